@@ -1,0 +1,29 @@
+export { asBytes, compareBytes, concatBytes } from './arrays.js';
+export { ByteReader } from './byte-reader.js';
+export { ByteWriter } from './byte-writer.js';
+export { bytesFile } from './bytes-file.js';
+export type { ErrorName } from './error-codes.js';
+export { assert, CorruptDataError, type Damage, MergeTreeError, notSupported, withContext } from './errors.js';
+export {
+  type Actor,
+  type ActorHandle,
+  allEnded,
+  breathe,
+  claimGivenAway,
+  type Executor,
+  giveAway,
+  inlineExecutor,
+  localActor,
+} from './executor.js';
+export {
+  type FileStatus,
+  type Folder,
+  type FolderEntry,
+  type ReadableFile,
+  type ReadableFolder,
+  readWholeFile,
+  type WritableFile,
+  writeWholeFile,
+} from './files.js';
+export { type Portable, portable, revive } from './portable.js';
+export { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, escapeFileName, toHex, unescapeFileName } from './text.js';

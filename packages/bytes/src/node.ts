@@ -1,0 +1,2 @@
+export { openLocalFile } from './node/local-file.js';
+export { localFolder } from './node/local-folder.js';

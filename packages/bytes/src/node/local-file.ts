@@ -1,0 +1,75 @@
+// Reads and writes are synchronous: they hit the page cache, where a trip through libuv's threads costs more than the
+// call itself. Only fsync, which waits for the device, is asynchronous.
+import { closeSync, fstatSync, fsync, openSync, readSync, writeSync } from 'node:fs';
+import { fileEndsEarly } from '../bytes-file.js';
+import type { ReadableFile, WritableFile } from '../files.js';
+import { attempt, systemError } from './system-error.js';
+
+/** Closes at most once, because the number may by then belong to another file. */
+class Descriptor {
+  readonly location: string;
+  protected descriptor: number;
+
+  constructor(path: string, flags: string) {
+    this.location = path;
+    this.descriptor = attempt('open', path, () => openSync(path, flags));
+  }
+
+  sync(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      fsync(this.descriptor, (cause) => (cause ? reject(systemError(cause, 'sync', this.location)) : resolve()));
+    });
+  }
+
+  close(): void {
+    const { descriptor } = this;
+    this.descriptor = -1;
+    if (descriptor >= 0) attempt('close', this.location, () => closeSync(descriptor));
+  }
+}
+
+class LocalReadableFile extends Descriptor implements ReadableFile {
+  readonly sizeBytes: number = fstatSync(this.descriptor).size;
+
+  read(target: Uint8Array, offsetBytes: number): void {
+    for (let filled = 0; filled < target.length; ) {
+      const count = attempt('read', this.location, () =>
+        readSync(this.descriptor, target, filled, target.length - filled, offsetBytes + filled),
+      );
+      if (count === 0) throw fileEndsEarly(this.location, offsetBytes, target.length, filled);
+      filled += count;
+    }
+  }
+}
+
+class LocalWritableFile extends Descriptor implements WritableFile {
+  write(bytes: Uint8Array): void {
+    for (let written = 0; written < bytes.length; ) {
+      written += attempt('write', this.location, () => writeSync(this.descriptor, bytes, written));
+    }
+  }
+
+  async finish({ sync }: { readonly sync: boolean }): Promise<void> {
+    try {
+      if (sync) await this.sync();
+    } finally {
+      this.close();
+    }
+  }
+
+  abandon(): void {
+    this.close();
+  }
+}
+
+export function openLocalFile(path: string): ReadableFile {
+  return new LocalReadableFile(path, 'r');
+}
+
+export function createLocalFile(path: string): WritableFile {
+  return new LocalWritableFile(path, 'wx');
+}
+
+export function syncLocalFolder(path: string): Promise<void> {
+  return new LocalWritableFile(path, 'r').finish({ sync: true });
+}

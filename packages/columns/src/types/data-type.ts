@@ -1,0 +1,149 @@
+// A data type is plain data, so it crosses threads as it is. Two types are equal when their names are.
+
+/** How one value lies in a typed array. These are also the names of the kernels' variants. */
+export type Element = 'u8' | 'u16' | 'u32' | 'u64' | 'i8' | 'i16' | 'i32' | 'i64' | 'f32' | 'f64';
+
+interface Named {
+  /** The type as ClickHouse prints it. */
+  readonly name: string;
+  /** For `SimpleAggregateFunction(f, T)`, which is T under another name: the text of `f`. */
+  readonly simpleAggregate?: string;
+}
+
+interface Fixed extends Named {
+  /** Bytes in one value. */
+  readonly width: number;
+  /** Absent where no typed array fits: the column then holds raw bytes. */
+  readonly element?: Element;
+}
+
+export interface IntegerType extends Fixed {
+  readonly kind: 'Integer';
+  readonly signed: boolean;
+}
+
+export interface DecimalType extends Fixed {
+  readonly kind: 'Decimal';
+  readonly precision: number;
+  readonly scale: number;
+}
+
+export interface DateTimeType extends Fixed {
+  readonly kind: 'DateTime';
+  /** Absent for the session's zone. */
+  readonly timeZone?: string;
+}
+
+export interface DateTime64Type extends Fixed {
+  readonly kind: 'DateTime64';
+  readonly scale: number;
+  readonly timeZone?: string;
+}
+
+export interface EnumType extends Fixed {
+  readonly kind: 'Enum';
+  /** Sorted by number. */
+  readonly members: readonly (readonly [name: string, number: number])[];
+}
+
+export const INTERVAL_UNITS = [
+  'Nanosecond',
+  'Microsecond',
+  'Millisecond',
+  'Second',
+  'Minute',
+  'Hour',
+  'Day',
+  'Week',
+  'Month',
+  'Quarter',
+  'Year',
+] as const;
+
+export type IntervalUnit = (typeof INTERVAL_UNITS)[number];
+
+export interface IntervalType extends Fixed {
+  readonly kind: 'Interval';
+  readonly unit: IntervalUnit;
+}
+
+/** The fixed-width types that need no more than a width. `Nothing` is the type under a bare NULL and inside `[]`. */
+export interface PlainType<Kind> extends Fixed {
+  readonly kind: Kind;
+}
+
+export type FixedType =
+  | IntegerType
+  | DecimalType
+  | DateTimeType
+  | DateTime64Type
+  | EnumType
+  | IntervalType
+  | PlainType<'Float'>
+  | PlainType<'Bool'>
+  | PlainType<'Date'>
+  | PlainType<'Date32'>
+  | PlainType<'FixedString'>
+  | PlainType<'UUID'>
+  | PlainType<'IPv4'>
+  | PlainType<'IPv6'>
+  | PlainType<'Nothing'>;
+
+export interface StringType extends Named {
+  readonly kind: 'String';
+}
+
+export interface NullableType extends Named {
+  readonly kind: 'Nullable';
+  readonly inner: DataType;
+}
+
+export interface LowCardinalityType extends Named {
+  readonly kind: 'LowCardinality';
+  readonly inner: DataType;
+}
+
+export interface ArrayType extends Named {
+  readonly kind: 'Array';
+  readonly item: DataType;
+}
+
+export interface TupleType extends Named {
+  readonly kind: 'Tuple';
+  readonly elements: readonly DataType[];
+  readonly names?: readonly string[];
+}
+
+/** Held as an array of `item`. */
+export interface MapType extends Named {
+  readonly kind: 'Map';
+  readonly key: DataType;
+  readonly value: DataType;
+  /** `Tuple(keys K, values V)`. */
+  readonly item: TupleType;
+}
+
+/** Held as a string column of ClickHouse's state bytes. */
+export interface AggregateFunctionType extends Named {
+  readonly kind: 'AggregateFunction';
+  readonly functionName: string;
+  /** The text of each parameter, such as `0.5` in `quantile(0.5)`. */
+  readonly parameters: readonly string[];
+  readonly argumentTypes: readonly DataType[];
+}
+
+/** A ClickHouse type that has no columns here, such as JSON. Whatever touches one refuses it by name. */
+export interface UnsupportedType extends Named {
+  readonly kind: 'Unsupported';
+}
+
+export type DataType =
+  | FixedType
+  | StringType
+  | NullableType
+  | LowCardinalityType
+  | ArrayType
+  | TupleType
+  | MapType
+  | AggregateFunctionType
+  | UnsupportedType;

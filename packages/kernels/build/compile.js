@@ -1,0 +1,42 @@
+// Compiles assembly/ into src/generated/module.ts, which holds the WebAssembly bytes and their typed binding.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import asc from 'assemblyscript/asc';
+import { assemblyEntry, binding } from './generate.js';
+import { findKernels } from './signatures.js';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const kernels = findKernels(join(root, 'assembly'));
+const generated = join(root, 'src/generated');
+mkdirSync(generated, { recursive: true });
+
+const flags = [
+  '-O3',
+  '--noAssert',
+  '--runtime',
+  'stub',
+  '--enable',
+  'simd',
+  '--use',
+  'abort=',
+  '--importMemory',
+  '--exportTable',
+];
+// MT_KERNEL_NAMES=1 keeps function names, for a profiler.
+if (process.env.MT_KERNEL_NAMES) flags.push('--debug');
+
+let wasm;
+const { error } = await asc.main(['entry.ts', '--baseDir', root, '--outFile', 'kernels.wasm', ...flags], {
+  stderr: process.stderr,
+  readFile: (name, folder) => (name === 'entry.ts' ? assemblyEntry(kernels) : readIfPresent(resolve(folder, name))),
+  writeFile(_, contents) {
+    wasm = contents;
+  },
+});
+if (error) throw error;
+writeFileSync(join(generated, 'module.ts'), binding(kernels, wasm));
+
+function readIfPresent(path) {
+  return existsSync(path) ? readFileSync(path, 'utf8') : null;
+}

@@ -1,0 +1,95 @@
+import { asBytes, assert } from '@mt/bytes';
+import { heap, heapView, isInHeap, paddedSize, type TypedArray, type TypedArrayClass } from './heap.js';
+
+const CHUNK_BYTES = 65536;
+const LARGEST_SHARED_BYTES = CHUNK_BYTES / 8;
+
+/**
+ * Owns heap memory, and frees it all at once. Arenas are released in any order.
+ *
+ * New memory holds arbitrary bytes. It is aligned to 64 bytes, and a kernel may write up to 64 bytes past its end.
+ * A view of it is valid until the arena is released, and must never be given to `structuredClone` or `postMessage`,
+ * which would copy the whole heap.
+ */
+export class Arena {
+  /** Sizes by address. Small allocations share a chunk; a large one has a range to itself. */
+  readonly #ranges = new Map<number, number>();
+  readonly #chunks: number[] = [];
+  #next = 0;
+  #chunkEnd = 0;
+
+  /** Gives the address of `sizeBytes` new bytes. */
+  allocate(sizeBytes: number): number {
+    assert(sizeBytes >= 0, 'an allocation has a size');
+    const size = paddedSize(sizeBytes);
+    if (size > LARGEST_SHARED_BYTES) {
+      const address = heap().allocator.allocate(size);
+      this.#ranges.set(address, size);
+      return address;
+    }
+    if (this.#next + size > this.#chunkEnd) {
+      this.#next = heap().allocator.allocate(CHUNK_BYTES);
+      this.#chunkEnd = this.#next + CHUNK_BYTES;
+      this.#chunks.push(this.#next);
+    }
+    this.#next += size;
+    return this.#next - size;
+  }
+
+  /** Frees a large allocation ahead of the rest. A small one stays until `release`. */
+  free(address: number): void {
+    const size = this.#ranges.get(address);
+    if (size === undefined) return;
+    this.#ranges.delete(address);
+    heap().allocator.free(address, size);
+  }
+
+  /** A new array with arbitrary content. Its `byteOffset` is its address. */
+  array<Elements extends TypedArray>(type: TypedArrayClass<Elements>, length: number): Elements {
+    return heapView(type, this.allocate(length * type.BYTES_PER_ELEMENT), length);
+  }
+
+  /** A new array of zeros. */
+  zeros<Elements extends TypedArray>(type: TypedArrayClass<Elements>, length: number): Elements {
+    const array = this.array(type, length);
+    asBytes(array).fill(0);
+    return array;
+  }
+
+  /** A copy that this arena owns. */
+  copy<Elements extends TypedArray>(source: Elements): Elements {
+    const array = this.array(arrayClassOf(source), source.length);
+    heap().bytes.set(asBytes(source), array.byteOffset);
+    return array;
+  }
+
+  /** The address at which a kernel can read `view`: its own if it lies in the heap, or else that of a copy. */
+  address(view: TypedArray): number {
+    return isInHeap(view) ? view.byteOffset : this.copy(view).byteOffset;
+  }
+
+  /** Frees everything. The arena can then be used again. */
+  release(): void {
+    for (const [address, size] of this.#ranges) heap().allocator.free(address, size);
+    for (const address of this.#chunks) heap().allocator.free(address, CHUNK_BYTES);
+    this.#ranges.clear();
+    this.#chunks.length = 0;
+    this.#next = 0;
+    this.#chunkEnd = 0;
+  }
+}
+
+/** The plain class of a typed array. For a Node Buffer that is Uint8Array. */
+export function arrayClassOf<Elements extends TypedArray>(array: Elements): TypedArrayClass<Elements> {
+  return (array instanceof Uint8Array ? Uint8Array : array.constructor) as unknown as TypedArrayClass<Elements>;
+}
+
+/** Runs synchronous work with an arena that is released afterwards, so the result must not be a view of it. */
+export function withArena<Result>(work: (arena: Arena) => Result): Result {
+  const arena = new Arena();
+  try {
+    return work(arena);
+  } finally {
+    arena.release();
+  }
+}

@@ -1,0 +1,64 @@
+import { Allocator } from './allocator.js';
+import { instance } from './instance.js';
+
+/** Every allocation is followed by this many spare bytes, so that a SIMD loop needs no scalar tail. */
+export const PADDING_BYTES = 64;
+const ALIGNMENT_BYTES = 64;
+
+export type TypedArray =
+  | Uint8Array
+  | Int8Array
+  | Uint16Array
+  | Int16Array
+  | Uint32Array
+  | Int32Array
+  | BigUint64Array
+  | BigInt64Array
+  | Float32Array
+  | Float64Array;
+
+export interface TypedArrayClass<Elements extends TypedArray = TypedArray> {
+  new (length: number): Elements;
+  new (buffer: ArrayBuffer, byteOffset: number, length: number): Elements;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+export interface Heap {
+  readonly buffer: ArrayBuffer;
+  readonly bytes: Uint8Array;
+  readonly allocator: Allocator;
+}
+
+/** The room that an allocation takes, with its padding. */
+export function paddedSize(sizeBytes: number): number {
+  return Math.ceil((sizeBytes + PADDING_BYTES) / ALIGNMENT_BYTES) * ALIGNMENT_BYTES;
+}
+
+let current: Heap | undefined;
+
+/** This thread's WebAssembly memory. */
+export function heap(): Heap {
+  if (current) return current;
+  const { buffer, exports } = instance();
+  const allocator = new Allocator(paddedSize(exports.heapBase()), buffer.byteLength - PADDING_BYTES);
+  current = { buffer, bytes: new Uint8Array(buffer), allocator };
+  return current;
+}
+
+export function isInHeap(view: ArrayBufferView): boolean {
+  return view.buffer === current?.buffer;
+}
+
+/** A typed view of `length` elements at a heap address, which must be aligned for the type. */
+export function heapView<Elements extends TypedArray>(
+  type: TypedArrayClass<Elements>,
+  address: number,
+  length: number,
+): Elements {
+  return new type(heap().buffer, address, length);
+}
+
+/** Bytes of this thread's heap in use now, and the most that it has ever spanned. */
+export function heapUsage(): { usedBytes: number; peakBytes: number } {
+  return { usedBytes: current?.allocator.usedBytes ?? 0, peakBytes: current?.allocator.peakBytes ?? 0 };
+}

@@ -1,0 +1,47 @@
+import { encodeLatin1, MergeTreeError } from '@mt/bytes';
+import { WASM_BASE64 } from './generated/module.js';
+
+// Pages are 64 KiB. The most is just under 4 GiB, so that the end of any allocation is itself a 32-bit address.
+const MOST_PAGES = 65535;
+const FEWEST_PAGES = 255;
+
+interface Exports {
+  readonly table: WebAssembly.Table;
+  slotOf(kernel: number): number;
+  heapBase(): number;
+}
+
+export interface Instance {
+  readonly exports: Exports;
+  readonly buffer: ArrayBuffer;
+}
+
+/**
+ * Growing a memory silently empties every view of it, so it is reserved once, at its full size.
+ * That takes address space only: a page becomes resident when it is first touched.
+ */
+function reserveMemory(): WebAssembly.Memory {
+  for (let pages = MOST_PAGES; pages >= FEWEST_PAGES; pages >>= 1) {
+    try {
+      return new WebAssembly.Memory({ initial: pages, maximum: pages });
+    } catch {
+      // The host refused this much, and may accept half.
+    }
+  }
+  throw new MergeTreeError('MEMORY_LIMIT_EXCEEDED', 'Cannot reserve 16 MiB of WebAssembly memory');
+}
+
+function instantiate(): Instance {
+  const memory = reserveMemory();
+  const wasm = globalThis.Buffer?.from(WASM_BASE64, 'base64') ?? encodeLatin1(atob(WASM_BASE64));
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(wasm), { env: { memory } });
+  return { exports: exports as unknown as Exports, buffer: memory.buffer };
+}
+
+let current: Instance | undefined;
+
+/** This thread's instance of the module, made on first use. */
+export function instance(): Instance {
+  current ??= instantiate();
+  return current;
+}

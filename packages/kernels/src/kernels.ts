@@ -1,0 +1,48 @@
+import { type Kernels, MANIFEST } from './generated/module.js';
+import { instance } from './instance.js';
+
+function countVariants(typeLists: readonly string[][]): number {
+  return typeLists.reduce((count, types) => count * types.length, 1);
+}
+
+/** Fetching a function from the table makes a wrapper for it, which is too slow to do for all of them at the start. */
+function defineLazily(target: object, name: string, firstNumber: number, typeLists: readonly string[][]): void {
+  Object.defineProperty(target, name, {
+    configurable: true,
+    enumerable: true,
+    get() {
+      const value = resolve(firstNumber, typeLists);
+      Object.defineProperty(target, name, { value });
+      return value;
+    },
+  });
+}
+
+function resolve(firstNumber: number, typeLists: readonly string[][]): unknown {
+  if (typeLists.length === 0) {
+    const { table, slotOf } = instance().exports;
+    return table.get(slotOf(firstNumber));
+  }
+  const [types, ...inner] = typeLists;
+  const variants = {};
+  for (const [index, type] of types.entries())
+    defineLazily(variants, type, firstNumber + index * countVariants(inner), inner);
+  return variants;
+}
+
+function bindKernels(): Kernels {
+  const bound = {};
+  let number = 0;
+  for (const [name, ...lists] of MANIFEST) {
+    const typeLists = lists.map((list) => list.split(' '));
+    defineLazily(bound, name, number, typeLists);
+    number += countVariants(typeLists);
+  }
+  return bound as Kernels;
+}
+
+/**
+ * Every kernel by name, and a generic one by its types too: `kernels.gather.u32(…)`. They take heap addresses.
+ * WebAssembly returns signed integers, so read an address or a u32 result with `>>> 0`.
+ */
+export const kernels: Kernels = bindKernels();

@@ -1,0 +1,10 @@
+packages:
+  - packages/*
+  - apps/*
+
+# chdb belongs to @mt/oracle, and tests find it from the root.
+publicHoistPattern:
+  - chdb
+
+ignoredBuiltDependencies:
+  - chdb

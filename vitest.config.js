@@ -1,0 +1,18 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  resolve: {
+    // An alias and not a dependency, because turbo refuses even a development cycle.
+    alias: { '@mt/testing': fileURLToPath(new URL('packages/testing/dist/index.js', import.meta.url)) },
+  },
+  test: {
+    include: ['{packages,apps}/*/test/**/*.test.ts', 'test/**/*.test.ts'],
+    setupFiles: ['test/setup.ts'],
+    env: { TZ: 'UTC' },
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    // Built packages load as they do for users, so that a thread has one heap and workers find their modules.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
