@@ -1,0 +1,89 @@
+// An LZ4 block is a run of sequences; the last one stops after its literals.
+//   token      the literal count in the high four bits, and the match length less 4 in the low four
+//   [count]    if the literal count is 15, bytes to add to it, up to the first that is not 255
+//   literals
+//   u16        how far back the match starts, from 1; it may overlap what it writes
+//   [length]   if the match length is 15, as for the literals
+
+/** Row `n` is the shuffle that repeats the first `n` bytes of a vector. Row 16 changes nothing. */
+const REPEATS = memory.data(17 * 16, 16);
+/** Entry `n` is the largest multiple of `n` that fits a vector. */
+const STRIDES = memory.data<u8>([0, 16, 16, 15, 16, 15, 12, 14, 16, 9, 10, 11, 12, 13, 14, 15]);
+
+function fillRepeats(): void {
+  for (let period: usize = 1; period <= 16; period++) {
+    for (let lane: usize = 0; lane < 16; lane++) store<u8>(REPEATS + period * 16 + lane, <u8>(lane % period));
+  }
+}
+
+/**
+ * Gives 1 if the block decodes to exactly `targetBytes`, otherwise 0. Whatever the block holds, it reads and writes
+ * less than 64 bytes past the two ranges. @kernel
+ */
+export function lz4Decode(source: usize, sourceBytes: usize, target: usize, targetBytes: usize): i32 {
+  if (load<u8>(REPEATS + 33) === 0) fillRepeats();
+  const sourceEnd = source + sourceBytes;
+  const targetEnd = target + targetBytes;
+  let input = source;
+  let output = target;
+  // Most sequences have at most 14 literals and a match of at most 16 bytes. They take one vector copy each, made
+  // before the lengths are checked: the padding absorbs the excess.
+  while (true) {
+    const token = <usize>load<u8>(input);
+    let literals = token >> 4;
+    v128.store(output, v128.load(input, 1));
+    input++;
+    if (literals === 15) {
+      let extra: usize;
+      do {
+        if (input >= sourceEnd || literals > targetBytes) return 0;
+        extra = <usize>load<u8>(input++);
+        literals += extra;
+      } while (extra === 255);
+      if (output > targetEnd || literals > targetEnd - output || literals > sourceEnd - input) return 0;
+      if (literals > 512) {
+        memory.copy(output, input, literals);
+      } else {
+        for (let done: usize = 0; done < literals; done += 32) {
+          v128.store(output + done, v128.load(input + done));
+          v128.store(output + done, v128.load(input + done, 16), 16);
+        }
+      }
+    }
+    input += literals;
+    output += literals;
+    if (input >= sourceEnd || output > targetEnd) break;
+
+    const distance = <usize>load<u16>(input);
+    input += 2;
+    if (distance - 1 >= output - target) return 0;
+    const match = output - distance;
+    const head = i8x16.swizzle(v128.load(match), v128.load(min<usize>(distance, 16) << 4, REPEATS));
+    v128.store(output, head);
+    let length = (token & 15) + 4;
+    if (length > 16) {
+      if (length === 19) {
+        let extra: usize;
+        do {
+          if (input >= sourceEnd || length > targetBytes) return 0;
+          extra = <usize>load<u8>(input++);
+          length += extra;
+        } while (extra === 255);
+      }
+      if (length > targetEnd - output) return 0;
+      if (distance < 16) {
+        const stride = <usize>load<u8>(distance, STRIDES);
+        for (let done = stride; done < length; done += stride) v128.store(output + done, head);
+      } else {
+        let done: usize = 16;
+        do {
+          v128.store(output + done, v128.load(match + done));
+          v128.store(output + done, v128.load(match + done, 16), 16);
+          done += 32;
+        } while (done < length);
+      }
+    }
+    output += length;
+  }
+  return <i32>(input === sourceEnd && output === targetEnd);
+}

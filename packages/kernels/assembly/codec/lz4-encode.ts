@@ -1,0 +1,160 @@
+// Two LZ4 encoders: a greedy one with one candidate for each hash, and LZ4HC, which searches chains of candidates.
+// The target must hold `n + n / 255 + 16` bytes for `n` bytes of source.
+
+const MIN_MATCH: usize = 4;
+const MAX_DISTANCE: usize = 65535;
+// The format requires the last 5 bytes to be literals, and no match to start in the last 12.
+const LAST_LITERALS: usize = 5;
+const LAST_MATCH_MARGIN: usize = 12;
+
+const FAST_BITS: u64 = 12;
+const CHAIN_BITS: u32 = 15;
+
+@inline function writeExtraLength(output: usize, length: usize): usize {
+  for (length -= 15; length >= 255; length -= 255) store<u8>(output++, 255);
+  store<u8>(output, <u8>length);
+  return output + 1;
+}
+
+/** Writes a token and its literals. `matchCode` is the match length less 4. */
+@inline function writeLiterals(output: usize, literals: usize, count: usize, matchCode: usize): usize {
+  store<u8>(output++, <u8>((min<usize>(count, 15) << 4) | min<usize>(matchCode, 15)));
+  if (count < 15) {
+    v128.store(output, v128.load(literals));
+  } else {
+    output = writeExtraLength(output, count);
+    for (let done: usize = 0; done < count; done += 16) v128.store(output + done, v128.load(literals + done));
+  }
+  return output + count;
+}
+
+@inline function writeSequence(output: usize, literals: usize, input: usize, match: usize, length: usize): usize {
+  const matchCode = length - MIN_MATCH;
+  output = writeLiterals(output, literals, input - literals, matchCode);
+  store<u16>(output, <u16>(input - match));
+  return matchCode < 15 ? output + 2 : writeExtraLength(output + 2, matchCode);
+}
+
+/** How many bytes agree, given that the first four do, without passing `limit`. */
+@inline function matchLength(input: usize, match: usize, limit: usize): usize {
+  const most = limit - input;
+  let length = MIN_MATCH;
+  while (length < most) {
+    const differing = i8x16.bitmask(i8x16.eq(v128.load(input + length), v128.load(match + length))) ^ 0xffff;
+    if (differing !== 0) {
+      length += <usize>ctz(differing);
+      break;
+    }
+    length += 16;
+  }
+  return min(length, most);
+}
+
+/** Hashing five bytes rather than four finds longer matches, which also decode faster. */
+@inline function fastSlot(table: usize, input: usize): usize {
+  return table + (<usize>(((load<u64>(input) << 24) * 889523592379) >> (64 - FAST_BITS)) << 2);
+}
+
+/** Gives the size of the block. `table` is 16 KiB of scratch memory. @kernel */
+export function lz4Encode(source: usize, sourceBytes: usize, target: usize, table: usize): usize {
+  const end = source + sourceBytes;
+  let literals = source;
+  let output = target;
+  if (sourceBytes > LAST_MATCH_MARGIN) {
+    const first = i32x4.splat(<i32>source);
+    for (let slot: usize = 0; slot < <usize>4 << <usize>FAST_BITS; slot += 16) v128.store(table + slot, first);
+    const lastStart = end - LAST_MATCH_MARGIN;
+    let input = source + 1;
+    // The step grows by one for every 64 misses in a row, so data that does not compress is passed over quickly.
+    let misses: usize = 64;
+    while (input <= lastStart) {
+      const slot = fastSlot(table, input);
+      let match = load<usize>(slot);
+      store<usize>(slot, input);
+      if (load<u32>(match) !== load<u32>(input) || input - match > MAX_DISTANCE) {
+        input += misses++ >> 6;
+        continue;
+      }
+      let length = matchLength(input, match, end - LAST_LITERALS);
+      while (input > literals && match > source && load<u8>(input - 1) === load<u8>(match - 1)) {
+        input--;
+        match--;
+        length++;
+      }
+      output = writeSequence(output, literals, input, match, length);
+      input += length;
+      literals = input;
+      misses = 64;
+      store<usize>(fastSlot(table, input - 2), input - 2);
+    }
+  }
+  return writeLiterals(output, literals, end - literals, 0) - target;
+}
+
+// LZ4HC keeps the latest position for each hash (the heads), then for each of the last 65536 positions the distance
+// to the one before it with the same hash (the links).
+@inline function headSlot(table: usize, input: usize): usize {
+  return table + (<usize>((load<u32>(input) * <u32>2654435761) >> (32 - CHAIN_BITS)) << 2);
+}
+
+@inline function linkSlot(table: usize, input: usize): usize {
+  return table + (<usize>4 << <usize>CHAIN_BITS) + ((input & 0xffff) << 1);
+}
+
+let firstUnchained: usize = 0;
+let bestMatch: usize = 0;
+
+/** The length of the longest match among `attempts` candidates, or 0. Its address is left in `bestMatch`. */
+function searchChain(table: usize, input: usize, limit: usize, attempts: i32): usize {
+  for (; firstUnchained < input; firstUnchained++) {
+    const slot = headSlot(table, firstUnchained);
+    store<u16>(linkSlot(table, firstUnchained), <u16>min(firstUnchained - load<usize>(slot), MAX_DISTANCE));
+    store<usize>(slot, firstUnchained);
+  }
+  let best: usize = 0;
+  let match = load<usize>(headSlot(table, input));
+  for (; attempts > 0 && match !== 0 && input - match < MAX_DISTANCE; attempts--) {
+    if (load<u8>(match + best) === load<u8>(input + best) && load<u32>(match) === load<u32>(input)) {
+      const length = matchLength(input, match, limit);
+      if (length > best) {
+        best = length;
+        bestMatch = match;
+      }
+    }
+    match -= <usize>load<u16>(linkSlot(table, match));
+  }
+  return best;
+}
+
+/** As `lz4Encode`, trying up to `attempts` candidates at each position. `table` is 256 KiB. @kernel */
+export function lz4EncodeHigh(source: usize, sourceBytes: usize, target: usize, table: usize, attempts: i32): usize {
+  const end = source + sourceBytes;
+  let literals = source;
+  let output = target;
+  if (sourceBytes > LAST_MATCH_MARGIN) {
+    memory.fill(table, 0, <usize>4 << <usize>CHAIN_BITS);
+    firstUnchained = source;
+    const lastStart = end - LAST_MATCH_MARGIN;
+    let input = source;
+    while (input <= lastStart) {
+      let length = searchChain(table, input, end - LAST_LITERALS, attempts);
+      if (length === 0) {
+        input++;
+        continue;
+      }
+      let match = bestMatch;
+      // A longer match one byte on is worth one more literal.
+      while (input < lastStart) {
+        const later = searchChain(table, input + 1, end - LAST_LITERALS, attempts);
+        if (later <= length) break;
+        input++;
+        length = later;
+        match = bestMatch;
+      }
+      output = writeSequence(output, literals, input, match, length);
+      input += length;
+      literals = input;
+    }
+  }
+  return writeLiterals(output, literals, end - literals, 0) - target;
+}
