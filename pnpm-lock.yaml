@@ -118,6 +118,10 @@ importers:
       zstd-codec:
         specifier: ^0.1.5
         version: 0.1.5
+    devDependencies:
+      lz4-wasm-nodejs:
+        specifier: ^0.9.2
+        version: 0.9.2
 
   packages/columns:
     dependencies:
@@ -1028,6 +1032,9 @@ packages:
 
   long@5.3.2:
     resolution: {integrity: sha512-mNAgZ1GmyNhD7AuqnTG3/VQ26o760+ZYBPKjPvugO8+nLbYfX6TVpJPseBvopbdY+qpZ/lKUnmEc1LeZYS3QAA==}
+
+  lz4-wasm-nodejs@0.9.2:
+    resolution: {integrity: sha512-hSwgJPS98q/Oe/89Y1OxzeA/UdnASG8GvldRyKa7aZyoAFCC8VPRtViBSava7wWC66WocjUwBpWau2rEmyFPsw==}
 
   magic-string@0.30.21:
     resolution: {integrity: sha512-vd2F4YUyEXKGcLHoq+TEyCjxueSeHnFxyyjNp80yg0XV4vUhnDer/lvvlqM/arB5bXQN5K2/3oinyCRyx8T2CQ==}
@@ -1961,6 +1968,8 @@ snapshots:
   lodash.startcase@4.4.0: {}
 
   long@5.3.2: {}
+
+  lz4-wasm-nodejs@0.9.2: {}
 
   magic-string@0.30.21:
     dependencies:

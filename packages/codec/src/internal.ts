@@ -1,1 +1,1 @@
-export {};
+export { DEFAULT_MAX_FRAME_BYTES } from './frame-writer.js';

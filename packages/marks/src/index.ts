@@ -1,1 +1,23 @@
-export {};
+export {
+  fixedGranules,
+  type Granularity,
+  type Granules,
+  granuleRowsFor,
+  granulesOf,
+  type MarkRange,
+  rowsInRange,
+} from './granules.js';
+export {
+  type DecodeMarksOptions,
+  decodeMarks,
+  encodeMarks,
+  frameRangeOf,
+  hasRowCounts,
+  isCompressed,
+  MARK_EXTENSIONS,
+  type Mark,
+  type MarkExtension,
+  type Marks,
+  markRecords,
+  positionAt,
+} from './marks.js';

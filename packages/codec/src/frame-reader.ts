@@ -1,0 +1,124 @@
+import { assert, CorruptDataError, type ReadableFile } from '@mt/bytes';
+import { Arena, HeapBuffer } from '@mt/kernels';
+import type { CodecOptions } from './codec.js';
+import { decodeFrame, type Frame, loadCodecs, type Position, verifyFrame } from './frame.js';
+
+/** The decoded bytes from `begin` up to `end`. */
+export interface FrameRange {
+  readonly begin: Position;
+  readonly end: Position;
+  /** A file offset at or after the end of the last frame needed, such as that of a later mark. */
+  readonly limitBytes: number;
+}
+
+/** The frames of a range, read and verified. */
+export interface FetchedFrames {
+  readonly range: FrameRange;
+  /** The frame at the start of the range, if it was not read because it is already decoded. */
+  readonly kept: Frame | undefined;
+  readonly frames: readonly Frame[];
+}
+
+/**
+ * Reads ranges of a file of frames in two steps: `fetch`, which may wait, and `decode`, which does not. Several
+ * ranges may be fetched at once, if they ascend and are then decoded in the same order.
+ *
+ * A frame that a range covers whole is decoded straight into the result. Any other is decoded aside and kept, so
+ * reading consecutive ranges decodes each frame once.
+ */
+export class FrameReader {
+  readonly #file: ReadableFile;
+  readonly #options: CodecOptions;
+  readonly #arena = new Arena();
+  #keptFrame: Frame | undefined;
+  #keptBytes: HeapBuffer | undefined;
+
+  constructor(file: ReadableFile, options: CodecOptions = {}) {
+    this.#file = file;
+    this.#options = options;
+  }
+
+  /** Reads a range's frames into `scratch`, which must last until they are decoded. A local file gives no promise. */
+  fetch(range: FrameRange, scratch: Arena): FetchedFrames | Promise<FetchedFrames> {
+    const { begin, end } = range;
+    const order = end.frameOffset - begin.frameOffset || end.innerOffset - begin.innerOffset;
+    const limitBytes = end.innerOffset === 0 ? end.frameOffset : range.limitBytes;
+    if (order < 0 || limitBytes > this.#file.sizeBytes)
+      throw this.#misplaced(end, 'a position after the start, within the file');
+    if (order === 0) return { range, kept: undefined, frames: [] };
+
+    const kept = this.#keptFrame?.offsetBytes === begin.frameOffset ? this.#keptFrame : undefined;
+    const startBytes = kept?.endBytes ?? begin.frameOffset;
+    const bytes = scratch.array(Uint8Array, Math.max(0, limitBytes - startBytes));
+    const verify = (): FetchedFrames | Promise<FetchedFrames> => {
+      const fetched = { range, kept, frames: this.#verify(bytes, startBytes, end) };
+      return loadCodecs(fetched.frames)?.then(() => fetched) ?? fetched;
+    };
+    const needsFrames = end.frameOffset >= startBytes && bytes.length > 0;
+    const reading = needsFrames ? this.#file.read(bytes, startBytes) : undefined;
+    return reading ? reading.then(verify) : verify();
+  }
+
+  /** Gives the bytes of a fetched range, in `arena`. */
+  decode({ range, kept, frames }: FetchedFrames, arena: Arena): Uint8Array {
+    assert(!kept || kept === this.#keptFrame, 'ranges are decoded in the order in which they were fetched');
+    const pieces = (kept ? [kept, ...frames] : frames).map((frame) => this.#pieceOf(frame, range));
+    const sizeBytes = pieces.reduce((total, { from, to }) => total + to - from, 0);
+    const result = arena.array(Uint8Array, sizeBytes);
+    let filled = 0;
+    for (const { frame, from, to } of pieces) {
+      const isKept = frame.offsetBytes === this.#keptFrame?.offsetBytes;
+      if (to - from === frame.decodedBytes && !isKept) decodeFrame(frame, result.subarray(filled, filled + to));
+      else if (to > from) result.set(this.#keep(frame).subarray(from, to), filled);
+      filled += to - from;
+    }
+    return result;
+  }
+
+  /** Frees the kept frame. The file stays open. */
+  close(): void {
+    this.#keptFrame = undefined;
+    this.#keptBytes = undefined;
+    this.#arena.release();
+  }
+
+  #verify(bytes: Uint8Array, startBytes: number, end: Position): Frame[] {
+    const frames: Frame[] = [];
+    let offset = startBytes;
+    while (offset < end.frameOffset || (offset === end.frameOffset && end.innerOffset > 0)) {
+      const frame = verifyFrame(bytes.subarray(offset - startBytes), this.#file.location, offset, this.#options);
+      frames.push(frame);
+      offset = frame.endBytes;
+    }
+    const lastOffset = frames.at(-1)?.offsetBytes ?? this.#keptFrame?.offsetBytes;
+    if (end.frameOffset !== (end.innerOffset > 0 ? lastOffset : offset))
+      throw this.#misplaced(end, 'the start of a frame');
+    return frames;
+  }
+
+  #pieceOf(frame: Frame, { begin, end }: FrameRange): { frame: Frame; from: number; to: number } {
+    const from = frame.offsetBytes === begin.frameOffset ? begin.innerOffset : 0;
+    const to = frame.offsetBytes === end.frameOffset ? end.innerOffset : frame.decodedBytes;
+    if (from > to || to > frame.decodedBytes) {
+      throw this.#misplaced(from > to ? begin : end, `an offset within the frame's ${frame.decodedBytes} bytes`);
+    }
+    return { frame, from, to };
+  }
+
+  #keep(frame: Frame): Uint8Array {
+    this.#keptBytes ??= new HeapBuffer(this.#arena, frame.decodedBytes);
+    if (frame.offsetBytes !== this.#keptFrame?.offsetBytes) {
+      this.#keptFrame = undefined;
+      this.#keptBytes.length = 0;
+      this.#keptBytes.extend(frame.decodedBytes);
+      decodeFrame(frame, this.#keptBytes.view(Uint8Array));
+      this.#keptFrame = frame;
+    }
+    return this.#keptBytes.view(Uint8Array);
+  }
+
+  #misplaced({ frameOffset, innerOffset }: Position, expected: string): CorruptDataError {
+    const found = `(${frameOffset}, ${innerOffset})`;
+    return new CorruptDataError({ file: this.#file.location, offsetBytes: frameOffset, what: 'mark', expected, found });
+  }
+}
