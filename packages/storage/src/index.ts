@@ -1,1 +1,2 @@
-export {};
+export type { Disk, DiskCapabilities, DiskSpace } from './disk.js';
+export { type MemoryDiskOptions, memoryDisk } from './memory/memory-disk.js';

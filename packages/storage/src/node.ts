@@ -1,1 +1,1 @@
-export {};
+export { localDisk } from './node/local-disk.js';
