@@ -1,1 +1,1 @@
-export {};
+export { type MergeCandidate, type SelectorOptions, selectMerge } from './selector.js';
