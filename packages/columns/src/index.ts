@@ -1,5 +1,97 @@
-export * from './column.js';
-export * from './types/constructors.js';
-export * from './types/data-type.js';
-export * from './types/predicates.js';
-export * from './values/value.js';
+export {
+  type ArrayColumn,
+  arrayColumn,
+  type Block,
+  type Column,
+  type ConstantColumn,
+  constantColumn,
+  type DictionaryColumn,
+  dictionaryColumn,
+  type Field,
+  type FixedColumn,
+  type FlatColumn,
+  fixedColumn,
+  type NullableColumn,
+  nullableColumn,
+  type RowBatch,
+  type StringColumn,
+  stringColumn,
+  type TupleColumn,
+  tupleColumn,
+} from './column.js';
+export { hashRows } from './keys/key-layout.js';
+export { KeyTable, NOT_FOUND } from './keys/key-table.js';
+export { type SortKey, sortRows } from './keys/sort.js';
+export { toDictionary } from './keys/to-dictionary.js';
+export { allocateFixed, allocateLike } from './rows/allocate.js';
+export { concatColumns, concatRanges, type RowRange } from './rows/concat.js';
+export { encodeRows } from './rows/encode-rows.js';
+export { minMax, numberBounds } from './rows/extremes.js';
+export { flatten, flattenDeep } from './rows/flatten.js';
+export { byteSize, copyColumn, copyForSending, inArena, moveToHeap } from './rows/ownership.js';
+export { type Buckets, maskToRows, rowsOfItems, sequence, sortByBucket } from './rows/row-numbers.js';
+export { sliceColumn } from './rows/slice.js';
+export { takeNumbers, takeRows } from './rows/take.js';
+export {
+  aggregateFunctionType,
+  arrayType,
+  canBeLowCardinality,
+  dateTime64Type,
+  dateTimeType,
+  decimalPrecisionOf,
+  decimalType,
+  enumType,
+  fixedStringType,
+  integerType,
+  intervalType,
+  lowCardinalityType,
+  MAX_DECIMAL_PRECISION,
+  mapType,
+  namedElementList,
+  nullableType,
+  quoteText,
+  tupleType,
+  types,
+  withoutLowCardinality,
+} from './types/constructors.js';
+export {
+  type AggregateFunctionType,
+  type ArrayType,
+  type DataType,
+  type DateTime64Type,
+  type DateTimeType,
+  type DecimalType,
+  type Element,
+  type EnumType,
+  type FixedType,
+  INTERVAL_UNITS,
+  type IntegerType,
+  type IntervalType,
+  type IntervalUnit,
+  type LowCardinalityType,
+  type MapType,
+  type NullableType,
+  type PlainType,
+  type StringType,
+  type TupleType,
+  type UnsupportedType,
+} from './types/data-type.js';
+export { ARRAY_CLASSES, arrayClassFor, type UnsignedElement, unsignedOfWidth } from './types/elements.js';
+export { parseType } from './types/parse-type.js';
+export {
+  canBeNullable,
+  childTypes,
+  containsType,
+  isDateOrTime,
+  isFixed,
+  isInteger,
+  isNullable,
+  isNumber,
+  isSigned,
+  isStringLike,
+  unwrapType,
+} from './types/predicates.js';
+export { readCount, readValue, type StateSkipper, writeValue } from './values/binary.js';
+export { columnValues, copyValue, type ValueReader, valueAt, valueReader } from './values/from-column.js';
+export { columnFromValues, repeatValue } from './values/to-column.js';
+export { compareValues, defaultValue, holdsBigInt, type Value } from './values/value.js';

@@ -1,1 +1,1 @@
-export {};
+export { readWide, writeWide } from './values/wide.js';

@@ -23,6 +23,8 @@ const flags = [
   '--importMemory',
   '--exportTable',
 ];
+// Warning 201 is about moving to 64-bit addresses.
+flags.push('--disableWarning', '201');
 // MT_KERNEL_NAMES=1 keeps function names, for a profiler.
 if (process.env.MT_KERNEL_NAMES) flags.push('--debug');
 

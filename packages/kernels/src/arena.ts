@@ -63,9 +63,14 @@ export class Arena {
     return array;
   }
 
-  /** The address at which a kernel can read `view`: its own if it lies in the heap, or else that of a copy. */
+  /** `view` itself if it lies in the heap, or else a copy that does. */
+  inHeap<Elements extends TypedArray>(view: Elements): Elements {
+    return isInHeap(view) ? view : this.copy(view);
+  }
+
+  /** The address at which a kernel can read `view`. */
   address(view: TypedArray): number {
-    return isInHeap(view) ? view.byteOffset : this.copy(view).byteOffset;
+    return this.inHeap(view).byteOffset;
   }
 
   /** Frees everything. The arena can then be used again. */

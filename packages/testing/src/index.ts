@@ -1,1 +1,2 @@
-export {};
+export { type ClickHouse, openClickHouse, removeTemporaryFolders, temporaryFolder } from './clickhouse.js';
+export { anyType, anyValue, scalarType, typedValues } from './generators.js';

@@ -1,6 +1,49 @@
+// Picking rows by number. Row numbers and offsets are u32.
+import { copyLoosely, get, set } from '../memory';
+
 /** `target[i] = source[rows[i]]`, for u32 `rows`. @kernel T=unsigned */
-export function gather<T>(source: usize, rows: usize, count: i32, target: usize): void {
-  for (let index: usize = 0; index < <usize>count; index++) {
-    store<T>(target + index * sizeof<T>(), load<T>(source + <usize>load<u32>(rows + index * 4) * sizeof<T>()));
+export function gather<T>(source: usize, rows: usize, count: usize, target: usize): void {
+  for (let index: usize = 0; index < count; index++) set<T>(target, index, get<T>(source, get<u32>(rows, index)));
+}
+
+/** `target[rows[i]] = source[i]`, for u32 `rows`. @kernel T=unsigned */
+export function scatter<T>(source: usize, rows: usize, count: usize, target: usize): void {
+  for (let index: usize = 0; index < count; index++) set<T>(target, get<u32>(rows, index), get<T>(source, index));
+}
+
+/** `gather` for values of any width. @kernel */
+export function gatherWide(source: usize, width: usize, rows: usize, count: usize, target: usize): void {
+  for (let index: usize = 0; index < count; index++) {
+    copyLoosely(target + index * width, source + get<u32>(rows, index) * width, width);
+  }
+}
+
+/** Writes the `count + 1` offsets of the picked rows, and gives their total size, which may pass 32 bits. @kernel */
+export function gatherOffsets(offsets: usize, rows: usize, count: usize, target: usize): f64 {
+  let total: u64 = 0;
+  store<u32>(target, 0);
+  for (let index: usize = 0; index < count; index++) {
+    const entry = offsets + get<u32>(rows, index) * 4;
+    total += load<u32>(entry, 4) - load<u32>(entry);
+    set<u32>(target, index + 1, <u32>total);
+  }
+  return <f64>total;
+}
+
+/** Copies the bytes of the picked strings, end to end. @kernel */
+export function gatherStrings(offsets: usize, bytes: usize, rows: usize, count: usize, target: usize): void {
+  for (let index: usize = 0; index < count; index++) {
+    const entry = offsets + get<u32>(rows, index) * 4;
+    const size = load<u32>(entry, 4) - load<u32>(entry);
+    copyLoosely(target, bytes + load<u32>(entry), size);
+    target += size;
+  }
+}
+
+/** Lists the item numbers of the picked arrays, end to end. @kernel */
+export function gatherItemRows(offsets: usize, rows: usize, count: usize, target: usize): void {
+  for (let index: usize = 0; index < count; index++) {
+    const entry = offsets + get<u32>(rows, index) * 4;
+    for (let item = load<u32>(entry); item < load<u32>(entry, 4); item++, target += 4) store<u32>(target, item);
   }
 }

@@ -1,0 +1,165 @@
+import { type Arena, HeapBuffer, heapView, kernels } from '@mt/kernels';
+import { type Column, fixedColumn, stringColumn } from '../column.js';
+import { concatColumns } from '../rows/concat.js';
+import { flattenDeep } from '../rows/flatten.js';
+import { copyColumn, moveToHeap } from '../rows/ownership.js';
+import { takeNumbers, takeRows } from '../rows/take.js';
+import type { DataType } from '../types/data-type.js';
+import { columnFromValues } from '../values/to-column.js';
+import { hashPackedKeys, type KeyLayout, keyLayout, type PackedKeys } from './key-layout.js';
+import { smallDomainCodes } from './small-domain.js';
+
+/** What `find` gives for a key that the table lacks. */
+export const NOT_FOUND = 0xffffffff;
+
+// The fields of the header that `assembly/columns/hash-table.ts` reads.
+const [SLOTS, SLOT_MASK, GROUP_COUNT, GROUP_LIMIT, KEYS, KEY_OFFSETS] = [0, 1, 2, 3, 4, 5];
+const SLOT_BYTES = 8;
+const FEWEST_SLOTS = 256;
+// While the slots fit the cache, growing fourfold saves rehashing and keeps probes short.
+const CACHED_SLOTS = 65536;
+
+/**
+ * Numbers the distinct rows of some key columns 0, 1, 2… as they first appear: the core of GROUP BY, DISTINCT, IN and
+ * joins. NULL equals NULL, and floats are compared by their bits. It lives in `arena`; calls work in a `scratch` one.
+ */
+export class KeyTable {
+  readonly #types: readonly DataType[];
+  readonly #layout: KeyLayout;
+  readonly #arena: Arena;
+  readonly #header: Uint32Array;
+  readonly #keys: HeapBuffer;
+  readonly #keyOffsets: HeapBuffer;
+  /** For a layout that cannot be unpacked: the key columns of each batch of new groups. */
+  readonly #newKeys: Column[][] = [];
+
+  constructor(types: readonly DataType[], arena: Arena, expectedGroups = 0) {
+    this.#types = types;
+    this.#layout = keyLayout(types);
+    this.#arena = arena;
+    this.#header = arena.zeros(Uint32Array, 6);
+    this.#keys = new HeapBuffer(arena);
+    this.#keyOffsets = new HeapBuffer(arena);
+    this.#keyOffsets.padTo(4);
+    this.#resize(2 ** Math.ceil(Math.log2(Math.max(FEWEST_SLOTS, expectedGroups * 2))));
+  }
+
+  /** The number of groups. */
+  get size(): number {
+    return this.#header[GROUP_COUNT];
+  }
+
+  /** The group of each row, adding those that are new. */
+  insert(columns: readonly Column[], rowCount: number, scratch: Arena): Uint32Array {
+    return this.#groupsOf(columns, rowCount, true, scratch);
+  }
+
+  /** The group of each row, or `NOT_FOUND`. */
+  find(columns: readonly Column[], rowCount: number, scratch: Arena): Uint32Array {
+    return this.#groupsOf(columns, rowCount, false, scratch);
+  }
+
+  /** A mask of the rows whose keys are in the table, or with `invert` are not. */
+  contains(columns: readonly Column[], rowCount: number, scratch: Arena, invert = false): Uint8Array {
+    const mask = scratch.array(Uint8Array, rowCount);
+    kernels.maskOfFound(this.find(columns, rowCount, scratch).byteOffset, rowCount, Number(invert), mask.byteOffset);
+    return mask;
+  }
+
+  /** Adds the rows, and gives those that were new. */
+  insertDistinct(columns: readonly Column[], rowCount: number, scratch: Arena): Uint32Array {
+    const firstGroup = this.size;
+    return this.#firstRows(this.insert(columns, rowCount, scratch), firstGroup, scratch);
+  }
+
+  /** The flat key columns, a row for each group. They may share the table's memory until the next insert. */
+  keyColumns(arena: Arena): Column[] {
+    if (this.#layout.unpack) return this.#layout.unpack(this.#storedKeys(), arena);
+    if (this.size === 0) return this.#types.map((type) => columnFromValues(type, []));
+    return this.#types.map((_, index) =>
+      concatColumns(
+        this.#newKeys.map((batch) => batch[index]),
+        arena,
+      ),
+    );
+  }
+
+  #groupsOf(columns: readonly Column[], rowCount: number, inserts: boolean, scratch: Arena): Uint32Array {
+    const small = smallDomainCodes(columns, this.#types, rowCount, scratch);
+    if (!small) return this.#probe(columns, rowCount, inserts, scratch);
+    const { codes, codeCount, firstRows } = small;
+    const distinct = columns.map((column) => takeRows(column, firstRows, scratch));
+    const groups = this.#probe(distinct, firstRows.length, inserts, scratch);
+    const groupsByCode = scratch.array(Uint32Array, codeCount);
+    const distinctCodes = takeNumbers(codes, firstRows, scratch);
+    kernels.scatter.u32(groups.byteOffset, distinctCodes.byteOffset, groups.length, groupsByCode.byteOffset);
+    return takeNumbers(groupsByCode, codes, scratch);
+  }
+
+  #probe(columns: readonly Column[], rowCount: number, inserts: boolean, scratch: Arena): Uint32Array {
+    const keys = moveToHeap(this.#layout.pack(columns, rowCount, scratch), scratch) as PackedKeys;
+    const hashes = hashPackedKeys(keys, scratch).byteOffset;
+    const groups = scratch.array(Uint32Array, rowCount);
+    const firstGroup = this.size;
+    const [probe, data, shape] =
+      keys.kind === 'fixed'
+        ? [kernels.probeWordKeys, keys.data.byteOffset, keys.width]
+        : [kernels.probeByteKeys, keys.bytes.byteOffset, keys.offsets.byteOffset];
+    for (let row = 0; row < rowCount; ) {
+      if (inserts) this.#makeRoom(keys, row);
+      row = probe(this.#header.byteOffset, data, shape, hashes, row, rowCount, Number(inserts), groups.byteOffset);
+      this.#noteStoredKeys();
+    }
+    if (!this.#layout.unpack && this.size > firstGroup) {
+      const rows = this.#firstRows(groups, firstGroup, scratch);
+      this.#newKeys.push(
+        columns.map((column) => copyColumn(flattenDeep(takeRows(column, rows, scratch), scratch), this.#arena)),
+      );
+    }
+    return groups;
+  }
+
+  #firstRows(groups: Uint32Array, firstGroup: number, scratch: Arena): Uint32Array {
+    const rows = scratch.array(Uint32Array, this.size - firstGroup);
+    if (rows.length > 0) kernels.firstRowsOfGroups(groups.byteOffset, groups.length, firstGroup, rows.byteOffset);
+    return rows;
+  }
+
+  #makeRoom(keys: PackedKeys, firstRow: number): void {
+    const header = this.#header;
+    const slotCount = header[SLOT_MASK] + 1;
+    if (this.size === header[GROUP_LIMIT]) this.#resize(slotCount * (slotCount < CACHED_SLOTS ? 4 : 2));
+    const mostNew = Math.min(keys.length - firstRow, header[GROUP_LIMIT] - this.size);
+    this.#keys.reserve(keys.kind === 'fixed' ? mostNew * keys.width : keys.bytes.length - keys.offsets[firstRow]);
+    if (keys.kind === 'string') this.#keyOffsets.reserve(mostNew * 4);
+    header[KEYS] = this.#keys.address;
+    header[KEY_OFFSETS] = this.#keyOffsets.address;
+  }
+
+  /** The kernel appends keys behind the buffers' backs. */
+  #noteStoredKeys(): void {
+    const { width } = this.#layout;
+    if (!width) this.#keyOffsets.length = (this.size + 1) * 4;
+    this.#keys.length = width ? this.size * width : this.#keyOffsets.view(Uint32Array)[this.size];
+  }
+
+  #storedKeys(): PackedKeys {
+    const { width } = this.#layout;
+    const bytes = this.#keys.view(Uint8Array);
+    return width
+      ? fixedColumn(bytes, width)
+      : stringColumn(heapView(Uint32Array, this.#keyOffsets.address, this.size + 1), bytes);
+  }
+
+  #resize(slotCount: number): void {
+    const header = this.#header;
+    const slots = this.#arena.zeros(Uint8Array, slotCount * SLOT_BYTES).byteOffset;
+    if (header[SLOTS] !== 0) {
+      kernels.rehashSlots(header[SLOTS], header[SLOT_MASK] + 1, slots, slotCount - 1);
+      this.#arena.free(header[SLOTS]);
+    }
+    header[SLOTS] = slots;
+    header[SLOT_MASK] = slotCount - 1;
+    header[GROUP_LIMIT] = slotCount / (slotCount < CACHED_SLOTS ? 4 : 2);
+  }
+}

@@ -1,0 +1,187 @@
+import { type Arena, kernels, withArena } from '@mt/kernels';
+import {
+  type Column,
+  type DictionaryColumn,
+  type FixedColumn,
+  fixedColumn,
+  type NullableColumn,
+  type StringColumn,
+} from '../column.js';
+import { numberBounds } from '../rows/extremes.js';
+import { sequence } from '../rows/row-numbers.js';
+import { takeNumbers, takeRows } from '../rows/take.js';
+import { types } from '../types/constructors.js';
+import type { DataType, Element, FixedType, TupleType } from '../types/data-type.js';
+import { isSigned, unwrapType } from '../types/predicates.js';
+import { columnValues } from '../values/from-column.js';
+import { compareValues, holdsBigInt, type Value } from '../values/value.js';
+import { toDictionary } from './to-dictionary.js';
+
+export interface SortKey {
+  readonly column: Column;
+  readonly type: DataType;
+  readonly descending?: boolean;
+  /** NULLs, and NaNs next to them, come last in either direction unless this is set. */
+  readonly nullsFirst?: boolean;
+}
+
+const WORD_BITS = 64;
+const COUNTER_BYTES = 65536;
+
+/** Builds the levels that `assembly/columns/sort.ts` sorts by, packing narrow keys into shared words. */
+class Levels {
+  /** Four numbers for each level. */
+  readonly fields: number[] = [];
+  readonly #rowCount: number;
+  readonly #arena: Arena;
+  #words = 0;
+  #freeBits = 0;
+
+  constructor(rowCount: number, arena: Arena) {
+    this.#rowCount = rowCount;
+    this.#arena = arena;
+  }
+
+  add(key: SortKey): void {
+    const { column } = key;
+    const type = unwrapType(key.type);
+    if (column.kind === 'fixed') this.#addFixed(column, type as FixedType, key);
+    else if (column.kind === 'string') this.#addStrings(column, key);
+    else if (column.kind === 'nullable') this.#addNullable(column, key);
+    else if (column.kind === 'dictionary') this.#addRanks(dictionaryRanks(column, key, this.#arena));
+    else if (column.kind === 'array') this.#addRanks(valueRanks(key));
+    else if (column.kind === 'tuple') {
+      for (const [index, element] of column.elements.entries())
+        this.add({ ...key, column: element, type: (type as TupleType).elements[index] });
+    }
+  }
+
+  #addRanks(ranks: Uint32Array): void {
+    this.add({ column: fixedColumn(ranks), type: types.UInt32 });
+  }
+
+  #addNullable({ nulls, values }: NullableColumn, key: SortKey): void {
+    const arena = this.#arena;
+    const firstNull = nulls.indexOf(1);
+    if (firstNull < 0) {
+      this.add({ ...key, column: values });
+      return;
+    }
+    this.add({ column: fixedColumn(nulls), type: types.UInt8, descending: key.nullsFirst });
+    // What lies under the NULLs must not order them, so they all get the same.
+    const rows = arena.array(Uint32Array, nulls.length);
+    kernels.rowsWithSubstitute(arena.address(nulls), nulls.length, firstNull, rows.byteOffset);
+    this.add({ ...key, column: takeRows(values, rows, arena) });
+  }
+
+  #addStrings({ bytes, offsets }: Pick<StringColumn, 'bytes' | 'offsets'>, key: SortKey): void {
+    this.fields.push(this.#arena.address(bytes), this.#arena.address(offsets), Number(key.descending ?? false), 0);
+    this.#freeBits = 0;
+  }
+
+  #addFixed(column: FixedColumn, type: FixedType, key: SortKey): void {
+    const { element, width } = type;
+    const data = this.#arena.inHeap(column.data);
+    const descending = Number(key.descending ?? false);
+    if (element === 'f32' || element === 'f64') {
+      kernels.fillFloatKey[element](
+        data.byteOffset,
+        this.#rowCount,
+        descending,
+        Number(key.nullsFirst ?? false),
+        this.#claim(WORD_BITS),
+      );
+    } else if (element) {
+      const [least, most] = numberBounds(data, element, this.#arena).map(BigInt);
+      if (least === most) return;
+      const bits = (most - least).toString(2).length;
+      const append = kernels.appendIntegerKey[element as Exclude<Element, 'f32' | 'f64'>];
+      append(data.byteOffset, this.#rowCount, descending ? most : least, descending, bits, this.#claim(bits));
+    } else if (holdsBigInt(type)) {
+      for (let limb = width - 8; limb >= 0; limb -= 8) {
+        const signBit = limb === width - 8 && isSigned(type) ? 1n << 63n : 0n;
+        kernels.fillLimbKey(
+          data.byteOffset + limb,
+          width,
+          this.#rowCount,
+          descending ? ~signBit : signBit,
+          this.#claim(WORD_BITS),
+        );
+      }
+    } else
+      this.#addStrings(
+        { bytes: data as Uint8Array, offsets: sequence(this.#rowCount + 1, this.#arena, 0, width) },
+        key,
+      );
+  }
+
+  /** The address of words with room for `bits` more. */
+  #claim(bits: number): number {
+    if (bits > this.#freeBits) {
+      this.#words = this.#arena.zeros(BigUint64Array, this.#rowCount).byteOffset;
+      this.#freeBits = WORD_BITS;
+      this.fields.push(this.#words, 0, 0, 0);
+    }
+    this.#freeBits -= bits;
+    return this.#words;
+  }
+}
+
+/** For each row, a number that orders as its key does. Only the distinct keys are sorted. */
+function dictionaryRanks(column: DictionaryColumn, key: SortKey, arena: Arena): Uint32Array {
+  const { keys, indexes } = toDictionary(column, key.type, arena);
+  const order = sortRows([{ ...key, column: keys }], keys.length, arena);
+  const ranks = arena.array(Uint32Array, keys.length);
+  kernels.scatter.u32(sequence(keys.length, arena).byteOffset, order.byteOffset, keys.length, ranks.byteOffset);
+  return takeNumbers(ranks, indexes, arena);
+}
+
+/** Like `compareValues`, but NULL and NaN inside the values are the least or the greatest, as asked. */
+function compareNested(left: Value, right: Value, nullsGreatest: boolean): number {
+  if (Array.isArray(left) && Array.isArray(right)) {
+    for (let index = 0; index < Math.min(left.length, right.length); index++) {
+      const order = compareNested(left[index], right[index], nullsGreatest);
+      if (order !== 0) return order;
+    }
+    return left.length - right.length;
+  }
+  const isOdd = left === null || right === null || Number.isNaN(left) || Number.isNaN(right);
+  return isOdd && !nullsGreatest ? compareValues(right, left) : compareValues(left, right);
+}
+
+/** Ranks arrays value by value, since they are rare as keys. */
+function valueRanks({ column, type, descending = false, nullsFirst = false }: SortKey): Uint32Array {
+  const values = columnValues(column, type);
+  const compare = (left: number, right: number): number =>
+    compareNested(values[left], values[right], descending === nullsFirst) * (descending ? -1 : 1);
+  const order = [...values.keys()].sort(compare);
+  const ranks = new Uint32Array(values.length);
+  for (let place = 1; place < order.length; place++) {
+    ranks[order[place]] = ranks[order[place - 1]] + Number(compare(order[place - 1], order[place]) !== 0);
+  }
+  return ranks;
+}
+
+/** The row numbers in key order. Rows with equal keys keep their order. */
+export function sortRows(keys: readonly SortKey[], rowCount: number, arena: Arena): Uint32Array {
+  const rows = sequence(rowCount, arena);
+  if (rowCount < 2) return rows;
+  withArena((scratch) => {
+    const levels = new Levels(rowCount, scratch);
+    for (const key of keys) levels.add(key);
+    if (levels.fields.length === 0) return;
+    const [words, spare, runs] = [8, 12, 8].map((bytesPerRow) => scratch.allocate(rowCount * bytesPerRow));
+    const table = scratch.address(Uint32Array.from(levels.fields));
+    kernels.sortRowsByLevels(
+      table,
+      levels.fields.length / 4,
+      rows.byteOffset,
+      rowCount,
+      words,
+      spare,
+      runs,
+      scratch.allocate(COUNTER_BYTES),
+    );
+  });
+  return rows;
+}

@@ -1,0 +1,79 @@
+import { type Arena, kernels } from '@mt/kernels';
+import {
+  type ArrayColumn,
+  arrayColumn,
+  type Column,
+  constantColumn,
+  dictionaryColumn,
+  type FixedColumn,
+  fixedColumn,
+  nullableColumn,
+  type StringColumn,
+  stringColumn,
+  tupleColumn,
+} from '../column.js';
+import { unsignedOfWidth } from '../types/elements.js';
+import { allocateLike } from './allocate.js';
+
+function takeFixed<Taken extends FixedColumn>(column: Taken, rows: Uint32Array, arena: Arena): Taken {
+  const taken = allocateLike(column, rows.length, arena);
+  const element = unsignedOfWidth(column.width);
+  const source = arena.address(column.data);
+  if (element) kernels.gather[element](source, rows.byteOffset, rows.length, taken.data.byteOffset);
+  else kernels.gatherWide(source, column.width, rows.byteOffset, rows.length, taken.data.byteOffset);
+  return taken as Taken;
+}
+
+function takeStrings(column: StringColumn, rows: Uint32Array, arena: Arena): StringColumn {
+  const source = arena.address(column.offsets);
+  const offsets = arena.array(Uint32Array, rows.length + 1);
+  const bytes = arena.array(
+    Uint8Array,
+    kernels.gatherOffsets(source, rows.byteOffset, rows.length, offsets.byteOffset),
+  );
+  kernels.gatherStrings(source, arena.address(column.bytes), rows.byteOffset, rows.length, bytes.byteOffset);
+  return stringColumn(offsets, bytes);
+}
+
+function takeArrays(column: ArrayColumn, rows: Uint32Array, arena: Arena): ArrayColumn {
+  const source = arena.address(column.offsets);
+  const offsets = arena.array(Uint32Array, rows.length + 1);
+  const itemRows = arena.array(
+    Uint32Array,
+    kernels.gatherOffsets(source, rows.byteOffset, rows.length, offsets.byteOffset),
+  );
+  kernels.gatherItemRows(source, rows.byteOffset, rows.length, itemRows.byteOffset);
+  return arrayColumn(offsets, take(column.items, itemRows, arena));
+}
+
+function take(column: Column, rows: Uint32Array, arena: Arena): Column {
+  switch (column.kind) {
+    case 'fixed':
+      return takeFixed(column, rows, arena);
+    case 'string':
+      return takeStrings(column, rows, arena);
+    case 'nullable':
+      return nullableColumn(takeFixed(fixedColumn(column.nulls), rows, arena).data, take(column.values, rows, arena));
+    case 'array':
+      return takeArrays(column, rows, arena);
+    case 'tuple':
+      return tupleColumn(
+        column.elements.map((element) => take(element, rows, arena)),
+        rows.length,
+      );
+    case 'dictionary':
+      return dictionaryColumn(column.keys, takeFixed(fixedColumn(column.indexes), rows, arena).data);
+    case 'constant':
+      return constantColumn(column.value, rows.length);
+  }
+}
+
+/** The given rows, in the given order; they may repeat. A dictionary's keys and a constant's value are shared. */
+export function takeRows(column: Column, rows: Uint32Array, arena: Arena): Column {
+  return take(column, arena.inHeap(rows), arena);
+}
+
+/** `takeRows` for a bare array of group or row numbers. */
+export function takeNumbers(numbers: Uint32Array, rows: Uint32Array, arena: Arena): Uint32Array {
+  return takeFixed(fixedColumn(numbers), arena.inHeap(rows), arena).data;
+}

@@ -1,0 +1,145 @@
+// The syntax of a type's name, before its meaning: `Family(argument, …)`, where an argument is a type, a named type,
+// a number, a string, or `'string' = number`.
+import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
+
+export interface TypeSyntax {
+  readonly kind: 'type';
+  /** The words before the parentheses. */
+  readonly family: string;
+  /** The element's name, inside a Tuple or a Nested. */
+  readonly label?: string;
+  readonly args?: readonly TypeArgument[];
+  /** The source text, without the label. */
+  readonly text: string;
+}
+
+export type TypeArgument =
+  | TypeSyntax
+  | { readonly kind: 'literal'; readonly text: string }
+  | { readonly kind: 'string'; readonly value: string; readonly number?: number; readonly text: string };
+
+const MAX_DEPTH = 100;
+const LABELLED_FAMILY = /^(Tuple|Nested)$/;
+// These have argument syntaxes of their own, which nothing here needs to understand.
+const OPAQUE_FAMILY = /^(JSON|Dynamic|Object)$/i;
+
+const WORD = /[A-Za-z_]\w*(?:\s+[A-Za-z_]\w*)*/y;
+const LABEL = /(?:[A-Za-z_][\w$]*(?=\s+[A-Za-z_])|`(?:[^`\\]|\\.|``)*`|"(?:[^"\\]|\\.|"")*")/sy;
+const STRING = /'(?:[^'\\]|\\.|'')*'/sy;
+const NUMBER = /[-+]?\s*\d[\d.]*(?:e[-+]?\d+)?|\[[^\]]*\]/iy;
+const OPAQUE_PIECE = /'(?:[^'\\]|\\.)*'|`(?:[^`\\]|\\.)*`|[^()'`]+/sy;
+const ESCAPED: Readonly<Record<string, string>> = {
+  a: '\x07',
+  b: '\b',
+  f: '\f',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  v: '\v',
+  0: '\0',
+};
+
+function unquote(quoted: string): string {
+  const escapes = new RegExp(`\\\\x[0-9a-fA-F]{2}|\\\\.|${quoted[0]}{2}`, 'gs');
+  const bytes = decodeLatin1(encodeUtf8(quoted.slice(1, -1))).replace(escapes, (sequence) =>
+    sequence.length === 4
+      ? String.fromCharCode(Number.parseInt(sequence.slice(2), 16))
+      : (ESCAPED[sequence[1]] ?? sequence[1]),
+  );
+  return decodeUtf8(encodeLatin1(bytes));
+}
+
+class TypeParser {
+  readonly #text: string;
+  #position = 0;
+
+  constructor(text: string) {
+    this.#text = text;
+  }
+
+  whole(): TypeSyntax {
+    const type = this.#type(0);
+    this.#skipSpace();
+    if (this.#position < this.#text.length) throw this.#error('the end');
+    return type;
+  }
+
+  #type(depth: number, label?: string): TypeSyntax {
+    if (depth > MAX_DEPTH)
+      throw new MergeTreeError('TOO_DEEP_RECURSION', `A type is nested more than ${MAX_DEPTH} deep`);
+    this.#skipSpace();
+    const start = this.#position;
+    const family = this.#match(WORD)?.replace(/\s+/g, ' ');
+    if (!family) throw this.#error('the name of a type');
+    const args = this.#accept('(') ? this.#arguments(family, depth) : undefined;
+    // `INT(11) UNSIGNED` has a word after the parentheses.
+    const suffix = args && this.#match(/(UN)?SIGNED\b/iy);
+    return {
+      kind: 'type',
+      family: suffix ? `${family} ${suffix}` : family,
+      label,
+      args,
+      text: this.#text.slice(start, this.#position).trim(),
+    };
+  }
+
+  #arguments(family: string, depth: number): TypeArgument[] {
+    if (OPAQUE_FAMILY.test(family)) return this.#skipArguments();
+    const args: TypeArgument[] = [];
+    while (!this.#accept(')')) {
+      args.push(this.#argument(LABELLED_FAMILY.test(family), depth));
+      if (!this.#accept(',') && this.#text[this.#position] !== ')')
+        throw this.#error('a comma or a closing parenthesis');
+    }
+    return args;
+  }
+
+  #argument(mayHaveLabel: boolean, depth: number): TypeArgument {
+    const string = this.#match(STRING);
+    if (string) {
+      const number = this.#accept('=') ? Number(this.#match(NUMBER)?.replace(/\s/g, '')) : undefined;
+      return { kind: 'string', value: unquote(string), number, text: string };
+    }
+    const literal = this.#match(NUMBER);
+    if (literal) return { kind: 'literal', text: literal };
+    const label = mayHaveLabel ? this.#match(LABEL) : undefined;
+    return this.#type(depth + 1, label && /^[`"]/.test(label) ? unquote(label) : label);
+  }
+
+  #skipArguments(): TypeArgument[] {
+    for (let open = 1; open > 0; ) {
+      if (this.#accept('(')) open++;
+      else if (this.#accept(')')) open--;
+      else if (!this.#match(OPAQUE_PIECE)) throw this.#error('a closing parenthesis');
+    }
+    return [];
+  }
+
+  #skipSpace(): void {
+    while (/\s/.test(this.#text[this.#position] ?? '')) this.#position++;
+  }
+
+  #accept(character: string): boolean {
+    this.#skipSpace();
+    if (this.#text[this.#position] !== character) return false;
+    this.#position++;
+    return true;
+  }
+
+  #match(pattern: RegExp): string | undefined {
+    this.#skipSpace();
+    pattern.lastIndex = this.#position;
+    const found = pattern.exec(this.#text)?.[0];
+    this.#position += found?.length ?? 0;
+    return found;
+  }
+
+  #error(expected: string): MergeTreeError {
+    const message = `Cannot parse the type ${this.#text.slice(0, 200)}: expected ${expected} at character ${this.#position + 1}`;
+    return new MergeTreeError('SYNTAX_ERROR', message);
+  }
+}
+
+export function parseTypeSyntax(text: string): TypeSyntax {
+  return new TypeParser(text).whole();
+}

@@ -1,0 +1,82 @@
+import { concatBytes, notSupported } from '@mt/bytes';
+import {
+  arrayColumn,
+  type ConstantColumn,
+  constantColumn,
+  type FixedColumn,
+  type FlatColumn,
+  fixedColumn,
+  nullableColumn,
+  stringColumn,
+  tupleColumn,
+} from '../column.js';
+import type { DataType, FixedType } from '../types/data-type.js';
+import { arrayClassFor } from '../types/elements.js';
+import { defaultValue, holdsBigInt, type Value } from './value.js';
+import { writeWide } from './wide.js';
+
+function offsetsOf(values: readonly ArrayLike<unknown>[]): Uint32Array {
+  const offsets = new Uint32Array(values.length + 1);
+  for (let row = 0; row < values.length; row++) offsets[row + 1] = offsets[row] + values[row].length;
+  return offsets;
+}
+
+function fixedFromValues(type: FixedType, values: readonly Value[]): FixedColumn {
+  const { width } = type;
+  if (type.element) {
+    const data = new (arrayClassFor(type))(values.length);
+    const convert = type.element === 'u64' || type.element === 'i64' ? BigInt : Number;
+    for (let row = 0; row < values.length; row++) data[row] = convert(values[row] as number);
+    return fixedColumn(data);
+  }
+  const bytes = new Uint8Array(values.length * width);
+  for (const [row, value] of values.entries()) {
+    if (holdsBigInt(type)) writeWide(bytes, row * width, width, BigInt(value as bigint));
+    else bytes.set((value as Uint8Array).subarray(0, width), row * width);
+  }
+  return fixedColumn(bytes, width);
+}
+
+/** A flat column in ordinary memory. The values must be of the type: a number that does not fit wraps. */
+export function columnFromValues(type: DataType, values: readonly Value[]): FlatColumn {
+  const lists = values as readonly (readonly Value[])[];
+  switch (type.kind) {
+    case 'LowCardinality':
+      return columnFromValues(type.inner, values);
+    case 'Nullable': {
+      const filler = defaultValue(type.inner);
+      const nulls = Uint8Array.from(values, (value) => Number(value === null));
+      return nullableColumn(
+        nulls,
+        columnFromValues(
+          type.inner,
+          values.map((value) => value ?? filler),
+        ),
+      );
+    }
+    case 'String':
+    case 'AggregateFunction':
+      return stringColumn(offsetsOf(lists), concatBytes(values as Uint8Array[]));
+    case 'Array':
+    case 'Map':
+      return arrayColumn(offsetsOf(lists), columnFromValues(type.item, lists.flat()));
+    case 'Tuple': {
+      const elements = type.elements.map((element, index) =>
+        columnFromValues(
+          element,
+          lists.map((list) => list[index]),
+        ),
+      );
+      return tupleColumn(elements, values.length);
+    }
+    case 'Unsupported':
+      throw notSupported(`The type ${type.name}`);
+    default:
+      return fixedFromValues(type, values);
+  }
+}
+
+/** `length` rows of one value, by default the type's own default. */
+export function repeatValue(type: DataType, length: number, value: Value = defaultValue(type)): ConstantColumn {
+  return constantColumn(columnFromValues(type, [value]), length);
+}

@@ -1,0 +1,160 @@
+import { ByteReader, ByteWriter, toHex } from '@mt/bytes';
+import { withArena } from '@mt/kernels';
+import { anyType, anyValue, typedValues } from '@mt/testing';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import * as columns from '../src/index.js';
+
+const { columnFromValues, compareValues, copyValue, KeyTable } = columns;
+const valuesOf = (column, type) => columns.columnValues(column, type).map(copyValue);
+
+function binary(type, value) {
+  const writer = new ByteWriter();
+  columns.writeValue(writer, type, value);
+  return writer.written();
+}
+
+/** The same rows flat in ordinary memory, flat in the heap, or as a dictionary. */
+const encodings = fc.constantFrom(
+  (type, values) => columnFromValues(type, values),
+  (type, values, arena) => columns.moveToHeap(columnFromValues(type, values), arena),
+  (type, values, arena) => columns.toDictionary(columnFromValues(type, values), type, arena),
+);
+
+/** Up to three columns, with enough rows to reach the radix sort and the small-domain path, and many repeats. */
+const keyedRows = fc.array(anyType, { minLength: 1, maxLength: 3 }).chain((types) =>
+  fc
+    .tuple(
+      fc.tuple(...types.map((type) => fc.array(anyValue(type), { minLength: 1, maxLength: 60, size: 'max' }))),
+      fc.constantFrom(0, 1, 9, 100, 1500),
+    )
+    .map(([pools, rowCount]) => ({
+      types,
+      rowCount,
+      values: pools.map((pool, index) =>
+        Array.from({ length: rowCount }, (_, row) => pool[((row * row) % (101 + index * 6)) % pool.length]),
+      ),
+    })),
+);
+
+describe('row operations agree with plain arrays', () => {
+  test('take, slice and concat', () => {
+    fc.assert(
+      fc.property(
+        typedValues(),
+        encodings,
+        encodings,
+        fc.array(fc.nat()),
+        fc.nat(),
+        ({ type, values }, encode, other, picks, cut) =>
+          withArena((arena) => {
+            const column = encode(type, values, arena);
+            const rows = values.length > 0 ? picks.map((pick) => pick % values.length) : [];
+            expect(valuesOf(columns.takeRows(column, Uint32Array.from(rows), arena), type)).toEqual(
+              rows.map((row) => values[row]),
+            );
+            const start = cut % (values.length + 1);
+            const tail = columns.sliceColumn(column, start, values.length, arena);
+            const joined = columns.concatColumns([tail, other(type, values, arena), tail], arena);
+            expect(valuesOf(columns.copyColumn(joined), type)).toEqual([
+              ...values.slice(start),
+              ...values,
+              ...values.slice(start),
+            ]);
+          }),
+      ),
+    );
+  });
+
+  test('masks become row numbers', () => {
+    fc.assert(
+      fc.property(
+        fc.array(fc.constantFrom(0, 0, 1, 200), { maxLength: 100, size: 'max' }),
+        fc.boolean(),
+        (mask, invert) => {
+          const rows = withArena((arena) => [...columns.maskToRows(Uint8Array.from(mask), arena, invert)]);
+          expect(rows).toEqual([...mask.keys()].filter((row) => (mask[row] !== 0) !== invert));
+        },
+      ),
+    );
+  });
+
+  test('encoded rows are the binary form of their values, which reads back', () => {
+    fc.assert(
+      fc.property(typedValues(), encodings, ({ type, values }, encode) =>
+        withArena((arena) => {
+          const encoded = columns.encodeRows([encode(type, values, arena)], [type], values.length, arena);
+          expect(valuesOf(encoded, columns.types.String)).toEqual(values.map((value) => binary(type, value)));
+          const reader = new ByteReader(encoded.bytes);
+          expect(values.map(() => copyValue(columns.readValue(reader, type)))).toEqual(values);
+        }),
+      ),
+    );
+  });
+
+  test('minMax passes over NaN and puts NULL last', () => {
+    const type = columns.parseType('Nullable(Float64)');
+    expect(columns.minMax(columnFromValues(type, [Number.NaN, 3, -1, 2]), type)).toEqual([-1, 3]);
+    expect(columns.minMax(columnFromValues(type, [Number.NaN, null, 3]), type)).toEqual([3, null]);
+    expect(columns.minMax(columnFromValues(type, [Number.NaN]), type)).toEqual([Number.NaN, Number.NaN]);
+  });
+
+  test('sorting is stable and follows compareValues', () => {
+    fc.assert(
+      fc.property(keyedRows, encodings, fc.boolean(), ({ types, values, rowCount }, encode, descending) =>
+        withArena((arena) => {
+          // A dictionary tells the two zeros apart.
+          fc.pre(!values.flat(Infinity).some((value) => Object.is(value, -0)));
+          const keys = types.map((type, index) => ({
+            type,
+            column: encode(type, values[index], arena),
+            descending,
+            nullsFirst: descending,
+          }));
+          const rowAt = (row) => values.map((column) => column[row]);
+          const expected = [...values[0].keys()].sort(
+            (left, right) => compareValues(rowAt(left), rowAt(right)) * (descending ? -1 : 1),
+          );
+          expect([...columns.sortRows(keys, rowCount, arena)]).toEqual(expected);
+        }),
+      ),
+    );
+  });
+
+  test('a key table numbers rows as they first appear', () => {
+    fc.assert(
+      fc.property(keyedRows, encodings, ({ types, values, rowCount }, encode) =>
+        withArena((arena) => {
+          const keys = types.map((type, index) => encode(type, values[index], arena));
+          const texts = values[0].map((_, row) =>
+            types.map((type, index) => toHex(binary(type, values[index][row]))).join(),
+          );
+          const distinct = [...new Set(texts)];
+          const table = new KeyTable(types, arena);
+          expect([...table.find(keys, rowCount, arena)]).toEqual(texts.map(() => columns.NOT_FOUND));
+          expect([...table.insert(keys, rowCount, arena)]).toEqual(texts.map((text) => distinct.indexOf(text)));
+          expect([...table.find(keys, rowCount, arena)]).toEqual(texts.map((text) => distinct.indexOf(text)));
+          const stored = table.keyColumns(arena).map((column, index) => valuesOf(column, types[index]));
+          expect(stored).toEqual(values.map((column) => distinct.map((text) => column[texts.indexOf(text)])));
+        }),
+      ),
+    );
+  });
+});
+
+test('type names are normalised, and read back', () => {
+  const name = (text) => columns.parseType(text).name;
+  expect(['BIGINT', 'varchar(20)', 'int(11) unsigned', 'Decimal64(3)', 'DateTime(3)'].map(name)).toEqual([
+    'Int64',
+    'String',
+    'UInt32',
+    'Decimal(18, 3)',
+    'DateTime64(3)',
+  ]);
+  expect(name("Enum('b', 'it''s' = -1)")).toBe("Enum8('it\\'s' = -1, 'b' = 1)");
+  expect(name('Tuple(a  Int8,`b c` Map(String,JSON(a.b UInt8)))')).toBe(
+    'Tuple(a Int8, `b c` Map(String, JSON(a.b UInt8)))',
+  );
+  expect(() => name('Array(Strng)')).toThrow('Unknown data type Strng');
+  fc.assert(fc.property(anyType, (type) => name(type.name) === type.name));
+});

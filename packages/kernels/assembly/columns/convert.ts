@@ -1,0 +1,45 @@
+import { get, set } from '../memory';
+
+/** Loads as many integers as fill a vector once each is widened to `To`. */
+@inline
+function loadWidened<From, To>(source: usize): v128 {
+  let lanes = v128.load64_zero(source);
+  if (sizeof<From>() == 1) lanes = isSigned<From>() ? i16x8.extend_low_i8x16_s(lanes) : i16x8.extend_low_i8x16_u(lanes);
+  if (sizeof<From>() <= 2 && sizeof<To>() >= 4) {
+    lanes = isSigned<From>() ? i32x4.extend_low_i16x8_s(lanes) : i32x4.extend_low_i16x8_u(lanes);
+  }
+  if (sizeof<To>() == 8) lanes = isSigned<From>() ? i64x2.extend_low_i32x4_s(lanes) : i64x2.extend_low_i32x4_u(lanes);
+  return lanes;
+}
+
+/**
+ * Converts numbers as C++ does: integers wrap, and floats lose their fraction. An integer target is named by its
+ * unsigned type, which has the same bits. @kernel From=number To=unsigned,float
+ */
+export function convertNumbers<From, To>(source: usize, count: usize, target: usize): void {
+  if (isInteger<From>() && isInteger<To>() && sizeof<To>() > sizeof<From>()) {
+    for (let index: usize = 0; index < count; index += 16 / sizeof<To>()) {
+      v128.store(target + index * sizeof<To>(), loadWidened<From, To>(source + index * sizeof<From>()));
+    }
+  } else if (isFloat<From>() && isInteger<To>()) {
+    for (let index: usize = 0; index < count; index++) {
+      const value = <f64>get<From>(source, index);
+      set<To>(target, index, <To>(value < 0 ? <u64>(<i64>value) : <u64>value));
+    }
+  } else {
+    for (let index: usize = 0; index < count; index++) set<To>(target, index, <To>get<From>(source, index));
+  }
+}
+
+/** Writes 1 for each value that is not zero, and 0 for the rest. @kernel T=unsigned,float */
+export function maskOfNonZero<T>(source: usize, count: usize, target: usize): void {
+  for (let index: usize = 0; index < count; index++) store<u8>(target + index, <u8>(get<T>(source, index) != <T>0));
+}
+
+/** Writes 1 for each row whose value byte is non-zero and whose null byte is zero, and 0 for the rest. @kernel */
+export function maskWithoutNulls(values: usize, nulls: usize, count: usize, target: usize): void {
+  for (let row: usize = 0; row < count; row += 16) {
+    const truths = i8x16.min_u(v128.load(values + row), i8x16.splat(1));
+    v128.store(target + row, v128.andnot(truths, v128.load(nulls + row)));
+  }
+}
