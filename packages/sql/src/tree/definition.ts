@@ -1,0 +1,85 @@
+// What a table is made of, as CREATE and ALTER state it.
+
+import type { Call, Expression, Node, Setting } from './expression.js';
+import type { Select } from './query.js';
+
+export interface ColumnDefinition extends Node {
+  readonly name: string;
+  /** With normal spacing and quoting, such as `Decimal(9, 2)`. The names in it are not checked. */
+  readonly type?: string;
+  /** True for NULL, false for NOT NULL. */
+  readonly nullable?: boolean;
+  readonly default?: ColumnDefault;
+  readonly comment?: string;
+  readonly codecs?: readonly Call[];
+  readonly statistics?: readonly Call[];
+  readonly ttl?: Expression;
+  readonly settings?: readonly Setting[];
+}
+
+export interface ColumnDefault {
+  readonly kind: 'default' | 'materialized' | 'alias' | 'ephemeral';
+  /** Only EPHEMERAL can go without. */
+  readonly expression?: Expression;
+}
+
+export interface IndexDefinition extends Node {
+  readonly name: string;
+  readonly expression: Expression;
+  /** Such as `minmax` or `set(100)`. */
+  readonly type: Call;
+  readonly granularity: number;
+}
+
+export interface ProjectionDefinition extends Node {
+  readonly name: string;
+  readonly query: Select;
+}
+
+export interface ConstraintDefinition extends Node {
+  readonly name: string;
+  readonly kind: 'check' | 'assume';
+  readonly expression: Expression;
+}
+
+export interface TableElements {
+  readonly columns: readonly ColumnDefinition[];
+  readonly indexes: readonly IndexDefinition[];
+  readonly projections: readonly ProjectionDefinition[];
+  readonly constraints: readonly ConstraintDefinition[];
+}
+
+export interface Assignment extends Node {
+  readonly column: string;
+  readonly expression: Expression;
+}
+
+export type TtlAction =
+  | { readonly kind: 'delete' }
+  | { readonly kind: 'move'; readonly to: 'disk' | 'volume'; readonly name: string; readonly ifExists: boolean }
+  | { readonly kind: 'recompress'; readonly codecs: readonly Call[] }
+  | { readonly kind: 'groupBy'; readonly keys: readonly Expression[]; readonly assignments: readonly Assignment[] };
+
+export interface TtlRule extends Node {
+  readonly expression: Expression;
+  readonly action: TtlAction;
+  readonly where?: Expression;
+}
+
+export interface SortingKey {
+  /** One expression, or a `tuple` call of them. `keyExpressions` gives the list. */
+  readonly expression: Expression;
+  /** A flag for each expression of the key. Absent when none says DESC. */
+  readonly descending?: readonly boolean[];
+}
+
+/** The ENGINE clause and those that follow it. A PRIMARY KEY among the columns is moved here. */
+export interface Storage {
+  readonly engine?: Call;
+  readonly partitionBy?: Expression;
+  readonly primaryKey?: Expression;
+  readonly orderBy?: SortingKey;
+  readonly sampleBy?: Expression;
+  readonly ttl: readonly TtlRule[];
+  readonly settings: readonly Setting[];
+}
