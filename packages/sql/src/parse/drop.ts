@@ -1,0 +1,52 @@
+// DROP, DETACH, TRUNCATE, RENAME and EXCHANGE.
+
+import type { Alter, Drop, Rename } from '../tree/statement.js';
+import { refuseCluster } from './create.js';
+import type { Cursor } from './cursor.js';
+import { parseTableName } from './from.js';
+
+const OBJECTS = ['table', 'view', 'dictionary', 'database', 'function'] as const;
+
+export function parseDrop(cursor: Cursor): Drop | Alter {
+  if (cursor.accept('DROP INDEX')) return parseDropIndex(cursor);
+  const kind = cursor.expectOne('drop', 'detach', 'truncate');
+  if (/^(?:USER|ROLE|ROW|QUOTA|NAMED|ALL|TABLES)$/.test(cursor.peek().key) && cursor.atName(1)) {
+    throw cursor.unsupported(`${kind.toUpperCase()} ${cursor.peek().key}`);
+  }
+  const temporary = cursor.accept('TEMPORARY');
+  const object =
+    kind === 'truncate' ? (cursor.acceptOne('table', 'database') ?? 'table') : cursor.expectOne(...OBJECTS);
+  const ifExists = cursor.accept('IF EXISTS');
+  const ifEmpty = cursor.accept('IF EMPTY');
+  const names =
+    object === 'database' || object === 'function' ? [{ name: cursor.name() }] : cursor.list(parseTableName);
+  refuseCluster(cursor);
+  const permanently = kind === 'detach' && cursor.accept('PERMANENTLY');
+  const sync = cursor.acceptOne('sync', 'no delay') !== undefined;
+  return { kind, object, names, ifExists, ifEmpty, temporary, permanently, sync };
+}
+
+function parseDropIndex(cursor: Cursor): Alter {
+  const ifExists = cursor.accept('IF EXISTS');
+  const name = cursor.name('an index name');
+  cursor.expect('ON');
+  return {
+    kind: 'alter',
+    table: parseTableName(cursor),
+    commands: [{ kind: 'drop', element: 'index', name, ifExists }],
+  };
+}
+
+export function parseRename(cursor: Cursor): Rename {
+  const kind = cursor.expectOne('rename', 'exchange');
+  if (kind === 'exchange') cursor.expect('TABLES');
+  const object = (kind === 'rename' && cursor.acceptOne('table', 'database', 'dictionary')) || 'table';
+  const pairs = cursor.list(() => {
+    const ifExists = cursor.accept('IF EXISTS');
+    const from = parseTableName(cursor);
+    cursor.expect(kind === 'rename' ? 'TO' : 'AND');
+    return { from, to: parseTableName(cursor), ifExists };
+  });
+  refuseCluster(cursor);
+  return { kind, object, pairs };
+}

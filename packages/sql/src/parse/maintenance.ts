@@ -1,0 +1,66 @@
+// Statements on a table's rows and parts: DELETE, UPDATE, OPTIMIZE, CHECK, KILL MUTATION and SYSTEM.
+
+import type { TableName } from '../tree/query.js';
+import type { CheckTable, Delete, KillMutation, Optimize, System, Update } from '../tree/statement.js';
+import { refuseCluster } from './create.js';
+import type { Cursor } from './cursor.js';
+import { parseExpression } from './expression.js';
+import { parseTableName } from './from.js';
+import { acceptPartition, parseRowFilter } from './partition.js';
+import { parseAssignments } from './storage.js';
+
+/** The last word of a SYSTEM command. A table's name may follow it. */
+const COMMAND_ENDINGS =
+  /^(?:MERGES|MOVES|FETCHES|SENDS|QUEUES?|CLEANUP|CACHE|LOGS|DICTIONARY|DICTIONARIES|CONFIG|REPLICAS?|KEY|FUNCTIONS|VIEWS?|PARTS)$/;
+
+function parseTarget(cursor: Cursor, opening: string): TableName {
+  for (const word of opening.split(' ')) cursor.expect(word);
+  const table = parseTableName(cursor);
+  refuseCluster(cursor);
+  return table;
+}
+
+export function parseDelete(cursor: Cursor): Delete {
+  return { kind: 'delete', table: parseTarget(cursor, 'DELETE FROM'), ...parseRowFilter(cursor) };
+}
+
+export function parseUpdate(cursor: Cursor): Update {
+  const table = parseTarget(cursor, 'UPDATE');
+  cursor.expect('SET');
+  return { kind: 'update', table, assignments: parseAssignments(cursor), ...parseRowFilter(cursor) };
+}
+
+export function parseOptimize(cursor: Cursor): Optimize {
+  const table = parseTarget(cursor, 'OPTIMIZE TABLE');
+  const partition = acceptPartition(cursor);
+  const final = cursor.acceptOne('final', 'force') !== undefined;
+  let cleanup = cursor.accept('CLEANUP');
+  const deduplicate = cursor.accept('DEDUPLICATE');
+  cleanup ||= cursor.accept('CLEANUP');
+  const deduplicateBy = deduplicate ? cursor.after('BY', () => cursor.list(parseExpression)) : undefined;
+  return { kind: 'optimize', table, partition, final, cleanup, deduplicate, deduplicateBy };
+}
+
+export function parseCheck(cursor: Cursor): CheckTable {
+  if (cursor.at('CHECK ALL') || cursor.at('CHECK GRANT')) throw cursor.unsupported(`CHECK ${cursor.peek(1).key}`);
+  return { kind: 'checkTable', table: parseTarget(cursor, 'CHECK TABLE'), partition: acceptPartition(cursor) };
+}
+
+export function parseKill(cursor: Cursor): KillMutation {
+  if (!cursor.accept('KILL MUTATION')) throw cursor.unsupported(`KILL ${cursor.peek(1).key}`);
+  refuseCluster(cursor);
+  cursor.expect('WHERE');
+  return { kind: 'killMutation', where: parseExpression(cursor), mode: cursor.acceptOne('sync', 'async', 'test') };
+}
+
+export function parseSystem(cursor: Cursor): System {
+  cursor.expect('SYSTEM');
+  const words: string[] = [];
+  while (cursor.peek().kind === 'word' && !COMMAND_ENDINGS.test(words.at(-1) ?? '')) words.push(cursor.next().key);
+  if (words.length === 0) throw cursor.error('a command such as STOP MERGES');
+  const command = words.join(' ');
+  refuseCluster(cursor);
+  const table = cursor.atName() && !cursor.at('ON VOLUME') ? parseTableName(cursor) : undefined;
+  if (cursor.peek().kind !== 'end' && !cursor.at(';')) throw cursor.unsupported(`This form of SYSTEM ${command}`);
+  return { kind: 'system', command, table };
+}

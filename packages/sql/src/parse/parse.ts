@@ -1,0 +1,23 @@
+import type { Expression } from '../tree/expression.js';
+import type { Statement } from '../tree/statement.js';
+import { Cursor, type ParseOptions } from './cursor.js';
+import { parseAliased } from './expression.js';
+import { endsInData, parseWholeStatement } from './statement.js';
+
+/** Parses one statement, which a semicolon may end. For a script, see `splitStatements`. */
+export function parseStatement(text: string, options?: ParseOptions): Statement {
+  const cursor = new Cursor(text, options);
+  const statement = parseWholeStatement(cursor);
+  if (endsInData(statement)) return statement;
+  const isEnded = cursor.at(';');
+  while (cursor.at(';')) cursor.next();
+  if (cursor.peek().kind === 'end') return statement;
+  throw cursor.error(isEnded ? 'only one statement' : 'another clause or the end of the statement');
+}
+
+export function parseExpression(text: string, options?: ParseOptions): Expression {
+  const cursor = new Cursor(text, options);
+  const expression = parseAliased(cursor);
+  if (cursor.peek().kind !== 'end') throw cursor.error('an operator or the end of the expression');
+  return expression;
+}

@@ -1,0 +1,52 @@
+import { MergeTreeError } from '@mt/bytes';
+import { Cursor } from './cursor.js';
+import { parseInsert } from './insert.js';
+import { quotedEnd, readToken, skipBlank, type Token } from './lexer.js';
+
+function semicolonAfter(script: string, start: number): number {
+  let token: Token = readToken(script, start);
+  while (token.kind !== 'end' && token.key !== ';') token = readToken(script, token.end, token);
+  return token.start;
+}
+
+function endOfJson(script: string, start: number): number {
+  let at = start;
+  while (at < script.length && script[at] !== ';') at = script[at] === '"' ? quotedEnd(script, at) : at + 1;
+  return at;
+}
+
+function endOfInsert(script: string, start: number): number {
+  const cursor = new Cursor(script, { identifierParameter: (name) => name }, start);
+  const { source } = parseInsert(cursor);
+  const dataStart = cursor.consumed;
+  if (source.kind !== 'data' || source.format.toLowerCase() === 'values' || /^\s*(?:;|$)/.test(source.data)) {
+    return semicolonAfter(script, dataStart);
+  }
+  if (/^(?:ND)?JSON/i.test(source.format)) return endOfJson(script, dataStart);
+  const emptyLine = script.indexOf('\n\n', dataStart);
+  return emptyLine === -1 ? script.length : emptyLine + 1;
+}
+
+function endOfStatement(script: string, start: number): number {
+  try {
+    return readToken(script, start).key === 'INSERT' ? endOfInsert(script, start) : semicolonAfter(script, start);
+  } catch (error) {
+    // The faulty statement is handed on, so that those before it run and its own parsing reports the fault.
+    if (error instanceof MergeTreeError) return script.length;
+    throw error;
+  }
+}
+
+/**
+ * Cuts a script at its semicolons, and drops empty statements. Inline data in a format such as CSV, where a semicolon
+ * means nothing, ends at an empty line instead.
+ */
+export function splitStatements(script: string): string[] {
+  const statements: string[] = [];
+  for (let start = skipBlank(script, 0); start < script.length; ) {
+    const end = endOfStatement(script, start);
+    if (end > start) statements.push(script.slice(start, end));
+    start = skipBlank(script, script[end] === ';' ? end + 1 : end);
+  }
+  return statements;
+}

@@ -1,0 +1,98 @@
+// Routes a statement to its rule by its first word, and reads the clauses that may end any statement.
+
+import type { Explain, Outfile, QueryStatement, Statement } from '../tree/statement.js';
+import { parseAlter } from './alter.js';
+import { parseCreate } from './create.js';
+import type { Cursor } from './cursor.js';
+import { parseDrop, parseRename } from './drop.js';
+import { parseInsert } from './insert.js';
+import { parseCheck, parseDelete, parseKill, parseOptimize, parseSystem, parseUpdate } from './maintenance.js';
+import { parseQuery } from './query.js';
+import { parseSettings } from './settings.js';
+import { parseDescribe, parseExists, parseShow } from './show.js';
+
+const RULES: Readonly<Record<string, (cursor: Cursor) => Statement>> = {
+  SELECT: parseQueryStatement,
+  WITH: parseQueryStatement,
+  FROM: parseQueryStatement,
+  '(': parseQueryStatement,
+  INSERT: parseInsert,
+  CREATE: parseCreate,
+  ATTACH: parseCreate,
+  REPLACE: parseCreate,
+  DROP: parseDrop,
+  DETACH: parseDrop,
+  TRUNCATE: parseDrop,
+  RENAME: parseRename,
+  EXCHANGE: parseRename,
+  ALTER: parseAlter,
+  DELETE: parseDelete,
+  UPDATE: parseUpdate,
+  OPTIMIZE: parseOptimize,
+  CHECK: parseCheck,
+  KILL: parseKill,
+  SYSTEM: parseSystem,
+  SHOW: parseShow,
+  DESCRIBE: parseDescribe,
+  DESC: parseDescribe,
+  EXISTS: parseExists,
+  EXPLAIN: parseExplain,
+  SET: parseSet,
+  USE: parseUse,
+};
+const REFUSED = /^(?:GRANT|REVOKE|BACKUP|RESTORE|BEGIN|START|COMMIT|ROLLBACK|WATCH|UNDROP|MOVE|EXECUTE)$/;
+
+function parseQueryStatement(cursor: Cursor): QueryStatement {
+  return { kind: 'query', query: parseQuery(cursor) };
+}
+
+function parseSet(cursor: Cursor): Statement {
+  cursor.expect('SET');
+  return { kind: 'set', changes: parseSettings(cursor) };
+}
+
+function parseUse(cursor: Cursor): Statement {
+  cursor.expect('USE');
+  if (cursor.atName(1)) cursor.accept('DATABASE');
+  return { kind: 'use', database: cursor.name('a database name') };
+}
+
+function parseExplain(cursor: Cursor): Explain {
+  cursor.expect('EXPLAIN');
+  const what = cursor.acceptOne('plan', 'ast', 'syntax', 'query tree', 'pipeline', 'estimate') ?? 'plan';
+  const options = cursor.peek(1).key === '=' ? parseSettings(cursor) : [];
+  return { kind: 'explain', what, options, statement: cursor.nested(parseBody, 4) };
+}
+
+function parseBody(cursor: Cursor): Statement {
+  const { key, start: position } = cursor.peek();
+  if (REFUSED.test(key)) throw cursor.unsupported(`The statement ${key}`);
+  if (!Object.hasOwn(RULES, key)) throw cursor.error('a statement such as SELECT, INSERT or CREATE');
+  return { ...RULES[key](cursor), position };
+}
+
+function parseOutfile(cursor: Cursor): Outfile {
+  const path = cursor.string();
+  if (cursor.at('AND STDOUT')) throw cursor.unsupported('AND STDOUT');
+  return {
+    path,
+    mode: cursor.acceptOne('append', 'truncate'),
+    compression: cursor.after('COMPRESSION', () => cursor.string()),
+  };
+}
+
+/** Whether the rest of the text is the statement's data. */
+export function endsInData(statement: Statement): boolean {
+  if (statement.kind === 'explain') return endsInData(statement.statement);
+  return statement.kind === 'insert' && statement.source.kind === 'data';
+}
+
+export function parseWholeStatement(cursor: Cursor): Statement {
+  const body = parseBody(cursor);
+  if (endsInData(body)) return body;
+  const outfile = cursor.after('INTO OUTFILE', parseOutfile);
+  const settings = [...(body.settings ?? []), ...(cursor.after('SETTINGS', parseSettings) ?? [])];
+  const format = cursor.after('FORMAT', () => cursor.name('a format'));
+  settings.push(...(cursor.after('SETTINGS', parseSettings) ?? []));
+  return { ...body, ...(outfile && { outfile }), ...(format && { format }), ...(settings.length > 0 && { settings }) };
+}
