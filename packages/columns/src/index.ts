@@ -1,3 +1,6 @@
+export { type Cast, type CastOptions, castColumn, makeCast } from './cast/cast.js';
+export { type ExactConverter, exactConverter } from './cast/convert-exactly.js';
+export { convertNumbers, nonZeroMask } from './cast/kernel-casts.js';
 export {
   type ArrayColumn,
   arrayColumn,
@@ -32,6 +35,21 @@ export { byteSize, copyColumn, copyForSending, inArena, moveToHeap } from './row
 export { type Buckets, maskToRows, rowsOfItems, sequence, sortByBucket } from './rows/row-numbers.js';
 export { sliceColumn } from './rows/slice.js';
 export { takeNumbers, takeRows } from './rows/take.js';
+export { escapeText, quoteText, unescapeText, unquoteText } from './text/escapes.js';
+export { type Formatter, isQuotedType, quotedFormatter, textFormatter } from './text/format.js';
+export { parseFailure, type QuotedReader, quotedReader, TextCursor, textParser } from './text/parse.js';
+export type { ParseOptions, Parser } from './text/parse-scalar.js';
+export {
+  type CivilDate,
+  civilFromDays,
+  daysFromCivil,
+  daysInMonth,
+  SECONDS_PER_DAY,
+  splitTicks,
+  TIME_LIMITS,
+} from './time/calendar.js';
+export { TimeZone, type Transition, timeZoneNamed, timeZoneOf } from './time/time-zone.js';
+export { commonType, findCommonType } from './types/common-type.js';
 export {
   aggregateFunctionType,
   arrayType,
@@ -49,7 +67,6 @@ export {
   mapType,
   namedElementList,
   nullableType,
-  quoteText,
   tupleType,
   types,
   withoutLowCardinality,
@@ -93,5 +110,6 @@ export {
 } from './types/predicates.js';
 export { readCount, readValue, type StateSkipper, writeValue } from './values/binary.js';
 export { columnValues, copyValue, type ValueReader, valueAt, valueReader } from './values/from-column.js';
+export { type JavaScriptOptions, javaScriptExporter, javaScriptImporter } from './values/javascript.js';
 export { columnFromValues, repeatValue } from './values/to-column.js';
 export { compareValues, defaultValue, holdsBigInt, type Value } from './values/value.js';

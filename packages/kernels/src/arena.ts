@@ -15,6 +15,7 @@ export class Arena {
   /** Sizes by address. Small allocations share a chunk; a large one has a range to itself. */
   readonly #ranges = new Map<number, number>();
   readonly #chunks: number[] = [];
+  readonly #children: Arena[] = [];
   #next = 0;
   #chunkEnd = 0;
 
@@ -73,8 +74,15 @@ export class Arena {
     return this.inHeap(view).byteOffset;
   }
 
+  /** An arena that is released with this one, and may be released sooner and used again. */
+  child(): Arena {
+    this.#children.push(new Arena());
+    return this.#children[this.#children.length - 1];
+  }
+
   /** Frees everything. The arena can then be used again. */
   release(): void {
+    for (const child of this.#children.splice(0)) child.release();
     for (const [address, size] of this.#ranges) heap().allocator.free(address, size);
     for (const address of this.#chunks) heap().allocator.free(address, CHUNK_BYTES);
     this.#ranges.clear();

@@ -1,4 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
+import { quoteText } from '../text/escapes.js';
 import type {
   AggregateFunctionType,
   ArrayType,
@@ -63,17 +64,6 @@ export const types = {
   String: { kind: 'String', name: 'String' } as StringType,
 } as const;
 
-const ESCAPES: Readonly<Record<string, string>> = { '\b': 'b', '\f': 'f', '\n': 'n', '\r': 'r', '\t': 't', '\0': '0' };
-
-/** Quotes text as ClickHouse does inside a type's name, with `'` or a backquote. */
-export function quoteText(text: string, quote: "'" | '`'): string {
-  const escaped = text.replace(/[\\'`\b\f\n\r\t\0]/g, (character) => {
-    if (character in ESCAPES) return `\\${ESCAPES[character]}`;
-    return character === quote || character === '\\' ? `\\${character}` : character;
-  });
-  return `${quote}${escaped}${quote}`;
-}
-
 function requireRange(what: string, value: number, least: number, most: number): void {
   if (Number.isInteger(value) && value >= least && value <= most) return;
   throw new MergeTreeError('ARGUMENT_OUT_OF_BOUND', `${what} must be from ${least} to ${most}, found ${value}`);
@@ -93,13 +83,13 @@ export function decimalPrecisionOf(width: number): number {
 }
 
 export function dateTimeType(timeZone?: string): DateTimeType {
-  const name = timeZone ? `DateTime(${quoteText(timeZone, "'")})` : 'DateTime';
+  const name = timeZone ? `DateTime(${quoteText(timeZone)})` : 'DateTime';
   return { kind: 'DateTime', name, width: 4, element: 'u32', timeZone: timeZone || undefined };
 }
 
 export function dateTime64Type(scale: number, timeZone?: string): DateTime64Type {
   requireRange('The scale of a DateTime64', scale, 0, 9);
-  const name = `DateTime64(${scale}${timeZone ? `, ${quoteText(timeZone, "'")}` : ''})`;
+  const name = `DateTime64(${scale}${timeZone ? `, ${quoteText(timeZone)}` : ''})`;
   return { kind: 'DateTime64', name, width: 8, element: 'i64', scale, timeZone: timeZone || undefined };
 }
 
@@ -122,7 +112,7 @@ export function enumType(width: number, unsorted: EnumType['members']): EnumType
     if (new Set(members.map((member) => member[part])).size === members.length) continue;
     throw new MergeTreeError('SYNTAX_ERROR', `An Enum has the same ${part === 0 ? 'name' : 'number'} twice`);
   }
-  const list = members.map(([name, number]) => `${quoteText(name, "'")} = ${number}`).join(', ');
+  const list = members.map(([name, number]) => `${quoteText(name)} = ${number}`).join(', ');
   return { kind: 'Enum', name: `Enum${width * 8}(${list})`, width, element: width === 1 ? 'i8' : 'i16', members };
 }
 

@@ -1,6 +1,7 @@
 // The syntax of a type's name, before its meaning: `Family(argument, …)`, where an argument is a type, a named type,
 // a number, a string, or `'string' = number`.
 import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
+import { unquoteText } from '../text/escapes.js';
 
 export interface TypeSyntax {
   readonly kind: 'type';
@@ -28,25 +29,9 @@ const LABEL = /(?:[A-Za-z_][\w$]*(?=\s+[A-Za-z_])|`(?:[^`\\]|\\.|``)*`|"(?:[^"\\
 const STRING = /'(?:[^'\\]|\\.|'')*'/sy;
 const NUMBER = /[-+]?\s*\d[\d.]*(?:e[-+]?\d+)?|\[[^\]]*\]/iy;
 const OPAQUE_PIECE = /'(?:[^'\\]|\\.)*'|`(?:[^`\\]|\\.)*`|[^()'`]+/sy;
-const ESCAPED: Readonly<Record<string, string>> = {
-  a: '\x07',
-  b: '\b',
-  f: '\f',
-  n: '\n',
-  r: '\r',
-  t: '\t',
-  v: '\v',
-  0: '\0',
-};
 
 function unquote(quoted: string): string {
-  const escapes = new RegExp(`\\\\x[0-9a-fA-F]{2}|\\\\.|${quoted[0]}{2}`, 'gs');
-  const bytes = decodeLatin1(encodeUtf8(quoted.slice(1, -1))).replace(escapes, (sequence) =>
-    sequence.length === 4
-      ? String.fromCharCode(Number.parseInt(sequence.slice(2), 16))
-      : (ESCAPED[sequence[1]] ?? sequence[1]),
-  );
-  return decodeUtf8(encodeLatin1(bytes));
+  return decodeUtf8(encodeLatin1(unquoteText(decodeLatin1(encodeUtf8(quoted)))));
 }
 
 class TypeParser {

@@ -43,3 +43,53 @@ export function maskWithoutNulls(values: usize, nulls: usize, count: usize, targ
     v128.store(target + row, v128.andnot(truths, v128.load(nulls + row)));
   }
 }
+
+/** Whether every float is finite, and small enough for a 64-bit integer. @kernel T=float */
+export function floatsFitIntegers<T>(source: usize, count: usize): bool {
+  for (let index: usize = 0; index < count; index++) {
+    const value = <f64>get<T>(source, index);
+    if (!(value >= <f64>i64.MIN_VALUE && value < <f64>u64.MAX_VALUE)) return false;
+  }
+  return true;
+}
+
+/**
+ * Multiplies i64 values by `factor`, or divides them. Gives false if one is too large: a value to be multiplied, or
+ * a quotient, must not pass `limit`, and one that is not `signed` must not look negative. @kernel
+ */
+export function rescaleIntegers(source: usize, count: usize, factor: i64, divides: bool, limit: i64, signed: bool, target: usize): bool {
+  const least = signed ? -limit : 0;
+  for (let index: usize = 0; index < count; index++) {
+    const value = divides ? get<i64>(source, index) / factor : get<i64>(source, index);
+    if (value > limit || value < least) return false;
+    set<i64>(target, index, divides ? value : value * factor);
+  }
+  return true;
+}
+
+/** @kernel */
+export function divideFloatsInPlace(values: usize, count: usize, divisor: f64): void {
+  for (let index: usize = 0; index < count; index += 2) {
+    v128.store(values + index * 8, f64x2.div(v128.load(values + index * 8), f64x2.splat(divisor)));
+  }
+}
+
+/** Writes 64-bit integers in decimal, as the offsets and bytes of a string column. @kernel */
+export function integersToText(source: usize, count: usize, signed: bool, offsets: usize, bytes: usize): void {
+  let end = bytes;
+  store<u32>(offsets, 0);
+  for (let index: usize = 0; index < count; index++) {
+    let rest = get<u64>(source, index);
+    if (signed && <i64>rest < 0) {
+      store<u8>(end++, 0x2d);
+      rest = 0 - rest;
+    }
+    for (let shorter = rest; shorter >= 10; shorter /= 10) end++;
+    let next = end++;
+    do {
+      store<u8>(next--, <u8>(0x30 + (rest % 10)));
+      rest /= 10;
+    } while (rest > 0);
+    set<u32>(offsets, index + 1, <u32>(end - bytes));
+  }
+}

@@ -1,0 +1,154 @@
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import type { Arena } from '@mt/kernels';
+import {
+  type ArrayColumn,
+  arrayColumn,
+  type Column,
+  constantColumn,
+  dictionaryColumn,
+  type FixedColumn,
+  type FlatColumn,
+  nullableColumn,
+  type TupleColumn,
+  tupleColumn,
+} from '../column.js';
+import { flatten } from '../rows/flatten.js';
+import type { DataType, TupleType } from '../types/data-type.js';
+import { isNullable, isStringLike, unwrapType } from '../types/predicates.js';
+import { valueReader } from '../values/from-column.js';
+import { columnFromValues, repeatValue } from '../values/to-column.js';
+import { defaultValue, type Value } from '../values/value.js';
+import { exactConverter } from './convert-exactly.js';
+import { cannotCast, type ScalarConversion, scalarConversion } from './convert-scalar.js';
+import { kernelCast } from './kernel-casts.js';
+
+export interface CastOptions {
+  /** For times whose type names no zone. */
+  readonly timeZone: string;
+  /** A value with no equal in the target type fails, instead of wrapping or losing digits. */
+  readonly exact?: boolean;
+  /**
+   * A value that fails gives NULL, or the default of a type that has no NULL, instead of an error.
+   * Without this, that is so only for a string that is cast to a Nullable type.
+   */
+  readonly lenient?: boolean;
+}
+
+/** The result may share memory with the column. */
+export type Cast = (column: Column, arena: Arena) => Column;
+
+/** Converts the values under no NULL. A lenient one marks those that fail in `nulls`, which it may change. */
+type PlainCast = (column: FlatColumn, nulls: Uint8Array | undefined, arena: Arena) => Column;
+
+function conversionFor(from: DataType, to: DataType, { timeZone, exact, lenient }: CastOptions): ScalarConversion {
+  // As in ClickHouse, toUInt8('300') wraps, but toUInt8OrNull('300') is NULL.
+  const conversion = scalarConversion(from, to, { timeZone, exact: exact || (lenient && to.kind === 'Integer') });
+  return exact ? { ...conversion, convert: exactConverter(from, to, timeZone) } : conversion;
+}
+
+function valueCast(from: DataType, to: DataType, options: CastOptions): PlainCast {
+  const { convert, failure } = conversionFor(from, to, options);
+  const byKernel = options.exact ? undefined : kernelCast(from, to);
+  const filler = defaultValue(to);
+  return (column, nulls, arena) => {
+    const fast = byKernel?.(column as FixedColumn, arena);
+    if (fast) return fast;
+    const read = valueReader(column, from);
+    const values: Value[] = [];
+    for (let row = 0; row < column.length; row++) {
+      const value = nulls?.[row] ? filler : convert(read(row));
+      if (value === undefined && !options.lenient) throw failure(read(row));
+      if (value === undefined && nulls) nulls[row] = 1;
+      values.push(value ?? filler);
+    }
+    return columnFromValues(to, values);
+  };
+}
+
+/** Named tuples that share names are matched by name; others by position. */
+function tupleCast(from: TupleType, to: TupleType, options: CastOptions): PlainCast {
+  const byName = to.names?.map((name) => from.names?.indexOf(name) ?? -1);
+  const sources = byName?.some((index) => index >= 0) ? byName : [...to.elements.keys()];
+  if (sources !== byName && from.elements.length !== to.elements.length) throw cannotCast(from, to);
+  const casts = to.elements.map((element, index) =>
+    sources[index] < 0 ? undefined : makeCast(from.elements[sources[index]], element, options),
+  );
+  return (column, _, arena) => {
+    const elements = casts.map((cast, index) =>
+      cast
+        ? cast((column as TupleColumn).elements[sources[index]], arena)
+        : flatten(repeatValue(to.elements[index], column.length), arena),
+    );
+    return tupleColumn(elements, column.length);
+  };
+}
+
+function sameStorage(from: DataType, to: DataType): boolean {
+  if (from.name === to.name) return true;
+  if (from.kind === 'AggregateFunction')
+    return to.kind === 'String' || (to.kind === from.kind && to.functionName === from.functionName);
+  if (from.kind === 'String') return to.kind === 'String' || to.kind === 'AggregateFunction';
+  return from.kind === to.kind && ['UUID', 'IPv6'].includes(to.kind);
+}
+
+function plainCast(from: DataType, to: DataType, options: CastOptions): PlainCast {
+  for (const type of [from, to]) if (type.kind === 'Unsupported') throw notSupported(`The type ${type.name}`);
+  if (sameStorage(from, to)) return (column) => column;
+  if (from.kind === 'Nothing') return (column, _, arena) => flatten(repeatValue(to, column.length), arena);
+  if (from.kind === 'Tuple' && to.kind === 'Tuple') return tupleCast(from, to, options);
+  if (!('item' in from && 'item' in to)) return valueCast(from, to, options);
+  const unnamed = (item: DataType): DataType =>
+    item.kind === 'Tuple' && (from.kind === 'Map' || to.kind === 'Map') ? { ...item, names: undefined } : item;
+  const castItems = makeCast(unnamed(from.item), unnamed(to.item), options);
+  return (column, _, arena) =>
+    arrayColumn((column as ArrayColumn).offsets, castItems((column as ArrayColumn).items, arena));
+}
+
+function flatCast(from: DataType, to: DataType, options: CastOptions): (column: FlatColumn, arena: Arena) => Column {
+  const [source, target] = [unwrapType(from), unwrapType(to)];
+  const parsesToNull = isNullable(to) && isStringLike(source) && !isStringLike(target) && target.kind !== 'Enum';
+  const cast = plainCast(source, target, { ...options, lenient: options.lenient ?? parsesToNull });
+  return (column, arena) => {
+    const values = (column.kind === 'nullable' ? column.values : column) as FlatColumn;
+    if (isNullable(to)) {
+      const nulls = column.kind === 'nullable' ? arena.copy(column.nulls) : arena.zeros(Uint8Array, column.length);
+      return nullableColumn(nulls, cast(values, nulls, arena));
+    }
+    if (column.kind !== 'nullable' || !column.nulls.includes(1)) return cast(values, undefined, arena);
+    if (!options.lenient)
+      throw new MergeTreeError('CANNOT_INSERT_NULL_IN_ORDINARY_COLUMN', `Cannot convert NULL to ${to.name}`);
+    return cast(withDefaults(column, from), undefined, arena);
+  };
+}
+
+function withDefaults(column: Column, type: DataType): FlatColumn {
+  const read = valueReader(column, type);
+  const filler = defaultValue(unwrapType(type));
+  return columnFromValues(
+    unwrapType(type),
+    Array.from({ length: column.length }, (_, row) => read(row) ?? filler),
+  );
+}
+
+/** Prepares a conversion by ClickHouse's rules for CAST. It throws at once if the types allow none. */
+export function makeCast(from: DataType, to: DataType, options: CastOptions): Cast {
+  if (from.name === to.name) return (column) => column;
+  const cast = flatCast(from, to, options);
+  return (column, arena) => {
+    if (column.kind === 'constant' && column.length > 0)
+      return constantColumn(cast(column.value as FlatColumn, arena), column.length);
+    if (column.kind === 'dictionary' && column.keys.length <= column.length) {
+      try {
+        return dictionaryColumn(cast(column.keys as FlatColumn, arena), column.indexes);
+      } catch (error) {
+        // The key that failed may be one that no row uses.
+        if (!(error instanceof MergeTreeError)) throw error;
+      }
+    }
+    return cast(flatten(column, arena), arena);
+  };
+}
+
+export function castColumn(column: Column, from: DataType, to: DataType, arena: Arena, options: CastOptions): Column {
+  return makeCast(from, to, options)(column, arena);
+}

@@ -1,0 +1,124 @@
+// The casts that run on whole columns. The rest go value by value.
+import { type Arena, heapView, kernels } from '@mt/kernels';
+import { type FixedColumn, type FlatColumn, fixedColumn, stringColumn } from '../column.js';
+import { allocateFixed } from '../rows/allocate.js';
+import { types } from '../types/constructors.js';
+import type { DataType, Element, FixedType } from '../types/data-type.js';
+import { arrayClassFor, type UnsignedElement, unsignedOfWidth } from '../types/elements.js';
+import { isFixed, isInteger, isSigned } from '../types/predicates.js';
+import { scaleOf } from './convert-scalar.js';
+
+/** Gives `undefined` if some value needs the general path, which also words the error. */
+export type KernelCast = (column: FixedColumn, arena: Arena) => FlatColumn | undefined;
+
+type Numbers = FixedType & { readonly element: Element };
+
+const MOST_INTEGER_CHARACTERS = 20;
+const MOST_INT64_DIGITS = 18;
+
+function hasElement(type: DataType): type is Numbers {
+  return isFixed(type) && type.element !== undefined;
+}
+
+/** The variant of a kernel that needs to tell only floats from integers. */
+function unsignedOrFloat({ element, width }: Numbers): UnsignedElement | 'f32' | 'f64' {
+  return element === 'f32' || element === 'f64' ? element : (unsignedOfWidth(width) as UnsignedElement);
+}
+
+/** Converts the stored numbers as C++ does, whatever they stand for. Both types have an `element`. */
+export function convertNumbers(column: FixedColumn, from: FixedType, to: FixedType, arena: Arena): FixedColumn {
+  if (from.element === to.element) return column;
+  const source = arena.address(column.data);
+  const target = unsignedOrFloat(to as Numbers);
+  if (unsignedOrFloat(from as Numbers) === target)
+    return fixedColumn(heapView(arrayClassFor(to), source, column.length));
+  const converted = allocateFixed(to, column.length, arena);
+  kernels.convertNumbers[from.element as Element][target](source, column.length, converted.data.byteOffset);
+  return converted;
+}
+
+/** 1 for each value that is not zero. The type has an `element`. */
+export function nonZeroMask(column: FixedColumn, type: FixedType, arena: Arena): Uint8Array {
+  const mask = arena.array(Uint8Array, column.length);
+  kernels.maskOfNonZero[unsignedOrFloat(type as Numbers)](arena.address(column.data), column.length, mask.byteOffset);
+  return mask;
+}
+
+function integersToText(from: Numbers): KernelCast {
+  return (column, arena) => {
+    const words = convertNumbers(column, from, types.UInt64, arena);
+    const offsets = arena.array(Uint32Array, column.length + 1);
+    const bytes = arena.array(Uint8Array, column.length * MOST_INTEGER_CHARACTERS);
+    kernels.integersToText(
+      arena.address(words.data),
+      column.length,
+      Number(isSigned(from)),
+      offsets.byteOffset,
+      bytes.byteOffset,
+    );
+    return stringColumn(offsets, bytes.subarray(0, offsets[column.length]));
+  };
+}
+
+function floatsToIntegers(from: Numbers, to: Numbers): KernelCast {
+  return (column, arena) => {
+    const allFit = kernels.floatsFitIntegers[from.element as 'f32' | 'f64'](arena.address(column.data), column.length);
+    return allFit ? convertNumbers(column, from, to, arena) : undefined;
+  };
+}
+
+function rescaleIntegers(from: Numbers, to: Numbers): KernelCast {
+  const digits = scaleOf(to) - scaleOf(from);
+  const factor = 10n ** BigInt(Math.abs(digits));
+  const limit = ((1n << BigInt(to.width * 8 - 1)) - 1n) / (digits > 0 ? factor : 1n);
+  return (column, arena) => {
+    const source = arena.address(convertNumbers(column, from, types.Int64, arena).data);
+    const scaled = allocateFixed(types.Int64, column.length, arena);
+    const allFit = kernels.rescaleIntegers(
+      source,
+      column.length,
+      factor,
+      Number(digits < 0),
+      limit,
+      Number(isSigned(from)),
+      scaled.data.byteOffset,
+    );
+    return allFit ? convertNumbers(scaled, types.Int64, to, arena) : undefined;
+  };
+}
+
+function decimalsToFloats(from: Numbers, to: Numbers): KernelCast {
+  return (column, arena) => {
+    const floats = convertNumbers(column, from, types.Float64, arena);
+    kernels.divideFloatsInPlace(floats.data.byteOffset, column.length, 10 ** scaleOf(from));
+    return convertNumbers(floats, types.Float64, to, arena);
+  };
+}
+
+function keepsNumber(from: Numbers, to: Numbers): boolean {
+  if (to.kind === 'Integer' || to.kind === 'Interval' || to.kind === 'Float') return !('scale' in from);
+  if (to.kind === 'Date' || to.kind === 'Date32')
+    return from.kind === 'Date' || (isInteger(from) && !isSigned(from) && from.width <= 2);
+  if (to.kind === 'DateTime')
+    return from.kind === 'DateTime' || (isInteger(from) && !isSigned(from) && from.width <= 4);
+  return to.kind === 'IPv4' && isInteger(from);
+}
+
+export function kernelCast(from: DataType, to: DataType): KernelCast | undefined {
+  if (!hasElement(from)) return undefined;
+  if (to.kind === 'String') return from.kind === 'Integer' ? integersToText(from) : undefined;
+  if (!hasElement(to)) return undefined;
+  if (to.kind === 'Bool') return (column, arena) => fixedColumn(nonZeroMask(column, from, arena));
+  if (from.kind === 'Float' && to.kind === 'Integer') return floatsToIntegers(from, to);
+  if (from.kind !== 'Float' || to.kind === 'Float') {
+    if (keepsNumber(from, to)) return (column, arena) => convertNumbers(column, from, to, arena);
+  }
+  if ('scale' in from && to.kind === 'Float') return decimalsToFloats(from, to);
+  const isScaled =
+    'scale' in from ||
+    (isInteger(from) && to.kind === 'Decimal') ||
+    (from.kind === 'DateTime' && to.kind === 'DateTime64');
+  return isScaled && 'scale' in to && Math.abs(to.scale - scaleOf(from)) <= MOST_INT64_DIGITS
+    ? rescaleIntegers(from, to)
+    : undefined;
+}

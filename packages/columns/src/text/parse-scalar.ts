@@ -1,0 +1,69 @@
+import { decodeLatin1, encodeLatin1, encodeUtf8, notSupported } from '@mt/bytes';
+import { timeZoneOf } from '../time/time-zone.js';
+import type { DataType, EnumType } from '../types/data-type.js';
+import type { Value } from '../values/value.js';
+import { parseIPv4, parseIPv6, parseUuid } from './addresses.js';
+import { parseDate, parseTicks } from './dates.js';
+import { parseDecimal, parseFloatText, parseInteger } from './numbers.js';
+
+export interface ParseOptions {
+  /** For times whose type names no zone. */
+  readonly timeZone: string;
+  /** Refuses what SQL would change to fit: 300 for a UInt8, 30 February, 1.999 for a Decimal(9, 2). */
+  readonly exact?: boolean;
+}
+
+/** Takes text with one character for each byte. Gives `undefined` if it is not a value: `parseFailure` says why. */
+export type Parser = (text: string) => Value | undefined;
+
+const TRUE_TEXT = /^(true|t|yes|y|on|enabled?|1)$/i;
+const FALSE_TEXT = /^(false|f|no|n|off|disabled?|0)$/i;
+
+/** A member's number will do for its name, unless another member has that as a name. */
+function enumParser({ members }: EnumType): Parser {
+  const numbers = new Map(members.map(([, number]) => [String(number), number]));
+  for (const [name, number] of members) numbers.set(decodeLatin1(encodeUtf8(name)), number);
+  return (text) => numbers.get(text);
+}
+
+export function scalarParser(type: DataType, { timeZone, exact = false }: ParseOptions): Parser {
+  const zone = timeZoneOf(type, timeZone);
+  switch (type.kind) {
+    case 'Integer':
+    case 'Interval':
+      return (text) => parseInteger(text, type, !exact);
+    case 'Float':
+      return (text) => parseFloatText(text, type.width);
+    case 'Decimal':
+      return (text) => parseDecimal(text, type, exact);
+    case 'Bool':
+      return (text) => (TRUE_TEXT.test(text) || FALSE_TEXT.test(text) ? Number(TRUE_TEXT.test(text)) : undefined);
+    case 'Date':
+    case 'Date32':
+      return (text) => parseDate(text, type.kind, exact);
+    case 'DateTime':
+      return (text) => {
+        const seconds = parseTicks(text, type.kind, 0, zone, exact);
+        return seconds === undefined ? undefined : Number(seconds);
+      };
+    case 'DateTime64':
+      return (text) => parseTicks(text, type.kind, type.scale, zone, exact);
+    case 'Enum':
+      return enumParser(type);
+    case 'UUID':
+      return parseUuid;
+    case 'IPv4':
+      return parseIPv4;
+    case 'IPv6':
+      return parseIPv6;
+    case 'FixedString':
+      return (text) => (text.length <= type.width ? encodeLatin1(text.padEnd(type.width, '\0')) : undefined);
+    case 'String':
+    case 'AggregateFunction':
+      return encodeLatin1;
+    case 'Nothing':
+      return () => undefined;
+    default:
+      throw notSupported(`The type ${type.name}`);
+  }
+}

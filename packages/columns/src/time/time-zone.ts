@@ -1,0 +1,126 @@
+// Time zones come from the host's Intl, which can only be asked for the offset at one moment, and slowly.
+// So each span of about a year is searched once for the moments at which the offset changes.
+import { MergeTreeError } from '@mt/bytes';
+import type { DataType } from '../types/data-type.js';
+import { SECONDS_PER_DAY, TIME_LIMITS } from './calendar.js';
+
+const SPAN_SECONDS = 2 ** 25;
+// Six days. No zone has changed its offset and changed it back in less.
+const PROBE_SECONDS = 2 ** 19;
+const UTC_NAME = /^(Etc\/)?(UTC|UCT|GMT|Universal|Zulu|Greenwich)$/;
+
+/** From the moment `at` on, local time is `offset` seconds ahead of UTC. */
+export interface Transition {
+  readonly at: number;
+  readonly offset: number;
+}
+
+function offsetFormat(name: string): Intl.DateTimeFormat {
+  try {
+    return new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
+  } catch (cause) {
+    throw new MergeTreeError('BAD_ARGUMENTS', `Unknown time zone '${name}'`, { cause });
+  }
+}
+
+/** Moments are seconds since 1970 in UTC. A local time is the moment at which a clock in UTC would read the same. */
+export class TimeZone {
+  readonly name: string;
+  /** Set where the offset never changes. */
+  readonly fixedOffset: number | undefined;
+  readonly #format: Intl.DateTimeFormat | undefined;
+  readonly #spans = new Map<number, Transition[]>();
+
+  constructor(name: string) {
+    this.name = name;
+    this.#format = UTC_NAME.test(name) ? undefined : offsetFormat(name);
+    this.fixedOffset = !this.#format || name.startsWith('Etc/') ? this.#askOffset(0) : undefined;
+  }
+
+  offsetAt(moment: number): number {
+    if (this.fixedOffset !== undefined) return this.fixedOffset;
+    const transitions = this.#span(spanOf(moment));
+    let index = transitions.length - 1;
+    while (index > 0 && transitions[index].at > moment) index--;
+    return transitions[index].offset;
+  }
+
+  toLocal(moment: number): number {
+    return moment + this.offsetAt(moment);
+  }
+
+  /** As in ClickHouse, a local time that occurs twice, or never, gives the earlier of the two candidates. */
+  toUtc(local: number): number {
+    const candidates = [-SECONDS_PER_DAY, SECONDS_PER_DAY].map((shift) => local - this.offsetAt(local + shift));
+    const exact = candidates.filter((moment) => this.toLocal(moment) === local);
+    return Math.min(...(exact.length > 0 ? exact : candidates));
+  }
+
+  /** The first moment of a local day, which is later than midnight where the clocks skip that. */
+  startOfDay(days: number): number {
+    const midnight = days * SECONDS_PER_DAY;
+    const moment = this.toUtc(midnight);
+    return this.toLocal(moment) < midnight ? midnight - this.offsetAt(moment) : moment;
+  }
+
+  /** The offsets in force between two moments, in order. The first entry is at `from`. */
+  transitions(from: number, to: number): Transition[] {
+    const found = [{ at: from, offset: this.offsetAt(from) }];
+    if (this.fixedOffset !== undefined) return found;
+    for (let span = spanOf(from); span <= spanOf(to); span++) {
+      found.push(
+        ...this.#span(span)
+          .slice(1)
+          .filter(({ at }) => at > from && at <= to),
+      );
+    }
+    return found;
+  }
+
+  #span(span: number): Transition[] {
+    const known = this.#spans.get(span);
+    if (known) return known;
+    const start = span * SPAN_SECONDS;
+    const transitions = [{ at: start, offset: this.#askOffset(start) }];
+    for (let probe = start + PROBE_SECONDS; probe <= start + SPAN_SECONDS; probe += PROBE_SECONDS) {
+      const offset = this.#askOffset(probe);
+      if (offset !== transitions[transitions.length - 1].offset)
+        transitions.push({ at: this.#firstMomentOf(offset, probe), offset });
+    }
+    this.#spans.set(span, transitions);
+    return transitions;
+  }
+
+  #firstMomentOf(offset: number, probe: number): number {
+    let moment = probe;
+    for (let step = PROBE_SECONDS / 2; step >= 1; step /= 2)
+      if (this.#askOffset(moment - step) === offset) moment -= step;
+    return moment;
+  }
+
+  #askOffset(moment: number): number {
+    const match = /GMT([-+−])(\d+):(\d+)(?::(\d+))?/.exec(this.#format?.format(moment * 1000) ?? '');
+    if (!match) return 0;
+    const [, sign, hours, minutes, seconds = 0] = match;
+    return (sign === '+' ? 1 : -1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
+  }
+}
+
+function spanOf(moment: number): number {
+  const { min, max } = TIME_LIMITS.DateTime64;
+  return Math.floor(Math.min(Math.max(moment, min), max) / SPAN_SECONDS);
+}
+
+const zones = new Map<string, TimeZone>();
+
+/** The zone with an IANA name, such as `Europe/Berlin`. */
+export function timeZoneNamed(name: string): TimeZone {
+  const zone = zones.get(name) ?? new TimeZone(name);
+  zones.set(name, zone);
+  return zone;
+}
+
+/** The zone of a type: its own if it names one, or else the session's. */
+export function timeZoneOf(type: DataType, sessionZone: string): TimeZone {
+  return timeZoneNamed(('timeZone' in type && type.timeZone) || sessionZone);
+}
