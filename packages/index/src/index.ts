@@ -1,1 +1,21 @@
-export {};
+export { CAN_BE_FALSE, CAN_BE_TRUE } from './box-test.js';
+export {
+  type Atom,
+  type CallAtom,
+  type Condition,
+  type ConditionFold,
+  foldCondition,
+  type IsNullAtom,
+  type PrefixAtom,
+  type RangeAtom,
+  type RowEvaluator,
+  type SetAtom,
+  type TupleSetAtom,
+  type UnknownAtom,
+  where,
+} from './condition.js';
+export { KeyCondition } from './key-condition.js';
+export { PrimaryIndex } from './primary-index.js';
+export type { Range } from './range.js';
+export { type SearchOptions, searchMarks } from './search.js';
+export type { Term, TermFunction } from './term.js';

@@ -5,7 +5,7 @@ import { reserveBuffer, SharedHeap } from './shared-heap.js';
 
 export interface MemoryDiskOptions {
   readonly name?: string;
-  /** The most that the disk grows to: 16 GiB, unless the host gives less. Only what is written takes memory. */
+  /** The most that the disk grows to: 16 GiB, or 4 on Node 20. Only what is written takes memory. */
   readonly capacityBytes?: number;
 }
 

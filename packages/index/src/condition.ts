@@ -1,0 +1,140 @@
+// A condition says what is known of a filter, whatever the key: one tree serves every index of a table.
+//
+// Its logic is SQL's. An atom is true, false or NULL for a row, `not` leaves NULL alone, and a row matches if the
+// whole is true. A constant is a `Value` of its term's type, but for an integer or a float any `number` or `bigint`
+// will do, and for a FixedString bytes of any length.
+import type { Column, Field, Value } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { Term } from './term.js';
+
+/** Computes an atom for some rows, as a column of numbers that may be Nullable. */
+export type RowEvaluator = (columns: readonly Column[], rowCount: number, arena: Arena) => Column;
+
+interface AtomOptions {
+  /** The atom is true wherever the filter that it stands for is, and perhaps elsewhere. Under `not` it says nothing. */
+  readonly relaxed?: boolean;
+  /**
+   * Compiles the filter that the atom stands for over the given terms, if they are enough to compute it.
+   * With this, an index that holds whole values serves any function.
+   */
+  readonly compile?: (terms: readonly Field[]) => RowEvaluator | undefined;
+}
+
+/** A comparison with constants. An absent end is unbounded. It is false for NaN, and NULL for NULL. */
+export interface RangeAtom extends AtomOptions {
+  readonly kind: 'range';
+  readonly term: Term;
+  readonly low?: Value;
+  readonly high?: Value;
+  readonly lowOpen?: boolean;
+  readonly highOpen?: boolean;
+}
+
+/** `term IN (values)`. NULL matches only if it is among the values. */
+export interface SetAtom extends AtomOptions {
+  readonly kind: 'set';
+  readonly term: Term;
+  readonly values: readonly Value[];
+}
+
+/** `(terms) IN (tuples)`. */
+export interface TupleSetAtom extends AtomOptions {
+  readonly kind: 'tupleSet';
+  readonly terms: readonly Term[];
+  readonly tuples: readonly (readonly Value[])[];
+}
+
+/** `startsWith(term, prefix)`. */
+export interface PrefixAtom extends AtomOptions {
+  readonly kind: 'prefix';
+  readonly term: Term;
+  readonly prefix: Uint8Array;
+}
+
+export interface IsNullAtom extends AtomOptions {
+  readonly kind: 'isNull';
+  readonly term: Term;
+}
+
+/**
+ * `name(term, constant)`, by ClickHouse's name for the function. An index passes over a name that it does not know.
+ *
+ * | Function | Constant |
+ * |---|---|
+ * | `like`, `match`, `startsWith`, `endsWith`, `hasToken`, `hasTokenOrNull` | Bytes |
+ * | `multiSearchAny` | An array of bytes |
+ * | `has`, `mapContains`, `mapContainsKey`, `mapContainsValue` | A value of the item, key or value type |
+ * | `hasAny`, `hasAll` | An array of values of the item type |
+ * | `empty`, `notEmpty` | None |
+ */
+export interface CallAtom extends AtomOptions {
+  readonly kind: 'call';
+  readonly name: string;
+  readonly term: Term;
+  readonly constant?: Value;
+}
+
+/** A filter of which nothing is known. */
+export interface UnknownAtom extends AtomOptions {
+  readonly kind: 'unknown';
+}
+
+export type Atom = RangeAtom | SetAtom | TupleSetAtom | PrefixAtom | IsNullAtom | CallAtom | UnknownAtom;
+
+export type Condition =
+  | Atom
+  | { readonly kind: 'constant'; readonly value: boolean }
+  | { readonly kind: 'not'; readonly operand: Condition }
+  | { readonly kind: 'and' | 'or'; readonly operands: readonly Condition[] };
+
+/** Short ways to write a condition. */
+export const where = {
+  always: { kind: 'constant', value: true } as Condition,
+  never: { kind: 'constant', value: false } as Condition,
+  unknown: { kind: 'unknown' } as UnknownAtom,
+  and: (...operands: Condition[]): Condition => ({ kind: 'and', operands }),
+  or: (...operands: Condition[]): Condition => ({ kind: 'or', operands }),
+  not: (operand: Condition): Condition => ({ kind: 'not', operand }),
+  equals: (term: Term, value: Value): RangeAtom => ({ kind: 'range', term, low: value, high: value }),
+  between: (term: Term, low: Value, high: Value): RangeAtom => ({ kind: 'range', term, low, high }),
+  less: (term: Term, high: Value): RangeAtom => ({ kind: 'range', term, high, highOpen: true }),
+  lessOrEquals: (term: Term, high: Value): RangeAtom => ({ kind: 'range', term, high }),
+  greater: (term: Term, low: Value): RangeAtom => ({ kind: 'range', term, low, lowOpen: true }),
+  greaterOrEquals: (term: Term, low: Value): RangeAtom => ({ kind: 'range', term, low }),
+  in: (term: Term, values: readonly Value[]): SetAtom => ({ kind: 'set', term, values }),
+  tupleIn: (terms: readonly Term[], tuples: TupleSetAtom['tuples']): TupleSetAtom => ({
+    kind: 'tupleSet',
+    terms,
+    tuples,
+  }),
+  startsWith: (term: Term, prefix: Uint8Array): PrefixAtom => ({ kind: 'prefix', term, prefix }),
+  isNull: (term: Term): IsNullAtom => ({ kind: 'isNull', term }),
+  call: (name: string, term: Term, constant?: Value): CallAtom => ({ kind: 'call', name, term, constant }),
+} as const;
+
+/** How to turn a condition into something else, such as a test of one kind of index. */
+export interface ConditionFold<Result> {
+  /** `negated` asks for the rows where the atom is false, which leaves out those where it is NULL. */
+  atom(atom: Atom, negated: boolean): Result;
+  constant(value: boolean): Result;
+  and(operands: Result[]): Result;
+  or(operands: Result[]): Result;
+}
+
+/** Folds a condition from its atoms up, with every `not` pushed down to them. */
+export function foldCondition<Result>(condition: Condition, fold: ConditionFold<Result>, negated = false): Result {
+  switch (condition.kind) {
+    case 'constant':
+      return fold.constant(condition.value !== negated);
+    case 'not':
+      return foldCondition(condition.operand, fold, !negated);
+    case 'and':
+    case 'or': {
+      const operands = condition.operands.map((operand) => foldCondition(operand, fold, negated));
+      return (condition.kind === 'and') !== negated ? fold.and(operands) : fold.or(operands);
+    }
+    default:
+      if (negated && condition.relaxed) return fold.atom({ kind: 'unknown', compile: condition.compile }, negated);
+      return fold.atom(condition, negated);
+  }
+}

@@ -1,0 +1,5 @@
+export { rangesOfTerm } from './allowed.js';
+export { isSpecial, isStorable, ordinaryPart } from './domain.js';
+export { type Fragment, likeFragments, regexpFragments } from './patterns.js';
+export { isPoint, point } from './range.js';
+export { projections } from './tuple-set.js';

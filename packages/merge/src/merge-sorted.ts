@@ -1,0 +1,76 @@
+// Merges in rounds, not row by row. The least horizon among the sources bounds the rows that nothing unread can precede.
+// Those are put end to end in source order, and a stable radix sort interleaves them: one kernel call for many rows.
+import { allEnded, breathe } from '@mt/bytes';
+import { type Block, sliceColumn, takeRows } from '@mt/columns';
+import { Arena } from '@mt/kernels';
+import { Cursor, joinStretches, type Stretch } from './cursor.js';
+import { compareKeys, type Order, sortedRows } from './order.js';
+
+export interface MergeOptions {
+  /** With no columns, the sources follow one another. */
+  readonly order: Order;
+  /** The most rows in a block of the result: 65,536 by default. */
+  readonly maxBlockRows?: number;
+}
+
+/** For each source that has some, the rows that are ready to be merged. */
+function takeRound(cursors: readonly Cursor[], order: Order): Stretch[][] {
+  let slowest = -1;
+  for (const [index, { horizon }] of cursors.entries()) {
+    const least = cursors[slowest]?.horizon;
+    if (horizon && (!least || compareKeys(horizon, least, order) < 0)) slowest = index;
+  }
+  // The slowest source may have more rows with that very key, and those go before any later source's.
+  const taken = cursors.map((cursor, index) => cursor.take(cursors[slowest]?.horizon, index <= slowest));
+  return taken.filter((stretches) => stretches.length > 0);
+}
+
+function* passThrough(stretches: readonly Stretch[], maxBlockRows: number, arena: Arena): Generator<Block> {
+  for (const { block, start, end } of stretches) {
+    for (let first = start; first < end; first += maxBlockRows) {
+      const last = Math.min(first + maxBlockRows, end);
+      const columns = block.columns.map((column) => sliceColumn(column, first, last, arena));
+      yield { fields: block.fields, columns, rowCount: last - first };
+    }
+  }
+}
+
+function* interleave(joined: Block, rows: Uint32Array, maxBlockRows: number, arena: Arena): Generator<Block> {
+  for (let first = 0; first < rows.length; first += maxBlockRows) {
+    const some = rows.subarray(first, first + maxBlockRows);
+    const columns = joined.columns.map((column) => takeRows(column, some, arena));
+    yield { fields: joined.fields, columns, rowCount: some.length };
+  }
+}
+
+/**
+ * Merges sorted streams of blocks that have the same fields. Rows with equal keys keep the order of their sources.
+ * A block, given or yielded, need only be valid until the next is asked for. It holds a few blocks for each source.
+ */
+export async function* mergeSorted(
+  sources: readonly AsyncIterable<Block>[],
+  { order, maxBlockRows = 65536 }: MergeOptions,
+): AsyncGenerator<Block> {
+  const cursors = sources.map((source) => new Cursor(source, order));
+  const [roundArena, blockArena] = [new Arena(), new Arena()];
+  const blocksOf = (round: readonly Stretch[][]): Generator<Block> => {
+    if (round.length < 2) return passThrough(round.flat(), maxBlockRows, blockArena);
+    const joined = joinStretches(round.flat(), roundArena);
+    return interleave(joined, sortedRows(joined, order, roundArena), maxBlockRows, blockArena);
+  };
+  try {
+    while (!cursors.every((cursor) => cursor.isSpent)) {
+      await allEnded(cursors.map((cursor) => cursor.refill()));
+      for (const block of blocksOf(takeRound(cursors, order))) {
+        yield block;
+        blockArena.release();
+        await breathe();
+      }
+      roundArena.release();
+    }
+  } finally {
+    roundArena.release();
+    blockArena.release();
+    await allEnded(cursors.map((cursor) => cursor.close()));
+  }
+}

@@ -1,0 +1,37 @@
+import { type Block, compareValues, copyValue, type SortKey, sortRows, type Value, valueAt } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+
+/** One column of a sorting key. Descending is the exact reverse of ascending, so NULL and NaN come first. */
+export interface OrderColumn {
+  /** The column's position in a block. */
+  readonly position: number;
+  readonly descending?: boolean;
+}
+
+export type Order = readonly OrderColumn[];
+
+/** The row numbers of a block in the order of a sorting key. Rows with equal keys keep their order. */
+export function sortedRows({ columns, fields, rowCount }: Block, order: Order, arena: Arena): Uint32Array {
+  const keys = order.map(
+    ({ position, descending }): SortKey => ({
+      column: columns[position],
+      type: fields[position].type,
+      descending,
+      nullsFirst: descending,
+    }),
+  );
+  return sortRows(keys, rowCount, arena);
+}
+
+/** A row's key, in memory of its own. */
+export function keyAt({ columns, fields }: Block, order: Order, row: number): Value[] {
+  return order.map(({ position }) => copyValue(valueAt(columns[position], fields[position].type, row)));
+}
+
+export function compareKeys(left: readonly Value[], right: readonly Value[], order: Order): number {
+  for (const [index, { descending }] of order.entries()) {
+    const result = compareValues(left[index], right[index]);
+    if (result !== 0) return descending ? -result : result;
+  }
+  return 0;
+}
