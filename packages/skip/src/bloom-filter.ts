@@ -107,7 +107,8 @@ function bindDemand(demand: Demand<Value>, column: number, type: DataType, shape
 
 function checkItemType(type: DataType): DataType {
   const item = itemTypeOf(type);
-  if (isStringLike(item) || (isFixed(item) && !['Decimal', 'Interval', 'Nothing'].includes(item.kind))) return item;
+  if (isStringLike(item) || (isFixed(item) && !['Decimal', 'Date32', 'Interval', 'Nothing'].includes(item.kind)))
+    return item;
   const name = item.kind === 'Array' ? 'BAD_ARGUMENTS' : 'ILLEGAL_COLUMN';
   throw new MergeTreeError(name, `A bloom_filter index cannot hold ${type.name}`);
 }

@@ -1,8 +1,8 @@
 // An entry of a minmax index: for each column, its least and then its greatest value, as in RowBinary.
 // NULL is the greatest of all. NaN is left out, unless a column holds nothing else.
 // Defined by ClickHouse in src/Storages/MergeTree/MergeTreeIndexMinMax.cpp.
-import { ByteWriter } from '@mt/bytes';
-import { compareValues, type DataType, minMax, readValue, type Value, writeValue } from '@mt/columns';
+import { ByteWriter, MergeTreeError } from '@mt/bytes';
+import { compareValues, containsType, type DataType, minMax, readValue, type Value, writeValue } from '@mt/columns';
 import { KeyCondition } from '@mt/index';
 import type { SkipIndex, SkipIndexBuilder, SkipIndexType } from './skip-index.js';
 
@@ -34,14 +34,19 @@ function createBuilder(types: readonly DataType[]): SkipIndexBuilder {
 /** `minmax`: the bounds of each column. It serves the same conditions as a primary key. */
 export const minmaxIndex: SkipIndexType = {
   name: 'minmax',
-  create: (_, types): SkipIndex<Bounds[]> => ({
-    typeName: 'minmax',
-    extension: '.idx2',
-    createBuilder: () => createBuilder(types),
-    readEntry: (reader) => types.map((type) => [readValue(reader, type), readValue(reader, type)]),
-    bind(condition, terms) {
-      const bound = new KeyCondition(condition, terms);
-      return bound.usesKey ? { mayMatch: (entry) => bound.mayMatchBounds(entry) } : undefined;
-    },
-  }),
+  create(_, types): SkipIndex<Bounds[]> {
+    const unordered = types.find((type) => containsType(type, ({ kind }) => kind === 'AggregateFunction'));
+    if (unordered)
+      throw new MergeTreeError('BAD_ARGUMENTS', `A minmax index cannot hold ${unordered.name}, which has no order`);
+    return {
+      typeName: 'minmax',
+      extension: '.idx2',
+      createBuilder: () => createBuilder(types),
+      readEntry: (reader) => types.map((type) => [readValue(reader, type), readValue(reader, type)]),
+      bind(condition, terms) {
+        const bound = new KeyCondition(condition, terms);
+        return bound.usesKey ? { mayMatch: (entry) => bound.mayMatchBounds(entry) } : undefined;
+      },
+    };
+  },
 };

@@ -1,7 +1,7 @@
 // An entry of a tokenbf_v1 or ngrambf_v1 index: for each column, a Bloom filter of the declared size, with no header.
 // Defined by ClickHouse in src/Storages/MergeTree/MergeTreeIndexBloomFilterText.cpp.
 import { compareBytes, concatBytes, decodeUtf8, encodeUtf8, MergeTreeError } from '@mt/bytes';
-import { type Column, columnFromValues, containsType, type DataType, isStringLike, types } from '@mt/columns';
+import { type Column, columnFromValues, type DataType, isNullable, isStringLike, types } from '@mt/columns';
 import type { Fragment } from '@mt/index/internal';
 import { kernels, withArena } from '@mt/kernels';
 import { itemTypeOf } from './demands.js';
@@ -119,8 +119,9 @@ function checkDeclaration(
   }
   for (const type of columnTypes) {
     const isText = isStringLike(itemTypeOf(type)) || itemTypeOf(type).kind === 'IPv6';
-    if (!isText || containsType(type, ({ kind }) => kind === 'Nullable')) {
-      throw refuse(`holds strings and arrays of strings, not ${type.name}`);
+    const isWrapped = type.kind === 'Array' ? type.item !== itemTypeOf(type) : isNullable(type);
+    if (!isText || isWrapped) {
+      throw refuse(`holds strings and arrays of plain strings, not ${type.name}`);
     }
   }
   return args.map(BigInt);

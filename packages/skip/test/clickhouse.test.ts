@@ -19,8 +19,8 @@ const VALUES = {
   Int8: 'h % 7 - 3',
   UInt32: 'h % 1000',
   Int64: '-(h % 9)',
-  Int128: 'toInt128(h % 5) * -1e30',
-  UInt256: 'bitShiftLeft(toUInt256(h), h % 190)',
+  Int128: 'bitShiftLeft(toInt128(h % 5) - 3, 70)',
+  UInt256: 'bitShiftLeft(toUInt256(h), h % 250)',
   Float32: '[1.5, nan, -2, inf][h % 4 + 1]',
   Date32: 'toInt32(h % 9) - 100',
   'DateTime64(3)': 'h % 50',
@@ -37,14 +37,14 @@ const VALUES = {
   'Map(String, UInt8)': `map(toString(h % 3), 1)`,
 };
 const SCALARS = Object.keys(VALUES).filter((type) => !/^(Array|Tuple|Map)/.test(type));
-const TEXTS = ['String', 'FixedString(6)', 'LowCardinality(String)', 'Array(String)', 'Array(LowCardinality(String))'];
+const TEXTS = ['String', 'FixedString(6)', 'LowCardinality(String)', 'Array(String)'];
 const RATES = [0.5, 0.283, 0.25, 0.23, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001];
 const [ROWS, GRANULE_ROWS, GRANULARITY] = [40, 8, 2];
 
 test.each([
   ['minmax', [[]], SCALARS],
   ['set', [[0], [6]], Object.keys(VALUES)],
-  ['bloom_filter', [[]], [...SCALARS, ...TEXTS]],
+  ['bloom_filter', [[]], [...SCALARS.filter((type) => type !== 'Date32'), ...TEXTS, 'Array(LowCardinality(String))']],
   ['bloom_filter', RATES.map((rate) => [rate]), ['UInt32']],
   [
     'tokenbf_v1',

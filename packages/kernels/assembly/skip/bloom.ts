@@ -20,12 +20,12 @@ const SEEDS = memory.data<u64>([
   store<u8>(address, load<u8>(address) | (1 << <u8>(bit & 7)));
 }
 
-/** Hashes values of `width` bytes: a short one extended with zeros, a long one as the xor of its words. @kernel */
+/** Hashes values of `width` bytes: a short one extended with zeros, a long one as the xor of its first three words. @kernel */
 export function bloomHashWords(data: usize, width: usize, count: usize, hashes: usize): void {
   const mask: u64 = width >= 8 ? u64.MAX_VALUE : ((<u64>1) << (<u64>width * 8)) - 1;
   for (let row: usize = 0; row < count; row++, data += width) {
     let word = load<u64>(data) & mask;
-    for (let offset: usize = 8; offset < width; offset += 8) word ^= load<u64>(data + offset);
+    for (let offset: usize = 8; offset < min<usize>(width, 24); offset += 8) word ^= load<u64>(data + offset);
     store<u64>(hashes + row * 8, mix(word));
   }
 }
