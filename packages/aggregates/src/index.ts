@@ -1,1 +1,10 @@
-export {};
+export type {
+  Accumulator,
+  AggregateCall,
+  AggregateDefinition,
+  AggregateFunction,
+  BoundAggregate,
+  Grouping,
+} from './aggregate-function.js';
+export { AggregateCatalog, aggregates, builtInAggregates, skipState } from './catalog.js';
+export { partialToStates, statesToPartial } from './states.js';

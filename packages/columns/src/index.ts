@@ -35,6 +35,7 @@ export { byteSize, copyColumn, copyForSending, inArena, moveToHeap } from './row
 export { type Buckets, maskToRows, rowsOfItems, sequence, sortByBucket } from './rows/row-numbers.js';
 export { sliceColumn } from './rows/slice.js';
 export { takeNumbers, takeRows } from './rows/take.js';
+export { truthMask } from './rows/truth.js';
 export { escapeText, quoteText, unescapeText, unquoteText } from './text/escapes.js';
 export { type Formatter, isQuotedType, quotedFormatter, textFormatter } from './text/format.js';
 export { parseFailure, type QuotedReader, quotedReader, TextCursor, textParser } from './text/parse.js';

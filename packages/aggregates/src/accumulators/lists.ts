@@ -1,0 +1,139 @@
+// Accumulators whose partial state is an array for each group.
+import {
+  type ArrayColumn,
+  arrayColumn,
+  type Column,
+  columnFromValues,
+  concatColumns,
+  concatRanges,
+  copyColumn,
+  type DataType,
+  type FixedColumn,
+  fixedColumn,
+  flatten,
+  flattenDeep,
+  KeyTable,
+  rowsOfItems,
+  sequence,
+  sortByBucket,
+  takeNumbers,
+  takeRows,
+  types,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { Accumulator, Grouping } from '../aggregate-function.js';
+import { groupsOf, regroup } from '../grouping.js';
+
+// Runs of at least this many items are worth copying one by one.
+const LONG_RUN = 64;
+
+/** The items as an array for each group, each in its original order. */
+export function arraysByGroup(items: Column, groups: Uint32Array, groupCount: number, arena: Arena): ArrayColumn {
+  if (groupCount === 1) return arrayColumn(Uint32Array.of(0, items.length), items);
+  const { rows, starts } = sortByBucket(groups, groupCount, arena);
+  return arrayColumn(starts, takeRows(items, rows, arena));
+}
+
+/** Adds the items of each array to the group of its row. */
+export function addItems(accumulator: Pick<Accumulator, 'add'>, arrays: readonly Column[], grouping: Grouping): void {
+  const flat = arrays.map((column) => flatten(column, grouping.scratch) as ArrayColumn);
+  const items = flat.map((column) => column.items);
+  const itemGrouping = grouping.groups
+    ? regroup(grouping, rowsOfItems(flat[0].offsets, grouping.scratch))
+    : { ...grouping, rowCount: items[0].length };
+  if (itemGrouping.rowCount > 0) accumulator.add(items, itemGrouping);
+}
+
+/** Keeps every value, in order. They are held as runs: arrays that each belong to one group. */
+export class ValueList implements Accumulator {
+  readonly #type: DataType;
+  readonly #arena: Arena;
+  readonly #runs: ArrayColumn[] = [];
+  readonly #runGroups: Column[] = [];
+
+  constructor(type: DataType, arena: Arena) {
+    this.#type = type;
+    this.#arena = arena;
+  }
+
+  add([column]: readonly Column[], grouping: Grouping): void {
+    const { rowCount, groupCount, scratch } = grouping;
+    if (groupCount * LONG_RUN > rowCount) {
+      this.merge(arrayColumn(sequence(rowCount + 1, scratch), column), grouping);
+      return;
+    }
+    const runs = arraysByGroup(column, groupsOf(grouping), groupCount, scratch);
+    this.merge(runs, { ...grouping, rowCount: groupCount, groups: sequence(groupCount, scratch) });
+  }
+
+  merge(partial: Column, grouping: Grouping): void {
+    this.#runs.push(copyColumn(flattenDeep(partial, grouping.scratch), this.#arena) as ArrayColumn);
+    this.#runGroups.push(copyColumn(fixedColumn(groupsOf(grouping)), this.#arena));
+  }
+
+  partial(groupCount: number, arena: Arena): Column {
+    if (this.#runs.length === 0)
+      return arrayColumn(arena.zeros(Uint32Array, groupCount + 1), columnFromValues(this.#type, []));
+    const groups = (concatColumns(this.#runGroups, arena) as FixedColumn<Uint32Array>).data;
+    const { rows, starts } = sortByBucket(groups, groupCount, arena);
+    const { offsets, items } = this.#runsInOrder(rows, arena);
+    return arrayColumn(takeNumbers(offsets, starts, arena), items);
+  }
+
+  #runsInOrder(order: Uint32Array, arena: Arena): ArrayColumn {
+    const itemCount = this.#runs.reduce((total, runs) => total + runs.items.length, 0);
+    if (order.length * LONG_RUN >= itemCount)
+      return takeRows(concatColumns(this.#runs, arena), order, arena) as ArrayColumn;
+    const ranges = this.#runs.flatMap((column) =>
+      Array.from({ length: column.length }, (_, start) => ({ column, start, end: start + 1 })),
+    );
+    return concatRanges(
+      Array.from(order, (run) => ranges[run]),
+      arena,
+    ) as ArrayColumn;
+  }
+}
+
+/** Keeps each group's distinct values, in the order in which they first came. */
+export class ValueSet implements Accumulator {
+  readonly #type: DataType;
+  readonly #arena: Arena;
+  #table: KeyTable | undefined;
+  #isGrouped = false;
+
+  constructor(type: DataType, arena: Arena) {
+    this.#type = type;
+    this.#arena = arena;
+  }
+
+  /** How many values all groups hold together. */
+  get size(): number {
+    return this.#table?.size ?? 0;
+  }
+
+  add([column]: readonly Column[], grouping: Grouping): void {
+    if (!this.#table) {
+      this.#isGrouped = grouping.groups !== undefined;
+      this.#table = new KeyTable(this.#isGrouped ? [this.#type, types.UInt32] : [this.#type], this.#arena);
+    }
+    this.#table.insert(
+      this.#isGrouped ? [column, fixedColumn(groupsOf(grouping))] : [column],
+      grouping.rowCount,
+      grouping.scratch,
+    );
+  }
+
+  merge(partial: Column, grouping: Grouping): void {
+    addItems(this, [partial], grouping);
+  }
+
+  partial(groupCount: number, arena: Arena): ArrayColumn {
+    const [values, groups] = this.#table?.keyColumns(arena) ?? [columnFromValues(this.#type, [])];
+    return arraysByGroup(
+      values,
+      (groups as FixedColumn<Uint32Array> | undefined)?.data ?? new Uint32Array(),
+      groupCount,
+      arena,
+    );
+  }
+}

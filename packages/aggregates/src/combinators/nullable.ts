@@ -1,0 +1,100 @@
+// The one place where aggregate functions meet NULL: a row with a NULL argument is passed over.
+import {
+  type Column,
+  canBeNullable,
+  type FixedColumn,
+  flatten,
+  maskToRows,
+  type NullableColumn,
+  nonZeroMask,
+  nullableColumn,
+  nullableType,
+  repeatValue,
+  type TupleColumn,
+  tupleType,
+  types,
+  type Value,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import { together } from '../accumulators/together.js';
+import { countAccumulator } from '../accumulators/totals.js';
+import type { AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
+import { addRows } from '../grouping.js';
+import { emptyPartial, withAdd } from './wrapping.js';
+
+function unionOfNulls(columns: readonly NullableColumn[], arena: Arena): Uint8Array {
+  if (columns.length === 1) return columns[0].nulls;
+  const nulls = arena.copy(columns[0].nulls);
+  for (const column of columns.slice(1)) for (let row = 0; row < nulls.length; row++) nulls[row] |= column.nulls[row];
+  return nulls;
+}
+
+function skippingNulls(inner: AggregateFunction, isNullable: readonly boolean[]): AggregateFunction {
+  return withAdd(inner, (accumulator, args, grouping) => {
+    const { scratch } = grouping;
+    const flat = args.map((column, index) => (isNullable[index] ? flatten(column, scratch) : column));
+    const nulls = unionOfNulls(
+      flat.filter((column) => column.kind === 'nullable'),
+      scratch,
+    );
+    const values = flat.map((column) => (column.kind === 'nullable' ? column.values : column));
+    addRows(accumulator, values, grouping, maskToRows(nulls, scratch, true));
+  });
+}
+
+/** Gives NULL for a group with no rows. Its partial state is the number of rows, then the inner one. */
+export function nullWhenEmpty(inner: AggregateFunction): AggregateFunction {
+  return {
+    resultType: nullableType(inner.resultType),
+    partialType: tupleType([types.UInt64, inner.partialType]),
+    create: (arena) => together([countAccumulator(arena), inner.create(arena)]),
+    finish(partial: Column, arena) {
+      const [counts, states] = (partial as TupleColumn).elements;
+      const nulls = nonZeroMask(counts as FixedColumn, types.UInt64, arena);
+      for (let group = 0; group < nulls.length; group++) nulls[group] ^= 1;
+      return nullableColumn(nulls, flatten(inner.finish(states, arena), arena));
+    },
+    writeState(writer, partial) {
+      const [count, state] = partial as Value[];
+      writer.uint8(Number(count !== 0n));
+      if (count !== 0n) inner.writeState(writer, state);
+    },
+    readState: (reader) => (reader.uint8() ? [1n, inner.readState(reader)] : [0n, emptyPartial(inner)]),
+  };
+}
+
+/** The state gains a flag byte that is always set. */
+function flagged(inner: AggregateFunction): AggregateFunction {
+  return {
+    ...inner,
+    writeState(writer, partial) {
+      writer.uint8(1);
+      inner.writeState(writer, partial);
+    },
+    readState: (reader) => (reader.uint8() ? inner.readState(reader) : emptyPartial(inner)),
+  };
+}
+
+/** `inner` is bound to the types inside the Nullables. */
+export function overNullable(
+  inner: AggregateFunction,
+  { nullableAdds }: AggregateDefinition,
+  isNullable: readonly boolean[],
+): AggregateFunction {
+  if (nullableAdds === 'nothing') return skippingNulls(inner, isNullable);
+  const isFlagOnly = nullableAdds === 'flag' || !canBeNullable(inner.resultType);
+  return skippingNulls(isFlagOnly ? flagged(inner) : nullWhenEmpty(inner), isNullable);
+}
+
+/** A function of a bare NULL, which has no type to bind it to. A count gives 0, and anything else NULL. */
+export function overBareNull(isCount: boolean): AggregateFunction {
+  const resultType = isCount ? types.UInt64 : nullableType(types.Nothing);
+  return {
+    resultType,
+    partialType: types.UInt64,
+    create: countAccumulator,
+    finish: (partial) => repeatValue(resultType, partial.length),
+    writeState: (writer) => writer.uint8(0),
+    readState: (reader) => BigInt(reader.uint8()),
+  };
+}

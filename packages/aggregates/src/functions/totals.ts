@@ -1,0 +1,109 @@
+import {
+  type Column,
+  castColumn,
+  convertNumbers,
+  decimalType,
+  type FixedColumn,
+  type FixedType,
+  fixedColumn,
+  integerType,
+  isDateOrTime,
+  isSigned,
+  readValue,
+  type TupleColumn,
+  tupleType,
+  types,
+  type Value,
+  writeValue,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import { together } from '../accumulators/together.js';
+import { countAccumulator, sumAccumulator } from '../accumulators/totals.js';
+import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
+import { numberArgument } from '../arguments.js';
+import { valueForm } from '../state-forms.js';
+
+export function sumTypeOf(type: FixedType): FixedType {
+  if (type.kind === 'Float') return types.Float64;
+  if ('scale' in type) return decimalType(type.width === 32 ? 76 : 38, type.scale);
+  return integerType(isSigned(type), Math.max(type.width, 8));
+}
+
+export function toFloats(column: Column, type: FixedType, arena: Arena): Float64Array {
+  return (castColumn(column, type, types.Float64, arena, { timeZone: 'UTC' }) as FixedColumn<Float64Array>).data;
+}
+
+const count: AggregateFunction = {
+  resultType: types.UInt64,
+  partialType: types.UInt64,
+  create: countAccumulator,
+  finish: (partial) => partial,
+  writeState: (writer, total) => writer.varint(Number(total)),
+  readState: (reader) => BigInt(reader.varint()),
+};
+
+function bindSum(call: AggregateCall): AggregateFunction {
+  const type = numberArgument(call);
+  const sumType = sumTypeOf(type);
+  return {
+    resultType: sumType,
+    partialType: sumType,
+    create: (arena) => sumAccumulator(type, sumType, arena),
+    finish: (partial) => partial,
+    ...valueForm(sumType),
+  };
+}
+
+/** Adds up in the wide type, whose low bits are the same, and narrows at the end. */
+function bindSumWithOverflow(call: AggregateCall): AggregateFunction {
+  const type = numberArgument(call);
+  const sum = bindSum(call);
+  const finish: AggregateFunction['finish'] = (partial, arena) =>
+    castColumn(partial, sum.resultType, type, arena, { timeZone: 'UTC' });
+  return { ...sum, resultType: type, finish, ...valueForm(type) };
+}
+
+function bindAverage(call: AggregateCall): AggregateFunction {
+  const [argument] = call.argumentTypes;
+  const type = isDateOrTime(argument) ? argument : numberArgument(call);
+  const sumType = sumTypeOf(type);
+  return {
+    resultType: isDateOrTime(type) ? type : types.Float64,
+    partialType: tupleType([sumType, types.UInt64]),
+    create: (arena) => together([sumAccumulator(type, sumType, arena), countAccumulator(arena)]),
+    finish(partial, arena) {
+      const [sums, counts] = (partial as TupleColumn).elements;
+      const divisors = toFloats(counts, types.UInt64, arena);
+      const means = arena.copy(toFloats(sums, sumType, arena));
+      for (let group = 0; group < means.length; group++) means[group] /= divisors[group];
+      if (!isDateOrTime(type)) return fixedColumn(means);
+      const ticksPerUnit = type.kind === 'DateTime64' ? 10 ** type.scale : 1;
+      return convertNumbers(
+        fixedColumn(means.map((mean) => Math.round(mean * ticksPerUnit))),
+        types.Float64,
+        type,
+        arena,
+      );
+    },
+    writeState(writer, partial) {
+      const [sum, total] = partial as Value[];
+      writeValue(writer, sumType, sum);
+      count.writeState(writer, total);
+    },
+    readState: (reader) => [readValue(reader, sumType), count.readState(reader)],
+  };
+}
+
+export const totals: readonly AggregateDefinition[] = [
+  {
+    name: 'count',
+    description: 'The number of rows, or of values that are not NULL',
+    anyCase: true,
+    arity: [0, 1],
+    nullableAdds: 'nothing',
+    bind: () => count,
+  },
+  { name: 'sum', description: 'The sum, in a type of 64 bits or more', anyCase: true, bind: bindSum },
+  { name: 'sumWithOverflow', description: 'The sum, in the type of the argument', bind: bindSumWithOverflow },
+  { name: 'avg', description: 'The arithmetic mean', anyCase: true, bind: bindAverage },
+];

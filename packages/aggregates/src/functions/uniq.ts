@@ -1,0 +1,197 @@
+// `uniq` estimates a count from a sample of 32-bit hashes. A group keeps those whose low `degree` bits are zero, with
+// the least degree that leaves at most 65,536. The result depends only on the set of values, and is ClickHouse's.
+import {
+  type ArrayColumn,
+  arrayType,
+  type Column,
+  convertNumbers,
+  type DataType,
+  type FixedColumn,
+  type FixedType,
+  fixedColumn,
+  flatten,
+  integerType,
+  sequence,
+  type TupleColumn,
+  tupleColumn,
+  tupleType,
+  types,
+} from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
+import { addItems, ValueSet } from '../accumulators/lists.js';
+import { GroupValues } from '../accumulators/totals.js';
+import type { Accumulator, AggregateDefinition, Grouping } from '../aggregate-function.js';
+import { addRows, groupsOf } from '../grouping.js';
+import { isPlainItem, valueForm } from '../state-forms.js';
+import { bytesToHash } from './uniq-exact.js';
+
+const MOST_HASHES = 65536;
+const MOST_DEGREE = 32;
+const PARTIAL_TYPE = tupleType([types.UInt8, arrayType(types.UInt32)]);
+
+/** A number stands for itself, and anything else for the CityHash64 of its bytes. */
+function wordsOf(args: readonly Column[], argumentTypes: readonly DataType[], arena: Arena): FixedColumn {
+  const [type] = argumentTypes;
+  const first = flatten(args[0], arena);
+  if (args.length === 1 && first.kind === 'tuple' && type.kind === 'Tuple')
+    return chainedHashes(first.elements, type.elements, arena);
+  if (args.length > 1 || first.kind !== 'fixed' || !(isPlainItem(type) || type.kind === 'UUID'))
+    return chainedHashes(args, argumentTypes, arena);
+  if (first.width >= 8) return first;
+  return convertNumbers(
+    first,
+    type.kind === 'Float' ? integerType(false, 4) : (type as FixedType),
+    types.UInt64,
+    arena,
+  );
+}
+
+function chainedHashes(columns: readonly Column[], columnTypes: readonly DataType[], arena: Arena): FixedColumn {
+  const hashes = arena.array(BigUint64Array, columns[0].length);
+  for (const [index, column] of columns.entries()) {
+    const { offsets, bytes } = bytesToHash(column, columnTypes[index], arena);
+    kernels.cityHashRows(
+      arena.address(offsets),
+      arena.address(bytes),
+      hashes.length,
+      Number(index > 0),
+      hashes.byteOffset,
+    );
+  }
+  return fixedColumn(hashes);
+}
+
+/** The least degree, from `degree` up, that leaves few enough of the hashes. */
+function degreeFor(hashes: Uint32Array, degree: number): number {
+  const countByZeros = new Uint32Array(MOST_DEGREE + 1);
+  for (const hash of hashes) countByZeros[hash === 0 ? MOST_DEGREE : 31 - Math.clz32(hash & -hash)]++;
+  let least = degree;
+  while (countByZeros.subarray(least).reduce((total, count) => total + count, 0) > MOST_HASHES) least++;
+  return least;
+}
+
+class HashSample implements Accumulator {
+  readonly #argumentTypes: readonly DataType[];
+  readonly #degrees: GroupValues;
+  /** The set lies in the first, and moves to the second when it is thinned. */
+  readonly #arenas: Arena[];
+  #set: ValueSet;
+  #isGrouped = false;
+  /** Whether a merge has raised a degree since the set was last thinned. */
+  #isStale = false;
+  #nextThinning = MOST_HASHES * 2;
+
+  constructor(argumentTypes: readonly DataType[], arena: Arena) {
+    this.#argumentTypes = argumentTypes;
+    this.#degrees = new GroupValues(types.UInt8, arena);
+    this.#arenas = [arena.child(), arena.child()];
+    this.#set = new ValueSet(types.UInt32, this.#arenas[0]);
+  }
+
+  add(args: readonly Column[], grouping: Grouping): void {
+    const { scratch, rowCount } = grouping;
+    const words = wordsOf(args, this.#argumentTypes, scratch);
+    const hashes = scratch.array(Uint32Array, rowCount);
+    kernels.uniqHashes(scratch.address(words.data), words.width, rowCount, hashes.byteOffset);
+    this.#addHashes(fixedColumn(hashes), grouping);
+    if (this.#set.size > this.#nextThinning) this.#thin(grouping.groupCount, scratch);
+  }
+
+  merge(partial: Column, grouping: Grouping): void {
+    const [theirDegrees, hashes] = (partial as TupleColumn).elements as [FixedColumn<Uint8Array>, Column];
+    const degrees = this.#degrees.column(grouping.groupCount).data as Uint8Array;
+    for (let row = 0; row < grouping.rowCount; row++) {
+      const group = grouping.groups?.[row] ?? 0;
+      if (theirDegrees.data[row] <= degrees[group]) continue;
+      degrees[group] = theirDegrees.data[row];
+      this.#isStale = true;
+    }
+    addItems({ add: ([items], itemGrouping) => this.#addHashes(items, itemGrouping) }, [hashes], grouping);
+    if (this.#set.size > this.#nextThinning) this.#thin(grouping.groupCount, grouping.scratch);
+  }
+
+  partial(groupCount: number, arena: Arena): Column {
+    return tupleColumn([
+      this.#degrees.column(groupCount),
+      this.#thin(groupCount, arena) ?? this.#set.partial(groupCount, arena),
+    ]);
+  }
+
+  #addHashes(hashes: Column, grouping: Grouping): void {
+    const { scratch, rowCount, groupCount } = grouping;
+    this.#isGrouped = grouping.groups !== undefined;
+    const rows = scratch.array(Uint32Array, rowCount);
+    const source = scratch.address((hashes as FixedColumn).data);
+    const count = kernels.rowsAfterThinning(
+      source,
+      groupsOf(grouping).byteOffset,
+      rowCount,
+      this.#degrees.address(groupCount),
+      rows.byteOffset,
+    );
+    addRows(this.#set, [hashes], grouping, rows.subarray(0, count));
+  }
+
+  /** Rebuilds the set without the hashes that no longer count. If there are none such, it gives the sample instead. */
+  #thin(groupCount: number, scratch: Arena): ArrayColumn | undefined {
+    const sample = this.#set.partial(groupCount, scratch);
+    const hashes = (sample.items as FixedColumn<Uint32Array>).data;
+    const degrees = this.#degrees.column(groupCount).data as Uint8Array;
+    for (let group = 0; group < groupCount; group++) {
+      if (sample.offsets[group + 1] - sample.offsets[group] <= MOST_HASHES) continue;
+      degrees[group] = degreeFor(hashes.subarray(sample.offsets[group], sample.offsets[group + 1]), degrees[group]);
+      this.#isStale = true;
+    }
+    const wasStale = this.#isStale;
+    if (wasStale) this.#rebuild(sample, scratch);
+    this.#nextThinning = Math.max(this.#set.size, MOST_HASHES) * 3;
+    return wasStale ? undefined : sample;
+  }
+
+  #rebuild(sample: ArrayColumn, scratch: Arena): void {
+    this.#arenas.reverse();
+    this.#set = new ValueSet(types.UInt32, this.#arenas[0]);
+    const groups = this.#isGrouped ? sequence(sample.length, scratch) : undefined;
+    const grouping = { rowCount: sample.length, groups, groupCount: sample.length, scratch };
+    addItems({ add: ([items], itemGrouping) => this.#addHashes(items, itemGrouping) }, [sample], grouping);
+    this.#arenas[1].release();
+    this.#isStale = false;
+  }
+}
+
+/** CRC-32C of a u64, from all ones and with no final inversion. */
+function crc32c(value: number): number {
+  let crc = ~value;
+  for (let bit = 0; bit < 64; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0x82f63b78 : 0);
+  return crc >>> 0;
+}
+
+function estimate(sampleSize: number, degree: number): number {
+  if (degree === 0) return sampleSize;
+  // Noise in the low bits keeps the estimate from looking like a multiple of a power of two.
+  const scaled = sampleSize * 2 ** degree + (crc32c(sampleSize) % 2 ** degree);
+  // Distinct values share a 32-bit hash now and then.
+  return Math.round(2 ** 32 * (Math.log(2 ** 32) - Math.log(2 ** 32 - scaled)));
+}
+
+function finishUniq(partial: Column, arena: Arena): Column {
+  const [degrees, { offsets }] = (partial as TupleColumn).elements as [FixedColumn<Uint8Array>, ArrayColumn];
+  const estimates = arena.array(Float64Array, partial.length);
+  for (let group = 0; group < partial.length; group++)
+    estimates[group] = estimate(offsets[group + 1] - offsets[group], degrees.data[group]);
+  return convertNumbers(fixedColumn(estimates), types.Float64, types.UInt64, arena);
+}
+
+export const uniq: AggregateDefinition = {
+  name: 'uniq',
+  description: 'The number of distinct values: exact up to about 65,000, and then within about 1%',
+  arity: [1, Infinity],
+  nullableAdds: 'flag',
+  bind: ({ argumentTypes }) => ({
+    resultType: types.UInt64,
+    partialType: PARTIAL_TYPE,
+    create: (arena) => new HashSample(argumentTypes, arena),
+    finish: finishUniq,
+    ...valueForm(PARTIAL_TYPE),
+  }),
+};

@@ -1,0 +1,182 @@
+import { ByteReader, decodeLatin1, toHex } from '@mt/bytes';
+import {
+  columnFromValues,
+  columnValues,
+  parseType,
+  quotedFormatter,
+  readValue,
+  sequence,
+  sliceColumn,
+  types,
+} from '@mt/columns';
+import { withArena } from '@mt/kernels';
+import { openClickHouse } from '@mt/testing';
+import { afterAll, describe, expect, test } from 'vitest';
+import { aggregates, skipState } from '../src/index.js';
+
+const clickhouse = openClickHouse();
+afterAll(() => clickhouse.close());
+
+const HASH = 'cityHash64(number)';
+const ARGUMENTS = {
+  small: `toInt8(${HASH})`,
+  large: HASH,
+  float: `if(number % 50 = 7, nan, (${HASH} % 1000) / 8)`,
+  single: `toFloat32(${HASH} % 1000)`,
+  decimal: `toDecimal64(toInt32(${HASH}), 3)`,
+  wide: `toInt128(toInt32(${HASH})) * bitShiftLeft(toInt128(1), 50)`,
+  text: `toString(${HASH} % 300)`,
+  fixed: `toFixedString(toString(${HASH} % 300), 3)`,
+  day: `toDate(${HASH} % 500)`,
+  uuid: `reinterpretAsUUID(MD5(toString(number % 90)))`,
+  nullable: `if(number % 3 = 0 OR number % 7 = 1, NULL, toUInt16(${HASH}))`,
+  list: `[toUInt8(${HASH} % 5), toUInt8(number % 3 + 5)]`,
+  amounts: `[toInt16(${HASH} % 5) - 2, 1]`,
+  pair: `(toUInt8(number % 4), toString(${HASH} % 9))`,
+  flag: 'number % 4 = 1',
+};
+
+const CALLS = [
+  'count()',
+  ...['count', 'sum', 'avg', 'min', 'max', 'any', 'anyLast', 'uniq', 'uniqExact', 'groupArray'].flatMap((name) =>
+    ['small', 'large', 'single', 'decimal', 'wide', 'nullable'].map((argument) => `${name}(${argument})`),
+  ),
+  ...['min', 'max', 'anyLast', 'uniq', 'uniqExact', 'groupArray'].flatMap((name) =>
+    ['text', 'fixed', 'day', 'uuid', 'list', 'pair'].map((argument) => `${name}(${argument})`),
+  ),
+  ...[
+    'min(float)',
+    'max(float)',
+    'argMin(text, large)',
+    'argMax(list, wide)',
+    'argMax(nullable, large)',
+    'uniq(small, text)',
+    'uniqExact(small, text)',
+  ],
+  ...[
+    'quantile(0.3)(small)',
+    'quantile(float)',
+    'quantiles(0.1, 0.9)(day)',
+    'quantileExact(0.95)(large)',
+    'quantilesExact(0, 1)(nullable)',
+  ],
+  ...['sumMap(list, amounts)', 'sumIf(nullable, flag)', 'uniqIf(text, flag)', 'sumArray(list)', 'groupArray(3)(text)'],
+];
+
+function parseCall(call) {
+  const [, name, parameters, args] = /^(\w+)(?:\((.*)\))?\((.*)\)$/.exec(call);
+  const list = (text) => (text ? text.split(', ') : []);
+  return { name, parameters: list(parameters), args: list(args).map((argument) => ARGUMENTS[argument]) };
+}
+
+const callText = ({ name, parameters, args }, suffix = '') =>
+  `${name}${suffix}${parameters.length ? `(${parameters})` : ''}(${args})`;
+
+/** The columns that ClickHouse gives for a query, by way of RowBinary. */
+async function fetchColumns(sql) {
+  const reader = new ByteReader(
+    await clickhouse.bytes(`${sql} SETTINGS max_threads = 1`, 'RowBinaryWithNamesAndTypes'),
+  );
+  const names = Array.from({ length: reader.varint() }, () => reader.string());
+  const columnTypes = names.map(() => parseType(decodeLatin1(reader.string())));
+  const rows = [];
+  while (reader.remaining > 0) rows.push(columnTypes.map((type) => readValue(reader, type, skipState)));
+  return columnTypes.map((type, index) => ({
+    type,
+    column: columnFromValues(
+      type,
+      rows.map((row) => row[index]),
+    ),
+  }));
+}
+
+const texts = ({ type, column }) => [type.name, ...columnValues(column, type).map(quotedFormatter(type, 'UTC'))];
+
+/** Aggregates in two halves and merges them, as two threads would. Row `n` is in group `n % groupCount`. */
+function aggregate(name, parameters, args, rowCount, groupCount) {
+  const bound = aggregates.bind(
+    name,
+    args.map(({ type }) => type),
+    parameters,
+  );
+  return withArena((arena) => {
+    const groupingOf = (start, end) => ({
+      rowCount: end - start,
+      groups:
+        groupCount > 1 ? arena.copy(sequence(end - start, arena, start).map((row) => row % groupCount)) : undefined,
+      groupCount,
+      scratch: arena,
+    });
+    const total = bound.create(arena);
+    for (const [start, end] of [
+      [0, rowCount >> 1],
+      [rowCount >> 1, rowCount],
+    ]) {
+      const half = bound.create(arena);
+      for (let row = start; row < end; row += 5000) {
+        const stop = Math.min(row + 5000, end);
+        half.add(
+          args.map(({ column }) => sliceColumn(column, row, stop, arena)),
+          groupingOf(row, stop),
+        );
+      }
+      total.merge(half.partial(groupCount, arena), groupingOf(0, groupCount));
+    }
+    const column = bound.finish(total.partial(groupCount, arena), arena);
+    return {
+      texts: texts({ type: bound.resultType, column }),
+      states: name.endsWith('State') && columnValues(column, types.String).map(toHex),
+    };
+  });
+}
+
+describe.each(CALLS)('%s', (text) => {
+  const call = parseCall(text);
+  const rowCount = 900;
+  const argumentsOf = async (count) =>
+    (await fetchColumns(`SELECT ${[...call.args, 1]} FROM numbers(${count})`)).slice(0, -1);
+
+  test.each([
+    [rowCount, 1],
+    [rowCount, 3],
+    [0, 1],
+  ])("gives ClickHouse's result for %i rows in %i groups", async (count, groupCount) => {
+    const grouping = groupCount > 1 ? `GROUP BY toUInt64(number % ${groupCount}) AS key ORDER BY key` : '';
+    const [expected] = await fetchColumns(`SELECT ${callText(call)} FROM numbers(${count}) ${grouping}`);
+    expect(aggregate(call.name, call.parameters, await argumentsOf(count), count, groupCount).texts).toEqual(
+      texts(expected),
+    );
+  });
+
+  test('trades states with ClickHouse', async () => {
+    const source = `FROM numbers(${rowCount})`;
+    const [theirs, expected] = await fetchColumns(`SELECT ${callText(call, 'State')}, ${callText(call)} ${source}`);
+    expect(aggregate(`${call.name}Merge`, call.parameters, [theirs], 1, 1).texts).toEqual(texts(expected));
+    const ours = aggregate(`${call.name}State`, call.parameters, await argumentsOf(rowCount), rowCount, 1);
+    expect(ours.texts[0]).toBe(theirs.type.name);
+    // Merged with ClickHouse's own state of the same rows, ours must act as a second copy of it.
+    const mergedWith = (state) =>
+      clickhouse.text(`SELECT ${call.name}Merge${call.parameters.length ? `(${call.parameters})` : ''}(arrayJoin([state, ${state}]))
+        FROM (SELECT ${callText(call, 'State')} AS state ${source})`);
+    expect(await mergedWith(`CAST(unhex('${ours.states[0]}'), '${theirs.type.name}')`)).toBe(await mergedWith('state'));
+  });
+});
+
+test.each([1, 2])("uniq gives ClickHouse's estimate once it thins its sample, in %i groups", async (groupCount) => {
+  const args = await fetchColumns('SELECT number FROM numbers(600000)');
+  const [expected] = await fetchColumns(
+    `SELECT uniq(number) FROM numbers(600000) GROUP BY number % ${groupCount} ORDER BY number % ${groupCount}`,
+  );
+  expect(aggregate('uniq', [], args, 600000, groupCount).texts).toEqual(texts(expected));
+});
+
+test.each(['text', 'list', 'pair', 'nullable', 'decimal'])(
+  'groupUniqArray of %s trades states with ClickHouse',
+  async (name) => {
+    const [argument] = await fetchColumns(`SELECT ${ARGUMENTS[name]} FROM numbers(2, 1)`);
+    const expected = await clickhouse.text(
+      `SELECT lower(hex(groupUniqArrayState(${ARGUMENTS[name]}))) FROM numbers(2, 1)`,
+    );
+    expect(aggregate('groupUniqArrayState', [], [argument], 1, 1).states).toEqual([expected]);
+  },
+);

@@ -1,0 +1,106 @@
+// Counts and sums by group. `groups` holds a u32 for each row, or is 0 when all rows are in group 0.
+import { get, set } from '../memory';
+
+@inline
+function addTo<T>(totals: usize, group: usize, amount: T): void {
+  set<T>(totals, group, get<T>(totals, group) + amount);
+}
+
+/** Adds one to the u64 count of each row's group. @kernel */
+export function countByGroup(groups: usize, count: usize, counts: usize): void {
+  if (groups == 0) return addTo<u64>(counts, 0, count);
+  for (let row: usize = 0; row < count; row++) addTo<u64>(counts, get<u32>(groups, row), 1);
+}
+
+/** Widens a vector of integers to two 64-bit lanes with the same total. */
+@inline
+function foldTo64<T>(values: v128): v128 {
+  if (sizeof<T>() == 8) return values;
+  if (sizeof<T>() == 1) values = isSigned<T>() ? i16x8.extadd_pairwise_i8x16_s(values) : i16x8.extadd_pairwise_i8x16_u(values);
+  if (sizeof<T>() <= 2) values = isSigned<T>() ? i32x4.extadd_pairwise_i16x8_s(values) : i32x4.extadd_pairwise_i16x8_u(values);
+  if (isSigned<T>()) return i64x2.add(i64x2.extend_low_i32x4_s(values), i64x2.extend_high_i32x4_s(values));
+  return i64x2.add(i64x2.extend_low_i32x4_u(values), i64x2.extend_high_i32x4_u(values));
+}
+
+/** Adds each value to the 64-bit sum of its group, wrapping. @kernel T=integer */
+export function sumIntegers<T>(values: usize, groups: usize, count: usize, sums: usize): void {
+  let row: usize = 0;
+  if (groups) {
+    for (; row < count; row++) addTo<i64>(sums, get<u32>(groups, row), <i64>get<T>(values, row));
+    return;
+  }
+  let lanes = i64x2.splat(0);
+  for (const step: usize = 16 / sizeof<T>(); row + step <= count; row += step) {
+    lanes = i64x2.add(lanes, foldTo64<T>(v128.load(values + row * sizeof<T>())));
+  }
+  let total = i64x2.extract_lane(lanes, 0) + i64x2.extract_lane(lanes, 1);
+  for (; row < count; row++) total += <i64>get<T>(values, row);
+  addTo<i64>(sums, 0, total);
+}
+
+// Rounding depends on the order of additions. Like ClickHouse, an ungrouped sum keeps 16 running totals.
+const FLOAT_LANES: usize = 16;
+const FLOAT_TOTALS = memory.data(16 * 8, 16);
+
+/** Adds each value to the f64 sum of its group. @kernel T=float */
+export function sumFloats<T>(values: usize, groups: usize, count: usize, sums: usize): void {
+  let row: usize = 0;
+  if (groups) {
+    for (; row < count; row++) addTo<f64>(sums, get<u32>(groups, row), <f64>get<T>(values, row));
+    return;
+  }
+  memory.fill(FLOAT_TOTALS, 0, FLOAT_LANES * 8);
+  for (; row + FLOAT_LANES <= count; row += FLOAT_LANES) {
+    for (let lane: usize = 0; lane < FLOAT_LANES; lane += 2) {
+      const pair = v128.load(values + (row + lane) * sizeof<T>());
+      const widened = sizeof<T>() == 4 ? f64x2.promote_low_f32x4(pair) : pair;
+      v128.store(FLOAT_TOTALS + lane * 8, f64x2.add(v128.load(FLOAT_TOTALS + lane * 8), widened));
+    }
+  }
+  for (let lane: usize = 0; lane < FLOAT_LANES; lane++) addTo<f64>(sums, 0, get<f64>(FLOAT_TOTALS, lane));
+  let rest: f64 = 0;
+  for (; row < count; row++) rest += <f64>get<T>(values, row);
+  addTo<f64>(sums, 0, rest);
+}
+
+@inline
+function addTo128(sum: usize, low: u64, high: i64): void {
+  const newLow = load<u64>(sum) + low;
+  store<u64>(sum, newLow);
+  store<i64>(sum, load<i64>(sum, 8) + high + <i64>(newLow < low), 8);
+}
+
+/** Adds each value to the 128-bit sum of its group. @kernel T=i32,i64 */
+export function sumInto128<T>(values: usize, groups: usize, count: usize, sums: usize): void {
+  if (groups) {
+    for (let row: usize = 0; row < count; row++) {
+      const value = <i64>get<T>(values, row);
+      addTo128(sums + get<u32>(groups, row) * 16, value, value >> 63);
+    }
+    return;
+  }
+  // The halves of fewer than 2^32 values cannot overflow 64 bits, so the loop needs no carry.
+  let lowHalves: u64 = 0;
+  let highHalves: i64 = 0;
+  for (let row: usize = 0; row < count; row++) {
+    const value = <i64>get<T>(values, row);
+    lowHalves += <u32>value;
+    highHalves += value >> 32;
+  }
+  addTo128(sums, lowHalves, 0);
+  addTo128(sums, highHalves << 32, highHalves >> 32);
+}
+
+/** Adds each value of `width` bytes to its group's sum of the same width, wrapping. @kernel */
+export function sumWide(values: usize, width: usize, groups: usize, count: usize, sums: usize): void {
+  for (let row: usize = 0; row < count; row++) {
+    const sum = sums + (groups ? get<u32>(groups, row) : 0) * width;
+    let carry: u64 = 0;
+    for (let limb: usize = 0; limb < width; limb += 8) {
+      const addend = load<u64>(values + row * width + limb) + carry;
+      const total = load<u64>(sum + limb) + addend;
+      carry = <u64>(addend < carry || total < addend);
+      store<u64>(sum + limb, total);
+    }
+  }
+}
