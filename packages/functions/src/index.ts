@@ -1,1 +1,11 @@
-export {};
+export { builtInFunctions } from './built-in.js';
+export { FunctionCatalog } from './catalog.js';
+export type {
+  Argument,
+  BoundFunction,
+  BoundLambda,
+  FunctionContext,
+  Lambda,
+  Monotonicity,
+  ScalarFunction,
+} from './scalar-function.js';

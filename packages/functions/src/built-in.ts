@@ -1,0 +1,3 @@
+import type { ScalarFunction } from './scalar-function.js';
+
+export const builtInFunctions: readonly ScalarFunction[] = [];
