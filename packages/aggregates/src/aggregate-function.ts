@@ -41,6 +41,7 @@ export interface AggregateFunction {
 export interface BoundAggregate extends AggregateFunction {
   /** The type of the function's state in a table. */
   readonly stateType: AggregateFunctionType;
+  readonly dependsOnOrder: boolean;
 }
 
 export interface AggregateCall {
@@ -68,6 +69,8 @@ export interface AggregateDefinition {
    * With `flag`, only the state does; with `nothing`, neither.
    */
   readonly nullableAdds?: 'flag' | 'nothing';
+  /** Whether the result can change with the order of the rows. */
+  readonly dependsOnOrder?: boolean;
   /** The version that the state's type names. */
   readonly stateVersion?: number;
   bind(call: AggregateCall): AggregateFunction;

@@ -107,6 +107,7 @@ export class AggregateCatalog {
     if (definition)
       return {
         ...bindDefinition(definition, call),
+        dependsOnOrder: definition.dependsOnOrder ?? false,
         stateType: stateTypeNamed(definition.name, definition.stateVersion),
       };
     const combinator = this.#combinator(call.name);

@@ -24,7 +24,7 @@ const ARGUMENTS = {
   float: `if(number % 50 = 7, nan, (${HASH} % 1000) / 8)`,
   single: `toFloat32(${HASH} % 1000)`,
   decimal: `toDecimal64(toInt32(${HASH}), 3)`,
-  wide: `toInt128(toInt32(${HASH})) * bitShiftLeft(toInt128(1), 50)`,
+  wide: `bitShiftLeft(toInt128(toInt32(${HASH})), 50)`,
   text: `toString(${HASH} % 300)`,
   fixed: `toFixedString(toString(${HASH} % 300), 3)`,
   day: `toDate(${HASH} % 500)`,
@@ -51,6 +51,7 @@ const CALLS = [
     'argMax(list, wide)',
     'argMax(nullable, large)',
     'uniq(small, text)',
+    'uniq(pair, text)',
     'uniqExact(small, text)',
   ],
   ...[

@@ -63,7 +63,8 @@ function bindChosen(valueTypes: readonly DataType[], choice: Choice): AggregateF
 }
 
 function chosen(choice: Choice, entry: Omit<AggregateDefinition, 'bind'>): AggregateDefinition {
-  return { ...entry, bind: ({ argumentTypes }) => bindChosen(argumentTypes, choice) };
+  const dependsOnOrder = entry.name !== 'min' && entry.name !== 'max';
+  return { ...entry, dependsOnOrder, bind: ({ argumentTypes }) => bindChosen(argumentTypes, choice) };
 }
 
 export const chosenValues: readonly AggregateDefinition[] = [

@@ -7,6 +7,7 @@ import {
   columnValues,
   convertNumbers,
   type DataType,
+  type FixedColumn,
   fixedColumn,
   flatten,
   type StringColumn,
@@ -36,7 +37,7 @@ export function bytesToHash(encoded: Column, type: DataType, arena: Arena): Stri
   return columnFromValues(types.String, rows) as StringColumn;
 }
 
-function sipHashes(column: Column, type: DataType, arena: Arena): Column {
+export function sipHashes(column: Column, type: DataType, arena: Arena): FixedColumn {
   const { offsets, bytes, length } = bytesToHash(column, type, arena);
   const hashes = arena.array(Uint8Array, length * 16);
   kernels.sipHashRows(arena.address(offsets), arena.address(bytes), length, hashes.byteOffset);

@@ -1,5 +1,6 @@
 // `uniq` estimates a count from a sample of 32-bit hashes. A group keeps those whose low `degree` bits are zero, with
 // the least degree that leaves at most 65,536. The result depends only on the set of values, and is ClickHouse's.
+import { asBytes } from '@mt/bytes';
 import {
   type ArrayColumn,
   arrayType,
@@ -10,8 +11,12 @@ import {
   type FixedType,
   fixedColumn,
   flatten,
+  flattenDeep,
   integerType,
+  isFixed,
+  type StringColumn,
   sequence,
+  stringColumn,
   type TupleColumn,
   tupleColumn,
   tupleType,
@@ -23,7 +28,7 @@ import { GroupValues } from '../accumulators/totals.js';
 import type { Accumulator, AggregateDefinition, Grouping } from '../aggregate-function.js';
 import { addRows, groupsOf } from '../grouping.js';
 import { isPlainItem, valueForm } from '../state-forms.js';
-import { bytesToHash } from './uniq-exact.js';
+import { bytesToHash, sipHashes } from './uniq-exact.js';
 
 const MOST_HASHES = 65536;
 const MOST_DEGREE = 32;
@@ -46,10 +51,44 @@ function wordsOf(args: readonly Column[], argumentTypes: readonly DataType[], ar
   );
 }
 
+/** The words of one number, string or address are mixed once more. Of other words, the low half is taken as it is. */
+function isMixed([type, ...others]: readonly DataType[]): boolean {
+  return others.length === 0 && (isPlainItem(type) || ['UUID', 'IPv6', 'String', 'FixedString'].includes(type.kind));
+}
+
+function mixWords({ data, width, length }: FixedColumn, arena: Arena): Column {
+  const hashes = arena.array(Uint32Array, length);
+  kernels.uniqHashes(arena.address(data), width, length, hashes.byteOffset);
+  return fixedColumn(hashes);
+}
+
+function isOneRunOfBytes(type: DataType): boolean {
+  return type.kind === 'String' || isFixed(type.kind === 'Array' ? type.item : type);
+}
+
+function itemBytes({ offsets, items }: ArrayColumn): StringColumn {
+  const { data, width } = items as FixedColumn;
+  return stringColumn(
+    offsets.map((offset) => offset * width),
+    asBytes(data),
+  );
+}
+
 function chainedHashes(columns: readonly Column[], columnTypes: readonly DataType[], arena: Arena): FixedColumn {
   const hashes = arena.array(BigUint64Array, columns[0].length);
-  for (const [index, column] of columns.entries()) {
-    const { offsets, bytes } = bytesToHash(column, columnTypes[index], arena);
+  if (!columnTypes.every(isOneRunOfBytes)) {
+    const digests = sipHashes(
+      tupleColumn(columns.map((column) => flatten(column, arena))),
+      tupleType(columnTypes),
+      arena,
+    );
+    kernels.unpackField.u64(digests.data.byteOffset, digests.width, hashes.length, hashes.byteOffset);
+    return fixedColumn(hashes);
+  }
+  for (const [index, encoded] of columns.entries()) {
+    const column = flattenDeep(encoded, arena);
+    const { offsets, bytes } =
+      column.kind === 'array' ? itemBytes(column) : bytesToHash(column, columnTypes[index], arena);
     kernels.cityHashRows(
       arena.address(offsets),
       arena.address(bytes),
@@ -89,11 +128,14 @@ class HashSample implements Accumulator {
   }
 
   add(args: readonly Column[], grouping: Grouping): void {
-    const { scratch, rowCount } = grouping;
+    const { scratch } = grouping;
     const words = wordsOf(args, this.#argumentTypes, scratch);
-    const hashes = scratch.array(Uint32Array, rowCount);
-    kernels.uniqHashes(scratch.address(words.data), words.width, rowCount, hashes.byteOffset);
-    this.#addHashes(fixedColumn(hashes), grouping);
+    this.#addHashes(
+      isMixed(this.#argumentTypes)
+        ? mixWords(words, scratch)
+        : convertNumbers(words, types.UInt64, types.UInt32, scratch),
+      grouping,
+    );
     if (this.#set.size > this.#nextThinning) this.#thin(grouping.groupCount, scratch);
   }
 
