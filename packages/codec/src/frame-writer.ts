@@ -12,8 +12,8 @@ export interface FrameSizes {
   readonly maxFrameBytes?: number;
 }
 
-export const DEFAULT_MIN_FRAME_BYTES = 65536;
-export const DEFAULT_MAX_FRAME_BYTES = 1048576;
+const DEFAULT_MIN_FRAME_BYTES = 65536;
+const DEFAULT_MAX_FRAME_BYTES = 1048576;
 
 /** Takes each frame, and the bytes that it holds. Both are valid only during the call. */
 export type FrameSink = (frame: Uint8Array, decoded: Uint8Array) => void;

@@ -1,1 +1,27 @@
-export {};
+export { checkPart } from './check/check-part.js';
+export type { CheckOptions } from './check/options.js';
+export type { Checksums, Digest, FileChecksum } from './metadata/checksums.js';
+export type { Serialization, Sparsity } from './metadata/serialization.js';
+export type { Part, PartSkipIndex } from './part.js';
+export {
+  comparePartNames,
+  covers,
+  formatPartName,
+  mergedPartName,
+  overlaps,
+  type PartName,
+  parsePartName,
+} from './part-name.js';
+export { partitionId } from './partition-id.js';
+export { readPartFile } from './read/files.js';
+export { readMinMax, readPartition, readPrimaryIndex } from './read/keys.js';
+export { readGranules } from './read/marks.js';
+export { type OpenPartOptions, openPart } from './read/open-part.js';
+export { PartReader } from './read/part-reader.js';
+export { filterBySkipIndex } from './read/skip-index.js';
+export { nestedGroupOf } from './streams/layout.js';
+export { findColumn } from './streams/subcolumns.js';
+export type { PartBlock, PartColumn, PartWriterOptions } from './write/options.js';
+export { type FinishOptions, PartWriter, writePart } from './write/part-writer.js';
+export { normalizeColumnCodec } from './write/plan.js';
+export { DEFAULT_PART_SETTINGS, type PartSettings } from './write/settings.js';

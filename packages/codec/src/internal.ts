@@ -1,1 +1,0 @@
-export { DEFAULT_MAX_FRAME_BYTES } from './frame-writer.js';

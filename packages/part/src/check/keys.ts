@@ -1,0 +1,174 @@
+// Proofs that a part's rows bear out its order and its indexes. Each sees the granules in turn.
+import { CorruptDataError, compareBytes, type ReadableFolder } from '@mt/bytes';
+import {
+  type Column,
+  compareValues,
+  copyValue,
+  type Field,
+  minMax,
+  quotedFormatter,
+  sequence,
+  sortRows,
+  type Value,
+  valueAt,
+} from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
+import type { Granules } from '@mt/marks';
+import { locate } from '../damage.js';
+import { minMaxStem, PARTITION_FILE } from '../metadata/file-names.js';
+import type { Part } from '../part.js';
+import { partitionId } from '../partition-id.js';
+import { primaryIndexFileOf, readMinMax, readPartition, readPrimaryIndex } from '../read/keys.js';
+import { SkipIndexFile } from '../read/skip-index.js';
+import type { CheckOptions } from './options.js';
+
+export interface Subject {
+  readonly folder: ReadableFolder;
+  readonly part: Part;
+  readonly granules: Granules;
+  readonly options: CheckOptions;
+}
+
+export interface Granule {
+  readonly index: number;
+  readonly rowCount: number;
+  readonly arena: Arena;
+  /** The values of a column or an expression. */
+  column(field: Field): Column;
+}
+
+export interface Proof {
+  /** Raises an error if the granule disproves it. */
+  check(granule: Granule): void | Promise<void>;
+  close?(): void;
+}
+
+function rowOf(fields: readonly Field[], granule: Granule, row: number): Value[] {
+  return fields.map((field) => copyValue(valueAt(granule.column(field), field.type, row)));
+}
+
+function describe(fields: readonly Field[], values: readonly Value[]): string {
+  return `(${fields.map(({ type }, index) => quotedFormatter(type, 'UTC')(values[index])).join(', ')})`;
+}
+
+export function sortOrderProof({ folder, granules, options: { sortingKey = [] } }: Subject): Proof {
+  let previous: Value[] | undefined;
+  const step = (granule: Granule, row: number): void => {
+    const [before, key] = [previous, rowOf(sortingKey, granule, row)];
+    previous = key;
+    const orders = before
+      ? sortingKey.map(({ descending }, index) => compareValues(before[index], key[index]) * (descending ? -1 : 1))
+      : [];
+    if (!before || (orders.find(Boolean) ?? 0) <= 0) return;
+    const what = `sorting key of row ${granules.starts[granule.index] + row}`;
+    const expected = `${describe(sortingKey, before)} or later`;
+    throw new CorruptDataError({ file: folder.location, what, expected, found: describe(sortingKey, key) });
+  };
+  return {
+    check(granule) {
+      const { rowCount, arena } = granule;
+      const keys = sortingKey.map((field) => ({
+        ...field,
+        column: granule.column(field),
+        nullsFirst: field.descending,
+      }));
+      const order = sortRows(keys, rowCount, arena);
+      const isSorted = kernels.haveSameNumbers(arena.address(order), sequence(rowCount, arena).byteOffset, rowCount);
+      // Only a granule that sorting would change is gone through row by row, to name the row.
+      for (let row = 0; row < rowCount; row += isSorted ? Math.max(1, rowCount - 1) : 1) step(granule, row);
+    },
+  };
+}
+
+export async function primaryIndexProof({ folder, part, granules, options }: Subject): Promise<Proof> {
+  const fields = options.sortingKey?.slice(0, options.primaryKeyLength) ?? [];
+  const index = await readPrimaryIndex(
+    folder,
+    part,
+    fields.map(({ type }) => type),
+    options,
+  );
+  const checkEntry = (entry: number, key: readonly Value[]): void => {
+    const stored = fields.map((_, column) => index.values(column)[entry]);
+    if (compareValues(stored, key) === 0) return;
+    const file = locate(folder, primaryIndexFileOf(part));
+    throw new CorruptDataError({
+      file,
+      what: `entry ${entry}`,
+      expected: describe(fields, key),
+      found: describe(fields, stored),
+    });
+  };
+  return {
+    check(granule) {
+      checkEntry(granule.index, rowOf(fields, granule, 0));
+      const isLast = granule.index === granules.count - 1;
+      if (isLast && granules.hasFinalMark) checkEntry(granules.count, rowOf(fields, granule, granule.rowCount - 1));
+    },
+  };
+}
+
+export async function partitionProof({ folder, part, options: { partition } }: Subject): Promise<Proof> {
+  const fields = partition?.fields ?? [];
+  const types = fields.map(({ type }) => type);
+  const file = locate(folder, PARTITION_FILE);
+  const stored = await readPartition(folder, part, types);
+  if (stored && partition?.id !== undefined && partitionId(types, stored) !== partition.id) {
+    throw new CorruptDataError({
+      file,
+      what: 'partition ID',
+      expected: partition.id,
+      found: partitionId(types, stored),
+    });
+  }
+  return {
+    check(granule) {
+      const bounds = fields.map((field) => minMax(granule.column(field), field.type));
+      const stranger = [0, 1]
+        .map((end) => bounds.map((pair) => pair[end]))
+        .find((values) => stored && compareValues(values, stored) !== 0);
+      if (!stored || !stranger) return;
+      const what = `partition of granule ${granule.index}`;
+      throw new CorruptDataError({ file, what, expected: describe(fields, stored), found: describe(fields, stranger) });
+    },
+  };
+}
+
+/** Stored bounds may be wider than the rows, as a merge takes those of its sources. */
+export async function boundsProof({ folder, part }: Subject, field: Field): Promise<Proof> {
+  const stored = await readMinMax(folder, part, field);
+  return {
+    check(granule) {
+      const [min, max] = minMax(granule.column(field), field.type);
+      if (!stored || Number.isNaN(min) || (compareValues(stored[0], min) <= 0 && compareValues(max, stored[1]) <= 0))
+        return;
+      throw new CorruptDataError({
+        file: locate(folder, `${minMaxStem(field.name)}.idx`),
+        what: 'bounds',
+        expected: `to include ${describe([field, field], [min, max])}`,
+        found: describe([field, field], stored),
+      });
+    },
+  };
+}
+
+/** Builds each entry again, and compares the bytes. */
+export async function skipIndexProof(
+  { folder, part, granules, options }: Subject,
+  skip: NonNullable<CheckOptions['skipIndexes']>[number],
+): Promise<Proof> {
+  const file = await SkipIndexFile.open(folder, part, skip, options);
+  const builder = skip.index.createBuilder();
+  return {
+    async check({ index, rowCount, column, arena }) {
+      if (!file) return;
+      builder.add(skip.fields.map(column), rowCount);
+      if ((index + 1) % skip.granularity !== 0 && index + 1 < granules.count) return;
+      const entry = Math.floor(index / skip.granularity);
+      const stored = await file.read(entry, entry + 1, arena);
+      if (compareBytes(stored.source, builder.finishEntry()) === 0) return;
+      throw stored.damage(`entry ${entry} of the index ${skip.name}`, 'a summary of its rows', 'another');
+    },
+    close: () => file?.close(),
+  };
+}

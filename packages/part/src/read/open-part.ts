@@ -1,0 +1,125 @@
+import { allEnded, CorruptDataError, decodeUtf8, type ReadableFolder } from '@mt/bytes';
+import type { CodecOptions } from '@mt/codec';
+import { hasRowCounts, MARK_EXTENSIONS, type MarkExtension } from '@mt/marks';
+import { excerpt, locate } from '../damage.js';
+import { CHECKSUMS_FILE, type Checksums, decodeChecksums, totalSize } from '../metadata/checksums.js';
+import { COLUMNS_FILE, parseColumns, parseSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
+import { COUNT_FILE } from '../metadata/file-names.js';
+import {
+  CLASSIC_SERIALIZATION,
+  parseSerialization,
+  SERIALIZATION_FILE,
+  type Serialization,
+} from '../metadata/serialization.js';
+import type { Part } from '../part.js';
+import { compactStreamsOf, streamsOf, unsupportedFeatureOf } from '../streams/layout.js';
+import { missingFile, readPartFile, readUnlistedFile } from './files.js';
+import { measureGranules } from './fixed-granules.js';
+import { storedLayout, storedStem } from './stored-layout.js';
+
+const DEFAULT_GRANULE_ROWS = 8192;
+
+export interface OpenPartOptions extends CodecOptions {
+  /** The table's `index_granularity`, which `.mrk` marks depend on. Without it, a granule is decoded to find out. */
+  readonly indexGranularity?: number;
+}
+
+function markExtensionOf(folder: ReadableFolder, checksums: Checksums): MarkExtension {
+  for (const name of checksums.keys()) {
+    const extension =
+      name.endsWith('.bin') && MARK_EXTENSIONS.find((ending) => checksums.has(name.replace(/bin$/, ending)));
+    if (extension) return extension;
+  }
+  throw new CorruptDataError({
+    file: locate(folder, CHECKSUMS_FILE),
+    what: 'list of files',
+    expected: 'data and marks',
+    found: 'none',
+  });
+}
+
+async function readSerialization(folder: ReadableFolder, checksums: Checksums): Promise<Serialization> {
+  if (!checksums.has(SERIALIZATION_FILE)) return CLASSIC_SERIALIZATION;
+  return parseSerialization(
+    await readPartFile(folder, { checksums }, SERIALIZATION_FILE),
+    locate(folder, SERIALIZATION_FILE),
+  );
+}
+
+async function readRowCount(folder: ReadableFolder, checksums: Checksums): Promise<number | undefined> {
+  if (!checksums.has(COUNT_FILE)) return undefined;
+  const text = decodeUtf8(await readPartFile(folder, { checksums }, COUNT_FILE));
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new CorruptDataError({
+    file: locate(folder, COUNT_FILE),
+    what: 'content',
+    expected: 'a number',
+    found: excerpt(text),
+  });
+}
+
+/** columns.txt has no checksum. If a damaged name passed, that column would be read as defaults. */
+function verifyColumns(folder: ReadableFolder, part: Part): void {
+  for (const [index, { name }] of part.fields.entries()) {
+    const layout = storedLayout(part, index);
+    if (unsupportedFeatureOf(layout)) continue;
+    if (part.format === 'Wide') for (const stream of streamsOf(layout)) storedStem(folder, part, stream);
+    const found = part.substreams?.[index].join(', ');
+    const expected =
+      found === undefined
+        ? found
+        : compactStreamsOf(layout)
+            .map((stream) => stream.name)
+            .join(', ');
+    if (found !== expected) {
+      throw new CorruptDataError({
+        file: locate(folder, SUBSTREAMS_FILE),
+        what: `streams of ${name}`,
+        expected: `${expected}`,
+        found: `${found}`,
+      });
+    }
+  }
+}
+
+/** Fills in what only the table or the data can tell about a part with `.mrk` marks. */
+async function withFixedGranules(
+  folder: ReadableFolder,
+  part: Part,
+  isCounted: boolean,
+  options: OpenPartOptions,
+): Promise<Part> {
+  if (isCounted && options.indexGranularity) return { ...part, fixedGranuleRows: options.indexGranularity };
+  const measured = await measureGranules(folder, part, options);
+  if (isCounted) return { ...part, fixedGranuleRows: measured?.granuleRows ?? DEFAULT_GRANULE_ROWS };
+  if (!measured) throw missingFile(folder, COUNT_FILE, 'the number of rows');
+  return { ...part, rowCount: measured.rowCount, fixedGranuleRows: measured.granuleRows };
+}
+
+/** Reads and checks a part's small metadata. It needs no table definition, and leaves nothing open. */
+export async function openPart(folder: ReadableFolder, options: OpenPartOptions = {}): Promise<Part> {
+  const [checksumsBytes, columnsBytes] = await allEnded(
+    [CHECKSUMS_FILE, COLUMNS_FILE].map((name) => readUnlistedFile(folder, name)),
+  );
+  const checksums = await decodeChecksums(checksumsBytes, locate(folder, CHECKSUMS_FILE), options);
+  const fields = parseColumns(columnsBytes, locate(folder, COLUMNS_FILE));
+  const markExtension = markExtensionOf(folder, checksums);
+  const rowCount = await readRowCount(folder, checksums);
+  const substreams = markExtension.endsWith('4')
+    ? parseSubstreams(await readUnlistedFile(folder, SUBSTREAMS_FILE), locate(folder, SUBSTREAMS_FILE), fields)
+    : undefined;
+  const part: Part = {
+    format: /[34]$/.test(markExtension) ? 'Compact' : 'Wide',
+    rowCount: rowCount ?? 0,
+    fields,
+    sizeBytes: totalSize(checksums),
+    checksums,
+    serialization: await readSerialization(folder, checksums),
+    markExtension,
+    substreams,
+  };
+  if (rowCount !== 0) verifyColumns(folder, part);
+  if (!hasRowCounts(markExtension)) return withFixedGranules(folder, part, rowCount !== undefined, options);
+  if (rowCount === undefined) throw missingFile(folder, COUNT_FILE, `an entry in ${CHECKSUMS_FILE}`);
+  return part;
+}

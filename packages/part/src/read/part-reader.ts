@@ -1,0 +1,131 @@
+import { allEnded, MergeTreeError, notSupported, type ReadableFolder, withContext } from '@mt/bytes';
+import type { CodecOptions } from '@mt/codec';
+import { type Column, columnFromValues, copyColumn, type DataType } from '@mt/columns';
+import { Arena } from '@mt/kernels';
+import type { Granules, MarkRange } from '@mt/marks';
+import type { Part } from '../part.js';
+import { unsupportedFeatureOf } from '../streams/layout.js';
+import { type Resolved, resolveColumn } from '../streams/subcolumns.js';
+import { type ColumnReader, OpenFiles } from './column-reader.js';
+import { openCompactColumn } from './compact.js';
+import { readGranules } from './marks.js';
+import { storedLayout } from './stored-layout.js';
+import { openWideColumn } from './wide.js';
+
+function ignore(): void {}
+
+/**
+ * Reads columns of a part, a run of granules at a time. A column's files are opened when it is first read, and stay
+ * open until `close`. Runs may come in any order, but consecutive ones are cheapest. Calls are served in turn.
+ */
+export class PartReader {
+  readonly part: Part;
+  readonly granules: Granules;
+  readonly #files: OpenFiles;
+  readonly #columns = new Map<string, ColumnReader>();
+  #idle: Promise<void> = Promise.resolve();
+  #isClosed = false;
+
+  private constructor(files: OpenFiles, granules: Granules) {
+    this.part = files.part;
+    this.granules = granules;
+    this.#files = files;
+  }
+
+  static async open(folder: ReadableFolder, part: Part, options: CodecOptions = {}): Promise<PartReader> {
+    return new PartReader(new OpenFiles(folder, part, options), await readGranules(folder, part, options));
+  }
+
+  /** Opens these columns' files now, so that they can still be read if the part is removed. */
+  openColumns(names: readonly string[]): Promise<void> {
+    return this.#inTurn(() => this.#openMissing(names));
+  }
+
+  /**
+   * Reads columns, or subcolumns such as `tags.size0`, with the types that they have in the part. Without a range it
+   * reads every granule.
+   *
+   * With an arena the result is a view, valid until the arena is released or the reader is closed; a LowCardinality
+   * column's `keys` is then the same object in every read that falls within one shared dictionary.
+   */
+  read(
+    names: readonly string[],
+    range: MarkRange = { begin: 0, end: this.granules.count },
+    arena?: Arena,
+  ): Promise<Column[]> {
+    return this.#inTurn(() => (arena ? this.#read(names, range, arena) : this.#readCopies(names, range)));
+  }
+
+  /** Waits for the calls already made, then closes the files. */
+  close(): Promise<void> {
+    this.#isClosed = true;
+    return this.#idle.then(() => this.#files.close());
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.#isClosed) {
+      return Promise.reject(
+        new MergeTreeError('BAD_ARGUMENTS', `The reader of ${this.#files.folder.location} is closed`),
+      );
+    }
+    const result = this.#idle.then(work);
+    this.#idle = result.then(ignore, ignore);
+    return result;
+  }
+
+  async #read(names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {
+    const { begin, end } = range;
+    if (
+      !(Number.isInteger(begin) && Number.isInteger(end) && begin >= 0 && begin <= end && end <= this.granules.count)
+    ) {
+      const message = `${this.#files.folder.location} has ${this.granules.count} granules, so [${begin}, ${end}) cannot be read`;
+      throw new MergeTreeError('ARGUMENT_OUT_OF_BOUND', message);
+    }
+    if (begin === end) return names.map((name) => columnFromValues(this.#typeOf(name), []));
+    if (!names.every((name) => this.#columns.has(name))) await this.#openMissing(names);
+    const distinct = [...new Set(names)];
+    const columns = await allEnded(distinct.map((name) => (this.#columns.get(name) as ColumnReader)(range, arena)));
+    return distinct.length === names.length ? columns : names.map((name) => columns[distinct.indexOf(name)]);
+  }
+
+  async #readCopies(names: readonly string[], range: MarkRange): Promise<Column[]> {
+    const arena = new Arena();
+    try {
+      return (await this.#read(names, range, arena)).map((column) => copyColumn(column));
+    } finally {
+      arena.release();
+    }
+  }
+
+  async #openMissing(names: readonly string[]): Promise<void> {
+    const missing = [...new Set(names)].filter((name) => !this.#columns.has(name));
+    await allEnded(missing.map((name) => this.#open(name)));
+  }
+
+  async #open(name: string): Promise<void> {
+    const resolved = this.#resolve(name);
+    if (this.granules.count === 0) return;
+    const opening =
+      this.part.format === 'Wide'
+        ? openWideColumn(this.#files, this.granules, resolved.layout)
+        : openCompactColumn(this.#files, this.granules, resolved);
+    this.#columns.set(name, await opening);
+  }
+
+  #typeOf(name: string): DataType {
+    return this.#resolve(name).layout.type;
+  }
+
+  #resolve(name: string): Resolved {
+    const { location } = this.#files.folder;
+    const resolved = resolveColumn(this.part.fields, name, (fieldIndex) => storedLayout(this.part, fieldIndex));
+    if (!resolved) throw new MergeTreeError('NO_SUCH_COLUMN_IN_TABLE', `The part ${location} has no column ${name}`);
+    const feature = unsupportedFeatureOf(resolved.layout);
+    if (feature) throw withContext(notSupported(feature), `Column ${name} of ${location}`);
+    return resolved;
+  }
+}

@@ -1,0 +1,32 @@
+// Where a column's streams are in a part.
+import { escapeFileName, type ReadableFolder } from '@mt/bytes';
+import { CHECKSUMS_FILE } from '../metadata/checksums.js';
+import { COLUMNS_FILE } from '../metadata/columns.js';
+import { findStem } from '../metadata/file-names.js';
+import type { Part } from '../part.js';
+import { type Layout, layoutOf, nestedGroupOf, type Stream } from '../streams/layout.js';
+import { missingFile } from './files.js';
+
+/** The layout of a column. Whether it shares its lengths is a table setting, so the part's streams must tell. */
+export function storedLayout(part: Part, fieldIndex: number): Layout {
+  const field = part.fields[fieldIndex];
+  if (nestedGroupOf(field) === undefined) return layoutOf(field, part.serialization);
+  const ownLengths = `${escapeFileName(field.name)}.size0`;
+  const hasOwn = part.substreams?.[fieldIndex].includes(ownLengths) ?? findStem(part.checksums, ownLengths, '.bin');
+  return layoutOf(field, part.serialization, !hasOwn);
+}
+
+/** The name, without its extension, of a stream's files in a Wide part. */
+export function storedStem(folder: ReadableFolder, part: Part, { name }: Stream): string {
+  const stem = findStem(part.checksums, name, '.bin');
+  if (stem === undefined)
+    throw missingFile(folder, `${name}.bin`, `an entry in ${CHECKSUMS_FILE}, as ${COLUMNS_FILE} implies`);
+  return stem;
+}
+
+/** The index of each column's first position in a Compact part's marks, and then the number of positions. */
+export function compactStreamStarts({ fields, substreams }: Part): number[] {
+  const starts = [0];
+  for (const index of fields.keys()) starts.push(starts[index] + (substreams?.[index].length ?? 1));
+  return starts;
+}

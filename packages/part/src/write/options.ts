@@ -1,0 +1,43 @@
+import type { CodecOptions } from '@mt/codec';
+import type { Column, DataType, Field, Value } from '@mt/columns';
+import type { Part, PartSkipIndex } from '../part.js';
+import type { PartSettings } from './settings.js';
+
+/** A column to write. The block sizes override the table's, in a Wide part. */
+export interface PartColumn extends Field {
+  /** Such as `CODEC(Delta, ZSTD)`. */
+  readonly codec?: string;
+  readonly minCompressBlockSize?: number;
+  readonly maxCompressBlockSize?: number;
+}
+
+export interface PartWriterOptions extends CodecOptions {
+  readonly columns: readonly PartColumn[];
+  /** The expressions of the primary key. One that is just a column has that column's name. */
+  readonly primaryKey?: readonly Field[];
+  /** Each with its expressions, named as for the primary key. */
+  readonly skipIndexes?: readonly (PartSkipIndex & { readonly fields: readonly Field[] })[];
+  readonly partition?: {
+    /** The expressions of the partition key, and their values in every row of this part. */
+    readonly types: readonly DataType[];
+    readonly values: readonly Value[];
+    /** The columns that those expressions use. Their bounds are stored. */
+    readonly columns: readonly string[];
+  };
+  readonly settings?: Partial<PartSettings>;
+  /**
+   * For a merge, the parts being merged. Their sizes decide between Wide and Compact, and their counts of defaults
+   * which columns are sparse. Otherwise the first block decides.
+   */
+  readonly sources?: readonly Part[];
+}
+
+/** Rows in key order. Each list runs in parallel with its namesake in the options. */
+export interface PartBlock {
+  readonly rowCount: number;
+  readonly columns: readonly Column[];
+  /** It may be left out if every expression is just a column. */
+  readonly primaryKey?: readonly Column[];
+  /** The expressions of each index. They may be left out if every one is just a column. */
+  readonly skipIndexes?: readonly (readonly Column[])[];
+}

@@ -1,0 +1,142 @@
+// The choices that are made once for a part: its format, which columns are sparse, and each stream's codec.
+import { allEnded, notSupported, withContext } from '@mt/bytes';
+import { type CodecOptions, type Encoder, normalizeCodec, parseCodec } from '@mt/codec';
+import type { DataType } from '@mt/columns';
+import type { MarkExtension } from '@mt/marks';
+import { CLASSIC_SERIALIZATION, type Serialization, type Sparsity } from '../metadata/serialization.js';
+import type { Part } from '../part.js';
+import { compactStreamsOf, layoutOf, type Stream, streamsOf, unsupportedFeatureOf } from '../streams/layout.js';
+import type { ColumnPlan } from './data-writer.js';
+import type { PartColumn, PartWriterOptions } from './options.js';
+import type { PartSettings } from './settings.js';
+import { addCounts, chooseKinds, hasSparsity } from './sparsity.js';
+
+/** What is known of a part's rows before they are all written. */
+export interface Estimate {
+  readonly rowCount: number;
+  readonly sizeBytes: number;
+  readonly counts: ReadonlyMap<string, Sparsity>;
+}
+
+export interface PartPlan {
+  readonly format: Part['format'];
+  readonly markExtension: MarkExtension;
+  readonly serialization: Serialization;
+  readonly columns: readonly ColumnPlan[];
+}
+
+export function estimateFromSources(sources: readonly Part[], columns: readonly PartColumn[]): Estimate {
+  const dataFiles = sources.flatMap(({ checksums }) => [...checksums].filter(([name]) => name.endsWith('.bin')));
+  // A part with no counts for a column is taken to have no defaults in it.
+  const countsIn = ({ serialization, rowCount }: Part, name: string): Sparsity =>
+    serialization.columns.get(name) ?? { kind: 'Default', rowCount, defaultCount: 0 };
+  return {
+    rowCount: sources.reduce((total, { rowCount }) => total + rowCount, 0),
+    sizeBytes: dataFiles.reduce((total, [, { decoded }]) => total + (decoded?.sizeBytes ?? 0), 0),
+    counts: new Map(
+      columns.map(({ name, type }) => [
+        name,
+        addCounts(
+          type,
+          sources.map((part) => countsIn(part, name)),
+        ),
+      ]),
+    ),
+  };
+}
+
+function chooseMarkExtension(format: Part['format'], settings: PartSettings): MarkExtension {
+  const compactVersion = settings.writeMarksForSubstreamsInCompactParts ? '4' : '3';
+  const wideVersion = settings.indexGranularityBytes > 0 ? '2' : '';
+  return `${settings.compressMarks ? 'c' : ''}mrk${format === 'Compact' ? compactVersion : wideVersion}`;
+}
+
+function chooseSerialization(
+  columns: readonly PartColumn[],
+  estimate: Estimate,
+  settings: PartSettings,
+): Serialization {
+  const ratio = settings.ratioOfDefaultsForSparseSerialization;
+  const listed = columns.filter(({ type }) => ratio < 1 && hasSparsity(type));
+  const hasSizeStream =
+    settings.serializationInfoVersion === 'with_types' && settings.stringSerializationVersion === 'with_size_stream';
+  return {
+    ...CLASSIC_SERIALIZATION,
+    columns: new Map(listed.map(({ name, type }) => [name, chooseKinds(type, estimate.counts.get(name), ratio)])),
+    stringVersion: Number(hasSizeStream),
+    appliesToNested: hasSizeStream && settings.propagateTypesSerializationVersionsToNestedTypes,
+  };
+}
+
+/** Values get a column's whole chain of codecs, and structure only its general ones. */
+function chooseEncoders(
+  codec: string,
+  streams: readonly Stream[],
+  options: CodecOptions,
+  defaultCodec: string,
+): Map<Stream, Encoder> {
+  const general = parseCodec(codec, { codecs: options.codecs, defaultCodec, generalOnly: true });
+  const forValues = (type: DataType): Encoder => {
+    const encoder = parseCodec(codec, { codecs: options.codecs, defaultCodec, type });
+    return encoder.description === general.description ? general : encoder;
+  };
+  return new Map(streams.map((stream) => [stream, stream.valueType ? forValues(stream.valueType) : general]));
+}
+
+async function planColumn(
+  column: PartColumn,
+  part: Omit<PartPlan, 'columns'>,
+  options: CodecOptions,
+  settings: PartSettings,
+): Promise<ColumnPlan> {
+  const layout = layoutOf(column, part.serialization, settings.shareNestedOffsets);
+  const feature = unsupportedFeatureOf(layout);
+  if (feature) throw notSupported(feature);
+  const own = part.format === 'Wide' ? column : undefined;
+  const frameSizes = {
+    minFrameBytes: own?.minCompressBlockSize || settings.minCompressBlockSize,
+    maxFrameBytes: own?.maxCompressBlockSize || settings.maxCompressBlockSize,
+  };
+  const encoders = chooseEncoders(
+    column.codec ?? 'Default',
+    compactStreamsOf(layout),
+    options,
+    settings.defaultCompressionCodec,
+  );
+  await Promise.all([...new Set(encoders.values())].map((encoder) => encoder.load?.(frameSizes.maxFrameBytes)));
+  return { layout, frameSizes, encoderFor: (stream) => encoders.get(stream) as Encoder };
+}
+
+export async function planPart(
+  options: PartWriterOptions,
+  settings: PartSettings,
+  estimate: Estimate,
+): Promise<PartPlan> {
+  const isSmall = estimate.sizeBytes < settings.minBytesForWidePart || estimate.rowCount < settings.minRowsForWidePart;
+  const format = isSmall && settings.indexGranularityBytes > 0 ? 'Compact' : 'Wide';
+  const part = {
+    format,
+    markExtension: chooseMarkExtension(format, settings),
+    serialization: chooseSerialization(options.columns, estimate, settings),
+  } as const;
+  const planning = options.columns.map((column) =>
+    planColumn(column, part, options, settings).catch((error) =>
+      Promise.reject(withContext(error, `Column ${column.name}`)),
+    ),
+  );
+  return { ...part, columns: await allEnded(planning) };
+}
+
+/** Checks the `CODEC(…)` of a column of any type, and gives it as ClickHouse stores it. */
+export function normalizeColumnCodec(
+  text: string,
+  type: DataType,
+  options: CodecOptions & { readonly allowSuspicious?: boolean } = {},
+): string {
+  const streams = streamsOf(layoutOf({ name: 'column', type }, CLASSIC_SERIALIZATION));
+  return normalizeCodec(
+    text,
+    streams.flatMap(({ valueType }) => valueType ?? []),
+    options,
+  );
+}

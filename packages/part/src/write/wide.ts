@@ -1,0 +1,85 @@
+import type { Arena } from '@mt/kernels';
+import type { Mark } from '@mt/marks';
+import { stemToWrite } from '../metadata/file-names.js';
+import { DICTIONARY_VERSION } from '../streams/dictionary-format.js';
+import { encodeColumn, type StreamSink } from '../streams/encode.js';
+import { SharedDictionary, uint64Bytes } from '../streams/encode-dictionary.js';
+import { type DictionaryLayout, dictionariesOf, type Stream, streamsOf } from '../streams/layout.js';
+import type { ColumnPlan, DataWriter, MarksFile } from './data-writer.js';
+import type { FramedFile, Output } from './output.js';
+import type { Rows } from './pending-rows.js';
+
+interface StreamFile {
+  readonly stem: string;
+  readonly file: FramedFile;
+  readonly marks: Mark[];
+}
+
+/** Writes a data file and a marks file for each stream. */
+export class WideWriter implements DataWriter {
+  readonly substreams: string[][];
+  readonly #plans: readonly ColumnPlan[];
+  readonly #output: Output;
+  /** The shared lengths of a Nested column are here once, for its first member. */
+  readonly #files = new Map<Stream, StreamFile>();
+  readonly #dictionaries = new Map<DictionaryLayout, SharedDictionary>();
+  readonly #sink: StreamSink = {
+    write: (stream, bytes) => this.#files.get(stream)?.file.frames.write(bytes),
+    writeDictionary: (layout, column, arena) => this.#dictionaries.get(layout)?.write(column, arena),
+  };
+
+  constructor(plans: readonly ColumnPlan[], output: Output) {
+    this.#plans = plans;
+    this.#output = output;
+    const names = new Set<string>();
+    for (const { layout, encoderFor, frameSizes } of plans) {
+      for (const stream of streamsOf(layout)) {
+        if (names.has(stream.name)) continue;
+        names.add(stream.name);
+        const stem = stemToWrite(stream.name);
+        this.#files.set(stream, {
+          stem,
+          file: output.framedFile(`${stem}.bin`, encoderFor(stream), frameSizes),
+          marks: [],
+        });
+      }
+      for (const dictionary of dictionariesOf(layout)) this.#startDictionary(dictionary);
+    }
+    // ClickHouse lists streams as it first writes to them, and a dictionary's version comes before any rows.
+    this.substreams = plans.map(({ layout }) => {
+      const streams = new Set([...dictionariesOf(layout).map(({ shared }) => shared), ...streamsOf(layout)]);
+      return [...streams].map(({ name }) => name);
+    });
+  }
+
+  writeGranule({ rowCount, columns }: Rows, scratch: Arena): void {
+    this.#mark(rowCount);
+    for (const [index, { layout }] of this.#plans.entries()) encodeColumn(layout, columns[index], this.#sink, scratch);
+  }
+
+  finish(addsFinalMark: boolean): MarksFile[] {
+    for (const dictionary of this.#dictionaries.values()) dictionary.flush();
+    if (addsFinalMark) this.#mark(0);
+    for (const { file } of this.#files.values()) this.#output.checksums.set(file.name, file.finish());
+    return [...this.#files.values()];
+  }
+
+  release(): void {
+    for (const dictionary of this.#dictionaries.values()) dictionary.release();
+  }
+
+  #mark(rowCount: number): void {
+    for (const { file, marks } of this.#files.values()) {
+      marks.push({ positions: [file.frames.mark()], rowCount });
+    }
+  }
+
+  #startDictionary(layout: DictionaryLayout): void {
+    const writeShared = (bytes: Uint8Array): void => this.#sink.write(layout.shared, bytes);
+    writeShared(uint64Bytes(DICTIONARY_VERSION));
+    this.#dictionaries.set(
+      layout,
+      new SharedDictionary(layout, writeShared, (bytes) => this.#sink.write(layout.runs, bytes)),
+    );
+  }
+}
