@@ -38,12 +38,13 @@ test('the chained hash does not depend on how the bytes arrive', () => {
 });
 
 test('cityHash64, sipHash64 and sipHash128 agree with ClickHouse at every length', async () => {
-  await using clickhouse = await openClickHouse();
-  const text = await clickhouse.query(`
+  const clickhouse = openClickHouse();
+  const text = await clickhouse.text(`
     SELECT substring(repeat('mergetree-0123456789.', 20), 1, number) AS s,
       cityHash64(s), sipHash64(s), lower(hex(sipHash128(s)))
     FROM numbers(300)`);
-  for (const line of text.trimEnd().split('\n')) {
+  clickhouse.close();
+  for (const line of text.split('\n')) {
     const [source, ...expected] = line.split('\t');
     const bytes = encodeUtf8(source);
     expect([`${cityHash64(bytes)}`, `${sipHash64(bytes)}`, toHex(sipHash128(bytes))]).toEqual(expected);

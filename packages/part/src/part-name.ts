@@ -26,9 +26,13 @@ export function parsePartName(text: string, formatVersion: 0 | 1 = 1): PartName 
   if (!match) return undefined;
   const [minBlock, maxBlock, level, mutation] = match.slice(-4).map((digits) => Number(digits ?? 0));
   if (minBlock > maxBlock) return undefined;
-  const name = { partitionId: match[1], minBlock, maxBlock, level, mutation };
-  if (formatVersion === 1) return name;
-  return { ...name, partitionId: match[1].slice(0, 6), dates: [Number(match[1]), Number(match[2])] };
+  const numbers = { minBlock, maxBlock, level, mutation };
+  const name: PartName =
+    formatVersion === 1
+      ? { partitionId: match[1], ...numbers }
+      : { partitionId: match[1].slice(0, 6), ...numbers, dates: [Number(match[1]), Number(match[2])] };
+  // A folder is found again by its formatted name, so other spellings of the numbers are not names.
+  return formatPartName(name) === text ? name : undefined;
 }
 
 export function formatPartName({ partitionId, minBlock, maxBlock, level, mutation, dates }: PartName): string {

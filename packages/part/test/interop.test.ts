@@ -83,7 +83,7 @@ const WRITTEN_LAYOUTS = [
   ],
 ] as const;
 
-/** ClickHouse counts defaults in a sample, and labels as sparse some elements that are not. The streams tell the truth. */
+/** ClickHouse labels as sparse some elements of a Tuple that are not. The lists of streams show what is. */
 function withoutCounts(contents) {
   return { ...contents, 'serialization.json': contents['serialization.json']?.replace(/"columns":\[.*\]/, '') };
 }

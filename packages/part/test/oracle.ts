@@ -93,7 +93,7 @@ export async function contentsOf(path: string) {
     const bytes = readFileSync(join(path, name));
     if (name === 'checksums.txt' || /mrk\d?$/.test(name)) contents[name] = 'present';
     else if (/\.(txt|json)$/.test(name)) contents[name] = bytes.toString();
-    else contents[name] = toHex(/\.(bin|cidx)$|^skp_idx/.test(name) ? await decompress(bytes) : bytes);
+    else contents[name] = toHex(!/^(primary.idx|partition|minmax)/.test(name) ? await decompress(bytes) : bytes);
   }
   return contents;
 }

@@ -1,60 +1,55 @@
 // `.mrk` marks do not say how many rows a granule has, and the oldest parts have no count.txt either.
-// Both can be had by decoding one granule of a stream that has an item for each row.
-import { CorruptDataError, type ReadableFolder } from '@mt/bytes';
+// Both can be had by counting the rows in the first and last granules of one stream.
+import { notSupported, type ReadableFolder, withContext } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import { Arena } from '@mt/kernels';
-import { locate } from '../damage.js';
 import type { Part } from '../part.js';
-import type { Cursor } from '../streams/cursor.js';
-import type { Layout, Stream } from '../streams/layout.js';
+import { type RowCounter, rowCounterOf } from '../streams/count-rows.js';
 import { OpenFiles } from './column-reader.js';
 import { storedLayout, storedStem } from './stored-layout.js';
+import type { StreamReader } from './stream-reader.js';
 
-/** A stream with an item for each row. Without a width, the items are strings. */
-interface Ruler {
-  readonly stream: Stream;
-  readonly width?: number;
+function chooseCounter(folder: ReadableFolder, part: Part): RowCounter {
+  const layouts = part.fields.map((_, index) => storedLayout(part, index));
+  // States come last, as their function may be one that is missing here.
+  const counter = layouts
+    .sort((left, right) => Number(left.kind === 'states') - Number(right.kind === 'states'))
+    .map(rowCounterOf)
+    .find(Boolean);
+  if (counter) return counter;
+  throw withContext(notSupported('Counting the rows of a part with no column of a known type'), folder.location);
 }
 
-function rulerOf(layout: Layout): Ruler | undefined {
-  if (layout.kind === 'fixed') return { stream: layout.data, width: layout.type.width };
-  if (layout.kind === 'nullable') return { stream: layout.nulls, width: 1 };
-  if ('lengths' in layout && layout.lengths) return { stream: layout.lengths, width: 8 };
-  if (layout.kind === 'string') return { stream: layout.data };
-  return layout.kind === 'tuple' ? layout.elements.map(rulerOf).find(Boolean) : undefined;
+async function countGranule(
+  reader: StreamReader,
+  counter: RowCounter,
+  markIndex: number,
+  arena: Arena,
+): Promise<number> {
+  const [cursor] = await reader.read([[markIndex, markIndex + 1]], arena);
+  let rowCount = 0;
+  while (cursor.remaining > 0) rowCount += counter.next(cursor);
+  if (rowCount === 0) throw cursor.damage(`granule ${markIndex}`, 'rows', 'none');
+  return rowCount;
 }
 
-function countItems(cursor: Cursor, width: number | undefined): number {
-  let count = 0;
-  for (; cursor.remaining > 0; count++) cursor.skip(width ?? cursor.varint());
-  return count;
-}
-
-/** Gives the rows in a whole granule and in the part, or `undefined` if no column can tell. */
 export async function measureGranules(
   folder: ReadableFolder,
   part: Part,
   options: CodecOptions,
-): Promise<{ granuleRows: number; rowCount: number } | undefined> {
-  const ruler = part.fields.map((_, index) => rulerOf(storedLayout(part, index))).find(Boolean);
-  if (!ruler) return undefined;
+): Promise<Required<Pick<Part, 'rowCount' | 'fixedGranuleRows'>>> {
+  const counter = chooseCounter(folder, part);
   const files = new OpenFiles(folder, part, options);
   const arena = new Arena();
   try {
-    const reader = await files.openStream(storedStem(folder, part, ruler.stream));
-    const { markCount } = reader.marks;
-    if (markCount === 0) return { granuleRows: 1, rowCount: 0 };
-    const rowsAt = async (markIndex: number): Promise<number> =>
-      countItems((await reader.read([[markIndex, markIndex + 1]], arena))[0], ruler.width);
-    const granuleRows = await rowsAt(0);
-    if (granuleRows > 0)
-      return { granuleRows, rowCount: (markCount - 1) * granuleRows + (await rowsAt(markCount - 1)) };
-    throw new CorruptDataError({
-      file: locate(folder, `${ruler.stream.name}.bin`),
-      what: 'first granule',
-      expected: 'rows',
-      found: 'none',
-    });
+    const reader = await files.openStream(storedStem(folder, part, counter.stream));
+    const lastIndex = reader.marks.markCount - 1;
+    if (lastIndex < 0) return { rowCount: 0, fixedGranuleRows: 1 };
+    const fixedGranuleRows = await countGranule(reader, counter, 0, arena);
+    return {
+      rowCount: lastIndex * fixedGranuleRows + (await countGranule(reader, counter, lastIndex, arena)),
+      fixedGranuleRows,
+    };
   } finally {
     files.close();
     arena.release();

@@ -17,8 +17,6 @@ import { missingFile, readPartFile, readUnlistedFile } from './files.js';
 import { measureGranules } from './fixed-granules.js';
 import { storedLayout, storedStem } from './stored-layout.js';
 
-const DEFAULT_GRANULE_ROWS = 8192;
-
 export interface OpenPartOptions extends CodecOptions {
   /** The table's `index_granularity`, which `.mrk` marks depend on. Without it, a granule is decoded to find out. */
   readonly indexGranularity?: number;
@@ -91,9 +89,7 @@ async function withFixedGranules(
 ): Promise<Part> {
   if (isCounted && options.indexGranularity) return { ...part, fixedGranuleRows: options.indexGranularity };
   const measured = await measureGranules(folder, part, options);
-  if (isCounted) return { ...part, fixedGranuleRows: measured?.granuleRows ?? DEFAULT_GRANULE_ROWS };
-  if (!measured) throw missingFile(folder, COUNT_FILE, 'the number of rows');
-  return { ...part, rowCount: measured.rowCount, fixedGranuleRows: measured.granuleRows };
+  return { ...part, ...measured, ...(isCounted && { rowCount: part.rowCount }) };
 }
 
 /** Reads and checks a part's small metadata. It needs no table definition, and leaves nothing open. */

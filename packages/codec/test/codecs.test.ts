@@ -1,0 +1,129 @@
+import { asBytes, concatBytes, MergeTreeError, toHex } from '@mt/bytes';
+import { cityHash128, heapUsage } from '@mt/kernels';
+import fc from 'fast-check';
+import * as lz4Library from 'lz4-wasm-nodejs';
+import { describe, expect, test } from 'vitest';
+import { builtInCodecs, compress, decompress, lz4WasmCodec, parseCodec } from '../src/index.js';
+
+const integer = (width, signed = false) => ({ kind: 'Integer', name: `Int${width * 8}`, width, signed });
+const float = (width) => ({ kind: 'Float', name: `Float${width * 8}`, width });
+const WIDTHS = [1, 2, 4, 8];
+
+const ENCODERS = [
+  ...['NONE', 'LZ4', 'LZ4HC(1)', 'LZ4HC', 'ZSTD', 'ZSTD(19)', 'Delta(2), T64, ZSTD'].map((text) => parseCodec(text)),
+  ...['Delta', 'DoubleDelta', 'Gorilla', 'T64', "T64('bit')", 'GCD'].flatMap((text) =>
+    WIDTHS.map((width) => parseCodec(text, { type: integer(width) })),
+  ),
+  ...WIDTHS.map((width) => parseCodec('T64', { type: integer(width, true) })),
+  ...[16, 32].map((width) => parseCodec('GCD', { type: integer(width) })),
+  ...['FPC(1)', 'FPC', 'FPC(28)'].flatMap((text) => [4, 8].map((width) => parseCodec(text, { type: float(width) }))),
+];
+
+/** Noise, repeats of every period, and numbers that change slowly, so that each codec meets what it looks for. */
+const anyBytes = fc
+  .array(
+    fc.oneof(
+      fc.uint8Array({ maxLength: 700, size: 'medium' }),
+      fc
+        .tuple(fc.uint8Array({ minLength: 1, maxLength: 40, size: 'max' }), fc.nat(900))
+        .map(([unit, length]) => Uint8Array.from({ length }, (_, index) => unit[index % unit.length])),
+      fc
+        .array(fc.bigInt({ min: -500n, max: 500n }), { size: 'medium' })
+        .map((values) => asBytes(BigInt64Array.from(values, (value) => value * 6n))),
+    ),
+    { maxLength: 4 },
+  )
+  .map(concatBytes);
+
+function withChecksum(frame) {
+  return concatBytes([cityHash128(frame.subarray(16)), frame.subarray(16)]);
+}
+
+test.each([
+  ['Delta', '04000a0000000a0000000a00000014000000f6ffffff'],
+  ['Delta(8)', '08040a000000140000001e0000001e0000000a000000'],
+  ['Delta, NONE', '029202 02280000001f000000 921f00000014000000 04000a0000000a0000000a00000014000000f6ffffff'],
+  ['GCD', '04000a0000000100000002000000030000000500000004000000'],
+  ['DoubleDelta', '0400050000000a0000000a000000426ba0'],
+])('the payload of %s is as ClickHouse writes it', async (text, payload) => {
+  const frame = await compress(asBytes(Uint32Array.of(10, 20, 30, 50, 40)), parseCodec(text, { type: integer(4) }));
+  expect(toHex(frame.subarray(25))).toBe(payload.replaceAll(' ', ''));
+});
+
+describe.each(ENCODERS.map((encoder, index) => [`${encoder.description} #${index}`, encoder] as const))(
+  '%s',
+  (_, encoder) => {
+    test('gives back any bytes, within the size that it promises', () =>
+      fc.assert(
+        fc.asyncProperty(anyBytes, async (bytes) => {
+          const frame = await compress(bytes, encoder);
+          expect(frame.length - 25).toBeLessThanOrEqual(encoder.maxEncodedBytes(bytes.length));
+          expect(toHex(await decompress(frame))).toBe(toHex(bytes));
+        }),
+      ));
+
+    test('meets any change to a frame that has a right checksum with bytes or an error of ours', () => {
+      const edits = fc.array(fc.tuple(fc.oneof(fc.nat(30), fc.nat()), fc.nat(255)), { minLength: 1, maxLength: 3 });
+      return fc.assert(
+        fc.asyncProperty(anyBytes, edits, async (bytes, changes) => {
+          const frame = await compress(concatBytes([bytes, Uint8Array.of(1)]), encoder);
+          for (const [place, byte] of changes) frame[16 + (place % (frame.length - 16))] = byte;
+          await decompress(withChecksum(frame)).catch((error) => expect(error).toBeInstanceOf(MergeTreeError));
+          expect(heapUsage().usedBytes).toBe(0);
+        }),
+      );
+    });
+  },
+);
+
+test('LZ4 blocks pass both ways between the kernels and lz4-wasm', () => {
+  const codecs = [lz4WasmCodec(lz4Library)];
+  return fc.assert(
+    fc.asyncProperty(anyBytes, async (bytes) => {
+      expect(await decompress(await compress(bytes, 'LZ4', { codecs }))).toEqual(bytes);
+      for (const text of ['LZ4', 'LZ4HC'])
+        expect(await decompress(await compress(bytes, text), { codecs })).toEqual(bytes);
+    }),
+  );
+});
+
+test.each(['LZ4', 'LZ4HC(4)', 'ZSTD(1)', 'ZSTD(5)', 'ZSTD(12)'])(
+  '%s handles large frames, with far matches',
+  async (text) => {
+    const bytes = asBytes(Uint32Array.from({ length: 600_000 }, (_, index) => Math.imul(index % 16_000, 2654435761)));
+    for (const maxFrameBytes of [2 ** 20, 2 ** 23]) {
+      const frames = await compress(bytes, text, { maxFrameBytes });
+      expect(frames.length).toBeLessThan(bytes.length / 2);
+      expect(Buffer.compare(await decompress(frames), bytes)).toBe(0);
+    }
+  },
+);
+
+test("a caller's codec works alone and in a chain", async () => {
+  const flip = (source, target) => target.set(source.map((byte) => ~byte));
+  const codec = {
+    name: 'Flip',
+    method: 0x70,
+    role: 'transform',
+    encoder: () => ({
+      description: 'Flip',
+      method: 0x70,
+      maxEncodedBytes: (size) => size,
+      encode: (source, target) => flip(source, target) ?? source.length,
+    }),
+    decode: (payload, target) => flip(payload, target) ?? true,
+  } as const;
+  const bytes = Uint8Array.of(1, 2, 3);
+  const frames = await compress(bytes, 'Flip, LZ4', { codecs: [codec] });
+  expect(await decompress(frames, { codecs: [...builtInCodecs, codec] })).toEqual(bytes);
+  await expect(decompress(frames, { file: 'x.bin' })).rejects.toThrow(
+    'x.bin at byte 0: No codec has the method byte 0x70',
+  );
+});
+
+test('a codec that ClickHouse has and this lacks is refused by name', async () => {
+  const frame = await compress(Uint8Array.of(1), 'NONE');
+  frame[16] = 0x9c;
+  await expect(decompress(withChecksum(frame))).rejects.toThrow('The codec ALP (method byte 0x9c) is not supported');
+  expect(() => parseCodec('AES_128_GCM_SIV')).toThrow('The codec AES_128_GCM_SIV is not supported');
+});
