@@ -1,0 +1,165 @@
+import { allEnded, type Folder, MergeTreeError } from '@mt/bytes';
+import { listIfPresent } from '../missing.js';
+import { draftName, isDraft, type Rename, readRecords, recordName, type Steps, writeRecord } from './record.js';
+
+/** A change whose new files are written and synced under names that no reader looks at. */
+export interface Change {
+  /** Runs when the change's turn has come, with no other commit under way: the moment to give out block numbers. */
+  steps(): Steps;
+  /**
+   * Shows the durable change to readers. If it has removals, it must call `remove` once nothing reads those paths.
+   * They are gone after a restart in any case.
+   */
+  apply(remove: () => Promise<void>): void;
+  /** Removes the new files of a change that will not be committed. */
+  discard(): Promise<void>;
+}
+
+export interface CommitLogOptions {
+  /** Never writes, not even to finish a change that a crash interrupted. */
+  readonly readonly?: boolean;
+  /** With `false` nothing is synced. Changes stay atomic if the process dies, but not if the power fails. */
+  readonly sync?: boolean;
+  /** Like `Math.random`. It names temporary files. */
+  readonly random?: () => number;
+}
+
+const parentOf = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf('/')));
+const pathsOf = (renames: readonly Rename[]): string[] => renames.flatMap(({ from, to }) => [from, to]);
+
+/** Makes changes to one data root atomic and durable. All its tables share one, and one process writes at a time. */
+export class CommitLog {
+  readonly root: Folder;
+  readonly isReadonly: boolean;
+  readonly syncs: boolean;
+  readonly #random: () => number;
+  #namesMade = 0;
+  #queue: Promise<unknown> = Promise.resolve();
+  /** Takes back a failed commit. While it fails too, nothing else may commit. */
+  #undo: (() => Promise<void>) | undefined;
+
+  private constructor(root: Folder, { readonly = false, sync = true, random = Math.random }: CommitLogOptions) {
+    this.root = root;
+    this.isReadonly = readonly;
+    this.syncs = sync;
+    this.#random = random;
+  }
+
+  /** Unless it is read-only, this finishes the changes that a crash interrupted. Take the directory's lock first. */
+  static async open(root: Folder, options: CommitLogOptions = {}): Promise<CommitLog> {
+    const log = new CommitLog(root, options);
+    if (!log.isReadonly) await log.#recover();
+    return log;
+  }
+
+  /** Letters and digits that no other file has been named with. */
+  uniqueName(): string {
+    return `${Math.floor(this.#random() * 2 ** 52).toString(16)}n${++this.#namesMade}`;
+  }
+
+  /** Commits all of the changes, which may be to different tables, or discards them all and fails. */
+  commit(changes: readonly Change[]): Promise<void> {
+    return this.#inTurn(() => this.#commit(changes));
+  }
+
+  /** The steps that are committed but perhaps not all taken. A reader applies them to what it lists. */
+  async recordedSteps(): Promise<Steps[]> {
+    return [...(await readRecords(this.root)).values()];
+  }
+
+  /** Resolves when no earlier commit is half done, so that staged files without an owner are litter. */
+  settle(): Promise<void> {
+    return this.#inTurn(async () => this.#undo?.());
+  }
+
+  #inTurn(work: () => Promise<void>): Promise<void> {
+    const result = this.#queue.then(work);
+    this.#queue = result.catch(() => {});
+    return result;
+  }
+
+  async #commit(changes: readonly Change[]): Promise<void> {
+    const discard = (): Promise<unknown> => Promise.allSettled(changes.map((change) => change.discard()));
+    let lists: Steps[];
+    try {
+      if (this.isReadonly) throw new MergeTreeError('READONLY', `${this.root.location} is open for reading only`);
+      await this.#undo?.();
+      lists = changes.map((change) => change.steps());
+    } catch (error) {
+      await discard();
+      throw error;
+    }
+
+    const steps = { renames: lists.flatMap((list) => list.renames), removals: lists.flatMap((list) => list.removals) };
+    const record = steps.renames.length > 1 || steps.removals.length > 0 ? recordName(this.uniqueName()) : undefined;
+    try {
+      await this.#perform(steps, record);
+    } catch (error) {
+      this.#undo = async () => {
+        await this.#takeBack(steps, record);
+        this.#undo = undefined;
+        await discard();
+      };
+      await this.#undo().catch(() => {});
+      throw error;
+    }
+
+    const unfinished = new Set(lists.filter(({ removals }) => removals.length > 0));
+    // A record of renames alone does no harm if it stays, or comes back after a power cut.
+    if (record && unfinished.size === 0) await this.root.remove(record).catch(() => {});
+    for (const [index, change] of changes.entries()) {
+      change.apply(async () => {
+        await this.#remove(lists[index].removals);
+        if (unfinished.delete(lists[index]) && unfinished.size === 0 && record) await this.#remove([record]);
+      });
+    }
+  }
+
+  async #perform(steps: Steps, record: string | undefined): Promise<void> {
+    if (record) {
+      // The record must never outlive a power cut that the folders it speaks of, as they are now, do not.
+      await this.#syncParents([...steps.renames.map(({ from }) => from), ...steps.removals]);
+      await writeRecord(this.root, record, steps, this.syncs);
+      await this.#syncParents([record]);
+    }
+    for (const { from, to } of steps.renames) await this.root.rename(from, to);
+    await this.#syncParents(pathsOf(steps.renames));
+  }
+
+  /** The record goes last: until it does, a crash completes the change instead. */
+  async #takeBack({ renames }: Steps, record: string | undefined): Promise<void> {
+    await this.#renameWherePresent(renames.map(({ from, to }) => ({ from: to, to: from })));
+    if (record) await this.#remove([draftName(record), record]);
+  }
+
+  async #recover(): Promise<void> {
+    const records = await readRecords(this.root);
+    // A process that died may have left its record unsynced.
+    await this.#syncParents([...records.keys()]);
+    for (const { renames } of records.values()) await this.#renameWherePresent(renames);
+    for (const { removals } of records.values()) await this.#remove(removals);
+    const drafts = (await listIfPresent(this.root)).map(({ name }) => name).filter(isDraft);
+    await this.#remove([...records.keys(), ...drafts]);
+  }
+
+  async #renameWherePresent(renames: readonly Rename[]): Promise<void> {
+    for (const { from, to } of renames) {
+      if ((await this.root.status(from)) && !(await this.root.status(to))) await this.root.rename(from, to);
+    }
+    await this.#syncParents(pathsOf(renames));
+  }
+
+  async #remove(paths: readonly string[]): Promise<void> {
+    for (const path of paths) await this.root.remove(path);
+    await this.#syncParents(paths);
+  }
+
+  /** A folder may be gone, with the table that was in it. */
+  async #syncParents(paths: readonly string[]): Promise<void> {
+    if (!this.syncs) return;
+    const syncIfPresent = async (folder: string): Promise<void> => {
+      if (await this.root.status(folder)) await this.root.sync(folder);
+    };
+    await allEnded([...new Set(paths.map(parentOf))].map(syncIfPresent));
+  }
+}

@@ -1,0 +1,22 @@
+// A table's folder and schema, as any thread sees them.
+import { type Folder, type Portable, revive } from '@mt/bytes';
+import { ThreadCache } from './caching.js';
+import type { TableSchema } from './schema.js';
+
+export interface Home {
+  readonly folder: Folder;
+  readonly schema: TableSchema;
+}
+
+export interface HomeRecipe {
+  /** Differs each time a table is opened, so that a thread compiles its schema once. */
+  readonly id: string;
+  readonly folder: Portable<Folder>;
+  readonly schema: Portable<TableSchema>;
+}
+
+const schemas = new ThreadCache<TableSchema>(64);
+
+export async function reviveHome({ id, folder, schema }: HomeRecipe): Promise<Home> {
+  return { folder: await revive(folder), schema: await schemas.get(id, () => revive(schema)) };
+}

@@ -1,0 +1,101 @@
+// Each way of ruling out granules, in the order in which they are tried.
+import { encodeUtf8 } from '@mt/bytes';
+import { type Condition, KeyCondition, searchMarks } from '@mt/index';
+import type { MarkRange } from '@mt/marks';
+import { minMaxFieldsOf, type TablePart } from '../parts/table-part.js';
+import { primaryKeyOf, type TableSchema, type TableSkipIndex } from '../schema.js';
+import { VIRTUAL_COLUMNS } from './batches.js';
+import { applySkipIndex } from './skip-entries.js';
+import { isStoredAsIs, ownerOf } from './table-columns.js';
+
+export interface IndexUse {
+  /** The words of ClickHouse's `EXPLAIN indexes = 1`. */
+  readonly type: 'MinMax' | 'Partition' | 'PrimaryKey' | 'Skip';
+  /** Whether the index can rule anything out under this condition. A skip index that cannot is not listed at all. */
+  readonly isUsed: boolean;
+  /** The indexed terms that the condition tests. */
+  readonly keys: readonly string[];
+  readonly skipIndex?: TableSkipIndex;
+  readonly search?: 'binary search' | 'generic exclusion search';
+}
+
+export interface Pruner {
+  readonly use: IndexUse;
+  prune(part: TablePart, ranges: readonly MarkRange[]): Promise<readonly MarkRange[]>;
+}
+
+function useOf(type: IndexUse['type'], { usesKey, usedColumns, key }: KeyCondition): IndexUse {
+  return { type, isUsed: usesKey, keys: usedColumns.map((column) => key[column].name) };
+}
+
+function minMaxPruner(schema: TableSchema, condition: Condition): Pruner {
+  const bound = new KeyCondition(condition, minMaxFieldsOf(schema));
+  return {
+    use: useOf('MinMax', bound),
+    async prune(part, ranges) {
+      const bounds = await part.bounds();
+      return !bounds || bound.mayMatchBounds(bounds) ? ranges : [];
+    },
+  };
+}
+
+function partitionPruner(bound: KeyCondition): Pruner {
+  return {
+    use: useOf('Partition', bound),
+    async prune(part, ranges) {
+      const values = await part.partition();
+      return !values || bound.mayMatchValues(values) ? ranges : [];
+    },
+  };
+}
+
+function primaryKeyPruner(schema: TableSchema, condition: Condition): Pruner {
+  const bound = new KeyCondition(condition, primaryKeyOf(schema));
+  return {
+    use: { ...useOf('PrimaryKey', bound), search: bound.isContinuous ? 'binary search' : 'generic exclusion search' },
+    // The steps before this one keep a part whole or not at all.
+    prune: async (part, [{ end }]) =>
+      searchMarks(bound, await part.primaryIndex(), { granuleCount: end, descending: schema.sortingKey?.descending }),
+  };
+}
+
+function skipPruner(schema: TableSchema, skipIndex: TableSkipIndex, condition: Condition): Pruner[] {
+  const { index, expression } = skipIndex;
+  const bound = index.bind(condition, expression.fields);
+  if (!bound) return [];
+  const inputs = expression.inputs.map((name) => ownerOf(schema.columns, name));
+  const prune: Pruner['prune'] = async (part, ranges) => {
+    // An index describes the columns as they were when it was built.
+    const { fields } = await part.metadata();
+    const isStale = part.pendingMutations.some(({ dropsIndex, displaced }) => dropsIndex || displaced.size > 0);
+    if (isStale || !inputs.every((input) => isStoredAsIs(fields, input))) return ranges;
+    return applySkipIndex(part, skipIndex, bound, ranges, schema);
+  };
+  return [{ use: { type: 'Skip', isUsed: true, keys: expression.fields.map(({ name }) => name), skipIndex }, prune }];
+}
+
+export function prunersFor(
+  schema: TableSchema,
+  condition: Condition,
+  skipIndexes: readonly TableSkipIndex[],
+): Pruner[] {
+  const partitionTerms = schema.partitionKey?.fields ?? [];
+  return [
+    ...(partitionTerms.length > 0
+      ? [minMaxPruner(schema, condition), partitionPruner(new KeyCondition(condition, partitionTerms))]
+      : []),
+    ...(primaryKeyOf(schema).length > 0 ? [primaryKeyPruner(schema, condition)] : []),
+    ...skipIndexes.flatMap((skipIndex) => skipPruner(schema, skipIndex, condition)),
+  ];
+}
+
+/** Tests `_part` and `_partition_id`, which takes no file of the part. */
+export function nameFilterFor(schema: TableSchema, condition: Condition): (part: TablePart) => boolean {
+  const terms = VIRTUAL_COLUMNS.slice(0, 2).filter(
+    ({ name }) => !schema.columns.some((column) => column.name === name),
+  );
+  const bound = new KeyCondition(condition, terms);
+  const textOf = ({ address }: TablePart, term: string): Uint8Array =>
+    encodeUtf8(term === '_part' ? address.name : address.partitionId);
+  return (part) => !bound.usesKey || bound.mayMatchValues(terms.map(({ name }) => textOf(part, name)));
+}

@@ -1,0 +1,91 @@
+import { MergeTreeError, type Portable, portable } from '@mt/bytes';
+import { type Block, copyColumn } from '@mt/columns';
+import { Arena } from '@mt/kernels';
+import { type Part, partitionId, writePart } from '@mt/part';
+import { type Home, type HomeRecipe, reviveHome } from '../home.js';
+import { isStoredAsIs, readTableColumns, rowsOfBlock } from '../scan/table-columns.js';
+import { arrange } from './arrange.js';
+import { partBlockOf, writerOptionsOf } from './part-options.js';
+
+export interface BatchOptions {
+  /** Each part's folder is named with this and a number. */
+  readonly folderPrefix: string;
+  readonly maxPartitions: number;
+  readonly sync: boolean;
+}
+
+/** A part that is written but not yet in the table. */
+export interface StagedPart {
+  readonly folderName: string;
+  readonly partitionId: string;
+  readonly part: Part;
+}
+
+/** Collects one batch of an insert, on any thread, and writes a part for each of its partitions. */
+export class BatchWriter {
+  readonly #home: Home;
+  readonly #blocks: Block[] = [];
+
+  constructor(home: Home) {
+    this.#home = home;
+  }
+
+  async add(block: Block): Promise<void> {
+    const { schema } = this.#home;
+    for (const [position, { name }] of block.fields.entries()) {
+      if (!schema.columns.some((column) => column.name === name)) {
+        throw new MergeTreeError('NO_SUCH_COLUMN_IN_TABLE', `The table has no column ${name}`);
+      }
+      if (block.columns[position]?.length !== block.rowCount) {
+        throw new MergeTreeError(
+          'SIZES_OF_COLUMNS_DOESNT_MATCH',
+          `The column ${name} must have its block's ${block.rowCount} rows`,
+        );
+      }
+    }
+    const arena = new Arena();
+    try {
+      const names = schema.columns.map(({ name }) => name);
+      const found = await readTableColumns(schema, rowsOfBlock(block, 'the inserted rows'), names, arena);
+      const columns = found.map((column, index) =>
+        isStoredAsIs(block.fields, schema.columns[index]) ? column : copyColumn(column),
+      );
+      this.#blocks.push({ fields: schema.columns, columns, rowCount: block.rowCount });
+    } finally {
+      arena.release();
+    }
+  }
+
+  /** After a failure, the caller removes the folders that have the prefix. */
+  async write({ folderPrefix, maxPartitions, sync }: BatchOptions): Promise<StagedPart[]> {
+    const { schema, folder } = this.#home;
+    const keyTypes = schema.partitionKey?.fields.map(({ type }) => type) ?? [];
+    const staged: StagedPart[] = [];
+    const [sortedArena, partArena] = [new Arena(), new Arena()];
+    try {
+      for (const { values, block } of await arrange(schema, this.#blocks.splice(0), maxPartitions, sortedArena)) {
+        const folderName = `${folderPrefix}${staged.length}`;
+        const options = { ...writerOptionsOf(schema, values), sync };
+        const part = await writePart(folder.at(folderName), options, partBlockOf(schema, block, partArena));
+        staged.push({ folderName, partitionId: partitionId(keyTypes, values), part });
+        partArena.release();
+      }
+      return staged;
+    } finally {
+      sortedArena.release();
+      partArena.release();
+    }
+  }
+
+  close(): void {
+    this.#blocks.length = 0;
+  }
+}
+
+export async function reviveBatchWriter(recipe: HomeRecipe): Promise<BatchWriter> {
+  return new BatchWriter(await reviveHome(recipe));
+}
+
+export function batchWriterRecipe(recipe: HomeRecipe): Portable<BatchWriter> {
+  return portable(import.meta.url, reviveBatchWriter, recipe);
+}
