@@ -1,4 +1,4 @@
-import { type ActorHandle, breathe, localActor, MergeTreeError } from '@mt/bytes';
+import { type ActorHandle, breathe, localActor } from '@mt/bytes';
 import { type Block, byteSize } from '@mt/columns';
 import { formatPartName, type Part, type PartName } from '@mt/part';
 import type { Change } from '../commit/commit-log.js';
@@ -6,6 +6,7 @@ import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
 import { listIfPresent } from '../missing.js';
 import { STAGED_PREFIX } from '../parts/listing.js';
 import { BatchWriter, batchWriterRecipe, type StagedPart } from './batch-writer.js';
+import { throwIfCancelled, untilCancelled } from './cancellation.js';
 
 /** With the size of a batch, this bounds an insert's memory. */
 const MOST_BATCHES_AT_ONCE = 6;
@@ -83,8 +84,7 @@ async function stageParts(
   const fail = (error: unknown): void => void failures.push(error);
   const stopIfFailed = (): void => {
     if (failures.length > 0) throw failures[0];
-    if (signal?.aborted)
-      throw new MergeTreeError('QUERY_WAS_CANCELLED', 'The insert was cancelled', { cause: signal.reason });
+    throwIfCancelled(signal);
   };
   const writing: Promise<StagedPart[]>[] = [];
   let batch = new Batch(context, fail);
@@ -94,7 +94,7 @@ async function stageParts(
     batch = new Batch(context, fail);
   };
   try {
-    for await (const block of blocks) {
+    for await (const block of untilCancelled(blocks, signal)) {
       stopIfFailed();
       if (block.rowCount > 0) batch.add(block);
       if (batch.rowCount > 0 && (batch.rowCount >= batchRows || batch.sizeBytes >= batchBytes)) {
