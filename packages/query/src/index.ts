@@ -1,1 +1,15 @@
-export {};
+export { literalConstant } from './analyze/literals.js';
+export { analyzeConstant, analyzeRowExpression, type KnownColumn, planQuery } from './analyze/query.js';
+export type { QueryContext, QuerySettings, TableSource } from './context.js';
+export { builtInLibrary, type Environment, type Library } from './environment.js';
+export { collectRows, resultFields, runQuery } from './execute/run.js';
+export { estimateScans, explainPlan, type ScanEstimate } from './explain.js';
+export { convert, makeCall } from './expression/build.js';
+export { compile, type Program } from './expression/compile.js';
+export { type Constant, constant, type Expression, input, type Named } from './expression/expression.js';
+export { findNode, inputsOf, mapChildren, substitute } from './expression/walk.js';
+export type { QueryPlan } from './plan/plan.js';
+export { termName, termOf } from './prune/terms.js';
+export type { PruningStep, Relation, RelationColumn, Scan, ScanReport, ScanRequest, SplitReader } from './relation.js';
+export { blockBatch, blocksRelation, oneRow } from './sources/blocks.js';
+export { numbersRelation } from './sources/numbers.js';

@@ -60,3 +60,8 @@ export function byteSize(column: Column): number {
   });
   return total;
 }
+
+/** Lets an executor move a column that nothing else holds, such as one just received, on to another thread. */
+export function giveAwayColumn(column: Column): Column {
+  return mapArrays(column, giveAway);
+}

@@ -1,0 +1,46 @@
+import { withArena } from '@mt/kernels';
+import type { Block, Field } from '../column.js';
+import { columnFromValues } from '../values/to-column.js';
+import type { Value } from '../values/value.js';
+import { concatColumns } from './concat.js';
+import { copyColumn } from './ownership.js';
+import { sliceColumn } from './slice.js';
+
+/** A block of rows, each a value for every field. */
+export function blockFromRows(fields: readonly Field[], rows: readonly (readonly Value[])[]): Block {
+  const columns = fields.map(({ type }, index) =>
+    columnFromValues(
+      type,
+      rows.map((row) => row[index]),
+    ),
+  );
+  return { rowCount: rows.length, fields, columns };
+}
+
+/** Any number of blocks with these fields, as one in ordinary memory. */
+export function concatBlocks(fields: readonly Field[], blocks: readonly Block[]): Block {
+  if (blocks.length === 0) return blockFromRows(fields, []);
+  const joinAt = (index: number) =>
+    withArena((arena) =>
+      copyColumn(
+        concatColumns(
+          blocks.map(({ columns }) => columns[index]),
+          arena,
+        ),
+      ),
+    );
+  return {
+    rowCount: blocks.reduce((total, { rowCount }) => total + rowCount, 0),
+    fields,
+    columns: fields.map((_, index) => joinAt(index)),
+  };
+}
+
+/** The rows from `start` up to `end`, in ordinary memory. */
+export function sliceBlock({ fields, columns }: Block, start: number, end: number): Block {
+  return withArena((arena) => ({
+    rowCount: end - start,
+    fields,
+    columns: columns.map((column) => copyColumn(sliceColumn(column, start, end, arena))),
+  }));
+}

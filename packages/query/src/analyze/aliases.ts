@@ -1,0 +1,35 @@
+import { formatExpression, type Select, type Expression as Syntax } from '@mt/sql';
+import type { Scope } from './scope.js';
+
+function collect(node: Syntax, found: Map<string, Syntax>, scope: Scope): void {
+  if (node.kind === 'call') for (const argument of node.args) collect(argument, found, scope);
+  if (node.alias === undefined) return;
+  const other = found.get(node.alias);
+  const bare = (syntax: Syntax): string => formatExpression({ ...syntax, parenthesized: false });
+  if (other && bare(other) !== bare(node)) {
+    throw scope.error(
+      'MULTIPLE_EXPRESSIONS_FOR_ALIAS',
+      `The alias ${node.alias} is given to two different expressions`,
+      node,
+    );
+  }
+  found.set(node.alias, other ?? node);
+}
+
+/** In ClickHouse an alias may be given anywhere in a SELECT, even inside a call, and is visible everywhere in it. */
+export function declareAliases(select: Select, scope: Scope): void {
+  for (const item of select.with) {
+    if (item.kind === 'commonTable') scope.commonTables.set(item.name, item);
+    else collect(item, scope.withAliases, scope);
+  }
+  const clauses = [
+    ...select.columns,
+    ...select.joins.map((join) => (join.kind === 'join' ? join.on : undefined)),
+    ...(select.groupBy?.kind === 'keys' ? select.groupBy.keys : []),
+    ...select.orderBy.map(({ expression }) => expression),
+    ...(select.limitBy?.keys ?? []),
+    ...[select.prewhere, select.where, select.having],
+  ];
+  for (const clause of clauses) if (clause) collect(clause, scope.aliases, scope);
+  for (const [name, node] of scope.withAliases) if (!scope.aliases.has(name)) scope.aliases.set(name, node);
+}

@@ -1,0 +1,85 @@
+// Finds the column, or the part of one, that a dotted name means.
+import { isNullable, types, unwrapType } from '@mt/columns';
+import type { Environment } from '../environment.js';
+import { convert, makeCall } from '../expression/build.js';
+import { type Expression, input } from '../expression/expression.js';
+import { literalConstant } from './literals.js';
+import type { Scope, ScopeTable } from './scope.js';
+
+function memberOf(container: Expression, name: string, environment: Environment): Expression | undefined {
+  const call = (functionName: string, ...more: Expression[]): Expression =>
+    makeCall(functionName, [container, ...more], environment);
+  const { type } = container;
+  if (name === 'null' && isNullable(type)) return call('isNull');
+  if (name === 'size0' && 'item' in type) return call('length');
+  if (name === 'size' && unwrapType(type).kind === 'String') return convert(call('length'), types.UInt64, environment);
+  if (type.kind === 'Map' && (name === 'keys' || name === 'values'))
+    return call(name === 'keys' ? 'mapKeys' : 'mapValues');
+  let inner = unwrapType(type);
+  while (inner.kind === 'Array') inner = inner.item;
+  if (inner.kind !== 'Tuple') return undefined;
+  const place = inner.names ? inner.names.indexOf(name) + 1 : Number(name);
+  return place >= 1 && place <= inner.elements.length
+    ? call('tupleElement', literalConstant(BigInt(place)))
+    : undefined;
+}
+
+/** Follows a path such as `size0` or `a.b` into a value. */
+export function followPath(
+  start: Expression,
+  path: readonly string[],
+  environment: Environment,
+): Expression | undefined {
+  return path.reduce<Expression | undefined>(
+    (container, name) => container && memberOf(container, name, environment),
+    start,
+  );
+}
+
+/** The longest leading run of parts that `find` knows as one name, and then the rest as a path. */
+function byPrefix(
+  parts: readonly string[],
+  find: (name: string) => Expression | undefined,
+  environment: Environment,
+): Expression | undefined {
+  for (let count = parts.length; count > 0; count--) {
+    const start = find(parts.slice(0, count).join('.'));
+    const found = start && followPath(start, parts.slice(count), environment);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+function columnOfTable(table: ScopeTable, parts: readonly string[], environment: Environment): Expression | undefined {
+  const find = (name: string): Expression | undefined => {
+    const column = table.columns.find((each) => each.name === name);
+    const type = column ? undefined : table.subcolumnType?.(name);
+    return type ? input({ name, type }) : column?.expression;
+  };
+  return byPrefix(parts, find, environment);
+}
+
+export function startsWithQualifier(parts: readonly string[], qualifier: readonly string[]): boolean {
+  return qualifier.every((part, index) => parts[index] === part);
+}
+
+/** Of several tables with a column of the name, the first has it. */
+export function findColumn(scope: Scope, writtenParts: readonly string[]): Expression | undefined {
+  const { environment } = scope.context;
+  const parts = writtenParts.flatMap((part) => part.split('.'));
+  const joined = byPrefix(parts, (name) => scope.joinedColumns.get(name), environment);
+  if (joined) return joined;
+  const candidates = [
+    ...scope.tables.map((table) => ({ table, rest: parts })),
+    ...scope.tables.flatMap((table) =>
+      table.qualifiers
+        .filter((qualifier) => startsWithQualifier(writtenParts, qualifier))
+        .map((qualifier) => ({ table, rest: writtenParts.slice(qualifier.length) })),
+    ),
+  ];
+  for (const { table, rest } of candidates) {
+    const found = columnOfTable(table, rest, environment);
+    if (found) return found;
+  }
+  return undefined;
+}

@@ -1,0 +1,103 @@
+// Plans one table, table function or subquery after FROM or JOIN.
+import { notSupported } from '@mt/bytes';
+import type { CommonTable, TableExpression, TableName } from '@mt/sql';
+import type { TableSource } from '../context.js';
+import { input } from '../expression/expression.js';
+import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
+import type { Relation } from '../relation.js';
+import type { ExpressionAnalyzer } from './expressions.js';
+import { Scope, type ScopeTable } from './scope.js';
+
+export interface PlannedTable {
+  readonly plan: Plan;
+  readonly table: ScopeTable;
+}
+
+type Planned = { readonly plan: Plan } & Omit<ScopeTable, 'qualifiers'>;
+
+export function planRelation(relation: Relation, final: boolean): Planned {
+  const aliases = relation.columns.flatMap(({ name, alias }) => (alias ? [{ name, expression: alias }] : []));
+  return {
+    plan: computed({ kind: 'scan', relation, final, hints: [] }, aliases),
+    columns: relation.columns.map(({ name, type, isHidden }) => ({
+      name,
+      isHidden,
+      expression: input({ name, type }),
+    })),
+    subcolumnType: (name) => relation.subcolumnType?.(name),
+  };
+}
+
+/** A constant column of a subquery stays a constant outside it. Of two columns with one name, the first counts. */
+function planSubquery({ plan, outputs }: QueryPlan, names: readonly string[] | undefined, scope: Scope): Planned {
+  if (names && names.length !== outputs.length) {
+    throw scope.error('BAD_ARGUMENTS', `${names.length} names are given to ${outputs.length} columns`);
+  }
+  const renamed = outputs.map(({ name, expression }, index) => ({ name: names?.[index] ?? name, expression }));
+  const unique = renamed.map((output, index) =>
+    renamed.findIndex(({ name }) => name === output.name) === index
+      ? output
+      : { ...output, name: `${output.name}\0${index}` },
+  );
+  const columns = unique.map(({ name, expression }, index) => ({
+    name: renamed[index].name,
+    expression: expression.kind === 'constant' ? expression : input({ name, type: expression.type }),
+  }));
+  return { plan: computed(plan, unique), columns };
+}
+
+/** A common table sees those declared with it, but not itself. */
+function findCommonTable(
+  { database, name }: TableName,
+  scope: Scope | undefined,
+): { table: CommonTable; scope: Scope } | undefined {
+  if (!scope || database !== undefined) return undefined;
+  const table = scope.commonTables.get(name);
+  if (!table) return findCommonTable({ name }, scope.parent);
+  const outside = new Scope(scope.context, scope.planQuery, scope.parent, scope.depth);
+  for (const [alias, node] of scope.withAliases) outside.withAliases.set(alias, node);
+  for (const other of scope.commonTables.values()) if (other !== table) outside.commonTables.set(other.name, other);
+  return { table, scope: outside };
+}
+
+async function planSource(source: TableSource, node: TableExpression, scope: Scope): Promise<Planned> {
+  if (source.kind === 'relation') return planRelation(source.relation, node.final);
+  const outside = new Scope(source.context, scope.planQuery, undefined, scope.depth);
+  return planSubquery(await scope.planQuery(source.query, outside), undefined, scope);
+}
+
+async function planUnnamed(
+  node: TableExpression,
+  scope: Scope,
+  analyzer: ExpressionAnalyzer,
+): Promise<Planned & { database?: string }> {
+  const { source } = node;
+  if (source.kind === 'subquery') {
+    if (node.final) throw scope.error('ILLEGAL_FINAL', 'FINAL cannot follow a subquery', node);
+    return planSubquery(await scope.planQuery(source.query, scope), node.columnNames, scope);
+  }
+  if (source.kind === 'function') {
+    const argument = (index: number) =>
+      analyzer.constant(source.call.args[index], `An argument of ${source.call.name}`);
+    return planSource(await scope.context.tableFunction(source.call, argument), node, scope);
+  }
+  const common = findCommonTable(source.table, scope);
+  if (common)
+    return planSubquery(await scope.planQuery(common.table.query, common.scope), common.table.columnNames, scope);
+  const stored = await scope.context.table(source.table);
+  return { ...(await planSource(stored, node, scope)), database: stored.database };
+}
+
+export async function planTable(
+  node: TableExpression,
+  scope: Scope,
+  analyzer: ExpressionAnalyzer,
+): Promise<PlannedTable> {
+  if (node.sample) throw notSupported('SAMPLE');
+  const { plan, database, ...table } = await planUnnamed(node, scope, analyzer);
+  const name = node.source.kind === 'table' ? node.source.table.name : undefined;
+  const qualifiers = [[node.alias], [name], [database, name]].filter(
+    (parts): parts is string[] => !parts.includes(undefined),
+  );
+  return { plan, table: { ...table, qualifiers } };
+}

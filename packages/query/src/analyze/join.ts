@@ -1,0 +1,118 @@
+import { notSupported } from '@mt/bytes';
+import { canBeNullable, commonType, type DataType, nullableType, unwrapType } from '@mt/columns';
+import type { Join } from '@mt/sql';
+import { convert, makeCall } from '../expression/build.js';
+import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
+import { conjunctsOf } from '../expression/walk.js';
+import { withJoinCondition } from '../plan/join-conditions.js';
+import { computed, type JoinPlan, type Plan } from '../plan/plan.js';
+import { findColumn } from './columns.js';
+import { refuseAggregates, requireTruthValue } from './conditions.js';
+import type { ExpressionAnalyzer } from './expressions.js';
+import { planTable } from './from.js';
+import { literalConstant } from './literals.js';
+import type { Scope, ScopeTable } from './scope.js';
+
+function joinKind({ type, strictness = 'all' }: Join): Pick<JoinPlan, 'type' | 'strictness'> {
+  if (type === 'cross' || type === 'comma') return { type: 'inner', strictness: 'all' };
+  if (type === 'paste' || strictness === 'asof' || (strictness !== 'all' && (type === 'right' || type === 'full'))) {
+    throw notSupported(`${strictness === 'all' ? '' : `${strictness} `}${type} JOIN`.toUpperCase());
+  }
+  return { type, strictness };
+}
+
+/**
+ * Gives every column of some tables a name that no other in the join has. A side whose rows may be missing needs this
+ * even for its constants, and under `join_use_nulls` its columns become Nullable.
+ */
+function renameColumns(tables: readonly ScopeTable[], prefix: string, mayBeMissing: boolean, scope: Scope): Named[] {
+  const { settings, environment } = scope.context;
+  const typeOf = (type: DataType): DataType =>
+    mayBeMissing && settings.join_use_nulls && canBeNullable(type) && unwrapType(type).kind !== 'Tuple'
+      ? nullableType(type)
+      : type;
+  const outputs: Named[] = [];
+  const rename = (expression: Expression): Expression => {
+    outputs.push({
+      name: `${prefix}${outputs.length}`,
+      expression: convert(expression, typeOf(expression.type), environment),
+    });
+    return input(fieldOf(outputs[outputs.length - 1]));
+  };
+  for (const table of tables) {
+    for (const column of table.columns) column.expression = rename(column.expression);
+    table.subcolumnType = undefined;
+  }
+  if (tables === scope.tables)
+    for (const [name, expression] of scope.joinedColumns) scope.joinedColumns.set(name, rename(expression));
+  return outputs;
+}
+
+/** Gives the equality for each USING column, and makes its name stand for the value that the joined row has. */
+async function usingConditions(
+  node: Join,
+  right: ScopeTable,
+  hasLeftRow: Expression,
+  scope: Scope,
+  analyzer: ExpressionAnalyzer,
+): Promise<Expression[]> {
+  const { environment } = scope.context;
+  const conditions: Expression[] = [];
+  for (const item of node.using ?? []) {
+    const name = item.alias ?? (item.kind === 'identifier' ? item.parts.join('.') : undefined);
+    const other = right.columns.find((column) => column.name === name)?.expression;
+    if (name === undefined || !other)
+      throw scope.error('UNKNOWN_IDENTIFIER', 'USING must name a column of the right table', item);
+    const own = (item.kind === 'identifier' && findColumn(scope, item.parts)) || (await analyzer.analyze(item));
+    const type = commonType([own.type, other.type]);
+    const [first, second] = [own, other].map((side) => convert(side, type, environment));
+    conditions.push(makeCall('equals', [first, second], environment));
+    const either = (): Expression =>
+      convert(makeCall('if', [hasLeftRow, first, second], environment), type, environment);
+    scope.joinedColumns.set(name, node.type === 'right' || node.type === 'full' ? either() : first);
+    if (!scope.usingNames.includes(name)) scope.usingNames.push(name);
+  }
+  return conditions;
+}
+
+export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyzer: ExpressionAnalyzer): Promise<Plan> {
+  const kind = joinKind(node);
+  const number = scope.tables.length;
+  const right = await planTable(node.table, scope, analyzer);
+  const keepsRight = kind.type === 'right' || kind.type === 'full';
+  // A missing row is all defaults, so a column of ones tells where the left one is there.
+  const presence = {
+    name: `\0present${number}`,
+    expression: makeCall('materialize', [literalConstant(1n)], scope.context.environment),
+  };
+  const leftOutputs = keepsRight ? [...renameColumns(scope.tables, `\0left${number}.`, true, scope), presence] : [];
+  const rightOutputs = renameColumns(
+    [right.table],
+    `\0right${number}.`,
+    kind.type === 'left' || kind.type === 'full',
+    scope,
+  );
+  analyzer.forgetAliases();
+  const conditions = await usingConditions(node, right.table, input(fieldOf(presence)), scope, analyzer);
+  scope.tables.push(right.table);
+  if (node.on) {
+    const condition = requireTruthValue(await analyzer.analyze(node.on), 'ON', node.on, scope);
+    conditions.push(...conjunctsOf(refuseAggregates(condition, 'ON', node.on, scope)));
+  }
+  analyzer.forgetAliases();
+  const join: JoinPlan = {
+    kind: 'join',
+    ...kind,
+    input: computed(leftPlan, leftOutputs),
+    right: computed(right.plan, rightOutputs),
+    leftFields: leftOutputs.map(fieldOf),
+    rightFields: rightOutputs.map(fieldOf),
+    leftKeys: [],
+    rightKeys: [],
+    conditions: [],
+  };
+  return conditions.reduce(
+    (result, condition) => withJoinCondition(result, condition, scope.context.environment),
+    join,
+  );
+}

@@ -1,0 +1,146 @@
+// The right side of IN becomes a column of members, of the left side's type.
+import { MergeTreeError } from '@mt/bytes';
+import {
+  type Block,
+  type Column,
+  columnFromValues,
+  columnValues,
+  type DataType,
+  exactConverter,
+  flatten,
+  inArena,
+  isNullable,
+  lowCardinalityType,
+  nullableType,
+  quotedFormatter,
+  tupleColumn,
+  tupleType,
+  types,
+  unwrapType,
+  type Value,
+  withoutLowCardinality,
+} from '@mt/columns';
+import type { QueryContext } from '../context.js';
+import { fold, makeCall } from '../expression/build.js';
+import { type Constant, compound, type Expression } from '../expression/expression.js';
+
+interface Typed {
+  readonly value: Value;
+  readonly type: DataType;
+}
+
+function holdsNull(value: Value, type: DataType): boolean {
+  return value === null || (type.kind === 'Tuple' && (value as Value[]).includes(null));
+}
+
+/** A member with no equal in the type can match nothing, and is dropped. */
+function convertMembers(members: readonly Typed[], type: DataType, { environment, settings }: QueryContext): Value[] {
+  const converters = new Map<DataType, ReturnType<typeof exactConverter>>();
+  const plain = unwrapType(type);
+  return members.flatMap((member) => {
+    const from = unwrapType(member.type);
+    if (member.value === null && !settings.transform_null_in) return [];
+    if (
+      plain.kind === 'Tuple' &&
+      from.kind !== 'String' &&
+      member.value !== null &&
+      (from.kind !== 'Tuple' || from.elements.length !== plain.elements.length)
+    ) {
+      throw new MergeTreeError('INCORRECT_ELEMENT_OF_SET', `A member of type ${from.name} cannot match ${plain.name}`);
+    }
+    const convert = converters.get(member.type) ?? exactConverter(member.type, type, environment.context.timeZone);
+    converters.set(member.type, convert);
+    const value = convert(member.value);
+    if (value === undefined && from.kind === 'String' && !['Enum', 'FixedString'].includes(plain.kind)) {
+      throw new MergeTreeError(
+        'TYPE_MISMATCH',
+        `Cannot convert ${quotedFormatter(from, 'UTC')(member.value)} to ${plain.name} for IN`,
+      );
+    }
+    return value === undefined || (holdsNull(value, plain) && !settings.transform_null_in) ? [] : [value];
+  });
+}
+
+function membership(
+  operand: Expression,
+  members: Column,
+  setKey: string,
+  negated: boolean,
+  context: QueryContext,
+): Expression {
+  const plain =
+    isNullable(operand.type) && !context.settings.transform_null_in ? nullableType(types.UInt8) : types.UInt8;
+  const type = operand.type.kind === 'LowCardinality' ? lowCardinalityType(plain) : plain;
+  return fold(compound({ kind: 'membership', args: [operand], members, setKey, negated, type }), context.environment);
+}
+
+function nesting(outerType: DataType): number {
+  const type = unwrapType(outerType);
+  if (type.kind === 'Array') return 1 + nesting(type.item);
+  return type.kind === 'Tuple' ? 1 + Math.max(0, ...type.elements.map(nesting)) : 0;
+}
+
+/** `x IN (1)` and `(x, y) IN (1, 2)` have one member; a right side nested deeper than the left is a list of them. */
+function listedMembers(operandType: DataType, { value, type }: Constant): Typed[] {
+  const isList =
+    nesting(type) > nesting(operandType) || (type.kind === 'Array' && unwrapType(operandType).kind !== 'Array');
+  if (isList && type.kind === 'Array') return (value as Value[]).map((item) => ({ value: item, type: type.item }));
+  const isTupleOfOthers = type.kind === 'Tuple' && (isList || unwrapType(operandType).kind !== 'Tuple');
+  return isTupleOfOthers
+    ? type.elements.map((element, index) => ({ value: (value as Value[])[index], type: element }))
+    : [{ value, type }];
+}
+
+/** A right side that varies by row is compared member by member. */
+function varyingMembership(
+  operand: Expression,
+  list: Expression,
+  negated: boolean,
+  { environment }: QueryContext,
+): Expression {
+  const call = (name: string, ...args: Expression[]): Expression => makeCall(name, args, environment);
+  const isListed = list.kind === 'call' && list.name === 'tuple' && nesting(list.type) > nesting(operand.type);
+  const comparisons = () => (isListed ? list.args : [list]).map((member) => call('equals', operand, member));
+  const tests = list.type.kind === 'Array' ? [call('has', list, operand)] : comparisons();
+  const found = tests.length > 1 ? call('or', ...tests) : tests[0];
+  return negated ? call('not', found) : found;
+}
+
+export function inList(operand: Expression, list: Expression, negated: boolean, context: QueryContext): Expression {
+  if (list.kind !== 'constant') return varyingMembership(operand, list, negated, context);
+  const values = convertMembers(listedMembers(operand.type, list), operand.type, context);
+  return membership(operand, columnFromValues(operand.type, values), list.key, negated, context);
+}
+
+export function inRows(
+  operand: Expression,
+  rows: Block,
+  setKey: string,
+  negated: boolean,
+  context: QueryContext,
+): Expression {
+  const wanted = operand.type.kind === 'Tuple' && rows.fields.length > 1 ? operand.type.elements.length : 1;
+  if (rows.fields.length !== wanted) {
+    throw new MergeTreeError(
+      'NUMBER_OF_COLUMNS_DOESNT_MATCH',
+      `The left side of IN has ${wanted} columns, and the right has ${rows.fields.length}`,
+    );
+  }
+  const type = wanted > 1 ? tupleType(rows.fields.map((field) => field.type)) : rows.fields[0].type;
+  const column =
+    wanted > 1
+      ? inArena(undefined, (arena) => tupleColumn(rows.columns.map((each) => flatten(each, arena))))
+      : rows.columns[0];
+  if (
+    withoutLowCardinality(type).name === withoutLowCardinality(operand.type).name &&
+    !type.name.includes('Nullable(')
+  ) {
+    return membership(operand, column, setKey, negated, context);
+  }
+  const values = convertMembers(
+    columnValues(column, type).map((value) => ({ value, type })),
+    operand.type,
+    context,
+  );
+  return membership(operand, columnFromValues(operand.type, values), setKey, negated, context);
+}

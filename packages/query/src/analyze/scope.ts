@@ -1,0 +1,72 @@
+import { type ErrorName, MergeTreeError } from '@mt/bytes';
+import type { DataType } from '@mt/columns';
+import { type CommonTable, locate, type Query, type Expression as Syntax } from '@mt/sql';
+import type { QueryContext } from '../context.js';
+import type { Expression } from '../expression/expression.js';
+import type { QueryPlan } from '../plan/plan.js';
+
+export interface ScopeColumn {
+  readonly name: string;
+  /** A join or an ARRAY JOIN may change what the name stands for. */
+  expression: Expression;
+  readonly isHidden?: boolean;
+}
+
+/** One of the tables after FROM. */
+export interface ScopeTable {
+  /** Each way in which a name may be qualified, such as `[alias]` and `[database, table]`. */
+  readonly qualifiers: readonly (readonly string[])[];
+  readonly columns: readonly ScopeColumn[];
+  /** Set while the table's batches can still be asked for a subcolumn by name. */
+  subcolumnType?: (name: string) => DataType | undefined;
+}
+
+/** The names that one SELECT can use. */
+export class Scope {
+  readonly context: QueryContext;
+  /** The enclosing query, of which only the WITH clause is visible. */
+  readonly parent: Scope | undefined;
+  /** How many queries enclose this one. */
+  readonly depth: number;
+  readonly tables: ScopeTable[] = [];
+  /** Names that come before those of the tables: USING columns and the aliases of ARRAY JOIN. */
+  readonly joinedColumns = new Map<string, Expression>();
+  readonly usingNames: string[] = [];
+  readonly aliases = new Map<string, Syntax>();
+  readonly withAliases = new Map<string, Syntax>();
+  readonly commonTables = new Map<string, CommonTable>();
+  /** Plans a subquery. It is passed in, since expressions and queries hold each other. */
+  readonly planQuery: (query: Query, parent: Scope) => Promise<QueryPlan>;
+
+  constructor(
+    context: QueryContext,
+    planQuery: Scope['planQuery'],
+    parent?: Scope,
+    depth: number = (parent?.depth ?? -1) + 1,
+  ) {
+    this.context = context;
+    this.planQuery = planQuery;
+    this.parent = parent;
+    this.depth = depth;
+  }
+
+  alias(name: string): Syntax | undefined {
+    return this.aliases.get(name) ?? this.parent?.inheritedAlias(name);
+  }
+
+  inheritedAlias(name: string): Syntax | undefined {
+    return this.withAliases.get(name) ?? this.parent?.inheritedAlias(name);
+  }
+
+  /** An error that says where in the statement `node` is. */
+  error(name: ErrorName, message: string, node?: { readonly position?: number }): MergeTreeError {
+    return new MergeTreeError(name, message + this.placeOf(node));
+  }
+
+  placeOf(node?: { readonly position?: number }): string {
+    const { text } = this.context;
+    if (text === undefined || node?.position === undefined) return '';
+    const { line, column } = locate(text, node.position);
+    return ` (at line ${line}, column ${column})`;
+  }
+}

@@ -1,0 +1,44 @@
+import type { Executor } from '@mt/bytes';
+import type { DataType, Value } from '@mt/columns';
+import type { Call, Query, Setting, TableName } from '@mt/sql';
+import type { Environment } from './environment.js';
+import type { Constant } from './expression/expression.js';
+import type { Relation, Scan } from './relation.js';
+
+/** The settings that analysis and execution honour, under ClickHouse's names. */
+export interface QuerySettings {
+  /** 0 for all of the executor's. */
+  readonly max_threads: number;
+  readonly join_use_nulls: boolean;
+  readonly transform_null_in: boolean;
+  readonly enable_positional_arguments: boolean;
+  readonly prefer_column_name_to_alias: boolean;
+  readonly empty_result_for_aggregation_by_empty_set: boolean;
+  /** `ALL`, `DISTINCT`, or empty if a bare UNION is an error. */
+  readonly union_default_mode: string;
+}
+
+/** A table, or a query that stands for one. */
+export type TableSource =
+  | { readonly kind: 'relation'; readonly relation: Relation; readonly database?: string }
+  | { readonly kind: 'view'; readonly query: Query; readonly context: QueryContext; readonly database?: string };
+
+/** What a query needs of the database around it. */
+export interface QueryContext {
+  readonly environment: Environment;
+  readonly settings: QuerySettings;
+  readonly executor: Executor;
+  /** The statement's text, by which an error can say where it lies. */
+  readonly text?: string;
+  /** Throws once the query should stop. */
+  checkCancelled(): void;
+  /** The context under a SETTINGS clause. */
+  withSettings(changes: readonly Setting[]): QueryContext;
+  table(name: TableName): Promise<TableSource>;
+  /** `constant` gives the value of one of the call's arguments. */
+  tableFunction(call: Call, constant: (index: number) => Promise<Constant>): Promise<TableSource>;
+  /** The value of `{name:Type}`. */
+  parameter(name: string, type: DataType): Value;
+  /** Hears of each scan before it is read. */
+  onScan?(scan: Scan): void;
+}

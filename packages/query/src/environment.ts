@@ -1,0 +1,30 @@
+import { type AggregateCatalog, aggregates } from '@mt/aggregates';
+import { type Portable, portable } from '@mt/bytes';
+import { builtInFunctions, FunctionCatalog, type FunctionContext } from '@mt/functions';
+
+/** The functions that SQL can call. */
+export interface Library {
+  readonly functions: FunctionCatalog;
+  readonly aggregates: AggregateCatalog;
+  /** How another thread gets the same. Without it, queries run on the caller's thread. */
+  readonly portable?: Portable<Library>;
+}
+
+/** All that binding and running an expression needs. */
+export interface Environment {
+  readonly library: Library;
+  readonly context: FunctionContext;
+  /** For an expression that is kept, such as a DEFAULT: `now()` stays a call, and is not replaced by its value. */
+  readonly keepsTimeOpen?: boolean;
+}
+
+let builtIn: Library | undefined;
+
+export function builtInLibrary(): Library {
+  builtIn ??= {
+    functions: new FunctionCatalog(builtInFunctions),
+    aggregates,
+    portable: portable(import.meta.url, builtInLibrary, undefined),
+  };
+  return builtIn;
+}

@@ -1,0 +1,147 @@
+import { type ActorHandle, allEnded } from '@mt/bytes';
+import { type Block, type Field, giveAwayColumn } from '@mt/columns';
+import type { Aggregation } from '../plan/plan.js';
+import { PARTITION_COUNT } from './grouping/partitions.js';
+import type { Lane, Step, Unit } from './lane.js';
+import type { TopRowsSpec } from './top-rows.js';
+
+type LaneHandle = ActorHandle<Lane>;
+
+/** A unit of work, and the lane that must do it if it is not free to go to any. */
+export interface Assignment {
+  readonly unit: Unit;
+  readonly lane?: LaneHandle;
+}
+
+// A lane always has its next unit waiting, so that it does not idle for a round trip.
+const UNITS_PER_LANE = 2;
+const PARTITIONS_PER_UNIT = 16;
+
+/** Rows that are spread over some lanes. Nothing is read until an end asks: `blocks`, `aggregate` or `topRows`. */
+export class Flow {
+  #lanes: readonly LaneHandle[];
+  #assignments: AsyncIterable<Assignment> | Iterable<Assignment>;
+  readonly #checkCancelled: () => void;
+  /** Calls that set the lanes up. They run in order anyway, so they are awaited only when the work starts. */
+  #setup: Promise<unknown>[] = [];
+  #needsFlush = false;
+
+  constructor(
+    lanes: readonly LaneHandle[],
+    assignments: AsyncIterable<Assignment> | Iterable<Assignment>,
+    checkCancelled: () => void,
+  ) {
+    this.#lanes = lanes;
+    this.#assignments = assignments;
+    this.#checkCancelled = checkCancelled;
+  }
+
+  get laneCount(): number {
+    return this.#lanes.length;
+  }
+
+  addStep(step: Step): this {
+    this.#needsFlush ||= step.kind === 'join';
+    this.#prepare((lane) => lane.call('addStep', step));
+    return this;
+  }
+
+  /** The rows in the order of their units, up to `rowLimit` or a little past it. */
+  async *blocks(fields: readonly Field[], rowLimit = Infinity): AsyncGenerator<Block> {
+    const pending: Promise<Block[]>[] = [];
+    let room = rowLimit;
+    // The first unit may be enough, so a limited read looks ahead only once it was not.
+    let window = rowLimit < Infinity ? 1 : this.#lanes.length * UNITS_PER_LANE;
+    let turn = 0;
+    async function* drain(keep: number): AsyncGenerator<Block> {
+      while (pending.length > keep && room > 0) {
+        for (const block of await (pending.shift() as Promise<Block[]>)) {
+          room -= block.rowCount;
+          yield block;
+        }
+      }
+    }
+    for await (const { unit, lane = this.#lanes[turn++ % this.#lanes.length] } of this.#work()) {
+      pending.push(quietly(lane.call('read', unit, fields, room)));
+      yield* drain(window - 1);
+      if (room <= 0) return;
+      window = this.#lanes.length * UNITS_PER_LANE;
+    }
+    yield* drain(0);
+  }
+
+  /** Each lane's best rows. */
+  async topRows(spec: TopRowsSpec): Promise<Block[]> {
+    this.#prepare((lane) => lane.call('startTopRows', spec));
+    await this.#consume();
+    return (await allEnded(this.#lanes.map((lane) => lane.call('takeTopRows')))).flat();
+  }
+
+  /** Reads all the rows. The flow then stands for their groups. */
+  async aggregate(spec: Aggregation): Promise<this> {
+    this.#prepare((lane) => lane.call('startAggregation', spec));
+    await this.#consume();
+    this.#needsFlush = false;
+    const wishes = await allEnded(this.#lanes.map((lane) => lane.call('endAggregation', this.#lanes.length === 1)));
+    if (wishes.includes(true)) {
+      this.#prepare((lane) => lane.call('partitionGroups'));
+      this.#assignments = this.#exchange();
+      return this;
+    }
+    const [first, ...others] = this.#lanes;
+    const received = (await allEnded(others.map((lane) => lane.call('sendGroups')))).flat();
+    this.#lanes = [first];
+    this.#assignments = [{ unit: { kind: 'groups', received } }];
+    return this;
+  }
+
+  /** In each round every lane takes some partitions, with the rows that the others hold for them. */
+  async *#exchange(): AsyncGenerator<Assignment> {
+    const lanes = this.#lanes;
+    for (let next = 0; next < PARTITION_COUNT; next += PARTITIONS_PER_UNIT * lanes.length) {
+      const round = lanes.map(async (lane, index): Promise<Assignment> => {
+        const first = Math.min(next + index * PARTITIONS_PER_UNIT, PARTITION_COUNT);
+        const range = { first, end: Math.min(first + PARTITIONS_PER_UNIT, PARTITION_COUNT) };
+        const sent = await allEnded(
+          lanes.filter((other) => other !== lane).map((other) => other.call('sendPartitions', range)),
+        );
+        for (const chunk of sent.flat()) chunk.columns.forEach(giveAwayColumn);
+        return { lane, unit: { kind: 'partitions', range, received: sent.flat() } };
+      });
+      yield* await allEnded(round);
+    }
+  }
+
+  #prepare(call: (lane: LaneHandle) => Promise<unknown>): void {
+    this.#setup.push(...this.#lanes.map((lane) => quietly(call(lane))));
+  }
+
+  async *#work(): AsyncGenerator<Assignment> {
+    await allEnded(this.#setup.splice(0));
+    for await (const assignment of this.#assignments) {
+      this.#checkCancelled();
+      yield assignment;
+    }
+    if (this.#needsFlush) for (const lane of this.#lanes) yield { lane, unit: { kind: 'flush' } };
+  }
+
+  /** Gives each unit to the lane with the least work waiting. */
+  async #consume(): Promise<void> {
+    const running = new Map<Promise<unknown>, LaneHandle>();
+    const loadOf = (lane: LaneHandle): number => [...running.values()].filter((each) => each === lane).length;
+    for await (const assignment of this.#work()) {
+      const lane =
+        assignment.lane ?? this.#lanes.reduce((best, other) => (loadOf(other) < loadOf(best) ? other : best));
+      const call: Promise<unknown> = quietly(lane.call('consume', assignment.unit).then(() => running.delete(call)));
+      running.set(call, lane);
+      while (running.size >= this.#lanes.length * UNITS_PER_LANE) await Promise.race(running.keys());
+    }
+    await allEnded([...running.keys()]);
+  }
+}
+
+/** A failure is raised where the promise is awaited; if it never is, because the query ended first, it is no news. */
+function quietly<Result>(promise: Promise<Result>): Promise<Result> {
+  promise.catch(() => {});
+  return promise;
+}

@@ -1,0 +1,82 @@
+import { type Column, type RowBatch, takeNumbers, takeRows } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { Program } from '../expression/compile.js';
+
+/** Makes the named columns, for all of a frame's rows or for the listed ones, which are in order. */
+export type Loader = RowBatch['read'];
+
+/**
+ * The rows that pass through the operators. A column is read or computed when it is first asked for, and only for the
+ * rows that are left by then; so a filter's columns come first, and the rest of a row is read only if it is kept.
+ */
+export class Frame {
+  readonly rowCount: number;
+  /** Holds the frame's columns, and serves for any work that ends with it. */
+  readonly arena: Arena;
+  readonly #load: Loader;
+  readonly #loaded = new Map<string, Column>();
+
+  constructor(rowCount: number, arena: Arena, load: Loader) {
+    this.rowCount = rowCount;
+    this.arena = arena;
+    this.#load = load;
+  }
+
+  async columns(names: readonly string[]): Promise<Column[]> {
+    const missing = this.#missing(names);
+    if (missing.length > 0) {
+      for (const [index, column] of (await this.#load(missing, this.arena)).entries())
+        this.#loaded.set(missing[index], column);
+    }
+    return names.map((name) => this.#loaded.get(name) as Column);
+  }
+
+  /** The columns at some rows. What is not loaded yet is made for those rows only, and not kept. */
+  async columnsAt(names: readonly string[], arena: Arena, rows?: Uint32Array): Promise<Column[]> {
+    if (!rows || rows.length === this.rowCount) return this.columns(names);
+    const missing = this.#missing(names);
+    const made = missing.length > 0 ? await this.#load(missing, arena, rows) : [];
+    return names.map((name) => made[missing.indexOf(name)] ?? takeRows(this.#loaded.get(name) as Column, rows, arena));
+  }
+
+  /** The listed rows, which are in order and do not repeat. */
+  select(rows: Uint32Array, arena: Arena = this.arena): Frame {
+    if (rows.length === this.rowCount) return this;
+    return new Frame(rows.length, arena, (names, target, within) =>
+      this.columnsAt(names, target, within ? takeNumbers(rows, within, target) : rows),
+    );
+  }
+
+  async evaluate(program: Program): Promise<Column[]> {
+    return program.evaluate(await this.columns(program.inputs), this.rowCount, this.arena);
+  }
+
+  #missing(names: readonly string[]): string[] {
+    return [...new Set(names)].filter((name) => !this.#loaded.has(name));
+  }
+}
+
+/** Hands a frame on, and says whether more are wanted. */
+export type Push = (frame: Frame) => Promise<boolean>;
+
+/** An operator that works on one frame at a time. */
+export interface Operator {
+  push(frame: Frame, next: Push): Promise<boolean>;
+  /** Hands on any rows that it could give only once it had seen all its input. */
+  flush?(arena: Arena, next: Push): Promise<boolean>;
+}
+
+/** A frame whose rows are those of another, in any order and with repeats, plus columns of its own. */
+export function gatheredFrame(
+  source: Frame,
+  sourceRows: Uint32Array,
+  arena: Arena,
+  own: (name: string, arena: Arena, rows?: Uint32Array) => Column | undefined,
+): Frame {
+  return new Frame(sourceRows.length, arena, async (names, target, rows) => {
+    const made = names.map((name) => own(name, target, rows));
+    const borrowed = await source.columns(names.filter((_, index) => !made[index]));
+    const picked = rows ? takeNumbers(sourceRows, rows, target) : sourceRows;
+    return made.map((column) => column ?? takeRows(borrowed.shift() as Column, picked, target));
+  });
+}

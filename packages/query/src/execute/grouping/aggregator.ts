@@ -1,0 +1,173 @@
+// One thread's share of a GROUP BY. It starts with a table that fits the cache. When that fills, its groups are set
+// aside in partitions and it starts again; and while that gains little, rows skip the table and are set aside as they are.
+import { type Column, copyForSending, sliceColumn } from '@mt/columns';
+import { type Arena, withArena } from '@mt/kernels';
+import type { Environment } from '../../environment.js';
+import { compile, type Program } from '../../expression/compile.js';
+import type { Aggregation } from '../../plan/plan.js';
+import { Frame } from '../frame.js';
+import { type GroupLayout, type GroupRows, GroupTable } from './group-table.js';
+import {
+  type Chunk,
+  chunkBytes,
+  chunkOfPartition,
+  gatherPartitions,
+  PARTITION_COUNT,
+  type PartitionRange,
+  partitionsForSending,
+  scatterRows,
+} from './partitions.js';
+
+const MOST_CACHED_GROUPS = 65536;
+// The table earns its cost if a group stands for this many rows.
+const WORTHWHILE_REDUCTION = 3;
+// After a table that did not, this many times its rows skip it before it is tried again.
+const SKIPPED_MULTIPLE = 16;
+// States beyond this size are worth finishing on several threads.
+const SHARED_BYTES = 2 ** 20;
+const FIRST_COMPACTION_BYTES = 384 * 2 ** 20;
+
+export class Aggregator {
+  readonly #spec: Aggregation;
+  readonly #layout: GroupLayout;
+  readonly #program: Program;
+  readonly #lifetime: Arena;
+  readonly #tableArena: Arena;
+  #chunkArena: Arena;
+  #table: GroupTable;
+  /** The table's groups, once the input has ended. */
+  #rest: GroupRows | undefined;
+  #chunks: Chunk[] = [];
+  #chunkBytes = 0;
+  #compactionBytes = FIRST_COMPACTION_BYTES;
+  #rowsToSkip = 0;
+
+  constructor(spec: Aggregation, environment: Environment, lifetime: Arena) {
+    const keys = spec.keys.map(({ expression }) => expression);
+    const expressions = [...keys];
+    const argumentPlaces = spec.aggregates.map(({ call }) =>
+      call.args.map((argument) => {
+        const place = expressions.findIndex(({ key }) => key === argument.key);
+        return place >= 0 ? place : expressions.push(argument) - 1;
+      }),
+    );
+    const functions = spec.aggregates.map(({ call }) =>
+      environment.library.aggregates.bind(
+        call.name,
+        call.args.map(({ type }) => type),
+        call.parameters,
+      ),
+    );
+    this.#spec = spec;
+    this.#layout = { keyTypes: keys.map(({ type }) => type), functions, argumentPlaces };
+    this.#program = compile(expressions, environment, lifetime);
+    this.#lifetime = lifetime;
+    this.#tableArena = lifetime.child();
+    this.#chunkArena = lifetime.child();
+    this.#table = new GroupTable(this.#layout, this.#tableArena);
+  }
+
+  async add(frame: Frame): Promise<void> {
+    const rows = { isPartial: false, rowCount: frame.rowCount, columns: await frame.evaluate(this.#program) };
+    if (this.#rowsToSkip > 0) {
+      this.#rowsToSkip -= rows.rowCount;
+      this.#setAside(rows, frame.arena);
+      return;
+    }
+    const table = this.#table;
+    table.add(rows, frame.arena);
+    if (table.size <= MOST_CACHED_GROUPS) return;
+    if (table.rowCount < table.size * WORTHWHILE_REDUCTION) this.#rowsToSkip = table.rowCount * SKIPPED_MULTIPLE;
+    this.#setAside(table.partial(frame.arena), frame.arena);
+    this.#tableArena.release();
+    this.#table = new GroupTable(this.#layout, this.#tableArena, MOST_CACHED_GROUPS);
+  }
+
+  /** Ends the input. Says whether the groups are many or large enough to be finished by partition. */
+  end(isAlone: boolean): boolean {
+    this.#rest = this.#table.rowCount > 0 ? this.#table.partial(this.#tableArena) : undefined;
+    const isLarge = this.#rest !== undefined && this.#spec.keys.length > 0 && chunkBytes(this.#rest) > SHARED_BYTES;
+    return this.#chunks.length > 0 || (isLarge && !isAlone);
+  }
+
+  /** Sets aside the groups that are still in the table. */
+  partition(): void {
+    withArena((scratch) => this.#rest && this.#setAside(this.#rest, scratch));
+    this.#rest = undefined;
+    this.#tableArena.release();
+  }
+
+  sendAll(): GroupRows[] {
+    return this.#rest ? [{ ...this.#rest, columns: this.#rest.columns.map(copyForSending) }] : [];
+  }
+
+  sendPartitions(range: PartitionRange): Chunk[] {
+    return partitionsForSending(this.#chunks, range);
+  }
+
+  /** The finished groups, where they were not partitioned. `received` are those of the other threads. */
+  finishAll(received: readonly GroupRows[], arena: Arena): Frame | undefined {
+    const all = this.#rest ? [this.#rest, ...received] : received;
+    if (all.length === 0 && !this.#spec.alwaysHasRow) return undefined;
+    return this.#finished(all.length === 1 ? all[0] : this.#combine(all, arena), arena);
+  }
+
+  finishPartition(partition: number, received: readonly Chunk[], arena: Arena): Frame | undefined {
+    const theirs = received.map(({ isPartial, starts, columns }) => {
+      const [start, end] = [starts[partition], starts[partition + 1]];
+      return {
+        isPartial,
+        rowCount: end - start,
+        columns: columns.map((column) => sliceColumn(column, start, end, arena)),
+      };
+    });
+    const all = [...gatherPartitions(this.#chunks, { first: partition, end: partition + 1 }, arena), ...theirs].filter(
+      ({ rowCount }) => rowCount > 0,
+    );
+    return all.length > 0 ? this.#finished(this.#combine(all, arena), arena) : undefined;
+  }
+
+  #combine(all: readonly GroupRows[], arena: Arena): GroupRows {
+    const rowCount = all.reduce((total, rows) => total + rows.rowCount, 0);
+    const table = new GroupTable(this.#layout, arena, Math.min(rowCount, MOST_CACHED_GROUPS));
+    for (const rows of all) withArena((scratch) => table.add(rows, scratch));
+    return table.partial(arena);
+  }
+
+  #finished({ rowCount, columns }: GroupRows, arena: Arena): Frame {
+    const { keys, aggregates } = this.#spec;
+    const names = [...keys, ...aggregates].map(({ name }) => name);
+    const columnAt = (place: number): Column =>
+      place < keys.length ? columns[place] : this.#layout.functions[place - keys.length].finish(columns[place], arena);
+    const whole = new Frame(rowCount, arena, async (wanted) => wanted.map((name) => columnAt(names.indexOf(name))));
+    return new Frame(rowCount, arena, async (wanted, target, rows) => {
+      await whole.columns(wanted);
+      return whole.columnsAt(wanted, target, rows);
+    });
+  }
+
+  #setAside(rows: GroupRows, scratch: Arena): void {
+    const chunk = scatterRows(rows, this.#layout.keyTypes, this.#chunkArena, scratch);
+    this.#chunks.push(chunk);
+    this.#chunkBytes += chunkBytes(chunk);
+    if (this.#chunkBytes > this.#compactionBytes) this.#compact();
+  }
+
+  /** Folds each partition's rows into groups, so that memory follows the number of groups and not of rows. */
+  #compact(): void {
+    const target = this.#lifetime.child();
+    this.#chunks = Array.from({ length: PARTITION_COUNT }, (_, partition) =>
+      withArena((arena) => {
+        const rows = this.#combine(
+          gatherPartitions(this.#chunks, { first: partition, end: partition + 1 }, arena),
+          arena,
+        );
+        return chunkOfPartition(rows, partition, target);
+      }),
+    );
+    this.#chunkArena.release();
+    this.#chunkArena = target;
+    this.#chunkBytes = this.#chunks.reduce((total, chunk) => total + chunkBytes(chunk), 0);
+    this.#compactionBytes = Math.max(this.#compactionBytes, this.#chunkBytes * 2);
+  }
+}

@@ -1,0 +1,174 @@
+// A lane is one thread's share of a running query. It is told which operators to apply, and is then given units of
+// work one at a time: it turns each into frames, and pushes those through the operators into a sink.
+import { type Actor, assert, breathe, type Portable, revive } from '@mt/bytes';
+import { type Block, copyForSending, type Field, moveToHeap, type RowBatch, sequence } from '@mt/columns';
+import type { FunctionContext } from '@mt/functions';
+import { Arena } from '@mt/kernels';
+import type { Environment, Library } from '../environment.js';
+import type { Aggregation, ArrayJoinStep, ComputeStep, FilterStep, JoinStep, LimitByStep } from '../plan/plan.js';
+import type { SplitReader } from '../relation.js';
+import { blockBatch } from '../sources/blocks.js';
+import { Frame, type Operator, type Push } from './frame.js';
+import { Aggregator } from './grouping/aggregator.js';
+import type { GroupRows } from './grouping/group-table.js';
+import type { Chunk, PartitionRange } from './grouping/partitions.js';
+import { arrayJoinOperator } from './operators/array-join.js';
+import { computeOperator } from './operators/compute.js';
+import { filterOperator } from './operators/filter.js';
+import { JoinOperator } from './operators/join.js';
+import { limitByOperator } from './operators/limit-by.js';
+import { TopRows, type TopRowsSpec } from './top-rows.js';
+
+export type Step = FilterStep | ComputeStep | ArrayJoinStep | LimitByStep | (JoinStep & { readonly rightRows: Block });
+
+export type Unit =
+  | { readonly kind: 'split'; readonly split: unknown }
+  | { readonly kind: 'block'; readonly block: Block }
+  | { readonly kind: 'groups'; readonly received: readonly GroupRows[] }
+  | { readonly kind: 'partitions'; readonly range: PartitionRange; readonly received: readonly Chunk[] }
+  /** The rows that operators hold back until their input ends. */
+  | { readonly kind: 'flush' };
+
+export class Lane implements Actor {
+  readonly #environment: Environment;
+  readonly #reader: SplitReader | undefined;
+  readonly #lifetime = new Arena();
+  #operators: Operator[] = [];
+  #sink: Aggregator | TopRows | undefined;
+  /** The last aggregation whose input has ended. */
+  #groups: Aggregator | undefined;
+
+  constructor(environment: Environment, reader?: SplitReader) {
+    this.#environment = environment;
+    this.#reader = reader;
+  }
+
+  addStep(step: Step): void {
+    this.#operators.push(this.#operatorFor(step));
+  }
+
+  /** The unit's rows, up to `rowLimit` of them. */
+  async read(unit: Unit, fields: readonly Field[], rowLimit: number): Promise<Block[]> {
+    const blocks: Block[] = [];
+    let room = rowLimit;
+    await this.#run(unit, async (given) => {
+      const frame = given.rowCount > room ? given.select(sequence(room, given.arena)) : given;
+      const columns = await frame.columns(fields.map(({ name }) => name));
+      blocks.push({ rowCount: frame.rowCount, fields, columns: columns.map(copyForSending) });
+      room -= frame.rowCount;
+      return room > 0;
+    });
+    return blocks;
+  }
+
+  /** Adds the unit's rows to the aggregation or the top rows that were started last. */
+  async consume(unit: Unit): Promise<void> {
+    await this.#run(unit, async (frame) => {
+      await this.#sink?.add(frame);
+      return true;
+    });
+  }
+
+  startTopRows(spec: TopRowsSpec): void {
+    this.#sink = new TopRows(spec, this.#environment, this.#lifetime);
+  }
+
+  takeTopRows(): Block[] {
+    return (this.#sink as TopRows).take();
+  }
+
+  startAggregation(spec: Aggregation): void {
+    this.#sink = new Aggregator(spec, this.#environment, this.#lifetime);
+  }
+
+  /** The groups become the source of later units. Says whether they should be finished by partition. */
+  endAggregation(isAlone: boolean): boolean {
+    this.#groups = this.#sink as Aggregator;
+    this.#operators = [];
+    return this.#groups.end(isAlone);
+  }
+
+  partitionGroups(): void {
+    this.#aggregator.partition();
+  }
+
+  sendGroups(): GroupRows[] {
+    return this.#aggregator.sendAll();
+  }
+
+  sendPartitions(range: PartitionRange): Chunk[] {
+    return this.#aggregator.sendPartitions(range);
+  }
+
+  close(): void {
+    this.#reader?.close();
+    this.#lifetime.release();
+  }
+
+  get #aggregator(): Aggregator {
+    assert(this.#groups, 'an aggregation has ended');
+    return this.#groups;
+  }
+
+  #operatorFor(step: Step): Operator {
+    switch (step.kind) {
+      case 'filter':
+        return filterOperator(step.conditions, this.#environment, this.#lifetime);
+      case 'compute':
+        return computeOperator(step.outputs, this.#environment, this.#lifetime);
+      case 'arrayJoin':
+        return arrayJoinOperator(step, this.#environment, this.#lifetime);
+      case 'limitBy':
+        return limitByOperator(step, this.#lifetime);
+      case 'join':
+        return new JoinOperator(step, step.rightRows, this.#environment, this.#lifetime);
+    }
+  }
+
+  async #run(unit: Unit, sink: Push): Promise<void> {
+    // `pushes[n]` starts at operator n.
+    const pushes = [sink];
+    for (const operator of this.#operators.toReversed()) {
+      const [next] = pushes;
+      pushes.unshift((frame) => operator.push(frame, next));
+    }
+    const arena = new Arena();
+    try {
+      for await (const frame of this.#frames(unit, arena)) {
+        if (frame && frame.rowCount > 0 && !(await pushes[0](frame))) return;
+        arena.release();
+        await breathe();
+      }
+      for (const [index, operator] of unit.kind === 'flush' ? this.#operators.entries() : []) {
+        if (operator.flush && !(await operator.flush(arena, pushes[index + 1]))) return;
+      }
+    } finally {
+      arena.release();
+    }
+  }
+
+  async *#frames(unit: Unit, arena: Arena): AsyncGenerator<Frame | undefined> {
+    const frameOf = (batch: RowBatch): Frame =>
+      new Frame(batch.rowCount, arena, (names, target, rows) => batch.read(names, target, rows));
+    if (unit.kind === 'split') for await (const batch of this.#reader?.batches(unit.split) ?? []) yield frameOf(batch);
+    if (unit.kind === 'block')
+      yield frameOf(
+        blockBatch({ ...unit.block, columns: unit.block.columns.map((column) => moveToHeap(column, arena)) }),
+      );
+    if (unit.kind === 'groups') yield this.#aggregator.finishAll(unit.received, arena);
+    if (unit.kind !== 'partitions') return;
+    for (let partition = unit.range.first; partition < unit.range.end; partition++) {
+      yield this.#aggregator.finishPartition(partition, unit.received, arena);
+    }
+  }
+}
+
+export interface LaneRecipe {
+  readonly library: Portable<Library>;
+  readonly context: FunctionContext;
+  readonly reader: Portable<SplitReader>;
+}
+
+export async function openLane({ library, context, reader }: LaneRecipe): Promise<Lane> {
+  return new Lane({ library: await revive(library), context }, await revive(reader));
+}

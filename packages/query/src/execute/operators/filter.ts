@@ -1,0 +1,54 @@
+import { type DataType, isFixed, maskToRows, truthMask, unwrapType } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { Environment } from '../../environment.js';
+import { compile } from '../../expression/compile.js';
+import type { Expression } from '../../expression/expression.js';
+import { canThrow, inputsOf } from '../../expression/walk.js';
+import type { Frame, Operator } from '../frame.js';
+
+const VARIABLE_WIDTH_COST = 40;
+
+function readingCost(type: DataType): number {
+  const plain = unwrapType(type);
+  if (type.kind === 'LowCardinality') return 2;
+  return isFixed(plain) ? plain.width : VARIABLE_WIDTH_COST;
+}
+
+/** Cheap columns first. A condition that can fail keeps its place after all that were written before it. */
+function inOrderOfCost(conditions: readonly Expression[]): Expression[] {
+  const cost = (condition: Expression): number =>
+    inputsOf([condition]).reduce((total, { type }) => total + readingCost(type), 0);
+  const safe = conditions.filter((condition) => !canThrow(condition)).sort((left, right) => cost(left) - cost(right));
+  return [...safe, ...conditions.filter(canThrow)];
+}
+
+/** Gives the rows of a frame that meet the conditions. `onNarrowed` hears which rows each condition kept of those left. */
+export type Narrowing = (frame: Frame, onNarrowed?: (rows: Uint32Array) => void) => Promise<Frame>;
+
+export function makeNarrowing(conditions: readonly Expression[], environment: Environment, lifetime: Arena): Narrowing {
+  const tests = inOrderOfCost(conditions).map((condition) => ({
+    type: condition.type,
+    program: compile([condition], environment, lifetime),
+  }));
+  return async (frame, onNarrowed) => {
+    let narrowed = frame;
+    for (const { type, program } of tests) {
+      if (narrowed.rowCount === 0) break;
+      const [column] = await narrowed.evaluate(program);
+      const rows = maskToRows(truthMask(column, type, frame.arena), frame.arena);
+      onNarrowed?.(rows);
+      narrowed = narrowed.select(rows);
+    }
+    return narrowed;
+  };
+}
+
+export function filterOperator(conditions: readonly Expression[], environment: Environment, lifetime: Arena): Operator {
+  const narrow = makeNarrowing(conditions, environment, lifetime);
+  return {
+    async push(frame, next) {
+      const narrowed = await narrow(frame);
+      return narrowed.rowCount === 0 || next(narrowed);
+    },
+  };
+}

@@ -1,0 +1,157 @@
+// A hash join. Each thread builds its own table of the right rows, and probes it with frames of left ones.
+import {
+  type Block,
+  type Buckets,
+  type Column,
+  concatColumns,
+  flatten,
+  isNullable,
+  KeyTable,
+  maskToRows,
+  NOT_FOUND,
+  repeatValue,
+  sortByBucket,
+  takeNumbers,
+  takeRows,
+} from '@mt/columns';
+import { Arena, kernels } from '@mt/kernels';
+import type { Environment } from '../../environment.js';
+import { compile, type Program } from '../../expression/compile.js';
+import type { JoinStep } from '../../plan/plan.js';
+import { Frame, gatheredFrame, type Operator, type Push } from '../frame.js';
+import { makeNarrowing, type Narrowing } from './filter.js';
+
+const MOST_PAIRS = 65536;
+
+interface Pairs {
+  left: Uint32Array;
+  right: Uint32Array;
+}
+
+export class JoinOperator implements Operator {
+  readonly #step: JoinStep;
+  readonly #leftKeys: Program;
+  readonly #narrow: Narrowing;
+  readonly #table: KeyTable;
+  readonly #members: Buckets;
+  readonly #rightCount: number;
+  /** Each has one more row, of defaults, for a left row with no match. */
+  readonly #rightColumns: Map<string, Column>;
+  /** A byte for each right row that has had a match. */
+  readonly #used: Uint8Array;
+
+  constructor(step: JoinStep, right: Block, environment: Environment, lifetime: Arena) {
+    const { fields, columns, rowCount } = right;
+    this.#step = step;
+    this.#leftKeys = compile(step.leftKeys, environment, lifetime);
+    this.#narrow = makeNarrowing(step.conditions, environment, lifetime);
+    this.#rightCount = rowCount;
+    this.#rightColumns = new Map(
+      fields.map(({ name, type }, index) => [name, concatColumns([columns[index], repeatValue(type, 1)], lifetime)]),
+    );
+    this.#used = lifetime.zeros(Uint8Array, rowCount);
+    this.#table = new KeyTable(
+      step.rightKeys.map(({ type }) => type),
+      lifetime,
+    );
+    const scratch = lifetime.child();
+    const program = compile(step.rightKeys, environment, scratch);
+    const keys = program.evaluate(
+      program.inputs.map((name) => columns[fields.findIndex((field) => field.name === name)]),
+      rowCount,
+      scratch,
+    );
+    this.#members = sortByBucket(this.#table.insert(keys, rowCount, scratch), this.#table.size, lifetime);
+    scratch.release();
+  }
+
+  async push(frame: Frame, next: Push): Promise<boolean> {
+    const { type, strictness } = this.#step;
+    const groups = await this.#probe(frame);
+    const matched = frame.arena.zeros(Uint8Array, frame.rowCount);
+    const cursor = frame.arena.zeros(Uint32Array, 2);
+    while (cursor[0] < frame.rowCount) {
+      const arena = new Arena();
+      try {
+        const pairs = await this.#nextPairs(frame, groups, cursor, arena);
+        this.#notePairs(pairs, matched);
+        if (strictness !== 'anti' && pairs.left.length > 0 && !(await next(this.#joined(frame, pairs, arena))))
+          return false;
+      } finally {
+        arena.release();
+      }
+    }
+    if (strictness === 'semi' || (strictness !== 'anti' && type !== 'left' && type !== 'full')) return true;
+    const left = maskToRows(matched, frame.arena, true);
+    const right = frame.arena.array(Uint32Array, left.length).fill(this.#rightCount);
+    return left.length === 0 || next(this.#joined(frame, { left, right }, frame.arena));
+  }
+
+  async flush(arena: Arena, next: Push): Promise<boolean> {
+    const { type, leftFields } = this.#step;
+    const right = maskToRows(this.#used, arena, true);
+    if ((type !== 'right' && type !== 'full') || right.length === 0) return true;
+    const defaults = new Frame(1, arena, async (names) =>
+      names.map((name) => repeatValue(leftFields.filter((field) => field.name === name)[0].type, 1)),
+    );
+    return next(this.#joined(defaults, { left: arena.zeros(Uint32Array, right.length), right }, arena));
+  }
+
+  async #probe(frame: Frame): Promise<Uint32Array> {
+    const keys = await frame.evaluate(this.#leftKeys);
+    const groups = this.#table.find(keys, frame.rowCount, frame.arena);
+    // NULL equals nothing, though the table would match it.
+    for (const [index, key] of keys.entries()) {
+      const flat = isNullable(this.#step.leftKeys[index].type) ? flatten(key, frame.arena) : undefined;
+      if (flat?.kind === 'nullable') for (const row of maskToRows(flat.nulls, frame.arena)) groups[row] = NOT_FOUND;
+    }
+    return groups;
+  }
+
+  async #nextPairs(frame: Frame, groups: Uint32Array, cursor: Uint32Array, arena: Arena): Promise<Pairs> {
+    const [left, right] = [arena.array(Uint32Array, MOST_PAIRS), arena.array(Uint32Array, MOST_PAIRS)];
+    const { starts, rows } = this.#members;
+    const count = kernels.listMatches(
+      groups.byteOffset,
+      groups.length,
+      starts.byteOffset,
+      rows.byteOffset,
+      cursor.byteOffset,
+      MOST_PAIRS,
+      left.byteOffset,
+      right.byteOffset,
+    );
+    const pairs: Pairs = { left: left.subarray(0, count), right: right.subarray(0, count) };
+    await this.#narrow(this.#joined(frame, { ...pairs }, arena), (kept) => {
+      pairs.left = takeNumbers(pairs.left, kept, arena);
+      pairs.right = takeNumbers(pairs.right, kept, arena);
+    });
+    return pairs;
+  }
+
+  /** Marks the rows that have a match. Where a row may have only one, it drops the others from `pairs`. */
+  #notePairs(pairs: Pairs, matched: Uint8Array): void {
+    const { type, strictness } = this.#step;
+    if (type === 'inner' && strictness === 'all') return;
+    const { left, right } = pairs;
+    // An inner ANY join uses each right row once too, and only the first with its key.
+    const usesRightOnce = type === 'inner' && strictness === 'any';
+    let keptCount = 0;
+    for (let pair = 0; pair < left.length; pair++) {
+      const isSpent = strictness !== 'all' && (matched[left[pair]] || (usesRightOnce && this.#used[right[pair]]));
+      matched[left[pair]] = 1;
+      if (isSpent) continue;
+      this.#used[right[pair]] = 1;
+      left[keptCount] = left[pair];
+      right[keptCount++] = right[pair];
+    }
+    Object.assign(pairs, { left: left.subarray(0, keptCount), right: right.subarray(0, keptCount) });
+  }
+
+  #joined(frame: Frame, { left, right }: Pairs, arena: Arena): Frame {
+    return gatheredFrame(frame, left, arena, (name, target, rows) => {
+      const column = this.#rightColumns.get(name);
+      return column && takeRows(column, rows ? takeNumbers(right, rows, target) : right, target);
+    });
+  }
+}

@@ -1,0 +1,33 @@
+import { KeyTable } from '@mt/columns';
+import { type Arena, HeapBuffer } from '@mt/kernels';
+import type { LimitByStep } from '../../plan/plan.js';
+import type { Frame, Operator } from '../frame.js';
+
+export function limitByOperator({ keys, offset, limit }: LimitByStep, lifetime: Arena): Operator {
+  const table = new KeyTable(
+    keys.map(({ type }) => type),
+    lifetime,
+  );
+  const counts = new HeapBuffer(lifetime);
+  async function keptRows(frame: Frame): Promise<Uint32Array> {
+    const { rowCount, arena } = frame;
+    const columns = await frame.columns(keys.map(({ name }) => name));
+    if (offset === 0 && limit === 1) return table.insertDistinct(columns, rowCount, arena);
+    const groups = table.insert(columns, rowCount, arena);
+    counts.padTo(table.size * 8);
+    const seen = counts.view(Float64Array);
+    const rows = arena.array(Uint32Array, rowCount);
+    let keptCount = 0;
+    for (let row = 0; row < rowCount; row++) {
+      const place = seen[groups[row]]++;
+      if (place >= offset && place < offset + limit) rows[keptCount++] = row;
+    }
+    return rows.subarray(0, keptCount);
+  }
+  return {
+    async push(frame, next) {
+      const rows = await keptRows(frame);
+      return rows.length === 0 || next(frame.select(rows));
+    },
+  };
+}

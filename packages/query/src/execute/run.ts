@@ -1,0 +1,256 @@
+// Runs a plan: each node becomes steps on the flow of the one below it, or ends that flow and begins another.
+import { type ActorHandle, localActor, portable } from '@mt/bytes';
+import { type Block, concatBlocks, type Field, sliceBlock } from '@mt/columns';
+import type { QueryContext } from '../context.js';
+import { type Expression, fieldOf, type Named } from '../expression/expression.js';
+import { inputsOf } from '../expression/walk.js';
+import {
+  type AggregatePlan,
+  computed,
+  type JoinPlan,
+  type LimitPlan,
+  type Plan,
+  type QueryPlan,
+  type ScanPlan,
+  type SortPlan,
+} from '../plan/plan.js';
+import { pushHints } from '../plan/push-hints.js';
+import { conditionOf } from '../prune/condition.js';
+import type { Scan } from '../relation.js';
+import { type Assignment, Flow } from './flow.js';
+import { Lane, openLane } from './lane.js';
+import { sortBlocks } from './sort.js';
+
+// Less work than this ends sooner on the caller's thread than a message reaches another.
+const FEWEST_PARALLEL_ROWS = 150_000;
+// Beyond this, keeping a running top costs more than sorting everything.
+const MOST_TOP_ROWS = 500_000;
+const LANE_MODULE = new URL('lane.js', import.meta.url).href;
+
+/** What the operators above ask of a node. */
+interface Demand {
+  readonly fields: readonly Field[];
+  /** The rows must pass through one lane, in order: always, or only if their order is a promise. */
+  readonly oneLane?: 'always' | 'ifOrdered';
+  /** No more rows than this will be read. */
+  readonly rowLimit?: number;
+}
+
+function distinctFields(fields: readonly Field[]): Field[] {
+  return [...new Map(fields.map(({ name, type }) => [name, { name, type }])).values()];
+}
+
+/** The fields needed below a node that makes `made` and evaluates `expressions`. */
+function fieldsBelow(
+  fields: readonly Field[],
+  made: readonly { name: string }[],
+  expressions: readonly Expression[],
+): Field[] {
+  return distinctFields([
+    ...fields.filter(({ name }) => !made.some((each) => each.name === name)),
+    ...inputsOf(expressions),
+  ]);
+}
+
+function expressionsFor(outputs: readonly Named[], fields: readonly Field[]): Expression[] {
+  return outputs.filter(({ name }) => fields.some((field) => field.name === name)).map(({ expression }) => expression);
+}
+
+class Run {
+  readonly #context: QueryContext;
+  readonly #lanes: ActorHandle<Lane>[] = [];
+  readonly #scans: Scan[] = [];
+
+  constructor(context: QueryContext) {
+    this.#context = context;
+  }
+
+  async *blocks(plan: Plan, demand: Demand): AsyncGenerator<Block> {
+    yield* (await this.#flow(plan, demand)).blocks(demand.fields, demand.rowLimit);
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.#lanes.map((lane) => lane.close()));
+    for (const scan of this.#scans) scan.release();
+  }
+
+  async #flow(plan: Plan, demand: Demand): Promise<Flow> {
+    const { fields, oneLane } = demand;
+    switch (plan.kind) {
+      case 'scan':
+        return this.#scan(plan, demand);
+      case 'filter':
+        return (await this.#flow(plan.input, { oneLane, fields: fieldsBelow(fields, [], plan.conditions) })).addStep({
+          kind: 'filter',
+          conditions: plan.conditions,
+        });
+      case 'compute': {
+        const outputs = plan.outputs.filter(({ name }) => fields.some((field) => field.name === name));
+        const flow = await this.#flow(plan.input, {
+          ...demand,
+          fields: fieldsBelow(fields, outputs, expressionsFor(outputs, fields)),
+        });
+        return outputs.length > 0 ? flow.addStep({ kind: 'compute', outputs }) : flow;
+      }
+      case 'arrayJoin': {
+        const { input, ...step } = plan;
+        return (
+          await this.#flow(input, {
+            oneLane,
+            fields: fieldsBelow(
+              fields,
+              step.arrays,
+              step.arrays.map(({ expression }) => expression),
+            ),
+          })
+        ).addStep(step);
+      }
+      case 'limitBy': {
+        const { input, ...step } = plan;
+        const wanted = distinctFields([...fields, ...step.keys]);
+        const flow = await this.#flow(input, { fields: wanted, oneLane: oneLane ?? 'ifOrdered' });
+        if (flow.laneCount === 1) return flow.addStep(step);
+        return this.#localFlow(
+          flow.addStep({ ...step, offset: 0, limit: step.offset + step.limit }).blocks(wanted),
+        ).addStep(step);
+      }
+      case 'join':
+        return this.#join(plan, demand);
+      case 'aggregate':
+        return this.#aggregate(plan, demand);
+      case 'sort':
+        return this.#localFlow(this.#sorted(plan, fields));
+      case 'limit':
+        return this.#localFlow(this.#limited(plan, fields));
+      case 'union':
+        return this.#localFlow(this.#chained(plan.inputs, demand));
+    }
+  }
+
+  #flowOver(lanes: ActorHandle<Lane>[], assignments: AsyncIterable<Assignment> | Iterable<Assignment>): Flow {
+    this.#lanes.push(...lanes);
+    return new Flow(lanes, assignments, () => this.#context.checkCancelled());
+  }
+
+  #localFlow(blocks: AsyncIterable<Block>): Flow {
+    async function* assignments(): AsyncGenerator<Assignment> {
+      for await (const block of blocks) yield { unit: { kind: 'block', block } };
+    }
+    return this.#flowOver([localActor(new Lane(this.#context.environment))], assignments());
+  }
+
+  async #scan({ relation, hints, final }: ScanPlan, { fields, oneLane, rowLimit = Infinity }: Demand): Promise<Flow> {
+    const { environment, executor, settings } = this.#context;
+    const scan = await relation.scan({ condition: conditionOf(hints, environment), final });
+    this.#scans.push(scan);
+    this.#context.onScan?.(scan);
+    function* assignments(): Generator<Assignment> {
+      for (const split of scan.splits) yield { unit: { kind: 'split', split } };
+    }
+    const [library, reader] = [environment.library.portable, scan.portableReader];
+    // Rows that are only counted are not read at all.
+    const isSmall = Math.min(scan.rowCount, rowLimit) < FEWEST_PARALLEL_ROWS || (fields.length === 0 && !final);
+    if (isSmall || !library || !reader)
+      return this.#flowOver([localActor(new Lane(environment, await scan.openReader()))], assignments());
+    const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
+    const laneCount = isSerial ? 1 : Math.min(executor.threadCount, settings.max_threads || Infinity);
+    const recipe = portable(LANE_MODULE, openLane, { library, context: environment.context, reader });
+    return this.#flowOver(
+      Array.from({ length: laneCount }, () => executor.start(recipe)),
+      assignments(),
+    );
+  }
+
+  async #join({ input, right, ...step }: JoinPlan, { fields, oneLane }: Demand): Promise<Flow> {
+    const wanted = fieldsBelow(fields, [], [...step.leftKeys, ...step.rightKeys, ...step.conditions]);
+    const isRight = ({ name }: Field): boolean => step.rightFields.some((field) => field.name === name);
+    const rightRows = concatBlocks(
+      wanted.filter(isRight),
+      await collect(this.blocks(right, { fields: wanted.filter(isRight) })),
+    );
+    // Only a lane that sees every left row knows which right rows had no match, or have had theirs.
+    const tracksRight =
+      step.type === 'right' || step.type === 'full' || (step.type === 'inner' && step.strictness === 'any');
+    const flow = await this.#flow(input, {
+      fields: wanted.filter((field) => !isRight(field)),
+      oneLane: tracksRight ? 'always' : oneLane,
+    });
+    return flow.addStep({ ...step, rightRows });
+  }
+
+  async #aggregate(
+    { input, keys, aggregates: all, alwaysHasRow }: AggregatePlan,
+    { fields, oneLane }: Demand,
+  ): Promise<Flow> {
+    const aggregates = all.filter(({ name }) => fields.some((field) => field.name === name));
+    const { aggregates: catalog } = this.#context.environment.library;
+    const dependsOnOrder = aggregates.some(
+      ({ call }) =>
+        catalog.bind(
+          call.name,
+          call.args.map(({ type }) => type),
+          call.parameters,
+        ).dependsOnOrder,
+    );
+    const expressions = [...keys.map(({ expression }) => expression), ...aggregates.flatMap(({ call }) => call.args)];
+    const below = await this.#flow(input, {
+      fields: fieldsBelow([], [], expressions),
+      oneLane: dependsOnOrder ? 'ifOrdered' : undefined,
+    });
+    const flow = await below.aggregate({ keys, aggregates, alwaysHasRow });
+    return oneLane === 'always' && flow.laneCount > 1 ? this.#localFlow(flow.blocks(fields)) : flow;
+  }
+
+  async *#sorted({ input, keys, limit }: SortPlan, wanted: readonly Field[]): AsyncGenerator<Block> {
+    if (limit === 0) return;
+    const fields = distinctFields([...wanted, ...keys]);
+    const flow = await this.#flow(input, { fields });
+    const blocks = await (limit <= MOST_TOP_ROWS
+      ? flow.topRows({ keys, limit, fields })
+      : collect(flow.blocks(fields)));
+    yield* await sortBlocks(blocks, fields, keys, limit);
+  }
+
+  async *#limited({ input, offset, limit }: LimitPlan, fields: readonly Field[]): AsyncGenerator<Block> {
+    if (limit === 0) return;
+    let position = 0;
+    for await (const block of this.blocks(input, { fields, rowLimit: offset + limit })) {
+      const [start, end] = [Math.max(offset - position, 0), Math.min(offset + limit - position, block.rowCount)];
+      if (start < end) yield end - start === block.rowCount ? block : sliceBlock(block, start, end);
+      position += block.rowCount;
+      if (position >= offset + limit) return;
+    }
+  }
+
+  async *#chained(inputs: readonly Plan[], { fields, rowLimit }: Demand): AsyncGenerator<Block> {
+    for (const input of inputs) yield* this.blocks(input, { fields, rowLimit });
+  }
+}
+
+async function collect(blocks: AsyncIterable<Block>): Promise<Block[]> {
+  const all: Block[] = [];
+  for await (const block of blocks) all.push(block);
+  return all;
+}
+
+/** The result's columns. */
+export function resultFields({ outputs }: QueryPlan): Field[] {
+  return outputs.map(fieldOf);
+}
+
+/** The rows of a query, in blocks that are the caller's to keep. Ending the iteration frees all that it holds. */
+export async function* runQuery(query: QueryPlan, context: QueryContext): AsyncGenerator<Block> {
+  const outputs = query.outputs.map(({ expression }, index) => ({ name: `\0result${index}`, expression }));
+  const fields = resultFields(query);
+  const run = new Run(context);
+  try {
+    for await (const block of run.blocks(pushHints(computed(query.plan, outputs)), { fields: outputs.map(fieldOf) }))
+      yield { ...block, fields };
+  } finally {
+    await run.close();
+  }
+}
+
+export async function collectRows(query: QueryPlan, context: QueryContext): Promise<Block> {
+  return concatBlocks(resultFields(query), await collect(runQuery(query, context)));
+}

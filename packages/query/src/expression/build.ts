@@ -1,0 +1,82 @@
+// Makes typed nodes: binds a call to find its type, and computes at once what does not depend on the rows.
+import { MergeTreeError } from '@mt/bytes';
+import { copyValue, type DataType, makeCast, valueAt } from '@mt/columns';
+import type { Lambda } from '@mt/functions';
+import { withArena } from '@mt/kernels';
+import type { Environment } from '../environment.js';
+import { argumentOf, compile, compileLambda } from './compile.js';
+import {
+  type Compound,
+  type Constant,
+  compound,
+  constant,
+  type Expression,
+  type Input,
+  type LambdaBody,
+} from './expression.js';
+import { dependsOnChance, findNode, inputsOf } from './walk.js';
+
+/** A lambda whose body is analysed once the function says what its parameters are. */
+export interface OpenLambda {
+  readonly parameterCount: number;
+  close(parameterTypes: readonly DataType[]): { readonly parameters: readonly Input[]; readonly body: Expression };
+}
+
+/** The value of an expression that needs no input. */
+export function evaluateConstant(expression: Expression, environment: Environment): Constant {
+  if (expression.kind === 'constant') return expression;
+  return withArena((arena) => {
+    const [column] = compile([expression], environment).evaluate([], 1, arena);
+    return constant(copyValue(valueAt(column, expression.type, 0)), expression.type);
+  });
+}
+
+/** A call that fails stays as it is: it may lie in a branch that no row takes. */
+export function fold(node: Compound, environment: Environment): Expression {
+  if (
+    !node.args.every((argument) => argument.kind === 'constant') ||
+    dependsOnChance(node) ||
+    inputsOf([node]).length > 0
+  )
+    return node;
+  if (findNode(node, ({ kind }) => kind === 'aggregate' || kind === 'arrayJoin')) return node;
+  // `materialize` exists to make a constant into a column.
+  if (node.kind === 'call' && node.name === 'materialize') return node;
+  try {
+    return evaluateConstant(node, environment);
+  } catch (error) {
+    if (error instanceof MergeTreeError) return node;
+    throw error;
+  }
+}
+
+export function makeCall(
+  givenName: string,
+  args: readonly Expression[],
+  environment: Environment,
+  open?: OpenLambda,
+): Expression {
+  const { functions } = environment.library;
+  let lambda: LambdaBody | undefined;
+  const bindable: Lambda | undefined = open && {
+    parameterCount: open.parameterCount,
+    bind(parameterTypes) {
+      lambda = open.close(parameterTypes);
+      return compileLambda(lambda, environment);
+    },
+  };
+  const bound = functions.bind(givenName, args.map(argumentOf), environment.context, bindable);
+  const { type, dependsOn, canThrow } = bound;
+  const node = compound({ kind: 'call', name: functions.get(givenName).name, args, lambda, type, dependsOn, canThrow });
+  if (dependsOn === 'statement' && environment.keepsTimeOpen) return node;
+  const changesRows = findNode(node, ({ kind }) => kind === 'aggregate' || kind === 'arrayJoin');
+  return bound.constant === undefined || changesRows ? fold(node, environment) : constant(bound.constant, type);
+}
+
+/** The expression as another type, by the rules of CAST. */
+export function convert(expression: Expression, type: DataType, environment: Environment): Expression {
+  if (expression.type.name === type.name) return expression;
+  // Refuses now a pair of types that has no conversion.
+  makeCast(expression.type, type, environment.context);
+  return fold(compound({ kind: 'conversion', args: [expression], type }), environment);
+}

@@ -1,0 +1,113 @@
+// A typed expression is plain data, so it crosses threads. Functions are named, and bound again where they run.
+// Each node has a `key`, its canonical text: two nodes with the same key give the same values.
+import { MergeTreeError } from '@mt/bytes';
+import { type Column, type DataType, type Field, quotedFormatter, type Value } from '@mt/columns';
+import { quoteName } from '@mt/sql';
+
+interface Node {
+  readonly type: DataType;
+  readonly key: string;
+}
+
+/** A column of the rows at hand, or a parameter of a lambda. */
+export interface Input extends Node {
+  readonly kind: 'input';
+  readonly name: string;
+}
+
+export interface Constant extends Node {
+  readonly kind: 'constant';
+  readonly value: Value;
+}
+
+export interface LambdaBody {
+  readonly parameters: readonly Input[];
+  readonly body: Expression;
+}
+
+export interface Call extends Node {
+  readonly kind: 'call';
+  readonly name: string;
+  readonly args: readonly Expression[];
+  readonly lambda?: LambdaBody;
+  readonly dependsOn: 'arguments' | 'statement' | 'chance';
+  readonly canThrow: boolean;
+}
+
+/** A conversion of its one argument that the text did not ask for. */
+export interface Conversion extends Node {
+  readonly kind: 'conversion';
+  readonly args: readonly Expression[];
+}
+
+/** `args[0] IN members`. The members have the argument's type. */
+export interface Membership extends Node {
+  readonly kind: 'membership';
+  readonly args: readonly Expression[];
+  readonly members: Column;
+  /** Tells one set of members from another. */
+  readonly setKey: string;
+  readonly negated: boolean;
+}
+
+/** Planning replaces this node and the next with inputs, before anything runs. */
+export interface AggregateCall extends Node {
+  readonly kind: 'aggregate';
+  readonly name: string;
+  readonly args: readonly Expression[];
+  readonly parameters: readonly string[];
+}
+
+export interface ArrayJoinCall extends Node {
+  readonly kind: 'arrayJoin';
+  readonly args: readonly Expression[];
+}
+
+export type Compound = Call | Conversion | Membership | AggregateCall | ArrayJoinCall;
+export type Expression = Input | Constant | Compound;
+
+/** An expression and the name of the column that it makes. */
+export interface Named {
+  readonly name: string;
+  readonly expression: Expression;
+}
+
+type Unkeyed<Each> = Each extends Compound ? Omit<Each, 'key'> : never;
+
+// Aliases that use each other twice double the text at every step.
+const MOST_KEY_CHARACTERS = 50_000_000;
+
+export function input({ name, type }: Field): Input {
+  return { kind: 'input', name, type, key: quoteName(name) };
+}
+
+export function constant(value: Value, type: DataType): Constant {
+  return { kind: 'constant', value, type, key: `${quotedFormatter(type, 'UTC')(value)}::${type.name}` };
+}
+
+function keyOf(node: Unkeyed<Compound>): string {
+  const args = node.args.map(({ key }) => key).join(', ');
+  switch (node.kind) {
+    case 'call':
+      return `${node.name}(${node.lambda ? `(${node.lambda.parameters.map(({ key }) => key)}) -> ${node.lambda.body.key}, ` : ''}${args})`;
+    case 'conversion':
+      return `(${args})::${node.type.name}`;
+    case 'membership':
+      return `(${args} ${node.negated ? 'NOT IN' : 'IN'} ${node.setKey})`;
+    case 'aggregate':
+      return `${node.name}${node.parameters.length > 0 ? `(${node.parameters})` : ''}(${args})`;
+    case 'arrayJoin':
+      return `arrayJoin(${args})`;
+  }
+}
+
+export function compound<Made extends Unkeyed<Compound>>(node: Made): Made & Node {
+  const key = keyOf(node);
+  if (key.length > MOST_KEY_CHARACTERS)
+    throw new MergeTreeError('TOO_DEEP_AST', 'An expression is too large once its aliases are expanded');
+  return { ...node, key } as Made & Node;
+}
+
+export function fieldOf({ name, expression }: Named): Field {
+  return { name, type: expression.type };
+}

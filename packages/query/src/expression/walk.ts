@@ -1,0 +1,67 @@
+import { type Compound, compound, type Expression, type Input } from './expression.js';
+
+/** The expressions directly inside this one, a lambda's body among them. */
+export function childrenOf(expression: Expression): readonly Expression[] {
+  if (!('args' in expression)) return [];
+  return expression.kind === 'call' && expression.lambda
+    ? [...expression.args, expression.lambda.body]
+    : expression.args;
+}
+
+export function findNode(expression: Expression, test: (node: Expression) => boolean): Expression | undefined {
+  if (test(expression)) return expression;
+  for (const child of childrenOf(expression)) {
+    const found = findNode(child, test);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+export function dependsOnChance(expression: Expression): boolean {
+  return findNode(expression, (node) => node.kind === 'call' && node.dependsOn === 'chance') !== undefined;
+}
+
+export function canThrow(expression: Expression): boolean {
+  return (
+    findNode(expression, (node) => node.kind === 'conversion' || (node.kind === 'call' && node.canThrow)) !== undefined
+  );
+}
+
+/** The inputs that the expressions need from outside, each once. */
+export function inputsOf(expressions: readonly Expression[]): Input[] {
+  const found = new Map<string, Input>();
+  const visit = (node: Expression): void => {
+    if (node.kind === 'input') found.set(node.name, node);
+    if ('args' in node) node.args.forEach(visit);
+    if (node.kind !== 'call' || !node.lambda) return;
+    const { parameters, body } = node.lambda;
+    inputsOf([body])
+      .filter(({ name }) => !parameters.some((parameter) => parameter.name === name))
+      .forEach(visit);
+  };
+  expressions.forEach(visit);
+  return [...found.values()];
+}
+
+export function inputNames(expressions: readonly Expression[]): string[] {
+  return inputsOf(expressions).map(({ name }) => name);
+}
+
+/** The same node over other children, each of the same type as the one it replaces. */
+export function mapChildren(expression: Expression, map: (child: Expression) => Expression): Expression {
+  if (!('args' in expression)) return expression;
+  const args = expression.args.map((child) => map(child));
+  if (expression.kind !== 'call' || !expression.lambda) return compound({ ...expression, args }) as Compound;
+  return compound({ ...expression, args, lambda: { ...expression.lambda, body: map(expression.lambda.body) } });
+}
+
+/** Puts expressions in the place of the named inputs. */
+export function substitute(expression: Expression, replacements: ReadonlyMap<string, Expression>): Expression {
+  if (expression.kind === 'input') return replacements.get(expression.name) ?? expression;
+  return mapChildren(expression, (child) => substitute(child, replacements));
+}
+
+/** The operands of an AND, however it is nested. */
+export function conjunctsOf(expression: Expression): Expression[] {
+  return expression.kind === 'call' && expression.name === 'and' ? expression.args.flatMap(conjunctsOf) : [expression];
+}

@@ -1,0 +1,61 @@
+// Sorts the conditions on a join into keys, filters on one side, and the rest.
+import { findCommonType, isNullable, nullableType, unwrapType, withoutLowCardinality } from '@mt/columns';
+import type { Environment } from '../environment.js';
+import { convert } from '../expression/build.js';
+import type { Expression } from '../expression/expression.js';
+import { canThrow, dependsOnChance, inputNames } from '../expression/walk.js';
+import type { JoinPlan, Plan } from './plan.js';
+
+type Side = 'left' | 'right' | 'both';
+
+export function sideOf(expression: Expression, { rightFields }: Pick<JoinPlan, 'rightFields'>): Side {
+  const names = inputNames([expression]);
+  const rightCount = names.filter((name) => rightFields.some((field) => field.name === name)).length;
+  if (dependsOnChance(expression) || (rightCount > 0 && rightCount < names.length)) return 'both';
+  return rightCount > 0 ? 'right' : 'left';
+}
+
+/** The two sides of `left = right` as keys of one type, if the condition has that form. */
+function asKeys(condition: Expression, join: JoinPlan, environment: Environment): [Expression, Expression] | undefined {
+  if (
+    condition.kind !== 'call' ||
+    condition.name !== 'equals' ||
+    condition.args.some(({ kind }) => kind === 'constant')
+  )
+    return undefined;
+  const [left, right] = (['left', 'right'] as const).map((side) =>
+    condition.args.find((argument) => sideOf(argument, join) === side),
+  );
+  const common =
+    left && right && findCommonType([left, right].map(({ type }) => withoutLowCardinality(unwrapType(type))));
+  if (!left || !right || !common) return undefined;
+  const type = isNullable(left.type) || isNullable(right.type) ? nullableType(common) : common;
+  return [convert(left, type, environment), convert(right, type, environment)];
+}
+
+/** The join with one more condition on its pairs of rows. */
+export function withJoinCondition(join: JoinPlan, condition: Expression, environment: Environment): JoinPlan {
+  const keys = asKeys(condition, join, environment);
+  if (!keys) return { ...join, conditions: [...join.conditions, condition] };
+  return { ...join, leftKeys: [...join.leftKeys, keys[0]], rightKeys: [...join.rightKeys, keys[1]] };
+}
+
+function pushIntoJoin(join: JoinPlan, condition: Expression, environment: Environment): Plan | undefined {
+  // Below the join it would meet rows that the join drops.
+  if (canThrow(condition)) return undefined;
+  const side = sideOf(condition, join);
+  const isPlainInner = join.type === 'inner' && join.strictness === 'all';
+  if (side === 'left' && (join.type === 'left' || isPlainInner))
+    return { ...join, input: filtered(join.input, condition, environment) };
+  if (!isPlainInner) return undefined;
+  if (side === 'right') return { ...join, right: filtered(join.right, condition, environment) };
+  return asKeys(condition, join, environment) && withJoinCondition(join, condition, environment);
+}
+
+/** The rows of a plan that meet a condition, which is applied before a join where that gives the same rows. */
+export function filtered(plan: Plan, condition: Expression, environment: Environment): Plan {
+  const join = plan.kind === 'filter' ? plan.input : plan;
+  const pushed = join.kind === 'join' ? pushIntoJoin(join, condition, environment) : undefined;
+  if (plan.kind !== 'filter') return pushed ?? { kind: 'filter', input: plan, conditions: [condition] };
+  return pushed ? { ...plan, input: pushed } : { ...plan, conditions: [...plan.conditions, condition] };
+}

@@ -1,0 +1,52 @@
+import type { Expression, Named } from '../expression/expression.js';
+import { dependsOnChance, inputNames, substitute } from '../expression/walk.js';
+import type { Plan } from './plan.js';
+
+function through(outputs: readonly Named[], hints: readonly Expression[]): Expression[] {
+  const replacements = new Map(outputs.map(({ name, expression }) => [name, expression]));
+  return hints.map((hint) => substitute(hint, replacements));
+}
+
+function onlyOn(hints: readonly Expression[], isAvailable: (name: string) => boolean): Expression[] {
+  return hints.filter((hint) => inputNames([hint]).every(isAvailable));
+}
+
+const isAmong = (named: readonly { name: string }[]) => (name: string) => named.some((each) => each.name === name);
+
+/** Tells each scan of the conditions above it, through subqueries and views, so that its indexes can serve them. */
+export function pushHints(plan: Plan, hints: readonly Expression[] = []): Plan {
+  switch (plan.kind) {
+    case 'scan':
+      return { ...plan, hints: hints.filter((hint) => !dependsOnChance(hint)) };
+    case 'union':
+      return { ...plan, inputs: plan.inputs.map((input) => pushHints(input, hints)) };
+    case 'filter':
+      return { ...plan, input: pushHints(plan.input, [...plan.conditions, ...hints]) };
+    case 'compute':
+      return { ...plan, input: pushHints(plan.input, through(plan.outputs, hints)) };
+    case 'arrayJoin':
+      return {
+        ...plan,
+        input: pushHints(
+          plan.input,
+          onlyOn(hints, (name) => !isAmong(plan.arrays)(name)),
+        ),
+      };
+    case 'aggregate':
+      return {
+        ...plan,
+        input: pushHints(plan.input, plan.keys.length > 0 ? through(plan.keys, onlyOn(hints, isAmong(plan.keys))) : []),
+      };
+    case 'limitBy':
+      return { ...plan, input: pushHints(plan.input, onlyOn(hints, isAmong(plan.keys))) };
+    case 'sort':
+      return { ...plan, input: pushHints(plan.input, plan.limit === Infinity ? hints : []) };
+    case 'limit':
+      return { ...plan, input: pushHints(plan.input) };
+    case 'join': {
+      const keepsLeftApart = plan.type === 'left' || (plan.type === 'inner' && plan.strictness === 'all');
+      const leftHints = keepsLeftApart ? onlyOn(hints, (name) => !isAmong(plan.rightFields)(name)) : [];
+      return { ...plan, input: pushHints(plan.input, leftHints), right: pushHints(plan.right) };
+    }
+  }
+}

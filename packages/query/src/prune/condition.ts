@@ -1,0 +1,154 @@
+// Says what is known of a filter in the terms of `@mt/index`. What is not understood is `unknown`, which prunes nothing.
+import { columnValues, type Field, isNullable, isNumber, isStringLike, unwrapType, type Value } from '@mt/columns';
+import { type Atom, type Condition, type RowEvaluator, type Term, where } from '@mt/index';
+import type { Environment } from '../environment.js';
+import { makeCall } from '../expression/build.js';
+import { compile } from '../expression/compile.js';
+import { type Call, type Constant, type Expression, input, type Membership } from '../expression/expression.js';
+import { inputNames, mapChildren } from '../expression/walk.js';
+import { comparableValue } from './constants.js';
+import { termName, termOf } from './terms.js';
+
+const COMPARISONS: Readonly<Record<string, (term: Term, value: Value) => Atom>> = {
+  equals: where.equals,
+  less: where.less,
+  lessOrEquals: where.lessOrEquals,
+  greater: where.greater,
+  greaterOrEquals: where.greaterOrEquals,
+};
+const MIRRORED: Readonly<Record<string, string>> = {
+  equals: 'equals',
+  less: 'greater',
+  greater: 'less',
+  lessOrEquals: 'greaterOrEquals',
+  greaterOrEquals: 'lessOrEquals',
+};
+const OPPOSITES: Readonly<Record<string, string>> = { notEquals: 'equals', notLike: 'like', isNotNull: 'isNull' };
+const TEXT_SEARCHES = ['like', 'match', 'startsWith', 'endsWith', 'hasToken', 'hasTokenOrNull', 'multiSearchAny'];
+const ITEM_SEARCHES = ['has', 'hasAny', 'hasAll', 'mapContains', 'mapContainsKey', 'mapContainsValue'];
+// Larger sets cost more to search with than they are likely to save.
+const MOST_SET_MEMBERS = 1_000_000;
+
+class Translator {
+  readonly #environment: Environment;
+
+  constructor(environment: Environment) {
+    this.#environment = environment;
+  }
+
+  condition(expression: Expression): Condition {
+    if (expression.kind === 'constant') {
+      return expression.value === null ? where.unknown : { kind: 'constant', value: Number(expression.value) !== 0 };
+    }
+    if (expression.kind === 'membership') return this.#atom(expression, this.#setAtom(expression), expression.negated);
+    if (expression.kind !== 'call' || expression.lambda) return this.#truth(expression);
+    const { name, args } = expression;
+    if (name === 'and' || name === 'or')
+      return { kind: name, operands: args.map((argument) => this.condition(argument)) };
+    if (name === 'not') return where.not(this.condition(args[0]));
+    const atom = this.#callAtom({ ...expression, name: OPPOSITES[name] ?? name });
+    return atom ? this.#atom(expression, atom, name in OPPOSITES) : this.#truth(expression);
+  }
+
+  /** A bare number is true where it is not zero. */
+  #truth(expression: Expression): Condition {
+    const term = this.#term(expression);
+    const isInteger = isNumber(unwrapType(term.type)) && unwrapType(term.type).kind !== 'Float';
+    return this.#atom(expression, isInteger ? where.equals(term, 0) : undefined, true);
+  }
+
+  /** `atom` stands for the expression, or with `negated` for its opposite. */
+  #atom(expression: Expression, atom: Atom | undefined, negated: boolean): Condition {
+    if (!atom) return { kind: 'unknown', compile: (terms) => this.#evaluator(expression, terms) };
+    if (!negated) return { ...atom, compile: (terms) => this.#evaluator(expression, terms) };
+    return where.not({
+      ...atom,
+      compile: (terms) => this.#evaluator(makeCall('not', [expression], this.#environment), terms),
+    });
+  }
+
+  #evaluator(expression: Expression, terms: readonly Field[]): RowEvaluator | undefined {
+    const overTerms = (node: Expression): Expression => {
+      const term = node.kind !== 'constant' && terms.find(({ name }) => name === termName(node));
+      return term ? input(term) : mapChildren(node, overTerms);
+    };
+    const rewritten = overTerms(expression);
+    const places = inputNames([rewritten]).map((name) => terms.findIndex((term) => term.name === name));
+    if (places.includes(-1)) return undefined;
+    const program = compile([rewritten], this.#environment);
+    return (columns, rowCount, arena) =>
+      program.evaluate(
+        places.map((place) => columns[place]),
+        rowCount,
+        arena,
+      )[0];
+  }
+
+  #term(expression: Expression): Term {
+    return termOf(expression, this.#environment);
+  }
+
+  #value(constant: Pick<Constant, 'value' | 'type'>, type: Field['type']): Value | undefined {
+    return comparableValue(constant, type, this.#environment.context.timeZone);
+  }
+
+  #setAtom({ args: [operand], members, type }: Membership): Atom | undefined {
+    // Where NULL gives 0 and not NULL, the opposite of the atom would be wrong.
+    if (members.length > MOST_SET_MEMBERS || isNullable(operand.type) !== isNullable(type)) return undefined;
+    const values = columnValues(members, operand.type);
+    if (operand.kind !== 'call' || operand.name !== 'tuple') return where.in(this.#term(operand), values);
+    const atom = where.tupleIn(
+      operand.args.map((element) => this.#term(element)),
+      values as Value[][],
+    );
+    return { ...atom, relaxed: operand.args.some((element) => isNullable(element.type)) };
+  }
+
+  #callAtom({ name, args }: Call): Atom | undefined {
+    const [first, second] = args;
+    if (args.length === 1 && name === 'isNull') return where.isNull(this.#term(first));
+    if (args.length === 1 && (name === 'empty' || name === 'notEmpty')) return where.call(name, this.#term(first));
+    if (args.length !== 2 || (first.kind === 'constant') === (second.kind === 'constant')) return undefined;
+    if (first.kind === 'constant')
+      return name === 'has' ? this.#amongConstants(first, second) : this.#comparison(MIRRORED[name], second, first);
+    const constant = second as Constant;
+    if (constant.value === null) return undefined;
+    if (TEXT_SEARCHES.includes(name))
+      return isStringLike(unwrapType(first.type)) ? where.call(name, this.#term(first), constant.value) : undefined;
+    return ITEM_SEARCHES.includes(name)
+      ? this.#itemSearch(name, first, constant)
+      : this.#comparison(name, first, constant);
+  }
+
+  #comparison(name: string | undefined, operand: Expression, constant: Constant): Atom | undefined {
+    const value = name && name in COMPARISONS ? this.#value(constant, operand.type) : undefined;
+    return value === undefined ? undefined : COMPARISONS[name as string](this.#term(operand), value);
+  }
+
+  /** The items of a constant array as values of `type`, if all have one. */
+  #items({ value, type: arrayType }: Constant, type: Field['type']): Value[] | undefined {
+    if (arrayType.kind !== 'Array') return undefined;
+    const items = (value as Value[]).map((item) => this.#value({ value: item, type: arrayType.item }, type));
+    return items.includes(undefined) ? undefined : (items as Value[]);
+  }
+
+  #amongConstants(array: Constant, operand: Expression): Atom | undefined {
+    const values = this.#items(array, operand.type);
+    return values && { ...where.in(this.#term(operand), values), relaxed: isNullable(operand.type) };
+  }
+
+  #itemSearch(name: string, container: Expression, constant: Constant): Atom | undefined {
+    const { type } = container;
+    if (type.kind !== 'Array' && type.kind !== 'Map') return undefined;
+    const itemType = type.kind === 'Array' ? type.item : type[name === 'mapContainsValue' ? 'value' : 'key'];
+    const value =
+      name === 'hasAny' || name === 'hasAll' ? this.#items(constant, itemType) : this.#value(constant, itemType);
+    return value === undefined ? undefined : where.call(name, this.#term(container), value);
+  }
+}
+
+/** The condition that all the filters are true. */
+export function conditionOf(filters: readonly Expression[], environment: Environment): Condition {
+  const translator = new Translator(environment);
+  return filters.length === 0 ? where.always : where.and(...filters.map((filter) => translator.condition(filter)));
+}

@@ -1,0 +1,67 @@
+// How a query sees a table: as a source of rows that takes a condition.
+import type { Portable } from '@mt/bytes';
+import type { DataType, Field, RowBatch } from '@mt/columns';
+import type { Condition } from '@mt/index';
+import type { Expression } from './expression/expression.js';
+
+export interface RelationColumn extends Field {
+  /** Left out of `*`, as MATERIALIZED, ALIAS and virtual columns are. */
+  readonly isHidden?: boolean;
+  /** For a column that is not stored: how to compute it from those that are. */
+  readonly alias?: Expression;
+}
+
+export interface ScanRequest {
+  /** Rows that fail it may be left out, or not. */
+  readonly condition: Condition;
+  readonly final: boolean;
+}
+
+export interface Relation {
+  readonly columns: readonly RelationColumn[];
+  /** The type of a part of a column, such as `tags.size0`, if batches can read that by name. */
+  subcolumnType?(name: string): DataType | undefined;
+  scan(request: ScanRequest): Promise<Scan>;
+}
+
+/** Reads the splits of one scan, on one thread. */
+export interface SplitReader<Split = unknown> {
+  batches(split: Split): AsyncIterable<RowBatch> | Iterable<RowBatch>;
+  close(): void;
+}
+
+/** What one index left of a table. */
+export interface PruningStep {
+  /** Such as `PrimaryKey` or `Skip`. */
+  readonly kind: string;
+  readonly name?: string;
+  readonly keys: readonly string[];
+  readonly partCount: number;
+  readonly granuleCount: number;
+}
+
+export interface ScanReport {
+  readonly database: string;
+  readonly table: string;
+  readonly totalPartCount: number;
+  readonly totalGranuleCount: number;
+  readonly steps: readonly PruningStep[];
+  readonly partCount: number;
+  readonly granuleCount: number;
+}
+
+/** A snapshot of the rows to read, cut into pieces that threads can read apart. */
+export interface Scan<Split = unknown> {
+  /** Plain data, in the table's order. */
+  readonly splits: Iterable<Split>;
+  /** `Infinity` for a source without end. */
+  readonly rowCount: number;
+  /** Whether the order of the rows is a promise, as for `numbers()`. */
+  readonly isOrdered?: boolean;
+  /** For a table with parts. */
+  readonly report?: ScanReport;
+  openReader(): SplitReader<Split> | Promise<SplitReader<Split>>;
+  /** How another thread opens a reader. Without it, the scan runs on the caller's thread. */
+  readonly portableReader?: Portable<SplitReader<Split>>;
+  release(): void;
+}

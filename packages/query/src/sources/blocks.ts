@@ -1,0 +1,44 @@
+import { MergeTreeError } from '@mt/bytes';
+import { type Block, type Column, columnFromValues, type Field, type RowBatch, takeRows, types } from '@mt/columns';
+import type { Relation } from '../relation.js';
+
+/** A block, read as a batch. */
+export function blockBatch({ fields, columns, rowCount }: Block): RowBatch {
+  return {
+    rowCount,
+    async read(names, arena, rows) {
+      const named = names.map((name): Column => columns[fields.findIndex((field) => field.name === name)]);
+      return rows ? named.map((column) => takeRows(column, rows, arena)) : named;
+    },
+  };
+}
+
+/** A table of rows in memory. `blocks` is called for each scan. */
+export function blocksRelation(
+  fields: readonly Field[],
+  blocks: () => AsyncIterable<Block> | Iterable<Block>,
+): Relation {
+  async function* batches(source: AsyncIterable<Block> | Iterable<Block>): AsyncGenerator<RowBatch> {
+    for await (const block of source) yield blockBatch(block);
+  }
+  return {
+    columns: fields,
+    async scan({ final }) {
+      if (final) throw new MergeTreeError('ILLEGAL_FINAL', 'FINAL needs a table whose engine merges rows');
+      return {
+        splits: [blocks()],
+        rowCount: 0,
+        isOrdered: true,
+        openReader: () => ({ batches, close() {} }),
+        release() {},
+      };
+    },
+  };
+}
+
+const DUMMY = [{ name: 'dummy', type: types.UInt8 }];
+
+/** What a SELECT without FROM reads. */
+export const oneRow: Relation = blocksRelation(DUMMY, () => [
+  { rowCount: 1, fields: DUMMY, columns: [columnFromValues(types.UInt8, [0])] },
+]);
