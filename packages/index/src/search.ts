@@ -3,6 +3,7 @@
 import type { Value } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
 import { CAN_BE_EITHER, CAN_BE_TRUE, type Outcomes } from './box-test.js';
+import { isFloat } from './domain.js';
 import type { KeyCondition } from './key-condition.js';
 import type { PrimaryIndex } from './primary-index.js';
 import { compare, type Range, range } from './range.js';
@@ -55,7 +56,7 @@ class StretchTester {
     const isLast = column >= count - 1;
     if (column < count) this.#set(column, first, last, !isLast);
     for (let later = column + 1; later < count; later++) this.#set(later, -1, -1, false);
-    let outcomes = this.#condition.test(this.#box);
+    let outcomes = !isLast && this.#hasNothingBetween(column) ? 0 : this.#condition.test(this.#box);
     if (isLast) return outcomes;
     if (first >= 0 && (outcomes & enough) !== enough) {
       this.#set(column, first, first, false);
@@ -66,6 +67,12 @@ class StretchTester {
       outcomes |= this.#testFrom(column + 1, -1, last, enough);
     }
     return outcomes;
+  }
+
+  /** No whole number lies strictly between 3 and 4. */
+  #hasNothingBetween(column: number): boolean {
+    const { low, high } = this.#box[column];
+    return typeof low === 'number' && high === low + 1 && !isFloat(this.#condition.key[column].type);
   }
 
   #set(column: number, first: number, last: number, open: boolean): void {

@@ -119,6 +119,29 @@ describe('two integer columns', () => {
       [4, 5],
     ]);
   });
+  test('nothing lies between neighbouring integers', () => {
+    const condition = where.equals(b, 25);
+    expect(
+      search(
+        condition,
+        [a, b],
+        [
+          [1, 2],
+          [30, 20],
+        ],
+      ),
+    ).toEqual([]);
+    expect(
+      search(
+        condition,
+        [a, b],
+        [
+          [1, 3],
+          [30, 20],
+        ],
+      ),
+    ).toEqual([[0, 1]]);
+  });
   test('a descending column', () => {
     const reversed = [marks[0], [20, 10, 0, 20, 10, 0]];
     const condition = where.and(where.equals(a, 2), where.less(b, 5));
