@@ -1,1 +1,11 @@
-export {};
+export { builtInFormats } from './built-in.js';
+export { FormatCatalog } from './catalog.js';
+export type {
+  ByteSource,
+  Format,
+  FormatOptions,
+  FormatSettings,
+  FormatWriter,
+  InputBlock,
+  ReadOptions,
+} from './format.js';

@@ -1,0 +1,57 @@
+import type { Executor, Portable, ReadableFile } from '@mt/bytes';
+import type { Block, Field } from '@mt/columns';
+
+/** Settings under ClickHouse's names, such as `format_csv_delimiter`. */
+export type FormatSettings = Readonly<Record<string, string | number | boolean>>;
+
+export interface FormatOptions {
+  /** For times whose type names no zone. */
+  readonly timeZone: string;
+  readonly settings?: FormatSettings;
+}
+
+/** Bytes to read rows from. */
+export type ByteSource =
+  | {
+      readonly kind: 'file';
+      /** The caller closes it. */
+      readonly file: ReadableFile;
+      /** How another thread opens the same file. */
+      readonly portable?: Portable<ReadableFile>;
+    }
+  | {
+      readonly kind: 'stream';
+      /** For error messages, such as `standard input`. */
+      readonly name: string;
+      readonly chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+    };
+
+export interface ReadOptions extends FormatOptions {
+  /** The columns to read. Where the input names its columns, they match by name and extra ones are skipped. */
+  readonly fields: readonly Field[];
+  /** Large inputs are parsed on its threads. */
+  readonly executor?: Executor;
+}
+
+/** Rows in ordinary memory. A column that the input never mentions is left out of `fields`. */
+export interface InputBlock extends Block {
+  /** By column name: 1 for each row that gave no value, and so holds the type's default. Absent where all did. */
+  readonly omitted?: ReadonlyMap<string, Uint8Array>;
+}
+
+/** Each call gives bytes that are the caller's to keep. */
+export interface FormatWriter {
+  start(): Uint8Array;
+  write(block: Block): Uint8Array;
+  finish(): Uint8Array;
+}
+
+export interface Format {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** The endings of file names that imply this format, such as `.csv`. */
+  readonly extensions?: readonly string[];
+  /** The rows, in order. A bad one fails with its source, line, column and value. */
+  read?(source: ByteSource, options: ReadOptions): AsyncIterable<InputBlock>;
+  writer?(fields: readonly Field[], options: FormatOptions): FormatWriter;
+}
