@@ -145,6 +145,14 @@ describe('shared dictionaries', () => {
     await expectToRead(folder, part);
   });
 
+  test('that are too many to keep are read', async () => {
+    const { folder, part } = await theirPart(
+      definition(),
+      'SELECT number, leftPad(toString(number), 200), [] FROM numbers(90000)',
+    );
+    await expectToRead(folder, part, ['a']);
+  });
+
   test('are the same object in every read', async () => {
     const { folder, part } = await theirPart(
       definition(),

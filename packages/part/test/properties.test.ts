@@ -161,15 +161,13 @@ test('any bytes under right checksums give values or an error of ours', () =>
     }),
   ));
 
-test.each([0, 1e7])(
-  'a changed name in columns.txt is noticed, with minBytesForWidePart %i',
-  async (minBytesForWidePart) => {
+test.each([{}, { minBytesForWidePart: 0 }, { writeMarksForSubstreamsInCompactParts: false }])(
+  'a changed name in columns.txt is noticed, under %j',
+  async (settings) => {
     const folder = memoryFolder();
-    await writeValues(folder, { type: types.UInt8, values: [1] }, { minBytesForWidePart });
-    folder.files.set(
-      'columns.txt',
-      Buffer.from(Buffer.from(folder.files.get('columns.txt')).toString().replace('`c`', '`b`')),
-    );
+    await writeValues(folder, { type: types.UInt8, values: [1] }, settings);
+    const text = Buffer.from(folder.files.get('columns.txt')).toString();
+    folder.files.set('columns.txt', Buffer.from(text.replace('`c`', '`b`')));
     await expect(openPart(folder)).rejects.toThrow(/^all_1_1_0\/.*columns\.txt/);
   },
 );
@@ -204,11 +202,22 @@ describe('the writer', () => {
   });
 
   const bytes = parseType('Array(UInt8)');
+  const pair = parseType('Tuple(a UInt8, b UInt8)');
   test.each([
     ['SIZES_OF_COLUMNS_DOESNT_MATCH', { columns: [c] }, { ...ones(2), rowCount: 3 }],
     ['TYPE_MISMATCH', { columns: [{ ...c, type: types.UInt16 }] }, ones(2)],
     ['NOT_FOUND_COLUMN_IN_BLOCK', { columns: [c], primaryKey: [{ ...c, name: 'c + 1' }] }, ones(2)],
     ['UNKNOWN_CODEC', { columns: [{ ...c, codec: 'Nope' }] }, ones(2)],
+    [
+      'BAD_ARGUMENTS',
+      {
+        columns: [
+          { name: 't', type: pair },
+          { ...c, name: 't.a' },
+        ],
+      },
+      { rowCount: 1, columns: [columnFromValues(pair, [[1, 2]]), ...ones(1).columns] },
+    ],
     ['DUPLICATE_COLUMN', { columns: [c, c] }, ones(2)],
     [
       'SIZES_OF_ARRAYS_DONT_MATCH',

@@ -40,7 +40,7 @@ export interface PrefixedValues {
 /** Decodes the prefix into `target`, or gives `undefined` if it is invalid. */
 export function decodePrefix(payload: Uint8Array, target: Uint8Array): PrefixedValues | undefined {
   const width = payload[0];
-  // The stored k is not consulted, as some versions of ClickHouse leave that byte unset.
+  // Like ClickHouse, this works k out from the sizes and ignores the stored one.
   const oddBytes = target.length % width;
   if (!(payload.length >= PREFIX_BYTES + oddBytes)) return undefined;
   target.set(payload.subarray(PREFIX_BYTES, PREFIX_BYTES + oddBytes));

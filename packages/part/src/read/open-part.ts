@@ -80,6 +80,14 @@ function verifyColumns(folder: ReadableFolder, part: Part): void {
   }
 }
 
+/** `.mrk3` marks name no streams, which leaves only the names in serialization.json to go by. */
+function verifyListedNames(folder: ReadableFolder, { fields, serialization }: Part): void {
+  const lost = [...serialization.columns.keys()].find((name) => !fields.some((field) => field.name === name));
+  if (lost === undefined) return;
+  const expected = `${excerpt(lost)}, as in ${SERIALIZATION_FILE}`;
+  throw new CorruptDataError({ file: locate(folder, COLUMNS_FILE), what: 'columns', expected, found: 'no such name' });
+}
+
 /** Fills in what only the table or the data can tell about a part with `.mrk` marks. */
 async function withFixedGranules(
   folder: ReadableFolder,
@@ -115,6 +123,7 @@ export async function openPart(folder: ReadableFolder, options: OpenPartOptions 
     substreams,
   };
   if (rowCount !== 0) verifyColumns(folder, part);
+  if (markExtension.endsWith('3')) verifyListedNames(folder, part);
   if (!hasRowCounts(markExtension)) return withFixedGranules(folder, part, rowCount !== undefined, options);
   if (rowCount === undefined) throw missingFile(folder, COUNT_FILE, `an entry in ${CHECKSUMS_FILE}`);
   return part;

@@ -1,12 +1,14 @@
-import type { Column } from '@mt/columns';
+import { type Column, copyColumn } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { MarkRange } from '@mt/marks';
 import { decodeKeys } from '../streams/decode-dictionary.js';
 import type { DictionaryLayout } from '../streams/layout.js';
 import type { Span, StreamReader } from './stream-reader.js';
 
-/** Past this, a column has too many dictionaries for keeping them to pay, and each read decodes those it needs. */
+/** Dictionaries stay in the heap up to this size. Later ones go to ordinary memory, and only the latest are held. */
 const MOST_KEPT_BYTES = 8 * 1024 * 1024;
+/** The next read of a scan begins with one of the last two groups. */
+const RECENT_GROUPS = 2;
 
 /**
  * The `.dict` stream of a Wide part. A dictionary is written when it is closed, so every granule that uses it has a
@@ -18,6 +20,7 @@ export class SharedDictionaries {
   readonly #arena = new Arena();
   /** By the index of the first different mark after them. */
   readonly #kept = new Map<number, readonly Column[]>();
+  readonly #recent = new Map<number, readonly Column[]>();
   #keptBytes = 0;
 
   constructor(layout: DictionaryLayout, reader: StreamReader) {
@@ -27,33 +30,35 @@ export class SharedDictionaries {
 
   /**
    * The dictionaries that some granules use, in order, and perhaps one more: the last granule may have started the one
-   * at the next mark. Those that are kept are the same objects each time.
+   * at the next mark. Those that are still held are the same objects as before.
    */
-  async read({ begin, end }: MarkRange, arena: Arena): Promise<Column[]> {
-    const dictionaries: Column[] = [];
+  async read({ begin, end }: MarkRange, scratch: Arena): Promise<Column[]> {
+    const groups: (readonly Column[])[] = [];
     for (let markIndex = begin; markIndex <= end && markIndex < this.#reader.marks.markCount; ) {
       const next = this.#nextDifferentMark(markIndex);
-      dictionaries.push(...(this.#kept.get(next) ?? (await this.#load([markIndex, next], arena))));
+      groups.push(this.#kept.get(next) ?? this.#recent.get(next) ?? (await this.#load([markIndex, next], scratch)));
       markIndex = next;
     }
-    return dictionaries;
+    return groups.flat();
   }
 
   close(): void {
     this.#kept.clear();
+    this.#recent.clear();
     this.#arena.release();
   }
 
-  async #load(span: Span, callerArena: Arena): Promise<Column[]> {
-    const keeps = this.#keptBytes < MOST_KEPT_BYTES;
-    const arena = keeps ? this.#arena : callerArena;
-    const [cursor] = await this.#reader.read([span], arena);
+  async #load(span: Span, scratch: Arena): Promise<Column[]> {
+    const [cursor] = await this.#reader.read([span], scratch);
+    const staysInHeap = this.#keptBytes < MOST_KEPT_BYTES;
     const dictionaries: Column[] = [];
-    while (cursor.remaining > 0) dictionaries.push(decodeKeys(this.#layout, cursor, true, arena));
-    if (keeps) {
-      this.#kept.set(span[1], dictionaries);
-      this.#keptBytes += cursor.source.length;
+    while (cursor.remaining > 0) {
+      const keys = decodeKeys(this.#layout, cursor, true, scratch);
+      dictionaries.push(copyColumn(keys, staysInHeap ? this.#arena : undefined));
     }
+    this.#keptBytes += cursor.source.length;
+    (staysInHeap ? this.#kept : this.#recent).set(span[1], dictionaries);
+    if (this.#recent.size > RECENT_GROUPS) this.#recent.delete([...this.#recent.keys()][0]);
     return dictionaries;
   }
 

@@ -81,7 +81,7 @@ export class SkipIndexFile {
     const files = await openFiles(folder, part, skip, options);
     if (!files) return undefined;
     const { markCount, rowCounts } = files.marks;
-    // Some versions of ClickHouse added a final mark.
+    // A final mark stands for no entry.
     const found = markCount - Number(rowCounts?.at(-1) === 0);
     if (found === entryCount) return new SkipIndexFile(files, options);
     files.file.close();

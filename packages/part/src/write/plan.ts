@@ -1,11 +1,18 @@
 // The choices that are made once for a part: its format, which columns are sparse, and each stream's codec.
-import { allEnded, notSupported, withContext } from '@mt/bytes';
+import { allEnded, MergeTreeError, notSupported, withContext } from '@mt/bytes';
 import { type CodecOptions, type Encoder, normalizeCodec, parseCodec } from '@mt/codec';
 import type { DataType } from '@mt/columns';
 import type { MarkExtension } from '@mt/marks';
 import { CLASSIC_SERIALIZATION, type Serialization, type Sparsity } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
-import { compactStreamsOf, layoutOf, type Stream, streamsOf, unsupportedFeatureOf } from '../streams/layout.js';
+import {
+  compactStreamsOf,
+  layoutOf,
+  nestedGroupOf,
+  type Stream,
+  streamsOf,
+  unsupportedFeatureOf,
+} from '../streams/layout.js';
 import type { ColumnPlan } from './data-writer.js';
 import type { PartColumn, PartWriterOptions } from './options.js';
 import type { PartSettings } from './settings.js';
@@ -107,6 +114,25 @@ async function planColumn(
   return { layout, frameSizes, encoderFor: (stream) => encoders.get(stream) as Encoder };
 }
 
+/** A Tuple `t` with an element `a`, and a column named `t.a`, would write to one file. */
+function refuseCollisions(columns: readonly PartColumn[], plans: readonly ColumnPlan[]): void {
+  const owners = new Map<string, PartColumn>();
+  for (const [index, { layout }] of plans.entries()) {
+    const column = columns[index];
+    for (const stream of streamsOf(layout)) {
+      const owner = owners.get(stream.name);
+      owners.set(stream.name, column);
+      if (!owner) continue;
+      const group = layout.kind === 'array' && stream === layout.lengths ? nestedGroupOf(column) : undefined;
+      if (group !== undefined && group === nestedGroupOf(owner)) continue;
+      throw new MergeTreeError(
+        'BAD_ARGUMENTS',
+        `The columns ${owner.name} and ${column.name} both have a stream named ${stream.name}`,
+      );
+    }
+  }
+}
+
 export async function planPart(
   options: PartWriterOptions,
   settings: PartSettings,
@@ -124,7 +150,9 @@ export async function planPart(
       Promise.reject(withContext(error, `Column ${column.name}`)),
     ),
   );
-  return { ...part, columns: await allEnded(planning) };
+  const columns = await allEnded(planning);
+  refuseCollisions(options.columns, columns);
+  return { ...part, columns };
 }
 
 /** Checks the `CODEC(…)` of a column of any type, and gives it as ClickHouse stores it. */
