@@ -68,6 +68,8 @@ describe.each(ENCODERS.map((encoder, index) => [`${encoder.description} #${index
         fc.asyncProperty(anyBytes, edits, async (bytes, changes) => {
           const frame = await compress(concatBytes([bytes, Uint8Array.of(1)]), encoder);
           for (const [place, byte] of changes) frame[16 + (place % (frame.length - 16))] = byte;
+          // T64 rightly turns a few bytes into as many equal values as the header asks for, which takes seconds at 1 GiB.
+          if (encoder.description.startsWith('T64')) frame[24] = 0;
           await decompress(withChecksum(frame)).catch((error) => expect(error).toBeInstanceOf(MergeTreeError));
           expect(heapUsage().usedBytes).toBe(0);
         }),
@@ -126,4 +128,10 @@ test('a codec that ClickHouse has and this lacks is refused by name', async () =
   frame[16] = 0x9c;
   await expect(decompress(withChecksum(frame))).rejects.toThrow('The codec ALP (method byte 0x9c) is not supported');
   expect(() => parseCodec('AES_128_GCM_SIV')).toThrow('The codec AES_128_GCM_SIV is not supported');
+});
+
+test('a frame that claims more than 1 GiB is refused before anything is allocated for it', async () => {
+  const frame = await compress(new Uint8Array(64), 'T64');
+  frame[24] = 0x40;
+  await expect(decompress(withChecksum(frame))).rejects.toMatchObject({ name: 'TOO_LARGE_SIZE_COMPRESSED' });
 });
