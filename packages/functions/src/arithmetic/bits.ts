@@ -1,0 +1,120 @@
+import { type FixedType, integerType, isInteger, isSigned, numberBounds, types } from '@mt/columns';
+import { wrapInteger } from '@mt/columns/internal';
+import { kernels } from '@mt/kernels';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import type { Implementation } from '../define/definition.js';
+import { rowByRow, withFastPath } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { dataOf, elementOf, fill, isNative, type Numeric, numberOperand, type Operation } from '../vectors/numbers.js';
+import { sumType, widerInteger } from './number-types.js';
+import { bindInType } from './operators.js';
+
+type Binder = (call: Call, left: FixedType, right: FixedType) => Implementation;
+
+function onIntegers(name: string, arity: number, description: string, bind: Binder): ScalarFunction {
+  return defineFunction({
+    name,
+    description,
+    arity,
+    bind(call) {
+      call.expectAll((type) => isInteger(type) || type.kind === 'IPv4', 'an integer');
+      return bind(call, call.types[0] as FixedType, call.types[1] as FixedType);
+    },
+  });
+}
+
+function bitwise(operation: Operation): Binder {
+  return (call, left, right) => bindInType(call, operation, widerInteger(left, right));
+}
+
+function shift(isLeft: boolean): Binder {
+  return (call, left, right) => {
+    const type = widerInteger(left, right);
+    const exact = rowByRow(call, type, (value: Numeric, distance: Numeric) => {
+      if (distance < 0) throw call.error('ARGUMENT_OUT_OF_BOUND', 'the distance is negative');
+      if (distance >= left.width * 8) return 0;
+      const bits = BigInt(wrapInteger(BigInt(value), type));
+      return wrapInteger(isLeft ? bits << BigInt(distance) : bits >> BigInt(distance), type);
+    });
+    const general = { ...exact, canThrow: isSigned(right) };
+    if (!isNative(type)) return general;
+    return withFastPath(general, ([values, distances], rowCount, arena) => {
+      const [least, greatest] = numberBounds(dataOf(distances), elementOf(right), arena);
+      if (least < 0 || greatest >= left.width * 8) return undefined;
+      const operands = [
+        ...numberOperand(values, left, type, arena),
+        ...numberOperand(distances, right, types.UInt64, arena),
+      ] as const;
+      const kernel = kernels.shiftBits[type.element as keyof typeof kernels.shiftBits];
+      return fill(type, rowCount, arena, (target) => kernel(Number(isLeft), ...operands, rowCount, target));
+    });
+  };
+}
+
+function rotate(direction: 1 | -1): Binder {
+  return (call, left, right) => {
+    const type = widerInteger(left, right);
+    const size = BigInt(type.width * 8);
+    return rowByRow(call, type, (value: Numeric, distance: Numeric) => {
+      const bits = BigInt(wrapInteger(BigInt(value), type));
+      const leftward = (BigInt(direction) * BigInt(distance)) & (size - 1n);
+      return wrapInteger((bits << leftward) | (bits >> (size - leftward)), type);
+    });
+  };
+}
+
+function greatestCommonDivisor(left: bigint, right: bigint): bigint {
+  return right === 0n ? (left < 0n ? -left : left) : greatestCommonDivisor(right, left % right);
+}
+
+function ofDivisors(compute: (left: bigint, right: bigint) => bigint): Binder {
+  return (call, leftType, rightType) => {
+    const exact = rowByRow(call, sumType(leftType, rightType, false), (left: Numeric, right: Numeric) => {
+      if (Number(left) === 0 || Number(right) === 0) throw call.error('ILLEGAL_DIVISION', 'division by zero');
+      return compute(BigInt(left), BigInt(right));
+    });
+    return { ...exact, canThrow: true };
+  };
+}
+
+export const bitFunctions: readonly ScalarFunction[] = [
+  onIntegers('bitAnd', 2, 'The bits set in both.', bitwise('and')),
+  onIntegers('bitOr', 2, 'The bits set in either.', bitwise('or')),
+  onIntegers('bitXor', 2, 'The bits set in only one.', bitwise('xor')),
+  onIntegers('bitNot', 1, 'Every bit flipped.', (call, type) =>
+    rowByRow(call, integerType(isSigned(type), type.width), (value: Numeric) => ~value),
+  ),
+  onIntegers('bitShiftLeft', 2, 'The bits moved toward the high end.', shift(true)),
+  onIntegers('bitShiftRight', 2, 'The bits moved toward the low end.', shift(false)),
+  onIntegers('bitRotateLeft', 2, 'The bits rotated toward the high end.', rotate(1)),
+  onIntegers('bitRotateRight', 2, 'The bits rotated toward the low end.', rotate(-1)),
+  onIntegers('bitCount', 1, 'The number of bits set.', (call, { width }) =>
+    rowByRow(
+      call,
+      width < 32 ? types.UInt8 : types.UInt16,
+      (value: Numeric) =>
+        BigInt.asUintN(width * 8, BigInt(value))
+          .toString(2)
+          .replaceAll('0', '').length,
+    ),
+  ),
+  onIntegers('bitTest', 2, 'The bit at a position, counted from 0 at the low end.', (call, { width }) => {
+    const exact = rowByRow(call, types.UInt8, (value: Numeric, position: Numeric) => {
+      if (position < 0 || position >= width * 8)
+        throw call.error('PARAMETER_OUT_OF_BOUND', `there is no bit ${position}`);
+      return (BigInt(value) >> BigInt(position)) & 1n;
+    });
+    return { ...exact, canThrow: true };
+  }),
+  onIntegers('gcd', 2, 'The greatest common divisor.', ofDivisors(greatestCommonDivisor)),
+  onIntegers(
+    'lcm',
+    2,
+    'The least common multiple.',
+    ofDivisors((left, right) => {
+      const product = left * right;
+      return (product < 0n ? -product : product) / greatestCommonDivisor(left, right);
+    }),
+  ),
+];

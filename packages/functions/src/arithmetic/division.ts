@@ -1,0 +1,195 @@
+// Integer division and remainders. Where signed and unsigned numbers meet, ClickHouse gives what C++ gives.
+import { notSupported } from '@mt/bytes';
+import { type DataType, type FixedType, integerType, isSigned, types } from '@mt/columns';
+import { wrapInteger } from '@mt/columns/internal';
+import { kernels } from '@mt/kernels';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { closeRange, fitsIn, type MonotonicityRule, storedRange } from '../define/monotonicity.js';
+import { rowByRow, withFastPath } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import {
+  dataOf,
+  divideByConstant,
+  fill,
+  isNative,
+  type Numeric,
+  numberOperand,
+  numbersAs,
+  powerOfTen,
+  scaleOf,
+} from '../vectors/numbers.js';
+import { isFloat, numberTypes, widened } from './number-types.js';
+
+interface Division {
+  readonly wants: 'quotient' | 'remainder';
+  /** Gives 0 where the plain form fails. */
+  readonly orZero: boolean;
+  /** The types that the two sides are read as, and the one that the division is done in. */
+  readonly sides: readonly [FixedType, FixedType];
+  readonly work: FixedType;
+  readonly type: FixedType;
+}
+
+function failure(call: Call, orZero: boolean, problem: string): 0 {
+  if (orZero) return 0;
+  throw call.error('ILLEGAL_DIVISION', problem);
+}
+
+function bindIntegers(call: Call, { wants, orZero, sides, work, type }: Division): Implementation {
+  const [lowest] = storedRange(sides[0]);
+  const exact = rowByRow(call, type, (left: Numeric, right: Numeric) => {
+    const [dividend, divisor] = [left, right].map((value, side) => BigInt(wrapInteger(BigInt(value), sides[side])));
+    if (divisor === 0n) return failure(call, orZero, 'division by zero');
+    if (divisor === -1n && lowest < 0n && dividend === lowest)
+      return failure(call, orZero, 'division of the least signed number by -1');
+    const [top, bottom] = [dividend, divisor].map((value) => (work.element ? BigInt(wrapInteger(value, work)) : value));
+    return wrapInteger(wants === 'quotient' ? top / bottom : top % bottom, type);
+  });
+  const divisor = call.args[1].constant as Numeric | undefined;
+  const isSafeDivisor = divisor !== undefined && Number(wrapInteger(BigInt(divisor), sides[1])) > 0;
+  const general = { ...exact, canThrow: !orZero && !isSafeDivisor };
+  if (!isNative(work)) return general;
+  return withFastPath(general, (columns, rowCount, arena) => {
+    const [left, right] = columns.map((column, side) => {
+      const numbers = numbersAs(column, call.types[side], sides[side], arena);
+      return column.kind === 'constant' ? { ...column, value: numbers } : numbers;
+    });
+    if (!isSigned(work) && right.kind === 'constant' && dataOf(right)[0] > 0) {
+      const dividends = numbersAs(left, sides[0], work, arena);
+      return numbersAs(divideByConstant(dividends, work, dataOf(right)[0], wants, arena), work, type, arena);
+    }
+    const operands = [
+      ...numberOperand(left, sides[0], work, arena),
+      ...numberOperand(right, sides[1], work, arena),
+    ] as const;
+    const divide = kernels.divideIntegers[work.element as 'u32' | 'i32' | 'u64' | 'i64'];
+    let isDefined = 0;
+    const result = fill(work, rowCount, arena, (target) => {
+      isDefined = divide(Number(wants === 'remainder'), ...operands, lowest, rowCount, target);
+    });
+    return isDefined ? numbersAs(result, work, type, arena) : undefined;
+  });
+}
+
+function quotientMonotonicity(
+  call: Call,
+  dividendType: DataType,
+  divisorType: FixedType,
+): MonotonicityRule | undefined {
+  const written = call.args[1].constant as Numeric | undefined;
+  const divisor = written === undefined ? 0 : wrapInteger(BigInt(written), divisorType);
+  if (Number(divisor) === 0 || Number(divisor) === -1) return undefined;
+  return (min, max) =>
+    fitsIn(dividendType, ...closeRange(call.types[0], min, max))
+      ? { increasing: divisor > 0, strict: false }
+      : undefined;
+}
+
+function bindInexactQuotient(call: Call, type: FixedType, orZero: boolean): Implementation {
+  const [leftUnit, rightUnit] = call.types.map((side) => powerOfTen(scaleOf(side)));
+  const hasFloat = call.types.some(isFloat);
+  const exact = rowByRow(call, type, (left: Numeric, right: Numeric) => {
+    if (Number(right) === 0) return failure(call, orZero, 'division by zero');
+    if (!hasFloat) return wrapInteger((BigInt(left) * rightUnit) / (BigInt(right) * leftUnit), type);
+    const quotient = Math.trunc(Number(left) / Number(leftUnit) / (Number(right) / Number(rightUnit)));
+    if (Number.isFinite(quotient) && fitsIn(type, BigInt(quotient))) return BigInt(quotient);
+    throw call.error('ILLEGAL_DIVISION', `the quotient does not fit ${type.name}`);
+  });
+  return { ...exact, canThrow: true };
+}
+
+function bindQuotient(call: Call, orZero: boolean): Implementation {
+  const [left, right] = numberTypes(call);
+  const signed = isSigned(left) || isSigned(right);
+  const type = integerType(signed, left.width);
+  if ([left, right].some(({ kind }) => kind === 'Float' || kind === 'Decimal'))
+    return bindInexactQuotient(call, type, orZero);
+  const width = Math.max(left.width, right.width);
+  const sides = [type, left.width > right.width ? right : integerType(signed, width)] as const;
+  const division: Division = { wants: 'quotient', orZero, sides, work: integerType(signed, Math.max(width, 4)), type };
+  return { ...bindIntegers(call, division), monotonicity: quotientMonotonicity(call, type, sides[1]) };
+}
+
+/** The usual arithmetic conversions of C++. */
+function promoted(left: FixedType, right: FixedType): FixedType {
+  const width = Math.max(left.width, right.width, 4);
+  const isUnsigned = [left, right].some((side) => side.width === width && !isSigned(side));
+  return integerType(!isUnsigned && (isSigned(left) || isSigned(right)), width);
+}
+
+/** A Date or DateTime counts as its number here, as partition keys often need. */
+function remainderTypes(call: Call): [FixedType, FixedType] {
+  const asNumber = (type: DataType): DataType =>
+    type.kind === 'Date' || type.kind === 'DateTime' ? integerType(false, type.width) : type;
+  const sides = numberTypes(call.with(call.types.map((type) => ({ type: asNumber(type) }))));
+  if (sides.some(({ kind }) => kind === 'Decimal')) throw notSupported(`${call.name} of a Decimal`);
+  return sides;
+}
+
+function bindRemainder(call: Call, orZero: boolean, isLegacy = false): Implementation {
+  const [left, right] = remainderTypes(call);
+  if (isFloat(left) || isFloat(right)) {
+    return rowByRow(call, types.Float64, (dividend: Numeric, divisor: Numeric) =>
+      orZero && Number(divisor) === 0
+        ? 0
+        : Number(dividend) - Math.trunc(Number(dividend) / Number(divisor)) * Number(divisor),
+    );
+  }
+  const type = isLegacy
+    ? integerType(isSigned(left) || isSigned(right), right.width)
+    : integerType(isSigned(left), isSigned(left) ? widened(right.width) : right.width);
+  return bindIntegers(call, { wants: 'remainder', orZero, sides: [left, right], work: promoted(left, right), type });
+}
+
+function bindPositiveRemainder(call: Call): Implementation {
+  const [left, right] = remainderTypes(call);
+  if (isFloat(left) || isFloat(right)) {
+    return rowByRow(call, types.Float64, (dividend: Numeric, divisor: Numeric) => {
+      const rest = Number(dividend) % Number(divisor);
+      return rest < 0 ? rest + Math.abs(Number(divisor)) : rest;
+    });
+  }
+  const exact = rowByRow(call, integerType(false, right.width), (dividend: Numeric, divisor: Numeric) => {
+    const size = divisor < 0 ? -BigInt(divisor) : BigInt(divisor);
+    return size === 0n ? failure(call, false, 'division by zero') : ((BigInt(dividend) % size) + size) % size;
+  });
+  return { ...exact, canThrow: true };
+}
+
+const DEFINITIONS: Omit<FunctionDefinition, 'arity'>[] = [
+  { name: 'intDiv', description: 'The quotient, rounded toward zero.', bind: (call) => bindQuotient(call, false) },
+  {
+    name: 'intDivOrZero',
+    description: 'intDiv, but 0 for a division by zero.',
+    bind: (call) => bindQuotient(call, true),
+  },
+  {
+    name: 'modulo',
+    sqlAliases: ['mod'],
+    description: 'a % b, with the sign of a.',
+    bind: (call) => bindRemainder(call, false),
+  },
+  {
+    name: 'moduloOrZero',
+    description: 'modulo, but 0 for a division by zero.',
+    bind: (call) => bindRemainder(call, true),
+  },
+  {
+    name: 'moduloLegacy',
+    description: 'modulo with the narrower result type that partition keys keep.',
+    bind: (call) => bindRemainder(call, false, true),
+  },
+  {
+    name: 'positiveModulo',
+    anyCase: true,
+    sqlAliases: ['pmod', 'positive_modulo'],
+    description: 'The remainder that is not negative.',
+    bind: bindPositiveRemainder,
+  },
+];
+
+export const divisionFunctions: readonly ScalarFunction[] = DEFINITIONS.map((definition) =>
+  defineFunction({ ...definition, arity: 2 }),
+);

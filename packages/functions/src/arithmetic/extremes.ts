@@ -1,0 +1,50 @@
+import { compareValues, type DataType, isInteger, isSigned, types, type Value } from '@mt/columns';
+import { kernels } from '@mt/kernels';
+import { commonTypeOf } from '../define/common-type.js';
+import { defineFunction } from '../define/define.js';
+import { type Input, MANY } from '../define/definition.js';
+import { afterCasts, rowByRow } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { fill, isNative, numberOperand } from '../vectors/numbers.js';
+
+function mixesSignedWithUInt64(given: readonly DataType[]): boolean {
+  const integers = given.filter(isInteger).filter(({ width }) => width <= 8);
+  return integers.length === given.length && integers.some(isSigned) && given.some(({ name }) => name === 'UInt64');
+}
+
+function extreme(name: string, wantsGreater: boolean): ScalarFunction {
+  const better = (best: Value, next: Value): Value => {
+    if (best === null || next === null) return best ?? next;
+    return compareValues(next, best) * (wantsGreater ? 1 : -1) > 0 ? next : best;
+  };
+  return defineFunction({
+    name,
+    anyCase: true,
+    description: `The ${name} of the arguments that are not NULL.`,
+    arity: [1, MANY],
+    seesNulls: true,
+    bind(call) {
+      const target = mixesSignedWithUInt64(call.types) ? types.Int128 : commonTypeOf(call.args);
+      return afterCasts(
+        call,
+        call.types.map(() => target),
+        (cast) => {
+          if (!isNative(target)) return rowByRow(cast, target, (...values: Value[]) => values.reduce(better));
+          const kernel = kernels.extremeOfNumbers[target.element];
+          return {
+            type: target,
+            run: (columns, rowCount, arena) =>
+              columns.reduce((best, next): Input => {
+                const [left, right] = [best, next].map((column) => numberOperand(column, target, target, arena));
+                return fill(target, rowCount, arena, (address) =>
+                  kernel(Number(wantsGreater), ...left, ...right, rowCount, address),
+                );
+              }),
+          };
+        },
+      );
+    },
+  });
+}
+
+export const extremeFunctions: readonly ScalarFunction[] = [extreme('least', false), extreme('greatest', true)];

@@ -1,0 +1,83 @@
+// plus, minus, multiply and divide.
+import { type DataType, type FixedType, isDateOrTime, types } from '@mt/columns';
+import { bindDateOperator } from '../dates/operators.js';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import type { Implementation } from '../define/definition.js';
+import { type MonotonicityRule, unlessNaN, unlessWrapping } from '../define/monotonicity.js';
+import { afterCasts, rowByRow } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { combine, isNative, type Numeric, numberOperand, type Operation } from '../vectors/numbers.js';
+import { bindDecimalOperator } from './decimals.js';
+import { bindElementwise } from './elementwise.js';
+import { EXACT_OPERATIONS } from './exact.js';
+import { isFloat, numberTypes, sumType } from './number-types.js';
+
+/** Converts both sides to `type`, and works in that. Integers wrap. */
+export function bindInType(call: Call, operation: Operation, type: DataType): Implementation {
+  const [leftType, rightType] = call.types;
+  if (!isNative(type)) {
+    return rowByRow(call, type, (left: Numeric, right: Numeric) =>
+      EXACT_OPERATIONS[operation](BigInt(left), BigInt(right)),
+    );
+  }
+  if (!call.types.every(isNative)) return afterCasts(call, [type, type], (cast) => bindInType(cast, operation, type));
+  return {
+    type,
+    run: ([left, right], rowCount, arena) =>
+      combine(
+        operation,
+        numberOperand(left, leftType, type, arena),
+        numberOperand(right, rightType, type, arena),
+        type,
+        rowCount,
+        arena,
+      ),
+  };
+}
+
+export function operatorMonotonicity(call: Call, operation: Operation, type: DataType): MonotonicityRule | undefined {
+  const variable = call.args.findIndex(({ constant }) => constant === undefined);
+  const constant = call.args[1 - variable]?.constant as Numeric | undefined;
+  if (constant === undefined || !Number.isFinite(Number(constant))) return undefined;
+  const scales = operation === 'multiply' || operation === 'divide';
+  if (scales && (Number(constant) === 0 || (operation === 'divide' && variable === 1))) return undefined;
+  const increasing = scales ? constant > 0 : operation === 'add' || variable === 0;
+  if (isFloat(type)) return unlessNaN(call.types[variable], { increasing, strict: false });
+  if (call.types.some(isFloat)) return undefined;
+  const apply = EXACT_OPERATIONS[operation];
+  const exact = (value: bigint): bigint =>
+    variable === 0 ? apply(value, BigInt(constant)) : apply(BigInt(constant), value);
+  return unlessWrapping(call.types[variable], type, exact, { increasing, strict: true });
+}
+
+function bindNumbers(call: Call, operation: Operation, [left, right]: FixedType[]): Implementation {
+  const hasFloat = isFloat(left) || isFloat(right);
+  if (left.kind === 'Decimal' || right.kind === 'Decimal') {
+    if (!hasFloat) return bindDecimalOperator(call, operation);
+    return afterCasts(call, [types.Float64, types.Float64], (cast) => bindInType(cast, operation, types.Float64));
+  }
+  const type = operation === 'divide' ? types.Float64 : sumType(left, right, operation === 'subtract');
+  return { ...bindInType(call, operation, type), monotonicity: operatorMonotonicity(call, operation, type) };
+}
+
+function operator(name: string, operation: Operation, description: string): ScalarFunction {
+  const entry: ScalarFunction = defineFunction({
+    name,
+    description,
+    arity: 2,
+    bind(call) {
+      const hasTime = call.types.some((type) => isDateOrTime(type) || type.kind === 'Interval');
+      if (hasTime && (operation === 'add' || operation === 'subtract')) return bindDateOperator(call, operation, entry);
+      if (call.types.some(({ kind }) => kind === 'Tuple' || kind === 'Array'))
+        return bindElementwise(call, entry, operation);
+      return bindNumbers(call, operation, numberTypes(call));
+    },
+  });
+  return entry;
+}
+
+export const plus = operator('plus', 'add', 'a + b, for numbers, and for dates with numbers or intervals.');
+export const minus = operator('minus', 'subtract', 'a - b, for numbers, dates and intervals.');
+export const multiply = operator('multiply', 'multiply', 'a * b.');
+export const divide = operator('divide', 'divide', 'a / b, as a Float64 or a Decimal.');

@@ -1,0 +1,91 @@
+import { asBytes, compareBytes } from '@mt/bytes';
+import {
+  type ArrayColumn,
+  type ArrayType,
+  arrayColumn,
+  type Column,
+  type DataType,
+  flatten,
+  maskToRows,
+  takeRows,
+} from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
+import type { Call } from '../define/call.js';
+
+const MOST_ITEMS = 2 ** 27;
+
+export function isArray(type: DataType): type is ArrayType {
+  return type.kind === 'Array';
+}
+
+export function itemTypeOf(call: Call, index: number): DataType {
+  return call.expect(index, isArray, 'an array').item;
+}
+
+/** An Array or Map column that is not constant. Its items may still be a dictionary. */
+export function arraysOf(column: Column, arena: Arena): ArrayColumn {
+  return flatten(column, arena) as ArrayColumn;
+}
+
+/** Items may be a dictionary, but not a constant. */
+export function asItems(column: Column, arena: Arena): Column {
+  return column.kind === 'constant' ? flatten(column, arena) : column;
+}
+
+export function requireSameSizes(call: Call, [first, ...others]: readonly ArrayColumn[]): void {
+  const differs = ({ offsets }: ArrayColumn): boolean =>
+    offsets !== first.offsets && compareBytes(asBytes(offsets), asBytes(first.offsets)) !== 0;
+  if (others.some(differs)) throw call.error('SIZES_OF_ARRAYS_DONT_MATCH', 'the arrays have different sizes');
+}
+
+/** The offsets of arrays whose sizes `sizeOf` gives. */
+export function offsetsFromSizes(
+  call: Call,
+  rowCount: number,
+  arena: Arena,
+  sizeOf: (row: number) => number,
+): Uint32Array {
+  const offsets = arena.zeros(Uint32Array, rowCount + 1);
+  for (let row = 0, total = 0; row < rowCount; row++) {
+    total += sizeOf(row);
+    if (total > MOST_ITEMS)
+      throw call.error('ARGUMENT_OUT_OF_BOUND', `a block of arrays would have more than ${MOST_ITEMS} items`);
+    offsets[row + 1] = total;
+  }
+  return offsets;
+}
+
+/** The offsets that the arrays have once only their marked items are kept. */
+export function offsetsOfMarked(offsets: Uint32Array, mask: Uint8Array, arena: Arena): Uint32Array {
+  const kept = arena.array(Uint32Array, offsets.length);
+  kernels.offsetsOfMarked(
+    arena.address(offsets),
+    offsets.length - 1,
+    arena.address(mask),
+    arena.allocate(mask.length * 4 + 4),
+    kept.byteOffset,
+  );
+  return kept;
+}
+
+export function keepMarked({ offsets, items }: ArrayColumn, mask: Uint8Array, arena: Arena): ArrayColumn {
+  return arrayColumn(offsetsOfMarked(offsets, mask, arena), takeRows(items, maskToRows(mask, arena), arena));
+}
+
+/** The position, from 1, of the first or last marked item of each array, or 0. */
+export function positionsOfMarked(
+  offsets: Uint32Array,
+  mask: Uint8Array,
+  wantsLast: boolean,
+  arena: Arena,
+): Uint32Array {
+  const positions = arena.array(Uint32Array, offsets.length - 1);
+  kernels.positionsOfMarked(
+    arena.address(offsets),
+    positions.length,
+    arena.address(mask),
+    Number(wantsLast),
+    positions.byteOffset,
+  );
+  return positions;
+}

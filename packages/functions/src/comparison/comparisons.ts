@@ -1,0 +1,117 @@
+import { decodeLatin1 } from '@mt/bytes';
+import {
+  columnFromValues,
+  commonType,
+  compareValues,
+  constantColumn,
+  type DataType,
+  findCommonType,
+  isDateOrTime,
+  isInteger,
+  isNumber,
+  isStringLike,
+  parseFailure,
+  textParser,
+  types,
+  type Value,
+} from '@mt/columns';
+import { isDay } from '../dates/clock.js';
+import { momentTypeFor } from '../dates/conversion.js';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import type { Implementation } from '../define/definition.js';
+import { afterCasts, constantResult, rowByRow } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { EQUAL, GREATER, LESS, NOT_EQUAL, outcomeOf, UNORDERED } from '../vectors/outcomes.js';
+import { bindNumberComparison } from './numbers.js';
+import { bindStringComparison } from './strings.js';
+import { bindTupleComparison } from './tuples.js';
+
+/** Reads a constant string as a value of the other side's type, as in `day = '2024-01-15'`. */
+function bindParsed(call: Call, outcomes: number, textSide: number): Implementation {
+  const other = call.types[1 - textSide];
+  const text = decodeLatin1(call.args[textSide].constant as Uint8Array);
+  const { timeZone } = call.context;
+  const isWholeNumber = other.kind === 'Integer' && /^[-+]?\d+$/.test(text);
+  const value = textParser(other, { timeZone, exact: isWholeNumber })(text);
+  const hasTimeOfDay = (other.kind === 'Date' || other.kind === 'Date32') && text.includes(':');
+  if (value === undefined && (other.kind === 'Enum' || isWholeNumber)) {
+    return constantResult(types.UInt8, Number((outcomes & UNORDERED) !== 0));
+  }
+  if (value === undefined || hasTimeOfDay) {
+    if (!isNumber(other) && !hasTimeOfDay) throw parseFailure(other, text);
+    throw call.error('TYPE_MISMATCH', `'${call.constantText(textSide)}' is not a value of the type ${other.name}`);
+  }
+  const inner = bindComparison(call.with(call.args.with(textSide, { type: other, constant: value })), outcomes);
+  const parsed = columnFromValues(other, [value]);
+  return {
+    ...inner,
+    run(columns, rowCount, arena) {
+      const isOtherConstant = columns[1 - textSide].kind === 'constant';
+      const replacement = isOtherConstant
+        ? columnFromValues(other, new Array(rowCount).fill(value))
+        : constantColumn(parsed, rowCount);
+      return inner.run(columns.with(textSide, replacement), rowCount, arena);
+    },
+  };
+}
+
+/** Whether the stored numbers of the two types can be compared. */
+function storeLikeNumbers(left: DataType, right: DataType): boolean {
+  if (isDateOrTime(left) && isDateOrTime(right)) return isDay(left) === isDay(right);
+  if (left.name === right.name) return isNumber(left) || ['Enum', 'IPv4', 'Interval'].includes(left.kind);
+  const meetsNumber = (type: DataType, number: DataType): boolean =>
+    isNumber(number) &&
+    (isNumber(type) ||
+      ['DateTime', 'DateTime64'].includes(type.kind) ||
+      (['Enum', 'IPv4', 'Interval'].includes(type.kind) && (isInteger(number) || number.kind === 'Float')));
+  return meetsNumber(left, right) || meetsNumber(right, left) || (left.kind === 'Enum' && right.kind === 'Enum');
+}
+
+function bindComparison(call: Call, outcomes: number): Implementation {
+  const [left, right] = call.types;
+  const inType = (...targets: DataType[]): Implementation =>
+    afterCasts(call, targets, (cast) => bindComparison(cast, outcomes));
+  if (isStringLike(left) && isStringLike(right)) return bindStringComparison(call, outcomes);
+  if (storeLikeNumbers(left, right)) return bindNumberComparison(call, outcomes);
+  const textSide = call.args.findIndex(({ type, constant }) => isStringLike(type) && constant !== undefined);
+  if (textSide >= 0) return bindParsed(call, outcomes, textSide);
+  if (left.kind === 'Tuple' && right.kind === 'Tuple') return bindTupleComparison(call, outcomes, comparisonFor);
+  if (isDateOrTime(left) && isDateOrTime(right)) {
+    return isDay(left) ? inType(momentTypeFor(right), right) : inType(left, momentTypeFor(left));
+  }
+  if (call.types.some(isStringLike) && call.types.some(({ kind }) => kind === 'Enum'))
+    return inType(types.String, types.String);
+  if (left.name !== right.name) {
+    const type = call.types.some(isStringLike) ? commonType(call.types) : findCommonType(call.types);
+    if (!type) throw call.illegalTypes();
+    return inType(type, type);
+  }
+  if (left.kind === 'AggregateFunction') throw call.illegalTypes();
+  return rowByRow(call, types.UInt8, (first: Value, second: Value) =>
+    Number((outcomeOf(compareValues(first, second), 0) & outcomes) !== 0),
+  );
+}
+
+function comparison(name: string, symbol: string, outcomes: number): [number, ScalarFunction] {
+  return [
+    outcomes,
+    defineFunction({ name, description: `a ${symbol} b.`, arity: 2, bind: (call) => bindComparison(call, outcomes) }),
+  ];
+}
+
+const COMPARISONS = new Map([
+  comparison('equals', '=', EQUAL),
+  comparison('notEquals', '!=', NOT_EQUAL),
+  comparison('less', '<', LESS),
+  comparison('lessOrEquals', '<=', LESS | EQUAL),
+  comparison('greater', '>', GREATER),
+  comparison('greaterOrEquals', '>=', GREATER | EQUAL),
+]);
+
+function comparisonFor(outcomes: number): ScalarFunction {
+  return COMPARISONS.get(outcomes) as ScalarFunction;
+}
+
+export const equals = comparisonFor(EQUAL);
+export const comparisonFunctions: readonly ScalarFunction[] = [...COMPARISONS.values()];

@@ -1,0 +1,68 @@
+import {
+  type CastOptions,
+  type DataType,
+  isDateOrTime,
+  isInteger,
+  isNullable,
+  makeCast,
+  unwrapType,
+} from '@mt/columns';
+import { bindTimeConversion } from '../dates/conversion.js';
+import type { Call } from '../define/call.js';
+import type { Implementation } from '../define/definition.js';
+import { fitsIn, type MonotonicityRule, RISING, STRICTLY_RISING, unlessWrapping } from '../define/monotonicity.js';
+import { powerOfTen, scaleOf } from '../vectors/numbers.js';
+
+export type CastMode = Omit<CastOptions, 'timeZone'>;
+
+function storesPlainInteger(type: DataType): boolean {
+  return isInteger(type) || ['Date', 'Date32', 'DateTime', 'Enum', 'IPv4'].includes(type.kind);
+}
+
+function castMonotonicity(from: DataType, to: DataType): MonotonicityRule | undefined {
+  if (from.name === to.name) return () => STRICTLY_RISING;
+  if (to.kind === 'Float' && (storesPlainInteger(from) || from.kind === 'Float' || from.kind === 'Decimal'))
+    return () => RISING;
+  if (from.kind === 'Float' && to.kind === 'Integer') {
+    return (min, max) =>
+      [min, max].every((end) => Number.isFinite(end) && fitsIn(to, BigInt(Math.trunc(end as number))))
+        ? RISING
+        : undefined;
+  }
+  const keepsNumber =
+    to.kind === 'Integer' ||
+    to.kind === 'Decimal' ||
+    (isInteger(from) && (to.kind === 'DateTime' || to.kind === 'Date'));
+  if (!keepsNumber || !(storesPlainInteger(from) || 'scale' in from)) return undefined;
+  const rescale = (value: bigint): bigint => (value * powerOfTen(scaleOf(to))) / powerOfTen(scaleOf(from));
+  return unlessWrapping(from, to, rescale, scaleOf(to) >= scaleOf(from) ? STRICTLY_RISING : RISING);
+}
+
+function neverFails(from: DataType, to: DataType): boolean {
+  if (from.name === to.name) return true;
+  if (from.kind === 'Float') return to.kind === 'Float' || to.kind === 'String';
+  const isPlainTarget = isInteger(to) || isDateOrTime(to) || to.kind === 'Float' || to.kind === 'String';
+  return isPlainTarget && storesPlainInteger(from) && !(from.kind === 'Enum' && to.kind === 'String');
+}
+
+/** Converts the call's first argument. `timeZone` is for times whose types name none. */
+export function bindCast(
+  call: Call,
+  to: DataType,
+  mode: CastMode = {},
+  timeZone = call.context.timeZone,
+): Implementation {
+  const [from] = call.types;
+  const isPlain = !mode.exact && !mode.lenient;
+  const ofTimes = isPlain && isDateOrTime(from) && isDateOrTime(to) && bindTimeConversion(call, from, to, timeZone);
+  if (ofTimes) return ofTimes;
+  const cast = makeCast(from, to, { ...mode, timeZone });
+  const losesNulls = isNullable(from) && !isNullable(to);
+  const [source, target] = [unwrapType(from), unwrapType(to)];
+  return {
+    type: to,
+    canThrow: !mode.lenient && (mode.exact || losesNulls || !neverFails(source, target)),
+    monotonicity: isPlain && !losesNulls ? castMonotonicity(source, target) : undefined,
+    run: ([column], _, arena) => cast(column, arena),
+  };
+}

@@ -1,0 +1,159 @@
+// CAST, and the functions that look at or change only a value's type or encoding.
+import { asBytes, encodeUtf8 } from '@mt/bytes';
+import {
+  allocateFixed,
+  type Column,
+  type DataType,
+  defaultValue,
+  flatten,
+  isFixed,
+  isNullable,
+  isStringLike,
+  lowCardinalityType,
+  nullableType,
+  parseType,
+  type StringColumn,
+  types,
+  type Value,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
+import { STRICTLY_RISING } from '../define/monotonicity.js';
+import { constantResult } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { stringsOf, trimBytes } from '../vectors/strings.js';
+import { bindCast } from './cast.js';
+
+const AS_GIVEN = { seesNulls: true, lowCardinality: 'seen' } as const;
+
+function targetType(call: Call): DataType {
+  return parseType(call.constantText(1));
+}
+
+function sameValues(type: DataType): Implementation {
+  return { type, monotonicity: () => STRICTLY_RISING, run: ([column]) => column };
+}
+
+function ofType(name: string, description: string, result: (type: DataType) => [DataType, Value]): FunctionDefinition {
+  return { ...AS_GIVEN, name, description, arity: 1, bind: (call) => constantResult(...result(call.types[0])) };
+}
+
+function rawStrings(call: Call): (column: Column, arena: Arena) => StringColumn {
+  call.expect(0, (type) => isFixed(type) || isStringLike(type), 'a string or a type of fixed width');
+  return (column, arena) => {
+    const flat = flatten(column, arena);
+    return stringsOf(flat.kind === 'fixed' ? { ...flat, data: asBytes(flat.data) } : flat, arena);
+  };
+}
+
+/** Takes each value's first bytes as the new value's, with zeros for any that are missing. */
+function bindReinterpretation(call: Call, type: DataType): Implementation {
+  const bytesOf = rawStrings(call);
+  if (type.kind === 'String') {
+    const trims = call.types[0].kind !== 'String';
+    return {
+      type,
+      run: ([column], _, arena) => (trims ? trimBytes(bytesOf(column, arena), [0], 'end', arena) : column),
+    };
+  }
+  if (!isFixed(type)) throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', `bytes cannot be read as ${type.name}`);
+  return {
+    type,
+    run([column], rowCount, arena) {
+      const { offsets, bytes } = bytesOf(column, arena);
+      const result = allocateFixed(type, rowCount, arena);
+      const target = asBytes(result.data).fill(0);
+      for (let row = 0; row < rowCount; row++) {
+        const size = Math.min(offsets[row + 1] - offsets[row], type.width);
+        for (let index = 0; index < size; index++) target[row * type.width + index] = bytes[offsets[row] + index];
+      }
+      return result;
+    },
+  };
+}
+
+const REINTERPRETED = Object.values(types).filter(({ kind }) =>
+  ['Integer', 'Float', 'Date', 'DateTime', 'UUID', 'String'].includes(kind),
+);
+
+const DEFINITIONS: readonly FunctionDefinition[] = [
+  {
+    ...AS_GIVEN,
+    name: 'CAST',
+    anyCase: true,
+    sqlAliases: ['_CAST'],
+    description: 'Converts to the named type. Integers wrap.',
+    arity: 2,
+    bind: (call) => bindCast(call, targetType(call)),
+  },
+  {
+    ...AS_GIVEN,
+    name: 'accurateCast',
+    description: 'CAST, but an error for a value that the type cannot hold.',
+    arity: 2,
+    bind: (call) => bindCast(call, targetType(call), { exact: true }),
+  },
+  {
+    ...AS_GIVEN,
+    name: 'accurateCastOrNull',
+    description: 'CAST, but NULL for a value that the type cannot hold.',
+    arity: 2,
+    bind: (call) => bindCast(call, nullableType(targetType(call)), { exact: true, lenient: true }),
+  },
+  {
+    ...AS_GIVEN,
+    name: 'toLowCardinality',
+    description: 'The same value, in a LowCardinality type.',
+    arity: 1,
+    bind: (call) => sameValues(lowCardinalityType(call.types[0])),
+  },
+  { ...AS_GIVEN, name: 'identity', description: 'Its argument.', arity: 1, bind: (call) => sameValues(call.types[0]) },
+  {
+    ...AS_GIVEN,
+    name: 'ignore',
+    description: 'Takes any arguments, and gives 0.',
+    arity: [0, MANY],
+    bind: () => ({ ...constantResult(types.UInt8, 0), constant: undefined }),
+  },
+  ofType('toTypeName', "The name of the argument's type.", ({ name }) => [types.String, encodeUtf8(name)]),
+  ofType('defaultValueOfArgumentType', "The default value of the argument's type.", (type) => [
+    type,
+    defaultValue(type),
+  ]),
+  ofType('isNullable', "Whether the argument's type admits NULL.", (type) => [types.UInt8, Number(isNullable(type))]),
+  {
+    ...AS_GIVEN,
+    name: 'isConstant',
+    description: 'Whether the argument is a constant.',
+    arity: 1,
+    bind: (call) => constantResult(types.UInt8, Number(call.args[0].constant !== undefined)),
+  },
+  {
+    name: 'reinterpret',
+    description: 'The same bytes, as the named type.',
+    arity: 2,
+    bind: (call) => bindReinterpretation(call, targetType(call)),
+  },
+  ...REINTERPRETED.map(
+    (type): FunctionDefinition => ({
+      name: `reinterpretAs${type.name}`,
+      description: `The same bytes, as ${type.name}.`,
+      arity: 1,
+      bind: (call) => bindReinterpretation(call, type),
+    }),
+  ),
+];
+
+export const generalConversions: readonly ScalarFunction[] = [
+  ...DEFINITIONS.map(defineFunction),
+  defineFunction({
+    ...AS_GIVEN,
+    name: 'materialize',
+    description: 'Its argument, no longer known to be a constant.',
+    arity: 1,
+    // Depending on chance keeps it from being folded.
+    bind: ({ types: [type] }) => ({ type, dependsOn: 'chance', run: ([column], _, arena) => flatten(column, arena) }),
+  }),
+];

@@ -1,0 +1,113 @@
+// toUInt8, toDate, toDecimal64 and the rest, each with its OrNull and OrZero forms.
+import {
+  type DataType,
+  dateTime64Type,
+  dateTimeType,
+  decimalPrecisionOf,
+  decimalType,
+  fixedStringType,
+  INTERVAL_UNITS,
+  intervalType,
+  isDateOrTime,
+  isInteger,
+  isNullable,
+  isStringLike,
+  nullableType,
+  types,
+  unwrapType,
+} from '@mt/columns';
+import { zoneArgument } from '../dates/clock.js';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { passingNulls } from '../define/nulls.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { bindCast } from './cast.js';
+
+interface Target extends Pick<FunctionDefinition, 'name' | 'sqlAliases' | 'arity'> {
+  type(call: Call): DataType;
+  /** Where a time zone may be given. */
+  readonly zoneIndex?: number;
+}
+
+const DEFAULT_TIME_SCALE = 3;
+
+function bindConversion(call: Call, target: Target, type: DataType, lenient?: boolean): Implementation {
+  const zone = target.zoneIndex === undefined ? undefined : zoneArgument(call, target.zoneIndex);
+  const [from, ...others] = call.args;
+  // A zone that is given outranks the one in the argument's type.
+  const source = zone && 'timeZone' in from.type ? { ...from, type: { ...from.type, timeZone: zone } } : from;
+  return bindCast(call.with([source, ...others]), type, { lenient }, zone);
+}
+
+function conversion(target: Target): ScalarFunction {
+  return defineFunction({
+    ...target,
+    description: `Converts to ${target.name.slice(2)}.`,
+    seesNulls: true,
+    bind(call) {
+      // Text that may be NULL also gives NULL where it cannot be read.
+      const parsesToNull = isNullable(call.types[0]) && isStringLike(unwrapType(call.types[0]));
+      if (parsesToNull) return bindConversion(call, target, nullableType(target.type(call)));
+      return passingNulls(call, (plain) => bindConversion(plain, target, target.type(plain)));
+    },
+  });
+}
+
+function lenientConversion(target: Target, fallback: 'Null' | 'Zero'): ScalarFunction {
+  return defineFunction({
+    name: `${target.name}Or${fallback}`,
+    description: `Reads text as ${target.name.slice(2)}, and gives ${fallback === 'Null' ? 'NULL' : 'zero'} where that fails.`,
+    arity: target.arity,
+    bind(call) {
+      call.expect(0, isStringLike, 'a string');
+      const type = target.type(call);
+      return bindConversion(call, target, fallback === 'Null' ? nullableType(type) : type, true);
+    },
+  });
+}
+
+function ownZone({ types: [from] }: Call): string | undefined {
+  return 'timeZone' in from ? from.timeZone : undefined;
+}
+
+/** With a scale, toDateTime is toDateTime64. */
+function timeType(call: Call, defaultScale?: number): DataType {
+  const hasScale = call.args.length > 1 && isInteger(call.types[1]);
+  const zone = zoneArgument(call, hasScale ? 2 : 1) ?? ownZone(call);
+  const scale = hasScale ? call.constantInteger(1) : defaultScale;
+  return scale === undefined || (scale === 0 && defaultScale === undefined)
+    ? dateTimeType(zone)
+    : dateTime64Type(scale, zone);
+}
+
+const PLAIN_TYPES = Object.values(types).filter(
+  (type) => !isDateOrTime(type) && !['Nothing', 'String'].includes(type.kind),
+);
+
+const PARSED_TARGETS: readonly Target[] = [
+  ...PLAIN_TYPES.map((type): Target => ({ name: `to${type.name}`, arity: 1, type: () => type })),
+  ...[4, 8, 16, 32].map(
+    (width): Target => ({
+      name: `toDecimal${width * 8}`,
+      arity: 2,
+      type: (call) => decimalType(decimalPrecisionOf(width), call.constantInteger(1)),
+    }),
+  ),
+  { name: 'toDate', sqlAliases: ['DATE'], arity: [1, 2], zoneIndex: 1, type: () => types.Date },
+  { name: 'toDate32', arity: [1, 2], zoneIndex: 1, type: () => types.Date32 },
+  { name: 'toDateTime', arity: [1, 3], type: (call) => timeType(call) },
+  { name: 'toDateTime32', arity: [1, 2], type: (call) => dateTimeType(zoneArgument(call, 1) ?? ownZone(call)) },
+  { name: 'toDateTime64', arity: [1, 3], type: (call) => timeType(call, DEFAULT_TIME_SCALE) },
+];
+
+const OTHER_TARGETS: readonly Target[] = [
+  { name: 'toString', arity: [1, 2], zoneIndex: 1, type: () => types.String },
+  { name: 'toFixedString', arity: 2, type: (call) => fixedStringType(call.constantInteger(1)) },
+  ...INTERVAL_UNITS.map((unit): Target => ({ name: `toInterval${unit}`, arity: 1, type: () => intervalType(unit) })),
+];
+
+export const typeConversions: readonly ScalarFunction[] = [
+  ...[...PARSED_TARGETS, ...OTHER_TARGETS].map(conversion),
+  ...PARSED_TARGETS.flatMap((target) => [lenientConversion(target, 'Null'), lenientConversion(target, 'Zero')]),
+];

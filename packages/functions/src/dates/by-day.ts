@@ -1,0 +1,88 @@
+// Most date functions depend only on the local day. A block has few different days, so each is worked out once,
+// by plain calendar code, and kernels do the rest.
+import { type Column, columnFromValues, type DataType, TIME_LIMITS, takeRows, type Value } from '@mt/columns';
+import type { Call } from '../define/call.js';
+import type { Implementation } from '../define/definition.js';
+import { closeRange, fitsIn, type MonotonicityRule, RISING } from '../define/monotonicity.js';
+import { rowByRow, withFastPath } from '../define/templates.js';
+import { addToNumbers, type Clock } from './clock.js';
+
+/** With fewer rows, as when an index asks about one value, preparing a block costs more than it saves. */
+export const LEAST_KERNEL_ROWS = 8;
+const MOST_DAYS_PER_ROW = 8;
+
+interface DayTable {
+  readonly firstDay: number;
+  readonly lastDay: number;
+  readonly results: Column;
+}
+
+/** `compute` maps a day to the result. The date is the call's argument at `index`. */
+export function bindByDay(
+  call: Call,
+  clock: Clock,
+  type: DataType,
+  compute: (day: number) => Value,
+  index = 0,
+): Implementation {
+  let table: DayTable | undefined;
+  const general = rowByRow(call, type, (...values: Value[]) => compute(clock.day(values[index])));
+  return withFastPath(general, (columns, rowCount, arena) => {
+    const days =
+      rowCount >= LEAST_KERNEL_ROWS && columns[index].kind !== 'constant' && clock.localDays(columns[index], arena);
+    if (!days) return undefined;
+    if (!table || days.firstDay < table.firstDay || days.lastDay > table.lastDay) {
+      // Some room on both sides lets the following blocks use the same table.
+      const margin = (days.lastDay - days.firstDay) >> 3;
+      const [firstDay, lastDay] = [days.firstDay - margin, days.lastDay + margin];
+      if (lastDay - firstDay > rowCount * MOST_DAYS_PER_ROW) return undefined;
+      const values = Array.from({ length: lastDay - firstDay + 1 }, (_, offset) => compute(firstDay + offset));
+      table = { firstDay, lastDay, results: columnFromValues(type, values) };
+    }
+    return takeRows(
+      table.results,
+      addToNumbers(days.numbers, days.firstDay - table.firstDay, arena).data as Uint32Array,
+      arena,
+    );
+  });
+}
+
+/** The values at the two ends of a range, with the type's limits for open ends. */
+export function endsOf(type: DataType, min: Value | undefined, max: Value | undefined): Value[] {
+  if (type.kind === 'Date32') return [min ?? TIME_LIMITS.Date32.min, max ?? TIME_LIMITS.Date32.max];
+  const ends = closeRange(type, min, max);
+  if (type.kind !== 'DateTime64') return ends.map(Number);
+  const unit = 10n ** BigInt(type.scale);
+  const [least, greatest] = [BigInt(TIME_LIMITS.DateTime64.min) * unit, BigInt(TIME_LIMITS.DateTime64.max) * unit];
+  return [min ?? (ends[0] > least ? ends[0] : least), max ?? (ends[1] < greatest ? ends[1] : greatest)];
+}
+
+/** For a result that rises with time until it wraps. `exact` gives it before wrapping. */
+export function risingWhileItFits(from: DataType, to: DataType, exact: (value: Value) => Value): MonotonicityRule {
+  return (min, max) =>
+    fitsIn(to, ...endsOf(from, min, max).map((end) => BigInt(exact(end) as number))) ? RISING : undefined;
+}
+
+/** For a result that starts again with each period, as the month does with each year. */
+export function risingWithinPeriod(from: DataType, periodOf: (value: Value) => number): MonotonicityRule {
+  return (min, max) => {
+    const [first, last] = endsOf(from, min, max).map(periodOf);
+    return first === last ? RISING : undefined;
+  };
+}
+
+/** `bindByDay` for a result that rises with time. */
+export function bindRisingByDay(
+  call: Call,
+  clock: Clock,
+  type: DataType,
+  compute: (day: number) => Value,
+  index = 0,
+): Implementation {
+  const monotonicity = risingWhileItFits(clock.type, type, (value) => compute(clock.day(value)));
+  return { ...bindByDay(call, clock, type, compute, index), monotonicity };
+}
+
+export function clampToDate(day: number): number {
+  return Math.min(Math.max(day, TIME_LIMITS.Date.min), TIME_LIMITS.Date.max);
+}

@@ -1,0 +1,51 @@
+// Conversions among the four date and time types.
+import { type DataType, dateTime64Type, timeZoneOf, types } from '@mt/columns';
+import { kernels } from '@mt/kernels';
+import type { Call } from '../define/call.js';
+import type { Implementation } from '../define/definition.js';
+import { STRICTLY_RISING } from '../define/monotonicity.js';
+import { dataOf, fill, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
+import { bindRisingByDay, risingWhileItFits } from './by-day.js';
+import { Clock, isDay } from './clock.js';
+
+/** A type in the same zone as a time type that holds the start of any date. */
+export function momentTypeFor(timeType: DataType): DataType {
+  return dateTime64Type(0, 'timeZone' in timeType ? timeType.timeZone : undefined);
+}
+
+/** Whole seconds of a DateTime64, wrapped to a type of 32 bits. */
+export function bindWholeSeconds(from: DataType, type: DataType): Implementation {
+  const unit = powerOfTen(scaleOf(from));
+  const clock = new Clock(from, 'UTC');
+  return {
+    type,
+    monotonicity: risingWhileItFits(from, type, (value) => clock.moment(value)),
+    run([column], rowCount, arena) {
+      const seconds = fill(types.Int64, rowCount, arena, (target) =>
+        kernels.divideRoundingDown(arena.address(dataOf(column)), unit, rowCount, target),
+      );
+      return numbersAs(seconds, types.Int64, type, arena);
+    },
+  };
+}
+
+/** Gives `undefined` where no time zone is involved, and a plain cast is as good. */
+export function bindTimeConversion(
+  call: Call,
+  from: DataType,
+  to: DataType,
+  sessionZone: string,
+): Implementation | undefined {
+  if (from.kind === to.kind && scaleOf(from) === scaleOf(to))
+    return { type: to, monotonicity: () => STRICTLY_RISING, run: ([column]) => column };
+  const clock = new Clock(from, sessionZone);
+  if (isDay(to)) {
+    // West of Greenwich, the first hours of a DateTime lie before the first Date.
+    const saturates = from.kind === 'DateTime' && to.kind === 'Date';
+    return bindRisingByDay(call, clock, to, (day) => (saturates ? Math.max(day, 0) : day));
+  }
+  if (!isDay(from)) return to.kind === 'DateTime' ? bindWholeSeconds(from, to) : undefined;
+  const zone = timeZoneOf(to, sessionZone);
+  const unit = powerOfTen(scaleOf(to));
+  return bindRisingByDay(call, clock, to, (day) => BigInt(zone.startOfDay(day)) * unit);
+}

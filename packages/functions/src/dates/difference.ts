@@ -1,0 +1,99 @@
+// dateDiff counts the boundaries of a unit between two times: it numbers each time's unit, and subtracts.
+import { civilFromDays, type IntervalUnit, types, type Value } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import type { Implementation, Input } from '../define/definition.js';
+import { rowByRow } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import {
+  columnOperand,
+  combine,
+  constantOperand,
+  dataOf,
+  divideByConstant,
+  numbersAs,
+  type Operand,
+  powerOfTen,
+  scaleOf,
+} from '../vectors/numbers.js';
+import { bindByDay } from './by-day.js';
+import { Clock, floorModulo } from './clock.js';
+import { UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
+import { FIRST_MONDAY } from './weeks.js';
+
+const { Int64, UInt32 } = types;
+
+function numberOfDay(day: number, unit: IntervalUnit): number {
+  const months = UNIT_MONTHS[unit];
+  if (!months) return unit === 'Day' ? day : Math.floor((day - FIRST_MONDAY) / 7);
+  const { year, month } = civilFromDays(day);
+  return Math.floor((year * 12 + month - 1) / months);
+}
+
+/** Numbers the unit in which the call's only argument lies. */
+function bindUnitNumber(call: Call, clock: Clock, unit: IntervalUnit): Implementation {
+  const [scale, seconds] = [UNIT_SCALES[unit], UNIT_SECONDS[unit]];
+  if (scale !== undefined) {
+    const ticksOf = (value: Value): bigint => (typeof value === 'bigint' ? value : BigInt(clock.moment(value)));
+    return rowByRow(
+      call,
+      Int64,
+      (value: Value) => (ticksOf(value) * powerOfTen(scale)) / powerOfTen(scaleOf(clock.type)),
+    );
+  }
+  if (seconds === undefined) return bindByDay(call, clock, Int64, (day) => numberOfDay(day, unit));
+  if (clock.type.kind === 'DateTime' && (seconds < 3600 || clock.zone.fixedOffset !== undefined)) {
+    return {
+      type: Int64,
+      run: ([column], _, arena) =>
+        numbersAs(
+          divideByConstant(numbersAs(column, clock.type, UInt32, arena), UInt32, seconds, 'quotient', arena),
+          UInt32,
+          Int64,
+          arena,
+        ),
+    };
+  }
+  return rowByRow(call, Int64, (value: Value) => {
+    const moment = clock.moment(value);
+    // Hours start when the local clock says so, which in some zones is not when they do in UTC.
+    return Math.floor((moment + (seconds === 3600 ? floorModulo(clock.zone.offsetAt(moment), 3600) : 0)) / seconds);
+  });
+}
+
+function bindDifference(call: Call, unit: IntervalUnit, first: number): Implementation {
+  const bindSide = (index: number) => {
+    const { run } = bindUnitNumber(call.with([call.args[index]]), Clock.of(call, index, first + 2), unit);
+    return (columns: readonly Input[], arena: Arena): Operand => {
+      const column = columns[index];
+      const stored = (column.kind === 'constant' ? column.value : column) as Input;
+      const numbers = dataOf(run([stored], stored.length, arena) as Input);
+      return column.kind === 'constant' ? constantOperand(numbers[0], 'i64', arena) : columnOperand(numbers, arena);
+    };
+  };
+  const [start, end] = [bindSide(first), bindSide(first + 1)];
+  return {
+    type: Int64,
+    run: (columns, rowCount, arena) =>
+      combine('subtract', end(columns, arena), start(columns, arena), Int64, rowCount, arena),
+  };
+}
+
+export const differenceFunctions: readonly ScalarFunction[] = [
+  defineFunction({
+    name: 'dateDiff',
+    anyCase: true,
+    aliases: ['date_diff', 'timestampDiff'],
+    description: "How many boundaries of a unit, such as 'day', lie between two times.",
+    arity: [3, 4],
+    bind: (call) => bindDifference(call, unitArgument(call), 1),
+  }),
+  defineFunction({
+    name: 'timeDiff',
+    anyCase: true,
+    description: 'The seconds from one time to another.',
+    arity: 2,
+    bind: (call) => bindDifference(call, 'Second', 0),
+  }),
+];

@@ -1,0 +1,104 @@
+import { decodeLatin1, encodeLatin1, notSupported } from '@mt/bytes';
+import {
+  type CivilDate,
+  civilFromDays,
+  daysFromCivil,
+  isStringLike,
+  SECONDS_PER_DAY,
+  splitTicks,
+  types,
+  type Value,
+} from '@mt/columns';
+import type { Call } from '../define/call.js';
+import type { Implementation } from '../define/definition.js';
+import { rowByRow } from '../define/templates.js';
+import { scaleOf } from '../vectors/numbers.js';
+import { Clock, dayOfLocal, floorModulo } from './clock.js';
+import { daysSinceMonday, ISO_MODE, weekOfYear } from './weeks.js';
+
+const MONTHS = 'January February March April May June July August September October November December'.split(' ');
+const WEEKDAYS = 'Monday Tuesday Wednesday Thursday Friday Saturday Sunday'.split(' ');
+const SHORTHANDS: Readonly<Record<string, string>> = {
+  F: '%Y-%m-%d',
+  D: '%m/%d/%y',
+  T: '%H:%i:%S',
+  R: '%H:%i',
+  r: '%I:%i %p',
+};
+
+interface Reading extends CivilDate {
+  readonly days: number;
+  readonly hour: number;
+  readonly secondOfDay: number;
+  readonly microsecond: number;
+  readonly offset: number;
+}
+
+const pad = (value: number, width = 2, filler = '0'): string => String(value).padStart(width, filler);
+const hourOfTwelve = ({ hour }: Reading): string => pad(hour % 12 || 12);
+const second = ({ secondOfDay }: Reading): string => pad(secondOfDay % 60);
+
+const FIELDS: Readonly<Record<string, (time: Reading) => string>> = {
+  Y: ({ year }) => pad(year, 4),
+  y: ({ year }) => pad(year % 100),
+  C: ({ year }) => pad(Math.floor(year / 100)),
+  G: ({ days }) => pad(weekOfYear(days, ISO_MODE).year, 4),
+  g: ({ days }) => pad(weekOfYear(days, ISO_MODE).year % 100),
+  Q: ({ month }) => String(Math.ceil(month / 3)),
+  m: ({ month }) => pad(month),
+  c: ({ month }) => pad(month),
+  M: ({ month }) => MONTHS[month - 1],
+  b: ({ month }) => MONTHS[month - 1].slice(0, 3),
+  V: ({ days }) => pad(weekOfYear(days, ISO_MODE).week),
+  d: ({ day }) => pad(day),
+  e: ({ day }) => pad(day, 2, ' '),
+  j: ({ days, year }) => pad(days - daysFromCivil(year, 1, 0), 3),
+  W: ({ days }) => WEEKDAYS[daysSinceMonday(days)],
+  a: ({ days }) => WEEKDAYS[daysSinceMonday(days)].slice(0, 3),
+  u: ({ days }) => String(daysSinceMonday(days) + 1),
+  w: ({ days }) => String(daysSinceMonday(days + 1)),
+  H: ({ hour }) => pad(hour),
+  k: ({ hour }) => pad(hour),
+  I: hourOfTwelve,
+  h: hourOfTwelve,
+  l: hourOfTwelve,
+  p: ({ hour }) => (hour < 12 ? 'AM' : 'PM'),
+  i: ({ secondOfDay }) => pad(Math.floor(secondOfDay / 60) % 60),
+  S: second,
+  s: second,
+  f: ({ microsecond }) => pad(microsecond, 6),
+  z: ({ offset }) =>
+    (offset < 0 ? '-' : '+') + pad(Math.floor(Math.abs(offset) / 3600)) + pad(Math.floor(Math.abs(offset) / 60) % 60),
+  n: () => '\n',
+  t: () => '\t',
+  '%': () => '%',
+};
+
+function read(clock: Clock, value: Value): Reading {
+  const local = clock.local(value);
+  const days = dayOfLocal(local);
+  const secondOfDay = floorModulo(local, SECONDS_PER_DAY);
+  const scale = scaleOf(clock.type);
+  const microsecond = typeof value === 'bigint' ? Math.floor((splitTicks(value, scale)[1] * 1e6) / 10 ** scale) : 0;
+  const offset = local - clock.moment(value);
+  return { ...civilFromDays(days), days, secondOfDay, hour: Math.floor(secondOfDay / 3600), microsecond, offset };
+}
+
+export function bindFormatting(call: Call): Implementation {
+  const clock = Clock.of(call, 0, 2);
+  call.expect(1, isStringLike, 'a string');
+  const pattern = decodeLatin1(call.constant(1) as Uint8Array).replace(
+    /%(.)/gs,
+    (field, letter) => SHORTHANDS[letter] ?? field,
+  );
+  const pieces = pattern.split(/(%.?)/s).map((piece, index) => {
+    if (index % 2 === 0) return () => piece;
+    if (piece === '%') throw call.error('BAD_ARGUMENTS', 'the pattern ends in %');
+    if (!FIELDS[piece[1]]) throw notSupported(`${piece} in a pattern of ${call.name}`);
+    return FIELDS[piece[1]];
+  });
+  return rowByRow(call, types.String, (value: Value) => {
+    const time = read(clock, value);
+    return encodeLatin1(pieces.map((piece) => piece(time)).join(''));
+  });
+}

@@ -1,0 +1,190 @@
+// Rounding a time down to the start of an interval.
+import {
+  civilFromDays,
+  type DataType,
+  dateTime64Type,
+  dateTimeType,
+  daysFromCivil,
+  type IntervalType,
+  type IntervalUnit,
+  SECONDS_PER_DAY,
+  types,
+  type Value,
+} from '@mt/columns';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { rowByRow, withFastPath } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { columnOperand, combine, divideByConstant, powerOfTen, scaleOf } from '../vectors/numbers.js';
+import { bindRisingByDay, clampToDate, LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
+import { Clock, floorModulo, isDay } from './clock.js';
+import { dividesDay, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
+import { FIRST_MONDAY } from './weeks.js';
+
+/** ClickHouse counts intervals of months from this year, and those of years from year 0. */
+const FIRST_MONTH_YEAR = 1900;
+
+interface Truncation {
+  readonly unit: IntervalUnit;
+  readonly count: number;
+  /** Which argument is the time. */
+  readonly index: number;
+  readonly clock: Clock;
+  /** Gives Date32 and DateTime64 in place of Date and DateTime. */
+  readonly isWide?: boolean;
+}
+
+function floorTo(value: number, step: number): number {
+  return value - floorModulo(value, step);
+}
+
+function firstDayOf(day: number, unit: IntervalUnit, count: number): number {
+  if (unit === 'Week') return FIRST_MONDAY + floorTo(day - FIRST_MONDAY, count * 7);
+  const { year, month } = civilFromDays(day);
+  if (unit === 'Year') return daysFromCivil(floorTo(year, count), 1, 1);
+  const months = floorTo((year - FIRST_MONTH_YEAR) * 12 + month - 1, count * (UNIT_MONTHS[unit] as number));
+  return daysFromCivil(FIRST_MONTH_YEAR + Math.floor(months / 12), floorModulo(months, 12) + 1, 1);
+}
+
+function timeType({ clock, isWide }: Truncation): DataType {
+  return isWide ? dateTime64Type(0, clock.statedZone) : dateTimeType(clock.statedZone);
+}
+
+function bindToDays(call: Call, truncation: Truncation): Implementation {
+  const { unit, count, index, clock, isWide } = truncation;
+  if (unit === 'Day') {
+    const startOf = (day: number): number => clock.zone.startOfDay(floorTo(day, count));
+    const saturates = clock.type.kind === 'DateTime' || clock.type.kind === 'Date';
+    return bindRisingByDay(
+      call,
+      clock,
+      timeType(truncation),
+      (day) => (saturates ? Math.min(Math.max(startOf(day), 0), 2 ** 32 - 1) : startOf(day)),
+      index,
+    );
+  }
+  if (isWide) return bindRisingByDay(call, clock, types.Date32, (day) => firstDayOf(day, unit, count), index);
+  return bindRisingByDay(call, clock, types.Date, (day) => clampToDate(firstDayOf(day, unit, count)), index);
+}
+
+/** Intervals of hours start again each local day. Shorter ones that do not divide a day run on from 1970. */
+function bindToSeconds(call: Call, truncation: Truncation, step: number): Implementation {
+  const { unit, index, clock } = truncation;
+  const type = timeType(truncation);
+  const staysInHour = 3600 % step === 0;
+  const startOf = (value: Value): number => {
+    const moment = clock.moment(value);
+    const local = clock.local(value);
+    if (staysInHour) return moment - floorModulo(local, step);
+    if (unit !== 'Hour') return floorTo(moment, step);
+    return clock.zone.toUtc(local - (floorModulo(local, SECONDS_PER_DAY) % step));
+  };
+  const general = {
+    ...rowByRow(call, type, (...values: Value[]) => startOf(values[index])),
+    monotonicity: risingWhileItFits(clock.type, type, startOf),
+  };
+  const isLocalRemainder = staysInHour || (dividesDay(step) && clock.zone.fixedOffset === 0);
+  if (!isLocalRemainder || type.kind !== 'DateTime') return general;
+  return withFastPath(general, (columns, rowCount, arena) => {
+    const times =
+      rowCount >= LEAST_KERNEL_ROWS && columns[index].kind !== 'constant' && clock.localTimes(columns[index], arena);
+    if (!times) return undefined;
+    const excess = divideByConstant(times.numbers, types.UInt32, step, 'remainder', arena);
+    return combine(
+      'subtract',
+      columnOperand(times.moments.data, arena),
+      columnOperand(excess.data, arena),
+      type,
+      rowCount,
+      arena,
+    );
+  });
+}
+
+/** `step` is in ticks of the result, whose scale is `scale`. */
+function bindToTicks(
+  call: Call,
+  { index, clock }: Pick<Truncation, 'index' | 'clock'>,
+  scale: number,
+  step: bigint,
+): Implementation {
+  call.expect(index, ({ kind }) => kind === 'DateTime64', 'a DateTime64');
+  const type = dateTime64Type(scale, clock.statedZone);
+  const [fromUnit, toUnit] = [powerOfTen(scaleOf(clock.type)), powerOfTen(scale)];
+  const startOf = (value: Value): bigint => {
+    const fine = (value as bigint) * toUnit;
+    const fineStep = step * fromUnit;
+    return (fine - (((fine % fineStep) + fineStep) % fineStep)) / fromUnit;
+  };
+  return {
+    ...rowByRow(call, type, (...values: Value[]) => startOf(values[index])),
+    monotonicity: risingWhileItFits(clock.type, type, startOf),
+  };
+}
+
+function bindTruncation(call: Call, truncation: Truncation): Implementation {
+  const { unit, count, clock } = truncation;
+  if (count <= 0) throw call.error('ARGUMENT_OUT_OF_BOUND', 'the interval must be positive');
+  const [scale, seconds] = [UNIT_SCALES[unit], UNIT_SECONDS[unit]];
+  if (scale !== undefined) return bindToTicks(call, truncation, scale, BigInt(count));
+  if (seconds === undefined) return bindToDays(call, truncation);
+  if (isDay(clock.type)) throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', `${clock.type.name} has no time of day`);
+  return bindToSeconds(call, truncation, seconds * count);
+}
+
+function startOfFixed(name: string, count: number, unit: IntervalUnit): FunctionDefinition {
+  return {
+    name,
+    description: `Rounds down to a multiple of ${count} ${unit.toLowerCase()}${count > 1 ? 's' : ''}.`,
+    arity: [1, 2],
+    bind: (call) => bindTruncation(call, { unit, count, index: 0, clock: Clock.of(call, 0, 1) }),
+  };
+}
+
+/** These keep the argument's scale, unless the unit needs a finer one. */
+function startOfFraction(unit: IntervalUnit): FunctionDefinition {
+  return {
+    name: `toStartOf${unit}`,
+    description: `Rounds a DateTime64 down to a whole ${unit.toLowerCase()}.`,
+    arity: [1, 2],
+    bind(call) {
+      const digits = UNIT_SCALES[unit] ?? 0;
+      const scale = Math.max(digits, scaleOf(call.types[0]));
+      return bindToTicks(call, { index: 0, clock: Clock.of(call, 0, 1) }, scale, powerOfTen(scale - digits));
+    },
+  };
+}
+
+const DEFINITIONS: readonly FunctionDefinition[] = [
+  startOfFixed('toStartOfDay', 1, 'Day'),
+  startOfFixed('toStartOfHour', 1, 'Hour'),
+  startOfFixed('timeSlot', 30, 'Minute'),
+  startOfFixed('toStartOfFifteenMinutes', 15, 'Minute'),
+  startOfFixed('toStartOfTenMinutes', 10, 'Minute'),
+  { ...startOfFixed('toStartOfFiveMinutes', 5, 'Minute'), aliases: ['toStartOfFiveMinute'] },
+  startOfFixed('toStartOfMinute', 1, 'Minute'),
+  ...(['Second', 'Millisecond', 'Microsecond', 'Nanosecond'] as const).map(startOfFraction),
+  {
+    name: 'toStartOfInterval',
+    description: 'Rounds down to a multiple of an interval.',
+    arity: [2, 3],
+    bind(call) {
+      const { unit } = call.expect(1, (type): type is IntervalType => type.kind === 'Interval', 'an interval');
+      return bindTruncation(call, { unit, count: Number(call.constant(1)), index: 0, clock: Clock.of(call, 0, 2) });
+    },
+  },
+  {
+    name: 'dateTrunc',
+    sqlAliases: ['DATE_TRUNC'],
+    description: "Rounds down to the start of a unit, such as 'month'.",
+    arity: [2, 3],
+    bind(call) {
+      const clock = Clock.of(call, 1, 2);
+      const isWide = clock.type.kind === 'Date32' || clock.type.kind === 'DateTime64';
+      return bindTruncation(call, { unit: unitArgument(call), count: 1, index: 1, clock, isWide });
+    },
+  },
+];
+
+export const truncationFunctions: readonly ScalarFunction[] = DEFINITIONS.map(defineFunction);

@@ -1,0 +1,110 @@
+import { MergeTreeError } from '@mt/bytes';
+import {
+  type Column,
+  canBeLowCardinality,
+  columnFromValues,
+  constantColumn,
+  type DataType,
+  type DictionaryColumn,
+  dictionaryColumn,
+  flatten,
+  lowCardinalityType,
+  withoutLowCardinality,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { Argument, BoundFunction, ScalarFunction } from '../scalar-function.js';
+import { Call } from './call.js';
+import { type FunctionDefinition, type Implementation, type Input, MANY } from './definition.js';
+import { passingNulls } from './nulls.js';
+
+function checkArity({ arity }: FunctionDefinition, call: Call): void {
+  const [least, most] = typeof arity === 'number' ? [arity, arity] : arity;
+  const count = call.args.length;
+  if (count >= least && count <= most) return;
+  const expected = least === most ? `${least}` : most === MANY ? `at least ${least}` : `${least} to ${most}`;
+  throw call.error('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', `the number of arguments must be ${expected}, but is ${count}`);
+}
+
+function withLowCardinality(type: DataType, args: readonly Argument[]): DataType {
+  const varying = args.filter(({ constant }) => constant === undefined);
+  const isLow = ({ type }: Argument): boolean => type.kind === 'LowCardinality';
+  const keeps = varying.length <= 1 && varying.every(isLow) && args.some(isLow) && canBeLowCardinality(type);
+  return keeps ? lowCardinalityType(type) : type;
+}
+
+export function asInput(column: Column, arena: Arena): Input {
+  return column.kind === 'constant' ? column : flatten(column, arena);
+}
+
+/** Runs once for each key. Gives `undefined` if that fails, because the key at fault may be one that no row uses. */
+function runOnKeys(
+  { run }: Implementation,
+  columns: readonly Column[],
+  { keys, indexes }: DictionaryColumn,
+  arena: Arena,
+): Column | undefined {
+  const inputs = columns.map((column) =>
+    column.kind === 'constant' ? constantColumn(column.value, keys.length) : (keys as Input),
+  );
+  try {
+    return dictionaryColumn(flatten(run(inputs, keys.length, arena), arena), indexes);
+  } catch (error) {
+    if (error instanceof MergeTreeError) return undefined;
+    throw error;
+  }
+}
+
+function execute(implementation: Implementation, columns: readonly Column[], rowCount: number, arena: Arena): Column {
+  const { type, run, dependsOn } = implementation;
+  if (rowCount === 0) return columnFromValues(type, []);
+  const varying = columns.filter(({ kind }) => kind !== 'constant');
+  if (dependsOn !== 'chance') {
+    if (varying.length === 0) {
+      const values = columns.map((column) => (column.kind === 'constant' ? column.value : column) as Input);
+      return constantColumn(flatten(run(values, 1, arena), arena), rowCount);
+    }
+    const [only] = varying;
+    const isWorthIt = varying.length === 1 && only.kind === 'dictionary' && only.keys.length <= rowCount;
+    const fromKeys = isWorthIt && runOnKeys(implementation, columns, only, arena);
+    if (fromKeys) return fromKeys;
+  }
+  return run(
+    columns.map((column) => asInput(column, arena)),
+    rowCount,
+    arena,
+  );
+}
+
+function bindDefinition(definition: FunctionDefinition, outer: Call): BoundFunction {
+  checkArity(definition, outer);
+  const { lowCardinality, seesNulls, bind } = definition;
+  const args =
+    lowCardinality === 'seen'
+      ? outer.args
+      : outer.args.map((argument) => ({ ...argument, type: withoutLowCardinality(argument.type) }));
+  const call = new Call(outer.name, args, outer.context, outer.lambda);
+  const implementation = seesNulls || call.lambda ? bind(call) : passingNulls(call, bind);
+  const { type, constant, dependsOn = 'arguments', canThrow = false, monotonicity } = implementation;
+  const hasOneVariable = args.filter((argument) => argument.constant === undefined).length === 1;
+  return {
+    type: lowCardinality ? type : withLowCardinality(type, outer.args),
+    constant,
+    dependsOn,
+    canThrow,
+    monotonicity: hasOneVariable ? monotonicity : undefined,
+    execute: (columns, rowCount, arena) => execute(implementation, columns, rowCount, arena),
+  };
+}
+
+/** Adds what all functions share: the count of arguments, NULLs, constants, dictionaries and LowCardinality. */
+export function defineFunction(definition: FunctionDefinition): ScalarFunction {
+  const { name, description, takesLambda, anyCase, aliases = [], sqlAliases = [] } = definition;
+  return {
+    name,
+    description,
+    takesLambda,
+    aliases: [...aliases, ...sqlAliases],
+    caseInsensitiveNames: anyCase ? [name, ...sqlAliases] : sqlAliases,
+    bind: (args, context, lambda) => bindDefinition(definition, new Call(name, args, context, lambda)),
+  };
+}

@@ -1,0 +1,127 @@
+import { type ArrayType, type Column, type DataType, repeatValue, truthMask, type Value } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import { equals } from '../comparison/comparisons.js';
+import type { Call } from '../define/call.js';
+import { commonTypeOf } from '../define/common-type.js';
+import { defineFunction } from '../define/define.js';
+import { type Implementation, type Input, MANY } from '../define/definition.js';
+import { castTo } from '../define/templates.js';
+import type { Argument, ScalarFunction } from '../scalar-function.js';
+import { selectRows } from '../vectors/select.js';
+import { isCondition } from './truth.js';
+
+/** One way that a choice can go: where it is taken, and what it gives. */
+export interface Branch {
+  readonly result: Argument;
+  mask(columns: readonly Input[], rowCount: number, arena: Arena): Uint8Array;
+  column(columns: readonly Input[], rowCount: number): Input;
+}
+
+/** Each row takes the first branch whose mask is set, or else the last one, which needs no mask. */
+export function bindChoice(call: Call, branches: readonly Branch[], otherwise: Omit<Branch, 'mask'>): Implementation {
+  const all = [...branches, otherwise];
+  const type = commonTypeOf(all.map(({ result }) => result));
+  const casts = all.map(({ result }) => castTo(call, result.type, type));
+  return {
+    type,
+    run(columns, rowCount, arena) {
+      const resultOf = (index: number): Input => casts[index](all[index].column(columns, rowCount), arena);
+      return branches.reduceRight(
+        (rest, branch, index) => selectRows(branch.mask(columns, rowCount, arena), resultOf(index), rest, arena),
+        resultOf(branches.length),
+      );
+    },
+  };
+}
+
+export function argumentBranch(call: Call, index: number): Omit<Branch, 'mask'> {
+  return { result: call.args[index], column: (columns) => columns[index] };
+}
+
+function everyOther(first: number, end: number): number[] {
+  return Array.from({ length: Math.ceil((end - first) / 2) }, (_, index) => first + index * 2);
+}
+
+function bindConditions(call: Call): Implementation {
+  const last = call.args.length - 1;
+  if (last % 2 !== 0) throw call.error('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', 'the number of arguments must be odd');
+  const branches = everyOther(0, last).map((index): Branch => {
+    const type = call.expect(index, isCondition, 'a number');
+    return { ...argumentBranch(call, index + 1), mask: (columns, _, arena) => truthMask(columns[index], type, arena) };
+  });
+  return bindChoice(call, branches, argumentBranch(call, last));
+}
+
+/** Marks the rows in which the first argument equals a candidate. */
+function matcher(call: Call, candidate: Argument): (subject: Column, other: Column, arena: Arena) => Uint8Array {
+  const { type, execute } = equals.bind([call.args[0], candidate], call.context);
+  return (subject, other, arena) => truthMask(execute([subject, other], subject.length, arena), type, arena);
+}
+
+function bindCase(call: Call): Implementation {
+  const last = call.args.length - 1;
+  if (last % 2 !== 1) throw call.error('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', 'the number of arguments must be even');
+  const branches = everyOther(1, last).map((index): Branch => {
+    const matches = matcher(call, call.args[index]);
+    return {
+      ...argumentBranch(call, index + 1),
+      mask: (columns, _, arena) => matches(columns[0], columns[index], arena),
+    };
+  });
+  return bindChoice(call, branches, argumentBranch(call, last));
+}
+
+function constantItems(call: Call, index: number): (Argument & { constant: Value })[] {
+  const { item } = call.expect(index, (type: DataType): type is ArrayType => type.kind === 'Array', 'an array');
+  return (call.constant(index) as Value[]).map((constant) => ({ type: item, constant }));
+}
+
+function bindTransform(call: Call): Implementation {
+  const [keys, results] = [constantItems(call, 1), constantItems(call, 2)];
+  if (keys.length !== results.length) throw call.error('BAD_ARGUMENTS', 'the two arrays have different sizes');
+  const branches = keys.map((key, index): Branch => {
+    const matches = matcher(call, key);
+    const result = results[index];
+    return {
+      result,
+      column: (_, rowCount) => repeatValue(result.type, rowCount, result.constant),
+      mask: ([subject], rowCount, arena) => matches(subject, repeatValue(key.type, rowCount, key.constant), arena),
+    };
+  });
+  return bindChoice(call, branches, argumentBranch(call, call.args.length === 4 ? 3 : 0));
+}
+
+const CHOICE = { seesNulls: true, lowCardinality: 'dropped' } as const;
+
+export const conditionalFunctions: readonly ScalarFunction[] = [
+  defineFunction({
+    ...CHOICE,
+    name: 'if',
+    anyCase: true,
+    description: 'The second argument if the first holds, or else the third.',
+    arity: 3,
+    bind: bindConditions,
+  }),
+  defineFunction({
+    ...CHOICE,
+    name: 'multiIf',
+    aliases: ['caseWithoutExpression'],
+    description: 'The result after the first condition that holds, or else the last argument.',
+    arity: [3, MANY],
+    bind: bindConditions,
+  }),
+  defineFunction({
+    ...CHOICE,
+    name: 'caseWithExpression',
+    description: 'CASE x WHEN a THEN b … ELSE c END.',
+    arity: [4, MANY],
+    bind: bindCase,
+  }),
+  defineFunction({
+    name: 'transform',
+    seesNulls: true,
+    description: 'Looks a value up in one array, and gives the matching item of another.',
+    arity: [3, 4],
+    bind: bindTransform,
+  }),
+];

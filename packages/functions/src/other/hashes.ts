@@ -1,0 +1,117 @@
+// A hash of several arguments folds each one's hash into that of those before it. A tuple counts as its elements,
+// and an array as its length and then its items. Sampling keys are made of these, so they must not change.
+import { asBytes } from '@mt/bytes';
+import {
+  type Column,
+  childTypes,
+  containsType,
+  type DataType,
+  type FixedColumn,
+  type FlatColumn,
+  fixedColumn,
+  flatten,
+  integerType,
+  tupleColumn,
+  tupleType,
+  types,
+} from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
+import { defineFunction } from '../define/define.js';
+import { MANY } from '../define/definition.js';
+import { constantResult } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { fill, isNative, numbersAs } from '../vectors/numbers.js';
+import { addressesOf, lengthsOf, stringsOf } from '../vectors/strings.js';
+
+const { UInt32, UInt64 } = types;
+const HASH_OF_NOTHING = 0xe28dbde7fe22e41cn;
+
+function intHashes(words: FixedColumn, type: DataType, arena: Arena): FixedColumn {
+  const kernel = type === UInt32 ? kernels.intHashes32 : kernels.intHashes64;
+  return fill(type, words.length, arena, (target) => kernel(arena.address(words.data), words.length, target));
+}
+
+/** CityHash takes a plain number through `intHash64`, and everything else as bytes. */
+function hashValues(column: FlatColumn, type: DataType, isSip: boolean, arena: Arena): FixedColumn {
+  if (column.kind === 'fixed' && !isSip && isNative(type) && !('scale' in type)) {
+    const bits = numbersAs(column, integerType(false, type.width), UInt64, arena);
+    return intHashes(bits, UInt64, arena);
+  }
+  const strings = stringsOf(column.kind === 'fixed' ? fixedColumn(asBytes(column.data), column.width) : column, arena);
+  return fill(UInt64, column.length, arena, (target) =>
+    kernels.hashStrings(Number(isSip), ...addressesOf(strings), column.length, target),
+  );
+}
+
+/** Folds a column into `hashes`, in place, or without them starts afresh. */
+function foldColumn(
+  hashes: FixedColumn | undefined,
+  source: Column,
+  type: DataType,
+  isSip: boolean,
+  arena: Arena,
+): FixedColumn {
+  const column = flatten(source, arena);
+  const fold = (next: FixedColumn): FixedColumn => {
+    if (hashes) kernels.foldHashes(Number(isSip), hashes.data.byteOffset, next.data.byteOffset, column.length);
+    return hashes ?? next;
+  };
+  const children = childTypes(type);
+  if (column.kind === 'tuple') {
+    const folded = column.elements.reduce<FixedColumn | undefined>(
+      (sofar, element, index) => foldColumn(sofar, element, children[index], isSip, arena),
+      hashes,
+    );
+    return folded ?? fold(fixedColumn(arena.array(BigUint64Array, column.length).fill(HASH_OF_NOTHING)));
+  }
+  if (column.kind !== 'array') return fold(hashValues(column, type, isSip, arena));
+  const folded = fold(intHashes(lengthsOf(column.offsets, arena), UInt64, arena));
+  const items = foldColumn(undefined, column.items, children[0], isSip, arena);
+  kernels.foldItemHashes(
+    Number(isSip),
+    folded.data.byteOffset,
+    arena.address(column.offsets),
+    items.data.byteOffset,
+    column.length,
+  );
+  return folded;
+}
+
+function hashFunction(name: string, description: string, isSip: boolean): ScalarFunction {
+  return defineFunction({
+    name,
+    description,
+    arity: [0, MANY],
+    bind(call) {
+      if (call.args.length === 0) return constantResult(UInt64, HASH_OF_NOTHING);
+      if (call.types.some((type) => containsType(type, ({ kind }) => kind === 'Nullable'))) {
+        throw call.error('NOT_IMPLEMENTED', 'Nullable inside an array, a tuple or a map is not supported');
+      }
+      const all = tupleType(call.types);
+      return {
+        type: UInt64,
+        run: (columns, rowCount, arena) => foldColumn(undefined, tupleColumn(columns, rowCount), all, isSip, arena),
+      };
+    },
+  });
+}
+
+function integerHash(type: DataType, bits: number): ScalarFunction {
+  const isWhole = (given: DataType): boolean => isNative(given) && given.kind !== 'Float' && !('scale' in given);
+  return defineFunction({
+    name: `intHash${bits}`,
+    description: `A quick ${bits}-bit hash of an integer.`,
+    arity: 1,
+    bind(call) {
+      const from = call.expect(0, isWhole, 'an integer');
+      return { type, run: ([column], _, arena) => intHashes(numbersAs(column, from, UInt64, arena), type, arena) };
+    },
+  });
+}
+
+export const hashFunctions: readonly ScalarFunction[] = [
+  hashFunction('cityHash64', 'The 64-bit CityHash of any values.', false),
+  hashFunction('sipHash64', 'The 64-bit SipHash of any values.', true),
+  integerHash(UInt32, 32),
+  integerHash(UInt64, 64),
+];

@@ -1,0 +1,168 @@
+// Lengths, case, trimming and other functions of one string. Those that also take arrays say so.
+import { decodeUtf8, encodeUtf8 } from '@mt/bytes';
+import {
+  type ArrayColumn,
+  type Column,
+  type DataType,
+  type FixedColumn,
+  fixedColumn,
+  isStringLike,
+  type StringColumn,
+  stringColumn,
+  types,
+  type Value,
+} from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { constantResult, rowByRow, withFastPath } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { fill } from '../vectors/numbers.js';
+import { emptiness } from '../vectors/outcomes.js';
+import { addressesOf, lengthsOf, stringsOf, trimBytes } from '../vectors/strings.js';
+import { codePoints, expectString, textByText } from './text.js';
+
+const SPACE = 32;
+const FIRST_LETTERS = { lower: 65, upper: 97 };
+
+function hasOffsets({ kind }: DataType): boolean {
+  return kind === 'String' || kind === 'Array' || kind === 'Map';
+}
+
+function bindLength(call: Call): Implementation {
+  const type = call.expect(0, (given) => hasOffsets(given) || isStringLike(given), 'a string, an array or a map');
+  if (type.kind === 'FixedString') return { ...constantResult(types.UInt64, BigInt(type.width)), constant: undefined };
+  return {
+    type: types.UInt64,
+    run: ([column], _, arena) => lengthsOf((column as StringColumn | ArrayColumn).offsets, arena),
+  };
+}
+
+function bindEmptiness(call: Call, wantsEmpty: boolean): Implementation {
+  const [type] = call.types;
+  if (hasOffsets(type)) {
+    return {
+      type: types.UInt8,
+      run: ([column], _, arena) => fixedColumn(emptiness((column as StringColumn).offsets, wantsEmpty, arena)),
+    };
+  }
+  call.expect(0, ({ kind }) => ['FixedString', 'UUID', 'IPv4', 'IPv6'].includes(kind), 'a string, an array or a map');
+  const isZero = (value: Value): boolean =>
+    value instanceof Uint8Array ? value.every((byte) => byte === 0) : Number(value) === 0;
+  return rowByRow(call, types.UInt8, (value: Value) => Number(isZero(value) === wantsEmpty));
+}
+
+/** Changes the case of ASCII letters only. */
+export function changeCase(column: Column, to: 'lower' | 'upper', arena: Arena): StringColumn & { isAscii: boolean } {
+  const { offsets, bytes } = stringsOf(column, arena);
+  const changed = arena.array(Uint8Array, bytes.length);
+  const isAscii = kernels.flipLetterCase(bytes.byteOffset, bytes.length, FIRST_LETTERS[to], changed.byteOffset) !== 0;
+  return { ...stringColumn(offsets, changed), isAscii };
+}
+
+function caseFunctions(to: 'lower' | 'upper'): FunctionDefinition[] {
+  const ascii = (call: Call): Implementation => ({
+    type: expectString(call, 0),
+    run([column], _, arena) {
+      const { offsets, bytes } = changeCase(column, to, arena);
+      return column.kind === 'fixed' ? fixedColumn(bytes, (column as FixedColumn).width) : stringColumn(offsets, bytes);
+    },
+  });
+  const unicode = (call: Call): Implementation => {
+    expectString(call, 0);
+    const general = rowByRow(call, types.String, (bytes: Uint8Array) =>
+      encodeUtf8(decodeUtf8(bytes)[to === 'lower' ? 'toLowerCase' : 'toUpperCase']()),
+    );
+    return withFastPath(general, ([column], _, arena) => {
+      const { offsets, bytes, isAscii } = changeCase(column, to, arena);
+      return isAscii ? stringColumn(offsets, bytes) : undefined;
+    });
+  };
+  return [
+    {
+      name: to,
+      anyCase: true,
+      sqlAliases: [`${to[0]}case`],
+      description: `ASCII letters in ${to} case.`,
+      arity: 1,
+      bind: ascii,
+    },
+    { name: `${to}UTF8`, description: `All letters in ${to} case.`, arity: 1, bind: unicode },
+  ];
+}
+
+function trimmer(name: string, alias: string, side: 'start' | 'end' | 'both'): FunctionDefinition {
+  return {
+    name,
+    aliases: [alias],
+    description: `Takes spaces, or the given characters, off ${side === 'both' ? 'both ends' : `the ${side}`}.`,
+    arity: [1, 2],
+    bind(call) {
+      call.expectAll(isStringLike, 'a string');
+      const unwanted = call.args.length > 1 ? (call.constant(1) as Uint8Array) : [SPACE];
+      return { type: types.String, run: ([column], _, arena) => trimBytes(column, unwanted, side, arena) };
+    },
+  };
+}
+
+function ofString(name: string, description: string, bind: (call: Call) => Implementation): FunctionDefinition {
+  return { name, description, arity: 1, bind: (call) => expectString(call, 0) && bind(call) };
+}
+
+function isUtf8(bytes: Uint8Array): boolean {
+  const restored = encodeUtf8(decodeUtf8(bytes));
+  return restored.length === bytes.length && restored.every((byte, index) => byte === bytes[index]);
+}
+
+const DEFINITIONS: readonly FunctionDefinition[] = [
+  {
+    name: 'length',
+    anyCase: true,
+    sqlAliases: ['OCTET_LENGTH', 'CARDINALITY'],
+    description: 'The bytes in a string, or the items in an array or a map.',
+    arity: 1,
+    bind: bindLength,
+  },
+  {
+    name: 'empty',
+    description: 'Whether a string, an array or a map is empty.',
+    arity: 1,
+    bind: (call) => bindEmptiness(call, true),
+  },
+  {
+    name: 'notEmpty',
+    description: 'Whether a string, an array or a map is not empty.',
+    arity: 1,
+    bind: (call) => bindEmptiness(call, false),
+  },
+  {
+    ...ofString('lengthUTF8', 'The code points in a string.', () => ({
+      type: types.UInt64,
+      run: ([column], rowCount, arena) =>
+        fill(types.UInt64, rowCount, arena, (target) =>
+          kernels.countCodePoints(...addressesOf(stringsOf(column, arena)), rowCount, target),
+        ),
+    })),
+    sqlAliases: ['CHAR_LENGTH', 'CHARACTER_LENGTH'],
+  },
+  ...caseFunctions('lower'),
+  ...caseFunctions('upper'),
+  trimmer('trimLeft', 'ltrim', 'start'),
+  trimmer('trimRight', 'rtrim', 'end'),
+  trimmer('trimBoth', 'trim', 'both'),
+  ofString('reverseUTF8', 'The code points in reverse order.', (call) =>
+    textByText(call, (text: string) => codePoints(text).reverse().join('')),
+  ),
+  ofString('isValidUTF8', 'Whether the bytes are UTF-8.', (call) =>
+    rowByRow(call, types.UInt8, (bytes: Uint8Array) => Number(isUtf8(bytes))),
+  ),
+  {
+    ...ofString('ascii', 'The first byte, or 0.', (call) =>
+      rowByRow(call, types.Int32, (bytes: Uint8Array) => bytes[0] ?? 0),
+    ),
+    anyCase: true,
+  },
+];
+
+export const stringBasics: readonly ScalarFunction[] = DEFINITIONS.map(defineFunction);

@@ -1,0 +1,181 @@
+// Cutting and joining strings.
+import { flatten, isInteger, isNumber, isStringLike, types } from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
+import { bindArrayConcat } from '../arrays/reshaping.js';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import { type FunctionDefinition, type Implementation, type Input, MANY } from '../define/definition.js';
+import { afterCasts } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { constantOperand, isNative, type Numeric, numberOperand, numbersAs } from '../vectors/numbers.js';
+import { checkColumnBytes, fillStrings, piecesOf, stringOperand, totalBytes } from '../vectors/strings.js';
+import { codePoints, expectString, textByText } from './text.js';
+
+const TO_THE_END = 2n ** 62n;
+const MOST_REPEATS = 1_000_000;
+
+function concatenate(columns: readonly Input[], rowCount: number, arena: Arena): Input {
+  const operands = arena.copy(Uint32Array.from(columns.flatMap((column) => stringOperand(column, arena))));
+  const size = columns.reduce((total, column) => total + totalBytes(column), 0);
+  return fillStrings(rowCount, size, arena, (offsets, bytes) =>
+    kernels.concatStrings(operands.byteOffset, columns.length, rowCount, offsets, bytes),
+  );
+}
+
+/** Arguments that are not strings are joined as their text. */
+function bindJoining(call: Call, arrange: (columns: readonly Input[]) => readonly Input[]): Implementation {
+  const asStrings = call.types.map((type) => (isStringLike(type) ? type : types.String));
+  return afterCasts(call, asStrings, () => ({
+    type: types.String,
+    canThrow: call.types.some(({ name }) => name.includes('Enum')),
+    run: (columns, rowCount, arena) => concatenate(arrange(columns), rowCount, arena),
+  }));
+}
+
+function bindConcat(call: Call): Implementation {
+  const isOfArrays = call.types.length > 0 && call.types.every(({ kind }) => kind === 'Array');
+  if (isOfArrays) return bindArrayConcat(call);
+  if (
+    call.types.length > 1 &&
+    (call.types.every(({ kind }) => kind === 'Map') || call.types.every(({ kind }) => kind === 'Tuple'))
+  ) {
+    throw call.error('NOT_IMPLEMENTED', 'joining maps or tuples is not supported');
+  }
+  return bindJoining(call, (columns) => columns);
+}
+
+function bindSubstring(call: Call): Implementation {
+  if (call.types[0].kind === 'Enum') return afterCasts(call, [types.String], bindSubstring);
+  expectString(call, 0);
+  call.expectAll(isInteger, 'an integer', 1);
+  return {
+    type: types.String,
+    run([column, ...numbers], rowCount, arena) {
+      const [positions, lengths = constantOperand(TO_THE_END, 'i64', arena)] = numbers.map((number, index) =>
+        numberOperand(number, call.types[index + 1], types.Int64, arena),
+      );
+      return piecesOf(column, arena, (offsets, _, ranges) =>
+        kernels.locateSlices(offsets, ...positions, ...lengths, rowCount, ranges),
+      );
+    },
+  };
+}
+
+/** The places, counted from 0, between which SQL's `substring` and `arraySlice` cut. */
+export function sliceBounds(
+  size: number,
+  position: number,
+  length = Number.POSITIVE_INFINITY,
+): [start: number, end: number] {
+  const from = position > 0 ? position - 1 : size + position;
+  const start = Math.min(Math.max(from, 0), size);
+  return [start, Math.min(Math.max(length < 0 ? size + length : from + length, start), size)];
+}
+
+/** A function of a string and integers, in a form that counts bytes and one that counts code points. */
+function inBothUnits(
+  name: string,
+  description: string,
+  arity: FunctionDefinition['arity'],
+  cut: (units: string[], ...numbers: number[]) => string[],
+): FunctionDefinition[] {
+  const bindWith = (split: (text: string) => string[]) => (call: Call) => {
+    expectString(call, 0);
+    call.expectAll(isInteger, 'an integer', 1);
+    return textByText(call, (text: string, ...numbers: Numeric[]) => cut(split(text), ...numbers.map(Number)).join(''));
+  };
+  return [
+    { name, anyCase: true, description, arity, bind: bindWith((text) => text.split('')) },
+    { name: `${name}UTF8`, description: `${name}, counting code points.`, arity, bind: bindWith(codePoints) },
+  ];
+}
+
+function checkRepeats(call: Call, count: Numeric, unitBytes: number): number {
+  if (count > MOST_REPEATS) throw call.error('TOO_LARGE_STRING_SIZE', `${count} is more than ${MOST_REPEATS}`);
+  checkColumnBytes(Number(count) * unitBytes * 4);
+  return Math.max(Number(count), 0);
+}
+
+function padder(name: string, alias: string, pad: 'padStart' | 'padEnd'): FunctionDefinition {
+  const bind = (call: Call): Implementation => {
+    expectString(call, 0);
+    call.expect(1, isInteger, 'an integer');
+    call.expectAll(isStringLike, 'a string', 2);
+    const padded = textByText(call, (text: string, length: Numeric, filler?: string) => {
+      const size = checkRepeats(call, length, 1);
+      return text.slice(0, size)[pad](size, filler || ' ');
+    });
+    return { ...padded, canThrow: true };
+  };
+  return { name, sqlAliases: [alias], description: 'Pads or cuts a string to some bytes.', arity: [2, 3], bind };
+}
+
+const [substring, substringUtf8] = inBothUnits(
+  'substring',
+  'Some bytes from a position, which counts from 1, or if negative from the end.',
+  [2, 3],
+  (units, position, length) => units.slice(...sliceBounds(units.length, position, length)),
+);
+
+const DEFINITIONS: readonly FunctionDefinition[] = [
+  {
+    name: 'concat',
+    anyCase: true,
+    aliases: ['concatAssumeInjective'],
+    description: 'Joins strings, or arrays.',
+    arity: [0, MANY],
+    bind: bindConcat,
+  },
+  {
+    name: 'concatWithSeparator',
+    sqlAliases: ['concat_ws'],
+    description: 'Joins strings, with the first argument between them.',
+    arity: [1, MANY],
+    bind: (call) =>
+      bindJoining(call, ([separator, ...columns]) => columns.flatMap((column) => [separator, column]).slice(1)),
+  },
+  { ...substring, sqlAliases: ['substr', 'mid', 'byteSlice'], bind: bindSubstring },
+  substringUtf8,
+  ...inBothUnits('left', 'The first bytes, or with a negative count all but the last.', 2, (units, count) =>
+    units.slice(0, count),
+  ),
+  ...inBothUnits('right', 'The last bytes, or with a negative count all but the first.', 2, (units, count) =>
+    count === 0 ? [] : units.slice(-count),
+  ),
+  padder('leftPad', 'lpad', 'padStart'),
+  padder('rightPad', 'rpad', 'padEnd'),
+  {
+    name: 'repeat',
+    anyCase: true,
+    description: 'A string some times over.',
+    arity: 2,
+    bind(call) {
+      expectString(call, 0);
+      call.expect(1, isInteger, 'an integer');
+      return {
+        ...textByText(call, (text: string, count: Numeric) => text.repeat(checkRepeats(call, count, text.length))),
+        canThrow: true,
+      };
+    },
+  },
+  {
+    name: 'char',
+    anyCase: true,
+    description: 'A string with a byte for each argument.',
+    arity: [1, MANY],
+    bind(call) {
+      call.expectAll((type) => isNumber(type) && isNative(type), 'a number');
+      return {
+        type: types.String,
+        run(columns, rowCount, arena) {
+          const bytes = columns.map((column, index) =>
+            numbersAs(flatten(column, arena), call.types[index], types.UInt8, arena),
+          );
+          return concatenate(bytes, rowCount, arena);
+        },
+      };
+    },
+  },
+];
+
+export const stringBuilders: readonly ScalarFunction[] = DEFINITIONS.map(defineFunction);

@@ -1,0 +1,194 @@
+// Looking for one string in another.
+import { decodeLatin1, decodeUtf8, encodeUtf8 } from '@mt/bytes';
+import { type Column, fixedColumn, isInteger, isStringLike, type StringColumn, types, valueAt } from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
+import { bindArrayAffix } from '../arrays/search.js';
+import type { Call } from '../define/call.js';
+import { defineFunction } from '../define/define.js';
+import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { rowByRow, withFastPath } from '../define/templates.js';
+import type { ScalarFunction } from '../scalar-function.js';
+import { eitherMask } from '../vectors/masks.js';
+import { fill, type Numeric, numbersAs } from '../vectors/numbers.js';
+import { nonZeroNumbers } from '../vectors/outcomes.js';
+import { addressesOf, stringOperand, stringsOf } from '../vectors/strings.js';
+import { changeCase } from './basics.js';
+import { codePoints, expectString } from './text.js';
+
+const TOKEN = /^[0-9A-Za-z\x80-\xff]+$/;
+
+export function lowerAscii(bytes: Uint8Array): Uint8Array {
+  return bytes.map((byte) => (byte >= 65 && byte <= 90 ? byte + 32 : byte));
+}
+
+export function lowerUnicode(bytes: Uint8Array): Uint8Array {
+  return encodeUtf8(decodeUtf8(bytes).toLowerCase());
+}
+
+/** Where the needle first occurs in each string, from 1, or else 0. The column is one that `stringsOf` gave. */
+export function findPositions(strings: StringColumn, needle: Uint8Array, arena: Arena, asToken = false): Uint32Array {
+  const positions = arena.zeros(Uint32Array, strings.length);
+  if (needle.length === 0) return positions.fill(1);
+  kernels.findSubstring(
+    ...addressesOf(strings),
+    strings.length,
+    arena.address(needle),
+    needle.length,
+    Number(asToken),
+    positions.byteOffset,
+  );
+  return positions;
+}
+
+function haystack(column: Column, ignoresCase: boolean, arena: Arena): StringColumn {
+  return ignoresCase ? changeCase(column, 'lower', arena) : stringsOf(column, arena);
+}
+
+function bindPosition(call: Call, ignoresCase: boolean, isUtf8: boolean): Implementation {
+  for (const index of [0, 1]) expectString(call, index);
+  call.expectAll(isInteger, 'an integer', 2);
+  const fold = (bytes: Uint8Array): Uint8Array => (ignoresCase ? (isUtf8 ? lowerUnicode : lowerAscii)(bytes) : bytes);
+  const general = rowByRow(call, types.UInt64, (bytes: Uint8Array, needle: Uint8Array, start: Numeric = 1) => {
+    const text = decodeLatin1(fold(bytes));
+    const skipped = Math.max(Number(start) - 1, 0);
+    if (skipped > (isUtf8 ? codePoints(text) : text).length) return 0;
+    const found = text.indexOf(
+      decodeLatin1(fold(needle)),
+      isUtf8 ? codePoints(text).slice(0, skipped).join('').length : skipped,
+    );
+    return (isUtf8 && found > 0 ? codePoints(text.slice(0, found)).length : found) + 1;
+  });
+  if (isUtf8 || call.args.length > 2) return general;
+  return withFastPath(general, ([column, needles], _, arena) => {
+    if (needles.kind !== 'constant') return undefined;
+    const positions = findPositions(
+      haystack(column, ignoresCase, arena),
+      fold(valueAt(needles, call.types[1], 0) as Uint8Array),
+      arena,
+    );
+    return numbersAs(fixedColumn(positions), types.UInt32, types.UInt64, arena);
+  });
+}
+
+function bindToken(call: Call, ignoresCase: boolean): Implementation {
+  call.expectAll(isStringLike, 'a string');
+  const given = call.constant(1) as Uint8Array;
+  if (given.length > 0 && !TOKEN.test(decodeLatin1(given)))
+    throw call.error('BAD_ARGUMENTS', 'a token has only letters and digits');
+  const token = ignoresCase ? lowerAscii(given) : given;
+  return {
+    type: types.UInt8,
+    run: ([column], rowCount, arena) =>
+      fixedColumn(
+        token.length === 0
+          ? arena.zeros(Uint8Array, rowCount)
+          : nonZeroNumbers(findPositions(haystack(column, ignoresCase, arena), token, arena, true), arena),
+      ),
+  };
+}
+
+function bindAnyOf(call: Call, ignoresCase: boolean): Implementation {
+  expectString(call, 0);
+  call.expect(
+    1,
+    (type) => type.kind === 'Array' && (isStringLike(type.item) || type.item.kind === 'Nothing'),
+    'an array of strings',
+  );
+  const fold = ignoresCase ? lowerAscii : (bytes: Uint8Array) => bytes;
+  const general = rowByRow(call, types.UInt8, (bytes: Uint8Array, needles: Uint8Array[]) => {
+    const text = decodeLatin1(fold(bytes));
+    return Number(needles.some((needle) => text.includes(decodeLatin1(fold(needle)))));
+  });
+  return withFastPath(general, ([column, needles], rowCount, arena) => {
+    if (needles.kind !== 'constant') return undefined;
+    const strings = haystack(column, ignoresCase, arena);
+    const masks = (valueAt(needles, call.types[1], 0) as Uint8Array[]).map((needle) =>
+      nonZeroNumbers(findPositions(strings, fold(needle), arena), arena),
+    );
+    return fixedColumn(
+      masks.reduce((left, right) => eitherMask(left, right, arena), arena.zeros(Uint8Array, rowCount)),
+    );
+  });
+}
+
+function bindAffix(call: Call, atEnd: boolean): Implementation {
+  if (call.types.every(({ kind }) => kind === 'Array')) return bindArrayAffix(call, atEnd);
+  call.expectAll(isStringLike, 'a string');
+  return {
+    type: types.UInt8,
+    run([column, affixes], rowCount, arena) {
+      const operands = [...addressesOf(stringsOf(column, arena)), ...stringOperand(affixes, arena)] as const;
+      return fill(types.UInt8, rowCount, arena, (target) =>
+        kernels.hasAffix(...operands, Number(atEnd), rowCount, target),
+      );
+    },
+  };
+}
+
+function inBothCases(
+  name: string,
+  description: string,
+  arity: FunctionDefinition['arity'],
+  bind: (call: Call, ignoresCase: boolean) => Implementation,
+  suffix = '',
+): FunctionDefinition[] {
+  return [
+    {
+      name: name + suffix,
+      anyCase: name + suffix === 'position',
+      description,
+      arity,
+      bind: (call) => bind(call, false),
+    },
+    {
+      name: `${name}CaseInsensitive${suffix}`,
+      description: `${name}${suffix}, whatever the case of the letters.`,
+      arity,
+      bind: (call) => bind(call, true),
+    },
+  ];
+}
+
+const DEFINITIONS: readonly FunctionDefinition[] = [
+  ...inBothCases(
+    'position',
+    'The byte at which a needle first occurs, from 1, or else 0.',
+    [2, 3],
+    (call, ignoresCase) => bindPosition(call, ignoresCase, false),
+  ),
+  ...inBothCases(
+    'position',
+    'position, counting code points.',
+    [2, 3],
+    (call, ignoresCase) => bindPosition(call, ignoresCase, true),
+    'UTF8',
+  ),
+  ...inBothCases('hasToken', 'Whether a word occurs with no letter or digit beside it.', 2, bindToken),
+  ...inBothCases('multiSearchAny', 'Whether any of an array of needles occurs.', 2, bindAnyOf),
+  {
+    name: 'startsWith',
+    description: 'Whether a string or an array starts with another.',
+    arity: 2,
+    bind: (call) => bindAffix(call, false),
+  },
+  {
+    name: 'endsWith',
+    description: 'Whether a string or an array ends with another.',
+    arity: 2,
+    bind: (call) => bindAffix(call, true),
+  },
+  {
+    name: 'countSubstrings',
+    anyCase: true,
+    description: 'How often a needle occurs, without overlaps.',
+    arity: 2,
+    bind(call) {
+      call.expectAll(isStringLike, 'a string');
+      return rowByRow(call, types.UInt64, (bytes: Uint8Array, needle: Uint8Array) =>
+        needle.length === 0 ? 0 : decodeLatin1(bytes).split(decodeLatin1(needle)).length - 1,
+      );
+    },
+  },
+];
+
+export const searchFunctions: readonly ScalarFunction[] = DEFINITIONS.map(defineFunction);

@@ -1,0 +1,79 @@
+import { set } from '../memory';
+import { valueOf } from './lanes';
+
+// The same numbers as in OPERATIONS of @mt/functions.
+const ADD = 0;
+const SUBTRACT = 1;
+const MULTIPLY = 2;
+const DIVIDE = 3;
+const AND = 4;
+const OR = 5;
+
+@inline
+function apply<T>(operation: i32, left: v128, right: v128): v128 {
+  if (operation == ADD) return v128.add<T>(left, right);
+  if (operation == SUBTRACT) return v128.sub<T>(left, right);
+  if (sizeof<T>() > 1) {
+    if (operation == MULTIPLY) return v128.mul<T>(left, right);
+  }
+  if (isFloat<T>()) return v128.div<T>(left, right);
+  else return operation == AND ? v128.and(left, right) : operation == OR ? v128.or(left, right) : v128.xor(left, right);
+}
+
+@inline
+function applyToAll<T>(operation: i32, left: usize, leftStep: usize, right: usize, rightStep: usize, count: usize, target: usize): void {
+  for (const end = target + count * sizeof<T>(); target < end; target += 32, left += leftStep * 32, right += rightStep * 32) {
+    v128.store(target, apply<T>(operation, v128.load(left), v128.load(right)));
+    v128.store(target, apply<T>(operation, v128.load(left, 16), v128.load(right, 16)), 16);
+  }
+}
+
+/** Integers wrap. Only floats divide, only integers combine their bits, and bytes do not multiply. @kernel T=unsigned,float */
+export function combineNumbers<T>(operation: i32, left: usize, leftStep: usize, right: usize, rightStep: usize, count: usize, target: usize): void {
+  if (operation == ADD) applyToAll<T>(ADD, left, leftStep, right, rightStep, count, target);
+  else if (operation == SUBTRACT) applyToAll<T>(SUBTRACT, left, leftStep, right, rightStep, count, target);
+  else if (operation == MULTIPLY) applyToAll<T>(MULTIPLY, left, leftStep, right, rightStep, count, target);
+  else applyToAll<T>(operation, left, leftStep, right, rightStep, count, target);
+}
+
+/** The least value of a signed type stays as it is, which read as unsigned is right. @kernel T=signed,float */
+export function absoluteNumbers<T>(source: usize, count: usize, target: usize): void {
+  for (let offset: usize = 0; offset < count * sizeof<T>(); offset += 16) {
+    v128.store(target + offset, v128.abs<T>(v128.load(source + offset)));
+  }
+}
+
+/** Shifts by u64 distances. One that is the width or more gives 0. @kernel T=integer */
+export function shiftBits<T>(isLeft: bool, source: usize, sourceStep: usize, distances: usize, distanceStep: usize, count: usize, target: usize): void {
+  for (let row: usize = 0; row < count; row++) {
+    const value = valueOf<T>(source, sourceStep, row);
+    const distance = valueOf<u64>(distances, distanceStep, row);
+    const shifted: T = isLeft ? value << <T>distance : value >> <T>distance;
+    set<T>(target, row, select<T>(shifted, 0, distance < <u64>(sizeof<T>() * 8)));
+  }
+}
+
+/**
+ * Adds, subtracts, multiplies or divides i64 values, each scaled by its side's factor first. Gives false if a divisor is
+ * zero or a number may have passed `limit`, in which case the caller must work it out exactly. @kernel
+ */
+export function combineDecimals(operation: i32, left: usize, leftStep: usize, leftFactor: i64, right: usize, rightStep: usize, rightFactor: i64, limit: f64, count: usize, target: usize): bool {
+  let isSafe = true;
+  for (let row: usize = 0; row < count; row++) {
+    const first = valueOf<i64>(left, leftStep, row);
+    const second = valueOf<i64>(right, rightStep, row);
+    const firstSize = abs(<f64>first) * <f64>leftFactor;
+    const secondSize = abs(<f64>second) * <f64>rightFactor;
+    isSafe &= firstSize + secondSize < limit;
+    if (operation == MULTIPLY) {
+      isSafe &= firstSize * secondSize < limit;
+      set<i64>(target, row, first * second);
+    } else if (operation == DIVIDE) {
+      if (!isSafe || second == 0) return false;
+      set<i64>(target, row, (first * leftFactor) / (second * rightFactor));
+    } else {
+      set<i64>(target, row, first * leftFactor + second * (operation == ADD ? rightFactor : -rightFactor));
+    }
+  }
+  return isSafe;
+}
