@@ -4,7 +4,7 @@ export type { QueryContext, QuerySettings, TableSource } from './context.js';
 export { builtInLibrary, type Environment, type Library } from './environment.js';
 export { collectRows, resultFields, runQuery } from './execute/run.js';
 export { estimateScans, explainPlan, type ScanEstimate } from './explain.js';
-export { convert, makeCall } from './expression/build.js';
+export { convert, evaluateConstant, makeCall } from './expression/build.js';
 export { compile, type Program } from './expression/compile.js';
 export { type Constant, constant, type Expression, input, type Named } from './expression/expression.js';
 export { findNode, inputsOf, mapChildren, substitute } from './expression/walk.js';

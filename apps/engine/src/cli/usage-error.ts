@@ -1,0 +1,2 @@
+/** A mistake in the command's arguments. */
+export class UsageError extends Error {}

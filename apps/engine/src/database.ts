@@ -1,0 +1,102 @@
+import { availableParallelism } from 'node:os';
+import { resolve } from 'node:path';
+import { inlineExecutor, MergeTreeError } from '@mt/bytes';
+import { timeZoneNamed } from '@mt/columns';
+import { builtInFormats, FormatCatalog } from '@mt/formats';
+import { builtInLibrary } from '@mt/query';
+import { memoryDisk } from '@mt/storage';
+import { localDisk } from '@mt/storage/node';
+import { CommitLog } from '@mt/table';
+import { Activity } from './activity.js';
+import { Catalog } from './catalog/catalog.js';
+import { purgeAll } from './catalog/limbo.js';
+import { lockDirectory } from './directory/lock.js';
+import { hostTimeZone } from './host-time-zone.js';
+import type { Instance } from './instance.js';
+import { workerPool } from './pool/pool.js';
+import { Session } from './session.js';
+import { mergeTreeEngine } from './tables/merge-tree/engine.js';
+
+export interface OpenOptions {
+  /** Takes no lock and writes nothing, so it works beside a live writer. */
+  readonly readonly?: boolean;
+  /** How many worker threads large work may use: one for each core by default. With 0, all runs on the caller's. */
+  readonly threads?: number;
+  /** With `false`, writes stay atomic if the process dies, but may be lost or torn if the power fails. */
+  readonly sync?: boolean;
+  /** The zone of times whose type names none: the machine's by default. Keep it the same for a directory's whole life. */
+  readonly timeZone?: string;
+  /** Hears of a background merge or removal that failed. No data is lost by that, and it is tried again later. */
+  readonly onBackgroundError?: (error: unknown) => void;
+}
+
+/** An open data directory. It is also a session. */
+export class Database extends Session implements AsyncDisposable {
+  readonly #instance: Instance;
+  readonly #activity: Activity;
+  readonly #unlock: () => void;
+  #closing: Promise<void> | undefined;
+
+  constructor(instance: Instance, unlock: () => void, activity: Activity = new Activity()) {
+    super(instance, activity);
+    this.#instance = instance;
+    this.#activity = activity;
+    this.#unlock = unlock;
+  }
+
+  /** Another handle on the same data, with its own SET and USE. */
+  session(): Session {
+    return new Session(this.#instance, this.#activity);
+  }
+
+  /** Waits for the statements under way, stops unread results, and releases the directory. */
+  close(): Promise<void> {
+    this.#closing ??= this.#activity
+      .close()
+      .then(() => this.#instance.catalog.close())
+      .finally(this.#unlock);
+    return this.#closing;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+function makeInstance(
+  log: CommitLog,
+  { threads = availableParallelism(), timeZone = hostTimeZone(), onBackgroundError = () => {} }: OpenOptions,
+): Instance {
+  if (!Number.isInteger(threads) || threads < 0)
+    throw new MergeTreeError('BAD_ARGUMENTS', `threads must be a whole number from 0 up, not ${threads}`);
+  const instance: Instance = {
+    log,
+    catalog: new Catalog(() => instance),
+    executor: threads === 0 ? inlineExecutor : workerPool(threads),
+    library: builtInLibrary(),
+    formats: new FormatCatalog(builtInFormats),
+    engines: [mergeTreeEngine],
+    timeZone: timeZoneNamed(timeZone).name,
+    now: Date.now,
+    onBackgroundError,
+  };
+  return instance;
+}
+
+/** Opens a ClickHouse data directory, making it if need be. Without a path, the database is in memory. */
+export async function open(path?: string, options: OpenOptions = {}): Promise<Database> {
+  const { readonly = false, sync = true } = options;
+  if (path === '') throw new MergeTreeError('BAD_ARGUMENTS', 'The path is empty. For a database in memory, give none');
+  const { root } = path === undefined ? memoryDisk() : localDisk(path);
+  if (readonly && !(await root.status('')))
+    throw new MergeTreeError('FILE_DOESNT_EXIST', `There is no directory ${root.location}`);
+  const unlock = path === undefined || readonly ? () => {} : lockDirectory(resolve(path));
+  try {
+    const instance = makeInstance(await CommitLog.open(root, { readonly, sync }), options);
+    if (!readonly) await purgeAll(instance.log);
+    return new Database(instance, unlock);
+  } catch (error) {
+    unlock();
+    throw error;
+  }
+}

@@ -1,0 +1,95 @@
+// Gives the rows of an INSERT the columns and values that they lack.
+
+import { aggregates, partialToStates } from '@mt/aggregates';
+import {
+  type Block,
+  type Column,
+  concatColumns,
+  constantColumn,
+  copyColumn,
+  flatten,
+  maskToRows,
+  repeatValue,
+  sequence,
+  takeRows,
+} from '@mt/columns';
+import type { InputBlock } from '@mt/formats';
+import { type Arena, withArena } from '@mt/kernels';
+import { compile, type Program } from '@mt/query';
+import type { StatementContext } from '../statement-context.js';
+import { defaultOf, definitionContext, isStored, type TableColumn } from '../tables/columns.js';
+
+/** The given values, but those of `defaults` in the rows that the mask picks. */
+function patched(given: Column, defaults: Column, mask: Uint8Array, arena: Arena): Column {
+  const rows = sequence(given.length, arena);
+  for (const row of maskToRows(mask, arena)) rows[row] += given.length;
+  return takeRows(concatColumns([given, defaults], arena), rows, arena);
+}
+
+/** The state of no rows, which is the default of an aggregate column. */
+function emptyState({ type }: TableColumn, arena: Arena): Column | undefined {
+  if (type.kind !== 'AggregateFunction') return undefined;
+  const aggregate = aggregates.forState(type);
+  return partialToStates(aggregate, aggregate.create(arena).partial(1, arena));
+}
+
+/** An `n.y` that is left out has as many default items as `n.x` has items. */
+function likeSibling({ name, type }: TableColumn, block: Block, arena: Arena): Column | undefined {
+  if (type.kind !== 'Array' || !name.includes('.')) return undefined;
+  const prefix = name.slice(0, name.indexOf('.') + 1);
+  const sibling =
+    block.columns[block.fields.findIndex((field) => field.type.kind === 'Array' && field.name.startsWith(prefix))];
+  const flat = sibling && flatten(sibling, arena);
+  return flat?.kind === 'array'
+    ? { ...flat, items: flatten(repeatValue(type.item, flat.items.length), arena) }
+    : undefined;
+}
+
+export class Completer {
+  readonly #columns: readonly TableColumn[];
+  readonly #context: StatementContext;
+  readonly #programs = new Map<TableColumn, Program>();
+
+  constructor(columns: readonly TableColumn[], context: StatementContext) {
+    this.#columns = columns;
+    this.#context = context;
+  }
+
+  /** The block's columns have the table's types already. Gives every stored column, in the table's order. */
+  complete(block: InputBlock): Block {
+    const stored = this.#columns.filter(isStored);
+    const known = new Map<string, Column>();
+    const columns = stored.map((column) => this.#columnOf(column, block, known));
+    return { rowCount: block.rowCount, fields: stored.map(({ name, type }) => ({ name, type })), columns };
+  }
+
+  #columnOf(column: TableColumn, block: InputBlock, known: Map<string, Column>): Column {
+    const given = block.columns[block.fields.findIndex(({ name }) => name === column.name)] as Column | undefined;
+    const omitted = column.definition.default?.expression ? block.omitted?.get(column.name) : undefined;
+    if (given && !omitted) return given;
+    const made =
+      known.get(column.name) ??
+      withArena((arena) => {
+        const defaults = this.#defaults(column, block, known, arena);
+        return copyColumn(given && omitted ? patched(given, defaults, omitted, arena) : defaults);
+      });
+    known.set(column.name, made);
+    return made;
+  }
+
+  #defaults(column: TableColumn, block: InputBlock, known: Map<string, Column>, arena: Arena): Column {
+    if (!column.definition.default?.expression) {
+      const state = emptyState(column, arena);
+      return state
+        ? constantColumn(state, block.rowCount)
+        : (likeSibling(column, block, arena) ?? repeatValue(column.type, block.rowCount));
+    }
+    const { environment } = definitionContext(this.#context);
+    const program = this.#programs.get(column) ?? compile([defaultOf(column)], environment);
+    this.#programs.set(column, program);
+    const inputs = program.inputs.map((input) =>
+      this.#columnOf(this.#columns.filter(({ name }) => name === input)[0], block, known),
+    );
+    return program.evaluate(inputs, block.rowCount, arena)[0];
+  }
+}

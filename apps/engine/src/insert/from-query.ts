@@ -1,0 +1,52 @@
+import { MergeTreeError } from '@mt/bytes';
+import { defaultValue, type Field, type FixedColumn, flatten, isNullable, unwrapType } from '@mt/columns';
+import type { InputBlock } from '@mt/formats';
+import { withArena } from '@mt/kernels';
+import { constant, convert, type Expression, makeCall, type QueryPlan, runQuery } from '@mt/query';
+import type { StatementContext } from '../statement-context.js';
+
+/** The rows of `INSERT … SELECT`. Columns go by position, and are converted by the rules of CAST. */
+export async function* blocksFromQuery(
+  { plan, outputs }: QueryPlan,
+  fields: readonly Field[],
+  context: StatementContext,
+): AsyncGenerator<InputBlock> {
+  const { environment, settings } = context;
+  if (outputs.length !== fields.length) {
+    throw new MergeTreeError(
+      'NUMBER_OF_COLUMNS_DOESNT_MATCH',
+      `The SELECT gives ${outputs.length} columns, and the INSERT takes ${fields.length}`,
+    );
+  }
+  const meansDefault = (place: number): boolean =>
+    settings.insert_null_as_default && isNullable(outputs[place].expression.type) && !isNullable(fields[place].type);
+  const values = fields.map(({ name, type }, place) => {
+    const { expression } = outputs[place];
+    return {
+      name,
+      expression: meansDefault(place) ? orDefault(expression, type, context) : convert(expression, type, environment),
+    };
+  });
+  const masks = fields.flatMap(({ name }, place) =>
+    meansDefault(place) ? { name, expression: makeCall('isNull', [outputs[place].expression], environment) } : [],
+  );
+  for await (const { rowCount, columns } of runQuery({ plan, outputs: [...values, ...masks] }, context)) {
+    const maskAt = (index: number): Uint8Array =>
+      withArena(
+        (arena) => new Uint8Array((flatten(columns[fields.length + index], arena) as FixedColumn<Uint8Array>).data),
+      );
+    const omitted = new Map(masks.map(({ name }, index) => [name, maskAt(index)]));
+    yield { rowCount, fields, columns: columns.slice(0, fields.length), omitted };
+  }
+}
+
+function orDefault(expression: Expression, type: Field['type'], { environment }: StatementContext): Expression {
+  const fallback = constant(defaultValue(type), type);
+  if (unwrapType(expression.type).kind === 'Nothing') return fallback;
+  const present = convert(makeCall('assumeNotNull', [expression], environment), type, environment);
+  return convert(
+    makeCall('if', [makeCall('isNull', [expression], environment), fallback, present], environment),
+    type,
+    environment,
+  );
+}

@@ -1,0 +1,68 @@
+// The rows of `INSERT … VALUES`. As in ClickHouse, a value that does not fit its column wraps.
+import { breathe, decodeLatin1, MergeTreeError, withContext } from '@mt/bytes';
+import { type Field, isNullable, isNumber, parseFailure, textParser, unwrapType, type Value } from '@mt/columns';
+import type { InputBlock } from '@mt/formats';
+import { analyzeConstant, convert, evaluateConstant } from '@mt/query';
+import { type Literal, parseValues, type Expression as Syntax } from '@mt/sql';
+import { StatementContext } from '../statement-context.js';
+import { RowGatherer } from './row-blocks.js';
+
+/** Reads the commonest literals straight from their text. Gives `undefined` for those that must be evaluated. */
+function literalReader({ type }: Field, timeZone: string): (literal: Literal) => Value | undefined {
+  const plain = unwrapType(type);
+  const parse = textParser(type, { timeZone });
+  return ({ value, text }) => {
+    if (value instanceof Uint8Array) {
+      const parsed = plain.kind === 'String' ? value : parse(decodeLatin1(value));
+      if (parsed === undefined && !isNullable(type)) throw parseFailure(type, decodeLatin1(value));
+      return parsed;
+    }
+    return isNumber(plain) && (typeof value === 'bigint' || text !== undefined)
+      ? parse(text ?? String(value))
+      : undefined;
+  };
+}
+
+function isDefaultKeyword(node: Syntax): boolean {
+  return node.kind === 'identifier' && node.parts.join('.').toUpperCase() === 'DEFAULT';
+}
+
+/** Gives `undefined` where the column's default is meant. */
+async function evaluate(node: Syntax, { type }: Field, context: StatementContext): Promise<Value | undefined> {
+  if (isDefaultKeyword(node)) return undefined;
+  const found = await analyzeConstant(node, context);
+  if (found.value === null && !isNullable(type) && context.settings.input_format_null_as_default) return undefined;
+  return evaluateConstant(convert(found, type, context.environment), context.environment).value;
+}
+
+export async function* blocksFromValues(
+  text: string,
+  fields: readonly Field[],
+  statement: StatementContext,
+): AsyncGenerator<InputBlock> {
+  const context = new StatementContext({ ...statement.run, text }, statement.settings, statement.database);
+  const readers = fields.map((field) => literalReader(field, context.timeZone));
+  const gatherer = new RowGatherer(fields);
+  let rowNumber = 0;
+  for (const nodes of parseValues(text)) {
+    rowNumber++;
+    if (nodes.length !== fields.length)
+      throw new MergeTreeError(
+        'SYNTAX_ERROR',
+        `Row ${rowNumber} of VALUES has ${nodes.length} values for ${fields.length} columns`,
+      );
+    const row: (Value | undefined)[] = [];
+    try {
+      for (const [place, node] of nodes.entries())
+        row.push(
+          (node.kind === 'literal' ? readers[place](node) : undefined) ??
+            (await evaluate(node, fields[place], context)),
+        );
+    } catch (error) {
+      throw withContext(error, `Row ${rowNumber} of VALUES, column ${fields[row.length].name}`);
+    }
+    if (gatherer.add(row)) yield* gatherer.take();
+    if (rowNumber % 1024 === 0) await breathe();
+  }
+  yield* gatherer.take();
+}

@@ -1,0 +1,20 @@
+import type { Executor } from '@mt/bytes';
+import type { FormatCatalog } from '@mt/formats';
+import type { Library } from '@mt/query';
+import type { CommitLog } from '@mt/table';
+import type { Catalog } from './catalog/catalog.js';
+import type { TableEngine } from './tables/table-engine.js';
+
+/** What all the sessions of one open directory share. */
+export interface Instance {
+  readonly log: CommitLog;
+  readonly catalog: Catalog;
+  readonly executor: Executor;
+  readonly library: Library;
+  readonly formats: FormatCatalog;
+  readonly engines: readonly TableEngine[];
+  /** The zone of tables' keys and defaults, and of sessions that set no other. */
+  readonly timeZone: string;
+  now(): number;
+  onBackgroundError(error: unknown): void;
+}

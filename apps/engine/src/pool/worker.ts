@@ -1,0 +1,28 @@
+// The program of a worker thread: it makes actors and runs tasks as the pool asks.
+import { parentPort } from 'node:worker_threads';
+import { type Actor, type ActorHandle, inlineExecutor, type Portable } from '@mt/bytes';
+import { heapUsage } from '@mt/kernels';
+import { packMessage, type Request, sendError } from './messages.js';
+
+type AnyActor = Actor & Record<string, (...args: unknown[]) => unknown>;
+
+const actors = new Map<number, ActorHandle<AnyActor>>();
+
+async function perform(request: Request): Promise<unknown> {
+  if (request.kind === 'run') return inlineExecutor.run(request.recipe);
+  if (request.kind === 'start')
+    return void actors.set(request.actor, inlineExecutor.start(request.recipe as Portable<AnyActor>));
+  const actor = actors.get(request.actor);
+  if (request.kind === 'call') return actor?.call(request.method, ...request.args);
+  actors.delete(request.actor);
+  return actor?.close();
+}
+
+parentPort?.on('message', async ({ id, request }: { id: number; request: Request }) => {
+  try {
+    const value = await perform(request);
+    parentPort?.postMessage(...packMessage({ id, value, peakBytes: heapUsage().peakBytes }));
+  } catch (error) {
+    parentPort?.postMessage({ id, error: sendError(error), peakBytes: heapUsage().peakBytes });
+  }
+});

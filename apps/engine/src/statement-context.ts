@@ -1,0 +1,170 @@
+import { decodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
+import {
+  type DataType,
+  isNullable,
+  javaScriptImporter,
+  parseFailure,
+  textParser,
+  timeZoneNamed,
+  type Value,
+} from '@mt/columns';
+import type { ByteSource } from '@mt/formats';
+import type { Constant, Environment, QueryContext, Scan, TableSource } from '@mt/query';
+import type { Call, Setting, TableName } from '@mt/sql';
+import type { Instance } from './instance.js';
+import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
+import { changeSettings, settingValues } from './settings/settings.js';
+import { systemTable } from './system/system-tables.js';
+import { callTableFunction } from './table-functions.js';
+import type { OpenTable, QualifiedName } from './tables/table-engine.js';
+
+/** What SET and USE change. */
+export interface SessionState {
+  database: string;
+  settings: QuerySettingValues;
+}
+
+/** What a statement read, after its indexes had their say. */
+export interface ReadCounts {
+  rowsRead: number;
+  granulesRead: number;
+  granulesTotal: number;
+}
+
+/** One run of one statement. */
+export interface StatementRun {
+  readonly instance: Instance;
+  readonly session: SessionState;
+  readonly text?: string;
+  readonly parameters?: Readonly<Record<string, unknown>>;
+  /** For an INSERT whose rows are not in its text. */
+  readonly input?: ByteSource;
+  readonly signal?: AbortSignal;
+  readonly startTimeMs: number;
+  readonly counts: ReadCounts;
+}
+
+/** A statement's view of the database, under the settings in force at one place in it. */
+export class StatementContext implements QueryContext {
+  readonly run: StatementRun;
+  readonly settings: QuerySettingValues;
+  /** The database of a table whose name has none. */
+  readonly database: string;
+  readonly environment: Environment;
+
+  constructor(
+    run: StatementRun,
+    settings: QuerySettingValues = run.session.settings,
+    database: string = run.session.database,
+  ) {
+    const { instance, startTimeMs } = run;
+    const timeZone = timeZoneNamed(settings.session_timezone || instance.timeZone).name;
+    this.run = run;
+    this.settings = settings;
+    this.database = database;
+    this.environment = { library: instance.library, context: { timeZone, startTimeMs, database } };
+  }
+
+  get instance(): Instance {
+    return this.run.instance;
+  }
+
+  get executor(): Instance['executor'] {
+    return this.instance.executor;
+  }
+
+  get text(): string | undefined {
+    return this.run.text;
+  }
+
+  get timeZone(): string {
+    return this.environment.context.timeZone;
+  }
+
+  qualify({ database = this.database, name }: TableName): QualifiedName {
+    return { database, name };
+  }
+
+  checkCancelled(): void {
+    const { signal, startTimeMs } = this.run;
+    if (signal?.aborted)
+      throw new MergeTreeError('QUERY_WAS_CANCELLED', 'The statement was cancelled', { cause: signal.reason });
+    const seconds = this.settings.max_execution_time;
+    if (seconds > 0 && this.instance.now() - startTimeMs > seconds * 1000) {
+      throw new MergeTreeError('TIMEOUT_EXCEEDED', `The statement took more than max_execution_time, ${seconds} s`);
+    }
+  }
+
+  withSettings(clause: readonly Setting[] = []): StatementContext {
+    if (clause.length === 0) return this;
+    return new StatementContext(
+      this.run,
+      changeSettings(QUERY_SETTINGS, this.settings, settingValues(clause)),
+      this.database,
+    );
+  }
+
+  async table(tableName: TableName): Promise<TableSource> {
+    const name = this.qualify(tableName);
+    if (name.database === 'system')
+      return { kind: 'relation', relation: systemTable(name.name, this), database: name.database };
+    return { ...(await this.openTable(name)).source(this), database: name.database };
+  }
+
+  async openTable(name: TableName): Promise<OpenTable> {
+    return (await this.instance.catalog.table(this.qualify(name))).open();
+  }
+
+  tableFunction(call: Call, constant: (index: number) => Promise<Constant>): Promise<TableSource> {
+    return callTableFunction(call, constant, this);
+  }
+
+  parameter(name: string, type: DataType): Value {
+    const { parameters = {} } = this.run;
+    if (!Object.hasOwn(parameters, name))
+      throw new MergeTreeError('UNKNOWN_QUERY_PARAMETER', `No value was given for the parameter ${name}`);
+    try {
+      return parameterValue(parameters[name], type, this.timeZone);
+    } catch (cause) {
+      if (!(cause instanceof MergeTreeError)) throw cause;
+      throw new MergeTreeError('BAD_QUERY_PARAMETER', `The parameter ${name}: ${cause.message}`, { cause });
+    }
+  }
+
+  onScan({ rowCount, report }: Scan): void {
+    const { counts } = this.run;
+    counts.rowsRead += Number.isFinite(rowCount) ? rowCount : 0;
+    counts.granulesRead += report?.granuleCount ?? 0;
+    counts.granulesTotal += report?.totalGranuleCount ?? 0;
+    const most = this.settings.max_rows_to_read;
+    if (most > 0 && counts.rowsRead > most) {
+      throw new MergeTreeError(
+        'TOO_MANY_ROWS',
+        `The query would read ${counts.rowsRead} rows, and max_rows_to_read is ${most}`,
+      );
+    }
+  }
+}
+
+/** A JavaScript value of the type. An array, tuple or map may also come as its text, as from a command line. */
+function parameterValue(given: unknown, type: DataType, timeZone: string): Value {
+  if ((given === null || given === undefined) && !isNullable(type))
+    throw new MergeTreeError('TYPE_MISMATCH', `${type.name} cannot be NULL`);
+  if (typeof given !== 'string' || !['Array', 'Tuple', 'Map'].includes(type.kind))
+    return javaScriptImporter(type, { timeZone })(given);
+  const text = decodeLatin1(encodeUtf8(given));
+  const value = textParser(type, { timeZone, exact: true })(text);
+  if (value === undefined) throw parseFailure(type, text);
+  return value;
+}
+
+/** A context for work that belongs to no statement, such as reading a table's definition. */
+export function backgroundContext(instance: Instance, database: string): StatementContext {
+  const session = { database, settings: QUERY_SETTINGS.honoured };
+  return new StatementContext({
+    instance,
+    session,
+    startTimeMs: instance.now(),
+    counts: { rowsRead: 0, granulesRead: 0, granulesTotal: 0 },
+  });
+}

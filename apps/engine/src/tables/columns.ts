@@ -1,0 +1,122 @@
+// A table's columns, with their DEFAULT, MATERIALIZED, ALIAS and EPHEMERAL expressions analysed.
+import { MergeTreeError } from '@mt/bytes';
+import { type DataType, defaultValue, type Field, nullableType, parseType } from '@mt/columns';
+import {
+  analyzeRowExpression,
+  constant,
+  convert,
+  type Expression,
+  type KnownColumn,
+  type QueryContext,
+  type RelationColumn,
+} from '@mt/query';
+import type { ColumnDefault, ColumnDefinition, Expression as Syntax } from '@mt/sql';
+import type { StatementContext } from '../statement-context.js';
+
+export interface TableColumn extends Field {
+  readonly kind: ColumnDefault['kind'] | 'ordinary';
+  /** The default, of the column's type, over the other columns but those that are aliases. */
+  readonly expression?: Expression;
+  /** Set in its place if it uses something that we lack. That fails only what needs the default. */
+  readonly failure?: MergeTreeError;
+  readonly definition: ColumnDefinition;
+}
+
+export function isStored({ kind }: TableColumn): boolean {
+  return kind !== 'alias' && kind !== 'ephemeral';
+}
+
+/** A context in which expressions are analysed to be kept: under the table's own zone, and with `now()` left open. */
+export function definitionContext(context: StatementContext): QueryContext {
+  const { library, context: functionContext } = context.environment;
+  const environment = {
+    library,
+    context: { ...functionContext, timeZone: context.instance.timeZone },
+    keepsTimeOpen: true,
+  };
+  return Object.create(context, { environment: { value: environment } });
+}
+
+export function knownColumns(columns: readonly TableColumn[]): KnownColumn[] {
+  return columns.map(({ name, type, kind, expression }) => ({
+    name,
+    type,
+    alias: kind === 'alias' ? expression : undefined,
+  }));
+}
+
+/** The columns as a query sees them. */
+export function relationColumns(columns: readonly TableColumn[]): RelationColumn[] {
+  return columns
+    .filter(({ kind, failure }) => kind !== 'ephemeral' && !(kind === 'alias' && failure))
+    .map(({ name, type, kind, expression }) => ({
+      name,
+      type,
+      isHidden: kind === 'alias' || kind === 'materialized',
+      alias: kind === 'alias' ? expression : undefined,
+    }));
+}
+
+/** The default of a column, which for one that declares none is its type's. */
+export function defaultOf({ expression, failure, type }: TableColumn): Expression {
+  if (failure) throw failure;
+  return expression ?? constant(defaultValue(type), type);
+}
+
+/** The names that an expression may mean as columns. */
+function namesIn(node: Syntax | undefined, shadowed: readonly string[] = []): string[] {
+  if (node?.kind === 'lambda') return namesIn(node.body, [...shadowed, ...node.parameters]);
+  if (node?.kind === 'call') return node.args.flatMap((argument) => namesIn(argument, shadowed));
+  if (node?.kind !== 'identifier' || shadowed.includes(node.parts[0])) return [];
+  return node.parts.map((_, index) => node.parts.slice(0, index + 1).join('.'));
+}
+
+function declaredType({ type, nullable }: ColumnDefinition): DataType | undefined {
+  if (type === undefined) return undefined;
+  return nullable ? nullableType(parseType(type)) : parseType(type);
+}
+
+async function analyzeColumn(
+  definition: ColumnDefinition,
+  others: readonly TableColumn[],
+  context: QueryContext,
+): Promise<TableColumn> {
+  const { name, default: { kind = 'ordinary', expression: syntax } = {} } = definition;
+  const declared = declaredType(definition);
+  if (!syntax) {
+    if (!declared) throw new MergeTreeError('INCORRECT_QUERY', `The column ${name} needs a type or a default`);
+    return { name, type: declared, kind, definition };
+  }
+  try {
+    const failed = others.find((other) => other.kind === 'alias' && other.failure);
+    if (failed) throw failed.failure;
+    const expression = await analyzeRowExpression(syntax, knownColumns(others), `the default of ${name}`, context);
+    const type = declared ?? expression.type;
+    return { name, type, kind, definition, expression: convert(expression, type, context.environment) };
+  } catch (failure) {
+    if (!declared || !(failure instanceof MergeTreeError)) throw failure;
+    return { name, type: declared, kind, definition, failure };
+  }
+}
+
+export async function analyzeColumns(
+  definitions: readonly ColumnDefinition[],
+  context: StatementContext,
+): Promise<TableColumn[]> {
+  const byName = new Map(definitions.map((definition) => [definition.name, definition]));
+  const done = new Map<ColumnDefinition, TableColumn>();
+  async function visit(definition: ColumnDefinition, waiting: readonly ColumnDefinition[]): Promise<TableColumn> {
+    const known = done.get(definition);
+    if (known) return known;
+    if (waiting.includes(definition))
+      throw new MergeTreeError('CYCLIC_ALIASES', `The default of the column ${definition.name} depends on itself`);
+    const used: TableColumn[] = [];
+    for (const other of namesIn(definition.default?.expression).flatMap((name) => byName.get(name) ?? []))
+      used.push(await visit(other, [...waiting, definition]));
+    done.set(definition, await analyzeColumn(definition, used, definitionContext(context)));
+    return visit(definition, []);
+  }
+  const columns: TableColumn[] = [];
+  for (const definition of definitions) columns.push(await visit(definition, []));
+  return columns;
+}

@@ -1,0 +1,60 @@
+import { notSupported } from '@mt/bytes';
+import type { Block } from '@mt/columns';
+import type { TableSource } from '@mt/query';
+import type { CreateTable, CreateView } from '@mt/sql';
+import type { Change } from '@mt/table';
+import type { StatementContext } from '../statement-context.js';
+import type { TableColumn } from './columns.js';
+
+export interface QualifiedName {
+  readonly database: string;
+  readonly name: string;
+}
+
+export function displayName({ database, name }: QualifiedName): string {
+  return `${database}.${name}`;
+}
+
+/** What a table's `.sql` file holds. */
+export type Definition = CreateTable | CreateView;
+
+/** A table that is ready for queries, whatever its engine. */
+export interface OpenTable {
+  readonly columns: readonly TableColumn[];
+  source(context: StatementContext): TableSource;
+  /** Writes rows that have every stored column where no reader looks, and gives the change that shows them. */
+  stageInsert(blocks: AsyncIterable<Block>, context: StatementContext): Promise<Change>;
+  truncate(): Promise<void>;
+  /** Resolves when no query is reading the table's files. */
+  unread(): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface TableToOpen {
+  readonly name: QualifiedName;
+  readonly definition: Definition;
+  /** The table's own folder, from the data root. */
+  readonly dataPath: string;
+  /** Belongs to no statement, and has the table's database as its own. */
+  readonly context: StatementContext;
+}
+
+export interface TableEngine {
+  /** Whether `ENGINE = name` means this engine. */
+  matches(name: string): boolean;
+  /** Checks the definition of a new table, and gives it as ClickHouse would store it. Its columns are normalised already. */
+  prepare(definition: CreateTable, context: StatementContext): Promise<CreateTable>;
+  open(table: TableToOpen): Promise<OpenTable>;
+}
+
+export function engineNameOf(definition: Definition): string {
+  if (definition.kind === 'createView') return definition.materialized ? 'MaterializedView' : 'View';
+  return definition.storage.engine?.name ?? 'MergeTree';
+}
+
+export function engineOf(definition: Definition, engines: readonly TableEngine[]): TableEngine {
+  const name = engineNameOf(definition);
+  const engine = engines.findLast((each) => each.matches(name));
+  if (!engine) throw notSupported(`The table engine ${name}`);
+  return engine;
+}
