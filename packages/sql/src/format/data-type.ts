@@ -4,7 +4,7 @@ const PIECES = /'(?:[^'\\]|\\.)*'|`(?:[^`\\]|\\.)*`|\w*\(|\)|, /gs;
 
 /** Gives each element of a Tuple that has several a line of its own. */
 export function writeDataType(type: string, layout: Layout): string {
-  if (!layout.isMultiline || !type.includes('Tuple(')) return type;
+  if (!layout.breaksTypes || !type.includes('Tuple(')) return type;
   const brokenAt = new Set<number>();
   const open: RegExpExecArray[] = [];
   for (const piece of type.matchAll(PIECES)) {

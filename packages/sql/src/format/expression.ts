@@ -90,7 +90,7 @@ function writeBrackets({ name, args }: Call, layout: Layout): string | undefined
   if (name === 'tuple') return args.length === 1 ? undefined : `(${writeExpressions(args, layout)})`;
   if (args.length !== 2) return undefined;
   const [subject, key] = args;
-  if (name === 'arrayElement') return `${writeOperand(subject, layout)}[${writeExpression(key, layout)}]`;
+  if (name === 'arrayElement') return `${writeBesideSign(subject, layout)}[${writeExpression(key, layout)}]`;
   const isPosition =
     name === 'tupleElement' && key.kind === 'literal' && typeof key.value === 'bigint' && key.value >= 0n;
   return isPosition ? `${writeBesideSign(subject, layout)}.${key.value}` : undefined;

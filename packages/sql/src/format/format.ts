@@ -6,9 +6,9 @@ import { writeExpression } from './expression.js';
 import { Layout } from './layout.js';
 import { writeStatement } from './statement.js';
 
-/** Lays a statement out as ClickHouse does in metadata files and SHOW CREATE TABLE, or else on one line. */
-export function formatStatement(statement: Statement, { oneLine = false } = {}): string {
-  return writeStatement(statement, oneLine ? Layout.ONE_LINE : Layout.MULTILINE);
+/** Lays a statement out as ClickHouse does in metadata files, or with `prettyTypes` as in SHOW CREATE TABLE. */
+export function formatStatement(statement: Statement, { oneLine = false, prettyTypes = false } = {}): string {
+  return writeStatement(statement, oneLine ? Layout.ONE_LINE : new Layout('', prettyTypes));
 }
 
 export function formatExpression(expression: Expression): string {

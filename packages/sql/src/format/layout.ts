@@ -1,11 +1,14 @@
 /** Where text is being written: on one line, or on several at some depth of indentation. */
 export class Layout {
-  static readonly ONE_LINE = new Layout(undefined);
-  static readonly MULTILINE = new Layout('');
+  static readonly ONE_LINE = new Layout(undefined, false);
+
+  /** Whether a Tuple type takes a line for each element. */
+  readonly breaksTypes: boolean;
 
   readonly #indentation: string | undefined;
 
-  private constructor(indentation: string | undefined) {
+  constructor(indentation: string | undefined, breaksTypes: boolean) {
+    this.breaksTypes = breaksTypes;
     this.#indentation = indentation;
   }
 
@@ -24,7 +27,7 @@ export class Layout {
   }
 
   get inner(): Layout {
-    return this.isMultiline ? new Layout(`${this.#indentation}    `) : this;
+    return this.isMultiline ? new Layout(`${this.#indentation}    `, this.breaksTypes) : this;
   }
 
   /** Puts each clause that is there on a line of its own. */
