@@ -1,5 +1,6 @@
 export { builtInFunctions } from './built-in.js';
 export { FunctionCatalog } from './catalog.js';
+export { prettyTypeName } from './conversions/type-name.js';
 export type {
   Argument,
   BoundFunction,

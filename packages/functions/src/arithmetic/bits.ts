@@ -57,7 +57,7 @@ function rotate(direction: 1 | -1): Binder {
     const type = widerInteger(left, right);
     const size = BigInt(type.width * 8);
     return rowByRow(call, type, (value: Numeric, distance: Numeric) => {
-      const bits = BigInt(wrapInteger(BigInt(value), type));
+      const bits = BigInt.asUintN(type.width * 8, BigInt(value));
       const leftward = (BigInt(direction) * BigInt(distance)) & (size - 1n);
       return wrapInteger((bits << leftward) | (bits >> (size - leftward)), type);
     });

@@ -21,10 +21,12 @@ import { EXACT_OPERATIONS } from './exact.js';
 const SAFE_SHARE = 0.999;
 
 function resultType(call: Call, operation: Operation): DecimalType {
+  const decimals = call.types.filter((type) => type.kind === 'Decimal');
+  if (decimals.length === 1) return decimals[0];
   const [left, right] = call.types.map(scaleOf);
-  const precision = decimalPrecisionOf(Math.max(...call.types.map((type) => ('scale' in type ? type.width : 0))));
+  const precision = decimalPrecisionOf(Math.max(...decimals.map(({ width }) => width)));
   if (operation === 'multiply') return decimalType(precision, left + right);
-  if (operation === 'divide' && call.types.every(({ kind }) => kind === 'Decimal')) {
+  if (operation === 'divide') {
     if (left + right > precision) throw call.error('DECIMAL_OVERFLOW', 'the scales are too large to divide');
     if (left < right) throw call.error('ARGUMENT_OUT_OF_BOUND', 'the divisor has a larger scale than the dividend');
   }

@@ -128,13 +128,16 @@ function remainderTypes(call: Call): [FixedType, FixedType] {
   return sides;
 }
 
+/** Not the exact remainder that `%` gives: ClickHouse rounds the quotient first. */
+function floatRemainder(dividend: Numeric, divisor: Numeric): number {
+  return Number(dividend) - Math.trunc(Number(dividend) / Number(divisor)) * Number(divisor);
+}
+
 function bindRemainder(call: Call, orZero: boolean, isLegacy = false): Implementation {
   const [left, right] = remainderTypes(call);
   if (isFloat(left) || isFloat(right)) {
     return rowByRow(call, types.Float64, (dividend: Numeric, divisor: Numeric) =>
-      orZero && Number(divisor) === 0
-        ? 0
-        : Number(dividend) - Math.trunc(Number(dividend) / Number(divisor)) * Number(divisor),
+      orZero && Number(divisor) === 0 ? 0 : floatRemainder(dividend, divisor),
     );
   }
   const type = isLegacy
@@ -147,7 +150,7 @@ function bindPositiveRemainder(call: Call): Implementation {
   const [left, right] = remainderTypes(call);
   if (isFloat(left) || isFloat(right)) {
     return rowByRow(call, types.Float64, (dividend: Numeric, divisor: Numeric) => {
-      const rest = Number(dividend) % Number(divisor);
+      const rest = floatRemainder(dividend, divisor);
       return rest < 0 ? rest + Math.abs(Number(divisor)) : rest;
     });
   }

@@ -1,15 +1,28 @@
 import { compareValues, type DataType, isInteger, isSigned, types, type Value } from '@mt/columns';
 import { kernels } from '@mt/kernels';
+import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
 import { defineFunction } from '../define/define.js';
 import { type Input, MANY } from '../define/definition.js';
-import { afterCasts, rowByRow } from '../define/templates.js';
+import { rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { fill, isNative, numberOperand } from '../vectors/numbers.js';
 
 function mixesSignedWithUInt64(given: readonly DataType[]): boolean {
   const integers = given.filter(isInteger).filter(({ width }) => width <= 8);
   return integers.length === given.length && integers.some(isSigned) && given.some(({ name }) => name === 'UInt64');
+}
+
+/** The type in which the arguments are compared, and the result's where that is narrower. */
+function chooseTypes({ args, types: given }: Call, wantsGreater: boolean): [compared: DataType, result?: DataType] {
+  const isPair = given.length === 2;
+  if (mixesSignedWithUInt64(given)) {
+    const isOneWidth = isPair && given.every(({ name }) => name.endsWith('64'));
+    return isOneWidth ? [types.Int128, wantsGreater ? types.UInt64 : types.Int64] : [types.Int128];
+  }
+  const decimal = given.find(({ kind }) => kind === 'Decimal');
+  return [isPair && decimal && given.some(isInteger) ? decimal : commonTypeOf(args)];
 }
 
 function extreme(name: string, wantsGreater: boolean): ScalarFunction {
@@ -24,12 +37,12 @@ function extreme(name: string, wantsGreater: boolean): ScalarFunction {
     arity: [1, MANY],
     seesNulls: true,
     bind(call) {
-      const target = mixesSignedWithUInt64(call.types) ? types.Int128 : commonTypeOf(call.args);
+      const [target, result = target] = chooseTypes(call, wantsGreater);
       return afterCasts(
         call,
         call.types.map(() => target),
         (cast) => {
-          if (!isNative(target)) return rowByRow(cast, target, (...values: Value[]) => values.reduce(better));
+          if (!isNative(target)) return rowByRow(cast, result, (...values: Value[]) => values.reduce(better));
           const kernel = kernels.extremeOfNumbers[target.element];
           return {
             type: target,

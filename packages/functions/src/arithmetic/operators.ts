@@ -2,10 +2,11 @@
 import { type DataType, type FixedType, isDateOrTime, types } from '@mt/columns';
 import { bindDateOperator } from '../dates/operators.js';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
 import { type MonotonicityRule, unlessNaN, unlessWrapping } from '../define/monotonicity.js';
-import { afterCasts, rowByRow } from '../define/templates.js';
+import { rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { combine, isNative, type Numeric, numberOperand, type Operation } from '../vectors/numbers.js';
 import { bindDecimalOperator } from './decimals.js';

@@ -15,10 +15,11 @@ import {
 } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
 import type { Call } from '../define/call.js';
+import { castTo } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
-import { castTo, constantResult } from '../define/templates.js';
+import { constantResult } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { constantOperand, dataOf, fill, isNative, type Numeric, numberOperand, numbersAs } from '../vectors/numbers.js';
 import { arraysOf, itemTypeOf, offsetsFromSizes, requireSameSizes } from './shape.js';
@@ -60,6 +61,7 @@ function bindArray(call: Call): Implementation {
 
 function rangeSize(call: Call, start: Numeric, end: Numeric, step: Numeric): number {
   const distance = typeof end === 'bigint' ? Number(end - BigInt(start)) : end - Number(start);
+  if (call.args.length === 1 && distance < 0) throw call.error('ARGUMENT_OUT_OF_BOUND', `the size ${end} is negative`);
   if (Number(step) === 0 && distance > 0)
     throw call.error('ARGUMENT_OUT_OF_BOUND', 'a step of 0 never reaches the end');
   return Math.max(Math.ceil(distance / Number(step)) || 0, 0);

@@ -13,11 +13,12 @@ import {
   type Value,
 } from '@mt/columns';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
 import { isNullType } from '../define/nulls.js';
-import { afterCasts, rowByRow } from '../define/templates.js';
+import { rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { sliceBounds } from '../strings/building.js';
 import type { Numeric } from '../vectors/numbers.js';

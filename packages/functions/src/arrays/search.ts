@@ -21,10 +21,11 @@ import {
 import type { Arena } from '@mt/kernels';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation, Input } from '../define/definition.js';
-import { afterCasts, rowByRow } from '../define/templates.js';
+import { rowByRow } from '../define/templates.js';
 import { isNotDistinctFrom } from '../logic/null-functions.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { numbersAs } from '../vectors/numbers.js';

@@ -18,9 +18,10 @@ import {
 import { isDay } from '../dates/clock.js';
 import { momentTypeFor } from '../dates/conversion.js';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
-import { afterCasts, constantResult, rowByRow } from '../define/templates.js';
+import { constantResult, rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { EQUAL, GREATER, LESS, NOT_EQUAL, outcomeOf, UNORDERED } from '../vectors/outcomes.js';
 import { bindNumberComparison } from './numbers.js';
@@ -35,11 +36,11 @@ function bindParsed(call: Call, outcomes: number, textSide: number): Implementat
   const isWholeNumber = other.kind === 'Integer' && /^[-+]?\d+$/.test(text);
   const value = textParser(other, { timeZone, exact: isWholeNumber })(text);
   const hasTimeOfDay = (other.kind === 'Date' || other.kind === 'Date32') && text.includes(':');
-  if (value === undefined && (other.kind === 'Enum' || isWholeNumber)) {
+  if (value === undefined && ((other.kind === 'Enum' && outcomes !== NOT_EQUAL) || isWholeNumber)) {
     return constantResult(types.UInt8, Number((outcomes & UNORDERED) !== 0));
   }
   if (value === undefined || hasTimeOfDay) {
-    if (!isNumber(other) && !hasTimeOfDay) throw parseFailure(other, text);
+    if (other.kind !== 'Integer' && other.kind !== 'Decimal' && !hasTimeOfDay) throw parseFailure(other, text);
     throw call.error('TYPE_MISMATCH', `'${call.constantText(textSide)}' is not a value of the type ${other.name}`);
   }
   const inner = bindComparison(call.with(call.args.with(textSide, { type: other, constant: value })), outcomes);
@@ -83,7 +84,10 @@ function bindComparison(call: Call, outcomes: number): Implementation {
   if (call.types.some(isStringLike) && call.types.some(({ kind }) => kind === 'Enum'))
     return inType(types.String, types.String);
   if (left.name !== right.name) {
-    const type = call.types.some(isStringLike) ? commonType(call.types) : findCommonType(call.types);
+    const type =
+      call.types.some(isStringLike) && call.types.every(({ kind }) => kind !== 'Decimal')
+        ? commonType(call.types)
+        : findCommonType(call.types);
     if (!type) throw call.illegalTypes();
     return inType(type, type);
   }

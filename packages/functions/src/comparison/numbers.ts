@@ -3,9 +3,10 @@ import { type DataType, type FixedType, fixedColumn, integerType, isSigned, repe
 import { type Arena, kernels } from '@mt/kernels';
 import { isFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import type { Implementation, Input } from '../define/definition.js';
 import { storedRange } from '../define/monotonicity.js';
-import { afterCasts, rowByRow, withFastPath } from '../define/templates.js';
+import { rowByRow, withFastPath } from '../define/templates.js';
 import {
   columnOperand,
   constantOperand,

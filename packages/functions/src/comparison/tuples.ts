@@ -1,23 +1,28 @@
 import {
-  type FixedColumn,
-  fixedColumn,
+  type Column,
+  type DataType,
   flatten,
-  isNullable,
-  nullableType,
   type TupleColumn,
   type TupleType,
   types,
   type Value,
+  withoutLowCardinality,
 } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
-import { nullsOf, valuesOf, withNulls } from '../define/nulls.js';
+import { isNullType, NULL_TYPE } from '../define/nulls.js';
 import { constantResult } from '../define/templates.js';
-import type { BoundFunction, ScalarFunction } from '../scalar-function.js';
-import { bothMasks, eitherMask } from '../vectors/masks.js';
+import { and, or } from '../logic/logic.js';
+import type { ScalarFunction } from '../scalar-function.js';
 import { EQUAL, NOT_EQUAL } from '../vectors/outcomes.js';
 
-/** The first pair of elements that is not equal decides. A NULL in any element gives NULL. */
+interface Test {
+  readonly type: DataType;
+  run(sides: readonly TupleColumn[], arena: Arena): Column;
+}
+
+/** The first pair of elements that is not equal decides: `a1 < b1 OR (a1 = b1 AND …)`, NULLs and all. */
 export function bindTupleComparison(
   call: Call,
   outcomes: number,
@@ -28,47 +33,47 @@ export function bindTupleComparison(
   if (size !== tuples[1].elements.length)
     throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', 'the tuples have different sizes');
   if (size === 0) return constantResult(types.UInt8, Number((outcomes & EQUAL) !== 0));
-  const bindAt = (index: number, wanted: number): BoundFunction => {
+  if (tuples.some(({ elements }) => elements.some(isNullType))) return constantResult(NULL_TYPE, null);
+
+  const compareAt = (index: number, wanted: number): Test => {
     const args = call.args.map(({ constant }, side) => ({
       type: tuples[side].elements[index],
       constant: (constant as Value[] | undefined)?.[index],
     }));
-    return comparisonFor(wanted).bind(args, call.context);
-  };
-  const last = bindAt(size - 1, outcomes);
-  const earlier = Array.from({ length: size - 1 }, (_, index) => ({
-    ties: outcomes === NOT_EQUAL ? undefined : bindAt(index, EQUAL),
-    decides: outcomes === EQUAL ? undefined : bindAt(index, outcomes & ~EQUAL),
-  }));
-  const hasNulls = [last, ...earlier.map(({ ties, decides }) => ties ?? decides)].some(
-    (part) => part && isNullable(part.type),
-  );
-  return {
-    type: hasNulls ? nullableType(types.UInt8) : types.UInt8,
-    run(columns, rowCount, arena) {
-      const sides = columns.map((column) => flatten(column, arena) as TupleColumn);
-      let nulls: Uint8Array | undefined;
-      const test = (part: BoundFunction, index: number): Uint8Array => {
-        const result = flatten(
-          part.execute(
-            sides.map(({ elements }) => elements[index]),
-            rowCount,
-            arena,
-          ),
+    const { type, execute } = comparisonFor(wanted).bind(args, call.context);
+    return {
+      type: withoutLowCardinality(type),
+      run: (sides, arena) =>
+        execute(
+          sides.map(({ elements }) => elements[index]),
+          sides[0].length,
           arena,
-        );
-        const found = nullsOf(result, arena);
-        if (found) nulls = nulls ? eitherMask(nulls, found, arena) : found;
-        return (valuesOf(result) as FixedColumn<Uint8Array>).data;
-      };
-      const mask = earlier.reduceRight(
-        (rest, { ties, decides }, index) => {
-          const afterTie = ties ? bothMasks(test(ties, index), rest, arena) : rest;
-          return decides ? eitherMask(test(decides, index), afterTie, arena) : afterTie;
-        },
-        test(last, size - 1),
-      );
-      return hasNulls ? withNulls(fixedColumn(mask), nulls, arena) : fixedColumn(mask);
-    },
+        ),
+    };
+  };
+  const join = (connective: ScalarFunction, ...tests: Test[]): Test => {
+    const { type, execute } = connective.bind(tests, call.context);
+    return {
+      type,
+      run: (sides, arena) =>
+        execute(
+          tests.map(({ run }) => run(sides, arena)),
+          sides[0].length,
+          arena,
+        ),
+    };
+  };
+  let test = compareAt(size - 1, outcomes);
+  for (let index = size - 2; index >= 0; index--) {
+    if (outcomes !== NOT_EQUAL) test = join(and, compareAt(index, EQUAL), test);
+    if (outcomes !== EQUAL) test = join(or, compareAt(index, outcomes & ~EQUAL), test);
+  }
+  return {
+    type: test.type,
+    run: (columns, _, arena) =>
+      test.run(
+        columns.map((column) => flatten(column, arena) as TupleColumn),
+        arena,
+      ),
   };
 }

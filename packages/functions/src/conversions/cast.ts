@@ -1,17 +1,20 @@
 import {
   type CastOptions,
+  type Column,
   type DataType,
   isDateOrTime,
   isInteger,
   isNullable,
   makeCast,
+  numberBounds,
   unwrapType,
 } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
 import { bindTimeConversion } from '../dates/conversion.js';
 import type { Call } from '../define/call.js';
-import type { Implementation } from '../define/definition.js';
+import type { Implementation, Input } from '../define/definition.js';
 import { fitsIn, type MonotonicityRule, RISING, STRICTLY_RISING, unlessWrapping } from '../define/monotonicity.js';
-import { powerOfTen, scaleOf } from '../vectors/numbers.js';
+import { dataOf, isNative, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
 
 export type CastMode = Omit<CastOptions, 'timeZone'>;
 
@@ -45,6 +48,14 @@ function neverFails(from: DataType, to: DataType): boolean {
   return isPlainTarget && storesPlainInteger(from) && !(from.kind === 'Enum' && to.kind === 'String');
 }
 
+/** Integers that a Date or a DateTime can store are its days or seconds as they stand. */
+function timesFromIntegers(column: Input, from: DataType, to: DataType, arena: Arena): Column | undefined {
+  if (!isInteger(from) || !isNative(from) || (to.kind !== 'Date' && to.kind !== 'DateTime')) return undefined;
+  return fitsIn(to, ...numberBounds(dataOf(column), from.element, arena).map(BigInt))
+    ? numbersAs(column, from, to, arena)
+    : undefined;
+}
+
 /** Converts the call's first argument. `timeZone` is for times whose types name none. */
 export function bindCast(
   call: Call,
@@ -63,6 +74,6 @@ export function bindCast(
     type: to,
     canThrow: !mode.lenient && (mode.exact || losesNulls || !neverFails(source, target)),
     monotonicity: isPlain && !losesNulls ? castMonotonicity(source, target) : undefined,
-    run: ([column], _, arena) => cast(column, arena),
+    run: ([column], _, arena) => (isPlain && timesFromIntegers(column, from, to, arena)) || cast(column, arena),
   };
 }

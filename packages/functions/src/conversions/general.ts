@@ -25,6 +25,7 @@ import { constantResult } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { stringsOf, trimBytes } from '../vectors/strings.js';
 import { bindCast } from './cast.js';
+import { prettyTypeName } from './type-name.js';
 
 const AS_GIVEN = { seesNulls: true, lowCardinality: 'seen' } as const;
 
@@ -117,7 +118,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     arity: [0, MANY],
     bind: () => ({ ...constantResult(types.UInt8, 0), constant: undefined }),
   },
-  ofType('toTypeName', "The name of the argument's type.", ({ name }) => [types.String, encodeUtf8(name)]),
+  ofType('toTypeName', "The name of the argument's type.", (type) => [types.String, encodeUtf8(prettyTypeName(type))]),
   ofType('defaultValueOfArgumentType', "The default value of the argument's type.", (type) => [
     type,
     defaultValue(type),

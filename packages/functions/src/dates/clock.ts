@@ -40,7 +40,9 @@ export interface LocalDays {
 
 /** A block's times. `numbers` are the seconds on a local clock since the first day began. */
 export interface LocalTimes extends LocalDays {
-  /** The low 32 bits of each moment. */
+  /** Whole seconds since 1970: UInt32 for a DateTime, and Int64 for a DateTime64. */
+  readonly seconds: FixedColumn;
+  /** The low 32 bits of those. */
   readonly moments: FixedColumn;
 }
 
@@ -124,7 +126,7 @@ export class Clock {
     const moments = numbersAs(seconds, secondsType, UInt32, arena);
     const origin = firstDay * SECONDS_PER_DAY;
     if (offsets.length === 1)
-      return { firstDay, lastDay, moments, numbers: addToNumbers(moments, offsets[0] - origin, arena) };
+      return { firstDay, lastDay, seconds, moments, numbers: addToNumbers(moments, offsets[0] - origin, arena) };
 
     const spanCount = 2 ** Math.ceil(Math.log2(offsets.length));
     const starts = arena.array(Uint32Array, spanCount).fill(-1);
@@ -134,7 +136,7 @@ export class Clock {
     const numbers = fill(UInt32, column.length, arena, (target) =>
       kernels.shiftBySpan(elapsed, column.length, starts.byteOffset, shifts.byteOffset, spanCount, target),
     );
-    return { firstDay, lastDay, moments, numbers };
+    return { firstDay, lastDay, seconds, moments, numbers };
   }
 
   localDays(column: Input, arena: Arena): LocalDays | undefined {

@@ -34,7 +34,7 @@ interface Reading extends CivilDate {
   readonly offset: number;
 }
 
-const pad = (value: number, width = 2, filler = '0'): string => String(value).padStart(width, filler);
+const pad = (value: number, width = 2): string => String(value).padStart(width, '0');
 const hourOfTwelve = ({ hour }: Reading): string => pad(hour % 12 || 12);
 const second = ({ secondOfDay }: Reading): string => pad(secondOfDay % 60);
 
@@ -51,7 +51,7 @@ const FIELDS: Readonly<Record<string, (time: Reading) => string>> = {
   b: ({ month }) => MONTHS[month - 1].slice(0, 3),
   V: ({ days }) => pad(weekOfYear(days, ISO_MODE).week),
   d: ({ day }) => pad(day),
-  e: ({ day }) => pad(day, 2, ' '),
+  e: ({ day }) => String(day),
   j: ({ days, year }) => pad(days - daysFromCivil(year, 1, 0), 3),
   W: ({ days }) => WEEKDAYS[daysSinceMonday(days)],
   a: ({ days }) => WEEKDAYS[daysSinceMonday(days)].slice(0, 3),

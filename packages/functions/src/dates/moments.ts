@@ -13,10 +13,11 @@ import {
 } from '@mt/columns';
 import { bindCast } from '../conversions/cast.js';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { RISING, STRICTLY_RISING } from '../define/monotonicity.js';
-import { afterCasts, constantResult, rowByRow } from '../define/templates.js';
+import { constantResult, rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { powerOfTen, scaleOf } from '../vectors/numbers.js';
 import { Clock, dayOfLocal, isTime, zoneArgument } from './clock.js';

@@ -15,9 +15,10 @@ import {
 } from '@mt/columns';
 import { isIntegerOrFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
-import type { Implementation } from '../define/definition.js';
-import { afterCasts, rowByRow } from '../define/templates.js';
+import type { Implementation, Input } from '../define/definition.js';
+import { rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import {
   columnOperand,
@@ -30,7 +31,7 @@ import {
   powerOfTen,
   scaleOf,
 } from '../vectors/numbers.js';
-import { risingWhileItFits } from './by-day.js';
+import { bindByDay, bindRisingByDay, risingWhileItFits } from './by-day.js';
 import { Clock, dayOfLocal, floorModulo, isDay } from './clock.js';
 import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS } from './units.js';
 
@@ -99,9 +100,22 @@ function bindCalendar(call: Call, clock: Clock, move: (day: number, amount: numb
       : moment;
   };
   const amount = call.args[1].constant;
-  const monotonicity =
-    isDay(type) && amount !== undefined ? risingWhileItFits(type, type, (value) => shift(value, amount)) : undefined;
-  return { ...rowByRow(call, type, shift), monotonicity };
+  const general = rowByRow(call, type, shift);
+  if (amount === undefined) return general;
+  if (isDay(type)) return bindRisingByDay(call, clock, type, (day) => move(day, wholeAmount(amount)));
+  if (zone.fixedOffset === undefined) return general;
+  // Where the offset never changes, all the times of one day move by the same amount.
+  const ticksPerDay = BigInt(SECONDS_PER_DAY) * powerOfTen(scale);
+  const distances = bindByDay(call, clock, type, (day) => BigInt(move(day, wholeAmount(amount)) - day) * ticksPerDay);
+  return {
+    type,
+    run(columns, rowCount, arena) {
+      const [times, shifts] = [columns[0], distances.run(columns, rowCount, arena) as Input].map((column) =>
+        numberOperand(column, type, type, arena),
+      );
+      return combine('add', times, shifts, type, rowCount, arena);
+    },
+  };
 }
 
 /** The type that can hold the time and the unit. */

@@ -16,7 +16,7 @@ import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { columnOperand, combine, divideByConstant, powerOfTen, scaleOf } from '../vectors/numbers.js';
+import { columnOperand, combine, divideByConstant, numberOperand, powerOfTen, scaleOf } from '../vectors/numbers.js';
 import { bindRisingByDay, clampToDate, LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, floorModulo, isDay } from './clock.js';
 import { dividesDay, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
@@ -85,20 +85,14 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
     monotonicity: risingWhileItFits(clock.type, type, startOf),
   };
   const isLocalRemainder = staysInHour || (dividesDay(step) && clock.zone.fixedOffset === 0);
-  if (!isLocalRemainder || type.kind !== 'DateTime') return general;
+  if (!isLocalRemainder) return general;
   return withFastPath(general, (columns, rowCount, arena) => {
     const times =
       rowCount >= LEAST_KERNEL_ROWS && columns[index].kind !== 'constant' && clock.localTimes(columns[index], arena);
     if (!times) return undefined;
     const excess = divideByConstant(times.numbers, types.UInt32, step, 'remainder', arena);
-    return combine(
-      'subtract',
-      columnOperand(times.moments.data, arena),
-      columnOperand(excess.data, arena),
-      type,
-      rowCount,
-      arena,
-    );
+    const starts = columnOperand((truncation.isWide ? times.seconds : times.moments).data, arena);
+    return combine('subtract', starts, numberOperand(excess, types.UInt32, type, arena), type, rowCount, arena);
   });
 }
 

@@ -9,6 +9,7 @@ import {
   dictionaryColumn,
   flatten,
   lowCardinalityType,
+  repeatValue,
   withoutLowCardinality,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
@@ -75,6 +76,16 @@ function execute(implementation: Implementation, columns: readonly Column[], row
   );
 }
 
+/** A definition may count on a constant argument coming as a constant column, however the caller holds it. */
+function asDeclared(columns: readonly Column[], args: readonly Argument[]): Column[] {
+  return columns.map((column, index) => {
+    const argument: Argument | undefined = args[index];
+    return argument?.constant === undefined || column.kind === 'constant'
+      ? column
+      : repeatValue(argument.type, column.length, argument.constant);
+  });
+}
+
 function bindDefinition(definition: FunctionDefinition, outer: Call): BoundFunction {
   checkArity(definition, outer);
   const { lowCardinality, seesNulls, bind } = definition;
@@ -92,7 +103,7 @@ function bindDefinition(definition: FunctionDefinition, outer: Call): BoundFunct
     dependsOn,
     canThrow,
     monotonicity: hasOneVariable ? monotonicity : undefined,
-    execute: (columns, rowCount, arena) => execute(implementation, columns, rowCount, arena),
+    execute: (columns, rowCount, arena) => execute(implementation, asDeclared(columns, args), rowCount, arena),
   };
 }
 

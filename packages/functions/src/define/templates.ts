@@ -1,15 +1,11 @@
-import {
-  type Column,
-  columnFromValues,
-  type DataType,
-  makeCast,
-  repeatValue,
-  type Value,
-  valueReader,
-} from '@mt/columns';
+import { type Column, columnFromValues, type DataType, repeatValue, type Value, valueReader } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import { checkColumnBytes } from '../vectors/strings.js';
 import type { Call } from './call.js';
 import type { Implementation, Input } from './definition.js';
+
+/** About what an array's item takes while it is a JavaScript value. */
+const BYTES_PER_ITEM = 32;
 
 export function constantResult(type: DataType, constant: Value): Implementation {
   return { type, constant, run: (_, rowCount) => repeatValue(type, rowCount, constant) };
@@ -27,9 +23,15 @@ export function rowByRow<Values extends (Value | undefined)[]>(
       const readers = call.types.map((argumentType, index) => valueReader(columns[index], argumentType));
       const values = [] as Value[] as Values;
       const results: Value[] = [];
+      let resultBytes = 0;
       for (let row = 0; row < rowCount; row++) {
         for (let index = 0; index < readers.length; index++) values[index] = readers[index](row);
-        results.push(compute(...values));
+        const result = compute(...values);
+        if (typeof result === 'object' && result) {
+          resultBytes += result.length * (result instanceof Uint8Array ? 1 : BYTES_PER_ITEM);
+          checkColumnBytes(resultBytes);
+        }
+        results.push(result);
       }
       return columnFromValues(type, results);
     },
@@ -44,37 +46,5 @@ export function withFastPath(
   return {
     ...general,
     run: (columns, rowCount, arena) => fast(columns, rowCount, arena) ?? general.run(columns, rowCount, arena),
-  };
-}
-
-/** A cast keeps a flat column flat, and a constant one constant. */
-export function castTo(call: Call, from: DataType, to: DataType): (column: Input, arena: Arena) => Input {
-  const cast = makeCast(from, to, { timeZone: call.context.timeZone });
-  return (column, arena) => cast(column, arena) as Input;
-}
-
-/** Casts the first arguments to `targets`, and binds to those. */
-export function afterCasts(
-  call: Call,
-  targets: readonly DataType[],
-  bind: (call: Call) => Implementation,
-): Implementation {
-  const casts = targets.map((target, index) => castTo(call, call.types[index], target));
-  const inner = bind(
-    call.with(
-      call.args.map((argument, index) =>
-        index < targets.length && targets[index].name !== argument.type.name ? { type: targets[index] } : argument,
-      ),
-    ),
-  );
-  return {
-    ...inner,
-    monotonicity: undefined,
-    run: (columns, rowCount, arena) =>
-      inner.run(
-        columns.map((column, index) => casts[index]?.(column, arena) ?? column),
-        rowCount,
-        arena,
-      ),
   };
 }

@@ -2,10 +2,10 @@ import { type ArrayType, type Column, type DataType, repeatValue, truthMask, typ
 import type { Arena } from '@mt/kernels';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';
+import { castTo } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
 import { defineFunction } from '../define/define.js';
 import { type Implementation, type Input, MANY } from '../define/definition.js';
-import { castTo } from '../define/templates.js';
 import type { Argument, ScalarFunction } from '../scalar-function.js';
 import { selectRows } from '../vectors/select.js';
 import { isCondition } from './truth.js';

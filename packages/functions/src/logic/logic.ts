@@ -53,9 +53,12 @@ function connective(name: string, description: string, merge: typeof bothMasks):
   });
 }
 
+export const and = connective('and', 'Whether all the arguments hold. False outweighs NULL.', bothMasks);
+export const or = connective('or', 'Whether any argument holds. True outweighs NULL.', eitherMask);
+
 export const logicFunctions: readonly ScalarFunction[] = [
-  connective('and', 'Whether all the arguments hold. False outweighs NULL.', bothMasks),
-  connective('or', 'Whether any argument holds. True outweighs NULL.', eitherMask),
+  and,
+  or,
   defineFunction({
     name: 'not',
     anyCase: true,

@@ -1,9 +1,10 @@
 import { allocateFixed, type DataType, type FixedType, fixedColumn, flatten, isNumber, types } from '@mt/columns';
 import { kernels } from '@mt/kernels';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
-import { afterCasts, constantResult, rowByRow } from '../define/templates.js';
+import { constantResult, rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { dataOf, fill, type Numeric, numberOperand } from '../vectors/numbers.js';
 

@@ -16,10 +16,10 @@ import { interleave } from '../arrays/building.js';
 import { anyMarked, bindSearch } from '../arrays/search.js';
 import { arraysOf, itemTypeOf, requireSameSizes } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
+import { castTo } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
-import { castTo } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 
 function expectMap(call: Call): MapType {

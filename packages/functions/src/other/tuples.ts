@@ -50,7 +50,11 @@ function bindElement(call: Call, from: DataType): Implementation {
   if (tuple.kind !== 'Tuple') throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', `${from.name} is not a tuple`);
   const index = elementIndex(call, tuple);
   if (index < 0 && call.args.length === 3) return { type: call.types[2], run: (columns) => columns[2] };
-  if (index < 0) throw call.error('NOT_FOUND_COLUMN_IN_BLOCK', `${tuple.name} has no such element`);
+  if (index < 0)
+    throw call.error(
+      isInteger(call.types[1]) ? 'ARGUMENT_OUT_OF_BOUND' : 'NOT_FOUND_COLUMN_IN_BLOCK',
+      `${tuple.name} has no such element`,
+    );
   const element = tuple.elements[index];
   const passesNulls = isNullable(from) && canBeNullable(element);
   return {

@@ -3,9 +3,9 @@ import { flatten, isInteger, isNumber, isStringLike, types } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
 import { bindArrayConcat } from '../arrays/reshaping.js';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, type Input, MANY } from '../define/definition.js';
-import { afterCasts } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { constantOperand, isNative, type Numeric, numberOperand, numbersAs } from '../vectors/numbers.js';
 import { checkColumnBytes, fillStrings, piecesOf, stringOperand, totalBytes } from '../vectors/strings.js';
@@ -61,6 +61,28 @@ function bindSubstring(call: Call): Implementation {
   };
 }
 
+/** `left` and `right` by a constant count are substrings, which a kernel cuts. */
+function asSubstring(
+  [bytes, utf8]: FunctionDefinition[],
+  slice: (count: bigint) => [position: bigint, length: bigint],
+): FunctionDefinition[] {
+  const bind = (call: Call): Implementation => {
+    const general = bytes.bind(call);
+    const count = call.args[1].constant as Numeric | undefined;
+    if (count === undefined) return general;
+    return {
+      type: types.String,
+      run([column], rowCount, arena) {
+        const [positions, lengths] = slice(BigInt(count)).map((number) => constantOperand(number, 'i64', arena));
+        return piecesOf(column, arena, (offsets, _, ranges) =>
+          kernels.locateSlices(offsets, ...positions, ...lengths, rowCount, ranges),
+        );
+      },
+    };
+  };
+  return [{ ...bytes, bind }, utf8];
+}
+
 /** The places, counted from 0, between which SQL's `substring` and `arraySlice` cut. */
 export function sliceBounds(
   size: number,
@@ -114,7 +136,7 @@ const [substring, substringUtf8] = inBothUnits(
   'substring',
   'Some bytes from a position, which counts from 1, or if negative from the end.',
   [2, 3],
-  (units, position, length) => units.slice(...sliceBounds(units.length, position, length)),
+  (units, position, length) => units.slice(...sliceBounds(units.length, Math.max(position, -units.length), length)),
 );
 
 const DEFINITIONS: readonly FunctionDefinition[] = [
@@ -136,11 +158,17 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   },
   { ...substring, sqlAliases: ['substr', 'mid', 'byteSlice'], bind: bindSubstring },
   substringUtf8,
-  ...inBothUnits('left', 'The first bytes, or with a negative count all but the last.', 2, (units, count) =>
-    units.slice(0, count),
+  ...asSubstring(
+    inBothUnits('left', 'The first bytes, or with a negative count all but the last.', 2, (units, count) =>
+      units.slice(0, count),
+    ),
+    (count) => [1n, count],
   ),
-  ...inBothUnits('right', 'The last bytes, or with a negative count all but the first.', 2, (units, count) =>
-    count === 0 ? [] : units.slice(-count),
+  ...asSubstring(
+    inBothUnits('right', 'The last bytes, or with a negative count all but the first.', 2, (units, count) =>
+      count === 0 ? [] : units.slice(-count),
+    ),
+    (count) => [count < 0n ? 1n - count : -count, TO_THE_END],
   ),
   padder('leftPad', 'lpad', 'padStart'),
   padder('rightPad', 'rpad', 'padEnd'),

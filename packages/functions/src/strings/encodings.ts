@@ -15,14 +15,14 @@ import { rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { expectString, textByText } from './text.js';
 
-const INTEGER_KINDS = ['Integer', 'Bool', 'Date', 'Date32', 'DateTime'];
+const INTEGER_KINDS = ['Integer', 'Bool', 'Date', 'Date32', 'DateTime', 'IPv4'];
 
 /** Integers are shown from their first byte that is not zero; floats and Decimals as they lie in memory. */
 function shownBytes(type: DataType, value: Value): Uint8Array {
   if (value instanceof Uint8Array) return value;
   const bytes = asBytes((columnFromValues(type, [value]) as FixedColumn).data);
   if (type.kind === 'UUID') return Uint8Array.of(...bytes.slice(0, 8).reverse(), ...bytes.slice(8).reverse());
-  if (type.kind === 'IPv4') return bytes.reverse();
+
   if (!INTEGER_KINDS.includes(type.kind)) return bytes;
   return bytes
     .subarray(

@@ -12,9 +12,9 @@ import {
 } from '@mt/columns';
 import { type Arena, kernels, withArena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
-import { afterCasts } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { invertMask } from '../vectors/masks.js';
 import { nonZeroNumbers } from '../vectors/outcomes.js';

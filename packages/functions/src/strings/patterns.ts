@@ -1,7 +1,16 @@
 // Matching, extracting, replacing and splitting.
 import { concatBytes, decodeLatin1, encodeLatin1 } from '@mt/bytes';
-import { arrayType, fixedColumn, isStringLike, types, valueAt } from '@mt/columns';
-import { kernels } from '@mt/kernels';
+import {
+  arrayColumn,
+  arrayType,
+  type Column,
+  fixedColumn,
+  isStringLike,
+  stringColumn,
+  types,
+  valueAt,
+} from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
@@ -106,11 +115,33 @@ function bindReplaceRegex(call: Call, limit?: number): Implementation {
   return { ...replaced, canThrow: true };
 }
 
+function splitAtByte(column: Column, separator: number, arena: Arena): Column {
+  const strings = stringsOf(column, arena);
+  const arrayOffsets = arena.array(Uint32Array, strings.length + 1);
+  const offsets = arena.array(Uint32Array, strings.length + strings.bytes.length + 1);
+  const bytes = arena.array(Uint8Array, strings.bytes.length);
+  kernels.splitAtByte(
+    ...addressesOf(strings),
+    strings.length,
+    separator,
+    arrayOffsets.byteOffset,
+    offsets.byteOffset,
+    bytes.byteOffset,
+  );
+  const pieceCount = arrayOffsets[strings.length];
+  return arrayColumn(
+    arrayOffsets,
+    stringColumn(offsets.subarray(0, pieceCount + 1), bytes.subarray(0, offsets[pieceCount])),
+  );
+}
+
 function bindSplit(call: Call, needsOneByte: boolean): Implementation {
   for (const index of [0, 1]) expectString(call, index);
   const separator = decodeLatin1(call.constant(0) as Uint8Array);
   if (needsOneByte && separator.length !== 1) throw call.error('BAD_ARGUMENTS', 'the separator must be one byte');
   const most = call.constantInteger(2, 0);
+  if (separator.length === 1 && most <= 0)
+    return { type: STRINGS, run: ([, column], _, arena) => splitAtByte(column, separator.charCodeAt(0), arena) };
   return rowByRow(call, STRINGS, (_: Uint8Array, bytes: Uint8Array) =>
     decodeLatin1(bytes)
       .split(separator, most > 0 ? most : undefined)

@@ -35,7 +35,7 @@ export function checkColumnBytes(byteCount: number): void {
   if (byteCount < MOST_COLUMN_BYTES) return;
   throw new MergeTreeError(
     'TOO_LARGE_STRING_SIZE',
-    `A block of strings would take ${byteCount} bytes, which is too many`,
+    `A block of results would take ${byteCount} bytes, which is too many`,
   );
 }
 

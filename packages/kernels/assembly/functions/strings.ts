@@ -93,3 +93,28 @@ export function concatStrings(operands: usize, operandCount: usize, count: usize
     set<u32>(offsets, row + 1, total);
   }
 }
+
+/**
+ * Cuts each string at every separator byte. Writes the offsets of the arrays and of the pieces, and the pieces' bytes.
+ * There can be a piece for each byte and for each row. @kernel
+ */
+export function splitAtByte(sourceOffsets: usize, source: usize, count: usize, separator: u8, arrayOffsets: usize, offsets: usize, bytes: usize): void {
+  let pieceCount: usize = 0;
+  let total: u32 = 0;
+  store<u32>(arrayOffsets, 0);
+  store<u32>(offsets, 0);
+  for (let row: usize = 0; row < count; row++) {
+    const end = get<u32>(sourceOffsets, row + 1);
+    for (let at = get<u32>(sourceOffsets, row); at <= end; ) {
+      const chunk = v128.load(source + at);
+      const size = min<u32>(ctz(i8x16.bitmask(i8x16.eq(chunk, i8x16.splat(separator))) | 0x10000), end - at);
+      v128.store(bytes + total, chunk);
+      total += size;
+      at += size;
+      if (size == 16) continue;
+      set<u32>(offsets, ++pieceCount, total);
+      at++;
+    }
+    set<u32>(arrayOffsets, row + 1, pieceCount);
+  }
+}

@@ -1,0 +1,127 @@
+// A block goes through kernels that take many rows a step. Each row must come out as it does alone.
+import {
+  columnFromValues,
+  columnValues,
+  copyValue,
+  type DataType,
+  parseType,
+  repeatValue,
+  type Value,
+} from '@mt/columns';
+import { withArena } from '@mt/kernels';
+import { anyValue } from '@mt/testing';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { bindText, catalog, context } from './evaluate.js';
+
+const RUNS = { numRuns: 20 };
+const encode = (text: string) => new TextEncoder().encode(text);
+const texts = (...pieces: string[]) => fc.string({ unit: fc.constantFrom(...pieces), maxLength: 40, size: 'max' });
+const rows = <Item>(item: fc.Arbitrary<Item>) => fc.array(item, { minLength: 1, maxLength: 70, size: 'max' });
+
+function evaluate(text: string, type: DataType, values: Value[]): Value[] {
+  const bound = bindText(text, new Map([['x', type]]));
+  const columns = new Map([['x', columnFromValues(type, values)]]);
+  return withArena((arena) => columnValues(bound.run(columns, values.length, arena), bound.type).map(copyValue));
+}
+
+test.each(['UInt32', 'UInt64'])('division of %s by a constant is exact', (name) => {
+  const type = parseType(name);
+  fc.assert(
+    fc.property(
+      rows(anyValue(type)),
+      anyValue(type).filter((divisor) => Number(divisor) > 0),
+      (values, divisor) => {
+        expect(evaluate(`intDiv(x, ${divisor})`, type, values).map(BigInt)).toEqual(
+          values.map((value) => BigInt(value) / BigInt(divisor)),
+        );
+        expect(evaluate(`x % ${divisor}`, type, values).map(BigInt)).toEqual(
+          values.map((value) => BigInt(value) % BigInt(divisor)),
+        );
+      },
+    ),
+  );
+});
+
+test('numbers of any two types compare as JavaScript compares them', () => {
+  const names = ['UInt8', 'UInt16', 'UInt32', 'UInt64', 'Int8', 'Int16', 'Int32', 'Int64', 'Float32', 'Float64'];
+  const numberType = fc.constantFrom(...names).map(parseType);
+  const cases = fc
+    .tuple(numberType, numberType)
+    .chain((types) => fc.tuple(fc.constant(types), rows(fc.tuple(...types.map(anyValue)))));
+  const operators = {
+    less: (a, b) => a < b,
+    greaterOrEquals: (a, b) => a >= b,
+    equals: (a, b) => a <= b && a >= b,
+    notEquals: (a, b) => !(a <= b && a >= b),
+  };
+  fc.assert(
+    fc.property(cases, fc.constantFrom(...Object.keys(operators)), fc.boolean(), ([types, pairs], name, isConstant) => {
+      const left = columnFromValues(
+        types[0],
+        pairs.map((pair) => pair[0]),
+      );
+      const rights = pairs.map((pair) => (isConstant ? pairs[0] : pair)[1]);
+      const right = isConstant ? repeatValue(types[1], pairs.length, rights[0]) : columnFromValues(types[1], rights);
+      const bound = catalog.bind(
+        name,
+        types.map((type) => ({ type })),
+        context,
+      );
+      const found = withArena((arena) => columnValues(bound.execute([left, right], pairs.length, arena), bound.type));
+      expect(found).toEqual(pairs.map((pair, row) => Number(operators[name](pair[0], rights[row]))));
+    }),
+    { numRuns: 1000 },
+  );
+});
+
+test('searches do not run from one string into the next', () => {
+  const needles = fc.string({ unit: fc.constantFrom('a', 'b'), minLength: 1, maxLength: 5 });
+  fc.assert(
+    fc.property(rows(texts('a', 'b', 'ab')), needles, (strings, needle) => {
+      const run = (text: string) => evaluate(text, parseType('String'), strings.map(encode));
+      expect(run(`position(x, '${needle}')`)).toEqual(strings.map((string) => BigInt(string.indexOf(needle) + 1)));
+      expect(run(`replaceAll(x, '${needle}', 'xyz')`)).toEqual(
+        strings.map((string) => encode(string.replaceAll(needle, 'xyz'))),
+      );
+      expect(run(`splitByChar('b', x)`)).toEqual(strings.map((string) => string.split('b').map(encode)));
+    }),
+  );
+});
+
+test('LIKE and match agree with regular expressions', () => {
+  const patterns = fc.string({ unit: fc.constantFrom('a', 'b', 'é', '%', '%', '_'), maxLength: 6 });
+  const sources = fc.string({
+    unit: fc.constantFrom('a', 'b', 'é', 'a?', 'é*', 'b+', '(ab)?', '[ab]', 'a{0,2}', '.', '(a|é)'),
+    maxLength: 4,
+  });
+  fc.assert(
+    fc.property(
+      rows(fc.string({ unit: fc.constantFrom('a', 'b', 'é') })),
+      patterns,
+      sources,
+      (strings, pattern, source) => {
+        const run = (text: string) => evaluate(text, parseType('String'), strings.map(encode));
+        const matches = (regex: string) => strings.map((string) => Number(new RegExp(regex).test(string)));
+        expect(run(`x LIKE '${pattern}'`)).toEqual(matches(`^${pattern.replaceAll('%', '.*').replaceAll('_', '.')}$`));
+        expect(run(`match(x, '${source}')`)).toEqual(matches(source));
+      },
+    ),
+  );
+});
+
+test.each(['UTC', 'Etc/GMT+5', 'America/New_York', 'Australia/Lord_Howe'])('a block of times in %s', (zone) => {
+  const moments = fc
+    .tuple(fc.constantFrom(0, 1.7e9), fc.constantFrom(1e5, 4e7))
+    .chain(([first, span]) => rows(fc.integer({ min: first, max: first + span })));
+  const text =
+    "(toDate(x), toYYYYMMDD(x), toHour(x), toMinute(x), toStartOfHour(x), toStartOfDay(x), dateTrunc('minute', x), addMonths(x, 1))";
+  fc.assert(
+    fc.property(moments, fc.boolean(), (seconds, hasFraction) => {
+      const type = parseType(hasFraction ? `DateTime64(3, '${zone}')` : `DateTime('${zone}')`);
+      const values = seconds.map((second) => (hasFraction ? BigInt(second - 5e4) * 1000n + 5n : second));
+      expect(evaluate(text, type, values)).toEqual(values.flatMap((value) => evaluate(text, type, [value])));
+    }),
+    RUNS,
+  );
+});
