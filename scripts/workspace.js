@@ -1,31 +1,72 @@
 // The root commands. Each fetches the pinned pnpm and installs what it needs, so a fresh clone needs only Node.
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { publicPackages, ROOT } from './packages.js';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
-const { packageManager } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
+const { packageManager } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
-function run(command, args) {
-  const env = { ...process.env, TURBO_TELEMETRY_DISABLED: '1' };
-  const { status } = spawnSync(command, args, { cwd: root, env, stdio: 'inherit' });
+function run(command, args, options = {}) {
+  // npm sets `force` while it prepares a git dependency, and under it pnpm would fetch every platform's binaries.
+  const env = { ...process.env, TURBO_TELEMETRY_DISABLED: '1', npm_config_force: undefined };
+  const { status } = spawnSync(command, args, { cwd: ROOT, env, stdio: 'inherit', ...options });
   if (status !== 0) process.exit(status ?? 1);
 }
 
-function pnpm(...args) {
-  run('npm', ['exec', '--yes', `--package=${packageManager}`, '--', 'pnpm', ...args]);
+function pnpm(args, options) {
+  run('npm', ['exec', '--yes', `--package=${packageManager}`, '--', 'pnpm', ...args], options);
+}
+
+/** Installs and builds the packages that the filters pick, and with none all of them, ClickHouse included. */
+function build(...filters) {
+  const flags = filters.map((filter) => `--filter=${filter}`);
+  const root = filters.length > 0 ? ['--filter=mergetree'] : [];
+  pnpm([
+    'install',
+    '--frozen-lockfile',
+    '--config.confirm-modules-purge=false',
+    '--reporter=append-only',
+    '--loglevel=warn',
+    ...root,
+    ...flags,
+  ]);
+  pnpm(['exec', 'turbo', 'run', 'build', ...flags]);
 }
 
 const commands = {
-  build() {
-    pnpm('install', '--frozen-lockfile', '--filter=!@mt/oracle');
-    pnpm('exec', 'turbo', 'run', 'build');
+  build: () => build('@mt/engine...', '@mt/testing...'),
+
+  start(args) {
+    build('@mt/demo...');
+    run(process.execPath, [join(ROOT, 'apps/demo/dist/main.js'), ...args]);
   },
+
   test(args) {
-    pnpm('install', '--frozen-lockfile');
-    pnpm('exec', 'turbo', 'run', 'build');
-    pnpm('exec', 'biome', 'ci', '--error-on-warnings');
-    pnpm('exec', 'vitest', 'run', ...args);
+    build();
+    pnpm(['exec', 'biome', 'ci', '--error-on-warnings']);
+    pnpm(['exec', 'vitest', 'run', ...args]);
+  },
+
+  pack([folder]) {
+    if (!folder) throw new Error('Say where the tarballs go: npm run pack -- DIR');
+    const destination = resolve(process.env.INIT_CWD ?? '', folder);
+    mkdirSync(destination, { recursive: true });
+    build('@mt/engine...');
+    // pnpm rewrites `workspace:*` as it packs, and adds the licence.
+    const filters = publicPackages().map(({ name }) => `--filter=${name}`);
+    pnpm(['pack', ...filters, '--pack-destination', destination], { stdio: ['ignore', 'ignore', 'inherit'] });
+    console.log(`${filters.length} tarballs are in ${destination}`);
+  },
+
+  /** npm runs this when it installs the repository from a git URL. What ships is the engine with all that it needs. */
+  prepare() {
+    // pnpm runs it too, at the end of every install.
+    if (process.env.npm_config_user_agent?.startsWith('pnpm')) return;
+    const bundle = join(ROOT, 'bundle');
+    // The npm that called this has filled node_modules in its own way.
+    for (const folder of [bundle, join(ROOT, 'node_modules')]) rmSync(folder, { recursive: true, force: true });
+    build('@mt/engine...');
+    pnpm(['--filter=@mt/engine', 'deploy', '--legacy', '--prod', '--config.node-linker=hoisted', bundle]);
   },
 };
 

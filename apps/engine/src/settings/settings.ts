@@ -41,7 +41,7 @@ export function changeSettings<Honoured extends SettingValues>(
   return changed as Honoured;
 }
 
-function valueOf({ value }: Setting): SettingValue | undefined {
+function settingValue({ value }: Setting): SettingValue | undefined {
   if (value?.kind !== 'literal') return value && formatExpression(value);
   if (value.value instanceof Uint8Array) return decodeUtf8(value.value);
   return typeof value.value === 'bigint' ? Number(value.value) : (value.value ?? undefined);
@@ -49,5 +49,5 @@ function valueOf({ value }: Setting): SettingValue | undefined {
 
 /** A SETTINGS clause as a record. */
 export function settingValues(clause: readonly Setting[] = []): Record<string, SettingValue | undefined> {
-  return Object.fromEntries(clause.map((setting) => [setting.name, valueOf(setting)]));
+  return Object.fromEntries(clause.map((setting) => [setting.name, settingValue(setting)]));
 }
