@@ -63,12 +63,17 @@ export function risingWhileItFits(from: DataType, to: DataType, exact: (value: V
     fitsIn(to, ...endsOf(from, min, max).map((end) => BigInt(exact(end) as number))) ? RISING : undefined;
 }
 
+/** A date that goes back in the middle of a range stays between those at its ends, so only the ends matter. */
+function unlessDateGoesBack(clock: Clock, rule: MonotonicityRule): MonotonicityRule {
+  return (min, max) => (clock.dateGoesBackNear(min) || clock.dateGoesBackNear(max) ? undefined : rule(min, max));
+}
+
 /** For a result that starts again with each period, as the month does with each year. */
-export function risingWithinPeriod(from: DataType, periodOf: (value: Value) => number): MonotonicityRule {
-  return (min, max) => {
-    const [first, last] = endsOf(from, min, max).map(periodOf);
+export function risingWithinPeriod(clock: Clock, periodOf: (day: number) => number): MonotonicityRule {
+  return unlessDateGoesBack(clock, (min, max) => {
+    const [first, last] = endsOf(clock.type, min, max).map((end) => periodOf(clock.day(end)));
     return first === last ? RISING : undefined;
-  };
+  });
 }
 
 /** `bindByDay` for a result that rises with time. */
@@ -79,7 +84,10 @@ export function bindRisingByDay(
   compute: (day: number) => Value,
   index = 0,
 ): Implementation {
-  const monotonicity = risingWhileItFits(clock.type, type, (value) => compute(clock.day(value)));
+  const monotonicity = unlessDateGoesBack(
+    clock,
+    risingWhileItFits(clock.type, type, (value) => compute(clock.day(value))),
+  );
   return { ...bindByDay(call, clock, type, compute, index), monotonicity };
 }
 

@@ -114,6 +114,14 @@ export class Clock {
     return dayOfLocal(this.local(value));
   }
 
+  /** Whether the date goes back near a time, as it did in Newfoundland when summer time ended at 00:01. */
+  dateGoesBackNear(value: Value | undefined): boolean {
+    if (value === undefined || isDay(this.type) || this.zone.fixedOffset !== undefined) return false;
+    const moment = this.moment(value);
+    const [, ...changes] = this.zone.transitions(moment - SECONDS_PER_DAY, moment + SECONDS_PER_DAY);
+    return changes.some(({ at, offset }) => dayOfLocal(at + offset) < dayOfLocal(this.zone.toLocal(at - 1)));
+  }
+
   /** Gives `undefined` for a block whose times are too far apart to count in 32 bits. */
   localTimes(column: Input, arena: Arena): LocalTimes | undefined {
     const [seconds, secondsType] = this.#wholeSeconds(column, arena);

@@ -39,7 +39,7 @@ function datePart({ returns, hasMode, of, within, ...names }: DatePart): ScalarF
       const compute = (day: number): number =>
         returns.kind === 'Date' ? clampToDate(of(dayAt(day), mode)) : of(dayAt(day), mode);
       if (!within) return bindRisingByDay(call, clock, returns, compute);
-      const monotonicity = risingWithinPeriod(clock.type, (value) => within(dayAt(clock.day(value)), mode));
+      const monotonicity = risingWithinPeriod(clock, (day) => within(dayAt(day), mode));
       return { ...bindByDay(call, clock, returns, compute), monotonicity };
     },
   });

@@ -59,7 +59,11 @@ function bindMatch(call: Call): Implementation {
 /** The first group of each match, or the whole match if the pattern has no group. */
 function extractor(call: Call): (bytes: Uint8Array, limit?: number) => Uint8Array[] {
   const regex = new Regex(call.constant(1) as Uint8Array);
-  return (bytes, limit) => regex.matches(bytes, limit).map((match) => bytes.subarray(...(match[1] ?? match[0])));
+  return (bytes, limit) =>
+    regex
+      .matches(bytes, limit)
+      .filter(([[start]]) => start < bytes.length)
+      .map((match) => bytes.subarray(...(match[1] ?? match[0])));
 }
 
 function bindReplaceAll(call: Call): Implementation {
