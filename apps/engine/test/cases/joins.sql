@@ -1,0 +1,15 @@
+CREATE TABLE l (k Nullable(UInt8), a String) ENGINE = MergeTree ORDER BY a;
+CREATE TABLE r (k Int16, b String) ENGINE = MergeTree ORDER BY b;
+INSERT INTO l VALUES (1, 'l1'), (1, 'l2'), (2, 'l3'), (NULL, 'l4'), (0, 'l5');
+INSERT INTO r VALUES (1, 'r1'), (1, 'r2'), (3, 'r3'), (0, 'r4');
+SELECT * FROM l JOIN r ON l.k = r.k ORDER BY a, b;
+SELECT * FROM l LEFT JOIN r USING (k) ORDER BY a, b;
+SELECT * FROM l RIGHT JOIN r USING (k) ORDER BY a, b;
+SELECT l.k, r.k, a, b FROM l FULL JOIN r ON l.k = r.k AND b != 'r2' ORDER BY a, b;
+SELECT * FROM l FULL JOIN r ON l.k = r.k ORDER BY a, b SETTINGS join_use_nulls = 1;
+SELECT a, b FROM l LEFT JOIN r ON l.k = r.k WHERE b = '' ORDER BY a;
+SELECT a, b FROM l ANY LEFT JOIN r ON l.k = r.k ORDER BY a;
+SELECT a FROM l SEMI LEFT JOIN r ON l.k = r.k ORDER BY a;
+SELECT a FROM l ANTI LEFT JOIN r ON l.k = r.k ORDER BY a;
+SELECT a, b FROM l, r WHERE l.k < r.k AND a != 'l1' ORDER BY a, b;
+SELECT count() FROM l, r AS first, r AS second WHERE l.k = first.k AND first.k = second.k;
