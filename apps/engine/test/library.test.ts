@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { open } from '@mt/engine';
+import { type Database, open } from '@mt/engine';
 import { temporaryFolder } from '@mt/testing';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 
-let db;
+let db: Database;
 const rowsOf = async (sql, options) => (await db.query(sql, options)).rows();
 const textOf = async (sql, options) => (await db.query(sql, options)).text();
 

@@ -40,8 +40,6 @@ export function fold(node: Compound, environment: Environment): Expression {
   )
     return node;
   if (findNode(node, ({ kind }) => kind === 'aggregate' || kind === 'arrayJoin')) return node;
-  // `materialize` exists to make a constant into a column.
-  if (node.kind === 'call' && node.name === 'materialize') return node;
   try {
     return evaluateConstant(node, environment);
   } catch (error) {
