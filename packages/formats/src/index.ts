@@ -9,3 +9,4 @@ export type {
   InputBlock,
   ReadOptions,
 } from './format.js';
+export { FORMAT_SETTINGS } from './settings.js';

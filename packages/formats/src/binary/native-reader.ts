@@ -1,0 +1,84 @@
+import { breathe, decodeUtf8, MergeTreeError, withContext } from '@mt/bytes';
+import { type Column, type Field, parseType } from '@mt/columns';
+import { withArena } from '@mt/kernels';
+import type { ByteSource, InputBlock, ReadOptions } from '../format.js';
+import { atColumn } from '../input/bad-row.js';
+import { blockSizes, type InputColumn, inputBlock } from '../input/blocks.js';
+import { type ConvertOptions, convertToField } from '../input/convert.js';
+import { matchNames } from '../input/match-names.js';
+import { checkMembers } from '../input/members.js';
+import { type InputWindow, sourceName, withWindow } from '../input/window.js';
+import { settingsOf } from '../settings.js';
+import { readNativeColumn } from './native-columns.js';
+import { countDictionaries, DICTIONARY_VERSION } from './native-layout.js';
+
+const MOST_BLOCK_ROWS = 2 ** 31;
+
+interface StoredColumn extends Field {
+  readonly pieces: readonly Column[];
+}
+
+async function readStoredColumn(input: InputWindow, sizes: readonly number[]): Promise<StoredColumn> {
+  const [name, typeName] = await input.parse((reader) => [decodeUtf8(reader.string()), decodeUtf8(reader.string())]);
+  try {
+    const type = parseType(typeName);
+    for (let left = sizes[0] > 0 ? countDictionaries(type) : 0; left > 0; left--) {
+      const version = await input.parse((reader) => reader.size64());
+      if (version !== DICTIONARY_VERSION)
+        throw new MergeTreeError('INCORRECT_DATA', `A dictionary has the unknown version ${version}`);
+    }
+    return { name, type, pieces: await readNativeColumn(input, type, sizes) };
+  } catch (error) {
+    throw withContext(error, `column ${name}`);
+  }
+}
+
+async function readStoredBlock(input: InputWindow): Promise<{ sizes: number[]; stored: StoredColumn[] }> {
+  const [columnCount, rowCount] = await input.parse((reader) => [reader.varint(), reader.varint()]);
+  if (rowCount > (columnCount === 0 ? 0 : MOST_BLOCK_ROWS))
+    throw new MergeTreeError('INCORRECT_DATA', `A block of ${columnCount} columns claims ${rowCount} rows`);
+  const sizes = blockSizes(rowCount);
+  const stored: StoredColumn[] = [];
+  while (stored.length < columnCount) stored.push(await readStoredColumn(input, sizes));
+  return { sizes: rowCount > 0 ? sizes : [], stored };
+}
+
+/** Checks a column of a binary format, which nothing else holds, and brings it to the type of its target. */
+export function acceptColumn(column: Column, stored: Field, target: Field, options: ConvertOptions): InputColumn {
+  withArena((arena) => checkMembers(column, stored.type, arena));
+  if (stored.type.name === target.type.name) return { field: target, column };
+  return convertToField(column, stored.type, target, options);
+}
+
+export function readNative(source: ByteSource, options: ReadOptions): AsyncIterable<InputBlock> {
+  const place = sourceName(source);
+  const conversion = { timeZone: options.timeZone, settings: settingsOf(options) };
+  async function readMatchedBlock(input: InputWindow) {
+    try {
+      const { sizes, stored } = await readStoredBlock(input);
+      const names = stored.map(({ name }) => name);
+      return { sizes, stored, targets: sizes.length > 0 ? matchNames(names, options.fields, conversion.settings) : [] };
+    } catch (error) {
+      throw withContext(error, place);
+    }
+  }
+  return withWindow(source, async function* (input) {
+    let rowsBefore = 0;
+    while (!(await input.isAtEnd())) {
+      const { sizes, stored, targets } = await readMatchedBlock(input);
+      for (const [piece, rowCount] of sizes.entries()) {
+        const columns = stored.flatMap((column, index) => {
+          const target = targets[index];
+          try {
+            return target ? acceptColumn(column.pieces[piece], column, target, conversion) : [];
+          } catch (error) {
+            throw atColumn(error, place, column.name, rowsBefore);
+          }
+        });
+        yield inputBlock(rowCount, columns, options.fields);
+        rowsBefore += rowCount;
+        await breathe();
+      }
+    }
+  });
+}

@@ -1,0 +1,92 @@
+// The exact conversions that run on whole columns.
+import {
+  allocateFixed,
+  convertNumbers,
+  type DataType,
+  type FixedColumn,
+  type FixedType,
+  isFixed,
+  isInteger,
+  isSigned,
+  TIME_LIMITS,
+  types,
+} from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
+import { firstNonMember } from './members.js';
+
+const MOST_INT64 = 2n ** 63n - 1n;
+const MOST_INT64_DIGITS = 18;
+
+export function scaleOf(type: DataType): number {
+  return 'scale' in type ? type.scale : 0;
+}
+
+function withinInt64(value: bigint): bigint {
+  if (value > MOST_INT64) return MOST_INT64;
+  return value < -MOST_INT64 ? -MOST_INT64 : value;
+}
+
+/** The stored integers that a type allows, or that a float holds exactly, as far as an Int64 reaches. */
+export function storedRange(type: FixedType): [least: bigint, most: bigint] {
+  const range = (least: bigint, most: bigint): [bigint, bigint] => [withinInt64(least), withinInt64(most)];
+  const symmetric = (most: bigint): [bigint, bigint] => range(-most, most);
+  if (type.kind === 'Bool') return [0n, 1n];
+  if (type.kind === 'Float') return symmetric(type.width === 4 ? 2n ** 24n : 2n ** 53n);
+  if (type.kind === 'Decimal') return symmetric(10n ** BigInt(type.precision) - 1n);
+  if (type.kind === 'Date32' || type.kind === 'DateTime64') {
+    const unit = 10n ** BigInt(scaleOf(type));
+    const { min, max } = TIME_LIMITS[type.kind];
+    return range(BigInt(min) * unit, BigInt(max + 1) * unit - 1n);
+  }
+  const size = 1n << BigInt(type.width * 8);
+  return isSigned(type) ? range(-size / 2n, size / 2n - 1n) : range(0n, size - 1n);
+}
+
+const isDay = ({ kind }: DataType): boolean => kind === 'Date' || kind === 'Date32';
+const isMoment = ({ kind }: DataType): boolean => kind === 'DateTime' || kind === 'DateTime64';
+
+/** Whether the two types count the same thing, perhaps at different scales. */
+function differsByScale(from: FixedType, to: FixedType): boolean {
+  if (isInteger(from)) return true;
+  if (from.kind === 'Decimal') return to.kind === 'Decimal' || to.kind === 'Integer';
+  return (isDay(from) && isDay(to)) || (isMoment(from) && isMoment(to));
+}
+
+/** A float takes the nearest value of a narrower float, as text does, but does not overflow. */
+function convertFloats(column: FixedColumn, from: FixedType, to: FixedType, arena: Arena): FixedColumn | undefined {
+  const converted = convertNumbers(column, from, to, arena);
+  const floats = converted.data as Float32Array;
+  const hasInfinity = to.width < from.width && (floats.includes(Infinity) || floats.includes(-Infinity));
+  return hasInfinity ? undefined : converted;
+}
+
+/** Gives `undefined` if the types, or some value, need the general path, which also words the error. */
+export function convertWholeColumn(
+  column: FixedColumn,
+  from: DataType,
+  to: DataType,
+  nulls: Uint8Array | undefined,
+  arena: Arena,
+): FixedColumn | undefined {
+  if (!isFixed(from) || !isFixed(to) || !from.element || !to.element) return undefined;
+  if (from.kind === 'Float' && to.kind === 'Float') return convertFloats(column, from, to, arena);
+  const digits = scaleOf(to) - scaleOf(from);
+  if (!differsByScale(from, to) || Math.abs(digits) > MOST_INT64_DIGITS) return undefined;
+  const multiplier = 10n ** BigInt(Math.max(digits, 0));
+  const divisor = 10n ** BigInt(Math.max(-digits, 0));
+  const [least, most] = storedRange(to).map((bound) => withinInt64((bound * divisor) / multiplier));
+  const scaled = allocateFixed(types.Int64, column.length, arena);
+  const allFit = kernels.rescaleExactly(
+    arena.address(convertNumbers(column, from, types.Int64, arena).data),
+    nulls ? arena.address(nulls) : 0,
+    column.length,
+    multiplier,
+    divisor,
+    isSigned(from) ? least : 0n,
+    most,
+    scaled.data.byteOffset,
+  );
+  if (!allFit) return undefined;
+  const converted = convertNumbers(scaled, types.Int64, to, arena);
+  return to.kind === 'Enum' && firstNonMember(converted, to, arena, nulls) >= 0 ? undefined : converted;
+}

@@ -1,0 +1,162 @@
+// Brings a column of a typed input, such as Native or Parquet, to the type of its target without changing a value.
+import { decodeLatin1, decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
+import {
+  arrayColumn,
+  type Column,
+  columnFromValues,
+  concatColumns,
+  copyColumn,
+  type DataType,
+  defaultValue,
+  dictionaryColumn,
+  type ExactConverter,
+  exactConverter,
+  type Field,
+  fixedColumn,
+  flatten,
+  isNullable,
+  isStringLike,
+  type NullableColumn,
+  nullableColumn,
+  parseFailure,
+  quotedFormatter,
+  repeatValue,
+  type TupleColumn,
+  type TupleType,
+  takeRows,
+  textFormatter,
+  textParser,
+  tupleColumn,
+  unwrapType,
+  type Value,
+  valueReader,
+} from '@mt/columns';
+import { type Arena, kernels, withArena } from '@mt/kernels';
+import type { Settings } from '../settings.js';
+import { BadRow, onItems } from './bad-row.js';
+import type { InputColumn } from './blocks.js';
+import { convertWholeColumn } from './convert-numbers.js';
+
+export interface ConvertOptions {
+  readonly timeZone: string;
+  readonly settings: Settings;
+}
+
+export function nullNotAllowed(row: number, type: DataType): BadRow {
+  const message = `NULL is not a value of ${type.name}, and input_format_null_as_default is off`;
+  return new BadRow(row, { name: 'CANNOT_INSERT_NULL_IN_ORDINARY_COLUMN', message });
+}
+
+function valueConverter(from: DataType, to: DataType, timeZone: string): ExactConverter {
+  if (from.kind === 'Float' && to.kind === 'Float')
+    return (value) => (Number.isFinite(Math.fround(value as number)) === Number.isFinite(value) ? value : undefined);
+  if (
+    from.kind === 'Decimal'
+      ? to.kind !== 'Float' && to.kind !== 'Decimal'
+      : from.kind !== 'Float' || to.kind !== 'Decimal'
+  )
+    return exactConverter(from, to, timeZone);
+  // The float 19.99 is not exactly that number, but it is what was meant, and what its text says.
+  const format = textFormatter(from, timeZone);
+  const parse = textParser(to, { timeZone, exact: true });
+  return (value) => parse(format(value));
+}
+
+/** The nulls of a column in any encoding. */
+function nullsOf(column: Column, arena: Arena): Uint8Array | undefined {
+  if (column.kind === 'nullable') return column.nulls;
+  if (column.kind !== 'dictionary' || column.keys.kind !== 'nullable') return undefined;
+  const nulls = takeRows(fixedColumn(column.keys.nulls), column.indexes, arena);
+  return nulls.kind === 'fixed' ? (nulls.data as Uint8Array) : undefined;
+}
+
+class Converter {
+  readonly #options: ConvertOptions;
+  readonly #arena: Arena;
+
+  constructor(options: ConvertOptions, arena: Arena) {
+    this.#options = options;
+    this.#arena = arena;
+  }
+
+  convert(column: Column, from: DataType, to: DataType): Column {
+    if (from.name === to.name) return column;
+    if (column.kind === 'dictionary' && column.keys.length <= column.length) {
+      try {
+        return dictionaryColumn(this.convert(column.keys, from, to), column.indexes);
+      } catch (error) {
+        // The key that failed may be one that no row uses.
+        if (!(error instanceof BadRow)) throw error;
+      }
+    }
+    const flat = flatten(column, this.#arena);
+    const nulls = flat.kind === 'nullable' ? flat.nulls : undefined;
+    const plain = flat.kind === 'nullable' ? flat.values : flat;
+    const values = this.#convertPlain(plain, unwrapType(from), unwrapType(to), nulls);
+    if (isNullable(to)) return nullableColumn(nulls ?? new Uint8Array(flat.length), values);
+    return nulls?.includes(1) ? this.#withDefaults(nullableColumn(nulls, values), to) : values;
+  }
+
+  #withDefaults({ nulls, values, length }: NullableColumn, type: DataType): Column {
+    if (!this.#options.settings.input_format_null_as_default) throw nullNotAllowed(nulls.indexOf(1), type);
+    const arena = this.#arena;
+    const rows = arena.array(Uint32Array, length);
+    kernels.rowsWithSubstitute(arena.address(nulls), length, length, rows.byteOffset);
+    return takeRows(concatColumns([values, columnFromValues(type, [defaultValue(type)])], arena), rows, arena);
+  }
+
+  #convertPlain(column: Column, from: DataType, to: DataType, nulls: Uint8Array | undefined): Column {
+    if (from.name === to.name || (from.kind === 'String' && to.kind === 'String')) return column;
+    if (column.kind === 'array' && 'item' in from && 'item' in to) {
+      const convertItems = (): Column => this.convert(column.items, from.item, to.item);
+      return arrayColumn(column.offsets, onItems(column.offsets, convertItems));
+    }
+    if (column.kind === 'tuple' && from.kind === 'Tuple' && to.kind === 'Tuple')
+      return this.#convertTuple(column, from, to);
+    const whole = column.kind === 'fixed' && convertWholeColumn(column, from, to, nulls, this.#arena);
+    return whole || this.#convertValues(column, from, to, nulls);
+  }
+
+  /** Named tuples that share names are matched by name, and others by position. */
+  #convertTuple(column: TupleColumn, from: TupleType, to: TupleType): Column {
+    const byName = to.names?.map((name) => from.names?.indexOf(name) ?? -1);
+    const sources = byName?.some((index) => index >= 0) ? byName : [...to.elements.keys()];
+    if (sources !== byName && from.elements.length !== to.elements.length)
+      throw new MergeTreeError('TYPE_MISMATCH', `Cannot convert ${from.name} to ${to.name}`);
+    const elements = sources.map((source, index) =>
+      source < 0
+        ? flatten(repeatValue(to.elements[index], column.length), this.#arena)
+        : this.convert(column.elements[source], from.elements[source], to.elements[index]),
+    );
+    return tupleColumn(elements, column.length);
+  }
+
+  #convertValues(column: Column, from: DataType, to: DataType, nulls: Uint8Array | undefined): Column {
+    const { timeZone } = this.#options;
+    const convert = valueConverter(from, to, timeZone);
+    const read = valueReader(column, from);
+    const filler = defaultValue(to);
+    const values: Value[] = [];
+    for (let row = 0; row < column.length; row++) {
+      const value = nulls?.[row] ? filler : convert(read(row));
+      if (value === undefined) throw new BadRow(row, doesNotFit(read(row), from, to, timeZone));
+      values.push(value);
+    }
+    return columnFromValues(to, values);
+  }
+}
+
+function doesNotFit(value: Value, from: DataType, to: DataType, timeZone: string): MergeTreeError {
+  if (isStringLike(from)) return parseFailure(to, decodeLatin1(value as Uint8Array));
+  const text = decodeUtf8(encodeLatin1(quotedFormatter(from, timeZone)(value)));
+  return new MergeTreeError('CANNOT_CONVERT_TYPE', `The ${from.name} value ${text} does not fit ${to.name}`);
+}
+
+/** A copy in ordinary memory, as the field's type. A NULL that the field cannot hold counts as omitted. */
+export function convertToField(column: Column, from: DataType, field: Field, options: ConvertOptions): InputColumn {
+  return withArena((arena) => {
+    const converted = copyColumn(new Converter(options, arena).convert(column, from, field.type));
+    const nulls = isNullable(field.type) ? undefined : nullsOf(column, arena);
+    return { field, column: converted, omitted: nulls?.includes(1) ? nulls.slice() : undefined };
+  });
+}

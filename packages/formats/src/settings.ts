@@ -1,0 +1,61 @@
+import { MergeTreeError } from '@mt/bytes';
+import type { FormatOptions } from './format.js';
+
+const defaults = {
+  input_format_skip_unknown_fields: true,
+  input_format_null_as_default: true,
+  input_format_with_names_use_header: true,
+  format_csv_delimiter: ',',
+  format_csv_null_representation: '\\N',
+  input_format_csv_detect_header: true,
+  input_format_csv_empty_as_default: true,
+  input_format_csv_trim_whitespaces: true,
+  input_format_csv_skip_first_lines: 0,
+  input_format_csv_allow_variable_number_of_columns: false,
+  output_format_csv_crlf_end_of_line: false,
+  format_tsv_null_representation: '\\N',
+  input_format_tsv_detect_header: true,
+  input_format_tsv_empty_as_default: false,
+  input_format_tsv_skip_first_lines: 0,
+  input_format_tsv_allow_variable_number_of_columns: false,
+  output_format_tsv_crlf_end_of_line: false,
+  output_format_json_quote_64bit_integers: false,
+  output_format_json_quote_64bit_floats: false,
+  output_format_json_quote_decimals: false,
+  output_format_json_quote_denormals: false,
+  output_format_json_escape_forward_slashes: true,
+  output_format_json_named_tuples_as_objects: true,
+  output_format_json_array_of_rows: false,
+  output_format_pretty_max_rows: 1000,
+  output_format_pretty_max_value_width: 10000,
+  output_format_pretty_max_column_pad_width: 250,
+  output_format_pretty_row_numbers: true,
+};
+
+export type Settings = Readonly<typeof defaults>;
+
+/** The settings that the built-in formats honour, with their defaults. */
+export const FORMAT_SETTINGS: Settings = Object.freeze(defaults);
+
+type SettingValue = Settings[keyof Settings];
+
+function coerce(name: string, value: SettingValue, like: SettingValue): SettingValue {
+  const text = String(value);
+  if (typeof like === 'string') return text;
+  if (typeof like === 'number' && /^\d+$/.test(text)) return Number(text);
+  if (typeof like === 'boolean' && /^(\d+|true|false)$/i.test(text)) return !/^(0+|false)$/i.test(text);
+  const expected = typeof like === 'number' ? 'a whole number' : '0 or 1';
+  throw new MergeTreeError('BAD_ARGUMENTS', `The setting ${name} must be ${expected}, found '${text}'`);
+}
+
+/** Every format setting, as given or by default. The options may hold other settings too. */
+export function settingsOf({ settings = {} }: FormatOptions): Settings {
+  const entries = Object.entries(defaults).map(([name, value]) => [name, coerce(name, settings[name] ?? value, value)]);
+  return Object.fromEntries(entries);
+}
+
+export function csvDelimiter({ format_csv_delimiter: delimiter }: Settings): string {
+  if (delimiter.length === 1 && delimiter < '\x80' && !'"\r\n'.includes(delimiter)) return delimiter;
+  const expected = 'one ASCII character other than a double quote or a line break';
+  throw new MergeTreeError('BAD_ARGUMENTS', `format_csv_delimiter must be ${expected}, found '${delimiter}'`);
+}

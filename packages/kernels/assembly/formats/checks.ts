@@ -1,0 +1,57 @@
+// Checks on columns that come from outside. An address of 0 for `nulls` means that no row is NULL.
+import { get, set } from '../memory';
+
+/** The first row whose value has a zero in the byte table `members`, or -1. @kernel T=u8,u16 */
+export function firstNonMember<T>(values: usize, nulls: usize, count: usize, members: usize): i32 {
+  for (let row: usize = 0; row < count; row++) {
+    if (load<u8>(members + <usize>get<T>(values, row)) == 0 && !(nulls != 0 && load<u8>(nulls + row) != 0)) return <i32>row;
+  }
+  return -1;
+}
+
+/**
+ * Writes `value * multiplier / divisor` for each i64, and zero under a NULL. Gives false if a division leaves
+ * a remainder, or if a value lies outside `least` to `most`. @kernel
+ */
+export function rescaleExactly(
+  source: usize,
+  nulls: usize,
+  count: usize,
+  multiplier: i64,
+  divisor: i64,
+  least: i64,
+  most: i64,
+  target: usize,
+): bool {
+  for (let row: usize = 0; row < count; row++) {
+    let value: i64 = 0;
+    if (nulls == 0 || load<u8>(nulls + row) == 0) {
+      value = get<i64>(source, row);
+      if (value < least || value > most) return false;
+      if (divisor > 1) {
+        const quotient = value / divisor;
+        if (quotient * divisor != value) return false;
+        value = quotient;
+      }
+    }
+    set<i64>(target, row, value * multiplier);
+  }
+  return true;
+}
+
+/**
+ * Turns `count` u64 ends, the first of which follows `base`, into `count + 1` u32 offsets from zero.
+ * Gives false if they decrease or pass 31 bits. @kernel
+ */
+export function arrayEndsToOffsets(ends: usize, count: usize, base: f64, offsets: usize): bool {
+  const first = <u64>base;
+  let previous = first;
+  set<u32>(offsets, 0, 0);
+  for (let row: usize = 0; row < count; row++) {
+    const end = get<u64>(ends, row);
+    if (end < previous || (end - first) >> 31) return false;
+    set<u32>(offsets, row + 1, <u32>(end - first));
+    previous = end;
+  }
+  return true;
+}
