@@ -21,6 +21,8 @@ export interface Relation {
   readonly columns: readonly RelationColumn[];
   /** The type of a part of a column, such as `tags.size0`, if batches can read that by name. */
   subcolumnType?(name: string): DataType | undefined;
+  /** The unsigned integer that SAMPLE goes by. */
+  readonly samplingKey?: Expression;
   scan(request: ScanRequest): Promise<Scan>;
 }
 

@@ -6,6 +6,7 @@ import { input } from '../expression/expression.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 import type { ExpressionAnalyzer } from './expressions.js';
+import { withSample } from './sample.js';
 import { Scope, type ScopeTable } from './scope.js';
 
 export interface PlannedTable {
@@ -13,7 +14,7 @@ export interface PlannedTable {
   readonly table: ScopeTable;
 }
 
-type Planned = { readonly plan: Plan } & Omit<ScopeTable, 'qualifiers'>;
+export type Planned = { readonly plan: Plan } & Omit<ScopeTable, 'qualifiers'>;
 
 export function planRelation(relation: Relation, final: boolean): Planned {
   const aliases = relation.columns.flatMap(({ name, alias }) => (alias ? [{ name, expression: alias }] : []));
@@ -61,7 +62,11 @@ function findCommonTable(
 }
 
 async function planSource(source: TableSource, node: TableExpression, scope: Scope): Promise<Planned> {
-  if (source.kind === 'relation') return planRelation(source.relation, node.final);
+  if (source.kind === 'relation') {
+    const planned = planRelation(source.relation, node.final);
+    return withSample(planned, source.relation, node.sample, scope);
+  }
+  if (node.sample) throw notSupported('SAMPLE on a view');
   const outside = new Scope(source.context, scope.planQuery, undefined, scope.depth);
   return planSubquery(await scope.planQuery(source.query, outside), undefined, scope);
 }
@@ -74,6 +79,7 @@ async function planUnnamed(
   const { source } = node;
   if (source.kind === 'subquery') {
     if (node.final) throw scope.error('ILLEGAL_FINAL', 'FINAL cannot follow a subquery', node);
+    if (node.sample) throw notSupported('SAMPLE on a subquery');
     return planSubquery(await scope.planQuery(source.query, scope), node.columnNames, scope);
   }
   if (source.kind === 'function') {
@@ -82,6 +88,7 @@ async function planUnnamed(
     return planSource(await scope.context.tableFunction(source.call, argument), node, scope);
   }
   const common = findCommonTable(source.table, scope);
+  if (common && node.sample) throw notSupported('SAMPLE on a subquery');
   if (common)
     return planSubquery(await scope.planQuery(common.table.query, common.scope), common.table.columnNames, scope);
   const stored = await scope.context.table(source.table);
@@ -93,7 +100,6 @@ export async function planTable(
   scope: Scope,
   analyzer: ExpressionAnalyzer,
 ): Promise<PlannedTable> {
-  if (node.sample) throw notSupported('SAMPLE');
   const { plan, database, ...table } = await planUnnamed(node, scope, analyzer);
   const name = node.source.kind === 'table' ? node.source.table.name : undefined;
   const qualifiers = [[node.alias], [name], [database, name]].filter(
