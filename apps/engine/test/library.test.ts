@@ -131,3 +131,12 @@ test('statistics count the granules that indexes left', async () => {
   );
   expect(statistics).toEqual({ rowsRead: 10, granulesRead: 1, granulesTotal: 10 });
 });
+
+test('a branch fails only for the rows that reach it', async () => {
+  const sql =
+    'SELECT if(number = 0, 7, intDiv(6, number)), number != 0 AND intDiv(6, number) > 3, multiIf(number = 1, 0, number = 0, 1, intDiv(1, number - 1)) FROM numbers(3)';
+  expect(await textOf(sql)).toBe('7\t0\t1\n6\t1\t0\n3\t0\t1\n');
+  await expect(db.query('SELECT if(number < 2, intDiv(6, number), 0) FROM numbers(3)')).rejects.toMatchObject({
+    name: 'ILLEGAL_DIVISION',
+  });
+});

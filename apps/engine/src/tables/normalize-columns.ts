@@ -23,7 +23,7 @@ export function codecText(codecs: readonly Call[]): string {
 }
 
 function parseCodecs(text: string): Call[] {
-  const { args } = parseExpression(`codecs(${text})`) as Call;
+  const { args } = parseExpression(text) as Call;
   return args.map((codec) =>
     codec.kind === 'call' ? codec : { kind: 'call', name: formatExpression(codec), args: [] },
   );

@@ -4,12 +4,10 @@ CREATE TABLE t (id UInt32, day Date, kind LowCardinality(String), score Nullable
 INSERT INTO t SELECT number, toDate('2024-01-20') + number % 30, ['a', 'b', 'c'][number % 3 + 1],
   multiIf(number % 7 = 0, NULL, number % 11 = 0, nan, number % 13 / 2), arrayMap(x -> toString(x), range(number % 3)) FROM numbers(500);
 SELECT count(), sum(id) FROM t WHERE kind = 'b' AND id BETWEEN 100 AND 200 AND day >= '2024-02-01';
-SELECT count() FROM t WHERE id != 0 AND intDiv(1000, id) > 100;
-SELECT sum(if(id = 0, 0, intDiv(1000, id))) FROM t;
 SELECT id FROM t WHERE (kind, id) IN (('a', 3), ('b', 3), ('b', 4)) OR id IN (7, 300.5, -1, NULL) ORDER BY id;
 SELECT score IN (1, 2) AS found, count() FROM t GROUP BY found ORDER BY found;
 SELECT count() FROM t WHERE id NOT IN (SELECT number * 2 FROM numbers(100)) AND day IN ('2024-01-21', '2024-02-03');
-SELECT id, id IN (1, id - 1), kind IN tags FROM t WHERE id < 3 ORDER BY id;
+SELECT id FROM t WHERE id IN (1, 6 - id) OR (id < 9 AND toString(id % 2) IN tags) ORDER BY id;
 SELECT (SELECT max(id) FROM t) - id AS gap FROM t ORDER BY gap LIMIT 2;
 SELECT (SELECT id FROM t WHERE 0) AS none, EXISTS (SELECT 1 FROM t WHERE id = 7) AS some;
 SELECT (SELECT id FROM t);

@@ -22,7 +22,12 @@ async function shareOf(size: Ratio, relation: Relation): Promise<Ratio> {
   return size.numerator < denominator ? { numerator: size.numerator, denominator } : WHOLE;
 }
 
-export async function withSample(table: Planned, relation: Relation, sample: TableExpression['sample'], scope: Scope): Promise<Planned> {
+export async function withSample(
+  table: Planned,
+  relation: Relation,
+  sample: TableExpression['sample'],
+  scope: Scope,
+): Promise<Planned> {
   const key = relation.samplingKey;
   if (!key) {
     if (sample) throw scope.error('SAMPLING_NOT_SUPPORTED', 'SAMPLE needs a table with SAMPLE BY');
@@ -30,12 +35,19 @@ export async function withSample(table: Planned, relation: Relation, sample: Tab
   }
   const share = sample ? await shareOf(sample.size, relation) : WHOLE;
   const offset = sample?.offset ?? NONE;
-  if (offset.numerator > 0n && share.numerator === share.denominator) throw scope.error('ARGUMENT_OUT_OF_BOUND', 'A SAMPLE of the whole table cannot have an OFFSET');
+  if (offset.numerator > 0n && share.numerator === share.denominator)
+    throw scope.error('ARGUMENT_OUT_OF_BOUND', 'A SAMPLE of the whole table cannot have an OFFSET');
   const range = 1n << BigInt((unwrapType(key.type) as FixedType).width * 8);
   const low = (range * offset.numerator) / offset.denominator;
-  const high = (range * (offset.numerator * share.denominator + share.numerator * offset.denominator)) / (offset.denominator * share.denominator);
-  const compare = (name: string, bound: bigint) => makeCall(name, [key, literalConstant(bound)], scope.context.environment);
-  const conditions = [...(low > 0n ? [compare('greater', (low < range ? low : range) - 1n)] : []), ...(high < range ? [compare('less', high)] : [])];
+  const high =
+    (range * (offset.numerator * share.denominator + share.numerator * offset.denominator)) /
+    (offset.denominator * share.denominator);
+  const compare = (name: string, bound: bigint) =>
+    makeCall(name, [key, literalConstant(bound)], scope.context.environment);
+  const conditions = [
+    ...(low > 0n ? [compare('greater', (low < range ? low : range) - 1n)] : []),
+    ...(high < range ? [compare('less', high)] : []),
+  ];
   const factor = constant(Number(share.denominator) / Number(share.numerator), types.Float64);
   return {
     ...table,
