@@ -26,4 +26,5 @@ export {
   writeWholeFile,
 } from './files.js';
 export { type Portable, portable, revive } from './portable.js';
+export { spellingHint } from './spelling.js';
 export { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, escapeFileName, toHex, unescapeFileName } from './text.js';

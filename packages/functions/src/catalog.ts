@@ -1,20 +1,5 @@
-import { MergeTreeError } from '@mt/bytes';
+import { MergeTreeError, spellingHint } from '@mt/bytes';
 import type { Argument, BoundFunction, FunctionContext, Lambda, ScalarFunction } from './scalar-function.js';
-
-const MOST_TYPING_ERRORS = 3;
-
-function editDistance(left: string, right: string): number {
-  let above = Array.from({ length: right.length + 1 }, (_, index) => index);
-  for (let row = 0; row < left.length; row++) {
-    const current = [row + 1];
-    for (let column = 0; column < right.length; column++) {
-      const replaced = above[column] + Number(left[row] !== right[column]);
-      current.push(Math.min(replaced, above[column + 1] + 1, current[column] + 1));
-    }
-    above = current;
-  }
-  return above[right.length];
-}
 
 /** Finds functions by name. Of two with the same name, the later one in the list is found. */
 export class FunctionCatalog {
@@ -38,13 +23,7 @@ export class FunctionCatalog {
   get(name: string, otherNames: Iterable<string> = []): ScalarFunction {
     const found = this.find(name);
     if (found) return found;
-    let hint = '';
-    let least = Math.min(MOST_TYPING_ERRORS, Math.floor(name.length / 3)) + 1;
-    for (const candidate of [...this.#byName.keys(), ...otherNames]) {
-      if (Math.abs(candidate.length - name.length) >= least) continue;
-      const distance = editDistance(name.toLowerCase(), candidate.toLowerCase());
-      if (distance < least) [least, hint] = [distance, `. Did you mean ${candidate}?`];
-    }
+    const hint = spellingHint(name, [...this.#byName.keys(), ...otherNames]);
     throw new MergeTreeError('UNKNOWN_FUNCTION', `Unknown function ${name}${hint}`);
   }
 

@@ -1,4 +1,5 @@
-import type { SettingTable } from './settings.js';
+import { KNOWN_QUERY_SETTINGS } from './known-settings.js';
+import { namePatterns, type SettingTable } from './settings.js';
 
 const HONOURED = {
   max_threads: 0,
@@ -27,18 +28,70 @@ const HONOURED = {
   allow_suspicious_codecs: false,
   allow_suspicious_low_cardinality_types: false,
   flatten_nested: true,
+  mutations_sync: 1,
+  alter_sync: 1,
+  lightweight_deletes_sync: 2,
+  optimize_on_insert: true,
+  insert_deduplicate: true,
+  insert_deduplication_token: '',
+  final: false,
+  do_not_merge_across_partitions_select_final: false,
+  materialize_ttl_after_modify: true,
+  optimize_use_projections: true,
+  force_optimize_projection: false,
+  allow_deprecated_syntax_for_merge_tree: false,
+  asterisk_include_materialized_columns: false,
+  asterisk_include_alias_columns: false,
+  readonly: 0,
+  create_if_not_exists: false,
+  create_table_empty_primary_key_by_default: true,
+  default_table_engine: 'MergeTree',
+  default_temporary_table_engine: 'Memory',
+  data_type_default_nullable: false,
+  insert_allow_materialized_columns: false,
+  allow_materialized_view_with_bad_select: false,
+  ignore_materialized_views_with_dropped_target_table: false,
+  print_pretty_type_names: true,
+  describe_compact_output: false,
+  show_table_uuid_in_table_create_query_if_not_nil: false,
 };
+
+/** These would change results. */
+const REFUSED = namePatterns(`
+  dialect compatibility limit offset extremes additional_table_filters additional_result_filter allow_ddl
+  *_overflow_mode *_overflow_mode_leaf totals_mode group_by_use_nulls aggregate_functions_null_for_empty
+  aggregate_function_input_format count_distinct_implementation empty_result_for_aggregation_by_constant_keys_on_empty_set
+  force_grouping_standard_compatibility join_default_strictness any_join_distinct_right_table_keys join_any_take_last_row
+  single_join_prefer_left_table analyzer_compatibility_* intersect_default_mode except_default_mode enable_order_by_all
+  enable_global_with_statement enable_scopes_for_with_statement enable_unaligned_array_join implicit_table_at_top_level
+  asterisk_include_virtual_columns describe_include_* show_create_query_* apply_deleted_mask apply_patch_parts
+  apply_prewhere_after_final materialized_views_ignore_errors force_optimize_projection_name implicit_transaction
+  use_with_fill_by_sorting_prefix alter_partition_verbose_result discard_query_data rename_files_after_processing
+  parallel_replicas_count parallel_replica_offset check_referential_table_dependencies
+
+  cast_keep_nullable cast_ipv4_ipv6_* cast_string_to_date_time_mode check_conversion_from_numbers_to_enum
+  decimal_check_overflow date_time_* enable_extended_results_for_datetime_functions enable_named_columns_in_function_tuple
+  formatdatetime_* parsedatetime_* function_locate_* function_date_trunc_* function_visible_width_behavior
+  function_json_value_* least_greatest_legacy_null_behavior legacy_column_name_of_tuple_literal use_legacy_to_time
+  count_matches_stop_at_empty_match splitby_max_substrings_includes_remaining_string geo_distance_returns_*
+  validate_enum_literals_in_operators
+
+  input_format_* output_format_* format_* bool_*_representation interval_output_format schema_inference_hints
+  schema_inference_mode schema_inference_make_columns_nullable column_names_for_schema_inference
+`);
+
+/** Among those, the ones that only tune how a format is read or written. */
+const HARMLESS = namePatterns(`
+  *_parallel_* *_push_down *_block_size* *_block_bytes *_block_wait_ms *_watermark *_seek *_seeks *_prefetch
+  *_use_native_* *_preserve_order *_use_offset_index *_squash_* format_binary_max_* output_format_write_statistics
+  output_format_compression_* input_format_values_deduce_templates_of_expressions
+`);
 
 export type QuerySettingValues = Readonly<typeof HONOURED>;
 
 export const QUERY_SETTINGS: SettingTable<QuerySettingValues> = {
   noun: 'setting',
   honoured: HONOURED,
-  ignored: new Set([
-    'use_query_condition_cache',
-    'use_query_cache',
-    'use_uncompressed_cache',
-    'use_statistics_for_part_pruning',
-    'max_block_size',
-  ]),
+  known: KNOWN_QUERY_SETTINGS,
+  isRefused: (name) => REFUSED.test(name) && !HARMLESS.test(name),
 };

@@ -1,4 +1,23 @@
-import type { SettingTable, SettingValues } from './settings.js';
+import { KNOWN_TABLE_SETTINGS } from './known-settings.js';
+import { namePatterns, type SettingTable, type SettingValues, settingNumber } from './settings.js';
+
+/** These would change results, or the names by which ClickHouse looks for a part's files. */
+const REFUSED = namePatterns(`
+  share_nested_offsets escape_index_filenames table_disk table_readonly allow_tuple_element_aggregation
+  add_implicit_sign_column_constraint_for_collapsing_engine enable_replacing_merge_with_cleanup_*
+`);
+
+const MAP_VERSIONS = ['basic', 'with_buckets'];
+
+const CHOICES: Readonly<Record<string, readonly string[]>> = {
+  serialization_info_version: ['basic', 'with_types'],
+  string_serialization_version: ['single_stream', 'with_size_stream'],
+  nullable_serialization_version: ['basic', 'allow_sparse'],
+  map_serialization_version: MAP_VERSIONS,
+  map_serialization_version_for_zero_level_parts: MAP_VERSIONS,
+  deduplicate_merge_projection_mode: ['ignore', 'throw', 'drop', 'rebuild'],
+  lightweight_mutation_projection_mode: ['throw', 'drop', 'rebuild'],
+};
 
 export const TABLE_SETTINGS: SettingTable<SettingValues> = {
   noun: 'table setting',
@@ -19,12 +38,23 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
     propagate_types_serialization_versions_to_nested_types: true,
     ratio_of_defaults_for_sparse_serialization: 0.9375,
     allow_nullable_key: false,
+    parts_to_delay_insert: 1000,
+    parts_to_throw_insert: 3000,
+    max_bytes_to_merge_at_max_space_in_pool: 161061273600,
+    max_parts_to_merge_at_once: 100,
+    min_age_to_force_merge_seconds: 0,
+    min_age_to_force_merge_on_partition_only: false,
+    merge_with_ttl_timeout: 14400,
+    merge_with_recompression_ttl_timeout: 14400,
+    ttl_only_drop_parts: false,
+    materialize_ttl_recalculate_only: false,
+    non_replicated_deduplication_window: 0,
+    allow_experimental_replacing_merge_with_cleanup: false,
+    deduplicate_merge_projection_mode: 'throw',
+    lightweight_mutation_projection_mode: 'throw',
   },
-  // Every write is synced, whatever these say.
-  ignored: new Set([
-    'fsync_after_insert',
-    'fsync_part_directory',
-    'min_rows_to_fsync_after_merge',
-    'allow_experimental_reverse_key',
-  ]),
+  known: KNOWN_TABLE_SETTINGS,
+  choices: CHOICES,
+  // Text that is not checked here could keep ClickHouse from opening the table.
+  isRefused: (name, standard) => REFUSED.test(name) || (Number.isNaN(settingNumber(standard)) && !(name in CHOICES)),
 };
