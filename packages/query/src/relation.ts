@@ -15,6 +15,10 @@ export interface ScanRequest {
   /** Rows that fail it may be left out, or not. */
   readonly condition: Condition;
   readonly final: boolean;
+  /** How many rows a batch should have, so that the columns to be read fit the cache. */
+  readonly batchRows?: number;
+  /** How many splits would keep the threads evenly busy. */
+  readonly splitCount?: number;
 }
 
 export interface Relation {

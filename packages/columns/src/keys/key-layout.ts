@@ -1,5 +1,6 @@
 // How the key columns of a row become one key that can be hashed and compared as bytes.
 import { type Arena, kernels } from '@mt/kernels';
+import { convertNumbers } from '../cast/kernel-casts.js';
 import {
   type Column,
   type FixedColumn,
@@ -11,7 +12,7 @@ import {
 import { allocateFixed } from '../rows/allocate.js';
 import { encodeRows } from '../rows/encode-rows.js';
 import { flatten } from '../rows/flatten.js';
-import { types } from '../types/constructors.js';
+import { integerType, types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
 import { unsignedOfWidth } from '../types/elements.js';
 import { isFixed, isNullable, unwrapType } from '../types/predicates.js';
@@ -73,6 +74,9 @@ class WordLayout implements KeyLayout {
     const columns = encoded.map((column) => flatten(column, arena) as FixedColumn | NullableColumn);
     const [first] = columns;
     if (columns.length === 1 && first.kind === 'fixed' && first.width === this.width) return first;
+    if (columns.length === 1 && first.kind === 'fixed' && unsignedOfWidth(first.width)) {
+      return convertNumbers(first, integerType(false, first.width), types.UInt64, arena);
+    }
     const keys = arena.zeros(Uint8Array, rowCount * this.width);
     for (const [index, column] of columns.entries()) {
       const { offset, type } = this.#slots[index];

@@ -80,15 +80,19 @@ export function sumInto128<T>(values: usize, groups: usize, count: usize, sums: 
     return;
   }
   // The halves of fewer than 2^32 values cannot overflow 64 bits, so the loop needs no carry.
-  let lowHalves: u64 = 0;
-  let highHalves: i64 = 0;
-  for (let row: usize = 0; row < count; row++) {
-    const value = <i64>get<T>(values, row);
-    lowHalves += <u32>value;
-    highHalves += value >> 32;
+  let lowHalves = i64x2.splat(0);
+  let highHalves = i64x2.splat(0);
+  let row: usize = 0;
+  for (; row + 2 <= count; row += 2) {
+    const pair = sizeof<T>() == 8 ? v128.load(values + row * 8) : v128.load32x2_s(values + row * 4);
+    lowHalves = i64x2.add(lowHalves, v128.and(pair, i64x2.splat(0xffffffff)));
+    // With the sign bit flipped, every high half is 2^31 too large, and can be shifted as if unsigned.
+    highHalves = i64x2.add(highHalves, i64x2.shr_u(v128.xor(pair, i64x2.splat(i64.MIN_VALUE)), 32));
   }
-  addTo128(sums, lowHalves, 0);
-  addTo128(sums, highHalves << 32, highHalves >> 32);
+  const high = i64x2.extract_lane(highHalves, 0) + i64x2.extract_lane(highHalves, 1) - (<i64>row << 31);
+  addTo128(sums, i64x2.extract_lane(lowHalves, 0) + i64x2.extract_lane(lowHalves, 1), 0);
+  addTo128(sums, high << 32, high >> 32);
+  if (row < count) addTo128(sums, <i64>get<T>(values, row), <i64>get<T>(values, row) >> 63);
 }
 
 /** Adds each value of `width` bytes to its group's sum of the same width, wrapping. @kernel */

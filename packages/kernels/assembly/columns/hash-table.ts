@@ -69,6 +69,27 @@ function sameWords(left: usize, right: usize, width: usize): bool {
   return differences == 0;
 }
 
+// Beyond this many slots a table is not in the cache, and its rows are probed a few at a time, after `touch`.
+const MOST_CACHED_SLOTS: usize = 65536;
+const TOUCHED_ROWS: usize = 64;
+const TOUCHED_SUM = memory.data(4);
+
+/**
+ * WebAssembly has no prefetch. But loads that no branch waits for do overlap, so these fetch the slots and keys that the
+ * next probes will want. The sum is stored only so that they are not optimised away.
+ */
+function touch(table: Table, hashes: usize, row: usize, end: usize, width: usize): void {
+  const slots = table.slots;
+  const slotMask = table.slotMask;
+  let sum: u32 = 0;
+  for (let next = row; next < end; next++) sum += load<u32>(slots + (get<u32>(hashes, next) & slotMask) * 8);
+  for (let next = row; next < end; next++) {
+    const group = max<u32>(load<u32>(slots + (get<u32>(hashes, next) & slotMask) * 8, 4), 1) - 1;
+    sum += load<u8>(table.keys + (width ? group * width : <usize>get<u32>(table.keyOffsets, group)));
+  }
+  store<u32>(TOUCHED_SUM, sum);
+}
+
 /** `offsets` is 0 for word keys. Each caller passes constants, so that it gets a loop of its own. */
 @inline
 function probe(
@@ -87,7 +108,12 @@ function probe(
   const slotMask = table.slotMask;
   const stored = table.keys;
   const storedOffsets = table.keyOffsets;
+  let touchedEnd = slotMask < MOST_CACHED_SLOTS ? count : row;
   for (; row < count; row++) {
+    if (row == touchedEnd) {
+      touchedEnd = min(row + TOUCHED_ROWS, count);
+      touch(table, hashes, row, touchedEnd, width);
+    }
     const hash = get<u32>(hashes, row);
     const key = keys + (isBytes ? <usize>get<u32>(offsets, row) : row * width);
     const size = isBytes ? keys + get<u32>(offsets, row + 1) - key : width;

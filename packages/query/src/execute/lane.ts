@@ -156,10 +156,7 @@ export class Lane implements Actor {
         blockBatch({ ...unit.block, columns: unit.block.columns.map((column) => moveToHeap(column, arena)) }),
       );
     if (unit.kind === 'groups') yield this.#aggregator.finishAll(unit.received, arena);
-    if (unit.kind !== 'partitions') return;
-    for (let partition = unit.range.first; partition < unit.range.end; partition++) {
-      yield this.#aggregator.finishPartition(partition, unit.received, arena);
-    }
+    if (unit.kind === 'partitions') yield* this.#aggregator.finishPartitions(unit.range, unit.received, arena);
   }
 }
 

@@ -17,12 +17,14 @@ import {
 import { pushHints } from '../plan/push-hints.js';
 import { conditionOf } from '../prune/condition.js';
 import type { Scan } from '../relation.js';
+import { batchRowsFor, rowBytes } from './cost.js';
 import { type Assignment, Flow } from './flow.js';
 import { Lane, openLane } from './lane.js';
 import { sortBlocks } from './sort.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
-const FEWEST_PARALLEL_ROWS = 150_000;
+const FEWEST_PARALLEL_BYTES = 2 ** 21;
+const SPLITS_PER_THREAD = 4;
 // Beyond this, keeping a running top costs more than sorting everything.
 const MOST_TOP_ROWS = 500_000;
 const LANE_MODULE = new URL('lane.js', import.meta.url).href;
@@ -141,7 +143,9 @@ class Run {
 
   async #scan({ relation, hints, final }: ScanPlan, { fields, oneLane, rowLimit = Infinity }: Demand): Promise<Flow> {
     const { environment, executor, settings } = this.#context;
-    const scan = await relation.scan({ condition: conditionOf(hints, environment), final });
+    const threadCount = Math.min(executor.threadCount, settings.max_threads || Infinity);
+    const sizes = { batchRows: batchRowsFor(fields), splitCount: threadCount * SPLITS_PER_THREAD };
+    const scan = await relation.scan({ condition: conditionOf(hints, environment), final, ...sizes });
     this.#scans.push(scan);
     this.#context.onScan?.(scan);
     function* assignments(): Generator<Assignment> {
@@ -149,11 +153,12 @@ class Run {
     }
     const [library, reader] = [environment.library.portable, scan.portableReader];
     // Rows that are only counted are not read at all.
-    const isSmall = Math.min(scan.rowCount, rowLimit) < FEWEST_PARALLEL_ROWS || (fields.length === 0 && !final);
+    const isSmall =
+      Math.min(scan.rowCount, rowLimit) * rowBytes(fields) < FEWEST_PARALLEL_BYTES || (fields.length === 0 && !final);
     if (isSmall || !library || !reader)
       return this.#flowOver([localActor(new Lane(environment, await scan.openReader()))], assignments());
     const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
-    const laneCount = isSerial ? 1 : Math.min(executor.threadCount, settings.max_threads || Infinity);
+    const laneCount = isSerial ? 1 : threadCount;
     const recipe = portable(LANE_MODULE, openLane, { library, context: environment.context, reader });
     return this.#flowOver(
       Array.from({ length: laneCount }, () => executor.start(recipe)),

@@ -12,8 +12,12 @@ export interface PlanOptions {
   readonly useSkipIndexes?: boolean;
   /** As `ignore_data_skipping_indices`. */
   readonly ignoredSkipIndexes?: readonly string[];
-  /** A split ends with the granule that brings it to this many rows: 262,144 by default. */
+  /** A split ends with the granule that brings it to this many rows: 524,288 by default. */
   readonly splitRows?: number;
+  /** Splits are made smaller than that, down to 32,768 rows, until there are about this many. */
+  readonly splitCount?: number;
+  /** About how many rows a batch has: 32,768 by default. */
+  readonly batchRows?: number;
 }
 
 export interface Amount {
@@ -100,7 +104,7 @@ export async function selectGranules(
   condition: Condition,
   options: PlanOptions,
 ): Promise<Selection> {
-  const { useSkipIndexes = true, ignoredSkipIndexes = [], splitRows = 262144 } = options;
+  const { useSkipIndexes = true, ignoredSkipIndexes = [], splitRows = 524288, splitCount = 1, batchRows } = options;
   const skipIndexes = (schema.skipIndexes ?? []).filter(
     ({ name }) => useSkipIndexes && !ignoredSkipIndexes.includes(name),
   );
@@ -138,11 +142,14 @@ export async function selectGranules(
   }
 
   const metadata = await Promise.all(candidates.map(({ part }) => part.metadata()));
+  const evenRows = 2 ** Math.floor(Math.log2(Math.max(32768, (steps.at(-1)?.after ?? total).rows / splitCount)));
   return {
     steps,
     total,
     selected: steps.at(-1)?.after ?? total,
     hasDeletedRows: metadata.some(({ fields }) => fields.some(({ name }) => name === ROW_EXISTS)),
-    splits: candidates.flatMap((candidate) => splitsOf(candidate, splitRows)),
+    splits: candidates
+      .flatMap((candidate) => splitsOf(candidate, Math.min(splitRows, evenRows)))
+      .map((split) => ({ ...split, batchRows })),
   };
 }

@@ -15,6 +15,7 @@ export interface Split {
   readonly ranges: readonly MarkRange[];
   /** The rows in the granules. If the part has deleted rows, the batches have fewer. */
   readonly rowCount: number;
+  readonly batchRows?: number;
 }
 
 export interface SplitReader {
@@ -41,13 +42,13 @@ export function splitReader(home: Home, metadataOf?: (address: PartAddress) => P
     if (part && open.delete(part)) void part.reader.close();
   };
   return {
-    async *batches({ part: address, ranges }) {
+    async *batches({ part: address, ranges, batchRows = BATCH_ROWS }) {
       const reused = idle?.address.id === address.id ? idle : undefined;
       if (reused) idle = undefined;
       const part = reused ?? (await openForReading(home, address, metadataOf?.(address)));
       open.add(part);
       try {
-        yield* batchesOf(part, ranges, BATCH_ROWS);
+        yield* batchesOf(part, ranges, batchRows);
       } finally {
         closePart(isClosed ? part : idle);
         idle = isClosed ? undefined : part;

@@ -78,6 +78,8 @@ export async function scanTable(
     // In another zone, `toDate(time)` in the query is not the `toDate(time)` of the key.
     const condition = context.timeZone === context.instance.timeZone ? request.condition : where.unknown;
     const plan = await snapshot.plan(condition, {
+      batchRows: request.batchRows,
+      splitCount: request.splitCount,
       useSkipIndexes: settings.use_skip_indexes,
       ignoredSkipIndexes: listedNames(settings.ignore_data_skipping_indices),
     });

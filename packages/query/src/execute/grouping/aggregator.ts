@@ -1,6 +1,6 @@
 // One thread's share of a GROUP BY. It starts with a table that fits the cache. When that fills, its groups are set
 // aside in partitions and it starts again; and while that gains little, rows skip the table and are set aside as they are.
-import { type Column, copyForSending, sliceColumn } from '@mt/columns';
+import { type Column, copyForSending } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';
@@ -25,6 +25,7 @@ const WORTHWHILE_REDUCTION = 3;
 const SKIPPED_MULTIPLE = 16;
 // States beyond this size are worth finishing on several threads.
 const SHARED_BYTES = 2 ** 20;
+const FEWEST_FINISHED_ROWS = 16384;
 const FIRST_COMPACTION_BYTES = 384 * 2 ** 20;
 
 export class Aggregator {
@@ -112,19 +113,15 @@ export class Aggregator {
     return this.#finished(all.length === 1 ? all[0] : this.#combine(all, arena), arena);
   }
 
-  finishPartition(partition: number, received: readonly Chunk[], arena: Arena): Frame | undefined {
-    const theirs = received.map(({ isPartial, starts, columns }) => {
-      const [start, end] = [starts[partition], starts[partition + 1]];
-      return {
-        isPartial,
-        rowCount: end - start,
-        columns: columns.map((column) => sliceColumn(column, start, end, arena)),
-      };
-    });
-    const all = [...gatherPartitions(this.#chunks, { first: partition, end: partition + 1 }, arena), ...theirs].filter(
-      ({ rowCount }) => rowCount > 0,
-    );
-    return all.length > 0 ? this.#finished(this.#combine(all, arena), arena) : undefined;
+  /** The finished groups of some partitions. Small ones are taken together, as each table has a fixed cost. */
+  *finishPartitions({ first, end }: PartitionRange, received: readonly Chunk[], arena: Arena): Generator<Frame> {
+    const chunks = [...this.#chunks, ...received];
+    for (let from = first, to = first + 1; to <= end; to++) {
+      const rowCount = chunks.reduce((total, { starts }) => total + starts[to] - starts[from], 0);
+      if (rowCount === 0 || (rowCount < FEWEST_FINISHED_ROWS && to < end)) continue;
+      yield this.#finished(this.#combine(gatherPartitions(chunks, { first: from, end: to }, arena), arena), arena);
+      from = to;
+    }
   }
 
   #combine(all: readonly GroupRows[], arena: Arena): GroupRows {

@@ -1,23 +1,15 @@
-import { type DataType, isFixed, maskToRows, truthMask, unwrapType } from '@mt/columns';
+import { maskToRows, truthMask } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile } from '../../expression/compile.js';
 import type { Expression } from '../../expression/expression.js';
 import { canThrow, inputsOf } from '../../expression/walk.js';
+import { rowBytes } from '../cost.js';
 import type { Frame, Operator } from '../frame.js';
-
-const VARIABLE_WIDTH_COST = 40;
-
-function readingCost(type: DataType): number {
-  const plain = unwrapType(type);
-  if (type.kind === 'LowCardinality') return 2;
-  return isFixed(plain) ? plain.width : VARIABLE_WIDTH_COST;
-}
 
 /** Cheap columns first. A condition that can fail keeps its place after all that were written before it. */
 function inOrderOfCost(conditions: readonly Expression[]): Expression[] {
-  const cost = (condition: Expression): number =>
-    inputsOf([condition]).reduce((total, { type }) => total + readingCost(type), 0);
+  const cost = (condition: Expression): number => rowBytes(inputsOf([condition]));
   const safe = conditions.filter((condition) => !canThrow(condition)).sort((left, right) => cost(left) - cost(right));
   return [...safe, ...conditions.filter(canThrow)];
 }
