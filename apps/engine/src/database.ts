@@ -15,7 +15,9 @@ import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
 import { workerPool } from './pool/pool.js';
 import { Session } from './session.js';
+import { memoryEngine, nullEngine } from './tables/memory.js';
 import { mergeTreeEngine } from './tables/merge-tree/engine.js';
+import { viewEngine } from './tables/view.js';
 
 export interface OpenOptions {
   /** Takes no lock and writes nothing, so it works beside a live writer. */
@@ -44,7 +46,7 @@ export class Database extends Session implements AsyncDisposable {
     this.#unlock = unlock;
   }
 
-  /** Another handle on the same data, with its own SET and USE. */
+  /** Another handle on the same data, with its own SET, USE and temporary tables. */
   session(): Session {
     return new Session(this.#instance, this.#activity);
   }
@@ -75,7 +77,7 @@ function makeInstance(
     executor: threads === 0 ? inlineExecutor : workerPool(threads),
     library: builtInLibrary(),
     formats: new FormatCatalog(builtInFormats),
-    engines: [mergeTreeEngine],
+    engines: [memoryEngine, nullEngine, viewEngine, mergeTreeEngine],
     timeZone: timeZoneNamed(timeZone).name,
     now: Date.now,
     onBackgroundError,

@@ -4,14 +4,15 @@ import { parseExpression, parseStatement, type TableName } from '@mt/sql';
 import type { Activity } from './activity.js';
 import { blocksFromFormat } from './insert/from-format.js';
 import { blocksFromJavaScript, type Rows } from './insert/from-javascript.js';
-import { insertBlocks, insertedFields } from './insert/insert.js';
+import { insertBlocks } from './insert/insert.js';
+import { insertedFields, openTarget } from './insert/target.js';
 import type { Instance } from './instance.js';
 import { BlockStream } from './result/block-stream.js';
 import { type Result, StatementResult } from './result/result.js';
 import { QUERY_SETTINGS } from './settings/query-settings.js';
 import { changeSettings, type SettingValues } from './settings/settings.js';
-import { type SessionState, StatementContext } from './statement-context.js';
-import { dispatch } from './statements/dispatch.js';
+import { newSessionState, type SessionState, StatementContext } from './statement-context.js';
+import { dispatch, refuseIfReadonly } from './statements/dispatch.js';
 import { contextOfQuery } from './statements/select.js';
 
 /** Text or bytes, whole or as a stream. */
@@ -55,11 +56,11 @@ function parseTableName(text: string): TableName {
   return node.parts.length > 1 ? { database: node.parts[0], name: node.parts[1] } : { name: node.parts[0] };
 }
 
-/** A handle with its own SET and USE. */
+/** A handle with its own SET, USE and temporary tables. */
 export class Session {
   readonly #instance: Instance;
   readonly #activity: Activity;
-  readonly #state: SessionState = { database: 'default', settings: QUERY_SETTINGS.honoured };
+  readonly #state: SessionState = newSessionState('default');
 
   constructor(instance: Instance, activity: Activity) {
     this.#instance = instance;
@@ -75,7 +76,8 @@ export class Session {
   insert(table: string, rows: Rows | Bytes, options: InsertOptions = {}): Promise<void> {
     return this.#activity.track(async () => {
       const context = this.#context(undefined, options);
-      const target = await context.openTable(parseTableName(table));
+      const target = await openTarget(await context.entry(parseTableName(table)), context);
+      refuseIfReadonly('insert', context);
       const fields = insertedFields(target.columns);
       const { format } = options;
       const blocks = format

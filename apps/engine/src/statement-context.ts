@@ -9,19 +9,25 @@ import {
   type Value,
 } from '@mt/columns';
 import type { ByteSource } from '@mt/formats';
-import type { Constant, Environment, QueryContext, Scan, TableSource } from '@mt/query';
+import type { Constant, Environment, QueryContext, Relation, Scan, TableSource } from '@mt/query';
 import type { Call, Setting, TableName } from '@mt/sql';
+import type { TableEntry } from './catalog/entry.js';
 import type { Instance } from './instance.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
 import { changeSettings, settingValues } from './settings/settings.js';
-import { systemTable } from './system/system-tables.js';
 import { callTableFunction } from './table-functions.js';
+import { tableSource } from './tables/source.js';
 import type { OpenTable, QualifiedName } from './tables/table-engine.js';
 
-/** What SET and USE change. */
+/** What SET, USE and CREATE TEMPORARY TABLE change. */
 export interface SessionState {
   database: string;
   settings: QuerySettingValues;
+  readonly temporaryTables: Map<string, TableEntry>;
+}
+
+export function newSessionState(database: string): SessionState {
+  return { database, settings: QUERY_SETTINGS.honoured, temporaryTables: new Map() };
 }
 
 /** What a statement read, after its indexes had their say. */
@@ -42,6 +48,10 @@ export interface StatementRun {
   readonly signal?: AbortSignal;
   readonly startTimeMs: number;
   readonly counts: ReadCounts;
+  /** In the query of a materialized view that is being fed: what stands in for its source table. */
+  readonly inserted?: { readonly table: QualifiedName; readonly relation: Relation };
+  /** In the query of a view that is called with parameters: their values. */
+  readonly viewParameter?: (name: string, type: DataType) => Value | undefined;
 }
 
 /** A statement's view of the database, under the settings in force at one place in it. */
@@ -104,15 +114,37 @@ export class StatementContext implements QueryContext {
     );
   }
 
-  async table(tableName: TableName): Promise<TableSource> {
-    const name = this.qualify(tableName);
-    if (name.database === 'system')
-      return { kind: 'relation', relation: systemTable(name.name, this), database: name.database };
-    return { ...(await this.openTable(name)).source(this), database: name.database };
+  /** The context of a view's query, whose text is not the statement's. */
+  forStoredQuery(
+    database: string,
+    { inserted, viewParameter }: Pick<StatementRun, 'inserted' | 'viewParameter'> = {},
+  ): StatementContext {
+    return new StatementContext({ ...this.run, text: undefined, inserted, viewParameter }, this.settings, database);
   }
 
+  table(name: TableName): Promise<TableSource> {
+    return tableSource(name, this);
+  }
+
+  temporaryTable({ database, name }: TableName): TableEntry | undefined {
+    return database === undefined ? this.run.session.temporaryTables.get(name) : undefined;
+  }
+
+  async entry(name: TableName): Promise<TableEntry> {
+    return this.temporaryTable(name) ?? this.instance.catalog.table(this.qualify(name));
+  }
+
+  /** Gives nothing if the database is missing, too. */
+  async findEntry(tableName: TableName): Promise<TableEntry | undefined> {
+    const { catalog } = this.instance;
+    const name = this.qualify(tableName);
+    return this.temporaryTable(tableName) ?? ((await catalog.findDatabase(name.database)) && catalog.findTable(name));
+  }
+
+  /** For a materialized view, the table that holds its rows. */
   async openTable(name: TableName): Promise<OpenTable> {
-    return (await this.instance.catalog.table(this.qualify(name))).open();
+    const path = await this.instance.catalog.pathToRows(await this.entry(name));
+    return path[path.length - 1].open();
   }
 
   tableFunction(call: Call, constant: (index: number) => Promise<Constant>): Promise<TableSource> {
@@ -120,7 +152,9 @@ export class StatementContext implements QueryContext {
   }
 
   parameter(name: string, type: DataType): Value {
-    const { parameters = {} } = this.run;
+    const { parameters = {}, viewParameter } = this.run;
+    const passed = viewParameter?.(name, type);
+    if (passed !== undefined) return passed;
     if (!Object.hasOwn(parameters, name))
       throw new MergeTreeError('UNKNOWN_QUERY_PARAMETER', `No value was given for the parameter ${name}`);
     try {
@@ -160,7 +194,7 @@ function parameterValue(given: unknown, type: DataType, timeZone: string): Value
 
 /** A context for work that belongs to no statement, such as reading a table's definition. */
 export function backgroundContext(instance: Instance, database: string): StatementContext {
-  const session = { database, settings: QUERY_SETTINGS.honoured };
+  const session = newSessionState(database);
   return new StatementContext({
     instance,
     session,

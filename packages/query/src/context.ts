@@ -1,5 +1,5 @@
 import type { Executor } from '@mt/bytes';
-import type { DataType, Value } from '@mt/columns';
+import type { DataType, Field, Value } from '@mt/columns';
 import type { Call, Query, Setting, TableName } from '@mt/sql';
 import type { Environment } from './environment.js';
 import type { Constant } from './expression/expression.js';
@@ -21,7 +21,14 @@ export interface QuerySettings {
 /** A table, or a query that stands for one. */
 export type TableSource =
   | { readonly kind: 'relation'; readonly relation: Relation; readonly database?: string }
-  | { readonly kind: 'view'; readonly query: Query; readonly context: QueryContext; readonly database?: string };
+  | {
+      readonly kind: 'view';
+      readonly query: Query;
+      readonly context: QueryContext;
+      /** The view's declared columns, to which those of the query are converted by name. */
+      readonly fields?: readonly Field[];
+      readonly database?: string;
+    };
 
 /** What a query needs of the database around it. */
 export interface QueryContext {

@@ -1,9 +1,18 @@
-import { allEnded, MergeTreeError, notSupported } from '@mt/bytes';
+import { allEnded, MergeTreeError, notSupported, writeWholeFile } from '@mt/bytes';
+import type { CreateView } from '@mt/sql';
 import type { Instance } from '../instance.js';
 import { displayName, type QualifiedName } from '../tables/table-engine.js';
+import { type Edit, finishEdits, recordEdits, recordedEdits } from './edits.js';
 import { TableEntry } from './entry.js';
-import { readText } from './files.js';
-import { type DatabaseLayout, databaseNames, namesInFolder, readDatabase, tableFile } from './layout.js';
+import { parentOf, readText } from './files.js';
+import {
+  BUILT_IN_DATABASES,
+  type DatabaseLayout,
+  databaseNames,
+  namesInFolder,
+  readDatabase,
+  tableFile,
+} from './layout.js';
 
 const keyOf = ({ database, name }: QualifiedName): string => JSON.stringify([database, name]);
 
@@ -13,6 +22,14 @@ export class Catalog {
   readonly #entries = new Map<string, TableEntry>();
   /** Removals that wait for queries to end. */
   readonly #chores = new Set<Promise<void>>();
+  readonly #materializedViews = new Set<TableEntry>();
+  /** The files of the tables that are detached until the directory is next opened. */
+  readonly #detached = new Set<string>();
+  /** Once every table has been met, the materialized views are known without a look at the files. */
+  #hasMetAll = false;
+  #hasUnfinishedEdits = false;
+  /** Goes up when a table leaves its name, so that a look at the files that began before can be taken again. */
+  #departures = 0;
   #lastChange: Promise<unknown> = Promise.resolve();
 
   constructor(instance: () => Instance) {
@@ -27,6 +44,11 @@ export class Catalog {
     return readDatabase(this.#instance().log.root, name);
   }
 
+  /** Whether the name is taken, by a database or by one that ClickHouse makes for itself. */
+  async hasDatabase(name: string): Promise<boolean> {
+    return BUILT_IN_DATABASES.includes(name) || (await this.findDatabase(name)) !== undefined;
+  }
+
   async database(name: string): Promise<DatabaseLayout> {
     const database = await this.findDatabase(name);
     if (!database) throw new MergeTreeError('UNKNOWN_DATABASE', `The database ${name} does not exist`);
@@ -37,17 +59,27 @@ export class Catalog {
 
   async findTable(name: QualifiedName): Promise<TableEntry | undefined> {
     const instance = this.#instance();
-    const { root, isReadonly } = instance.log;
+    const { isReadonly } = instance.log;
     // Beside a live writer, any file may have changed since the last look.
     if (!isReadonly && this.#entries.has(keyOf(name))) return this.#entries.get(keyOf(name));
+    const departures = this.#departures;
+    const stored = await this.#findFile(name);
+    if (departures !== this.#departures) return this.findTable(name);
+    if (!stored || stored.isDetached) return undefined;
+    const known = this.#entries.get(keyOf(name));
+    return known && (!isReadonly || known.text === stored.text)
+      ? known
+      : this.remember(new TableEntry(instance, name, stored.file, stored.text));
+  }
+
+  async #findFile(name: QualifiedName): Promise<{ file: string; text: string; isDetached: boolean } | undefined> {
+    const { log } = this.#instance();
+    const edits = log.isReadonly || this.#hasUnfinishedEdits ? await recordedEdits(log) : undefined;
     for (const folder of (await this.database(name.database)).folders) {
       const file = tableFile(folder, name.name);
-      const text = await readText(root, file);
-      if (text === undefined || (await root.status(`${file}.detached`))) continue;
-      const known = this.#entries.get(keyOf(name));
-      return known && (!isReadonly || known.text === text)
-        ? known
-        : this.remember(new TableEntry(instance, name, file, text));
+      const { text } = edits?.find(({ path }) => path === file) ?? { text: await readText(log.root, file) };
+      if (text === undefined) continue;
+      return { file, text, isDetached: this.#detached.has(file) || Boolean(await log.root.status(`${file}.detached`)) };
     }
     return undefined;
   }
@@ -73,20 +105,99 @@ export class Catalog {
     return entries;
   }
 
+  /** The entry, and then the table that it owns if it is a materialized view without TO. */
+  async withInnerTable(entry: TableEntry): Promise<TableEntry[]> {
+    const target = entry.isMaterializedView && !(entry.definition as CreateView).to && entry.target;
+    const inner = target && (await this.findTable(target));
+    return inner ? [entry, inner] : [entry];
+  }
+
+  /** The entry, and then the target of each materialized view in turn. The last holds the rows. */
+  async pathToRows(entry: TableEntry): Promise<TableEntry[]> {
+    const path = [entry];
+    for (let { target } = entry; target; { target } = path[path.length - 1]) {
+      const next = await this.table(target);
+      if (path.includes(next))
+        throw new MergeTreeError(
+          'TOO_DEEP_RECURSION',
+          `The materialized view ${displayName(target)} is its own target`,
+        );
+      path.push(next);
+    }
+    return path;
+  }
+
+  async viewsFedBy(names: readonly QualifiedName[]): Promise<TableEntry[]> {
+    if (names.length === 0) return [];
+    if (!this.#hasMetAll) await this.tables();
+    this.#hasMetAll = true;
+    // A view whose text cannot be parsed then fails only the inserts that might concern it.
+    const mentions = (view: TableEntry, { name }: QualifiedName): boolean =>
+      /\W/.test(name) || view.text.includes(name);
+    return [...this.#materializedViews].filter((view) =>
+      names.some((name) => mentions(view, name) && view.source && keyOf(view.source) === keyOf(name)),
+    );
+  }
+
   remember(entry: TableEntry): TableEntry {
     this.#entries.set(keyOf(entry.name), entry);
+    if (entry.isMaterializedView) this.#materializedViews.add(entry);
     return entry;
   }
 
   forget(entry: TableEntry): void {
+    this.#departures++;
+    this.#materializedViews.delete(entry);
     if (this.#entries.get(keyOf(entry.name)) === entry) this.#entries.delete(keyOf(entry.name));
+  }
+
+  async detach(entry: TableEntry, isPermanent: boolean): Promise<void> {
+    const { root, syncs } = this.#instance().log;
+    if (isPermanent) {
+      await writeWholeFile(root, `${entry.file}.detached`, new Uint8Array(), { sync: syncs });
+      if (syncs) await root.sync(parentOf(entry.file));
+    }
+    this.#detached.add(entry.file);
+    this.forget(entry);
+    await entry.close();
+  }
+
+  async attach(name: QualifiedName): Promise<void> {
+    const { root, syncs } = this.#instance().log;
+    const stored = await this.#findFile(name);
+    if (!stored)
+      throw new MergeTreeError('CANNOT_GET_CREATE_TABLE_QUERY', `There is no detached table ${displayName(name)}`);
+    await root.remove(`${stored.file}.detached`);
+    if (syncs) await root.sync(parentOf(stored.file));
+    this.#detached.delete(stored.file);
+    await this.table(name);
+  }
+
+  /** A detached table keeps its name. */
+  async refuseDetached(name: QualifiedName): Promise<void> {
+    if ((await this.#findFile(name))?.isDetached)
+      throw new MergeTreeError('TABLE_ALREADY_EXISTS', `The table ${displayName(name)} already exists, detached`);
+  }
+
+  /** Makes all of the edits or none, inside `change`. `show` brings the entries into line, once they are sure to be made. */
+  async edit(edits: readonly Edit[], show: () => void): Promise<void> {
+    const { log, onBackgroundError } = this.#instance();
+    await recordEdits(log, edits);
+    this.#hasUnfinishedEdits = true;
+    show();
+    await this.#finishEdits().catch(onBackgroundError);
+  }
+
+  async #finishEdits(): Promise<void> {
+    if (this.#hasUnfinishedEdits) await finishEdits(this.#instance().log);
+    this.#hasUnfinishedEdits = false;
   }
 
   /** Runs a change to databases or tables, when those asked for before it have ended. */
   change<Result>(work: () => Promise<Result>): Promise<Result> {
     const { log } = this.#instance();
     if (log.isReadonly) throw new MergeTreeError('READONLY', `${log.root.location} is open for reading only`);
-    const result = this.#lastChange.then(work);
+    const result = this.#lastChange.then(() => this.#finishEdits()).then(work);
     this.#lastChange = result.catch(() => {});
     return result;
   }

@@ -1,9 +1,11 @@
 // Makes and removes databases and tables. Call these inside `catalog.change`.
+
 import { randomUUID } from 'node:crypto';
-import { encodeUtf8, writeWholeFile } from '@mt/bytes';
+import { notSupported } from '@mt/bytes';
 import { type CreateDatabase, call, formatStatement } from '@mt/sql';
 import type { Instance } from '../instance.js';
 import type { Definition, QualifiedName } from '../tables/table-engine.js';
+import type { Edit } from './edits.js';
 import { TableEntry } from './entry.js';
 import { makeDurableFolder, renameDurably, writeStatement } from './files.js';
 import { type DatabaseLayout, databaseFile, databaseLink, layoutOf, storePath, tableFile } from './layout.js';
@@ -25,7 +27,7 @@ export async function createDatabase({ log }: Instance, name: string, comment?: 
 }
 
 /** Embedded ClickHouse finds the `default` database only by this link. */
-async function linkDatabase({ root, syncs }: Instance['log'], { name, uuid }: DatabaseLayout): Promise<void> {
+export async function linkDatabase({ root, syncs }: Instance['log'], { name, uuid }: DatabaseLayout): Promise<void> {
   if (!uuid || !root.symlink || (await root.readSymlink?.(databaseLink(name)))?.endsWith(uuid)) return;
   await root.remove(databaseLink(name));
   await root.symlink(`../${storePath(uuid)}`, databaseLink(name));
@@ -33,7 +35,7 @@ async function linkDatabase({ root, syncs }: Instance['log'], { name, uuid }: Da
 }
 
 /** The database, ready for a new table. `default` exists from the start, but is written only now. */
-async function writableDatabase(instance: Instance, name: string): Promise<DatabaseLayout> {
+export async function writableDatabase(instance: Instance, name: string): Promise<DatabaseLayout> {
   const database = await instance.catalog.database(name);
   if (database.folders.length === 0) return createDatabase(instance, name);
   await makeDurableFolder(instance.log, database.folders[0]);
@@ -46,7 +48,7 @@ async function writableDatabase(instance: Instance, name: string): Promise<Datab
 async function retire(
   { log, catalog }: Instance,
   entries: readonly TableEntry[],
-  limbo: string,
+  limbo: readonly string[],
   isNamedByUuid: boolean,
 ): Promise<void> {
   for (const entry of entries) catalog.forget(entry);
@@ -54,7 +56,7 @@ async function retire(
   const unread = Promise.all(opened.map((table) => table?.unread())).then(() => true);
   const finish = async (): Promise<void> => {
     await Promise.all(entries.map((entry) => entry.close()));
-    await purge(log, limbo);
+    for (const path of limbo) await purge(log, path);
   };
   const isUnread = await Promise.race([unread, new Promise<boolean>((resolve) => setImmediate(resolve, false))]);
   // A folder named after its table must be gone before another table takes the name.
@@ -65,20 +67,15 @@ async function retire(
 export interface NewTable {
   readonly name: QualifiedName;
   readonly definition: Definition;
-  /** The table of the same name whose place it takes. */
-  readonly replaced?: TableEntry;
+  /** A new one by default. */
+  readonly uuid?: string;
   /** Gives the table its first rows, before anything else can see it. */
   fill?(entry: TableEntry): Promise<void>;
 }
 
-export async function createTable(instance: Instance, { name, definition, replaced, fill }: NewTable): Promise<void> {
-  const { log, catalog } = instance;
-  const database = await writableDatabase(instance, name.database);
-  if (replaced && !database.uuid) await dropTable(instance, replaced);
-  const identity = database.uuid
-    ? { table: { name: '_' }, uuid: randomUUID() }
-    : { table: { name: name.name }, uuid: undefined };
-  const stored = {
+function storedDefinition({ name, definition, uuid = randomUUID() }: NewTable, database: DatabaseLayout): Definition {
+  const identity = database.uuid ? { table: { name: '_' }, uuid } : { table: { name: name.name }, uuid: undefined };
+  return {
     ...definition,
     ...identity,
     attach: true,
@@ -87,35 +84,69 @@ export async function createTable(instance: Instance, { name, definition, replac
     settings: undefined,
     format: undefined,
   };
-  const entry = new TableEntry(
-    instance,
-    name,
-    replaced?.file ?? tableFile(database.folders[0], name.name),
-    `${formatStatement(stored)}\n`,
-  );
-  const [draft, old] = [limboPath(log, name.database, name.name), limboPath(log, name.database, name.name)];
+}
+
+/** The edits that move tables to limbo, and their paths there. */
+function toLimbo({ log }: Instance, entries: readonly TableEntry[]): { edits: Edit[]; paths: string[] } {
+  const paths = entries.map(({ name }) => limboPath(log, name.database, name.name));
+  return { paths, edits: entries.map(({ text }, index) => ({ path: paths[index], text: `${text.trimEnd()}\n` })) };
+}
+
+/** Makes tables of one database, all or none. The first may take the place of one that has its name. */
+export async function createTables(
+  instance: Instance,
+  tables: readonly NewTable[],
+  replaced?: TableEntry,
+): Promise<void> {
+  const { log, catalog } = instance;
+  const database = await writableDatabase(instance, tables[0].name.database);
+  if (replaced && !database.uuid) throw notSupported('Replacing a table of an Ordinary database');
+  const old = replaced ? await catalog.withInnerTable(replaced) : [];
+  const leaving = toLimbo(instance, old);
+  const drafts = tables.map(({ name }) => limboPath(log, name.database, name.name));
+  const entries: TableEntry[] = [];
+  const show = (): void => {
+    for (const entry of old) catalog.forget(entry);
+    for (const entry of entries) catalog.remember(entry);
+  };
   try {
-    await writeStatement(log, draft, stored);
-    await fill?.(entry);
-    if (replaced && database.uuid)
-      await writeWholeFile(log.root, old, encodeUtf8(`${replaced.text.trimEnd()}\n`), { sync: log.syncs });
-    await renameDurably(log, draft, entry.file);
+    for (const [index, table] of tables.entries()) {
+      await catalog.refuseDetached(table.name);
+      const stored = storedDefinition(table, database);
+      const file = (index === 0 && replaced?.file) || tableFile(database.folders[0], table.name.name);
+      entries.push(new TableEntry(instance, table.name, file, `${formatStatement(stored)}\n`));
+      await writeStatement(log, drafts[index], stored);
+      await table.fill?.(entries[index]);
+    }
+    if (entries.length + old.length === 1) await renameDurably(log, drafts[0], entries[0].file).then(show);
+    else {
+      const removed = [...drafts, ...old.slice(1).map(({ file }) => file)].map((path) => ({ path }));
+      await catalog.edit(
+        [...leaving.edits, ...removed, ...entries.map(({ file, text }) => ({ path: file, text }))],
+        show,
+      );
+    }
   } catch (error) {
-    await entry.close();
-    for (const path of [draft, old]) await purge(log, path).catch(instance.onBackgroundError);
+    for (const entry of entries) await entry.close();
+    for (const path of drafts) await purge(log, path).catch(instance.onBackgroundError);
     throw error;
   }
-  catalog.remember(entry);
-  if (replaced && database.uuid) await retire(instance, [replaced], old, true);
+  if (replaced) await retire(instance, old, leaving.paths, true);
 }
 
 export async function dropTable(instance: Instance, entry: TableEntry): Promise<void> {
-  const { log } = instance;
-  const limbo = limboPath(log, entry.name.database, entry.name.name);
+  const { log, catalog } = instance;
+  const entries = await catalog.withInnerTable(entry);
   const isNamedByUuid = entry.dataPath.startsWith('store/');
+  const { edits, paths } = toLimbo(instance, entries);
   await makeDurableFolder(log, LIMBO);
-  await renameDurably(log, entry.file, limbo);
-  await retire(instance, [entry], limbo, isNamedByUuid);
+  if (entries.length === 1) await renameDurably(log, entry.file, paths[0]);
+  else {
+    await catalog.edit([...edits, ...entries.map(({ file }) => ({ path: file }))], () => {
+      for (const each of entries) catalog.forget(each);
+    });
+  }
+  await retire(instance, entries, paths, isNamedByUuid);
 }
 
 export async function dropDatabase(instance: Instance, { name, uuid }: DatabaseLayout): Promise<void> {
@@ -123,11 +154,11 @@ export async function dropDatabase(instance: Instance, { name, uuid }: DatabaseL
   const entries = await catalog.tables(name);
   // `default` always exists, so dropping it only empties it.
   if (name === 'default') {
-    for (const entry of entries) await dropTable(instance, entry);
+    for (const entry of entries) if (await catalog.findTable(entry.name)) await dropTable(instance, entry);
     return;
   }
   const limbo = limboPath(log, name);
   await makeDurableFolder(log, LIMBO);
   await renameDurably(log, databaseFile(name), limbo);
-  await retire(instance, entries, limbo, uuid !== undefined);
+  await retire(instance, entries, [limbo], uuid !== undefined);
 }

@@ -1,15 +1,19 @@
 import { MergeTreeError, withContext } from '@mt/bytes';
+import type { TableName } from '@mt/sql';
 import type { Instance } from '../instance.js';
 import { backgroundContext } from '../statement-context.js';
+import { leftmostTable } from '../tables/stored-query.js';
 import { type Definition, displayName, engineOf, type OpenTable, type QualifiedName } from '../tables/table-engine.js';
 import { parseStored } from './files.js';
-import { dataPathOf } from './layout.js';
+import { dataPathOf, innerTableName } from './layout.js';
+
+const MATERIALIZED_VIEW = /^(?:\s|--.*\n)*(?:ATTACH|CREATE)\s+MATERIALIZED\s+VIEW\b/i;
 
 /** A table that the catalog knows of. Its text is parsed, and its files are opened, only when something needs them. */
 export class TableEntry {
   readonly name: QualifiedName;
-  /** Its `.sql` file, and what that holds. */
-  readonly file: string;
+  /** Its `.sql` file, and what that holds. A temporary table's file is ''. */
+  file: string;
   readonly text: string;
   readonly #instance: Instance;
   #definition: Definition | undefined;
@@ -18,7 +22,7 @@ export class TableEntry {
 
   constructor(instance: Instance, name: QualifiedName, file: string, text: string) {
     this.#instance = instance;
-    this.name = name;
+    this.name = { ...name };
     this.file = file;
     this.text = text;
   }
@@ -34,6 +38,36 @@ export class TableEntry {
 
   get dataPath(): string {
     return dataPathOf(this.name.database, this.name.name, this.definition);
+  }
+
+  get isTemporary(): boolean {
+    return this.file === '';
+  }
+
+  /** Told without parsing, as every table is asked. */
+  get isMaterializedView(): boolean {
+    return MATERIALIZED_VIEW.test(this.text);
+  }
+
+  /** For a materialized view: the table that holds its rows. */
+  get target(): QualifiedName | undefined {
+    const { definition } = this;
+    if (definition.kind !== 'createView' || !definition.materialized) return undefined;
+    return definition.to ? this.#beside(definition.to) : innerTableName(this.name, definition.uuid);
+  }
+
+  /** For a materialized view: the table whose inserts feed it. */
+  get source(): QualifiedName | undefined {
+    const { definition } = this;
+    const table = definition.kind === 'createView' && definition.materialized && leftmostTable(definition.query);
+    return table ? this.#beside(table) : undefined;
+  }
+
+  /** The name is changed in place, as the open table shares it. */
+  rename(name: QualifiedName, file: string): this {
+    Object.assign(this.name, name);
+    this.file = file;
+    return this;
   }
 
   async open(): Promise<OpenTable> {
@@ -53,6 +87,10 @@ export class TableEntry {
   async close(): Promise<void> {
     this.#isClosed = true;
     await (await this.opened())?.close();
+  }
+
+  #beside({ database = this.name.database, name }: TableName): QualifiedName {
+    return { database, name };
   }
 
   async #open(): Promise<OpenTable> {

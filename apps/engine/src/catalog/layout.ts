@@ -7,13 +7,13 @@
 //   metadata/<db> -> ../store/<abc>/<db uuid>
 import { escapeFileName, type Folder, unescapeFileName } from '@mt/bytes';
 import type { CreateDatabase } from '@mt/sql';
-import type { Definition } from '../tables/table-engine.js';
+import type { Definition, QualifiedName } from '../tables/table-engine.js';
 import { listOrEmpty, parseStored, readText } from './files.js';
 
 const NIL_UUID = '00000000-0000-0000-0000-000000000000';
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 // ClickHouse makes these for itself.
-const BUILT_IN_DATABASES = ['system', 'INFORMATION_SCHEMA', 'information_schema'];
+export const BUILT_IN_DATABASES: readonly string[] = ['system', 'INFORMATION_SCHEMA', 'information_schema'];
 
 export interface DatabaseLayout {
   readonly name: string;
@@ -37,6 +37,12 @@ export const tableFile = (folder: string, name: string): string => `${folder}/${
 export function dataPathOf(database: string, name: string, { uuid }: Pick<Definition, 'uuid'>): string {
   const valid = validUuid(uuid);
   return valid ? storePath(valid) : `data/${escapeFileName(database)}/${escapeFileName(name)}`;
+}
+
+/** The table that holds the rows of a materialized view without TO. */
+export function innerTableName({ database, name }: QualifiedName, viewUuid: string | undefined): QualifiedName {
+  const uuid = validUuid(viewUuid);
+  return { database, name: uuid ? `.inner_id.${uuid}` : `.inner.${name}` };
 }
 
 export function layoutOf(name: string, { uuid: given, engine }: CreateDatabase): DatabaseLayout {
@@ -63,13 +69,11 @@ export async function readDatabase(root: Folder, name: string): Promise<Database
   return name === 'default' ? readDefault(root, declared) : declared;
 }
 
-/** The names that the `.sql` files of a folder stand for, without those that were detached for good. */
+/** The names that the `.sql` files of a folder stand for. */
 export async function namesInFolder(root: Folder, folder: string): Promise<string[]> {
   const files = (await listOrEmpty(root, folder)).map(({ name }) => name);
-  const attached = files.filter(
-    (file) => file.endsWith('.sql') && !file.startsWith('.') && !files.includes(`${file}.detached`),
-  );
-  return attached.map((file) => unescapeFileName(file.slice(0, -'.sql'.length)));
+  const definitions = files.filter((file) => file.endsWith('.sql') && !file.startsWith('.'));
+  return definitions.map((file) => unescapeFileName(file.slice(0, -'.sql'.length)));
 }
 
 export async function databaseNames(root: Folder): Promise<string[]> {

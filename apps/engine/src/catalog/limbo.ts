@@ -1,9 +1,11 @@
 // The folder `mergetree-limbo` holds the `.sql` file of each table or database that is being made or has been dropped.
 // One rename into or out of it is the whole of the change, and what a crash leaves there says which data to remove.
+
 import { escapeFileName, unescapeFileName } from '@mt/bytes';
 import type { CreateDatabase } from '@mt/sql';
 import type { CommitLog } from '@mt/table';
 import type { Definition } from '../tables/table-engine.js';
+import { finishEdits, recordedEdits } from './edits.js';
 import { listOrEmpty, parseStored, readText } from './files.js';
 import { databaseLink, dataPathOf, layoutOf, namesInFolder, readDatabase, tableFile } from './layout.js';
 
@@ -51,6 +53,8 @@ export async function purge(log: CommitLog, path: string): Promise<void> {
     .slice(LIMBO.length + 1)
     .split('.')
     .map(unescapeFileName);
+  // Until recorded edits are made, the files do not say which tables are alive.
+  if (await recordedEdits(log)) return;
   const text = await readText(log.root, path);
   // A file that a crash cut short was written before any data was.
   if (text?.endsWith('\n')) {
@@ -61,6 +65,8 @@ export async function purge(log: CommitLog, path: string): Promise<void> {
   await log.root.remove(path);
 }
 
+/** Finishes the changes to databases and tables that a crash interrupted. */
 export async function purgeAll(log: CommitLog): Promise<void> {
+  await finishEdits(log);
   for (const { name } of await listOrEmpty(log.root, LIMBO)) await purge(log, `${LIMBO}/${name}`);
 }

@@ -1,40 +1,95 @@
 import { MergeTreeError } from '@mt/bytes';
-import type { Block, Field } from '@mt/columns';
+import type { Block } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
+import type { Change } from '@mt/table';
+import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
-import type { TableColumn } from '../tables/columns.js';
-import type { OpenTable } from '../tables/table-engine.js';
+import { displayName } from '../tables/table-engine.js';
+import { Channel } from './channel.js';
 import { Completer } from './complete.js';
+import { constraintChecker } from './constraints.js';
+import { type InsertTarget, openTarget } from './target.js';
+import { alsoInBatches, rowsOfView } from './views.js';
 
-const plainField = ({ name, type }: Field): Field => ({ name, type });
-
-/** The columns that an INSERT gives: those that it lists, or else all that `*` would. */
-export function insertedFields(columns: readonly TableColumn[], names?: readonly string[]): Field[] {
-  if (!names) return columns.filter(({ kind }) => kind === 'ordinary' || kind === 'default').map(plainField);
-  return names.map((name, place) => {
-    const column = columns.find((each) => each.name === name);
-    if (!column || column.kind === 'alias')
-      throw new MergeTreeError('NO_SUCH_COLUMN_IN_TABLE', `The table has no column ${name} to insert into`);
-    if (column.kind === 'materialized')
-      throw new MergeTreeError('ILLEGAL_COLUMN', `The column ${name} is MATERIALIZED, so it cannot be inserted into`);
-    if (names.indexOf(name) !== place)
-      throw new MergeTreeError('DUPLICATE_COLUMN', `The column ${name} is listed twice`);
-    return plainField(column);
-  });
+/** A table that an insert reaches, and the materialized views that lead on from it. */
+interface Route {
+  readonly target: InsertTarget;
+  readonly branches: readonly { readonly view: TableEntry; readonly route: Route }[];
 }
 
-/** Adds all the rows to the table, durably, or none. */
+async function routeFrom(
+  target: InsertTarget,
+  context: StatementContext,
+  passed: readonly TableEntry[] = [],
+): Promise<Route> {
+  const { catalog } = context.instance;
+  const branches: Route['branches'][number][] = [];
+  for (const view of await catalog.viewsFedBy(target.names)) {
+    if (passed.includes(view))
+      throw new MergeTreeError('TOO_DEEP_RECURSION', `The materialized view ${displayName(view.name)} feeds itself`);
+    const mayBeOrphan = context.settings.ignore_materialized_views_with_dropped_target_table;
+    if (mayBeOrphan && view.target && !(await catalog.findTable(view.target))) continue;
+    branches.push({ view, route: await routeFrom(await openTarget(view, context), context, [...passed, view]) });
+  }
+  return { target, branches };
+}
+
+async function* completed(
+  { entry, table }: InsertTarget,
+  blocks: AsyncIterable<InputBlock>,
+  context: StatementContext,
+): AsyncGenerator<Block> {
+  const completer = new Completer(table.columns, context);
+  const check = await constraintChecker(entry.name, entry.definition.constraints, table.columns, context);
+  for await (const given of blocks) {
+    context.checkCancelled();
+    const block = completer.complete(given);
+    check(block);
+    yield block;
+  }
+}
+
+/** Gives the changes of every table on the route, or discards them all and fails. */
+async function stage(
+  { target, branches }: Route,
+  given: AsyncIterable<InputBlock>,
+  context: StatementContext,
+): Promise<Change[]> {
+  const { table } = target;
+  const blocks = completed(target, given, context);
+  if (branches.length === 0) return [await table.stageInsert(blocks, context)];
+
+  const channels = branches.map(
+    ({ route }) => new Channel((rows: AsyncIterable<InputBlock>) => stage(route, rows, context)),
+  );
+  async function feed(batch: readonly Block[]): Promise<void> {
+    const rows = { columns: table.columns, blocks: batch };
+    for (const [index, { view, route }] of branches.entries())
+      for await (const block of rowsOfView(view, rows, route.target.table.columns, context))
+        await channels[index].send(block);
+  }
+  const stageOwn = async (): Promise<Change[]> => [
+    await table.stageInsert(alsoInBatches(blocks, context, feed), context),
+  ];
+  const own = stageOwn().finally(() => {
+    for (const channel of channels) channel.close();
+  });
+  const outcomes = await Promise.allSettled([own, ...channels.map(({ outcome }) => outcome)]);
+  const changes = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
+  const failure = outcomes.find((outcome) => outcome.status === 'rejected');
+  if (!failure) return changes;
+  await Promise.allSettled(changes.map((change) => change.discard()));
+  throw failure.reason;
+}
+
+/** Adds all the rows to the table, and what its materialized views make of them to theirs, durably. Or adds none. */
 export async function insertBlocks(
-  table: OpenTable,
+  target: InsertTarget,
   blocks: AsyncIterable<InputBlock>,
   context: StatementContext,
 ): Promise<void> {
-  const completer = new Completer(table.columns, context);
-  async function* completed(): AsyncGenerator<Block> {
-    for await (const block of blocks) {
-      context.checkCancelled();
-      yield completer.complete(block);
-    }
-  }
-  await context.instance.log.commit([await table.stageInsert(completed(), context)]);
+  const changes = await stage(await routeFrom(target, context), blocks, context);
+  // A temporary table has no files, so it takes rows even where the directory is open for reading only.
+  if (target.entry.isTemporary) changes[0].apply(async () => {});
+  else await context.instance.log.commit(changes);
 }

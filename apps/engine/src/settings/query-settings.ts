@@ -1,7 +1,9 @@
+import { FORMAT_SETTINGS } from '@mt/formats';
 import { KNOWN_QUERY_SETTINGS } from './known-settings.js';
 import { namePatterns, type SettingTable } from './settings.js';
 
 const HONOURED = {
+  ...FORMAT_SETTINGS,
   max_threads: 0,
   max_execution_time: 0,
   max_rows_to_read: 0,

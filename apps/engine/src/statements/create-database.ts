@@ -10,10 +10,7 @@ export async function createDatabase(
   if (attach) throw notSupported('ATTACH DATABASE');
   if (engine && engine.name !== 'Atomic') throw notSupported(`Creating a database of the engine ${engine.name}`);
   await instance.catalog.change(async () => {
-    const exists =
-      name === 'system' ||
-      name.toLowerCase() === 'information_schema' ||
-      (await instance.catalog.findDatabase(name)) !== undefined;
+    const exists = await instance.catalog.hasDatabase(name);
     if (exists && !ifNotExists)
       throw new MergeTreeError('DATABASE_ALREADY_EXISTS', `The database ${name} already exists`);
     if (!exists) await addToCatalog(instance, name, comment);

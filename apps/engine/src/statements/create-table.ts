@@ -1,23 +1,29 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { planQuery, type QueryPlan, resultFields } from '@mt/query';
-import type { CreateTable } from '@mt/sql';
-import { createTable as addToCatalog } from '../catalog/changes.js';
-import type { TableEntry } from '../catalog/entry.js';
+import { type ColumnDefinition, type CreateTable, call, formatStatement } from '@mt/sql';
+import { createTables, type NewTable } from '../catalog/changes.js';
+import { TableEntry } from '../catalog/entry.js';
 import { blocksFromQuery } from '../insert/from-query.js';
-import { insertBlocks, insertedFields } from '../insert/insert.js';
+import { insertBlocks } from '../insert/insert.js';
+import { insertedFields, openTarget } from '../insert/target.js';
 import type { StatementContext } from '../statement-context.js';
 import { normalizeColumns } from '../tables/normalize-columns.js';
-import { displayName, engineOf } from '../tables/table-engine.js';
+import { selectAllFrom } from '../tables/stored-query.js';
+import { type Definition, displayName, engineNameOf, engineOf } from '../tables/table-engine.js';
 
 /** `CREATE TABLE … AS other` takes the other's columns, and its engine and keys unless it gives its own. */
 async function copiedFrom(statement: CreateTable, context: StatementContext): Promise<CreateTable> {
-  if (statement.as?.kind === 'function') throw notSupported('CREATE TABLE … AS a table function');
   if (statement.as?.kind !== 'table') return statement;
-  const { columns, indexes, projections, constraints, storage } = (
-    await context.instance.catalog.table(context.qualify(statement.as.table))
-  ).definition;
+  const { table } = statement.as;
+  if (context.qualify(table).database === 'system')
+    return { ...statement, columns: columnsOfQuery(await planQuery(selectAllFrom(statement.as), context)) };
+  const { definition } = await context.entry(table);
+  const { columns, indexes, projections, constraints, storage } = definition;
+  if (definition.kind === 'createView' && !statement.storage.engine)
+    throw new MergeTreeError('INCORRECT_QUERY', `${table.name} is a view, so a table made after it needs an ENGINE`);
   const { engine } = statement.storage;
-  if (engine && !engine.name.endsWith('MergeTree')) return { ...statement, columns };
+  if (engine && !engine.name.endsWith('MergeTree'))
+    return { ...statement, columns: columns.map((column) => ({ ...column, ttl: undefined })), constraints };
   const given = Object.entries(statement.storage).filter(([, clause]) =>
     Array.isArray(clause) ? clause.length > 0 : clause !== undefined,
   );
@@ -31,52 +37,111 @@ async function copiedFrom(statement: CreateTable, context: StatementContext): Pr
   };
 }
 
-async function prepare(
+export function columnsOfQuery(query: QueryPlan): ColumnDefinition[] {
+  return resultFields(query).map(({ name, type }) => ({ name, type: type.name }));
+}
+
+function withDefaultNullability(
+  columns: readonly ColumnDefinition[],
+  { settings }: StatementContext,
+): readonly ColumnDefinition[] {
+  if (!settings.data_type_default_nullable) return columns;
+  return columns.map((column) =>
+    column.nullable === undefined && !column.type?.startsWith('Nullable(') ? { ...column, nullable: true } : column,
+  );
+}
+
+/** Fills in the engine, and an empty key, where the settings say to. */
+function withDefaultStorage(
+  { storage, temporary, as }: CreateTable,
+  { settings }: StatementContext,
+): CreateTable['storage'] {
+  if (as?.kind === 'function' && !storage.engine) return storage;
+  const standard = temporary ? settings.default_temporary_table_engine : settings.default_table_engine;
+  if (!storage.engine && standard === 'None') throw new MergeTreeError('ENGINE_REQUIRED', 'The table needs an ENGINE');
+  const engine = storage.engine ?? call(standard);
+  // In the old syntax, the key is among three or more arguments.
+  const lacksKey =
+    engine.name.endsWith('MergeTree') && engine.args.length < 3 && !storage.orderBy && !storage.primaryKey;
+  return lacksKey && settings.create_table_empty_primary_key_by_default
+    ? { ...storage, engine, orderBy: { expression: call('tuple') } }
+    : { ...storage, engine };
+}
+
+/** Checks a new table, and gives its definition as ClickHouse would store it. */
+export async function prepareTable(
   statement: CreateTable,
   query: QueryPlan | undefined,
   context: StatementContext,
 ): Promise<CreateTable> {
-  const copied = await copiedFrom(statement, context);
-  const given =
-    query && copied.columns.length === 0
-      ? resultFields(query).map(({ name, type }) => ({ name, type: type.name }))
-      : copied.columns;
-  const definition = { ...copied, columns: await normalizeColumns(given, context), as: undefined, empty: false };
+  const copied = await copiedFrom(
+    { ...statement, columns: withDefaultNullability(statement.columns, context) },
+    context,
+  );
+  const given = query && copied.columns.length === 0 ? columnsOfQuery(query) : copied.columns;
+  const storage = withDefaultStorage(copied, context);
+  const as = storage.engine ? undefined : copied.as;
+  const definition = { ...copied, columns: await normalizeColumns(given, context), storage, as, empty: false };
   return engineOf(definition, context.instance.engines).prepare(definition, context);
 }
 
 /** The table that a CREATE would replace, or `'exists'` if IF NOT EXISTS leaves nothing to do. */
-async function findReplaced(
-  { table, replace, ifNotExists }: CreateTable,
+export async function findReplaced(
+  { table, replace, ifNotExists }: Definition,
   context: StatementContext,
 ): Promise<TableEntry | 'exists' | undefined> {
   const name = context.qualify(table);
   const { catalog } = context.instance;
   const existing = await (replace === 'existing' ? catalog.table(name) : catalog.findTable(name));
   if (!existing || replace) return existing;
-  if (ifNotExists) return 'exists';
+  if (ifNotExists || context.settings.create_if_not_exists) return 'exists';
   throw new MergeTreeError('TABLE_ALREADY_EXISTS', `The table ${displayName(name)} already exists`);
 }
 
+async function newTable(statement: CreateTable, context: StatementContext): Promise<Required<Omit<NewTable, 'uuid'>>> {
+  const { as, empty } = statement;
+  const select = as?.kind === 'function' ? selectAllFrom(as) : as?.kind === 'subquery' ? as.query : undefined;
+  const query = select && (await planQuery(select, context));
+  async function fill(entry: TableEntry): Promise<void> {
+    // Its first rows feed no view, as they come before it has its name.
+    const target = { ...(await openTarget(entry, context)), names: [] };
+    if (query && as?.kind === 'subquery' && !empty)
+      await insertBlocks(target, blocksFromQuery(query, insertedFields(target.columns), context), context);
+  }
+  return { name: context.qualify(statement.table), definition: await prepareTable(statement, query, context), fill };
+}
+
+async function createTemporary(statement: CreateTable, context: StatementContext): Promise<void> {
+  const { table, replace, ifNotExists } = statement;
+  if (table.database !== undefined)
+    throw new MergeTreeError('BAD_DATABASE_FOR_TEMPORARY_TABLE', 'A temporary table belongs to no database');
+  if (context.temporaryTable(table) && !replace) {
+    if (ifNotExists) return;
+    throw new MergeTreeError('TABLE_ALREADY_EXISTS', `The temporary table ${table.name} already exists`);
+  }
+  const { definition, fill } = await newTable(statement, context);
+  const engine = engineNameOf(definition);
+  if (engine !== 'Memory' && engine !== 'Null') throw notSupported(`A temporary table of the engine ${engine}`);
+  const text = formatStatement({ ...definition, ifNotExists: false, replace: undefined, settings: undefined });
+  const entry = new TableEntry(context.instance, { database: '', name: table.name }, '', text);
+  await fill(entry);
+  context.run.session.temporaryTables.set(table.name, entry);
+}
+
+async function attach(statement: CreateTable, context: StatementContext): Promise<void> {
+  if (statement.columns.length > 0 || statement.storage.engine || statement.as)
+    throw notSupported('ATTACH with a definition');
+  if (!(await findReplaced(statement, context)))
+    await context.instance.catalog.attach(context.qualify(statement.table));
+}
+
+async function create(statement: CreateTable, context: StatementContext): Promise<void> {
+  const replaced = await findReplaced(statement, context);
+  if (replaced !== 'exists') await createTables(context.instance, [await newTable(statement, context)], replaced);
+}
+
 export async function createTable(statement: CreateTable, context: StatementContext): Promise<undefined> {
-  if (statement.temporary || statement.attach)
-    throw notSupported(statement.attach ? 'ATTACH TABLE' : 'CREATE TEMPORARY TABLE');
-  const { instance } = context;
-  await instance.catalog.change(async () => {
-    const replaced = await findReplaced(statement, context);
-    if (replaced === 'exists') return;
-    const query = statement.as?.kind === 'subquery' ? await planQuery(statement.as.query, context) : undefined;
-    async function fill(entry: TableEntry): Promise<void> {
-      const table = await entry.open();
-      if (query && !statement.empty)
-        await insertBlocks(table, blocksFromQuery(query, insertedFields(table.columns), context), context);
-    }
-    await addToCatalog(instance, {
-      name: context.qualify(statement.table),
-      definition: await prepare(statement, query, context),
-      replaced,
-      fill,
-    });
-  });
+  if (statement.temporary) await createTemporary(statement, context);
+  else await context.instance.catalog.change(() => (statement.attach ? attach : create)(statement, context));
   return undefined;
 }

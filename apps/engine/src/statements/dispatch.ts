@@ -1,14 +1,16 @@
-import { notSupported } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Statement } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import { checkTable } from './check-table.js';
 import { createDatabase } from './create-database.js';
 import { createTable } from './create-table.js';
-import { drop, truncate } from './drop.js';
+import { createView } from './create-view.js';
+import { detach, drop, truncate } from './drop.js';
 import { explain } from './explain.js';
 import { insert } from './insert.js';
 import { optimize } from './optimize.js';
 import type { Output } from './output.js';
+import { rename } from './rename.js';
 import { select } from './select.js';
 import { set, use } from './session.js';
 import { system } from './system.js';
@@ -20,6 +22,10 @@ const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { r
   insert,
   createTable,
   createDatabase,
+  createView,
+  rename,
+  exchange: rename,
+  detach,
   drop,
   truncate,
   optimize,
@@ -30,9 +36,28 @@ const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { r
   explain,
 };
 
+const READING_KINDS: readonly Statement['kind'][] = [
+  'query',
+  'explain',
+  'show',
+  'showCreate',
+  'describe',
+  'exists',
+  'checkTable',
+  'use',
+];
+
+/** Under `readonly = 2`, settings can still be changed. */
+export function refuseIfReadonly(kind: Statement['kind'], { settings, run }: StatementContext): void {
+  const level = run.session.settings.readonly || settings.readonly;
+  if (level > 0 && !READING_KINDS.includes(kind) && !(kind === 'set' && level > 1))
+    throw new MergeTreeError('READONLY', `Only reading is allowed, as the setting readonly is ${level}`);
+}
+
 /** Gives the statement's rows, if it is of a kind that has any. A write is durable by the time this resolves. */
 export function dispatch(statement: Statement, context: StatementContext): Promise<Output | undefined> {
   const handler = HANDLERS[statement.kind] as Handler<Statement> | undefined;
   if (!handler) throw notSupported(statement.kind.replace(/[A-Z]/g, ' $&').toUpperCase());
+  refuseIfReadonly(statement.kind, context);
   return handler(statement, context);
 }

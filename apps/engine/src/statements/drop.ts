@@ -1,45 +1,89 @@
-import { notSupported } from '@mt/bytes';
-import type { Drop, TableName } from '@mt/sql';
+// DROP, DETACH and TRUNCATE.
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { planQuery, runQuery } from '@mt/query';
+import { type Drop, literal, type TableName } from '@mt/sql';
 import { dropDatabase, dropTable } from '../catalog/changes.js';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
+import { selectAllFrom } from '../tables/stored-query.js';
+import { displayName } from '../tables/table-engine.js';
 
-async function findTarget(
-  table: TableName,
-  ifExists: boolean,
-  context: StatementContext,
-): Promise<TableEntry | undefined> {
-  const { catalog } = context.instance;
-  const name = context.qualify(table);
-  if (!ifExists) return catalog.table(name);
-  return (await catalog.findDatabase(name.database)) && catalog.findTable(name);
+async function hasRows(table: TableName, context: StatementContext): Promise<boolean> {
+  const query = { ...selectAllFrom({ kind: 'table', table }), columns: [literal(1n)], limit: literal(1n) };
+  for await (const { rowCount } of runQuery(await planQuery(query, context), context)) if (rowCount > 0) return true;
+  return false;
 }
 
-function refuseUnsupported({ kind, object, ifEmpty, temporary }: Drop, objects: readonly Drop['object'][]): void {
-  if (ifEmpty || temporary) throw notSupported(ifEmpty ? 'IF EMPTY' : 'A temporary table');
+async function findTarget(
+  name: TableName,
+  statement: Drop,
+  context: StatementContext,
+): Promise<TableEntry | undefined> {
+  const { ifExists, ifEmpty, temporary, object } = statement;
+  const entry = temporary
+    ? context.temporaryTable(name)
+    : await (ifExists ? context.findEntry(name) : context.entry(name));
+  if (!entry && !ifExists) throw new MergeTreeError('UNKNOWN_TABLE', `The temporary table ${name.name} does not exist`);
+  if (entry && object === 'view' && entry.definition.kind !== 'createView')
+    throw new MergeTreeError('INCORRECT_QUERY', `${displayName(entry.name)} is not a view`);
+  if (entry && ifEmpty && (await hasRows(name, context)))
+    throw new MergeTreeError('TABLE_NOT_EMPTY', `The table ${displayName(entry.name)} is not empty`);
+  return entry;
+}
+
+function refuseOthers({ kind, object }: Drop, objects: readonly Drop['object'][]): void {
   if (!objects.includes(object)) throw notSupported(`${kind} ${object}`.toUpperCase());
 }
 
+async function dropNamedDatabase(
+  name: string,
+  { ifExists, ifEmpty }: Drop,
+  { instance }: StatementContext,
+): Promise<void> {
+  if (ifEmpty) throw notSupported('DROP DATABASE IF EMPTY');
+  if (ifExists && !(await instance.catalog.findDatabase(name))) return;
+  await dropDatabase(instance, await instance.catalog.database(name));
+}
+
 export async function drop(statement: Drop, context: StatementContext): Promise<undefined> {
-  refuseUnsupported(statement, ['table', 'view', 'database']);
-  const { instance } = context;
-  await instance.catalog.change(async () => {
+  refuseOthers(statement, ['table', 'view', 'database']);
+  const { instance, run } = context;
+  for (const name of statement.names) {
+    if (statement.object === 'database') {
+      await instance.catalog.change(() => dropNamedDatabase(name.name, statement, context));
+    } else if (statement.temporary || context.temporaryTable(name)) {
+      await (await findTarget(name, statement, context))?.close();
+      run.session.temporaryTables.delete(name.name);
+    } else {
+      await instance.catalog.change(async () => {
+        const entry = await findTarget(name, statement, context);
+        if (entry) await dropTable(instance, entry);
+      });
+    }
+  }
+  return undefined;
+}
+
+export async function detach(statement: Drop, context: StatementContext): Promise<undefined> {
+  refuseOthers(statement, ['table', 'view']);
+  const { catalog } = context.instance;
+  await catalog.change(async () => {
     for (const name of statement.names) {
-      if (statement.object === 'database') {
-        const isAbsent = statement.ifExists && !(await instance.catalog.findDatabase(name.name));
-        if (!isAbsent) await dropDatabase(instance, await instance.catalog.database(name.name));
-        continue;
-      }
-      const entry = await findTarget(name, statement.ifExists, context);
-      if (entry) await dropTable(instance, entry);
+      const entry = await findTarget(name, statement, context);
+      if (entry?.isTemporary) throw new MergeTreeError('SYNTAX_ERROR', 'A temporary table cannot be detached');
+      if (entry) await catalog.detach(entry, statement.permanently);
     }
   });
   return undefined;
 }
 
 export async function truncate(statement: Drop, context: StatementContext): Promise<undefined> {
-  refuseUnsupported(statement, ['table']);
-  for (const name of statement.names)
-    await (await (await findTarget(name, statement.ifExists, context))?.open())?.truncate();
+  refuseOthers(statement, ['table']);
+  for (const name of statement.names) {
+    const entry = await findTarget(name, statement, context);
+    // A view's TO table is not its own to empty.
+    const isBorrowed = entry?.definition.kind === 'createView' && entry.definition.to;
+    if (entry && !isBorrowed) await (await context.openTable(name)).truncate();
+  }
   return undefined;
 }

@@ -2,29 +2,23 @@ import { concatBytes, decodeUtf8, encodeUtf8, MergeTreeError, notSupported } fro
 import type { Field } from '@mt/columns';
 import type { ByteSource, InputBlock } from '@mt/formats';
 import { planQuery } from '@mt/query';
-import type { Insert, InsertSource, Expression as Syntax } from '@mt/sql';
+import type { Insert, InsertSource, Expression as Syntax, TableName } from '@mt/sql';
 import { blocksFromFile, blocksFromFormat } from '../insert/from-format.js';
 import { blocksFromQuery } from '../insert/from-query.js';
 import { blocksFromValues } from '../insert/from-values.js';
-import { insertBlocks, insertedFields } from '../insert/insert.js';
+import { insertBlocks } from '../insert/insert.js';
+import { insertedFields, openTarget } from '../insert/target.js';
 import type { StatementContext } from '../statement-context.js';
-import type { TableColumn } from '../tables/columns.js';
+import { selectAllFrom } from '../tables/stored-query.js';
 import { contextOfQuery } from './select.js';
 
-function listedNames(node: Syntax, columns: readonly TableColumn[]): string[] {
+/** A matcher picks from the columns that `*` stands for, as it would in a SELECT. */
+async function listedNames(node: Syntax, table: TableName, context: StatementContext): Promise<string[]> {
   if (node.kind === 'identifier') return [node.parts.join('.')];
-  if (
-    node.kind !== 'matcher' ||
-    node.pattern !== undefined ||
-    node.columns ||
-    node.transformers.some(({ kind }) => kind !== 'except')
-  ) {
+  if (node.kind !== 'matcher' || node.transformers.some(({ kind }) => kind !== 'except'))
     throw notSupported('This form of the column list of INSERT');
-  }
-  const excepted = node.transformers.flatMap((transformer) => (transformer.kind === 'except' ? transformer.names : []));
-  return insertedFields(columns)
-    .map(({ name }) => name)
-    .filter((name) => !excepted.includes(name));
+  const { outputs } = await planQuery({ ...selectAllFrom({ kind: 'table', table }), columns: [node] }, context);
+  return outputs.map(({ name }) => name);
 }
 
 async function textOf(source: ByteSource): Promise<string> {
@@ -59,11 +53,9 @@ async function blocksOf(
 export async function insert({ target, columns, source }: Insert, outer: StatementContext): Promise<undefined> {
   if (target.kind === 'function') throw notSupported('INSERT INTO FUNCTION');
   const context = source.kind === 'query' ? contextOfQuery(source.query, outer) : outer;
-  const table = await context.openTable(target.table);
-  const fields = insertedFields(
-    table.columns,
-    columns?.flatMap((node) => listedNames(node, table.columns)),
-  );
+  const table = await openTarget(await context.entry(target.table), context);
+  const names = columns && (await Promise.all(columns.map((node) => listedNames(node, target.table, context)))).flat();
+  const fields = insertedFields(table.columns, names, context.settings.insert_allow_materialized_columns);
   await insertBlocks(table, await blocksOf(source, fields, context), context);
   return undefined;
 }

@@ -12,7 +12,7 @@ export interface QualifiedName {
 }
 
 export function displayName({ database, name }: QualifiedName): string {
-  return `${database}.${name}`;
+  return database ? `${database}.${name}` : name;
 }
 
 /** What a table's `.sql` file holds. */
@@ -49,7 +49,7 @@ export interface TableEngine {
 
 export function engineNameOf(definition: Definition): string {
   if (definition.kind === 'createView') return definition.materialized ? 'MaterializedView' : 'View';
-  return definition.storage.engine?.name ?? 'MergeTree';
+  return definition.storage.engine?.name ?? (definition.as?.kind === 'function' ? 'Proxy' : 'MergeTree');
 }
 
 export function engineOf(definition: Definition, engines: readonly TableEngine[]): TableEngine {

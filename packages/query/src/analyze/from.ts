@@ -1,7 +1,9 @@
 // Plans one table, table function or subquery after FROM or JOIN.
+
 import { notSupported } from '@mt/bytes';
 import type { CommonTable, TableExpression, TableName } from '@mt/sql';
 import type { TableSource } from '../context.js';
+import { convert } from '../expression/build.js';
 import { input } from '../expression/expression.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
@@ -68,7 +70,13 @@ async function planSource(source: TableSource, node: TableExpression, scope: Sco
   }
   if (node.sample) throw notSupported('SAMPLE on a view');
   const outside = new Scope(source.context, scope.planQuery, undefined, scope.depth);
-  return planSubquery(await scope.planQuery(source.query, outside), undefined, scope);
+  const { plan, outputs } = await scope.planQuery(source.query, outside);
+  const declared = source.fields?.map(({ name, type }) => {
+    const output = outputs.find((each) => each.name === name);
+    if (!output) throw scope.error('THERE_IS_NO_COLUMN', `The view's query gives no column ${name}`, node);
+    return { name, expression: convert(output.expression, type, scope.context.environment) };
+  });
+  return planSubquery({ plan, outputs: declared ?? outputs }, undefined, scope);
 }
 
 async function planUnnamed(

@@ -9,13 +9,9 @@ import { MergeTreeTable } from './table.js';
 import { refuseUnsupportedClauses, validateTable } from './validate.js';
 
 /** What a table that ClickHouse made may have that our writes would not keep up. */
-function writeRefusal(
-  { storage, columns, indexes, constraints }: CreateTable,
-  schema: TableSchema,
-): MergeTreeError | undefined {
+function writeRefusal({ storage, columns, indexes }: CreateTable, schema: TableSchema): MergeTreeError | undefined {
   const lacking = indexes.find(({ name }) => !schema.skipIndexes?.some((index) => index.name === name));
   if (lacking) return notSupported(`Writing to a table with an index of the type ${lacking.type.name}`);
-  if (constraints.length > 0) return notSupported('Writing to a table with a CONSTRAINT');
   return storage.ttl.length > 0 || columns.some(({ ttl }) => ttl)
     ? notSupported('Writing to a table with a TTL')
     : undefined;

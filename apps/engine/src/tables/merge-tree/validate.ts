@@ -8,7 +8,7 @@ import { changeSettings, settingValues } from '../../settings/settings.js';
 import { TABLE_SETTINGS } from '../../settings/table-settings.js';
 import type { MergeTreeSpec } from './spec.js';
 
-export function refuseUnsupportedClauses({ storage, columns, projections, constraints }: CreateTable): void {
+export function refuseUnsupportedClauses({ storage, columns, projections }: CreateTable): void {
   const { engine } = storage;
   if (engine && engine.name !== 'MergeTree') throw notSupported(`Creating a table of the engine ${engine.name}`);
   if (engine && engine.args.length > 0) throw notSupported('Creating a table in the old engine syntax');
@@ -16,7 +16,6 @@ export function refuseUnsupportedClauses({ storage, columns, projections, constr
     TTL: storage.ttl.length > 0 || columns.some(({ ttl }) => ttl),
     'SAMPLE BY': storage.sampleBy,
     PROJECTION: projections.length > 0,
-    CONSTRAINT: constraints.length > 0,
   };
   for (const [clause, isUsed] of Object.entries(clauses)) if (isUsed) throw notSupported(clause);
 }

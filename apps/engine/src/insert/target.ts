@@ -1,0 +1,49 @@
+import { MergeTreeError } from '@mt/bytes';
+import type { Field } from '@mt/columns';
+import type { TableEntry } from '../catalog/entry.js';
+import type { StatementContext } from '../statement-context.js';
+import type { TableColumn } from '../tables/columns.js';
+import type { OpenTable, QualifiedName } from '../tables/table-engine.js';
+
+/** Where an insert's rows go. */
+export interface InsertTarget {
+  /** The table that holds them. */
+  readonly entry: TableEntry;
+  readonly table: OpenTable;
+  /** The columns that the statement sees. Through a materialized view, they are the view's. */
+  readonly columns: readonly TableColumn[];
+  /** The names under which the rows feed materialized views. */
+  readonly names: readonly QualifiedName[];
+}
+
+export async function openTarget(named: TableEntry, { instance }: StatementContext): Promise<InsertTarget> {
+  const path = await instance.catalog.pathToRows(named);
+  const entry = path[path.length - 1];
+  const table = await entry.open();
+  const columns =
+    entry === named
+      ? table.columns
+      : named.definition.columns.flatMap(({ name }) => table.columns.filter((column) => column.name === name));
+  return { entry, table, columns, names: entry.isTemporary ? [] : path.map(({ name }) => name) };
+}
+
+const plainField = ({ name, type }: Field): Field => ({ name, type });
+
+/** The columns that an INSERT gives: those that it lists, or else all that `*` would. */
+export function insertedFields(
+  columns: readonly TableColumn[],
+  names?: readonly string[],
+  allowsMaterialized = false,
+): Field[] {
+  if (!names) return columns.filter(({ kind }) => kind === 'ordinary' || kind === 'default').map(plainField);
+  return names.map((name, place) => {
+    const column = columns.find((each) => each.name === name);
+    if (!column || column.kind === 'alias')
+      throw new MergeTreeError('NO_SUCH_COLUMN_IN_TABLE', `The table has no column ${name} to insert into`);
+    if (column.kind === 'materialized' && !allowsMaterialized)
+      throw new MergeTreeError('ILLEGAL_COLUMN', `The column ${name} is MATERIALIZED, so it cannot be inserted into`);
+    if (names.indexOf(name) !== place)
+      throw new MergeTreeError('DUPLICATE_COLUMN', `The column ${name} is listed twice`);
+    return plainField(column);
+  });
+}

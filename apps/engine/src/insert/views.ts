@@ -1,0 +1,81 @@
+// Feeds materialized views with the rows of an insert.
+import { MergeTreeError, withContext } from '@mt/bytes';
+import { type Block, byteSize } from '@mt/columns';
+import type { InputBlock } from '@mt/formats';
+import { blocksRelation, planQuery, type QueryPlan } from '@mt/query';
+import type { CreateView } from '@mt/sql';
+import type { TableEntry } from '../catalog/entry.js';
+import type { StatementContext } from '../statement-context.js';
+import { relationColumns, type TableColumn } from '../tables/columns.js';
+import { displayName, type QualifiedName } from '../tables/table-engine.js';
+import { blocksFromQuery } from './from-query.js';
+
+/** A query's columns go to those of the target that have the same names. */
+export function blocksByName(
+  { plan, outputs }: QueryPlan,
+  target: readonly TableColumn[],
+  context: StatementContext,
+): AsyncIterable<InputBlock> {
+  const pairs = target.flatMap(({ name, type, kind }) => {
+    const output = outputs.find((each) => each.name === name);
+    return output && kind !== 'alias' ? [{ output, field: { name, type } }] : [];
+  });
+  return blocksFromQuery(
+    { plan, outputs: pairs.map(({ output }) => output) },
+    pairs.map(({ field }) => field),
+    context,
+  );
+}
+
+export interface NewRows {
+  readonly columns: readonly TableColumn[];
+  readonly blocks: readonly Block[];
+}
+
+/** What a view's query makes of the new rows, which stand in for its source table. */
+export async function* rowsOfView(
+  view: TableEntry,
+  { columns, blocks }: NewRows,
+  target: readonly TableColumn[],
+  outer: StatementContext,
+): AsyncGenerator<InputBlock> {
+  const rows = blocksRelation(relationColumns(columns), () => blocks);
+  const relation = {
+    ...rows,
+    scan: (request: Parameters<typeof rows.scan>[0]) => rows.scan({ ...request, final: false }),
+  };
+  const context = outer.forStoredQuery(view.name.database, {
+    inserted: { table: view.source as QualifiedName, relation },
+  });
+  try {
+    yield* blocksByName(await planQuery((view.definition as CreateView).query, context), target, context);
+  } catch (error) {
+    throw error instanceof MergeTreeError
+      ? withContext(error, `The materialized view ${displayName(view.name)}`)
+      : error;
+  }
+}
+
+/** Passes the blocks on, and gives `feed` the same in batches, so that a view's GROUP BY sees many rows at once. */
+export async function* alsoInBatches(
+  blocks: AsyncIterable<Block>,
+  { settings }: StatementContext,
+  feed: (batch: readonly Block[]) => Promise<void>,
+): AsyncGenerator<Block> {
+  let [batch, rowCount, sizeBytes]: [Block[], number, number] = [[], 0, 0];
+  for await (const block of blocks) {
+    if (block.rowCount === 0) continue;
+    yield block;
+    batch.push(block);
+    rowCount += block.rowCount;
+    for (const column of block.columns) sizeBytes += byteSize(column);
+    if (
+      rowCount < settings.min_insert_block_size_rows &&
+      sizeBytes < (settings.min_insert_block_size_bytes || Infinity)
+    )
+      continue;
+    await feed(batch);
+    [batch, rowCount, sizeBytes] = [[], 0, 0];
+  }
+  if (batch.length > 0) await feed(batch);
+}

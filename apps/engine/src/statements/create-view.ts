@@ -1,0 +1,108 @@
+import { randomUUID } from 'node:crypto';
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { planQuery, type QueryPlan } from '@mt/query';
+import type { ColumnDefinition, CreateTable, CreateView } from '@mt/sql';
+import { createTables, type NewTable } from '../catalog/changes.js';
+import type { TableEntry } from '../catalog/entry.js';
+import { innerTableName } from '../catalog/layout.js';
+import { insertBlocks } from '../insert/insert.js';
+import { openTarget } from '../insert/target.js';
+import { blocksByName } from '../insert/views.js';
+import type { StatementContext } from '../statement-context.js';
+import { normalizeColumns } from '../tables/normalize-columns.js';
+import { hasParameters, qualifyTables } from '../tables/stored-query.js';
+import { displayName, type QualifiedName } from '../tables/table-engine.js';
+import { columnsOfQuery, findReplaced, prepareTable } from './create-table.js';
+
+async function viewColumns(
+  { columns }: CreateView,
+  plan: QueryPlan | undefined,
+  context: StatementContext,
+): Promise<readonly ColumnDefinition[]> {
+  const found = plan ? columnsOfQuery(plan) : [];
+  if (columns.length === 0) {
+    const repeated = found.find(({ name }, place) => found.findIndex((other) => other.name === name) !== place);
+    if (repeated) throw new MergeTreeError('ILLEGAL_COLUMN', `The query gives two columns named ${repeated.name}`);
+    return found;
+  }
+  if (columns.some(({ type, default: given }) => !type && !given))
+    throw notSupported('A list of names for the columns of a view');
+  return normalizeColumns(columns, context);
+}
+
+async function checkTarget(target: QualifiedName, plan: QueryPlan, context: StatementContext): Promise<void> {
+  if (context.settings.allow_materialized_view_with_bad_select) return;
+  const { columns } = await context.openTable(target);
+  const stray = plan.outputs.find(
+    ({ name }) => !columns.some((column) => column.name === name && column.kind !== 'alias'),
+  );
+  if (stray) {
+    throw new MergeTreeError(
+      'THERE_IS_NO_COLUMN',
+      `The query gives the column ${stray.name}, which ${displayName(target)} lacks. Name it with AS`,
+    );
+  }
+}
+
+/** A materialized view without TO keeps its rows in a table that is made with it. */
+async function withInnerTable(
+  view: CreateView,
+  name: QualifiedName,
+  plan: QueryPlan,
+  context: StatementContext,
+): Promise<NewTable[]> {
+  const { columns, indexes, projections, constraints, storage } = view;
+  const blank = {
+    kind: 'createTable',
+    table: name,
+    attach: false,
+    ifNotExists: false,
+    temporary: false,
+    empty: false,
+  } as const;
+  const inner: CreateTable = await prepareTable(
+    { ...blank, columns, indexes, projections, constraints, storage },
+    undefined,
+    context,
+  );
+  const { uuid: databaseUuid, engine } = await context.instance.catalog.database(name.database);
+  const [uuid, innerUuid] = databaseUuid || engine === 'Atomic' ? [randomUUID(), randomUUID()] : [];
+  async function fill(entry: TableEntry): Promise<void> {
+    const target = { ...(await openTarget(entry, context)), names: [] };
+    if (view.populate) await insertBlocks(target, blocksByName(plan, target.columns, context), context);
+  }
+  return [
+    { name, uuid, definition: { ...view, columns: inner.columns, storage: inner.storage, innerUuid, populate: false } },
+    { name: innerTableName(name, uuid), uuid: innerUuid, definition: inner, fill },
+  ];
+}
+
+async function tablesFor(statement: CreateView, context: StatementContext): Promise<NewTable[]> {
+  const name = context.qualify(statement.table);
+  const tableNames = (await context.instance.catalog.tables(context.database)).map((entry) => entry.name.name);
+  const query = qualifyTables(statement.query, context.database, tableNames);
+  if (hasParameters(query) && statement.materialized) throw notSupported('A parameter in a materialized view');
+  const plan = hasParameters(query) ? undefined : await planQuery(query, context);
+  const to = statement.to && context.qualify(statement.to);
+  const view = { ...statement, query, to, columns: await viewColumns(statement, plan, context) };
+  if (plan && statement.materialized && !to) return withInnerTable(view, name, plan, context);
+  if (plan && to) {
+    if (displayName(to) === displayName(name))
+      throw new MergeTreeError('BAD_ARGUMENTS', `The materialized view ${displayName(name)} cannot be its own target`);
+    await checkTarget(to, plan, context);
+  }
+  return [{ name, definition: view }];
+}
+
+export async function createView(statement: CreateView, context: StatementContext): Promise<undefined> {
+  if (statement.attach) throw notSupported('ATTACH with a definition');
+  if (statement.to && (statement.populate || statement.storage.engine))
+    throw new MergeTreeError('SYNTAX_ERROR', 'A materialized view with TO takes neither ENGINE nor POPULATE');
+  if (statement.definer || statement.security === 'definer') throw notSupported('DEFINER');
+  const { instance } = context;
+  await instance.catalog.change(async () => {
+    const replaced = await findReplaced(statement, context);
+    if (replaced !== 'exists') await createTables(instance, await tablesFor(statement, context), replaced);
+  });
+  return undefined;
+}

@@ -1,0 +1,38 @@
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import type { Rename } from '@mt/sql';
+import { renameDatabase, TableRenames } from '../catalog/renames.js';
+import type { StatementContext } from '../statement-context.js';
+import { displayName } from '../tables/table-engine.js';
+
+async function renameDatabases({ pairs }: Rename, { instance }: StatementContext): Promise<void> {
+  if (pairs.length > 1) throw notSupported('Renaming several databases at once');
+  const [{ from, to, ifExists }] = pairs;
+  if (ifExists && !(await instance.catalog.findDatabase(from.name))) return;
+  if (await instance.catalog.hasDatabase(to.name))
+    throw new MergeTreeError('DATABASE_ALREADY_EXISTS', `The database ${to.name} already exists`);
+  await renameDatabase(instance, from.name, to.name);
+}
+
+async function renameTables({ kind, pairs }: Rename, context: StatementContext): Promise<void> {
+  const renames = new TableRenames(context.instance);
+  for (const pair of pairs) {
+    const [from, to] = [context.qualify(pair.from), context.qualify(pair.to)];
+    if (pair.ifExists && !(await renames.find(from))) continue;
+    const moved = await renames.get(from);
+    if (kind === 'exchange') await renames.move(await renames.get(to), from);
+    else if (await renames.find(to))
+      throw new MergeTreeError('TABLE_ALREADY_EXISTS', `The table ${displayName(to)} already exists`);
+    await renames.move(moved, to);
+  }
+  await renames.commit();
+}
+
+export async function rename(statement: Rename, context: StatementContext): Promise<undefined> {
+  const { kind, object } = statement;
+  if (object !== 'table' && (object !== 'database' || kind === 'exchange'))
+    throw notSupported(`${kind} ${object}`.toUpperCase());
+  await context.instance.catalog.change(() =>
+    (object === 'database' ? renameDatabases : renameTables)(statement, context),
+  );
+  return undefined;
+}

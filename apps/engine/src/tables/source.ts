@@ -1,0 +1,40 @@
+// What a name after FROM stands for.
+import type { TableSource } from '@mt/query';
+import type { TableName } from '@mt/sql';
+import type { StatementContext } from '../statement-context.js';
+import { systemTable } from '../system/system-tables.js';
+import { relationColumns, type TableColumn } from './columns.js';
+import { throughView } from './view.js';
+
+/** Two settings widen what `*` stands for. */
+function withAsteriskSettings(
+  source: TableSource,
+  declared: readonly TableColumn[],
+  { settings }: StatementContext,
+): TableSource {
+  const shown = declared.filter(
+    ({ kind }) =>
+      (kind === 'materialized' && settings.asterisk_include_materialized_columns) ||
+      (kind === 'alias' && settings.asterisk_include_alias_columns),
+  );
+  if (shown.length === 0 || source.kind !== 'relation') return source;
+  const columns = source.relation.columns.map((column) =>
+    shown.some(({ name }) => name === column.name) ? { ...column, isHidden: false } : column,
+  );
+  return { ...source, relation: { ...source.relation, columns } };
+}
+
+export async function tableSource(tableName: TableName, context: StatementContext): Promise<TableSource> {
+  const { database, name } = context.qualify(tableName);
+  const { inserted } = context.run;
+  if (inserted?.table.database === database && inserted.table.name === name)
+    return { kind: 'relation', relation: inserted.relation, database };
+  if (database === 'system' && !context.temporaryTable(tableName))
+    return { kind: 'relation', relation: systemTable(name, context), database };
+  const entry = await context.entry(tableName);
+  const table = await context.openTable(tableName);
+  const { columns } = await entry.open();
+  const stored = table.source(context);
+  const source = entry.target ? throughView(relationColumns(columns), entry.target, stored, context) : stored;
+  return { ...withAsteriskSettings(source, columns, context), database };
+}
