@@ -181,3 +181,16 @@ test.each(['text', 'list', 'pair', 'nullable', 'decimal'])(
     expect(aggregate('groupUniqArrayState', [], [argument], 1, 1).states).toEqual([expected]);
   },
 );
+
+test.each([1, 3])(
+  'uniqExact stays exact once its table has been emptied into piles, in %i groups',
+  async (groupCount) => {
+    const value = 'toString(cityHash64(number) % 250000)';
+    const [expected] = await fetchColumns(
+      `SELECT uniqExact(${value}) FROM numbers(700000) GROUP BY number % ${groupCount} ORDER BY number % ${groupCount}`,
+    );
+    expect(
+      aggregate('uniqExact', [], await fetchColumns(`SELECT ${value} FROM numbers(700000)`), 700000, groupCount).texts,
+    ).toEqual(texts(expected));
+  },
+);

@@ -32,7 +32,15 @@ export { concatColumns, concatRanges, type RowRange } from './rows/concat.js';
 export { encodeRows } from './rows/encode-rows.js';
 export { minMax, numberBounds } from './rows/extremes.js';
 export { flatten, flattenDeep } from './rows/flatten.js';
-export { byteSize, copyColumn, copyForSending, giveAwayColumn, inArena, moveToHeap } from './rows/ownership.js';
+export {
+  byteSize,
+  copyColumn,
+  copyForSending,
+  giveAwayColumn,
+  inArena,
+  moveToHeap,
+  packForSending,
+} from './rows/ownership.js';
 export { type Buckets, maskToRows, rowsOfItems, sequence, sortByBucket } from './rows/row-numbers.js';
 export { sliceColumn } from './rows/slice.js';
 export { takeNumbers, takeRows } from './rows/take.js';

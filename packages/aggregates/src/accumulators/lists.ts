@@ -12,13 +12,11 @@ import {
   fixedColumn,
   flatten,
   flattenDeep,
-  KeyTable,
   rowsOfItems,
   sequence,
   sortByBucket,
   takeNumbers,
   takeRows,
-  types,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
@@ -91,49 +89,5 @@ export class ValueList implements Accumulator {
       Array.from(order, (run) => ranges[run]),
       arena,
     ) as ArrayColumn;
-  }
-}
-
-/** Keeps each group's distinct values, in the order in which they first came. */
-export class ValueSet implements Accumulator {
-  readonly #type: DataType;
-  readonly #arena: Arena;
-  #table: KeyTable | undefined;
-  #isGrouped = false;
-
-  constructor(type: DataType, arena: Arena) {
-    this.#type = type;
-    this.#arena = arena;
-  }
-
-  /** How many values all groups hold together. */
-  get size(): number {
-    return this.#table?.size ?? 0;
-  }
-
-  add([column]: readonly Column[], grouping: Grouping): void {
-    if (!this.#table) {
-      this.#isGrouped = grouping.groups !== undefined;
-      this.#table = new KeyTable(this.#isGrouped ? [this.#type, types.UInt32] : [this.#type], this.#arena);
-    }
-    this.#table.insert(
-      this.#isGrouped ? [column, fixedColumn(groupsOf(grouping))] : [column],
-      grouping.rowCount,
-      grouping.scratch,
-    );
-  }
-
-  merge(partial: Column, grouping: Grouping): void {
-    addItems(this, [partial], grouping);
-  }
-
-  partial(groupCount: number, arena: Arena): ArrayColumn {
-    const [values, groups] = this.#table?.keyColumns(arena) ?? [columnFromValues(this.#type, [])];
-    return arraysByGroup(
-      values,
-      (groups as FixedColumn<Uint32Array> | undefined)?.data ?? new Uint32Array(),
-      groupCount,
-      arena,
-    );
   }
 }

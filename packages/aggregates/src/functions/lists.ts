@@ -1,7 +1,8 @@
 import { MergeTreeError } from '@mt/bytes';
 import { type ArrayColumn, arrayColumn, arrayType, type Column, takeRows } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { ValueList, ValueSet } from '../accumulators/lists.js';
+import { ValueList } from '../accumulators/lists.js';
+import { ValueSet } from '../accumulators/value-set.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import { listForm } from '../state-forms.js';
 

@@ -18,7 +18,7 @@ import {
   types,
 } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
-import { ValueSet } from '../accumulators/lists.js';
+import { ValueSet } from '../accumulators/value-set.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import { accumulatorWithAdd } from '../combinators/wrapping.js';
 import { isPlainItem, valueForm, writeInMemoryForm } from '../state-forms.js';

@@ -23,8 +23,9 @@ import {
   types,
 } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
-import { addItems, ValueSet } from '../accumulators/lists.js';
+import { addItems } from '../accumulators/lists.js';
 import { GroupValues } from '../accumulators/totals.js';
+import { ValueSet } from '../accumulators/value-set.js';
 import type { Accumulator, AggregateDefinition, Grouping } from '../aggregate-function.js';
 import { addRows, groupsOf } from '../grouping.js';
 import { isPlainItem, valueForm } from '../state-forms.js';
@@ -118,7 +119,7 @@ class HashSample implements Accumulator {
   #isGrouped = false;
   /** Whether a merge has raised a degree since the set was last thinned. */
   #isStale = false;
-  #nextThinning = MOST_HASHES * 2;
+  #nextThinning = MOST_HASHES * 4;
 
   constructor(argumentTypes: readonly DataType[], arena: Arena) {
     this.#argumentTypes = argumentTypes;
@@ -186,7 +187,8 @@ class HashSample implements Accumulator {
     }
     const wasStale = this.#isStale;
     if (wasStale) this.#rebuild(sample, scratch);
-    this.#nextThinning = Math.max(this.#set.size, MOST_HASHES) * 3;
+    // Thinning gains little until the groups are large on average.
+    this.#nextThinning = Math.max(this.#set.size * 3, MOST_HASHES * Math.min(groupCount + 3, 128));
     return wasStale ? undefined : sample;
   }
 

@@ -15,7 +15,7 @@ export interface Assignment {
 
 // A lane always has its next unit waiting, so that it does not idle for a round trip.
 const UNITS_PER_LANE = 2;
-const PARTITIONS_PER_UNIT = 16;
+const PARTITIONS_PER_UNIT = 8;
 
 /** Rows that are spread over some lanes. Nothing is read until an end asks: `blocks`, `aggregate` or `topRows`. */
 export class Flow {

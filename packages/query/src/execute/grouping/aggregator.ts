@@ -39,6 +39,8 @@ export class Aggregator {
   /** The table's groups, once the input has ended. */
   #rest: GroupRows | undefined;
   #chunks: Chunk[] = [];
+  /** Buffers that were received and are done with. Sending them back out saves the page faults of new ones. */
+  readonly #spareBuffers: ArrayBuffer[] = [];
   #chunkBytes = 0;
   #compactionBytes = FIRST_COMPACTION_BYTES;
   #rowsToSkip = 0;
@@ -103,7 +105,7 @@ export class Aggregator {
   }
 
   sendPartitions(range: PartitionRange): Chunk[] {
-    return partitionsForSending(this.#chunks, range);
+    return partitionsForSending(this.#chunks, range, this.#spareBuffers);
   }
 
   /** The finished groups, where they were not partitioned. `received` are those of the other threads. */
@@ -122,6 +124,7 @@ export class Aggregator {
       yield this.#finished(this.#combine(gatherPartitions(chunks, { first: from, end: to }, arena), arena), arena);
       from = to;
     }
+    this.#spareBuffers.push(...received.flatMap(({ buffer }) => buffer ?? []));
   }
 
   #combine(all: readonly GroupRows[], arena: Arena): GroupRows {

@@ -4,10 +4,10 @@ import {
   byteSize,
   concatRanges,
   copyColumn,
-  copyForSending,
   type DataType,
   flattenDeep,
   hashRows,
+  packForSending,
   sortByBucket,
   takeRows,
 } from '@mt/columns';
@@ -21,6 +21,8 @@ export const PARTITION_COUNT = 2 ** PARTITION_BITS;
 export interface Chunk extends GroupRows {
   /** Where each partition begins, and last where the final one ends. */
   readonly starts: Uint32Array;
+  /** For a chunk from another thread: the one buffer in which its columns lie. */
+  readonly buffer?: ArrayBuffer;
 }
 
 /** The partitions from `first` up to `end`. */
@@ -73,8 +75,12 @@ export function gatherPartitions(chunks: readonly Chunk[], { first, end }: Parti
   });
 }
 
-export function partitionsForSending(chunks: readonly Chunk[], range: PartitionRange): Chunk[] {
+/** Each chunk takes one of the `spares` as its buffer, if there is one. */
+export function partitionsForSending(chunks: readonly Chunk[], range: PartitionRange, spares: ArrayBuffer[]): Chunk[] {
   return withArena((arena) =>
-    gatherPartitions(chunks, range, arena).map((chunk) => ({ ...chunk, columns: chunk.columns.map(copyForSending) })),
+    gatherPartitions(chunks, range, arena).map((chunk) => ({
+      ...chunk,
+      ...packForSending(chunk.columns, spares.shift()),
+    })),
   );
 }

@@ -1,0 +1,153 @@
+import {
+  type ArrayColumn,
+  type Column,
+  columnFromValues,
+  concatColumns,
+  concatRanges,
+  copyColumn,
+  type DataType,
+  type FixedColumn,
+  fixedColumn,
+  flattenDeep,
+  hashRows,
+  KeyTable,
+  sortByBucket,
+  takeRows,
+  types,
+} from '@mt/columns';
+import { type Arena, withArena } from '@mt/kernels';
+import type { Accumulator, Grouping } from '../aggregate-function.js';
+import { groupsOf } from '../grouping.js';
+import { addItems, arraysByGroup } from './lists.js';
+
+const MOST_CACHED_ENTRIES = 65536;
+const BUCKET_BITS = 6;
+const BUCKET_COUNT = 2 ** BUCKET_BITS;
+const FEWEST_COMPACTED_ENTRIES = 2 ** 23;
+
+/** Entries, which are a value and perhaps a group, in the order of their hash's bucket. */
+interface Pile {
+  readonly columns: readonly Column[];
+  readonly starts: Uint32Array;
+}
+
+/**
+ * Keeps each group's distinct values. A table that outgrows the cache costs a miss for every row, so one that fills is
+ * emptied into piles, whose repeats are removed later, a bucket at a time.
+ */
+export class ValueSet implements Accumulator {
+  readonly #type: DataType;
+  readonly #tableArena: Arena;
+  /** The piles lie in the first, and move to the second when they are compacted. */
+  readonly #pileArenas: Arena[];
+  #entryTypes: readonly DataType[];
+  #table: KeyTable | undefined;
+  #piles: Pile[] = [];
+  #piledCount = 0;
+  #nextCompaction = FEWEST_COMPACTED_ENTRIES;
+
+  constructor(type: DataType, arena: Arena) {
+    this.#type = type;
+    this.#entryTypes = [type];
+    this.#tableArena = arena.child();
+    this.#pileArenas = [arena.child(), arena.child()];
+  }
+
+  /** How many values all groups hold together, or more while there are repeats. */
+  get size(): number {
+    return this.#piledCount + (this.#table?.size ?? 0);
+  }
+
+  add([column]: readonly Column[], grouping: Grouping): void {
+    const { groups, rowCount, scratch } = grouping;
+    this.#entryTypes = groups ? [this.#type, types.UInt32] : [this.#type];
+    const entries = groups ? [column, fixedColumn(groupsOf(grouping))] : [column];
+    // So many at once come from another set, and have no repeats for the table to remove.
+    if (rowCount > MOST_CACHED_ENTRIES * 4) this.#pile(entries, scratch);
+    else {
+      this.#table ??= new KeyTable(
+        this.#entryTypes,
+        this.#tableArena,
+        this.#piles.length > 0 ? MOST_CACHED_ENTRIES : 0,
+      );
+      this.#table.insert(entries, rowCount, scratch);
+      if (this.#table.size > MOST_CACHED_ENTRIES) this.#emptyTable(scratch);
+    }
+    if (this.#piledCount > this.#nextCompaction) this.#compact();
+  }
+
+  merge(partial: Column, grouping: Grouping): void {
+    addItems(this, [partial], grouping);
+  }
+
+  /** A small set keeps its values in the order in which they first came. */
+  partial(groupCount: number, arena: Arena): ArrayColumn {
+    const [values, groups] = this.#entries(arena);
+    return arraysByGroup(
+      values,
+      (groups as FixedColumn<Uint32Array> | undefined)?.data ?? new Uint32Array(),
+      groupCount,
+      arena,
+    );
+  }
+
+  #entries(arena: Arena): readonly Column[] {
+    if (this.#piles.length === 0) return this.#table?.keyColumns(arena) ?? [columnFromValues(this.#type, [])];
+    this.#emptyTable(arena);
+    this.#compact();
+    return this.#entryTypes.map((_, index) =>
+      concatColumns(
+        this.#piles.map(({ columns }) => columns[index]),
+        arena,
+      ),
+    );
+  }
+
+  #emptyTable(scratch: Arena): void {
+    if (this.#table) this.#pile(this.#table.keyColumns(scratch), scratch);
+    this.#table = undefined;
+    this.#tableArena.release();
+  }
+
+  #pile(entries: readonly Column[], scratch: Arena): void {
+    const flat = entries.map((column) => flattenDeep(column, scratch));
+    const { rows, starts } = sortByBucket(
+      hashRows(flat, this.#entryTypes, flat[0].length, scratch),
+      BUCKET_COUNT,
+      scratch,
+      32 - BUCKET_BITS,
+    );
+    this.#piles.push({
+      starts: new Uint32Array(starts),
+      columns: flat.map((column) => takeRows(column, rows, this.#pileArenas[0])),
+    });
+    this.#piledCount += rows.length;
+  }
+
+  #compact(): void {
+    this.#piles = Array.from({ length: BUCKET_COUNT }, (_, bucket) =>
+      withArena((scratch) => this.#distinctOfBucket(bucket, scratch)),
+    );
+    this.#pileArenas[0].release();
+    this.#pileArenas.reverse();
+    this.#piledCount = this.#piles.reduce((total, { columns }) => total + columns[0].length, 0);
+    this.#nextCompaction = Math.max(FEWEST_COMPACTED_ENTRIES, this.#piledCount * 3);
+  }
+
+  #distinctOfBucket(bucket: number, scratch: Arena): Pile {
+    const entries = this.#entryTypes.map((_, index) =>
+      concatRanges(
+        this.#piles.map(({ columns, starts }) => ({
+          column: columns[index],
+          start: starts[bucket],
+          end: starts[bucket + 1],
+        })),
+        scratch,
+      ),
+    );
+    const table = new KeyTable(this.#entryTypes, scratch, Math.min(entries[0].length, MOST_CACHED_ENTRIES));
+    table.insert(entries, entries[0].length, scratch);
+    const columns = table.keyColumns(scratch).map((column) => copyColumn(column, this.#pileArenas[1]));
+    return { columns, starts: new Uint32Array(BUCKET_COUNT + 1).fill(table.size, bucket + 1) };
+  }
+}
