@@ -8,7 +8,7 @@ const { packageManager } = JSON.parse(readFileSync(join(ROOT, 'package.json'), '
 
 function run(command, args, options = {}) {
   // npm sets `force` while it prepares a git dependency, and under it pnpm would fetch every platform's binaries.
-  const env = { ...process.env, TURBO_TELEMETRY_DISABLED: '1', npm_config_force: undefined };
+  const env = { ...process.env, TURBO_TELEMETRY_DISABLED: '1', npm_config_force: undefined, MT_WORKSPACE: '1' };
   const { status } = spawnSync(command, args, { cwd: ROOT, env, stdio: 'inherit', ...options });
   if (status !== 0) process.exit(status ?? 1);
 }
@@ -60,8 +60,8 @@ const commands = {
 
   /** npm runs this when it installs the repository from a git URL. What ships is the engine with all that it needs. */
   prepare() {
-    // pnpm runs it too, at the end of every install.
-    if (process.env.npm_config_user_agent?.startsWith('pnpm')) return;
+    // pnpm runs it too, at the end of every install, and under npm it goes by npm's name: hence the variable.
+    if (process.env.MT_WORKSPACE || process.env.npm_config_user_agent?.startsWith('pnpm')) return;
     const bundle = join(ROOT, 'bundle');
     // The npm that called this has filled node_modules in its own way.
     for (const folder of [bundle, join(ROOT, 'node_modules')]) rmSync(folder, { recursive: true, force: true });
