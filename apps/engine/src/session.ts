@@ -96,7 +96,7 @@ export class Session {
       session: this.#state,
       text,
       signal,
-      parameters: params,
+      parameters: { ...this.#state.parameters, ...params },
       input: source,
       startTimeMs: instance.now(),
       counts,
@@ -107,8 +107,9 @@ export class Session {
   }
 
   async #query(sql: string, options: QueryOptions): Promise<Result> {
+    const parameters = { ...this.#state.parameters, ...options.params };
     const identifierParameter = (name: string): string | undefined =>
-      Object.hasOwn(options.params ?? {}, name) ? String(options.params?.[name]) : undefined;
+      Object.hasOwn(parameters, name) ? String(parameters[name]) : undefined;
     const statement = parseStatement(sql, { identifierParameter });
     if (statement.outfile) throw notSupported('INTO OUTFILE');
     const outer = this.#context(sql, options).withSettings(statement.settings);

@@ -15,7 +15,7 @@ import type { TableEntry } from './catalog/entry.js';
 import type { Instance } from './instance.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
 import { changeSettings, settingValues } from './settings/settings.js';
-import { callTableFunction } from './table-functions.js';
+import { callTableFunction } from './table-functions/table-functions.js';
 import { tableSource } from './tables/source.js';
 import type { OpenTable, QualifiedName } from './tables/table-engine.js';
 
@@ -23,11 +23,13 @@ import type { OpenTable, QualifiedName } from './tables/table-engine.js';
 export interface SessionState {
   database: string;
   settings: QuerySettingValues;
+  /** From `SET param_name = value`. */
+  parameters: Readonly<Record<string, unknown>>;
   readonly temporaryTables: Map<string, TableEntry>;
 }
 
 export function newSessionState(database: string): SessionState {
-  return { database, settings: QUERY_SETTINGS.honoured, temporaryTables: new Map() };
+  return { database, settings: QUERY_SETTINGS.honoured, parameters: {}, temporaryTables: new Map() };
 }
 
 /** What a statement read, after its indexes had their say. */
@@ -148,7 +150,7 @@ export class StatementContext implements QueryContext {
   }
 
   tableFunction(call: Call, constant: (index: number) => Promise<Constant>): Promise<TableSource> {
-    return callTableFunction(call, constant, this);
+    return callTableFunction({ call, constant, context: this });
   }
 
   parameter(name: string, type: DataType): Value {

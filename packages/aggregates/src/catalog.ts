@@ -57,10 +57,12 @@ function bindDefinition(definition: AggregateDefinition, call: AggregateCall): A
 
 /** Finds aggregate functions by name, with any combinator suffixes. */
 export class AggregateCatalog {
+  readonly definitions: readonly AggregateDefinition[];
   readonly #byName = new Map<string, AggregateDefinition>();
   readonly #byStateType = new Map<string, BoundAggregate>();
 
   constructor(definitions: readonly AggregateDefinition[] = builtInAggregates) {
+    this.definitions = definitions;
     for (const definition of definitions) {
       for (const name of [definition.name, ...(definition.aliases ?? [])]) this.#byName.set(name, definition);
     }

@@ -10,7 +10,7 @@ import type { CreateDatabase } from '@mt/sql';
 import type { Definition, QualifiedName } from '../tables/table-engine.js';
 import { listOrEmpty, parseStored, readText } from './files.js';
 
-const NIL_UUID = '00000000-0000-0000-0000-000000000000';
+export const NIL_UUID = '00000000-0000-0000-0000-000000000000';
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 // ClickHouse makes these for itself.
 export const BUILT_IN_DATABASES: readonly string[] = ['system', 'INFORMATION_SCHEMA', 'information_schema'];
@@ -19,6 +19,7 @@ export interface DatabaseLayout {
   readonly name: string;
   readonly engine: string;
   readonly uuid?: string;
+  readonly comment?: string;
   /** The folders of its tables' `.sql` files. A new table goes in the first. None for a `default` that is not made yet. */
   readonly folders: readonly string[];
 }
@@ -45,9 +46,15 @@ export function innerTableName({ database, name }: QualifiedName, viewUuid: stri
   return { database, name: uuid ? `.inner_id.${uuid}` : `.inner.${name}` };
 }
 
-export function layoutOf(name: string, { uuid: given, engine }: CreateDatabase): DatabaseLayout {
+export function layoutOf(name: string, { uuid: given, engine, comment }: CreateDatabase): DatabaseLayout {
   const uuid = validUuid(given);
-  return { name, uuid, engine: engine?.name ?? 'Atomic', folders: [uuid ? storePath(uuid) : databaseLink(name)] };
+  return {
+    name,
+    uuid,
+    comment,
+    engine: engine?.name ?? 'Atomic',
+    folders: [uuid ? storePath(uuid) : databaseLink(name)],
+  };
 }
 
 /** Embedded ClickHouse knows `default` only by its link, and a server only by its file. The two may disagree. */

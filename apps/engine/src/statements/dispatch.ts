@@ -5,6 +5,7 @@ import { checkTable } from './check-table.js';
 import { createDatabase } from './create-database.js';
 import { createTable } from './create-table.js';
 import { createView } from './create-view.js';
+import { describe } from './describe.js';
 import { detach, drop, truncate } from './drop.js';
 import { explain } from './explain.js';
 import { insert } from './insert.js';
@@ -13,6 +14,7 @@ import type { Output } from './output.js';
 import { rename } from './rename.js';
 import { select } from './select.js';
 import { set, use } from './session.js';
+import { exists, show, showCreate } from './show.js';
 import { system } from './system.js';
 
 type Handler<Handled> = (statement: Handled, context: StatementContext) => Promise<Output | undefined>;
@@ -34,6 +36,10 @@ const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { r
   use,
   system,
   explain,
+  show,
+  showCreate,
+  exists,
+  describe,
 };
 
 const READING_KINDS: readonly Statement['kind'][] = [

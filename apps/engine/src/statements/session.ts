@@ -1,17 +1,37 @@
-import { MergeTreeError } from '@mt/bytes';
+import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { timeZoneNamed } from '@mt/columns';
-import type { SetStatement, Use } from '@mt/sql';
+import { formatExpression, type SetStatement, type Setting, type Use } from '@mt/sql';
 import { QUERY_SETTINGS } from '../settings/query-settings.js';
 import { changeSettings, settingValues } from '../settings/settings.js';
 import type { StatementContext } from '../statement-context.js';
 
+const PARAMETER_PREFIX = 'param_';
+
+/** The value is kept as text, as its type is known only where it is used. */
+function parameterEntry({ name, value }: Setting): [string, string | undefined] {
+  const text =
+    value?.kind === 'literal' && value.value instanceof Uint8Array
+      ? decodeUtf8(value.value)
+      : value && formatExpression(value);
+  return [name.slice(PARAMETER_PREFIX.length), text];
+}
+
 export async function set({ changes }: SetStatement, { run: { session } }: StatementContext): Promise<undefined> {
-  const settings = changeSettings(QUERY_SETTINGS, session.settings, settingValues(changes));
+  const isParameter = ({ name }: Setting): boolean => name.startsWith(PARAMETER_PREFIX);
+  const settings = changeSettings(
+    QUERY_SETTINGS,
+    session.settings,
+    settingValues(changes.filter((change) => !isParameter(change))),
+  );
   // A zone that does not exist would fail every later statement, this one's undoing among them.
   if (settings.session_timezone) timeZoneNamed(settings.session_timezone);
   if (session.settings.readonly > 0 && settings.readonly !== session.settings.readonly)
     throw new MergeTreeError('READONLY', 'The setting readonly cannot be changed once it is set');
   session.settings = settings;
+  session.parameters = {
+    ...session.parameters,
+    ...Object.fromEntries(changes.filter(isParameter).map(parameterEntry)),
+  };
   return undefined;
 }
 

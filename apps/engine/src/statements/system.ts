@@ -4,6 +4,10 @@ import type { StatementContext } from '../statement-context.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import type { OpenTable } from '../tables/table-engine.js';
 
+/** No answer depends on a cache, and there are no buffered logs, queued inserts or replicas. */
+const NOTHING_TO_DO =
+  /^((DROP|CLEAR) .*CACHE|FLUSH (LOGS|ASYNC INSERT QUEUE)|(STOP|START) (FETCHES|REPLICATED SENDS|REPLICATION QUEUES))$/;
+
 /** Without a name, every table that can be opened. */
 async function tablesFor({ table }: System, context: StatementContext): Promise<OpenTable[]> {
   if (table) return [await context.openTable(table)];
@@ -13,6 +17,7 @@ async function tablesFor({ table }: System, context: StatementContext): Promise<
 
 export async function system(statement: System, context: StatementContext): Promise<undefined> {
   const { command } = statement;
+  if (NOTHING_TO_DO.test(command)) return undefined;
   if (command !== 'STOP MERGES' && command !== 'START MERGES') throw notSupported(`SYSTEM ${command}`);
   for (const table of await tablesFor(statement, context)) {
     if (table instanceof MergeTreeTable)

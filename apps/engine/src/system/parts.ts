@@ -1,5 +1,5 @@
 import { decodeUtf8, encodeLatin1 } from '@mt/bytes';
-import { textFormatter, tupleType } from '@mt/columns';
+import { textFormatter, tupleType, type Value } from '@mt/columns';
 import type { PartFacts, TableSchema } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
@@ -31,6 +31,14 @@ function partitionText({ schema, contents, partitionId }: ListedPart): string {
   return value === null ? 'ᴺᵁᴸᴸ' : decodeUtf8(encodeLatin1(textFormatter(type, schema.timeZone ?? 'UTC')(value)));
 }
 
+/** A bound of the partition key's column of that type, if it has just one. */
+function timeBound({ schema, contents }: ListedPart, kind: 'Date' | 'DateTime', side: 0 | 1): Value {
+  const kinds =
+    schema.partitionKey?.inputs.map((input) => schema.columns.find(({ name }) => name === input)?.type.kind) ?? [];
+  const place = kinds.indexOf(kind);
+  return (place === kinds.lastIndexOf(kind) ? contents?.bounds?.[place]?.[side] : undefined) ?? 0;
+}
+
 export const parts: SystemTable = listingTable<ListedPart>(
   {
     partition: ['String', partitionText],
@@ -43,6 +51,10 @@ export const parts: SystemTable = listingTable<ListedPart>(
     data_compressed_bytes: ['UInt64', (part) => part.contents?.compressedBytes ?? 0],
     data_uncompressed_bytes: ['UInt64', (part) => part.contents?.uncompressedBytes ?? 0],
     modification_time: ['DateTime', (part) => Math.floor(part.modifiedAt / 1000)],
+    min_date: ['Date', (part) => timeBound(part, 'Date', 0)],
+    max_date: ['Date', (part) => timeBound(part, 'Date', 1)],
+    min_time: ['DateTime', (part) => timeBound(part, 'DateTime', 0)],
+    max_time: ['DateTime', (part) => timeBound(part, 'DateTime', 1)],
     partition_id: ['String', (part) => part.partitionId],
     min_block_number: ['Int64', (part) => part.minBlock],
     max_block_number: ['Int64', (part) => part.maxBlock],
@@ -54,6 +66,8 @@ export const parts: SystemTable = listingTable<ListedPart>(
     disk_name: ['String', () => 'default'],
     path: ['String', (part) => `${part.location}/`],
     has_lightweight_delete: ['UInt8', (part) => part.contents?.hasDeletedRows ?? false],
+    bytes: ['UInt64', (part) => part.contents?.sizeBytes ?? 0, 'hidden'],
+    part_name: ['String', (part) => part.name, 'hidden'],
   },
   listParts,
 );

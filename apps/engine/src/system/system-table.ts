@@ -1,23 +1,39 @@
+import { type Column, type Field, parseType, type RowBatch } from '@mt/columns';
 import { blocksRelation, type Relation } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
-import { blockOfCells, type Cell, fieldsOf } from '../statements/output.js';
+import { blockOfCells, type Cell } from '../statements/output.js';
 
 export type SystemTable = (context: StatementContext) => Relation;
 
-/** By column name: its type, and how to get it from one of the things that the table lists. */
-export type SystemColumns<Item> = Readonly<Record<string, readonly [type: string, of: (item: Item) => Cell]>>;
+/** By column name: its type, how to get it from one of the things that the table lists, and whether `*` leaves it out. */
+export type SystemColumns<Item> = Readonly<
+  Record<string, readonly [type: string, of: (item: Item) => Cell | Promise<Cell>, visibility?: 'hidden']>
+>;
 
+/** Only the cells that a query reads are computed, as some of them open a table's files. */
 export function listingTable<Item>(
   columns: SystemColumns<Item>,
-  list: (context: StatementContext) => Promise<readonly Item[]>,
+  list: (context: StatementContext) => Promise<readonly Item[]> | readonly Item[],
 ): SystemTable {
-  return (context) => {
-    const fields = fieldsOf(Object.fromEntries(Object.entries(columns).map(([name, [type]]) => [name, type])));
-    return blocksRelation(fields, async function* () {
-      yield blockOfCells(
-        fields,
-        (await list(context)).map((item) => Object.values(columns).map(([, of]) => of(item))),
-      );
-    });
-  };
+  const fieldNamed = (name: string): Field => ({ name, type: parseType(columns[name][0]) });
+  async function columnOf(name: string, items: readonly Item[]): Promise<Column> {
+    const rows: Cell[][] = [];
+    for (const item of items) rows.push([await columns[name][1](item)]);
+    return blockOfCells([fieldNamed(name)], rows).columns[0];
+  }
+  const batchOf = (items: readonly Item[]): RowBatch => ({
+    rowCount: items.length,
+    read(names, _arena, rows) {
+      const picked = rows ? Array.from(rows, (row) => items[row]) : items;
+      return Promise.all(names.map((name) => columnOf(name, picked)));
+    },
+  });
+  return (context) => ({
+    columns: Object.keys(columns).map((name) => ({ ...fieldNamed(name), isHidden: columns[name][2] === 'hidden' })),
+    async scan(request) {
+      const scan = await blocksRelation([], () => []).scan(request);
+      const items = await list(context);
+      return { ...scan, openReader: () => ({ batches: () => (items.length > 0 ? [batchOf(items)] : []), close() {} }) };
+    },
+  });
 }

@@ -64,7 +64,7 @@ export function defaultOf({ expression, failure, type }: TableColumn): Expressio
 }
 
 /** The names that an expression may mean as columns. */
-function namesIn(node: Syntax | undefined, shadowed: readonly string[] = []): string[] {
+export function namesIn(node: Syntax | undefined, shadowed: readonly string[] = []): string[] {
   if (node?.kind === 'lambda') return namesIn(node.body, [...shadowed, ...node.parameters]);
   if (node?.kind === 'call') return node.args.flatMap((argument) => namesIn(argument, shadowed));
   if (node?.kind !== 'identifier' || shadowed.includes(node.parts[0])) return [];

@@ -1,0 +1,118 @@
+// SHOW and EXISTS. A list is a query on a system table.
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import {
+  call,
+  type Exists,
+  type Expression,
+  formatStatement,
+  identifier,
+  literal,
+  parseStatement,
+  type QueryStatement,
+  type Select,
+  type ShowCreate,
+  type ShowList,
+} from '@mt/sql';
+import type { TableEntry } from '../catalog/entry.js';
+import type { StatementContext } from '../statement-context.js';
+import { isSystemTable } from '../system/system-tables.js';
+import { creationOf } from '../system/tables.js';
+import { displayName } from '../tables/table-engine.js';
+import { type Output, outputOf } from './output.js';
+import { select } from './select.js';
+
+const COLUMNS = `
+  SELECT name AS field, type, if(match(type, '^(LowCardinality[(])?Nullable'), 'YES', 'NO') AS \`null\`,
+    multiIf(is_in_primary_key, 'PRI SOR', is_in_sorting_key, 'SOR', '') AS key,
+    if(default_kind IN ('', 'EPHEMERAL'), NULL, default_expression) AS \`default\`, '' AS extra
+  FROM system.columns ORDER BY field`;
+
+const QUERIES: Partial<Record<ShowList['what'], string>> = {
+  tables: 'SELECT name FROM system.tables ORDER BY name',
+  databases: 'SELECT name FROM system.databases ORDER BY name',
+  columns: COLUMNS,
+  functions: 'SELECT * FROM system.functions ORDER BY name',
+  settings: 'SELECT name, value FROM system.settings ORDER BY name',
+};
+
+const isNamed = (column: string, name: string): Expression => call('equals', identifier(column), literal(name));
+
+async function ownerConditions(
+  { what, temporary, table, database: given }: ShowList,
+  context: StatementContext,
+): Promise<Expression[]> {
+  if (table !== undefined) {
+    const { name } = await context.entry({ database: given, name: table });
+    return [isNamed('database', name.database), isNamed('table', name.name)];
+  }
+  if (what !== 'tables') return [];
+  if (temporary) return [identifier('is_temporary')];
+  const database = given ?? context.database;
+  if (database !== 'system') await context.instance.catalog.database(database);
+  return [isNamed('database', database)];
+}
+
+function likeCondition({ pattern, negated, caseInsensitive }: NonNullable<ShowList['like']>): Expression {
+  const matches = call(caseInsensitive ? 'ilike' : 'like', identifier('name'), literal(pattern));
+  return negated ? call('not', matches) : matches;
+}
+
+export async function show(statement: ShowList, context: StatementContext): Promise<Output> {
+  const { what, full, like, where, limit } = statement;
+  const text = QUERIES[what];
+  if (!text || (full && what !== 'tables')) throw notSupported(`SHOW ${full ? 'FULL ' : ''}${what.toUpperCase()}`);
+  const query = (parseStatement(text) as QueryStatement).query as Select;
+  const conditions = [...(await ownerConditions(statement, context)), like && likeCondition(like), where].filter(
+    (condition) => condition !== undefined,
+  );
+  const columns = full ? [...query.columns, identifier('engine')] : query.columns;
+  const filter = conditions.length > 1 ? call('and', ...conditions) : conditions[0];
+  return select({ kind: 'query', query: { ...query, columns, where: filter, limit } }, context);
+}
+
+async function findObject(
+  { object, temporary, name }: ShowCreate | Exists,
+  context: StatementContext,
+): Promise<TableEntry | undefined> {
+  const entry = temporary ? context.temporaryTable(name) : await context.findEntry(name);
+  return object === 'table' || (object === 'view' && entry?.definition.kind === 'createView') ? entry : undefined;
+}
+
+async function creationText(statement: ShowCreate, context: StatementContext): Promise<string> {
+  const { object, name, temporary } = statement;
+  if (object === 'database') {
+    const { engine, comment } = await context.instance.catalog.database(name.name);
+    return formatStatement({
+      kind: 'createDatabase',
+      name: name.name,
+      attach: false,
+      ifNotExists: false,
+      engine: call(engine),
+      comment,
+    });
+  }
+  const entry = await findObject(statement, context);
+  if (entry)
+    return formatStatement(creationOf(entry, context), { prettyTypes: context.settings.print_pretty_type_names });
+  const qualified = context.qualify(name);
+  if (!temporary) await context.instance.catalog.database(qualified.database);
+  const isOther = !temporary && (await context.findEntry(name));
+  throw new MergeTreeError(
+    isOther ? 'BAD_ARGUMENTS' : 'CANNOT_GET_CREATE_TABLE_QUERY',
+    `There is no ${object} ${displayName(qualified)}`,
+  );
+}
+
+export async function showCreate(statement: ShowCreate, context: StatementContext): Promise<Output> {
+  return outputOf({ statement: 'String' }, [[await creationText(statement, context)]]);
+}
+
+export async function exists(statement: Exists, context: StatementContext): Promise<Output> {
+  const { object, name } = statement;
+  const isSystem = object === 'table' && context.qualify(name).database === 'system' && isSystemTable(name.name);
+  const isFound =
+    object === 'database'
+      ? await context.instance.catalog.hasDatabase(name.name)
+      : isSystem || (await findObject(statement, context)) !== undefined;
+  return outputOf({ result: 'UInt8' }, [[isFound]]);
+}

@@ -1,0 +1,176 @@
+// `system.databases` and `system.tables`.
+import { type Block, byteSize, defaultValue, textParser, types, type Value } from '@mt/columns';
+import { type Expression, formatExpression, formatStatement, keyExpressions } from '@mt/sql';
+import type { PartContents } from '@mt/table';
+import type { TableEntry } from '../catalog/entry.js';
+import { type DatabaseLayout, NIL_UUID } from '../catalog/layout.js';
+import { settingValues } from '../settings/settings.js';
+import type { StatementContext } from '../statement-context.js';
+import { MemoryTable } from '../tables/memory.js';
+import { MergeTreeTable } from '../tables/merge-tree/table.js';
+import { type Definition, engineNameOf } from '../tables/table-engine.js';
+import { listingTable, type SystemTable } from './system-table.js';
+
+export const databases: SystemTable = listingTable<DatabaseLayout>(
+  {
+    name: ['String', ({ name }) => name],
+    engine: ['String', ({ engine }) => engine],
+    metadata_path: ['String', ({ folders: [folder] }) => (folder ? `${folder}/` : '')],
+    uuid: ['UUID', ({ uuid }) => uuidValue(uuid)],
+    engine_full: ['String', ({ engine }) => engine],
+    comment: ['String', ({ comment = '' }) => comment],
+    database: ['String', ({ name }) => name, 'hidden'],
+  },
+  async ({ instance: { catalog } }) => {
+    const stored = await Promise.all((await catalog.databaseNames()).map((name) => catalog.findDatabase(name)));
+    const all = [
+      ...stored.filter((database) => database !== undefined),
+      { name: 'system', engine: 'Memory', folders: [] },
+    ];
+    return all.sort((left, right) => (left.name < right.name ? -1 : 1));
+  },
+);
+
+function uuidValue(uuid = NIL_UUID): Value {
+  return textParser(types.UUID, { timeZone: 'UTC' })(uuid) ?? defaultValue(types.UUID);
+}
+
+export interface ListedTable {
+  readonly entry: TableEntry;
+  /** Absent if its text cannot be parsed. The table is still listed. */
+  readonly definition?: Definition;
+  readonly context: StatementContext;
+}
+
+export async function listTables(context: StatementContext): Promise<ListedTable[]> {
+  const entries = [...(await context.instance.catalog.tables()), ...context.run.session.temporaryTables.values()];
+  return entries.map((entry) => {
+    try {
+      return { entry, context, definition: entry.definition };
+    } catch {
+      return { entry, context };
+    }
+  });
+}
+
+/** The statement that would make the table again. */
+export function creationOf({ definition, name, isTemporary }: TableEntry, { settings }: StatementContext): Definition {
+  const identity = settings.show_table_uuid_in_table_create_query_if_not_nil
+    ? {}
+    : { uuid: undefined, innerUuid: undefined };
+  return { ...definition, ...identity, attach: false, table: isTemporary ? { name: name.name } : name };
+}
+
+export const keyText = (key: Expression | undefined): string =>
+  key
+    ? keyExpressions(key)
+        .map((node) => formatExpression({ ...node, parenthesized: false }))
+        .join(', ')
+    : '';
+
+function engineText(definition: Definition | undefined): string {
+  if (definition?.kind !== 'createTable' || !definition.storage.engine) return '';
+  const bare = {
+    ...definition,
+    table: { name: '_' },
+    columns: [],
+    indexes: [],
+    projections: [],
+    constraints: [],
+    comment: undefined,
+  };
+  const text = formatStatement(bare, { oneLine: true });
+  return text.slice(text.indexOf('ENGINE = ') + 'ENGINE = '.length);
+}
+
+const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
+
+/** NULL for a table that cannot tell. */
+async function total(
+  { entry }: ListedTable,
+  ofPart: (part: PartContents) => number,
+  ofBlock?: (block: Block) => number,
+): Promise<number | null> {
+  const table = await entry.open().catch(() => undefined);
+  if (table instanceof MemoryTable) return ofBlock ? sum(table.blocks.map(ofBlock)) : null;
+  if (!(table instanceof MergeTreeTable)) return null;
+  const active = (await table.storage.parts()).filter((part) => part.active).map(({ contents }) => contents);
+  return active.every((part) => part !== undefined) ? sum(active.map(ofPart)) : null;
+}
+
+async function partCount({ entry }: ListedTable): Promise<number | null> {
+  const table = await entry.open().catch(() => undefined);
+  return table instanceof MergeTreeTable ? (await table.storage.parts()).length : null;
+}
+
+async function dependents({ entry, context }: ListedTable, part: 'database' | 'name'): Promise<string[]> {
+  return (await context.instance.catalog.viewsFedBy([entry.name])).map(({ name }) => name[part]);
+}
+
+const hasParts = ({ definition }: ListedTable): boolean =>
+  definition !== undefined && engineNameOf(definition).endsWith('MergeTree');
+const rowCountOf = ({ rowCount }: { readonly rowCount: number }): number => rowCount;
+
+export const tables: SystemTable = listingTable<ListedTable>(
+  {
+    database: ['String', ({ entry }) => entry.name.database],
+    name: ['String', ({ entry }) => entry.name.name],
+    uuid: ['UUID', ({ definition }) => uuidValue(definition?.uuid)],
+    engine: ['String', ({ definition }) => (definition ? engineNameOf(definition) : '')],
+    is_temporary: ['UInt8', ({ entry }) => entry.isTemporary],
+    data_paths: [
+      'Array(String)',
+      (table) => (hasParts(table) ? [`${table.context.instance.log.root.location}/${table.entry.dataPath}/`] : []),
+    ],
+    metadata_path: ['String', ({ entry }) => entry.file],
+    dependencies_database: ['Array(String)', (table) => dependents(table, 'database')],
+    dependencies_table: ['Array(String)', (table) => dependents(table, 'name')],
+    create_table_query: [
+      'String',
+      ({ entry, definition, context }) =>
+        definition ? formatStatement(creationOf(entry, context), { oneLine: true }) : entry.text,
+    ],
+    engine_full: ['String', ({ definition }) => engineText(definition)],
+    as_select: [
+      'String',
+      ({ definition }) =>
+        definition?.kind === 'createView'
+          ? formatStatement({ kind: 'query', query: definition.query }, { oneLine: true })
+          : '',
+    ],
+    partition_key: ['String', ({ definition }) => keyText(definition?.storage.partitionBy)],
+    sorting_key: [
+      'String',
+      ({ definition }) => keyText(definition?.storage.orderBy?.expression ?? definition?.storage.primaryKey),
+    ],
+    primary_key: [
+      'String',
+      ({ definition }) => keyText(definition?.storage.primaryKey ?? definition?.storage.orderBy?.expression),
+    ],
+    sampling_key: ['String', ({ definition }) => keyText(definition?.storage.sampleBy)],
+    storage_policy: [
+      'String',
+      (table) =>
+        hasParts(table) ? String(settingValues(table.definition?.storage.settings).storage_policy ?? 'default') : '',
+    ],
+    total_rows: ['Nullable(UInt64)', (table) => total(table, rowCountOf, rowCountOf)],
+    total_bytes: [
+      'Nullable(UInt64)',
+      (table) =>
+        total(
+          table,
+          (part) => part.sizeBytes,
+          ({ columns }) => sum(columns.map((column) => byteSize(column))),
+        ),
+    ],
+    parts: ['Nullable(UInt64)', partCount],
+    active_parts: ['Nullable(UInt64)', (table) => total(table, () => 1)],
+    total_marks: ['Nullable(UInt64)', (table) => total(table, (part) => part.markCount)],
+    comment: ['String', ({ definition }) => definition?.comment ?? ''],
+    has_own_data: ['UInt8', hasParts],
+    target_database: ['String', ({ entry, definition }) => (definition && entry.target?.database) ?? ''],
+    target_table: ['String', ({ entry, definition }) => (definition && entry.target?.name) ?? ''],
+    table: ['String', ({ entry }) => entry.name.name, 'hidden'],
+  },
+  listTables,
+);

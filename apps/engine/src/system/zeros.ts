@@ -1,0 +1,7 @@
+import { types } from '@mt/columns';
+import { constant, type Environment, makeCall, numbersRelation, type Relation } from '@mt/query';
+
+export function zerosRelation(rowCount: number, environment: Environment): Relation {
+  const alias = makeCall('materialize', [constant(0, types.UInt8)], environment);
+  return { ...numbersRelation(0n, rowCount), columns: [{ name: 'zero', type: types.UInt8, alias }] };
+}

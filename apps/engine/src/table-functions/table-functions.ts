@@ -1,0 +1,25 @@
+import { MergeTreeError, spellingHint } from '@mt/bytes';
+import type { TableSource } from '@mt/query';
+import { generateSeries, numbers, zeros } from './sequences.js';
+import type { TableFunction, TableFunctionCall } from './table-function.js';
+import { values } from './values.js';
+import { callView, view } from './views.js';
+
+const TABLE_FUNCTIONS = new Map<string, TableFunction>([
+  ['numbers', numbers],
+  ['numbers_mt', numbers],
+  ['zeros', zeros],
+  ['zeros_mt', zeros],
+  ['generate_series', generateSeries],
+  ['generateseries', generateSeries],
+  ['values', values],
+  ['view', view],
+]);
+
+export async function callTableFunction(tableCall: TableFunctionCall): Promise<TableSource> {
+  const { call, context } = tableCall;
+  const source = await (TABLE_FUNCTIONS.get(call.name.toLowerCase())?.(tableCall) ?? callView(call, context));
+  if (source) return source;
+  const hint = spellingHint(call.name, TABLE_FUNCTIONS.keys());
+  throw new MergeTreeError('UNKNOWN_FUNCTION', `Unknown table function ${call.name}${hint}`);
+}

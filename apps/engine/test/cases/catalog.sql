@@ -1,0 +1,80 @@
+CREATE TABLE a (k UInt8, day Date, t Tuple(x UInt8, y String) COMMENT 'pair' CODEC(ZSTD), m UInt16 MATERIALIZED k + 1, e UInt8 EPHEMERAL, INDEX i (k, m) TYPE set(3))
+  ENGINE = MergeTree PARTITION BY toYYYYMM(day) ORDER BY (k, day) PRIMARY KEY k COMMENT 'first';
+INSERT INTO a (* EXCEPT t) VALUES (1, '2020-01-02');
+INSERT INTO a (COLUMNS('^[kd]')) VALUES (2, '2020-02-03');
+CREATE TABLE b (s String) ENGINE = Memory;
+INSERT INTO b VALUES ('kept');
+CREATE TABLE c AS a ENGINE = Null;
+CREATE TABLE keyless (k UInt8);
+CREATE TABLE counting AS numbers(3);
+CREATE TABLE bad (k UInt8) ENGINE = Memory ORDER BY k;
+SELECT * FROM counting;
+SELECT * FROM a ORDER BY k SETTINGS asterisk_include_materialized_columns = 1;
+
+SHOW CREATE a;
+SHOW CREATE c;
+SHOW CREATE keyless;
+SHOW CREATE counting;
+SHOW CREATE missing;
+SHOW CREATE DATABASE test;
+DESCRIBE a;
+DESCRIBE (SELECT 1 AS x, 'a');
+DESCRIBE numbers(1) SETTINGS describe_compact_output = 1;
+SHOW TABLES;
+SHOW FULL TABLES NOT LIKE '%c%' LIMIT 2;
+SHOW DATABASES LIKE 'te%';
+SHOW COLUMNS FROM keyless;
+EXISTS a;
+EXISTS VIEW a;
+EXISTS DATABASE test;
+EXISTS missing.a;
+SELECT name, engine, engine_full, create_table_query, partition_key, sorting_key, primary_key, total_rows, active_parts, comment
+  FROM system.tables WHERE database = 'test' AND name IN ('a', 'b') ORDER BY name;
+SELECT name, type, position, default_kind, default_expression, is_in_partition_key, is_in_sorting_key, is_in_primary_key, compression_codec
+  FROM system.columns WHERE database = 'test' AND table = 'a';
+SELECT name, type, type_full, expr, granularity FROM system.data_skipping_indices WHERE database = 'test';
+SELECT name, min_date, max_date FROM system.parts WHERE database = 'test' ORDER BY name;
+SET max_block_size = 10, param_wanted = 'max_block_size';
+SELECT value, changed FROM system.settings WHERE name = {wanted:String};
+SELECT is_aggregate FROM system.functions WHERE name IN ('sum', 'plus') ORDER BY name;
+SYSTEM DROP MARK CACHE;
+
+EXCHANGE TABLES a AND b;
+SELECT * FROM a;
+RENAME TABLE a TO spare, b TO a, spare TO b;
+SELECT k FROM a ORDER BY k;
+RENAME TABLE a TO b;
+RENAME TABLE missing TO z;
+DROP TABLE IF EMPTY a;
+DETACH TABLE a;
+SELECT * FROM a;
+CREATE TABLE a (k UInt8) ENGINE = Memory;
+ATTACH TABLE a;
+ATTACH TABLE a;
+ATTACH TABLE missing;
+DETACH TABLE a PERMANENTLY;
+ATTACH TABLE a;
+DETACH TABLE keyless PERMANENTLY;
+CREATE DATABASE other;
+RENAME TABLE a TO other.moved;
+RENAME DATABASE other TO renamed;
+INSERT INTO renamed.moved (k) VALUES (3);
+RENAME TABLE renamed.moved TO a;
+DROP DATABASE renamed;
+SELECT k FROM a ORDER BY k;
+
+CREATE TEMPORARY TABLE a AS SELECT 'shadow' AS s;
+INSERT INTO a VALUES ('second');
+SELECT * FROM a ORDER BY s;
+SHOW TEMPORARY TABLES;
+SHOW CREATE TEMPORARY TABLE a;
+DROP TABLE a;
+SELECT count() FROM a;
+
+SELECT * FROM zeros(2);
+SELECT * FROM system.zeros LIMIT 1;
+SELECT * FROM generate_series(1, 8, 3);
+SELECT * FROM values('a UInt8, d Date, s Nullable(String)', (1, '2020-01-01', NULL), (2, '2021-01-01', 'x'));
+SELECT * FROM values((1, 'a'), (-300, 'b'));
+SELECT * FROM values('a UInt8', 256);
+SELECT * FROM view(SELECT k FROM a) ORDER BY k;

@@ -1,0 +1,61 @@
+CREATE TABLE source (k UInt8, v Int32, note String DEFAULT 'none', twice Int64 MATERIALIZED v * 2) ENGINE = MergeTree ORDER BY k;
+INSERT INTO source (k, v) VALUES (1, 10), (2, 20);
+CREATE TABLE wanted (k UInt8) ENGINE = Memory;
+INSERT INTO wanted VALUES (1), (3);
+
+CREATE VIEW plain AS WITH picked AS (SELECT * FROM source WHERE k IN wanted) SELECT k, v + 1 FROM picked;
+CREATE VIEW typed (v String) AS SELECT v FROM source;
+CREATE VIEW above AS SELECT k FROM source WHERE v > {least:Int32};
+SHOW CREATE plain;
+SELECT * FROM plain;
+SELECT * FROM typed ORDER BY v;
+SELECT * FROM above(least = 5 + 10);
+SELECT * FROM test.above(least = 0) ORDER BY k;
+SELECT * FROM above;
+INSERT INTO plain VALUES (1, 1);
+CREATE OR REPLACE VIEW typed AS SELECT 1 AS one;
+SELECT * FROM typed;
+DROP VIEW source;
+
+CREATE MATERIALIZED VIEW totals ENGINE = MergeTree ORDER BY k POPULATE AS SELECT k, sum(twice) AS total FROM source GROUP BY k;
+CREATE TABLE sink (label String DEFAULT 'fed', total Int16, k UInt64, CONSTRAINT small CHECK total < 1000) ENGINE = MergeTree ORDER BY k;
+CREATE MATERIALIZED VIEW chained TO sink AS SELECT k, total FROM totals;
+CREATE MATERIALIZED VIEW stray TO sink AS SELECT k, v FROM source;
+SHOW CREATE totals;
+SHOW CREATE chained;
+INSERT INTO source (k, v) VALUES (3, 1), (3, 2), (4, 5);
+SELECT * FROM totals ORDER BY k;
+SELECT * FROM sink ORDER BY k;
+SELECT * FROM chained ORDER BY k;
+INSERT INTO chained VALUES (9, 90);
+INSERT INTO sink (k, total) VALUES (8, 1000);
+SELECT * FROM sink ORDER BY k;
+
+-- Only the table after FROM stands for the new rows.
+CREATE MATERIALIZED VIEW joined ENGINE = Memory AS SELECT k, k IN wanted AS isWanted, (SELECT max(k) FROM wanted) AS most FROM source;
+INSERT INTO source (k, v) SELECT number, 1 FROM numbers(4);
+SELECT * FROM joined ORDER BY k;
+CREATE TABLE events (id UInt8) ENGINE = Memory;
+INSERT INTO events VALUES (1), (2);
+CREATE MATERIALIZED VIEW selfish ENGINE = Memory AS SELECT id, id - 5 IN (SELECT id FROM events) AS follows FROM events;
+CREATE MATERIALIZED VIEW paired ENGINE = Memory AS SELECT a.id AS x, b.id AS y FROM events AS a JOIN events AS b ON a.id = b.id + 5;
+INSERT INTO events VALUES (6), (11);
+SELECT * FROM selfish ORDER BY id;
+SELECT * FROM paired ORDER BY x;
+
+CREATE TABLE nowhere (n UInt64, raw String EPHEMERAL 'abc', size UInt64 DEFAULT length(raw)) ENGINE = Null;
+CREATE MATERIALIZED VIEW counted ENGINE = MergeTree ORDER BY tuple() AS SELECT count() AS rows, sum(size) AS size FROM nowhere;
+INSERT INTO nowhere (n) SELECT number FROM numbers(200000);
+INSERT INTO nowhere (n, raw) VALUES (1, 'a');
+SELECT count() FROM nowhere;
+SELECT * FROM counted ORDER BY rows;
+TRUNCATE TABLE counted;
+SELECT count() FROM counted;
+TRUNCATE TABLE chained;
+SELECT count() FROM sink;
+RENAME TABLE counted TO recounted;
+INSERT INTO nowhere (n) VALUES (1);
+SELECT * FROM recounted;
+DROP TABLE recounted;
+DROP VIEW joined;
+SELECT count() FROM system.tables WHERE database = 'test' AND name LIKE '.inner%';
