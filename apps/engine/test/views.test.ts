@@ -11,8 +11,10 @@ async function openWithViews(directory) {
   const db = await open(directory);
   await db.query('CREATE TABLE source (n UInt64) ENGINE = MergeTree ORDER BY n');
   await db.query('CREATE MATERIALIZED VIEW doubled ENGINE = MergeTree ORDER BY n AS SELECT n * 2 AS n FROM source');
+  await db.query('CREATE TABLE middle (n UInt64) ENGINE = Null');
+  await db.query('CREATE MATERIALIZED VIEW inward TO middle AS SELECT n * 2 AS n FROM source');
   await db.query('CREATE TABLE sink (n UInt64, CONSTRAINT small CHECK n < 1000) ENGINE = MergeTree ORDER BY n');
-  await db.query('CREATE MATERIALIZED VIEW onward TO sink AS SELECT n + 1 AS n FROM doubled');
+  await db.query('CREATE MATERIALIZED VIEW onward TO sink AS SELECT n + 1 AS n FROM middle');
   return db;
 }
 

@@ -127,16 +127,18 @@ export class Catalog {
     return path;
   }
 
-  async viewsFedBy(names: readonly QualifiedName[]): Promise<TableEntry[]> {
-    if (names.length === 0) return [];
-    if (!this.#hasMetAll) await this.tables();
-    this.#hasMetAll = true;
+  async viewsFedBy(table: QualifiedName): Promise<TableEntry[]> {
+    if (!this.#hasMetAll) await this.#meetAll();
     // A view whose text cannot be parsed then fails only the inserts that might concern it.
-    const mentions = (view: TableEntry, { name }: QualifiedName): boolean =>
-      /\W/.test(name) || view.text.includes(name);
-    return [...this.#materializedViews].filter((view) =>
-      names.some((name) => mentions(view, name) && view.source && keyOf(view.source) === keyOf(name)),
+    const mentionsTable = ({ text }: TableEntry): boolean => /\W/.test(table.name) || text.includes(table.name);
+    return [...this.#materializedViews].filter(
+      (view) => mentionsTable(view) && view.source && keyOf(view.source) === keyOf(table),
     );
+  }
+
+  async #meetAll(): Promise<void> {
+    await this.tables();
+    this.#hasMetAll = !this.#instance().log.isReadonly;
   }
 
   remember(entry: TableEntry): TableEntry {

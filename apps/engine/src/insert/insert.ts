@@ -24,7 +24,8 @@ async function routeFrom(
 ): Promise<Route> {
   const { catalog } = context.instance;
   const branches: Route['branches'][number][] = [];
-  for (const view of await catalog.viewsFedBy(target.names)) {
+  // As in ClickHouse, a view is fed by a table that holds rows, and never by another view.
+  for (const view of target.feedsViews ? await catalog.viewsFedBy(target.entry.name) : []) {
     if (passed.includes(view))
       throw new MergeTreeError('TOO_DEEP_RECURSION', `The materialized view ${displayName(view.name)} feeds itself`);
     const mayBeOrphan = context.settings.ignore_materialized_views_with_dropped_target_table;

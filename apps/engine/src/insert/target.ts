@@ -3,7 +3,7 @@ import type { Field } from '@mt/columns';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
 import type { TableColumn } from '../tables/columns.js';
-import type { OpenTable, QualifiedName } from '../tables/table-engine.js';
+import type { OpenTable } from '../tables/table-engine.js';
 
 /** Where an insert's rows go. */
 export interface InsertTarget {
@@ -12,8 +12,7 @@ export interface InsertTarget {
   readonly table: OpenTable;
   /** The columns that the statement sees. Through a materialized view, they are the view's. */
   readonly columns: readonly TableColumn[];
-  /** The names under which the rows feed materialized views. */
-  readonly names: readonly QualifiedName[];
+  readonly feedsViews: boolean;
 }
 
 export async function openTarget(named: TableEntry, { instance }: StatementContext): Promise<InsertTarget> {
@@ -24,7 +23,7 @@ export async function openTarget(named: TableEntry, { instance }: StatementConte
     entry === named
       ? table.columns
       : named.definition.columns.flatMap(({ name }) => table.columns.filter((column) => column.name === name));
-  return { entry, table, columns, names: entry.isTemporary ? [] : path.map(({ name }) => name) };
+  return { entry, table, columns, feedsViews: !entry.isTemporary };
 }
 
 const plainField = ({ name, type }: Field): Field => ({ name, type });

@@ -22,8 +22,9 @@ async function copiedFrom(statement: CreateTable, context: StatementContext): Pr
   if (definition.kind === 'createView' && !statement.storage.engine)
     throw new MergeTreeError('INCORRECT_QUERY', `${table.name} is a view, so a table made after it needs an ENGINE`);
   const { engine } = statement.storage;
+  const { comment = definition.comment } = statement;
   if (engine && !engine.name.endsWith('MergeTree'))
-    return { ...statement, columns: columns.map((column) => ({ ...column, ttl: undefined })), constraints };
+    return { ...statement, columns: columns.map((column) => ({ ...column, ttl: undefined })), constraints, comment };
   const given = Object.entries(statement.storage).filter(([, clause]) =>
     Array.isArray(clause) ? clause.length > 0 : clause !== undefined,
   );
@@ -33,6 +34,7 @@ async function copiedFrom(statement: CreateTable, context: StatementContext): Pr
     indexes,
     projections,
     constraints,
+    comment,
     storage: { ...storage, ...Object.fromEntries(given) },
   };
 }
@@ -104,7 +106,7 @@ async function newTable(statement: CreateTable, context: StatementContext): Prom
   const query = select && (await planQuery(select, context));
   async function fill(entry: TableEntry): Promise<void> {
     // Its first rows feed no view, as they come before it has its name.
-    const target = { ...(await openTarget(entry, context)), names: [] };
+    const target = { ...(await openTarget(entry, context)), feedsViews: false };
     if (query && as?.kind === 'subquery' && !empty)
       await insertBlocks(target, blocksFromQuery(query, insertedFields(target.columns), context), context);
   }

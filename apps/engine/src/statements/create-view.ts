@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { planQuery, type QueryPlan } from '@mt/query';
-import type { ColumnDefinition, CreateTable, CreateView } from '@mt/sql';
+import type { ColumnDefinition, CreateTable, CreateView, Query } from '@mt/sql';
 import { createTables, type NewTable } from '../catalog/changes.js';
 import type { TableEntry } from '../catalog/entry.js';
 import { innerTableName } from '../catalog/layout.js';
@@ -68,7 +68,7 @@ async function withInnerTable(
   const { uuid: databaseUuid, engine } = await context.instance.catalog.database(name.database);
   const [uuid, innerUuid] = databaseUuid || engine === 'Atomic' ? [randomUUID(), randomUUID()] : [];
   async function fill(entry: TableEntry): Promise<void> {
-    const target = { ...(await openTarget(entry, context)), names: [] };
+    const target = { ...(await openTarget(entry, context)), feedsViews: false };
     if (view.populate) await insertBlocks(target, blocksByName(plan, target.columns, context), context);
   }
   return [
@@ -77,11 +77,25 @@ async function withInnerTable(
   ];
 }
 
+function checkFeedable(query: Query): void {
+  if (hasParameters(query)) throw notSupported('A parameter in a materialized view');
+  const refusal = (what: string): MergeTreeError =>
+    new MergeTreeError(
+      'QUERY_IS_NOT_SUPPORTED_IN_MATERIALIZED_VIEW',
+      `No insert could feed a materialized view of ${what}`,
+    );
+  if (query.kind === 'setOperation' && query.operator !== 'union') throw refusal(query.operator.toUpperCase());
+  const source = query.kind === 'select' ? query.from?.source : undefined;
+  if (source?.kind === 'function') throw refusal(`the table function ${source.call.name}`);
+  if (source?.kind === 'subquery') checkFeedable(source.query);
+  if (query.kind === 'setOperation') checkFeedable(query.queries[0]);
+}
+
 async function tablesFor(statement: CreateView, context: StatementContext): Promise<NewTable[]> {
   const name = context.qualify(statement.table);
   const tableNames = (await context.instance.catalog.tables(context.database)).map((entry) => entry.name.name);
   const query = qualifyTables(statement.query, context.database, tableNames);
-  if (hasParameters(query) && statement.materialized) throw notSupported('A parameter in a materialized view');
+  if (statement.materialized) checkFeedable(query);
   const plan = hasParameters(query) ? undefined : await planQuery(query, context);
   const to = statement.to && context.qualify(statement.to);
   const view = { ...statement, query, to, columns: await viewColumns(statement, plan, context) };

@@ -104,7 +104,7 @@ async function partCount({ entry }: ListedTable): Promise<number | null> {
 }
 
 async function dependents({ entry, context }: ListedTable, part: 'database' | 'name'): Promise<string[]> {
-  return (await context.instance.catalog.viewsFedBy([entry.name])).map(({ name }) => name[part]);
+  return (await context.instance.catalog.viewsFedBy(entry.name)).map(({ name }) => name[part]);
 }
 
 const hasParts = ({ definition }: ListedTable): boolean =>
