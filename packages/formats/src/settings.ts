@@ -5,6 +5,7 @@ const defaults = {
   input_format_skip_unknown_fields: true,
   input_format_null_as_default: true,
   input_format_with_names_use_header: true,
+  input_format_with_types_use_header: true,
   format_csv_delimiter: ',',
   format_csv_null_representation: '\\N',
   input_format_csv_detect_header: true,

@@ -12,8 +12,10 @@ import {
   type ExactConverter,
   exactConverter,
   type Field,
+  type FixedType,
   fixedColumn,
   flatten,
+  isFixed,
   isNullable,
   isStringLike,
   type NullableColumn,
@@ -36,10 +38,13 @@ import type { Settings } from '../settings.js';
 import { BadRow, onItems } from './bad-row.js';
 import type { InputColumn } from './blocks.js';
 import { convertWholeColumn } from './convert-numbers.js';
+import { withDictionaries } from './dictionaries.js';
 
 export interface ConvertOptions {
   readonly timeZone: string;
   readonly settings: Settings;
+  /** Whether a FixedString holds the very bytes of a wide integer or an address of its size, as in Parquet. */
+  readonly reinterprets?: boolean;
 }
 
 export function nullNotAllowed(row: number, type: DataType): BadRow {
@@ -50,16 +55,16 @@ export function nullNotAllowed(row: number, type: DataType): BadRow {
 function valueConverter(from: DataType, to: DataType, timeZone: string): ExactConverter {
   if (from.kind === 'Float' && to.kind === 'Float')
     return (value) => (Number.isFinite(Math.fround(value as number)) === Number.isFinite(value) ? value : undefined);
-  if (
-    from.kind === 'Decimal'
-      ? to.kind !== 'Float' && to.kind !== 'Decimal'
-      : from.kind !== 'Float' || to.kind !== 'Decimal'
-  )
-    return exactConverter(from, to, timeZone);
+  const isFraction = ({ kind }: DataType): boolean => kind === 'Float' || kind === 'Decimal';
+  if (!isFraction(from) || !isFraction(to)) return exactConverter(from, to, timeZone);
   // The float 19.99 is not exactly that number, but it is what was meant, and what its text says.
   const format = textFormatter(from, timeZone);
   const parse = textParser(to, { timeZone, exact: true });
   return (value) => parse(format(value));
+}
+
+function holdsRawBytes(type: FixedType, width: number): boolean {
+  return type.width === width && !type.element && (type.kind === 'Integer' || type.kind === 'IPv6');
 }
 
 /** The nulls of a column in any encoding. */
@@ -107,6 +112,8 @@ class Converter {
 
   #convertPlain(column: Column, from: DataType, to: DataType, nulls: Uint8Array | undefined): Column {
     if (from.name === to.name || (from.kind === 'String' && to.kind === 'String')) return column;
+    if (this.#options.reinterprets && from.kind === 'FixedString' && isFixed(to) && holdsRawBytes(to, from.width))
+      return column;
     if (column.kind === 'array' && 'item' in from && 'item' in to) {
       const convertItems = (): Column => this.convert(column.items, from.item, to.item);
       return arrayColumn(column.offsets, onItems(column.offsets, convertItems));
@@ -155,8 +162,12 @@ function doesNotFit(value: Value, from: DataType, to: DataType, timeZone: string
 /** A copy in ordinary memory, as the field's type. A NULL that the field cannot hold counts as omitted. */
 export function convertToField(column: Column, from: DataType, field: Field, options: ConvertOptions): InputColumn {
   return withArena((arena) => {
-    const converted = copyColumn(new Converter(options, arena).convert(column, from, field.type));
+    const converted = new Converter(options, arena).convert(column, from, field.type);
     const nulls = isNullable(field.type) ? undefined : nullsOf(column, arena);
-    return { field, column: converted, omitted: nulls?.includes(1) ? nulls.slice() : undefined };
+    return {
+      field,
+      column: copyColumn(withDictionaries(converted, field.type, arena)),
+      omitted: nulls?.includes(1) ? nulls.slice() : undefined,
+    };
   });
 }

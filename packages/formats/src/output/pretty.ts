@@ -1,0 +1,62 @@
+// The Pretty formats. A result is drawn as one table once it ends, so only the rows that will be shown are kept:
+// the first and the last ones, `output_format_pretty_max_rows` in all.
+import { encodeUtf8 } from '@mt/bytes';
+import { type Field, isNumber, unwrapType } from '@mt/columns';
+import type { Format, FormatOptions, FormatWriter } from '../format.js';
+import { settingsOf } from '../settings.js';
+import { alignsRight, displayFormatter, escapeControls } from './display.js';
+import { drawTable, type TableRow, type TableStyle } from './pretty-table.js';
+import { cellReaders } from './row-writer.js';
+
+const LARGE_NUMBER = 1e6;
+const MAGNITUDES = ['million', 'billion', 'trillion', 'quadrillion'];
+
+/** A result that is one large number also gets it in words. */
+function largeNumberNote(fields: readonly Field[], rows: readonly TableRow[]): string {
+  if (fields.length !== 1 || rows.length !== 1 || !isNumber(unwrapType(fields[0].type))) return '';
+  const number = Number(rows[0].cells[0]);
+  if (!(Math.abs(number) > LARGE_NUMBER)) return '';
+  const magnitude = MAGNITUDES.findLastIndex((_, index) => Math.abs(number) >= LARGE_NUMBER * 1000 ** index);
+  return ` -- ${(number / LARGE_NUMBER / 1000 ** magnitude).toFixed(2)} ${MAGNITUDES[magnitude]}`;
+}
+
+function prettyWriter(fields: readonly Field[], options: FormatOptions, style: TableStyle): FormatWriter {
+  const settings = settingsOf(options);
+  const formatters = fields.map(({ type }) => displayFormatter(type, options.timeZone));
+  const mostRows = Math.max(settings.output_format_pretty_max_rows, 1);
+  const headCount = Math.ceil(mostRows / 2);
+  const rows: TableRow[] = [];
+  let rowCount = 0;
+  return {
+    start: () => new Uint8Array(),
+    write(block) {
+      const readers = cellReaders(block, fields, formatters);
+      const tailStart = block.rowCount - (mostRows - headCount);
+      for (let row = 0; row < block.rowCount; row++) {
+        if (rows.length < headCount || row >= tailStart)
+          rows.push({ number: rowCount + row + 1, cells: readers.map((read) => read(row)) });
+      }
+      rows.splice(headCount, rows.length - mostRows);
+      rowCount += block.rowCount;
+      return new Uint8Array();
+    },
+    finish() {
+      if (rowCount === 0) return new Uint8Array();
+      const columns = fields.map(({ name, type }) => ({
+        name: escapeControls(name).replaceAll('\n', '\\n'),
+        alignsRight: alignsRight(type),
+      }));
+      const table = drawTable(columns, rows, style, settings, largeNumberNote(fields, rows));
+      return encodeUtf8(rowCount > rows.length ? `${table}Showed ${rows.length} out of ${rowCount} rows.\n` : table);
+    },
+  };
+}
+
+const STYLES: Readonly<Record<string, TableStyle>> = { Pretty: 'grid', PrettyCompact: 'compact', PrettySpace: 'space' };
+
+/** No table has colours or is drawn in pieces, so the variants that promise that are the same. */
+export const prettyFormats: readonly Format[] = Object.entries(STYLES).map(([name, style]) => ({
+  name,
+  aliases: ['NoEscapes', 'MonoBlock', 'NoEscapesMonoBlock'].map((suffix) => name + suffix),
+  writer: (fields, options) => prettyWriter(fields, options, style),
+}));

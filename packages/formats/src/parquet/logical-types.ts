@@ -1,0 +1,116 @@
+// Gives the raw values of a leaf the type that the schema says they stand for.
+import { asBytes, notSupported } from '@mt/bytes';
+import {
+  allocateFixed,
+  arrayClassFor,
+  type Column,
+  type DataType,
+  dateTime64Type,
+  decimalType,
+  dictionaryColumn,
+  type FixedColumn,
+  type FixedType,
+  fixedColumn,
+  fixedStringType,
+  integerType,
+  type StringColumn,
+  types,
+} from '@mt/columns';
+import { type Arena, heapView, kernels } from '@mt/kernels';
+import type { SchemaElement } from 'hyparquet';
+import { badParquet, checkedCount } from './damage.js';
+
+export interface TypedColumn {
+  readonly column: Column;
+  readonly type: DataType;
+}
+
+const TIMESTAMP_SCALES: Readonly<Record<string, number>> = { MILLIS: 3, MICROS: 6, NANOS: 9 };
+const JULIAN_DAY_OF_1970 = 2440588n;
+const NANOSECONDS_PER_DAY = 86400n * 10n ** 9n;
+
+function decimalOf({ logical_type: logical, converted_type: converted, precision, scale }: SchemaElement) {
+  const given = logical?.type === 'DECIMAL' ? logical : converted === 'DECIMAL' && { precision, scale };
+  if (!given) return undefined;
+  return {
+    precision: checkedCount('a precision', given.precision, 76),
+    scale: checkedCount('a scale', given.scale ?? 0, 76),
+  };
+}
+
+/** As in ClickHouse, a timestamp is taken to be in UTC even where the file calls it local. */
+function integerMeaning(element: SchemaElement, width: number): FixedType {
+  const { logical_type: logical, converted_type: converted = '' } = element;
+  const decimal = decimalOf(element);
+  if (decimal) return decimalType(width === 4 ? 9 : 18, decimal.scale);
+  if (width === 4 && (logical?.type === 'DATE' || converted === 'DATE')) return types.Date32;
+  const unit = logical?.type === 'TIMESTAMP' ? logical.unit : /^TIMESTAMP_(.*)/.exec(converted)?.[1];
+  if (width === 8 && unit) return dateTime64Type(TIMESTAMP_SCALES[unit], 'UTC');
+  return integerType(logical?.type === 'INTEGER' ? Boolean(logical.isSigned) : !converted.startsWith('UINT'), width);
+}
+
+function viewAs(column: FixedColumn, type: FixedType, arena: Arena): TypedColumn {
+  return { type, column: fixedColumn(heapView(arrayClassFor(type), arena.address(column.data), column.length)) };
+}
+
+function fromBigEndian(source: FixedColumn | StringColumn, type: FixedType, arena: Arena): FixedColumn {
+  const column = allocateFixed(type, source.length, arena);
+  const [bytes, offsets, size] =
+    source.kind === 'fixed' ? [source.data, 0, source.width] : [source.bytes, arena.address(source.offsets), 0];
+  if (kernels.reverseIntegers(arena.address(bytes), offsets, size, source.length, type.width, column.data.byteOffset))
+    return column;
+  throw badParquet(`a value does not fit ${type.name}`);
+}
+
+/** A UUID is held as two little-endian halves. */
+function fromUuids({ data }: FixedColumn, arena: Arena): TypedColumn {
+  const halves = fromBigEndian(fixedColumn(data, 8), types.Int64, arena);
+  return { type: types.UUID, column: fixedColumn(asBytes(halves.data), 16) };
+}
+
+/** An old timestamp is a u64 of nanoseconds into the day, and a u32 Julian day. */
+function fromInt96({ data, length }: FixedColumn): TypedColumn {
+  const view = new DataView(data.buffer, data.byteOffset, data.byteLength);
+  const ticks = BigInt64Array.from({ length }, (_, row) => {
+    const days = BigInt(view.getUint32(row * 12 + 8, true)) - JULIAN_DAY_OF_1970;
+    const nanoseconds = days * NANOSECONDS_PER_DAY + view.getBigInt64(row * 12, true);
+    if (BigInt.asIntN(64, nanoseconds) !== nanoseconds) throw badParquet('a timestamp does not fit DateTime64(9)');
+    return nanoseconds;
+  });
+  return { type: dateTime64Type(9, 'UTC'), column: fixedColumn(ticks) };
+}
+
+function fromBytes(column: FixedColumn | StringColumn, element: SchemaElement, arena: Arena): TypedColumn {
+  const decimal = decimalOf(element);
+  if (decimal) {
+    const type = decimalType(decimal.precision, decimal.scale);
+    return { type, column: fromBigEndian(column, type, arena) };
+  }
+  if (column.kind === 'string') return { type: types.String, column };
+  if (element.logical_type?.type === 'FLOAT16') throw notSupported('The Parquet type FLOAT16');
+  if (element.logical_type?.type === 'UUID' && column.width === 16) return fromUuids(column, arena);
+  return { type: fixedStringType(column.width), column };
+}
+
+export function withLogicalType(values: Column, element: SchemaElement, arena: Arena): TypedColumn {
+  if (values.kind === 'dictionary') {
+    const { column, type } = withLogicalType(values.keys, element, arena);
+    return { type, column: dictionaryColumn(column, values.indexes) };
+  }
+  const column = values as FixedColumn;
+  switch (element.type) {
+    case 'BOOLEAN':
+      return { type: types.Bool, column };
+    case 'INT32':
+    case 'INT64':
+      return viewAs(column, integerMeaning(element, column.width), arena);
+    case 'INT96':
+      return fromInt96(column);
+    case 'FLOAT':
+      return viewAs(column, types.Float32, arena);
+    case 'DOUBLE':
+      return viewAs(column, types.Float64, arena);
+    default:
+      return fromBytes(column, element, arena);
+  }
+}

@@ -1,0 +1,86 @@
+// The layouts and constants here are those of packages/kernels/assembly/formats/cells.ts.
+import { decodeLatin1 } from '@mt/bytes';
+import { type StringColumn, stringColumn } from '@mt/columns';
+import { type Arena, heap, kernels } from '@mt/kernels';
+
+/** Three numbers for each value: the address and size of its text, free of quotes and escapes, and its kind. */
+export type Cells = Uint32Array;
+
+export const LINE_FEED = 0x0a;
+export const CELL_WORDS = 3;
+export const CellKind = { missing: 0, null: 1, bare: 2, quoted: 3, nested: 4 } as const;
+
+export const SplitFlag = {
+  hasQuotes: 1,
+  hasEscapes: 2,
+  trimsBlanks: 4,
+  emptyIsMissing: 8,
+  skipsBlankLines: 16,
+  anyFieldCount: 32,
+  skipsUnknownKeys: 64,
+} as const;
+
+export const SPLIT_FIELDS = [
+  'position',
+  'end',
+  'cells',
+  'rowCapacity',
+  'slotCount',
+  'slots',
+  'rowStarts',
+  'scratch',
+  'flags',
+  'delimiter',
+  'nullText',
+  'nullTextSize',
+  'problem',
+  'problemPosition',
+  'problemSlot',
+] as const;
+
+export const PROBLEMS = [
+  undefined,
+  'fieldCount',
+  'openQuote',
+  'expectedDelimiter',
+  'badEscape',
+  'expectedObject',
+  'expectedKey',
+  'expectedColon',
+  'expectedValue',
+  'expectedComma',
+  'unknownKey',
+  'repeatedKey',
+  'noKeyMatches',
+] as const;
+
+export function cellCount(cells: Cells): number {
+  return cells.length / CELL_WORDS;
+}
+
+export function cellKind(cells: Cells, row: number): number {
+  return cells[row * CELL_WORDS + 2];
+}
+
+export function cellBytes(cells: Cells, row: number): Uint8Array {
+  const start = cells[row * CELL_WORDS];
+  return heap().bytes.subarray(start, start + cells[row * CELL_WORDS + 1]);
+}
+
+/** A character for each byte. */
+export function cellText(cells: Cells, row: number): string {
+  return decodeLatin1(cellBytes(cells, row));
+}
+
+export function cellsToStrings(cells: Cells, arena: Arena): StringColumn {
+  const count = cellCount(cells);
+  const offsets = arena.array(Uint32Array, count + 1);
+  const bytes = arena.array(Uint8Array, kernels.measureCells(cells.byteOffset, count, offsets.byteOffset));
+  kernels.joinCells(cells.byteOffset, count, bytes.byteOffset);
+  return stringColumn(offsets, bytes);
+}
+
+/** `text` lies in the heap. */
+export function countLines(text: Uint8Array): number {
+  return kernels.countEqualBytes(text.byteOffset, text.length, LINE_FEED);
+}

@@ -1,0 +1,89 @@
+import { kernels } from '@mt/kernels';
+import { csvDelimiter, type Settings } from '../settings.js';
+import { LINE_FEED, SplitFlag } from './cells.js';
+
+/** How a text format marks its rows and fields, as plain data. */
+export interface Dialect {
+  readonly family: 'CSV' | 'TSV' | 'JSON';
+  /** A sum of `SplitFlag`s. */
+  readonly flags: number;
+  readonly delimiter: string;
+  readonly nullText: string;
+  readonly detectsHeader: boolean;
+  readonly skippedLineCount: number;
+}
+
+const BACKSLASH = 0x5c;
+const OPEN_BRACE = 0x7b;
+const CLOSE_BRACE = 0x7d;
+
+function flagsOf(chosen: Partial<Record<keyof typeof SplitFlag, boolean>>): number {
+  return Object.entries(SplitFlag).reduce(
+    (sum, [name, flag]) => sum + (chosen[name as keyof typeof SplitFlag] ? flag : 0),
+    0,
+  );
+}
+
+export function csvDialect(settings: Settings): Dialect {
+  return {
+    family: 'CSV',
+    flags: flagsOf({
+      hasQuotes: true,
+      skipsBlankLines: true,
+      trimsBlanks: settings.input_format_csv_trim_whitespaces,
+      emptyIsMissing: settings.input_format_csv_empty_as_default,
+      anyFieldCount: settings.input_format_csv_allow_variable_number_of_columns,
+    }),
+    delimiter: csvDelimiter(settings),
+    nullText: settings.format_csv_null_representation,
+    detectsHeader: settings.input_format_csv_detect_header,
+    skippedLineCount: settings.input_format_csv_skip_first_lines,
+  };
+}
+
+export function tabSeparatedDialect(settings: Settings, isRaw: boolean): Dialect {
+  return {
+    family: 'TSV',
+    flags: flagsOf({
+      hasEscapes: !isRaw,
+      skipsBlankLines: true,
+      emptyIsMissing: settings.input_format_tsv_empty_as_default,
+      anyFieldCount: settings.input_format_tsv_allow_variable_number_of_columns,
+    }),
+    delimiter: '\t',
+    nullText: settings.format_tsv_null_representation,
+    detectsHeader: settings.input_format_tsv_detect_header,
+    skippedLineCount: settings.input_format_tsv_skip_first_lines,
+  };
+}
+
+export function jsonDialect(settings: Settings): Dialect {
+  const flags = flagsOf({ skipsUnknownKeys: settings.input_format_skip_unknown_fields });
+  return { family: 'JSON', flags, delimiter: ',', nullText: 'null', detectsHeader: false, skippedLineCount: 0 };
+}
+
+function measureWholeLines(text: Uint8Array, hasEscapes: boolean): number {
+  for (let end = text.lastIndexOf(LINE_FEED); end >= 0; end = text.subarray(0, end).lastIndexOf(LINE_FEED)) {
+    let backslashes = 0;
+    while (hasEscapes && text[end - backslashes - 1] === BACKSLASH) backslashes++;
+    if (backslashes % 2 === 0) return end + 1;
+  }
+  return 0;
+}
+
+/** No string holds a line break, so a line that starts with `{` after one that ends with `}` starts a row. */
+function measureWholeObjects(text: Uint8Array): number {
+  const lineStart = text.subarray(0, -1).lastIndexOf(LINE_FEED) + 1;
+  let end = lineStart;
+  while (text[end - 1] <= 0x20) end--;
+  if (text[lineStart] === OPEN_BRACE && text[end - 1] === CLOSE_BRACE) return lineStart;
+  return kernels.measureWholeJsonRows(text.byteOffset, text.length);
+}
+
+/** How many bytes at the start of `text`, which lies in the heap and starts with a row, make whole rows. */
+export function measureWholeRows(text: Uint8Array, { family, flags, delimiter }: Dialect): number {
+  if (family === 'JSON') return measureWholeObjects(text);
+  if (family === 'TSV') return measureWholeLines(text, (flags & SplitFlag.hasEscapes) !== 0);
+  const trims = Number((flags & SplitFlag.trimsBlanks) !== 0);
+  return kernels.measureWholeCsvRows(text.byteOffset, text.length, delimiter.charCodeAt(0), trims);
+}

@@ -1,0 +1,97 @@
+// Reads the header of CSV or TabSeparated, or finds that there is none, and so learns which field is which column.
+import { decodeUtf8, MergeTreeError } from '@mt/bytes';
+import { type Field, parseType, types } from '@mt/columns';
+import { withArena } from '@mt/kernels';
+import type { HeaderRowCount } from '../header.js';
+import { matchNames } from '../input/match-names.js';
+import type { Settings } from '../settings.js';
+import { cellBytes, SplitFlag } from './cells.js';
+import { type Slot, Splitter } from './splitter.js';
+import type { TextInput } from './text-input.js';
+import { leavesOf } from './tuple-leaves.js';
+
+const HEADER_BYTES = 65536;
+const MOST_HEADER_FIELDS = 100_000;
+const HEADER_SLOT: Field = { name: '', type: types.String };
+
+interface HeaderRow {
+  readonly texts: readonly string[];
+  readonly sizeBytes: number;
+}
+
+/** The next row that is not blank, which stays in the window; `undefined` if there is none, or it cannot be split. */
+async function peekRow(input: TextInput): Promise<HeaderRow | undefined> {
+  const { text } = await input.peekRows(HEADER_BYTES);
+  const dialect = { ...input.dialect, flags: input.dialect.flags & ~SplitFlag.anyFieldCount, nullText: '' };
+  return withArena((arena) => {
+    const counter = new Splitter(text, dialect, [], 1, arena);
+    counter.next();
+    const fieldCount = counter.wrongFieldCount;
+    if (fieldCount === undefined || fieldCount > MOST_HEADER_FIELDS) return undefined;
+    const slots: Slot[] = new Array(fieldCount).fill(HEADER_SLOT);
+    const splitter = new Splitter(text, dialect, slots, 1, arena);
+    splitter.next();
+    return {
+      texts: slots.map((_, slot) => decodeUtf8(cellBytes(splitter.cells(slot, 1), 0))),
+      sizeBytes: splitter.offsetBytes,
+    };
+  });
+}
+
+async function requireRow(input: TextInput): Promise<HeaderRow | undefined> {
+  const row = await peekRow(input);
+  if (row) return row;
+  await input.discardWhiteSpace();
+  if (await input.window.isAtEnd()) return undefined;
+  throw new MergeTreeError('INCORRECT_DATA', 'The header cannot be split into fields');
+}
+
+function typeNameOf(text: string): string | undefined {
+  try {
+    return parseType(text).name;
+  } catch (error) {
+    if (error instanceof MergeTreeError) return undefined;
+    throw error;
+  }
+}
+
+/** As in ClickHouse, a first row is a header if it holds only names of columns, or the names of them all. */
+function looksLikeNames(texts: readonly string[], fields: readonly Field[], known: readonly Field[]): boolean {
+  const [names, given] = [new Set(known.map(({ name }) => name)), new Set(texts)];
+  const isAllNames = given.size === texts.length && texts.every((text) => names.has(text));
+  return isAllNames || fields.every(({ name }) => given.has(name));
+}
+
+function checkTypes(texts: readonly string[], targets: readonly Slot[]): void {
+  for (const [index, target] of targets.entries()) {
+    if (!target || typeNameOf(texts[index] ?? '') === target.type.name) continue;
+    const message = `The type of ${target.name} must be ${target.type.name}, found '${texts[index] ?? ''}'`;
+    throw new MergeTreeError('INCORRECT_DATA', `${message}; input_format_with_types_use_header = 0 ignores the types`);
+  }
+}
+
+/** Moves past the header, and gives the column of each field in a row. */
+export async function readHeader(
+  input: TextInput,
+  headerRowCount: HeaderRowCount,
+  fields: readonly Field[],
+  settings: Settings,
+): Promise<Slot[]> {
+  const spread = (slots: readonly Slot[]): Slot[] =>
+    slots.flatMap((slot) => (slot && input.dialect.family === 'CSV' ? leavesOf(slot) : [slot]));
+  const inOrder = spread(fields) as Field[];
+  const known = [...inOrder, ...fields];
+  const detects = headerRowCount === 0;
+  if (detects && !input.dialect.detectsHeader) return inOrder;
+  const names = await (detects ? peekRow(input) : requireRow(input));
+  if (!names || (detects && !looksLikeNames(names.texts, fields, known))) return inOrder;
+  const usesNames = detects || settings.input_format_with_names_use_header;
+  const targets = usesNames ? matchNames(names.texts, known, settings) : inOrder;
+  input.discard(names.sizeBytes);
+  const typeRow = headerRowCount === 1 ? undefined : await (detects ? peekRow(input) : requireRow(input));
+  if (typeRow && (!detects || typeRow.texts.every(typeNameOf))) {
+    if (settings.input_format_with_types_use_header) checkTypes(typeRow.texts, targets);
+    input.discard(typeRow.sizeBytes);
+  }
+  return spread(targets);
+}

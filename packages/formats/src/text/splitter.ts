@@ -1,0 +1,152 @@
+import { decodeUtf8, type ErrorName, encodeUtf8 } from '@mt/bytes';
+import { type Field, unwrapType } from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
+import { CELL_WORDS, CellKind, type Cells, countLines, PROBLEMS, SPLIT_FIELDS } from './cells.js';
+import type { Dialect } from './dialect.js';
+
+type SplitField = (typeof SPLIT_FIELDS)[number];
+
+/** A field of a delimited row, or a key that is sought in objects. It is `undefined` for a field that is skipped. */
+export type Slot = Field | undefined;
+
+/** What is wrong with a text. Lines count from 0 at its start. */
+export interface TextFailure {
+  readonly name: ErrorName;
+  readonly message: string;
+  readonly line: number;
+  readonly column?: string;
+}
+
+const MOST_SHOWN_BYTES = 100;
+
+const EXPECTATIONS = {
+  openQuote: 'A quote is not closed',
+  expectedDelimiter: 'Expected a delimiter after the closing quote',
+  badEscape: 'A string has a bad escape',
+  expectedObject: 'Expected an object',
+  expectedKey: 'Expected a key in double quotes',
+  expectedColon: "Expected ':'",
+  expectedValue: 'Expected a whole JSON value',
+  expectedComma: "Expected ',' or '}'",
+  unknownKey: 'A key matches no column, and input_format_skip_unknown_fields is off',
+  repeatedKey: 'A key is given twice',
+  noKeyMatches: 'No key of the object matches a column',
+};
+
+const ERROR_NAMES: Partial<Record<keyof typeof EXPECTATIONS, ErrorName>> = {
+  openQuote: 'CANNOT_PARSE_QUOTED_STRING',
+  badEscape: 'CANNOT_PARSE_ESCAPE_SEQUENCE',
+  unknownKey: 'INCORRECT_DATA',
+  repeatedKey: 'INCORRECT_DATA',
+  noKeyMatches: 'INCORRECT_DATA',
+};
+
+export function isComposite({ type }: Field): boolean {
+  return ['Array', 'Tuple', 'Map'].includes(unwrapType(type).kind);
+}
+
+function slotTable(slots: readonly Slot[], arena: Arena): Cells {
+  const table = arena.zeros(Uint32Array, slots.length * CELL_WORDS);
+  for (const [index, slot] of slots.entries()) {
+    if (!slot) continue;
+    const name = encodeUtf8(slot.name);
+    table.set(
+      [arena.address(name), name.length, isComposite(slot) ? CellKind.nested : CellKind.bare],
+      index * CELL_WORDS,
+    );
+  }
+  return table;
+}
+
+/** Cuts whole rows of text, which lie in the heap, into cells, a batch at a time. */
+export class Splitter {
+  readonly #text: Uint8Array;
+  readonly #slots: readonly Slot[];
+  readonly #splitRows: (request: number) => number;
+  readonly #request: Uint32Array;
+  readonly #cells: Cells;
+  readonly #rowStarts: Uint32Array;
+  readonly #scratch: number;
+
+  constructor(text: Uint8Array, dialect: Dialect, slots: readonly Slot[], rowCapacity: number, arena: Arena) {
+    this.#text = text;
+    this.#slots = slots;
+    this.#splitRows = dialect.family === 'JSON' ? kernels.splitJsonRows : kernels.splitDelimitedRows;
+    this.#cells = arena.array(Uint32Array, slots.length * rowCapacity * CELL_WORDS);
+    this.#rowStarts = arena.array(Uint32Array, rowCapacity);
+    this.#scratch = arena.allocate(text.length);
+    const nullText = encodeUtf8(dialect.nullText);
+    const request: Partial<Record<SplitField, number>> = {
+      position: text.byteOffset,
+      end: text.byteOffset + text.length,
+      cells: this.#cells.byteOffset,
+      rowCapacity,
+      slotCount: slots.length,
+      slots: slotTable(slots, arena).byteOffset,
+      rowStarts: this.#rowStarts.byteOffset,
+      flags: dialect.flags,
+      delimiter: dialect.delimiter.charCodeAt(0),
+      nullText: arena.address(nullText),
+      nullTextSize: nullText.length,
+    };
+    this.#request = arena.copy(Uint32Array.from(SPLIT_FIELDS, (name) => request[name] ?? 0));
+  }
+
+  /** How much of the text has been split. */
+  get offsetBytes(): number {
+    return this.#get('position') - this.#text.byteOffset;
+  }
+
+  /** The number of fields in the row that had too many or too few. */
+  get wrongFieldCount(): number | undefined {
+    return PROBLEMS[this.#get('problem')] === 'fieldCount' ? this.#get('problemSlot') : undefined;
+  }
+
+  /** Splits the next batch, and gives its number of rows: 0 at the end of the text, and at a row with a `failure`. */
+  next(): number {
+    this.#request[SPLIT_FIELDS.indexOf('scratch')] = this.#scratch;
+    return this.#splitRows(this.#request.byteOffset);
+  }
+
+  cells(slot: number, rowCount: number): Cells {
+    const start = slot * this.#rowStarts.length * CELL_WORDS;
+    return this.#cells.subarray(start, start + rowCount * CELL_WORDS);
+  }
+
+  /** The line on which a cell of this batch stands, or, if its text was unescaped elsewhere, on which its row starts. */
+  lineOf(slot: number, row: number): number {
+    const start = this.cells(slot, row + 1)[row * CELL_WORDS];
+    const isInText = start >= this.#text.byteOffset && start < this.#get('end');
+    return this.#lineAt(isInText ? start : this.#rowStarts[row]);
+  }
+
+  failure(): TextFailure | undefined {
+    const problem = PROBLEMS[this.#get('problem')];
+    if (!problem) return undefined;
+    const [position, slot] = [this.#get('problemPosition'), this.#get('problemSlot')];
+    const place = { line: this.#lineAt(position), column: this.#slots[slot]?.name };
+    const found = this.#showFrom(position);
+    if (problem === 'fieldCount') {
+      const name = slot < this.#slots.length ? 'CANNOT_PARSE_INPUT_ASSERTION_FAILED' : 'INCORRECT_DATA';
+      return { ...place, name, message: `Expected ${this.#slots.length} fields, found ${slot} in ${found}` };
+    }
+    const name = ERROR_NAMES[problem] ?? 'CANNOT_PARSE_INPUT_ASSERTION_FAILED';
+    return { ...place, name, message: `${EXPECTATIONS[problem]}: found ${found}` };
+  }
+
+  #get(name: SplitField): number {
+    return this.#request[SPLIT_FIELDS.indexOf(name)];
+  }
+
+  #lineAt(address: number): number {
+    return countLines(this.#text.subarray(0, address - this.#text.byteOffset));
+  }
+
+  #showFrom(address: number): string {
+    const rest = this.#text.subarray(address - this.#text.byteOffset);
+    if (rest.length === 0) return 'the end of the data';
+    const [line, ...others] = decodeUtf8(rest.subarray(0, MOST_SHOWN_BYTES)).split(/\r?\n/);
+    const isCut = others.length === 0 && rest.length > MOST_SHOWN_BYTES;
+    return `'${line.replace(/\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1))}'${isCut ? '…' : ''}`;
+  }
+}
