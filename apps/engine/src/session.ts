@@ -115,18 +115,19 @@ export class Session {
     const outer = this.#context(sql, options).withSettings(statement.settings);
     const context = statement.kind === 'query' ? contextOfQuery(statement.query, outer) : outer;
     const { settings, timeZone } = context;
-    const { writer } = this.#instance.formats.forWriting(statement.format ?? options.format ?? 'TabSeparated');
+    const format = this.#instance.formats.forWriting(statement.format ?? options.format ?? 'TabSeparated');
     const output = await dispatch(statement, context);
     const blocks: BlockStream = new BlockStream(output?.blocks ?? [], () => letGo());
     const letGo = this.#activity.hold(blocks);
     await blocks.readAhead();
-    const makeWriter = output && (() => writer(output.fields, { settings, timeZone }));
+    const makeWriter = output && (() => format.writer(output.fields, { settings, timeZone }));
     return new StatementResult({
       fields: output?.fields ?? [],
       statistics: context.run.counts,
       blocks,
       timeZone,
       makeWriter,
+      trailer: output?.trailer,
     });
   }
 }

@@ -6,6 +6,8 @@ import { QUERY_SETTINGS } from '../src/settings/query-settings.js';
 import { changeSettings, describeSettings } from '../src/settings/settings.js';
 import { TABLE_SETTINGS } from '../src/settings/table-settings.js';
 
+const OURS = ['output_format_csv_escape_formulas', 'input_format_date_order', 'input_format_decimal_separator'];
+
 const change = (changes, table = QUERY_SETTINGS) => changeSettings(table, table.honoured, changes);
 
 test('the page of settings is up to date', () => {
@@ -17,7 +19,8 @@ test('the page of settings is up to date', () => {
 
 test.each([QUERY_SETTINGS, TABLE_SETTINGS])('each $noun is one of ClickHouse’s, and takes its default', (table) => {
   const settings = describeSettings(table);
-  expect(settings.map(({ name }) => name)).toEqual(expect.arrayContaining(Object.keys(table.honoured)));
+  const known = table.known.match(/(?<=\s)\w+/g);
+  expect([...known, ...OURS]).toEqual(expect.arrayContaining(Object.keys(table.honoured)));
   const defaults = Object.fromEntries(settings.map(({ name, standard }) => [name, standard]));
   expect(change(defaults, table)).toMatchObject(table.honoured);
 });

@@ -1,4 +1,4 @@
-import { MergeTreeError } from '@mt/bytes';
+import { MergeTreeError, spellingHint } from '@mt/bytes';
 import type { Format } from './format.js';
 
 /** Finds formats by name, in any case. Of two with the same name, the later one in the list is found. */
@@ -13,18 +13,16 @@ export class FormatCatalog {
     }
   }
 
-  forReading(name: string): Required<Pick<Format, 'name' | 'read'>> {
+  forReading(name: string): Format & Required<Pick<Format, 'read'>> {
     const format = this.#get(name);
-    if (!format.read)
-      throw new MergeTreeError('FORMAT_IS_NOT_SUITABLE_FOR_INPUT', `The format ${format.name} cannot be read`);
-    return { name: format.name, read: format.read.bind(format) };
+    if (format.read) return format as Required<Format>;
+    throw new MergeTreeError('FORMAT_IS_NOT_SUITABLE_FOR_INPUT', `The format ${format.name} cannot be read`);
   }
 
-  forWriting(name: string): Required<Pick<Format, 'name' | 'writer'>> {
+  forWriting(name: string): Format & Required<Pick<Format, 'writer'>> {
     const format = this.#get(name);
-    if (!format.writer)
-      throw new MergeTreeError('FORMAT_IS_NOT_SUITABLE_FOR_OUTPUT', `The format ${format.name} cannot be written`);
-    return { name: format.name, writer: format.writer.bind(format) };
+    if (format.writer) return format as Required<Format>;
+    throw new MergeTreeError('FORMAT_IS_NOT_SUITABLE_FOR_OUTPUT', `The format ${format.name} cannot be written`);
   }
 
   /** The name of the format that a file's name implies. */
@@ -40,7 +38,8 @@ export class FormatCatalog {
 
   #get(name: string): Format {
     const format = this.#byName.get(name.toLowerCase());
-    if (!format) throw new MergeTreeError('UNKNOWN_FORMAT', `Unknown format ${name}`);
-    return format;
+    if (format) return format;
+    const names = this.formats.map((each) => each.name);
+    throw new MergeTreeError('UNKNOWN_FORMAT', `Unknown format ${name}${spellingHint(name, names)}`);
   }
 }

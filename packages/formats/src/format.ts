@@ -39,11 +39,23 @@ export interface InputBlock extends Block {
   readonly omitted?: ReadonlyMap<string, Uint8Array>;
 }
 
-/** Each call gives bytes that are the caller's to keep. */
+/** What is known of a result once it has ended. The JSON documents print it. */
+export interface ResultSummary {
+  readonly rowsBeforeLimit?: number;
+  readonly statistics?: { readonly elapsedSeconds: number; readonly rowsRead: number; readonly bytesRead: number };
+}
+
+/** The methods are called in the order listed. Each gives bytes that are the caller's to keep. */
 export interface FormatWriter {
   start(): Uint8Array;
   write(block: Block): Uint8Array;
-  finish(): Uint8Array;
+  /** The one row of WITH TOTALS. Absent if the format has no place for it. */
+  totals?(block: Block): Uint8Array;
+  /** Two rows: the least values, and the greatest. */
+  extremes?(block: Block): Uint8Array;
+  finish(summary?: ResultSummary): Uint8Array;
+  /** Ends the output in place of `finish`, with an error written in the format's own syntax. */
+  fail?(message: string): Uint8Array;
 }
 
 export interface Format {
@@ -51,7 +63,10 @@ export interface Format {
   readonly aliases?: readonly string[];
   /** The endings of file names that imply this format, such as `.csv`. */
   readonly extensions?: readonly string[];
+  /** For HTTP. It is plain text by default. */
+  readonly contentType?: string;
   /** The rows, in order. A bad one fails with its source, line, column and value. */
   read?(source: ByteSource, options: ReadOptions): AsyncIterable<InputBlock>;
-  writer?(fields: readonly Field[], options: FormatOptions): FormatWriter;
+  /** It is a promise where a library must be loaded first. */
+  writer?(fields: readonly Field[], options: FormatOptions): FormatWriter | Promise<FormatWriter>;
 }

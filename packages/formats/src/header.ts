@@ -7,13 +7,14 @@ const SUFFIXES = ['', 'WithNames', 'WithNamesAndTypes'];
 
 /** A format in its plain, `WithNames` and `WithNamesAndTypes` forms. */
 export function withHeaderForms(
-  { name, aliases = [], extensions }: Pick<Format, 'name' | 'aliases' | 'extensions'>,
-  make: (headerRowCount: HeaderRowCount) => Pick<Format, 'read' | 'writer'>,
+  { name, aliases = [], extensions, contentType }: Pick<Format, 'name' | 'aliases' | 'extensions' | 'contentType'>,
+  make: (headerRowCount: HeaderRowCount) => Partial<Format>,
 ): Format[] {
   return ([0, 1, 2] as const).map((count) => ({
     name: name + SUFFIXES[count],
     aliases: aliases.map((alias) => alias + SUFFIXES[count]),
     extensions: count === 0 ? extensions : undefined,
+    contentType,
     ...make(count),
   }));
 }

@@ -8,5 +8,6 @@ export type {
   FormatWriter,
   InputBlock,
   ReadOptions,
+  ResultSummary,
 } from './format.js';
 export { FORMAT_SETTINGS } from './settings.js';

@@ -131,6 +131,11 @@ describe('statements', () => {
       "SELECT 'open; SELECT 2",
     ]);
   });
+
+  test('ends JSON rows at an empty line that no row follows', () => {
+    const insert = 'INSERT INTO t FORMAT JSONEachRow\n\n{"a": 1,\n\n"b": 2}\n\n{"a": 2}';
+    expect(splitStatements(`${insert}\n\nSELECT 1; SELECT 2`)).toEqual([insert, 'SELECT 1', 'SELECT 2']);
+  });
 });
 
 describe('errors', () => {

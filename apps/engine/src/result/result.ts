@@ -2,6 +2,7 @@ import { concatBytes, decodeUtf8 } from '@mt/bytes';
 import { type Block, type Field, javaScriptExporter, valueReader } from '@mt/columns';
 import type { FormatWriter } from '@mt/formats';
 import type { ReadCounts } from '../statement-context.js';
+import type { Trailer } from '../statements/output.js';
 import type { BlockStream } from './block-stream.js';
 
 export interface RowOptions {
@@ -33,7 +34,8 @@ export interface ResultParts {
   readonly blocks: BlockStream;
   readonly timeZone: string;
   /** Absent for a statement with no output. */
-  readonly makeWriter?: () => FormatWriter;
+  readonly makeWriter?: () => FormatWriter | Promise<FormatWriter>;
+  readonly trailer?: () => Trailer;
 }
 
 function appendRows(
@@ -115,11 +117,14 @@ export class StatementResult implements Result {
   }
 
   async *#chunks(): AsyncGenerator<Uint8Array> {
-    const writer = this.#parts.makeWriter?.();
+    const writer = await this.#parts.makeWriter?.();
     if (!writer) return;
     const unlessEmpty = (bytes: Uint8Array): Uint8Array[] => (bytes.length > 0 ? [bytes] : []);
     yield* unlessEmpty(writer.start());
     for await (const block of this.blocks()) yield* unlessEmpty(writer.write(block));
-    yield* unlessEmpty(writer.finish());
+    const { totals, extremes, rowsBeforeLimit } = this.#parts.trailer?.() ?? {};
+    if (totals && writer.totals) yield writer.totals(totals);
+    if (extremes && writer.extremes) yield writer.extremes(extremes);
+    yield* unlessEmpty(writer.finish({ rowsBeforeLimit }));
   }
 }

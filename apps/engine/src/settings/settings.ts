@@ -47,7 +47,10 @@ function findSetting(table: SettingTable<SettingValues>, name: string): SettingF
   return { name, standard, support: table.isRefused(name, standard) ? 'refused' : 'accepted' };
 }
 
-const namesOf = ({ known }: SettingTable<SettingValues>): string[] => known.match(/(?<=\s)\w+/g) ?? [];
+/** ClickHouse's names, and then the few that are ours alone. */
+const namesOf = ({ known, honoured }: SettingTable<SettingValues>): string[] => [
+  ...new Set([...(known.match(/(?<=\s)\w+/g) ?? []), ...Object.keys(honoured)]),
+];
 
 export function describeSettings(table: SettingTable<SettingValues>): SettingFacts[] {
   return namesOf(table).flatMap((name) => findSetting(table, name) ?? []);

@@ -5,6 +5,17 @@ import { type Block, blockFromRows, type Field, parseType, type Value } from '@m
 export interface Output {
   readonly fields: readonly Field[];
   readonly blocks: AsyncIterable<Block> | Iterable<Block>;
+  /** Is asked once `blocks` has ended. */
+  readonly trailer?: () => Trailer;
+}
+
+/** What a query gives beside its rows. The blocks have the result's fields. */
+export interface Trailer {
+  /** The one row of WITH TOTALS. */
+  readonly totals?: Block;
+  /** Under the setting `extremes`: a row of the least values, and one of the greatest. */
+  readonly extremes?: Block;
+  readonly rowsBeforeLimit?: number;
 }
 
 /** A value, or text in place of its bytes, or a truth in place of 0 or 1. */

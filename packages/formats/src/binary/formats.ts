@@ -7,6 +7,8 @@ import { readNative } from './native-reader.js';
 import { encodeNativeBlock } from './native-writer.js';
 import { encodeRowBinaryHeader, readRowBinary } from './row-binary.js';
 
+export const BINARY = 'application/octet-stream';
+
 const nothing = (): Uint8Array => new Uint8Array();
 
 function blockWriter(encode: (block: Block) => Uint8Array, start = nothing): FormatWriter {
@@ -25,23 +27,28 @@ function bareBytes(encoded: Column): Uint8Array {
 const native: Format = {
   name: 'Native',
   extensions: ['.native'],
+  contentType: BINARY,
   read: readNative,
   writer: (fields) => blockWriter((block) => encodeNativeBlock(block, fields)),
 };
 
-const rowBinary = withHeaderForms({ name: 'RowBinary', extensions: ['.bin', '.rowbinary'] }, (headerRowCount) => ({
-  read: (source, options) => readRowBinary(source, options, headerRowCount),
-  writer(fields) {
-    const types = fields.map(({ type }) => type);
-    return blockWriter(
-      ({ columns, rowCount }) => withArena((arena) => encodeRows(columns, types, rowCount, arena).bytes.slice()),
-      () => encodeRowBinaryHeader(fields, headerRowCount),
-    );
-  },
-}));
+const rowBinary = withHeaderForms(
+  { name: 'RowBinary', extensions: ['.bin', '.rowbinary'], contentType: BINARY },
+  (headerRowCount) => ({
+    read: (source, options) => readRowBinary(source, options, headerRowCount),
+    writer(fields) {
+      const types = fields.map(({ type }) => type);
+      return blockWriter(
+        ({ columns, rowCount }) => withArena((arena) => encodeRows(columns, types, rowCount, arena).bytes.slice()),
+        () => encodeRowBinaryHeader(fields, headerRowCount),
+      );
+    },
+  }),
+);
 
 const rawBlob: Format = {
   name: 'RawBLOB',
+  contentType: BINARY,
   writer(fields) {
     const types = fields.map(({ type }) => unwrapType(type));
     if (types.length !== 1 || !(isFixed(types[0]) || ['String', 'AggregateFunction'].includes(types[0].kind)))

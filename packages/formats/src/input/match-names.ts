@@ -11,7 +11,7 @@ function listNames(names: readonly string[]): string {
 }
 
 export function nothingMatches(names: readonly string[], fields: readonly Field[]): MergeTreeError {
-  const expected = listNames(fields.map(({ name }) => name));
+  const expected = listNames([...new Set(fields.map(({ name }) => name))]);
   return new MergeTreeError(
     'INCORRECT_DATA',
     `No field matches a column: expected some of ${expected}, found ${listNames(names)}`,

@@ -2,6 +2,7 @@
 import { type DataType, type Formatter, isQuotedType, textFormatter, unwrapType, type Value } from '@mt/columns';
 import type { Settings } from '../settings.js';
 import { withNull } from './delimited.js';
+import { NULL_SIGN } from './display.js';
 import { byteText } from './row-writer.js';
 
 export interface JsonOptions {
@@ -9,6 +10,8 @@ export interface JsonOptions {
   readonly settings: Settings;
   /** If set, tuples, maps and arrays of anything nested take a line for each member, indented from this. */
   readonly indent?: string;
+  /** One level of that. It is a tab by default. */
+  readonly step?: string;
 }
 
 const ESCAPES: Readonly<Record<string, string>> = {
@@ -45,34 +48,34 @@ function scalarFormatter(type: DataType, { timeZone, settings }: JsonOptions): F
   return (value) => (Number.isFinite(value) ? usual(value) : notFinite(value));
 }
 
-function enclose(brackets: string, members: readonly string[], indent?: string): string {
+export function enclose(brackets: string, members: readonly string[], indent?: string, step = '\t'): string {
   if (indent === undefined || members.length === 0) return brackets[0] + members.join(',') + brackets[1];
-  return `${brackets[0]}\n${indent}\t${members.join(`,\n${indent}\t`)}\n${indent}${brackets[1]}`;
+  return `${brackets[0]}\n${indent}${step}${members.join(`,\n${indent}${step}`)}\n${indent}${brackets[1]}`;
 }
 
 function plainFormatter(type: DataType, options: JsonOptions): Formatter {
-  const { indent, settings } = options;
-  const inner = { ...options, indent: indent === undefined ? undefined : `${indent}\t` };
+  const { indent, step = '\t', settings } = options;
+  const inner = { ...options, indent: indent === undefined ? undefined : indent + step };
   const colon = indent === undefined ? ':' : ': ';
   switch (type.kind) {
     case 'Array': {
       const format = jsonFormatter(type.item, inner);
       const isNested = ['Array', 'Tuple', 'Map'].includes(type.item.kind);
-      return (value) => enclose('[]', (value as Value[]).map(format), isNested ? indent : undefined);
+      return (value) => enclose('[]', (value as Value[]).map(format), isNested ? indent : undefined, step);
     }
     case 'Tuple': {
       const formatters = type.elements.map((element) => jsonFormatter(element, inner));
       const names = settings.output_format_json_named_tuples_as_objects ? type.names : undefined;
       const keys = names?.map((name) => quoteJson(byteText(name), settings) + colon);
       const formatMember = (item: Value, index: number): string => (keys?.[index] ?? '') + formatters[index](item);
-      return (value) => enclose(keys ? '{}' : '[]', (value as Value[]).map(formatMember), indent);
+      return (value) => enclose(keys ? '{}' : '[]', (value as Value[]).map(formatMember), indent, step);
     }
     case 'Map': {
       const formatKey = textFormatter(type.key, options.timeZone);
       const formatValue = jsonFormatter(type.value, inner);
       const formatPair = ([key, item]: Value[]): string =>
         quoteJson(formatKey(key), settings) + colon + formatValue(item);
-      return (value) => enclose('{}', (value as Value[][]).map(formatPair), indent);
+      return (value) => enclose('{}', (value as Value[][]).map(formatPair), indent, step);
     }
     default:
       return scalarFormatter(type, options);
@@ -81,4 +84,10 @@ function plainFormatter(type: DataType, options: JsonOptions): Formatter {
 
 export function jsonFormatter(type: DataType, options: JsonOptions): Formatter {
   return withNull(plainFormatter(unwrapType(type), options), 'null');
+}
+
+/** For the formats with `Strings` in their names: the value's plain text, as a JSON string. */
+export function jsonStringFormatter(type: DataType, { timeZone, settings }: JsonOptions): Formatter {
+  const format = withNull(textFormatter(type, timeZone), byteText(NULL_SIGN));
+  return (value) => quoteJson(format(value), settings);
 }

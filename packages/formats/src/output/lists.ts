@@ -4,7 +4,7 @@ import type { FormatOptions, FormatWriter } from '../format.js';
 import { settingsOf } from '../settings.js';
 import { escapedFormatter, withNull } from './delimited.js';
 import { alignsRight, displayFormatter, displayWidth, escapeControls } from './display.js';
-import { byteText, rowWriter } from './row-writer.js';
+import { byteText, type RowCells, rowWriter } from './row-writer.js';
 
 export function valuesWriter(fields: readonly Field[], { timeZone }: FormatOptions): FormatWriter {
   return rowWriter(fields, {
@@ -17,19 +17,27 @@ export function verticalWriter(fields: readonly Field[], { timeZone }: FormatOpt
   const names = fields.map(({ name }) => escapeControls(name));
   const width = Math.max(...names.map(displayWidth));
   const labels = names.map((name) => `${name}: ${' '.repeat(width - displayWidth(name))}`);
+  function titled(title: string, cells: RowCells): string {
+    const lines = [title, '─'.repeat(title.length), ...cells.map((cell, index) => labels[index] + cell)];
+    return byteText(`${lines.join('\n')}\n`);
+  }
   return rowWriter(fields, {
     formatters: fields.map(({ type }) => displayFormatter(type, timeZone)),
-    row(cells, rowIndex) {
-      const title = `Row ${rowIndex + 1}:`;
-      const lines = [title, '─'.repeat(title.length), ...cells.map((cell, index) => labels[index] + cell)];
-      return byteText(`${rowIndex > 0 ? '\n' : ''}${lines.join('\n')}\n`);
-    },
+    row: (cells, rowIndex) => (rowIndex > 0 ? '\n' : '') + titled(`Row ${rowIndex + 1}:`, cells),
+    totals: (cells) => `\n\n${titled('Totals:', cells)}`,
+    extremes: (least, greatest) => `\n${titled('Min:', least)}\n${titled('Max:', greatest)}`,
   });
 }
 
+const MARKDOWN_PUNCTUATION = /[!-/:-@[\]^_`{-~]/g;
+
 export function markdownWriter(fields: readonly Field[], options: FormatOptions): FormatWriter {
-  const nullText = byteText(settingsOf(options).format_tsv_null_representation);
-  const row = (cells: readonly string[]): string => `| ${cells.join(' | ')} |\n`;
+  const settings = settingsOf(options);
+  const nullText = byteText(settings.format_tsv_null_representation);
+  // A bar would end the cell, so it is always escaped.
+  const special = settings.output_format_markdown_escape_special_characters ? MARKDOWN_PUNCTUATION : /\|/g;
+  const escapeCell = (cell: string): string => cell.replace(special, (mark) => (mark === "'" ? mark : `\\${mark}`));
+  const row = (cells: RowCells): string => `| ${cells.map(escapeCell).join(' | ')} |\n`;
   const alignments = fields.map(({ type }) => (alignsRight(type) ? '-:' : ':-'));
   return rowWriter(fields, {
     formatters: fields.map(({ type }) => withNull(escapedFormatter(type, options.timeZone), nullText)),

@@ -1,12 +1,12 @@
 // The Pretty formats. A result is drawn as one table once it ends, so only the rows that will be shown are kept:
 // the first and the last ones, `output_format_pretty_max_rows` in all.
 import { encodeUtf8 } from '@mt/bytes';
-import { type Field, isNumber, unwrapType } from '@mt/columns';
+import { type Block, type Field, isNumber, unwrapType } from '@mt/columns';
 import type { Format, FormatOptions, FormatWriter } from '../format.js';
 import { settingsOf } from '../settings.js';
 import { alignsRight, displayFormatter, escapeControls } from './display.js';
 import { drawTable, type TableRow, type TableStyle } from './pretty-table.js';
-import { cellReaders } from './row-writer.js';
+import { blockCells, cellReaders } from './row-writer.js';
 
 const LARGE_NUMBER = 1e6;
 const MAGNITUDES = ['million', 'billion', 'trillion', 'quadrillion'];
@@ -27,6 +27,20 @@ function prettyWriter(fields: readonly Field[], options: FormatOptions, style: T
   const headCount = Math.ceil(mostRows / 2);
   const rows: TableRow[] = [];
   let rowCount = 0;
+  const columns = fields.map(({ name, type }) => ({
+    name: escapeControls(name).replaceAll('\n', '\\n'),
+    alignsRight: alignsRight(type),
+  }));
+  function takeRowsTable(): string {
+    const shown = rows.splice(0);
+    if (shown.length === 0) return '';
+    const table = drawTable(columns, shown, style, settings, largeNumberNote(fields, shown));
+    return rowCount > shown.length ? `${table}Showed ${shown.length} out of ${rowCount} rows.\n` : table;
+  }
+  function titledTable(title: string, block: Block): string {
+    const numbered = blockCells(block, fields, formatters).map((cells, index) => ({ number: index + 1, cells }));
+    return `\n${title}:\n${drawTable(columns, numbered, style, settings)}`;
+  }
   return {
     start: () => new Uint8Array(),
     write(block) {
@@ -40,15 +54,9 @@ function prettyWriter(fields: readonly Field[], options: FormatOptions, style: T
       rowCount += block.rowCount;
       return new Uint8Array();
     },
-    finish() {
-      if (rowCount === 0) return new Uint8Array();
-      const columns = fields.map(({ name, type }) => ({
-        name: escapeControls(name).replaceAll('\n', '\\n'),
-        alignsRight: alignsRight(type),
-      }));
-      const table = drawTable(columns, rows, style, settings, largeNumberNote(fields, rows));
-      return encodeUtf8(rowCount > rows.length ? `${table}Showed ${rows.length} out of ${rowCount} rows.\n` : table);
-    },
+    totals: (block) => encodeUtf8(takeRowsTable() + titledTable('Totals', block)),
+    extremes: (block) => encodeUtf8(takeRowsTable() + titledTable('Extremes', block)),
+    finish: () => encodeUtf8(takeRowsTable()),
   };
 }
 

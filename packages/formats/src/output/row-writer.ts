@@ -1,7 +1,7 @@
 // Text is built with one character for each byte, as the formatters of @mt/columns give it, so no string is changed.
 import { ByteWriter, decodeLatin1, encodeLatin1, encodeUtf8 } from '@mt/bytes';
 import { type Block, type Field, type Formatter, valueReader } from '@mt/columns';
-import type { FormatWriter } from '../format.js';
+import type { FormatWriter, ResultSummary } from '../format.js';
 import type { HeaderRowCount } from '../header.js';
 
 /** Ordinary text as a character for each of its UTF-8 bytes. */
@@ -33,21 +33,44 @@ export function cellReaders(
   });
 }
 
+/** The text of every cell of a small block, row by row. */
+export function blockCells(block: Block, fields: readonly Field[], formatters: readonly Formatter[]): string[][] {
+  const readers = cellReaders(block, fields, formatters);
+  return Array.from({ length: block.rowCount }, (_, row) => readers.map((read) => read(row)));
+}
+
+export type RowCells = readonly string[];
+
 export interface RowLayout {
   readonly formatters: readonly Formatter[];
+  /** For totals and extremes, if they differ. */
+  readonly summaryFormatters?: readonly Formatter[];
   readonly start?: string;
   /** `rowIndex` counts from the start of the output. */
-  row(cells: readonly string[], rowIndex: number): string;
-  finish?(rowCount: number): string;
+  row(cells: RowCells, rowIndex: number): string;
+  /** Comes once, before whatever follows the last row. */
+  afterRows?(): string;
+  totals?(cells: RowCells): string;
+  extremes?(least: RowCells, greatest: RowCells): string;
+  finish?(rowCount: number, summary: ResultSummary): string;
+  fail?(message: string, rowCount: number): string;
 }
 
 /** A writer for a format in which each row stands alone. */
 export function rowWriter(fields: readonly Field[], layout: RowLayout): FormatWriter {
+  const { formatters, summaryFormatters = formatters, totals, extremes, fail } = layout;
   let rowCount = 0;
+  let { afterRows } = layout;
+  function ending(text = ''): Uint8Array {
+    const before = afterRows?.() ?? '';
+    afterRows = undefined;
+    return encodeLatin1(before + text);
+  }
+  const summaryRows = (block: Block) => blockCells(block, fields, summaryFormatters) as [string[], string[]];
   return {
     start: () => encodeLatin1(layout.start ?? ''),
     write(block) {
-      const readers = cellReaders(block, fields, layout.formatters);
+      const readers = cellReaders(block, fields, formatters);
       const writer = new ByteWriter();
       for (let row = 0; row < block.rowCount; row++) {
         const cells = readers.map((read) => read(row));
@@ -55,6 +78,9 @@ export function rowWriter(fields: readonly Field[], layout: RowLayout): FormatWr
       }
       return writer.written();
     },
-    finish: () => encodeLatin1(layout.finish?.(rowCount) ?? ''),
+    totals: totals && ((block) => ending(totals(summaryRows(block)[0]))),
+    extremes: extremes && ((block) => ending(extremes(...summaryRows(block)))),
+    finish: (summary = {}) => ending(layout.finish?.(rowCount, summary)),
+    fail: fail && ((message) => ending(fail(byteText(message), rowCount))),
   };
 }

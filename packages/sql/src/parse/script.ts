@@ -9,9 +9,18 @@ function semicolonAfter(script: string, start: number): number {
   return token.start;
 }
 
+/** An empty line that no further row follows. */
+const AFTER_JSON_ROWS = /\n[ \t\r]*\n(?!\s*[[{,])/y;
+
 function endOfJson(script: string, start: number): number {
   let at = start;
-  while (at < script.length && script[at] !== ';') at = script[at] === '"' ? quotedEnd(script, at) : at + 1;
+  for (let depth = 0, hasRows = false; at < script.length && script[at] !== ';'; ) {
+    AFTER_JSON_ROWS.lastIndex = at;
+    if (hasRows && depth === 0 && AFTER_JSON_ROWS.test(script)) break;
+    depth += Number('[{'.includes(script[at])) - Number(']}'.includes(script[at]));
+    hasRows ||= depth > 0;
+    at = script[at] === '"' ? quotedEnd(script, at) : at + 1;
+  }
   return at;
 }
 
@@ -39,7 +48,7 @@ function endOfStatement(script: string, start: number): number {
 
 /**
  * Cuts a script at its semicolons, and drops empty statements. Inline data in a format such as CSV, where a semicolon
- * means nothing, ends at an empty line instead.
+ * means nothing, ends at an empty line instead. JSON ends at either.
  */
 export function splitStatements(script: string): string[] {
   const statements: string[] = [];

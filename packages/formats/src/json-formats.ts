@@ -1,0 +1,73 @@
+import type { Format } from './format.js';
+import { withHeaderForms } from './header.js';
+import {
+  jsonCompactEachRowWriter,
+  jsonEachRowWriter,
+  jsonEventsWriter,
+  jsonObjectEachRowWriter,
+} from './output/json.js';
+import { jsonColumnsWriter, jsonDocumentWriter } from './output/json-document.js';
+import { jsonDialect } from './text/dialect.js';
+import { readText } from './text/read-text.js';
+
+const DOCUMENT = 'application/json; charset=UTF-8';
+const LINES = 'application/x-ndjson; charset=UTF-8';
+const FOUR_SPACES = '    ';
+
+/** The formats that also come in a form with `Strings` in its name, which writes every value as a string. */
+function family(asStrings: boolean): Format[] {
+  const strings = asStrings ? 'Strings' : '';
+  const style = { asStrings };
+  return [
+    {
+      name: `JSON${strings}EachRow`,
+      ...(!asStrings && { aliases: ['JSONLines', 'NDJSON', 'JSONL'], extensions: ['.jsonl', '.ndjson', '.json'] }),
+      contentType: LINES,
+      read: asStrings ? undefined : (source, options) => readText(source, options, jsonDialect),
+      writer: (fields, options) => jsonEachRowWriter(fields, options, style),
+    },
+    ...withHeaderForms({ name: `JSONCompact${strings}EachRow` }, (headerRowCount) => ({
+      writer: (fields, options) => jsonCompactEachRowWriter(fields, options, headerRowCount, style),
+    })),
+    {
+      name: `JSON${strings}EachRowWithProgress`,
+      contentType: DOCUMENT,
+      writer: (fields, options) => jsonEventsWriter(fields, options, style),
+    },
+    {
+      name: `JSON${strings}`,
+      contentType: DOCUMENT,
+      writer: (fields, options) => jsonDocumentWriter(fields, options, false, style),
+    },
+    {
+      name: `JSONCompact${strings}`,
+      contentType: DOCUMENT,
+      writer: (fields, options) => jsonDocumentWriter(fields, options, true, style),
+    },
+  ];
+}
+
+const COLUMN_FORMS = {
+  JSONColumns: 'named',
+  JSONCompactColumns: 'compact',
+  JSONColumnsWithMetadata: 'document',
+} as const;
+
+export const jsonFormats: readonly Format[] = [
+  ...family(false),
+  ...family(true),
+  {
+    name: 'PrettyJSONEachRow',
+    aliases: ['PrettyJSONLines', 'PrettyNDJSON'],
+    contentType: LINES,
+    writer: (fields, options) => jsonEachRowWriter(fields, options, { indent: FOUR_SPACES, step: FOUR_SPACES }),
+  },
+  { name: 'JSONObjectEachRow', contentType: DOCUMENT, writer: jsonObjectEachRowWriter },
+  ...Object.entries(COLUMN_FORMS).map(
+    ([name, form]): Format => ({
+      name,
+      contentType: DOCUMENT,
+      writer: (fields, options) => jsonColumnsWriter(fields, options, form),
+    }),
+  ),
+];
