@@ -10,6 +10,7 @@ import { CommitLog } from '@mt/table';
 import { Activity } from './activity.js';
 import { Catalog } from './catalog/catalog.js';
 import { purgeAll } from './catalog/limbo.js';
+import { UserFunctions } from './catalog/user-functions.js';
 import { lockDirectory } from './directory/lock.js';
 import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
@@ -74,6 +75,7 @@ function makeInstance(
   const instance: Instance = {
     log,
     catalog: new Catalog(() => instance),
+    userFunctions: new UserFunctions(log),
     executor: threads === 0 ? inlineExecutor : workerPool(threads),
     library: builtInLibrary(),
     formats: new FormatCatalog(builtInFormats),
@@ -96,6 +98,7 @@ export async function open(path?: string, options: OpenOptions = {}): Promise<Da
   try {
     const instance = makeInstance(await CommitLog.open(root, { readonly, sync }), options);
     if (!readonly) await purgeAll(instance.log);
+    await instance.userFunctions.load();
     return new Database(instance, unlock);
   } catch (error) {
     unlock();

@@ -3,12 +3,14 @@ import type { FormatCatalog } from '@mt/formats';
 import type { Library } from '@mt/query';
 import type { CommitLog } from '@mt/table';
 import type { Catalog } from './catalog/catalog.js';
+import type { UserFunctions } from './catalog/user-functions.js';
 import type { TableEngine } from './tables/table-engine.js';
 
 /** What all the sessions of one open directory share. */
 export interface Instance {
   readonly log: CommitLog;
   readonly catalog: Catalog;
+  readonly userFunctions: UserFunctions;
   readonly executor: Executor;
   readonly library: Library;
   readonly formats: FormatCatalog;

@@ -10,7 +10,7 @@ import {
 } from '@mt/columns';
 import type { ByteSource } from '@mt/formats';
 import type { Constant, Environment, QueryContext, Relation, Scan, TableSource } from '@mt/query';
-import type { Call, Setting, TableName } from '@mt/sql';
+import type { Call, Lambda, Setting, TableName } from '@mt/sql';
 import type { TableEntry } from './catalog/entry.js';
 import type { Instance } from './instance.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
@@ -151,6 +151,10 @@ export class StatementContext implements QueryContext {
 
   tableFunction(call: Call, constant: (index: number) => Promise<Constant>): Promise<TableSource> {
     return callTableFunction({ call, constant, context: this });
+  }
+
+  userFunction(name: string): Lambda | undefined {
+    return this.instance.userFunctions.find(name);
   }
 
   parameter(name: string, type: DataType): Value {

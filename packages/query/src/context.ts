@@ -1,6 +1,6 @@
 import type { Executor } from '@mt/bytes';
 import type { DataType, Field, Value } from '@mt/columns';
-import type { Call, Query, Setting, TableName } from '@mt/sql';
+import type { Call, Lambda, Query, Setting, TableName } from '@mt/sql';
 import type { Environment } from './environment.js';
 import type { Constant } from './expression/expression.js';
 import type { Relation, Scan } from './relation.js';
@@ -10,6 +10,18 @@ export interface QuerySettings {
   /** 0 for all of the executor's. */
   readonly max_threads: number;
   readonly join_use_nulls: boolean;
+  readonly group_by_use_nulls: boolean;
+  readonly force_grouping_standard_compatibility: boolean;
+  /** `after_having_exclusive` or `before_having`; with no limit on groups, the other modes equal the first. */
+  readonly totals_mode: string;
+  readonly extremes: boolean;
+  readonly max_recursive_cte_evaluation_depth: number;
+  readonly join_default_strictness: string;
+  readonly intersect_default_mode: string;
+  readonly except_default_mode: string;
+  readonly enable_order_by_all: boolean;
+  readonly aggregate_functions_null_for_empty: boolean;
+  readonly count_distinct_implementation: string;
   readonly transform_null_in: boolean;
   readonly enable_positional_arguments: boolean;
   readonly prefer_column_name_to_alias: boolean;
@@ -44,6 +56,8 @@ export interface QueryContext {
   table(name: TableName): Promise<TableSource>;
   /** `constant` gives the value of one of the call's arguments. */
   tableFunction(call: Call, constant: (index: number) => Promise<Constant>): Promise<TableSource>;
+  /** The body of a function made by CREATE FUNCTION. */
+  userFunction?(name: string): Lambda | undefined;
   /** The value of `{name:Type}`. */
   parameter(name: string, type: DataType): Value;
   /** Hears of each scan before it is read. */

@@ -51,6 +51,15 @@ function describeNode(plan: Exclude<Plan, ScanPlan>): string {
       return `Sorting (${names(plan.keys)})`;
     case 'limit':
       return `Limit (${plan.limit}${plan.offset > 0 ? ` after ${plan.offset}` : ''})`;
+    case 'regroup':
+      return plan.sets.length > 1 ? 'GroupingSets' : 'TotalsHaving';
+    case 'totals':
+    case 'defaults':
+      return 'Totals';
+    case 'window':
+      return `Window (${plan.calls.map(({ functionName }) => functionName).join(', ')})`;
+    case 'fill':
+      return `Filling (${names(plan.keys)})`;
     case 'union':
       return 'Union';
   }

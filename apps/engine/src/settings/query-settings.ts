@@ -9,6 +9,17 @@ const HONOURED = {
   max_rows_to_read: 0,
   session_timezone: '',
   join_use_nulls: false,
+  join_default_strictness: 'ALL',
+  group_by_use_nulls: false,
+  force_grouping_standard_compatibility: true,
+  totals_mode: 'after_having_exclusive',
+  extremes: false,
+  max_recursive_cte_evaluation_depth: 1000,
+  intersect_default_mode: 'ALL',
+  except_default_mode: 'ALL',
+  enable_order_by_all: true,
+  aggregate_functions_null_for_empty: false,
+  count_distinct_implementation: 'uniqExact',
   transform_null_in: false,
   enable_positional_arguments: true,
   prefer_column_name_to_alias: false,
@@ -60,11 +71,11 @@ const HONOURED = {
 
 /** These would change results. */
 const REFUSED = namePatterns(`
-  dialect compatibility limit offset extremes additional_table_filters additional_result_filter allow_ddl
-  *_overflow_mode *_overflow_mode_leaf totals_mode group_by_use_nulls aggregate_functions_null_for_empty
-  aggregate_function_input_format count_distinct_implementation empty_result_for_aggregation_by_constant_keys_on_empty_set
-  force_grouping_standard_compatibility join_default_strictness any_join_distinct_right_table_keys join_any_take_last_row
-  single_join_prefer_left_table analyzer_compatibility_* intersect_default_mode except_default_mode enable_order_by_all
+  dialect compatibility limit offset additional_table_filters additional_result_filter allow_ddl
+  *_overflow_mode *_overflow_mode_leaf
+  aggregate_function_input_format empty_result_for_aggregation_by_constant_keys_on_empty_set
+  any_join_distinct_right_table_keys join_any_take_last_row
+  single_join_prefer_left_table analyzer_compatibility_*
   enable_global_with_statement enable_scopes_for_with_statement enable_unaligned_array_join implicit_table_at_top_level
   asterisk_include_virtual_columns describe_include_* show_create_query_* apply_deleted_mask apply_patch_parts
   apply_prewhere_after_final materialized_views_ignore_errors force_optimize_projection_name implicit_transaction

@@ -16,6 +16,7 @@ import { select } from './select.js';
 import { set, use } from './session.js';
 import { exists, show, showCreate } from './show.js';
 import { system } from './system.js';
+import { createFunction, inlineUserFunctions } from './user-functions.js';
 
 type Handler<Handled> = (statement: Handled, context: StatementContext) => Promise<Output | undefined>;
 
@@ -25,6 +26,7 @@ const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { r
   createTable,
   createDatabase,
   createView,
+  createFunction,
   rename,
   exchange: rename,
   detach,
@@ -53,6 +55,8 @@ const READING_KINDS: readonly Statement['kind'][] = [
   'use',
 ];
 
+const STORED_KINDS: readonly Statement['kind'][] = ['createTable', 'createView', 'alter'];
+
 /** Under `readonly = 2`, settings can still be changed. */
 export function refuseIfReadonly(kind: Statement['kind'], { settings, run }: StatementContext): void {
   const level = run.session.settings.readonly || settings.readonly;
@@ -65,5 +69,8 @@ export function dispatch(statement: Statement, context: StatementContext): Promi
   const handler = HANDLERS[statement.kind] as Handler<Statement> | undefined;
   if (!handler) throw notSupported(statement.kind.replace(/[A-Z]/g, ' $&').toUpperCase());
   refuseIfReadonly(statement.kind, context);
-  return handler(statement, context);
+  return handler(
+    STORED_KINDS.includes(statement.kind) ? inlineUserFunctions(statement, context.instance) : statement,
+    context,
+  );
 }

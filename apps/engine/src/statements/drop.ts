@@ -7,6 +7,7 @@ import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
 import { selectAllFrom } from '../tables/stored-query.js';
 import { displayName } from '../tables/table-engine.js';
+import { dropFunction } from './user-functions.js';
 
 async function hasRows(table: TableName, context: StatementContext): Promise<boolean> {
   const query = { ...selectAllFrom({ kind: 'table', table }), columns: [literal(1n)], limit: literal(1n) };
@@ -46,6 +47,7 @@ async function dropNamedDatabase(
 }
 
 export async function drop(statement: Drop, context: StatementContext): Promise<undefined> {
+  if (statement.object === 'function') return dropFunction(statement, context);
   refuseOthers(statement, ['table', 'view', 'database']);
   const { instance, run } = context;
   for (const name of statement.names) {

@@ -1,6 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Block } from '@mt/columns';
-import { planQuery, type QueryPlan, resultFields, runQuery } from '@mt/query';
+import { planQuery, type QueryPlan, resultFields, runQuery, type Summary } from '@mt/query';
 import type { Query, QueryStatement } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import type { Output } from './output.js';
@@ -15,10 +15,10 @@ export function contextOfQuery(query: Query, context: StatementContext): Stateme
 }
 
 /** Beside a live writer, a part may be merged away between being listed and being read. */
-async function* runBesideWriter(plan: QueryPlan, context: StatementContext): AsyncGenerator<Block> {
+async function* runBesideWriter(plan: QueryPlan, context: StatementContext, summary: Summary): AsyncGenerator<Block> {
   for (let attempt = 1, hasGivenRows = false; ; attempt++) {
     try {
-      for await (const block of runQuery(plan, context)) {
+      for await (const block of runQuery(plan, context, summary)) {
         hasGivenRows = true;
         yield block;
       }
@@ -34,8 +34,10 @@ async function* runBesideWriter(plan: QueryPlan, context: StatementContext): Asy
 
 export async function select({ query }: QueryStatement, context: StatementContext): Promise<Output> {
   const plan = await planQuery(query, context);
+  const summary: Summary = {};
   return {
     fields: resultFields(plan),
-    blocks: (context.instance.log.isReadonly ? runBesideWriter : runQuery)(plan, context),
+    blocks: (context.instance.log.isReadonly ? runBesideWriter : runQuery)(plan, context, summary),
+    trailer: () => summary,
   };
 }

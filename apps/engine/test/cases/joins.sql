@@ -13,3 +13,15 @@ SELECT a FROM l SEMI LEFT JOIN r ON l.k = r.k ORDER BY a;
 SELECT a FROM l ANTI LEFT JOIN r ON l.k = r.k ORDER BY a;
 SELECT a, b FROM l, r WHERE l.k < r.k AND a != 'l1' ORDER BY a, b;
 SELECT count() FROM l, r AS first, r AS second WHERE l.k = first.k AND first.k = second.k;
+
+CREATE TABLE trades (k UInt8, at UInt32, v String) ENGINE = Memory AS SELECT number % 3, number * 2, toString(number) FROM numbers(9);
+CREATE TABLE quotes (k UInt8, at UInt32, w String) ENGINE = Memory AS SELECT number % 2 * 4, 18 - number * 3, toString(number) FROM numbers(6);
+SELECT * FROM trades ASOF JOIN quotes USING (k, at) ORDER BY v;
+SELECT * FROM trades ASOF LEFT JOIN quotes ON trades.k = quotes.k AND quotes.at > trades.at ORDER BY v;
+SELECT * FROM trades ASOF JOIN quotes ON trades.k = quotes.k AND trades.at <= quotes.at WHERE w != '2' ORDER BY v;
+SELECT * FROM trades ASOF JOIN quotes ON trades.k = quotes.k;
+SELECT w, k FROM trades RIGHT SEMI JOIN quotes USING k ORDER BY w;
+SELECT v, w, k FROM trades RIGHT ANTI JOIN quotes USING k ORDER BY w;
+SELECT v, w FROM trades RIGHT ANY JOIN quotes ON trades.at = quotes.at ORDER BY w;
+SELECT v, w FROM trades PASTE JOIN quotes;
+SELECT * FROM (SELECT arrayJoin([1, NULL, 2]) AS x) AS a JOIN (SELECT arrayJoin([NULL, 1]) AS y) AS b ON x <=> y ORDER BY x;

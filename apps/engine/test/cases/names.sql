@@ -24,3 +24,19 @@ SELECT a FROM t WHERE b;
 SELECT a FROM t ORDER BY 3;
 SELECT unknownFunction(a) FROM t;
 SELECT FROM WHERE;
+
+SELECT * APPLY sum APPLY toString, COLUMNS('b') APPLY (x -> max(x + 1)) FROM (SELECT number AS a, 2 * a AS b FROM numbers(3));
+SELECT untuple((1, 'a')) AS t, untuple(CAST((1, 2), 'Tuple(p UInt8, q UInt8)')) AS u, plus(untuple((1, 2))) AS three;
+WITH RECURSIVE up AS (SELECT 1 AS n UNION ALL SELECT n + 1 FROM up WHERE n < 300) SELECT sum(n), toTypeName(any(n)) FROM up;
+WITH RECURSIVE up AS (SELECT 1 AS n UNION ALL SELECT n + 1 FROM up) SELECT n FROM up LIMIT 3;
+WITH RECURSIVE up AS (SELECT 1 AS n UNION ALL SELECT n + 1 FROM up) SELECT count() FROM up SETTINGS max_recursive_cte_evaluation_depth = 5;
+
+CREATE FUNCTION linear AS (x, k) -> k * x + 1;
+CREATE FUNCTION linear AS x -> x;
+CREATE FUNCTION plus AS x -> x;
+SELECT linear(number, 2), arrayMap(x -> linear(x, 3), [number]) FROM numbers(2);
+CREATE TABLE lined (a UInt8, b UInt32 DEFAULT linear(a + 1, 10)) ORDER BY a;
+DROP FUNCTION linear;
+DROP FUNCTION linear;
+INSERT INTO lined (a) VALUES (3);
+SELECT * FROM lined;

@@ -1,7 +1,13 @@
-import { type AggregateCall, type Expression, input } from '../expression/expression.js';
-import { childrenOf, mapChildren } from '../expression/walk.js';
-import type { AggregatePlan } from '../plan/plan.js';
+import { notSupported } from '@mt/bytes';
+import { arrayType, canBeNullable, type DataType, lowCardinalityType, nullableType, types } from '@mt/columns';
+import type { Select } from '@mt/sql';
+import { makeCall } from '../expression/build.js';
+import { type AggregateCall, constant, type Expression, input } from '../expression/expression.js';
+import { childrenOf, findNode } from '../expression/walk.js';
+import { type AggregatePlan, GROUPING_SET, type Plan } from '../plan/plan.js';
 import { isLambdaParameter } from './expressions.js';
+import type { Grouping } from './grouping-sets.js';
+import { replaceNodes } from './retype.js';
 import type { Scope } from './scope.js';
 import type { Stage } from './stage.js';
 
@@ -17,43 +23,104 @@ export function keysOfAll(expression: Expression): Expression[] {
   if (expression.kind === 'aggregate' || expression.kind === 'constant') return [];
   const found = new Map<string, AggregateCall>();
   collectAggregates(expression, found);
-  return found.size === 0 ? [expression] : childrenOf(expression).flatMap(keysOfAll);
+  return found.size === 0 && !findNode(expression, ({ kind }) => kind === 'window')
+    ? [expression]
+    : childrenOf(expression).flatMap(keysOfAll);
+}
+
+/** The type of a key that some grouping sets leave out. */
+function partlyGroupedType(type: DataType, { context }: Scope): DataType {
+  if (!context.settings.group_by_use_nulls) return type;
+  if (type.kind === 'LowCardinality') return lowCardinalityType(nullableType(type.inner));
+  return canBeNullable(type) && type.kind !== 'Tuple' ? nullableType(type) : type;
+}
+
+/** GROUPING has a bit for each argument, the first one highest, that is set where the row's set leaves that key out. */
+function groupingMask({ args }: AggregateCall, { keys, sets }: Grouping, scope: Scope): Expression {
+  const stranger = args.find((argument) => !keys.some(({ key }) => key === argument.key));
+  if (stranger) throw scope.error('BAD_ARGUMENTS', `GROUPING takes keys of GROUP BY, and ${stranger.key} is not one`);
+  const { settings, environment } = scope.context;
+  const isMarked = (argument: Expression, set: readonly Expression[]): boolean =>
+    set.some(({ key }) => key === argument.key) !== settings.force_grouping_standard_compatibility;
+  const masks = (sets ?? [keys]).map((set) =>
+    args.reduce((mask, argument) => mask * 2n + BigInt(isMarked(argument, set)), 0n),
+  );
+  if (!sets) return constant(masks[0], types.UInt64);
+  return makeCall('arrayElement', [constant(masks, arrayType(types.UInt64)), input(GROUPING_SET)], environment);
+}
+
+function notGrouped({ key, name }: Expression & { kind: 'input' }, scope: Scope): Error {
+  const column = scope.tables.flatMap(({ columns }) => columns).find(({ expression }) => expression.key === key);
+  return scope.error(
+    'NOT_AN_AGGREGATE',
+    `The column ${column?.name ?? name} is neither in GROUP BY nor inside an aggregate function`,
+  );
 }
 
 export interface PlannedAggregation {
-  readonly plan: AggregatePlan;
+  readonly plan: Plan;
   /** Rewrites one of the `later` expressions to use the groups' keys and results. */
   overGroups(expression: Expression): Expression;
 }
 
-/** `later` are all the expressions that will be computed from the groups. */
+/** `later` are all the expressions that will be computed from the groups, `having` among them. */
 export function planAggregation(
   stage: Stage,
-  givenKeys: readonly Expression[],
-  later: readonly Expression[],
+  grouping: Grouping,
+  { later, having }: { readonly later: readonly Expression[]; readonly having?: Expression },
+  { withTotals, groupBy }: Select,
   scope: Scope,
 ): PlannedAggregation {
-  const keys = new Map(givenKeys.map((key) => [key.key, key]));
+  const { settings } = scope.context;
+  const keys = [...new Map(grouping.keys.map((key) => [key.key, key])).values()];
+  const placeOf = ({ key }: Expression): number => keys.findIndex((each) => each.key === key);
+  const keyTypes = keys.map(({ type }) => (grouping.sets ? partlyGroupedType(type, scope) : type));
   const calls = new Map<string, AggregateCall>();
   for (const expression of later) collectAggregates(expression, calls);
-  const namedKeys = [...keys.values()].map((key) => ({ name: nameOf(key), expression: stage.lift(key) }));
-  const aggregates = [...calls.values()].map((call) => ({
-    name: nameOf(call),
-    call: stage.lift(call) as AggregateCall,
-  }));
-  const alwaysHasRow = keys.size === 0 && !scope.context.settings.empty_result_for_aggregation_by_empty_set;
-  function overGroups(expression: Expression): Expression {
-    if (expression.kind === 'constant') return expression;
-    if (keys.has(expression.key) || expression.kind === 'aggregate')
-      return input({ name: nameOf(expression), type: expression.type });
-    if (expression.kind !== 'input' || isLambdaParameter(expression)) return mapChildren(expression, overGroups);
-    const column = scope.tables
-      .flatMap(({ columns }) => columns)
-      .find((each) => each.expression.key === expression.key);
-    throw scope.error(
-      'NOT_AN_AGGREGATE',
-      `The column ${column?.name ?? expression.name} is neither in GROUP BY nor inside an aggregate function`,
-    );
+  const namedKeys = keys.map((key) => ({ name: nameOf(key), expression: stage.lift(key) }));
+  const aggregates = [...calls.values()]
+    .filter(({ name }) => name !== 'grouping')
+    .map((call) => ({ name: nameOf(call), call: stage.lift(call) as AggregateCall }));
+
+  function replace(node: Expression): Expression | undefined {
+    if (node.kind === 'constant') return node;
+    if (placeOf(node) >= 0) return input({ name: nameOf(node), type: keyTypes[placeOf(node)] });
+    if (node.kind === 'aggregate')
+      return node.name === 'grouping'
+        ? groupingMask(node, grouping, scope)
+        : input({ name: nameOf(node), type: node.type });
+    if (node.kind === 'input' && !isLambdaParameter(node)) throw notGrouped(node, scope);
+    return undefined;
   }
-  return { plan: { kind: 'aggregate', input: stage.plan, keys: namedKeys, aggregates, alwaysHasRow }, overGroups };
+  const overGroups = (expression: Expression): Expression => replaceNodes(expression, replace, scope);
+
+  const hasRowForNone = !settings.empty_result_for_aggregation_by_empty_set;
+  const finest: AggregatePlan = {
+    kind: 'aggregate',
+    input: stage.plan,
+    keys: namedKeys,
+    aggregates,
+    alwaysHasRow: hasRowForNone && keys.length === 0,
+  };
+  if (!grouping.sets && !withTotals) return { plan: finest, overGroups };
+  if (withTotals && grouping.sets && (having || groupBy?.kind === 'sets'))
+    throw notSupported(`WITH TOTALS beside ${having ? 'HAVING and ' : ''}ROLLUP, CUBE or GROUPING SETS`);
+  const totalsCondition =
+    withTotals && having && settings.totals_mode !== 'before_having' ? overGroups(having) : undefined;
+  if (totalsCondition && findNode(totalsCondition, ({ kind }) => kind === 'arrayJoin'))
+    throw notSupported('WITH TOTALS beside arrayJoin in HAVING');
+  const sets = (grouping.sets ?? [keys]).map((set) => [...new Set(set.map(placeOf))]);
+  const alwaysHasRow = hasRowForNone && groupBy?.kind === 'sets';
+  return {
+    plan: {
+      kind: 'regroup',
+      input: { ...finest, keepsStates: true },
+      sets,
+      keyTypes,
+      alwaysHasRow,
+      withTotals,
+      totalsCondition,
+    },
+    overGroups,
+  };
 }

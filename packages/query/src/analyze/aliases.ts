@@ -18,6 +18,11 @@ function collect(node: Syntax, found: Map<string, Syntax>, scope: Scope): void {
 
 /** In ClickHouse an alias may be given anywhere in a SELECT, even inside a call, and is visible everywhere in it. */
 export function declareAliases(select: Select, scope: Scope): void {
+  scope.isRecursive = select.recursive;
+  for (const { name, window } of select.windows) {
+    if (scope.windows.has(name)) throw scope.error('BAD_ARGUMENTS', `Two windows are named ${name}`, select);
+    scope.windows.set(name, window);
+  }
   for (const item of select.with) {
     if (item.kind === 'commonTable') scope.commonTables.set(item.name, item);
     else collect(item, scope.withAliases, scope);
@@ -26,9 +31,10 @@ export function declareAliases(select: Select, scope: Scope): void {
     ...select.columns,
     ...select.joins.map((join) => (join.kind === 'join' ? join.on : undefined)),
     ...(select.groupBy?.kind === 'keys' ? select.groupBy.keys : []),
+    ...(select.groupBy?.kind === 'sets' ? select.groupBy.sets.flat() : []),
     ...select.orderBy.map(({ expression }) => expression),
     ...(select.limitBy?.keys ?? []),
-    ...[select.prewhere, select.where, select.having],
+    ...[select.prewhere, select.where, select.having, select.qualify],
   ];
   for (const clause of clauses) if (clause) collect(clause, scope.aliases, scope);
   for (const [name, node] of scope.withAliases) if (!scope.aliases.has(name)) scope.aliases.set(name, node);

@@ -1,21 +1,32 @@
 // Analyses the clauses of a SELECT that follow FROM. select.ts puts them in order.
-import { notSupported } from '@mt/bytes';
-import { isInteger, unwrapType } from '@mt/columns';
-import { columnName, type Identifier, type OrderItem, type Select, type Expression as Syntax } from '@mt/sql';
+import { containsType, isInteger, unwrapType } from '@mt/columns';
+import {
+  columnName,
+  type Fill,
+  type Identifier,
+  type OrderItem,
+  type Select,
+  type Expression as Syntax,
+} from '@mt/sql';
 import { evaluateConstant } from '../expression/build.js';
 import type { Expression, Named } from '../expression/expression.js';
-import { inputsOf } from '../expression/walk.js';
+import { inputsOf, needsOperator } from '../expression/walk.js';
 import { keysOfAll } from './aggregation.js';
 import { findColumn } from './columns.js';
-import { refuseAggregates, requireTruthValue } from './conditions.js';
+import { refuseAggregates, refuseWindows, requireTruthValue } from './conditions.js';
 import type { ExpressionAnalyzer } from './expressions.js';
-import { expandMatcher, visibleName } from './matchers.js';
+import { type Grouping, groupingOf } from './grouping-sets.js';
+import { expandMatcher, isUntuple, type Match, untuple, visibleName } from './matchers.js';
 import type { Scope } from './scope.js';
 
 export interface Ordering {
   readonly expression: Expression;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
+  readonly collation?: string;
+  readonly fill?: Fill;
+  /** The name of a column that would be written as this key is. */
+  readonly written: string;
 }
 
 export class Clauses {
@@ -30,11 +41,10 @@ export class Clauses {
   async outputs(nodes: readonly Syntax[]): Promise<Named[]> {
     const outputs: Named[] = [];
     for (const node of nodes) {
-      if (node.kind === 'matcher') {
-        for (const match of expandMatcher(node, this.#scope))
-          outputs.push({ name: match.name, expression: await this.#analyzer.analyzeMatch(match) });
-        continue;
-      }
+      const matches = await this.#matches(node);
+      for (const match of matches ?? [])
+        outputs.push({ name: match.name, expression: await this.#analyzer.analyzeMatch(match) });
+      if (matches) continue;
       const expression = await this.#analyzer.analyze(node);
       outputs.push({
         name: node.kind === 'identifier' && !node.alias ? this.#nameOfColumn(node, expression) : columnName(node),
@@ -46,23 +56,29 @@ export class Clauses {
     return outputs;
   }
 
-  async condition(node: Syntax | undefined, clause: 'PREWHERE' | 'WHERE' | 'HAVING'): Promise<Expression | undefined> {
+  async condition(
+    node: Syntax | undefined,
+    clause: 'PREWHERE' | 'WHERE' | 'HAVING' | 'QUALIFY',
+  ): Promise<Expression | undefined> {
     if (!node) return undefined;
     const expression = await this.#analyzer.analyze(node);
-    if (clause !== 'HAVING') refuseAggregates(expression, clause, node, this.#scope);
+    if (clause !== 'QUALIFY')
+      (clause === 'HAVING' ? refuseWindows : refuseAggregates)(expression, clause, node, this.#scope);
     return requireTruthValue(expression, clause, node, this.#scope);
   }
 
-  async groupKeys({ groupBy }: Select, outputs: readonly Named[]): Promise<Expression[] | undefined> {
+  async grouping({ groupBy }: Select, outputs: readonly Named[]): Promise<Grouping | undefined> {
     if (!groupBy) return undefined;
-    if (groupBy.kind === 'sets' || groupBy.modifier)
-      throw notSupported(
-        groupBy.kind === 'sets' ? 'GROUPING SETS' : `GROUP BY with ${groupBy.modifier?.toUpperCase()}`,
+    if (groupBy.kind === 'all')
+      return groupingOf(
+        outputs.flatMap(({ expression }) => keysOfAll(expression)),
+        groupBy,
+        this.#scope,
       );
-    if (groupBy.kind === 'all') return outputs.flatMap(({ expression }) => keysOfAll(expression));
-    const keys = await this.keys(groupBy.keys, outputs);
-    for (const key of keys) refuseAggregates(key, 'GROUP BY', groupBy.keys[0], this.#scope);
-    return keys.flatMap((key) => (key.kind === 'call' && key.name === 'tuple' ? key.args : key));
+    if (groupBy.kind === 'keys') return groupingOf(await this.#groupKeys(groupBy.keys, outputs), groupBy, this.#scope);
+    const sets: Expression[][] = [];
+    for (const set of groupBy.sets) sets.push(await this.#groupKeys(set, outputs));
+    return { keys: sets.flat(), sets };
   }
 
   /** A bare integer stands for the output in that place. */
@@ -94,33 +110,73 @@ export class Clauses {
   async orderings(items: readonly OrderItem[], outputs: readonly Named[]): Promise<Ordering[]> {
     const orderings: Ordering[] = [];
     for (const { expression: node, descending, nulls, collation, fill } of items) {
-      if (collation !== undefined || fill) throw notSupported(fill ? 'WITH FILL' : 'COLLATE');
       const keys = this.#meansAll(node)
         ? outputs.map(({ expression }) => expression)
         : await this.keys([node], outputs);
-      orderings.push(...keys.map((expression) => ({ expression, descending, nullsFirst: nulls === 'first' })));
+      for (const expression of keys) {
+        const locale = collation === undefined ? undefined : this.#locale(collation, expression, node);
+        orderings.push({
+          expression,
+          descending,
+          nullsFirst: nulls === 'first',
+          collation: locale,
+          fill,
+          written: columnName(node),
+        });
+      }
     }
     return orderings;
   }
 
-  /** The value of LIMIT or OFFSET. */
-  async count(node: Syntax | undefined, absent: number): Promise<number> {
+  async counts(clause: Pick<Select, 'offset' | 'limit'>): Promise<{ offset: number; limit: number }> {
+    return { offset: await this.#count(clause.offset, 0), limit: await this.#count(clause.limit, Infinity) };
+  }
+
+  async #count(node: Syntax | undefined, absent: number): Promise<number> {
     if (!node) return absent;
     const expression = await this.#analyzer.analyze(node);
     const isNumeric =
       inputsOf([expression]).length === 0 &&
+      !needsOperator(expression) &&
       (isInteger(unwrapType(expression.type)) || unwrapType(expression.type).kind === 'Float');
-    const value = isNumeric ? evaluateConstant(expression, this.#scope.context.environment).value : null;
-    if (value === null)
-      throw this.#scope.error('INVALID_LIMIT_EXPRESSION', 'LIMIT and OFFSET need a constant number', node);
-    if (!Number.isInteger(Number(value)) || Number(value) < 0)
-      throw notSupported('A negative or fractional LIMIT or OFFSET');
-    return Number(value);
+    const count = Number(
+      (isNumeric ? evaluateConstant(expression, this.#scope.context.environment).value : null) ?? Number.NaN,
+    );
+    if (Number.isInteger(count) || (count > 0 && count < 1)) return count;
+    throw this.#scope.error(
+      'INVALID_LIMIT_EXPRESSION',
+      'LIMIT and OFFSET need a constant integer, or a fraction below 1',
+      node,
+    );
+  }
+
+  async #matches(node: Syntax): Promise<Match[] | undefined> {
+    if (node.kind === 'matcher') return expandMatcher(node, this.#scope);
+    return isUntuple(node) ? untuple(node, await this.#analyzer.analyze(node.args[0]), this.#scope) : undefined;
+  }
+
+  async #groupKeys(nodes: readonly Syntax[], outputs: readonly Named[]): Promise<Expression[]> {
+    const keys = await this.keys(nodes, outputs);
+    for (const key of keys) refuseAggregates(key, 'GROUP BY', nodes[0], this.#scope);
+    return keys.flatMap((key) => (key.kind === 'call' && key.name === 'tuple' ? key.args : key));
+  }
+
+  #locale(collation: string, { type }: Expression, node: Syntax): string {
+    if (!containsType(type, ({ kind }) => kind === 'String'))
+      throw this.#scope.error('BAD_COLLATION', `COLLATE orders strings, not ${type.name}`, node);
+    const tag = collation.replaceAll('_', '-');
+    const [locale] = /^[a-z]{2,3}(-[a-z]{4})?(-[a-z]{2})?$/i.test(tag) ? Intl.Collator.supportedLocalesOf(tag) : [];
+    if (!locale) throw this.#scope.error('UNSUPPORTED_COLLATION_LOCALE', `Unknown locale ${collation}`, node);
+    return locale;
   }
 
   #meansAll(node: Syntax): boolean {
     if (node.kind !== 'identifier' || node.parts.join('.').toUpperCase() !== 'ALL') return false;
-    return !this.#scope.alias(node.parts[0]) && !findColumn(this.#scope, node.parts);
+    return (
+      this.#scope.context.settings.enable_order_by_all &&
+      !this.#scope.alias(node.parts[0]) &&
+      !findColumn(this.#scope, node.parts)
+    );
   }
 
   /** `t.a` is named `a`, unless that would mean another table's column. */

@@ -1,14 +1,21 @@
 import { isFixed, isNumber, unwrapType } from '@mt/columns';
 import type { Expression as Syntax } from '@mt/sql';
 import type { Expression } from '../expression/expression.js';
-import { findAggregate } from './expressions.js';
+import { findAggregate, findNode } from '../expression/walk.js';
 import type { Scope } from './scope.js';
+
+export function refuseWindows(expression: Expression, clause: string, node: Syntax, scope: Scope): Expression {
+  const call = findNode(expression, ({ kind }) => kind === 'window');
+  if (call?.kind === 'window')
+    throw scope.error('ILLEGAL_AGGREGATION', `The window function ${call.name} cannot stand in ${clause}`, node);
+  return expression;
+}
 
 export function refuseAggregates(expression: Expression, clause: string, node: Syntax, scope: Scope): Expression {
   const aggregate = findAggregate(expression);
   if (aggregate)
     throw scope.error('ILLEGAL_AGGREGATION', `The aggregate function ${aggregate.key} cannot stand in ${clause}`, node);
-  return expression;
+  return refuseWindows(expression, clause, node, scope);
 }
 
 export function requireTruthValue(expression: Expression, clause: string, node: Syntax, scope: Scope): Expression {

@@ -1,17 +1,21 @@
 // Turns the syntax of an expression into a typed one.
-import { decodeUtf8, encodeLatin1, MergeTreeError, notSupported } from '@mt/bytes';
+import { decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import { parseType, quotedFormatter, types } from '@mt/columns';
 import type { Call, Identifier, Lambda, Expression as Syntax } from '@mt/sql';
 import type { Environment } from '../environment.js';
 import { evaluateConstant, makeCall, type OpenLambda } from '../expression/build.js';
 import { type Constant, compound, constant, type Expression, input } from '../expression/expression.js';
-import { findNode, inputsOf } from '../expression/walk.js';
+import { inputsOf, needsOperator } from '../expression/walk.js';
+import { findWindowFunction } from '../window/functions.js';
+import { aggregateName } from './aggregate-names.js';
 import { findColumn, followPath } from './columns.js';
+import { refuseAggregates, refuseWindows } from './conditions.js';
 import { literalConstant } from './literals.js';
-import { expandMatcher, type Match } from './matchers.js';
+import { expandMatcher, isUntuple, type Match, untuple } from './matchers.js';
 import { inList, inRows } from './membership.js';
 import type { Scope } from './scope.js';
 import { MEMBERSHIP_TESTS, SubqueryRows, scalarOf } from './subqueries.js';
+import { windowCall } from './windows.js';
 
 /** What the parameters of the enclosing lambdas stand for. */
 type Bindings = ReadonlyMap<string, Expression>;
@@ -22,10 +26,6 @@ const PARAMETER_PREFIX = '\0parameter';
 
 export function isLambdaParameter(expression: Expression): boolean {
   return expression.kind === 'input' && expression.name.startsWith(PARAMETER_PREFIX);
-}
-
-export function findAggregate(expression: Expression): Expression | undefined {
-  return findNode(expression, ({ kind }) => kind === 'aggregate');
 }
 
 export class ExpressionAnalyzer {
@@ -54,7 +54,8 @@ export class ExpressionAnalyzer {
   }
 
   async analyzeMatch(match: Match): Promise<Expression> {
-    return 'expression' in match ? match.expression : this.analyze(match.syntax);
+    if ('syntax' in match) await this.#subqueries.run(match.syntax);
+    return this.#match(match, NO_BINDINGS);
   }
 
   async constant(node: Syntax, what: string): Promise<Constant> {
@@ -67,7 +68,7 @@ export class ExpressionAnalyzer {
   }
 
   #constant(expression: Expression, node: Syntax, what: string): Constant {
-    if (inputsOf([expression]).length > 0 || findAggregate(expression))
+    if (inputsOf([expression]).length > 0 || needsOperator(expression))
       throw this.#scope.error('BAD_ARGUMENTS', `${what} must be a constant`, node);
     return evaluateConstant(expression, this.#environment);
   }
@@ -138,20 +139,28 @@ export class ExpressionAnalyzer {
     );
   }
 
+  #match(match: Match, bindings: Bindings): Expression {
+    const matched = 'expression' in match ? match.expression : this.#expression(match.syntax, bindings);
+    return (match.applied ?? []).reduce((value, lambda) => this.#body(lambda, [value], bindings), matched);
+  }
+
   #arguments(nodes: readonly Syntax[], bindings: Bindings): Expression[] {
-    const ofMatch = (match: Match): Expression =>
-      'expression' in match ? match.expression : this.#expression(match.syntax, bindings);
-    return nodes.flatMap((node) =>
-      node.kind === 'matcher' ? expandMatcher(node, this.#scope).map(ofMatch) : this.#expression(node, bindings),
-    );
+    const ofMatch = (match: Match): Expression => this.#match(match, bindings);
+    return nodes.flatMap((node) => {
+      if (node.kind === 'matcher') return expandMatcher(node, this.#scope).map(ofMatch);
+      if (!isUntuple(node)) return this.#expression(node, bindings);
+      return untuple(node, this.#expression(node.args[0], bindings), this.#scope).map(ofMatch);
+    });
   }
 
   #call(node: Call, bindings: Bindings): Expression {
     const { name } = node;
-    if (node.over !== undefined) throw notSupported(`The window function ${name}`);
-    if (node.nulls === 'respect') throw notSupported('RESPECT NULLS');
-    const named = this.#scope.alias(name);
-    if (named?.kind === 'lambda') return this.#inline(named, node, bindings);
+    if (node.over !== undefined) return this.#window(node, bindings);
+    const named = this.#scope.namedLambda(name);
+    if (named) return this.#inline(named, node, bindings);
+    if (findWindowFunction(name)) throw this.#scope.error('BAD_ARGUMENTS', `${name} needs an OVER clause`, node);
+    if (name.toLowerCase() === 'grouping') return this.#grouping(node, bindings);
+    if (name === 'indexHint') return constant(1, types.UInt8);
     const { functions, aggregates } = this.#environment.library;
     if (!functions.find(name) && aggregates.has(name)) return this.#aggregate(node, bindings);
     if (node.parameters)
@@ -179,8 +188,9 @@ export class ExpressionAnalyzer {
   }
 
   #lambdaOf(node: Syntax | undefined): Lambda | undefined {
-    const target = node?.kind === 'identifier' ? this.#scope.alias(node.parts.join('.')) : node;
-    return target?.kind === 'lambda' ? target : undefined;
+    if (node?.kind !== 'identifier') return node?.kind === 'lambda' ? node : undefined;
+    const name = node.parts.join('.');
+    return this.#scope.alias(name) || !findColumn(this.#scope, node.parts) ? this.#scope.namedLambda(name) : undefined;
   }
 
   #body({ parameters, body }: Lambda, values: readonly Expression[], bindings: Bindings): Expression {
@@ -220,12 +230,11 @@ export class ExpressionAnalyzer {
     );
   }
 
-  #aggregate(node: Call, bindings: Bindings): Expression {
+  /** The name, arguments and parameters of an aggregate or window function. */
+  #signature(node: Call, bindings: Bindings): { name: string; args: Expression[]; parameters: string[] } {
     const countsRows = /^count(State)?$/i.test(node.name) && node.args[0]?.kind === 'matcher';
     const args = countsRows ? [] : this.#arguments(node.args, bindings);
-    const nested = args.map(findAggregate).find(Boolean);
-    if (nested)
-      throw this.#scope.error('ILLEGAL_AGGREGATION', `The aggregate function ${nested.key} is inside another`, node);
+    for (const argument of args) refuseWindows(argument, node.name, node, this.#scope);
     const parameters = (node.parameters ?? []).map((parameter) => {
       const { value, type } = this.#constant(
         this.#expression(parameter, bindings),
@@ -234,14 +243,38 @@ export class ExpressionAnalyzer {
       );
       return decodeUtf8(encodeLatin1(quotedFormatter(type, 'UTC')(value)));
     });
+    return { name: aggregateName(node, this.#scope.context), args, parameters };
+  }
+
+  #aggregate(node: Call, bindings: Bindings): Expression {
+    const { name, args, parameters } = this.#signature(node, bindings);
+    for (const argument of args) refuseAggregates(argument, node.name, node, this.#scope);
     return this.#located(node, () => {
       const { resultType } = this.#environment.library.aggregates.bind(
-        node.name,
+        name,
         args.map(({ type }) => type),
         parameters,
       );
-      return compound({ kind: 'aggregate', name: node.name, args, parameters, type: resultType });
+      return compound({ kind: 'aggregate', name, args, parameters, type: resultType });
     });
+  }
+
+  /** It is like an aggregate in where it may stand, and planning replaces it. */
+  #grouping(node: Call, bindings: Bindings): Expression {
+    const args = this.#arguments(node.args, bindings);
+    if (args.length === 0) throw this.#scope.error('TOO_FEW_ARGUMENTS_FOR_FUNCTION', 'GROUPING needs a key', node);
+    return compound({ kind: 'aggregate', name: 'grouping', args, parameters: [], type: types.UInt64 });
+  }
+
+  #window(node: Call, bindings: Bindings): Expression {
+    const { name, args, parameters } = this.#signature(node, bindings);
+    return this.#located(node, () =>
+      windowCall({ ...node, name }, args, parameters, this.#scope, {
+        expressions: (key) =>
+          this.#arguments([key], bindings).map((each) => refuseWindows(each, 'a window', key, this.#scope)),
+        constant: (offset, what) => this.#constant(this.#expression(offset, bindings), offset, what),
+      }),
+    );
   }
 
   #membership(node: Call, bindings: Bindings): Expression {

@@ -1,13 +1,14 @@
 // Plans one table, table function or subquery after FROM or JOIN.
 
 import { notSupported } from '@mt/bytes';
-import type { CommonTable, TableExpression, TableName } from '@mt/sql';
+import type { TableExpression } from '@mt/sql';
 import type { TableSource } from '../context.js';
 import { convert } from '../expression/build.js';
 import { input } from '../expression/expression.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 import type { ExpressionAnalyzer } from './expressions.js';
+import { recursiveRelation } from './recursion.js';
 import { withSample } from './sample.js';
 import { Scope, type ScopeTable } from './scope.js';
 
@@ -49,18 +50,20 @@ function planSubquery({ plan, outputs }: QueryPlan, names: readonly string[] | u
   return { plan: computed(plan, unique), columns };
 }
 
-/** A common table sees those declared with it, but not itself. */
-function findCommonTable(
-  { database, name }: TableName,
-  scope: Scope | undefined,
-): { table: CommonTable; scope: Scope } | undefined {
-  if (!scope || database !== undefined) return undefined;
+/** A common table sees those declared with it, and itself only under WITH RECURSIVE. */
+async function planCommonTable(name: string, scope: Scope | undefined, user: Scope): Promise<Planned | undefined> {
+  if (!scope) return undefined;
+  const working = scope.workingTables.get(name);
+  if (working) return planRelation(working, false);
   const table = scope.commonTables.get(name);
-  if (!table) return findCommonTable({ name }, scope.parent);
+  if (!table) return planCommonTable(name, scope.parent, user);
   const outside = new Scope(scope.context, scope.planQuery, scope.parent, scope.depth);
+  outside.isRecursive = scope.isRecursive;
   for (const [alias, node] of scope.withAliases) outside.withAliases.set(alias, node);
   for (const other of scope.commonTables.values()) if (other !== table) outside.commonTables.set(other.name, other);
-  return { table, scope: outside };
+  const recursive = scope.isRecursive ? await recursiveRelation(table, outside) : undefined;
+  if (recursive) return planRelation(recursive, false);
+  return planSubquery(await scope.planQuery(table.query, outside), table.columnNames, user);
 }
 
 async function planSource(source: TableSource, node: TableExpression, scope: Scope): Promise<Planned> {
@@ -95,10 +98,10 @@ async function planUnnamed(
       analyzer.constant(source.call.args[index], `An argument of ${source.call.name}`);
     return planSource(await scope.context.tableFunction(source.call, argument), node, scope);
   }
-  const common = findCommonTable(source.table, scope);
+  const common =
+    source.table.database === undefined ? await planCommonTable(source.table.name, scope, scope) : undefined;
   if (common && node.sample) throw notSupported('SAMPLE on a subquery');
-  if (common)
-    return planSubquery(await scope.planQuery(common.table.query, common.scope), common.table.columnNames, scope);
+  if (common) return common;
   const stored = await scope.context.table(source.table);
   return { ...(await planSource(stored, node, scope)), database: stored.database };
 }

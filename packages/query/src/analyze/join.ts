@@ -1,10 +1,10 @@
 import { notSupported } from '@mt/bytes';
-import { canBeNullable, commonType, type DataType, nullableType, unwrapType } from '@mt/columns';
+import { canBeNullable, commonType, type DataType, type Field, nullableType, types, unwrapType } from '@mt/columns';
 import type { Join } from '@mt/sql';
 import { convert, makeCall } from '../expression/build.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
 import { conjunctsOf } from '../expression/walk.js';
-import { withJoinCondition } from '../plan/join-conditions.js';
+import { withJoinCondition, withNearest } from '../plan/join-conditions.js';
 import { computed, type JoinPlan, type Plan } from '../plan/plan.js';
 import { findColumn } from './columns.js';
 import { refuseAggregates, requireTruthValue } from './conditions.js';
@@ -13,12 +13,48 @@ import { planTable } from './from.js';
 import { literalConstant } from './literals.js';
 import type { Scope, ScopeTable } from './scope.js';
 
-function joinKind({ type, strictness = 'all' }: Join): Pick<JoinPlan, 'type' | 'strictness'> {
-  if (type === 'cross' || type === 'comma') return { type: 'inner', strictness: 'all' };
-  if (type === 'paste' || strictness === 'asof' || (strictness !== 'all' && (type === 'right' || type === 'full'))) {
-    throw notSupported(`${strictness === 'all' ? '' : `${strictness} `}${type} JOIN`.toUpperCase());
-  }
-  return { type, strictness };
+function joinKind(node: Join, scope: Scope): Pick<JoinPlan, 'type' | 'strictness'> {
+  const { type } = node;
+  if (type === 'cross' || type === 'comma' || type === 'paste') return { type: 'inner', strictness: 'all' };
+  const strictness = node.strictness ?? scope.context.settings.join_default_strictness.toLowerCase();
+  if (strictness === '')
+    throw scope.error('EXPECTED_ALL_OR_ANY', 'Write ALL or ANY, or set join_default_strictness', node);
+  if ((strictness !== 'all' && type === 'full') || (strictness === 'asof' && type === 'right'))
+    throw notSupported(`${strictness} ${type} JOIN`.toUpperCase());
+  return { type, strictness: strictness === 'asof' ? 'all' : (strictness as JoinPlan['strictness']) };
+}
+
+/** A right join in which each right row has at most one match is a left join of the other table. */
+function withSidesSwapped(join: JoinPlan): JoinPlan {
+  return {
+    ...join,
+    type: 'left',
+    input: join.right,
+    right: join.input,
+    leftFields: join.rightFields,
+    rightFields: join.leftFields,
+  };
+}
+
+/** PASTE JOIN pairs rows by their numbers. */
+function pasted(join: JoinPlan, joinNumber: number): JoinPlan {
+  const [left, right] = ['left', 'right'].map((side) => ({ name: `\0${side} row${joinNumber}`, type: types.UInt64 }));
+  const frame = { unit: 'rows', start: { side: 'current' }, end: { side: 'current' } } as const;
+  const numbered = (plan: Plan, field: Field): Plan => ({
+    kind: 'window',
+    input: plan,
+    partitionKeys: [],
+    orderKeys: [],
+    calls: [{ ...field, functionName: 'row_number', parameters: [], args: [], frame }],
+  });
+  return {
+    ...join,
+    input: numbered(join.input, left),
+    right: numbered(join.right, right),
+    leftKeys: [input(left)],
+    rightKeys: [input(right)],
+    rightFields: [...join.rightFields, right],
+  };
 }
 
 /**
@@ -66,7 +102,8 @@ async function usingConditions(
     const own = (item.kind === 'identifier' && findColumn(scope, item.parts)) || (await analyzer.analyze(item));
     const type = commonType([own.type, other.type]);
     const [first, second] = [own, other].map((side) => convert(side, type, environment));
-    conditions.push(makeCall('equals', [first, second], environment));
+    const isNearest = node.strictness === 'asof' && item === node.using?.at(-1);
+    conditions.push(makeCall(isNearest ? 'greaterOrEquals' : 'equals', [first, second], environment));
     const either = (): Expression =>
       convert(makeCall('if', [hasLeftRow, first, second], environment), type, environment);
     scope.joinedColumns.set(name, node.type === 'right' || node.type === 'full' ? either() : first);
@@ -76,7 +113,7 @@ async function usingConditions(
 }
 
 export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyzer: ExpressionAnalyzer): Promise<Plan> {
-  const kind = joinKind(node);
+  const kind = joinKind(node, scope);
   const number = scope.tables.length;
   const right = await planTable(node.table, scope, analyzer);
   const keepsRight = kind.type === 'right' || kind.type === 'full';
@@ -111,8 +148,9 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
     rightKeys: [],
     conditions: [],
   };
-  return conditions.reduce(
-    (result, condition) => withJoinCondition(result, condition, scope.context.environment),
-    join,
-  );
+  if (node.type === 'paste') return pasted(join, number);
+  const { environment } = scope.context;
+  const oriented = kind.type === 'right' && kind.strictness !== 'all' ? withSidesSwapped(join) : join;
+  const joined = conditions.reduce((result, condition) => withJoinCondition(result, condition, environment), oriented);
+  return node.strictness === 'asof' ? withNearest(joined, environment) : joined;
 }

@@ -1,6 +1,15 @@
 // Expands `*`, `t.*` and `COLUMNS(…)`.
-import { notSupported } from '@mt/bytes';
-import { formatExpression, identifier, type Matcher, type Expression as Syntax, type Transformer } from '@mt/sql';
+import { unwrapType } from '@mt/columns';
+import {
+  type Call,
+  columnName,
+  formatExpression,
+  identifier,
+  type Lambda,
+  type Matcher,
+  type Expression as Syntax,
+  type Transformer,
+} from '@mt/sql';
 import { makeCall } from '../expression/build.js';
 import type { Expression } from '../expression/expression.js';
 import { findColumn, startsWithQualifier } from './columns.js';
@@ -8,7 +17,11 @@ import { literalConstant } from './literals.js';
 import type { Scope, ScopeTable } from './scope.js';
 
 /** A matched column: the name that its result has, and either what it is or the syntax that says so. */
-export type Match = { readonly name: string } & ({ readonly expression: Expression } | { readonly syntax: Syntax });
+export type Match = {
+  readonly name: string;
+  /** The functions of APPLY, in turn. */
+  readonly applied?: readonly Lambda[];
+} & ({ readonly expression: Expression } | { readonly syntax: Syntax });
 
 function matchesPattern(name: string, pattern: string, scope: Scope): boolean {
   const found = makeCall('match', [literalConstant(name), literalConstant(pattern)], scope.context.environment);
@@ -53,8 +66,44 @@ function qualifiedColumns(matcher: Matcher, scope: Scope): Match[] {
   }));
 }
 
+const APPLIED = '\0applied';
+
+function renamed(node: Syntax, parameter: string, name: string): Syntax {
+  if (node.kind === 'call') return { ...node, args: node.args.map((argument) => renamed(argument, parameter, name)) };
+  return node.kind === 'identifier' && node.parts.join('.') === parameter ? identifier(name) : node;
+}
+
+function applyTo(match: Match, applied: Call | Lambda): Match {
+  const lambda: Lambda =
+    applied.kind === 'lambda'
+      ? applied
+      : { kind: 'lambda', parameters: [APPLIED], body: { ...applied, args: [identifier(APPLIED)] } };
+  const name = columnName(renamed(lambda.body, lambda.parameters[0], 'applied__')).replaceAll(
+    'applied__',
+    () => match.name,
+  );
+  return { ...match, name, applied: [...(match.applied ?? []), lambda] };
+}
+
+export function isUntuple(node: Syntax): node is Call {
+  return node.kind === 'call' && node.name === 'untuple' && node.args.length === 1;
+}
+
+/** The elements of the tuple that `untuple` was given. */
+export function untuple(node: Call, tuple: Expression, scope: Scope): Match[] {
+  const type = unwrapType(tuple.type);
+  if (type.kind !== 'Tuple') throw scope.error('UNSUPPORTED_METHOD', `untuple takes a tuple, not ${type.name}`, node);
+  return type.elements.map((_, index) => {
+    const member = type.names?.[index] ?? String(index + 1);
+    return {
+      name: node.alias ? `${node.alias}.${member}` : `tupleElement(${columnName(node.args[0])}, '${member}')`,
+      expression: makeCall('tupleElement', [tuple, literalConstant(BigInt(index + 1))], scope.context.environment),
+    };
+  });
+}
+
 function transform(matches: Match[], transformer: Transformer, scope: Scope): Match[] {
-  if (transformer.kind === 'apply') throw notSupported('APPLY');
+  if (transformer.kind === 'apply') return matches.map((match) => applyTo(match, transformer.function));
   const names = transformer.kind === 'except' ? transformer.names : transformer.replacements.map(({ alias }) => alias);
   const missing = names.find((name) => !matches.some((match) => match.name === name));
   if (transformer.strict && missing !== undefined)

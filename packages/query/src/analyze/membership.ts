@@ -22,7 +22,7 @@ import {
 } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { fold, makeCall } from '../expression/build.js';
-import { type Constant, compound, type Expression } from '../expression/expression.js';
+import { type Constant, compound, type Expression, type Membership } from '../expression/expression.js';
 
 interface Typed {
   readonly value: Value;
@@ -72,6 +72,13 @@ function membership(
     isNullable(operand.type) && !context.settings.transform_null_in ? nullableType(types.UInt8) : types.UInt8;
   const type = operand.type.kind === 'LowCardinality' ? lowCardinalityType(plain) : plain;
   return fold(compound({ kind: 'membership', args: [operand], members, setKey, negated, type }), context.environment);
+}
+
+/** The same test, of an operand that has become Nullable since it had the type `before`. */
+export function withNullableOperand(test: Membership, before: DataType, context: QueryContext): Expression {
+  const [operand] = test.args;
+  const members = columnFromValues(operand.type, columnValues(test.members, before));
+  return membership(operand, members, test.setKey, test.negated, context);
 }
 
 function nesting(outerType: DataType): number {

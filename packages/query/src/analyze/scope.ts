@@ -1,9 +1,10 @@
 import { type ErrorName, MergeTreeError } from '@mt/bytes';
 import type { DataType } from '@mt/columns';
-import { type CommonTable, locate, type Query, type Expression as Syntax } from '@mt/sql';
+import { type CommonTable, type Lambda, locate, type Query, type Expression as Syntax, type Window } from '@mt/sql';
 import type { QueryContext } from '../context.js';
 import type { Expression } from '../expression/expression.js';
 import type { QueryPlan } from '../plan/plan.js';
+import type { Relation } from '../relation.js';
 
 export interface ScopeColumn {
   readonly name: string;
@@ -35,6 +36,11 @@ export class Scope {
   readonly aliases = new Map<string, Syntax>();
   readonly withAliases = new Map<string, Syntax>();
   readonly commonTables = new Map<string, CommonTable>();
+  /** Whether the common tables may use themselves. */
+  isRecursive = false;
+  /** Inside a recursive table's query, its name stands for the rows of the last round. */
+  readonly workingTables = new Map<string, Relation>();
+  readonly windows = new Map<string, Window>();
   /** Plans a subquery. It is passed in, since expressions and queries hold each other. */
   readonly planQuery: (query: Query, parent: Scope) => Promise<QueryPlan>;
 
@@ -52,6 +58,12 @@ export class Scope {
 
   alias(name: string): Syntax | undefined {
     return this.aliases.get(name) ?? this.parent?.inheritedAlias(name);
+  }
+
+  /** A lambda that can be called by this name. */
+  namedLambda(name: string): Lambda | undefined {
+    const aliased = this.alias(name);
+    return aliased?.kind === 'lambda' ? aliased : this.context.userFunction?.(name);
   }
 
   inheritedAlias(name: string): Syntax | undefined {

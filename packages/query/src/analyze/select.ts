@@ -1,28 +1,19 @@
-import { notSupported } from '@mt/bytes';
-import type { Select } from '@mt/sql';
-import { type Expression, input } from '../expression/expression.js';
+import type { Select, Expression as Syntax } from '@mt/sql';
+import type { Expression } from '../expression/expression.js';
+import { findAggregate, needsOperator } from '../expression/walk.js';
 import type { Plan, QueryPlan } from '../plan/plan.js';
 import { oneRow } from '../sources/blocks.js';
 import { planAggregation } from './aggregation.js';
 import { declareAliases } from './aliases.js';
 import { planArrayJoin } from './array-join.js';
-import { Clauses, type Ordering } from './clauses.js';
-import { ExpressionAnalyzer, findAggregate } from './expressions.js';
+import { Clauses } from './clauses.js';
+import { ExpressionAnalyzer } from './expressions.js';
+import { planFinish, type SelectAnalysis } from './finish.js';
 import { planRelation, planTable } from './from.js';
 import { planJoin } from './join.js';
 import type { Scope } from './scope.js';
 import { Stage } from './stage.js';
-
-function refuseUnsupported(select: Select): void {
-  const unsupported = {
-    'WITH RECURSIVE': select.recursive,
-    'WITH TOTALS': select.withTotals,
-    QUALIFY: select.qualify,
-    INTERPOLATE: select.interpolate,
-    'WITH TIES': select.withTies,
-  };
-  for (const [clause, isUsed] of Object.entries(unsupported)) if (isUsed) throw notSupported(clause);
-}
+import { planWindows } from './windows.js';
 
 async function planFrom(select: Select, scope: Scope, analyzer: ExpressionAnalyzer): Promise<Plan> {
   const implied = () => {
@@ -41,71 +32,61 @@ async function planFrom(select: Select, scope: Scope, analyzer: ExpressionAnalyz
   return plan;
 }
 
-/** The expressions that are computed after WHERE, or after GROUP BY if there is one. */
-interface Finish {
-  readonly results: readonly Expression[];
-  readonly orderings: readonly Ordering[];
-  readonly limitByKeys: readonly Expression[];
+/** The arguments of each `indexHint` among the operands of an AND. */
+function indexHintsIn(node: Syntax | undefined): Syntax[] {
+  if (node?.kind !== 'call') return [];
+  if (node.name === 'indexHint') return [...node.args];
+  return node.name === 'and' ? node.args.flatMap(indexHintsIn) : [];
 }
 
-/** DISTINCT, ORDER BY, LIMIT BY and LIMIT, in that order. Gives what each result is in the plan's rows. */
-async function planFinish(select: Select, stage: Stage, finish: Finish, clauses: Clauses): Promise<Expression[]> {
-  const results = finish.results.map((result) => stage.lift(result));
-  const sortKeys = finish.orderings.map(({ expression }) => stage.lift(expression));
-  const limitByKeys = finish.limitByKeys.map((key) => stage.lift(key));
-  const [resultFields, sortFields, limitByFields] = [results, sortKeys, limitByKeys].map((list) => stage.compute(list));
-  const [offset, limit] = [await clauses.count(select.offset, 0), await clauses.count(select.limit, Infinity)];
-  if (select.distinct) stage.plan = { kind: 'limitBy', input: stage.plan, keys: resultFields, offset: 0, limit: 1 };
-  if (sortFields.length > 0) {
-    const keys = finish.orderings.map(({ descending, nullsFirst }, index) => ({
-      ...sortFields[index],
-      descending,
-      nullsFirst,
-    }));
-    stage.plan = { kind: 'sort', input: stage.plan, keys, limit: select.limitBy ? Infinity : offset + limit };
-  }
-  if (select.limitBy) {
-    const counts = {
-      offset: await clauses.count(select.limitBy.offset, 0),
-      limit: await clauses.count(select.limitBy.limit, Infinity),
-    };
-    stage.plan = { kind: 'limitBy', input: stage.plan, keys: limitByFields, ...counts };
-  }
-  if (offset > 0 || limit < Infinity) stage.plan = { kind: 'limit', input: stage.plan, offset, limit };
-  return results.map((result, index) => (result.kind === 'constant' ? result : input(resultFields[index])));
-}
-
-export async function planSelect(select: Select, scope: Scope): Promise<QueryPlan> {
-  refuseUnsupported(select);
-  declareAliases(select, scope);
-  const { environment } = scope.context;
-  const analyzer = new ExpressionAnalyzer(scope);
-  const clauses = new Clauses(scope, analyzer);
-  let stage = new Stage(await planFrom(select, scope, analyzer), environment);
-
-  const outputs = await clauses.outputs(select.columns);
+async function planWhere(stage: Stage, { select, clauses, analyzer }: SelectAnalysis): Promise<void> {
   const filters = [
     await clauses.condition(select.prewhere, 'PREWHERE'),
     await clauses.condition(select.where, 'WHERE'),
   ];
   for (const filter of filters) if (filter) stage.filter(filter);
-  const groupKeys = await clauses.groupKeys(select, outputs);
+  for (const node of [select.prewhere, select.where].flatMap(indexHintsIn)) {
+    const hint = await analyzer.analyze(node);
+    if (!needsOperator(hint)) stage.plan = { kind: 'filter', input: stage.plan, conditions: [], hints: [hint] };
+  }
+}
+
+export async function planSelect(select: Select, scope: Scope): Promise<QueryPlan> {
+  declareAliases(select, scope);
+  const { environment } = scope.context;
+  const analyzer = new ExpressionAnalyzer(scope);
+  const clauses = new Clauses(scope, analyzer);
+  const analysis = { select, scope, analyzer, clauses };
+  let stage = new Stage(await planFrom(select, scope, analyzer), environment);
+
+  const outputs = await clauses.outputs(select.columns);
+  await planWhere(stage, analysis);
+  const grouping = await clauses.grouping(select, outputs);
   const having = await clauses.condition(select.having, 'HAVING');
+  const qualify = await clauses.condition(select.qualify, 'QUALIFY');
   const orderings = await clauses.orderings(select.orderBy, outputs);
   const limitByKeys = await clauses.keys(select.limitBy?.keys ?? [], outputs);
 
-  const later = [...outputs, ...orderings].map(({ expression }) => expression).concat(limitByKeys, having ?? []);
-  const aggregation =
-    groupKeys || later.some(findAggregate) ? planAggregation(stage, groupKeys ?? [], later, scope) : undefined;
+  const last = [...outputs, ...orderings].map(({ expression }) => expression).concat(limitByKeys, qualify ?? []);
+  const later = last.concat(having ?? []);
+  const isGrouped = grouping !== undefined || later.some(findAggregate);
+  if (select.withTotals && !isGrouped) throw scope.error('NOT_IMPLEMENTED', 'WITH TOTALS needs an aggregation', select);
+  const aggregation = isGrouped
+    ? planAggregation(stage, grouping ?? { keys: [] }, { later, having }, select, scope)
+    : undefined;
   if (aggregation) stage = new Stage(aggregation.plan, environment);
   const overGroups = (expression: Expression): Expression => aggregation?.overGroups(expression) ?? expression;
   if (having) stage.filter(overGroups(having));
 
+  const overWindows = planWindows(stage, last.map(overGroups));
+  const rewrite = (expression: Expression): Expression => overWindows(overGroups(expression));
+  if (qualify) stage.filter(rewrite(qualify));
   const finish = {
-    results: outputs.map(({ expression }) => overGroups(expression)),
-    orderings: orderings.map((ordering) => ({ ...ordering, expression: overGroups(ordering.expression) })),
-    limitByKeys: limitByKeys.map(overGroups),
+    outputs: outputs.map((output) => ({ ...output, expression: rewrite(output.expression) })),
+    orderings: orderings.map((ordering) => ({ ...ordering, expression: rewrite(ordering.expression) })),
+    limitByKeys: limitByKeys.map(rewrite),
+    isGrouped,
   };
-  const results = await planFinish(select, stage, finish, clauses);
-  return { plan: stage.plan, outputs: outputs.map(({ name }, index) => ({ name, expression: results[index] })) };
+  const results = await planFinish(stage, finish, analysis);
+  return { plan: stage.plan, outputs: results };
 }

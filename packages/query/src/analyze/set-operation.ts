@@ -8,10 +8,13 @@ import { inRows } from './membership.js';
 import type { Scope } from './scope.js';
 
 function isDistinct(node: SetOperation, scope: Scope): boolean {
-  const mode =
-    node.mode ?? (node.operator === 'union' ? scope.context.settings.union_default_mode.toLowerCase() : 'all');
+  const mode = node.mode ?? scope.context.settings[`${node.operator}_default_mode`].toLowerCase();
   if (mode === '')
-    throw scope.error('EXPECTED_ALL_OR_DISTINCT', 'Write UNION ALL or UNION DISTINCT, or set union_default_mode', node);
+    throw scope.error(
+      'EXPECTED_ALL_OR_DISTINCT',
+      `Write ALL or DISTINCT after ${node.operator.toUpperCase()}, or set ${node.operator}_default_mode`,
+      node,
+    );
   return mode === 'distinct';
 }
 
@@ -33,6 +36,7 @@ async function filterByRows(
 export async function planSetOperation(node: SetOperation, scope: Scope): Promise<QueryPlan> {
   // The WITH clause of the first query serves the others too.
   const [first] = node.queries;
+  scope.isRecursive = first.kind === 'select' && first.recursive;
   for (const item of first.kind === 'select' ? first.with : []) {
     if (item.kind === 'commonTable') scope.commonTables.set(item.name, item);
     else if (item.alias !== undefined) scope.withAliases.set(item.alias, item);

@@ -5,6 +5,7 @@ import { collectRows } from '../execute/run.js';
 import { type Constant, constant } from '../expression/expression.js';
 import { findColumn } from './columns.js';
 import type { Scope } from './scope.js';
+import { resolveWindow } from './windows.js';
 
 export const MEMBERSHIP_TESTS: ReadonlyMap<string, { negated: boolean }> = new Map([
   ['in', { negated: false }],
@@ -53,11 +54,13 @@ export class SubqueryRows {
       }
     }
     if (node.kind !== 'call') return;
-    const named = this.#scope.alias(node.name);
+    const named = this.#scope.namedLambda(node.name);
+    const window = node.over === undefined ? undefined : resolveWindow(node.over, this.#scope);
     for (const [index, child] of [
       ...node.args,
       ...(node.parameters ?? []),
-      ...(named?.kind === 'lambda' ? [named] : []),
+      ...(named ? [named] : []),
+      ...(window ? [...window.partitionBy, ...window.orderBy.map(({ expression }) => expression)] : []),
     ].entries()) {
       await this.run(child, index === 1 && MEMBERSHIP_TESTS.has(node.name) ? Infinity : 2);
     }

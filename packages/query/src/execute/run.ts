@@ -1,26 +1,37 @@
 // Runs a plan: each node becomes steps on the flow of the one below it, or ends that flow and begins another.
 import { type ActorHandle, localActor, portable } from '@mt/bytes';
-import { type Block, concatBlocks, type Field, sliceBlock } from '@mt/columns';
+import { type Block, concatBlocks, type Field, repeatValue } from '@mt/columns';
 import type { QueryContext } from '../context.js';
-import { type Expression, fieldOf, type Named } from '../expression/expression.js';
+import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
 import { inputsOf } from '../expression/walk.js';
 import {
   type AggregatePlan,
   computed,
+  type FillPlan,
   type JoinPlan,
   type LimitPlan,
   type Plan,
   type QueryPlan,
+  type RegroupPlan,
   type ScanPlan,
+  type SingleRowPlan,
   type SortPlan,
+  type WindowPlan,
 } from '../plan/plan.js';
 import { pushHints } from '../plan/push-hints.js';
+import { totalsOf } from '../plan/totals.js';
 import { conditionOf } from '../prune/condition.js';
 import type { Scan } from '../relation.js';
 import { batchRowsFor, rowBytes } from './cost.js';
+import { Extremes } from './extremes.js';
+import { fillRows } from './fill.js';
 import { type Assignment, Flow } from './flow.js';
+import { bindAggregates } from './grouping/group-table.js';
+import { Regrouping } from './grouping/regroup.js';
 import { Lane, openLane } from './lane.js';
+import { keptRange, needsRowCount, rowsBetween } from './limit.js';
 import { sortBlocks } from './sort.js';
+import { addWindowColumns } from './window.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
 const FEWEST_PARALLEL_BYTES = 2 ** 21;
@@ -62,6 +73,8 @@ class Run {
   readonly #context: QueryContext;
   readonly #lanes: ActorHandle<Lane>[] = [];
   readonly #scans: Scan[] = [];
+  /** Kept for the totals, which are made of the same states after the other rows. */
+  readonly #finestGroups = new Map<RegroupPlan, Block>();
 
   constructor(context: QueryContext) {
     this.#context = context;
@@ -120,6 +133,14 @@ class Run {
         return this.#join(plan, demand);
       case 'aggregate':
         return this.#aggregate(plan, demand);
+      case 'regroup':
+      case 'totals':
+      case 'defaults':
+        return this.#localFlow(this.#regrouped(plan, fields));
+      case 'window':
+        return this.#windowed(plan, demand);
+      case 'fill':
+        return this.#filled(plan, fields);
       case 'sort':
         return this.#localFlow(this.#sorted(plan, fields));
       case 'limit':
@@ -134,7 +155,7 @@ class Run {
     return new Flow(lanes, assignments, () => this.#context.checkCancelled());
   }
 
-  #localFlow(blocks: AsyncIterable<Block>): Flow {
+  #localFlow(blocks: AsyncIterable<Block> | Iterable<Block>): Flow {
     async function* assignments(): AsyncGenerator<Assignment> {
       for await (const block of blocks) yield { unit: { kind: 'block', block } };
     }
@@ -167,7 +188,16 @@ class Run {
   }
 
   async #join({ input, right, ...step }: JoinPlan, { fields, oneLane }: Demand): Promise<Flow> {
-    const wanted = fieldsBelow(fields, [], [...step.leftKeys, ...step.rightKeys, ...step.conditions]);
+    const wanted = fieldsBelow(
+      fields,
+      [],
+      [
+        ...step.leftKeys,
+        ...step.rightKeys,
+        ...step.conditions,
+        ...(step.nearest ? [step.nearest.left, step.nearest.right] : []),
+      ],
+    );
     const isRight = ({ name }: Field): boolean => step.rightFields.some((field) => field.name === name);
     const rightRows = concatBlocks(
       wanted.filter(isRight),
@@ -184,25 +214,19 @@ class Run {
   }
 
   async #aggregate(
-    { input, keys, aggregates: all, alwaysHasRow }: AggregatePlan,
+    { input, keys, aggregates: all, alwaysHasRow, keepsStates }: AggregatePlan,
     { fields, oneLane }: Demand,
   ): Promise<Flow> {
     const aggregates = all.filter(({ name }) => fields.some((field) => field.name === name));
-    const { aggregates: catalog } = this.#context.environment.library;
-    const dependsOnOrder = aggregates.some(
-      ({ call }) =>
-        catalog.bind(
-          call.name,
-          call.args.map(({ type }) => type),
-          call.parameters,
-        ).dependsOnOrder,
+    const dependsOnOrder = bindAggregates({ aggregates }, this.#context.environment).some(
+      (each) => each.dependsOnOrder,
     );
     const expressions = [...keys.map(({ expression }) => expression), ...aggregates.flatMap(({ call }) => call.args)];
     const below = await this.#flow(input, {
       fields: fieldsBelow([], [], expressions),
       oneLane: dependsOnOrder ? 'ifOrdered' : undefined,
     });
-    const flow = await below.aggregate({ keys, aggregates, alwaysHasRow });
+    const flow = await below.aggregate({ keys, aggregates, alwaysHasRow, keepsStates });
     return oneLane === 'always' && flow.laneCount > 1 ? this.#localFlow(flow.blocks(fields)) : flow;
   }
 
@@ -210,21 +234,55 @@ class Run {
     if (limit === 0) return;
     const fields = distinctFields([...wanted, ...keys]);
     const flow = await this.#flow(input, { fields });
-    const blocks = await (limit <= MOST_TOP_ROWS
+    const blocks = await (limit <= MOST_TOP_ROWS && keys.every(({ collation }) => collation === undefined)
       ? flow.topRows({ keys, limit, fields })
       : collect(flow.blocks(fields)));
     yield* await sortBlocks(blocks, fields, keys, limit);
   }
 
-  async *#limited({ input, offset, limit }: LimitPlan, fields: readonly Field[]): AsyncGenerator<Block> {
-    if (limit === 0) return;
-    let position = 0;
-    for await (const block of this.blocks(input, { fields, rowLimit: offset + limit })) {
-      const [start, end] = [Math.max(offset - position, 0), Math.min(offset + limit - position, block.rowCount)];
-      if (start < end) yield end - start === block.rowCount ? block : sliceBlock(block, start, end);
-      position += block.rowCount;
-      if (position >= offset + limit) return;
+  async *#regrouped(plan: RegroupPlan | SingleRowPlan, fields: readonly Field[]): AsyncGenerator<Block> {
+    if (plan.kind === 'defaults')
+      return yield { rowCount: 1, fields, columns: fields.map(({ type }) => repeatValue(type, 1)) };
+    const groups = plan.kind === 'totals' ? plan.groups : plan;
+    const regrouping = new Regrouping(groups, this.#context.environment);
+    const { stateFields } = regrouping;
+    const finest =
+      this.#finestGroups.get(groups) ??
+      concatBlocks(stateFields, await collect(this.blocks(groups.input, { fields: stateFields })));
+    this.#finestGroups.set(groups, finest);
+    yield* plan.kind === 'totals' ? [regrouping.totals(finest, fields)] : regrouping.groups(finest, fields);
+  }
+
+  async #windowed(plan: WindowPlan, demand: Demand): Promise<Flow> {
+    const calls = plan.calls.filter(({ name }) => demand.fields.some((field) => field.name === name));
+    if (calls.length === 0) return this.#flow(plan.input, demand);
+    const used = [...plan.partitionKeys, ...plan.orderKeys, ...calls.flatMap(({ args }) => args)];
+    const blocks = await collect(
+      this.blocks(plan.input, { fields: fieldsBelow(demand.fields, calls, used.map(input)) }),
+    );
+    return this.#localFlow(await addWindowColumns({ ...plan, calls }, blocks, this.#context.environment));
+  }
+
+  #filled(plan: FillPlan, wanted: readonly Field[]): Flow {
+    const interpolated = plan.interpolations.map(fieldOf);
+    const fields = fieldsBelow(
+      [...wanted, ...plan.prefix, ...plan.keys, ...interpolated],
+      [],
+      plan.interpolations.map(({ expression }) => expression),
+    );
+    return this.#localFlow(fillRows(plan, this.blocks(plan.input, { fields }), fields, this.#context.environment));
+  }
+
+  async *#limited(plan: LimitPlan, wanted: readonly Field[]): AsyncGenerator<Block> {
+    const { offset, limit, tieKeys } = plan;
+    const fields = distinctFields([...wanted, ...(tieKeys ?? [])]);
+    if (needsRowCount(plan)) {
+      const blocks = await collect(this.blocks(plan.input, { fields }));
+      const rowCount = blocks.reduce((total, block) => total + block.rowCount, 0);
+      return yield* rowsBetween(blocks, keptRange(plan, rowCount), tieKeys);
     }
+    const blocks = this.blocks(plan.input, { fields, rowLimit: tieKeys ? undefined : offset + limit });
+    yield* rowsBetween(blocks, [offset, offset + limit], tieKeys);
   }
 
   async *#chained(inputs: readonly Plan[], { fields, rowLimit }: Demand): AsyncGenerator<Block> {
@@ -243,14 +301,29 @@ export function resultFields({ outputs }: QueryPlan): Field[] {
   return outputs.map(fieldOf);
 }
 
+/** The rows that come beside a result. They are there once all of its blocks have been read. */
+export interface Summary {
+  totals?: Block;
+  /** The least and the greatest values, under the setting `extremes`. */
+  extremes?: Block;
+}
+
 /** The rows of a query, in blocks that are the caller's to keep. Ending the iteration frees all that it holds. */
-export async function* runQuery(query: QueryPlan, context: QueryContext): AsyncGenerator<Block> {
+export async function* runQuery(query: QueryPlan, context: QueryContext, summary?: Summary): AsyncGenerator<Block> {
   const outputs = query.outputs.map(({ expression }, index) => ({ name: `\0result${index}`, expression }));
-  const fields = resultFields(query);
+  const [fields, demand] = [resultFields(query), { fields: outputs.map(fieldOf) }];
+  const plan = pushHints(computed(query.plan, outputs));
+  const extremes = summary && context.settings.extremes ? new Extremes(fields) : undefined;
   const run = new Run(context);
   try {
-    for await (const block of run.blocks(pushHints(computed(query.plan, outputs)), { fields: outputs.map(fieldOf) }))
+    for await (const block of run.blocks(plan, demand)) {
+      extremes?.add(block);
       yield { ...block, fields };
+    }
+    if (!summary) return;
+    const totals = totalsOf(plan);
+    summary.totals = totals && concatBlocks(fields, await collect(run.blocks(totals, demand)));
+    summary.extremes = extremes?.block;
   } finally {
     await run.close();
   }

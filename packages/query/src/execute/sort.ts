@@ -2,6 +2,7 @@ import { breathe } from '@mt/bytes';
 import { type Block, type Column, concatColumns, copyColumn, type Field, sortRows, takeRows } from '@mt/columns';
 import { Arena, withArena } from '@mt/kernels';
 import type { SortKey } from '../plan/plan.js';
+import { collated } from './collation.js';
 
 const BLOCK_ROWS = 65536;
 
@@ -13,7 +14,10 @@ export function orderOf(
   rowCount: number,
   arena: Arena,
 ): Uint32Array {
-  const sortKeys = keys.map((key) => ({ ...key, column: columns[fields.findIndex(({ name }) => name === key.name)] }));
+  const sortKeys = keys.map((key) => {
+    const column = columns[fields.findIndex(({ name }) => name === key.name)];
+    return { ...key, ...(key.collation === undefined ? { column } : collated(column, key.type, key.collation, arena)) };
+  });
   return sortRows(sortKeys, rowCount, arena);
 }
 

@@ -14,7 +14,7 @@ import {
   type Input,
   type LambdaBody,
 } from './expression.js';
-import { dependsOnChance, findNode, inputsOf } from './walk.js';
+import { dependsOnChance, inputsOf, needsOperator } from './walk.js';
 
 /** A lambda whose body is analysed once the function says what its parameters are. */
 export interface OpenLambda {
@@ -39,7 +39,7 @@ export function fold(node: Compound, environment: Environment): Expression {
     inputsOf([node]).length > 0
   )
     return node;
-  if (findNode(node, ({ kind }) => kind === 'aggregate' || kind === 'arrayJoin')) return node;
+  if (needsOperator(node)) return node;
   try {
     return evaluateConstant(node, environment);
   } catch (error) {
@@ -67,8 +67,7 @@ export function makeCall(
   const { type, dependsOn, canThrow } = bound;
   const node = compound({ kind: 'call', name: functions.get(givenName).name, args, lambda, type, dependsOn, canThrow });
   if (dependsOn === 'statement' && environment.keepsTimeOpen) return node;
-  const changesRows = findNode(node, ({ kind }) => kind === 'aggregate' || kind === 'arrayJoin');
-  return bound.constant === undefined || changesRows ? fold(node, environment) : constant(bound.constant, type);
+  return bound.constant === undefined || needsOperator(node) ? fold(node, environment) : constant(bound.constant, type);
 }
 
 /** The expression as another type, by the rules of CAST. */

@@ -3,6 +3,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import { type Column, type DataType, type Field, quotedFormatter, type Value } from '@mt/columns';
 import { quoteName } from '@mt/sql';
+import type { WindowFrame } from '../window/frames.js';
 
 interface Node {
   readonly type: DataType;
@@ -50,7 +51,7 @@ export interface Membership extends Node {
   readonly negated: boolean;
 }
 
-/** Planning replaces this node and the next with inputs, before anything runs. */
+/** Planning replaces this node and the next two with inputs, before anything runs. */
 export interface AggregateCall extends Node {
   readonly kind: 'aggregate';
   readonly name: string;
@@ -63,7 +64,19 @@ export interface ArrayJoinCall extends Node {
   readonly args: readonly Expression[];
 }
 
-export type Compound = Call | Conversion | Membership | AggregateCall | ArrayJoinCall;
+export interface WindowCall extends Node {
+  readonly kind: 'window';
+  readonly name: string;
+  /** The function's arguments, then the keys of PARTITION BY, then those of ORDER BY. */
+  readonly args: readonly Expression[];
+  readonly argumentCount: number;
+  /** One for each key of ORDER BY. */
+  readonly directions: readonly { readonly descending: boolean; readonly nullsFirst: boolean }[];
+  readonly parameters: readonly string[];
+  readonly frame: WindowFrame;
+}
+
+export type Compound = Call | Conversion | Membership | AggregateCall | ArrayJoinCall | WindowCall;
 export type Expression = Input | Constant | Compound;
 
 /** An expression and the name of the column that it makes. */
@@ -98,6 +111,8 @@ function keyOf(node: Unkeyed<Compound>): string {
       return `${node.name}${node.parameters.length > 0 ? `(${node.parameters})` : ''}(${args})`;
     case 'arrayJoin':
       return `arrayJoin(${args})`;
+    case 'window':
+      return `${node.name}(${args}) OVER ${JSON.stringify([node.parameters, node.argumentCount, node.directions, node.frame])}`;
   }
 }
 

@@ -65,3 +65,14 @@ export function substitute(expression: Expression, replacements: ReadonlyMap<str
 export function conjunctsOf(expression: Expression): Expression[] {
   return expression.kind === 'call' && expression.name === 'and' ? expression.args.flatMap(conjunctsOf) : [expression];
 }
+
+/** Whether it holds a call that looks at other rows, or makes more of them. */
+export function needsOperator(expression: Expression): boolean {
+  return (
+    findNode(expression, ({ kind }) => kind === 'aggregate' || kind === 'arrayJoin' || kind === 'window') !== undefined
+  );
+}
+
+export function findAggregate(expression: Expression): Expression | undefined {
+  return findNode(expression, ({ kind }) => kind === 'aggregate');
+}

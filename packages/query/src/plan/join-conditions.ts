@@ -1,10 +1,12 @@
 // Sorts the conditions on a join into keys, filters on one side, and the rest.
+
+import { MergeTreeError } from '@mt/bytes';
 import { findCommonType, isNullable, nullableType, unwrapType, withoutLowCardinality } from '@mt/columns';
 import type { Environment } from '../environment.js';
-import { convert } from '../expression/build.js';
-import type { Expression } from '../expression/expression.js';
+import { convert, makeCall } from '../expression/build.js';
+import type { Call, Expression } from '../expression/expression.js';
 import { canThrow, dependsOnChance, inputNames } from '../expression/walk.js';
-import type { JoinPlan, Plan } from './plan.js';
+import type { JoinPlan, Nearest, Plan } from './plan.js';
 
 type Side = 'left' | 'right' | 'both';
 
@@ -15,22 +17,48 @@ export function sideOf(expression: Expression, { rightFields }: Pick<JoinPlan, '
   return rightCount > 0 ? 'right' : 'left';
 }
 
-/** The two sides of `left = right` as keys of one type, if the condition has that form. */
-function asKeys(condition: Expression, join: JoinPlan, environment: Environment): [Expression, Expression] | undefined {
-  if (
-    condition.kind !== 'call' ||
-    condition.name !== 'equals' ||
-    condition.args.some(({ kind }) => kind === 'constant')
-  )
-    return undefined;
+/** The operands of a comparison between the two sides, as values of one type, the left one first. */
+function operandsOf({ args }: Call, join: JoinPlan, environment: Environment): [Expression, Expression] | undefined {
+  if (args.some(({ kind }) => kind === 'constant')) return undefined;
   const [left, right] = (['left', 'right'] as const).map((side) =>
-    condition.args.find((argument) => sideOf(argument, join) === side),
+    args.find((argument) => sideOf(argument, join) === side),
   );
   const common =
     left && right && findCommonType([left, right].map(({ type }) => withoutLowCardinality(unwrapType(type))));
   if (!left || !right || !common) return undefined;
   const type = isNullable(left.type) || isNullable(right.type) ? nullableType(common) : common;
   return [convert(left, type, environment), convert(right, type, environment)];
+}
+
+/** The two sides of `left = right` as keys, if the condition has that form. */
+function asKeys(condition: Expression, join: JoinPlan, environment: Environment): Expression[] | undefined {
+  if (condition.kind !== 'call') return undefined;
+  if (condition.name === 'equals') return operandsOf(condition, join, environment);
+  // Inside a tuple, NULL is a key like any other.
+  const operands = condition.name === 'isNotDistinctFrom' ? operandsOf(condition, join, environment) : undefined;
+  return operands?.map((operand) => makeCall('tuple', [operand], environment));
+}
+
+const MIRRORED = {
+  less: 'greater',
+  lessOrEquals: 'greaterOrEquals',
+  greater: 'less',
+  greaterOrEquals: 'lessOrEquals',
+} as const;
+
+/** Makes an ASOF join of one whose only condition beside its keys is an inequality. */
+export function withNearest(join: JoinPlan, environment: Environment): JoinPlan {
+  const [condition, ...others] = join.conditions;
+  const isInequality = condition?.kind === 'call' && Object.hasOwn(MIRRORED, condition.name) && others.length === 0;
+  const operands = isInequality ? operandsOf(condition, join, environment) : undefined;
+  if (!isInequality || !operands)
+    throw new MergeTreeError(
+      'INVALID_JOIN_ON_EXPRESSION',
+      'An ASOF JOIN takes equalities and exactly one inequality between its sides',
+    );
+  const written = condition.name as Nearest['comparison'];
+  const comparison = sideOf(condition.args[0], join) === 'left' ? written : MIRRORED[written];
+  return { ...join, conditions: [], nearest: { comparison, left: operands[0], right: operands[1] } };
 }
 
 /** The join with one more condition on its pairs of rows. */
@@ -47,7 +75,7 @@ function pushIntoJoin(join: JoinPlan, condition: Expression, environment: Enviro
   const isPlainInner = join.type === 'inner' && join.strictness === 'all';
   if (side === 'left' && (join.type === 'left' || isPlainInner))
     return { ...join, input: filtered(join.input, condition, environment) };
-  if (!isPlainInner) return undefined;
+  if (!isPlainInner || join.nearest) return undefined;
   if (side === 'right') return { ...join, right: filtered(join.right, condition, environment) };
   return asKeys(condition, join, environment) && withJoinCondition(join, condition, environment);
 }

@@ -1,8 +1,9 @@
 // A plan is a tree of operators over named columns. No node lists the columns that it passes on: each is computed when
 // an operator above asks for it, for the rows that are left by then.
-import type { Field } from '@mt/columns';
+import { type DataType, type Field, types } from '@mt/columns';
 import type { AggregateCall, Expression, Named } from '../expression/expression.js';
 import type { Relation } from '../relation.js';
+import type { WindowFrame } from '../window/frames.js';
 
 export interface ScanPlan {
   readonly kind: 'scan';
@@ -16,6 +17,8 @@ export interface FilterStep {
   readonly kind: 'filter';
   /** All must be true. */
   readonly conditions: readonly Expression[];
+  /** From `indexHint`: indexes may leave out rows that fail these, but no row is tested. */
+  readonly hints?: readonly Expression[];
 }
 
 /** Adds columns, which hide any others of the same names. */
@@ -40,6 +43,13 @@ export interface LimitByStep {
   readonly limit: number;
 }
 
+/** The inequality of an ASOF join, between values of one type. */
+export interface Nearest {
+  readonly comparison: 'less' | 'lessOrEquals' | 'greater' | 'greaterOrEquals';
+  readonly left: Expression;
+  readonly right: Expression;
+}
+
 export interface JoinStep {
   readonly kind: 'join';
   /** A cross join is an inner one without keys. */
@@ -51,6 +61,7 @@ export interface JoinStep {
   readonly rightKeys: readonly Expression[];
   /** What else a pair of rows must meet. */
   readonly conditions: readonly Expression[];
+  readonly nearest?: Nearest;
   readonly leftFields: readonly Field[];
   readonly rightFields: readonly Field[];
 }
@@ -60,11 +71,15 @@ export interface Aggregation {
   readonly aggregates: readonly { readonly name: string; readonly call: AggregateCall }[];
   /** Whether no rows at all still make one group. */
   readonly alwaysHasRow: boolean;
+  /** The aggregates' columns are partial states, for an operator above to merge. */
+  readonly keepsStates?: boolean;
 }
 
 export interface SortKey extends Field {
   readonly descending: boolean;
   readonly nullsFirst: boolean;
+  /** A locale, by whose rules strings are ordered. */
+  readonly collation?: string;
 }
 
 interface OverInput {
@@ -81,10 +96,66 @@ export interface SortPlan extends OverInput {
   readonly limit: number;
 }
 
+/** The column that says, counting from 1, of which grouping set a row is. */
+export const GROUPING_SET: Field = { name: '\0grouping set', type: types.UInt32 };
+
+/** Groups by each of several sets of its input's keys. The keys outside a set have their defaults. */
+export interface RegroupPlan {
+  readonly kind: 'regroup';
+  readonly input: AggregatePlan;
+  readonly sets: readonly (readonly number[])[];
+  /** Under `group_by_use_nulls` they are Nullable. */
+  readonly keyTypes: readonly DataType[];
+  /** Whether the empty set has its row even if there are no rows at all. */
+  readonly alwaysHasRow: boolean;
+  readonly withTotals: boolean;
+  /** The totals count only the groups that meet it. */
+  readonly totalsCondition?: Expression;
+}
+
+/** One row: the totals of some groups, or the default of every column. */
+export type SingleRowPlan = { readonly kind: 'totals'; readonly groups: RegroupPlan } | { readonly kind: 'defaults' };
+
+/** Adds a column for each call. Its input is sorted by the partition keys and then the order keys. */
+export interface WindowPlan extends OverInput {
+  readonly kind: 'window';
+  readonly partitionKeys: readonly Field[];
+  readonly orderKeys: readonly SortKey[];
+  readonly calls: readonly (Field & {
+    readonly functionName: string;
+    readonly parameters: readonly string[];
+    readonly args: readonly Field[];
+    readonly frame: WindowFrame;
+  })[];
+}
+
+/** An amount in the key's own units, or an expression that gives the next point from the key. */
+export type FillStep = number | bigint | Expression;
+
+export interface FillKey extends SortKey {
+  readonly from?: number | bigint;
+  readonly to?: number | bigint;
+  readonly step: FillStep;
+  /** How far past a stored row others may be added. */
+  readonly staleness?: FillStep;
+}
+
+export interface FillPlan extends OverInput {
+  readonly kind: 'fill';
+  /** The sort keys before the filled ones. Each value of them is filled apart. */
+  readonly prefix: readonly Field[];
+  readonly keys: readonly FillKey[];
+  /** How an added row gets some of its columns from the row before it. */
+  readonly interpolations: readonly Named[];
+}
+
+/** A negative count goes from the end, and a fraction is a share of all the rows. */
 export interface LimitPlan extends OverInput {
   readonly kind: 'limit';
   readonly offset: number;
   readonly limit: number;
+  /** Later rows are kept too while they equal the last in these. */
+  readonly tieKeys?: readonly Field[];
 }
 
 /** The rows of each input in turn. They name their columns alike. */
@@ -98,6 +169,10 @@ export type Plan =
   | ((FilterStep | ComputeStep | ArrayJoinStep | LimitByStep) & OverInput)
   | JoinPlan
   | AggregatePlan
+  | RegroupPlan
+  | SingleRowPlan
+  | WindowPlan
+  | FillPlan
   | SortPlan
   | LimitPlan
   | UnionPlan;
@@ -110,7 +185,7 @@ export interface QueryPlan {
 }
 
 export function inputsOfPlan(plan: Plan): readonly Plan[] {
-  if (plan.kind === 'scan') return [];
+  if (plan.kind === 'scan' || plan.kind === 'totals' || plan.kind === 'defaults') return [];
   if (plan.kind === 'union') return plan.inputs;
   return plan.kind === 'join' ? [plan.input, plan.right] : [plan.input];
 }

@@ -1,6 +1,6 @@
 import type { Expression, Named } from '../expression/expression.js';
 import { dependsOnChance, inputNames, substitute } from '../expression/walk.js';
-import type { Plan } from './plan.js';
+import type { AggregatePlan, Plan } from './plan.js';
 
 function through(outputs: readonly Named[], hints: readonly Expression[]): Expression[] {
   const replacements = new Map(outputs.map(({ name, expression }) => [name, expression]));
@@ -21,7 +21,7 @@ export function pushHints(plan: Plan, hints: readonly Expression[] = []): Plan {
     case 'union':
       return { ...plan, inputs: plan.inputs.map((input) => pushHints(input, hints)) };
     case 'filter':
-      return { ...plan, input: pushHints(plan.input, [...plan.conditions, ...hints]) };
+      return { ...plan, input: pushHints(plan.input, [...plan.conditions, ...(plan.hints ?? []), ...hints]) };
     case 'compute':
       return { ...plan, input: pushHints(plan.input, through(plan.outputs, hints)) };
     case 'arrayJoin':
@@ -41,6 +41,14 @@ export function pushHints(plan: Plan, hints: readonly Expression[] = []): Plan {
       return { ...plan, input: pushHints(plan.input, onlyOn(hints, isAmong(plan.keys))) };
     case 'sort':
       return { ...plan, input: pushHints(plan.input, plan.limit === Infinity ? hints : []) };
+    case 'totals':
+    case 'defaults':
+      return plan;
+    case 'regroup':
+      return { ...plan, input: pushHints(plan.input) as AggregatePlan };
+    case 'window':
+      return { ...plan, input: pushHints(plan.input, onlyOn(hints, isAmong(plan.partitionKeys))) };
+    case 'fill':
     case 'limit':
       return { ...plan, input: pushHints(plan.input) };
     case 'join': {

@@ -1,4 +1,4 @@
-import type { Call, Expression } from '../tree/expression.js';
+import type { Call, Expression, Window } from '../tree/expression.js';
 import { formatExpression } from './format.js';
 import { Layout, words } from './layout.js';
 import { formatLiteral } from './quote.js';
@@ -28,6 +28,15 @@ function listNames(expressions: readonly Expression[]): string {
   return expressions.map(columnName).join(', ');
 }
 
+function withoutOperators(node: Expression): Expression {
+  return node.kind === 'call' ? { ...node, isOperator: false, args: node.args.map(withoutOperators) } : node;
+}
+
+function windowName(window: Window): string {
+  const orderBy = window.orderBy.map((item) => ({ ...item, expression: withoutOperators(item.expression) }));
+  return writeWindow({ ...window, partitionBy: window.partitionBy.map(withoutOperators), orderBy }, Layout.ONE_LINE);
+}
+
 function callName({ name, parameters, args, nulls, over }: Call): string {
   if (name === 'array') return `[${listNames(args)}]`;
   if (name === 'tuple') return `(${listNames(args)})`;
@@ -35,6 +44,6 @@ function callName({ name, parameters, args, nulls, over }: Call): string {
   return words(
     `${name}${parameters ? `(${listNames(parameters)})` : ''}(${isCountOfRows ? '' : listNames(args)})`,
     nulls && `${nulls.toUpperCase()} NULLS`,
-    over && `OVER ${typeof over === 'string' ? over : writeWindow(over, Layout.ONE_LINE)}`,
+    over && `OVER ${typeof over === 'string' ? over : windowName(over)}`,
   );
 }

@@ -6,7 +6,7 @@ import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';
 import type { Aggregation } from '../../plan/plan.js';
 import { Frame } from '../frame.js';
-import { type GroupLayout, type GroupRows, GroupTable } from './group-table.js';
+import { bindAggregates, type GroupLayout, type GroupRows, GroupTable } from './group-table.js';
 import {
   type Chunk,
   chunkBytes,
@@ -54,13 +54,7 @@ export class Aggregator {
         return place >= 0 ? place : expressions.push(argument) - 1;
       }),
     );
-    const functions = spec.aggregates.map(({ call }) =>
-      environment.library.aggregates.bind(
-        call.name,
-        call.args.map(({ type }) => type),
-        call.parameters,
-      ),
-    );
+    const functions = bindAggregates(spec, environment);
     this.#spec = spec;
     this.#layout = { keyTypes: keys.map(({ type }) => type), functions, argumentPlaces };
     this.#program = compile(expressions, environment, lifetime);
@@ -135,10 +129,12 @@ export class Aggregator {
   }
 
   #finished({ rowCount, columns }: GroupRows, arena: Arena): Frame {
-    const { keys, aggregates } = this.#spec;
+    const { keys, aggregates, keepsStates } = this.#spec;
     const names = [...keys, ...aggregates].map(({ name }) => name);
     const columnAt = (place: number): Column =>
-      place < keys.length ? columns[place] : this.#layout.functions[place - keys.length].finish(columns[place], arena);
+      place < keys.length || keepsStates
+        ? columns[place]
+        : this.#layout.functions[place - keys.length].finish(columns[place], arena);
     const whole = new Frame(rowCount, arena, async (wanted) => wanted.map((name) => columnAt(names.indexOf(name))));
     return new Frame(rowCount, arena, async (wanted, target, rows) => {
       await whole.columns(wanted);

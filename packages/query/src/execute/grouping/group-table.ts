@@ -1,6 +1,21 @@
 import type { Accumulator, BoundAggregate, Grouping } from '@mt/aggregates';
 import { type Column, type DataType, KeyTable } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import type { Environment } from '../../environment.js';
+import type { Aggregation } from '../../plan/plan.js';
+
+export function bindAggregates(
+  { aggregates }: Pick<Aggregation, 'aggregates'>,
+  { library }: Environment,
+): BoundAggregate[] {
+  return aggregates.map(({ call }) =>
+    library.aggregates.bind(
+      call.name,
+      call.args.map(({ type }) => type),
+      call.parameters,
+    ),
+  );
+}
 
 export interface GroupLayout {
   readonly keyTypes: readonly DataType[];

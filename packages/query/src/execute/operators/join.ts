@@ -17,9 +17,11 @@ import {
 import { Arena, kernels } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';
+import type { Expression } from '../../expression/expression.js';
 import type { JoinStep } from '../../plan/plan.js';
 import { Frame, gatheredFrame, type Operator, type Push } from '../frame.js';
 import { makeNarrowing, type Narrowing } from './filter.js';
+import { NearestRows } from './nearest.js';
 
 const MOST_PAIRS = 65536;
 
@@ -34,6 +36,7 @@ export class JoinOperator implements Operator {
   readonly #narrow: Narrowing;
   readonly #table: KeyTable;
   readonly #members: Buckets;
+  readonly #nearest: { readonly rows: NearestRows; readonly leftValue: Program } | undefined;
   readonly #rightCount: number;
   /** Each has one more row, of defaults, for a left row with no match. */
   readonly #rightColumns: Map<string, Column>;
@@ -55,13 +58,18 @@ export class JoinOperator implements Operator {
       lifetime,
     );
     const scratch = lifetime.child();
-    const program = compile(step.rightKeys, environment, scratch);
-    const keys = program.evaluate(
-      program.inputs.map((name) => columns[fields.findIndex((field) => field.name === name)]),
-      rowCount,
-      scratch,
-    );
-    this.#members = sortByBucket(this.#table.insert(keys, rowCount, scratch), this.#table.size, lifetime);
+    const evaluate = (expressions: readonly Expression[], arena: Arena): Column[] => {
+      const program = compile(expressions, environment, scratch);
+      const inputs = program.inputs.map((name) => columns[fields.findIndex((field) => field.name === name)]);
+      return program.evaluate(inputs, rowCount, arena);
+    };
+    const groups = this.#table.insert(evaluate(step.rightKeys, scratch), rowCount, scratch);
+    this.#members = sortByBucket(groups, this.#table.size, lifetime);
+    const { nearest } = step;
+    this.#nearest = nearest && {
+      rows: new NearestRows(nearest, evaluate([nearest.right], lifetime)[0], groups, this.#table.size, lifetime),
+      leftValue: compile([nearest.left], environment, lifetime),
+    };
     scratch.release();
   }
 
@@ -109,6 +117,10 @@ export class JoinOperator implements Operator {
   }
 
   async #nextPairs(frame: Frame, groups: Uint32Array, cursor: Uint32Array, arena: Arena): Promise<Pairs> {
+    if (this.#nearest) {
+      cursor[0] = frame.rowCount;
+      return this.#nearest.rows.match((await frame.evaluate(this.#nearest.leftValue))[0], groups, arena);
+    }
     const [left, right] = [arena.array(Uint32Array, MOST_PAIRS), arena.array(Uint32Array, MOST_PAIRS)];
     const { starts, rows } = this.#members;
     const count = kernels.listMatches(

@@ -1,0 +1,73 @@
+import { MergeTreeError } from '@mt/bytes';
+import type { CreateFunction, Drop, Expression } from '@mt/sql';
+import type { Instance } from '../instance.js';
+import type { StatementContext } from '../statement-context.js';
+
+const MOST_DEPTH = 100;
+
+/** A copy of a syntax tree, in which `replace` may put something else for any expression. Children come first. */
+function mapTree<Tree>(node: Tree, replace: (node: Expression) => Expression): Tree {
+  if (typeof node !== 'object' || node === null || node instanceof Uint8Array) return node;
+  if (Array.isArray(node)) return node.map((item) => mapTree(item, replace)) as Tree;
+  const copy = Object.fromEntries(Object.entries(node).map(([name, child]) => [name, mapTree(child, replace)]));
+  return (copy.kind === 'call' || copy.kind === 'identifier' ? replace(copy as Expression) : copy) as Tree;
+}
+
+/** A stored definition holds the bodies of the functions that it calls, so that dropping one cannot break it. */
+export function inlineUserFunctions<Tree>(
+  tree: Tree,
+  { userFunctions }: Pick<Instance, 'userFunctions'>,
+  depth = 0,
+): Tree {
+  if (userFunctions.isEmpty) return tree;
+  return mapTree(tree, (node) => {
+    const lambda = node.kind === 'call' ? userFunctions.find(node.name) : undefined;
+    if (node.kind !== 'call' || !lambda) return node;
+    if (depth > MOST_DEPTH) throw new MergeTreeError('TOO_DEEP_RECURSION', `The function ${node.name} calls itself`);
+    if (node.args.length !== lambda.parameters.length)
+      throw new MergeTreeError(
+        'BAD_ARGUMENTS',
+        `${node.name} takes ${lambda.parameters.length} arguments, not ${node.args.length}`,
+      );
+    const body = mapTree(inlineUserFunctions(lambda.body, { userFunctions }, depth + 1), (inner) =>
+      inner.kind === 'identifier' ? (node.args[lambda.parameters.indexOf(inner.parts.join('.'))] ?? inner) : inner,
+    );
+    return { ...body, alias: node.alias };
+  });
+}
+
+function isBuiltIn(name: string, { library }: Instance): boolean {
+  return library.functions.find(name) !== undefined || library.aggregates.has(name);
+}
+
+function checkDefinition({ name, definition }: CreateFunction): void {
+  if (definition.kind !== 'lambda')
+    throw new MergeTreeError('BAD_ARGUMENTS', `The function ${name} must be defined by a lambda`);
+  if (new Set(definition.parameters).size < definition.parameters.length)
+    throw new MergeTreeError('BAD_ARGUMENTS', `Two parameters of ${name} have the same name`);
+  mapTree(definition, (node) => {
+    if (node.kind !== 'call' || node.name !== name) return node;
+    throw new MergeTreeError('CANNOT_CREATE_RECURSIVE_FUNCTION', `The function ${name} calls itself`);
+  });
+}
+
+export async function createFunction(statement: CreateFunction, { instance }: StatementContext): Promise<undefined> {
+  const { name, orReplace, ifNotExists } = statement;
+  if (isBuiltIn(name, instance)) throw new MergeTreeError('FUNCTION_ALREADY_EXISTS', `${name} is a built-in function`);
+  checkDefinition(statement);
+  await instance.catalog.change(async () => {
+    if (orReplace || !instance.userFunctions.has(name)) await instance.userFunctions.save(statement);
+    else if (!ifNotExists) throw new MergeTreeError('FUNCTION_ALREADY_EXISTS', `The function ${name} exists already`);
+  });
+}
+
+export async function dropFunction(
+  { names: [{ name }], ifExists }: Drop,
+  { instance }: StatementContext,
+): Promise<undefined> {
+  if (isBuiltIn(name, instance)) throw new MergeTreeError('CANNOT_DROP_FUNCTION', `${name} is a built-in function`);
+  await instance.catalog.change(async () => {
+    if (instance.userFunctions.has(name)) await instance.userFunctions.remove(name);
+    else if (!ifExists) throw new MergeTreeError('UNKNOWN_FUNCTION', `The function ${name} does not exist`);
+  });
+}

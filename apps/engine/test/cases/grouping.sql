@@ -1,0 +1,24 @@
+CREATE TABLE t (a UInt8, b String, c Nullable(UInt8), l LowCardinality(String), v Int32) ORDER BY a;
+INSERT INTO t SELECT number % 3, toString(number % 2), if(number % 4 = 0, NULL, number % 2), toString(number % 2), number FROM numbers(20);
+SELECT a, b, sum(v), uniqExact(v), grouping(a, b) AS g FROM t GROUP BY ROLLUP(a, b) ORDER BY g, a, b;
+SELECT a, c, quantileExact(v), grouping(c, a) AS g FROM t GROUP BY a, c WITH CUBE ORDER BY g, a, c;
+SELECT a, l, count(), grouping(a) AS g FROM t GROUP BY GROUPING SETS ((a), (l), ()) HAVING count() > 6 ORDER BY g, a, l;
+SELECT a + 1, b, l, a IN (1, 2), arrayMap(x -> x + a, [1]), count() FROM t GROUP BY ROLLUP(a, b, l) ORDER BY 1, 2, 3 SETTINGS group_by_use_nulls = 1;
+SELECT a, grouping(a) AS g FROM t GROUP BY ROLLUP(a) ORDER BY g, a SETTINGS force_grouping_standard_compatibility = 0;
+SELECT * FROM (SELECT a, count() FROM t GROUP BY ROLLUP(a)) WHERE a = 0 ORDER BY 2;
+SELECT a, count() FROM t WHERE v < 0 GROUP BY ROLLUP(a);
+SELECT a, count() FROM t WHERE v < 0 GROUP BY CUBE(a);
+SELECT a, count() FROM t WHERE v < 0 GROUP BY GROUPING SETS ((a), ());
+SELECT grouping(b) FROM t GROUP BY ROLLUP(a);
+SELECT grouping(a) FROM t GROUP BY a;
+
+SELECT a, sum(v) + 1, 'x' FROM t GROUP BY a WITH TOTALS ORDER BY a LIMIT 2;
+SELECT a, quantileExact(v) FROM t GROUP BY a WITH TOTALS HAVING quantileExact(v) > 9 ORDER BY a;
+SELECT a, sum(v) FROM t GROUP BY a WITH TOTALS HAVING a > 0 ORDER BY a SETTINGS totals_mode = 'before_having';
+SELECT count() FROM t WITH TOTALS;
+SELECT a, count() FROM t GROUP BY a WITH ROLLUP WITH TOTALS ORDER BY a, 2;
+SELECT n * 2 FROM (SELECT a, count() AS n FROM t GROUP BY a WITH TOTALS) ORDER BY a;
+SELECT max(n) FROM (SELECT a, count() AS n FROM t GROUP BY a WITH TOTALS);
+SELECT * FROM (SELECT a, count() FROM t GROUP BY a WITH TOTALS) AS x LEFT JOIN (SELECT 1 AS a, materialize(5) AS z) AS y USING a ORDER BY a;
+SELECT a, c, b, (v, -v) FROM t WHERE v < 4 ORDER BY v SETTINGS extremes = 1;
+SELECT sum(v), count(), max(v) FROM t WHERE v < 0 SETTINGS aggregate_functions_null_for_empty = 1;

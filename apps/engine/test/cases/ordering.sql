@@ -1,0 +1,25 @@
+SELECT number * 3 AS n, 'stored' AS s FROM numbers(3) ORDER BY n WITH FILL;
+SELECT toFloat32(number * 1.25 + 1) AS n FROM numbers(3) ORDER BY n WITH FILL FROM 0 TO 5.51 STEP 0.5;
+SELECT toInt8(number * 3) AS n FROM numbers(3) ORDER BY n DESC WITH FILL FROM 9 TO -3 STEP -2;
+SELECT number AS n FROM numbers(0) ORDER BY n WITH FILL FROM 2 TO 4;
+SELECT number * 9 AS n FROM numbers(3) ORDER BY n WITH FILL LIMIT 3 OFFSET 8;
+SELECT toDate('2024-01-31') + number * 70 AS d FROM numbers(2) ORDER BY d WITH FILL STEP INTERVAL 1 MONTH;
+SELECT toDateTime64(number * 2, 2, 'UTC') AS at FROM numbers(2) ORDER BY at WITH FILL STEP 0.75;
+SELECT number % 2 AS p, number * 2 AS n FROM numbers(4) ORDER BY p, n WITH FILL TO 8;
+SELECT number * 2 AS a, number + 2 AS b FROM numbers(2) ORDER BY a WITH FILL, b WITH FILL FROM 1 TO 5;
+SELECT number * 2 AS a, number + 2 AS b FROM numbers(2) ORDER BY a WITH FILL, b WITH FILL;
+SELECT number * 5 AS n FROM numbers(3) ORDER BY n WITH FILL STALENESS 3;
+SELECT number * 5 AS n FROM numbers(3) ORDER BY n WITH FILL STEP 2 STALENESS 3;
+SELECT number * 3 + 1 AS n, number + 10 AS x, toString(number) AS s FROM numbers(2) ORDER BY n WITH FILL FROM 0 TO 6 INTERPOLATE (x AS x + 1, s);
+SELECT number * 2 AS n, toString(number) AS s FROM numbers(2) ORDER BY n WITH FILL INTERPOLATE;
+SELECT 'a' AS s ORDER BY s WITH FILL;
+SELECT 1 AS n ORDER BY n WITH FILL STEP -1;
+
+SELECT intDiv(number, 3) AS n FROM numbers(20) ORDER BY n LIMIT 2, 2 WITH TIES;
+SELECT number FROM numbers(10) ORDER BY number LIMIT -3;
+SELECT number FROM numbers(10) ORDER BY number LIMIT -3 OFFSET -1;
+SELECT number FROM numbers(10) ORDER BY number LIMIT 2 OFFSET -9;
+SELECT number FROM numbers(10) ORDER BY number LIMIT 0.25 OFFSET 0.5;
+SELECT arrayJoin(['z', 'ä', 'B', NULL, 'a']) AS s ORDER BY s COLLATE 'de';
+SELECT arrayJoin(['z', 'ä', 'B', 'a']) AS s ORDER BY s DESC COLLATE 'sv' LIMIT 2;
+SELECT 1 AS n ORDER BY n COLLATE 'en';

@@ -1,0 +1,81 @@
+// WITH RECURSIVE. The first query of the UNION ALL gives some rows; the others run again and again, each time over
+// the rows that the last round gave, until a round gives none.
+import { type Block, commonType, type Field } from '@mt/columns';
+import type { CommonTable, Query } from '@mt/sql';
+import { runQuery } from '../execute/run.js';
+import { convert } from '../expression/build.js';
+import type { QueryPlan } from '../plan/plan.js';
+import type { Relation } from '../relation.js';
+import { blocksRelation } from '../sources/blocks.js';
+import { Scope } from './scope.js';
+
+// Each round may widen a type, as `n + 1` does, but only so often.
+const MOST_WIDENINGS = 10;
+
+function usesTable(node: unknown, name: string): boolean {
+  if (typeof node !== 'object' || node === null || node instanceof Uint8Array) return false;
+  const { kind, table } = node as { kind?: string; table?: { database?: string; name: string } };
+  if (kind === 'table' && table?.database === undefined && table?.name === name) return true;
+  return Object.values(node).some((child) => usesTable(child, name));
+}
+
+/** The table's rows, or nothing if its query does not use it. `scope` is where it was declared. */
+export async function recursiveRelation(
+  { name, query, columnNames }: CommonTable,
+  scope: Scope,
+): Promise<Relation | undefined> {
+  if (!usesTable(query, name)) return undefined;
+  if (query.kind !== 'setOperation' || query.operator !== 'union' || query.mode !== 'all')
+    throw scope.error('UNSUPPORTED_METHOD', `The recursive table ${name} must be a UNION ALL`, query);
+  const { context } = scope;
+  const [first, ...others] = query.queries;
+  const start = await scope.planQuery(first, scope);
+  let fields: Field[] = start.outputs.map((output, index) => ({
+    name: columnNames?.[index] ?? output.name,
+    type: output.expression.type,
+  }));
+
+  async function planRound(queries: readonly Query[], lastRows: readonly Block[]): Promise<QueryPlan[]> {
+    const round = new Scope(context, scope.planQuery, scope, scope.depth);
+    round.workingTables.set(
+      name,
+      blocksRelation(fields, () => lastRows),
+    );
+    const plans: QueryPlan[] = [];
+    for (const each of queries) plans.push(await scope.planQuery(each, round));
+    if (plans.some(({ outputs }) => outputs.length !== fields.length))
+      throw scope.error('TYPE_MISMATCH', `The queries of ${name} have different numbers of columns`, query);
+    return plans;
+  }
+  for (let attempt = 0; attempt < MOST_WIDENINGS; attempt++) {
+    const [plans, before] = [await planRound(others, []), fields];
+    fields = before.map((field, index) => ({
+      ...field,
+      type: commonType([field.type, ...plans.map(({ outputs }) => outputs[index].expression.type)]),
+    }));
+    if (fields.every(({ type }, index) => type.name === before[index].type.name)) break;
+  }
+
+  const asFields = ({ plan, outputs }: QueryPlan): QueryPlan => ({
+    plan,
+    outputs: fields.map((field, index) => ({
+      name: field.name,
+      expression: convert(outputs[index].expression, field.type, context.environment),
+    })),
+  });
+  return blocksRelation(fields, async function* () {
+    const most = context.settings.max_recursive_cte_evaluation_depth;
+    for (let plans = [start], depth = 0; ; depth++) {
+      if (depth > most)
+        throw scope.error(
+          'TOO_DEEP_RECURSION',
+          `${name} needs more rounds than max_recursive_cte_evaluation_depth, ${most}`,
+        );
+      const rows: Block[] = [];
+      for (const plan of plans) for await (const block of runQuery(asFields(plan), context)) rows.push(block);
+      if (rows.every(({ rowCount }) => rowCount === 0)) return;
+      yield* rows;
+      plans = await planRound(others, rows);
+    }
+  });
+}

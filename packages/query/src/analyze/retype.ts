@@ -1,0 +1,47 @@
+import { isNullable, nullableType } from '@mt/columns';
+import { convert, makeCall, type OpenLambda } from '../expression/build.js';
+import { type Expression, input, type LambdaBody } from '../expression/expression.js';
+import { childrenOf, mapChildren } from '../expression/walk.js';
+import { withNullableOperand } from './membership.js';
+import type { Scope } from './scope.js';
+import { rebindWindowCall } from './windows.js';
+
+/** Gives what stands for a node, or nothing if only its children may change. */
+type Replace = (node: Expression) => Expression | undefined;
+
+function reopened({ parameters, body }: LambdaBody, replace: Replace, scope: Scope): OpenLambda {
+  return {
+    parameterCount: parameters.length,
+    close(types) {
+      const retyped = parameters.map(({ name }, index) => input({ name, type: types[index] }));
+      const inBody: Replace = (node) => retyped.find(({ key }) => key === node.key) ?? replace(node);
+      return { parameters: retyped, body: replaceNodes(body, inBody, scope) };
+    },
+  };
+}
+
+/** Replaces some nodes, by others that may be Nullable where they were not. The calls around them are bound again. */
+export function replaceNodes(expression: Expression, replace: Replace, scope: Scope): Expression {
+  const replaced = replace(expression);
+  if (replaced) return replaced;
+  const { environment } = scope.context;
+  const node = mapChildren(expression, (child) => replaceNodes(child, replace, scope));
+  const before = childrenOf(expression);
+  if (childrenOf(node).every(({ type }, index) => type.name === before[index].type.name)) return node;
+  switch (node.kind) {
+    case 'call': {
+      const lambda = expression.kind === 'call' ? expression.lambda : undefined;
+      return makeCall(node.name, node.args, environment, lambda && reopened(lambda, replace, scope));
+    }
+    case 'conversion':
+      return convert(node.args[0], isNullable(node.type) ? node.type : nullableType(node.type), environment);
+    case 'membership':
+      return withNullableOperand(node, before[0].type, scope.context);
+    case 'window':
+      return rebindWindowCall(node, node.args, scope);
+    case 'arrayJoin':
+      return 'item' in node.args[0].type ? { ...node, type: node.args[0].type.item } : node;
+    default:
+      return node;
+  }
+}

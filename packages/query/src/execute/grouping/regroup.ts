@@ -1,0 +1,107 @@
+// ROLLUP, CUBE, GROUPING SETS and WITH TOTALS. The rows are grouped once, by every key; coarser groups merge those states.
+import {
+  type Block,
+  type Column,
+  copyColumn,
+  type Field,
+  makeCast,
+  maskToRows,
+  moveToHeap,
+  repeatValue,
+  takeRows,
+  truthMask,
+} from '@mt/columns';
+import { type Arena, withArena } from '@mt/kernels';
+import type { Environment } from '../../environment.js';
+import { compile } from '../../expression/compile.js';
+import { type Expression, fieldOf } from '../../expression/expression.js';
+import { GROUPING_SET, type RegroupPlan } from '../../plan/plan.js';
+import { bindAggregates, type GroupRows, GroupTable } from './group-table.js';
+
+export class Regrouping {
+  readonly #plan: RegroupPlan;
+  readonly #environment: Environment;
+  readonly #functions: ReturnType<typeof bindAggregates>;
+  readonly #everyKey: readonly number[];
+
+  constructor(plan: RegroupPlan, environment: Environment) {
+    this.#plan = plan;
+    this.#environment = environment;
+    this.#functions = bindAggregates(plan.input, environment);
+    this.#everyKey = [...plan.input.keys.keys()];
+  }
+
+  /** The columns of the finest groups: the keys, then the states. */
+  get stateFields(): Field[] {
+    const { keys, aggregates } = this.#plan.input;
+    const states = aggregates.map(({ name }, index) => ({ name, type: this.#functions[index].partialType }));
+    return [...keys.map(fieldOf), ...states];
+  }
+
+  *groups(finest: Block, fields: readonly Field[]): Generator<Block> {
+    for (const [number, set] of this.#plan.sets.entries()) {
+      if (finest.rowCount === 0 && !(set.length === 0 && this.#plan.alwaysHasRow)) continue;
+      yield withArena((arena) => this.#finish(this.#merge(finest, set, arena), set, number, fields, arena));
+    }
+  }
+
+  totals(finest: Block, fields: readonly Field[]): Block {
+    const { totalsCondition } = this.#plan;
+    return withArena((arena) => {
+      const counted = totalsCondition && finest.rowCount > 0 ? this.#meeting(totalsCondition, finest, arena) : finest;
+      return this.#finish(this.#merge(counted, [], arena), [], 0, fields, arena);
+    });
+  }
+
+  #meeting(condition: Expression, finest: Block, arena: Arena): Block {
+    const program = compile([condition], this.#environment, arena);
+    const fields = program.inputs.map((name) => ({ name, type: condition.type }));
+    // Finishing may reorder a state's memory, so it works on a copy.
+    const copy = {
+      isPartial: true,
+      rowCount: finest.rowCount,
+      columns: finest.columns.map((column) => moveToHeap(column, arena)),
+    };
+    const { columns } = this.#finish(copy, this.#everyKey, 0, fields, arena);
+    const [truths] = program.evaluate(
+      columns.map((column) => moveToHeap(column, arena)),
+      finest.rowCount,
+      arena,
+    );
+    const rows = maskToRows(truthMask(truths, condition.type, arena), arena);
+    return { ...finest, rowCount: rows.length, columns: finest.columns.map((column) => takeRows(column, rows, arena)) };
+  }
+
+  #merge({ rowCount, fields, columns }: Block, set: readonly number[], arena: Arena): GroupRows {
+    const keyTypes = set.map((place) => fields[place].type);
+    const table = new GroupTable({ keyTypes, functions: this.#functions, argumentPlaces: [] }, arena);
+    const used = [...set.map((place) => columns[place]), ...columns.slice(this.#everyKey.length)];
+    if (rowCount > 0)
+      table.add({ isPartial: true, rowCount, columns: used.map((column) => moveToHeap(column, arena)) }, arena);
+    return table.partial(arena);
+  }
+
+  #finish(
+    { rowCount, columns }: GroupRows,
+    set: readonly number[],
+    setNumber: number,
+    fields: readonly Field[],
+    arena: Arena,
+  ): Block {
+    const { input, keyTypes } = this.#plan;
+    const columnOf = ({ name }: Field): Column => {
+      if (name === GROUPING_SET.name) return repeatValue(GROUPING_SET.type, rowCount, setNumber + 1);
+      const key = input.keys.findIndex((each) => each.name === name);
+      if (key >= 0 && !set.includes(key)) return repeatValue(keyTypes[key], rowCount);
+      if (key >= 0)
+        return makeCast(
+          input.keys[key].expression.type,
+          keyTypes[key],
+          this.#environment.context,
+        )(columns[set.indexOf(key)], arena);
+      const place = input.aggregates.findIndex((each) => each.name === name);
+      return this.#functions[place].finish(columns[set.length + place], arena);
+    };
+    return { rowCount, fields, columns: fields.map((field) => copyColumn(columnOf(field))) };
+  }
+}

@@ -1,0 +1,92 @@
+import { breathe } from '@mt/bytes';
+import { type Block, type Column, concatColumns, copyColumn, type Field, sliceColumn } from '@mt/columns';
+import { Arena, withArena } from '@mt/kernels';
+import type { Environment } from '../environment.js';
+import type { WindowPlan } from '../plan/plan.js';
+import { aggregateFrames } from '../window/aggregate-frames.js';
+import { framesOf, runsOf, type SortedRows, type TypedColumn } from '../window/frames.js';
+import { findWindowFunction } from '../window/functions.js';
+
+type ColumnSource = (field: Field) => TypedColumn;
+
+function sortedRows(plan: WindowPlan, rowCount: number, columnOf: ColumnSource, arena: Arena): SortedRows {
+  const { partitionKeys, orderKeys } = plan;
+  const partitions = runsOf(partitionKeys.map(columnOf), rowCount, arena);
+  if (orderKeys.length === 0) return { rowCount, partitions, peers: partitions };
+  let peers: SortedRows['peers'] | undefined;
+  return {
+    rowCount,
+    partitions,
+    get peers() {
+      peers ??= runsOf([...partitionKeys, ...orderKeys].map(columnOf), rowCount, arena);
+      return peers;
+    },
+    get firstOrderKey() {
+      return { ...columnOf(orderKeys[0]), descending: orderKeys[0].descending };
+    },
+  };
+}
+
+function compute(
+  call: WindowPlan['calls'][number],
+  rows: SortedRows,
+  columnOf: ColumnSource,
+  environment: Environment,
+  arena: Arena,
+): Column | Promise<Column> {
+  const args = call.args.map(columnOf);
+  const frames = () => framesOf(rows, call.frame, arena);
+  const own = findWindowFunction(call.functionName);
+  if (own) return own.compute({ args, rows, frames, arena });
+  const argumentTypes = args.map(({ type }) => type);
+  const aggregate = environment.library.aggregates.bind(call.functionName, argumentTypes, call.parameters);
+  return aggregateFrames(
+    aggregate,
+    args.map(({ column }) => column),
+    frames(),
+    arena,
+  );
+}
+
+/** Adds a column for each call to blocks that are sorted for the window. */
+export async function addWindowColumns(
+  plan: WindowPlan,
+  blocks: readonly Block[],
+  environment: Environment,
+): Promise<Block[]> {
+  const rowCount = blocks.reduce((total, block) => total + block.rowCount, 0);
+  if (rowCount === 0) return [];
+  const arena = new Arena();
+  const joined = new Map<string, Column>();
+  const columnOf: ColumnSource = ({ name, type }) => {
+    const place = blocks[0].fields.findIndex((field) => field.name === name);
+    const column =
+      joined.get(name) ??
+      concatColumns(
+        blocks.map(({ columns }) => columns[place]),
+        arena,
+      );
+    joined.set(name, column);
+    return { column, type };
+  };
+  try {
+    const rows = sortedRows(plan, rowCount, columnOf, arena);
+    const results: Column[] = [];
+    for (const call of plan.calls) {
+      results.push(await compute(call, rows, columnOf, environment, arena));
+      await breathe();
+    }
+    const fields = [...blocks[0].fields, ...plan.calls.map(({ name, type }) => ({ name, type }))];
+    let end = 0;
+    return blocks.map((block) => {
+      const start = end;
+      end += block.rowCount;
+      const added = results.map((column) =>
+        withArena((scratch) => copyColumn(sliceColumn(column, start, end, scratch))),
+      );
+      return { rowCount: block.rowCount, fields, columns: [...block.columns, ...added] };
+    });
+  } finally {
+    arena.release();
+  }
+}

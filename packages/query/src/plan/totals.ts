@@ -1,0 +1,39 @@
+import type { Plan } from './plan.js';
+
+const DEFAULTS: Plan = { kind: 'defaults' };
+
+/** The plan of the totals row, if there is one. It passes through expressions and joins, but no filter drops it. */
+export function totalsOf(plan: Plan): Plan | undefined {
+  switch (plan.kind) {
+    case 'regroup':
+      return plan.withTotals ? { kind: 'totals', groups: plan } : undefined;
+    case 'compute':
+    case 'arrayJoin':
+    case 'window': {
+      const input = totalsOf(plan.input);
+      return input && { ...plan, input };
+    }
+    case 'filter':
+    case 'limitBy':
+    case 'sort':
+    case 'limit':
+    case 'fill':
+      return totalsOf(plan.input);
+    case 'union':
+      return plan.inputs.map(totalsOf).find(Boolean);
+    case 'join': {
+      const [left, right] = [totalsOf(plan.input), totalsOf(plan.right)];
+      const sideBySide = {
+        type: 'inner',
+        strictness: 'all',
+        leftKeys: [],
+        rightKeys: [],
+        conditions: [],
+        nearest: undefined,
+      } as const;
+      return (left ?? right) && { ...plan, ...sideBySide, input: left ?? DEFAULTS, right: right ?? DEFAULTS };
+    }
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,140 @@
+// Any aggregate function over any frames. Each distinct frame is a group. Short frames take their rows one by one.
+// Long ones would make that quadratic, so they are put together from the states of aligned runs of 1, 2, 4, … rows.
+import type { Accumulator, BoundAggregate, Grouping } from '@mt/aggregates';
+import { breathe } from '@mt/bytes';
+import { type Column, sequence, takeRows } from '@mt/columns';
+import { type Arena, withArena } from '@mt/kernels';
+import type { Spans } from './frames.js';
+
+const BATCH_ROWS = 65536;
+// Up to this much work, rows are taken in order, which also rounds floats as ClickHouse does.
+const MOST_DIRECT_ROWS = 2 ** 22;
+const MOST_DIRECT_ROWS_PER_ROW = 16;
+
+/** The frames without their repeats, and which of them each row has. */
+function distinctFrames({ starts, ends }: Spans, arena: Arena): Spans & { readonly ofRow: Uint32Array } {
+  const [ofRow, newStarts, newEnds] = [0, 1, 2].map(() => arena.array(Uint32Array, starts.length));
+  let count = 0;
+  for (let row = 0; row < starts.length; row++) {
+    if (row === 0 || starts[row] !== starts[row - 1] || ends[row] !== ends[row - 1]) {
+      newStarts[count] = starts[row];
+      newEnds[count++] = Math.max(starts[row], ends[row]);
+    }
+    ofRow[row] = count - 1;
+  }
+  return { ofRow, starts: newStarts.subarray(0, count), ends: newEnds.subarray(0, count) };
+}
+
+/** Collects pairs of a source row and a group, and hands them on in batches. */
+class Pairs {
+  readonly #rows: Uint32Array;
+  readonly #groups: Uint32Array;
+  readonly #groupCount: number;
+  #count = 0;
+  readonly #take: (rows: Uint32Array, grouping: Grouping) => void;
+
+  constructor(groupCount: number, arena: Arena, take: (rows: Uint32Array, grouping: Grouping) => void) {
+    this.#rows = arena.array(Uint32Array, BATCH_ROWS);
+    this.#groups = arena.array(Uint32Array, BATCH_ROWS);
+    this.#groupCount = groupCount;
+    this.#take = take;
+  }
+
+  add(row: number, group: number): void {
+    this.#rows[this.#count] = row;
+    this.#groups[this.#count++] = group;
+    if (this.#count === BATCH_ROWS) this.flush();
+  }
+
+  flush(): void {
+    const rowCount = this.#count;
+    if (rowCount === 0) return;
+    this.#count = 0;
+    const groups = this.#groups.subarray(0, rowCount);
+    withArena((scratch) =>
+      this.#take(this.#rows.subarray(0, rowCount), { rowCount, groups, groupCount: this.#groupCount, scratch }),
+    );
+  }
+}
+
+function addDirectly(target: Accumulator, args: readonly Column[], { starts, ends }: Spans, arena: Arena): void {
+  const pairs = new Pairs(starts.length, arena, (rows, grouping) =>
+    target.add(
+      args.map((column) => takeRows(column, rows, grouping.scratch)),
+      grouping,
+    ),
+  );
+  for (let frame = 0; frame < starts.length; frame++)
+    for (let row = starts[frame]; row < ends[frame]; row++) pairs.add(row, frame);
+  pairs.flush();
+}
+
+/** At level `n`, entry `i` is the state of the 2^n rows from `i * 2^n`. */
+function runStates(
+  aggregate: BoundAggregate,
+  args: readonly Column[],
+  rowCount: number,
+  longest: number,
+  arena: Arena,
+): Column[] {
+  const levels: Column[] = [];
+  for (let level = 0; 2 ** level <= longest; level++) {
+    const below = levels.at(-1);
+    const accumulator = aggregate.create(arena);
+    const groupCount = below ? Math.ceil(below.length / 2) : rowCount;
+    withArena((scratch) => {
+      const groups = sequence(below?.length ?? rowCount, scratch);
+      const grouping = { rowCount: groups.length, groups, groupCount, scratch };
+      if (!below) return accumulator.add(args, grouping);
+      for (let row = 0; row < groups.length; row++) groups[row] >>>= 1;
+      accumulator.merge(below, grouping);
+    });
+    levels.push(accumulator.partial(groupCount, arena));
+  }
+  return levels;
+}
+
+/** Each frame takes runs that grow until it is aligned, and then runs that shrink, so its rows come in order. */
+async function mergeRuns(target: Accumulator, levels: readonly Column[], frames: Spans, arena: Arena): Promise<void> {
+  const { starts: cursors, ends } = frames;
+  const rising = [...levels.keys()];
+  for (const [pass, level] of [...rising, ...rising.toReversed()].entries()) {
+    const pairs = new Pairs(cursors.length, arena, (rows, grouping) =>
+      target.merge(takeRows(levels[level], rows, grouping.scratch), grouping),
+    );
+    const [length, isFalling] = [2 ** level, pass >= levels.length];
+    for (let frame = 0; frame < cursors.length; frame++) {
+      const cursor = cursors[frame];
+      if (cursor + length > ends[frame] || !(isFalling || cursor & length)) continue;
+      pairs.add(cursor >>> level, frame);
+      cursors[frame] = cursor + length;
+    }
+    pairs.flush();
+    await breathe();
+  }
+}
+
+export async function aggregateFrames(
+  aggregate: BoundAggregate,
+  args: readonly Column[],
+  rowFrames: Spans,
+  arena: Arena,
+): Promise<Column> {
+  const rowCount = rowFrames.starts.length;
+  const frames = distinctFrames(rowFrames, arena);
+  let [total, longest] = [0, 0];
+  for (let frame = 0; frame < frames.starts.length; frame++) {
+    const length = frames.ends[frame] - frames.starts[frame];
+    total += length;
+    longest = Math.max(longest, length);
+  }
+  const accumulator = aggregate.create(arena);
+  if (total <= Math.max(MOST_DIRECT_ROWS, rowCount * MOST_DIRECT_ROWS_PER_ROW)) {
+    // Even with every frame empty, the accumulator must learn that it has many groups.
+    const none = arena.array(Uint32Array, 0);
+    const noRows = args.map((column) => takeRows(column, none, arena));
+    accumulator.add(noRows, { rowCount: 0, groups: none, groupCount: frames.starts.length, scratch: arena });
+    addDirectly(accumulator, args, frames, arena);
+  } else await mergeRuns(accumulator, runStates(aggregate, args, rowCount, longest, arena), frames, arena);
+  return takeRows(aggregate.finish(accumulator.partial(frames.starts.length, arena), arena), frames.ofRow, arena);
+}

@@ -1,0 +1,100 @@
+// Finds the partitions, the peers and the frames of rows that are sorted for a window.
+import { type Column, type DataType, KeyTable, unwrapType, type Value, valueReader } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+
+export interface FrameEdge {
+  readonly side: 'preceding' | 'current' | 'following';
+  /** Absent for UNBOUNDED and for CURRENT ROW. */
+  readonly offset?: number;
+}
+
+export interface WindowFrame {
+  readonly unit: 'rows' | 'range';
+  readonly start: FrameEdge;
+  readonly end: FrameEdge;
+}
+
+/** For each row, some neighbours of it: from `starts[row]` up to `ends[row]`. */
+export interface Spans {
+  readonly starts: Uint32Array;
+  readonly ends: Uint32Array;
+}
+
+export interface TypedColumn {
+  readonly column: Column;
+  readonly type: DataType;
+}
+
+export interface SortedRows {
+  readonly rowCount: number;
+  readonly partitions: Spans;
+  /** The rows of its partition that sort level with it. */
+  readonly peers: Spans;
+  readonly firstOrderKey?: TypedColumn & { readonly descending: boolean };
+}
+
+/** The runs of rows with equal keys. */
+export function runsOf(keys: readonly TypedColumn[], rowCount: number, arena: Arena): Spans {
+  const [starts, ends] = [arena.zeros(Uint32Array, rowCount), arena.array(Uint32Array, rowCount).fill(rowCount)];
+  if (keys.length === 0) return { starts, ends };
+  const scratch = arena.child();
+  const table = new KeyTable(
+    keys.map(({ type }) => type),
+    scratch,
+  );
+  const groups = table.insert(
+    keys.map(({ column }) => column),
+    rowCount,
+    scratch,
+  );
+  for (let row = 1; row < rowCount; row++) starts[row] = groups[row] === groups[row - 1] ? starts[row - 1] : row;
+  for (let row = rowCount - 1; row > 0; row--) ends[row - 1] = starts[row] === row ? row : ends[row];
+  scratch.release();
+  return { starts, ends };
+}
+
+function edgeByRows({ partitions }: SortedRows, shift: number, edges: Uint32Array): void {
+  for (let row = 0; row < edges.length; row++)
+    edges[row] = Math.min(Math.max(row + shift, partitions.starts[row]), partitions.ends[row]);
+}
+
+const isOrdinary = (value: Value): value is number | bigint => value !== null && !Number.isNaN(value);
+
+/** NULLs and NaNs are at no distance from other values, so their frame's edge is that of their peers. */
+function edgeByValue(rows: SortedRows, distance: number, isEnd: boolean, edges: Uint32Array): void {
+  const { column, type, descending } = rows.firstOrderKey as NonNullable<SortedRows['firstOrderKey']>;
+  const read = valueReader(column, type);
+  const signed = descending ? -distance : distance;
+  const shift = unwrapType(type).kind === 'Float' ? signed : Math.trunc(signed);
+  let cursor = 0;
+  for (let row = 0; row < edges.length; row++) {
+    const value = read(row);
+    if (!isOrdinary(value)) {
+      edges[row] = (isEnd ? rows.peers.ends : rows.peers.starts)[row];
+      cursor = row + 1;
+      continue;
+    }
+    const bound = typeof value === 'bigint' ? value + BigInt(shift) : value + shift;
+    const isBefore = (other: Value): boolean =>
+      isOrdinary(other) && ((descending ? other > bound : other < bound) || (isEnd && other === bound));
+    cursor = Math.max(cursor, rows.partitions.starts[row]);
+    while (cursor < rows.partitions.ends[row] && isBefore(read(cursor))) cursor++;
+    edges[row] = cursor;
+  }
+}
+
+function edgesOf(rows: SortedRows, frame: WindowFrame, isEnd: boolean, arena: Arena): Uint32Array {
+  const { side, offset } = isEnd ? frame.end : frame.start;
+  if (side !== 'current' && offset === undefined) return isEnd ? rows.partitions.ends : rows.partitions.starts;
+  if (side === 'current' && frame.unit === 'range') return isEnd ? rows.peers.ends : rows.peers.starts;
+  const edges = arena.array(Uint32Array, rows.rowCount);
+  const distance = (side === 'preceding' ? -1 : 1) * (offset ?? 0);
+  if (frame.unit === 'rows') edgeByRows(rows, distance + Number(isEnd), edges);
+  else edgeByValue(rows, distance, isEnd, edges);
+  return edges;
+}
+
+/** A frame is empty where its end is not past its start. */
+export function framesOf(rows: SortedRows, frame: WindowFrame, arena: Arena): Spans {
+  return { starts: edgesOf(rows, frame, false, arena), ends: edgesOf(rows, frame, true, arena) };
+}

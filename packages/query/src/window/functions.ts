@@ -1,0 +1,197 @@
+// The functions that exist only over a window. Any aggregate function works over one too.
+import { MergeTreeError } from '@mt/bytes';
+import {
+  type Column,
+  concatColumns,
+  type DataType,
+  findCommonType,
+  fixedColumn,
+  isInteger,
+  repeatValue,
+  takeRows,
+  types,
+  valueReader,
+  withoutLowCardinality,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { SortedRows, Spans, TypedColumn } from './frames.js';
+
+export interface WindowInput {
+  readonly rows: SortedRows;
+  readonly args: readonly TypedColumn[];
+  frames(): Spans;
+  readonly arena: Arena;
+}
+
+export interface WindowFunction {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** The least and the most arguments. */
+  readonly arity: readonly [number, number];
+  /** It looks at the whole partition, and takes no frame. */
+  readonly spansPartition?: boolean;
+  readonly takesConstants?: boolean;
+  /** The result's type, and what the arguments are converted to. */
+  signature(argumentTypes: readonly DataType[]): { result: DataType; args: readonly DataType[] };
+  compute(input: WindowInput): Column;
+}
+
+const badArguments = (message: string): MergeTreeError => new MergeTreeError('BAD_ARGUMENTS', message);
+
+function requireCount(name: string, type: DataType): DataType {
+  if (isInteger(withoutLowCardinality(type))) return types.Int64;
+  throw badArguments(`${name} counts rows by an integer, not by ${type.name}`);
+}
+
+/** A function that gives a whole number for each row. It is asked for the rows in order. */
+function counting(
+  entry: Omit<WindowFunction, 'signature' | 'compute'>,
+  start: (input: WindowInput) => (row: number) => number,
+): WindowFunction {
+  return {
+    ...entry,
+    signature: (given) => ({ result: types.UInt64, args: given.map((type) => requireCount(entry.name, type)) }),
+    compute(input) {
+      const numberOf = start(input);
+      const results = input.arena.zeros(BigUint64Array, input.rows.rowCount);
+      const lowWords = new Uint32Array(results.buffer, results.byteOffset, input.rows.rowCount * 2);
+      for (let row = 0; row < input.rows.rowCount; row++) lowWords[row * 2] = numberOf(row);
+      return fixedColumn(results);
+    },
+  };
+}
+
+function share(names: readonly string[], shareOf: (rows: SortedRows, row: number) => number): WindowFunction {
+  return {
+    name: names[0],
+    aliases: names.slice(1),
+    arity: [0, 0],
+    spansPartition: true,
+    signature: () => ({ result: types.Float64, args: [] }),
+    compute(input) {
+      const results = input.arena.array(Float64Array, input.rows.rowCount);
+      for (let row = 0; row < input.rows.rowCount; row++) results[row] = shareOf(input.rows, row);
+      return fixedColumn(results);
+    },
+  };
+}
+
+/** Gives each row's count, which must be at least `least`. */
+function countReader(name: string, { column, type }: TypedColumn, least: number): (row: number) => number {
+  const read = valueReader(column, type);
+  const checked = (row: number): number => {
+    const count = Number(read(row));
+    if (count < least) throw badArguments(`${name} needs a count of at least ${least}, not ${count}`);
+    return count;
+  };
+  if (column.kind !== 'constant') return checked;
+  const count = checked(0);
+  return () => count;
+}
+
+/** The first argument at another row of the frame, or else `fallback` at this one. */
+function pickRows(
+  input: WindowInput,
+  fallback: Column | undefined,
+  sourceOf: (row: number, frameStart: number) => number,
+): Column {
+  const {
+    args,
+    arena,
+    rows: { rowCount },
+  } = input;
+  const frames = input.frames();
+  const picks = arena.array(Uint32Array, rowCount);
+  for (let row = 0; row < rowCount; row++) {
+    const source = sourceOf(row, frames.starts[row]);
+    picks[row] = source >= frames.starts[row] && source < frames.ends[row] ? source : rowCount + (fallback ? row : 0);
+  }
+  return takeRows(concatColumns([args[0].column, fallback ?? repeatValue(args[0].type, 1)], arena), picks, arena);
+}
+
+function shifting(name: string, direction: 1 | -1, spansPartition: boolean): WindowFunction {
+  return {
+    name,
+    arity: [1, 3],
+    spansPartition,
+    signature(given) {
+      const [result, count, fallback] = given.map(withoutLowCardinality);
+      if (fallback && findCommonType([result, fallback])?.name !== result.name)
+        throw badArguments(`The default of ${name}, of type ${fallback.name}, does not fit ${result.name}`);
+      return { result, args: [result, count && requireCount(name, count), result].slice(0, given.length) };
+    },
+    compute(input) {
+      const distanceAt = input.args.length > 1 ? countReader(name, input.args[1], 0) : () => 1;
+      return pickRows(input, input.args[2]?.column, (row) => row + direction * distanceAt(row));
+    },
+  };
+}
+
+const nthValue: WindowFunction = {
+  name: 'nth_value',
+  arity: [2, 2],
+  signature: ([type, count]) => ({
+    result: withoutLowCardinality(type),
+    args: [withoutLowCardinality(type), requireCount('nth_value', count)],
+  }),
+  compute(input) {
+    const placeAt = countReader('nth_value', input.args[1], 1);
+    return pickRows(input, undefined, (row, frameStart) => frameStart + placeAt(row) - 1);
+  },
+};
+
+function denseRanks({ rows: { partitions, peers } }: WindowInput): (row: number) => number {
+  let rank = 0;
+  return (row) => {
+    rank = partitions.starts[row] === row ? 1 : rank + Number(peers.starts[row] === row);
+    return rank;
+  };
+}
+
+/** Where the rows do not divide evenly, the first buckets have one more. */
+function buckets({ rows: { partitions }, args }: WindowInput): (row: number) => number {
+  const bucketCount = countReader('ntile', args[0], 1)(0);
+  return (row) => {
+    const [place, length] = [row - partitions.starts[row], partitions.ends[row] - partitions.starts[row]];
+    const [size, largerCount] = [Math.floor(length / bucketCount), length % bucketCount];
+    const isInLarger = place < largerCount * (size + 1);
+    return 1 + Math.floor(isInLarger ? place / (size + 1) : (place - largerCount) / size);
+  };
+}
+
+export const WINDOW_FUNCTIONS: readonly WindowFunction[] = [
+  counting(
+    { name: 'row_number', arity: [0, 0] },
+    ({ rows: { partitions } }) =>
+      (row) =>
+        row - partitions.starts[row] + 1,
+  ),
+  counting(
+    { name: 'rank', arity: [0, 0] },
+    ({ rows: { partitions, peers } }) =>
+      (row) =>
+        peers.starts[row] - partitions.starts[row] + 1,
+  ),
+  counting({ name: 'denseRank', aliases: ['dense_rank'], arity: [0, 0] }, denseRanks),
+  counting({ name: 'ntile', arity: [1, 1], spansPartition: true, takesConstants: true }, buckets),
+  share(
+    ['percentRank', 'percent_rank'],
+    ({ partitions: { starts, ends }, peers }, row) =>
+      (peers.starts[row] - starts[row]) / Math.max(ends[row] - starts[row] - 1, 1),
+  ),
+  share(
+    ['cume_dist'],
+    ({ partitions: { starts, ends }, peers }, row) => (peers.ends[row] - starts[row]) / (ends[row] - starts[row]),
+  ),
+  shifting('lagInFrame', -1, false),
+  shifting('leadInFrame', 1, false),
+  shifting('lag', -1, true),
+  shifting('lead', 1, true),
+  nthValue,
+];
+
+export function findWindowFunction(given: string): WindowFunction | undefined {
+  return WINDOW_FUNCTIONS.find(({ name, aliases = [] }) =>
+    [name, ...aliases].some((each) => each.toLowerCase() === given.toLowerCase()),
+  );
+}
