@@ -25,6 +25,7 @@ export {
   type WritableFile,
   writeWholeFile,
 } from './files.js';
+export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
 export { type Portable, portable, revive } from './portable.js';
 export { spellingHint } from './spelling.js';
 export { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, escapeFileName, toHex, unescapeFileName } from './text.js';

@@ -16,7 +16,7 @@ import {
   stageBytesOf,
 } from './stage.js';
 
-const CHECKSUM_BYTES = 16;
+export const CHECKSUM_BYTES = 16;
 
 /** A place in a file of frames: the file offset of a frame, then an offset into its decoded bytes. */
 export interface Position {

@@ -1,5 +1,6 @@
 export { checkPart } from './check/check-part.js';
 export type { CheckOptions } from './check/options.js';
+export { type ColumnSummary, inspectPart, type PartSummary, type StreamSummary } from './inspect.js';
 export type { Checksums, Digest, FileChecksum } from './metadata/checksums.js';
 export type { Serialization, Sparsity } from './metadata/serialization.js';
 export type { Part, PartSkipIndex } from './part.js';
@@ -19,6 +20,7 @@ export { readGranules } from './read/marks.js';
 export { type OpenPartOptions, openPart } from './read/open-part.js';
 export { PartReader } from './read/part-reader.js';
 export { filterBySkipIndex } from './read/skip-index.js';
+export { type Loss, type SalvageReport, type Survey, type SurveyOptions, surveyPart } from './salvage/survey.js';
 export { nestedGroupOf } from './streams/layout.js';
 export { findColumn } from './streams/subcolumns.js';
 export type { PartBlock, PartColumn, PartWriterOptions } from './write/options.js';

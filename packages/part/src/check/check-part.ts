@@ -5,6 +5,7 @@ import { rowsInRange } from '@mt/marks';
 import type { Part } from '../part.js';
 import { openPart } from '../read/open-part.js';
 import { PartReader } from '../read/part-reader.js';
+import { columnFinder } from './expressions.js';
 import { checkFile, checkMarks, checkNoStrayFiles } from './files.js';
 import {
   boundsProof,
@@ -87,22 +88,6 @@ async function readBlock(reader: PartReader, fields: Set<Field>, index: number, 
   return { rowCount: rowsInRange(reader.granules, range), fields: [...fields], columns };
 }
 
-function granuleOf(block: Block, index: number, options: CheckOptions, arena: Arena): Granule {
-  const keyOf = ({ name, type }: Field): string => `${name} ${type.name}`;
-  const known = new Map(block.fields.map((field, place) => [keyOf(field), block.columns[place]]));
-  const column = (field: Field): Column => {
-    const values = known.get(keyOf(field)) ?? options.evaluate?.(field, block, arena);
-    if (!values)
-      throw new MergeTreeError(
-        'BAD_ARGUMENTS',
-        `${keyOf(field)} is not a column of the part, so checking it needs evaluate`,
-      );
-    known.set(keyOf(field), values);
-    return values;
-  };
-  return { index, rowCount: block.rowCount, arena, column };
-}
-
 async function checkRows(folder: ReadableFolder, part: Part, options: CheckOptions, findings: Findings): Promise<void> {
   const reader = await PartReader.open(folder, part, options);
   const fields = new Set(part.fields);
@@ -113,7 +98,8 @@ async function checkRows(folder: ReadableFolder, part: Part, options: CheckOptio
     await startProofs({ folder, part, granules: reader.granules, options }, proofs, findings);
     for (let index = 0; index < reader.granules.count; index++) {
       options.signal?.throwIfAborted();
-      const granule = granuleOf(await readBlock(reader, fields, index, arena), index, options, arena);
+      const block = await readBlock(reader, fields, index, arena);
+      const granule: Granule = { index, rowCount: block.rowCount, arena, column: columnFinder(block, options, arena) };
       for (const proof of granule.rowCount > 0 ? proofs : []) {
         const countBefore = findings.damage.length;
         if (!disproved.has(proof)) await findings.attempt(() => proof.check(granule));

@@ -38,6 +38,9 @@ function heading(version: number): string {
   return `checksums format version: ${version}\n`;
 }
 
+/** Where the frames begin. */
+export const HEADING_BYTES: number = heading(4).length;
+
 export function digestOf(bytes: Uint8Array): Digest {
   return { sizeBytes: bytes.length, hash: toHex(chainedHash(bytes)) };
 }
@@ -66,7 +69,7 @@ function readEntries(reader: ByteReader, file: string): Checksums {
 }
 
 export async function decodeChecksums(bytes: Uint8Array, file: string, options: CodecOptions): Promise<Checksums> {
-  const found = decodeUtf8(bytes.subarray(0, heading(4).length));
+  const found = decodeUtf8(bytes.subarray(0, HEADING_BYTES));
   if (found !== heading(4) && found !== heading(3)) {
     const damage = { file, offsetBytes: 0, what: 'heading', expected: 'format version 3 or 4', found: excerpt(found) };
     throw new CorruptDataError(damage, 'UNKNOWN_FORMAT_VERSION');

@@ -5,8 +5,8 @@ import type { Arena } from '@mt/kernels';
 import type { Granules } from '@mt/marks';
 import { COMPACT_STEM } from '../metadata/file-names.js';
 import { Cursor } from '../streams/cursor.js';
-import { decodeColumn, joinedStreams, type StreamSource } from '../streams/decode.js';
-import { DICTIONARY_VERSION } from '../streams/dictionary-format.js';
+import { decodeColumn, joinedStreams, pickerOf, type StreamSource } from '../streams/decode.js';
+import { readDictionaryVersion } from '../streams/decode-dictionary.js';
 import { dictionariesOf, type Stream, streamsOf } from '../streams/layout.js';
 import type { Resolved } from '../streams/subcolumns.js';
 import type { ColumnReader, OpenFiles } from './column-reader.js';
@@ -25,10 +25,7 @@ function wholeColumnPlan({ whole, layout }: Resolved, span: Span): Plan {
   return {
     spans: [span],
     decode([cursor], rowCount, arena) {
-      for (let prefix = 0; prefix < prefixCount; prefix++) {
-        const version = cursor.size64();
-        if (version !== DICTIONARY_VERSION) throw cursor.damage('dictionary version', `${DICTIONARY_VERSION}`, version);
-      }
+      for (let prefix = 0; prefix < prefixCount; prefix++) readDictionaryVersion(cursor);
       const starts = new Map<Stream, number>();
       const noteStart = (stream: Stream): Cursor => {
         starts.set(stream, cursor.offset);
@@ -52,7 +49,10 @@ function subcolumnPlan({ layout }: Resolved, names: readonly string[], firstInde
   return {
     spans: indexes.map((index) => [firstIndex + index, firstIndex + index + 1]),
     decode(cursors, rowCount, arena) {
-      const source: StreamSource = { cursor: (stream) => cursors[streams.indexOf(stream)], dictionaries: () => [] };
+      const source: StreamSource = {
+        cursor: (stream) => cursors[streams.indexOf(stream)],
+        dictionaries: () => pickerOf([]),
+      };
       const column = decodeColumn(layout, rowCount, source, arena);
       for (const cursor of cursors) cursor.requireEnd();
       return column;

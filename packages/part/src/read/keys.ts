@@ -3,6 +3,7 @@ import { ByteReader, CorruptDataError, type ReadableFolder } from '@mt/bytes';
 import { type CodecOptions, decompress } from '@mt/codec';
 import { type DataType, type Field, readValue, type Value } from '@mt/columns';
 import { PrimaryIndex } from '@mt/index';
+import type { Granules } from '@mt/marks';
 import { locate, parsing } from '../damage.js';
 import { COMPRESSED_PRIMARY_FILE, findStem, minMaxStem, PARTITION_FILE, PRIMARY_FILE } from '../metadata/file-names.js';
 import type { Part } from '../part.js';
@@ -55,6 +56,7 @@ export async function readPrimaryIndex(
   part: Part,
   types: readonly DataType[],
   options: CodecOptions = {},
+  granules?: Granules,
 ): Promise<PrimaryIndex> {
   if (types.length === 0 || part.rowCount === 0) return PrimaryIndex.decode(types, new Uint8Array());
   const name = primaryIndexFileOf(part);
@@ -65,7 +67,7 @@ export async function readPrimaryIndex(
     name === PRIMARY_FILE ? stored : await decompress(stored, { ...options, file }),
     file,
   );
-  const { count, hasFinalMark } = await readGranules(folder, part, options);
+  const { count, hasFinalMark } = granules ?? (await readGranules(folder, part, options));
   const markCount = count + Number(hasFinalMark);
   if (index.entryCount === markCount) return index;
   throw new CorruptDataError({

@@ -36,6 +36,11 @@ export class PartReader {
     return new PartReader(new OpenFiles(folder, part, options), await readGranules(folder, part, options));
   }
 
+  /** @internal For a damaged part, whose granules come from whichever marks are left. */
+  static withGranules(folder: ReadableFolder, part: Part, granules: Granules, options: CodecOptions): PartReader {
+    return new PartReader(new OpenFiles(folder, part, options), granules);
+  }
+
   /** Opens these columns' files now, so that they can still be read if the part is removed. */
   openColumns(names: readonly string[]): Promise<void> {
     return this.#inTurn(() => this.#openMissing(names));

@@ -3,7 +3,7 @@ import { allEnded } from '@mt/bytes';
 import type { Column } from '@mt/columns';
 import { type Granules, rowsInRange } from '@mt/marks';
 import type { Cursor } from '../streams/cursor.js';
-import { decodeColumn, type StreamSource } from '../streams/decode.js';
+import { decodeColumn, pickerOf, type StreamSource } from '../streams/decode.js';
 import { dictionariesOf, type Layout, type Stream, streamsOf } from '../streams/layout.js';
 import type { ColumnReader, OpenFiles } from './column-reader.js';
 import { SharedDictionaries } from './shared-dictionaries.js';
@@ -28,7 +28,7 @@ export async function openWideColumn(files: OpenFiles, granules: Granules, layou
     const cursors = reads.slice(0, streams.length).flat() as Cursor[];
     const source: StreamSource = {
       cursor: (stream) => cursors[streams.indexOf(stream)],
-      dictionaries: (inner) => reads[streams.length + dictionaryLayouts.indexOf(inner)] as Column[],
+      dictionaries: (inner) => pickerOf(reads[streams.length + dictionaryLayouts.indexOf(inner)] as Column[]),
     };
     const column = decodeColumn(layout, rowsInRange(granules, range), source, arena);
     for (const cursor of cursors) cursor.requireEnd();

@@ -2,10 +2,15 @@ import { type Column, concatColumns, dictionaryColumn, isNullable, nullableColum
 import { type Arena, kernels } from '@mt/kernels';
 import type { Cursor } from './cursor.js';
 import { decodeColumn, joinedStreams, type StreamSource } from './decode.js';
-import { INLINE_KEYS, STARTS_SHARED, USES_SHARED, WIDTH_BITS } from './dictionary-format.js';
+import { DICTIONARY_VERSION, INLINE_KEYS, STARTS_SHARED, USES_SHARED, WIDTH_BITS } from './dictionary-format.js';
 import type { DictionaryLayout } from './layout.js';
 
 const INDEX_ELEMENTS = ['u8', 'u16', 'u32', 'u64'] as const;
+
+export function readDictionaryVersion(cursor: Cursor): void {
+  const version = cursor.size64();
+  if (version !== DICTIONARY_VERSION) throw cursor.damage('dictionary version', `${DICTIONARY_VERSION}`, version);
+}
 
 /** Reads a count and that many keys. `isFirst` says that they are numbered from 0, so that one of them may be NULL. */
 export function decodeKeys(layout: DictionaryLayout, cursor: Cursor, isFirst: boolean, arena: Arena): Column {
@@ -41,20 +46,17 @@ export function decodeDictionary(
   source: StreamSource,
   arena: Arena,
 ): Column {
-  const dictionaries = source.dictionaries(layout);
+  const pickShared = source.dictionaries(layout);
   const cursor = source.cursor(layout.runs);
   if (rowCount === 0) return emptyColumn(layout, cursor, arena);
   cursor.require(rowCount);
   const indexes = arena.array(Uint32Array, rowCount);
   const keys = new KeyList();
-  let sharedIndex = -1;
   for (let filled = 0; filled < rowCount; ) {
     const flags = cursor.size64();
     const element = INDEX_ELEMENTS[flags & WIDTH_BITS];
     if (!element || flags >= 2 * STARTS_SHARED) throw cursor.damage('flags of a dictionary run', 'known bits', flags);
-    // After a seek, the first run uses the dictionary at its mark whether or not it started it.
-    if (flags & USES_SHARED && (flags & STARTS_SHARED || sharedIndex < 0)) sharedIndex++;
-    const shared = flags & USES_SHARED ? dictionaries[sharedIndex] : undefined;
+    const shared = flags & USES_SHARED ? pickShared((flags & STARTS_SHARED) !== 0) : undefined;
     if (flags & USES_SHARED && !shared) throw cursor.damage('dictionary run', 'a shared dictionary', 'none');
     const inline = flags & INLINE_KEYS ? decodeKeys(layout, cursor, !shared, arena) : undefined;
     const firstKey = keys.add(shared, inline);

@@ -24,8 +24,16 @@ import { decodeStates } from './states.js';
 export interface StreamSource {
   /** Asked once for each stream, in the order in which they were written. */
   cursor(stream: Stream): Cursor;
-  /** The shared dictionaries that these granules use, in order. */
-  dictionaries(layout: DictionaryLayout): readonly Column[];
+  dictionaries(layout: DictionaryLayout): DictionaryPicker;
+}
+
+/** Gives the shared dictionary of each run in turn: the one before, or the next. */
+export type DictionaryPicker = (startsNew: boolean) => Column | undefined;
+
+/** Picks from the dictionaries that some granules use. After a seek, the first run has the first whether or not it started it. */
+export function pickerOf(dictionaries: readonly Column[]): DictionaryPicker {
+  let index = -1;
+  return (startsNew) => dictionaries[startsNew || index < 0 ? ++index : index];
 }
 
 function decodeFixed(cursor: Cursor, type: FixedType, rowCount: number, arena: Arena): Column {
@@ -101,5 +109,5 @@ export function decodeColumn(layout: Layout, rowCount: number, source: StreamSou
 
 /** A source that takes every stream from one cursor, and has no shared dictionaries. */
 export function joinedStreams(cursor: Cursor): StreamSource {
-  return { cursor: () => cursor, dictionaries: () => [] };
+  return { cursor: () => cursor, dictionaries: () => pickerOf([]) };
 }

@@ -1,0 +1,33 @@
+import { escapeFileName } from '@mt/bytes';
+import type { DataType, Field } from '@mt/columns';
+import { CLASSIC_SERIALIZATION, type Serialization, type Sparsity } from '../metadata/serialization.js';
+import { layoutOf, streamsOf } from '../streams/layout.js';
+
+type HasStream = (name: string) => boolean;
+
+function sparsityOf(stream: string, type: DataType, has: HasStream): Sparsity {
+  const elements =
+    type.kind === 'Tuple'
+      ? type.elements.map((element, index) =>
+          sparsityOf(stream + escapeFileName(`.${type.names?.[index] ?? index + 1}`), element, has),
+        )
+      : undefined;
+  return { kind: has(`${stream}.sparse.idx`) ? 'Sparse' : 'Default', rowCount: 0, defaultCount: 0, elements };
+}
+
+/** What serialization.json said, going by the names of the part's streams. */
+export function inferSerialization(fields: readonly Field[], has: HasStream): Serialization {
+  const isSparse = ({ kind, elements = [] }: Sparsity): boolean => kind === 'Sparse' || elements.some(isSparse);
+  const entries = fields.map(({ name, type }) => [name, sparsityOf(escapeFileName(name), type, has)] as const);
+  const base = {
+    ...CLASSIC_SERIALIZATION,
+    columns: new Map(entries.filter(([, each]) => isSparse(each))),
+    nullableVersion: 1,
+  };
+  const candidates = [base, { ...base, stringVersion: 1 }, { ...base, stringVersion: 1, appliesToNested: true }];
+  const score = (candidate: Serialization): number =>
+    fields
+      .flatMap((field) => streamsOf(layoutOf(field, candidate)))
+      .reduce((total, { name }) => total + (has(name) ? 1 : -1), 0);
+  return candidates.reduce((best, other) => (score(other) > score(best) ? other : best));
+}
