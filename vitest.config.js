@@ -9,7 +9,8 @@ export default defineConfig({
   test: {
     include: ['{packages,apps}/*/test/**/*.test.ts', 'test/**/*.test.ts'],
     setupFiles: ['test/setup.ts'],
-    env: { TZ: 'UTC' },
+    // Otherwise ClickHouse asks a cloud metadata service for S3 keys.
+    env: { TZ: 'UTC', AWS_EC2_METADATA_DISABLED: 'true' },
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Built packages load as they do for users, so that a thread has one heap and workers find their modules.

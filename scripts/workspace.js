@@ -45,6 +45,7 @@ const commands = {
     build();
     pnpm(['exec', 'biome', 'ci', '--error-on-warnings']);
     pnpm(['exec', 'vitest', 'run', ...args]);
+    if (spawnSync('minio', ['--version']).error) console.log('The S3 tests were skipped: they need minio on the PATH.');
   },
 
   pack([folder]) {

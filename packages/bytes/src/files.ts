@@ -5,6 +5,8 @@ export interface ReadableFile {
   /** Where the file is, for error messages. */
   readonly location: string;
   readonly sizeBytes: number;
+  /** Where there is one, two files with the same identity have the same bytes, so a cache may go by it. */
+  readonly identity?: string;
   /**
    * Fills all of `target` from `offsetBytes` on, or fails. A local file does so at once and returns nothing;
    * a remote one returns a promise, so start every range that is needed before awaiting any.

@@ -1,2 +1,10 @@
+export { type CacheOptions, cachedDisk } from './cached-disk.js';
+export type { Config } from './config/section.js';
 export type { Disk, DiskCapabilities, DiskSpace } from './disk.js';
 export { type MemoryDiskOptions, memoryDisk } from './memory/memory-disk.js';
+export { type Destination, StoragePolicy } from './policies/policy.js';
+export { DiskLedger, type Reservation } from './policies/reservations.js';
+export { Volume, type VolumeOptions } from './policies/volume.js';
+export type { S3Credentials } from './s3/requests.js';
+export { type S3DiskOptions, s3Disk } from './s3/s3-disk.js';
+export { type FileTree, forwardingTree, treeFolder } from './tree-folder.js';

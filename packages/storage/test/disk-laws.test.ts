@@ -2,7 +2,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { concatBytes, decodeUtf8, encodeUtf8, readWholeFile, revive, writeWholeFile } from '@mt/bytes';
-import { memoryDisk } from '@mt/storage';
+import { cachedDisk, memoryDisk, s3Disk } from '@mt/storage';
+import { FragileDisk, minioProgram, startMinio } from '@mt/testing';
 import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import { localDisk } from '../src/node.js';
@@ -14,9 +15,20 @@ const write = (folder, path, text) => writeWholeFile(folder, path, encodeUtf8(te
 const read = async (folder, path) => decodeUtf8(await readWholeFile(folder, path));
 const names = async (folder, path) => (await folder.list(path)).map(({ name, kind }) => `${kind} ${name}`).sort();
 
+const minio = minioProgram ? await startMinio() : undefined;
+afterAll(() => minio?.stop());
+const inMinio = () => s3Disk({ ...minio, endpoint: `${minio.endpoint}${crypto.randomUUID()}/`, pageSize: 2 });
+
 describe.each([
   ['memory', () => memoryDisk()],
   ['local', () => localDisk(mkdtempSync(join(scratch, 'disk-')))],
+  ['fragile', () => new FragileDisk()],
+  ...(minio
+    ? [
+        ['S3', inMinio],
+        ['cached S3', () => cachedDisk(inMinio(), { folder: memoryDisk().root.at('cache'), maxBytes: 1e6 })],
+      ]
+    : []),
 ])('the %s disk', (_, makeDisk) => {
   test('gives back any range of what was written in any pieces', () => {
     const sizes = fc.array(fc.nat(5000), { maxLength: 8 });
@@ -37,6 +49,7 @@ describe.each([
         expect(reader.sizeBytes).toBe(all.length);
         expect(Buffer.compare(target, all.subarray(start, start + target.length))).toBe(0);
       }),
+      makeDisk().capabilities.remote ? { numRuns: 10 } : {},
     );
   });
 
@@ -83,21 +96,24 @@ describe.each([
     expect(await read(root, 'empty/two')).toBe('new/one');
   });
 
-  test('keeps a removed file for its other names and its readers', async () => {
-    const { root } = makeDisk();
-    await write(root, 'first', 'kept');
-    await root.hardLink('first', 'second');
-    await root.remove('first');
-    const file = await root.open('second');
-    await root.remove('second');
-    await write(root, 'other', 'lost');
-    const bytes = new Uint8Array(4);
-    await file.read(bytes, 0);
-    file.close();
-    expect(decodeUtf8(bytes)).toBe('kept');
-  });
+  test.runIf(makeDisk().capabilities.hardLinks)(
+    'keeps a removed file for its other names and its readers',
+    async () => {
+      const { root } = makeDisk();
+      await write(root, 'first', 'kept');
+      await root.hardLink('first', 'second');
+      await root.remove('first');
+      const file = await root.open('second');
+      await root.remove('second');
+      await write(root, 'other', 'lost');
+      const bytes = new Uint8Array(4);
+      await file.read(bytes, 0);
+      file.close();
+      expect(decodeUtf8(bytes)).toBe('kept');
+    },
+  );
 
-  test('has a recipe that survives cloning, and some free space', async () => {
+  test.runIf(makeDisk().root.portable)('has a recipe that survives cloning, and some free space', async () => {
     const disk = makeDisk();
     await disk.root.makeFolder('table');
     await write(await revive(structuredClone(disk.root.at('table').portable)), 'file', 'shared');

@@ -1,0 +1,80 @@
+import { resolve } from 'node:path';
+import { escapeFileName, notSupported } from '@mt/bytes';
+import { localFolder } from '@mt/bytes/node';
+import { cachedDisk } from '../cached-disk.js';
+import type { Section } from '../config/section.js';
+import type { Disk } from '../disk.js';
+import type { S3Credentials } from '../s3/requests.js';
+import { s3Disk } from '../s3/s3-disk.js';
+import { localDisk } from './local-disk.js';
+
+export interface DiskSurroundings {
+  /** Where relative paths start. */
+  readonly basePath: string;
+  readonly isReadonly: boolean;
+  findDisk(name: string): Promise<Disk>;
+}
+
+/** The keys in AWS's usual variables. No file or metadata service is ever asked. */
+export function environmentCredentials(): S3Credentials | undefined {
+  const {
+    AWS_ACCESS_KEY_ID: accessKeyId,
+    AWS_SECRET_ACCESS_KEY: secretAccessKey,
+    AWS_SESSION_TOKEN: sessionToken,
+  } = process.env;
+  return accessKeyId && secretAccessKey ? { accessKeyId, secretAccessKey, sessionToken } : undefined;
+}
+
+function credentialsOf(section: Section): S3Credentials | undefined {
+  if (section.flag('no_sign_request')) return undefined;
+  const accessKeyId = section.text('access_key_id');
+  if (accessKeyId)
+    return {
+      accessKeyId,
+      secretAccessKey: section.required('secret_access_key'),
+      sessionToken: section.text('session_token'),
+    };
+  return section.flag('use_environment_credentials') === false ? undefined : environmentCredentials();
+}
+
+/** ClickHouse spells an object store's type in one word or in three. */
+export function diskTypeOf(section: Section): string {
+  const type = section.text('type') ?? 'local';
+  if (type !== 'object_storage') return type;
+  const [store, metadata] = [section.required('object_storage_type'), section.text('metadata_type') ?? 'local'];
+  return metadata === 'local' && store !== 'local' ? store : `${store}_${metadata}`;
+}
+
+async function withCache(
+  name: string,
+  section: Section,
+  { basePath, isReadonly, findDisk }: DiskSurroundings,
+): Promise<Disk> {
+  const disk = await findDisk(section.required('disk'));
+  section.required('max_size');
+  // The cache's folder belongs to the writer.
+  if (isReadonly) return { ...disk, name };
+  const folder = localFolder(
+    resolve(basePath, 'caches', section.required('path'), `mergetree-cache-${escapeFileName(name)}`),
+  );
+  return cachedDisk(disk, { name, folder, maxBytes: section.number('max_size') as number });
+}
+
+export async function diskOf(name: string, section: Section, surroundings: DiskSurroundings): Promise<Disk> {
+  const type = diskTypeOf(section);
+  if (type === 'local') return localDisk(resolve(surroundings.basePath, section.required('path')), { name });
+  if (type === 'cache') return withCache(name, section, surroundings);
+  if (type !== 's3_plain_rewritable')
+    throw notSupported(`The disk ${name}, of the type ${type} (we have local, s3_plain_rewritable and cache),`);
+  return s3Disk({
+    name,
+    endpoint: section.required('endpoint'),
+    credentials: credentialsOf(section),
+    region: section.text('region') ?? process.env.AWS_REGION,
+    attemptCount: section.number('retry_attempts'),
+    timeoutMs: section.number('request_timeout_ms'),
+    pageSize: section.number('list_object_keys_size'),
+    uploadPartBytes: section.number('s3_min_upload_part_size'),
+    followsWriter: surroundings.isReadonly,
+  });
+}

@@ -1,0 +1,248 @@
+// A disk that keeps only its promises. A file's bytes are safe once the file is synced, and a name (made, renamed or
+// removed) once its folder is. At a power cut each other change is kept or lost on its own, and a file may be torn.
+import { bytesFile, concatBytes, type FolderEntry, MergeTreeError, type WritableFile } from '@mt/bytes';
+import { type Disk, type FileTree, treeFolder } from '@mt/storage';
+
+type Node =
+  | { readonly kind: 'file'; bytes: Uint8Array; isSynced: boolean }
+  | { readonly kind: 'symlink'; readonly target: string }
+  | FolderNode;
+
+interface FolderNode {
+  readonly kind: 'folder';
+  readonly entries: Map<string, Node>;
+  /** The entries as a power cut would surely leave them. */
+  readonly durable: Map<string, Node>;
+}
+
+/** Changes of names that reach the disk together, as both halves of a rename do. */
+type NameChange = readonly {
+  readonly folder: FolderNode;
+  readonly name: string;
+  readonly node: Node | undefined;
+  readonly old?: Node;
+}[];
+
+export interface DiskCall {
+  readonly kind: 'create' | 'write' | 'syncFile' | 'makeFolder' | 'rename' | 'remove' | 'syncFolder' | 'link';
+  readonly path: string;
+}
+
+/** `'skip'` makes a sync do nothing, without a word. */
+export type Fault = 'EIO' | 'ENOSPC' | 'skip';
+
+const newFolder = (): FolderNode => ({ kind: 'folder', entries: new Map(), durable: new Map() });
+
+function applyTo(entries: Map<string, Node>, name: string, node: Node | undefined): void {
+  if (node) entries.set(name, node);
+  else entries.delete(name);
+}
+
+export class FragileDisk implements Disk {
+  readonly name: string;
+  readonly root = treeFolder(this.#tree());
+  readonly capabilities = { atomicRename: true, hardLinks: true, durable: true, remote: false };
+  /** Hears of each call that would change the disk, before it does, and may make it fail. */
+  beforeCall: (call: DiskCall) => Fault | undefined = () => undefined;
+  freeBytes = 2 ** 40;
+  readonly #top: FolderNode;
+  #pending: NameChange[] = [];
+
+  constructor(name = 'default', top: FolderNode = newFolder()) {
+    this.name = name;
+    this.#top = top;
+  }
+
+  async space(): Promise<{ totalBytes: number; freeBytes: number }> {
+    return { totalBytes: 2 ** 40, freeBytes: this.freeBytes };
+  }
+
+  /**
+   * Another disk, as this one would be found after a power cut now. `random` is like `Math.random`, and a change that
+   * was not synced survives when it gives less than a half. So with `() => 0` nothing is lost.
+   */
+  afterPowerCut(random: () => number): FragileDisk {
+    const survivors = new Map<FolderNode, Map<string, Node>>();
+    const entriesOf = (folder: FolderNode): Map<string, Node> => {
+      survivors.set(folder, survivors.get(folder) ?? new Map(folder.durable));
+      return survivors.get(folder) as Map<string, Node>;
+    };
+    for (const change of this.#pending) {
+      // A rename cannot reach the disk ahead of the name that it takes away.
+      const isPossible = change.every(({ folder, name, old }) => !old || entriesOf(folder).get(name) === old);
+      if (random() < 0.5 && isPossible)
+        for (const { folder, name, node } of change) applyTo(entriesOf(folder), name, node);
+    }
+    const copies = new Map<Node, Node>();
+    const copy = (node: Node): Node => {
+      const made =
+        copies.get(node) ??
+        (node.kind === 'folder' ? copyFolder(node) : node.kind === 'file' ? tornCopy(node, random) : node);
+      copies.set(node, made);
+      return made;
+    };
+    const copyFolder = (folder: FolderNode): FolderNode => {
+      const entries = new Map([...entriesOf(folder)].map(([name, node]) => [name, copy(node)]));
+      return { kind: 'folder', entries, durable: new Map(entries) };
+    };
+    return new FragileDisk(this.name, copyFolder(this.#top));
+  }
+
+  /** The path of every file, folder and link. */
+  paths(folder: FolderNode = this.#top, prefix = ''): string[] {
+    return [...folder.entries].flatMap(([name, node]) => [
+      prefix + name,
+      ...(node.kind === 'folder' ? this.paths(node, `${prefix}${name}/`) : []),
+    ]);
+  }
+
+  #tree(): FileTree {
+    return {
+      location: '/fragile',
+      list: async (path) => [...this.#folder(path).entries].map(([name, { kind }]): FolderEntry => ({ name, kind })),
+      status: async (path) => {
+        const node = this.#find(path);
+        return (
+          node && {
+            kind: node.kind === 'file' ? 'file' : 'folder',
+            sizeBytes: node.kind === 'file' ? node.bytes.length : 0,
+            modifiedAt: 0,
+          }
+        );
+      },
+      open: async (path) => bytesFile(this.#file(path).bytes, `/fragile/${path}`),
+      create: async (path) => this.#create(path),
+      makeFolder: async (path) => this.#makeFolder(path),
+      rename: async (from, to) => this.#rename(from, to),
+      remove: async (path) => this.#remove(path),
+      sync: async (path) => {
+        const folder = this.#folder(path);
+        if (this.#allows('syncFolder', path)) this.#sync(folder);
+      },
+      hardLink: async (from, to) => this.#add('link', to, this.#file(from)),
+      symlink: async (target, path) => this.#add('link', path, { kind: 'symlink', target }),
+      readSymlink: async (path) => {
+        const node = this.#find(path, false);
+        return node?.kind === 'symlink' ? node.target : undefined;
+      },
+    };
+  }
+
+  #allows(kind: DiskCall['kind'], path: string): boolean {
+    const fault = this.beforeCall({ kind, path });
+    if (fault === 'EIO') throw new MergeTreeError('CANNOT_WRITE_TO_FILE_DESCRIPTOR', `${path}: input/output error`);
+    if (fault === 'ENOSPC') throw new MergeTreeError('NOT_ENOUGH_SPACE', `${path}: no space left on device`);
+    return fault !== 'skip';
+  }
+
+  #find(path: string, followsLast = true): Node | undefined {
+    const trail: (Node | undefined)[] = [this.#top];
+    const names = path.split('/').filter(Boolean);
+    for (let name = names.shift(); name !== undefined; name = names.shift()) {
+      const current = trail.at(-1);
+      const node = current?.kind === 'folder' ? current.entries.get(name) : undefined;
+      if (name === '..') trail.pop();
+      else if (node?.kind === 'symlink' && (followsLast || names.length > 0))
+        names.unshift(...node.target.split('/').filter(Boolean));
+      else trail.push(node);
+    }
+    return trail.at(-1);
+  }
+
+  #folder(path: string): FolderNode {
+    const node = this.#find(path);
+    if (node?.kind !== 'folder') throw new MergeTreeError('FILE_DOESNT_EXIST', `There is no folder ${path}`);
+    return node;
+  }
+
+  #file(path: string): Node & { kind: 'file' } {
+    const node = this.#find(path);
+    if (node?.kind !== 'file') throw new MergeTreeError('FILE_DOESNT_EXIST', `There is no file ${path}`);
+    return node;
+  }
+
+  #place(path: string): { folder: FolderNode; name: string } {
+    const slash = path.lastIndexOf('/');
+    return { folder: this.#folder(path.slice(0, slash + 1)), name: path.slice(slash + 1) };
+  }
+
+  #change(change: NameChange): void {
+    for (const { folder, name, node } of change) applyTo(folder.entries, name, node);
+    this.#pending.push(change);
+  }
+
+  #add(kind: DiskCall['kind'], path: string, node: Node): void {
+    const place = this.#place(path);
+    if (place.folder.entries.has(place.name)) throw new MergeTreeError('FILE_ALREADY_EXISTS', `${path} exists`);
+    this.#allows(kind, path);
+    this.#change([{ ...place, node }]);
+  }
+
+  #create(path: string): WritableFile {
+    const file: Node = { kind: 'file', bytes: new Uint8Array(), isSynced: false };
+    this.#add('create', path, file);
+    return {
+      write: (bytes) => {
+        this.#allows('write', path);
+        file.bytes = concatBytes([file.bytes, bytes]);
+      },
+      finish: async ({ sync }) => {
+        file.isSynced = sync && this.#allows('syncFile', path);
+      },
+      abandon() {},
+    };
+  }
+
+  #makeFolder(path: string): void {
+    if (this.#find(path)) return;
+    this.#makeFolder(path.slice(0, Math.max(0, path.lastIndexOf('/'))));
+    this.#add('makeFolder', path, newFolder());
+  }
+
+  #rename(from: string, to: string): void {
+    const [node, replaced] = [this.#find(from, false), this.#find(to, false)];
+    if (!node) throw new MergeTreeError('FILE_DOESNT_EXIST', `There is no ${from}`);
+    if (replaced?.kind === 'folder' && replaced.entries.size > 0)
+      throw new MergeTreeError('FILE_ALREADY_EXISTS', `${to} exists`);
+    const change = [
+      { ...this.#place(from), node: undefined, old: node },
+      { ...this.#place(to), node },
+    ];
+    this.#allows('rename', to);
+    this.#change(change);
+  }
+
+  /** As on a real disk, a folder goes an entry at a time. */
+  #remove(path: string): void {
+    const node = this.#find(path, false);
+    if (!node) return;
+    if (node.kind === 'folder') for (const name of [...node.entries.keys()]) this.#remove(`${path}/${name}`);
+    this.#allows('remove', path);
+    this.#change([{ ...this.#place(path), node: undefined, old: node }]);
+  }
+
+  /** A rename between two folders takes along the earlier changes to its names in the other. */
+  #sync(synced: FolderNode): void {
+    const needed: NameChange[] = [];
+    for (const change of this.#pending.toReversed()) {
+      const isNeeded = change.some(
+        ({ folder, name }) =>
+          folder === synced || needed.flat().some((later) => later.folder === folder && later.name === name),
+      );
+      if (isNeeded) needed.unshift(change);
+    }
+    for (const { folder, name, node } of needed.flat()) applyTo(folder.durable, name, node);
+    this.#pending = this.#pending.filter((change) => !needed.includes(change));
+  }
+}
+
+/** A file that was not synced may be whole, cut short, or end in zeros. */
+function tornCopy({ bytes, isSynced }: Node & { kind: 'file' }, random: () => number): Node {
+  if (isSynced || random() < 0.5) return { kind: 'file', bytes, isSynced: true };
+  const keptBytes = Math.floor((1 - random()) * bytes.length * 0.99);
+  return {
+    kind: 'file',
+    bytes: random() < 0.5 ? bytes.slice().fill(0, keptBytes) : bytes.slice(0, keptBytes),
+    isSynced: true,
+  };
+}
