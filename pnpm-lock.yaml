@@ -89,6 +89,9 @@ importers:
       '@mt/table':
         specifier: workspace:*
         version: link:../../packages/table
+      fast-xml-parser:
+        specifier: ^5.12.1
+        version: 5.12.1
 
   packages/aggregates:
     dependencies:
@@ -327,6 +330,9 @@ importers:
 
   packages/table:
     dependencies:
+      '@mt/aggregates':
+        specifier: workspace:*
+        version: link:../aggregates
       '@mt/bytes':
         specifier: workspace:*
         version: link:../bytes

@@ -6,11 +6,12 @@ import { builtInFormats, FormatCatalog } from '@mt/formats';
 import { builtInLibrary } from '@mt/query';
 import { memoryDisk } from '@mt/storage';
 import { localDisk } from '@mt/storage/node';
-import { CommitLog } from '@mt/table';
+import { type Clock, CommitLog, systemClock } from '@mt/table';
 import { Activity } from './activity.js';
 import { Catalog } from './catalog/catalog.js';
 import { purgeAll } from './catalog/limbo.js';
 import { UserFunctions } from './catalog/user-functions.js';
+import { type ConfigElement, EMPTY_CONFIG, loadConfig } from './config/config.js';
 import { lockDirectory } from './directory/lock.js';
 import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
@@ -29,6 +30,10 @@ export interface OpenOptions {
   readonly sync?: boolean;
   /** The zone of times whose type names none: the machine's by default. Keep it the same for a directory's whole life. */
   readonly timeZone?: string;
+  /** ClickHouse's XML configuration, or the path of a file that has it. */
+  readonly config?: string;
+  /** Tells the time for `now()`, for TTL and for the age of parts: the system's by default. */
+  readonly clock?: Clock;
   /** Hears of a background merge or removal that failed. No data is lost by that, and it is tried again later. */
   readonly onBackgroundError?: (error: unknown) => void;
 }
@@ -68,7 +73,13 @@ export class Database extends Session implements AsyncDisposable {
 
 function makeInstance(
   log: CommitLog,
-  { threads = availableParallelism(), timeZone = hostTimeZone(), onBackgroundError = () => {} }: OpenOptions,
+  config: ConfigElement,
+  {
+    clock = systemClock,
+    threads = availableParallelism(),
+    timeZone = hostTimeZone(),
+    onBackgroundError = () => {},
+  }: OpenOptions,
 ): Instance {
   if (!Number.isInteger(threads) || threads < 0)
     throw new MergeTreeError('BAD_ARGUMENTS', `threads must be a whole number from 0 up, not ${threads}`);
@@ -81,7 +92,9 @@ function makeInstance(
     formats: new FormatCatalog(builtInFormats),
     engines: [memoryEngine, nullEngine, viewEngine, mergeTreeEngine],
     timeZone: timeZoneNamed(timeZone).name,
-    now: Date.now,
+    config,
+    clock,
+    now: () => clock.now(),
     onBackgroundError,
   };
   return instance;
@@ -94,9 +107,10 @@ export async function open(path?: string, options: OpenOptions = {}): Promise<Da
   const { root } = path === undefined ? memoryDisk() : localDisk(path);
   if (readonly && !(await root.status('')))
     throw new MergeTreeError('FILE_DOESNT_EXIST', `There is no directory ${root.location}`);
+  const config = options.config === undefined ? EMPTY_CONFIG : await loadConfig(options.config);
   const unlock = path === undefined || readonly ? () => {} : lockDirectory(resolve(path));
   try {
-    const instance = makeInstance(await CommitLog.open(root, { readonly, sync }), options);
+    const instance = makeInstance(await CommitLog.open(root, { readonly, sync }), config, options);
     if (!readonly) await purgeAll(instance.log);
     await instance.userFunctions.load();
     return new Database(instance, unlock);

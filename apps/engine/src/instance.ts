@@ -1,9 +1,10 @@
 import type { Executor } from '@mt/bytes';
 import type { FormatCatalog } from '@mt/formats';
 import type { Library } from '@mt/query';
-import type { CommitLog } from '@mt/table';
+import type { Clock, CommitLog } from '@mt/table';
 import type { Catalog } from './catalog/catalog.js';
 import type { UserFunctions } from './catalog/user-functions.js';
+import type { ConfigElement } from './config/config.js';
 import type { TableEngine } from './tables/table-engine.js';
 
 /** What all the sessions of one open directory share. */
@@ -17,6 +18,8 @@ export interface Instance {
   readonly engines: readonly TableEngine[];
   /** The zone of tables' keys and defaults, and of sessions that set no other. */
   readonly timeZone: string;
+  readonly config: ConfigElement;
+  readonly clock: Clock;
   now(): number;
   onBackgroundError(error: unknown): void;
 }

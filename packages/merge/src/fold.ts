@@ -17,11 +17,35 @@ export interface Folding {
   fold(block: Block, startsRun: Uint8Array, arena: Arena): Block;
   /** Gives what is still carried when the stream ends. */
   finish(arena: Arena): Block | undefined;
+  /** Frees any heap memory that it holds, however the stream ends. */
+  release?(): void;
 }
 
-/** What a table does with rows whose sorting keys are equal. A plain MergeTree has none, and keeps them all. */
+export interface FoldOptions {
+  /** `final` gives the rows that a query sees, and `cleanup` is a merge that drops deleted rows: `merge` by default. */
+  readonly purpose?: 'merge' | 'cleanup' | 'final';
+  /** Seconds since 1970, for engines that go by the age of a row. */
+  readonly now?: number;
+}
+
+/**
+ * What a table does with rows whose sorting keys are equal. A plain MergeTree has none, and keeps them all.
+ * An engine finds columns by name, so a block may have any of the table's, and others too.
+ */
 export interface MergeEngine {
-  start(): Folding;
+  /** Such as `ReplacingMergeTree`. */
+  readonly name?: string;
+  /** The columns that every block must have. */
+  readonly inputs?: readonly string[];
+  /** A column that ends the sorting key, unless the key has it already. */
+  readonly sortsBy?: string;
+  /** Whether a merge's result is what a query sees, so that FINAL need not fold it again. */
+  readonly mergesAreFinal?: boolean;
+  /** Whether each row of its result is one that it was given, whatever the columns other than `inputs` hold. */
+  readonly picksRows?: boolean;
+  /** Whether it also folds rows whose keys differ, so that a stream cannot be cut between any two keys. */
+  readonly spansKeys?: boolean;
+  start(options: FoldOptions): Folding;
 }
 
 function markChanges(encoded: Column, type: DataType, starts: Uint8Array, arena: Arena): void {
@@ -36,22 +60,28 @@ function markChanges(encoded: Column, type: DataType, starts: Uint8Array, arena:
   kernels.markStringChanges(arena.address(offsets), arena.address(bytes), column.length, starts.byteOffset);
 }
 
+/** 1 for the first row, and for each whose key differs from the one before. */
+export function runStarts(block: Block, order: Order, arena: Arena): Uint8Array {
+  const starts = arena.zeros(Uint8Array, block.rowCount).fill(1, 0, 1);
+  for (const { position } of order) markChanges(block.columns[position], block.fields[position].type, starts, arena);
+  return starts;
+}
+
 /** Passes a sorted stream through a merge engine. Each block is valid until the next is asked for. */
 export async function* foldSorted(
-  sorted: AsyncIterable<Block>,
+  sorted: AsyncIterable<Block> | Iterable<Block>,
   order: Order,
   engine: MergeEngine,
+  options: FoldOptions = {},
 ): AsyncGenerator<Block> {
-  const folding = engine.start();
+  const folding = engine.start(options);
   const arena = new Arena();
   let lastKey: Value[] | undefined;
   try {
     for await (const block of sorted) {
       if (block.rowCount === 0) continue;
-      const starts = arena.zeros(Uint8Array, block.rowCount);
+      const starts = runStarts(block, order, arena);
       starts[0] = Number(!lastKey || compareKeys(lastKey, keyAt(block, order, 0), order) !== 0);
-      for (const { position } of order)
-        markChanges(block.columns[position], block.fields[position].type, starts, arena);
       lastKey = keyAt(block, order, block.rowCount - 1);
       const folded = folding.fold(block, starts, arena);
       if (folded.rowCount > 0) yield folded;
@@ -60,6 +90,7 @@ export async function* foldSorted(
     const rest = folding.finish(arena);
     if (rest?.rowCount) yield rest;
   } finally {
+    folding.release?.();
     arena.release();
   }
 }

@@ -2,7 +2,7 @@
 import type { Portable } from '@mt/bytes';
 import type { DataType, Field, RowBatch } from '@mt/columns';
 import type { Condition } from '@mt/index';
-import type { Expression } from './expression/expression.js';
+import type { AggregateCall, Expression, Named } from './expression/expression.js';
 
 export interface RelationColumn extends Field {
   /** Left out of `*`, as MATERIALIZED, ALIAS and virtual columns are. */
@@ -15,6 +15,8 @@ export interface ScanRequest {
   /** Rows that fail it may be left out, or not. */
   readonly condition: Condition;
   readonly final: boolean;
+  /** All the columns that will be read, if they are known. */
+  readonly columns?: readonly string[];
   /** How many rows a batch should have, so that the columns to be read fit the cache. */
   readonly batchRows?: number;
   /** How many splits would keep the threads evenly busy. */
@@ -27,7 +29,17 @@ export interface Relation {
   subcolumnType?(name: string): DataType | undefined;
   /** The unsigned integer that SAMPLE goes by. */
   readonly samplingKey?: Expression;
+  /** Aggregations of the table that are cheaper to read than it is. */
+  preaggregations?(): Promise<readonly Preaggregation[]>;
   scan(request: ScanRequest): Promise<Scan>;
+}
+
+/** A table's rows, grouped in advance. It has a column for each key, and one of states for each aggregate. A group may have several rows. */
+export interface Preaggregation {
+  readonly keys: readonly Named[];
+  readonly aggregates: readonly { readonly field: Field; readonly call: AggregateCall }[];
+  /** The groups of rows that fail the condition, which is on the table's own columns, may be left out. */
+  relation(condition: Condition): Relation;
 }
 
 /** Reads the splits of one scan, on one thread. */

@@ -20,9 +20,7 @@ function checkOptionsOf(schema: TableSchema, part: TablePart, stored: readonly F
   const [sortingKey, partitionKey] = [schema.sortingKey, schema.partitionKey].map((key) =>
     key && canProve(key) ? key : undefined,
   );
-  const skipIndexes = (schema.skipIndexes ?? []).filter(
-    ({ expression }) => canProve(expression) && part.pendingMutations.length === 0,
-  );
+  const skipIndexes = (schema.skipIndexes ?? []).filter(({ expression }) => canProve(expression) && !part.isAmended);
   const expressions = [sortingKey, partitionKey, ...skipIndexes.map(({ expression }) => expression)];
   const evaluate = ({ name }: Field, block: Block, arena: Arena): Column => {
     const expression = expressions.find((each) => each?.fields.some((field) => field.name === name)) as Expression;

@@ -1,84 +1,91 @@
-import { allEnded, type Executor, inlineExecutor, MergeTreeError, notSupported, type Portable } from '@mt/bytes';
-import { containsType } from '@mt/columns';
+import { allEnded, inlineExecutor, MergeTreeError } from '@mt/bytes';
 import { lazily } from './caching.js';
 import { checkTablePart, type PartCheck } from './check.js';
 import type { Change, CommitLog } from './commit/commit-log.js';
-import type { TableContext } from './context.js';
+import { type Edition, systemClock, type TableContext } from './context.js';
+import { Gate, Turns } from './locks.js';
 import { Merger, type OptimizeOptions } from './merges/merger.js';
+import type { Mutation, MutationFacts } from './mutations/mutation.js';
+import { Mutator } from './mutations/mutator.js';
+import type { AlterOptions, SchemaOptions, TableOptions } from './options.js';
+import { type PartitionCommand, type Party, runPartitionCommands } from './partitions/commands.js';
+import { type DetachedFacts, detachedFacts } from './partitions/detached.js';
+import { isSelected, type PartSelection } from './partitions/draft.js';
 import { type Listing, listTable } from './parts/listing.js';
 import { factsOf, type PartFacts } from './parts/part-facts.js';
+import { type PartEvent, PartLog, type Rewrite } from './parts/part-log.js';
 import { PartSet } from './parts/part-set.js';
 import type { TablePart } from './parts/table-part.js';
+import { prepareFolder, requireWritable } from './prepare-folder.js';
 import type { TableSchema } from './schema.js';
 import { type Snapshot, snapshotOf } from './snapshot.js';
 import { type Blocks, type InsertOptions, stageInsert } from './write/insert.js';
+import { InsertMemory } from './write/insert-memory.js';
+import { throttleInsert } from './write/throttle.js';
 
 const MOST_RELOADS = 20;
 
-export interface TableOptions {
-  /** The log of the data root. If it is read-only, so is the table, which then lists its parts for each snapshot. */
-  readonly log: CommitLog;
-  /** The table's folder, from the data root. It need not exist until the table is written to. */
-  readonly path: string;
-  readonly schema: TableSchema;
-  /** How another thread makes the same schema. With it, and a portable folder, large work goes to the executor. */
-  readonly portableSchema?: Portable<TableSchema>;
-  readonly executor?: Executor;
-  /** Like `Date.now`. */
-  readonly now?: () => number;
-  /** Is told when a background merge or a removal fails. The table stays sound, and tries again later. */
-  readonly onBackgroundError?: (error: unknown) => void;
-}
+/** Tells apart the tables and schemas of this thread, even if their logs were given the same randomness. */
+let idsMade = 0;
+const newId = (log: CommitLog): string => `${log.uniqueName()}t${++idsMade}`;
 
-/** Tells apart the tables of this thread, even if their logs were given the same randomness. */
-let tablesOpened = 0;
+function editionOf(log: CommitLog, path: string, { schema, portableSchema }: SchemaOptions): Edition {
+  const home = { folder: log.root.at(path), schema };
+  const folder = portableSchema && home.folder.portable;
+  return { home, recipe: folder && portableSchema && { id: newId(log), folder, schema: portableSchema } };
+}
 
 /** A MergeTree table. Opening and reading it write nothing. Only one may be open for writing on a folder. */
 export class Table {
-  readonly schema: TableSchema;
   readonly #context: TableContext;
   readonly #path: string;
   readonly #listing: Listing;
   readonly #merger: Merger;
+  readonly #mutator: Mutator;
+  readonly #memory: InsertMemory;
+  /** New parts pass the gate, which closes while all the parts are rewritten for a new schema. */
+  readonly #gate = new Gate();
+  /** All that replaces or removes parts, but for background merges, takes turns. It passes the gate first, if at all. */
+  readonly #turns = new Turns();
   /** The writes that `close` waits for. */
   readonly #writes = new Set<Promise<unknown>>();
   #isWriting = false;
   #closing: Promise<void> | undefined;
 
   private constructor(options: TableOptions, listing: Listing) {
-    const {
-      log,
-      path,
-      schema,
-      portableSchema,
-      executor = inlineExecutor,
-      now = Date.now,
-      onBackgroundError: report = () => {},
-    } = options;
-    const home = { folder: log.root.at(path), schema };
-    const id = `${log.uniqueName()}t${++tablesOpened}`;
-    const folder = portableSchema && home.folder.portable;
-    const recipe = folder && portableSchema && { id, folder, schema: portableSchema };
-    const parts = new PartSet({ home, log, path, id, now, report });
-    this.schema = schema;
-    this.#context = { home, recipe, executor, log, parts, now, report };
+    const { log, path, executor = inlineExecutor, clock = systemClock, onBackgroundError: report = () => {} } = options;
+    const events = new PartLog();
+    const home = () => this.#context.edition.home;
+    const parts = new PartSet({ home, log, events, path, id: newId(log), now: () => clock.now(), report });
+    this.#context = { edition: editionOf(log, path, options), executor, log, parts, events, clock, report };
     this.#path = path;
     this.#listing = listing;
-    this.#merger = new Merger(this.#context);
+    this.#merger = new Merger(this.#context, (part) => this.#mutator.isAwaitedBy(part));
+    this.#mutator = new Mutator(this.#context, this.#merger, this.#turns, options.compileMutation);
+    this.#memory = new InsertMemory(this.#context);
   }
 
   static async open(options: TableOptions): Promise<Table> {
-    const listing = await listTable(options.log, options.path);
+    const listing = await listTable(options.log, options.path, options.schema);
     const table = new Table(options, listing);
-    await table.#context.parts.load(listing);
+    await table.#load(listing);
     return table;
+  }
+
+  get schema(): TableSchema {
+    return this.#context.edition.home.schema;
+  }
+
+  /** The parts being merged or mutated, and the latest changes to parts. */
+  get activity(): { readonly rewrites: readonly Rewrite[]; readonly events: readonly PartEvent[] } {
+    const { rewrites, past } = this.#context.events;
+    return { rewrites: [...rewrites], events: [...past] };
   }
 
   /** Release it when done: until then, none of its parts is removed. */
   async snapshot(): Promise<Snapshot> {
-    const { home, recipe } = this.#context;
-    const { parts, letGo } = await this.#hold();
-    return snapshotOf(home, recipe, parts, letGo);
+    const { edition, parts, letGo } = await this.#hold();
+    return snapshotOf(edition, parts, this.#context.clock.now(), letGo);
   }
 
   /**
@@ -96,22 +103,73 @@ export class Table {
 
   /** Without options it merges the partition that has the most parts. It resolves to whether it merged anything. */
   optimize(options: OptimizeOptions = {}): Promise<boolean> {
-    return this.#write(async () => {
-      const hasMerged = await this.#merger.optimize(options);
-      await this.#context.parts.finishRemovals();
-      return hasMerged;
+    return this.#change(() =>
+      this.#turns.take(async () => {
+        await this.#mutator.catchUp();
+        return this.#merger.optimize(options);
+      }),
+    );
+  }
+
+  /**
+   * Changes the rows that the table has now, all at once or not at all. If it does not wait, which by default is while merges
+   * are stopped, it resolves once the mutation is durably scheduled.
+   */
+  mutate(mutation: Mutation, { wait = !this.#merger.isStopped }: { readonly wait?: boolean } = {}): Promise<void> {
+    return this.#change(() => (wait ? this.#mutator.run(mutation) : this.#mutator.schedule(mutation)));
+  }
+
+  killMutation(version: number): Promise<void> {
+    requireWritable(this.#context, this.#listing);
+    return this.#mutator.kill(version);
+  }
+
+  /** Gives the table a new schema, with the same keys but for columns added to the end of the sorting key. */
+  alter(options: AlterOptions): Promise<void> {
+    const { log, parts } = this.#context;
+    const { mutation, displacements = [], writes = [] } = options;
+    const edition = editionOf(log, this.#path, options);
+    const applied = (): void => {
+      this.#context.edition = edition;
+      options.applied?.();
+    };
+    return this.#change(async () => {
+      if (mutation)
+        return this.#gate.alone(() => this.#mutator.run(mutation, { edition, displacements, writes, applied }));
+      await this.#turns.take(() => log.commit([parts.change(() => ({ writes, applied }))]));
+      this.#merger.wake();
+    });
+  }
+
+  /** Commands on different partitions or parts are committed together. */
+  changePartitions(commands: readonly PartitionCommand<Table>[]): Promise<void> {
+    const partyOf = (table: Table): Party => ({ context: table.#context, memory: table.#memory });
+    const resolved = commands.map((command) =>
+      'table' in command ? { ...command, table: partyOf(command.table) } : command,
+    );
+    const receivers = commands.flatMap((command) => (command.kind === 'moveTo' ? command.table : []));
+    const concerns = ({ name }: TablePart): boolean => commands.some((command) => isSelected(command, name));
+    return this.#change(async () => {
+      for (const table of receivers) await table.startBackgroundWork();
+      const party = {};
+      const exits = await Promise.all([this, ...receivers].map((table) => table.#gate.enter(party)));
+      try {
+        await this.#turns.take(() =>
+          this.#merger.takeOver(concerns, () => runPartitionCommands(partyOf(this), resolved)),
+        );
+      } finally {
+        for (const leave of exits) leave();
+        for (const table of receivers) table.#merger.wake();
+      }
     });
   }
 
   /** Removes every row, durably and at once. */
   truncate(): Promise<void> {
-    return this.#write(async () => {
-      await this.#context.log.commit([this.#context.parts.truncation()]);
-      await this.#context.parts.finishRemovals();
-    });
+    return this.changePartitions([{ kind: 'drop' }]);
   }
 
-  /** Gives up the merges under way. Until `startMerges`, none starts, and `optimize` fails. */
+  /** Gives up the merges and the scheduled mutations under way. Until `startMerges`, none starts, and `optimize` fails. */
   stopMerges(): Promise<void> {
     return this.#merger.stop();
   }
@@ -119,56 +177,58 @@ export class Table {
   startMerges(): void {
     if (this.#closing) return;
     this.#merger.start();
+    if (this.#isWriting) this.#mutator.wake();
+  }
+
+  /** While it is off, merges leave expired rows alone. */
+  switchTtl(isOn: boolean): void {
+    this.#merger.ignoresTtl = !isOn;
     if (this.#isWriting) this.#merger.wake();
   }
 
-  /** Does what the first write would: makes the folder, clears litter and covered parts away, and starts due merges. */
+  /** Does what the first write would: makes the folder, clears litter and covered parts away, and starts due work. */
   startBackgroundWork(): Promise<void> {
     return this.#write(async () => this.#merger.wake());
   }
 
-  /** Resolves when no merge or removal is under way or due. */
+  /** Resolves when no mutation, merge or removal is under way or due. */
   async idle(): Promise<void> {
-    await this.#merger.idle();
+    await this.#turns.take(() => this.#merger.idle());
     await this.#context.parts.finishRemovals();
   }
 
   /** The active parts in table order, and then those that await removal. */
-  async parts(): Promise<PartFacts[]> {
-    const { parts, letGo } = await this.#hold();
-    const inactive = [...this.#context.parts.inactive];
-    try {
-      const facts = await allEnded([
-        ...parts.map((part) => factsOf(part, true)),
-        ...inactive.map((part) => factsOf(part, false)),
-      ]);
+  parts(): Promise<PartFacts[]> {
+    return this.#withParts(async (parts) => {
+      const inactive = [...this.#context.parts.inactive].map((part) => factsOf(this.schema, part, false));
+      const facts = await allEnded([...parts.map((part) => factsOf(this.schema, part, true)), ...inactive]);
       return facts.filter(({ active, contents }) => active || contents);
-    } finally {
-      letGo();
-    }
+    });
+  }
+
+  detachedParts(): Promise<DetachedFacts[]> {
+    return detachedFacts(this.#context.edition.home);
+  }
+
+  mutations(): Promise<MutationFacts[]> {
+    return this.#withParts((parts) => this.#mutator.facts(parts));
   }
 
   /** Reads every byte of each part, and proves its order and its indexes. */
-  async check(options: { partitionId?: string; partName?: string; signal?: AbortSignal } = {}): Promise<PartCheck[]> {
-    const { parts, letGo } = await this.#hold();
-    try {
+  check(options: PartSelection & { readonly signal?: AbortSignal } = {}): Promise<PartCheck[]> {
+    return this.#withParts(async (parts, schema) => {
       const checks: PartCheck[] = [];
-      for (const part of parts) {
-        const { name, partitionId } = part.address;
-        if ((options.partitionId ?? partitionId) !== partitionId || (options.partName ?? name) !== name) continue;
-        checks.push(await checkTablePart(this.schema, part, options.signal));
-      }
+      for (const part of parts)
+        if (isSelected(options, part.name)) checks.push(await checkTablePart(schema, part, options.signal));
       return checks;
-    } finally {
-      letGo();
-    }
+    });
   }
 
-  /** Waits for the writes under way, and for due merges where a partition has over 50 parts. Other merges are given up. */
+  /** Waits for the writes and mutations under way, and for due merges where a partition has over 50 parts. Other merges are given up. */
   close(): Promise<void> {
     this.#closing ??= (async () => {
       await Promise.allSettled([...this.#writes]);
-      if (this.#isWriting) await this.#merger.close();
+      if (this.#isWriting) await this.#turns.take(() => this.#merger.close());
       await this.#context.parts.finishRemovals(true);
     })();
     return this.#closing;
@@ -180,73 +240,82 @@ export class Table {
 
   #requireOpen(): void {
     if (this.#closing)
-      throw new MergeTreeError('TABLE_IS_DROPPED', `The table in ${this.#context.home.folder.location} is closed`);
+      throw new MergeTreeError(
+        'TABLE_IS_DROPPED',
+        `The table in ${this.#context.edition.home.folder.location} is closed`,
+      );
   }
 
-  async #hold(): Promise<{ parts: readonly TablePart[]; letGo: () => void }> {
+  #load(listing: Listing): Promise<readonly TablePart[]> {
+    this.#mutator.load(listing);
+    return this.#context.parts.load(listing);
+  }
+
+  async #hold(): Promise<{ edition: Edition; parts: readonly TablePart[]; letGo: () => void }> {
     this.#requireOpen();
     const { log, parts: set } = this.#context;
     const parts = log.isReadonly ? await this.#reload() : set.active;
-    return { parts, letGo: set.hold(parts) };
+    return { edition: this.#context.edition, parts, letGo: set.hold(parts) };
+  }
+
+  async #withParts<Result>(
+    work: (parts: readonly TablePart[], schema: TableSchema) => Promise<Result>,
+  ): Promise<Result> {
+    const { edition, parts, letGo } = await this.#hold();
+    return work(parts, edition.home.schema).finally(letGo);
   }
 
   /** Lists the parts beside a live writer, and again if one is gone before it can be opened. */
   async #reload(): Promise<readonly TablePart[]> {
-    const { log, parts: set } = this.#context;
     const hasVanished = (part: TablePart): Promise<boolean> =>
       part.granules().then(
         () => false,
         async () => !(await part.folder.status('')),
       );
     for (let attempt = 1; ; attempt++) {
-      const parts = await set.load(await listTable(log, this.#path));
+      const parts = await this.#load(await listTable(this.#context.log, this.#path, this.schema));
       if (attempt === MOST_RELOADS || !(await Promise.all(parts.map(hasVanished))).includes(true)) return parts;
     }
   }
 
-  #requireWritable(): void {
-    const { home, log } = this.#context;
-    const { engine = 'MergeTree', columns } = this.schema;
-    if (log.isReadonly) throw new MergeTreeError('READONLY', `${log.root.location} is open for reading only`);
-    if (engine !== 'MergeTree') throw notSupported(`Writing to a table of the engine ${engine}`);
-    if (this.#listing.formatVersion === 0)
-      throw notSupported(`Writing to ${home.folder.location}, a table of the old engine syntax,`);
-    const foreign = columns.find(({ type }) => containsType(type, ({ kind }) => kind === 'Unsupported'));
-    if (foreign) throw notSupported(`Writing to a table with the column ${foreign.name} ${foreign.type.name}`);
-  }
-
   async #write<Result>(work: () => Promise<Result>): Promise<Result> {
     this.#requireOpen();
-    this.#requireWritable();
-    const writing = this.#prepareFolder().then(work);
+    requireWritable(this.#context, this.#listing);
+    const writing = this.#prepare().then(work);
     this.#writes.add(writing);
     return writing.finally(() => this.#writes.delete(writing));
   }
 
+  /** A write that replaces parts ends when those that no one reads are gone. */
+  #change<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.#write(() => work().finally(() => this.#context.parts.finishRemovals()));
+  }
+
   async #stage(blocks: Blocks, options: InsertOptions): Promise<Change> {
-    const change = await stageInsert(this.#context, blocks, options);
+    await throttleInsert(this.#context);
+    const leave = await this.#gate.enter(options.commitGroup);
+    const change = await stageInsert(this.#context, this.#memory, blocks, options).catch((error) => {
+      leave();
+      throw error;
+    });
     return {
-      ...change,
       steps: () => {
         if (this.#closing && this.#writes.size === 0) this.#requireOpen();
         return change.steps();
       },
       apply: (remove) => {
         change.apply(remove);
+        leave();
         this.#merger.wake();
       },
+      discard: () => change.discard().finally(leave),
     };
   }
 
-  readonly #prepareFolder = lazily(async () => {
-    const { home, log, parts } = this.#context;
-    await home.folder.makeFolder('');
-    // What is found here may be the unsynced work of a process that died, and new parts will depend on it.
-    const names = this.#path.split('/').filter(Boolean);
-    if (log.syncs) await allEnded(['', ...names].map((_, depth) => log.root.sync(names.slice(0, depth).join('/'))));
-    await log.settle();
-    for (const name of this.#listing.litter) await home.folder.remove(name);
-    await parts.retireCovered();
+  readonly #prepare = lazily(async () => {
+    await prepareFolder(this.#context, this.#listing);
+    await this.#memory.load();
     this.#isWriting = true;
+    if (this.#mutator.hasPending) this.#mutator.wake();
   });
 }

@@ -124,14 +124,13 @@ test('a column of another type is cast, and its old index is not trusted', async
   await expect(table.optimize({ final: true })).rejects.toThrow('mutation_3.txt');
 });
 
-test('an unfinished rename keeps only its own column from being read', async () => {
+test('an unfinished rename is seen at once', async () => {
   const renamed = { ...tags, name: 'my tags' };
   const { table } = await after([FILL, ...unfinished('RENAME COLUMN tags TO `my tags`')], {
     ...eventsSchema(),
     columns: [id, day, note, renamed],
   });
-  await expect(scan(table)).rejects.toThrow('RENAME COLUMN tags TO `my tags`');
-  expect(await idsIn(table)).toHaveLength(40);
+  expect(byId(await scan(table))).toEqual(FILLED.map(({ tags, ...row }) => ({ ...row, 'my tags': tags })));
 });
 
 test('an unfinished update is not seen, and new parts are numbered above it', async () => {
@@ -141,18 +140,28 @@ test('an unfinished update is not seen, and new parts are numbered above it', as
   expect(await partNames(table)).toEqual(['0_1_1_0', '0_4_4_0', '1_2_2_0']);
 });
 
-test('a patch part is refused for its own partition', async () => {
-  const statements = [FILL, 'SYSTEM STOP MERGES $', `UPDATE $ SET note = 'patched' WHERE day = 1`];
-  const { table } = await after(
-    statements,
-    eventsSchema(),
-    ', enable_block_number_column = 1, enable_block_offset_column = 1',
-  );
-  await expect(scan(table)).rejects.toThrow(/patch part .*patch-/);
-  expect(await idsIn(table, where.greaterOrEquals(day, 7))).toHaveLength(19);
+test('patch parts are applied in order, when reading and by a merge', async () => {
+  const statements = [
+    FILL,
+    'SYSTEM STOP MERGES $',
+    `UPDATE $ SET note = 'first' WHERE day IN (1, 2)`,
+    `UPDATE $ SET note = 'second' WHERE day = 2`,
+    `DELETE FROM $ WHERE day = 3 SETTINGS lightweight_delete_mode = 'lightweight_update_force'`,
+  ];
+  const settings = ', enable_block_number_column = 1, enable_block_offset_column = 1';
+  const { table, path } = await after(statements, eventsSchema(), settings);
+  const expected = FILLED.filter((row) => row.day !== 3).map((row) => ({
+    ...row,
+    note: { 1: 'first', 2: 'second' }[row.day] ?? row.note,
+  }));
+  expect(byId(await scan(table))).toEqual(expected);
+  expect(await idsIn(table, where.equals(note, encodeUtf8('second')))).toEqual(expect.arrayContaining([2]));
+  await table.optimize({ final: true });
+  expect(byId(await scan(table))).toEqual(expected);
+  expect((await root.list(path)).filter(({ name }) => name.startsWith('patch-'))).toEqual([]);
 });
 
-test('a table of the old syntax is pruned by its names, and only read', async () => {
+test('a table of the old syntax is pruned by its names, and not written by a schema of the new', async () => {
   await clickhouse.text('SET allow_deprecated_syntax_for_merge_tree = 1');
   await clickhouse.text('CREATE TABLE old (date Date, id UInt32) ENGINE = MergeTree(date, id, 8192)');
   await clickhouse.text(`INSERT INTO old VALUES ('1970-01-03', 1), ('1970-01-05', 2), ('1970-02-02', 3)`);

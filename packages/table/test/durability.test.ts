@@ -3,7 +3,18 @@ import { where } from '@mt/index';
 import { memoryDisk } from '@mt/storage';
 import { CommitLog, Table } from '@mt/table';
 import { describe, expect, test } from 'vitest';
-import { blockOf, day, event, events, eventsSchema, idsIn, namesIn, openEvents, partNames } from './events.js';
+import {
+  blockOf,
+  day,
+  deletion,
+  event,
+  events,
+  eventsSchema,
+  idsIn,
+  namesIn,
+  openEvents,
+  partNames,
+} from './events.js';
 
 /** A folder that tells `before` of each call that changes it, which may throw. */
 function watched(folder, before, prefix = '') {
@@ -41,6 +52,14 @@ const WRITES = [
   ],
   ['a merge', (table) => table.optimize({ final: true }), BEFORE],
   ['a truncation', (table) => table.truncate(), []],
+  ['a mutation', (table) => table.mutate(deletion((number) => number !== 1)), [1]],
+  ['a drop of two parts', (table) => table.changePartitions([{ kind: 'drop', partitionId: '0' }]), [2]],
+  ['a detaching', (table) => table.changePartitions([{ kind: 'detach', partitionId: '0' }]), [2]],
+  [
+    'a copy of a partition',
+    (table) => table.changePartitions([{ kind: 'attachFrom', partitionId: '0', table }]),
+    [0, 0, 1, 1, 2],
+  ],
 ];
 
 describe.each(WRITES)('%s', (_, write, after) => {
@@ -69,7 +88,8 @@ describe.each(WRITES)('%s', (_, write, after) => {
   async function expectNoLitter(root, table) {
     await table.insert([blockOf([event(99, 70)])]);
     await table.idle();
-    expect(await namesIn(root)).toEqual((await partNames(table)).sort());
+    const names = (await namesIn(root)).filter((name) => name !== 'detached' && !name.startsWith('mutation_'));
+    expect(names).toEqual((await partNames(table)).sort());
     expect(await namesIn(root, '')).toEqual(['db']);
   }
 
@@ -159,7 +179,7 @@ describe('a broken part', () => {
     const root = await seeded();
     await root.remove('db/events/0_2_2_0/count.txt');
     const table = await openEvents(root);
-    await expect(idsIn(table)).rejects.toThrow(/0_2_2_0\/count.txt.*detached/);
+    await expect(idsIn(table)).rejects.toThrow(/0_2_2_0\/count.txt.*DETACH PART/);
     expect(await idsIn(table, where.greater(day, 6))).toEqual([2]);
     for (const row of events(10, 8)) await table.insert([blockOf([row])]);
     await table.idle();

@@ -111,3 +111,9 @@ export const idsIn = async (table, condition) =>
   (await scan(table, condition, ['id'])).map((row) => row.id).sort((a, b) => a - b);
 export const partNames = async (table) => (await table.parts()).filter(({ active }) => active).map(({ name }) => name);
 export const namesIn = async (root, path = 'db/events') => (await root.list(path)).map(({ name }) => name).sort();
+
+/** The mutation that deletes the rows whose IDs pass a test. */
+export function deletion(isDoomed) {
+  const where = expression(id, { name: 'doomed', type: types.UInt8 }, (number) => Number(isDoomed(number)));
+  return { text: '(DELETE WHERE doomed)', plan: { steps: [{ kind: 'delete', where }] } };
+}

@@ -3,7 +3,7 @@ import { columnValues, types } from '@mt/columns';
 import { where } from '@mt/index';
 import { Arena, heapUsage } from '@mt/kernels';
 import { memoryDisk } from '@mt/storage';
-import { CommitLog, columnsExpression, Table } from '@mt/table';
+import { CommitLog, columnsExpression, systemClock, Table } from '@mt/table';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
@@ -109,7 +109,7 @@ describe('merges', () => {
 
   test('of old parts go by the clock that is passed in', async () => {
     let now = 0;
-    const { table } = await fresh({ now: () => now });
+    const { table } = await fresh({ clock: { ...systemClock, now: () => now } });
     await insertEach(table, events(0, 3));
     now += 2 * 3600_000;
     await table.startBackgroundWork();
@@ -255,7 +255,7 @@ test('large work goes to the executor as plain data, and small work does not', a
     { batchRows: 80_000 },
   );
   await table.optimize();
-  expect(started).toEqual(['reviveBatchWriter', 'reviveBatchWriter', 'revivePartMerger']);
+  expect(started).toEqual(['reviveBatchWriter', 'reviveBatchWriter', 'reviveMerge']);
 
   const plan = await (await table.snapshot()).plan();
   const rows = await readPlan(
@@ -310,9 +310,6 @@ test('a table that cannot be written says why', async () => {
   const { root } = memoryDisk();
   const insert = async (...options) => (await openEvents(root, ...options)).insert([blockOf([event(1)])]);
   await expect(insert({}, { readonly: true })).rejects.toMatchObject({ name: 'READONLY' });
-  await expect(insert({ schema: { ...eventsSchema(), engine: 'SummingMergeTree' } })).rejects.toThrow(
-    'SummingMergeTree',
-  );
   const json = { name: 'j', type: { kind: 'Unsupported', name: 'JSON' } };
   await expect(insert({ schema: { columns: [id, json], sortingKey: columnsExpression([id]) } })).rejects.toThrow(
     'j JSON',

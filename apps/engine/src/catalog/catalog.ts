@@ -77,11 +77,44 @@ export class Catalog {
     const edits = log.isReadonly || this.#hasUnfinishedEdits ? await recordedEdits(log) : undefined;
     for (const folder of (await this.database(name.database)).folders) {
       const file = tableFile(folder, name.name);
-      const { text } = edits?.find(({ path }) => path === file) ?? { text: await readText(log.root, file) };
+      const { text } = edits?.find(({ path }) => path === file) ?? { text: await this.#readDefinition(file) };
       if (text === undefined) continue;
       return { file, text, isDetached: this.#detached.has(file) || Boolean(await log.root.status(`${file}.detached`)) };
     }
     return undefined;
+  }
+
+  /** An ALTER has happened once it is recorded, even if its file is not yet replaced. */
+  async #readDefinition(file: string): Promise<string | undefined> {
+    const { log } = this.#instance();
+    const replacements = log.isReadonly ? (await log.recordedSteps()).flatMap((steps) => steps.replacements ?? []) : [];
+    for (const { from, to } of replacements) {
+      const text = to === file ? await readText(log.root, from) : undefined;
+      if (text !== undefined) return text;
+    }
+    return readText(log.root, file);
+  }
+
+  /** The tables of all databases that DETACH has set aside. */
+  async detachedTables(): Promise<{ entry: TableEntry; isPermanent: boolean }[]> {
+    const instance = this.#instance();
+    const found: { entry: TableEntry; isPermanent: boolean }[] = [];
+    for (const database of await this.databaseNames()) {
+      for (const name of await this.#namesIn(database)) {
+        const stored = await this.#findFile({ database, name });
+        if (!stored?.isDetached) continue;
+        const isPermanent = Boolean(await instance.log.root.status(`${stored.file}.detached`));
+        found.push({ entry: new TableEntry(instance, { database, name }, stored.file, stored.text), isPermanent });
+      }
+    }
+    return found;
+  }
+
+  async #namesIn(database: string): Promise<string[]> {
+    const layout = await this.findDatabase(database);
+    const folders = layout?.engine === 'Atomic' || layout?.engine === 'Ordinary' ? layout.folders : [];
+    const names = await Promise.all(folders.map((folder) => namesInFolder(this.#instance().log.root, folder)));
+    return [...new Set(names.flat())].sort();
   }
 
   async table(name: QualifiedName): Promise<TableEntry> {
@@ -94,10 +127,7 @@ export class Catalog {
   async tables(only?: string): Promise<TableEntry[]> {
     const entries: TableEntry[] = [];
     for (const database of only === undefined ? await this.databaseNames() : [only]) {
-      const layout = await this.findDatabase(database);
-      const folders = layout?.engine === 'Atomic' || layout?.engine === 'Ordinary' ? layout.folders : [];
-      const names = await Promise.all(folders.map((folder) => namesInFolder(this.#instance().log.root, folder)));
-      for (const name of [...new Set(names.flat())].sort()) {
+      for (const name of await this.#namesIn(database)) {
         const entry = await this.findTable({ database, name });
         if (entry) entries.push(entry);
       }
@@ -199,7 +229,10 @@ export class Catalog {
   change<Result>(work: () => Promise<Result>): Promise<Result> {
     const { log } = this.#instance();
     if (log.isReadonly) throw new MergeTreeError('READONLY', `${log.root.location} is open for reading only`);
-    const result = this.#lastChange.then(() => this.#finishEdits()).then(work);
+    const result = this.#lastChange
+      .then(() => log.settle())
+      .then(() => this.#finishEdits())
+      .then(work);
     this.#lastChange = result.catch(() => {});
     return result;
   }

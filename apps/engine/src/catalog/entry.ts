@@ -14,7 +14,7 @@ export class TableEntry {
   readonly name: QualifiedName;
   /** Its `.sql` file, and what that holds. A temporary table's file is ''. */
   file: string;
-  readonly text: string;
+  text: string;
   readonly #instance: Instance;
   #definition: Definition | undefined;
   #opening: Promise<OpenTable> | undefined;
@@ -68,6 +68,13 @@ export class TableEntry {
     Object.assign(this.name, name);
     this.file = file;
     return this;
+  }
+
+  /** After an ALTER. Without `table`, the table is opened anew when it is next needed. */
+  redefine(text: string, table?: OpenTable): void {
+    this.text = text;
+    this.#definition = undefined;
+    this.#opening = table && Promise.resolve(table);
   }
 
   async open(): Promise<OpenTable> {

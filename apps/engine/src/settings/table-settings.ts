@@ -1,5 +1,17 @@
+import { MergeTreeError } from '@mt/bytes';
+import { parseCodec } from '@mt/codec';
+import type { Setting } from '@mt/sql';
+import { TABLE_DEFAULTS } from '@mt/table';
 import { KNOWN_TABLE_SETTINGS } from './known-settings.js';
-import { namePatterns, type SettingTable, type SettingValues, settingNumber } from './settings.js';
+import {
+  changeSettings,
+  describeSettings,
+  namePatterns,
+  type SettingTable,
+  type SettingValues,
+  settingNumber,
+  settingValues,
+} from './settings.js';
 
 /** These would change results, or the names by which ClickHouse looks for a part's files. */
 const REFUSED = namePatterns(`
@@ -22,7 +34,7 @@ const CHOICES: Readonly<Record<string, readonly string[]>> = {
 export const TABLE_SETTINGS: SettingTable<SettingValues> = {
   noun: 'table setting',
   honoured: {
-    index_granularity: 8192,
+    ...TABLE_DEFAULTS,
     index_granularity_bytes: 10485760,
     min_bytes_for_wide_part: 10485760,
     min_rows_for_wide_part: 0,
@@ -38,17 +50,8 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
     propagate_types_serialization_versions_to_nested_types: true,
     ratio_of_defaults_for_sparse_serialization: 0.9375,
     allow_nullable_key: false,
-    parts_to_delay_insert: 1000,
-    parts_to_throw_insert: 3000,
-    max_bytes_to_merge_at_max_space_in_pool: 161061273600,
-    max_parts_to_merge_at_once: 100,
-    min_age_to_force_merge_seconds: 0,
-    min_age_to_force_merge_on_partition_only: false,
-    merge_with_ttl_timeout: 14400,
-    merge_with_recompression_ttl_timeout: 14400,
-    ttl_only_drop_parts: false,
-    materialize_ttl_recalculate_only: false,
-    non_replicated_deduplication_window: 0,
+    check_sample_column_is_correct: true,
+    default_compression_codec: '',
     allow_experimental_replacing_merge_with_cleanup: false,
     deduplicate_merge_projection_mode: 'throw',
     lightweight_mutation_projection_mode: 'throw',
@@ -58,3 +61,42 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
   // Text that is not checked here could keep ClickHouse from opening the table.
   isRefused: (name, standard) => REFUSED.test(name) || (Number.isNaN(settingNumber(standard)) && !(name in CHOICES)),
 };
+
+/** ClickHouse will not open a table that has one of these below its least value. */
+const LEAST_VALUES = { index_granularity: 1, merge_max_block_size: 1 };
+/** Nor one that asks for more of its pool of threads than the pool has by default. */
+const POOL_SETTINGS = /^number_of_free_entries_in_pool_to_/;
+const POOL_ENTRIES = 32;
+
+function checkRanges(settings: SettingValues): void {
+  const numberOf = (name: string, standard: number): number => settingNumber(settings[name] ?? standard);
+  const refusal = (name: string, range: string): MergeTreeError =>
+    new MergeTreeError('BAD_ARGUMENTS', `The setting ${name} must be ${range}`);
+  for (const [name, least] of Object.entries(LEAST_VALUES))
+    if (numberOf(name, least) < least) throw refusal(name, `at least ${least}`);
+  for (const name of Object.keys(settings))
+    if (POOL_SETTINGS.test(name) && numberOf(name, 0) > POOL_ENTRIES) throw refusal(name, `at most ${POOL_ENTRIES}`);
+  const [granuleBytes, leastBytes] = [
+    numberOf('index_granularity_bytes', 0),
+    numberOf('min_index_granularity_bytes', 1024),
+  ];
+  if (granuleBytes > 0 && granuleBytes < leastBytes)
+    throw refusal('index_granularity_bytes', `0, or at least min_index_granularity_bytes (${leastBytes})`);
+}
+
+/** Gives the values in force. What a table had before is let be, even if it would now be refused. */
+export function checkTableSettings(clause: readonly Setting[], previous: readonly Setting[] = []): SettingValues {
+  const [given, old] = [settingValues(clause), settingValues(previous)];
+  const checked = Object.entries(given).filter(
+    ([name, value]) => old[name] !== value || Object.hasOwn(TABLE_SETTINGS.honoured, name),
+  );
+  const settings = changeSettings(TABLE_SETTINGS, TABLE_SETTINGS.honoured, Object.fromEntries(checked));
+  checkRanges({ ...(given as SettingValues), ...settings });
+  for (const [name, value] of Object.entries(settings))
+    if (name.endsWith('_compression_codec') && value) parseCodec(String(value));
+  return settings;
+}
+
+export function isKnownTableSetting(name: string): boolean {
+  return describeSettings(TABLE_SETTINGS).some((facts) => facts.name === name);
+}

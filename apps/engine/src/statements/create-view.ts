@@ -30,7 +30,7 @@ async function viewColumns(
   return normalizeColumns(columns, context);
 }
 
-async function checkTarget(target: QualifiedName, plan: QueryPlan, context: StatementContext): Promise<void> {
+export async function checkTarget(target: QualifiedName, plan: QueryPlan, context: StatementContext): Promise<void> {
   if (context.settings.allow_materialized_view_with_bad_select) return;
   const { columns } = await context.openTable(target);
   const stray = plan.outputs.find(
@@ -77,7 +77,7 @@ async function withInnerTable(
   ];
 }
 
-function checkFeedable(query: Query): void {
+export function checkFeedable(query: Query): void {
   if (hasParameters(query)) throw notSupported('A parameter in a materialized view');
   const refusal = (what: string): MergeTreeError =>
     new MergeTreeError(

@@ -1,6 +1,7 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Statement } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
+import { alter, changeRows } from './alter.js';
 import { checkTable } from './check-table.js';
 import { createDatabase } from './create-database.js';
 import { createTable } from './create-table.js';
@@ -9,6 +10,7 @@ import { describe } from './describe.js';
 import { detach, drop, truncate } from './drop.js';
 import { explain } from './explain.js';
 import { insert } from './insert.js';
+import { killMutation } from './kill-mutation.js';
 import { optimize } from './optimize.js';
 import type { Output } from './output.js';
 import { rename } from './rename.js';
@@ -33,6 +35,10 @@ const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { r
   drop,
   truncate,
   optimize,
+  alter,
+  delete: changeRows,
+  update: changeRows,
+  killMutation,
   checkTable,
   set,
   use,

@@ -1,12 +1,20 @@
 import { notSupported } from '@mt/bytes';
 import type { System } from '@mt/sql';
+import type { Table } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import type { OpenTable } from '../tables/table-engine.js';
 
 /** No answer depends on a cache, and there are no buffered logs, queued inserts or replicas. */
 const NOTHING_TO_DO =
-  /^((DROP|CLEAR) .*CACHE|FLUSH (LOGS|ASYNC INSERT QUEUE)|(STOP|START) (FETCHES|REPLICATED SENDS|REPLICATION QUEUES))$/;
+  /^((DROP|CLEAR) .*CACHE|FLUSH (LOGS|ASYNC INSERT QUEUE)|(STOP|START) (FETCHES|MOVES|REPLICATED SENDS|REPLICATION QUEUES))$/;
+
+const ACTIONS: Readonly<Record<string, (table: Table) => void | Promise<void>>> = {
+  'STOP MERGES': (table) => table.stopMerges(),
+  'START MERGES': (table) => table.startMerges(),
+  'STOP TTL MERGES': (table) => table.switchTtl(false),
+  'START TTL MERGES': (table) => table.switchTtl(true),
+};
 
 /** Without a name, every table that can be opened. */
 async function tablesFor({ table }: System, context: StatementContext): Promise<OpenTable[]> {
@@ -18,10 +26,9 @@ async function tablesFor({ table }: System, context: StatementContext): Promise<
 export async function system(statement: System, context: StatementContext): Promise<undefined> {
   const { command } = statement;
   if (NOTHING_TO_DO.test(command)) return undefined;
-  if (command !== 'STOP MERGES' && command !== 'START MERGES') throw notSupported(`SYSTEM ${command}`);
-  for (const table of await tablesFor(statement, context)) {
-    if (table instanceof MergeTreeTable)
-      await (command === 'STOP MERGES' ? table.storage.stopMerges() : table.storage.startMerges());
-  }
+  const act = Object.hasOwn(ACTIONS, command) ? ACTIONS[command] : undefined;
+  if (!act) throw notSupported(`SYSTEM ${command}`);
+  for (const table of await tablesFor(statement, context))
+    if (table instanceof MergeTreeTable) await act(table.storage);
   return undefined;
 }

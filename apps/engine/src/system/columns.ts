@@ -1,16 +1,22 @@
-// `system.columns` and `system.data_skipping_indices`.
+// The system tables that list what tables are made of: columns, skip indexes and projections.
+import { describeColumns, type Part, type StoredSizes, skipIndexSizes } from '@mt/part';
 import {
   type ColumnDefinition,
   call,
+  columnName,
   type Expression,
   formatExpression,
+  formatStatement,
   type IndexDefinition,
+  keyExpressions,
   literal,
   type Storage,
 } from '@mt/sql';
 import { namesIn } from '../tables/columns.js';
+import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import { codecText } from '../tables/normalize-columns.js';
-import { listingTable, type SystemTable } from './system-table.js';
+import { fromEachTable, TABLE_COLUMNS } from './merge-trees.js';
+import { listingTable, type SystemColumns, type SystemTable } from './system-table.js';
 import { keyText, type ListedTable, listTables } from './tables.js';
 
 interface ListedColumn extends ListedTable {
@@ -27,6 +33,25 @@ function isInKey(key: (storage: Storage) => Expression | undefined): (listed: Li
   return ({ definition, column }) => namesIn(definition && key(definition.storage)).includes(column.name);
 }
 
+/** Totals over a table's active parts. */
+function sizeColumns<Listed extends ListedTable>(
+  sizesIn: (part: Part, listed: Listed) => StoredSizes | undefined,
+): SystemColumns<Listed> {
+  const total = (size: keyof StoredSizes) => async (listed: Listed) => {
+    const table = await listed.entry.open().catch(() => undefined);
+    const parts = table instanceof MergeTreeTable ? await table.storage.parts() : [];
+    return parts.reduce(
+      (sum, { active, contents }) => sum + ((active && contents && sizesIn(contents.metadata, listed)?.[size]) || 0),
+      0,
+    );
+  };
+  return {
+    data_compressed_bytes: ['UInt64', total('compressedBytes')],
+    data_uncompressed_bytes: ['UInt64', total('uncompressedBytes')],
+    marks_bytes: ['UInt64', total('marksBytes')],
+  };
+}
+
 export const columns: SystemTable = listingTable<ListedColumn>(
   {
     database: ['String', ({ entry }) => entry.name.database],
@@ -36,6 +61,7 @@ export const columns: SystemTable = listingTable<ListedColumn>(
     position: ['UInt64', ({ position }) => position],
     default_kind: ['String', ({ column }) => column.default?.kind.toUpperCase() ?? ''],
     default_expression: ['String', ({ column }) => defaultText(column)],
+    ...sizeColumns<ListedColumn>((part, { column }) => describeColumns(part).find(({ name }) => name === column.name)),
     comment: ['String', ({ column }) => column.comment ?? ''],
     is_in_partition_key: ['UInt8', isInKey(({ partitionBy }) => partitionBy)],
     is_in_sorting_key: ['UInt8', isInKey(({ orderBy, primaryKey }) => orderBy?.expression ?? primaryKey)],
@@ -50,7 +76,9 @@ export const columns: SystemTable = listingTable<ListedColumn>(
     ),
 );
 
-export const skippingIndexes: SystemTable = listingTable<ListedTable & { readonly index: IndexDefinition }>(
+type ListedIndex = ListedTable & { readonly index: IndexDefinition };
+
+export const skippingIndexes: SystemTable = listingTable<ListedIndex>(
   {
     database: ['String', ({ entry }) => entry.name.database],
     table: ['String', ({ entry }) => entry.name.name],
@@ -58,10 +86,36 @@ export const skippingIndexes: SystemTable = listingTable<ListedTable & { readonl
     type: ['String', ({ index }) => index.type.name],
     type_full: ['String', ({ index }) => (index.type.args.length > 0 ? formatExpression(index.type) : index.type.name)],
     expr: ['String', ({ index }) => keyText(index.expression)],
+    creation: ["Enum8('Explicit' = 0, 'Implicit' = 1)", () => 0],
     granularity: ['UInt64', ({ index }) => index.granularity],
+    ...sizeColumns<ListedIndex>((part, { index }) => skipIndexSizes(part, index.name)),
   },
   async (context) =>
     (await listTables(context)).flatMap((table) =>
       table.definition?.kind === 'createTable' ? table.definition.indexes.map((index) => ({ ...table, index })) : [],
     ),
+);
+
+const listProjections = fromEachTable(({ design: { definition, spec } }) =>
+  definition.projections.map((projection) => ({
+    ...projection,
+    spec: spec.projections.find(({ name }) => name === projection.name),
+  })),
+);
+
+export const projections: SystemTable = listingTable<Awaited<ReturnType<typeof listProjections>>[number]>(
+  {
+    ...TABLE_COLUMNS,
+    name: ['String', ({ name }) => name],
+    type: ["Enum8('Normal' = 0, 'Aggregate' = 1)", ({ query }) => Number(query.orderBy.length === 0)],
+    sorting_key: [
+      'Array(String)',
+      ({ query, spec }) =>
+        spec?.aggregates
+          ? spec.columns.map(({ name }) => name)
+          : query.orderBy.flatMap(({ expression }) => keyExpressions(expression)).map(columnName),
+    ],
+    query: ['String', ({ query }) => formatStatement({ kind: 'query', query }, { oneLine: true })],
+  },
+  listProjections,
 );

@@ -1,12 +1,13 @@
 import { MergeTreeError, spellingHint } from '@mt/bytes';
 import { numbersRelation, oneRow, type Relation } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
-import { columns, skippingIndexes } from './columns.js';
+import { detachedParts, merges, mutations, partLog } from './activity.js';
+import { columns, projections, skippingIndexes } from './columns.js';
 import { functions } from './functions.js';
-import { parts } from './parts.js';
+import { parts, partsColumns, projectionParts, projectionPartsColumns } from './parts.js';
 import { mergeTreeSettings, settings } from './settings.js';
 import type { SystemTable } from './system-table.js';
-import { databases, tables } from './tables.js';
+import { databases, detachedTables, tables } from './tables.js';
 import { zerosRelation } from './zeros.js';
 
 const numbers: SystemTable = () => numbersRelation(0n, Infinity);
@@ -27,6 +28,15 @@ const SYSTEM_TABLES = new Map<string, SystemTable>(
     merge_tree_settings: mergeTreeSettings,
     functions,
     parts,
+    parts_columns: partsColumns,
+    detached_parts: detachedParts,
+    detached_tables: detachedTables,
+    projections,
+    projection_parts: projectionParts,
+    projection_parts_columns: projectionPartsColumns,
+    mutations,
+    merges,
+    part_log: partLog,
   }),
 );
 

@@ -174,3 +174,14 @@ export const tables: SystemTable = listingTable<ListedTable>(
   },
   listTables,
 );
+
+export const detachedTables: SystemTable = listingTable<{ entry: TableEntry; isPermanent: boolean }>(
+  {
+    database: ['String', ({ entry }) => entry.name.database],
+    table: ['String', ({ entry }) => entry.name.name],
+    uuid: ['UUID', ({ entry }) => uuidValue(entry.definition.uuid)],
+    metadata_path: ['String', ({ entry }) => entry.file],
+    is_permanently: ['UInt8', ({ isPermanent }) => isPermanent],
+  },
+  ({ instance }) => instance.catalog.detachedTables(),
+);

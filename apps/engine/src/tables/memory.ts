@@ -8,10 +8,11 @@ import { analyzeColumns, relationColumns, type TableColumn } from './columns.js'
 import type { OpenTable, TableEngine } from './table-engine.js';
 
 export class MemoryTable implements OpenTable {
-  readonly columns: readonly TableColumn[];
+  columns: readonly TableColumn[];
   readonly #keepsRows: boolean;
   /** Replaced and never changed, so that each scan has a snapshot. */
   #blocks: readonly Block[] = [];
+  #shapeCount = 0;
 
   constructor(columns: readonly TableColumn[], keepsRows: boolean) {
     this.columns = columns;
@@ -22,18 +23,46 @@ export class MemoryTable implements OpenTable {
     return this.#blocks;
   }
 
+  /** After an ALTER. */
+  reshape(columns: readonly TableColumn[], convert: (block: Block) => Block): void {
+    this.#blocks = this.#blocks.map(convert).filter(({ rowCount }) => rowCount > 0);
+    if (
+      columns.length !== this.columns.length ||
+      columns.some(({ name, type }, at) => name !== this.columns[at].name || type.name !== this.columns[at].type.name)
+    )
+      this.#shapeCount++;
+    this.columns = columns;
+  }
+
   source(): TableSource {
-    return { kind: 'relation', relation: blocksRelation(relationColumns(this.columns), () => this.#blocks) };
+    const requireShape = this.#shapeGuard();
+    const blocks = (): readonly Block[] => {
+      requireShape();
+      return this.#blocks;
+    };
+    return { kind: 'relation', relation: blocksRelation(relationColumns(this.columns), blocks) };
+  }
+
+  /** Gives a function that fails once the columns have changed. */
+  #shapeGuard(): () => void {
+    const shapeCount = this.#shapeCount;
+    return () => {
+      if (shapeCount !== this.#shapeCount)
+        throw new MergeTreeError('ABORTED', 'The table was altered during the statement. Run it again');
+    };
   }
 
   async stageInsert(blocks: AsyncIterable<Block>): Promise<Change> {
-    const added: Block[] = [];
+    const [added, requireShape]: [Block[], () => void] = [[], this.#shapeGuard()];
     for await (const block of blocks) {
       if (this.#keepsRows && block.rowCount > 0)
         added.push({ ...block, columns: block.columns.map((column) => copyColumn(column)) });
     }
     return {
-      steps: () => ({ renames: [], removals: [] }),
+      steps() {
+        requireShape();
+        return { renames: [], removals: [] };
+      },
       apply: () => {
         this.#blocks = this.#blocks.concat(added);
       },

@@ -71,25 +71,30 @@ function normalizeColumn(
   return { ...definition, name, type: type.name, nullable: undefined, codecs };
 }
 
+/** Those among `settled` were in the table already, and stay as they are. */
 export async function normalizeColumns(
   definitions: readonly ColumnDefinition[],
   context: StatementContext,
+  settled: readonly ColumnDefinition[] = [],
 ): Promise<ColumnDefinition[]> {
   if (definitions.length === 0) throw new MergeTreeError('INCORRECT_QUERY', 'A table needs columns');
   // The members of a Nested are made first, as other columns' defaults may name them.
   const isNested = ({ type }: ColumnDefinition): boolean => type?.startsWith('Nested(') ?? false;
   const flat: ColumnDefinition[] = [];
   for (const definition of definitions) {
-    const members = isNested(definition)
-      ? flattenNested((await analyzeColumns([{ ...definition, default: undefined }], context))[0], context)
-      : undefined;
+    const members =
+      isNested(definition) && !settled.includes(definition)
+        ? flattenNested((await analyzeColumns([{ ...definition, default: undefined }], context))[0], context)
+        : undefined;
     flat.push(...(members?.map(({ name, type }) => ({ ...definition, name, type: type.name })) ?? [definition]));
   }
   const repeated = flat.find(({ name }, index) => flat.findIndex((other) => other.name === name) !== index);
   if (repeated) throw new MergeTreeError('ILLEGAL_COLUMN', `The column ${repeated.name} is declared twice`);
   return (await analyzeColumns(flat, context)).map((column) => {
     try {
-      return normalizeColumn(column, context);
+      return settled.includes(column.definition) && !column.failure
+        ? column.definition
+        : normalizeColumn(column, context);
     } catch (error) {
       throw withContext(error, `The column ${column.name}`);
     }

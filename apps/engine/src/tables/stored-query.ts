@@ -21,7 +21,7 @@ export function hasParameters(node: unknown): boolean {
 }
 
 /** Names the database of each table, so that the query means the same wherever it is used. */
-export function qualifyTables(query: Query, database: string, tableNames: readonly string[]): Query {
+export function qualifyTables<Tree>(query: Tree, database: string, tableNames: readonly string[]): Tree {
   /** In `x IN name`, the name may be a table's. */
   function qualifySet(node: Call, local: readonly string[]): Call {
     const [value, set] = node.args;
@@ -47,7 +47,7 @@ export function qualifyTables(query: Query, database: string, tableNames: readon
       ? qualifySet(visited as unknown as Call, local)
       : visited;
   }
-  return visit(query, []) as Query;
+  return visit(query, []) as Tree;
 }
 
 /** The names that WITH gives. Those of the first query of a UNION reach the others too. */

@@ -92,16 +92,27 @@ function entryOf({ kind, rowCount, defaultCount, elements }: Sparsity, name?: st
   return { kind, name, num_defaults: defaultCount, num_rows: rowCount, subcolumns };
 }
 
-/** Gives `undefined` if there is nothing to say. Sparse Nullable and bucketed Maps are never written. */
-export function formatSerialization({ columns, stringVersion, appliesToNested }: Serialization): string | undefined {
+/** Gives `undefined` if there is nothing to say. */
+export function formatSerialization({
+  columns,
+  stringVersion,
+  nullableVersion,
+  mapVersion,
+  appliesToNested,
+}: Serialization): string | undefined {
   const entries = [...columns]
     .sort(([left], [right]) => compareBytes(encodeUtf8(left), encodeUtf8(right)))
     .map(([name, sparsity]) => entryOf(sparsity, name));
-  if (stringVersion === 0) return entries.length > 0 ? JSON.stringify({ columns: entries, version: 0 }) : undefined;
+  if (stringVersion + nullableVersion + mapVersion === 0)
+    return entries.length > 0 ? JSON.stringify({ columns: entries, version: 0 }) : undefined;
   return JSON.stringify({
     columns: entries,
     propagate_types_serialization_versions_to_nested_types: appliesToNested || undefined,
-    types_serialization_versions: { string: stringVersion },
+    types_serialization_versions: {
+      map: mapVersion || undefined,
+      nullable: nullableVersion || undefined,
+      string: stringVersion,
+    },
     version: 1,
   });
 }

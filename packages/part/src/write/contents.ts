@@ -103,13 +103,13 @@ export class Contents {
     const { markExtension } = this.plan;
     const encoderIf = (compresses: boolean, codec: string): Encoder | undefined =>
       compresses ? parseCodec(codec, { codecs: options.codecs }) : undefined;
-    const addsFinalMark = hasRowCounts(markExtension) && this.#rowCount > 0;
+    const addsFinalMark = options.beside?.granules.hasFinalMark ?? (hasRowCounts(markExtension) && this.#rowCount > 0);
     const marksFiles = [
       ...this.#data.finish(addsFinalMark),
       ...this.#skipIndexes.map((writer) => writer.finish(output, markExtension)),
     ];
     await output.drain(0);
-    const marksEncoder = encoderIf(settings.compressMarks, settings.marksCompressionCodec);
+    const marksEncoder = encoderIf(markExtension.startsWith('c'), settings.marksCompressionCodec);
     for (const { stem, marks, format = markExtension } of marksFiles) {
       await output.add(`${stem}.${markExtension}`, markRecords(marks, format), marksEncoder);
     }

@@ -1,5 +1,6 @@
 import type { CodecOptions } from '@mt/codec';
 import type { Column, DataType, Field, Value } from '@mt/columns';
+import type { Granules } from '@mt/marks';
 import type { Part, PartSkipIndex } from '../part.js';
 import type { PartSettings } from './settings.js';
 
@@ -30,6 +31,11 @@ export interface PartWriterOptions extends CodecOptions {
    * which columns are sparse. Otherwise the first block decides.
    */
   readonly sources?: readonly Part[];
+  /**
+   * Writes columns that `assemblePart` will join to those of a Wide part. They get its granules, its kind of marks and
+   * its versions of streams, and must have as many rows.
+   */
+  readonly beside?: { readonly part: Part; readonly granules: Granules };
 }
 
 /** Rows in key order. Each list runs in parallel with its namesake in the options. */

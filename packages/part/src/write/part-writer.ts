@@ -2,6 +2,7 @@ import { breathe, type Folder, MergeTreeError } from '@mt/bytes';
 import { parseCodec } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import { granuleRowsFor } from '@mt/marks';
+import { projectionChecksum, projectionFolder } from '../metadata/projections.js';
 import type { Sparsity } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
 import { Contents, type WriterContext } from './contents.js';
@@ -18,6 +19,8 @@ export interface FinishOptions {
   readonly sync: boolean;
   /** More files to write and list in checksums.txt, such as `ttl.txt`. */
   readonly files?: Readonly<Record<string, Uint8Array>>;
+  /** Projections by name, each already written in the part's folder as `projectionFolder(name)`. */
+  readonly projections?: ReadonlyMap<string, Part>;
 }
 
 /**
@@ -35,6 +38,7 @@ export class PartWriter {
   #contents: Contents | undefined;
   /** The size of granule that suited the pending rows. */
   #pendingGranuleRows = Infinity;
+  #granulesWritten = 0;
   #state: 'ready' | 'busy' | 'closed' = 'ready';
 
   constructor(folder: Folder, options: PartWriterOptions) {
@@ -56,12 +60,14 @@ export class PartWriter {
   }
 
   /** Writes what remains, and gives the part as `openPart` would. With no rows it is an empty part. */
-  async finish({ sync, files = {} }: FinishOptions): Promise<Part> {
+  async finish({ sync, files = {}, projections }: FinishOptions): Promise<Part> {
     const part = await this.#exclusively(async () => {
       const { output } = this.#context;
       const contents = this.#contents ?? (await this.#start({ rowCount: 0, sizeBytes: 0, counts: new Map() }));
       if (this.#pending.rowCount > 0) await this.#writeGranule(contents, this.#pending.rowCount);
       for (const [name, bytes] of Object.entries(files)) await output.add(name, bytes);
+      for (const [name, projection] of projections ?? [])
+        output.checksums.set(projectionFolder(name), projectionChecksum(projection));
       const written = await contents.finish();
       await output.finish(sync);
       return written;
@@ -129,7 +135,9 @@ export class PartWriter {
     const pending = this.#pending;
     let start = 0;
     for (;;) {
-      const granuleRows = Math.min(blockGranuleRows, pending.rowCount > 0 ? this.#pendingGranuleRows : Infinity);
+      const granuleRows =
+        this.#imposedGranuleRows() ??
+        Math.min(blockGranuleRows, pending.rowCount > 0 ? this.#pendingGranuleRows : Infinity);
       this.#pendingGranuleRows = granuleRows;
       // In a Compact part, a remainder of under half a granule joins the granule before it.
       const heldRows = contents.plan.format === 'Compact' ? Math.ceil(granuleRows / 2) : 0;
@@ -141,9 +149,16 @@ export class PartWriter {
     pending.add(block, start);
   }
 
+  #imposedGranuleRows(): number | undefined {
+    const granules = this.#context.options.beside?.granules;
+    const index = this.#granulesWritten;
+    return granules && (index < granules.count ? granules.starts[index + 1] - granules.starts[index] : Infinity);
+  }
+
   async #writeGranule(contents: Contents, rowCount: number, block?: Rows, blockStart = 0): Promise<void> {
     contents.writeGranule(this.#pending.take(rowCount, block, blockStart, this.#granuleArena), this.#granuleArena);
     this.#granuleArena.release();
+    this.#granulesWritten++;
     this.#pending.freeTaken();
     await this.#context.output.drain();
     await breathe();

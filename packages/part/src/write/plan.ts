@@ -115,7 +115,7 @@ async function planColumn(
 }
 
 /** A Tuple `t` with an element `a`, and a column named `t.a`, would write to one file. */
-function refuseCollisions(columns: readonly PartColumn[], plans: readonly ColumnPlan[]): void {
+function refuseCollisions(columns: readonly PartColumn[], plans: readonly Pick<ColumnPlan, 'layout'>[]): void {
   const owners = new Map<string, PartColumn>();
   for (const [index, { layout }] of plans.entries()) {
     const column = columns[index];
@@ -133,6 +133,15 @@ function refuseCollisions(columns: readonly PartColumn[], plans: readonly Column
   }
 }
 
+/** Fails if a part could not have all of these columns. */
+export function checkStreamNames(columns: readonly PartColumn[]): void {
+  const serialization = { ...CLASSIC_SERIALIZATION, stringVersion: 1, appliesToNested: true };
+  refuseCollisions(
+    columns,
+    columns.map((column) => ({ layout: layoutOf(column, serialization) })),
+  );
+}
+
 export async function planPart(
   options: PartWriterOptions,
   settings: PartSettings,
@@ -140,11 +149,15 @@ export async function planPart(
 ): Promise<PartPlan> {
   const isSmall = estimate.sizeBytes < settings.minBytesForWidePart || estimate.rowCount < settings.minRowsForWidePart;
   const format = isSmall && settings.indexGranularityBytes > 0 ? 'Compact' : 'Wide';
-  const part = {
-    format,
-    markExtension: chooseMarkExtension(format, settings),
-    serialization: chooseSerialization(options.columns, estimate, settings),
-  } as const;
+  const serialization = chooseSerialization(options.columns, estimate, settings);
+  const model = options.beside?.part;
+  const part: Omit<PartPlan, 'columns'> = model
+    ? {
+        format: 'Wide',
+        markExtension: model.markExtension,
+        serialization: { ...model.serialization, columns: serialization.columns },
+      }
+    : { format, markExtension: chooseMarkExtension(format, settings), serialization };
   const planning = options.columns.map((column) =>
     planColumn(column, part, options, settings).catch((error) =>
       Promise.reject(withContext(error, `Column ${column.name}`)),

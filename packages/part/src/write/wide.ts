@@ -4,7 +4,7 @@ import { stemToWrite } from '../metadata/file-names.js';
 import { DICTIONARY_VERSION } from '../streams/dictionary-format.js';
 import { encodeColumn, type StreamSink } from '../streams/encode.js';
 import { SharedDictionary, uint64Bytes } from '../streams/encode-dictionary.js';
-import { type DictionaryLayout, dictionariesOf, type Stream, streamsOf } from '../streams/layout.js';
+import { type DictionaryLayout, dictionariesOf, type Layout, type Stream, streamsOf } from '../streams/layout.js';
 import type { ColumnPlan, DataWriter, MarksFile } from './data-writer.js';
 import type { FramedFile, Output } from './output.js';
 import type { Rows } from './pending-rows.js';
@@ -13,6 +13,12 @@ interface StreamFile {
   readonly stem: string;
   readonly file: FramedFile;
   readonly marks: Mark[];
+}
+
+/** ClickHouse lists streams as it first writes to them, and a dictionary's version comes before any rows. */
+export function wideSubstreams(layout: Layout): string[] {
+  const streams = new Set([...dictionariesOf(layout).map(({ shared }) => shared), ...streamsOf(layout)]);
+  return [...streams].map(({ name }) => name);
 }
 
 /** Writes a data file and a marks file for each stream. */
@@ -45,11 +51,7 @@ export class WideWriter implements DataWriter {
       }
       for (const dictionary of dictionariesOf(layout)) this.#startDictionary(dictionary);
     }
-    // ClickHouse lists streams as it first writes to them, and a dictionary's version comes before any rows.
-    this.substreams = plans.map(({ layout }) => {
-      const streams = new Set([...dictionariesOf(layout).map(({ shared }) => shared), ...streamsOf(layout)]);
-      return [...streams].map(({ name }) => name);
-    });
+    this.substreams = plans.map(({ layout }) => wideSubstreams(layout));
   }
 
   writeGranule({ rowCount, columns }: Rows, scratch: Arena): void {

@@ -2,6 +2,7 @@ import type { Select, Expression as Syntax } from '@mt/sql';
 import type { Expression } from '../expression/expression.js';
 import { findAggregate, needsOperator } from '../expression/walk.js';
 import type { Plan, QueryPlan } from '../plan/plan.js';
+import { withPreaggregation } from '../plan/preaggregate.js';
 import { oneRow } from '../sources/blocks.js';
 import { planAggregation } from './aggregation.js';
 import { declareAliases } from './aliases.js';
@@ -74,7 +75,7 @@ export async function planSelect(select: Select, scope: Scope): Promise<QueryPla
   const aggregation = isGrouped
     ? planAggregation(stage, grouping ?? { keys: [] }, { later, having }, select, scope)
     : undefined;
-  if (aggregation) stage = new Stage(aggregation.plan, environment);
+  if (aggregation) stage = new Stage(await withPreaggregation(aggregation.plan, environment), environment);
   const overGroups = (expression: Expression): Expression => aggregation?.overGroups(expression) ?? expression;
   if (having) stage.filter(overGroups(having));
 

@@ -166,7 +166,8 @@ class Run {
     const { environment, executor, settings } = this.#context;
     const threadCount = Math.min(executor.threadCount, settings.max_threads || Infinity);
     const sizes = { batchRows: batchRowsFor(fields), splitCount: threadCount * SPLITS_PER_THREAD };
-    const scan = await relation.scan({ condition: conditionOf(hints, environment), final, ...sizes });
+    const columns = fields.map(({ name }) => name);
+    const scan = await relation.scan({ condition: conditionOf(hints, environment), final, columns, ...sizes });
     this.#scans.push(scan);
     this.#context.onScan?.(scan);
     function* assignments(): Generator<Assignment> {

@@ -1,6 +1,16 @@
-import { allEnded, type Folder, MergeTreeError } from '@mt/bytes';
+import { allEnded, encodeUtf8, type Folder, MergeTreeError, writeWholeFile } from '@mt/bytes';
 import { listIfPresent } from '../missing.js';
-import { draftName, isDraft, type Rename, readRecords, recordName, type Steps, writeRecord } from './record.js';
+import {
+  draftName,
+  isDraft,
+  type RecordedSteps,
+  type Rename,
+  readRecords,
+  recordName,
+  type Steps,
+  type Write,
+  writeRecord,
+} from './record.js';
 
 /** A change whose new files are written and synced under names that no reader looks at. */
 export interface Change {
@@ -35,8 +45,8 @@ export class CommitLog {
   readonly #random: () => number;
   #namesMade = 0;
   #queue: Promise<unknown> = Promise.resolve();
-  /** Takes back a failed commit. While it fails too, nothing else may commit. */
-  #undo: (() => Promise<void>) | undefined;
+  /** Takes back a failed commit, or makes the writes of one that succeeded. While it fails too, nothing else may commit. */
+  #unfinished: (() => Promise<void>) | undefined;
 
   private constructor(root: Folder, { readonly = false, sync = true, random = Math.random }: CommitLogOptions) {
     this.root = root;
@@ -63,13 +73,13 @@ export class CommitLog {
   }
 
   /** The steps that are committed but perhaps not all taken. A reader applies them to what it lists. */
-  async recordedSteps(): Promise<Steps[]> {
+  async recordedSteps(): Promise<RecordedSteps[]> {
     return [...(await readRecords(this.root)).values()];
   }
 
   /** Resolves when no earlier commit is half done, so that staged files without an owner are litter. */
   settle(): Promise<void> {
-    return this.#inTurn(async () => this.#undo?.());
+    return this.#inTurn(async () => this.#unfinished?.());
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {
@@ -83,42 +93,60 @@ export class CommitLog {
     let lists: Steps[];
     try {
       if (this.isReadonly) throw new MergeTreeError('READONLY', `${this.root.location} is open for reading only`);
-      await this.#undo?.();
+      await this.#unfinished?.();
       lists = changes.map((change) => change.steps());
     } catch (error) {
       await discard();
       throw error;
     }
 
-    const steps = { renames: lists.flatMap((list) => list.renames), removals: lists.flatMap((list) => list.removals) };
-    const record = steps.renames.length > 1 || steps.removals.length > 0 ? recordName(this.uniqueName()) : undefined;
+    const writes = lists.flatMap((list) => list.writes ?? []);
+    const steps = {
+      renames: lists.flatMap((list) => list.renames),
+      removals: lists.flatMap((list) => list.removals),
+      replacements: writes.map(({ path }) => ({ from: draftName(recordName(this.uniqueName())), to: path })),
+    };
+    const needsRecord = steps.renames.length > 1 || steps.removals.length > 0 || writes.length > 0;
+    const record = needsRecord ? recordName(this.uniqueName()) : undefined;
     try {
-      await this.#perform(steps, record);
+      await this.#perform(steps, writes, record);
     } catch (error) {
-      this.#undo = async () => {
-        await this.#takeBack(steps, record);
-        this.#undo = undefined;
-        await discard();
-      };
-      await this.#undo().catch(() => {});
+      await this.#tryUntilDone(() => this.#takeBack(steps, record).then(discard));
       throw error;
     }
 
-    const unfinished = new Set(lists.filter(({ removals }) => removals.length > 0));
-    // A record of renames alone does no harm if it stays, or comes back after a power cut.
-    if (record && unfinished.size === 0) await this.root.remove(record).catch(() => {});
+    // A file that is replaced cannot be had back, so from here the change only goes forward.
+    const removing = new Set(lists.filter(({ removals }) => removals.length > 0));
+    await this.#tryUntilDone(async () => {
+      await this.#replaceWherePresent(steps.replacements);
+      // A record without removals does no harm if it stays, or comes back after a power cut.
+      if (record && steps.removals.length === 0) await this.root.remove(record).catch(() => {});
+    });
     for (const [index, change] of changes.entries()) {
       change.apply(async () => {
+        if (writes.length > 0) await this.settle();
         await this.#remove(lists[index].removals);
-        if (unfinished.delete(lists[index]) && unfinished.size === 0 && record) await this.#remove([record]);
+        if (removing.delete(lists[index]) && removing.size === 0 && record) await this.#remove([record]);
       });
     }
   }
 
-  async #perform(steps: Steps, record: string | undefined): Promise<void> {
+  /** Tries now, and after a failure again before each later commit. */
+  async #tryUntilDone(work: () => Promise<unknown>): Promise<void> {
+    this.#unfinished = async () => {
+      await work();
+      this.#unfinished = undefined;
+    };
+    await this.#unfinished().catch(() => {});
+  }
+
+  async #perform(steps: Required<RecordedSteps>, writes: readonly Write[], record: string | undefined): Promise<void> {
     if (record) {
+      const { renames, replacements, removals } = steps;
+      for (const [index, { text }] of writes.entries())
+        await writeWholeFile(this.root, replacements[index].from, encodeUtf8(text), { sync: this.syncs });
       // The record must never outlive a power cut that the folders it speaks of, as they are now, do not.
-      await this.#syncParents([...steps.renames.map(({ from }) => from), ...steps.removals]);
+      await this.#syncParents([...[...renames, ...replacements].map(({ from }) => from), ...removals]);
       await writeRecord(this.root, record, steps, this.syncs);
       await this.#syncParents([record]);
     }
@@ -126,10 +154,11 @@ export class CommitLog {
     await this.#syncParents(pathsOf(steps.renames));
   }
 
-  /** The record goes last: until it does, a crash completes the change instead. */
-  async #takeBack({ renames }: Steps, record: string | undefined): Promise<void> {
+  /** The record goes only once the renames are undone: until it does, a crash completes the change instead. */
+  async #takeBack({ renames, replacements }: Required<RecordedSteps>, record: string | undefined): Promise<void> {
     await this.#renameWherePresent(renames.map(({ from, to }) => ({ from: to, to: from })));
     if (record) await this.#remove([draftName(record), record]);
+    await this.#remove(replacements.map(({ from }) => from));
   }
 
   async #recover(): Promise<void> {
@@ -137,9 +166,15 @@ export class CommitLog {
     // A process that died may have left its record unsynced.
     await this.#syncParents([...records.keys()]);
     for (const { renames } of records.values()) await this.#renameWherePresent(renames);
+    for (const { replacements = [] } of records.values()) await this.#replaceWherePresent(replacements);
     for (const { removals } of records.values()) await this.#remove(removals);
     const drafts = (await listIfPresent(this.root)).map(({ name }) => name).filter(isDraft);
     await this.#remove([...records.keys(), ...drafts]);
+  }
+
+  async #replaceWherePresent(replacements: readonly Rename[]): Promise<void> {
+    for (const { from, to } of replacements) if (await this.root.status(from)) await this.root.rename(from, to);
+    await this.#syncParents(pathsOf(replacements));
   }
 
   async #renameWherePresent(renames: readonly Rename[]): Promise<void> {

@@ -17,11 +17,23 @@ export interface Rename {
   readonly to: string;
 }
 
+/** A small file that a change makes or replaces. */
+export interface Write {
+  readonly path: string;
+  readonly text: string;
+}
+
 /** What a change does on disk. Paths start at the data root. */
 export interface Steps {
   /** A source's name is never used again, and no target exists yet. So renames can be repeated, and undone. */
   readonly renames: readonly Rename[];
   readonly removals: readonly string[];
+  readonly writes?: readonly Write[];
+}
+
+/** The steps as a record has them. Each write is by then a draft, to be renamed over its file. */
+export interface RecordedSteps extends Omit<Steps, 'writes'> {
+  readonly replacements?: readonly Rename[];
 }
 
 const RECORD_NAME = /^mergetree-commit-\w+\.json$/;
@@ -34,7 +46,7 @@ export function isDraft(name: string): boolean {
   return name.endsWith(DRAFT_SUFFIX) && RECORD_NAME.test(name.slice(0, -DRAFT_SUFFIX.length));
 }
 
-export async function writeRecord(root: Folder, name: string, steps: Steps, sync: boolean): Promise<void> {
+export async function writeRecord(root: Folder, name: string, steps: RecordedSteps, sync: boolean): Promise<void> {
   await writeWholeFile(root, draftName(name), encodeUtf8(JSON.stringify(steps)), { sync });
   await root.rename(draftName(name), name);
 }
@@ -44,10 +56,13 @@ function isInsideRoot(path: unknown): boolean {
   return typeof path === 'string' && path.split(/[/\\]/).every((name) => !['', '.', '..'].includes(name));
 }
 
-function parseRecord(text: string, file: string): Steps {
+function parseRecord(text: string, file: string): RecordedSteps {
   try {
-    const steps: Steps = JSON.parse(text);
-    const paths = [...steps.renames.flatMap(({ from, to }) => [from, to]), ...steps.removals.values()];
+    const steps: RecordedSteps = JSON.parse(text);
+    const paths = [
+      ...[...steps.renames, ...(steps.replacements ?? [])].flatMap(({ from, to }) => [from, to]),
+      ...steps.removals.values(),
+    ];
     if (paths.every(isInsideRoot)) return steps;
   } catch {
     // Whatever the fault, the error below describes it.
@@ -57,8 +72,8 @@ function parseRecord(text: string, file: string): Steps {
 }
 
 /** The records in a data root, by name. One that a live writer removes meanwhile is left out. */
-export async function readRecords(root: ReadableFolder): Promise<Map<string, Steps>> {
-  const records = new Map<string, Steps>();
+export async function readRecords(root: ReadableFolder): Promise<Map<string, RecordedSteps>> {
+  const records = new Map<string, RecordedSteps>();
   for (const { name } of await listIfPresent(root)) {
     if (!RECORD_NAME.test(name)) continue;
     try {

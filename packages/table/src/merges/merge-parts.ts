@@ -1,80 +1,92 @@
-import { CorruptDataError, localActor, MergeTreeError } from '@mt/bytes';
-import { formatPartName, mergedPartName, type Part } from '@mt/part';
-import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
+import { MergeTreeError } from '@mt/bytes';
+import { formatPartName, mergedPartName, type Part, type PartName } from '@mt/part';
+import type { TableContext } from '../context.js';
+import type { NewPart, PartEdit } from '../parts/part-set.js';
+import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
-import { type MergeJob, PartMerger, partMergerRecipe } from './part-merger.js';
+import { numberSetting, type TableSchema } from '../schema.js';
+import { codecDue, dropTime, mayHaveExpired } from '../ttl/due.js';
+import { type MergeJob, mergeWork, portableMerge } from './merge-work.js';
+import { requirePartition, rewrite } from './rewriting.js';
 
-function decodedBytes({ checksums }: Part): number {
-  return [...checksums.values()].reduce((total, file) => total + (file.decoded ?? file).sizeBytes, 0);
+export interface MergeRequest extends Pick<MergeJob, 'cleansUp' | 'deduplicateBy'> {
+  readonly sources: readonly TablePart[];
+  readonly ignoresTtl: boolean;
 }
 
-async function jobFor({ log }: TableContext, parts: readonly TablePart[], folderName: string): Promise<MergeJob> {
-  const sources = await Promise.all(
-    parts.map(async (part) => ({ address: part.address, part: await part.metadata() })),
-  );
-  const partition = await parts[0].partition();
-  if (partition) return { sources, partition, folderName, sync: log.syncs };
-  const file = `${parts[0].folder.location}/partition.dat`;
-  throw new CorruptDataError(
-    { file, what: 'file of the part', expected: 'a file', found: 'none' },
-    'NO_FILE_IN_DATA_PART',
-  );
+/** Puts rewritten parts in the place of their sources. One that has no rows left takes its sources away with it. */
+export function replacementEdit(
+  schema: TableSchema,
+  rewritten: readonly NewPart[],
+): Required<Pick<PartEdit, 'added' | 'dropped'>> {
+  const isKept = ({ part }: NewPart): boolean => part.rowCount > 0 || !numberSetting(schema, 'remove_empty_parts');
+  return {
+    added: rewritten.filter(isKept),
+    dropped: rewritten.flatMap((each) => (isKept(each) ? [] : (each.replaces ?? []))),
+  };
+}
+
+/** A patch must not be applied again to the part that has taken it in. */
+function nameFor(sources: readonly TablePart[]): PartName {
+  const name = mergedPartName(sources.map((source) => source.name));
+  return { ...name, mutation: Math.max(name.mutation, ...sources.map(({ patchVersion }) => patchVersion)) };
 }
 
 async function writeMerged(
-  { home, recipe, executor }: TableContext,
-  job: MergeJob,
+  context: TableContext,
+  request: MergeRequest,
+  folderName: string,
   stopIfUnwanted: () => void,
-): Promise<Part> {
-  const isLarge = job.sources.reduce((total, { part }) => total + decodedBytes(part), 0) >= SMALL_WORK_BYTES;
-  const merger =
-    recipe && isLarge ? executor.start(partMergerRecipe(recipe, job)) : localActor(new PartMerger(home, job));
-  try {
-    for (;;) {
-      stopIfUnwanted();
-      const part = await merger.call('step');
-      if (part) return part;
-    }
-  } finally {
-    await merger.close();
-  }
+): Promise<Part | undefined> {
+  const { home, recipe } = context.edition;
+  const { sources, ignoresTtl, cleansUp, deduplicateBy } = request;
+  const [name, now] = [nameFor(sources), context.clock.now() / 1000];
+  const infos =
+    home.schema.ttl?.length && !ignoresTtl ? await Promise.all(sources.map((source) => source.ttlInfos())) : undefined;
+  const hasExpiredWhole = (source: TablePart, index: number): boolean =>
+    infos !== undefined && source.patchVersion === 0 && dropTime(home.schema, infos[index]) <= now;
+  if (sources.every(hasExpiredWhole) && numberSetting(home.schema, 'remove_empty_parts')) return undefined;
+  const job: MergeJob = {
+    sources: await Promise.all(
+      sources.map(async (source) => ({ address: source.address, part: await source.metadata() })),
+    ),
+    partition: await requirePartition(sources[0]),
+    level: name.level,
+    folderName,
+    sync: context.log.syncs,
+    now,
+    cleansUp,
+    deduplicateBy,
+    appliesTtl: infos !== undefined && mayHaveExpired(home.schema, infos, now),
+    codec: infos && codecDue(home.schema, infos, now),
+  };
+  const portable = recipe && portableMerge(recipe, job);
+  return rewrite(context, { name, sources, start: () => mergeWork(home, job), portable, stopIfUnwanted });
 }
 
-/** Replaces neighbouring parts with their merge. It gives up, leaving nothing, if aborted or if they leave the table. */
-export async function mergeParts(
-  context: TableContext,
-  sources: readonly TablePart[],
-  signal: AbortSignal,
-): Promise<void> {
-  const { home, log, parts } = context;
-  const name = mergedPartName(sources.map((source) => source.name));
-  // An earlier try at the same merge may have left its folder behind.
-  const folderName = `tmp_merge_${formatPartName(name)}_${log.uniqueName()}`;
-  const discard = (): Promise<void> => home.folder.remove(folderName);
+/**
+ * Replaces neighbouring parts with their merge, or drops them unread if all their rows have expired. It gives up,
+ * leaving nothing, if aborted or if they leave the table.
+ */
+export async function mergeParts(context: TableContext, request: MergeRequest, signal: AbortSignal): Promise<void> {
+  const [{ log, parts, edition }, { sources }] = [context, request];
+  const name = nameFor(sources);
+  // A merge that takes patches away is committed by a record, which ClickHouse must not outrun.
+  const staging = new Staging(context, parts.hasPatches ? 'change' : 'merge');
+  const folderName = staging.newFolder();
   const stopIfUnwanted = (): void => {
     if (!signal.aborted && sources.every((source) => parts.active.includes(source))) return;
     throw new MergeTreeError('ABORTED', `The merge into ${formatPartName(name)} was cancelled`);
   };
 
   const letGo = parts.hold(sources);
-  let part: Part;
-  try {
-    part = await writeMerged(context, await jobFor(context, sources, folderName), stopIfUnwanted);
-  } catch (error) {
-    await discard().catch(context.report);
-    throw error;
-  } finally {
-    letGo();
-  }
-  const steps = { renames: [{ from: parts.pathOf(folderName), to: parts.pathOf(formatPartName(name)) }], removals: [] };
-  await log.commit([
-    {
-      steps() {
-        stopIfUnwanted();
-        return steps;
-      },
-      apply: () => parts.publish([{ name, part }], sources),
-      discard,
-    },
-  ]);
+  const part = await staging.guard(() => writeMerged(context, request, folderName, stopIfUnwanted)).finally(letGo);
+  const decide = (): PartEdit => {
+    stopIfUnwanted();
+    return part
+      ? replacementEdit(edition.home.schema, [{ folderName, name, part, replaces: sources }])
+      : { dropped: sources };
+  };
+  await log.commit([parts.change(decide, staging.discard)]);
+  if (part?.rowCount === 0) await staging.discard();
 }

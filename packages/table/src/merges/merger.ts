@@ -1,15 +1,14 @@
-// Decides when a table's parts are merged. It keeps no timer: it looks for work when the parts change.
+// Runs a table's merges. It looks for work when the parts change, and when an alarm says that one has aged enough.
 import { allEnded, CorruptDataError, MergeTreeError } from '@mt/bytes';
-import { type MergeCandidate, selectMerge } from '@mt/merge';
 import type { TableContext } from '../context.js';
+import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
-import { numberSetting } from '../schema.js';
-import { mergeParts } from './merge-parts.js';
+import { Chooser, MOST_PARTS_AT_ONCE } from './chooser.js';
+import { type MergeRequest, mergeParts } from './merge-parts.js';
 
 /** A process that closes leaves no partition with more parts than this, if merging can help it. */
 const CROWDED_PARTS = 50;
 const PAUSE_AFTER_FAILURE_MILLISECONDS = 10_000;
-const MOST_PARTS_AT_ONCE = 100;
 
 export interface OptimizeOptions {
   /** Merges this partition into one part. */
@@ -18,6 +17,10 @@ export interface OptimizeOptions {
   readonly final?: boolean;
   /** With `final`, leaves alone a partition that is one merged part: `optimize_skip_merged_partitions`. */
   readonly skipMergedPartitions?: boolean;
+  /** Drops the rows that a ReplacingMergeTree has marked as deleted. */
+  readonly cleansUp?: boolean;
+  /** Keeps one of the rows that are equal in these columns, which must include all that the keys use. */
+  readonly deduplicateBy?: readonly string[];
 }
 
 interface Running {
@@ -27,37 +30,35 @@ interface Running {
   readonly ended: Promise<void>;
 }
 
-function byPartition(parts: readonly TablePart[]): Map<string, TablePart[]> {
-  const partitions = new Map<string, TablePart[]>();
-  for (const part of parts) {
-    const siblings = partitions.get(part.name.partitionId) ?? [];
-    partitions.set(part.name.partitionId, siblings);
-    siblings.push(part);
-  }
-  return partitions;
-}
-
-/** A merged part would pass for one that the mutation had been applied to. */
-function obstacleOf({ refusal, pendingMutations: [mutation], address }: TablePart): Error | undefined {
-  if (!mutation) return refusal?.();
-  const message = `The part ${address.name} cannot be merged until ClickHouse finishes ${mutation.fileName}`;
-  return new MergeTreeError('NOT_IMPLEMENTED', message);
-}
-
 export class Merger {
+  /** As after SYSTEM STOP TTL MERGES. */
+  ignoresTtl = false;
   readonly #context: TableContext;
+  readonly #awaitsMutation: (part: TablePart) => boolean;
+  readonly #chooser: Chooser;
   readonly #running = new Set<Running>();
-  /** What the selector needs of each part. One that cannot be merged has `undefined`. */
-  readonly #measures = new WeakMap<TablePart, { sizeBytes: number; bornAt: number } | undefined>();
   #looking: Promise<void> = Promise.resolve();
-  #optimizing: Promise<unknown> = Promise.resolve();
   /** How many callers have taken over from the background. */
   #takeovers = 0;
   #isStopped = false;
   #pausedUntil = -Infinity;
+  #cancelAlarm = (): void => {};
 
-  constructor(context: TableContext) {
+  /** A part that awaits a mutation is not merged, as the result might pass for one that has had it. */
+  constructor(context: TableContext, awaitsMutation: (part: TablePart) => boolean) {
     this.#context = context;
+    this.#awaitsMutation = awaitsMutation;
+    this.#chooser = new Chooser(context);
+  }
+
+  get isStopped(): boolean {
+    return this.#isStopped;
+  }
+
+  /** How many parts may be rewritten at the same moment. */
+  get capacity(): number {
+    const { edition, executor } = this.#context;
+    return edition.recipe ? executor.threadCount : 1;
   }
 
   /** Starts whichever merges are due. */
@@ -68,6 +69,7 @@ export class Merger {
   /** Gives up the merges under way, and starts none until `start`. */
   async stop(): Promise<void> {
     this.#isStopped = true;
+    this.#cancelAlarm();
     for (const { abort } of this.#running) abort.abort();
     await this.idle();
   }
@@ -85,90 +87,93 @@ export class Merger {
     }
   }
 
+  /** Resolves when the merges now under way have ended. */
+  async finishRunning(): Promise<void> {
+    await Promise.all([...this.#running].map(({ ended }) => ended));
+  }
+
+  /** Does some work while the background merges nothing. Merges of the parts that it is about are given up first. */
+  async takeOver<Result>(concerns: (part: TablePart) => boolean, work: () => Promise<Result>): Promise<Result> {
+    this.#takeovers++;
+    try {
+      const ending = [...this.#running].filter(({ sources }) => sources.some(concerns));
+      for (const { abort } of ending) abort.abort();
+      await Promise.all(ending.map(({ ended }) => ended));
+      return await work();
+    } finally {
+      this.#takeovers--;
+      this.wake();
+    }
+  }
+
   /** Resolves to whether anything was merged. */
   optimize(options: OptimizeOptions): Promise<boolean> {
-    this.#takeovers++;
-    const result = this.#optimizing.then(() => this.#optimize(options));
-    this.#optimizing = result
-      .catch(() => {})
-      .then(() => {
-        this.#takeovers--;
-        this.wake();
-      });
-    return result;
+    return this.takeOver(
+      () => false,
+      () => this.#optimize(options),
+    );
   }
 
   /** Finishes the due merges of crowded partitions, and gives up the rest. */
   async close(): Promise<void> {
     this.#takeovers++;
     const crowded = (): TablePart[] =>
-      [...byPartition(this.#context.parts.active).values()].filter(({ length }) => length > CROWDED_PARTS).flat();
+      this.#partitions()
+        .filter(({ length }) => length > CROWDED_PARTS)
+        .flat();
     for (const { sources, abort } of this.#running) if (!crowded().includes(sources[0])) abort.abort();
     await this.idle();
     while (this.#mayMerge()) {
       const parts = crowded();
-      await this.#measure(parts);
-      const sources = this.#select(parts);
+      await this.#chooser.measure(parts);
+      const { sources } = this.#choose(parts);
       if (!sources) break;
-      await this.#run(sources).catch((error) => this.#learnFrom(error, sources));
+      await this.#run({ sources }).catch((error) => this.#learnFrom(error, sources));
     }
     await this.stop();
-    await this.#optimizing;
+  }
+
+  #partitions(): TablePart[][] {
+    return [...byPartition(this.#context.parts.active, (part) => part).values()];
   }
 
   #mayMerge(): boolean {
-    return !this.#isStopped && this.#context.now() >= this.#pausedUntil;
+    return !this.#isStopped && this.#context.clock.now() >= this.#pausedUntil;
   }
 
-  #mergesAtOnce(): number {
-    const { recipe, executor } = this.#context;
-    return recipe ? executor.threadCount : 1;
+  #choose(parts: readonly TablePart[]): ReturnType<Chooser['choose']> {
+    const busy = new Set([...this.#running].flatMap(({ sources }) => sources));
+    return this.#chooser.choose(parts, (part) => !busy.has(part) && !this.#awaitsMutation(part), this.ignoresTtl);
   }
 
   async #startDue(): Promise<void> {
+    const { parts } = this.#context;
     // Half of the threads are left to inserts and queries.
-    const hasRoom = (): boolean =>
-      this.#takeovers === 0 && this.#mayMerge() && this.#running.size < this.#mergesAtOnce() / 2;
-    if (hasRoom()) await this.#measure(this.#context.parts.active);
+    const hasRoom = (): boolean => this.#takeovers === 0 && this.#mayMerge() && this.#running.size < this.capacity / 2;
+    if (hasRoom()) await this.#chooser.measure(parts.active);
     while (hasRoom()) {
-      const sources = this.#select(this.#context.parts.active);
-      if (!sources) return;
-      this.#run(sources, (error) => this.#learnFrom(error, sources)).catch(() => {});
+      const { sources, dueAt } = this.#choose(parts.active);
+      if (!sources) return this.#wakeAt(dueAt * 1000);
+      this.#run({ sources }, (error) => this.#learnFrom(error, sources)).catch(() => {});
     }
+    if (!this.#isStopped && !this.#mayMerge()) this.#wakeAt(this.#pausedUntil);
   }
 
-  async #measure(parts: readonly TablePart[]): Promise<void> {
-    for (const part of parts.filter((each) => !this.#measures.has(each))) {
-      const metadata = obstacleOf(part) ? undefined : await part.metadata().catch(() => undefined);
-      const bornAt = part.publishedAt ?? (await part.modifiedAt());
-      this.#measures.set(part, metadata && { sizeBytes: metadata.sizeBytes, bornAt });
-    }
-  }
-
-  #select(parts: readonly TablePart[]): TablePart[] | undefined {
-    const { home, now } = this.#context;
-    const busy = new Set([...this.#running].flatMap(({ sources }) => sources));
-    const runs: (MergeCandidate & { part: TablePart })[][] = [];
-    for (const [index, part] of parts.entries()) {
-      const measure = busy.has(part) ? undefined : this.#measures.get(part);
-      if (!measure || parts[index - 1]?.name.partitionId !== part.name.partitionId) runs.push([]);
-      if (measure)
-        runs[runs.length - 1].push({ part, sizeBytes: measure.sizeBytes, ageSeconds: (now() - measure.bornAt) / 1000 });
-    }
-    const maxBytes = numberSetting(home.schema, 'max_bytes_to_merge_at_max_space_in_pool');
-    const maxParts = numberSetting(home.schema, 'max_parts_to_merge_at_once') || MOST_PARTS_AT_ONCE;
-    return selectMerge(runs, { maxBytes, maxParts })?.map(({ part }) => part);
+  #wakeAt(time: number): void {
+    const { clock } = this.#context;
+    this.#cancelAlarm();
+    if (time < Infinity) this.#cancelAlarm = clock.setAlarm(time - clock.now(), () => this.wake());
   }
 
   /** `onFailure` runs before the next look for work. */
-  #run(sources: readonly TablePart[], onFailure: (error: unknown) => void = () => {}): Promise<void> {
+  #run(request: Omit<MergeRequest, 'ignoresTtl'>, onFailure: (error: unknown) => void = () => {}): Promise<void> {
     const abort = new AbortController();
-    const merging = mergeParts(this.#context, sources, abort.signal);
+    const merging = mergeParts(this.#context, { ...request, ignoresTtl: this.ignoresTtl }, abort.signal);
     const ended = merging.catch(onFailure).then(() => {
       this.#running.delete(running);
       this.wake();
     });
-    const running = { sources, abort, ended };
+    const running = { sources: request.sources, abort, ended };
     this.#running.add(running);
     return ended.then(() => merging);
   }
@@ -179,40 +184,52 @@ export class Merger {
     const broken =
       error instanceof CorruptDataError &&
       sources.find(({ folder }) => error.damage.file.startsWith(`${folder.location}/`));
-    if (broken) this.#measures.set(broken, undefined);
-    else this.#pausedUntil = this.#context.now() + PAUSE_AFTER_FAILURE_MILLISECONDS;
+    if (broken) this.#chooser.exclude(broken);
+    else this.#pausedUntil = this.#context.clock.now() + PAUSE_AFTER_FAILURE_MILLISECONDS;
     this.#context.report(error);
   }
 
-  async #optimize({ partitionId, final = false, skipMergedPartitions = false }: OptimizeOptions): Promise<boolean> {
+  async #optimize(options: OptimizeOptions): Promise<boolean> {
+    const { partitionId, final = false, skipMergedPartitions = false } = options;
     await this.idle();
-    const isDone = (parts: readonly TablePart[]): boolean =>
-      parts.length === 1 && (!final || (skipMergedPartitions && parts[0].name.level > 0));
-    let queue = [...byPartition(this.#context.parts.active)]
-      .filter(([id, parts]) => (partitionId ?? id) === id && !isDone(parts))
-      .map(([, parts]) => parts);
+    if (this.#context.edition.home.schema.ttl?.length) await this.#chooser.measure(this.#context.parts.active);
+    const isDone = ([part, ...others]: readonly TablePart[]): boolean =>
+      others.length === 0 &&
+      (!final || (skipMergedPartitions && part.name.level > 0)) &&
+      (this.ignoresTtl || !this.#chooser.hasExpired(part));
+    let queue = this.#partitions().filter(
+      (parts) => (partitionId ?? parts[0].name.partitionId) === parts[0].name.partitionId && !isDone(parts),
+    );
     if (!final) queue = queue.sort((left, right) => right.length - left.length).slice(0, 1);
-    const obstacle = queue.flat().map(obstacleOf).find(Boolean);
-    if (obstacle) throw obstacle;
+    for (const part of queue.flat()) {
+      if (part.refusal) throw part.refusal();
+      if (this.#awaitsMutation(part) && !this.#isStopped)
+        throw new MergeTreeError(
+          'CANNOT_ASSIGN_OPTIMIZE',
+          `The part ${part.address.name} awaits a mutation: see system.mutations`,
+        );
+    }
     const hasWork = queue.length > 0;
     const drain = async (): Promise<void> => {
-      for (let parts = queue.shift(); parts; parts = queue.shift()) await this.#mergeWhole(parts);
+      for (let parts = queue.shift(); parts; parts = queue.shift()) await this.#mergeWhole(parts, options);
     };
-    await allEnded(Array.from({ length: this.#mergesAtOnce() }, drain));
+    await allEnded(Array.from({ length: this.capacity }, drain));
     return hasWork;
   }
 
-  /** Too many parts to hold open at once are merged in passes. */
-  async #mergeWhole(parts: readonly TablePart[]): Promise<void> {
+  /** Too many parts to hold open at once are merged in passes. Deleted rows must outlast all but the last. */
+  async #mergeWhole(parts: readonly TablePart[], options: OptimizeOptions): Promise<void> {
+    const isLastPass = parts.length <= MOST_PARTS_AT_ONCE;
+    const { cleansUp, deduplicateBy } = isLastPass ? options : ({} as OptimizeOptions);
     for (let start = 0; start < parts.length; start += MOST_PARTS_AT_ONCE) {
       if (this.#isStopped) throw new MergeTreeError('ABORTED', 'Merges are stopped for this table');
-      await this.#run(parts.slice(start, start + MOST_PARTS_AT_ONCE));
+      await this.#run({ sources: parts.slice(start, start + MOST_PARTS_AT_ONCE), cleansUp, deduplicateBy });
     }
-    if (parts.length <= MOST_PARTS_AT_ONCE) return;
+    if (isLastPass) return;
     const { partitionId, maxBlock } = parts[parts.length - 1].name;
     const merged = this.#context.parts.active.filter(
       ({ name }) => name.partitionId === partitionId && name.maxBlock <= maxBlock,
     );
-    await this.#mergeWhole(merged);
+    await this.#mergeWhole(merged, options);
   }
 }

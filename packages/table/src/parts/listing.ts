@@ -10,32 +10,39 @@ import {
 import { comparePartNames, covers, overlaps, type PartName, parsePartName } from '@mt/part';
 import type { CommitLog } from '../commit/commit-log.js';
 import { listIfPresent } from '../missing.js';
-import { type Mutation, mutationVersionOf, readMutation } from './mutations.js';
+import type { TableSchema } from '../schema.js';
+import { mutationVersionOf, readMutation, type StoredMutation } from './mutations.js';
 
 /** ClickHouse deletes `tmp_` folders on opening, but leaves alone what a commit record may still need. */
 export const STAGED_PREFIX = 'staged-';
 export const DOOMED_PREFIX = 'delete_tmp_';
-const LITTER = /^(tmp_|tmp-fetch_|delete_tmp_|staged-[0-9a-f]+n\d+-\d+-\d+$)/;
+const LITTER = /^(tmp_|tmp-fetch_|delete_tmp_|staged-[0-9a-f]+n\d+-[\d-]+$)/;
 const PATCH = /^patch-[0-9a-f]{32}-(.+)$/;
-const FORMAT_VERSION_FILE = 'format_version.txt';
+export const FORMAT_VERSION_FILE = 'format_version.txt';
 const MOST_LISTINGS = 100;
 
 export interface ListedPart {
   readonly name: PartName;
   /** The part's name, unless its commit is recorded and the rename not yet done. */
   readonly folderName: string;
-  /** The mutations that ClickHouse has not yet applied to it. */
-  readonly pendingMutations?: readonly Mutation[];
+  /** The mutations that were found on disk, and are not yet applied to it. */
+  readonly pendingMutations?: readonly StoredMutation[];
+  /** The patch parts that may hold newer values for its rows. */
+  readonly patches?: readonly ListedPart[];
   /** Why its rows cannot be read, if the listing alone shows that. */
   readonly refusal?: () => Error;
 }
 
 export interface Listing {
-  readonly formatVersion: 0 | 1;
+  /** Absent until the folder has a file that says. */
+  readonly formatVersion?: 0 | 1;
   /** In table order. */
   readonly active: readonly ListedPart[];
   readonly covered: readonly ListedPart[];
   readonly patches: readonly ListedPart[];
+  /** The numbers of the mutation files in ascending order, and those mutations that some part awaits. */
+  readonly mutationVersions: readonly number[];
+  readonly pendingMutations: readonly StoredMutation[];
   /** Folders left by work that never finished. */
   readonly litter: readonly string[];
   /** Above every block and mutation number in the folder. */
@@ -46,8 +53,8 @@ export function dataVersionOf({ mutation, minBlock }: PartName): number {
   return mutation || minBlock;
 }
 
-async function readFormatVersion(folder: ReadableFolder, entries: readonly FolderEntry[]): Promise<0 | 1> {
-  if (!entries.some(({ name }) => name === FORMAT_VERSION_FILE)) return 1;
+async function readFormatVersion(folder: ReadableFolder, entries: readonly FolderEntry[]): Promise<0 | 1 | undefined> {
+  if (!entries.some(({ name }) => name === FORMAT_VERSION_FILE)) return undefined;
   const text = decodeUtf8(await readWholeFile(folder, FORMAT_VERSION_FILE)).trim();
   if (text === '0' || text === '1') return text === '0' ? 0 : 1;
   const damage = { file: `${folder.location}/${FORMAT_VERSION_FILE}`, what: 'content', expected: '0 or 1' };
@@ -75,7 +82,8 @@ async function listAmended(
     if (fingerprint(entries) !== before) continue;
     const folders = new Map(entries.filter(({ kind }) => kind !== 'file').map(({ name }) => [name, name]));
     for (const { from, to } of recorded.flatMap(({ renames }) => renames)) {
-      if (folders.delete(inTable(from))) folders.set(inTable(to), inTable(from));
+      // A staged folder may be bound for `detached`, or for a backup.
+      if (folders.delete(inTable(from)) && /^[^/]+$/.test(inTable(to))) folders.set(inTable(to), inTable(from));
     }
     for (const removed of recorded.flatMap(({ removals }) => removals)) folders.delete(inTable(removed));
     return { entries, folders };
@@ -93,21 +101,8 @@ function findRivals(sorted: readonly ListedPart[], visit: (earlier: ListedPart, 
   }
 }
 
-function refusalsOf(
-  active: readonly ListedPart[],
-  patches: readonly ListedPart[],
-  location: string,
-): Map<ListedPart, () => Error> {
+function refusalsOf(active: readonly ListedPart[], location: string): Map<ListedPart, () => Error> {
   const refusals = new Map<ListedPart, () => Error>();
-  for (const { name, folderName } of patches) {
-    const message = `The patch part ${location}/${folderName} is not supported: apply it in ClickHouse, with ALTER TABLE … APPLY PATCHES`;
-    for (const part of active) {
-      const applies =
-        part.name.partitionId === PATCH.exec(name.partitionId)?.[1] &&
-        dataVersionOf(part.name) < (name.mutation || name.maxBlock);
-      if (applies) refusals.set(part, () => new MergeTreeError('NOT_IMPLEMENTED', message));
-    }
-  }
   findRivals(active, (earlier, later) => {
     const message = `The parts ${earlier.folderName} and ${later.folderName} of ${location} overlap: move one into detached/`;
     for (const part of [earlier, later]) refusals.set(part, () => new MergeTreeError('CORRUPTED_DATA', message));
@@ -115,33 +110,50 @@ function refusalsOf(
   return refusals;
 }
 
-export async function listTable(log: CommitLog, path: string): Promise<Listing> {
+/** The data version that a part has once the patch is applied to it. */
+export function patchVersionOf({ mutation, maxBlock }: PartName): number {
+  return mutation || maxBlock;
+}
+
+function patchesFor(part: PartName, patches: readonly ListedPart[]): ListedPart[] {
+  return patches.filter(
+    ({ name }) => PATCH.exec(name.partitionId)?.[1] === part.partitionId && dataVersionOf(part) < patchVersionOf(name),
+  );
+}
+
+export async function listTable(log: CommitLog, path: string, schema: TableSchema): Promise<Listing> {
   const folder = log.root.at(path);
   const { entries, folders } = await listAmended(log, path);
   const formatVersion = await readFormatVersion(folder, entries);
+  const syntax = formatVersion ?? (schema.hasDatedPartNames ? 0 : 1);
   const parsed = [...folders].flatMap(([text, folderName]): ListedPart[] => {
-    const name = LITTER.test(text) ? undefined : parsePartName(text, formatVersion);
+    const name = LITTER.test(text) ? undefined : parsePartName(text, syntax);
     return name ? [{ name, folderName }] : [];
   });
   parsed.sort((left, right) => comparePartNames(left.name, right.name));
-  const patches = parsed.filter(({ name }) => PATCH.test(name.partitionId));
-  const parts = parsed.filter(({ name }) => !PATCH.test(name.partitionId));
-
   const covered = new Set<ListedPart>();
-  findRivals(parts, (earlier, later) => {
+  findRivals(parsed, (earlier, later) => {
     if (covers(earlier.name, later.name)) covered.add(later);
     if (covers(later.name, earlier.name)) covered.add(earlier);
   });
-  const active = parts.filter((part) => !covered.has(part));
-  const refusals = refusalsOf(active, patches, folder.location);
+  const isPatch = ({ name }: ListedPart): boolean => PATCH.test(name.partitionId);
+  const active = parsed.filter((part) => !covered.has(part) && !isPatch(part));
+  const activePatches = parsed.filter((part) => !covered.has(part) && isPatch(part));
+  const refusals = refusalsOf(active, folder.location);
 
   const oldestVersion = active.reduce((least, { name }) => Math.min(least, dataVersionOf(name)), Infinity);
-  const pendingFiles = entries.filter(({ name }) => (mutationVersionOf(name) ?? 0) > oldestVersion);
-  const mutations = await Promise.all(pendingFiles.map(({ name }) => readMutation(folder, name)));
+  const mutationVersions = entries
+    .flatMap(({ name }) => mutationVersionOf(name) ?? [])
+    .sort((left, right) => left - right);
+  const pendingMutations = await Promise.all(
+    mutationVersions
+      .filter((version) => version > oldestVersion)
+      .map((version) => readMutation(folder, version, schema.timeZone)),
+  );
 
   // Parts that a record is still removing count too, so that no name of theirs is given out again.
   const numbers = [...entries.map(({ name }) => name), ...folders.keys()].flatMap((text) => {
-    const name = parsePartName(text, formatVersion);
+    const name = parsePartName(text, syntax);
     return [name?.maxBlock ?? 0, name?.mutation ?? 0, mutationVersionOf(text) ?? 0];
   });
   return {
@@ -149,10 +161,13 @@ export async function listTable(log: CommitLog, path: string): Promise<Listing> 
     active: active.map((part) => ({
       ...part,
       refusal: refusals.get(part),
-      pendingMutations: mutations.filter(({ version }) => version > dataVersionOf(part.name)),
+      pendingMutations: pendingMutations.filter(({ version }) => version > dataVersionOf(part.name)),
+      patches: patchesFor(part.name, activePatches),
     })),
-    covered: [...covered],
-    patches,
+    covered: [...covered].filter((part) => !isPatch(part)),
+    patches: parsed.filter(isPatch),
+    mutationVersions,
+    pendingMutations,
     litter: [...folders.keys()].filter((name) => LITTER.test(name)),
     nextBlock: numbers.reduce((most, number) => Math.max(most, number), 0) + 1,
   };

@@ -1,6 +1,10 @@
+import { decodeUtf8, readWholeFile } from '@mt/bytes';
 import type { Field, Value } from '@mt/columns';
-import type { PartName } from '@mt/part';
-import { ROW_EXISTS } from '../scan/batches.js';
+import type { Part, PartName } from '@mt/part';
+import { isMissing } from '../missing.js';
+import { ROW_EXISTS } from '../scan/virtual-columns.js';
+import type { TableSchema } from '../schema.js';
+import type { TtlInfos } from '../ttl/infos.js';
 import { dataVersionOf } from './listing.js';
 import type { Bounds, TablePart } from './table-part.js';
 
@@ -17,6 +21,11 @@ export interface PartContents {
   /** The sizes of the columns' data, without marks or indexes. */
   readonly compressedBytes: number;
   readonly uncompressedBytes: number;
+  readonly metadata: Part;
+  readonly ttlInfos: TtlInfos;
+  readonly projections: ReadonlyMap<string, PartContents>;
+  /** Such as `ZSTD(1)`. */
+  defaultCodec(): Promise<string | undefined>;
   readonly partition?: readonly Value[];
   /** For each input of the partition key. */
   readonly bounds?: readonly Bounds[];
@@ -35,25 +44,42 @@ export interface PartFacts extends PartName {
   readonly error?: unknown;
 }
 
-async function contentsOf(part: TablePart): Promise<PartContents> {
-  const { format, rowCount, fields, sizeBytes, checksums } = await part.metadata();
+export async function readDefaultCodec({ folder }: TablePart): Promise<string | undefined> {
+  const bytes = await readWholeFile(folder, 'default_compression_codec.txt').catch((error) =>
+    isMissing(error) ? undefined : Promise.reject(error),
+  );
+  return bytes && /^CODEC\((.*)\)/.exec(decodeUtf8(bytes))?.[1];
+}
+
+async function contentsOf(schema: TableSchema, part: TablePart): Promise<PartContents> {
+  const metadata = await part.metadata();
+  const { format, rowCount, fields, sizeBytes, checksums } = metadata;
+  const projections = new Map<string, PartContents>();
+  for (const projection of schema.projections ?? []) {
+    const inner = await part.projection(projection);
+    if (inner) projections.set(projection.name, await contentsOf(projection.schema, inner));
+  }
   const { count, hasFinalMark } = await part.granules();
   const data = [...checksums].filter(([name]) => name.endsWith('.bin')).map(([, checksum]) => checksum);
   return {
     format,
     rowCount,
-    hasDeletedRows: fields.some(({ name }) => name === ROW_EXISTS),
+    hasDeletedRows: fields.some(({ name }) => name === ROW_EXISTS.name),
     markCount: count + Number(hasFinalMark),
     fields,
     sizeBytes,
     compressedBytes: data.reduce((total, file) => total + file.sizeBytes, 0),
     uncompressedBytes: data.reduce((total, file) => total + (file.decoded ?? file).sizeBytes, 0),
+    metadata,
+    ttlInfos: await part.ttlInfos(),
+    projections,
+    defaultCodec: () => readDefaultCodec(part),
     partition: await part.partition(),
     bounds: await part.bounds(),
   };
 }
 
-export async function factsOf(part: TablePart, active: boolean): Promise<PartFacts> {
+export async function factsOf(schema: TableSchema, part: TablePart, active: boolean): Promise<PartFacts> {
   const { name, address, folder } = part;
   const facts = {
     ...name,
@@ -63,7 +89,7 @@ export async function factsOf(part: TablePart, active: boolean): Promise<PartFac
     dataVersion: dataVersionOf(name),
     modifiedAt: await part.modifiedAt(),
   };
-  return contentsOf(part).then(
+  return contentsOf(schema, part).then(
     (contents) => ({ ...facts, contents }),
     (error) => ({ ...facts, error }),
   );

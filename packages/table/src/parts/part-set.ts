@@ -1,13 +1,16 @@
 import { allEnded } from '@mt/bytes';
 import { comparePartNames, covers, formatPartName, type Part, type PartName } from '@mt/part';
 import type { Change, CommitLog } from '../commit/commit-log.js';
+import type { Rename, Write } from '../commit/record.js';
 import type { Home } from '../home.js';
 import { DOOMED_PREFIX, type ListedPart, type Listing } from './listing.js';
+import type { PartEvent, PartLog } from './part-log.js';
 import { TablePart } from './table-part.js';
 
 interface PartSetOptions {
-  readonly home: Home;
+  home(): Home;
   readonly log: CommitLog;
+  readonly events: PartLog;
   readonly path: string;
   /** The start of each part's `id`. */
   readonly id: string;
@@ -15,9 +18,33 @@ interface PartSetOptions {
   report(error: unknown): void;
 }
 
+/** A part that is written, and about to join the table. */
+export interface NewPart {
+  readonly folderName: string;
+  readonly name: PartName;
+  readonly part: Part;
+  /** The parts that it was merged or mutated from. Its name covers theirs. */
+  readonly replaces?: readonly TablePart[];
+}
+
+/** What one commit does to a table. */
+export interface PartEdit {
+  readonly added?: readonly NewPart[];
+  /** Parts that leave with nothing to cover them. */
+  readonly dropped?: readonly TablePart[];
+  /** Other steps of the same commit. */
+  readonly renames?: readonly Rename[];
+  readonly writes?: readonly Write[];
+  readonly removals?: readonly string[];
+  /** Runs as the edit is shown to readers. */
+  applied?(): void;
+}
+
 /** Parts that have left the table, and what removes them once no one reads them. */
 interface Retirement {
   readonly parts: readonly TablePart[];
+  /** Others whose readers need what is removed. */
+  readonly dependents: readonly TablePart[];
   remove(): Promise<void>;
 }
 
@@ -53,7 +80,7 @@ export class PartSet {
     const partFor = async (listed: ListedPart): Promise<TablePart> => {
       const [old, fresh] = [known.get(listed.folderName), this.#make(listed)];
       if (!this.#options.log.isReadonly) return fresh;
-      const isPlain = [old, fresh].every((part) => !part?.refusal && part?.pendingMutations.length === 0);
+      const isPlain = [old, fresh].every((part) => !part?.refusal && !part?.isAmended);
       return (await fresh.modifiedAt()) === (await old?.modifiedAt()) && old && isPlain ? old : fresh;
     };
     const active = await Promise.all(listing.active.map(partFor));
@@ -63,6 +90,10 @@ export class PartSet {
     this.#patches = listing.patches;
     this.#nextBlock = listing.nextBlock;
     return active;
+  }
+
+  get hasPatches(): boolean {
+    return this.#patches.length > 0;
   }
 
   /** Keeps the parts on disk until the result is called. */
@@ -87,30 +118,71 @@ export class PartSet {
     return path === '' ? folderName : `${path}/${folderName}`;
   }
 
-  /** Shows committed parts, in place of those that they were merged from. */
-  publish(added: readonly { name: PartName; part: Part }[], replaced: readonly TablePart[] = []): void {
-    const made = added.map(({ name, part }) => this.#make({ name, folderName: formatPartName(name) }, part));
-    const kept = this.active.filter((part) => !replaced.includes(part));
-    this.active = [...kept, ...made].sort((left, right) => comparePartNames(left.name, right.name));
-    for (const part of replaced) this.#retire([part], () => this.#removeCovered(part));
-  }
-
-  /** The change that removes every part, broken ones too. */
-  truncation(): Change {
-    let doomed: TablePart[] = [];
+  /** `decide` runs when the commit's turn has come, and may take block numbers. */
+  change(decide: () => PartEdit, discard: () => Promise<void> = async () => {}): Change {
+    let show: Change['apply'] = () => {};
     return {
       steps: () => {
-        doomed = [...this.active, ...this.inactive];
-        const folders = [...doomed.map(({ address }) => address), ...this.#patches];
-        return { renames: [], removals: folders.map(({ folderName }) => this.pathOf(folderName)) };
+        const edit = decide();
+        const { added = [], dropped = [], renames = [], writes, removals: others = [] } = edit;
+        const leaving = new Set([...dropped, ...added.flatMap(({ replaces = [] }) => replaces)]);
+        // What a dropped part covers would come back without it.
+        const covered =
+          dropped.length > 0
+            ? [...this.inactive].filter(({ name }) => dropped.some((part) => covers(part.name, name)))
+            : [];
+        const doomed = [...dropped, ...covered];
+        const spent = leaving.size > 0 ? this.#patchesSpentWithout(leaving) : [];
+        const folders = [...doomed.map(({ address }) => address), ...spent];
+        const removals = [...folders.map(({ folderName }) => this.pathOf(folderName)), ...others];
+        show = (remove) => {
+          edit.applied?.();
+          this.#publish(added, leaving, dropped);
+          this.#patches = this.#patches.filter((patch) => !spent.includes(patch));
+          if (removals.length > 0) this.#retire(doomed, remove, spent.length > 0 ? [...this.inactive] : []);
+        };
+        const arrivals = added.map(({ folderName, name }) => ({
+          from: this.pathOf(folderName),
+          to: this.pathOf(formatPartName(name)),
+        }));
+        return { renames: [...arrivals, ...renames], removals, writes };
       },
-      apply: (remove) => {
-        this.active = [];
-        this.#patches = [];
-        this.#retire(doomed, remove);
-      },
-      discard: async () => {},
+      apply: (remove) => show(remove),
+      discard,
     };
+  }
+
+  /** Patches go all together, once no part that stays has one. */
+  #patchesSpentWithout(leaving: ReadonlySet<TablePart>): readonly ListedPart[] {
+    return this.active.some((part) => part.patchVersion > 0 && !leaving.has(part)) ? [] : this.#patches;
+  }
+
+  #publish(added: readonly NewPart[], leaving: ReadonlySet<TablePart>, dropped: readonly TablePart[]): void {
+    const made = added.map(({ name, part }) => this.#make({ name, folderName: formatPartName(name) }, part));
+    const kept = this.active.filter((part) => !leaving.has(part));
+    this.active = [...kept, ...made].sort((left, right) => comparePartNames(left.name, right.name));
+    for (const { name, part, replaces = [] } of added) {
+      const kind =
+        replaces.length === 0 ? 'NewPart' : name.level > replaces[0].name.level ? 'MergeParts' : 'MutatePart';
+      this.#note(kind, name, replaces, part);
+      for (const old of replaces) this.#retire([old], () => this.#removeCovered(old));
+    }
+    for (const { name } of dropped) this.#note('RemovePart', name, []);
+  }
+
+  #note(kind: PartEvent['kind'], name: PartName, sources: readonly TablePart[], part?: Part): void {
+    const { events, now } = this.#options;
+    const contents = part && { format: part.format, rowCount: part.rowCount, sizeBytes: part.sizeBytes };
+    const sourceNames = sources.map(({ address }) => address.name);
+    events.add({ kind, at: now(), name: formatPartName(name), partitionId: name.partitionId, sourceNames, contents });
+  }
+
+  /** Work that no caller waits for, but `finishRemovals` does. */
+  removeLater(removal: Promise<unknown>): void {
+    const removing: Promise<void> = removal
+      .catch(this.#options.report)
+      .then(() => void this.#removing.delete(removing));
+    this.#removing.add(removing);
   }
 
   /** Retires the covered parts found on disk. Those under a broken part stay, as they are the way to get its rows back. */
@@ -131,33 +203,29 @@ export class PartSet {
 
   #make(listed: ListedPart, written?: Part): TablePart {
     const { home, id, now } = this.#options;
-    return new TablePart(home, listed, `${id}/${++this.#partsMade}`, written && { part: written, at: now() });
+    return new TablePart(home(), listed, `${id}/${++this.#partsMade}`, written && { part: written, at: now() });
   }
 
-  #retire(parts: readonly TablePart[], remove: () => Promise<void>): void {
+  #retire(parts: readonly TablePart[], remove: () => Promise<void>, dependents: readonly TablePart[] = []): void {
     for (const part of parts) this.inactive.add(part);
-    this.#retirements.add({ parts, remove });
+    this.#retirements.add({ parts, dependents, remove });
     this.#sweep(false);
   }
 
   #sweep(force: boolean): void {
     for (const retirement of this.#retirements) {
-      if (!force && retirement.parts.some(({ users }) => users > 0)) continue;
+      if (!force && [...retirement.parts, ...retirement.dependents].some(({ users }) => users > 0)) continue;
       this.#retirements.delete(retirement);
       const forget = (): void => {
         for (const part of retirement.parts) this.inactive.delete(part);
       };
-      const removing: Promise<void> = retirement
-        .remove()
-        .then(forget, this.#options.report)
-        .then(() => void this.#removing.delete(removing));
-      this.#removing.add(removing);
+      this.removeLater(retirement.remove().then(forget));
     }
   }
 
   /** The rename comes first, so that no half-removed part is ever listed. */
   async #removeCovered({ address: { folderName } }: TablePart): Promise<void> {
-    const { folder } = this.#options.home;
+    const { folder } = this.#options.home();
     if (!(await folder.status(folderName))) return;
     await folder.rename(folderName, DOOMED_PREFIX + folderName);
     await folder.remove(DOOMED_PREFIX + folderName);

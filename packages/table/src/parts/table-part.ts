@@ -8,6 +8,7 @@ import {
   openPart,
   type Part,
   type PartName,
+  projectionFolder,
   readGranules,
   readMinMax,
   readPartition,
@@ -15,9 +16,10 @@ import {
 } from '@mt/part';
 import { lazily } from '../caching.js';
 import type { Home } from '../home.js';
-import { granuleRowsOf, primaryKeyOf, type TableSchema } from '../schema.js';
-import type { ListedPart } from './listing.js';
-import type { Mutation } from './mutations.js';
+import { granuleRowsOf, primaryKeyOf, type TableProjection, type TableSchema } from '../schema.js';
+import { readTtlInfos, type TtlInfos } from '../ttl/infos.js';
+import { dataVersionOf, type ListedPart, patchVersionOf } from './listing.js';
+import type { Displacement } from './mutations.js';
 import { partitionOfId } from './partition-of-id.js';
 
 /** All that another thread needs to find a part. */
@@ -27,8 +29,15 @@ export interface PartAddress {
   readonly name: string;
   readonly partitionId: string;
   readonly folderName: string;
-  /** The columns that an unfinished mutation keeps from being read, each with a description of it. */
-  readonly displaced?: ReadonlyMap<string, string>;
+  readonly minBlock: number;
+  readonly dataVersion: number;
+  /** What unfinished mutations have done to the names of its columns. */
+  readonly displacements?: readonly Displacement[];
+  /** The folders of the patch parts to apply. */
+  readonly patches?: readonly string[];
+  /** Its place among the parts being read, and how many rows those before it have. */
+  readonly index?: number;
+  readonly startingOffset?: number;
 }
 
 export type Bounds = readonly [min: Value, max: Value];
@@ -47,19 +56,15 @@ export function openTablePart({ folder, schema }: Home, folderName: string): Pro
   return openPart(folder.at(folderName), { codecs: schema.codecs, indexGranularity: granuleRowsOf(schema) });
 }
 
-function displacedBy(mutations: readonly Mutation[]): Map<string, string> | undefined {
-  const entries = mutations.flatMap(({ displaced, fileName }) =>
-    [...displaced].map(([column, command]) => [column, `${command} (${fileName})`] as const),
-  );
-  return entries.length > 0 ? new Map(entries) : undefined;
-}
-
 /** A part of an open table. Each piece of its metadata is loaded when it is first needed, and then kept. */
 export class TablePart {
   readonly name: PartName;
   readonly address: PartAddress;
   readonly folder: Folder;
-  readonly pendingMutations: readonly Mutation[];
+  /** Whether patches or unfinished mutations make its indexes and projections unfit for use. */
+  readonly isAmended: boolean;
+  /** The data version of its latest patch, or 0. */
+  readonly patchVersion: number;
   readonly refusal: (() => Error) | undefined;
   /** By the table's clock, if the part was written since the table was opened. */
   readonly publishedAt: number | undefined;
@@ -67,29 +72,51 @@ export class TablePart {
   users = 0;
   readonly #home: Home;
   readonly #written: Part | undefined;
+  readonly #projections = new WeakMap<TableProjection, TablePart>();
 
   /** `written` is given for a part that was just written. */
   constructor(
     home: Home,
-    { name, folderName, pendingMutations = [], refusal }: ListedPart,
+    { name, folderName, pendingMutations = [], patches = [], refusal }: ListedPart,
     id: string,
-    written?: { part: Part; at: number },
+    written?: { part?: Part; at: number },
   ) {
     this.#home = home;
     this.#written = written?.part;
     this.publishedAt = written?.at;
     this.name = name;
     this.folder = home.folder.at(folderName);
-    this.pendingMutations = pendingMutations;
+    const displacements = pendingMutations.flatMap((mutation) => mutation.displacements);
+    this.isAmended =
+      displacements.length + patches.length > 0 || pendingMutations.some(({ dropsDerived }) => dropsDerived);
+    this.patchVersion = Math.max(0, ...patches.map((patch) => patchVersionOf(patch.name)));
     this.refusal = refusal;
     this.address = {
       id,
       name: formatPartName(name),
       partitionId: name.partitionId,
       folderName,
-      displaced: displacedBy(pendingMutations),
+      minBlock: name.minBlock,
+      dataVersion: dataVersionOf(name),
+      displacements,
+      patches: patches.map((patch) => patch.folderName),
     };
   }
+
+  /** Its copy of a projection, as a part of the projection's schema. */
+  async projection(projection: TableProjection): Promise<TablePart | undefined> {
+    const inner = projectionFolder(projection.name);
+    if (!(await this.metadata()).checksums.has(inner)) return undefined;
+    const { id, folderName } = this.address;
+    const home = { folder: this.#home.folder, schema: projection.schema };
+    const part =
+      this.#projections.get(projection) ??
+      new TablePart(home, { name: this.name, folderName: `${folderName}/${inner}` }, `${id}/${inner}`);
+    this.#projections.set(projection, part);
+    return part;
+  }
+
+  readonly ttlInfos: () => Promise<TtlInfos> = lazily(async () => readTtlInfos(this.folder, await this.metadata()));
 
   readonly metadata: () => Promise<Part> = lazily(
     async () => this.#written ?? openTablePart(this.#home, this.address.folderName),
@@ -117,7 +144,7 @@ export class TablePart {
   readonly bounds: () => Promise<readonly Bounds[] | undefined> = lazily(async () => {
     const fields = minMaxFieldsOf(this.#home.schema);
     const { dates } = this.name;
-    if (dates) {
+    if (dates && fields.length > 0) {
       const [min, max] = dates.map(
         (date) =>
           partitionOfId(

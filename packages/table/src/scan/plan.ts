@@ -1,11 +1,15 @@
-import { breathe, CorruptDataError, MergeTreeError, type Portable } from '@mt/bytes';
-import { type Condition, KeyCondition } from '@mt/index';
-import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
+import { MergeTreeError, type Portable } from '@mt/bytes';
+import { type Condition, where } from '@mt/index';
+import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
-import { ROW_EXISTS } from './batches.js';
-import { type IndexUse, nameFilterFor, type Pruner, prunersFor } from './pruners.js';
+import { type Amount, amountOf, type Candidate, splitsOf } from './candidates.js';
+import { planFinal } from './final-plan.js';
+import { Narrowing, type PlanStep } from './narrowing.js';
+import { chooseProjections, type Reading, readAggregating } from './projection-plan.js';
+import { nameFilterFor, type Pruner, prunersFor } from './pruners.js';
 import type { Split, SplitReader } from './split-reader.js';
+import { ROW_EXISTS } from './virtual-columns.js';
 
 export interface PlanOptions {
   /** `false` passes over every skip index, as `use_skip_indexes = 0` does. */
@@ -18,17 +22,14 @@ export interface PlanOptions {
   readonly splitCount?: number;
   /** About how many rows a batch has: 32,768 by default. */
   readonly batchRows?: number;
-}
-
-export interface Amount {
-  readonly parts: number;
-  readonly granules: number;
-  readonly rows: number;
-}
-
-export interface PlanStep extends IndexUse {
-  readonly before: Amount;
-  readonly after: Amount;
+  /** All the columns that will be read. With them, FINAL merges no others, and a sorted projection may stand in for a part. */
+  readonly columns?: readonly string[];
+  /** `false` reads no sorted projection. */
+  readonly useProjections?: boolean;
+  /** Gives the rows as the table's engine would leave them if it merged all the parts, or those of each partition. */
+  readonly final?: 'table' | 'partitions';
+  /** Gives the rows of this projection instead of the table's. Its condition is on its own columns. */
+  readonly projection?: { readonly name: string; readonly condition: Condition };
 }
 
 /** What a query must read. It is valid while its snapshot is. */
@@ -38,7 +39,9 @@ export interface ScanPlan {
   readonly selected: Amount;
   /** Whether some of the selected rows may be deleted ones, which no batch will have. */
   readonly hasDeletedRows: boolean;
-  /** In table order: by partition, then from the oldest part to the newest, then by the sorting key. */
+  /** The projections that are read in place of parts. */
+  readonly projections: readonly string[];
+  /** Without FINAL, in table order: by partition, then from the oldest part to the newest, then by the sorting key. */
   readonly splits: readonly Split[];
   /** Makes a reader on any thread. Absent if the table's schema or folder is not portable. */
   readonly portableReader?: Portable<SplitReader>;
@@ -46,110 +49,104 @@ export interface ScanPlan {
   openReader(): SplitReader;
 }
 
-interface Candidate {
-  readonly part: TablePart;
-  readonly granules: Granules;
-  readonly ranges: readonly MarkRange[];
+type Selection = Omit<ScanPlan, 'portableReader' | 'openReader'>;
+
+function splitRowsFor(candidates: readonly Candidate[], { splitRows = 524288, splitCount = 1 }: PlanOptions): number {
+  return Math.min(splitRows, 2 ** Math.floor(Math.log2(Math.max(32768, amountOf(candidates).rows / splitCount))));
 }
 
-function amountOf(candidates: readonly Candidate[]): Amount {
-  let [granuleCount, rows] = [0, 0];
-  for (const { granules, ranges } of candidates) {
-    for (const range of ranges) {
-      granuleCount += range.end - range.begin;
-      rows += rowsInRange(granules, range);
-    }
-  }
-  return { parts: candidates.length, granules: granuleCount, rows };
+function usablePruners(schema: TableSchema, condition: Condition, options: PlanOptions): Pruner[] {
+  const { useSkipIndexes = true, ignoredSkipIndexes = [] } = options;
+  const skipIndexes = (schema.skipIndexes ?? []).filter(
+    ({ name }) => useSkipIndexes && !ignoredSkipIndexes.includes(name),
+  );
+  return prunersFor(schema, condition, skipIndexes);
 }
 
-function splitsOf({ part, granules, ranges }: Candidate, splitRows: number): Split[] {
-  const splits: Split[] = [];
-  let taken: MarkRange[] = [];
-  let rowCount = 0;
-  for (const range of ranges) {
-    for (let begin = range.begin, end = begin + 1; end <= range.end; end++) {
-      rowCount += granules.starts[end] - granules.starts[end - 1];
-      if (rowCount < splitRows && end < range.end) continue;
-      taken.push({ begin, end });
-      begin = end;
-      if (rowCount < splitRows) continue;
-      splits.push({ part: part.address, ranges: taken, rowCount });
-      [taken, rowCount] = [[], 0];
-    }
-  }
-  return taken.length > 0 ? [...splits, { part: part.address, ranges: taken, rowCount }] : splits;
+async function selectFinal(
+  schema: TableSchema,
+  parts: readonly TablePart[],
+  given: Condition,
+  options: PlanOptions,
+  now: number,
+): Promise<Selection> {
+  const { engine, sortingKey, partitionKey } = schema;
+  if (!engine) throw new MergeTreeError('ILLEGAL_FINAL', 'FINAL needs a table whose engine merges rows');
+  const condition = engine.spansKeys ? where.always : given;
+  const isOfKey = (inputs: readonly string[]): boolean =>
+    inputs.every((name) => sortingKey?.fields.some((term) => term.name === name));
+  const isByPartition = options.final === 'partitions' || isOfKey(partitionKey?.inputs ?? []);
+  // An index that rules out all the rows of a key, or none, can be trusted before merging.
+  const keepsKeysWhole = ({ use: { type, skipIndex } }: Pruner): boolean =>
+    type === 'PrimaryKey' ||
+    (type === 'Partition' && isByPartition) ||
+    isOfKey((skipIndex?.expression ?? partitionKey)?.inputs ?? []);
+  const pruners = usablePruners(schema, condition, options);
+  const narrowing = new Narrowing(schema, parts, isByPartition ? condition : where.always);
+  const all = await narrowing.start();
+  const candidates = await narrowing.narrow(all, pruners.filter(keepsKeysWhole));
+  // Any other says nothing of a value that the engine computes.
+  const wanted = await narrowing.narrow(
+    candidates,
+    engine.picksRows ? pruners.filter((pruner) => !keepsKeysWhole(pruner)) : [],
+  );
+
+  const { columns = schema.columns.map(({ name }) => name) } = options;
+  const finalOptions = { columns, now, splitRows: splitRowsFor(wanted, options) };
+  const groups = isByPartition ? [...byPartition(candidates, ({ part }) => part).values()] : [candidates];
+  const plans = await Promise.all(
+    groups.filter((group) => group.length > 0).map((group) => planFinal(schema, engine, group, wanted, finalOptions)),
+  );
+  return {
+    steps: narrowing.steps,
+    total: amountOf(all),
+    selected: amountOf(plans.flatMap(({ read }) => read)),
+    hasDeletedRows: true,
+    projections: [],
+    splits: plans.flatMap(({ splits }) => splits),
+  };
 }
 
-/** Whether a part's partition can match, going by its name or by any part of the same partition that can be read. */
-async function partitionMayMatch(part: TablePart, parts: readonly TablePart[], bound: KeyCondition): Promise<boolean> {
-  for (const sibling of parts.filter(({ name }) => name.partitionId === part.name.partitionId)) {
-    const values = await sibling.partition().catch(() => undefined);
-    if (values) return bound.mayMatchValues(values);
-  }
-  return true;
-}
-
-function withWayOut(error: unknown, { address }: TablePart): unknown {
-  if (!(error instanceof CorruptDataError)) return error;
-  const advice = `The part ${address.name} is broken: restore it from a backup, or move it into detached/ to do without its rows`;
-  return Object.assign(error, { message: `${error.message}. ${advice}` });
-}
-
-type Selection = Pick<ScanPlan, 'steps' | 'total' | 'selected' | 'hasDeletedRows' | 'splits'>;
-
-export async function selectGranules(
+async function selectPlain(
   schema: TableSchema,
   parts: readonly TablePart[],
   condition: Condition,
   options: PlanOptions,
 ): Promise<Selection> {
-  const { useSkipIndexes = true, ignoredSkipIndexes = [], splitRows = 524288, splitCount = 1, batchRows } = options;
-  const skipIndexes = (schema.skipIndexes ?? []).filter(
-    ({ name }) => useSkipIndexes && !ignoredSkipIndexes.includes(name),
-  );
-  /** A part that cannot be read fails the query, unless its partition is ruled out. */
-  const excuse = async (part: TablePart, error: unknown): Promise<undefined> => {
-    const bound = new KeyCondition(condition, schema.partitionKey?.fields ?? []);
-    if (!(error instanceof MergeTreeError) || (await partitionMayMatch(part, parts, bound)))
-      throw withWayOut(error, part);
-    return undefined;
-  };
+  const { columns, useProjections = true, projection } = options;
+  const narrowing = new Narrowing(schema, parts, condition);
+  const all = await narrowing.start(nameFilterFor(schema, condition));
+  const candidates = await narrowing.narrow(all, usablePruners(schema, condition, options));
+  let readings: readonly Reading[] = candidates;
+  if (projection) readings = await readAggregating(schema, candidates, projection.name, projection.condition);
+  else if (columns && useProjections) readings = await chooseProjections(schema, candidates, columns, condition);
 
-  let candidates: Candidate[] = [];
-  for (const part of parts.filter(nameFilterFor(schema, condition))) {
-    const granules = await (part.refusal ? Promise.reject(part.refusal()) : part.granules()).catch((error) =>
-      excuse(part, error),
-    );
-    if (granules?.count) candidates.push({ part, granules, ranges: [{ begin: 0, end: granules.count }] });
-    await breathe();
-  }
-  const total = amountOf(candidates);
-
-  const steps: PlanStep[] = [];
-  const narrow = async ({ prune }: Pruner): Promise<Candidate[]> => {
-    const kept: Candidate[] = [];
-    for (const { part, granules, ranges: before } of candidates) {
-      const ranges = await prune(part, before).catch((error) => excuse(part, error));
-      if (ranges?.length) kept.push({ part, granules, ranges });
-      await breathe();
-    }
-    return kept;
-  };
-  for (const pruner of prunersFor(schema, condition, skipIndexes)) {
-    if (pruner.use.isUsed) candidates = await narrow(pruner);
-    steps.push({ ...pruner.use, before: steps.at(-1)?.after ?? total, after: amountOf(candidates) });
-  }
-
-  const metadata = await Promise.all(candidates.map(({ part }) => part.metadata()));
-  const evenRows = 2 ** Math.floor(Math.log2(Math.max(32768, (steps.at(-1)?.after ?? total).rows / splitCount)));
+  const metadata = await Promise.all(readings.map(({ part }) => part.metadata()));
+  const splitRows = splitRowsFor(readings, options);
   return {
-    steps,
-    total,
-    selected: steps.at(-1)?.after ?? total,
-    hasDeletedRows: metadata.some(({ fields }) => fields.some(({ name }) => name === ROW_EXISTS)),
-    splits: candidates
-      .flatMap((candidate) => splitsOf(candidate, Math.min(splitRows, evenRows)))
-      .map((split) => ({ ...split, batchRows })),
+    steps: narrowing.steps,
+    total: amountOf(all),
+    selected: amountOf(readings),
+    hasDeletedRows:
+      readings.some(({ part }) => part.patchVersion > 0) ||
+      metadata.some(({ fields }) => fields.some(({ name }) => name === ROW_EXISTS.name)),
+    projections: [...new Set(readings.flatMap((each) => (each.projection?.isStored ? each.projection.name : [])))],
+    splits: readings.flatMap((each) =>
+      splitsOf(each, splitRows).map((split) => ({ ...split, projection: each.projection })),
+    ),
   };
+}
+
+/** `now` is in seconds. */
+export async function selectGranules(
+  schema: TableSchema,
+  parts: readonly TablePart[],
+  condition: Condition,
+  options: PlanOptions,
+  now: number,
+): Promise<Selection> {
+  const selection = await (options.final
+    ? selectFinal(schema, parts, condition, options, now)
+    : selectPlain(schema, parts, condition, options));
+  return { ...selection, splits: selection.splits.map((split) => ({ ...split, batchRows: options.batchRows })) };
 }

@@ -1,12 +1,11 @@
 // Each way of ruling out granules, in the order in which they are tried.
-import { encodeUtf8 } from '@mt/bytes';
 import { type Condition, KeyCondition, searchMarks } from '@mt/index';
 import type { MarkRange } from '@mt/marks';
 import { minMaxFieldsOf, type TablePart } from '../parts/table-part.js';
 import { primaryKeyOf, type TableSchema, type TableSkipIndex } from '../schema.js';
-import { VIRTUAL_COLUMNS } from './batches.js';
 import { applySkipIndex } from './skip-entries.js';
 import { isStoredAsIs, ownerOf } from './table-columns.js';
+import { findVirtual, NAME_COLUMNS } from './virtual-columns.js';
 
 export interface IndexUse {
   /** The words of ClickHouse's `EXPLAIN indexes = 1`. */
@@ -67,8 +66,7 @@ function skipPruner(schema: TableSchema, skipIndex: TableSkipIndex, condition: C
   const prune: Pruner['prune'] = async (part, ranges) => {
     // An index describes the columns as they were when it was built.
     const { fields } = await part.metadata();
-    const isStale = part.pendingMutations.some(({ dropsIndex, displaced }) => dropsIndex || displaced.size > 0);
-    if (isStale || !inputs.every((input) => isStoredAsIs(fields, input))) return ranges;
+    if (part.isAmended || !inputs.every((input) => isStoredAsIs(fields, input))) return ranges;
     return applySkipIndex(part, skipIndex, bound, ranges, schema);
   };
   return [{ use: { type: 'Skip', isUsed: true, keys: expression.fields.map(({ name }) => name), skipIndex }, prune }];
@@ -89,13 +87,9 @@ export function prunersFor(
   ];
 }
 
-/** Tests `_part` and `_partition_id`, which takes no file of the part. */
+/** Tests the virtual columns that take no file of the part. */
 export function nameFilterFor(schema: TableSchema, condition: Condition): (part: TablePart) => boolean {
-  const terms = VIRTUAL_COLUMNS.slice(0, 2).filter(
-    ({ name }) => !schema.columns.some((column) => column.name === name),
-  );
+  const terms = NAME_COLUMNS.filter(({ name }) => findVirtual(schema, name));
   const bound = new KeyCondition(condition, terms);
-  const textOf = ({ address }: TablePart, term: string): Uint8Array =>
-    encodeUtf8(term === '_part' ? address.name : address.partitionId);
-  return (part) => !bound.usesKey || bound.mayMatchValues(terms.map(({ name }) => textOf(part, name)));
+  return ({ address }) => !bound.usesKey || bound.mayMatchValues(terms.map((term) => term.of(address)));
 }

@@ -1,11 +1,15 @@
 import { type Portable, portable } from '@mt/bytes';
-import type { RowBatch } from '@mt/columns';
+import type { Block, RowBatch } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
-import { type Part, PartReader } from '@mt/part';
-import { ThreadCache } from '../caching.js';
+import type { Part } from '@mt/part';
+import { mapBlocks } from '../blocks.js';
 import { type Home, type HomeRecipe, reviveHome } from '../home.js';
-import { openTablePart, type PartAddress } from '../parts/table-part.js';
-import { batchesOf, type OpenPart } from './batches.js';
+import type { PartAddress } from '../parts/table-part.js';
+import { projectBlock } from '../write/projection-writer.js';
+import { batchesOf, batchOfBlock, blocksOf } from './batches.js';
+import { type FinalMerge, finalRows } from './final-rows.js';
+import { OpenPart } from './open-part.js';
+import { fieldsFor } from './sorted-rows.js';
 
 const BATCH_ROWS = 32768;
 
@@ -13,9 +17,13 @@ const BATCH_ROWS = 32768;
 export interface Split {
   readonly part: PartAddress;
   readonly ranges: readonly MarkRange[];
-  /** The rows in the granules. If the part has deleted rows, the batches have fewer. */
+  /** The rows in the granules. If rows are deleted, merged or aggregated, the batches have fewer. */
   readonly rowCount: number;
   readonly batchRows?: number;
+  /** Under FINAL: the granules to merge, of this part and others. */
+  readonly merge?: FinalMerge;
+  /** The batches have this projection's columns. `part` is its copy if that is stored, or else the part to make it from. */
+  readonly projection?: { readonly name: string; readonly isStored: boolean };
 }
 
 export interface SplitReader {
@@ -24,35 +32,44 @@ export interface SplitReader {
   close(): void;
 }
 
-const metadata = new ThreadCache<Part>(1024);
-
-/** `known` gives the metadata on the table's own thread, which has it already. */
-export async function openForReading(home: Home, address: PartAddress, known?: Promise<Part>): Promise<OpenPart> {
-  const part = await (known ?? metadata.get(address.id, () => openTablePart(home, address.folderName)));
-  const { schema, folder } = home;
-  return { schema, address, reader: await PartReader.open(folder.at(address.folderName), part, schema) };
-}
-
+/** `metadataOf` is given on the table's own thread, which has each part's metadata already. */
 export function splitReader(home: Home, metadataOf?: (address: PartAddress) => Promise<Part> | undefined): SplitReader {
   const open = new Set<OpenPart>();
   /** The part last read stays open, as the next split is likely to be of the same. */
   let idle: OpenPart | undefined;
   let isClosed = false;
   const closePart = (part: OpenPart | undefined): void => {
-    if (part && open.delete(part)) void part.reader.close();
+    if (part && open.delete(part)) void part.close();
   };
+
+  async function* storedBatches(
+    owner: Home,
+    { part: address, ranges, batchRows = BATCH_ROWS }: Split,
+  ): AsyncGenerator<RowBatch> {
+    const reused = idle?.address.id === address.id ? idle : undefined;
+    if (reused) idle = undefined;
+    const part = reused ?? (await OpenPart.open(owner, address, metadataOf?.(address)));
+    open.add(part);
+    try {
+      yield* batchesOf(part, ranges, batchRows);
+    } finally {
+      closePart(isClosed ? part : idle);
+      idle = isClosed ? undefined : part;
+    }
+  }
+
+  async function* asBatches(blocks: AsyncIterable<Block>): AsyncGenerator<RowBatch> {
+    for await (const block of blocks) yield batchOfBlock(block);
+  }
+
   return {
-    async *batches({ part: address, ranges, batchRows = BATCH_ROWS }) {
-      const reused = idle?.address.id === address.id ? idle : undefined;
-      if (reused) idle = undefined;
-      const part = reused ?? (await openForReading(home, address, metadataOf?.(address)));
-      open.add(part);
-      try {
-        yield* batchesOf(part, ranges, batchRows);
-      } finally {
-        closePart(isClosed ? part : idle);
-        idle = isClosed ? undefined : part;
-      }
+    batches(split) {
+      if (split.merge) return asBatches(finalRows(home, split.merge));
+      const projection = home.schema.projections?.find(({ name }) => name === split.projection?.name);
+      if (!projection) return storedBatches(home, split);
+      if (split.projection?.isStored) return storedBatches({ ...home, schema: projection.schema }, split);
+      const rows = blocksOf(storedBatches(home, split), fieldsFor(home.schema, projection.inputs));
+      return asBatches(mapBlocks(rows, (block, arena) => projectBlock(projection, block, arena)));
     },
     close() {
       isClosed = true;

@@ -1,4 +1,5 @@
 // The table's columns, from rows that may have been stored under an older schema.
+import { aggregates, partialToStates } from '@mt/aggregates';
 import { MergeTreeError, notSupported, withContext } from '@mt/bytes';
 import {
   type ArrayColumn,
@@ -6,14 +7,20 @@ import {
   type Block,
   type Column,
   castColumn,
-  containsType,
+  constantColumn,
   type DataType,
   type Field,
   flatten,
+  isNullable,
+  maskToRows,
+  type NullableColumn,
   repeatValue,
+  takeRows,
+  unwrapType,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { findColumn, nestedGroupOf } from '@mt/part';
+import { replaceRows } from '../replace-rows.js';
 import type { Expression, TableColumn, TableSchema } from '../schema.js';
 import { subcolumnOf } from './subcolumn.js';
 
@@ -42,7 +49,7 @@ export function ownerOf<Owner extends Field>(columns: readonly Owner[], name: st
   return owner as Owner;
 }
 
-function partOf(whole: Column, owner: Field, name: string, arena: Arena): Column {
+export function partOf(whole: Column, owner: Field, name: string, arena: Arena): Column {
   const column = name === owner.name ? whole : subcolumnOf(whole, owner.type, name.slice(owner.name.length + 1), arena);
   if (!column) throw notSupported(`The subcolumn ${name} of a computed column`);
   return column;
@@ -102,15 +109,32 @@ class ColumnFinder {
   }
 
   async #compute(wanted: TableColumn): Promise<Column> {
-    const [rows, arena, { name, type }] = [this.#rows, this.#arena, wanted];
+    const [rows, arena, { name }] = [this.#rows, this.#arena, wanted];
     const old = rows.fields.find((field) => field.name === name);
-    if (old) return this.#cast((await rows.read([name], arena))[0], old.type, type);
+    if (old) return this.#convert((await rows.read([name], arena))[0], old.type, wanted);
+    return this.#defaultOf(wanted);
+  }
+
+  /** A NULL becomes the column's declared default, where its type has no room for one. */
+  async #convert(stored: Column, from: DataType, wanted: TableColumn): Promise<Column> {
+    const arena = this.#arena;
+    if (!wanted.default || !isNullable(from) || isNullable(wanted.type)) return this.#cast(stored, from, wanted.type);
+    const { nulls, values } = flatten(stored, arena) as NullableColumn;
+    const present = maskToRows(nulls, arena, true);
+    const converted = this.#cast(takeRows(values, present, arena), unwrapType(from), wanted.type);
+    return replaceRows(await this.#defaultOf(wanted), present, converted, arena);
+  }
+
+  async #defaultOf(wanted: TableColumn): Promise<Column> {
+    const [rows, arena, { type }] = [this.#rows, this.#arena, wanted];
     if (wanted.default) {
       const [result] = wanted.default.evaluate(await this.find(wanted.default.inputs), rows.rowCount, arena);
       return this.#cast(result, wanted.default.fields[0].type, type);
     }
-    if (containsType(type, ({ kind }) => kind === 'AggregateFunction'))
-      throw notSupported(`A missing ${type.name} with no default`);
+    if (type.kind === 'AggregateFunction') {
+      const aggregate = aggregates.forState(type);
+      return constantColumn(partialToStates(aggregate, aggregate.create(arena).partial(1, arena)), rows.rowCount);
+    }
     const sibling = findSibling(rows.fields, wanted);
     if (!sibling || (type.kind !== 'Array' && type.kind !== 'Map')) return repeatValue(type, rows.rowCount);
     const { offsets, items } = flatten((await rows.read([sibling.name], arena))[0], arena) as ArrayColumn;

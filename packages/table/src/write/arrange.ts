@@ -4,7 +4,6 @@ import {
   type Block,
   type Column,
   concatColumns,
-  copyColumn,
   copyValue,
   fixedColumn,
   KeyTable,
@@ -17,6 +16,7 @@ import {
 } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { sortedRows } from '@mt/merge';
+import { keepKeys } from '../blocks.js';
 import { evaluateOn, ownerOf } from '../scan/table-columns.js';
 import type { Expression, TableSchema } from '../schema.js';
 
@@ -122,20 +122,4 @@ export async function arrange(
     const columns = sorted.map((column) => sliceColumn(column, start, end, arena));
     return { values, block: { fields: schema.columns, columns, rowCount: end - start } };
   });
-}
-
-/** A gathered dictionary shares its keys with its source. This copies them, so that the source can be freed. */
-function keepKeys(column: Column, arena: Arena): Column {
-  switch (column.kind) {
-    case 'dictionary':
-      return { ...column, keys: copyColumn(column.keys, arena) };
-    case 'array':
-      return { ...column, items: keepKeys(column.items, arena) };
-    case 'nullable':
-      return { ...column, values: keepKeys(column.values, arena) };
-    case 'tuple':
-      return { ...column, elements: column.elements.map((element) => keepKeys(element, arena)) };
-    default:
-      return column;
-  }
 }

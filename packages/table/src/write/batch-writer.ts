@@ -1,16 +1,21 @@
 import { MergeTreeError, type Portable, portable } from '@mt/bytes';
 import { type Block, copyColumn } from '@mt/columns';
 import { Arena } from '@mt/kernels';
-import { type Part, partitionId, writePart } from '@mt/part';
+import { type Part, partitionId } from '@mt/part';
 import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import { isStoredAsIs, readTableColumns, rowsOfBlock } from '../scan/table-columns.js';
 import { arrange } from './arrange.js';
-import { partBlockOf, writerOptionsOf } from './part-options.js';
+import { foldBlock } from './fold-block.js';
+import { PartBuilder } from './part-builder.js';
+import { atLevel } from './part-options.js';
 
 export interface BatchOptions {
   /** Each part's folder is named with this and a number. */
   readonly folderPrefix: string;
   readonly maxPartitions: number;
+  /** Whether the table's engine folds the rows, and the time by which it goes, in seconds. */
+  readonly folds: boolean;
+  readonly now: number;
   readonly sync: boolean;
 }
 
@@ -57,7 +62,7 @@ export class BatchWriter {
   }
 
   /** After a failure, the caller removes the folders that have the prefix. */
-  async write({ folderPrefix, maxPartitions, sync }: BatchOptions): Promise<StagedPart[]> {
+  async write({ folderPrefix, maxPartitions, folds, now, sync }: BatchOptions): Promise<StagedPart[]> {
     const { schema, folder } = this.#home;
     const keyTypes = schema.partitionKey?.fields.map(({ type }) => type) ?? [];
     const staged: StagedPart[] = [];
@@ -65,9 +70,18 @@ export class BatchWriter {
     try {
       for (const { values, block } of await arrange(schema, this.#blocks.splice(0), maxPartitions, sortedArena)) {
         const folderName = `${folderPrefix}${staged.length}`;
-        const options = { ...writerOptionsOf(schema, values), sync };
-        const part = await writePart(folder.at(folderName), options, partBlockOf(schema, block, partArena));
-        staged.push({ folderName, partitionId: partitionId(keyTypes, values), part });
+        const rows = folds ? await foldBlock(schema, block, now, partArena) : block;
+        if (rows.rowCount > 0) {
+          const builder = new PartBuilder(folder.at(folderName), atLevel(schema, Number(folds)), {
+            partition: values,
+            sync,
+          });
+          const part = await builder
+            .write(rows)
+            .then(() => builder.finish())
+            .finally(() => builder.release());
+          staged.push({ folderName, partitionId: partitionId(keyTypes, values), part });
+        }
         partArena.release();
       }
       return staged;

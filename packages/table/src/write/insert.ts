@@ -1,12 +1,13 @@
-import { type ActorHandle, breathe, localActor } from '@mt/bytes';
+import { type ActorHandle, allEnded, breathe, localActor } from '@mt/bytes';
 import { type Block, byteSize } from '@mt/columns';
-import { formatPartName, type Part, type PartName } from '@mt/part';
 import type { Change } from '../commit/commit-log.js';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
-import { listIfPresent } from '../missing.js';
-import { STAGED_PREFIX } from '../parts/listing.js';
-import { BatchWriter, batchWriterRecipe, type StagedPart } from './batch-writer.js';
+import { datesOf } from '../parts/dated-names.js';
+import type { PartEdit } from '../parts/part-set.js';
+import { Staging } from '../parts/staging.js';
+import { type BatchOptions, BatchWriter, batchWriterRecipe, type StagedPart } from './batch-writer.js';
 import { throwIfCancelled, untilCancelled } from './cancellation.js';
+import { blockIdOf, type InsertMemory } from './insert-memory.js';
 
 /** With the size of a batch, this bounds an insert's memory. */
 const MOST_BATCHES_AT_ONCE = 6;
@@ -18,6 +19,14 @@ export interface InsertOptions {
   readonly batchBytes?: number;
   /** The most partitions in a batch: `max_partitions_per_insert_block`, 100 by default. 0 sets no limit. */
   readonly maxPartitions?: number;
+  /** `false` writes the rows as they are, whatever the table's engine: `optimize_on_insert = 0`. */
+  readonly folds?: boolean;
+  /** `false` inserts even what the table remembers: `insert_deduplicate = 0`. */
+  readonly deduplicates?: boolean;
+  /** Stands for the rows in deciding whether they were inserted before: `insert_deduplication_token`. */
+  readonly deduplicationToken?: string;
+  /** The same object for all the inserts that will be committed together. No `alter` then comes between them. */
+  readonly commitGroup?: object;
   readonly signal?: AbortSignal;
 }
 
@@ -44,11 +53,11 @@ class Batch {
     if (this.sizeBytes >= SMALL_WORK_BYTES) this.#send();
   }
 
-  async write(folderPrefix: string, maxPartitions: number): Promise<StagedPart[]> {
+  async write(options: BatchOptions): Promise<StagedPart[]> {
     const writer = this.#send();
     try {
       await this.#added;
-      return await writer.call('write', { folderPrefix, maxPartitions, sync: this.#context.log.syncs });
+      return await writer.call('write', options);
     } finally {
       await this.close();
     }
@@ -61,7 +70,10 @@ class Batch {
   }
 
   #send(): ActorHandle<BatchWriter> {
-    const { home, recipe, executor } = this.#context;
+    const {
+      edition: { home, recipe },
+      executor,
+    } = this.#context;
     const isLarge = this.sizeBytes >= SMALL_WORK_BYTES;
     this.#writer ??= recipe && isLarge ? executor.start(batchWriterRecipe(recipe)) : localActor(new BatchWriter(home));
     const writer = this.#writer;
@@ -71,15 +83,16 @@ class Batch {
   }
 }
 
-/** Writes the blocks as parts, and gives them in the order of their rows. It ends only when every writer has. */
+/** Writes the blocks as parts, and gives those of each batch in turn. It ends only when every writer has. */
 async function stageParts(
   context: TableContext,
   blocks: Blocks,
-  prefix: string,
-  options: InsertOptions,
-): Promise<StagedPart[]> {
-  const { batchRows = 1_048_449, batchBytes = 2 ** 28, maxPartitions = 100, signal } = options;
-  const batchesAtOnce = context.recipe ? Math.min(context.executor.threadCount, MOST_BATCHES_AT_ONCE) : 1;
+  staging: Staging,
+  options: InsertOptions & { readonly folds: boolean },
+): Promise<StagedPart[][]> {
+  const { batchRows = 1_048_449, batchBytes = 2 ** 28, maxPartitions = 100, folds, signal } = options;
+  const common = { maxPartitions, folds, now: context.clock.now() / 1000, sync: context.log.syncs };
+  const batchesAtOnce = context.edition.recipe ? Math.min(context.executor.threadCount, MOST_BATCHES_AT_ONCE) : 1;
   const failures: unknown[] = [];
   const fail = (error: unknown): void => void failures.push(error);
   const stopIfFailed = (): void => {
@@ -89,7 +102,7 @@ async function stageParts(
   const writing: Promise<StagedPart[]>[] = [];
   let batch = new Batch(context, fail);
   const flush = (): void => {
-    writing.push(batch.write(`${prefix}${writing.length}-`, maxPartitions));
+    writing.push(batch.write({ ...common, folderPrefix: `${staging.newFolder()}-` }));
     writing[writing.length - 1].catch(fail);
     batch = new Batch(context, fail);
   };
@@ -108,38 +121,57 @@ async function stageParts(
     await Promise.allSettled([...writing, batch.close()]);
   }
   stopIfFailed();
-  return (await Promise.all(writing)).flat();
+  return Promise.all(writing);
 }
 
 export type Blocks = AsyncIterable<Block> | Iterable<Block>;
 
 /** Writes an insert's parts where no reader looks, and gives the change that adds them to the table. */
-export async function stageInsert(context: TableContext, blocks: Blocks, options: InsertOptions): Promise<Change> {
-  const { home, log, parts } = context;
-  const prefix = `${STAGED_PREFIX}${log.uniqueName()}-`;
-  const discard = async (): Promise<void> => {
-    for (const { name } of await listIfPresent(home.folder))
-      if (name.startsWith(prefix)) await home.folder.remove(name);
-  };
-  const staged = await stageParts(context, blocks, prefix, options).catch(async (error) => {
-    await discard().catch(context.report);
-    throw error;
+export async function stageInsert(
+  table: TableContext,
+  memory: InsertMemory,
+  blocks: Blocks,
+  options: InsertOptions,
+): Promise<Change> {
+  const context = { ...table };
+  const {
+    edition: { home },
+    parts,
+  } = context;
+  const folds = home.schema.engine !== undefined && options.folds !== false;
+  const staging = new Staging(context);
+  const staged = await staging.guard(async () => {
+    const batches = await stageParts(context, blocks, staging, { ...options, folds });
+    const described = batches.flatMap((batch, number) =>
+      batch.map(async (each) => ({
+        ...each,
+        dates: await datesOf(home, each.folderName, each.part),
+        id: options.deduplicates === false ? undefined : blockIdOf(each, number, options.deduplicationToken),
+      })),
+    );
+    return allEnded(described);
   });
 
-  let added: { name: PartName; part: Part }[] = [];
-  return {
-    steps() {
-      added = staged.map(({ partitionId, part }) => {
-        const block = parts.takeBlockNumber();
-        return { part, name: { partitionId, minBlock: block, maxBlock: block, level: 0, mutation: 0 } };
-      });
-      const renames = staged.map(({ folderName }, index) => ({
-        from: parts.pathOf(folderName),
-        to: parts.pathOf(formatPartName(added[index].name)),
-      }));
-      return { renames, removals: [] };
-    },
-    apply: () => parts.publish(added),
-    discard,
+  const decide = (): PartEdit => {
+    const numbered = staged.map((each) => {
+      const [block, { partitionId, dates }] = [parts.takeBlockNumber(), each];
+      return {
+        ...each,
+        name: { partitionId, minBlock: block, maxBlock: block, level: Number(folds), mutation: 0, dates },
+      };
+    });
+    const { fresh, writes, applied } = memory.admit(numbered);
+    return {
+      added: fresh,
+      writes,
+      applied() {
+        applied();
+        if (fresh.length < staged.length) parts.removeLater(staging.discard());
+      },
+    };
   };
+  return parts.change(decide, () => {
+    memory.withdraw();
+    return staging.discard();
+  });
 }

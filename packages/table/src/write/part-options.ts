@@ -2,14 +2,15 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Block, Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { DEFAULT_PART_SETTINGS, type PartBlock, type PartSettings, type PartWriterOptions } from '@mt/part';
+import { DEFAULT_PART_SETTINGS, type Part, type PartBlock, type PartSettings, type PartWriterOptions } from '@mt/part';
+import { columnNamed } from '../blocks.js';
 import { evaluateOn } from '../scan/table-columns.js';
-import { primaryKeyOf, type Settings, type TableSchema } from '../schema.js';
+import { numberSetting, primaryKeyOf, type Settings, type TableColumn, type TableSchema } from '../schema.js';
 
 const BOOLEAN_WORDS: Readonly<Record<string, boolean>> = { true: true, false: false };
 
 /** The settings that shape a part's files. Each is named after ClickHouse's, and has the type of its default. */
-function partSettingsOf(settings: Settings = {}): Partial<PartSettings> {
+export function partSettingsOf(settings: Settings = {}): Partial<PartSettings> {
   const entries = Object.entries(DEFAULT_PART_SETTINGS).flatMap(([property, standard]) => {
     const name = property.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
     const value = settings[name];
@@ -42,13 +43,36 @@ export function writerOptionsOf(schema: TableSchema, partition: readonly Value[]
   };
 }
 
-/** Adds the primary key and the skip indexes' expressions to sorted rows, whose first columns are the table's. */
+/** Adds the primary key and the skip indexes' expressions to sorted rows, which have the schema's columns and perhaps others. */
 export function partBlockOf(schema: TableSchema, block: Block, arena: Arena): PartBlock {
   const { columns, sortingKey, skipIndexes = [] } = schema;
   return {
     rowCount: block.rowCount,
-    columns: block.columns.slice(0, columns.length),
+    columns: columns.map(({ name }) => columnNamed(block, name)),
     primaryKey: sortingKey && evaluateOn(block, sortingKey, arena).slice(0, sortingKey.primaryKeyLength),
     skipIndexes: skipIndexes.map(({ expression }) => evaluateOn(block, expression, arena)),
   };
+}
+
+/** The size of parts' files once decompressed. */
+export function decodedBytes(parts: readonly Part[]): number {
+  return parts
+    .flatMap(({ checksums }) => [...checksums.values()])
+    .reduce((total, file) => total + (file.decoded ?? file).sizeBytes, 0);
+}
+
+/** The schema of some columns of a part, without its keys or anything derived from its rows. */
+export function bareSchema({ settings, timeZone, codecs }: TableSchema, columns: readonly TableColumn[]): TableSchema {
+  return { columns, settings, timeZone, codecs };
+}
+
+export function withSettings(schema: TableSchema, settings: Settings): TableSchema {
+  return { ...schema, settings: { ...schema.settings, ...settings } };
+}
+
+/** The schema by which a part that is this many merges deep is written. */
+export function atLevel(schema: TableSchema, level: number): TableSchema {
+  return level < numberSetting(schema, 'min_level_for_wide_part')
+    ? withSettings(schema, { min_rows_for_wide_part: Infinity })
+    : schema;
 }

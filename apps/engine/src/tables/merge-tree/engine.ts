@@ -1,34 +1,19 @@
-import { type MergeTreeError, notSupported } from '@mt/bytes';
-import { type CreateTable, call, literal } from '@mt/sql';
-import { Table, type TableSchema } from '@mt/table';
-import { analyzeColumns } from '../columns.js';
+import { type Alter, type CreateTable, call, literal, parseStatement } from '@mt/sql';
+import { Table } from '@mt/table';
+import { compileMutation } from '../../alter/mutation-steps.js';
+import { backgroundContext } from '../../statement-context.js';
 import type { TableEngine } from '../table-engine.js';
-import { buildSchema, portableSchema } from './schema.js';
-import { analyzeTable } from './spec.js';
+import { designOf } from './design.js';
+import { isOldSyntax } from './engine-clause.js';
 import { MergeTreeTable } from './table.js';
-import { refuseUnsupportedClauses, validateTable } from './validate.js';
-
-/** What a table that ClickHouse made may have that our writes would not keep up. */
-function writeRefusal({ storage, columns, indexes }: CreateTable, schema: TableSchema): MergeTreeError | undefined {
-  const lacking = indexes.find(({ name }) => !schema.skipIndexes?.some((index) => index.name === name));
-  if (lacking) return notSupported(`Writing to a table with an index of the type ${lacking.type.name}`);
-  return storage.ttl.length > 0 || columns.some(({ ttl }) => ttl)
-    ? notSupported('Writing to a table with a TTL')
-    : undefined;
-}
+import { validDesign } from './validate.js';
 
 export const mergeTreeEngine: TableEngine = {
   matches: (name) => name.endsWith('MergeTree'),
 
   async prepare(definition, context) {
-    refuseUnsupportedClauses(definition);
-    const { spec, failure } = await analyzeTable(
-      definition,
-      await analyzeColumns(definition.columns, context),
-      context,
-    );
-    if (failure) throw failure;
-    validateTable(definition, spec);
+    const { spec } = await validDesign(definition, context);
+    if (isOldSyntax(definition.storage)) return definition;
     const {
       engine = call('MergeTree'),
       primaryKey,
@@ -44,19 +29,22 @@ export const mergeTreeEngine: TableEngine = {
   },
 
   async open({ name, definition, dataPath, context }) {
-    const { log, library, executor, now, onBackgroundError } = context.instance;
-    const columns = await analyzeColumns(definition.columns, context);
-    const { spec, failure } = await analyzeTable(definition as CreateTable, columns, context);
-    const schema = buildSchema(spec, library);
-    const table = await Table.open({
+    const { instance } = context;
+    const { log, executor, clock, onBackgroundError } = instance;
+    const design = await designOf(definition as CreateTable, context);
+    const storage = await Table.open({
+      ...design,
       log,
       path: dataPath,
-      schema,
-      portableSchema: portableSchema(spec, library),
       executor,
-      now,
+      clock,
       onBackgroundError,
+      compileMutation(text) {
+        const { commands } = parseStatement(`ALTER TABLE _ ${text}`) as Alter;
+        return compileMutation(commands, table.design, name, backgroundContext(instance, name.database));
+      },
     });
-    return new MergeTreeTable(name, columns, table, failure ?? writeRefusal(definition as CreateTable, schema));
+    const table: MergeTreeTable = new MergeTreeTable(name, design, storage);
+    return table;
   },
 };

@@ -3,13 +3,8 @@ import { exactConverter, type Value } from '@mt/columns';
 import { partitionId } from '@mt/part';
 import { analyzeConstant, type Constant } from '@mt/query';
 import type { PartitionSelector } from '@mt/sql';
-import type { TableSchema } from '@mt/table';
+import type { PartSelection, TableSchema } from '@mt/table';
 import type { StatementContext } from '../../statement-context.js';
-
-export interface SelectedParts {
-  readonly partitionId?: string;
-  readonly partName?: string;
-}
 
 function idOfValue(given: Constant, schema: TableSchema, timeZone: string): string {
   const keyTypes = schema.partitionKey?.fields.map(({ type }) => type) ?? [];
@@ -36,7 +31,7 @@ export async function selectedParts(
   selector: PartitionSelector | undefined,
   schema: TableSchema,
   context: StatementContext,
-): Promise<SelectedParts> {
+): Promise<PartSelection> {
   if (!selector || selector.kind === 'all') return {};
   const given = await analyzeConstant(selector.expression, context);
   if (selector.kind === 'value') return { partitionId: idOfValue(given, schema, context.instance.timeZone) };

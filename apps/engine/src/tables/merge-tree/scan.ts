@@ -1,10 +1,13 @@
-import { MergeTreeError, notSupported } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import type { Field } from '@mt/columns';
 import { where } from '@mt/index';
 import type { Scan, ScanRequest } from '@mt/query';
-import type { ScanPlan, Table } from '@mt/table';
+import type { PlanOptions, ScanPlan, TableSchema } from '@mt/table';
 import type { QuerySettingValues } from '../../settings/query-settings.js';
 import type { StatementContext } from '../../statement-context.js';
 import { displayName, type QualifiedName } from '../table-engine.js';
+import type { Design } from './design.js';
+import type { MergeTreeTable } from './table.js';
 
 /** The names in a setting such as `force_data_skipping_indices`. */
 function listedNames(text: string): string[] {
@@ -40,6 +43,13 @@ function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () =
     partCount: after.parts,
     granuleCount: after.granules,
   }));
+  const projections = plan.projections.map((projection) => ({
+    kind: 'Projection',
+    name: projection,
+    keys: [],
+    partCount: selected.parts,
+    granuleCount: selected.granules,
+  }));
   const counts = {
     partCount: selected.parts,
     granuleCount: selected.granules,
@@ -49,41 +59,78 @@ function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () =
   return {
     splits,
     rowCount: selected.rows,
-    report: { database, table: name, steps, ...counts },
+    report: { database, table: name, steps: [...steps, ...projections], ...counts },
     portableReader,
     openReader,
     release,
   };
 }
 
-/** `onRelease` is called once, when the scan is released or if it cannot be made. */
-export async function scanTable(
-  table: Table,
-  name: QualifiedName,
-  request: ScanRequest,
+/** A query is planned before it takes its snapshot, and an ALTER may come between. */
+async function requireUnaltered(
+  table: MergeTreeTable,
+  planned: Design,
+  found: TableSchema,
+  request: TableScanRequest,
   context: StatementContext,
-  onRelease: () => void,
+): Promise<void> {
+  const { log, catalog } = context.instance;
+  const isRead = ({ name }: Field): boolean =>
+    request.columns?.some((read) => read === name || read.startsWith(`${name}.`)) ?? true;
+  const isKept = ({ name, type }: Field): boolean =>
+    found.columns.some((column) => column.name === name && column.type.name === type.name);
+  const fits = planned.schema === found || (!request.projection && planned.schema.columns.filter(isRead).every(isKept));
+  if (fits && (!log.isReadonly || (await (await catalog.findTable(table.name))?.opened()) === table)) return;
+  throw new MergeTreeError(
+    'ABORTED',
+    `The table ${displayName(table.name)} was altered as the query began. Run it again`,
+  );
+}
+
+function finalMode(
+  { schema, engineFailure }: Design,
+  { final }: ScanRequest,
+  { settings }: StatementContext,
+): PlanOptions['final'] {
+  if (final && engineFailure) throw engineFailure;
+  if (!final && !(settings.final && schema.engine)) return undefined;
+  return settings.do_not_merge_across_partitions_select_final ? 'partitions' : 'table';
+}
+
+export type TableScanRequest = ScanRequest & Pick<PlanOptions, 'projection'>;
+
+export async function scanTable(
+  table: MergeTreeTable,
+  design: Design,
+  request: TableScanRequest,
+  context: StatementContext,
 ): Promise<Scan> {
-  const { settings } = context;
-  let release = onRelease;
+  const [{ settings }, { name }, endScan] = [context, table, table.beginScan()];
+  let release = endScan;
   try {
-    if (request.final && table.schema.engine === 'MergeTree')
-      throw new MergeTreeError('ILLEGAL_FINAL', 'FINAL needs a table whose engine merges rows');
-    if (request.final) throw notSupported('FINAL');
-    const snapshot = await table.snapshot();
+    const snapshot = await table.storage.snapshot();
     release = () => {
       snapshot.release();
-      onRelease();
+      endScan();
     };
+    await requireUnaltered(table, design, snapshot.schema, request, context);
     // In another zone, `toDate(time)` in the query is not the `toDate(time)` of the key.
     const condition = context.timeZone === context.instance.timeZone ? request.condition : where.unknown;
     const plan = await snapshot.plan(condition, {
-      batchRows: request.batchRows,
-      splitCount: request.splitCount,
+      ...request,
+      final: finalMode(design, request, context),
+      useProjections: settings.optimize_use_projections,
       useSkipIndexes: settings.use_skip_indexes,
       ignoredSkipIndexes: listedNames(settings.ignore_data_skipping_indices),
     });
     enforceIndexUse(plan, settings, name);
+    const mustProject =
+      settings.force_optimize_projection && settings.optimize_use_projections && design.spec.projections.length > 0;
+    if (mustProject && !request.projection && plan.projections.length === 0 && plan.selected.parts > 0)
+      throw new MergeTreeError(
+        'PROJECTION_NOT_USED',
+        `The query uses no projection of ${displayName(name)}, and force_optimize_projection is set`,
+      );
     return scanOf(plan, name, release);
   } catch (error) {
     release();

@@ -1,7 +1,9 @@
 // A MergeTree table's definition, analysed into plain data from which any thread can build its schema.
+import type { AggregateCatalog } from '@mt/aggregates';
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import type { DataType } from '@mt/columns';
-import { analyzeRowExpression, type Expression, makeCall, type QueryContext } from '@mt/query';
+import { createMergeEngine, type GraphiteRules, type MergeEngine } from '@mt/merge';
+import { type Expression, input, inputsOf, makeCall, type QueryContext } from '@mt/query';
 import {
   type CreateTable,
   formatExpression,
@@ -11,10 +13,15 @@ import {
   type Expression as Syntax,
 } from '@mt/sql';
 import type { Settings } from '@mt/table';
-import { settingValues } from '../../settings/settings.js';
+import { graphiteRulesIn } from '../../config/graphite.js';
+import { settingNumber, settingValues } from '../../settings/settings.js';
 import type { StatementContext } from '../../statement-context.js';
-import { definitionContext, isStored, knownColumns, type TableColumn } from '../columns.js';
+import { definitionContext, isStored, type TableColumn } from '../columns.js';
 import { codecText } from '../normalize-columns.js';
+import { engineArguments, isOldSyntax, withModernSyntax } from './engine-clause.js';
+import { analyzeProjection, type ProjectionSpec } from './projection-spec.js';
+import { RowScope } from './row-scope.js';
+import { analyzeTtl, type TtlSpec } from './ttl-spec.js';
 
 export interface ColumnSpec {
   readonly name: string;
@@ -36,31 +43,20 @@ export interface IndexSpec {
 
 export interface MergeTreeSpec {
   readonly engine: string;
+  readonly engineArguments: readonly string[];
+  readonly graphiteRules?: GraphiteRules;
+  readonly isOldSyntax: boolean;
   readonly columns: readonly ColumnSpec[];
   readonly partitionKey: readonly Expression[];
   readonly sortingKey: readonly Expression[];
   readonly descending?: readonly boolean[];
   readonly primaryKeyLength: number;
+  readonly samplingKey?: Expression;
   readonly indexes: readonly IndexSpec[];
+  readonly ttl: readonly TtlSpec[];
+  readonly projections: readonly ProjectionSpec[];
   readonly settings: Settings;
   readonly timeZone: string;
-}
-
-/** `MergeTree(date, [sample,] key, granularity, …)` in today's clauses. */
-function withModernSyntax(storage: Storage): Storage {
-  const args = storage.engine?.args ?? [];
-  const granularityAt = args.findLastIndex(
-    (argument) => argument.kind === 'literal' && typeof argument.value === 'bigint',
-  );
-  if (storage.orderBy || storage.primaryKey || granularityAt < 2) return storage;
-  const settings = [{ name: 'index_granularity', value: args[granularityAt] }, ...storage.settings];
-  const date = args.find((argument) => argument.kind === 'identifier') as Syntax;
-  return {
-    ...storage,
-    partitionBy: { kind: 'call', name: 'toYYYYMM', args: [date] },
-    orderBy: { expression: args[granularityAt - 1] },
-    settings,
-  };
 }
 
 /** In a partition key, `%` keeps the narrower result type that it had when the format was fixed. */
@@ -81,10 +77,12 @@ function indexArguments({ name, type }: IndexDefinition): IndexSpec['args'] {
   });
 }
 
+/** Text that stands for a number, such as `'10M'` or `'true'`, becomes that number. */
 function definedSettings(clause: CreateTable['storage']['settings'] | undefined): Settings {
-  return Object.fromEntries(
-    Object.entries(settingValues(clause)).filter(([, value]) => value !== undefined),
-  ) as Settings;
+  const entries = Object.entries(settingValues(clause)).flatMap(([name, value]) =>
+    value === undefined ? [] : [[name, Number.isNaN(settingNumber(value)) ? value : settingNumber(value)]],
+  );
+  return Object.fromEntries(entries);
 }
 
 function columnSpec({ name, type, expression, failure, definition }: TableColumn): ColumnSpec {
@@ -101,8 +99,63 @@ function columnSpec({ name, type, expression, failure, definition }: TableColumn
 
 export interface AnalyzedTable {
   readonly spec: MergeTreeSpec;
-  /** Why a key or an index was left out of the spec. The table can then be read, without it, but not written. */
+  /** Why something was left out of the spec. The table can then be read, without it, but not written. */
   readonly failure?: MergeTreeError;
+  /** The same, if the engine or the sorting key was. FINAL then fails too. */
+  readonly engineFailure?: MergeTreeError;
+}
+
+export function mergeEngineOf(spec: MergeTreeSpec, aggregates?: AggregateCatalog): MergeEngine | undefined {
+  const { columns, graphiteRules, timeZone } = spec;
+  const [sortingKey, partitionKey] = [spec.sortingKey, spec.partitionKey].map((key) => ({
+    inputs: inputsOf(key).map(({ name }) => name),
+  }));
+  return createMergeEngine(spec.engine, spec.engineArguments, {
+    columns,
+    sortingKey,
+    partitionKey,
+    graphiteRules,
+    timeZone,
+    aggregates,
+  });
+}
+
+/** Keeps the first failure, and goes on without what failed. */
+class Attempts {
+  failure: MergeTreeError | undefined;
+
+  async make<Item>(work: () => Promise<readonly Item[]> | readonly Item[]): Promise<readonly Item[]> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof MergeTreeError)) throw error;
+      this.failure ??= error;
+      return [];
+    }
+  }
+}
+
+function analyzeKey(key: Syntax | undefined, clause: string, scope: RowScope): Promise<Expression[]> {
+  return Promise.all((key ? keyExpressions(key) : []).map((node) => scope.expression(node, clause)));
+}
+
+async function analyzeIndex(index: IndexDefinition, scope: RowScope): Promise<IndexSpec[]> {
+  const { name, granularity } = index;
+  const expressions = await analyzeKey(index.expression, `the index ${name}`, scope);
+  return expressions.length > 0
+    ? [{ name, expressions, typeName: index.type.name, args: indexArguments(index), granularity }]
+    : [];
+}
+
+/** Adds the engine, and the column that it puts at the end of the sorting key. */
+function withEngine(plain: MergeTreeSpec, storage: Storage, { instance }: StatementContext): MergeTreeSpec {
+  const [engine, args] = [storage.engine?.name ?? 'MergeTree', engineArguments(storage)];
+  const graphiteRules = engine === 'GraphiteMergeTree' ? graphiteRulesIn(instance.config, args[0]) : undefined;
+  const spec = { ...plain, engine, engineArguments: args, graphiteRules };
+  const sortsBy = mergeEngineOf(spec)?.sortsBy;
+  const isInKey = spec.sortingKey.some((expression) => expression.kind === 'input' && expression.name === sortsBy);
+  const last = spec.columns.filter(({ name }) => name === sortsBy && !isInKey).map(input);
+  return { ...spec, sortingKey: [...spec.sortingKey, ...last] };
 }
 
 export async function analyzeTable(
@@ -111,54 +164,41 @@ export async function analyzeTable(
   statement: StatementContext,
 ): Promise<AnalyzedTable> {
   const context = definitionContext(statement);
-  const storage = withModernSyntax(definition.storage);
-  let failure: MergeTreeError | undefined;
-  async function analyzeKey(
-    key: Syntax | undefined,
-    clause: string,
-    visible: readonly TableColumn[],
-  ): Promise<Expression[]> {
-    try {
-      return await Promise.all(
-        (key ? keyExpressions(key) : []).map((node) =>
-          analyzeRowExpression(node, knownColumns(visible), clause, context),
-        ),
-      );
-    } catch (error) {
-      if (!(error instanceof MergeTreeError)) throw error;
-      failure ??= error;
-      return [];
-    }
-  }
-  const stored = columns.filter(isStored);
-  const sortingKey = await analyzeKey(storage.orderBy?.expression ?? storage.primaryKey, 'ORDER BY', stored);
-  const partitionKey = (await analyzeKey(storage.partitionBy, 'PARTITION BY', stored)).map((key) =>
-    withLegacyModulo(key, context),
+  const [storage, stored, attempts] = [withModernSyntax(definition.storage), columns.filter(isStored), new Attempts()];
+  const [storedScope, scope] = [new RowScope(stored, context), new RowScope(columns, context)];
+  const sortingKey = await attempts.make(() =>
+    analyzeKey(storage.orderBy?.expression ?? storage.primaryKey, 'ORDER BY', storedScope),
   );
-  const indexes: IndexSpec[] = [];
-  for (const index of definition.indexes) {
-    const { name, granularity } = index;
-    const expressions = await analyzeKey(
-      index.expression,
-      `the index ${name}`,
-      columns.filter(({ kind }) => kind !== 'ephemeral'),
-    );
-    if (expressions.length > 0)
-      indexes.push({ name, expressions, typeName: index.type.name, args: indexArguments(index), granularity });
-  }
-  const spec = {
-    engine: storage.engine?.name ?? 'MergeTree',
+  const partitionKey = await attempts.make(async () =>
+    (await analyzeKey(storage.partitionBy, 'PARTITION BY', storedScope)).map((key) => withLegacyModulo(key, context)),
+  );
+  const primaryKeyLength = Math.min(
+    storage.primaryKey ? keyExpressions(storage.primaryKey).length : Infinity,
+    sortingKey.length,
+  );
+  const plain: MergeTreeSpec = {
+    engine: 'MergeTree',
+    engineArguments: [],
+    isOldSyntax: isOldSyntax(definition.storage),
     columns: stored.map(columnSpec),
     partitionKey,
     sortingKey,
     descending: storage.orderBy?.descending,
-    primaryKeyLength: Math.min(
-      storage.primaryKey ? keyExpressions(storage.primaryKey).length : Infinity,
-      sortingKey.length,
-    ),
-    indexes,
+    primaryKeyLength,
+    indexes: [],
+    ttl: [],
+    projections: [],
     settings: definedSettings(storage.settings),
     timeZone: statement.instance.timeZone,
   };
-  return { spec, failure };
+  const [keyed = plain] = await attempts.make(() => [withEngine(plain, storage, statement)]);
+  const engineFailure = attempts.failure;
+
+  const [samplingKey] = await attempts.make(() => analyzeKey(storage.sampleBy, 'SAMPLE BY', storedScope));
+  const ttl = await attempts.make(() => analyzeTtl(definition, stored, sortingKey.slice(0, primaryKeyLength), scope));
+  const [indexes, projections]: [IndexSpec[], ProjectionSpec[]] = [[], []];
+  for (const index of definition.indexes) indexes.push(...(await attempts.make(() => analyzeIndex(index, scope))));
+  for (const projection of definition.projections)
+    projections.push(...(await attempts.make(async () => [await analyzeProjection(projection, stored, scope)])));
+  return { spec: { ...keyed, samplingKey, ttl, indexes, projections }, failure: attempts.failure, engineFailure };
 }

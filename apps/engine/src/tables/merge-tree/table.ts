@@ -1,47 +1,38 @@
-import { type MergeTreeError, notSupported } from '@mt/bytes';
+import { notSupported } from '@mt/bytes';
 import type { Block } from '@mt/columns';
-import { findColumn } from '@mt/part';
-import type { Relation, TableSource } from '@mt/query';
-import { type Change, type Table, VIRTUAL_COLUMNS } from '@mt/table';
+import type { TableSource } from '@mt/query';
+import type { Change, Table } from '@mt/table';
 import type { StatementContext } from '../../statement-context.js';
-import { relationColumns, type TableColumn } from '../columns.js';
+import type { TableColumn } from '../columns.js';
 import type { OpenTable, QualifiedName } from '../table-engine.js';
-import { scanTable } from './scan.js';
+import type { Design } from './design.js';
+import { relationOf } from './relation.js';
 
 export class MergeTreeTable implements OpenTable {
-  readonly columns: readonly TableColumn[];
-  readonly #name: QualifiedName;
-  readonly #table: Table;
-  readonly #writeRefusal: MergeTreeError | undefined;
+  readonly name: QualifiedName;
+  design: Design;
+  /** The table's parts, to be read. */
+  readonly storage: Table;
   readonly #scans = new Set<Promise<void>>();
 
-  /** With `writeRefusal`, the definition has something that writes would have to keep up and cannot. */
-  constructor(name: QualifiedName, columns: readonly TableColumn[], table: Table, writeRefusal?: MergeTreeError) {
-    this.#name = name;
-    this.columns = columns;
-    this.#table = table;
-    this.#writeRefusal = writeRefusal;
+  constructor(name: QualifiedName, design: Design, storage: Table) {
+    this.name = name;
+    this.design = design;
+    this.storage = storage;
   }
 
-  /** The table's parts, to be read. */
-  get storage(): Table {
-    return this.#table;
+  get columns(): readonly TableColumn[] {
+    return this.design.columns;
   }
 
-  /** The table's parts, to be changed. */
+  /** The table's parts, to be changed. That fails if the definition has something that writes could not keep up. */
   get writableStorage(): Table {
-    if (this.#writeRefusal) throw this.#writeRefusal;
-    return this.#table;
+    if (this.design.failure) throw this.design.failure;
+    return this.storage;
   }
 
   source(context: StatementContext): TableSource {
-    const virtual = VIRTUAL_COLUMNS.filter(({ name }) => !this.columns.some((column) => column.name === name));
-    const relation: Relation = {
-      columns: [...relationColumns(this.columns), ...virtual.map((field) => ({ ...field, isHidden: true }))],
-      subcolumnType: (name) => (name.includes('.') ? findColumn(this.#table.schema.columns, name)?.type : undefined),
-      scan: (request) => scanTable(this.#table, this.#name, request, context, this.#beginScan()),
-    };
-    return { kind: 'relation', relation };
+    return { kind: 'relation', relation: relationOf(this, context) };
   }
 
   stageInsert(blocks: AsyncIterable<Block>, { settings, run }: StatementContext): Promise<Change> {
@@ -49,12 +40,16 @@ export class MergeTreeTable implements OpenTable {
       batchRows: settings.min_insert_block_size_rows || 1,
       batchBytes: settings.min_insert_block_size_bytes || undefined,
       maxPartitions: settings.max_partitions_per_insert_block,
+      folds: settings.optimize_on_insert,
+      deduplicates: settings.insert_deduplicate,
+      deduplicationToken: settings.insert_deduplication_token,
+      commitGroup: run,
       signal: run.signal,
     });
   }
 
   truncate(): Promise<void> {
-    return this.#table.truncate();
+    return this.storage.truncate();
   }
 
   async unread(): Promise<void> {
@@ -62,11 +57,11 @@ export class MergeTreeTable implements OpenTable {
   }
 
   close(): Promise<void> {
-    return this.#table.close();
+    return this.storage.close();
   }
 
   /** Gives the function that ends the scan. */
-  #beginScan(): () => void {
+  beginScan(): () => void {
     let resolve = (): void => {};
     const ended = new Promise<void>((end) => {
       resolve = end;

@@ -1,24 +1,17 @@
 // What a new MergeTree table must meet. ClickHouse refuses to open a directory with a table that does not.
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { containsType } from '@mt/columns';
-import { type Expression, findNode } from '@mt/query';
+import { parseCodec } from '@mt/codec';
+import { containsType, withoutLowCardinality } from '@mt/columns';
+import { checkStreamNames } from '@mt/part';
+import { type Expression, findNode, inputsOf } from '@mt/query';
 import { createSkipIndex } from '@mt/skip';
-import { type CreateTable, formatExpression, keyExpressions } from '@mt/sql';
-import { changeSettings, settingValues } from '../../settings/settings.js';
-import { TABLE_SETTINGS } from '../../settings/table-settings.js';
+import { type CreateTable, formatExpression, keyExpressions, type Storage } from '@mt/sql';
+import { checkTableSettings } from '../../settings/table-settings.js';
+import type { StatementContext } from '../../statement-context.js';
+import { findSyntax } from '../syntax.js';
+import { type Design, designOf } from './design.js';
+import { withModernSyntax } from './engine-clause.js';
 import type { MergeTreeSpec } from './spec.js';
-
-export function refuseUnsupportedClauses({ storage, columns, projections }: CreateTable): void {
-  const { engine } = storage;
-  if (engine && engine.name !== 'MergeTree') throw notSupported(`Creating a table of the engine ${engine.name}`);
-  if (engine && engine.args.length > 0) throw notSupported('Creating a table in the old engine syntax');
-  const clauses = {
-    TTL: storage.ttl.length > 0 || columns.some(({ ttl }) => ttl),
-    'SAMPLE BY': storage.sampleBy,
-    PROJECTION: projections.length > 0,
-  };
-  for (const [clause, isUsed] of Object.entries(clauses)) if (isUsed) throw notSupported(clause);
-}
 
 function checkDeterministic(expression: Expression, what: string): void {
   if (expression.kind === 'constant') throw new MergeTreeError('ILLEGAL_COLUMN', `${what} cannot be a constant`);
@@ -45,7 +38,9 @@ function checkKey(key: readonly Expression[], what: string, allowsNull: boolean)
   }
 }
 
-function checkPrimaryKey({ storage: { primaryKey, orderBy } }: CreateTable): void {
+function checkPrimaryKey({ primaryKey, orderBy, partitionBy }: Storage): void {
+  if (findSyntax([primaryKey, orderBy, partitionBy], ({ alias }) => alias !== undefined).length > 0)
+    throw new MergeTreeError('SYNTAX_ERROR', 'A key cannot have an alias');
   if (!orderBy && !primaryKey)
     throw new MergeTreeError(
       'BAD_ARGUMENTS',
@@ -75,12 +70,104 @@ function checkIndexes({ indexes }: MergeTreeSpec): void {
   }
 }
 
-export function validateTable(definition: CreateTable, spec: MergeTreeSpec): void {
-  const settings = changeSettings(TABLE_SETTINGS, TABLE_SETTINGS.honoured, settingValues(definition.storage.settings));
-  if (!(Number(settings.index_granularity) >= 1))
-    throw new MergeTreeError('BAD_ARGUMENTS', 'index_granularity must be at least 1');
-  checkPrimaryKey(definition);
-  checkKey(spec.sortingKey, 'The sorting key', settings.allow_nullable_key === true);
-  checkKey(spec.partitionKey, 'The partition key', settings.allow_nullable_key === true);
+function checkSampling({ spec: { samplingKey, sortingKey, primaryKeyLength, settings }, definition }: Design): void {
+  const { sampleBy } = withModernSyntax(definition.storage);
+  if (sampleBy && keyExpressions(sampleBy).length !== 1)
+    throw new MergeTreeError('INCORRECT_QUERY', 'SAMPLE BY takes one expression');
+  if (!samplingKey) return;
+  if (!sortingKey.slice(0, primaryKeyLength).some(({ key }) => key === samplingKey.key))
+    throw new MergeTreeError('BAD_ARGUMENTS', 'The SAMPLE BY expression must be in the primary key');
+  const type = withoutLowCardinality(samplingKey.type);
+  if (settings.check_sample_column_is_correct !== 0 && !/^UInt(8|16|32|64)$/.test(type.name))
+    throw new MergeTreeError(
+      'ILLEGAL_TYPE_OF_COLUMN_FOR_FILTER',
+      `SAMPLE BY needs an unsigned integer, not ${type.name}`,
+    );
+}
+
+/** The columns that the sorting key and the partition key use. */
+export function keyColumnsOf({ sortingKey, partitionKey }: MergeTreeSpec): string[] {
+  return inputsOf([...sortingKey, ...partitionKey]).map(({ name }) => name);
+}
+
+function checkTtl({ spec, definition }: Design, previous: Design | undefined, { settings }: StatementContext): void {
+  if (spec.ttl.filter(({ action, where }) => action.kind === 'delete' && !where).length > 1)
+    throw new MergeTreeError('BAD_TTL_EXPRESSION', 'A table can have only one TTL that deletes rows without WHERE');
+  for (const { action } of definition.storage.ttl) {
+    if (action.kind === 'move' && action.name !== 'default' && !action.ifExists)
+      throw new MergeTreeError('BAD_TTL_EXPRESSION', `The table's storage policy has no ${action.to} ${action.name}`);
+  }
+  for (const { name, time, action } of spec.ttl) {
+    if (action.kind === 'clearColumn' && keyColumnsOf(spec).includes(name))
+      throw new MergeTreeError('ILLEGAL_COLUMN', `The column ${name} is in a key, so it cannot have a TTL`);
+    if (action.kind === 'recompress') parseCodec(action.codec);
+    if (settings.allow_suspicious_ttl_expressions || previous?.spec.ttl.some((old) => old.name === name)) continue;
+    if (
+      inputsOf([time]).length === 0 ||
+      findNode(time, (node) => node.kind === 'call' && node.dependsOn !== 'arguments')
+    )
+      throw new MergeTreeError(
+        'BAD_ARGUMENTS',
+        `The TTL ${name} must follow from the row alone. Set allow_suspicious_ttl_expressions to have it`,
+      );
+  }
+}
+
+function checkProjections({ spec: { projections, settings, engine } }: Design): void {
+  const repeated = projections.find(
+    ({ name }, place) => projections.findIndex((other) => other.name === name) !== place,
+  );
+  if (repeated) throw new MergeTreeError('ILLEGAL_PROJECTION', `The projection ${repeated.name} is declared twice`);
+  if (
+    projections.length > 0 &&
+    engine !== 'MergeTree' &&
+    (settings.deduplicate_merge_projection_mode ?? 'throw') === 'throw'
+  ) {
+    const message = `A projection of a ${engine} needs the setting deduplicate_merge_projection_mode to be drop or rebuild`;
+    throw new MergeTreeError('SUPPORT_IS_DISABLED', message);
+  }
+}
+
+function checkOldSyntax(
+  { spec, definition: { storage, indexes, projections } }: Design,
+  { settings }: StatementContext,
+): void {
+  const refusal = (reason: string): MergeTreeError =>
+    new MergeTreeError('BAD_ARGUMENTS', `The old engine syntax ${reason}`);
+  if (!settings.allow_deprecated_syntax_for_merge_tree)
+    throw refusal('needs the setting allow_deprecated_syntax_for_merge_tree');
+  if (
+    storage.partitionBy ||
+    storage.sampleBy ||
+    storage.ttl.length + storage.settings.length + indexes.length + projections.length > 0
+  )
+    throw refusal('takes no other clause, index or projection');
+  if (inputsOf(spec.partitionKey)[0]?.type.kind !== 'Date')
+    throw new MergeTreeError('BAD_TYPE_OF_FIELD', 'The first argument of the old engine syntax must be a Date column');
+}
+
+/** Analyses and checks a new table, or one that is altered from `previous`. */
+export async function validDesign(
+  definition: CreateTable,
+  context: StatementContext,
+  previous?: Design,
+): Promise<Design> {
+  const storage = withModernSyntax(definition.storage);
+  checkPrimaryKey(storage);
+  const { allow_nullable_key: allowsNull } = checkTableSettings(
+    storage.settings,
+    previous?.definition.storage.settings,
+  );
+  const design = await designOf(definition, context);
+  const { spec, failure } = design;
   checkIndexes(spec);
+  if (failure) throw failure;
+  if (spec.isOldSyntax && !previous) checkOldSyntax(design, context);
+  checkKey(spec.sortingKey, 'The sorting key', allowsNull === true);
+  checkKey(spec.partitionKey, 'The partition key', allowsNull === true);
+  checkSampling(design);
+  checkTtl(design, previous, context);
+  checkProjections(design);
+  checkStreamNames(spec.columns);
+  return design;
 }

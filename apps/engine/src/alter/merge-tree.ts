@@ -1,0 +1,111 @@
+import { MergeTreeError } from '@mt/bytes';
+import { type AlterCommand, formatStatement } from '@mt/sql';
+import type { Displacement } from '@mt/table';
+import type { TableEntry } from '../catalog/entry.js';
+import type { StatementContext } from '../statement-context.js';
+import { isStored } from '../tables/columns.js';
+import type { Design } from '../tables/merge-tree/design.js';
+import { RowScope } from '../tables/merge-tree/row-scope.js';
+import type { MergeTreeTable } from '../tables/merge-tree/table.js';
+import { validDesign } from '../tables/merge-tree/validate.js';
+import { normalizeColumns } from '../tables/normalize-columns.js';
+import { checkColumnChanges } from './column-changes.js';
+import { columnsNamed } from './columns.js';
+import { alterDefinition } from './definition.js';
+import { mutationOf } from './mutation.js';
+
+const ROW_COMMANDS = ['update', 'delete', 'clear', 'materialize', 'materializeTtl', 'applyDeletedMask', 'applyPatches'];
+const NEEDS_NEW_SYNTAX = /^(modifyOrderBy|\w+SampleBy|modifyTtl|addIndex|addProjection|modifySettings)$/;
+
+/** Whether a command changes rows and leaves the definition alone. */
+export const changesRowsOnly = ({ kind }: AlterCommand): boolean => ROW_COMMANDS.includes(kind);
+
+function displacementsOf(commands: readonly AlterCommand[], { definition }: Design): Displacement[] {
+  return commands.flatMap((command): Displacement[] => {
+    if (command.kind === 'renameColumn') return [{ from: command.name, to: command.newName }];
+    if (command.kind !== 'drop' || command.element !== 'column') return [];
+    return [command.name, ...columnsNamed(definition.columns, command.name).map(({ name }) => name)].map((from) => ({
+      from,
+    }));
+  });
+}
+
+/** The commands that the parts must be rewritten for. */
+function partCommands(
+  commands: readonly AlterCommand[],
+  old: Design,
+  next: Design,
+  { settings }: StatementContext,
+): AlterCommand[] {
+  const converted = checkColumnChanges(old, next, commands);
+  const isOnDisk = (name: string): boolean => !old.columns.some((column) => column.name === name && !isStored(column));
+  const found = commands.filter((command) => {
+    if (command.kind === 'modifyColumn')
+      return (
+        converted.includes(command.column.name) ||
+        commands.some((other) => other.kind === 'renameColumn' && other.name === command.column.name)
+      );
+    if (command.kind === 'renameColumn') return isOnDisk(command.name);
+    if (command.kind === 'drop')
+      return command.element === 'column' ? isOnDisk(command.name) : command.element !== 'constraint';
+    return changesRowsOnly(command);
+  });
+  const ttlText = ({ spec }: Design): string[] =>
+    spec.ttl.map(
+      ({ name, time, where, action }) =>
+        `${name} ${time.key} ${where?.key} ${JSON.stringify(action.kind === 'groupBy' ? action.set.map(({ expression }) => expression.key) : action)}`,
+    );
+  const setsTtl = commands.some(
+    (command) => command.kind === 'modifyTtl' || (command.kind === 'modifyColumn' && command.column.ttl),
+  );
+  const hasNewTtl = setsTtl && ttlText(next).some((text) => !ttlText(old).includes(text));
+  return hasNewTtl && settings.materialize_ttl_after_modify ? [...found, { kind: 'materializeTtl' }] : found;
+}
+
+/** Runs commands that leave the definition alone. */
+export async function mutateMergeTree(
+  table: MergeTreeTable,
+  given: readonly AlterCommand[],
+  context: StatementContext,
+  wait: boolean | undefined,
+): Promise<void> {
+  const { design, name, writableStorage } = table;
+  const { commands } = alterDefinition(design.definition, given);
+  if (commands.length > 0) await writableStorage.mutate(await mutationOf(commands, design, name, context), { wait });
+}
+
+/** Replaces the definition, and any parts that must change with it, in one commit. Call it inside `catalog.change`. */
+export async function alterMergeTree(
+  entry: TableEntry,
+  table: MergeTreeTable,
+  given: readonly AlterCommand[],
+  context: StatementContext,
+): Promise<void> {
+  const old = table.design;
+  const { definition: altered, commands } = alterDefinition(old.definition, given);
+  if (commands.length === 0) return;
+  if (old.spec.isOldSyntax && commands.some(({ kind }) => NEEDS_NEW_SYNTAX.test(kind)))
+    throw new MergeTreeError('BAD_ARGUMENTS', 'A table of the old engine syntax can have only its columns altered');
+  const definition = { ...altered, columns: await normalizeColumns(altered.columns, context, old.definition.columns) };
+  const next = await validDesign(definition, context, old);
+  await checkConstraints(next, context);
+  const rewrites = partCommands(commands, old, next, context);
+  const text = `${formatStatement(definition)}\n`;
+  await table.storage.alter({
+    schema: next.schema,
+    portableSchema: next.portableSchema,
+    mutation: rewrites.length > 0 ? await mutationOf(rewrites, next, table.name, context) : undefined,
+    displacements: displacementsOf(commands, old),
+    writes: [{ path: entry.file, text }],
+    applied() {
+      table.design = next;
+      entry.redefine(text, table);
+    },
+  });
+}
+
+async function checkConstraints({ definition, columns }: Design, context: StatementContext): Promise<void> {
+  const scope = new RowScope(columns, context);
+  for (const { name, expression } of definition.constraints)
+    await scope.expression(expression, `the constraint ${name}`);
+}

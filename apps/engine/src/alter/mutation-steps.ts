@@ -1,0 +1,214 @@
+// Compiles the commands of a mutation into steps that a table can run on any thread.
+import { MergeTreeError, type Portable, portable, revive } from '@mt/bytes';
+import { convert, type Expression, inputsOf, type Library, type Named } from '@mt/query';
+import type { AlterCommand, Assignment, ElementCommand, MutationCommand } from '@mt/sql';
+import { type MutationAction, type MutationPlan, type MutationStep, VIRTUAL_COLUMNS } from '@mt/table';
+import type { StatementContext } from '../statement-context.js';
+import { defaultOf, isStored, type TableColumn } from '../tables/columns.js';
+import type { Design } from '../tables/merge-tree/design.js';
+import { selectedParts } from '../tables/merge-tree/partition.js';
+import { computedVirtuals } from '../tables/merge-tree/relation.js';
+import { RowScope } from '../tables/merge-tree/row-scope.js';
+import { SchemaBuilder } from '../tables/merge-tree/schema.js';
+import { keyColumnsOf } from '../tables/merge-tree/validate.js';
+import { mapSyntax } from '../tables/syntax.js';
+import type { QualifiedName } from '../tables/table-engine.js';
+import { columnsNamed } from './columns.js';
+
+/** A `MutationAction` whose expressions are still plain data. */
+export type ActionSpec =
+  | { readonly kind: 'update'; readonly where?: Expression; readonly values: readonly (readonly Named[])[] }
+  | { readonly kind: 'delete'; readonly where: Expression; readonly isLightweight?: boolean }
+  | Exclude<MutationAction, { kind: 'update' | 'delete' }>;
+
+type StepSpec = ActionSpec & Pick<MutationStep, 'partitionId'>;
+
+export const ROW_EXISTS = '_row_exists';
+
+/** The MATERIALIZED columns that follow from the changed ones, each after those that it uses. */
+function followers(columns: readonly TableColumn[], changed: readonly string[]): Named[][] {
+  const computable = columns.filter(
+    ({ kind, expression }) =>
+      kind === 'materialized' &&
+      expression &&
+      inputsOf([expression]).every((used) => columns.some((column) => column.name === used.name && isStored(column))),
+  );
+  const usesAny = (column: TableColumn, names: readonly string[]): boolean =>
+    inputsOf([defaultOf(column)]).some(({ name }) => names.includes(name));
+  const rounds: Named[][] = [];
+  for (let names = changed; names.length > 0; names = rounds[rounds.length - 1].map(({ name }) => name))
+    rounds.push(
+      computable
+        .filter((column) => usesAny(column, names))
+        .map((column) => ({ name: column.name, expression: defaultOf(column) })),
+    );
+  return rounds.slice(0, -1);
+}
+
+export async function analyzeUpdate(
+  assignments: readonly Assignment[],
+  columns: readonly TableColumn[],
+  scope: RowScope,
+): Promise<Named[][]> {
+  const values: Named[] = [];
+  for (const { column: name, expression } of assignments) {
+    const column = columns.find((each) => each.name === name && isStored(each));
+    if (!column) throw new MergeTreeError('NO_SUCH_COLUMN_IN_TABLE', `The table has no column ${name} to update`);
+    if (column.kind === 'materialized')
+      throw new MergeTreeError('CANNOT_UPDATE_COLUMN', `The column ${name} is MATERIALIZED, so it cannot be updated`);
+    if (values.some((each) => each.name === name))
+      throw new MergeTreeError('BAD_ARGUMENTS', `The column ${name} is assigned twice`);
+    values.push({
+      name,
+      expression: convert(await scope.expression(expression, 'UPDATE'), column.type, scope.context.environment),
+    });
+  }
+  return [
+    values,
+    ...followers(
+      columns,
+      values.map(({ name }) => name),
+    ),
+  ];
+}
+
+function refuseKeyChanges(names: readonly string[], { spec }: Design): void {
+  const key = names.find((name) => keyColumnsOf(spec).includes(name));
+  if (key)
+    throw new MergeTreeError('CANNOT_UPDATE_COLUMN', `The column ${key} is in a key, so its values cannot be changed`);
+}
+
+function lightweightDelete(where: Expression, { spec }: Design): ActionSpec[] {
+  const dropped = spec.settings.lightweight_mutation_projection_mode === 'drop' ? spec.projections : [];
+  return [
+    { kind: 'delete', where, isLightweight: true },
+    ...dropped.map(({ name }) => ({ kind: 'clear', element: 'projection', name }) as const),
+  ];
+}
+
+async function rowActions(
+  command: MutationCommand & { kind: 'update' | 'delete' },
+  design: Design,
+  scope: RowScope,
+): Promise<ActionSpec[]> {
+  const where = await scope.condition(command.where, 'WHERE');
+  if (command.kind === 'delete') return [{ kind: 'delete', where }];
+  const [{ column, expression }, ...others] = command.assignments;
+  const marksDeleted =
+    column === ROW_EXISTS && others.length === 0 && expression.kind === 'literal' && !expression.value;
+  if (marksDeleted) return lightweightDelete(where, design);
+  const values = await analyzeUpdate(command.assignments, design.columns, scope);
+  refuseKeyChanges(
+    values.flat().map(({ name }) => name),
+    design,
+  );
+  return [{ kind: 'update', where, values }];
+}
+
+function columnActions(kind: 'clear' | 'materialize', given: string, design: Design): ActionSpec[] {
+  const names = columnsNamed(design.definition.columns, given).map(({ name }) => name);
+  const columns = design.columns.filter(({ name }) => names.includes(name));
+  const recomputed = kind === 'materialize' ? columns.filter((column) => column.kind === 'materialized') : [];
+  if (kind === 'materialize' && !columns.every((column) => column.definition.default && isStored(column)))
+    throw new MergeTreeError(
+      'BAD_ARGUMENTS',
+      `The column ${given} has no DEFAULT or MATERIALIZED expression to materialize`,
+    );
+  if (kind === 'clear' && columns.length === design.columns.length)
+    throw new MergeTreeError('BAD_ARGUMENTS', 'All the columns of a table cannot be cleared');
+  const own = recomputed.map((column) => ({ name: column.name, expression: defaultOf(column) }));
+  const values = [...(own.length > 0 ? [own] : []), ...(kind === 'clear' ? followers(design.columns, names) : [])];
+  if (
+    kind === 'clear' &&
+    names.some(
+      (name) =>
+        keyColumnsOf(design.spec).includes(name) ||
+        (design.spec.engineArguments.includes(name) && design.schema.engine?.picksRows),
+    )
+  )
+    throw new MergeTreeError(
+      'ALTER_OF_COLUMN_IS_FORBIDDEN',
+      `The column ${given} is in a key or used by the engine, so it cannot be cleared`,
+    );
+  refuseKeyChanges([...names, ...values.flat().map(({ name }) => name)], design);
+  return [
+    ...names.map((name) => ({ kind, element: 'column', name }) as const),
+    ...(values.length > 0 ? [{ kind: 'update', values } as const] : []),
+  ];
+}
+
+function elementActions(
+  { kind, element, name }: Extract<ElementCommand, { element: string }>,
+  design: Design,
+): ActionSpec[] {
+  if (element === 'constraint') return [];
+  if (element === 'column') return kind === 'drop' ? [] : columnActions(kind, name, design);
+  return [{ kind: kind === 'drop' ? 'clear' : kind, element, name }];
+}
+
+/** A change of columns needs no action, as every mutation brings the parts into line with the table. So do patches. */
+async function actionsOf(command: AlterCommand, design: Design, scope: RowScope): Promise<ActionSpec[]> {
+  if (command.kind === 'update' || command.kind === 'delete') return rowActions(command, design, scope);
+  if (command.kind === 'materializeTtl' && design.spec.ttl.length === 0)
+    throw new MergeTreeError('INCORRECT_QUERY', 'The table has no TTL to materialize');
+  if (command.kind === 'materializeTtl' || command.kind === 'applyDeletedMask') return [{ kind: command.kind }];
+  return 'element' in command ? elementActions(command, design) : [];
+}
+
+interface StepsRecipe {
+  readonly specs: readonly StepSpec[];
+  readonly timeZone: string;
+}
+
+export function buildSteps({ specs, timeZone }: StepsRecipe, library: Library): MutationStep[] {
+  const builder = new SchemaBuilder(library, timeZone);
+  return specs.map((spec) => {
+    if (spec.kind === 'delete') return { ...spec, where: builder.expression([spec.where]) };
+    if (spec.kind !== 'update') return spec;
+    return {
+      ...spec,
+      where: spec.where && builder.expression([spec.where]),
+      values: spec.values.map((outputs) => builder.named(outputs)),
+    };
+  });
+}
+
+export async function reviveSteps(recipe: StepsRecipe & { library: Portable<Library> }): Promise<MutationStep[]> {
+  return buildSteps(recipe, await revive(recipe.library));
+}
+
+/** `table.column` and `database.table.column` become `column`. */
+export function withoutQualifiers<Syntax>(node: Syntax, table: QualifiedName, columns: readonly TableColumn[]): Syntax {
+  return mapSyntax(node, (each) => {
+    if (each.kind !== 'identifier') return each.kind === 'subquery' ? each : undefined;
+    if (columns.some(({ name }) => name === each.parts[0] || name === each.parts.join('.'))) return each;
+    const prefix = [[table.database, table.name], [table.name]].find(
+      (parts) => parts.length < each.parts.length && parts.every((part, at) => part === each.parts[at]),
+    );
+    return { ...each, parts: each.parts.slice(prefix?.length ?? 0) };
+  });
+}
+
+/** Subqueries are run now, once for all the parts. */
+export async function compileMutation(
+  commands: readonly AlterCommand[],
+  design: Design,
+  name: QualifiedName,
+  context: StatementContext,
+): Promise<MutationPlan> {
+  const scope = new RowScope(design.columns, context, [...VIRTUAL_COLUMNS, ...computedVirtuals(design, name, context)]);
+  const specs: StepSpec[] = [];
+  for (const command of withoutQualifiers(commands, name, design.columns)) {
+    const { partitionId } = await selectedParts(
+      'partition' in command ? command.partition : undefined,
+      design.schema,
+      context,
+    );
+    for (const action of await actionsOf(command, design, scope)) specs.push({ ...action, partitionId });
+  }
+  const [{ library }, recipe] = [context.instance, { specs, timeZone: context.timeZone }];
+  return {
+    steps: buildSteps(recipe, library),
+    portable: library.portable && portable(import.meta.url, reviveSteps, { ...recipe, library: library.portable }),
+  };
+}

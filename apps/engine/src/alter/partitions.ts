@@ -1,0 +1,131 @@
+import { escapeFileName, MergeTreeError } from '@mt/bytes';
+import type { AlterCommand, PartitionCommand, TableName } from '@mt/sql';
+import type { PartitionCommand as Change, PartSelection, Table } from '@mt/table';
+import { makeDurableFolder, readText } from '../catalog/files.js';
+import type { StatementContext } from '../statement-context.js';
+import type { Design } from '../tables/merge-tree/design.js';
+import { selectedParts } from '../tables/merge-tree/partition.js';
+import { type MergeTreeTable, requireMergeTree } from '../tables/merge-tree/table.js';
+import { displayName } from '../tables/table-engine.js';
+
+const BACKUPS = 'shadow';
+
+export function isPartitionCommand(command: AlterCommand): command is PartitionCommand {
+  return /Partition$|^dropDetached$|freeze$/.test(command.kind);
+}
+
+/** A part can serve another table only if its files would be the same there. */
+function checkAlike(source: MergeTreeTable, target: MergeTreeTable): void {
+  const keys = (list: readonly { readonly key: string }[]): string => list.map(({ key }) => key).join();
+  const differ = (of: (design: Design) => unknown): boolean => String(of(source.design)) !== String(of(target.design));
+  const refusal = (what: string, name: 'BAD_ARGUMENTS' | 'INCOMPATIBLE_COLUMNS' = 'BAD_ARGUMENTS'): MergeTreeError =>
+    new MergeTreeError(
+      name,
+      `The tables ${displayName(source.name)} and ${displayName(target.name)} have different ${what}`,
+    );
+  if (differ(({ spec }) => spec.columns.map(({ name, type }) => `${name} ${type.name}`).sort()))
+    throw refusal('columns', 'INCOMPATIBLE_COLUMNS');
+  if (differ(({ spec }) => spec.sortingKey.map(({ key }, place) => `${key} ${Boolean(spec.descending?.[place])}`)))
+    throw refusal('sorting keys');
+  if (differ(({ spec }) => keys(spec.partitionKey))) throw refusal('partition keys');
+  if (differ(({ spec }) => spec.primaryKeyLength)) throw refusal('primary keys');
+  if (differ(({ spec }) => spec.isOldSyntax)) throw refusal('engine syntaxes');
+  if (differ(({ spec }) => spec.settings.index_granularity_bytes === 0 && spec.settings.index_granularity))
+    throw refusal('granularities');
+  const derived = ({ spec }: Design): string[] => [
+    ...spec.indexes.map(
+      ({ name, expressions, typeName, args, granularity }) =>
+        `${name} ${keys(expressions)} ${typeName} ${args} ${granularity}`,
+    ),
+    ...spec.projections.map(
+      ({ name, columns, aggregates = [], sortingKey }) =>
+        `${name} ${columns.map((each) => each.name)} ${aggregates.map(({ call }) => call.key)} ${keys(sortingKey)}`,
+    ),
+  ];
+  if (!derived(source.design).every((text) => derived(target.design).includes(text)))
+    throw refusal('indexes or projections');
+}
+
+/** Without a name, a backup takes the next number. */
+async function backupPath(name: string | undefined, { instance: { log } }: StatementContext): Promise<string> {
+  if (name) return `${BACKUPS}/${escapeFileName(name)}`;
+  const path = `${BACKUPS}/increment.txt`;
+  const number = (Number.parseInt((await readText(log.root, path)) ?? '', 10) || 0) + 1;
+  await makeDurableFolder(log, BACKUPS);
+  await log.commit([
+    {
+      steps: () => ({ renames: [], removals: [], writes: [{ path, text: `${number}\n` }] }),
+      apply() {},
+      async discard() {},
+    },
+  ]);
+  return `${BACKUPS}/${number}`;
+}
+
+async function checkDropSize(
+  { storage }: MergeTreeTable,
+  { partitionId, partName }: PartSelection,
+  { settings }: StatementContext,
+): Promise<void> {
+  const most = settings.max_partition_size_to_drop;
+  const parts = (await storage.parts()).filter(
+    (part) => part.active && (part.partitionId === partitionId || part.name === partName),
+  );
+  const sizeBytes = parts.reduce((total, { contents }) => total + (contents?.sizeBytes ?? 0), 0);
+  if (most > 0 && sizeBytes > most)
+    throw new MergeTreeError(
+      'TABLE_SIZE_EXCEEDS_MAX_DROP_SIZE_LIMIT',
+      `That would drop ${sizeBytes} bytes, and max_partition_size_to_drop is ${most}`,
+    );
+}
+
+async function changeFor(
+  command: PartitionCommand,
+  table: MergeTreeTable,
+  context: StatementContext,
+): Promise<Change<Table>> {
+  const selection = await selectedParts(command.partition, table.design.schema, context);
+  const otherTable = async (name: TableName, role: 'source' | 'target'): Promise<Table> => {
+    const other = requireMergeTree(await context.openTable(name), 'Moving parts');
+    if (role === 'source') checkAlike(other, table);
+    else checkAlike(table, other);
+    return role === 'source' ? other.storage : other.writableStorage;
+  };
+  switch (command.kind) {
+    case 'dropPartition':
+      await checkDropSize(table, selection, context);
+      return { ...selection, kind: 'drop' };
+    case 'detachPartition':
+      return { ...selection, kind: 'detach' };
+    case 'dropDetached':
+      if (!context.settings.allow_drop_detached)
+        throw new MergeTreeError('SUPPORT_IS_DISABLED', 'DROP DETACHED needs the setting allow_drop_detached');
+      return { ...selection, kind: 'dropDetached' };
+    case 'attachPartition':
+      return command.from
+        ? { ...selection, kind: 'attachFrom', table: await otherTable(command.from, 'source') }
+        : { ...selection, kind: 'attach' };
+    case 'replacePartition':
+      return { ...selection, kind: 'replaceFrom', table: await otherTable(command.from, 'source') };
+    case 'movePartition':
+      if (command.to.kind === 'table')
+        return { ...selection, kind: 'moveTo', table: await otherTable(command.to.table, 'target') };
+      throw new MergeTreeError(
+        'UNKNOWN_DISK',
+        `The table has no other ${command.to.kind} named ${command.to.name} to move parts to`,
+      );
+    default:
+      return { ...selection, kind: command.kind, backupPath: await backupPath(command.backupName, context) };
+  }
+}
+
+/** Call it inside `catalog.change`, so that neither table is altered or dropped meanwhile. */
+export async function alterPartitions(
+  table: MergeTreeTable,
+  commands: readonly PartitionCommand[],
+  context: StatementContext,
+): Promise<void> {
+  const changes: Change<Table>[] = [];
+  for (const command of commands) changes.push(await changeFor(command, table, context));
+  await table.storage.changePartitions(changes);
+}

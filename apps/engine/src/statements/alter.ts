@@ -1,0 +1,112 @@
+// ALTER TABLE, and the statements that are mutations by other names: DELETE and UPDATE.
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { type Alter, type AlterCommand, type Delete, formatAlterCommand, literal, type Update } from '@mt/sql';
+import { columnsNamed } from '../alter/columns.js';
+import { alterMergeTree, changesRowsOnly, mutateMergeTree } from '../alter/merge-tree.js';
+import { ROW_EXISTS } from '../alter/mutation-steps.js';
+import { alterMemory, alterView } from '../alter/other-engines.js';
+import { alterPartitions, isPartitionCommand } from '../alter/partitions.js';
+import type { TableEntry } from '../catalog/entry.js';
+import type { StatementContext } from '../statement-context.js';
+import { MemoryTable } from '../tables/memory.js';
+import { MergeTreeTable, requireMergeTree } from '../tables/merge-tree/table.js';
+import { findSyntax } from '../tables/syntax.js';
+import { displayName } from '../tables/table-engine.js';
+
+/** A materialized view would fail every later insert. */
+async function refuseColumnsOfViews(
+  entry: TableEntry,
+  commands: readonly AlterCommand[],
+  { instance }: StatementContext,
+): Promise<void> {
+  const gone = commands.flatMap((command) =>
+    command.kind === 'renameColumn' || (command.kind === 'drop' && command.element === 'column')
+      ? columnsNamed(entry.definition.columns, command.name)
+      : [],
+  );
+  for (const view of gone.length > 0 ? await instance.catalog.viewsFedBy(entry.name) : []) {
+    const query = view.definition.kind === 'createView' && view.definition.query;
+    const used = gone.find(
+      ({ name }) =>
+        findSyntax(query, (node) => node.kind === 'identifier' && `.${node.parts.join('.')}`.endsWith(`.${name}`))
+          .length > 0,
+    );
+    if (used)
+      throw new MergeTreeError(
+        'ALTER_OF_COLUMN_IS_FORBIDDEN',
+        `The materialized view ${displayName(view.name)} uses the column ${used.name}`,
+      );
+  }
+}
+
+async function redefine(
+  entry: TableEntry,
+  commands: readonly AlterCommand[],
+  context: StatementContext,
+): Promise<void> {
+  const table = await entry.open();
+  if (!(table instanceof MergeTreeTable || table instanceof MemoryTable)) return alterView(entry, commands, context);
+  const unfit = commands.find(({ kind }) => kind === 'modifyQuery');
+  if (unfit) throw notSupported(`${formatAlterCommand(unfit)} on a table that is not a materialized view`);
+  await refuseColumnsOfViews(entry, commands, context);
+  return table instanceof MemoryTable
+    ? alterMemory(entry, table, commands, context)
+    : alterMergeTree(entry, table, commands, context);
+}
+
+export async function alter({ table: name, commands: all }: Alter, context: StatementContext): Promise<undefined> {
+  const { catalog } = context.instance;
+  const commands = all.filter((command) => !isPartitionCommand(command));
+  const partitionCommands = all.filter(isPartitionCommand);
+  const temporary = context.temporaryTable(name);
+  if (temporary) return redefine(temporary, all, context).then(() => undefined);
+
+  if (commands.length > 0 && commands.every(changesRowsOnly)) {
+    // The rows of a materialized view are its target's.
+    const entry = (await catalog.pathToRows(await context.entry(name))).at(-1) as TableEntry;
+    const table = await entry.open();
+    const wait = context.settings.mutations_sync === 0 ? false : undefined;
+    await (table instanceof MergeTreeTable
+      ? mutateMergeTree(table, commands, context, wait)
+      : catalog.change(() => redefine(entry, commands, context)));
+  } else if (commands.length > 0) {
+    await catalog.change(async () => redefine(await context.entry(name), commands, context));
+  }
+  if (partitionCommands.length > 0) {
+    await catalog.change(async () =>
+      alterPartitions(
+        requireMergeTree(await context.openTable(name), 'A partition command'),
+        partitionCommands,
+        context,
+      ),
+    );
+  }
+  return undefined;
+}
+
+/** These two wait even while merges are stopped, as their effect is meant to show at once. */
+export async function changeRows(statement: Delete | Update, context: StatementContext): Promise<undefined> {
+  const { table: name, where, partition } = statement;
+  const table = await context.openTable(name);
+  if (!(table instanceof MergeTreeTable)) {
+    const command =
+      statement.kind === 'update'
+        ? ({ kind: 'update', assignments: statement.assignments, where, partition } as const)
+        : ({ kind: 'delete', where, partition } as const);
+    return alter({ kind: 'alter', table: name, commands: [command] }, context);
+  }
+  const { projections, settings } = table.design.spec;
+  if (
+    statement.kind === 'delete' &&
+    projections.length > 0 &&
+    (settings.lightweight_mutation_projection_mode ?? 'throw') === 'throw'
+  ) {
+    const message = `${displayName(table.name)} has projections, so DELETE needs its setting lightweight_mutation_projection_mode to be drop or rebuild`;
+    throw new MergeTreeError('SUPPORT_IS_DISABLED', message);
+  }
+  const assignments =
+    statement.kind === 'update' ? statement.assignments : [{ column: ROW_EXISTS, expression: literal(0n) }];
+  const wait = statement.kind === 'update' || context.settings.lightweight_deletes_sync > 0;
+  await mutateMergeTree(table, [{ kind: 'update', assignments, where, partition }], context, wait);
+  return undefined;
+}

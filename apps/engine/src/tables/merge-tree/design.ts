@@ -1,0 +1,27 @@
+import { notSupported, type Portable } from '@mt/bytes';
+import type { CreateTable } from '@mt/sql';
+import type { TableSchema } from '@mt/table';
+import type { StatementContext } from '../../statement-context.js';
+import { analyzeColumns, type TableColumn } from '../columns.js';
+import { buildSchema, portableSchema } from './schema.js';
+import { type AnalyzedTable, analyzeTable } from './spec.js';
+
+/** A MergeTree table's definition, in every form that something needs. An ALTER makes a new one. */
+export interface Design extends AnalyzedTable {
+  readonly definition: CreateTable;
+  readonly columns: readonly TableColumn[];
+  readonly schema: TableSchema;
+  readonly portableSchema: Portable<TableSchema> | undefined;
+}
+
+export async function designOf(definition: CreateTable, context: StatementContext): Promise<Design> {
+  const { library } = context.instance;
+  const columns = await analyzeColumns(definition.columns, context);
+  const analyzed = await analyzeTable(definition, columns, context);
+  const schema = buildSchema(analyzed.spec, library);
+  // A table that ClickHouse made may have an index that our writes would not keep up.
+  const lacking = definition.indexes.find(({ name }) => !schema.skipIndexes?.some((index) => index.name === name));
+  const failure =
+    analyzed.failure ?? (lacking && notSupported(`Writing to a table with an index of the type ${lacking.type.name}`));
+  return { ...analyzed, failure, definition, columns, schema, portableSchema: portableSchema(analyzed.spec, library) };
+}

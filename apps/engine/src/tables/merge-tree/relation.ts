@@ -1,0 +1,87 @@
+// A MergeTree table as queries see it.
+import { encodeUtf8 } from '@mt/bytes';
+import { defaultValue, lowCardinalityType, types } from '@mt/columns';
+import type { Condition } from '@mt/index';
+import { findColumn } from '@mt/part';
+import {
+  constant,
+  type Expression,
+  makeCall,
+  type Preaggregation,
+  type Relation,
+  type RelationColumn,
+} from '@mt/query';
+import { VIRTUAL_COLUMNS } from '@mt/table';
+import type { StatementContext } from '../../statement-context.js';
+import { relationColumns } from '../columns.js';
+import type { QualifiedName } from '../table-engine.js';
+import type { Design } from './design.js';
+import { scanTable } from './scan.js';
+import type { MergeTreeTable } from './table.js';
+
+/** The virtual columns that no part need be asked for. */
+export function computedVirtuals(
+  { spec }: Design,
+  { database, name }: QualifiedName,
+  { environment }: StatementContext,
+): Required<Omit<RelationColumn, 'isHidden'>>[] {
+  const text = (value: string): Expression => constant(encodeUtf8(value), lowCardinalityType(types.String));
+  const aliases = {
+    _table: text(name),
+    _database: text(database),
+    _disk_name: text('default'),
+    _part_uuid: constant(defaultValue(types.UUID), types.UUID),
+    ...(spec.partitionKey.length > 0 && { _partition_value: makeCall('tuple', spec.partitionKey, environment) }),
+    ...(!spec.samplingKey && { _sample_factor: constant(1, types.Float64) }),
+  };
+  return Object.entries(aliases).map(([column, alias]) => ({ name: column, type: alias.type, alias }));
+}
+
+async function preaggregationsOf(
+  table: MergeTreeTable,
+  design: Design,
+  context: StatementContext,
+): Promise<Preaggregation[]> {
+  const preaggregations: Preaggregation[] = [];
+  const snapshot = await table.storage.snapshot();
+  try {
+    for (const [index, { name, columns: keys, aggregates }] of design.spec.projections.entries()) {
+      if (!aggregates || !(await snapshot.hasProjection(name))) continue;
+      const relation = (condition: Condition): Relation => ({
+        columns: design.schema.projections?.[index].schema.columns ?? [],
+        scan: (request) =>
+          scanTable(
+            table,
+            design,
+            { ...request, condition, projection: { name, condition: request.condition } },
+            context,
+          ),
+      });
+      preaggregations.push({ keys, aggregates, relation });
+    }
+    return preaggregations;
+  } finally {
+    snapshot.release();
+  }
+}
+
+export function relationOf(table: MergeTreeTable, context: StatementContext): Relation {
+  const { design, name } = table;
+  const { columns, schema, spec } = design;
+  const { settings, timeZone } = context;
+  const virtuals = [...VIRTUAL_COLUMNS, ...computedVirtuals(design, name, context)].filter(
+    (virtual) => !columns.some((column) => column.name === virtual.name),
+  );
+  const mayPreaggregate =
+    spec.projections.some(({ aggregates }) => aggregates) &&
+    settings.optimize_use_projections &&
+    !(settings.final && schema.engine) &&
+    timeZone === spec.timeZone;
+  return {
+    columns: [...relationColumns(columns), ...virtuals.map((virtual) => ({ ...virtual, isHidden: true }))],
+    samplingKey: spec.samplingKey,
+    subcolumnType: (path) => (path.includes('.') ? findColumn(schema.columns, path)?.type : undefined),
+    preaggregations: mayPreaggregate ? () => preaggregationsOf(table, design, context) : undefined,
+    scan: (request) => scanTable(table, design, request, context),
+  };
+}

@@ -1,0 +1,155 @@
+// Makes a Wide part from the files of others that have the same granules. Only its small metadata is written anew.
+import { allEnded, assert, encodeUtf8, type Folder, writeWholeFile } from '@mt/bytes';
+import type { Field } from '@mt/columns';
+import { SKIP_ARCHIVE_FILE } from '../metadata/archive.js';
+import { CHECKSUMS_FILE, digestOf, encodeChecksums, type FileChecksum, totalSize } from '../metadata/checksums.js';
+import { COLUMNS_FILE, formatColumns, formatSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
+import {
+  DEFAULT_CODEC_FILE,
+  findStem,
+  METADATA_VERSION_FILE,
+  skipIndexStem,
+  stemToWrite,
+} from '../metadata/file-names.js';
+import { projectionFolder } from '../metadata/projections.js';
+import {
+  formatSerialization,
+  SERIALIZATION_FILE,
+  type Serialization,
+  type Sparsity,
+} from '../metadata/serialization.js';
+import type { Part } from '../part.js';
+import { checksumOf } from '../read/files.js';
+import { storedLayout, storedStem } from '../read/stored-layout.js';
+import { type Layout, layoutOf, streamsOf } from '../streams/layout.js';
+import { linkFile, linkPart } from './link.js';
+import { wideSubstreams } from './wide.js';
+
+/** What to take from one part. */
+export interface PartPiece {
+  readonly path: string;
+  readonly part: Part;
+  /** For each new name, the column's name in this part. */
+  readonly columns: ReadonlyMap<string, string>;
+  /** Those that the part lacks are passed over. So are indexes in its `skp_idx.packed`. */
+  readonly skipIndexes?: readonly string[];
+  readonly projections?: readonly string[];
+}
+
+export interface AssembleOptions {
+  /** The first gives the keys, the row count and `ttl.txt`. The others were written `beside` it. */
+  readonly pieces: readonly PartPiece[];
+  /** The names of the new part's columns, in order. */
+  readonly columns: readonly string[];
+  readonly shareNestedOffsets?: boolean;
+  readonly sync: boolean;
+}
+
+const KEY_FILE = /^(count\.txt|ttl\.txt|partition\.dat|primary\.c?idx|minmax_[^.]*\.idx)$/;
+
+function skipIndexFiles({ checksums, markExtension }: Part, name: string): string[] {
+  return ['.idx', '.idx2'].flatMap((extension) => {
+    const stem = findStem(checksums, skipIndexStem(name), extension);
+    return stem === undefined ? [] : [stem + extension, `${stem}.${markExtension}`];
+  });
+}
+
+/** `packed` if only the part's archive of small indexes can tell. */
+export function mayHaveSkipIndex(part: Part, name: string): boolean | 'packed' {
+  return skipIndexFiles(part, name).length > 0 || (part.checksums.has(SKIP_ARCHIVE_FILE) && 'packed');
+}
+
+class Assembly {
+  readonly checksums = new Map<string, FileChecksum>();
+  readonly #root: Folder;
+  readonly #path: string;
+  readonly #sync: boolean;
+
+  constructor(root: Folder, path: string, sync: boolean) {
+    this.#root = root;
+    this.#path = path;
+    this.#sync = sync;
+  }
+
+  /** The lengths that the members of a Nested share are taken once. */
+  async take({ path, part }: PartPiece, name: string, newName = name): Promise<void> {
+    if (this.checksums.has(newName)) return;
+    this.checksums.set(newName, checksumOf(this.#root.at(path), part.checksums, name));
+    const [from, to] = [`${path}/${name}`, `${this.#path}/${newName}`];
+    if (name.endsWith('.proj')) await linkPart(this.#root, from, to, { sync: this.#sync });
+    else await linkFile(this.#root, from, to, this.#sync);
+  }
+
+  async takeColumn(piece: PartPiece, fieldIndex: number, layout: Layout): Promise<void> {
+    const { part, path } = piece;
+    const newStreams = streamsOf(layout);
+    for (const [index, stream] of streamsOf(storedLayout(part, fieldIndex)).entries()) {
+      const [stem, newStem] = [storedStem(this.#root.at(path), part, stream), stemToWrite(newStreams[index].name)];
+      for (const ending of ['bin', part.markExtension])
+        await this.take(piece, `${stem}.${ending}`, `${newStem}.${ending}`);
+    }
+  }
+
+  async takeDerived(piece: PartPiece): Promise<void> {
+    const { part, skipIndexes = [], projections = [] } = piece;
+    const files = skipIndexes.flatMap((name) => skipIndexFiles(part, name));
+    const folders = projections.map(projectionFolder).filter((name) => part.checksums.has(name));
+    for (const name of [...files, ...folders]) await this.take(piece, name);
+  }
+
+  async finish(
+    first: PartPiece,
+    fields: readonly Field[],
+    layouts: readonly Layout[],
+    serialization: Serialization,
+  ): Promise<void> {
+    const [root, sync] = [this.#root, this.#sync];
+    for (const name of [DEFAULT_CODEC_FILE, METADATA_VERSION_FILE]) {
+      const from = `${first.path}/${name}`;
+      if (await root.status(from)) await linkFile(root, from, `${this.#path}/${name}`, sync);
+    }
+    const files = new Map([
+      [COLUMNS_FILE, encodeUtf8(formatColumns(fields))],
+      [SUBSTREAMS_FILE, encodeUtf8(formatSubstreams(fields, layouts.map(wideSubstreams)))],
+    ]);
+    const text = formatSerialization(serialization);
+    if (text) {
+      files.set(SERIALIZATION_FILE, encodeUtf8(text));
+      this.checksums.set(SERIALIZATION_FILE, digestOf(encodeUtf8(text)));
+    }
+    files.set(CHECKSUMS_FILE, await encodeChecksums(this.checksums));
+    await allEnded([...files].map(([name, bytes]) => writeWholeFile(root, `${this.#path}/${name}`, bytes, { sync })));
+    if (sync) await root.sync(this.#path);
+  }
+}
+
+/** Makes the part at `path` by hard links, or by copies where the storage has none. All paths are inside `root`. */
+export async function assemblePart(root: Folder, path: string, options: AssembleOptions): Promise<Part> {
+  const { pieces, columns, shareNestedOffsets = true, sync } = options;
+  const [first] = pieces;
+  const fits = ({ part }: PartPiece): boolean =>
+    part.format === 'Wide' && part.rowCount === first.part.rowCount && part.markExtension === first.part.markExtension;
+  assert(pieces.every(fits), 'the pieces of a part are Wide, with the same rows and marks');
+  await root.makeFolder(path);
+  const assembly = new Assembly(root, path, sync);
+  const sparsities = new Map<string, Sparsity>();
+  const serialization = { ...first.part.serialization, columns: sparsities };
+  const [fields, layouts]: [Field[], Layout[]] = [[], []];
+  for (const name of columns) {
+    const piece = pieces.find((each) => each.columns.has(name));
+    const fieldIndex = piece?.part.fields.findIndex((field) => field.name === piece.columns.get(name)) ?? -1;
+    assert(piece !== undefined && fieldIndex >= 0, 'each column is in a piece');
+    const old = piece.part.fields[fieldIndex];
+    const sparsity = piece.part.serialization.columns.get(old.name);
+    if (sparsity) sparsities.set(name, sparsity);
+    const field = { name, type: old.type };
+    fields.push(field);
+    layouts.push(layoutOf(field, serialization, shareNestedOffsets));
+    await assembly.takeColumn(piece, fieldIndex, layouts[layouts.length - 1]);
+  }
+  for (const piece of pieces) await assembly.takeDerived(piece);
+  for (const name of first.part.checksums.keys()) if (KEY_FILE.test(name)) await assembly.take(first, name);
+  await assembly.finish(first, fields, layouts, serialization);
+  const { checksums } = assembly;
+  return { ...first.part, fields, checksums, serialization, sizeBytes: totalSize(checksums) };
+}

@@ -1,0 +1,75 @@
+// Answers an aggregation from one that the table keeps, where that has all of its keys, filters and aggregates.
+import type { Environment } from '../environment.js';
+import { type AggregateCall, compound, type Expression, input } from '../expression/expression.js';
+import { dependsOnChance, mapChildren, substitute } from '../expression/walk.js';
+import { conditionOf } from '../prune/condition.js';
+import type { Preaggregation, Relation } from '../relation.js';
+import type { AggregatePlan, Plan } from './plan.js';
+
+/** A table under nothing but filters and computed columns. */
+interface FilteredTable {
+  readonly relation: Relation;
+  /** These, and what `inline` gives, use the table's own columns. */
+  readonly conditions: readonly Expression[];
+  inline(expression: Expression): Expression;
+}
+
+function filteredTable(plan: Plan): FilteredTable | undefined {
+  if (plan.kind === 'scan')
+    return plan.final ? undefined : { relation: plan.relation, conditions: [], inline: (each) => each };
+  if (plan.kind !== 'filter' && plan.kind !== 'compute') return undefined;
+  const below = filteredTable(plan.input);
+  if (!below?.relation.preaggregations) return undefined;
+  if (plan.kind === 'filter')
+    return { ...below, conditions: [...below.conditions, ...plan.conditions.map(below.inline)] };
+  const outputs = new Map(plan.outputs.map(({ name, expression }) => [name, expression]));
+  return { ...below, inline: (expression) => below.inline(substitute(expression, outputs)) };
+}
+
+function overPreaggregation(
+  plan: AggregatePlan,
+  table: FilteredTable,
+  preaggregation: Preaggregation,
+  environment: Environment,
+): Plan | undefined {
+  let isCovered = true;
+  function overKeys(expression: Expression): Expression {
+    const key = preaggregation.keys.find((each) => each.expression.key === expression.key);
+    if (key) return input({ name: key.name, type: expression.type });
+    const hasLambda = expression.kind === 'call' && expression.lambda;
+    if (expression.kind === 'input' || dependsOnChance(expression) || hasLambda) isCovered = false;
+    return mapChildren(expression, overKeys);
+  }
+  function merging(call: AggregateCall): AggregateCall {
+    const { key } = table.inline(call);
+    const stored = preaggregation.aggregates.find((each) => each.call.key === key);
+    isCovered &&= stored !== undefined;
+    return stored ? compound({ ...call, name: `${call.name}Merge`, args: [input(stored.field)] }) : call;
+  }
+  const keys = plan.keys.map(({ name, expression }) => ({ name, expression: overKeys(table.inline(expression)) }));
+  const aggregates = plan.aggregates.map(({ name, call }) => ({ name, call: merging(call) }));
+  const conditions = table.conditions.map(overKeys);
+  if (!isCovered) return undefined;
+  const relation = preaggregation.relation(conditionOf(table.conditions, environment));
+  const scan: Plan = { kind: 'scan', relation, final: false, hints: [] };
+  return {
+    ...plan,
+    keys,
+    aggregates,
+    input: conditions.length > 0 ? { kind: 'filter', input: scan, conditions } : scan,
+  };
+}
+
+/** Of the preaggregations that fit, it takes the one with the fewest keys. */
+export async function withPreaggregation(plan: Plan, environment: Environment): Promise<Plan> {
+  if (plan.kind !== 'aggregate') return plan;
+  const table = filteredTable(plan.input);
+  const preaggregations = [...((await table?.relation.preaggregations?.()) ?? [])].sort(
+    (left, right) => left.keys.length - right.keys.length,
+  );
+  for (const preaggregation of preaggregations) {
+    const rewritten = table && overPreaggregation(plan, table, preaggregation, environment);
+    if (rewritten) return rewritten;
+  }
+  return plan;
+}

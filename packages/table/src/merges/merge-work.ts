@@ -1,0 +1,179 @@
+// Merges parts into a new one, on any thread.
+import { type Portable, portable } from '@mt/bytes';
+import type { Block, Value } from '@mt/columns';
+import { granuleRowsFor } from '@mt/marks';
+import { deduplicatingEngine, foldSorted } from '@mt/merge';
+import { assemblePart, DEFAULT_PART_SETTINGS, type Part, type PartPiece, readGranules } from '@mt/part';
+import { type Home, type HomeRecipe, reviveHome } from '../home.js';
+import type { PartAddress } from '../parts/table-part.js';
+import { fieldsFor, KeyedLayout, mergedRows } from '../scan/sorted-rows.js';
+import { persistedVirtuals } from '../scan/virtual-columns.js';
+import { numberSetting, type TableColumn, type TableSchema } from '../schema.js';
+import { applyTtl, rowRulesOf } from '../ttl/apply.js';
+import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
+import { atLevel, bareSchema, decodedBytes, partSettingsOf, withSettings } from '../write/part-options.js';
+import { gatherRows, notingOrigins, ORIGIN_COLUMNS } from './gather.js';
+import { Rewriter } from './rewriting.js';
+
+const COLUMNS_PER_PASS = 8;
+
+export interface MergeJob {
+  /** From the oldest to the newest. */
+  readonly sources: readonly { readonly address: PartAddress; readonly part: Part }[];
+  readonly partition: readonly Value[];
+  readonly level: number;
+  readonly folderName: string;
+  readonly sync: boolean;
+  /** Seconds since 1970. */
+  readonly now: number;
+  readonly cleansUp?: boolean;
+  readonly deduplicateBy?: readonly string[];
+  readonly appliesTtl: boolean;
+  /** The default codec, if a TTL rule sets it. */
+  readonly codec?: string;
+}
+
+/** The merged rows, as the engine and the TTL rules leave them. */
+function resultRows(home: Home, job: MergeJob, names: readonly string[]): AsyncIterable<Block> {
+  const { schema } = home;
+  const { now, deduplicateBy } = job;
+  const layout = new KeyedLayout(schema, names);
+  const sources = job.sources.map(({ address, part }, index) => ({ address: { ...address, index }, part }));
+  let blocks = mergedRows(home, sources, layout);
+  if (schema.engine)
+    blocks = foldSorted(blocks, layout.order, schema.engine, { purpose: job.cleansUp ? 'cleanup' : 'merge', now });
+  if (deduplicateBy) blocks = foldSorted(blocks, layout.order, deduplicatingEngine(deduplicateBy));
+  return job.appliesTtl ? applyTtl(blocks, schema, layout.order, now) : blocks;
+}
+
+function writtenSchema(schema: TableSchema, { level, codec, deduplicateBy }: MergeJob): TableSchema {
+  const dropsProjections =
+    (schema.engine || deduplicateBy) && schema.settings?.deduplicate_merge_projection_mode === 'drop';
+  return {
+    ...withSettings(atLevel(schema, level), codec ? { default_compression_codec: codec } : {}),
+    columns: [...schema.columns, ...persistedVirtuals(schema)],
+    projections: dropsProjections ? [] : schema.projections,
+  };
+}
+
+/** The columns that can be gathered after the others are merged. None, unless the merge is large and only picks rows. */
+function trailingColumns(schema: TableSchema, job: MergeJob): TableColumn[] {
+  const { engine, columns } = schema;
+  const parts = job.sources.map(({ part }) => part);
+  const rowCount = parts.reduce((total, part) => total + part.rowCount, 0);
+  const { minBytesForWidePart, minRowsForWidePart } = { ...DEFAULT_PART_SETTINGS, ...partSettingsOf(schema.settings) };
+  const isLarge =
+    decodedBytes(parts) >= minBytesForWidePart &&
+    rowCount >= Math.max(1, minRowsForWidePart, numberSetting(schema, 'vertical_merge_algorithm_min_rows_to_activate'));
+  const changesValues =
+    (engine && !engine.picksRows) ||
+    (job.appliesTtl && rowRulesOf(schema).some(({ action }) => action.kind !== 'delete'));
+  const hidesOrigins = columns.some(({ name }) => ORIGIN_COLUMNS.some((origin) => origin.name === name));
+  if (!numberSetting(schema, 'enable_vertical_merge_algorithm') || !isLarge || changesValues || hidesOrigins) return [];
+  const needed = [
+    columns[0].name,
+    ...derivationInputs(schema),
+    ...(engine?.inputs ?? []),
+    ...(job.deduplicateBy ?? []),
+  ];
+  const leading = fieldsFor(schema, needed);
+  const trailing = columns.filter((column) => !leading.includes(column));
+  return trailing.length >= numberSetting(schema, 'vertical_merge_algorithm_min_columns_to_activate') ? trailing : [];
+}
+
+/** The leading columns alone would make granules too large for the rest. */
+function withGranulesForAll(schema: TableSchema, parts: readonly Part[]): TableSchema {
+  const { indexGranularity: maxRows, indexGranularityBytes: maxBytes } = {
+    ...DEFAULT_PART_SETTINGS,
+    ...partSettingsOf(schema.settings),
+  };
+  const rowCount = parts.reduce((total, part) => total + part.rowCount, 0);
+  const granuleRows = granuleRowsFor(rowCount, decodedBytes(parts), { maxRows, maxBytes });
+  return withSettings(schema, { index_granularity: granuleRows, min_bytes_for_wide_part: 0 });
+}
+
+const pieceOf = (path: string, part: Part): PartPiece => ({
+  path,
+  part,
+  columns: new Map(part.fields.map(({ name }) => [name, name])),
+});
+
+/** Merges the leading columns and notes where each row came from. The rest follow a few at a time, so memory stays flat. */
+async function* mergeByColumns(
+  home: Home,
+  written: TableSchema,
+  trailing: readonly TableColumn[],
+  job: MergeJob,
+): Work<Part> {
+  const { folder } = home;
+  const { folderName, partition, sync } = job;
+  const sources = job.sources.map(({ part }) => part);
+  const [originsName, leadingName] = [`${folderName}-0`, `${folderName}-1`];
+  const leading = {
+    ...withGranulesForAll(written, sources),
+    columns: written.columns.filter((column) => !trailing.includes(column)),
+  };
+  const rows = resultRows(
+    home,
+    job,
+    [...leading.columns, ...ORIGIN_COLUMNS].map(({ name }) => name),
+  );
+  const origins = notingOrigins(rows, folder.at(originsName));
+  const options = { partition, sources, sync, ttlAppliedAt: job.appliesTtl ? job.now : undefined };
+  const part = yield* buildPart(folder.at(leadingName), leading, options, origins);
+
+  const derived = {
+    skipIndexes: written.skipIndexes?.map(({ name }) => name),
+    projections: written.projections?.map(({ name }) => name),
+  };
+  const pieces: PartPiece[] = [{ ...pieceOf(leadingName, part), ...derived }];
+  const beside = { part, granules: await readGranules(folder.at(leadingName), part, written) };
+  for (let first = 0; first < trailing.length; first += COLUMNS_PER_PASS) {
+    const [columns, path] = [trailing.slice(first, first + COLUMNS_PER_PASS), `${folderName}-${pieces.length + 1}`];
+    const gathered = gatherRows(home, job.sources, folder.at(originsName), columns);
+    pieces.push(
+      pieceOf(
+        path,
+        yield* buildPart(folder.at(path), bareSchema(leading, columns), { sources, beside, sync }, gathered),
+      ),
+    );
+  }
+  const whole = await assemblePart(folder, folderName, {
+    pieces,
+    columns: written.columns.map(({ name }) => name),
+    sync,
+  });
+  for (const path of [originsName, ...pieces.map((piece) => piece.path)]) await folder.remove(path);
+  return whole;
+}
+
+export function mergeWork(home: Home, job: MergeJob): Work<Part> {
+  const { folderName, partition, sync } = job;
+  const written = writtenSchema(home.schema, job);
+  const trailing = trailingColumns(written, job);
+  if (trailing.length > 0) return mergeByColumns(home, written, trailing, job);
+  const options = {
+    partition,
+    sources: job.sources.map(({ part }) => part),
+    sync,
+    ttlAppliedAt: job.appliesTtl ? job.now : undefined,
+  };
+  return buildPart(
+    home.folder.at(folderName),
+    written,
+    options,
+    resultRows(
+      home,
+      job,
+      written.columns.map(({ name }) => name),
+    ),
+  );
+}
+
+export async function reviveMerge({ recipe, job }: { recipe: HomeRecipe; job: MergeJob }): Promise<Rewriter> {
+  return new Rewriter(mergeWork(await reviveHome(recipe), job));
+}
+
+export function portableMerge(recipe: HomeRecipe, job: MergeJob): Portable<Rewriter> {
+  return portable(import.meta.url, reviveMerge, { recipe, job });
+}

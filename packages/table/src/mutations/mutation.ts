@@ -1,0 +1,41 @@
+import type { Portable } from '@mt/bytes';
+import type { Expression } from '../schema.js';
+
+export type MutationAction =
+  /** Each of `values` in turn gives new values, named after their columns and of their types, to the rows that matched. */
+  | { readonly kind: 'update'; readonly where?: Expression; readonly values: readonly Expression[] }
+  /** A lightweight one only marks the rows, in `_row_exists`. */
+  | { readonly kind: 'delete'; readonly where: Expression; readonly isLightweight?: boolean }
+  /** A cleared column reads as its default. Materializing one stores the default where a part lacks the column. */
+  | {
+      readonly kind: 'clear' | 'materialize';
+      readonly element: 'column' | 'index' | 'projection';
+      readonly name: string;
+    }
+  | { readonly kind: 'materializeTtl' | 'applyDeletedMask' };
+
+/** Without a partition it applies to all. */
+export type MutationStep = MutationAction & { readonly partitionId?: string };
+
+/** What a mutation does, compiled for one schema. Any mutation also brings parts' columns into line with the schema. */
+export interface MutationPlan {
+  readonly steps: readonly MutationStep[];
+  /** How another thread makes the same steps. */
+  readonly portable?: Portable<readonly MutationStep[]>;
+}
+
+export interface Mutation {
+  /** Its commands in ClickHouse's SQL, as in `(DELETE WHERE id = 1)`. They are stored for ClickHouse to read too. */
+  readonly text: string;
+  readonly plan: MutationPlan;
+}
+
+/** A row of `system.mutations`. */
+export interface MutationFacts {
+  readonly version: number;
+  readonly text: string;
+  /** Milliseconds since 1970. */
+  readonly createdAt: number;
+  readonly partsToDo: readonly string[];
+  readonly failure?: { readonly error: unknown; readonly at: number };
+}

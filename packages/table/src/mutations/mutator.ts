@@ -1,0 +1,255 @@
+// A table's queue of mutations. One that a caller waits for leaves no trace until it commits, with its file and all
+// its parts. Any other has its file written first, and is then run by this process or a later one, or by ClickHouse.
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import type { Write } from '../commit/record.js';
+import type { Edition, TableContext } from '../context.js';
+import type { Turns } from '../locks.js';
+import type { Merger } from '../merges/merger.js';
+import type { Listing } from '../parts/listing.js';
+import {
+  type Displacement,
+  formatMutation,
+  type MutationFile,
+  mutationFileName,
+  readMutation,
+} from '../parts/mutations.js';
+import type { TablePart } from '../parts/table-part.js';
+import { numberSetting } from '../schema.js';
+import { mutateParts } from './mutate-parts.js';
+import type { Mutation, MutationFacts, MutationPlan } from './mutation.js';
+
+/** A new schema, committed with the parts that a mutation rewrites for it. */
+export interface Transition {
+  readonly edition: Edition;
+  readonly displacements: readonly Displacement[];
+  readonly writes: readonly Write[];
+  applied(): void;
+}
+
+interface Pending extends MutationFile {
+  readonly hasFile: boolean;
+  /** For one found on disk: whether reading goes by it already. */
+  readonly displaces?: boolean;
+  /** The plan, and the edition for which it was compiled. */
+  readonly compiled?: { readonly plan: MutationPlan; readonly edition: Edition };
+  readonly transition?: Transition;
+  isKilled?: boolean;
+  failure?: MutationFacts['failure'];
+}
+
+export type MutationCompiler = (text: string) => Promise<MutationPlan>;
+
+const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+export class Mutator {
+  readonly #context: TableContext;
+  readonly #merger: Merger;
+  readonly #turns: Turns;
+  readonly #compile: MutationCompiler | undefined;
+  /** In ascending order, both. */
+  #queue: Pending[] = [];
+  #fileVersions: readonly number[] = [];
+
+  constructor(context: TableContext, merger: Merger, turns: Turns, compile: MutationCompiler | undefined) {
+    this.#context = context;
+    this.#merger = merger;
+    this.#turns = turns;
+    this.#compile = compile;
+  }
+
+  get hasPending(): boolean {
+    return this.#queue.length > 0;
+  }
+
+  load({ mutationVersions, pendingMutations }: Listing): void {
+    this.#fileVersions = mutationVersions;
+    this.#queue = pendingMutations.map(({ version, text, createdAt, displacements, dropsDerived }) => ({
+      version,
+      text,
+      createdAt,
+      hasFile: true,
+      displaces: displacements.length > 0 || dropsDerived,
+    }));
+  }
+
+  isAwaitedBy({ address }: TablePart): boolean {
+    return (this.#queue.at(-1)?.version ?? 0) > address.dataVersion;
+  }
+
+  /** Runs the mutation, after those before it, even if merges are stopped. If that fails it is as if never asked for. */
+  async run(mutation: Mutation, transition?: Transition): Promise<void> {
+    const entry = await this.#enqueue(mutation, false, transition);
+    try {
+      await this.#turns.take(() => this.#runThrough(entry, true));
+      if (entry.isKilled) throw this.#failureOf(entry, 'it was killed');
+    } finally {
+      this.#dequeue([entry]);
+      this.wake();
+    }
+  }
+
+  /** Resolves once the mutation's file is durable. */
+  async schedule(mutation: Mutation): Promise<void> {
+    await this.#enqueue(mutation, true);
+    this.wake();
+  }
+
+  /** Starts the mutations that no caller waits for. */
+  wake(): void {
+    this.#merger.wake();
+    if (this.hasPending) this.#turns.take(() => this.catchUp()).catch(this.#context.report);
+  }
+
+  /** Runs the mutations that are pending, unless merges are stopped. The caller has the table's turn. */
+  async catchUp(): Promise<void> {
+    const last = this.#queue.at(-1);
+    if (last) await this.#runThrough(last, false);
+  }
+
+  /** Gives up a mutation that is not done. */
+  async kill(version: number): Promise<void> {
+    const entry = this.#queue.find((each) => each.version === version);
+    if (!entry) return;
+    if (entry.displaces) throw notSupported(`Killing ${entry.text}, which the table's definition already shows,`);
+    const { log, parts } = this.#context;
+    const decide = () => {
+      const isPending = this.#queue.includes(entry);
+      const applied = (): void => {
+        entry.isKilled = isPending;
+        this.#dequeue([entry]);
+        if (isPending) this.#fileVersions = this.#fileVersions.filter((each) => each !== version);
+      };
+      return { removals: isPending && entry.hasFile ? [this.#pathOf(version)] : [], applied };
+    };
+    await log.commit([parts.change(decide)]);
+    await parts.finishRemovals();
+    this.wake();
+  }
+
+  async facts(active: readonly TablePart[]): Promise<MutationFacts[]> {
+    const { folder, schema } = this.#context.edition.home;
+    const queue = [...this.#queue];
+    const done = this.#fileVersions.filter((version) => !queue.some((entry) => entry.version === version));
+    const files = await Promise.allSettled(done.map((version) => readMutation(folder, version, schema.timeZone)));
+    const all: Omit<MutationFacts, 'partsToDo'>[] = [
+      ...files.flatMap((file) => (file.status === 'fulfilled' ? file.value : [])),
+      ...queue,
+    ];
+    return all.map(({ version, text, createdAt, failure }) => {
+      const partsToDo = active.flatMap(({ address }) => (address.dataVersion < version ? address.name : []));
+      return { version, text, createdAt, failure, partsToDo };
+    });
+  }
+
+  #pathOf(version: number): string {
+    return this.#context.parts.pathOf(mutationFileName(version));
+  }
+
+  #fileOf(entry: MutationFile): Write {
+    return {
+      path: this.#pathOf(entry.version),
+      text: formatMutation(entry, this.#context.edition.home.schema.timeZone),
+    };
+  }
+
+  #dequeue(entries: readonly Pending[]): void {
+    this.#queue = this.#queue.filter((entry) => !entries.includes(entry));
+  }
+
+  /** Its number is taken in the log's turn, so that every part with a lower one is in the table already. */
+  async #enqueue({ text, plan }: Mutation, hasFile: boolean, transition?: Transition): Promise<Pending> {
+    const { log, parts, clock, edition } = this.#context;
+    // A subquery of the plan has seen the table without the mutations that are ahead of it.
+    const isCurrent = transition || !this.#compile || !this.hasPending;
+    let entry: Pending | undefined;
+    const decide = () => {
+      const made = {
+        version: parts.takeBlockNumber(),
+        text,
+        createdAt: clock.now(),
+        hasFile,
+        transition,
+        compiled: isCurrent ? { plan, edition } : undefined,
+      };
+      entry = made;
+      const applied = (): void => {
+        this.#queue.push(made);
+        if (hasFile) this.#fileVersions = [...this.#fileVersions, made.version];
+      };
+      return { writes: hasFile ? [this.#fileOf(made)] : [], applied };
+    };
+    await log.commit([parts.change(decide)]);
+    return entry as Pending;
+  }
+
+  async #runThrough(last: Pending, isAwaited: boolean): Promise<void> {
+    for (let [first] = this.#queue; first && first.version <= last.version; [first] = this.#queue) {
+      // One without a file is run by its own caller, whose turn comes.
+      if (!isAwaited && (this.#merger.isStopped || !first.hasFile)) return;
+      // Parts are read under the latest names, so no part may be written with only some of the renames behind it.
+      const batch = this.#queue.slice(0, Math.max(1, this.#queue.findLastIndex(({ displaces }) => displaces) + 1));
+      try {
+        await this.#runBatch(batch, isAwaited);
+      } catch (error) {
+        if (first.isKilled || (!isAwaited && this.#merger.isStopped)) continue;
+        first.failure = { error, at: this.#context.clock.now() };
+        throw this.#failureOf(first, messageOf(error), error);
+      }
+    }
+  }
+
+  #failureOf({ version, text, hasFile, isKilled }: Pending, reason: string, cause?: unknown): MergeTreeError {
+    const outcome =
+      hasFile && !isKilled
+        ? `It holds up later ones until it succeeds, or KILL MUTATION removes ${mutationFileName(version)}`
+        : 'The table is as it was';
+    return new MergeTreeError('UNFINISHED', `The mutation ${text.slice(0, 200)} failed: ${reason}. ${outcome}`, {
+      cause,
+    });
+  }
+
+  async #planOf({ compiled, transition, text }: Pending): Promise<MutationPlan> {
+    if (compiled && (transition || compiled.edition === this.#context.edition)) return compiled.plan;
+    if (!this.#compile) throw notSupported('Running a stored mutation without `compileMutation`');
+    return this.#compile(text);
+  }
+
+  async #runBatch(batch: readonly Pending[], isAwaited: boolean): Promise<void> {
+    const { transition } = batch[0];
+    const plans = [];
+    for (const entry of batch) plans.push({ ...(await this.#planOf(entry)), version: entry.version });
+    await this.#merger.finishRunning();
+    await mutateParts(this.#context, {
+      edition: transition?.edition ?? this.#context.edition,
+      displacements: transition?.displacements ?? [],
+      plans,
+      partsAtOnce: this.#merger.capacity,
+      stopIfUnwanted: () => {
+        if (batch.some(({ isKilled }) => isKilled) || (!isAwaited && this.#merger.isStopped))
+          throw new MergeTreeError('ABORTED', 'The mutation was cancelled');
+      },
+      decide: () => this.#completion(batch),
+    });
+    this.#merger.wake();
+  }
+
+  /** Writes the files that the batch still lacks, and removes those of the oldest finished mutations. */
+  #completion(batch: readonly Pending[]): { writes: Write[]; removals: string[]; applied(): void } {
+    const { transition, version } = batch[batch.length - 1];
+    const unwritten = batch.filter(({ hasFile }) => !hasFile);
+    const versions = [...this.#fileVersions, ...unwritten.map((entry) => entry.version)].sort(
+      (left, right) => left - right,
+    );
+    const keptCount = numberSetting(this.#context.edition.home.schema, 'finished_mutations_to_keep') || Infinity;
+    const spent = versions.filter((each) => each <= version).slice(0, -keptCount);
+    return {
+      writes: [...unwritten.map((entry) => this.#fileOf(entry)), ...(transition?.writes ?? [])],
+      removals: spent.map((each) => this.#pathOf(each)),
+      applied: () => {
+        this.#fileVersions = versions.filter((each) => !spent.includes(each));
+        this.#dequeue(batch);
+        transition?.applied();
+      },
+    };
+  }
+}

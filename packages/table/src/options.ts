@@ -1,0 +1,39 @@
+import type { Executor, Portable } from '@mt/bytes';
+import type { CommitLog } from './commit/commit-log.js';
+import type { Write } from './commit/record.js';
+import type { Clock } from './context.js';
+import type { Mutation } from './mutations/mutation.js';
+import type { MutationCompiler } from './mutations/mutator.js';
+import type { Displacement } from './parts/mutations.js';
+import type { TableSchema } from './schema.js';
+
+export interface SchemaOptions {
+  readonly schema: TableSchema;
+  /** How another thread makes the same schema. With it, and a portable folder, large work goes to the executor. */
+  readonly portableSchema?: Portable<TableSchema>;
+}
+
+export interface TableOptions extends SchemaOptions {
+  /** The log of the data root. If it is read-only, so is the table, which then lists its parts for each snapshot. */
+  readonly log: CommitLog;
+  /** The table's folder, from the data root. It need not exist until the table is written to. */
+  readonly path: string;
+  readonly executor?: Executor;
+  /** Tells the time for TTL and for the age of parts. */
+  readonly clock?: Clock;
+  /** Compiles the text of a mutation for the table's schema of the moment. Without it, one found on disk stays pending. */
+  readonly compileMutation?: MutationCompiler;
+  /** Is told when a background merge, mutation or removal fails. The table stays sound, and tries again later. */
+  readonly onBackgroundError?: (error: unknown) => void;
+}
+
+export interface AlterOptions extends SchemaOptions {
+  /** Rewrites the parts for the new schema. Without one they stay, and are converted as they are read. */
+  readonly mutation?: Mutation;
+  /** For the mutation: the columns that are renamed or dropped, in order. */
+  readonly displacements?: readonly Displacement[];
+  /** Files to replace in the same commit, such as the table's definition. */
+  readonly writes?: readonly Write[];
+  /** Runs at the moment when the table takes the new schema. */
+  applied?(): void;
+}

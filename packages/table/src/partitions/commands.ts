@@ -1,0 +1,137 @@
+import { allEnded, MergeTreeError } from '@mt/bytes';
+import { linkPart, parsePartName } from '@mt/part';
+import type { TableContext } from '../context.js';
+import { Staging } from '../parts/staging.js';
+import type { TablePart } from '../parts/table-part.js';
+import type { InsertMemory } from '../write/insert-memory.js';
+import { isSelected, PartitionDraft, type PartSelection } from './draft.js';
+
+export type PartitionCommand<Other> = PartSelection &
+  (
+    | { readonly kind: 'drop' | 'detach' | 'attach' | 'dropDetached' }
+    /** The other table must have the same columns, keys and commit log. */
+    | { readonly kind: 'attachFrom' | 'replaceFrom' | 'moveTo'; readonly table: Other }
+    /** Links the parts under `backupPath`, which starts at the data root, at the same paths as they have in that. */
+    | { readonly kind: 'freeze' | 'unfreeze'; readonly backupPath: string }
+  );
+
+/** What these commands need of a table. */
+export interface Party {
+  readonly context: TableContext;
+  readonly memory: InsertMemory;
+}
+
+async function freeze(context: TableContext, frozen: readonly TablePart[], backupPath: string): Promise<void> {
+  const { log, parts } = context;
+  const [staging, target] = [new Staging(context), `${backupPath}/${parts.pathOf('')}`.replace(/\/$/, '')];
+  const renames = frozen.map(({ address }) => ({
+    from: parts.pathOf(staging.newFolder()),
+    to: `${target}/${address.name}`,
+  }));
+  await staging.guard(async () => {
+    for (const [index, { address }] of frozen.entries()) {
+      if (await log.root.status(renames[index].to))
+        throw new MergeTreeError(
+          'DIRECTORY_ALREADY_EXISTS',
+          `${log.root.location}/${renames[index].to} already exists`,
+        );
+      await linkPart(log.root, parts.pathOf(address.folderName), renames[index].from, { sync: log.syncs });
+    }
+    await log.root.makeFolder(target);
+    if (log.syncs)
+      await allEnded(target.split('/').map((_, depth, names) => log.root.sync(names.slice(0, depth).join('/'))));
+  });
+  await log.commit([parts.change(() => ({ renames }), staging.discard)]);
+}
+
+async function unfreeze(
+  { log, parts, edition }: TableContext,
+  selection: PartSelection,
+  backupPath: string,
+): Promise<void> {
+  const folder = `${backupPath}/${parts.pathOf('')}`.replace(/\/$/, '');
+  const entries = (await log.root.status(folder)) ? await log.root.list(folder) : [];
+  const removals = entries.flatMap(({ name: text }) => {
+    const name = parsePartName(text, edition.home.schema.hasDatedPartNames ? 0 : 1);
+    return name && isSelected(selection, name) ? `${folder}/${text}` : [];
+  });
+  await log.commit([parts.change(() => ({ removals }))]);
+}
+
+class Commit {
+  readonly #drafts = new Map<TableContext, PartitionDraft>();
+  readonly #holds: (() => void)[] = [];
+
+  draftFor({ context, memory }: Party): PartitionDraft {
+    const draft = this.#drafts.get(context) ?? new PartitionDraft(context, memory);
+    this.#drafts.set(context, draft);
+    return draft;
+  }
+
+  async add(own: Party, command: PartitionCommand<Party>): Promise<void> {
+    const draft = this.draftFor(own);
+    switch (command.kind) {
+      case 'freeze':
+        return freeze(own.context, draft.select(command), command.backupPath);
+      case 'unfreeze':
+        return unfreeze(own.context, command, command.backupPath);
+      case 'moveTo':
+        if (command.table.context === own.context) return;
+        await this.draftFor(command.table).copy(own.context, draft.select(command));
+        return draft.drop(command);
+      case 'attachFrom':
+      case 'replaceFrom': {
+        const { context: source } = command.table;
+        const copied = source.parts.active.filter(({ name }) => isSelected(command, name));
+        this.#holds.push(source.parts.hold(copied));
+        if (command.kind === 'replaceFrom') draft.drop(command);
+        return draft.copy(source, copied);
+      }
+      default:
+        return draft[command.kind](command);
+    }
+  }
+
+  async finish({ log }: TableContext): Promise<void> {
+    await log.commit([...this.#drafts.values()].map((draft) => draft.change()));
+    for (const { parts } of this.#drafts.keys()) await parts.finishRemovals();
+  }
+
+  async discard(): Promise<void> {
+    await Promise.allSettled([...this.#drafts.values()].map((draft) => draft.discard()));
+  }
+
+  release(): void {
+    for (const letGo of this.#holds) letGo();
+  }
+}
+
+/** A command that may need what an earlier one does starts a commit of its own. */
+function inCommits<Command extends PartSelection>(commands: readonly Command[]): Command[][] {
+  const areApart = (left: PartSelection, right: PartSelection): boolean =>
+    (['partitionId', 'partName'] as const).some(
+      (key) => left[key] !== undefined && right[key] !== undefined && left[key] !== right[key],
+    );
+  const groups: Command[][] = [];
+  for (const command of commands) {
+    if (groups.at(-1)?.every((earlier) => areApart(earlier, command))) groups[groups.length - 1].push(command);
+    else groups.push([command]);
+  }
+  return groups;
+}
+
+/** No merge or mutation may replace the table's parts meanwhile. */
+export async function runPartitionCommands(own: Party, commands: readonly PartitionCommand<Party>[]): Promise<void> {
+  for (const group of inCommits(commands)) {
+    const commit = new Commit();
+    try {
+      for (const command of group) await commit.add(own, command);
+    } catch (error) {
+      await commit.discard();
+      throw error;
+    } finally {
+      commit.release();
+    }
+    await commit.finish(own.context);
+  }
+}

@@ -1,0 +1,181 @@
+// Partition commands, gathered into one commit. Parts travel as hard links into staged folders, never by renaming
+// themselves: readers may still be in the old place, and a record's source names must never come back.
+import { MergeTreeError, withContext } from '@mt/bytes';
+import { covers, formatPartName, linkPart, overlaps, type PartName } from '@mt/part';
+import { checkTablePart } from '../check.js';
+import type { Change } from '../commit/commit-log.js';
+import type { Rename } from '../commit/record.js';
+import type { TableContext } from '../context.js';
+import type { NewPart, PartEdit } from '../parts/part-set.js';
+import { Staging } from '../parts/staging.js';
+import { TablePart } from '../parts/table-part.js';
+import type { InsertMemory } from '../write/insert-memory.js';
+import { DETACHED, type DetachedPart, listDetached } from './detached.js';
+
+/** With neither field, every part. */
+export interface PartSelection {
+  readonly partitionId?: string;
+  readonly partName?: string;
+}
+
+export function isSelected(
+  { partitionId, partName }: PartSelection,
+  name: PartName,
+  text = formatPartName(name),
+): boolean {
+  return (partitionId ?? name.partitionId) === name.partitionId && (partName ?? text) === text;
+}
+
+/** Its folder alone would not be the same rows. */
+function refuseAmended(part: TablePart, action: string): void {
+  if (!part.isAmended) return;
+  const message = `The part ${part.address.name} cannot be ${action} until its patches and its pending changes of columns are applied. Run ALTER TABLE … APPLY PATCHES first`;
+  throw new MergeTreeError('SUPPORT_IS_DISABLED', message);
+}
+
+export class PartitionDraft {
+  readonly #context: TableContext;
+  readonly #memory: InsertMemory;
+  readonly #staging: Staging;
+  /** Each gets its block number when the draft commits. */
+  readonly #arrivals: NewPart[] = [];
+  readonly #dropped = new Set<TablePart>();
+  readonly #emptied: PartSelection[] = [];
+  readonly #renames: Rename[] = [];
+  readonly #removals: string[] = [];
+
+  constructor(context: TableContext, memory: InsertMemory) {
+    this.#context = context;
+    this.#memory = memory;
+    this.#staging = new Staging(context);
+  }
+
+  /** The parts of the table that are meant. A part that is named must be there. */
+  select(selection: PartSelection): TablePart[] {
+    const parts = this.#context.parts.active.filter(
+      (part) => isSelected(selection, part.name) && !this.#dropped.has(part),
+    );
+    if (selection.partName !== undefined && parts.length === 0)
+      throw new MergeTreeError('NO_SUCH_DATA_PART', `The table has no part ${selection.partName}`);
+    return parts;
+  }
+
+  drop(selection: PartSelection): void {
+    for (const part of this.select(selection)) this.#dropped.add(part);
+    if (selection.partName === undefined) this.#emptied.push(selection);
+  }
+
+  async detach(selection: PartSelection): Promise<void> {
+    const {
+      parts,
+      log,
+      edition: { home },
+    } = this.#context;
+    await home.folder.makeFolder(DETACHED);
+    if (log.syncs) await home.folder.sync('');
+    const taken = new Set((await listDetached(home)).map(({ folderName }) => folderName));
+    for (const part of this.select(selection)) {
+      refuseAmended(part, 'detached');
+      const { name, folderName } = part.address;
+      let free = name;
+      for (let attempt = 1; taken.has(free); attempt++) free = `${name}_try${attempt}`;
+      const staged = await this.#link(parts.pathOf(folderName));
+      this.#renames.push({ from: parts.pathOf(staged), to: parts.pathOf(`${DETACHED}/${free}`) });
+    }
+    this.drop(selection);
+  }
+
+  /** Every byte is checked first, as anyone may have put anything there. */
+  async attach(selection: PartSelection): Promise<void> {
+    const {
+      parts,
+      log,
+      edition: { home },
+    } = this.#context;
+    const found = (await this.#detached(selection)).filter(
+      ({ reason, folderName }) => reason === '' && (selection.partName !== undefined || !/_try\d+$/.test(folderName)),
+    ) as Required<DetachedPart>[];
+    if (selection.partName !== undefined && found.length === 0)
+      throw new MergeTreeError(
+        'BAD_DATA_PART_NAME',
+        `${selection.partName} is not a part's name. Take the prefix off its folder first`,
+      );
+    const outermost = found.filter(({ name }) => !found.some((other) => covers(other.name, name)));
+    for (const { name, folderName } of outermost.sort((left, right) => left.name.minBlock - right.name.minBlock)) {
+      const path = `${DETACHED}/${folderName}`;
+      const part = new TablePart(home, { name, folderName: path }, log.uniqueName());
+      const [problem] = (await checkTablePart(home.schema, part)).problems;
+      if (problem) throw withContext(problem, `The part ${folderName} cannot be attached`);
+      // Its level would claim that this table's engine has folded its rows.
+      await this.#add(parts.pathOf(path), part, 0);
+      this.#removals.push(parts.pathOf(path));
+    }
+  }
+
+  async dropDetached(selection: PartSelection): Promise<void> {
+    for (const { folderName } of await this.#detached(selection))
+      this.#removals.push(this.#context.parts.pathOf(`${DETACHED}/${folderName}`));
+  }
+
+  /** Takes copies of parts of a table with the same columns and keys, in the same data root. */
+  async copy(source: TableContext, copied: readonly TablePart[]): Promise<void> {
+    const [from, to] = [source, this.#context].map(({ edition }) => edition.home.schema.engine);
+    const foldsAlike = !to || (from?.name === to.name && `${from?.inputs}` === `${to.inputs}`);
+    for (const part of copied) {
+      if (part.refusal) throw part.refusal();
+      refuseAmended(part, 'copied');
+      await this.#add(source.parts.pathOf(part.address.folderName), part, foldsAlike ? part.name.level : 0);
+    }
+  }
+
+  readonly discard = (): Promise<void> => {
+    this.#memory.withdraw();
+    return this.#staging.discard();
+  };
+
+  change(): Change {
+    const { parts } = this.#context;
+    const decide = (): PartEdit => {
+      const dropped = [...this.#dropped];
+      const added = this.#arrivals.map((arrival) => {
+        const block = parts.takeBlockNumber();
+        return { ...arrival, name: { ...arrival.name, minBlock: block, maxBlock: block, mutation: 0 } };
+      });
+      const { writes, applied } = this.#memory.forget((partitionId, block) => {
+        const name = { partitionId, minBlock: block, maxBlock: block, level: 0, mutation: 0 };
+        return (
+          this.#emptied.some((selection) => isSelected(selection, name)) ||
+          dropped.some((part) => overlaps(part.name, name))
+        );
+      });
+      return { added, dropped, renames: this.#renames, removals: this.#removals, writes, applied };
+    };
+    return parts.change(decide, this.discard);
+  }
+
+  async #detached(selection: PartSelection): Promise<DetachedPart[]> {
+    const { partName } = selection;
+    const all = await listDetached(this.#context.edition.home);
+    const found = all.filter(({ name, folderName }) =>
+      name ? isSelected(selection, name, folderName) : folderName === partName,
+    );
+    if (partName !== undefined && found.length === 0)
+      throw new MergeTreeError('BAD_DATA_PART_NAME', `There is no detached part ${partName}`);
+    return found;
+  }
+
+  async #add(path: string, source: TablePart, level: number): Promise<void> {
+    this.#arrivals.push({
+      part: await source.metadata(),
+      name: { ...source.name, level },
+      folderName: await this.#link(path),
+    });
+  }
+
+  async #link(path: string): Promise<string> {
+    const { log, parts } = this.#context;
+    const folderName = this.#staging.newFolder();
+    await linkPart(log.root, path, parts.pathOf(folderName), { sync: log.syncs });
+    return folderName;
+  }
+}

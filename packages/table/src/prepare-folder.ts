@@ -1,0 +1,28 @@
+import { allEnded, MergeTreeError, notSupported } from '@mt/bytes';
+import { containsType } from '@mt/columns';
+import type { TableContext } from './context.js';
+import { FORMAT_VERSION_FILE, type Listing } from './parts/listing.js';
+
+export function requireWritable({ edition: { home }, log }: TableContext, { formatVersion }: Listing): void {
+  const { columns, hasDatedPartNames = false } = home.schema;
+  if (log.isReadonly) throw new MergeTreeError('READONLY', `${log.root.location} is open for reading only`);
+  if (formatVersion !== undefined && (formatVersion === 0) !== hasDatedPartNames) {
+    const message = `${home.folder.location} ${hasDatedPartNames ? 'is not' : 'is'} a table of the old engine syntax, unlike its schema`;
+    throw new MergeTreeError('BAD_ARGUMENTS', message);
+  }
+  const foreign = columns.find(({ type }) => containsType(type, ({ kind }) => kind === 'Unsupported'));
+  if (foreign) throw notSupported(`Writing to a table with the column ${foreign.name} ${foreign.type.name}`);
+}
+
+/** Makes the table's folder, and clears away the litter and the covered parts that were found in it. */
+export async function prepareFolder({ edition: { home }, log, parts }: TableContext, listing: Listing): Promise<void> {
+  await home.folder.makeFolder('');
+  // What is found here may be the unsynced work of a process that died, and new parts will depend on it.
+  const names = parts.pathOf('').split('/').filter(Boolean);
+  if (log.syncs) await allEnded(['', ...names].map((_, depth) => log.root.sync(names.slice(0, depth).join('/'))));
+  await log.settle();
+  if (home.schema.hasDatedPartNames && listing.formatVersion === undefined)
+    await log.commit([parts.change(() => ({ writes: [{ path: parts.pathOf(FORMAT_VERSION_FILE), text: '0' }] }))]);
+  for (const name of listing.litter) await home.folder.remove(name);
+  await parts.retireCovered();
+}

@@ -1,0 +1,47 @@
+import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
+import type { PartAddress, TablePart } from '../parts/table-part.js';
+import type { Split } from './split-reader.js';
+
+export interface Amount {
+  readonly parts: number;
+  readonly granules: number;
+  readonly rows: number;
+}
+
+/** The granules of a part that are still to be read. */
+export interface Candidate {
+  readonly part: TablePart;
+  /** The part's own, with its place in this scan. */
+  readonly address: PartAddress;
+  readonly granules: Granules;
+  readonly ranges: readonly MarkRange[];
+}
+
+export function amountOf(candidates: readonly Candidate[]): Amount {
+  let [granuleCount, rows] = [0, 0];
+  for (const { granules, ranges } of candidates) {
+    for (const range of ranges) {
+      granuleCount += range.end - range.begin;
+      rows += rowsInRange(granules, range);
+    }
+  }
+  return { parts: candidates.length, granules: granuleCount, rows };
+}
+
+export function splitsOf({ address, granules, ranges }: Candidate, splitRows: number): Split[] {
+  const splits: Split[] = [];
+  let taken: MarkRange[] = [];
+  let rowCount = 0;
+  for (const range of ranges) {
+    for (let begin = range.begin, end = begin + 1; end <= range.end; end++) {
+      rowCount += granules.starts[end] - granules.starts[end - 1];
+      if (rowCount < splitRows && end < range.end) continue;
+      taken.push({ begin, end });
+      begin = end;
+      if (rowCount < splitRows) continue;
+      splits.push({ part: address, ranges: taken, rowCount });
+      [taken, rowCount] = [[], 0];
+    }
+  }
+  return taken.length > 0 ? [...splits, { part: address, ranges: taken, rowCount }] : splits;
+}

@@ -1,0 +1,49 @@
+import { assert } from '@mt/bytes';
+import { type Block, sliceColumn, type Value } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import { compareKeys, foldSorted, keyAt, type Order } from '@mt/merge';
+import type { Home } from '../home.js';
+import { KeyedLayout, mergedRows, type Source } from './sorted-rows.js';
+
+/** A stretch of the primary key, and the granules of each part that reach into it. */
+export interface FinalMerge {
+  /** From the oldest to the newest. */
+  readonly sources: readonly Source[];
+  /** The first key that is inside, and the first that is past it. An absent one sets no limit. */
+  readonly from?: readonly Value[];
+  readonly to?: readonly Value[];
+  /** The columns that will be read. */
+  readonly columns: readonly string[];
+  /** Seconds since 1970. */
+  readonly now: number;
+}
+
+function countRowsBefore(block: Block, key: readonly Value[], order: Order): number {
+  const prefix = order.slice(0, key.length);
+  let [low, high] = [0, block.rowCount];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (compareKeys(keyAt(block, prefix, middle), key, prefix) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The rows that a query sees in that stretch, once the table's engine has folded them. */
+export function finalRows(home: Home, { sources, from, to, columns, now }: FinalMerge): AsyncIterable<Block> {
+  const { engine, columns: stored } = home.schema;
+  assert(engine !== undefined, 'FINAL merges only where there is an engine');
+  const names = [...columns, ...(engine.inputs ?? [])];
+  const layout = new KeyedLayout(home.schema, names.length > 0 || home.schema.sortingKey ? names : [stored[0].name]);
+  const trim = (block: Block, arena: Arena): Block => {
+    const start = from ? countRowsBefore(block, from, layout.order) : 0;
+    const end = to ? countRowsBefore(block, to, layout.order) : block.rowCount;
+    if (end - start === block.rowCount) return block;
+    return {
+      ...block,
+      rowCount: end - start,
+      columns: block.columns.map((column) => sliceColumn(column, start, end, arena)),
+    };
+  };
+  return foldSorted(mergedRows(home, sources, layout, trim), layout.order, engine, { purpose: 'final', now });
+}

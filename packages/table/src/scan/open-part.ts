@@ -1,0 +1,136 @@
+// A part as the table sees it: under the table's names and types, with its virtual columns and its patches.
+import { type Column, columnValues, types } from '@mt/columns';
+import { Arena } from '@mt/kernels';
+import { type MarkRange, rowsInRange } from '@mt/marks';
+import { type Part, PartReader } from '@mt/part';
+import { ThreadCache } from '../caching.js';
+import type { Home } from '../home.js';
+import { type DisplacedField, displaceFields } from '../parts/mutations.js';
+import { openTablePart, type PartAddress } from '../parts/table-part.js';
+import type { TableSchema } from '../schema.js';
+import { applyPatch, blockKey, type ColumnPatch, readPatches } from './patches.js';
+import { ownerOf, partOf, readTableColumns, type StoredRows } from './table-columns.js';
+import { BLOCK_NUMBER, BLOCK_OFFSET, findVirtual, ROW_EXISTS, virtualColumn } from './virtual-columns.js';
+
+const metadata = new ThreadCache<Part>(1024);
+const patchSets = new ThreadCache<ReadonlyMap<string, ColumnPatch>>(8);
+
+export class OpenPart {
+  readonly schema: TableSchema;
+  readonly address: PartAddress;
+  readonly reader: PartReader;
+  /** The columns that it stores. */
+  readonly fields: readonly DisplacedField[];
+  #patches: ReadonlyMap<string, ColumnPatch> = new Map();
+
+  private constructor(schema: TableSchema, address: PartAddress, reader: PartReader) {
+    this.schema = schema;
+    this.address = address;
+    this.reader = reader;
+    this.fields = displaceFields(reader.part.fields, address.displacements);
+  }
+
+  /** `known` is the metadata, where the caller has it already. */
+  static async open(home: Home, address: PartAddress, known?: Part | Promise<Part>): Promise<OpenPart> {
+    const part = await (known ?? metadata.get(address.id, () => openTablePart(home, address.folderName)));
+    const { schema, folder } = home;
+    const opened = new OpenPart(schema, address, await PartReader.open(folder.at(address.folderName), part, schema));
+    if (!address.patches?.length) return opened;
+    try {
+      const key = [address.id, ...schema.columns.map(({ name, type }) => `${name} ${type.name}`)].join('\0');
+      opened.#patches = await patchSets.get(key, () => readPatches(home, address, (keys) => opened.#locate(keys)));
+      return opened;
+    } catch (error) {
+      await opened.close();
+      throw error;
+    }
+  }
+
+  get whole(): MarkRange {
+    return { begin: 0, end: this.reader.granules.count };
+  }
+
+  get hasDeletedRows(): boolean {
+    return findVirtual(this.schema, ROW_EXISTS.name) !== undefined && this.has(ROW_EXISTS.name);
+  }
+
+  /** Whether the column has values of its own here, stored or patched. */
+  has(name: string): boolean {
+    return this.#patches.has(name) || this.fields.some((field) => field.name === name);
+  }
+
+  /** Columns, subcolumns and virtual columns. Deleted rows are among those read. */
+  async read(names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {
+    if (this.#patches.size === 0) return this.#readUnpatched(names, range, arena);
+    const owners = names.map((name) => findVirtual(this.schema, name) ?? ownerOf(this.schema.columns, name));
+    const wholes = await this.#readUnpatched(
+      owners.map(({ name }) => name),
+      range,
+      arena,
+    );
+    return owners.map((owner, index) => {
+      const patch = this.#patches.get(owner.name);
+      const whole = patch
+        ? applyPatch(wholes[index], this.reader.granules.starts[range.begin], patch, arena)
+        : wholes[index];
+      return partOf(whole, owner, names[index], arena);
+    });
+  }
+
+  close(): Promise<void> {
+    return this.reader.close();
+  }
+
+  async #readUnpatched(names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {
+    const { schema, reader, address } = this;
+    const stored: StoredRows = {
+      rowCount: rowsInRange(reader.granules, range),
+      fields: this.fields,
+      location: `part ${address.name}`,
+      read: (wanted, target) =>
+        reader.read(
+          wanted.map((name) => this.#storedName(name)),
+          range,
+          target,
+        ),
+    };
+    const real = names.filter((name) => !findVirtual(schema, name));
+    const found = await readTableColumns(schema, stored, real, arena);
+    if (real.length === names.length) return found;
+    const columns: Column[] = [];
+    for (const name of names) {
+      if (real.includes(name)) columns.push(found[real.indexOf(name)]);
+      else if (this.fields.some((field) => field.name === name)) columns.push(...(await stored.read([name], arena)));
+      else columns.push(virtualColumn(name, address, reader.granules, range, arena));
+    }
+    return columns;
+  }
+
+  #storedName(name: string): string {
+    if (!this.address.displacements?.length) return name;
+    const owner = ownerOf(this.fields, name);
+    return owner.storedName + name.slice(owner.name.length);
+  }
+
+  async #locate(keys: ReadonlySet<string>): Promise<Map<string, number>> {
+    const [found, arena, { starts, count }] = [new Map<string, number>(), new Arena(), this.reader.granules];
+    try {
+      for (let begin = 0; begin < count; begin++) {
+        const columns = await this.#readUnpatched(
+          [BLOCK_NUMBER.name, BLOCK_OFFSET.name],
+          { begin, end: begin + 1 },
+          arena,
+        );
+        const [numbers, offsets] = columns.map((column) => columnValues(column, types.UInt64));
+        for (const [row, number] of numbers.entries()) {
+          const key = blockKey(number, offsets[row]);
+          if (keys.has(key)) found.set(key, starts[begin] + row);
+        }
+        arena.release();
+      }
+      return found;
+    } finally {
+      arena.release();
+    }
+  }
+}

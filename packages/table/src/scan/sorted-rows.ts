@@ -1,0 +1,89 @@
+// The rows of several parts as one stream in key order: what merges and FINAL both start from.
+import type { Block, Field } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { MarkRange } from '@mt/marks';
+import { mergeSorted, type Order } from '@mt/merge';
+import type { Part } from '@mt/part';
+import { mapBlocks } from '../blocks.js';
+import type { Home } from '../home.js';
+import type { PartAddress } from '../parts/table-part.js';
+import type { TableSchema } from '../schema.js';
+import { batchesOf, blocksOf } from './batches.js';
+import { OpenPart } from './open-part.js';
+import { evaluateOn, ownerOf } from './table-columns.js';
+import { findVirtual } from './virtual-columns.js';
+
+/** The rows in a block from each source, all together. It bounds the memory, down to a granule for each source. */
+export const ROWS_IN_HAND = 65536;
+
+export interface Source {
+  readonly address: PartAddress;
+  /** Its metadata, if that is at hand. */
+  readonly part?: Part;
+  /** All of its granules by default. */
+  readonly ranges?: readonly MarkRange[];
+}
+
+/** The whole columns, real or virtual, that the names are or are parts of, each once. */
+export function fieldsFor(schema: TableSchema, names: Iterable<string>): Field[] {
+  return [...new Set([...names].map((name) => findVirtual(schema, name) ?? ownerOf(schema.columns, name)))];
+}
+
+/** Blocks with some columns, and then each expression of the sorting key that is not one of those. */
+export class KeyedLayout {
+  readonly columns: readonly Field[];
+  readonly order: Order;
+  readonly #schema: TableSchema;
+  readonly #fields: Field[];
+
+  /** The columns that the key uses are added to those named. */
+  constructor(schema: TableSchema, names: readonly string[]) {
+    const { sortingKey } = schema;
+    this.#schema = schema;
+    this.columns = fieldsFor(schema, [...names, ...(sortingKey?.inputs ?? [])]);
+    this.#fields = [...this.columns];
+    this.order = (sortingKey?.fields ?? []).map((term, index) => {
+      const found = this.columns.findIndex(({ name, type }) => name === term.name && type.name === term.type.name);
+      return {
+        position: found >= 0 ? found : this.#fields.push(term) - 1,
+        descending: sortingKey?.descending?.[index],
+      };
+    });
+  }
+
+  /** The block has just `columns`. */
+  addKeys(block: Block, arena: Arena): Block {
+    const { sortingKey } = this.#schema;
+    if (!sortingKey || this.#fields.length === this.columns.length) return block;
+    const [columns, keys] = [[...block.columns], evaluateOn(block, sortingKey, arena)];
+    for (const [index, { position }] of this.order.entries()) columns[position] ??= keys[index];
+    return { fields: this.#fields, columns, rowCount: block.rowCount };
+  }
+}
+
+async function* keyedBlocks(
+  home: Home,
+  { address, part, ranges }: Source,
+  layout: KeyedLayout,
+  targetRows: number,
+): AsyncGenerator<Block> {
+  const opened = await OpenPart.open(home, address, part);
+  try {
+    const blocks = blocksOf(batchesOf(opened, ranges ?? [opened.whole], targetRows), layout.columns);
+    yield* mapBlocks(blocks, (block, arena) => layout.addKeys(block, arena));
+  } finally {
+    await opened.close();
+  }
+}
+
+/** The sources go from the oldest to the newest. `trim` may drop rows from each block of a source. */
+export function mergedRows(
+  home: Home,
+  sources: readonly Source[],
+  layout: KeyedLayout,
+  trim?: (block: Block, arena: Arena) => Block,
+): AsyncIterable<Block> {
+  const streams = sources.map((source) => keyedBlocks(home, source, layout, ROWS_IN_HAND / sources.length));
+  const trimmed = trim ? streams.map((stream) => mapBlocks(stream, trim)) : streams;
+  return mergeSorted(trimmed, { order: layout.order, maxBlockRows: 32768 });
+}

@@ -1,0 +1,94 @@
+// Under `non_replicated_deduplication_window`, a table remembers its latest inserted parts, so that an insert can be
+// tried again safely. They are listed, oldest first, in a file of its folder that is committed with the parts:
+//   [{"id":"all_5f0c…","partitionId":"all","block":7}]
+import { CorruptDataError, decodeUtf8, encodeUtf8, readWholeFile, toHex } from '@mt/bytes';
+import { sipHash128 } from '@mt/kernels';
+import type { PartName } from '@mt/part';
+import type { Write } from '../commit/record.js';
+import type { TableContext } from '../context.js';
+import { numberSetting } from '../schema.js';
+import type { StagedPart } from './batch-writer.js';
+
+const FILE = 'mergetree-inserts.json';
+
+interface Entry {
+  readonly id: string;
+  readonly partitionId: string;
+  readonly block: number;
+}
+
+/** A change to the memory, which goes in the same commit as the parts that it speaks of. */
+interface Revision {
+  readonly writes: readonly Write[];
+  applied(): void;
+}
+
+const UNCHANGED: Revision = { writes: [], applied() {} };
+
+/** The same for the same rows, or for the same batch of an insert with the same token. */
+export function blockIdOf({ partitionId, part }: StagedPart, batchNumber: number, token: string | undefined): string {
+  const hashes = [...part.checksums].map(([name, { hash }]) => `${name} ${hash}`).sort();
+  return `${partitionId}_${toHex(sipHash128(encodeUtf8(token ? `${batchNumber} ${token}` : hashes.join())))}`;
+}
+
+export class InsertMemory {
+  readonly #context: TableContext;
+  #entries: readonly Entry[] = [];
+  /** With what the commit under way adds. It may have several inserts into this table. */
+  #proposed: readonly Entry[] | undefined;
+
+  constructor(context: TableContext) {
+    this.#context = context;
+  }
+
+  async load(): Promise<void> {
+    const { folder } = this.#context.edition.home;
+    if (!(await folder.status(FILE))) return;
+    const text = decodeUtf8(await readWholeFile(folder, FILE));
+    try {
+      this.#entries = JSON.parse(text).map(({ id, partitionId, block }: Entry) => ({ id, partitionId, block }));
+    } catch {
+      const damage = { file: `${folder.location}/${FILE}`, what: 'content', expected: 'a list of inserts' };
+      throw new CorruptDataError({ ...damage, found: JSON.stringify(text.slice(0, 80)) });
+    }
+  }
+
+  /** Picks the parts that are not repeats. One without an `id` never is. */
+  admit<New extends { readonly id?: string; readonly name: PartName }>(
+    parts: readonly New[],
+  ): Revision & { fresh: readonly New[] } {
+    const window = numberSetting(this.#context.edition.home.schema, 'non_replicated_deduplication_window');
+    if (window === 0) return { ...UNCHANGED, fresh: parts };
+    const known = new Set(this.#entries.slice(-window).map(({ id }) => id));
+    const fresh = parts.filter(({ id }) => id === undefined || (!known.has(id) && known.add(id)));
+    const added = fresh.flatMap(({ id, name }) =>
+      id ? { id, partitionId: name.partitionId, block: name.minBlock } : [],
+    );
+    return {
+      ...(added.length > 0 ? this.#revise((entries) => [...entries, ...added].slice(-window)) : UNCHANGED),
+      fresh,
+    };
+  }
+
+  /** Rows that were dropped may be inserted again. */
+  forget(isGone: (partitionId: string, block: number) => boolean): Revision {
+    const isKept = ({ partitionId, block }: Entry): boolean => !isGone(partitionId, block);
+    return this.#entries.every(isKept) ? UNCHANGED : this.#revise((entries) => entries.filter(isKept));
+  }
+
+  /** The commit under way has failed. */
+  withdraw(): void {
+    this.#proposed = undefined;
+  }
+
+  #revise(change: (entries: readonly Entry[]) => readonly Entry[]): Revision {
+    const entries = change(this.#proposed ?? this.#entries);
+    this.#proposed = entries;
+    return {
+      writes: [{ path: this.#context.parts.pathOf(FILE), text: JSON.stringify(entries) }],
+      applied: () => {
+        [this.#entries, this.#proposed] = [entries, undefined];
+      },
+    };
+  }
+}
