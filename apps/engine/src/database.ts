@@ -16,7 +16,7 @@ import { lockDirectory } from './directory/lock.js';
 import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
 import { workerPool } from './pool/pool.js';
-import { Session } from './session.js';
+import { Session, type SessionOptions } from './session.js';
 import { memoryEngine, nullEngine } from './tables/memory.js';
 import { mergeTreeEngine } from './tables/merge-tree/engine.js';
 import { viewEngine } from './tables/view.js';
@@ -53,8 +53,8 @@ export class Database extends Session implements AsyncDisposable {
   }
 
   /** Another handle on the same data, with its own SET, USE and temporary tables. */
-  session(): Session {
-    return new Session(this.#instance, this.#activity);
+  session(options: SessionOptions = {}): Session {
+    return new Session(this.#instance, this.#activity, options);
   }
 
   /** Waits for the statements under way, stops unread results, and releases the directory. */
@@ -88,6 +88,7 @@ function makeInstance(
     catalog: new Catalog(() => instance),
     userFunctions: new UserFunctions(log),
     executor: threads === 0 ? inlineExecutor : workerPool(threads),
+    processes: new Map(),
     library: builtInLibrary(),
     formats: new FormatCatalog(builtInFormats),
     engines: [memoryEngine, nullEngine, viewEngine, mergeTreeEngine],

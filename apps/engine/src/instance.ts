@@ -5,6 +5,7 @@ import type { Clock, CommitLog } from '@mt/table';
 import type { Catalog } from './catalog/catalog.js';
 import type { UserFunctions } from './catalog/user-functions.js';
 import type { ConfigElement } from './config/config.js';
+import type { Processes } from './monitor.js';
 import type { TableEngine } from './tables/table-engine.js';
 
 /** What all the sessions of one open directory share. */
@@ -13,6 +14,7 @@ export interface Instance {
   readonly catalog: Catalog;
   readonly userFunctions: UserFunctions;
   readonly executor: Executor;
+  readonly processes: Processes;
   readonly library: Library;
   readonly formats: FormatCatalog;
   readonly engines: readonly TableEngine[];

@@ -1,27 +1,39 @@
-import { encodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
-import type { ByteSource } from '@mt/formats';
-import { parseExpression, parseStatement, type TableName } from '@mt/sql';
+import { resolve } from 'node:path';
+import { parseExpression, parseStatement, type Statement, type TableName } from '@mt/sql';
 import type { Activity } from './activity.js';
+import { writeFile } from './files/write-file.js';
 import { blocksFromFormat } from './insert/from-format.js';
 import { blocksFromJavaScript, type Rows } from './insert/from-javascript.js';
+import { type Bytes, inputSource, type OutsideTable, outsideTables } from './insert/given-bytes.js';
 import { insertBlocks } from './insert/insert.js';
 import { insertedFields, openTarget } from './insert/target.js';
 import type { Instance } from './instance.js';
+import { Monitor, type MonitorOptions } from './monitor.js';
 import { BlockStream } from './result/block-stream.js';
 import { type Result, StatementResult } from './result/result.js';
 import { QUERY_SETTINGS } from './settings/query-settings.js';
 import { changeSettings, type SettingValues } from './settings/settings.js';
 import { newSessionState, type SessionState, StatementContext } from './statement-context.js';
 import { dispatch, refuseIfReadonly } from './statements/dispatch.js';
+import type { Output } from './statements/output.js';
 import { contextOfQuery } from './statements/select.js';
 
-/** Text or bytes, whole or as a stream. */
-export type Bytes = string | Uint8Array | Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | string>;
-
-interface StatementOptions {
+interface StatementOptions extends MonitorOptions {
   /** For this statement only, under ClickHouse's names. */
   readonly settings?: SettingValues;
-  readonly signal?: AbortSignal;
+}
+
+export interface SessionOptions {
+  /** Confines every path in SQL to this folder, from which relative ones then start. With `null`, no file is reached. */
+  readonly userFiles?: string | null;
+  /** As if they had been SET. */
+  readonly settings?: SettingValues;
+}
+
+export interface InsertOutcome {
+  readonly rowsWritten: number;
+  /** Which fields and rows were skipped. */
+  readonly notices: readonly string[];
 }
 
 export interface QueryOptions extends StatementOptions {
@@ -31,22 +43,15 @@ export interface QueryOptions extends StatementOptions {
   readonly format?: string;
   /** The rows of an `INSERT … FORMAT name` that has none in its text. */
   readonly input?: Bytes;
+  /** By the names under which the statement reads them. */
+  readonly tables?: Readonly<Record<string, OutsideTable>>;
+  /** The current database, for this statement only. */
+  readonly database?: string;
 }
 
 export interface InsertOptions extends StatementOptions {
   /** Says that the rows are text or bytes in this format. */
   readonly format?: string;
-}
-
-function byteSource(bytes: Bytes): ByteSource {
-  async function* chunks(): AsyncGenerator<Uint8Array> {
-    for await (const chunk of typeof bytes === 'string' || bytes instanceof Uint8Array ? [bytes] : bytes) {
-      if (typeof chunk !== 'string' && !(chunk instanceof Uint8Array))
-        throw new MergeTreeError('INCORRECT_DATA', 'With a format, the rows must be text or bytes');
-      yield typeof chunk === 'string' ? encodeUtf8(chunk) : chunk;
-    }
-  }
-  return { kind: 'stream', name: 'the input', chunks: chunks() };
 }
 
 /** `table` or `database.table`, with backquotes where SQL would need them. Any other text is one table's name. */
@@ -60,74 +65,117 @@ function parseTableName(text: string): TableName {
 export class Session {
   readonly #instance: Instance;
   readonly #activity: Activity;
-  readonly #state: SessionState = newSessionState('default');
+  readonly #state: SessionState;
 
-  constructor(instance: Instance, activity: Activity) {
+  constructor(instance: Instance, activity: Activity, { userFiles, settings = {} }: SessionOptions = {}) {
+    const files =
+      userFiles === undefined ? 'anywhere' : userFiles === null ? 'nowhere' : { within: resolve(userFiles) };
+    this.#state = newSessionState('default', files);
+    this.#state.settings = changeSettings(QUERY_SETTINGS, this.#state.settings, settings);
     this.#instance = instance;
     this.#activity = activity;
   }
 
   /** Runs one statement. It resolves once a write is durable; a query that fails may also reject while it is read. */
   query(sql: string, options: QueryOptions = {}): Promise<Result> {
-    return this.#activity.track(() => this.#query(sql, options));
+    return this.#monitored(sql, options, (monitor) => this.#query(sql, options, monitor));
   }
 
   /** Adds all the rows, durably, or none. They are objects or blocks, or with a `format` text or bytes. */
-  insert(table: string, rows: Rows | Bytes, options: InsertOptions = {}): Promise<void> {
-    return this.#activity.track(async () => {
-      const context = this.#context(undefined, options);
+  insert(table: string, rows: Rows | Bytes, options: InsertOptions = {}): Promise<InsertOutcome> {
+    return this.#monitored(`INSERT INTO ${table}`, options, async (monitor) => {
+      const context = this.#context(undefined, options, monitor);
       const target = await openTarget(await context.entry(parseTableName(table)), context);
       refuseIfReadonly('insert', context);
       const fields = insertedFields(target.columns);
       const { format } = options;
       const blocks = format
-        ? blocksFromFormat(byteSource(rows as Bytes), format, fields, context)
-        : blocksFromJavaScript((typeof rows === 'object' && rows ? rows : [rows]) as Rows, fields, context.timeZone);
+        ? blocksFromFormat(inputSource(rows as Bytes, monitor), format, fields, context)
+        : blocksFromJavaScript((typeof rows === 'object' && rows ? rows : [rows]) as Rows, fields, context);
       await insertBlocks(target, blocks, context);
+      monitor.end();
+      return { rowsWritten: monitor.progress.rowsWritten, notices: monitor.notices };
     });
   }
 
-  #context(text: string | undefined, { settings = {}, signal, params, input }: QueryOptions): StatementContext {
+  /** If the work succeeds, it ends the monitor itself, as a result may outlive it. */
+  #monitored<Outcome>(
+    text: string,
+    options: QueryOptions,
+    work: (monitor: Monitor) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    return this.#activity.track(async () => {
+      const monitor = new Monitor(this.#instance.processes, text, options.database ?? this.#state.database, options);
+      try {
+        return await work(monitor);
+      } catch (error) {
+        monitor.end();
+        throw error;
+      }
+    });
+  }
+
+  #context(text: string | undefined, options: QueryOptions, monitor: Monitor): StatementContext {
+    const { settings = {}, params, input, tables, database } = options;
     const instance = this.#instance;
-    const counts = { rowsRead: 0, granulesRead: 0, granulesTotal: 0 };
-    const source = input === undefined ? undefined : byteSource(input);
+    const values = changeSettings(QUERY_SETTINGS, this.#state.settings, settings);
     const run = {
       instance,
       session: this.#state,
       text,
-      signal,
+      monitor,
+      signal: monitor.signal,
+      readonlyLevel: values.readonly,
       parameters: { ...this.#state.parameters, ...params },
-      input: source,
+      input: input === undefined ? undefined : inputSource(input, monitor),
+      tables: tables && outsideTables(tables),
       startTimeMs: instance.now(),
-      counts,
+      counts: { rowsRead: 0, granulesRead: 0, granulesTotal: 0 },
     };
-    const context = new StatementContext(run, changeSettings(QUERY_SETTINGS, this.#state.settings, settings));
+    const context = new StatementContext(run, values, database);
     context.checkCancelled();
     return context;
   }
 
-  async #query(sql: string, options: QueryOptions): Promise<Result> {
+  async #query(sql: string, options: QueryOptions, monitor: Monitor): Promise<Result> {
     const parameters = { ...this.#state.parameters, ...options.params };
     const identifierParameter = (name: string): string | undefined =>
       Object.hasOwn(parameters, name) ? String(parameters[name]) : undefined;
     const statement = parseStatement(sql, { identifierParameter });
-    if (statement.outfile) throw notSupported('INTO OUTFILE');
-    const outer = this.#context(sql, options).withSettings(statement.settings);
+    const first = this.#context(sql, options, monitor);
+    const { database } = options;
+    if (database !== undefined && database !== 'system') await this.#instance.catalog.database(database);
+    const outer = first.withSettings(statement.settings);
     const context = statement.kind === 'query' ? contextOfQuery(statement.query, outer) : outer;
-    const { settings, timeZone } = context;
     const format = this.#instance.formats.forWriting(statement.format ?? options.format ?? 'TabSeparated');
-    const output = await dispatch(statement, context);
-    const blocks: BlockStream = new BlockStream(output?.blocks ?? [], () => letGo());
+    const output = await runStatement(statement, format.name, context);
+    const blocks: BlockStream = new BlockStream(output?.blocks ?? [], () => {
+      letGo();
+      monitor.end();
+    });
     const letGo = this.#activity.hold(blocks);
     await blocks.readAhead();
-    const makeWriter = output && (() => format.writer(output.fields, { settings, timeZone }));
-    return new StatementResult({
-      fields: output?.fields ?? [],
-      statistics: context.run.counts,
-      blocks,
-      timeZone,
-      makeWriter,
-      trailer: output?.trailer,
-    });
+    // A result that waits for its reader checks nothing, so it must be told.
+    monitor.onCancel((reason) => void blocks.close(reason).catch(() => {}));
+    return new StatementResult({ output, blocks, format, context, monitor });
   }
+}
+
+/** With INTO OUTFILE, the rows go there and the statement gives none. */
+async function runStatement(
+  statement: Statement,
+  defaultFormat: string,
+  context: StatementContext,
+): Promise<Output | undefined> {
+  const { outfile, format } = statement;
+  if (outfile) refuseIfReadonly('insert', context);
+  const output = await dispatch(statement, context);
+  if (!outfile || !output) return output;
+  // A table is for a terminal, and a file that nobody said more of is for programs.
+  await writeFile(
+    { ...outfile, format, defaultFormat: defaultFormat.startsWith('Pretty') ? 'TabSeparated' : defaultFormat },
+    output,
+    context,
+  );
+  return undefined;
 }

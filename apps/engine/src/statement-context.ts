@@ -1,18 +1,14 @@
-import { decodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
-import {
-  type DataType,
-  isNullable,
-  javaScriptImporter,
-  parseFailure,
-  textParser,
-  timeZoneNamed,
-  type Value,
-} from '@mt/columns';
+import { MergeTreeError } from '@mt/bytes';
+import { type DataType, timeZoneNamed, type Value } from '@mt/columns';
 import type { ByteSource } from '@mt/formats';
 import type { Constant, Environment, QueryContext, Relation, Scan, TableSource } from '@mt/query';
 import type { Call, Lambda, Setting, TableName } from '@mt/sql';
 import type { TableEntry } from './catalog/entry.js';
+import type { FilesTable } from './files/files-relation.js';
+import type { FileAccess } from './files/paths.js';
 import type { Instance } from './instance.js';
+import type { Monitor } from './monitor.js';
+import { parameterValue } from './parameters.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
 import { changeSettings, settingValues } from './settings/settings.js';
 import { callTableFunction } from './table-functions/table-functions.js';
@@ -26,10 +22,12 @@ export interface SessionState {
   /** From `SET param_name = value`. */
   parameters: Readonly<Record<string, unknown>>;
   readonly temporaryTables: Map<string, TableEntry>;
+  readonly files: FileAccess;
 }
 
-export function newSessionState(database: string): SessionState {
-  return { database, settings: QUERY_SETTINGS.honoured, parameters: {}, temporaryTables: new Map() };
+/** Work that belongs to no session reaches no file, or a table's definition could read what its author cannot. */
+export function newSessionState(database: string, files: FileAccess = 'nowhere'): SessionState {
+  return { database, settings: QUERY_SETTINGS.honoured, parameters: {}, temporaryTables: new Map(), files };
 }
 
 /** What a statement read, after its indexes had their say. */
@@ -47,7 +45,12 @@ export interface StatementRun {
   readonly parameters?: Readonly<Record<string, unknown>>;
   /** For an INSERT whose rows are not in its text. */
   readonly input?: ByteSource;
+  /** Data that came with the statement, by the names under which it reads them. */
+  readonly tables?: ReadonlyMap<string, FilesTable>;
+  readonly monitor?: Monitor;
   readonly signal?: AbortSignal;
+  /** The setting `readonly` as the statement was given it, which its own SETTINGS cannot lower. */
+  readonly readonlyLevel?: number;
   readonly startTimeMs: number;
   readonly counts: ReadCounts;
   /** In the query of a materialized view that is being fed: what stands in for its source table. */
@@ -98,9 +101,8 @@ export class StatementContext implements QueryContext {
   }
 
   checkCancelled(): void {
-    const { signal, startTimeMs } = this.run;
-    if (signal?.aborted)
-      throw new MergeTreeError('QUERY_WAS_CANCELLED', 'The statement was cancelled', { cause: signal.reason });
+    const { monitor, startTimeMs } = this.run;
+    if (monitor?.cancellation) throw monitor.cancellation;
     const seconds = this.settings.max_execution_time;
     if (seconds > 0 && this.instance.now() - startTimeMs > seconds * 1000) {
       throw new MergeTreeError('TIMEOUT_EXCEEDED', `The statement took more than max_execution_time, ${seconds} s`);
@@ -171,8 +173,14 @@ export class StatementContext implements QueryContext {
     }
   }
 
-  onScan({ rowCount, report }: Scan): void {
-    const { counts } = this.run;
+  onSplit(scan: Scan, split: unknown, rowBytes: number): void {
+    this.run.monitor?.addSplit(scan, split, rowBytes);
+  }
+
+  onScan(scan: Scan): void {
+    const { rowCount, report } = scan;
+    const { counts, monitor } = this.run;
+    monitor?.addScan(scan);
     counts.rowsRead += Number.isFinite(rowCount) ? rowCount : 0;
     counts.granulesRead += report?.granuleCount ?? 0;
     counts.granulesTotal += report?.totalGranuleCount ?? 0;
@@ -184,18 +192,6 @@ export class StatementContext implements QueryContext {
       );
     }
   }
-}
-
-/** A JavaScript value of the type. An array, tuple or map may also come as its text, as from a command line. */
-function parameterValue(given: unknown, type: DataType, timeZone: string): Value {
-  if ((given === null || given === undefined) && !isNullable(type))
-    throw new MergeTreeError('TYPE_MISMATCH', `${type.name} cannot be NULL`);
-  if (typeof given !== 'string' || !['Array', 'Tuple', 'Map'].includes(type.kind))
-    return javaScriptImporter(type, { timeZone })(given);
-  const text = decodeLatin1(encodeUtf8(given));
-  const value = textParser(type, { timeZone, exact: true })(text);
-  if (value === undefined) throw parseFailure(type, text);
-  return value;
 }
 
 /** A context for work that belongs to no statement, such as reading a table's definition. */

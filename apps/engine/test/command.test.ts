@@ -1,4 +1,7 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { temporaryFolder } from '@mt/testing';
 import { expect, test } from 'vitest';
@@ -39,4 +42,56 @@ test('stops at an error, and exits with its code', () => {
     status: 2,
     stderr: expect.stringContaining('--qurey'),
   });
+});
+
+test('takes files of SQL, settings as flags, and a table on standard input', () => {
+  const script = join(temporaryFolder(), 'script.sql');
+  writeFileSync(script, 'SELECT sum(amount), {word:String} FROM table; SELECT nope; SELECT count(), 1 FROM table');
+  const flags = [
+    '--queries-file',
+    script,
+    '--format_csv_delimiter',
+    '|',
+    '-f',
+    'CSV',
+    '--param_word',
+    'a\\tb',
+    '--ignore-error',
+  ];
+  expect(mergetree(['local', ...flags], 'id|amount\n1|2,5\n2|1\n')).toEqual({
+    status: 0,
+    stdout: '3.5|"a\tb"\n2|1\n',
+    stderr: expect.stringMatching(/^Note: standard input: Column amount has decimal commas.*\nCode: 47/),
+  });
+  expect(
+    mergetree(['local', '-N', 't', '-S', 'a UInt8', '--input-format', 'TSV', 'SELECT -a FROM t'], '7').stdout,
+  ).toBe('-7\n');
+});
+
+const start = (...args) => spawn(process.execPath, [COMMAND, ...args]);
+
+test('ends quietly when its reader leaves', async () => {
+  const child = start('local', '-q', 'SELECT number FROM system.numbers');
+  const errors = child.stderr.toArray();
+  await once(child.stdout, 'data');
+  child.stdout.destroy();
+  expect([await once(child, 'exit'), await errors]).toEqual([[0, null], []]);
+});
+
+test('an interrupted export leaves no file', async () => {
+  const folder = temporaryFolder();
+  const child = start('local', '-q', `SELECT sum(number) FROM system.numbers INTO OUTFILE '${folder}/a.csv'`);
+  await expect.poll(() => readdirSync(folder).length, { timeout: 20_000 }).toBe(1);
+  child.kill('SIGINT');
+  expect([await once(child, 'exit'), readdirSync(folder)]).toEqual([[130, null], []]);
+});
+
+test('the server closes cleanly on SIGTERM', async () => {
+  const path = temporaryFolder();
+  const child = start('server', '--path', path, '--http_port', '0');
+  const [url] = /http:\/\/127\.0\.0\.1:\d+/.exec(await once(child.stdout, 'data'));
+  await fetch(url, { method: 'POST', body: 'CREATE TABLE t ORDER BY n AS SELECT 7 AS n' });
+  child.kill('SIGTERM');
+  expect([await once(child, 'exit'), existsSync(join(path, 'status'))]).toEqual([[0, null], false]);
+  expect(mergetree(['local', '--path', path, '-q', 'SELECT * FROM t']).stdout).toBe('7\n');
 });

@@ -129,7 +129,7 @@ test('statistics count the granules that indexes left', async () => {
   const { statistics } = await db.query(
     'SELECT * FROM (SELECT number + 0 AS other, number FROM keyed) WHERE number = 55',
   );
-  expect(statistics).toEqual({ rowsRead: 10, granulesRead: 1, granulesTotal: 10 });
+  expect(statistics).toMatchObject({ rowsRead: 10, granulesRead: 1, granulesTotal: 10 });
 });
 
 test('a branch fails only for the rows that reach it', async () => {

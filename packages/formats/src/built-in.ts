@@ -1,29 +1,33 @@
-import { binaryFormats } from './binary/formats.js';
+import { arrowFormats } from './arrow/formats.js';
+import { bareStringFormats } from './binary/bare-strings.js';
+import { BINARY, binaryFormats } from './binary/formats.js';
 import type { Format } from './format.js';
 import { type HeaderRowCount, withHeaderForms } from './header.js';
-import { jsonFormats } from './json-formats.js';
+import { jsonFormats } from './json/formats.js';
 import { csvWriter, keyValueWriter, tabSeparatedWriter } from './output/delimited.js';
 import { markdownWriter, valuesWriter, verticalWriter } from './output/lists.js';
 import { prettyFormats } from './output/pretty.js';
-import { readParquet } from './parquet/read-parquet.js';
+import { inferParquet, readParquet } from './parquet/read-parquet.js';
+import { parquetWriter } from './parquet/write-parquet.js';
 import { csvDialect, tabSeparatedDialect } from './text/dialect.js';
-import { readText } from './text/read-text.js';
+import { positionalReader } from './text/positional.js';
+import { inferValues, readValues } from './text/values.js';
 
-function tabSeparated(headerRowCount: HeaderRowCount, isRaw: boolean): Pick<Format, 'read' | 'writer'> {
+function tabSeparated(headerRowCount: HeaderRowCount, isRaw: boolean): Partial<Format> {
   return {
-    read: (source, options) =>
-      readText(source, options, (settings) => tabSeparatedDialect(settings, isRaw), headerRowCount),
+    ...positionalReader((settings) => tabSeparatedDialect(settings, isRaw), headerRowCount, !isRaw),
     writer: (fields, options) => tabSeparatedWriter(fields, options, headerRowCount, isRaw),
   };
 }
 
 export const builtInFormats: readonly Format[] = [
   ...binaryFormats,
+  ...bareStringFormats,
   ...withHeaderForms(
     {
       name: 'TabSeparated',
       aliases: ['TSV'],
-      extensions: ['.tsv'],
+      extensions: ['.tsv', '.tab'],
       contentType: 'text/tab-separated-values; charset=UTF-8',
     },
     (count) => tabSeparated(count, false),
@@ -32,15 +36,23 @@ export const builtInFormats: readonly Format[] = [
   ...withHeaderForms(
     { name: 'CSV', extensions: ['.csv'], contentType: 'text/csv; charset=UTF-8' },
     (headerRowCount) => ({
-      read: (source, options) => readText(source, options, csvDialect, headerRowCount),
+      ...positionalReader(csvDialect, headerRowCount, true),
       writer: (fields, options) => csvWriter(fields, options, headerRowCount),
     }),
   ),
   ...jsonFormats,
   { name: 'TSKV', writer: keyValueWriter },
-  { name: 'Values', writer: valuesWriter },
+  { name: 'Values', read: readValues, infer: inferValues, writer: valuesWriter },
   { name: 'Vertical', writer: verticalWriter },
   { name: 'Markdown', aliases: ['MD'], extensions: ['.md'], writer: markdownWriter },
   ...prettyFormats,
-  { name: 'Parquet', extensions: ['.parquet'], read: readParquet },
+  {
+    name: 'Parquet',
+    extensions: ['.parquet'],
+    contentType: BINARY,
+    read: readParquet,
+    infer: inferParquet,
+    writer: parquetWriter,
+  },
+  ...arrowFormats,
 ];

@@ -1,5 +1,18 @@
-import { MergeTreeError, spellingHint } from '@mt/bytes';
-import type { Format } from './format.js';
+import { decodeLatin1, MergeTreeError, spellingHint } from '@mt/bytes';
+import type { ByteSource, Format } from './format.js';
+import { peekSource, sourceName } from './input/source.js';
+
+const SNIFFED_BYTES = 4096;
+const SIGNATURES: readonly (readonly [RegExp, string | undefined])[] = [
+  [/^PAR1/, 'Parquet'],
+  [/^ARROW1/, 'Arrow'],
+  [/^\xff{4}/, 'ArrowStream'],
+  [/^(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*["}]/, 'JSON'],
+  [/^(\xff\xfe|\xfe\xff)/, 'CSV'],
+  [/[^\t-\r -\xff]/, undefined],
+  [/^[^\n]*\t/, 'TabSeparated'],
+  [/^/, 'CSV'],
+];
 
 /** Finds formats by name, in any case. Of two with the same name, the later one in the list is found. */
 export class FormatCatalog {
@@ -25,15 +38,19 @@ export class FormatCatalog {
     throw new MergeTreeError('FORMAT_IS_NOT_SUITABLE_FOR_OUTPUT', `The format ${format.name} cannot be written`);
   }
 
-  /** The name of the format that a file's name implies. */
-  nameForFile(path: string): string {
+  /** The name of the format that a file's name implies, if any. */
+  nameForFile(path: string): string | undefined {
     const lowerCase = path.toLowerCase();
-    const format = this.formats.findLast(({ extensions }) =>
-      extensions?.some((extension) => lowerCase.endsWith(extension)),
-    );
-    if (!format)
-      throw new MergeTreeError('CANNOT_DETECT_FORMAT', `The name ${path} implies no format: name one with FORMAT`);
-    return format.name;
+    return this.formats.findLast(({ extensions }) => extensions?.some((ending) => lowerCase.endsWith(ending)))?.name;
+  }
+
+  /** The name of the format that a source seems to be in. Its stream must start over each time that it is iterated. */
+  async nameForContent(source: ByteSource): Promise<string> {
+    const head = decodeLatin1(await peekSource(source, SNIFFED_BYTES));
+    const found = SIGNATURES.find(([pattern]) => pattern.test(head))?.[1];
+    if (found) return found;
+    const hint = head.startsWith('PK') ? 'If it is a spreadsheet, save it as CSV' : 'Name it';
+    throw new MergeTreeError('CANNOT_DETECT_FORMAT', `${sourceName(source)}: The format cannot be detected. ${hint}`);
   }
 
   #get(name: string): Format {

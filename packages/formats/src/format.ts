@@ -26,11 +26,32 @@ export type ByteSource =
       readonly chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
     };
 
-export interface ReadOptions extends FormatOptions {
+export interface InputOptions extends FormatOptions {
+  /**
+   * For a file whose format nobody named: find out its encoding, delimiter and header, and how it writes numbers and
+   * dates. The source is then read twice, so a stream's `chunks` must start over each time that it is iterated.
+   */
+  readonly guesses?: boolean;
+  /** Hears of each thing that was guessed, and of fields and rows that were skipped. */
+  readonly onNotice?: (notice: string) => void;
+}
+
+export interface ReadOptions extends InputOptions {
   /** The columns to read. Where the input names its columns, they match by name and extra ones are skipped. */
   readonly fields: readonly Field[];
+  /** The names of those among them that will be looked at. A reader may leave out the others. */
+  readonly only?: readonly string[];
   /** Large inputs are parsed on its threads. */
   readonly executor?: Executor;
+  /** A reader that does not go through its file from start to end says what share of it is done. */
+  readonly onProgress?: (share: number) => void;
+}
+
+/** The columns that an input seems to have. */
+export interface Inference {
+  readonly fields: readonly Field[];
+  /** Reads the same source, laid out as it was found to be. The fields may be of wider types than those above. */
+  read(options: ReadOptions): AsyncIterable<InputBlock>;
 }
 
 /** Rows in ordinary memory. A column that the input never mentions is left out of `fields`. */
@@ -67,6 +88,10 @@ export interface Format {
   readonly contentType?: string;
   /** The rows, in order. A bad one fails with its source, line, column and value. */
   read?(source: ByteSource, options: ReadOptions): AsyncIterable<InputBlock>;
+  /** The stream of a source must start over each time that it is iterated. */
+  infer?(source: ByteSource, options: InputOptions): Promise<Inference>;
+  /** Whether another output, less its `start`, can follow the end of one, and the whole still be read. */
+  readonly isAppendable?: boolean;
   /** It is a promise where a library must be loaded first. */
   writer?(fields: readonly Field[], options: FormatOptions): FormatWriter | Promise<FormatWriter>;
 }

@@ -15,6 +15,7 @@ export function withHeaderForms(
     aliases: aliases.map((alias) => alias + SUFFIXES[count]),
     extensions: count === 0 ? extensions : undefined,
     contentType,
+    isAppendable: true,
     ...make(count),
   }));
 }

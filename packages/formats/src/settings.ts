@@ -6,6 +6,14 @@ const defaults = {
   input_format_null_as_default: true,
   input_format_with_names_use_header: true,
   input_format_with_types_use_header: true,
+  input_format_allow_errors_num: 0,
+  input_format_allow_errors_ratio: 0,
+  input_format_date_order: 'auto',
+  input_format_decimal_separator: 'auto',
+  input_format_max_rows_to_read_for_schema_inference: 0,
+  input_format_max_bytes_to_read_for_schema_inference: 2 ** 27,
+  schema_inference_make_columns_nullable: 3,
+  input_format_json_compact_allow_variable_number_of_columns: false,
   format_csv_delimiter: ',',
   format_csv_null_representation: '\\N',
   input_format_csv_detect_header: true,
@@ -30,6 +38,8 @@ const defaults = {
   output_format_json_array_of_rows: false,
   output_format_write_statistics: true,
   output_format_markdown_escape_special_characters: false,
+  output_format_parquet_row_group_size: 131_072,
+  output_format_parquet_compression_method: 'zstd',
   output_format_pretty_max_rows: 1000,
   output_format_pretty_max_value_width: 10000,
   output_format_pretty_max_column_pad_width: 250,
@@ -43,12 +53,25 @@ export const FORMAT_SETTINGS: Settings = Object.freeze(defaults);
 
 type SettingValue = Settings[keyof Settings];
 
+const CHOICES: Readonly<Record<string, readonly string[]>> = {
+  input_format_date_order: ['auto', 'DMY', 'MDY', 'YMD'],
+  input_format_decimal_separator: ['auto', '.', ','],
+  output_format_parquet_compression_method: ['snappy', 'zstd', 'lz4', 'none'],
+};
+
+function checkedChoice(name: string, text: string): string {
+  const choice = CHOICES[name] ? CHOICES[name].find((each) => each.toLowerCase() === text.toLowerCase()) : text;
+  if (choice !== undefined) return choice;
+  const expected = CHOICES[name].map((each) => `'${each}'`).join(', ');
+  throw new MergeTreeError('BAD_ARGUMENTS', `The setting ${name} must be one of ${expected}, found '${text}'`);
+}
+
 function coerce(name: string, value: SettingValue, like: SettingValue): SettingValue {
   const text = String(value);
-  if (typeof like === 'string') return text;
-  if (typeof like === 'number' && /^\d+$/.test(text)) return Number(text);
+  if (typeof like === 'string') return checkedChoice(name, text);
+  if (typeof like === 'number' && value !== '' && Number(value) >= 0) return Number(text);
   if (typeof like === 'boolean' && /^(\d+|true|false)$/i.test(text)) return !/^(0+|false)$/i.test(text);
-  const expected = typeof like === 'number' ? 'a whole number' : '0 or 1';
+  const expected = typeof like === 'number' ? 'a number from 0 up' : '0 or 1';
   throw new MergeTreeError('BAD_ARGUMENTS', `The setting ${name} must be ${expected}, found '${text}'`);
 }
 

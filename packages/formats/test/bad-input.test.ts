@@ -1,4 +1,5 @@
-import { inlineExecutor } from '@mt/bytes';
+import { inlineExecutor, MergeTreeError } from '@mt/bytes';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { blockOf, fieldsOf, fileOf, readBlocks, readValues, write } from './helpers.js';
 
@@ -51,3 +52,46 @@ test.each([
   const settings = { input_format_skip_unknown_fields: 0 };
   await expect(readValues(format, data, TABLE, { settings })).rejects.toThrow('matches no column');
 });
+
+test.each([
+  ['CSV', '1,2024-01-01,a\n300,2024-01-01,b\nshort\n2,2024-01-02,c\n3,never,d'],
+  [
+    'JSONEachRow',
+    '{"id":1,"day":"2024-01-01","name":"a"}\n{"id":300}\n{short\n{"id":2,"day":"2024-01-02","name":"c"}\n{"day":"never"}',
+  ],
+])('%s skips as many bad rows as the settings allow, and says so', async (format, data) => {
+  const notices = [];
+  const read = (settings) => readValues(format, data, TABLE, { settings, onNotice: (notice) => notices.push(notice) });
+  expect(await read({ input_format_allow_errors_num: 3 })).toBe("(1,'2024-01-01','a'),(2,'2024-01-02','c')");
+  expect(notices).toEqual(["data: Skipped 3 bad rows. The first is on line 2, column id: '300' does not fit UInt8"]);
+  expect(await read({ input_format_allow_errors_ratio: 0.6 })).toContain("'c'");
+  await expect(read({ input_format_allow_errors_num: 2 })).rejects.toThrow(/line 5, column day.*3 bad rows/);
+  await expect(read({ input_format_allow_errors_ratio: 0.5 })).rejects.toThrow('3 bad rows');
+});
+
+test.each(['Parquet', 'Arrow', 'ArrowStream', 'Native', 'JSON', 'JSONColumns'])(
+  'damaged %s never crashes the reader',
+  async (format) => {
+    const fields = fieldsOf('id Nullable(UInt8), list Array(String), price Decimal(9, 2)');
+    const word = Buffer.from('word');
+    const bytes = await write(format, fields, [
+      blockOf(fields, [
+        [1, null, 3],
+        [[word], [], [word, word]],
+        [1n, 2n, 3n],
+      ]),
+    ]);
+    await expect(readBlocks(format, fileOf(bytes.subarray(0, -12)), fields)).rejects.toBeInstanceOf(MergeTreeError);
+    await fc.assert(
+      fc.asyncProperty(fc.nat(bytes.length - 1), fc.nat(255), async (place, byte) => {
+        const reading = readBlocks(format, fileOf(Uint8Array.from(bytes).with(place, byte)), fields);
+        expect(
+          await reading.then(
+            () => true,
+            (error) => error instanceof MergeTreeError || error,
+          ),
+        ).toBe(true);
+      }),
+    );
+  },
+);

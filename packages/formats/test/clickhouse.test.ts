@@ -1,7 +1,9 @@
 // Real ClickHouse and this package write the same bytes, and read what the other wrote.
-import { openClickHouse } from '@mt/testing';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { openClickHouse, temporaryFolder } from '@mt/testing';
 import { afterAll, expect, test } from 'vitest';
-import { fieldsOf, fileOf, formats, readBlocks, streamOf, write } from './helpers.js';
+import { fieldsOf, fileOf, formats, readBlocks, streamOf, withAllColumns, write } from './helpers.js';
 
 const clickhouse = openClickHouse();
 afterAll(() => clickhouse.close());
@@ -71,4 +73,68 @@ test.each(['snappy', 'zstd', 'gzip', 'lz4', 'none'])('reads Parquet compressed w
     columns,
   );
   expect(String(await write('TSV', columns, blocks))).toBe(await textOf(sql, 'TSV'));
+});
+
+test.each([
+  ['Parquet', 'zstd'],
+  ['Parquet', 'snappy'],
+  ['Parquet', 'lz4'],
+  ['Arrow', 'none'],
+  ['ArrowStream', 'none'],
+  ['Native', 'none'],
+])('ClickHouse reads our %s (%s)', async (format, method) => {
+  const blocks = await blocksOf(ROWS, fields);
+  const path = join(temporaryFolder(), 'rows');
+  const settings = { output_format_parquet_compression_method: method, output_format_parquet_row_group_size: 3 };
+  writeFileSync(path, await write(format, fields, [...blocks, ...blocks], { settings }));
+  const sql = `SELECT * FROM file('${path}', ${format}, $$${STRUCTURE}$$) SETTINGS max_threads = 1`;
+  expect(await textOf(sql, 'TSV')).toBe((await textOf(ROWS, 'TSV')).repeat(2));
+});
+
+test.each(['lz4_frame', 'zstd', 'none'])('reads Arrow with dictionaries, compressed with %s', async (method) => {
+  const columns = fieldsOf('id UInt64, word LowCardinality(Nullable(String))');
+  const sql = `SELECT number AS id, toLowCardinality(nullIf(toString(intDiv(number, 999)), '3')) AS word FROM numbers(70000)
+    SETTINGS output_format_arrow_compression_method = '${method}', output_format_arrow_low_cardinality_as_dictionary = 1`;
+  for (const format of ['Arrow', 'ArrowStream']) {
+    const blocks = await readBlocks(format, fileOf(await clickhouse.bytes(sql, format)), columns);
+    expect(String(await write('TSV', columns, blocks)) === (await textOf(sql, 'TSV'))).toBe(true);
+  }
+});
+
+test.each([
+  ['CSV', '1,"2",1e3,true,"[1,2]",2024-01-01,,18446744073709551615,nan,"2024-01-01 00:00:00",1960-01-01,-0.5'],
+  ['CSV', 'id,name\n1,a\n2.5,\\N'],
+  ['CSV', 'id,name\na,b'],
+  ['CSV', 'id,name\nUInt8,String\n1,a'],
+  ['CSVWithNames', 'a,b\nx,y'],
+  ['TSV', "1\t[[1],[NULL]]\t(1,'a\\'b')\t{'k':1.5}\t2024-01-01 00:00:00.5\t[oops\n2\t[]\t(2,'')\t{}\t2024-01-01\tx"],
+  ['TSVWithNamesAndTypes', 'a\nLowCardinality(String)\nx'],
+  [
+    'JSONEachRow',
+    '{"b":{"z":1,"a":"x"},"a":[1,null],"c":[],"d":null,"f":true,"g":1e3,"h":"12"} {"f":2,"late":"2024-01-01"}',
+  ],
+  ['JSONCompactEachRow', '[1, "a", [1.5]]\n[null, 2, []]'],
+  ['JSON', '{"meta":[{"name":"a","type":"UInt8"}],"data":[{"a":1}],"rows":1}'],
+  ['JSONCompact', '{"meta":[{"name":"a","type":"UInt8"}],"data":[[1],[2]]}'],
+  ['JSONColumns', '{"a":[1,2],"b":["x",null]}'],
+  ['JSONObjectEachRow', '{"one":{"a":1},"t:o":{"a":2,"b":"}"}}'],
+  ['Values', "(1,'a',[1,2]),(NULL,'b',[])"],
+  ['LineAsString', 'a\tb\n\nc'],
+])('infers %s %j as ClickHouse does', async (format, data) => {
+  const inference = await formats.forReading(format).infer(fileOf(data), { timeZone: 'UTC' });
+  const { fields: found } = inference;
+  const blocks = [];
+  for await (const block of inference.read({ fields: found, timeZone: 'UTC' }))
+    blocks.push(withAllColumns(block, found));
+  const expected = await textOf(`SELECT * FROM format(${format}, $$${data}$$)`, 'TSVWithNamesAndTypes');
+  expect(String(await write('TSVWithNamesAndTypes', found, blocks))).toBe(expected);
+});
+
+test.each(['Parquet', 'Arrow', 'Native'])('infers the types of ClickHouse’s %s as it does', async (format) => {
+  const path = join(temporaryFolder(), 'rows');
+  const bytes = await clickhouse.bytes(`SELECT * EXCEPT (t64) FROM (${ROWS})`, format);
+  writeFileSync(path, bytes);
+  const { fields: found } = await formats.forReading(format).infer(fileOf(bytes), { timeZone: 'UTC' });
+  const expected = await textOf(`SELECT * FROM file('${path}', ${format}) LIMIT 0`, 'TSVWithNamesAndTypes');
+  expect(String(await write('TSVWithNamesAndTypes', found, []))).toBe(expected);
 });

@@ -1,5 +1,5 @@
 import { bytesFile, concatBytes } from '@mt/bytes';
-import { blockFromRows, columnValues, parseType } from '@mt/columns';
+import { blockFromRows, columnValues, parseType, repeatValue } from '@mt/columns';
 import { builtInFormats, FormatCatalog } from '@mt/formats';
 
 export const formats = new FormatCatalog(builtInFormats);
@@ -47,3 +47,9 @@ export const blockOf = (fields, columns) =>
 
 export const valuesOf = (blocks, index = 0) =>
   blocks.flatMap(({ columns, fields }) => columnValues(columns[index], fields[index].type));
+
+export function withAllColumns({ rowCount, fields: given, columns }, fields) {
+  const columnOf = ({ name, type }) =>
+    columns[given.findIndex((field) => field.name === name)] ?? repeatValue(type, rowCount);
+  return { rowCount, fields, columns: fields.map(columnOf) };
+}

@@ -5,15 +5,26 @@ import { blockOf, readBlocks, streamOf, valuesOf, write } from './helpers.js';
 
 const settings = { output_format_json_quote_denormals: true };
 
-test.each(['TSV', 'CSVWithNamesAndTypes', 'JSONEachRow', 'RowBinaryWithNamesAndTypes', 'Native'])(
-  '%s keeps every value of every type, however its bytes arrive',
-  (format) =>
-    fc.assert(
-      fc.asyncProperty(typedValues(undefined, 8), fc.integer({ min: 1, max: 300 }), async ({ type, values }, size) => {
-        const fields = [{ name: 'the value', type }];
-        const block = blockOf(fields, [values]);
-        const bytes = await write(format, fields, [block], { settings });
-        expect(valuesOf(await readBlocks(format, streamOf(bytes, size), fields))).toEqual(valuesOf([block]));
-      }),
-    ),
+test.each([
+  'TSV',
+  'CSVWithNamesAndTypes',
+  'JSONEachRow',
+  'JSONCompactEachRowWithNames',
+  'JSONObjectEachRow',
+  'JSONCompactColumns',
+  'Values',
+  'Parquet',
+  'Arrow',
+  'ArrowStream',
+  'RowBinaryWithNamesAndTypes',
+  'Native',
+])('%s keeps every value of every type, however its bytes arrive', (format) =>
+  fc.assert(
+    fc.asyncProperty(typedValues(undefined, 8), fc.integer({ min: 1, max: 300 }), async ({ type, values }, size) => {
+      const fields = [{ name: 'the value', type }];
+      const block = blockOf(fields, [values]);
+      const bytes = await write(format, fields, [block], { settings });
+      expect(valuesOf(await readBlocks(format, streamOf(bytes, size), fields))).toEqual(valuesOf([block]));
+    }),
+  ),
 );

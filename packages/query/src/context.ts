@@ -62,4 +62,6 @@ export interface QueryContext {
   parameter(name: string, type: DataType): Value;
   /** Hears of each scan before it is read. */
   onScan?(scan: Scan): void;
+  /** Hears of each split as it is handed out, and of about how many bytes are read of each of its rows. */
+  onSplit?(scan: Scan, split: unknown, rowBytes: number): void;
 }

@@ -83,6 +83,7 @@ export type {
   Insert,
   InsertSource,
   KillMutation,
+  KillQuery,
   ObjectKind,
   Optimize,
   Outfile,

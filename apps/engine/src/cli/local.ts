@@ -1,68 +1,184 @@
-import { once } from 'node:events';
-import { constants } from 'node:os';
-import { text } from 'node:stream/consumers';
-import { parseArgs } from 'node:util';
+import { createReadStream, readFileSync } from 'node:fs';
+import { constants, homedir } from 'node:os';
+import { join } from 'node:path';
+import { text as readAll } from 'node:stream/consumers';
+import { isatty } from 'node:tty';
+import { MergeTreeError } from '@mt/bytes';
+import { attempt, systemError } from '@mt/bytes/node';
 import { splitStatements } from '@mt/sql';
 import { open } from '../database.js';
-import type { Result } from '../result/result.js';
+import type { OutsideTable } from '../insert/given-bytes.js';
+import { textParameters } from '../parameters.js';
+import type { QueryOptions } from '../session.js';
+import { Flags } from './flags.js';
+import { printAside, reportError } from './terminal/print.js';
+import { Runner } from './terminal/runner.js';
 import { UsageError } from './usage-error.js';
 
-const PARAMETER_FLAG = /^--(param_[^=]+)/;
+export const HELP = `Usage: mergetree local [--path DIR] [--query SQL] [OPTIONS]
 
-const OPTIONS = {
-  path: { type: 'string' },
-  query: { type: 'string', short: 'q', multiple: true },
-  format: { type: 'string' },
-  readonly: { type: 'boolean' },
-} as const;
+Runs SQL on a ClickHouse data directory, on files, or in memory. With no query, it is a shell
+on a terminal, and otherwise reads its SQL from standard input.
 
-function parseFlags(args: readonly string[]) {
-  const parameterFlags = args.flatMap((word) => PARAMETER_FLAG.exec(word)?.[1] ?? []);
+  --path DIR            The data directory. It is made if need be.
+  --readonly            Take no lock and write nothing, so as to read beside a live writer.
+  -q, --query SQL       Statements, separated by semicolons. It may be given more than once.
+  --queries-file FILE   The same, from a file.
+  -d, --database NAME   The database to start in.
+  --param_NAME TEXT     The value of {NAME:Type}.
+  --SETTING VALUE       Any setting, such as --max_threads 1.
+
+  -f, --format NAME     For results: PrettyCompact on a terminal, and otherwise TabSeparated.
+  -E, --vertical        The same as --format Vertical.
+  -t, --time            Print each statement's seconds on standard error.
+  --echo                Print each statement before it runs.
+  --ignore-error        Go on after a statement fails.
+  --progress=on|off     The progress bar, which is on if standard error is a terminal.
+  --history_file FILE   The shell's history: ~/.mergetree_history by default.
+
+Standard input gives the rows of an INSERT that has none, or is the table called "table":
+  -F, --file FILE       Read this file instead.
+  -N, --table NAME      Call the table this.
+  -S, --structure TEXT  Its columns, such as "id UInt32, name String". They are inferred by default.
+  --input-format NAME   Its format. It is guessed by default.
+
+Examples:
+  mergetree local -q "SELECT region, sum(amount) FROM 'sales.csv' GROUP BY region"
+  mergetree local -q "SELECT * FROM 'logs/*.jsonl.gz' INTO OUTFILE 'logs.parquet'"
+  mergetree local --path data -q "CREATE TABLE sales ORDER BY id AS SELECT * FROM 'sales.csv'"
+  mergetree local --path data -q "INSERT INTO sales FORMAT JSONEachRow" < more.jsonl
+  mergetree local --path data -q "SELECT * FROM sales WHERE id = {id:UInt32}" --param_id 7
+  cat sales.csv | mergetree local -q "SELECT count() FROM table"
+`;
+
+const FLAGS = {
+  path: {},
+  readonly: { isSwitch: true },
+  query: { short: 'q' },
+  queries_file: {},
+  database: { short: 'd' },
+  format: { short: 'f' },
+  output_format: {},
+  vertical: { short: 'E', isSwitch: true },
+  time: { short: 't', isSwitch: true },
+  echo: { isSwitch: true },
+  ignore_error: { isSwitch: true },
+  progress: { isSwitch: true },
+  history_file: {},
+  file: { short: 'F' },
+  table: { short: 'N' },
+  structure: { short: 'S' },
+  input_format: {},
+  // ClickHouse needed these once, and here both always hold.
+  multiquery: { short: 'n', isSwitch: true },
+  multiline: { short: 'm', isSwitch: true },
+};
+
+type LocalFlags = Flags<keyof typeof FLAGS>;
+
+/** How long a statement has to stop by itself after a signal. */
+const STOPPING_MS = 2000;
+
+/** As in ClickHouse, a word that is no flag is SQL if it has a space, and otherwise a file of SQL. */
+function givenScripts(flags: LocalFlags): string[] {
+  const readScript = (path: string): string =>
+    attempt('open', path, () => readFileSync(path, 'utf8')).replace(/^\ufeff/, '');
+  return [
+    ...flags.all('query', 'queries_file').map(([name, value]) => (name === 'query' ? value : readScript(value))),
+    ...flags.words.map((word) => (/\s/.test(word) ? word : readScript(word))),
+  ];
+}
+
+async function* bytesOf(path: string): AsyncGenerator<Uint8Array> {
   try {
-    const extra = Object.fromEntries(parameterFlags.map((flag) => [flag, { type: 'string' } as const]));
-    const { values } = parseArgs({ args: [...args], options: { ...extra, ...OPTIONS } });
-    const params = Object.fromEntries(
-      parameterFlags.map((flag) => [flag.slice('param_'.length), (values as Record<string, unknown>)[flag]]),
-    );
-    return { ...values, params };
-  } catch (error) {
-    throw new UsageError((error as Error).message);
+    yield* path === '-' ? process.stdin : createReadStream(path, { highWaterMark: 2 ** 20 });
+  } catch (cause) {
+    throw systemError(cause, 'read', path);
   }
 }
 
-async function print(result: Result): Promise<void> {
-  for await (const chunk of result.stream()) if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
+function queryOptions(flags: LocalFlags, isInputFree: boolean): QueryOptions {
+  const standard = flags.isOn('vertical') ? 'Vertical' : process.stdout.isTTY ? 'PrettyCompact' : 'TabSeparated';
+  const options = {
+    params: textParameters(flags.params),
+    format: flags.text('output_format') ?? flags.text('format') ?? standard,
+  };
+  const path = flags.text('file') ?? (isInputFree ? '-' : undefined);
+  if (path === undefined) return options;
+  const data = bytesOf(path);
+  const table: OutsideTable = {
+    data,
+    format: flags.text('input_format'),
+    structure: flags.text('structure'),
+    fileName: path === '-' ? 'standard input' : path,
+  };
+  return { ...options, input: data, tables: { [flags.text('table') ?? 'table']: table } };
 }
 
-/** Exiting releases the directory's lock, which dying of a signal would not. No write is left half done either way. */
-function exitOnInterruption(): void {
-  for (const signal of ['SIGINT', 'SIGTERM'] as const)
-    process.on(signal, () => process.exit(128 + constants.signals[signal]));
+/** A signal or a closed pipe stops the statement, so that it removes what it was writing, and then ends the run. */
+function stopOnInterruption(runner: Runner): AbortSignal {
+  const stopping = new AbortController();
+  function stop(exitCode: number): void {
+    stopping.abort(exitCode);
+    runner.cancel();
+    // Exiting releases the directory's lock, which dying of a signal would not.
+    setTimeout(() => process.exit(exitCode), STOPPING_MS).unref();
+  }
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+    process.on(signal, () => stop(128 + constants.signals[signal]));
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') process.stderr.write(`Cannot write the result: ${error.message}\n`);
-    process.exit(error.code === 'EPIPE' ? 0 : 1);
+    if (error.code !== 'EPIPE' && !stopping.signal.aborted) printAside(`Cannot write the result: ${error.message}`);
+    stop(error.code === 'EPIPE' ? 0 : 1);
   });
+  return stopping.signal;
 }
 
-export async function local(args: readonly string[]): Promise<void> {
-  const {
-    path,
-    query,
-    readonly,
-    params,
-    format = process.stdout.isTTY ? 'PrettyCompact' : 'TabSeparated',
-  } = parseFlags(args);
-  if (!query && process.stdin.isTTY) throw new UsageError('Give the SQL with --query');
-  const input = query && !process.stdin.isTTY ? process.stdin : undefined;
-  const scripts = query ?? [await text(process.stdin)];
-  exitOnInterruption();
-  const database = await open(path, { readonly });
-  try {
-    for (const script of scripts) {
-      for (const statement of splitStatements(script))
-        await print(await database.query(statement, { format, params, input }));
+async function runScripts(
+  scripts: readonly string[],
+  runner: Runner,
+  flags: LocalFlags,
+  stopping: AbortSignal,
+): Promise<void> {
+  for (const statement of scripts.flatMap((script) => splitStatements(script))) {
+    if (stopping.aborted) return;
+    if (flags.isOn('echo')) process.stdout.write(`${statement.trim()}\n`);
+    try {
+      const { statistics } = await runner.run(statement);
+      if (flags.isOn('time')) printAside((statistics.elapsedMs / 1000).toFixed(3));
+    } catch (error) {
+      if (stopping.aborted) return;
+      if (!flags.isOn('ignore_error') || !(error instanceof MergeTreeError)) throw error;
+      reportError(error);
     }
+  }
+}
+
+async function runShell(runner: Runner, flags: LocalFlags, stopping: AbortSignal): Promise<void> {
+  const [{ shell }, { History }] = await Promise.all([import('./terminal/shell.js'), import('./terminal/history.js')]);
+  await shell(runner, new History(flags.text('history_file') ?? join(homedir(), '.mergetree_history')), stopping);
+}
+
+export async function run(args: readonly string[]): Promise<number | undefined> {
+  const flags = new Flags(args, FLAGS);
+  const [path, readonly, databaseName] = [flags.text('path'), flags.isOn('readonly'), flags.text('database')];
+  if (readonly && path === undefined) throw new UsageError('--readonly needs --path');
+  const given = givenScripts(flags);
+  const isTerminal = isatty(0);
+  const scripts = given.length > 0 || isTerminal ? given : [await readAll(process.stdin)];
+  await using database = await open(path, { readonly });
+  const session = database.session({ settings: flags.settings });
+  if (databaseName !== undefined) await session.query('USE {name:Identifier}', { params: { name: databaseName } });
+  const runner = new Runner(
+    session,
+    queryOptions(flags, given.length > 0 && !isTerminal),
+    flags.isOn('progress') ?? isatty(2),
+  );
+  const stopping = stopOnInterruption(runner);
+  try {
+    await (scripts.length > 0 ? runScripts(scripts, runner, flags, stopping) : runShell(runner, flags, stopping));
+    return stopping.reason;
   } finally {
-    await database.close();
+    // A pipe that was left half read would keep the process alive.
+    if (!isTerminal) process.stdin.destroy();
   }
 }

@@ -1,48 +1,68 @@
-import { MergeTreeError } from '@mt/bytes';
-import { local } from './local.js';
+import { createRequire } from 'node:module';
+import { MergeTreeError, spellingHint } from '@mt/bytes';
+import { CLICKHOUSE_VERSION } from '../version.js';
+import { reportError } from './terminal/print.js';
 import { UsageError } from './usage-error.js';
 
-const HELP = `Usage: mergetree local [--path DIR] --query SQL [--format NAME]
+/** What the module of a subcommand exports. */
+interface Command {
+  readonly HELP: string;
+  /** Gives the exit code, unless that is 0. */
+  run(args: readonly string[]): Promise<number | undefined>;
+}
 
-Runs SQL on a ClickHouse data directory, or in memory.
+const COMMANDS: Readonly<Record<string, readonly [summary: string, load: () => Promise<Command>]>> = {
+  local: [
+    'Runs SQL on a data directory, on files or in memory. With no query, it is a shell',
+    () => import('./local.js'),
+  ],
+  server: ['Serves a data directory over the HTTP interface of ClickHouse', () => import('./server.js')],
+};
 
-  --path DIR         The data directory. It is made if need be.
-  --query, -q SQL    One or more statements, separated by semicolons. Without it, they are read from standard input.
-  --format NAME      The format of results: PrettyCompact on a terminal, and otherwise TabSeparated.
-  --param_NAME=TEXT  The value of {NAME:Type}.
-  --readonly         Take no lock and write nothing, so as to read beside a live writer.
+const HELP = `Usage: mergetree COMMAND [OPTIONS]
+
+${Object.entries(COMMANDS)
+  .map(([name, [summary]]) => `  ${name.padEnd(8)} ${summary}`)
+  .join('\n')}
+
+mergetree COMMAND --help lists a command's options.
 
 Examples:
-  mergetree local -q "SELECT sum(number) FROM numbers(1000000)"
-  mergetree local --path data -q "CREATE TABLE t (id UInt32, name String) ORDER BY id"
-  mergetree local --path data -q "INSERT INTO t FROM INFILE 'people.csv'; SELECT count() FROM t"
-  mergetree local --path data -q "INSERT INTO t FORMAT JSONEachRow" < people.jsonl
+  mergetree local -q "SELECT * FROM 'sales.csv' LIMIT 10"
+  mergetree local --path data
+  mergetree server --path data
 `;
 
 const USAGE_EXIT_CODE = 2;
 
-function report(error: unknown): number {
-  if (error instanceof UsageError) {
-    process.stderr.write(`${error.message}\nRun mergetree --help to see the options.\n`);
-    return USAGE_EXIT_CODE;
+async function dispatch([name, ...args]: readonly string[]): Promise<number> {
+  const asksHelp = (word: string): boolean => word === '--help' || word === '-h';
+  if (name === undefined || name === 'help' || asksHelp(name)) {
+    process.stdout.write(HELP);
+    return name === undefined ? USAGE_EXIT_CODE : 0;
   }
-  if (!(error instanceof MergeTreeError)) throw error;
-  process.stderr.write(`Code: ${error.code}. ${error.message} (${error.name})\n`);
-  // As ClickHouse does, but never 0.
-  return error.code % 256 || 255;
+  if ([name, args[0]].some((word) => word === '--version' || word === '-V')) {
+    const { version } = createRequire(import.meta.url)('../../package.json');
+    process.stdout.write(`mergetree ${version}, which follows ClickHouse ${CLICKHOUSE_VERSION}\n`);
+    return 0;
+  }
+  if (!Object.hasOwn(COMMANDS, name))
+    throw new UsageError(`Unknown command ${name}${spellingHint(name, Object.keys(COMMANDS))}`);
+  const command = await COMMANDS[name][1]();
+  if (!args.some(asksHelp)) return (await command.run(args)) ?? 0;
+  process.stdout.write(command.HELP);
+  return 0;
 }
 
 /** Gives the exit code. */
-export async function main([command, ...args]: readonly string[]): Promise<number> {
-  if (command === undefined || [command, ...args].some((word) => word === '--help' || word === '-h')) {
-    process.stdout.write(HELP);
-    return command === undefined ? USAGE_EXIT_CODE : 0;
-  }
+export async function main(args: readonly string[]): Promise<number> {
   try {
-    if (command !== 'local') throw new UsageError(`Unknown command ${command}`);
-    await local(args);
-    return 0;
+    return await dispatch(args);
   } catch (error) {
-    return report(error);
+    if (error instanceof MergeTreeError) return reportError(error);
+    if (!(error instanceof UsageError)) throw error;
+    const command = Object.hasOwn(COMMANDS, args[0]) ? `${args[0]} ` : '';
+    process.stderr.write(`${error.message}\nRun mergetree ${command}--help to see the options.\n`);
+    return USAGE_EXIT_CODE;
   }
 }

@@ -1,33 +1,60 @@
-import { resolve } from 'node:path';
-import { portable } from '@mt/bytes';
-import { openLocalFile } from '@mt/bytes/node';
-import type { Field } from '@mt/columns';
-import type { ByteSource, InputBlock } from '@mt/formats';
+import { concatBytes, decodeUtf8, MergeTreeError } from '@mt/bytes';
+import { byteSize, type Field } from '@mt/columns';
+import { type ByteSource, chunksOf, type InputBlock, type ReadOptions, sourceName } from '@mt/formats';
 import type { StatementContext } from '../statement-context.js';
+import { blocksFromValues } from './from-values.js';
 
-export function blocksFromFormat(
-  source: ByteSource,
-  format: string,
-  fields: readonly Field[],
-  context: StatementContext,
-): AsyncIterable<InputBlock> {
-  const { instance, settings, timeZone, executor } = context;
-  return instance.formats.forReading(format).read(source, { fields, settings, timeZone, executor });
+/** VALUES is SQL, and is parsed as one string. */
+const MOST_VALUES_BYTES = 2 ** 28;
+
+export function inputOptions({ settings, timeZone, executor, run }: StatementContext): Omit<ReadOptions, 'fields'> {
+  return { settings, timeZone, executor, onNotice: (notice) => run.monitor?.notify(notice) };
 }
 
-/** Without a format, the file's name implies one. */
-export async function* blocksFromFile(
-  path: string,
-  format: string | undefined,
+export async function* countingReads(
+  blocks: AsyncIterable<InputBlock>,
+  context: StatementContext,
+): AsyncGenerator<InputBlock> {
+  for await (const block of blocks) {
+    context.checkCancelled();
+    context.run.monitor?.addRead(
+      block.rowCount,
+      block.columns.reduce((total, column) => total + byteSize(column), 0),
+    );
+    yield block;
+  }
+}
+
+async function* blocksFromValuesIn(
+  source: ByteSource,
   fields: readonly Field[],
   context: StatementContext,
 ): AsyncGenerator<InputBlock> {
-  const formatName = format ?? context.instance.formats.nameForFile(path);
-  const file = openLocalFile(path);
-  try {
-    const recipe = portable(import.meta.resolve('@mt/bytes/node'), openLocalFile, resolve(path));
-    yield* blocksFromFormat({ kind: 'file', file, portable: recipe }, formatName, fields, context);
-  } finally {
-    file.close();
+  const chunks: Uint8Array[] = [];
+  let sizeBytes = 0;
+  for await (const chunk of chunksOf(source)) {
+    chunks.push(chunk);
+    sizeBytes += chunk.length;
+    if (sizeBytes > MOST_VALUES_BYTES)
+      throw new MergeTreeError(
+        'LIMIT_EXCEEDED',
+        `${sourceName(source)}: VALUES takes 256 MiB at most. Use a format such as CSV`,
+      );
   }
+  yield* blocksFromValues(decodeUtf8(concatBytes(chunks)), fields, context);
+}
+
+export function blocksFromFormat(
+  source: ByteSource,
+  formatName: string,
+  fields: readonly Field[],
+  context: StatementContext,
+  options: Partial<ReadOptions> = {},
+): AsyncIterable<InputBlock> {
+  const format = context.instance.formats.forReading(formatName);
+  const blocks =
+    format.name === 'Values'
+      ? blocksFromValuesIn(source, fields, context)
+      : format.read(source, { ...inputOptions(context), ...options, fields });
+  return countingReads(blocks, context);
 }

@@ -11,6 +11,8 @@ import {
 } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { withArena } from '@mt/kernels';
+import type { Monitor } from '../monitor.js';
+import type { StatementContext } from '../statement-context.js';
 import { RowGatherer } from './row-blocks.js';
 
 export type Row = Readonly<Record<string, unknown>>;
@@ -81,6 +83,12 @@ function rowReader(fields: readonly Field[], timeZone: string): (row: Row, rowNu
   };
 }
 
+function reportUnknown(item: Row | Block, fields: readonly Field[], monitor?: Monitor): void {
+  const names = isBlock(item) ? item.fields.map(({ name }) => name) : Object.keys(item);
+  for (const name of names.filter((each) => !fields.some((field) => field.name === each)))
+    monitor?.notify(`Skipped the property ${JSON.stringify(name)}: no column matches`);
+}
+
 /** Synchronous rows come in runs, as awaiting each would cost more than converting it. */
 async function* runsOf(rows: Rows): AsyncGenerator<Iterable<unknown>> {
   if (Symbol.asyncIterator in rows)
@@ -91,13 +99,13 @@ async function* runsOf(rows: Rows): AsyncGenerator<Iterable<unknown>> {
 export async function* blocksFromJavaScript(
   rows: Rows,
   fields: readonly Field[],
-  timeZone: string,
+  { timeZone, run }: StatementContext,
 ): AsyncGenerator<InputBlock> {
   const read = rowReader(fields, timeZone);
   const gatherer = new RowGatherer(fields);
   let rowNumber = 0;
-  for await (const run of runsOf(rows)) {
-    for (const item of run as Iterable<Row | Block>) {
+  for await (const items of runsOf(rows)) {
+    for (const item of items as Iterable<Row | Block>) {
       rowNumber++;
       if (typeof item !== 'object' || item === null || ArrayBuffer.isView(item)) {
         throw new MergeTreeError(
@@ -105,6 +113,7 @@ export async function* blocksFromJavaScript(
           `Row ${rowNumber} is not an object. To insert text or bytes, name their format`,
         );
       }
+      if (rowNumber === 1) reportUnknown(item, fields, run.monitor);
       if (isBlock(item)) yield* [...gatherer.take(), convertBlock(item, fields, timeZone)];
       else if (gatherer.add(read(item, rowNumber))) yield* gatherer.take();
       if (rowNumber % 1024 === 0) await breathe();

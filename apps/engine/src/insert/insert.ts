@@ -1,5 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
-import type { Block } from '@mt/columns';
+import { type Block, byteSize } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import type { Change } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
@@ -35,6 +35,14 @@ async function routeFrom(
   return { target, branches };
 }
 
+export function countWritten(block: Block, { run }: StatementContext): Block {
+  run.monitor?.addWritten(
+    block.rowCount,
+    block.columns.reduce((total, column) => total + byteSize(column), 0),
+  );
+  return block;
+}
+
 async function* completed(
   { entry, table }: InsertTarget,
   blocks: AsyncIterable<InputBlock>,
@@ -46,7 +54,7 @@ async function* completed(
     context.checkCancelled();
     const block = completer.complete(given);
     check(block);
-    yield block;
+    yield countWritten(block, context);
   }
 }
 

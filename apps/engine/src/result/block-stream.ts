@@ -11,6 +11,9 @@ export class BlockStream {
   /** Absent once the query has ended. */
   #rest: AsyncIterator<Block> | Iterator<Block> | undefined;
   #isSpent = false;
+  #isCut = false;
+  /** Why it was closed before its end. */
+  #reason: Error | undefined;
 
   constructor(blocks: AsyncIterable<Block> | Iterable<Block>, onEnd: () => void) {
     this.#rest = Symbol.asyncIterator in blocks ? blocks[Symbol.asyncIterator]() : blocks[Symbol.iterator]();
@@ -32,6 +35,7 @@ export class BlockStream {
   }
 
   async *read(): AsyncGenerator<Block> {
+    if (this.#reason) throw this.#reason;
     if (this.#isSpent)
       throw new MergeTreeError('BAD_ARGUMENTS', 'The result was closed, or is too large to be read twice');
     if (!this.isRunning) {
@@ -43,19 +47,23 @@ export class BlockStream {
       yield* this.#buffered.splice(0);
       while (this.isRunning) {
         const block = await this.#next();
-        if (!block) return;
-        yield block;
+        if (!block && !this.#isCut) return;
+        if (block) yield block;
       }
-      throw new MergeTreeError('QUERY_WAS_CANCELLED', 'The result was closed before all of it was read');
+      throw (
+        this.#reason ?? new MergeTreeError('QUERY_WAS_CANCELLED', 'The result was closed before all of it was read')
+      );
     } finally {
       await this.close();
     }
   }
 
-  async close(): Promise<void> {
+  async close(reason?: Error): Promise<void> {
     const rest = this.#rest;
     if (!rest) return;
     this.#isSpent = true;
+    this.#isCut = true;
+    this.#reason = reason;
     this.#rest = undefined;
     try {
       await rest.return?.();

@@ -1,9 +1,18 @@
 import { concatBytes, decodeUtf8 } from '@mt/bytes';
-import { type Block, type Field, javaScriptExporter, valueReader } from '@mt/columns';
-import type { FormatWriter } from '@mt/formats';
-import type { ReadCounts } from '../statement-context.js';
-import type { Trailer } from '../statements/output.js';
+import type { Block, Field } from '@mt/columns';
+import type { Format, FormatWriter } from '@mt/formats';
+import type { Monitor, Progress } from '../monitor.js';
+import type { StatementContext } from '../statement-context.js';
+import type { Output } from '../statements/output.js';
 import type { BlockStream } from './block-stream.js';
+import { encodeOutput } from './encode.js';
+import { appendRows } from './rows.js';
+
+export interface Statistics extends Progress {
+  /** What the indexes left to be read, and of how many. */
+  readonly granulesRead: number;
+  readonly granulesTotal: number;
+}
 
 export interface RowOptions {
   /** Give every String as a Uint8Array. Otherwise only those that are not UTF-8 are. */
@@ -14,10 +23,15 @@ export interface RowOptions {
 export interface Result extends AsyncDisposable {
   /** Empty for a statement with no output. */
   readonly fields: readonly Field[];
-  /** What the statement has read so far, after its indexes had their say. */
-  readonly statistics: Readonly<ReadCounts>;
+  /** What the statement has done so far. */
+  readonly statistics: Statistics;
+  /** What it has guessed about its files, and which fields and rows it has skipped. */
+  readonly notices: readonly string[];
   /** An object for each row. */
   rows<Row = Record<string, unknown>>(options?: RowOptions): Promise<Row[]>;
+  /** Once the rows are read: the row of WITH TOTALS, and the two of the setting `extremes`. */
+  totals<Row = Record<string, unknown>>(options?: RowOptions): Row | undefined;
+  extremes<Row = Record<string, unknown>>(options?: RowOptions): { min: Row; max: Row } | undefined;
   /** Typed columns, a block at a time. They are yours to keep. */
   blocks(): AsyncIterable<Block>;
   /** The rows in the statement's format, which is TabSeparated unless one was named. */
@@ -29,28 +43,12 @@ export interface Result extends AsyncDisposable {
 }
 
 export interface ResultParts {
-  readonly fields: readonly Field[];
-  readonly statistics: ReadCounts;
+  /** Absent for a statement that has none. Its rows come through `blocks`. */
+  readonly output: Omit<Output, 'blocks'> | undefined;
   readonly blocks: BlockStream;
-  readonly timeZone: string;
-  /** Absent for a statement with no output. */
-  readonly makeWriter?: () => FormatWriter | Promise<FormatWriter>;
-  readonly trailer?: () => Trailer;
-}
-
-function appendRows(
-  rows: Record<string, unknown>[],
-  { fields, columns, rowCount }: Block,
-  options: RowOptions & { timeZone: string },
-): void {
-  const first = rows.length;
-  // Copies of one object share its shape, and have even a column named __proto__ as their own.
-  const template = Object.fromEntries(fields.map(({ name }) => [name, null]));
-  for (let row = 0; row < rowCount; row++) rows.push({ ...template });
-  for (const [index, { name, type }] of fields.entries()) {
-    const [read, convert] = [valueReader(columns[index], type), javaScriptExporter(type, options)];
-    for (let row = 0; row < rowCount; row++) rows[first + row][name] = convert(read(row));
-  }
+  readonly format: Format & Required<Pick<Format, 'writer'>>;
+  readonly context: StatementContext;
+  readonly monitor: Monitor;
 }
 
 // A result that is dropped unread must not hold its query's threads and parts for ever.
@@ -58,25 +56,59 @@ const abandoned = new FinalizationRegistry<BlockStream>((blocks) => void blocks.
 
 export class StatementResult implements Result {
   readonly fields: readonly Field[];
-  readonly statistics: Readonly<ReadCounts>;
+  readonly notices: readonly string[];
+  /** The rows that have been given so far. */
+  rowCount = 0;
   readonly #parts: ResultParts;
+  #writer: FormatWriter | undefined;
 
   constructor(parts: ResultParts) {
-    this.fields = parts.fields;
-    this.statistics = parts.statistics;
+    this.fields = parts.output?.fields ?? [];
+    this.notices = parts.monitor.notices;
     this.#parts = parts;
     if (parts.blocks.isRunning) abandoned.register(this, parts.blocks);
   }
 
+  get statistics(): Statistics {
+    const { monitor, context } = this.#parts;
+    const { granulesRead, granulesTotal } = context.run.counts;
+    return { ...monitor.progress, granulesRead, granulesTotal };
+  }
+
+  get format(): Format {
+    return this.#parts.format;
+  }
+
+  get timeZone(): string {
+    return this.#parts.context.timeZone;
+  }
+
+  get isRunning(): boolean {
+    return this.#parts.blocks.isRunning;
+  }
+
   async rows<Row>(options: RowOptions = {}): Promise<Row[]> {
     const rows: Record<string, unknown>[] = [];
-    for await (const block of this.blocks()) appendRows(rows, block, { ...options, timeZone: this.#parts.timeZone });
+    for await (const block of this.blocks()) appendRows(rows, block, { ...options, timeZone: this.timeZone });
     return rows as Row[];
+  }
+
+  totals<Row>(options?: RowOptions): Row | undefined {
+    return this.#summaryRows<Row>('totals', options)[0];
+  }
+
+  extremes<Row>(options?: RowOptions): { min: Row; max: Row } | undefined {
+    const [min, max] = this.#summaryRows<Row>('extremes', options);
+    return min ? { min, max } : undefined;
   }
 
   async *blocks(): AsyncGenerator<Block> {
     try {
-      yield* this.#parts.blocks.read();
+      this.rowCount = 0;
+      for await (const block of this.#parts.blocks.read()) {
+        this.rowCount += block.rowCount;
+        yield block;
+      }
     } finally {
       // This also keeps the result from being collected while it is being read.
       await this.close();
@@ -85,7 +117,7 @@ export class StatementResult implements Result {
 
   async bytes(): Promise<Uint8Array> {
     const chunks: Uint8Array[] = [];
-    for await (const chunk of this.#chunks()) chunks.push(chunk);
+    for await (const chunk of this.chunks()) chunks.push(chunk);
     return concatBytes(chunks);
   }
 
@@ -94,7 +126,7 @@ export class StatementResult implements Result {
   }
 
   stream(): ReadableStream<Uint8Array> {
-    const chunks = this.#chunks();
+    const chunks = this.chunks();
     return new ReadableStream({
       async pull(controller) {
         const { done, value } = await chunks.next();
@@ -116,15 +148,26 @@ export class StatementResult implements Result {
     return this.close();
   }
 
-  async *#chunks(): AsyncGenerator<Uint8Array> {
-    const writer = await this.#parts.makeWriter?.();
-    if (!writer) return;
-    const unlessEmpty = (bytes: Uint8Array): Uint8Array[] => (bytes.length > 0 ? [bytes] : []);
-    yield* unlessEmpty(writer.start());
-    for await (const block of this.blocks()) yield* unlessEmpty(writer.write(block));
-    const { totals, extremes, rowsBeforeLimit } = this.#parts.trailer?.() ?? {};
-    if (totals && writer.totals) yield writer.totals(totals);
-    if (extremes && writer.extremes) yield writer.extremes(extremes);
-    yield* unlessEmpty(writer.finish({ rowsBeforeLimit }));
+  async *chunks(): AsyncGenerator<Uint8Array> {
+    const { output, format, context, monitor } = this.#parts;
+    try {
+      if (!output) return;
+      this.#writer = await format.writer(output.fields, { settings: context.settings, timeZone: this.timeZone });
+      yield* encodeOutput(this.#writer, { ...output, blocks: this.blocks() }, monitor);
+    } finally {
+      await this.close();
+    }
+  }
+
+  /** After `chunks` has failed: the bytes that end its output with an error, if the format has a way to. */
+  failure(message: string): Uint8Array | undefined {
+    return this.#writer?.fail?.(message);
+  }
+
+  #summaryRows<Row>(kind: 'totals' | 'extremes', options?: RowOptions): Row[] {
+    const block = this.#parts.output?.trailer?.()[kind];
+    const rows: Record<string, unknown>[] = [];
+    if (block) appendRows(rows, { ...block, fields: this.fields }, { ...options, timeZone: this.timeZone });
+    return rows as Row[];
   }
 }

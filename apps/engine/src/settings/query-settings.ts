@@ -59,6 +59,8 @@ const HONOURED = {
   asterisk_include_materialized_columns: false,
   asterisk_include_alias_columns: false,
   readonly: 0,
+  engine_file_truncate_on_insert: false,
+  engine_file_empty_if_not_exists: false,
   create_if_not_exists: false,
   create_table_empty_primary_key_by_default: true,
   default_table_engine: 'MergeTree',
@@ -93,13 +95,13 @@ const REFUSED = namePatterns(`
   validate_enum_literals_in_operators
 
   input_format_* output_format_* format_* bool_*_representation interval_output_format schema_inference_hints
-  schema_inference_mode schema_inference_make_columns_nullable column_names_for_schema_inference
+  schema_inference_mode engine_file_allow_create_multiple_files column_names_for_schema_inference
 `);
 
 /** Among those, the ones that only tune how a format is read or written. */
 const HARMLESS = namePatterns(`
   *_parallel_* *_push_down *_block_size* *_block_bytes *_block_wait_ms *_watermark *_seek *_seeks *_prefetch
-  *_use_native_* *_preserve_order *_use_offset_index *_squash_* format_binary_max_* output_format_write_statistics
+  *_use_native_* *_preserve_order *_use_offset_index *_squash_* format_binary_max_*
   output_format_compression_* input_format_values_deduce_templates_of_expressions
 `);
 

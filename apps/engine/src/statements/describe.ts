@@ -20,8 +20,8 @@ const HEADINGS = [
 ];
 
 async function columnsOf(source: TableSource, context: StatementContext): Promise<readonly ColumnDefinition[]> {
-  if (source.kind === 'table' && context.qualify(source.table).database !== 'system')
-    return (await context.entry(source.table)).definition.columns;
+  const entry = source.kind === 'table' && (await context.findEntry(source.table));
+  if (entry) return entry.definition.columns;
   return columnsOfQuery(await planQuery(source.kind === 'subquery' ? source.query : selectAllFrom(source), context));
 }
 

@@ -11,6 +11,7 @@ import { detach, drop, truncate } from './drop.js';
 import { explain } from './explain.js';
 import { insert } from './insert.js';
 import { killMutation } from './kill-mutation.js';
+import { killQuery } from './kill-query.js';
 import { optimize } from './optimize.js';
 import type { Output } from './output.js';
 import { rename } from './rename.js';
@@ -48,6 +49,7 @@ const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { r
   showCreate,
   exists,
   describe,
+  killQuery,
 };
 
 const READING_KINDS: readonly Statement['kind'][] = [
@@ -65,7 +67,7 @@ const STORED_KINDS: readonly Statement['kind'][] = ['createTable', 'createView',
 
 /** Under `readonly = 2`, settings can still be changed. */
 export function refuseIfReadonly(kind: Statement['kind'], { settings, run }: StatementContext): void {
-  const level = run.session.settings.readonly || settings.readonly;
+  const level = run.session.settings.readonly || run.readonlyLevel || settings.readonly;
   if (level > 0 && !READING_KINDS.includes(kind) && !(kind === 'set' && level > 1))
     throw new MergeTreeError('READONLY', `Only reading is allowed, as the setting readonly is ${level}`);
 }

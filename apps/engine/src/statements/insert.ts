@@ -1,12 +1,21 @@
-import { concatBytes, decodeUtf8, encodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
+import { encodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import type { ByteSource, InputBlock } from '@mt/formats';
-import { planQuery } from '@mt/query';
-import type { Insert, InsertSource, Expression as Syntax, TableName } from '@mt/sql';
-import { blocksFromFile, blocksFromFormat } from '../insert/from-format.js';
+import { planQuery, resultFields } from '@mt/query';
+import {
+  type Call,
+  formatExpression,
+  type Insert,
+  type InsertSource,
+  type Expression as Syntax,
+  type TableName,
+} from '@mt/sql';
+import { blocksFromFiles } from '../insert/from-files.js';
+import { blocksFromFormat } from '../insert/from-format.js';
 import { blocksFromQuery } from '../insert/from-query.js';
 import { blocksFromValues } from '../insert/from-values.js';
 import { insertBlocks } from '../insert/insert.js';
+import { functionTarget } from '../insert/into-function.js';
 import { insertedFields, openTarget } from '../insert/target.js';
 import type { StatementContext } from '../statement-context.js';
 import { selectAllFrom } from '../tables/stored-query.js';
@@ -21,23 +30,13 @@ async function listedNames(node: Syntax, table: TableName, context: StatementCon
   return outputs.map(({ name }) => name);
 }
 
-async function textOf(source: ByteSource): Promise<string> {
-  if (source.kind === 'file') throw notSupported('Reading the format Values from a file');
-  const chunks: Uint8Array[] = [];
-  for await (const chunk of source.chunks) chunks.push(chunk);
-  return decodeUtf8(concatBytes(chunks));
-}
-
 async function blocksOf(
   source: InsertSource,
   fields: readonly Field[],
   context: StatementContext,
 ): Promise<AsyncIterable<InputBlock>> {
   if (source.kind === 'query') return blocksFromQuery(await planQuery(source.query, context), fields, context);
-  if (source.kind === 'file') {
-    if (source.compression !== undefined) throw notSupported('COMPRESSION');
-    return blocksFromFile(source.path, source.format, fields, context);
-  }
+  if (source.kind === 'file') return blocksFromFiles(source, fields, context);
   const isValues = source.format.toLowerCase() === 'values';
   const isInline = source.data.trim() !== '';
   if (isValues && isInline) return blocksFromValues(source.data, fields, context);
@@ -45,14 +44,35 @@ async function blocksOf(
     ? { kind: 'stream', name: 'the statement', chunks: [encodeUtf8(source.data)] }
     : context.run.input;
   if (!bytes) throw new MergeTreeError('NO_DATA_TO_INSERT', 'The INSERT has no rows');
-  return isValues
-    ? blocksFromValues(await textOf(bytes), fields, context)
-    : blocksFromFormat(bytes, source.format, fields, context);
+  return blocksFromFormat(bytes, source.format, fields, context);
 }
 
-export async function insert({ target, columns, source }: Insert, outer: StatementContext): Promise<undefined> {
-  if (target.kind === 'function') throw notSupported('INSERT INTO FUNCTION');
+async function insertIntoFunction(
+  call: Call,
+  { columns, source }: Insert,
+  context: StatementContext,
+): Promise<undefined> {
+  const target = await functionTarget(call, context);
+  const query = source.kind === 'query' ? await planQuery(source.query, context) : undefined;
+  const all = target.structure ?? (query && !columns ? resultFields(query) : await target.infer());
+  if (!all) throw new MergeTreeError('CANNOT_EXTRACT_TABLE_STRUCTURE', `${call.name}() needs its columns to be listed`);
+  const fields =
+    columns?.map((node) => {
+      const field = all.find(({ name }) => node.kind === 'identifier' && name === node.parts.join('.'));
+      if (field) return field;
+      throw new MergeTreeError(
+        'NO_SUCH_COLUMN_IN_TABLE',
+        `There is no column ${formatExpression(node)} to insert into`,
+      );
+    }) ?? all;
+  await target.write(all, query ? blocksFromQuery(query, fields, context) : await blocksOf(source, fields, context));
+  return undefined;
+}
+
+export async function insert(statement: Insert, outer: StatementContext): Promise<undefined> {
+  const { target, columns, source } = statement;
   const context = source.kind === 'query' ? contextOfQuery(source.query, outer) : outer;
+  if (target.kind === 'function') return insertIntoFunction(target.call, statement, context);
   const table = await openTarget(await context.entry(target.table), context);
   const names = columns && (await Promise.all(columns.map((node) => listedNames(node, target.table, context)))).flat();
   const fields = insertedFields(table.columns, names, context.settings.insert_allow_materialized_columns);

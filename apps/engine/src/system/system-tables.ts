@@ -5,6 +5,7 @@ import { detachedParts, merges, mutations, partLog } from './activity.js';
 import { columns, projections, skippingIndexes } from './columns.js';
 import { functions } from './functions.js';
 import { parts, partsColumns, projectionParts, projectionPartsColumns } from './parts.js';
+import { processes } from './processes.js';
 import { mergeTreeSettings, settings } from './settings.js';
 import type { SystemTable } from './system-table.js';
 import { databases, detachedTables, tables } from './tables.js';
@@ -37,6 +38,7 @@ const SYSTEM_TABLES = new Map<string, SystemTable>(
     mutations,
     merges,
     part_log: partLog,
+    processes,
   }),
 );
 

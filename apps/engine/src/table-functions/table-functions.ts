@@ -1,5 +1,6 @@
 import { MergeTreeError, spellingHint } from '@mt/bytes';
 import type { TableSource } from '@mt/query';
+import { file, format } from './files.js';
 import { generateSeries, numbers, zeros } from './sequences.js';
 import type { TableFunction, TableFunctionCall } from './table-function.js';
 import { values } from './values.js';
@@ -13,6 +14,8 @@ const TABLE_FUNCTIONS = new Map<string, TableFunction>([
   ['generate_series', generateSeries],
   ['generateseries', generateSeries],
   ['values', values],
+  ['file', file],
+  ['format', format],
   ['view', view],
 ]);
 

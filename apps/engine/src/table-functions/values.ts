@@ -1,24 +1,13 @@
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
-import {
-  blockFromRows,
-  commonType,
-  exactConverter,
-  type Field,
-  isNumber,
-  parseType,
-  type TupleType,
-  unwrapType,
-  type Value,
-} from '@mt/columns';
+import { blockFromRows, commonType, exactConverter, type Field, isNumber, unwrapType, type Value } from '@mt/columns';
 import { blocksRelation, type Constant, constant, convert, type Environment } from '@mt/query';
+import { parseStructure } from './files.js';
 import { checkArgumentCount, type TableFunction } from './table-function.js';
 
 /** The columns that text such as `a UInt8, b String` lists. Any other text is a value. */
-function parseStructure({ value, type }: Constant): Field[] | undefined {
-  if (type.kind !== 'String') return undefined;
+function listedColumns({ value, type }: Constant): Field[] | undefined {
   try {
-    const { names, elements } = parseType(`Tuple(${decodeUtf8(value as Uint8Array)})`) as TupleType;
-    return names?.map((name, place) => ({ name, type: elements[place] }));
+    return type.kind === 'String' ? parseStructure(decodeUtf8(value as Uint8Array)) : undefined;
   } catch {
     return undefined;
   }
@@ -47,7 +36,7 @@ export const values: TableFunction = async ({ call, constant: argument, context 
   checkArgumentCount(call, 1, Infinity);
   const args: Constant[] = [];
   for (const index of call.args.keys()) args.push(await argument(index));
-  const declared = args.length > 1 ? parseStructure(args[0]) : undefined;
+  const declared = args.length > 1 ? listedColumns(args[0]) : undefined;
   const rows = args.slice(declared ? 1 : 0).map((row) => (declared?.length === 1 ? [row] : cellsOf(row)));
   const width = (declared ?? rows[0]).length;
   if (rows.some((row) => row.length !== width))

@@ -3,6 +3,7 @@ import type { TableSource } from '@mt/query';
 import type { TableName } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import { systemTable } from '../system/system-tables.js';
+import { outsideTable } from '../table-functions/files.js';
 import { relationColumns, type TableColumn } from './columns.js';
 import { throughView } from './view.js';
 
@@ -31,6 +32,8 @@ export async function tableSource(tableName: TableName, context: StatementContex
     return { kind: 'relation', relation: inserted.relation, database };
   if (database === 'system' && !context.temporaryTable(tableName))
     return { kind: 'relation', relation: systemTable(name, context), database };
+  const outside = await outsideTable(tableName, context);
+  if (outside) return outside;
   const entry = await context.entry(tableName);
   const table = await context.openTable(tableName);
   const { columns } = await entry.open();

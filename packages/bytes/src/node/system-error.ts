@@ -27,6 +27,6 @@ export function attempt<Result>(action: string, path: string, call: () => Result
   try {
     return call();
   } catch (cause) {
-    throw systemError(cause, action, path);
+    throw cause instanceof MergeTreeError ? cause : systemError(cause, action, path);
   }
 }

@@ -1,14 +1,15 @@
 import { breathe, decodeUtf8, MergeTreeError, withContext } from '@mt/bytes';
 import { type Column, type Field, parseType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
-import type { ByteSource, InputBlock, ReadOptions } from '../format.js';
+import type { ByteSource, Inference, InputBlock, ReadOptions } from '../format.js';
 import { atColumn } from '../input/bad-row.js';
 import { blockSizes, type InputColumn, inputBlock } from '../input/blocks.js';
 import { type ConvertOptions, convertToField } from '../input/convert.js';
 import { matchNames } from '../input/match-names.js';
 import { checkMembers } from '../input/members.js';
-import { type InputWindow, sourceName, withWindow } from '../input/window.js';
-import { settingsOf } from '../settings.js';
+import { readingOf, statedInference } from '../input/reading.js';
+import { sourceName } from '../input/source.js';
+import { type InputWindow, usingWindow, withWindow } from '../input/window.js';
 import { readNativeColumn } from './native-columns.js';
 import { countDictionaries, DICTIONARY_VERSION } from './native-layout.js';
 
@@ -51,13 +52,13 @@ export function acceptColumn(column: Column, stored: Field, target: Field, optio
 }
 
 export function readNative(source: ByteSource, options: ReadOptions): AsyncIterable<InputBlock> {
-  const place = sourceName(source);
-  const conversion = { timeZone: options.timeZone, settings: settingsOf(options) };
+  const reading = readingOf(source, options);
+  const { place } = reading;
   async function readMatchedBlock(input: InputWindow) {
     try {
       const { sizes, stored } = await readStoredBlock(input);
       const names = stored.map(({ name }) => name);
-      return { sizes, stored, targets: sizes.length > 0 ? matchNames(names, options.fields, conversion.settings) : [] };
+      return { sizes, stored, targets: sizes.length > 0 ? matchNames(names, options.fields, reading) : [] };
     } catch (error) {
       throw withContext(error, place);
     }
@@ -70,7 +71,7 @@ export function readNative(source: ByteSource, options: ReadOptions): AsyncItera
         const columns = stored.flatMap((column, index) => {
           const target = targets[index];
           try {
-            return target ? acceptColumn(column.pieces[piece], column, target, conversion) : [];
+            return target ? acceptColumn(column.pieces[piece], column, target, reading) : [];
           } catch (error) {
             throw atColumn(error, place, column.name, rowsBefore);
           }
@@ -81,4 +82,15 @@ export function readNative(source: ByteSource, options: ReadOptions): AsyncItera
       }
     }
   });
+}
+
+export async function inferNative(source: ByteSource): Promise<Inference> {
+  const stored = await usingWindow(source, async (input) =>
+    (await input.isAtEnd()) ? [] : (await readStoredBlock(input)).stored,
+  ).catch((error) => Promise.reject(withContext(error, sourceName(source))));
+  return statedInference(
+    source,
+    stored.map(({ name, type }) => ({ name, type })),
+    readNative,
+  );
 }

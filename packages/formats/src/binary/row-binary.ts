@@ -2,13 +2,13 @@
 import { skipState } from '@mt/aggregates';
 import { ByteReader, ByteWriter, breathe, decodeUtf8, MergeTreeError, withContext } from '@mt/bytes';
 import { columnFromValues, type Field, parseType, readCount, readValue, type Value } from '@mt/columns';
-import type { ByteSource, InputBlock, ReadOptions } from '../format.js';
+import type { ByteSource, Inference, InputBlock, ReadOptions } from '../format.js';
 import type { HeaderRowCount } from '../header.js';
 import { atColumn, BadRow } from '../input/bad-row.js';
 import { BLOCK_ROWS, inputBlock } from '../input/blocks.js';
 import { matchNames } from '../input/match-names.js';
-import { type InputWindow, isEndOfData, sourceName, withWindow } from '../input/window.js';
-import { type Settings, settingsOf } from '../settings.js';
+import { type Reading, readingOf, statedInference } from '../input/reading.js';
+import { type InputWindow, isEndOfData, usingWindow, withWindow } from '../input/window.js';
 import { acceptColumn } from './native-reader.js';
 
 /** Each value is an object while a block is read, so blocks are kept small. */
@@ -26,14 +26,16 @@ export function encodeRowBinaryHeader(fields: readonly Field[], headerRowCount: 
   return writer.written();
 }
 
-function readHeader(reader: ByteReader, rowCount: number, fields: readonly Field[], settings: Settings): StoredField[] {
-  const count = rowCount > 0 ? readCount(reader) : 0;
-  const readRow = (): string[] => Array.from({ length: count }, () => decodeUtf8(reader.string()));
-  const names = readRow();
-  const typeNames = rowCount > 1 ? readRow() : undefined;
-  if (rowCount === 0 || !settings.input_format_with_names_use_header)
+function readHeaderRows(reader: ByteReader, rowCount: number): string[][] {
+  const length = rowCount > 0 ? readCount(reader) : 0;
+  return Array.from({ length: rowCount }, () => Array.from({ length }, () => decodeUtf8(reader.string())));
+}
+
+function readHeader(reader: ByteReader, rowCount: number, fields: readonly Field[], reading: Reading): StoredField[] {
+  const [names, typeNames] = readHeaderRows(reader, rowCount);
+  if (rowCount === 0 || !reading.settings.input_format_with_names_use_header)
     return fields.map((field) => ({ ...field, target: field }));
-  return matchNames(names, fields, settings).map((target, index) => {
+  return matchNames(names, fields, reading).map((target, index) => {
     const type = typeNames ? parseType(typeNames[index]) : target?.type;
     if (type) return { name: names[index], type, target };
     const message = `The field ${names[index]} matches no column, and cannot be skipped as its type is not given`;
@@ -68,12 +70,12 @@ export function readRowBinary(
   options: ReadOptions,
   headerRowCount: HeaderRowCount,
 ): AsyncIterable<InputBlock> {
-  const place = sourceName(source);
-  const conversion = { timeZone: options.timeZone, settings: settingsOf(options) };
+  const reading = readingOf(source, options);
+  const { place } = reading;
   return withWindow(source, async function* (input) {
     if (await input.isAtEnd()) return;
     const stored = await input
-      .parse((reader) => readHeader(reader, headerRowCount, options.fields, conversion.settings))
+      .parse((reader) => readHeader(reader, headerRowCount, options.fields, reading))
       .catch((error) => Promise.reject(withContext(error, `${place}, header`)));
     for (let rowsBefore = 0; !(await input.isAtEnd()); await breathe()) {
       await input.fill(BLOCK_BYTES);
@@ -85,7 +87,7 @@ export function readRowBinary(
       }
       const columns = stored.flatMap(({ target, ...field }, index) => {
         try {
-          return target ? acceptColumn(columnFromValues(field.type, lists[index]), field, target, conversion) : [];
+          return target ? acceptColumn(columnFromValues(field.type, lists[index]), field, target, reading) : [];
         } catch (error) {
           throw atColumn(error, place, field.name, rowsBefore);
         }
@@ -94,4 +96,11 @@ export function readRowBinary(
       rowsBefore += rowCount;
     }
   });
+}
+
+/** For the form with names and types. */
+export async function inferRowBinary(source: ByteSource): Promise<Inference> {
+  const [names, typeNames] = await usingWindow(source, (input) => input.parse((reader) => readHeaderRows(reader, 2)));
+  const fields = names.map((name, index) => ({ name, type: parseType(typeNames[index]) }));
+  return statedInference(source, fields, (same, options) => readRowBinary(same, options, 2));
 }

@@ -6,10 +6,6 @@ const READ_AHEAD_BYTES = 256 * 1024;
 /** No row, value or piece of a column may be larger. It keeps every offset within 31 bits. */
 const MOST_WINDOW_BYTES = 2 ** 30;
 
-export function sourceName(source: ByteSource): string {
-  return source.kind === 'file' ? source.file.location : source.name;
-}
-
 /** The next bytes of a source, held in the heap so that kernels can read them. */
 export class InputWindow {
   /** Where the window starts in the source. */
@@ -132,6 +128,18 @@ export async function* withWindow<Item>(
   const input = new InputWindow(source);
   try {
     yield* read(input);
+  } finally {
+    await input.close();
+  }
+}
+
+export async function usingWindow<Result>(
+  source: ByteSource,
+  use: (input: InputWindow) => Promise<Result>,
+): Promise<Result> {
+  const input = new InputWindow(source);
+  try {
+    return await use(input);
   } finally {
     await input.close();
   }

@@ -8,36 +8,29 @@ import {
   concatColumns,
   defaultValue,
   flatten,
-  nullableColumn,
   takeRows,
   tupleColumn,
   tupleType,
 } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
+import { type TypedColumn, withNulls } from '../input/typed-column.js';
 import { badParquet } from './damage.js';
 import type { SchemaNode } from './footer.js';
-import { type TypedColumn, withLogicalType } from './logical-types.js';
+import { withLogicalType } from './logical-types.js';
 import type { Leaf } from './pages.js';
+import { listParts } from './schema.js';
 
 /** The levels of the nearest list around a node, or zeros if only the row is around it. */
 type Outer = Pick<SchemaNode, 'repetition' | 'definition'>;
-
-function annotationOf({ element }: SchemaNode): string | undefined {
-  return element.logical_type?.type ?? element.converted_type;
-}
 
 function requireLength(column: Column, expected: number): void {
   if (column.length !== expected)
     throw badParquet(`the levels give ${column.length} values where ${expected} are expected`);
 }
 
-/** Even a list may be NULL here, which the conversion to a table's type then replaces. */
-function withNulls({ column, type }: TypedColumn, nulls: Uint8Array): TypedColumn {
-  requireLength(column, nulls.length);
-  return {
-    column: nullableColumn(nulls, column),
-    type: { kind: 'Nullable', name: `Nullable(${type.name})`, inner: type },
-  };
+function withCheckedNulls(content: TypedColumn, nulls: Uint8Array): TypedColumn {
+  requireLength(content.column, nulls.length);
+  return withNulls(content, nulls);
 }
 
 class Assembler {
@@ -54,23 +47,15 @@ class Assembler {
     if (node.element.repetition_type === 'REPEATED') return this.#list(node, outer, this.#content(node, node));
     const content = this.#content(node, outer);
     const nulls = node.children.length > 0 ? this.#nulls(node, outer) : undefined;
-    return nulls ? withNulls(content, nulls) : content;
+    return nulls ? withCheckedNulls(content, nulls) : content;
   }
 
   #content(node: SchemaNode, outer: Outer): TypedColumn {
     if (node.children.length === 0) return this.#leaf(node, outer);
-    const [repeated] = node.children;
-    const annotation = annotationOf(node);
-    const wrapsList = node.children.length === 1 && repeated.element.repetition_type === 'REPEATED';
-    if (!wrapsList || !['LIST', 'MAP', 'MAP_KEY_VALUE'].includes(annotation ?? '')) return this.#tuple(node, outer);
-    // In old files the repeated node is itself the item, which its name or its number of fields shows.
-    const isItem =
-      repeated.children.length !== 1 || ['array', `${node.element.name}_tuple`].includes(repeated.element.name);
-    return this.#list(
-      repeated,
-      outer,
-      isItem ? this.#content(repeated, repeated) : this.field(repeated.children[0], repeated),
-    );
+    const list = listParts(node);
+    if (!list) return this.#tuple(node, outer);
+    const { repeated, item } = list;
+    return this.#list(repeated, outer, item ? this.field(item, repeated) : this.#content(repeated, repeated));
   }
 
   #tuple(node: SchemaNode, outer: Outer): TypedColumn {

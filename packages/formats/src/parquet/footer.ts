@@ -27,6 +27,8 @@ export interface Chunk {
   /** It counts NULLs and empty lists too. */
   readonly entryCount: number;
   readonly codec: string;
+  /** Whether its statistics say that it has no NULL. */
+  readonly isFull: boolean;
 }
 
 export interface RowGroup {
@@ -71,6 +73,7 @@ function rowGroupOf(group: RowGroupMetadata, leafCount: number, fileBytes: numbe
       rawBytes: checkedCount('the raw size of a column', chunk.total_uncompressed_size, Number.MAX_SAFE_INTEGER),
       entryCount: checkedCount('the values of a column', chunk.num_values, MOST_VALUES),
       codec: chunk.codec,
+      isFull: chunk.statistics?.null_count === 0n,
     };
   });
   return { rowCount: checkedCount('the rows of a row group', group.num_rows, MOST_VALUES), chunks };

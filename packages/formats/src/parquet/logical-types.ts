@@ -18,12 +18,8 @@ import {
 } from '@mt/columns';
 import { type Arena, heapView, kernels } from '@mt/kernels';
 import type { SchemaElement } from 'hyparquet';
+import { swapUuidHalves, type TypedColumn } from '../input/typed-column.js';
 import { badParquet, checkedCount } from './damage.js';
-
-export interface TypedColumn {
-  readonly column: Column;
-  readonly type: DataType;
-}
 
 const TIMESTAMP_SCALES: Readonly<Record<string, number>> = { MILLIS: 3, MICROS: 6, NANOS: 9 };
 const JULIAN_DAY_OF_1970 = 2440588n;
@@ -62,12 +58,6 @@ function fromBigEndian(source: FixedColumn | StringColumn, type: FixedType, aren
   throw badParquet(`a value does not fit ${type.name}`);
 }
 
-/** A UUID is held as two little-endian halves. */
-function fromUuids({ data }: FixedColumn, arena: Arena): TypedColumn {
-  const halves = fromBigEndian(fixedColumn(data, 8), types.Int64, arena);
-  return { type: types.UUID, column: fixedColumn(asBytes(halves.data), 16) };
-}
-
 /** An old timestamp is a u64 of nanoseconds into the day, and a u32 Julian day. */
 function fromInt96({ data, length }: FixedColumn): TypedColumn {
   const view = new DataView(data.buffer, data.byteOffset, data.byteLength);
@@ -88,8 +78,27 @@ function fromBytes(column: FixedColumn | StringColumn, element: SchemaElement, a
   }
   if (column.kind === 'string') return { type: types.String, column };
   if (element.logical_type?.type === 'FLOAT16') throw notSupported('The Parquet type FLOAT16');
-  if (element.logical_type?.type === 'UUID' && column.width === 16) return fromUuids(column, arena);
+  if (element.logical_type?.type === 'UUID' && column.width === 16)
+    return { type: types.UUID, column: fixedColumn(swapUuidHalves(asBytes(column.data)), 16) };
   return { type: fixedStringType(column.width), column };
+}
+
+/** The type that a leaf is given when nothing else says what it should be. */
+export function leafType(element: SchemaElement): DataType {
+  const { type, logical_type: logical, converted_type: converted = '' } = element;
+  const decimal = decimalOf(element);
+  if (decimal) return decimalType(decimal.precision, decimal.scale);
+  if (type === 'INT32' || type === 'INT64') {
+    const meaning = integerMeaning(element, type === 'INT32' ? 4 : 8);
+    const bits = logical?.type === 'INTEGER' ? logical.bitWidth : Number(/INT_(\d+)$/.exec(converted)?.[1]);
+    return meaning.kind === 'Integer' && (bits === 8 || bits === 16) ? integerType(meaning.signed, bits / 8) : meaning;
+  }
+  if (type === 'FIXED_LEN_BYTE_ARRAY')
+    return logical?.type === 'UUID'
+      ? types.UUID
+      : fixedStringType(checkedCount('a width', element.type_length, 2 ** 24));
+  const others = { BOOLEAN: types.Bool, INT96: dateTime64Type(9, 'UTC'), FLOAT: types.Float32, DOUBLE: types.Float64 };
+  return type === undefined || type === 'BYTE_ARRAY' ? types.String : others[type];
 }
 
 export function withLogicalType(values: Column, element: SchemaElement, arena: Arena): TypedColumn {

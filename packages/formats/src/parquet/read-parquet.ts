@@ -1,10 +1,11 @@
-import { ByteWriter, bytesFile, portable, type ReadableFile, withContext } from '@mt/bytes';
+import { bytesFile, portable, type ReadableFile, withContext } from '@mt/bytes';
 import type { Field } from '@mt/columns';
-import type { ByteSource, InputBlock, ReadOptions } from '../format.js';
+import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { inputBlock } from '../input/blocks.js';
 import { inOrder } from '../input/in-order.js';
 import { matchNames } from '../input/match-names.js';
-import { type Settings, settingsOf } from '../settings.js';
+import { type Reading, readingOf, statedInference, wantedFields } from '../input/reading.js';
+import { readWhole } from '../input/source.js';
 import { readFooter } from './footer.js';
 import {
   COLUMNS_MODULE,
@@ -13,6 +14,7 @@ import {
   readColumns,
   readSentColumns,
 } from './read-columns.js';
+import { inferredFields } from './schema.js';
 
 /** A file often has one huge row group, so a task is some of a group's columns, with about this much data. */
 const TASK_BYTES = 1024 * 1024;
@@ -21,15 +23,12 @@ const TASKS_PER_THREAD = 4;
 
 /** The metadata is at the end, so a stream is gathered first. */
 async function asFile(source: ByteSource): Promise<ReadableFile> {
-  if (source.kind === 'file') return source.file;
-  const writer = new ByteWriter();
-  for await (const chunk of source.chunks) writer.bytes(chunk);
-  return bytesFile(writer.written(), source.name);
+  return source.kind === 'file' ? source.file : bytesFile(await readWhole(source), source.name);
 }
 
 function intoTasks(columns: readonly ColumnRequest[]): ColumnRequest[][] {
-  const tasks: ColumnRequest[][] = [];
-  let sizeBytes = TASK_BYTES;
+  const tasks: ColumnRequest[][] = [[]];
+  let sizeBytes = 0;
   for (const column of columns) {
     if (sizeBytes >= TASK_BYTES) {
       tasks.push([]);
@@ -42,16 +41,14 @@ function intoTasks(columns: readonly ColumnRequest[]): ColumnRequest[][] {
 }
 
 /** The requests for each row group that has rows. */
-async function planRequests(
-  file: ReadableFile,
-  { fields, timeZone }: ReadOptions,
-  settings: Settings,
-): Promise<ColumnsRequest[][]> {
+async function planRequests(file: ReadableFile, options: ReadOptions, reading: Reading): Promise<ColumnsRequest[][]> {
+  const { timeZone, settings } = reading;
+  const needed = wantedFields(options);
   const { columns, rowGroups } = await readFooter(file);
   const targets = matchNames(
     columns.map(({ element }) => element.name),
-    fields,
-    settings,
+    options.fields,
+    reading,
   );
   let rowsSoFar = 0;
   return rowGroups
@@ -59,7 +56,9 @@ async function planRequests(
     .map(({ rowCount, chunks }) => {
       const wanted = columns.flatMap((node, index) => {
         const field = targets[index];
-        return field ? { node, field, chunks: chunks.slice(node.firstLeaf, node.endLeaf) } : [];
+        return field && needed.includes(field)
+          ? { node, field, chunks: chunks.slice(node.firstLeaf, node.endLeaf) }
+          : [];
       });
       const shared = { rowCount, rowsBefore: rowsSoFar, timeZone, settings, reinterprets: true };
       rowsSoFar += rowCount;
@@ -79,9 +78,8 @@ function joinSideBySide(blocks: readonly InputBlock[], fields: readonly Field[])
 }
 
 export async function* readParquet(source: ByteSource, options: ReadOptions): AsyncGenerator<InputBlock> {
-  const settings = settingsOf(options);
   const file = await asFile(source);
-  const groups = await planRequests(file, options, settings).catch((error) =>
+  const groups = await planRequests(file, options, readingOf(source, options)).catch((error) =>
     Promise.reject(withContext(error, file.location)),
   );
   const { executor } = options;
@@ -92,7 +90,9 @@ export async function* readParquet(source: ByteSource, options: ReadOptions): As
       : readColumns(file, request);
   const tasks = groups.flat().map((request) => () => run(request));
   const results: InputBlock[][] = [];
+  let doneCount = 0;
   for await (const result of inOrder(tasks, executor && recipe ? executor.threadCount * TASKS_PER_THREAD : 1)) {
+    options.onProgress?.(++doneCount / tasks.length);
     if (results.push(result) < groups[0].length) continue;
     groups.shift();
     const parts = results.splice(0);
@@ -101,5 +101,15 @@ export async function* readParquet(source: ByteSource, options: ReadOptions): As
         parts.flatMap((blocks) => blocks.splice(0, 1)),
         options.fields,
       );
+  }
+}
+
+export async function inferParquet(source: ByteSource, options: InputOptions): Promise<Inference> {
+  const file = await asFile(source);
+  try {
+    const fields = inferredFields(await readFooter(file), readingOf(source, options));
+    return statedInference(source.kind === 'file' ? source : { kind: 'file', file }, fields, readParquet);
+  } catch (error) {
+    throw withContext(error, file.location);
   }
 }

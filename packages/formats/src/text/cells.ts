@@ -18,7 +18,13 @@ export const SplitFlag = {
   skipsBlankLines: 16,
   anyFieldCount: 32,
   skipsUnknownKeys: 64,
+  skipsEmptyRows: 128,
+  ignoresKeyCase: 256,
+  rowsAreArrays: 512,
+  quotesNull: 1024,
 } as const;
+
+export const MOST_UNKNOWN_KEYS = 32;
 
 export const SPLIT_FIELDS = [
   'position',
@@ -36,6 +42,9 @@ export const SPLIT_FIELDS = [
   'problem',
   'problemPosition',
   'problemSlot',
+  'unknownKeys',
+  'unknownKeyCount',
+  'emptyRowCount',
 ] as const;
 
 export const PROBLEMS = [
@@ -52,6 +61,8 @@ export const PROBLEMS = [
   'unknownKey',
   'repeatedKey',
   'noKeyMatches',
+  'expectedArray',
+  'expectedItemEnd',
 ] as const;
 
 export function cellCount(cells: Cells): number {

@@ -1,10 +1,11 @@
 import { kernels } from '@mt/kernels';
+import { NULL_SIGN } from '../output/display.js';
 import { csvDelimiter, type Settings } from '../settings.js';
 import { LINE_FEED, SplitFlag } from './cells.js';
 
 /** How a text format marks its rows and fields, as plain data. */
 export interface Dialect {
-  readonly family: 'CSV' | 'TSV' | 'JSON';
+  readonly family: 'CSV' | 'TSV' | 'JSON' | 'JSONCompact';
   /** A sum of `SplitFlag`s. */
   readonly flags: number;
   readonly delimiter: string;
@@ -14,6 +15,7 @@ export interface Dialect {
 }
 
 const BACKSLASH = 0x5c;
+const OPEN_BRACKET = 0x5b;
 const OPEN_BRACE = 0x7b;
 const CLOSE_BRACE = 0x7d;
 
@@ -57,9 +59,30 @@ export function tabSeparatedDialect(settings: Settings, isRaw: boolean): Dialect
   };
 }
 
-export function jsonDialect(settings: Settings): Dialect {
-  const flags = flagsOf({ skipsUnknownKeys: settings.input_format_skip_unknown_fields });
-  return { family: 'JSON', flags, delimiter: ',', nullText: 'null', detectsHeader: false, skippedLineCount: 0 };
+/** Rows are objects, or if `isCompact` arrays. With `asStrings`, NULL too is written as a string. */
+export function jsonDialect(settings: Settings, isCompact: boolean, asStrings = false): Dialect {
+  return {
+    family: isCompact ? 'JSONCompact' : 'JSON',
+    flags: flagsOf({
+      skipsUnknownKeys: settings.input_format_skip_unknown_fields,
+      ignoresKeyCase: true,
+      rowsAreArrays: isCompact,
+      quotesNull: asStrings,
+      anyFieldCount: isCompact && settings.input_format_json_compact_allow_variable_number_of_columns,
+    }),
+    delimiter: ',',
+    nullText: NULL_SIGN,
+    detectsHeader: false,
+    skippedLineCount: 0,
+  };
+}
+
+export const isJson = ({ family }: Dialect): boolean => family === 'JSON' || family === 'JSONCompact';
+
+/** The dialect with some flags turned on or off. */
+export function withFlags(dialect: Dialect, changes: Partial<Record<keyof typeof SplitFlag, boolean>>): Dialect {
+  const changed = flagsOf(Object.fromEntries(Object.keys(changes).map((name) => [name, true])));
+  return { ...dialect, flags: (dialect.flags & ~changed) | flagsOf(changes) };
 }
 
 function measureWholeLines(text: Uint8Array, hasEscapes: boolean): number {
@@ -77,12 +100,13 @@ function measureWholeObjects(text: Uint8Array): number {
   let end = lineStart;
   while (text[end - 1] <= 0x20) end--;
   if (text[lineStart] === OPEN_BRACE && text[end - 1] === CLOSE_BRACE) return lineStart;
-  return kernels.measureWholeJsonRows(text.byteOffset, text.length);
+  return kernels.measureWholeJsonRows(text.byteOffset, text.length, OPEN_BRACE);
 }
 
 /** How many bytes at the start of `text`, which lies in the heap and starts with a row, make whole rows. */
 export function measureWholeRows(text: Uint8Array, { family, flags, delimiter }: Dialect): number {
   if (family === 'JSON') return measureWholeObjects(text);
+  if (family === 'JSONCompact') return kernels.measureWholeJsonRows(text.byteOffset, text.length, OPEN_BRACKET);
   if (family === 'TSV') return measureWholeLines(text, (flags & SplitFlag.hasEscapes) !== 0);
   const trims = Number((flags & SplitFlag.trimsBlanks) !== 0);
   return kernels.measureWholeCsvRows(text.byteOffset, text.length, delimiter.charCodeAt(0), trims);

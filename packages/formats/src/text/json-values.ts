@@ -32,7 +32,7 @@ function stringEnd(text: string, start: number): number {
   return position + 1;
 }
 
-function readString(cursor: TextCursor): string | undefined {
+export function readString(cursor: TextCursor): string | undefined {
   if (cursor.peek() !== '"') return undefined;
   const start = cursor.position;
   cursor.position = stringEnd(cursor.text, start);
@@ -47,7 +47,7 @@ function readString(cursor: TextCursor): string | undefined {
 }
 
 /** The text of any value. It counts brackets instead of recursing, so no depth is too great. */
-function readRaw(cursor: TextCursor): string | undefined {
+export function readRaw(cursor: TextCursor): string | undefined {
   if (!/["[{]/.test(cursor.peek())) return cursor.match(BARE);
   const { text, position: start } = cursor;
   for (let depth = 0; cursor.position < text.length; ) {
@@ -59,13 +59,13 @@ function readRaw(cursor: TextCursor): string | undefined {
   return undefined;
 }
 
-function readList(
+export function readList<Item>(
   cursor: TextCursor,
   brackets: string,
-  readItem: (index: number) => Value | undefined,
-): Value[] | undefined {
+  readItem: (index: number) => Item | undefined,
+): Item[] | undefined {
   if (!cursor.accept(brackets[0])) return undefined;
-  const items: Value[] = [];
+  const items: Item[] = [];
   while (!cursor.accept(brackets[1])) {
     const item = readItem(items.length);
     if (item === undefined || !(cursor.accept(',') || cursor.peek() === brackets[1])) return undefined;
@@ -74,7 +74,10 @@ function readList(
   return items;
 }
 
-function readMembers(cursor: TextCursor, readMember: (key: string) => Value | undefined): Value[] | undefined {
+export function readMembers<Member>(
+  cursor: TextCursor,
+  readMember: (key: string) => Member | undefined,
+): Member[] | undefined {
   return readList(cursor, '{}', () => {
     const key = readString(cursor);
     return key !== undefined && cursor.accept(':') ? readMember(key) : undefined;

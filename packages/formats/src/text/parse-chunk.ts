@@ -8,27 +8,43 @@ import { BLOCK_ROWS, type InputColumn, inputBlock } from '../input/blocks.js';
 import type { ConvertOptions } from '../input/convert.js';
 import { withDictionaries } from '../input/dictionaries.js';
 import { type CellParser, cellParser, type ParsedCells } from './cell-parser.js';
-import { countLines } from './cells.js';
-import type { Dialect } from './dialect.js';
+import { countLines, MOST_UNKNOWN_KEYS } from './cells.js';
+import { type Dialect, isJson } from './dialect.js';
+import { inNotation, statedNotation } from './notation.js';
 import { type Slot, Splitter, type TextFailure } from './splitter.js';
-import { joinLeaves } from './tuple-leaves.js';
+import { joinLeaves, leavesOf } from './tuple-leaves.js';
 
 /** Few enough that a batch's text and cells stay in the cache while each column is parsed. */
 const BATCH_ROWS = 2000;
 const MOST_BATCH_CELLS = 2 ** 20;
+/** A bad row costs the parsing of those after it, so near one the steps are short. */
+const ROWS_AFTER_FAILURE = 16;
+
+export function batchRowsFor(slotCount: number): number {
+  return Math.min(BATCH_ROWS, Math.ceil(MOST_BATCH_CELLS / slotCount));
+}
 
 /** All that is needed to parse any rows of one input, as plain data. */
 export interface TextPlan extends ConvertOptions {
   readonly dialect: Dialect;
   readonly slots: readonly Slot[];
+  /** Those to give. Other slots are split but not parsed. */
   readonly fields: readonly Field[];
 }
 
 export interface ParsedChunk {
   readonly blocks: readonly InputBlock[];
   readonly lineCount: number;
-  /** It is data, since only the caller knows how many lines came before. */
-  readonly failure?: TextFailure;
+  readonly emptyRowCount: number;
+  readonly unknownKeys: readonly string[];
+  readonly badRows?: BadRows;
+}
+
+/** They are data, since only the caller knows how many lines, and how many bad rows, came before. */
+export interface BadRows {
+  readonly count: number;
+  readonly first: TextFailure;
+  readonly last: TextFailure;
 }
 
 /** Gathers the batches of one block. */
@@ -41,32 +57,36 @@ class BlockBuilder {
   constructor(plan: TextPlan, arena: Arena) {
     this.#plan = plan;
     this.#arena = arena;
-    const options = { ...plan, isJson: plan.dialect.family === 'JSON' };
-    this.#columns = plan.slots.flatMap((field, slot) =>
-      field ? { slot, field, parse: cellParser(field.type, options), batches: [] } : [],
-    );
+    const options = { ...plan, isJson: isJson(plan.dialect) };
+    const wanted = new Set([...plan.fields, ...plan.fields.flatMap(leavesOf)].map(({ name }) => name));
+    const stated = statedNotation(plan.settings);
+    // JSON has one way to write a number.
+    const common = options.isJson ? stated.dateOrder && { dateOrder: stated.dateOrder } : stated;
+    this.#columns = plan.slots.flatMap((field, slot) => {
+      if (!field || !wanted.has(field.name)) return [];
+      const parse = inNotation(cellParser(field.type, options), field.type, { ...field.notation, ...common });
+      return { slot, field, parse, batches: [] };
+    });
   }
 
-  /** Parses the splitter's batch, and gives the failure that comes first in the text, if any. */
-  add(splitter: Splitter, rowCount: number): TextFailure | undefined {
-    let failure: TextFailure | undefined;
-    let goodRowCount = rowCount;
-    for (const { slot, field, parse, batches } of this.#columns) {
+  /** Adds some rows of the splitter's batch. If any is bad, it adds none, and gives the one that comes first. */
+  add(splitter: Splitter, startRow: number, endRow: number): { row: number; failure: TextFailure } | undefined {
+    let bad: { row: number; failure: TextFailure } | undefined;
+    const parsed: ParsedCells[] = [];
+    for (const { slot, field, parse } of this.#columns) {
       try {
-        batches.push(parse(splitter.cells(slot, goodRowCount), this.#arena));
+        parsed.push(parse(splitter.cells(slot, bad?.row ?? endRow, startRow), this.#arena));
       } catch (error) {
         if (!(error instanceof BadRow)) throw error;
-        goodRowCount = error.row;
-        failure = {
-          name: error.name,
-          message: error.message,
-          line: splitter.lineOf(slot, error.row),
-          column: field.name,
-        };
+        const row = startRow + error.row;
+        const { name, message } = error;
+        bad = { row, failure: { name, message, line: splitter.lineOf(slot, row), column: field.name } };
       }
     }
-    this.rowCount += rowCount;
-    return failure;
+    if (bad) return bad;
+    for (const [index, { batches }] of this.#columns.entries()) batches.push(parsed[index]);
+    this.rowCount += endRow - startRow;
+    return undefined;
   }
 
   finish(): InputBlock {
@@ -76,7 +96,7 @@ class BlockBuilder {
     this.#arena.release();
     this.rowCount = 0;
     if (dialect.family === 'CSV') return inputBlock(rowCount, joinLeaves(columns, fields), fields);
-    const given = columns.filter(({ omitted }) => dialect.family !== 'JSON' || !omitted || omitted.includes(0));
+    const given = columns.filter(({ omitted }) => !isJson(dialect) || !omitted || omitted.includes(0));
     return inputBlock(rowCount, given, fields);
   }
 }
@@ -93,22 +113,44 @@ function joinBatches(field: Field, batches: readonly ParsedCells[]): InputColumn
   };
 }
 
+/** Adds all the good rows of the text, and yields the failure of each bad one, and nothing after each batch. */
+function* addRows(splitter: Splitter, builder: BlockBuilder): Generator<TextFailure | undefined> {
+  for (;;) {
+    const rowCount = splitter.next();
+    for (let start = 0, step = rowCount; start < rowCount; ) {
+      const end = Math.min(start + step, rowCount);
+      const bad = builder.add(splitter, start, end);
+      if (bad) yield bad.failure;
+      if (bad && bad.row > start) builder.add(splitter, start, bad.row);
+      [start, step] = bad ? [bad.row + 1, ROWS_AFTER_FAILURE] : [end, step * 2];
+    }
+    const failure = splitter.failure();
+    if (!failure && rowCount === 0) return;
+    if (failure) splitter.skipBadRow();
+    yield failure;
+  }
+}
+
 /** `text` lies in the heap. */
 export async function parseChunk(text: Uint8Array, plan: TextPlan): Promise<ParsedChunk> {
+  const { input_format_allow_errors_num: mostBadRows, input_format_allow_errors_ratio: mostBadShare } = plan.settings;
   const arena = new Arena();
   try {
-    const rowCapacity = Math.min(BATCH_ROWS, Math.ceil(MOST_BATCH_CELLS / plan.slots.length));
-    const splitter = new Splitter(text, plan.dialect, plan.slots, rowCapacity, arena);
+    const splitter = new Splitter(text, plan.dialect, plan.slots, batchRowsFor(plan.slots.length), arena);
     const builder = new BlockBuilder(plan, arena.child());
     const blocks: InputBlock[] = [];
-    for (let rowCount = splitter.next(); rowCount > 0; rowCount = splitter.next()) {
-      const failure = builder.add(splitter, rowCount);
-      if (failure) return { blocks: [], lineCount: 0, failure };
+    const unknownKeys = new Set<string>();
+    let badRows: BadRows | undefined;
+    for (const failure of addRows(splitter, builder)) {
+      if (failure) badRows = { count: (badRows?.count ?? 0) + 1, first: badRows?.first ?? failure, last: failure };
+      if (badRows && badRows.count > mostBadRows && mostBadShare === 0) break;
+      if (unknownKeys.size < MOST_UNKNOWN_KEYS) for (const key of splitter.unknownKeys) unknownKeys.add(key);
       if (builder.rowCount >= BLOCK_ROWS) blocks.push(builder.finish());
       await breathe();
     }
     if (builder.rowCount > 0) blocks.push(builder.finish());
-    return { blocks, lineCount: countLines(text), failure: splitter.failure() };
+    const { emptyRowCount } = splitter;
+    return { blocks, lineCount: countLines(text), emptyRowCount, unknownKeys: [...unknownKeys], badRows };
   } finally {
     arena.release();
   }

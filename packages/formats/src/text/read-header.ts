@@ -1,11 +1,12 @@
-// Reads the header of CSV or TabSeparated, or finds that there is none, and so learns which field is which column.
+// Reads the header of rows whose fields go by position, or finds that there is none, and so learns which field is which column.
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { type Field, parseType, types } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { HeaderRowCount } from '../header.js';
 import { matchNames } from '../input/match-names.js';
-import type { Settings } from '../settings.js';
-import { cellBytes, SplitFlag } from './cells.js';
+import type { Reading } from '../input/reading.js';
+import { type Cells, cellBytes } from './cells.js';
+import { type Dialect, withFlags } from './dialect.js';
 import { type Slot, Splitter } from './splitter.js';
 import type { TextInput } from './text-input.js';
 import { leavesOf } from './tuple-leaves.js';
@@ -14,15 +15,18 @@ const HEADER_BYTES = 65536;
 const MOST_HEADER_FIELDS = 100_000;
 const HEADER_SLOT: Field = { name: '', type: types.String };
 
-interface HeaderRow {
+export interface HeaderRow {
   readonly texts: readonly string[];
   readonly sizeBytes: number;
 }
 
 /** The next row that is not blank, which stays in the window; `undefined` if there is none, or it cannot be split. */
-async function peekRow(input: TextInput): Promise<HeaderRow | undefined> {
+export async function peekRow(
+  input: TextInput,
+  visit?: (cells: Cells, slot: number) => void,
+): Promise<HeaderRow | undefined> {
   const { text } = await input.peekRows(HEADER_BYTES);
-  const dialect = { ...input.dialect, flags: input.dialect.flags & ~SplitFlag.anyFieldCount, nullText: '' };
+  const dialect = { ...withFlags(input.dialect, { anyFieldCount: false }), ...(!visit && { nullText: '' }) };
   return withArena((arena) => {
     const counter = new Splitter(text, dialect, [], 1, arena);
     counter.next();
@@ -31,6 +35,7 @@ async function peekRow(input: TextInput): Promise<HeaderRow | undefined> {
     const slots: Slot[] = new Array(fieldCount).fill(HEADER_SLOT);
     const splitter = new Splitter(text, dialect, slots, 1, arena);
     splitter.next();
+    for (const slot of slots.keys()) visit?.(splitter.cells(slot, 1), slot);
     return {
       texts: slots.map((_, slot) => decodeUtf8(cellBytes(splitter.cells(slot, 1), 0))),
       sizeBytes: splitter.offsetBytes,
@@ -38,7 +43,7 @@ async function peekRow(input: TextInput): Promise<HeaderRow | undefined> {
   });
 }
 
-async function requireRow(input: TextInput): Promise<HeaderRow | undefined> {
+export async function requireRow(input: TextInput): Promise<HeaderRow | undefined> {
   const row = await peekRow(input);
   if (row) return row;
   await input.discardWhiteSpace();
@@ -46,7 +51,7 @@ async function requireRow(input: TextInput): Promise<HeaderRow | undefined> {
   throw new MergeTreeError('INCORRECT_DATA', 'The header cannot be split into fields');
 }
 
-function typeNameOf(text: string): string | undefined {
+export function typeNameOf(text: string): string | undefined {
   try {
     return parseType(text).name;
   } catch (error) {
@@ -70,28 +75,34 @@ function checkTypes(texts: readonly string[], targets: readonly Slot[]): void {
   }
 }
 
+/** The columns, with a slot for each field that they take in a row. */
+export function spreadSlots<Given extends Slot>(slots: readonly Given[], { family }: Dialect): (Given | Field)[] {
+  return slots.flatMap<Given | Field>((slot) =>
+    slot?.type.kind === 'Tuple' && family === 'CSV' ? leavesOf(slot) : [slot],
+  );
+}
+
 /** Moves past the header, and gives the column of each field in a row. */
 export async function readHeader(
   input: TextInput,
   headerRowCount: HeaderRowCount,
   fields: readonly Field[],
-  settings: Settings,
+  reading: Reading,
 ): Promise<Slot[]> {
-  const spread = (slots: readonly Slot[]): Slot[] =>
-    slots.flatMap((slot) => (slot && input.dialect.family === 'CSV' ? leavesOf(slot) : [slot]));
-  const inOrder = spread(fields) as Field[];
+  const { settings } = reading;
+  const inOrder = spreadSlots(fields, input.dialect);
   const known = [...inOrder, ...fields];
   const detects = headerRowCount === 0;
   if (detects && !input.dialect.detectsHeader) return inOrder;
   const names = await (detects ? peekRow(input) : requireRow(input));
   if (!names || (detects && !looksLikeNames(names.texts, fields, known))) return inOrder;
   const usesNames = detects || settings.input_format_with_names_use_header;
-  const targets = usesNames ? matchNames(names.texts, known, settings) : inOrder;
+  const targets = usesNames ? matchNames(names.texts, known, reading) : inOrder;
   input.discard(names.sizeBytes);
   const typeRow = headerRowCount === 1 ? undefined : await (detects ? peekRow(input) : requireRow(input));
   if (typeRow && (!detects || typeRow.texts.every(typeNameOf))) {
     if (settings.input_format_with_types_use_header) checkTypes(typeRow.texts, targets);
     input.discard(typeRow.sizeBytes);
   }
-  return spread(targets);
+  return spreadSlots(targets, input.dialect);
 }

@@ -1,29 +1,26 @@
 // Cuts text into chunks of whole rows, and has them parsed in order.
-import { giveAway, MergeTreeError, portable } from '@mt/bytes';
+import { giveAway, portable } from '@mt/bytes';
 import { isNullable, isStringLike, unwrapType } from '@mt/columns';
 import type { ByteSource, InputBlock, ReadOptions } from '../format.js';
-import type { HeaderRowCount } from '../header.js';
 import { giveAwayBlock } from '../input/blocks.js';
 import { inOrder } from '../input/in-order.js';
-import { sourceName, withWindow } from '../input/window.js';
-import { type Settings, settingsOf } from '../settings.js';
-import { SplitFlag } from './cells.js';
-import type { Dialect } from './dialect.js';
+import { reportSkipped } from '../input/match-names.js';
+import { counted, type Reading, readingOf, wantedFields } from '../input/reading.js';
+import { withWindow } from '../input/window.js';
+import { type Dialect, withFlags } from './dialect.js';
 import { CHUNK_MODULE, type ParsedChunk, parseChunk, parseSentChunk, type TextPlan } from './parse-chunk.js';
-import { readHeader } from './read-header.js';
 import type { Slot } from './splitter.js';
 import { TextInput } from './text-input.js';
 
 const CHUNK_BYTES = 8 * 1024 * 1024;
-const OPEN_BRACKET = 0x5b;
-const CLOSE_BRACKET = 0x5d;
-const SEMICOLON = 0x3b;
 
-const UNCLOSED_ARRAY = {
-  name: 'CANNOT_PARSE_INPUT_ASSERTION_FAILED',
-  line: 0,
-  message: "Expected ']' to end the array of rows",
-} as const;
+/** Where the rows of a text are, and which column each of their fields is. */
+export interface TextLayout {
+  readonly source: ByteSource;
+  readonly dialect: Dialect;
+  /** Also moves past the header. */
+  readSlots(input: TextInput): Promise<readonly Slot[]> | readonly Slot[];
+}
 
 /** Where a row has one field that can be empty, a blank line is a row. */
 function withBlankRows(dialect: Dialect, slots: readonly Slot[]): Dialect {
@@ -32,27 +29,16 @@ function withBlankRows(dialect: Dialect, slots: readonly Slot[]): Dialect {
   const plain = unwrapType(type);
   const hasEmptyMember = plain.kind === 'Enum' && plain.members.some(([name]) => name === '');
   const canBeEmpty = isNullable(type) || isStringLike(plain) || hasEmptyMember;
-  return canBeEmpty ? { ...dialect, flags: dialect.flags & ~SplitFlag.skipsBlankLines } : dialect;
-}
-
-async function opensArray(input: TextInput): Promise<boolean> {
-  await input.discardWhiteSpace();
-  const opens = input.window.bytes[0] === OPEN_BRACKET;
-  if (opens) input.discard(1);
-  return opens;
+  return canBeEmpty ? withFlags(dialect, { skipsBlankLines: false }) : dialect;
 }
 
 /** A task for each chunk. Without an executor, or if there is only one, it is parsed where it lies in the window. */
 async function* chunkTasks(input: TextInput, plan: TextPlan, source: ByteSource, { executor }: ReadOptions) {
-  const isArray = plan.dialect.family === 'JSON' && (await opensArray(input));
-  for (let isFirst = true; ; isFirst = false) {
-    const { text: rows, isLast } = await input.peekRows(CHUNK_BYTES);
-    const end = isArray && isLast ? rows.findLastIndex((byte) => byte > 0x20 && byte !== SEMICOLON) : -1;
-    const isClosed = rows[end] === CLOSE_BRACKET;
-    const text = isClosed ? rows.subarray(0, end) : rows;
+  let isFirst = true;
+  for await (const { text, isLast, isUnclosed } of input.chunks(CHUNK_BYTES)) {
     if (!executor || (isFirst && isLast)) {
       const parsed = await parseChunk(text, plan);
-      yield async (): Promise<ParsedChunk> => parsed;
+      yield async (): Promise<ParsedChunk | undefined> => parsed;
     } else {
       const file = source.kind === 'file' && source.portable;
       const sent = file
@@ -60,41 +46,67 @@ async function* chunkTasks(input: TextInput, plan: TextPlan, source: ByteSource,
         : giveAway(text.slice());
       yield () => executor.run(portable(CHUNK_MODULE, parseSentChunk, { text: sent, plan }));
     }
-    if (isArray && isLast && !isClosed)
-      yield async (): Promise<ParsedChunk> => ({ blocks: [], lineCount: 0, failure: UNCLOSED_ARRAY });
-    if (isLast) return;
-    input.window.skip(rows.length);
+    if (isUnclosed) yield async (): Promise<undefined> => undefined;
+    isFirst = false;
   }
 }
 
-export function readText(
-  source: ByteSource,
-  options: ReadOptions,
-  dialectOf: (settings: Settings) => Dialect,
-  headerRowCount: HeaderRowCount = 0,
-): AsyncIterable<InputBlock> {
-  const { fields, timeZone, executor } = options;
-  const settings = settingsOf(options);
-  const dialect = dialectOf(settings);
-  async function readSlots(input: TextInput): Promise<readonly Slot[]> {
-    try {
-      await input.discardPreamble();
-      return dialect.family === 'JSON' ? fields : await readHeader(input, headerRowCount, fields, settings);
-    } catch (error) {
-      throw error instanceof MergeTreeError
-        ? input.error({ name: error.name, message: error.message, line: 0 })
-        : error;
-    }
+/** Counts what the chunks left out, and fails once more rows are bad than the settings allow. */
+class Omissions {
+  readonly #reading: Reading;
+  readonly #unknownKeys = new Set<string>();
+  readonly #counts = { good: 0, bad: 0, empty: 0 };
+  #firstFailure = '';
+
+  constructor(reading: Reading) {
+    this.#reading = reading;
   }
+
+  add({ blocks, badRows, emptyRowCount, unknownKeys }: ParsedChunk, input: TextInput): void {
+    const { settings, place } = this.#reading;
+    const counts = this.#counts;
+    for (const key of unknownKeys) this.#unknownKeys.add(key);
+    for (const { rowCount } of blocks) counts.good += rowCount;
+    counts.empty += emptyRowCount;
+    if (!badRows) return;
+    counts.bad += badRows.count;
+    this.#firstFailure ||= input.error(badRows.first).message.slice(`${place}, `.length);
+    const allowed = Math.max(
+      settings.input_format_allow_errors_num,
+      settings.input_format_allow_errors_ratio * (counts.good + counts.bad),
+    );
+    if (counts.bad <= allowed) return;
+    const more = counts.bad > 1 ? `. That makes ${counts.bad} bad rows, which is more than the settings allow` : '';
+    throw input.error({ ...badRows.last, message: badRows.last.message + more });
+  }
+
+  report(): void {
+    const { notify } = this.#reading;
+    const { bad, empty } = this.#counts;
+    reportSkipped([...this.#unknownKeys], this.#reading);
+    if (empty > 0) notify(`Skipped ${counted(empty, 'empty row')}`);
+    if (bad > 0) notify(`Skipped ${counted(bad, 'bad row')}. The first is on ${this.#firstFailure}`);
+  }
+}
+
+export function readText({ source, dialect, readSlots }: TextLayout, options: ReadOptions): AsyncIterable<InputBlock> {
+  const { timeZone, executor } = options;
+  const reading = readingOf(source, options);
+  const { settings } = reading;
   return withWindow(source, async function* (window) {
-    const input = new TextInput(window, dialect, sourceName(source));
-    const slots = await readSlots(input);
-    const plan = { dialect: withBlankRows(dialect, slots), slots, fields, timeZone, settings };
-    const tasks = chunkTasks(input, plan, source, options);
-    for await (const { blocks, lineCount, failure } of inOrder(tasks, executor ? executor.threadCount + 1 : 1)) {
-      if (failure) throw input.error(failure);
-      input.lineCount += lineCount;
-      yield* blocks.map(giveAwayBlock);
+    const input = new TextInput(window, dialect, reading.place);
+    const slots = await input.readHead(readSlots);
+    const plan = { dialect: withBlankRows(dialect, slots), slots, fields: wantedFields(options), timeZone, settings };
+    const omissions = new Omissions(reading);
+    for await (const chunk of inOrder(chunkTasks(input, plan, source, options), (executor?.threadCount ?? 0) + 1)) {
+      if (!chunk) {
+        const message = "Expected ']' to end the array of rows";
+        throw input.error({ name: 'CANNOT_PARSE_INPUT_ASSERTION_FAILED', line: 0, message });
+      }
+      omissions.add(chunk, input);
+      input.lineCount += chunk.lineCount;
+      yield* chunk.blocks.map(giveAwayBlock);
     }
+    omissions.report();
   });
 }

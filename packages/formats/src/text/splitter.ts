@@ -1,13 +1,30 @@
 import { decodeUtf8, type ErrorName, encodeUtf8 } from '@mt/bytes';
 import { type Field, unwrapType } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
-import { CELL_WORDS, CellKind, type Cells, countLines, PROBLEMS, SPLIT_FIELDS } from './cells.js';
-import type { Dialect } from './dialect.js';
+import {
+  CELL_WORDS,
+  CellKind,
+  type Cells,
+  cellBytes,
+  countLines,
+  LINE_FEED,
+  MOST_UNKNOWN_KEYS,
+  PROBLEMS,
+  SPLIT_FIELDS,
+} from './cells.js';
+import { type Dialect, isJson } from './dialect.js';
+import type { Notation } from './notation.js';
 
 type SplitField = (typeof SPLIT_FIELDS)[number];
 
+export interface TextField extends Field {
+  /** Its key in objects, if that is not its name. */
+  readonly key?: string;
+  readonly notation?: Notation;
+}
+
 /** A field of a delimited row, or a key that is sought in objects. It is `undefined` for a field that is skipped. */
-export type Slot = Field | undefined;
+export type Slot = TextField | undefined;
 
 /** What is wrong with a text. Lines count from 0 at its start. */
 export interface TextFailure {
@@ -31,6 +48,8 @@ const EXPECTATIONS = {
   unknownKey: 'A key matches no column, and input_format_skip_unknown_fields is off',
   repeatedKey: 'A key is given twice',
   noKeyMatches: 'No key of the object matches a column',
+  expectedArray: 'Expected an array',
+  expectedItemEnd: "Expected ',' or ']'",
 };
 
 const ERROR_NAMES: Partial<Record<keyof typeof EXPECTATIONS, ErrorName>> = {
@@ -49,7 +68,7 @@ function slotTable(slots: readonly Slot[], arena: Arena): Cells {
   const table = arena.zeros(Uint32Array, slots.length * CELL_WORDS);
   for (const [index, slot] of slots.entries()) {
     if (!slot) continue;
-    const name = encodeUtf8(slot.name);
+    const name = encodeUtf8(slot.key ?? slot.name);
     table.set(
       [arena.address(name), name.length, isComposite(slot) ? CellKind.nested : CellKind.bare],
       index * CELL_WORDS,
@@ -67,14 +86,18 @@ export class Splitter {
   readonly #cells: Cells;
   readonly #rowStarts: Uint32Array;
   readonly #scratch: number;
+  readonly #unknownKeys: Cells;
+  /** The last place whose line was asked for. */
+  #counted = { offset: 0, line: 0 };
 
   constructor(text: Uint8Array, dialect: Dialect, slots: readonly Slot[], rowCapacity: number, arena: Arena) {
     this.#text = text;
     this.#slots = slots;
-    this.#splitRows = dialect.family === 'JSON' ? kernels.splitJsonRows : kernels.splitDelimitedRows;
+    this.#splitRows = isJson(dialect) ? kernels.splitJsonRows : kernels.splitDelimitedRows;
     this.#cells = arena.array(Uint32Array, slots.length * rowCapacity * CELL_WORDS);
     this.#rowStarts = arena.array(Uint32Array, rowCapacity);
     this.#scratch = arena.allocate(text.length);
+    this.#unknownKeys = arena.array(Uint32Array, MOST_UNKNOWN_KEYS * CELL_WORDS);
     const nullText = encodeUtf8(dialect.nullText);
     const request: Partial<Record<SplitField, number>> = {
       position: text.byteOffset,
@@ -88,6 +111,7 @@ export class Splitter {
       delimiter: dialect.delimiter.charCodeAt(0),
       nullText: arena.address(nullText),
       nullTextSize: nullText.length,
+      unknownKeys: this.#unknownKeys.byteOffset,
     };
     this.#request = arena.copy(Uint32Array.from(SPLIT_FIELDS, (name) => request[name] ?? 0));
   }
@@ -102,15 +126,33 @@ export class Splitter {
     return PROBLEMS[this.#get('problem')] === 'fieldCount' ? this.#get('problemSlot') : undefined;
   }
 
+  get emptyRowCount(): number {
+    return this.#get('emptyRowCount');
+  }
+
+  /** Some of the keys in this batch that have no slot. */
+  get unknownKeys(): string[] {
+    const length = this.#get('unknownKeyCount');
+    return Array.from({ length }, (_, index) => decodeUtf8(cellBytes(this.#unknownKeys, index)));
+  }
+
   /** Splits the next batch, and gives its number of rows: 0 at the end of the text, and at a row with a `failure`. */
   next(): number {
-    this.#request[SPLIT_FIELDS.indexOf('scratch')] = this.#scratch;
+    this.#set('scratch', this.#scratch);
+    this.#set('unknownKeyCount', 0);
     return this.#splitRows(this.#request.byteOffset);
   }
 
-  cells(slot: number, rowCount: number): Cells {
-    const start = slot * this.#rowStarts.length * CELL_WORDS;
-    return this.#cells.subarray(start, start + rowCount * CELL_WORDS);
+  /** Goes on after the line on which the row with the `failure` starts. */
+  skipBadRow(): void {
+    const lineEnd = this.#text.indexOf(LINE_FEED, this.offsetBytes);
+    this.#set('position', this.#text.byteOffset + (lineEnd + 1 || this.#text.length));
+    this.#set('problem', 0);
+  }
+
+  cells(slot: number, endRow: number, startRow = 0): Cells {
+    const first = slot * this.#rowStarts.length;
+    return this.#cells.subarray((first + startRow) * CELL_WORDS, (first + endRow) * CELL_WORDS);
   }
 
   /** The line on which a cell of this batch stands, or, if its text was unescaped elsewhere, on which its row starts. */
@@ -138,8 +180,16 @@ export class Splitter {
     return this.#request[SPLIT_FIELDS.indexOf(name)];
   }
 
+  #set(name: SplitField, value: number): void {
+    this.#request[SPLIT_FIELDS.indexOf(name)] = value;
+  }
+
   #lineAt(address: number): number {
-    return countLines(this.#text.subarray(0, address - this.#text.byteOffset));
+    const offset = address - this.#text.byteOffset;
+    const known = this.#counted;
+    const between = countLines(this.#text.subarray(Math.min(offset, known.offset), Math.max(offset, known.offset)));
+    this.#counted = { offset, line: known.line + (offset < known.offset ? -between : between) };
+    return this.#counted.line;
   }
 
   #showFrom(address: number): string {

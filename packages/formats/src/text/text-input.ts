@@ -6,6 +6,17 @@ import type { TextFailure } from './splitter.js';
 
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 const SPACE = 0x20;
+const SEMICOLON = 0x3b;
+const OPEN_BRACKET = 0x5b;
+const CLOSE_BRACKET = 0x5d;
+
+export interface TextChunk {
+  /** Whole rows, in the heap. The view is valid until the next chunk is asked for. */
+  readonly text: Uint8Array;
+  readonly isLast: boolean;
+  /** Whether the text ends inside the array that holds the rows. */
+  readonly isUnclosed: boolean;
+}
 
 /** A window on text that knows where rows end, and on which line it is. */
 export class TextInput {
@@ -28,7 +39,7 @@ export class TextInput {
   }
 
   /** Moves past a byte-order mark, and the lines that the dialect says to skip. */
-  async discardPreamble(): Promise<void> {
+  async #discardPreamble(): Promise<void> {
     const { window } = this;
     await window.fill(BYTE_ORDER_MARK.length);
     if (BYTE_ORDER_MARK.every((byte, index) => window.bytes[index] === byte)) window.skip(BYTE_ORDER_MARK.length);
@@ -51,6 +62,36 @@ export class TextInput {
       if (window.length <= wanted) return { text: window.bytes, isLast: true };
       const wholeBytes = measureWholeRows(window.bytes.subarray(0, wanted), this.dialect);
       if (wholeBytes > 0) return { text: window.bytes.subarray(0, wholeBytes), isLast: false };
+    }
+  }
+
+  /** The rest of the text. Objects may all stand in one array, whose brackets are left out. */
+  async *chunks(sizeBytes: number): AsyncGenerator<TextChunk> {
+    const isArray = this.dialect.family === 'JSON' && (await this.#opensArray());
+    for (;;) {
+      const { text: rows, isLast } = await this.peekRows(sizeBytes);
+      const end = isArray && isLast ? rows.findLastIndex((byte) => byte > SPACE && byte !== SEMICOLON) : -1;
+      const isClosed = rows[end] === CLOSE_BRACKET;
+      yield { text: isClosed ? rows.subarray(0, end) : rows, isLast, isUnclosed: isArray && isLast && !isClosed };
+      if (isLast) return;
+      this.window.skip(rows.length);
+    }
+  }
+
+  async #opensArray(): Promise<boolean> {
+    await this.discardWhiteSpace();
+    const opens = this.window.bytes[0] === OPEN_BRACKET;
+    if (opens) this.discard(1);
+    return opens;
+  }
+
+  /** Runs what reads the lines before the rows, and gives its errors their place. */
+  async readHead<Result>(read: (input: TextInput) => Promise<Result> | Result): Promise<Result> {
+    await this.#discardPreamble();
+    try {
+      return await read(this);
+    } catch (error) {
+      throw error instanceof MergeTreeError ? this.error({ name: error.name, message: error.message, line: 0 }) : error;
     }
   }
 

@@ -41,6 +41,8 @@ export const EXPECTED_COMMA: u32 = 9;
 export const UNKNOWN_KEY: u32 = 10;
 export const REPEATED_KEY: u32 = 11;
 export const NO_KEY_MATCHES: u32 = 12;
+export const EXPECTED_ARRAY: u32 = 13;
+export const EXPECTED_ITEM_END: u32 = 14;
 
 export const HAS_QUOTES: u32 = 1;
 export const HAS_ESCAPES: u32 = 2;
@@ -49,6 +51,14 @@ export const EMPTY_IS_MISSING: u32 = 8;
 export const SKIPS_BLANK_LINES: u32 = 16;
 export const ANY_FIELD_COUNT: u32 = 32;
 export const SKIPS_UNKNOWN_KEYS: u32 = 64;
+/** A row of nothing but delimiters counts as a blank line. */
+export const SKIPS_EMPTY_ROWS: u32 = 128;
+export const IGNORES_KEY_CASE: u32 = 256;
+export const ROWS_ARE_ARRAYS: u32 = 512;
+/** The text of NULL stands for it even in quotes. */
+export const QUOTES_NULL: u32 = 1024;
+
+export const MOST_UNKNOWN_KEYS: usize = 32;
 
 /** What a splitter is asked to do, and how far it came. */
 @unmanaged
@@ -73,6 +83,10 @@ export class Split {
   problemPosition: usize;
   /** The slot that was being read, or the number of fields that were found. */
   problemSlot: usize;
+  /** Receives a cell for each distinct key that has no slot. */
+  unknownKeys: usize;
+  unknownKeyCount: usize;
+  emptyRowCount: usize;
 
   @inline cell(slot: usize, row: usize): Cell {
     return cellAt(this.cells, slot * this.rowCapacity + row);

@@ -2,7 +2,7 @@
 import { sameBytes, set } from '../memory';
 import {
   ANY_FIELD_COUNT, BARE, Cell, cellAt, EMPTY_IS_MISSING, EXPECTED_DELIMITER, FIELD_COUNT, HAS_ESCAPES, HAS_QUOTES,
-  MISSING, NESTED, NULL, OPEN_QUOTE, QUOTED, SKIPS_BLANK_LINES, Split, TRIMS_BLANKS,
+  MISSING, NESTED, NULL, OPEN_QUOTE, QUOTED, SKIPS_BLANK_LINES, SKIPS_EMPTY_ROWS, Split, TRIMS_BLANKS,
 } from './cells';
 import {
   BACKSLASH, byteAt, CARRIAGE_RETURN, DOUBLE_QUOTE, findAny, isAt, LINE_FEED, matches, SPACE, TAB, unescapeSql,
@@ -115,12 +115,28 @@ function skipBlankLines(position: usize, end: usize, delimiter: u32): usize {
   return end;
 }
 
+@inline
+function skipEmptyRows(split: Split): void {
+  const end = split.end;
+  const delimiter = split.delimiter;
+  for (let next = split.position; next < end; next++) {
+    const character = byteAt(next);
+    if (character == LINE_FEED) {
+      split.position = next + 1;
+      split.emptyRowCount++;
+    } else if (character == DOUBLE_QUOTE && isAt(next + 1, end, DOUBLE_QUOTE) && !isAt(next + 2, end, DOUBLE_QUOTE)) next++;
+    else if (character != delimiter && character != CARRIAGE_RETURN && !isBlank(character, delimiter)) return;
+  }
+  split.position = end;
+}
+
 /** Splits rows until the cells are full, the text ends or there is a problem, and gives their count. @kernel */
 export function splitDelimitedRows(request: usize): i32 {
   const split = changetype<Split>(request);
   let row: usize = 0;
   for (; row < split.rowCapacity; row++) {
-    if (split.flags & SKIPS_BLANK_LINES) split.position = skipBlankLines(split.position, split.end, split.delimiter);
+    if (split.flags & SKIPS_EMPTY_ROWS) skipEmptyRows(split);
+    else if (split.flags & SKIPS_BLANK_LINES) split.position = skipBlankLines(split.position, split.end, split.delimiter);
     if (split.position == split.end) break;
     set<usize>(split.rowStarts, row, split.position);
     const next = readRow(split, split.position, row);

@@ -1,10 +1,11 @@
-// Splits JSON objects into their values, and arrays into their items. An array is either JSON, whose strings have
+// Splits JSON rows into their values, and arrays into their items. An array is either JSON, whose strings have
 // double quotes, or a SQL literal, whose strings have single ones.
 // Each function that reads something gives the address after it, or 0 for a problem.
 import { sameBytes, set } from '../memory';
 import {
-  BAD_ESCAPE, BARE, Cell, cellAt, EXPECTED_COLON, EXPECTED_COMMA, EXPECTED_KEY, EXPECTED_OBJECT, EXPECTED_VALUE, MISSING,
-  NESTED, NO_KEY_MATCHES, NULL, OPEN_QUOTE, QUOTED, REPEATED_KEY, SKIPS_UNKNOWN_KEYS, Split, UNKNOWN_KEY,
+  ANY_FIELD_COUNT, BAD_ESCAPE, BARE, Cell, cellAt, EXPECTED_ARRAY, EXPECTED_COLON, EXPECTED_COMMA, EXPECTED_ITEM_END,
+  EXPECTED_KEY, EXPECTED_OBJECT, EXPECTED_VALUE, FIELD_COUNT, IGNORES_KEY_CASE, MISSING, MOST_UNKNOWN_KEYS, NESTED,
+  NO_KEY_MATCHES, NULL, OPEN_QUOTE, QUOTED, QUOTES_NULL, REPEATED_KEY, ROWS_ARE_ARRAYS, SKIPS_UNKNOWN_KEYS, Split, UNKNOWN_KEY,
 } from './cells';
 import {
   BACKSLASH, byteAt, CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA, DOUBLE_QUOTE, findAny, isAt, LINE_FEED, matches, MINUS,
@@ -13,7 +14,7 @@ import {
 
 /** Receives keys, and the values of unknown ones. */
 const SPARE_CELL = memory.data(12, 4);
-const SPARE_SPLIT = memory.data(64, 4);
+const SPARE_SPLIT = memory.data(offsetof<Split>(), 4);
 const SEMICOLON: u32 = 0x3b;
 
 // Short words in lower case, as little-endian numbers.
@@ -108,6 +109,40 @@ function findSlot(split: Split, key: Cell, guess: usize): usize {
   return split.slotCount;
 }
 
+@inline
+function lowerCase(character: u32): u32 {
+  return character - 0x41 < 26 ? character | 0x20 : character;
+}
+
+/** The slot, not yet filled in this row, whose name differs from the key only in case. Or the slot count. */
+function findSlotInAnyCase(split: Split, key: Cell, row: usize): usize {
+  for (let slot: usize = 0; slot < split.slotCount; slot++) {
+    const name = cellAt(split.slots, slot);
+    if (name.size != key.size || split.cell(slot, row).kind != MISSING) continue;
+    let same: usize = 0;
+    while (same < key.size && lowerCase(byteAt(name.start + same)) == lowerCase(byteAt(key.start + same))) same++;
+    if (same == key.size) return slot;
+  }
+  return split.slotCount;
+}
+
+function noteUnknownKey(split: Split, key: Cell): void {
+  if (split.unknownKeyCount == MOST_UNKNOWN_KEYS) return;
+  for (let index: usize = 0; index < split.unknownKeyCount; index++) {
+    const known = cellAt(split.unknownKeys, index);
+    if (known.size == key.size && sameBytes(known.start, key.start, key.size)) return;
+  }
+  cellAt(split.unknownKeys, split.unknownKeyCount++).put(key.start, key.start + key.size, QUOTED);
+}
+
+@inline
+function readField(split: Split, start: usize, end: usize, cell: Cell): usize {
+  const next = readValue(split, start, end, DOUBLE_QUOTE, cell);
+  if (split.flags & QUOTES_NULL && cell.size == split.nullTextSize && sameBytes(cell.start, split.nullText, cell.size))
+    cell.put(start, start, NULL);
+  return next;
+}
+
 function readObject(split: Split, start: usize, row: usize): usize {
   const end = split.end;
   const slotCount = split.slotCount;
@@ -118,29 +153,58 @@ function readObject(split: Split, start: usize, row: usize): usize {
   let position = skipWhiteSpace(start + 1, end);
   if (isAt(position, end, CLOSE_BRACE)) return position + 1;
   let nextSlot: usize = 0;
+  // A bit for each slot that a key in another case has filled. The key with its very name may still come, and wins.
+  let looselyFilled: u64 = 0;
   while (true) {
     const keyStart = position;
     if (!isAt(position, end, DOUBLE_QUOTE)) return split.fail(EXPECTED_KEY, position);
     position = readString(split, position, end, DOUBLE_QUOTE, spare);
     if (position == 0) return 0;
-    const slot = findSlot(split, spare, nextSlot);
+    let slot = findSlot(split, spare, nextSlot);
+    if (slot == slotCount && split.flags & IGNORES_KEY_CASE) {
+      slot = findSlotInAnyCase(split, spare, row);
+      if (slot < slotCount) looselyFilled |= <u64>1 << <u64>slot;
+    }
     split.problemSlot = slot;
     let cell = spare;
     if (slot < slotCount) {
       cell = split.cell(slot, row);
       nextSlot = slot + 1;
-      if (cell.kind != MISSING) return split.fail(REPEATED_KEY, keyStart);
-    } else if (!(split.flags & SKIPS_UNKNOWN_KEYS)) return split.fail(UNKNOWN_KEY, keyStart);
+      if (cell.kind != MISSING && !((looselyFilled >> <u64>slot) & 1)) return split.fail(REPEATED_KEY, keyStart);
+    } else if (split.flags & SKIPS_UNKNOWN_KEYS) noteUnknownKey(split, spare);
+    else return split.fail(UNKNOWN_KEY, keyStart);
     position = skipWhiteSpace(position, end);
     if (!isAt(position, end, COLON)) return split.fail(EXPECTED_COLON, position);
-    position = readValue(split, skipWhiteSpace(position + 1, end), end, DOUBLE_QUOTE, cell);
+    position = readField(split, skipWhiteSpace(position + 1, end), end, cell);
     if (position == 0) return 0;
     position = skipWhiteSpace(position, end);
-    if (isAt(position, end, CLOSE_BRACE)) return nextSlot > 0 ? position + 1 : split.fail(NO_KEY_MATCHES, start);
+    if (isAt(position, end, CLOSE_BRACE))
+      return nextSlot > 0 || split.flags & ANY_FIELD_COUNT ? position + 1 : split.fail(NO_KEY_MATCHES, start);
     if (!isAt(position, end, COMMA)) return split.fail(EXPECTED_COMMA, position);
     position = skipWhiteSpace(position + 1, end);
     split.problemSlot = slotCount;
   }
+}
+
+function readArray(split: Split, start: usize, row: usize): usize {
+  const end = split.end;
+  const slotCount = split.slotCount;
+  split.problemSlot = slotCount;
+  if (byteAt(start) != OPEN_BRACKET) return split.fail(EXPECTED_ARRAY, start);
+  let slot: usize = 0;
+  let position = skipWhiteSpace(start + 1, end);
+  for (; !isAt(position, end, CLOSE_BRACKET); slot++) {
+    split.problemSlot = slot;
+    position = readField(split, position, end, slot < slotCount ? split.cell(slot, row) : changetype<Cell>(SPARE_CELL));
+    if (position == 0) return 0;
+    position = skipWhiteSpace(position, end);
+    if (isAt(position, end, COMMA)) position = skipWhiteSpace(position + 1, end);
+    else if (!isAt(position, end, CLOSE_BRACKET)) return split.fail(EXPECTED_ITEM_END, position);
+  }
+  split.problemSlot = slot;
+  if (slot != slotCount && !(split.flags & ANY_FIELD_COUNT)) return split.fail(FIELD_COUNT, start);
+  for (; slot < slotCount; slot++) split.cell(slot, row).put(start, start, MISSING);
+  return position + 1;
 }
 
 @inline
@@ -149,7 +213,7 @@ function skipSeparators(position: usize, end: usize): usize {
   return position;
 }
 
-/** Splits objects until the cells are full, the text ends or there is a problem, and gives their count. @kernel */
+/** Splits rows until the cells are full, the text ends or there is a problem, and gives their count. @kernel */
 export function splitJsonRows(request: usize): i32 {
   const split = changetype<Split>(request);
   let row: usize = 0;
@@ -157,20 +221,20 @@ export function splitJsonRows(request: usize): i32 {
     split.position = skipSeparators(split.position, split.end);
     if (split.position == split.end) break;
     set<usize>(split.rowStarts, row, split.position);
-    const next = readObject(split, split.position, row);
+    const next = split.flags & ROWS_ARE_ARRAYS ? readArray(split, split.position, row) : readObject(split, split.position, row);
     if (next == 0) break;
     split.position = next;
   }
   return <i32>row;
 }
 
-/** How many bytes make whole objects. What cannot start an object counts too, so that the splitter reports it. @kernel */
-export function measureWholeJsonRows(text: usize, size: usize): i32 {
+/** How many bytes make whole rows. What cannot start a row counts too, so that the splitter reports it. @kernel */
+export function measureWholeJsonRows(text: usize, size: usize, opening: u32): i32 {
   const end = text + size;
   let rowsEnd = text;
   for (let start = skipSeparators(text, end); start < end; start = skipSeparators(rowsEnd, end)) {
-    if (byteAt(start) != OPEN_BRACE && byteAt(start) != CLOSE_BRACKET) return <i32>size;
-    const next = byteAt(start) == OPEN_BRACE ? skipNested(start, end, DOUBLE_QUOTE) : 0;
+    if (byteAt(start) != opening && byteAt(start) != CLOSE_BRACKET) return <i32>size;
+    const next = byteAt(start) == opening ? skipNested(start, end, DOUBLE_QUOTE) : 0;
     if (next == 0) break;
     rowsEnd = next;
   }

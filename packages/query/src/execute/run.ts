@@ -170,8 +170,12 @@ class Run {
     const scan = await relation.scan({ condition: conditionOf(hints, environment), final, columns, ...sizes });
     this.#scans.push(scan);
     this.#context.onScan?.(scan);
+    const context = this.#context;
     function* assignments(): Generator<Assignment> {
-      for (const split of scan.splits) yield { unit: { kind: 'split', split } };
+      for (const split of scan.splits) {
+        context.onSplit?.(scan, split, rowBytes(fields));
+        yield { unit: { kind: 'split', split } };
+      }
     }
     const [library, reader] = [environment.library.portable, scan.portableReader];
     // Rows that are only counted are not read at all.

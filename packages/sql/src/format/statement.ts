@@ -134,6 +134,8 @@ function writeBody(statement: Statement, layout: Layout): string {
       return words('SYSTEM', statement.command, statement.table && writeTableName(statement.table));
     case 'killMutation':
       return words(writeClause('KILL MUTATION WHERE', statement.where, layout), statement.mode?.toUpperCase());
+    case 'killQuery':
+      return words(writeClause('KILL QUERY WHERE', statement.where, layout), statement.mode?.toUpperCase());
     case 'explain':
       return layout.lines(
         words(

@@ -1,7 +1,7 @@
 // Statements on a table's rows and parts: DELETE, UPDATE, OPTIMIZE, CHECK, KILL MUTATION and SYSTEM.
 
 import type { TableName } from '../tree/query.js';
-import type { CheckTable, Delete, KillMutation, Optimize, System, Update } from '../tree/statement.js';
+import type { CheckTable, Delete, KillMutation, KillQuery, Optimize, System, Update } from '../tree/statement.js';
 import { refuseCluster } from './create.js';
 import type { Cursor } from './cursor.js';
 import { parseExpression } from './expression.js';
@@ -46,11 +46,13 @@ export function parseCheck(cursor: Cursor): CheckTable {
   return { kind: 'checkTable', table: parseTarget(cursor, 'CHECK TABLE'), partition: acceptPartition(cursor) };
 }
 
-export function parseKill(cursor: Cursor): KillMutation {
-  if (!cursor.accept('KILL MUTATION')) throw cursor.unsupported(`KILL ${cursor.peek(1).key}`);
+export function parseKill(cursor: Cursor): KillMutation | KillQuery {
+  const kind = cursor.accept('KILL QUERY') ? 'killQuery' : 'killMutation';
+  if (kind === 'killMutation' && !cursor.accept('KILL MUTATION'))
+    throw cursor.unsupported(`KILL ${cursor.peek(1).key}`);
   refuseCluster(cursor);
   cursor.expect('WHERE');
-  return { kind: 'killMutation', where: parseExpression(cursor), mode: cursor.acceptOne('sync', 'async', 'test') };
+  return { kind, where: parseExpression(cursor), mode: cursor.acceptOne('sync', 'async', 'test') };
 }
 
 export function parseSystem(cursor: Cursor): System {

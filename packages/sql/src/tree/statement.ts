@@ -36,6 +36,7 @@ export type Statement =
   | Use
   | System
   | KillMutation
+  | KillQuery
   | Explain
   | ShowList
   | ShowCreate
@@ -185,6 +186,10 @@ export interface KillMutation extends StatementNode {
   readonly kind: 'killMutation';
   readonly where: Expression;
   readonly mode?: 'sync' | 'async' | 'test';
+}
+
+export interface KillQuery extends Omit<KillMutation, 'kind'> {
+  readonly kind: 'killQuery';
 }
 
 export interface Explain extends StatementNode {

@@ -1,14 +1,13 @@
-import type { Format } from './format.js';
-import { withHeaderForms } from './header.js';
+import type { Format } from '../format.js';
+import { withHeaderForms } from '../header.js';
 import {
   jsonCompactEachRowWriter,
   jsonEachRowWriter,
   jsonEventsWriter,
   jsonObjectEachRowWriter,
-} from './output/json.js';
-import { jsonColumnsWriter, jsonDocumentWriter } from './output/json-document.js';
-import { jsonDialect } from './text/dialect.js';
-import { readText } from './text/read-text.js';
+} from '../output/json.js';
+import { jsonColumnsWriter, jsonDocumentWriter } from '../output/json-document.js';
+import { arraysReader, columnsReader, documentReader, namedRowsReader, objectsReader } from './documents.js';
 
 const DOCUMENT = 'application/json; charset=UTF-8';
 const LINES = 'application/x-ndjson; charset=UTF-8';
@@ -21,12 +20,14 @@ function family(asStrings: boolean): Format[] {
   return [
     {
       name: `JSON${strings}EachRow`,
-      ...(!asStrings && { aliases: ['JSONLines', 'NDJSON', 'JSONL'], extensions: ['.jsonl', '.ndjson', '.json'] }),
+      ...(!asStrings && { aliases: ['JSONLines', 'NDJSON', 'JSONL'], extensions: ['.jsonl', '.ndjson'] }),
       contentType: LINES,
-      read: asStrings ? undefined : (source, options) => readText(source, options, jsonDialect),
+      isAppendable: true,
+      ...objectsReader(asStrings),
       writer: (fields, options) => jsonEachRowWriter(fields, options, style),
     },
     ...withHeaderForms({ name: `JSONCompact${strings}EachRow` }, (headerRowCount) => ({
+      ...arraysReader(headerRowCount, asStrings),
       writer: (fields, options) => jsonCompactEachRowWriter(fields, options, headerRowCount, style),
     })),
     {
@@ -36,11 +37,14 @@ function family(asStrings: boolean): Format[] {
     },
     {
       name: `JSON${strings}`,
+      extensions: asStrings ? [] : ['.json'],
+      ...documentReader(asStrings),
       contentType: DOCUMENT,
       writer: (fields, options) => jsonDocumentWriter(fields, options, false, style),
     },
     {
       name: `JSONCompact${strings}`,
+      ...documentReader(asStrings),
       contentType: DOCUMENT,
       writer: (fields, options) => jsonDocumentWriter(fields, options, true, style),
     },
@@ -59,14 +63,16 @@ export const jsonFormats: readonly Format[] = [
   {
     name: 'PrettyJSONEachRow',
     aliases: ['PrettyJSONLines', 'PrettyNDJSON'],
+    ...objectsReader(false),
     contentType: LINES,
     writer: (fields, options) => jsonEachRowWriter(fields, options, { indent: FOUR_SPACES, step: FOUR_SPACES }),
   },
-  { name: 'JSONObjectEachRow', contentType: DOCUMENT, writer: jsonObjectEachRowWriter },
+  { name: 'JSONObjectEachRow', contentType: DOCUMENT, ...namedRowsReader, writer: jsonObjectEachRowWriter },
   ...Object.entries(COLUMN_FORMS).map(
     ([name, form]): Format => ({
       name,
       contentType: DOCUMENT,
+      ...columnsReader(form),
       writer: (fields, options) => jsonColumnsWriter(fields, options, form),
     }),
   ),

@@ -1,0 +1,94 @@
+// Whole files and HTTP bodies in gzip, zstd, deflate or Brotli, as streams.
+import { pipeline, Readable, type Transform } from 'node:stream';
+import * as zlib from 'node:zlib';
+import { MergeTreeError } from '@mt/bytes';
+import { compressZstd, decompressZstd } from './zstd.js';
+
+type Chunks = AsyncIterable<Uint8Array>;
+
+export interface Compression {
+  readonly name: string;
+  /** The endings of file names, which SQL also takes as names of the method. */
+  readonly endings: readonly string[];
+  readonly magic?: readonly number[];
+  /** Whether two outputs, one after the other, are read as one. */
+  readonly isAppendable?: boolean;
+  compress(chunks: Chunks): AsyncGenerator<Uint8Array>;
+  /** `place` is for error messages. */
+  decompress(chunks: Chunks, place: string): AsyncGenerator<Uint8Array>;
+}
+
+const STREAM_OPTIONS = { chunkSize: 256 * 1024 };
+/** As in ClickHouse. */
+const LEVEL = 3;
+const UNSUPPORTED_ENDINGS = /\.(xz|lzma|lz4|bz2|snappy|zip|7z|tar)$/i;
+
+async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array> {
+  for await (const piece of pipeline(Readable.from(chunks, { objectMode: false }), transform, () => {}))
+    yield new Uint8Array(piece.buffer, piece.byteOffset, piece.length);
+}
+
+function byZlib(name: string, compressor: () => Transform, decompressor: (options: object) => Transform) {
+  return {
+    name,
+    compress: (chunks: Chunks) => through(chunks, compressor()),
+    async *decompress(chunks: Chunks, place: string): AsyncGenerator<Uint8Array> {
+      try {
+        yield* through(chunks, decompressor(STREAM_OPTIONS));
+      } catch (cause) {
+        const { code, message } = cause as NodeJS.ErrnoException;
+        if (typeof code !== 'string' || !/^(Z_|ERR__ERROR)/.test(code)) throw cause;
+        throw new MergeTreeError('CANNOT_DECOMPRESS', `${place}: The ${name} data is damaged: ${message}`, { cause });
+      }
+    },
+  };
+}
+
+const BROTLI_OPTIONS = { ...STREAM_OPTIONS, params: { [zlib.constants.BROTLI_PARAM_QUALITY]: LEVEL } };
+
+export const COMPRESSIONS: readonly Compression[] = [
+  {
+    ...byZlib('gzip', () => zlib.createGzip({ ...STREAM_OPTIONS, level: LEVEL }), zlib.createGunzip),
+    endings: ['gz', 'gzip'],
+    magic: [0x1f, 0x8b],
+    isAppendable: true,
+  },
+  {
+    name: 'zstd',
+    endings: ['zst', 'zstd'],
+    magic: [0x28, 0xb5, 0x2f, 0xfd],
+    isAppendable: true,
+    compress: compressZstd,
+    decompress: decompressZstd,
+  },
+  {
+    ...byZlib('deflate', () => zlib.createDeflate({ ...STREAM_OPTIONS, level: LEVEL }), zlib.createInflate),
+    endings: ['deflate'],
+  },
+  {
+    ...byZlib('br', () => zlib.createBrotliCompress(BROTLI_OPTIONS), zlib.createBrotliDecompress),
+    endings: ['br', 'brotli'],
+  },
+];
+
+/** It is `undefined` for none. */
+export function compressionNamed(name: string): Compression | undefined {
+  const word = name.toLowerCase();
+  const found = COMPRESSIONS.find(({ endings }) => endings.includes(word));
+  if (found || word === 'none' || word === 'identity') return found;
+  const known = COMPRESSIONS.map((each) => each.name).join(', ');
+  throw new MergeTreeError('NOT_IMPLEMENTED', `The compression ${name} is not supported. These are: ${known}`);
+}
+
+/** The compression that is named, or else that the file's name implies; and the name without that ending. */
+export function compressionOf(path: string, named = 'auto'): { compression?: Compression; innerPath: string } {
+  const ending = /\.(\w+)$/.exec(path)?.[1].toLowerCase() ?? '';
+  const implied = COMPRESSIONS.find(({ endings }) => endings.includes(ending));
+  const innerPath = implied ? path.slice(0, -ending.length - 1) : path;
+  if (named.toLowerCase() !== 'auto') return { compression: compressionNamed(named), innerPath };
+  return { compression: UNSUPPORTED_ENDINGS.test(path) ? compressionNamed(ending) : implied, innerPath };
+}
+
+export function compressionByMagic(head: Uint8Array): Compression | undefined {
+  return COMPRESSIONS.find(({ magic }) => magic?.every((byte, index) => head[index] === byte));
+}

@@ -1,0 +1,71 @@
+// Where bytes are, apart from what format they are in. A local file is one such place.
+import { createReadStream, statSync } from 'node:fs';
+import { MergeTreeError, portable } from '@mt/bytes';
+import { attempt, openLocalFile } from '@mt/bytes/node';
+import type { ByteSource } from '@mt/formats';
+import { expandGlobs } from './globs.js';
+import { type FileAccess, resolvePath } from './paths.js';
+
+export interface DataFile {
+  /** As the user wrote it. Its ending implies the format and the compression. */
+  readonly name: string;
+  readonly path: string;
+  readonly sizeBytes?: number;
+  /** Milliseconds since 1970. */
+  readonly modifiedAt?: number;
+  /** The caller closes a source that is a file. One that is a stream starts over each time that it is iterated. */
+  open(): ByteSource | Promise<ByteSource>;
+}
+
+/** More than inference reads, unless it is told to read more. */
+const MOST_REPLAYED_BYTES = 160 * 2 ** 20;
+
+/** Bytes that come once, as from a pipe. The first of them are kept, so that they can be looked at and then read. */
+export function streamedFile(name: string, start: () => AsyncIterable<Uint8Array>): DataFile {
+  const kept: Uint8Array[] = [];
+  let rest: AsyncIterator<Uint8Array> | undefined;
+  let [pulledCount, pulledBytes] = [0, 0];
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    for (let index = 0; ; index++) {
+      if (index < kept.length) yield kept[index];
+      else if (index < pulledCount)
+        throw new MergeTreeError('CANNOT_READ_ALL_DATA', `${name} is too long to be read twice`);
+      else {
+        rest ??= start()[Symbol.asyncIterator]();
+        const { done, value } = await rest.next();
+        if (done) return;
+        pulledCount++;
+        pulledBytes += value.length;
+        if (pulledBytes <= MOST_REPLAYED_BYTES) kept.push(value);
+        yield value;
+      }
+    }
+  }
+  return { name, path: name, open: () => ({ kind: 'stream', name, chunks: { [Symbol.asyncIterator]: chunks } }) };
+}
+
+export function localFile(name: string, access: FileAccess): DataFile {
+  const path = resolvePath(name, access);
+  const status = attempt('open', name, () => statSync(path));
+  if (status.isDirectory())
+    throw new MergeTreeError(
+      'CANNOT_OPEN_FILE',
+      `${name} is a directory. To read the files in it, end the path with /*`,
+    );
+  if (!status.isFile()) return streamedFile(name, () => createReadStream(path));
+  function open(): ByteSource {
+    const opened = openLocalFile(path);
+    const file = {
+      location: name,
+      sizeBytes: opened.sizeBytes,
+      read: opened.read.bind(opened),
+      close: () => opened.close(),
+    };
+    return { kind: 'file', file, portable: portable(import.meta.resolve('@mt/bytes/node'), openLocalFile, path) };
+  }
+  return { name, path, sizeBytes: status.size, modifiedAt: status.mtimeMs, open };
+}
+
+export function localFiles(pattern: string, access: FileAccess): DataFile[] {
+  return expandGlobs(pattern, access).map((name) => localFile(name, access));
+}

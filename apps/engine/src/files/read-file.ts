@@ -1,0 +1,154 @@
+// Reads the rows of files, wherever they are.
+import { MergeTreeError, type ReadableFile } from '@mt/bytes';
+import type { Field } from '@mt/columns';
+import { type ByteSource, derivedSource, type Inference, type InputBlock, peekSource } from '@mt/formats';
+import { blocksFromFormat, countingReads, inputOptions } from '../insert/from-format.js';
+import type { StatementContext } from '../statement-context.js';
+import { compressionByMagic, compressionOf } from './compression.js';
+import type { DataFile } from './data-file.js';
+
+/** What the statement says of its files. Whatever it leaves out follows from each file's name or content. */
+export interface Packing {
+  readonly format?: string;
+  readonly compression?: string;
+}
+
+export interface FileRequest {
+  readonly fields: readonly Field[];
+  /** The names of those that will be looked at. */
+  readonly only?: readonly string[];
+  /** Hears what share of the file has been read. */
+  readonly onProgress?: (share: number) => void;
+}
+
+const MAGIC_BYTES = 4;
+
+/** Reads one file, perhaps more than once. It holds the file open only while it does. */
+export class FileReader {
+  readonly file: DataFile;
+  readonly #packing: Packing;
+  readonly #context: StatementContext;
+  /** What is open now, and for how many readers. */
+  #opened: ReadableFile | undefined;
+  #userCount = 0;
+  #prepared: Promise<{ source: ByteSource; format: string }> | undefined;
+  #inference: Promise<Inference> | undefined;
+  #onProgress: ((share: number) => void) | undefined;
+
+  constructor(file: DataFile, packing: Packing, context: StatementContext) {
+    this.file = file;
+    this.#packing = packing;
+    this.#context = context;
+  }
+
+  /** The file's rows as the given columns. */
+  read(request: FileRequest): AsyncGenerator<InputBlock> {
+    return this.#reading(request, (source, format) =>
+      blocksFromFormat(source, format, request.fields, this.#context, { ...request, guesses: this.#guesses }),
+    );
+  }
+
+  /** The same, for columns that were inferred from this file, and perhaps from others too. */
+  readInferred(request: FileRequest): AsyncGenerator<InputBlock> {
+    return this.#reading(request, async () => {
+      const options = { ...inputOptions(this.#context), guesses: this.#guesses, ...request };
+      return countingReads((await this.infer()).read(options), this.#context);
+    });
+  }
+
+  infer(): Promise<Inference> {
+    this.#inference ??= this.#infer();
+    return this.#inference;
+  }
+
+  get #guesses(): boolean {
+    return (this.#packing.format ?? 'auto').toLowerCase() === 'auto';
+  }
+
+  async #infer(): Promise<Inference> {
+    try {
+      const { source, format: name } = await this.#acquire();
+      const format = this.#context.instance.formats.forReading(name);
+      if (format.infer) return await format.infer(source, { ...inputOptions(this.#context), guesses: this.#guesses });
+      const message = `${this.file.name}: ${format.name} does not say what its columns are, so list them`;
+      throw new MergeTreeError('CANNOT_EXTRACT_TABLE_STRUCTURE', message);
+    } finally {
+      this.#release();
+    }
+  }
+
+  async *#reading(
+    { onProgress }: FileRequest,
+    start: (source: ByteSource, format: string) => AsyncIterable<InputBlock> | Promise<AsyncIterable<InputBlock>>,
+  ): AsyncGenerator<InputBlock> {
+    try {
+      const { source, format } = await this.#acquire();
+      this.#onProgress = onProgress;
+      yield* await start(source, format);
+    } finally {
+      this.#release();
+    }
+  }
+
+  async #acquire(): Promise<{ source: ByteSource; format: string }> {
+    this.#userCount++;
+    const stored = await this.file.open();
+    if (stored.kind === 'file' && this.#opened) stored.file.close();
+    else if (stored.kind === 'file') this.#opened = stored.file;
+    this.#prepared ??= this.#prepare(stored.kind === 'file' ? { ...stored, file: this.#watched(stored.file) } : stored);
+    return this.#prepared;
+  }
+
+  #release(): void {
+    if (--this.#userCount > 0) return;
+    this.#opened?.close();
+    this.#opened = undefined;
+  }
+
+  /** Reads through whichever handle is open at the time, so that an inference outlives the one that it was made with. */
+  #watched({ location, sizeBytes }: ReadableFile): ReadableFile {
+    let position = 0;
+    const read: ReadableFile['read'] = (target, offsetBytes) => {
+      this.#context.checkCancelled();
+      if (offsetBytes === 0 || offsetBytes === position) {
+        position = offsetBytes + target.length;
+        this.#onProgress?.(position / sizeBytes);
+      }
+      return this.#opened
+        ? this.#opened.read(target, offsetBytes)
+        : Promise.reject(new MergeTreeError('ABORTED', `${location} is closed`));
+    };
+    return { location, sizeBytes, read, close() {} };
+  }
+
+  async #prepare(stored: ByteSource): Promise<{ source: ByteSource; format: string }> {
+    const { name } = this.file;
+    const { format = 'auto', compression: named = 'auto' } = this.#packing;
+    const { compression: stated, innerPath } = compressionOf(name, named);
+    const isOpen = !stated && named === 'auto' && this.#guesses;
+    const compression = isOpen ? compressionByMagic(await peekSource(stored, MAGIC_BYTES)) : stated;
+    const source = compression ? derivedSource(stored, (chunks) => compression.decompress(chunks, name)) : stored;
+    const { formats } = this.#context.instance;
+    return {
+      source,
+      format: this.#guesses ? (formats.nameForFile(innerPath) ?? (await formats.nameForContent(source))) : format,
+    };
+  }
+}
+
+/** Each reader in turn, with what tells the statement's monitor how far it has come. */
+export function* withProgress(
+  readers: readonly FileReader[],
+  { run }: StatementContext,
+): Generator<[FileReader, onProgress: (share: number) => void]> {
+  const totalBytes = readers.reduce((total, { file }) => total + (file.sizeBytes ?? 0), 0);
+  let doneBytes = 0;
+  for (const reader of readers) {
+    const { sizeBytes = 0 } = reader.file;
+    yield [
+      reader,
+      (share) => totalBytes > 0 && run.monitor?.setShareOfFiles((doneBytes + share * sizeBytes) / totalBytes),
+    ];
+    doneBytes += sizeBytes;
+  }
+}

@@ -1,0 +1,151 @@
+import { MergeTreeError } from '@mt/bytes';
+import type { Scan } from '@mt/query';
+
+/** How far a statement has come. */
+export interface Progress {
+  readonly rowsRead: number;
+  /** An estimate of their size in memory. */
+  readonly bytesRead: number;
+  /** The rows that it is known so far to have to read. It is 0 for files and for sources without end. */
+  readonly rowsToRead: number;
+  readonly rowsWritten: number;
+  readonly bytesWritten: number;
+  readonly elapsedMs: number;
+  /** From 0 to 1, if it can be told. */
+  readonly share?: number;
+}
+
+export interface MonitorOptions {
+  /** By which `system.processes` and KILL QUERY know the statement. */
+  readonly queryId?: string;
+  readonly signal?: AbortSignal;
+  /** Is called about ten times a second while rows are read or written. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+const PROGRESS_INTERVAL_MS = 100;
+const MOST_NOTICES = 100;
+
+/** The statements under way on one open directory, by their IDs. */
+export type Processes = Map<string, Monitor>;
+
+/** Follows one statement from its start to its end, and can stop it. */
+export class Monitor {
+  readonly queryId: string;
+  readonly text: string;
+  readonly database: string;
+  readonly notices: string[] = [];
+  readonly #processes: Processes;
+  readonly #options: MonitorOptions;
+  readonly #counts = { rowsRead: 0, bytesRead: 0, rowsToRead: 0, rowsWritten: 0, bytesWritten: 0 };
+  readonly #startMs = performance.now();
+  readonly #onCancel = new Set<(error: MergeTreeError) => void>();
+  readonly #controller = new AbortController();
+  readonly #onEnd: (() => void)[] = [];
+  readonly #onAbort = (): void => this.cancel('The statement was cancelled', this.#options.signal?.reason);
+  #reportedMs = this.#startMs;
+  #endMs: number | undefined;
+  #shareOfFiles: number | undefined;
+  #cancellation: MergeTreeError | undefined;
+
+  constructor(processes: Processes, text: string, database: string, options: MonitorOptions) {
+    this.queryId = options.queryId || crypto.randomUUID();
+    if (processes.has(this.queryId))
+      throw new MergeTreeError(
+        'QUERY_WITH_SAME_ID_IS_ALREADY_RUNNING',
+        `A query with the ID ${this.queryId} is running`,
+      );
+    processes.set(this.queryId, this);
+    this.text = text;
+    this.database = database;
+    this.#processes = processes;
+    this.#options = options;
+    if (options.signal?.aborted) this.#onAbort();
+    options.signal?.addEventListener('abort', this.#onAbort);
+  }
+
+  get progress(): Progress {
+    const { rowsRead, rowsToRead } = this.#counts;
+    const share = this.#shareOfFiles ?? (rowsToRead > 0 ? Math.min(rowsRead / rowsToRead, 1) : undefined);
+    return { ...this.#counts, elapsedMs: (this.#endMs ?? performance.now()) - this.#startMs, share };
+  }
+
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  /** Why the statement must stop, if it must. */
+  get cancellation(): MergeTreeError | undefined {
+    return this.#cancellation;
+  }
+
+  notify(notice: string): void {
+    if (this.notices.length < MOST_NOTICES && !this.notices.includes(notice)) this.notices.push(notice);
+  }
+
+  addScan({ rowCount }: Scan): void {
+    if (Number.isFinite(rowCount)) this.#counts.rowsToRead += rowCount;
+  }
+
+  /** A split that does not say how many rows it has is taken to have its share of the scan's. */
+  addSplit({ splits, rowCount }: Scan, split: unknown, rowBytes: number): void {
+    const stated = (split as { rowCount?: number } | undefined)?.rowCount;
+    const rows = stated ?? (Array.isArray(splits) ? Math.round(rowCount / splits.length) : 0);
+    this.addRead(rows, rows * rowBytes);
+  }
+
+  addRead(rowCount: number, sizeBytes: number): void {
+    this.#counts.rowsRead += rowCount;
+    this.#counts.bytesRead += Math.round(sizeBytes);
+    this.#report();
+  }
+
+  addWritten(rowCount: number, sizeBytes: number): void {
+    this.#counts.rowsWritten += rowCount;
+    this.#counts.bytesWritten += sizeBytes;
+    this.#report();
+  }
+
+  setShareOfFiles(share: number): void {
+    this.#shareOfFiles = share;
+  }
+
+  cancel(message: string, cause?: unknown): void {
+    this.#cancellation ??= new MergeTreeError('QUERY_WAS_CANCELLED', message, { cause });
+    this.#controller.abort(this.#cancellation);
+    for (const listener of this.#onCancel) listener(this.#cancellation);
+  }
+
+  onCancel(listener: (error: MergeTreeError) => void): void {
+    this.#onCancel.add(listener);
+  }
+
+  /** For a wait that nothing else would cut short, such as one for a client's next bytes. */
+  unlessCancelled<Result>(waiting: Promise<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      if (this.#cancellation) reject(this.#cancellation);
+      this.#onCancel.add(reject);
+      waiting.then(resolve, reject).finally(() => this.#onCancel.delete(reject));
+    });
+  }
+
+  ended(): Promise<void> {
+    return new Promise((resolve) => (this.#endMs === undefined ? this.#onEnd.push(resolve) : resolve()));
+  }
+
+  end(): void {
+    if (this.#endMs !== undefined) return;
+    this.#endMs = performance.now();
+    this.#processes.delete(this.queryId);
+    this.#options.signal?.removeEventListener('abort', this.#onAbort);
+    this.#onCancel.clear();
+    for (const listener of this.#onEnd.splice(0)) listener();
+  }
+
+  #report(): void {
+    const { onProgress } = this.#options;
+    if (!onProgress || performance.now() - this.#reportedMs < PROGRESS_INTERVAL_MS) return;
+    this.#reportedMs = performance.now();
+    onProgress(this.progress);
+  }
+}

@@ -1,0 +1,20 @@
+import type { FormatWriter } from '@mt/formats';
+import type { Monitor } from '../monitor.js';
+import type { Output } from '../statements/output.js';
+
+/** The rows as bytes, and after them the totals, extremes and statistics, as far as the format has a place for those. */
+export async function* encodeOutput(
+  writer: FormatWriter,
+  output: Output,
+  monitor?: Monitor,
+): AsyncGenerator<Uint8Array> {
+  const unlessEmpty = (bytes?: Uint8Array): Uint8Array[] => (bytes?.length ? [bytes] : []);
+  yield* unlessEmpty(writer.start());
+  for await (const block of output.blocks) yield* unlessEmpty(writer.write(block));
+  const { totals, extremes, rowsBeforeLimit } = output.trailer?.() ?? {};
+  yield* unlessEmpty(totals && writer.totals?.(totals));
+  yield* unlessEmpty(extremes && writer.extremes?.(extremes));
+  const progress = monitor?.progress;
+  const statistics = progress && { ...progress, elapsedSeconds: Math.round(progress.elapsedMs * 1000) / 1e6 };
+  yield* unlessEmpty(writer.finish({ rowsBeforeLimit, statistics }));
+}

@@ -1,0 +1,18 @@
+export interface Limits {
+  readonly concurrentQueries: number;
+  readonly sessions: number;
+  /** Of SQL, not counting the rows of an INSERT. */
+  readonly queryBytes: number;
+  /** Of a request's body, once it is decompressed. */
+  readonly requestBytes: number;
+  /** How long a client may send nothing of its request, or take nothing of the answer. */
+  readonly clientSeconds: number;
+}
+
+export const DEFAULT_LIMITS: Limits = {
+  concurrentQueries: 100,
+  sessions: 1000,
+  queryBytes: 2 ** 20,
+  requestBytes: 2 ** 34,
+  clientSeconds: 60,
+};

@@ -1,0 +1,146 @@
+// Finds the statement in a request. As in ClickHouse, it is the parameter `query` and then the body.
+import type { IncomingMessage } from 'node:http';
+import { concatBytes, decodeUtf8, encodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
+import { startingWith, takeAtLeast } from '@mt/formats';
+import { parseStatement } from '@mt/sql';
+import { compressionNamed } from '../files/compression.js';
+import type { OutsideTable } from '../insert/given-bytes.js';
+import { textParameters } from '../parameters.js';
+import type { QueryOptions } from '../session.js';
+import type { Limits } from './limits.js';
+import { clientEvent } from './waiting.js';
+
+type Chunks = AsyncGenerator<Uint8Array>;
+
+/** Any other parameter of the URL is a setting, or starts with `param_`. */
+const RESERVED = new Set(
+  `query database default_format query_id user password quota_key session_id session_timeout session_check close_session
+  wait_end_of_query buffer_size stacktrace client_protocol_version compress decompress`.split(/\s+/),
+);
+const PARAMETER_PREFIX = 'param_';
+const TABLE_PARAMETER = /_(structure|format)$/;
+/** A form is held whole. */
+const MOST_FORM_BYTES = 2 ** 26;
+
+export interface Statement {
+  readonly sql: string;
+  readonly options: QueryOptions;
+}
+
+async function* bodyChunks(request: IncomingMessage, seconds: number): Chunks {
+  for (;;) {
+    const chunk: Buffer | null = request.read();
+    if (chunk) yield chunk;
+    else if (request.complete) return;
+    else if (request.destroyed)
+      throw new MergeTreeError('CANNOT_READ_ALL_DATA', 'The client left before the end of its request');
+    else await clientEvent(request, ['readable', 'close'], seconds);
+  }
+}
+
+export class TooLargeError extends MergeTreeError {
+  constructor(what: string, mostBytes: number) {
+    super('LIMIT_EXCEEDED', `${what} is larger than ${mostBytes} bytes`);
+  }
+}
+
+async function* limitedBody(request: IncomingMessage, { requestBytes, clientSeconds }: Limits): Chunks {
+  const tooLarge = (): Error => new TooLargeError('By max_request_size, the request', requestBytes);
+  if (Number(request.headers['content-length']) > requestBytes) throw tooLarge();
+  const compression = compressionNamed(request.headers['content-encoding'] ?? 'none');
+  const sent = bodyChunks(request, clientSeconds);
+  const first = await sent.next();
+  if (first.done) return;
+  const all = startingWith(first.value, sent);
+  let sizeBytes = 0;
+  for await (const chunk of compression?.decompress(all, 'The request') ?? all) {
+    sizeBytes += chunk.length;
+    if (sizeBytes > requestBytes) throw tooLarge();
+    yield chunk;
+  }
+}
+
+/** The rows at the end of an INSERT's text, or `undefined` if the text does not start such a statement. */
+function inlineRows(text: string): string | undefined {
+  if (!/\binsert\b/i.test(text)) return undefined;
+  try {
+    const statement = parseStatement(text, { identifierParameter: (name) => name });
+    return statement.kind === 'insert' && statement.source.kind === 'data' ? statement.source.data : undefined;
+  } catch {
+    // It is parsed again when it runs, and the fault is then reported.
+    return undefined;
+  }
+}
+
+/** The rows of an INSERT are not gathered, but stream from the body. */
+async function splitBody(
+  query: string,
+  body: Chunks,
+  { queryBytes }: Limits,
+): Promise<{ sql: string; input?: Chunks }> {
+  if (inlineRows(query) === '' && query.length <= queryBytes) return { sql: query, input: body };
+  const start = await takeAtLeast(body, queryBytes + 1);
+  const head = concatBytes([encodeUtf8(query && start.length > 0 ? `${query}\n` : query), start]);
+  const text = decodeUtf8(head.subarray(0, queryBytes));
+  const rows = inlineRows(text);
+  const sql = rows ? text.slice(0, -rows.length) : text;
+  if (rows) return { sql, input: startingWith(head.subarray(encodeUtf8(sql).length), body) };
+  if (head.length > queryBytes) throw new TooLargeError('By max_query_size, the query', queryBytes);
+  return { sql };
+}
+
+/** The fields of a form join the parameters, and its files are tables. */
+async function readForm(
+  body: Chunks,
+  contentType: string,
+  parameters: URLSearchParams,
+): Promise<Record<string, OutsideTable>> {
+  const bytes = await takeAtLeast(body, MOST_FORM_BYTES + 1);
+  if (bytes.length > MOST_FORM_BYTES) throw new TooLargeError('The form', MOST_FORM_BYTES);
+  const form = await new Response(bytes as Uint8Array<ArrayBuffer>, { headers: { 'content-type': contentType } })
+    .formData()
+    .catch((cause) => Promise.reject(new MergeTreeError('INCORRECT_DATA', 'The form cannot be parsed', { cause })));
+  const files: [string, File][] = [];
+  form.forEach(
+    (value, name) => void (typeof value === 'string' ? parameters.append(name, value) : files.push([name, value])),
+  );
+  const tableOf = (name: string, file: File): OutsideTable => ({
+    data: file.stream(),
+    format: parameters.get(`${name}_format`) ?? 'TabSeparated',
+    structure: parameters.get(`${name}_structure`) ?? undefined,
+  });
+  return Object.fromEntries(files.map(([name, file]) => [name, tableOf(name, file)]));
+}
+
+export async function readStatement(
+  request: IncomingMessage,
+  parameters: URLSearchParams,
+  limits: Limits,
+): Promise<Statement> {
+  const { headers, method } = request;
+  const framed = ['compress', 'decompress'].find((name) => parameters.get(name) === '1');
+  if (framed) throw notSupported(`${framed}=1 (use Content-Encoding and Accept-Encoding)`);
+  const body = limitedBody(request, limits);
+  const { 'content-type': contentType = '' } = headers;
+  const tables = contentType.startsWith('multipart/form-data') ? await readForm(body, contentType, parameters) : {};
+  const { sql, input } = await splitBody(parameters.get('query') ?? '', body, limits);
+  const given = (name: string, header: string): string | undefined =>
+    parameters.get(name) || headers[header]?.toString() || undefined;
+  const entries = [...parameters].filter(
+    ([name]) => !RESERVED.has(name) && !Object.hasOwn(tables, name.replace(TABLE_PARAMETER, '')),
+  );
+  const params = entries.flatMap(([name, value]) =>
+    name.startsWith(PARAMETER_PREFIX) ? [[name.slice(PARAMETER_PREFIX.length), value]] : [],
+  );
+  const settings = Object.fromEntries(entries.filter(([name]) => !name.startsWith(PARAMETER_PREFIX)));
+  const options = {
+    input,
+    tables,
+    params: textParameters(Object.fromEntries(params)),
+    settings: method === 'POST' ? settings : { ...settings, readonly: 2 },
+    database: given('database', 'x-clickhouse-database'),
+    format: given('default_format', 'x-clickhouse-format'),
+    queryId: given('query_id', 'x-clickhouse-query-id') ?? crypto.randomUUID(),
+  };
+  return { sql, options };
+}

@@ -1,0 +1,26 @@
+import type { Monitor } from '../monitor.js';
+import { listingTable, type SystemTable } from './system-table.js';
+
+/** The rows of an INSERT are part of its text, and may be many. */
+const MOST_SHOWN_CHARACTERS = 10_000;
+
+export const shownText = ({ text }: Monitor): string => text.slice(0, MOST_SHOWN_CHARACTERS);
+
+export const processes: SystemTable = listingTable<Monitor>(
+  {
+    is_initial_query: ['UInt8', () => 1],
+    user: ['String', () => 'default'],
+    query_id: ['String', ({ queryId }) => queryId],
+    initial_query_id: ['String', ({ queryId }) => queryId],
+    elapsed: ['Float64', ({ progress }) => progress.elapsedMs / 1000],
+    is_cancelled: ['UInt8', ({ cancellation }) => cancellation !== undefined],
+    read_rows: ['UInt64', ({ progress }) => BigInt(progress.rowsRead)],
+    read_bytes: ['UInt64', ({ progress }) => BigInt(progress.bytesRead)],
+    total_rows_approx: ['UInt64', ({ progress }) => BigInt(progress.rowsToRead)],
+    written_rows: ['UInt64', ({ progress }) => BigInt(progress.rowsWritten)],
+    written_bytes: ['UInt64', ({ progress }) => BigInt(progress.bytesWritten)],
+    query: ['String', shownText],
+    current_database: ['String', ({ database }) => database],
+  },
+  ({ instance }) => [...instance.processes.values()],
+);

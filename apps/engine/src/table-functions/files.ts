@@ -1,0 +1,103 @@
+// file() and format(), and the names after FROM that stand for data outside any table.
+import { decodeUtf8, MergeTreeError, withContext } from '@mt/bytes';
+import { type Field, parseType, type TupleType, unwrapType } from '@mt/columns';
+import type { TableSource } from '@mt/query';
+import type { TableName } from '@mt/sql';
+import { type DataFile, localFiles } from '../files/data-file.js';
+import { type FilesTable, filesRelation } from '../files/files-relation.js';
+import type { Packing } from '../files/read-file.js';
+import type { StatementContext } from '../statement-context.js';
+import { checkArgumentCount, type TableFunction, type TableFunctionCall } from './table-function.js';
+
+async function bytesArgument({ call, constant }: TableFunctionCall, index: number): Promise<Uint8Array> {
+  const { value, type } = await constant(index);
+  if (unwrapType(type).kind === 'String' && value !== null) return value as Uint8Array;
+  throw new MergeTreeError('BAD_ARGUMENTS', `Argument ${index + 1} of ${call.name} must be a string, not ${type.name}`);
+}
+
+/** A name, such as that of a format, needs no quotes. */
+async function textArgument(tableCall: TableFunctionCall, index: number): Promise<string | undefined> {
+  const node = tableCall.call.args[index];
+  if (node?.kind === 'identifier' && index > 0) return node.parts.join('.');
+  return node && decodeUtf8(await bytesArgument(tableCall, index));
+}
+
+/** The columns that text such as `a UInt8, b String` lists. For `auto` there are none. */
+export function parseStructure(text = 'auto'): Field[] | undefined {
+  if (text === 'auto') return undefined;
+  try {
+    const { names, elements } = parseType(`Tuple(${text})`) as TupleType;
+    if (!names) throw new MergeTreeError('SYNTAX_ERROR', 'Each column needs a name and a type');
+    return names.map((name, place) => ({ name, type: elements[place] }));
+  } catch (error) {
+    throw withContext(error, `The structure '${text}'`);
+  }
+}
+
+export async function structureArgument(tableCall: TableFunctionCall, index: number): Promise<Field[] | undefined> {
+  return parseStructure(await textArgument(tableCall, index));
+}
+
+/** `file(path [, format [, structure [, compression]]])` */
+export async function fileArguments(
+  tableCall: TableFunctionCall,
+): Promise<Packing & { path: string; structure?: Field[] }> {
+  checkArgumentCount(tableCall.call, 1, 4);
+  return {
+    path: decodeUtf8(await bytesArgument(tableCall, 0)),
+    format: await textArgument(tableCall, 1),
+    structure: await structureArgument(tableCall, 2),
+    compression: await textArgument(tableCall, 3),
+  };
+}
+
+async function sourceOf(table: FilesTable, context: StatementContext): Promise<TableSource> {
+  return { kind: 'relation', relation: await filesRelation(table, context) };
+}
+
+function filesAt(pattern: string, { run, settings }: StatementContext): DataFile[] {
+  try {
+    return localFiles(pattern, run.session.files);
+  } catch (error) {
+    if (settings.engine_file_empty_if_not_exists && (error as Error).name === 'FILE_DOESNT_EXIST') return [];
+    throw error;
+  }
+}
+
+export const file: TableFunction = async (tableCall) => {
+  const { path, ...rest } = await fileArguments(tableCall);
+  return sourceOf({ ...rest, pattern: path, files: filesAt(path, tableCall.context) }, tableCall.context);
+};
+
+/** `format([format,] [structure,] data)` */
+export const format: TableFunction = async (tableCall) => {
+  const { call, context } = tableCall;
+  checkArgumentCount(call, 1, 3);
+  const [first] = call.args;
+  const bytes = await bytesArgument(tableCall, call.args.length - 1);
+  const name = 'the data';
+  const data: DataFile = {
+    name,
+    path: '',
+    sizeBytes: bytes.length,
+    open: () => ({ kind: 'stream', name, chunks: [bytes] }),
+  };
+  const named =
+    call.args.length === 1
+      ? undefined
+      : first.kind === 'identifier'
+        ? first.parts.join('.')
+        : await textArgument(tableCall, 0);
+  const structure = call.args.length === 3 ? await structureArgument(tableCall, 1) : undefined;
+  return sourceOf({ files: [data], pattern: 'the argument', format: named, structure }, context);
+};
+
+/** The data that came with the statement under this name, or the file that it names, unless a table has the name. */
+export async function outsideTable(tableName: TableName, context: StatementContext): Promise<TableSource | undefined> {
+  const { database, name } = tableName;
+  const given = context.run.tables?.get(name);
+  if (database !== undefined || !(given || /[./]/.test(name)) || (await context.findEntry(tableName))) return undefined;
+  if (given) return sourceOf(given, context);
+  const looksLikeFile = name.includes('/') || /^[^.].*\.\w+$/.test(name);
+  return looksLikeFile ? sourceOf({ pattern: name, files: filesAt(name, context) }, context) : undefined;
+}

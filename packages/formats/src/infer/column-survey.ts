@@ -1,0 +1,120 @@
+// Looks at the cells of one column, for its type and for how it writes numbers and dates.
+import { type DataType, TextCursor } from '@mt/columns';
+import { heap } from '@mt/kernels';
+import { CELL_WORDS, CellKind, type Cells, cellKind, cellText } from '../text/cells.js';
+import { type Dialect, isJson } from '../text/dialect.js';
+import { NULL_WORD, takesDates, takesNumbers } from '../text/notation.js';
+import { trimSpaces } from '../text/written-numbers.js';
+import { DateEvidence, NumberEvidence } from './evidence.js';
+import { Look, lookOfBare, lookOfTime, Shape } from './shape.js';
+
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+/** A float holds every integer of this many digits. */
+const SAFE_DIGITS = 15;
+const MOST_REMEMBERED_TEXTS = 10_000;
+/** No number or date is written longer. */
+const MOST_SCALAR_BYTES = 400;
+
+const isDigit = (byte: number): boolean => byte >= ZERO && byte <= ZERO + 9;
+
+/** The look of a number in the commonest forms, straight from its bytes. For any other text it is 0. */
+function quickNumberLook(bytes: Uint8Array, start: number, end: number): number {
+  const first = bytes[start] === MINUS ? start + 1 : start;
+  let at = first;
+  while (at < end && isDigit(bytes[at])) at++;
+  if (at === first || at - first > SAFE_DIGITS || (bytes[first] === ZERO && at - first > 1)) return 0;
+  if (at === end) return first > start ? Look.integer | Look.negative : Look.integer;
+  if (bytes[at++] !== POINT) return 0;
+  while (at < end && isDigit(bytes[at])) at++;
+  return at === end ? Look.float : 0;
+}
+
+/** Whether two texts differ only in digits after a year's first three, which says nothing new about a time. */
+function isLikeTime(bytes: Uint8Array, start: number, model: string): boolean {
+  for (let index = 0; index < model.length; index++) {
+    const [byte, wanted] = [bytes[start + index], model.charCodeAt(index)];
+    if (byte !== wanted && (index < 4 || !isDigit(byte) || !isDigit(wanted))) return false;
+  }
+  return true;
+}
+
+export class ColumnSurvey {
+  readonly name: string;
+  readonly shape = new Shape();
+  readonly numbers = new NumberEvidence();
+  readonly dates = new DateEvidence();
+  /** The column's type, if it is known and only its notation is sought. */
+  readonly target: DataType | undefined;
+  /** One of the words, such as `NA`, that it has in place of a value. */
+  nullWord: string | undefined;
+  /** Whether some value has spaces around it. */
+  isPadded = false;
+  readonly #dialect: Dialect;
+  readonly #guesses: boolean;
+  readonly #seen = new Set<string>();
+  #timeModel = '';
+
+  constructor(name: string, dialect: Dialect, guesses: boolean, target?: DataType) {
+    this.name = name;
+    this.target = target;
+    this.#dialect = dialect;
+    this.#guesses = guesses;
+  }
+
+  add(cells: Cells): void {
+    const { shape, target } = this;
+    if (target && !takesNumbers(target) && !takesDates(target)) return;
+    const { bytes } = heap();
+    const readsQuotedNumbers = this.#guesses && !isJson(this.#dialect);
+    for (let row = 0, at = 0; at < cells.length; row++, at += CELL_WORDS) {
+      const [start, size, kind] = [cells[at], cells[at + 1], cells[at + 2]];
+      if (kind <= CellKind.null) shape.hasNull = true;
+      else if (target || !shape.isText) {
+        const look = kind === CellKind.bare || readsQuotedNumbers ? quickNumberLook(bytes, start, start + size) : 0;
+        if (look === Look.float ? this.numbers.isSettled : look !== 0) shape.looks |= look;
+        else if (size === 0 || size !== this.#timeModel.length || !isLikeTime(bytes, start, this.#timeModel))
+          this.#addText(cellText(cells, row), cellKind(cells, row));
+      }
+    }
+  }
+
+  #addText(text: string, kind: number): void {
+    const { shape } = this;
+    const hasQuotes = kind === CellKind.quoted;
+    if (kind === CellKind.nested || (!isJson(this.#dialect) && this.#opensLiteral(text))) {
+      const cursor = new TextCursor(text);
+      if (!shape.addLiteral(cursor, kind === CellKind.nested) || cursor.peek() !== '') shape.looks |= Look.text;
+    } else if (text.length > MOST_SCALAR_BYTES) shape.looks |= Look.text;
+    else if (isJson(this.#dialect) && !hasQuotes) shape.looks |= lookOfBare(text, true) || Look.text;
+    else if (this.#guesses) this.#addWritten(text);
+    else shape.looks |= this.#lookOfTime(text) || (!hasQuotes && lookOfBare(text, false)) || Look.text;
+  }
+
+  /** People write a negative amount in brackets, and CSV has no tuples. */
+  #opensLiteral(text: string): boolean {
+    return /^[[{]/.test(text) || (text[0] === '(' && this.#dialect.family === 'TSV' && text.includes(','));
+  }
+
+  #lookOfTime(text: string): number {
+    const look = lookOfTime(text);
+    if (look && !text.startsWith('1970')) this.#timeModel = text;
+    return look;
+  }
+
+  #addWritten(given: string): void {
+    if (this.#seen.has(given)) return;
+    if (this.#seen.size < MOST_REMEMBERED_TEXTS) this.#seen.add(given);
+    const { shape } = this;
+    const isStrict = isJson(this.#dialect);
+    const text = trimSpaces(given);
+    this.isPadded ||= text !== given;
+    if (text === '') shape.hasNull = true;
+    else if (!isStrict && NULL_WORD.test(text)) this.nullWord ??= text;
+    else {
+      const time = (text === given ? this.#lookOfTime(text) : lookOfTime(text)) || this.dates.add(text);
+      shape.looks |= time || (!isStrict && (this.numbers.add(text) || lookOfBare(text, false))) || Look.text;
+    }
+  }
+}

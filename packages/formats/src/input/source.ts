@@ -1,0 +1,64 @@
+import { concatBytes } from '@mt/bytes';
+import type { ByteSource } from '../format.js';
+
+const FILE_CHUNK_BYTES = 1024 * 1024;
+
+export function sourceName(source: ByteSource): string {
+  return source.kind === 'file' ? source.file.location : source.name;
+}
+
+/** All the bytes of a source, in pieces that must not be changed. */
+export async function* chunksOf(source: ByteSource, chunkBytes = FILE_CHUNK_BYTES): AsyncGenerator<Uint8Array> {
+  if (source.kind === 'stream') return yield* source.chunks;
+  const { file } = source;
+  for (let offset = 0; offset < file.sizeBytes; offset += chunkBytes) {
+    const chunk = new Uint8Array(Math.min(chunkBytes, file.sizeBytes - offset));
+    await file.read(chunk, offset);
+    yield chunk;
+  }
+}
+
+/** A stream made from another source's bytes. It can be read again if that one can. */
+export function derivedSource(
+  source: ByteSource,
+  transform: (chunks: AsyncGenerator<Uint8Array>) => AsyncGenerator<Uint8Array>,
+): ByteSource {
+  const chunks = { [Symbol.asyncIterator]: () => transform(chunksOf(source)) };
+  return { kind: 'stream', name: sourceName(source), chunks };
+}
+
+/** Takes chunks until they hold at least `sizeBytes`, or have ended. */
+export async function takeAtLeast(chunks: AsyncIterator<Uint8Array>, sizeBytes: number): Promise<Uint8Array> {
+  const taken: Uint8Array[] = [];
+  for (let size = 0; size < sizeBytes; ) {
+    const { done, value } = await chunks.next();
+    if (done) break;
+    taken.push(value);
+    size += value.length;
+  }
+  return concatBytes(taken);
+}
+
+/** Up to `sizeBytes` from the start of a source that can be read again. */
+export async function peekSource(source: ByteSource, sizeBytes: number): Promise<Uint8Array> {
+  const chunks = chunksOf(source, Math.min(sizeBytes, FILE_CHUNK_BYTES));
+  try {
+    return (await takeAtLeast(chunks, sizeBytes)).subarray(0, sizeBytes);
+  } finally {
+    await chunks.return(undefined);
+  }
+}
+
+export function readWhole(source: ByteSource): Promise<Uint8Array> {
+  return takeAtLeast(chunksOf(source), Infinity);
+}
+
+/** Puts back what was taken from the start of a stream. */
+export async function* startingWith(head: Uint8Array, rest: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array> {
+  try {
+    yield head;
+    yield* rest;
+  } finally {
+    await rest.return(undefined);
+  }
+}

@@ -1,0 +1,19 @@
+import { type Column, type DataType, nullableColumn } from '@mt/columns';
+
+export interface TypedColumn {
+  readonly column: Column;
+  readonly type: DataType;
+}
+
+/** Even a list may be NULL here, which the conversion to a table's type then replaces. */
+export function withNulls({ column, type }: TypedColumn, nulls: Uint8Array): TypedColumn {
+  return {
+    column: nullableColumn(nulls, column),
+    type: { kind: 'Nullable', name: `Nullable(${type.name})`, inner: type },
+  };
+}
+
+/** A UUID is held as two little-endian halves, and exchanged as two big-endian ones. This turns either into the other. */
+export function swapUuidHalves(bytes: Uint8Array): Uint8Array {
+  return bytes.map((_, index) => bytes[index ^ 7]);
+}
