@@ -19,6 +19,7 @@ import { workerPool } from './pool/pool.js';
 import { Session, type SessionOptions } from './session.js';
 import { memoryEngine, nullEngine } from './tables/memory.js';
 import { mergeTreeEngine } from './tables/merge-tree/engine.js';
+import { MergeTreeTable } from './tables/merge-tree/table.js';
 import { viewEngine } from './tables/view.js';
 
 export interface OpenOptions {
@@ -55,6 +56,19 @@ export class Database extends Session implements AsyncDisposable {
   /** Another handle on the same data, with its own SET, USE and temporary tables. */
   session(options: SessionOptions = {}): Session {
     return new Session(this.#instance, this.#activity, options);
+  }
+
+  /** Starts the merges, TTL and cleaning of every table, which otherwise wait until that table is written to. */
+  startBackgroundWork(): Promise<void> {
+    const { catalog, onBackgroundError } = this.#instance;
+    return this.#activity.track(async () => {
+      for (const entry of await catalog.tables()) {
+        const started = entry
+          .open()
+          .then((table) => (table instanceof MergeTreeTable ? table.storage.startBackgroundWork() : undefined));
+        await started.catch(onBackgroundError);
+      }
+    });
   }
 
   /** Waits for the statements under way, stops unread results, and releases the directory. */

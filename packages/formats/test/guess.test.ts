@@ -63,6 +63,8 @@ describe.each([
   ['quoted decimal commas', csv(withColumn(2, '1.234,50', '-0,25')), /amount has decimal commas/],
   ['thousands commas', csv(withColumn(2, '1,234.50', '-0.25')), /amount has thousands separators/],
   ['thousands spaces', csv(withColumn(2, '1\u202f234,5', '\u22120,25'), ';'), /amount has decimal commas/],
+  ['negatives in brackets', csv(withColumn(2, '1234.5', '(0.25)')), /amount has negative numbers/],
+  ['a minus at the end', csv(withColumn(2, '1234,5', '0,25-'), ';'), /amount has decimal commas/],
   ['thousands in integers', csv(withColumn(0, '1', '2,000')), /order_id has thousands/],
   [
     'points in integers',
@@ -102,6 +104,13 @@ test('a header may have another case, order and spacing, and more fields', async
 test('without a header, fields go by position', async () => {
   expect(await inserted(csv(withColumn(2, '1234,5', '-0,25'), ';', []))).toMatchObject({ rows: EXPECTED });
   expect(await inferred('1;a\n2;b')).toEqual({ structure: 'c1 Int64, c2 String', rows: "(1,'a'),(2,'b')" });
+});
+
+test('empty values, missing columns and an empty file are reported', async () => {
+  expect((await inserted('order_id,amount\n1,\n2,3')).notices).toMatch(
+    /No field fills "city", "day".*amount has empty values/s,
+  );
+  expect(await inserted('')).toEqual({ rows: '', notices: 'data: The file is empty' });
 });
 
 test('a header that names no column is an error', async () => {
@@ -192,7 +201,7 @@ test.each([
 });
 
 test('JSON may be in UTF-16, with keys in another style and written dates', async () => {
-  const data = Buffer.from('\ufeff[{"Order ID": 1, "Day": "Mar 14 2024", "Note": ""}]', 'utf16le');
+  const data = Buffer.from('\ufeff[{"Order ID": 1.0, "Day": "Mar 14 2024", "Note": ""}]', 'utf16le');
   expect(await inserted(data, TABLE, { format: 'JSON' })).toEqual({
     rows: "(1,'2024-03-14')",
     notices: expect.stringContaining('"Note"'),

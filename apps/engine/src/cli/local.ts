@@ -22,6 +22,7 @@ on a terminal, and otherwise reads its SQL from standard input.
 
   --path DIR            The data directory. It is made if need be.
   --readonly            Take no lock and write nothing, so as to read beside a live writer.
+  -C, --config-file F   ClickHouse's XML configuration, for disks and storage policies.
   -q, --query SQL       Statements, separated by semicolons. It may be given more than once.
   --queries-file FILE   The same, from a file.
   -d, --database NAME   The database to start in.
@@ -54,6 +55,7 @@ Examples:
 const FLAGS = {
   path: {},
   readonly: { isSwitch: true },
+  config_file: { short: 'C' },
   query: { short: 'q' },
   queries_file: {},
   database: { short: 'd' },
@@ -165,7 +167,7 @@ export async function run(args: readonly string[]): Promise<number | undefined> 
   const given = givenScripts(flags);
   const isTerminal = isatty(0);
   const scripts = given.length > 0 || isTerminal ? given : [await readAll(process.stdin)];
-  await using database = await open(path, { readonly });
+  await using database = await open(path, { readonly, config: flags.text('config_file') });
   const session = database.session({ settings: flags.settings });
   if (databaseName !== undefined) await session.query('USE {name:Identifier}', { params: { name: databaseName } });
   const runner = new Runner(

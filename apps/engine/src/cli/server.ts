@@ -14,6 +14,7 @@ Serves a ClickHouse data directory over the HTTP interface of ClickHouse, until 
 
   --path DIR                  The data directory. Without it, the data is in memory.
   --readonly                  Take no lock and write nothing, so as to read beside a live writer.
+  -C, --config-file FILE      ClickHouse's XML configuration, for disks and storage policies.
   --http_port PORT            8123 by default. With 0, any free one.
   --listen_host ADDRESS       127.0.0.1 by default. Any but a loopback address needs a password.
   --user NAME                 "default" by default.
@@ -46,6 +47,7 @@ const LIMIT_FLAGS = {
 const FLAGS = {
   path: {},
   readonly: { isSwitch: true },
+  config_file: { short: 'C' },
   http_port: {},
   listen_host: {},
   user: {},
@@ -91,8 +93,10 @@ export async function run(args: readonly string[]): Promise<undefined> {
   };
   checkExposure(options);
   const stopped = Promise.race(['SIGINT', 'SIGTERM'].map((signal) => once(process, signal)));
-  await using database = await open(path, { readonly: flags.isOn('readonly'), onBackgroundError: options.onError });
+  const [readonly, config] = [flags.isOn('readonly'), flags.text('config_file')];
+  await using database = await open(path, { readonly, config, onBackgroundError: options.onError });
   await using server = await serve(database, options);
+  if (!readonly) await database.startBackgroundWork();
   process.stdout.write(`Listening on ${server.url}, with a query page at ${server.url}/play\n`);
   await stopped;
   // A second signal does not wait. Exiting still releases the directory's lock.

@@ -18,7 +18,7 @@ import { type GuessedTable, guessTable } from './guess-table.js';
 function slotsOf({ names, width, dialect }: GuessedTable, fields: readonly Field[], reading: Reading): Slot[] {
   const inOrder = spreadSlots(fields, dialect);
   if (!names) {
-    if (width > 0) reading.notify('No header names a column, so the fields go by position');
+    reading.notify(width > 0 ? 'No header names a column, so the fields go by position' : 'The file is empty');
     return inOrder;
   }
   try {

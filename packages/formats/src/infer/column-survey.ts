@@ -67,13 +67,13 @@ export class ColumnSurvey {
     const { shape, target } = this;
     if (target && !takesNumbers(target) && !takesDates(target)) return;
     const { bytes } = heap();
-    const readsQuotedNumbers = this.#guesses && !isJson(this.#dialect);
+    const weighsNumbers = this.#guesses && !isJson(this.#dialect);
     for (let row = 0, at = 0; at < cells.length; row++, at += CELL_WORDS) {
       const [start, size, kind] = [cells[at], cells[at + 1], cells[at + 2]];
       if (kind <= CellKind.null) shape.hasNull = true;
       else if (target || !shape.isText) {
-        const look = kind === CellKind.bare || readsQuotedNumbers ? quickNumberLook(bytes, start, start + size) : 0;
-        if (look === Look.float ? this.numbers.isSettled : look !== 0) shape.looks |= look;
+        const look = kind === CellKind.bare || weighsNumbers ? quickNumberLook(bytes, start, start + size) : 0;
+        if (look === Look.float ? !weighsNumbers || this.numbers.isSettled : look !== 0) shape.looks |= look;
         else if (size === 0 || size !== this.#timeModel.length || !isLikeTime(bytes, start, this.#timeModel))
           this.#addText(cellText(cells, row), cellKind(cells, row));
       }
@@ -94,7 +94,10 @@ export class ColumnSurvey {
 
   /** People write a negative amount in brackets, and CSV has no tuples. */
   #opensLiteral(text: string): boolean {
-    return /^[[{]/.test(text) || (text[0] === '(' && this.#dialect.family === 'TSV' && text.includes(','));
+    return (
+      /^[[{]/.test(text) ||
+      (text[0] === '(' && this.#dialect.family === 'TSV' && !/^\([\d,]*\.\d+\)$/.test(text) && text.includes(','))
+    );
   }
 
   #lookOfTime(text: string): number {

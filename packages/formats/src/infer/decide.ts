@@ -44,6 +44,11 @@ function likelySeparator(
   return delimiter === ';' ? undefined : '.';
 }
 
+function styleOf(example: string, decimal: DecimalSeparator): string {
+  if (decimal === ',' && example.includes(',')) return 'decimal commas';
+  return /\d[^\d.]+\d/.test(example) || decimal === ',' ? 'thousands separators' : 'negative numbers in its own style';
+}
+
 function decideNumbers(
   column: ColumnSurvey,
   delimiter: string,
@@ -59,13 +64,13 @@ function decideNumbers(
     return { ...NOTHING, doubt: `${doubt}. Set input_format_decimal_separator to '.' or ','` };
   }
   const looks = numbers.looksIn(decimal);
-  const isUnusual = decimal === ',' || numbers.isUnusual;
+  const isUnusual = decimal === ',' || numbers.unusual !== undefined;
   const hasZeroDecimals = target && unwrapType(target).kind === 'Integer' && ((shape.looks | looks) & Look.float) !== 0;
-  const words = decimal === ',' ? 'decimal commas, or points between thousands' : 'thousands separators';
+  const example = decimal === ',' ? numbers.example : numbers.unusual;
   return {
     notation: isUnusual || hasZeroDecimals || column.isPadded ? { decimal } : {},
     looks,
-    notices: isUnusual && numbers.example ? [`Column ${name} has ${words}, as in ${shown(numbers.example)}`] : [],
+    notices: example ? [`Column ${name} has ${styleOf(example, decimal)}, as in ${shown(example)}`] : [],
   };
 }
 
@@ -105,10 +110,16 @@ export function decide(columns: readonly ColumnSurvey[], delimiter: string, { se
   });
 }
 
+function emptyValuesNotice({ target, shape, name }: ColumnSurvey): string[] {
+  return target && shape.hasNull && !isNullable(target)
+    ? [`Column ${name} has empty values, which get its default`]
+    : [];
+}
+
 /** Reports the decisions, or refuses the file if one could not be made. */
 export function announce(decisions: readonly Decision[], columns: readonly ColumnSurvey[], reading: Reading): void {
   for (const [index, { doubt, notices }] of decisions.entries()) {
     if (doubt) throw new MergeTreeError('INCORRECT_DATA', `${reading.place}, column ${columns[index].name}: ${doubt}`);
-    for (const notice of notices) reading.notify(notice);
+    for (const notice of [...notices, ...emptyValuesNotice(columns[index])]) reading.notify(notice);
   }
 }

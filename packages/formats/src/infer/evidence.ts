@@ -52,8 +52,8 @@ abstract class Evidence<Way extends string> {
 }
 
 export class NumberEvidence extends Evidence<DecimalSeparator> {
-  /** Whether any value would be misread, or refused, as it stands, if the separator is the point. */
-  isUnusual = false;
+  /** A value that would have to be rewritten even if the separator is the point. */
+  unusual: string | undefined;
 
   constructor() {
     super(SEPARATORS);
@@ -66,7 +66,7 @@ export class NumberEvidence extends Evidence<DecimalSeparator> {
 
   add(text: string): number {
     const look = this.weigh(text, (separator) => plainNumber(text, separator), lookOfNumber);
-    this.isUnusual ||= look !== 0 && plainNumber(text, '.') !== text;
+    if (look !== 0 && plainNumber(text, '.') !== text) this.unusual ??= text;
     return look;
   }
 

@@ -121,7 +121,7 @@ export class Survey {
     if (this.columns.length >= MOST_COLUMNS)
       throw cannotInfer(this.#reading.place, `its objects have more than ${MOST_COLUMNS} different keys`);
     for (const column of fresh.map(this.#columnFor)) {
-      column.shape.hasNull = this.rowCount > 0;
+      column.shape.hasNull = this.rowCount > 0 && !column.target;
       this.columns.push(column);
     }
     return true;

@@ -32,9 +32,7 @@ async function guessSlots(
     return fields.map((field) => {
       const key = keys.includes(field.name) ? field.name : keys.find((each) => fieldFor(each) === field);
       if (key !== undefined && key !== field.name) reading.notify(`Read ${JSON.stringify(key)} as ${field.name}`);
-      return key === undefined
-        ? field
-        : { ...field, key, notation: { dateOrder: decisions[keys.indexOf(key)].notation.dateOrder } };
+      return key === undefined ? field : { ...field, key, notation: decisions[keys.indexOf(key)].notation };
     });
   });
 }

@@ -22,9 +22,12 @@ function numberPattern(decimal: string, thousands: string): RegExp {
 
 const PATTERNS = { '.': numberPattern('\\.', ','), ',': numberPattern(',', '\\.') };
 
+/** Accountants write a negative amount in brackets, or with its minus last. */
+const LATE_MINUS = /^\((\d.*)\)$|^(\d.*)-$/;
+
 /** The number with a decimal point and no grouping, or `undefined` if the text is none with this separator. */
 export function plainNumber(text: string, decimal: DecimalSeparator): string | undefined {
-  const parts = PATTERNS[decimal].exec(text)?.groups;
+  const parts = PATTERNS[decimal].exec(text.replace(LATE_MINUS, '-$1$2'))?.groups;
   if (!parts) return undefined;
   const { sign = '', whole, mark, fraction, exponent = '' } = parts;
   const digits = mark || whole.length > 6 ? whole.replace(/\D/g, '') : whole;
