@@ -26,8 +26,8 @@ async function inserted(data, structure = TABLE, { format = 'CSV', settings } = 
   return { rows, notices: notices.join('\n') };
 }
 
-async function inferred(data, { format = 'CSV', settings } = {}) {
-  const options = { timeZone: 'UTC', guesses: true, settings };
+async function inferred(data, { format = 'CSV', ...rest } = {}) {
+  const options = { timeZone: 'UTC', guesses: true, ...rest };
   const { fields, read } = await formats.forReading(format).infer(fileOf(data), options);
   const blocks = [];
   for await (const block of read({ ...options, fields })) blocks.push(block);
@@ -185,6 +185,12 @@ test.each([
   ['name,version\nx,1.10.12', 'name String, version String'],
 ])('infers %#', async (data, structure) => {
   expect((await inferred(data)).structure).toBe(structure);
+});
+
+test('a column of numbers that one value makes text is reported', async () => {
+  const notices = [];
+  await inferred('id,amount\n1,5\nTotal,5', { onNotice: (notice) => notices.push(notice) });
+  expect(notices).toEqual(["data: Column id is text, because of 'Total'"]);
 });
 
 test('a late byte of Windows-1252 is still noticed', async () => {

@@ -24,7 +24,11 @@ const LEVEL = 3;
 const UNSUPPORTED_ENDINGS = /\.(xz|lzma|lz4|bz2|snappy|zip|7z|tar)$/i;
 
 async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array> {
-  for await (const piece of pipeline(Readable.from(chunks, { objectMode: false }), transform, () => {}))
+  // A stream that is left early throws an error into its source, which must only be ended.
+  async function* source(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of chunks) yield chunk;
+  }
+  for await (const piece of pipeline(Readable.from(source(), { objectMode: false }), transform, () => {}))
     yield new Uint8Array(piece.buffer, piece.byteOffset, piece.length);
 }
 

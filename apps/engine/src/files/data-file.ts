@@ -22,24 +22,26 @@ const MOST_REPLAYED_BYTES = 160 * 2 ** 20;
 
 /** Bytes that come once, as from a pipe. The first of them are kept, so that they can be looked at and then read. */
 export function streamedFile(name: string, start: () => AsyncIterable<Uint8Array>): DataFile {
-  const kept: Uint8Array[] = [];
+  // They are promises, as one reader may start while another, which read ahead, still waits for its next chunk.
+  const kept: Promise<IteratorResult<Uint8Array>>[] = [];
   let rest: AsyncIterator<Uint8Array> | undefined;
   let [pulledCount, pulledBytes] = [0, 0];
+  async function pull(): Promise<IteratorResult<Uint8Array>> {
+    rest ??= start()[Symbol.asyncIterator]();
+    const next = await rest.next();
+    pulledBytes += next.value?.length ?? 0;
+    return next;
+  }
+  function chunkAt(index: number): Promise<IteratorResult<Uint8Array>> {
+    if (index < kept.length) return kept[index];
+    if (index < pulledCount) throw new MergeTreeError('CANNOT_READ_ALL_DATA', `${name} is too long to be read twice`);
+    const next = pull();
+    pulledCount++;
+    if (pulledBytes <= MOST_REPLAYED_BYTES) kept.push(next);
+    return next;
+  }
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    for (let index = 0; ; index++) {
-      if (index < kept.length) yield kept[index];
-      else if (index < pulledCount)
-        throw new MergeTreeError('CANNOT_READ_ALL_DATA', `${name} is too long to be read twice`);
-      else {
-        rest ??= start()[Symbol.asyncIterator]();
-        const { done, value } = await rest.next();
-        if (done) return;
-        pulledCount++;
-        pulledBytes += value.length;
-        if (pulledBytes <= MOST_REPLAYED_BYTES) kept.push(value);
-        yield value;
-      }
-    }
+    for (let index = 0, next = await chunkAt(0); !next.done; next = await chunkAt(++index)) yield next.value;
   }
   return { name, path: name, open: () => ({ kind: 'stream', name, chunks: { [Symbol.asyncIterator]: chunks } }) };
 }

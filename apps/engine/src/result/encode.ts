@@ -1,6 +1,11 @@
+import { breathe } from '@mt/bytes';
+import { sliceBlock } from '@mt/columns';
 import type { FormatWriter } from '@mt/formats';
 import type { Monitor } from '../monitor.js';
 import type { Output } from '../statements/output.js';
+
+/** Writing happens on the caller's thread, so a large block is written in turns. */
+const SLICE_ROWS = 65536;
 
 /** The rows as bytes, and after them the totals, extremes and statistics, as far as the format has a place for those. */
 export async function* encodeOutput(
@@ -10,7 +15,13 @@ export async function* encodeOutput(
 ): AsyncGenerator<Uint8Array> {
   const unlessEmpty = (bytes?: Uint8Array): Uint8Array[] => (bytes?.length ? [bytes] : []);
   yield* unlessEmpty(writer.start());
-  for await (const block of output.blocks) yield* unlessEmpty(writer.write(block));
+  for await (const block of output.blocks) {
+    for (let start = 0; start < block.rowCount; start += SLICE_ROWS) {
+      const end = Math.min(start + SLICE_ROWS, block.rowCount);
+      yield* unlessEmpty(writer.write(end - start < block.rowCount ? sliceBlock(block, start, end) : block));
+      await breathe();
+    }
+  }
   const { totals, extremes, rowsBeforeLimit } = output.trailer?.() ?? {};
   yield* unlessEmpty(totals && writer.totals?.(totals));
   yield* unlessEmpty(extremes && writer.extremes?.(extremes));

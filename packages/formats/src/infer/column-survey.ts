@@ -49,6 +49,8 @@ export class ColumnSurvey {
   readonly target: DataType | undefined;
   /** One of the words, such as `NA`, that it has in place of a value. */
   nullWord: string | undefined;
+  /** The value that made it text, if numbers or dates came before that. */
+  spoiler: string | undefined;
   /** Whether some value has spaces around it. */
   isPadded = false;
   readonly #dialect: Dialect;
@@ -117,7 +119,9 @@ export class ColumnSurvey {
     else if (!isStrict && NULL_WORD.test(text)) this.nullWord ??= text;
     else {
       const time = (text === given ? this.#lookOfTime(text) : lookOfTime(text)) || this.dates.add(text);
-      shape.looks |= time || (!isStrict && (this.numbers.add(text) || lookOfBare(text, false))) || Look.text;
+      const look = time || (!isStrict && (this.numbers.add(text) || lookOfBare(text, false))) || Look.text;
+      if (look === Look.text && shape.looks !== 0) this.spoiler ??= text;
+      shape.looks |= look;
     }
   }
 }

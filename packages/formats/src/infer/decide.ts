@@ -106,6 +106,8 @@ export function decide(columns: readonly ColumnSurvey[], delimiter: string, { se
   return columns.map((column) => {
     if (hasNumbers(column)) return withNullWords(decideNumbers(column, delimiter, stated.decimal, separator), column);
     if (hasDates(column)) return withNullWords(decideDates(column, stated.dateOrder, order), column);
+    if (column.spoiler && !column.target)
+      return { ...AS_TEXT, notices: [`Column ${column.name} is text, because of ${shown(column.spoiler)}`] };
     return column.nullWord || column.isPadded ? AS_TEXT : NOTHING;
   });
 }
