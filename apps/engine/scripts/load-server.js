@@ -21,7 +21,7 @@ const megabytes = () => Math.round(execFileSync('ps', ['-o', 'rss=', '-p', Strin
 
 /** Each client inserts the numbers from 0 on, and after each insert must find them all. */
 async function runClient(id, endMs) {
-  const client = createClient({ url, session_id: `client-${id}`, request_timeout: 120_000 });
+  const client = createClient({ url, session_id: `client-${id}`, request_timeout: 60_000 });
   const query = 'SELECT count() AS rows, sum(n) AS sum FROM events WHERE client = {id:UInt32}';
   let rowCount = 0;
   while (Date.now() < endMs) {
