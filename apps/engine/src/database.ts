@@ -1,6 +1,7 @@
-import { availableParallelism } from 'node:os';
+import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import { inlineExecutor, MergeTreeError } from '@mt/bytes';
+import { localFolder } from '@mt/bytes/node';
 import { timeZoneNamed } from '@mt/columns';
 import { builtInFormats, FormatCatalog } from '@mt/formats';
 import { builtInLibrary } from '@mt/query';
@@ -22,6 +23,9 @@ import { mergeTreeEngine } from './tables/merge-tree/engine.js';
 import { MergeTreeTable } from './tables/merge-tree/table.js';
 import { viewEngine } from './tables/view.js';
 
+/** Of the machine's memory, what one query may hold. */
+const MEMORY_SHARE = 0.75;
+
 export interface OpenOptions {
   /** Takes no lock and writes nothing, so it works beside a live writer. */
   readonly readonly?: boolean;
@@ -35,6 +39,8 @@ export interface OpenOptions {
   readonly config?: string;
   /** Tells the time for `now()`, for TTL and for the age of parts: the system's by default. */
   readonly clock?: Clock;
+  /** Where GROUP BY and ORDER BY put what outgrows memory: the system's temporary folder by default. */
+  readonly temporaryPath?: string;
   /** Hears of a background merge or removal that failed. No data is lost by that, and it is tried again later. */
   readonly onBackgroundError?: (error: unknown) => void;
 }
@@ -92,6 +98,7 @@ function makeInstance(
     clock = systemClock,
     threads = availableParallelism(),
     timeZone = hostTimeZone(),
+    temporaryPath = tmpdir(),
     onBackgroundError = () => {},
   }: OpenOptions,
 ): Instance {
@@ -103,6 +110,8 @@ function makeInstance(
     userFunctions: new UserFunctions(log),
     executor: threads === 0 ? inlineExecutor : workerPool(threads),
     processes: new Map(),
+    memoryLimitBytes: Math.min(totalmem(), process.constrainedMemory() || Infinity) * MEMORY_SHARE,
+    spillFolder: localFolder(temporaryPath),
     library: builtInLibrary(),
     formats: new FormatCatalog(builtInFormats),
     engines: [memoryEngine, nullEngine, viewEngine, mergeTreeEngine],

@@ -1,4 +1,4 @@
-import type { Executor } from '@mt/bytes';
+import type { Executor, Folder } from '@mt/bytes';
 import type { FormatCatalog } from '@mt/formats';
 import type { Library } from '@mt/query';
 import type { Clock, CommitLog } from '@mt/table';
@@ -15,6 +15,9 @@ export interface Instance {
   readonly userFunctions: UserFunctions;
   readonly executor: Executor;
   readonly processes: Processes;
+  /** The most that a query may hold, unless a setting says otherwise. */
+  readonly memoryLimitBytes: number;
+  readonly spillFolder: Folder;
   readonly library: Library;
   readonly formats: FormatCatalog;
   readonly engines: readonly TableEngine[];

@@ -169,7 +169,10 @@ async function runStatement(
 ): Promise<Output | undefined> {
   const { outfile, format } = statement;
   if (outfile) refuseIfReadonly('insert', context);
-  const output = await dispatch(statement, context);
+  const output = await dispatch(
+    statement.kind === 'query' ? { ...statement, format: format ?? defaultFormat } : statement,
+    context,
+  );
   if (!outfile || !output) return output;
   // A table is for a terminal, and a file that nobody said more of is for programs.
   await writeFile(

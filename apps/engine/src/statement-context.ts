@@ -88,6 +88,14 @@ export class StatementContext implements QueryContext {
     return this.instance.executor;
   }
 
+  get memoryLimitBytes(): number {
+    return this.instance.memoryLimitBytes;
+  }
+
+  get spillFolder(): Instance['spillFolder'] {
+    return this.instance.spillFolder;
+  }
+
   get text(): string | undefined {
     return this.run.text;
   }

@@ -18,6 +18,15 @@ export class Arena {
   readonly #children: Arena[] = [];
   #next = 0;
   #chunkEnd = 0;
+  #rangeBytes = 0;
+
+  /** How much of the heap it holds, with its children. */
+  get sizeBytes(): number {
+    return this.#children.reduce(
+      (total, child) => total + child.sizeBytes,
+      this.#rangeBytes + this.#chunks.length * CHUNK_BYTES,
+    );
+  }
 
   /** Gives the address of `sizeBytes` new bytes. */
   allocate(sizeBytes: number): number {
@@ -26,6 +35,7 @@ export class Arena {
     if (size > LARGEST_SHARED_BYTES) {
       const address = heap().allocator.allocate(size);
       this.#ranges.set(address, size);
+      this.#rangeBytes += size;
       return address;
     }
     if (this.#next + size > this.#chunkEnd) {
@@ -42,6 +52,7 @@ export class Arena {
     const size = this.#ranges.get(address);
     if (size === undefined) return;
     this.#ranges.delete(address);
+    this.#rangeBytes -= size;
     heap().allocator.free(address, size);
   }
 
@@ -86,6 +97,7 @@ export class Arena {
     for (const [address, size] of this.#ranges) heap().allocator.free(address, size);
     for (const address of this.#chunks) heap().allocator.free(address, CHUNK_BYTES);
     this.#ranges.clear();
+    this.#rangeBytes = 0;
     this.#chunks.length = 0;
     this.#next = 0;
     this.#chunkEnd = 0;

@@ -1,4 +1,4 @@
-import type { Executor } from '@mt/bytes';
+import type { Executor, Folder } from '@mt/bytes';
 import type { DataType, Field, Value } from '@mt/columns';
 import type { Call, Lambda, Query, Setting, TableName } from '@mt/sql';
 import type { Environment } from './environment.js';
@@ -9,6 +9,11 @@ import type { Relation, Scan } from './relation.js';
 export interface QuerySettings {
   /** 0 for all of the executor's. */
   readonly max_threads: number;
+  /** 0 for the context's own limit. */
+  readonly max_memory_usage: number;
+  /** 0 for a share of the memory limit. */
+  readonly max_bytes_before_external_group_by: number;
+  readonly max_bytes_before_external_sort: number;
   readonly join_use_nulls: boolean;
   readonly group_by_use_nulls: boolean;
   readonly force_grouping_standard_compatibility: boolean;
@@ -47,6 +52,10 @@ export interface QueryContext {
   readonly environment: Environment;
   readonly settings: QuerySettings;
   readonly executor: Executor;
+  /** The most that a query may hold, where no setting says. */
+  readonly memoryLimitBytes?: number;
+  /** Where GROUP BY and ORDER BY put what outgrows memory. */
+  readonly spillFolder?: Folder;
   /** The statement's text, by which an error can say where it lies. */
   readonly text?: string;
   /** Throws once the query should stop. */

@@ -2,7 +2,7 @@ export { literalConstant } from './analyze/literals.js';
 export { analyzeConstant, analyzeRowExpression, type KnownColumn, planQuery } from './analyze/query.js';
 export type { QueryContext, QuerySettings, TableSource } from './context.js';
 export { builtInLibrary, type Environment, type Library } from './environment.js';
-export { collectRows, resultFields, runQuery, type Summary } from './execute/run.js';
+export { collectRows, resultFields, runQuery, type Summary } from './execute/run-query.js';
 export { estimateScans, explainPlan, type ScanEstimate } from './explain.js';
 export { convert, evaluateConstant, makeCall } from './expression/build.js';
 export { compile, type Program } from './expression/compile.js';

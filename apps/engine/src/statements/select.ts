@@ -6,6 +6,8 @@ import type { StatementContext } from '../statement-context.js';
 import type { Output } from './output.js';
 
 const MOST_ATTEMPTS = 20;
+/** These show `rows_before_limit_at_least`, which clients page by. */
+const FORMATS_WITH_COUNT = /^(JSON(Compact)?(Strings)?|JSONColumnsWithMetadata|XML)$/i;
 
 /** The SETTINGS that end the outermost SELECT also govern how it runs. */
 export function contextOfQuery(query: Query, context: StatementContext): StatementContext {
@@ -32,9 +34,9 @@ async function* runBesideWriter(plan: QueryPlan, context: StatementContext, summ
   }
 }
 
-export async function select({ query }: QueryStatement, context: StatementContext): Promise<Output> {
+export async function select({ query, format = '' }: QueryStatement, context: StatementContext): Promise<Output> {
   const plan = await planQuery(query, context);
-  const summary: Summary = {};
+  const summary: Summary = { countsRows: FORMATS_WITH_COUNT.test(format) };
   return {
     fields: resultFields(plan),
     blocks: (context.instance.log.isReadonly ? runBesideWriter : runQuery)(plan, context, summary),

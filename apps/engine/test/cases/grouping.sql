@@ -22,3 +22,5 @@ SELECT max(n) FROM (SELECT a, count() AS n FROM t GROUP BY a WITH TOTALS);
 SELECT * FROM (SELECT a, count() FROM t GROUP BY a WITH TOTALS) AS x LEFT JOIN (SELECT 1 AS a, materialize(5) AS z) AS y USING a ORDER BY a;
 SELECT a, c, b, (v, -v) FROM t WHERE v < 4 ORDER BY v SETTINGS extremes = 1;
 SELECT sum(v), count(), max(v) FROM t WHERE v < 0 SETTINGS aggregate_functions_null_for_empty = 1;
+SELECT k, count() FROM (SELECT 'v' AS k) GROUP BY k WITH TOTALS;
+SELECT a, arrayJoin([7, 8]) AS x FROM t GROUP BY a WITH TOTALS ORDER BY a, x;

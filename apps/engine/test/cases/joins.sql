@@ -25,3 +25,6 @@ SELECT v, w, k FROM trades RIGHT ANTI JOIN quotes USING k ORDER BY w;
 SELECT v, w FROM trades RIGHT ANY JOIN quotes ON trades.at = quotes.at ORDER BY w;
 SELECT v, w FROM trades PASTE JOIN quotes;
 SELECT * FROM (SELECT arrayJoin([1, NULL, 2]) AS x) AS a JOIN (SELECT arrayJoin([NULL, 1]) AS y) AS b ON x <=> y ORDER BY x;
+SELECT * FROM (SELECT 1 AS a, 2 AS b) AS x JOIN (SELECT 1 AS a) AS y USING a JOIN (SELECT 2 AS b) AS z USING b;
+SELECT * FROM (SELECT 1 AS a) AS x LEFT JOIN (SELECT 2 AS a, 3 AS b) AS y USING a SETTINGS join_use_nulls = 1;
+SELECT * FROM numbers(1e19) AS x, numbers(1e19) AS y WHERE x.number IN (3, 5) AND y.number = x.number ORDER BY 1;

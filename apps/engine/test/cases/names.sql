@@ -40,3 +40,5 @@ DROP FUNCTION linear;
 DROP FUNCTION linear;
 INSERT INTO lined (a) VALUES (3);
 SELECT * FROM lined;
+SELECT * REPLACE (number * 10 AS number) FROM numbers(4) WHERE number > 10 ORDER BY number DESC;
+SELECT CAST((1, 'x'), 'Tuple(a UInt8, b String)') AS t, t.*, countIf(*, dummy = 0) AS n;

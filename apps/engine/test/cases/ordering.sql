@@ -23,3 +23,4 @@ SELECT number FROM numbers(10) ORDER BY number LIMIT 0.25 OFFSET 0.5;
 SELECT arrayJoin(['z', 'ä', 'B', NULL, 'a']) AS s ORDER BY s COLLATE 'de';
 SELECT arrayJoin(['z', 'ä', 'B', 'a']) AS s ORDER BY s DESC COLLATE 'sv' LIMIT 2;
 SELECT 1 AS n ORDER BY n COLLATE 'en';
+SELECT number FROM numbers(100) WHERE number % 2 = 0 ORDER BY number DESC LIMIT 1 SETTINGS output_format_write_statistics = 0 FORMAT JSONCompact;

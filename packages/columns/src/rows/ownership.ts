@@ -6,7 +6,7 @@ import { flatten } from './flatten.js';
 type ArrayMapper = <Elements extends TypedArray>(array: Elements) => Elements;
 
 /** With a `scratch` arena, a dictionary with more keys than rows is flattened, as that is less to copy. */
-function mapArrays(column: Column, map: ArrayMapper, scratch?: Arena): Column {
+export function mapArrays(column: Column, map: ArrayMapper, scratch?: Arena): Column {
   const recurse = (child: Column): Column => mapArrays(child, map, scratch);
   switch (column.kind) {
     case 'fixed':

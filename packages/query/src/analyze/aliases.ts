@@ -18,6 +18,7 @@ function collect(node: Syntax, found: Map<string, Syntax>, scope: Scope): void {
 
 /** In ClickHouse an alias may be given anywhere in a SELECT, even inside a call, and is visible everywhere in it. */
 export function declareAliases(select: Select, scope: Scope): void {
+  scope.keepsConstants = !select.withTotals && !(select.groupBy?.kind === 'sets' || select.groupBy?.modifier);
   scope.isRecursive = select.recursive;
   for (const { name, window } of select.windows) {
     if (scope.windows.has(name)) throw scope.error('BAD_ARGUMENTS', `Two windows are named ${name}`, select);
@@ -37,5 +38,10 @@ export function declareAliases(select: Select, scope: Scope): void {
     ...[select.prewhere, select.where, select.having, select.qualify],
   ];
   for (const clause of clauses) if (clause) collect(clause, scope.aliases, scope);
+  // `* REPLACE (a + 1 AS a)` changes what `a` means in the other clauses too.
+  const transformers = select.columns.flatMap((column) => (column.kind === 'matcher' ? column.transformers : []));
+  for (const replacement of transformers.flatMap((each) => (each.kind === 'replace' ? each.replacements : [])))
+    if (!scope.aliases.has(replacement.alias as string))
+      scope.replacements.set(replacement.alias as string, replacement);
   for (const [name, node] of scope.withAliases) if (!scope.aliases.has(name)) scope.aliases.set(name, node);
 }

@@ -1,7 +1,7 @@
 // Turns the syntax of an expression into a typed one.
 import { decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import { parseType, quotedFormatter, types } from '@mt/columns';
-import type { Call, Identifier, Lambda, Expression as Syntax } from '@mt/sql';
+import { type Call, type Identifier, identifier, type Lambda, type Expression as Syntax } from '@mt/sql';
 import type { Environment } from '../environment.js';
 import { evaluateConstant, makeCall, type OpenLambda } from '../expression/build.js';
 import { type Constant, compound, constant, type Expression, input } from '../expression/expression.js';
@@ -36,11 +36,13 @@ export class ExpressionAnalyzer {
   /** Inside its own definition, an alias's name means the column. */
   readonly #openAliases = new Set<string>();
   #lambdaDepth = 0;
+  #depth = 0;
 
   constructor(scope: Scope) {
     this.#scope = scope;
     this.#environment = scope.context.environment;
     this.#subqueries = new SubqueryRows(scope);
+    scope.analyzeAlias = (name) => scope.alias(name) && this.analyzeNow(identifier(name));
   }
 
   async analyze(node: Syntax): Promise<Expression> {
@@ -74,6 +76,16 @@ export class ExpressionAnalyzer {
   }
 
   #expression(node: Syntax, bindings: Bindings): Expression {
+    this.#scope.checkDepth(this.#depth, node);
+    this.#depth++;
+    try {
+      return this.#aliased(node, bindings);
+    } finally {
+      this.#depth--;
+    }
+  }
+
+  #aliased(node: Syntax, bindings: Bindings): Expression {
     const { alias } = node;
     if (alias === undefined || bindings.size > 0 || this.#openAliases.has(alias))
       return this.#unaliased(node, bindings);
@@ -128,6 +140,13 @@ export class ExpressionAnalyzer {
       (path.length > 0 ? ofAlias(node.parts.join('.')) : undefined) ??
       (prefersColumn ? (asColumn() ?? follow(ofAlias(first))) : (ofAlias(first) ?? asColumn()));
     if (found) return found;
+    for (let outer = this.#scope.parent; outer; outer = outer.parent)
+      if (findColumn(outer, node.parts))
+        throw this.#scope.error(
+          'NOT_IMPLEMENTED',
+          `A correlated subquery is not supported: ${node.parts.join('.')} is a column of an outer query`,
+          node,
+        );
     const known = this.#scope.tables.flatMap(({ columns }) =>
       columns.filter(({ isHidden }) => !isHidden).map(({ name }) => name),
     );
@@ -232,8 +251,8 @@ export class ExpressionAnalyzer {
 
   /** The name, arguments and parameters of an aggregate or window function. */
   #signature(node: Call, bindings: Bindings): { name: string; args: Expression[]; parameters: string[] } {
-    const countsRows = /^count(State)?$/i.test(node.name) && node.args[0]?.kind === 'matcher';
-    const args = countsRows ? [] : this.#arguments(node.args, bindings);
+    const countsRows = /^count(State|If|OrNull|OrDefault)*$/i.test(node.name) && node.args[0]?.kind === 'matcher';
+    const args = this.#arguments(node.args.slice(countsRows ? 1 : 0), bindings);
     for (const argument of args) refuseWindows(argument, node.name, node, this.#scope);
     const parameters = (node.parameters ?? []).map((parameter) => {
       const { value, type } = this.#constant(

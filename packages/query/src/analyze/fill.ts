@@ -53,7 +53,11 @@ class FillReader {
     if (given.value === null || Number(given.value) === 0 || (given.value as Point) < 0 !== this.#key.descending)
       throw this.invalid(`needs a step that is ${this.#key.descending ? 'negative, for DESC' : 'positive'}`);
     if (given.type.kind === 'Interval') {
-      if (!isDateOrTime(type)) throw this.invalid(`cannot step ${type.name} by an interval`);
+      const isUnderDay = ['Nanosecond', 'Microsecond', 'Millisecond', 'Second', 'Minute', 'Hour'].includes(
+        given.type.unit,
+      );
+      if (!isDateOrTime(type) || (isUnderDay && !type.kind.startsWith('DateTime')))
+        throw this.invalid(`cannot step ${type.name} by ${given.type.name}`);
       return convert(makeCall('plus', [input(this.#key), given], environment), this.#key.type, environment);
     }
     if (!isNumber(unwrapType(given.type))) throw this.invalid(`cannot step by ${given.type.name}`);

@@ -36,8 +36,8 @@ async function planFill(
   const keys: FillKey[] = [];
   for (const [index, { fill }] of orderings.entries())
     if (fill) keys.push(await fillKey(sortKeys[index], fill, scope, analyzer));
-  if (new Set(keys.map(({ name }) => name)).size < keys.length)
-    throw scope.error('INVALID_WITH_FILL_EXPRESSION', 'A key is filled twice', select);
+  if (keys.some(({ name }) => sortKeys.filter((key) => key.name === name).length > 1))
+    throw scope.error('INVALID_WITH_FILL_EXPRESSION', 'A filled key stands twice in ORDER BY', select);
   const isSorted = ({ expression }: Named): boolean => sortKeys.some((key) => input(key).key === expression.key);
   const items =
     select.interpolate?.length === 0

@@ -45,7 +45,8 @@ function planSubquery({ plan, outputs }: QueryPlan, names: readonly string[] | u
   );
   const columns = unique.map(({ name, expression }, index) => ({
     name: renamed[index].name,
-    expression: expression.kind === 'constant' ? expression : input({ name, type: expression.type }),
+    expression:
+      expression.kind === 'constant' && scope.keepsConstants ? expression : input({ name, type: expression.type }),
   }));
   return { plan: computed(plan, unique), columns };
 }

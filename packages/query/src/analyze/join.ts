@@ -1,5 +1,14 @@
 import { notSupported } from '@mt/bytes';
-import { canBeNullable, commonType, type DataType, type Field, nullableType, types, unwrapType } from '@mt/columns';
+import {
+  canBeNullable,
+  commonType,
+  type DataType,
+  type Field,
+  isNullable,
+  nullableType,
+  types,
+  unwrapType,
+} from '@mt/columns';
 import type { Join } from '@mt/sql';
 import { convert, makeCall } from '../expression/build.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
@@ -88,12 +97,13 @@ function renameColumns(tables: readonly ScopeTable[], prefix: string, mayBeMissi
 async function usingConditions(
   node: Join,
   right: ScopeTable,
-  hasLeftRow: Expression,
+  { hasLeftRow, wasNullable }: { hasLeftRow: Expression; wasNullable(name: string): boolean },
   scope: Scope,
   analyzer: ExpressionAnalyzer,
 ): Promise<Expression[]> {
   const { environment } = scope.context;
   const conditions: Expression[] = [];
+  const names: string[] = [];
   for (const item of node.using ?? []) {
     const name = item.alias ?? (item.kind === 'identifier' ? item.parts.join('.') : undefined);
     const other = right.columns.find((column) => column.name === name)?.expression;
@@ -106,9 +116,18 @@ async function usingConditions(
     conditions.push(makeCall(isNearest ? 'greaterOrEquals' : 'equals', [first, second], environment));
     const either = (): Expression =>
       convert(makeCall('if', [hasLeftRow, first, second], environment), type, environment);
-    scope.joinedColumns.set(name, node.type === 'right' || node.type === 'full' ? either() : first);
-    if (!scope.usingNames.includes(name)) scope.usingNames.push(name);
+    // A column that is Nullable only because its row may be missing does not make the left one so.
+    const kept =
+      isNullable(own.type) || wasNullable(name)
+        ? first
+        : convert(own, commonType([own.type, unwrapType(other.type)]), environment);
+    scope.joinedColumns.set(
+      name,
+      node.type === 'right' || node.type === 'full' ? either() : scope.context.settings.join_use_nulls ? kept : first,
+    );
+    names.push(name);
   }
+  scope.usingNames = [...new Set([...names, ...scope.usingNames])];
   return conditions;
 }
 
@@ -116,6 +135,9 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
   const kind = joinKind(node, scope);
   const number = scope.tables.length;
   const right = await planTable(node.table, scope, analyzer);
+  const nullableNames = right.table.columns
+    .filter(({ expression }) => isNullable(expression.type))
+    .map(({ name }) => name);
   const keepsRight = kind.type === 'right' || kind.type === 'full';
   // A missing row is all defaults, so a column of ones tells where the left one is there.
   const presence = {
@@ -130,7 +152,13 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
     scope,
   );
   analyzer.forgetAliases();
-  const conditions = await usingConditions(node, right.table, input(fieldOf(presence)), scope, analyzer);
+  const conditions = await usingConditions(
+    node,
+    right.table,
+    { hasLeftRow: input(fieldOf(presence)), wasNullable: (name) => nullableNames.includes(name) },
+    scope,
+    analyzer,
+  );
   scope.tables.push(right.table);
   if (node.on) {
     const condition = requireTruthValue(await analyzer.analyze(node.on), 'ON', node.on, scope);

@@ -2,7 +2,7 @@
 // the rows that the last round gave, until a round gives none.
 import { type Block, commonType, type Field } from '@mt/columns';
 import type { CommonTable, Query } from '@mt/sql';
-import { runQuery } from '../execute/run.js';
+import { runQuery } from '../execute/run-query.js';
 import { convert } from '../expression/build.js';
 import type { QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';

@@ -6,6 +6,8 @@ import type { Expression } from '../expression/expression.js';
 import type { QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 
+const MOST_EXPRESSION_DEPTH = 1000;
+
 export interface ScopeColumn {
   readonly name: string;
   /** A join or an ARRAY JOIN may change what the name stands for. */
@@ -32,15 +34,20 @@ export class Scope {
   readonly tables: ScopeTable[] = [];
   /** Names that come before those of the tables: USING columns and the aliases of ARRAY JOIN. */
   readonly joinedColumns = new Map<string, Expression>();
-  readonly usingNames: string[] = [];
+  usingNames: readonly string[] = [];
   readonly aliases = new Map<string, Syntax>();
+  readonly replacements = new Map<string, Syntax>();
   readonly withAliases = new Map<string, Syntax>();
   readonly commonTables = new Map<string, CommonTable>();
+  /** Whether a constant column of a subquery stays one. It cannot where totals or grouping sets may replace it. */
+  keepsConstants = true;
   /** Whether the common tables may use themselves. */
   isRecursive = false;
   /** Inside a recursive table's query, its name stands for the rows of the last round. */
   readonly workingTables = new Map<string, Relation>();
   readonly windows = new Map<string, Window>();
+  /** What an alias stands for. The scope's analyzer sets this. */
+  analyzeAlias?: (name: string) => Expression | undefined;
   /** Plans a subquery. It is passed in, since expressions and queries hold each other. */
   readonly planQuery: (query: Query, parent: Scope) => Promise<QueryPlan>;
 
@@ -68,6 +75,16 @@ export class Scope {
 
   inheritedAlias(name: string): Syntax | undefined {
     return this.withAliases.get(name) ?? this.parent?.inheritedAlias(name);
+  }
+
+  /** The parser bounds the depth of the text, but aliases and named lambdas can make an expression deeper than that. */
+  checkDepth(depth: number, node: Syntax): void {
+    if (depth > MOST_EXPRESSION_DEPTH)
+      throw this.error(
+        'TOO_DEEP_AST',
+        `An expression is over ${MOST_EXPRESSION_DEPTH} deep once its aliases are expanded`,
+        node,
+      );
   }
 
   /** An error that says where in the statement `node` is. */

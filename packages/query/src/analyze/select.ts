@@ -61,6 +61,7 @@ export async function planSelect(select: Select, scope: Scope): Promise<QueryPla
   let stage = new Stage(await planFrom(select, scope, analyzer), environment);
 
   const outputs = await clauses.outputs(select.columns);
+  for (const [name, node] of scope.replacements) scope.aliases.set(name, node);
   await planWhere(stage, analysis);
   const grouping = await clauses.grouping(select, outputs);
   const having = await clauses.condition(select.having, 'HAVING');

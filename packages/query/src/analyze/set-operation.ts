@@ -1,6 +1,6 @@
 import { commonType, type Field } from '@mt/columns';
 import type { SetOperation } from '@mt/sql';
-import { collectRows } from '../execute/run.js';
+import { collectRows } from '../execute/run-query.js';
 import { convert, makeCall } from '../expression/build.js';
 import { input } from '../expression/expression.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';

@@ -1,7 +1,7 @@
 // Subqueries inside expressions run during analysis, ahead of it, so that the analysis itself need not wait.
 import { type Block, canBeNullable, copyValue, defaultValue, nullableType, tupleType, valueAt } from '@mt/columns';
 import { EMPTY_SELECT, type Identifier, type Query, type Expression as Syntax } from '@mt/sql';
-import { collectRows } from '../execute/run.js';
+import { collectRows } from '../execute/run-query.js';
 import { type Constant, constant } from '../expression/expression.js';
 import { findColumn } from './columns.js';
 import type { Scope } from './scope.js';
@@ -41,12 +41,13 @@ export class SubqueryRows {
   }
 
   /** Runs the subqueries in an expression and in the aliases that it uses. */
-  async run(node: Syntax, rowLimit = 2): Promise<void> {
+  async run(node: Syntax, rowLimit = 2, depth = 0): Promise<void> {
+    this.#scope.checkDepth(depth, node);
     if (this.#visited.has(node)) return;
     this.#visited.add(node);
     if (node.kind === 'subquery') await this.#runQuery(node, node.query, rowLimit);
-    if (node.kind === 'lambda') await this.run(node.body);
-    if (node.kind === 'identifier') await this.#runIdentifier(node, rowLimit);
+    if (node.kind === 'lambda') await this.run(node.body, 2, depth + 1);
+    if (node.kind === 'identifier') await this.#runIdentifier(node, rowLimit, depth);
     if (node.kind === 'matcher') {
       for (const transformer of node.transformers) {
         for (const replacement of transformer.kind === 'replace' ? transformer.replacements : [])
@@ -62,7 +63,7 @@ export class SubqueryRows {
       ...(named ? [named] : []),
       ...(window ? [...window.partitionBy, ...window.orderBy.map(({ expression }) => expression)] : []),
     ].entries()) {
-      await this.run(child, index === 1 && MEMBERSHIP_TESTS.has(node.name) ? Infinity : 2);
+      await this.run(child, index === 1 && MEMBERSHIP_TESTS.has(node.name) ? Infinity : 2, depth + 1);
     }
   }
 
@@ -72,10 +73,10 @@ export class SubqueryRows {
     return aliased?.kind === 'subquery' ? aliased : node;
   }
 
-  async #runIdentifier(node: Identifier, rowLimit: number): Promise<void> {
+  async #runIdentifier(node: Identifier, rowLimit: number, depth: number): Promise<void> {
     const aliased = this.#scope.alias(node.parts[0]);
     if (aliased?.kind === 'subquery' && rowLimit === Infinity) await this.#runQuery(aliased, aliased.query, rowLimit);
-    if (aliased) await this.run(aliased, rowLimit);
+    if (aliased) await this.run(aliased, rowLimit, depth + 1);
     else if (rowLimit === Infinity && node.parts.length <= 2 && !findColumn(this.#scope, node.parts)) {
       await this.#runQuery(node, selectAllFrom(node), rowLimit);
     }

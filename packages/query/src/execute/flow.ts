@@ -70,16 +70,20 @@ export class Flow {
     yield* drain(0);
   }
 
-  /** Each lane's best rows. */
-  async topRows(spec: TopRowsSpec): Promise<Block[]> {
+  /** Each lane's best rows, and how many rows they were chosen from. */
+  async topRows(spec: TopRowsSpec): Promise<{ blocks: Block[]; seenRowCount: number }> {
     this.#prepare((lane) => lane.call('startTopRows', spec));
     await this.#consume();
-    return (await allEnded(this.#lanes.map((lane) => lane.call('takeTopRows')))).flat();
+    const taken = await allEnded(this.#lanes.map((lane) => lane.call('takeTopRows')));
+    return {
+      blocks: taken.flatMap(({ blocks }) => blocks),
+      seenRowCount: taken.reduce((total, each) => total + each.seenRowCount, 0),
+    };
   }
 
   /** Reads all the rows. The flow then stands for their groups. */
-  async aggregate(spec: Aggregation): Promise<this> {
-    this.#prepare((lane) => lane.call('startAggregation', spec));
+  async aggregate(spec: Aggregation, spillBytes: number): Promise<this> {
+    this.#prepare((lane) => lane.call('startAggregation', spec, spillBytes / this.#lanes.length));
     await this.#consume();
     this.#needsFlush = false;
     const wishes = await allEnded(this.#lanes.map((lane) => lane.call('endAggregation', this.#lanes.length === 1)));

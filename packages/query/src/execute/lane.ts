@@ -1,6 +1,6 @@
 // A lane is one thread's share of a running query. It is told which operators to apply, and is then given units of
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
-import { type Actor, assert, breathe, type Portable, revive } from '@mt/bytes';
+import { type Actor, assert, breathe, type Folder, type Portable, revive } from '@mt/bytes';
 import { type Block, copyForSending, type Field, moveToHeap, type RowBatch, sequence } from '@mt/columns';
 import type { FunctionContext } from '@mt/functions';
 import { Arena } from '@mt/kernels';
@@ -12,11 +12,13 @@ import { Frame, type Operator, type Push } from './frame.js';
 import { Aggregator } from './grouping/aggregator.js';
 import type { GroupRows } from './grouping/group-table.js';
 import type { Chunk, PartitionRange } from './grouping/partitions.js';
+import { Account, type Meter } from './meter.js';
 import { arrayJoinOperator } from './operators/array-join.js';
 import { computeOperator } from './operators/compute.js';
 import { filterOperator } from './operators/filter.js';
 import { JoinOperator } from './operators/join.js';
 import { limitByOperator } from './operators/limit-by.js';
+import { SpillFiles } from './spill.js';
 import { TopRows, type TopRowsSpec } from './top-rows.js';
 
 export type Step = FilterStep | ComputeStep | ArrayJoinStep | LimitByStep | (JoinStep & { readonly rightRows: Block });
@@ -29,16 +31,25 @@ export type Unit =
   /** The rows that operators hold back until their input ends. */
   | { readonly kind: 'flush' };
 
+export interface LaneResources {
+  readonly meter: Meter;
+  readonly spillFolder?: Folder;
+}
+
 export class Lane implements Actor {
   readonly #environment: Environment;
   readonly #reader: SplitReader | undefined;
   readonly #lifetime = new Arena();
+  readonly #account: Account;
+  readonly #spill: SpillFiles | undefined;
   #operators: Operator[] = [];
   #sink: Aggregator | TopRows | undefined;
   /** The last aggregation whose input has ended. */
   #groups: Aggregator | undefined;
 
-  constructor(environment: Environment, reader?: SplitReader) {
+  constructor(environment: Environment, { meter, spillFolder }: LaneResources, reader?: SplitReader) {
+    this.#account = new Account(meter);
+    this.#spill = spillFolder && new SpillFiles(spillFolder);
     this.#environment = environment;
     this.#reader = reader;
   }
@@ -73,12 +84,18 @@ export class Lane implements Actor {
     this.#sink = new TopRows(spec, this.#environment, this.#lifetime);
   }
 
-  takeTopRows(): Block[] {
-    return (this.#sink as TopRows).take();
+  takeTopRows(): { blocks: Block[]; seenRowCount: number } {
+    const top = this.#sink as TopRows;
+    return { blocks: top.take(), seenRowCount: top.seenRowCount };
   }
 
-  startAggregation(spec: Aggregation): void {
-    this.#sink = new Aggregator(spec, this.#environment, this.#lifetime);
+  startAggregation(spec: Aggregation, spillBytes: number): void {
+    this.#sink = new Aggregator(
+      spec,
+      this.#environment,
+      this.#lifetime,
+      this.#spill && { files: this.#spill, spillBytes },
+    );
   }
 
   /** The groups become the source of later units. Says whether they should be finished by partition. */
@@ -96,13 +113,15 @@ export class Lane implements Actor {
     return this.#aggregator.sendAll();
   }
 
-  sendPartitions(range: PartitionRange): Chunk[] {
+  sendPartitions(range: PartitionRange): Promise<Chunk[]> {
     return this.#aggregator.sendPartitions(range);
   }
 
   close(): void {
     this.#reader?.close();
     this.#lifetime.release();
+    this.#account.release();
+    this.#spill?.close();
   }
 
   get #aggregator(): Aggregator {
@@ -121,9 +140,15 @@ export class Lane implements Actor {
       case 'limitBy':
         return limitByOperator(step, this.#lifetime);
       case 'join':
-        return new JoinOperator(step, step.rightRows, this.#environment, this.#lifetime);
+        return new JoinOperator(step, step.rightRows, this.#environment, this.#lifetime, this.#checkIn);
     }
   }
+
+  /** Tells how much the lane holds, stops if the query has, and lets the thread's other work run. */
+  readonly #checkIn = (): Promise<void> | undefined => {
+    this.#account.hold(this.#lifetime.sizeBytes);
+    return breathe();
+  };
 
   async #run(unit: Unit, sink: Push): Promise<void> {
     // `pushes[n]` starts at operator n.
@@ -134,10 +159,12 @@ export class Lane implements Actor {
     }
     const arena = new Arena();
     try {
-      for await (const frame of this.#frames(unit, arena)) {
+      for await (const given of this.#frames(unit, arena)) {
+        const narrow = this.#sink instanceof TopRows ? this.#sink.earlyThreshold : undefined;
+        const frame = given && narrow ? await narrow(given) : given;
         if (frame && frame.rowCount > 0 && !(await pushes[0](frame))) return;
         arena.release();
-        await breathe();
+        await this.#checkIn();
       }
       for (const [index, operator] of unit.kind === 'flush' ? this.#operators.entries() : []) {
         if (operator.flush && !(await operator.flush(arena, pushes[index + 1]))) return;
@@ -164,8 +191,14 @@ export interface LaneRecipe {
   readonly library: Portable<Library>;
   readonly context: FunctionContext;
   readonly reader: Portable<SplitReader>;
+  readonly meter: Meter;
+  readonly spillFolder?: Portable<Folder>;
 }
 
-export async function openLane({ library, context, reader }: LaneRecipe): Promise<Lane> {
-  return new Lane({ library: await revive(library), context }, await revive(reader));
+export async function openLane({ library, context, reader, meter, spillFolder }: LaneRecipe): Promise<Lane> {
+  return new Lane(
+    { library: await revive(library), context },
+    { meter, spillFolder: spillFolder && (await revive(spillFolder)) },
+    await revive(reader),
+  );
 }

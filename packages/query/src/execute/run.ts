@@ -2,35 +2,34 @@
 import { type ActorHandle, localActor, portable } from '@mt/bytes';
 import { type Block, concatBlocks, type Field, repeatValue } from '@mt/columns';
 import type { QueryContext } from '../context.js';
-import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
-import { inputsOf } from '../expression/walk.js';
-import {
-  type AggregatePlan,
-  computed,
-  type FillPlan,
-  type JoinPlan,
-  type LimitPlan,
-  type Plan,
-  type QueryPlan,
-  type RegroupPlan,
-  type ScanPlan,
-  type SingleRowPlan,
-  type SortPlan,
-  type WindowPlan,
+import { fieldOf, input } from '../expression/expression.js';
+import { earlyKeyOf } from '../plan/early-key.js';
+import type {
+  AggregatePlan,
+  FillPlan,
+  JoinPlan,
+  LimitPlan,
+  Plan,
+  RegroupPlan,
+  ScanPlan,
+  SingleRowPlan,
+  SortPlan,
+  WindowPlan,
 } from '../plan/plan.js';
-import { pushHints } from '../plan/push-hints.js';
-import { totalsOf } from '../plan/totals.js';
 import { conditionOf } from '../prune/condition.js';
-import type { Scan } from '../relation.js';
+import type { Scan, SplitReader } from '../relation.js';
 import { batchRowsFor, rowBytes } from './cost.js';
-import { Extremes } from './extremes.js';
+import { type Demand, distinctFields, expressionsFor, fieldsBelow } from './demand.js';
 import { fillRows } from './fill.js';
 import { type Assignment, Flow } from './flow.js';
 import { bindAggregates } from './grouping/group-table.js';
 import { Regrouping } from './grouping/regroup.js';
 import { Lane, openLane } from './lane.js';
 import { keptRange, needsRowCount, rowsBetween } from './limit.js';
+import { Account } from './meter.js';
+import type { Resources } from './resources.js';
 import { sortBlocks } from './sort.js';
+import { Sorter } from './sorter.js';
 import { addWindowColumns } from './window.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
@@ -40,43 +39,22 @@ const SPLITS_PER_THREAD = 4;
 const MOST_TOP_ROWS = 500_000;
 const LANE_MODULE = new URL('lane.js', import.meta.url).href;
 
-/** What the operators above ask of a node. */
-interface Demand {
-  readonly fields: readonly Field[];
-  /** The rows must pass through one lane, in order: always, or only if their order is a promise. */
-  readonly oneLane?: 'always' | 'ifOrdered';
-  /** No more rows than this will be read. */
-  readonly rowLimit?: number;
-}
-
-function distinctFields(fields: readonly Field[]): Field[] {
-  return [...new Map(fields.map(({ name, type }) => [name, { name, type }])).values()];
-}
-
-/** The fields needed below a node that makes `made` and evaluates `expressions`. */
-function fieldsBelow(
-  fields: readonly Field[],
-  made: readonly { name: string }[],
-  expressions: readonly Expression[],
-): Field[] {
-  return distinctFields([
-    ...fields.filter(({ name }) => !made.some((each) => each.name === name)),
-    ...inputsOf(expressions),
-  ]);
-}
-
-function expressionsFor(outputs: readonly Named[], fields: readonly Field[]): Expression[] {
-  return outputs.filter(({ name }) => fields.some((field) => field.name === name)).map(({ expression }) => expression);
-}
-
-class Run {
+export class Run {
   readonly #context: QueryContext;
   readonly #lanes: ActorHandle<Lane>[] = [];
   readonly #scans: Scan[] = [];
   /** Kept for the totals, which are made of the same states after the other rows. */
   readonly #finestGroups = new Map<RegroupPlan, Block>();
 
-  constructor(context: QueryContext) {
+  readonly #resources: Resources;
+  readonly #countsRows: boolean;
+  /** Of the LIMIT that ended last, which is the outermost. */
+  rowsBeforeLimit: number | undefined;
+  readonly #sortedRowCounts = new Map<Plan, number>();
+
+  constructor(context: QueryContext, resources: Resources, countsRows = false) {
+    this.#resources = resources;
+    this.#countsRows = countsRows;
     this.#context = context;
   }
 
@@ -155,11 +133,16 @@ class Run {
     return new Flow(lanes, assignments, () => this.#context.checkCancelled());
   }
 
+  #localLane(reader?: SplitReader): ActorHandle<Lane> {
+    const { environment, spillFolder } = this.#context;
+    return localActor(new Lane(environment, { meter: this.#resources.meter, spillFolder }, reader));
+  }
+
   #localFlow(blocks: AsyncIterable<Block> | Iterable<Block>): Flow {
     async function* assignments(): AsyncGenerator<Assignment> {
       for await (const block of blocks) yield { unit: { kind: 'block', block } };
     }
-    return this.#flowOver([localActor(new Lane(this.#context.environment))], assignments());
+    return this.#flowOver([this.#localLane()], assignments());
   }
 
   async #scan({ relation, hints, final }: ScanPlan, { fields, oneLane, rowLimit = Infinity }: Demand): Promise<Flow> {
@@ -182,10 +165,16 @@ class Run {
     const isSmall =
       Math.min(scan.rowCount, rowLimit) * rowBytes(fields) < FEWEST_PARALLEL_BYTES || (fields.length === 0 && !final);
     if (isSmall || !library || !reader)
-      return this.#flowOver([localActor(new Lane(environment, await scan.openReader()))], assignments());
+      return this.#flowOver([this.#localLane(await scan.openReader())], assignments());
     const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
     const laneCount = isSerial ? 1 : threadCount;
-    const recipe = portable(LANE_MODULE, openLane, { library, context: environment.context, reader });
+    const recipe = portable(LANE_MODULE, openLane, {
+      library,
+      context: environment.context,
+      reader,
+      meter: this.#resources.meter,
+      spillFolder: this.#context.spillFolder?.portable,
+    });
     return this.#flowOver(
       Array.from({ length: laneCount }, () => executor.start(recipe)),
       assignments(),
@@ -206,7 +195,7 @@ class Run {
     const isRight = ({ name }: Field): boolean => step.rightFields.some((field) => field.name === name);
     const rightRows = concatBlocks(
       wanted.filter(isRight),
-      await collect(this.blocks(right, { fields: wanted.filter(isRight) })),
+      await this.#resources.collect(this.blocks(right, { fields: wanted.filter(isRight) })),
     );
     // Only a lane that sees every left row knows which right rows had no match, or have had theirs.
     const tracksRight =
@@ -231,18 +220,29 @@ class Run {
       fields: fieldsBelow([], [], expressions),
       oneLane: dependsOnOrder ? 'ifOrdered' : undefined,
     });
-    const flow = await below.aggregate({ keys, aggregates, alwaysHasRow, keepsStates });
+    const flow = await below.aggregate(
+      { keys, aggregates, alwaysHasRow, keepsStates },
+      this.#resources.spillBytes(this.#context.settings.max_bytes_before_external_group_by),
+    );
     return oneLane === 'always' && flow.laneCount > 1 ? this.#localFlow(flow.blocks(fields)) : flow;
   }
 
-  async *#sorted({ input, keys, limit }: SortPlan, wanted: readonly Field[]): AsyncGenerator<Block> {
+  async *#sorted(plan: SortPlan, wanted: readonly Field[]): AsyncGenerator<Block> {
+    const { keys, limit } = plan;
     if (limit === 0) return;
     const fields = distinctFields([...wanted, ...keys]);
-    const flow = await this.#flow(input, { fields });
-    const blocks = await (limit <= MOST_TOP_ROWS && keys.every(({ collation }) => collation === undefined)
-      ? flow.topRows({ keys, limit, fields })
-      : collect(flow.blocks(fields)));
-    yield* await sortBlocks(blocks, fields, keys, limit);
+    const flow = await this.#flow(plan.input, { fields });
+    if (limit <= MOST_TOP_ROWS && keys.every(({ collation }) => collation === undefined)) {
+      const earlyKey = this.#countsRows ? undefined : earlyKeyOf(plan);
+      const { blocks, seenRowCount } = await flow.topRows({ keys, limit, fields, earlyKey });
+      this.#sortedRowCounts.set(plan, seenRowCount);
+      return yield* await sortBlocks(blocks, fields, keys, limit);
+    }
+    const { executor, spillFolder, settings } = this.#context;
+    const spillBytes = this.#resources.spillBytes(settings.max_bytes_before_external_sort);
+    const account = new Account(this.#resources.meter);
+    const blocks = counted(flow.blocks(fields), (rowCount) => this.#sortedRowCounts.set(plan, rowCount));
+    yield* new Sorter({ fields, keys, executor, account, spillBytes, spillFolder }).sort(blocks);
   }
 
   async *#regrouped(plan: RegroupPlan | SingleRowPlan, fields: readonly Field[]): AsyncGenerator<Block> {
@@ -253,7 +253,7 @@ class Run {
     const { stateFields } = regrouping;
     const finest =
       this.#finestGroups.get(groups) ??
-      concatBlocks(stateFields, await collect(this.blocks(groups.input, { fields: stateFields })));
+      concatBlocks(stateFields, await this.#resources.collect(this.blocks(groups.input, { fields: stateFields })));
     this.#finestGroups.set(groups, finest);
     yield* plan.kind === 'totals' ? [regrouping.totals(finest, fields)] : regrouping.groups(finest, fields);
   }
@@ -262,7 +262,7 @@ class Run {
     const calls = plan.calls.filter(({ name }) => demand.fields.some((field) => field.name === name));
     if (calls.length === 0) return this.#flow(plan.input, demand);
     const used = [...plan.partitionKeys, ...plan.orderKeys, ...calls.flatMap(({ args }) => args)];
-    const blocks = await collect(
+    const blocks = await this.#resources.collect(
       this.blocks(plan.input, { fields: fieldsBelow(demand.fields, calls, used.map(input)) }),
     );
     return this.#localFlow(await addWindowColumns({ ...plan, calls }, blocks, this.#context.environment));
@@ -282,12 +282,23 @@ class Run {
     const { offset, limit, tieKeys } = plan;
     const fields = distinctFields([...wanted, ...(tieKeys ?? [])]);
     if (needsRowCount(plan)) {
-      const blocks = await collect(this.blocks(plan.input, { fields }));
+      const blocks = await this.#resources.collect(this.blocks(plan.input, { fields }));
       const rowCount = blocks.reduce((total, block) => total + block.rowCount, 0);
       return yield* rowsBetween(blocks, keptRange(plan, rowCount), tieKeys);
     }
-    const blocks = this.blocks(plan.input, { fields, rowLimit: tieKeys ? undefined : offset + limit });
-    yield* rowsBetween(blocks, [offset, offset + limit], tieKeys);
+    const blocks = this.blocks(plan.input, {
+      fields,
+      rowLimit: tieKeys || this.#countsRows ? undefined : offset + limit,
+    });
+    let readRows = 0;
+    yield* rowsBetween(
+      counted(blocks, (rowCount) => {
+        readRows = rowCount;
+      }),
+      [offset, offset + limit],
+      tieKeys,
+    );
+    this.rowsBeforeLimit = this.#sortedRowCounts.get(plan.input) ?? readRows;
   }
 
   async *#chained(inputs: readonly Plan[], { fields, rowLimit }: Demand): AsyncGenerator<Block> {
@@ -295,45 +306,12 @@ class Run {
   }
 }
 
-async function collect(blocks: AsyncIterable<Block>): Promise<Block[]> {
-  const all: Block[] = [];
-  for await (const block of blocks) all.push(block);
-  return all;
-}
-
-/** The result's columns. */
-export function resultFields({ outputs }: QueryPlan): Field[] {
-  return outputs.map(fieldOf);
-}
-
-/** The rows that come beside a result. They are there once all of its blocks have been read. */
-export interface Summary {
-  totals?: Block;
-  /** The least and the greatest values, under the setting `extremes`. */
-  extremes?: Block;
-}
-
-/** The rows of a query, in blocks that are the caller's to keep. Ending the iteration frees all that it holds. */
-export async function* runQuery(query: QueryPlan, context: QueryContext, summary?: Summary): AsyncGenerator<Block> {
-  const outputs = query.outputs.map(({ expression }, index) => ({ name: `\0result${index}`, expression }));
-  const [fields, demand] = [resultFields(query), { fields: outputs.map(fieldOf) }];
-  const plan = pushHints(computed(query.plan, outputs));
-  const extremes = summary && context.settings.extremes ? new Extremes(fields) : undefined;
-  const run = new Run(context);
-  try {
-    for await (const block of run.blocks(plan, demand)) {
-      extremes?.add(block);
-      yield { ...block, fields };
-    }
-    if (!summary) return;
-    const totals = totalsOf(plan);
-    summary.totals = totals && concatBlocks(fields, await collect(run.blocks(totals, demand)));
-    summary.extremes = extremes?.block;
-  } finally {
-    await run.close();
+/** Passes blocks on, and tells how many rows have passed so far. */
+async function* counted(blocks: AsyncIterable<Block>, tell: (rowCount: number) => unknown): AsyncGenerator<Block> {
+  let rowCount = 0;
+  for await (const block of blocks) {
+    rowCount += block.rowCount;
+    tell(rowCount);
+    yield block;
   }
-}
-
-export async function collectRows(query: QueryPlan, context: QueryContext): Promise<Block> {
-  return concatBlocks(resultFields(query), await collect(runQuery(query, context)));
 }

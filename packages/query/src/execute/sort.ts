@@ -21,14 +21,29 @@ export function orderOf(
   return sortRows(sortKeys, rowCount, arena);
 }
 
-/** The first `limit` rows in order. They are all copied out at once, so that a result left unread holds no heap. */
-export async function sortBlocks(
+async function gather(
+  fields: readonly Field[],
+  columns: readonly Column[],
+  order: Uint32Array,
+  blockRows: number,
+): Promise<Block[]> {
+  const blocks: Block[] = [];
+  for (let start = 0; start < order.length; start += blockRows) {
+    const rows = order.subarray(start, start + blockRows);
+    const taken = columns.map((column) => withArena((scratch) => copyColumn(takeRows(column, rows, scratch))));
+    blocks.push({ rowCount: rows.length, fields, columns: taken });
+    await breathe();
+  }
+  return blocks;
+}
+
+/** Lets `use` copy rows out while they lie together in the heap. So a result that is left unread holds none of it. */
+async function withOrder<Result>(
   blocks: readonly Block[],
   fields: readonly Field[],
   keys: readonly SortKey[],
-  limit: number,
-): Promise<Block[]> {
-  if (blocks.length === 0) return [];
+  use: (columns: readonly Column[], order: Uint32Array) => Promise<Result>,
+): Promise<Result> {
   const arena = new Arena();
   try {
     const columns = fields.map((_, index) =>
@@ -37,22 +52,39 @@ export async function sortBlocks(
         arena,
       ),
     );
-    const order = orderOf(keys, fields, columns, columns[0].length, arena).subarray(
-      0,
-      Math.min(limit, columns[0].length),
-    );
-    const sorted: Block[] = [];
-    for (let start = 0; start < order.length; start += BLOCK_ROWS) {
-      const rows = order.subarray(start, start + BLOCK_ROWS);
-      sorted.push({
-        rowCount: rows.length,
-        fields,
-        columns: columns.map((column) => withArena((scratch) => copyColumn(takeRows(column, rows, scratch)))),
-      });
-      await breathe();
-    }
-    return sorted;
+    await breathe();
+    return await use(columns, orderOf(keys, fields, columns, columns[0].length, arena));
   } finally {
     arena.release();
   }
+}
+
+/** The first `limit` rows in order. */
+export async function sortBlocks(
+  blocks: readonly Block[],
+  fields: readonly Field[],
+  keys: readonly SortKey[],
+  limit: number,
+  blockRows: number = BLOCK_ROWS,
+): Promise<Block[]> {
+  if (blocks.length === 0) return [];
+  return withOrder(blocks, fields, keys, (columns, order) =>
+    gather(fields, columns, order.subarray(0, Math.min(limit, order.length)), blockRows),
+  );
+}
+
+/** The rows in order, in two parts: those that sort no later than the one row of `bound`, and the rest. */
+export function sortAround(
+  blocks: readonly Block[],
+  fields: readonly Field[],
+  keys: readonly SortKey[],
+  bound: Block | undefined,
+): Promise<{ before: Block[]; after: Block[] }> {
+  return withOrder(bound ? [...blocks, bound] : blocks, fields, keys, async (columns, order) => {
+    const place = bound ? order.indexOf(order.length - 1) : order.length;
+    return {
+      before: await gather(fields, columns, order.subarray(0, place), BLOCK_ROWS),
+      after: await gather(fields, columns, order.subarray(place + 1), BLOCK_ROWS),
+    };
+  });
 }

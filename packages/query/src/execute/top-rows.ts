@@ -28,6 +28,8 @@ export interface TopRowsSpec {
   readonly limit: number;
   /** The columns to keep, the keys among them. */
   readonly fields: readonly Field[];
+  /** The first key in terms of the lane's source, if the threshold is to be tried there, ahead of the filters. */
+  readonly earlyKey?: Expression;
 }
 
 /** Whether SQL's comparisons with this value tell which rows sort before it. They are never true of NULL and NaN. */
@@ -61,6 +63,10 @@ export class TopRows {
   #batches: Column[][] = [];
   #rowCount = 0;
   #thresholds: Narrowing[] = [];
+  /** Is applied to each frame of the source. */
+  earlyThreshold: Narrowing | undefined;
+  /** How many rows it was given. */
+  seenRowCount = 0;
 
   constructor(spec: TopRowsSpec, environment: Environment, lifetime: Arena) {
     this.#spec = spec;
@@ -71,6 +77,7 @@ export class TopRows {
   async add(given: Frame): Promise<void> {
     const { keys, limit, fields } = this.#spec;
     let frame = given;
+    this.seenRowCount += given.rowCount;
     for (const narrow of this.#thresholds) frame = await narrow(frame);
     if (frame.rowCount > limit) {
       const order = orderOf(keys, keys, await frame.columns(keys.map(({ name }) => name)), frame.rowCount, frame.arena);
@@ -95,7 +102,7 @@ export class TopRows {
   }
 
   #trim(): void {
-    const { keys, limit, fields } = this.#spec;
+    const { keys, limit, fields, earlyKey } = this.#spec;
     withArena((scratch) => {
       const columns = fields.map((_, index) =>
         concatColumns(
@@ -114,6 +121,8 @@ export class TopRows {
     this.#thresholds = this.#conditionsFor(last).map((condition) =>
       makeNarrowing([condition], this.#environment, this.#arena),
     );
+    const early = earlyKey && comparesAsItSorts(keys[0], last[0]) ? this.#reaches(earlyKey, last[0]) : undefined;
+    this.earlyThreshold = early && makeNarrowing([early], this.#environment, this.#arena);
   }
 
   /** The first key alone goes first, so that the other keys are read only where it passes or ties. */
@@ -121,14 +130,11 @@ export class TopRows {
     const { keys } = this.#spec;
     const whole = beforeThreshold(keys, last, this.#environment);
     if (!whole || keys.length === 1) return whole ? [whole] : [];
-    const [key] = keys;
-    return [
-      makeCall(
-        key.descending ? 'greaterOrEquals' : 'lessOrEquals',
-        [input(key), constant(last[0], key.type)],
-        this.#environment,
-      ),
-      whole,
-    ];
+    return [this.#reaches(input(keys[0]), last[0]), whole];
+  }
+
+  #reaches(firstKey: Expression, threshold: Value): Expression {
+    const comparison = this.#spec.keys[0].descending ? 'greaterOrEquals' : 'lessOrEquals';
+    return makeCall(comparison, [firstKey, constant(threshold, firstKey.type)], this.#environment);
   }
 }

@@ -8,6 +8,8 @@ import type { WindowFrame } from '../window/frames.js';
 interface Node {
   readonly type: DataType;
   readonly key: string;
+  /** Of a node that has others inside: how many there are in all. */
+  readonly nodeCount?: number;
 }
 
 /** A column of the rows at hand, or a parameter of a lambda. */
@@ -87,7 +89,8 @@ export interface Named {
 
 type Unkeyed<Each> = Each extends Compound ? Omit<Each, 'key'> : never;
 
-// Aliases that use each other twice double the text at every step.
+// Aliases that use each other twice double an expression at every step.
+const MOST_NODES = 500_000;
 const MOST_KEY_CHARACTERS = 50_000_000;
 
 export function input({ name, type }: Field): Input {
@@ -117,10 +120,15 @@ function keyOf(node: Unkeyed<Compound>): string {
 }
 
 export function compound<Made extends Unkeyed<Compound>>(node: Made): Made & Node {
+  const children = 'lambda' in node && node.lambda ? [...node.args, node.lambda.body] : node.args;
+  const nodeCount = children.reduce((total, child) => total + (child.nodeCount ?? 1), 1);
   const key = keyOf(node);
-  if (key.length > MOST_KEY_CHARACTERS)
-    throw new MergeTreeError('TOO_DEEP_AST', 'An expression is too large once its aliases are expanded');
-  return { ...node, key } as Made & Node;
+  if (nodeCount > MOST_NODES || key.length > MOST_KEY_CHARACTERS)
+    throw new MergeTreeError(
+      'TOO_BIG_AST',
+      `An expression has over ${MOST_NODES} elements, or too long a text, once its aliases are expanded`,
+    );
+  return { ...node, key, nodeCount } as Made & Node;
 }
 
 export function fieldOf({ name, expression }: Named): Field {

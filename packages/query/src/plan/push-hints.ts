@@ -1,8 +1,9 @@
 import type { Expression, Named } from '../expression/expression.js';
 import { dependsOnChance, inputNames, substitute } from '../expression/walk.js';
-import type { AggregatePlan, Plan } from './plan.js';
+import type { AggregatePlan, JoinPlan, Plan } from './plan.js';
 
-function through(outputs: readonly Named[], hints: readonly Expression[]): Expression[] {
+/** Expressions over some outputs, as expressions over what those are computed from. */
+export function through(outputs: readonly Named[], hints: readonly Expression[]): Expression[] {
   const replacements = new Map(outputs.map(({ name, expression }) => [name, expression]));
   return hints.map((hint) => substitute(hint, replacements));
 }
@@ -12,6 +13,19 @@ function onlyOn(hints: readonly Expression[], isAvailable: (name: string) => boo
 }
 
 const isAmong = (named: readonly { name: string }[]) => (name: string) => named.some((each) => each.name === name);
+
+function filtersOn(plan: Plan): readonly Expression[] {
+  return plan.kind === 'filter' ? plan.conditions : [];
+}
+
+/** What every left row meets in its keys, a right row must meet in its own to be a match. */
+function acrossKeys({ leftKeys, rightKeys }: JoinPlan, conditions: readonly Expression[]): Expression[] {
+  // Equal floats may still differ, as 0 and -0 do.
+  const pairs = leftKeys.flatMap((key, index) =>
+    key.kind === 'input' && !key.type.name.includes('Float') ? [{ name: key.name, expression: rightKeys[index] }] : [],
+  );
+  return through(pairs, onlyOn(conditions, isAmong(pairs)));
+}
 
 /** Tells each scan of the conditions above it, through subqueries and views, so that its indexes can serve them. */
 export function pushHints(plan: Plan, hints: readonly Expression[] = []): Plan {
@@ -54,7 +68,8 @@ export function pushHints(plan: Plan, hints: readonly Expression[] = []): Plan {
     case 'join': {
       const keepsLeftApart = plan.type === 'left' || (plan.type === 'inner' && plan.strictness === 'all');
       const leftHints = keepsLeftApart ? onlyOn(hints, (name) => !isAmong(plan.rightFields)(name)) : [];
-      return { ...plan, input: pushHints(plan.input, leftHints), right: pushHints(plan.right) };
+      const rightHints = keepsLeftApart ? acrossKeys(plan, [...leftHints, ...filtersOn(plan.input)]) : [];
+      return { ...plan, input: pushHints(plan.input, leftHints), right: pushHints(plan.right, rightHints) };
     }
   }
 }

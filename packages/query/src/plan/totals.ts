@@ -8,10 +8,13 @@ export function totalsOf(plan: Plan): Plan | undefined {
     case 'regroup':
       return plan.withTotals ? { kind: 'totals', groups: plan } : undefined;
     case 'compute':
-    case 'arrayJoin':
     case 'window': {
       const input = totalsOf(plan.input);
       return input && { ...plan, input };
+    }
+    case 'arrayJoin': {
+      const input = totalsOf(plan.input);
+      return input && { kind: 'limit', input: { ...plan, input, keepsEmpty: true }, offset: 0, limit: 1 };
     }
     case 'filter':
     case 'limitBy':

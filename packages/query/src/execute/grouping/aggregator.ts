@@ -1,11 +1,13 @@
 // One thread's share of a GROUP BY. It starts with a table that fits the cache. When that fills, its groups are set
 // aside in partitions and it starts again; and while that gains little, rows skip the table and are set aside as they are.
+import { breathe } from '@mt/bytes';
 import { type Column, copyForSending } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';
 import type { Aggregation } from '../../plan/plan.js';
 import { Frame } from '../frame.js';
+import type { Spilled, SpillFiles } from '../spill.js';
 import { bindAggregates, type GroupLayout, type GroupRows, GroupTable } from './group-table.js';
 import {
   type Chunk,
@@ -16,6 +18,7 @@ import {
   type PartitionRange,
   partitionsForSending,
   scatterRows,
+  startsOfOne,
 } from './partitions.js';
 
 const MOST_CACHED_GROUPS = 65536;
@@ -27,6 +30,12 @@ const SKIPPED_MULTIPLE = 16;
 const SHARED_BYTES = 2 ** 20;
 const FEWEST_FINISHED_ROWS = 16384;
 const FIRST_COMPACTION_BYTES = 384 * 2 ** 20;
+
+export interface Spilling {
+  readonly files: SpillFiles;
+  /** Groups beyond about this size go to the files. */
+  readonly spillBytes: number;
+}
 
 export class Aggregator {
   readonly #spec: Aggregation;
@@ -42,10 +51,13 @@ export class Aggregator {
   /** Buffers that were received and are done with. Sending them back out saves the page faults of new ones. */
   readonly #spareBuffers: ArrayBuffer[] = [];
   #chunkBytes = 0;
-  #compactionBytes = FIRST_COMPACTION_BYTES;
+  #compactionBytes: number;
+  readonly #spilling: Spilling | undefined;
+  /** For each time that the groups were spilled, those of each partition. */
+  readonly #spills: Spilled[][] = [];
   #rowsToSkip = 0;
 
-  constructor(spec: Aggregation, environment: Environment, lifetime: Arena) {
+  constructor(spec: Aggregation, environment: Environment, lifetime: Arena, spilling?: Spilling) {
     const keys = spec.keys.map(({ expression }) => expression);
     const expressions = [...keys];
     const argumentPlaces = spec.aggregates.map(({ call }) =>
@@ -56,6 +68,8 @@ export class Aggregator {
     );
     const functions = bindAggregates(spec, environment);
     this.#spec = spec;
+    this.#spilling = spilling;
+    this.#compactionBytes = Math.min(FIRST_COMPACTION_BYTES, spilling?.spillBytes ?? Infinity);
     this.#layout = { keyTypes: keys.map(({ type }) => type), functions, argumentPlaces };
     this.#program = compile(expressions, environment, lifetime);
     this.#lifetime = lifetime;
@@ -65,6 +79,7 @@ export class Aggregator {
   }
 
   async add(frame: Frame): Promise<void> {
+    if (this.#chunkBytes > this.#compactionBytes) await this.#compact();
     const rows = { isPartial: false, rowCount: frame.rowCount, columns: await frame.evaluate(this.#program) };
     if (this.#rowsToSkip > 0) {
       this.#rowsToSkip -= rows.rowCount;
@@ -84,7 +99,7 @@ export class Aggregator {
   end(isAlone: boolean): boolean {
     this.#rest = this.#table.rowCount > 0 ? this.#table.partial(this.#tableArena) : undefined;
     const isLarge = this.#rest !== undefined && this.#spec.keys.length > 0 && chunkBytes(this.#rest) > SHARED_BYTES;
-    return this.#chunks.length > 0 || (isLarge && !isAlone);
+    return this.#chunks.length + this.#spills.length > 0 || (isLarge && !isAlone);
   }
 
   /** Sets aside the groups that are still in the table. */
@@ -98,8 +113,8 @@ export class Aggregator {
     return this.#rest ? [{ ...this.#rest, columns: this.#rest.columns.map(copyForSending) }] : [];
   }
 
-  sendPartitions(range: PartitionRange): Chunk[] {
-    return partitionsForSending(this.#chunks, range, this.#spareBuffers);
+  async sendPartitions(range: PartitionRange): Promise<Chunk[]> {
+    return partitionsForSending([...this.#chunks, ...(await this.#readSpilled(range))], range, this.#spareBuffers);
   }
 
   /** The finished groups, where they were not partitioned. `received` are those of the other threads. */
@@ -110,8 +125,12 @@ export class Aggregator {
   }
 
   /** The finished groups of some partitions. Small ones are taken together, as each table has a fixed cost. */
-  *finishPartitions({ first, end }: PartitionRange, received: readonly Chunk[], arena: Arena): Generator<Frame> {
-    const chunks = [...this.#chunks, ...received];
+  async *finishPartitions(
+    { first, end }: PartitionRange,
+    received: readonly Chunk[],
+    arena: Arena,
+  ): AsyncGenerator<Frame> {
+    const chunks = [...this.#chunks, ...received, ...(await this.#readSpilled({ first, end }))];
     for (let from = first, to = first + 1; to <= end; to++) {
       const rowCount = chunks.reduce((total, { starts }) => total + starts[to] - starts[from], 0);
       if (rowCount === 0 || (rowCount < FEWEST_FINISHED_ROWS && to < end)) continue;
@@ -146,24 +165,44 @@ export class Aggregator {
     const chunk = scatterRows(rows, this.#layout.keyTypes, this.#chunkArena, scratch);
     this.#chunks.push(chunk);
     this.#chunkBytes += chunkBytes(chunk);
-    if (this.#chunkBytes > this.#compactionBytes) this.#compact();
   }
 
   /** Folds each partition's rows into groups, so that memory follows the number of groups and not of rows. */
-  #compact(): void {
+  async #compact(): Promise<void> {
     const target = this.#lifetime.child();
-    this.#chunks = Array.from({ length: PARTITION_COUNT }, (_, partition) =>
+    const compacted: Chunk[] = [];
+    for (let partition = 0; partition < PARTITION_COUNT; partition++) {
       withArena((arena) => {
         const rows = this.#combine(
           gatherPartitions(this.#chunks, { first: partition, end: partition + 1 }, arena),
           arena,
         );
-        return chunkOfPartition(rows, partition, target);
-      }),
-    );
+        compacted.push(chunkOfPartition(rows, partition, target));
+      });
+      await breathe();
+    }
     this.#chunkArena.release();
-    this.#chunkArena = target;
-    this.#chunkBytes = this.#chunks.reduce((total, chunk) => total + chunkBytes(chunk), 0);
+    [this.#chunks, this.#chunkArena] = [compacted, target];
+    this.#chunkBytes = compacted.reduce((total, chunk) => total + chunkBytes(chunk), 0);
+    if (this.#spilling && this.#chunkBytes * 2 > this.#spilling.spillBytes) await this.#spill(this.#spilling.files);
     this.#compactionBytes = Math.max(this.#compactionBytes, this.#chunkBytes * 2);
+  }
+
+  async #spill(files: SpillFiles): Promise<void> {
+    this.#spills.push(await files.write(this.#chunks.map(({ columns }) => columns)));
+    this.#chunkArena.release();
+    [this.#chunks, this.#chunkBytes] = [[], 0];
+  }
+
+  async #readSpilled({ first, end }: PartitionRange): Promise<Chunk[]> {
+    const chunks: Chunk[] = [];
+    for (const partitions of this.#spills) {
+      for (let partition = first; partition < end; partition++) {
+        const columns = await partitions[partition]();
+        const rowCount = columns[0].length;
+        chunks.push({ isPartial: true, rowCount, columns, starts: startsOfOne(partition, rowCount) });
+      }
+    }
+    return chunks;
   }
 }

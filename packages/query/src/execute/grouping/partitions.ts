@@ -43,9 +43,13 @@ export function scatterRows(rows: GroupRows, keyTypes: readonly DataType[], aren
   return { ...rows, starts: new Uint32Array(starts), columns: columns.map((column) => takeRows(column, order, arena)) };
 }
 
+export function startsOfOne(partition: number, rowCount: number): Uint32Array {
+  return new Uint32Array(PARTITION_COUNT + 1).fill(rowCount, partition + 1);
+}
+
 /** A copy in `arena` of rows that all belong to one partition. */
 export function chunkOfPartition(rows: GroupRows, partition: number, arena: Arena): Chunk {
-  const starts = new Uint32Array(PARTITION_COUNT + 1).fill(rows.rowCount, partition + 1);
+  const starts = startsOfOne(partition, rows.rowCount);
   return { ...rows, starts, columns: rows.columns.map((column) => copyColumn(column, arena)) };
 }
 

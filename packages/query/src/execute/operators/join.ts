@@ -32,6 +32,8 @@ interface Pairs {
 
 export class JoinOperator implements Operator {
   readonly #step: JoinStep;
+  /** One frame may make any number of pairs, so this is awaited between batches of them. */
+  readonly #checkIn: () => unknown;
   readonly #leftKeys: Program;
   readonly #narrow: Narrowing;
   readonly #table: KeyTable;
@@ -43,7 +45,8 @@ export class JoinOperator implements Operator {
   /** A byte for each right row that has had a match. */
   readonly #used: Uint8Array;
 
-  constructor(step: JoinStep, right: Block, environment: Environment, lifetime: Arena) {
+  constructor(step: JoinStep, right: Block, environment: Environment, lifetime: Arena, checkIn: () => unknown) {
+    this.#checkIn = checkIn;
     const { fields, columns, rowCount } = right;
     this.#step = step;
     this.#leftKeys = compile(step.leftKeys, environment, lifetime);
@@ -79,6 +82,7 @@ export class JoinOperator implements Operator {
     const matched = frame.arena.zeros(Uint8Array, frame.rowCount);
     const cursor = frame.arena.zeros(Uint32Array, 2);
     while (cursor[0] < frame.rowCount) {
+      await this.#checkIn();
       const arena = new Arena();
       try {
         const pairs = await this.#nextPairs(frame, groups, cursor, arena);

@@ -1,0 +1,81 @@
+import { readdirSync } from 'node:fs';
+import { open } from '@mt/engine';
+import { temporaryFolder } from '@mt/testing';
+import { afterAll, describe, expect, test } from 'vitest';
+
+describe.each([0, 2])('with %i threads', async (threads) => {
+  const temporaryPath = temporaryFolder();
+  const database = await open(undefined, { threads, temporaryPath });
+  afterAll(() => database.close());
+  const text = async (sql, options) => (await (await database.query(sql, options)).text()).trim();
+
+  test.each([
+    ['a set of distinct values', 'SELECT uniqExact(number) FROM system.numbers'],
+    ['the right side of a join', 'SELECT count() FROM numbers(1) AS a JOIN system.numbers AS b USING number'],
+    ['a set for IN', 'SELECT 1 IN (SELECT number FROM system.numbers)'],
+    ['a window', 'SELECT sum(number) OVER () FROM system.numbers'],
+    ['DISTINCT', 'SELECT count() FROM (SELECT DISTINCT number FROM system.numbers)'],
+  ])('max_memory_usage stops %s, and the database goes on', async (_, sql) => {
+    await expect(text(sql, { settings: { max_memory_usage: 3e7 } })).rejects.toThrow(
+      'max_memory_usage allows 28.6 MiB',
+    );
+    expect(await text('SELECT sum(number) FROM numbers(1e6)')).toBe('499999500000');
+  });
+
+  test('GROUP BY spills, to stay within a limit that its groups exceed', async () => {
+    const groups =
+      'SELECT toString(number % 1500000) AS key, sum(number) AS total, min(number) AS least FROM numbers(2e6) GROUP BY key';
+    const sql = `SELECT count(), sum(total), countIf(key = toString(least)) FROM (${groups})`;
+    expect(await text(sql, { settings: { max_memory_usage: 5e7 } })).toBe('1500000\t1999999000000\t1500000');
+    expect(readdirSync(temporaryPath)).toEqual([]);
+  });
+
+  test.each([{}, { max_memory_usage: 4e7 }])('ORDER BY merges its runs, under %j', async (settings) => {
+    const sql = `SELECT toUInt32(number * 7919 % 2000003) AS key, if(key % 5, toString(key), NULL) AS name, toUInt8(key % 3) AS coarse
+      FROM numbers(2000003) ORDER BY coarse DESC, key`;
+    let [last, rowCount, misplaced] = [-Infinity, 0, 0];
+    const result = await database.query(
+      `SELECT key, coarse, toUInt8(ifNull(name, toString(key)) = toString(key)) FROM (${sql})`,
+      { settings },
+    );
+    for await (const { columns, rowCount: length } of result.blocks()) {
+      const [keys, coarse, isWhole] = columns.map(({ data }) => data);
+      for (let row = 0; row < length; row++, rowCount++) {
+        const rank = keys[row] - coarse[row] * 1e7;
+        misplaced += Number(rank <= last || !isWhole[row]);
+        last = rank;
+      }
+    }
+    expect({ rowCount, misplaced }).toEqual({ rowCount: 2000003, misplaced: 0 });
+  });
+
+  test.each([
+    'SELECT sum(number) FROM system.numbers',
+    'SELECT sum(a.number * b.number) FROM numbers(1e7) AS a, numbers(1e6) AS b',
+    'SELECT count() FROM numbers(1e7) AS a JOIN numbers(1e6) AS b ON a.number + b.number < 0',
+  ])('a signal and max_execution_time stop %s', async (sql) => {
+    await expect(text(sql, { signal: AbortSignal.timeout(150) })).rejects.toMatchObject({
+      name: 'QUERY_WAS_CANCELLED',
+    });
+    await expect(text(sql, { settings: { max_execution_time: 0.15 } })).rejects.toMatchObject({
+      name: 'TIMEOUT_EXCEEDED',
+    });
+  });
+
+  test.each([
+    ['parentheses', `SELECT ${'('.repeat(1e5)}1${')'.repeat(1e5)}`],
+    ['operators', `SELECT 1${' + number'.repeat(1e5)} FROM numbers(1)`],
+    ['subqueries', `SELECT * FROM ${'(SELECT * FROM '.repeat(5000)}numbers(1)${')'.repeat(5000)}`],
+    ['types', `SELECT CAST([], '${'Array('.repeat(1e5)}UInt8${')'.repeat(1e5)}')`],
+    [
+      'aliases',
+      `WITH number AS a0${Array.from({ length: 60 }, (_, n) => `, a${n} + a${n} AS a${n + 1}`).join('')} SELECT a60 FROM numbers(1)`,
+    ],
+    [
+      'a chain of aliases',
+      `WITH number AS a0${Array.from({ length: 2e4 }, (_, n) => `, -a${n} AS a${n + 1}`).join('')} SELECT a20000 FROM numbers(1)`,
+    ],
+  ])('%s nested too deeply are refused by name', async (_, sql) => {
+    await expect(text(sql)).rejects.toMatchObject({ name: expect.stringMatching(/^TOO_(DEEP|BIG)/) });
+  });
+});

@@ -1,0 +1,32 @@
+import type { Field } from '@mt/columns';
+import type { Expression, Named } from '../expression/expression.js';
+import { inputsOf } from '../expression/walk.js';
+
+/** What the operators above ask of a node. */
+export interface Demand {
+  readonly fields: readonly Field[];
+  /** The rows must pass through one lane, in order: always, or only if their order is a promise. */
+  readonly oneLane?: 'always' | 'ifOrdered';
+  /** No more rows than this will be read. */
+  readonly rowLimit?: number;
+}
+
+export function distinctFields(fields: readonly Field[]): Field[] {
+  return [...new Map(fields.map(({ name, type }) => [name, { name, type }])).values()];
+}
+
+/** The fields needed below a node that makes `made` and evaluates `expressions`. */
+export function fieldsBelow(
+  fields: readonly Field[],
+  made: readonly { name: string }[],
+  expressions: readonly Expression[],
+): Field[] {
+  return distinctFields([
+    ...fields.filter(({ name }) => !made.some((each) => each.name === name)),
+    ...inputsOf(expressions),
+  ]);
+}
+
+export function expressionsFor(outputs: readonly Named[], fields: readonly Field[]): Expression[] {
+  return outputs.filter(({ name }) => fields.some((field) => field.name === name)).map(({ expression }) => expression);
+}

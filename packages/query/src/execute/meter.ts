@@ -1,0 +1,49 @@
+// What the threads of one query share: how much memory it holds, and whether it should stop.
+import { MergeTreeError } from '@mt/bytes';
+
+const STOPPED = 0;
+const USED_KIB = 1;
+
+/** Plain data, which crosses threads. */
+export interface Meter {
+  readonly cells: Int32Array;
+  readonly limitBytes: number;
+}
+
+export function newMeter(limitBytes: number): Meter {
+  return { cells: new Int32Array(new SharedArrayBuffer(8)), limitBytes };
+}
+
+export function stop({ cells }: Meter): void {
+  Atomics.store(cells, STOPPED, 1);
+}
+
+const inMebibytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(1)} MiB`;
+
+/** One holder's share of a query's memory. */
+export class Account {
+  readonly #meter: Meter;
+  #kibibytes = 0;
+
+  constructor(meter: Meter) {
+    this.#meter = meter;
+  }
+
+  /** States how much is held now. It throws if the query is then over its limit, or should stop. */
+  hold(sizeBytes: number): void {
+    const { cells, limitBytes } = this.#meter;
+    if (Atomics.load(cells, STOPPED)) throw new MergeTreeError('QUERY_WAS_CANCELLED', 'The query was stopped');
+    const change = Math.ceil(sizeBytes / 1024) - this.#kibibytes;
+    if (change === 0) return;
+    this.#kibibytes += change;
+    const usedBytes = (Atomics.add(cells, USED_KIB, change) + change) * 1024;
+    if (change < 0 || usedBytes <= limitBytes) return;
+    const message = `The query would hold ${inMebibytes(usedBytes)}, and max_memory_usage allows ${inMebibytes(limitBytes)}`;
+    throw new MergeTreeError('MEMORY_LIMIT_EXCEEDED', message);
+  }
+
+  release(): void {
+    Atomics.sub(this.#meter.cells, USED_KIB, this.#kibibytes);
+    this.#kibibytes = 0;
+  }
+}

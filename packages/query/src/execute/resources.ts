@@ -1,0 +1,68 @@
+import type { Block } from '@mt/columns';
+import type { QueryContext } from '../context.js';
+import { Account, type Meter, newMeter, stop } from './meter.js';
+import { blockBytes } from './sorter.js';
+
+const WATCH_INTERVAL_MS = 20;
+// Compacting needs room for a second copy, and a thread's heap holds 4 GiB.
+const MOST_UNSPILLED_BYTES = 2 ** 30;
+const UNSPILLED_SHARE = 1 / 4;
+
+/** The memory and the time that one query may use. */
+export class Resources {
+  readonly meter: Meter;
+  readonly #context: QueryContext;
+
+  constructor(context: QueryContext) {
+    this.#context = context;
+    this.meter = newMeter(context.settings.max_memory_usage || (context.memoryLimitBytes ?? Infinity));
+  }
+
+  /** How much an operator may keep in memory, where its own setting is `given`. */
+  spillBytes(given: number): number {
+    return Math.min(given || this.meter.limitBytes * UNSPILLED_SHARE, MOST_UNSPILLED_BYTES);
+  }
+
+  /** Makes each lane give up at its next frame. */
+  stop(): void {
+    stop(this.meter);
+  }
+
+  /** Keeps all the blocks, and counts them against the limit until the query ends. */
+  async collect(blocks: AsyncIterable<Block>): Promise<Block[]> {
+    const account = new Account(this.meter);
+    const all: Block[] = [];
+    let sizeBytes = 0;
+    for await (const block of blocks) {
+      all.push(block);
+      sizeBytes += blockBytes(block);
+      account.hold(sizeBytes);
+    }
+    return all;
+  }
+
+  /** While a block is awaited, a timer asks whether the query is cancelled, since lanes on other threads cannot. */
+  async *watched(blocks: AsyncGenerator<Block>): AsyncGenerator<Block> {
+    let reason: unknown;
+    const check = (): void => {
+      try {
+        this.#context.checkCancelled();
+      } catch (error) {
+        reason ??= error;
+        this.stop();
+      }
+    };
+    let timer = setInterval(check, WATCH_INTERVAL_MS);
+    try {
+      for await (const block of blocks) {
+        clearInterval(timer);
+        yield block;
+        timer = setInterval(check, WATCH_INTERVAL_MS);
+      }
+    } catch (error) {
+      throw reason ?? error;
+    } finally {
+      clearInterval(timer);
+    }
+  }
+}

@@ -1,0 +1,54 @@
+import { type Block, concatBlocks, type Field } from '@mt/columns';
+import type { QueryContext } from '../context.js';
+import { fieldOf } from '../expression/expression.js';
+import { computed, type QueryPlan } from '../plan/plan.js';
+import { pushHints } from '../plan/push-hints.js';
+import { totalsOf } from '../plan/totals.js';
+import { Extremes } from './extremes.js';
+import { Resources } from './resources.js';
+import { Run } from './run.js';
+
+/** What comes beside a result's rows. It is filled in once they have all been read. */
+export interface Summary {
+  totals?: Block;
+  /** The least and the greatest values, under the setting `extremes`. */
+  extremes?: Block;
+  /** At least this many rows came before the LIMIT, if there is one. */
+  rowsBeforeLimit?: number;
+  /** Set it to have every row before an ORDER BY counted, which rules some shortcuts out. */
+  readonly countsRows?: boolean;
+}
+
+/** The result's columns. */
+export function resultFields({ outputs }: QueryPlan): Field[] {
+  return outputs.map(fieldOf);
+}
+
+/** The rows of a query, in blocks that are the caller's to keep. Ending the iteration frees all that it holds. */
+export async function* runQuery(query: QueryPlan, context: QueryContext, summary?: Summary): AsyncGenerator<Block> {
+  const outputs = query.outputs.map(({ expression }, index) => ({ name: `\0result${index}`, expression }));
+  const [fields, demand] = [resultFields(query), { fields: outputs.map(fieldOf) }];
+  const plan = pushHints(computed(query.plan, outputs));
+  const extremes = summary && context.settings.extremes ? new Extremes(fields) : undefined;
+  const resources = new Resources(context);
+  const run = new Run(context, resources, summary?.countsRows);
+  try {
+    for await (const block of resources.watched(run.blocks(plan, demand))) {
+      extremes?.add(block);
+      yield { ...block, fields };
+    }
+    if (!summary) return;
+    const totals = totalsOf(plan);
+    summary.totals =
+      totals && concatBlocks(fields, await resources.collect(resources.watched(run.blocks(totals, demand))));
+    summary.extremes = extremes?.block;
+    summary.rowsBeforeLimit = run.rowsBeforeLimit;
+  } finally {
+    resources.stop();
+    await run.close();
+  }
+}
+
+export async function collectRows(query: QueryPlan, context: QueryContext): Promise<Block> {
+  return concatBlocks(resultFields(query), await new Resources(context).collect(runQuery(query, context)));
+}
