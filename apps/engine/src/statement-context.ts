@@ -77,7 +77,10 @@ export class StatementContext implements QueryContext {
     this.run = run;
     this.settings = settings;
     this.database = database;
-    this.environment = { library: instance.library, context: { timeZone, startTimeMs, database } };
+    this.environment = {
+      library: instance.library,
+      context: { timeZone, serverTimeZone: instance.timeZone, startTimeMs, database, settings },
+    };
   }
 
   get instance(): Instance {

@@ -35,6 +35,8 @@ export interface AggregateFunction {
   finish(partial: Column, arena: Arena): Column;
   writeState(writer: ByteWriter, partial: Value): void;
   readState(reader: ByteReader): Value;
+  /** The type of its state, if that is another function's. */
+  readonly stateType?: AggregateFunctionType;
 }
 
 /** What `bindAggregate` gives. */
@@ -58,6 +60,8 @@ export interface AggregateCall {
 export interface AggregateDefinition {
   readonly name: string;
   readonly aliases?: readonly string[];
+  /** Aliases that match in any case. */
+  readonly sqlAliases?: readonly string[];
   readonly description: string;
   /** Matches in any case, as standard SQL's functions do. */
   readonly anyCase?: boolean;
@@ -69,6 +73,8 @@ export interface AggregateDefinition {
    * With `flag`, only the state does; with `nothing`, neither.
    */
   readonly nullableAdds?: 'flag' | 'nothing';
+  /** Whether `bind` gets Nullable types as they are, and the function sees rows with a NULL. */
+  readonly seesNulls?: boolean;
   /** Whether the result can change with the order of the rows. */
   readonly dependsOnOrder?: boolean;
   /** The version that the state's type names. */

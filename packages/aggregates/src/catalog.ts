@@ -8,15 +8,24 @@ import {
   withoutLowCardinality,
 } from '@mt/columns';
 import type { AggregateCall, AggregateDefinition, AggregateFunction, BoundAggregate } from './aggregate-function.js';
+import type { Combinator } from './combinators/combinator.js';
 import { overBareNull, overNullable } from './combinators/nullable.js';
-import { COMBINATORS, type Combinator } from './combinators/suffixes.js';
+import { COMBINATORS } from './combinators/suffixes.js';
+import { bitFunctions } from './functions/bits.js';
 import { chosenValues } from './functions/chosen.js';
+import { eventFunctions } from './functions/events.js';
+import { frequencies } from './functions/frequencies.js';
 import { lists } from './functions/lists.js';
 import { quantiles } from './functions/quantiles.js';
-import { sumMap } from './functions/sum-map.js';
+import { series } from './functions/series.js';
+import { keyedTotals } from './functions/sum-map.js';
+import { digestQuantiles } from './functions/t-digest.js';
 import { totals } from './functions/totals.js';
 import { uniq } from './functions/uniq.js';
 import { uniqExact } from './functions/uniq-exact.js';
+import { weightedQuantiles } from './functions/weighted-quantiles.js';
+import { moments } from './statistics/moments.js';
+import { statisticalTests } from './statistics/tests.js';
 
 export const builtInAggregates: readonly AggregateDefinition[] = [
   ...totals,
@@ -25,7 +34,15 @@ export const builtInAggregates: readonly AggregateDefinition[] = [
   uniqExact,
   ...lists,
   ...quantiles,
-  sumMap,
+  ...weightedQuantiles,
+  ...digestQuantiles,
+  ...keyedTotals,
+  ...moments,
+  ...statisticalTests,
+  ...frequencies,
+  ...series,
+  ...eventFunctions,
+  ...bitFunctions,
 ];
 
 function checkCall(
@@ -46,25 +63,33 @@ function checkCall(
   }
 }
 
-function bindDefinition(definition: AggregateDefinition, call: AggregateCall): AggregateFunction {
-  checkCall(definition, call);
+/** Binds to the types inside any Nullable, and passes over the rows with a NULL. */
+function withoutNulls<Bound extends AggregateFunction>(
+  call: AggregateCall,
+  root: AggregateDefinition,
+  nullableAdds: AggregateDefinition['nullableAdds'],
+  bind: (call: AggregateCall) => Bound,
+): Bound | AggregateFunction {
   const nullables = call.argumentTypes.map(isNullable);
-  if (!nullables.includes(true)) return definition.bind(call);
+  if (!nullables.includes(true) || root.seesNulls) return bind(call);
   const argumentTypes = call.argumentTypes.map(unwrapType);
-  if (argumentTypes.some((type) => type.kind === 'Nothing')) return overBareNull(/^(count|uniq)/.test(definition.name));
-  return overNullable(definition.bind({ ...call, argumentTypes }), definition, nullables);
+  if (argumentTypes.some((type) => type.kind === 'Nothing')) return overBareNull(/^(count|uniq)/.test(root.name));
+  return overNullable(bind({ ...call, argumentTypes }), { nullableAdds }, nullables);
 }
 
 /** Finds aggregate functions by name, with any combinator suffixes. */
 export class AggregateCatalog {
   readonly definitions: readonly AggregateDefinition[];
   readonly #byName = new Map<string, AggregateDefinition>();
+  readonly #byLowerCaseName = new Map<string, AggregateDefinition>();
   readonly #byStateType = new Map<string, BoundAggregate>();
 
   constructor(definitions: readonly AggregateDefinition[] = builtInAggregates) {
     this.definitions = definitions;
     for (const definition of definitions) {
       for (const name of [definition.name, ...(definition.aliases ?? [])]) this.#byName.set(name, definition);
+      for (const name of [...(definition.anyCase ? [definition.name] : []), ...(definition.sqlAliases ?? [])])
+        this.#byLowerCaseName.set(name.toLowerCase(), definition);
     }
   }
 
@@ -89,38 +114,59 @@ export class AggregateCatalog {
   }
 
   #definition(name: string): AggregateDefinition | undefined {
-    const inAnyCase = this.#byName.get(name.toLowerCase());
-    return this.#byName.get(name) ?? (inAnyCase?.anyCase ? inAnyCase : undefined);
+    return this.#byName.get(name) ?? this.#byLowerCaseName.get(name.toLowerCase());
   }
 
   #combinator(name: string): Combinator | undefined {
     return COMBINATORS.find(({ suffix }) => name.endsWith(suffix) && this.has(name.slice(0, -suffix.length)));
   }
 
+  /** The function that is left once all suffixes are taken off. */
+  #root(name: string): AggregateDefinition {
+    const definition = this.#definition(name);
+    if (definition) return definition;
+    const combinator = this.#combinator(name);
+    if (!combinator) throw new MergeTreeError('UNKNOWN_AGGREGATE_FUNCTION', `Unknown aggregate function ${name}`);
+    return this.#root(name.slice(0, -combinator.suffix.length));
+  }
+
   #bind(call: AggregateCall): BoundAggregate {
-    const stateTypeNamed = (name: string, version?: number): AggregateFunctionType =>
-      aggregateFunctionType(
-        name,
-        call.parameters,
-        call.argumentTypes,
-        call.argumentTypes[0]?.kind === 'Map' ? undefined : version,
-      );
-    const definition = this.#definition(call.name);
-    if (definition)
+    const { name, parameters, argumentTypes } = call;
+    const root = this.#root(name);
+    const dependsOnOrder = root.dependsOnOrder ?? false;
+    // Given a Map, `sumMap` is `sum` with the suffix.
+    const isSuffixed = !this.#definition(name) || (name.endsWith('Map') && argumentTypes[0]?.kind === 'Map');
+    const combinator = isSuffixed ? this.#combinator(name) : undefined;
+    if (!combinator) {
+      checkCall(root, call);
+      const bound = withoutNulls(call, root, root.nullableAdds, root.bind);
       return {
-        ...bindDefinition(definition, call),
-        dependsOnOrder: definition.dependsOnOrder ?? false,
-        stateType: stateTypeNamed(definition.name, definition.stateVersion),
+        ...bound,
+        dependsOnOrder,
+        stateType: bound.stateType ?? aggregateFunctionType(root.name, parameters, argumentTypes, root.stateVersion),
       };
-    const combinator = this.#combinator(call.name);
-    if (!combinator) throw new MergeTreeError('UNKNOWN_AGGREGATE_FUNCTION', `Unknown aggregate function ${call.name}`);
-    const { suffix, keepsStateType, combine } = combinator;
-    const combined = combine(call, (changes) =>
-      this.#bind({ ...call, name: call.name.slice(0, -suffix.length), ...changes }),
-    );
-    return keepsStateType
-      ? combined
-      : { ...combined, stateType: stateTypeNamed(combined.stateType.functionName + suffix) };
+    }
+    const { suffix, keepsStateType, passesNulls, combine } = combinator;
+    const innerName = name.slice(0, -suffix.length);
+    if (innerName.endsWith(suffix) && !this.#definition(innerName) && suffix === 'If')
+      throw new MergeTreeError('ILLEGAL_AGGREGATION', `${name} has the suffix ${suffix} twice`);
+    const bindCombined = (outer: AggregateCall): BoundAggregate =>
+      combine(outer, (changes) => this.#bind({ ...outer, name: innerName, ...changes }));
+    const combined = passesNulls
+      ? bindCombined(call)
+      : withoutNulls(call, root, suffix === 'OrNull' ? 'nothing' : root.nullableAdds, bindCombined);
+    if (keepsStateType) return combined as BoundAggregate;
+    const version = /^AggregateFunction\(\d/.test(combined.stateType?.name ?? '') ? root.stateVersion : undefined;
+    return {
+      ...combined,
+      dependsOnOrder,
+      stateType: aggregateFunctionType(
+        (combined.stateType?.functionName ?? innerName) + suffix,
+        parameters,
+        argumentTypes,
+        version,
+      ),
+    };
   }
 }
 

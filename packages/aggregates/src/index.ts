@@ -7,4 +7,5 @@ export type {
   Grouping,
 } from './aggregate-function.js';
 export { AggregateCatalog, aggregates, builtInAggregates, skipState } from './catalog.js';
+export { COMBINATORS as combinators } from './combinators/suffixes.js';
 export { partialToStates, statesToPartial } from './states.js';

@@ -1,8 +1,10 @@
 // How a list inside a state holds its items. Numbers and dates are plain. Anything else is a length-prefixed string,
 // and inside that string a value has the form that ClickHouse gives to keys in memory: lengths are u64, and a String
 // ends in a NUL that its length counts.
-import { ByteReader, ByteWriter } from '@mt/bytes';
-import { type DataType, isFixed, readCount, readValue, type Value, writeValue } from '@mt/columns';
+
+import { ByteReader, ByteWriter, notSupported } from '@mt/bytes';
+import { type DataType, isFixed, readValue, type Value, writeValue } from '@mt/columns';
+import type { AggregateCall } from './aggregate-function.js';
 
 export function isPlainItem(type: DataType): boolean {
   return ['Integer', 'Bool', 'Float', 'Enum', 'Date', 'Date32', 'DateTime', 'IPv4'].includes(type.kind);
@@ -41,31 +43,27 @@ export interface StateForm {
   readState(reader: ByteReader): Value;
 }
 
-/** A varint count, then the items. With `bareArrays`, an array of fixed-width values has no length of its own. */
-export function listForm(type: DataType, bareArrays = false): StateForm {
-  const isPlain = isPlainItem(type) || type.kind === 'String';
+/** With `bareArrays`, an array of fixed-width values has no length of its own. */
+export function listItemForm(type: DataType, bareArrays = true): StateForm {
+  if (isPlainItem(type) || type.kind === 'String') return valueForm(type);
   const bareItem = bareArrays && type.kind === 'Array' && isFixed(type.item) ? type.item : undefined;
-  function wrap(item: Value): Uint8Array {
-    const writer = new ByteWriter();
-    writeInMemoryForm(writer, type, item);
-    return writer.written().subarray(bareItem ? 8 : 0);
-  }
-  function unwrap(bytes: Uint8Array): Value {
-    const reader = new ByteReader(bytes);
-    if (!bareItem) return readInMemoryForm(reader, type);
-    return Array.from({ length: bytes.length / bareItem.width }, () => readValue(reader, bareItem));
-  }
   return {
-    writeState(writer, list) {
-      writer.varint((list as Value[]).length);
-      for (const item of list as Value[]) {
-        if (isPlain) writeValue(writer, type, item);
-        else writer.string(wrap(item));
-      }
+    writeState(writer, item) {
+      const inner = new ByteWriter();
+      writeInMemoryForm(inner, type, item);
+      writer.string(inner.written().subarray(bareItem ? 8 : 0));
     },
-    readState: (reader) =>
-      Array.from({ length: readCount(reader) }, () => (isPlain ? readValue(reader, type) : unwrap(reader.string()))),
+    readState(outer) {
+      const reader = new ByteReader(outer.string());
+      if (!bareItem) return readInMemoryForm(reader, type);
+      return Array.from({ length: reader.remaining / bareItem.width }, () => readValue(reader, bareItem));
+    },
   };
+}
+
+/** A varint count, then the items. */
+export function listForm(type: DataType, bareArrays = false): StateForm {
+  return arrayForm(listItemForm(type, bareArrays));
 }
 
 /** The state is the partial value in RowBinary. */
@@ -73,5 +71,56 @@ export function valueForm(type: DataType): StateForm {
   return {
     writeState: (writer, value) => writeValue(writer, type, value),
     readState: (reader) => readValue(reader, type),
+  };
+}
+
+/** For a function whose state here is not ClickHouse's, and so must never be stored. */
+export function noForm({ name, isStored }: AggregateCall): StateForm {
+  const refuse = (): never => {
+    throw notSupported(`The stored state of ${name}`);
+  };
+  return isStored ? refuse() : { writeState: refuse, readState: refuse };
+}
+
+export const VARINT_FORM: StateForm = {
+  writeState: (writer, count) => writer.varint(Number(count)),
+  readState: (reader) => BigInt(reader.varint()),
+};
+
+/** The elements of a tuple, one after another. */
+export function tupleForm(forms: readonly StateForm[]): StateForm {
+  return {
+    writeState(writer, values) {
+      for (const [index, form] of forms.entries()) form.writeState(writer, (values as Value[])[index]);
+    },
+    readState: (reader) => forms.map((form) => form.readState(reader)),
+  };
+}
+
+/** A count, as a varint or a u64, and then the items. */
+export function arrayForm(item: StateForm, countAs: 'varint' | 'uint64' = 'varint'): StateForm {
+  return {
+    writeState(writer, items) {
+      writer[countAs]((items as Value[]).length);
+      for (const value of items as Value[]) item.writeState(writer, value);
+    },
+    readState(reader) {
+      const count = countAs === 'varint' ? reader.varint() : reader.size64();
+      // Every item takes a byte at least, so this refuses a count that the data cannot hold.
+      reader.offset = reader.skip(count);
+      return Array.from({ length: count }, () => item.readState(reader));
+    },
+  };
+}
+
+/** A form whose value differs from the partial one. */
+export function adaptedForm<Partial, Stored>(
+  form: StateForm,
+  store: (partial: Partial) => Stored,
+  restore: (stored: Stored) => Partial,
+): StateForm {
+  return {
+    writeState: (writer, partial) => form.writeState(writer, store(partial as Partial) as Value),
+    readState: (reader) => restore(form.readState(reader) as Stored) as Value,
   };
 }

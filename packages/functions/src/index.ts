@@ -1,6 +1,7 @@
-export { builtInFunctions } from './built-in.js';
+export { builtInCatalog } from './built-in.js';
 export { FunctionCatalog } from './catalog.js';
 export { prettyTypeName } from './conversions/type-name.js';
+export { COMPATIBLE_VERSION } from './other/session.js';
 export type {
   Argument,
   BoundFunction,

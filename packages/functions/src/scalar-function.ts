@@ -27,6 +27,11 @@ export interface FunctionContext {
   readonly startTimeMs: number;
   /** What `currentDatabase()` gives; `default` if absent. */
   readonly database?: string;
+  readonly user?: string;
+  /** The time zone of a session that sets none. */
+  readonly serverTimeZone?: string;
+  /** Settings by their ClickHouse names. One that is absent has its default. */
+  readonly settings?: Readonly<Record<string, string | number | boolean>>;
 }
 
 export interface BoundFunction {

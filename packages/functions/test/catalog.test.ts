@@ -1,16 +1,16 @@
 import { columnFromValues, columnValues, dictionaryColumn, parseType, types } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import { describe, expect, test } from 'vitest';
-import { builtInFunctions, FunctionCatalog } from '../src/index.js';
+import { builtInCatalog } from '../src/index.js';
 import { bindText, catalog, context } from './evaluate.js';
 
 const bindOn = (text: string, type: string) => bindText(text, new Map([['x', parseType(type)]])).root;
 
 describe('the catalog', () => {
   test('has no name twice, and a description for each', () => {
-    const names = builtInFunctions.flatMap(({ name, aliases }) => [name, ...aliases]);
+    const names = catalog.functions.flatMap(({ name, aliases }) => [name, ...aliases]);
     expect(names.filter((name, index) => names.indexOf(name) !== index)).toEqual([]);
-    expect(builtInFunctions.filter(({ description }) => !description.endsWith('.'))).toEqual([]);
+    expect(catalog.functions.filter(({ description }) => !description.endsWith('.'))).toEqual([]);
   });
 
   test('ignores case only where ClickHouse does', () => {
@@ -32,7 +32,7 @@ describe('the catalog', () => {
 
   test("lets a caller's function replace a built-in one", () => {
     const own = { ...catalog.get('minus'), name: 'plus' };
-    expect(new FunctionCatalog([...builtInFunctions, own]).get('plus')).toBe(own);
+    expect(builtInCatalog([own]).get('plus')).toBe(own);
   });
 
   test('names the function and the argument at fault', () => {

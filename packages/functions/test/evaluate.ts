@@ -11,9 +11,9 @@ import {
 } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { type Expression, type LiteralValue, parseExpression } from '../../sql/src/index.js';
-import { type Argument, type BoundFunction, builtInFunctions, FunctionCatalog, type Lambda } from '../src/index.js';
+import { type Argument, type BoundFunction, builtInCatalog, type Lambda } from '../src/index.js';
 
-export const catalog = new FunctionCatalog(builtInFunctions);
+export const catalog = builtInCatalog();
 export const context = { timeZone: 'UTC', startTimeMs: Date.UTC(2024, 1, 29, 13, 45, 56, 789) };
 
 export interface Bound extends Argument {

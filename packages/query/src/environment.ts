@@ -1,6 +1,6 @@
 import { type AggregateCatalog, aggregates } from '@mt/aggregates';
 import { type Portable, portable } from '@mt/bytes';
-import { builtInFunctions, FunctionCatalog, type FunctionContext } from '@mt/functions';
+import { builtInCatalog, type FunctionCatalog, type FunctionContext } from '@mt/functions';
 
 /** The functions that SQL can call. */
 export interface Library {
@@ -22,7 +22,7 @@ let builtIn: Library | undefined;
 
 export function builtInLibrary(): Library {
   builtIn ??= {
-    functions: new FunctionCatalog(builtInFunctions),
+    functions: builtInCatalog(),
     aggregates,
     portable: portable(import.meta.url, builtInLibrary, undefined),
   };

@@ -11,6 +11,7 @@ const HONOURED = {
   max_bytes_before_external_sort: 0,
   max_rows_to_read: 0,
   session_timezone: '',
+  cast_keep_nullable: false,
   join_use_nulls: false,
   join_default_strictness: 'ALL',
   group_by_use_nulls: false,

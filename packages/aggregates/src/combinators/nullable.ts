@@ -45,6 +45,7 @@ function skippingNulls(inner: AggregateFunction, isNullable: readonly boolean[])
 /** Gives NULL for a group with no rows. Its partial state is the number of rows, then the inner one. */
 export function nullWhenEmpty(inner: AggregateFunction): AggregateFunction {
   return {
+    stateType: inner.stateType,
     resultType: nullableType(inner.resultType),
     partialType: tupleType([types.UInt64, inner.partialType]),
     create: (arena) => together([countAccumulator(arena), inner.create(arena)]),
@@ -52,7 +53,9 @@ export function nullWhenEmpty(inner: AggregateFunction): AggregateFunction {
       const [counts, states] = (partial as TupleColumn).elements;
       const nulls = nonZeroMask(counts as FixedColumn, types.UInt64, arena);
       for (let group = 0; group < nulls.length; group++) nulls[group] ^= 1;
-      return nullableColumn(nulls, flatten(inner.finish(states, arena), arena));
+      const results = flatten(inner.finish(states, arena), arena);
+      if (results.kind !== 'nullable') return nullableColumn(nulls, results);
+      return nullableColumn(unionOfNulls([nullableColumn(nulls, results), results], arena), results.values);
     },
     writeState(writer, partial) {
       const [count, state] = partial as Value[];
@@ -78,7 +81,7 @@ function flagged(inner: AggregateFunction): AggregateFunction {
 /** `inner` is bound to the types inside the Nullables. */
 export function overNullable(
   inner: AggregateFunction,
-  { nullableAdds }: AggregateDefinition,
+  { nullableAdds }: Pick<AggregateDefinition, 'nullableAdds'>,
   isNullable: readonly boolean[],
 ): AggregateFunction {
   if (nullableAdds === 'nothing') return skippingNulls(inner, isNullable);

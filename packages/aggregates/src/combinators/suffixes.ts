@@ -1,39 +1,39 @@
 // A combinator is a suffix that makes one aggregate function from another: sumIf, uniqState, avgMerge.
+
 import { MergeTreeError } from '@mt/bytes';
+import type { FixedColumn, TupleColumn, Value } from '@mt/columns';
 import {
-  type ArrayColumn,
   canBeNullable,
-  type DataType,
+  concatColumns,
   flatten,
-  isNullable,
+  makeCast,
   maskToRows,
+  nonZeroMask,
+  nullableType,
+  parseType,
+  repeatValue,
+  sequence,
+  takeRows,
   truthMask,
+  tupleType,
+  types,
   unwrapType,
+  withoutLowCardinality,
 } from '@mt/columns';
 import { addItems } from '../accumulators/lists.js';
-import type { AggregateCall, BoundAggregate } from '../aggregate-function.js';
+import { together } from '../accumulators/together.js';
+import { countAccumulator } from '../accumulators/totals.js';
 import { illegalArgument } from '../arguments.js';
 import { addRows } from '../grouping.js';
+import { adaptedForm, tupleForm, valueForm } from '../state-forms.js';
 import { partialToStates, statesToPartial } from '../states.js';
-import { nullWhenEmpty } from './nullable.js';
+import type { Combinator, Combine } from './combinator.js';
+import { alignedArrays, itemTypesOf, lastArgument } from './combinator.js';
+import { atExtreme, forEachPlace, overDistinct, overMaps, resampled } from './splitting.js';
 import { withAdd } from './wrapping.js';
 
-/** `bindInner` binds the function without the suffix, for a call that differs as given. */
-type Combine = (call: AggregateCall, bindInner: (changes: Partial<AggregateCall>) => BoundAggregate) => BoundAggregate;
-
-export interface Combinator {
-  readonly suffix: string;
-  /** Whether the state's type is that of the inner function, and so does not name the suffix. */
-  readonly keepsStateType?: boolean;
-  readonly combine: Combine;
-}
-
-function lastArgument({ name, argumentTypes }: AggregateCall): DataType {
-  const last = argumentTypes.at(-1);
-  if (!last)
-    throw new MergeTreeError('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', `The aggregate function ${name} needs an argument`);
-  return last;
-}
+const SIMPLE_FUNCTIONS =
+  /^(any(Last)?(_respect_nulls)?|(min|max|sum)(Map)?|sumWithOverflow|groupBit(And|Or|Xor)|group(Uniq)?Array(Last)?Array(Map)?)$/;
 
 const withCondition: Combine = (call, bindInner) => {
   const conditionType = lastArgument(call);
@@ -45,24 +45,27 @@ const withCondition: Combine = (call, bindInner) => {
   });
 };
 
-const overArrays: Combine = (call, bindInner) => {
-  lastArgument(call);
-  const argumentTypes = call.argumentTypes.map((type) => {
-    if (type.kind !== 'Array') throw illegalArgument(call.name, type, 'arrays');
-    return type.item;
-  });
-  return withAdd(bindInner({ argumentTypes }), (accumulator, args, grouping) => {
-    const arrays = args.map((column) => flatten(column, grouping.scratch) as ArrayColumn);
-    const differs = ({ offsets }: ArrayColumn): boolean =>
-      offsets.some((offset, row) => offset !== arrays[0].offsets[row]);
-    if (arrays.slice(1).some(differs))
-      throw new MergeTreeError('SIZES_OF_ARRAYS_DONT_MATCH', `The arrays given to ${call.name} differ in length`);
-    addItems(accumulator, arrays, grouping);
-  });
+const overArrays: Combine = (call, bindInner) =>
+  withAdd(bindInner({ argumentTypes: itemTypesOf(call) }), (accumulator, args, grouping) =>
+    addItems(accumulator, alignedArrays(call, args, grouping.scratch), grouping),
+  );
+
+const givingSimpleState: Combine = (call, bindInner) => {
+  const inner = bindInner({});
+  const { functionName, parameters } = inner.stateType;
+  if (!SIMPLE_FUNCTIONS.test(functionName))
+    throw new MergeTreeError('BAD_ARGUMENTS', `The result of ${call.name} cannot serve as its state`);
+  return {
+    ...inner,
+    resultType: parseType(
+      `SimpleAggregateFunction(${functionName}${parameters.length > 0 ? `(${parameters.join(', ')})` : ''}, ${inner.resultType.name})`,
+    ),
+  };
 };
 
 const givingState: Combine = (_, bindInner) => {
   const inner = bindInner({ isStored: true });
+  if (inner.resultType.name === 'Nullable(Nothing)') return inner;
   return { ...inner, resultType: inner.stateType, finish: (partial) => partialToStates(inner, partial) };
 };
 
@@ -71,7 +74,7 @@ const takingStates: Combine = (call, bindInner) => {
   if (call.argumentTypes.length > 1 || type.kind !== 'AggregateFunction')
     throw illegalArgument(call.name, type, 'one aggregate state');
   const parameters = call.parameters.length > 0 ? call.parameters : type.parameters;
-  const inner = bindInner({ argumentTypes: type.argumentTypes, parameters, isStored: true });
+  const inner = bindInner({ argumentTypes: type.argumentTypes.map(withoutLowCardinality), parameters, isStored: true });
   // The quantile functions share a state whatever their levels.
   const family = (name: string): string => name.replace(/^quantiles/, 'quantile');
   if (family(inner.stateType.functionName) !== family(type.functionName))
@@ -81,18 +84,59 @@ const takingStates: Combine = (call, bindInner) => {
   );
 };
 
-const orNull: Combine = (call, bindInner) => {
-  const inner = bindInner({});
-  if (call.isStored) throw new MergeTreeError('NOT_IMPLEMENTED', `The state of ${call.name} is not supported`);
-  if (!canBeNullable(inner.resultType))
-    throw illegalArgument(call.name, inner.resultType, 'a function whose result can be NULL');
-  return isNullable(inner.resultType) ? inner : { ...inner, ...nullWhenEmpty(inner) };
-};
+/** The state is the inner one, and then a byte that says whether there were any rows. */
+function orFallback(isNull: boolean): Combine {
+  return (_, bindInner) => {
+    const inner = bindInner({});
+    const resultType = isNull && canBeNullable(inner.resultType) ? nullableType(inner.resultType) : inner.resultType;
+    const cast = makeCast(inner.resultType, resultType, { timeZone: 'UTC' });
+    const form = tupleForm([inner, valueForm(types.UInt8)]);
+    return {
+      ...inner,
+      ...adaptedForm<Value[], Value[]>(
+        form,
+        ([count, state]) => [state, Number(count !== 0n)],
+        ([state, isSet]) => [BigInt(isSet as number), state],
+      ),
+      resultType,
+      partialType: tupleType([types.UInt64, inner.partialType]),
+      create: (arena) => together([countAccumulator(arena), inner.create(arena)]),
+      finish(partial, arena) {
+        const [counts, states] = (partial as TupleColumn).elements;
+        const hasRows = nonZeroMask(counts as FixedColumn, types.UInt64, arena);
+        const choices = [
+          flatten(cast(inner.finish(states, arena), arena), arena),
+          flatten(repeatValue(resultType, 1), arena),
+        ];
+        return takeRows(
+          concatColumns(choices, arena),
+          sequence(partial.length, arena).map((group) => (hasRows[group] ? group : partial.length)),
+          arena,
+        );
+      },
+    };
+  };
+}
+
+const ON_STATES = { keepsStateType: true, passesNulls: true } as const;
 
 export const COMBINATORS: readonly Combinator[] = [
-  { suffix: 'If', combine: withCondition },
-  { suffix: 'Array', combine: overArrays },
-  { suffix: 'State', keepsStateType: true, combine: givingState },
-  { suffix: 'Merge', keepsStateType: true, combine: takingStates },
-  { suffix: 'OrNull', combine: orNull },
+  { suffix: 'If', description: 'Only the rows where a last argument holds', passesNulls: true, combine: withCondition },
+  { suffix: 'Array', description: 'The items of arrays, as if they were rows', combine: overArrays },
+  {
+    ...ON_STATES,
+    suffix: 'SimpleState',
+    description: 'The result, as a SimpleAggregateFunction',
+    combine: givingSimpleState,
+  },
+  { ...ON_STATES, suffix: 'State', description: 'The state, instead of the result', combine: givingState },
+  { ...ON_STATES, suffix: 'Merge', description: 'The result of states', combine: takingStates },
+  { suffix: 'OrNull', description: 'NULL if there are no rows', combine: orFallback(true) },
+  { suffix: 'OrDefault', description: "The type's default if there are no rows", combine: orFallback(false) },
+  { suffix: 'Distinct', description: 'Each different row once', combine: overDistinct },
+  { suffix: 'ForEach', description: 'A result for each position of arrays', combine: forEachPlace },
+  { suffix: 'Map', description: 'A result for each key of a Map', combine: overMaps },
+  { suffix: 'Resample', description: 'A result for each bucket of a last argument', combine: resampled },
+  { suffix: 'ArgMin', description: 'Only the rows where a last argument is least', combine: atExtreme(-1) },
+  { suffix: 'ArgMax', description: 'Only the rows where a last argument is greatest', combine: atExtreme(1) },
 ];

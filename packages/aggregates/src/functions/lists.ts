@@ -46,7 +46,7 @@ function bindList(call: AggregateCall, isDistinct: boolean): AggregateFunction {
 export const lists: readonly AggregateDefinition[] = [
   {
     name: 'groupArray',
-    aliases: ['array_agg'],
+    sqlAliases: ['array_agg'],
     description: 'The values as an array; with a parameter, at most that many',
     takesParameters: true,
     dependsOnOrder: true,

@@ -1,4 +1,4 @@
-import { asBytes, MergeTreeError } from '@mt/bytes';
+import { asBytes } from '@mt/bytes';
 import {
   type ArrayColumn,
   allocateFixed,
@@ -21,29 +21,16 @@ import {
 } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
 import { ValueList } from '../accumulators/lists.js';
+import { sampledValues, sampleType, ValueSample } from '../accumulators/sample.js';
 import type { Accumulator, AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
-import { illegalArgument, numberArgument } from '../arguments.js';
+import { levelsOf, timeOrNumberArgument } from '../arguments.js';
 import { accumulatorWithAdd } from '../combinators/wrapping.js';
 import { addRows } from '../grouping.js';
-import { valueForm } from '../state-forms.js';
+import { noForm, valueForm } from '../state-forms.js';
 import { reservoir } from './reservoir.js';
+import { bindWideQuantile } from './weighted-quantiles.js';
 
 type Numbers = FixedType & { readonly element: Element };
-
-function levelsOf({ name, parameters }: AggregateCall, many: boolean): number[] {
-  if (many ? parameters.length === 0 : parameters.length > 1) {
-    throw new MergeTreeError(
-      'NUMBER_OF_ARGUMENTS_DOESNT_MATCH',
-      `${name} takes ${many ? 'one or more levels' : 'at most one level'}`,
-    );
-  }
-  const levels = parameters.length === 0 ? [0.5] : parameters.map(Number);
-  if (levels.every((level) => level >= 0 && level <= 1)) return levels;
-  throw new MergeTreeError(
-    'PARAMETER_OUT_OF_BOUND',
-    `A level of ${name} must be from 0 to 1, found ${parameters.join(', ')}`,
-  );
-}
 
 function withoutNaN(accumulator: Accumulator, { element }: Numbers): Accumulator {
   if (element !== 'f32' && element !== 'f64') return accumulator;
@@ -99,24 +86,26 @@ function zipColumns(columns: readonly Column[], arena: Arena): Column {
 }
 
 function bindQuantile(call: AggregateCall, { exact, many }: { exact: boolean; many: boolean }): AggregateFunction {
-  const [argument] = call.argumentTypes;
-  const type = (isDateOrTime(argument) ? argument : numberArgument(call)) as Numbers;
-  if (!type.element) throw illegalArgument(call.name, type, 'a number of at most 64 bits');
+  const type = timeOrNumberArgument(call) as Numbers;
+  if (!type.element) return bindWideQuantile(call, exact, many);
   const levels = levelsOf(call, many);
   const itemType = exact || isDateOrTime(type) || type.kind === 'Decimal' ? type : types.Float64;
-  const isSampled = !exact && call.isStored;
+  const isReservoir = !exact && call.isStored;
   const everyValue = {
     partialType: arrayType(type),
     create: (arena: Arena) => new ValueList(type, arena),
     ...valueForm(arrayType(type)),
   };
-  const state = isSampled ? reservoir(type) : everyValue;
+  const sampled = { partialType: sampleType(type), create: (arena: Arena) => new ValueSample(type, arena) };
+  const state = isReservoir ? reservoir(type) : exact ? everyValue : { ...sampled, ...noForm(call) };
   return {
     ...state,
     resultType: many ? arrayType(itemType) : itemType,
     create: (arena) => withoutNaN(state.create(arena), type),
     finish(partial, arena) {
-      const samples = (isSampled ? (partial as TupleColumn).elements[1] : partial) as ArrayColumn;
+      const samples = (
+        isReservoir ? (partial as TupleColumn).elements[1] : exact ? partial : sampledValues(partial)
+      ) as ArrayColumn;
       const columns = levels.map((level) =>
         exact
           ? itemsAtRank(samples, type, (size) => Math.floor(level * size), arena)

@@ -1,134 +1,161 @@
-// `sumMap` adds up values by key. It takes an array of keys and arrays of values, a tuple of such arrays, or a Map.
-// The state is a varint count, then each key in order with its sums.
-import { MergeTreeError } from '@mt/bytes';
+// `sumMap` and its kin work by key, on an array of keys and arrays of values, or on a tuple of such arrays.
+// The state is a varint count, then each key in order with its values, which are widened. On a Map, the combinator serves.
+
+import { decodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
+import type { DataType, Value } from '@mt/columns';
 import {
-  type ArrayColumn,
   arrayType,
-  type Column,
-  columnFromValues,
-  columnValues,
-  type DataType,
-  type FixedColumn,
-  type FixedType,
-  fixedColumn,
+  compareValues,
+  defaultValue,
   flatten,
   isNullable,
   isNumber,
-  KeyTable,
-  mapType,
-  sortRows,
-  type TupleColumn,
-  takeNumbers,
-  takeRows,
-  tupleColumn,
+  nullableType,
+  textParser,
   tupleType,
-  types,
-  type Value,
+  unwrapType,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { addItems, arraysByGroup } from '../accumulators/lists.js';
-import { sumAccumulator } from '../accumulators/totals.js';
-import type {
-  Accumulator,
-  AggregateCall,
-  AggregateDefinition,
-  AggregateFunction,
-  Grouping,
-} from '../aggregate-function.js';
-import { illegalArgument } from '../arguments.js';
-import { groupsOf } from '../grouping.js';
-import { valueForm } from '../state-forms.js';
-import { sumTypeOf } from './totals.js';
+import { byKey } from '../accumulators/by-key.js';
+import { addItems } from '../accumulators/lists.js';
+import { together } from '../accumulators/together.js';
+import type { Accumulator, AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
+import { badParameter, illegalArgument } from '../arguments.js';
+import { alignedArrays } from '../combinators/combinator.js';
+import { overNullable } from '../combinators/nullable.js';
+import { accumulatorWithAdd, withAdd } from '../combinators/wrapping.js';
+import { adaptedForm, valueForm } from '../state-forms.js';
+import type { Gathering } from '../templates.js';
+import { finishing } from '../templates.js';
+import { bindChosen } from './chosen.js';
+import { bindSum, sumTypeOf } from './totals.js';
+
+type Operation = 'sum' | 'min' | 'max';
 
 /** The type of the key, then of each value. */
-function itemTypesOf({ name, argumentTypes }: AggregateCall): [DataType, ...FixedType[]] {
-  const [first] = argumentTypes;
-  const arrays = first.kind === 'Tuple' ? first.elements : argumentTypes;
-  const [key, ...values] =
-    first.kind === 'Map' ? first.item.elements : arrays.map((type) => (type.kind === 'Array' ? type.item : undefined));
-  if (key && !isNullable(key) && values.length > 0 && values.every((type) => type && isNumber(type)))
-    return [key, ...(values as FixedType[])];
-  throw illegalArgument(name, tupleType(argumentTypes), 'an array of keys and arrays of numbers, or a Map of numbers');
+function entryTypesOf({ name, argumentTypes }: AggregateCall, operation: Operation): DataType[] {
+  const arrays = argumentTypes[0].kind === 'Tuple' ? argumentTypes[0].elements : argumentTypes;
+  if (arrays.length < 2) throw new MergeTreeError('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', `${name} needs keys and values`);
+  const items = arrays.flatMap((type) => (type.kind === 'Array' ? type.item : []));
+  if (items.length === arrays.length && (operation !== 'sum' || items.slice(1).map(unwrapType).every(isNumber)))
+    return items;
+  throw illegalArgument(name, tupleType(argumentTypes), 'an array of keys and arrays of numbers');
 }
 
-function arraysOf(args: readonly Column[], arena: Arena): ArrayColumn[] {
-  const first = flatten(args[0], arena);
-  if (first.kind === 'array' && args.length === 1)
-    return (first.items as TupleColumn).elements.map((items) => ({ ...first, items }));
-  const arrays = (first.kind === 'tuple' ? first.elements : args).map(
-    (column) => flatten(column, arena) as ArrayColumn,
-  );
-  if (arrays.every(({ offsets }) => offsets.every((offset, row) => offset === arrays[0].offsets[row]))) return arrays;
-  throw new MergeTreeError('BAD_ARGUMENTS', 'The arrays given to sumMap must have the same length in each row');
+/** Each member gets one argument. */
+function sideBySide(members: readonly AggregateFunction[]): Gathering {
+  const create = (arena: Arena): Accumulator =>
+    together(
+      members.map((member, index) =>
+        accumulatorWithAdd(member.create(arena), (inner, args, grouping) => inner.add([args[index]], grouping)),
+      ),
+    );
+  return { partialType: tupleType(members.map(({ partialType }) => partialType)), create };
 }
 
-/** A GROUP BY of its own, on the group and the key. */
-function sumsByKey(keyType: DataType, valueTypes: readonly FixedType[], arena: Arena): Accumulator {
-  const table = new KeyTable([keyType, types.UInt32], arena);
-  const sums = valueTypes.map((type) => sumAccumulator(type, sumTypeOf(type), arena));
-  const feed = (
-    arrays: readonly Column[],
-    grouping: Grouping,
-    give: (sum: Accumulator, values: Column, byKey: Grouping) => void,
-  ): void => {
-    const add: Accumulator['add'] = ([keys, ...values], items) => {
-      const groups = table.insert([keys, fixedColumn(groupsOf(items))], items.rowCount, items.scratch);
-      for (const [index, sum] of sums.entries()) give(sum, values[index], { ...items, groups, groupCount: table.size });
-    };
-    addItems({ add }, arrays, grouping);
-  };
+/** The function for one array of values, and how its partial value stands to the value in a state or a result. */
+function memberFor(
+  type: DataType,
+  operation: Operation,
+): { member: AggregateFunction; wide: DataType; toValue(partial: Value): Value; toPartial(value: Value): Value } {
+  const plain = unwrapType(type);
+  const widened = isNumber(plain) ? sumTypeOf(plain) : plain;
+  const bare =
+    operation === 'sum'
+      ? bindSum({ name: 'sum', argumentTypes: [plain], parameters: [], isStored: true })
+      : bindChosen([plain], operation === 'min' ? 'least' : 'greatest');
+  const toValue = (partial: Value): Value => (operation === 'sum' ? partial : (partial as Value[])[1]);
+  const toPartial = (value: Value): Value => (operation === 'sum' ? value : [1, value]);
+  if (!isNullable(type)) return { member: bare, wide: widened, toValue, toPartial };
   return {
-    add: (args, grouping) =>
-      feed(arraysOf(args, grouping.scratch), grouping, (sum, values, byKey) => sum.add([values], byKey)),
-    merge: (partial, grouping) =>
-      feed(arraysOf([partial], grouping.scratch), grouping, (sum, values, byKey) => sum.merge(values, byKey)),
-    partial(groupCount, target) {
-      const [keys, groups] = table.keyColumns(target);
-      const order = sortRows([{ column: keys, type: keyType }], table.size, target);
-      const entries = takeRows(
-        tupleColumn([keys, ...sums.map((sum) => sum.partial(table.size, target))]),
-        order,
-        target,
-      );
-      return arraysByGroup(
-        entries,
-        takeNumbers((groups as FixedColumn<Uint32Array>).data, order, target),
-        groupCount,
-        target,
+    member: overNullable(bare, {}, [true]),
+    wide: nullableType(widened),
+    toValue: (partial) => ((partial as Value[])[0] ? toValue((partial as Value[])[1]) : null),
+    toPartial: (value) => [BigInt(value !== null), toPartial(value ?? defaultValue(plain))],
+  };
+}
+
+function keyFilter(call: AggregateCall, keyType: DataType): (key: Value) => boolean {
+  const keys =
+    call.parameters.length === 1
+      ? textParser(arrayType(keyType), { timeZone: 'UTC' })(decodeLatin1(encodeUtf8(call.parameters[0])))
+      : undefined;
+  if (!keys)
+    throw badParameter(
+      call,
+      'there must be one array of keys',
+      call.parameters.length === 1 ? 'ILLEGAL_TYPE_OF_ARGUMENT' : 'NUMBER_OF_ARGUMENTS_DOESNT_MATCH',
+    );
+  return (key) => (keys as Value[]).some((other) => compareValues(key, other) === 0);
+}
+
+function bindByKeys(
+  call: AggregateCall,
+  operation: Operation,
+  keepsType: boolean,
+  isFiltered: boolean,
+): AggregateFunction {
+  const [keyType, ...valueTypes] = entryTypesOf(call, operation);
+  const members = valueTypes.map((type) => memberFor(type, operation));
+  const isKept = isFiltered ? keyFilter(call, keyType) : () => true;
+  const flat = (entries: [Value, Value[]][]): Value[][] =>
+    entries
+      .filter(([key]) => isKept(key))
+      .map(([key, partials]) => [key, ...partials.map((partial, index) => members[index].toValue(partial))]);
+  const form = adaptedForm(
+    valueForm(arrayType(tupleType([keyType, ...members.map(({ wide }) => wide)]))),
+    flat,
+    (entries) =>
+      entries.map(([key, ...values]): [Value, Value[]] => [
+        key,
+        values.map((value, index) => members[index].toPartial(value)),
+      ]),
+  );
+  const resultTypes = valueTypes
+    .map(unwrapType)
+    .map((type, index) => (keepsType || type.kind === 'Decimal' ? type : unwrapType(members[index].wide)));
+  const itemTypes = [keyType, ...resultTypes];
+  const result = (entries: [Value, Value[]][]): Value => {
+    // A key whose sums are all zero is dropped.
+    const kept = flat(entries).filter(
+      ([, ...values]) => operation !== 'sum' || values.some((value) => Number(value) !== 0),
+    );
+    return itemTypes.map((type, index) => kept.map((entry) => entry[index] ?? defaultValue(type)));
+  };
+  const gathering = byKey(keyType, sideBySide(members.map(({ member }) => member)));
+  return withAdd(
+    finishing(gathering, form, tupleType(itemTypes.map(arrayType)), result),
+    (accumulator, args, grouping) => {
+      const first = flatten(args[0], grouping.scratch);
+      addItems(
+        accumulator,
+        alignedArrays(call, first.kind === 'tuple' ? first.elements : args, grouping.scratch, 'BAD_ARGUMENTS'),
+        grouping,
       );
     },
+  );
+}
+
+function byKeys(name: string, description: string, operation: Operation, aliases: string[] = []): AggregateDefinition {
+  const [keepsType, isFiltered] = [operation !== 'sum' || name.endsWith('Overflow'), name.includes('Filtered')];
+  return {
+    name,
+    aliases,
+    description,
+    arity: [1, Infinity],
+    takesParameters: isFiltered,
+    stateVersion: 1,
+    bind: (call) => bindByKeys(call, operation, keepsType, isFiltered),
   };
 }
 
-function bindSumMap(call: AggregateCall): AggregateFunction {
-  const [keyType, ...valueTypes] = itemTypesOf(call);
-  const sumTypes = valueTypes.map(sumTypeOf);
-  const partialType = arrayType(tupleType([keyType, ...sumTypes]));
-  const state = {
-    partialType,
-    create: (arena: Arena) => sumsByKey(keyType, valueTypes, arena),
-    ...valueForm(partialType),
-  };
-  if (call.argumentTypes[0].kind === 'Map')
-    return { ...state, resultType: mapType(keyType, sumTypes[0]), finish: (partial) => partial };
-  // In the array form a Decimal keeps its type, and a key whose sums are all zero is dropped.
-  const itemTypes = [keyType, ...valueTypes.map((type, index) => (type.kind === 'Decimal' ? type : sumTypes[index]))];
-  const resultType = tupleType(itemTypes.map(arrayType));
-  function finish(partial: Column): Column {
-    const rows = (columnValues(partial, partialType) as Value[][][]).map((entries) => {
-      const kept = entries.filter(([, ...sums]) => sums.some((sum) => Number(sum) !== 0));
-      return itemTypes.map((_, index) => kept.map((entry) => entry[index]));
-    });
-    return columnFromValues(resultType, rows);
-  }
-  return { ...state, resultType, finish };
-}
-
-export const sumMap: AggregateDefinition = {
-  name: 'sumMap',
-  aliases: ['sumMappedArrays'],
-  description: 'The sums by key, of an array of keys and arrays of values, or of a Map',
-  arity: [1, Infinity],
-  stateVersion: 1,
-  bind: bindSumMap,
-};
+export const keyedTotals: readonly AggregateDefinition[] = [
+  byKeys('sumMap', 'The sums by key, of an array of keys and arrays of values, or of a Map', 'sum', [
+    'sumMappedArrays',
+  ]),
+  byKeys('minMap', 'The least values by key', 'min', ['minMappedArrays']),
+  byKeys('maxMap', 'The greatest values by key', 'max', ['maxMappedArrays']),
+  byKeys('sumMapWithOverflow', '`sumMap`, in the types of the values', 'sum'),
+  byKeys('sumMapFiltered', '`sumMap`, for the keys in its parameter', 'sum'),
+  byKeys('sumMapFilteredWithOverflow', '`sumMapFiltered`, in the types of the values', 'sum'),
+];

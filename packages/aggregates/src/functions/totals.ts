@@ -6,6 +6,7 @@ import {
   type FixedColumn,
   type FixedType,
   fixedColumn,
+  flatten,
   integerType,
   isDateOrTime,
   isSigned,
@@ -21,7 +22,7 @@ import { together } from '../accumulators/together.js';
 import { countAccumulator, sumAccumulator } from '../accumulators/totals.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import { numberArgument } from '../arguments.js';
-import { valueForm } from '../state-forms.js';
+import { VARINT_FORM, valueForm } from '../state-forms.js';
 
 export function sumTypeOf(type: FixedType): FixedType {
   if (type.kind === 'Float') return types.Float64;
@@ -30,7 +31,9 @@ export function sumTypeOf(type: FixedType): FixedType {
 }
 
 export function toFloats(column: Column, type: FixedType, arena: Arena): Float64Array {
-  return (castColumn(column, type, types.Float64, arena, { timeZone: 'UTC' }) as FixedColumn<Float64Array>).data;
+  return (
+    castColumn(flatten(column, arena), type, types.Float64, arena, { timeZone: 'UTC' }) as FixedColumn<Float64Array>
+  ).data;
 }
 
 const count: AggregateFunction = {
@@ -38,11 +41,10 @@ const count: AggregateFunction = {
   partialType: types.UInt64,
   create: countAccumulator,
   finish: (partial) => partial,
-  writeState: (writer, total) => writer.varint(Number(total)),
-  readState: (reader) => BigInt(reader.varint()),
+  ...VARINT_FORM,
 };
 
-function bindSum(call: AggregateCall): AggregateFunction {
+export function bindSum(call: AggregateCall): AggregateFunction {
   const type = numberArgument(call);
   const sumType = sumTypeOf(type);
   return {
@@ -94,6 +96,12 @@ function bindAverage(call: AggregateCall): AggregateFunction {
   };
 }
 
+function bindSumAndCount(call: AggregateCall): AggregateFunction {
+  numberArgument(call);
+  const average = bindAverage(call);
+  return { ...average, resultType: average.partialType, finish: (partial) => partial };
+}
+
 export const totals: readonly AggregateDefinition[] = [
   {
     name: 'count',
@@ -105,5 +113,11 @@ export const totals: readonly AggregateDefinition[] = [
   },
   { name: 'sum', description: 'The sum, in a type of 64 bits or more', anyCase: true, bind: bindSum },
   { name: 'sumWithOverflow', description: 'The sum, in the type of the argument', bind: bindSumWithOverflow },
+  {
+    name: 'sumCount',
+    description: 'The sum and the number of values, as a tuple',
+    nullableAdds: 'flag',
+    bind: bindSumAndCount,
+  },
   { name: 'avg', description: 'The arithmetic mean', anyCase: true, bind: bindAverage },
 ];

@@ -44,14 +44,14 @@ export function sipHashes(column: Column, type: DataType, arena: Arena): FixedCo
   return fixedColumn(hashes, 16);
 }
 
-function arrayLengths(partial: Column, arena: Arena): Column {
+export function arrayLengths(partial: Column, arena: Arena): Column {
   const { offsets, length } = partial as ArrayColumn;
   const lengths = arena.array(Uint32Array, length);
   for (let row = 0; row < length; row++) lengths[row] = offsets[row + 1] - offsets[row];
   return convertNumbers(fixedColumn(lengths), types.UInt32, types.UInt64, arena);
 }
 
-function bindUniqExact({ argumentTypes, isStored }: AggregateCall): AggregateFunction {
+export function bindUniqExact({ argumentTypes, isStored }: AggregateCall): AggregateFunction {
   const type = argumentTypes.length === 1 ? argumentTypes[0] : tupleType(argumentTypes);
   // A stored state knows a value that is not a plain number only by its hash.
   const isHashed = isStored && !isPlainItem(type) && type.kind !== 'UUID';

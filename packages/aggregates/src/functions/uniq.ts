@@ -36,7 +36,7 @@ const MOST_DEGREE = 32;
 const PARTIAL_TYPE = tupleType([types.UInt8, arrayType(types.UInt32)]);
 
 /** A number stands for itself, and anything else for the CityHash64 of its bytes. */
-function wordsOf(args: readonly Column[], argumentTypes: readonly DataType[], arena: Arena): FixedColumn {
+export function wordsOf(args: readonly Column[], argumentTypes: readonly DataType[], arena: Arena): FixedColumn {
   const [type] = argumentTypes;
   const first = flatten(args[0], arena);
   if (args.length === 1 && first.kind === 'tuple' && type.kind === 'Tuple')
@@ -75,7 +75,7 @@ function itemBytes({ offsets, items }: ArrayColumn): StringColumn {
   );
 }
 
-function chainedHashes(columns: readonly Column[], columnTypes: readonly DataType[], arena: Arena): FixedColumn {
+export function chainedHashes(columns: readonly Column[], columnTypes: readonly DataType[], arena: Arena): FixedColumn {
   const hashes = arena.array(BigUint64Array, columns[0].length);
   if (!columnTypes.every(isOneRunOfBytes)) {
     const digests = sipHashes(

@@ -1,5 +1,6 @@
 // Dates and times as text. The parsers give `undefined` for text that is not one. Unless they are told to be `exact`,
 // they follow ClickHouse's SQL: the Date 30 February runs on into March, and a time outside the type's range is moved to its edge.
+
 import {
   civilFromDays,
   daysFromCivil,
@@ -9,6 +10,8 @@ import {
   TIME_LIMITS,
 } from '../time/calendar.js';
 import type { TimeZone } from '../time/time-zone.js';
+import type { WrittenTime } from './best-effort.js';
+import { parseBestEffort } from './best-effort.js';
 
 const twoDigits = (number: number): string => (number < 10 ? `0${number}` : `${number}`);
 
@@ -33,14 +36,6 @@ export function formatDateTime64(ticks: bigint, scale: number, zone: TimeZone): 
 const DATE = /^(\d{4})(?:\D(\d\d?)\D(\d\d?)|(\d\d)(\d\d))/;
 const CLOCK = /^[ T_](\d\d?):(\d\d?)(?::(\d\d?)(?:\.(\d*))?)?\s?(Z|UTC|[-+]\d\d(?::?\d\d)?)?$/;
 const TIMESTAMP = /^(-?\d{5,19})(?:\.(\d*))?$/;
-
-interface WrittenTime {
-  readonly days: number;
-  readonly seconds: number;
-  readonly fraction: string;
-  /** Seconds ahead of UTC, if the text says. */
-  readonly offset?: number;
-}
 
 function parseOffset(text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
@@ -75,20 +70,34 @@ export function parseDate(text: string, kind: 'Date' | 'Date32', exact: boolean)
   return withinLimits(written.days, kind, exact);
 }
 
-function parseMoment(text: string, zone: TimeZone): [moment: number, fraction: string] | undefined {
-  const written = parseWrittenTime(text, true);
-  if (written) {
-    const local = written.days * SECONDS_PER_DAY + written.seconds;
-    return [written.offset === undefined ? zone.toUtc(local) : local - written.offset, written.fraction];
-  }
+function parseTimestamp(text: string): WrittenTime | undefined {
   const [, whole, fraction = ''] = TIMESTAMP.exec(text) ?? [];
   if (!whole || (whole[0] === '-' && fraction !== '')) return undefined;
   // 13, 16 or 19 digits count milliseconds, microseconds or nanoseconds.
   const isFiner = fraction === '' && /^\d{10}(\d{3})+$/.test(whole);
-  return isFiner ? [Number(whole.slice(0, 10)), whole.slice(10)] : [Number(whole), fraction];
+  return {
+    days: 0,
+    seconds: Number(whole.slice(0, isFiner ? 10 : undefined)),
+    fraction: isFiner ? whole.slice(10) : fraction,
+    offset: 0,
+  };
 }
 
-/** The value of a DateTime (whose `scale` is 0) or a DateTime64, in ticks. */
+/** The value of a DateTime (whose `scale` is 0) or a DateTime64. Unless `isBounded`, one out of range moves to the edge. */
+export function ticksOf(
+  { days, seconds, fraction, offset }: WrittenTime,
+  kind: 'DateTime' | 'DateTime64',
+  scale: number,
+  zone: TimeZone,
+  isBounded: boolean,
+): bigint | undefined {
+  const local = days * SECONDS_PER_DAY + seconds;
+  const moment = withinLimits(offset === undefined ? zone.toUtc(local) : local - offset, kind, isBounded);
+  if (moment === undefined) return undefined;
+  const ticks = BigInt(moment) * 10n ** BigInt(scale) + BigInt(fraction.slice(0, scale).padEnd(scale, '0'));
+  return BigInt.asIntN(64, ticks) === ticks ? ticks : undefined;
+}
+
 export function parseTicks(
   text: string,
   kind: 'DateTime' | 'DateTime64',
@@ -96,10 +105,7 @@ export function parseTicks(
   zone: TimeZone,
   exact: boolean,
 ): bigint | undefined {
-  const parsed = parseMoment(text, zone);
-  if (!parsed || (exact && /[1-9]/.test(parsed[1].slice(scale)))) return undefined;
-  const moment = withinLimits(parsed[0], kind, exact);
-  if (moment === undefined) return undefined;
-  const ticks = BigInt(moment) * 10n ** BigInt(scale) + BigInt(parsed[1].slice(0, scale).padEnd(scale, '0'));
-  return BigInt.asIntN(64, ticks) === ticks ? ticks : undefined;
+  const written = parseWrittenTime(text, true) ?? parseBestEffort(text) ?? parseTimestamp(text);
+  if (!written || (exact && /[1-9]/.test(written.fraction.slice(scale)))) return undefined;
+  return ticksOf(written, kind, scale, zone, exact);
 }

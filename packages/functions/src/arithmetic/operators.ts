@@ -1,4 +1,5 @@
 // plus, minus, multiply and divide.
+
 import { type DataType, type FixedType, isDateOrTime, types } from '@mt/columns';
 import { bindDateOperator } from '../dates/operators.js';
 import type { Call } from '../define/call.js';
@@ -7,6 +8,7 @@ import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
 import { type MonotonicityRule, unlessNaN, unlessWrapping } from '../define/monotonicity.js';
 import { rowByRow } from '../define/templates.js';
+import { bindStateOperator } from '../other/aggregation.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { combine, isNative, type Numeric, numberOperand, type Operation } from '../vectors/numbers.js';
 import { bindDecimalOperator } from './decimals.js';
@@ -68,6 +70,7 @@ function operator(name: string, operation: Operation, description: string): Scal
     description,
     arity: 2,
     bind(call) {
+      if (call.types.some(({ kind }) => kind === 'AggregateFunction')) return bindStateOperator(call, operation);
       const hasTime = call.types.some((type) => isDateOrTime(type) || type.kind === 'Interval');
       if (hasTime && (operation === 'add' || operation === 'subtract')) return bindDateOperator(call, operation, entry);
       if (call.types.some(({ kind }) => kind === 'Tuple' || kind === 'Array'))

@@ -1,4 +1,5 @@
 // Functions that run a lambda on all the items of a block at once, and then sum up each array's results.
+
 import {
   type ArrayColumn,
   arrayColumn,
@@ -18,6 +19,7 @@ import {
 import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
+import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
 import { isCondition } from '../logic/truth.js';
 import type { ScalarFunction } from '../scalar-function.js';
@@ -84,27 +86,31 @@ function bindMapping(call: Call): {
   };
 }
 
-export function higherOrder({ name, description, needsLambda, reduce }: HigherOrder): ScalarFunction {
-  return defineFunction({
-    name,
-    description,
-    arity: [1, MANY],
-    takesLambda: true,
-    bind(call) {
-      if (needsLambda && !call.lambda) throw call.error('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', 'a lambda must come first');
-      const mapping = bindMapping(call);
-      const { type, finish } = reduce(mapping.type, itemTypeOf(call, 0), call);
-      return {
-        type,
-        canThrow: call.lambda !== undefined,
-        run(columns, _, arena) {
-          const arrays = columns.slice(0, call.args.length).map((column) => arraysOf(column, arena));
-          requireSameSizes(call, arrays);
-          return finish(arrays[0], mapping.map(arrays, columns.slice(call.args.length), arena), arena);
-        },
-      };
+export function bindHigherOrder(
+  call: Call,
+  { needsLambda, reduce }: Pick<HigherOrder, 'needsLambda' | 'reduce'>,
+): Implementation {
+  if (needsLambda && !call.lambda) throw call.error('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', 'a lambda must come first');
+  const mapping = bindMapping(call);
+  const { type, finish } = reduce(mapping.type, itemTypeOf(call, 0), call);
+  return {
+    type,
+    canThrow: call.lambda !== undefined,
+    run(columns, _, arena) {
+      const arrays = columns.slice(0, call.args.length).map((column) => arraysOf(column, arena));
+      requireSameSizes(call, arrays);
+      return finish(arrays[0], mapping.map(arrays, columns.slice(call.args.length), arena), arena);
     },
-  });
+  };
+}
+
+export function higherOrderDefinition(entry: HigherOrder): FunctionDefinition {
+  const { name, description } = entry;
+  return { name, description, arity: [1, MANY], takesLambda: true, bind: (call) => bindHigherOrder(call, entry) };
+}
+
+export function higherOrder(entry: HigherOrder): ScalarFunction {
+  return defineFunction(higherOrderDefinition(entry));
 }
 
 /** For a lambda that gives a condition. */
@@ -122,7 +128,7 @@ function ofMarks(
   };
 }
 
-function sorting(descending: boolean): HigherOrder['reduce'] {
+export function sorting(descending: boolean): HigherOrder['reduce'] {
   return (type, item) => ({
     type: arrayType(item),
     finish({ offsets, items }, column, arena) {

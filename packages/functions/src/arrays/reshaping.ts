@@ -1,4 +1,5 @@
 // Functions that make an array from the items of others. They go value by value.
+
 import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
 import {
   arrayType,
@@ -15,6 +16,7 @@ import {
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
+import { argumentTerms, asImplementation, callTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
 import { isNullType } from '../define/nulls.js';
@@ -86,6 +88,11 @@ function distinctItems(items: Value[]): Value[] {
   return firsts.sort((left, right) => left - right).map((index) => items[index]);
 }
 
+function bindDistinctCount(call: Call): Implementation {
+  itemTypeOf(call, 0);
+  return rowByRow(call, types.UInt32, (items: Value[]) => distinctItems(items).length);
+}
+
 function bindFlatten(call: Call): Implementation {
   let item = itemTypeOf(call, 0);
   let depth = 0;
@@ -154,12 +161,15 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     (items) => distinctItems(items).filter((item) => item !== null),
     (item) => arrayType(unwrapType(item)),
   ),
-  ofArray(
-    'arrayUniq',
-    'The number of different items.',
-    (items) => distinctItems(items).length,
-    () => types.UInt32,
-  ),
+  {
+    name: 'arrayUniq',
+    description: 'The number of different items, or of different rows of several arrays.',
+    arity: [1, MANY],
+    bind: (call) =>
+      call.args.length === 1
+        ? bindDistinctCount(call)
+        : asImplementation(callTerm(call, 'arrayUniq', callTerm(call, 'arrayZip', ...argumentTerms(call)))),
+  },
   ofArray(
     'arrayEnumerate',
     'The positions of the items: [1, 2, …].',

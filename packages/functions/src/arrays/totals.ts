@@ -1,3 +1,4 @@
+import type { FixedType } from '@mt/columns';
 import {
   arrayColumn,
   arrayType,
@@ -34,6 +35,10 @@ function listByList(itemType: DataType, type: DataType, compute: (items: Numeric
 
 function totalType(type: DataType, call: Call): DataType {
   if (!isNumber(type)) throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', `items of the type ${type.name} cannot be added`);
+  return totalTypeOf(type);
+}
+
+export function totalTypeOf(type: FixedType): FixedType {
   if (type.kind === 'Decimal') return decimalType(decimalPrecisionOf(Math.max(type.width, 16)), type.scale);
   return type.kind === 'Float' ? types.Float64 : integerType(isSigned(type), Math.max(type.width, 8));
 }

@@ -2,18 +2,25 @@ import {
   type CastOptions,
   type Column,
   type DataType,
+  defaultValue,
   isDateOrTime,
   isInteger,
   isNullable,
+  isStringLike,
   makeCast,
+  nullableType,
   numberBounds,
+  TIME_LIMITS,
   unwrapType,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { bindTimeConversion } from '../dates/conversion.js';
 import type { Call } from '../define/call.js';
+import type { Term } from '../define/compose.js';
+import { asImplementation, callTerm, castTerm, constantTerm } from '../define/compose.js';
 import type { Implementation, Input } from '../define/definition.js';
 import { fitsIn, type MonotonicityRule, RISING, STRICTLY_RISING, unlessWrapping } from '../define/monotonicity.js';
+import { isNullType } from '../define/nulls.js';
 import { dataOf, isNative, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
 
 export type CastMode = Omit<CastOptions, 'timeZone'>;
@@ -76,4 +83,14 @@ export function bindCast(
     monotonicity: isPlain && !losesNulls ? castMonotonicity(source, target) : undefined,
     run: ([column], _, arena) => (isPlain && timesFromIntegers(column, from, to, arena)) || cast(column, arena),
   };
+}
+
+/** Converts the first argument exactly, and gives `fallback`, or else the type's least or default value, where that fails. */
+export function bindOrDefault(call: Call, type: DataType, fallback?: Term): Implementation {
+  const standard = constantTerm(type, type.kind === 'Date32' ? TIME_LIMITS.Date32.min : defaultValue(type));
+  const isText = isStringLike(unwrapType(call.types[0]));
+  const { run } = bindCast(call, nullableType(type), { exact: !isText || isInteger(unwrapType(type)), lenient: true });
+  const converted: Term = { type: nullableType(type), canThrow: false, evaluate: run as Term['evaluate'] };
+  if (fallback && isNullType(fallback.type)) return asImplementation(converted);
+  return asImplementation(callTerm(call, 'ifNull', converted, fallback ? castTerm(call, fallback, type) : standard));
 }

@@ -1,10 +1,13 @@
 // CAST, and the functions that look at or change only a value's type or encoding.
+
 import { asBytes, encodeUtf8 } from '@mt/bytes';
 import {
   allocateFixed,
   type Column,
+  canBeNullable,
   type DataType,
   defaultValue,
+  fixedStringType,
   flatten,
   isFixed,
   isNullable,
@@ -18,13 +21,14 @@ import {
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
+import { argumentTerms } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
 import { STRICTLY_RISING } from '../define/monotonicity.js';
 import { constantResult } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { stringsOf, trimBytes } from '../vectors/strings.js';
-import { bindCast } from './cast.js';
+import { bindCast, bindOrDefault } from './cast.js';
 import { prettyTypeName } from './type-name.js';
 
 const AS_GIVEN = { seesNulls: true, lowCardinality: 'seen' } as const;
@@ -87,7 +91,11 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     sqlAliases: ['_CAST'],
     description: 'Converts to the named type. Integers wrap.',
     arity: 2,
-    bind: (call) => bindCast(call, targetType(call)),
+    bind(call) {
+      const type = targetType(call);
+      const keepsNull = call.context.settings?.cast_keep_nullable && isNullable(call.types[0]) && canBeNullable(type);
+      return bindCast(call, keepsNull ? nullableType(type) : type);
+    },
   },
   {
     ...AS_GIVEN,
@@ -102,6 +110,24 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     description: 'CAST, but NULL for a value that the type cannot hold.',
     arity: 2,
     bind: (call) => bindCast(call, nullableType(targetType(call)), { exact: true, lenient: true }),
+  },
+  {
+    ...AS_GIVEN,
+    name: 'accurateCastOrDefault',
+    description: "CAST, but a third argument, or the type's default, for a value that the type cannot hold.",
+    arity: [2, 3],
+    bind(call) {
+      const type = targetType(call);
+      if (call.args.length > 2 && call.types[2].name !== type.name)
+        throw call.error('BAD_ARGUMENTS', `the default must be of the type ${type.name}`);
+      return bindOrDefault(call, type, argumentTerms(call)[2]);
+    },
+  },
+  {
+    name: 'reinterpretAsFixedString',
+    description: 'The same bytes, as a FixedString.',
+    arity: 1,
+    bind: (call) => bindReinterpretation(call, fixedStringType(call.expect(0, isFixed, 'of a fixed width').width)),
   },
   {
     ...AS_GIVEN,

@@ -1,4 +1,5 @@
 // toUInt8, toDate, toDecimal64 and the rest, each with its OrNull and OrZero forms.
+
 import {
   type DataType,
   dateTime64Type,
@@ -18,11 +19,12 @@ import {
 } from '@mt/columns';
 import { zoneArgument } from '../dates/clock.js';
 import type { Call } from '../define/call.js';
+import { argumentTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import { passingNulls } from '../define/nulls.js';
+import { NULL_TYPE, passingNulls } from '../define/nulls.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { bindCast } from './cast.js';
+import { bindCast, bindOrDefault } from './cast.js';
 
 interface Target extends Pick<FunctionDefinition, 'name' | 'sqlAliases' | 'arity'> {
   type(call: Call): DataType;
@@ -60,9 +62,31 @@ function lenientConversion(target: Target, fallback: 'Null' | 'Zero'): ScalarFun
     description: `Reads text as ${target.name.slice(2)}, and gives ${fallback === 'Null' ? 'NULL' : 'zero'} where that fails.`,
     arity: target.arity,
     bind(call) {
-      call.expect(0, isStringLike, 'a string');
       const type = target.type(call);
+      if (isDateOrTime(type) && isInteger(call.types[0]))
+        return bindOrDefault(call, type, fallback === 'Null' ? constantTerm(NULL_TYPE, null) : undefined);
+      call.expect(0, isStringLike, 'a string');
+      if (type.kind === 'Date32' && fallback === 'Zero') return bindOrDefault(call, type);
       return bindConversion(call, target, fallback === 'Null' ? nullableType(type) : type, true);
+    },
+  });
+}
+
+/** The default is the last argument, after any scale and zone. */
+function defaultingConversion(target: Target): ScalarFunction {
+  const [least, most] = [target.arity, target.arity].flat();
+  return defineFunction({
+    name: `${target.name}OrDefault`,
+    description: `Converts to ${target.name.slice(2)}, and gives the last argument, or zero, where that fails.`,
+    arity: [least, most + 1],
+    seesNulls: true,
+    bind(call) {
+      const last = call.args.length - 1;
+      const isOption =
+        last < least ||
+        (last < most && (isStringLike(call.types[last]) || (last === 1 && most === 3 && isInteger(call.types[last]))));
+      const type = target.type(call.with(call.args.slice(0, isOption ? undefined : -1)));
+      return bindOrDefault(call, type, isOption ? undefined : argumentTerm(call, last));
     },
   });
 }
@@ -110,4 +134,5 @@ const OTHER_TARGETS: readonly Target[] = [
 export const typeConversions: readonly ScalarFunction[] = [
   ...[...PARSED_TARGETS, ...OTHER_TARGETS].map(conversion),
   ...PARSED_TARGETS.flatMap((target) => [lenientConversion(target, 'Null'), lenientConversion(target, 'Zero')]),
+  ...PARSED_TARGETS.map(defaultingConversion),
 ];

@@ -84,7 +84,7 @@ export const differenceFunctions: readonly ScalarFunction[] = [
   defineFunction({
     name: 'dateDiff',
     anyCase: true,
-    aliases: ['date_diff', 'timestampDiff'],
+    sqlAliases: ['date_diff', 'timestampDiff', 'timestamp_diff'],
     description: "How many boundaries of a unit, such as 'day', lie between two times.",
     arity: [3, 4],
     bind: (call) => bindDifference(call, unitArgument(call), 1),

@@ -13,11 +13,15 @@ import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { rowByRow } from '../define/templates.js';
 import { scaleOf } from '../vectors/numbers.js';
+import { bindByDay } from './by-day.js';
 import { Clock, dayOfLocal, floorModulo } from './clock.js';
 import { daysSinceMonday, ISO_MODE, weekOfYear } from './weeks.js';
 
-const MONTHS = 'January February March April May June July August September October November December'.split(' ');
-const WEEKDAYS = 'Monday Tuesday Wednesday Thursday Friday Saturday Sunday'.split(' ');
+export const MONTHS = 'January February March April May June July August September October November December'.split(
+  ' ',
+);
+export const WEEKDAYS = 'Monday Tuesday Wednesday Thursday Friday Saturday Sunday'.split(' ');
+const CLOCK_FIELD = /^%[HkIhlpiSsfz]$/;
 const SHORTHANDS: Readonly<Record<string, string>> = {
   F: '%Y-%m-%d',
   D: '%m/%d/%y',
@@ -26,11 +30,11 @@ const SHORTHANDS: Readonly<Record<string, string>> = {
   r: '%I:%i %p',
 };
 
-interface Reading extends CivilDate {
+export interface Reading extends CivilDate {
   readonly days: number;
   readonly hour: number;
   readonly secondOfDay: number;
-  readonly microsecond: number;
+  readonly nanosecond: number;
   readonly offset: number;
 }
 
@@ -66,7 +70,7 @@ const FIELDS: Readonly<Record<string, (time: Reading) => string>> = {
   i: ({ secondOfDay }) => pad(Math.floor(secondOfDay / 60) % 60),
   S: second,
   s: second,
-  f: ({ microsecond }) => pad(microsecond, 6),
+  f: ({ nanosecond }) => pad(Math.floor(nanosecond / 1000), 6),
   z: ({ offset }) =>
     (offset < 0 ? '-' : '+') + pad(Math.floor(Math.abs(offset) / 3600)) + pad(Math.floor(Math.abs(offset) / 60) % 60),
   n: () => '\n',
@@ -74,31 +78,36 @@ const FIELDS: Readonly<Record<string, (time: Reading) => string>> = {
   '%': () => '%',
 };
 
-function read(clock: Clock, value: Value): Reading {
+export function readTime(clock: Clock, value: Value): Reading {
   const local = clock.local(value);
   const days = dayOfLocal(local);
   const secondOfDay = floorModulo(local, SECONDS_PER_DAY);
   const scale = scaleOf(clock.type);
-  const microsecond = typeof value === 'bigint' ? Math.floor((splitTicks(value, scale)[1] * 1e6) / 10 ** scale) : 0;
+  const nanosecond = typeof value === 'bigint' ? splitTicks(value, scale)[1] * 10 ** (9 - scale) : 0;
   const offset = local - clock.moment(value);
-  return { ...civilFromDays(days), days, secondOfDay, hour: Math.floor(secondOfDay / 3600), microsecond, offset };
+  const { year, month, day } = civilFromDays(days);
+  return { year, month, day, days, secondOfDay, hour: Math.floor(secondOfDay / 3600), nanosecond, offset };
+}
+
+/** Plain text and fields such as `%Y`, in turn. */
+export function splitPattern(call: Call, pattern: string): string[] {
+  const pieces = pattern.replace(/%(.)/gs, (field, letter) => SHORTHANDS[letter] ?? field).split(/(%.?)/s);
+  if (pieces.includes('%')) throw call.error('BAD_ARGUMENTS', 'the pattern ends in %');
+  return pieces;
 }
 
 export function bindFormatting(call: Call): Implementation {
   const clock = Clock.of(call, 0, 2);
   call.expect(1, isStringLike, 'a string');
-  const pattern = decodeLatin1(call.constant(1) as Uint8Array).replace(
-    /%(.)/gs,
-    (field, letter) => SHORTHANDS[letter] ?? field,
-  );
-  const pieces = pattern.split(/(%.?)/s).map((piece, index) => {
+  const pattern = splitPattern(call, decodeLatin1(call.constant(1) as Uint8Array));
+  const pieces = pattern.map((piece, index) => {
     if (index % 2 === 0) return () => piece;
-    if (piece === '%') throw call.error('BAD_ARGUMENTS', 'the pattern ends in %');
     if (!FIELDS[piece[1]]) throw notSupported(`${piece} in a pattern of ${call.name}`);
     return FIELDS[piece[1]];
   });
-  return rowByRow(call, types.String, (value: Value) => {
-    const time = read(clock, value);
-    return encodeLatin1(pieces.map((piece) => piece(time)).join(''));
-  });
+  const format = (time: Reading): string => pieces.reduce((text, piece) => text + piece(time), '');
+  if (pattern.some((piece) => CLOCK_FIELD.test(piece)))
+    return rowByRow(call, types.String, (value: Value) => format(readTime(clock, value)));
+  const calendar = new Clock(types.Date32, 'UTC');
+  return bindByDay(call, clock, types.String, (day) => encodeLatin1(format(readTime(calendar, day))));
 }

@@ -71,7 +71,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   {
     name: 'now',
     anyCase: true,
-    sqlAliases: ['current_timestamp'],
+    sqlAliases: ['current_timestamp', 'localtimestamp'],
     description: 'When the statement began.',
     arity: [0, 1],
     bind: (call) => ofStatement(dateTimeType(zoneArgument(call, 0)), startSeconds(call)),

@@ -1,5 +1,6 @@
 // A hash of several arguments folds each one's hash into that of those before it. A tuple counts as its elements,
 // and an array as its length and then its items. Sampling keys are made of these, so they must not change.
+
 import { asBytes } from '@mt/bytes';
 import {
   type Column,
@@ -15,6 +16,7 @@ import {
   tupleType,
   types,
 } from '@mt/columns';
+import { wrapInteger } from '@mt/columns/internal';
 import { type Arena, kernels } from '@mt/kernels';
 import { defineFunction } from '../define/define.js';
 import { MANY } from '../define/definition.js';
@@ -24,22 +26,37 @@ import { fill, isNative, numbersAs } from '../vectors/numbers.js';
 import { addressesOf, lengthsOf, stringsOf } from '../vectors/strings.js';
 
 const { UInt32, UInt64 } = types;
-const HASH_OF_NOTHING = 0xe28dbde7fe22e41cn;
+export const HASH_OF_NOTHING = 0xe28dbde7fe22e41cn;
 
-function intHashes(words: FixedColumn, type: DataType, arena: Arena): FixedColumn {
+/** The kernels know these by their places. */
+const ALGORITHMS = [
+  ['cityHash64', UInt64, 'The 64-bit CityHash'],
+  ['sipHash64', UInt64, 'The 64-bit SipHash'],
+  ['xxHash64', UInt64, 'The 64-bit xxHash'],
+  ['murmurHash2_64', UInt64, 'The 64-bit MurmurHash2'],
+  ['murmurHash3_64', UInt64, 'The 64-bit MurmurHash3'],
+  ['gccMurmurHash', UInt64, "The 64-bit MurmurHash2, with GCC's seed,"],
+  ['xxHash32', UInt32, 'The 32-bit xxHash'],
+  ['murmurHash2_32', UInt32, 'The 32-bit MurmurHash2'],
+  ['murmurHash3_32', UInt32, 'The 32-bit MurmurHash3'],
+  ['kafkaMurmurHash', UInt32, "The 31-bit MurmurHash2, with Kafka's seed,"],
+] as const;
+const CITY = 0;
+
+export function intHashes(words: FixedColumn, type: DataType, arena: Arena): FixedColumn {
   const kernel = type === UInt32 ? kernels.intHashes32 : kernels.intHashes64;
   return fill(type, words.length, arena, (target) => kernel(arena.address(words.data), words.length, target));
 }
 
 /** CityHash takes a plain number through `intHash64`, and everything else as bytes. */
-function hashValues(column: FlatColumn, type: DataType, isSip: boolean, arena: Arena): FixedColumn {
-  if (column.kind === 'fixed' && !isSip && isNative(type) && !('scale' in type)) {
+function hashValues(column: FlatColumn, type: DataType, algorithm: number, arena: Arena): FixedColumn {
+  if (column.kind === 'fixed' && algorithm === CITY && isNative(type) && !('scale' in type)) {
     const bits = numbersAs(column, integerType(false, type.width), UInt64, arena);
     return intHashes(bits, UInt64, arena);
   }
   const strings = stringsOf(column.kind === 'fixed' ? fixedColumn(asBytes(column.data), column.width) : column, arena);
   return fill(UInt64, column.length, arena, (target) =>
-    kernels.hashStrings(Number(isSip), ...addressesOf(strings), column.length, target),
+    kernels.hashStrings(algorithm, ...addressesOf(strings), column.length, target),
   );
 }
 
@@ -48,27 +65,30 @@ function foldColumn(
   hashes: FixedColumn | undefined,
   source: Column,
   type: DataType,
-  isSip: boolean,
+  algorithm: number,
   arena: Arena,
 ): FixedColumn {
   const column = flatten(source, arena);
   const fold = (next: FixedColumn): FixedColumn => {
-    if (hashes) kernels.foldHashes(Number(isSip), hashes.data.byteOffset, next.data.byteOffset, column.length);
+    if (hashes) kernels.foldHashes(algorithm, hashes.data.byteOffset, next.data.byteOffset, column.length);
     return hashes ?? next;
   };
   const children = childTypes(type);
   if (column.kind === 'tuple') {
     const folded = column.elements.reduce<FixedColumn | undefined>(
-      (sofar, element, index) => foldColumn(sofar, element, children[index], isSip, arena),
+      (sofar, element, index) => foldColumn(sofar, element, children[index], algorithm, arena),
       hashes,
     );
     return folded ?? fold(fixedColumn(arena.array(BigUint64Array, column.length).fill(HASH_OF_NOTHING)));
   }
-  if (column.kind !== 'array') return fold(hashValues(column, type, isSip, arena));
-  const folded = fold(intHashes(lengthsOf(column.offsets, arena), UInt64, arena));
-  const items = foldColumn(undefined, column.items, children[0], isSip, arena);
+  if (column.kind !== 'array') return fold(hashValues(column, type, algorithm, arena));
+  const [, resultType] = ALGORITHMS[algorithm];
+  const folded = fold(
+    numbersAs(intHashes(lengthsOf(column.offsets, arena), resultType, arena), resultType, UInt64, arena),
+  );
+  const items = foldColumn(undefined, column.items, children[0], algorithm, arena);
   kernels.foldItemHashes(
-    Number(isSip),
+    algorithm,
     folded.data.byteOffset,
     arena.address(column.offsets),
     items.data.byteOffset,
@@ -77,20 +97,21 @@ function foldColumn(
   return folded;
 }
 
-function hashFunction(name: string, description: string, isSip: boolean): ScalarFunction {
+function hashFunction([name, type, what]: (typeof ALGORITHMS)[number], algorithm: number): ScalarFunction {
   return defineFunction({
     name,
-    description,
+    description: `${what} of any values.`,
     arity: [0, MANY],
     bind(call) {
-      if (call.args.length === 0) return constantResult(UInt64, HASH_OF_NOTHING);
-      if (call.types.some((type) => containsType(type, ({ kind }) => kind === 'Nullable'))) {
+      if (call.args.length === 0) return constantResult(type, wrapInteger(HASH_OF_NOTHING, type));
+      if (call.types.some((given) => containsType(given, ({ kind }) => kind === 'Nullable'))) {
         throw call.error('NOT_IMPLEMENTED', 'Nullable inside an array, a tuple or a map is not supported');
       }
       const all = tupleType(call.types);
       return {
-        type: UInt64,
-        run: (columns, rowCount, arena) => foldColumn(undefined, tupleColumn(columns, rowCount), all, isSip, arena),
+        type,
+        run: (columns, rowCount, arena) =>
+          numbersAs(foldColumn(undefined, tupleColumn(columns, rowCount), all, algorithm, arena), UInt64, type, arena),
       };
     },
   });
@@ -110,8 +131,7 @@ function integerHash(type: DataType, bits: number): ScalarFunction {
 }
 
 export const hashFunctions: readonly ScalarFunction[] = [
-  hashFunction('cityHash64', 'The 64-bit CityHash of any values.', false),
-  hashFunction('sipHash64', 'The 64-bit SipHash of any values.', true),
+  ...ALGORITHMS.map(hashFunction),
   integerHash(UInt32, 32),
   integerHash(UInt64, 64),
 ];

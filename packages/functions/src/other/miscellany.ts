@@ -3,12 +3,13 @@ import { type DataType, type FixedColumn, fixedColumn, repeatValue, truthMask, t
 import { type Arena, kernels } from '@mt/kernels';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition } from '../define/definition.js';
+import { MANY } from '../define/definition.js';
 import { constantResult } from '../define/templates.js';
 import { isCondition } from '../logic/truth.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { fill } from '../vectors/numbers.js';
 
-function randomBits(type: DataType & { width: number }, rowCount: number, arena: Arena): FixedColumn {
+export function randomBits(type: DataType & { width: number }, rowCount: number, arena: Arena): FixedColumn {
   const [seed] = crypto.getRandomValues(new BigUint64Array(1));
   return fill(type, rowCount, arena, (target) =>
     kernels.fillRandomly(seed, Math.ceil((rowCount * type.width) / 8), target),
@@ -66,6 +67,14 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
       ...constantResult(types.String, encodeUtf8(context.database ?? 'default')),
       dependsOn: 'statement',
     }),
+  },
+  {
+    name: 'indexHint',
+    description: 'Always 1. Its arguments only help to choose the granules to read.',
+    arity: [0, MANY],
+    seesNulls: true,
+    lowCardinality: 'dropped',
+    bind: () => ({ ...constantResult(types.UInt8, 1), constant: undefined }),
   },
   {
     name: 'throwIf',

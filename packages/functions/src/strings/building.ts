@@ -1,9 +1,11 @@
 // Cutting and joining strings.
+
 import { flatten, isInteger, isNumber, isStringLike, types } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
 import { bindArrayConcat } from '../arrays/reshaping.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
+import { bindAs } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, type Input, MANY } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
@@ -35,12 +37,9 @@ function bindJoining(call: Call, arrange: (columns: readonly Input[]) => readonl
 function bindConcat(call: Call): Implementation {
   const isOfArrays = call.types.length > 0 && call.types.every(({ kind }) => kind === 'Array');
   if (isOfArrays) return bindArrayConcat(call);
-  if (
-    call.types.length > 1 &&
-    (call.types.every(({ kind }) => kind === 'Map') || call.types.every(({ kind }) => kind === 'Tuple'))
-  ) {
-    throw call.error('NOT_IMPLEMENTED', 'joining maps or tuples is not supported');
-  }
+  const [kind, ...otherKinds] = new Set(call.types.map((type) => type.kind));
+  if (call.types.length > 1 && otherKinds.length === 0 && (kind === 'Map' || kind === 'Tuple'))
+    return bindAs(call, `${kind.toLowerCase()}Concat`);
   return bindJoining(call, (columns) => columns);
 }
 
@@ -150,6 +149,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   },
   {
     name: 'concatWithSeparator',
+    aliases: ['concatWithSeparatorAssumeInjective'],
     sqlAliases: ['concat_ws'],
     description: 'Joins strings, with the first argument between them.',
     arity: [1, MANY],

@@ -142,6 +142,7 @@ function inBothCases(
     },
     {
       name: `${name}CaseInsensitive${suffix}`,
+      sqlAliases: name + suffix === 'position' ? ['instr'] : [],
       description: `${name}${suffix}, whatever the case of the letters.`,
       arity,
       bind: (call) => bind(call, true),
@@ -176,18 +177,6 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     description: 'Whether a string or an array ends with another.',
     arity: 2,
     bind: (call) => bindAffix(call, true),
-  },
-  {
-    name: 'countSubstrings',
-    anyCase: true,
-    description: 'How often a needle occurs, without overlaps.',
-    arity: 2,
-    bind(call) {
-      call.expectAll(isStringLike, 'a string');
-      return rowByRow(call, types.UInt64, (bytes: Uint8Array, needle: Uint8Array) =>
-        needle.length === 0 ? 0 : decodeLatin1(bytes).split(decodeLatin1(needle)).length - 1,
-      );
-    },
   },
 ];
 

@@ -1,24 +1,76 @@
-import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
-import { type DataType, isStringLike, types, type Value } from '@mt/columns';
+import type { DataType } from '@mt/columns';
+import { arrayType, isStringLike, types, valueReader } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
-import { rowByRow } from '../define/templates.js';
+import { textReader } from '../define/formula.js';
+import type { Result } from '../define/results.js';
+import { computeRows } from '../define/results.js';
+
+const NOT_ASCII = /[\x80-\uffff]/;
+
+export const STRINGS = arrayType(types.String);
 
 export function expectString(call: Call, index: number): DataType {
   return call.expect(index, isStringLike, 'a string');
 }
 
-/** `rowByRow` for a string result, with every string as text that has one character for each byte. */
+/** `rowByRow`, with every string as text that has one character for each byte. */
 export function textByText<Args extends unknown[]>(
   call: Call,
-  compute: (...args: Args) => string,
+  compute: (...args: Args) => Result,
   type: DataType = types.String,
 ): Implementation {
-  const asText = (value: Value): unknown => (value instanceof Uint8Array ? decodeLatin1(value) : value);
-  return rowByRow(call, type, (...values: Value[]) => encodeLatin1(compute(...(values.map(asText) as Args))));
+  return {
+    type,
+    run(columns, rowCount) {
+      const readers = call.types.map((given, index) =>
+        (isStringLike(given) ? textReader : valueReader)(columns[index], given),
+      );
+      return computeRows(type, readers, rowCount, compute as () => Result);
+    },
+  };
 }
 
 /** Cuts byte text into UTF-8 sequences. */
 export function codePoints(text: string): string[] {
   return text.match(/[^\x80-\xbf][\x80-\xbf]*|[\x80-\xbf]/g) ?? [];
 }
+
+/** Byte text as the characters that it stands for. */
+export function fromByteText(text: string): string {
+  return NOT_ASCII.test(text) ? Buffer.from(text, 'latin1').toString('utf8') : text;
+}
+
+export function toByteText(text: string): string {
+  return NOT_ASCII.test(text) ? Buffer.from(text, 'utf8').toString('latin1') : text;
+}
+
+export function lowerAsciiText(text: string): string {
+  return NOT_ASCII.test(text) ? text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : text.toLowerCase();
+}
+
+/** How a function counts and compares: the suffixes that its name takes, and what they mean for byte text. */
+export interface TextMode {
+  readonly suffix: string;
+  /** Ends a description. */
+  readonly remark: string;
+  readonly ignoresCase: boolean;
+  readonly isUtf8: boolean;
+  fold(text: string): string;
+  units(text: string): ArrayLike<string> & Iterable<string>;
+}
+
+function textMode(ignoresCase: boolean, isUtf8: boolean): TextMode {
+  const lower = isUtf8 ? (text: string) => toByteText(fromByteText(text).toLowerCase()) : lowerAsciiText;
+  return {
+    suffix: (ignoresCase ? 'CaseInsensitive' : '') + (isUtf8 ? 'UTF8' : ''),
+    remark: `${ignoresCase ? ', in any case' : ''}${isUtf8 ? ', by code points' : ''}.`,
+    ignoresCase,
+    isUtf8,
+    fold: ignoresCase ? lower : (text) => text,
+    units: isUtf8 ? codePoints : (text) => text,
+  };
+}
+
+export const BYTES_AND_UTF8: readonly TextMode[] = [textMode(false, false), textMode(false, true)];
+export const TEXT_MODES: readonly TextMode[] = [...BYTES_AND_UTF8, textMode(true, false), textMode(true, true)];

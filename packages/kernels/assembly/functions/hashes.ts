@@ -1,61 +1,90 @@
 // SQL's hash functions over columns. Hashes are u64 values.
 import { cityHash64, hash128to64 } from '../hash/city';
+import { mix, murmurHash2Of32, murmurHash2Of64, murmurHash3Of32, murmurHash3Of64 } from '../hash/murmur';
+import { xxHash32, xxHash64 } from '../hash/xx';
 import { sipHash64 } from '../hash/sip';
 import { get, set } from '../memory';
 
+enum Algorithm { City, Sip, Xx64, Murmur2Of64, Murmur3Of64, Gcc, Xx32, Murmur2Of32, Murmur3Of32, Kafka }
+
 const PAIR = memory.data(32, 16);
 
-/** The finaliser of MurmurHash3. */
 @inline
-function mix(value: u64): u64 {
-  value = (value ^ (value >> 33)) * 0xff51afd7ed558ccd;
-  value = (value ^ (value >> 33)) * 0xc4ceb9fe1a85ec53;
-  return value ^ (value >> 33);
+function intHash64(value: u64): u64 {
+  return mix(value ^ 0x4cf2d2baae6da887);
+}
+
+/** Thomas Wang's hash, with rotations for its right shifts. @kernel */
+export function wangHash(key: u64): u32 {
+  key = ~key + (key << 18);
+  key = (key ^ rotr<u64>(key, 31)) * 21;
+  key = (key ^ rotr<u64>(key, 11)) * 65;
+  return <u32>(key ^ rotr<u64>(key, 22));
+}
+
+@inline
+function intHash32(value: u64): u32 {
+  return inline.always(wangHash(value ^ 0x75d9543de018bf45));
+}
+
+/** The finaliser of MurmurHash3, of u64 values. @kernel */
+export function mixedWords(source: usize, count: usize, target: usize): void {
+  for (let row: usize = 0; row < count; row++) set<u64>(target, row, mix(get<u64>(source, row)));
 }
 
 /** SQL's `intHash64` of u64 values. @kernel */
 export function intHashes64(source: usize, count: usize, target: usize): void {
-  for (let row: usize = 0; row < count; row++) set<u64>(target, row, mix(get<u64>(source, row) ^ 0x4cf2d2baae6da887));
+  for (let row: usize = 0; row < count; row++) set<u64>(target, row, intHash64(get<u64>(source, row)));
 }
 
-/** SQL's `intHash32` of u64 values, as u32: Thomas Wang's hash, with rotations for its right shifts. @kernel */
+/** SQL's `intHash32` of u64 values, as u32. @kernel */
 export function intHashes32(source: usize, count: usize, target: usize): void {
-  for (let row: usize = 0; row < count; row++) {
-    let key = get<u64>(source, row) ^ 0x75d9543de018bf45;
-    key = ~key + (key << 18);
-    key = (key ^ rotr<u64>(key, 31)) * 21;
-    key = (key ^ rotr<u64>(key, 11)) * 65;
-    set<u32>(target, row, <u32>(key ^ rotr<u64>(key, 22)));
-  }
+  for (let row: usize = 0; row < count; row++) set<u32>(target, row, intHash32(get<u64>(source, row)));
+}
+
+@inline
+function hashBytes(algorithm: Algorithm, data: usize, size: usize): u64 {
+  if (algorithm == Algorithm.City) return cityHash64(data, size);
+  if (algorithm == Algorithm.Sip) return sipHash64(data, size);
+  if (algorithm == Algorithm.Xx64) return xxHash64(data, size);
+  if (algorithm == Algorithm.Murmur2Of64) return murmurHash2Of64(data, size, 0);
+  if (algorithm == Algorithm.Murmur3Of64) return murmurHash3Of64(data, size);
+  if (algorithm == Algorithm.Gcc) return murmurHash2Of64(data, size, 0xc70f6907);
+  if (algorithm == Algorithm.Xx32) return xxHash32(data, size);
+  if (algorithm == Algorithm.Murmur2Of32) return murmurHash2Of32(data, size, 0);
+  if (algorithm == Algorithm.Murmur3Of32) return murmurHash3Of32(data, size);
+  return murmurHash2Of32(data, size, 0x9747b28c) & 0x7fffffff;
 }
 
 /** @kernel */
-export function hashStrings(isSip: bool, offsets: usize, bytes: usize, count: usize, target: usize): void {
+export function hashStrings(algorithm: i32, offsets: usize, bytes: usize, count: usize, target: usize): void {
   for (let row: usize = 0; row < count; row++) {
     const start = get<u32>(offsets, row);
     const size = get<u32>(offsets, row + 1) - start;
-    set<u64>(target, row, isSip ? sipHash64(bytes + start, size) : cityHash64(bytes + start, size));
+    set<u64>(target, row, hashBytes(algorithm, bytes + start, size));
   }
 }
 
 @inline
-function fold(isSip: bool, first: u64, second: u64): u64 {
-  if (!isSip) return hash128to64(first, second);
+function fold(algorithm: i32, first: u64, second: u64): u64 {
+  if (algorithm >= Algorithm.Xx32) return <u64>intHash32(first) ^ second;
+  if (algorithm >= Algorithm.Murmur2Of64) return intHash64(first) ^ second;
+  if (algorithm != Algorithm.Sip) return hash128to64(first, second);
   store<u64>(PAIR, first);
   store<u64>(PAIR, second, 8);
   return sipHash64(PAIR, 16);
 }
 
 /** Folds the next argument's hashes into `hashes`. @kernel */
-export function foldHashes(isSip: bool, hashes: usize, next: usize, count: usize): void {
-  for (let row: usize = 0; row < count; row++) set<u64>(hashes, row, fold(isSip, get<u64>(hashes, row), get<u64>(next, row)));
+export function foldHashes(algorithm: i32, hashes: usize, next: usize, count: usize): void {
+  for (let row: usize = 0; row < count; row++) set<u64>(hashes, row, fold(algorithm, get<u64>(hashes, row), get<u64>(next, row)));
 }
 
 /** Folds the hashes of each array's items into `hashes`. @kernel */
-export function foldItemHashes(isSip: bool, hashes: usize, offsets: usize, items: usize, count: usize): void {
+export function foldItemHashes(algorithm: i32, hashes: usize, offsets: usize, items: usize, count: usize): void {
   for (let row: usize = 0; row < count; row++) {
     let hash = get<u64>(hashes, row);
-    for (let item = get<u32>(offsets, row); item < get<u32>(offsets, row + 1); item++) hash = fold(isSip, hash, get<u64>(items, item));
+    for (let item = get<u32>(offsets, row); item < get<u32>(offsets, row + 1); item++) hash = fold(algorithm, hash, get<u64>(items, item));
     set<u64>(hashes, row, hash);
   }
 }
@@ -63,4 +92,18 @@ export function foldItemHashes(isSip: bool, hashes: usize, offsets: usize, items
 /** Writes `count` u64 values that look random. @kernel */
 export function fillRandomly(seed: u64, count: usize, target: usize): void {
   for (let row: usize = 0; row < count; row++) set<u64>(target, row, mix(seed + <u64>row * 0x9e3779b97f4a7c15));
+}
+
+/** The CRC of each string, lowest bit first, as u64. It starts from `mask` and ends with it. `table` has room for 256 u64. @kernel */
+export function cyclicChecksums(polynomial: u64, mask: u64, table: usize, offsets: usize, bytes: usize, count: usize, target: usize): void {
+  for (let byte: usize = 0; byte < 256; byte++) {
+    let entry = <u64>byte;
+    for (let bit = 0; bit < 8; bit++) entry = (entry >> 1) ^ ((entry & 1) * polynomial);
+    set<u64>(table, byte, entry);
+  }
+  for (let row: usize = 0; row < count; row++) {
+    let sum = mask;
+    for (let at = get<u32>(offsets, row); at < get<u32>(offsets, row + 1); at++) sum = get<u64>(table, <usize>((sum ^ load<u8>(bytes + at)) & 255)) ^ (sum >> 8);
+    set<u64>(target, row, sum ^ mask);
+  }
 }

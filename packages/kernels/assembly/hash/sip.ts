@@ -3,7 +3,7 @@
 
 const HALVES = memory.data(16, 16);
 
-/** Writes 16 bytes to `target`. */
+/** Writes 16 bytes to `target`. @kernel */
 export function sipHash128Keyed(data: usize, length: usize, keyLow: u64, keyHigh: u64, target: usize): void {
   let v0: u64 = keyLow ^ 0x736f6d6570736575;
   let v1: u64 = keyHigh ^ 0x646f72616e646f6d;

@@ -181,7 +181,7 @@ export class ExpressionAnalyzer {
     if (name.toLowerCase() === 'grouping') return this.#grouping(node, bindings);
     if (name === 'indexHint') return constant(1, types.UInt8);
     const { functions, aggregates } = this.#environment.library;
-    if (!functions.find(name) && aggregates.has(name)) return this.#aggregate(node, bindings);
+    if (!functions.findListed(name) && aggregates.has(name)) return this.#aggregate(node, bindings);
     if (node.parameters)
       throw this.#scope.error('FUNCTION_CANNOT_HAVE_PARAMETERS', `The function ${name} takes no parameters`, node);
     if (MEMBERSHIP_TESTS.has(name) && node.args.length === 2) return this.#membership(node, bindings);

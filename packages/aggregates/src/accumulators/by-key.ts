@@ -1,0 +1,70 @@
+// A GROUP BY inside an aggregate function, on the group and a key.
+
+import type { Column, DataType, FixedColumn, TupleColumn } from '@mt/columns';
+import {
+  arrayType,
+  fixedColumn,
+  KeyTable,
+  sequence,
+  sortRows,
+  takeNumbers,
+  takeRows,
+  tupleColumn,
+  tupleType,
+  types,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { Accumulator, Grouping } from '../aggregate-function.js';
+import { groupsOf } from '../grouping.js';
+import type { Gathering } from '../templates.js';
+import { converting } from '../templates.js';
+import { addItems, arraysByGroup } from './lists.js';
+import { countAccumulator, sumAccumulator } from './totals.js';
+
+/**
+ * Its arguments are a key and then those of `inner`. Its partial state is an array of each key and the state of `inner`
+ * for it: in the order of the keys, or unless `isSorted`, in the order in which they came.
+ */
+export function byKey(keyType: DataType, inner: Gathering, isSorted = true): Gathering {
+  function create(arena: Arena): Accumulator {
+    const table = new KeyTable([keyType, types.UInt32], arena);
+    const states = inner.create(arena);
+    const keyed = (keys: Column, grouping: Grouping): Grouping => {
+      const groups = table.insert([keys, fixedColumn(groupsOf(grouping))], grouping.rowCount, grouping.scratch);
+      return { ...grouping, groups, groupCount: table.size };
+    };
+    const mergeEntries: Accumulator['add'] = ([entries], grouping) => {
+      const [keys, partials] = (entries as TupleColumn).elements;
+      states.merge(partials, keyed(keys, grouping));
+    };
+    return {
+      add: ([keys, ...args], grouping) => states.add(args, keyed(keys, grouping)),
+      merge: (partial, grouping) => addItems({ add: mergeEntries }, [partial], grouping),
+      partial(groupCount, target) {
+        const [keys, groups] = table.keyColumns(target);
+        const order = isSorted
+          ? sortRows([{ column: keys, type: keyType }], table.size, target)
+          : sequence(table.size, target);
+        const entries = takeRows(tupleColumn([keys, states.partial(table.size, target)]), order, target);
+        return arraysByGroup(
+          entries,
+          takeNumbers((groups as FixedColumn<Uint32Array>).data, order, target),
+          groupCount,
+          target,
+        );
+      },
+    };
+  }
+  return { partialType: arrayType(tupleType([keyType, inner.partialType])), create };
+}
+
+/** How often each value occurs; or, given the type of a second argument, the sum of that. */
+export function weightsByKey(keyType: DataType, weightType?: DataType, isSorted = true): Gathering {
+  const { UInt64 } = types;
+  const sums = { partialType: UInt64, create: (arena: Arena) => sumAccumulator(UInt64, UInt64, arena) };
+  return byKey(
+    keyType,
+    weightType ? converting(sums, [weightType], [UInt64]) : { partialType: UInt64, create: countAccumulator },
+    isSorted,
+  );
+}

@@ -1,0 +1,248 @@
+// Rarer functions that gather values into an array or a string.
+import { concatBytes, encodeLatin1, MergeTreeError, notSupported } from '@mt/bytes';
+import type { DataType, Value } from '@mt/columns';
+import {
+  arrayType,
+  compareValues,
+  copyValue,
+  defaultValue,
+  isInteger,
+  isSigned,
+  textParser,
+  tupleType,
+  types,
+} from '@mt/columns';
+import type { ValueState } from '../accumulators/by-value.js';
+import { byValue } from '../accumulators/by-value.js';
+import { ValueList } from '../accumulators/lists.js';
+import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
+import {
+  badParameter,
+  countParameter,
+  illegalArgument,
+  numberArgument,
+  numberParameter,
+  textParameter,
+} from '../arguments.js';
+import {
+  adaptedForm,
+  arrayForm,
+  isPlainItem,
+  listForm,
+  noForm,
+  tupleForm,
+  VARINT_FORM,
+  valueForm,
+} from '../state-forms.js';
+import type { Gathering } from '../templates.js';
+import { allRows, converting, finishing, folding } from '../templates.js';
+import { sumTypeOf } from './totals.js';
+
+const { UInt8, UInt64 } = types;
+const MOST_POSITION = 0xffffff;
+
+/** Keeps the values that `trim` leaves of a list. It is applied now and then, to bound the memory. */
+function trimmedList(type: DataType, limit: number, trim: (values: Value[]) => Value[]): Gathering {
+  const add = (list: Value[], values: Value[]): void => {
+    for (const value of values) list.push(copyValue(value));
+    if (list.length <= limit * 2) return;
+    const kept = trim(list);
+    list.length = 0;
+    for (const value of kept) list.push(value);
+  };
+  const rules: ValueState<Value[]> = {
+    start: () => [],
+    add,
+    merge: (list, other) => add(list, other as Value[]),
+    partial: trim,
+  };
+  return { partialType: arrayType(type), create: () => byValue([type], arrayType(type), rules) };
+}
+
+function allValues(type: DataType): Gathering {
+  return { partialType: arrayType(type), create: (arena) => new ValueList(type, arena) };
+}
+
+function bindSorted(call: AggregateCall): AggregateFunction {
+  const [[type], limit] = [call.argumentTypes, countParameter(call, 0)];
+  const trim = (values: Value[]): Value[] => values.toSorted(compareValues).slice(0, limit);
+  // Each item that is not a plain number has a flag that says that it is there.
+  const flagged = adaptedForm<Value, Value[]>(
+    valueForm(tupleType([UInt8, type])),
+    (value) => [1, value],
+    ([, value]) => value,
+  );
+  return finishing(
+    trimmedList(type, limit, trim),
+    arrayForm(isPlainItem(type) ? valueForm(type) : flagged),
+    arrayType(type),
+    trim,
+  );
+}
+
+/** The state is a ring, and the number of values that have gone into it. */
+function bindLast(call: AggregateCall): AggregateFunction {
+  const [[type], limit] = [call.argumentTypes, countParameter(call, 0)];
+  const form = adaptedForm<Value[], [Value[], bigint]>(
+    tupleForm([listForm(type), valueForm(UInt64)]),
+    (values) => [values, BigInt(values.length)],
+    ([ring, total]) => ring.map((_, index) => ring[(index + Number(total)) % ring.length]),
+  );
+  return finishing<Value[]>(
+    trimmedList(type, limit, (values) => values.slice(-limit)),
+    form,
+    arrayType(type),
+    (values) => values,
+  );
+}
+
+function bindSample(call: AggregateCall): AggregateFunction {
+  const [[type], limit] = [call.argumentTypes, countParameter(call, 0)];
+  if (call.parameters.length > 1) throw notSupported(`A seed for ${call.name}`);
+  return finishing<Value[]>(allValues(type), noForm(call), arrayType(type), (values) => {
+    let wanted = limit;
+    return values.filter((_, index) => Math.random() * (values.length - index) < wanted && wanted--);
+  });
+}
+
+function moving(name: string, description: string, averages: boolean): AggregateDefinition {
+  const bind = (call: AggregateCall): AggregateFunction => {
+    const type = numberArgument(call);
+    const window = countParameter(call, 0, Infinity);
+    const sumType = averages && type.kind !== 'Decimal' ? types.Float64 : sumTypeOf(type);
+    const running = (values: number[]): number[] => {
+      const sums = [...values];
+      for (let index = 1; index < sums.length; index++) sums[index] += sums[index - 1];
+      return sums;
+    };
+    const form = adaptedForm(valueForm(arrayType(sumType)), running, (sums) =>
+      sums.map((sum, index) => (index > 0 ? sum - sums[index - 1] : sum)),
+    );
+    return finishing<number[]>(
+      converting(allValues(sumType), [type], [sumType]),
+      form,
+      arrayType(sumType),
+      (values) => {
+        const size = window === Infinity ? values.length : window;
+        const sums = running(values).map((sum, index, all) => (index >= size ? sum - all[index - size] : sum));
+        // The sums of integers and Decimals are bigints, on which these operators work alike.
+        return averages ? sums.map((sum) => sum / ((typeof sum === 'bigint' ? BigInt(size) : size) as number)) : sums;
+      },
+    );
+  };
+  return { name, description, takesParameters: true, dependsOnOrder: true, bind };
+}
+
+function bindInsertion(call: AggregateCall): AggregateFunction {
+  const [type, position] = call.argumentTypes;
+  if (!isInteger(position) || isSigned(position))
+    throw illegalArgument(call.name, position, 'an unsigned integer second');
+  const text = call.parameters[0]?.[0] === "'" ? textParameter(call, 0) : call.parameters[0];
+  const filler = text === undefined ? defaultValue(type) : textParser(type, { timeZone: 'UTC' })(text);
+  if (filler === undefined) throw badParameter(call, `${text} is not of the type ${type.name}`, 'CANNOT_CONVERT_TYPE');
+  const size = numberParameter(call, 1, 0);
+  const placed = (rows: Value[][]): Value[] => {
+    const kept = rows.filter(([, at]) => size === 0 || Number(at) < size);
+    const length = kept.reduce((most, [, at]) => Math.max(most, Number(at) + 1), size);
+    if (length > MOST_POSITION)
+      throw new MergeTreeError('TOO_LARGE_ARRAY_SIZE', `${call.name} cannot make an array of ${length} items`);
+    const items = new Array<Value>(length).fill(null);
+    for (const [value, at] of kept) items[Number(at)] ??= value;
+    return items;
+  };
+  const slots = valueForm({ ...arrayType(type), item: { kind: 'Nullable', name: type.name, inner: type } });
+  const form = adaptedForm(slots, placed, (items) => items.flatMap((item, at) => (item === null ? [] : [[item, at]])));
+  return finishing<Value[][]>(
+    converting(allRows([type, UInt64]), call.argumentTypes, [type, UInt64]),
+    form,
+    arrayType(type),
+    (rows) => placed(rows).map((item) => item ?? filler),
+  );
+}
+
+function bindIntersection(call: AggregateCall): AggregateFunction {
+  const [type] = call.argumentTypes;
+  if (type.kind !== 'Array') throw illegalArgument(call.name, type, 'an array');
+  type State = [isSet: number, items: Value[]];
+  const join = ([isSet, items]: State, [otherIsSet, others]: State): State => {
+    if (!otherIsSet) return [isSet, items];
+    const present = new Map(others.map((item) => [String(item), item]));
+    return [1, isSet ? items.filter((item) => present.has(String(item))) : [...present.values()].map(copyValue)];
+  };
+  const gathering = folding<State>(
+    [type],
+    tupleType([UInt8, type]),
+    (state, [items]) => join(state, [1, items as Value[]]),
+    join,
+  );
+  const form =
+    isPlainItem(type.item) || type.item.kind === 'String' ? tupleForm([VARINT_FORM, valueForm(type)]) : noForm(call);
+  return finishing<State>(gathering, form, type, ([, items]) => items);
+}
+
+function bindConcatenation(call: AggregateCall): AggregateFunction {
+  const [type, second] = call.argumentTypes;
+  if (second && second.kind !== 'String') throw illegalArgument(call.name, second, 'a String second');
+  const [separator, limit] = [encodeLatin1(textParameter(call, 0, '')), countParameter(call, 1, Infinity)];
+  const joined = (rows: Uint8Array[][]): Uint8Array =>
+    concatBytes(rows.slice(0, limit).flatMap(([text, own = separator], index) => (index > 0 ? [own, text] : [text])));
+  const texts = call.argumentTypes.map(() => types.String);
+  const form =
+    limit < Infinity || second
+      ? noForm(call)
+      : adaptedForm(valueForm(types.String), joined, (text) => (text.length > 0 ? [[text]] : []));
+  return finishing(
+    converting(allRows(texts), [type, second].slice(0, texts.length), texts),
+    form,
+    types.String,
+    joined,
+  );
+}
+
+const ORDERED = { takesParameters: true, dependsOnOrder: true } as const;
+
+export const series: readonly AggregateDefinition[] = [
+  {
+    name: 'groupArraySorted',
+    description: 'So many of the least values, in order',
+    takesParameters: true,
+    bind: bindSorted,
+  },
+  {
+    ...ORDERED,
+    name: 'groupArrayLast',
+    description: 'So many of the last values',
+    nullableAdds: 'nothing',
+    bind: bindLast,
+  },
+  {
+    ...ORDERED,
+    name: 'groupArraySample',
+    description: 'So many values, chosen at random',
+    nullableAdds: 'nothing',
+    bind: bindSample,
+  },
+  moving('groupArrayMovingSum', 'The sums of a moving window of values', false),
+  moving('groupArrayMovingAvg', 'The means of a moving window of values', true),
+  {
+    ...ORDERED,
+    name: 'groupArrayInsertAt',
+    description: 'An array with each value at the position, from 0, in the second argument',
+    arity: [2, 2],
+    bind: bindInsertion,
+  },
+  {
+    name: 'groupArrayIntersect',
+    description: 'The items that all the arrays have',
+    dependsOnOrder: true,
+    bind: bindIntersection,
+  },
+  {
+    ...ORDERED,
+    name: 'groupConcat',
+    sqlAliases: ['group_concat', 'string_agg'],
+    description: 'The values as one string, with a separator and a limit',
+    arity: [1, 2],
+    bind: bindConcatenation,
+  },
+];

@@ -1,0 +1,172 @@
+// Compiles a regular expression's tree for the kernel `findMatches`, whose file describes the layout.
+
+import { encodeUtf8 } from '@mt/bytes';
+import type { Ranges, RegexNode } from './syntax.js';
+import { ASSERTIONS, LAST_CODE_POINT, UncommonSyntax } from './syntax.js';
+
+const STEP = { one: 0, run: 1, fork: 2, jump: 3, save: 4, assert: 5, match: 6 } as const;
+const WORDS_PER_STEP = 4;
+const MOST_STEPS = 2000;
+const TABLE_WORDS = 64;
+const TABLE = { out: 0, in: 1, sometimes: 2 } as const;
+
+export interface Program {
+  /** The steps, then the sets. */
+  readonly words: Uint32Array;
+  /** How many steps offer a choice. */
+  readonly forkCount: number;
+  /** Marks the bytes with which a match can start. */
+  readonly firstBytes: Uint8Array;
+  readonly isAnchored: boolean;
+  /** Bytes that every match holds. */
+  readonly literal: Uint8Array;
+  /** Whether holding `literal` is all that it takes to match. */
+  readonly isLiteral: boolean;
+}
+
+function tableOf(ranges: Ranges): Uint8Array {
+  const table = new Uint8Array(256);
+  for (const [first, last] of ranges) table.fill(TABLE.in, first, Math.min(last + 1, 128));
+  if (ranges.some(([first, last]) => first <= 128 && last === LAST_CODE_POINT)) table.fill(TABLE.in, 128);
+  else if (ranges.some(([, last]) => last >= 128)) table.fill(TABLE.sometimes, 192);
+  return table;
+}
+
+/** Marks the first bytes of what the node matches, and gives whether it can match nothing. */
+function markFirstBytes(node: RegexNode, marks: Uint8Array): boolean {
+  switch (node.kind) {
+    case 'set':
+      for (const [byte, entry] of tableOf(node.ranges).entries()) marks[byte] |= entry;
+      return false;
+    case 'assertion':
+      return true;
+    case 'sequence':
+      return node.parts.every((part) => markFirstBytes(part, marks));
+    case 'choice':
+      return node.parts.map((part) => markFirstBytes(part, marks)).includes(true);
+    default:
+      return markFirstBytes(node.body, marks) || (node.kind === 'repeat' && node.least === 0);
+  }
+}
+
+/** The nodes that every match passes through, in order. */
+function spineOf(node: RegexNode): RegexNode[] {
+  if (node.kind === 'group') return spineOf(node.body);
+  return node.kind === 'sequence' ? node.parts.flatMap(spineOf) : [node];
+}
+
+function literalRuns(spine: readonly RegexNode[]): string[] {
+  const runs = [''];
+  for (const node of spine) {
+    const isOne = node.kind === 'set' && node.ranges.length === 1 && node.ranges[0][0] === node.ranges[0][1];
+    if (isOne) runs[runs.length - 1] += String.fromCodePoint(node.ranges[0][0]);
+    else runs.push('');
+  }
+  return runs;
+}
+
+class Assembler {
+  forkCount = 0;
+  readonly #steps: number[][] = [];
+  readonly #sets: Ranges[] = [];
+
+  add(...step: number[]): number[] {
+    if (this.#steps.push(step) > MOST_STEPS) throw new UncommonSyntax();
+    return step;
+  }
+
+  emit(node: RegexNode): void {
+    if (node.kind === 'set') this.add(STEP.one, this.#setNumber(node.ranges));
+    else if (node.kind === 'assertion') this.add(STEP.assert, node.test);
+    else if (node.kind === 'repeat') this.#repeat(node);
+    else if (node.kind === 'group') {
+      this.add(STEP.save, node.number * 2);
+      this.emit(node.body);
+      this.add(STEP.save, node.number * 2 + 1);
+    } else if (node.kind === 'choice') this.#choice(node.parts);
+    else for (const part of node.parts) this.emit(part);
+  }
+
+  words(): Uint32Array {
+    let length = this.#next;
+    const starts = this.#sets.map((ranges) => {
+      const start = length;
+      length += TABLE_WORDS + 1 + ranges.length * 2;
+      return start;
+    });
+    const words = new Uint32Array(length);
+    for (const [index, [kind, operand = 0, ...rest]] of this.#steps.entries())
+      words.set([kind, kind <= STEP.run ? starts[operand] : operand, ...rest], index * WORDS_PER_STEP);
+    for (const [index, ranges] of this.#sets.entries()) {
+      words.set(new Uint32Array(tableOf(ranges).buffer), starts[index]);
+      words.set([ranges.length, ...ranges.flat()], starts[index] + TABLE_WORDS);
+    }
+    return words;
+  }
+
+  get #next(): number {
+    return this.#steps.length * WORDS_PER_STEP;
+  }
+
+  #setNumber(ranges: Ranges): number {
+    const known = this.#sets.indexOf(ranges);
+    return known >= 0 ? known : this.#sets.push(ranges) - 1;
+  }
+
+  /** Adds a choice between the next step and a later one, and gives a function that says "the later one is here". */
+  #fork(prefersNext: boolean): () => void {
+    const next = this.#next + WORDS_PER_STEP;
+    const step = this.add(STEP.fork, next, next, this.forkCount++);
+    return () => {
+      step[prefersNext ? 2 : 1] = this.#next;
+    };
+  }
+
+  #choice(parts: readonly RegexNode[]): void {
+    const jumps = parts.slice(0, -1).map((part) => {
+      const land = this.#fork(true);
+      this.emit(part);
+      const jump = this.add(STEP.jump, 0);
+      land();
+      return jump;
+    });
+    this.emit(parts[parts.length - 1]);
+    for (const jump of jumps) jump[1] = this.#next;
+  }
+
+  #repeat({ least, most, isGreedy, body }: Extract<RegexNode, { kind: 'repeat' }>): void {
+    // Which groups RE2 reports for a loop that can go round on nothing depends on how it builds the loop.
+    if (most > 1 && markFirstBytes(body, new Uint8Array(256))) throw new UncommonSyntax();
+    for (let count = 0; count < least; count++) this.emit(body);
+    if (most === Infinity && isGreedy && body.kind === 'set') {
+      this.add(STEP.run, this.#setNumber(body.ranges), 0, this.forkCount++);
+      return;
+    }
+    const start = this.#next;
+    const exits = Array.from({ length: most === Infinity ? 1 : most - least }, () => {
+      const land = this.#fork(isGreedy);
+      this.emit(body);
+      return land;
+    });
+    if (most === Infinity) this.add(STEP.jump, start);
+    for (const land of exits) land();
+  }
+}
+
+export function compileRegex(tree: RegexNode): Program {
+  const assembler = new Assembler();
+  assembler.emit(tree);
+  assembler.add(STEP.match);
+  const firstBytes = new Uint8Array(256);
+  if (markFirstBytes(tree, firstBytes)) firstBytes.fill(1);
+  const spine = spineOf(tree);
+  const runs = literalRuns(spine);
+  return {
+    words: assembler.words(),
+    forkCount: assembler.forkCount,
+    firstBytes,
+    isAnchored: spine[0]?.kind === 'assertion' && spine[0].test === ASSERTIONS.textStart,
+    literal: encodeUtf8(runs.reduce((longest, run) => (run.length > longest.length ? run : longest))),
+    isLiteral: runs.length === 1,
+  };
+}

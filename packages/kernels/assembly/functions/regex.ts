@@ -1,0 +1,178 @@
+// Runs a compiled regular expression by backtracking. It remembers each choice that it has tried at each place and
+// never tries one twice, so the time is at most the pattern's size times the text's.
+//
+// A program is u32 words, and refers to its own parts by word number. A step is four words:
+//   ONE set               takes one character of the set
+//   RUN set _ fork        takes as many as it can, and gives them back one by one
+//   FORK first second fork
+//   JUMP step | SAVE slot | ASSERT test | MATCH
+// A set is a table of 256 bytes, by a character's first byte: 0 out, 1 in, 2 see the ranges. Then come the number of
+// ranges, and each one's first and last code point.
+import { get, set } from '../memory';
+
+const ONE = 0;
+const RUN = 1;
+const FORK = 2;
+const JUMP = 3;
+const SAVE = 4;
+const ASSERT = 5;
+const STEP_BYTES = 16;
+const RETRY_BYTES = 12;
+/** A retry is a step and the range of places from which to try it; or this, a slot's address and its former value. */
+const RESTORE: usize = 0;
+
+@inline
+function isContinuation(at: usize): bool {
+  return (load<u8>(at) & 0xc0) == 0x80;
+}
+
+@inline
+function afterCharacter(at: usize, end: usize): usize {
+  if (load<u8>(at++) >= 0xc0) while (at < end && isContinuation(at)) at++;
+  return at;
+}
+
+function isInRanges(table: usize, at: usize, end: usize): bool {
+  const next = afterCharacter(at, end);
+  let point = <u32>load<u8>(at) & (0x7f >> <u32>(next - at));
+  for (at++; at < next; at++) point = (point << 6) | (load<u8>(at) & 0x3f);
+  for (let left = load<u32>(table, 256), range = table + 260; left > 0; left--, range += 8) {
+    if (point >= load<u32>(range) && point <= load<u32>(range, 4)) return true;
+  }
+  return false;
+}
+
+@inline
+function isInSet(table: usize, at: usize, end: usize): bool {
+  const entry = load<u8>(table + load<u8>(at));
+  return entry == 1 || (entry == 2 && isInRanges(table, at, end));
+}
+
+@inline
+function isWordByte(byte: u32): bool {
+  return byte - 48 < 10 || (byte | 32) - 97 < 26 || byte == 95;
+}
+
+/** The tests, in order: the text's start and end, a line's start and end, a word's boundary and its absence. */
+function holds(test: u32, at: usize, start: usize, end: usize): bool {
+  if (test == 0) return at == start;
+  if (test == 1) return at == end;
+  if (test == 2) return at == start || load<u8>(at - 1) == 10;
+  if (test == 3) return at == end || load<u8>(at) == 10;
+  const isBoundary = (at > start && isWordByte(load<u8>(at - 1))) != (at < end && isWordByte(load<u8>(at)));
+  return isBoundary == (test == 4);
+}
+
+@inline
+function pushRetry(top: usize, step: usize, first: usize, last: usize): usize {
+  store<usize>(top, step);
+  store<usize>(top, first, 4);
+  store<usize>(top, last, 8);
+  return top + RETRY_BYTES;
+}
+
+/** Where a match from `at` ends, or 0. `tried` has, for each fork, a byte for each place from `start` to `end`. */
+@inline
+function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: usize, retries: usize, slots: usize): usize {
+  const places = end - start + 1;
+  let step = program;
+  let top = retries;
+  while (true) {
+    const kind = load<u32>(step);
+    const operand = <usize>load<u32>(step, 4);
+    step += STEP_BYTES;
+    if (kind == ONE) {
+      if (at < end && isInSet(program + operand * 4, at, end)) {
+        at = afterCharacter(at, end);
+        continue;
+      }
+    } else if (kind == RUN) {
+      const marks = tried + load<u32>(step - 4) * places - start;
+      if (load<u8>(marks + at) == 0) {
+        const table = program + operand * 4;
+        const first = at;
+        store<u8>(marks + at, 1);
+        while (at < end && isInSet(table, at, end)) {
+          const next = afterCharacter(at, end);
+          if (load<u8>(marks + next) != 0) break;
+          store<u8>(marks + next, 1);
+          at = next;
+        }
+        if (at > first) top = pushRetry(top, step, first, at - 1);
+        continue;
+      }
+    } else if (kind == FORK) {
+      const mark = tried + load<u32>(step - 4) * places + at - start;
+      if (load<u8>(mark) == 0) {
+        store<u8>(mark, 1);
+        top = pushRetry(top, program + load<u32>(step - 8) * 4, at, at);
+        step = program + operand * 4;
+        continue;
+      }
+    } else if (kind == JUMP) {
+      step = program + operand * 4;
+      continue;
+    } else if (kind == SAVE) {
+      top = pushRetry(top, RESTORE, slots + operand * 4, get<u32>(slots, operand));
+      set<u32>(slots, operand, at);
+      continue;
+    } else if (kind == ASSERT) {
+      if (holds(operand, at, start, end)) continue;
+    } else return at;
+
+    for (; top > retries && load<usize>(top - RETRY_BYTES) == RESTORE; top -= RETRY_BYTES) store<u32>(load<usize>(top - 8), load<u32>(top - 4));
+    if (top == retries) break;
+    step = load<usize>(top - RETRY_BYTES);
+    const first = load<usize>(top - 8);
+    at = load<usize>(top - 4);
+    // Places where the next step is sure to fail are passed over here, which is much the quicker.
+    if (load<u32>(step) == ONE) {
+      const table = program + load<u32>(step, 4) * 4;
+      while (at > first && load<u8>(table + load<u8>(at)) == 0) at--;
+    }
+    while (at > first && isContinuation(at)) at--;
+    if (at > first) store<usize>(top - 4, at - 1);
+    else top -= RETRY_BYTES;
+  }
+  return 0;
+}
+
+/**
+ * Finds up to `limit` matches in each string from `row` on. With `candidates`, a u32 for each row, those with 0 have
+ * none. A match takes `stride` u32 in `spans`. Gives the row at which `capacity` matches ran out, or `count`. @kernel
+ */
+export function findMatches(program: usize, firstBytes: usize, isAnchored: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, offsets: usize, bytes: usize, candidates: usize, row: usize, count: usize, limit: u32, matchOffsets: usize, spans: usize, capacity: u32): usize {
+  for (; row < count; row++) {
+    const before = get<u32>(matchOffsets, row);
+    let found = before;
+    if (candidates == 0 || get<u32>(candidates, row) != 0) {
+      const start = bytes + get<u32>(offsets, row);
+      const end = bytes + get<u32>(offsets, row + 1);
+      const places = end - start + 1;
+      for (let cleared: usize = 0; cleared < places * forkCount; cleared += 16) v128.store(tried + cleared, i8x16.splat(0));
+      let slots: usize = 0;
+      for (let at = start; at <= end && found - before < limit; ) {
+        if (!isAnchored) while (at < end && load<u8>(firstBytes + load<u8>(at)) == 0) at++;
+        if (slots == 0) {
+          if (found == capacity) return row;
+          slots = spans + found * stride * 4;
+          for (let slot: usize = 2; slot < stride; slot++) set<u32>(slots, slot, start);
+        }
+        const matchEnd = matchFrom(program, at, start, end, tried, retries, slots);
+        if (matchEnd != 0) {
+          set<u32>(slots, 0, at);
+          set<u32>(slots, 1, matchEnd);
+          for (let slot: usize = 0; slot < stride; slot++) set<u32>(slots, slot, get<u32>(slots, slot) - bytes);
+          // The choices on the way to this match did not fail, and the next match may need those at its end.
+          for (let fork: usize = 0; fork < forkCount; fork++) store<u8>(tried + fork * places + matchEnd - start, 0);
+          found++;
+          slots = 0;
+        }
+        if (isAnchored) break;
+        at = matchEnd > at ? matchEnd : afterCharacter(at, end);
+      }
+    }
+    set<u32>(matchOffsets, row + 1, found);
+  }
+  return count;
+}
