@@ -100,7 +100,16 @@ export class AggregateCatalog {
 
   /** `parameters` holds the text of each, such as `0.5` for `quantile(0.5)(x)`. */
   bind(name: string, argumentTypes: readonly DataType[], parameters: readonly string[] = []): BoundAggregate {
-    return this.#bind({ name, argumentTypes: argumentTypes.map(withoutLowCardinality), parameters, isStored: false });
+    // A state's type has a space after each comma of an array.
+    const spaced = parameters.map((text) =>
+      text.replace(/'(?:\.|[^'\\])*'|, */g, (piece) => (piece[0] === ',' ? ', ' : piece)),
+    );
+    return this.#bind({
+      name,
+      argumentTypes: argumentTypes.map(withoutLowCardinality),
+      parameters: spaced,
+      isStored: false,
+    });
   }
 
   /** The function whose states a column of this type holds. */
@@ -154,7 +163,12 @@ export class AggregateCatalog {
       combine(outer, (changes) => this.#bind({ ...outer, name: innerName, ...changes }));
     const combined = passesNulls
       ? bindCombined(call)
-      : withoutNulls(call, root, suffix === 'OrNull' ? 'nothing' : root.nullableAdds, bindCombined);
+      : withoutNulls(
+          call,
+          root,
+          root.nullableAdds ? 'flag' : suffix === 'OrNull' ? 'nothing' : undefined,
+          bindCombined,
+        );
     if (keepsStateType) return combined as BoundAggregate;
     const version = /^AggregateFunction\(\d/.test(combined.stateType?.name ?? '') ? root.stateVersion : undefined;
     return {

@@ -1,9 +1,10 @@
 // Bitwise totals, and sets of integers. A set's state lists up to 32 values, and is otherwise a Roaring bitmap:
 //   u8 kind 0 | varint count | values            or            u8 kind 1 | varint size | the bitmap, in its portable form
 // Roaring's format is at https://github.com/RoaringBitmap/RoaringFormatSpec.
+
 import { asBytes, ByteReader, ByteWriter, MergeTreeError } from '@mt/bytes';
 import type { Column, FixedColumn, FixedType, Value } from '@mt/columns';
-import { arrayType, copyColumn, flatten, isInteger, tupleType, types } from '@mt/columns';
+import { arrayType, convertNumbers, copyColumn, flatten, isInteger, tupleType, types } from '@mt/columns';
 import { wrapInteger } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { GroupValues } from '../accumulators/totals.js';
@@ -145,10 +146,10 @@ function integerArgument({ name, argumentTypes: [type] }: AggregateCall, mostByt
 function bindBitmap(call: AggregateCall): AggregateFunction {
   const type = integerArgument(call, 8);
   return {
-    resultType: types.UInt64,
+    resultType: type,
     partialType: arrayType(type),
     create: (arena) => new ValueSet(type, arena),
-    finish: arrayLengths,
+    finish: (partial, arena) => convertNumbers(arrayLengths(partial, arena) as FixedColumn, types.UInt64, type, arena),
     ...bitmapForm(type),
   };
 }
@@ -181,7 +182,7 @@ function bindSetLogic(call: AggregateCall, logic: Logic): AggregateFunction {
     ([, values]) => values,
     (values) => [1, values],
   );
-  return { ...finishing<State>(gathering, form, types.UInt64, ([, values]) => values.length), stateType: state };
+  return { ...finishing<State>(gathering, form, type, ([, values]) => values.length), stateType: state };
 }
 
 export const bitFunctions: readonly AggregateDefinition[] = [

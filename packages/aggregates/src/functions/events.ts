@@ -10,9 +10,11 @@ import {
   isSigned,
   maskToRows,
   nonZeroMask,
+  readValue,
   truthMask,
   tupleType,
   types,
+  writeValue,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type {
@@ -235,7 +237,7 @@ function bindCoveredLength(call: AggregateCall): AggregateFunction {
   const [gathering, type] = intervals(call);
   const form = eventForm<Value[][]>(
     [type, type],
-    (rows) => rows,
+    (rows) => rows.map((ends) => ends.toSorted(compareValues)),
     (rows) => rows,
   );
   return finishing<Interval[]>(gathering, form, type.kind === 'Float' ? Float64 : UInt64, (rows) => {
@@ -250,12 +252,26 @@ function bindCoveredLength(call: AggregateCall): AggregateFunction {
 
 function bindOverlap(call: AggregateCall, wantsPlace: boolean): AggregateFunction {
   const [gathering, type] = intervals(call);
+  // Each place is padded to eight bytes.
+  const edge: StateForm = {
+    writeState(writer, value) {
+      const [place, step] = value as Value[];
+      writeValue(writer, type, place);
+      writer.bytes(new Uint8Array(Math.max(8 - type.width, 0)));
+      writeValue(writer, Int64, step);
+    },
+    readState(reader) {
+      const place = readValue(reader, type);
+      reader.skip(Math.max(8 - type.width, 0));
+      return [place, readValue(reader, Int64)];
+    },
+  };
   const edgesOf = (rows: Interval[]): Value[][] =>
     rows.flatMap(([start, end]) => [
       [start, 1n],
       [end, -1n],
     ]);
-  const form = adaptedForm(valueForm(arrayType(tupleType([type, Int64]))), edgesOf, (edges) => {
+  const form = adaptedForm(arrayForm(edge), edgesOf, (edges) => {
     const [starts, ends] = [1n, -1n].map((sign) => edges.filter(([, step]) => step === sign));
     return starts.map(([start], index) => [start, ends[index]?.[0] ?? start] as Interval);
   });
@@ -383,6 +399,7 @@ export const eventFunctions: readonly AggregateDefinition[] = [
   },
   {
     name: 'deltaSum',
+    nullableAdds: 'flag',
     description: 'The sum of the rises from each value to the next',
     dependsOnOrder: true,
     bind: bindRises,

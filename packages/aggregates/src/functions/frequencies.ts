@@ -200,7 +200,6 @@ function combined(name: string, isWide: boolean): AggregateDefinition {
     description: 'The number of distinct values',
     arity: [1, Infinity],
     takesParameters: true,
-    nullableAdds: 'flag',
     bind,
   };
 }

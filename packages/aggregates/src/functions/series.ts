@@ -1,7 +1,9 @@
 // Rarer functions that gather values into an array or a string.
+
 import { concatBytes, encodeLatin1, MergeTreeError, notSupported } from '@mt/bytes';
 import type { DataType, Value } from '@mt/columns';
 import {
+  aggregateFunctionType,
   arrayType,
   compareValues,
   copyValue,
@@ -12,10 +14,13 @@ import {
   tupleType,
   types,
 } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
 import type { ValueState } from '../accumulators/by-value.js';
 import { byValue } from '../accumulators/by-value.js';
 import { ValueList } from '../accumulators/lists.js';
-import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
+import { together } from '../accumulators/together.js';
+import { countAccumulator } from '../accumulators/totals.js';
+import type { Accumulator, AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import {
   badParameter,
   countParameter,
@@ -80,20 +85,23 @@ function bindSorted(call: AggregateCall): AggregateFunction {
   );
 }
 
-/** The state is a ring, and the number of values that have gone into it. */
+/** The state is a ring, and the number of values that have gone into it. As in ClickHouse, the result is that ring too. */
 function bindLast(call: AggregateCall): AggregateFunction {
   const [[type], limit] = [call.argumentTypes, countParameter(call, 0)];
-  const form = adaptedForm<Value[], [Value[], bigint]>(
+  type State = [values: Value[], total: bigint];
+  const list = trimmedList(type, limit, (values) => values.slice(-limit));
+  const turned = (values: Value[], places: bigint): Value[] => {
+    const cut = Number(places % BigInt(values.length || 1));
+    return [...values.slice(cut), ...values.slice(0, cut)];
+  };
+  const ringOf = ([values, total]: State): Value[] => turned(values, -total);
+  const form = adaptedForm<State, State>(
     tupleForm([listForm(type), valueForm(UInt64)]),
-    (values) => [values, BigInt(values.length)],
-    ([ring, total]) => ring.map((_, index) => ring[(index + Number(total)) % ring.length]),
+    (state) => [ringOf(state), state[1]],
+    ([ring, total]) => [turned(ring, total), total],
   );
-  return finishing<Value[]>(
-    trimmedList(type, limit, (values) => values.slice(-limit)),
-    form,
-    arrayType(type),
-    (values) => values,
-  );
+  const create = (arena: Arena): Accumulator => together([list.create(arena), countAccumulator(arena)]);
+  return finishing({ partialType: tupleType([list.partialType, UInt64]), create }, form, arrayType(type), ringOf);
 }
 
 function bindSample(call: AggregateCall): AggregateFunction {
@@ -118,7 +126,7 @@ function moving(name: string, description: string, averages: boolean): Aggregate
     const form = adaptedForm(valueForm(arrayType(sumType)), running, (sums) =>
       sums.map((sum, index) => (index > 0 ? sum - sums[index - 1] : sum)),
     );
-    return finishing<number[]>(
+    const bound = finishing<number[]>(
       converting(allValues(sumType), [type], [sumType]),
       form,
       arrayType(sumType),
@@ -129,6 +137,7 @@ function moving(name: string, description: string, averages: boolean): Aggregate
         return averages ? sums.map((sum) => sum / ((typeof sum === 'bigint' ? BigInt(size) : size) as number)) : sums;
       },
     );
+    return { ...bound, stateType: aggregateFunctionType(name, [], [type]) };
   };
   return { name, description, takesParameters: true, dependsOnOrder: true, bind };
 }
@@ -204,6 +213,7 @@ const ORDERED = { takesParameters: true, dependsOnOrder: true } as const;
 export const series: readonly AggregateDefinition[] = [
   {
     name: 'groupArraySorted',
+    nullableAdds: 'nothing',
     description: 'So many of the least values, in order',
     takesParameters: true,
     bind: bindSorted,

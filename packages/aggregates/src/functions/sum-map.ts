@@ -118,7 +118,8 @@ function bindByKeys(
   const result = (entries: [Value, Value[]][]): Value => {
     // A key whose sums are all zero is dropped.
     const kept = flat(entries).filter(
-      ([, ...values]) => operation !== 'sum' || values.some((value) => Number(value) !== 0),
+      ([, ...values]) =>
+        operation !== 'sum' || values.some((value, index) => isNullable(valueTypes[index]) || Number(value) !== 0),
     );
     return itemTypes.map((type, index) => kept.map((entry) => entry[index] ?? defaultValue(type)));
   };

@@ -60,7 +60,7 @@ function quantileOf(centroids: readonly Centroid[], level: number): number {
       const [from, to] = [lastMiddle + (lastCount === 1 ? 0.5 : 0), middle - (count === 1 ? 0.5 : 0)];
       if (rank <= from || rank >= to || lastMean === mean) return rank <= from ? lastMean : mean;
       const share = Math.fround(Math.fround(Math.fround(rank) - from) / Math.fround(to - from));
-      return Math.fround(Math.fround(1 - share) * lastMean) + Math.fround(share * mean);
+      return (1 - share) * lastMean + share * mean;
     }
     before += count;
     lastMiddle = middle;

@@ -116,7 +116,7 @@ export const totals: readonly AggregateDefinition[] = [
   {
     name: 'sumCount',
     description: 'The sum and the number of values, as a tuple',
-    nullableAdds: 'flag',
+    nullableAdds: 'nothing',
     bind: bindSumAndCount,
   },
   { name: 'avg', description: 'The arithmetic mean', anyCase: true, bind: bindAverage },

@@ -211,7 +211,8 @@ function timing(call: AggregateCall): QuantileMethod<Weighted> {
   const pick = (entries: Weighted) => (level: number) => {
     const total = totalOf(entries);
     if (total === 0) return Number.NaN;
-    if (total <= TIMING.manyCount) return valueAtRank(entries, Math.floor(level * total));
+    if (total <= (call.argumentTypes.length > 1 ? TIMING.fewCount : TIMING.manyCount))
+      return valueAtRank(entries, Math.floor(level * total));
     const time = Number(firstToReach(entries, level, total));
     if (time < TIMING.exactBelow || time === TIMING.most) return time;
     // ClickHouse moves each slot's value a little, by a hash of the slot, so that results do not look rounded.
