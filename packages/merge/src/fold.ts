@@ -26,6 +26,8 @@ export interface FoldOptions {
   readonly purpose?: 'merge' | 'cleanup' | 'final';
   /** Seconds since 1970, for engines that go by the age of a row. */
   readonly now?: number;
+  /** A UInt64 column that numbers each row's source, and the sources that this engine has folded before. */
+  readonly origins?: { readonly column: string; readonly folded: readonly number[] };
 }
 
 /**
@@ -43,6 +45,8 @@ export interface MergeEngine {
   readonly mergesAreFinal?: boolean;
   /** Whether each row of its result is one that it was given, whatever the columns other than `inputs` hold. */
   readonly picksRows?: boolean;
+  /** Whether it takes `origins` into account. */
+  readonly readsOrigins?: boolean;
   /** Whether it also folds rows whose keys differ, so that a stream cannot be cut between any two keys. */
   readonly spansKeys?: boolean;
   start(options: FoldOptions): Folding;

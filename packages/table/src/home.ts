@@ -1,11 +1,14 @@
 // A table's folder and schema, as any thread sees them.
 import { type Folder, type Portable, revive } from '@mt/bytes';
 import { ThreadCache } from './caching.js';
+import type { VersionedPlan } from './mutations/mutation.js';
 import type { TableSchema } from './schema.js';
 
 export interface Home {
   readonly folder: Folder;
   readonly schema: TableSchema;
+  /** Mutations that are not done, whose updates and deletes are to be applied to rows as they are read. */
+  readonly pending?: readonly VersionedPlan[];
 }
 
 export interface HomeRecipe {

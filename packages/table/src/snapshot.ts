@@ -2,6 +2,7 @@ import { assert } from '@mt/bytes';
 import { type Condition, where } from '@mt/index';
 import { type Part, projectionFolder } from '@mt/part';
 import type { Edition } from './context.js';
+import type { VersionedPlan } from './mutations/mutation.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';
 import { type PlanOptions, type ScanPlan, selectGranules } from './scan/plan.js';
 import { splitReader, splitReaderRecipe } from './scan/split-reader.js';
@@ -17,12 +18,14 @@ export interface Snapshot extends Disposable {
   release(): void;
 }
 
-export function snapshotOf(
-  { home, recipe }: Edition,
-  parts: readonly TablePart[],
-  now: number,
-  letGo: () => void,
-): Snapshot {
+export interface Moment extends Edition {
+  readonly parts: readonly TablePart[];
+  /** Milliseconds since 1970. */
+  readonly now: number;
+  pendingPlans(): Promise<VersionedPlan[]>;
+}
+
+export function snapshotOf({ home, recipe, parts, now, pendingPlans }: Moment, letGo: () => void): Snapshot {
   let isReleased = false;
   let byId: Map<string, TablePart> | undefined;
   const metadataOf = ({ id }: PartAddress): Promise<Part> | undefined => {
@@ -37,10 +40,15 @@ export function snapshotOf(
     schema: home.schema,
     async plan(condition = where.always, options = {}) {
       assert(!isReleased, 'a snapshot is not used once it is released');
+      const pending = options.appliesMutations ? await pendingPlans() : [];
+      // Skip indexes and projections tell of the rows as they are stored.
+      const allowed = pending.length > 0 ? { ...options, useSkipIndexes: false, useProjections: false } : options;
+      const selection = await selectGranules(home.schema, parts, condition, allowed, now / 1000);
       return {
-        ...(await selectGranules(home.schema, parts, condition, options, now / 1000)),
-        portableReader: recipe && splitReaderRecipe(recipe),
-        openReader: () => splitReader(home, metadataOf),
+        ...selection,
+        hasDeletedRows: selection.hasDeletedRows || pending.length > 0,
+        portableReader: recipe && pending.length === 0 ? splitReaderRecipe(recipe) : undefined,
+        openReader: () => splitReader({ ...home, pending }, metadataOf),
       };
     },
     async hasProjection(name) {

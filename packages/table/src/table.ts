@@ -18,7 +18,7 @@ import { PartSet } from './parts/part-set.js';
 import type { TablePart } from './parts/table-part.js';
 import { prepareFolder, requireWritable } from './prepare-folder.js';
 import type { TableSchema } from './schema.js';
-import { type Snapshot, snapshotOf } from './snapshot.js';
+import { type Moment, type Snapshot, snapshotOf } from './snapshot.js';
 import { type Blocks, type InsertOptions, stageInsert } from './write/insert.js';
 import { InsertMemory } from './write/insert-memory.js';
 import { throttleInsert } from './write/throttle.js';
@@ -84,8 +84,8 @@ export class Table {
 
   /** Release it when done: until then, none of its parts is removed. */
   async snapshot(): Promise<Snapshot> {
-    const { edition, parts, letGo } = await this.#hold();
-    return snapshotOf(edition, parts, this.#context.clock.now(), letGo);
+    const { edition, parts, pendingPlans, letGo } = await this.#hold();
+    return snapshotOf({ ...edition, parts, pendingPlans, now: this.#context.clock.now() }, letGo);
   }
 
   /**
@@ -251,11 +251,16 @@ export class Table {
     return this.#context.parts.load(listing);
   }
 
-  async #hold(): Promise<{ edition: Edition; parts: readonly TablePart[]; letGo: () => void }> {
+  async #hold(): Promise<Pick<Moment, 'parts' | 'pendingPlans'> & { edition: Edition; letGo: () => void }> {
     this.#requireOpen();
     const { log, parts: set } = this.#context;
     const parts = log.isReadonly ? await this.#reload() : set.active;
-    return { edition: this.#context.edition, parts, letGo: set.hold(parts) };
+    return {
+      edition: this.#context.edition,
+      parts,
+      pendingPlans: this.#mutator.pendingPlans(),
+      letGo: set.hold(parts),
+    };
   }
 
   async #withParts<Result>(

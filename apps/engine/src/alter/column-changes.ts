@@ -1,10 +1,20 @@
 // Which changes of a MergeTree table's columns are allowed, and which of them need its parts rewritten.
 import { MergeTreeError } from '@mt/bytes';
-import { type DataType, isNullable, makeCast } from '@mt/columns';
+import {
+  type DataType,
+  type FixedType,
+  isInteger,
+  isNullable,
+  isSigned,
+  makeCast,
+  parseType,
+  unwrapType,
+} from '@mt/columns';
 import { inputsOf } from '@mt/query';
 import type { AlterCommand } from '@mt/sql';
-import { isStored, type TableColumn } from '../tables/columns.js';
+import { isStored, namesIn, type TableColumn } from '../tables/columns.js';
 import type { Design } from '../tables/merge-tree/design.js';
+import { withModernSyntax } from '../tables/merge-tree/engine-clause.js';
 import { keyColumnsOf } from '../tables/merge-tree/validate.js';
 import { fateOf } from './definition.js';
 
@@ -39,19 +49,77 @@ function forbidden(name: string, reason: string): MergeTreeError {
   );
 }
 
+/** Versions keep their order in a wider integer of the same signedness. */
+function isWidening(from: DataType, to: DataType): boolean {
+  return (
+    isInteger(from) &&
+    isInteger(to) &&
+    isSigned(from) === isSigned(to) &&
+    (from as FixedType).width <= (to as FixedType).width
+  );
+}
+
+/** The engine finds its columns by the names in its arguments, which ALTER cannot change. */
+export function checkEngineColumns(
+  { spec, schema, definition }: Design,
+  altered: Design['definition'],
+  commands: readonly AlterCommand[],
+): void {
+  const { engine } = schema;
+  for (const { name, type } of spec.columns.filter(
+    (column) =>
+      spec.engineArguments.includes(column.name) || (spec.graphiteRules && engine?.inputs?.includes(column.name)),
+  )) {
+    const next =
+      fateOf(name, commands, definition.columns) === name
+        ? altered.columns.find((column) => column.name === name)
+        : undefined;
+    if (!next?.type) throw forbidden(name, 'the engine uses it');
+    const isVersion =
+      spec.engine === 'ReplacingMergeTree' ? name === spec.engineArguments[0] : name === engine?.sortsBy;
+    const fits = isVersion
+      ? isRelabelling(type, parseType(next.type)) || isWidening(type, parseType(next.type))
+      : !commands.some((command) => command.kind === 'modifyColumnSettings' && command.name === name) &&
+        next.type === type.name;
+    if (!fits && (engine?.picksRows || spec.graphiteRules)) throw forbidden(name, 'the engine uses it');
+  }
+}
+
 /** The order of rows, the primary index and the partitions' names must all stay right. */
-function checkKeyColumn(old: TableColumn, next: TableColumn | undefined, { spec, schema }: Design): void {
-  const { name, type } = old;
-  const isOfEngine = schema.engine?.inputs?.includes(name) && (schema.engine.picksRows || spec.graphiteRules);
-  if (!keyColumnsOf(spec).includes(name) && !isOfEngine) return;
-  const reason = keyColumnsOf(spec).includes(name) ? 'a key uses it' : 'the engine uses it';
-  if (next?.name !== name || !isStored(next) || !isRelabelling(type, next.type)) throw forbidden(name, reason);
+function checkKeyColumn(
+  { name, type }: TableColumn,
+  next: TableColumn | undefined,
+  { spec, definition }: Design,
+): void {
+  // The column that an engine adds to the sorting key is in no index.
+  const written = namesIn(withModernSyntax(definition.storage).orderBy?.expression);
+  const isAdded =
+    spec.engineArguments.includes(name) &&
+    !written.includes(name) &&
+    !inputsOf(spec.partitionKey).some((used) => used.name === name);
+  if (!keyColumnsOf(spec).includes(name) || isAdded) return;
+  if (next?.name !== name || !isStored(next) || !isRelabelling(type, next.type)) throw forbidden(name, 'a key uses it');
+  if (next.definition.ttl) throw forbidden(name, 'a key uses it');
   if (type.name === next.type.name) return;
   const computed = [...spec.sortingKey, ...spec.partitionKey].filter(({ kind }) => kind !== 'input');
   const namesPartition =
     inputsOf(spec.partitionKey).some((used) => used.name === name) &&
     [type, next.type].some(({ kind }) => kind === 'Date');
-  if (namesPartition || inputsOf(computed).some((used) => used.name === name)) throw forbidden(name, reason);
+  if (namesPartition || inputsOf(computed).some((used) => used.name === name)) throw forbidden(name, 'a key uses it');
+}
+
+/** The indexes over a converted column are rebuilt, unless the table's settings say otherwise. */
+export function indexesToDrop({ spec }: Design, converted: readonly string[]): string[] {
+  const mode = spec.settings.alter_column_secondary_index_mode;
+  const [first, ...rest] = spec.indexes.filter(({ expressions }) =>
+    inputsOf(expressions).some(({ name }) => converted.includes(name)),
+  );
+  if (first && (mode === 'throw' || mode === 'compatibility'))
+    throw forbidden(
+      converted.join(', '),
+      `the index ${first.name} uses it and alter_column_secondary_index_mode is ${mode}`,
+    );
+  return first && mode === 'drop' ? [first, ...rest].map(({ name }) => name) : [];
 }
 
 function checkConversion(old: TableColumn, next: TableColumn, timeZone: string): void {
@@ -59,6 +127,16 @@ function checkConversion(old: TableColumn, next: TableColumn, timeZone: string):
     throw new MergeTreeError(
       'BAD_ARGUMENTS',
       `The column ${old.name} may hold NULL, so it needs a DEFAULT to become ${next.type.name}`,
+    );
+  const [from, to] = [unwrapType(old.type), unwrapType(next.type)];
+  const renumbered =
+    from.kind === 'Enum' &&
+    to.kind === 'Enum' &&
+    from.members.find(([name, number]) => (new Map(to.members).get(name) ?? number) !== number);
+  if (renumbered)
+    throw new MergeTreeError(
+      'CANNOT_CONVERT_TYPE',
+      `The member ${renumbered[0]} of the column ${old.name} cannot change its number`,
     );
   makeCast(old.type, next.type, { timeZone });
 }

@@ -64,11 +64,11 @@ function changed(
     return { ...column, settings: settings.length > 0 ? settings : undefined };
   };
   switch (command.kind) {
-    case 'modifyColumn':
-      return {
-        ...column,
-        ...Object.fromEntries(Object.entries(command.column).filter(([, value]) => value !== undefined)),
-      };
+    case 'modifyColumn': {
+      const given = Object.entries(command.column).filter(([, value]) => value !== undefined);
+      const isAlias = command.column.default?.kind === 'alias';
+      return { ...column, ...Object.fromEntries(given), ...(isAlias && { codecs: undefined }) };
+    }
     case 'commentColumn':
       return { ...column, comment: command.comment || undefined };
     case 'removeColumnProperty':

@@ -9,7 +9,7 @@ import { RowScope } from '../tables/merge-tree/row-scope.js';
 import type { MergeTreeTable } from '../tables/merge-tree/table.js';
 import { validDesign } from '../tables/merge-tree/validate.js';
 import { normalizeColumns } from '../tables/normalize-columns.js';
-import { checkColumnChanges } from './column-changes.js';
+import { checkColumnChanges, checkEngineColumns, indexesToDrop } from './column-changes.js';
 import { columnsNamed } from './columns.js';
 import { alterDefinition } from './definition.js';
 import { mutationOf } from './mutation.js';
@@ -50,6 +50,8 @@ function partCommands(
       return command.element === 'column' ? isOnDisk(command.name) : command.element !== 'constraint';
     return changesRowsOnly(command);
   });
+  for (const name of indexesToDrop(next, converted))
+    found.push({ kind: 'clear', element: 'index', name, ifExists: false });
   const ttlText = ({ spec }: Design): string[] =>
     spec.ttl.map(
       ({ name, time, where, action }) =>
@@ -82,21 +84,27 @@ export async function alterMergeTree(
   context: StatementContext,
 ): Promise<void> {
   const old = table.design;
+  if (old.spec.isOldSyntax && given.some(({ kind }) => NEEDS_NEW_SYNTAX.test(kind)))
+    throw new MergeTreeError('BAD_ARGUMENTS', 'A table of the old engine syntax can have only its columns altered');
   const { definition: altered, commands } = alterDefinition(old.definition, given);
   if (commands.length === 0) return;
-  if (old.spec.isOldSyntax && commands.some(({ kind }) => NEEDS_NEW_SYNTAX.test(kind)))
-    throw new MergeTreeError('BAD_ARGUMENTS', 'A table of the old engine syntax can have only its columns altered');
   const definition = { ...altered, columns: await normalizeColumns(altered.columns, context, old.definition.columns) };
-  const next = await validDesign(definition, context, old);
+  checkEngineColumns(old, definition, commands);
+  const next = await validDesign(definition, context, old, (design) => checkColumnChanges(old, design, commands));
   await checkConstraints(next, context);
   const rewrites = partCommands(commands, old, next, context);
+  if (rewrites.length > 0 && !context.settings.allow_non_metadata_alters)
+    throw new MergeTreeError(
+      'ALTER_OF_COLUMN_IS_FORBIDDEN',
+      'That ALTER would rewrite parts, and allow_non_metadata_alters is off',
+    );
   const text = `${formatStatement(definition)}\n`;
   await table.storage.alter({
     schema: next.schema,
     portableSchema: next.portableSchema,
     mutation: rewrites.length > 0 ? await mutationOf(rewrites, next, table.name, context) : undefined,
     displacements: displacementsOf(commands, old),
-    writes: [{ path: entry.file, text }],
+    writes: entry.isTemporary ? [] : [{ path: entry.file, text }],
     applied() {
       table.design = next;
       entry.redefine(text, table);

@@ -13,6 +13,7 @@ import { SchemaBuilder } from '../tables/merge-tree/schema.js';
 import { keyColumnsOf } from '../tables/merge-tree/validate.js';
 import { mapSyntax } from '../tables/syntax.js';
 import type { QualifiedName } from '../tables/table-engine.js';
+import { indexesToDrop } from './column-changes.js';
 import { columnsNamed } from './columns.js';
 
 /** A `MutationAction` whose expressions are still plain data. */
@@ -78,6 +79,12 @@ function refuseKeyChanges(names: readonly string[], { spec }: Design): void {
     throw new MergeTreeError('CANNOT_UPDATE_COLUMN', `The column ${key} is in a key, so its values cannot be changed`);
 }
 
+/** What `alter_column_secondary_index_mode` makes of the indexes over columns whose values change. */
+function indexActions(names: readonly string[], design: Design): ActionSpec[] {
+  if (design.spec.settings.alter_column_secondary_index_mode === 'compatibility') return [];
+  return indexesToDrop(design, names).map((name) => ({ kind: 'clear', element: 'index', name }));
+}
+
 function lightweightDelete(where: Expression, { spec }: Design): ActionSpec[] {
   const dropped = spec.settings.lightweight_mutation_projection_mode === 'drop' ? spec.projections : [];
   return [
@@ -102,7 +109,13 @@ async function rowActions(
     values.flat().map(({ name }) => name),
     design,
   );
-  return [{ kind: 'update', where, values }];
+  return [
+    { kind: 'update', where, values },
+    ...indexActions(
+      values.flat().map(({ name }) => name),
+      design,
+    ),
+  ];
 }
 
 function columnActions(kind: 'clear' | 'materialize', given: string, design: Design): ActionSpec[] {
@@ -134,6 +147,7 @@ function columnActions(kind: 'clear' | 'materialize', given: string, design: Des
   return [
     ...names.map((name) => ({ kind, element: 'column', name }) as const),
     ...(values.length > 0 ? [{ kind: 'update', values } as const] : []),
+    ...indexActions(names, design),
   ];
 }
 

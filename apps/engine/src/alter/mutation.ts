@@ -31,6 +31,12 @@ async function selfContained(command: AlterCommand, design: Design, context: Sta
     : [];
   const qualified = qualifyTables(bound, context.database, tableNames);
   if (!('partition' in qualified) || !qualified.partition) return qualified;
+  const isComputed =
+    findSyntax(
+      qualified.partition,
+      (node) => node.kind === 'subquery' || (node.kind === 'call' && node.name !== 'tuple'),
+    ).length > 0;
+  if (!isComputed && qualified.partition.kind !== 'all') return qualified;
   const { partitionId } = await selectedParts(qualified.partition, design.schema, context);
   return {
     ...qualified,

@@ -46,8 +46,9 @@ async function withNewQuery(entry: TableEntry, view: CreateView, context: Statem
   const query = qualifyTables(view.query, context.database, tableNames);
   checkFeedable(query);
   const plan = await planQuery(query, context);
+  if (view.to) return { ...view, query, columns: await normalizeColumns(columnsOfQuery(plan), context) };
   if (entry.target) await checkTarget(entry.target, plan, context);
-  return { ...view, query, columns: view.to ? columnsOfQuery(plan) : view.columns };
+  return { ...view, query };
 }
 
 export async function alterView(

@@ -4,7 +4,7 @@ import type { PartitionCommand as Change, PartSelection, Table } from '@mt/table
 import { makeDurableFolder, readText } from '../catalog/files.js';
 import type { StatementContext } from '../statement-context.js';
 import type { Design } from '../tables/merge-tree/design.js';
-import { selectedParts } from '../tables/merge-tree/partition.js';
+import { checkDropSize, selectedParts } from '../tables/merge-tree/partition.js';
 import { type MergeTreeTable, requireMergeTree } from '../tables/merge-tree/table.js';
 import { displayName } from '../tables/table-engine.js';
 
@@ -30,7 +30,11 @@ function checkAlike(source: MergeTreeTable, target: MergeTreeTable): void {
   if (differ(({ spec }) => keys(spec.partitionKey))) throw refusal('partition keys');
   if (differ(({ spec }) => spec.primaryKeyLength)) throw refusal('primary keys');
   if (differ(({ spec }) => spec.isOldSyntax)) throw refusal('engine syntaxes');
-  if (differ(({ spec }) => spec.settings.index_granularity_bytes === 0 && spec.settings.index_granularity))
+  // Marks without row counts go by the table's granularity, and a table of such marks can have no others.
+  const [isSourceFixed, isTargetFixed] = [source, target].map(
+    ({ design }) => design.spec.settings.index_granularity_bytes === 0,
+  );
+  if (isSourceFixed ? differ(({ spec }) => spec.settings.index_granularity) : isTargetFixed)
     throw refusal('granularities');
   const derived = ({ spec }: Design): string[] => [
     ...spec.indexes.map(
@@ -62,20 +66,16 @@ async function backupPath(name: string | undefined, { instance: { log } }: State
   return `${BACKUPS}/${number}`;
 }
 
-async function checkDropSize(
+async function checkMoveSize(
   { storage }: MergeTreeTable,
-  { partitionId, partName }: PartSelection,
+  { partitionId }: PartSelection,
   { settings }: StatementContext,
 ): Promise<void> {
-  const most = settings.max_partition_size_to_drop;
-  const parts = (await storage.parts()).filter(
-    (part) => part.active && (part.partitionId === partitionId || part.name === partName),
-  );
-  const sizeBytes = parts.reduce((total, { contents }) => total + (contents?.sizeBytes ?? 0), 0);
-  if (most > 0 && sizeBytes > most)
+  const { length } = (await storage.parts()).filter((part) => part.active && part.partitionId === partitionId);
+  if (settings.max_parts_to_move > 0 && length > settings.max_parts_to_move)
     throw new MergeTreeError(
-      'TABLE_SIZE_EXCEEDS_MAX_DROP_SIZE_LIMIT',
-      `That would drop ${sizeBytes} bytes, and max_partition_size_to_drop is ${most}`,
+      'TOO_MANY_PARTS',
+      `The partition has ${length} parts, and max_parts_to_move is ${settings.max_parts_to_move}`,
     );
 }
 
@@ -93,7 +93,7 @@ async function changeFor(
   };
   switch (command.kind) {
     case 'dropPartition':
-      await checkDropSize(table, selection, context);
+      if (command.partition.kind !== 'all') await checkDropSize(table, context, selection);
       return { ...selection, kind: 'drop' };
     case 'detachPartition':
       return { ...selection, kind: 'detach' };
@@ -108,6 +108,7 @@ async function changeFor(
     case 'replacePartition':
       return { ...selection, kind: 'replaceFrom', table: await otherTable(command.from, 'source') };
     case 'movePartition':
+      await checkMoveSize(table, selection, context);
       if (command.to.kind === 'table')
         return { ...selection, kind: 'moveTo', table: await otherTable(command.to.table, 'target') };
       throw new MergeTreeError(

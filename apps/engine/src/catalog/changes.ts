@@ -1,7 +1,7 @@
 // Makes and removes databases and tables. Call these inside `catalog.change`.
 
 import { randomUUID } from 'node:crypto';
-import { notSupported } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
 import { type CreateDatabase, call, formatStatement } from '@mt/sql';
 import type { Instance } from '../instance.js';
 import type { Definition, QualifiedName } from '../tables/table-engine.js';
@@ -11,19 +11,28 @@ import { makeDurableFolder, renameDurably, writeStatement } from './files.js';
 import { type DatabaseLayout, databaseFile, databaseLink, layoutOf, storePath, tableFile } from './layout.js';
 import { LIMBO, limboPath, purge } from './limbo.js';
 
-function databaseDefinition(uuid: string, comment?: string): CreateDatabase {
-  return { kind: 'createDatabase', name: '_', attach: true, ifNotExists: false, uuid, engine: call('Atomic'), comment };
+function databaseDefinition(name: string, { engine = 'Atomic', comment }: NewDatabase): CreateDatabase {
+  const identity = engine === 'Atomic' ? { name: '_', uuid: randomUUID() } : { name };
+  return { kind: 'createDatabase', ...identity, attach: true, ifNotExists: false, engine: call(engine), comment };
 }
 
-export async function createDatabase({ log }: Instance, name: string, comment?: string): Promise<DatabaseLayout> {
-  const uuid = randomUUID();
-  const definition = databaseDefinition(uuid, comment);
-  const draft = limboPath(log, name);
+export interface NewDatabase {
+  readonly engine?: 'Atomic' | 'Ordinary';
+  readonly comment?: string;
+}
+
+export async function createDatabase(
+  { log }: Instance,
+  name: string,
+  options: NewDatabase = {},
+): Promise<DatabaseLayout> {
+  const definition = databaseDefinition(name, options);
+  const [draft, layout] = [limboPath(log, name), layoutOf(name, definition)];
   await writeStatement(log, draft, definition);
-  await Promise.all([makeDurableFolder(log, storePath(uuid)), makeDurableFolder(log, 'metadata')]);
+  await Promise.all([makeDurableFolder(log, layout.folders[0]), makeDurableFolder(log, 'metadata')]);
   await renameDurably(log, draft, databaseFile(name));
-  await linkDatabase(log, layoutOf(name, definition));
-  return layoutOf(name, definition);
+  await linkDatabase(log, layout);
+  return layout;
 }
 
 /** Embedded ClickHouse finds the `default` database only by this link. */
@@ -132,6 +141,29 @@ export async function createTables(
     throw error;
   }
   if (replaced) await retire(instance, old, leaving.paths, true);
+}
+
+/** Gives a definition to whatever data is in the table's folder already. That data is never removed by a failure here. */
+export async function attachTable(instance: Instance, table: NewTable): Promise<void> {
+  const { catalog } = instance;
+  const { name, uuid } = table;
+  const database = await writableDatabase(instance, name.database);
+  if (database.uuid && !uuid)
+    throw new MergeTreeError(
+      'INCORRECT_QUERY',
+      'ATTACH with a definition needs the UUID that names the folder of its data',
+    );
+  await catalog.refuseDetached(name);
+  const entry = new TableEntry(
+    instance,
+    name,
+    tableFile(database.folders[0], name.name),
+    `${formatStatement(storedDefinition(table, database))}\n`,
+  );
+  const others = [...(await catalog.tables()), ...(await catalog.detachedTables()).map((detached) => detached.entry)];
+  if (uuid && others.some(({ text }) => text.toLowerCase().includes(`_ uuid '${uuid.toLowerCase()}'`)))
+    throw new MergeTreeError('TABLE_ALREADY_EXISTS', `Another table has the UUID ${uuid}`);
+  await catalog.edit([{ path: entry.file, text: entry.text }], () => catalog.remember(entry));
 }
 
 export async function dropTable(instance: Instance, entry: TableEntry): Promise<void> {

@@ -40,6 +40,11 @@ export class TableEntry {
     return dataPathOf(this.name.database, this.name.name, this.definition);
   }
 
+  /** The log that its changes go through. A temporary table has one of its own. */
+  get log(): Instance['log'] {
+    return this.#instance.log;
+  }
+
   get isTemporary(): boolean {
     return this.file === '';
   }

@@ -8,6 +8,7 @@ import { displayName } from '../tables/table-engine.js';
 import { Channel } from './channel.js';
 import { Completer } from './complete.js';
 import { constraintChecker } from './constraints.js';
+import { Fingerprint } from './fingerprint.js';
 import { type InsertTarget, openTarget } from './target.js';
 import { alsoInBatches, rowsOfView } from './views.js';
 
@@ -58,27 +59,38 @@ async function* completed(
   }
 }
 
-/** Gives the changes of every table on the route, or discards them all and fails. */
+const deduplicatesBelow = ({ branches }: Route): boolean =>
+  branches.some(({ route }) => route.target.table.deduplicates || deduplicatesBelow(route));
+
+/**
+ * Gives the changes of every table on the route, or discards them all and fails. What a view makes of some rows is a
+ * repeat only if those rows are, so its target tells repeats by a token that stands for them and for the view.
+ */
 async function stage(
   { target, branches }: Route,
   given: AsyncIterable<InputBlock>,
   context: StatementContext,
+  token?: () => string,
 ): Promise<Change[]> {
   const { table } = target;
   const blocks = completed(target, given, context);
-  if (branches.length === 0) return [await table.stageInsert(blocks, context)];
+  if (branches.length === 0) return [await table.stageInsert(blocks, context, token)];
+  const { insert_deduplication_token: givenToken } = context.settings;
+  const fingerprint = !token && !givenToken && deduplicatesBelow({ target, branches }) ? new Fingerprint() : undefined;
+  const tokenFor = (view: TableEntry) => () => `${token?.() ?? fingerprint ?? givenToken} ${displayName(view.name)}`;
 
   const channels = branches.map(
-    ({ route }) => new Channel((rows: AsyncIterable<InputBlock>) => stage(route, rows, context)),
+    ({ view, route }) => new Channel((rows: AsyncIterable<InputBlock>) => stage(route, rows, context, tokenFor(view))),
   );
   async function feed(batch: readonly Block[]): Promise<void> {
+    for (const block of batch) fingerprint?.add(block);
     const rows = { columns: table.columns, blocks: batch };
     for (const [index, { view, route }] of branches.entries())
       for await (const block of rowsOfView(view, rows, route.target.table.columns, context))
         await channels[index].send(block);
   }
   const stageOwn = async (): Promise<Change[]> => [
-    await table.stageInsert(alsoInBatches(blocks, context, feed), context),
+    await table.stageInsert(alsoInBatches(blocks, context, feed), context, token),
   ];
   const own = stageOwn().finally(() => {
     for (const channel of channels) channel.close();
@@ -98,7 +110,5 @@ export async function insertBlocks(
   context: StatementContext,
 ): Promise<void> {
   const changes = await stage(await routeFrom(target, context), blocks, context);
-  // A temporary table has no files, so it takes rows even where the directory is open for reading only.
-  if (target.entry.isTemporary) changes[0].apply(async () => {});
-  else await context.instance.log.commit(changes);
+  await target.entry.log.commit(changes);
 }

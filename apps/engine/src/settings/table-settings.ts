@@ -28,6 +28,7 @@ const CHOICES: Readonly<Record<string, readonly string[]>> = {
   map_serialization_version: MAP_VERSIONS,
   map_serialization_version_for_zero_level_parts: MAP_VERSIONS,
   deduplicate_merge_projection_mode: ['ignore', 'throw', 'drop', 'rebuild'],
+  alter_column_secondary_index_mode: ['throw', 'drop', 'rebuild', 'compatibility'],
   lightweight_mutation_projection_mode: ['throw', 'drop', 'rebuild'],
 };
 
@@ -51,6 +52,9 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
     ratio_of_defaults_for_sparse_serialization: 0.9375,
     allow_nullable_key: false,
     check_sample_column_is_correct: true,
+    allow_floating_point_partition_key: false,
+    allow_suspicious_indices: false,
+    alter_column_secondary_index_mode: 'rebuild',
     default_compression_codec: '',
     allow_experimental_replacing_merge_with_cleanup: false,
     deduplicate_merge_projection_mode: 'throw',

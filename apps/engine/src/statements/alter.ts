@@ -58,9 +58,8 @@ export async function alter({ table: name, commands: all }: Alter, context: Stat
   const { catalog } = context.instance;
   const commands = all.filter((command) => !isPartitionCommand(command));
   const partitionCommands = all.filter(isPartitionCommand);
-  const temporary = context.temporaryTable(name);
-  if (temporary) return redefine(temporary, all, context).then(() => undefined);
-
+  const change = (work: () => Promise<void>): Promise<void> =>
+    context.temporaryTable(name) ? work() : catalog.change(work);
   if (commands.length > 0 && commands.every(changesRowsOnly)) {
     // The rows of a materialized view are its target's.
     const entry = (await catalog.pathToRows(await context.entry(name))).at(-1) as TableEntry;
@@ -68,12 +67,12 @@ export async function alter({ table: name, commands: all }: Alter, context: Stat
     const wait = context.settings.mutations_sync === 0 ? false : undefined;
     await (table instanceof MergeTreeTable
       ? mutateMergeTree(table, commands, context, wait)
-      : catalog.change(() => redefine(entry, commands, context)));
+      : change(() => redefine(entry, commands, context)));
   } else if (commands.length > 0) {
-    await catalog.change(async () => redefine(await context.entry(name), commands, context));
+    await change(async () => redefine(await context.entry(name), commands, context));
   }
   if (partitionCommands.length > 0) {
-    await catalog.change(async () =>
+    await change(async () =>
       alterPartitions(
         requireMergeTree(await context.openTable(name), 'A partition command'),
         partitionCommands,
@@ -87,6 +86,11 @@ export async function alter({ table: name, commands: all }: Alter, context: Stat
 /** These two wait even while merges are stopped, as their effect is meant to show at once. */
 export async function changeRows(statement: Delete | Update, context: StatementContext): Promise<undefined> {
   const { table: name, where, partition } = statement;
+  if ((await context.entry(name)).isMaterializedView)
+    throw new MergeTreeError(
+      'BAD_ARGUMENTS',
+      `${name.name} is a materialized view. Change its rows with ALTER TABLE, or in its target`,
+    );
   const table = await context.openTable(name);
   if (!(table instanceof MergeTreeTable)) {
     const command =

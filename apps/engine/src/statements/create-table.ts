@@ -1,7 +1,9 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { planQuery, type QueryPlan, resultFields } from '@mt/query';
 import { type ColumnDefinition, type CreateTable, call, formatStatement } from '@mt/sql';
-import { createTables, type NewTable } from '../catalog/changes.js';
+import { memoryDisk } from '@mt/storage';
+import { CommitLog } from '@mt/table';
+import { attachTable, createTables, type NewTable } from '../catalog/changes.js';
 import { TableEntry } from '../catalog/entry.js';
 import { blocksFromQuery } from '../insert/from-query.js';
 import { insertBlocks } from '../insert/insert.js';
@@ -9,7 +11,7 @@ import { insertedFields, openTarget } from '../insert/target.js';
 import type { StatementContext } from '../statement-context.js';
 import { normalizeColumns } from '../tables/normalize-columns.js';
 import { selectAllFrom } from '../tables/stored-query.js';
-import { type Definition, displayName, engineNameOf, engineOf } from '../tables/table-engine.js';
+import { type Definition, displayName, engineOf } from '../tables/table-engine.js';
 
 /** `CREATE TABLE … AS other` takes the other's columns, and its engine and keys unless it gives its own. */
 async function copiedFrom(statement: CreateTable, context: StatementContext): Promise<CreateTable> {
@@ -122,19 +124,25 @@ async function createTemporary(statement: CreateTable, context: StatementContext
     throw new MergeTreeError('TABLE_ALREADY_EXISTS', `The temporary table ${table.name} already exists`);
   }
   const { definition, fill } = await newTable(statement, context);
-  const engine = engineNameOf(definition);
-  if (engine !== 'Memory' && engine !== 'Null') throw notSupported(`A temporary table of the engine ${engine}`);
   const text = formatStatement({ ...definition, ifNotExists: false, replace: undefined, settings: undefined });
-  const entry = new TableEntry(context.instance, { database: '', name: table.name }, '', text);
+  // Its files are in memory, so it takes rows even where the directory is open for reading only.
+  const instance = { ...context.instance, log: await CommitLog.open(memoryDisk().root, { sync: false }) };
+  const entry = new TableEntry(instance, { database: '', name: table.name }, '', text);
   await fill(entry);
   context.run.session.temporaryTables.set(table.name, entry);
 }
 
 async function attach(statement: CreateTable, context: StatementContext): Promise<void> {
-  if (statement.columns.length > 0 || statement.storage.engine || statement.as)
-    throw notSupported('ATTACH with a definition');
-  if (!(await findReplaced(statement, context)))
-    await context.instance.catalog.attach(context.qualify(statement.table));
+  if (await findReplaced(statement, context)) return;
+  const name = context.qualify(statement.table);
+  if (statement.columns.length === 0 && !statement.storage.engine && !statement.as)
+    return context.instance.catalog.attach(name);
+  if (statement.as) throw notSupported('ATTACH … AS');
+  await attachTable(context.instance, {
+    name,
+    uuid: statement.uuid,
+    definition: await prepareTable(statement, undefined, context),
+  });
 }
 
 async function create(statement: CreateTable, context: StatementContext): Promise<void> {

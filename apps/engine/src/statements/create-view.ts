@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { planQuery, type QueryPlan } from '@mt/query';
+import { convert, planQuery, type QueryPlan } from '@mt/query';
 import type { ColumnDefinition, CreateTable, CreateView, Query } from '@mt/sql';
 import { createTables, type NewTable } from '../catalog/changes.js';
 import type { TableEntry } from '../catalog/entry.js';
@@ -33,6 +33,10 @@ async function viewColumns(
 export async function checkTarget(target: QualifiedName, plan: QueryPlan, context: StatementContext): Promise<void> {
   if (context.settings.allow_materialized_view_with_bad_select) return;
   const { columns } = await context.openTable(target);
+  for (const { name, expression } of plan.outputs) {
+    const column = columns.find((each) => each.name === name);
+    if (column && expression.type.kind === 'AggregateFunction') convert(expression, column.type, context.environment);
+  }
   const stray = plan.outputs.find(
     ({ name }) => !columns.some((column) => column.name === name && column.kind !== 'alias'),
   );
@@ -60,8 +64,16 @@ async function withInnerTable(
     temporary: false,
     empty: false,
   } as const;
+  const hasParts = storage.engine?.name.endsWith('MergeTree') ?? true;
   const inner: CreateTable = await prepareTable(
-    { ...blank, columns, indexes, projections, constraints, storage },
+    {
+      ...blank,
+      columns,
+      indexes: hasParts ? indexes : [],
+      projections: hasParts ? projections : [],
+      constraints,
+      storage,
+    },
     undefined,
     context,
   );

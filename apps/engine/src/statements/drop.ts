@@ -5,6 +5,8 @@ import { type Drop, literal, type TableName } from '@mt/sql';
 import { dropDatabase, dropTable } from '../catalog/changes.js';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
+import { checkDropSize } from '../tables/merge-tree/partition.js';
+import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import { selectAllFrom } from '../tables/stored-query.js';
 import { displayName } from '../tables/table-engine.js';
 import { dropFunction } from './user-functions.js';
@@ -29,7 +31,16 @@ async function findTarget(
     throw new MergeTreeError('INCORRECT_QUERY', `${displayName(entry.name)} is not a view`);
   if (entry && ifEmpty && (await hasRows(name, context)))
     throw new MergeTreeError('TABLE_NOT_EMPTY', `The table ${displayName(entry.name)} is not empty`);
+  if (entry && !entry.isTemporary && statement.kind !== 'detach') await checkSize(entry, context);
   return entry;
+}
+
+/** A table that cannot be opened can still be dropped. */
+async function checkSize(entry: TableEntry, context: StatementContext): Promise<void> {
+  for (const each of await context.instance.catalog.withInnerTable(entry)) {
+    const table = await each.open().catch(() => undefined);
+    if (table instanceof MergeTreeTable) await checkDropSize(table, context);
+  }
 }
 
 function refuseOthers({ kind, object }: Drop, objects: readonly Drop['object'][]): void {

@@ -27,10 +27,28 @@ const COLUMNS = `
     if(default_kind IN ('', 'EPHEMERAL'), NULL, default_expression) AS \`default\`, '' AS extra
   FROM system.columns ORDER BY field`;
 
+const FULL_COLUMNS: Partial<Record<ShowList['what'], readonly Expression[]>> = {
+  tables: [identifier('engine')],
+  columns: [{ ...literal(null), alias: 'collation' }, identifier('comment'), { ...literal(''), alias: 'privileges' }],
+};
+
+// These are the columns of MySQL's SHOW INDEX.
+const INDEXES = `
+  SELECT table, 1 AS non_unique, key_name, seq_in_index, column_name, collation, 0 AS cardinality, NULL AS sub_part,
+    NULL AS packed, NULL AS \`null\`, index_type, '' AS comment, '' AS index_comment, 'YES' AS visible, expression
+  FROM (
+    SELECT database, table, 'PRIMARY' AS key_name, seq_in_index, column_name, 'A' AS collation, 'PRIMARY' AS index_type, '' AS expression
+    FROM (SELECT database, name AS table, splitByString(', ', primary_key) AS keys FROM system.tables WHERE primary_key != '')
+    ARRAY JOIN keys AS column_name, arrayEnumerate(keys) AS seq_in_index
+    UNION ALL
+    SELECT database, table, name, 1, '', NULL, upper(type), expr FROM system.data_skipping_indices
+  ) ORDER BY index_type, expression, seq_in_index`;
+
 const QUERIES: Partial<Record<ShowList['what'], string>> = {
   tables: 'SELECT name FROM system.tables ORDER BY name',
   databases: 'SELECT name FROM system.databases ORDER BY name',
   columns: COLUMNS,
+  indexes: INDEXES,
   functions: 'SELECT * FROM system.functions ORDER BY name',
   settings: 'SELECT name, value FROM system.settings ORDER BY name',
 };
@@ -60,12 +78,12 @@ function likeCondition({ pattern, negated, caseInsensitive }: NonNullable<ShowLi
 export async function show(statement: ShowList, context: StatementContext): Promise<Output> {
   const { what, full, like, where, limit } = statement;
   const text = QUERIES[what];
-  if (!text || (full && what !== 'tables')) throw notSupported(`SHOW ${full ? 'FULL ' : ''}${what.toUpperCase()}`);
+  if (!text || (full && !FULL_COLUMNS[what])) throw notSupported(`SHOW ${full ? 'FULL ' : ''}${what.toUpperCase()}`);
   const query = (parseStatement(text) as QueryStatement).query as Select;
   const conditions = [...(await ownerConditions(statement, context)), like && likeCondition(like), where].filter(
     (condition) => condition !== undefined,
   );
-  const columns = full ? [...query.columns, identifier('engine')] : query.columns;
+  const columns = [...query.columns, ...((full && FULL_COLUMNS[what]) || [])];
   const filter = conditions.length > 1 ? call('and', ...conditions) : conditions[0];
   return select({ kind: 'query', query: { ...query, columns, where: filter, limit } }, context);
 }

@@ -17,7 +17,7 @@ import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import { codecText } from '../tables/normalize-columns.js';
 import { fromEachTable, TABLE_COLUMNS } from './merge-trees.js';
 import { listingTable, type SystemColumns, type SystemTable } from './system-table.js';
-import { keyText, type ListedTable, listTables } from './tables.js';
+import { type ListedTable, listTables } from './tables.js';
 
 interface ListedColumn extends ListedTable {
   readonly column: ColumnDefinition;
@@ -33,18 +33,27 @@ function isInKey(key: (storage: Storage) => Expression | undefined): (listed: Li
   return ({ definition, column }) => namesIn(definition && key(definition.storage)).includes(column.name);
 }
 
+async function activeParts({ entry }: ListedTable): Promise<Part[]> {
+  const table = await entry.open().catch(() => undefined);
+  const parts = table instanceof MergeTreeTable ? await table.storage.parts() : [];
+  return parts.flatMap(({ active, contents }) => (active && contents ? contents.metadata : []));
+}
+
+/** How most of the column's rows are stored, if it is of a type that can be sparse. */
+async function serializationHint(listed: ListedColumn): Promise<string | null> {
+  const counts = (await activeParts(listed)).flatMap(
+    ({ serialization }) => serialization.columns.get(listed.column.name) ?? [],
+  );
+  const sparseLead = counts.reduce((lead, { kind, rowCount }) => lead + (kind === 'Sparse' ? rowCount : -rowCount), 0);
+  return counts.length === 0 ? null : sparseLead > 0 ? 'Sparse' : 'Default';
+}
+
 /** Totals over a table's active parts. */
 function sizeColumns<Listed extends ListedTable>(
   sizesIn: (part: Part, listed: Listed) => StoredSizes | undefined,
 ): SystemColumns<Listed> {
-  const total = (size: keyof StoredSizes) => async (listed: Listed) => {
-    const table = await listed.entry.open().catch(() => undefined);
-    const parts = table instanceof MergeTreeTable ? await table.storage.parts() : [];
-    return parts.reduce(
-      (sum, { active, contents }) => sum + ((active && contents && sizesIn(contents.metadata, listed)?.[size]) || 0),
-      0,
-    );
-  };
+  const total = (size: keyof StoredSizes) => async (listed: Listed) =>
+    (await activeParts(listed)).reduce((sum, part) => sum + (sizesIn(part, listed)?.[size] ?? 0), 0);
   return {
     data_compressed_bytes: ['UInt64', total('compressedBytes')],
     data_uncompressed_bytes: ['UInt64', total('uncompressedBytes')],
@@ -68,6 +77,7 @@ export const columns: SystemTable = listingTable<ListedColumn>(
     is_in_primary_key: ['UInt8', isInKey(({ orderBy, primaryKey }) => primaryKey ?? orderBy?.expression)],
     is_in_sampling_key: ['UInt8', isInKey(({ sampleBy }) => sampleBy)],
     compression_codec: ['String', ({ column }) => (column.codecs ? `CODEC(${codecText(column.codecs)})` : '')],
+    serialization_hint: ['Nullable(String)', serializationHint],
     column: ['String', ({ column }) => column.name, 'hidden'],
   },
   async (context) =>
@@ -85,7 +95,7 @@ export const skippingIndexes: SystemTable = listingTable<ListedIndex>(
     name: ['String', ({ index }) => index.name],
     type: ['String', ({ index }) => index.type.name],
     type_full: ['String', ({ index }) => (index.type.args.length > 0 ? formatExpression(index.type) : index.type.name)],
-    expr: ['String', ({ index }) => keyText(index.expression)],
+    expr: ['String', ({ index }) => keyExpressions(index.expression).map(formatExpression).join(', ')],
     creation: ["Enum8('Explicit' = 0, 'Implicit' = 1)", () => 0],
     granularity: ['UInt64', ({ index }) => index.granularity],
     ...sizeColumns<ListedIndex>((part, { index }) => skipIndexSizes(part, index.name)),
@@ -115,7 +125,15 @@ export const projections: SystemTable = listingTable<Awaited<ReturnType<typeof l
           ? spec.columns.map(({ name }) => name)
           : query.orderBy.flatMap(({ expression }) => keyExpressions(expression)).map(columnName),
     ],
-    query: ['String', ({ query }) => formatStatement({ kind: 'query', query }, { oneLine: true })],
+    query: [
+      'String',
+      ({ query }) => {
+        const order = query.orderBy.flatMap(({ expression }) => keyExpressions(expression)).map(formatExpression);
+        const text = formatStatement({ kind: 'query', query: { ...query, orderBy: [] } }, { oneLine: true });
+        return order.length > 0 ? `${text} ORDER BY ${order.join(', ')}` : text;
+      },
+    ],
+    settings: ['Map(String, String)', () => []],
   },
   listProjections,
 );

@@ -91,6 +91,7 @@ const PART_COLUMNS: SystemColumns<ListedPart> = {
   path: ['String', (part) => `${part.location}/`],
   bytes: ['UInt64', (part) => part.contents?.sizeBytes ?? 0, 'hidden'],
   marks_size: ['UInt64', marksBytes, 'hidden'],
+  _state: ['String', (part) => (part.active ? 'Active' : 'Outdated'), 'hidden'],
   part_name: ['String', (part) => part.name, 'hidden'],
 };
 
@@ -173,6 +174,12 @@ const COLUMN_COLUMNS: SystemColumns<ListedColumn> = {
   column_ttl_min: ['Nullable(DateTime)', (listed) => columnTtl(listed, 'min')],
   column_ttl_max: ['Nullable(DateTime)', (listed) => columnTtl(listed, 'max')],
   serialization_kind: ['String', ({ column }) => column.sparsity?.kind ?? 'Default'],
+  'subcolumns.names': ['Array(String)', ({ column }) => column.subcolumns.map(({ name }) => name)],
+  'subcolumns.types': ['Array(String)', ({ column }) => column.subcolumns.map(({ type }) => type.name)],
+  'subcolumns.serializations': [
+    'Array(String)',
+    ({ column }) => column.subcolumns.map(({ isSparse }) => (isSparse ? 'Sparse' : 'Default')),
+  ],
   substreams: ['Array(String)', ({ column }) => column.streams],
   filenames: ['Array(String)', ({ column }) => column.fileNames],
 };

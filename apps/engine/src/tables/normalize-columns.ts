@@ -12,6 +12,7 @@ import {
   unwrapType,
 } from '@mt/columns';
 import { normalizeColumnCodec } from '@mt/part';
+import { evaluateConstant } from '@mt/query';
 import { type Call, type ColumnDefinition, formatExpression, parseExpression } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import { analyzeColumns, type TableColumn } from './columns.js';
@@ -58,12 +59,17 @@ function flattenNested(column: TableColumn, context: StatementContext): TableCol
 }
 
 function normalizeColumn(
-  { name, type: given, definition, failure }: TableColumn,
+  { name, type: given, definition, failure, expression }: TableColumn,
   context: StatementContext,
 ): ColumnDefinition {
   if (failure) throw failure;
   if (definition.statistics) throw notSupported('STATISTICS');
   checkType(given, context);
+  if (definition.codecs && definition.default?.kind === 'alias')
+    throw new MergeTreeError('BAD_ARGUMENTS', 'An ALIAS is not stored, so it cannot have a codec');
+  // A constant that does not convert would fail every insert that needs it.
+  if (expression?.kind === 'conversion' && expression.args[0].kind === 'constant')
+    evaluateConstant(expression, context.environment);
   const type = given.kind === 'AggregateFunction' ? aggregates.forState(given).stateType : given;
   const allowSuspicious = context.settings.allow_suspicious_codecs;
   const codecs =

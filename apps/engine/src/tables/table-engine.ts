@@ -23,7 +23,9 @@ export interface OpenTable {
   readonly columns: readonly TableColumn[];
   source(context: StatementContext): TableSource;
   /** Writes rows that have every stored column where no reader looks, and gives the change that shows them. */
-  stageInsert(blocks: AsyncIterable<Block>, context: StatementContext): Promise<Change>;
+  stageInsert(blocks: AsyncIterable<Block>, context: StatementContext, token?: () => string): Promise<Change>;
+  /** Whether it drops an insert that it has had before. `token`, asked once the rows have ended, then stands for them. */
+  readonly deduplicates?: boolean;
   truncate(): Promise<void>;
   /** Resolves when no query is reading the table's files. */
   unread(): Promise<void>;

@@ -2,7 +2,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import { type Block, numberBounds } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
-import type { Folding, MergeEngine } from '../fold.js';
+import type { Folding, FoldOptions, MergeEngine } from '../fold.js';
 import { foldingByRuns, keepRows, numbersOf, type Runs } from './runs.js';
 
 function checkedSigns(block: Block, name: string, arena: Arena): Int8Array {
@@ -41,9 +41,36 @@ function collapse(sign: string, keepsCancels: boolean): Folding {
   });
 }
 
+/**
+ * A folded source keeps a cancel before a state only because the cancel is meant for some older row. So where such a
+ * source begins a run, each of its rows begins another, as in ClickHouse.
+ */
+function sparingFoldedCancels(folding: Folding, { column, folded }: NonNullable<FoldOptions['origins']>): Folding {
+  const foldedSources = new Set(folded);
+  let firstSource = -1;
+  const fold = (block: Block, startsRun: Uint8Array, arena: Arena): Block => {
+    const { buffer, byteOffset } = numbersOf(block, column, arena);
+    const halves = new Uint32Array(buffer, byteOffset, 2 * block.rowCount);
+    for (let row = 0; row < block.rowCount; row++) {
+      if (startsRun[row]) firstSource = halves[2 * row];
+      else if (halves[2 * row] === firstSource && foldedSources.has(firstSource)) startsRun[row] = 1;
+    }
+    return folding.fold(block, startsRun, arena);
+  };
+  return { ...folding, fold };
+}
+
 /** Keeps at most the first cancel and the last state of each key. A query sees only the state. */
 export function collapsingEngine(sign: string): MergeEngine {
-  return { inputs: [sign], picksRows: true, start: ({ purpose }) => collapse(sign, purpose !== 'final') };
+  return {
+    inputs: [sign],
+    picksRows: true,
+    readsOrigins: true,
+    start({ purpose, origins }) {
+      const folding = collapse(sign, purpose !== 'final');
+      return origins ? sparingFoldedCancels(folding, origins) : folding;
+    },
+  };
 }
 
 /** Removes pairs of rows with the same key and version and opposite signs, in whichever order they came. */

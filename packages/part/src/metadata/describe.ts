@@ -1,8 +1,8 @@
 // What a part's metadata says of each of its columns and skip indexes.
-import type { Field } from '@mt/columns';
+import { arrayType, canBeNullable, type Field, isNullable, nullableType, types } from '@mt/columns';
 import type { Part } from '../part.js';
 import { storedLayout } from '../read/stored-layout.js';
-import { streamsOf } from '../streams/layout.js';
+import { type Layout, streamsOf } from '../streams/layout.js';
 import { findStem, skipIndexStem } from './file-names.js';
 import type { Sparsity } from './serialization.js';
 
@@ -15,6 +15,7 @@ export interface StoredSizes {
 /** The columns of a Compact part share one file, so they have no sizes or files of their own. */
 export interface StoredColumn extends Field, StoredSizes {
   readonly sparsity: Sparsity | undefined;
+  readonly subcolumns: readonly (Field & { readonly isSparse: boolean })[];
   readonly streams: readonly string[];
   /** Without extensions. */
   readonly fileNames: readonly string[];
@@ -31,15 +32,49 @@ function sizesOf({ checksums, markExtension }: Part, stems: readonly string[], e
   return sizes;
 }
 
+/** In ClickHouse's order: a Tuple's element comes before its own subcolumns. */
+function subcolumnsOf(layout: Layout, isSparse = false): StoredColumn['subcolumns'] {
+  const lengths = (name: string): StoredColumn['subcolumns'] => [{ name, type: types.UInt64, isSparse }];
+  switch (layout.kind) {
+    case 'sparse':
+      return subcolumnsOf(layout.values, true);
+    case 'string':
+      return layout.lengths ? lengths('size') : [];
+    case 'nullable':
+      return [
+        { name: 'null', type: types.UInt8, isSparse },
+        ...subcolumnsOf(layout.values).map((inner) => ({
+          ...inner,
+          type: canBeNullable(inner.type) && !isNullable(inner.type) ? nullableType(inner.type) : inner.type,
+        })),
+      ];
+    case 'array':
+      return [
+        ...lengths(`size${layout.depth}`),
+        ...subcolumnsOf(layout.items).map((inner) => ({ ...inner, type: arrayType(inner.type) })),
+      ];
+    case 'tuple':
+      return layout.elements.flatMap((element, index) => {
+        const name = layout.type.names?.[index] ?? `${index + 1}`;
+        const inner = subcolumnsOf(element).map((each) => ({ ...each, name: `${name}.${each.name}` }));
+        return [{ name, type: element.type, isSparse: element.kind === 'sparse' }, ...inner];
+      });
+    default:
+      return [];
+  }
+}
+
 export function describeColumns(part: Part): StoredColumn[] {
   return part.fields.map(({ name, type }, index) => {
-    const streams = streamsOf(storedLayout(part, index)).map((stream) => stream.name);
+    const layout = storedLayout(part, index);
+    const streams = streamsOf(layout).map((stream) => stream.name);
     const fileNames =
       part.format === 'Wide' ? streams.flatMap((stream) => findStem(part.checksums, stream, '.bin') ?? []) : [];
     return {
       name,
       type,
       sparsity: part.serialization.columns.get(name),
+      subcolumns: subcolumnsOf(layout),
       streams,
       fileNames,
       ...sizesOf(part, fileNames, '.bin'),

@@ -35,8 +35,10 @@ export interface PartPlan {
 export function estimateFromSources(sources: readonly Part[], columns: readonly PartColumn[]): Estimate {
   const dataFiles = sources.flatMap(({ checksums }) => [...checksums].filter(([name]) => name.endsWith('.bin')));
   // A part with no counts for a column is taken to have no defaults in it.
-  const countsIn = ({ serialization, rowCount }: Part, name: string): Sparsity =>
-    serialization.columns.get(name) ?? { kind: 'Default', rowCount, defaultCount: 0 };
+  const countsIn = ({ serialization, rowCount, fields }: Part, name: string, type: DataType): Sparsity =>
+    (fields.some((field) => field.name === name && field.type.name !== type.name)
+      ? undefined
+      : serialization.columns.get(name)) ?? { kind: 'Default', rowCount, defaultCount: 0 };
   return {
     rowCount: sources.reduce((total, { rowCount }) => total + rowCount, 0),
     sizeBytes: dataFiles.reduce((total, [, { decoded }]) => total + (decoded?.sizeBytes ?? 0), 0),
@@ -45,7 +47,7 @@ export function estimateFromSources(sources: readonly Part[], columns: readonly 
         name,
         addCounts(
           type,
-          sources.map((part) => countsIn(part, name)),
+          sources.map((part) => countsIn(part, name, type)),
         ),
       ]),
     ),

@@ -103,6 +103,8 @@ function parseView(cursor: Cursor, opening: Opening, materialized: boolean, lead
   const { primaryKey, ...elements } = hasElements ? parseTableElements(cursor) : NO_ELEMENTS;
   const storage = materialized ? parseStorage(cursor, primaryKey) : { ttl: [], settings: [] };
   const populate = materialized && cursor.accept('POPULATE');
+  // A materialized view starts empty unless it says POPULATE.
+  if (materialized && !populate) cursor.accept('EMPTY');
   const security = { ...leadingSecurity, ...parseSecurity(cursor) };
   const leadingComment = parseComment(cursor);
   const head = { ...opening, materialized, ifNotExists, table, uuid, innerUuid, to };

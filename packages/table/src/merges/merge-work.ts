@@ -6,8 +6,8 @@ import { deduplicatingEngine, foldSorted } from '@mt/merge';
 import { assemblePart, DEFAULT_PART_SETTINGS, type Part, type PartPiece, readGranules } from '@mt/part';
 import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import type { PartAddress } from '../parts/table-part.js';
-import { fieldsFor, KeyedLayout, mergedRows } from '../scan/sorted-rows.js';
-import { persistedVirtuals } from '../scan/virtual-columns.js';
+import { foldedRows } from '../scan/sorted-rows.js';
+import { fieldsFor, persistedVirtuals } from '../scan/virtual-columns.js';
 import { numberSetting, type TableColumn, type TableSchema } from '../schema.js';
 import { applyTtl, rowRulesOf } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
@@ -35,15 +35,11 @@ export interface MergeJob {
 
 /** The merged rows, as the engine and the TTL rules leave them. */
 function resultRows(home: Home, job: MergeJob, names: readonly string[]): AsyncIterable<Block> {
-  const { schema } = home;
-  const { now, deduplicateBy } = job;
-  const layout = new KeyedLayout(schema, names);
+  const { now, deduplicateBy, cleansUp } = job;
   const sources = job.sources.map(({ address, part }, index) => ({ address: { ...address, index }, part }));
-  let blocks = mergedRows(home, sources, layout);
-  if (schema.engine)
-    blocks = foldSorted(blocks, layout.order, schema.engine, { purpose: job.cleansUp ? 'cleanup' : 'merge', now });
-  if (deduplicateBy) blocks = foldSorted(blocks, layout.order, deduplicatingEngine(deduplicateBy));
-  return job.appliesTtl ? applyTtl(blocks, schema, layout.order, now) : blocks;
+  const { blocks, order } = foldedRows(home, sources, names, { purpose: cleansUp ? 'cleanup' : 'merge', now });
+  const distinct = deduplicateBy ? foldSorted(blocks, order, deduplicatingEngine(deduplicateBy)) : blocks;
+  return job.appliesTtl ? applyTtl(distinct, home.schema, order, now) : distinct;
 }
 
 function writtenSchema(schema: TableSchema, { level, codec, deduplicateBy }: MergeJob): TableSchema {

@@ -5,7 +5,7 @@ import { replaceRows } from '../replace-rows.js';
 import { ROW_EXISTS } from '../scan/virtual-columns.js';
 import type { MutationStep } from './mutation.js';
 
-function liveRows(block: Block, arena: Arena): Uint32Array {
+export function liveRows(block: Block, arena: Arena): Uint32Array {
   return maskToRows(truthMask(columnNamed(block, ROW_EXISTS.name), ROW_EXISTS.type, arena), arena);
 }
 

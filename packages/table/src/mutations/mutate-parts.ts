@@ -7,7 +7,7 @@ import { readDefaultCodec } from '../parts/part-facts.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
-import type { MutationPlan } from './mutation.js';
+import type { VersionedPlan } from './mutation.js';
 import { mutationWork, portableMutation } from './mutation-work.js';
 
 export interface MutationRun {
@@ -15,7 +15,7 @@ export interface MutationRun {
   readonly edition: Edition;
   readonly displacements: readonly Displacement[];
   /** In ascending order. A part gets those above its data version. */
-  readonly plans: readonly (MutationPlan & { readonly version: number })[];
+  readonly plans: readonly VersionedPlan[];
   readonly partsAtOnce: number;
   stopIfUnwanted(): void;
   /** What else the commit does. */

@@ -9,14 +9,14 @@ import { Rewriter } from '../merges/rewriting.js';
 import type { PartAddress } from '../parts/table-part.js';
 import { batchesOf, blocksOf } from '../scan/batches.js';
 import { OpenPart } from '../scan/open-part.js';
-import { fieldsFor, KeyedLayout } from '../scan/sorted-rows.js';
-import { ROW_EXISTS } from '../scan/virtual-columns.js';
-import type { Expression, TableSchema } from '../schema.js';
+import { KeyedLayout } from '../scan/sorted-rows.js';
+import { fieldsFor, ROW_EXISTS } from '../scan/virtual-columns.js';
+import type { TableSchema } from '../schema.js';
 import { applyTtl } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
 import { atLevel, bareSchema, withSettings } from '../write/part-options.js';
 import { applySteps } from './apply-steps.js';
-import type { MutationPlan, MutationStep } from './mutation.js';
+import { expressionsOf, type MutationPlan, type MutationStep } from './mutation.js';
 import { namedIn, type Outline, outlineMutation } from './outline.js';
 
 const BATCH_ROWS = 32768;
@@ -32,11 +32,6 @@ export interface MutationJob {
   readonly now: number;
   /** The old part's default codec, which the new one keeps. */
   readonly codec?: string;
-}
-
-function expressionsOf(step: MutationStep): Expression[] {
-  if (step.kind === 'update') return [...step.values, ...(step.where ? [step.where] : [])];
-  return step.kind === 'delete' ? [step.where] : [];
 }
 
 /** Until one step matches a row, each sees the rows as they are. So if none matches those, none does anything. */

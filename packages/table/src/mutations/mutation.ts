@@ -24,6 +24,15 @@ export interface MutationPlan {
   readonly portable?: Portable<readonly MutationStep[]>;
 }
 
+export interface VersionedPlan extends MutationPlan {
+  readonly version: number;
+}
+
+export function expressionsOf(step: MutationStep): Expression[] {
+  if (step.kind === 'update') return [...step.values, ...(step.where ? [step.where] : [])];
+  return step.kind === 'delete' ? [step.where] : [];
+}
+
 export interface Mutation {
   /** Its commands in ClickHouse's SQL, as in `(DELETE WHERE id = 1)`. They are stored for ClickHouse to read too. */
   readonly text: string;

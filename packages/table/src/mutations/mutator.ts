@@ -16,7 +16,7 @@ import {
 import type { TablePart } from '../parts/table-part.js';
 import { numberSetting } from '../schema.js';
 import { mutateParts } from './mutate-parts.js';
-import type { Mutation, MutationFacts, MutationPlan } from './mutation.js';
+import type { Mutation, MutationFacts, MutationPlan, VersionedPlan } from './mutation.js';
 
 /** A new schema, committed with the parts that a mutation rewrites for it. */
 export interface Transition {
@@ -74,6 +74,13 @@ export class Mutator {
 
   isAwaitedBy({ address }: TablePart): boolean {
     return (this.#queue.at(-1)?.version ?? 0) > address.dataVersion;
+  }
+
+  /** The mutations that are scheduled as this is called, but not done. */
+  pendingPlans(): () => Promise<VersionedPlan[]> {
+    const scheduled = this.#queue.filter(({ hasFile }) => hasFile);
+    return () =>
+      Promise.all(scheduled.map(async (entry) => ({ ...(await this.#planOf(entry)), version: entry.version })));
   }
 
   /** Runs the mutation, after those before it, even if merges are stopped. If that fails it is as if never asked for. */
@@ -216,7 +223,7 @@ export class Mutator {
 
   async #runBatch(batch: readonly Pending[], isAwaited: boolean): Promise<void> {
     const { transition } = batch[0];
-    const plans = [];
+    const plans: VersionedPlan[] = [];
     for (const entry of batch) plans.push({ ...(await this.#planOf(entry)), version: entry.version });
     await this.#merger.finishRunning();
     await mutateParts(this.#context, {

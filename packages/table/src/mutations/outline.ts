@@ -1,9 +1,15 @@
 // Works out which files of one part a mutation must write anew.
 import { mayHaveSkipIndex, projectionFolder } from '@mt/part';
 import type { OpenPart } from '../scan/open-part.js';
-import { fieldsFor } from '../scan/sorted-rows.js';
 import { isStoredAsIs } from '../scan/table-columns.js';
-import { BLOCK_NUMBER, BLOCK_OFFSET, findVirtual, persistedVirtuals, ROW_EXISTS } from '../scan/virtual-columns.js';
+import {
+  BLOCK_NUMBER,
+  BLOCK_OFFSET,
+  fieldsFor,
+  findVirtual,
+  persistedVirtuals,
+  ROW_EXISTS,
+} from '../scan/virtual-columns.js';
 import { numberSetting, type TableColumn, type TableProjection, type TableSkipIndex } from '../schema.js';
 import { derivationInputs } from '../write/part-builder.js';
 import type { MutationStep } from './mutation.js';

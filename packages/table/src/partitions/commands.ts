@@ -69,6 +69,8 @@ class Commit {
   }
 
   async add(own: Party, command: PartitionCommand<Party>): Promise<void> {
+    if ('table' in command && command.table.context.log !== own.context.log)
+      throw new MergeTreeError('BAD_ARGUMENTS', 'Parts can pass only between tables of the same data directory');
     const draft = this.draftFor(own);
     switch (command.kind) {
       case 'freeze':

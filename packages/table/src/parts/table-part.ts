@@ -30,6 +30,7 @@ export interface PartAddress {
   readonly partitionId: string;
   readonly folderName: string;
   readonly minBlock: number;
+  readonly level: number;
   readonly dataVersion: number;
   /** What unfinished mutations have done to the names of its columns. */
   readonly displacements?: readonly Displacement[];
@@ -97,6 +98,7 @@ export class TablePart {
       partitionId: name.partitionId,
       folderName,
       minBlock: name.minBlock,
+      level: name.level,
       dataVersion: dataVersionOf(name),
       displacements,
       patches: patches.map((patch) => patch.folderName),

@@ -1,4 +1,4 @@
-import { breathe } from '@mt/bytes';
+import { allEnded, breathe } from '@mt/bytes';
 import {
   type Block,
   type Column,
@@ -12,10 +12,12 @@ import {
 } from '@mt/columns';
 import { Arena, kernels } from '@mt/kernels';
 import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
+import { applySteps, liveRows } from '../mutations/apply-steps.js';
+import { expressionsOf } from '../mutations/mutation.js';
 import { granuleRowsOf } from '../schema.js';
 import type { OpenPart } from './open-part.js';
 import { rowsOfBlock } from './table-columns.js';
-import { ROW_EXISTS } from './virtual-columns.js';
+import { fieldsFor, ROW_EXISTS } from './virtual-columns.js';
 
 /** The granule of `range` that holds a row of the part. */
 export function granuleOf({ starts }: Granules, range: MarkRange, row: number): number {
@@ -47,8 +49,47 @@ async function readRows(
   return columns.map((column) => takeRows(column, shifted, arena));
 }
 
+/** The columns that the part's pending steps read or change are computed first, and the others read on demand. */
+async function mutatedBatch(part: OpenPart, range: MarkRange, batchArena: Arena): Promise<RowBatch> {
+  const { schema, pendingSteps } = part;
+  const assigned = pendingSteps.flatMap((step) =>
+    step.kind === 'update' ? step.values.flatMap(({ fields }) => fields) : [],
+  );
+  const used = [
+    ...pendingSteps.flatMap(expressionsOf).flatMap(({ inputs }) => inputs),
+    ...[...assigned, ROW_EXISTS].map(({ name }) => name),
+  ];
+  const fields = fieldsFor(schema, used);
+  const columns = await part.read(
+    fields.map(({ name }) => name),
+    range,
+    batchArena,
+  );
+  const block = applySteps(
+    { fields, columns, rowCount: rowsInRange(part.reader.granules, range) },
+    pendingSteps,
+    false,
+    batchArena,
+  );
+  const [mutated, live] = [batchOfBlock(block), liveRows(block, batchArena)];
+  return {
+    rowCount: live.length,
+    read(names, arena, picked) {
+      const rows = picked ? takeNumbers(live, picked, arena) : live;
+      const readOne = async (name: string): Promise<Column> =>
+        (
+          await (fields.includes(fieldsFor(schema, [name])[0])
+            ? mutated.read([name], arena, rows)
+            : readRows(part, range, [name], rows, arena))
+        )[0];
+      return allEnded(names.map(readOne));
+    },
+  };
+}
+
 async function batchOf(part: OpenPart, range: MarkRange, keepsDeleted: boolean, batchArena: Arena): Promise<RowBatch> {
   const { reader } = part;
+  if (part.pendingSteps.length > 0) return mutatedBatch(part, range, batchArena);
   if (keepsDeleted || !part.hasDeletedRows) {
     return {
       rowCount: rowsInRange(reader.granules, range),

@@ -1,9 +1,8 @@
-import { assert } from '@mt/bytes';
 import { type Block, sliceColumn, type Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { compareKeys, foldSorted, keyAt, type Order } from '@mt/merge';
+import { compareKeys, keyAt, type Order } from '@mt/merge';
 import type { Home } from '../home.js';
-import { KeyedLayout, mergedRows, type Source } from './sorted-rows.js';
+import { foldedRows, type Source } from './sorted-rows.js';
 
 /** A stretch of the primary key, and the granules of each part that reach into it. */
 export interface FinalMerge {
@@ -31,13 +30,10 @@ function countRowsBefore(block: Block, key: readonly Value[], order: Order): num
 
 /** The rows that a query sees in that stretch, once the table's engine has folded them. */
 export function finalRows(home: Home, { sources, from, to, columns, now }: FinalMerge): AsyncIterable<Block> {
-  const { engine, columns: stored } = home.schema;
-  assert(engine !== undefined, 'FINAL merges only where there is an engine');
-  const names = [...columns, ...(engine.inputs ?? [])];
-  const layout = new KeyedLayout(home.schema, names.length > 0 || home.schema.sortingKey ? names : [stored[0].name]);
-  const trim = (block: Block, arena: Arena): Block => {
-    const start = from ? countRowsBefore(block, from, layout.order) : 0;
-    const end = to ? countRowsBefore(block, to, layout.order) : block.rowCount;
+  const { sortingKey, columns: stored } = home.schema;
+  const trim = (block: Block, order: Order, arena: Arena): Block => {
+    const start = from ? countRowsBefore(block, from, order) : 0;
+    const end = to ? countRowsBefore(block, to, order) : block.rowCount;
     if (end - start === block.rowCount) return block;
     return {
       ...block,
@@ -45,5 +41,6 @@ export function finalRows(home: Home, { sources, from, to, columns, now }: Final
       columns: block.columns.map((column) => sliceColumn(column, start, end, arena)),
     };
   };
-  return foldSorted(mergedRows(home, sources, layout, trim), layout.order, engine, { purpose: 'final', now });
+  const names = columns.length > 0 || sortingKey ? columns : [stored[0].name];
+  return foldedRows(home, sources, names, { purpose: 'final', now }, trim).blocks;
 }

@@ -5,6 +5,7 @@ import { type MarkRange, rowsInRange } from '@mt/marks';
 import { type Part, PartReader } from '@mt/part';
 import { ThreadCache } from '../caching.js';
 import type { Home } from '../home.js';
+import { expressionsOf, type MutationStep } from '../mutations/mutation.js';
 import { type DisplacedField, displaceFields } from '../parts/mutations.js';
 import { openTablePart, type PartAddress } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
@@ -21,20 +22,27 @@ export class OpenPart {
   readonly reader: PartReader;
   /** The columns that it stores. */
   readonly fields: readonly DisplacedField[];
+  /** The updates and deletes to apply to its rows as they are read. */
+  readonly pendingSteps: readonly MutationStep[];
   #patches: ReadonlyMap<string, ColumnPatch> = new Map();
 
-  private constructor(schema: TableSchema, address: PartAddress, reader: PartReader) {
+  private constructor({ schema, pending = [] }: Home, address: PartAddress, reader: PartReader) {
     this.schema = schema;
     this.address = address;
     this.reader = reader;
     this.fields = displaceFields(reader.part.fields, address.displacements);
+    this.pendingSteps = pending
+      .flatMap(({ version, steps }) => (version > address.dataVersion ? steps : []))
+      .filter(
+        (step) => expressionsOf(step).length > 0 && (step.partitionId ?? address.partitionId) === address.partitionId,
+      );
   }
 
   /** `known` is the metadata, where the caller has it already. */
   static async open(home: Home, address: PartAddress, known?: Part | Promise<Part>): Promise<OpenPart> {
     const part = await (known ?? metadata.get(address.id, () => openTablePart(home, address.folderName)));
     const { schema, folder } = home;
-    const opened = new OpenPart(schema, address, await PartReader.open(folder.at(address.folderName), part, schema));
+    const opened = new OpenPart(home, address, await PartReader.open(folder.at(address.folderName), part, schema));
     if (!address.patches?.length) return opened;
     try {
       const key = [address.id, ...schema.columns.map(({ name, type }) => `${name} ${type.name}`)].join('\0');

@@ -24,8 +24,10 @@ export interface PlanOptions {
   readonly batchRows?: number;
   /** All the columns that will be read. With them, FINAL merges no others, and a sorted projection may stand in for a part. */
   readonly columns?: readonly string[];
-  /** `false` reads no sorted projection. */
-  readonly useProjections?: boolean;
+  /** Shows rows as the scheduled updates and deletes will leave them: `apply_mutations_on_fly`. Not for use with `projection`. */
+  readonly appliesMutations?: boolean;
+  /** `false` reads no sorted projection, and `always` reads one even where that saves nothing. */
+  readonly useProjections?: boolean | 'always';
   /** Gives the rows as the table's engine would leave them if it merged all the parts, or those of each partition. */
   readonly final?: 'table' | 'partitions';
   /** Gives the rows of this projection instead of the table's. Its condition is on its own columns. */
@@ -119,7 +121,8 @@ async function selectPlain(
   const candidates = await narrowing.narrow(all, usablePruners(schema, condition, options));
   let readings: readonly Reading[] = candidates;
   if (projection) readings = await readAggregating(schema, candidates, projection.name, projection.condition);
-  else if (columns && useProjections) readings = await chooseProjections(schema, candidates, columns, condition);
+  else if (columns && useProjections)
+    readings = await chooseProjections(schema, candidates, columns, condition, useProjections === 'always');
 
   const metadata = await Promise.all(readings.map(({ part }) => part.metadata()));
   const splitRows = splitRowsFor(readings, options);

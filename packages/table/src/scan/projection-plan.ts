@@ -33,12 +33,13 @@ export async function chooseProjections(
   candidates: readonly Candidate[],
   columns: readonly string[],
   condition: Condition,
+  isForced: boolean,
 ): Promise<readonly Reading[]> {
   const usable = (schema.projections ?? []).filter(
     ({ schema: own }) =>
       !own.engine &&
       columns.every((name) => [own, schema].every((each) => each.columns.some((column) => column.name === name))) &&
-      prunersFor(own, condition, []).some(({ use }) => use.isUsed),
+      (isForced || prunersFor(own, condition, []).some(({ use }) => use.isUsed)),
   );
   if (usable.length === 0) return candidates;
   const readings: Reading[] = [];
@@ -46,7 +47,8 @@ export async function chooseProjections(
     let best: Reading = candidate;
     for (const projection of usable) {
       const reading = await storedReading(candidate, projection, condition);
-      if (reading && amountOf([reading]).granules < amountOf([best]).granules) best = reading;
+      const mustChange = isForced && best === candidate;
+      if (reading && (mustChange || amountOf([reading]).granules < amountOf([best]).granules)) best = reading;
     }
     if (best.ranges.length > 0) readings.push(best);
   }

@@ -2,7 +2,7 @@
 import type { Block, Field } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { MarkRange } from '@mt/marks';
-import { mergeSorted, type Order } from '@mt/merge';
+import { type FoldOptions, foldSorted, mergeSorted, type Order } from '@mt/merge';
 import type { Part } from '@mt/part';
 import { mapBlocks } from '../blocks.js';
 import type { Home } from '../home.js';
@@ -10,8 +10,8 @@ import type { PartAddress } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
 import { batchesOf, blocksOf } from './batches.js';
 import { OpenPart } from './open-part.js';
-import { evaluateOn, ownerOf } from './table-columns.js';
-import { findVirtual } from './virtual-columns.js';
+import { evaluateOn } from './table-columns.js';
+import { fieldsFor, findVirtual, PART_INDEX } from './virtual-columns.js';
 
 /** The rows in a block from each source, all together. It bounds the memory, down to a granule for each source. */
 export const ROWS_IN_HAND = 65536;
@@ -22,11 +22,6 @@ export interface Source {
   readonly part?: Part;
   /** All of its granules by default. */
   readonly ranges?: readonly MarkRange[];
-}
-
-/** The whole columns, real or virtual, that the names are or are parts of, each once. */
-export function fieldsFor(schema: TableSchema, names: Iterable<string>): Field[] {
-  return [...new Set([...names].map((name) => findVirtual(schema, name) ?? ownerOf(schema.columns, name)))];
 }
 
 /** Blocks with some columns, and then each expression of the sorting key that is not one of those. */
@@ -86,4 +81,27 @@ export function mergedRows(
   const streams = sources.map((source) => keyedBlocks(home, source, layout, ROWS_IN_HAND / sources.length));
   const trimmed = trim ? streams.map((stream) => mapBlocks(stream, trim)) : streams;
   return mergeSorted(trimmed, { order: layout.order, maxBlockRows: 32768 });
+}
+
+/** Some columns of the merged rows, as the table's engine leaves them. Each source's address has its own `index`. */
+export function foldedRows(
+  home: Home,
+  sources: readonly Source[],
+  names: readonly string[],
+  options: FoldOptions,
+  trim?: (block: Block, order: Order, arena: Arena) => Block,
+): { blocks: AsyncIterable<Block>; order: Order } {
+  const { schema } = home;
+  const { engine } = schema;
+  const folded = sources.flatMap(({ address: { level, index = 0 } }) => (level > 0 ? index : []));
+  const hasOrigins = engine?.readsOrigins && folded.length > 0 && findVirtual(schema, PART_INDEX.name);
+  const layout = new KeyedLayout(schema, [
+    ...names,
+    ...(engine?.inputs ?? []),
+    ...(hasOrigins ? [PART_INDEX.name] : []),
+  ]);
+  const { order } = layout;
+  const merged = mergedRows(home, sources, layout, trim && ((block, arena) => trim(block, order, arena)));
+  const origins = hasOrigins ? { column: PART_INDEX.name, folded } : undefined;
+  return { blocks: engine ? foldSorted(merged, order, engine, { ...options, origins }) : merged, order };
 }

@@ -9,7 +9,7 @@ import { projectBlock } from '../write/projection-writer.js';
 import { batchesOf, batchOfBlock, blocksOf } from './batches.js';
 import { type FinalMerge, finalRows } from './final-rows.js';
 import { OpenPart } from './open-part.js';
-import { fieldsFor } from './sorted-rows.js';
+import { fieldsFor } from './virtual-columns.js';
 
 const BATCH_ROWS = 32768;
 

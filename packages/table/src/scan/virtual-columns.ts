@@ -4,6 +4,7 @@ import { type Arena, kernels } from '@mt/kernels';
 import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
 import type { PartAddress } from '../parts/table-part.js';
 import { numberSetting, type TableSchema } from '../schema.js';
+import { ownerOf } from './table-columns.js';
 
 const NAME_TYPE = lowCardinalityType(types.String);
 
@@ -42,6 +43,11 @@ export function findVirtual({ columns }: TableSchema, name: string): Field | und
   return name[0] === '_' && !columns.some((column) => column.name === name)
     ? VIRTUAL_COLUMNS.find((field) => field.name === name)
     : undefined;
+}
+
+/** The whole columns, real or virtual, that the names are or are parts of, each once. */
+export function fieldsFor(schema: TableSchema, names: Iterable<string>): Field[] {
+  return [...new Set([...names].map((name) => findVirtual(schema, name) ?? ownerOf(schema.columns, name)))];
 }
 
 /** The virtual columns that a part made from others stores. */

@@ -5,6 +5,7 @@ import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
 import { datesOf } from '../parts/dated-names.js';
 import type { PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
+import { numberSetting } from '../schema.js';
 import { type BatchOptions, BatchWriter, batchWriterRecipe, type StagedPart } from './batch-writer.js';
 import { throwIfCancelled, untilCancelled } from './cancellation.js';
 import { blockIdOf, type InsertMemory } from './insert-memory.js';
@@ -23,8 +24,8 @@ export interface InsertOptions {
   readonly folds?: boolean;
   /** `false` inserts even what the table remembers: `insert_deduplicate = 0`. */
   readonly deduplicates?: boolean;
-  /** Stands for the rows in deciding whether they were inserted before: `insert_deduplication_token`. */
-  readonly deduplicationToken?: string;
+  /** Stands for the rows in deciding whether they were inserted before: `insert_deduplication_token`. A function is asked once the rows have ended. */
+  readonly deduplicationToken?: string | (() => string);
   /** The same object for all the inserts that will be committed together. No `alter` then comes between them. */
   readonly commitGroup?: object;
   readonly signal?: AbortSignal;
@@ -142,11 +143,15 @@ export async function stageInsert(
   const staging = new Staging(context);
   const staged = await staging.guard(async () => {
     const batches = await stageParts(context, blocks, staging, { ...options, folds });
+    const { deduplicationToken: given } = options;
+    const token = typeof given === 'function' ? given() : given;
+    const isRemembered =
+      options.deduplicates !== false && numberSetting(home.schema, 'non_replicated_deduplication_window') > 0;
     const described = batches.flatMap((batch, number) =>
       batch.map(async (each) => ({
         ...each,
         dates: await datesOf(home, each.folderName, each.part),
-        id: options.deduplicates === false ? undefined : blockIdOf(each, number, options.deduplicationToken),
+        id: isRemembered ? blockIdOf(each, number, token) : undefined,
       })),
     );
     return allEnded(described);

@@ -53,7 +53,15 @@ export class ProjectionWriter {
   async #addRun(write: (folderName: string) => Promise<Part>): Promise<void> {
     const folderName = `${projectionFolder(this.projection.name)}-${this.#runsMade++}`;
     const part = await write(folderName);
-    const address = { id: folderName, name: folderName, folderName, partitionId: 'all', minBlock: 0, dataVersion: 0 };
+    const address = {
+      id: folderName,
+      name: folderName,
+      folderName,
+      partitionId: 'all',
+      minBlock: 0,
+      level: 0,
+      dataVersion: 0,
+    };
     this.#runs.push({ address, part });
   }
 

@@ -3,8 +3,9 @@ import { exactConverter, type Value } from '@mt/columns';
 import { partitionId } from '@mt/part';
 import { analyzeConstant, type Constant } from '@mt/query';
 import type { PartitionSelector } from '@mt/sql';
-import type { PartSelection, TableSchema } from '@mt/table';
+import type { PartFacts, PartSelection, TableSchema } from '@mt/table';
 import type { StatementContext } from '../../statement-context.js';
+import type { MergeTreeTable } from './table.js';
 
 function idOfValue(given: Constant, schema: TableSchema, timeZone: string): string {
   const keyTypes = schema.partitionKey?.fields.map(({ type }) => type) ?? [];
@@ -38,4 +39,22 @@ export async function selectedParts(
   if (!(given.value instanceof Uint8Array))
     throw new MergeTreeError('BAD_ARGUMENTS', 'A partition ID or a part name must be a string');
   return { [selector.kind === 'id' ? 'partitionId' : 'partName']: decodeUtf8(given.value) };
+}
+
+/** A guard against slips. Without a selection it is for the whole table. */
+export async function checkDropSize(
+  { storage }: MergeTreeTable,
+  { settings }: StatementContext,
+  selection?: PartSelection,
+): Promise<void> {
+  const setting = selection ? 'max_partition_size_to_drop' : 'max_table_size_to_drop';
+  const isMeant = (part: PartFacts): boolean =>
+    !selection || part.partitionId === selection.partitionId || part.name === selection.partName;
+  const parts = settings[setting] > 0 ? (await storage.parts()).filter((part) => part.active && isMeant(part)) : [];
+  const sizeBytes = parts.reduce((total, { contents }) => total + (contents?.sizeBytes ?? 0), 0);
+  if (sizeBytes > settings[setting])
+    throw new MergeTreeError(
+      'TABLE_SIZE_EXCEEDS_MAX_DROP_SIZE_LIMIT',
+      `That would drop ${sizeBytes} bytes, and ${setting} is ${settings[setting]}. Set it to 0 to go on`,
+    );
 }

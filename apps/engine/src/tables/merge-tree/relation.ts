@@ -75,6 +75,7 @@ export function relationOf(table: MergeTreeTable, context: StatementContext): Re
   const mayPreaggregate =
     spec.projections.some(({ aggregates }) => aggregates) &&
     settings.optimize_use_projections &&
+    !settings.apply_mutations_on_fly &&
     !(settings.final && schema.engine) &&
     timeZone === spec.timeZone;
   return {

@@ -80,7 +80,11 @@ async function requireUnaltered(
   const isKept = ({ name, type }: Field): boolean =>
     found.columns.some((column) => column.name === name && column.type.name === type.name);
   const fits = planned.schema === found || (!request.projection && planned.schema.columns.filter(isRead).every(isKept));
-  if (fits && (!log.isReadonly || (await (await catalog.findTable(table.name))?.opened()) === table)) return;
+  if (
+    fits &&
+    (!log.isReadonly || table.name.database === '' || (await (await catalog.findTable(table.name))?.opened()) === table)
+  )
+    return;
   throw new MergeTreeError(
     'ABORTED',
     `The table ${displayName(table.name)} was altered as the query began. Run it again`,
@@ -119,7 +123,8 @@ export async function scanTable(
     const plan = await snapshot.plan(condition, {
       ...request,
       final: finalMode(design, request, context),
-      useProjections: settings.optimize_use_projections,
+      appliesMutations: settings.apply_mutations_on_fly,
+      useProjections: settings.optimize_use_projections && (settings.force_optimize_projection ? 'always' : true),
       useSkipIndexes: settings.use_skip_indexes,
       ignoredSkipIndexes: listedNames(settings.ignore_data_skipping_indices),
     });

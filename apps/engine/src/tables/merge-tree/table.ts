@@ -31,18 +31,26 @@ export class MergeTreeTable implements OpenTable {
     return this.storage;
   }
 
+  get deduplicates(): boolean {
+    return Boolean(this.design.spec.settings.non_replicated_deduplication_window);
+  }
+
   source(context: StatementContext): TableSource {
     return { kind: 'relation', relation: relationOf(this, context) };
   }
 
-  stageInsert(blocks: AsyncIterable<Block>, { settings, run }: StatementContext): Promise<Change> {
+  stageInsert(
+    blocks: AsyncIterable<Block>,
+    { settings, run }: StatementContext,
+    token?: () => string,
+  ): Promise<Change> {
     return this.writableStorage.stageInsert(blocks, {
       batchRows: settings.min_insert_block_size_rows || 1,
       batchBytes: settings.min_insert_block_size_bytes || undefined,
-      maxPartitions: settings.max_partitions_per_insert_block,
+      maxPartitions: settings.throw_on_max_partitions_per_insert_block ? settings.max_partitions_per_insert_block : 0,
       folds: settings.optimize_on_insert,
       deduplicates: settings.insert_deduplicate,
-      deduplicationToken: settings.insert_deduplication_token,
+      deduplicationToken: token ?? settings.insert_deduplication_token,
       commitGroup: run,
       signal: run.signal,
     });

@@ -70,6 +70,34 @@ function checkIndexes({ indexes }: MergeTreeSpec): void {
   }
 }
 
+/** These work, but are nearly always mistakes. */
+function checkSuspicious({ spec }: Design, previous: Design | undefined, { settings }: StatementContext): void {
+  if (
+    !previous &&
+    !spec.settings.allow_floating_point_partition_key &&
+    spec.partitionKey.some(({ type }) => type.kind === 'Float')
+  )
+    throw new MergeTreeError(
+      'BAD_ARGUMENTS',
+      'A partition key of floats needs the setting allow_floating_point_partition_key',
+    );
+  if (settings.allow_suspicious_indices || spec.settings.allow_suspicious_indices) return;
+  const listsOf = (each: MergeTreeSpec): string[][] =>
+    [
+      each.sortingKey,
+      ...each.indexes.flatMap(({ typeName, expressions }) => (typeName === 'minmax' ? [expressions] : [])),
+    ].map((list) => list.map(({ key }) => key));
+  const known = previous ? listsOf(previous.spec).map(String) : [];
+  const repeated = listsOf(spec).flatMap((keys) =>
+    known.includes(String(keys)) ? [] : keys.filter((key, place) => keys.indexOf(key) !== place),
+  );
+  if (repeated.length > 0)
+    throw new MergeTreeError(
+      'BAD_ARGUMENTS',
+      `A key or an index has ${repeated[0]} twice. Set allow_suspicious_indices to have that`,
+    );
+}
+
 function checkSampling({ spec: { samplingKey, sortingKey, primaryKeyLength, settings }, definition }: Design): void {
   const { sampleBy } = withModernSyntax(definition.storage);
   if (sampleBy && keyExpressions(sampleBy).length !== 1)
@@ -146,11 +174,12 @@ function checkOldSyntax(
     throw new MergeTreeError('BAD_TYPE_OF_FIELD', 'The first argument of the old engine syntax must be a Date column');
 }
 
-/** Analyses and checks a new table, or one that is altered from `previous`. */
+/** Analyses and checks a new table, or one that is altered from `previous`. `checkChange` has the first say on that. */
 export async function validDesign(
   definition: CreateTable,
   context: StatementContext,
   previous?: Design,
+  checkChange?: (next: Design) => void,
 ): Promise<Design> {
   const storage = withModernSyntax(definition.storage);
   checkPrimaryKey(storage);
@@ -159,12 +188,14 @@ export async function validDesign(
     previous?.definition.storage.settings,
   );
   const design = await designOf(definition, context);
+  if (!design.failure) checkChange?.(design);
   const { spec, failure } = design;
   checkIndexes(spec);
   if (failure) throw failure;
   if (spec.isOldSyntax && !previous) checkOldSyntax(design, context);
   checkKey(spec.sortingKey, 'The sorting key', allowsNull === true);
   checkKey(spec.partitionKey, 'The partition key', allowsNull === true);
+  checkSuspicious(design, previous, context);
   checkSampling(design);
   checkTtl(design, previous, context);
   checkProjections(design);
