@@ -148,6 +148,17 @@ describe('a mutation', () => {
     expect(await run(database, 'KILL MUTATION WHERE 1', 'DELETE FROM t WHERE k = 1', 'SELECT k FROM t')).toBe('0');
   });
 
+  test('cannot give one member of a Nested other lengths than the rest', async () => {
+    await using database = await open();
+    await run(
+      database,
+      'CREATE TABLE n (e Nested(a UInt8, b UInt8)) ORDER BY () SETTINGS min_bytes_for_wide_part = 0',
+      'INSERT INTO n VALUES ([1], [2])',
+    );
+    await expect(run(database, 'ALTER TABLE n UPDATE `e.b` = [3, 4] WHERE 1')).rejects.toThrow('different lengths');
+    expect(await run(database, 'ALTER TABLE n UPDATE `e.b` = [3] WHERE 1', 'SELECT * FROM n')).toBe('[1]\t[3]');
+  });
+
   test('of columns waits for an insert under way, and converts its rows too', async () => {
     await using database = await open();
     await run(database, CREATE);
@@ -164,7 +175,7 @@ describe('a mutation', () => {
   });
 });
 
-test('TTL goes by the clock, in the background, and drops a whole part without reading it', async () => {
+test('TTL goes by the clock, in the background, and drops a whole part without a merge', async () => {
   let now = Date.UTC(2020, 0, 1);
   const alarms = new Set<{ at: number; ring(): void }>();
   const clock = {
@@ -196,6 +207,21 @@ test('TTL goes by the clock, in the background, and drops a whole part without r
   expect(await run(database, 'SELECT groupArray(event_type) FROM system.part_log')).toBe(
     "['NewPart','MergeParts','RemovePart']",
   );
+});
+
+test('a part that comes from a table with a shorter TTL lives by the longer one', async () => {
+  await using database = await open();
+  const moved = await run(
+    database,
+    'CREATE TABLE recent (d Date) ORDER BY d TTL d + INTERVAL 1 DAY',
+    'CREATE TABLE archive (d Date) ORDER BY d TTL d + INTERVAL 200 YEAR',
+    'SYSTEM STOP TTL MERGES recent',
+    "INSERT INTO recent VALUES ('2020-01-01')",
+    'ALTER TABLE recent MOVE PARTITION tuple() TO TABLE archive',
+    'OPTIMIZE TABLE archive FINAL',
+    'SELECT * FROM archive',
+  );
+  expect(moved).toBe('2020-01-01');
 });
 
 test('GraphiteMergeTree takes its rules from the configuration', async () => {

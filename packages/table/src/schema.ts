@@ -92,6 +92,8 @@ export interface TableSchema {
   readonly projections?: readonly TableProjection[];
   /** For the old engine syntax, whose parts are named by their dates. The partition key is the month of one Date column. */
   readonly hasDatedPartNames?: boolean;
+  /** Whether it leaves out something that the parts follow, such as a key. Nothing is then rewritten in the background. */
+  readonly isIncomplete?: boolean;
   /** For casting times whose type names no zone: UTC by default. */
   readonly timeZone?: string;
   /** Codecs to use in place of the built-in ones. */

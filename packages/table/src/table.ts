@@ -177,7 +177,9 @@ export class Table {
   startMerges(): void {
     if (this.#closing) return;
     this.#merger.start();
+    const { log, report } = this.#context;
     if (this.#isWriting) this.#mutator.wake();
+    else if (this.#mutator.hasPending && !log.isReadonly) this.startBackgroundWork().catch(report);
   }
 
   /** While it is off, merges leave expired rows alone. */

@@ -1,4 +1,4 @@
-import { encodeUtf8, MergeTreeError, readWholeFile, writeWholeFile } from '@mt/bytes';
+import { decodeUtf8, encodeUtf8, MergeTreeError, readWholeFile, writeWholeFile } from '@mt/bytes';
 import { where } from '@mt/index';
 import { memoryDisk } from '@mt/storage';
 import { CommitLog, Table } from '@mt/table';
@@ -10,10 +10,14 @@ import {
   event,
   events,
   eventsSchema,
+  id,
   idsIn,
   namesIn,
+  note,
   openEvents,
   partNames,
+  scan,
+  tags,
 } from './events.js';
 
 /** A folder that tells `before` of each call that changes it, which may throw. */
@@ -133,6 +137,41 @@ describe.each(WRITES)('%s', (_, write, after) => {
     for (const ids of seen) expect([BEFORE, after]).toContainEqual(ids);
     expect(seen.at(-1)).toEqual(after);
   });
+});
+
+test('a new schema, its file and its parts arrive together, at whichever call the process dies', async () => {
+  const renamed = { ...note, name: 'remark' };
+  const schemas = {
+    old: eventsSchema(),
+    new: { ...eventsSchema(), columns: [id, day, renamed, tags], skipIndexes: [] },
+  };
+  for (let target = 0, calls = 1; target < calls; target++) {
+    const root = await seeded();
+    await writeWholeFile(root, 'definition', encodeUtf8('old'), { sync: true });
+    calls = -Infinity;
+    const table = await openEvents(
+      watched(root, () => {
+        if (calls++ >= target) throw new MergeTreeError('NOT_ENOUGH_SPACE', 'Injected');
+      }),
+    );
+    calls = 0;
+    const altering = table.alter({
+      schema: schemas.new,
+      mutation: { text: '(RENAME COLUMN note TO remark)', plan: { steps: [] } },
+      displacements: [{ from: 'note', to: 'remark' }],
+      writes: [{ path: 'definition', text: 'new' }],
+    });
+    const outcomes = await altering.then(
+      () => ['new'],
+      () => ['old', 'new'],
+    );
+    await CommitLog.open(root);
+    const found = decodeUtf8(await readWholeFile(root, 'definition'));
+    const rows = await scan(await openEvents(root, { schema: schemas[found] }));
+    expect(outcomes).toContain(found);
+    expect(rows.map((row) => (found === 'new' ? row.remark : row.note))).toEqual(['n0', 'n1', 'n2']);
+    expect(await namesIn(root, '')).toEqual(['db', 'definition']);
+  }
 });
 
 test('one commit of two tables syncs its record before it renames', async () => {

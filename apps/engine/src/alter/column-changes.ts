@@ -78,7 +78,9 @@ export function checkEngineColumns(
     const isVersion =
       spec.engine === 'ReplacingMergeTree' ? name === spec.engineArguments[0] : name === engine?.sortsBy;
     const fits = isVersion
-      ? isRelabelling(type, parseType(next.type)) || isWidening(type, parseType(next.type))
+      ? next.type === type.name ||
+        (!engine?.sortsBy && isRelabelling(type, parseType(next.type))) ||
+        isWidening(type, parseType(next.type))
       : !commands.some((command) => command.kind === 'modifyColumnSettings' && command.name === name) &&
         next.type === type.name;
     if (!fits && (engine?.picksRows || spec.graphiteRules)) throw forbidden(name, 'the engine uses it');

@@ -52,5 +52,5 @@ export async function mutationOf(
 ): Promise<Mutation> {
   const plan = await compileMutation(commands, design, name, context);
   const stored = await Promise.all(commands.map((command) => selfContained(command, design, context)));
-  return { plan, text: stored.map((command) => `(${formatAlterCommand(command)})`).join(', ') };
+  return { plan, schema: design.schema, text: stored.map((command) => `(${formatAlterCommand(command)})`).join(', ') };
 }

@@ -23,6 +23,7 @@ function checkAlike(source: MergeTreeTable, target: MergeTreeTable): void {
       name,
       `The tables ${displayName(source.name)} and ${displayName(target.name)} have different ${what}`,
     );
+  if (source.design.engineFailure) throw source.design.engineFailure;
   if (differ(({ spec }) => spec.columns.map(({ name, type }) => `${name} ${type.name}`).sort()))
     throw refusal('columns', 'INCOMPATIBLE_COLUMNS');
   if (differ(({ spec }) => spec.sortingKey.map(({ key }, place) => `${key} ${Boolean(spec.descending?.[place])}`)))
@@ -128,5 +129,6 @@ export async function alterPartitions(
 ): Promise<void> {
   const changes: Change<Table>[] = [];
   for (const command of commands) changes.push(await changeFor(command, table, context));
-  await table.storage.changePartitions(changes);
+  const addsParts = changes.some(({ kind }) => kind === 'attach' || kind.endsWith('From'));
+  await (addsParts ? table.writableStorage : table.storage).changePartitions(changes);
 }

@@ -1,9 +1,30 @@
 import { MergeTreeError } from '@mt/bytes';
-import { defaultValue, type Field, type FixedColumn, flatten, isNullable, unwrapType } from '@mt/columns';
+import {
+  type Block,
+  defaultValue,
+  type Field,
+  type FixedColumn,
+  flatten,
+  isNullable,
+  sliceBlock,
+  unwrapType,
+} from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { withArena } from '@mt/kernels';
 import { constant, convert, type Expression, makeCall, type QueryPlan, runQuery } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
+
+/** A query's blocks have the sizes that suit it. That shows only where an insert is told not to gather them. */
+async function* inSmallBlocks(blocks: AsyncIterable<Block>, { settings }: StatementContext): AsyncGenerator<Block> {
+  const { max_block_size: most, min_insert_block_size_rows: least } = settings;
+  const step = most > 0 ? Math.max(1, Math.ceil(least / most)) * most : Infinity;
+  for await (const block of blocks) {
+    if (block.rowCount <= step) yield block;
+    else
+      for (let start = 0; start < block.rowCount; start += step)
+        yield sliceBlock(block, start, Math.min(start + step, block.rowCount));
+  }
+}
 
 /** The rows of `INSERT … SELECT`. Columns go by position, and are converted by the rules of CAST. */
 export async function* blocksFromQuery(
@@ -30,7 +51,10 @@ export async function* blocksFromQuery(
   const masks = fields.flatMap(({ name }, place) =>
     meansDefault(place) ? { name, expression: makeCall('isNull', [outputs[place].expression], environment) } : [],
   );
-  for await (const { rowCount, columns } of runQuery({ plan, outputs: [...values, ...masks] }, context)) {
+  for await (const { rowCount, columns } of inSmallBlocks(
+    runQuery({ plan, outputs: [...values, ...masks] }, context),
+    context,
+  )) {
     const maskAt = (index: number): Uint8Array =>
       withArena(
         (arena) => new Uint8Array((flatten(columns[fields.length + index], arena) as FixedColumn<Uint8Array>).data),

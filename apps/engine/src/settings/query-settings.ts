@@ -36,6 +36,7 @@ const HONOURED = {
   use_skip_indexes: true,
   insert_null_as_default: true,
   input_format_null_as_default: true,
+  max_block_size: 65_409,
   min_insert_block_size_rows: 1_048_449,
   min_insert_block_size_bytes: 2 ** 28,
   max_partitions_per_insert_block: 100,

@@ -33,6 +33,7 @@ async function viewColumns(
 export async function checkTarget(target: QualifiedName, plan: QueryPlan, context: StatementContext): Promise<void> {
   if (context.settings.allow_materialized_view_with_bad_select) return;
   const { columns } = await context.openTable(target);
+  // A type that cannot be converted would fail every insert.
   for (const { name, expression } of plan.outputs) {
     const column = columns.find((each) => each.name === name);
     if (column && expression.type.kind === 'AggregateFunction') convert(expression, column.type, context.environment);

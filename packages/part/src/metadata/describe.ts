@@ -57,7 +57,9 @@ function subcolumnsOf(layout: Layout, isSparse = false): StoredColumn['subcolumn
       return layout.elements.flatMap((element, index) => {
         const name = layout.type.names?.[index] ?? `${index + 1}`;
         const inner = subcolumnsOf(element).map((each) => ({ ...each, name: `${name}.${each.name}` }));
-        return [{ name, type: element.type, isSparse: element.kind === 'sparse' }, ...inner];
+        return element.kind === 'tuple'
+          ? inner
+          : [{ name, type: element.type, isSparse: element.kind === 'sparse' }, ...inner];
       });
     default:
       return [];

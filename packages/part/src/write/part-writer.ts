@@ -106,7 +106,7 @@ export class PartWriter {
 
   async #start(firstBlock: Estimate): Promise<Contents> {
     const { options, settings, defaultEncoder } = this.#context;
-    const estimate = options.sources ? estimateFromSources(options.sources, options.columns) : firstBlock;
+    const estimate = options.sources ? estimateFromSources(options.sources, options.columns, firstBlock) : firstBlock;
     const plan = await planPart(options, settings, estimate);
     await defaultEncoder.load?.(settings.maxCompressBlockSize);
     this.#contents = new Contents(this.#context, plan);

@@ -32,25 +32,29 @@ export interface PartPlan {
   readonly columns: readonly ColumnPlan[];
 }
 
-export function estimateFromSources(sources: readonly Part[], columns: readonly PartColumn[]): Estimate {
+/** For a column that no source stores under this name and type, the first block tells. */
+export function estimateFromSources(
+  sources: readonly Part[],
+  columns: readonly PartColumn[],
+  firstBlock: Estimate,
+): Estimate {
   const dataFiles = sources.flatMap(({ checksums }) => [...checksums].filter(([name]) => name.endsWith('.bin')));
   // A part with no counts for a column is taken to have no defaults in it.
-  const countsIn = ({ serialization, rowCount, fields }: Part, name: string, type: DataType): Sparsity =>
-    (fields.some((field) => field.name === name && field.type.name !== type.name)
-      ? undefined
-      : serialization.columns.get(name)) ?? { kind: 'Default', rowCount, defaultCount: 0 };
+  const countsIn = ({ serialization, rowCount }: Part, name: string): Sparsity =>
+    serialization.columns.get(name) ?? { kind: 'Default', rowCount, defaultCount: 0 };
+  const countsOf = ({ name, type }: PartColumn): Sparsity => {
+    const storing = sources.filter(({ fields }) =>
+      fields.some((field) => field.name === name && field.type.name === type.name),
+    );
+    return addCounts(
+      type,
+      storing.length > 0 ? storing.map((part) => countsIn(part, name)) : [firstBlock.counts.get(name)],
+    );
+  };
   return {
     rowCount: sources.reduce((total, { rowCount }) => total + rowCount, 0),
     sizeBytes: dataFiles.reduce((total, [, { decoded }]) => total + (decoded?.sizeBytes ?? 0), 0),
-    counts: new Map(
-      columns.map(({ name, type }) => [
-        name,
-        addCounts(
-          type,
-          sources.map((part) => countsIn(part, name, type)),
-        ),
-      ]),
-    ),
+    counts: new Map(columns.map((column) => [column.name, countsOf(column)])),
   };
 }
 

@@ -1,11 +1,12 @@
-import { MergeTreeError } from '@mt/bytes';
+import { allEnded, MergeTreeError } from '@mt/bytes';
 import { formatPartName, mergedPartName, type Part, type PartName } from '@mt/part';
 import type { TableContext } from '../context.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
 import { numberSetting, type TableSchema } from '../schema.js';
-import { codecDue, dropTime, mayHaveExpired } from '../ttl/due.js';
+import { codecDue, mayHaveExpired } from '../ttl/due.js';
+import { hasExpiredWhole } from '../ttl/whole-parts.js';
 import { type MergeJob, mergeWork, portableMerge } from './merge-work.js';
 import { requirePartition, rewrite } from './rewriting.js';
 
@@ -43,9 +44,9 @@ async function writeMerged(
   const [name, now] = [nameFor(sources), context.clock.now() / 1000];
   const infos =
     home.schema.ttl?.length && !ignoresTtl ? await Promise.all(sources.map((source) => source.ttlInfos())) : undefined;
-  const hasExpiredWhole = (source: TablePart, index: number): boolean =>
-    infos !== undefined && source.patchVersion === 0 && dropTime(home.schema, infos[index]) <= now;
-  if (sources.every(hasExpiredWhole) && numberSetting(home.schema, 'remove_empty_parts')) return undefined;
+  const mayDrop = infos && numberSetting(home.schema, 'remove_empty_parts');
+  if (mayDrop && (await allEnded(sources.map((source) => hasExpiredWhole(home, source, now)))).every(Boolean))
+    return undefined;
   const job: MergeJob = {
     sources: await Promise.all(
       sources.map(async (source) => ({ address: source.address, part: await source.metadata() })),

@@ -3,7 +3,7 @@ import { type Portable, portable } from '@mt/bytes';
 import type { Block, Value } from '@mt/columns';
 import { granuleRowsFor } from '@mt/marks';
 import { deduplicatingEngine, foldSorted } from '@mt/merge';
-import { assemblePart, DEFAULT_PART_SETTINGS, type Part, type PartPiece, readGranules } from '@mt/part';
+import { assemblePart, DEFAULT_PART_SETTINGS, nestedGroupOf, type Part, type PartPiece, readGranules } from '@mt/part';
 import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import type { PartAddress } from '../parts/table-part.js';
 import { foldedRows } from '../scan/sorted-rows.js';
@@ -52,6 +52,18 @@ function writtenSchema(schema: TableSchema, { level, codec, deduplicateBy }: Mer
   };
 }
 
+/** The members of a Nested share their lengths, so they are written together. */
+const unitOf = (column: TableColumn): string => nestedGroupOf(column) ?? column.name;
+
+function inPasses(columns: readonly TableColumn[]): TableColumn[][] {
+  const passes: TableColumn[][] = [[]];
+  for (const unit of new Set(columns.map(unitOf))) {
+    if (passes[passes.length - 1].length >= COLUMNS_PER_PASS) passes.push([]);
+    passes[passes.length - 1].push(...columns.filter((column) => unitOf(column) === unit));
+  }
+  return passes;
+}
+
 /** The columns that can be gathered after the others are merged. None, unless the merge is large and only picks rows. */
 function trailingColumns(schema: TableSchema, job: MergeJob): TableColumn[] {
   const { engine, columns } = schema;
@@ -73,7 +85,8 @@ function trailingColumns(schema: TableSchema, job: MergeJob): TableColumn[] {
     ...(job.deduplicateBy ?? []),
   ];
   const leading = fieldsFor(schema, needed);
-  const trailing = columns.filter((column) => !leading.includes(column));
+  const leadingUnits = leading.map(unitOf);
+  const trailing = columns.filter((column) => !leadingUnits.includes(unitOf(column)));
   return trailing.length >= numberSetting(schema, 'vertical_merge_algorithm_min_columns_to_activate') ? trailing : [];
 }
 
@@ -124,8 +137,8 @@ async function* mergeByColumns(
   };
   const pieces: PartPiece[] = [{ ...pieceOf(leadingName, part), ...derived }];
   const beside = { part, granules: await readGranules(folder.at(leadingName), part, written) };
-  for (let first = 0; first < trailing.length; first += COLUMNS_PER_PASS) {
-    const [columns, path] = [trailing.slice(first, first + COLUMNS_PER_PASS), `${folderName}-${pieces.length + 1}`];
+  for (const columns of inPasses(trailing)) {
+    const path = `${folderName}-${pieces.length + 1}`;
     const gathered = gatherRows(home, job.sources, folder.at(originsName), columns);
     pieces.push(
       pieceOf(

@@ -138,7 +138,8 @@ export class Merger {
   }
 
   #mayMerge(): boolean {
-    return !this.#isStopped && this.#context.clock.now() >= this.#pausedUntil;
+    const { edition, clock } = this.#context;
+    return !this.#isStopped && !edition.home.schema.isIncomplete && clock.now() >= this.#pausedUntil;
   }
 
   #choose(parts: readonly TablePart[]): ReturnType<Chooser['choose']> {
@@ -156,7 +157,7 @@ export class Merger {
       if (!sources) return this.#wakeAt(dueAt * 1000);
       this.#run({ sources }, (error) => this.#learnFrom(error, sources)).catch(() => {});
     }
-    if (!this.#isStopped && !this.#mayMerge()) this.#wakeAt(this.#pausedUntil);
+    if (!this.#isStopped && this.#context.clock.now() < this.#pausedUntil) this.#wakeAt(this.#pausedUntil);
   }
 
   #wakeAt(time: number): void {

@@ -1,5 +1,5 @@
 import type { Portable } from '@mt/bytes';
-import type { Expression } from '../schema.js';
+import type { Expression, TableSchema } from '../schema.js';
 
 export type MutationAction =
   /** Each of `values` in turn gives new values, named after their columns and of their types, to the rows that matched. */
@@ -37,6 +37,8 @@ export interface Mutation {
   /** Its commands in ClickHouse's SQL, as in `(DELETE WHERE id = 1)`. They are stored for ClickHouse to read too. */
   readonly text: string;
   readonly plan: MutationPlan;
+  /** What the plan was compiled for. If the table has another by then, the text is compiled again. */
+  readonly schema?: TableSchema;
 }
 
 /** A row of `system.mutations`. */

@@ -87,10 +87,9 @@ export class Mutator {
   async run(mutation: Mutation, transition?: Transition): Promise<void> {
     const entry = await this.#enqueue(mutation, false, transition);
     try {
-      await this.#turns.take(() => this.#runThrough(entry, true));
+      await this.#turns.take(() => this.#runThrough(entry, true).finally(() => this.#dequeue([entry])));
       if (entry.isKilled) throw this.#failureOf(entry, 'it was killed');
     } finally {
-      this.#dequeue([entry]);
       this.wake();
     }
   }
@@ -110,7 +109,7 @@ export class Mutator {
   /** Runs the mutations that are pending, unless merges are stopped. The caller has the table's turn. */
   async catchUp(): Promise<void> {
     const last = this.#queue.at(-1);
-    if (last) await this.#runThrough(last, false);
+    if (last && !this.#context.edition.home.schema.isIncomplete) await this.#runThrough(last, false);
   }
 
   /** Gives up a mutation that is not done. */
@@ -164,10 +163,11 @@ export class Mutator {
   }
 
   /** Its number is taken in the log's turn, so that every part with a lower one is in the table already. */
-  async #enqueue({ text, plan }: Mutation, hasFile: boolean, transition?: Transition): Promise<Pending> {
+  async #enqueue({ text, plan, schema }: Mutation, hasFile: boolean, transition?: Transition): Promise<Pending> {
     const { log, parts, clock, edition } = this.#context;
     // A subquery of the plan has seen the table without the mutations that are ahead of it.
-    const isCurrent = transition || !this.#compile || !this.hasPending;
+    const isCurrent =
+      transition || !this.#compile || (!this.hasPending && (schema ?? edition.home.schema) === edition.home.schema);
     let entry: Pending | undefined;
     const decide = () => {
       const made = {

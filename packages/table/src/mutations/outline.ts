@@ -1,5 +1,5 @@
 // Works out which files of one part a mutation must write anew.
-import { mayHaveSkipIndex, projectionFolder } from '@mt/part';
+import { mayHaveSkipIndex, nestedGroupOf, projectionFolder } from '@mt/part';
 import type { OpenPart } from '../scan/open-part.js';
 import { isStoredAsIs } from '../scan/table-columns.js';
 import {
@@ -117,7 +117,12 @@ export function outlineMutation(part: OpenPart, steps: readonly MutationStep[]):
         (dropsDeleted && persistedVirtuals(schema).includes(field))),
   );
   const columns = [...real, ...virtuals];
-  const changed = columns.filter(({ name }) => !part.has(name) || assigned.includes(name) || retyped.includes(name));
+  const fresh = columns.filter(({ name }) => !part.has(name) || assigned.includes(name) || retyped.includes(name));
+  // The members of a Nested share their lengths, which the writer can check only if it is given them all.
+  const groups = fresh.flatMap((column) => nestedGroupOf(column) ?? []);
+  const changed = columns.filter(
+    (column) => fresh.includes(column) || groups.some((group) => group === nestedGroupOf(column)),
+  );
 
   const clearsDerived =
     namedIn(steps, 'clear', 'index').some((name) => mayHaveSkipIndex(stored, name)) ||

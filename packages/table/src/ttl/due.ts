@@ -1,11 +1,15 @@
 // What the parts' `ttl.txt` files call for. Times are seconds since 1970.
-import { numberSetting, type TableSchema } from '../schema.js';
+import { numberSetting, type TableSchema, type TtlRule } from '../schema.js';
 import { rowRulesOf } from './apply.js';
 import { infoFor, type TtlInfos } from './infos.js';
 
+export function dropRuleOf({ ttl }: TableSchema): TtlRule | undefined {
+  return ttl?.find(({ action, where }) => action.kind === 'delete' && !where);
+}
+
 /** When all of a part's rows will have expired. */
 export function dropTime(schema: TableSchema, infos: TtlInfos): number {
-  const rule = schema.ttl?.find(({ action, where }) => action.kind === 'delete' && !where);
+  const rule = dropRuleOf(schema);
   return (rule && infoFor(infos, rule)?.max) || Infinity;
 }
 

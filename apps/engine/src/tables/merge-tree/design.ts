@@ -23,5 +23,12 @@ export async function designOf(definition: CreateTable, context: StatementContex
   const lacking = definition.indexes.find(({ name }) => !schema.skipIndexes?.some((index) => index.name === name));
   const failure =
     analyzed.failure ?? (lacking && notSupported(`Writing to a table with an index of the type ${lacking.type.name}`));
-  return { ...analyzed, failure, definition, columns, schema, portableSchema: portableSchema(analyzed.spec, library) };
+  return {
+    ...analyzed,
+    failure,
+    definition,
+    columns,
+    schema: { ...schema, isIncomplete: failure !== undefined },
+    portableSchema: portableSchema(analyzed.spec, library),
+  };
 }

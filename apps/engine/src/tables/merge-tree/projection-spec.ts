@@ -5,6 +5,7 @@ import { type AggregateCall, type Expression, input, inputsOf, type Named } from
 import {
   type Call,
   columnName,
+  EMPTY_SELECT,
   keyExpressions,
   type ProjectionDefinition,
   type Select,
@@ -22,6 +23,8 @@ export interface ProjectionSpec {
   readonly columns: readonly Named[];
   /** Present if it groups, by all of `columns`. */
   readonly aggregates?: readonly { readonly field: Field; readonly call: AggregateCall }[];
+  /** Whether its GROUP BY names a key twice. */
+  readonly repeatsKey?: boolean;
   /** Over its own columns. */
   readonly sortingKey: readonly Expression[];
 }
@@ -82,10 +85,12 @@ async function analyzeAggregating(name: string, query: Select, scope: RowScope):
     throw new MergeTreeError('NOT_AN_AGGREGATE', `The projection ${name} cannot group by a constant or a position`);
   await scope.plan(query);
   const columns = onceEach(keys, (key) => key.name);
+  const repeatsKey = columns.length < keys.length;
   const states = await Promise.all(scope.findAggregates(query.columns).map((node) => stateOf(node, scope)));
   return {
     name,
     columns,
+    repeatsKey,
     aggregates: onceEach(states, ({ field }) => field.name),
     sortingKey: columns.map((key) => input({ name: key.name, type: key.expression.type })),
   };
@@ -106,12 +111,15 @@ async function analyzeSorted(
       `The projection ${name} needs GROUP BY, or ORDER BY with no constant`,
     );
   const withOffset = scope.with([PART_OFFSET]);
-  const hasMatcher = query.columns.some(({ kind }) => kind === 'matcher');
+  const matchers = query.columns.filter(({ kind }) => kind === 'matcher');
+  const matched = matchers.length > 0 ? (await scope.plan({ ...EMPTY_SELECT, columns: matchers })).outputs : [];
   const listed = await Promise.all(
     query.columns.filter(({ kind }) => kind !== 'matcher').map((node) => withOffset.expression(node, 'a projection')),
   );
   const used = inputsOf([...listed, ...sortingKey]).map((each) => each.name);
-  const fields = stored.filter(({ name, kind }) => used.includes(name) || (hasMatcher && kind !== 'materialized'));
+  const fields = stored.filter(
+    (column) => used.includes(column.name) || matched.some((output) => output.name === column.name),
+  );
   const columns = fields.map((field) => ({ name: field.name, expression: input(field) }));
   const hasOffset = used.includes(PART_OFFSET.name) && !fields.some((field) => field.name === PART_OFFSET.name);
   return {

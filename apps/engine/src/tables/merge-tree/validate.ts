@@ -91,10 +91,14 @@ function checkSuspicious({ spec }: Design, previous: Design | undefined, { setti
   const repeated = listsOf(spec).flatMap((keys) =>
     known.includes(String(keys)) ? [] : keys.filter((key, place) => keys.indexOf(key) !== place),
   );
+  const isNew = (name: string): boolean => !previous?.spec.projections.some((old) => old.name === name);
+  repeated.push(
+    ...spec.projections.flatMap(({ name, repeatsKey }) => (repeatsKey && isNew(name) ? `a key of ${name}` : [])),
+  );
   if (repeated.length > 0)
     throw new MergeTreeError(
       'BAD_ARGUMENTS',
-      `A key or an index has ${repeated[0]} twice. Set allow_suspicious_indices to have that`,
+      `A key, an index or a projection has ${repeated[0]} twice. Set allow_suspicious_indices to have that`,
     );
 }
 
