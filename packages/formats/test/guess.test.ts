@@ -179,6 +179,10 @@ test.each([
     'born,at,exact\n1955-01-02,3/14/2024 3:09 PM,2024-03-14T15:09:26.5Z',
     'born Date32, at DateTime, exact DateTime64(9)',
   ],
+  [
+    'a,b,c,d\n9223372036854775807,9223372036854775808,18446744073709551616,9007199254740993\n1,1,1,0.5',
+    'a Int64, b UInt64, c String, d String',
+  ],
   [',a,a\n0,1,2', 'c1 Int64, a Int64, a_2 Int64'],
   ['country,2023,2024\nChad,1.5,2', 'country String, 2023 Float64, 2024 Int64'],
   ['price\n1,5\n22,75', 'price Float64'],

@@ -1,3 +1,6 @@
+import { sliceBlock } from '@mt/columns';
+import { typedValues } from '@mt/testing';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { blockOf, fieldsOf, formats, write } from './helpers.js';
 
@@ -35,3 +38,29 @@ test('a JSON document ends with its statistics', async () => {
     statistics: { elapsed: 0.5, rows_read: 9, bytes_read: 72 },
   });
 });
+
+test.each(['TSV', 'TSVRaw', 'CSV', 'JSONEachRow', 'JSON', 'JSONCompactStringsEachRow'])(
+  '%s writes a large block as it does its small pieces',
+  async (format) => {
+    const options = { timeZone: 'America/St_Johns', settings: { output_format_json_quote_64bit_integers: 1 } };
+    async function check({ type, values }) {
+      const columns = [{ name: 'größe', type }, ...fieldsOf('n Int8')];
+      const many = Array.from({ length: 300 }, (_, row) => values[row % values.length]);
+      const block = blockOf(columns, [many, many.map((_, row) => row % 100)]);
+      const pieces = [sliceBlock(block, 0, 150), sliceBlock(block, 150, 300)];
+      const [whole, pieced] = [
+        await write(format, columns, [block], options),
+        await write(format, columns, pieces, options),
+      ];
+      expect(whole.toString('latin1')).toBe(pieced.toString('latin1'));
+    }
+    const everyByte = Uint8Array.from({ length: 256 }, (_, byte) => byte);
+    for (const value of [everyByte, Buffer.from('a\u2028b')]) await check({ type: fields[0].type, values: [value] });
+    await fc.assert(
+      fc.asyncProperty(
+        typedValues(undefined, 5).filter(({ values }) => values.length > 0),
+        check,
+      ),
+    );
+  },
+);

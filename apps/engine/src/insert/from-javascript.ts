@@ -1,22 +1,18 @@
 // The rows of `db.insert`: objects, or blocks. Names pick the columns, and no value is changed on the way.
 import { breathe, MergeTreeError, withContext } from '@mt/bytes';
-import {
-  type Block,
-  castColumn,
-  copyColumn,
-  type Field,
-  isNullable,
-  javaScriptImporter,
-  type Value,
-} from '@mt/columns';
+import { type Block, castColumn, copyColumn, type Field, isNullable } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { withArena } from '@mt/kernels';
 import type { Monitor } from '../monitor.js';
 import type { StatementContext } from '../statement-context.js';
-import { RowGatherer } from './row-blocks.js';
+import { type ColumnBuilder, columnBuilder } from './column-builders.js';
 
 export type Row = Readonly<Record<string, unknown>>;
 export type Rows = Row | Block | Iterable<Row | Block> | AsyncIterable<Row | Block>;
+
+const BLOCK_ROWS = 65536;
+const BLOCK_CHARACTERS = 2 ** 25;
+const PAUSE_ROWS = 1024;
 
 function isBlock(item: Row | Block): item is Block {
   return typeof item.rowCount === 'number' && Array.isArray(item.fields) && Array.isArray(item.columns);
@@ -57,30 +53,75 @@ function convertBlock(
   return { rowCount, fields: matched, columns: converted };
 }
 
-function rowReader(fields: readonly Field[], timeZone: string): (row: Row, rowNumber: number) => (Value | undefined)[] {
-  const importers = fields.map(({ type }) => javaScriptImporter(type, { timeZone }));
-  const admitsNull = fields.map(({ type }) => isNullable(type));
-  // Every object inherits names such as `constructor`.
-  const isInherited = fields.map(({ name }) => name in Object.prototype);
-  return (row, rowNumber) => {
-    const values: (Value | undefined)[] = [];
+/** Gathers objects into one block. Values are taken at once, as the caller may give the same object again, changed. */
+class ObjectGatherer {
+  rowCount = 0;
+  /** About how much text they hold. */
+  #characterCount = 0;
+  readonly #fields: readonly Field[];
+  readonly #columns: {
+    name: string;
+    builder: ColumnBuilder;
+    admitsNull: boolean;
+    isInherited: boolean;
+    omittedRows: number[];
+  }[];
+
+  constructor(fields: readonly Field[], timeZone: string) {
+    this.#fields = fields;
+    this.#columns = fields.map(({ name, type }) => ({
+      name,
+      builder: columnBuilder(type, timeZone),
+      admitsNull: isNullable(type),
+      // Every object inherits names such as `constructor`.
+      isInherited: name in Object.prototype,
+      omittedRows: [],
+    }));
+  }
+
+  get isFull(): boolean {
+    return this.rowCount >= BLOCK_ROWS || this.#characterCount >= BLOCK_CHARACTERS;
+  }
+
+  add(row: Row, rowNumber: number): void {
+    const columns = this.#columns;
     let matchCount = 0;
+    let place = 0;
     try {
-      for (let place = 0; place < fields.length; place++) {
-        const { name } = fields[place];
-        const value = isInherited[place] && !Object.hasOwn(row, name) ? undefined : row[name];
+      for (; place < columns.length; place++) {
+        const { name, builder, admitsNull, isInherited, omittedRows } = columns[place];
+        const value = isInherited && !Object.hasOwn(row, name) ? undefined : row[name];
         if (value !== undefined) matchCount++;
-        values.push(
-          value === undefined || (value === null && !admitsNull[place]) ? undefined : importers[place](value),
-        );
+        if (typeof value === 'string') this.#characterCount += value.length;
+        else if (value === undefined || (value === null && !admitsNull)) omittedRows.push(this.rowCount);
+        builder.add(value);
       }
     } catch (error) {
-      throw withContext(error, `Row ${rowNumber}, column ${fields[values.length].name}`);
+      throw withContext(error, `Row ${rowNumber}, column ${columns[place].name}`);
     }
     if (matchCount === 0 && Object.keys(row).some((key) => row[key] !== undefined))
-      throw noMatch(`Row ${rowNumber}`, fields);
-    return values;
-  };
+      throw noMatch(`Row ${rowNumber}`, this.#fields);
+    this.rowCount++;
+  }
+
+  /** A column for which no row had a value is left out. */
+  finish(): InputBlock {
+    const { rowCount } = this;
+    const isGiven = (_: unknown, place: number): boolean => this.#columns[place].omittedRows.length < rowCount;
+    const given = this.#columns.filter(isGiven);
+    const omitted = new Map<string, Uint8Array>();
+    for (const { name, omittedRows } of given.filter((column) => column.omittedRows.length > 0)) {
+      const mask = new Uint8Array(rowCount);
+      for (const row of omittedRows) mask[row] = 1;
+      omitted.set(name, mask);
+    }
+    return {
+      rowCount,
+      fields: this.#fields.filter(isGiven),
+      columns: given.map(({ builder }) => builder.finish()),
+      omitted,
+    };
+  }
 }
 
 function reportUnknown(item: Row | Block, fields: readonly Field[], monitor?: Monitor): void {
@@ -89,35 +130,46 @@ function reportUnknown(item: Row | Block, fields: readonly Field[], monitor?: Mo
     monitor?.notify(`Skipped the property ${JSON.stringify(name)}: no column matches`);
 }
 
-/** Synchronous rows come in runs, as awaiting each would cost more than converting it. */
-async function* runsOf(rows: Rows): AsyncGenerator<Iterable<unknown>> {
-  if (Symbol.asyncIterator in rows)
-    for await (const item of rows as AsyncIterable<unknown>) yield Array.isArray(item) ? item : [item];
-  else yield Symbol.iterator in rows ? (rows as Iterable<unknown>) : [rows];
-}
-
 export async function* blocksFromJavaScript(
   rows: Rows,
   fields: readonly Field[],
   { timeZone, run }: StatementContext,
 ): AsyncGenerator<InputBlock> {
-  const read = rowReader(fields, timeZone);
-  const gatherer = new RowGatherer(fields);
+  let gatherer: ObjectGatherer | undefined;
   let rowNumber = 0;
-  for await (const items of runsOf(rows)) {
-    for (const item of items as Iterable<Row | Block>) {
-      rowNumber++;
-      if (typeof item !== 'object' || item === null || ArrayBuffer.isView(item)) {
-        throw new MergeTreeError(
-          'INCORRECT_DATA',
-          `Row ${rowNumber} is not an object. To insert text or bytes, name their format`,
-        );
-      }
-      if (rowNumber === 1) reportUnknown(item, fields, run.monitor);
-      if (isBlock(item)) yield* [...gatherer.take(), convertBlock(item, fields, timeZone)];
-      else if (gatherer.add(read(item, rowNumber))) yield* gatherer.take();
-      if (rowNumber % 1024 === 0) await breathe();
-    }
+  const ready: InputBlock[] = [];
+  function flush(): void {
+    if (gatherer) ready.push(gatherer.finish());
+    gatherer = undefined;
   }
-  yield* gatherer.take();
+  /** Says whether it is time to hand on what is ready, and to let other work run. */
+  function add(item: Row | Block): boolean {
+    rowNumber++;
+    if (typeof item !== 'object' || item === null || ArrayBuffer.isView(item))
+      throw new MergeTreeError(
+        'INCORRECT_DATA',
+        `Row ${rowNumber} is not an object. To insert text or bytes, name their format`,
+      );
+    if (rowNumber === 1) reportUnknown(item, fields, run.monitor);
+    if (isBlock(item)) {
+      flush();
+      ready.push(convertBlock(item, fields, timeZone));
+    } else {
+      gatherer ??= new ObjectGatherer(fields, timeZone);
+      gatherer.add(item, rowNumber);
+      if (gatherer.isFull) flush();
+    }
+    return ready.length > 0 || rowNumber % PAUSE_ROWS === 0;
+  }
+  async function* pause(): AsyncGenerator<InputBlock> {
+    yield* ready.splice(0);
+    await breathe();
+  }
+  // Synchronous rows are not awaited one by one, which would cost more than converting them.
+  if (Symbol.asyncIterator in rows) {
+    for await (const given of rows as AsyncIterable<Row | Row[]>)
+      for (const item of Array.isArray(given) ? given : [given]) if (add(item)) yield* pause();
+  } else for (const item of Symbol.iterator in rows ? (rows as Iterable<Row>) : [rows]) if (add(item)) yield* pause();
+  flush();
+  yield* ready;
 }

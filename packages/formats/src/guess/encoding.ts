@@ -1,5 +1,6 @@
 // Gives a file's text as UTF-8 whose lines end with a line feed, whatever it was saved as.
 import { concatBytes, decodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
+import { kernels, withArena } from '@mt/kernels';
 import type { ByteSource } from '../format.js';
 import type { Reading } from '../input/reading.js';
 import { derivedSource, startingWith, takeAtLeast } from '../input/source.js';
@@ -37,11 +38,7 @@ async function* fromUtf16(chunks: Chunks, kind: string, { place, notify }: Readi
 }
 
 function isAscii(bytes: Uint8Array): boolean {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let [bits, at] = [0, 0];
-  for (; at + 4 <= bytes.length; at += 4) bits |= view.getInt32(at, true);
-  for (; at < bytes.length; at++) bits |= bytes[at];
-  return (bits & 0x80808080) === 0;
+  return withArena((arena) => kernels.hasOnlyAscii(arena.address(bytes), bytes.length) !== 0);
 }
 
 /** Most of what is not ASCII is not UTF-8 either, and no byte says that the data is binary. */

@@ -13,20 +13,35 @@ const POINT = 0x2e;
 const ZERO = 0x30;
 /** A float holds every integer of this many digits. */
 const SAFE_DIGITS = 15;
+const [MOST_SAFE, MOST_INT64, MOST_UINT64] = [2n ** 53n, 2n ** 63n, 2n ** 64n].map((bound) => String(bound - 1n));
 const MOST_REMEMBERED_TEXTS = 10_000;
 /** No number or date is written longer. */
 const MOST_SCALAR_BYTES = 400;
 
 const isDigit = (byte: number): boolean => byte >= ZERO && byte <= ZERO + 9;
 
+function isAtMost(bytes: Uint8Array, start: number, end: number, digits: string): boolean {
+  if (end - start !== digits.length) return end - start < digits.length;
+  let at = start;
+  while (at < end - 1 && bytes[at] === digits.charCodeAt(at - start)) at++;
+  return bytes[at] <= digits.charCodeAt(at - start);
+}
+
+function integerLook(bytes: Uint8Array, start: number, end: number, isNegative: boolean): number {
+  const look = isNegative ? Look.integer | Look.negative : Look.integer;
+  if (isAtMost(bytes, start, end, MOST_SAFE)) return look;
+  if (isAtMost(bytes, start, end, MOST_INT64)) return look | Look.long;
+  return !isNegative && isAtMost(bytes, start, end, MOST_UINT64) ? look | Look.long | Look.huge : 0;
+}
+
 /** The look of a number in the commonest forms, straight from its bytes. For any other text it is 0. */
 function quickNumberLook(bytes: Uint8Array, start: number, end: number): number {
   const first = bytes[start] === MINUS ? start + 1 : start;
   let at = first;
   while (at < end && isDigit(bytes[at])) at++;
-  if (at === first || at - first > SAFE_DIGITS || (bytes[first] === ZERO && at - first > 1)) return 0;
-  if (at === end) return first > start ? Look.integer | Look.negative : Look.integer;
-  if (bytes[at++] !== POINT) return 0;
+  if (at === first || (bytes[first] === ZERO && at - first > 1)) return 0;
+  if (at === end) return integerLook(bytes, first, end, first > start);
+  if (at - first > SAFE_DIGITS || bytes[at++] !== POINT) return 0;
   while (at < end && isDigit(bytes[at])) at++;
   return at === end ? Look.float : 0;
 }
@@ -34,7 +49,8 @@ function quickNumberLook(bytes: Uint8Array, start: number, end: number): number 
 /** Whether two texts differ only in digits after a year's first three, which says nothing new about a time. */
 function isLikeTime(bytes: Uint8Array, start: number, model: string): boolean {
   for (let index = 0; index < model.length; index++) {
-    const [byte, wanted] = [bytes[start + index], model.charCodeAt(index)];
+    const byte = bytes[start + index];
+    const wanted = model.charCodeAt(index);
     if (byte !== wanted && (index < 4 || !isDigit(byte) || !isDigit(wanted))) return false;
   }
   return true;
@@ -71,7 +87,9 @@ export class ColumnSurvey {
     const { bytes } = heap();
     const weighsNumbers = this.#guesses && !isJson(this.#dialect);
     for (let row = 0, at = 0; at < cells.length; row++, at += CELL_WORDS) {
-      const [start, size, kind] = [cells[at], cells[at + 1], cells[at + 2]];
+      const start = cells[at];
+      const size = cells[at + 1];
+      const kind = cells[at + 2];
       if (kind <= CellKind.null) shape.hasNull = true;
       else if (target || !shape.isText) {
         const look = kind === CellKind.bare || weighsNumbers ? quickNumberLook(bytes, start, start + size) : 0;

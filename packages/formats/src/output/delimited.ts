@@ -52,6 +52,7 @@ export function tabSeparatedWriter(
   return rowWriter(fields, {
     formatters: fields.map(({ type }) => withNull(formatterOf(type, options.timeZone), nullText)),
     start: header.map(row).join(''),
+    uniform: options,
     ...lineLayout(row, lineEnd),
   });
 }
@@ -98,6 +99,7 @@ export function csvWriter(
   return rowWriter(fields, {
     formatters: fields.map(({ type }) => formatterOf(type)),
     start: header.join(''),
+    uniform: settings.output_format_csv_escape_formulas ? undefined : options,
     ...lineLayout(row, lineEnd),
   });
 }

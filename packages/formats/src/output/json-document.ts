@@ -1,5 +1,5 @@
 // The JSON formats whose whole output is one value: with the columns in `meta` and the rows in `data`, or by column.
-import { decodeUtf8, encodeLatin1 } from '@mt/bytes';
+import { decodeLatin1, decodeUtf8, encodeLatin1 } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import type { FormatOptions, FormatWriter, ResultSummary } from '../format.js';
 import { type JsonParts, type JsonStyle, jsonParts } from './json.js';
@@ -66,7 +66,9 @@ export function jsonDocumentWriter(
     ...frame,
     formatters,
     start: `${frame.start}[\n`,
-    row: (cells, rowIndex) => `${rowIndex > 0 ? ',\n' : ''}\t\t${validUtf8(formatRow(cells))}`,
+    row: (cells, rowIndex) => `${rowIndex > 0 ? ',\n' : ''}\t\t${formatRow(cells)}`,
+    uniform: options,
+    mend: (bytes) => (decodeUtf8(bytes).includes('\ufffd') ? encodeLatin1(validUtf8(decodeLatin1(bytes))) : bytes),
     afterRows: () => '\n\t]',
   });
 }

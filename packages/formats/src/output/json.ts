@@ -42,9 +42,15 @@ export function jsonEachRowWriter(fields: readonly Field[], options: FormatOptio
   const row = style.step ? (cells: RowCells) => enclose('{}', members(cells), '', style.step) : object;
   const exception = (message: string): string => `{"exception": ${quote(message)}}`;
   if (!settings.output_format_json_array_of_rows)
-    return rowWriter(fields, { formatters, row: (cells) => `${row(cells)}\n`, fail: (text) => `${exception(text)}\n` });
+    return rowWriter(fields, {
+      formatters,
+      uniform: options,
+      row: (cells) => `${row(cells)}\n`,
+      fail: (text) => `${exception(text)}\n`,
+    });
   return rowWriter(fields, {
     formatters,
+    uniform: options,
     start: '[\n',
     row: (cells, rowIndex) => (rowIndex > 0 ? ',\n' : '') + row(cells),
     finish: () => '\n]\n',
@@ -61,7 +67,13 @@ export function jsonCompactEachRowWriter(
   const { quote, formatters } = jsonParts(fields, options, style);
   const row = (cells: RowCells): string => `[${cells.join(', ')}]\n`;
   const start = headerRows(fields, headerRowCount).map((cells) => row(cells.map(quote)));
-  return rowWriter(fields, { formatters, start: start.join(''), row, fail: (message) => row([quote(message)]) });
+  return rowWriter(fields, {
+    formatters,
+    uniform: options,
+    start: start.join(''),
+    row,
+    fail: (message) => row([quote(message)]),
+  });
 }
 
 /** One object, with a member for each row. */
@@ -84,6 +96,7 @@ export function jsonEventsWriter(fields: readonly Field[], options: FormatOption
   const meta = fields.map(({ type }, index) => `{"name":${keys[index]},"type":${quote(byteText(type.name))}}`);
   return rowWriter(fields, {
     formatters,
+    uniform: options,
     start: event('meta', enclose('[]', meta)),
     row: (cells) => event('row', object(cells)),
     totals: (cells) => event('totals', object(cells)),

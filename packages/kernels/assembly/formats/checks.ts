@@ -55,3 +55,13 @@ export function arrayEndsToOffsets(ends: usize, count: usize, base: f64, offsets
   }
   return true;
 }
+
+/** @kernel */
+export function hasOnlyAscii(bytes: usize, size: usize): bool {
+  let lanes = i8x16.splat(0);
+  let at: usize = 0;
+  for (; at + 16 <= size; at += 16) lanes = v128.or(lanes, v128.load(bytes + at));
+  let rest: u32 = 0;
+  for (; at < size; at++) rest |= load<u8>(bytes + at);
+  return i8x16.bitmask(lanes) == 0 && rest < 0x80;
+}
