@@ -49,7 +49,7 @@ const EDGES = [
     null,
     undefined,
   ],
-  ...['', '7', 'é', '\ud800', [1, null], new Set([2]), {}],
+  ...['', '7', '-19.99', '0.001', '1e2', 'é', '\ud800', [1, null], new Set([2]), {}],
   ...[0, 1, -1000, 1710428966500, 2 ** 32 * 1000, 1e13, Number.NaN].map((time) => new Date(time)),
 ];
 

@@ -38,28 +38,24 @@ type Shortcut = (value: unknown) => number | bigint | undefined;
 const FIRST_CAPACITY = 64;
 /** A float tells apart all decimals of this many digits. */
 const MOST_EXACT_SCALED = 1e15;
+const SHORT_DECIMAL = /^(?=.{1,15}$)-?\d+(\.\d+)?$/;
 
+/** It holds floats whatever the type, as a store into many kinds of typed array from one place is slow. */
 class NumberList {
-  length = 0;
-  #data: TypedArray;
-  readonly #element: Element;
+  #data = new Float64Array(FIRST_CAPACITY);
+  #length = 0;
 
-  constructor(element: Element) {
-    this.#element = element;
-    this.#data = new ARRAY_CLASSES[element](FIRST_CAPACITY);
-  }
-
-  push(value: number | bigint): void {
-    if (this.length === this.#data.length) {
-      const larger = new ARRAY_CLASSES[this.#element](this.length * 4);
-      larger.set(this.#data as never);
+  push(value: number): void {
+    if (this.#length === this.#data.length) {
+      const larger = new Float64Array(this.#length * 4);
+      larger.set(this.#data);
       this.#data = larger;
     }
-    this.#data[this.length++] = value;
+    this.#data[this.#length++] = value;
   }
 
-  finish<Elements extends TypedArray>(): Elements {
-    return this.#data.slice(0, this.length) as Elements;
+  finish<Elements extends TypedArray>(element: Element): Elements {
+    return Reflect.construct(ARRAY_CLASSES[element], [this.#data.subarray(0, this.#length)]);
   }
 }
 
@@ -80,8 +76,9 @@ function shortcutFor(type: DataType): Shortcut {
   if (type.kind === 'Decimal') {
     const limit = Math.min(10 ** type.precision, MOST_EXACT_SCALED);
     return (value) => {
-      const scaled = typeof value === 'number' ? Math.round(value * unit) : Number.NaN;
-      return Math.abs(scaled) < limit && scaled / unit === value ? scaled : undefined;
+      const number = typeof value === 'string' && SHORT_DECIMAL.test(value) ? Number(value) : value;
+      const scaled = typeof number === 'number' ? Math.round(number * unit) : Number.NaN;
+      return Math.abs(scaled) < limit && scaled / unit === number ? scaled : undefined;
     };
   }
   if (type.kind !== 'DateTime' && type.kind !== 'DateTime64') return () => undefined;
@@ -94,11 +91,29 @@ function shortcutFor(type: DataType): Shortcut {
 }
 
 function numberBuilder(element: Element, shortcut: Shortcut, general: Importer): ColumnBuilder {
-  const list = new NumberList(element);
-  const toElement = element === 'u64' || element === 'i64' ? BigInt : Number;
+  const list = new NumberList();
   return {
-    add: (value) => list.push(toElement(shortcut(value) ?? (general(value) as number))),
-    finish: () => fixedColumn(list.finish()),
+    add: (value) => list.push(Number(shortcut(value) ?? general(value))),
+    finish: () => fixedColumn(list.finish(element)),
+  };
+}
+
+function bigIntBuilder(element: 'u64' | 'i64', shortcut: Shortcut, general: Importer): ColumnBuilder {
+  let data = new BigInt64Array(FIRST_CAPACITY);
+  let length = 0;
+  return {
+    add(value) {
+      if (length === data.length) {
+        const larger = new BigInt64Array(length * 4);
+        larger.set(data);
+        data = larger;
+      }
+      data[length++] = BigInt(shortcut(value) ?? (general(value) as bigint));
+    },
+    finish() {
+      const signed = data.slice(0, length);
+      return fixedColumn(element === 'i64' ? signed : new BigUint64Array(signed.buffer));
+    },
   };
 }
 
@@ -119,7 +134,8 @@ function stringBuilder(general: Importer): ColumnBuilder {
           values.map((value) => (typeof value === 'string' ? encodeUtf8(value) : value)),
         );
       const text = values.join('');
-      const bytes = encodeUtf8(text);
+      const bytes = new Uint8Array(Buffer.byteLength(text));
+      Buffer.from(bytes.buffer).write(text, bytes.length === text.length ? 'latin1' : 'utf8');
       const offsets = new Uint32Array(values.length + 1);
       for (let row = 0; row < values.length; row++)
         offsets[row + 1] =
@@ -133,7 +149,7 @@ function stringBuilder(general: Importer): ColumnBuilder {
 function repeatingBuilder(type: DataType, general: Importer): ColumnBuilder {
   const known = new Map<unknown, number>();
   const keys: Value[] = [];
-  const indexes = new NumberList('u32');
+  const indexes = new NumberList();
   return {
     add(value) {
       let index = known.get(value);
@@ -145,7 +161,7 @@ function repeatingBuilder(type: DataType, general: Importer): ColumnBuilder {
       indexes.push(index);
     },
     finish() {
-      const column = dictionaryColumn(columnFromValues(type, keys), indexes.finish());
+      const column = dictionaryColumn(columnFromValues(type, keys), indexes.finish('u32'));
       return withArena((arena) =>
         copyColumn(
           type.kind === 'LowCardinality' ? toDictionary(flatten(column, arena), type, arena) : flatten(column, arena),
@@ -156,18 +172,18 @@ function repeatingBuilder(type: DataType, general: Importer): ColumnBuilder {
 }
 
 function nullableBuilder(inner: ColumnBuilder): ColumnBuilder {
-  const nulls = new NumberList('u8');
+  const nulls = new NumberList();
   return {
     add(value) {
       inner.add(value);
       nulls.push(value === null || value === undefined ? 1 : 0);
     },
-    finish: () => nullableColumn(nulls.finish(), inner.finish()),
+    finish: () => nullableColumn(nulls.finish('u8'), inner.finish()),
   };
 }
 
 function arrayBuilder(items: ColumnBuilder, general: Importer): ColumnBuilder {
-  const offsets = new NumberList('u32');
+  const offsets = new NumberList();
   let itemCount = 0;
   offsets.push(0);
   function itemsOf(value: unknown): unknown[] {
@@ -182,7 +198,7 @@ function arrayBuilder(items: ColumnBuilder, general: Importer): ColumnBuilder {
       itemCount += list.length;
       offsets.push(itemCount);
     },
-    finish: () => arrayColumn(offsets.finish(), items.finish()),
+    finish: () => arrayColumn(offsets.finish('u32'), items.finish()),
   };
 }
 
@@ -196,7 +212,9 @@ export function columnBuilder(type: DataType, timeZone: string): ColumnBuilder {
   if (isNullable(type) && plain.kind !== 'Nothing') return nullableBuilder(columnBuilder(plain, timeZone));
   if (plain.kind === 'String') return stringBuilder(general);
   if (plain.kind === 'Array') return arrayBuilder(columnBuilder(plain.item, timeZone), general);
-  if ('element' in plain && plain.element) return numberBuilder(plain.element, shortcutFor(plain), general);
+  const element = 'element' in plain ? plain.element : undefined;
+  if (element === 'u64' || element === 'i64') return bigIntBuilder(element, shortcutFor(plain), general);
+  if (element) return numberBuilder(element, shortcutFor(plain), general);
   const values: Value[] = [];
   return { add: (value) => void values.push(general(value)), finish: () => columnFromValues(type, values) };
 }

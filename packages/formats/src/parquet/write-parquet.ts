@@ -1,5 +1,13 @@
 import { builtInCodecs } from '@mt/codec';
-import { type Block, columnValues, concatBlocks, type Field, sliceBlock } from '@mt/columns';
+import {
+  type Block,
+  columnValues,
+  concatBlocks,
+  containsType,
+  type DataType,
+  type Field,
+  sliceBlock,
+} from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { uniqueNames } from '../infer/inference.js';
@@ -8,6 +16,8 @@ import { parquetField } from './write-schema.js';
 
 const PAGE_BYTES = 1024 * 1024;
 const CODEC_NAMES = { zstd: 'ZSTD', lz4: 'LZ4_RAW', snappy: 'SNAPPY', none: 'UNCOMPRESSED' } as const;
+
+const hasFewValues = ({ kind }: DataType): boolean => kind === 'LowCardinality' || kind === 'Enum';
 
 async function pageCompressor(name: 'ZSTD' | 'LZ4'): Promise<(page: Uint8Array) => Uint8Array> {
   const [codec] = builtInCodecs.filter((each) => each.name === name);
@@ -43,7 +53,9 @@ export async function parquetWriter(fields: readonly Field[], options: FormatOpt
   function writeGroup(block: Block): void {
     const columnData = columns.map(({ convert }, index) => {
       const values = columnValues(block.columns[index], fields[index].type);
-      return { name: names[index], data: convert ? values.map(convert) : values };
+      // Trying a dictionary costs more than all else, and compression gains most of what one would.
+      const encoding = containsType(fields[index].type, hasFewValues) ? undefined : ('PLAIN' as const);
+      return { name: names[index], data: convert ? values.map(convert) : values, encoding };
     });
     file.write({ columnData, rowGroupSize: block.rowCount, pageSize: PAGE_BYTES });
   }
