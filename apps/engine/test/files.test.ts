@@ -42,6 +42,7 @@ test('a file is a table, and makes one, at once', async () => {
   expect(await run("DESCRIBE 'sales.csv' SETTINGS describe_compact_output = 1")).toBe(
     "('id','Int64'),('zip','String'),('amount','Float64')",
   );
+  await expect(run('SELECT * FROM `default.sales`')).rejects.toMatchObject({ name: 'UNKNOWN_TABLE' });
   await expect(run("SELECT * FROM 'sale.csv'")).rejects.toMatchObject({ name: 'FILE_DOESNT_EXIST' });
 });
 

@@ -5,8 +5,10 @@ import type { Format } from './format.js';
 import { type HeaderRowCount, withHeaderForms } from './header.js';
 import { jsonFormats } from './json/formats.js';
 import { csvWriter, keyValueWriter, tabSeparatedWriter } from './output/delimited.js';
-import { markdownWriter, valuesWriter, verticalWriter } from './output/lists.js';
+import { markdownWriter, valuesWriter } from './output/lists.js';
 import { prettyFormats } from './output/pretty.js';
+import { withTimeStyles } from './output/time-styles.js';
+import { verticalWriter } from './output/vertical.js';
 import { inferParquet, readParquet } from './parquet/read-parquet.js';
 import { parquetWriter } from './parquet/write-parquet.js';
 import { csvDialect, tabSeparatedDialect } from './text/dialect.js';
@@ -20,7 +22,7 @@ function tabSeparated(headerRowCount: HeaderRowCount, isRaw: boolean): Partial<F
   };
 }
 
-export const builtInFormats: readonly Format[] = [
+const formats: readonly Format[] = [
   ...binaryFormats,
   ...bareStringFormats,
   ...withHeaderForms(
@@ -56,3 +58,7 @@ export const builtInFormats: readonly Format[] = [
   },
   ...arrowFormats,
 ];
+
+export const builtInFormats: readonly Format[] = formats.map((format) =>
+  format.contentType === BINARY ? format : withTimeStyles(format),
+);

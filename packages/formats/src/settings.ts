@@ -12,7 +12,8 @@ const defaults = {
   input_format_decimal_separator: 'auto',
   input_format_max_rows_to_read_for_schema_inference: 0,
   input_format_max_bytes_to_read_for_schema_inference: 2 ** 27,
-  schema_inference_make_columns_nullable: 3,
+  schema_inference_make_columns_nullable: '3',
+  date_time_output_format: 'simple',
   input_format_json_compact_allow_variable_number_of_columns: false,
   format_csv_delimiter: ',',
   format_csv_null_representation: '\\N',
@@ -44,6 +45,16 @@ const defaults = {
   output_format_pretty_max_value_width: 10000,
   output_format_pretty_max_column_pad_width: 250,
   output_format_pretty_row_numbers: true,
+  output_format_pretty_color: 'auto',
+  output_format_pretty_max_column_name_width_cut_to: 24,
+  output_format_pretty_max_column_name_width_min_chars_to_cut: 4,
+  output_format_pretty_display_footer_column_names: true,
+  output_format_pretty_display_footer_column_names_min_rows: 50,
+  output_format_pretty_single_large_number_tip_threshold: 1_000_000,
+  output_format_pretty_fallback_to_vertical: true,
+  output_format_pretty_fallback_to_vertical_max_rows_per_chunk: 10,
+  output_format_pretty_fallback_to_vertical_min_columns: 5,
+  output_format_pretty_fallback_to_vertical_min_table_width: 250,
 };
 
 export type Settings = Readonly<typeof defaults>;
@@ -55,6 +66,9 @@ type SettingValue = Settings[keyof Settings];
 
 const CHOICES: Readonly<Record<string, readonly string[]>> = {
   input_format_date_order: ['auto', 'DMY', 'MDY', 'YMD'],
+  schema_inference_make_columns_nullable: ['0', '1', '2', 'auto', '3'],
+  date_time_output_format: ['simple', 'iso', 'unix_timestamp'],
+  output_format_pretty_color: ['auto', '0'],
   input_format_decimal_separator: ['auto', '.', ','],
   output_format_parquet_compression_method: ['snappy', 'zstd', 'lz4', 'none'],
 };
@@ -85,4 +99,12 @@ export function csvDelimiter({ format_csv_delimiter: delimiter }: Settings): str
   if (delimiter.length === 1 && delimiter < '\x80' && !'"\r\n'.includes(delimiter)) return delimiter;
   const expected = 'one ASCII character other than a double quote or a line break';
   throw new MergeTreeError('BAD_ARGUMENTS', `format_csv_delimiter must be ${expected}, found '${delimiter}'`);
+}
+
+export type Nullability = 'never' | 'always' | 'asSeen';
+
+/** Which inferred columns are Nullable. It is `undefined` where the reader is to choose. */
+export function chosenNullability(settings: Settings): Nullability | undefined {
+  const modes: Readonly<Record<string, Nullability>> = { 0: 'never', 1: 'always', 2: 'asSeen', auto: 'asSeen' };
+  return modes[settings.schema_inference_make_columns_nullable];
 }

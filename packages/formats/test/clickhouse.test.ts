@@ -138,3 +138,41 @@ test.each(['Parquet', 'Arrow', 'Native'])('infers the types of ClickHouse’s %s
   const expected = await textOf(`SELECT * FROM file('${path}', ${format}) LIMIT 0`, 'TSVWithNamesAndTypes');
   expect(String(await write('TSVWithNamesAndTypes', found, []))).toBe(expected);
 });
+
+const LONG = 'a_name_that_goes_on_and_on_and_on_for_ever';
+const TIMES = `toDateTime(1710428966) AS t, [NULL, toDateTime64(1710428966.5, 3, 'Asia/Tokyo')] AS list, map(t, (t, 1)) AS m`;
+
+test.each([
+  [
+    'PrettyCompact',
+    `1 AS ${LONG}, repeat('x', 31) AS "${LONG} 2", 1 AS "${LONG.slice(0, 27)}!", 1 AS "${LONG.slice(0, 28)}!"`,
+    {},
+  ],
+  ['Vertical', `1 AS ${LONG}, 2 AS "${LONG}!"`, {}],
+  ['Vertical', 'number FROM numbers(3)', { output_format_pretty_max_rows: 2 }],
+  ['Vertical', 'number FROM numbers(2)', { output_format_pretty_max_rows: 2 }],
+  ['Pretty', "number, 1, 2, 3, repeat('x', 245) AS wide FROM numbers(2)", {}],
+  ['Pretty', "number, 1, 2, 3, repeat('x', 236) AS wide FROM numbers(2)", {}],
+  ['PrettySpace', 'number FROM numbers(50)', {}],
+  ['PrettyCompact', 'number FROM numbers(50)', { output_format_pretty_display_footer_column_names: 0 }],
+  ['PrettyCompact', 'number FROM numbers(9)', { output_format_pretty_max_rows: 4 }],
+  ...['1000001', '999000000000000', '2000000000000000', '900000000000000000', '11160318154034397263'].map((number) => [
+    'Pretty',
+    `${number} AS n`,
+    {},
+  ]),
+  ['Pretty', '1500 AS n', { output_format_pretty_single_large_number_tip_threshold: 1000 }],
+  ['JSONCompactEachRowWithNamesAndTypes', TIMES, { date_time_output_format: 'iso' }],
+  ['CSV', TIMES, { date_time_output_format: 'unix_timestamp' }],
+])('writes %s of %s under %j as ClickHouse does', async (format, columns, settings) => {
+  const changes = Object.entries(settings).map(([name, value]) => `, ${name} = '${value}'`);
+  const sql = `SELECT ${columns} SETTINGS max_threads = 1${changes.join('')}`;
+  const { fields: found } = await formats.forReading('Native').infer(fileOf(await clickhouse.bytes(sql, 'Native')), {});
+  expect(String(await write(format, found, await blocksOf(sql, found), { settings }))).toBe(await textOf(sql, format));
+});
+
+test('takes the times that name their month, as ClickHouse does', async () => {
+  const [data, columns] = ['"Thu, 14 Mar 2024 15:09:26 GMT"\n"March 14, 2024"', fieldsOf("t DateTime('UTC')")];
+  const expected = await textOf(`SELECT * FROM format(CSV, 't DateTime(''UTC'')', '${data}')`, 'TSV');
+  expect(String(await write('TSV', columns, await readBlocks('CSV', fileOf(data), columns)))).toBe(expected);
+});

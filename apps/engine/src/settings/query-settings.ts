@@ -115,6 +115,7 @@ const HARMLESS = namePatterns(`
   *_parallel_* *_push_down *_block_size* *_block_bytes *_block_wait_ms *_watermark *_seek *_seeks *_prefetch
   *_use_native_* *_preserve_order *_use_offset_index *_squash_* format_binary_max_*
   output_format_compression_* input_format_values_deduce_templates_of_expressions
+  input_format_values_interpret_expressions
 `);
 
 export type QuerySettingValues = Readonly<typeof HONOURED>;

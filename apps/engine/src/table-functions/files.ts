@@ -92,12 +92,27 @@ export const format: TableFunction = async (tableCall) => {
   return sourceOf({ files: [data], pattern: 'the argument', format: named, structure }, context);
 };
 
+/** `null(structure)` has no rows, and takes any. */
+export const nullTable: TableFunction = async (tableCall) => {
+  checkArgumentCount(tableCall.call, 0, 1);
+  return sourceOf(
+    { files: [], pattern: 'null()', structure: await structureArgument(tableCall, 0) },
+    tableCall.context,
+  );
+};
+
 /** The data that came with the statement under this name, or the file that it names, unless a table has the name. */
 export async function outsideTable(tableName: TableName, context: StatementContext): Promise<TableSource | undefined> {
   const { database, name } = tableName;
   const given = context.run.tables?.get(name);
   if (database !== undefined || !(given || /[./]/.test(name)) || (await context.findEntry(tableName))) return undefined;
   if (given) return sourceOf(given, context);
-  const looksLikeFile = name.includes('/') || /^[^.].*\.\w+$/.test(name);
-  return looksLikeFile ? sourceOf({ pattern: name, files: filesAt(name, context) }, context) : undefined;
+  const isKnownKind = context.instance.formats.nameForFile(name) !== undefined || /\/|\.(txt|gz|zst)$/i.test(name);
+  try {
+    return await sourceOf({ pattern: name, files: filesAt(name, context) }, context);
+  } catch (error) {
+    // A name such as `db.table`, quoted whole by mistake, is better reported as a table that is missing.
+    if (isKnownKind || !['FILE_DOESNT_EXIST', 'DATABASE_ACCESS_DENIED'].includes((error as Error).name)) throw error;
+    return undefined;
+  }
 }

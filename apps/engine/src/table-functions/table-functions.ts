@@ -1,6 +1,6 @@
 import { MergeTreeError, spellingHint } from '@mt/bytes';
 import type { TableSource } from '@mt/query';
-import { file, format } from './files.js';
+import { file, format, nullTable } from './files.js';
 import { generateSeries, numbers, zeros } from './sequences.js';
 import type { TableFunction, TableFunctionCall } from './table-function.js';
 import { values } from './values.js';
@@ -16,6 +16,7 @@ const TABLE_FUNCTIONS = new Map<string, TableFunction>([
   ['values', values],
   ['file', file],
   ['format', format],
+  ['null', nullTable],
   ['view', view],
 ]);
 

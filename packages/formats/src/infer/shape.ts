@@ -10,6 +10,7 @@ import {
   tupleType,
   types,
 } from '@mt/columns';
+import type { Nullability } from '../settings.js';
 import { readList, readMembers, readString } from '../text/json-values.js';
 
 /** A bit for each kind of value. */
@@ -70,12 +71,9 @@ export function lookOfBare(text: string, isJson: boolean): number {
   return /^(true|false)$/i.test(text) ? Look.bool : lookOfNumber(text, isJson);
 }
 
-/** By the value of `schema_inference_make_columns_nullable`. With 3, the reader chooses. */
-export const NULLABILITIES = ['never', 'always', 'asSeen'] as const;
-
 export interface TypingRules {
   readonly isJson: boolean;
-  readonly nullability: (typeof NULLABILITIES)[number];
+  readonly nullability: Nullability;
   /** Whether a day before 1970 makes a Date32, and not as in ClickHouse a DateTime64. */
   readonly usesDate32: boolean;
 }

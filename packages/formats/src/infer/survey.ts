@@ -5,13 +5,14 @@ import { Arena } from '@mt/kernels';
 import type { ByteSource } from '../format.js';
 import { cannotInfer, type Reading } from '../input/reading.js';
 import { usingWindow } from '../input/window.js';
+import { chosenNullability } from '../settings.js';
 import { type Dialect, isJson, withFlags } from '../text/dialect.js';
 import { batchRowsFor } from '../text/parse-chunk.js';
 import { Splitter, type TextFailure, type TextField } from '../text/splitter.js';
 import { TextInput } from '../text/text-input.js';
 import type { ColumnSurvey } from './column-survey.js';
 import { announce, type Decision, decide } from './decide.js';
-import { NULLABILITIES, type TypingRules } from './shape.js';
+import type { TypingRules } from './shape.js';
 
 const CHUNK_BYTES = 1024 * 1024;
 /** Where the types are known, this much tells how values are written. A value that is written otherwise is an error. */
@@ -66,7 +67,7 @@ export class Survey {
     if (this.columns.length === 0) throw cannotInfer(place, 'it has no rows');
     if (guesses && !this.isComplete) notify(`The types are inferred from the first ${this.rowCount} rows`);
     const automatic = guesses && this.isComplete && this.rowCount > 0 ? 'asSeen' : 'always';
-    const chosen = NULLABILITIES[settings.schema_inference_make_columns_nullable];
+    const chosen = chosenNullability(settings);
     const rules = { isJson: isJson(this.#dialect), nullability: chosen ?? automatic, usesDate32: guesses };
     return this.decisions().map((decision, index) => {
       const column = this.columns[index];

@@ -1,7 +1,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import type { ByteSource, Format, Inference, InputOptions, ReadOptions } from '../format.js';
-import { type Settings, settingsOf } from '../settings.js';
+import { chosenNullability, type Settings, settingsOf } from '../settings.js';
 import { sourceName } from './source.js';
 
 /** The circumstances in which one source is read. */
@@ -54,9 +54,9 @@ export function statedNullability({
   settings,
   guesses,
 }: Reading): (isDeclared: boolean, mayHoldNull: boolean) => boolean {
-  const mode = settings.schema_inference_make_columns_nullable;
-  const goesByValues = mode === 2 || guesses;
-  return (isDeclared, mayHoldNull) => (mode < 2 ? mode === 1 : isDeclared && (mayHoldNull || !goesByValues));
+  const mode = chosenNullability(settings) ?? (guesses ? 'asSeen' : 'asDeclared');
+  if (mode === 'always' || mode === 'never') return () => mode === 'always';
+  return (isDeclared, mayHoldNull) => isDeclared && (mayHoldNull || mode === 'asDeclared');
 }
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

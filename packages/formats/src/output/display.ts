@@ -1,6 +1,7 @@
 // Text for people: ordinary JavaScript strings, and the room that they take in a terminal.
 import { decodeUtf8, encodeLatin1 } from '@mt/bytes';
 import { type DataType, type Formatter, isDateOrTime, isNumber, textFormatter, unwrapType } from '@mt/columns';
+import type { Settings } from '../settings.js';
 
 export const NULL_SIGN = 'ᴺᵁᴸᴸ';
 
@@ -34,6 +35,19 @@ export function cutToWidth(text: string, width: number): string {
     length += character.length;
   }
   return text.slice(0, length);
+}
+
+/** An expression that is much wider than `room`, and than the settings allow, loses its middle. A plain name stays. */
+export function displayName(name: string, settings: Settings, room = 0): string {
+  const {
+    output_format_pretty_max_column_name_width_cut_to: least,
+    output_format_pretty_max_column_name_width_min_chars_to_cut: slack,
+  } = settings;
+  const width = Math.max(least, room);
+  if (least === 0 || /^[a-z_]\w*$/i.test(name) || displayWidth(name) <= width + slack) return name;
+  const reversed = (text: string): string => [...text].reverse().join('');
+  const start = cutToWidth(name, Math.floor(width / 2));
+  return `${start}⋯${reversed(cutToWidth(reversed(name), width - displayWidth(start) - 1))}`;
 }
 
 /** Data must not be able to move a terminal's cursor or change its state. Line feeds stay. */

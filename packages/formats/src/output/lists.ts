@@ -1,31 +1,15 @@
-// Values, Vertical and Markdown.
+// Values and Markdown.
 import { escapeText, type Field, quotedFormatter } from '@mt/columns';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { settingsOf } from '../settings.js';
 import { escapedFormatter, withNull } from './delimited.js';
-import { alignsRight, displayFormatter, displayWidth, escapeControls } from './display.js';
+import { alignsRight } from './display.js';
 import { byteText, type RowCells, rowWriter } from './row-writer.js';
 
 export function valuesWriter(fields: readonly Field[], { timeZone }: FormatOptions): FormatWriter {
   return rowWriter(fields, {
     formatters: fields.map(({ type }) => quotedFormatter(type, timeZone)),
     row: (cells, rowIndex) => `${rowIndex > 0 ? ',' : ''}(${cells.join(',')})`,
-  });
-}
-
-export function verticalWriter(fields: readonly Field[], { timeZone }: FormatOptions): FormatWriter {
-  const names = fields.map(({ name }) => escapeControls(name));
-  const width = Math.max(...names.map(displayWidth));
-  const labels = names.map((name) => `${name}: ${' '.repeat(width - displayWidth(name))}`);
-  function titled(title: string, cells: RowCells): string {
-    const lines = [title, '─'.repeat(title.length), ...cells.map((cell, index) => labels[index] + cell)];
-    return byteText(`${lines.join('\n')}\n`);
-  }
-  return rowWriter(fields, {
-    formatters: fields.map(({ type }) => displayFormatter(type, timeZone)),
-    row: (cells, rowIndex) => (rowIndex > 0 ? '\n' : '') + titled(`Row ${rowIndex + 1}:`, cells),
-    totals: (cells) => `\n\n${titled('Totals:', cells)}`,
-    extremes: (least, greatest) => `\n${titled('Min:', least)}\n${titled('Max:', greatest)}`,
   });
 }
 

@@ -1,6 +1,6 @@
 // Draws rows of text as a table.
 import type { Settings } from '../settings.js';
-import { cutToWidth, displayWidth } from './display.js';
+import { cutToWidth, displayName, displayWidth } from './display.js';
 
 export type TableStyle = 'grid' | 'compact' | 'space';
 
@@ -14,9 +14,6 @@ export interface TableRow {
   readonly number: number;
   readonly cells: readonly string[];
 }
-
-/** A table this long repeats its names at the bottom. */
-const FOOTER_ROWS = 50;
 
 /** One line of a cell, with the characters that stand in the margins beside it. */
 interface CellLine {
@@ -39,13 +36,17 @@ class Table {
   readonly #columns: readonly TableColumn[];
   readonly #widths: readonly number[];
 
-  constructor(columns: readonly TableColumn[], rows: readonly CellLine[][][], mostPadding: number) {
-    this.#columns = columns;
-    this.#widths = columns.map(({ name }, index) => {
+  constructor(columns: readonly TableColumn[], rows: readonly CellLine[][][], mostPadding: number, settings: Settings) {
+    const valueWidths = columns.map((_, index) => {
       let width = 0;
       for (const row of rows) for (const { text } of row[index]) width = Math.max(width, displayWidth(text));
-      return Math.max(displayWidth(name), Math.min(width, mostPadding));
+      return Math.min(width, mostPadding);
     });
+    this.#columns = columns.map((column, index) => ({
+      ...column,
+      name: displayName(column.name, settings, valueWidths[index]),
+    }));
+    this.#widths = this.#columns.map(({ name }, index) => Math.max(displayWidth(name), valueWidths[index]));
   }
 
   /** `parts` are the left end, the line, a crossing and the right end. */
@@ -82,7 +83,7 @@ function frameOf(table: Table, style: TableStyle, hasFooter: boolean): [string[]
   if (style === 'compact') return [[table.names('┌─┬┐')], [], hasFooter ? [table.names('└─┴┘')] : bottom];
   if (style === 'space') {
     const names = table.names('    ').slice(1, -2);
-    return [[names, ''], [], hasFooter ? ['', names] : []];
+    return [[names, ''], [], hasFooter ? ['', names, ''] : []];
   }
   const names = table.names('┃ ┃┃');
   const footer = [table.rule('┢━╈┪'), names, table.rule('┗━┻┛')];
@@ -100,8 +101,18 @@ export function drawTable(
   const isOneValue = rows.length === 1 && columns.length === 1;
   const mostWidth = (!isOneValue && settings.output_format_pretty_max_value_width) || Infinity;
   const cells = rows.map((row) => row.cells.map((cell) => cellLines(cell, mostWidth)));
-  const table = new Table(columns, cells, isOneValue ? Infinity : settings.output_format_pretty_max_column_pad_width);
-  const [above, between, below] = frameOf(table, style, rows.length >= FOOTER_ROWS);
+  const table = new Table(
+    columns,
+    cells,
+    isOneValue ? Infinity : settings.output_format_pretty_max_column_pad_width,
+    settings,
+  );
+  const [above, between, below] = frameOf(
+    table,
+    style,
+    settings.output_format_pretty_display_footer_column_names &&
+      rows.length >= settings.output_format_pretty_display_footer_column_names_min_rows,
+  );
   const marginWidth = settings.output_format_pretty_row_numbers ? `${rows[rows.length - 1].number}. `.length : 0;
   const indent = (line: string): string => line && ' '.repeat(marginWidth) + line;
   const gap = '─ '.repeat(Math.ceil(table.rule('    ').length / 2));

@@ -3,21 +3,37 @@
 import { encodeUtf8 } from '@mt/bytes';
 import { type Block, type Field, isNumber, unwrapType } from '@mt/columns';
 import type { Format, FormatOptions, FormatWriter } from '../format.js';
-import { settingsOf } from '../settings.js';
-import { alignsRight, displayFormatter, escapeControls } from './display.js';
+import { type Settings, settingsOf } from '../settings.js';
+import { alignsRight, displayFormatter, displayWidth, escapeControls } from './display.js';
 import { drawTable, type TableRow, type TableStyle } from './pretty-table.js';
 import { blockCells, cellReaders } from './row-writer.js';
+import { rowLister } from './vertical.js';
 
-const LARGE_NUMBER = 1e6;
-const MAGNITUDES = ['million', 'billion', 'trillion', 'quadrillion'];
+const MAGNITUDES = ['', ' thousand', ' million', ' billion', ' trillion', ' quadrillion'];
+/** A larger number is more likely a hash. */
+const MOST_QUANTITY = 1e17;
 
 /** A result that is one large number also gets it in words. */
-function largeNumberNote(fields: readonly Field[], rows: readonly TableRow[]): string {
+function largeNumberNote(fields: readonly Field[], rows: readonly TableRow[], settings: Settings): string {
   if (fields.length !== 1 || rows.length !== 1 || !isNumber(unwrapType(fields[0].type))) return '';
   const number = Number(rows[0].cells[0]);
-  if (!(Math.abs(number) > LARGE_NUMBER)) return '';
-  const magnitude = MAGNITUDES.findLastIndex((_, index) => Math.abs(number) >= LARGE_NUMBER * 1000 ** index);
-  return ` -- ${(number / LARGE_NUMBER / 1000 ** magnitude).toFixed(2)} ${MAGNITUDES[magnitude]}`;
+  const least = settings.output_format_pretty_single_large_number_tip_threshold;
+  if (least === 0 || !(Math.abs(number) > least && Math.abs(number) <= MOST_QUANTITY)) return '';
+  const magnitude = MAGNITUDES.findLastIndex((_, index) => Math.abs(number) >= 1000 ** index);
+  return ` -- ${(number / 1000 ** magnitude).toFixed(2)}${MAGNITUDES[magnitude]}`;
+}
+
+/** A few rows that are wider than any terminal. */
+function isBetterListed(table: string, rows: readonly TableRow[], settings: Settings): boolean {
+  const valuesWidth =
+    displayWidth(table.slice(0, table.indexOf('\n')).trimStart()) - '│  '.length * rows[0].cells.length - 1;
+  return (
+    settings.output_format_pretty_fallback_to_vertical &&
+    rows.length <= settings.output_format_pretty_fallback_to_vertical_max_rows_per_chunk &&
+    rows.at(-1)?.number === rows.length &&
+    rows[0].cells.length >= settings.output_format_pretty_fallback_to_vertical_min_columns &&
+    valuesWidth >= settings.output_format_pretty_fallback_to_vertical_min_table_width
+  );
 }
 
 function prettyWriter(fields: readonly Field[], options: FormatOptions, style: TableStyle): FormatWriter {
@@ -34,7 +50,11 @@ function prettyWriter(fields: readonly Field[], options: FormatOptions, style: T
   function takeRowsTable(): string {
     const shown = rows.splice(0);
     if (shown.length === 0) return '';
-    const table = drawTable(columns, shown, style, settings, largeNumberNote(fields, shown));
+    const table = drawTable(columns, shown, style, settings, largeNumberNote(fields, shown, settings));
+    if (isBetterListed(table, shown, settings)) {
+      const list = rowLister(fields, settings);
+      return shown.map(({ number, cells }) => list(`Row ${number}:`, cells)).join('\n');
+    }
     return rowCount > shown.length ? `${table}Showed ${shown.length} out of ${rowCount} rows.\n` : table;
   }
   function titledTable(title: string, block: Block): string {

@@ -33,6 +33,7 @@ import { type ConvertOptions, nullNotAllowed } from '../input/convert.js';
 import { type CellKernel, cellKernelFor } from './cell-kernels.js';
 import { CELL_WORDS, CellKind, type Cells, cellCount, cellKind, cellsToStrings, cellText } from './cells.js';
 import { bareJsonParser, jsonParser } from './json-values.js';
+import { unmistakableTime } from './written-dates.js';
 
 export interface CellOptions extends ConvertOptions {
   readonly isJson: boolean;
@@ -68,6 +69,8 @@ function isWholeState(text: string, type: AggregateFunctionType): boolean {
 function exactParser(type: DataType, { timeZone }: CellOptions): Parser {
   const parse = textParser(type, { timeZone, exact: true });
   if (type.kind === 'AggregateFunction') return (text) => (isWholeState(text, type) ? parse(text) : undefined);
+  if (type.kind === 'DateTime' || type.kind === 'DateTime64')
+    return (text) => parse(text) ?? parse(unmistakableTime(text));
   if (type.kind === 'Float' && type.width === 4)
     return (text) => (Math.abs(parse(text) as number) === Infinity && !/inf/i.test(text) ? undefined : parse(text));
   return parse;

@@ -31,7 +31,7 @@ export function csvDialect(settings: Settings): Dialect {
     family: 'CSV',
     flags: flagsOf({
       hasQuotes: true,
-      skipsBlankLines: true,
+      skipsBlankLines: !settings.input_format_csv_allow_variable_number_of_columns,
       trimsBlanks: settings.input_format_csv_trim_whitespaces,
       emptyIsMissing: settings.input_format_csv_empty_as_default,
       anyFieldCount: settings.input_format_csv_allow_variable_number_of_columns,
@@ -48,7 +48,7 @@ export function tabSeparatedDialect(settings: Settings, isRaw: boolean): Dialect
     family: 'TSV',
     flags: flagsOf({
       hasEscapes: !isRaw,
-      skipsBlankLines: true,
+      skipsBlankLines: !settings.input_format_tsv_allow_variable_number_of_columns,
       emptyIsMissing: settings.input_format_tsv_empty_as_default,
       anyFieldCount: settings.input_format_tsv_allow_variable_number_of_columns,
     }),

@@ -2,10 +2,11 @@
 import { decodeLatin1, MergeTreeError } from '@mt/bytes';
 import { blockFromRows, quotedReader, TextCursor, tupleType, type Value } from '@mt/columns';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
-import { NULLABILITIES, Shape } from '../infer/shape.js';
+import { Shape } from '../infer/shape.js';
 import { BLOCK_ROWS } from '../input/blocks.js';
 import { cannotInfer, readingOf, statedInference } from '../input/reading.js';
 import { readWhole, sourceName } from '../input/source.js';
+import { chosenNullability } from '../settings.js';
 
 /** Stands at the start of each row in turn. */
 function* rowStarts(text: string): Generator<TextCursor> {
@@ -36,7 +37,7 @@ export async function inferValues(source: ByteSource, options: InputOptions): Pr
   for (const cursor of rowStarts(decodeLatin1(await readWhole(source))))
     if (!shape.addLiteral(cursor, false))
       throw cannotInfer(place, 'its rows are not all literals, or differ in length');
-  const nullability = NULLABILITIES[settings.schema_inference_make_columns_nullable] ?? 'always';
+  const nullability = chosenNullability(settings) ?? 'always';
   const type = shape.type({ isJson: false, nullability, usesDate32: false });
   if (type?.kind !== 'Tuple') throw cannotInfer(place, 'no one type holds all the values of some column');
   const fields = type.elements.map((element, index) => ({ name: `c${index + 1}`, type: element }));

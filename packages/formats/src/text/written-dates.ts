@@ -82,3 +82,9 @@ export function isoDate({ parts, orders, isSelfEvident, clock }: WrittenDate, wa
   const century = year.length === 4 ? '' : Number(year) < CENTURY_PIVOT ? '20' : '19';
   return `${century}${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}${clock}`;
 }
+
+/** ClickHouse takes a time such as `Thu, 14 Mar 2024 15:09:26 GMT` under any format. Other text gives an empty one. */
+export function unmistakableTime(text: string): string {
+  const written = writtenDate(text);
+  return (written?.isSelfEvident && !written.hasShortYear && isoDate(written, 'YMD')) || '';
+}
