@@ -45,6 +45,9 @@ export const builtInAggregates: readonly AggregateDefinition[] = [
   ...bitFunctions,
 ];
 
+/** Each suffix wraps the function once more. */
+const MOST_NAME_LENGTH = 1000;
+
 function checkCall(
   { arity = [1, 1], takesParameters }: AggregateDefinition,
   { name, argumentTypes, parameters }: AggregateCall,
@@ -94,15 +97,14 @@ export class AggregateCatalog {
   }
 
   has(name: string): boolean {
-    if (this.#definition(name)) return true;
-    return this.#combinator(name) !== undefined;
+    return this.#definition(name) !== undefined || this.#combinator(name) !== undefined;
   }
 
   /** `parameters` holds the text of each, such as `0.5` for `quantile(0.5)(x)`. */
   bind(name: string, argumentTypes: readonly DataType[], parameters: readonly string[] = []): BoundAggregate {
     // A state's type has a space after each comma of an array.
     const spaced = parameters.map((text) =>
-      text.replace(/'(?:\.|[^'\\])*'|, */g, (piece) => (piece[0] === ',' ? ', ' : piece)),
+      text.replace(/'(?:\\.|[^'\\])*'|, */g, (piece) => (piece[0] === ',' ? ', ' : piece)),
     );
     return this.#bind({
       name,
@@ -127,7 +129,13 @@ export class AggregateCatalog {
   }
 
   #combinator(name: string): Combinator | undefined {
-    return COMBINATORS.find(({ suffix }) => name.endsWith(suffix) && this.has(name.slice(0, -suffix.length)));
+    const suffixOf = (text: string): Combinator | undefined => COMBINATORS.find(({ suffix }) => text.endsWith(suffix));
+    let rest = name;
+    for (let next = suffixOf(rest); next; next = suffixOf(rest)) {
+      rest = rest.slice(0, -next.suffix.length);
+      if (this.#definition(rest)) return suffixOf(name);
+    }
+    return undefined;
   }
 
   /** The function that is left once all suffixes are taken off. */
@@ -141,6 +149,11 @@ export class AggregateCatalog {
 
   #bind(call: AggregateCall): BoundAggregate {
     const { name, parameters, argumentTypes } = call;
+    if (name.length > MOST_NAME_LENGTH)
+      throw new MergeTreeError(
+        'TOO_LARGE_STRING_SIZE',
+        `An aggregate function's name may have ${MOST_NAME_LENGTH} characters at most`,
+      );
     const root = this.#root(name);
     const dependsOnOrder = root.dependsOnOrder ?? false;
     // Given a Map, `sumMap` is `sum` with the suffix.

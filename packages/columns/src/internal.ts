@@ -1,6 +1,10 @@
+export { columnOfTexts } from './cast/text-casts.js';
 export { mapArrays } from './rows/ownership.js';
 export { formatIPv4, formatIPv6, formatUuid, mapIPv4, parseIPv4, parseIPv6, parseUuid } from './text/addresses.js';
 export { parseBestEffort, type WrittenTime } from './text/best-effort.js';
+export { type CellKernel, cellKernelFor } from './text/cell-kernels.js';
 export { formatDate, formatDateTime, formatDateTime64, parseDate, parseTicks, ticksOf } from './text/dates.js';
 export { formatDecimal, formatFloat, parseDecimal, parseFloatText, parseInteger, wrapInteger } from './text/numbers.js';
+export { timeTextWriter } from './text/time-text.js';
+export { storedRange, withinInt64 } from './types/stored-range.js';
 export { readWide, writeWide } from './values/wide.js';

@@ -36,7 +36,7 @@ import {
 import { accumulatorWithAdd } from '../combinators/wrapping.js';
 import { addRows } from '../grouping.js';
 import type { StateForm } from '../state-forms.js';
-import { adaptedForm, arrayForm, noForm, tupleForm, valueForm } from '../state-forms.js';
+import { adaptedForm, arrayForm, tupleForm, valueForm } from '../state-forms.js';
 import type { Gathering } from '../templates.js';
 import { allRows, finishing, folding } from '../templates.js';
 import { bitwise } from './bits.js';
@@ -307,16 +307,37 @@ function bindRises(call: AggregateCall): AggregateFunction {
   );
 }
 
+/** The state is the sum, the first and last values, their times, and whether there are any. */
 function bindTimedRises(call: AggregateCall): AggregateFunction {
-  const type = numberArgument(call);
-  timeOrNumberArgument(call, 1);
-  return finishing<number[][]>(allRows(call.argumentTypes), noForm(call), type, (rows) => {
-    const values = rows.toSorted((left, right) => compareValues(left[1], right[1])).map(([value]) => value);
-    return values.reduce(
-      (sum, value, index) => (value > values[index - 1] ? sum + (value - values[index - 1]) : sum),
-      defaultValue(type) as number,
-    );
-  });
+  const [type, time] = [numberArgument(call), timeOrNumberArgument(call, 1)];
+  const state = tupleType([type, type, type, time, time, UInt8]);
+  const follow = (early: number[], late: number[]): number[] => [
+    late[1] > early[2] ? early[0] + late[0] + (late[1] - early[2]) : early[0] + late[0],
+    early[1],
+    late[2],
+    early[3],
+    late[4],
+    1,
+  ];
+  const join = (own: number[], other: number[]): number[] => {
+    if (!own[5] || !other[5]) return own[5] ? own : other;
+    if (own[4] <= other[3]) return follow(own, other);
+    return other[4] <= own[3]
+      ? follow(other, own)
+      : own[1] < other[1]
+        ? [own[0], other[1], other[2], ...own.slice(3)]
+        : own;
+  };
+  const step = (sofar: number[], [value, at]: Value[]): number[] => {
+    const row = [defaultValue(type), value, value, at, at, 1] as number[];
+    return sofar[5] ? follow(sofar, row) : row;
+  };
+  return finishing<number[]>(
+    folding<number[]>([type, time], state, step, join),
+    valueForm(state),
+    type,
+    ([sum]) => sum,
+  );
 }
 
 /** The state is whether there are no points, and if there are, the leftmost and the rightmost. */
@@ -407,7 +428,7 @@ export const eventFunctions: readonly AggregateDefinition[] = [
   {
     ...PAIR,
     name: 'deltaSumTimestamp',
-    description: '`deltaSum`, in the order of the second argument',
+    description: '`deltaSum`, whose states merge in the order of the second argument',
     dependsOnOrder: true,
     bind: bindTimedRises,
   },

@@ -119,7 +119,8 @@ function bindByKeys(
     // A key whose sums are all zero is dropped.
     const kept = flat(entries).filter(
       ([, ...values]) =>
-        operation !== 'sum' || values.some((value, index) => isNullable(valueTypes[index]) || Number(value) !== 0),
+        operation !== 'sum' ||
+        values.some((value, index) => (isNullable(valueTypes[index]) ? value !== null : Number(value) !== 0)),
     );
     return itemTypes.map((type, index) => kept.map((entry) => entry[index] ?? defaultValue(type)));
   };

@@ -1,7 +1,7 @@
 // Quantiles that are read from a sorted list of values with their weights.
 import { asBytes, MergeTreeError } from '@mt/bytes';
 import type { Column, DataType, FixedType, Value } from '@mt/columns';
-import { arrayType, compareValues, fixedColumn, isDateOrTime, isInteger, isSigned, sequence, types } from '@mt/columns';
+import { arrayType, compareValues, fixedColumn, isDateOrTime, isInteger, isSigned, types } from '@mt/columns';
 import { weightsByKey } from '../accumulators/by-key.js';
 import type {
   Accumulator,
@@ -133,7 +133,7 @@ function exact(
     const [argument, weight] = [timeOrNumberArgument(call), weightArgument(call)];
     const [gathering, type] = [weightsByKey(argument, weight), resultOf(argument)];
     const pick = (all: Weighted) => (level: number) => {
-      const entries = all.filter(([value]) => !Number.isNaN(value));
+      const entries = all.filter(([value, count]) => count > 0n && !Number.isNaN(value));
       const found = entries.length === 0 ? Number.NaN : find(entries, level, totalOf(entries));
       return typeof found === 'bigint' ? found : asResult(type, found);
     };
@@ -157,13 +157,19 @@ function reduced(call: AggregateCall, reduce: (value: number) => number): Gather
   const type = numberArgument(call);
   const inner = weightsByKey(types.UInt16, weightArgument(call));
   const add = (accumulator: Accumulator, [column, ...weights]: readonly Column[], grouping: Grouping): void => {
-    const keys = Int32Array.from(toFloats(column, type, grouping.scratch), reduce);
-    addRows(
-      accumulator,
-      [fixedColumn(Uint16Array.from(keys)), ...weights],
-      grouping,
-      sequence(keys.length, grouping.scratch).filter((row) => keys[row] >= 0),
-    );
+    const { rowCount, scratch } = grouping;
+    const [values, keys, rows] = [
+      toFloats(column, type, scratch),
+      scratch.array(Uint16Array, rowCount),
+      scratch.array(Uint32Array, rowCount),
+    ];
+    let kept = 0;
+    for (let row = 0; row < rowCount; row++) {
+      const key = reduce(values[row]);
+      keys[row] = key;
+      if (key >= 0) rows[kept++] = row;
+    }
+    addRows(accumulator, [fixedColumn(keys), ...weights], grouping, rows.subarray(0, kept));
   };
   return { ...inner, create: (arena) => accumulatorWithAdd(inner.create(arena), add) };
 }

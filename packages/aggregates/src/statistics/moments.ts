@@ -31,7 +31,7 @@ function addProducts(sums: Floats, groups: Uint32Array | undefined, left: Float6
   sums[0] = sum;
 }
 
-function powerSums(argumentTypes: readonly DataType[], terms: readonly Term[], type: FixedType): Gathering {
+export function powerSums(argumentTypes: readonly DataType[], terms: readonly Term[], type: FixedType): Gathering {
   function create(arena: Arena): Accumulator {
     const sums = terms.map(() => new GroupValues(type, arena));
     const ones = ({ rowCount, scratch }: Grouping): Float64Array => scratch.array(Float64Array, rowCount).fill(1);
@@ -83,7 +83,7 @@ function ofSums(
   return { name, description, sqlAliases: sqlAlias?.split(' '), arity: [count, count], bind };
 }
 
-const powersTo = (most: number): Term[] => Array.from({ length: most + 1 }, (_, power) => [power, 0]);
+export const powersTo = (most: number): Term[] => Array.from({ length: most + 1 }, (_, power) => [power, 0]);
 const PAIR_TERMS: readonly Term[] = [
   [0, 0],
   [1, 0],

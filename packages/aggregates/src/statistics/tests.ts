@@ -1,16 +1,21 @@
-// Statistical tests and measures of association. All but `entropy` keep their rows, and have no stored state.
+// Statistical tests and measures of association.
 
 import { MergeTreeError } from '@mt/bytes';
 import type { Value } from '@mt/columns';
-import { isNumber, tupleType, types } from '@mt/columns';
+import { fixedColumn, isNumber, maskToRows, nonZeroMask, tupleType, types } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
 import { weightsByKey } from '../accumulators/by-key.js';
-import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
+import { together } from '../accumulators/together.js';
+import type { Accumulator, AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import { badParameter, numberArgument, numberParameter, textParameter } from '../arguments.js';
 import { accumulatorWithAdd } from '../combinators/wrapping.js';
-import { noForm, valueForm } from '../state-forms.js';
+import { toFloats } from '../functions/totals.js';
+import { addRows } from '../grouping.js';
+import { adaptedForm, noForm, valueForm } from '../state-forms.js';
 import type { Gathering } from '../templates.js';
 import { allRows, asTuple, converting, finishing } from '../templates.js';
 import { fisherTail, inverseOf, normalTail, studentTails } from './distributions.js';
+import { powerSums, powersTo } from './moments.js';
 
 const { Float64 } = types;
 
@@ -80,22 +85,80 @@ function confidenceOf(call: AggregateCall, index: number): number {
   throw badParameter(call, 'the confidence level must be between 0 and 1');
 }
 
+/** What the tests of means need to know of a sample. */
+interface Summary {
+  readonly size: number;
+  readonly mean: number;
+  readonly scatter: number;
+}
+
+/** The state is the size of each sample, then each one's sum, and then each one's sum of squares. */
+function ofSummaries(
+  name: string,
+  description: string,
+  fields: (call: AggregateCall) => string[],
+  compute: (samples: Summary[], call: AggregateCall) => number[],
+): AggregateDefinition {
+  const bind = (call: AggregateCall): AggregateFunction => {
+    const [type, side] = [numberArgument(call, 0), numberArgument(call, 1)];
+    const names = fields(call);
+    const sums = powerSums([Float64], powersTo(2), Float64);
+    const create = (arena: Arena): Accumulator =>
+      together(
+        [true, false].map((isFirst) =>
+          accumulatorWithAdd(sums.create(arena), (sample, [values, sides], grouping) => {
+            const { scratch } = grouping;
+            const mask = nonZeroMask(fixedColumn(toFloats(sides, side, scratch)), Float64, scratch);
+            addRows(
+              sample,
+              [fixedColumn(toFloats(values, type, scratch))],
+              grouping,
+              maskToRows(mask, scratch, isFirst),
+            );
+          }),
+        ),
+      );
+    const form = adaptedForm<number[][], number[]>(
+      valueForm(tupleType(new Array(6).fill(Float64))),
+      ([first, second]) => first.flatMap((total, power) => [total, second[power]]),
+      (totals) => [0, 1].map((index) => totals.filter((_, place) => place % 2 === index)),
+    );
+    return finishing<number[][]>(
+      { partialType: tupleType([sums.partialType, sums.partialType]), create },
+      name === 'meanZTest' ? noForm(call) : form,
+      tupleType(
+        names.map(() => Float64),
+        names,
+      ),
+      (samples) => {
+        const summaries = samples.map(([size, total, squares]) => ({
+          size,
+          mean: total / size,
+          scatter: squares + size * (total / size) ** 2 - 2 * (total / size) * total,
+        }));
+        return compute(summaries, call).slice(0, names.length);
+      },
+    );
+  };
+  return { name, description, arity: [2, 2], takesParameters: true, bind };
+}
+
 function tTest(
   name: string,
   description: string,
-  spread: (first: Sample, second: Sample) => [variance: number, freedom: number],
+  spread: (samples: Summary[]) => [variance: number, freedom: number],
 ): AggregateDefinition {
   const fields = (call: AggregateCall): string[] => [
     't_statistic',
     'p_value',
     ...(confidenceOf(call, 0) && call.parameters.length > 0 ? INTERVAL_FIELDS : []),
   ];
-  return ofPairs(name, description, fields, (values, sides, call) => {
-    const [first, second] = twoSamples(values, sides);
-    const [variance, freedom] = spread(first, second);
+  return ofSummaries(name, description, fields, (samples, call) => {
+    const [variance, freedom] = spread(samples);
     if (!(variance > 0 && freedom > 0 && variance < Infinity)) return new Array(4).fill(Number.NaN);
-    const [difference, error] = [mean(first) - mean(second), Math.sqrt(variance)];
-    const margin = error * inverseOf((t) => studentTails(t, freedom), 1 - confidenceOf(call, 0));
+    const [difference, error] = [samples[0].mean - samples[1].mean, Math.sqrt(variance)];
+    const margin =
+      call.parameters.length > 0 ? error * inverseOf((t) => studentTails(t, freedom), 1 - confidenceOf(call, 0)) : 0;
     return [difference / error, studentTails(difference / error, freedom), difference - margin, difference + margin];
   });
 }
@@ -117,11 +180,10 @@ function mannWhitney(values: Sample, sides: Sample, call: AggregateCall): number
   return [wins, alternative === 'two-sided' ? 2 * normalTail(Math.abs(z)) : normalTail(z)];
 }
 
-function meanZTest(values: Sample, sides: Sample, call: AggregateCall): number[] {
-  const [first, second] = twoSamples(values, sides);
-  const error = Math.sqrt(numberParameter(call, 0) / first.length + numberParameter(call, 1) / second.length);
+function meanZTest([first, second]: Summary[], call: AggregateCall): number[] {
+  const error = Math.sqrt(numberParameter(call, 0) / first.size + numberParameter(call, 1) / second.size);
   const [difference, margin] = [
-    mean(first) - mean(second),
+    first.mean - second.mean,
     error * inverseOf((z) => 2 * normalTail(z), 1 - confidenceOf(call, 2)),
   ];
   return [difference / error, 2 * normalTail(Math.abs(difference / error)), difference - margin, difference + margin];
@@ -133,7 +195,8 @@ function varianceAnalysis(values: Sample, labels: Sample, call: AggregateCall): 
   if (groups.size < 2 || values.length <= groups.size)
     throw new MergeTreeError('BAD_ARGUMENTS', `${call.name} needs two groups, and more rows than groups`);
   const within = sum([...groups.values()].map(scatter));
-  const statistic = (scatter(values) - within) / (groups.size - 1) / (within / (values.length - groups.size));
+  const statistic =
+    Math.max(scatter(values) - within, 0) / (groups.size - 1) / (within / (values.length - groups.size));
   return [
     statistic,
     Number.isFinite(statistic) ? fisherTail(statistic, groups.size - 1, values.length - groups.size) : Number.NaN,
@@ -141,6 +204,7 @@ function varianceAnalysis(values: Sample, labels: Sample, call: AggregateCall): 
 }
 
 function rankCorrelation(first: Sample, second: Sample): number[] {
+  if ([...first, ...second].some(Number.isNaN)) return [Number.NaN];
   const others = ranksOf(second);
   return [
     1 -
@@ -223,13 +287,13 @@ function bindEntropy(call: AggregateCall): AggregateFunction {
 }
 
 export const statisticalTests: readonly AggregateDefinition[] = [
-  tTest('studentTTest', "Student's test of two samples, which the second argument tells apart", (first, second) => {
-    const freedom = first.length + second.length - 2;
-    return [((scatter(first) + scatter(second)) / freedom) * (1 / first.length + 1 / second.length), freedom];
+  tTest('studentTTest', "Student's test of two samples, which the second argument tells apart", ([first, second]) => {
+    const freedom = first.size + second.size - 2;
+    return [((first.scatter + second.scatter) / freedom) * (1 / first.size + 1 / second.size), freedom];
   }),
-  tTest('welchTTest', "Welch's test of two samples, whose variances may differ", (...samples) => {
-    const parts = samples.map((sample) => scatter(sample) / (sample.length - 1) / sample.length);
-    return [sum(parts), sum(parts) ** 2 / sum(parts.map((part, side) => part ** 2 / (samples[side].length - 1)))];
+  tTest('welchTTest', "Welch's test of two samples, whose variances may differ", (samples) => {
+    const parts = samples.map((sample) => sample.scatter / (sample.size - 1) / sample.size);
+    return [sum(parts), sum(parts) ** 2 / sum(parts.map((part, side) => part ** 2 / (samples[side].size - 1)))];
   }),
   ofPairs(
     'mannWhitneyUTest',
@@ -237,7 +301,7 @@ export const statisticalTests: readonly AggregateDefinition[] = [
     () => ['u_statistic', 'p_value'],
     mannWhitney,
   ),
-  ofPairs(
+  ofSummaries(
     'meanZTest',
     'The z-test of two samples, given their variances and a confidence level',
     () => ['z_statistic', 'p_value', ...INTERVAL_FIELDS],

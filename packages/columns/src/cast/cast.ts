@@ -13,14 +13,16 @@ import {
   tupleColumn,
 } from '../column.js';
 import { flatten } from '../rows/flatten.js';
-import type { DataType, TupleType } from '../types/data-type.js';
-import { isNullable, isStringLike, unwrapType } from '../types/predicates.js';
+import { arrayType } from '../types/constructors.js';
+import type { DataType, MapType, TupleType } from '../types/data-type.js';
+import { isFixed, isNullable, isStringLike, unwrapType } from '../types/predicates.js';
 import { valueReader } from '../values/from-column.js';
 import { columnFromValues, repeatValue } from '../values/to-column.js';
 import { defaultValue, type Value } from '../values/value.js';
 import { exactConverter } from './convert-exactly.js';
 import { cannotCast, type ScalarConversion, scalarConversion } from './convert-scalar.js';
 import { kernelCast } from './kernel-casts.js';
+import { castFromText, castToText } from './text-casts.js';
 
 export interface CastOptions {
   /** For times whose type names no zone. */
@@ -38,7 +40,7 @@ export interface CastOptions {
 export type Cast = (column: Column, arena: Arena) => Column;
 
 /** Converts the values under no NULL. A lenient one marks those that fail in `nulls`, which it may change. */
-type PlainCast = (column: FlatColumn, nulls: Uint8Array | undefined, arena: Arena) => Column;
+export type PlainCast = (column: FlatColumn, nulls: Uint8Array | undefined, arena: Arena) => Column;
 
 function conversionFor(from: DataType, to: DataType, { timeZone, exact, lenient }: CastOptions): ScalarConversion {
   // As in ClickHouse, toUInt8('300') wraps, but toUInt8OrNull('300') is NULL.
@@ -83,6 +85,20 @@ function tupleCast(from: TupleType, to: TupleType, options: CastOptions): PlainC
   };
 }
 
+/** A Map from a tuple of an array of keys and one of values. */
+function pairsCast(from: TupleType, to: MapType, options: CastOptions): PlainCast {
+  if (from.elements.length !== 2 || from.elements.some(({ kind }) => kind !== 'Array')) throw cannotCast(from, to);
+  const casts = to.item.elements.map((element, index) => makeCast(from.elements[index], arrayType(element), options));
+  return (column, _, arena) => {
+    const [keys, values] = casts.map(
+      (cast, index) => flatten(cast((column as TupleColumn).elements[index], arena), arena) as ArrayColumn,
+    );
+    if (keys.offsets.some((offset, row) => offset !== values.offsets[row]))
+      throw new MergeTreeError('TYPE_MISMATCH', `Cannot make a ${to.name} of arrays that differ in length`);
+    return arrayColumn(keys.offsets, tupleColumn([keys.items, values.items]));
+  };
+}
+
 function sameStorage(from: DataType, to: DataType): boolean {
   if (from.name === to.name) return true;
   if (from.kind === 'AggregateFunction')
@@ -96,6 +112,9 @@ function plainCast(from: DataType, to: DataType, options: CastOptions): PlainCas
   if (sameStorage(from, to)) return (column) => column;
   if (from.kind === 'Nothing') return (column, _, arena) => flatten(repeatValue(to, column.length), arena);
   if (from.kind === 'Tuple' && to.kind === 'Tuple') return tupleCast(from, to, options);
+  if (from.kind === 'Tuple' && to.kind === 'Map') return pairsCast(from, to, options);
+  if (to.kind === 'String' && !isStringLike(from) && from.kind !== 'Enum') return castToText(from, options.timeZone);
+  if (from.kind === 'String' && isFixed(to)) return castFromText(to, options.timeZone, valueCast(from, to, options));
   if (!('item' in from && 'item' in to)) return valueCast(from, to, options);
   const unnamed = (item: DataType): DataType =>
     item.kind === 'Tuple' && (from.kind === 'Map' || to.kind === 'Map') ? { ...item, names: undefined } : item;

@@ -87,6 +87,18 @@ function rescaleIntegers(from: Numbers, to: Numbers): KernelCast {
   };
 }
 
+function floatsToDecimals(to: Numbers): KernelCast {
+  const [factor, limit] = [10 ** scaleOf(to), 2 ** (to.width * 8 - 1)];
+  return (column, arena) => {
+    const [floats, scaled] = [column.data as Float64Array, arena.array(Float64Array, column.length)];
+    for (let row = 0; row < scaled.length; row++) {
+      scaled[row] = floats[row] * factor;
+      if (!(Math.abs(scaled[row]) < limit)) return undefined;
+    }
+    return convertNumbers(fixedColumn(scaled), types.Float64, to, arena);
+  };
+}
+
 function decimalsToFloats(from: Numbers, to: Numbers): KernelCast {
   return (column, arena) => {
     const floats = convertNumbers(column, from, types.Float64, arena);
@@ -110,6 +122,7 @@ export function kernelCast(from: DataType, to: DataType): KernelCast | undefined
   if (!hasElement(to)) return undefined;
   if (to.kind === 'Bool') return (column, arena) => fixedColumn(nonZeroMask(column, from, arena));
   if (from.kind === 'Float' && to.kind === 'Integer') return floatsToIntegers(from, to);
+  if (from.name === 'Float64' && to.kind === 'Decimal') return floatsToDecimals(to);
   if (from.kind !== 'Float' || to.kind === 'Float') {
     if (keepsNumber(from, to)) return (column, arena) => convertNumbers(column, from, to, arena);
   }

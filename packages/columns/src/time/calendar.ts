@@ -10,7 +10,8 @@ export const TIME_LIMITS = {
   Date: { min: 0, max: 65535 },
   Date32: { min: -25567, max: 120529 },
   DateTime: { min: 0, max: 2 ** 32 - 1 },
-  DateTime64: { min: -25567 * SECONDS_PER_DAY, max: 120530 * SECONDS_PER_DAY - 1 },
+  // The years 0 to 9999.
+  DateTime64: { min: -719528 * SECONDS_PER_DAY, max: 2932897 * SECONDS_PER_DAY - 1 },
 } as const;
 
 export interface CivilDate {
@@ -53,3 +54,9 @@ export function splitTicks(ticks: bigint, scale: number): [seconds: number, frac
   const fraction = ((ticks % unit) + unit) % unit;
   return [Number((ticks - fraction) / unit), Number(fraction)];
 }
+
+/** The seconds of the years 1900 to 2299, outside which a time zone's offset does not change. */
+export const ZONED_SECONDS = {
+  min: TIME_LIMITS.Date32.min * SECONDS_PER_DAY,
+  max: (TIME_LIMITS.Date32.max + 1) * SECONDS_PER_DAY - 1,
+} as const;

@@ -1,8 +1,9 @@
 // Time zones come from the host's Intl, which can only be asked for the offset at one moment, and slowly.
 // So each span of about a year is searched once for the moments at which the offset changes.
+
 import { MergeTreeError } from '@mt/bytes';
 import type { DataType } from '../types/data-type.js';
-import { SECONDS_PER_DAY, TIME_LIMITS } from './calendar.js';
+import { SECONDS_PER_DAY, ZONED_SECONDS } from './calendar.js';
 
 const SPAN_SECONDS = 2 ** 25;
 // Six days. No zone has changed its offset and changed it back in less.
@@ -107,7 +108,7 @@ export class TimeZone {
 }
 
 function spanOf(moment: number): number {
-  const { min, max } = TIME_LIMITS.DateTime64;
+  const { min, max } = ZONED_SECONDS;
   return Math.floor(Math.min(Math.max(moment, min), max) / SPAN_SECONDS);
 }
 

@@ -126,6 +126,11 @@ const FAMILIES = new Map<string, (syntax: TypeSyntax) => DataType>(
     ),
     Decimal: (syntax: TypeSyntax) =>
       decimalType(asNumber(argumentsOf(syntax, 0, 2)[0], 10), asNumber(syntax.args?.[1])),
+    Bool(syntax: TypeSyntax) {
+      if (syntax.args?.length)
+        throw new MergeTreeError('DATA_TYPE_CANNOT_HAVE_ARGUMENTS', 'The type Bool takes no arguments');
+      return types.Bool;
+    },
     Decimal32: sizedDecimal(9),
     Decimal64: sizedDecimal(18),
     Decimal128: sizedDecimal(38),

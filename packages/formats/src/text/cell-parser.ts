@@ -27,10 +27,10 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
+import { type CellKernel, cellKernelFor } from '@mt/columns/internal';
 import { type Arena, kernels } from '@mt/kernels';
 import { BadRow, onItems } from '../input/bad-row.js';
 import { type ConvertOptions, nullNotAllowed } from '../input/convert.js';
-import { type CellKernel, cellKernelFor } from './cell-kernels.js';
 import { CELL_WORDS, CellKind, type Cells, cellCount, cellKind, cellsToStrings, cellText } from './cells.js';
 import { bareJsonParser, jsonParser } from './json-values.js';
 import { unmistakableTime } from './written-dates.js';

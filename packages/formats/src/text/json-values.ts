@@ -15,9 +15,9 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
+import { storedRange } from '@mt/columns/internal';
 import { heap, kernels, withArena } from '@mt/kernels';
 import type { ConvertOptions } from '../input/convert.js';
-import { storedRange } from '../input/convert-numbers.js';
 import { byteText } from '../output/row-writer.js';
 
 type JsonReader = (cursor: TextCursor) => Value | undefined;

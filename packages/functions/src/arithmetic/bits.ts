@@ -1,7 +1,8 @@
-import { type FixedType, integerType, isInteger, isSigned, numberBounds, types } from '@mt/columns';
+import { type FixedType, integerType, isInteger, isSigned, isStringLike, numberBounds, types } from '@mt/columns';
 import { wrapInteger } from '@mt/columns/internal';
 import { kernels } from '@mt/kernels';
 import type { Call } from '../define/call.js';
+import { argumentTerm, asImplementation, callTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
@@ -9,6 +10,7 @@ import type { ScalarFunction } from '../scalar-function.js';
 import { dataOf, elementOf, fill, isNative, type Numeric, numberOperand, type Operation } from '../vectors/numbers.js';
 import { sumType, widerInteger } from './number-types.js';
 import { bindInType } from './operators.js';
+import { STRING_BIT_OPERATIONS } from './string-bits.js';
 
 type Binder = (call: Call, left: FixedType, right: FixedType) => Implementation;
 
@@ -18,6 +20,12 @@ function onIntegers(name: string, arity: number, description: string, bind: Bind
     description,
     arity,
     bind(call) {
+      const [first] = call.types;
+      if (isStringLike(first) && STRING_BIT_OPERATIONS[name]) return STRING_BIT_OPERATIONS[name](call);
+      if (name === 'bitCount' && first.kind === 'Float')
+        return asImplementation(
+          callTerm(call, name, callTerm(call, `reinterpretAsUInt${first.width * 8}`, argumentTerm(call, 0))),
+        );
       call.expectAll((type) => isInteger(type) || type.kind === 'IPv4', 'an integer');
       return bind(call, call.types[0] as FixedType, call.types[1] as FixedType);
     },

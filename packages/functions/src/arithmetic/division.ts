@@ -1,9 +1,11 @@
 // Integer division and remainders. Where signed and unsigned numbers meet, ClickHouse gives what C++ gives.
+
 import { notSupported } from '@mt/bytes';
 import { type DataType, type FixedType, integerType, isSigned, types } from '@mt/columns';
 import { wrapInteger } from '@mt/columns/internal';
 import { kernels } from '@mt/kernels';
 import type { Call } from '../define/call.js';
+import { builtIns } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { closeRange, fitsIn, type MonotonicityRule, storedRange } from '../define/monotonicity.js';
@@ -20,6 +22,7 @@ import {
   powerOfTen,
   scaleOf,
 } from '../vectors/numbers.js';
+import { bindOnElements } from './elementwise.js';
 import { isFloat, numberTypes, widened } from './number-types.js';
 
 interface Division {
@@ -194,5 +197,10 @@ const DEFINITIONS: Omit<FunctionDefinition, 'arity'>[] = [
 ];
 
 export const divisionFunctions: readonly ScalarFunction[] = DEFINITIONS.map((definition) =>
-  defineFunction({ ...definition, arity: 2 }),
+  defineFunction({
+    ...definition,
+    arity: 2,
+    bind: (call) =>
+      call.types[0].kind === 'Tuple' ? bindOnElements(call, builtIns().get(call.name)) : definition.bind(call),
+  }),
 );

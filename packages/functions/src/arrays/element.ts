@@ -6,6 +6,7 @@ import {
   fixedColumn,
   flatten,
   isInteger,
+  isStringLike,
   repeatValue,
   type TupleColumn,
   takeRows,
@@ -56,6 +57,12 @@ export function markedItems(
 function bindElement(call: Call): Implementation {
   const [container] = call.types;
   if (container.kind === 'Map') {
+    if (
+      isStringLike(container.key) !== isStringLike(call.types[1]) &&
+      container.key.kind !== 'Enum' &&
+      container.key.kind !== 'Nothing'
+    )
+      throw call.illegalTypes();
     const mark = bindMarking(call, container.key);
     return {
       type: container.value,

@@ -1,30 +1,42 @@
-// Functions that make an array from the items of others. They go value by value.
+// Functions that make an array from the items of others.
 
-import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
+import type { ArrayColumn, Column } from '@mt/columns';
 import {
+  arrayColumn,
   arrayType,
   compareValues,
   type DataType,
   defaultValue,
+  fixedColumn,
+  flatten,
+  isFixed,
   isInteger,
   isStringLike,
-  textFormatter,
+  makeCast,
+  stringColumn,
   types,
   unwrapType,
   type Value,
+  valueReader,
 } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
-import { argumentTerms, asImplementation, callTerm } from '../define/compose.js';
+import { argumentTerm, argumentTerms, asImplementation, callTerm, elementTerms } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
+import type { Run } from '../define/definition.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
 import { isNullType } from '../define/nulls.js';
 import { rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { sliceBounds } from '../strings/building.js';
-import type { Numeric } from '../vectors/numbers.js';
-import { isArray, itemTypeOf } from './shape.js';
+import { invertMask } from '../vectors/masks.js';
+import { numbersAs } from '../vectors/numbers.js';
+import { addressesOf, lengthsOf, stringsOf } from '../vectors/strings.js';
+import { concatArrays, joinStrings, markFirstItems, reverseArrays, sliceArrays } from './picking.js';
+import { arraysOf, isArray, itemTypeOf, keepMarked, offsetsOfMarked } from './shape.js';
 
 const MOST_ITEMS_IN_ONE_ARRAY = 10_000_000;
 
@@ -34,7 +46,7 @@ export function bindArrayConcat(call: Call): Implementation {
   return afterCasts(
     call,
     call.types.map(() => type),
-    (cast) => rowByRow(cast, type, (...arrays: Value[][]) => arrays.flat()),
+    () => ({ type, run: concatArrays }),
   );
 }
 
@@ -45,6 +57,22 @@ function ofArray(
   resultType = (item: DataType): DataType => arrayType(item),
 ): FunctionDefinition {
   return { name, description, arity: 1, bind: (call) => rowByRow(call, resultType(itemTypeOf(call, 0)), compute) };
+}
+
+function picking(
+  name: string,
+  description: string,
+  pick: (arrays: ArrayColumn, arena: Arena) => Column,
+): FunctionDefinition {
+  return {
+    name,
+    description,
+    arity: 1,
+    bind: (call) => ({
+      type: arrayType(itemTypeOf(call, 0)),
+      run: ([column], _, arena) => pick(arraysOf(column, arena), arena),
+    }),
+  };
 }
 
 /** The argument at `index` is an item to add, so the array's type may have to widen. */
@@ -74,23 +102,49 @@ function bindResize(call: Call): Implementation {
 
 function bindSlice(call: Call): Implementation {
   call.expectAll((type) => isInteger(unwrapType(type)) || isNullType(type), 'an integer', 1);
-  return rowByRow(
-    call,
-    arrayType(itemTypeOf(call, 0)),
-    (items: Value[], position: Numeric | null, length: Numeric | null = null) =>
-      items.slice(...sliceBounds(items.length, Number(position ?? 1), length === null ? undefined : Number(length))),
-  );
+  return {
+    type: arrayType(itemTypeOf(call, 0)),
+    run([column, ...numbers], _, arena) {
+      const [positionAt, lengthAt] = numbers.map((number, index) => valueReader(number, call.types[index + 1]));
+      return sliceArrays(arraysOf(column, arena), arena, (row, size) =>
+        sliceBounds(size, Number(positionAt(row) ?? 1), Number(lengthAt?.(row) ?? Infinity)),
+      );
+    },
+  };
 }
 
-function distinctItems(items: Value[]): Value[] {
-  const order = [...items.keys()].sort((left, right) => compareValues(items[left], items[right]));
-  const firsts = order.filter((index, rank) => rank === 0 || compareValues(items[index], items[order[rank - 1]]) !== 0);
-  return firsts.sort((left, right) => left - right).map((index) => items[index]);
+function bindDistinct(call: Call): Implementation {
+  const item = itemTypeOf(call, 0);
+  return {
+    type: arrayType(unwrapType(item)),
+    run([column], _, arena) {
+      const arrays = withoutNulls(arraysOf(column, arena), arena);
+      return keepMarked(arrays, markFirstItems(arrays, unwrapType(item), arena), arena);
+    },
+  };
+}
+
+function withoutNulls(arrays: ArrayColumn, arena: Arena): ArrayColumn {
+  const items = flatten(arrays.items, arena);
+  return items.kind === 'nullable'
+    ? keepMarked(arrayColumn(arrays.offsets, items.values), invertMask(items.nulls, arena), arena)
+    : arrays;
 }
 
 function bindDistinctCount(call: Call): Implementation {
-  itemTypeOf(call, 0);
-  return rowByRow(call, types.UInt32, (items: Value[]) => distinctItems(items).length);
+  const item = itemTypeOf(call, 0);
+  return {
+    type: types.UInt32,
+    run([column], _, arena) {
+      const arrays = arraysOf(column, arena);
+      return numbersAs(
+        lengthsOf(offsetsOfMarked(arrays.offsets, markFirstItems(arrays, item, arena), arena), arena),
+        types.UInt64,
+        types.UInt32,
+        arena,
+      );
+    },
+  };
 }
 
 function bindFlatten(call: Call): Implementation {
@@ -101,22 +155,31 @@ function bindFlatten(call: Call): Implementation {
 }
 
 function bindJoin(call: Call): Implementation {
-  const format = textFormatter(itemTypeOf(call, 0), call.context.timeZone);
+  const item = unwrapType(itemTypeOf(call, 0));
+  const toText = makeCast(item, isStringLike(item) ? item : types.String, call.context);
   call.expectAll(isStringLike, 'a string', 1);
-  const separator = call.args.length > 1 ? decodeLatin1(call.constant(1) as Uint8Array) : '';
-  return rowByRow(call, types.String, (items: Value[]) =>
-    encodeLatin1(
-      items
-        .filter((item) => item !== null)
-        .map(format)
-        .join(separator),
-    ),
-  );
+  const separator = call.args.length > 1 ? (call.constant(1) as Uint8Array) : new Uint8Array();
+  return {
+    type: types.String,
+    run([column], _, arena) {
+      const { offsets, items } = withoutNulls(arraysOf(column, arena), arena);
+      return joinStrings(arrayColumn(offsets, toText(items, arena)), separator, arena);
+    },
+  };
 }
 
 function bindReverse(call: Call): Implementation {
+  if (call.types[0].kind === 'Tuple')
+    return asImplementation(callTerm(call, 'tuple', ...elementTerms(call, argumentTerm(call, 0)).reverse()));
   const type = call.expect(0, (given) => isArray(given) || isStringLike(given), 'a string or an array');
-  return rowByRow(call, type, (items: Value[] | Uint8Array) => items.toReversed());
+  const run: Run = ([column], rowCount, arena) => {
+    if (isArray(type)) return reverseArrays(arraysOf(column, arena), arena);
+    const strings = stringsOf(column, arena);
+    const bytes = arena.array(Uint8Array, strings.bytes.length);
+    kernels.reverseStrings(...addressesOf(strings), rowCount, bytes.byteOffset);
+    return isFixed(type) ? fixedColumn(bytes, type.width) : stringColumn(strings.offsets, bytes);
+  };
+  return { type, run };
 }
 
 const DEFINITIONS: readonly FunctionDefinition[] = [
@@ -149,18 +212,17 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     seesNulls: true,
     bind: (call) => bindWithItem(call, 1, (items, item) => [item, ...items]),
   },
-  ofArray('arrayPopBack', 'All items but the last.', (items) => items.slice(0, -1)),
-  ofArray('arrayPopFront', 'All items but the first.', (items) => items.slice(1)),
-  ofArray('arrayReverse', 'The items in reverse order.', (items) => items.toReversed()),
+  picking('arrayPopBack', 'All items but the last.', (arrays, arena) =>
+    sliceArrays(arrays, arena, (_, size) => [0, size - 1]),
+  ),
+  picking('arrayPopFront', 'All items but the first.', (arrays, arena) =>
+    sliceArrays(arrays, arena, (_, size) => [1, size]),
+  ),
+  picking('arrayReverse', 'The items in reverse order.', reverseArrays),
   ofArray('arrayCompact', 'The items, with each run of equal ones as one.', (items) =>
     items.filter((item, index) => index === 0 || compareValues(item, items[index - 1]) !== 0),
   ),
-  ofArray(
-    'arrayDistinct',
-    'The different items that are not NULL.',
-    (items) => distinctItems(items).filter((item) => item !== null),
-    (item) => arrayType(unwrapType(item)),
-  ),
+  { name: 'arrayDistinct', description: 'The different items that are not NULL.', arity: 1, bind: bindDistinct },
   {
     name: 'arrayUniq',
     description: 'The number of different items, or of different rows of several arrays.',

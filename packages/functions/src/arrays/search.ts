@@ -1,4 +1,5 @@
 // Looking for items in arrays.
+
 import {
   type ArrayColumn,
   arrayColumn,
@@ -23,6 +24,7 @@ import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
+import { argumentTerm, asImplementation, callTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation, Input } from '../define/definition.js';
 import { rowByRow } from '../define/templates.js';
@@ -32,6 +34,9 @@ import { numbersAs } from '../vectors/numbers.js';
 import { emptiness } from '../vectors/outcomes.js';
 import { lengthsOf } from '../vectors/strings.js';
 import { arraysOf, isArray, itemTypeOf, offsetsOfMarked, positionsOfMarked } from './shape.js';
+
+/** So few constant items are sought one by one, each in all the arrays at once. */
+const MOST_SEARCHES = 32;
 
 type Summary = (offsets: Uint32Array, mask: Uint8Array, arena: Arena) => Column;
 
@@ -103,7 +108,18 @@ function search(name: string, description: string, type: DataType, summarize: Su
 function subsetTest(name: string, description: string, quantifier: 'some' | 'every'): ScalarFunction {
   const holds = (items: Value[], sought: Value[]): boolean =>
     sought[quantifier]((value) => items.some((item) => compareValues(item, value) === 0));
-  return defineFunction({ name, description, arity: 2, bind: (call) => bindArrayTest(call, holds) });
+  const bind = (call: Call): Implementation => {
+    const general = bindArrayTest(call, holds);
+    const sought = call.args[1].constant as Value[] | undefined;
+    if (!sought?.length || sought.length > MOST_SEARCHES) return general;
+    const searches = sought.map((value) =>
+      callTerm(call, 'has', argumentTerm(call, 0), constantTerm(itemTypeOf(call, 1), value)),
+    );
+    return asImplementation(
+      searches.reduce((left, right) => callTerm(call, quantifier === 'some' ? 'or' : 'and', left, right)),
+    );
+  };
+  return defineFunction({ name, description, arity: 2, bind });
 }
 
 export const arraySearches: readonly ScalarFunction[] = [

@@ -1,23 +1,24 @@
+import { aggregates } from '@mt/aggregates';
 import type { FixedType } from '@mt/columns';
 import {
   arrayColumn,
   arrayType,
   columnFromValues,
   columnValues,
-  compareValues,
   type DataType,
   decimalPrecisionOf,
   decimalType,
-  defaultValue,
   flatten,
   integerType,
   isNumber,
   isSigned,
+  rowsOfItems,
   types,
   type Value,
 } from '@mt/columns';
 import { kernels } from '@mt/kernels';
 import type { Call } from '../define/call.js';
+import { aggregated } from '../other/aggregation.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { fill, isNative, type Numeric, numbersAs, scaleOf } from '../vectors/numbers.js';
 import { type HigherOrder, higherOrder, type Reduction } from './higher-order.js';
@@ -64,21 +65,21 @@ const sum: HigherOrder['reduce'] = (itemType, _, call) => {
   };
 };
 
-function extreme(direction: 1 | -1): HigherOrder['reduce'] {
-  return (type) =>
-    listByList(type, type, (items) => {
-      const present: Value[] = items.filter((item) => item !== null);
-      return present.reduce(
-        (best, item) => (compareValues(item, best) * direction > 0 ? item : best),
-        present[0] ?? defaultValue(type),
-      );
-    });
+function extreme(name: 'min' | 'max'): HigherOrder['reduce'] {
+  return (type) => {
+    const aggregate = aggregates.bind(name, [type]);
+    return {
+      type,
+      finish: ({ offsets, length }, mapped, arena) =>
+        aggregated(aggregate, [mapped], rowsOfItems(offsets, arena), length, arena),
+    };
+  };
 }
 
 const DEFINITIONS: readonly HigherOrder[] = [
   { name: 'arraySum', description: "The sum of the items, or of a lambda's results.", reduce: sum },
-  { name: 'arrayMin', description: "The least of the items, or of a lambda's results.", reduce: extreme(-1) },
-  { name: 'arrayMax', description: "The greatest of the items, or of a lambda's results.", reduce: extreme(1) },
+  { name: 'arrayMin', description: "The least of the items, or of a lambda's results.", reduce: extreme('min') },
+  { name: 'arrayMax', description: "The greatest of the items, or of a lambda's results.", reduce: extreme('max') },
   {
     name: 'arrayAvg',
     description: "The mean of the items, or of a lambda's results; 0 for none.",

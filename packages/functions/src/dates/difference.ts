@@ -1,6 +1,8 @@
 // dateDiff counts the boundaries of a unit between two times: it numbers each time's unit, and subtracts.
+
 import { civilFromDays, type IntervalUnit, types, type Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation, Input } from '../define/definition.js';
@@ -12,13 +14,15 @@ import {
   constantOperand,
   dataOf,
   divideByConstant,
+  fill,
+  numberOperand,
   numbersAs,
   type Operand,
   powerOfTen,
   scaleOf,
 } from '../vectors/numbers.js';
 import { bindByDay } from './by-day.js';
-import { Clock, floorModulo } from './clock.js';
+import { Clock, floorModulo, isTime } from './clock.js';
 import { UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
 import { FIRST_MONDAY } from './weeks.js';
 
@@ -34,6 +38,32 @@ function numberOfDay(day: number, unit: IntervalUnit): number {
 /** Numbers the unit in which the call's only argument lies. */
 function bindUnitNumber(call: Call, clock: Clock, unit: IntervalUnit): Implementation {
   const [scale, seconds] = [UNIT_SCALES[unit], UNIT_SECONDS[unit]];
+  const isZoneless = scale !== undefined || unit === 'Second' || unit === 'Minute';
+  if (clock.type.kind === 'DateTime64' && isZoneless && (scale ?? 0) <= clock.type.scale) {
+    const divisor = powerOfTen(clock.type.scale - (scale ?? 0)) * BigInt(seconds ?? 1);
+    return {
+      type: Int64,
+      run: ([column], rowCount, arena) =>
+        fill(Int64, rowCount, arena, (target) =>
+          kernels.divideRoundingDown(arena.address(dataOf(column)), divisor, rowCount, target),
+        ),
+    };
+  }
+  if (scale !== undefined && isTime(clock.type)) {
+    const factor = powerOfTen(scale - scaleOf(clock.type));
+    return {
+      type: Int64,
+      run: ([column], rowCount, arena) =>
+        combine(
+          'multiply',
+          numberOperand(column, clock.type, Int64, arena),
+          constantOperand(factor, 'i64', arena),
+          Int64,
+          rowCount,
+          arena,
+        ),
+    };
+  }
   if (scale !== undefined) {
     const ticksOf = (value: Value): bigint => (typeof value === 'bigint' ? value : BigInt(clock.moment(value)));
     return rowByRow(

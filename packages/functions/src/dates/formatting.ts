@@ -1,4 +1,5 @@
 import { decodeLatin1, encodeLatin1, notSupported } from '@mt/bytes';
+import type { FixedColumn, FixedType } from '@mt/columns';
 import {
   type CivilDate,
   civilFromDays,
@@ -9,9 +10,10 @@ import {
   types,
   type Value,
 } from '@mt/columns';
+import { timeTextWriter } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
-import { rowByRow } from '../define/templates.js';
+import { rowByRow, withFastPath } from '../define/templates.js';
 import { scaleOf } from '../vectors/numbers.js';
 import { bindByDay } from './by-day.js';
 import { Clock, dayOfLocal, floorModulo } from './clock.js';
@@ -106,8 +108,17 @@ export function bindFormatting(call: Call): Implementation {
     return FIELDS[piece[1]];
   });
   const format = (time: Reading): string => pieces.reduce((text, piece) => text + piece(time), '');
-  if (pattern.some((piece) => CLOCK_FIELD.test(piece)))
-    return rowByRow(call, types.String, (value: Value) => format(readTime(clock, value)));
+  if (pattern.some((piece) => CLOCK_FIELD.test(piece))) {
+    const write = pattern.includes('%f')
+      ? undefined
+      : timeTextWriter(
+          clock.type as FixedType,
+          clock.zone,
+          pattern.join('').replace(/%./gs, (field) => (field === '%s' ? '%S' : field)),
+        );
+    const general = rowByRow(call, types.String, (value: Value) => format(readTime(clock, value)));
+    return withFastPath(general, ([column], _, arena) => write?.(column as FixedColumn, arena));
+  }
   const calendar = new Clock(types.Date32, 'UTC');
   return bindByDay(call, clock, types.String, (day) => encodeLatin1(format(readTime(calendar, day))));
 }

@@ -2,7 +2,7 @@
 
 import { decodeLatin1 } from '@mt/bytes';
 import type { Value } from '@mt/columns';
-import { daysFromCivil, isInteger, types } from '@mt/columns';
+import { dateTime64Type, daysFromCivil, isInteger, types } from '@mt/columns';
 import { bindCast } from '../conversions/cast.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
@@ -50,7 +50,7 @@ const FIELDS: Readonly<Record<string, (time: Reading, count: number, clock: Cloc
 };
 
 function bindJodaFormatting(call: Call): Implementation {
-  if (isInteger(call.types[0])) return afterCasts(call, [types.DateTime], bindJodaFormatting);
+  if (isInteger(call.types[0])) return afterCasts(call, [dateTime64Type(0)], bindJodaFormatting);
   const clock = Clock.of(call, 0, 2);
   expectString(call, 1);
   const pieces = splitJodaPattern(call, decodeLatin1(call.constant(1) as Uint8Array));

@@ -29,7 +29,7 @@ type DayKind = 'Date' | 'Date32';
 const DAYS_BEFORE_1970 = 719528;
 const JULIAN_DAY_OF_1970 = 40587;
 const FIELDS = ['Year', 'Month', 'Day', 'Hour', 'Minute', 'Second'] as const;
-const YEARS = { Date: [1970, 2149], Date32: [1900, 2299], DateTime: [1970, 2106], DateTime64: [1900, 2299] } as const;
+const YEARS = { Date: [1970, 2149], Date32: [1900, 2299], DateTime: [1970, 2106], DateTime64: [0, 9999] } as const;
 
 function clampTo(kind: keyof typeof TIME_LIMITS, value: number): number {
   return Math.min(Math.max(value, TIME_LIMITS[kind].min), TIME_LIMITS[kind].max);

@@ -154,7 +154,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     arity: [1, 3],
     bind(call) {
       if (call.args.length === 1) return bindCast(call, types.DateTime);
-      return isInteger(call.types[0]) ? afterCasts(call, [types.DateTime], bindFormatting) : bindFormatting(call);
+      return isInteger(call.types[0]) ? afterCasts(call, [dateTime64Type(0)], bindFormatting) : bindFormatting(call);
     },
   },
   {

@@ -1,20 +1,25 @@
 // Times from text: by best effort, or by a pattern in MySQL's or Joda's syntax.
 
 import { decodeLatin1 } from '@mt/bytes';
-import type { DataType, Value } from '@mt/columns';
+import type { DataType, NullableColumn, StringColumn, Value } from '@mt/columns';
 import {
   dateTime64Type,
   dateTimeType,
   daysFromCivil,
   daysInMonth,
+  isInteger,
+  isNullable,
   isStringLike,
+  makeCast,
   nullableType,
   timeZoneOf,
+  types,
 } from '@mt/columns';
 import type { WrittenTime } from '@mt/columns/internal';
 import { parseBestEffort, ticksOf } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
-import type { FunctionDefinition } from '../define/definition.js';
+import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { withFastPath } from '../define/templates.js';
 import { expectString, fromByteText, textByText } from '../strings/text.js';
 import { scaleOf } from '../vectors/numbers.js';
 import { zoneArgument } from './clock.js';
@@ -59,6 +64,8 @@ const RANGES: Partial<Record<Field, readonly [number, number]>> = {
   minute: [0, 59],
   second: [0, 59],
 };
+const WHOLE_TIME = 'YYYY-MM-DD hh:mm:ss';
+const DASH = 45;
 const DEFAULT_YEAR = 2000;
 
 function numeric(field: Field, least: number, most: number, read?: Step['read'], range = RANGES[field]): Step {
@@ -224,15 +231,36 @@ function parsers(
   }));
 }
 
+/** A block in which every text has the length of a whole time, and is one to CAST, is read by the cast's kernel. */
+function withUsualForm(call: Call, general: Implementation): Implementation {
+  if (call.types[0].kind !== 'String') return general;
+  const cast = makeCast(types.String, nullableType(general.type), call.context);
+  return withFastPath(general, ([column], _, arena) => {
+    const { offsets, bytes, length } = column as StringColumn;
+    for (let row = 0; row < length; row++)
+      if (offsets[row + 1] - offsets[row] < WHOLE_TIME.length || bytes[offsets[row] + 4] !== DASH) return undefined;
+    const parsed = cast(column, arena) as NullableColumn;
+    return isNullable(general.type) ? parsed : parsed.nulls.includes(1) ? undefined : parsed.values;
+  });
+}
+
 function bestEffortParsers(width: '' | '32' | '64', region: '' | 'US'): FunctionDefinition[] {
   const description = `Reads a time in any common form${region && ', with the month before the day'}.`;
-  return parsers(`parseDateTime${width}BestEffort${region}`, description, [1, width === '64' ? 3 : 2], (call) => {
-    const type =
-      width === '64'
-        ? dateTime64Type(call.constantInteger(1, 3), zoneArgument(call, 2))
-        : dateTimeType(zoneArgument(call, 1));
-    return [type, (text) => parseBestEffort(text, region === 'US'), true];
-  });
+  const definitions = parsers(
+    `parseDateTime${width}BestEffort${region}`,
+    description,
+    [1, width === '32' ? 2 : 3],
+    (call) => {
+      const hasScale = width === '64' || (call.args.length > 1 && isInteger(call.types[1]));
+      const [scale, zone] = [hasScale ? call.constantInteger(1, 3) : 0, zoneArgument(call, hasScale ? 2 : 1)];
+      const type = width === '64' || scale > 0 ? dateTime64Type(scale, zone) : dateTimeType(zone);
+      return [type, (text) => parseBestEffort(text, region === 'US'), true];
+    },
+  );
+  return definitions.map((definition) => ({
+    ...definition,
+    bind: (call) => withUsualForm(call, definition.bind(call)),
+  }));
 }
 
 function patternParsers(width: '' | '64', syntax: '' | 'InJodaSyntax'): FunctionDefinition[] {

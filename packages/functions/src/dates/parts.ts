@@ -1,6 +1,16 @@
 // Functions of the day: its year, its month, the day on which its week starts, and so on.
-import { type CivilDate, civilFromDays, type DataType, daysFromCivil, daysInMonth, types } from '@mt/columns';
+import {
+  type CivilDate,
+  civilFromDays,
+  type DataType,
+  dateTime64Type,
+  daysFromCivil,
+  daysInMonth,
+  types,
+} from '@mt/columns';
+import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
+import type { Implementation } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { bindByDay, bindRisingByDay, clampToDate, risingWithinPeriod } from './by-day.js';
 import { Clock } from './clock.js';
@@ -33,7 +43,9 @@ function datePart({ returns, hasMode, of, within, ...names }: DatePart): ScalarF
   return defineFunction({
     ...names,
     arity: [1, hasMode ? 3 : 2],
-    bind(call) {
+    bind: function bind(call): Implementation {
+      if (hasMode && returns.kind !== 'Date' && call.types[0].kind === 'String')
+        return { ...afterCasts(call, [dateTime64Type(3)], bind), canThrow: true };
       const clock = Clock.of(call, 0, hasMode ? 2 : 1);
       const mode = hasMode ? call.constantInteger(1, 0) : 0;
       const compute = (day: number): number =>

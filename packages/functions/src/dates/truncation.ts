@@ -1,4 +1,5 @@
 // Rounding a time down to the start of an interval.
+import { encodeUtf8 } from '@mt/bytes';
 import {
   civilFromDays,
   type DataType,
@@ -7,13 +8,17 @@ import {
   daysFromCivil,
   type IntervalType,
   type IntervalUnit,
+  isDateOrTime,
   SECONDS_PER_DAY,
+  truthMask,
   types,
   type Value,
 } from '@mt/columns';
 import type { Call } from '../define/call.js';
+import type { Term } from '../define/compose.js';
+import { argumentTerms, asImplementation, callTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { columnOperand, combine, divideByConstant, numberOperand, powerOfTen, scaleOf } from '../vectors/numbers.js';
@@ -150,6 +155,31 @@ function startOfFraction(unit: IntervalUnit): FunctionDefinition {
   };
 }
 
+/** The origin plus the whole intervals that have passed since. */
+function bindFromOrigin(call: Call): Implementation {
+  const { unit } = call.expect(1, (type): type is IntervalType => type.kind === 'Interval', 'an interval');
+  const count = BigInt(call.constant(1) as bigint);
+  if (count <= 0n) throw call.error('ARGUMENT_OUT_OF_BOUND', 'the interval must be positive');
+  if (call.types[0].kind !== call.types[2].kind)
+    throw call.error('BAD_ARGUMENTS', 'the origin must be of the same type as the time');
+  const [time, , origin, ...zone] = argumentTerms(call);
+  const apply = (name: string, ...terms: Term[]): Term => callTerm(call, name, ...terms);
+  const passed = apply('age', constantTerm(types.String, encodeUtf8(unit)), origin, time, ...zone);
+  const whole = apply('minus', passed, apply('modulo', passed, constantTerm(types.Int64, count)));
+  const start = apply(
+    'plus',
+    zone.length > 0 ? apply('toTimezone', origin, ...zone) : origin,
+    apply(`toInterval${unit}`, whole),
+  );
+  const isEarly = apply('less', time, origin);
+  const run: Run = (columns, rowCount, arena) => {
+    if (truthMask(isEarly.evaluate(columns, rowCount, arena), types.UInt8, arena).includes(1))
+      throw call.error('BAD_ARGUMENTS', 'the origin is after the time');
+    return start.evaluate(columns, rowCount, arena);
+  };
+  return { type: start.type, canThrow: true, run };
+}
+
 const DEFINITIONS: readonly FunctionDefinition[] = [
   startOfFixed('toStartOfDay', 1, 'Day'),
   startOfFixed('toStartOfHour', 1, 'Hour'),
@@ -161,9 +191,15 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   ...(['Second', 'Millisecond', 'Microsecond', 'Nanosecond'] as const).map(startOfFraction),
   {
     name: 'toStartOfInterval',
-    description: 'Rounds down to a multiple of an interval.',
-    arity: [2, 3],
+    sqlAliases: ['time_bucket', 'date_bin'],
+    description: 'Rounds down to a multiple of an interval, counted from an origin if one is given.',
+    arity: [2, 4],
     bind(call) {
+      if (call.types[0].kind === 'Interval' && isDateOrTime(call.types[1])) {
+        const [interval, time, ...others] = argumentTerms(call);
+        return asImplementation(callTerm(call, 'toStartOfInterval', time, interval, ...others));
+      }
+      if (call.args.length > 2 && isDateOrTime(call.types[2])) return bindFromOrigin(call);
       const { unit } = call.expect(1, (type): type is IntervalType => type.kind === 'Interval', 'an interval');
       return bindTruncation(call, { unit, count: Number(call.constant(1)), index: 0, clock: Clock.of(call, 0, 2) });
     },

@@ -16,7 +16,7 @@ import type { Arena } from '@mt/kernels';
 import type { Argument, BoundFunction, ScalarFunction } from '../scalar-function.js';
 import { Call } from './call.js';
 import { type FunctionDefinition, type Implementation, type Input, MANY } from './definition.js';
-import { passingNulls } from './nulls.js';
+import { isNullType, passingNulls } from './nulls.js';
 
 function checkArity({ arity }: FunctionDefinition, call: Call): void {
   const [least, most] = typeof arity === 'number' ? [arity, arity] : arity;
@@ -87,8 +87,9 @@ function asDeclared(columns: readonly Column[], args: readonly Argument[]): Colu
 }
 
 function bindDefinition(definition: FunctionDefinition, outer: Call): BoundFunction {
-  checkArity(definition, outer);
   const { lowCardinality, seesNulls, bind } = definition;
+  // As in ClickHouse, a bare NULL gives NULL whatever else is passed to a function of a varying number of arguments.
+  if (seesNulls || typeof definition.arity === 'number' || !outer.types.some(isNullType)) checkArity(definition, outer);
   const args =
     lowCardinality === 'seen'
       ? outer.args

@@ -1,33 +1,22 @@
 import { encodeLatin1 } from '@mt/bytes';
-import type { Column, DataType, FlatColumn, StringColumn, Value } from '@mt/columns';
+import type { Column, DataType, FlatColumn, Value } from '@mt/columns';
 import {
   arrayColumn,
   columnFromValues,
   defaultValue,
+  fixedColumn,
   isStringLike,
   nullableColumn,
-  stringColumn,
   tupleColumn,
 } from '@mt/columns';
+import { columnOfTexts } from '@mt/columns/internal';
 import { checkColumnBytes } from '../vectors/strings.js';
-
-const encoder = new TextEncoder();
 
 /** About what an array's item takes while it is a JavaScript value. */
 const BYTES_PER_ITEM = 32;
 
 /** A value, in which a string may also be byte text (one character for each byte), and a UInt8 a boolean. */
 export type Result = Value | string | boolean | readonly Result[];
-
-function columnOfTexts(texts: readonly string[]): StringColumn {
-  const offsets = new Uint32Array(texts.length + 1);
-  for (let row = 0; row < texts.length; row++) offsets[row + 1] = offsets[row] + texts[row].length;
-  const joined = texts.join('');
-  const bytes = new Uint8Array(joined.length);
-  // The native encoder is much the faster, and is right if all the text is ASCII.
-  const isAscii = encoder.encodeInto(joined, bytes).read === joined.length;
-  return stringColumn(offsets, isAscii ? bytes : encodeLatin1(joined));
-}
 
 export function columnOfResults(type: DataType, results: readonly Result[]): FlatColumn {
   const lists = results as readonly (readonly Result[])[];
@@ -61,7 +50,11 @@ export function columnOfResults(type: DataType, results: readonly Result[]): Fla
     return tupleColumn(type.elements.map(elementAt), results.length);
   }
   if (!isStringLike(type)) return columnFromValues(type, results as Value[]);
-  if (type.kind === 'String' && results.every((result) => typeof result === 'string')) return columnOfTexts(results);
+  if (results.every((result) => typeof result === 'string')) {
+    if (type.kind === 'String') return columnOfTexts(results);
+    if (results.every(({ length }) => length === type.width))
+      return fixedColumn(encodeLatin1(results.join('')), type.width);
+  }
   return columnFromValues(
     type,
     results.map((result) => (typeof result === 'string' ? encodeLatin1(result) : (result as Value))),

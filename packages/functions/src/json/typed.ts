@@ -20,7 +20,8 @@ function numberReader(type: FixedType): JsonReader {
     const source = kind === 'String' ? document.stringAt(at) : document.sourceAt(at);
     const text = kind === 'Bool' ? String(Number(source === 'true')) : source;
     if (type.kind === 'Float') return parseFloatText(text, type.width);
-    if (type.kind === 'Decimal') return parseDecimal(text, type, false);
+    // ClickHouse reads a number with a fraction as a Float64 first.
+    if (type.kind === 'Decimal') return parseDecimal(kind === 'Double' ? String(Number(text)) : text, type, false);
     if (type.kind === 'Bool') return kind === 'String' ? undefined : Number(text) !== 0;
     if (/^-?\d+$/.test(text)) return parseInteger(text, type, false);
     const number = parseFloatText(text, 8);

@@ -22,7 +22,7 @@ import {
   unwrapType,
 } from '@mt/columns';
 import { isIntegerOrFloat, widened } from '../arithmetic/number-types.js';
-import { itemTypeOf } from '../arrays/shape.js';
+import { isArray, itemTypeOf } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
@@ -117,6 +117,7 @@ function lowerPowerOfTwo(value: Numeric): Numeric {
 
 function bindRoundDown(call: Call): Implementation {
   call.expect(0, isNumber, 'a number');
+  call.expect(1, (given) => isArray(given) && isNumber(given.item), 'an array of numbers');
   const type = commonType([call.types[0], itemTypeOf(call, 1)]);
   return afterCasts(call, [type, arrayType(type)], (cast) =>
     bindFormula(cast, [ANY, ITEMS], type, (value, given) => {

@@ -33,7 +33,7 @@ function namedAggregate(call: Call, argumentTypes: readonly DataType[]): BoundAg
 }
 
 /** The result for each of some groups, given the group of each row. */
-function aggregated(
+export function aggregated(
   aggregate: BoundAggregate,
   args: readonly Column[],
   groups: Uint32Array,
@@ -84,7 +84,11 @@ function bindReductionInRanges(call: Call): Implementation {
       requireSameSizes(call, arrays);
       const [{ offsets }, owners] = [arrays[0], rowsOfItems(ranges.offsets, arena)];
       const bounds = (columnValues(ranges.items, range) as Numeric[][]).map(([position, length], index) =>
-        sliceBounds(offsets[owners[index] + 1] - offsets[owners[index]], Number(position), Math.max(Number(length), 0)),
+        sliceBounds(
+          offsets[owners[index] + 1] - offsets[owners[index]],
+          Number(position),
+          Number(position) === 0 ? 0 : Math.max(Number(length), 0),
+        ),
       );
       const starts = offsetsFromSizes(call, bounds.length, arena, (index) => bounds[index][1] - bounds[index][0]);
       const groups = rowsOfItems(starts, arena);

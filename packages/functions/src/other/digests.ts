@@ -1,6 +1,6 @@
 // Digests and checksums of bytes, and the hashes that go value by value.
 
-import { createHash } from 'node:crypto';
+import { createHash, hash as hashOnce } from 'node:crypto';
 import { asBytes, concatBytes } from '@mt/bytes';
 import type { DataType, FixedColumn, FixedType, Value } from '@mt/columns';
 import {
@@ -189,7 +189,7 @@ const JAVA_HASHED = parameter('a string or a signed integer', () => true, javaHa
 export const digestFunctions: readonly FunctionDefinition[] = [
   ...Object.entries(DIGESTS).map(([name, width]) => ({
     ...formula(name, `The ${name} digest.`, [HASHED_BYTES], fixedStringType(width), (bytes) =>
-      digest(name.replace('_', '-'), bytes),
+      hashOnce(name.replace('_', '-'), bytes, 'binary'),
     ),
     anyCase: name === 'MD5',
   })),

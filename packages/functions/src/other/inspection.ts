@@ -8,11 +8,13 @@ import {
   fixedColumn,
   integerType,
   isFixed,
+  isNullable,
   parseType,
   repeatValue,
   sequence,
   tupleType,
   types,
+  unwrapType,
 } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
@@ -89,8 +91,13 @@ function bindClamp(call: Call): Implementation {
   });
 }
 
-function firstNonDefault(values: Value[], type: DataType): Value {
-  return values.find((value) => compareValues(value, defaultValue(type)) !== 0) ?? defaultValue(type);
+/** To an argument that may be NULL, zero is no default. */
+function bindFirstNonDefault(call: Call): Implementation {
+  return bindChoice(call, (values, type) => {
+    const isSet = (value: Value, index: number): boolean =>
+      value !== null && (isNullable(call.types[index]) || compareValues(value, defaultValue(unwrapType(type))) !== 0);
+    return values.find(isSet) ?? defaultValue(type);
+  });
 }
 
 export const inspectionFunctions: readonly FunctionDefinition[] = [
@@ -158,6 +165,6 @@ export const inspectionFunctions: readonly FunctionDefinition[] = [
     description: 'The first argument that is not NULL, zero or empty.',
     arity: [1, MANY],
     seesNulls: true,
-    bind: (call) => bindChoice(call, firstNonDefault),
+    bind: bindFirstNonDefault,
   },
 ];

@@ -9,6 +9,7 @@ import {
   sequence,
   type TupleColumn,
   tupleColumn,
+  tupleType,
   types,
   unwrapType,
 } from '@mt/columns';
@@ -43,7 +44,9 @@ function bindMap(call: Call): Implementation {
 }
 
 function bindFromArrays(call: Call): Implementation {
-  const [givenKey, value] = [itemTypeOf(call, 0), itemTypeOf(call, 1)];
+  const [givenKey, value] = call.types.map((type, index) =>
+    type.kind === 'Map' ? tupleType(type.item.elements) : itemTypeOf(call, index),
+  );
   const key = isNullable(givenKey) ? unwrapType(givenKey) : givenKey;
   const castKeys = castTo(call, call.types[0], arrayType(key));
   return {

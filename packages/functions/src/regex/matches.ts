@@ -42,6 +42,12 @@ export class Pieces {
     this.#byteCount += end - start;
   }
 
+  /** The strings made of the pieces up to each of `ends`, which starts with 0. */
+  joined(ends: Uint32Array): StringColumn {
+    const { offsets, bytes } = this.column();
+    return stringColumn(takeNumbers(offsets, ends, this.#arena), bytes);
+  }
+
   column(): StringColumn {
     return fillStrings(this.count, this.#byteCount, this.#arena, (offsets, bytes) =>
       kernels.copyRanges(0, this.#ranges.byteOffset, this.count, offsets, bytes),
@@ -84,6 +90,24 @@ export function allGroups(
   return arrayColumn(ends, pieces.column());
 }
 
+/** For each string, an array of what lies between its matches. */
+export function betweenMatches(strings: StringColumn, { offsets, spans, stride }: Matches, arena: Arena): ArrayColumn {
+  const pieces = new Pieces(strings.length + offsets[strings.length], arena);
+  const source = strings.bytes.byteOffset;
+  for (let row = 0; row < strings.length; row++) {
+    let start = strings.offsets[row];
+    for (let at = offsets[row] * stride; at < offsets[row + 1] * stride; at += stride) {
+      pieces.add(source, start, spans[at]);
+      start = spans[at + 1];
+    }
+    pieces.add(source, start, strings.offsets[row + 1]);
+  }
+  return arrayColumn(
+    offsets.map((matchCount, row) => matchCount + row),
+    pieces.column(),
+  );
+}
+
 /** `replacement` is made of bytes, and of numbers that stand for groups. */
 export function replaceMatches(
   strings: StringColumn,
@@ -112,8 +136,7 @@ export function replaceMatches(
     pieces.add(source, copied, strings.offsets[row + 1]);
     ends[row + 1] = pieces.count;
   }
-  const joined = pieces.column();
-  return stringColumn(takeNumbers(joined.offsets, ends, arena), joined.bytes);
+  return pieces.joined(ends);
 }
 
 /** The groups of each match in one string, as byte text, and where the match starts. */

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { MergeTreeError } from '@mt/bytes';
-import type { StringColumn } from '@mt/columns';
+import { decodeLatin1, decodeUtf8, MergeTreeError } from '@mt/bytes';
+import type { StringColumn, Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels';
 import type { RE2JS } from 're2js';
@@ -131,4 +131,11 @@ export function regexFor(pattern: string): Regex {
   if (compiled.size === MOST_KEPT_PATTERNS) compiled.clear();
   compiled.set(pattern, regex);
   return regex;
+}
+
+/** The pattern for a constant string, if that is text and not empty. */
+export function regexForLiteral(constant: Value | undefined): Regex | undefined {
+  if (!(constant instanceof Uint8Array) || constant.length === 0 || decodeUtf8(constant).includes('\ufffd'))
+    return undefined;
+  return regexFor(decodeLatin1(constant).replace(/[!-/:-@[-^`{-~]/g, '\\$&'));
 }

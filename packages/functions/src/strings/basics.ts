@@ -1,5 +1,6 @@
 // Lengths, case, trimming and other functions of one string. Those that also take arrays say so.
-import { decodeUtf8, encodeUtf8 } from '@mt/bytes';
+
+import { isUtf8 } from 'node:buffer';
 import {
   type ArrayColumn,
   type Column,
@@ -22,6 +23,7 @@ import { fill } from '../vectors/numbers.js';
 import { emptiness } from '../vectors/outcomes.js';
 import { addressesOf, lengthsOf, stringsOf, trimBytes } from '../vectors/strings.js';
 import { codePoints, expectString, textByText } from './text.js';
+import { changeUnicodeCase } from './unicode-case.js';
 
 const SPACE = 32;
 const FIRST_LETTERS = { lower: 65, upper: 97 };
@@ -71,13 +73,7 @@ function caseFunctions(to: 'lower' | 'upper'): FunctionDefinition[] {
   });
   const unicode = (call: Call): Implementation => {
     expectString(call, 0);
-    const general = rowByRow(call, types.String, (bytes: Uint8Array) =>
-      encodeUtf8(decodeUtf8(bytes)[to === 'lower' ? 'toLowerCase' : 'toUpperCase']()),
-    );
-    return withFastPath(general, ([column], _, arena) => {
-      const { offsets, bytes, isAscii } = changeCase(column, to, arena);
-      return isAscii ? stringColumn(offsets, bytes) : undefined;
-    });
+    return { type: types.String, run: ([column], _, arena) => changeUnicodeCase(column, to, arena) };
   };
   return [
     {
@@ -110,9 +106,17 @@ function ofString(name: string, description: string, bind: (call: Call) => Imple
   return { name, description, arity: 1, bind: (call) => expectString(call, 0) && bind(call) };
 }
 
-function isUtf8(bytes: Uint8Array): boolean {
-  const restored = encodeUtf8(decodeUtf8(bytes));
-  return restored.length === bytes.length && restored.every((byte, index) => byte === bytes[index]);
+function bindValidation(call: Call): Implementation {
+  return withFastPath(
+    rowByRow(call, types.UInt8, (bytes: Uint8Array) => isUtf8(bytes)),
+    ([column], rowCount, arena) => {
+      // If the block is valid as a whole, so is each row, unless one starts inside a character.
+      const { offsets, bytes } = stringsOf(column, arena);
+      const isValid =
+        isUtf8(bytes) && offsets.every((offset) => offset === bytes.length || (bytes[offset] & 0xc0) !== 0x80);
+      return isValid ? fixedColumn(arena.array(Uint8Array, rowCount).fill(1)) : undefined;
+    },
+  );
 }
 
 const DEFINITIONS: readonly FunctionDefinition[] = [
@@ -154,9 +158,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   ofString('reverseUTF8', 'The code points in reverse order.', (call) =>
     textByText(call, (text: string) => codePoints(text).reverse().join('')),
   ),
-  ofString('isValidUTF8', 'Whether the bytes are UTF-8.', (call) =>
-    rowByRow(call, types.UInt8, (bytes: Uint8Array) => Number(isUtf8(bytes))),
-  ),
+  ofString('isValidUTF8', 'Whether the bytes are UTF-8.', bindValidation),
   {
     ...ofString('ascii', 'The first byte, or 0.', (call) =>
       rowByRow(call, types.Int32, (bytes: Uint8Array) => bytes[0] ?? 0),

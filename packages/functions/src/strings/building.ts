@@ -1,5 +1,5 @@
 // Cutting and joining strings.
-
+import type { Column } from '@mt/columns';
 import { flatten, isInteger, isNumber, isStringLike, types } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
 import { bindArrayConcat } from '../arrays/reshaping.js';
@@ -9,6 +9,7 @@ import { bindAs } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, type Input, MANY } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
+import type { Operand } from '../vectors/numbers.js';
 import { constantOperand, isNative, type Numeric, numberOperand, numbersAs } from '../vectors/numbers.js';
 import { checkColumnBytes, fillStrings, piecesOf, stringOperand, totalBytes } from '../vectors/strings.js';
 import { codePoints, expectString, textByText } from './text.js';
@@ -43,43 +44,47 @@ function bindConcat(call: Call): Implementation {
   return bindJoining(call, (columns) => columns);
 }
 
-function bindSubstring(call: Call): Implementation {
-  if (call.types[0].kind === 'Enum') return afterCasts(call, [types.String], bindSubstring);
+function cutSlices(column: Column, positions: Operand, lengths: Operand, isUtf8: boolean, arena: Arena): Column {
+  return piecesOf(column, arena, (offsets, bytes, ranges) =>
+    isUtf8
+      ? kernels.locateCodePointSlices(offsets, bytes, ...positions, ...lengths, column.length, ranges)
+      : kernels.locateSlices(offsets, ...positions, ...lengths, column.length, ranges),
+  );
+}
+
+function bindSubstring(call: Call, isUtf8 = false): Implementation {
+  if (call.types[0].kind === 'Enum') return afterCasts(call, [types.String], (cast) => bindSubstring(cast, isUtf8));
   expectString(call, 0);
   call.expectAll(isInteger, 'an integer', 1);
   return {
     type: types.String,
-    run([column, ...numbers], rowCount, arena) {
+    run([column, ...numbers], _, arena) {
       const [positions, lengths = constantOperand(TO_THE_END, 'i64', arena)] = numbers.map((number, index) =>
         numberOperand(number, call.types[index + 1], types.Int64, arena),
       );
-      return piecesOf(column, arena, (offsets, _, ranges) =>
-        kernels.locateSlices(offsets, ...positions, ...lengths, rowCount, ranges),
-      );
+      return cutSlices(column, positions, lengths, isUtf8, arena);
     },
   };
 }
 
 /** `left` and `right` by a constant count are substrings, which a kernel cuts. */
 function asSubstring(
-  [bytes, utf8]: FunctionDefinition[],
+  forms: FunctionDefinition[],
   slice: (count: bigint) => [position: bigint, length: bigint],
 ): FunctionDefinition[] {
-  const bind = (call: Call): Implementation => {
-    const general = bytes.bind(call);
+  const bind = (form: FunctionDefinition, call: Call): Implementation => {
+    const general = form.bind(call);
     const count = call.args[1].constant as Numeric | undefined;
     if (count === undefined) return general;
     return {
       type: types.String,
-      run([column], rowCount, arena) {
+      run([column], _, arena) {
         const [positions, lengths] = slice(BigInt(count)).map((number) => constantOperand(number, 'i64', arena));
-        return piecesOf(column, arena, (offsets, _, ranges) =>
-          kernels.locateSlices(offsets, ...positions, ...lengths, rowCount, ranges),
-        );
+        return cutSlices(column, positions, lengths, form.name.endsWith('UTF8'), arena);
       },
     };
   };
-  return [{ ...bytes, bind }, utf8];
+  return forms.map((form) => ({ ...form, bind: (call) => bind(form, call) }));
 }
 
 /** The places, counted from 0, between which SQL's `substring` and `arraySlice` cut. */
@@ -131,13 +136,6 @@ function padder(name: string, alias: string, pad: 'padStart' | 'padEnd'): Functi
   return { name, sqlAliases: [alias], description: 'Pads or cuts a string to some bytes.', arity: [2, 3], bind };
 }
 
-const [substring, substringUtf8] = inBothUnits(
-  'substring',
-  'Some bytes from a position, which counts from 1, or if negative from the end.',
-  [2, 3],
-  (units, position, length) => units.slice(...sliceBounds(units.length, Math.max(position, -units.length), length)),
-);
-
 const DEFINITIONS: readonly FunctionDefinition[] = [
   {
     name: 'concat',
@@ -156,8 +154,20 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     bind: (call) =>
       bindJoining(call, ([separator, ...columns]) => columns.flatMap((column) => [separator, column]).slice(1)),
   },
-  { ...substring, sqlAliases: ['substr', 'mid', 'byteSlice'], bind: bindSubstring },
-  substringUtf8,
+  {
+    name: 'substring',
+    anyCase: true,
+    sqlAliases: ['substr', 'mid', 'byteSlice'],
+    description: 'Some bytes from a position, which counts from 1, or if negative from the end.',
+    arity: [2, 3],
+    bind: bindSubstring,
+  },
+  {
+    name: 'substringUTF8',
+    description: 'substring, counting code points.',
+    arity: [2, 3],
+    bind: (call) => bindSubstring(call, true),
+  },
   ...asSubstring(
     inBothUnits('left', 'The first bytes, or with a negative count all but the last.', 2, (units, count) =>
       units.slice(0, count),

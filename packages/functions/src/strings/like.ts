@@ -1,15 +1,4 @@
-import {
-  type Column,
-  columnFromValues,
-  columnValues,
-  type DataType,
-  fixedColumn,
-  isStringLike,
-  type StringColumn,
-  sliceColumn,
-  types,
-  valueReader,
-} from '@mt/columns';
+import { type Column, fixedColumn, isStringLike, sliceColumn, types, valueReader } from '@mt/columns';
 import { type Arena, kernels, withArena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
@@ -18,9 +7,8 @@ import type { Implementation } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { invertMask } from '../vectors/masks.js';
 import { nonZeroNumbers } from '../vectors/outcomes.js';
-import { addressesOf, stringsOf } from '../vectors/strings.js';
-import { changeCase } from './basics.js';
-import { findPositions, lowerAscii, lowerUnicode } from './search.js';
+import { addressesOf } from '../vectors/strings.js';
+import { findPositions, haystack, lowerAscii, lowerUnicode } from './search.js';
 
 const ANY_RUN = -1;
 const ANY_CHARACTER = -2;
@@ -54,14 +42,6 @@ function longestLiteral(tokens: Int16Array): Uint8Array {
   return Uint8Array.from(longest);
 }
 
-function lowerAll(column: Column, type: DataType, isUnicode: boolean, arena: Arena): StringColumn {
-  if (!isUnicode) return changeCase(column, 'lower', arena);
-  return stringsOf(
-    columnFromValues(types.String, (columnValues(column, type) as Uint8Array[]).map(lowerUnicode)),
-    arena,
-  );
-}
-
 /** One search through all the bytes rules out most rows, and for `%text%` is the whole answer. */
 function compile(call: Call, pattern: Uint8Array, ignoresCase: boolean): Matcher {
   const isUnicode = pattern.some((byte) => byte >= 128);
@@ -69,7 +49,7 @@ function compile(call: Call, pattern: Uint8Array, ignoresCase: boolean): Matcher
   const literal = longestLiteral(tokens);
   const isOnlySearch = tokens.length === literal.length + 2 && tokens[0] === ANY_RUN && tokens.at(-1) === ANY_RUN;
   return (column, arena) => {
-    const strings = ignoresCase ? lowerAll(column, call.types[0], isUnicode, arena) : stringsOf(column, arena);
+    const strings = haystack(column, ignoresCase, arena, isUnicode);
     const mask = nonZeroNumbers(findPositions(strings, literal, arena), arena);
     if (!isOnlySearch)
       kernels.keepLikeMatches(

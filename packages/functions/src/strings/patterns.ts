@@ -1,12 +1,14 @@
 // Replacing and splitting at plain strings.
 
-import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
+import { decodeLatin1 } from '@mt/bytes';
 import { arrayColumn, type Column, isStringLike, stringColumn, valueAt } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import { rowByRow, withFastPath } from '../define/templates.js';
+import { withFastPath } from '../define/templates.js';
+import { betweenMatches, replaceMatches } from '../regex/matches.js';
+import { regexForLiteral } from '../regex/regex.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { addressesOf, fillStrings, stringsOf } from '../vectors/strings.js';
 import { expectString, STRINGS, textByText } from './text.js';
@@ -46,6 +48,20 @@ function bindReplaceAll(call: Call): Implementation {
   });
 }
 
+function bindReplaceOne(call: Call): Implementation {
+  const general = textByText(call, (text: string, needle: string, replacement: string) =>
+    needle ? text.replace(needle, () => replacement) : text,
+  );
+  const [regex, replacement] = [
+    regexForLiteral(call.args[1].constant),
+    call.args[2].constant as Uint8Array | undefined,
+  ];
+  return withFastPath(general, ([column], _, arena) => {
+    const strings = stringsOf(column, arena);
+    return regex && replacement && replaceMatches(strings, regex.find(strings, arena, 1), [replacement], arena);
+  });
+}
+
 function splitAtByte(column: Column, separator: number, arena: Arena): Column {
   const strings = stringsOf(column, arena);
   const arrayOffsets = arena.array(Uint32Array, strings.length + 1);
@@ -73,11 +89,16 @@ function bindSplit(call: Call, needsOneByte: boolean): Implementation {
   const most = call.constantInteger(2, 0);
   if (separator.length === 1 && most <= 0)
     return { type: STRINGS, run: ([, column], _, arena) => splitAtByte(column, separator.charCodeAt(0), arena) };
-  return rowByRow(call, STRINGS, (_: Uint8Array, bytes: Uint8Array) =>
-    decodeLatin1(bytes)
-      .split(separator, most > 0 ? most : undefined)
-      .map(encodeLatin1),
-  );
+  const regex = most <= 0 && regexForLiteral(call.args[0].constant);
+  if (!regex)
+    return textByText(call, (_: string, text: string) => text.split(separator, most > 0 ? most : undefined), STRINGS);
+  return {
+    type: STRINGS,
+    run([, column], _, arena) {
+      const strings = stringsOf(column, arena);
+      return betweenMatches(strings, regex.find(strings, arena), arena);
+    },
+  };
 }
 
 const DEFINITIONS: readonly FunctionDefinition[] = [
@@ -92,10 +113,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     name: 'replaceOne',
     description: 'Replaces the first occurrence of a string.',
     arity: 3,
-    bind: (call) =>
-      textByText(call, (text: string, needle: string, replacement: string) =>
-        needle ? text.replace(needle, () => replacement) : text,
-      ),
+    bind: bindReplaceOne,
   }),
   {
     name: 'splitByChar',

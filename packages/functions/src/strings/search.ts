@@ -1,4 +1,5 @@
 // Looking for one string in another.
+
 import { decodeLatin1, decodeUtf8, encodeUtf8 } from '@mt/bytes';
 import { type Column, fixedColumn, isInteger, isStringLike, type StringColumn, types, valueAt } from '@mt/columns';
 import { type Arena, kernels } from '@mt/kernels';
@@ -14,6 +15,7 @@ import { nonZeroNumbers } from '../vectors/outcomes.js';
 import { addressesOf, stringOperand, stringsOf } from '../vectors/strings.js';
 import { changeCase } from './basics.js';
 import { codePoints, expectString } from './text.js';
+import { changeUnicodeCase } from './unicode-case.js';
 
 const TOKEN = /^[0-9A-Za-z\x80-\xff]+$/;
 
@@ -40,8 +42,9 @@ export function findPositions(strings: StringColumn, needle: Uint8Array, arena: 
   return positions;
 }
 
-function haystack(column: Column, ignoresCase: boolean, arena: Arena): StringColumn {
-  return ignoresCase ? changeCase(column, 'lower', arena) : stringsOf(column, arena);
+/** The strings to search, in lower case if case is ignored. */
+export function haystack(column: Column, ignoresCase: boolean, arena: Arena, isUtf8 = false): StringColumn {
+  return ignoresCase ? (isUtf8 ? changeUnicodeCase : changeCase)(column, 'lower', arena) : stringsOf(column, arena);
 }
 
 function bindPosition(call: Call, ignoresCase: boolean, isUtf8: boolean): Implementation {
@@ -58,14 +61,12 @@ function bindPosition(call: Call, ignoresCase: boolean, isUtf8: boolean): Implem
     );
     return (isUtf8 && found > 0 ? codePoints(text.slice(0, found)).length : found) + 1;
   });
-  if (isUtf8 || call.args.length > 2) return general;
+  if (call.args.length > 2) return general;
   return withFastPath(general, ([column, needles], _, arena) => {
     if (needles.kind !== 'constant') return undefined;
-    const positions = findPositions(
-      haystack(column, ignoresCase, arena),
-      fold(valueAt(needles, call.types[1], 0) as Uint8Array),
-      arena,
-    );
+    const strings = haystack(column, ignoresCase, arena, isUtf8);
+    const positions = findPositions(strings, fold(valueAt(needles, call.types[1], 0) as Uint8Array), arena);
+    if (isUtf8) kernels.countPositionsInCodePoints(...addressesOf(strings), strings.length, positions.byteOffset);
     return numbersAs(fixedColumn(positions), types.UInt32, types.UInt64, arena);
   });
 }

@@ -50,9 +50,18 @@ function acceptDistinct(cursor: Cursor): boolean {
   return ![',', ')'].includes(cursor.peek(1).key) && cursor.next().key === 'DISTINCT';
 }
 
+/** In `f(x, y -> x + y, …)`, the names before a lambda are its parameters too. */
+function withBareParameters(args: Expression[]): Expression[] {
+  const count = args.findIndex((argument) => argument.kind !== 'identifier' || argument.parts.length > 1);
+  const lambda = args[count];
+  if (count < 1 || lambda.kind !== 'lambda' || lambda.parameters.length !== 1) return args;
+  const names = args.slice(0, count).flatMap((argument) => (argument.kind === 'identifier' ? argument.parts : []));
+  return [{ ...lambda, parameters: [...names, ...lambda.parameters] }, ...args.slice(count + 1)];
+}
+
 /** The arguments, and the parenthesis that closes them. */
 export function parseArguments(cursor: Cursor): Expression[] {
-  if (!atQuery(cursor)) return cursor.listUntil(')', parseArgument);
+  if (!atQuery(cursor)) return withBareParameters(cursor.listUntil(')', parseArgument));
   const query = parseQuery(cursor);
   cursor.expect(')');
   return [{ kind: 'subquery', query }];

@@ -1,16 +1,13 @@
 // Chooses the kernel that parses the cells of a type.
-import {
-  type DataType,
-  type DateTime64Type,
-  type DateTimeType,
-  SECONDS_PER_DAY,
-  TIME_LIMITS,
-  type TimeZone,
-  timeZoneOf,
-  type Value,
-} from '@mt/columns';
+
 import { kernels, withArena } from '@mt/kernels';
-import { scaleOf, storedRange } from '../input/convert-numbers.js';
+import { scaleOf } from '../cast/convert-scalar.js';
+import { SECONDS_PER_DAY, TIME_LIMITS } from '../time/calendar.js';
+import type { TimeZone } from '../time/time-zone.js';
+import { timeZoneOf } from '../time/time-zone.js';
+import type { DataType, DateTime64Type, DateTimeType } from '../types/data-type.js';
+import { storedRange } from '../types/stored-range.js';
+import type { Value } from '../values/value.js';
 
 export interface CellKernel {
   /** Takes addresses, and gives the number of rows that it listed in `declined`. */

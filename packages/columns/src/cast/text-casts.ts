@@ -1,0 +1,85 @@
+// Casts to and from text that work on whole columns.
+
+import { encodeLatin1 } from '@mt/bytes';
+import type { FixedColumn, FlatColumn, StringColumn } from '../column.js';
+import { fixedColumn, stringColumn } from '../column.js';
+import { allocateFixed } from '../rows/allocate.js';
+import { takeRows } from '../rows/take.js';
+import { cellKernelFor } from '../text/cell-kernels.js';
+import { textFormatter } from '../text/format.js';
+import { timeTextWriter } from '../text/time-text.js';
+import { timeZoneOf } from '../time/time-zone.js';
+import { types } from '../types/constructors.js';
+import type { DataType, FixedType } from '../types/data-type.js';
+import { valueReader } from '../values/from-column.js';
+import type { PlainCast } from './cast.js';
+import { scaleOf } from './convert-scalar.js';
+import { kernelCast } from './kernel-casts.js';
+
+const TIME_PATTERNS: Readonly<Record<string, string>> = {
+  Date: '%Y-%m-%d',
+  Date32: '%Y-%m-%d',
+  DateTime: '%Y-%m-%d %H:%i:%S',
+  DateTime64: '%Y-%m-%d %H:%i:%S',
+};
+/** The kind of a cell whose text is to be parsed. */
+const BARE_CELL = 2;
+
+const encoder = new TextEncoder();
+
+/** `texts` have one character for each byte. */
+export function columnOfTexts(texts: readonly string[]): StringColumn {
+  const offsets = new Uint32Array(texts.length + 1);
+  for (let row = 0; row < texts.length; row++) offsets[row + 1] = offsets[row] + texts[row].length;
+  const joined = texts.join('');
+  const bytes = new Uint8Array(joined.length);
+  // The native encoder is much the faster, and is right if all the text is ASCII.
+  const isAscii = encoder.encodeInto(joined, bytes).read === joined.length;
+  return stringColumn(offsets, isAscii ? bytes : encodeLatin1(joined));
+}
+
+export function castToText(from: DataType, sessionZone: string): PlainCast {
+  const format = textFormatter(from, sessionZone);
+  const pattern = TIME_PATTERNS[from.kind];
+  const ofTimes =
+    pattern &&
+    timeTextWriter(from as FixedType, timeZoneOf(from, sessionZone), scaleOf(from) > 0 ? `${pattern}.%f` : pattern);
+  const byKernel = ofTimes || kernelCast(from, types.String);
+  return (column, nulls, arena) => {
+    const fast = byKernel?.(column as FixedColumn, arena);
+    if (fast) return fast;
+    const read = valueReader(column, from);
+    const texts: string[] = [];
+    for (let row = 0; row < column.length; row++) texts.push(nulls?.[row] ? '' : format(read(row)));
+    return columnOfTexts(texts);
+  };
+}
+
+/** A kernel reads the usual spellings, and leaves the other rows to `general`. */
+export function castFromText(to: FixedType, sessionZone: string, general: PlainCast): PlainCast {
+  const kernel = cellKernelFor(to, sessionZone);
+  if (!kernel) return general;
+  return (column, nulls, arena) => {
+    const { offsets, bytes, length } = column as StringColumn;
+    const [cells, source] = [arena.array(Uint32Array, length * 3), arena.address(bytes)];
+    for (let row = 0; row < length; row++) {
+      cells[row * 3] = source + offsets[row];
+      cells[row * 3 + 1] = offsets[row + 1] - offsets[row];
+      cells[row * 3 + 2] = BARE_CELL;
+    }
+    const [parsed, declined] = [allocateFixed(to, length, arena), arena.array(Uint32Array, length)];
+    const rows = declined.subarray(
+      0,
+      kernel.parse(cells.byteOffset, length, parsed.data.byteOffset, declined.byteOffset),
+    );
+    if (rows.length === 0) return parsed;
+    const restNulls = nulls && (takeRows(fixedColumn(nulls), rows, arena) as FixedColumn<Uint8Array>).data;
+    const { data } = general(takeRows(column, rows, arena) as FlatColumn, restNulls, arena) as FixedColumn;
+    for (let index = 0; index < rows.length; index++) {
+      parsed.data[rows[index]] = data[index];
+      if (nulls && restNulls) nulls[rows[index]] = restNulls[index];
+      kernel.learn?.(data[index]);
+    }
+    return parsed;
+  };
+}
