@@ -1,7 +1,8 @@
 // An Arrow stream is a run of messages: 0xffffffff, a u32 size, a flatbuffer of that size, and the body that it describes.
 // A file is `ARROW1\0\0`, a stream, a flatbuffer footer that lists the messages, the footer's u32 size, and `ARROW1`.
 // Flechette reads and writes whole tables. Knowing this much lets us hand it one batch at a time.
-import { encodeLatin1, MergeTreeError } from '@mt/bytes';
+import { encodeLatin1 } from '@mt/bytes';
+import { damageIn } from '../input/damage.js';
 import { checkVectors, FOOTER_LAYOUT, fieldAt, follow, MESSAGE_LAYOUT } from './flatbuffers.js';
 
 export const FILE_START = encodeLatin1('ARROW1\0\0');
@@ -13,18 +14,7 @@ export const MessageKind = { schema: 1, dictionary: 2, batch: 3 } as const;
 /** The footer's fields that list messages. */
 export const FooterList = { dictionaries: 2, batches: 3 } as const;
 
-export function badArrow(what: string, cause?: unknown): MergeTreeError {
-  return new MergeTreeError('INCORRECT_DATA', `Bad Arrow data: ${what}`, { cause });
-}
-
-/** Turns whatever is thrown at bytes from outside into our own error. */
-export function decoding<Result>(what: string, decode: () => Result): Result {
-  try {
-    return decode();
-  } catch (error) {
-    throw error instanceof MergeTreeError ? error : badArrow(`${what} cannot be decoded`, error);
-  }
-}
+export const { bad: badArrow, decoding } = damageIn('Arrow');
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 

@@ -104,6 +104,7 @@ export class ColumnSurvey {
     const { shape } = this;
     const hasQuotes = kind === CellKind.quoted;
     if (kind === CellKind.nested || (!isJson(this.#dialect) && this.#opensLiteral(text))) {
+      if (this.#hasSeen(text)) return;
       const cursor = new TextCursor(text);
       if (!shape.addLiteral(cursor, kind === CellKind.nested) || cursor.peek() !== '') shape.looks |= Look.text;
     } else if (text.length > MOST_SCALAR_BYTES) shape.looks |= Look.text;
@@ -126,9 +127,15 @@ export class ColumnSurvey {
     return look;
   }
 
+  #hasSeen(text: string): boolean {
+    if (text.length > MOST_SCALAR_BYTES) return false;
+    if (this.#seen.has(text)) return true;
+    if (this.#seen.size < MOST_REMEMBERED_TEXTS) this.#seen.add(text);
+    return false;
+  }
+
   #addWritten(given: string): void {
-    if (this.#seen.has(given)) return;
-    if (this.#seen.size < MOST_REMEMBERED_TEXTS) this.#seen.add(given);
+    if (this.#hasSeen(given)) return;
     const { shape } = this;
     const isStrict = isJson(this.#dialect);
     const text = trimSpaces(given);

@@ -1,17 +1,6 @@
-import { MergeTreeError } from '@mt/bytes';
+import { damageIn } from '../input/damage.js';
 
-export function badParquet(what: string, cause?: unknown): MergeTreeError {
-  return new MergeTreeError('INCORRECT_DATA', `Bad Parquet data: ${what}`, { cause });
-}
-
-/** Runs a library on bytes from outside, and turns whatever it throws into our own error. */
-export function decoding<Result>(what: string, decode: () => Result): Result {
-  try {
-    return decode();
-  } catch (error) {
-    throw error instanceof MergeTreeError ? error : badParquet(`${what} cannot be decoded`, error);
-  }
-}
+export const { bad: badParquet, decoding } = damageIn('Parquet');
 
 /** A count or a size from the file, which must be a whole number from 0 to `most`. */
 export function checkedCount(what: string, value: unknown, most: number): number {
