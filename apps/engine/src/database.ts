@@ -5,14 +5,15 @@ import { localFolder } from '@mt/bytes/node';
 import { timeZoneNamed } from '@mt/columns';
 import { builtInFormats, FormatCatalog } from '@mt/formats';
 import { builtInLibrary } from '@mt/query';
-import { memoryDisk } from '@mt/storage';
-import { localDisk } from '@mt/storage/node';
+import { type Config, type Disk, memoryDisk } from '@mt/storage';
+import { localDisk, Storage } from '@mt/storage/node';
 import { type Clock, CommitLog, systemClock } from '@mt/table';
 import { Activity } from './activity.js';
 import { Catalog } from './catalog/catalog.js';
-import { purgeAll } from './catalog/limbo.js';
+import { LIMBO, purgeAll } from './catalog/limbo.js';
 import { UserFunctions } from './catalog/user-functions.js';
-import { type ConfigElement, EMPTY_CONFIG, loadConfig } from './config/config.js';
+import { childNamed, EMPTY_CONFIG, loadConfig, plainConfig } from './config/config.js';
+import { defineInlineDisks } from './config/storage.js';
 import { lockDirectory } from './directory/lock.js';
 import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
@@ -35,8 +36,10 @@ export interface OpenOptions {
   readonly sync?: boolean;
   /** The zone of times whose type names none: the machine's by default. Keep it the same for a directory's whole life. */
   readonly timeZone?: string;
-  /** ClickHouse's XML configuration, or the path of a file that has it. */
-  readonly config?: string;
+  /** ClickHouse's XML configuration, the path of a file that has it, or the same as an object. */
+  readonly config?: string | Config;
+  /** Disks of your own, which tables and the configuration's policies can name. */
+  readonly disks?: readonly Disk[];
   /** Tells the time for `now()`, for TTL and for the age of parts: the system's by default. */
   readonly clock?: Clock;
   /** Where GROUP BY and ORDER BY put what outgrows memory: the system's temporary folder by default. */
@@ -92,8 +95,7 @@ export class Database extends Session implements AsyncDisposable {
 }
 
 function makeInstance(
-  log: CommitLog,
-  config: ConfigElement,
+  { log, config, storage }: Pick<Instance, 'log' | 'config' | 'storage'>,
   {
     clock = systemClock,
     threads = availableParallelism(),
@@ -107,6 +109,7 @@ function makeInstance(
   const instance: Instance = {
     log,
     catalog: new Catalog(() => instance),
+    storage,
     userFunctions: new UserFunctions(log),
     executor: threads === 0 ? inlineExecutor : workerPool(threads),
     processes: new Map(),
@@ -124,18 +127,44 @@ function makeInstance(
   return instance;
 }
 
-/** Opens a ClickHouse data directory, making it if need be. Without a path, the database is in memory. */
-export async function open(path?: string, options: OpenOptions = {}): Promise<Database> {
+/** For work that needs the engine's functions and no data, such as compiling a definition. */
+export async function memoryInstance(): Promise<Instance> {
+  const disk = memoryDisk();
+  return makeInstance(
+    { log: await CommitLog.open(disk.root), config: EMPTY_CONFIG, storage: new Storage(disk) },
+    { threads: 0 },
+  );
+}
+
+/**
+ * Opens a ClickHouse data directory, making it if need be. Without a path, the database is in memory. A disk in the
+ * path's place is not locked: the caller sees to it that there is one writer.
+ */
+export async function open(path?: string | Disk, options: OpenOptions = {}): Promise<Database> {
   const { readonly = false, sync = true } = options;
   if (path === '') throw new MergeTreeError('BAD_ARGUMENTS', 'The path is empty. For a database in memory, give none');
-  const { root } = path === undefined ? memoryDisk() : localDisk(path);
+  const disk = typeof path === 'string' ? localDisk(path) : (path ?? memoryDisk());
+  const { root } = disk;
   if (readonly && !(await root.status('')))
     throw new MergeTreeError('FILE_DOESNT_EXIST', `There is no directory ${root.location}`);
   const config = options.config === undefined ? EMPTY_CONFIG : await loadConfig(options.config);
-  const unlock = path === undefined || readonly ? () => {} : lockDirectory(resolve(path));
+  const section = childNamed(config, 'storage_configuration');
+  const basePath = typeof path === 'string' ? path : undefined;
+  const storage = new Storage(
+    { name: 'default', root, capabilities: disk.capabilities, space: () => disk.space() },
+    { config: section && plainConfig(section), disks: options.disks, basePath, readonly },
+  );
+  async function findDisk(name: string): Promise<Disk> {
+    if (!storage.diskNames.includes(name)) await defineInlineDisks(root, storage, [LIMBO]);
+    return (await storage.disk(name)).disk;
+  }
+  const unlock = typeof path !== 'string' || readonly ? () => {} : lockDirectory(resolve(path));
   try {
-    const instance = makeInstance(await CommitLog.open(root, { readonly, sync }), config, options);
-    if (!readonly) await purgeAll(instance.log);
+    const instance = makeInstance(
+      { log: await CommitLog.open(root, { readonly, sync, findDisk }), config, storage },
+      options,
+    );
+    if (!readonly) await purgeAll(instance);
     await instance.userFunctions.load();
     return new Database(instance, unlock);
   } catch (error) {

@@ -1,6 +1,7 @@
 import type { Executor, Folder } from '@mt/bytes';
 import type { FormatCatalog } from '@mt/formats';
 import type { Library } from '@mt/query';
+import type { Storage } from '@mt/storage/node';
 import type { Clock, CommitLog } from '@mt/table';
 import type { Catalog } from './catalog/catalog.js';
 import type { UserFunctions } from './catalog/user-functions.js';
@@ -11,6 +12,7 @@ import type { TableEngine } from './tables/table-engine.js';
 /** What all the sessions of one open directory share. */
 export interface Instance {
   readonly log: CommitLog;
+  readonly storage: Storage;
   readonly catalog: Catalog;
   readonly userFunctions: UserFunctions;
   readonly executor: Executor;

@@ -2,6 +2,7 @@ export { asBytes, compareBytes, concatBytes } from './arrays.js';
 export { ByteReader } from './byte-reader.js';
 export { ByteWriter } from './byte-writer.js';
 export { bytesFile, fileEndsEarly } from './bytes-file.js';
+export { copyFile } from './copy-file.js';
 export type { ErrorName } from './error-codes.js';
 export { assert, CorruptDataError, type Damage, MergeTreeError, notSupported, withContext } from './errors.js';
 export {

@@ -21,6 +21,7 @@ export { readMinMax, readPartition, readPrimaryIndex } from './read/keys.js';
 export { readGranules } from './read/marks.js';
 export { type OpenPartOptions, openPart } from './read/open-part.js';
 export { PartReader } from './read/part-reader.js';
+export { readBlocks } from './read/read-blocks.js';
 export { filterBySkipIndex } from './read/skip-index.js';
 export { type Loss, type SalvageReport, type Survey, type SurveyOptions, surveyPart } from './salvage/survey.js';
 export { nestedGroupOf } from './streams/layout.js';

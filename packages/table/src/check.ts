@@ -1,10 +1,11 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Block, Column, Field } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { type CheckOptions, checkPart } from '@mt/part';
+import { type CheckOptions, checkPart, type SurveyOptions } from '@mt/part';
 import type { TablePart } from './parts/table-part.js';
 import { evaluateOn, isStoredAsIs, ownerOf } from './scan/table-columns.js';
 import { type Expression, granuleRowsOf, type TableSchema } from './schema.js';
+import { writerOptionsOf } from './write/part-options.js';
 
 /** A row of CHECK TABLE. */
 export interface PartCheck {
@@ -14,7 +15,11 @@ export interface PartCheck {
 }
 
 /** A key or an index is proved only if the part holds its inputs as the table has them now. */
-function checkOptionsOf(schema: TableSchema, part: TablePart, stored: readonly Field[]): CheckOptions {
+export function checkOptionsOf(
+  schema: TableSchema,
+  stored: readonly Field[],
+  part: Partial<Pick<TablePart, 'name' | 'isAmended'>>,
+): CheckOptions {
   const canProve = ({ inputs }: Expression): boolean =>
     inputs.every((name) => isStoredAsIs(stored, ownerOf(schema.columns, name)));
   const [sortingKey, partitionKey] = [schema.sortingKey, schema.partitionKey].map((key) =>
@@ -27,7 +32,7 @@ function checkOptionsOf(schema: TableSchema, part: TablePart, stored: readonly F
     return evaluateOn(block, expression, arena)[expression.fields.findIndex((field) => field.name === name)];
   };
   // A part of the old engine syntax stores nothing of its partition.
-  const hasPartition = partitionKey?.fields.length && !part.name.dates;
+  const hasPartition = partitionKey?.fields.length && !schema.hasDatedPartNames && !part.name?.dates;
   return {
     sortingKey: sortingKey?.fields.map((field, index) => ({
       ...field,
@@ -36,7 +41,7 @@ function checkOptionsOf(schema: TableSchema, part: TablePart, stored: readonly F
     primaryKeyLength: sortingKey && schema.sortingKey?.primaryKeyLength,
     skipIndexes: skipIndexes.map((skip) => ({ ...skip, fields: skip.expression.fields })),
     partition: hasPartition
-      ? { fields: partitionKey.fields, columns: partitionKey.inputs, id: part.name.partitionId }
+      ? { fields: partitionKey.fields, columns: partitionKey.inputs, id: part.name?.partitionId }
       : undefined,
     evaluate,
     codecs: schema.codecs,
@@ -44,12 +49,18 @@ function checkOptionsOf(schema: TableSchema, part: TablePart, stored: readonly F
   };
 }
 
+/** What salvaging a part needs to know of its table. */
+export function surveyOptionsOf(schema: TableSchema): SurveyOptions {
+  const { columns, settings, codecs } = writerOptionsOf(schema, []);
+  return { columns, settings, codecs };
+}
+
 export async function checkTablePart(schema: TableSchema, part: TablePart, signal?: AbortSignal): Promise<PartCheck> {
   const stored = await part.metadata().then(
     ({ fields }) => fields,
     () => [],
   );
-  const problems: Error[] = await checkPart(part.folder, { ...checkOptionsOf(schema, part, stored), signal });
+  const problems: Error[] = await checkPart(part.folder, { ...checkOptionsOf(schema, stored, part), signal });
   const refusal = part.refusal?.();
   if (refusal instanceof MergeTreeError && refusal.name === 'CORRUPTED_DATA') problems.push(refusal);
   return { name: part.address.name, problems };

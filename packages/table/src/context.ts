@@ -1,5 +1,6 @@
 import type { Executor } from '@mt/bytes';
 import type { CommitLog } from './commit/commit-log.js';
+import type { Placement } from './disks/placement.js';
 import type { Home, HomeRecipe } from './home.js';
 import type { PartLog } from './parts/part-log.js';
 import type { PartSet } from './parts/part-set.js';
@@ -27,6 +28,7 @@ export const systemClock: Clock = {
 /** The table under one schema. Work keeps the one that it began with, though the table may be altered meanwhile. */
 export interface Edition {
   readonly home: Home;
+  readonly placement: Placement;
   /** Absent if work on the table cannot leave this thread. */
   readonly recipe: HomeRecipe | undefined;
 }

@@ -1,4 +1,4 @@
-export type { PartCheck } from './check.js';
+export { checkOptionsOf, type PartCheck, surveyOptionsOf } from './check.js';
 export { type Change, CommitLog, type CommitLogOptions } from './commit/commit-log.js';
 export type { Rename, Steps, Write } from './commit/record.js';
 export { type Clock, systemClock } from './context.js';

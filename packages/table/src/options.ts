@@ -1,4 +1,5 @@
 import type { Executor, Portable } from '@mt/bytes';
+import type { StoragePolicy } from '@mt/storage';
 import type { CommitLog } from './commit/commit-log.js';
 import type { Write } from './commit/record.js';
 import type { Clock } from './context.js';
@@ -11,6 +12,8 @@ export interface SchemaOptions {
   readonly schema: TableSchema;
   /** How another thread makes the same schema. With it, and a portable folder, large work goes to the executor. */
   readonly portableSchema?: Portable<TableSchema>;
+  /** The disks that parts go to, each under the table's path. A new one must have all the disks of the old. */
+  readonly policy?: StoragePolicy;
 }
 
 export interface TableOptions extends SchemaOptions {

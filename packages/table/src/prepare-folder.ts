@@ -1,5 +1,6 @@
 import { allEnded, MergeTreeError, notSupported } from '@mt/bytes';
 import { containsType } from '@mt/columns';
+import { diskPrefix } from '@mt/storage';
 import type { TableContext } from './context.js';
 import { FORMAT_VERSION_FILE, type Listing } from './parts/listing.js';
 
@@ -14,12 +15,27 @@ export function requireWritable({ edition: { home }, log }: TableContext, { form
   if (foreign) throw notSupported(`Writing to a table with the column ${foreign.name} ${foreign.type.name}`);
 }
 
-/** Makes the table's folder, and clears away the litter and the covered parts that were found in it. */
-export async function prepareFolder({ edition: { home }, log, parts }: TableContext, listing: Listing): Promise<void> {
-  await home.folder.makeFolder('');
-  // What is found here may be the unsynced work of a process that died, and new parts will depend on it.
-  const names = parts.pathOf('').split('/').filter(Boolean);
-  if (log.syncs) await allEnded(['', ...names].map((_, depth) => log.root.sync(names.slice(0, depth).join('/'))));
+/** What is found may be the unsynced work of a process that died, and new parts will depend on it. So all is synced. */
+export async function makeFolders({ edition: { home, placement }, log, parts }: TableContext): Promise<void> {
+  const names = parts
+    .pathOf('')
+    .split('/')
+    .filter((name) => name !== '' && !name.startsWith('@'));
+  for (const disk of placement.diskNames) {
+    await home.folder.makeFolder(placement.prefixFor(disk));
+    const syncAt = (depth: number): Promise<void> => log.root.sync(diskPrefix(disk) + names.slice(0, depth).join('/'));
+    if (log.syncs) await allEnded(['', ...names].map((_, depth) => syncAt(depth)));
+  }
+}
+
+/** Makes the table's folders, and clears away the litter and the covered parts that were found in them. */
+export async function prepareFolder(context: TableContext, listing: Listing): Promise<void> {
+  const {
+    edition: { home },
+    log,
+    parts,
+  } = context;
+  await makeFolders(context);
   await log.settle();
   if (home.schema.hasDatedPartNames && listing.formatVersion === undefined)
     await log.commit([parts.change(() => ({ writes: [{ path: parts.pathOf(FORMAT_VERSION_FILE), text: '0' }] }))]);

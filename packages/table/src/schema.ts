@@ -5,6 +5,7 @@ import type { Term } from '@mt/index';
 import type { Arena } from '@mt/kernels';
 import type { MergeEngine } from '@mt/merge';
 import type { SkipIndex } from '@mt/skip';
+import type { Destination } from '@mt/storage';
 
 /** One or more compiled expressions over a table's columns. */
 export interface Expression {
@@ -63,7 +64,8 @@ export interface TtlRule {
   readonly time: Expression;
   readonly where?: Expression;
   readonly action:
-    | { readonly kind: 'delete' | 'clearColumn' | 'move' }
+    | { readonly kind: 'delete' | 'clearColumn' }
+    | { readonly kind: 'move'; readonly to: Destination }
     | { readonly kind: 'recompress'; readonly codec: string }
     | TtlGrouping;
 }

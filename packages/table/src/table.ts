@@ -1,13 +1,17 @@
 import { allEnded, inlineExecutor, MergeTreeError } from '@mt/bytes';
+import type { Destination } from '@mt/storage';
 import { lazily } from './caching.js';
 import { checkTablePart, type PartCheck } from './check.js';
-import type { Change, CommitLog } from './commit/commit-log.js';
+import type { Change } from './commit/commit-log.js';
 import { type Edition, systemClock, type TableContext } from './context.js';
+import { Mover } from './disks/mover.js';
+import { tablePath } from './disks/placement.js';
+import { editionOf, newId } from './edition.js';
 import { Gate, Turns } from './locks.js';
 import { Merger, type OptimizeOptions } from './merges/merger.js';
 import type { Mutation, MutationFacts } from './mutations/mutation.js';
 import { Mutator } from './mutations/mutator.js';
-import type { AlterOptions, SchemaOptions, TableOptions } from './options.js';
+import type { AlterOptions, TableOptions } from './options.js';
 import { type PartitionCommand, type Party, runPartitionCommands } from './partitions/commands.js';
 import { type DetachedFacts, detachedFacts } from './partitions/detached.js';
 import { isSelected, type PartSelection } from './partitions/draft.js';
@@ -16,7 +20,7 @@ import { factsOf, type PartFacts } from './parts/part-facts.js';
 import { type PartEvent, PartLog, type Rewrite } from './parts/part-log.js';
 import { PartSet } from './parts/part-set.js';
 import type { TablePart } from './parts/table-part.js';
-import { prepareFolder, requireWritable } from './prepare-folder.js';
+import { makeFolders, prepareFolder, requireWritable } from './prepare-folder.js';
 import type { TableSchema } from './schema.js';
 import { type Moment, type Snapshot, snapshotOf } from './snapshot.js';
 import { type Blocks, type InsertOptions, stageInsert } from './write/insert.js';
@@ -25,16 +29,6 @@ import { throttleInsert } from './write/throttle.js';
 
 const MOST_RELOADS = 20;
 
-/** Tells apart the tables and schemas of this thread, even if their logs were given the same randomness. */
-let idsMade = 0;
-const newId = (log: CommitLog): string => `${log.uniqueName()}t${++idsMade}`;
-
-function editionOf(log: CommitLog, path: string, { schema, portableSchema }: SchemaOptions): Edition {
-  const home = { folder: log.root.at(path), schema };
-  const folder = portableSchema && home.folder.portable;
-  return { home, recipe: folder && portableSchema && { id: newId(log), folder, schema: portableSchema } };
-}
-
 /** A MergeTree table. Opening and reading it write nothing. Only one may be open for writing on a folder. */
 export class Table {
   readonly #context: TableContext;
@@ -42,6 +36,7 @@ export class Table {
   readonly #listing: Listing;
   readonly #merger: Merger;
   readonly #mutator: Mutator;
+  readonly #mover: Mover;
   readonly #memory: InsertMemory;
   /** New parts pass the gate, which closes while all the parts are rewritten for a new schema. */
   readonly #gate = new Gate();
@@ -52,22 +47,41 @@ export class Table {
   #isWriting = false;
   #closing: Promise<void> | undefined;
 
-  private constructor(options: TableOptions, listing: Listing) {
+  private constructor(options: TableOptions, edition: Edition, listing: Listing) {
     const { log, path, executor = inlineExecutor, clock = systemClock, onBackgroundError: report = () => {} } = options;
     const events = new PartLog();
     const home = () => this.#context.edition.home;
-    const parts = new PartSet({ home, log, events, path, id: newId(log), now: () => clock.now(), report });
-    this.#context = { edition: editionOf(log, path, options), executor, log, parts, events, clock, report };
+    const parts = new PartSet({
+      home,
+      log,
+      events,
+      pathOf: (name) => tablePath(path, edition.placement.firstDisk, name),
+      diskOf: (name) => edition.placement.diskOf(name),
+      id: newId(log),
+      now: () => clock.now(),
+      report,
+    });
+    this.#context = { edition, executor, log, parts, events, clock, report };
     this.#path = path;
     this.#listing = listing;
-    this.#merger = new Merger(this.#context, (part) => this.#mutator.isAwaitedBy(part));
+    this.#merger = new Merger(
+      this.#context,
+      (part) => this.#mutator.isAwaitedBy(part),
+      () => this.#mover.wake(),
+    );
+    this.#mover = new Mover(
+      this.#context,
+      this.#turns,
+      (part) => this.#merger.isMerging(part) || this.#mutator.isAwaitedBy(part),
+    );
     this.#mutator = new Mutator(this.#context, this.#merger, this.#turns, options.compileMutation);
     this.#memory = new InsertMemory(this.#context);
   }
 
   static async open(options: TableOptions): Promise<Table> {
-    const listing = await listTable(options.log, options.path, options.schema);
-    const table = new Table(options, listing);
+    const edition = editionOf(options.log, options.path, options);
+    const listing = await listTable(options.log, options.path, edition);
+    const table = new Table(options, edition, listing);
     await table.#load(listing);
     return table;
   }
@@ -128,12 +142,14 @@ export class Table {
   alter(options: AlterOptions): Promise<void> {
     const { log, parts } = this.#context;
     const { mutation, displacements = [], writes = [] } = options;
-    const edition = editionOf(log, this.#path, options);
+    const edition = editionOf(log, this.#path, options, this.#context.edition);
     const applied = (): void => {
       this.#context.edition = edition;
       options.applied?.();
     };
     return this.#change(async () => {
+      if (edition.placement.diskNames.length > this.#context.edition.placement.diskNames.length)
+        await makeFolders({ ...this.#context, edition });
       if (mutation)
         return this.#gate.alone(() => this.#mutator.run(mutation, { edition, displacements, writes, applied }));
       await this.#turns.take(() => log.commit([parts.change(() => ({ writes, applied }))]));
@@ -162,6 +178,20 @@ export class Table {
         for (const table of receivers) table.#merger.wake();
       }
     });
+  }
+
+  /** Moves parts to a disk or a volume of the table's policy, all at once. */
+  move(selection: PartSelection, destination: Destination): Promise<void> {
+    const concerns = ({ name }: TablePart): boolean => isSelected(selection, name);
+    const move = (): Promise<void> => this.#mover.move(this.#context.parts.active.filter(concerns), destination);
+    return this.#change(() => this.#turns.take(() => this.#merger.takeOver(concerns, move)));
+  }
+
+  /** While it is off, no part is moved in the background. */
+  async switchMoves(isOn: boolean): Promise<void> {
+    if (!isOn || this.#closing) return this.#mover.stop();
+    this.#mover.start();
+    if (this.#isWriting) this.#mover.wake();
   }
 
   /** Removes every row, durably and at once. */
@@ -196,20 +226,21 @@ export class Table {
   /** Resolves when no mutation, merge or removal is under way or due. */
   async idle(): Promise<void> {
     await this.#turns.take(() => this.#merger.idle());
+    await this.#mover.idle();
     await this.#context.parts.finishRemovals();
   }
 
   /** The active parts in table order, and then those that await removal. */
   parts(): Promise<PartFacts[]> {
     return this.#withParts(async (parts) => {
-      const inactive = [...this.#context.parts.inactive].map((part) => factsOf(this.schema, part, false));
-      const facts = await allEnded([...parts.map((part) => factsOf(this.schema, part, true)), ...inactive]);
+      const inactive = [...this.#context.parts.inactive].map((part) => factsOf(this.#context.edition, part, false));
+      const facts = await allEnded([...parts.map((part) => factsOf(this.#context.edition, part, true)), ...inactive]);
       return facts.filter(({ active, contents }) => active || contents);
     });
   }
 
   detachedParts(): Promise<DetachedFacts[]> {
-    return detachedFacts(this.#context.edition.home);
+    return detachedFacts(this.#context.edition);
   }
 
   mutations(): Promise<MutationFacts[]> {
@@ -230,6 +261,7 @@ export class Table {
   close(): Promise<void> {
     this.#closing ??= (async () => {
       await Promise.allSettled([...this.#writes]);
+      await this.#mover.stop();
       if (this.#isWriting) await this.#turns.take(() => this.#merger.close());
       await this.#context.parts.finishRemovals(true);
     })();
@@ -280,7 +312,7 @@ export class Table {
         async () => !(await part.folder.status('')),
       );
     for (let attempt = 1; ; attempt++) {
-      const parts = await this.#load(await listTable(this.#context.log, this.#path, this.schema));
+      const parts = await this.#load(await listTable(this.#context.log, this.#path, this.#context.edition));
       if (attempt === MOST_RELOADS || !(await Promise.all(parts.map(hasVanished))).includes(true)) return parts;
     }
   }

@@ -30,9 +30,9 @@ export function removeTemporaryFolders(): void {
 }
 
 /** Real ClickHouse in this process, from the npm package `chdb`. Only one directory can be open at a time. */
-export function openClickHouse(directory: string = temporaryFolder()): ClickHouse {
+export function openClickHouse(directory: string = temporaryFolder(), flags: readonly string[] = []): ClickHouse {
   const { Session } = createRequire(import.meta.url)('chdb');
-  const session: ChdbSession = new Session(resolve(directory), { connectionArgs: ['--max_threads=2'] });
+  const session: ChdbSession = new Session(resolve(directory), { connectionArgs: ['--max_threads=2', ...flags] });
   async function bytes(sql: string, format = 'TabSeparated'): Promise<Uint8Array> {
     try {
       return new Uint8Array((await session.queryAsync(sql, { format })).bytes());

@@ -96,6 +96,15 @@ export class FragileDisk implements Disk {
     ]);
   }
 
+  /** Equal for two disks with the same names and the same sizes of files. */
+  fingerprint(): string {
+    const sizeOf = (node: Node | undefined): number | string => (node?.kind === 'file' ? node.bytes.length : '');
+    return this.paths()
+      .sort()
+      .map((path) => `${path} ${sizeOf(this.#find(path, false))}`)
+      .join('\n');
+  }
+
   #tree(): FileTree {
     return {
       location: '/fragile',

@@ -102,6 +102,7 @@ export async function alterMergeTree(
   await table.storage.alter({
     schema: next.schema,
     portableSchema: next.portableSchema,
+    policy: next.policy,
     mutation: rewrites.length > 0 ? await mutationOf(rewrites, next, table.name, context) : undefined,
     displacements: displacementsOf(commands, old),
     writes: entry.isTemporary ? [] : [{ path: entry.file, text }],

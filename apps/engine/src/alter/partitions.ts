@@ -1,5 +1,6 @@
-import { escapeFileName, MergeTreeError } from '@mt/bytes';
+import { escapeFileName, MergeTreeError, notSupported } from '@mt/bytes';
 import type { AlterCommand, PartitionCommand, TableName } from '@mt/sql';
+import type { Destination } from '@mt/storage';
 import type { PartitionCommand as Change, PartSelection, Table } from '@mt/table';
 import { makeDurableFolder, readText } from '../catalog/files.js';
 import type { StatementContext } from '../statement-context.js';
@@ -80,11 +81,16 @@ async function checkMoveSize(
     );
 }
 
+interface Move extends PartSelection {
+  readonly kind: 'move';
+  readonly destination: Destination;
+}
+
 async function changeFor(
   command: PartitionCommand,
   table: MergeTreeTable,
   context: StatementContext,
-): Promise<Change<Table>> {
+): Promise<Change<Table> | Move> {
   const selection = await selectedParts(command.partition, table.design.schema, context);
   const otherTable = async (name: TableName, role: 'source' | 'target'): Promise<Table> => {
     const other = requireMergeTree(await context.openTable(name), 'Moving parts');
@@ -110,12 +116,8 @@ async function changeFor(
       return { ...selection, kind: 'replaceFrom', table: await otherTable(command.from, 'source') };
     case 'movePartition':
       await checkMoveSize(table, selection, context);
-      if (command.to.kind === 'table')
-        return { ...selection, kind: 'moveTo', table: await otherTable(command.to.table, 'target') };
-      throw new MergeTreeError(
-        'UNKNOWN_DISK',
-        `The table has no other ${command.to.kind} named ${command.to.name} to move parts to`,
-      );
+      if (command.to.kind !== 'table') return { ...selection, kind: 'move', destination: command.to };
+      return { ...selection, kind: 'moveTo', table: await otherTable(command.to.table, 'target') };
     default:
       return { ...selection, kind: command.kind, backupPath: await backupPath(command.backupName, context) };
   }
@@ -128,7 +130,12 @@ export async function alterPartitions(
   context: StatementContext,
 ): Promise<void> {
   const changes: Change<Table>[] = [];
-  for (const command of commands) changes.push(await changeFor(command, table, context));
+  for (const command of commands) {
+    const change = await changeFor(command, table, context);
+    if (change.kind !== 'move') changes.push(change);
+    else if (commands.length > 1) throw notSupported('MOVE TO DISK or VOLUME beside other commands');
+    else return table.storage.move(change, change.destination);
+  }
   const addsParts = changes.some(({ kind }) => kind === 'attach' || kind.endsWith('From'));
   await (addsParts ? table.writableStorage : table.storage).changePartitions(changes);
 }

@@ -55,21 +55,23 @@ export async function writableDatabase(instance: Instance, name: string): Promis
 
 /** Closes tables that are gone from the catalog. Their data goes at once, or else when the last query on it ends. */
 async function retire(
-  { log, catalog }: Instance,
+  instance: Instance,
   entries: readonly TableEntry[],
   limbo: readonly string[],
   isNamedByUuid: boolean,
 ): Promise<void> {
+  const { catalog } = instance;
   for (const entry of entries) catalog.forget(entry);
   const opened = await Promise.all(entries.map((entry) => entry.opened()));
   const unread = Promise.all(opened.map((table) => table?.unread())).then(() => true);
   const finish = async (): Promise<void> => {
     await Promise.all(entries.map((entry) => entry.close()));
-    for (const path of limbo) await purge(log, path);
+    for (const path of limbo) await purge(instance, path);
   };
   const isUnread = await Promise.race([unread, new Promise<boolean>((resolve) => setImmediate(resolve, false))]);
   // A folder named after its table must be gone before another table takes the name.
-  if (isUnread || !isNamedByUuid) await finish();
+  if (!isNamedByUuid) await finish();
+  else if (isUnread) await finish().catch(instance.onBackgroundError);
   else catalog.later(unread.then(finish));
 }
 
@@ -137,7 +139,7 @@ export async function createTables(
     }
   } catch (error) {
     for (const entry of entries) await entry.close();
-    for (const path of drafts) await purge(log, path).catch(instance.onBackgroundError);
+    for (const path of drafts) await purge(instance, path).catch(instance.onBackgroundError);
     throw error;
   }
   if (replaced) await retire(instance, old, leaving.paths, true);

@@ -4,7 +4,7 @@
 // again does no harm. That is not so of renames, by which EXCHANGE would swap two tables back.
 import { CorruptDataError, encodeUtf8, writeWholeFile } from '@mt/bytes';
 import type { CommitLog } from '@mt/table';
-import { parentOf, readText, renameDurably } from './files.js';
+import { readText, removeDurably, renameDurably } from './files.js';
 
 const RECORD = 'mergetree-edits.json';
 const DRAFT = 'mergetree-edits.draft';
@@ -18,11 +18,6 @@ async function replaceFile(log: CommitLog, path: string, text: string): Promise<
   await log.root.remove(DRAFT);
   await writeWholeFile(log.root, DRAFT, encodeUtf8(text), { sync: log.syncs });
   await renameDurably(log, DRAFT, path);
-}
-
-async function removeFile({ root, syncs }: CommitLog, path: string): Promise<void> {
-  await root.remove(path);
-  if (syncs) await root.sync(parentOf(path));
 }
 
 /** A record comes with someone's directory, so it is not trusted to stay inside it. */
@@ -52,16 +47,17 @@ export async function recordEdits(log: CommitLog, edits: readonly Edit[]): Promi
   try {
     await replaceFile(log, RECORD, JSON.stringify(edits));
   } catch (error) {
-    await removeFile(log, RECORD).catch(() => {});
+    await removeDurably(log, RECORD).catch(() => {});
     throw error;
   }
 }
 
 export async function finishEdits(log: CommitLog): Promise<void> {
   const edits = await recordedEdits(log);
-  if (!edits) return;
+  if (!edits) return log.root.remove(DRAFT);
   // A process that died may have left its record unsynced.
   if (log.syncs) await log.root.sync('');
-  for (const { path, text } of edits) await (text === undefined ? removeFile(log, path) : replaceFile(log, path, text));
-  await removeFile(log, RECORD);
+  for (const { path, text } of edits)
+    await (text === undefined ? removeDurably(log, path) : replaceFile(log, path, text));
+  await removeDurably(log, RECORD);
 }

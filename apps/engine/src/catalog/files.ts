@@ -53,3 +53,8 @@ export async function renameDurably({ root, syncs }: CommitLog, from: string, to
   await root.rename(from, to);
   if (syncs) await Promise.all([root.sync(parentOf(to)), root.sync(parentOf(from))]);
 }
+
+export async function removeDurably({ root, syncs }: CommitLog, path: string): Promise<void> {
+  await root.remove(path);
+  if (syncs && (await root.status(parentOf(path)))) await root.sync(parentOf(path));
+}

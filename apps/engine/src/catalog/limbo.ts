@@ -2,12 +2,17 @@
 // One rename into or out of it is the whole of the change, and what a crash leaves there says which data to remove.
 
 import { escapeFileName, unescapeFileName } from '@mt/bytes';
-import type { CreateDatabase } from '@mt/sql';
+import type { CreateDatabase, Statement } from '@mt/sql';
+import { diskPrefix } from '@mt/storage';
 import type { CommitLog } from '@mt/table';
+import { policyOf } from '../config/storage.js';
+import type { Instance } from '../instance.js';
 import type { Definition } from '../tables/table-engine.js';
 import { finishEdits, recordedEdits } from './edits.js';
-import { listOrEmpty, parseStored, readText } from './files.js';
+import { listOrEmpty, parseStored, readText, removeDurably } from './files.js';
 import { databaseLink, dataPathOf, layoutOf, namesInFolder, readDatabase, tableFile } from './layout.js';
+
+type Owner = Pick<Instance, 'log' | 'storage' | 'onBackgroundError'>;
 
 export const LIMBO = 'mergetree-limbo';
 
@@ -25,30 +30,50 @@ async function liveDataPath(log: CommitLog, database: string, table: string): Pr
   return undefined;
 }
 
-async function removeTableData(log: CommitLog, database: string, table: string, definition: Definition): Promise<void> {
+/** The data must be gone for good before the file that leads to it is. */
+async function removeData({ log, storage }: Owner, path: string, definition: Definition): Promise<void> {
+  for (const disk of (await policyOf(definition, storage))?.disks ?? []) {
+    log.mount(disk);
+    await removeDurably(log, diskPrefix(disk.name) + path);
+  }
+  await removeDurably(log, path);
+}
+
+async function removeTableData(owner: Owner, database: string, table: string, definition: Definition): Promise<void> {
+  const { log } = owner;
   const dataPath = dataPathOf(database, table, definition);
   // A table that is being replaced is in limbo, and still alive, until the new one takes its place.
   if (dataPath === (await liveDataPath(log, database, table))) return;
-  await log.root.remove(dataPath);
+  await removeData(owner, dataPath, definition);
   const link = dataPathOf(database, table, {});
   if ((await log.root.readSymlink?.(link))?.endsWith(dataPath)) await log.root.remove(link);
 }
 
-async function removeDatabaseData(log: CommitLog, name: string, definition: CreateDatabase): Promise<void> {
+async function removeDatabaseData(owner: Owner, name: string, definition: CreateDatabase): Promise<void> {
+  const { log } = owner;
   const [folder] = layoutOf(name, definition).folders;
   if ((await readDatabase(log.root, name))?.folders.includes(folder)) return;
   for (const table of await namesInFolder(log.root, folder)) {
     const file = tableFile(folder, table);
-    await log.root.remove(
-      dataPathOf(name, table, parseStored((await readText(log.root, file)) ?? '', file) as Definition),
-    );
+    const stored = parseStored((await readText(log.root, file)) ?? '', file) as Definition;
+    await removeData(owner, dataPathOf(name, table, stored), stored);
   }
   if ((await log.root.readSymlink?.(databaseLink(name)))?.endsWith(folder)) await log.root.remove(databaseLink(name));
-  await log.root.remove(folder);
+  await removeDurably(log, folder);
+}
+
+/** A file that a crash cut short was written before any data was. */
+function wholeStatement(text: string | undefined, path: string): Statement | undefined {
+  try {
+    return text?.endsWith('\n') ? parseStored(text, path) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Removes the data that a file in limbo speaks of, and then the file. */
-export async function purge(log: CommitLog, path: string): Promise<void> {
+export async function purge(owner: Owner, path: string): Promise<void> {
+  const { log } = owner;
   const [, database, table] = path
     .slice(LIMBO.length + 1)
     .split('.')
@@ -56,17 +81,19 @@ export async function purge(log: CommitLog, path: string): Promise<void> {
   // Until recorded edits are made, the files do not say which tables are alive.
   if (await recordedEdits(log)) return;
   const text = await readText(log.root, path);
-  // A file that a crash cut short was written before any data was.
-  if (text?.endsWith('\n')) {
-    const statement = parseStored(text, path);
-    if (table === undefined) await removeDatabaseData(log, database, statement as CreateDatabase);
-    else await removeTableData(log, database, table, statement as Definition);
+  const statement = wholeStatement(text, path);
+  if (statement) {
+    if (table === undefined) await removeDatabaseData(owner, database, statement as CreateDatabase);
+    else await removeTableData(owner, database, table, statement as Definition);
   }
   await log.root.remove(path);
 }
 
 /** Finishes the changes to databases and tables that a crash interrupted. */
-export async function purgeAll(log: CommitLog): Promise<void> {
+export async function purgeAll(owner: Owner): Promise<void> {
+  const { log } = owner;
   await finishEdits(log);
-  for (const { name } of await listOrEmpty(log.root, LIMBO)) await purge(log, `${LIMBO}/${name}`);
+  // Data that cannot be removed now, as on a disk that is not configured, is tried again at the next opening.
+  for (const { name } of await listOrEmpty(log.root, LIMBO))
+    await purge(owner, `${LIMBO}/${name}`).catch(owner.onBackgroundError);
 }

@@ -17,6 +17,8 @@ const COMMANDS: Readonly<Record<string, readonly [summary: string, load: () => P
     () => import('./local.js'),
   ],
   server: ['Serves a data directory over the HTTP interface of ClickHouse', () => import('./server.js')],
+  part: ['Inspects, dumps, checks or salvages parts, with no server', () => import('./part.js')],
+  unlock: ['Frees a data directory whose writer is gone', () => import('./unlock.js')],
 };
 
 const HELP = `Usage: mergetree COMMAND [OPTIONS]

@@ -1,6 +1,8 @@
 // ClickHouse's XML configuration, as a plain tree.
+
 import { readFile } from 'node:fs/promises';
 import { MergeTreeError } from '@mt/bytes';
+import type { Config } from '@mt/storage';
 
 export interface ConfigElement {
   readonly name: string;
@@ -16,18 +18,45 @@ export function childNamed({ children }: ConfigElement, name: string): ConfigEle
 
 type ParsedNode = Readonly<Record<string, unknown>>;
 
-function elementsOf(nodes: readonly ParsedNode[]): ConfigElement[] {
-  return nodes
-    .flatMap(Object.entries)
-    .flatMap(([name, inner]) =>
-      Array.isArray(inner)
-        ? { name, text: inner.map((node) => node['#text'] ?? '').join(''), children: elementsOf(inner) }
-        : [],
-    );
+/** `from_env="NAME"` takes an element's text from the environment, as is usual for keys. */
+function textOf(node: ParsedNode, inner: readonly ParsedNode[]): string {
+  const variable = (node[':@'] as ParsedNode | undefined)?.['@_from_env'];
+  const written = inner.map((child) => child['#text'] ?? '').join('');
+  return variable === undefined ? written : (process.env[String(variable)] ?? written);
 }
 
-/** Takes the path of a file, or the XML itself. */
-export async function loadConfig(source: string): Promise<ConfigElement> {
+function elementsOf(nodes: readonly ParsedNode[]): ConfigElement[] {
+  return nodes.flatMap((node) =>
+    Object.entries(node).flatMap(([name, inner]) =>
+      Array.isArray(inner) ? { name, text: textOf(node, inner), children: elementsOf(inner) } : [],
+    ),
+  );
+}
+
+function elementOfValue(name: string, value: Config[string]): ConfigElement[] {
+  if (value === undefined) return [];
+  if (Array.isArray(value)) return value.flatMap((item) => elementOfValue(name, item));
+  if (typeof value !== 'object') return [{ name, text: String(value), children: [] }];
+  return [
+    {
+      name,
+      text: '',
+      children: Object.entries(value).flatMap((entry) => elementOfValue(...(entry as [string, Config[string]]))),
+    },
+  ];
+}
+
+/** An element as plain data, in which a name that repeats has an array. */
+export function plainConfig({ text, children }: ConfigElement): Config | string {
+  const valuesOf = (name: string): (Config | string)[] =>
+    children.filter((child) => child.name === name).map(plainConfig);
+  const entries = children.map(({ name }) => [name, valuesOf(name).length > 1 ? valuesOf(name) : valuesOf(name)[0]]);
+  return children.length === 0 ? text : Object.fromEntries(entries);
+}
+
+/** Takes the path of a file, the XML itself, or what its root element holds as an object. */
+export async function loadConfig(source: string | Config): Promise<ConfigElement> {
+  if (typeof source !== 'string') return elementOfValue('clickhouse', source)[0];
   const isXml = source.trimStart().startsWith('<');
   const xml = isXml
     ? source.trimStart()
@@ -48,6 +77,7 @@ export async function loadConfig(source: string): Promise<ConfigElement> {
   const parser = new XMLParser({
     preserveOrder: true,
     parseTagValue: false,
+    ignoreAttributes: false,
     ignoreDeclaration: true,
     ignorePiTags: true,
   });

@@ -25,8 +25,7 @@ function releaseAll(): void {
 }
 
 function inUse(directory: string, user: string): MergeTreeError {
-  const advice =
-    'Open it with readonly to read beside that writer, or remove its entry named status if the writer is gone';
+  const advice = 'Open it with readonly to read beside that writer, or run mergetree unlock if the writer is gone';
   return new MergeTreeError('CANNOT_OPEN_FILE', `${directory} is in use by ${user}. ${advice}`);
 }
 
@@ -88,6 +87,20 @@ function acquire(directory: string, status: string): void {
     }
   }
   throw inUse(directory, 'other processes in turn');
+}
+
+/** Removes a lock of ours, unless its owner is seen to be running. Says whose it was. */
+export function breakLock(directory: string): string | undefined {
+  const status = join(directory, 'status');
+  const [fileName] = lstatSync(status, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(status) : [];
+  if (fileName === undefined) return undefined;
+  const owner = parseOwner(fileName);
+  const name = owner ? `PID ${owner.pid} on ${owner.host}` : 'an unknown program';
+  const { host, namespace } = thisProcess();
+  if (owner?.host === host && owner.namespace === namespace && !isProvablyDead(owner))
+    throw new MergeTreeError('CANNOT_OPEN_FILE', `${directory} is in use by ${name}, which is still running`);
+  rmSync(join(status, fileName), { recursive: true });
+  return name;
 }
 
 /** Locks a data directory, making it if need be. Gives the function that unlocks it, which also runs at exit. */

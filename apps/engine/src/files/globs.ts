@@ -74,12 +74,13 @@ function* walk(folder: string, [segment, ...rest]: readonly string[], access: Fi
   } else for (const { name } of entries) if (matches([...segment], [...name])) yield* onward(name);
 }
 
-/** The paths of the files that match, written as the pattern is. A path with no glob stands for itself. */
-export function expandGlobs(pattern: string, access: FileAccess): string[] {
-  const isFile = (path: string): boolean => statusOf(resolvePath(path, access))?.isFile() === true;
-  if (!hasGlobs(pattern) || isFile(pattern)) return [pattern];
+/** The paths of the files, or folders, that match, written as the pattern is. A path with no glob stands for itself. */
+export function expandGlobs(pattern: string, access: FileAccess, kind: 'file' | 'folder' = 'file'): string[] {
+  const isWanted = (path: string): boolean =>
+    statusOf(resolvePath(path, access))?.[kind === 'file' ? 'isFile' : 'isDirectory']() === true;
+  if (!hasGlobs(pattern) || isWanted(pattern)) return [pattern];
   const paths = expandBraces(pattern).flatMap((each) => [
     ...walk('', each.replace(/(\*\*\/)+/g, '**/').split('/'), access),
   ]);
-  return [...new Set(paths)].filter(isFile);
+  return [...new Set(paths)].filter(isWanted);
 }

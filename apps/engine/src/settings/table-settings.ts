@@ -56,6 +56,8 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
     allow_suspicious_indices: false,
     alter_column_secondary_index_mode: 'rebuild',
     default_compression_codec: '',
+    storage_policy: 'default',
+    disk: '',
     allow_experimental_replacing_merge_with_cleanup: false,
     deduplicate_merge_projection_mode: 'throw',
     lightweight_mutation_projection_mode: 'throw',

@@ -1,4 +1,5 @@
 // SHOW and EXISTS. A list is a query on a system table.
+
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import {
   call,
@@ -14,6 +15,7 @@ import {
   type ShowList,
 } from '@mt/sql';
 import type { TableEntry } from '../catalog/entry.js';
+import { hideSecrets } from '../config/storage.js';
 import type { StatementContext } from '../statement-context.js';
 import { isSystemTable } from '../system/system-tables.js';
 import { creationOf } from '../system/tables.js';
@@ -111,7 +113,9 @@ async function creationText(statement: ShowCreate, context: StatementContext): P
   }
   const entry = await findObject(statement, context);
   if (entry)
-    return formatStatement(creationOf(entry, context), { prettyTypes: context.settings.print_pretty_type_names });
+    return hideSecrets(
+      formatStatement(creationOf(entry, context), { prettyTypes: context.settings.print_pretty_type_names }),
+    );
   const qualified = context.qualify(name);
   if (!temporary) await context.instance.catalog.database(qualified.database);
   const isOther = !temporary && (await context.findEntry(name));

@@ -7,11 +7,13 @@ import type { OpenTable } from '../tables/table-engine.js';
 
 /** No answer depends on a cache, and there are no buffered logs, queued inserts or replicas. */
 const NOTHING_TO_DO =
-  /^((DROP|CLEAR) .*CACHE|FLUSH (LOGS|ASYNC INSERT QUEUE)|(STOP|START) (FETCHES|MOVES|REPLICATED SENDS|REPLICATION QUEUES))$/;
+  /^((DROP|CLEAR) .*CACHE|FLUSH (LOGS|ASYNC INSERT QUEUE)|(STOP|START) (FETCHES|REPLICATED SENDS|REPLICATION QUEUES))$/;
 
 const ACTIONS: Readonly<Record<string, (table: Table) => void | Promise<void>>> = {
   'STOP MERGES': (table) => table.stopMerges(),
   'START MERGES': (table) => table.startMerges(),
+  'STOP MOVES': (table) => table.switchMoves(false),
+  'START MOVES': (table) => table.switchMoves(true),
   'STOP TTL MERGES': (table) => table.switchTtl(false),
   'START TTL MERGES': (table) => table.switchTtl(true),
 };

@@ -56,7 +56,7 @@ export const merges: SystemTable = (context) =>
     fromEachTable(({ storage }) => storage.activity.rewrites),
   )(context);
 
-const EVENT_NUMBERS = { NewPart: 1, MergeParts: 2, RemovePart: 4, MutatePart: 5 };
+const EVENT_NUMBERS = { NewPart: 1, MergeParts: 2, RemovePart: 4, MutatePart: 5, MovePart: 6 };
 const EVENT_TYPE = `Enum8(${Object.entries(EVENT_NUMBERS)
   .map(([name, number]) => `'${name}' = ${number}`)
   .join(', ')})`;
@@ -88,7 +88,7 @@ export const detachedParts: SystemTable = listingTable<OfTable<DetachedFacts>>(
     name: ['String', ({ folderName }) => folderName],
     bytes_on_disk: ['UInt64', ({ sizeBytes }) => sizeBytes],
     modification_time: ['DateTime', ({ modifiedAt }) => secondsOf(modifiedAt)],
-    disk: ['String', () => 'default'],
+    disk: ['String', ({ disk }) => disk],
     path: ['String', ({ location }) => location],
     reason: ['Nullable(String)', ({ reason = null }) => reason],
     min_block_number: ['Nullable(Int64)', ({ name }) => name?.minBlock ?? null],

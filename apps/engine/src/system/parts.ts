@@ -87,7 +87,7 @@ const PART_COLUMNS: SystemColumns<ListedPart> = {
   data_version: ['UInt64', (part) => part.dataVersion],
   ...TABLE_COLUMNS,
   engine: ['String', (part) => engineNameOf(part.table.design.definition)],
-  disk_name: ['String', () => 'default'],
+  disk_name: ['String', ({ disk }) => disk],
   path: ['String', (part) => `${part.location}/`],
   bytes: ['UInt64', (part) => part.contents?.sizeBytes ?? 0, 'hidden'],
   marks_size: ['UInt64', marksBytes, 'hidden'],

@@ -3,6 +3,7 @@ import { numbersRelation, oneRow, type Relation } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
 import { detachedParts, merges, mutations, partLog } from './activity.js';
 import { columns, projections, skippingIndexes } from './columns.js';
+import { disks, storagePolicies } from './disks.js';
 import { functions } from './functions.js';
 import { parts, partsColumns, projectionParts, projectionPartsColumns } from './parts.js';
 import { processes } from './processes.js';
@@ -39,6 +40,8 @@ const SYSTEM_TABLES = new Map<string, SystemTable>(
     merges,
     part_log: partLog,
     processes,
+    disks,
+    storage_policies: storagePolicies,
   }),
 );
 

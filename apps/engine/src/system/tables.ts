@@ -1,9 +1,11 @@
 // `system.databases` and `system.tables`.
+
 import { type Block, byteSize, defaultValue, textParser, types, type Value } from '@mt/columns';
 import { type Expression, formatExpression, formatStatement, keyExpressions } from '@mt/sql';
 import type { PartContents } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
 import { type DatabaseLayout, NIL_UUID } from '../catalog/layout.js';
+import { hideSecrets } from '../config/storage.js';
 import { settingValues } from '../settings/settings.js';
 import type { StatementContext } from '../statement-context.js';
 import { MemoryTable } from '../tables/memory.js';
@@ -79,7 +81,7 @@ function engineText(definition: Definition | undefined): string {
     constraints: [],
     comment: undefined,
   };
-  const text = formatStatement(bare, { oneLine: true });
+  const text = hideSecrets(formatStatement(bare, { oneLine: true }));
   return text.slice(text.indexOf('ENGINE = ') + 'ENGINE = '.length);
 }
 
@@ -128,7 +130,7 @@ export const tables: SystemTable = listingTable<ListedTable>(
     create_table_query: [
       'String',
       ({ entry, definition, context }) =>
-        definition ? formatStatement(creationOf(entry, context), { oneLine: true }) : entry.text,
+        hideSecrets(definition ? formatStatement(creationOf(entry, context), { oneLine: true }) : entry.text),
     ],
     engine_full: ['String', ({ definition }) => engineText(definition)],
     as_select: [

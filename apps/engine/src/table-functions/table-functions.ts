@@ -1,6 +1,7 @@
 import { MergeTreeError, spellingHint } from '@mt/bytes';
 import type { TableSource } from '@mt/query';
 import { file, format, nullTable } from './files.js';
+import { mergeTreeParts } from './parts.js';
 import { generateSeries, numbers, zeros } from './sequences.js';
 import type { TableFunction, TableFunctionCall } from './table-function.js';
 import { values } from './values.js';
@@ -18,6 +19,7 @@ const TABLE_FUNCTIONS = new Map<string, TableFunction>([
   ['format', format],
   ['null', nullTable],
   ['view', view],
+  ['mergetreeparts', mergeTreeParts],
 ]);
 
 export async function callTableFunction(tableCall: TableFunctionCall): Promise<TableSource> {

@@ -1,4 +1,5 @@
-import { allEnded, encodeUtf8, type Folder, MergeTreeError, writeWholeFile } from '@mt/bytes';
+import { allEnded, encodeUtf8, type Folder, MergeTreeError, withContext, writeWholeFile } from '@mt/bytes';
+import { type Disk, diskOfPath, spreadFolder } from '@mt/storage';
 import { listIfPresent } from '../missing.js';
 import {
   draftName,
@@ -32,6 +33,8 @@ export interface CommitLogOptions {
   readonly sync?: boolean;
   /** Like `Math.random`. It names temporary files. */
   readonly random?: () => number;
+  /** Gives another disk by its name, when an interrupted change is found to have parts there. */
+  readonly findDisk?: (name: string) => Promise<Disk>;
 }
 
 const parentOf = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf('/')));
@@ -39,7 +42,9 @@ const pathsOf = (renames: readonly Rename[]): string[] => renames.flatMap(({ fro
 
 /** Makes changes to one data root atomic and durable. All its tables share one, and one process writes at a time. */
 export class CommitLog {
+  /** The data root. A path in it may name a mounted disk, as in `store/…/@cold/all_1_1_0`. */
   readonly root: Folder;
+  readonly #disks = new Map<string, Folder>();
   readonly isReadonly: boolean;
   readonly syncs: boolean;
   readonly #random: () => number;
@@ -49,7 +54,7 @@ export class CommitLog {
   #unfinished: (() => Promise<void>) | undefined;
 
   private constructor(root: Folder, { readonly = false, sync = true, random = Math.random }: CommitLogOptions) {
-    this.root = root;
+    this.root = spreadFolder(root, this.#disks.set('default', root));
     this.isReadonly = readonly;
     this.syncs = sync;
     this.#random = random;
@@ -58,8 +63,13 @@ export class CommitLog {
   /** Unless it is read-only, this finishes the changes that a crash interrupted. Take the directory's lock first. */
   static async open(root: Folder, options: CommitLogOptions = {}): Promise<CommitLog> {
     const log = new CommitLog(root, options);
-    if (!log.isReadonly) await log.#recover();
+    if (!log.isReadonly) await log.#recover(options.findDisk);
     return log;
+  }
+
+  /** Lets paths name a disk. The data root is always the disk `default`. */
+  mount({ name, root }: Disk): void {
+    if (!this.#disks.has(name)) this.#disks.set(name, root);
   }
 
   /** Letters and digits that no other file has been named with. */
@@ -161,8 +171,18 @@ export class CommitLog {
     await this.#remove(replacements.map(({ from }) => from));
   }
 
-  async #recover(): Promise<void> {
+  async #recover(findDisk: CommitLogOptions['findDisk']): Promise<void> {
     const records = await readRecords(this.root);
+    for (const [record, { renames, replacements = [], removals }] of records) {
+      for (const name of [...pathsOf([...renames, ...replacements]), ...removals].flatMap(
+        (path) => diskOfPath(path) ?? [],
+      )) {
+        const disk = await findDisk?.(name).catch((error) => {
+          throw withContext(error, `Cannot finish the change in ${this.root.location}/${record}`);
+        });
+        if (disk) this.mount(disk);
+      }
+    }
     // A process that died may have left its record unsynced.
     await this.#syncParents([...records.keys()]);
     for (const { renames } of records.values()) await this.#renameWherePresent(renames);

@@ -56,9 +56,18 @@ export class Chooser {
   choose(parts: readonly TablePart[], isFree: (part: TablePart) => boolean, ignoresTtl: boolean): Choice {
     const { schema } = this.#context.edition.home;
     const now = this.#context.clock.now() / 1000;
-    const runs = this.#runsOf(parts, isFree, now);
+    const { placement } = this.#context.edition;
+    const runs = this.#runsOf(
+      parts,
+      (part) => isFree(part) && !placement.prefersNotToMerge(part.address.folderName),
+      now,
+    );
     const timed = [
-      ...(ignoresTtl || !schema.ttl?.length ? [] : runs.flat().map((each) => this.#ttlMerge(each))),
+      ...(ignoresTtl || !schema.ttl?.length
+        ? []
+        : this.#runsOf(parts, isFree, now)
+            .flat()
+            .map((each) => this.#ttlMerge(each))),
       ...runs.flatMap((run) => this.#ageMerge(run, parts)),
     ];
     const due = timed.find(({ dueAt }) => dueAt <= now);

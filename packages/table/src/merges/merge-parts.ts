@@ -1,6 +1,7 @@
 import { allEnded, MergeTreeError } from '@mt/bytes';
-import { formatPartName, mergedPartName, type Part, type PartName } from '@mt/part';
+import { formatPartName, mergedPartName, type PartName } from '@mt/part';
 import type { TableContext } from '../context.js';
+import type { Room } from '../disks/placement.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
@@ -33,12 +34,23 @@ function nameFor(sources: readonly TablePart[]): PartName {
   return { ...name, mutation: Math.max(name.mutation, ...sources.map(({ patchVersion }) => patchVersion)) };
 }
 
+/** A merged part goes where its TTL says, and otherwise never back to an earlier volume than one of its sources. */
+async function roomFor(
+  { edition: { placement, home }, clock }: TableContext,
+  sources: readonly TablePart[],
+  sizeBytes: number,
+): Promise<Room> {
+  const firstVolume = Math.max(...sources.map(({ address }) => placement.volumeIndexOf(address.folderName)));
+  const infos = await Promise.all(sources.map((source) => source.ttlInfos()));
+  return placement.requireRoom(sizeBytes, firstVolume, placement.destinationOf(home.schema, infos, clock.now() / 1000));
+}
+
 async function writeMerged(
   context: TableContext,
   request: MergeRequest,
-  folderName: string,
+  staging: Staging,
   stopIfUnwanted: () => void,
-): Promise<Part | undefined> {
+): Promise<Pick<NewPart, 'part' | 'folderName'> | undefined> {
   const { home, recipe } = context.edition;
   const { sources, ignoresTtl, cleansUp, deduplicateBy } = request;
   const [name, now] = [nameFor(sources), context.clock.now() / 1000];
@@ -47,11 +59,19 @@ async function writeMerged(
   const mayDrop = infos && numberSetting(home.schema, 'remove_empty_parts');
   if (mayDrop && (await allEnded(sources.map((source) => hasExpiredWhole(home, source, now)))).every(Boolean))
     return undefined;
+  const described = await Promise.all(
+    sources.map(async (source) => ({ address: source.address, part: await source.metadata() })),
+  );
+  const partition = await requirePartition(sources[0]);
+  const room = await roomFor(
+    context,
+    sources,
+    described.reduce((total, { part }) => total + part.sizeBytes, 0),
+  );
+  const folderName = staging.newFolder(room.prefix);
   const job: MergeJob = {
-    sources: await Promise.all(
-      sources.map(async (source) => ({ address: source.address, part: await source.metadata() })),
-    ),
-    partition: await requirePartition(sources[0]),
+    sources: described,
+    partition,
     level: name.level,
     folderName,
     sync: context.log.syncs,
@@ -62,7 +82,8 @@ async function writeMerged(
     codec: infos && codecDue(home.schema, infos, now),
   };
   const portable = recipe && portableMerge(recipe, job);
-  return rewrite(context, { name, sources, start: () => mergeWork(home, job), portable, stopIfUnwanted });
+  const writing = rewrite(context, { name, sources, start: () => mergeWork(home, job), portable, stopIfUnwanted });
+  return { folderName, part: await writing.finally(room.release) };
 }
 
 /**
@@ -74,20 +95,19 @@ export async function mergeParts(context: TableContext, request: MergeRequest, s
   const name = nameFor(sources);
   // A merge that takes patches away is committed by a record, which ClickHouse must not outrun.
   const staging = new Staging(context, parts.hasPatches ? 'change' : 'merge');
-  const folderName = staging.newFolder();
   const stopIfUnwanted = (): void => {
     if (!signal.aborted && sources.every((source) => parts.active.includes(source))) return;
     throw new MergeTreeError('ABORTED', `The merge into ${formatPartName(name)} was cancelled`);
   };
 
   const letGo = parts.hold(sources);
-  const part = await staging.guard(() => writeMerged(context, request, folderName, stopIfUnwanted)).finally(letGo);
+  const written = await staging.guard(() => writeMerged(context, request, staging, stopIfUnwanted)).finally(letGo);
   const decide = (): PartEdit => {
     stopIfUnwanted();
-    return part
-      ? replacementEdit(edition.home.schema, [{ folderName, name, part, replaces: sources }])
+    return written
+      ? replacementEdit(edition.home.schema, [{ ...written, name, replaces: sources }])
       : { dropped: sources };
   };
   await log.commit([parts.change(decide, staging.discard)]);
-  if (part?.rowCount === 0) await staging.discard();
+  if (written?.part.rowCount === 0) await staging.discard();
 }

@@ -35,6 +35,8 @@ export class Merger {
   ignoresTtl = false;
   readonly #context: TableContext;
   readonly #awaitsMutation: (part: TablePart) => boolean;
+  /** Whatever may make a merge due may make a move due too. */
+  readonly #afterLooking: () => void;
   readonly #chooser: Chooser;
   readonly #running = new Set<Running>();
   #looking: Promise<void> = Promise.resolve();
@@ -45,7 +47,8 @@ export class Merger {
   #cancelAlarm = (): void => {};
 
   /** A part that awaits a mutation is not merged, as the result might pass for one that has had it. */
-  constructor(context: TableContext, awaitsMutation: (part: TablePart) => boolean) {
+  constructor(context: TableContext, awaitsMutation: (part: TablePart) => boolean, afterLooking: () => void) {
+    this.#afterLooking = afterLooking;
     this.#context = context;
     this.#awaitsMutation = awaitsMutation;
     this.#chooser = new Chooser(context);
@@ -61,9 +64,16 @@ export class Merger {
     return edition.recipe ? executor.threadCount : 1;
   }
 
+  isMerging(part: TablePart): boolean {
+    return [...this.#running].some(({ sources }) => sources.includes(part));
+  }
+
   /** Starts whichever merges are due. */
   wake(): void {
-    this.#looking = this.#looking.then(() => this.#startDue()).catch(this.#context.report);
+    this.#looking = this.#looking
+      .then(() => this.#startDue())
+      .catch(this.#context.report)
+      .then(this.#afterLooking);
   }
 
   /** Gives up the merges under way, and starts none until `start`. */

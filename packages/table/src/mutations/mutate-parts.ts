@@ -1,5 +1,6 @@
 import { allEnded } from '@mt/bytes';
 import type { Edition, TableContext } from '../context.js';
+import { prefixOf } from '../disks/placement.js';
 import { replacementEdit } from '../merges/merge-parts.js';
 import { requirePartition, rewrite } from '../merges/rewriting.js';
 import type { Displacement } from '../parts/mutations.js';
@@ -66,7 +67,7 @@ export async function mutateParts(context: TableContext, run: MutationRun): Prom
   const drain = async (): Promise<void> => {
     try {
       for (let source = queue.shift(); source; source = queue.shift())
-        mutated.push(await mutatePart(context, run, source, staging.newFolder()));
+        mutated.push(await mutatePart(context, run, source, staging.newFolder(prefixOf(source.address.folderName))));
     } finally {
       queue.length = 0;
     }

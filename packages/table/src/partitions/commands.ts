@@ -1,6 +1,10 @@
 import { allEnded, MergeTreeError } from '@mt/bytes';
 import { linkPart, parsePartName } from '@mt/part';
+import { diskPrefix } from '@mt/storage';
+import type { Rename } from '../commit/record.js';
 import type { TableContext } from '../context.js';
+import { prefixOf } from '../disks/placement.js';
+import { listIfPresent } from '../missing.js';
 import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
 import type { InsertMemory } from '../write/insert-memory.js';
@@ -21,25 +25,32 @@ export interface Party {
   readonly memory: InsertMemory;
 }
 
+/** A part is frozen on the disk where it lies. */
 async function freeze(context: TableContext, frozen: readonly TablePart[], backupPath: string): Promise<void> {
-  const { log, parts } = context;
-  const [staging, target] = [new Staging(context), `${backupPath}/${parts.pathOf('')}`.replace(/\/$/, '')];
-  const renames = frozen.map(({ address }) => ({
-    from: parts.pathOf(staging.newFolder()),
-    to: `${target}/${address.name}`,
-  }));
+  const { log, parts, edition } = context;
+  const staging = new Staging(context);
+  const renames: Rename[] = [];
   await staging.guard(async () => {
-    for (const [index, { address }] of frozen.entries()) {
-      if (await log.root.status(renames[index].to))
+    for (const {
+      address: { folderName, name },
+    } of frozen) {
+      const [from, to] = [staging.newFolder(prefixOf(folderName)), prefixOf(folderName) + name].map((each) =>
+        parts.pathOf(each),
+      );
+      if (await log.root.status(`${backupPath}/${to}`))
         throw new MergeTreeError(
           'DIRECTORY_ALREADY_EXISTS',
-          `${log.root.location}/${renames[index].to} already exists`,
+          `${log.root.at(`${backupPath}/${to}`).location} already exists`,
         );
-      await linkPart(log.root, parts.pathOf(address.folderName), renames[index].from, { sync: log.syncs });
+      await linkPart(log.root, parts.pathOf(folderName), from, { sync: log.syncs });
+      renames.push({ from, to: `${backupPath}/${to}` });
     }
-    await log.root.makeFolder(target);
-    if (log.syncs)
-      await allEnded(target.split('/').map((_, depth, names) => log.root.sync(names.slice(0, depth).join('/'))));
+    const names = `${backupPath}/${parts.pathOf('')}`.split('/').filter((name) => name !== '' && !name.startsWith('@'));
+    for (const disk of new Set(frozen.map(({ address }) => edition.placement.diskOf(address.folderName)))) {
+      await log.root.makeFolder(diskPrefix(disk) + names.join('/'));
+      if (log.syncs)
+        await allEnded(names.map((_, depth) => log.root.sync(diskPrefix(disk) + names.slice(0, depth).join('/'))));
+    }
   });
   await log.commit([parts.change(() => ({ renames }), staging.discard)]);
 }
@@ -49,12 +60,14 @@ async function unfreeze(
   selection: PartSelection,
   backupPath: string,
 ): Promise<void> {
-  const folder = `${backupPath}/${parts.pathOf('')}`.replace(/\/$/, '');
-  const entries = (await log.root.status(folder)) ? await log.root.list(folder) : [];
-  const removals = entries.flatMap(({ name: text }) => {
-    const name = parsePartName(text, edition.home.schema.hasDatedPartNames ? 0 : 1);
-    return name && isSelected(selection, name) ? `${folder}/${text}` : [];
-  });
+  const removals: string[] = [];
+  for (const prefix of edition.placement.prefixes) {
+    const folder = `${backupPath}/${parts.pathOf(prefix)}`;
+    for (const { name: text } of await listIfPresent(log.root.at(folder))) {
+      const name = parsePartName(text, edition.home.schema.hasDatedPartNames ? 0 : 1);
+      if (name && isSelected(selection, name)) removals.push(folder + text);
+    }
+  }
   await log.commit([parts.change(() => ({ removals }))]);
 }
 

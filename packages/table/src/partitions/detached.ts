@@ -2,13 +2,16 @@
 // as `_try1` tells apart parts with the same name.
 import type { ReadableFolder } from '@mt/bytes';
 import { type PartName, parsePartName } from '@mt/part';
-import type { Home } from '../home.js';
+import type { Edition } from '../context.js';
 import { listIfPresent } from '../missing.js';
+import type { TableSchema } from '../schema.js';
 
 export const DETACHED = 'detached';
 
 export interface DetachedPart {
   readonly folderName: string;
+  /** Says on which disk its `detached` is. */
+  readonly prefix: string;
   /** Absent if the folder's name is not a part's. */
   readonly name?: PartName;
   /** Empty for a part that a user detached. */
@@ -18,24 +21,31 @@ export interface DetachedPart {
 /** A row of `system.detached_parts`. */
 export interface DetachedFacts extends DetachedPart {
   readonly location: string;
+  readonly disk: string;
   readonly sizeBytes: number;
   readonly modifiedAt: number;
 }
 
-export async function listDetached({ folder, schema }: Home): Promise<DetachedPart[]> {
-  const folders = (await listIfPresent(folder.at(DETACHED))).filter(({ kind }) => kind !== 'file');
-  return folders
-    .map(({ name }) => name)
-    .sort()
-    .map((folderName) => {
-      const text = folderName.replace(/_try\d+$/, '');
-      const prefix = /^((?!all_)[a-z][a-z-]*)_/.exec(text)?.[1];
-      for (const reason of prefix ? [prefix, ''] : ['']) {
-        const name = parsePartName(text.slice(reason ? reason.length + 1 : 0), schema.hasDatedPartNames ? 0 : 1);
-        if (name) return { folderName, name, reason };
-      }
-      return { folderName };
-    });
+function describe(folderName: string, { hasDatedPartNames }: TableSchema): Pick<DetachedPart, 'name' | 'reason'> {
+  const text = folderName.replace(/_try\d+$/, '');
+  const word = /^((?!all_)[a-z][a-z-]*)_/.exec(text)?.[1];
+  for (const reason of word ? [word, ''] : ['']) {
+    const name = parsePartName(text.slice(reason ? reason.length + 1 : 0), hasDatedPartNames ? 0 : 1);
+    if (name) return { name, reason };
+  }
+  return {};
+}
+
+/** Its path from the table's folder. */
+export const detachedPath = ({ prefix, folderName }: DetachedPart): string => `${prefix}${DETACHED}/${folderName}`;
+
+export async function listDetached({ home: { folder, schema }, placement }: Edition): Promise<DetachedPart[]> {
+  const found: DetachedPart[] = [];
+  for (const prefix of placement.prefixes) {
+    const folders = (await listIfPresent(folder.at(prefix + DETACHED))).filter(({ kind }) => kind !== 'file');
+    found.push(...folders.map(({ name: folderName }) => ({ prefix, folderName, ...describe(folderName, schema) })));
+  }
+  return found.sort((left, right) => (left.folderName < right.folderName ? -1 : 1));
 }
 
 async function sizeOf(folder: ReadableFolder): Promise<number> {
@@ -45,12 +55,18 @@ async function sizeOf(folder: ReadableFolder): Promise<number> {
   return total;
 }
 
-export async function detachedFacts(home: Home): Promise<DetachedFacts[]> {
+export async function detachedFacts(edition: Edition): Promise<DetachedFacts[]> {
   const facts: DetachedFacts[] = [];
-  for (const part of await listDetached(home)) {
-    const folder = home.folder.at(`${DETACHED}/${part.folderName}`);
+  for (const part of await listDetached(edition)) {
+    const folder = edition.home.folder.at(detachedPath(part));
     const modifiedAt = (await folder.status(''))?.modifiedAt ?? 0;
-    facts.push({ ...part, location: folder.location, sizeBytes: await sizeOf(folder), modifiedAt });
+    facts.push({
+      ...part,
+      location: folder.location,
+      disk: edition.placement.diskOf(part.prefix),
+      sizeBytes: await sizeOf(folder),
+      modifiedAt,
+    });
   }
   return facts;
 }

@@ -1,16 +1,18 @@
 // Partition commands, gathered into one commit. Parts travel as hard links into staged folders, never by renaming
 // themselves: readers may still be in the old place, and a record's source names must never come back.
+
 import { MergeTreeError, withContext } from '@mt/bytes';
 import { covers, formatPartName, linkPart, overlaps, type PartName } from '@mt/part';
 import { checkTablePart } from '../check.js';
 import type { Change } from '../commit/commit-log.js';
 import type { Rename } from '../commit/record.js';
 import type { TableContext } from '../context.js';
+import { prefixOf } from '../disks/placement.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import { TablePart } from '../parts/table-part.js';
 import type { InsertMemory } from '../write/insert-memory.js';
-import { DETACHED, type DetachedPart, listDetached } from './detached.js';
+import { DETACHED, type DetachedPart, detachedPath, listDetached } from './detached.js';
 
 /** With neither field, every part. */
 export interface PartSelection {
@@ -68,19 +70,18 @@ export class PartitionDraft {
   async detach(selection: PartSelection): Promise<void> {
     const {
       parts,
-      log,
       edition: { home },
     } = this.#context;
-    await home.folder.makeFolder(DETACHED);
-    if (log.syncs) await home.folder.sync('');
-    const taken = new Set((await listDetached(home)).map(({ folderName }) => folderName));
+    const taken = new Set((await listDetached(this.#context.edition)).map(({ folderName }) => folderName));
     for (const part of this.select(selection)) {
       refuseAmended(part, 'detached');
       const { name, folderName } = part.address;
       let free = name;
       for (let attempt = 1; taken.has(free); attempt++) free = `${name}_try${attempt}`;
-      const staged = await this.#link(parts.pathOf(folderName));
-      this.#renames.push({ from: parts.pathOf(staged), to: parts.pathOf(`${DETACHED}/${free}`) });
+      const prefix = prefixOf(folderName);
+      await home.folder.makeFolder(prefix + DETACHED);
+      const staged = await this.#link(parts.pathOf(folderName), prefix);
+      this.#renames.push({ from: parts.pathOf(staged), to: parts.pathOf(detachedPath({ prefix, folderName: free })) });
     }
     this.drop(selection);
   }
@@ -101,20 +102,20 @@ export class PartitionDraft {
         `${selection.partName} is not a part's name. Take the prefix off its folder first`,
       );
     const outermost = found.filter(({ name }) => !found.some((other) => covers(other.name, name)));
-    for (const { name, folderName } of outermost.sort((left, right) => left.name.minBlock - right.name.minBlock)) {
-      const path = `${DETACHED}/${folderName}`;
+    for (const each of outermost.sort((left, right) => left.name.minBlock - right.name.minBlock)) {
+      const [{ name, folderName }, path] = [each, detachedPath(each)];
       const part = new TablePart(home, { name, folderName: path }, log.uniqueName());
       const [problem] = (await checkTablePart(home.schema, part)).problems;
       if (problem) throw withContext(problem, `The part ${folderName} cannot be attached`);
       // Its level would claim that this table's engine has folded its rows.
-      await this.#add(parts.pathOf(path), part, 0);
+      await this.#add(this.#context, part, 0);
       this.#removals.push(parts.pathOf(path));
     }
   }
 
   async dropDetached(selection: PartSelection): Promise<void> {
-    for (const { folderName } of await this.#detached(selection))
-      this.#removals.push(this.#context.parts.pathOf(`${DETACHED}/${folderName}`));
+    for (const each of await this.#detached(selection))
+      this.#removals.push(this.#context.parts.pathOf(detachedPath(each)));
   }
 
   /** Takes copies of parts of a table with the same columns and keys, in the same data root. */
@@ -124,7 +125,7 @@ export class PartitionDraft {
     for (const part of copied) {
       if (part.refusal) throw part.refusal();
       refuseAmended(part, 'copied');
-      await this.#add(source.parts.pathOf(part.address.folderName), part, foldsAlike ? part.name.level : 0);
+      await this.#add(source, part, foldsAlike ? part.name.level : 0);
     }
   }
 
@@ -155,7 +156,7 @@ export class PartitionDraft {
 
   async #detached(selection: PartSelection): Promise<DetachedPart[]> {
     const { partName } = selection;
-    const all = await listDetached(this.#context.edition.home);
+    const all = await listDetached(this.#context.edition);
     const found = all.filter(({ name, folderName }) =>
       name ? isSelected(selection, name, folderName) : folderName === partName,
     );
@@ -164,17 +165,21 @@ export class PartitionDraft {
     return found;
   }
 
-  async #add(path: string, source: TablePart, level: number): Promise<void> {
-    this.#arrivals.push({
-      part: await source.metadata(),
-      name: { ...source.name, level },
-      folderName: await this.#link(path),
-    });
+  /** A part stays on its disk if this table has that one too, and is otherwise copied. */
+  async #add(owner: TableContext, source: TablePart, level: number): Promise<void> {
+    const { placement } = this.#context.edition;
+    const [part, disk] = [await source.metadata(), owner.edition.placement.diskOf(source.address.folderName)];
+    const room = placement.diskNames.includes(disk) ? undefined : await placement.requireRoom(part.sizeBytes);
+    const linking = this.#link(
+      owner.parts.pathOf(source.address.folderName),
+      room?.prefix ?? placement.prefixFor(disk),
+    );
+    this.#arrivals.push({ part, name: { ...source.name, level }, folderName: await linking.finally(room?.release) });
   }
 
-  async #link(path: string): Promise<string> {
+  async #link(path: string, diskPrefix: string): Promise<string> {
     const { log, parts } = this.#context;
-    const folderName = this.#staging.newFolder();
+    const folderName = this.#staging.newFolder(diskPrefix);
     await linkPart(log.root, path, parts.pathOf(folderName), { sync: log.syncs });
     return folderName;
   }

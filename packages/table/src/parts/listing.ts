@@ -7,10 +7,11 @@ import {
   type ReadableFolder,
   readWholeFile,
 } from '@mt/bytes';
-import { comparePartNames, covers, overlaps, type PartName, parsePartName } from '@mt/part';
+import { comparePartNames, covers, formatPartName, overlaps, type PartName, parsePartName } from '@mt/part';
 import type { CommitLog } from '../commit/commit-log.js';
+import type { Edition } from '../context.js';
+import { prefixOf, tablePath } from '../disks/placement.js';
 import { listIfPresent } from '../missing.js';
-import type { TableSchema } from '../schema.js';
 import { mutationVersionOf, readMutation, type StoredMutation } from './mutations.js';
 
 /** ClickHouse deletes `tmp_` folders on opening, but leaves alone what a commit record may still need. */
@@ -25,6 +26,7 @@ export interface ListedPart {
   readonly name: PartName;
   /** The part's name, unless its commit is recorded and the rename not yet done. */
   readonly folderName: string;
+  readonly disk?: string;
   /** The mutations that were found on disk, and are not yet applied to it. */
   readonly pendingMutations?: readonly StoredMutation[];
   /** The patch parts that may hold newer values for its rows. */
@@ -61,35 +63,47 @@ async function readFormatVersion(folder: ReadableFolder, entries: readonly Folde
   throw new CorruptDataError({ ...damage, found: JSON.stringify(text.slice(0, 20)) }, 'UNKNOWN_FORMAT_VERSION');
 }
 
-/** The entries, and for each folder's name the name that it has on disk, once the records are applied. */
+/** A move that ClickHouse did not finish leaves a part on two disks. Either copy will do for the other. */
+export function supersedes(outer: PartName, inner: PartName): boolean {
+  return covers(outer, inner) || formatPartName(outer) === formatPartName(inner);
+}
+
+/** The entries of every disk, and for each folder's name the name that it has on disk, once the records are applied. */
 async function listAmended(
   log: CommitLog,
   path: string,
+  { home, placement }: Edition,
 ): Promise<{ entries: FolderEntry[]; folders: Map<string, string> }> {
-  const folder = log.root.at(path);
+  const listOne = async (prefix: string): Promise<FolderEntry[]> =>
+    (await listIfPresent(home.folder.at(prefix))).map(({ name, kind }) => ({ name: prefix + name, kind }));
+  const listAll = async (): Promise<FolderEntry[]> => (await Promise.all(placement.prefixes.map(listOne))).flat();
   const fingerprint = (entries: readonly FolderEntry[]): string =>
     entries
       .map(({ name }) => name)
       .sort()
-      .join('/');
-  const inTable = (full: string): string =>
-    path === '' ? full : full.startsWith(`${path}/`) ? full.slice(path.length + 1) : '';
-  let entries = await listIfPresent(folder);
+      .join('\n');
+  const starts = placement.prefixes.map((prefix) => ({ prefix, start: tablePath(path, placement.firstDisk, prefix) }));
+  /** The name of one of the table's own entries. A staged folder may also be bound for `detached`, or for a backup. */
+  const inTable = (full: string): string => {
+    const found = starts.find(({ start }) => full.startsWith(start) && !full.includes('/', start.length));
+    return found ? found.prefix + full.slice(found.start.length) : '';
+  };
+  let entries = await listAll();
   for (let attempt = 0; attempt < MOST_LISTINGS; attempt++) {
     // If two listings agree, any change that they show half done had its record in place between them.
     const [before, recorded] = [fingerprint(entries), await log.recordedSteps()];
-    entries = await listIfPresent(folder);
+    entries = await listAll();
     if (fingerprint(entries) !== before) continue;
     const folders = new Map(entries.filter(({ kind }) => kind !== 'file').map(({ name }) => [name, name]));
-    for (const { from, to } of recorded.flatMap(({ renames }) => renames)) {
-      // A staged folder may be bound for `detached`, or for a backup.
-      if (folders.delete(inTable(from)) && /^[^/]+$/.test(inTable(to))) folders.set(inTable(to), inTable(from));
-    }
+    for (const { from, to } of recorded.flatMap(({ renames }) => renames))
+      if (folders.delete(inTable(from)) && inTable(to) !== '') folders.set(inTable(to), inTable(from));
     for (const removed of recorded.flatMap(({ removals }) => removals)) folders.delete(inTable(removed));
     return { entries, folders };
   }
-  throw new MergeTreeError('ABORTED', `${folder.location} changes too fast to be listed`);
+  throw new MergeTreeError('ABORTED', `${home.folder.location} changes too fast to be listed`);
 }
+
+const withoutDisk = (folderName: string): string => folderName.slice(prefixOf(folderName).length);
 
 /** Parts come in table order, so only those of one partition whose blocks reach the next one need comparing. */
 function findRivals(sorted: readonly ListedPart[], visit: (earlier: ListedPart, later: ListedPart) => void): void {
@@ -121,19 +135,19 @@ function patchesFor(part: PartName, patches: readonly ListedPart[]): ListedPart[
   );
 }
 
-export async function listTable(log: CommitLog, path: string, schema: TableSchema): Promise<Listing> {
-  const folder = log.root.at(path);
-  const { entries, folders } = await listAmended(log, path);
+export async function listTable(log: CommitLog, path: string, edition: Edition): Promise<Listing> {
+  const { folder, schema } = edition.home;
+  const { entries, folders } = await listAmended(log, path, edition);
   const formatVersion = await readFormatVersion(folder, entries);
   const syntax = formatVersion ?? (schema.hasDatedPartNames ? 0 : 1);
   const parsed = [...folders].flatMap(([text, folderName]): ListedPart[] => {
-    const name = LITTER.test(text) ? undefined : parsePartName(text, syntax);
+    const name = LITTER.test(withoutDisk(text)) ? undefined : parsePartName(withoutDisk(text), syntax);
     return name ? [{ name, folderName }] : [];
   });
   parsed.sort((left, right) => comparePartNames(left.name, right.name));
   const covered = new Set<ListedPart>();
   findRivals(parsed, (earlier, later) => {
-    if (covers(earlier.name, later.name)) covered.add(later);
+    if (supersedes(earlier.name, later.name)) covered.add(later);
     if (covers(later.name, earlier.name)) covered.add(earlier);
   });
   const isPatch = ({ name }: ListedPart): boolean => PATCH.test(name.partitionId);
@@ -153,7 +167,7 @@ export async function listTable(log: CommitLog, path: string, schema: TableSchem
 
   // Parts that a record is still removing count too, so that no name of theirs is given out again.
   const numbers = [...entries.map(({ name }) => name), ...folders.keys()].flatMap((text) => {
-    const name = parsePartName(text, syntax);
+    const name = parsePartName(withoutDisk(text), syntax);
     return [name?.maxBlock ?? 0, name?.mutation ?? 0, mutationVersionOf(text) ?? 0];
   });
   return {
@@ -168,7 +182,7 @@ export async function listTable(log: CommitLog, path: string, schema: TableSchem
     patches: parsed.filter(isPatch),
     mutationVersions,
     pendingMutations,
-    litter: [...folders.keys()].filter((name) => LITTER.test(name)),
+    litter: [...folders.keys()].filter((name) => LITTER.test(withoutDisk(name))),
     nextBlock: numbers.reduce((most, number) => Math.max(most, number), 0) + 1,
   };
 }

@@ -1,6 +1,7 @@
 import { decodeUtf8, readWholeFile } from '@mt/bytes';
 import type { Field, Value } from '@mt/columns';
 import type { Part, PartName } from '@mt/part';
+import type { Edition } from '../context.js';
 import { isMissing } from '../missing.js';
 import { ROW_EXISTS } from '../scan/virtual-columns.js';
 import type { TableSchema } from '../schema.js';
@@ -35,6 +36,7 @@ export interface PartContents {
 export interface PartFacts extends PartName {
   readonly name: string;
   readonly location: string;
+  readonly disk: string;
   /** False for a part that another has replaced, but that is still on disk. */
   readonly active: boolean;
   readonly dataVersion: number;
@@ -79,12 +81,17 @@ async function contentsOf(schema: TableSchema, part: TablePart): Promise<PartCon
   };
 }
 
-export async function factsOf(schema: TableSchema, part: TablePart, active: boolean): Promise<PartFacts> {
+export async function factsOf(
+  { home: { schema }, placement }: Edition,
+  part: TablePart,
+  active: boolean,
+): Promise<PartFacts> {
   const { name, address, folder } = part;
   const facts = {
     ...name,
     name: address.name,
     location: folder.location,
+    disk: placement.diskOf(address.folderName),
     active,
     dataVersion: dataVersionOf(name),
     modifiedAt: await part.modifiedAt(),

@@ -4,7 +4,7 @@ const EVENTS_KEPT = 1000;
 
 /** A row of `system.part_log`. */
 export interface PartEvent {
-  readonly kind: 'NewPart' | 'MergeParts' | 'MutatePart' | 'RemovePart';
+  readonly kind: 'NewPart' | 'MergeParts' | 'MutatePart' | 'MovePart' | 'RemovePart';
   /** Milliseconds since 1970. */
   readonly at: number;
   readonly name: string;

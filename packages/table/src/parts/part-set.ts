@@ -1,9 +1,10 @@
 import { allEnded } from '@mt/bytes';
-import { comparePartNames, covers, formatPartName, type Part, type PartName } from '@mt/part';
+import { comparePartNames, formatPartName, type Part, type PartName } from '@mt/part';
 import type { Change, CommitLog } from '../commit/commit-log.js';
 import type { Rename, Write } from '../commit/record.js';
+import { prefixOf } from '../disks/placement.js';
 import type { Home } from '../home.js';
-import { DOOMED_PREFIX, type ListedPart, type Listing } from './listing.js';
+import { DOOMED_PREFIX, type ListedPart, type Listing, supersedes } from './listing.js';
 import type { PartEvent, PartLog } from './part-log.js';
 import { TablePart } from './table-part.js';
 
@@ -11,7 +12,8 @@ interface PartSetOptions {
   home(): Home;
   readonly log: CommitLog;
   readonly events: PartLog;
-  readonly path: string;
+  pathOf(folderName: string): string;
+  diskOf(folderName: string): string;
   /** The start of each part's `id`. */
   readonly id: string;
   now(): number;
@@ -32,6 +34,8 @@ export interface PartEdit {
   readonly added?: readonly NewPart[];
   /** Parts that leave with nothing to cover them. */
   readonly dropped?: readonly TablePart[];
+  /** The added parts are the dropped ones, on other disks. */
+  readonly isMove?: boolean;
   /** Other steps of the same commit. */
   readonly renames?: readonly Rename[];
   readonly writes?: readonly Write[];
@@ -47,6 +51,8 @@ interface Retirement {
   readonly dependents: readonly TablePart[];
   remove(): Promise<void>;
 }
+
+const finalFolderName = ({ folderName, name }: NewPart): string => prefixOf(folderName) + formatPartName(name);
 
 /** Cheap evidence that a part was written to its end. */
 async function hasAllFiles(part: TablePart): Promise<boolean> {
@@ -114,8 +120,7 @@ export class PartSet {
 
   /** The path of one of the table's folders, from the data root. */
   pathOf(folderName: string): string {
-    const { path } = this.#options;
-    return path === '' ? folderName : `${path}/${folderName}`;
+    return this.#options.pathOf(folderName);
   }
 
   /** `decide` runs when the commit's turn has come, and may take block numbers. */
@@ -128,8 +133,8 @@ export class PartSet {
         const leaving = new Set([...dropped, ...added.flatMap(({ replaces = [] }) => replaces)]);
         // What a dropped part covers would come back without it.
         const covered =
-          dropped.length > 0
-            ? [...this.inactive].filter(({ name }) => dropped.some((part) => covers(part.name, name)))
+          dropped.length > 0 && !edit.isMove
+            ? [...this.inactive].filter(({ name }) => dropped.some((part) => supersedes(part.name, name)))
             : [];
         const doomed = [...dropped, ...covered];
         const spent = leaving.size > 0 ? this.#patchesSpentWithout(leaving) : [];
@@ -137,13 +142,14 @@ export class PartSet {
         const removals = [...folders.map(({ folderName }) => this.pathOf(folderName)), ...others];
         show = (remove) => {
           edit.applied?.();
-          this.#publish(added, leaving, dropped);
+          this.#publish(added, leaving);
+          this.#note(edit);
           this.#patches = this.#patches.filter((patch) => !spent.includes(patch));
           if (removals.length > 0) this.#retire(doomed, remove, spent.length > 0 ? [...this.inactive] : []);
         };
-        const arrivals = added.map(({ folderName, name }) => ({
-          from: this.pathOf(folderName),
-          to: this.pathOf(formatPartName(name)),
+        const arrivals = added.map((each) => ({
+          from: this.pathOf(each.folderName),
+          to: this.pathOf(finalFolderName(each)),
         }));
         return { renames: [...arrivals, ...renames], removals, writes };
       },
@@ -157,24 +163,27 @@ export class PartSet {
     return this.active.some((part) => part.patchVersion > 0 && !leaving.has(part)) ? [] : this.#patches;
   }
 
-  #publish(added: readonly NewPart[], leaving: ReadonlySet<TablePart>, dropped: readonly TablePart[]): void {
-    const made = added.map(({ name, part }) => this.#make({ name, folderName: formatPartName(name) }, part));
+  #publish(added: readonly NewPart[], leaving: ReadonlySet<TablePart>): void {
+    const made = added.map((each) => this.#make({ name: each.name, folderName: finalFolderName(each) }, each.part));
     const kept = this.active.filter((part) => !leaving.has(part));
     this.active = [...kept, ...made].sort((left, right) => comparePartNames(left.name, right.name));
+    for (const old of added.flatMap(({ replaces = [] }) => replaces))
+      this.#retire([old], () => this.#removeCovered(old));
+  }
+
+  #note({ added = [], dropped = [], isMove }: PartEdit): void {
+    const { events, now } = this.#options;
+    const note = (kind: PartEvent['kind'], name: PartName, sources: readonly TablePart[], part?: Part): void => {
+      const contents = part && { format: part.format, rowCount: part.rowCount, sizeBytes: part.sizeBytes };
+      const sourceNames = sources.map(({ address }) => address.name);
+      events.add({ kind, at: now(), name: formatPartName(name), partitionId: name.partitionId, sourceNames, contents });
+    };
     for (const { name, part, replaces = [] } of added) {
       const kind =
         replaces.length === 0 ? 'NewPart' : name.level > replaces[0].name.level ? 'MergeParts' : 'MutatePart';
-      this.#note(kind, name, replaces, part);
-      for (const old of replaces) this.#retire([old], () => this.#removeCovered(old));
+      note(isMove ? 'MovePart' : kind, name, replaces, part);
     }
-    for (const { name } of dropped) this.#note('RemovePart', name, []);
-  }
-
-  #note(kind: PartEvent['kind'], name: PartName, sources: readonly TablePart[], part?: Part): void {
-    const { events, now } = this.#options;
-    const contents = part && { format: part.format, rowCount: part.rowCount, sizeBytes: part.sizeBytes };
-    const sourceNames = sources.map(({ address }) => address.name);
-    events.add({ kind, at: now(), name: formatPartName(name), partitionId: name.partitionId, sourceNames, contents });
+    for (const { name } of isMove ? [] : dropped) note('RemovePart', name, []);
   }
 
   /** Work that no caller waits for, but `finishRemovals` does. */
@@ -189,7 +198,7 @@ export class PartSet {
   async retireCovered(): Promise<void> {
     const covered = [...this.inactive];
     for (const cover of this.active) {
-      const under = covered.filter(({ name }) => covers(cover.name, name));
+      const under = covered.filter(({ name }) => supersedes(cover.name, name));
       if (under.length === 0 || cover.refusal || !(await hasAllFiles(cover).catch(() => false))) continue;
       for (const part of under) this.#retire([part], () => this.#removeCovered(part));
     }
@@ -202,8 +211,13 @@ export class PartSet {
   }
 
   #make(listed: ListedPart, written?: Part): TablePart {
-    const { home, id, now } = this.#options;
-    return new TablePart(home(), listed, `${id}/${++this.#partsMade}`, written && { part: written, at: now() });
+    const { home, diskOf, id, now } = this.#options;
+    return new TablePart(
+      home(),
+      { ...listed, disk: diskOf(listed.folderName) },
+      `${id}/${++this.#partsMade}`,
+      written && { part: written, at: now() },
+    );
   }
 
   #retire(parts: readonly TablePart[], remove: () => Promise<void>, dependents: readonly TablePart[] = []): void {
@@ -227,7 +241,8 @@ export class PartSet {
   async #removeCovered({ address: { folderName } }: TablePart): Promise<void> {
     const { folder } = this.#options.home();
     if (!(await folder.status(folderName))) return;
-    await folder.rename(folderName, DOOMED_PREFIX + folderName);
-    await folder.remove(DOOMED_PREFIX + folderName);
+    const doomed = folderName.replace(/[^/]+$/, `${DOOMED_PREFIX}$&`);
+    await folder.rename(folderName, doomed);
+    await folder.remove(doomed);
   }
 }

@@ -9,6 +9,7 @@ import { STAGED_PREFIX } from './listing.js';
 export class Staging {
   readonly #context: TableContext;
   readonly #prefix: string;
+  readonly #diskPrefixes = new Set<string>();
   #foldersMade = 0;
 
   /** ClickHouse clears a merge's litter away too. That is safe, as no commit record speaks of a merge's folder. */
@@ -17,15 +18,18 @@ export class Staging {
     this.#prefix = `${purpose === 'merge' ? 'tmp_merge_' : STAGED_PREFIX}${context.log.uniqueName()}-`;
   }
 
-  newFolder(): string {
-    return `${this.#prefix}${this.#foldersMade++}`;
+  /** `diskPrefix` places it on another disk than the table's first. */
+  newFolder(diskPrefix = ''): string {
+    this.#diskPrefixes.add(diskPrefix);
+    return `${diskPrefix}${this.#prefix}${this.#foldersMade++}`;
   }
 
   /** Removes what was not committed. */
   readonly discard = async (): Promise<void> => {
-    const { folder } = this.#context.edition.home;
-    for (const { name } of this.#foldersMade > 0 ? await listIfPresent(folder) : [])
-      if (name.startsWith(this.#prefix)) await folder.remove(name);
+    for (const diskPrefix of this.#diskPrefixes) {
+      const folder = this.#context.edition.home.folder.at(diskPrefix);
+      for (const { name } of await listIfPresent(folder)) if (name.startsWith(this.#prefix)) await folder.remove(name);
+    }
   };
 
   /** Discards everything if the work fails. */

@@ -29,6 +29,7 @@ export interface PartAddress {
   readonly name: string;
   readonly partitionId: string;
   readonly folderName: string;
+  readonly disk?: string;
   readonly minBlock: number;
   readonly level: number;
   readonly dataVersion: number;
@@ -78,7 +79,7 @@ export class TablePart {
   /** `written` is given for a part that was just written. */
   constructor(
     home: Home,
-    { name, folderName, pendingMutations = [], patches = [], refusal }: ListedPart,
+    { name, folderName, disk, pendingMutations = [], patches = [], refusal }: ListedPart,
     id: string,
     written?: { part?: Part; at: number },
   ) {
@@ -97,6 +98,7 @@ export class TablePart {
       name: formatPartName(name),
       partitionId: name.partitionId,
       folderName,
+      disk,
       minBlock: name.minBlock,
       level: name.level,
       dataVersion: dataVersionOf(name),

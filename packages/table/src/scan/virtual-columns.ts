@@ -28,6 +28,7 @@ export const NAME_COLUMNS: readonly PartConstant[] = [
 
 const CONSTANTS: readonly PartConstant[] = [
   ...NAME_COLUMNS,
+  { name: '_disk_name', type: NAME_TYPE, of: ({ disk = 'default' }) => encodeUtf8(disk) },
   { ...PART_INDEX, of: ({ index = 0 }) => BigInt(index) },
   { name: '_part_starting_offset', type: types.UInt64, of: ({ startingOffset = 0 }) => BigInt(startingOffset) },
   { ...BLOCK_NUMBER, of: ({ minBlock }) => BigInt(minBlock) },

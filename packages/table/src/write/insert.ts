@@ -2,6 +2,7 @@ import { type ActorHandle, allEnded, breathe, localActor } from '@mt/bytes';
 import { type Block, byteSize } from '@mt/columns';
 import type { Change } from '../commit/commit-log.js';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
+import { placeByTtl } from '../disks/place-by-ttl.js';
 import { datesOf } from '../parts/dated-names.js';
 import type { PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
@@ -54,11 +55,14 @@ class Batch {
     if (this.sizeBytes >= SMALL_WORK_BYTES) this.#send();
   }
 
-  async write(options: BatchOptions): Promise<StagedPart[]> {
+  async write(options: Omit<BatchOptions, 'folderPrefix'>, staging: Staging): Promise<StagedPart[]> {
     const writer = this.#send();
     try {
       await this.#added;
-      return await writer.call('write', options);
+      const room = await this.#context.edition.placement.requireRoom(this.sizeBytes);
+      return await writer
+        .call('write', { ...options, folderPrefix: `${staging.newFolder(room.prefix)}-` })
+        .finally(room.release);
     } finally {
       await this.close();
     }
@@ -103,7 +107,7 @@ async function stageParts(
   const writing: Promise<StagedPart[]>[] = [];
   let batch = new Batch(context, fail);
   const flush = (): void => {
-    writing.push(batch.write({ ...common, folderPrefix: `${staging.newFolder()}-` }));
+    writing.push(batch.write(common, staging));
     writing[writing.length - 1].catch(fail);
     batch = new Batch(context, fail);
   };
@@ -151,6 +155,7 @@ export async function stageInsert(
       batch.map(async (each) => ({
         ...each,
         dates: await datesOf(home, each.folderName, each.part),
+        folderName: await placeByTtl(context, each, staging),
         id: isRemembered ? blockIdOf(each, number, token) : undefined,
       })),
     );

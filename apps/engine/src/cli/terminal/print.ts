@@ -20,8 +20,8 @@ export function reportError({ code, message, name }: MergeTreeError): number {
 /** On a terminal, the output is made safe, and ends with a whole line. */
 export async function printChunks(
   chunks: AsyncIterable<Uint8Array>,
-  beforeEach: () => void,
-  signal: AbortSignal,
+  beforeEach: () => void = () => {},
+  signal?: AbortSignal,
 ): Promise<void> {
   const { stdout } = process;
   const decoder = stdout.isTTY ? new TextDecoder() : undefined;

@@ -1,6 +1,8 @@
 import { notSupported, type Portable } from '@mt/bytes';
 import type { CreateTable } from '@mt/sql';
+import type { StoragePolicy } from '@mt/storage';
 import type { TableSchema } from '@mt/table';
+import { policyOf } from '../../config/storage.js';
 import type { StatementContext } from '../../statement-context.js';
 import { analyzeColumns, type TableColumn } from '../columns.js';
 import { buildSchema, portableSchema } from './schema.js';
@@ -12,6 +14,8 @@ export interface Design extends AnalyzedTable {
   readonly columns: readonly TableColumn[];
   readonly schema: TableSchema;
   readonly portableSchema: Portable<TableSchema> | undefined;
+  /** Absent if the table lies in the data directory alone. */
+  readonly policy?: StoragePolicy;
 }
 
 export async function designOf(definition: CreateTable, context: StatementContext): Promise<Design> {
@@ -31,4 +35,9 @@ export async function designOf(definition: CreateTable, context: StatementContex
     schema: { ...schema, isIncomplete: failure !== undefined },
     portableSchema: portableSchema(analyzed.spec, library),
   };
+}
+
+/** The design of a table that is to be opened, which needs its disks. */
+export async function placedDesignOf(definition: CreateTable, context: StatementContext): Promise<Design> {
+  return { ...(await designOf(definition, context)), policy: await policyOf(definition, context.instance.storage) };
 }

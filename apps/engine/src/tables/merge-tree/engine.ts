@@ -3,7 +3,7 @@ import { Table } from '@mt/table';
 import { compileMutation } from '../../alter/mutation-steps.js';
 import { backgroundContext } from '../../statement-context.js';
 import type { TableEngine } from '../table-engine.js';
-import { designOf } from './design.js';
+import { placedDesignOf } from './design.js';
 import { isOldSyntax } from './engine-clause.js';
 import { MergeTreeTable } from './table.js';
 import { validDesign } from './validate.js';
@@ -31,7 +31,7 @@ export const mergeTreeEngine: TableEngine = {
   async open({ name, definition, dataPath, context }) {
     const { instance } = context;
     const { log, executor, clock, onBackgroundError } = instance;
-    const design = await designOf(definition as CreateTable, context);
+    const design = await placedDesignOf(definition as CreateTable, context);
     const storage = await Table.open({
       ...design,
       log,

@@ -29,7 +29,6 @@ export function computedVirtuals(
   const aliases = {
     _table: text(name),
     _database: text(database),
-    _disk_name: text('default'),
     _part_uuid: constant(defaultValue(types.UUID), types.UUID),
     ...(spec.partitionKey.length > 0 && { _partition_value: makeCall('tuple', spec.partitionKey, environment) }),
     ...(!spec.samplingKey && { _sample_factor: constant(1, types.Float64) }),

@@ -1,4 +1,5 @@
 // Analyses a table's TTL rules, and those of its columns.
+
 import { MergeTreeError } from '@mt/bytes';
 import { type DataType, dateTime64Type, isDateOrTime, types, withoutLowCardinality } from '@mt/columns';
 import { type AggregateCall, convert, type Environment, type Expression, makeCall, type Named } from '@mt/query';
@@ -10,6 +11,7 @@ import {
   type TtlAction,
   type TtlRule,
 } from '@mt/sql';
+import type { Destination } from '@mt/storage';
 import type { TableColumn } from '../columns.js';
 import { codecText } from '../normalize-columns.js';
 import { mapSyntax } from '../syntax.js';
@@ -27,7 +29,8 @@ export interface TtlSpec {
   readonly time: Expression;
   readonly where?: Expression;
   readonly action:
-    | { readonly kind: 'delete' | 'clearColumn' | 'move' }
+    | { readonly kind: 'delete' | 'clearColumn' }
+    | { readonly kind: 'move'; readonly to: Destination }
     | { readonly kind: 'recompress'; readonly codec: string }
     | GroupingSpec;
 }
@@ -104,6 +107,7 @@ export async function analyzeTtl(
 ): Promise<TtlSpec[]> {
   async function actionOf({ action }: TtlRule): Promise<TtlSpec['action']> {
     if (action.kind === 'groupBy') return groupingOf(action, primaryKey, columns, scope);
+    if (action.kind === 'move') return { kind: 'move', to: { kind: action.to, name: action.name } };
     return action.kind === 'recompress'
       ? { kind: 'recompress', codec: codecText(action.codecs) }
       : { kind: action.kind };

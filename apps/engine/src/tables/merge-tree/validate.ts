@@ -1,4 +1,5 @@
 // What a new MergeTree table must meet. ClickHouse refuses to open a directory with a table that does not.
+
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { parseCodec } from '@mt/codec';
 import { containsType, withoutLowCardinality } from '@mt/columns';
@@ -9,7 +10,8 @@ import { type CreateTable, formatExpression, keyExpressions, type Storage } from
 import { checkTableSettings } from '../../settings/table-settings.js';
 import type { StatementContext } from '../../statement-context.js';
 import { findSyntax } from '../syntax.js';
-import { type Design, designOf } from './design.js';
+import { checkInlineDisk, checkStorage } from './check-storage.js';
+import { type Design, placedDesignOf } from './design.js';
 import { withModernSyntax } from './engine-clause.js';
 import type { MergeTreeSpec } from './spec.js';
 
@@ -122,13 +124,9 @@ export function keyColumnsOf({ sortingKey, partitionKey }: MergeTreeSpec): strin
   return inputsOf([...sortingKey, ...partitionKey]).map(({ name }) => name);
 }
 
-function checkTtl({ spec, definition }: Design, previous: Design | undefined, { settings }: StatementContext): void {
+function checkTtl({ spec }: Design, previous: Design | undefined, { settings }: StatementContext): void {
   if (spec.ttl.filter(({ action, where }) => action.kind === 'delete' && !where).length > 1)
     throw new MergeTreeError('BAD_TTL_EXPRESSION', 'A table can have only one TTL that deletes rows without WHERE');
-  for (const { action } of definition.storage.ttl) {
-    if (action.kind === 'move' && action.name !== 'default' && !action.ifExists)
-      throw new MergeTreeError('BAD_TTL_EXPRESSION', `The table's storage policy has no ${action.to} ${action.name}`);
-  }
   for (const { name, time, action } of spec.ttl) {
     if (action.kind === 'clearColumn' && keyColumnsOf(spec).includes(name))
       throw new MergeTreeError('ILLEGAL_COLUMN', `The column ${name} is in a key, so it cannot have a TTL`);
@@ -187,11 +185,12 @@ export async function validDesign(
 ): Promise<Design> {
   const storage = withModernSyntax(definition.storage);
   checkPrimaryKey(storage);
+  checkInlineDisk(definition, previous, context);
   const { allow_nullable_key: allowsNull } = checkTableSettings(
     storage.settings,
     previous?.definition.storage.settings,
   );
-  const design = await designOf(definition, context);
+  const design = await placedDesignOf(definition, context);
   if (!design.failure) checkChange?.(design);
   const { spec, failure } = design;
   checkIndexes(spec);
@@ -201,6 +200,7 @@ export async function validDesign(
   checkKey(spec.partitionKey, 'The partition key', allowsNull === true);
   checkSuspicious(design, previous, context);
   checkSampling(design);
+  checkStorage(design, previous);
   checkTtl(design, previous, context);
   checkProjections(design);
   checkStreamNames(spec.columns);

@@ -1,0 +1,81 @@
+// Which disks a table lies on: by `storage_policy = 'name'`, `disk = 'name'` or `disk = disk(type = …)`.
+import { createHash } from 'node:crypto';
+import { decodeUtf8, type Folder, MergeTreeError } from '@mt/bytes';
+import { type Call, type Expression, formatExpression } from '@mt/sql';
+import type { Config, StoragePolicy } from '@mt/storage';
+import type { Storage } from '@mt/storage/node';
+import { listOrEmpty, parseStored, readText } from '../catalog/files.js';
+import { databaseNames, namesInFolder, readDatabase, tableFile } from '../catalog/layout.js';
+import type { Definition } from '../tables/table-engine.js';
+
+const SECRET = /\b(access_key_id|secret_access_key|session_token)(\s*=\s*)'(?:[^'\\]|\\.|'')*'/g;
+
+export function hideSecrets(sql: string): string {
+  return sql.replace(SECRET, "$1$2'[HIDDEN]'");
+}
+
+function settingOf({ storage }: Definition, name: string): Expression | undefined {
+  return storage.settings.findLast((setting) => setting.name === name)?.value;
+}
+
+export function inlineDiskOf(definition: Definition): Call | undefined {
+  const value = settingOf(definition, 'disk');
+  return value?.kind === 'call' ? value : undefined;
+}
+
+function textOf(node: Expression, storage: Storage): string {
+  if (node.kind === 'call' && node.name === 'disk') return defineDisk(node, storage);
+  if (node.kind === 'identifier') return node.parts.join('.');
+  if (node.kind !== 'literal')
+    throw new MergeTreeError('BAD_ARGUMENTS', 'A disk is given by a name, or as disk(name = value, …)');
+  return node.value instanceof Uint8Array ? decodeUtf8(node.value) : String(node.value);
+}
+
+/** Gives the disk's name. The same text always makes the same disk, whatever name the text asks for. */
+function defineDisk(call: Call, storage: Storage): string {
+  const config: Record<string, Config[string]> = {};
+  for (const argument of call.args) {
+    const [key, value] = argument.kind === 'call' && argument.name === 'equals' ? argument.args : [];
+    if (key?.kind !== 'identifier')
+      throw new MergeTreeError('BAD_ARGUMENTS', 'Each argument of disk() must be name = value');
+    config[key.parts.join('.')] = textOf(value, storage);
+  }
+  const name = `__inline_${createHash('sha256')
+    .update(hideSecrets(formatExpression(call)))
+    .digest('hex')
+    .slice(0, 16)}`;
+  storage.define(name, config);
+  return name;
+}
+
+/** Gives nothing for a table that lies in the data directory alone. */
+export async function policyOf(definition: Definition, storage: Storage): Promise<StoragePolicy | undefined> {
+  const [disk, policy] = ['disk', 'storage_policy'].map((name) => settingOf(definition, name));
+  if (disk && policy)
+    throw new MergeTreeError('BAD_ARGUMENTS', 'A table takes the setting disk or storage_policy, not both');
+  const found = await (disk
+    ? storage.policyOfDisk(textOf(disk, storage))
+    : storage.policy(policy ? textOf(policy, storage) : 'default'));
+  const [{ disks, options }, ...later] = found.volumes;
+  const isPlain = later.length + disks.length === 1 && disks[0].disk.name === 'default' && disks[0].keepFreeBytes === 0;
+  return isPlain && options.maxPartBytes === Infinity && !options.prefersNotToMerge ? undefined : found;
+}
+
+/** An interrupted change may name a disk that only some table's definition describes. */
+export async function defineInlineDisks(
+  root: Folder,
+  storage: Storage,
+  otherFolders: readonly string[],
+): Promise<void> {
+  const files: string[] = [];
+  for (const database of await databaseNames(root))
+    for (const folder of (await readDatabase(root, database))?.folders ?? [])
+      files.push(...(await namesInFolder(root, folder)).map((name) => tableFile(folder, name)));
+  for (const folder of otherFolders)
+    files.push(...(await listOrEmpty(root, folder)).map(({ name }) => `${folder}/${name}`));
+  for (const file of files) {
+    const text = (await readText(root, file)) ?? '';
+    const disk = text.includes('disk(') ? inlineDiskOf(parseStored(text, file) as Definition) : undefined;
+    if (disk) defineDisk(disk, storage);
+  }
+}

@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest';
+import {
+  cutsDuring,
+  diskAfter,
+  LOSES_ALL,
+  LOSES_NOTHING,
+  litterAfterWrite,
+  openOn,
+  stateOf,
+  stateOn,
+} from './harness.js';
+import { SCENARIOS } from './scenarios.js';
+
+/** An I/O error strikes one call. A full disk stays so, though it can still rename, remove and sync folders. */
+const FAULTS = {
+  EIO: (_, number, first) => number === first,
+  ENOSPC: ({ kind }, number, first) =>
+    number === first || (number > first && !['rename', 'remove', 'syncFolder'].includes(kind)),
+};
+
+const cases = SCENARIOS.flatMap(([setUp, sql]) => Object.keys(FAULTS).map((fault) => [fault, sql, setUp]));
+
+test.each(cases)('%s at every call of %s', async (fault, sql, setUp) => {
+  const base = await diskAfter(setUp);
+  const oldState = await stateOn(base.afterPowerCut(LOSES_NOTHING));
+  const { calls, newState } = await cutsDuring(base, sql, []);
+  for (const [first, { kind, path }] of calls.entries()) {
+    const place = `call ${first}, ${kind} ${path}`;
+    const disk = base.afterPowerCut(LOSES_NOTHING);
+    const database = await openOn(disk);
+    let number = 0;
+    disk.beforeCall = (call) => (FAULTS[fault](call, number++, first) ? fault : undefined);
+    const failure = await database.query(sql).then(
+      () => undefined,
+      (error) => error,
+    );
+    if (failure) expect(failure.message, place).toMatch(/input\/output error|no space left/);
+    const allowed = failure ? [oldState, newState] : [newState];
+    const state = await stateOf(database);
+    expect(allowed, `${place}, while the fault lasts`).toContain(state);
+    expect(allowed, `${place}, and then a power cut`).toContain(await stateOn(disk.afterPowerCut(LOSES_ALL)));
+    disk.beforeCall = () => undefined;
+    if (failure && state === oldState) await database.query(sql);
+    expect(await stateOf(database), `${place}, once there is room`).toBe(newState);
+    expect(await litterAfterWrite(database, disk), place).toEqual([]);
+  }
+});
