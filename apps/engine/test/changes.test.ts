@@ -175,6 +175,25 @@ describe('a mutation', () => {
   });
 });
 
+test('an insert that is planned before an ALTER and runs after it is converted, or fails whole', async () => {
+  await using database = await open();
+  await run(database, 'CREATE TABLE t (k UInt8, v UInt8 DEFAULT 7) ORDER BY k');
+  let inserted = 0;
+  for (const command of ['MODIFY COLUMN v UInt32', 'RENAME COLUMN v TO w', 'RENAME COLUMN w TO v']) {
+    let isAltering = true;
+    const altering = run(database, `ALTER TABLE t ${command}`).finally(() => {
+      isAltering = false;
+    });
+    while (isAltering)
+      inserted += await run(database, 'INSERT INTO t SELECT 1, 9').then(
+        () => 1,
+        (error) => (error.name === 'NO_SUCH_COLUMN_IN_TABLE' ? 0 : Promise.reject(error)),
+      );
+    await altering;
+  }
+  expect(await run(database, 'SELECT v, count() FROM t GROUP BY v')).toBe(`9\t${inserted}`);
+});
+
 test('TTL goes by the clock, in the background, and drops a whole part without a merge', async () => {
   let now = Date.UTC(2020, 0, 1);
   const alarms = new Set<{ at: number; ring(): void }>();

@@ -66,13 +66,15 @@ export class Table {
     this.#listing = listing;
     this.#merger = new Merger(
       this.#context,
-      (part) => this.#mutator.isAwaitedBy(part),
+      () => this.#mutator.pendingVersions,
       () => this.#mover.wake(),
     );
     this.#mover = new Mover(
       this.#context,
       this.#turns,
-      (part) => this.#merger.isMerging(part) || this.#mutator.isAwaitedBy(part),
+      (part) =>
+        this.#merger.isMerging(part) ||
+        this.#mutator.pendingVersions.some((version) => version > part.address.dataVersion),
     );
     this.#mutator = new Mutator(this.#context, this.#merger, this.#turns, options.compileMutation);
     this.#memory = new InsertMemory(this.#context);

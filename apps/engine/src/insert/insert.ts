@@ -45,12 +45,12 @@ export function countWritten(block: Block, { run }: StatementContext): Block {
 }
 
 async function* completed(
-  { entry, table }: InsertTarget,
+  { entry, tableColumns, constraints }: InsertTarget,
   blocks: AsyncIterable<InputBlock>,
   context: StatementContext,
 ): AsyncGenerator<Block> {
-  const completer = new Completer(table.columns, context);
-  const check = await constraintChecker(entry.name, entry.definition.constraints, table.columns, context);
+  const completer = new Completer(tableColumns, context);
+  const check = await constraintChecker(entry.name, constraints, tableColumns, context);
   for await (const given of blocks) {
     context.checkCancelled();
     const block = completer.complete(given);
@@ -84,9 +84,9 @@ async function stage(
   );
   async function feed(batch: readonly Block[]): Promise<void> {
     for (const block of batch) fingerprint?.add(block);
-    const rows = { columns: table.columns, blocks: batch };
+    const rows = { columns: target.tableColumns, blocks: batch };
     for (const [index, { view, route }] of branches.entries())
-      for await (const block of rowsOfView(view, rows, route.target.table.columns, context))
+      for await (const block of rowsOfView(view, rows, route.target.tableColumns, context))
         await channels[index].send(block);
   }
   const stageOwn = async (): Promise<Change[]> => [

@@ -1,5 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
+import type { ConstraintDefinition } from '@mt/sql';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
 import type { TableColumn } from '../tables/columns.js';
@@ -12,6 +13,9 @@ export interface InsertTarget {
   readonly table: OpenTable;
   /** The columns that the statement sees. Through a materialized view, they are the view's. */
   readonly columns: readonly TableColumn[];
+  /** The table's own, as they were when the statement began. An ALTER may change them before it ends. */
+  readonly tableColumns: readonly TableColumn[];
+  readonly constraints: readonly ConstraintDefinition[];
   readonly feedsViews: boolean;
 }
 
@@ -23,7 +27,14 @@ export async function openTarget(named: TableEntry, { instance }: StatementConte
     entry === named
       ? table.columns
       : named.definition.columns.flatMap(({ name }) => table.columns.filter((column) => column.name === name));
-  return { entry, table, columns, feedsViews: !entry.isTemporary };
+  return {
+    entry,
+    table,
+    columns,
+    tableColumns: table.columns,
+    constraints: entry.definition.constraints,
+    feedsViews: !entry.isTemporary,
+  };
 }
 
 const plainField = ({ name, type }: Field): Field => ({ name, type });

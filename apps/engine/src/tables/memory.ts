@@ -1,11 +1,14 @@
 // The engines that keep nothing on disk: Memory holds its rows until the database closes, and Null drops them.
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { type Block, copyColumn } from '@mt/columns';
+import { type Block, copyColumn, type Field } from '@mt/columns';
 import { blocksRelation, type TableSource } from '@mt/query';
 import type { CreateTable } from '@mt/sql';
 import type { Change } from '@mt/table';
-import { analyzeColumns, relationColumns, type TableColumn } from './columns.js';
+import { analyzeColumns, isStored, relationColumns, type TableColumn } from './columns.js';
 import type { OpenTable, TableEngine } from './table-engine.js';
+
+const altered = (): MergeTreeError =>
+  new MergeTreeError('ABORTED', 'The table was altered during the statement. Run it again');
 
 export class MemoryTable implements OpenTable {
   columns: readonly TableColumn[];
@@ -47,14 +50,17 @@ export class MemoryTable implements OpenTable {
   #shapeGuard(): () => void {
     const shapeCount = this.#shapeCount;
     return () => {
-      if (shapeCount !== this.#shapeCount)
-        throw new MergeTreeError('ABORTED', 'The table was altered during the statement. Run it again');
+      if (shapeCount !== this.#shapeCount) throw altered();
     };
   }
 
   async stageInsert(blocks: AsyncIterable<Block>): Promise<Change> {
     const [added, requireShape]: [Block[], () => void] = [[], this.#shapeGuard()];
     for await (const block of blocks) {
+      const stored = this.columns.filter(isStored);
+      const fits = (field: Field, position: number): boolean =>
+        field.name === block.fields[position]?.name && field.type.name === block.fields[position].type.name;
+      if (stored.length !== block.fields.length || !stored.every(fits)) throw altered();
       if (this.#keepsRows && block.rowCount > 0)
         added.push({ ...block, columns: block.columns.map((column) => copyColumn(column)) });
     }

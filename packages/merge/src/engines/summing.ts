@@ -47,7 +47,8 @@ export function summingEngine(
   const needed = [...(dropsZeros ? numbers : []), ...maps.flatMap(({ keys, values }) => [...keys, ...values])];
   return {
     inputs: needed.map(({ name }) => name),
-    mergesAreFinal: true,
+    // An ALTER may leave a merged row with nothing but zeros.
+    mergesAreFinal: !dropsZeros,
     start: () => foldingByRuns({ shorten: sum, close: dropsZeros ? sumAndDrop : sum }),
   };
 }

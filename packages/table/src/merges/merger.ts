@@ -34,7 +34,7 @@ export class Merger {
   /** As after SYSTEM STOP TTL MERGES. */
   ignoresTtl = false;
   readonly #context: TableContext;
-  readonly #awaitsMutation: (part: TablePart) => boolean;
+  readonly #pendingVersions: () => readonly number[];
   /** Whatever may make a merge due may make a move due too. */
   readonly #afterLooking: () => void;
   readonly #chooser: Chooser;
@@ -46,11 +46,11 @@ export class Merger {
   #pausedUntil = -Infinity;
   #cancelAlarm = (): void => {};
 
-  /** A part that awaits a mutation is not merged, as the result might pass for one that has had it. */
-  constructor(context: TableContext, awaitsMutation: (part: TablePart) => boolean, afterLooking: () => void) {
+  /** `pendingVersions` ascend. No merge joins a part that awaits a mutation to one that is newer than it. */
+  constructor(context: TableContext, pendingVersions: () => readonly number[], afterLooking: () => void) {
     this.#afterLooking = afterLooking;
     this.#context = context;
-    this.#awaitsMutation = awaitsMutation;
+    this.#pendingVersions = pendingVersions;
     this.#chooser = new Chooser(context);
   }
 
@@ -143,8 +143,8 @@ export class Merger {
     await this.stop();
   }
 
-  #partitions(): TablePart[][] {
-    return [...byPartition(this.#context.parts.active, (part) => part).values()];
+  #partitions(parts = this.#context.parts.active): TablePart[][] {
+    return [...byPartition(parts, (part) => part).values()];
   }
 
   #mayMerge(): boolean {
@@ -153,8 +153,13 @@ export class Merger {
   }
 
   #choose(parts: readonly TablePart[]): ReturnType<Chooser['choose']> {
+    const lastPending = this.#pendingVersions().at(-1) ?? 0;
     const busy = new Set([...this.#running].flatMap(({ sources }) => sources));
-    return this.#chooser.choose(parts, (part) => !busy.has(part) && !this.#awaitsMutation(part), this.ignoresTtl);
+    return this.#chooser.choose(
+      parts,
+      (part) => !busy.has(part) && part.address.dataVersion >= lastPending,
+      this.ignoresTtl,
+    );
   }
 
   async #startDue(): Promise<void> {
@@ -208,18 +213,14 @@ export class Merger {
       others.length === 0 &&
       (!final || (skipMergedPartitions && part.name.level > 0)) &&
       (this.ignoresTtl || !this.#chooser.hasExpired(part));
-    let queue = this.#partitions().filter(
+    // Parts that are newer than a pending mutation came after this was asked for.
+    const [firstPending = Infinity] = this.#pendingVersions();
+    const older = this.#context.parts.active.filter(({ address }) => address.dataVersion < firstPending);
+    let queue = this.#partitions(older).filter(
       (parts) => (partitionId ?? parts[0].name.partitionId) === parts[0].name.partitionId && !isDone(parts),
     );
     if (!final) queue = queue.sort((left, right) => right.length - left.length).slice(0, 1);
-    for (const part of queue.flat()) {
-      if (part.refusal) throw part.refusal();
-      if (this.#awaitsMutation(part) && !this.#isStopped)
-        throw new MergeTreeError(
-          'CANNOT_ASSIGN_OPTIMIZE',
-          `The part ${part.address.name} awaits a mutation: see system.mutations`,
-        );
-    }
+    for (const { refusal } of queue.flat()) if (refusal) throw refusal();
     const hasWork = queue.length > 0;
     const drain = async (): Promise<void> => {
       for (let parts = queue.shift(); parts; parts = queue.shift()) await this.#mergeWhole(parts, options);

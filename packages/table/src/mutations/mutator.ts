@@ -61,6 +61,10 @@ export class Mutator {
     return this.#queue.length > 0;
   }
 
+  get pendingVersions(): number[] {
+    return this.#queue.map(({ version }) => version);
+  }
+
   load({ mutationVersions, pendingMutations }: Listing): void {
     this.#fileVersions = mutationVersions;
     this.#queue = pendingMutations.map(({ version, text, createdAt, displacements, dropsDerived }) => ({
@@ -70,10 +74,6 @@ export class Mutator {
       hasFile: true,
       displaces: displacements.length > 0 || dropsDerived,
     }));
-  }
-
-  isAwaitedBy({ address }: TablePart): boolean {
-    return (this.#queue.at(-1)?.version ?? 0) > address.dataVersion;
   }
 
   /** The mutations that are scheduled as this is called, but not done. */
