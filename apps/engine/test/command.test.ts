@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { temporaryFolder } from '@mt/testing';
@@ -94,4 +94,42 @@ test('the server closes cleanly on SIGTERM', async () => {
   child.kill('SIGTERM');
   expect([await once(child, 'exit'), existsSync(join(path, 'status'))]).toEqual([[0, null], false]);
   expect(mergetree(['local', '--path', path, '-q', 'SELECT * FROM t']).stdout).toBe('7\n');
+});
+
+const hasScript = spawnSync('script', ['--version'], { encoding: 'utf8' }).stdout?.includes('util-linux');
+
+test.runIf(hasScript)('on a terminal, it is a shell', async () => {
+  const env = {
+    ...process.env,
+    TERM: 'xterm',
+    NODE: process.execPath,
+    COMMAND,
+    HISTORY: join(temporaryFolder(), 'history'),
+  };
+  const child = spawn('script', ['-qefc', '"$NODE" "$COMMAND" local --history_file "$HISTORY"', '/dev/null'], { env });
+  let screen = '';
+  child.stdout.setEncoding('utf8').on('data', (text) => {
+    screen += text;
+  });
+  async function type(keys, expected) {
+    screen = '';
+    child.stdin.write(keys);
+    await expect.poll(() => screen, { timeout: 20_000 }).toMatch(expected);
+  }
+  try {
+    await type('', /:\) /);
+    await type('SELECT char(27) AS mark, count()\r', /:-\] /);
+    await type('FROM system.numb\t', /numbers/);
+    await type('(7);\r', /Code: 62.*:\) /s);
+    await type('SELECT char(27) FROM numbers(2) FORMAT TSV;\r', /\\x1B.*2 rows in .* Read 2 rows.*:\) /s);
+    await type('SELECT sum(number) FROM numbers(100000000000000);\r', /0% Read/);
+    await type('\x03', /Cancelled.*:\) /s);
+    child.stdin.write('\x04');
+    expect(await once(child, 'exit')).toEqual([0, null]);
+    expect(readFileSync(env.HISTORY, 'utf8')).toMatch(
+      /^SELECT char\(27\) AS mark, count\(\) FROM system.numbers\(7\);\n/,
+    );
+  } finally {
+    child.kill();
+  }
 });

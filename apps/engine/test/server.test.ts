@@ -160,6 +160,14 @@ describe('@clickhouse/client', () => {
     });
   });
 
+  test('finds the functions that clients call', async () => {
+    const query =
+      'SELECT version() AS version, timezone() AS zone, toUnixTimestamp(toDateTime(7)) AS time, sleep(0) AS slept';
+    expect(await rowsOf(query)).toEqual([
+      { version: expect.stringMatching(/^26\.7\./), zone: 'UTC', time: 7, slept: 0 },
+    ]);
+  });
+
   test('gets errors in ClickHouse’s form, also in mid-stream', async () => {
     await expect(rowsOf('SELEC 1')).rejects.toMatchObject({ code: '62', type: 'SYNTAX_ERROR' });
     const values = Array.from({ length: 50_000 }, (_, index) => ({ id: index === 1 ? -1 : 1, name: 'x'.repeat(200) }));

@@ -1,6 +1,5 @@
 import { createRequire } from 'node:module';
 import { MergeTreeError, spellingHint } from '@mt/bytes';
-import { CLICKHOUSE_VERSION } from '../version.js';
 import { reportError } from './terminal/print.js';
 import { UsageError } from './usage-error.js';
 
@@ -45,7 +44,8 @@ async function dispatch([name, ...args]: readonly string[]): Promise<number> {
   }
   if ([name, args[0]].some((word) => word === '--version' || word === '-V')) {
     const { version } = createRequire(import.meta.url)('../../package.json');
-    process.stdout.write(`mergetree ${version}, which follows ClickHouse ${CLICKHOUSE_VERSION}\n`);
+    const { COMPATIBLE_VERSION } = await import('@mt/functions');
+    process.stdout.write(`mergetree ${version}, which follows ClickHouse ${COMPATIBLE_VERSION}\n`);
     return 0;
   }
   if (!Object.hasOwn(COMMANDS, name))

@@ -1,7 +1,7 @@
 // Errors in the forms that ClickHouse's clients recognise.
 import type { ServerResponse } from 'node:http';
 import { encodeUtf8, MergeTreeError } from '@mt/bytes';
-import { CLICKHOUSE_VERSION } from '../version.js';
+import { COMPATIBLE_VERSION } from '@mt/functions';
 import { TooLargeError } from './request.js';
 
 const STATUSES: readonly (readonly [RegExp, number])[] = [
@@ -26,7 +26,7 @@ export function asKnownError(error: unknown, onError?: (error: unknown) => void)
 }
 
 export function errorText({ code, message, name }: MergeTreeError): string {
-  return `Code: ${code}. DB::Exception: ${message.replace(/[^.?]$/, '$&.')} (${name}) (version ${CLICKHOUSE_VERSION})`;
+  return `Code: ${code}. DB::Exception: ${message.replace(/[^.?]$/, '$&.')} (${name}) (version ${COMPATIBLE_VERSION})`;
 }
 
 export function sendError(response: ServerResponse, error: MergeTreeError): void {

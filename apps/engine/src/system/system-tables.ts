@@ -45,6 +45,8 @@ const SYSTEM_TABLES = new Map<string, SystemTable>(
   }),
 );
 
+export const systemTableNames = (): string[] => [...SYSTEM_TABLES.keys()];
+
 export const isSystemTable = (name: string): boolean => SYSTEM_TABLES.has(name);
 
 export function systemTable(name: string, context: StatementContext): Relation {
