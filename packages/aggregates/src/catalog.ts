@@ -12,9 +12,11 @@ import type { Combinator } from './combinators/combinator.js';
 import { overBareNull, overNullable } from './combinators/nullable.js';
 import { COMBINATORS } from './combinators/suffixes.js';
 import { bitFunctions } from './functions/bits.js';
+import { changeFunctions } from './functions/changes.js';
 import { chosenValues } from './functions/chosen.js';
 import { eventFunctions } from './functions/events.js';
 import { frequencies } from './functions/frequencies.js';
+import { histogram } from './functions/histogram.js';
 import { lists } from './functions/lists.js';
 import { quantiles } from './functions/quantiles.js';
 import { series } from './functions/series.js';
@@ -42,7 +44,9 @@ export const builtInAggregates: readonly AggregateDefinition[] = [
   ...frequencies,
   ...series,
   ...eventFunctions,
+  ...changeFunctions,
   ...bitFunctions,
+  histogram,
 ];
 
 /** Each suffix wraps the function once more. */

@@ -34,6 +34,7 @@ const ARGUMENTS = {
   amounts: `[toInt16(${HASH} % 5) - 2, 1]`,
   pair: `(toUInt8(number % 4), toString(${HASH} % 9))`,
   flag: 'number % 4 = 1',
+  odd: 'number % 2 = 1',
 };
 
 const CALLS = [
@@ -62,6 +63,38 @@ const CALLS = [
     'quantilesExact(0, 1)(nullable)',
   ],
   ...['sumMap(list, amounts)', 'sumIf(nullable, flag)', 'uniqIf(text, flag)', 'sumArray(list)', 'groupArray(3)(text)'],
+  ...[
+    'varPop',
+    'stddevSamp',
+    'sumCount',
+    'sumOrNull',
+    'avgOrDefault',
+    'sumDistinct',
+    'groupBitXor',
+    'uniqCombined',
+  ].flatMap((name) => [`${name}(small)`, `${name}(nullable)`]),
+  ...['ExactHigh', 'Timing', 'BFloat16', 'ExactInclusive'].map((method) => `quantile${method}(0.25)(single)`),
+  ...[
+    'covarPop(small, single)',
+    'corr(small, single)',
+    'groupBitmap(large)',
+    'uniqUpTo(9)(text)',
+    'groupArraySorted(3)(text)',
+    'groupArrayLast(7)(small)',
+  ],
+  ...[
+    'sumForEach(list)',
+    'maxMap(list, amounts)',
+    'sumResample(0, 90, 40)(large, small)',
+    'sumArgMax(large, small)',
+    'anyLastRespectNulls(nullable)',
+  ],
+  ...[
+    'retention(flag, odd)',
+    'windowFunnel(2)(day, flag, odd)',
+    'groupConcat(text)',
+    'quantileExactWeighted(0.3)(small, odd)',
+  ],
 ];
 
 function parseCall(call) {
@@ -161,6 +194,21 @@ describe.each(CALLS)('%s', (text) => {
         FROM (SELECT ${callText(call, 'State')} AS state ${source})`);
     expect(await mergedWith(`CAST(unhex('${ours.states[0]}'), '${theirs.type.name}')`)).toBe(await mergedWith('state'));
   });
+});
+
+test('quantile keeps a bounded sample of a large group, and stays close', async () => {
+  const args = await fetchColumns('SELECT number FROM numbers(1000000)');
+  const bound = aggregates.bind('quantile', [types.UInt64]);
+  withArena((arena) => {
+    const accumulator = bound.create(arena);
+    accumulator.add([args[0].column], { rowCount: 1000000, groups: undefined, groupCount: 1, scratch: arena });
+    expect(accumulator.partial(1, arena).elements[1].items.length).toBeLessThan(70000);
+  });
+  expect(Math.abs(Number(aggregate('quantile', ['0.9'], args, 1000000, 1).texts[1]) - 900000)).toBeLessThan(5000);
+});
+
+test('a state that would not be the same as in ClickHouse is refused by name', () => {
+  expect(() => aggregates.bind('uniqHLL12State', [types.UInt8])).toThrow('The stored state of uniqHLL12');
 });
 
 test.each([1, 2])("uniq gives ClickHouse's estimate once it thins its sample, in %i groups", async (groupCount) => {

@@ -1,6 +1,8 @@
 // The functions that `builtInCatalog` loads only when one is called.
-// This comes first because the common functions import each other in a circle, which must be entered there.
 
+import { identifierFunctions } from './addresses/identifiers.js';
+import { networkFunctions } from './addresses/networks.js';
+import { rarerUrlFunctions } from './addresses/urls.js';
 import { arrayRearrangers } from './arrays/rearranging.js';
 import { arrayScanners } from './arrays/scanning.js';
 import { arraySets } from './arrays/sets.js';
@@ -9,22 +11,18 @@ import { jodaFormatters } from './dates/joda.js';
 import { dateMakingFunctions } from './dates/making.js';
 import { timeParsers } from './dates/parsing.js';
 import { timeSpanFunctions } from './dates/spans.js';
+import { defineFunction } from './define/define.js';
+import type { FunctionDefinition } from './define/definition.js';
 import { jsonFunctions } from './json/extraction.js';
 import { jsonPathFunctions } from './json/paths.js';
 import { specialFunctions } from './math/special.js';
 import { bitmapFunctions } from './other/bitmaps.js';
 import { digestFunctions } from './other/digests.js';
+import { geometryFunctions } from './other/geometry.js';
 import { inspectionFunctions } from './other/inspection.js';
 import { mapEditors } from './other/map-editing.js';
 import { randomFunctions } from './other/random.js';
 import { tupleEditors } from './other/tuple-editing.js';
-import './built-in.js';
-
-import { identifierFunctions } from './addresses/identifiers.js';
-import { networkFunctions } from './addresses/networks.js';
-import { rarerUrlFunctions } from './addresses/urls.js';
-import { defineFunction } from './define/define.js';
-import type { FunctionDefinition } from './define/definition.js';
 import { regexGroups } from './regex/groups.js';
 import type { ScalarFunction } from './scalar-function.js';
 import { alphabets } from './strings/alphabets.js';
@@ -60,6 +58,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   ...jsonPathFunctions,
   ...digestFunctions,
   ...bitmapFunctions,
+  ...geometryFunctions,
 ];
 
 export const rarerFunctions: readonly ScalarFunction[] = DEFINITIONS.map(defineFunction);

@@ -13,7 +13,7 @@ const GRAMMAR = {
     positionUTF8(<text>, <needle>); countSubstrings(<text>, <needle>); length(<list>); arrayMax(<list>); arrayUniq(<list>); (<list>)[<step>];
     indexOf(<list>, <step>); arrayReduce('count', <list>); toYear(<time>); toDayOfWeek(<time>); toYYYYMMDD(<time>); toISOWeek(<time>);
     dateDiff('day', <time>, <time>); age('month', <time>, <time>); cityHash64(<text>); xxHash32(<text>); murmurHash3_64(<int>, <text>);
-    CRC32(<text>); roundToExp2(<int>); byteSwap(<int>); editDistance(<text>, <needle>); countMatches(<text>, <pattern>)`,
+    CRC32(<text>); roundToExp2(<step>); byteSwap(<int>); editDistance(<text>, <needle>); countMatches(<text>, <pattern>)`,
   ],
   step: ['small signed divisor 2 -1 7', ''],
   float: [
@@ -29,14 +29,14 @@ const GRAMMAR = {
     'flag 1 0',
     `<int> < <int>; <int> = <float>; <text> >= <text>; <time> <= <time>; <decimal> > <step>; <flag> AND <flag>; <flag> OR <flag>; NOT <flag>;
     isNull(<int>); empty(<text>); match(<text>, <pattern>); startsWith(<text>, <needle>); <text> ILIKE '%мир%'; has(<list>, <step>);
-    hasAny(<list>, [1, 7]); hasAll(<list>, <list>); isValidUTF8(<text>); <list> < <list>; hasSubstr(<list>, [1])`,
+    hasAny(<list>, [1, 7]); hasAll(<list>, numbers); isValidUTF8(<text>); <list> < <list>; hasSubstr(<list>, [1])`,
   ],
   text: [
     "text word digits url low note '12' 'Größe'",
     `concat(<text>, <text>); lower(<text>); upperUTF8(<unicode>); substring(<text>, <step>, <step>); substringUTF8(<unicode>, small, 3); left(<text>, 3);
     rightUTF8(<unicode>, 2); trimBoth(<text>); reverse(<text>); replaceAll(<text>, <needle>, '-'); replaceOne(<text>, <needle>, '');
     replaceRegexpAll(<unicode>, <pattern>, '<\\\\0>'); extract(<unicode>, <pattern>); toString(<int>); toString(<float>); toString(<decimal>);
-    toString(<time>); toString(<list>); hex(<int>); hex(<text>); base64Encode(<text>); if(<flag>, <text>, <text>); leftPad(<text>, 5, 'ab');
+    toString(<time>); toString(<list>); hex(<int>); hex(<text>); base64Encode(<text>); if(<flag>, <text>, <text>); leftPad(<unicode>, 5, 'ab');
     formatDateTime(<time>, '%F %T'); arrayStringConcat(splitByString(<needle>, <unicode>), '|'); substringIndex(<text>, '/', <step>)`,
   ],
   unicode: ['text url long', ''],
@@ -50,7 +50,7 @@ const GRAMMAR = {
   list: [
     'numbers holes [1,2] range(small)',
     `arrayConcat(<list>, <list>); arraySlice(<list>, small, <step>); arrayReverse(<list>); arraySort(<list>); arrayDistinct(<list>);
-    arrayMap(x -> x * <step>, <list>); arrayFilter(x -> x > 1, <list>); arrayPushBack(<list>, <step>); arrayPopFront(<list>); [<int>, <step>];
+    arrayMap(x -> x * <step>, <list>); arrayFilter(x -> x > 1, <list>); arrayPushBack(<list>, <step>); arrayPopFront(<list>); [i16, <step>];
     arrayRotateLeft(<list>, small); arrayEnumerateUniq(<list>); arrayCompact(<list>); arrayRemove(<list>, 1)`,
   ],
 };

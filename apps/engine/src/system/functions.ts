@@ -1,29 +1,45 @@
 import { listingTable, type SystemTable } from './system-table.js';
 
+interface Entry {
+  readonly name: string;
+  readonly description: string;
+  readonly aliases?: readonly string[];
+}
+
 interface ListedFunction {
   readonly name: string;
   readonly isAggregate: boolean;
+  readonly ignoresCase: boolean;
   readonly aliasTo: string;
+  readonly description: string;
 }
 
 function listNames(
-  entries: readonly { readonly name: string; readonly aliases?: readonly string[] }[],
+  { name: main, description, aliases = [] }: Entry,
+  inAnyCase: readonly string[],
   isAggregate: boolean,
 ): ListedFunction[] {
-  return entries.flatMap(({ name, aliases = [] }) => [
-    { name, isAggregate, aliasTo: '' },
-    ...aliases.map((alias) => ({ name: alias, isAggregate, aliasTo: name })),
-  ]);
+  return [...new Set([main, ...aliases, ...inAnyCase])].map((name) => ({
+    name,
+    isAggregate,
+    ignoresCase: inAnyCase.includes(name),
+    aliasTo: name === main ? '' : main,
+    description: name === main ? description : '',
+  }));
 }
 
 export const functions: SystemTable = listingTable<ListedFunction>(
   {
     name: ['String', ({ name }) => name],
     is_aggregate: ['UInt8', ({ isAggregate }) => isAggregate],
+    case_insensitive: ['UInt8', ({ ignoresCase }) => ignoresCase],
     alias_to: ['String', ({ aliasTo }) => aliasTo],
+    description: ['String', ({ description }) => description],
   },
   ({ instance: { library } }) => [
-    ...listNames(library.functions.functions, false),
-    ...listNames(library.aggregates.definitions, true),
+    ...library.functions.functions.flatMap((entry) => listNames(entry, entry.caseInsensitiveNames ?? [], false)),
+    ...library.aggregates.definitions.flatMap((entry) =>
+      listNames(entry, [...(entry.anyCase ? [entry.name] : []), ...(entry.sqlAliases ?? [])], true),
+    ),
   ],
 );

@@ -88,24 +88,30 @@ function parametersOf(url: string): string[] {
     .filter((pair, index) => pair.includes('=') || index < pairs.length - 1);
 }
 
+/** The first place from `start` that holds either character, or else the end. */
+function nextOf(url: string, first: string, second: string, start: number): number {
+  // -1 becomes a place past every end.
+  return Math.min(url.indexOf(first, start) >>> 0, url.indexOf(second, start) >>> 0, url.length);
+}
+
+/** Where a parameter starts, given its name and equals sign, or else -1. */
+function findParameter(url: string, sought: string): number {
+  let at = url.indexOf(sought, nextOf(url, '?', '#', 0) + 1);
+  while (at >= 0 && !'?#&'.includes(url[at - 1])) at = url.indexOf(sought, at + 1);
+  return at;
+}
+
 function parameterOf(url: string, name: string): string {
-  const sought = `${name}=`;
-  const first = url.search(/[?#]/);
-  for (let at = first < 0 ? -1 : url.indexOf(sought, first + 1); at >= 0; at = url.indexOf(sought, at + 1))
-    if ('?#&'.includes(url[at - 1])) return url.slice(at + sought.length).split(/[&#]/, 1)[0];
-  return '';
+  const at = findParameter(url, `${name}=`);
+  return at < 0 ? '' : url.slice(at + name.length + 1, nextOf(url, '&', '#', at));
 }
 
 function cutParameter(url: string, name: string): string {
-  const sought = name.endsWith('=') ? name : `${name}=`;
-  const first = url.search(/[?#]/);
-  for (let at = first < 0 ? -1 : url.indexOf(sought, first + 1); at >= 0; at = url.indexOf(sought, at + 1)) {
-    if (!'?#&'.includes(url[at - 1])) continue;
-    const end = at + url.slice(at).split(/[&#]/, 1)[0].length;
-    if (url[end] === '&') return url.slice(0, at) + url.slice(end + 1);
-    return url.slice(0, url[at - 1] === '&' ? at - 1 : at) + url.slice(end);
-  }
-  return url;
+  const at = findParameter(url, name.endsWith('=') ? name : `${name}=`);
+  if (at < 0) return url;
+  const end = nextOf(url, '&', '#', at);
+  if (url[end] === '&') return url.slice(0, at) + url.slice(end + 1);
+  return url.slice(0, url[at - 1] === '&' && end === url.length ? at - 1 : at) + url.slice(end);
 }
 
 function bindCutParameter(call: Call): Implementation {

@@ -277,7 +277,7 @@ function patternParsers(width: '' | '64', syntax: '' | 'InJodaSyntax'): Function
         ? (splitJodaPattern(call, pattern).find(({ letter }) => letter === 'S')?.text.length ?? 0)
         : 6;
       if (width && scale > 6) throw call.error('CANNOT_PARSE_DATETIME', 'a fraction may have 6 digits at most');
-      const zone = zoneArgument(call, 2);
+      const zone = zoneArgument(call, 2) ?? call.context.timeZone;
       return [width ? dateTime64Type(scale, zone) : dateTimeType(zone), parser, false];
     },
   );

@@ -1,10 +1,10 @@
 // For functions that are defined in terms of others.
 
+import { createRequire } from 'node:module';
 import { encodeUtf8 } from '@mt/bytes';
 import type { Column, DataType, Value } from '@mt/columns';
 import { repeatValue, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { builtInCatalog } from '../built-in.js';
 import type { FunctionCatalog } from '../catalog.js';
 import type { Argument } from '../scalar-function.js';
 import type { Call } from './call.js';
@@ -18,9 +18,9 @@ export interface Term extends Argument {
 
 let catalog: FunctionCatalog | undefined;
 
-/** The list of functions imports this module in turn, so nothing here may touch it while modules load. */
+/** The list of functions imports this module, so importing it here in turn would make a circle. */
 export function builtIns(): FunctionCatalog {
-  catalog ??= builtInCatalog();
+  catalog ??= createRequire(import.meta.url)('@mt/functions').builtInCatalog() as FunctionCatalog;
   return catalog;
 }
 

@@ -12,6 +12,7 @@ const [QUOTE, BACKSLASH, COMMA, COLON, MINUS, POINT] = [34, 92, 44, 58, 45, 46];
 const [OPEN_ARRAY, OPEN_OBJECT] = [91, 123];
 /** A closing bracket's code is this much above that of its opening one. */
 const TO_CLOSING = 2;
+const SHORT_TEXT = 12;
 const MOST_DEPTH = 1024;
 const WORDS = ['true', 'false', 'null'].map(encodeLatin1);
 const ESCAPED = '"\\/bfnrt';
@@ -36,6 +37,7 @@ export class JsonDocument {
     if (byte === OPEN_OBJECT) return 'Object';
     if (byte === OPEN_ARRAY) return 'Array';
     if (byte !== MINUS && !isDigit(byte)) return byte === 110 || at === NOWHERE ? 'Null' : 'Bool';
+    if (this.shortIntegerAt(at) !== undefined) return 'Int64';
     const text = this.sourceAt(at);
     if (/[.eE]/.test(text)) return 'Double';
     if (text.length < 19 || BigInt.asIntN(64, BigInt(text)) === BigInt(text)) return 'Int64';
@@ -44,7 +46,20 @@ export class JsonDocument {
 
   /** The value as it is written, as byte text. */
   sourceAt(at: number): string {
-    return decodeLatin1(this.#bytes.subarray(at, this.#afterValue(at, 0)));
+    const end = this.#afterValue(at, 0);
+    if (end - at > SHORT_TEXT) return decodeLatin1(this.#bytes.subarray(at, end));
+    let text = '';
+    for (let place = at; place < end; place++) text += String.fromCharCode(this.#bytes[place]);
+    return text;
+  }
+
+  /** The value, if it is only a few digits. Most numbers are, and need no text. */
+  shortIntegerAt(at: number): number | undefined {
+    const end = this.#afterDigits(at);
+    if (end === NOWHERE || end - at > SHORT_TEXT || end !== this.#afterNumber(at)) return undefined;
+    let number = 0;
+    for (let place = at; place < end; place++) number = number * 10 + this.#bytes[place] - 48;
+    return number;
   }
 
   /** What a string stands for, as byte text. */

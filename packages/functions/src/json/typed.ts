@@ -14,7 +14,10 @@ import { NOWHERE, quoteJson, rawAt } from './document.js';
 export type JsonReader = (document: JsonDocument, at: number) => Result | undefined;
 
 function numberReader(type: FixedType): JsonReader {
+  const holdsShortIntegers = type.width >= 8 && type.kind !== 'Decimal';
   return (document, at) => {
+    const short = holdsShortIntegers ? document.shortIntegerAt(at) : undefined;
+    if (short !== undefined) return short;
     const kind = document.kindAt(at);
     if (kind === 'Null' || kind === 'Array' || kind === 'Object') return undefined;
     const source = kind === 'String' ? document.stringAt(at) : document.sourceAt(at);

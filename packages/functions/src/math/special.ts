@@ -335,9 +335,15 @@ export const specialFunctions: readonly FunctionDefinition[] = [
   { ...orNull('modulo'), sqlAliases: ['modOrNull'] },
   { ...orNull('positiveModulo'), sqlAliases: ['positive_modulo_or_null', 'pmodOrNull'] },
   composed('sqr', 'a * a.', 1, (apply, [value]) => apply('multiply', value, value)),
-  composed('ifNotFinite', 'The first argument if it is finite, or else the second.', 2, (apply, [value, fallback]) =>
-    apply('if', apply('isFinite', value), value, fallback),
-  ),
+  {
+    ...composed(
+      'ifNotFinite',
+      'The first argument if it is finite, or else the second.',
+      2,
+      (apply, [value, fallback]) => apply('if', apply('isFinite', value), value, fallback),
+    ),
+    seesNulls: true,
+  },
   {
     ...composed('isZeroOrNull', 'Whether a number is zero or NULL.', 1, (apply, [value]) =>
       apply('ifNull', apply('equals', value, ZERO), constantTerm(UInt8, 1)),

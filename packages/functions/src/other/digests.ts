@@ -92,8 +92,11 @@ function foldValue(
       sofar,
       hash(value instanceof Uint8Array ? value : asBytes((columnFromValues(type, [value]) as FixedColumn).data)),
     );
-  const length = withArena(
-    (arena) => intHashes(fixedColumn(BigUint64Array.of(BigInt(items.length))), types.UInt64, arena).data[0] as bigint,
+  const length = withArena((arena) =>
+    BigInt(
+      intHashes(fixedColumn(BigUint64Array.of(BigInt(items.length))), width === 8 ? types.UInt64 : types.UInt32, arena)
+        .data[0],
+    ),
   );
   return items.reduce<Uint8Array>(
     (total, item) => fold(total, foldValue(hash, width, undefined, type.item, item)),

@@ -1,0 +1,194 @@
+// Points on a plane and on the Earth, and curves that fill space.
+
+import type { FixedType } from '@mt/columns';
+import { isSigned, tupleType, types } from '@mt/columns';
+import { isIntegerOrFloat } from '../arithmetic/number-types.js';
+import type { Call } from '../define/call.js';
+import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { MANY } from '../define/definition.js';
+import type { Parameter } from '../define/formula.js';
+import {
+  ANY,
+  arrayOf,
+  bindFormula,
+  formula,
+  INTEGER,
+  NUMBER,
+  ofType,
+  optional,
+  parameter,
+  TEXT,
+} from '../define/formula.js';
+import type { Numeric } from '../vectors/numbers.js';
+
+const GEOHASH = '0123456789bcdefghjkmnpqrstuvwxyz';
+const MOST_GEOHASH_LETTERS = 12;
+const MOST_DIMENSIONS = 8;
+
+type Point = readonly number[];
+
+const POINT = parameter<Point>(
+  'a point',
+  (type) => type.kind === 'Tuple' && type.elements.length === 2 && type.elements.every(isIntegerOrFloat),
+  (point) => (point as Numeric[]).map(Number),
+);
+const RING = arrayOf(POINT);
+const UNSIGNED = parameter(
+  'an unsigned integer',
+  (type) => INTEGER.test(type) && !isSigned(type as FixedType),
+  (value) => BigInt(value as Numeric),
+);
+
+/** A ray from the point crosses the edge of a ring that holds it an odd number of times. */
+function isInRing([x, y]: Point, ring: readonly Point[]): boolean {
+  let isInside = false;
+  for (const [index, [toX, toY]] of ring.entries()) {
+    const [fromX, fromY] = ring.at(index - 1) as Point;
+    if (fromY > y !== toY > y && x < fromX + ((y - fromY) * (toX - fromX)) / (toY - fromY)) isInside = !isInside;
+  }
+  return isInside;
+}
+
+/** The shape is a ring and its holes, as arguments or as an array; or polygons, likewise. */
+function bindPolygonTest(call: Call): Implementation {
+  const inPolygon = (point: Point, [outer = [], ...holes]: Point[][]): boolean =>
+    isInRing(point, outer) && !holes.some((hole) => isInRing(point, hole));
+  if (RING.test(call.types[1]))
+    return bindFormula<Parameter<unknown>[]>(call, [POINT, RING], types.UInt8, (point, ...rings) =>
+      inPolygon(point as Point, rings as Point[][]),
+    );
+  const areNested = !arrayOf(RING).test(call.types[1]);
+  return bindFormula<Parameter<unknown>[]>(
+    call,
+    [POINT, areNested ? arrayOf(arrayOf(RING)) : arrayOf(RING)],
+    types.UInt8,
+    (point, ...shapes) =>
+      ((areNested ? shapes.flat() : shapes) as Point[][][]).some((polygon) => inPolygon(point as Point, polygon)),
+  );
+}
+
+function bindEllipseTest(call: Call): Implementation {
+  if (call.args.length % 4 !== 2)
+    throw call.error('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', 'a point takes two numbers, and each ellipse four');
+  return bindFormula<Parameter<number>[]>(call, [ofType('Float64')], types.UInt8, (x, y, ...numbers) =>
+    numbers.some(
+      (_, at) =>
+        at % 4 === 0 &&
+        ((x - numbers[at]) / numbers[at + 2]) ** 2 + ((y - numbers[at + 1]) / numbers[at + 3]) ** 2 <= 1,
+    ),
+  );
+}
+
+/** Each bit halves the range of the longitude or, in turn, the latitude. `choose` says whether to keep the upper half. */
+function bisect(bitCount: number, choose: (middle: number, axis: number, index: number) => boolean): number[] {
+  const centre = [0, 0];
+  for (let index = 0; index < bitCount; index++) {
+    const axis = index % 2;
+    centre[axis] += ((choose(centre[axis], axis, index) ? 1 : -1) * (axis === 0 ? 90 : 45)) / 2 ** (index >> 1);
+  }
+  return centre;
+}
+
+function encodeGeohash(longitude: number, latitude: number, precision = 0): string {
+  let bits = '';
+  bisect((precision > 0 && precision < MOST_GEOHASH_LETTERS ? precision : MOST_GEOHASH_LETTERS) * 5, (middle, axis) => {
+    bits += Number((axis === 0 ? longitude : latitude) >= middle);
+    return bits.endsWith('1');
+  });
+  return bits.replace(/.{5}/g, (letter) => GEOHASH[Number.parseInt(letter, 2)]);
+}
+
+function decodeGeohash(text: string): number[] {
+  const letters = [...text.slice(0, MOST_GEOHASH_LETTERS)].map((letter) => GEOHASH.indexOf(letter));
+  return bisect(
+    letters.length * 5,
+    (_, __, index) => ((letters[Math.floor(index / 5)] >> (4 - (index % 5))) & 1) === 1,
+  );
+}
+
+/** With a tuple of ratios first, each number's bits are first spread that far apart. */
+function bindMortonEncoding(call: Call): Implementation {
+  const ratios = call.types[0].kind === 'Tuple' ? (call.constant(0) as Numeric[]).map(Number) : undefined;
+  const count = call.args.length - Number(ratios !== undefined);
+  if (
+    count > MOST_DIMENSIONS ||
+    (ratios && (ratios.length !== count || ratios.some((ratio) => !(ratio >= 1 && ratio <= MOST_DIMENSIONS))))
+  )
+    throw call.error(
+      'ARGUMENT_OUT_OF_BOUND',
+      `there may be ${MOST_DIMENSIONS} numbers, each with a ratio from 1 to ${MOST_DIMENSIONS}`,
+    );
+  return bindFormula<Parameter<unknown>[]>(call, ratios ? [ANY, UNSIGNED] : [UNSIGNED], types.UInt64, (...values) =>
+    (values.slice(-count) as bigint[]).reduce((code, number, axis) => {
+      const ratio = ratios?.[axis] ?? 1;
+      return code | (spread(spread(number, ratio, ratio - 1), count, 0) << BigInt(axis));
+    }, 0n),
+  );
+}
+
+function spread(number: bigint, stride: number, first: number): bigint {
+  let spaced = 0n;
+  for (let bit = 0; bit < Math.floor(64 / stride); bit++)
+    spaced |= ((number >> BigInt(bit)) & 1n) << BigInt(bit * stride + first);
+  return spaced;
+}
+
+function gather(spaced: bigint, stride: number, first: number): bigint {
+  let number = 0n;
+  for (let bit = 0; bit < Math.floor(64 / stride); bit++)
+    number |= ((spaced >> BigInt(bit * stride + first)) & 1n) << BigInt(bit);
+  return number;
+}
+
+function bindMortonDecoding(call: Call): Implementation {
+  const shape = call.constant(0);
+  const ratios = Array.isArray(shape)
+    ? shape.map(Number)
+    : new Array<number>(Math.min(call.constantInteger(0), MOST_DIMENSIONS + 1) || 0).fill(1);
+  if ([ratios.length, ...ratios].some((size) => !(size >= 1 && size <= MOST_DIMENSIONS)))
+    throw call.error('ARGUMENT_OUT_OF_BOUND', `sizes and ratios must be from 1 to ${MOST_DIMENSIONS}`);
+  return bindFormula(call, [ANY, UNSIGNED], tupleType(ratios.map(() => types.UInt64)), (_, code) =>
+    ratios.map((ratio, axis) => gather(gather(code, ratios.length, axis), ratio, ratio - 1)),
+  );
+}
+
+export const geometryFunctions: readonly FunctionDefinition[] = [
+  {
+    name: 'pointInPolygon',
+    description: 'Whether a point is inside a polygon. On its edge, either answer may come.',
+    arity: [2, MANY],
+    bind: bindPolygonTest,
+  },
+  {
+    name: 'pointInEllipses',
+    description: 'Whether a point is in any of some ellipses, each a centre and two radii.',
+    arity: [6, MANY],
+    bind: bindEllipseTest,
+  },
+  formula(
+    'geohashEncode',
+    'The geohash of a longitude and a latitude.',
+    [NUMBER, NUMBER, optional(INTEGER)],
+    types.String,
+    encodeGeohash,
+  ),
+  formula(
+    'geohashDecode',
+    'The longitude and latitude of a geohash.',
+    [TEXT],
+    tupleType([types.Float64, types.Float64], ['longitude', 'latitude']),
+    decodeGeohash,
+  ),
+  {
+    name: 'mortonEncode',
+    description: 'The place of a point on the Z-order curve.',
+    arity: [1, MANY],
+    bind: bindMortonEncoding,
+  },
+  {
+    name: 'mortonDecode',
+    description: 'The point at a place on the Z-order curve of some dimensions.',
+    arity: 2,
+    bind: bindMortonDecoding,
+  },
+];
