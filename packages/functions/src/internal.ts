@@ -29,6 +29,7 @@ import { alphabets } from './strings/alphabets.js';
 import { stringDistances } from './strings/distances.js';
 import { stringEditors } from './strings/editing.js';
 import { textFormatters } from './strings/formatting.js';
+import { markupFunctions } from './strings/markup.js';
 import { rarerSearches } from './strings/searching.js';
 
 const DEFINITIONS: readonly FunctionDefinition[] = [
@@ -59,6 +60,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   ...digestFunctions,
   ...bitmapFunctions,
   ...geometryFunctions,
+  ...markupFunctions,
 ];
 
 export const rarerFunctions: readonly ScalarFunction[] = DEFINITIONS.map(defineFunction);

@@ -14,12 +14,17 @@ compareWithClickHouse(
       "«extractGroups|extractAllGroupsVertical|extractAllGroupsHorizontal|regexpExtract|countMatches»(«text|url», «'(\\\\w)(l+)'|'(\\\\p{Cyrillic})и'»)",
       "«splitByRegexp('[, ]+', text)|multiMatchAny(text, ['^a', 'd$'])|replaceRegexpAll(text, word, digits)|replaceRegexpAll(long, 'a*', '-')»",
     ],
+    'pairs and queries': [
+      `extractKeyValuePairs(concat('name:', word, ', age:31;"a b":"c d" x ', digits))`,
+      "normalizeQuery(concat('SELECT a123, f(1,  2.5, ', toString(u8), ') /* c */ FROM t1 WHERE x = ''y'''))",
+    ],
     addresses: [
       '«firstSignificantSubdomain|cutToFirstSignificantSubdomain|port|extractURLParameters|extractURLParameterNames|cutWWW|URLHierarchy|URLPathHierarchy|URLHash»(url)',
       "«IPv4NumToString(u32)|IPv6NumToString(ip6)|IPv4CIDRToRange(ip4, u8)|IPv6CIDRToRange(ip6, u8)|cutIPv6(ip6, 3, 1)|isIPAddressInRange(ip4, '1.2.0.0/16')|MACNumToString(u64)|UUIDToNum(uuid, 2)»",
     ],
     hashes: [
       '«xxHash32|xxHash64|murmurHash2_32|murmurHash2_64|murmurHash3_32|murmurHash3_64|murmurHash3_128|gccMurmurHash|kafkaMurmurHash|halfMD5|sipHash128»(«long|text|i16|u64, word|numbers|pair»)',
+      '«cityHash64|sipHash64|xxHash32»(«holes|(u8, note)»)',
       '«MD5|SHA256|CRC32|CRC32IEEE|CRC64|javaHash|hiveHash»(long)',
       '«sipHash64Keyed((u64, u64), text)|jumpConsistentHash(u64, 100)|mortonEncode(u8, u16, small)|mortonDecode(3, u64)|geohashDecode(geohashEncode(real, f32, small))»',
     ],
@@ -33,10 +38,13 @@ compareWithClickHouse(
       "«tuplePlus((u8, real), (1, 2))|tupleConcat(pair, pair)|dotProduct((u8, i8), (2, 3))|finalizeAggregation(initializeAggregation('avgState', u8))|bitmapAndCardinality(bitmapBuild(numbers), bitmapBuild([i32]))»",
     ],
     numbers: [
+      '«numbers * small|numbers / 2|intDiv(numbers, small)|(u8, i8) * (2, 3)|(u8, i8) % small|toIntervalDay(small) >= toIntervalHour(u8)»',
       '«erf|erfc|lgamma|tgamma|sigmoid|roundAge|roundDuration»(«real|small»)',
       '«isPrime(u64)|factorial(small)|countDigits(d64)|widthBucket(real, 0, 100, small)|intDivOrNull(i32, i8)|multiplyDecimal(d32, d64, 3)|divideDecimal(d32, d64)|toDecimalString(d64, 2)»',
     ],
     'making and reading times': [
+      "«toDateTimeOrNull|toDateTime»(«'20200101'|'2020-02-30'|'1 Mar 2020'|'2020-03-01T01:02:03'»)",
+      "toString(time, if(flag, 'UTC', 'Asia/Tokyo'))",
       "age(«'second'|'hour'|'day'|'month'|'year'», «time|day», «far|ticks»)",
       "«makeDate(2024, small, u8)|makeDateTime(2024, small, 30, u8, 0, 0)|changeMonth(time, small)|timeSlots(time, toUInt32(4000))|dateName('weekday', berlin)|formatDateTimeInJodaSyntax(berlin, 'EEE d MMM yyyy, h:mm a')»",
       "parseDateTimeBestEffortOrNull(«toString(time)|formatDateTime(berlin, '%a, %d %b %Y %T %z')|formatDateTime(time, '%d/%m/%y %r')|formatDateTime(time, '%Y%m%d%H%i%S')|toString(toUInt32(time))|word»)",

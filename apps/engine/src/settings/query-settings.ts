@@ -12,6 +12,7 @@ const HONOURED = {
   max_rows_to_read: 0,
   session_timezone: '',
   cast_keep_nullable: false,
+  cast_string_to_date_time_mode: 'best_effort',
   join_use_nulls: false,
   join_default_strictness: 'ALL',
   group_by_use_nulls: false,
@@ -99,7 +100,7 @@ const REFUSED = namePatterns(`
   use_with_fill_by_sorting_prefix alter_partition_verbose_result discard_query_data rename_files_after_processing
   parallel_replicas_count parallel_replica_offset check_referential_table_dependencies
 
-  cast_keep_nullable cast_ipv4_ipv6_* cast_string_to_date_time_mode check_conversion_from_numbers_to_enum
+  cast_ipv4_ipv6_* check_conversion_from_numbers_to_enum
   decimal_check_overflow date_time_* enable_extended_results_for_datetime_functions enable_named_columns_in_function_tuple
   formatdatetime_* parsedatetime_* function_locate_* function_date_trunc_* function_visible_width_behavior
   function_json_value_* least_greatest_legacy_null_behavior legacy_column_name_of_tuple_literal use_legacy_to_time

@@ -34,6 +34,8 @@ export interface CastOptions {
    * Without this, that is so only for a string that is cast to a Nullable type.
    */
   readonly lenient?: boolean;
+  /** Reads a time only in ClickHouse's own form, and not by best effort. */
+  readonly basicTimes?: boolean;
 }
 
 /** The result may share memory with the column. */
@@ -42,9 +44,17 @@ export type Cast = (column: Column, arena: Arena) => Column;
 /** Converts the values under no NULL. A lenient one marks those that fail in `nulls`, which it may change. */
 export type PlainCast = (column: FlatColumn, nulls: Uint8Array | undefined, arena: Arena) => Column;
 
-function conversionFor(from: DataType, to: DataType, { timeZone, exact, lenient }: CastOptions): ScalarConversion {
+function conversionFor(
+  from: DataType,
+  to: DataType,
+  { timeZone, exact, lenient, basicTimes }: CastOptions,
+): ScalarConversion {
   // As in ClickHouse, toUInt8('300') wraps, but toUInt8OrNull('300') is NULL.
-  const conversion = scalarConversion(from, to, { timeZone, exact: exact || (lenient && to.kind === 'Integer') });
+  const conversion = scalarConversion(from, to, {
+    timeZone,
+    basicTimes,
+    exact: exact || (lenient && to.kind === 'Integer'),
+  });
   return exact ? { ...conversion, convert: exactConverter(from, to, timeZone) } : conversion;
 }
 

@@ -71,7 +71,7 @@ function toDate(from: FixedType, to: FixedType, sessionZone: string): NumericCon
   const latest = to.kind === 'Date' && from.kind === 'Float' ? TIME_LIMITS.DateTime.max : TIME_LIMITS.DateTime64.max;
   return (value) => {
     const number = Math.trunc(Number(value) / 10 ** scaleOf(from));
-    if (Number.isNaN(number)) return undefined;
+    if (Number.isNaN(number)) return limits.min;
     return number > limits.max ? clamp(dayOf(Math.min(number, latest)), limits) : clamp(number, limits);
   };
 }
@@ -85,8 +85,7 @@ function toTime(from: FixedType, to: FixedType, sessionZone: string): NumericCon
     return (value) => fromMoment(splitTicks(value as bigint, from.scale)[0]);
   if (to.kind === 'DateTime64' && (from.kind === 'Float' || 'scale' in from)) return toNumber(from, to);
   const limits = TIME_LIMITS[to.kind as 'DateTime' | 'DateTime64'];
-  return (value) =>
-    Number.isNaN(value) ? undefined : fromMoment(clamp(Math.trunc(Number(value) / 10 ** scaleOf(from)), limits));
+  return (value) => fromMoment(clamp(Math.trunc(Number(value) / 10 ** scaleOf(from)) || 0, limits));
 }
 
 /** Between two Enums a member keeps its name, if the target has it, and otherwise its number. */

@@ -113,12 +113,13 @@ function recentYear(month: number, day: number): number {
   return daysFromCivil(year, month, day) <= today ? year : year - 1;
 }
 
-/** With `monthFirst`, 03/04 is in March, as in the United States. */
-export function parseBestEffort(text: string, monthFirst = false): WrittenTime | undefined {
+/** With `monthFirst`, 03/04 is in March, as in the United States. With `needsYear`, none is guessed. */
+export function parseBestEffort(text: string, monthFirst = false, needsYear = false): WrittenTime | undefined {
   const stamp = TIMESTAMP.exec(text);
   if (stamp) return { days: 0, seconds: Number(stamp[1] ?? stamp[3]), fraction: stamp[2] ?? stamp[4] ?? '', offset: 0 };
   const fields = readFields(text.toLowerCase(), monthFirst);
   if (!fields || !(fields.year || fields.month || fields.day || fields.hour !== undefined)) return undefined;
+  if (needsYear && !(fields.year && fields.month)) return undefined;
   const { hour = 0, minute = 0, second = 0, fraction = '', offset, half } = fields;
   const [month, day] = [fields.month || 1, fields.day || 1];
   const year = fields.year || recentYear(month, day);

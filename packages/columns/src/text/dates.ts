@@ -35,6 +35,7 @@ export function formatDateTime64(ticks: bigint, scale: number, zone: TimeZone): 
 
 const DATE = /^(\d{4})(?:\D(\d\d?)\D(\d\d?)|(\d\d)(\d\d))/;
 const CLOCK = /^[ T_](\d\d?):(\d\d?)(?::(\d\d?)(?:\.(\d*))?)?\s?(Z|UTC|[-+]\d\d(?::?\d\d)?)?$/;
+const BASIC_TIME = /^\d{4}\D\d\d\D\d\d(?:[ T]\d\d:\d\d:\d\d(?:\.\d*)?)?$/;
 const TIMESTAMP = /^(-?\d{5,19})(?:\.(\d*))?$/;
 
 function parseOffset(text: string | undefined): number | undefined {
@@ -68,6 +69,11 @@ export function parseDate(text: string, kind: 'Date' | 'Date32', exact: boolean)
   if (!written || written.offset || (exact && (written.seconds > 0 || /[1-9]/.test(written.fraction))))
     return undefined;
   return withinLimits(written.days, kind, exact);
+}
+
+/** Only ClickHouse's own form, or a Unix time. */
+function parseBasicTime(text: string): WrittenTime | undefined {
+  return BASIC_TIME.test(text) ? parseWrittenTime(text, false) : parseTimestamp(text);
 }
 
 function parseTimestamp(text: string): WrittenTime | undefined {
@@ -104,8 +110,11 @@ export function parseTicks(
   scale: number,
   zone: TimeZone,
   exact: boolean,
+  isBasic = false,
 ): bigint | undefined {
-  const written = parseWrittenTime(text, true) ?? parseBestEffort(text) ?? parseTimestamp(text);
+  const written = isBasic
+    ? parseBasicTime(text)
+    : (parseWrittenTime(text, true) ?? parseBestEffort(text, false, exact) ?? parseTimestamp(text));
   if (!written || (exact && /[1-9]/.test(written.fraction.slice(scale)))) return undefined;
   return ticksOf(written, kind, scale, zone, exact);
 }

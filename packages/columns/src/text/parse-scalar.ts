@@ -11,6 +11,8 @@ export interface ParseOptions {
   readonly timeZone: string;
   /** Refuses what SQL would change to fit: 300 for a UInt8, 30 February, 1.999 for a Decimal(9, 2). */
   readonly exact?: boolean;
+  /** Takes a time only as `YYYY-MM-DD hh:mm:ss` or as a Unix time. Otherwise any common form will do. */
+  readonly basicTimes?: boolean;
 }
 
 /** Takes text with one character for each byte. Gives `undefined` if it is not a value: `parseFailure` says why. */
@@ -26,7 +28,7 @@ function enumParser({ members }: EnumType): Parser {
   return (text) => numbers.get(text);
 }
 
-export function scalarParser(type: DataType, { timeZone, exact = false }: ParseOptions): Parser {
+export function scalarParser(type: DataType, { timeZone, exact = false, basicTimes }: ParseOptions): Parser {
   const zone = timeZoneOf(type, timeZone);
   switch (type.kind) {
     case 'Integer':
@@ -43,11 +45,11 @@ export function scalarParser(type: DataType, { timeZone, exact = false }: ParseO
       return (text) => parseDate(text, type.kind, exact);
     case 'DateTime':
       return (text) => {
-        const seconds = parseTicks(text, type.kind, 0, zone, exact);
+        const seconds = parseTicks(text, type.kind, 0, zone, exact, basicTimes);
         return seconds === undefined ? undefined : Number(seconds);
       };
     case 'DateTime64':
-      return (text) => parseTicks(text, type.kind, type.scale, zone, exact);
+      return (text) => parseTicks(text, type.kind, type.scale, zone, exact, basicTimes);
     case 'Enum':
       return enumParser(type);
     case 'UUID':

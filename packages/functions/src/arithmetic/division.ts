@@ -22,7 +22,7 @@ import {
   powerOfTen,
   scaleOf,
 } from '../vectors/numbers.js';
-import { bindOnElements } from './elementwise.js';
+import { bindOnElements, bindOnItems } from './elementwise.js';
 import { isFloat, numberTypes, widened } from './number-types.js';
 
 interface Division {
@@ -196,11 +196,12 @@ const DEFINITIONS: Omit<FunctionDefinition, 'arity'>[] = [
   },
 ];
 
+function bindInside(call: Call): Implementation | undefined {
+  const [{ kind }] = call.types;
+  if (kind !== 'Tuple' && kind !== 'Array') return undefined;
+  return (kind === 'Tuple' ? bindOnElements : bindOnItems)(call, builtIns().get(call.name));
+}
+
 export const divisionFunctions: readonly ScalarFunction[] = DEFINITIONS.map((definition) =>
-  defineFunction({
-    ...definition,
-    arity: 2,
-    bind: (call) =>
-      call.types[0].kind === 'Tuple' ? bindOnElements(call, builtIns().get(call.name)) : definition.bind(call),
-  }),
+  defineFunction({ ...definition, arity: 2, bind: (call) => bindInside(call) ?? definition.bind(call) }),
 );

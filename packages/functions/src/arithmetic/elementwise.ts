@@ -5,12 +5,16 @@ import {
   type Column,
   type DataType,
   flatten,
+  isNumber,
+  rowsOfItems,
   type TupleColumn,
+  takeRows,
   tupleColumn,
   tupleType,
 } from '@mt/columns';
-import { requireSameSizes } from '../arrays/shape.js';
+import { arraysOf, isArray, itemTypeOf, requireSameSizes } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
+import { bindAs } from '../define/compose.js';
 import type { Implementation } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import type { Operation } from '../vectors/numbers.js';
@@ -41,16 +45,41 @@ export function bindOnElements(call: Call, entry: ScalarFunction): Implementatio
   };
 }
 
+/** Applies a function to each item of an array and a number. */
+export function bindOnItems(call: Call, entry: ScalarFunction): Implementation {
+  const side = call.types.findIndex(isArray);
+  if (side < 0) throw call.illegalTypes();
+  const onItems = entry.bind(
+    call.types.with(side, itemTypeOf(call, side)).map((type) => ({ type })),
+    call.context,
+  );
+  return {
+    type: arrayType(onItems.type),
+    canThrow: onItems.canThrow,
+    run(columns, _, arena) {
+      const { offsets, items } = arraysOf(columns[side], arena);
+      const repeated = takeRows(columns[1 - side], rowsOfItems(offsets, arena), arena);
+      return arrayColumn(
+        offsets,
+        flatten(onItems.execute([repeated, repeated].with(side, items), items.length, arena), arena),
+      );
+    },
+  };
+}
+
 /** Arithmetic on two tuples, on a tuple and a factor, or on two arrays of the same sizes. */
 export function bindElementwise(call: Call, entry: ScalarFunction, operation: Operation): Implementation {
   const [left, right] = call.types;
   const isSum = operation === 'add' || operation === 'subtract';
   if (call.types.every(({ kind }) => kind !== 'Array')) {
+    if (operation === 'multiply' && left.kind === right.kind) return bindAs(call, 'dotProduct');
     const isAllowed = isSum
       ? left.kind === right.kind
       : left.kind !== right.kind && (left.kind === 'Tuple' || operation === 'multiply');
     if (isAllowed) return bindOnElements(call, entry);
   }
+  if (!isSum && call.types.some(isNumber) && (left.kind === 'Array' || operation === 'multiply'))
+    return bindOnItems(call, entry);
   if (!isSum || left.kind !== 'Array' || right.kind !== 'Array') throw call.illegalTypes();
   const onItems = entry.bind([{ type: left.item }, { type: right.item }], call.context);
   return {

@@ -1,4 +1,5 @@
 import { decodeLatin1 } from '@mt/bytes';
+import type { IntervalUnit } from '@mt/columns';
 import {
   columnFromValues,
   commonType,
@@ -11,12 +12,14 @@ import {
   isNumber,
   isStringLike,
   parseFailure,
+  SECONDS_PER_DAY,
   textParser,
   types,
   type Value,
 } from '@mt/columns';
 import { isDay } from '../dates/clock.js';
 import { momentTypeFor } from '../dates/conversion.js';
+import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS } from '../dates/units.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
@@ -69,6 +72,21 @@ function storeLikeNumbers(left: DataType, right: DataType): boolean {
   return meetsNumber(left, right) || meetsNumber(right, left) || (left.kind === 'Enum' && right.kind === 'Enum');
 }
 
+/** Months have no fixed length, so they compare only with quarters and years. */
+function bindIntervals(call: Call, outcomes: number, units: IntervalUnit[]): Implementation {
+  if (units.filter((unit) => UNIT_MONTHS[unit]).length === 1)
+    throw call.error('NO_COMMON_TYPE', `a ${units.join(' and a ')} cannot be compared`);
+  const nanoseconds = (unit: IntervalUnit): number =>
+    (UNIT_SECONDS[unit] ?? (UNIT_DAYS[unit] ?? 1 / SECONDS_PER_DAY) * SECONDS_PER_DAY) *
+    10 ** (9 - (UNIT_SCALES[unit] ?? 0));
+  const [first, second] = units.map((unit) => BigInt(UNIT_MONTHS[unit] ?? Math.round(nanoseconds(unit))));
+  return rowByRow(
+    call,
+    types.UInt8,
+    (left: bigint, right: bigint) => (outcomeOf(left * first, right * second) & outcomes) !== 0,
+  );
+}
+
 function bindComparison(call: Call, outcomes: number): Implementation {
   const [left, right] = call.types;
   const inType = (...targets: DataType[]): Implementation =>
@@ -77,6 +95,8 @@ function bindComparison(call: Call, outcomes: number): Implementation {
   if (storeLikeNumbers(left, right)) return bindNumberComparison(call, outcomes);
   const textSide = call.args.findIndex(({ type, constant }) => isStringLike(type) && constant !== undefined);
   if (textSide >= 0) return bindParsed(call, outcomes, textSide);
+  if (left.kind === 'Interval' && right.kind === 'Interval')
+    return bindIntervals(call, outcomes, [left.unit, right.unit]);
   if (left.kind === 'Tuple' && right.kind === 'Tuple') return bindTupleComparison(call, outcomes, comparisonFor);
   if (isDateOrTime(left) && isDateOrTime(right)) {
     return isDay(left) ? inType(momentTypeFor(right), right) : inType(left, momentTypeFor(left));

@@ -74,7 +74,11 @@ export function bindCast(
   const isPlain = !mode.exact && !mode.lenient;
   const ofTimes = isPlain && isDateOrTime(from) && isDateOrTime(to) && bindTimeConversion(call, from, to, timeZone);
   if (ofTimes) return ofTimes;
-  const cast = makeCast(from, to, { ...mode, timeZone });
+  const cast = makeCast(from, to, {
+    basicTimes: call.context.settings?.cast_string_to_date_time_mode === 'basic',
+    ...mode,
+    timeZone,
+  });
   const losesNulls = isNullable(from) && !isNullable(to);
   const [source, target] = [unwrapType(from), unwrapType(to)];
   return {
@@ -89,7 +93,11 @@ export function bindCast(
 export function bindOrDefault(call: Call, type: DataType, fallback?: Term): Implementation {
   const standard = constantTerm(type, type.kind === 'Date32' ? TIME_LIMITS.Date32.min : defaultValue(type));
   const isText = isStringLike(unwrapType(call.types[0]));
-  const { run } = bindCast(call, nullableType(type), { exact: !isText || isInteger(unwrapType(type)), lenient: true });
+  const { run } = bindCast(call, nullableType(type), {
+    basicTimes: true,
+    exact: (!isText && unwrapType(call.types[0]).kind !== 'Decimal') || (isText && isInteger(unwrapType(type))),
+    lenient: true,
+  });
   const converted: Term = { type: nullableType(type), canThrow: false, evaluate: run as Term['evaluate'] };
   if (fallback && isNullType(fallback.type)) return asImplementation(converted);
   return asImplementation(callTerm(call, 'ifNull', converted, fallback ? castTerm(call, fallback, type) : standard));

@@ -1,5 +1,6 @@
 // toUInt8, toDate, toDecimal64 and the rest, each with its OrNull and OrZero forms.
 
+import type { Formatter } from '@mt/columns';
 import {
   type DataType,
   dateTime64Type,
@@ -14,6 +15,7 @@ import {
   isNullable,
   isStringLike,
   nullableType,
+  textFormatter,
   types,
   unwrapType,
 } from '@mt/columns';
@@ -22,6 +24,7 @@ import type { Call } from '../define/call.js';
 import { argumentTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { ANY, bindFormula, TEXT } from '../define/formula.js';
 import { NULL_TYPE, passingNulls } from '../define/nulls.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { bindCast, bindOrDefault } from './cast.js';
@@ -34,12 +37,25 @@ interface Target extends Pick<FunctionDefinition, 'name' | 'sqlAliases' | 'arity
 
 const DEFAULT_TIME_SCALE = 3;
 
+/** `toString(time, zone)` is the one conversion whose zone may differ by row, since its type names none. */
+function bindTextInZones(call: Call): Implementation {
+  const from = call.expect(0, isDateOrTime, 'a date or a time');
+  const formatters = new Map<string, Formatter>();
+  return bindFormula(call, [ANY, TEXT], types.String, (value, zone) => {
+    const format = formatters.get(zone) ?? textFormatter({ ...from, timeZone: zone } as DataType, zone);
+    formatters.set(zone, format);
+    return format(value);
+  });
+}
+
 function bindConversion(call: Call, target: Target, type: DataType, lenient?: boolean): Implementation {
+  if (type.kind === 'String' && call.args.length > 1 && call.args[1].constant === undefined)
+    return bindTextInZones(call);
   const zone = target.zoneIndex === undefined ? undefined : zoneArgument(call, target.zoneIndex);
   const [from, ...others] = call.args;
   // A zone that is given outranks the one in the argument's type.
   const source = zone && 'timeZone' in from.type ? { ...from, type: { ...from.type, timeZone: zone } } : from;
-  return bindCast(call.with([source, ...others]), type, { lenient }, zone);
+  return bindCast(call.with([source, ...others]), type, lenient ? { lenient, basicTimes: true } : {}, zone);
 }
 
 function conversion(target: Target): ScalarFunction {

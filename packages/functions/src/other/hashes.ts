@@ -5,7 +5,6 @@ import { asBytes } from '@mt/bytes';
 import {
   type Column,
   childTypes,
-  containsType,
   type DataType,
   type FixedColumn,
   type FlatColumn,
@@ -26,6 +25,7 @@ import { fill, isNative, numbersAs } from '../vectors/numbers.js';
 import { addressesOf, lengthsOf, stringsOf } from '../vectors/strings.js';
 
 const { UInt32, UInt64 } = types;
+const HASH_OF_NULL = 0xc58ad2da03d9a871n;
 export const HASH_OF_NOTHING = 0xe28dbde7fe22e41cn;
 
 /** The kernels know these by their places. */
@@ -81,6 +81,12 @@ function foldColumn(
     );
     return folded ?? fold(fixedColumn(arena.array(BigUint64Array, column.length).fill(HASH_OF_NOTHING)));
   }
+  if (column.kind === 'nullable') {
+    const own = foldColumn(undefined, column.values, children[0], algorithm, arena);
+    const ofNull = wrapInteger(HASH_OF_NULL, ALGORITHMS[algorithm][1]);
+    for (let row = 0; row < column.length; row++) if (column.nulls[row]) own.data[row] = BigInt(ofNull);
+    return fold(own);
+  }
   if (column.kind !== 'array') return fold(hashValues(column, type, algorithm, arena));
   const [, resultType] = ALGORITHMS[algorithm];
   const folded = fold(
@@ -104,9 +110,6 @@ function hashFunction([name, type, what]: (typeof ALGORITHMS)[number], algorithm
     arity: [0, MANY],
     bind(call) {
       if (call.args.length === 0) return constantResult(type, wrapInteger(HASH_OF_NOTHING, type));
-      if (call.types.some((given) => containsType(given, ({ kind }) => kind === 'Nullable'))) {
-        throw call.error('NOT_IMPLEMENTED', 'Nullable inside an array, a tuple or a map is not supported');
-      }
       const all = tupleType(call.types);
       return {
         type,
