@@ -99,6 +99,36 @@ importers:
         specifier: ^0.3.4
         version: 0.3.4
 
+  examples:
+    dependencies:
+      '@mt/bytes':
+        specifier: workspace:*
+        version: link:../packages/bytes
+      '@mt/codec':
+        specifier: workspace:*
+        version: link:../packages/codec
+      '@mt/columns':
+        specifier: workspace:*
+        version: link:../packages/columns
+      '@mt/index':
+        specifier: workspace:*
+        version: link:../packages/index
+      '@mt/marks':
+        specifier: workspace:*
+        version: link:../packages/marks
+      '@mt/merge':
+        specifier: workspace:*
+        version: link:../packages/merge
+      '@mt/part':
+        specifier: workspace:*
+        version: link:../packages/part
+      '@mt/storage':
+        specifier: workspace:*
+        version: link:../packages/storage
+      '@mt/table':
+        specifier: workspace:*
+        version: link:../packages/table
+
   packages/aggregates:
     dependencies:
       '@mt/bytes':
@@ -381,14 +411,36 @@ importers:
       '@mt/bytes':
         specifier: workspace:*
         version: link:../bytes
+      '@mt/codec':
+        specifier: workspace:*
+        version: link:../codec
       '@mt/columns':
         specifier: workspace:*
         version: link:../columns
+      '@mt/index':
+        specifier: workspace:*
+        version: link:../index
+      '@mt/kernels':
+        specifier: workspace:*
+        version: link:../kernels
+      '@mt/merge':
+        specifier: workspace:*
+        version: link:../merge
+      '@mt/part':
+        specifier: workspace:*
+        version: link:../part
+      '@mt/skip':
+        specifier: workspace:*
+        version: link:../skip
       '@mt/storage':
         specifier: workspace:*
         version: link:../storage
+    devDependencies:
+      '@mt/marks':
+        specifier: workspace:*
+        version: link:../marks
       fast-check:
-        specifier: ^4.11.1
+        specifier: 4.11.1
         version: 4.11.1
 
 packages:

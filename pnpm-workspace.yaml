@@ -1,6 +1,7 @@
 packages:
   - packages/*
   - apps/*
+  - examples
 
 # chdb belongs to @mt/oracle, and tests find it from the root.
 publicHoistPattern:

@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   resolve: {
     // An alias and not a dependency, because turbo refuses even a development cycle.
-    alias: { '@mt/testing': fileURLToPath(new URL('packages/testing/dist/index.js', import.meta.url)) },
+    alias: { '@mt/testing': fileURLToPath(new URL('packages/testing/dist/internal.js', import.meta.url)) },
   },
   test: {
     include: ['{packages,apps}/*/test/**/*.test.ts', 'test/**/*.test.ts'],

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { publicPackages, ROOT } from './packages.js';
+import { propertySearch } from './properties.js';
 
 const { packageManager } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
@@ -34,7 +35,7 @@ function build(...filters) {
 }
 
 const commands = {
-  build: () => build('@mt/engine...', '@mt/testing...'),
+  build: () => build('@mt/engine...', '@mt/testing...', '@mt/examples...'),
 
   start(args) {
     build('@mt/demo...');
@@ -48,11 +49,19 @@ const commands = {
     if (spawnSync('minio', ['--version']).error) console.log('The S3 tests were skipped: they need minio on the PATH.');
   },
 
+  properties(args) {
+    const { seed, times, files, variables } = propertySearch(args);
+    build();
+    console.log(`Running the properties in ${files.length} files ${times} times as long, with --seed ${seed}`);
+    Object.assign(process.env, variables);
+    pnpm(['exec', 'vitest', 'run', '--testTimeout=0', ...files]);
+  },
+
   pack([folder]) {
     if (!folder) throw new Error('Say where the tarballs go: npm run pack -- DIR');
     const destination = resolve(process.env.INIT_CWD ?? '', folder);
     mkdirSync(destination, { recursive: true });
-    build('@mt/engine...');
+    build('@mt/engine...', '@mt/testing...');
     // pnpm rewrites `workspace:*` as it packs, and adds the licence.
     const filters = publicPackages().map(({ name }) => `--filter=${name}`);
     pnpm(['pack', ...filters, '--pack-destination', destination], { stdio: ['ignore', 'ignore', 'inherit'] });

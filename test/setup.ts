@@ -1,8 +1,8 @@
-import { removeTemporaryFolders } from '@mt/testing';
 import fc from 'fast-check';
 import { afterAll } from 'vitest';
+import { removeTemporaryFolders } from '../packages/testing/dist/workspace/clickhouse.js';
 
-// A fixed seed keeps runs repeatable; MT_SEED and MT_RUNS search further.
+// A fixed seed keeps runs repeatable; `npm run properties` sets these variables to search further.
 fc.configureGlobal({ seed: Number(process.env.MT_SEED ?? 1), numRuns: Number(process.env.MT_RUNS ?? 100) });
 
 afterAll(removeTemporaryFolders);

@@ -1,5 +1,5 @@
 import { open } from '@mt/engine';
-import { temporaryFolder } from '@mt/testing';
+import { scaledRuns, temporaryFolder } from '@mt/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
@@ -90,7 +90,7 @@ test('any history of inserts, merges, mutations, ALTERs and reopenings gives the
       await database.close();
     }
   });
-  await fc.assert(property, { numRuns: 15 });
+  await fc.assert(property, scaledRuns(15));
 });
 
 /** For each engine, what FINAL must give for the rows of one key, which come in the order of their inserts. */
@@ -139,5 +139,5 @@ test('FINAL gives the same rows before and after any merge, with any filter', as
       }
     },
   );
-  await fc.assert(property, { numRuns: 40 });
+  await fc.assert(property, scaledRuns(40));
 });

@@ -1,39 +1,26 @@
-import { asBytes, concatBytes, MergeTreeError, toHex } from '@mt/bytes';
-import { cityHash128, heapUsage } from '@mt/kernels';
+// The laws use the built package, so this file must too: two copies would each start the one ZSTD library.
+
+import { asBytes, concatBytes, toHex } from '@mt/bytes';
+import { builtInCodecs, compress, decompress, lz4WasmCodec, parseCodec } from '@mt/codec';
+import { cityHash128 } from '@mt/kernels';
+import { anyBytes, codecLaws } from '@mt/testing';
 import fc from 'fast-check';
 import * as lz4Library from 'lz4-wasm-nodejs';
 import { describe, expect, test } from 'vitest';
-import { builtInCodecs, compress, decompress, lz4WasmCodec, parseCodec } from '../src/index.js';
 
 const integer = (width, signed = false) => ({ kind: 'Integer', name: `Int${width * 8}`, width, signed });
 const float = (width) => ({ kind: 'Float', name: `Float${width * 8}`, width });
 const WIDTHS = [1, 2, 4, 8];
 
-const ENCODERS = [
-  ...['NONE', 'LZ4', 'LZ4HC(1)', 'LZ4HC', 'ZSTD', 'ZSTD(19)', 'Delta(2), T64, ZSTD'].map((text) => parseCodec(text)),
+const DECLARATIONS = [
+  ...['NONE', 'LZ4', 'LZ4HC(1)', 'LZ4HC', 'ZSTD', 'ZSTD(19)', 'Delta(2), T64, ZSTD'].map((text) => [text, {}]),
   ...['Delta', 'DoubleDelta', 'Gorilla', 'T64', "T64('bit')", 'GCD'].flatMap((text) =>
-    WIDTHS.map((width) => parseCodec(text, { type: integer(width) })),
+    WIDTHS.map((width) => [text, { type: integer(width) }]),
   ),
-  ...WIDTHS.map((width) => parseCodec('T64', { type: integer(width, true) })),
-  ...[16, 32].map((width) => parseCodec('GCD', { type: integer(width) })),
-  ...['FPC(1)', 'FPC', 'FPC(28)'].flatMap((text) => [4, 8].map((width) => parseCodec(text, { type: float(width) }))),
+  ...WIDTHS.map((width) => ['T64', { type: integer(width, true) }]),
+  ...[16, 32].map((width) => ['GCD', { type: integer(width) }]),
+  ...['FPC(1)', 'FPC', 'FPC(28)'].flatMap((text) => [4, 8].map((width) => [text, { type: float(width) }])),
 ];
-
-/** Noise, repeats of every period, and numbers that change slowly, so that each codec meets what it looks for. */
-const anyBytes = fc
-  .array(
-    fc.oneof(
-      fc.uint8Array({ maxLength: 700, size: 'medium' }),
-      fc
-        .tuple(fc.uint8Array({ minLength: 1, maxLength: 40, size: 'max' }), fc.nat(900))
-        .map(([unit, length]) => Uint8Array.from({ length }, (_, index) => unit[index % unit.length])),
-      fc
-        .array(fc.bigInt({ min: -500n, max: 500n }), { size: 'medium' })
-        .map((values) => asBytes(BigInt64Array.from(values, (value) => value * 6n))),
-    ),
-    { maxLength: 4 },
-  )
-  .map(concatBytes);
 
 function withChecksum(frame) {
   return concatBytes([cityHash128(frame.subarray(16)), frame.subarray(16)]);
@@ -50,33 +37,9 @@ test.each([
   expect(toHex(frame.subarray(25))).toBe(payload.replaceAll(' ', ''));
 });
 
-describe.each(ENCODERS.map((encoder, index) => [`${encoder.description} #${index}`, encoder] as const))(
-  '%s',
-  (_, encoder) => {
-    test('gives back any bytes, within the size that it promises', () =>
-      fc.assert(
-        fc.asyncProperty(anyBytes, async (bytes) => {
-          const frame = await compress(bytes, encoder);
-          expect(frame.length - 25).toBeLessThanOrEqual(encoder.maxEncodedBytes(bytes.length));
-          expect(toHex(await decompress(frame))).toBe(toHex(bytes));
-        }),
-      ));
-
-    test('meets any change to a frame that has a right checksum with bytes or an error of ours', () => {
-      const edits = fc.array(fc.tuple(fc.oneof(fc.nat(30), fc.nat()), fc.nat(255)), { minLength: 1, maxLength: 3 });
-      return fc.assert(
-        fc.asyncProperty(anyBytes, edits, async (bytes, changes) => {
-          const frame = await compress(concatBytes([bytes, Uint8Array.of(1)]), encoder);
-          for (const [place, byte] of changes) frame[16 + (place % (frame.length - 16))] = byte;
-          // T64 rightly turns a few bytes into as many equal values as the header asks for, which takes seconds at 1 GiB.
-          if (encoder.description.startsWith('T64')) frame[24] = 0;
-          await decompress(withChecksum(frame)).catch((error) => expect(error).toBeInstanceOf(MergeTreeError));
-          expect(heapUsage().usedBytes).toBe(0);
-        }),
-      );
-    });
-  },
-);
+describe.each([...DECLARATIONS, ['LZ4', { codecs: [lz4WasmCodec(lz4Library)] }]])('%s #%#', (text, options) => {
+  for (const { name, check } of codecLaws(text, options)) test(name, () => check());
+});
 
 test('LZ4 blocks pass both ways between the kernels and lz4-wasm', () => {
   const codecs = [lz4WasmCodec(lz4Library)];

@@ -27,7 +27,7 @@ export { KeyTable, NOT_FOUND } from './keys/key-table.js';
 export { type SortKey, sortRows } from './keys/sort.js';
 export { toDictionary } from './keys/to-dictionary.js';
 export { allocateFixed, allocateLike } from './rows/allocate.js';
-export { blockFromRows, concatBlocks, sliceBlock } from './rows/blocks.js';
+export { blockFromRows, blockToRows, concatBlocks, sliceBlock } from './rows/blocks.js';
 export { concatColumns, concatRanges, type RowRange } from './rows/concat.js';
 export { encodeRows } from './rows/encode-rows.js';
 export { minMax, numberBounds } from './rows/extremes.js';
@@ -121,5 +121,6 @@ export {
 export { readCount, readValue, type StateSkipper, writeValue } from './values/binary.js';
 export { columnValues, copyValue, type ValueReader, valueAt, valueReader } from './values/from-column.js';
 export { type JavaScriptOptions, javaScriptExporter, javaScriptImporter } from './values/javascript.js';
+export { blockFromObjects, blockToObjects } from './values/objects.js';
 export { columnFromValues, repeatValue } from './values/to-column.js';
 export { compareValues, defaultValue, holdsBigInt, type Value } from './values/value.js';

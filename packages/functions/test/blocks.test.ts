@@ -1,4 +1,5 @@
 // A block goes through kernels that take many rows a step. Each row must come out as it does alone.
+
 import {
   columnFromValues,
   columnValues,
@@ -9,12 +10,12 @@ import {
   type Value,
 } from '@mt/columns';
 import { withArena } from '@mt/kernels';
-import { anyValue } from '@mt/testing';
+import { anyValue, scaledRuns } from '@mt/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { bindText, catalog, context } from './evaluate.js';
 
-const RUNS = { numRuns: 20 };
+const RUNS = scaledRuns(20);
 const encode = (text: string) => new TextEncoder().encode(text);
 const texts = (...pieces: string[]) => fc.string({ unit: fc.constantFrom(...pieces), maxLength: 40, size: 'max' });
 const rows = <Item>(item: fc.Arbitrary<Item>) => fc.array(item, { minLength: 1, maxLength: 70, size: 'max' });
@@ -71,7 +72,7 @@ test('numbers of any two types compare as JavaScript compares them', () => {
       const found = withArena((arena) => columnValues(bound.execute([left, right], pairs.length, arena), bound.type));
       expect(found).toEqual(pairs.map((pair, row) => Number(operators[name](pair[0], rights[row]))));
     }),
-    { numRuns: 1000 },
+    scaledRuns(1000),
   );
 });
 

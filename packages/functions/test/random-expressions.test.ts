@@ -1,4 +1,5 @@
 // Draws typed expressions at random. `MT_EXPRESSIONS=20000 MT_SEED=7` makes a longer run.
+import { scaledRuns } from '@mt/testing';
 import fc from 'fast-check';
 import { compareWithClickHouse } from './differential.js';
 
@@ -67,7 +68,7 @@ function draw(kind, depth, pick) {
 
 const expressions = fc
   .sample(fc.noBias(fc.infiniteStream(fc.noBias(fc.nat()))), {
-    numRuns: Number(process.env.MT_EXPRESSIONS ?? 400),
+    numRuns: Number(process.env.MT_EXPRESSIONS ?? scaledRuns(400).numRuns),
     seed: Number(process.env.MT_SEED ?? 1),
   })
   .map((numbers) => {

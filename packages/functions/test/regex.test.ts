@@ -1,5 +1,6 @@
 import { columnFromValues, type StringColumn, types } from '@mt/columns';
 import { withArena } from '@mt/kernels';
+import { scaledRuns } from '@mt/testing';
 import fc from 'fast-check';
 import { RE2JS } from 're2js';
 import { expect, test } from 'vitest';
@@ -58,7 +59,7 @@ test('the kernel finds the matches and groups that RE2 does', () => {
         ),
       ).toEqual(expected);
     }),
-    { numRuns: 1500 },
+    scaledRuns(1500),
   );
 });
 

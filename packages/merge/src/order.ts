@@ -1,5 +1,15 @@
-import { type Block, compareValues, copyValue, type SortKey, sortRows, type Value, valueAt } from '@mt/columns';
-import type { Arena } from '@mt/kernels';
+import {
+  type Block,
+  compareValues,
+  copyColumn,
+  copyValue,
+  type SortKey,
+  sortRows,
+  takeRows,
+  type Value,
+  valueAt,
+} from '@mt/columns';
+import { type Arena, withArena } from '@mt/kernels';
 
 /** One column of a sorting key. Descending is the exact reverse of ascending, so NULL and NaN come first. */
 export interface OrderColumn {
@@ -21,6 +31,14 @@ export function sortedRows({ columns, fields, rowCount }: Block, order: Order, a
     }),
   );
   return sortRows(keys, rowCount, arena);
+}
+
+/** The block with its rows in the order of a sorting key, in ordinary memory. Rows with equal keys keep their order. */
+export function sortBlock(block: Block, order: Order): Block {
+  return withArena((arena) => {
+    const rows = sortedRows(block, order, arena);
+    return { ...block, columns: block.columns.map((column) => copyColumn(takeRows(column, rows, arena))) };
+  });
 }
 
 /** A row's key, in memory of its own. */

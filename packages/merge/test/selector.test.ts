@@ -1,3 +1,4 @@
+import { scaledRuns } from '@mt/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { selectMerge } from '../src/index.js';
@@ -38,7 +39,7 @@ test('so it is for inserts of any sizes, and parts never pile up', () => {
       expect(amplification).toBeLessThan(1 + Math.log2(powers.length));
       expect(mostParts).toBeLessThan(50);
     }),
-    { numRuns: 20 },
+    scaledRuns(20),
   );
 });
 

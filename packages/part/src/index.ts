@@ -17,11 +17,12 @@ export {
 } from './part-name.js';
 export { partitionId } from './partition-id.js';
 export { readPartFile } from './read/files.js';
+export { findMarkRanges, type KeyColumn } from './read/find-marks.js';
 export { readMinMax, readPartition, readPrimaryIndex } from './read/keys.js';
 export { readGranules } from './read/marks.js';
 export { type OpenPartOptions, openPart } from './read/open-part.js';
 export { PartReader } from './read/part-reader.js';
-export { readBlocks } from './read/read-blocks.js';
+export { type ReadBlocksOptions, readBlocks } from './read/read-blocks.js';
 export { filterBySkipIndex } from './read/skip-index.js';
 export { type Loss, type SalvageReport, type Survey, type SurveyOptions, surveyPart } from './salvage/survey.js';
 export { nestedGroupOf } from './streams/layout.js';

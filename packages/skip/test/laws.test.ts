@@ -1,8 +1,8 @@
 // What every kind of index must do. Each filter is drawn with a plain function that says which rows match it.
 import { ByteReader, decodeUtf8, encodeUtf8, MergeTreeError } from '@mt/bytes';
-import { arrayType, columnFromValues, columnValues, mapType, nullableType, types } from '@mt/columns';
+import { arrayType, columnFromValues, columnValues, mapType, nullableType, parseType, types } from '@mt/columns';
 import { where } from '@mt/index';
-import { anyType } from '@mt/testing';
+import { anyType, skipIndexLaws } from '@mt/testing';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createSkipIndex } from '../src/index.js';
@@ -167,6 +167,21 @@ describe.each([
       }),
     );
   });
+});
+
+const TEXT_TYPES = ['String', 'LowCardinality(String)', 'FixedString(3)', 'Array(String)'];
+const HASHED_TYPES = [...TEXT_TYPES, 'Int8', 'Nullable(UInt64)', 'Float32', 'UUID', 'Date', 'Array(Int32)'];
+const ORDERED_TYPES = [...HASHED_TYPES, 'Nullable(Float64)', 'Decimal(38, 10)', 'Int256', 'DateTime64(3)'];
+
+describe.each([
+  ['minmax', [], ORDERED_TYPES],
+  ['set', [3], ORDERED_TYPES],
+  ['bloom_filter', [], HASHED_TYPES],
+  ['tokenbf_v1', [64, 2, 1], TEXT_TYPES],
+  ['ngrambf_v1', [2, 64, 2, 1], TEXT_TYPES],
+])('%s, over several types at once,', (typeName, args, typeNames) => {
+  const fields = typeNames.map((name) => ({ name, type: parseType(name) }));
+  for (const { name, check } of skipIndexLaws(create(typeName, args, fields), fields)) test(name, () => check());
 });
 
 const ROW = { n: 1, s: 'Pump restarted at dawn', tags: ['red', 'green'], m: new Map([['site', 'north pier']]) };

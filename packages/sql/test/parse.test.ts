@@ -1,4 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
+import { scaledRuns } from '@mt/testing';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
@@ -81,7 +82,7 @@ describe('expressions', () => {
       fc.property(tree, (expression) => {
         expect(shapeOf(parseExpression(formatExpression(expression)))).toEqual(shapeOf(expression));
       }),
-      { numRuns: 3000 },
+      scaledRuns(3000),
     );
   });
 });
@@ -194,7 +195,7 @@ describe('errors', () => {
           expect(error).toBeInstanceOf(MergeTreeError);
         }
       }),
-      { numRuns: 5000 },
+      scaledRuns(5000),
     );
   });
 });

@@ -15,6 +15,7 @@ export type { PartEvent, Rewrite } from './parts/part-log.js';
 export type { Amount } from './scan/candidates.js';
 export type { PlanStep } from './scan/narrowing.js';
 export type { PlanOptions, ScanPlan } from './scan/plan.js';
+export type { ReadOptions } from './scan/read.js';
 export type { Split, SplitReader } from './scan/split-reader.js';
 export { VIRTUAL_COLUMNS } from './scan/virtual-columns.js';
 export {

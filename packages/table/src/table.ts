@@ -1,4 +1,6 @@
 import { allEnded, inlineExecutor, MergeTreeError } from '@mt/bytes';
+import type { Block } from '@mt/columns';
+import type { Condition } from '@mt/index';
 import type { Destination } from '@mt/storage';
 import { lazily } from './caching.js';
 import { checkTablePart, type PartCheck } from './check.js';
@@ -21,6 +23,7 @@ import { type PartEvent, PartLog, type Rewrite } from './parts/part-log.js';
 import { PartSet } from './parts/part-set.js';
 import type { TablePart } from './parts/table-part.js';
 import { makeFolders, prepareFolder, requireWritable } from './prepare-folder.js';
+import { type ReadOptions, readSnapshot } from './scan/read.js';
 import type { TableSchema } from './schema.js';
 import { type Moment, type Snapshot, snapshotOf } from './snapshot.js';
 import { type Blocks, type InsertOptions, stageInsert } from './write/insert.js';
@@ -102,6 +105,16 @@ export class Table {
   async snapshot(): Promise<Snapshot> {
     const { edition, parts, pendingPlans, letGo } = await this.#hold();
     return snapshotOf({ ...edition, parts, pendingPlans, now: this.#context.clock.now() }, letGo);
+  }
+
+  /** The rows of the granules that can match, from a snapshot of its own. The caller filters them, and may keep the blocks. */
+  async *read(condition?: Condition, options: ReadOptions = {}): AsyncGenerator<Block> {
+    const snapshot = await this.snapshot();
+    try {
+      yield* readSnapshot(snapshot, condition, options);
+    } finally {
+      snapshot.release();
+    }
   }
 
   /**

@@ -4,6 +4,7 @@ import { where } from '@mt/index';
 import { Arena, heapUsage } from '@mt/kernels';
 import { memoryDisk } from '@mt/storage';
 import { CommitLog, columnsExpression, systemClock, Table } from '@mt/table';
+import { scaledRuns } from '@mt/testing';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
@@ -302,7 +303,7 @@ test('any history gives the rows of a plain array', () => {
         await table.close();
       },
     ),
-    { numRuns: 30 },
+    scaledRuns(30),
   );
 });
 

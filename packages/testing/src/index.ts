@@ -1,4 +1,10 @@
-export { type ClickHouse, openClickHouse, removeTemporaryFolders, temporaryFolder } from './clickhouse.js';
 export { type DiskCall, type Fault, FragileDisk } from './fragile-disk.js';
-export { anyType, anyValue, scalarType, typedValues } from './generators.js';
-export { type Minio, minioProgram, startMinio } from './minio.js';
+export { anyBlock, anyFields, anyRows } from './generators/blocks.js';
+export { anyFilter, type Filter } from './generators/filters.js';
+export { anyPart, type PartSample } from './generators/parts.js';
+export { anyType, anyValue, scalarType, typedValues } from './generators/values.js';
+export { anyBytes, codecLaws } from './laws/codec.js';
+export { diskLaws } from './laws/disk.js';
+export { brokenLaws, type Law, type LawOptions } from './laws/law.js';
+export { type MergeEngineSubject, mergeEngineLaws } from './laws/merge-engine.js';
+export { skipIndexLaws } from './laws/skip-index.js';

@@ -1,5 +1,6 @@
 import { withArena } from '@mt/kernels';
 import type { Block, Field } from '../column.js';
+import { columnValues, copyValue } from '../values/from-column.js';
 import { columnFromValues } from '../values/to-column.js';
 import type { Value } from '../values/value.js';
 import { concatColumns } from './concat.js';
@@ -15,6 +16,12 @@ export function blockFromRows(fields: readonly Field[], rows: readonly (readonly
     ),
   );
   return { rowCount: rows.length, fields, columns };
+}
+
+/** The reverse of `blockFromRows`. The values share no memory with the block. */
+export function blockToRows({ fields, columns, rowCount }: Block): Value[][] {
+  const values = columns.map((column, index) => columnValues(column, fields[index].type));
+  return Array.from({ length: rowCount }, (_, row) => values.map((list) => copyValue(list[row])));
 }
 
 /** Any number of blocks with these fields, as one in ordinary memory. */

@@ -5,7 +5,7 @@ import type { MergeEngine } from '../fold.js';
 import { type Combiner, combineRuns, declaredCombiner, functionCombiner, mergePartials } from './combine.js';
 import { foldingByRuns, lastRows, type Runs } from './runs.js';
 
-function engineOf(combiners: readonly (readonly [string, Combiner | undefined])[]): MergeEngine {
+export function engineOf(combiners: readonly (readonly [string, Combiner | undefined])[]): MergeEngine {
   const byName = new Map(combiners);
   const combine = (runs: Runs, arena: Arena): Block => combineRuns(runs, byName, arena);
   return { mergesAreFinal: true, start: () => foldingByRuns({ close: combine, shorten: combine }) };
