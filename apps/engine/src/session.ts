@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { breathe } from '@mt/bytes';
 import { parseExpression, parseStatement, type Statement, type TableName } from '@mt/sql';
 import type { Activity } from './activity.js';
 import { writeFile } from './files/write-file.js';
@@ -107,7 +108,10 @@ export class Session {
     return this.#activity.track(async () => {
       const monitor = new Monitor(this.#instance.processes, text, options.database ?? this.#state.database, options);
       try {
-        return await work(monitor);
+        const outcome = await work(monitor);
+        // A statement may need no I/O at all. A caller's loop of those must not starve the writes that it waits for.
+        await breathe();
+        return outcome;
       } catch (error) {
         monitor.end();
         throw error;

@@ -164,14 +164,15 @@ describe('a mutation', () => {
     await run(database, CREATE);
     let altering: Promise<string> | undefined;
     async function* rows() {
-      yield { k: 1, a: '7' };
+      // Enough rows to be on their way to disk.
+      for (let count = 0; count < 100_000; count++) yield { k: 1, a: '7' };
       altering = run(database, 'ALTER TABLE t RENAME COLUMN a TO c');
       await new Promise((resolve) => setTimeout(resolve, 30));
       yield { k: 2, a: '8' };
     }
     await database.insert('t', rows());
     await altering;
-    expect(await run(database, 'SELECT c FROM t ORDER BY k')).toBe('7\n8');
+    expect(await run(database, 'SELECT DISTINCT c FROM t ORDER BY k')).toBe('7\n8');
   });
 });
 

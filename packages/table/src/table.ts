@@ -335,7 +335,9 @@ export class Table {
   async #write<Result>(work: () => Promise<Result>): Promise<Result> {
     this.#requireOpen();
     requireWritable(this.#context, this.#listing);
-    const writing = this.#prepare().then(work);
+    const writing = this.#prepare()
+      .then(() => this.#context.log.retryCleanUps())
+      .then(work);
     this.#writes.add(writing);
     return writing.finally(() => this.#writes.delete(writing));
   }

@@ -4,7 +4,7 @@ import { bytesFile, concatBytes, type FolderEntry, MergeTreeError, type Writable
 import { type Disk, type FileTree, treeFolder } from '@mt/storage';
 
 type Node =
-  | { readonly kind: 'file'; bytes: Uint8Array; isSynced: boolean }
+  | { readonly kind: 'file'; bytes: Uint8Array; isSynced: boolean; isTorn?: boolean }
   | { readonly kind: 'symlink'; readonly target: string }
   | FolderNode;
 
@@ -26,6 +26,8 @@ type NameChange = readonly {
 export interface DiskCall {
   readonly kind: 'create' | 'write' | 'syncFile' | 'makeFolder' | 'rename' | 'remove' | 'syncFolder' | 'link';
   readonly path: string;
+  /** False for the sync of a folder that has no unsynced change. */
+  readonly isNeeded: boolean;
 }
 
 /** `'skip'` makes a sync do nothing, without a word. */
@@ -47,6 +49,7 @@ export class FragileDisk implements Disk {
   freeBytes = 2 ** 40;
   readonly #top: FolderNode;
   #pending: NameChange[] = [];
+  readonly #overdue = new Set<NameChange>();
 
   constructor(name = 'default', top: FolderNode = newFolder()) {
     this.name = name;
@@ -59,9 +62,10 @@ export class FragileDisk implements Disk {
 
   /**
    * Another disk, as this one would be found after a power cut now. `random` is like `Math.random`, and a change that
-   * was not synced survives when it gives less than a half. So with `() => 0` nothing is lost.
+   * was not synced survives when it gives less than a half. So with `() => 0` nothing is lost. It is told
+   * whether the change is one that a skipped sync of a folder would have saved.
    */
-  afterPowerCut(random: () => number): FragileDisk {
+  afterPowerCut(random: (isOverdue?: boolean) => number): FragileDisk {
     const survivors = new Map<FolderNode, Map<string, Node>>();
     const entriesOf = (folder: FolderNode): Map<string, Node> => {
       survivors.set(folder, survivors.get(folder) ?? new Map(folder.durable));
@@ -70,7 +74,7 @@ export class FragileDisk implements Disk {
     for (const change of this.#pending) {
       // A rename cannot reach the disk ahead of the name that it takes away.
       const isPossible = change.every(({ folder, name, old }) => !old || entriesOf(folder).get(name) === old);
-      if (random() < 0.5 && isPossible)
+      if (random(this.#overdue.has(change)) < 0.5 && isPossible)
         for (const { folder, name, node } of change) applyTo(entriesOf(folder), name, node);
     }
     const copies = new Map<Node, Node>();
@@ -96,9 +100,16 @@ export class FragileDisk implements Disk {
     ]);
   }
 
+  /** The files that a power cut has damaged. */
+  tornPaths(): string[] {
+    const isTorn = (node: Node | undefined): boolean => node?.kind === 'file' && node.isTorn === true;
+    return this.paths().filter((path) => isTorn(this.#find(path, false)));
+  }
+
   /** Equal for two disks with the same names and the same sizes of files. */
   fingerprint(): string {
-    const sizeOf = (node: Node | undefined): number | string => (node?.kind === 'file' ? node.bytes.length : '');
+    const sizeOf = (node: Node | undefined): number | string =>
+      node?.kind === 'file' ? (node.isTorn ? 'torn' : node.bytes.length) : '';
     return this.paths()
       .sort()
       .map((path) => `${path} ${sizeOf(this.#find(path, false))}`)
@@ -126,7 +137,9 @@ export class FragileDisk implements Disk {
       remove: async (path) => this.#remove(path),
       sync: async (path) => {
         const folder = this.#folder(path);
-        if (this.#allows('syncFolder', path)) this.#sync(folder);
+        const due = this.#dueFor(folder);
+        if (this.#allows('syncFolder', path, due.length > 0)) this.#makeDurable(due);
+        else for (const change of due) this.#overdue.add(change);
       },
       hardLink: async (from, to) => this.#add('link', to, this.#file(from)),
       symlink: async (target, path) => this.#add('link', path, { kind: 'symlink', target }),
@@ -137,8 +150,8 @@ export class FragileDisk implements Disk {
     };
   }
 
-  #allows(kind: DiskCall['kind'], path: string): boolean {
-    const fault = this.beforeCall({ kind, path });
+  #allows(kind: DiskCall['kind'], path: string, isNeeded = true): boolean {
+    const fault = this.beforeCall({ kind, path, isNeeded });
     if (fault === 'EIO') throw new MergeTreeError('CANNOT_WRITE_TO_FILE_DESCRIPTOR', `${path}: input/output error`);
     if (fault === 'ENOSPC') throw new MergeTreeError('NOT_ENOUGH_SPACE', `${path}: no space left on device`);
     return fault !== 'skip';
@@ -231,7 +244,7 @@ export class FragileDisk implements Disk {
   }
 
   /** A rename between two folders takes along the earlier changes to its names in the other. */
-  #sync(synced: FolderNode): void {
+  #dueFor(synced: FolderNode): NameChange[] {
     const needed: NameChange[] = [];
     for (const change of this.#pending.toReversed()) {
       const isNeeded = change.some(
@@ -240,18 +253,23 @@ export class FragileDisk implements Disk {
       );
       if (isNeeded) needed.unshift(change);
     }
-    for (const { folder, name, node } of needed.flat()) applyTo(folder.durable, name, node);
-    this.#pending = this.#pending.filter((change) => !needed.includes(change));
+    return needed;
+  }
+
+  #makeDurable(changes: readonly NameChange[]): void {
+    for (const { folder, name, node } of changes.flat()) applyTo(folder.durable, name, node);
+    this.#pending = this.#pending.filter((change) => !changes.includes(change));
   }
 }
 
 /** A file that was not synced may be whole, cut short, or end in zeros. */
-function tornCopy({ bytes, isSynced }: Node & { kind: 'file' }, random: () => number): Node {
-  if (isSynced || random() < 0.5) return { kind: 'file', bytes, isSynced: true };
+function tornCopy({ bytes, isSynced, isTorn }: Node & { kind: 'file' }, random: () => number): Node {
+  if (isSynced || random() < 0.5) return { kind: 'file', bytes, isSynced: true, isTorn };
   const keptBytes = Math.floor((1 - random()) * bytes.length * 0.99);
   return {
     kind: 'file',
     bytes: random() < 0.5 ? bytes.slice().fill(0, keptBytes) : bytes.slice(0, keptBytes),
     isSynced: true,
+    isTorn: bytes.length > 0,
   };
 }

@@ -113,7 +113,17 @@ export class Catalog {
   async #namesIn(database: string): Promise<string[]> {
     const layout = await this.findDatabase(database);
     const folders = layout?.engine === 'Atomic' || layout?.engine === 'Ordinary' ? layout.folders : [];
-    const names = await Promise.all(folders.map((folder) => namesInFolder(this.#instance().log.root, folder)));
+    const { log } = this.#instance();
+    const edits = (log.isReadonly || this.#hasUnfinishedEdits ? await recordedEdits(log) : undefined) ?? [];
+    const names = await Promise.all(
+      folders.map((folder) =>
+        namesInFolder(
+          log.root,
+          folder,
+          edits.map(({ path }) => path),
+        ),
+      ),
+    );
     return [...new Set(names.flat())].sort();
   }
 
@@ -232,6 +242,7 @@ export class Catalog {
     const result = this.#lastChange
       .then(() => log.settle())
       .then(() => this.#finishEdits())
+      .then(() => log.retryCleanUps())
       .then(work);
     this.#lastChange = result.catch(() => {});
     return result;

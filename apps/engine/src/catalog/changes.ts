@@ -1,15 +1,15 @@
 // Makes and removes databases and tables. Call these inside `catalog.change`.
 
 import { randomUUID } from 'node:crypto';
-import { MergeTreeError, notSupported } from '@mt/bytes';
+import { allEnded, MergeTreeError, notSupported } from '@mt/bytes';
 import { type CreateDatabase, call, formatStatement } from '@mt/sql';
 import type { Instance } from '../instance.js';
 import type { Definition, QualifiedName } from '../tables/table-engine.js';
 import type { Edit } from './edits.js';
 import { TableEntry } from './entry.js';
-import { makeDurableFolder, renameDurably, writeStatement } from './files.js';
+import { makeDurableFolder, writeStatement } from './files.js';
 import { type DatabaseLayout, databaseFile, databaseLink, layoutOf, storePath, tableFile } from './layout.js';
-import { LIMBO, limboPath, purge } from './limbo.js';
+import { LIMBO, limboPath, purge, renameOrUndo } from './limbo.js';
 
 function databaseDefinition(name: string, { engine = 'Atomic', comment }: NewDatabase): CreateDatabase {
   const identity = engine === 'Atomic' ? { name: '_', uuid: randomUUID() } : { name };
@@ -22,15 +22,21 @@ export interface NewDatabase {
 }
 
 export async function createDatabase(
-  { log }: Instance,
+  instance: Instance,
   name: string,
   options: NewDatabase = {},
 ): Promise<DatabaseLayout> {
+  const { log } = instance;
   const definition = databaseDefinition(name, options);
   const [draft, layout] = [limboPath(log, name), layoutOf(name, definition)];
-  await writeStatement(log, draft, definition);
-  await Promise.all([makeDurableFolder(log, layout.folders[0]), makeDurableFolder(log, 'metadata')]);
-  await renameDurably(log, draft, databaseFile(name));
+  try {
+    await writeStatement(log, draft, definition);
+    for (const folder of [layout.folders[0], 'metadata']) await makeDurableFolder(log, folder);
+    await renameOrUndo(log, draft, databaseFile(name));
+  } catch (error) {
+    await purge(instance, draft).catch(instance.onBackgroundError);
+    throw error;
+  }
   await linkDatabase(log, layout);
   return layout;
 }
@@ -66,7 +72,7 @@ async function retire(
   const unread = Promise.all(opened.map((table) => table?.unread())).then(() => true);
   const finish = async (): Promise<void> => {
     await Promise.all(entries.map((entry) => entry.close()));
-    for (const path of limbo) await purge(instance, path);
+    await allEnded(limbo.map((path) => purge(instance, path)));
   };
   const isUnread = await Promise.race([unread, new Promise<boolean>((resolve) => setImmediate(resolve, false))]);
   // A folder named after its table must be gone before another table takes the name.
@@ -129,7 +135,7 @@ export async function createTables(
       await writeStatement(log, drafts[index], stored);
       await table.fill?.(entries[index]);
     }
-    if (entries.length + old.length === 1) await renameDurably(log, drafts[0], entries[0].file).then(show);
+    if (entries.length + old.length === 1) await renameOrUndo(log, drafts[0], entries[0].file).then(show);
     else {
       const removed = [...drafts, ...old.slice(1).map(({ file }) => file)].map((path) => ({ path }));
       await catalog.edit(
@@ -174,7 +180,7 @@ export async function dropTable(instance: Instance, entry: TableEntry): Promise<
   const isNamedByUuid = entry.dataPath.startsWith('store/');
   const { edits, paths } = toLimbo(instance, entries);
   await makeDurableFolder(log, LIMBO);
-  if (entries.length === 1) await renameDurably(log, entry.file, paths[0]);
+  if (entries.length === 1) await renameOrUndo(log, entry.file, paths[0]);
   else {
     await catalog.edit([...edits, ...entries.map(({ file }) => ({ path: file }))], () => {
       for (const each of entries) catalog.forget(each);
@@ -193,6 +199,6 @@ export async function dropDatabase(instance: Instance, { name, uuid }: DatabaseL
   }
   const limbo = limboPath(log, name);
   await makeDurableFolder(log, LIMBO);
-  await renameDurably(log, databaseFile(name), limbo);
+  await renameOrUndo(log, databaseFile(name), limbo);
   await retire(instance, entries, [limbo], uuid !== undefined);
 }

@@ -8,7 +8,7 @@
 import { escapeFileName, type Folder, unescapeFileName } from '@mt/bytes';
 import type { CreateDatabase } from '@mt/sql';
 import type { Definition, QualifiedName } from '../tables/table-engine.js';
-import { listOrEmpty, parseStored, readText } from './files.js';
+import { listOrEmpty, parentOf, parseStored, readText } from './files.js';
 
 export const NIL_UUID = '00000000-0000-0000-0000-000000000000';
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
@@ -76,9 +76,14 @@ export async function readDatabase(root: Folder, name: string): Promise<Database
   return name === 'default' ? readDefault(root, declared) : declared;
 }
 
-/** The names that the `.sql` files of a folder stand for. */
-export async function namesInFolder(root: Folder, folder: string): Promise<string[]> {
-  const files = (await listOrEmpty(root, folder)).map(({ name }) => name);
+/** The names that the `.sql` files of a folder stand for. Some of `comingPaths` may be such files too. */
+export async function namesInFolder(
+  root: Folder,
+  folder: string,
+  comingPaths: readonly string[] = [],
+): Promise<string[]> {
+  const coming = comingPaths.filter((path) => parentOf(path) === folder).map((path) => path.slice(folder.length + 1));
+  const files = [...(await listOrEmpty(root, folder)).map(({ name }) => name), ...coming];
   const definitions = files.filter((file) => file.endsWith('.sql') && !file.startsWith('.'));
   return definitions.map((file) => unescapeFileName(file.slice(0, -'.sql'.length)));
 }

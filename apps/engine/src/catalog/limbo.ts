@@ -1,7 +1,7 @@
 // The folder `mergetree-limbo` holds the `.sql` file of each table or database that is being made or has been dropped.
 // One rename into or out of it is the whole of the change, and what a crash leaves there says which data to remove.
 
-import { escapeFileName, unescapeFileName } from '@mt/bytes';
+import { escapeFileName, MergeTreeError, unescapeFileName } from '@mt/bytes';
 import type { CreateDatabase, Statement } from '@mt/sql';
 import { diskPrefix } from '@mt/storage';
 import type { CommitLog } from '@mt/table';
@@ -9,7 +9,7 @@ import { policyOf } from '../config/storage.js';
 import type { Instance } from '../instance.js';
 import type { Definition } from '../tables/table-engine.js';
 import { finishEdits, recordedEdits } from './edits.js';
-import { listOrEmpty, parseStored, readText, removeDurably } from './files.js';
+import { listOrEmpty, parseStored, readText, removeDurably, renameDurably } from './files.js';
 import { databaseLink, dataPathOf, layoutOf, namesInFolder, readDatabase, tableFile } from './layout.js';
 
 type Owner = Pick<Instance, 'log' | 'storage' | 'onBackgroundError'>;
@@ -72,21 +72,36 @@ function wholeStatement(text: string | undefined, path: string): Statement | und
 }
 
 /** Removes the data that a file in limbo speaks of, and then the file. */
-export async function purge(owner: Owner, path: string): Promise<void> {
+async function purgeNow(owner: Owner, path: string): Promise<void> {
   const { log } = owner;
   const [, database, table] = path
     .slice(LIMBO.length + 1)
     .split('.')
     .map(unescapeFileName);
   // Until recorded edits are made, the files do not say which tables are alive.
-  if (await recordedEdits(log)) return;
+  if (await recordedEdits(log))
+    throw new MergeTreeError('ABORTED', `${path} cannot be removed until an earlier change is finished`);
   const text = await readText(log.root, path);
   const statement = wholeStatement(text, path);
   if (statement) {
+    // The rename that brought the file here must not be lost once the data is.
+    if (log.syncs) await log.root.sync(LIMBO);
     if (table === undefined) await removeDatabaseData(owner, database, statement as CreateDatabase);
     else await removeTableData(owner, database, table, statement as Definition);
   }
   await log.root.remove(path);
+}
+
+export function purge(owner: Owner, path: string): Promise<void> {
+  return owner.log.cleanUp(() => purgeNow(owner, path));
+}
+
+/** A rename into limbo or out of it. If it cannot be made durable it is undone, so that the failure is the truth. */
+export async function renameOrUndo(log: CommitLog, from: string, to: string): Promise<void> {
+  await renameDurably(log, from, to).catch(async (error) => {
+    if (!(await log.root.status(from))) await log.root.rename(to, from);
+    throw error;
+  });
 }
 
 /** Finishes the changes to databases and tables that a crash interrupted. */

@@ -1,12 +1,15 @@
 // Gives the rows of an INSERT the columns and values that they lack.
 
 import { aggregates, partialToStates } from '@mt/aggregates';
+import { MergeTreeError } from '@mt/bytes';
 import {
   type Block,
   type Column,
+  castColumn,
   concatColumns,
   constantColumn,
   copyColumn,
+  type Field,
   flatten,
   maskToRows,
   repeatValue,
@@ -55,12 +58,25 @@ export class Completer {
     this.#context = context;
   }
 
-  /** The block's columns have the table's types already. Gives every stored column, in the table's order. */
-  complete(block: InputBlock): Block {
+  /** Gives every stored column, in the table's order. */
+  complete(given: InputBlock): Block {
+    const block = {
+      ...given,
+      columns: given.fields.map((field, place) => this.#upToDate(field, given.columns[place])),
+    };
     const stored = this.#columns.filter(isStored);
     const known = new Map<string, Column>();
     const columns = stored.map((column) => this.#columnOf(column, block, known));
     return { rowCount: block.rowCount, fields: stored.map(({ name, type }) => ({ name, type })), columns };
+  }
+
+  /** Rows are read for the columns as they were when the statement began, and an ALTER may have come since. */
+  #upToDate(field: Field, values: Column): Column {
+    const type = this.#columns.find(({ name }) => name === field.name)?.type;
+    if (!type) throw new MergeTreeError('NO_SUCH_COLUMN_IN_TABLE', `The table has no column ${field.name} any more`);
+    if (type.name === field.type.name) return values;
+    const { timeZone } = this.#context;
+    return withArena((arena) => copyColumn(castColumn(values, field.type, type, arena, { timeZone })));
   }
 
   #columnOf(column: TableColumn, block: InputBlock, known: Map<string, Column>): Column {

@@ -1,14 +1,15 @@
 import { MergeTreeError } from '@mt/bytes';
-import { type Block, byteSize } from '@mt/columns';
+import { type Block, byteSize, concatBlocks } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import type { Change } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
-import { displayName } from '../tables/table-engine.js';
+import { displayName, type OpenTable } from '../tables/table-engine.js';
 import { Channel } from './channel.js';
 import { Completer } from './complete.js';
 import { constraintChecker } from './constraints.js';
 import { Fingerprint } from './fingerprint.js';
+import { InsertQueue, readIfSmall, resumed, type SmallInsert } from './queue.js';
 import { type InsertTarget, openTarget } from './target.js';
 import { alsoInBatches, rowsOfView } from './views.js';
 
@@ -44,19 +45,28 @@ export function countWritten(block: Block, { run }: StatementContext): Block {
   return block;
 }
 
+/**
+ * A table asks for its first block only once no ALTER can come before the commit. So its columns are looked up then,
+ * and not when the statement was planned.
+ */
 async function* completed(
-  { entry, tableColumns, constraints }: InsertTarget,
-  blocks: AsyncIterable<InputBlock>,
+  { entry, table }: InsertTarget,
+  blocks: AsyncIterable<InputBlock> | Iterable<InputBlock>,
   context: StatementContext,
 ): AsyncGenerator<Block> {
-  const completer = new Completer(tableColumns, context);
-  const check = await constraintChecker(entry.name, constraints, tableColumns, context);
+  const { columns } = table;
+  const completer = new Completer(columns, context);
+  const check = await constraintChecker(entry.name, entry.definition.constraints, columns, context);
   for await (const given of blocks) {
     context.checkCancelled();
     const block = completer.complete(given);
     check(block);
-    yield countWritten(block, context);
+    yield block;
   }
+}
+
+async function* counted(blocks: AsyncIterable<Block>, context: StatementContext): AsyncGenerator<Block> {
+  for await (const block of blocks) yield countWritten(block, context);
 }
 
 const deduplicatesBelow = ({ branches }: Route): boolean =>
@@ -68,29 +78,31 @@ const deduplicatesBelow = ({ branches }: Route): boolean =>
  */
 async function stage(
   { target, branches }: Route,
-  given: AsyncIterable<InputBlock>,
+  blocks: AsyncIterable<Block>,
   context: StatementContext,
-  token?: () => string,
+  { token, viewBatchRows }: { readonly token?: () => string; readonly viewBatchRows?: number } = {},
 ): Promise<Change[]> {
   const { table } = target;
-  const blocks = completed(target, given, context);
   if (branches.length === 0) return [await table.stageInsert(blocks, context, token)];
   const { insert_deduplication_token: givenToken } = context.settings;
   const fingerprint = !token && !givenToken && deduplicatesBelow({ target, branches }) ? new Fingerprint() : undefined;
   const tokenFor = (view: TableEntry) => () => `${token?.() ?? fingerprint ?? givenToken} ${displayName(view.name)}`;
 
   const channels = branches.map(
-    ({ view, route }) => new Channel((rows: AsyncIterable<InputBlock>) => stage(route, rows, context, tokenFor(view))),
+    ({ view, route }) =>
+      new Channel((rows: AsyncIterable<InputBlock>) =>
+        stage(route, counted(completed(route.target, rows, context), context), context, { token: tokenFor(view) }),
+      ),
   );
   async function feed(batch: readonly Block[]): Promise<void> {
     for (const block of batch) fingerprint?.add(block);
-    const rows = { columns: target.tableColumns, blocks: batch };
+    const rows = { columns: table.columns, blocks: batch };
     for (const [index, { view, route }] of branches.entries())
-      for await (const block of rowsOfView(view, rows, route.target.tableColumns, context))
+      for await (const block of rowsOfView(view, rows, route.target.table.columns, context))
         await channels[index].send(block);
   }
   const stageOwn = async (): Promise<Change[]> => [
-    await table.stageInsert(alsoInBatches(blocks, context, feed), context, token),
+    await table.stageInsert(alsoInBatches(blocks, context, feed, viewBatchRows), context, token),
   ];
   const own = stageOwn().finally(() => {
     for (const channel of channels) channel.close();
@@ -103,12 +115,46 @@ async function stage(
   throw failure.reason;
 }
 
+/** A view sees the rows of each insert apart, as it would if they came one after another. */
+async function* joined({ target, branches }: Route, inserts: readonly SmallInsert[]): AsyncGenerator<Block> {
+  const lists: Block[][] = [];
+  for (const { blocks, context } of inserts) {
+    if (lists.length === 0 || branches.length > 0) lists.push([]);
+    for await (const block of completed(target, blocks, context)) lists[lists.length - 1].push(block);
+  }
+  for (const list of lists) if (list.length > 0) yield concatBlocks(list[0].fields, list);
+}
+
+async function stageTogether(target: InsertTarget, inserts: readonly SmallInsert[]): Promise<Change[]> {
+  const [{ context, blocks }] = inserts;
+  // A view may have been made while the inserts waited.
+  const route = await routeFrom(target, context);
+  return inserts.length === 1
+    ? stage(route, completed(target, blocks, context), context)
+    : stage(route, joined(route, inserts), context, { viewBatchRows: 1 });
+}
+
+const queues = new WeakMap<OpenTable, InsertQueue>();
+let ticketsGiven = 0;
+
 /** Adds all the rows to the table, and what its materialized views make of them to theirs, durably. Or adds none. */
 export async function insertBlocks(
   target: InsertTarget,
-  blocks: AsyncIterable<InputBlock>,
+  given: AsyncIterable<InputBlock>,
   context: StatementContext,
 ): Promise<void> {
-  const changes = await stage(await routeFrom(target, context), blocks, context);
-  await target.entry.log.commit(changes);
+  const [ticket, { log }, { table }] = [ticketsGiven++, target.entry, target];
+  const route = await routeFrom(target, context);
+  // Repeats are told by the rows of a whole part, so a table that looks for them keeps inserts apart.
+  const mayShare = table.groupsInserts && !table.deduplicates && !deduplicatesBelow(route);
+  const source = given[Symbol.asyncIterator]();
+  const { read, isAll } = mayShare ? await readIfSmall(source) : { read: [], isAll: false };
+  if (!isAll) {
+    const blocks = counted(completed(target, resumed(read, source), context), context);
+    return log.commit(await stage(route, blocks, context).finally(() => source.return?.()));
+  }
+  const queue = queues.get(table) ?? new InsertQueue(log);
+  queues.set(table, queue);
+  await queue.add({ ticket, blocks: read, context, stage: (inserts) => stageTogether(target, inserts) });
+  for (const block of read) countWritten(block, context);
 }

@@ -1,6 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
-import type { ConstraintDefinition } from '@mt/sql';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
 import type { TableColumn } from '../tables/columns.js';
@@ -13,9 +12,6 @@ export interface InsertTarget {
   readonly table: OpenTable;
   /** The columns that the statement sees. Through a materialized view, they are the view's. */
   readonly columns: readonly TableColumn[];
-  /** The table's own, as they were when the statement began. An ALTER may change them before it ends. */
-  readonly tableColumns: readonly TableColumn[];
-  readonly constraints: readonly ConstraintDefinition[];
   readonly feedsViews: boolean;
 }
 
@@ -31,8 +27,6 @@ export async function openTarget(named: TableEntry, { instance }: StatementConte
     entry,
     table,
     columns,
-    tableColumns: table.columns,
-    constraints: entry.definition.constraints,
     feedsViews: !entry.isTemporary,
   };
 }

@@ -61,6 +61,7 @@ export async function* alsoInBatches(
   blocks: AsyncIterable<Block>,
   { settings }: StatementContext,
   feed: (batch: readonly Block[]) => Promise<void>,
+  batchRows: number = settings.min_insert_block_size_rows,
 ): AsyncGenerator<Block> {
   let [batch, rowCount, sizeBytes]: [Block[], number, number] = [[], 0, 0];
   for await (const block of blocks) {
@@ -69,11 +70,7 @@ export async function* alsoInBatches(
     batch.push(block);
     rowCount += block.rowCount;
     for (const column of block.columns) sizeBytes += byteSize(column);
-    if (
-      rowCount < settings.min_insert_block_size_rows &&
-      sizeBytes < (settings.min_insert_block_size_bytes || Infinity)
-    )
-      continue;
+    if (rowCount < batchRows && sizeBytes < (settings.min_insert_block_size_bytes || Infinity)) continue;
     await feed(batch);
     [batch, rowCount, sizeBytes] = [[], 0, 0];
   }

@@ -77,8 +77,11 @@ function coerce(name: string, value: SettingValue, like: SettingValue): SettingV
 }
 
 function checkUnhonoured({ name, standard, support }: SettingFacts, value: SettingValue): SettingValue {
-  const isStandard =
-    settingText(value).toLowerCase() === standard.toLowerCase() || settingNumber(value) === settingNumber(standard);
+  // A setting that spells something out, as `bool_false_representation` does, means its case.
+  const isSpelling = name.endsWith('_representation');
+  const isStandard = isSpelling
+    ? settingText(value) === standard
+    : settingText(value).toLowerCase() === standard.toLowerCase() || settingNumber(value) === settingNumber(standard);
   if (support === 'refused' && !isStandard) throw notSupported(`The setting ${name} = ${settingText(value)}`);
   // ClickHouse would not open a table whose settings it cannot parse.
   if (/^[\d.]+$/.test(standard) && Number.isNaN(settingNumber(value))) throw badValue(name, 'a number', value);
@@ -91,6 +94,7 @@ export function changeSettings<Honoured extends SettingValues>(
   current: Honoured,
   changes: Readonly<Record<string, SettingValue | undefined>>,
 ): Honoured {
+  if (Object.keys(changes).length === 0) return current;
   const changed: Record<string, SettingValue> = { ...current };
   for (const [given, value] of Object.entries(changes)) {
     const facts = findSetting(table, given);

@@ -21,6 +21,8 @@ export type Definition = CreateTable | CreateView;
 /** A table that is ready for queries, whatever its engine. */
 export interface OpenTable {
   readonly columns: readonly TableColumn[];
+  /** Whether small inserts that wait together should be staged as one. */
+  readonly groupsInserts?: boolean;
   source(context: StatementContext): TableSource;
   /** Writes rows that have every stored column where no reader looks, and gives the change that shows them. */
   stageInsert(blocks: AsyncIterable<Block>, context: StatementContext, token?: () => string): Promise<Change>;

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import {
   cutsDuring,
+  DETACHED,
   diskAfter,
   LOSES_ALL,
   LOSES_NOTHING,
@@ -37,10 +38,16 @@ test.each(cases)('%s at every call of %s', async (fault, sql, setUp) => {
     if (failure) expect(failure.message, place).toMatch(/input\/output error|no space left/);
     const allowed = failure ? [oldState, newState] : [newState];
     const state = await stateOf(database);
-    expect(allowed, `${place}, while the fault lasts`).toContain(state);
+    // A detached part whose removal failed is listed until the next write.
+    const [tables] = state.split(DETACHED);
+    expect(
+      allowed.map((each) => each.split(DETACHED)[0]),
+      `${place}, while the fault lasts`,
+    ).toContain(tables);
     expect(allowed, `${place}, and then a power cut`).toContain(await stateOn(disk.afterPowerCut(LOSES_ALL)));
     disk.beforeCall = () => undefined;
     if (failure && state === oldState) await database.query(sql);
+    await database.query('DROP TABLE IF EXISTS nothing');
     expect(await stateOf(database), `${place}, once there is room`).toBe(newState);
     expect(await litterAfterWrite(database, disk), place).toEqual([]);
   }

@@ -1,4 +1,5 @@
 import { open } from '@mt/engine';
+import { CommitLog } from '@mt/table';
 import { FragileDisk } from '@mt/testing';
 
 const OPTIONS = { threads: 0, timeZone: 'UTC' };
@@ -40,7 +41,10 @@ export async function stateOf(database) {
   ))
     lines.push(table, definition, await textOf(database, `SELECT * FROM ${table} ORDER BY ALL`));
   lines.push(await textOf(database, "SELECT partition FROM system.parts WHERE active AND disk_name = 'cold'"));
-  lines.push(DETACHED, await textOf(database, 'SELECT table, partition_id FROM system.detached_parts ORDER BY ALL'));
+  lines.push(
+    DETACHED,
+    await textOf(database, 'SELECT DISTINCT table, partition_id FROM system.detached_parts ORDER BY ALL'),
+  );
   return lines.join('\n');
 }
 
@@ -59,7 +63,7 @@ export async function stateOn(disk, options) {
   return stateOf(database).finally(() => database.close());
 }
 
-/** Writes to every table, closes, and lists what should not be on the disk then. */
+/** Writes to every table, closes, and lists what should not be on the disk then: litter, and torn files. */
 export async function litterAfterWrite(database, disk) {
   const tables = await rowsOf(
     database,
@@ -80,15 +84,23 @@ export async function litterAfterWrite(database, disk) {
   const reader = await openOn(disk, { readonly: true });
   const active = (await rowsOf(reader, 'SELECT name FROM system.parts WHERE active')).map(({ name }) => name);
   await reader.close();
+  const torn = disk.tornPaths();
   return disk.paths().filter((path) => {
+    if (torn.includes(path)) return true;
     const [top, , uuid, inner] = path.replace(/^cold\//, '').split('/');
     if (top !== 'store') return /^mergetree-(?!limbo$)/.test(path);
-    if (inner === undefined) return false;
+    if (inner === undefined) return uuid !== undefined && !owners.includes(uuid);
     return (
       !owners.includes(uuid) ||
       !(active.includes(inner) || /^(detached|format_version.txt|.*\.sql|mutation_\d+.txt)$/.test(inner))
     );
   });
+}
+
+/** None may outlive a clean close: a later part can take the name of one that was removed. */
+export async function recordedRemovals(disk) {
+  const log = await CommitLog.open(disk.root, { readonly: true });
+  return (await log.recordedSteps()).flatMap(({ removals }) => removals);
 }
 
 /** Collects the disk as power cuts would leave it. Two that hold the same are kept once. */
@@ -103,21 +115,21 @@ export class PowerCuts {
   take(moment) {
     for (const fate of this.fates) {
       const left = this.disk.afterPowerCut(fate);
-      const key = `${moment.isAcknowledged} ${left.fingerprint()}`;
+      const key = `${moment.isAcknowledged} ${moment.isClosed} ${left.fingerprint()}`;
       if (!this.disks.has(key)) this.disks.set(key, { disk: left, ...moment });
     }
   }
 }
 
-/** Runs a statement and closes, with a power cut before every call. `fault` may also make calls fail. */
-export async function cutsDuring(base, sql, fates, fault = () => undefined) {
+/** Runs a statement and closes, with a power cut before every call while `isCutting`. `fault` may also make calls fail. */
+export async function cutsDuring(base, sql, fates, fault = () => undefined, isCutting = () => true) {
   const disk = base.afterPowerCut(LOSES_NOTHING);
   const database = await openOn(disk);
   const cuts = new PowerCuts(disk, fates);
   const calls = [];
   let isAcknowledged = false;
   disk.beforeCall = (call) => {
-    cuts.take({ isAcknowledged, place: `before call ${calls.length}, ${call.kind} ${call.path}` });
+    if (isCutting()) cuts.take({ isAcknowledged, place: `before call ${calls.length}, ${call.kind} ${call.path}` });
     calls.push(call);
     return fault(call, calls);
   };
@@ -126,6 +138,6 @@ export async function cutsDuring(base, sql, fates, fault = () => undefined) {
   cuts.take({ isAcknowledged, place: 'when acknowledged' });
   const newState = await stateOf(database);
   await database.close();
-  cuts.take({ isAcknowledged, place: 'after closing' });
+  cuts.take({ isAcknowledged, isClosed: true, place: 'after closing' });
   return { cuts: [...cuts.disks.values()], calls, newState };
 }

@@ -8,6 +8,7 @@ import {
   litterAfterWrite,
   openOn,
   PowerCuts,
+  recordedRemovals,
   seeded,
   stateOf,
   stateOn,
@@ -25,7 +26,8 @@ test.each(SCENARIOS.map(([setUp, sql]) => [sql, setUp]))(
     const { cuts, newState } = await cutsDuring(base, sql, [LOSES_ALL, LOSES_NOTHING, random]);
     expect(cuts.length).toBeGreaterThan(3);
     const seen = new Set();
-    for (const { disk, isAcknowledged, place } of cuts) {
+    for (const { disk, isAcknowledged, isClosed, place } of cuts) {
+      if (isClosed) expect(await recordedRemovals(disk)).toEqual([]);
       const readOnly = await stateOn(disk, { readonly: true });
       const again = new PowerCuts(disk, [random]);
       disk.beforeCall = (call) => void again.take({ place: `${place}, then before ${call.kind} ${call.path}` });

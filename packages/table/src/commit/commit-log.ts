@@ -48,6 +48,7 @@ export class CommitLog {
   readonly isReadonly: boolean;
   readonly syncs: boolean;
   readonly #random: () => number;
+  readonly #failedCleanUps = new Set<() => Promise<unknown>>();
   #namesMade = 0;
   #queue: Promise<unknown> = Promise.resolve();
   /** Takes back a failed commit, or makes the writes of one that succeeded. While it fails too, nothing else may commit. */
@@ -80,6 +81,20 @@ export class CommitLog {
   /** Commits all of the changes, which may be to different tables, or discards them all and fails. */
   commit(changes: readonly Change[]): Promise<void> {
     return this.#inTurn(() => this.#commit(changes));
+  }
+
+  /** Removes something that is no longer needed. If that fails, it throws, and `retryCleanUps` runs it again. */
+  async cleanUp(work: () => Promise<unknown>): Promise<void> {
+    await work().catch((error) => {
+      this.#failedCleanUps.add(work);
+      throw error;
+    });
+  }
+
+  /** Call it before a write. It never fails. */
+  async retryCleanUps(): Promise<void> {
+    for (const work of [...this.#failedCleanUps])
+      if (this.#failedCleanUps.delete(work)) await this.cleanUp(work).catch(() => {});
   }
 
   /** The steps that are committed but perhaps not all taken. A reader applies them to what it lists. */
@@ -130,13 +145,14 @@ export class CommitLog {
     await this.#tryUntilDone(async () => {
       await this.#replaceWherePresent(steps.replacements);
       // A record without removals does no harm if it stays, or comes back after a power cut.
-      if (record && steps.removals.length === 0) await this.root.remove(record).catch(() => {});
+      if (record && steps.removals.length === 0) await this.cleanUp(() => this.root.remove(record)).catch(() => {});
     });
     for (const [index, change] of changes.entries()) {
       change.apply(async () => {
         if (writes.length > 0) await this.settle();
         await this.#remove(lists[index].removals);
-        if (removing.delete(lists[index]) && removing.size === 0 && record) await this.#remove([record]);
+        removing.delete(lists[index]);
+        if (removing.size === 0 && record && steps.removals.length > 0) await this.#remove([record]);
       });
     }
   }

@@ -233,16 +233,15 @@ export class PartSet {
       const forget = (): void => {
         for (const part of retirement.parts) this.inactive.delete(part);
       };
-      this.removeLater(retirement.remove().then(forget));
+      this.removeLater(this.#options.log.cleanUp(() => retirement.remove().then(forget)));
     }
   }
 
   /** The rename comes first, so that no half-removed part is ever listed. */
   async #removeCovered({ address: { folderName } }: TablePart): Promise<void> {
     const { folder } = this.#options.home();
-    if (!(await folder.status(folderName))) return;
     const doomed = folderName.replace(/[^/]+$/, `${DOOMED_PREFIX}$&`);
-    await folder.rename(folderName, doomed);
+    if (await folder.status(folderName)) await folder.rename(folderName, doomed);
     await folder.remove(doomed);
   }
 }

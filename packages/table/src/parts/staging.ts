@@ -25,12 +25,14 @@ export class Staging {
   }
 
   /** Removes what was not committed. */
-  readonly discard = async (): Promise<void> => {
+  readonly discard = (): Promise<void> => this.#context.log.cleanUp(() => this.#removeAll());
+
+  async #removeAll(): Promise<void> {
     for (const diskPrefix of this.#diskPrefixes) {
       const folder = this.#context.edition.home.folder.at(diskPrefix);
       for (const { name } of await listIfPresent(folder)) if (name.startsWith(this.#prefix)) await folder.remove(name);
     }
-  };
+  }
 
   /** Discards everything if the work fails. */
   async guard<Result>(work: () => Promise<Result>): Promise<Result> {

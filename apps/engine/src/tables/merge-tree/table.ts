@@ -9,6 +9,7 @@ import type { Design } from './design.js';
 import { relationOf } from './relation.js';
 
 export class MergeTreeTable implements OpenTable {
+  readonly groupsInserts = true;
   readonly name: QualifiedName;
   design: Design;
   /** The table's parts, to be read. */

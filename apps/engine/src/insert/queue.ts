@@ -1,0 +1,101 @@
+// Small inserts that wait for the same table are written together, as one part under one sync.
+import { setImmediate } from 'node:timers/promises';
+import { byteSize } from '@mt/columns';
+import type { InputBlock } from '@mt/formats';
+import type { Change, CommitLog } from '@mt/table';
+import type { StatementContext } from '../statement-context.js';
+
+const MOST_SMALL_BYTES = 2 ** 18;
+const MOST_GROUP_INSERTS = 1000;
+
+export interface SmallInsert {
+  /** Inserts are written in the order of these. */
+  readonly ticket: number;
+  readonly blocks: readonly InputBlock[];
+  readonly context: StatementContext;
+  /** Stages the rows of some inserts that have the same settings, this one first. */
+  stage(inserts: readonly SmallInsert[]): Promise<Change[]>;
+}
+
+interface Waiting extends SmallInsert {
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+/** Reads blocks until they end, or prove to be too many for a small insert. */
+export async function readIfSmall(source: AsyncIterator<InputBlock>): Promise<{ read: InputBlock[]; isAll: boolean }> {
+  const read: InputBlock[] = [];
+  for (let sizeBytes = 0; sizeBytes <= MOST_SMALL_BYTES; ) {
+    const { done, value } = await source.next();
+    if (done) return { read, isAll: true };
+    read.push(value);
+    for (const column of value.columns) sizeBytes += Math.max(byteSize(column), column.length);
+  }
+  return { read, isAll: false };
+}
+
+/** The blocks that were read ahead, and then the rest. */
+export async function* resumed(read: InputBlock[], source: AsyncIterator<InputBlock>): AsyncGenerator<InputBlock> {
+  yield* read.splice(0);
+  for (let next = await source.next(); !next.done; next = await source.next()) yield next.value;
+}
+
+function haveSameSettings({ context: { settings } }: SmallInsert, other: SmallInsert): boolean {
+  const theirs: Readonly<Record<string, unknown>> = other.context.settings;
+  return settings === theirs || Object.entries(settings).every(([name, value]) => theirs[name] === value);
+}
+
+export class InsertQueue {
+  readonly #log: CommitLog;
+  #waiting: Waiting[] = [];
+  #isDraining = false;
+
+  constructor(log: CommitLog) {
+    this.#log = log;
+  }
+
+  add(insert: SmallInsert): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push({ ...insert, resolve, reject });
+      if (!this.#isDraining) void this.#drain();
+    });
+  }
+
+  async #drain(): Promise<void> {
+    this.#isDraining = true;
+    // The pause lets the callers that were just answered bring their next rows.
+    for (await setImmediate(); this.#waiting.length > 0; await setImmediate()) {
+      const [first] = this.#waiting.sort((left, right) => left.ticket - right.ticket);
+      const end = this.#waiting.findIndex(
+        (other, place) => place === MOST_GROUP_INSERTS || !haveSameSettings(first, other),
+      );
+      await this.#write(this.#waiting.splice(0, end < 0 ? Infinity : end).filter(isStillWanted));
+    }
+    this.#isDraining = false;
+  }
+
+  /** If the rows cannot be staged together, each insert is tried alone, so that only a bad one fails. */
+  async #write(group: readonly Waiting[]): Promise<void> {
+    if (group.length === 0) return;
+    let changes: Change[];
+    try {
+      changes = await group[0].stage(group);
+    } catch (error) {
+      if (group.length === 1) return group[0].reject(error);
+      for (const insert of group) await this.#write([insert]);
+      return;
+    }
+    const committing = this.#log.commit(changes);
+    await Promise.all(group.map(({ resolve, reject }) => committing.then(resolve, reject)));
+  }
+}
+
+function isStillWanted({ context, reject }: Waiting): boolean {
+  try {
+    context.checkCancelled();
+    return true;
+  } catch (error) {
+    reject(error);
+    return false;
+  }
+}
