@@ -63,6 +63,8 @@ describe.each([0, 2])('with %i threads', async (threads) => {
   });
 
   test.each([
+    ['tokens', `SELECT 1 IN (${'1,'.repeat(1.1e6)}1)`],
+    ['text', `SELECT '${'x'.repeat(2 ** 24)}', 1`],
     ['parentheses', `SELECT ${'('.repeat(1e5)}1${')'.repeat(1e5)}`],
     ['operators', `SELECT 1${' + number'.repeat(1e5)} FROM numbers(1)`],
     ['subqueries', `SELECT * FROM ${'(SELECT * FROM '.repeat(5000)}numbers(1)${')'.repeat(5000)}`],
@@ -75,7 +77,7 @@ describe.each([0, 2])('with %i threads', async (threads) => {
       'a chain of aliases',
       `WITH number AS a0${Array.from({ length: 2e4 }, (_, n) => `, -a${n} AS a${n + 1}`).join('')} SELECT a20000 FROM numbers(1)`,
     ],
-  ])('%s nested too deeply are refused by name', async (_, sql) => {
+  ])('too much in the way of %s is refused by name', async (_, sql) => {
     await expect(text(sql)).rejects.toMatchObject({ name: expect.stringMatching(/^TOO_(DEEP|BIG)/) });
   });
 });

@@ -10,6 +10,9 @@ export interface ParseOptions {
 
 /** Low enough that whoever walks a tree by recursion has stack to spare. */
 const MAX_DEPTH = 500;
+/** Not counting an INSERT's rows. Tokens and a tree take about a hundred times the room of their text. */
+const MAX_CHARACTERS = 2 ** 24;
+const MAX_TOKENS = 2_000_000;
 
 /** A place in the text, and the small steps that every rule of the grammar takes from there. */
 export class Cursor {
@@ -31,7 +34,14 @@ export class Cursor {
   peek(ahead = 0): Token {
     while (this.#tokens.length <= this.#index + ahead) {
       const previous = this.#tokens.at(-1);
-      this.#tokens.push(readToken(this.text, previous?.end ?? this.#start, previous));
+      const token = readToken(this.text, previous?.end ?? this.#start, previous);
+      if (token.start - this.#start > MAX_CHARACTERS || this.#tokens.push(token) > MAX_TOKENS)
+        throw errorAt(
+          'TOO_BIG_AST',
+          this.text,
+          token.start,
+          'The statement has over 16 MiB of SQL, or 2 million tokens',
+        );
     }
     return this.#tokens[this.#index + ahead];
   }
