@@ -19,10 +19,8 @@ import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
 import { workerPool } from './pool/pool.js';
 import { Session, type SessionOptions } from './session.js';
-import { memoryEngine, nullEngine } from './tables/memory.js';
-import { mergeTreeEngine } from './tables/merge-tree/engine.js';
+import { builtInEngines } from './tables/engines.js';
 import { MergeTreeTable } from './tables/merge-tree/table.js';
-import { viewEngine } from './tables/view.js';
 
 /** Of the machine's memory, what one query may hold. */
 const MEMORY_SHARE = 0.75;
@@ -117,7 +115,7 @@ function makeInstance(
     spillFolder: localFolder(temporaryPath),
     library: builtInLibrary(),
     formats: new FormatCatalog(builtInFormats),
-    engines: [memoryEngine, nullEngine, viewEngine, mergeTreeEngine],
+    engines: builtInEngines(),
     timeZone: timeZoneNamed(timeZone).name,
     config,
     clock,

@@ -7,13 +7,14 @@ import type { TableEntry } from './catalog/entry.js';
 import type { FilesTable } from './files/files-relation.js';
 import type { FileAccess } from './files/paths.js';
 import type { Instance } from './instance.js';
+import { lookupFunction } from './lookups/functions.js';
 import type { Monitor } from './monitor.js';
 import { parameterValue } from './parameters.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
 import { changeSettings, settingValues } from './settings/settings.js';
 import { callTableFunction } from './table-functions/table-functions.js';
 import { tableSource } from './tables/source.js';
-import type { OpenTable, QualifiedName } from './tables/table-engine.js';
+import { displayName, type OpenTable, type QualifiedName } from './tables/table-engine.js';
 
 /** What SET, USE and CREATE TEMPORARY TABLE change. */
 export interface SessionState {
@@ -55,6 +56,8 @@ export interface StatementRun {
   readonly counts: ReadCounts;
   /** In the query of a materialized view that is being fed: what stands in for its source table. */
   readonly inserted?: { readonly table: QualifiedName; readonly relation: Relation };
+  /** The tables that stand for others, such as Merge and Buffer, through which the statement has come to this place. */
+  readonly passed?: readonly QualifiedName[];
   /** In the query of a view that is called with parameters: their values. */
   readonly viewParameter?: (name: string, type: DataType) => Value | undefined;
 }
@@ -137,6 +140,13 @@ export class StatementContext implements QueryContext {
     return new StatementContext({ ...this.run, text: undefined, inserted, viewParameter }, this.settings, database);
   }
 
+  /** The context in which a table reaches those that it stands for. */
+  through(table: QualifiedName): StatementContext {
+    const { passed = [] } = this.run;
+    if (passed.includes(table)) throw new MergeTreeError('INFINITE_LOOP', `${displayName(table)} leads back to itself`);
+    return new StatementContext({ ...this.run, passed: [...passed, table] }, this.settings, this.database);
+  }
+
   table(name: TableName): Promise<TableSource> {
     return tableSource(name, this);
   }
@@ -164,6 +174,10 @@ export class StatementContext implements QueryContext {
 
   tableFunction(call: Call, constant: (index: number) => Promise<Constant>): Promise<TableSource> {
     return callTableFunction({ call, constant, context: this });
+  }
+
+  lookupFunction(name: string): ReturnType<typeof lookupFunction> {
+    return lookupFunction(name, this);
   }
 
   userFunction(name: string): Lambda | undefined {

@@ -69,6 +69,11 @@ export interface Folder extends ReadableFolder {
   remove(path: string): Promise<void>;
   /** Makes the entries of a folder (creations, renames, removals) survive a power cut. */
   sync(path?: string): Promise<void>;
+  /**
+   * Cuts a file that exists, and has no other link, to `keptBytes`, and writes on from there. The bytes that are kept
+   * stay as safe as they were. Absent where the storage cannot do so: `appendToFile` then copies the file.
+   */
+  append?(path: string, keptBytes: number): Promise<WritableFile>;
   /** The last three are absent where the storage lacks links. */
   hardLink?(from: string, to: string): Promise<void>;
   symlink?(target: string, path: string): Promise<void>;

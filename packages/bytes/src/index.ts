@@ -1,3 +1,4 @@
+export { appendToFile } from './append-to-file.js';
 export { asBytes, compareBytes, concatBytes } from './arrays.js';
 export { ByteReader } from './byte-reader.js';
 export { ByteWriter } from './byte-writer.js';

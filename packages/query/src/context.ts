@@ -2,8 +2,8 @@ import type { Executor, Folder } from '@mt/bytes';
 import type { DataType, Field, Value } from '@mt/columns';
 import type { Call, Lambda, Query, Setting, TableName } from '@mt/sql';
 import type { Environment } from './environment.js';
-import type { Constant } from './expression/expression.js';
-import type { Relation, Scan } from './relation.js';
+import type { Constant, Expression } from './expression/expression.js';
+import type { Relation, RelationColumn, Scan } from './relation.js';
 
 /** The settings that analysis and execution honour, under ClickHouse's names. */
 export interface QuerySettings {
@@ -45,7 +45,25 @@ export type TableSource =
       /** The view's declared columns, to which those of the query are converted by name. */
       readonly fields?: readonly Field[];
       readonly database?: string;
+    }
+  | {
+      /** The rows of several tables, one after another, whose columns go by name. One that a table lacks is its default. */
+      readonly kind: 'union';
+      readonly columns: readonly RelationColumn[];
+      readonly members: readonly UnionMember[];
+      readonly database?: string;
     };
+
+export interface UnionMember {
+  readonly source: TableSource;
+  /** Values for columns that the table lacks. */
+  readonly constants?: Readonly<Record<string, Constant>>;
+  /** SAMPLE does not apply to it. */
+  readonly isWhole?: boolean;
+}
+
+/** Makes a call from the arguments that follow the name of its table. */
+export type LookupBuilder = (args: readonly Expression[], environment: Environment) => Expression;
 
 /** What a query needs of the database around it. */
 export interface QueryContext {
@@ -67,6 +85,8 @@ export interface QueryContext {
   tableFunction(call: Call, constant: (index: number) => Promise<Constant>): Promise<TableSource>;
   /** The body of a function made by CREATE FUNCTION. */
   userFunction?(name: string): Lambda | undefined;
+  /** For a function such as dictGet, whose first argument names a table: what loads that table. */
+  lookupFunction?(name: string): ((table: string) => Promise<LookupBuilder>) | undefined;
   /** The value of `{name:Type}`. */
   parameter(name: string, type: DataType): Value;
   /** Hears of each scan before it is read. */

@@ -1,6 +1,6 @@
 export { literalConstant } from './analyze/literals.js';
 export { analyzeConstant, analyzeRowExpression, type KnownColumn, planQuery } from './analyze/query.js';
-export type { QueryContext, QuerySettings, TableSource } from './context.js';
+export type { LookupBuilder, QueryContext, QuerySettings, TableSource } from './context.js';
 export { builtInLibrary, type Environment, type Library } from './environment.js';
 export { collectRows, resultFields, runQuery, type Summary } from './execute/run-query.js';
 export { estimateScans, explainPlan, type ScanEstimate } from './explain.js';
@@ -14,6 +14,7 @@ export {
   input,
   type Named,
 } from './expression/expression.js';
+export { type Lookup, type LookupKeys, lookupCall } from './expression/lookup.js';
 export { findNode, inputsOf, mapChildren, substitute } from './expression/walk.js';
 export type { QueryPlan } from './plan/plan.js';
 export { termName, termOf } from './prune/terms.js';

@@ -27,6 +27,15 @@ export interface Relation {
   readonly columns: readonly RelationColumn[];
   /** The type of a part of a column, such as `tags.size0`, if batches can read that by name. */
   subcolumnType?(name: string): DataType | undefined;
+  /** Whether FINAL means anything to it. */
+  readonly mergesRows?: boolean;
+  /** For a table that holds the right side of one kind of join, and serves no other. The words are in lower case. */
+  readonly preparedJoin?: {
+    readonly strictness: string;
+    readonly type: string;
+    readonly keys: readonly string[];
+    readonly usesNulls: boolean;
+  };
   /** The unsigned integer that SAMPLE goes by. */
   readonly samplingKey?: Expression;
   /** Aggregations of the table that are cheaper to read than it is. */

@@ -1,6 +1,7 @@
 // One folder over several disks. A name `@cold` anywhere in a path says that the path, without that name, is on the disk
 // `cold`. No name that ClickHouse makes has an `@`, as it escapes them all.
 import {
+  appendToFile,
   copyFile,
   escapeFileName,
   type Folder,
@@ -71,6 +72,7 @@ export function spreadFolder(base: Folder, others: ReadonlyMap<string, Folder>):
     status: on((folder, path) => folder.status(path)),
     open: on((folder, path) => folder.open(path)),
     create: on((folder, path) => folder.create(path)),
+    append: (path, keptBytes) => appendToFile(...place(path), keptBytes),
     makeFolder: on((folder, path) => folder.makeFolder(path)),
     remove: on((folder, path) => folder.remove(path)),
     sync: on((folder, path) => folder.sync(path)),

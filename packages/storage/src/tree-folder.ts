@@ -7,6 +7,7 @@ export type FileTree = Pick<
   | 'status'
   | 'open'
   | 'create'
+  | 'append'
   | 'makeFolder'
   | 'rename'
   | 'remove'
@@ -27,7 +28,7 @@ export function joinPath(base: string, path: string): string {
 /** The folder at `base` in a tree. It has no portable form, so work on it stays on the caller's thread. */
 export function treeFolder(tree: FileTree, base = ''): Folder {
   const full = (path = ''): string => joinPath(base, path);
-  const { hardLink, symlink, readSymlink } = tree;
+  const { append, hardLink, symlink, readSymlink } = tree;
   return {
     location: base === '' ? tree.location : `${tree.location}/${base}`,
     at: (path) => treeFolder(tree, full(path)),
@@ -39,6 +40,7 @@ export function treeFolder(tree: FileTree, base = ''): Folder {
     rename: async (from, to) => tree.rename(full(from), full(to)),
     remove: async (path) => tree.remove(full(path)),
     sync: async (path) => tree.sync(full(path)),
+    append: append && (async (path, keptBytes) => append.call(tree, full(path), keptBytes)),
     hardLink: hardLink && (async (from, to) => hardLink.call(tree, full(from), full(to))),
     symlink: symlink && (async (target, path) => symlink.call(tree, target, full(path))),
     readSymlink: readSymlink && (async (path) => readSymlink.call(tree, full(path))),
@@ -57,6 +59,7 @@ export function forwardingTree(folder: Folder): FileTree {
     rename: (from, to) => folder.rename(from, to),
     remove: (path) => folder.remove(path),
     sync: (path) => folder.sync(path),
+    append: folder.append?.bind(folder),
     hardLink: folder.hardLink?.bind(folder),
     symlink: folder.symlink?.bind(folder),
     readSymlink: folder.readSymlink?.bind(folder),

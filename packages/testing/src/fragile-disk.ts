@@ -4,7 +4,7 @@ import { bytesFile, concatBytes, type FolderEntry, MergeTreeError, type Writable
 import { type Disk, type FileTree, treeFolder } from '@mt/storage';
 
 type Node =
-  | { readonly kind: 'file'; bytes: Uint8Array; isSynced: boolean; isTorn?: boolean }
+  | { readonly kind: 'file'; bytes: Uint8Array; isSynced: boolean; isTorn?: boolean; safeBytes?: number }
   | { readonly kind: 'symlink'; readonly target: string }
   | FolderNode;
 
@@ -24,7 +24,16 @@ type NameChange = readonly {
 }[];
 
 export interface DiskCall {
-  readonly kind: 'create' | 'write' | 'syncFile' | 'makeFolder' | 'rename' | 'remove' | 'syncFolder' | 'link';
+  readonly kind:
+    | 'create'
+    | 'append'
+    | 'write'
+    | 'syncFile'
+    | 'makeFolder'
+    | 'rename'
+    | 'remove'
+    | 'syncFolder'
+    | 'link';
   readonly path: string;
   /** False for the sync of a folder that has no unsynced change. */
   readonly isNeeded: boolean;
@@ -132,6 +141,7 @@ export class FragileDisk implements Disk {
       },
       open: async (path) => bytesFile(this.#file(path).bytes, `/fragile/${path}`),
       create: async (path) => this.#create(path),
+      append: async (path, keptBytes) => this.#append(path, keptBytes),
       makeFolder: async (path) => this.#makeFolder(path),
       rename: async (from, to) => this.#rename(from, to),
       remove: async (path) => this.#remove(path),
@@ -203,6 +213,19 @@ export class FragileDisk implements Disk {
   #create(path: string): WritableFile {
     const file: Node = { kind: 'file', bytes: new Uint8Array(), isSynced: false };
     this.#add('create', path, file);
+    return this.#writer(path, file);
+  }
+
+  #append(path: string, keptBytes: number): WritableFile {
+    const file = this.#file(path);
+    this.#allows('append', path);
+    file.safeBytes = Math.min(keptBytes, file.isSynced ? keptBytes : (file.safeBytes ?? 0));
+    file.bytes = file.bytes.slice(0, keptBytes);
+    file.isSynced = false;
+    return this.#writer(path, file);
+  }
+
+  #writer(path: string, file: Node & { kind: 'file' }): WritableFile {
     return {
       write: (bytes) => {
         this.#allows('write', path);
@@ -262,10 +285,10 @@ export class FragileDisk implements Disk {
   }
 }
 
-/** A file that was not synced may be whole, cut short, or end in zeros. */
-function tornCopy({ bytes, isSynced, isTorn }: Node & { kind: 'file' }, random: () => number): Node {
+/** A file that was not synced may be whole, cut short, or end in zeros. What it held before an append is safe. */
+function tornCopy({ bytes, isSynced, isTorn, safeBytes = 0 }: Node & { kind: 'file' }, random: () => number): Node {
   if (isSynced || random() < 0.5) return { kind: 'file', bytes, isSynced: true, isTorn };
-  const keptBytes = Math.floor((1 - random()) * bytes.length * 0.99);
+  const keptBytes = safeBytes + Math.floor((1 - random()) * (bytes.length - safeBytes) * 0.99);
   return {
     kind: 'file',
     bytes: random() < 0.5 ? bytes.slice().fill(0, keptBytes) : bytes.slice(0, keptBytes),

@@ -1,4 +1,4 @@
-// ALTER for the tables that have no parts: Memory, Null and views.
+// ALTER for the tables that have no parts.
 import { notSupported } from '@mt/bytes';
 import { type Block, castColumn, copyColumn } from '@mt/columns';
 import { withArena } from '@mt/kernels';
@@ -15,7 +15,7 @@ import type { MemoryTable } from '../tables/memory.js';
 import { RowScope } from '../tables/merge-tree/row-scope.js';
 import { normalizeColumns } from '../tables/normalize-columns.js';
 import { qualifyTables } from '../tables/stored-query.js';
-import { type Definition, engineNameOf } from '../tables/table-engine.js';
+import { type Definition, engineNameOf, type OpenTable } from '../tables/table-engine.js';
 import { alterDefinition, fateOf } from './definition.js';
 import { type ActionSpec, analyzeUpdate, buildSteps, withoutQualifiers } from './mutation-steps.js';
 
@@ -93,6 +93,27 @@ async function rowChanger(
   }
   const steps = buildSteps({ specs, timeZone: context.timeZone }, context.instance.library);
   return (block) => (steps.length > 0 ? mutateBlock(block, steps) : block);
+}
+
+/** For the engines that keep their rows as they are, whatever the definition becomes. */
+export async function alterOther(
+  entry: TableEntry,
+  table: OpenTable,
+  given: readonly AlterCommand[],
+  context: StatementContext,
+): Promise<void> {
+  if (table.rewrite && given.every((command) => command.kind === 'delete' && !command.partition))
+    return table.rewrite(await rowChanger(entry, given, table.columns, context));
+  const isComment = ({ kind }: AlterCommand): boolean => kind === 'modifyComment' || (kind === 'commentColumn' && engineNameOf(entry.definition) !== 'Dictionary');
+  const changesColumns = (command: AlterCommand): boolean =>
+    fitsMemory(command) && !/^(update|delete|materializeColumn)$/.test(command.kind);
+  refuseUnfit(entry, given, (command) => isComment(command) || (table.isFacade === true && changesColumns(command)));
+  const { definition } = alterDefinition(entry.definition, given);
+  if (given.every(isComment)) return store(entry, definition, context, (text) => entry.redefine(text, table));
+  const columns = await normalizeColumns(definition.columns, context, entry.definition.columns);
+  await table.flush?.();
+  await store(entry, { ...definition, columns }, context, (text) => entry.redefine(text));
+  await table.close();
 }
 
 export async function alterMemory(

@@ -195,6 +195,7 @@ export class Catalog {
 
   async detach(entry: TableEntry, isPermanent: boolean): Promise<void> {
     const { root, syncs } = this.#instance().log;
+    await (await entry.opened())?.flush?.();
     if (isPermanent) {
       await writeWholeFile(root, `${entry.file}.detached`, new Uint8Array(), { sync: syncs });
       if (syncs) await root.sync(parentOf(entry.file));
@@ -256,6 +257,10 @@ export class Catalog {
 
   async close(): Promise<void> {
     await this.#lastChange;
-    await allEnded([...[...this.#entries.values()].map((entry) => entry.close()), ...this.#chores]);
+    // Rows that a table holds in memory need their destination to be open still.
+    const flushes = [...this.#entries.values()].map(async (entry) => (await entry.opened())?.flush?.());
+    await allEnded(flushes).finally(() =>
+      allEnded([...[...this.#entries.values()].map((entry) => entry.close()), ...this.#chores]),
+    );
   }
 }

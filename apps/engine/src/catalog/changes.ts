@@ -95,7 +95,7 @@ function storedDefinition({ name, definition, uuid = randomUUID() }: NewTable, d
   return {
     ...definition,
     ...identity,
-    attach: true,
+    attach: !('dictionary' in definition && definition.dictionary),
     ifNotExists: false,
     replace: undefined,
     settings: undefined,

@@ -1,6 +1,7 @@
 import { MergeTreeError, withContext } from '@mt/bytes';
 import type { TableName } from '@mt/sql';
 import type { Instance } from '../instance.js';
+import { lookupCallsIn, refuseCycle } from '../lookups/dependencies.js';
 import { backgroundContext } from '../statement-context.js';
 import { leftmostTable } from '../tables/stored-query.js';
 import { type Definition, displayName, engineOf, type OpenTable, type QualifiedName } from '../tables/table-engine.js';
@@ -8,6 +9,7 @@ import { parseStored } from './files.js';
 import { dataPathOf, innerTableName } from './layout.js';
 
 const MATERIALIZED_VIEW = /^(?:\s|--.*\n)*(?:ATTACH|CREATE)\s+MATERIALIZED\s+VIEW\b/i;
+const DICTIONARY = /^(?:\s|--.*\n)*(?:ATTACH|CREATE)\s+DICTIONARY\b/i;
 
 /** A table that the catalog knows of. Its text is parsed, and its files are opened, only when something needs them. */
 export class TableEntry {
@@ -52,6 +54,10 @@ export class TableEntry {
   /** Told without parsing, as every table is asked. */
   get isMaterializedView(): boolean {
     return MATERIALIZED_VIEW.test(this.text);
+  }
+
+  get isDictionary(): boolean {
+    return DICTIONARY.test(this.text);
   }
 
   /** For a materialized view: the table that holds its rows. */
@@ -107,6 +113,7 @@ export class TableEntry {
 
   async #open(): Promise<OpenTable> {
     const { name, definition, dataPath } = this;
+    if (lookupCallsIn(definition.columns).length > 0 && !this.isDictionary) await refuseCycle(name, definition, this.#instance);
     return engineOf(definition, this.#instance.engines).open({
       name,
       definition,

@@ -83,7 +83,7 @@ async function stage(
   { token, viewBatchRows }: { readonly token?: () => string; readonly viewBatchRows?: number } = {},
 ): Promise<Change[]> {
   const { table } = target;
-  if (branches.length === 0) return [await table.stageInsert(blocks, context, token)];
+  if (branches.length === 0) return [await table.stageInsert(blocks, context, token)].flat();
   const { insert_deduplication_token: givenToken } = context.settings;
   const fingerprint = !token && !givenToken && deduplicatesBelow({ target, branches }) ? new Fingerprint() : undefined;
   const tokenFor = (view: TableEntry) => () => `${token?.() ?? fingerprint ?? givenToken} ${displayName(view.name)}`;
@@ -103,7 +103,7 @@ async function stage(
   }
   const stageOwn = async (): Promise<Change[]> => [
     await table.stageInsert(alsoInBatches(blocks, context, feed, viewBatchRows), context, token),
-  ];
+  ].flat();
   const own = stageOwn().finally(() => {
     for (const channel of channels) channel.close();
   });
@@ -136,6 +136,15 @@ async function stageTogether(target: InsertTarget, inserts: readonly SmallInsert
 
 const queues = new WeakMap<OpenTable, InsertQueue>();
 let ticketsGiven = 0;
+
+/** For a table that passes rows on to another, in a commit of its own making. */
+export async function stageBlocks(
+  target: InsertTarget,
+  blocks: AsyncIterable<InputBlock>,
+  context: StatementContext,
+): Promise<Change[]> {
+  return stage(await routeFrom(target, context), completed(target, blocks, context), context);
+}
 
 /** Adds all the rows to the table, and what its materialized views make of them to theirs, durably. Or adds none. */
 export async function insertBlocks(

@@ -1,6 +1,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import type { TableEntry } from '../catalog/entry.js';
+import { refreshDefaults } from '../lookups/functions.js';
 import type { StatementContext } from '../statement-context.js';
 import type { TableColumn } from '../tables/columns.js';
 import type { OpenTable } from '../tables/table-engine.js';
@@ -15,10 +16,11 @@ export interface InsertTarget {
   readonly feedsViews: boolean;
 }
 
-export async function openTarget(named: TableEntry, { instance }: StatementContext): Promise<InsertTarget> {
-  const path = await instance.catalog.pathToRows(named);
+export async function openTarget(named: TableEntry, context: StatementContext): Promise<InsertTarget> {
+  const path = await context.instance.catalog.pathToRows(named);
   const entry = path[path.length - 1];
   const table = await entry.open();
+  await refreshDefaults(table.columns, entry.name.database, context);
   const columns =
     entry === named
       ? table.columns

@@ -74,6 +74,7 @@ const HONOURED = {
   readonly: 0,
   engine_file_truncate_on_insert: false,
   engine_file_empty_if_not_exists: false,
+  check_table_dependencies: true,
   create_if_not_exists: false,
   create_table_empty_primary_key_by_default: true,
   default_table_engine: 'MergeTree',

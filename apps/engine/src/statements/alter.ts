@@ -4,7 +4,7 @@ import { type Alter, type AlterCommand, type Delete, formatAlterCommand, literal
 import { columnsNamed } from '../alter/columns.js';
 import { alterMergeTree, changesRowsOnly, mutateMergeTree } from '../alter/merge-tree.js';
 import { ROW_EXISTS } from '../alter/mutation-steps.js';
-import { alterMemory, alterView } from '../alter/other-engines.js';
+import { alterMemory, alterOther, alterView } from '../alter/other-engines.js';
 import { alterPartitions, isPartitionCommand } from '../alter/partitions.js';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
@@ -12,6 +12,7 @@ import { MemoryTable } from '../tables/memory.js';
 import { MergeTreeTable, requireMergeTree } from '../tables/merge-tree/table.js';
 import { findSyntax } from '../tables/syntax.js';
 import { displayName } from '../tables/table-engine.js';
+import { View } from '../tables/view.js';
 
 /** A materialized view would fail every later insert. */
 async function refuseColumnsOfViews(
@@ -45,13 +46,14 @@ async function redefine(
   context: StatementContext,
 ): Promise<void> {
   const table = await entry.open();
-  if (!(table instanceof MergeTreeTable || table instanceof MemoryTable)) return alterView(entry, commands, context);
+  if (table instanceof View) return alterView(entry, commands, context);
   const unfit = commands.find(({ kind }) => kind === 'modifyQuery');
   if (unfit) throw notSupported(`${formatAlterCommand(unfit)} on a table that is not a materialized view`);
   await refuseColumnsOfViews(entry, commands, context);
+  if (table instanceof MergeTreeTable) return alterMergeTree(entry, table, commands, context);
   return table instanceof MemoryTable
     ? alterMemory(entry, table, commands, context)
-    : alterMergeTree(entry, table, commands, context);
+    : alterOther(entry, table, commands, context);
 }
 
 export async function alter({ table: name, commands: all }: Alter, context: StatementContext): Promise<undefined> {

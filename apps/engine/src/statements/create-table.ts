@@ -1,4 +1,5 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
+import type { Field } from '@mt/columns';
 import { planQuery, type QueryPlan, resultFields } from '@mt/query';
 import { type ColumnDefinition, type CreateTable, call, formatStatement } from '@mt/sql';
 import { memoryDisk } from '@mt/storage';
@@ -8,6 +9,8 @@ import { TableEntry } from '../catalog/entry.js';
 import { blocksFromQuery } from '../insert/from-query.js';
 import { insertBlocks } from '../insert/insert.js';
 import { insertedFields, openTarget } from '../insert/target.js';
+import { lookupCallsIn, refuseCycle } from '../lookups/dependencies.js';
+import { prepareDictionary } from '../lookups/dictionary.js';
 import type { StatementContext } from '../statement-context.js';
 import { normalizeColumns } from '../tables/normalize-columns.js';
 import { selectAllFrom } from '../tables/stored-query.js';
@@ -19,7 +22,9 @@ async function copiedFrom(statement: CreateTable, context: StatementContext): Pr
   const { table } = statement.as;
   if (context.qualify(table).database === 'system')
     return { ...statement, columns: columnsOfQuery(await planQuery(selectAllFrom(statement.as), context)) };
-  const { definition } = await context.entry(table);
+  const entry = await context.entry(table);
+  if (entry.isDictionary) return { ...statement, columns: columnsOfFields((await entry.open()).columns) };
+  const { definition } = entry;
   const { columns, indexes, projections, constraints, storage } = definition;
   if (definition.kind === 'createView' && !statement.storage.engine)
     throw new MergeTreeError('INCORRECT_QUERY', `${table.name} is a view, so a table made after it needs an ENGINE`);
@@ -41,8 +46,12 @@ async function copiedFrom(statement: CreateTable, context: StatementContext): Pr
   };
 }
 
+function columnsOfFields(fields: readonly Field[]): ColumnDefinition[] {
+  return fields.map(({ name, type }) => ({ name, type: type.name }));
+}
+
 export function columnsOfQuery(query: QueryPlan): ColumnDefinition[] {
-  return resultFields(query).map(({ name, type }) => ({ name, type: type.name }));
+  return columnsOfFields(resultFields(query));
 }
 
 function withDefaultNullability(
@@ -78,15 +87,18 @@ export async function prepareTable(
   query: QueryPlan | undefined,
   context: StatementContext,
 ): Promise<CreateTable> {
+  if (statement.dictionary) return prepareDictionary(statement, context);
   const copied = await copiedFrom(
     { ...statement, columns: withDefaultNullability(statement.columns, context) },
     context,
   );
-  const given = query && copied.columns.length === 0 ? columnsOfQuery(query) : copied.columns;
   const storage = withDefaultStorage(copied, context);
-  const as = storage.engine ? undefined : copied.as;
-  const definition = { ...copied, columns: await normalizeColumns(given, context), storage, as, empty: false };
-  return engineOf(definition, context.instance.engines).prepare(definition, context);
+  const definition = { ...copied, storage, as: storage.engine ? undefined : copied.as, empty: false };
+  const engine = engineOf(definition, context.instance.engines);
+  const inferred = async (): Promise<readonly Field[]> =>
+    query ? resultFields(query) : ((await engine.inferColumns?.(definition, context)) ?? []);
+  const given = copied.columns.length > 0 ? copied.columns : columnsOfFields(await inferred());
+  return engine.prepare({ ...definition, columns: await normalizeColumns(given, context) }, context);
 }
 
 /** The table that a CREATE would replace, or `'exists'` if IF NOT EXISTS leaves nothing to do. */
@@ -112,7 +124,9 @@ async function newTable(statement: CreateTable, context: StatementContext): Prom
     if (query && as?.kind === 'subquery' && !empty)
       await insertBlocks(target, blocksFromQuery(query, insertedFields(target.columns), context), context);
   }
-  return { name: context.qualify(statement.table), definition: await prepareTable(statement, query, context), fill };
+  const [name, definition] = [context.qualify(statement.table), await prepareTable(statement, query, context)];
+  if (definition.dictionary || lookupCallsIn(definition.columns).length > 0) await refuseCycle(name, definition, context.instance);
+  return { name, definition, fill };
 }
 
 async function createTemporary(statement: CreateTable, context: StatementContext): Promise<void> {
@@ -135,8 +149,13 @@ async function createTemporary(statement: CreateTable, context: StatementContext
 async function attach(statement: CreateTable, context: StatementContext): Promise<void> {
   if (await findReplaced(statement, context)) return;
   const name = context.qualify(statement.table);
-  if (statement.columns.length === 0 && !statement.storage.engine && !statement.as)
-    return context.instance.catalog.attach(name);
+  if (statement.columns.length === 0 && !statement.storage.engine && !statement.as) {
+    const { catalog } = context.instance;
+    const detached = (await catalog.detachedTables()).find(({ entry }) => displayName(entry.name) === displayName(name));
+    if (detached && detached.entry.isDictionary !== Boolean(statement.dictionary))
+      throw new MergeTreeError('INCORRECT_QUERY', `Use ATTACH ${statement.dictionary ? 'TABLE' : 'DICTIONARY'} for ${displayName(name)}`);
+    return catalog.attach(name);
+  }
   if (statement.as) throw notSupported('ATTACH … AS');
   await attachTable(context.instance, {
     name,

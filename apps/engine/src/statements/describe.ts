@@ -21,7 +21,7 @@ const HEADINGS = [
 
 async function columnsOf(source: TableSource, context: StatementContext): Promise<readonly ColumnDefinition[]> {
   const entry = source.kind === 'table' && (await context.findEntry(source.table));
-  if (entry) return entry.definition.columns;
+  if (entry && !entry.isDictionary) return entry.definition.columns;
   return columnsOfQuery(await planQuery(source.kind === 'subquery' ? source.query : selectAllFrom(source), context));
 }
 

@@ -4,6 +4,7 @@ import { planQuery, runQuery } from '@mt/query';
 import { type Drop, literal, type TableName } from '@mt/sql';
 import { dropDatabase, dropTable } from '../catalog/changes.js';
 import type { TableEntry } from '../catalog/entry.js';
+import { refuseIfNeeded } from '../lookups/dependencies.js';
 import type { StatementContext } from '../statement-context.js';
 import { checkDropSize } from '../tables/merge-tree/partition.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
@@ -29,6 +30,10 @@ async function findTarget(
   if (!entry && !ifExists) throw new MergeTreeError('UNKNOWN_TABLE', `The temporary table ${name.name} does not exist`);
   if (entry && object === 'view' && entry.definition.kind !== 'createView')
     throw new MergeTreeError('INCORRECT_QUERY', `${displayName(entry.name)} is not a view`);
+  if (entry && object === 'dictionary' && !entry.isDictionary)
+    throw new MergeTreeError('INCORRECT_QUERY', `${displayName(entry.name)} is not a dictionary`);
+  if (entry?.isDictionary && object !== 'dictionary' && statement.kind !== 'truncate')
+    throw new MergeTreeError('CANNOT_DETACH_DICTIONARY_AS_TABLE', `${displayName(entry.name)} is a dictionary. Use ${statement.kind.toUpperCase()} DICTIONARY`);
   if (entry && ifEmpty && (await hasRows(name, context)))
     throw new MergeTreeError('TABLE_NOT_EMPTY', `The table ${displayName(entry.name)} is not empty`);
   if (entry && !entry.isTemporary && statement.kind !== 'detach') await checkSize(entry, context);
@@ -59,7 +64,7 @@ async function dropNamedDatabase(
 
 export async function drop(statement: Drop, context: StatementContext): Promise<undefined> {
   if (statement.object === 'function') return dropFunction(statement, context);
-  refuseOthers(statement, ['table', 'view', 'database']);
+  refuseOthers(statement, ['table', 'view', 'dictionary', 'database']);
   const { instance, run } = context;
   for (const name of statement.names) {
     if (statement.object === 'database') {
@@ -70,6 +75,7 @@ export async function drop(statement: Drop, context: StatementContext): Promise<
     } else {
       await instance.catalog.change(async () => {
         const entry = await findTarget(name, statement, context);
+        if (entry && context.settings.check_table_dependencies) await refuseIfNeeded(entry, instance);
         if (entry) await dropTable(instance, entry);
       });
     }
@@ -78,7 +84,7 @@ export async function drop(statement: Drop, context: StatementContext): Promise<
 }
 
 export async function detach(statement: Drop, context: StatementContext): Promise<undefined> {
-  refuseOthers(statement, ['table', 'view']);
+  refuseOthers(statement, ['table', 'view', 'dictionary']);
   const { catalog } = context.instance;
   await catalog.change(async () => {
     for (const name of statement.names) {
@@ -96,7 +102,7 @@ export async function truncate(statement: Drop, context: StatementContext): Prom
     const entry = await findTarget(name, statement, context);
     // A view's TO table is not its own to empty.
     const isBorrowed = entry?.definition.kind === 'createView' && entry.definition.to;
-    if (entry && !isBorrowed) await (await context.openTable(name)).truncate();
+    if (entry && !isBorrowed) await (await context.openTable(name)).truncate(context);
   }
   return undefined;
 }

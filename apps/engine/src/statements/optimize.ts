@@ -38,7 +38,13 @@ function checkCleanup({ spec }: Design): void {
 
 export async function optimize(statement: Optimize, context: StatementContext): Promise<undefined> {
   const { settings } = context;
-  const { design, writableStorage } = requireMergeTree(await context.openTable(statement.table), 'OPTIMIZE');
+  const table = await context.openTable(statement.table);
+  const isPlain = !(statement.partition || statement.final || statement.deduplicate || statement.cleanup);
+  if (isPlain && (table.flush || table.rewrite)) {
+    await (table.flush?.() ?? table.rewrite?.((block) => block));
+    return undefined;
+  }
+  const { design, writableStorage } = requireMergeTree(table, 'OPTIMIZE');
   if (statement.cleanup) checkCleanup(design);
   const {
     projections,

@@ -1,6 +1,7 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Rename } from '@mt/sql';
 import { renameDatabase, TableRenames } from '../catalog/renames.js';
+import { refuseCycle } from '../lookups/dependencies.js';
 import type { StatementContext } from '../statement-context.js';
 import { displayName } from '../tables/table-engine.js';
 
@@ -13,13 +14,19 @@ async function renameDatabases({ pairs }: Rename, { instance }: StatementContext
   await renameDatabase(instance, from.name, to.name);
 }
 
-async function renameTables({ kind, pairs }: Rename, context: StatementContext): Promise<void> {
+async function renameTables({ kind, object, pairs }: Rename, context: StatementContext): Promise<void> {
   const renames = new TableRenames(context.instance);
   for (const pair of pairs) {
     const [from, to] = [context.qualify(pair.from), context.qualify(pair.to)];
     if (pair.ifExists && !(await renames.find(from))) continue;
     const moved = await renames.get(from);
-    if (kind === 'exchange') await renames.move(await renames.get(to), from);
+    if (object === 'dictionary' && !moved.isDictionary) throw new MergeTreeError('INCORRECT_QUERY', `${displayName(from)} is not a dictionary`);
+    if (moved.isDictionary) await refuseCycle(to, moved.definition, context.instance);
+    if (kind === 'exchange') {
+      const other = await renames.get(to);
+      if (other.isDictionary) await refuseCycle(from, other.definition, context.instance);
+      await renames.move(other, from);
+    }
     else if (await renames.find(to))
       throw new MergeTreeError('TABLE_ALREADY_EXISTS', `The table ${displayName(to)} already exists`);
     await renames.move(moved, to);
@@ -28,9 +35,7 @@ async function renameTables({ kind, pairs }: Rename, context: StatementContext):
 }
 
 export async function rename(statement: Rename, context: StatementContext): Promise<undefined> {
-  const { kind, object } = statement;
-  if (object !== 'table' && (object !== 'database' || kind === 'exchange'))
-    throw notSupported(`${kind} ${object}`.toUpperCase());
+  const { object } = statement;
   await context.instance.catalog.change(() =>
     (object === 'database' ? renameDatabases : renameTables)(statement, context),
   );

@@ -49,6 +49,7 @@ const INDEXES = `
 const QUERIES: Partial<Record<ShowList['what'], string>> = {
   tables: 'SELECT name FROM system.tables ORDER BY name',
   databases: 'SELECT name FROM system.databases ORDER BY name',
+  dictionaries: 'SELECT name FROM system.dictionaries ORDER BY name',
   columns: COLUMNS,
   indexes: INDEXES,
   functions: 'SELECT * FROM system.functions ORDER BY name',
@@ -65,7 +66,7 @@ async function ownerConditions(
     const { name } = await context.entry({ database: given, name: table });
     return [isNamed('database', name.database), isNamed('table', name.name)];
   }
-  if (what !== 'tables') return [];
+  if (what !== 'tables' && what !== 'dictionaries') return [];
   if (temporary) return [identifier('is_temporary')];
   const database = given ?? context.database;
   if (database !== 'system') await context.instance.catalog.database(database);
@@ -95,6 +96,7 @@ async function findObject(
   context: StatementContext,
 ): Promise<TableEntry | undefined> {
   const entry = temporary ? context.temporaryTable(name) : await context.findEntry(name);
+  if (object === 'dictionary') return entry?.isDictionary ? entry : undefined;
   return object === 'table' || (object === 'view' && entry?.definition.kind === 'createView') ? entry : undefined;
 }
 

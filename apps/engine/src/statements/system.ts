@@ -1,9 +1,10 @@
-import { notSupported } from '@mt/bytes';
+import { allEnded, notSupported } from '@mt/bytes';
 import type { System } from '@mt/sql';
 import type { Table } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
-import type { OpenTable } from '../tables/table-engine.js';
+import { Dictionary, findDictionary } from '../lookups/dictionary.js';
+import { displayName, type OpenTable } from '../tables/table-engine.js';
 
 /** No answer depends on a cache, and there are no buffered logs, queued inserts or replicas. */
 const NOTHING_TO_DO =
@@ -25,9 +26,19 @@ async function tablesFor({ table }: System, context: StatementContext): Promise<
   return opened.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
 }
 
+/** Without a name, all that have been used. One that fails does not keep the others from it. */
+async function reloadDictionaries({ table }: System, context: StatementContext): Promise<undefined> {
+  const named = table && (await findDictionary(displayName(context.qualify(table)), context));
+  const opened = named ? [] : await Promise.all((await context.instance.catalog.tables()).map((entry) => entry.opened()));
+  const used = opened.filter((each) => each instanceof Dictionary).filter(({ loads, failure }) => loads.length > 0 || failure);
+  await allEnded((named ? [named] : used).map((dictionary) => dictionary.reload(context)));
+  return undefined;
+}
+
 export async function system(statement: System, context: StatementContext): Promise<undefined> {
   const { command } = statement;
   if (NOTHING_TO_DO.test(command)) return undefined;
+  if (/^RELOAD DICTIONAR(Y|IES)$/.test(command)) return reloadDictionaries(statement, context);
   const act = Object.hasOwn(ACTIONS, command) ? ACTIONS[command] : undefined;
   if (!act) throw notSupported(`SYSTEM ${command}`);
   for (const table of await tablesFor(statement, context))

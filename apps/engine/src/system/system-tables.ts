@@ -3,6 +3,7 @@ import { numbersRelation, oneRow, type Relation } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
 import { detachedParts, merges, mutations, partLog } from './activity.js';
 import { columns, projections, skippingIndexes } from './columns.js';
+import { dictionaries } from './dictionaries.js';
 import { disks, storagePolicies } from './disks.js';
 import { functions } from './functions.js';
 import { parts, partsColumns, projectionParts, projectionPartsColumns } from './parts.js';
@@ -40,6 +41,7 @@ const SYSTEM_TABLES = new Map<string, SystemTable>(
     merges,
     part_log: partLog,
     processes,
+    dictionaries,
     disks,
     storage_policies: storagePolicies,
   }),

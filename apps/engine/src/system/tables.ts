@@ -1,6 +1,6 @@
 // `system.databases` and `system.tables`.
 
-import { type Block, byteSize, defaultValue, textParser, types, type Value } from '@mt/columns';
+import { defaultValue, textParser, types, type Value } from '@mt/columns';
 import { type Expression, formatExpression, formatStatement, keyExpressions } from '@mt/sql';
 import type { PartContents } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
@@ -8,7 +8,6 @@ import { type DatabaseLayout, NIL_UUID } from '../catalog/layout.js';
 import { hideSecrets } from '../config/storage.js';
 import { settingValues } from '../settings/settings.js';
 import type { StatementContext } from '../statement-context.js';
-import { MemoryTable } from '../tables/memory.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import { type Definition, engineNameOf } from '../tables/table-engine.js';
 import { listingTable, type SystemTable } from './system-table.js';
@@ -33,7 +32,7 @@ export const databases: SystemTable = listingTable<DatabaseLayout>(
   },
 );
 
-function uuidValue(uuid = NIL_UUID): Value {
+export function uuidValue(uuid = NIL_UUID): Value {
   return textParser(types.UUID, { timeZone: 'UTC' })(uuid) ?? defaultValue(types.UUID);
 }
 
@@ -91,10 +90,10 @@ const sum = (numbers: readonly number[]): number => numbers.reduce((total, numbe
 async function total(
   { entry }: ListedTable,
   ofPart: (part: PartContents) => number,
-  ofBlock?: (block: Block) => number,
+  ofWhole?: 'rowCount' | 'sizeBytes',
 ): Promise<number | null> {
   const table = await entry.open().catch(() => undefined);
-  if (table instanceof MemoryTable) return ofBlock ? sum(table.blocks.map(ofBlock)) : null;
+  if (ofWhole && table?.totals) return (await table.totals().catch(() => undefined))?.[ofWhole] ?? null;
   if (!(table instanceof MergeTreeTable)) return null;
   const active = (await table.storage.parts()).filter((part) => part.active).map(({ contents }) => contents);
   return active.every((part) => part !== undefined) ? sum(active.map(ofPart)) : null;
@@ -111,7 +110,6 @@ async function dependents({ entry, context }: ListedTable, part: 'database' | 'n
 
 const hasParts = ({ definition }: ListedTable): boolean =>
   definition !== undefined && engineNameOf(definition).endsWith('MergeTree');
-const rowCountOf = ({ rowCount }: { readonly rowCount: number }): number => rowCount;
 
 export const tables: SystemTable = listingTable<ListedTable>(
   {
@@ -155,16 +153,8 @@ export const tables: SystemTable = listingTable<ListedTable>(
       (table) =>
         hasParts(table) ? String(settingValues(table.definition?.storage.settings).storage_policy ?? 'default') : '',
     ],
-    total_rows: ['Nullable(UInt64)', (table) => total(table, rowCountOf, rowCountOf)],
-    total_bytes: [
-      'Nullable(UInt64)',
-      (table) =>
-        total(
-          table,
-          (part) => part.sizeBytes,
-          ({ columns }) => sum(columns.map((column) => byteSize(column))),
-        ),
-    ],
+    total_rows: ['Nullable(UInt64)', (table) => total(table, ({ rowCount }) => rowCount, 'rowCount')],
+    total_bytes: ['Nullable(UInt64)', (table) => total(table, (part) => part.sizeBytes, 'sizeBytes')],
     parts: ['Nullable(UInt64)', partCount],
     active_parts: ['Nullable(UInt64)', (table) => total(table, () => 1)],
     total_marks: ['Nullable(UInt64)', (table) => total(table, (part) => part.markCount)],

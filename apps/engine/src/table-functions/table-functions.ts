@@ -1,11 +1,19 @@
 import { MergeTreeError, spellingHint } from '@mt/bytes';
 import type { TableSource } from '@mt/query';
+import { merge } from '../tables/merge.js';
 import { file, format, nullTable } from './files.js';
 import { mergeTreeParts } from './parts.js';
 import { generateSeries, numbers, zeros } from './sequences.js';
-import type { TableFunction, TableFunctionCall } from './table-function.js';
+import { findDictionary } from '../lookups/dictionary.js';
+import { textOf } from '../tables/engine-clause.js';
+import { checkArgumentCount, type TableFunction, type TableFunctionCall } from './table-function.js';
 import { values } from './values.js';
 import { callView, view } from './views.js';
+
+const dictionary: TableFunction = async ({ call, context }) => {
+  checkArgumentCount(call, 1, 1);
+  return (await findDictionary(await textOf(call.args[0], context), context)).source(context);
+};
 
 const TABLE_FUNCTIONS = new Map<string, TableFunction>([
   ['numbers', numbers],
@@ -19,6 +27,8 @@ const TABLE_FUNCTIONS = new Map<string, TableFunction>([
   ['format', format],
   ['null', nullTable],
   ['view', view],
+  ['merge', merge],
+  ['dictionary', dictionary],
   ['mergetreeparts', mergeTreeParts],
 ]);
 

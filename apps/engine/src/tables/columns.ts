@@ -1,6 +1,14 @@
 // A table's columns, with their DEFAULT, MATERIALIZED, ALIAS and EPHEMERAL expressions analysed.
-import { MergeTreeError } from '@mt/bytes';
-import { type DataType, defaultValue, type Field, nullableType, parseType } from '@mt/columns';
+import { encodeUtf8, MergeTreeError } from '@mt/bytes';
+import {
+  type DataType,
+  defaultValue,
+  type Field,
+  lowCardinalityType,
+  nullableType,
+  parseType,
+  types,
+} from '@mt/columns';
 import {
   analyzeRowExpression,
   constant,
@@ -12,6 +20,7 @@ import {
 } from '@mt/query';
 import type { ColumnDefault, ColumnDefinition, Expression as Syntax } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
+import type { QualifiedName } from './table-engine.js';
 
 export interface TableColumn extends Field {
   readonly kind: ColumnDefault['kind'] | 'ordinary';
@@ -55,6 +64,21 @@ export function relationColumns(columns: readonly TableColumn[]): RelationColumn
       isHidden: kind === 'alias' || kind === 'materialized',
       alias: kind === 'alias' ? expression : undefined,
     }));
+}
+
+/** Adds the virtual columns `_table` and `_database`. */
+export function withNameColumns(
+  columns: readonly RelationColumn[],
+  { database, name }: QualifiedName,
+): RelationColumn[] {
+  const type = lowCardinalityType(types.String);
+  const virtual = Object.entries({ _table: name, _database: database }).filter(
+    ([key]) => !columns.some((column) => column.name === key),
+  );
+  return [
+    ...columns,
+    ...virtual.map(([key, text]) => ({ name: key, type, isHidden: true, alias: constant(encodeUtf8(text), type) })),
+  ];
 }
 
 /** The default of a column, which for one that declares none is its type's. */

@@ -1,14 +1,21 @@
 // The engines that keep nothing on disk: Memory holds its rows until the database closes, and Null drops them.
-import { MergeTreeError, notSupported } from '@mt/bytes';
-import { type Block, copyColumn, type Field } from '@mt/columns';
+import { MergeTreeError } from '@mt/bytes';
+import { type Block, byteSize, copyColumn, type Field } from '@mt/columns';
 import { blocksRelation, type TableSource } from '@mt/query';
-import type { CreateTable } from '@mt/sql';
 import type { Change } from '@mt/table';
 import { analyzeColumns, isStored, relationColumns, type TableColumn } from './columns.js';
+import { checkClauses } from './engine-clause.js';
 import type { OpenTable, TableEngine } from './table-engine.js';
 
 const altered = (): MergeTreeError =>
   new MergeTreeError('ABORTED', 'The table was altered during the statement. Run it again');
+
+export function totalsOf(blocks: readonly Block[]): { rowCount: number; sizeBytes: number } {
+  return {
+    rowCount: blocks.reduce((total, { rowCount }) => total + rowCount, 0),
+    sizeBytes: blocks.flatMap(({ columns }) => columns).reduce((total, column) => total + byteSize(column), 0),
+  };
+}
 
 export class MemoryTable implements OpenTable {
   columns: readonly TableColumn[];
@@ -80,6 +87,10 @@ export class MemoryTable implements OpenTable {
     this.#blocks = [];
   }
 
+  async totals(): Promise<{ rowCount: number; sizeBytes: number }> {
+    return totalsOf(this.#blocks);
+  }
+
   async unread(): Promise<void> {}
 
   close(): Promise<void> {
@@ -87,29 +98,11 @@ export class MemoryTable implements OpenTable {
   }
 }
 
-function refuseMergeTreeClauses({ storage, indexes, projections, columns }: CreateTable, engine: string): void {
-  const clauses = {
-    'ORDER BY': storage.orderBy,
-    'PARTITION BY': storage.partitionBy,
-    'PRIMARY KEY': storage.primaryKey,
-    'SAMPLE BY': storage.sampleBy,
-    TTL: storage.ttl.length > 0 || columns.some(({ ttl }) => ttl),
-    INDEX: indexes.length > 0,
-    PROJECTION: projections.length > 0,
-  };
-  for (const [clause, isUsed] of Object.entries(clauses))
-    if (isUsed) throw new MergeTreeError('BAD_ARGUMENTS', `The engine ${engine} takes no ${clause}`);
-}
-
 function engineWithoutFiles(name: string, keepsRows: boolean): TableEngine {
   return {
     matches: (given) => given === name,
     async prepare(definition) {
-      const { engine, settings } = definition.storage;
-      if (engine?.args.length)
-        throw new MergeTreeError('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', `The engine ${name} takes no arguments`);
-      refuseMergeTreeClauses(definition, name);
-      if (settings.length > 0) throw notSupported(`The setting ${settings[0].name} of a ${name} table`);
+      checkClauses(definition);
       return definition;
     },
     open: async ({ definition, context }) =>

@@ -1,6 +1,7 @@
 // What a name after FROM stands for.
 import type { TableSource } from '@mt/query';
 import type { TableName } from '@mt/sql';
+import { refreshDefaults } from '../lookups/functions.js';
 import type { StatementContext } from '../statement-context.js';
 import { systemTable } from '../system/system-tables.js';
 import { outsideTable } from '../table-functions/files.js';
@@ -37,7 +38,8 @@ export async function tableSource(tableName: TableName, context: StatementContex
   const entry = await context.entry(tableName);
   const table = await context.openTable(tableName);
   const { columns } = await entry.open();
-  const stored = table.source(context);
+  await refreshDefaults(table.columns, database, context);
+  const stored = await table.source(context);
   const source = entry.target ? throughView(relationColumns(columns), entry.target, stored, context) : stored;
   return { ...withAsteriskSettings(source, columns, context), database };
 }

@@ -51,14 +51,14 @@ export function throughView(
   context: StatementContext,
 ): TableSource {
   if (source.kind === 'view') return { ...source, fields };
+  const query = selectAllFrom({ kind: 'table', table: target });
+  const byQuery = { kind: 'view', query, context: context.forStoredQuery(target.database), fields } as const;
+  if (source.kind === 'union') return byQuery;
   const { relation } = source;
   const shown = fields.flatMap(({ name, type }) =>
     relation.columns.filter((column) => column.name === name && column.type.name === type.name),
   );
-  if (shown.length < fields.length) {
-    const query = selectAllFrom({ kind: 'table', table: target });
-    return { kind: 'view', query, context: context.forStoredQuery(target.database), fields };
-  }
+  if (shown.length < fields.length) return byQuery;
   const others = relation.columns.filter((column) => !shown.includes(column));
   const columns = [...shown, ...others.map((column) => ({ ...column, isHidden: true }))];
   return { kind: 'relation', relation: { ...relation, columns } };

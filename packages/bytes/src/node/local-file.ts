@@ -1,6 +1,6 @@
 // Reads and writes are synchronous: they hit the page cache, where a trip through libuv's threads costs more than the
 // call itself. Only fsync, which waits for the device, is asynchronous.
-import { closeSync, fstatSync, fsync, openSync, readSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, fsync, openSync, readSync, truncateSync, writeSync } from 'node:fs';
 import { fileEndsEarly } from '../bytes-file.js';
 import type { ReadableFile, WritableFile } from '../files.js';
 import { attempt, systemError } from './system-error.js';
@@ -68,6 +68,11 @@ export function openLocalFile(path: string): ReadableFile {
 
 export function createLocalFile(path: string): WritableFile {
   return new LocalWritableFile(path, 'wx');
+}
+
+export function appendToLocalFile(path: string, keptBytes: number): WritableFile {
+  attempt('cut', path, () => truncateSync(path, keptBytes));
+  return new LocalWritableFile(path, 'a');
 }
 
 export function syncLocalFolder(path: string): Promise<void> {

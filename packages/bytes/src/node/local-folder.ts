@@ -13,7 +13,7 @@ import { rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { FileStatus, Folder, FolderEntry, ReadableFile, WritableFile } from '../files.js';
 import { type Portable, portable } from '../portable.js';
-import { createLocalFile, openLocalFile, syncLocalFolder } from './local-file.js';
+import { appendToLocalFile, createLocalFile, openLocalFile, syncLocalFolder } from './local-file.js';
 import { attempt, systemError } from './system-error.js';
 
 function entryOf(entry: Dirent): FolderEntry {
@@ -51,6 +51,10 @@ class LocalFolder implements Folder {
 
   async create(path: string): Promise<WritableFile> {
     return createLocalFile(join(this.location, path));
+  }
+
+  async append(path: string, keptBytes: number): Promise<WritableFile> {
+    return appendToLocalFile(join(this.location, path), keptBytes);
   }
 
   async makeFolder(path: string): Promise<void> {

@@ -41,7 +41,7 @@ export class ExpressionAnalyzer {
   constructor(scope: Scope) {
     this.#scope = scope;
     this.#environment = scope.context.environment;
-    this.#subqueries = new SubqueryRows(scope);
+    this.#subqueries = new SubqueryRows(scope, (node) => this.analyzeNow(node));
     scope.analyzeAlias = (name) => scope.alias(name) && this.analyzeNow(identifier(name));
   }
 
@@ -180,6 +180,8 @@ export class ExpressionAnalyzer {
     if (findWindowFunction(name)) throw this.#scope.error('BAD_ARGUMENTS', `${name} needs an OVER clause`, node);
     if (name.toLowerCase() === 'grouping') return this.#grouping(node, bindings);
     if (name === 'indexHint') return constant(1, types.UInt8);
+    const lookup = this.#subqueries.lookup(node);
+    if (lookup) return this.#located(node, () => lookup(this.#arguments(node.args.slice(1), bindings), this.#environment));
     const { functions, aggregates } = this.#environment.library;
     if (!functions.findListed(name) && aggregates.has(name)) return this.#aggregate(node, bindings);
     if (node.parameters)

@@ -1,12 +1,15 @@
 // Plans one table, table function or subquery after FROM or JOIN.
 
 import { notSupported } from '@mt/bytes';
+import { defaultValue } from '@mt/columns';
 import type { TableExpression } from '@mt/sql';
 import type { TableSource } from '../context.js';
 import { convert } from '../expression/build.js';
-import { input } from '../expression/expression.js';
+import { constant, type Expression, input } from '../expression/expression.js';
+import { substitute } from '../expression/walk.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
+import { blocksRelation } from '../sources/blocks.js';
 import type { ExpressionAnalyzer } from './expressions.js';
 import { recursiveRelation } from './recursion.js';
 import { withSample } from './sample.js';
@@ -28,6 +31,7 @@ export function planRelation(relation: Relation, final: boolean): Planned {
       isHidden,
       expression: input({ name, type }),
     })),
+    preparedJoin: relation.preparedJoin,
     subcolumnType: (name) => relation.subcolumnType?.(name),
   };
 }
@@ -67,11 +71,48 @@ async function planCommonTable(name: string, scope: Scope | undefined, user: Sco
   return planSubquery(await scope.planQuery(table.query, outside), table.columnNames, user);
 }
 
+async function planUnion(
+  { columns, members }: TableSource & { kind: 'union' },
+  node: TableExpression,
+  scope: Scope,
+): Promise<Planned> {
+  const { environment } = scope.context;
+  const inputs: Plan[] = [];
+  for (const { source, constants = {}, isWhole } of members) {
+    const final = node.final && (source.kind !== 'relation' || source.relation.mergesRows === true);
+    const member = await planSource(source, { ...node, final, sample: isWhole ? undefined : node.sample }, scope);
+    const found = (name: string): Expression | undefined =>
+      member.columns.find((column) => column.name === name)?.expression;
+    const stored = new Map(
+      columns.map(({ name, type }) => {
+        const value =
+          found(name) ?? (Object.hasOwn(constants, name) ? constants[name] : constant(defaultValue(type), type));
+        return [name, convert(value, type, environment)];
+      }),
+    );
+    const outputs = columns.map(({ name, alias }) => ({
+      name,
+      expression: alias && !found(name) ? substitute(alias, stored) : (stored.get(name) as Expression),
+    }));
+    inputs.push(computed(member.plan, outputs));
+  }
+  if (inputs.length === 0)
+    return planRelation(
+      blocksRelation(columns, () => []),
+      false,
+    );
+  return {
+    plan: inputs.length === 1 ? inputs[0] : { kind: 'union', inputs },
+    columns: columns.map(({ name, type, isHidden }) => ({ name, isHidden, expression: input({ name, type }) })),
+  };
+}
+
 async function planSource(source: TableSource, node: TableExpression, scope: Scope): Promise<Planned> {
   if (source.kind === 'relation') {
     const planned = planRelation(source.relation, node.final);
     return withSample(planned, source.relation, node.sample, scope);
   }
+  if (source.kind === 'union') return planUnion(source, node, scope);
   if (node.sample) throw notSupported('SAMPLE on a view');
   const outside = new Scope(source.context, scope.planQuery, undefined, scope.depth);
   const { plan, outputs } = await scope.planQuery(source.query, outside);

@@ -12,7 +12,7 @@ import {
 import type { Join } from '@mt/sql';
 import { convert, makeCall } from '../expression/build.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
-import { conjunctsOf } from '../expression/walk.js';
+import { conjunctsOf, inputNames } from '../expression/walk.js';
 import { withJoinCondition, withNearest } from '../plan/join-conditions.js';
 import { computed, type JoinPlan, type Plan } from '../plan/plan.js';
 import { findColumn } from './columns.js';
@@ -131,6 +131,29 @@ async function usingConditions(
   return conditions;
 }
 
+/** A table that kept one row for each key would give wrong rows to a join of another kind, or by other keys. */
+function checkPreparedJoin(
+  join: JoinPlan,
+  kind: ReturnType<typeof joinKind>,
+  table: ScopeTable,
+  node: Join,
+  scope: Scope,
+): void {
+  if (!table.preparedJoin || node.type === 'cross' || node.type === 'comma') return;
+  const { strictness, type, keys } = table.preparedJoin;
+  const used = inputNames([...join.leftKeys, ...join.rightKeys, ...join.conditions]);
+  const isUsed = (key: string): boolean =>
+    table.columns.some(
+      ({ name, expression }) => name === key && inputNames([expression]).every((each) => used.includes(each)),
+    );
+  if (kind.type !== type || kind.strictness !== strictness || !keys.every(isUsed))
+    throw scope.error(
+      'INCOMPATIBLE_TYPE_OF_JOIN',
+      `The table serves only ${`${strictness} ${type}`.toUpperCase()} JOIN on ${keys.join(', ')}`,
+      node,
+    );
+}
+
 export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyzer: ExpressionAnalyzer): Promise<Plan> {
   const kind = joinKind(node, scope);
   const number = scope.tables.length;
@@ -180,5 +203,6 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
   const { environment } = scope.context;
   const oriented = kind.type === 'right' && kind.strictness !== 'all' ? withSidesSwapped(join) : join;
   const joined = conditions.reduce((result, condition) => withJoinCondition(result, condition, environment), oriented);
+  checkPreparedJoin(joined, kind, right.table, node, scope);
   return node.strictness === 'asof' ? withNearest(joined, environment) : joined;
 }

@@ -20,6 +20,7 @@ export interface ScopeTable {
   /** Each way in which a name may be qualified, such as `[alias]` and `[database, table]`. */
   readonly qualifiers: readonly (readonly string[])[];
   readonly columns: readonly ScopeColumn[];
+  readonly preparedJoin?: Relation['preparedJoin'];
   /** Set while the table's batches can still be asked for a subcolumn by name. */
   subcolumnType?: (name: string) => DataType | undefined;
 }

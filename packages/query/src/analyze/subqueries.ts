@@ -1,8 +1,10 @@
 // Subqueries inside expressions run during analysis, ahead of it, so that the analysis itself need not wait.
-import { type Block, canBeNullable, copyValue, defaultValue, nullableType, tupleType, valueAt } from '@mt/columns';
-import { EMPTY_SELECT, type Identifier, type Query, type Expression as Syntax } from '@mt/sql';
+import { type Block, canBeNullable, copyValue, defaultValue, nullableType, tupleType, types, valueAt } from '@mt/columns';
+import { type Call, EMPTY_SELECT, type Identifier, type Query, type Expression as Syntax } from '@mt/sql';
+import { decodeUtf8, encodeUtf8 } from '@mt/bytes';
+import type { LookupBuilder } from '../context.js';
 import { collectRows } from '../execute/run-query.js';
-import { type Constant, constant } from '../expression/expression.js';
+import { type Constant, constant, type Expression } from '../expression/expression.js';
 import { findColumn } from './columns.js';
 import type { Scope } from './scope.js';
 import { resolveWindow } from './windows.js';
@@ -26,8 +28,17 @@ export class SubqueryRows {
   readonly #rows = new Map<Syntax, Block>();
   readonly #visited = new Set<Syntax>();
 
-  constructor(scope: Scope) {
+  readonly #lookups = new Map<Syntax, LookupBuilder>();
+  readonly #analyze: (node: Syntax) => Expression;
+
+  constructor(scope: Scope, analyze: (node: Syntax) => Expression) {
     this.#scope = scope;
+    this.#analyze = analyze;
+  }
+
+  /** For a call such as dictGet, whose table is loaded ahead too. */
+  lookup(node: Call): LookupBuilder | undefined {
+    return this.#lookups.get(node);
   }
 
   /** The rows of a subquery, or of a table named on the right of IN, or of an alias for either. */
@@ -65,6 +76,19 @@ export class SubqueryRows {
     ].entries()) {
       await this.run(child, index === 1 && MEMBERSHIP_TESTS.has(node.name) ? Infinity : 2, depth + 1);
     }
+    if (!named) await this.#loadLookup(node);
+  }
+
+  async #loadLookup(node: Call): Promise<void> {
+    const load = this.#scope.context.lookupFunction?.(node.name);
+    if (!load) return;
+    const [first] = node.args;
+    if (!first) throw this.#scope.error('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', `${node.name} needs arguments`, node);
+    const isName = first.kind === 'identifier' && !this.#scope.alias(first.parts[0]);
+    const given = isName ? constant(encodeUtf8(first.parts.join('.')), types.String) : this.#analyze(first);
+    if (given.kind !== 'constant' || !(given.value instanceof Uint8Array))
+      throw this.#scope.error('ILLEGAL_TYPE_OF_ARGUMENT', `The first argument of ${node.name} must be a name`, node);
+    this.#lookups.set(node, await load(decodeUtf8(given.value)));
   }
 
   #throughAlias(node: Syntax): Syntax {

@@ -4,6 +4,7 @@ import type { Argument, BoundFunction, BoundLambda } from '@mt/functions';
 import type { Arena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import type { Call, Expression, LambdaBody } from './expression.js';
+import { bindLookup } from './lookup.js';
 import { membershipTest } from './membership.js';
 import { evaluateLazily, SHORT_CIRCUITS } from './short-circuit.js';
 import { inputsOf } from './walk.js';
@@ -52,7 +53,9 @@ export function compileLambda(lambda: LambdaBody, environment: Environment, life
   };
 }
 
-export function bindCall({ name, args, lambda }: Call, environment: Environment, lifetime?: Arena): BoundFunction {
+export function bindCall(call: Call, environment: Environment, lifetime?: Arena): BoundFunction {
+  const { name, args, lambda, lookup } = call;
+  if (lookup) return bindLookup(call, lookup);
   const bindable = lambda && {
     parameterCount: lambda.parameters.length,
     bind: () => compileLambda(lambda, environment, lifetime),

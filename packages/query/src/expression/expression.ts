@@ -4,6 +4,7 @@ import { MergeTreeError } from '@mt/bytes';
 import { type Column, type DataType, type Field, quotedFormatter, type Value } from '@mt/columns';
 import { quoteName } from '@mt/sql';
 import type { WindowFrame } from '../window/frames.js';
+import type { Lookup } from './lookup.js';
 
 interface Node {
   readonly type: DataType;
@@ -33,6 +34,8 @@ export interface Call extends Node {
   readonly name: string;
   readonly args: readonly Expression[];
   readonly lambda?: LambdaBody;
+  /** What it does, for a call that is in no catalog. */
+  readonly lookup?: Lookup;
   readonly dependsOn: 'arguments' | 'statement' | 'chance';
   readonly canThrow: boolean;
 }

@@ -1,5 +1,5 @@
 import type { CreateDatabase, CreateTable, CreateView } from '../tree/statement.js';
-import { writeComment, writeElements, writeStorage } from './definition.js';
+import { writeComment, writeDictionaryClauses, writeElements, writeStorage } from './definition.js';
 import { writeNameWithArguments } from './expression.js';
 import { type Layout, words } from './layout.js';
 import { writeQuery, writeTableName, writeTableSource } from './query.js';
@@ -19,15 +19,16 @@ function writeHead(statement: CreateTable | CreateView | CreateDatabase, object:
 }
 
 export function writeCreateTable(statement: CreateTable, layout: Layout): string {
-  const { as, temporary, table, storage, comment, empty } = statement;
+  const { as, temporary, table, storage, comment, empty, dictionary } = statement;
+  const object = dictionary ? 'DICTIONARY' : temporary ? 'TEMPORARY TABLE' : 'TABLE';
   const elements = writeElements(statement, layout);
   const model = as && as.kind !== 'subquery' && `AS ${writeTableSource(as, layout)}`;
   return layout.lines(
     words(
-      layout.lines(writeHead(statement, temporary ? 'TEMPORARY TABLE' : 'TABLE', writeTableName(table)), elements),
+      layout.lines(writeHead(statement, object, writeTableName(table)), elements),
       model,
     ),
-    writeStorage(storage, layout),
+    dictionary ? writeDictionaryClauses(dictionary, layout) : writeStorage(storage, layout),
     writeComment(comment),
     as?.kind === 'subquery' && words(empty && 'EMPTY', 'AS', writeQuery(as.query, layout)),
   );

@@ -3,6 +3,9 @@ import type {
   Assignment,
   ColumnDefinition,
   ConstraintDefinition,
+  DictionaryClauses,
+  DictionaryOptions,
+  DictionaryPair,
   IndexDefinition,
   ProjectionDefinition,
   SortingKey,
@@ -41,6 +44,8 @@ export function writeColumn(column: ColumnDefinition, layout: Layout): string {
     column.nullable !== undefined && (column.nullable ? 'NULL' : 'NOT NULL'),
     column.default?.kind.toUpperCase(),
     column.default?.expression && writeClosed(column.default.expression, layout),
+    writeClause('EXPRESSION', column.sourceExpression, layout),
+    ...(column.flags ?? []),
     writeComment(column.comment),
     writeCalls('CODEC', column.codecs, layout),
     writeCalls('STATISTICS', column.statistics, layout),
@@ -130,5 +135,25 @@ export function writeStorage(storage: Storage, layout: Layout): string {
     writeClause('SAMPLE BY', storage.sampleBy, layout),
     storage.ttl.length > 0 && `TTL ${writeTtlRules(storage.ttl, layout)}`,
     writeSettingsClause(storage.settings, layout),
+  );
+}
+
+/** Here even a keyword goes without quotes. */
+const asWord = (name: string): string => (/^[A-Z_]\w*$/.test(name) ? name : backquote(name));
+
+function writePairs(pairs: readonly DictionaryPair[], layout: Layout): string {
+  const written = pairs.map(({ key, value }) => `${asWord(key)} ${'kind' in value ? writeClosed(value, layout) : writePairs(value, layout)}`);
+  return `(${written.join(' ')})`;
+}
+
+export function writeDictionaryClauses({ keys, source, lifetime, layout: stored, range, settings }: DictionaryClauses, layout: Layout): string {
+  const options = ({ name, pairs }: DictionaryOptions): string => asWord(name) + (pairs ? writePairs(pairs, layout) : '');
+  return layout.lines(
+    keys.length > 0 && `PRIMARY KEY ${keys.map(quoteName).join(', ')}`,
+    source && `SOURCE(${options(source)})`,
+    lifetime && `LIFETIME(MIN ${lifetime.min} MAX ${lifetime.max})`,
+    stored && `LAYOUT(${options(stored)})`,
+    range && `RANGE(MIN ${quoteName(range.min)} MAX ${quoteName(range.max)})`,
+    settings && `SETTINGS(${writeSettings(settings, layout)})`,
   );
 }

@@ -56,7 +56,7 @@ function writeRename({ kind, object, pairs }: Rename): string {
   const items = pairs.map(({ from, to, ifExists }) =>
     words(ifExists && 'IF EXISTS', writeTableName(from), link, writeTableName(to)),
   );
-  return `${kind === 'rename' ? `RENAME ${object.toUpperCase()}` : 'EXCHANGE TABLES'} ${items.join(', ')}`;
+  return `${kind === 'rename' ? `RENAME ${object.toUpperCase()}` : `EXCHANGE ${object === 'table' ? 'TABLES' : 'DICTIONARIES'}`} ${items.join(', ')}`;
 }
 
 function writeOptimize(optimize: Optimize, layout: Layout): string {

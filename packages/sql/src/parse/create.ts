@@ -2,6 +2,7 @@ import type { TableSource } from '../tree/query.js';
 import type { Alter, CreateDatabase, CreateFunction, CreateTable, CreateView, Statement } from '../tree/statement.js';
 import { parseNameWithArguments } from './call.js';
 import type { Cursor } from './cursor.js';
+import { parseAttributes, parseDictionaryClauses } from './dictionary.js';
 import { parseExpression } from './expression.js';
 import { parseTableName, parseTableSource } from './from.js';
 import { atQuery, parseQuery } from './query.js';
@@ -23,6 +24,7 @@ export function parseCreate(cursor: Cursor): Statement {
   const temporary = cursor.accept('TEMPORARY');
   if (cursor.accept('TABLE')) return parseTable(cursor, opening, temporary);
   if (temporary) throw cursor.at('VIEW') ? cursor.unsupported('A temporary view') : cursor.error('TABLE');
+  if (cursor.accept('DICTIONARY')) return parseDictionary(cursor, opening);
   const security = parseSecurity(cursor);
   const view = cursor.acceptOne('view', 'materialized view');
   if (view) return parseView(cursor, opening, view === 'materialized view', security);
@@ -30,7 +32,7 @@ export function parseCreate(cursor: Cursor): Statement {
   if (cursor.accept('FUNCTION')) return parseFunction(cursor, replace !== undefined);
   if (verb === 'create' && cursor.accept('INDEX')) return parseCreateIndex(cursor);
   if (
-    /^(?:DICTIONARY|USER|ROLE|ROW|QUOTA|SETTINGS|NAMED|LIVE|WINDOW|UNIQUE|WORKLOAD|RESOURCE)$/.test(cursor.peek().key)
+    /^(?:USER|ROLE|ROW|QUOTA|SETTINGS|NAMED|LIVE|WINDOW|UNIQUE|WORKLOAD|RESOURCE)$/.test(cursor.peek().key)
   ) {
     throw cursor.unsupported(`${verb.toUpperCase()} ${cursor.peek().key}`);
   }
@@ -80,6 +82,23 @@ function parseTable(cursor: Cursor, opening: Opening, temporary: boolean): Creat
     comment,
     empty,
     as,
+  };
+}
+
+function parseDictionary(cursor: Cursor, opening: Opening): CreateTable {
+  return {
+    kind: 'createTable',
+    ...opening,
+    ...NO_ELEMENTS,
+    ifNotExists: cursor.accept('IF NOT EXISTS'),
+    table: parseTableName(cursor),
+    uuid: parseUuid(cursor),
+    columns: parseAttributes(cursor),
+    dictionary: parseDictionaryClauses(cursor),
+    comment: parseComment(cursor),
+    storage: { ttl: [], settings: [] },
+    temporary: false,
+    empty: false,
   };
 }
 

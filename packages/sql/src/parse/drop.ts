@@ -39,8 +39,8 @@ function parseDropIndex(cursor: Cursor): Alter {
 
 export function parseRename(cursor: Cursor): Rename {
   const kind = cursor.expectOne('rename', 'exchange');
-  if (kind === 'exchange') cursor.expect('TABLES');
-  const object = (kind === 'rename' && cursor.acceptOne('table', 'database', 'dictionary')) || 'table';
+  const exchanged = () => (cursor.expectOne('tables', 'dictionaries') === 'tables' ? 'table' : 'dictionary');
+  const object = kind === 'exchange' ? exchanged() : (cursor.acceptOne('table', 'database', 'dictionary') ?? 'table');
   const pairs = cursor.list(() => {
     const ifExists = cursor.accept('IF EXISTS');
     const from = parseTableName(cursor);

@@ -62,6 +62,10 @@ export function parseSystem(cursor: Cursor): System {
   if (words.length === 0) throw cursor.error('a command such as STOP MERGES');
   const command = words.join(' ');
   refuseCluster(cursor);
+  if (command === 'RELOAD DICTIONARY' && cursor.peek().kind === 'string') {
+    const [name, database] = cursor.string().split(/\.(.*)/s, 2).reverse();
+    return { kind: 'system', command, table: { database, name } };
+  }
   const table = cursor.atName() && !cursor.at('ON VOLUME') ? parseTableName(cursor) : undefined;
   if (cursor.peek().kind !== 'end' && !cursor.at(';')) throw cursor.unsupported(`This form of SYSTEM ${command}`);
   return { kind: 'system', command, table };

@@ -15,6 +15,10 @@ export interface ColumnDefinition extends Node {
   readonly statistics?: readonly Call[];
   readonly ttl?: Expression;
   readonly settings?: readonly Setting[];
+  /** In a dictionary: how the source computes it. */
+  readonly sourceExpression?: Expression;
+  /** In a dictionary: words such as `HIERARCHICAL`. */
+  readonly flags?: readonly string[];
 }
 
 export interface ColumnDefault {
@@ -82,4 +86,28 @@ export interface Storage {
   readonly sampleBy?: Expression;
   readonly ttl: readonly TtlRule[];
   readonly settings: readonly Setting[];
+}
+
+/** Such as `CLICKHOUSE(TABLE 't')` or `HASHED()`. Names are in capitals. */
+export interface DictionaryOptions {
+  readonly name: string;
+  /** Absent where there are no parentheses. A value may be a list of more pairs. */
+  readonly pairs?: readonly DictionaryPair[];
+}
+
+export interface DictionaryPair {
+  readonly key: string;
+  readonly value: Expression | readonly DictionaryPair[];
+}
+
+/** What CREATE DICTIONARY has in place of an ENGINE. */
+export interface DictionaryClauses {
+  readonly keys: readonly string[];
+  readonly source?: DictionaryOptions;
+  readonly layout?: DictionaryOptions;
+  /** In seconds. */
+  readonly lifetime?: { readonly min: number; readonly max: number };
+  /** The names of two columns. */
+  readonly range?: { readonly min: string; readonly max: string };
+  readonly settings?: readonly Setting[];
 }

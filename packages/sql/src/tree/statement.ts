@@ -1,5 +1,5 @@
 import type { AlterCommand, PartitionSelector, RowFilter } from './alter.js';
-import type { Assignment, Storage, TableElements } from './definition.js';
+import type { DictionaryClauses, Assignment, Storage, TableElements } from './definition.js';
 import type { Call, Expression, Node, Setting } from './expression.js';
 import type { Query, TableName, TableSource } from './query.js';
 
@@ -81,6 +81,8 @@ export interface CreateTable extends Creation, TableElements {
   readonly as?: TableSource;
   /** `EMPTY AS SELECT …` takes the columns without the rows. */
   readonly empty: boolean;
+  /** Makes it a CREATE DICTIONARY. */
+  readonly dictionary?: DictionaryClauses;
 }
 
 export interface CreateView extends Creation, TableElements {

@@ -35,7 +35,7 @@ export class MemoryReader extends OpenFile implements ReadableFile {
 }
 
 export class MemoryWriter extends OpenFile implements WritableFile {
-  #sizeBytes = 0;
+  #sizeBytes: number = this.tree.status(this.node).sizeBytes;
 
   write(bytes: Uint8Array): void {
     const { tree, node } = this;

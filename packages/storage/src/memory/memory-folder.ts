@@ -69,6 +69,14 @@ export class MemoryFolder implements Folder {
     });
   }
 
+  async append(path: string, keptBytes: number): Promise<WritableFile> {
+    return this.#locked(path, (tree, full) => {
+      const node = this.#require(full, 'file');
+      tree.setSize(node, keptBytes);
+      return new MemoryWriter(tree, tree.retain(node), describe(full));
+    });
+  }
+
   async makeFolder(path: string): Promise<void> {
     this.#locked(path, (tree, full) => {
       for (let depth = 1; depth <= full.length; depth++) {

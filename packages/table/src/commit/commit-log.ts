@@ -15,6 +15,8 @@ import {
 
 /** A change whose new files are written and synced under names that no reader looks at. */
 export interface Change {
+  /** Runs in the change's turn, before any `steps`. It may write what no reader looks at, such as past a file's recorded end. */
+  prepare?(): Promise<void>;
   /** Runs when the change's turn has come, with no other commit under way: the moment to give out block numbers. */
   steps(): Steps;
   /**
@@ -119,6 +121,7 @@ export class CommitLog {
     try {
       if (this.isReadonly) throw new MergeTreeError('READONLY', `${this.root.location} is open for reading only`);
       await this.#unfinished?.();
+      for (const change of changes) await change.prepare?.();
       lists = changes.map((change) => change.steps());
     } catch (error) {
       await discard();

@@ -1,0 +1,136 @@
+import { MergeTreeError } from '@mt/bytes';
+import { type Block, concatBlocks, copyColumn, KeyTable, takeRows } from '@mt/columns';
+import { type Arena, withArena } from '@mt/kernels';
+import { blocksRelation, type Relation, type TableSource } from '@mt/query';
+import type { Change, CommitLog } from '@mt/table';
+import { relationColumns, type TableColumn } from '../columns.js';
+import { storedFields } from '../log/frames.js';
+import { totalsOf } from '../memory.js';
+import type { OpenTable } from '../table-engine.js';
+import type { BlockFiles } from './block-files.js';
+
+export interface Keying {
+  readonly keys: readonly string[];
+  /** Which of the rows with one key count. */
+  readonly keeps: 'first' | 'last' | 'all';
+  /** For a Join table: the one join that it serves. */
+  readonly join?: Relation['preparedJoin'];
+}
+
+export function pickRows({ fields, columns }: Block, rows: Uint32Array, arena: Arena): Block {
+  return { rowCount: rows.length, fields, columns: columns.map((column) => copyColumn(takeRows(column, rows, arena))) };
+}
+
+export function withoutRepeats(block: Block, { keys, keeps }: Keying): Block {
+  if (keeps === 'all') return block;
+  const places = keys.map((key) => block.fields.findIndex(({ name }) => name === key));
+  return withArena((arena) => {
+    const table = new KeyTable(
+      places.map((place) => block.fields[place].type),
+      arena,
+    );
+    const groups = table.insert(
+      places.map((place) => block.columns[place]),
+      block.rowCount,
+      arena,
+    );
+    if (table.size === block.rowCount) return block;
+    const rows = arena.array(Uint32Array, table.size);
+    if (keeps === 'last') for (let row = 0; row < groups.length; row++) rows[groups[row]] = row;
+    else for (let row = groups.length - 1; row >= 0; row--) rows[groups[row]] = row;
+    return pickRows(block, rows, arena);
+  });
+}
+
+/** A Set or Join table. Its rows are all in memory, and unless it is told otherwise in files too. */
+export class KeyedTable implements OpenTable {
+  readonly columns: readonly TableColumn[];
+  readonly keying: Keying;
+  readonly groupsInserts = true;
+  readonly #log: CommitLog;
+  readonly #files: BlockFiles | undefined;
+  #blocks: readonly Block[] = [];
+  /** The one block that `#blocks` was last folded into. */
+  #folded: Block | undefined;
+  #changeCount = 0;
+
+  constructor(columns: readonly TableColumn[], keying: Keying, log: CommitLog, files: BlockFiles | undefined) {
+    this.columns = columns;
+    this.keying = keying;
+    this.#log = log;
+    this.#files = files;
+  }
+
+  async load(): Promise<this> {
+    const blocks = await this.#files?.readIfChanged();
+    if (blocks) this.#show(blocks);
+    return this;
+  }
+
+  /** It is the same object for as long as the rows are the same. */
+  async rows(): Promise<Block> {
+    if (this.#log.isReadonly) await this.load();
+    this.#folded ??= withoutRepeats(concatBlocks(storedFields(this.columns), this.#blocks), this.keying);
+    this.#blocks = [this.#folded];
+    return this.#folded;
+  }
+
+  async source(): Promise<TableSource> {
+    const rows = await this.rows();
+    const relation = blocksRelation(relationColumns(this.columns), () => (rows.rowCount > 0 ? [rows] : []));
+    return { kind: 'relation', relation: { ...relation, preparedJoin: this.keying.join } };
+  }
+
+  async stageInsert(blocks: AsyncIterable<Block>): Promise<Change> {
+    const added: Block[] = [];
+    for await (const block of blocks)
+      if (block.rowCount > 0) added.push({ ...block, columns: block.columns.map((column) => copyColumn(column)) });
+    return this.#stage(added, false);
+  }
+
+  async truncate(): Promise<void> {
+    await this.#log.commit([await this.#stage([], true)]);
+    await this.#files?.removed();
+  }
+
+  async rewrite(change: (block: Block) => Block): Promise<void> {
+    const rows = change(await this.rows());
+    const changeCount = this.#changeCount;
+    const staged = await this.#stage(rows.rowCount > 0 ? [rows] : [], true);
+    const prepare = async (): Promise<void> => {
+      if (changeCount !== this.#changeCount)
+        throw new MergeTreeError('ABORTED', 'The table was written to during the statement. Run it again');
+    };
+    await this.#log.commit([{ ...staged, prepare }]);
+    await this.#files?.removed();
+  }
+
+  async totals(): Promise<{ rowCount: number; sizeBytes: number }> {
+    return totalsOf([await this.rows()]);
+  }
+
+  async unread(): Promise<void> {}
+
+  async close(): Promise<void> {
+    await this.#files?.removed();
+    this.#show([]);
+  }
+
+  async #stage(blocks: readonly Block[], replaces: boolean): Promise<Change> {
+    const onDisk = await this.#files?.stage(blocks, replaces);
+    return {
+      steps: () => onDisk?.steps() ?? { renames: [], removals: [] },
+      apply: (remove) => {
+        onDisk?.apply(remove);
+        this.#show(replaces ? blocks : [...this.#blocks, ...blocks]);
+      },
+      discard: async () => onDisk?.discard(),
+    };
+  }
+
+  #show(blocks: readonly Block[]): void {
+    this.#blocks = blocks;
+    this.#folded = undefined;
+    this.#changeCount++;
+  }
+}

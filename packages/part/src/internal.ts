@@ -1,0 +1,9 @@
+// The streams of a column, for the engines that keep them outside any part.
+export { CLASSIC_SERIALIZATION } from './metadata/serialization.js';
+export { Cursor } from './streams/cursor.js';
+export { decodeColumn, joinedStreams } from './streams/decode.js';
+export { decodeKeys } from './streams/decode-dictionary.js';
+export { DICTIONARY_VERSION } from './streams/dictionary-format.js';
+export { encodeColumn } from './streams/encode.js';
+export { uint64Bytes, writeInlineRun } from './streams/encode-dictionary.js';
+export { type Layout, layoutOf, type Stream, streamsOf } from './streams/layout.js';

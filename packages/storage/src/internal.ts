@@ -1,0 +1,1 @@
+export { Bucket, type StoredObject } from './s3/bucket.js';
