@@ -104,7 +104,8 @@ export async function alterOther(
 ): Promise<void> {
   if (table.rewrite && given.every((command) => command.kind === 'delete' && !command.partition))
     return table.rewrite(await rowChanger(entry, given, table.columns, context));
-  const isComment = ({ kind }: AlterCommand): boolean => kind === 'modifyComment' || (kind === 'commentColumn' && engineNameOf(entry.definition) !== 'Dictionary');
+  const isComment = ({ kind }: AlterCommand): boolean =>
+    kind === 'modifyComment' || (kind === 'commentColumn' && engineNameOf(entry.definition) !== 'Dictionary');
   const changesColumns = (command: AlterCommand): boolean =>
     fitsMemory(command) && !/^(update|delete|materializeColumn)$/.test(command.kind);
   refuseUnfit(entry, given, (command) => isComment(command) || (table.isFacade === true && changesColumns(command)));

@@ -113,7 +113,8 @@ export class TableEntry {
 
   async #open(): Promise<OpenTable> {
     const { name, definition, dataPath } = this;
-    if (lookupCallsIn(definition.columns).length > 0 && !this.isDictionary) await refuseCycle(name, definition, this.#instance);
+    if (lookupCallsIn(definition.columns).length > 0 && !this.isDictionary)
+      await refuseCycle(name, definition, this.#instance);
     return engineOf(definition, this.#instance.engines).open({
       name,
       definition,

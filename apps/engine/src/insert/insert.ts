@@ -101,9 +101,8 @@ async function stage(
       for await (const block of rowsOfView(view, rows, route.target.table.columns, context))
         await channels[index].send(block);
   }
-  const stageOwn = async (): Promise<Change[]> => [
-    await table.stageInsert(alsoInBatches(blocks, context, feed, viewBatchRows), context, token),
-  ].flat();
+  const stageOwn = async (): Promise<Change[]> =>
+    [await table.stageInsert(alsoInBatches(blocks, context, feed, viewBatchRows), context, token)].flat();
   const own = stageOwn().finally(() => {
     for (const channel of channels) channel.close();
   });

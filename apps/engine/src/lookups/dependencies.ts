@@ -37,12 +37,18 @@ export function lookupCallsIn(syntax: unknown): Call[] {
 
 function tablesIn(syntax: unknown): TableName[] {
   const read = [...nodesIn(syntax)].flatMap((node) => (node.kind === 'table' ? (node.table as TableName) : []));
-  return [...read, ...lookupCallsIn(syntax).flatMap(({ args }) => writtenText(args[0]) ?? []).map(splitName)];
+  return [
+    ...read,
+    ...lookupCallsIn(syntax)
+      .flatMap(({ args }) => writtenText(args[0]) ?? [])
+      .map(splitName),
+  ];
 }
 
 function sourceTables(definition: Definition): TableName[] {
   const source = definition.kind === 'createTable' ? definition.dictionary?.source : undefined;
-  const option = (name: string): string | undefined => writtenText(source?.pairs?.find(({ key }) => key === name)?.value as Expression);
+  const option = (name: string): string | undefined =>
+    writtenText(source?.pairs?.find(({ key }) => key === name)?.value as Expression);
   if (source?.name !== 'CLICKHOUSE') return [];
   const [name, query, database] = [option('TABLE'), option('QUERY'), option('DB') || undefined];
   const tables = query ? tablesIn(parseStatement(query)) : name ? [{ name }] : [];
@@ -53,11 +59,16 @@ function dependenciesOf(owner: QualifiedName, definition: Definition): Qualified
   const { engine } = definition.storage;
   const shown = engine?.name === 'Dictionary' ? writtenText(engine.args[0]) : undefined;
   const query = definition.kind === 'createView' && !definition.materialized ? definition.query : undefined;
-  const tables = [...tablesIn([definition.columns, query]), ...sourceTables(definition), ...(shown ? [splitName(shown)] : [])];
+  const tables = [
+    ...tablesIn([definition.columns, query]),
+    ...sourceTables(definition),
+    ...(shown ? [splitName(shown)] : []),
+  ];
   return tables.map(({ database = owner.database, name }) => ({ database, name }));
 }
 
-const isSame = (left: QualifiedName, right: QualifiedName): boolean => left.database === right.database && left.name === right.name;
+const isSame = (left: QualifiedName, right: QualifiedName): boolean =>
+  left.database === right.database && left.name === right.name;
 
 /** A table that needs itself would wait for its own loading for ever. */
 export async function refuseCycle(name: QualifiedName, definition: Definition, { catalog }: Instance): Promise<void> {
@@ -65,7 +76,10 @@ export async function refuseCycle(name: QualifiedName, definition: Definition, {
   async function visit(path: readonly QualifiedName[], current: Definition): Promise<void> {
     for (const next of dependenciesOf(path[path.length - 1], current)) {
       if (isSame(next, name))
-        throw new MergeTreeError('INFINITE_LOOP', `These would need each other: ${[...path, next].map(displayName).join(' → ')}`);
+        throw new MergeTreeError(
+          'INFINITE_LOOP',
+          `These would need each other: ${[...path, next].map(displayName).join(' → ')}`,
+        );
       const entry = (await catalog.findDatabase(next.database)) && (await catalog.findTable(next));
       if (!entry || seen.has(entry)) continue;
       seen.add(entry);
@@ -79,9 +93,19 @@ export async function refuseCycle(name: QualifiedName, definition: Definition, {
 export async function refuseIfNeeded(needed: TableEntry, { catalog }: Instance): Promise<void> {
   const mayNeed = ({ text }: TableEntry): boolean => /dict|joinGet/i.test(text);
   for (const entry of (await catalog.tables()).filter(mayNeed)) {
-    const needs = (): boolean => entry.definition.kind === 'createTable' && dependenciesOf(entry.name, entry.definition).some((name) => isSame(name, needed.name));
+    const needs = (): boolean =>
+      entry.definition.kind === 'createTable' &&
+      dependenciesOf(entry.name, entry.definition).some((name) => isSame(name, needed.name));
     // A definition that cannot be parsed must not disturb the others.
-    if (entry !== needed && (await Promise.resolve().then(needs).catch(() => false)))
-      throw new MergeTreeError('HAVE_DEPENDENT_OBJECTS', `${displayName(entry.name)} needs ${displayName(needed.name)}. Drop that first, or set check_table_dependencies = 0`);
+    if (
+      entry !== needed &&
+      (await Promise.resolve()
+        .then(needs)
+        .catch(() => false))
+    )
+      throw new MergeTreeError(
+        'HAVE_DEPENDENT_OBJECTS',
+        `${displayName(entry.name)} needs ${displayName(needed.name)}. Drop that first, or set check_table_dependencies = 0`,
+      );
   }
 }

@@ -1,6 +1,15 @@
 // dictGet and its family. Each is made of lookups and ordinary functions.
 import { MergeTreeError } from '@mt/bytes';
-import { type DataType, defaultValue, type Field, isNullable, parseType, tupleType, types, unwrapType } from '@mt/columns';
+import {
+  type DataType,
+  defaultValue,
+  type Field,
+  isNullable,
+  parseType,
+  tupleType,
+  types,
+  unwrapType,
+} from '@mt/columns';
 import { constant, convert, type Environment, type Expression, type LookupBuilder, makeCall } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
 import { findDictionary } from './dictionary.js';
@@ -60,16 +69,27 @@ class DictionaryCall {
     const { attributes, bounds } = this.#rows.spec;
     const field = [...attributes, ...bounds].find((each) => each.name === name);
     if (field) return field;
-    throw new MergeTreeError(code, `The dictionary has no attribute ${name}; it has ${attributes.map((each) => each.name).join(', ')}`);
+    throw new MergeTreeError(
+      code,
+      `The dictionary has no attribute ${name}; it has ${attributes.map((each) => each.name).join(', ')}`,
+    );
   }
 
   /** `args` is the key, which for several columns is a tuple, and then the point of a range. */
-  #find([key, ...point]: readonly Expression[], find: (keys: Expression[]) => Expression, missing?: Expression): Expression {
+  #find(
+    [key, ...point]: readonly Expression[],
+    find: (keys: Expression[]) => Expression,
+    missing?: Expression,
+  ): Expression {
     const { keys, bounds, isComplex } = this.#rows.spec;
     const { type } = key;
-    const parts = isComplex && type.kind === 'Tuple' ? type.elements.map((_, place) => this.#element(key, place)) : [key];
+    const parts =
+      isComplex && type.kind === 'Tuple' ? type.elements.map((_, place) => this.#element(key, place)) : [key];
     if (parts.length !== keys.length)
-      throw new MergeTreeError('ILLEGAL_TYPE_OF_ARGUMENT', `The key must be a tuple of ${keys.map((each) => each.type.name).join(', ')}`);
+      throw new MergeTreeError(
+        'ILLEGAL_TYPE_OF_ARGUMENT',
+        `The key must be a tuple of ${keys.map((each) => each.type.name).join(', ')}`,
+      );
     const wanted = [...keys.map((each) => each.type), ...bounds.slice(0, 1).map((bound) => unwrapType(bound.type))];
     return withKeys([...parts, ...point], wanted, this.#environment, find, missing);
   }
@@ -82,17 +102,27 @@ class DictionaryCall {
   #orNullKey(args: readonly Expression[], found: Expression): Expression {
     const type = orNull(found.type);
     if (!isNullable(type)) return found;
-    const nullable = args.filter((argument, place) => isNullable(argument.type) && (place > 0 || !isNullable(this.#rows.spec.keys[0].type)));
-    return nullable.reduce((result, argument) => this.#call('if', this.#call('isNull', argument), constant(null, type), result), found);
+    const nullable = args.filter(
+      (argument, place) => isNullable(argument.type) && (place > 0 || !isNullable(this.#rows.spec.keys[0].type)),
+    );
+    return nullable.reduce(
+      (result, argument) => this.#call('if', this.#call('isNull', argument), constant(null, type), result),
+      found,
+    );
   }
 
   /** The attribute may be a tuple of names, and then so is the default. */
   #getAll(names: Expression, args: readonly Expression[], fallback: Expression | undefined): Expression {
     const { type } = names;
     if (type.kind !== 'Tuple') return this.#get(this.#attribute(columnNameOf(this.#name, names)), args, fallback);
-    const fields = type.elements.map((_, place) => this.#attribute(columnNameOf(this.#name, this.#element(names, place))));
+    const fields = type.elements.map((_, place) =>
+      this.#attribute(columnNameOf(this.#name, this.#element(names, place))),
+    );
     const values = fields.map((field, place) => this.#get(field, args, fallback && this.#element(fallback, place)));
-    const named = tupleType(values.map((value) => value.type), fields.map(({ name }) => name));
+    const named = tupleType(
+      values.map((value) => value.type),
+      fields.map(({ name }) => name),
+    );
     return values.length === 1 ? values[0] : convert(this.#call('tuple', ...values), named, this.#environment);
   }
 
@@ -100,11 +130,18 @@ class DictionaryCall {
     const [environment, { table, defaults }] = [this.#environment, this.#rows];
     const givesNull = this.#name === 'dictGetOrNull';
     const type = givesNull ? orNull(field.type) : field.type;
-    if (givesNull && !isNullable(type)) throw new MergeTreeError('ILLEGAL_TYPE_OF_ARGUMENT', `A value of type ${type.name} cannot be NULL`);
+    if (givesNull && !isNullable(type))
+      throw new MergeTreeError('ILLEGAL_TYPE_OF_ARGUMENT', `A value of type ${type.name} cannot be NULL`);
     const missing = givesNull ? null : (defaults.get(field.name) ?? defaultValue(type));
-    const found = this.#find(args, (keys) => table.get(field, type, missing, keys, environment), constant(missing, type));
+    const found = this.#find(
+      args,
+      (keys) => table.get(field, type, missing, keys, environment),
+      constant(missing, type),
+    );
     const otherwise = fallback && convert(fallback, isNullable(fallback.type) ? orNull(type) : type, environment);
-    const value = otherwise ? convert(this.#call('if', this.#has(args), found, otherwise), otherwise.type, environment) : found;
+    const value = otherwise
+      ? convert(this.#call('if', this.#has(args), found, otherwise), otherwise.type, environment)
+      : found;
     return this.#orNullKey(args, convert(value, this.#namedType() ?? value.type, environment));
   }
 
@@ -115,7 +152,9 @@ class DictionaryCall {
   }
 
   #related(table: LookupTable, key: Expression): Expression {
-    return withKeys([key], table.keyTypes, this.#environment, (keys) => table.get(KEYS, KEYS.type, [], keys, this.#environment));
+    return withKeys([key], table.keyTypes, this.#environment, (keys) =>
+      table.get(KEYS, KEYS.type, [], keys, this.#environment),
+    );
   }
 
   #keysWith(attribute: Field, value: Expression): Expression {
@@ -125,18 +164,25 @@ class DictionaryCall {
       const found = table.get(field, field.type, [], keys, this.#environment);
       // NULL and NaN equal nothing, though a hash table finds them.
       const mayDiffer = isNullable(attribute.type) || unwrapType(attribute.type).kind === 'Float';
-      return mayDiffer ? this.#call('if', this.#call('equals', keys[0], keys[0]), found, constant([], field.type)) : found;
+      return mayDiffer
+        ? this.#call('if', this.#call('equals', keys[0], keys[0]), found, constant([], field.type))
+        : found;
     });
   }
 }
 
 function levelOf(argument: Expression | undefined): number {
   if (!argument) return 0;
-  if (argument.kind === 'constant' && argument.type.kind === 'Integer' && Number(argument.value) >= 0) return Number(argument.value);
+  if (argument.kind === 'constant' && argument.type.kind === 'Integer' && Number(argument.value) >= 0)
+    return Number(argument.value);
   throw new MergeTreeError('ILLEGAL_TYPE_OF_ARGUMENT', 'The level must be a constant whole number from 0 up');
 }
 
-export async function dictionaryFunction(name: string, dictionary: string, context: StatementContext): Promise<LookupBuilder> {
+export async function dictionaryFunction(
+  name: string,
+  dictionary: string,
+  context: StatementContext,
+): Promise<LookupBuilder> {
   const rows = await (await findDictionary(dictionary, context)).rows(context);
   return (args, environment) => new DictionaryCall(name, rows, environment).build(args);
 }

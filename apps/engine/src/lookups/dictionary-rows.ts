@@ -1,5 +1,22 @@
 import { MergeTreeError } from '@mt/bytes';
-import { arrayType, type Block, blockFromRows, columnValues, copyColumn, type Field, KeyTable, sortRows, takeRows, types, type Value, flatten, arrayColumn, tupleColumn, tupleType, type DataType } from '@mt/columns';
+import {
+  arrayColumn,
+  arrayType,
+  type Block,
+  blockFromRows,
+  columnValues,
+  copyColumn,
+  type DataType,
+  type Field,
+  flatten,
+  KeyTable,
+  sortRows,
+  takeRows,
+  tupleColumn,
+  tupleType,
+  types,
+  type Value,
+} from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import { pickRows, withoutRepeats } from '../tables/keyed/keyed-table.js';
 import { type DictionarySpec, optionText } from './dictionary-spec.js';
@@ -10,7 +27,12 @@ export const KEYS: Field = { name: 'keys', type: arrayType(types.UInt64) };
 /** Where ranges overlap, the one that starts first wins, or under the strategy `max` the one that starts last. */
 function inOrderOfRanges(rows: Block, { keys, bounds, clauses }: DictionarySpec): Block {
   const descending = optionText(clauses.layout, 'RANGE_LOOKUP_STRATEGY') === 'max';
-  const sortKeys = bounds.map(({ type }, place) => ({ column: rows.columns[keys.length + place], type, descending, nullsFirst: (place === 0) !== descending }));
+  const sortKeys = bounds.map(({ type }, place) => ({
+    column: rows.columns[keys.length + place],
+    type,
+    descending,
+    nullsFirst: (place === 0) !== descending,
+  }));
   return withArena((arena) => pickRows(rows, sortRows(sortKeys, rows.rowCount, arena), arena));
 }
 
@@ -27,7 +49,9 @@ export class DictionaryRows {
     const keys = spec.keys.map((key) => key.name);
     const hasRanges = spec.bounds.length > 0;
     // ClickHouse's FLAT overwrites a repeated key, and its hash tables keep the first.
-    const rows = hasRanges ? inOrderOfRanges(loaded, spec) : withoutRepeats(loaded, { keys, keeps: spec.layout === 'FLAT' ? 'last' : 'first' });
+    const rows = hasRanges
+      ? inOrderOfRanges(loaded, spec)
+      : withoutRepeats(loaded, { keys, keeps: spec.layout === 'FLAT' ? 'last' : 'first' });
     const [lows, highs] = spec.bounds.map(({ type }, place) => columnValues(rows.columns[keys.length + place], type));
     this.spec = spec;
     this.table = new LookupTable(name, rows, keys, hasRanges ? { lows, highs } : undefined);
@@ -40,7 +64,12 @@ export class DictionaryRows {
     return this.#keyLists('ancestors', (parents) =>
       [...parents.keys()].map((key) => {
         const chain = new Set<Value>();
-        for (let at: Value | undefined = key; at !== undefined && at !== this.#root && parents.has(at) && !chain.has(at); at = parents.get(at)) chain.add(at);
+        for (
+          let at: Value | undefined = key;
+          at !== undefined && at !== this.#root && parents.has(at) && !chain.has(at);
+          at = parents.get(at)
+        )
+          chain.add(at);
         return [key, [...chain]];
       }),
     );
@@ -59,9 +88,10 @@ export class DictionaryRows {
         const open = [{ key: top, depth: 0 }];
         for (let next = open.pop(); next; next = open.pop()) {
           const { key, depth } = next;
-          if (depth > 0 && (level === 0 || depth === level)) found.push(key);
-          const below = level > 0 && depth === level ? [] : (children.get(key) ?? []);
-          for (const child of below.toReversed()) if (!seen.has(child) && seen.add(child)) open.push({ key: child, depth: depth + 1 });
+          const below = (children.get(key) ?? []).filter((child) => !seen.has(child) && seen.add(child));
+          for (const child of level === 0 || depth + 1 === level ? below : []) found.push(child);
+          for (const child of depth + 1 === level ? [] : below.toReversed())
+            open.push({ key: child, depth: depth + 1 });
         }
         return [top, found];
       });
@@ -83,8 +113,14 @@ export class DictionaryRows {
         for (const [row, group] of groups.entries()) order[places[group]++] = row;
         const items = keys.map((key) => flatten(takeRows(this.table.column(key.name), order, arena), arena));
         const keyType: DataType = keys.length > 1 ? tupleType(keys.map((key) => key.type)) : keys[0].type;
-        const columns = [values.keyColumns(arena)[0], arrayColumn(offsets, keys.length > 1 ? tupleColumn(items) : items[0])];
-        const fields = [{ name: 'key', type }, { name: KEYS.name, type: arrayType(keyType) }];
+        const columns = [
+          values.keyColumns(arena)[0],
+          arrayColumn(offsets, keys.length > 1 ? tupleColumn(items) : items[0]),
+        ];
+        const fields = [
+          { name: 'key', type },
+          { name: KEYS.name, type: arrayType(keyType) },
+        ];
         return { rowCount: values.size, fields, columns: columns.map((column) => copyColumn(column)) };
       }),
     );
@@ -103,9 +139,15 @@ export class DictionaryRows {
 
   #keyLists(what: string, make: (parents: ReadonlyMap<Value, Value>) => Value[][]): LookupTable {
     return this.#kept(what, () => {
-      const [keys, parents] = [this.spec.keys[0], this.#parent].map(({ name, type }) => columnValues(this.table.column(name), type));
-      const parentAt = (row: number): Value => (parents[row] === null ? null : BigInt.asUintN(64, BigInt(parents[row] as number)));
-      return blockFromRows([{ name: 'key', type: types.UInt64 }, KEYS], make(new Map(keys.map((key, row) => [key, parentAt(row)]))));
+      const [keys, parents] = [this.spec.keys[0], this.#parent].map(({ name, type }) =>
+        columnValues(this.table.column(name), type),
+      );
+      const parentAt = (row: number): Value =>
+        parents[row] === null ? null : BigInt.asUintN(64, BigInt(parents[row] as number));
+      return blockFromRows(
+        [{ name: 'key', type: types.UInt64 }, KEYS],
+        make(new Map(keys.map((key, row) => [key, parentAt(row)]))),
+      );
     });
   }
 

@@ -22,14 +22,16 @@ export interface DictionarySpec {
   readonly parent?: Field;
 }
 
-export const incorrect = (problem: string): MergeTreeError => new MergeTreeError('INCORRECT_DICTIONARY_DEFINITION', problem);
+export const incorrect = (problem: string): MergeTreeError =>
+  new MergeTreeError('INCORRECT_DICTIONARY_DEFINITION', problem);
 
 export function optionOf(options: DictionaryOptions | undefined, name: string): Expression | undefined {
   const value = options?.pairs?.find(({ key }) => key === name)?.value;
   return value && 'kind' in value ? value : undefined;
 }
 
-export const optionText = (options: DictionaryOptions | undefined, name: string): string | undefined => writtenText(optionOf(options, name));
+export const optionText = (options: DictionaryOptions | undefined, name: string): string | undefined =>
+  writtenText(optionOf(options, name));
 
 /** Keys that are not one integer need a layout for complex keys, which is taken in place of the one named. */
 function layoutFor(named: string, keys: readonly Field[]): string {
@@ -56,10 +58,13 @@ export function dictionarySpec({ columns, dictionary }: CreateTable): Dictionary
   if (!clauses.layout || !clauses.source) throw incorrect('A dictionary needs a SOURCE and a LAYOUT');
   if (clauses.keys.length === 0) throw new MergeTreeError('BAD_ARGUMENTS', 'A dictionary needs a PRIMARY KEY');
   const layout = layoutFor(clauses.layout.name, clauses.keys.map(fieldNamed));
-  if (layout.endsWith('DIRECT') && clauses.lifetime) throw new MergeTreeError('BAD_ARGUMENTS', `The layout ${layout} keeps no rows, so it takes no LIFETIME`);
-  if (!layout.endsWith('DIRECT') && !clauses.lifetime) throw incorrect('A dictionary needs a LIFETIME. With 0 it is loaded once');
+  if (layout.endsWith('DIRECT') && clauses.lifetime)
+    throw new MergeTreeError('BAD_ARGUMENTS', `The layout ${layout} keeps no rows, so it takes no LIFETIME`);
+  if (!layout.endsWith('DIRECT') && !clauses.lifetime)
+    throw incorrect('A dictionary needs a LIFETIME. With 0 it is loaded once');
   const bounds = clauses.range ? [clauses.range.min, clauses.range.max].map(fieldNamed) : [];
-  if (layout.includes('RANGE') !== bounds.length > 0) throw new MergeTreeError('BAD_ARGUMENTS', 'RANGE goes with the layout RANGE_HASHED, and only with that');
+  if (layout.includes('RANGE') !== bounds.length > 0)
+    throw new MergeTreeError('BAD_ARGUMENTS', 'RANGE goes with the layout RANGE_HASHED, and only with that');
   const [low, high] = bounds.map(({ type }) => unwrapType(type));
   if (low && (low.name !== high.name || !POINT_KINDS.includes(low.kind)))
     throw new MergeTreeError('BAD_ARGUMENTS', 'The bounds of a RANGE must be numbers or times, of one type');

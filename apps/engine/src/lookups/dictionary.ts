@@ -38,7 +38,16 @@ export class Dictionary implements OpenTable {
   constructor(name: QualifiedName, definition: CreateTable) {
     this.name = name;
     this.spec = dictionarySpec(definition);
-    this.columns = this.spec.fields.map(({ name: column, type }) => ({ name: column, type, kind: 'ordinary', definition: { name: column, type: type.name } }));
+    const { keys, bounds, attributes, isComplex } = this.spec;
+    // This is the order in which ClickHouse shows them.
+    this.columns = [...(isComplex ? [...bounds, ...keys] : [...keys, ...bounds]), ...attributes].map(
+      ({ name: column, type }) => ({
+        name: column,
+        type,
+        kind: 'ordinary',
+        definition: { name: column, type: type.name },
+      }),
+    );
     this.#definition = definition;
   }
 
@@ -50,7 +59,8 @@ export class Dictionary implements OpenTable {
     const ageMs = context.instance.now() - Math.max(known?.endTimeMs ?? 0, this.failure?.timeMs ?? 0);
     if (known && (lifetime.max === 0 || ageMs < lifetime.max * 1000)) return known.rows;
     const own = context.through(this.name);
-    const loading = (lifetime && this.#loading.get(access)) || this.#load(own).finally(() => this.#loading.delete(access));
+    const loading =
+      (lifetime && this.#loading.get(access)) || this.#load(own).finally(() => this.#loading.delete(access));
     this.#loading.set(access, loading);
     return (await loading.catch((error) => known ?? Promise.reject(error))).rows;
   }
@@ -62,11 +72,17 @@ export class Dictionary implements OpenTable {
 
   async source(context: StatementContext): Promise<TableSource> {
     const { rows } = (await this.rows(context)).table;
-    return { kind: 'relation', relation: blocksRelation(this.spec.fields, () => (rows.rowCount > 0 ? [rows] : [])) };
+    return {
+      kind: 'relation',
+      relation: blocksRelation(relationColumns(this.columns), () => (rows.rowCount > 0 ? [rows] : [])),
+    };
   }
 
   async stageInsert(): Promise<never> {
-    throw new MergeTreeError('NOT_IMPLEMENTED', `The rows of the dictionary ${displayName(this.name)} come from its source. Change them there`);
+    throw new MergeTreeError(
+      'NOT_IMPLEMENTED',
+      `The rows of the dictionary ${displayName(this.name)} come from its source. Change them there`,
+    );
   }
 
   truncate(): Promise<never> {
@@ -93,10 +109,19 @@ export class Dictionary implements OpenTable {
     };
     try {
       // Other statements will use these rows, so of the one that asked only its rights count.
-      const context = new StatementContext({ ...plain, session, passed: run.passed }).withSettings(this.spec.clauses.settings);
-      const rows = new DictionaryRows(displayName(this.name), this.spec, await this.#read(context), await defaultsOf(this.spec, this.#definition, context));
+      const context = new StatementContext({ ...plain, session, passed: run.passed }).withSettings(
+        this.spec.clauses.settings,
+      );
+      const rows = new DictionaryRows(
+        displayName(this.name),
+        this.spec,
+        await this.#read(context),
+        await defaultsOf(this.spec, this.#definition, context),
+      );
       const load = { rows, startTimeMs, endTimeMs: instance.now(), access };
-      const others = this.loads.filter((other) => access !== undefined && other.access !== undefined && other.access !== access);
+      const others = this.loads.filter(
+        (other) => access !== undefined && other.access !== undefined && other.access !== access,
+      );
       [this.loads, this.failure] = [[load, ...others], undefined];
       return load;
     } catch (error) {
@@ -113,18 +138,32 @@ export class Dictionary implements OpenTable {
     const { plan, outputs } = await planQuery(query, context);
     const named = fields.flatMap(({ name }) => outputs.find((output) => output.name === name) ?? []);
     const blocks: Block[] = [];
-    for await (const block of blocksFromQuery({ plan, outputs: named.length === fields.length ? named : outputs }, fields, context)) blocks.push(block);
+    for await (const block of blocksFromQuery(
+      { plan, outputs: named.length === fields.length ? named : outputs },
+      fields,
+      context,
+    ))
+      blocks.push(block);
     return concatBlocks(fields, blocks);
   }
 }
 
-async function defaultsOf({ attributes }: DictionarySpec, { columns }: CreateTable, context: StatementContext): Promise<Map<string, Value>> {
+async function defaultsOf(
+  { attributes }: DictionarySpec,
+  { columns }: CreateTable,
+  context: StatementContext,
+): Promise<Map<string, Value>> {
   const defaults = new Map<string, Value>();
   for (const { name, type } of attributes) {
     const syntax = columns.find((column) => column.name === name)?.default?.expression;
     const given = syntax && (await analyzeConstant(syntax, context));
     const { environment } = context;
-    defaults.set(name, given && given.value !== null ? evaluateConstant(convert(given, type, environment), environment).value : defaultValue(type));
+    defaults.set(
+      name,
+      given && given.value !== null
+        ? evaluateConstant(convert(given, type, environment), environment).value
+        : defaultValue(type),
+    );
   }
   return defaults;
 }
@@ -141,9 +180,15 @@ export async function findDictionary(text: string, context: StatementContext): P
 async function withValues(options: DictionaryOptions, context: StatementContext): Promise<DictionaryOptions> {
   const pairs: DictionaryPair[] = [];
   for (const { key, value } of options.pairs ?? []) {
-    const found = 'kind' in value && (value.kind === 'call' || value.kind === 'parameter') ? (await analyzeConstant(value, context)).value : undefined;
+    const found =
+      'kind' in value && (value.kind === 'call' || value.kind === 'parameter')
+        ? (await analyzeConstant(value, context)).value
+        : undefined;
     const plain = typeof found === 'number' && Number.isInteger(found) ? BigInt(found) : found;
-    pairs.push({ key, value: plain === undefined || Array.isArray(plain) ? value : literal(plain as Uint8Array) });
+    pairs.push({
+      key: key === 'DATABASE' ? 'DB' : key,
+      value: plain === undefined || Array.isArray(plain) ? value : literal(plain as Uint8Array),
+    });
   }
   return { name: options.name, pairs: options.pairs && pairs };
 }
@@ -177,8 +222,13 @@ export const dictionaryEngine: TableEngine = {
     async function source(outer: StatementContext): Promise<TableSource> {
       const dictionary = await findDictionary(shown, outer.forStoredQuery(name.database));
       const missing = columns.find((column) => !dictionary.columns.some((other) => other.name === column.name));
-      if (missing) throw new MergeTreeError('THERE_IS_NO_COLUMN', `The dictionary ${shown} has no column ${missing.name}`);
-      return { kind: 'union', columns: relationColumns(columns), members: [{ source: await dictionary.source(outer) }] };
+      if (missing)
+        throw new MergeTreeError('THERE_IS_NO_COLUMN', `The dictionary ${shown} has no column ${missing.name}`);
+      return {
+        kind: 'union',
+        columns: relationColumns(columns),
+        members: [{ source: await dictionary.source(outer) }],
+      };
     }
     return { ...facadeTable(name, columns, { source }), isFacade: false };
   },

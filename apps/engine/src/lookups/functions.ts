@@ -6,7 +6,10 @@ import { isDictionaryFunction, isJoinFunction, lookupCallsIn } from './dependenc
 import { dictionaryFunction } from './dictionary-functions.js';
 import { joinGet } from './join-get.js';
 
-export function lookupFunction(name: string, context: StatementContext): ((table: string) => Promise<LookupBuilder>) | undefined {
+export function lookupFunction(
+  name: string,
+  context: StatementContext,
+): ((table: string) => Promise<LookupBuilder>) | undefined {
   if (isJoinFunction(name)) return (table) => joinGet(name, table, context);
   return isDictionaryFunction(name) ? (table) => dictionaryFunction(name, table, context) : undefined;
 }
@@ -14,10 +17,15 @@ export function lookupFunction(name: string, context: StatementContext): ((table
 const usesLookups = new WeakMap<readonly TableColumn[], boolean>();
 
 /** A default holds the rows that it looks up as they were when it was analysed, so each statement analyses it again. */
-export async function refreshDefaults(columns: readonly TableColumn[], database: string, context: StatementContext): Promise<void> {
+export async function refreshDefaults(
+  columns: readonly TableColumn[],
+  database: string,
+  context: StatementContext,
+): Promise<void> {
   const definitions = columns.map(({ definition }) => definition);
   if (!usesLookups.has(columns)) usesLookups.set(columns, lookupCallsIn(definitions).length > 0);
   if (!usesLookups.get(columns)) return;
   const fresh = await analyzeColumns(definitions, context.forStoredQuery(database || context.database));
-  for (const [place, { expression, failure }] of fresh.entries()) Object.assign(columns[place], { expression, failure });
+  for (const [place, { expression, failure }] of fresh.entries())
+    Object.assign(columns[place], { expression, failure });
 }

@@ -1,10 +1,30 @@
 import { MergeTreeError } from '@mt/bytes';
-import { type Block, type Column, columnFromValues, concatColumns, type DataType, type Field, flatten, inArena, isNullable, makeCast, nullableType, repeatValue, types, unwrapType, type Value, canBeNullable, defaultValue, findCommonType } from '@mt/columns';
+import {
+  type Block,
+  type Column,
+  canBeNullable,
+  columnFromValues,
+  concatColumns,
+  type DataType,
+  defaultValue,
+  type Field,
+  findCommonType,
+  flatten,
+  inArena,
+  isNullable,
+  makeCast,
+  nullableType,
+  repeatValue,
+  types,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
 import { constant, convert, type Environment, type Expression, type LookupKeys, lookupCall, makeCall } from '@mt/query';
 
 let tableCount = 0;
 
-export const orNull = (type: DataType): DataType => (canBeNullable(type) && type.kind !== 'Tuple' ? nullableType(type) : type);
+export const orNull = (type: DataType): DataType =>
+  canBeNullable(type) && type.kind !== 'Tuple' ? nullableType(type) : type;
 
 /** Rows that are found by their keys. What is worked out for one query is kept for the next. */
 export class LookupTable {
@@ -17,7 +37,12 @@ export class LookupTable {
     const places = keyNames.map((key) => rows.fields.findIndex((field) => field.name === key));
     this.rows = rows;
     this.#name = `${name} ${++tableCount}`;
-    this.#keys = { types: places.map((place) => rows.fields[place].type), columns: places.map((place) => rows.columns[place]), rowCount: rows.rowCount, ranges };
+    this.#keys = {
+      types: places.map((place) => rows.fields[place].type),
+      columns: places.map((place) => rows.columns[place]),
+      rowCount: rows.rowCount,
+      ranges,
+    };
   }
 
   get keyTypes(): readonly DataType[] {
@@ -32,15 +57,33 @@ export class LookupTable {
   get(field: Field, type: DataType, missing: Value, keys: readonly Expression[], environment: Environment): Expression {
     const cast = makeCast(field.type, type, environment.context);
     const present = (): Column => inArena(undefined, (arena) => cast(this.column(field.name), arena));
-    return this.#call(JSON.stringify([field.name, constant(missing, type).key]), present, type, missing, keys, environment);
+    return this.#call(
+      JSON.stringify([field.name, constant(missing, type).key]),
+      present,
+      type,
+      missing,
+      keys,
+      environment,
+    );
   }
 
   has(keys: readonly Expression[], environment: Environment): Expression {
     return this.#call('has', () => repeatValue(types.UInt8, this.rows.rowCount, 1), types.UInt8, 0, keys, environment);
   }
 
-  #call(what: string, present: () => Column, type: DataType, missing: Value, keys: readonly Expression[], environment: Environment): Expression {
-    const values = this.#values.get(what) ?? inArena(undefined, (arena) => concatColumns([flatten(present(), arena), flatten(columnFromValues(type, [missing]), arena)], arena));
+  #call(
+    what: string,
+    present: () => Column,
+    type: DataType,
+    missing: Value,
+    keys: readonly Expression[],
+    environment: Environment,
+  ): Expression {
+    const values =
+      this.#values.get(what) ??
+      inArena(undefined, (arena) =>
+        concatColumns([flatten(present(), arena), flatten(columnFromValues(type, [missing]), arena)], arena),
+      );
     this.#values.set(what, values);
     return lookupCall(`lookup[${this.#name} ${what}]`, { keys: this.#keys, values }, type, keys, environment);
   }
@@ -49,29 +92,52 @@ export class LookupTable {
 export function checkArity(name: string, args: readonly Expression[], least: number, most: number = least): void {
   if (args.length >= least && args.length <= most) return;
   const count = least === most ? least + 1 : `${least + 1} to ${most + 1}`;
-  throw new MergeTreeError('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', `${name} takes ${count} arguments here, not ${args.length + 1}`);
+  throw new MergeTreeError(
+    'NUMBER_OF_ARGUMENTS_DOESNT_MATCH',
+    `${name} takes ${count} arguments here, not ${args.length + 1}`,
+  );
 }
 
 /** Converts the arguments to the keys' types, and gives `missing` for the rows in which one is no value of its type. */
-export function withKeys(args: readonly Expression[], keyTypes: readonly DataType[], environment: Environment, find: (keys: Expression[]) => Expression, missing?: Expression): Expression {
+export function withKeys(
+  args: readonly Expression[],
+  keyTypes: readonly DataType[],
+  environment: Environment,
+  find: (keys: Expression[]) => Expression,
+  missing?: Expression,
+): Expression {
   const call = (name: string, ...operands: Expression[]): Expression => makeCall(name, operands, environment);
   const misfits: Expression[] = [];
   const keys = args.map((argument, place) => {
     const [given, type] = [unwrapType(argument.type), keyTypes[place]];
     if (['Array', 'Map', 'Tuple'].includes(given.kind) && given.kind !== unwrapType(type).kind)
-      throw new MergeTreeError('ILLEGAL_TYPE_OF_ARGUMENT', `A key of type ${type.name} cannot be given as ${given.name}`);
+      throw new MergeTreeError(
+        'ILLEGAL_TYPE_OF_ARGUMENT',
+        `A key of type ${type.name} cannot be given as ${given.name}`,
+      );
     // A number that does not fit must not wrap round to another row's key.
-    const mayNotFit = unwrapType(type).kind === 'Integer' && ['Integer', 'Float'].includes(given.kind) && given.name !== unwrapType(type).name;
+    const mayNotFit =
+      unwrapType(type).kind === 'Integer' &&
+      ['Integer', 'Float'].includes(given.kind) &&
+      given.name !== unwrapType(type).name;
     const present = isNullable(argument.type) && !isNullable(type) ? call('assumeNotNull', argument) : argument;
-    const key = given.kind === 'Nothing' && !isNullable(type) ? constant(defaultValue(type), type) : convert(present, type, environment);
+    const key =
+      given.kind === 'Nothing' && !isNullable(type)
+        ? constant(defaultValue(type), type)
+        : convert(present, type, environment);
     if (present !== argument) misfits.push(call('isNull', argument));
-    if (mayNotFit && !holdsAll(unwrapType(type), given)) misfits.push(call('ifNull', call('notEquals', key, present), constant(0, types.UInt8)));
+    if (mayNotFit && !holdsAll(unwrapType(type), given))
+      misfits.push(call('ifNull', call('notEquals', key, present), constant(0, types.UInt8)));
     return key;
   });
   const found = find(keys);
   if (misfits.length === 0) return found;
   const isAbsent = misfits.length > 1 ? call('or', ...misfits) : misfits[0];
-  return convert(call('if', isAbsent, missing ?? constant(defaultValue(found.type), found.type), found), found.type, environment);
+  return convert(
+    call('if', isAbsent, missing ?? constant(defaultValue(found.type), found.type), found),
+    found.type,
+    environment,
+  );
 }
 
 function holdsAll(type: DataType, other: DataType): boolean {

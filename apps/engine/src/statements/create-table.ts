@@ -125,7 +125,8 @@ async function newTable(statement: CreateTable, context: StatementContext): Prom
       await insertBlocks(target, blocksFromQuery(query, insertedFields(target.columns), context), context);
   }
   const [name, definition] = [context.qualify(statement.table), await prepareTable(statement, query, context)];
-  if (definition.dictionary || lookupCallsIn(definition.columns).length > 0) await refuseCycle(name, definition, context.instance);
+  if (definition.dictionary || lookupCallsIn(definition.columns).length > 0)
+    await refuseCycle(name, definition, context.instance);
   return { name, definition, fill };
 }
 
@@ -151,9 +152,14 @@ async function attach(statement: CreateTable, context: StatementContext): Promis
   const name = context.qualify(statement.table);
   if (statement.columns.length === 0 && !statement.storage.engine && !statement.as) {
     const { catalog } = context.instance;
-    const detached = (await catalog.detachedTables()).find(({ entry }) => displayName(entry.name) === displayName(name));
+    const detached = (await catalog.detachedTables()).find(
+      ({ entry }) => displayName(entry.name) === displayName(name),
+    );
     if (detached && detached.entry.isDictionary !== Boolean(statement.dictionary))
-      throw new MergeTreeError('INCORRECT_QUERY', `Use ATTACH ${statement.dictionary ? 'TABLE' : 'DICTIONARY'} for ${displayName(name)}`);
+      throw new MergeTreeError(
+        'INCORRECT_QUERY',
+        `Use ATTACH ${statement.dictionary ? 'TABLE' : 'DICTIONARY'} for ${displayName(name)}`,
+      );
     return catalog.attach(name);
   }
   if (statement.as) throw notSupported('ATTACH … AS');

@@ -33,7 +33,10 @@ async function findTarget(
   if (entry && object === 'dictionary' && !entry.isDictionary)
     throw new MergeTreeError('INCORRECT_QUERY', `${displayName(entry.name)} is not a dictionary`);
   if (entry?.isDictionary && object !== 'dictionary' && statement.kind !== 'truncate')
-    throw new MergeTreeError('CANNOT_DETACH_DICTIONARY_AS_TABLE', `${displayName(entry.name)} is a dictionary. Use ${statement.kind.toUpperCase()} DICTIONARY`);
+    throw new MergeTreeError(
+      'CANNOT_DETACH_DICTIONARY_AS_TABLE',
+      `${displayName(entry.name)} is a dictionary. Use ${statement.kind.toUpperCase()} DICTIONARY`,
+    );
   if (entry && ifEmpty && (await hasRows(name, context)))
     throw new MergeTreeError('TABLE_NOT_EMPTY', `The table ${displayName(entry.name)} is not empty`);
   if (entry && !entry.isTemporary && statement.kind !== 'detach') await checkSize(entry, context);

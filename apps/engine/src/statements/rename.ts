@@ -20,14 +20,14 @@ async function renameTables({ kind, object, pairs }: Rename, context: StatementC
     const [from, to] = [context.qualify(pair.from), context.qualify(pair.to)];
     if (pair.ifExists && !(await renames.find(from))) continue;
     const moved = await renames.get(from);
-    if (object === 'dictionary' && !moved.isDictionary) throw new MergeTreeError('INCORRECT_QUERY', `${displayName(from)} is not a dictionary`);
+    if (object === 'dictionary' && !moved.isDictionary)
+      throw new MergeTreeError('INCORRECT_QUERY', `${displayName(from)} is not a dictionary`);
     if (moved.isDictionary) await refuseCycle(to, moved.definition, context.instance);
     if (kind === 'exchange') {
       const other = await renames.get(to);
       if (other.isDictionary) await refuseCycle(from, other.definition, context.instance);
       await renames.move(other, from);
-    }
-    else if (await renames.find(to))
+    } else if (await renames.find(to))
       throw new MergeTreeError('TABLE_ALREADY_EXISTS', `The table ${displayName(to)} already exists`);
     await renames.move(moved, to);
   }

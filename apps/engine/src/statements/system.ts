@@ -1,9 +1,9 @@
 import { allEnded, notSupported } from '@mt/bytes';
 import type { System } from '@mt/sql';
 import type { Table } from '@mt/table';
+import { Dictionary, findDictionary } from '../lookups/dictionary.js';
 import type { StatementContext } from '../statement-context.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
-import { Dictionary, findDictionary } from '../lookups/dictionary.js';
 import { displayName, type OpenTable } from '../tables/table-engine.js';
 
 /** No answer depends on a cache, and there are no buffered logs, queued inserts or replicas. */
@@ -29,8 +29,12 @@ async function tablesFor({ table }: System, context: StatementContext): Promise<
 /** Without a name, all that have been used. One that fails does not keep the others from it. */
 async function reloadDictionaries({ table }: System, context: StatementContext): Promise<undefined> {
   const named = table && (await findDictionary(displayName(context.qualify(table)), context));
-  const opened = named ? [] : await Promise.all((await context.instance.catalog.tables()).map((entry) => entry.opened()));
-  const used = opened.filter((each) => each instanceof Dictionary).filter(({ loads, failure }) => loads.length > 0 || failure);
+  const opened = named
+    ? []
+    : await Promise.all((await context.instance.catalog.tables()).map((entry) => entry.opened()));
+  const used = opened
+    .filter((each) => each instanceof Dictionary)
+    .filter(({ loads, failure }) => loads.length > 0 || failure);
   await allEnded((named ? [named] : used).map((dictionary) => dictionary.reload(context)));
   return undefined;
 }

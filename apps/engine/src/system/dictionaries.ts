@@ -19,7 +19,8 @@ const STATUS = `Enum8('NOT_LOADED' = 0, 'LOADED' = 1, 'FAILED' = 2, 'LOADING' = 
 const names = (fields: readonly Field[] = []): string[] => fields.map(({ name }) => name);
 const typeNames = (fields: readonly Field[] = []): string[] => fields.map(({ type }) => type.name);
 const seconds = (milliseconds = 0): number => Math.floor(milliseconds / 1000);
-const capitalized = (words = ''): string => words.toLowerCase().replace(/(?:^|_)(.)/g, (_, letter) => letter.toUpperCase());
+const capitalized = (words = ''): string =>
+  words.toLowerCase().replace(/(?:^|_)(.)/g, (_, letter) => letter.toUpperCase());
 
 function sourceText({ entry, load }: Listed): string {
   const source = load?.rows.spec.clauses.source;
@@ -56,5 +57,6 @@ export const dictionaries: SystemTable = listingTable<Listed>(
     last_exception: ['String', ({ error }) => error?.message ?? ''],
     comment: ['String', ({ entry }) => entry.definition.comment ?? ''],
   },
-  async ({ instance }) => Promise.all((await instance.catalog.tables()).filter((entry) => entry.isDictionary).map(listed)),
+  async ({ instance }) =>
+    Promise.all((await instance.catalog.tables()).filter((entry) => entry.isDictionary).map(listed)),
 );

@@ -1,11 +1,11 @@
 import { MergeTreeError, spellingHint } from '@mt/bytes';
 import type { TableSource } from '@mt/query';
+import { findDictionary } from '../lookups/dictionary.js';
+import { textOf } from '../tables/engine-clause.js';
 import { merge } from '../tables/merge.js';
 import { file, format, nullTable } from './files.js';
 import { mergeTreeParts } from './parts.js';
 import { generateSeries, numbers, zeros } from './sequences.js';
-import { findDictionary } from '../lookups/dictionary.js';
-import { textOf } from '../tables/engine-clause.js';
 import { checkArgumentCount, type TableFunction, type TableFunctionCall } from './table-function.js';
 import { values } from './values.js';
 import { callView, view } from './views.js';

@@ -208,7 +208,7 @@ class BufferTable implements OpenTable {
     }
     const target = await openTarget(entry, context);
     const own = this.columns.filter(isStored);
-    const fields = target.tableColumns.filter(
+    const fields = target.table.columns.filter(
       (column) => isStored(column) && own.some(({ name }) => name === column.name),
     );
     const casts = fields.map(({ name, type }) => {

@@ -181,7 +181,8 @@ export class ExpressionAnalyzer {
     if (name.toLowerCase() === 'grouping') return this.#grouping(node, bindings);
     if (name === 'indexHint') return constant(1, types.UInt8);
     const lookup = this.#subqueries.lookup(node);
-    if (lookup) return this.#located(node, () => lookup(this.#arguments(node.args.slice(1), bindings), this.#environment));
+    if (lookup)
+      return this.#located(node, () => lookup(this.#arguments(node.args.slice(1), bindings), this.#environment));
     const { functions, aggregates } = this.#environment.library;
     if (!functions.findListed(name) && aggregates.has(name)) return this.#aggregate(node, bindings);
     if (node.parameters)

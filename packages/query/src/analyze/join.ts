@@ -141,7 +141,8 @@ function checkPreparedJoin(
 ): void {
   if (!table.preparedJoin || node.type === 'cross' || node.type === 'comma') return;
   const { strictness, type, keys } = table.preparedJoin;
-  const used = inputNames([...join.leftKeys, ...join.rightKeys, ...join.conditions]);
+  const equalities = join.conditions.filter((condition) => condition.kind === 'call' && condition.name === 'equals');
+  const used = inputNames([...join.leftKeys, ...join.rightKeys, ...equalities]);
   const isUsed = (key: string): boolean =>
     table.columns.some(
       ({ name, expression }) => name === key && inputNames([expression]).every((each) => used.includes(each)),

@@ -76,7 +76,13 @@ export function bindLookup({ args, type }: Call, { keys, values }: Lookup): Boun
 }
 
 /** `args` have the keys' types, and with ranges the point follows. `name` must tell the lookup from all others. */
-export function lookupCall(name: string, lookup: Lookup, type: DataType, args: readonly Expression[], environment: Environment): Expression {
+export function lookupCall(
+  name: string,
+  lookup: Lookup,
+  type: DataType,
+  args: readonly Expression[],
+  environment: Environment,
+): Expression {
   const call = compound({ kind: 'call', name, args, lookup, type, dependsOn: 'statement', canThrow: false });
   return environment.keepsTimeOpen ? call : fold(call, environment);
 }

@@ -24,10 +24,7 @@ export function writeCreateTable(statement: CreateTable, layout: Layout): string
   const elements = writeElements(statement, layout);
   const model = as && as.kind !== 'subquery' && `AS ${writeTableSource(as, layout)}`;
   return layout.lines(
-    words(
-      layout.lines(writeHead(statement, object, writeTableName(table)), elements),
-      model,
-    ),
+    words(layout.lines(writeHead(statement, object, writeTableName(table)), elements), model),
     dictionary ? writeDictionaryClauses(dictionary, layout) : writeStorage(storage, layout),
     writeComment(comment),
     as?.kind === 'subquery' && words(empty && 'EMPTY', 'AS', writeQuery(as.query, layout)),

@@ -142,12 +142,18 @@ export function writeStorage(storage: Storage, layout: Layout): string {
 const asWord = (name: string): string => (/^[A-Z_]\w*$/.test(name) ? name : backquote(name));
 
 function writePairs(pairs: readonly DictionaryPair[], layout: Layout): string {
-  const written = pairs.map(({ key, value }) => `${asWord(key)} ${'kind' in value ? writeClosed(value, layout) : writePairs(value, layout)}`);
+  const written = pairs.map(
+    ({ key, value }) => `${asWord(key)} ${'kind' in value ? writeClosed(value, layout) : writePairs(value, layout)}`,
+  );
   return `(${written.join(' ')})`;
 }
 
-export function writeDictionaryClauses({ keys, source, lifetime, layout: stored, range, settings }: DictionaryClauses, layout: Layout): string {
-  const options = ({ name, pairs }: DictionaryOptions): string => asWord(name) + (pairs ? writePairs(pairs, layout) : '');
+export function writeDictionaryClauses(
+  { keys, source, lifetime, layout: stored, range, settings }: DictionaryClauses,
+  layout: Layout,
+): string {
+  const options = ({ name, pairs }: DictionaryOptions): string =>
+    asWord(name) + (pairs ? writePairs(pairs, layout) : '');
   return layout.lines(
     keys.length > 0 && `PRIMARY KEY ${keys.map(quoteName).join(', ')}`,
     source && `SOURCE(${options(source)})`,

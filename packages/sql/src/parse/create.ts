@@ -31,9 +31,7 @@ export function parseCreate(cursor: Cursor): Statement {
   if (!replace && cursor.accept('DATABASE')) return parseDatabase(cursor, opening.attach);
   if (cursor.accept('FUNCTION')) return parseFunction(cursor, replace !== undefined);
   if (verb === 'create' && cursor.accept('INDEX')) return parseCreateIndex(cursor);
-  if (
-    /^(?:USER|ROLE|ROW|QUOTA|SETTINGS|NAMED|LIVE|WINDOW|UNIQUE|WORKLOAD|RESOURCE)$/.test(cursor.peek().key)
-  ) {
+  if (/^(?:USER|ROLE|ROW|QUOTA|SETTINGS|NAMED|LIVE|WINDOW|UNIQUE|WORKLOAD|RESOURCE)$/.test(cursor.peek().key)) {
     throw cursor.unsupported(`${verb.toUpperCase()} ${cursor.peek().key}`);
   }
   throw cursor.error('TABLE, VIEW, MATERIALIZED VIEW, DATABASE, FUNCTION or INDEX');

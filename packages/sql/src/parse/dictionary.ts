@@ -12,7 +12,8 @@ function parseAttribute(cursor: Cursor): ColumnDefinition {
   const { position } = cursor;
   let column: ColumnDefinition = { position, name: cursor.name('a column name'), type: parseDataType(cursor) };
   for (;;) {
-    if (cursor.accept('DEFAULT')) column = { ...column, default: { kind: 'default', expression: parseExpression(cursor) } };
+    if (cursor.accept('DEFAULT'))
+      column = { ...column, default: { kind: 'default', expression: parseExpression(cursor) } };
     else if (cursor.accept('EXPRESSION')) column = { ...column, sourceExpression: parseExpression(cursor) };
     else if (FLAGS.includes(cursor.peek().key)) {
       const given = [...(column.flags ?? []), cursor.next().key];
@@ -36,7 +37,10 @@ function parsePairs(cursor: Cursor): DictionaryPair[] {
 }
 
 function parseOptions(cursor: Cursor): DictionaryOptions {
-  return cursor.inParentheses(() => ({ name: cursor.name().toUpperCase(), pairs: cursor.at('(') ? parsePairs(cursor) : undefined }));
+  return cursor.inParentheses(() => ({
+    name: cursor.name().toUpperCase(),
+    pairs: cursor.at('(') ? parsePairs(cursor) : undefined,
+  }));
 }
 
 function parseBounds<Bound>(cursor: Cursor, parseBound: () => Bound): { min: Bound; max: Bound } {

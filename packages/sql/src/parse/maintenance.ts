@@ -63,7 +63,10 @@ export function parseSystem(cursor: Cursor): System {
   const command = words.join(' ');
   refuseCluster(cursor);
   if (command === 'RELOAD DICTIONARY' && cursor.peek().kind === 'string') {
-    const [name, database] = cursor.string().split(/\.(.*)/s, 2).reverse();
+    const [name, database] = cursor
+      .string()
+      .split(/\.(.*)/s, 2)
+      .reverse();
     return { kind: 'system', command, table: { database, name } };
   }
   const table = cursor.atName() && !cursor.at('ON VOLUME') ? parseTableName(cursor) : undefined;

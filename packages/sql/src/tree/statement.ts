@@ -1,5 +1,5 @@
 import type { AlterCommand, PartitionSelector, RowFilter } from './alter.js';
-import type { DictionaryClauses, Assignment, Storage, TableElements } from './definition.js';
+import type { Assignment, DictionaryClauses, Storage, TableElements } from './definition.js';
 import type { Call, Expression, Node, Setting } from './expression.js';
 import type { Query, TableName, TableSource } from './query.js';
 
