@@ -5,8 +5,8 @@ import ts from 'typescript';
 import { workspacePackages } from './packages.js';
 
 const BASE = ['bytes', 'kernels', 'columns', 'aggregates'];
-const FORMAT = ['codec', 'marks', 'index', 'skip', 'part', 'merge', 'storage'];
-const ORDER = [
+export const FORMAT = ['codec', 'marks', 'index', 'skip', 'part', 'merge', 'storage'];
+export const ORDER = [
   ...BASE,
   ...FORMAT,
   'table',
@@ -16,6 +16,7 @@ const ORDER = [
   'query',
   'engine',
   'demo',
+  'inspector',
   'oracle',
   'testing',
 ].map((name) => `@mt/${name}`);

@@ -15,3 +15,13 @@ export function workspacePackages(root = ROOT) {
 export function publicPackages() {
   return workspacePackages().filter((manifest) => !manifest.private);
 }
+
+/** The entry points that the promise to users covers, each with the path of its declarations. */
+export function publicEntries({ name, folder, exports }) {
+  return Object.entries(exports)
+    .filter(([path]) => path !== './internal')
+    .map(([path, target]) => ({
+      specifier: name + path.slice(1),
+      types: join(folder, target.types ?? target.replace(/\.js$/, '.d.ts')),
+    }));
+}

@@ -2,6 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { chromiumProgram } from './chromium.js';
 import { publicPackages, ROOT } from './packages.js';
 import { propertySearch } from './properties.js';
 
@@ -47,6 +49,7 @@ const commands = {
     pnpm(['exec', 'biome', 'ci', '--error-on-warnings']);
     pnpm(['exec', 'vitest', 'run', ...args]);
     if (spawnSync('minio', ['--version']).error) console.log('The S3 tests were skipped: they need minio on the PATH.');
+    if (!chromiumProgram) console.log('The inspector test was skipped: it needs chromium on the PATH.');
   },
 
   properties(args) {
@@ -57,11 +60,27 @@ const commands = {
     pnpm(['exec', 'vitest', 'run', '--testTimeout=0', ...files]);
   },
 
+  inspector() {
+    build('@mt/inspector...');
+    console.log(`Open ${pathToFileURL(join(ROOT, 'apps/inspector/dist/index.html'))} in a browser.`);
+  },
+
+  api() {
+    commands.build();
+    run(process.execPath, [join(ROOT, 'scripts/api.js')]);
+  },
+
+  /** `--force` keeps pnpm from asking the registry which versions it has. */
+  publishDryRun() {
+    commands.build();
+    pnpm(['publish', '--recursive', '--dry-run', '--force', '--no-git-checks', '--access=public']);
+  },
+
   pack([folder]) {
     if (!folder) throw new Error('Say where the tarballs go: npm run pack -- DIR');
     const destination = resolve(process.env.INIT_CWD ?? '', folder);
     mkdirSync(destination, { recursive: true });
-    build('@mt/engine...', '@mt/testing...');
+    commands.build();
     // pnpm rewrites `workspace:*` as it packs, and adds the licence.
     const filters = publicPackages().map(({ name }) => `--filter=${name}`);
     pnpm(['pack', ...filters, '--pack-destination', destination], { stdio: ['ignore', 'ignore', 'inherit'] });

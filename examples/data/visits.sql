@@ -6,10 +6,12 @@ CREATE TABLE visits (
   url String,
   country LowCardinality(String),
   seconds Nullable(UInt16),
-  tags Array(String) CODEC(ZSTD)
+  tags Array(String) CODEC(ZSTD),
+  INDEX sites site TYPE set(100) GRANULARITY 16
 )
 ENGINE = MergeTree ORDER BY (site, at)
-SETTINGS index_granularity = 512, min_compress_block_size = 4096, min_bytes_for_wide_part = 0;
+SETTINGS index_granularity = 512, min_compress_block_size = 4096, min_bytes_for_wide_part = 0,
+  packed_skip_index_max_bytes = 0;
 
 INSERT INTO visits
 SELECT

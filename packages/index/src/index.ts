@@ -1,4 +1,3 @@
-export { CAN_BE_FALSE, CAN_BE_TRUE } from './box-test.js';
 export {
   type Atom,
   type CallAtom,
@@ -16,6 +15,5 @@ export {
 } from './condition.js';
 export { KeyCondition } from './key-condition.js';
 export { PrimaryIndex } from './primary-index.js';
-export type { Range } from './range.js';
 export { type SearchOptions, searchMarks } from './search.js';
 export type { Term, TermFunction } from './term.js';

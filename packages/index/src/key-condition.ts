@@ -107,7 +107,7 @@ export class KeyCondition {
   readonly usedColumns: readonly number[];
   /** Whether the rows that can match are one stretch of the key's order, so that a binary search finds them. */
   readonly isContinuous: boolean;
-  /** Tests a range for each column. What the key cannot tell is left out, so "can be false" speaks only of the rest. */
+  /** @internal Tests a range for each column. What the key cannot tell is left out, so "can be false" speaks only of the rest. */
   readonly test: BoxTest;
 
   constructor(condition: Condition, key: readonly Term[]) {

@@ -12,12 +12,8 @@ export {
   decodeMarks,
   encodeMarks,
   frameRangeOf,
-  hasRowCounts,
-  isCompressed,
-  MARK_EXTENSIONS,
   type Mark,
   type MarkExtension,
   type Marks,
-  markRecords,
   positionAt,
 } from './marks.js';

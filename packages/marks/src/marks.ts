@@ -33,7 +33,7 @@ const FIELD_BYTES = 8;
 const DEFAULT_CODEC = 'ZSTD(3)';
 const DEFAULT_FRAME_BYTES = 65536;
 
-export function isCompressed(extension: MarkExtension): boolean {
+function isCompressed(extension: MarkExtension): boolean {
   return extension.startsWith('c');
 }
 

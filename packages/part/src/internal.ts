@@ -1,3 +1,11 @@
+// For the other @mt packages only. These may change in any release.
+export { describeColumns, type StoredColumn, type StoredSizes, skipIndexSizes } from './metadata/describe.js';
+export { projectionFolder } from './metadata/projections.js';
+export { nestedGroupOf } from './streams/layout.js';
+export { type AssembleOptions, assemblePart, mayHaveSkipIndex, type PartPiece } from './write/assemble.js';
+export { linkPart } from './write/link.js';
+export { checkStreamNames } from './write/plan.js';
+
 // The streams of a column, for the engines that keep them outside any part.
 export { CLASSIC_SERIALIZATION } from './metadata/serialization.js';
 export { Cursor } from './streams/cursor.js';

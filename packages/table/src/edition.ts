@@ -1,5 +1,5 @@
 import type { Folder } from '@mt/bytes';
-import { diskPrefix, spreadFolder } from '@mt/storage';
+import { diskPrefix, spreadFolder } from '@mt/storage/internal';
 import type { CommitLog } from './commit/commit-log.js';
 import type { Edition } from './context.js';
 import { Placement } from './disks/placement.js';

@@ -1,6 +1,7 @@
 import { assert } from '@mt/bytes';
 import { type Condition, where } from '@mt/index';
-import { type Part, projectionFolder } from '@mt/part';
+import type { Part } from '@mt/part';
+import { projectionFolder } from '@mt/part/internal';
 import type { Edition } from './context.js';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';

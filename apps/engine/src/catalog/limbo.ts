@@ -3,7 +3,7 @@
 
 import { escapeFileName, MergeTreeError, unescapeFileName } from '@mt/bytes';
 import type { CreateDatabase, Statement } from '@mt/sql';
-import { diskPrefix } from '@mt/storage';
+import { diskPrefix } from '@mt/storage/internal';
 import type { CommitLog } from '@mt/table';
 import { policyOf } from '../config/storage.js';
 import type { Instance } from '../instance.js';

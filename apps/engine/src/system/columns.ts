@@ -1,5 +1,6 @@
 // The system tables that list what tables are made of: columns, skip indexes and projections.
-import { describeColumns, type Part, type StoredSizes, skipIndexSizes } from '@mt/part';
+import type { Part } from '@mt/part';
+import { describeColumns, type StoredSizes, skipIndexSizes } from '@mt/part/internal';
 import {
   type ColumnDefinition,
   call,

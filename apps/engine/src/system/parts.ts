@@ -1,7 +1,7 @@
 // `system.parts`, and the tables that list what is inside each part.
 import { decodeUtf8, encodeLatin1 } from '@mt/bytes';
 import { type DataType, defaultValue, textFormatter, tupleType, types, type Value } from '@mt/columns';
-import { describeColumns, projectionFolder, type StoredColumn } from '@mt/part';
+import { describeColumns, projectionFolder, type StoredColumn } from '@mt/part/internal';
 import type { PartContents, PartFacts, TtlInfo } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
 import { engineNameOf } from '../tables/table-engine.js';

@@ -1,6 +1,7 @@
 import { allEnded, CorruptDataError, decodeUtf8, type ReadableFolder } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
-import { hasRowCounts, MARK_EXTENSIONS, type MarkExtension } from '@mt/marks';
+import type { MarkExtension } from '@mt/marks';
+import { hasRowCounts, MARK_EXTENSIONS } from '@mt/marks/internal';
 import { excerpt, locate } from '../damage.js';
 import { CHECKSUMS_FILE, type Checksums, decodeChecksums, totalSize } from '../metadata/checksums.js';
 import { COLUMNS_FILE, parseColumns, parseSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { allEnded, MergeTreeError, notSupported, type ReadableFolder, withContext } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import { type Column, columnFromValues, copyColumn, type DataType } from '@mt/columns';

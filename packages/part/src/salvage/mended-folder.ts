@@ -10,7 +10,7 @@ import {
   type ReadableFolder,
   readWholeFile,
 } from '@mt/bytes';
-import { findFlippedBitOfFrame } from '@mt/codec';
+import { findFlippedBitOfFrame } from '@mt/codec/internal';
 import { digestOf, type FileChecksum } from '../metadata/checksums.js';
 
 export interface RepairOptions {

@@ -2,7 +2,8 @@
 import { CorruptDataError, decodeUtf8 } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import type { Field } from '@mt/columns';
-import { MARK_EXTENSIONS, type MarkExtension } from '@mt/marks';
+import type { MarkExtension } from '@mt/marks';
+import { MARK_EXTENSIONS } from '@mt/marks/internal';
 import {
   CHECKSUMS_FILE,
   type Checksums,

@@ -2,7 +2,8 @@
 import { CorruptDataError } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import type { Column } from '@mt/columns';
-import { fixedGranules, type Granules, granulesOf, hasRowCounts, rowsInRange } from '@mt/marks';
+import { fixedGranules, type Granules, granulesOf, rowsInRange } from '@mt/marks';
+import { hasRowCounts } from '@mt/marks/internal';
 import { COMPACT_STEM, COUNT_FILE, findStem } from '../metadata/file-names.js';
 import type { Part } from '../part.js';
 import { granulesIn, loadMarks } from '../read/marks.js';

@@ -57,6 +57,7 @@ export class Survey {
   readonly #remains: Remains;
   readonly #options: SurveyOptions;
 
+  /** @internal */
   constructor(folder: MendedFolder, remains: Remains, options: SurveyOptions) {
     const { fields } = remains.part;
     const unknown = options.dropColumns?.find((name) => !fields.some((field) => field.name === name));

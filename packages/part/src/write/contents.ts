@@ -2,7 +2,7 @@ import { encodeUtf8 } from '@mt/bytes';
 import { type Encoder, parseCodec } from '@mt/codec';
 import type { Column } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { hasRowCounts, markRecords } from '@mt/marks';
+import { hasRowCounts, markRecords } from '@mt/marks/internal';
 import { CHECKSUMS_FILE, encodeChecksums, totalSize } from '../metadata/checksums.js';
 import { COLUMNS_FILE, formatColumns, formatSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
 import { COUNT_FILE, DEFAULT_CODEC_FILE, METADATA_VERSION_FILE } from '../metadata/file-names.js';

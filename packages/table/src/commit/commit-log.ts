@@ -1,5 +1,6 @@
 import { allEnded, encodeUtf8, type Folder, MergeTreeError, withContext, writeWholeFile } from '@mt/bytes';
-import { type Disk, diskOfPath, spreadFolder } from '@mt/storage';
+import type { Disk } from '@mt/storage';
+import { diskOfPath, spreadFolder } from '@mt/storage/internal';
 import { listIfPresent } from '../missing.js';
 import {
   draftName,

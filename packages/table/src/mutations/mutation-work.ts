@@ -2,7 +2,8 @@
 import { type Portable, portable, revive } from '@mt/bytes';
 import type { Block, Field, Value } from '@mt/columns';
 import { withArena } from '@mt/kernels';
-import { assemblePart, linkPart, type Part, type PartPiece } from '@mt/part';
+import type { Part } from '@mt/part';
+import { assemblePart, linkPart, type PartPiece } from '@mt/part/internal';
 import { columnNamed, mapBlocks, rowsWhere } from '../blocks.js';
 import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import { Rewriter } from '../merges/rewriting.js';

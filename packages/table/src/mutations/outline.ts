@@ -1,5 +1,5 @@
 // Works out which files of one part a mutation must write anew.
-import { mayHaveSkipIndex, nestedGroupOf, projectionFolder } from '@mt/part';
+import { mayHaveSkipIndex, nestedGroupOf, projectionFolder } from '@mt/part/internal';
 import type { OpenPart } from '../scan/open-part.js';
 import { isStoredAsIs } from '../scan/table-columns.js';
 import {

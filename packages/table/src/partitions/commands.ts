@@ -1,6 +1,7 @@
 import { allEnded, MergeTreeError } from '@mt/bytes';
-import { linkPart, parsePartName } from '@mt/part';
-import { diskPrefix } from '@mt/storage';
+import { parsePartName } from '@mt/part';
+import { linkPart } from '@mt/part/internal';
+import { diskPrefix } from '@mt/storage/internal';
 import type { Rename } from '../commit/record.js';
 import type { TableContext } from '../context.js';
 import { prefixOf } from '../disks/placement.js';

@@ -2,7 +2,8 @@
 // The rest are cut, between keys, into stretches that threads merge apart.
 import type { Value } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
-import { compareKeys, type MergeEngine } from '@mt/merge';
+import type { MergeEngine } from '@mt/merge';
+import { compareKeys } from '@mt/merge/internal';
 import { primaryKeyOf, type TableSchema } from '../schema.js';
 import { amountOf, type Candidate, splitsOf } from './candidates.js';
 import type { FinalMerge } from './final-rows.js';

@@ -1,6 +1,7 @@
 import { type Block, sliceColumn, type Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { compareKeys, keyAt, type Order } from '@mt/merge';
+import type { Order } from '@mt/merge';
+import { compareKeys, keyAt } from '@mt/merge/internal';
 import type { Home } from '../home.js';
 import { foldedRows, type Source } from './sorted-rows.js';
 

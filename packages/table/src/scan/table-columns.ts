@@ -19,7 +19,8 @@ import {
   unwrapType,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { findColumn, nestedGroupOf } from '@mt/part';
+import { findColumn } from '@mt/part';
+import { nestedGroupOf } from '@mt/part/internal';
 import { replaceRows } from '../replace-rows.js';
 import type { Expression, TableColumn, TableSchema } from '../schema.js';
 import { subcolumnOf } from './subcolumn.js';

@@ -12,7 +12,8 @@ import {
   types,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { combiningEngine, foldSorted, type MergeEngine, type Order } from '@mt/merge';
+import { foldSorted, type MergeEngine, type Order } from '@mt/merge';
+import { combiningEngine } from '@mt/merge/internal';
 import { assignRows, columnNamed, keepRows, mapBlocks, withColumns } from '../blocks.js';
 import { replaceRows } from '../replace-rows.js';
 import { evaluateOn, readTableColumns, rowsOfBlock } from '../scan/table-columns.js';

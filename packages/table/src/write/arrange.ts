@@ -15,7 +15,7 @@ import {
   valueAt,
 } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
-import { sortedRows } from '@mt/merge';
+import { sortedRows } from '@mt/merge/internal';
 import { keepKeys } from '../blocks.js';
 import { evaluateOn, ownerOf } from '../scan/table-columns.js';
 import type { Expression, TableSchema } from '../schema.js';

@@ -3,7 +3,7 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { parseCodec } from '@mt/codec';
 import { containsType, withoutLowCardinality } from '@mt/columns';
-import { checkStreamNames } from '@mt/part';
+import { checkStreamNames } from '@mt/part/internal';
 import { type Expression, findNode, inputsOf } from '@mt/query';
 import { createSkipIndex } from '@mt/skip';
 import { type CreateTable, formatExpression, keyExpressions, type Storage } from '@mt/sql';
