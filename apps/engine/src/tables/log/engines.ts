@@ -1,6 +1,6 @@
 // The Log family: tables whose inserts add to the ends of a few files.
 import { MergeTreeError } from '@mt/bytes';
-import { checkStreamNames } from '@mt/part';
+import { checkStreamNames } from '@mt/part/internal';
 import type { StatementContext } from '../../statement-context.js';
 import { analyzeColumns, type TableColumn } from '../columns.js';
 import { checkClauses } from '../engine-clause.js';
