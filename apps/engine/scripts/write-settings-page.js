@@ -1,8 +1,6 @@
 // Rewrites docs/settings.md from the built engine's tables of settings. With --print, it only prints the page.
 import { writeFileSync } from 'node:fs';
-import { QUERY_SETTINGS } from '../dist/settings/query-settings.js';
-import { describeSettings } from '../dist/settings/settings.js';
-import { TABLE_SETTINGS } from '../dist/settings/table-settings.js';
+import { describeSettings, QUERY_SETTINGS, TABLE_SETTINGS } from '../dist/internal.js';
 
 const code = (text) => (text === '' ? 'empty' : `\`${text}\``);
 

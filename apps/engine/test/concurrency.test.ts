@@ -5,7 +5,7 @@ import { portable } from '@mt/bytes';
 import { open } from '@mt/engine';
 import { FragileDisk, temporaryFolder } from '@mt/testing';
 import { expect, test } from 'vitest';
-import { workerPool } from '../dist/pool/pool.js';
+import { workerPool } from '../dist/internal.js';
 
 const textOf = async (database, sql) => (await (await database.query(sql)).text()).trimEnd();
 const upTo = (count) => Array.from({ length: count }, (_, index) => index);

@@ -1,6 +1,7 @@
 import { type AggregateCatalog, aggregates } from '@mt/aggregates';
 import { type Portable, portable } from '@mt/bytes';
 import { builtInCatalog, type FunctionCatalog, type FunctionContext } from '@mt/functions';
+import { TASKS_MODULE } from './tasks-module.js';
 
 /** The functions that SQL can call. */
 export interface Library {
@@ -24,7 +25,7 @@ export function builtInLibrary(): Library {
   builtIn ??= {
     functions: builtInCatalog(),
     aggregates,
-    portable: portable(import.meta.url, builtInLibrary, undefined),
+    portable: portable(TASKS_MODULE, builtInLibrary, undefined),
   };
   return builtIn;
 }

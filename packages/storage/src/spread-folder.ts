@@ -1,5 +1,6 @@
 // One folder over several disks. A name `@cold` anywhere in a path says that the path, without that name, is on the disk
 // `cold`. No name that ClickHouse makes has an `@`, as it escapes them all.
+
 import {
   appendToFile,
   copyFile,
@@ -11,6 +12,7 @@ import {
   revive,
   unescapeFileName,
 } from '@mt/bytes';
+import { TASKS_MODULE } from './tasks-module.js';
 
 const DISK_NAME = /(?:^|\/)@([^/]+)/;
 
@@ -37,7 +39,7 @@ export async function reviveSpreadFolder({ base, others }: SpreadRecipe): Promis
 function recipeOf(base: Folder, others: ReadonlyMap<string, Folder>): Portable<Folder> | undefined {
   const recipes = [...others].flatMap(([name, folder]) => (folder.portable ? [[name, folder.portable] as const] : []));
   if (!base.portable || recipes.length < others.size) return undefined;
-  return portable(import.meta.url, reviveSpreadFolder, { base: base.portable, others: recipes });
+  return portable(TASKS_MODULE, reviveSpreadFolder, { base: base.portable, others: recipes });
 }
 
 /** A file goes to another disk as a copy, which takes its place in one step. A crash may leave the source too. */

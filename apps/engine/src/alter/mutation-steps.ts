@@ -1,4 +1,5 @@
 // Compiles the commands of a mutation into steps that a table can run on any thread.
+
 import { MergeTreeError, type Portable, portable, revive } from '@mt/bytes';
 import { convert, type Expression, inputsOf, type Library, type Named } from '@mt/query';
 import type { AlterCommand, Assignment, ElementCommand, MutationCommand } from '@mt/sql';
@@ -13,6 +14,7 @@ import { SchemaBuilder } from '../tables/merge-tree/schema.js';
 import { keyColumnsOf } from '../tables/merge-tree/validate.js';
 import { mapSyntax } from '../tables/syntax.js';
 import type { QualifiedName } from '../tables/table-engine.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { indexesToDrop } from './column-changes.js';
 import { columnsNamed } from './columns.js';
 
@@ -223,6 +225,6 @@ export async function compileMutation(
   const [{ library }, recipe] = [context.instance, { specs, timeZone: context.timeZone }];
   return {
     steps: buildSteps(recipe, library),
-    portable: library.portable && portable(import.meta.url, reviveSteps, { ...recipe, library: library.portable }),
+    portable: library.portable && portable(TASKS_MODULE, reviveSteps, { ...recipe, library: library.portable }),
   };
 }

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { MergeTreeError, spellingHint } from '@mt/bytes';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { reportError } from './terminal/print.js';
 import { UsageError } from './usage-error.js';
 
@@ -43,7 +44,7 @@ async function dispatch([name, ...args]: readonly string[]): Promise<number> {
     return name === undefined ? USAGE_EXIT_CODE : 0;
   }
   if ([name, args[0]].some((word) => word === '--version' || word === '-V')) {
-    const { version } = createRequire(import.meta.url)('../../package.json');
+    const { version } = createRequire(TASKS_MODULE)('../package.json');
     const { COMPATIBLE_VERSION } = await import('@mt/functions');
     process.stdout.write(`mergetree ${version}, which follows ClickHouse ${COMPATIBLE_VERSION}\n`);
     return 0;

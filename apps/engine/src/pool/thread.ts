@@ -1,5 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { MergeTreeError } from '@mt/bytes';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { packMessage, type Reply, type Request, receiveError } from './messages.js';
 
 // A heap never shrinks, so a worker that grew past this is ended once it has been idle for a while.
@@ -16,7 +17,7 @@ export class Thread {
   /** Set once the worker has ended, or has been told to. */
   failure: MergeTreeError | undefined;
   // Without an empty `execArgv` it would inherit flags such as --input-type, and crash.
-  readonly #worker = new Worker(new URL('worker.js', import.meta.url), { execArgv: [] });
+  readonly #worker = new Worker(new URL('worker.js', TASKS_MODULE), { execArgv: [] });
   readonly #waiters = new Map<number, Waiter>();
   #lastId = 0;
   #actorCount = 0;

@@ -1,4 +1,5 @@
 // mergeTreeParts('path or glob') reads parts that belong to no open table: detached, frozen or out of a backup.
+
 import { basename, dirname, join } from 'node:path';
 import { MergeTreeError, portable } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
@@ -9,10 +10,10 @@ import { expandGlobs } from '../files/globs.js';
 import { type FileAccess, resolvePath } from '../files/paths.js';
 import { findParts } from '../parts/find-parts.js';
 import { openPartsReader, type PartSplit, PLACE_COLUMNS, ROW_EXISTS } from '../parts/parts-reader.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { checkArgumentCount, type TableFunction, textArgument } from './table-function.js';
 
 const SPLIT_GRANULES = 64;
-const READER_MODULE = new URL('../parts/parts-reader.js', import.meta.url).href;
 
 /** A part that another beside it was merged from would give its rows twice. */
 function withoutCovered(paths: readonly string[]): string[] {
@@ -77,7 +78,7 @@ async function partsRelation(paths: readonly string[]): Promise<Relation> {
         splits,
         rowCount,
         openReader: openPartsReader,
-        portableReader: portable(READER_MODULE, openPartsReader, undefined),
+        portableReader: portable(TASKS_MODULE, openPartsReader, undefined),
         release() {},
       };
     },

@@ -14,6 +14,7 @@ import { join, resolve } from 'node:path';
 import type { FileStatus, Folder, FolderEntry, ReadableFile, WritableFile } from '../files.js';
 import { type Portable, portable } from '../portable.js';
 import { appendToLocalFile, createLocalFile, openLocalFile, syncLocalFolder } from './local-file.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { attempt, systemError } from './system-error.js';
 
 function entryOf(entry: Dirent): FolderEntry {
@@ -29,7 +30,7 @@ class LocalFolder implements Folder {
   }
 
   get portable(): Portable<Folder> {
-    return portable(import.meta.url, localFolder, this.location);
+    return portable(TASKS_MODULE, localFolder, this.location);
   }
 
   at(path: string): Folder {

@@ -91,5 +91,3 @@ export async function readSentColumns(task: {
     file.close();
   }
 }
-
-export const COLUMNS_MODULE = import.meta.url;

@@ -6,14 +6,9 @@ import { inOrder } from '../input/in-order.js';
 import { matchNames } from '../input/match-names.js';
 import { type Reading, readingOf, statedInference, wantedFields } from '../input/reading.js';
 import { readWhole } from '../input/source.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { readFooter } from './footer.js';
-import {
-  COLUMNS_MODULE,
-  type ColumnRequest,
-  type ColumnsRequest,
-  readColumns,
-  readSentColumns,
-} from './read-columns.js';
+import { type ColumnRequest, type ColumnsRequest, readColumns, readSentColumns } from './read-columns.js';
 import { inferredFields } from './schema.js';
 
 /** A file often has one huge row group, so a task is some of a group's columns, with about this much data. */
@@ -86,7 +81,7 @@ export async function* readParquet(source: ByteSource, options: ReadOptions): As
   const recipe = source.kind === 'file' && file.sizeBytes > TASK_BYTES ? source.portable : undefined;
   const run = (request: ColumnsRequest): Promise<InputBlock[]> =>
     executor && recipe
-      ? executor.run(portable(COLUMNS_MODULE, readSentColumns, { file: recipe, request }))
+      ? executor.run(portable(TASKS_MODULE, readSentColumns, { file: recipe, request }))
       : readColumns(file, request);
   const tasks = groups.flat().map((request) => () => run(request));
   const results: InputBlock[][] = [];

@@ -188,5 +188,3 @@ export async function parseSentChunk({
     arena.release();
   }
 }
-
-export const CHUNK_MODULE = import.meta.url;

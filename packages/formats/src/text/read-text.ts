@@ -1,4 +1,5 @@
 // Cuts text into chunks of whole rows, and has them parsed in order.
+
 import { giveAway, portable } from '@mt/bytes';
 import { isNullable, isStringLike, unwrapType } from '@mt/columns';
 import type { ByteSource, InputBlock, ReadOptions } from '../format.js';
@@ -7,8 +8,9 @@ import { inOrder } from '../input/in-order.js';
 import { reportSkipped } from '../input/match-names.js';
 import { counted, type Reading, readingOf, wantedFields } from '../input/reading.js';
 import { withWindow } from '../input/window.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { type Dialect, withFlags } from './dialect.js';
-import { CHUNK_MODULE, type ParsedChunk, parseChunk, parseSentChunk, type TextPlan } from './parse-chunk.js';
+import { type ParsedChunk, parseChunk, parseSentChunk, type TextPlan } from './parse-chunk.js';
 import type { Slot } from './splitter.js';
 import { TextInput } from './text-input.js';
 
@@ -44,7 +46,7 @@ async function* chunkTasks(input: TextInput, plan: TextPlan, source: ByteSource,
       const sent = file
         ? { file, offsetBytes: input.window.offsetBytes, sizeBytes: text.length }
         : giveAway(text.slice());
-      yield () => executor.run(portable(CHUNK_MODULE, parseSentChunk, { text: sent, plan }));
+      yield () => executor.run(portable(TASKS_MODULE, parseSentChunk, { text: sent, plan }));
     }
     if (isUnclosed) yield async (): Promise<undefined> => undefined;
     isFirst = false;

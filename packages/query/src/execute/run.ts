@@ -1,4 +1,5 @@
 // Runs a plan: each node becomes steps on the flow of the one below it, or ends that flow and begins another.
+
 import { type ActorHandle, localActor, portable } from '@mt/bytes';
 import { type Block, concatBlocks, type Field, repeatValue } from '@mt/columns';
 import type { QueryContext } from '../context.js';
@@ -18,6 +19,7 @@ import type {
 } from '../plan/plan.js';
 import { conditionOf } from '../prune/condition.js';
 import type { Scan, SplitReader } from '../relation.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { batchRowsFor, rowBytes } from './cost.js';
 import { type Demand, distinctFields, expressionsFor, fieldsBelow } from './demand.js';
 import { fillRows } from './fill.js';
@@ -37,7 +39,6 @@ const FEWEST_PARALLEL_BYTES = 2 ** 21;
 const SPLITS_PER_THREAD = 4;
 // Beyond this, keeping a running top costs more than sorting everything.
 const MOST_TOP_ROWS = 500_000;
-const LANE_MODULE = new URL('lane.js', import.meta.url).href;
 
 export class Run {
   readonly #context: QueryContext;
@@ -168,7 +169,7 @@ export class Run {
       return this.#flowOver([this.#localLane(await scan.openReader())], assignments());
     const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
     const laneCount = isSerial ? 1 : threadCount;
-    const recipe = portable(LANE_MODULE, openLane, {
+    const recipe = portable(TASKS_MODULE, openLane, {
       library,
       context: environment.context,
       reader,

@@ -1,9 +1,11 @@
 // A sort of any size. Rows are sorted in runs, on the workers, and runs beyond a limit wait on disk. To merge them, the
 // blocks of all runs are taken in the order of their first rows: whatever sorts before the next block's first row is final.
+
 import { type Executor, type Folder, portable } from '@mt/bytes';
 import { type Block, byteSize, concatBlocks, type Field, giveAwayColumn, sliceBlock } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { SortKey } from '../plan/plan.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import type { Account } from './meter.js';
 import { orderOf, sortAround, sortBlocks } from './sort.js';
 import { SpillFiles } from './spill.js';
@@ -89,7 +91,7 @@ export class Sorter {
 
   #startRun(): void {
     const { executor, keys } = this.#options;
-    const run = executor.run(portable(import.meta.url, sortRun, { blocks: this.#unsorted.map(givenAway), keys }));
+    const run = executor.run(portable(TASKS_MODULE, sortRun, { blocks: this.#unsorted.map(givenAway), keys }));
     run.catch(() => {});
     this.#sorting.push(run);
     [this.#unsorted, this.#unsortedRows, this.#unsortedBytes] = [[], 0, 0];

@@ -3,6 +3,7 @@ import { fixedColumn, type RowBatch, takeRows, types } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import { kernels } from '@mt/kernels';
 import type { Relation, SplitReader } from '../relation.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 
 // ClickHouse's block size, which shows wherever a function works block by block.
 const BATCH_ROWS = 65409;
@@ -55,7 +56,7 @@ export function numbersRelation(first: bigint, rowCount: number, step = 1n, colu
       const isExact = step > 0n && Math.max(bound, Number(first)) < Number.MAX_SAFE_INTEGER;
       const reachable = isExact ? Math.max(0, Math.floor((bound - Number(first)) / Number(step)) + 1) : Infinity;
       const run = { first, step, rowCount: Math.min(rowCount, reachable) };
-      const portableReader = portable(import.meta.url, numbersReader, undefined);
+      const portableReader = portable(TASKS_MODULE, numbersReader, undefined);
       return {
         splits: cut(run, SPLIT_ROWS),
         rowCount: run.rowCount,

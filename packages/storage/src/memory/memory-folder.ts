@@ -8,6 +8,7 @@ import {
   type ReadableFile,
   type WritableFile,
 } from '@mt/bytes';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { MemoryReader, MemoryWriter } from './memory-file.js';
 import { NodeTree, ROOT } from './node-tree.js';
 import { SharedHeap } from './shared-heap.js';
@@ -35,7 +36,7 @@ export class MemoryFolder implements Folder {
   get portable(): Portable<Folder> | undefined {
     const { buffer } = this.#tree.heap;
     if (buffer instanceof ArrayBuffer) return undefined;
-    return portable(import.meta.url, sharedFolder, { buffer, path: this.#path });
+    return portable(TASKS_MODULE, sharedFolder, { buffer, path: this.#path });
   }
 
   at(path: string): Folder {

@@ -1,4 +1,5 @@
 // Merges parts into a new one, on any thread.
+
 import { type Portable, portable } from '@mt/bytes';
 import type { Block, Value } from '@mt/columns';
 import { granuleRowsFor } from '@mt/marks';
@@ -10,6 +11,7 @@ import type { PartAddress } from '../parts/table-part.js';
 import { foldedRows } from '../scan/sorted-rows.js';
 import { fieldsFor, persistedVirtuals } from '../scan/virtual-columns.js';
 import { numberSetting, type TableColumn, type TableSchema } from '../schema.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { applyTtl, rowRulesOf } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
 import { atLevel, bareSchema, decodedBytes, partSettingsOf, withSettings } from '../write/part-options.js';
@@ -185,5 +187,5 @@ export async function reviveMerge({ recipe, job }: { recipe: HomeRecipe; job: Me
 }
 
 export function portableMerge(recipe: HomeRecipe, job: MergeJob): Portable<Rewriter> {
-  return portable(import.meta.url, reviveMerge, { recipe, job });
+  return portable(TASKS_MODULE, reviveMerge, { recipe, job });
 }

@@ -1,4 +1,5 @@
 // Applies a mutation to one part, on any thread.
+
 import { type Portable, portable, revive } from '@mt/bytes';
 import type { Block, Field, Value } from '@mt/columns';
 import { withArena } from '@mt/kernels';
@@ -13,6 +14,7 @@ import { OpenPart } from '../scan/open-part.js';
 import { KeyedLayout } from '../scan/sorted-rows.js';
 import { fieldsFor, ROW_EXISTS } from '../scan/virtual-columns.js';
 import type { TableSchema } from '../schema.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { applyTtl } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
 import { atLevel, bareSchema, withSettings } from '../write/part-options.js';
@@ -186,6 +188,6 @@ export function portableMutation(
 ): Portable<Rewriter> | undefined {
   const plans = given.flatMap((plan) => plan.portable ?? []);
   return recipe && plans.length === given.length
-    ? portable(import.meta.url, reviveMutation, { recipe, plans, job })
+    ? portable(TASKS_MODULE, reviveMutation, { recipe, plans, job })
     : undefined;
 }

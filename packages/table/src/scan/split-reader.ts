@@ -5,6 +5,7 @@ import type { Part } from '@mt/part';
 import { mapBlocks } from '../blocks.js';
 import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import type { PartAddress } from '../parts/table-part.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { projectBlock } from '../write/projection-writer.js';
 import { batchesOf, batchOfBlock, blocksOf } from './batches.js';
 import { type FinalMerge, finalRows } from './final-rows.js';
@@ -84,5 +85,5 @@ export async function reviveSplitReader(recipe: HomeRecipe): Promise<SplitReader
 }
 
 export function splitReaderRecipe(recipe: HomeRecipe): Portable<SplitReader> {
-  return portable(import.meta.url, reviveSplitReader, recipe);
+  return portable(TASKS_MODULE, reviveSplitReader, recipe);
 }

@@ -4,6 +4,7 @@ import { Arena } from '@mt/kernels';
 import { type Part, partitionId } from '@mt/part';
 import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import { isStoredAsIs, readTableColumns, rowsOfBlock } from '../scan/table-columns.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { arrange } from './arrange.js';
 import { foldBlock } from './fold-block.js';
 import { PartBuilder } from './part-builder.js';
@@ -101,5 +102,5 @@ export async function reviveBatchWriter(recipe: HomeRecipe): Promise<BatchWriter
 }
 
 export function batchWriterRecipe(recipe: HomeRecipe): Portable<BatchWriter> {
-  return portable(import.meta.url, reviveBatchWriter, recipe);
+  return portable(TASKS_MODULE, reviveBatchWriter, recipe);
 }

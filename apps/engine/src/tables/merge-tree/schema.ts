@@ -1,4 +1,5 @@
 // Compiles a table's analysed definition, on any thread.
+
 import { partialToStates } from '@mt/aggregates';
 import { MergeTreeError, type Portable, portable, revive } from '@mt/bytes';
 import { type AggregateFunctionType, type Column, flattenDeep, KeyTable, moveToHeap } from '@mt/columns';
@@ -14,6 +15,7 @@ import type {
   TableSkipIndex,
   TtlRule,
 } from '@mt/table';
+import { TASKS_MODULE } from '../../tasks-module.js';
 import type { ProjectionSpec } from './projection-spec.js';
 import { type ColumnSpec, type IndexSpec, type MergeTreeSpec, mergeEngineOf } from './spec.js';
 import type { TtlSpec } from './ttl-spec.js';
@@ -163,5 +165,5 @@ export async function reviveSchema({
 }
 
 export function portableSchema(spec: MergeTreeSpec, { portable: library }: Library): Portable<TableSchema> | undefined {
-  return library && portable(import.meta.url, reviveSchema, { spec, library });
+  return library && portable(TASKS_MODULE, reviveSchema, { spec, library });
 }

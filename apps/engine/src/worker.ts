@@ -2,7 +2,7 @@
 import { parentPort } from 'node:worker_threads';
 import { type Actor, type ActorHandle, inlineExecutor, type Portable } from '@mt/bytes';
 import { heapUsage } from '@mt/kernels';
-import { packMessage, type Request, sendError } from './messages.js';
+import { packMessage, type Request, sendError } from './pool/messages.js';
 
 type AnyActor = Actor & Record<string, (...args: unknown[]) => unknown>;
 

@@ -1,0 +1,6 @@
+// What this package's recipes name, for other threads to load.
+
+export { builtInLibrary } from './environment.js';
+export { openLane } from './execute/lane.js';
+export { sortRun } from './execute/sorter.js';
+export { numbersReader } from './sources/numbers.js';
