@@ -10,7 +10,17 @@ const names = [...Object.values(exports).map((path) => basename(path, '.js')), .
 
 for (const path of readdirSync('dist', { recursive: true })) if (path.endsWith('.js')) rmSync(join('dist', path));
 
+/** A module has no URL of its own once it is joined with others, and only a worker thread would find that out. */
+const refuseOwnUrl = {
+  name: 'refuse-own-url',
+  transform(code, id) {
+    if (/portable\(\s*import\.meta\.url/.test(code))
+      this.error(`${id}: export the function from src/tasks.ts, and give \`portable\` TASKS_MODULE as its module`);
+  },
+};
+
 await build({
+  plugins: [refuseOwnUrl],
   input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
   // The compiler's own helpers, as for `await using`, are the only package that is taken in.
   external: (id) => !/^(\.|src\/|@oxc-project\/)/.test(id) && !isAbsolute(id),

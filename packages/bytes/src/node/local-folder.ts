@@ -13,8 +13,8 @@ import { rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { FileStatus, Folder, FolderEntry, ReadableFile, WritableFile } from '../files.js';
 import { type Portable, portable } from '../portable.js';
-import { appendToLocalFile, createLocalFile, openLocalFile, syncLocalFolder } from './local-file.js';
 import { TASKS_MODULE } from '../tasks-module.js';
+import { appendToLocalFile, createLocalFile, openLocalFile, syncLocalFolder } from './local-file.js';
 import { attempt, systemError } from './system-error.js';
 
 function entryOf(entry: Dirent): FolderEntry {
