@@ -18,7 +18,7 @@ test('ClickHouse attaches frozen parts', async ({ onTestFinished }) => {
   onTestFinished(() => clickhouse.close());
   await clickhouse.text(await (await database.query('SHOW CREATE TABLE events', { format: 'TSVRaw' })).text());
   const detached = join(
-    await clickhouse.text("SELECT data_paths[1] FROM system.tables WHERE name = 'events'"),
+    await clickhouse.text("SELECT data_paths[1] FROM system.tables WHERE name = 'events' AND database = 'default'"),
     'detached',
   );
   const shadow = join(directory, 'shadow/move');
