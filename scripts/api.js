@@ -19,8 +19,22 @@ function isTopLevel(declaration) {
   return statement.parent !== undefined && ts.isSourceFile(statement.parent);
 }
 
+/** The order of an inferred type's members is up to the compiler, and means nothing. */
+function withSortedMembers(node, source) {
+  const visited = ts.visitEachChild(node, (child) => withSortedMembers(child, source), undefined);
+  const sorted = (members, keyOf) =>
+    members
+      .map((member) => ({ member, name: printer.printNode(ts.EmitHint.Unspecified, keyOf(member), source) }))
+      .sort(byName)
+      .map(({ member }) => member);
+  if (ts.isUnionTypeNode(visited)) return ts.factory.createUnionTypeNode(sorted(visited.types, (type) => type));
+  if (!ts.isTypeLiteralNode(visited)) return visited;
+  return ts.factory.createTypeLiteralNode(sorted(visited.members, (member) => member.name ?? member));
+}
+
 function textOf(declaration) {
-  const text = printer.printNode(ts.EmitHint.Unspecified, declaration, declaration.getSourceFile());
+  const source = declaration.getSourceFile();
+  const text = printer.printNode(ts.EmitHint.Unspecified, withSortedMembers(declaration, source), source);
   const prefix = ts.isVariableDeclaration(declaration) ? 'const ' : '';
   // Where a type is imported from, and the quotes of a literal, are no part of the API.
   return `${prefix}${text}`

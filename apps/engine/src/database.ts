@@ -53,6 +53,7 @@ export class Database extends Session implements AsyncDisposable {
   readonly #unlock: () => void;
   #closing: Promise<void> | undefined;
 
+  /** @internal */
   constructor(instance: Instance, unlock: () => void, activity: Activity = new Activity()) {
     super(instance, activity);
     this.#instance = instance;

@@ -68,6 +68,7 @@ export class Session {
   readonly #activity: Activity;
   readonly #state: SessionState;
 
+  /** @internal */
   constructor(instance: Instance, activity: Activity, { userFiles, settings = {} }: SessionOptions = {}) {
     const files =
       userFiles === undefined ? 'anywhere' : userFiles === null ? 'nowhere' : { within: resolve(userFiles) };
