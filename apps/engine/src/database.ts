@@ -19,6 +19,7 @@ import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
 import { workerPool } from './pool/pool.js';
 import { Session, type SessionOptions } from './session.js';
+import { type CustomEngine, customEngine } from './tables/custom.js';
 import { builtInEngines } from './tables/engines.js';
 import { MergeTreeTable } from './tables/merge-tree/table.js';
 
@@ -38,6 +39,8 @@ export interface OpenOptions {
   readonly config?: string | Config;
   /** Disks of your own, which tables and the configuration's policies can name. */
   readonly disks?: readonly Disk[];
+  /** Table engines of your own. */
+  readonly engines?: readonly CustomEngine[];
   /** Tells the time for `now()`, for TTL and for the age of parts: the system's by default. */
   readonly clock?: Clock;
   /** Where GROUP BY and ORDER BY put what outgrows memory: the system's temporary folder by default. */
@@ -97,6 +100,7 @@ function makeInstance(
   { log, config, storage }: Pick<Instance, 'log' | 'config' | 'storage'>,
   {
     clock = systemClock,
+    engines = [],
     threads = availableParallelism(),
     timeZone = hostTimeZone(),
     temporaryPath = tmpdir(),
@@ -116,7 +120,7 @@ function makeInstance(
     spillFolder: localFolder(temporaryPath),
     library: builtInLibrary(),
     formats: new FormatCatalog(builtInFormats),
-    engines: builtInEngines(),
+    engines: [...builtInEngines(), ...engines.map(customEngine)],
     timeZone: timeZoneNamed(timeZone).name,
     config,
     clock,

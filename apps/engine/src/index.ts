@@ -6,3 +6,4 @@ export type { Bytes, OutsideTable } from './insert/given-bytes.js';
 export type { Progress } from './monitor.js';
 export type { Result, RowOptions, Statistics } from './result/result.js';
 export type { InsertOptions, InsertOutcome, QueryOptions, Session, SessionOptions } from './session.js';
+export type { CustomEngine, CustomTable } from './tables/custom.js';

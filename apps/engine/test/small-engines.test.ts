@@ -159,7 +159,7 @@ test('a disk that cannot append has the file copied', async () => {
   );
 });
 
-test.each(['Log', 'Join(ALL, LEFT, k)'])(
+test.each(['Log', 'File(CSV)', 'Join(ALL, LEFT, k)'])(
   '%s keeps what was acknowledged through a power cut at any call',
   async (engine) => {
     const disk = new FragileDisk();

@@ -1,6 +1,7 @@
 import { assert } from '@mt/bytes';
-import { type Condition, where } from '@mt/index';
-import type { Part } from '@mt/part';
+import { type Condition, type PrimaryIndex, where } from '@mt/index';
+import type { Granules } from '@mt/marks';
+import { formatPartName, type Part } from '@mt/part';
 import { projectionFolder } from '@mt/part/internal';
 import type { Edition } from './context.js';
 import type { VersionedPlan } from './mutations/mutation.js';
@@ -16,6 +17,8 @@ export interface Snapshot extends Disposable {
   plan(condition?: Condition, options?: PlanOptions): Promise<ScanPlan>;
   /** Whether any part stores this projection. */
   hasProjection(name: string): Promise<boolean>;
+  /** The granules of each part, and its primary key at each mark. */
+  indexes(): Promise<{ name: string; granules: Granules; index: PrimaryIndex }[]>;
   release(): void;
 }
 
@@ -60,6 +63,14 @@ export function snapshotOf({ home, recipe, parts, now, pendingPlans }: Moment, l
         );
       return (await Promise.all(parts.map(stores))).includes(true);
     },
+    indexes: () =>
+      Promise.all(
+        parts.map(async (part) => ({
+          name: formatPartName(part.name),
+          granules: await part.granules(),
+          index: await part.primaryIndex(),
+        })),
+      ),
     release,
     [Symbol.dispose]: release,
   };

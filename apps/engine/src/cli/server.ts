@@ -14,7 +14,7 @@ Serves a ClickHouse data directory over the HTTP interface of ClickHouse, until 
 
   --path DIR                  The data directory. Without it, the data is in memory.
   --readonly                  Take no lock and write nothing, so as to read beside a live writer.
-  -C, --config-file FILE      ClickHouse's XML configuration, for disks and storage policies.
+  -C, --config-file FILE      ClickHouse's XML configuration, for disks, storage policies and remote_url_allow_hosts.
   --http_port PORT            8123 by default. With 0, any free one.
   --listen_host ADDRESS       127.0.0.1 by default. Any but a loopback address needs a password.
   --user NAME                 "default" by default.

@@ -7,12 +7,7 @@ import type { Storage } from '@mt/storage/node';
 import { listOrEmpty, parseStored, readText } from '../catalog/files.js';
 import { databaseNames, namesInFolder, readDatabase, tableFile } from '../catalog/layout.js';
 import type { Definition } from '../tables/table-engine.js';
-
-const SECRET = /\b(access_key_id|secret_access_key|session_token)(\s*=\s*)'(?:[^'\\]|\\.|'')*'/g;
-
-export function hideSecrets(sql: string): string {
-  return sql.replace(SECRET, "$1$2'[HIDDEN]'");
-}
+import { hideSecrets } from './secrets.js';
 
 function settingOf({ storage }: Definition, name: string): Expression | undefined {
   return storage.settings.findLast((setting) => setting.name === name)?.value;

@@ -21,7 +21,7 @@ function numbersBetween(first: string, last: string, pattern: string): string[] 
   return Array.from({ length: most - least + 1 }, (_, index) => String(least + index).padStart(width, '0'));
 }
 
-function expandBraces(pattern: string): string[] {
+export function expandBraces(pattern: string): string[] {
   let starts = [''];
   let rest = pattern;
   for (let found = BRACES.exec(rest); found; found = BRACES.exec(rest)) {
@@ -44,6 +44,23 @@ function matches(pattern: readonly string[], name: readonly string[]): boolean {
     else return false;
   }
   return pattern.slice(place).every((character) => character === '*');
+}
+
+/** Whether a path fits a pattern without braces, name by name. */
+export function matchesPath(pattern: string, path: string): boolean {
+  const names = path.split('/');
+  const segments = pattern.replace(/(^|\/)\*\*$/, '$1**/*').split('/');
+  /** How many names the segments so far may have taken. */
+  let counts = [0];
+  for (const segment of segments) {
+    counts =
+      segment === '**'
+        ? [...names.keys()].filter((count) => count >= (counts[0] ?? Infinity))
+        : counts
+            .filter((count) => count < names.length && matches([...segment], [...names[count]]))
+            .map((count) => count + 1);
+  }
+  return counts.includes(names.length);
 }
 
 function statusOf(path: string): Stats | undefined {

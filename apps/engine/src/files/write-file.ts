@@ -4,17 +4,19 @@ import { open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { MergeTreeError } from '@mt/bytes';
 import { attempt, createLocalFile, openLocalFile, syncLocalFolder, systemError } from '@mt/bytes/node';
-import type { Format, FormatWriter } from '@mt/formats';
+import type { Format, FormatCatalog, FormatWriter } from '@mt/formats';
 import { encodeOutput } from '../result/encode.js';
 import type { StatementContext } from '../statement-context.js';
 import type { Output } from '../statements/output.js';
-import { compressionOf } from './compression.js';
+import { type Compression, compressionOf } from './compression.js';
 import { hasGlobs } from './globs.js';
 import { realPath, resolvePath } from './paths.js';
 import type { Packing } from './read-file.js';
 
 const COPY_BYTES = 2 ** 20;
 const LINE_FEED = 0x0a;
+
+type WritableFormat = ReturnType<FormatCatalog['forWriting']>;
 
 export interface FileTarget extends Packing {
   readonly path: string;
@@ -91,23 +93,48 @@ function alreadyThere(name: string): MergeTreeError {
 }
 
 /** The writer of rows that follow others, which has no header, but ends a line that was left open. */
-function continuing(writer: FormatWriter, format: Format, isLineOpen: boolean): FormatWriter {
+export function continuing(writer: FormatWriter, format: Format, isLineOpen: boolean): FormatWriter {
   writer.start();
   const isText = format.contentType !== 'application/octet-stream';
   const start = (): Uint8Array => (isText && isLineOpen ? Uint8Array.of(LINE_FEED) : new Uint8Array());
   return Object.assign(Object.create(writer), { start });
 }
 
-export async function writeFile(target: FileTarget, output: Output, context: StatementContext): Promise<void> {
-  const { path: name, mode, format: named = 'auto', defaultFormat } = target;
-  const { instance, settings, timeZone, run } = context;
-  if (hasGlobs(name)) throw new MergeTreeError('DATABASE_ACCESS_DENIED', `${name} has a glob, so it can only be read`);
-  const given = resolvePath(name, run.session.files);
-  const { compression, innerPath } = compressionOf(name, target.compression);
+/** What the statement says, or else what the name implies. */
+export function encodingOf(
+  name: string,
+  packing: Omit<FileTarget, 'path'>,
+  { instance }: StatementContext,
+): { format: WritableFormat; compression?: Compression } {
+  const { format: named = 'auto', defaultFormat } = packing;
+  const { compression, innerPath } = compressionOf(name, packing.compression);
   const formatName =
     named.toLowerCase() === 'auto' ? (instance.formats.nameForFile(innerPath) ?? defaultFormat) : named;
   if (!formatName) throw new MergeTreeError('CANNOT_DETECT_FORMAT', `The name ${name} implies no format, so name one`);
-  const format = instance.formats.forWriting(formatName);
+  return { format: instance.formats.forWriting(formatName), compression };
+}
+
+/** The bytes of a whole file of this name, and what HTTP calls them. */
+export async function encodeFile(
+  name: string,
+  packing: Packing,
+  output: Output,
+  context: StatementContext,
+): Promise<{ chunks: AsyncIterable<Uint8Array>; contentType: string }> {
+  const { format, compression } = encodingOf(name, packing, context);
+  const plain = encodeOutput(await format.writer(output.fields, context), output);
+  return {
+    chunks: compression?.compress(plain) ?? plain,
+    contentType: format.contentType ?? 'text/plain; charset=UTF-8',
+  };
+}
+
+export async function writeFile(target: FileTarget, output: Output, context: StatementContext): Promise<void> {
+  const { path: name, mode } = target;
+  const { settings, timeZone, run } = context;
+  if (hasGlobs(name)) throw new MergeTreeError('DATABASE_ACCESS_DENIED', `${name} has a glob, so it can only be read`);
+  const given = resolvePath(name, run.session.files);
+  const { format, compression } = encodingOf(name, target, context);
   const status = attempt('open', name, () => fs.statSync(given, { throwIfNoEntry: false }));
   if (status?.isFile() && !mode) throw alreadyThere(name);
   const appends = mode === 'append' && status?.isFile() === true && status.size > 0;

@@ -4,9 +4,8 @@ import { type Block, type Field, repeatValue } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { analyzeConstant } from '@mt/query';
 import type { Call } from '@mt/sql';
-import { writeFile } from '../files/write-file.js';
 import type { StatementContext } from '../statement-context.js';
-import { fileArguments, structureArgument } from '../table-functions/files.js';
+import { parseStructure, placeOf, structureArgument } from '../table-functions/files.js';
 import { countWritten } from './insert.js';
 
 export interface FunctionTarget {
@@ -40,16 +39,14 @@ export async function functionTarget(call: Call, context: StatementContext): Pro
       },
     };
   }
-  if (call.name.toLowerCase() !== 'file') throw notSupported(`INSERT INTO FUNCTION ${call.name}`);
-  const file = await fileArguments(tableCall);
-  const mode = context.settings.engine_file_truncate_on_insert ? 'truncate' : 'append';
+  const place = await placeOf(tableCall);
+  if (!place) throw notSupported(`INSERT INTO FUNCTION ${call.name}`);
   return {
-    structure: file.structure,
+    structure: parseStructure(place.structure),
     async infer() {
       const source = await context.tableFunction(call, tableCall.constant);
       return source.kind === 'relation' ? source.relation.columns.filter(({ isHidden }) => !isHidden) : undefined;
     },
-    write: (fields, blocks) =>
-      writeFile({ ...file, mode }, { fields, blocks: withAllColumns(blocks, fields, context) }, context),
+    write: (fields, blocks) => place.write({ fields, blocks: withAllColumns(blocks, fields, context) }),
   };
 }

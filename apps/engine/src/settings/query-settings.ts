@@ -74,6 +74,9 @@ const HONOURED = {
   readonly: 0,
   engine_file_truncate_on_insert: false,
   engine_file_empty_if_not_exists: false,
+  s3_truncate_on_insert: false,
+  http_receive_timeout: 30,
+  max_http_get_redirects: 10,
   check_table_dependencies: true,
   create_if_not_exists: false,
   create_table_empty_primary_key_by_default: true,
@@ -109,7 +112,7 @@ const REFUSED = namePatterns(`
   validate_enum_literals_in_operators
 
   input_format_* output_format_* format_* bool_*_representation interval_output_format schema_inference_hints
-  schema_inference_mode engine_file_allow_create_multiple_files column_names_for_schema_inference
+  schema_inference_mode engine_file_allow_create_multiple_files s3_create_new_file_on_insert column_names_for_schema_inference
 `);
 
 /** Among those, the ones that only tune how a format is read or written. */

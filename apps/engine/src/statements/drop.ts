@@ -9,7 +9,7 @@ import type { StatementContext } from '../statement-context.js';
 import { checkDropSize } from '../tables/merge-tree/partition.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import { selectAllFrom } from '../tables/stored-query.js';
-import { displayName } from '../tables/table-engine.js';
+import { displayName, engineNameOf } from '../tables/table-engine.js';
 import { dropFunction } from './user-functions.js';
 
 async function hasRows(table: TableName, context: StatementContext): Promise<boolean> {
@@ -30,7 +30,7 @@ async function findTarget(
   if (!entry && !ifExists) throw new MergeTreeError('UNKNOWN_TABLE', `The temporary table ${name.name} does not exist`);
   if (entry && object === 'view' && entry.definition.kind !== 'createView')
     throw new MergeTreeError('INCORRECT_QUERY', `${displayName(entry.name)} is not a view`);
-  if (entry && object === 'dictionary' && !entry.isDictionary)
+  if (entry && object === 'dictionary' && engineNameOf(entry.definition) !== 'Dictionary')
     throw new MergeTreeError('INCORRECT_QUERY', `${displayName(entry.name)} is not a dictionary`);
   if (entry?.isDictionary && object !== 'dictionary' && statement.kind !== 'truncate')
     throw new MergeTreeError(

@@ -15,7 +15,7 @@ import {
   type ShowList,
 } from '@mt/sql';
 import type { TableEntry } from '../catalog/entry.js';
-import { hideSecrets } from '../config/storage.js';
+import { hideSecrets } from '../config/secrets.js';
 import type { StatementContext } from '../statement-context.js';
 import { isSystemTable } from '../system/system-tables.js';
 import { creationOf } from '../system/tables.js';

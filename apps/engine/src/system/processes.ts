@@ -1,4 +1,4 @@
-import { hideSecrets } from '../config/storage.js';
+import { hideSecrets } from '../config/secrets.js';
 import type { Monitor } from '../monitor.js';
 import { listingTable, type SystemTable } from './system-table.js';
 

@@ -5,7 +5,7 @@ import { type Expression, formatExpression, formatStatement, keyExpressions } fr
 import type { PartContents } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
 import { type DatabaseLayout, NIL_UUID } from '../catalog/layout.js';
-import { hideSecrets } from '../config/storage.js';
+import { hideSecrets } from '../config/secrets.js';
 import { settingValues } from '../settings/settings.js';
 import type { StatementContext } from '../statement-context.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
@@ -135,7 +135,7 @@ export const tables: SystemTable = listingTable<ListedTable>(
       'String',
       ({ definition }) =>
         definition?.kind === 'createView'
-          ? formatStatement({ kind: 'query', query: definition.query }, { oneLine: true })
+          ? hideSecrets(formatStatement({ kind: 'query', query: definition.query }, { oneLine: true }))
           : '',
     ],
     partition_key: ['String', ({ definition }) => keyText(definition?.storage.partitionBy)],

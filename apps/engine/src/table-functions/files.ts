@@ -1,12 +1,13 @@
-// file() and format(), and the names after FROM that stand for data outside any table.
+// file(), url(), s3() and format(), and the names after FROM that stand for data outside any table.
 import { decodeUtf8, MergeTreeError, withContext } from '@mt/bytes';
 import { type Field, parseType, type TupleType, unwrapType } from '@mt/columns';
 import type { TableSource } from '@mt/query';
-import type { TableName } from '@mt/sql';
-import { type DataFile, localFiles } from '../files/data-file.js';
+import { type Expression, literal, type TableName } from '@mt/sql';
+import type { DataFile } from '../files/data-file.js';
 import { type FilesTable, filesRelation } from '../files/files-relation.js';
-import type { Packing } from '../files/read-file.js';
+import { filesAt, PLACES, type Place } from '../files/places.js';
 import type { StatementContext } from '../statement-context.js';
+import { isCall } from '../tables/syntax.js';
 import { checkArgumentCount, type TableFunction, type TableFunctionCall } from './table-function.js';
 
 async function bytesArgument({ call, constant }: TableFunctionCall, index: number): Promise<Uint8Array> {
@@ -38,35 +39,30 @@ export async function structureArgument(tableCall: TableFunctionCall, index: num
   return parseStructure(await textArgument(tableCall, index));
 }
 
-/** `file(path [, format [, structure [, compression]]])` */
-export async function fileArguments(
-  tableCall: TableFunctionCall,
-): Promise<Packing & { path: string; structure?: Field[] }> {
-  checkArgumentCount(tableCall.call, 1, 4);
-  return {
-    path: decodeUtf8(await bytesArgument(tableCall, 0)),
-    format: await textArgument(tableCall, 1),
-    structure: await structureArgument(tableCall, 2),
-    compression: await textArgument(tableCall, 3),
-  };
+/** `file(path [, format [, structure [, compression]]])`, and the same for `url` and `s3`. */
+export async function placeOf({ call, context, constant }: TableFunctionCall): Promise<Place | undefined> {
+  const makePlace = PLACES.get(call.name.toLowerCase());
+  if (!makePlace) return undefined;
+  checkArgumentCount(call, 1, call.name.toLowerCase() === 'file' ? 4 : 7);
+  // An argument may use the query's aliases. A bare name after the first is that of a format.
+  const args: Expression[] = [];
+  for (const [index, node] of call.args.entries()) {
+    const isKept = (node.kind === 'identifier' && index > 0) || isCall(node, 'headers', 'equals');
+    args.push(isKept ? node : literal(await bytesArgument({ call, context, constant }, index)));
+  }
+  return makePlace(args, context, true);
 }
 
 async function sourceOf(table: FilesTable, context: StatementContext): Promise<TableSource> {
   return { kind: 'relation', relation: await filesRelation(table, context) };
 }
 
-function filesAt(pattern: string, { run, settings }: StatementContext): DataFile[] {
-  try {
-    return localFiles(pattern, run.session.files);
-  } catch (error) {
-    if (settings.engine_file_empty_if_not_exists && (error as Error).name === 'FILE_DOESNT_EXIST') return [];
-    throw error;
-  }
-}
-
-export const file: TableFunction = async (tableCall) => {
-  const { path, ...rest } = await fileArguments(tableCall);
-  return sourceOf({ ...rest, pattern: path, files: filesAt(path, tableCall.context) }, tableCall.context);
+export const outsideFiles: TableFunction = async (tableCall) => {
+  const place = (await placeOf(tableCall)) as Place;
+  return sourceOf(
+    { ...place, structure: parseStructure(place.structure), files: await place.files() },
+    tableCall.context,
+  );
 };
 
 /** `format([format,] [structure,] data)` */

@@ -1,7 +1,7 @@
 // The ENGINE clause of a table without parts.
 import { decodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
 import { analyzeConstant } from '@mt/query';
-import { type Call, type CreateTable, type Expression, formatExpression } from '@mt/sql';
+import type { Call, CreateTable, Expression } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import type { Definition } from './table-engine.js';
 
@@ -47,5 +47,5 @@ export async function textOf(node: Expression, context: StatementContext): Promi
   if (node.kind === 'identifier') return node.parts.join('.');
   const { value, type } = await analyzeConstant(node, context);
   if (value instanceof Uint8Array) return decodeUtf8(value);
-  throw new MergeTreeError('BAD_ARGUMENTS', `${formatExpression(node)} must be a string, not ${type.name}`);
+  throw new MergeTreeError('BAD_ARGUMENTS', `An argument of type ${type.name} stands where a string must`);
 }

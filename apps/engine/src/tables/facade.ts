@@ -3,7 +3,7 @@ import type { Block } from '@mt/columns';
 import type { TableSource } from '@mt/query';
 import type { Change } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
-import type { TableColumn } from './columns.js';
+import { relationColumns, type TableColumn } from './columns.js';
 import { displayName, type OpenTable, type QualifiedName } from './table-engine.js';
 
 interface Facade {
@@ -39,4 +39,11 @@ export function facadeTable(name: QualifiedName, columns: readonly TableColumn[]
     async unread() {},
     close: async () => facade.close?.(),
   };
+}
+
+/** Rows that have a table's stored columns, with its aliases added and its MATERIALIZED columns hidden. */
+export function withOwnColumns(source: TableSource, columns: readonly TableColumn[]): TableSource {
+  if (source.kind !== 'relation') return source;
+  const virtual = source.relation.columns.filter(({ name }) => !columns.some((column) => column.name === name));
+  return { kind: 'relation', relation: { ...source.relation, columns: [...relationColumns(columns), ...virtual] } };
 }

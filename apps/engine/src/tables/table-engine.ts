@@ -1,4 +1,4 @@
-import { notSupported } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Block, Field } from '@mt/columns';
 import type { TableSource } from '@mt/query';
 import type { CreateTable, CreateView } from '@mt/sql';
@@ -73,9 +73,15 @@ export function engineNameOf(definition: Definition): string {
   return definition.storage.engine?.name ?? (definition.as?.kind === 'function' ? 'Proxy' : 'MergeTree');
 }
 
+/** ClickHouse's other engines. */
+const LATER =
+  /^(Distributed|Kafka|RabbitMQ|NATS|MySQL|(Materialized)?PostgreSQL|MongoDB|Redis|SQLite|JDBC|ODBC|HDFS|Hive|Azure\w+|S3Queue|COSN|OSS|GCS|Iceberg\w*|DeltaLake\w*|Hudi|Paimon\w*|(Live|Window)View|EmbeddedRocksDB|KeeperMap|Executable(Pool)?|FileLog|TimeSeries|Alias|Loop|Fuzz\w+|ArrowFlight|YTsaurus)$/;
+
 export function engineOf(definition: Definition, engines: readonly TableEngine[]): TableEngine {
   const name = engineNameOf(definition);
   const engine = engines.findLast((each) => each.matches(name));
-  if (!engine) throw notSupported(`The table engine ${name}`);
-  return engine;
+  if (engine) return engine;
+  throw LATER.test(name)
+    ? notSupported(`The table engine ${name}`)
+    : new MergeTreeError('UNKNOWN_STORAGE', `There is no table engine ${name}`);
 }

@@ -1,6 +1,7 @@
-import { isNullable, nullableType } from '@mt/columns';
+import { canBeNullable, isNullable, nullableType } from '@mt/columns';
+import type { Environment } from '../environment.js';
 import { convert, makeCall, type OpenLambda } from '../expression/build.js';
-import { type Expression, input, type LambdaBody } from '../expression/expression.js';
+import { type Call, compound, constant, type Expression, input, type LambdaBody } from '../expression/expression.js';
 import { childrenOf, mapChildren } from '../expression/walk.js';
 import { withNullableOperand } from './membership.js';
 import type { Scope } from './scope.js';
@@ -20,6 +21,21 @@ function reopened({ parameters, body }: LambdaBody, replace: Replace, scope: Sco
   };
 }
 
+/** A lookup takes only its keys' own types, so it is given those, and NULL goes round it. */
+function lookupOfNullable(node: Call, before: readonly Expression[], environment: Environment): Expression {
+  const call = (name: string, ...args: Expression[]): Expression => makeCall(name, args, environment);
+  const changed = node.args.filter(({ type }, index) => type.name !== before[index].type.name);
+  const args = node.args.map((each, index) =>
+    changed.includes(each) ? convert(call('assumeNotNull', each), before[index].type, environment) : each,
+  );
+  const found: Expression = compound({ ...node, args });
+  if (!canBeNullable(node.type)) return found;
+  return changed.reduce(
+    (result, each) => call('if', call('isNull', each), constant(null, nullableType(node.type)), result),
+    found,
+  );
+}
+
 /** Replaces some nodes, by others that may be Nullable where they were not. The calls around them are bound again. */
 export function replaceNodes(expression: Expression, replace: Replace, scope: Scope): Expression {
   const replaced = replace(expression);
@@ -30,6 +46,7 @@ export function replaceNodes(expression: Expression, replace: Replace, scope: Sc
   if (childrenOf(node).every(({ type }, index) => type.name === before[index].type.name)) return node;
   switch (node.kind) {
     case 'call': {
+      if (node.lookup) return lookupOfNullable(node, before, environment);
       const lambda = expression.kind === 'call' ? expression.lambda : undefined;
       return makeCall(node.name, node.args, environment, lambda && reopened(lambda, replace, scope));
     }

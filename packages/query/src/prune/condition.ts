@@ -2,7 +2,7 @@
 import { columnValues, type Field, isNullable, isNumber, isStringLike, unwrapType, type Value } from '@mt/columns';
 import { type Atom, type Condition, type RowEvaluator, type Term, where } from '@mt/index';
 import type { Environment } from '../environment.js';
-import { makeCall } from '../expression/build.js';
+import { fold, makeCall } from '../expression/build.js';
 import { compile } from '../expression/compile.js';
 import { type Call, type Constant, type Expression, input, type Membership } from '../expression/expression.js';
 import { inputNames, mapChildren } from '../expression/walk.js';
@@ -40,6 +40,9 @@ class Translator {
     if (expression.kind === 'constant') {
       return expression.value === null ? where.unknown : { kind: 'constant', value: Number(expression.value) !== 0 };
     }
+    // A test of a subquery's constant column, or of `_table`, has become a test of constants on its way here.
+    const folded = 'args' in expression ? fold(expression, this.#environment) : expression;
+    if (folded !== expression) return this.condition(folded);
     if (expression.kind === 'membership') return this.#atom(expression, this.#setAtom(expression), expression.negated);
     if (expression.kind !== 'call' || expression.lambda) return this.#truth(expression);
     const { name, args } = expression;
