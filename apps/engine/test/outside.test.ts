@@ -266,6 +266,8 @@ test('a dictionary reloads after its lifetime, keeps its rows if that fails, and
   expect(await ask(read)).toBe('');
   clock.advance(61);
   expect(await ask(read)).toBe('one');
+  await ask("CREATE FUNCTION named AS k -> dictGet('a.d', 's', k)");
+  expect(await ask('SELECT named(1)')).toBe('one');
   expect(await ask('SELECT dictHas(a.d, 257)')).toBe('0');
   const circle = 'CREATE DICTIONARY a.c (k UInt64) PRIMARY KEY k SOURCE(CLICKHOUSE(TABLE c)) LAYOUT(DIRECT())';
   await expect(ask(circle)).rejects.toThrow('a.c → a.c');
@@ -329,7 +331,7 @@ test('an engine that we lack is refused by name, and its table disturbs no other
   const ask = asker(database);
   await expect(ask('SELECT * FROM a.far')).rejects.toThrow('The table engine Distributed is not supported');
   expect(await ask('SELECT name, total_rows FROM system.tables')).toBe('far\t\\N\nt\t1');
-  for (const engine of ['Kafka', 'MySQL', 'JDBC', 'ODBC', 'HDFS', 'AzureBlobStorage'])
+  for (const engine of ['Kafka', 'MySQL', 'JDBC', 'ODBC', 'HDFS', 'ReplicatedMergeTree', 'AzureBlobStorage'])
     await expect(ask(`CREATE TABLE t (k UInt8) ENGINE = ${engine}`)).rejects.toThrow(`${engine} is not supported`);
   await ask('DROP TABLE a.far');
 });

@@ -11,6 +11,8 @@ export class UserFunctions {
   readonly #log: CommitLog;
   /** The text of each file. It is parsed on use, so a bad one fails only the statements that call it. */
   readonly #texts = new Map<string, string>();
+  /** By text. Analysis knows a body's subqueries and lookups by their nodes, so those must be the same each time. */
+  readonly #parsed = new Map<string, ReturnType<typeof parseStored>>();
 
   constructor(log: CommitLog) {
     this.#log = log;
@@ -34,7 +36,9 @@ export class UserFunctions {
 
   find(name: string): Lambda | undefined {
     if (!this.has(name)) return undefined;
-    const statement = parseStored(this.#texts.get(pathOf(name)) as string, pathOf(name));
+    const text = this.#texts.get(pathOf(name)) as string;
+    const statement = this.#parsed.get(text) ?? parseStored(text, pathOf(name));
+    this.#parsed.set(text, statement);
     if (statement.kind === 'createFunction' && statement.definition.kind === 'lambda') return statement.definition;
     throw new MergeTreeError('INCORRECT_QUERY', `${pathOf(name)} does not define a function by a lambda`);
   }

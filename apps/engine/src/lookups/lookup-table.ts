@@ -20,6 +20,7 @@ import {
   type Value,
 } from '@mt/columns';
 import { constant, convert, type Environment, type Expression, type LookupKeys, lookupCall, makeCall } from '@mt/query';
+import { quoteName } from '@mt/sql';
 
 let tableCount = 0;
 
@@ -36,7 +37,7 @@ export class LookupTable {
   constructor(name: string, rows: Block, keyNames: readonly string[], ranges?: LookupKeys['ranges']) {
     const places = keyNames.map((key) => rows.fields.findIndex((field) => field.name === key));
     this.rows = rows;
-    this.#name = `${name} ${++tableCount}`;
+    this.#name = `${name}, load ${++tableCount}`;
     this.#keys = {
       types: places.map((place) => rows.fields[place].type),
       columns: places.map((place) => rows.columns[place]),
@@ -58,7 +59,7 @@ export class LookupTable {
     const cast = makeCast(field.type, type, environment.context);
     const present = (): Column => inArena(undefined, (arena) => cast(this.column(field.name), arena));
     return this.#call(
-      JSON.stringify([field.name, constant(missing, type).key]),
+      `${quoteName(field.name)} or ${constant(missing, type).key}`,
       present,
       type,
       missing,
@@ -85,7 +86,7 @@ export class LookupTable {
         concatColumns([flatten(present(), arena), flatten(columnFromValues(type, [missing]), arena)], arena),
       );
     this.#values.set(what, values);
-    return lookupCall(`lookup[${this.#name} ${what}]`, { keys: this.#keys, values }, type, keys, environment);
+    return lookupCall(`[lookup in ${this.#name}: ${what}]`, { keys: this.#keys, values }, type, keys, environment);
   }
 }
 

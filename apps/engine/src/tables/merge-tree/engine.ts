@@ -1,8 +1,9 @@
+import { notSupported } from '@mt/bytes';
 import { type Alter, type CreateTable, call, literal, parseStatement } from '@mt/sql';
 import { Table } from '@mt/table';
 import { compileMutation } from '../../alter/mutation-steps.js';
 import { backgroundContext } from '../../statement-context.js';
-import type { TableEngine } from '../table-engine.js';
+import { engineNameOf, type TableEngine } from '../table-engine.js';
 import { placedDesignOf } from './design.js';
 import { isOldSyntax } from './engine-clause.js';
 import { MergeTreeTable } from './table.js';
@@ -12,6 +13,8 @@ export const mergeTreeEngine: TableEngine = {
   matches: (name) => name.endsWith('MergeTree'),
 
   async prepare(definition, context) {
+    const name = engineNameOf(definition);
+    if (/^(Replicated|Shared)/.test(name)) throw notSupported(`Making a table of the engine ${name}`);
     const { spec } = await validDesign(definition, context);
     if (isOldSyntax(definition.storage)) return definition;
     const {
