@@ -120,7 +120,7 @@ describe('a mutation', () => {
 
   test('that fails in one part leaves the table, its definition and its folder as they were', async () => {
     await using database = await open(temporaryFolder(), { sync: false });
-    const folder = await run(database, CREATE, FILL, 'SELECT data_paths[1] FROM system.tables');
+    const folder = await run(database, CREATE, FILL, "SELECT data_paths[1] FROM system.tables WHERE name = 't'");
     const state = async () => [
       readdirSync(folder),
       await run(database, 'SHOW CREATE t'),

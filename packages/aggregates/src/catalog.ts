@@ -104,6 +104,11 @@ export class AggregateCatalog {
     return this.#definition(name) !== undefined || this.#combinator(name) !== undefined;
   }
 
+  /** The main name of a function that SQL lets be written in any case. Any other name stays as it is. */
+  spelling(name: string): string {
+    return this.#byLowerCaseName.get(name.toLowerCase())?.name ?? name;
+  }
+
   /** `parameters` holds the text of each, such as `0.5` for `quantile(0.5)(x)`. */
   bind(name: string, argumentTypes: readonly DataType[], parameters: readonly string[] = []): BoundAggregate {
     // A state's type has a space after each comma of an array.

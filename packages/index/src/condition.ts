@@ -85,7 +85,9 @@ export type Condition =
   | Atom
   | { readonly kind: 'constant'; readonly value: boolean }
   | { readonly kind: 'not'; readonly operand: Condition }
-  | { readonly kind: 'and' | 'or'; readonly operands: readonly Condition[] };
+  | { readonly kind: 'and' | 'or'; readonly operands: readonly Condition[] }
+  /** One filter, said in several ways. All of them are true where it is, and all are false where it is false. */
+  | { readonly kind: 'forms'; readonly operands: readonly Condition[] };
 
 /** Short ways to write a condition. */
 export const where = {
@@ -128,6 +130,8 @@ export function foldCondition<Result>(condition: Condition, fold: ConditionFold<
       return fold.constant(condition.value !== negated);
     case 'not':
       return foldCondition(condition.operand, fold, !negated);
+    case 'forms':
+      return fold.and(condition.operands.map((operand) => foldCondition(operand, fold, negated)));
     case 'and':
     case 'or': {
       const operands = condition.operands.map((operand) => foldCondition(operand, fold, negated));

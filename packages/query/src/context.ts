@@ -20,6 +20,9 @@ export interface QuerySettings {
   /** `after_having_exclusive` or `before_having`; with no limit on groups, the other modes equal the first. */
   readonly totals_mode: string;
   readonly extremes: boolean;
+  /** These two count only where a SELECT's own clause names them. 0 for no limit. */
+  readonly limit: number;
+  readonly offset: number;
   readonly max_recursive_cte_evaluation_depth: number;
   readonly join_default_strictness: string;
   readonly intersect_default_mode: string;

@@ -101,7 +101,6 @@ function checkKeyColumn(
     !inputsOf(spec.partitionKey).some((used) => used.name === name);
   if (!keyColumnsOf(spec).includes(name) || isAdded) return;
   if (next?.name !== name || !isStored(next) || !isRelabelling(type, next.type)) throw forbidden(name, 'a key uses it');
-  if (next.definition.ttl) throw forbidden(name, 'a key uses it');
   if (type.name === next.type.name) return;
   const computed = [...spec.sortingKey, ...spec.partitionKey].filter(({ kind }) => kind !== 'input');
   const namesPartition =

@@ -1,8 +1,8 @@
 // What ALTER's commands make of a definition, before anything is analysed.
-import { type ErrorName, MergeTreeError } from '@mt/bytes';
+import { type ErrorName, MergeTreeError, notSupported } from '@mt/bytes';
 import type { AlterCommand, ElementCommand, Storage, TableCommand, TableElements } from '@mt/sql';
-import { settingValues } from '../settings/settings.js';
-import { isKnownTableSetting } from '../settings/table-settings.js';
+import { hasSetting, settingValues } from '../settings/settings.js';
+import { TABLE_SETTINGS } from '../settings/table-settings.js';
 import { namesIn } from '../tables/columns.js';
 import type { Definition } from '../tables/table-engine.js';
 import { alterColumn, columnsNamed, noSuchColumn, placed, withSettingsChanged } from './columns.js';
@@ -90,7 +90,7 @@ function alterSettings(
   for (const { name, value } of changes) {
     if (FIXED_SETTINGS.includes(name))
       throw new MergeTreeError('READONLY_SETTING', `The setting ${name} is fixed when a table is made`);
-    if (!value && !isKnownTableSetting(name) && !(name in settingValues(settings)))
+    if (!value && !hasSetting(TABLE_SETTINGS, name) && !(name in settingValues(settings)))
       throw new MergeTreeError('BAD_ARGUMENTS', `There is no table setting ${name} to reset`);
   }
   return withSettingsChanged(settings, changes);
@@ -156,6 +156,17 @@ function alterOnce<Table extends Definition>(definition: Table, command: AlterCo
   }
 }
 
+/** The parts are rewritten once for the whole ALTER, so a column cannot pass through a name or a type on its way. */
+function checkRenames(commands: readonly AlterCommand[]): void {
+  const renames = commands.filter((command) => command.kind === 'renameColumn');
+  const chained = renames.find(({ newName }, place) => renames.slice(place + 1).some(({ name }) => name === newName));
+  if (chained) throw notSupported(`Renaming ${chained.name} twice in one ALTER`);
+  const modified = renames.find(({ name }) =>
+    commands.some((other) => other.kind === 'modifyColumn' && other.column.name === name),
+  );
+  if (modified) throw notSupported(`Modifying and renaming ${modified.name} in one ALTER`);
+}
+
 export interface Alteration<Table> {
   readonly definition: Table;
   /** Those that were not passed over. */
@@ -166,6 +177,7 @@ export function alterDefinition<Table extends Definition>(
   original: Table,
   given: readonly AlterCommand[],
 ): Alteration<Table> {
+  checkRenames(given);
   let definition = original;
   const commands = given.filter((command) => {
     const altered = alterOnce(definition, command);

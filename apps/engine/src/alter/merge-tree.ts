@@ -40,11 +40,7 @@ function partCommands(
   const converted = checkColumnChanges(old, next, commands);
   const isOnDisk = (name: string): boolean => !old.columns.some((column) => column.name === name && !isStored(column));
   const found = commands.filter((command) => {
-    if (command.kind === 'modifyColumn')
-      return (
-        converted.includes(command.column.name) ||
-        commands.some((other) => other.kind === 'renameColumn' && other.name === command.column.name)
-      );
+    if (command.kind === 'modifyColumn') return converted.includes(command.column.name);
     if (command.kind === 'renameColumn') return isOnDisk(command.name);
     if (command.kind === 'drop')
       return command.element === 'column' ? isOnDisk(command.name) : command.element !== 'constraint';

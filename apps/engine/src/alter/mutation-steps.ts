@@ -1,7 +1,8 @@
 // Compiles the commands of a mutation into steps that a table can run on any thread.
 
 import { MergeTreeError, type Portable, portable, revive } from '@mt/bytes';
-import { convert, type Expression, inputsOf, type Library, type Named } from '@mt/query';
+import { isNullable } from '@mt/columns';
+import { convert, type Expression, evaluateConstant, inputsOf, type Library, type Named } from '@mt/query';
 import type { AlterCommand, Assignment, ElementCommand, MutationCommand } from '@mt/sql';
 import { type MutationAction, type MutationPlan, type MutationStep, VIRTUAL_COLUMNS } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
@@ -60,11 +61,14 @@ export async function analyzeUpdate(
     if (column.kind === 'materialized')
       throw new MergeTreeError('CANNOT_UPDATE_COLUMN', `The column ${name} is MATERIALIZED, so it cannot be updated`);
     if (values.some((each) => each.name === name))
-      throw new MergeTreeError('BAD_ARGUMENTS', `The column ${name} is assigned twice`);
-    values.push({
-      name,
-      expression: convert(await scope.expression(expression, 'UPDATE'), column.type, scope.context.environment),
-    });
+      throw new MergeTreeError('MULTIPLE_ASSIGNMENTS_TO_COLUMN', `The column ${name} is assigned twice`);
+    const { environment } = scope.context;
+    const given = await scope.expression(expression, 'UPDATE');
+    if (given.kind === 'constant' && given.value === null && !isNullable(column.type))
+      throw new MergeTreeError('CANNOT_CONVERT_TYPE', `The column ${name} cannot hold NULL`);
+    const converted = convert(given, column.type, environment);
+    // A constant that does not convert fails now, before any part is read.
+    values.push({ name, expression: given.kind === 'constant' ? evaluateConstant(converted, environment) : converted });
   }
   return [
     values,

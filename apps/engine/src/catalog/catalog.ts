@@ -25,6 +25,9 @@ export class Catalog {
   readonly #materializedViews = new Set<TableEntry>();
   /** The files of the tables that are detached until the directory is next opened. */
   readonly #detached = new Set<string>();
+  readonly #detachedDatabases = new Set<string>();
+  /** `default` is only emptied by DROP DATABASE, but may then be created as if it had gone. */
+  isDefaultDropped = false;
   /** Once every table has been met, the materialized views are known without a look at the files. */
   #hasMetAll = false;
   #hasUnfinishedEdits = false;
@@ -36,17 +39,36 @@ export class Catalog {
     this.#instance = instance;
   }
 
-  databaseNames(): Promise<string[]> {
-    return databaseNames(this.#instance().log.root);
+  async databaseNames(): Promise<string[]> {
+    return (await databaseNames(this.#instance().log.root)).filter((name) => !this.#detachedDatabases.has(name));
   }
 
-  findDatabase(name: string): Promise<DatabaseLayout | undefined> {
-    return readDatabase(this.#instance().log.root, name);
+  async findDatabase(name: string): Promise<DatabaseLayout | undefined> {
+    return this.#detachedDatabases.has(name) ? undefined : readDatabase(this.#instance().log.root, name);
+  }
+
+  /** It stays out of sight until it is attached, or the directory is next opened. */
+  async detachDatabase(name: string): Promise<void> {
+    const entries = await this.tables((await this.database(name)).name);
+    this.#detachedDatabases.add(name);
+    for (const entry of entries) this.forget(entry);
+    await allEnded(entries.map((entry) => entry.close()));
+  }
+
+  /** Gives whether it was detached. */
+  async attachDatabase(name: string): Promise<boolean> {
+    if (!this.#detachedDatabases.delete(name)) return false;
+    await this.tables(name);
+    return true;
   }
 
   /** Whether the name is taken, by a database or by one that ClickHouse makes for itself. */
   async hasDatabase(name: string): Promise<boolean> {
-    return BUILT_IN_DATABASES.includes(name) || (await this.findDatabase(name)) !== undefined;
+    return (
+      BUILT_IN_DATABASES.includes(name) ||
+      this.#detachedDatabases.has(name) ||
+      (await this.findDatabase(name)) !== undefined
+    );
   }
 
   async database(name: string): Promise<DatabaseLayout> {

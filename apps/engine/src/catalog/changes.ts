@@ -195,6 +195,7 @@ export async function dropDatabase(instance: Instance, { name, uuid }: DatabaseL
   // `default` always exists, so dropping it only empties it.
   if (name === 'default') {
     for (const entry of entries) if (await catalog.findTable(entry.name)) await dropTable(instance, entry);
+    catalog.isDefaultDropped = true;
     return;
   }
   const limbo = limboPath(log, name);

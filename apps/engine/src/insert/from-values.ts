@@ -1,9 +1,18 @@
 // The rows of `INSERT … VALUES`. As in ClickHouse, a value that does not fit its column wraps.
 import { breathe, decodeLatin1, MergeTreeError, withContext } from '@mt/bytes';
-import { type Field, isNullable, isNumber, parseFailure, textParser, unwrapType, type Value } from '@mt/columns';
+import {
+  type DataType,
+  type Field,
+  isNullable,
+  isNumber,
+  parseFailure,
+  textParser,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { analyzeConstant, convert, evaluateConstant } from '@mt/query';
-import { type Literal, parseValues, type Expression as Syntax } from '@mt/sql';
+import { call, type Literal, parseValues, type Expression as Syntax } from '@mt/sql';
 import { StatementContext } from '../statement-context.js';
 import { RowGatherer } from './row-blocks.js';
 
@@ -27,10 +36,24 @@ function isDefaultKeyword(node: Syntax): boolean {
   return node.kind === 'identifier' && node.parts.join('.').toUpperCase() === 'DEFAULT';
 }
 
+/** As data, `(1)` is a tuple of one element, where as an expression it is only a number. */
+function withSingleTuples(node: Syntax, declared: DataType): Syntax {
+  const type = unwrapType(declared);
+  const isTuple = node.kind === 'call' && node.name === 'tuple';
+  if (type.kind === 'Tuple' && type.elements.length === 1 && node.parenthesized && !isTuple)
+    return call('tuple', { ...node, parenthesized: false });
+  if (node.kind !== 'call') return node;
+  if (type.kind === 'Array' && node.name === 'array')
+    return { ...node, args: node.args.map((item) => withSingleTuples(item, type.item)) };
+  return isTuple && type.kind === 'Tuple' && type.elements.length === node.args.length
+    ? { ...node, args: node.args.map((element, place) => withSingleTuples(element, type.elements[place])) }
+    : node;
+}
+
 /** Gives `undefined` where the column's default is meant. */
 async function evaluate(node: Syntax, { type }: Field, context: StatementContext): Promise<Value | undefined> {
   if (isDefaultKeyword(node)) return undefined;
-  const found = await analyzeConstant(node, context);
+  const found = await analyzeConstant(withSingleTuples(node, type), context);
   if (found.value === null && !isNullable(type) && context.settings.input_format_null_as_default) return undefined;
   return evaluateConstant(convert(found, type, context.environment), context.environment).value;
 }
@@ -55,7 +78,7 @@ export async function* blocksFromValues(
     try {
       for (const [place, node] of nodes.entries())
         row.push(
-          (node.kind === 'literal' ? readers[place](node) : undefined) ??
+          (node.kind === 'literal' && !node.parenthesized ? readers[place](node) : undefined) ??
             (await evaluate(node, fields[place], context)),
         );
     } catch (error) {

@@ -10,6 +10,10 @@ const HONOURED = {
   max_bytes_before_external_group_by: 0,
   max_bytes_before_external_sort: 0,
   max_rows_to_read: 0,
+  max_partitions_to_read: -1,
+  max_result_rows: 0,
+  limit: 0,
+  offset: 0,
   session_timezone: '',
   cast_keep_nullable: false,
   cast_string_to_date_time_mode: 'best_effort',
@@ -46,6 +50,9 @@ const HONOURED = {
   check_query_single_value_result: false,
   allow_suspicious_codecs: false,
   allow_suspicious_low_cardinality_types: false,
+  allow_suspicious_fixed_string_types: false,
+  allow_suspicious_primary_key: false,
+  allow_experimental_nullable_tuple_type: false,
   flatten_nested: true,
   mutations_sync: 1,
   alter_sync: 1,
@@ -93,7 +100,7 @@ const HONOURED = {
 
 /** These would change results. */
 const REFUSED = namePatterns(`
-  dialect compatibility limit offset additional_table_filters additional_result_filter allow_ddl
+  dialect compatibility additional_table_filters additional_result_filter allow_ddl
   *_overflow_mode *_overflow_mode_leaf
   aggregate_function_input_format empty_result_for_aggregation_by_constant_keys_on_empty_set
   any_join_distinct_right_table_keys join_any_take_last_row
@@ -103,6 +110,7 @@ const REFUSED = namePatterns(`
   apply_prewhere_after_final materialized_views_ignore_errors force_optimize_projection_name implicit_transaction
   use_with_fill_by_sorting_prefix alter_partition_verbose_result discard_query_data rename_files_after_processing
   parallel_replicas_count parallel_replica_offset check_referential_table_dependencies
+  exact_rows_before_limit rows_before_aggregation
 
   cast_ipv4_ipv6_* check_conversion_from_numbers_to_enum
   decimal_check_overflow date_time_* enable_extended_results_for_datetime_functions enable_named_columns_in_function_tuple

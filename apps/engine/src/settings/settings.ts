@@ -52,6 +52,9 @@ const namesOf = ({ known, honoured }: SettingTable<SettingValues>): string[] => 
   ...new Set([...(known.match(/(?<=\s)\w+/g) ?? []), ...Object.keys(honoured)]),
 ];
 
+export const hasSetting = (table: SettingTable<SettingValues>, name: string): boolean =>
+  findSetting(table, name) !== undefined;
+
 export function describeSettings(table: SettingTable<SettingValues>): SettingFacts[] {
   return namesOf(table).flatMap((name) => findSetting(table, name) ?? []);
 }
@@ -72,7 +75,7 @@ function coerce(name: string, value: SettingValue, like: SettingValue): SettingV
   if (typeof like === 'string') return String(value);
   const number = settingNumber(value);
   if (typeof like === 'boolean' && (number === 0 || number === 1)) return number === 1;
-  if (typeof like === 'number' && number >= 0) return number;
+  if (typeof like === 'number' && number >= Math.min(like, 0)) return number;
   throw badValue(name, typeof like === 'boolean' ? '0 or 1' : 'a number from 0 up', value);
 }
 

@@ -5,7 +5,6 @@ import { TABLE_DEFAULTS } from '@mt/table';
 import { KNOWN_TABLE_SETTINGS } from './known-settings.js';
 import {
   changeSettings,
-  describeSettings,
   namePatterns,
   type SettingTable,
   type SettingValues,
@@ -20,6 +19,8 @@ const REFUSED = namePatterns(`
 `);
 
 const MAP_VERSIONS = ['basic', 'with_buckets'];
+const NUMBERED_VERSIONS = ['v1', 'v2', 'v3'];
+const SHARED_DATA_VERSIONS = ['map', 'map_with_buckets', 'advanced'];
 
 const CHOICES: Readonly<Record<string, readonly string[]>> = {
   serialization_info_version: ['basic', 'with_types'],
@@ -30,7 +31,18 @@ const CHOICES: Readonly<Record<string, readonly string[]>> = {
   deduplicate_merge_projection_mode: ['ignore', 'throw', 'drop', 'rebuild'],
   alter_column_secondary_index_mode: ['throw', 'drop', 'rebuild', 'compatibility'],
   lightweight_mutation_projection_mode: ['throw', 'drop', 'rebuild'],
+  merge_selector_algorithm: ['Simple', 'StochasticSimple', 'Trivial'],
+  object_serialization_version: NUMBERED_VERSIONS,
+  dynamic_serialization_version: NUMBERED_VERSIONS,
+  object_shared_data_serialization_version: SHARED_DATA_VERSIONS,
+  object_shared_data_serialization_version_for_zero_level_parts: SHARED_DATA_VERSIONS,
+  search_orphaned_parts_disks: ['any', 'local', 'none'],
+  clean_deleted_rows: ['Never', 'Always'],
+  auto_statistics_types: ['', 'basic, uniq_v2'],
 };
+
+/** ClickHouse opens a table whatever text these have. */
+const FREE_TEXT = namePatterns('*_workload columns_to_prewarm_mark_cache remote_fs_zero_copy_zookeeper_path');
 
 export const TABLE_SETTINGS: SettingTable<SettingValues> = {
   noun: 'table setting',
@@ -50,6 +62,7 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
     string_serialization_version: 'with_size_stream',
     propagate_types_serialization_versions_to_nested_types: true,
     ratio_of_defaults_for_sparse_serialization: 0.9375,
+    max_partitions_to_read: -1,
     allow_nullable_key: false,
     check_sample_column_is_correct: true,
     allow_floating_point_partition_key: false,
@@ -65,7 +78,8 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
   known: KNOWN_TABLE_SETTINGS,
   choices: CHOICES,
   // Text that is not checked here could keep ClickHouse from opening the table.
-  isRefused: (name, standard) => REFUSED.test(name) || (Number.isNaN(settingNumber(standard)) && !(name in CHOICES)),
+  isRefused: (name, standard) =>
+    REFUSED.test(name) || (Number.isNaN(settingNumber(standard)) && !(name in CHOICES) && !FREE_TEXT.test(name)),
 };
 
 /** ClickHouse will not open a table that has one of these below its least value. */
@@ -101,8 +115,4 @@ export function checkTableSettings(clause: readonly Setting[], previous: readonl
   for (const [name, value] of Object.entries(settings))
     if (name.endsWith('_compression_codec') && value) parseCodec(String(value));
   return settings;
-}
-
-export function isKnownTableSetting(name: string): boolean {
-  return describeSettings(TABLE_SETTINGS).some((facts) => facts.name === name);
 }

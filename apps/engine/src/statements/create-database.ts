@@ -7,7 +7,7 @@ export async function createDatabase(
   { name, engine, ifNotExists, attach, comment }: CreateDatabase,
   { instance, settings }: StatementContext,
 ): Promise<undefined> {
-  if (attach) throw notSupported('ATTACH DATABASE');
+  const { catalog } = instance;
   const engineName = engine?.name ?? 'Atomic';
   if (engineName !== 'Atomic' && engineName !== 'Ordinary')
     throw notSupported(`Creating a database of the engine ${engineName}`);
@@ -16,8 +16,14 @@ export async function createDatabase(
       'UNKNOWN_DATABASE_ENGINE',
       'The engine Ordinary needs the setting allow_deprecated_database_ordinary',
     );
-  await instance.catalog.change(async () => {
-    const exists = await instance.catalog.hasDatabase(name);
+  await catalog.change(async () => {
+    if (attach && (await catalog.attachDatabase(name))) return;
+    if (name === 'default' && catalog.isDefaultDropped && engineName === 'Atomic' && !comment) {
+      catalog.isDefaultDropped = false;
+      return;
+    }
+    const exists = await catalog.hasDatabase(name);
+    if (attach && !exists) throw new MergeTreeError('UNKNOWN_DATABASE_ENGINE', `There is no detached database ${name}`);
     if (exists && !ifNotExists && !settings.create_if_not_exists)
       throw new MergeTreeError('DATABASE_ALREADY_EXISTS', `The database ${name} already exists`);
     if (!exists) await addToCatalog(instance, name, { engine: engineName, comment });

@@ -4,6 +4,7 @@ import { planQuery, type QueryPlan, resultFields } from '@mt/query';
 import { type ColumnDefinition, type CreateTable, call, formatStatement } from '@mt/sql';
 import { memoryDisk } from '@mt/storage';
 import { CommitLog } from '@mt/table';
+import { alterPartitions } from '../alter/partitions.js';
 import { attachTable, createTables, type NewTable } from '../catalog/changes.js';
 import { TableEntry } from '../catalog/entry.js';
 import { blocksFromQuery } from '../insert/from-query.js';
@@ -11,10 +12,15 @@ import { insertBlocks } from '../insert/insert.js';
 import { insertedFields, openTarget } from '../insert/target.js';
 import { lookupCallsIn, refuseCycle } from '../lookups/dependencies.js';
 import { prepareDictionary } from '../lookups/dictionary.js';
+import { QUERY_SETTINGS } from '../settings/query-settings.js';
+import { hasSetting } from '../settings/settings.js';
+import { TABLE_SETTINGS } from '../settings/table-settings.js';
 import type { StatementContext } from '../statement-context.js';
+import { requireMergeTree } from '../tables/merge-tree/table.js';
 import { normalizeColumns } from '../tables/normalize-columns.js';
 import { selectAllFrom } from '../tables/stored-query.js';
 import { type Definition, displayName, engineOf } from '../tables/table-engine.js';
+import { withLimitSettings } from './select.js';
 
 /** `CREATE TABLE … AS other` takes the other's columns, and its engine and keys unless it gives its own. */
 async function copiedFrom(statement: CreateTable, context: StatementContext): Promise<CreateTable> {
@@ -81,6 +87,12 @@ function withDefaultStorage(
     : { ...storage, engine };
 }
 
+function checkColumnKinds(columns: readonly ColumnDefinition[]): void {
+  const areAll = (...kinds: string[]): boolean => columns.every((column) => kinds.includes(column.default?.kind ?? ''));
+  if (columns.length > 0 && (areAll('alias', 'ephemeral') || areAll('alias', 'materialized')))
+    throw new MergeTreeError('EMPTY_LIST_OF_COLUMNS_PASSED', 'A table needs a column to store, and one to insert into');
+}
+
 /** Checks a new table, and gives its definition as ClickHouse would store it. */
 export async function prepareTable(
   statement: CreateTable,
@@ -93,11 +105,12 @@ export async function prepareTable(
     context,
   );
   const storage = withDefaultStorage(copied, context);
-  const definition = { ...copied, storage, as: storage.engine ? undefined : copied.as, empty: false };
+  const definition = { ...copied, storage, as: storage.engine ? undefined : copied.as, empty: false, clone: undefined };
   const engine = engineOf(definition, context.instance.engines);
   const inferred = async (): Promise<readonly Field[]> =>
     query ? resultFields(query) : ((await engine.inferColumns?.(definition, context)) ?? []);
   const given = copied.columns.length > 0 ? copied.columns : columnsOfFields(await inferred());
+  checkColumnKinds(given);
   return engine.prepare({ ...definition, columns: await normalizeColumns(given, context) }, context);
 }
 
@@ -116,9 +129,18 @@ export async function findReplaced(
 
 async function newTable(statement: CreateTable, context: StatementContext): Promise<Required<Omit<NewTable, 'uuid'>>> {
   const { as, empty } = statement;
-  const select = as?.kind === 'function' ? selectAllFrom(as) : as?.kind === 'subquery' ? as.query : undefined;
+  const select =
+    as?.kind === 'function'
+      ? selectAllFrom(as)
+      : as?.kind === 'subquery'
+        ? withLimitSettings(as.query, context)
+        : undefined;
   const query = select && (await planQuery(select, context));
   async function fill(entry: TableEntry): Promise<void> {
+    if (statement.clone && as?.kind === 'table') {
+      const attach = { kind: 'attachPartition', partition: { kind: 'all' }, from: as.table } as const;
+      return alterPartitions(requireMergeTree(await entry.open(), 'CLONE AS'), [attach], context);
+    }
     // Its first rows feed no view, as they come before it has its name.
     const target = { ...(await openTarget(entry, context)), feedsViews: false };
     if (query && as?.kind === 'subquery' && !empty)
@@ -138,6 +160,7 @@ async function createTemporary(statement: CreateTable, context: StatementContext
     if (ifNotExists) return;
     throw new MergeTreeError('TABLE_ALREADY_EXISTS', `The temporary table ${table.name} already exists`);
   }
+  if (statement.clone) throw notSupported('A temporary table with CLONE AS');
   const { definition, fill } = await newTable(statement, context);
   const text = formatStatement({ ...definition, ifNotExists: false, replace: undefined, settings: undefined });
   // Its files are in memory, so it takes rows even where the directory is open for reading only.
@@ -175,7 +198,20 @@ async function create(statement: CreateTable, context: StatementContext): Promis
   if (replaced !== 'exists') await createTables(context.instance, [await newTable(statement, context)], replaced);
 }
 
-export async function createTable(statement: CreateTable, context: StatementContext): Promise<undefined> {
+/** The SETTINGS of a CREATE may mix the table's own with those of the statement. */
+function withSettingsApart(statement: CreateTable, context: StatementContext): [CreateTable, StatementContext] {
+  const { storage } = statement;
+  // The other engines take the settings of formats and joins as their own.
+  if (!/^(\w*MergeTree|Memory|Null)?$/.test(storage.engine?.name ?? '')) return [statement, context];
+  const ofStatement = storage.settings.filter(
+    ({ name }) => hasSetting(QUERY_SETTINGS, name) && !hasSetting(TABLE_SETTINGS, name),
+  );
+  const settings = storage.settings.filter((setting) => !ofStatement.includes(setting));
+  return [{ ...statement, storage: { ...storage, settings } }, context.withSettings(ofStatement)];
+}
+
+export async function createTable(given: CreateTable, outer: StatementContext): Promise<undefined> {
+  const [statement, context] = withSettingsApart(given, outer);
   if (statement.temporary) await createTemporary(statement, context);
   else await context.instance.catalog.change(() => (statement.attach ? attach : create)(statement, context));
   return undefined;

@@ -25,9 +25,24 @@ async function viewColumns(
     if (repeated) throw new MergeTreeError('ILLEGAL_COLUMN', `The query gives two columns named ${repeated.name}`);
     return found;
   }
-  if (columns.some(({ type, default: given }) => !type && !given))
-    throw notSupported('A list of names for the columns of a view');
   return normalizeColumns(columns, context);
+}
+
+function withOutputNames(query: Query, names: readonly string[]): Query {
+  if (query.kind === 'setOperation')
+    return { ...query, queries: query.queries.map((each) => withOutputNames(each, names)) };
+  if (query.columns.length !== names.length || query.columns.some(({ kind }) => kind === 'matcher'))
+    throw new MergeTreeError('BAD_ARGUMENTS', `The query must list ${names.length} columns, one for each name`);
+  return { ...query, columns: query.columns.map((column, place) => ({ ...column, alias: names[place] })) };
+}
+
+/** `CREATE VIEW v (a, b)` gives its names to the query's columns. */
+function withoutNameList(view: CreateView): CreateView {
+  const names = view.columns.flatMap(({ name, type, default: given }) => (type || given ? [] : name));
+  if (names.length === 0) return view;
+  if (names.length < view.columns.length)
+    throw new MergeTreeError('SYNTAX_ERROR', `The column ${names[0]} needs a type, as the others have`);
+  return { ...view, columns: [], query: withOutputNames(view.query, names) };
 }
 
 export async function checkTarget(target: QualifiedName, plan: QueryPlan, context: StatementContext): Promise<void> {
@@ -129,7 +144,8 @@ export async function createView(statement: CreateView, context: StatementContex
   const { instance } = context;
   await instance.catalog.change(async () => {
     const replaced = await findReplaced(statement, context);
-    if (replaced !== 'exists') await createTables(instance, await tablesFor(statement, context), replaced);
+    if (replaced !== 'exists')
+      await createTables(instance, await tablesFor(withoutNameList(statement), context), replaced);
   });
   return undefined;
 }

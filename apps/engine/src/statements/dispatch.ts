@@ -19,7 +19,7 @@ import { select } from './select.js';
 import { set, use } from './session.js';
 import { exists, show, showCreate } from './show.js';
 import { system } from './system.js';
-import { createFunction, inlineUserFunctions } from './user-functions.js';
+import { createFunction, inlineUserFunctions, withStandardSpelling } from './user-functions.js';
 
 type Handler<Handled> = (statement: Handled, context: StatementContext) => Promise<Output | undefined>;
 
@@ -78,7 +78,9 @@ export function dispatch(statement: Statement, context: StatementContext): Promi
   if (!handler) throw notSupported(statement.kind.replace(/[A-Z]/g, ' $&').toUpperCase());
   refuseIfReadonly(statement.kind, context);
   return handler(
-    STORED_KINDS.includes(statement.kind) ? inlineUserFunctions(statement, context.instance) : statement,
+    STORED_KINDS.includes(statement.kind)
+      ? withStandardSpelling(inlineUserFunctions(statement, context.instance), context.instance)
+      : statement,
     context,
   );
 }

@@ -86,7 +86,18 @@ export async function drop(statement: Drop, context: StatementContext): Promise<
   return undefined;
 }
 
+async function detachDatabase(
+  { names: [{ name }], ifExists, permanently }: Drop,
+  { instance: { catalog } }: StatementContext,
+): Promise<undefined> {
+  if (permanently) throw notSupported('DETACH DATABASE PERMANENTLY');
+  await catalog.change(async () => {
+    if (!ifExists || (await catalog.findDatabase(name))) await catalog.detachDatabase(name);
+  });
+}
+
 export async function detach(statement: Drop, context: StatementContext): Promise<undefined> {
+  if (statement.object === 'database') return detachDatabase(statement, context);
   refuseOthers(statement, ['table', 'view', 'dictionary']);
   const { catalog } = context.instance;
   await catalog.change(async () => {
@@ -99,8 +110,19 @@ export async function detach(statement: Drop, context: StatementContext): Promis
   return undefined;
 }
 
+/** TRUNCATE DATABASE drops its tables, and TRUNCATE TABLES FROM empties them. */
+async function truncateDatabase(statement: Drop, context: StatementContext): Promise<undefined> {
+  const [{ name }] = statement.names;
+  const { catalog } = context.instance;
+  if (statement.ifExists && !(await catalog.findDatabase(name))) return;
+  const entries = await catalog.tables((await catalog.database(name)).name);
+  const dropsThem = statement.object === 'database';
+  const names = entries.flatMap((entry) => (dropsThem || entry.definition.kind === 'createTable' ? entry.name : []));
+  await (dropsThem ? drop : truncate)({ ...statement, object: 'table', names, ifExists: true }, context);
+}
+
 export async function truncate(statement: Drop, context: StatementContext): Promise<undefined> {
-  refuseOthers(statement, ['table']);
+  if (statement.object !== 'table') return truncateDatabase(statement, context);
   for (const name of statement.names) {
     const entry = await findTarget(name, statement, context);
     // A view's TO table is not its own to empty.

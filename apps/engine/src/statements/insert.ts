@@ -19,7 +19,7 @@ import { functionTarget } from '../insert/into-function.js';
 import { insertedFields, openTarget } from '../insert/target.js';
 import type { StatementContext } from '../statement-context.js';
 import { selectAllFrom } from '../tables/stored-query.js';
-import { contextOfQuery } from './select.js';
+import { contextOfQuery, withLimitSettings } from './select.js';
 
 /** A matcher picks from the columns that `*` stands for, as it would in a SELECT. */
 async function listedNames(node: Syntax, table: TableName, context: StatementContext): Promise<string[]> {
@@ -35,7 +35,8 @@ async function blocksOf(
   fields: readonly Field[],
   context: StatementContext,
 ): Promise<AsyncIterable<InputBlock>> {
-  if (source.kind === 'query') return blocksFromQuery(await planQuery(source.query, context), fields, context);
+  if (source.kind === 'query')
+    return blocksFromQuery(await planQuery(withLimitSettings(source.query, context), context), fields, context);
   if (source.kind === 'file') return blocksFromFiles(source, fields, context);
   const isValues = source.format.toLowerCase() === 'values';
   const isInline = source.data.trim() !== '';
@@ -53,7 +54,8 @@ async function insertIntoFunction(
   context: StatementContext,
 ): Promise<undefined> {
   const target = await functionTarget(call, context);
-  const query = source.kind === 'query' ? await planQuery(source.query, context) : undefined;
+  const query =
+    source.kind === 'query' ? await planQuery(withLimitSettings(source.query, context), context) : undefined;
   const all = target.structure ?? (query && !columns ? resultFields(query) : await target.infer());
   if (!all) throw new MergeTreeError('CANNOT_EXTRACT_TABLE_STRUCTURE', `${call.name}() needs its columns to be listed`);
   const fields =
@@ -71,7 +73,9 @@ async function insertIntoFunction(
 
 export async function insert(statement: Insert, outer: StatementContext): Promise<undefined> {
   const { target, columns, source } = statement;
-  const context = source.kind === 'query' ? contextOfQuery(source.query, outer) : outer;
+  // The INSERT's own SETTINGS win over those of its SELECT.
+  const context =
+    source.kind === 'query' ? contextOfQuery(source.query, outer).withSettings(statement.settings) : outer;
   if (target.kind === 'function') return insertIntoFunction(target.call, statement, context);
   const table = await openTarget(await context.entry(target.table), context);
   const names = columns && (await Promise.all(columns.map((node) => listedNames(node, target.table, context)))).flat();

@@ -1,7 +1,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import { planQuery, type QueryPlan, resultFields, runQuery, type Summary } from '@mt/query';
-import type { Query, QueryStatement } from '@mt/sql';
+import { literal, type Query, type QueryStatement } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import type { Output } from './output.js';
 
@@ -14,6 +14,26 @@ export function contextOfQuery(query: Query, context: StatementContext): Stateme
   const last = (node: Query): Query => (node.kind === 'select' ? node : last(node.queries[node.queries.length - 1]));
   const select = last(query);
   return select.kind === 'select' ? context.withSettings(select.settings) : context;
+}
+
+/** The session's `limit` and `offset` are for the outermost SELECT, or for each of a UNION. */
+export function withLimitSettings(query: Query, context: StatementContext): Query {
+  if (query.kind === 'setOperation')
+    return { ...query, queries: query.queries.map((each) => withLimitSettings(each, context)) };
+  const counts = (['limit', 'offset'] as const).flatMap((name) =>
+    context.settings[name] > 0 ? { name, value: literal(BigInt(Math.floor(context.settings[name]))) } : [],
+  );
+  return { ...query, settings: [...counts, ...query.settings] };
+}
+
+async function* atMost(mostRows: number, blocks: AsyncIterable<Block>): AsyncGenerator<Block> {
+  let rowCount = 0;
+  for await (const block of blocks) {
+    rowCount += block.rowCount;
+    if (rowCount > mostRows)
+      throw new MergeTreeError('TOO_MANY_ROWS_OR_BYTES', `The result has more rows than max_result_rows, ${mostRows}`);
+    yield block;
+  }
 }
 
 /** Beside a live writer, a part may be merged away between being listed and being read. */
@@ -35,11 +55,13 @@ async function* runBesideWriter(plan: QueryPlan, context: StatementContext, summ
 }
 
 export async function select({ query, format = '' }: QueryStatement, context: StatementContext): Promise<Output> {
-  const plan = await planQuery(query, context);
+  const plan = await planQuery(withLimitSettings(query, context), context);
   const summary: Summary = { countsRows: FORMATS_WITH_COUNT.test(format) };
+  const blocks = (context.instance.log.isReadonly ? runBesideWriter : runQuery)(plan, context, summary);
+  const mostRows = context.settings.max_result_rows;
   return {
     fields: resultFields(plan),
-    blocks: (context.instance.log.isReadonly ? runBesideWriter : runQuery)(plan, context, summary),
+    blocks: mostRows > 0 ? atMost(mostRows, blocks) : blocks,
     trailer: () => summary,
   };
 }

@@ -9,6 +9,7 @@ const PARAMETER_PREFIX = 'param_';
 
 /** The value is kept as text, as its type is known only where it is used. */
 function parameterEntry({ name, value }: Setting): [string, string | undefined] {
+  if (value?.kind === 'identifier') return [name.slice(PARAMETER_PREFIX.length), value.parts.join('.')];
   const text =
     value?.kind === 'literal' && value.value instanceof Uint8Array
       ? decodeUtf8(value.value)

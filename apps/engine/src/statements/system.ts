@@ -6,9 +6,11 @@ import type { StatementContext } from '../statement-context.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import { displayName, type OpenTable } from '../tables/table-engine.js';
 
-/** No answer depends on a cache, and there are no buffered logs, queued inserts or replicas. */
-const NOTHING_TO_DO =
-  /^((DROP|CLEAR) .*CACHE|FLUSH (LOGS|ASYNC INSERT QUEUE)|(STOP|START) (FETCHES|REPLICATED SENDS|REPLICATION QUEUES))$/;
+/** No answer depends on a cache, parts load when they are needed, and there are no buffered logs, queued inserts or replicas. */
+const NOTHING_TO_DO = [
+  /^((DROP|CLEAR|PREWARM|SYNC) .*CACHE|(UN)?LOAD PRIMARY KEY|WAIT LOADING PARTS|RELOAD FUNCTIONS)$/,
+  /^(FLUSH (LOGS|ASYNC INSERT QUEUE)|(STOP|START) (FETCHES|REPLICATED SENDS|REPLICATION QUEUES))$/,
+];
 
 const ACTIONS: Readonly<Record<string, (table: Table) => void | Promise<void>>> = {
   'STOP MERGES': (table) => table.stopMerges(),
@@ -41,7 +43,7 @@ async function reloadDictionaries({ table }: System, context: StatementContext):
 
 export async function system(statement: System, context: StatementContext): Promise<undefined> {
   const { command } = statement;
-  if (NOTHING_TO_DO.test(command)) return undefined;
+  if (NOTHING_TO_DO.some((pattern) => pattern.test(command))) return undefined;
   if (/^RELOAD DICTIONAR(Y|IES)$/.test(command)) return reloadDictionaries(statement, context);
   const act = Object.hasOwn(ACTIONS, command) ? ACTIONS[command] : undefined;
   if (!act) throw notSupported(`SYSTEM ${command}`);

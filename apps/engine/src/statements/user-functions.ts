@@ -4,12 +4,19 @@ import type { Instance } from '../instance.js';
 import type { StatementContext } from '../statement-context.js';
 
 const MOST_DEPTH = 100;
+/** These have the syntax of calls, but `ENGINE = Log` is no logarithm. */
+const NOT_EXPRESSIONS = ['engine', 'codecs', 'statistics', 'type'];
 
 /** A copy of a syntax tree, in which `replace` may put something else for any expression. Children come first. */
 function mapTree<Tree>(node: Tree, replace: (node: Expression) => Expression): Tree {
   if (typeof node !== 'object' || node === null || node instanceof Uint8Array) return node;
   if (Array.isArray(node)) return node.map((item) => mapTree(item, replace)) as Tree;
-  const copy = Object.fromEntries(Object.entries(node).map(([name, child]) => [name, mapTree(child, replace)]));
+  const copy = Object.fromEntries(
+    Object.entries(node).map(([name, child]) => [
+      name,
+      NOT_EXPRESSIONS.includes(name) ? child : mapTree(child, replace),
+    ]),
+  );
   return (copy.kind === 'call' || copy.kind === 'identifier' ? replace(copy as Expression) : copy) as Tree;
 }
 
@@ -32,8 +39,18 @@ export function inlineUserFunctions<Tree>(
     const body = mapTree(inlineUserFunctions(lambda.body, { userFunctions }, depth + 1), (inner) =>
       inner.kind === 'identifier' ? (node.args[lambda.parameters.indexOf(inner.parts.join('.'))] ?? inner) : inner,
     );
-    return { ...body, alias: node.alias };
+    return { ...body, alias: node.alias, parenthesized: node.parenthesized };
   });
+}
+
+/** A stored definition spells each function as ClickHouse does, such as `count` for `COUNT`. */
+export function withStandardSpelling<Tree>(tree: Tree, { library }: Pick<Instance, 'library'>): Tree {
+  function spelling(name: string): string {
+    if (library.aggregates.has(name)) return library.aggregates.spelling(name);
+    const found = library.functions.find(name);
+    return found?.caseInsensitiveNames?.some((each) => each.toLowerCase() === name.toLowerCase()) ? found.name : name;
+  }
+  return mapTree(tree, (node) => (node.kind === 'call' ? { ...node, name: spelling(node.name) } : node));
 }
 
 function isBuiltIn(name: string, { library }: Instance): boolean {

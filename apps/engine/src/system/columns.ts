@@ -1,4 +1,5 @@
 // The system tables that list what tables are made of: columns, skip indexes and projections.
+import { type DataType, isFixed, isInteger, parseType, unwrapType } from '@mt/columns';
 import type { Part } from '@mt/part';
 import { describeColumns, type StoredSizes, skipIndexSizes } from '@mt/part/internal';
 import {
@@ -18,7 +19,7 @@ import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import { codecText } from '../tables/normalize-columns.js';
 import { fromEachTable, TABLE_COLUMNS } from './merge-trees.js';
 import { listingTable, type SystemColumns, type SystemTable } from './system-table.js';
-import { type ListedTable, listTables } from './tables.js';
+import { type ListedTable, listTables, type TableLister } from './tables.js';
 
 interface ListedColumn extends ListedTable {
   readonly column: ColumnDefinition;
@@ -62,30 +63,54 @@ function sizeColumns<Listed extends ListedTable>(
   };
 }
 
-export const columns: SystemTable = listingTable<ListedColumn>(
-  {
-    database: ['String', ({ entry }) => entry.name.database],
-    table: ['String', ({ entry }) => entry.name.name],
-    name: ['String', ({ column }) => column.name],
-    type: ['String', ({ column }) => column.type ?? ''],
-    position: ['UInt64', ({ position }) => position],
-    default_kind: ['String', ({ column }) => column.default?.kind.toUpperCase() ?? ''],
-    default_expression: ['String', ({ column }) => defaultText(column)],
-    ...sizeColumns<ListedColumn>((part, { column }) => describeColumns(part).find(({ name }) => name === column.name)),
-    comment: ['String', ({ column }) => column.comment ?? ''],
-    is_in_partition_key: ['UInt8', isInKey(({ partitionBy }) => partitionBy)],
-    is_in_sorting_key: ['UInt8', isInKey(({ orderBy, primaryKey }) => orderBy?.expression ?? primaryKey)],
-    is_in_primary_key: ['UInt8', isInKey(({ orderBy, primaryKey }) => primaryKey ?? orderBy?.expression)],
-    is_in_sampling_key: ['UInt8', isInKey(({ sampleBy }) => sampleBy)],
-    compression_codec: ['String', ({ column }) => (column.codecs ? `CODEC(${codecText(column.codecs)})` : '')],
-    serialization_hint: ['Nullable(String)', serializationHint],
-    column: ['String', ({ column }) => column.name, 'hidden'],
-  },
-  async (context) =>
-    (await listTables(context)).flatMap(
-      (table) => table.definition?.columns.map((column, place) => ({ ...table, column, position: place + 1 })) ?? [],
-    ),
-);
+/** What the SQL standard's information schema says of a type, where it says anything. */
+function typeFact(of: (type: DataType) => number | undefined): SystemColumns<ListedColumn>[string] {
+  return ['Nullable(UInt64)', ({ column }) => of(unwrapType(parseType(column.type ?? 'Nothing'))) ?? null];
+}
+
+const byKind = (type: DataType, integer: number, decimal: number): number | undefined =>
+  isInteger(type) ? integer : type.kind === 'Decimal' ? decimal : undefined;
+
+const TYPE_FACTS: SystemColumns<ListedColumn> = {
+  character_octet_length: typeFact((type) => (type.kind === 'FixedString' ? type.width : undefined)),
+  numeric_precision: typeFact((type) =>
+    byKind(type, isFixed(type) ? type.width * 8 : 0, 'precision' in type ? type.precision : 0),
+  ),
+  numeric_precision_radix: typeFact((type) => byKind(type, 2, 10)),
+  numeric_scale: typeFact((type) => byKind(type, 0, 'scale' in type ? type.scale : 0)),
+  datetime_precision: typeFact((type) =>
+    type.kind === 'DateTime64' ? type.scale : type.kind.startsWith('Date') ? 0 : undefined,
+  ),
+};
+
+export const columnsOf = (list: TableLister): SystemTable =>
+  listingTable<ListedColumn>(
+    {
+      database: ['String', ({ entry }) => entry.name.database],
+      table: ['String', ({ entry }) => entry.name.name],
+      name: ['String', ({ column }) => column.name],
+      type: ['String', ({ column }) => column.type ?? ''],
+      position: ['UInt64', ({ position }) => position],
+      default_kind: ['String', ({ column }) => column.default?.kind.toUpperCase() ?? ''],
+      default_expression: ['String', ({ column }) => defaultText(column)],
+      ...sizeColumns<ListedColumn>((part, { column }) =>
+        describeColumns(part).find(({ name }) => name === column.name),
+      ),
+      comment: ['String', ({ column }) => column.comment ?? ''],
+      is_in_partition_key: ['UInt8', isInKey(({ partitionBy }) => partitionBy)],
+      is_in_sorting_key: ['UInt8', isInKey(({ orderBy, primaryKey }) => orderBy?.expression ?? primaryKey)],
+      is_in_primary_key: ['UInt8', isInKey(({ orderBy, primaryKey }) => primaryKey ?? orderBy?.expression)],
+      is_in_sampling_key: ['UInt8', isInKey(({ sampleBy }) => sampleBy)],
+      compression_codec: ['String', ({ column }) => (column.codecs ? `CODEC(${codecText(column.codecs)})` : '')],
+      ...TYPE_FACTS,
+      serialization_hint: ['Nullable(String)', serializationHint],
+      column: ['String', ({ column }) => column.name, 'hidden'],
+    },
+    async (context) =>
+      (await list(context)).flatMap(
+        (table) => table.definition?.columns.map((column, place) => ({ ...table, column, position: place + 1 })) ?? [],
+      ),
+  );
 
 type ListedIndex = ListedTable & { readonly index: IndexDefinition };
 

@@ -1,8 +1,9 @@
 import { MergeTreeError, spellingHint } from '@mt/bytes';
 import { numbersRelation, oneRow, type Relation } from '@mt/query';
+import { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
 import { detachedParts, merges, mutations, partLog } from './activity.js';
-import { columns, projections, skippingIndexes } from './columns.js';
+import { columnsOf, projections, skippingIndexes } from './columns.js';
 import { dictionaries } from './dictionaries.js';
 import { disks, storagePolicies } from './disks.js';
 import { functions } from './functions.js';
@@ -10,13 +11,27 @@ import { parts, partsColumns, projectionParts, projectionPartsColumns } from './
 import { processes } from './processes.js';
 import { mergeTreeSettings, settings } from './settings.js';
 import type { SystemTable } from './system-table.js';
-import { databases, detachedTables, tables } from './tables.js';
+import { databases, detachedTables, type ListedTable, listTables, tablesOf } from './tables.js';
 import { zerosRelation } from './zeros.js';
 
 const numbers: SystemTable = () => numbersRelation(0n, Infinity);
 const zeros: SystemTable = ({ environment }) => zerosRelation(Infinity, environment);
 
-const SYSTEM_TABLES = new Map<string, SystemTable>(
+/** A system table is listed under a definition that is made up from its columns. */
+function listedAs(name: string, context: StatementContext): ListedTable {
+  const shown = systemTable(name, context).columns.filter(({ isHidden }) => !isHidden);
+  const columns = shown.map((column) => `\`${column.name}\` ${column.type.name}`).join(', ');
+  const engine = `System_${name}`.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+  const text = `ATTACH TABLE ${name} (${columns}) ENGINE = ${engine}`;
+  const entry = new TableEntry(context.instance, { database: 'system', name }, `metadata/system/${name}.sql`, text);
+  return { entry, context, definition: entry.definition };
+}
+
+async function listAllTables(context: StatementContext): Promise<ListedTable[]> {
+  return [...(await listTables(context)), ...[...SYSTEM_TABLES.keys()].sort().map((name) => listedAs(name, context))];
+}
+
+const SYSTEM_TABLES: ReadonlyMap<string, SystemTable> = new Map<string, SystemTable>(
   Object.entries({
     one: () => oneRow,
     numbers,
@@ -24,8 +39,8 @@ const SYSTEM_TABLES = new Map<string, SystemTable>(
     zeros,
     zeros_mt: zeros,
     databases,
-    tables,
-    columns,
+    tables: tablesOf(listAllTables),
+    columns: columnsOf(listAllTables),
     data_skipping_indices: skippingIndexes,
     settings,
     merge_tree_settings: mergeTreeSettings,
@@ -46,8 +61,6 @@ const SYSTEM_TABLES = new Map<string, SystemTable>(
     storage_policies: storagePolicies,
   }),
 );
-
-export const systemTableNames = (): string[] => [...SYSTEM_TABLES.keys()];
 
 export const isSystemTable = (name: string): boolean => SYSTEM_TABLES.has(name);
 

@@ -9,6 +9,7 @@ import { hideSecrets } from '../config/secrets.js';
 import { settingValues } from '../settings/settings.js';
 import type { StatementContext } from '../statement-context.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
+import { findSyntax } from '../tables/syntax.js';
 import { type Definition, engineNameOf } from '../tables/table-engine.js';
 import { listingTable, type SystemTable } from './system-table.js';
 
@@ -84,6 +85,11 @@ function engineText(definition: Definition | undefined): string {
   return text.slice(text.indexOf('ENGINE = ') + 'ENGINE = '.length);
 }
 
+function parametersOf(definition: Definition | undefined): string[][] {
+  const found = findSyntax(definition, ({ kind }) => kind === 'parameter');
+  return [...new Map(found.flatMap((node) => (node.kind === 'parameter' ? [[node.name, node.type]] : [])))];
+}
+
 const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
 
 /** NULL for a table that cannot tell. */
@@ -111,7 +117,9 @@ async function dependents({ entry, context }: ListedTable, part: 'database' | 'n
 const hasParts = ({ definition }: ListedTable): boolean =>
   definition !== undefined && engineNameOf(definition).endsWith('MergeTree');
 
-export const tables: SystemTable = listingTable<ListedTable>(
+export type TableLister = (context: StatementContext) => Promise<ListedTable[]>;
+
+export const tablesOf = (list: TableLister): SystemTable => listingTable<ListedTable>(
   {
     database: ['String', ({ entry }) => entry.name.database],
     name: ['String', ({ entry }) => entry.name.name],
@@ -138,6 +146,7 @@ export const tables: SystemTable = listingTable<ListedTable>(
           ? hideSecrets(formatStatement({ kind: 'query', query: definition.query }, { oneLine: true }))
           : '',
     ],
+    parameterized_view_parameters: ['Array(Tuple(name String, type String))', ({ definition }) => parametersOf(definition)],
     partition_key: ['String', ({ definition }) => keyText(definition?.storage.partitionBy)],
     sorting_key: [
       'String',
@@ -155,6 +164,7 @@ export const tables: SystemTable = listingTable<ListedTable>(
     ],
     total_rows: ['Nullable(UInt64)', (table) => total(table, ({ rowCount }) => rowCount, 'rowCount')],
     total_bytes: ['Nullable(UInt64)', (table) => total(table, (part) => part.sizeBytes, 'sizeBytes')],
+    total_bytes_uncompressed: ['Nullable(UInt64)', (table) => total(table, (part) => part.uncompressedBytes)],
     parts: ['Nullable(UInt64)', partCount],
     active_parts: ['Nullable(UInt64)', (table) => total(table, () => 1)],
     total_marks: ['Nullable(UInt64)', (table) => total(table, (part) => part.markCount)],
@@ -164,7 +174,7 @@ export const tables: SystemTable = listingTable<ListedTable>(
     target_table: ['String', ({ entry, definition }) => (definition && entry.target?.name) ?? ''],
     table: ['String', ({ entry }) => entry.name.name, 'hidden'],
   },
-  listTables,
+  list,
 );
 
 export const detachedTables: SystemTable = listingTable<{ entry: TableEntry; isPermanent: boolean }>(

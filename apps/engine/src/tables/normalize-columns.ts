@@ -7,15 +7,18 @@ import {
   childTypes,
   type DataType,
   isFixed,
+  parseType,
   type TupleType,
   timeZoneOf,
   unwrapType,
+  withoutLowCardinality,
 } from '@mt/columns';
 import { normalizeColumnCodec } from '@mt/part';
 import { evaluateConstant } from '@mt/query';
 import { type Call, type ColumnDefinition, formatExpression, parseExpression } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import { analyzeColumns, type TableColumn } from './columns.js';
+import { findSyntax } from './syntax.js';
 
 export function codecText(codecs: readonly Call[]): string {
   return codecs
@@ -28,6 +31,43 @@ function parseCodecs(text: string): Call[] {
   return args.map((codec) =>
     codec.kind === 'call' ? codec : { kind: 'call', name: formatExpression(codec), args: [] },
   );
+}
+
+const MOST_FIXED_STRING_BYTES = 256;
+/** The functions whose state is their result. */
+const SIMPLE_AGGREGATES =
+  /^(any(Last)?(_respect_nulls|RespectNulls)?|(min|max|sum)(Map|MappedArrays)?|sumWithOverflow|groupBit(And|Or|Xor)|groupArray(Last)?Array|groupUniqArrayArray(Map)?)$/i;
+
+function checkSimpleAggregate({ name, simpleAggregate = '' }: DataType): void {
+  const [, functionName, parameters] = /^(\w*)(?:\((.*)\))?/s.exec(simpleAggregate) as string[];
+  const stored = parseType(name.slice(`SimpleAggregateFunction(${simpleAggregate}, `.length, -1));
+  const { resultType } = aggregates.bind(functionName, [stored], parameters?.split(', ') ?? []);
+  if (!SIMPLE_AGGREGATES.test(functionName))
+    throw new MergeTreeError('BAD_ARGUMENTS', `${functionName} has a state of its own, so it needs AggregateFunction`);
+  if (withoutNames(resultType) !== withoutNames(stored))
+    throw new MergeTreeError('BAD_ARGUMENTS', `${functionName} gives ${resultType.name}, which is not ${stored.name}`);
+}
+
+/** Types of the same text here hold the same values. */
+function withoutNames(outer: DataType): string {
+  const type = withoutLowCardinality(outer);
+  const children = childTypes(type);
+  if (children.length > 0) return `${type.kind}(${children.map(withoutNames)})`;
+  if (type.kind === 'Decimal') return `Decimal ${type.width} ${type.scale}`;
+  return type.kind === 'Bool' ? 'UInt8' : type.name;
+}
+
+function checkSuspicious(type: DataType, { settings }: StatementContext): void {
+  const refusal = (setting: string): MergeTreeError =>
+    new MergeTreeError('ILLEGAL_COLUMN', `${type.name} needs the setting ${setting}`);
+  if (
+    type.kind === 'FixedString' &&
+    type.width > MOST_FIXED_STRING_BYTES &&
+    !settings.allow_suspicious_fixed_string_types
+  )
+    throw refusal('allow_suspicious_fixed_string_types');
+  if (type.kind === 'Nullable' && type.inner.kind === 'Tuple' && !settings.allow_experimental_nullable_tuple_type)
+    throw refusal('enable_nullable_tuple_type');
 }
 
 function checkType(type: DataType, context: StatementContext): void {
@@ -43,6 +83,8 @@ function checkType(type: DataType, context: StatementContext): void {
     );
   }
   if (type.kind === 'AggregateFunction') aggregates.forState(type);
+  if (type.simpleAggregate) checkSimpleAggregate(type);
+  checkSuspicious(type, context);
   timeZoneOf(type, 'UTC');
   for (const child of childTypes(type)) checkType(child, context);
 }
@@ -62,6 +104,8 @@ function normalizeColumn(
   { name, type: given, definition, failure, expression }: TableColumn,
   context: StatementContext,
 ): ColumnDefinition {
+  if (findSyntax(definition.default, ({ kind }) => kind === 'subquery').length > 0)
+    throw new MergeTreeError('THERE_IS_NO_DEFAULT_VALUE', 'A default cannot hold a subquery');
   if (failure) throw failure;
   if (definition.statistics) throw notSupported('STATISTICS');
   checkType(given, context);

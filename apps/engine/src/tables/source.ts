@@ -1,5 +1,5 @@
 // What a name after FROM stands for.
-import type { TableSource } from '@mt/query';
+import type { RelationColumn, TableSource } from '@mt/query';
 import type { TableName } from '@mt/sql';
 import { refreshDefaults } from '../lookups/functions.js';
 import type { StatementContext } from '../statement-context.js';
@@ -20,9 +20,11 @@ function withAsteriskSettings(
       (kind === 'alias' && settings.asterisk_include_alias_columns),
   );
   if (shown.length === 0 || source.kind !== 'relation') return source;
-  const columns = source.relation.columns.map((column) =>
-    shown.some(({ name }) => name === column.name) ? { ...column, isHidden: false } : column,
-  );
+  const ofKind = (kind: TableColumn['kind'] | undefined): RelationColumn[] =>
+    source.relation.columns
+      .filter((column) => shown.find(({ name }) => name === column.name)?.kind === kind)
+      .map((column) => (kind ? { ...column, isHidden: false } : column));
+  const columns = [...ofKind(undefined), ...ofKind('materialized'), ...ofKind('alias')];
   return { ...source, relation: { ...source.relation, columns } };
 }
 

@@ -13,9 +13,9 @@ import {
   tupleColumn,
 } from '../column.js';
 import { flatten } from '../rows/flatten.js';
-import { arrayType } from '../types/constructors.js';
-import type { DataType, MapType, TupleType } from '../types/data-type.js';
-import { isFixed, isNullable, isStringLike, unwrapType } from '../types/predicates.js';
+import { arrayType, withoutLowCardinality } from '../types/constructors.js';
+import type { AggregateFunctionType, DataType, MapType, TupleType } from '../types/data-type.js';
+import { childTypes, isFixed, isInteger, isNullable, isStringLike, unwrapType } from '../types/predicates.js';
 import { valueReader } from '../values/from-column.js';
 import { columnFromValues, repeatValue } from '../values/to-column.js';
 import { defaultValue, type Value } from '../values/value.js';
@@ -109,10 +109,23 @@ function pairsCast(from: TupleType, to: MapType, options: CastOptions): PlainCas
   };
 }
 
+/** States of the same kind have the same bytes. Those of `sum` over floats and over integers do not. */
+function stateKind({ functionName, argumentTypes }: AggregateFunctionType): string {
+  const plain = (outer: DataType): string => {
+    const type = withoutLowCardinality(outer);
+    if (childTypes(type).length > 0) return `${type.kind}(${childTypes(type).map(plain)})`;
+    if ('scale' in type) return `${type.kind} ${type.width} ${type.scale}`;
+    return isFixed(type) && type.element && (isInteger(type) || type.kind === 'Float')
+      ? type.element
+      : `${type.kind} ${isFixed(type) && type.width}`;
+  };
+  return functionName === 'count' ? functionName : `${functionName}(${argumentTypes.map(plain)})`;
+}
+
 function sameStorage(from: DataType, to: DataType): boolean {
   if (from.name === to.name) return true;
   if (from.kind === 'AggregateFunction')
-    return to.kind === 'String' || (to.kind === from.kind && to.functionName === from.functionName);
+    return to.kind === 'String' || (to.kind === from.kind && stateKind(to) === stateKind(from));
   if (from.kind === 'String') return to.kind === 'String' || to.kind === 'AggregateFunction';
   return from.kind === to.kind && ['UUID', 'IPv6'].includes(to.kind);
 }

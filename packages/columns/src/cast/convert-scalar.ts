@@ -151,6 +151,8 @@ function addressConverter(from: DataType, to: DataType): ScalarConversion['conve
 }
 
 export function cannotCast(from: DataType, to: DataType): MergeTreeError {
+  if (from.kind === 'AggregateFunction' && to.kind === from.kind)
+    return new MergeTreeError('CANNOT_CONVERT_TYPE', `The states of ${from.name} are not those of ${to.name}`);
   const isComposite = to.kind === 'Array' || to.kind === 'Tuple' || to.kind === 'Map';
   const name = isComposite ? 'TYPE_MISMATCH' : isFixed(from) ? 'NOT_IMPLEMENTED' : 'ILLEGAL_TYPE_OF_ARGUMENT';
   return new MergeTreeError(name, `Cannot convert ${from.name} to ${to.name}`);

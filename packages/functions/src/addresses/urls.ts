@@ -111,7 +111,7 @@ function cutParameter(url: string, name: string): string {
   if (at < 0) return url;
   const end = nextOf(url, '&', '#', at);
   if (url[end] === '&') return url.slice(0, at) + url.slice(end + 1);
-  return url.slice(0, url[at - 1] === '&' && end === url.length ? at - 1 : at) + url.slice(end);
+  return url.slice(0, url[at - 1] === '&' ? at - 1 : at) + url.slice(end);
 }
 
 function bindCutParameter(call: Call): Implementation {

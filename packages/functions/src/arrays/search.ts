@@ -6,6 +6,7 @@ import {
   type Column,
   compareValues,
   constantColumn,
+  containsType,
   type DataType,
   fixedColumn,
   flatten,
@@ -48,10 +49,9 @@ export function bindMarking(
   const args = [{ type: itemType }, call.args[1]];
   if (itemType.kind === 'Nothing') return (_, __, arena) => arena.array(Uint8Array, 0);
   if (!args.every(({ type }) => isNumber(unwrapType(type))) && unwrapType(itemType).kind !== 'Enum') commonTypeOf(args);
-  const { type, execute } = (args.every((argument) => isNullable(argument.type)) ? isNotDistinctFrom : equals).bind(
-    args,
-    call.context,
-  );
+  const { type, execute } = (
+    args.every((argument) => containsType(argument.type, isNullable)) ? isNotDistinctFrom : equals
+  ).bind(args, call.context);
   return ({ offsets, items }, sought, arena) => {
     const repeated =
       sought.kind === 'constant'

@@ -31,6 +31,7 @@ function storesPlainInteger(type: DataType): boolean {
 
 function castMonotonicity(from: DataType, to: DataType): MonotonicityRule | undefined {
   if (from.name === to.name) return () => STRICTLY_RISING;
+  if (from.kind === 'DateTime' && to.kind === 'DateTime64') return () => STRICTLY_RISING;
   if (to.kind === 'Float' && (storesPlainInteger(from) || from.kind === 'Float' || from.kind === 'Decimal'))
     return () => RISING;
   if (from.kind === 'Float' && to.kind === 'Integer') {
@@ -92,10 +93,13 @@ export function bindCast(
 /** Converts the first argument exactly, and gives `fallback`, or else the type's least or default value, where that fails. */
 export function bindOrDefault(call: Call, type: DataType, fallback?: Term): Implementation {
   const standard = constantTerm(type, type.kind === 'Date32' ? TIME_LIMITS.Date32.min : defaultValue(type));
-  const isText = isStringLike(unwrapType(call.types[0]));
+  const source = unwrapType(call.types[0]);
+  const isText = isStringLike(source);
+  // A time is meant to lose its time of day, or its fraction of a second.
+  const losesDigits = isDateOrTime(source) && (isDateOrTime(unwrapType(type)) || source.kind === 'DateTime64');
   const { run } = bindCast(call, nullableType(type), {
     basicTimes: true,
-    exact: (!isText && unwrapType(call.types[0]).kind !== 'Decimal') || (isText && isInteger(unwrapType(type))),
+    exact: isText ? isInteger(unwrapType(type)) : source.kind !== 'Decimal' && !losesDigits,
     lenient: true,
   });
   const converted: Term = { type: nullableType(type), canThrow: false, evaluate: run as Term['evaluate'] };

@@ -224,7 +224,11 @@ function windowFunctions(name: 'tumble' | 'hop'): FunctionDefinition[] {
       name + suffix,
       `The ${suffix.toLowerCase()} of ${name}'s window.`,
       [1, count + 1],
-      (apply, terms, call) => elementTerms(call, terms.length === 1 ? terms[0] : apply(name, ...terms))[index],
+      (apply, terms, call) => {
+        const ends = elementTerms(call, terms.length === 1 ? terms[0] : apply(name, ...terms));
+        if (ends.length !== 2) throw call.illegalTypes();
+        return ends[index];
+      },
     );
   return [whole, side('Start', 0), side('End', 1)];
 }

@@ -1,4 +1,15 @@
-import { fixedColumn, flatten, isNullable, nullableType, truthMask, types, unwrapType } from '@mt/columns';
+import {
+  fixedColumn,
+  flatten,
+  isNullable,
+  nullableType,
+  type TupleColumn,
+  type TupleType,
+  truthMask,
+  types,
+  unwrapType,
+  withoutLowCardinality,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';
@@ -62,7 +73,28 @@ function test(
 
 const bindIsNull: typeof bindEquality = () => (columns, arena) => nullMask(columns[0], arena);
 
+/** Inside tuples too, NULL equals NULL. */
+function bindElementSameness(call: Call, [left, right]: readonly TupleType[]): ReturnType<typeof bindEquality> {
+  const tests = left.elements.map((type, place) =>
+    bindSameness(call.with([type, right.elements[place]].map((each) => ({ type: withoutLowCardinality(each) })))),
+  );
+  return (columns, arena) => {
+    const sides = columns.map((column) => (flatten(column, arena) as TupleColumn).elements);
+    return tests
+      .map((holds, place) =>
+        holds(
+          sides.map((elements) => flatten(elements[place], arena)),
+          arena,
+        ),
+      )
+      .reduce((all, mask) => bothMasks(all, mask, arena));
+  };
+}
+
 const bindSameness: typeof bindEquality = (call) => {
+  const tuples = call.types.filter((type) => type.kind === 'Tuple');
+  const arePaired = tuples.length === 2 && tuples[0].elements.length === tuples[1].elements.length;
+  if (arePaired && tuples[0].elements.length > 0) return bindElementSameness(call, tuples);
   const areEqual = bindEquality(call);
   return (columns, arena) =>
     eitherMask(

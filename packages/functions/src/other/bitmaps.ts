@@ -4,7 +4,7 @@ import { aggregates } from '@mt/aggregates';
 import { combineSets } from '@mt/aggregates/internal';
 import { ByteReader, ByteWriter } from '@mt/bytes';
 import type { AggregateFunctionType, DataType, FixedType, Value } from '@mt/columns';
-import { aggregateFunctionType, arrayType, compareValues, types } from '@mt/columns';
+import { aggregateFunctionType, arrayType, compareValues, isInteger, types } from '@mt/columns';
 import { itemTypeOf } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
@@ -51,6 +51,7 @@ function deriving<const Others extends readonly Parameter<unknown>[]>(
 
 function bindBuilding(call: Call): Implementation {
   const item = itemTypeOf(call, 0);
+  if (!isInteger(item)) throw call.illegalTypes();
   const type = aggregateFunctionType('groupBitmap', [], [item]);
   aggregates.forState(type);
   return bindFormula(call, [ITEMS], type, (items) => stateOf(type, items));

@@ -110,6 +110,7 @@ function decodeGeohash(text: string): number[] {
 function bindMortonEncoding(call: Call): Implementation {
   const ratios = call.types[0].kind === 'Tuple' ? (call.constant(0) as Numeric[]).map(Number) : undefined;
   const count = call.args.length - Number(ratios !== undefined);
+  if (count === 0) throw call.illegalTypes();
   if (
     count > MOST_DIMENSIONS ||
     (ratios && (ratios.length !== count || ratios.some((ratio) => !(ratio >= 1 && ratio <= MOST_DIMENSIONS))))
@@ -144,7 +145,7 @@ function bindMortonDecoding(call: Call): Implementation {
   const shape = call.constant(0);
   const ratios = Array.isArray(shape)
     ? shape.map(Number)
-    : new Array<number>(Math.min(call.constantInteger(0), MOST_DIMENSIONS + 1) || 0).fill(1);
+    : new Array<number>(Math.max(0, Math.min(call.constantInteger(0), MOST_DIMENSIONS + 1))).fill(1);
   if ([ratios.length, ...ratios].some((size) => !(size >= 1 && size <= MOST_DIMENSIONS)))
     throw call.error('ARGUMENT_OUT_OF_BOUND', `sizes and ratios must be from 1 to ${MOST_DIMENSIONS}`);
   return bindFormula(call, [ANY, UNSIGNED], tupleType(ratios.map(() => types.UInt64)), (_, code) =>

@@ -2,6 +2,7 @@
 import {
   ARRAY_CLASSES,
   allocateFixed,
+  castColumn,
   convertNumbers,
   type DataType,
   type Element,
@@ -50,6 +51,11 @@ export function dataOf(column: Input): TypedArray {
 
 /** The stored numbers as `to` would hold them, converted as C++ does. */
 export function numbersAs(column: Input, from: DataType, to: DataType, arena: Arena): FixedColumn {
+  // No kernel takes integers of over 64 bits.
+  if (!(from as FixedType).element)
+    return castColumn(column.kind === 'constant' ? column.value : column, from, to, arena, {
+      timeZone: 'UTC',
+    }) as FixedColumn;
   return convertNumbers(fixedColumn(dataOf(column)), from as FixedType, to as FixedType, arena);
 }
 

@@ -32,7 +32,7 @@ export function keysOfAll(expression: Expression): Expression[] {
 function partlyGroupedType(type: DataType, { context }: Scope): DataType {
   if (!context.settings.group_by_use_nulls) return type;
   if (type.kind === 'LowCardinality') return lowCardinalityType(nullableType(type.inner));
-  return canBeNullable(type) && type.kind !== 'Tuple' ? nullableType(type) : type;
+  return canBeNullable(type) ? nullableType(type) : type;
 }
 
 /** GROUPING has a bit for each argument, the first one highest, that is set where the row's set leaves that key out. */

@@ -1,7 +1,7 @@
 import type { ArrayJoin, Expression as Syntax } from '@mt/sql';
 import { type Expression, input, type Named } from '../expression/expression.js';
 import type { Plan } from '../plan/plan.js';
-import { findColumn } from './columns.js';
+import { findDeclared } from './columns.js';
 import { refuseAggregates } from './conditions.js';
 import type { ExpressionAnalyzer } from './expressions.js';
 import type { Scope } from './scope.js';
@@ -14,7 +14,7 @@ interface Joined {
 
 /** `ARRAY JOIN n`, where the table has `n.x` and `n.y`, joins them all. */
 function nestedMembers(node: Syntax, scope: Scope): Joined[] {
-  if (node.kind !== 'identifier' || scope.alias(node.parts[0]) || findColumn(scope, node.parts)) return [];
+  if (node.kind !== 'identifier' || scope.alias(node.parts[0]) || findDeclared(scope, node.parts)) return [];
   const prefix = `${node.parts.at(-1)}.`;
   const members = scope.tables.flatMap(({ columns }) => columns.filter(({ name }) => name.startsWith(prefix)));
   return members.map(({ name, expression }) => ({
@@ -28,7 +28,12 @@ async function joinedArrays(node: Syntax, scope: Scope, analyzer: ExpressionAnal
   if (members.length > 0) return members;
   const array = refuseAggregates(await analyzer.analyze(node), 'ARRAY JOIN', node, scope);
   const aliasUsed = node.kind === 'identifier' && scope.alias(node.parts[0]) ? node.parts[0] : undefined;
-  return [{ array, name: node.alias ?? aliasUsed }];
+  const isColumn = [
+    ...scope.tables.flatMap(({ columns }) => columns.map((each) => each.expression)),
+    ...scope.joinedColumns.values(),
+  ].includes(array);
+  const path = node.kind === 'identifier' && !isColumn ? node.parts.join('.') : undefined;
+  return [{ array, name: node.alias ?? aliasUsed ?? path }];
 }
 
 function rebind({ array, name }: Joined, items: Expression, scope: Scope): void {

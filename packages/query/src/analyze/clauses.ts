@@ -1,13 +1,6 @@
 // Analyses the clauses of a SELECT that follow FROM. select.ts puts them in order.
 import { containsType, isInteger, unwrapType } from '@mt/columns';
-import {
-  columnName,
-  type Fill,
-  type Identifier,
-  type OrderItem,
-  type Select,
-  type Expression as Syntax,
-} from '@mt/sql';
+import { columnName, type Fill, identifier, type OrderItem, type Select, type Expression as Syntax } from '@mt/sql';
 import { evaluateConstant } from '../expression/build.js';
 import type { Expression, Named } from '../expression/expression.js';
 import { inputsOf, needsOperator } from '../expression/walk.js';
@@ -46,10 +39,7 @@ export class Clauses {
         outputs.push({ name: match.name, expression: await this.#analyzer.analyzeMatch(match) });
       if (matches) continue;
       const expression = await this.#analyzer.analyze(node);
-      outputs.push({
-        name: node.kind === 'identifier' && !node.alias ? this.#nameOfColumn(node, expression) : columnName(node),
-        expression,
-      });
+      outputs.push({ name: columnName(this.#withShortNames(node)), expression });
     }
     if (outputs.length === 0)
       throw this.#scope.error('EMPTY_LIST_OF_COLUMNS_PASSED', 'The SELECT has no columns', nodes[0]);
@@ -179,12 +169,15 @@ export class Clauses {
     );
   }
 
-  /** `t.a` is named `a`, unless that would mean another table's column. */
-  #nameOfColumn({ parts }: Identifier, expression: Expression): string {
-    for (const table of parts.length > 1 ? this.#scope.tables : []) {
+  /** `t.a` is named `a`, and `sum(t.a)` is named `sum(a)`, unless that would mean another table's column. */
+  #withShortNames(node: Syntax): Syntax {
+    if (node.kind === 'call') return { ...node, args: node.args.map((argument) => this.#withShortNames(argument)) };
+    if (node.kind === 'lambda') return { ...node, body: this.#withShortNames(node.body) };
+    const expression = node.kind === 'identifier' && node.parts.length > 1 && findColumn(this.#scope, node.parts);
+    for (const table of expression ? this.#scope.tables : []) {
       const column = table.columns.find((each) => each.expression === expression);
-      if (column) return visibleName(this.#scope, table, column.name);
+      if (column) return { ...identifier(visibleName(this.#scope, table, column.name)), alias: node.alias };
     }
-    return parts.join('.');
+    return node;
   }
 }

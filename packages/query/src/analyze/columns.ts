@@ -1,7 +1,7 @@
 // Finds the column, or the part of one, that a dotted name means.
-import { isNullable, types, unwrapType } from '@mt/columns';
+import { isNullable, unwrapType } from '@mt/columns';
 import type { Environment } from '../environment.js';
-import { convert, makeCall } from '../expression/build.js';
+import { makeCall } from '../expression/build.js';
 import { type Expression, input } from '../expression/expression.js';
 import { literalConstant } from './literals.js';
 import type { Scope, ScopeTable } from './scope.js';
@@ -12,7 +12,7 @@ function memberOf(container: Expression, name: string, environment: Environment)
   const { type } = container;
   if (name === 'null' && isNullable(type)) return call('isNull');
   if (name === 'size0' && 'item' in type) return call('length');
-  if (name === 'size' && unwrapType(type).kind === 'String') return convert(call('length'), types.UInt64, environment);
+  if (name === 'size' && unwrapType(type).kind === 'String') return call('length');
   if (type.kind === 'Map' && (name === 'keys' || name === 'values'))
     return call(name === 'keys' ? 'mapKeys' : 'mapValues');
   let inner = unwrapType(type);
@@ -63,8 +63,29 @@ export function startsWithQualifier(parts: readonly string[], qualifier: readonl
   return qualifier.every((part, index) => parts[index] === part);
 }
 
+/** The arrays `n.x` and `n.y` of a flattened Nested, put together again as `n`. */
+function wholeNested(scope: Scope, parts: readonly string[]): Expression | undefined {
+  const { environment } = scope.context;
+  const prefix = `${parts.join('.')}.`;
+  for (const { columns } of scope.tables) {
+    const members = columns.filter(({ name }) => name.startsWith(prefix));
+    if (members.length === 0 || members.some(({ expression }) => expression.type.kind !== 'Array')) continue;
+    const names = makeCall(
+      'array',
+      members.map(({ name }) => literalConstant(name.slice(prefix.length))),
+      environment,
+    );
+    return makeCall('nested', [names, ...members.map(({ expression }) => expression)], environment);
+  }
+  return undefined;
+}
+
+export function findColumn(scope: Scope, parts: readonly string[]): Expression | undefined {
+  return findDeclared(scope, parts) ?? wholeNested(scope, parts);
+}
+
 /** Of several tables with a column of the name, the first has it. */
-export function findColumn(scope: Scope, writtenParts: readonly string[]): Expression | undefined {
+export function findDeclared(scope: Scope, writtenParts: readonly string[]): Expression | undefined {
   const { environment } = scope.context;
   const parts = writtenParts.flatMap((part) => part.split('.'));
   const joined = byPrefix(parts, (name) => scope.joinedColumns.get(name), environment);

@@ -5,7 +5,7 @@ import { type Call, type Identifier, identifier, type Lambda, type Expression as
 import type { Environment } from '../environment.js';
 import { evaluateConstant, makeCall, type OpenLambda } from '../expression/build.js';
 import { type Constant, compound, constant, type Expression, input } from '../expression/expression.js';
-import { inputsOf, needsOperator } from '../expression/walk.js';
+import { findNode, inputsOf, needsOperator } from '../expression/walk.js';
 import { findWindowFunction } from '../window/functions.js';
 import { aggregateName } from './aggregate-names.js';
 import { findColumn, followPath } from './columns.js';
@@ -14,6 +14,7 @@ import { literalConstant } from './literals.js';
 import { expandMatcher, isUntuple, type Match, untuple } from './matchers.js';
 import { inList, inRows } from './membership.js';
 import type { Scope } from './scope.js';
+import { ROW_NUMBER } from './stage.js';
 import { MEMBERSHIP_TESTS, SubqueryRows, scalarOf } from './subqueries.js';
 import { windowCall } from './windows.js';
 
@@ -179,6 +180,7 @@ export class ExpressionAnalyzer {
     if (named) return this.#inline(named, node, bindings);
     if (findWindowFunction(name)) throw this.#scope.error('BAD_ARGUMENTS', `${name} needs an OVER clause`, node);
     if (name.toLowerCase() === 'grouping') return this.#grouping(node, bindings);
+    if (name === ROW_NUMBER.name && node.args.length === 0) return ROW_NUMBER;
     if (name === 'indexHint') return constant(1, types.UInt8);
     const lookup = this.#subqueries.lookup(node);
     if (lookup)
@@ -237,7 +239,10 @@ export class ExpressionAnalyzer {
         const parameters = parameterTypes.map((type, index) =>
           input({ name: `${PARAMETER_PREFIX}${depth}.${index}`, type }),
         );
-        return { parameters, body: this.#body(lambda, parameters, bindings) };
+        const body = this.#body(lambda, parameters, bindings);
+        if (findNode(body, ({ kind }) => kind === 'arrayJoin'))
+          throw this.#scope.error('BAD_ARGUMENTS', 'arrayJoin cannot stand in a lambda', lambda);
+        return { parameters, body };
       },
     };
   }
@@ -293,15 +298,27 @@ export class ExpressionAnalyzer {
     return this.#located(node, () =>
       windowCall({ ...node, name }, args, parameters, this.#scope, {
         expressions: (key) =>
-          this.#arguments([key], bindings).map((each) => refuseWindows(each, 'a window', key, this.#scope)),
+          this.#arguments([key], this.#withReplacements(bindings)).map((each) =>
+            refuseWindows(each, 'a window', key, this.#scope),
+          ),
         constant: (offset, what) => this.#constant(this.#expression(offset, bindings), offset, what),
       }),
     );
   }
 
+  /** The keys of a window see what `* REPLACE` made of a column, as the clauses after the SELECT list do. */
+  #withReplacements(bindings: Bindings): Bindings {
+    const replaced = [...this.#scope.replacements].map(([name, node]) => [name, this.analyzeNow(node)] as const);
+    return new Map([...replaced, ...bindings]);
+  }
+
   #membership(node: Call, bindings: Bindings): Expression {
     const { context } = this.#scope;
-    const negated = MEMBERSHIP_TESTS.get(node.name)?.negated ?? false;
+    const negated = /not/i.test(node.name);
+    if (/null/i.test(node.name)) {
+      const test = this.#membership({ ...node, name: negated ? 'notIn' : 'in' }, bindings);
+      return makeCall('ifNull', [test, constant(Number(negated), types.UInt8)], this.#environment);
+    }
     const [left, right] = node.args;
     const operand = this.#expression(left, bindings);
     const rows = this.#subqueries.get(right);

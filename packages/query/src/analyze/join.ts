@@ -1,14 +1,5 @@
 import { notSupported } from '@mt/bytes';
-import {
-  canBeNullable,
-  commonType,
-  type DataType,
-  type Field,
-  isNullable,
-  nullableType,
-  types,
-  unwrapType,
-} from '@mt/columns';
+import { canBeNullable, commonType, type DataType, nullableType, types } from '@mt/columns';
 import type { Join } from '@mt/sql';
 import { convert, makeCall } from '../expression/build.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
@@ -21,6 +12,7 @@ import type { ExpressionAnalyzer } from './expressions.js';
 import { planTable } from './from.js';
 import { literalConstant } from './literals.js';
 import type { Scope, ScopeTable } from './scope.js';
+import { numbered } from './stage.js';
 
 function joinKind(node: Join, scope: Scope): Pick<JoinPlan, 'type' | 'strictness'> {
   const { type } = node;
@@ -48,14 +40,6 @@ function withSidesSwapped(join: JoinPlan): JoinPlan {
 /** PASTE JOIN pairs rows by their numbers. */
 function pasted(join: JoinPlan, joinNumber: number): JoinPlan {
   const [left, right] = ['left', 'right'].map((side) => ({ name: `\0${side} row${joinNumber}`, type: types.UInt64 }));
-  const frame = { unit: 'rows', start: { side: 'current' }, end: { side: 'current' } } as const;
-  const numbered = (plan: Plan, field: Field): Plan => ({
-    kind: 'window',
-    input: plan,
-    partitionKeys: [],
-    orderKeys: [],
-    calls: [{ ...field, functionName: 'row_number', parameters: [], args: [], frame }],
-  });
   return {
     ...join,
     input: numbered(join.input, left),
@@ -68,21 +52,28 @@ function pasted(join: JoinPlan, joinNumber: number): JoinPlan {
 
 /**
  * Gives every column of some tables a name that no other in the join has. A side whose rows may be missing needs this
- * even for its constants, and under `join_use_nulls` its columns become Nullable.
+ * even for its constants, and under `join_use_nulls` its columns become Nullable. `declaredTypes` is told what
+ * each was before that.
  */
-function renameColumns(tables: readonly ScopeTable[], prefix: string, mayBeMissing: boolean, scope: Scope): Named[] {
+function renameColumns(
+  tables: readonly ScopeTable[],
+  prefix: string,
+  mayBeMissing: boolean,
+  scope: Scope,
+  declaredTypes: Map<string, DataType>,
+): Named[] {
   const { settings, environment } = scope.context;
   const typeOf = (type: DataType): DataType =>
-    mayBeMissing && settings.join_use_nulls && canBeNullable(type) && unwrapType(type).kind !== 'Tuple'
-      ? nullableType(type)
-      : type;
+    mayBeMissing && settings.join_use_nulls && canBeNullable(type) ? nullableType(type) : type;
   const outputs: Named[] = [];
   const rename = (expression: Expression): Expression => {
     outputs.push({
       name: `${prefix}${outputs.length}`,
       expression: convert(expression, typeOf(expression.type), environment),
     });
-    return input(fieldOf(outputs[outputs.length - 1]));
+    const renamed = input(fieldOf(outputs[outputs.length - 1]));
+    declaredTypes.set(renamed.key, expression.type);
+    return renamed;
   };
   for (const table of tables) {
     for (const column of table.columns) column.expression = rename(column.expression);
@@ -97,7 +88,7 @@ function renameColumns(tables: readonly ScopeTable[], prefix: string, mayBeMissi
 async function usingConditions(
   node: Join,
   right: ScopeTable,
-  { hasLeftRow, wasNullable }: { hasLeftRow: Expression; wasNullable(name: string): boolean },
+  { hasLeftRow, declaredTypes }: { hasLeftRow: Expression; declaredTypes: ReadonlyMap<string, DataType> },
   scope: Scope,
   analyzer: ExpressionAnalyzer,
 ): Promise<Expression[]> {
@@ -114,17 +105,13 @@ async function usingConditions(
     const [first, second] = [own, other].map((side) => convert(side, type, environment));
     const isNearest = node.strictness === 'asof' && item === node.using?.at(-1);
     conditions.push(makeCall(isNearest ? 'greaterOrEquals' : 'equals', [first, second], environment));
-    const either = (): Expression =>
-      convert(makeCall('if', [hasLeftRow, first, second], environment), type, environment);
-    // A column that is Nullable only because its row may be missing does not make the left one so.
-    const kept =
-      isNullable(own.type) || wasNullable(name)
-        ? first
-        : convert(own, commonType([own.type, unwrapType(other.type)]), environment);
-    scope.joinedColumns.set(
-      name,
-      node.type === 'right' || node.type === 'full' ? either() : scope.context.settings.join_use_nulls ? kept : first,
-    );
+    // A column that is Nullable only because its row may be missing does not make the other one so.
+    const keptType = commonType([own, other].map((side) => declaredTypes.get(side.key) ?? side.type));
+    const joined =
+      node.type === 'full'
+        ? convert(makeCall('if', [hasLeftRow, first, second], environment), type, environment)
+        : convert(node.type === 'right' ? other : own, keptType, environment);
+    scope.joinedColumns.set(name, joined);
     names.push(name);
   }
   scope.usingNames = [...new Set([...names, ...scope.usingNames])];
@@ -159,27 +146,28 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
   const kind = joinKind(node, scope);
   const number = scope.tables.length;
   const right = await planTable(node.table, scope, analyzer);
-  const nullableNames = right.table.columns
-    .filter(({ expression }) => isNullable(expression.type))
-    .map(({ name }) => name);
+  const declaredTypes = new Map<string, DataType>();
   const keepsRight = kind.type === 'right' || kind.type === 'full';
   // A missing row is all defaults, so a column of ones tells where the left one is there.
   const presence = {
     name: `\0present${number}`,
     expression: makeCall('materialize', [literalConstant(1n)], scope.context.environment),
   };
-  const leftOutputs = keepsRight ? [...renameColumns(scope.tables, `\0left${number}.`, true, scope), presence] : [];
+  const leftOutputs = keepsRight
+    ? [...renameColumns(scope.tables, `\0left${number}.`, true, scope, declaredTypes), presence]
+    : [];
   const rightOutputs = renameColumns(
     [right.table],
     `\0right${number}.`,
     kind.type === 'left' || kind.type === 'full',
     scope,
+    declaredTypes,
   );
   analyzer.forgetAliases();
   const conditions = await usingConditions(
     node,
     right.table,
-    { hasLeftRow: input(fieldOf(presence)), wasNullable: (name) => nullableNames.includes(name) },
+    { hasLeftRow: input(fieldOf(presence)), declaredTypes },
     scope,
     analyzer,
   );

@@ -1,13 +1,14 @@
 // WITH RECURSIVE. The first query of the UNION ALL gives some rows; the others run again and again, each time over
 // the rows that the last round gave, until a round gives none.
 import { type Block, commonType, type Field } from '@mt/columns';
-import type { CommonTable, Query } from '@mt/sql';
+import type { CommonTable, Query, Expression as Syntax } from '@mt/sql';
 import { runQuery } from '../execute/run-query.js';
 import { convert } from '../expression/build.js';
 import type { QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 import { blocksRelation } from '../sources/blocks.js';
 import { Scope } from './scope.js';
+import { MEMBERSHIP_TESTS } from './subqueries.js';
 
 // Each round may widen a type, as `n + 1` does, but only so often.
 const MOST_WIDENINGS = 10;
@@ -16,6 +17,9 @@ function usesTable(node: unknown, name: string): boolean {
   if (typeof node !== 'object' || node === null || node instanceof Uint8Array) return false;
   const { kind, table } = node as { kind?: string; table?: { database?: string; name: string } };
   if (kind === 'table' && table?.database === undefined && table?.name === name) return true;
+  const call = node as Syntax;
+  const set = call.kind === 'call' && MEMBERSHIP_TESTS.has(call.name) ? call.args[1] : undefined;
+  if (set?.kind === 'identifier' && set.parts.join('.') === name) return true;
   return Object.values(node).some((child) => usesTable(child, name));
 }
 

@@ -36,20 +36,30 @@ async function planFrom(select: Select, scope: Scope, analyzer: ExpressionAnalyz
 /** The arguments of each `indexHint` among the operands of an AND. */
 function indexHintsIn(node: Syntax | undefined): Syntax[] {
   if (node?.kind !== 'call') return [];
-  if (node.name === 'indexHint') return [...node.args];
+  if (node.name === 'indexHint') return node.args.flatMap((hint) => [hint, ...indexHintsIn(hint)]);
   return node.name === 'and' ? node.args.flatMap(indexHintsIn) : [];
 }
 
-async function planWhere(stage: Stage, { select, clauses, analyzer }: SelectAnalysis): Promise<void> {
+async function planWhere(stage: Stage, { select, scope, clauses, analyzer }: SelectAnalysis): Promise<void> {
   const filters = [
     await clauses.condition(select.prewhere, 'PREWHERE'),
     await clauses.condition(select.where, 'WHERE'),
   ];
+  if (filters[0] && (select.from?.source.kind === 'subquery' || needsOperator(filters[0])))
+    throw scope.error('ILLEGAL_PREWHERE', 'PREWHERE can test only the rows of a table. Write WHERE', select.prewhere);
   for (const filter of filters) if (filter) stage.filter(filter);
   for (const node of [select.prewhere, select.where].flatMap(indexHintsIn)) {
     const hint = await analyzer.analyze(node);
     if (!needsOperator(hint)) stage.plan = { kind: 'filter', input: stage.plan, conditions: [], hints: [hint] };
   }
+}
+
+/** The settings `limit` and `offset` cut the result of the SELECT that names them, and of none inside it. */
+function withLimitSettings(input: Plan, { settings: clause }: Select, { context: { settings } }: Scope): Plan {
+  const [limit, offset] = (['limit', 'offset'] as const).map((name) =>
+    clause.some((setting) => setting.name === name) ? settings[name] : 0,
+  );
+  return limit + offset > 0 ? { kind: 'limit', input, offset, limit: limit || Infinity } : input;
 }
 
 export async function planSelect(select: Select, scope: Scope): Promise<QueryPlan> {
@@ -71,8 +81,10 @@ export async function planSelect(select: Select, scope: Scope): Promise<QueryPla
 
   const last = [...outputs, ...orderings].map(({ expression }) => expression).concat(limitByKeys, qualify ?? []);
   const later = last.concat(having ?? []);
-  const isGrouped = grouping !== undefined || later.some(findAggregate);
-  if (select.withTotals && !isGrouped) throw scope.error('NOT_IMPLEMENTED', 'WITH TOTALS needs an aggregation', select);
+  const hasKeys = select.groupBy && (select.groupBy.kind !== 'keys' || select.groupBy.keys.length > 0);
+  const isGrouped = hasKeys || later.some(findAggregate);
+  if ((select.withTotals || grouping) && !isGrouped)
+    throw scope.error('NOT_IMPLEMENTED', 'TOTALS, ROLLUP and CUBE need an aggregation', select);
   const aggregation = isGrouped
     ? planAggregation(stage, grouping ?? { keys: [] }, { later, having }, select, scope)
     : undefined;
@@ -90,5 +102,5 @@ export async function planSelect(select: Select, scope: Scope): Promise<QueryPla
     isGrouped,
   };
   const results = await planFinish(stage, finish, analysis);
-  return { plan: stage.plan, outputs: results };
+  return { plan: withLimitSettings(stage.plan, select, scope), outputs: results };
 }

@@ -19,12 +19,9 @@ import { findColumn } from './columns.js';
 import type { Scope } from './scope.js';
 import { resolveWindow } from './windows.js';
 
-export const MEMBERSHIP_TESTS: ReadonlyMap<string, { negated: boolean }> = new Map([
-  ['in', { negated: false }],
-  ['globalIn', { negated: false }],
-  ['notIn', { negated: true }],
-  ['globalNotIn', { negated: true }],
-]);
+export const MEMBERSHIP_TESTS: ReadonlySet<string> = new Set(
+  'in notIn nullIn notNullIn globalIn globalNotIn globalNullIn globalNotNullIn'.split(' '),
+);
 
 function selectAllFrom({ parts }: Identifier): Query {
   const table = parts.length > 1 ? { database: parts[0], name: parts[1] } : { name: parts[0] };
@@ -132,12 +129,8 @@ export function scalarOf({ fields, columns, rowCount }: Block, node: Syntax, sco
     throw scope.error('INCORRECT_RESULT_OF_SCALAR_SUBQUERY', 'A subquery used as a value gave more than one row', node);
   const values =
     rowCount === 0 ? [] : columns.map((column, index) => copyValue(valueAt(column, fields[index].type, 0)));
-  if (fields.length === 1) {
-    const [{ type }] = fields;
-    const resultType = canBeNullable(type) && type.kind !== 'Tuple' ? nullableType(type) : type;
-    return constant(rowCount === 0 ? defaultValue(resultType) : values[0], resultType);
-  }
-  if (rowCount === 0)
-    throw scope.error('INCORRECT_RESULT_OF_SCALAR_SUBQUERY', 'A subquery used as a tuple gave no row', node);
-  return constant(values, tupleType(fields.map(({ type }) => type)));
+  if (fields.length > 1 && rowCount === 1) return constant(values, tupleType(fields.map(({ type }) => type)));
+  const type = fields.length === 1 ? fields[0].type : tupleType(fields.map((field) => field.type));
+  const resultType = canBeNullable(type) ? nullableType(type) : type;
+  return constant(rowCount === 0 ? defaultValue(resultType) : values[0], resultType);
 }

@@ -32,7 +32,7 @@ import { Account } from './meter.js';
 import type { Resources } from './resources.js';
 import { sortBlocks } from './sort.js';
 import { Sorter } from './sorter.js';
-import { addWindowColumns } from './window.js';
+import { addWindowColumns, withRowNumbers } from './window.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
 const FEWEST_PARALLEL_BYTES = 2 ** 21;
@@ -263,9 +263,10 @@ export class Run {
     const calls = plan.calls.filter(({ name }) => demand.fields.some((field) => field.name === name));
     if (calls.length === 0) return this.#flow(plan.input, demand);
     const used = [...plan.partitionKeys, ...plan.orderKeys, ...calls.flatMap(({ args }) => args)];
-    const blocks = await this.#resources.collect(
-      this.blocks(plan.input, { fields: fieldsBelow(demand.fields, calls, used.map(input)) }),
-    );
+    const fields = fieldsBelow(demand.fields, calls, used.map(input));
+    if (used.length === 0 && calls.every(({ functionName }) => functionName === 'row_number'))
+      return this.#localFlow(withRowNumbers(this.blocks(plan.input, { fields, rowLimit: demand.rowLimit }), calls));
+    const blocks = await this.#resources.collect(this.blocks(plan.input, { fields }));
     return this.#localFlow(await addWindowColumns({ ...plan, calls }, blocks, this.#context.environment));
   }
 

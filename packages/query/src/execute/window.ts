@@ -1,5 +1,5 @@
 import { breathe } from '@mt/bytes';
-import { type Block, type Column, concatColumns, copyColumn, type Field, sliceColumn } from '@mt/columns';
+import { type Block, type Column, concatColumns, copyColumn, type Field, fixedColumn, sliceColumn } from '@mt/columns';
 import { Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import type { WindowPlan } from '../plan/plan.js';
@@ -88,5 +88,14 @@ export async function addWindowColumns(
     });
   } finally {
     arena.release();
+  }
+}
+
+/** `row_number() OVER ()` needs no row but its own, so its input streams. */
+export async function* withRowNumbers(blocks: AsyncIterable<Block>, added: readonly Field[]): AsyncGenerator<Block> {
+  let last = 0n;
+  for await (const { rowCount, fields, columns } of blocks) {
+    const numbers = fixedColumn(BigUint64Array.from({ length: rowCount }, () => ++last));
+    yield { rowCount, fields: [...fields, ...added], columns: [...columns, ...added.map(() => numbers)] };
   }
 }

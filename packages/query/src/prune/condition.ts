@@ -1,12 +1,19 @@
 // Says what is known of a filter in the terms of `@mt/index`. What is not understood is `unknown`, which prunes nothing.
-import { columnValues, type Field, isNullable, isNumber, isStringLike, unwrapType, type Value } from '@mt/columns';
+import { columnValues, containsType, type Field, isNullable, isNumber, isStringLike, unwrapType, type Value } from '@mt/columns';
 import { type Atom, type Condition, type RowEvaluator, type Term, where } from '@mt/index';
 import type { Environment } from '../environment.js';
 import { fold, makeCall } from '../expression/build.js';
 import { compile } from '../expression/compile.js';
-import { type Call, type Constant, type Expression, input, type Membership } from '../expression/expression.js';
+import {
+  type Call,
+  type Constant,
+  type Expression,
+  input,
+  type Membership,
+} from '../expression/expression.js';
 import { inputNames, mapChildren } from '../expression/walk.js';
-import { comparableValue } from './constants.js';
+import { comparableValue, valueJustBelow } from './constants.js';
+import { consequenceOf, equivalentOf, withoutTuples } from './rewrites.js';
 import { termName, termOf } from './terms.js';
 
 const COMPARISONS: Readonly<Record<string, (term: Term, value: Value) => Atom>> = {
@@ -29,6 +36,9 @@ const ITEM_SEARCHES = ['has', 'hasAny', 'hasAll', 'mapContains', 'mapContainsKey
 // Larger sets cost more to search with than they are likely to save.
 const MOST_SET_MEMBERS = 1_000_000;
 
+/** Two conditions for the same filter. Under `not` they stay two that both hold. */
+const eitherForm = (...operands: Condition[]): Condition => ({ kind: 'forms', operands });
+
 class Translator {
   readonly #environment: Environment;
 
@@ -43,14 +53,47 @@ class Translator {
     // A test of a subquery's constant column, or of `_table`, has become a test of constants on its way here.
     const folded = 'args' in expression ? fold(expression, this.#environment) : expression;
     if (folded !== expression) return this.condition(folded);
-    if (expression.kind === 'membership') return this.#atom(expression, this.#setAtom(expression), expression.negated);
-    if (expression.kind !== 'call' || expression.lambda) return this.#truth(expression);
+    if (expression.kind === 'membership') return this.#membership(expression);
+    if (expression.kind !== 'call') return this.#truth(expression);
     const { name, args } = expression;
     if (name === 'and' || name === 'or')
       return { kind: name, operands: args.map((argument) => this.condition(argument)) };
     if (name === 'not') return where.not(this.condition(args[0]));
+    const equivalent = equivalentOf(expression, this.#environment);
+    // An index may be on the very expression that was written, so both forms are kept.
+    if (equivalent) return eitherForm(this.#call(expression), this.condition(equivalent));
+    const consequence = this.#consequence(expression);
+    return consequence ? eitherForm(this.#call(expression), consequence) : this.#call(expression);
+  }
+
+  #call(expression: Call): Condition {
+    const { name, lambda } = expression;
+    if (lambda) return this.#truth(expression);
     const atom = this.#callAtom({ ...expression, name: OPPOSITES[name] ?? name });
     return atom ? this.#atom(expression, atom, name in OPPOSITES) : this.#truth(expression);
+  }
+
+  /** What indexes can learn from a call that none of them knows. */
+  #consequence(call: Call): Atom | undefined {
+    const consequence = consequenceOf(call, this.#environment);
+    const atom = consequence?.kind === 'call' ? this.#callAtom(consequence) : undefined;
+    return atom && { ...atom, relaxed: true };
+  }
+
+  /** Under `transform_null_in` a NULL gives 0 or 1, so it needs a test of its own. */
+  #membership(test: Membership): Condition {
+    const [operand] = test.args;
+    if (!isNullable(operand.type) || isNullable(test.type) || test.members.length > MOST_SET_MEMBERS)
+      return this.#atom(test, this.#setAtom(test), test.negated);
+    const [term, values] = [this.#term(operand), columnValues(test.members, operand.type)];
+    const among = where.in(
+      term,
+      values.filter((value) => value !== null),
+    );
+    const found = values.includes(null)
+      ? where.or(where.isNull(term), among)
+      : where.and(where.not(where.isNull(term)), among);
+    return test.negated ? where.not(found) : found;
   }
 
   /** A bare number is true where it is not zero. */
@@ -98,7 +141,10 @@ class Translator {
   #setAtom({ args: [operand], members, type }: Membership): Atom | undefined {
     // Where NULL gives 0 and not NULL, the opposite of the atom would be wrong.
     if (members.length > MOST_SET_MEMBERS || isNullable(operand.type) !== isNullable(type)) return undefined;
-    const values = columnValues(members, operand.type);
+    return this.#among(operand, columnValues(members, operand.type));
+  }
+
+  #among(operand: Expression, values: readonly Value[]): Atom {
     if (operand.kind !== 'call' || operand.name !== 'tuple') return where.in(this.#term(operand), values);
     const atom = where.tupleIn(
       operand.args.map((element) => this.#term(element)),
@@ -124,8 +170,12 @@ class Translator {
   }
 
   #comparison(name: string | undefined, operand: Expression, constant: Constant): Atom | undefined {
-    const value = name && name in COMPARISONS ? this.#value(constant, operand.type) : undefined;
-    return value === undefined ? undefined : COMPARISONS[name as string](this.#term(operand), value);
+    if (!name || !(name in COMPARISONS)) return undefined;
+    const value = this.#value(constant, operand.type);
+    if (value !== undefined) return COMPARISONS[name](this.#term(operand), value);
+    const below = name === 'equals' ? undefined : valueJustBelow(constant, operand.type, this.#environment);
+    if (below === undefined) return undefined;
+    return (name.startsWith('less') ? where.lessOrEquals : where.greater)(this.#term(operand), below);
   }
 
   /** The items of a constant array as values of `type`, if all have one. */
@@ -137,7 +187,8 @@ class Translator {
 
   #amongConstants(array: Constant, operand: Expression): Atom | undefined {
     const values = this.#items(array, operand.type);
-    return values && { ...where.in(this.#term(operand), values), relaxed: isNullable(operand.type) };
+    const relaxed = containsType(operand.type, isNullable);
+    return values && { ...this.#among(operand, values), relaxed };
   }
 
   #itemSearch(name: string, container: Expression, constant: Constant): Atom | undefined {
@@ -153,5 +204,9 @@ class Translator {
 /** The condition that all the filters are true. */
 export function conditionOf(filters: readonly Expression[], environment: Environment): Condition {
   const translator = new Translator(environment);
-  return filters.length === 0 ? where.always : where.and(...filters.map((filter) => translator.condition(filter)));
+  if (filters.some((filter) => filter.kind === 'constant' && filter.value === null))
+    return { kind: 'constant', value: false };
+  return filters.length === 0
+    ? where.always
+    : where.and(...filters.map((filter) => translator.condition(withoutTuples(filter))));
 }

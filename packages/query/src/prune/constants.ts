@@ -1,6 +1,8 @@
 import { MergeTreeError } from '@mt/bytes';
-import { type DataType, exactConverter, isInteger, isStringLike, unwrapType, type Value } from '@mt/columns';
-import type { Constant } from '../expression/expression.js';
+import { type DataType, exactConverter, isDateOrTime, isInteger, isStringLike, unwrapType, type Value } from '@mt/columns';
+import type { Environment } from '../environment.js';
+import { convert, makeCall } from '../expression/build.js';
+import { type Constant, constant } from '../expression/expression.js';
 
 // Up to this many digits, different Decimals are different floats.
 const FLOAT_DIGITS = 15;
@@ -32,4 +34,16 @@ export function comparableValue(
     if (error instanceof MergeTreeError) return undefined;
     throw error;
   }
+}
+
+/** For a time that lies between two of the type's, as noon lies between two dates: the earlier. */
+export function valueJustBelow(time: Constant, termType: DataType, environment: Environment): Value | undefined {
+  const type = unwrapType(termType);
+  if (!isDateOrTime(type) || !isDateOrTime(unwrapType(time.type)) || time.value === null) return undefined;
+  const below = convert(time, type, environment);
+  if (below.kind !== 'constant') return undefined;
+  const next = typeof below.value === 'bigint' ? below.value + 1n : Number(below.value) + 1;
+  // The comparison itself has the last word, since a conversion may wrap or go by another zone.
+  const isLess = (...args: Constant[]): boolean => (makeCall('less', args, environment) as Constant).value === 1;
+  return isLess(below, time) && isLess(time, constant(next, type)) ? below.value : undefined;
 }

@@ -1,4 +1,4 @@
-import { MergeTreeError } from '@mt/bytes';
+import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { columnFromValues, copyValue, exactConverter, repeatValue, unwrapType, type Value, valueAt } from '@mt/columns';
 import type { Term, TermFunction } from '@mt/index';
 import { withArena } from '@mt/kernels';
@@ -38,7 +38,17 @@ function mapElementOf({ name, args: [map, key] }: Call, environment: Environment
 
 /** The name by which conditions and indexes know an expression. */
 export function termName(expression: Expression): string {
-  return expression.kind === 'input' ? expression.name : expression.key;
+  return expression.kind === 'input' ? expression.name : (subcolumnName(expression) ?? expression.key);
+}
+
+/** A query reads an element of a stored tuple as the column `point.x`, where a key computes it. */
+function subcolumnName(expression: Expression): string | undefined {
+  if (expression.kind !== 'call' || expression.name !== 'tupleElement' || expression.args.length !== 2) return undefined;
+  const [tuple, element] = expression.args;
+  const owner = tuple.kind === 'input' ? tuple.name : subcolumnName(tuple);
+  if (owner === undefined || tuple.type.kind !== 'Tuple' || element.kind !== 'constant') return undefined;
+  const { value } = element;
+  return `${owner}.${value instanceof Uint8Array ? decodeUtf8(value) : (tuple.type.names?.[Number(value) - 1] ?? value)}`;
 }
 
 /** An expression as indexes see it: a name, and the chain of functions that leads to it from a column. */

@@ -22,7 +22,7 @@ export function writeCreateTable(statement: CreateTable, layout: Layout): string
   const { as, temporary, table, storage, comment, empty, dictionary } = statement;
   const object = dictionary ? 'DICTIONARY' : temporary ? 'TEMPORARY TABLE' : 'TABLE';
   const elements = writeElements(statement, layout);
-  const model = as && as.kind !== 'subquery' && `AS ${writeTableSource(as, layout)}`;
+  const model = as && as.kind !== 'subquery' && words(statement.clone && 'CLONE', 'AS', writeTableSource(as, layout));
   return layout.lines(
     words(layout.lines(writeHead(statement, object, writeTableName(table)), elements), model),
     dictionary ? writeDictionaryClauses(dictionary, layout) : writeStorage(storage, layout),

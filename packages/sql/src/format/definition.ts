@@ -63,8 +63,9 @@ export function writeConstraint({ name, kind, expression }: ConstraintDefinition
 }
 
 /** A projection's ORDER BY is a key, and ClickHouse refuses a direction in it. */
-export function writeProjection({ name, query }: ProjectionDefinition, layout: Layout): string {
+export function writeProjection({ name, query, isIndex }: ProjectionDefinition, layout: Layout): string {
   const [first, ...others] = query.orderBy.map(({ expression }) => expression);
+  if (isIndex) return `${quoteName(name)} INDEX ${writeExpressions([first, ...others], layout)} TYPE basic`;
   const keys =
     first && others.length === 0 && keyExpressions(first).length > 1
       ? keyExpressions(first)

@@ -42,7 +42,7 @@ function writeInsert({ target, columns, source, settings }: Insert, layout: Layo
 
 function writeDrop(drop: Drop): string {
   return words(
-    words(drop.kind, drop.temporary && 'temporary', drop.object).toUpperCase(),
+    words(drop.kind, drop.temporary && 'temporary', drop.object, drop.object === 'tables' && 'from').toUpperCase(),
     drop.ifExists && 'IF EXISTS',
     drop.ifEmpty && 'IF EMPTY',
     drop.names.map(writeTableName).join(', '),

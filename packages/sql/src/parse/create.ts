@@ -55,15 +55,17 @@ function parseTable(cursor: Cursor, opening: Opening, temporary: boolean): Creat
   const ifNotExists = cursor.accept('IF NOT EXISTS');
   const table = parseTableName(cursor);
   const uuid = parseUuid(cursor);
-  if (cursor.at('CLONE') || cursor.at('FROM')) throw cursor.unsupported(`TABLE … ${cursor.peek().key}`);
+  if (cursor.at('FROM')) throw cursor.unsupported('TABLE … FROM');
   const { primaryKey, ...elements } = cursor.at('(') ? parseTableElements(cursor) : NO_ELEMENTS;
   const storageStart = cursor.position;
   let storage = parseStorage(cursor, primaryKey);
   const hasStorage = cursor.position > storageStart;
   let comment = parseComment(cursor);
   const empty = cursor.accept('EMPTY');
-  if (empty && !cursor.at('AS')) throw cursor.error('AS');
+  const clone = !empty && cursor.accept('CLONE');
+  if ((empty || clone) && !cursor.at('AS')) throw cursor.error('AS');
   const as = cursor.after('AS', parseAs);
+  if (clone && as?.kind !== 'table') throw cursor.invalid('CLONE AS needs the name of a table');
   if (as?.kind === 'table' && !hasStorage) storage = parseStorage(cursor, primaryKey);
   comment ??= parseComment(cursor);
   const untyped = elements.columns.find((column) => !column.type && !column.default);
@@ -79,6 +81,7 @@ function parseTable(cursor: Cursor, opening: Opening, temporary: boolean): Creat
     storage,
     comment,
     empty,
+    ...(clone && { clone }),
     as,
   };
 }

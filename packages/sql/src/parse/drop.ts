@@ -1,6 +1,6 @@
 // DROP, DETACH, TRUNCATE, RENAME and EXCHANGE.
 
-import type { Alter, Drop, Rename } from '../tree/statement.js';
+import type { Alter, Drop, ObjectKind, Rename } from '../tree/statement.js';
 import { refuseCluster } from './create.js';
 import type { Cursor } from './cursor.js';
 import { parseTableName } from './from.js';
@@ -10,20 +10,25 @@ const OBJECTS = ['table', 'view', 'dictionary', 'database', 'function'] as const
 export function parseDrop(cursor: Cursor): Drop | Alter {
   if (cursor.accept('DROP INDEX')) return parseDropIndex(cursor);
   const kind = cursor.expectOne('drop', 'detach', 'truncate');
-  if (/^(?:USER|ROLE|ROW|QUOTA|NAMED|ALL|TABLES)$/.test(cursor.peek().key) && cursor.atName(1)) {
+  const isOfAllTables = kind === 'truncate' && cursor.acceptOne('all tables from', 'tables from') !== undefined;
+  if (!isOfAllTables && /^(?:USER|ROLE|ROW|QUOTA|NAMED)$/.test(cursor.peek().key) && cursor.atName(1)) {
     throw cursor.unsupported(`${kind.toUpperCase()} ${cursor.peek().key}`);
   }
   const temporary = cursor.accept('TEMPORARY');
-  const object =
-    kind === 'truncate' ? (cursor.acceptOne('table', 'database') ?? 'table') : cursor.expectOne(...OBJECTS);
+  const object = isOfAllTables ? 'tables' : parseObject(cursor, kind);
   const ifExists = cursor.accept('IF EXISTS');
   const ifEmpty = cursor.accept('IF EMPTY');
-  const names =
-    object === 'database' || object === 'function' ? [{ name: cursor.name() }] : cursor.list(parseTableName);
+  const names = ['database', 'function', 'tables'].includes(object)
+    ? [{ name: cursor.name() }]
+    : cursor.list(parseTableName);
   refuseCluster(cursor);
   const permanently = kind === 'detach' && cursor.accept('PERMANENTLY');
   const sync = cursor.acceptOne('sync', 'no delay') !== undefined;
   return { kind, object, names, ifExists, ifEmpty, temporary, permanently, sync };
+}
+
+function parseObject(cursor: Cursor, kind: Drop['kind']): ObjectKind {
+  return kind === 'truncate' ? (cursor.acceptOne('table', 'database') ?? 'table') : cursor.expectOne(...OBJECTS);
 }
 
 function parseDropIndex(cursor: Cursor): Alter {

@@ -107,9 +107,10 @@ function parseGrouping(cursor: Cursor): Pick<Select, 'groupBy' | 'withTotals'> {
   let withTotals = cursor.accept('WITH TOTALS');
   if (groupBy?.kind === 'sets' && (cursor.at('WITH ROLLUP') || cursor.at('WITH CUBE')))
     throw cursor.unsupported('GROUPING SETS with ROLLUP or CUBE');
-  if (groupBy && groupBy.kind !== 'sets' && !groupBy.modifier) {
-    if (cursor.accept('WITH ROLLUP')) groupBy = { ...groupBy, modifier: 'rollup' };
-    else if (cursor.accept('WITH CUBE')) groupBy = { ...groupBy, modifier: 'cube' };
+  const keys = groupBy ?? { kind: 'keys', keys: [] };
+  if (keys.kind !== 'sets' && !keys.modifier) {
+    if (cursor.accept('WITH ROLLUP')) groupBy = { ...keys, modifier: 'rollup' };
+    else if (cursor.accept('WITH CUBE')) groupBy = { ...keys, modifier: 'cube' };
   }
   withTotals ||= cursor.accept('WITH TOTALS');
   return { groupBy, withTotals };

@@ -9,12 +9,13 @@ import type {
   TableElements,
 } from '../tree/definition.js';
 import type { Call, Expression } from '../tree/expression.js';
+import type { Select } from '../tree/query.js';
 import { parseNameWithArguments } from './call.js';
 import type { Cursor } from './cursor.js';
 import { parseDataType } from './data-type.js';
 import { parseExpression } from './expression.js';
 import { parseNumber } from './operand.js';
-import { parseSelect } from './select.js';
+import { EMPTY_SELECT, parseSelect } from './select.js';
 import { parseSettings } from './settings.js';
 
 type ElementList = TableElements & { readonly primaryKey?: Expression };
@@ -92,10 +93,31 @@ export function parseIndex(cursor: Cursor): IndexDefinition {
 export function parseProjection(cursor: Cursor): ProjectionDefinition {
   const { position } = cursor;
   const name = cursor.name('a projection name');
-  if (cursor.at('INDEX')) throw cursor.unsupported('PROJECTION … INDEX');
-  const query = cursor.inParentheses(parseSelect);
+  const isIndex = cursor.accept('INDEX');
+  const query = isIndex ? parseProjectionIndex(cursor) : cursor.inParentheses(parseProjectionQuery);
   if (cursor.at('WITH SETTINGS')) throw cursor.unsupported('PROJECTION … WITH SETTINGS');
-  return { name, query, position };
+  return { name, query, position, ...(isIndex && { isIndex }) };
+}
+
+function parseProjectionIndex(cursor: Cursor): Select {
+  const orderBy = cursor.list(parseExpression).map((expression) => ({ expression, descending: false }));
+  cursor.expect('TYPE');
+  const type = cursor.name('a type of projection');
+  if (type.toLowerCase() !== 'basic') throw cursor.unsupported(`A projection of the type ${type}`);
+  return { ...EMPTY_SELECT, columns: [identifier('_part_offset')], orderBy };
+}
+
+function parseProjectionQuery(cursor: Cursor): Select {
+  const query = parseSelect(cursor);
+  const { distinct, from, prewhere, withTotals, having, qualify, limit, offset, limitBy, groupBy, orderBy } = query;
+  const hasOtherClause =
+    [distinct, from, prewhere, withTotals, having, qualify, limit, offset, limitBy].some(Boolean) ||
+    query.windows.length + query.settings.length > 0;
+  const hasModifier =
+    (groupBy && (groupBy.kind !== 'keys' || groupBy.modifier)) ||
+    orderBy.some(({ descending, nulls, collation, fill }) => descending || nulls || collation || fill);
+  if (hasOtherClause || hasModifier) throw cursor.error('a projection to have only a plain GROUP BY or ORDER BY');
+  return query;
 }
 
 export function parseConstraint(cursor: Cursor): ConstraintDefinition {

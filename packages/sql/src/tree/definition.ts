@@ -38,6 +38,8 @@ export interface IndexDefinition extends Node {
 export interface ProjectionDefinition extends Node {
   readonly name: string;
   readonly query: Select;
+  /** Written as `INDEX key TYPE basic`, which stands for `SELECT _part_offset ORDER BY key`. */
+  readonly isIndex?: boolean;
 }
 
 export interface ConstraintDefinition extends Node {

@@ -83,6 +83,8 @@ export interface CreateTable extends Creation, TableElements {
   readonly empty: boolean;
   /** Makes it a CREATE DICTIONARY. */
   readonly dictionary?: DictionaryClauses;
+  /** `CLONE AS other` takes the other's parts too. */
+  readonly clone?: boolean;
 }
 
 export interface CreateView extends Creation, TableElements {
@@ -117,7 +119,8 @@ export type ObjectKind = 'table' | 'view' | 'dictionary' | 'database' | 'functio
 
 export interface Drop extends StatementNode {
   readonly kind: 'drop' | 'detach' | 'truncate';
-  readonly object: ObjectKind;
+  /** `tables` is for `TRUNCATE TABLES FROM database`. */
+  readonly object: ObjectKind | 'tables';
   /** The name of a database or function is in `name`. */
   readonly names: readonly TableName[];
   readonly ifExists: boolean;

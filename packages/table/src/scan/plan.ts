@@ -7,7 +7,7 @@ import { type Amount, amountOf, type Candidate, splitsOf } from './candidates.js
 import { planFinal } from './final-plan.js';
 import { Narrowing, type PlanStep } from './narrowing.js';
 import { chooseProjections, type Reading, readAggregating } from './projection-plan.js';
-import { nameFilterFor, type Pruner, prunersFor } from './pruners.js';
+import { nameFilterFor, narrowByOffset, type Pruner, prunersFor } from './pruners.js';
 import type { Split, SplitReader } from './split-reader.js';
 import { ROW_EXISTS } from './virtual-columns.js';
 
@@ -118,7 +118,8 @@ async function selectPlain(
   const { columns, useProjections = true, projection } = options;
   const narrowing = new Narrowing(schema, parts, condition);
   const all = await narrowing.start(nameFilterFor(schema, condition));
-  const candidates = await narrowing.narrow(all, usablePruners(schema, condition, options));
+  const indexed = await narrowing.narrow(all, usablePruners(schema, condition, options));
+  const candidates = narrowByOffset(schema, condition, indexed);
   let readings: readonly Reading[] = candidates;
   if (projection) readings = await readAggregating(schema, candidates, projection.name, projection.condition);
   else if (columns && useProjections)

@@ -1,11 +1,12 @@
 // Each way of ruling out granules, in the order in which they are tried.
 import { type Condition, KeyCondition, searchMarks } from '@mt/index';
-import type { MarkRange } from '@mt/marks';
+import type { Candidate } from './candidates.js';
+import type { Granules, MarkRange } from '@mt/marks';
 import { minMaxFieldsOf, type TablePart } from '../parts/table-part.js';
 import { primaryKeyOf, type TableSchema, type TableSkipIndex } from '../schema.js';
 import { applySkipIndex } from './skip-entries.js';
 import { isStoredAsIs, ownerOf } from './table-columns.js';
-import { findVirtual, NAME_COLUMNS } from './virtual-columns.js';
+import { findVirtual, NAME_COLUMNS, PART_OFFSET } from './virtual-columns.js';
 
 export interface IndexUse {
   /** The words of ClickHouse's `EXPLAIN indexes = 1`. */
@@ -92,4 +93,26 @@ export function nameFilterFor(schema: TableSchema, condition: Condition): (part:
   const terms = NAME_COLUMNS.filter(({ name }) => findVirtual(schema, name));
   const bound = new KeyCondition(condition, terms);
   return ({ address }) => !bound.usesKey || bound.mayMatchValues(terms.map((term) => term.of(address)));
+}
+
+/** Keeps the granules whose rows' numbers in their part can meet the condition. */
+export function narrowByOffset(
+  schema: TableSchema,
+  condition: Condition,
+  candidates: readonly Candidate[],
+): readonly Candidate[] {
+  const bound = new KeyCondition(condition, findVirtual(schema, PART_OFFSET.name) ? [PART_OFFSET] : []);
+  if (bound.usedColumns.length === 0) return candidates;
+  function keptOf({ begin, end }: MarkRange, starts: Granules['starts']): MarkRange[] {
+    if (!bound.mayMatchBounds([[BigInt(starts[begin]), BigInt(starts[end] - 1)]])) return [];
+    if (end - begin === 1) return [{ begin, end }];
+    const middle = (begin + end) >>> 1;
+    const [left, right] = [keptOf({ begin, end: middle }, starts), keptOf({ begin: middle, end }, starts)];
+    const last = left.at(-1);
+    if (last?.end !== middle || right[0]?.begin !== middle) return [...left, ...right];
+    return [...left.slice(0, -1), { begin: last.begin, end: right[0].end }, ...right.slice(1)];
+  }
+  return candidates
+    .map((each) => ({ ...each, ranges: each.ranges.flatMap((range) => keptOf(range, each.granules.starts)) }))
+    .filter(({ ranges }) => ranges.length > 0);
 }

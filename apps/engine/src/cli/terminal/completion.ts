@@ -1,7 +1,6 @@
 import { builtInFormats } from '@mt/formats';
 import type { Session } from '../../session.js';
 import { QUERY_SETTINGS } from '../../settings/query-settings.js';
-import { systemTableNames } from '../../system/system-tables.js';
 
 const KEYWORDS =
   `SELECT DISTINCT FROM FINAL PREWHERE WHERE GROUP HAVING ORDER LIMIT OFFSET SETTINGS FORMAT WITH UNION JOIN LEFT
@@ -23,7 +22,6 @@ export async function completions(line: string, session: Session): Promise<[stri
   );
   const names = [
     ...rows.map(({ name }) => name),
-    ...systemTableNames().map((name) => `system.${name}`),
     ...builtInFormats.map(({ name }) => name),
     ...Object.keys(QUERY_SETTINGS.honoured),
   ];

@@ -1,5 +1,5 @@
 // Analyses a projection into the columns that ClickHouse stores for it, under the names that it gives them.
-import { MergeTreeError } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
 import { aggregateFunctionType, type Field, types } from '@mt/columns';
 import { type AggregateCall, type Expression, input, inputsOf, type Named } from '@mt/query';
 import {
@@ -135,8 +135,7 @@ export function analyzeProjection(
   scope: RowScope,
 ): Promise<ProjectionSpec> {
   const query = withoutAliases(given);
-  if (query.where || query.having || query.limit || query.distinct || query.from)
-    throw new MergeTreeError('ILLEGAL_PROJECTION', `The projection ${name} can have only GROUP BY or ORDER BY`);
+  if (query.where) throw notSupported(`WHERE in the projection ${name}`);
   const aggregates = query.groupBy || scope.findAggregates(query.columns).length > 0;
   return aggregates ? analyzeAggregating(name, query, scope) : analyzeSorted(name, query, stored, scope);
 }

@@ -34,6 +34,20 @@ function enforceIndexUse({ steps }: ScanPlan, settings: QuerySettingValues, name
   }
 }
 
+function enforcePartitionLimit({ splits }: ScanPlan, { spec }: Design, settings: QuerySettingValues): void {
+  const most =
+    settings.max_partitions_to_read >= 0
+      ? settings.max_partitions_to_read
+      : Number(spec.settings.max_partitions_to_read);
+  if (!(most > 0)) return;
+  const { size } = new Set(splits.map(({ part }) => part.partitionId));
+  if (size > most)
+    throw new MergeTreeError(
+      'TOO_MANY_PARTITIONS',
+      `The query would read ${size} partitions, and max_partitions_to_read is ${most}`,
+    );
+}
+
 function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () => void): Scan {
   const { splits, selected, total, portableReader, openReader } = plan;
   const steps = plan.steps.map(({ type, skipIndex, keys, after }) => ({
@@ -129,6 +143,7 @@ export async function scanTable(
       ignoredSkipIndexes: listedNames(settings.ignore_data_skipping_indices),
     });
     enforceIndexUse(plan, settings, name);
+    enforcePartitionLimit(plan, design, settings);
     const mustProject =
       settings.force_optimize_projection && settings.optimize_use_projections && design.spec.projections.length > 0;
     if (mustProject && !request.projection && plan.projections.length === 0 && plan.selected.parts > 0)

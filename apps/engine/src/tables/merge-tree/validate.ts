@@ -25,6 +25,21 @@ function checkDeterministic(expression: Expression, what: string): void {
     );
 }
 
+/** ClickHouse's parts may store these beside the table's own columns. */
+const RESERVED_NAMES = ['_row_exists', '_block_number', '_block_offset'];
+
+function checkDefinition({ columns, indexes, storage }: CreateTable, previous: Design | undefined): void {
+  const reserved = columns.find(
+    ({ name }) => RESERVED_NAMES.includes(name) && !previous?.columns.some((column) => column.name === name),
+  );
+  if (reserved) throw new MergeTreeError('ILLEGAL_COLUMN', `The name ${reserved.name} is kept for a virtual column`);
+  const keys = [storage.orderBy, storage.primaryKey, storage.partitionBy, indexes];
+  if (findSyntax(keys, ({ kind }) => kind === 'subquery').length > 0)
+    throw new MergeTreeError('BAD_ARGUMENTS', 'A key or an index cannot hold a subquery');
+  const empty = indexes.find(({ granularity }) => granularity === 0);
+  if (empty) throw new MergeTreeError('BAD_ARGUMENTS', `The GRANULARITY of the index ${empty.name} must be above 0`);
+}
+
 function checkKey(key: readonly Expression[], what: string, allowsNull: boolean): void {
   for (const expression of key) {
     checkDeterministic(expression, what);
@@ -56,6 +71,8 @@ function checkPrimaryKey({ primaryKey, orderBy, partitionBy }: Storage): void {
     throw new MergeTreeError('BAD_ARGUMENTS', 'The PRIMARY KEY must be a prefix of the ORDER BY key');
 }
 
+const OTHER_INDEX_TYPES = /^(hypothesis|text|vector_similarity|sparse_grams)$/i;
+
 function checkIndexes({ indexes }: MergeTreeSpec): void {
   for (const [place, { name, expressions, typeName, args }] of indexes.entries()) {
     if (indexes.findIndex((other) => other.name === name) !== place)
@@ -68,7 +85,9 @@ function checkIndexes({ indexes }: MergeTreeSpec): void {
         expressions.map(({ type }) => type),
       )
     )
-      throw notSupported(`The index type ${typeName}`);
+      throw OTHER_INDEX_TYPES.test(typeName)
+        ? notSupported(`The index type ${typeName}`)
+        : new MergeTreeError('INCORRECT_QUERY', `The index ${name} has the unknown type ${typeName}`);
   }
 }
 
@@ -82,6 +101,13 @@ function checkSuspicious({ spec }: Design, previous: Design | undefined, { setti
     throw new MergeTreeError(
       'BAD_ARGUMENTS',
       'A partition key of floats needs the setting allow_floating_point_partition_key',
+    );
+  // A merge would change such a key, and so break the order of the rows.
+  const merged = spec.sortingKey.find(({ type }) => type.simpleAggregate);
+  if (merged && !previous && !settings.allow_suspicious_primary_key)
+    throw new MergeTreeError(
+      'DATA_TYPE_CANNOT_BE_USED_IN_KEY',
+      `The sorting key cannot hold ${merged.type.name} without the setting allow_suspicious_primary_key`,
     );
   if (settings.allow_suspicious_indices || spec.settings.allow_suspicious_indices) return;
   const listsOf = (each: MergeTreeSpec): string[][] =>
@@ -148,6 +174,10 @@ function checkProjections({ spec: { projections, settings, engine } }: Design): 
     ({ name }, place) => projections.findIndex((other) => other.name === name) !== place,
   );
   if (repeated) throw new MergeTreeError('ILLEGAL_PROJECTION', `The projection ${repeated.name} is declared twice`);
+  for (const { name, columns, sortingKey } of projections) {
+    for (const expression of [...columns.map((column) => column.expression), ...sortingKey])
+      checkDeterministic(expression, `The projection ${name}`);
+  }
   if (
     projections.length > 0 &&
     engine !== 'MergeTree' &&
@@ -185,6 +215,7 @@ export async function validDesign(
 ): Promise<Design> {
   const storage = withModernSyntax(definition.storage);
   checkPrimaryKey(storage);
+  checkDefinition(definition, previous);
   checkInlineDisk(definition, previous, context);
   const { allow_nullable_key: allowsNull } = checkTableSettings(
     storage.settings,
@@ -196,9 +227,9 @@ export async function validDesign(
   checkIndexes(spec);
   if (failure) throw failure;
   if (spec.isOldSyntax && !previous) checkOldSyntax(design, context);
+  checkSuspicious(design, previous, context);
   checkKey(spec.sortingKey, 'The sorting key', allowsNull === true);
   checkKey(spec.partitionKey, 'The partition key', allowsNull === true);
-  checkSuspicious(design, previous, context);
   checkSampling(design);
   checkStorage(design, previous);
   checkTtl(design, previous, context);
