@@ -4,7 +4,6 @@ import { inlineExecutor, MergeTreeError } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
 import { timeZoneNamed } from '@mt/columns';
 import { builtInFormats, FormatCatalog } from '@mt/formats';
-import { builtInLibrary } from '@mt/query';
 import { type Config, type Disk, memoryDisk } from '@mt/storage';
 import { localDisk, Storage } from '@mt/storage/node';
 import { type Clock, CommitLog, systemClock } from '@mt/table';
@@ -17,6 +16,7 @@ import { defineInlineDisks } from './config/storage.js';
 import { lockDirectory } from './directory/lock.js';
 import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
+import { engineLibrary } from './library.js';
 import { workerPool } from './pool/pool.js';
 import { Session, type SessionOptions } from './session.js';
 import { type CustomEngine, customEngine } from './tables/custom.js';
@@ -118,7 +118,7 @@ function makeInstance(
     processes: new Map(),
     memoryLimitBytes: Math.min(totalmem(), process.constrainedMemory() || Infinity) * MEMORY_SHARE,
     spillFolder: localFolder(temporaryPath),
-    library: builtInLibrary(),
+    library: engineLibrary(),
     formats: new FormatCatalog(builtInFormats),
     engines: [...builtInEngines(), ...engines.map(customEngine)],
     timeZone: timeZoneNamed(timeZone).name,

@@ -38,6 +38,9 @@ export interface ReadCounts {
   granulesTotal: number;
 }
 
+/** What each statement has used of `max_rows_to_read`, to which rows that are only counted do not add. */
+const rowsCharged = new WeakMap<ReadCounts, number>();
+
 /** One run of one statement. */
 export interface StatementRun {
   readonly instance: Instance;
@@ -202,7 +205,7 @@ export class StatementContext implements QueryContext {
     this.run.monitor?.addSplit(scan, split, rowBytes);
   }
 
-  onScan(scan: Scan): void {
+  onScan(scan: Scan, rowsToRead: number): void {
     const { rowCount, report } = scan;
     const { counts, monitor } = this.run;
     monitor?.addScan(scan);
@@ -210,10 +213,12 @@ export class StatementContext implements QueryContext {
     counts.granulesRead += report?.granuleCount ?? 0;
     counts.granulesTotal += report?.totalGranuleCount ?? 0;
     const most = this.settings.max_rows_to_read;
-    if (most > 0 && counts.rowsRead > most) {
+    const charged = (rowsCharged.get(counts) ?? 0) + (Number.isFinite(rowsToRead) ? rowsToRead : 0);
+    rowsCharged.set(counts, charged);
+    if (most > 0 && charged > most) {
       throw new MergeTreeError(
         'TOO_MANY_ROWS',
-        `The query would read ${counts.rowsRead} rows, and max_rows_to_read is ${most}`,
+        `The query would read ${charged} rows, and max_rows_to_read is ${most}`,
       );
     }
   }

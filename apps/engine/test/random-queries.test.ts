@@ -8,6 +8,8 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 const SEED = Number(process.env.MT_SEED ?? 1);
 const QUERY_COUNT = Number(process.env.MT_QUERIES ?? 250);
 const BATCH = 250;
+/** It has lost a column, or broken an invariant of its own. */
+const CLICKHOUSE_FAULTS = ['error 10', 'error 49'];
 const FORMAT = 'TabSeparatedWithNamesAndTypes';
 
 /** A number below `bound` that depends on the row, the seed and `salt`. */
@@ -62,6 +64,8 @@ const GRAMMAR = {
     EXISTS (SELECT 1 FROM kinds WHERE m > <count>); <int> IS NOT NULL; ifNull(n, <count>) <compare> <small>; n <=> <count>; (<flag>) = <nulls>;
     day <compare> toDateTime('2024-02-10 12:00:00'); indexOf(list, <count>) <compare> <small>; arrayExists(x -> x = <count>, list); <text> <compare> <text>`,
   ],
+  // ClickHouse keeps a constant key in the rows of totals and of grouping sets that should lack it.
+  varying: ['facts.k; n; s; tag; list; id % 4; upper(tag); n + <small>; price > 100'],
   total: [
     'count(); sum(facts.k); max(f)',
     `count(<int>); sum(<int>); min(<key>); max(<text>); round(avg(<int>), 6); sum(price); sum(f); uniqExact(<key>); count(DISTINCT <int>); countIf(<flag>);
@@ -97,9 +101,9 @@ const GRAMMAR = {
     SELECT <key> AS a, id FROM facts <where> ORDER BY id <order> LIMIT <count> BY a;
     SELECT <key> AS a, <total> AS b, <total> AS c FROM facts <where> GROUP BY a;
     SELECT tag, <total> AS b FROM facts <where> GROUP BY tag HAVING count() > <count>;
-    SELECT <key> AS a, <total> AS b FROM facts WHERE <flag> OR id = 0 GROUP BY a WITH TOTALS;
-    SELECT <key> AS a, day AS b, <total> AS c, grouping(a, b) AS d FROM facts <where> GROUP BY ROLLUP(a, b) SETTINGS group_by_use_nulls = <nulls>;
-    SELECT <key> AS a, f AS b, <total> AS c FROM facts <where> GROUP BY GROUPING SETS ((a), (b), ());
+    SELECT <varying> AS a, <total> AS b FROM facts WHERE <flag> OR id = 0 GROUP BY a WITH TOTALS;
+    SELECT <varying> AS a, day AS b, <total> AS c, grouping(a, b) AS d FROM facts <where> GROUP BY ROLLUP(a, b) SETTINGS group_by_use_nulls = <nulls>;
+    SELECT <varying> AS a, f AS b, <total> AS c FROM facts <where> GROUP BY GROUPING SETS ((a), (b), ());
     SELECT id, <window> AS a, <window> AS b FROM facts <where>;
     SELECT id, <window> AS a FROM facts QUALIFY row_number() OVER (PARTITION BY <key> ORDER BY id) <= <count>;
     SELECT id, facts.k, kinds.k, <key> AS a, m, label FROM facts <side> JOIN kinds ON <on> SETTINGS join_use_nulls = <nulls>;
@@ -168,6 +172,7 @@ test.each(batches)('random queries, batch %i', async (batch) => {
     const found = await outcome(sql, async () =>
       (await (await database.query(sql, { format: FORMAT })).text()).replace(/\n$/, ''),
     );
+    if (CLICKHOUSE_FAULTS.includes(expected[0])) continue;
     const line = [...expected, undefined].findIndex((text, index) => text !== found[index]);
     if (line >= 0) differences.push(`${sql}\n  line ${line}: ${found[line]}, not ${expected[line]}`);
     if (expected.length > 1) answered++;

@@ -15,6 +15,7 @@ export interface QuerySettings {
   readonly max_bytes_before_external_group_by: number;
   readonly max_bytes_before_external_sort: number;
   readonly join_use_nulls: boolean;
+  readonly any_join_distinct_right_table_keys: boolean;
   readonly group_by_use_nulls: boolean;
   readonly force_grouping_standard_compatibility: boolean;
   /** `after_having_exclusive` or `before_having`; with no limit on groups, the other modes equal the first. */
@@ -92,8 +93,8 @@ export interface QueryContext {
   lookupFunction?(name: string): ((table: string) => Promise<LookupBuilder>) | undefined;
   /** The value of `{name:Type}`. */
   parameter(name: string, type: DataType): Value;
-  /** Hears of each scan before it is read. */
-  onScan?(scan: Scan): void;
+  /** Hears of each scan before it is read, and of how many of its rows will be: none if they are only counted. */
+  onScan?(scan: Scan, rowsToRead: number): void;
   /** Hears of each split as it is handed out, and of about how many bytes are read of each of its rows. */
   onSplit?(scan: Scan, split: unknown, rowBytes: number): void;
 }

@@ -18,6 +18,7 @@ const HONOURED = {
   cast_keep_nullable: false,
   cast_string_to_date_time_mode: 'best_effort',
   join_use_nulls: false,
+  any_join_distinct_right_table_keys: false,
   join_default_strictness: 'ALL',
   group_by_use_nulls: false,
   force_grouping_standard_compatibility: true,
@@ -59,6 +60,8 @@ const HONOURED = {
   lightweight_deletes_sync: 2,
   optimize_on_insert: true,
   insert_deduplicate: true,
+  deduplicate_insert: 'enable',
+  deduplicate_insert_select: 'enable_when_possible',
   insert_deduplication_token: '',
   final: false,
   do_not_merge_across_partitions_select_final: false,
@@ -75,6 +78,7 @@ const HONOURED = {
   max_partition_size_to_drop: 50_000_000_000,
   optimize_use_projections: true,
   force_optimize_projection: false,
+  force_optimize_projection_name: '',
   allow_deprecated_syntax_for_merge_tree: false,
   asterisk_include_materialized_columns: false,
   asterisk_include_alias_columns: false,
@@ -103,11 +107,11 @@ const REFUSED = namePatterns(`
   dialect compatibility additional_table_filters additional_result_filter allow_ddl
   *_overflow_mode *_overflow_mode_leaf
   aggregate_function_input_format empty_result_for_aggregation_by_constant_keys_on_empty_set
-  any_join_distinct_right_table_keys join_any_take_last_row
+  join_any_take_last_row
   single_join_prefer_left_table analyzer_compatibility_*
   enable_global_with_statement enable_scopes_for_with_statement enable_unaligned_array_join implicit_table_at_top_level
   asterisk_include_virtual_columns describe_include_* show_create_query_* apply_deleted_mask apply_patch_parts
-  apply_prewhere_after_final materialized_views_ignore_errors force_optimize_projection_name implicit_transaction
+  materialized_views_ignore_errors implicit_transaction
   use_with_fill_by_sorting_prefix alter_partition_verbose_result discard_query_data rename_files_after_processing
   parallel_replicas_count parallel_replica_offset check_referential_table_dependencies
   exact_rows_before_limit rows_before_aggregation
@@ -137,5 +141,9 @@ export const QUERY_SETTINGS: SettingTable<QuerySettingValues> = {
   noun: 'setting',
   honoured: HONOURED,
   known: KNOWN_QUERY_SETTINGS,
+  choices: {
+    deduplicate_insert: ['enable', 'disable', 'backward_compatible_choice'],
+    deduplicate_insert_select: ['enable_when_possible', 'enable_even_for_bad_queries', 'force_enable', 'disable'],
+  },
   isRefused: (name) => REFUSED.test(name) && !HARMLESS.test(name),
 };

@@ -7,6 +7,7 @@ import {
   formatExpression,
   type Insert,
   type InsertSource,
+  literal,
   type Expression as Syntax,
   type TableName,
 } from '@mt/sql';
@@ -71,11 +72,36 @@ async function insertIntoFunction(
   return undefined;
 }
 
+/** A query that may give other rows when it is run again is no retry, so only a token can make it a repeat. */
+function isDeduplicated({ source }: Insert, { settings }: StatementContext): boolean {
+  const isOn = settings.insert_deduplicate && settings.deduplicate_insert !== 'disable';
+  if (source.kind !== 'query') return isOn;
+  const { deduplicate_insert_select: mode, insert_deduplication_token: token } = settings;
+  const [order] = source.query.kind === 'select' ? source.query.orderBy : [];
+  const isOrderedByAll = order?.expression.kind === 'identifier' && /^all$/i.test(order.expression.parts.join('.'));
+  const isStable = token !== '' || isOrderedByAll;
+  if (mode === 'force_enable' && !isStable)
+    throw new MergeTreeError(
+      'DEDUPLICATION_IS_NOT_POSSIBLE',
+      'To tell a repeat, INSERT … SELECT needs ORDER BY ALL or an insert_deduplication_token',
+    );
+  return (
+    mode === 'force_enable' || (isOn && mode !== 'disable' && (isStable || mode === 'enable_even_for_bad_queries'))
+  );
+}
+
+function contextOfInsert(statement: Insert, outer: StatementContext): StatementContext {
+  const { source, settings } = statement;
+  // The INSERT's own SETTINGS win over those of its SELECT.
+  const context = source.kind === 'query' ? contextOfQuery(source.query, outer).withSettings(settings) : outer;
+  const deduplicates = isDeduplicated(statement, context);
+  if (deduplicates === context.settings.insert_deduplicate) return context;
+  return context.withSettings([{ name: 'insert_deduplicate', value: literal(deduplicates) }]);
+}
+
 export async function insert(statement: Insert, outer: StatementContext): Promise<undefined> {
   const { target, columns, source } = statement;
-  // The INSERT's own SETTINGS win over those of its SELECT.
-  const context =
-    source.kind === 'query' ? contextOfQuery(source.query, outer).withSettings(statement.settings) : outer;
+  const context = contextOfInsert(statement, outer);
   if (target.kind === 'function') return insertIntoFunction(target.call, statement, context);
   const table = await openTarget(await context.entry(target.table), context);
   const names = columns && (await Promise.all(columns.map((node) => listedNames(node, target.table, context)))).flat();

@@ -29,3 +29,6 @@ SET limit = 0;
 WITH RECURSIVE chain AS (SELECT 1 AS link UNION ALL SELECT id + 1 FROM t WHERE id IN chain) SELECT max(link) FROM chain;
 SELECT toDateOrDefault(toDateTime('2021-03-04 05:06:07')), toInt64OrDefault(toDateTime64('1970-01-01 00:00:09.5', 1));
 SELECT cutURLParameter('http://shop.example/?a&size=2#top', 'size'), substring(materialize('abc'), 2);
+SELECT partitionId(toDate('2024-05-06'), id), partitionID(s) FROM t ORDER BY id;
+SELECT formatQuery('select a+1 from t where b'), formatQuerySingleLine('select 1,2'), formatQueryOrNull('select (');
+SELECT formatQuery('select (');

@@ -28,3 +28,6 @@ SELECT * FROM (SELECT arrayJoin([1, NULL, 2]) AS x) AS a JOIN (SELECT arrayJoin(
 SELECT * FROM (SELECT 1 AS a, 2 AS b) AS x JOIN (SELECT 1 AS a) AS y USING a JOIN (SELECT 2 AS b) AS z USING b;
 SELECT * FROM (SELECT 1 AS a) AS x LEFT JOIN (SELECT 2 AS a, 3 AS b) AS y USING a SETTINGS join_use_nulls = 1;
 SELECT * FROM numbers(1e19) AS x, numbers(1e19) AS y WHERE x.number IN (3, 5) AND y.number = x.number ORDER BY 1;
+SELECT a, b FROM l ANY INNER JOIN r ON l.k = r.k ORDER BY a SETTINGS any_join_distinct_right_table_keys = 1;
+SELECT a, b FROM l ANY FULL JOIN r ON l.k = r.k ORDER BY a, b SETTINGS any_join_distinct_right_table_keys = 1;
+SELECT max(l.a), min(r.k), min(r.b) FROM l JOIN r ON l.k = r.k;

@@ -14,12 +14,27 @@ import { literalConstant } from './literals.js';
 import type { Scope, ScopeTable } from './scope.js';
 import { numbered } from './stage.js';
 
+/** What ANY meant before version 19.14: the right table keeps its first row for each key, and the left one all of its own. */
+function takesOneRightRow({ type, strictness }: Join, { context: { settings } }: Scope): boolean {
+  const isAny = (strictness ?? settings.join_default_strictness.toLowerCase()) === 'any';
+  return settings.any_join_distinct_right_table_keys && isAny && ['inner', 'right', 'full'].includes(type);
+}
+
+function withDistinctRightKeys(join: JoinPlan): JoinPlan {
+  if (join.conditions.length > 0)
+    throw notSupported('Under any_join_distinct_right_table_keys, a condition of ANY JOIN that is not on keys');
+  const keys = join.rightKeys.map((expression, place) => ({ name: `\0distinct key${place}`, expression }));
+  const input = computed(join.right, keys);
+  return { ...join, right: { kind: 'limitBy', input, keys: keys.map(fieldOf), offset: 0, limit: 1 } };
+}
+
 function joinKind(node: Join, scope: Scope): Pick<JoinPlan, 'type' | 'strictness'> {
   const { type } = node;
   if (type === 'cross' || type === 'comma' || type === 'paste') return { type: 'inner', strictness: 'all' };
   const strictness = node.strictness ?? scope.context.settings.join_default_strictness.toLowerCase();
   if (strictness === '')
     throw scope.error('EXPECTED_ALL_OR_ANY', 'Write ALL or ANY, or set join_default_strictness', node);
+  if (takesOneRightRow(node, scope)) return { type, strictness: 'all' };
   if ((strictness !== 'all' && type === 'full') || (strictness === 'asof' && type === 'right'))
     throw notSupported(`${strictness} ${type} JOIN`.toUpperCase());
   return { type, strictness: strictness === 'asof' ? 'all' : (strictness as JoinPlan['strictness']) };
@@ -193,5 +208,6 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
   const oriented = kind.type === 'right' && kind.strictness !== 'all' ? withSidesSwapped(join) : join;
   const joined = conditions.reduce((result, condition) => withJoinCondition(result, condition, environment), oriented);
   checkPreparedJoin(joined, kind, right.table, node, scope);
+  if (takesOneRightRow(node, scope)) return withDistinctRightKeys(joined);
   return node.strictness === 'asof' ? withNearest(joined, environment) : joined;
 }

@@ -70,7 +70,8 @@ function membership(
 ): Expression {
   const plain =
     isNullable(operand.type) && !context.settings.transform_null_in ? nullableType(types.UInt8) : types.UInt8;
-  const type = operand.type.kind === 'LowCardinality' ? lowCardinalityType(plain) : plain;
+  const isListed = !setKey.startsWith('subquery');
+  const type = operand.type.kind === 'LowCardinality' && isListed ? lowCardinalityType(plain) : plain;
   return fold(compound({ kind: 'membership', args: [operand], members, setKey, negated, type }), context.environment);
 }
 

@@ -153,7 +153,7 @@ export class Run {
     const columns = fields.map(({ name }) => name);
     const scan = await relation.scan({ condition: conditionOf(hints, environment), final, columns, ...sizes });
     this.#scans.push(scan);
-    this.#context.onScan?.(scan);
+    this.#context.onScan?.(scan, fields.length === 0 && !final ? 0 : Math.min(scan.rowCount, rowLimit));
     const context = this.#context;
     function* assignments(): Generator<Assignment> {
       for (const split of scan.splits) {

@@ -1,16 +1,19 @@
 // Says what is known of a filter in the terms of `@mt/index`. What is not understood is `unknown`, which prunes nothing.
-import { columnValues, containsType, type Field, isNullable, isNumber, isStringLike, unwrapType, type Value } from '@mt/columns';
+import {
+  columnValues,
+  containsType,
+  type Field,
+  isNullable,
+  isNumber,
+  isStringLike,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
 import { type Atom, type Condition, type RowEvaluator, type Term, where } from '@mt/index';
 import type { Environment } from '../environment.js';
 import { fold, makeCall } from '../expression/build.js';
 import { compile } from '../expression/compile.js';
-import {
-  type Call,
-  type Constant,
-  type Expression,
-  input,
-  type Membership,
-} from '../expression/expression.js';
+import { type Call, type Constant, type Expression, input, type Membership } from '../expression/expression.js';
 import { inputNames, mapChildren } from '../expression/walk.js';
 import { comparableValue, valueJustBelow } from './constants.js';
 import { consequenceOf, equivalentOf, withoutTuples } from './rewrites.js';

@@ -1,5 +1,13 @@
 import { MergeTreeError } from '@mt/bytes';
-import { type DataType, exactConverter, isDateOrTime, isInteger, isStringLike, unwrapType, type Value } from '@mt/columns';
+import {
+  type DataType,
+  exactConverter,
+  isDateOrTime,
+  isInteger,
+  isStringLike,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
 import { type Constant, constant } from '../expression/expression.js';

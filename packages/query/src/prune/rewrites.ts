@@ -25,14 +25,14 @@ export function withoutTuples(expression: Expression): Expression {
 
 /** An operand that is wrapped in a call which changes none of its values. */
 function unwrapped(node: Expression): Expression {
-  if (!isCall(node, /^(materialize|assumeNotNull|ifNull|coalesce)$/)) return node;
-  const isIdle = node.name === 'materialize' || !isNullable(node.args[0].type);
-  return isIdle && node.args[0].type.name === node.type.name ? unwrapped(node.args[0]) : node;
+  if (!isCall(node, /^(assumeNotNull|ifNull|coalesce)$/)) return node;
+  return !isNullable(node.args[0].type) && node.args[0].type.name === node.type.name ? unwrapped(node.args[0]) : node;
 }
 
 /** `(a, b) = (1, 2)` is `a = 1 AND b = 2`. */
 function byElements({ name, args: [tuple, other] }: Call, apply: Apply): Expression | undefined {
-  if ((name !== 'equals' && name !== 'notEquals') || !isCall(tuple, /^tuple$/) || other.kind !== 'constant') return undefined;
+  if ((name !== 'equals' && name !== 'notEquals') || !isCall(tuple, /^tuple$/) || other.kind !== 'constant')
+    return undefined;
   const { type, value } = other;
   if (type.kind !== 'Tuple' || tuple.args.length === 0 || (value as Value[]).includes(null)) return undefined;
   const tests = tuple.args.map((element, place) =>
@@ -55,7 +55,8 @@ function byNullness(
   apply: Apply,
   environment: Environment,
 ): Expression | undefined {
-  if (!isCall(operand, /^(ifNull|coalesce)$/) || operand.args.length !== 2 || other.kind !== 'constant') return undefined;
+  if (!isCall(operand, /^(ifNull|coalesce)$/) || operand.args.length !== 2 || other.kind !== 'constant')
+    return undefined;
   const [value, fallback] = operand.args;
   if (fallback.kind !== 'constant' || unwrapType(value.type).name !== operand.type.name) return undefined;
   return apply(

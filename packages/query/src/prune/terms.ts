@@ -43,7 +43,8 @@ export function termName(expression: Expression): string {
 
 /** A query reads an element of a stored tuple as the column `point.x`, where a key computes it. */
 function subcolumnName(expression: Expression): string | undefined {
-  if (expression.kind !== 'call' || expression.name !== 'tupleElement' || expression.args.length !== 2) return undefined;
+  if (expression.kind !== 'call' || expression.name !== 'tupleElement' || expression.args.length !== 2)
+    return undefined;
   const [tuple, element] = expression.args;
   const owner = tuple.kind === 'input' ? tuple.name : subcolumnName(tuple);
   if (owner === undefined || tuple.type.kind !== 'Tuple' || element.kind !== 'constant') return undefined;

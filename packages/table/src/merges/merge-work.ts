@@ -100,7 +100,7 @@ function withGranulesForAll(schema: TableSchema, parts: readonly Part[]): TableS
     ...partSettingsOf(schema.settings),
   };
   const rowCount = parts.reduce((total, part) => total + part.rowCount, 0);
-  const granuleRows = granuleRowsFor(rowCount, decodedBytes(parts), { maxRows, maxBytes });
+  const granuleRows = granuleRowsFor(rowCount, decodedBytes(parts, '.bin'), { maxRows, maxBytes });
   return withSettings(schema, { index_granularity: granuleRows, min_bytes_for_wide_part: 0 });
 }
 

@@ -1,9 +1,9 @@
 // Each way of ruling out granules, in the order in which they are tried.
 import { type Condition, KeyCondition, searchMarks } from '@mt/index';
-import type { Candidate } from './candidates.js';
 import type { Granules, MarkRange } from '@mt/marks';
 import { minMaxFieldsOf, type TablePart } from '../parts/table-part.js';
 import { primaryKeyOf, type TableSchema, type TableSkipIndex } from '../schema.js';
+import type { Candidate } from './candidates.js';
 import { applySkipIndex } from './skip-entries.js';
 import { isStoredAsIs, ownerOf } from './table-columns.js';
 import { findVirtual, NAME_COLUMNS, PART_OFFSET } from './virtual-columns.js';

@@ -25,10 +25,13 @@ interface Revision {
 
 const UNCHANGED: Revision = { writes: [], applied() {} };
 
-/** The same for the same rows, or for the same batch of an insert with the same token. */
-export function blockIdOf({ partitionId, part }: StagedPart, batchNumber: number, token: string | undefined): string {
-  const hashes = [...part.checksums].map(([name, { hash }]) => `${name} ${hash}`).sort();
-  return `${partitionId}_${toHex(sipHash128(encodeUtf8(token ? `${batchNumber} ${token}` : hashes.join())))}`;
+/**
+ * What a batch of an insert is known by: the token, or else the rows of all its parts. A part that repeats among
+ * others that do not is thus no repeat.
+ */
+export function identityOf(batch: readonly StagedPart[], batchNumber: number, token: string | undefined): string {
+  const hashes = batch.flatMap(({ part }) => [...part.checksums].map(([name, { hash }]) => `${name} ${hash}`)).sort();
+  return toHex(sipHash128(encodeUtf8(token ? `${batchNumber} ${token}` : hashes.join())));
 }
 
 export class InsertMemory {

@@ -9,7 +9,7 @@ import { Staging } from '../parts/staging.js';
 import { numberSetting } from '../schema.js';
 import { type BatchOptions, BatchWriter, batchWriterRecipe, type StagedPart } from './batch-writer.js';
 import { throwIfCancelled, untilCancelled } from './cancellation.js';
-import { blockIdOf, type InsertMemory } from './insert-memory.js';
+import { type InsertMemory, identityOf } from './insert-memory.js';
 
 /** With the size of a batch, this bounds an insert's memory. */
 const MOST_BATCHES_AT_ONCE = 6;
@@ -151,12 +151,13 @@ export async function stageInsert(
     const token = typeof given === 'function' ? given() : given;
     const isRemembered =
       options.deduplicates !== false && numberSetting(home.schema, 'non_replicated_deduplication_window') > 0;
+    const identities = isRemembered ? batches.map((batch, number) => identityOf(batch, number, token)) : [];
     const described = batches.flatMap((batch, number) =>
       batch.map(async (each) => ({
         ...each,
         dates: await datesOf(home, each.folderName, each.part),
         folderName: await placeByTtl(context, each, staging),
-        id: isRemembered ? blockIdOf(each, number, token) : undefined,
+        id: isRemembered ? `${each.partitionId}_${identities[number]}` : undefined,
       })),
     );
     return allEnded(described);

@@ -54,11 +54,11 @@ export function partBlockOf(schema: TableSchema, block: Block, arena: Arena): Pa
   };
 }
 
-/** The size of parts' files once decompressed. */
-export function decodedBytes(parts: readonly Part[]): number {
+/** The size of parts' files once decompressed: all, or those whose names end in `suffix`. */
+export function decodedBytes(parts: readonly Part[], suffix = ''): number {
   return parts
-    .flatMap(({ checksums }) => [...checksums.values()])
-    .reduce((total, file) => total + (file.decoded ?? file).sizeBytes, 0);
+    .flatMap(({ checksums }) => [...checksums].filter(([name]) => name.endsWith(suffix)))
+    .reduce((total, [, file]) => total + (file.decoded ?? file).sizeBytes, 0);
 }
 
 /** The schema of some columns of a part, without its keys or anything derived from its rows. */

@@ -34,6 +34,27 @@ function enforceIndexUse({ steps }: ScanPlan, settings: QuerySettingValues, name
   }
 }
 
+function enforceProjectionUse(
+  plan: ScanPlan,
+  request: TableScanRequest,
+  { name, design: { spec } }: MergeTreeTable,
+  settings: QuerySettingValues,
+): void {
+  const used = request.projection ? [request.projection.name] : plan.projections;
+  const { force_optimize_projection: needsAny, force_optimize_projection_name: needed } = settings;
+  if (!settings.optimize_use_projections || plan.selected.parts === 0 || spec.projections.length === 0) return;
+  if (needsAny && used.length === 0)
+    throw new MergeTreeError(
+      'PROJECTION_NOT_USED',
+      `The query uses no projection of ${displayName(name)}, and force_optimize_projection is set`,
+    );
+  if (needed && !used.includes(needed))
+    throw new MergeTreeError(
+      'INCORRECT_DATA',
+      `The query does not use ${needed}, which force_optimize_projection_name names`,
+    );
+}
+
 function enforcePartitionLimit({ splits }: ScanPlan, { spec }: Design, settings: QuerySettingValues): void {
   const most =
     settings.max_partitions_to_read >= 0
@@ -138,19 +159,15 @@ export async function scanTable(
       ...request,
       final: finalMode(design, request, context),
       appliesMutations: settings.apply_mutations_on_fly,
-      useProjections: settings.optimize_use_projections && (settings.force_optimize_projection ? 'always' : true),
+      useProjections:
+        settings.optimize_use_projections &&
+        (settings.force_optimize_projection || settings.force_optimize_projection_name ? 'always' : true),
       useSkipIndexes: settings.use_skip_indexes,
       ignoredSkipIndexes: listedNames(settings.ignore_data_skipping_indices),
     });
     enforceIndexUse(plan, settings, name);
     enforcePartitionLimit(plan, design, settings);
-    const mustProject =
-      settings.force_optimize_projection && settings.optimize_use_projections && design.spec.projections.length > 0;
-    if (mustProject && !request.projection && plan.projections.length === 0 && plan.selected.parts > 0)
-      throw new MergeTreeError(
-        'PROJECTION_NOT_USED',
-        `The query uses no projection of ${displayName(name)}, and force_optimize_projection is set`,
-      );
+    enforceProjectionUse(plan, request, table, settings);
     return scanOf(plan, name, release);
   } catch (error) {
     release();
