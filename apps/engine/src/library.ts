@@ -15,6 +15,7 @@ import { type Argument, type BoundFunction, builtInCatalog, type ScalarFunction 
 import { partitionId } from '@mt/part';
 import type { Library } from '@mt/query';
 import { formatStatement, parseStatement } from '@mt/sql';
+import { TASKS_MODULE } from './tasks-module.js';
 
 function textByRow(args: readonly Argument[], type: DataType, of: (row: Value[]) => string | null): BoundFunction {
   return {
@@ -75,7 +76,7 @@ export function engineLibrary(): Library {
   library ??= {
     aggregates,
     functions: builtInCatalog([partitionIdFunction, ...formatters]),
-    portable: portable(import.meta.url, engineLibrary, undefined),
+    portable: portable(TASKS_MODULE, engineLibrary, undefined),
   };
   return library;
 }

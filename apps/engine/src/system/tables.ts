@@ -119,63 +119,67 @@ const hasParts = ({ definition }: ListedTable): boolean =>
 
 export type TableLister = (context: StatementContext) => Promise<ListedTable[]>;
 
-export const tablesOf = (list: TableLister): SystemTable => listingTable<ListedTable>(
-  {
-    database: ['String', ({ entry }) => entry.name.database],
-    name: ['String', ({ entry }) => entry.name.name],
-    uuid: ['UUID', ({ definition }) => uuidValue(definition?.uuid)],
-    engine: ['String', ({ definition }) => (definition ? engineNameOf(definition) : '')],
-    is_temporary: ['UInt8', ({ entry }) => entry.isTemporary],
-    data_paths: [
-      'Array(String)',
-      (table) => (hasParts(table) ? [`${table.context.instance.log.root.location}/${table.entry.dataPath}/`] : []),
-    ],
-    metadata_path: ['String', ({ entry }) => entry.file],
-    dependencies_database: ['Array(String)', (table) => dependents(table, 'database')],
-    dependencies_table: ['Array(String)', (table) => dependents(table, 'name')],
-    create_table_query: [
-      'String',
-      ({ entry, definition, context }) =>
-        hideSecrets(definition ? formatStatement(creationOf(entry, context), { oneLine: true }) : entry.text),
-    ],
-    engine_full: ['String', ({ definition }) => engineText(definition)],
-    as_select: [
-      'String',
-      ({ definition }) =>
-        definition?.kind === 'createView'
-          ? hideSecrets(formatStatement({ kind: 'query', query: definition.query }, { oneLine: true }))
-          : '',
-    ],
-    parameterized_view_parameters: ['Array(Tuple(name String, type String))', ({ definition }) => parametersOf(definition)],
-    partition_key: ['String', ({ definition }) => keyText(definition?.storage.partitionBy)],
-    sorting_key: [
-      'String',
-      ({ definition }) => keyText(definition?.storage.orderBy?.expression ?? definition?.storage.primaryKey),
-    ],
-    primary_key: [
-      'String',
-      ({ definition }) => keyText(definition?.storage.primaryKey ?? definition?.storage.orderBy?.expression),
-    ],
-    sampling_key: ['String', ({ definition }) => keyText(definition?.storage.sampleBy)],
-    storage_policy: [
-      'String',
-      (table) =>
-        hasParts(table) ? String(settingValues(table.definition?.storage.settings).storage_policy ?? 'default') : '',
-    ],
-    total_rows: ['Nullable(UInt64)', (table) => total(table, ({ rowCount }) => rowCount, 'rowCount')],
-    total_bytes: ['Nullable(UInt64)', (table) => total(table, (part) => part.sizeBytes, 'sizeBytes')],
-    total_bytes_uncompressed: ['Nullable(UInt64)', (table) => total(table, (part) => part.uncompressedBytes)],
-    parts: ['Nullable(UInt64)', partCount],
-    active_parts: ['Nullable(UInt64)', (table) => total(table, () => 1)],
-    total_marks: ['Nullable(UInt64)', (table) => total(table, (part) => part.markCount)],
-    comment: ['String', ({ definition }) => definition?.comment ?? ''],
-    has_own_data: ['UInt8', hasParts],
-    target_database: ['String', ({ entry, definition }) => (definition && entry.target?.database) ?? ''],
-    target_table: ['String', ({ entry, definition }) => (definition && entry.target?.name) ?? ''],
-    table: ['String', ({ entry }) => entry.name.name, 'hidden'],
-  },
-  list,
-);
+export const tablesOf = (list: TableLister): SystemTable =>
+  listingTable<ListedTable>(
+    {
+      database: ['String', ({ entry }) => entry.name.database],
+      name: ['String', ({ entry }) => entry.name.name],
+      uuid: ['UUID', ({ definition }) => uuidValue(definition?.uuid)],
+      engine: ['String', ({ definition }) => (definition ? engineNameOf(definition) : '')],
+      is_temporary: ['UInt8', ({ entry }) => entry.isTemporary],
+      data_paths: [
+        'Array(String)',
+        (table) => (hasParts(table) ? [`${table.context.instance.log.root.location}/${table.entry.dataPath}/`] : []),
+      ],
+      metadata_path: ['String', ({ entry }) => entry.file],
+      dependencies_database: ['Array(String)', (table) => dependents(table, 'database')],
+      dependencies_table: ['Array(String)', (table) => dependents(table, 'name')],
+      create_table_query: [
+        'String',
+        ({ entry, definition, context }) =>
+          hideSecrets(definition ? formatStatement(creationOf(entry, context), { oneLine: true }) : entry.text),
+      ],
+      engine_full: ['String', ({ definition }) => engineText(definition)],
+      as_select: [
+        'String',
+        ({ definition }) =>
+          definition?.kind === 'createView'
+            ? hideSecrets(formatStatement({ kind: 'query', query: definition.query }, { oneLine: true }))
+            : '',
+      ],
+      parameterized_view_parameters: [
+        'Array(Tuple(name String, type String))',
+        ({ definition }) => parametersOf(definition),
+      ],
+      partition_key: ['String', ({ definition }) => keyText(definition?.storage.partitionBy)],
+      sorting_key: [
+        'String',
+        ({ definition }) => keyText(definition?.storage.orderBy?.expression ?? definition?.storage.primaryKey),
+      ],
+      primary_key: [
+        'String',
+        ({ definition }) => keyText(definition?.storage.primaryKey ?? definition?.storage.orderBy?.expression),
+      ],
+      sampling_key: ['String', ({ definition }) => keyText(definition?.storage.sampleBy)],
+      storage_policy: [
+        'String',
+        (table) =>
+          hasParts(table) ? String(settingValues(table.definition?.storage.settings).storage_policy ?? 'default') : '',
+      ],
+      total_rows: ['Nullable(UInt64)', (table) => total(table, ({ rowCount }) => rowCount, 'rowCount')],
+      total_bytes: ['Nullable(UInt64)', (table) => total(table, (part) => part.sizeBytes, 'sizeBytes')],
+      total_bytes_uncompressed: ['Nullable(UInt64)', (table) => total(table, (part) => part.uncompressedBytes)],
+      parts: ['Nullable(UInt64)', partCount],
+      active_parts: ['Nullable(UInt64)', (table) => total(table, () => 1)],
+      total_marks: ['Nullable(UInt64)', (table) => total(table, (part) => part.markCount)],
+      comment: ['String', ({ definition }) => definition?.comment ?? ''],
+      has_own_data: ['UInt8', hasParts],
+      target_database: ['String', ({ entry, definition }) => (definition && entry.target?.database) ?? ''],
+      target_table: ['String', ({ entry, definition }) => (definition && entry.target?.name) ?? ''],
+      table: ['String', ({ entry }) => entry.name.name, 'hidden'],
+    },
+    list,
+  );
 
 export const detachedTables: SystemTable = listingTable<{ entry: TableEntry; isPermanent: boolean }>(
   {
