@@ -1,5 +1,5 @@
 import { columnFromValues, type Value, valueReader } from '@mt/columns';
-import type { MergeEngine } from '../fold.js';
+import type { Folding, FoldOptions, MergeEngine } from '../fold.js';
 import { engineOf } from './aggregating.js';
 import type { Combiner } from './combine.js';
 import { positionOf } from './runs.js';
@@ -27,5 +27,17 @@ function combinerOf(name: string, reduce: Reducer): Combiner {
 /** Makes one row of each key. A column is folded by the function under its name; any other keeps its oldest value. */
 export function reducingEngine(reducers: Readonly<Record<string, Reducer>>): MergeEngine {
   const combiners = Object.entries(reducers).map(([name, reduce]) => [name, combinerOf(name, reduce)] as const);
-  return { ...engineOf(combiners), inputs: Object.keys(reducers) };
+  const [engine, inputs] = [engineOf(combiners), Object.keys(reducers)];
+  function start(options: FoldOptions): Folding {
+    const folding = engine.start(options);
+    return {
+      ...folding,
+      fold(block, startsRun, arena) {
+        // Under a misspelt name, a column would lose all but its oldest value without a word.
+        for (const name of inputs) positionOf(block, name);
+        return folding.fold(block, startsRun, arena);
+      },
+    };
+  }
+  return { ...engine, inputs, start };
 }
