@@ -1,7 +1,7 @@
 // Integer division and remainders. Where signed and unsigned numbers meet, ClickHouse gives what C++ gives.
 
 import { notSupported } from '@mt/bytes';
-import { type DataType, type FixedType, integerType, isSigned, types } from '@mt/columns';
+import { type DataType, type FixedType, fixedColumn, integerType, isSigned, types } from '@mt/columns';
 import { wrapInteger } from '@mt/columns/internal';
 import { kernels } from '@mt/kernels';
 import type { Call } from '../define/call.js';
@@ -136,13 +136,27 @@ function floatRemainder(dividend: Numeric, divisor: Numeric): number {
   return Number(dividend) - Math.trunc(Number(dividend) / Number(divisor)) * Number(divisor);
 }
 
+function bindFloatRemainder(sides: readonly FixedType[], orZero: boolean): Implementation {
+  return {
+    type: types.Float64,
+    run(columns, rowCount, arena) {
+      const [dividends, divisors] = columns.map(
+        (column, side) => numbersAs(column, sides[side], types.Float64, arena).data as Float64Array,
+      );
+      const [dividendStep, divisorStep] = columns.map(({ kind }) => Number(kind !== 'constant'));
+      const remainders = arena.array(Float64Array, rowCount);
+      for (let row = 0; row < rowCount; row++) {
+        const divisor = divisors[row * divisorStep];
+        remainders[row] = orZero && divisor === 0 ? 0 : floatRemainder(dividends[row * dividendStep], divisor);
+      }
+      return fixedColumn(remainders);
+    },
+  };
+}
+
 function bindRemainder(call: Call, orZero: boolean, isLegacy = false): Implementation {
   const [left, right] = remainderTypes(call);
-  if (isFloat(left) || isFloat(right)) {
-    return rowByRow(call, types.Float64, (dividend: Numeric, divisor: Numeric) =>
-      orZero && Number(divisor) === 0 ? 0 : floatRemainder(dividend, divisor),
-    );
-  }
+  if (isFloat(left) || isFloat(right)) return bindFloatRemainder([left, right], orZero);
   const type = isLegacy
     ? integerType(isSigned(left) || isSigned(right), right.width)
     : integerType(isSigned(left), isSigned(left) ? widened(right.width) : right.width);

@@ -1,6 +1,12 @@
 import { formatExpression, type Select, type Expression as Syntax } from '@mt/sql';
 import type { Scope } from './scope.js';
 
+/** The parts of an expression that have aliases, the inner ones first. */
+export function aliasedIn(node: Syntax): Syntax[] {
+  const inner = node.kind === 'call' ? node.args.flatMap(aliasedIn) : [];
+  return node.alias === undefined ? inner : [...inner, node];
+}
+
 function collect(node: Syntax, found: Map<string, Syntax>, scope: Scope): void {
   if (node.kind === 'call') for (const argument of node.args) collect(argument, found, scope);
   if (node.alias === undefined) return;

@@ -97,6 +97,11 @@ export class Clauses {
     return keys;
   }
 
+  async limitByKeys(nodes: readonly Syntax[], outputs: readonly Named[]): Promise<Expression[]> {
+    const isAll = nodes.length === 1 && this.#meansAll(nodes[0]);
+    return isAll ? outputs.flatMap(({ expression }) => keysOfAll(expression)) : this.keys(nodes, outputs);
+  }
+
   async orderings(items: readonly OrderItem[], outputs: readonly Named[]): Promise<Ordering[]> {
     const orderings: Ordering[] = [];
     for (const { expression: node, descending, nulls, collation, fill } of items) {

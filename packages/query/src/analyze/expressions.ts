@@ -8,6 +8,7 @@ import { type Constant, compound, constant, type Expression, input } from '../ex
 import { findNode, inputsOf, needsOperator } from '../expression/walk.js';
 import { findWindowFunction } from '../window/functions.js';
 import { aggregateName } from './aggregate-names.js';
+import { aliasedIn } from './aliases.js';
 import { findColumn, followPath } from './columns.js';
 import { refuseAggregates, refuseWindows } from './conditions.js';
 import { literalConstant } from './literals.js';
@@ -15,6 +16,7 @@ import { expandMatcher, isUntuple, type Match, untuple } from './matchers.js';
 import { inList, inRows } from './membership.js';
 import type { Scope } from './scope.js';
 import { ROW_NUMBER } from './stage.js';
+import { isBareFunction, withoutEscapeClause } from './standard-forms.js';
 import { MEMBERSHIP_TESTS, SubqueryRows, scalarOf } from './subqueries.js';
 import { windowCall } from './windows.js';
 
@@ -141,6 +143,7 @@ export class ExpressionAnalyzer {
       (path.length > 0 ? ofAlias(node.parts.join('.')) : undefined) ??
       (prefersColumn ? (asColumn() ?? follow(ofAlias(first))) : (ofAlias(first) ?? asColumn()));
     if (found) return found;
+    if (path.length === 0 && isBareFunction(first)) return makeCall(first, [], this.#environment);
     for (let outer = this.#scope.parent; outer; outer = outer.parent)
       if (findColumn(outer, node.parts))
         throw this.#scope.error(
@@ -196,7 +199,7 @@ export class ExpressionAnalyzer {
     const args = this.#arguments(node.args.slice(lambda ? 1 : 0), bindings);
     if (name === 'arrayJoin' || name === 'unnest') return this.#arrayJoin(args, node);
     return this.#located(node, () =>
-      makeCall(name, args, this.#environment, lambda && this.#openLambda(lambda, bindings)),
+      makeCall(name, withoutEscapeClause(name, args), this.#environment, lambda && this.#openLambda(lambda, bindings)),
     );
   }
 
@@ -222,10 +225,9 @@ export class ExpressionAnalyzer {
       throw this.#scope.error('TOO_DEEP_RECURSION', 'Lambdas are nested too deeply, or call themselves', body);
     this.#lambdaDepth++;
     try {
-      return this.#expression(
-        body,
-        new Map([...bindings, ...parameters.map((name, index) => [name, values[index]] as const)]),
-      );
+      const inner = new Map([...bindings, ...parameters.map((name, index) => [name, values[index]] as const)]);
+      for (const node of aliasedIn(body)) inner.set(node.alias as string, this.#expression(node, inner));
+      return this.#expression(body, inner);
     } finally {
       this.#lambdaDepth--;
     }

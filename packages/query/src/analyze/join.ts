@@ -1,9 +1,9 @@
 import { notSupported } from '@mt/bytes';
 import { canBeNullable, commonType, type DataType, nullableType, types } from '@mt/columns';
-import type { Join } from '@mt/sql';
+import { type Identifier, identifier, type Join } from '@mt/sql';
 import { convert, makeCall } from '../expression/build.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
-import { conjunctsOf, inputNames } from '../expression/walk.js';
+import { conjunctsOf, findNode, inputNames } from '../expression/walk.js';
 import { withJoinCondition, withNearest } from '../plan/join-conditions.js';
 import { computed, type JoinPlan, type Plan } from '../plan/plan.js';
 import { findColumn } from './columns.js';
@@ -99,6 +99,12 @@ function renameColumns(
   return outputs;
 }
 
+function sharedColumns(right: ScopeTable, scope: Scope): Identifier[] {
+  const shown = ({ columns }: ScopeTable): string[] => columns.flatMap(({ name, isHidden }) => (isHidden ? [] : name));
+  const names = new Set(scope.tables.flatMap(shown).filter((name) => shown(right).includes(name)));
+  return [...names].map((name) => identifier(name));
+}
+
 /** Gives the equality for each USING column, and makes its name stand for the value that the joined row has. */
 async function usingConditions(
   node: Join,
@@ -110,7 +116,7 @@ async function usingConditions(
   const { environment } = scope.context;
   const conditions: Expression[] = [];
   const names: string[] = [];
-  for (const item of node.using ?? []) {
+  for (const item of node.natural ? sharedColumns(right, scope) : (node.using ?? [])) {
     const name = item.alias ?? (item.kind === 'identifier' ? item.parts.join('.') : undefined);
     const other = right.columns.find((column) => column.name === name)?.expression;
     if (name === undefined || !other)
@@ -189,6 +195,7 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
   scope.tables.push(right.table);
   if (node.on) {
     const condition = requireTruthValue(await analyzer.analyze(node.on), 'ON', node.on, scope);
+    if (findNode(condition, ({ kind }) => kind === 'arrayJoin')) throw notSupported('arrayJoin in ON');
     conditions.push(...conjunctsOf(refuseAggregates(condition, 'ON', node.on, scope)));
   }
   analyzer.forgetAliases();

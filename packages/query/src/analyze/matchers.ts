@@ -29,10 +29,11 @@ function matchesPattern(name: string, pattern: string, scope: Scope): boolean {
   return found.value === 1;
 }
 
-/** The name of a column in a result: qualified if an earlier table has one of the same name. */
+/** The name of a column in a result: qualified if an earlier table has one of the same name, or any other of three or more. */
 export function visibleName(scope: Scope, table: ScopeTable, name: string): string {
-  const earlier = scope.tables.slice(0, scope.tables.indexOf(table));
-  const isTaken = earlier.some(({ columns }) => columns.some((column) => column.name === name));
+  const { tables } = scope;
+  const rivals = tables.length > 2 ? tables.filter((other) => other !== table) : tables.slice(0, tables.indexOf(table));
+  const isTaken = rivals.some(({ columns }) => columns.some((column) => column.name === name));
   return isTaken && table.qualifiers.length > 0 ? `${table.qualifiers[0].join('.')}.${name}` : name;
 }
 

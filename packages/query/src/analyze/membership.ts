@@ -39,7 +39,7 @@ function convertMembers(members: readonly Typed[], type: DataType, { environment
   const plain = unwrapType(type);
   return members.flatMap((member) => {
     const from = unwrapType(member.type);
-    if (member.value === null && !settings.transform_null_in) return [];
+    if (member.value === null ? !settings.transform_null_in : plain.kind === 'Nothing') return [];
     if (
       plain.kind === 'Tuple' &&
       from.kind !== 'String' &&

@@ -77,7 +77,7 @@ export async function planSelect(select: Select, scope: Scope): Promise<QueryPla
   const having = await clauses.condition(select.having, 'HAVING');
   const qualify = await clauses.condition(select.qualify, 'QUALIFY');
   const orderings = await clauses.orderings(select.orderBy, outputs);
-  const limitByKeys = await clauses.keys(select.limitBy?.keys ?? [], outputs);
+  const limitByKeys = await clauses.limitByKeys(select.limitBy?.keys ?? [], outputs);
 
   const last = [...outputs, ...orderings].map(({ expression }) => expression).concat(limitByKeys, qualify ?? []);
   const later = last.concat(having ?? []);

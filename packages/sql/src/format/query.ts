@@ -101,7 +101,14 @@ function writeJoin(join: Join | ArrayJoin, layout: Layout): string {
     return layout.break + layout.list(join.left ? 'LEFT ARRAY JOIN' : 'ARRAY JOIN', join.arrays, writeExpression);
   }
   if (join.type === 'comma') return `,${writeTable(join.table, layout)}`;
-  const keywords = words(join.global && 'global', join.strictness, join.type, join.type === 'full' && 'outer', 'join');
+  const keywords = words(
+    join.global && 'global',
+    join.natural && 'natural',
+    join.strictness,
+    join.type,
+    join.type === 'full' && 'outer',
+    'join',
+  );
   return words(
     layout.break + keywords.toUpperCase() + writeTable(join.table, layout),
     writeClause('ON', join.on, layout),

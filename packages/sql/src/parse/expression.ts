@@ -83,6 +83,8 @@ function parseInfix(cursor: Cursor, left: Expression, floor: number): Expression
     if (cursor.accept('BETWEEN')) return parseBetween(cursor, left, false);
     if (cursor.accept('NOT BETWEEN')) return parseBetween(cursor, left, true);
   }
+  if (PRECEDENCE.product > floor && cursor.accept('AT TIME ZONE'))
+    return call('toTimeZone', left, parseAbove(cursor, PRECEDENCE.product));
   if (PRECEDENCE.isNull > floor && cursor.accept('IS')) return parseIs(cursor, left);
   if (PRECEDENCE.ternary > floor && cursor.accept('?')) {
     const whenTrue = parseExpression(cursor);
@@ -98,6 +100,8 @@ function parseBinary(cursor: Cursor, left: Expression, binary: BinaryOperator): 
   const quantified = precedence === PRECEDENCE.comparison && parseQuantifiedComparison(cursor, functionName, left);
   if (quantified) return quantified;
   const args = [left, parseAbove(cursor, precedence)];
+  if (spelling.endsWith('LIKE') && cursor.peek(1).kind === 'string' && cursor.accept('ESCAPE'))
+    return call(functionName, ...args, literal(cursor.string()));
   while (CHAINED.has(functionName) && cursor.accept(spelling)) args.push(parseAbove(cursor, precedence));
   return { kind: 'call', name: functionName, args, isOperator: true };
 }

@@ -1,8 +1,10 @@
+import { call } from '../tree/build.js';
 import type { ArrayJoin, Join, Ratio, Select, TableExpression, TableName, TableSource } from '../tree/query.js';
 import { parseNameWithArguments } from './call.js';
 import type { Cursor } from './cursor.js';
 import { parseAlias, parseAliased } from './expression.js';
 import { parseSubquery } from './query.js';
+import { EMPTY_SELECT } from './select.js';
 
 const STRICTNESSES = ['all', 'any', 'asof', 'semi', 'anti'] as const;
 const JOIN_TYPES = ['inner', 'left', 'right', 'full', 'cross', 'paste'] as const;
@@ -15,9 +17,22 @@ export function parseTableName(cursor: Cursor): TableName {
     : { name: first, position };
 }
 
+/** `VALUES (1, 'a'), (2, 'b')`, as a query of the table function. */
+function parseRowList(cursor: Cursor): Select {
+  cursor.expect('VALUES');
+  const rows = cursor.list(() => call('tuple', ...cursor.inParentheses(() => cursor.list(parseAliased))));
+  const source = { kind: 'function', call: { ...call('values'), args: rows } } as const;
+  return {
+    ...EMPTY_SELECT,
+    columns: [{ kind: 'matcher', qualifier: [], transformers: [] }],
+    from: { source, final: false },
+  };
+}
+
 export function parseTableSource(cursor: Cursor): TableSource {
   if (cursor.at('( EXPLAIN') || cursor.at('( DESCRIBE'))
     throw cursor.unsupported(`${cursor.peek(1).key} as a subquery`);
+  if (cursor.at('( VALUES (')) return { kind: 'subquery', query: cursor.inParentheses(parseRowList) };
   if (cursor.at('(')) return { kind: 'subquery', query: parseSubquery(cursor) };
   if (cursor.atName() && cursor.peek(1).key === '(') return { kind: 'function', call: parseNameWithArguments(cursor) };
   if (cursor.peek().kind === 'string')
@@ -74,9 +89,9 @@ function parseJoin(cursor: Cursor): Join | ArrayJoin | undefined {
   }
   if (cursor.accept(','))
     return { kind: 'join', type: 'comma', global: false, table: parseTableExpression(cursor), position };
-  if (cursor.at('NATURAL')) throw cursor.unsupported('NATURAL JOIN');
 
   const global = cursor.acceptOne('global', 'local') === 'global';
+  const natural = cursor.accept('NATURAL');
   let strictness = cursor.acceptOne(...STRICTNESSES);
   const writtenType = cursor.acceptOne(...JOIN_TYPES);
   cursor.accept('OUTER');
@@ -87,6 +102,10 @@ function parseJoin(cursor: Cursor): Join | ArrayJoin | undefined {
   const type = writtenType ?? (strictness === 'semi' || strictness === 'anti' ? 'left' : 'inner');
   const join: Join = { kind: 'join', type, strictness, global, table: parseTableExpression(cursor), position };
   if (type === 'cross' || type === 'paste') return join;
+  if (natural) return { ...join, natural };
   if (cursor.expectOne('on', 'using') === 'on') return { ...join, on: parseAliased(cursor) };
-  return { ...join, using: cursor.accept('(') ? cursor.listUntil(')', parseAliased) : cursor.list(parseAliased) };
+  return {
+    ...join,
+    using: cursor.at('(') ? cursor.inParentheses(() => cursor.list(parseAliased)) : cursor.list(parseAliased),
+  };
 }

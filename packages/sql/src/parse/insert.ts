@@ -1,10 +1,12 @@
 import type { Setting } from '../tree/expression.js';
+import type { Query } from '../tree/query.js';
 import type { Insert, InsertSource } from '../tree/statement.js';
 import { parseNameWithArguments } from './call.js';
 import type { Cursor } from './cursor.js';
 import { parseExpression } from './expression.js';
 import { parseTableName } from './from.js';
 import { atQuery, atSubquery, parseQuery } from './query.js';
+import { parseWithItem } from './select.js';
 import { parseSettings } from './settings.js';
 
 /** What parts a format's name from its data: spaces, and at most one line break. */
@@ -28,6 +30,31 @@ export function parseInsert(cursor: Cursor): Insert {
   readSettings();
   const source = cursor.accept('FROM INFILE') ? parseFile(cursor, readSettings) : parseRows(cursor);
   return { kind: 'insert', target, columns, source, ...(settings.length > 0 && { settings }) };
+}
+
+export function atInsertAfterWith(cursor: Cursor): boolean {
+  for (let ahead = 1, depth = 0; cursor.peek(ahead).kind !== 'end'; ahead++) {
+    const { key } = cursor.peek(ahead);
+    if (depth === 0 && (key === 'SELECT' || key === ';')) break;
+    if (depth === 0 && key === 'INSERT' && cursor.peek(ahead + 1).key === 'INTO') return true;
+    depth += Number(key === '(') - Number(key === ')');
+  }
+  return false;
+}
+
+/** `WITH … INSERT INTO t SELECT …` means `INSERT INTO t WITH … SELECT …`. */
+export function parseInsertAfterWith(cursor: Cursor): Insert {
+  cursor.expect('WITH');
+  const recursive = cursor.accept('RECURSIVE');
+  const items = cursor.list(parseWithItem);
+  function withItems(query: Query): Query {
+    if (query.kind === 'setOperation') return { ...query, queries: query.queries.with(0, withItems(query.queries[0])) };
+    if (query.with.length > 0) throw cursor.error('WITH before either INSERT or SELECT, and not both');
+    return { ...query, with: items, recursive };
+  }
+  const insert = parseInsert(cursor);
+  if (insert.source.kind !== 'query') throw cursor.error('INSERT … SELECT after WITH');
+  return { ...insert, source: { kind: 'query', query: withItems(insert.source.query) } };
 }
 
 function parseFile(cursor: Cursor, readSettings: () => void): InsertSource {

@@ -86,7 +86,7 @@ function atCommonTable(cursor: Cursor): boolean {
   return atSubquery(cursor, cursor.peek(ahead + 1).key === 'MATERIALIZED' ? ahead + 2 : ahead + 1);
 }
 
-function parseWithItem(cursor: Cursor): WithItem {
+export function parseWithItem(cursor: Cursor): WithItem {
   if (!atCommonTable(cursor)) return parseAliased(cursor);
   const { position } = cursor;
   const name = cursor.name();

@@ -53,6 +53,17 @@ function parseSubstring(cursor: Cursor): Expression {
   return finish(cursor, 'substring', ...args);
 }
 
+function parseOverlay(cursor: Cursor, name: string): Expression {
+  if (cursor.at(')')) return finish(cursor, name);
+  const text = parseExpression(cursor);
+  if (!cursor.accept('PLACING')) return finish(cursor, name, withAlias(cursor, text));
+  const args = [text, parseExpression(cursor)];
+  cursor.expect('FROM');
+  args.push(parseExpression(cursor));
+  if (cursor.accept('FOR')) args.push(parseExpression(cursor));
+  return finish(cursor, name, ...args);
+}
+
 function parseTrim(cursor: Cursor): Expression {
   const side = cursor.acceptOne('both', 'leading', 'trailing');
   const name = TRIM_FUNCTIONS[side ?? 'both'];
@@ -98,6 +109,7 @@ export const SPECIAL_CALLS: ReadonlyMap<string, Rule> = new Map([
   ['CAST', parseCast],
   ['EXTRACT', parseExtract],
   ['SUBSTRING', parseSubstring],
+  ...spelled('OVERLAY OVERLAYUTF8', parseOverlay),
   ['TRIM', parseTrim],
   ['LTRIM', (cursor) => finish(cursor, 'trimLeft', parseAliased(cursor))],
   ['RTRIM', (cursor) => finish(cursor, 'trimRight', parseAliased(cursor))],

@@ -1,11 +1,12 @@
 // Routes a statement to its rule by its first word, and reads the clauses that may end any statement.
 
+import { literal } from '../tree/build.js';
 import type { Explain, Outfile, QueryStatement, Statement } from '../tree/statement.js';
 import { parseAlter } from './alter.js';
 import { parseCreate } from './create.js';
 import type { Cursor } from './cursor.js';
 import { parseDrop, parseRename } from './drop.js';
-import { parseInsert } from './insert.js';
+import { atInsertAfterWith, parseInsert, parseInsertAfterWith } from './insert.js';
 import { parseCheck, parseDelete, parseKill, parseOptimize, parseSystem, parseUpdate } from './maintenance.js';
 import { parseQuery } from './query.js';
 import { parseSettings } from './settings.js';
@@ -13,7 +14,7 @@ import { parseDescribe, parseExists, parseShow } from './show.js';
 
 const RULES: Readonly<Record<string, (cursor: Cursor) => Statement>> = {
   SELECT: parseQueryStatement,
-  WITH: parseQueryStatement,
+  WITH: (cursor) => (atInsertAfterWith(cursor) ? parseInsertAfterWith(cursor) : parseQueryStatement(cursor)),
   FROM: parseQueryStatement,
   '(': parseQueryStatement,
   INSERT: parseInsert,
@@ -48,6 +49,8 @@ function parseQueryStatement(cursor: Cursor): QueryStatement {
 
 function parseSet(cursor: Cursor): Statement {
   cursor.expect('SET');
+  if (cursor.acceptOne('time zone =', 'time zone'))
+    return { kind: 'set', changes: [{ name: 'session_timezone', value: literal(cursor.string()) }] };
   return { kind: 'set', changes: parseSettings(cursor) };
 }
 

@@ -81,6 +81,8 @@ export interface Join extends Node {
   readonly table: TableExpression;
   readonly on?: Expression;
   readonly using?: readonly Expression[];
+  /** It joins by all the columns whose names the two sides share. */
+  readonly natural?: boolean;
 }
 
 export interface ArrayJoin extends Node {

@@ -1,0 +1,22 @@
+-- Forms from standard SQL and from other dialects.
+CREATE TABLE pets (id UInt8, name String) ORDER BY id;
+WITH 2 AS step, few AS (SELECT number FROM numbers(3)) INSERT INTO pets SELECT number * step, ['50%', 'a_b', 'axb'][number + 1] FROM few;
+SELECT * FROM pets NATURAL JOIN (SELECT 2 AS id, 'cat' AS kind) AS kinds;
+SELECT * FROM pets NATURAL LEFT JOIN (SELECT 2 AS id, 'cat' AS kind) AS kinds ORDER BY id;
+SELECT * FROM (VALUES (1, 'one'), (2, 'two')) AS words(number, word) ORDER BY number;
+SELECT * FROM (VALUES ('one'), ('two')) AS words;
+SELECT name LIKE 'a!_b' ESCAPE '!', name NOT ILIKE '%#%' ESCAPE '#', 'a\\b' LIKE 'a\\b' ESCAPE '!' AS slash FROM pets ORDER BY id;
+SELECT name LIKE 'a!b' ESCAPE '!' FROM pets;
+SELECT toDateTime(0, 'UTC') AT TIME ZONE 'Asia/Tokyo', overlay('mergetree' PLACING '-' FROM 6 FOR 0), overlay('abc', 'x', 1);
+SELECT current_date = today() AS same, toTypeName(current_timestamp) AS type;
+SELECT length(name), id > 9 FROM pets LIMIT 1 BY ALL;
+SELECT arrayMap(x -> (x + id AS total) * total, [1, 2]) AS squares FROM pets ORDER BY id;
+SELECT NULL IN (1, 2), NULL NOT IN ('a');
+SELECT * FROM pets AS a JOIN pets AS b ON a.id = b.id JOIN (SELECT 2 AS id, 1 AS extra) AS c ON a.id = c.id;
+SELECT hasColumnInTable(currentDatabase(), 'pets', 'name') AS named, hasColumnInTable('test', 'pets', 'age') AS aged;
+SELECT materialize(7.5) % 2, 9 % materialize(2.5), toInt256(7) % materialize(2.5);
+CREATE FUNCTION pastLast AS step -> (SELECT max(id) FROM pets) + step;
+SELECT pastLast(1) AS next;
+DROP FUNCTION pastLast;
+SET TIME ZONE 'Asia/Tokyo';
+SELECT toHour(toDateTime(0));
