@@ -5,6 +5,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { open } from '@mt/engine';
+import { serve as serveDatabase } from '@mt/engine/server';
 import { type Minio, minioProgram, openClickHouse, startMinio, temporaryFolder } from '@mt/testing';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 
@@ -125,6 +126,11 @@ describe('URL', () => {
       expect((await failureOf(ask(read('away.csv')))).name).toBe('UNACCEPTABLE_URL');
     }
     expect(other.requests).toHaveLength(counts[1]);
+
+    const server = await serveDatabase(bare, { port: 0 });
+    const answer = await fetch(server.url, { method: 'POST', body: read('1.csv') }).then((response) => response.text());
+    await server.close();
+    expect(answer).toContain('is not in remote_url_allow_hosts');
   });
 });
 

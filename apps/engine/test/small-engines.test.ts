@@ -149,6 +149,33 @@ test('an insert too large to wait in memory, and values longer than a frame', as
   expect(readdirSync(join(dataFiles(directory)[0], '..')).filter((name) => name.startsWith('staged'))).toEqual([]);
 });
 
+test.each(['Log', 'File(CSV)', 'Set'])('%s survives an I/O error at any call of an insert', async (engine) => {
+  const read = 'SELECT groupArray(k) FROM t';
+  for (let failing = 0, calls = 1; failing < calls; failing++) {
+    const disk = new FragileDisk();
+    const database = await open(disk, { threads: 0 });
+    await database.query(`CREATE TABLE t ENGINE = ${engine} AS SELECT 1 AS k`);
+    calls = 0;
+    disk.beforeCall = () => (calls++ === failing ? 'EIO' : undefined);
+    const isKept = await database.query('INSERT INTO t VALUES (2)').then(
+      () => true,
+      () => false,
+    );
+    calls = isKept ? calls : Infinity;
+    disk.beforeCall = () => undefined;
+    await database.query('INSERT INTO t VALUES (3)');
+    expect(await textOf(database, read)).toBe(isKept ? '[1,2,3]' : '[1,3]');
+    expect(
+      await byUs(
+        disk.afterPowerCut(() => 0.99),
+        [read],
+        { threads: 0 },
+      ),
+    ).toBe(isKept ? '[1,2,3]' : '[1,3]');
+    await database.close();
+  }
+});
+
 test('a disk that cannot append has the file copied', async () => {
   const inner = memoryDisk();
   const root = treeFolder({ ...forwardingTree(inner.root), append: undefined });

@@ -3,7 +3,6 @@ import { basename } from 'node:path';
 import { encodeUtf8, MergeTreeError } from '@mt/bytes';
 import {
   type Block,
-  canBeNullable,
   type DataType,
   dateTimeType,
   type Field,
@@ -20,6 +19,7 @@ import {
 import type { InputBlock } from '@mt/formats';
 import { blocksRelation, type Relation } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
+import { orNull } from '../tables/columns.js';
 import type { DataFile } from './data-file.js';
 import { FileReader, type Packing, withProgress } from './read-file.js';
 
@@ -39,8 +39,6 @@ const VIRTUAL_COLUMNS: readonly (Field & { of(file: DataFile): Value })[] = [
     of: ({ modifiedAt }) => (modifiedAt === undefined ? null : Math.floor(modifiedAt / 1000)),
   },
 ];
-
-const orNull = (type: DataType): DataType => (canBeNullable(type) && type.kind !== 'Tuple' ? nullableType(type) : type);
 
 /** Integers in one file and floats in another make floats, as they would within one. Failing all else, text holds both. */
 function widerType(left: DataType, right: DataType): DataType {

@@ -12,10 +12,11 @@ import {
 } from '@mt/columns';
 import { constant, convert, type Environment, type Expression, type LookupBuilder, makeCall } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
+import { orNull } from '../tables/columns.js';
 import { findDictionary } from './dictionary.js';
 import { type DictionaryRows, KEYS } from './dictionary-rows.js';
 import { columnNameOf } from './join-get.js';
-import { checkArity, type LookupTable, orNull, withKeys } from './lookup-table.js';
+import { checkArity, type LookupTable, withKeys } from './lookup-table.js';
 
 /** One call of one function on one dictionary. */
 class DictionaryCall {

@@ -2,9 +2,10 @@ import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { type Block, defaultValue, unwrapType } from '@mt/columns';
 import { convert, type Expression, type LookupBuilder } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
+import { orNull } from '../tables/columns.js';
 import { KeyedTable } from '../tables/keyed/keyed-table.js';
 import { splitName } from './dependencies.js';
-import { checkArity, LookupTable, orNull, withKeys } from './lookup-table.js';
+import { checkArity, LookupTable, withKeys } from './lookup-table.js';
 
 const tables = new WeakMap<Block, LookupTable>();
 

@@ -2,7 +2,6 @@ import { MergeTreeError } from '@mt/bytes';
 import {
   type Block,
   type Column,
-  canBeNullable,
   columnFromValues,
   concatColumns,
   type DataType,
@@ -13,7 +12,6 @@ import {
   inArena,
   isNullable,
   makeCast,
-  nullableType,
   repeatValue,
   types,
   unwrapType,
@@ -23,9 +21,6 @@ import { constant, convert, type Environment, type Expression, type LookupKeys, 
 import { quoteName } from '@mt/sql';
 
 let tableCount = 0;
-
-export const orNull = (type: DataType): DataType =>
-  canBeNullable(type) && type.kind !== 'Tuple' ? nullableType(type) : type;
 
 /** Rows that are found by their keys. What is worked out for one query is kept for the next. */
 export class LookupTable {

@@ -1,6 +1,7 @@
 // A table's columns, with their DEFAULT, MATERIALIZED, ALIAS and EPHEMERAL expressions analysed.
 import { encodeUtf8, MergeTreeError } from '@mt/bytes';
 import {
+  canBeNullable,
   type DataType,
   defaultValue,
   type Field,
@@ -30,6 +31,10 @@ export interface TableColumn extends Field {
   readonly failure?: MergeTreeError;
   readonly definition: ColumnDefinition;
 }
+
+/** The Nullable form of a type, if it has one. */
+export const orNull = (type: DataType): DataType =>
+  canBeNullable(type) && type.kind !== 'Tuple' ? nullableType(type) : type;
 
 export function isStored({ kind }: TableColumn): boolean {
   return kind !== 'alias' && kind !== 'ephemeral';

@@ -10,7 +10,8 @@ const INDEXED = [...FILLED, 'ALTER TABLE t ADD INDEX i v TYPE minmax'];
 const PROJECTED = [...FILLED, 'ALTER TABLE t ADD PROJECTION q (SELECT v ORDER BY v)'];
 const TIERED = [`${TABLE} SETTINGS storage_policy = 'tiers'`, ROWS];
 const MOVE = "ALTER TABLE t MOVE PARTITION 1 TO VOLUME 'cold'";
-// In an Ordinary database, as the search for litter expects only parts under store/.
+// In an Ordinary database, as the search for litter expects only parts under store/. Appends are tested in
+// small-engines.test.ts: they leave a torn end until the next insert, which that search would report too.
 const LOGGED = [
   'SET allow_deprecated_database_ordinary = 1',
   'CREATE DATABASE d ENGINE = Ordinary',
@@ -53,7 +54,7 @@ export const SCENARIOS = [
   [FILLED, 'DROP TABLE t'],
   [[TABLE, VIEW, ROWS], 'DROP TABLE sums'],
   [['CREATE DATABASE d', 'CREATE TABLE d.t ORDER BY k AS SELECT 1 AS k'], 'DROP DATABASE d'],
-  [LOGGED, 'INSERT INTO d.t VALUES (2), (3)'],
+  [LOGGED, 'TRUNCATE TABLE d.t'],
   [FILLED, 'RENAME TABLE t TO u'],
   [[...FILLED, ...OTHER], 'EXCHANGE TABLES t AND u'],
 ];

@@ -1,5 +1,14 @@
 import assert from 'node:assert/strict';
-import { concatBytes, decodeUtf8, encodeUtf8, type Folder, readWholeFile, revive, writeWholeFile } from '@mt/bytes';
+import {
+  appendToFile,
+  concatBytes,
+  decodeUtf8,
+  encodeUtf8,
+  type Folder,
+  readWholeFile,
+  revive,
+  writeWholeFile,
+} from '@mt/bytes';
 import type { Disk } from '@mt/storage';
 import fc from 'fast-check';
 import { forAll, type Law } from './law.js';
@@ -75,6 +84,15 @@ async function renames({ root }: Disk): Promise<void> {
   assert.equal(await read(root, 'empty/two'), 'new/one');
 }
 
+async function appends({ root }: Disk): Promise<void> {
+  await write(root, 'log', 'kept, and a torn end');
+  await readWholeFile(root, 'log');
+  const file = await appendToFile(root, 'log', 4);
+  await file.write(encodeUtf8(' on'));
+  await file.finish({ sync: true });
+  assert.equal(decodeUtf8(await readWholeFile(root, 'log')), 'kept on');
+}
+
 async function keepsLinkedFiles({ root, capabilities }: Disk): Promise<void> {
   if (!capabilities.hardLinks) return;
   assert(root.hardLink, 'Its capabilities promise hardLink');
@@ -117,6 +135,7 @@ export function diskLaws(makeDisk: () => Disk | Promise<Disk>): Law[] {
     scenario('lists, examines and removes', listsAndRemoves),
     scenario('names what is missing, taken or too short', namesFailures),
     scenario('renames over a file or an empty folder, but not over a full one', renames),
+    scenario('cuts a file, and writes on from there', appends),
     scenario('if it has hard links, keeps a removed file for its other names and its readers', keepsLinkedFiles),
     scenario('if it is portable, is the same disk on another thread', crossesThreads),
     scenario('has free space, within its total', hasSpace),
