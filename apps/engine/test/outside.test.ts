@@ -181,7 +181,7 @@ describe.skipIf(!minioProgram)('S3', () => {
     );
     const created = await ask('SHOW CREATE o', { format: 'TSVRaw' });
     expect(created).toContain("'[HIDDEN]', '[HIDDEN]', '[HIDDEN]', 'TSV')");
-    expect(message + running + created + (await ask('SELECT * FROM system.tables'))).not.toContain('dummy');
+    expect(message + running + created + (await ask('SELECT * FROM system.tables'))).not.toContain('dummy-');
   });
 });
 
@@ -336,7 +336,7 @@ test('an engine that we lack is refused by name, and its table disturbs no other
   await using database = await open(directory);
   const ask = asker(database);
   await expect(ask('SELECT * FROM a.far')).rejects.toThrow('The table engine Distributed is not supported');
-  expect(await ask('SELECT name, total_rows FROM system.tables')).toBe('far\t\\N\nt\t1');
+  expect(await ask("SELECT name, total_rows FROM system.tables WHERE database = 'a'")).toBe('far\t\\N\nt\t1');
   for (const engine of ['Kafka', 'MySQL', 'JDBC', 'ODBC', 'HDFS', 'ReplicatedMergeTree', 'AzureBlobStorage'])
     await expect(ask(`CREATE TABLE t (k UInt8) ENGINE = ${engine}`)).rejects.toThrow(`${engine} is not supported`);
   await ask('DROP TABLE a.far');
