@@ -136,8 +136,10 @@ test('what we lack fails only the queries that touch it', async () => {
   const clickhouse = openClickHouse();
   await clickhouse.text(`CREATE TABLE docs (id UInt8, doc JSON) ENGINE = MergeTree ORDER BY id`);
   await clickhouse.text(`INSERT INTO docs VALUES (1, '{"a": 1}')`);
-  await clickhouse.text('CREATE TABLE keyed (id UInt8) ENGINE = MergeTree ORDER BY javaHash(toString(id)) AS SELECT 7');
-  await clickhouse.text('CREATE TABLE random (id UInt8) ENGINE = GenerateRandom');
+  await clickhouse.text(
+    'CREATE TABLE keyed (id UInt8) ENGINE = MergeTree ORDER BY farmHash64(toString(id)) AS SELECT 7',
+  );
+  await clickhouse.text('CREATE TABLE random (id UInt8) ENGINE = EmbeddedRocksDB PRIMARY KEY id');
   clickhouse.close();
   const db = await open(clickhouse.directory);
   expect(
@@ -145,7 +147,7 @@ test('what we lack fails only the queries that touch it', async () => {
   ).toBe('1\t7\t2');
   await expect(textOf(db, 'SELECT * FROM docs')).rejects.toThrow('JSON');
   await expect(db.query('INSERT INTO docs (id) VALUES (2)')).rejects.toThrow('JSON');
-  await expect(db.query('INSERT INTO keyed VALUES (2)')).rejects.toThrow('javaHash');
-  await expect(db.query('SELECT * FROM random')).rejects.toThrow('GenerateRandom');
+  await expect(db.query('INSERT INTO keyed VALUES (2)')).rejects.toThrow('farmHash64');
+  await expect(db.query('SELECT * FROM random')).rejects.toThrow('EmbeddedRocksDB');
   await db.close();
 });

@@ -113,3 +113,13 @@ test('EXPLAIN indexes = 1 shows what each index removed', async () => {
   );
   await database.close();
 });
+
+test.each(['', 'DESC'])('ORDER BY the key %s with a LIMIT reads only one end of a part', async (direction) => {
+  await using database = await open();
+  await database.query(
+    'CREATE TABLE t ORDER BY k SETTINGS index_granularity = 10 AS SELECT number AS k FROM numbers(10000)',
+  );
+  const result = await database.query(`SELECT k FROM t ORDER BY k ${direction} LIMIT 2`);
+  expect(await result.text()).toBe(direction ? '9999\n9998\n' : '0\n1\n');
+  expect(result.statistics.rowsRead).toBeLessThan(200);
+});

@@ -21,12 +21,16 @@ export interface ScanRequest {
   readonly batchRows?: number;
   /** How many splits would keep the threads evenly busy. */
   readonly splitCount?: number;
+  /** Asks for the splits of each sorted run from this end on, small ones first. */
+  readonly from?: 'start' | 'end';
 }
 
 export interface Relation {
   readonly columns: readonly RelationColumn[];
   /** The type of a part of a column, such as `tags.size0`, if batches can read that by name. */
   subcolumnType?(name: string): DataType | undefined;
+  /** The order within each of its runs, such as the parts of a table. */
+  readonly sortedBy?: readonly { readonly expression: Expression; readonly descending: boolean }[];
   /** Whether FINAL means anything to it. */
   readonly mergesRows?: boolean;
   /** For a table that holds the right side of one kind of join, and serves no other. The words are in lower case. */
@@ -85,6 +89,8 @@ export interface Scan<Split = unknown> {
   readonly rowCount: number;
   /** Whether the order of the rows is a promise, as for `numbers()`. */
   readonly isOrdered?: boolean;
+  /** Where the request had `from`: the sorted run that a split is of, if any. */
+  runOf?(split: Split): string | undefined;
   /** For a table with parts. */
   readonly report?: ScanReport;
   openReader(): SplitReader<Split> | Promise<SplitReader<Split>>;

@@ -50,9 +50,9 @@ const CHAIN_BITS: u32 = 15;
   return min(length, most);
 }
 
-/** Hashing five bytes rather than four finds longer matches, which also decode faster. */
+/** Hashing six bytes rather than four finds longer matches, which also decode faster. */
 @inline function fastSlot(table: usize, input: usize): usize {
-  return table + (<usize>(((load<u64>(input) << 24) * 889523592379) >> (64 - FAST_BITS)) << 2);
+  return table + (<usize>(((load<u64>(input) << 16) * 227718039650203) >> (64 - FAST_BITS)) << 2);
 }
 
 /** Gives the size of the block. `table` is 16 KiB of scratch memory. @kernel */

@@ -7,6 +7,8 @@ export interface Demand {
   readonly fields: readonly Field[];
   /** The rows must pass through one lane, in order: always, or only if their order is a promise. */
   readonly oneLane?: 'always' | 'ifOrdered';
+  /** Only the rows at this end of each of a table's sorted runs are likely to be wanted. */
+  readonly from?: 'start' | 'end';
   /** No more rows than this will be read. */
   readonly rowLimit?: number;
 }

@@ -11,6 +11,8 @@ type LaneHandle = ActorHandle<Lane>;
 export interface Assignment {
   readonly unit: Unit;
   readonly lane?: LaneHandle;
+  /** Hears that some of the unit's rows sort after the top rows that are wanted. */
+  onLateRows?(): void;
 }
 
 // A lane always has its next unit waiting, so that it does not idle for a round trip.
@@ -136,7 +138,12 @@ export class Flow {
     for await (const assignment of this.#work()) {
       const lane =
         assignment.lane ?? this.#lanes.reduce((best, other) => (loadOf(other) < loadOf(best) ? other : best));
-      const call: Promise<unknown> = quietly(lane.call('consume', assignment.unit).then(() => running.delete(call)));
+      const call: Promise<unknown> = quietly(
+        lane.call('consume', assignment.unit).then((hadLateRows) => {
+          if (hadLateRows) assignment.onLateRows?.();
+          running.delete(call);
+        }),
+      );
       running.set(call, lane);
       while (running.size >= this.#lanes.length * UNITS_PER_LANE) await Promise.race(running.keys());
     }

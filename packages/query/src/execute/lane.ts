@@ -43,6 +43,7 @@ export class Lane implements Actor {
   readonly #account: Account;
   readonly #spill: SpillFiles | undefined;
   #operators: Operator[] = [];
+  #hadLateRows = false;
   #sink: Aggregator | TopRows | undefined;
   /** The last aggregation whose input has ended. */
   #groups: Aggregator | undefined;
@@ -72,12 +73,14 @@ export class Lane implements Actor {
     return blocks;
   }
 
-  /** Adds the unit's rows to the aggregation or the top rows that were started last. */
-  async consume(unit: Unit): Promise<void> {
+  /** Adds the unit's rows to the aggregation or the top rows that were started last. Says whether the early threshold left any out. */
+  async consume(unit: Unit): Promise<boolean> {
+    this.#hadLateRows = false;
     await this.#run(unit, async (frame) => {
       await this.#sink?.add(frame);
       return true;
     });
+    return this.#hadLateRows;
   }
 
   startTopRows(spec: TopRowsSpec): void {
@@ -162,6 +165,7 @@ export class Lane implements Actor {
       for await (const given of this.#frames(unit, arena)) {
         const narrow = this.#sink instanceof TopRows ? this.#sink.earlyThreshold : undefined;
         const frame = given && narrow ? await narrow(given) : given;
+        this.#hadLateRows ||= frame !== given;
         if (frame && frame.rowCount > 0 && !(await pushes[0](frame))) return;
         arena.release();
         await this.#checkIn();

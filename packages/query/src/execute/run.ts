@@ -5,6 +5,7 @@ import { type Block, concatBlocks, type Field, repeatValue } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { fieldOf, input } from '../expression/expression.js';
 import { earlyKeyOf } from '../plan/early-key.js';
+import { factorAggregation } from '../plan/factor-aggregation.js';
 import type {
   AggregatePlan,
   FillPlan,
@@ -17,6 +18,8 @@ import type {
   SortPlan,
   WindowPlan,
 } from '../plan/plan.js';
+import { readingLengths } from '../plan/read-lengths.js';
+import { storedOrderOf } from '../plan/stored-order.js';
 import { conditionOf } from '../prune/condition.js';
 import type { Scan, SplitReader } from '../relation.js';
 import { TASKS_MODULE } from '../tasks-module.js';
@@ -69,12 +72,14 @@ export class Run {
   }
 
   async #flow(plan: Plan, demand: Demand): Promise<Flow> {
-    const { fields, oneLane } = demand;
+    const { fields, oneLane, from } = demand;
     switch (plan.kind) {
       case 'scan':
         return this.#scan(plan, demand);
       case 'filter':
-        return (await this.#flow(plan.input, { oneLane, fields: fieldsBelow(fields, [], plan.conditions) })).addStep({
+        return (
+          await this.#flow(plan.input, { oneLane, from, fields: fieldsBelow(fields, [], plan.conditions) })
+        ).addStep({
           kind: 'filter',
           conditions: plan.conditions,
         });
@@ -146,27 +151,23 @@ export class Run {
     return this.#flowOver([this.#localLane()], assignments());
   }
 
-  async #scan({ relation, hints, final }: ScanPlan, { fields, oneLane, rowLimit = Infinity }: Demand): Promise<Flow> {
+  async #scan(
+    { relation, hints, final }: ScanPlan,
+    { fields, oneLane, from, rowLimit = Infinity }: Demand,
+  ): Promise<Flow> {
     const { environment, executor, settings } = this.#context;
     const threadCount = Math.min(executor.threadCount, settings.max_threads || Infinity);
     const sizes = { batchRows: batchRowsFor(fields), splitCount: threadCount * SPLITS_PER_THREAD };
     const columns = fields.map(({ name }) => name);
-    const scan = await relation.scan({ condition: conditionOf(hints, environment), final, columns, ...sizes });
+    const scan = await relation.scan({ condition: conditionOf(hints, environment), final, columns, from, ...sizes });
     this.#scans.push(scan);
     this.#context.onScan?.(scan, fields.length === 0 && !final ? 0 : Math.min(scan.rowCount, rowLimit));
-    const context = this.#context;
-    function* assignments(): Generator<Assignment> {
-      for (const split of scan.splits) {
-        context.onSplit?.(scan, split, rowBytes(fields));
-        yield { unit: { kind: 'split', split } };
-      }
-    }
+    const assignments = splitAssignments(scan, (split) => this.#context.onSplit?.(scan, split, rowBytes(fields)));
     const [library, reader] = [environment.library.portable, scan.portableReader];
     // Rows that are only counted are not read at all.
     const isSmall =
       Math.min(scan.rowCount, rowLimit) * rowBytes(fields) < FEWEST_PARALLEL_BYTES || (fields.length === 0 && !final);
-    if (isSmall || !library || !reader)
-      return this.#flowOver([this.#localLane(await scan.openReader())], assignments());
+    if (isSmall || !library || !reader) return this.#flowOver([this.#localLane(await scan.openReader())], assignments);
     const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
     const laneCount = isSerial ? 1 : threadCount;
     const recipe = portable(TASKS_MODULE, openLane, {
@@ -178,7 +179,7 @@ export class Run {
     });
     return this.#flowOver(
       Array.from({ length: laneCount }, () => executor.start(recipe)),
-      assignments(),
+      assignments,
     );
   }
 
@@ -208,14 +209,12 @@ export class Run {
     return flow.addStep({ ...step, rightRows });
   }
 
-  async #aggregate(
-    { input, keys, aggregates: all, alwaysHasRow, keepsStates }: AggregatePlan,
-    { fields, oneLane }: Demand,
-  ): Promise<Flow> {
-    const aggregates = all.filter(({ name }) => fields.some((field) => field.name === name));
-    const dependsOnOrder = bindAggregates({ aggregates }, this.#context.environment).some(
-      (each) => each.dependsOnOrder,
-    );
+  async #aggregate(plan: AggregatePlan, { fields, oneLane }: Demand): Promise<Flow> {
+    const { environment } = this.#context;
+    const wanted = plan.aggregates.filter(({ name }) => fields.some((field) => field.name === name));
+    const { aggregation, outputs } = factorAggregation({ ...plan, aggregates: wanted }, environment);
+    const { input, keys, aggregates, alwaysHasRow, keepsStates } = readingLengths(aggregation, environment);
+    const dependsOnOrder = bindAggregates({ aggregates }, environment).some((each) => each.dependsOnOrder);
     const expressions = [...keys.map(({ expression }) => expression), ...aggregates.flatMap(({ call }) => call.args)];
     const below = await this.#flow(input, {
       fields: fieldsBelow([], [], expressions),
@@ -225,6 +224,7 @@ export class Run {
       { keys, aggregates, alwaysHasRow, keepsStates },
       this.#resources.spillBytes(this.#context.settings.max_bytes_before_external_group_by),
     );
+    if (outputs.length > 0) flow.addStep({ kind: 'compute', outputs });
     return oneLane === 'always' && flow.laneCount > 1 ? this.#localFlow(flow.blocks(fields)) : flow;
   }
 
@@ -232,10 +232,12 @@ export class Run {
     const { keys, limit } = plan;
     if (limit === 0) return;
     const fields = distinctFields([...wanted, ...keys]);
-    const flow = await this.#flow(plan.input, { fields });
-    if (limit <= MOST_TOP_ROWS && keys.every(({ collation }) => collation === undefined)) {
-      const earlyKey = this.#countsRows ? undefined : earlyKeyOf(plan);
-      const { blocks, seenRowCount } = await flow.topRows({ keys, limit, fields, earlyKey });
+    const keepsTop = limit <= MOST_TOP_ROWS && keys.every(({ collation }) => collation === undefined);
+    const stored = keepsTop && !this.#countsRows ? storedOrderOf(plan) : undefined;
+    const flow = await this.#flow(plan.input, { fields, from: stored?.from });
+    if (keepsTop) {
+      const earlyKeys = stored?.keys ?? (this.#countsRows ? [] : [earlyKeyOf(plan) ?? []].flat());
+      const { blocks, seenRowCount } = await flow.topRows({ keys, limit, fields, earlyKeys });
       this.#sortedRowCounts.set(plan, seenRowCount);
       return yield* await sortBlocks(blocks, fields, keys, limit);
     }
@@ -305,6 +307,17 @@ export class Run {
 
   async *#chained(inputs: readonly Plan[], { fields, rowLimit }: Demand): AsyncGenerator<Block> {
     for (const input of inputs) yield* this.blocks(input, { fields, rowLimit });
+  }
+}
+
+/** Passes over the rest of a sorted run once a split of it has had rows that come too late. */
+function* splitAssignments(scan: Scan, onSplit: (split: unknown) => void): Generator<Assignment> {
+  const spentRuns = new Set<unknown>();
+  for (const split of scan.splits) {
+    const run = scan.runOf?.(split);
+    if (run !== undefined && spentRuns.has(run)) continue;
+    onSplit(split);
+    yield { unit: { kind: 'split', split }, onLateRows: () => spentRuns.add(run) };
   }
 }
 

@@ -28,8 +28,8 @@ export interface TopRowsSpec {
   readonly limit: number;
   /** The columns to keep, the keys among them. */
   readonly fields: readonly Field[];
-  /** The first key in terms of the lane's source, if the threshold is to be tried there, ahead of the filters. */
-  readonly earlyKey?: Expression;
+  /** The first few keys in terms of the lane's source, if the threshold is to be tried there, ahead of the filters. */
+  readonly earlyKeys: readonly Expression[];
 }
 
 /** Whether SQL's comparisons with this value tell which rows sort before it. They are never true of NULL and NaN. */
@@ -102,7 +102,7 @@ export class TopRows {
   }
 
   #trim(): void {
-    const { keys, limit, fields, earlyKey } = this.#spec;
+    const { keys, limit, fields, earlyKeys } = this.#spec;
     withArena((scratch) => {
       const columns = fields.map((_, index) =>
         concatColumns(
@@ -121,7 +121,8 @@ export class TopRows {
     this.#thresholds = this.#conditionsFor(last).map((condition) =>
       makeNarrowing([condition], this.#environment, this.#arena),
     );
-    const early = earlyKey && comparesAsItSorts(keys[0], last[0]) ? this.#reaches(earlyKey, last[0]) : undefined;
+    const early =
+      earlyKeys.length > 0 && comparesAsItSorts(keys[0], last[0]) ? this.#reaches(earlyKeys, last) : undefined;
     this.earlyThreshold = early && makeNarrowing([early], this.#environment, this.#arena);
   }
 
@@ -130,11 +131,16 @@ export class TopRows {
     const { keys } = this.#spec;
     const whole = beforeThreshold(keys, last, this.#environment);
     if (!whole || keys.length === 1) return whole ? [whole] : [];
-    return [this.#reaches(input(keys[0]), last[0]), whole];
+    return [this.#reaches([input(keys[0])], last), whole];
   }
 
-  #reaches(firstKey: Expression, threshold: Value): Expression {
-    const comparison = this.#spec.keys[0].descending ? 'greaterOrEquals' : 'lessOrEquals';
-    return makeCall(comparison, [firstKey, constant(threshold, firstKey.type)], this.#environment);
+  /** Whether a row's first few keys come no later than those of the threshold. */
+  #reaches(firstKeys: readonly Expression[], last: readonly Value[], place = 0): Expression {
+    const call = (name: string, ...args: Expression[]): Expression => makeCall(name, args, this.#environment);
+    const compare = (name: string): Expression =>
+      call(name, firstKeys[place], constant(last[place], firstKeys[place].type));
+    const strictly = this.#spec.keys[place].descending ? 'greater' : 'less';
+    if (place === firstKeys.length - 1) return compare(`${strictly}OrEquals`);
+    return call('or', compare(strictly), call('and', compare('equals'), this.#reaches(firstKeys, last, place + 1)));
   }
 }

@@ -1,30 +1,11 @@
 // Answers an aggregation from one that the table keeps, where that has all of its keys, filters and aggregates.
 import type { Environment } from '../environment.js';
 import { type AggregateCall, compound, type Expression, input } from '../expression/expression.js';
-import { dependsOnChance, mapChildren, substitute } from '../expression/walk.js';
+import { dependsOnChance, mapChildren } from '../expression/walk.js';
 import { conditionOf } from '../prune/condition.js';
-import type { Preaggregation, Relation } from '../relation.js';
+import type { Preaggregation } from '../relation.js';
+import { type FilteredTable, filteredTable } from './filtered-table.js';
 import type { AggregatePlan, Plan } from './plan.js';
-
-/** A table under nothing but filters and computed columns. */
-interface FilteredTable {
-  readonly relation: Relation;
-  /** These, and what `inline` gives, use the table's own columns. */
-  readonly conditions: readonly Expression[];
-  inline(expression: Expression): Expression;
-}
-
-function filteredTable(plan: Plan): FilteredTable | undefined {
-  if (plan.kind === 'scan')
-    return plan.final ? undefined : { relation: plan.relation, conditions: [], inline: (each) => each };
-  if (plan.kind !== 'filter' && plan.kind !== 'compute') return undefined;
-  const below = filteredTable(plan.input);
-  if (!below?.relation.preaggregations) return undefined;
-  if (plan.kind === 'filter')
-    return { ...below, conditions: [...below.conditions, ...plan.conditions.map(below.inline)] };
-  const outputs = new Map(plan.outputs.map(({ name, expression }) => [name, expression]));
-  return { ...below, inline: (expression) => below.inline(substitute(expression, outputs)) };
-}
 
 function overPreaggregation(
   plan: AggregatePlan,
@@ -63,8 +44,8 @@ function overPreaggregation(
 /** Of the preaggregations that fit, it takes the one with the fewest keys. */
 export async function withPreaggregation(plan: Plan, environment: Environment): Promise<Plan> {
   if (plan.kind !== 'aggregate') return plan;
-  const table = filteredTable(plan.input);
-  const preaggregations = [...((await table?.relation.preaggregations?.()) ?? [])].sort(
+  const table = filteredTable(plan.input, ({ preaggregations }) => preaggregations !== undefined);
+  const preaggregations = [...((await table?.scan.relation.preaggregations?.()) ?? [])].sort(
     (left, right) => left.keys.length - right.keys.length,
   );
   for (const preaggregation of preaggregations) {

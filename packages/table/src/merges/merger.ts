@@ -118,10 +118,10 @@ export class Merger {
 
   /** Resolves to whether anything was merged. */
   optimize(options: OptimizeOptions): Promise<boolean> {
-    return this.takeOver(
-      () => false,
-      () => this.#optimize(options),
-    );
+    // FINAL would only merge their results again, and waiting for them would leave threads idle.
+    const isRedone = ({ name }: TablePart): boolean =>
+      options.final === true && (options.partitionId ?? name.partitionId) === name.partitionId;
+    return this.takeOver(isRedone, () => this.#optimize(options));
   }
 
   /** Finishes the due merges of crowded partitions, and gives up the rest. */

@@ -45,3 +45,24 @@ export function splitsOf({ address, granules, ranges }: Candidate, splitRows: nu
   }
   return taken.length > 0 ? [...splits, { part: address, ranges: taken, rowCount }] : splits;
 }
+
+/** Each split has twice the granules of the one before, until it has about `splitRows`. */
+export function growingSplits(
+  { address, granules, ranges }: Candidate,
+  splitRows: number,
+  from: 'start' | 'end',
+): Split[] {
+  const splits: Split[] = [];
+  let granuleCount = 1;
+  for (let { begin, end } of from === 'start' ? ranges : ranges.toReversed()) {
+    while (begin < end) {
+      const count = Math.min(granuleCount, end - begin);
+      const range = from === 'start' ? { begin, end: begin + count } : { begin: end - count, end };
+      [begin, end] = from === 'start' ? [range.end, end] : [begin, range.begin];
+      const rowCount = granules.starts[range.end] - granules.starts[range.begin];
+      splits.push({ part: address, ranges: [range], rowCount });
+      if (count === granuleCount && rowCount < splitRows) granuleCount *= 2;
+    }
+  }
+  return splits;
+}

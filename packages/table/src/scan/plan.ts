@@ -3,7 +3,7 @@ import { type Condition, where } from '@mt/index';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
-import { type Amount, amountOf, type Candidate, splitsOf } from './candidates.js';
+import { type Amount, amountOf, type Candidate, growingSplits, splitsOf } from './candidates.js';
 import { planFinal } from './final-plan.js';
 import { Narrowing, type PlanStep } from './narrowing.js';
 import { chooseProjections, type Reading, readAggregating } from './projection-plan.js';
@@ -20,6 +20,8 @@ export interface PlanOptions {
   readonly splitRows?: number;
   /** Splits are made smaller than that, down to 32,768 rows, until there are about this many. */
   readonly splitCount?: number;
+  /** Lists the splits of each part from this end on, starting with one granule: for a reader that may stop early. */
+  readonly from?: 'start' | 'end';
   /** About how many rows a batch has: 32,768 by default. */
   readonly batchRows?: number;
   /** All the columns that will be read. With them, FINAL merges no others, and a sorted projection may stand in for a part. */
@@ -136,7 +138,10 @@ async function selectPlain(
       metadata.some(({ fields }) => fields.some(({ name }) => name === ROW_EXISTS.name)),
     projections: [...new Set(readings.flatMap((each) => (each.projection?.isStored ? each.projection.name : [])))],
     splits: readings.flatMap((each) =>
-      splitsOf(each, splitRows).map((split) => ({ ...split, projection: each.projection })),
+      (options.from ? growingSplits(each, splitRows, options.from) : splitsOf(each, splitRows)).map((split) => ({
+        ...split,
+        projection: each.projection,
+      })),
     ),
   };
 }

@@ -77,10 +77,15 @@ export function relationOf(table: MergeTreeTable, context: StatementContext): Re
     !settings.apply_mutations_on_fly &&
     !(settings.final && schema.engine) &&
     timeZone === spec.timeZone;
+  const sortedBy = spec.sortingKey.map((expression, place) => ({
+    expression,
+    descending: spec.descending?.[place] ?? false,
+  }));
   return {
     columns: [...relationColumns(columns), ...virtuals.map((virtual) => ({ ...virtual, isHidden: true }))],
     mergesRows: schema.engine !== undefined || design.engineFailure !== undefined,
     samplingKey: spec.samplingKey,
+    sortedBy: timeZone === spec.timeZone ? sortedBy : undefined,
     subcolumnType: (path) => (path.includes('.') ? findColumn(schema.columns, path)?.type : undefined),
     preaggregations: mayPreaggregate ? () => preaggregationsOf(table, design, context) : undefined,
     scan: (request) => scanTable(table, design, request, context),

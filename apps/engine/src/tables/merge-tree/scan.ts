@@ -2,7 +2,7 @@ import { MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import { where } from '@mt/index';
 import type { Scan, ScanRequest } from '@mt/query';
-import type { PlanOptions, ScanPlan, TableSchema } from '@mt/table';
+import type { PlanOptions, ScanPlan, Split, TableSchema } from '@mt/table';
 import type { QuerySettingValues } from '../../settings/query-settings.js';
 import type { StatementContext } from '../../statement-context.js';
 import { displayName, type QualifiedName } from '../table-engine.js';
@@ -168,7 +168,9 @@ export async function scanTable(
     enforceIndexUse(plan, settings, name);
     enforcePartitionLimit(plan, design, settings);
     enforceProjectionUse(plan, request, table, settings);
-    return scanOf(plan, name, release);
+    const runOf = ({ part, projection }: Split): string | undefined => (projection ? undefined : part.id);
+    const isInRuns = request.from && !finalMode(design, request, context);
+    return { ...scanOf(plan, name, release), runOf: isInRuns ? runOf : undefined };
   } catch (error) {
     release();
     throw error;

@@ -1,7 +1,7 @@
 // One thread's share of a GROUP BY. It starts with a table that fits the cache. When that fills, its groups are set
 // aside in partitions and it starts again; and while that gains little, rows skip the table and are set aside as they are.
 import { breathe } from '@mt/bytes';
-import { type Column, copyForSending } from '@mt/columns';
+import { type Column, concatColumns, copyColumn, copyForSending } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';
@@ -28,6 +28,7 @@ const WORTHWHILE_REDUCTION = 3;
 const SKIPPED_MULTIPLE = 16;
 // States beyond this size are worth finishing on several threads.
 const SHARED_BYTES = 2 ** 20;
+const FEWEST_CHUNK_ROWS = 32768;
 const FEWEST_FINISHED_ROWS = 16384;
 const FIRST_COMPACTION_BYTES = 384 * 2 ** 20;
 
@@ -36,6 +37,8 @@ export interface Spilling {
   /** Groups beyond about this size go to the files. */
   readonly spillBytes: number;
 }
+
+const rowCountOf = (all: readonly GroupRows[]): number => all.reduce((total, rows) => total + rows.rowCount, 0);
 
 export class Aggregator {
   readonly #spec: Aggregation;
@@ -56,6 +59,9 @@ export class Aggregator {
   /** For each time that the groups were spilled, those of each partition. */
   readonly #spills: Spilled[][] = [];
   #rowsToSkip = 0;
+  /** Rows that skip the table, and are too few to be set aside yet. */
+  #waiting: GroupRows[] = [];
+  readonly #waitingArena: Arena;
 
   constructor(spec: Aggregation, environment: Environment, lifetime: Arena, spilling?: Spilling) {
     const keys = spec.keys.map(({ expression }) => expression);
@@ -75,6 +81,7 @@ export class Aggregator {
     this.#lifetime = lifetime;
     this.#tableArena = lifetime.child();
     this.#chunkArena = lifetime.child();
+    this.#waitingArena = lifetime.child();
     this.#table = new GroupTable(this.#layout, this.#tableArena);
   }
 
@@ -83,7 +90,7 @@ export class Aggregator {
     const rows = { isPartial: false, rowCount: frame.rowCount, columns: await frame.evaluate(this.#program) };
     if (this.#rowsToSkip > 0) {
       this.#rowsToSkip -= rows.rowCount;
-      this.#setAside(rows, frame.arena);
+      this.#skipTable(rows, frame.arena);
       return;
     }
     const table = this.#table;
@@ -97,6 +104,7 @@ export class Aggregator {
 
   /** Ends the input. Says whether the groups are many or large enough to be finished by partition. */
   end(isAlone: boolean): boolean {
+    withArena((scratch) => this.#setWaitingAside(scratch));
     this.#rest = this.#table.rowCount > 0 ? this.#table.partial(this.#tableArena) : undefined;
     const isLarge = this.#rest !== undefined && this.#spec.keys.length > 0 && chunkBytes(this.#rest) > SHARED_BYTES;
     return this.#chunks.length + this.#spills.length > 0 || (isLarge && !isAlone);
@@ -141,8 +149,7 @@ export class Aggregator {
   }
 
   #combine(all: readonly GroupRows[], arena: Arena): GroupRows {
-    const rowCount = all.reduce((total, rows) => total + rows.rowCount, 0);
-    const table = new GroupTable(this.#layout, arena, Math.min(rowCount, MOST_CACHED_GROUPS));
+    const table = new GroupTable(this.#layout, arena, Math.min(rowCountOf(all), MOST_CACHED_GROUPS));
     for (const rows of all) withArena((scratch) => table.add(rows, scratch));
     return table.partial(arena);
   }
@@ -159,6 +166,29 @@ export class Aggregator {
       await whole.columns(wanted);
       return whole.columnsAt(wanted, target, rows);
     });
+  }
+
+  /** A chunk has a fixed cost for each partition, so the few rows that a filter leaves wait for more. */
+  #skipTable(rows: GroupRows, scratch: Arena): void {
+    if (rows.rowCount >= FEWEST_CHUNK_ROWS / 2) {
+      this.#setAside(rows, scratch);
+      return;
+    }
+    this.#waiting.push({ ...rows, columns: rows.columns.map((column) => copyColumn(column, this.#waitingArena)) });
+    if (rowCountOf(this.#waiting) >= FEWEST_CHUNK_ROWS) this.#setWaitingAside(scratch);
+  }
+
+  #setWaitingAside(scratch: Arena): void {
+    const all = this.#waiting.splice(0);
+    if (all.length === 0) return;
+    const columns = all[0].columns.map((_, place) =>
+      concatColumns(
+        all.map((rows) => rows.columns[place]),
+        scratch,
+      ),
+    );
+    this.#setAside({ isPartial: false, rowCount: rowCountOf(all), columns }, scratch);
+    this.#waitingArena.release();
   }
 
   #setAside(rows: GroupRows, scratch: Arena): void {

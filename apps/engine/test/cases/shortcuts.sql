@@ -1,0 +1,35 @@
+-- Queries for which the planner does less than they say.
+CREATE TABLE t (a UInt8, b Int32, big UInt64, s String, list Array(UInt8), maybe Nullable(UInt8), day Date)
+PARTITION BY big % 3 ORDER BY (a, b, maybe) SETTINGS index_granularity = 16, allow_nullable_key = 1, min_bytes_for_wide_part = 20000;
+SYSTEM STOP MERGES t;
+INSERT INTO t SELECT number % 7, number * 7919 % 3001 - 1500, cityHash64(number), repeat('é', number % 4), range(number % 3), nullIf(number % 5, 0), number % 90 FROM numbers(3000);
+INSERT INTO t SELECT number % 9, number + 2000, number, toString(number), [], NULL, 0 FROM numbers(100);
+
+SELECT SUM(a + 1), sum(a - 300), sum(b + -5), sum(b - 4000000000), sum(big + 18446744073709551615), sum(big - 1), sum(big + -1), sum(maybe + 1), sum(a + 0.5) FROM t;
+SELECT a, sum(b + 1), sum(b + 2), sum(b), count() FROM t GROUP BY a ORDER BY a;
+SELECT sum(a + 1) FROM t WHERE a = 100;
+SELECT a, sum(b + 1) FROM t GROUP BY a WITH TOTALS ORDER BY a;
+SELECT a, a - 1, toString(a), 5, a + maybe, maybe, count() FROM t GROUP BY ALL ORDER BY ALL;
+SELECT a, a * 2 AS twice, count() FROM t GROUP BY ROLLUP(a, twice) ORDER BY ALL;
+
+SELECT a, sum(length(s)), countIf(empty(list)), max(length(list)) FROM t WHERE s != '' GROUP BY a ORDER BY a;
+SELECT length(s) AS n, min(s), count() FROM t WHERE notEmpty(s) GROUP BY n ORDER BY n;
+SELECT count(), sum(length(text)) FROM (SELECT s AS text FROM t WHERE s = '');
+SELECT sum(arraySum(s -> length(s), [toString(a)])), sum(length(s)) FROM t;
+
+SELECT a, b FROM t ORDER BY a, b LIMIT 40;
+SELECT a, b FROM t ORDER BY a DESC, b DESC LIMIT 5 OFFSET 30;
+SELECT a, b FROM t ORDER BY a DESC, b LIMIT 20;
+SELECT a, big FROM t WHERE s = 'éé' AND b > 1000 ORDER BY a, big LIMIT 30;
+SELECT a, b, maybe FROM t WHERE a IN (1, 3) ORDER BY a DESC, b DESC, maybe DESC LIMIT 300;
+SELECT x, b FROM (SELECT 9 - a AS x, b FROM t) ORDER BY x, b LIMIT 10;
+SELECT count() FROM (SELECT a FROM t ORDER BY a LIMIT 1 WITH TIES);
+SYSTEM START MERGES t;
+DELETE FROM t WHERE a = 0 AND b < 1400;
+SELECT a, b FROM t ORDER BY a, b LIMIT 10;
+
+CREATE TABLE backward (a UInt16, b UInt16) ORDER BY (a DESC, b) SETTINGS index_granularity = 8, allow_experimental_reverse_key = 1;
+INSERT INTO backward SELECT number % 50, number FROM numbers(1000);
+SELECT * FROM backward ORDER BY a DESC, b LIMIT 25;
+SELECT * FROM backward ORDER BY a, b DESC LIMIT 25;
+SELECT * FROM backward ORDER BY a, b LIMIT 25;
