@@ -197,7 +197,8 @@ export class AggregateCatalog {
       ...combined,
       dependsOnOrder,
       stateType: aggregateFunctionType(
-        (combined.stateType?.functionName ?? innerName) + suffix,
+        // The state of `sumStateIf` gives a state when it is finished, which that of `sumIf` does not.
+        (innerName.endsWith('State') ? innerName : (combined.stateType?.functionName ?? innerName)) + suffix,
         parameters,
         argumentTypes,
         version,

@@ -49,6 +49,8 @@ export interface MergeEngine {
   readonly readsOrigins?: boolean;
   /** Whether it also folds rows whose keys differ, so that a stream cannot be cut between any two keys. */
   readonly spansKeys?: boolean;
+  /** Whether, with no sorting key, each row is a run of its own. If not, all the rows are one run. */
+  readonly needsKey?: boolean;
   start(options: FoldOptions): Folding;
 }
 
@@ -86,6 +88,7 @@ export async function* foldSorted(
       if (block.rowCount === 0) continue;
       const starts = runStarts(block, order, arena);
       starts[0] = Number(!lastKey || compareKeys(lastKey, keyAt(block, order, 0), order) !== 0);
+      if (engine.needsKey && order.length === 0) starts.fill(1);
       lastKey = keyAt(block, order, block.rowCount - 1);
       const folded = folding.fold(block, starts, arena);
       if (folded.rowCount > 0) yield folded;

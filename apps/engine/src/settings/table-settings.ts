@@ -64,6 +64,7 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
     ratio_of_defaults_for_sparse_serialization: 0.9375,
     max_partitions_to_read: -1,
     allow_nullable_key: false,
+    allow_dimensions_outside_sorting_key: false,
     check_sample_column_is_correct: true,
     allow_floating_point_partition_key: false,
     allow_suspicious_indices: false,

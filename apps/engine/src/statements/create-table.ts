@@ -32,7 +32,9 @@ async function copiedFrom(statement: CreateTable, context: StatementContext): Pr
   if (entry.isDictionary) return { ...statement, columns: columnsOfFields((await entry.open()).columns) };
   const { definition } = entry;
   const { columns, indexes, projections, constraints, storage } = definition;
-  if (definition.kind === 'createView' && !statement.storage.engine)
+  if (definition.kind === 'createTable' && definition.as && !statement.storage.engine)
+    return { ...statement, columns, as: definition.as };
+  if (definition.kind === 'createView' && !statement.storage.engine && !storage.engine)
     throw new MergeTreeError('INCORRECT_QUERY', `${table.name} is a view, so a table made after it needs an ENGINE`);
   const { engine } = statement.storage;
   const { comment = definition.comment } = statement;

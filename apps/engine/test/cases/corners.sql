@@ -32,3 +32,6 @@ SELECT cutURLParameter('http://shop.example/?a&size=2#top', 'size'), substring(m
 SELECT partitionId(toDate('2024-05-06'), id), partitionID(s) FROM t ORDER BY id;
 SELECT formatQuery('select a+1 from t where b'), formatQuerySingleLine('select 1,2'), formatQueryOrNull('select (');
 SELECT formatQuery('select (');
+SELECT uniq(tuple()), uniqUpTo(1.5)(id), toTypeName(sumStateIfState(id, 1)) AS type FROM t;
+SELECT arrayReduceInRanges('sum', [(-5, 3), (-2, 1)], [1, 2, 4]) AS sums, normalizeQuery('SELECT $q$text$q$, a') AS normal;
+SELECT pair.* FROM (SELECT toNullable(CAST((1, 'a'), 'Tuple(n UInt8, s String)')) AS pair);

@@ -145,7 +145,7 @@ function distinctWords({ argumentTypes }: AggregateCall): [Gathering, DataType] 
 }
 
 function bindUpTo(call: AggregateCall): AggregateFunction {
-  const limit = numberParameter(call, 0, 5);
+  const limit = Math.trunc(numberParameter(call, 0, 5));
   if (!(limit >= 0 && limit <= MOST_UP_TO))
     throw badParameter(call, `the limit may be ${MOST_UP_TO} at most`, 'ARGUMENT_OUT_OF_BOUND');
   const [gathering, type] = distinctWords(call);

@@ -39,7 +39,7 @@ const PARTIAL_TYPE = tupleType([types.UInt8, arrayType(types.UInt32)]);
 export function wordsOf(args: readonly Column[], argumentTypes: readonly DataType[], arena: Arena): FixedColumn {
   const [type] = argumentTypes;
   const first = flatten(args[0], arena);
-  if (args.length === 1 && first.kind === 'tuple' && type.kind === 'Tuple')
+  if (args.length === 1 && first.kind === 'tuple' && type.kind === 'Tuple' && type.elements.length > 0)
     return chainedHashes(first.elements, type.elements, arena);
   if (args.length > 1 || first.kind !== 'fixed' || !(isPlainItem(type) || type.kind === 'UUID'))
     return chainedHashes(args, argumentTypes, arena);

@@ -7,7 +7,7 @@ import type { Parameter } from '../define/formula.js';
 import { bindFormula, formula, STRING, TEXT } from '../define/formula.js';
 
 const QUERY_TOKEN =
-  /(\s+|--[^\n]*|\/\*.*?\*\/)|('(?:\\.|''|[^'\\])*'|\.?\d(?:[eE][-+]|[\w.])*)|(\w+|`[^`]*`|"[^"]*")|./gs;
+  /(\s+|--[^\n]*|\/\*.*?\*\/)|('(?:\\.|''|[^'\\])*'|\$\w*\$[^$]*\$\w*\$|\.?\d(?:[eE][-+]|[\w.])*)|(\w+|`[^`]*`|"[^"]*")|./gs;
 /** What a literal is while a query is rewritten. No query has this character, as it is not a byte. */
 const LITERAL = '\u0100';
 const LONG_NAME = 36;

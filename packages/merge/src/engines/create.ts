@@ -150,5 +150,5 @@ export function createMergeEngine(name: string, args: readonly string[], table: 
   }
   if (roles) requireRoles(args, roles, table);
   const engine = make(args, table, table.aggregates ?? aggregates);
-  return engine && { ...engine, name };
+  return engine && { ...engine, name, needsKey: /^(Summing|Aggregating|Coalescing)/.test(name) };
 }

@@ -57,7 +57,8 @@ function qualifiedColumns(matcher: Matcher, scope: Scope): Match[] {
     return table.columns
       .filter(({ isHidden }) => !isHidden)
       .map(({ name, expression }) => ({ name: visibleName(scope, table, name), expression }));
-  const type = (findColumn(scope, qualifier) ?? scope.analyzeAlias?.(qualifier.join('.')))?.type;
+  const tuple = findColumn(scope, qualifier) ?? scope.analyzeAlias?.(qualifier.join('.'));
+  const type = tuple && unwrapType(tuple.type);
   if (type?.kind !== 'Tuple')
     throw scope.error('UNKNOWN_IDENTIFIER', `No table or tuple is named ${qualifier.join('.')}`, matcher);
   const members = type.names ?? type.elements.map((_, index) => String(index + 1));

@@ -9,6 +9,7 @@ import { createSkipIndex } from '@mt/skip';
 import { type CreateTable, formatExpression, keyExpressions, type Storage } from '@mt/sql';
 import { checkTableSettings } from '../../settings/table-settings.js';
 import type { StatementContext } from '../../statement-context.js';
+import type { TableColumn } from '../columns.js';
 import { findSyntax } from '../syntax.js';
 import { checkInlineDisk, checkStorage } from './check-storage.js';
 import { type Design, placedDesignOf } from './design.js';
@@ -130,6 +131,20 @@ function checkSuspicious({ spec }: Design, previous: Design | undefined, { setti
     );
 }
 
+/** A merge keeps any one value of such a column, so a query that groups or filters by it would go wrong. */
+function checkDimensions({ spec, columns }: Design): void {
+  const isMeasure = ({ type }: TableColumn): boolean => type.kind === 'AggregateFunction' || Boolean(type.simpleAggregate);
+  if (spec.engine !== 'AggregatingMergeTree' || spec.settings.allow_dimensions_outside_sorting_key) return;
+  const stray = columns.find(
+    (column) => ['ordinary', 'default'].includes(column.kind) && !isMeasure(column) && !keyColumnsOf(spec).includes(column.name),
+  );
+  if (stray && columns.some(isMeasure))
+    throw new MergeTreeError(
+      'BAD_ARGUMENTS',
+      `The column ${stray.name} is neither in a key nor an aggregate. Add it to ORDER BY, or set allow_dimensions_outside_sorting_key`,
+    );
+}
+
 function checkSampling({ spec: { samplingKey, sortingKey, primaryKeyLength, settings }, definition }: Design): void {
   const { sampleBy } = withModernSyntax(definition.storage);
   if (sampleBy && keyExpressions(sampleBy).length !== 1)
@@ -230,6 +245,7 @@ export async function validDesign(
   checkSuspicious(design, previous, context);
   checkKey(spec.sortingKey, 'The sorting key', allowsNull === true);
   checkKey(spec.partitionKey, 'The partition key', allowsNull === true);
+  if (!previous && !definition.attach) checkDimensions(design);
   checkSampling(design);
   checkStorage(design, previous);
   checkTtl(design, previous, context);
