@@ -94,6 +94,21 @@ function asText(value: unknown, type: DataType): string | undefined {
   return isStringLike(type) ? undefined : String(value);
 }
 
+/** The error for a Date that is finer than its column, if it is. */
+function lostPrecision(date: Date, type: DataType): MergeTreeError | undefined {
+  const isDay = type.kind === 'Date' || type.kind === 'Date32';
+  const scale = type.kind === 'DateTime64' ? type.scale : 0;
+  const step = isDay ? SECONDS_PER_DAY * 1000 : 10 ** Math.max(0, 3 - scale);
+  if (date.getTime() % step === 0) return undefined;
+  const remedy = isDay
+    ? `is not at midnight UTC, and ${type.name} would lose its time of day. Pass the day as 'YYYY-MM-DD'`
+    : `has milliseconds that ${type.name} would lose. Round it with new Date(Math.floor(date / ${step}) * ${step})`;
+  return new MergeTreeError(
+    'TYPE_MISMATCH',
+    `The JavaScript Date ${date.toISOString()} ${remedy}, or use the type DateTime64(3)`,
+  );
+}
+
 function scalarImporter(type: DataType, { timeZone }: JavaScriptOptions): Importer {
   const parse = textParser(type, { timeZone, exact: true });
   return (value) => {
@@ -103,8 +118,8 @@ function scalarImporter(type: DataType, { timeZone }: JavaScriptOptions): Import
     const text = asText(value, type);
     if (text === undefined) throw mismatch(value, type);
     const parsed = parse(text);
-    if (parsed === undefined) throw parseFailure(type, text);
-    return parsed;
+    if (parsed !== undefined) return parsed;
+    throw (value instanceof Date && lostPrecision(value, type)) || parseFailure(type, text);
   };
 }
 
