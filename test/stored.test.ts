@@ -1,0 +1,30 @@
+// Stored data keeps opening, whole. Every later version must pass this with the archives and answers unchanged.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { temporaryFolder } from '@mt/testing';
+import { expect, test } from 'vitest';
+import { open } from '../apps/engine/dist/index.js';
+import { ROOT } from '../scripts/packages.js';
+
+const folder = join(ROOT, 'test/stored');
+const versions = readdirSync(folder).flatMap((name) => name.match(/^.+(?=\.tar\.gz$)/) ?? []);
+
+test('the first version is among those stored', () => {
+  expect(versions).toContain('0.1.0');
+});
+
+test.each(versions)('a directory that %s wrote is read, checked, written to and merged', async (version) => {
+  const copy = temporaryFolder();
+  execFileSync('tar', ['-xzf', join(folder, `${version}.tar.gz`), '-C', copy]);
+  const lines = readFileSync(join(folder, `${version}.jsonl`), 'utf8')
+    .trimEnd()
+    .split('\n');
+  const db = await open(copy, { config: join(folder, 'config.xml'), timeZone: 'UTC' });
+  try {
+    for (const { sql, output } of lines.map((line) => JSON.parse(line)))
+      expect.soft((await (await db.query(sql)).text()).replace(/\n$/, ''), sql).toBe(output);
+  } finally {
+    await db.close();
+  }
+});

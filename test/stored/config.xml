@@ -1,0 +1,9 @@
+<clickhouse>
+  <rollup>
+    <version_column_name>Version</version_column_name>
+    <default>
+      <function>sum</function>
+      <retention><age>0</age><precision>60</precision></retention>
+    </default>
+  </rollup>
+</clickhouse>

@@ -1,0 +1,53 @@
+// Adds this version's directory to those that test/stored.test.ts opens: node test/stored/write.js, after `npm test`.
+// The engine writes VERSION.tar.gz. The answers in VERSION.jsonl are ClickHouse's, after the same history.
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { open } from '../../apps/engine/dist/index.js';
+import { openClickHouse, removeTemporaryFolders, temporaryFolder } from '../../packages/testing/dist/internal.js';
+import { ROOT } from '../../scripts/packages.js';
+import { HISTORY, QUESTIONS } from './statements.js';
+
+const { version } = JSON.parse(readFileSync(join(ROOT, 'apps/engine/package.json'), 'utf8'));
+const [archive, answers, config] = [`${version}.tar.gz`, `${version}.jsonl`, 'config.xml'].map((name) =>
+  join(ROOT, 'test/stored', name),
+);
+
+async function askClickHouse() {
+  const flags = [`--config-file=${config}`];
+  const writer = openClickHouse(temporaryFolder(), flags);
+  for (const sql of HISTORY) await writer.text(sql);
+  writer.close();
+  const reader = openClickHouse(writer.directory, flags);
+  const lines = [];
+  for (const sql of QUESTIONS) lines.push(`${JSON.stringify({ sql, output: await reader.text(sql) })}\n`);
+  reader.close();
+  return lines.join('');
+}
+
+async function writeArchive() {
+  const directory = temporaryFolder();
+  const database = await open(directory, { config, timeZone: 'UTC' });
+  for (const sql of HISTORY) await database.query(sql);
+  await database.close();
+  execFileSync('tar', [
+    '-czf',
+    archive,
+    '--sort=name',
+    '--owner=0',
+    '--group=0',
+    '--numeric-owner',
+    '-C',
+    directory,
+    '.',
+  ]);
+}
+
+if (existsSync(archive)) throw new Error(`${archive} exists, and a stored directory is never written again`);
+Object.assign(process.env, { TZ: 'UTC', AWS_EC2_METADATA_DISABLED: 'true' });
+try {
+  writeFileSync(answers, await askClickHouse());
+  await writeArchive();
+} finally {
+  removeTemporaryFolders();
+}
