@@ -2,6 +2,7 @@ packages:
   - packages/*
   - apps/*
   - examples
+  - bench
 
 # chdb belongs to @mt/oracle, and tests find it from the root.
 publicHoistPattern:

@@ -20,17 +20,19 @@ function pnpm(args, options) {
   run('npm', ['exec', '--yes', `--package=${packageManager}`, '--', 'pnpm', ...args], options);
 }
 
-/** Installs and builds the packages that the filters pick, and with none all of them, ClickHouse included. */
+/** All that the tests need: ClickHouse, but not the benchmark's DuckDB. */
+const TESTED = ['@mt/*', '!@mt/bench'];
+
+/** Installs and builds the packages that the filters pick. */
 function build(...filters) {
   const flags = filters.map((filter) => `--filter=${filter}`);
-  const root = filters.length > 0 ? ['--filter=mergetree'] : [];
   pnpm([
     'install',
     '--frozen-lockfile',
     '--config.confirm-modules-purge=false',
     '--reporter=append-only',
     '--loglevel=warn',
-    ...root,
+    '--filter=mergetree',
     ...flags,
   ]);
   pnpm(['exec', 'turbo', 'run', 'build', ...flags]);
@@ -45,7 +47,7 @@ const commands = {
   },
 
   test(args) {
-    build();
+    build(...TESTED);
     pnpm(['exec', 'biome', 'ci', '--error-on-warnings']);
     pnpm(['exec', 'vitest', 'run', ...args]);
     if (spawnSync('minio', ['--version']).error) console.log('The S3 tests were skipped: they need minio on the PATH.');
@@ -54,10 +56,15 @@ const commands = {
 
   properties(args) {
     const { seed, times, files, variables } = propertySearch(args);
-    build();
+    build(...TESTED);
     console.log(`Running the properties in ${files.length} files ${times} times as long, with --seed ${seed}`);
     Object.assign(process.env, variables);
     pnpm(['exec', 'vitest', 'run', '--testTimeout=0', ...files]);
+  },
+
+  bench(args) {
+    build('@mt/bench...');
+    run(process.execPath, [join(ROOT, 'bench/dist/main.js'), ...args]);
   },
 
   inspector() {

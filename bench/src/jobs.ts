@@ -1,0 +1,10 @@
+// The program that `isolated` starts.
+import { writeInputFiles } from './compare/orders.js';
+import { runSuite } from './compare/suite.js';
+import * as growth from './growth/steps.js';
+
+export const jobs = { writeInputFiles, runSuite, ...growth };
+
+const { name, args } = JSON.parse(process.argv[2]) as { name: keyof typeof jobs; args: unknown[] };
+const value: unknown = await Reflect.apply(jobs[name], undefined, args);
+process.send?.({ value }, () => process.disconnect());

@@ -1,0 +1,36 @@
+// `npm run bench`. The method is in docs/performance.md.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { comparisonChart } from './compare/chart.js';
+import { comparisonText } from './compare/report.js';
+import { compareEngines } from './compare/run.js';
+import { measureGrowth } from './growth/run.js';
+import { type Options, parseOptions } from './options.js';
+import { describeMachine, writeChart, writeSection } from './page.js';
+
+async function comparison(options: Options, folder: string): Promise<void> {
+  const results = await compareEngines(options, folder);
+  const text = `${describeMachine()} ${comparisonText(results, options)}`;
+  console.log(`\n${text}`);
+  if (!options.write) return;
+  writeChart(comparisonChart(results.lines));
+  writeSection('comparison', `![Time over ClickHouse's, by group of work](performance.svg)\n\n${text}`);
+}
+
+async function growth(options: Options, folder: string): Promise<void> {
+  const text = `${describeMachine()}\n\n${await measureGrowth(options, folder)}`;
+  console.log(`\n${text}`);
+  if (options.write) writeSection('growth', text);
+}
+
+const folder = mkdtempSync(join(tmpdir(), 'mt-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+process.on('SIGINT', () => process.exit(130));
+try {
+  const options = parseOptions(process.argv.slice(2));
+  await (options.growth ? growth : comparison)(options, folder);
+} catch (error) {
+  console.error((error as Error).message);
+  process.exitCode = 1;
+}
