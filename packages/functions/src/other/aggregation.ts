@@ -87,7 +87,9 @@ function bindReductionInRanges(call: Call): Implementation {
         sliceBounds(
           offsets[owners[index] + 1] - offsets[owners[index]],
           Number(position),
-          Number(position) === 0 || -Number(position) > offsets[owners[index] + 1] - offsets[owners[index]] ? 0 : Math.max(Number(length), 0),
+          Number(position) === 0 || -Number(position) > offsets[owners[index] + 1] - offsets[owners[index]]
+            ? 0
+            : Math.max(Number(length), 0),
         ),
       );
       const starts = offsetsFromSizes(call, bounds.length, arena, (index) => bounds[index][1] - bounds[index][0]);

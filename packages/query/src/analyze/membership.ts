@@ -115,6 +115,8 @@ function varyingMembership(
 }
 
 export function inList(operand: Expression, list: Expression, negated: boolean, context: QueryContext): Expression {
+  if (operand.kind === 'constant' && unwrapType(operand.type).kind === 'Nothing' && !context.settings.transform_null_in)
+    return operand;
   if (list.kind !== 'constant') return varyingMembership(operand, list, negated, context);
   const values = convertMembers(listedMembers(operand.type, list), operand.type, context);
   return membership(operand, columnFromValues(operand.type, values), list.key, negated, context);

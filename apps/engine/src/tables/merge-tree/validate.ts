@@ -133,10 +133,12 @@ function checkSuspicious({ spec }: Design, previous: Design | undefined, { setti
 
 /** A merge keeps any one value of such a column, so a query that groups or filters by it would go wrong. */
 function checkDimensions({ spec, columns }: Design): void {
-  const isMeasure = ({ type }: TableColumn): boolean => type.kind === 'AggregateFunction' || Boolean(type.simpleAggregate);
+  const isMeasure = ({ type }: TableColumn): boolean =>
+    type.kind === 'AggregateFunction' || Boolean(type.simpleAggregate);
   if (spec.engine !== 'AggregatingMergeTree' || spec.settings.allow_dimensions_outside_sorting_key) return;
   const stray = columns.find(
-    (column) => ['ordinary', 'default'].includes(column.kind) && !isMeasure(column) && !keyColumnsOf(spec).includes(column.name),
+    (column) =>
+      ['ordinary', 'default'].includes(column.kind) && !isMeasure(column) && !keyColumnsOf(spec).includes(column.name),
   );
   if (stray && columns.some(isMeasure))
     throw new MergeTreeError(
