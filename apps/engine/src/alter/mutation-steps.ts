@@ -6,7 +6,7 @@ import { convert, type Expression, evaluateConstant, inputsOf, type Library, typ
 import type { AlterCommand, Assignment, ElementCommand, MutationCommand } from '@mt/sql';
 import { type MutationAction, type MutationPlan, type MutationStep, VIRTUAL_COLUMNS } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
-import { defaultOf, isStored, type TableColumn } from '../tables/columns.js';
+import { defaultOf, isStored, ROW_EXISTS, type TableColumn } from '../tables/columns.js';
 import type { Design } from '../tables/merge-tree/design.js';
 import { selectedParts } from '../tables/merge-tree/partition.js';
 import { computedVirtuals } from '../tables/merge-tree/relation.js';
@@ -26,8 +26,6 @@ export type ActionSpec =
   | Exclude<MutationAction, { kind: 'update' | 'delete' }>;
 
 type StepSpec = ActionSpec & Pick<MutationStep, 'partitionId'>;
-
-export const ROW_EXISTS = '_row_exists';
 
 /** The MATERIALIZED columns that follow from the changed ones, each after those that it uses. */
 function followers(columns: readonly TableColumn[], changed: readonly string[]): Named[][] {

@@ -46,7 +46,7 @@ export function streamedFile(name: string, start: () => AsyncIterable<Uint8Array
   return { name, path: name, open: () => ({ kind: 'stream', name, chunks: { [Symbol.asyncIterator]: chunks } }) };
 }
 
-export function localFile(name: string, access: FileAccess): DataFile {
+function localFile(name: string, access: FileAccess): DataFile {
   const path = resolvePath(name, access);
   const status = attempt('open', name, () => statSync(path));
   if (status.isDirectory())

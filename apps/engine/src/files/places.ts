@@ -58,7 +58,7 @@ export function filesAt(pattern: string, { run, settings }: StatementContext): D
   }
 }
 
-export function localPlace(path: string, packing: Packing & { structure?: string }, context: StatementContext): Place {
+function localPlace(path: string, packing: Packing & { structure?: string }, context: StatementContext): Place {
   const mode = context.settings.engine_file_truncate_on_insert ? 'truncate' : 'append';
   return {
     ...packing,

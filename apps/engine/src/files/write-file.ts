@@ -101,7 +101,7 @@ export function continuing(writer: FormatWriter, format: Format, isLineOpen: boo
 }
 
 /** What the statement says, or else what the name implies. */
-export function encodingOf(
+function encodingOf(
   name: string,
   packing: Omit<FileTarget, 'path'>,
   { instance }: StatementContext,

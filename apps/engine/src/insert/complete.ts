@@ -20,7 +20,7 @@ import type { InputBlock } from '@mt/formats';
 import { type Arena, withArena } from '@mt/kernels';
 import { compile, type Program } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
-import { defaultOf, definitionContext, isStored, type TableColumn } from '../tables/columns.js';
+import { defaultOf, definitionContext, isStored, plainField, type TableColumn } from '../tables/columns.js';
 
 /** The given values, but those of `defaults` in the rows that the mask picks. */
 function patched(given: Column, defaults: Column, mask: Uint8Array, arena: Arena): Column {
@@ -67,7 +67,7 @@ export class Completer {
     const stored = this.#columns.filter(isStored);
     const known = new Map<string, Column>();
     const columns = stored.map((column) => this.#columnOf(column, block, known));
-    return { rowCount: block.rowCount, fields: stored.map(({ name, type }) => ({ name, type })), columns };
+    return { rowCount: block.rowCount, fields: stored.map(plainField), columns };
   }
 
   /** Rows are read for the columns as they were when the statement began, and an ALTER may have come since. */

@@ -6,11 +6,11 @@ import { withArena } from '@mt/kernels';
 import type { Monitor } from '../monitor.js';
 import type { StatementContext } from '../statement-context.js';
 import { type ColumnBuilder, columnBuilder } from './column-builders.js';
+import { BLOCK_ROWS } from './row-blocks.js';
 
 export type Row = Readonly<Record<string, unknown>>;
 export type Rows = Row | Block | Iterable<Row | Block> | AsyncIterable<Row | Block>;
 
-const BLOCK_ROWS = 65536;
 const BLOCK_CHARACTERS = 2 ** 25;
 const PAUSE_ROWS = 1024;
 

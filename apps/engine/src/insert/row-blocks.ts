@@ -1,7 +1,7 @@
 import { columnFromValues, defaultValue, type Field, type Value } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 
-const BLOCK_ROWS = 65536;
+export const BLOCK_ROWS = 65536;
 
 /** Gathers rows of values into blocks. `undefined` stands for a value that was not given. */
 export class RowGatherer {

@@ -3,7 +3,7 @@ import type { Field } from '@mt/columns';
 import type { TableEntry } from '../catalog/entry.js';
 import { refreshDefaults } from '../lookups/functions.js';
 import type { StatementContext } from '../statement-context.js';
-import type { TableColumn } from '../tables/columns.js';
+import { plainField, type TableColumn } from '../tables/columns.js';
 import type { OpenTable } from '../tables/table-engine.js';
 
 /** Where an insert's rows go. */
@@ -32,8 +32,6 @@ export async function openTarget(named: TableEntry, context: StatementContext): 
     feedsViews: !entry.isTemporary,
   };
 }
-
-const plainField = ({ name, type }: Field): Field => ({ name, type });
 
 /** The columns that an INSERT gives: those that it lists, or else all that `*` would. */
 export function insertedFields(

@@ -5,7 +5,7 @@ const PART_FILES = ['checksums.txt', 'columns.txt', 'count.txt', 'data.bin'];
 /** What is in these belongs to no table now. */
 const SET_ASIDE = /^(detached|shadow|moving|tmp|user_files|caches|(tmp[_-]|delete_tmp_|staged-|mergetree-).*)$/;
 
-export const isPartName = (name: string): boolean => (parsePartName(name) ?? parsePartName(name, 0)) !== undefined;
+const isPartName = (name: string): boolean => (parsePartName(name) ?? parsePartName(name, 0)) !== undefined;
 
 /** The parts at or under a folder, as paths from it. A folder that has only a part's name counts, as it may be a ruined one. */
 export async function findParts(folder: ReadableFolder, path = ''): Promise<string[]> {

@@ -15,8 +15,8 @@ import { type Arena, withArena } from '@mt/kernels';
 import { type MarkRange, rowsInRange } from '@mt/marks';
 import { type Part, PartReader } from '@mt/part';
 import type { SplitReader } from '@mt/query';
+import { ROW_EXISTS } from '../tables/columns.js';
 
-export const ROW_EXISTS = '_row_exists';
 export const PLACE_COLUMNS: readonly Field[] = ['_part', '_path'].map((name) => ({ name, type: types.String }));
 const BATCH_GRANULES = 4;
 

@@ -3,6 +3,7 @@ import type { TableEntry } from '../catalog/entry.js';
 import { Dictionary, type Load } from '../lookups/dictionary.js';
 import { optionText } from '../lookups/dictionary-spec.js';
 import { totalsOf } from '../tables/memory.js';
+import { secondsOf } from './merge-trees.js';
 import { listingTable, type SystemTable } from './system-table.js';
 import { uuidValue } from './tables.js';
 
@@ -18,7 +19,6 @@ const STATUS = `Enum8('NOT_LOADED' = 0, 'LOADED' = 1, 'FAILED' = 2, 'LOADING' = 
 
 const names = (fields: readonly Field[] = []): string[] => fields.map(({ name }) => name);
 const typeNames = (fields: readonly Field[] = []): string[] => fields.map(({ type }) => type.name);
-const seconds = (milliseconds = 0): number => Math.floor(milliseconds / 1000);
 const capitalized = (words = ''): string =>
   words.toLowerCase().replace(/(?:^|_)(.)/g, (_, letter) => letter.toUpperCase());
 
@@ -50,8 +50,8 @@ export const dictionaries: SystemTable = listingTable<Listed>(
     source: ['String', sourceText],
     lifetime_min: ['UInt64', ({ load }) => load?.rows.spec.clauses.lifetime?.min ?? 0],
     lifetime_max: ['UInt64', ({ load }) => load?.rows.spec.clauses.lifetime?.max ?? 0],
-    loading_start_time: ['DateTime', ({ load }) => seconds(load?.startTimeMs)],
-    last_successful_update_time: ['DateTime', ({ load }) => seconds(load?.endTimeMs)],
+    loading_start_time: ['DateTime', ({ load }) => secondsOf(load?.startTimeMs ?? 0)],
+    last_successful_update_time: ['DateTime', ({ load }) => secondsOf(load?.endTimeMs ?? 0)],
     error_count: ['UInt64', ({ dictionary }) => dictionary?.failure?.count ?? 0],
     loading_duration: ['Float32', ({ load }) => (load ? (load.endTimeMs - load.startTimeMs) / 1000 : 0)],
     last_exception: ['String', ({ error }) => error?.message ?? ''],

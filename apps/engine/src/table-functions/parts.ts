@@ -9,7 +9,8 @@ import type { Relation } from '@mt/query';
 import { expandGlobs } from '../files/globs.js';
 import { type FileAccess, resolvePath } from '../files/paths.js';
 import { findParts } from '../parts/find-parts.js';
-import { openPartsReader, type PartSplit, PLACE_COLUMNS, ROW_EXISTS } from '../parts/parts-reader.js';
+import { openPartsReader, type PartSplit, PLACE_COLUMNS } from '../parts/parts-reader.js';
+import { ROW_EXISTS } from '../tables/columns.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { checkArgumentCount, type TableFunction, textArgument } from './table-function.js';
 

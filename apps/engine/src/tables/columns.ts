@@ -149,3 +149,9 @@ export async function analyzeColumns(
   for (const definition of definitions) columns.push(await visit(definition, []));
   return columns;
 }
+
+/** The hidden column in which a lightweight DELETE marks rows. */
+export const ROW_EXISTS = '_row_exists';
+
+/** A column's name and type, without the rest of its definition. */
+export const plainField = ({ name, type }: Field): Field => ({ name, type });

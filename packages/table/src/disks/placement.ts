@@ -6,7 +6,7 @@ import { diskOfPath, diskPrefix } from '@mt/storage/internal';
 import type { TableSchema } from '../schema.js';
 import { infoFor, type TtlInfos } from '../ttl/infos.js';
 
-export const DEFAULT_DISK = 'default';
+const DEFAULT_DISK = 'default';
 
 /** Room for a part that is about to be written. */
 export interface Room {

@@ -85,13 +85,16 @@ function withTtlApplied(
   return applyTtl(keyed, schema, layout.order, now);
 }
 
-function rewriteWhole(
-  home: Home,
-  part: OpenPart,
-  steps: readonly MutationStep[],
-  outline: Outline,
-  job: MutationJob,
-): Work<Part> {
+/** The steps that change a part, and what they change in it. */
+interface PartMutation {
+  readonly home: Home;
+  readonly part: OpenPart;
+  readonly steps: readonly MutationStep[];
+  readonly outline: Outline;
+  readonly job: MutationJob;
+}
+
+function rewriteWhole({ home, part, steps, outline, job }: PartMutation): Work<Part> {
   const { columns, skipIndexes, projections, appliesTtl, dropsDeleted } = outline;
   const { folderName, partition, sync, now } = job;
   const written = {
@@ -110,13 +113,7 @@ function rewriteWhole(
   );
 }
 
-async function* rewriteColumns(
-  home: Home,
-  part: OpenPart,
-  steps: readonly MutationStep[],
-  outline: Outline,
-  job: MutationJob,
-): Work<Part> {
+async function* rewriteColumns({ home, part, steps, outline, job }: PartMutation): Work<Part> {
   const { columns, changed, skipIndexes, projections } = outline;
   const { folderName, sync } = job;
   const namesOf = (list: readonly { readonly name: string }[]): string[] => list.map(({ name }) => name);
@@ -162,7 +159,7 @@ export async function* mutationWork(table: Home, all: readonly MutationStep[], j
     const steps = (yield* matchesAnyRow(part, own)) ? own : own.filter((step) => expressionsOf(step).length === 0);
     const outline = outlineMutation(part, steps);
     if (outline.extent !== 'twin')
-      return yield* (outline.extent === 'whole' ? rewriteWhole : rewriteColumns)(home, part, steps, outline, job);
+      return yield* (outline.extent === 'whole' ? rewriteWhole : rewriteColumns)({ home, part, steps, outline, job });
     await linkPart(home.folder, address.folderName, folderName, { sync });
     return job.part;
   } finally {

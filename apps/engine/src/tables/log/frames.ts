@@ -5,7 +5,7 @@ import type { Block, Field } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { Completer } from '../../insert/complete.js';
 import type { StatementContext } from '../../statement-context.js';
-import { isStored, type TableColumn } from '../columns.js';
+import { isStored, plainField, type TableColumn } from '../columns.js';
 
 const CHUNK_BYTES = 2 ** 18;
 
@@ -34,8 +34,7 @@ export async function* decodedChunks(file: ReadableFile): AsyncGenerator<Uint8Ar
   }
 }
 
-export const storedFields = (columns: readonly TableColumn[]): Field[] =>
-  columns.filter(isStored).map(({ name, type }) => ({ name, type }));
+export const storedFields = (columns: readonly TableColumn[]): Field[] => columns.filter(isStored).map(plainField);
 
 /** The rows of a file of Native blocks in frames, with all the stored columns. */
 export async function* nativeBlocks(
