@@ -33,3 +33,10 @@ INSERT INTO backward SELECT number % 50, number FROM numbers(1000);
 SELECT * FROM backward ORDER BY a DESC, b LIMIT 25;
 SELECT * FROM backward ORDER BY a, b DESC LIMIT 25;
 SELECT * FROM backward ORDER BY a, b LIMIT 25;
+
+SELECT count(DISTINCT b), count() FROM t;
+SELECT uniqExact(maybe), count() FROM t WHERE a = 100;
+SELECT a % 2 AS odd, count(), uniqExact(maybe) FROM t GROUP BY odd ORDER BY odd;
+SELECT maybe, uniqExact(list) FROM t GROUP BY maybe WITH TOTALS ORDER BY maybe;
+SELECT a, uniqExact(a), uniqExact(a) + count() FROM t GROUP BY a ORDER BY a;
+SELECT uniqExact(toLowCardinality(nullIf(s, ''))) FROM t;

@@ -1,4 +1,4 @@
-import { type Arena, HeapBuffer, heapView, kernels } from '@mt/kernels';
+import { type Arena, HeapBuffer, heapView, kernels, withArena } from '@mt/kernels';
 import { type Column, fixedColumn, stringColumn } from '../column.js';
 import { concatColumns } from '../rows/concat.js';
 import { flattenDeep } from '../rows/flatten.js';
@@ -14,10 +14,18 @@ export const NOT_FOUND = 0xffffffff;
 
 // The fields of the header that `assembly/columns/hash-table.ts` reads.
 const [SLOTS, SLOT_MASK, GROUP_COUNT, GROUP_LIMIT, KEYS, KEY_OFFSETS] = [0, 1, 2, 3, 4, 5];
-const SLOT_BYTES = 8;
 const FEWEST_SLOTS = 256;
-// While the slots fit the cache, growing fourfold saves rehashing and keeps probes short.
-const CACHED_SLOTS = 65536;
+// While the slots fit the cache, an emptier table costs little, and saves collisions and rehashing.
+const [TINY_SLOTS, CACHED_SLOTS] = [2 ** 15, 2 ** 19];
+
+const groupLimitOf = (slotCount: number): number =>
+  slotCount / (slotCount < TINY_SLOTS ? 16 : slotCount < CACHED_SLOTS ? 4 : 2);
+
+function slotCountFor(groupCount: number): number {
+  let slotCount = FEWEST_SLOTS;
+  while (groupLimitOf(slotCount) < groupCount) slotCount *= 2;
+  return slotCount;
+}
 
 /**
  * Numbers the distinct rows of some key columns 0, 1, 2… as they first appear: the core of GROUP BY, DISTINCT, IN and
@@ -41,7 +49,7 @@ export class KeyTable {
     this.#keys = new HeapBuffer(arena);
     this.#keyOffsets = new HeapBuffer(arena);
     this.#keyOffsets.padTo(4);
-    this.#resize(2 ** Math.ceil(Math.log2(Math.max(FEWEST_SLOTS, expectedGroups * 2))));
+    this.#resize(slotCountFor(expectedGroups));
   }
 
   /** The number of groups. */
@@ -98,16 +106,26 @@ export class KeyTable {
 
   #probe(columns: readonly Column[], rowCount: number, inserts: boolean, scratch: Arena): Uint32Array {
     const keys = moveToHeap(this.#layout.pack(columns, rowCount, scratch), scratch) as PackedKeys;
-    const hashes = hashPackedKeys(keys, scratch).byteOffset;
     const groups = scratch.array(Uint32Array, rowCount);
     const firstGroup = this.size;
-    const [probe, data, shape] =
-      keys.kind === 'fixed'
-        ? [kernels.probeWordKeys, keys.data.byteOffset, keys.width]
-        : [kernels.probeByteKeys, keys.bytes.byteOffset, keys.offsets.byteOffset];
+    const [table, target] = [this.#header.byteOffset, groups.byteOffset];
+    const hashes = keys.kind === 'string' ? hashPackedKeys(keys, scratch).byteOffset : 0;
+    const probeFrom = (row: number): number =>
+      keys.kind === 'string'
+        ? kernels.probeByteKeys(
+            table,
+            keys.bytes.byteOffset,
+            keys.offsets.byteOffset,
+            hashes,
+            row,
+            rowCount,
+            Number(inserts),
+            target,
+          )
+        : kernels.probeWordKeys(table, keys.data.byteOffset, keys.width, row, rowCount, Number(inserts), target);
     for (let row = 0; row < rowCount; ) {
       if (inserts) this.#makeRoom(keys, row);
-      row = probe(this.#header.byteOffset, data, shape, hashes, row, rowCount, Number(inserts), groups.byteOffset);
+      row = probeFrom(row);
       this.#noteStoredKeys();
     }
     if (!this.#layout.unpack && this.size > firstGroup) {
@@ -127,8 +145,8 @@ export class KeyTable {
 
   #makeRoom(keys: PackedKeys, firstRow: number): void {
     const header = this.#header;
-    const slotCount = header[SLOT_MASK] + 1;
-    if (this.size === header[GROUP_LIMIT]) this.#resize(slotCount * (slotCount < CACHED_SLOTS ? 4 : 2));
+    if (this.size === header[GROUP_LIMIT])
+      this.#resize(slotCountFor(this.size * (header[SLOT_MASK] < CACHED_SLOTS / 2 ? 4 : 2)));
     const mostNew = Math.min(keys.length - firstRow, header[GROUP_LIMIT] - this.size);
     this.#keys.reserve(keys.kind === 'fixed' ? mostNew * keys.width : keys.bytes.length - keys.offsets[firstRow]);
     if (keys.kind === 'string') this.#keyOffsets.reserve(mostNew * 4);
@@ -153,13 +171,14 @@ export class KeyTable {
 
   #resize(slotCount: number): void {
     const header = this.#header;
-    const slots = this.#arena.zeros(Uint8Array, slotCount * SLOT_BYTES).byteOffset;
-    if (header[SLOTS] !== 0) {
-      kernels.rehashSlots(header[SLOTS], header[SLOT_MASK] + 1, slots, slotCount - 1);
-      this.#arena.free(header[SLOTS]);
-    }
+    if (header[SLOTS] !== 0) this.#arena.free(header[SLOTS]);
+    const slots = this.#arena.zeros(Uint32Array, slotCount).byteOffset;
+    if (this.size > 0)
+      withArena((scratch) =>
+        kernels.fillSlots(hashPackedKeys(this.#storedKeys(), scratch).byteOffset, this.size, slots, slotCount - 1),
+      );
     header[SLOTS] = slots;
     header[SLOT_MASK] = slotCount - 1;
-    header[GROUP_LIMIT] = slotCount / (slotCount < CACHED_SLOTS ? 4 : 2);
+    header[GROUP_LIMIT] = groupLimitOf(slotCount);
   }
 }

@@ -1,5 +1,5 @@
-import { type Column, type RowBatch, takeNumbers, takeRows } from '@mt/columns';
-import type { Arena } from '@mt/kernels';
+import { type Column, maskToRows, type RowBatch, takeNumbers, takeRows } from '@mt/columns';
+import { type Arena, kernels } from '@mt/kernels';
 import type { Program } from '../expression/compile.js';
 
 /** Makes the named columns, for all of a frame's rows or for the listed ones, which are in order. */
@@ -45,6 +45,17 @@ export class Frame {
     return new Frame(rows.length, arena, (names, target, within) =>
       this.columnsAt(names, target, within ? takeNumbers(rows, within, target) : rows),
     );
+  }
+
+  /** The rows that have a non-zero byte. They are listed only if a column is asked for, which a count never does. */
+  filter(mask: Uint8Array): Frame {
+    const rowCount = kernels.countNonZeroBytes(this.arena.address(mask), this.rowCount);
+    if (rowCount === this.rowCount) return this;
+    let rows: Uint32Array | undefined;
+    return new Frame(rowCount, this.arena, (names, target, within) => {
+      rows ??= maskToRows(mask, this.arena);
+      return this.columnsAt(names, target, within ? takeNumbers(rows, within, target) : rows);
+    });
   }
 
   async evaluate(program: Program): Promise<Column[]> {

@@ -4,6 +4,7 @@ import { type ActorHandle, localActor, portable } from '@mt/bytes';
 import { type Block, concatBlocks, type Field, repeatValue } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { fieldOf, input } from '../expression/expression.js';
+import { inTwoGroupings } from '../plan/distinct-counts.js';
 import { earlyKeyOf } from '../plan/early-key.js';
 import { factorAggregation } from '../plan/factor-aggregation.js';
 import type {
@@ -213,7 +214,10 @@ export class Run {
     const { environment } = this.#context;
     const wanted = plan.aggregates.filter(({ name }) => fields.some((field) => field.name === name));
     const { aggregation, outputs } = factorAggregation({ ...plan, aggregates: wanted }, environment);
-    const { input, keys, aggregates, alwaysHasRow, keepsStates } = readingLengths(aggregation, environment);
+    const { input, keys, aggregates, alwaysHasRow, keepsStates } = readingLengths(
+      inTwoGroupings(aggregation),
+      environment,
+    );
     const dependsOnOrder = bindAggregates({ aggregates }, environment).some((each) => each.dependsOnOrder);
     const expressions = [...keys.map(({ expression }) => expression), ...aggregates.flatMap(({ call }) => call.args)];
     const below = await this.#flow(input, {

@@ -27,9 +27,9 @@ export function makeNarrowing(conditions: readonly Expression[], environment: En
     for (const { type, program } of tests) {
       if (narrowed.rowCount === 0) break;
       const [column] = await narrowed.evaluate(program);
-      const rows = maskToRows(truthMask(column, type, frame.arena), frame.arena);
-      onNarrowed?.(rows);
-      narrowed = narrowed.select(rows);
+      const mask = truthMask(column, type, frame.arena);
+      onNarrowed?.(maskToRows(mask, frame.arena));
+      narrowed = narrowed.filter(mask);
     }
     return narrowed;
   };
