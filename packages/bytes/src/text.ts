@@ -29,10 +29,13 @@ export function encodeLatin1(text: string): Uint8Array {
   return bytes;
 }
 
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+
 export function toHex(bytes: Uint8Array): string {
-  let text = '';
-  for (const byte of bytes) text += byte.toString(16).padStart(2, '0');
-  return text;
+  // Joined pieces make one flat string. Added ones would stay a tree, of which a table keeps thousands.
+  const pieces: string[] = [];
+  for (const byte of bytes) pieces.push(HEX_BYTES[byte]);
+  return pieces.join('');
 }
 
 /** Escapes a database, table, column or index name: each UTF-8 byte outside `[A-Za-z0-9_]` becomes `%XX`. */

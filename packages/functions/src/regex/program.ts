@@ -32,6 +32,13 @@ function tableOf(ranges: Ranges): Uint8Array {
   return table;
 }
 
+/** For a set such as `[^/]` or `.`: one more than the only byte that it lacks. Otherwise 0. */
+function soleStopOf(ranges: Ranges): number {
+  const table = tableOf(ranges);
+  const stop = table.findIndex((entry) => entry !== TABLE.in);
+  return stop === table.findLastIndex((entry) => entry !== TABLE.in) ? stop + 1 : 0;
+}
+
 /** Marks the first bytes of what the node matches, and gives whether it can match nothing. */
 function markFirstBytes(node: RegexNode, marks: Uint8Array): boolean {
   switch (node.kind) {
@@ -139,7 +146,7 @@ class Assembler {
     if (most > 1 && markFirstBytes(body, new Uint8Array(256))) throw new UncommonSyntax();
     for (let count = 0; count < least; count++) this.emit(body);
     if (most === Infinity && isGreedy && body.kind === 'set') {
-      this.add(STEP.run, this.#setNumber(body.ranges), 0, this.forkCount++);
+      this.add(STEP.run, this.#setNumber(body.ranges), soleStopOf(body.ranges), this.forkCount++);
       return;
     }
     const start = this.#next;

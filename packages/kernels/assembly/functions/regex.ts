@@ -3,7 +3,8 @@
 //
 // A program is u32 words, and refers to its own parts by word number. A step is four words:
 //   ONE set               takes one character of the set
-//   RUN set _ fork        takes as many as it can, and gives them back one by one
+//   RUN set stop fork     takes as many as it can, and gives them back one by one; if `stop` is not 0, the set has
+//                         every byte but `stop - 1`
 //   FORK first second fork
 //   JUMP step | SAVE slot | ASSERT test | MATCH
 // A set is a table of 256 bytes, by a character's first byte: 0 out, 1 in, 2 see the ranges. Then come the number of
@@ -71,6 +72,21 @@ function pushRetry(top: usize, step: usize, first: usize, last: usize): usize {
   return top + RETRY_BYTES;
 }
 
+/** Takes and marks up to 16 bytes at a time, until the stop or a place that was tried. It ends on a character's start. */
+@inline
+function runToStop(at: usize, end: usize, stop: u32, marks: usize): usize {
+  const first = at;
+  const positions = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  for (let count: usize = 16; count == 16; at += count) {
+    const marked = v128.load(marks + at + 1);
+    const barred = v128.or(i8x16.eq(v128.load(at), i8x16.splat(<i8>stop)), i8x16.ne(marked, i8x16.splat(0)));
+    count = min<usize>(<usize>ctz(i8x16.bitmask(barred) | 0x10000), end - at);
+    v128.store(marks + at + 1, v128.or(marked, i8x16.lt_u(positions, i8x16.splat(<i8>count))));
+  }
+  while (at > first && at < end && isContinuation(at)) store<u8>(marks + at--, 0);
+  return at;
+}
+
 /** Where a match from `at` ends, or 0. `tried` has, for each fork, a byte for each place from `start` to `end`. */
 @inline
 function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: usize, retries: usize, slots: usize): usize {
@@ -92,6 +108,7 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
         const table = program + operand * 4;
         const first = at;
         store<u8>(marks + at, 1);
+        if (load<u32>(step - 8) != 0) at = runToStop(at, end, load<u32>(step - 8) - 1, marks);
         while (at < end && isInSet(table, at, end)) {
           const next = afterCharacter(at, end);
           if (load<u8>(marks + next) != 0) break;
