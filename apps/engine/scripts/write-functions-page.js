@@ -1,6 +1,6 @@
 // Rewrites the lists in docs/functions.md from the built engine's system.functions. With --print, it only prints the page.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { combinators } from '@mt/aggregates';
+import { combinators } from '@mt/aggregates/internal';
 import { open } from '../dist/index.js';
 
 const PAGE = new URL('../../../docs/functions.md', import.meta.url);

@@ -2,7 +2,7 @@ import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import { inlineExecutor, MergeTreeError } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
-import { timeZoneNamed } from '@mt/columns';
+import { timeZoneNamed } from '@mt/columns/internal';
 import { builtInFormats, FormatCatalog } from '@mt/formats';
 import { type Config, type Disk, memoryDisk } from '@mt/storage';
 import { localDisk, Storage } from '@mt/storage/node';

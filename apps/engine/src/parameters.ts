@@ -1,14 +1,7 @@
 // The values of `{name:Type}`.
 import { decodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
-import {
-  type DataType,
-  isNullable,
-  javaScriptImporter,
-  parseFailure,
-  textParser,
-  unescapeText,
-  type Value,
-} from '@mt/columns';
+import { type DataType, isNullable, javaScriptImporter, parseFailure, textParser, type Value } from '@mt/columns';
+import { unescapeText } from '@mt/columns/internal';
 
 /** A value as a command line or a URL gives it: like a field of TabSeparated, with escapes, and `\N` for NULL. */
 class TextParameter {

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { breathe } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { parseExpression, parseStatement, type Statement, type TableName } from '@mt/sql';
 import type { Activity } from './activity.js';
 import { writeFile } from './files/write-file.js';

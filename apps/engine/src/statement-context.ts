@@ -1,5 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
-import { type DataType, timeZoneNamed, type Value } from '@mt/columns';
+import type { DataType, Value } from '@mt/columns';
+import { timeZoneNamed } from '@mt/columns/internal';
 import type { ByteSource } from '@mt/formats';
 import type { Constant, Environment, QueryContext, Relation, Scan, TableSource } from '@mt/query';
 import type { Call, Lambda, Setting, TableName } from '@mt/sql';

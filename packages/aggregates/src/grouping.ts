@@ -1,4 +1,5 @@
-import { type Column, takeNumbers, takeRows } from '@mt/columns';
+import { type Column, takeRows } from '@mt/columns';
+import { takeNumbers } from '@mt/columns/internal';
 import type { Accumulator, Grouping } from './aggregate-function.js';
 
 /** The group of each row, spelt out even when there is only one. */

@@ -6,6 +6,5 @@ export type {
   BoundAggregate,
   Grouping,
 } from './aggregate-function.js';
-export { AggregateCatalog, aggregates, builtInAggregates, skipState } from './catalog.js';
-export { COMBINATORS as combinators } from './combinators/suffixes.js';
+export { AggregateCatalog, aggregates, builtInAggregates } from './catalog.js';
 export { partialToStates, statesToPartial } from './states.js';

@@ -1,2 +1,4 @@
+export { skipState } from './catalog.js';
+export { COMBINATORS as combinators } from './combinators/suffixes.js';
 export { combineSets } from './functions/bits.js';
 export { erf, erfc, gamma, logGamma } from './statistics/distributions.js';

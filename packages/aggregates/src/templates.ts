@@ -1,17 +1,8 @@
 // Shapes that many aggregate functions share.
 
 import type { ArrayColumn, Column, DataType, Value } from '@mt/columns';
-import {
-  arrayType,
-  columnFromValues,
-  defaultValue,
-  flatten,
-  makeCast,
-  rowsOfItems,
-  tupleColumn,
-  tupleType,
-  valueReader,
-} from '@mt/columns';
+import { arrayType, columnFromValues, defaultValue, flatten, makeCast, tupleColumn, tupleType } from '@mt/columns';
+import { rowsOfItems, valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { ValueState } from './accumulators/by-value.js';
 import { byValue } from './accumulators/by-value.js';

@@ -1,18 +1,12 @@
-import { ByteReader, decodeLatin1, toHex } from '@mt/bytes';
-import {
-  columnFromValues,
-  columnValues,
-  parseType,
-  quotedFormatter,
-  readValue,
-  sequence,
-  sliceColumn,
-  types,
-} from '@mt/columns';
+import { ByteReader, decodeLatin1 } from '@mt/bytes';
+import { toHex } from '@mt/bytes/internal';
+import { columnFromValues, columnValues, parseType, readValue, sliceColumn, types } from '@mt/columns';
+import { quotedFormatter, sequence } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import { openClickHouse } from '@mt/testing';
 import { afterAll, describe, expect, test } from 'vitest';
-import { aggregates, skipState } from '../src/index.js';
+import { aggregates } from '../src/index.js';
+import { skipState } from '../src/internal.js';
 
 const clickhouse = openClickHouse();
 afterAll(() => clickhouse.close());

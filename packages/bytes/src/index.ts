@@ -1,22 +1,11 @@
-export { appendToFile } from './append-to-file.js';
-export { asBytes, compareBytes, concatBytes } from './arrays.js';
+export { compareBytes, concatBytes } from './arrays.js';
 export { ByteReader } from './byte-reader.js';
 export { ByteWriter } from './byte-writer.js';
 export { bytesFile, fileEndsEarly } from './bytes-file.js';
 export { copyFile } from './copy-file.js';
 export type { ErrorName } from './error-codes.js';
 export { assert, CorruptDataError, type Damage, MergeTreeError, notSupported, withContext } from './errors.js';
-export {
-  type Actor,
-  type ActorHandle,
-  allEnded,
-  breathe,
-  claimGivenAway,
-  type Executor,
-  giveAway,
-  inlineExecutor,
-  localActor,
-} from './executor.js';
+export { type Actor, type ActorHandle, type Executor, inlineExecutor, localActor } from './executor.js';
 export {
   type FileStatus,
   type Folder,
@@ -27,7 +16,6 @@ export {
   type WritableFile,
   writeWholeFile,
 } from './files.js';
-export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
+export type { FlippedBit, Persistence } from './flipped-bit.js';
 export { type Portable, portable, revive } from './portable.js';
-export { spellingHint } from './spelling.js';
-export { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, escapeFileName, toHex, unescapeFileName } from './text.js';
+export { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, escapeFileName, unescapeFileName } from './text.js';

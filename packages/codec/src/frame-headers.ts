@@ -1,6 +1,8 @@
 // Frames as they lie in a file, seen without decoding them.
-import { CorruptDataError, type FlippedBit, findFlippedBit, type Persistence, type ReadableFile } from '@mt/bytes';
-import { Arena, kernels } from '@mt/kernels';
+import { CorruptDataError, type FlippedBit, type Persistence, type ReadableFile } from '@mt/bytes';
+import { findFlippedBit } from '@mt/bytes/internal';
+import { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { CodecOptions } from './codec.js';
 import { CHECKSUM_BYTES } from './frame.js';
 import { codecsOf, decodedBytesOf, MAX_STAGE_BYTES, STAGE_HEADER_BYTES, stageBytesOf } from './stage.js';

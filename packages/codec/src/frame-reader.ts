@@ -1,5 +1,6 @@
 import { assert, CorruptDataError, type ReadableFile } from '@mt/bytes';
-import { Arena, HeapBuffer } from '@mt/kernels';
+import { Arena } from '@mt/kernels';
+import { HeapBuffer } from '@mt/kernels/internal';
 import type { CodecOptions } from './codec.js';
 import { decodeFrame, type Frame, loadCodecs, type Position, verifyFrame } from './frame.js';
 

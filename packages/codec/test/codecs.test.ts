@@ -1,6 +1,7 @@
 // The laws use the built package, so this file must too: two copies would each start the one ZSTD library.
 
-import { asBytes, concatBytes, toHex } from '@mt/bytes';
+import { concatBytes } from '@mt/bytes';
+import { asBytes, toHex } from '@mt/bytes/internal';
 import { builtInCodecs, compress, decompress, lz4WasmCodec, parseCodec } from '@mt/codec';
 import { cityHash128 } from '@mt/kernels';
 import { anyBytes, codecLaws } from '@mt/testing';

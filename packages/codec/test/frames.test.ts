@@ -1,4 +1,5 @@
-import { bytesFile, CorruptDataError, concatBytes, toHex } from '@mt/bytes';
+import { bytesFile, CorruptDataError, concatBytes } from '@mt/bytes';
+import { toHex } from '@mt/bytes/internal';
 import { Arena } from '@mt/kernels';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';

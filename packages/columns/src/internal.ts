@@ -1,10 +1,45 @@
+export { convertNumbers, nonZeroMask } from './cast/kernel-casts.js';
 export { columnOfTexts } from './cast/text-casts.js';
-export { mapArrays } from './rows/ownership.js';
+export { hashRows } from './keys/key-layout.js';
+export { allocateFixed, allocateLike } from './rows/allocate.js';
+export { concatRanges } from './rows/concat.js';
+export { encodeRows } from './rows/encode-rows.js';
+export { numberBounds } from './rows/extremes.js';
+export { flattenDeep } from './rows/flatten.js';
+export { copyForSending, giveAwayColumn, inArena, mapArrays, moveToHeap, packForSending } from './rows/ownership.js';
+export { rowsOfItems, sequence, sortByBucket } from './rows/row-numbers.js';
+export { takeNumbers } from './rows/take.js';
+export { truthMask } from './rows/truth.js';
 export { formatIPv4, formatIPv6, formatUuid, mapIPv4, parseIPv4, parseIPv6, parseUuid } from './text/addresses.js';
 export { parseBestEffort, type WrittenTime } from './text/best-effort.js';
 export { type CellKernel, cellKernelFor } from './text/cell-kernels.js';
 export { formatDate, formatDateTime, formatDateTime64, parseDate, parseTicks, ticksOf } from './text/dates.js';
+export { escapeText, quoteText, unescapeText, unquoteText } from './text/escapes.js';
+export { isQuotedType, quotedFormatter } from './text/format.js';
 export { formatDecimal, formatFloat, parseDecimal, parseFloatText, parseInteger, wrapInteger } from './text/numbers.js';
+export { quotedReader, TextCursor } from './text/parse.js';
 export { timeTextWriter } from './text/time-text.js';
+export {
+  civilFromDays,
+  daysFromCivil,
+  daysInMonth,
+  SECONDS_PER_DAY,
+  splitTicks,
+  TIME_LIMITS,
+} from './time/calendar.js';
+export { TimeZone, timeZoneNamed, timeZoneOf } from './time/time-zone.js';
+export { findCommonType } from './types/common-type.js';
+export {
+  canBeLowCardinality,
+  decimalPrecisionOf,
+  MAX_DECIMAL_PRECISION,
+  namedElementList,
+} from './types/constructors.js';
+export { INTERVAL_UNITS } from './types/data-type.js';
+export { ARRAY_CLASSES, arrayClassFor, unsignedOfWidth } from './types/elements.js';
+export { canBeNullable, childTypes, containsType } from './types/predicates.js';
 export { storedRange, withinInt64 } from './types/stored-range.js';
+export { readCount } from './values/binary.js';
+export { copyValue, valueReader } from './values/from-column.js';
+export { holdsBigInt } from './values/value.js';
 export { readWide, writeWide } from './values/wide.js';

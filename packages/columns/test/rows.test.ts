@@ -1,4 +1,5 @@
-import { ByteReader, ByteWriter, toHex } from '@mt/bytes';
+import { ByteReader, ByteWriter } from '@mt/bytes';
+import { toHex } from '@mt/bytes/internal';
 import { withArena } from '@mt/kernels';
 import { anyType, anyValue, typedValues } from '@mt/testing';
 import fc from 'fast-check';

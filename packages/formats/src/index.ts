@@ -12,6 +12,4 @@ export type {
   ReadOptions,
   ResultSummary,
 } from './format.js';
-export { chunksOf, derivedSource, peekSource, sourceName, startingWith, takeAtLeast } from './input/source.js';
-export { escapeControls } from './output/display.js';
 export { FORMAT_SETTINGS } from './settings.js';

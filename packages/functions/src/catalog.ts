@@ -1,4 +1,5 @@
-import { MergeTreeError, spellingHint } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { spellingHint } from '@mt/bytes/internal';
 import type { Argument, BoundFunction, FunctionContext, Lambda, ScalarFunction } from './scalar-function.js';
 
 class NameIndex {

@@ -1,14 +1,7 @@
 // A block goes through kernels that take many rows a step. Each row must come out as it does alone.
 
-import {
-  columnFromValues,
-  columnValues,
-  copyValue,
-  type DataType,
-  parseType,
-  repeatValue,
-  type Value,
-} from '@mt/columns';
+import { columnFromValues, columnValues, type DataType, parseType, repeatValue, type Value } from '@mt/columns';
+import { copyValue } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import { anyValue, scaledRuns } from '@mt/testing';
 import fc from 'fast-check';

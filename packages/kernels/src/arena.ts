@@ -1,4 +1,5 @@
-import { asBytes, assert } from '@mt/bytes';
+import { assert } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import { heap, heapView, isInHeap, paddedSize, type TypedArray, type TypedArrayClass } from './heap.js';
 
 const CHUNK_BYTES = 65536;

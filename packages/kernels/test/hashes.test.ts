@@ -1,8 +1,10 @@
-import { encodeUtf8, toHex } from '@mt/bytes';
+import { encodeUtf8 } from '@mt/bytes';
+import { toHex } from '@mt/bytes/internal';
 import { openClickHouse } from '@mt/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ChainedHasher, chainedHash, cityHash64, cityHash128, sipHash64, sipHash128, withArena } from '../src/index.js';
+import { chainedHash, cityHash64, cityHash128, sipHash64, sipHash128, withArena } from '../src/index.js';
+import { ChainedHasher } from '../src/internal.js';
 
 const counting = (length) => Uint8Array.from({ length }, (_, index) => index);
 

@@ -1,4 +1,5 @@
-import { asBytes, CorruptDataError } from '@mt/bytes';
+import { CorruptDataError } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import {

@@ -1,4 +1,5 @@
-import { type Block, concatRanges, type Value } from '@mt/columns';
+import type { Block, Value } from '@mt/columns';
+import { concatRanges } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { compareKeys, keyAt, type Order } from './order.js';
 

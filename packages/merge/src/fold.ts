@@ -1,14 +1,7 @@
-import {
-  type Block,
-  type Column,
-  type DataType,
-  encodeRows,
-  flatten,
-  isFixed,
-  unwrapType,
-  type Value,
-} from '@mt/columns';
-import { Arena, kernels } from '@mt/kernels';
+import { type Block, type Column, type DataType, flatten, isFixed, unwrapType, type Value } from '@mt/columns';
+import { encodeRows } from '@mt/columns/internal';
+import { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { compareKeys, keyAt, type Order } from './order.js';
 
 /** Folds the rows of one sorted stream. A run of equal keys may go on into the next block, so it carries the last. */

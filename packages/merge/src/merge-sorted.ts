@@ -1,6 +1,6 @@
 // Merges in rounds, not row by row. The least horizon among the sources bounds the rows that nothing unread can precede.
 // Those are put end to end in source order, and a stable radix sort interleaves them: one kernel call for many rows.
-import { allEnded, breathe } from '@mt/bytes';
+import { allEnded, breathe } from '@mt/bytes/internal';
 import { type Block, sliceColumn, takeRows } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { Cursor, joinStretches, type Stretch } from './cursor.js';

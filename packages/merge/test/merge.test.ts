@@ -1,13 +1,5 @@
-import {
-  columnFromValues,
-  columnValues,
-  compareValues,
-  copyColumn,
-  copyValue,
-  maskToRows,
-  takeRows,
-  types,
-} from '@mt/columns';
+import { columnFromValues, columnValues, compareValues, copyColumn, maskToRows, takeRows, types } from '@mt/columns';
+import { copyValue } from '@mt/columns/internal';
 import { Arena, heapUsage } from '@mt/kernels';
 import { anyType, anyValue } from '@mt/testing';
 import fc from 'fast-check';

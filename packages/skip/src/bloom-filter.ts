@@ -5,7 +5,8 @@
 // Defined by ClickHouse in src/Storages/MergeTree/MergeTreeIndexBloomFilter.cpp and src/Interpreters/BloomFilterHash.h.
 import { ByteWriter, MergeTreeError } from '@mt/bytes';
 import { type Column, columnFromValues, type DataType, isFixed, isStringLike, type Value } from '@mt/columns';
-import { type Arena, kernels, withArena } from '@mt/kernels';
+import { type Arena, withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { type Demand, itemsDemanded, itemTypeOf } from './demands.js';
 import { allPass, bindAtoms, type EntryTest } from './entry-test.js';
 import { hasBit, itemsOf, stringArguments } from './items.js';

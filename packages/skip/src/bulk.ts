@@ -6,14 +6,13 @@
 //   Array, Map      the u64 offset at which each row ends, then the items
 //   Tuple           each element
 //   LowCardinality  unless it has no rows: u64 flags, u64 key count, the keys, u64 row count, an index for each row
-import { asBytes, type ByteReader, type ByteWriter, MergeTreeError } from '@mt/bytes';
+import { type ByteReader, type ByteWriter, MergeTreeError } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
   type Column,
-  childTypes,
   columnFromValues,
   type DataType,
   defaultValue,
-  encodeRows,
   flatten,
   isNullable,
   KeyTable,
@@ -22,6 +21,7 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
+import { childTypes, encodeRows } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 
 /** The keys follow inline, and start a new dictionary. The low byte gives the width of an index. */

@@ -11,9 +11,9 @@ import {
   KeyTable,
   takeRows,
   type Value,
-  valueReader,
   types as valueTypes,
 } from '@mt/columns';
+import { valueReader } from '@mt/columns/internal';
 import { type Atom, type Condition, foldCondition, KeyCondition, type RowEvaluator, type Term, where } from '@mt/index';
 import { type Arena, withArena } from '@mt/kernels';
 import { readBulk, writeBulk } from './bulk.js';

@@ -3,7 +3,8 @@
 import { compareBytes, concatBytes, decodeUtf8, encodeUtf8, MergeTreeError } from '@mt/bytes';
 import { type Column, columnFromValues, type DataType, isNullable, isStringLike, types } from '@mt/columns';
 import type { Fragment } from '@mt/index/internal';
-import { kernels, withArena } from '@mt/kernels';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { itemTypeOf } from './demands.js';
 import { allPass, anyPasses, bindAtoms, type EntryTest } from './entry-test.js';
 import { hasBit, itemsOf, stringArguments } from './items.js';

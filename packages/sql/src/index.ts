@@ -1,11 +1,9 @@
 export { columnName } from './format/column-name.js';
-export { formatAlterCommand, formatExpression, formatStatement } from './format/format.js';
+export { formatExpression, formatStatement } from './format/format.js';
 export { quoteName, quoteString } from './format/quote.js';
 export type { ParseOptions } from './parse/cursor.js';
-export { locate } from './parse/location.js';
 export { parseExpression, parseStatement } from './parse/parse.js';
 export { splitStatements } from './parse/script.js';
-export { EMPTY_SELECT } from './parse/select.js';
 export { parseValues } from './parse/values.js';
 export type {
   AlterCommand,
@@ -19,7 +17,6 @@ export type {
   Placement,
   TableCommand,
 } from './tree/alter.js';
-export { call, identifier, keyExpressions, literal, operator } from './tree/build.js';
 export type {
   Assignment,
   ColumnDefault,

@@ -1,4 +1,5 @@
-import { allEnded, type Folder, type ReadableFile, writeWholeFile } from '@mt/bytes';
+import { type Folder, type ReadableFile, writeWholeFile } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import type { Disk } from './disk.js';
 import { forwardingTree, treeFolder } from './tree-folder.js';
 

@@ -2,7 +2,6 @@
 // `cold`. No name that ClickHouse makes has an `@`, as it escapes them all.
 
 import {
-  appendToFile,
   copyFile,
   escapeFileName,
   type Folder,
@@ -12,6 +11,7 @@ import {
   revive,
   unescapeFileName,
 } from '@mt/bytes';
+import { appendToFile } from '@mt/bytes/internal';
 import { TASKS_MODULE } from './tasks-module.js';
 
 const DISK_NAME = /(?:^|\/)@([^/]+)/;

@@ -1,5 +1,6 @@
 // Small operations on blocks whose columns go by name.
-import { type Block, type Column, copyColumn, type Field, maskToRows, takeRows, truthMask } from '@mt/columns';
+import { type Block, type Column, copyColumn, type Field, maskToRows, takeRows } from '@mt/columns';
+import { truthMask } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { replaceRows } from './replace-rows.js';
 import { evaluateOn } from './scan/table-columns.js';

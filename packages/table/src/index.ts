@@ -1,9 +1,8 @@
-export { checkOptionsOf, type PartCheck, surveyOptionsOf } from './check.js';
+export type { PartCheck } from './check.js';
 export { type Change, CommitLog, type CommitLogOptions } from './commit/commit-log.js';
 export type { Rename, Steps, Write } from './commit/record.js';
 export { type Clock, systemClock } from './context.js';
 export type { OptimizeOptions } from './merges/merger.js';
-export { mutateBlock } from './mutations/apply-steps.js';
 export type { Mutation, MutationAction, MutationFacts, MutationPlan, MutationStep } from './mutations/mutation.js';
 export type { AlterOptions, TableOptions } from './options.js';
 export type { PartitionCommand } from './partitions/commands.js';
@@ -17,13 +16,11 @@ export type { PlanStep } from './scan/narrowing.js';
 export type { PlanOptions, ScanPlan } from './scan/plan.js';
 export type { ReadOptions } from './scan/read.js';
 export type { Split, SplitReader } from './scan/split-reader.js';
-export { VIRTUAL_COLUMNS } from './scan/virtual-columns.js';
 export {
   columnsExpression,
   type Expression,
   type Settings,
   type SortingKey,
-  TABLE_DEFAULTS,
   type TableColumn,
   type TableProjection,
   type TableSchema,

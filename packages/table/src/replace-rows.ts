@@ -1,4 +1,5 @@
-import { type Column, concatColumns, sequence, takeRows } from '@mt/columns';
+import { type Column, concatColumns, takeRows } from '@mt/columns';
+import { sequence } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 
 /** The column with one of `values` in each of the ascending `rows`. */

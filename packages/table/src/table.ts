@@ -1,4 +1,5 @@
-import { allEnded, inlineExecutor, MergeTreeError } from '@mt/bytes';
+import { inlineExecutor, MergeTreeError } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import type { Destination } from '@mt/storage';

@@ -4,7 +4,8 @@ import { arrayType, columnFromValues, columnValues, lowCardinalityType, types } 
 import { Arena } from '@mt/kernels';
 import { findColumn } from '@mt/part';
 import { createSkipIndex } from '@mt/skip';
-import { CommitLog, columnsExpression, Table, VIRTUAL_COLUMNS } from '@mt/table';
+import { CommitLog, columnsExpression, Table } from '@mt/table';
+import { VIRTUAL_COLUMNS } from '@mt/table/internal';
 
 export const id = { name: 'id', type: types.UInt32 };
 export const day = { name: 'day', type: types.UInt16 };

@@ -10,7 +10,7 @@ import {
   parseType,
   unwrapType,
 } from '@mt/columns';
-import { inputsOf } from '@mt/query';
+import { inputsOf } from '@mt/query/internal';
 import type { AlterCommand } from '@mt/sql';
 import { isStored, namesIn, type TableColumn } from '../tables/columns.js';
 import type { Design } from '../tables/merge-tree/design.js';

@@ -1,5 +1,6 @@
 // What ALTER's commands on columns make of a definition.
-import { MergeTreeError, notSupported, spellingHint } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { spellingHint } from '@mt/bytes/internal';
 import type { ColumnCommand, ColumnDefinition, ColumnProperty, Placement, Setting } from '@mt/sql';
 import { withColumnRenamed } from '../tables/syntax.js';
 import type { Definition } from '../tables/table-engine.js';

@@ -2,9 +2,11 @@
 
 import { MergeTreeError, type Portable, portable, revive } from '@mt/bytes';
 import { isNullable } from '@mt/columns';
-import { convert, type Expression, evaluateConstant, inputsOf, type Library, type Named } from '@mt/query';
+import type { Expression, Library, Named } from '@mt/query';
+import { convert, evaluateConstant, inputsOf } from '@mt/query/internal';
 import type { AlterCommand, Assignment, ElementCommand, MutationCommand } from '@mt/sql';
-import { type MutationAction, type MutationPlan, type MutationStep, VIRTUAL_COLUMNS } from '@mt/table';
+import type { MutationAction, MutationPlan, MutationStep } from '@mt/table';
+import { VIRTUAL_COLUMNS } from '@mt/table/internal';
 import type { StatementContext } from '../statement-context.js';
 import { defaultOf, isStored, ROW_EXISTS, type TableColumn } from '../tables/columns.js';
 import type { Design } from '../tables/merge-tree/design.js';

@@ -1,6 +1,7 @@
 import { encodeLatin1 } from '@mt/bytes';
 import { parseType, textFormatter, unwrapType } from '@mt/columns';
-import { type AlterCommand, call, type Expression, formatAlterCommand, literal } from '@mt/sql';
+import type { AlterCommand, Expression } from '@mt/sql';
+import { call, formatAlterCommand, literal } from '@mt/sql/internal';
 import type { Mutation } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
 import type { Design } from '../tables/merge-tree/design.js';

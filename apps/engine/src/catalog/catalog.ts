@@ -1,4 +1,5 @@
-import { allEnded, MergeTreeError, notSupported, writeWholeFile } from '@mt/bytes';
+import { MergeTreeError, notSupported, writeWholeFile } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import type { CreateView } from '@mt/sql';
 import type { Instance } from '../instance.js';
 import { displayName, type QualifiedName } from '../tables/table-engine.js';

@@ -1,8 +1,10 @@
 // Makes and removes databases and tables. Call these inside `catalog.change`.
 
 import { randomUUID } from 'node:crypto';
-import { allEnded, MergeTreeError, notSupported } from '@mt/bytes';
-import { type CreateDatabase, call, formatStatement } from '@mt/sql';
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
+import { type CreateDatabase, formatStatement } from '@mt/sql';
+import { call } from '@mt/sql/internal';
 import type { Instance } from '../instance.js';
 import type { Definition, QualifiedName } from '../tables/table-engine.js';
 import type { Edit } from './edits.js';

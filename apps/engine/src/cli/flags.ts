@@ -1,5 +1,5 @@
 // Flags as ClickHouse takes them: `--name value` or `--name=value`, with `-` and `_` alike, and any setting among them.
-import { spellingHint } from '@mt/bytes';
+import { spellingHint } from '@mt/bytes/internal';
 import { QUERY_SETTINGS } from '../settings/query-settings.js';
 import { changeSettings } from '../settings/settings.js';
 import { UsageError } from './usage-error.js';

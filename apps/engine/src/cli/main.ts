@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
-import { MergeTreeError, spellingHint } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { spellingHint } from '@mt/bytes/internal';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { reportError } from './terminal/print.js';
 import { UsageError } from './usage-error.js';

@@ -1,4 +1,4 @@
-import { spellingHint } from '@mt/bytes';
+import { spellingHint } from '@mt/bytes/internal';
 import { check } from './part/check.js';
 import { dump } from './part/dump.js';
 import { inspect } from './part/inspect.js';

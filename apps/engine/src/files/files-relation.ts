@@ -6,7 +6,6 @@ import {
   type DataType,
   dateTimeType,
   type Field,
-  findCommonType,
   isNullable,
   isNumber,
   lowCardinalityType,
@@ -16,6 +15,7 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
+import { findCommonType } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
 import { blocksRelation, type Relation } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';

@@ -1,6 +1,7 @@
 // The arguments of file(), url() and s3(), and of the engines of the same names, as a place to read and write rows.
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { type Expression, literal } from '@mt/sql';
+import type { Expression } from '@mt/sql';
+import { literal } from '@mt/sql/internal';
 import type { S3Credentials } from '@mt/storage';
 import { isFormatName, keyCountOf } from '../config/secrets.js';
 import type { StatementContext } from '../statement-context.js';

@@ -1,7 +1,8 @@
 // Reads the rows of files, wherever they are.
 import { MergeTreeError, type ReadableFile } from '@mt/bytes';
 import type { Field } from '@mt/columns';
-import { type ByteSource, derivedSource, type Inference, type InputBlock, peekSource } from '@mt/formats';
+import type { ByteSource, Inference, InputBlock } from '@mt/formats';
+import { derivedSource, peekSource } from '@mt/formats/internal';
 import { blocksFromFormat, countingReads, inputOptions } from '../insert/from-format.js';
 import type { StatementContext } from '../statement-context.js';
 import { compressionByMagic, compressionOf } from './compression.js';

@@ -2,7 +2,6 @@
 // the importer of @mt/columns, which alone decides what fits and words the errors.
 import { encodeUtf8 } from '@mt/bytes';
 import {
-  ARRAY_CLASSES,
   arrayColumn,
   type Column,
   columnFromValues,
@@ -16,12 +15,12 @@ import {
   javaScriptImporter,
   nullableColumn,
   stringColumn,
-  TIME_LIMITS,
   toDictionary,
   types,
   unwrapType,
   type Value,
 } from '@mt/columns';
+import { ARRAY_CLASSES, TIME_LIMITS } from '@mt/columns/internal';
 import { type TypedArray, withArena } from '@mt/kernels';
 
 export interface ColumnBuilder {

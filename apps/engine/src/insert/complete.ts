@@ -13,9 +13,9 @@ import {
   flatten,
   maskToRows,
   repeatValue,
-  sequence,
   takeRows,
 } from '@mt/columns';
+import { sequence } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
 import { type Arena, withArena } from '@mt/kernels';
 import { compile, type Program } from '@mt/query';

@@ -1,5 +1,7 @@
-import { concatBytes, encodeUtf8, toHex } from '@mt/bytes';
-import { type Block, encodeRows } from '@mt/columns';
+import { concatBytes, encodeUtf8 } from '@mt/bytes';
+import { toHex } from '@mt/bytes/internal';
+import type { Block } from '@mt/columns';
+import { encodeRows } from '@mt/columns/internal';
 import { sipHash128, withArena } from '@mt/kernels';
 
 /** A hash of some rows, which is the same whenever the same rows come in the same blocks. */

@@ -1,6 +1,7 @@
 import { concatBytes, decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { byteSize, type Field } from '@mt/columns';
-import { type ByteSource, chunksOf, type InputBlock, type ReadOptions, sourceName } from '@mt/formats';
+import type { ByteSource, InputBlock, ReadOptions } from '@mt/formats';
+import { chunksOf, sourceName } from '@mt/formats/internal';
 import type { StatementContext } from '../statement-context.js';
 import { blocksFromValues } from './from-values.js';
 

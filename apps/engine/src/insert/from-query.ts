@@ -11,7 +11,8 @@ import {
 } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { withArena } from '@mt/kernels';
-import { constant, convert, type Expression, makeCall, type QueryPlan, runQuery } from '@mt/query';
+import { type Expression, type QueryPlan, runQuery } from '@mt/query';
+import { constant, convert, makeCall } from '@mt/query/internal';
 import type { StatementContext } from '../statement-context.js';
 
 /** A query's blocks have the sizes that suit it. That shows only where an insert is told not to gather them. */

@@ -1,5 +1,6 @@
 // The rows of `INSERT … VALUES`. As in ClickHouse, a value that does not fit its column wraps.
-import { breathe, decodeLatin1, MergeTreeError, withContext } from '@mt/bytes';
+import { decodeLatin1, MergeTreeError, withContext } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import {
   type DataType,
   type Field,
@@ -11,8 +12,9 @@ import {
   type Value,
 } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
-import { analyzeConstant, convert, evaluateConstant } from '@mt/query';
-import { call, type Literal, parseValues, type Expression as Syntax } from '@mt/sql';
+import { analyzeConstant, convert, evaluateConstant } from '@mt/query/internal';
+import { type Literal, parseValues, type Expression as Syntax } from '@mt/sql';
+import { call } from '@mt/sql/internal';
 import { StatementContext } from '../statement-context.js';
 import { RowGatherer } from './row-blocks.js';
 

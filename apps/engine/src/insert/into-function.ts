@@ -2,7 +2,7 @@
 import { notSupported } from '@mt/bytes';
 import { type Block, type Field, repeatValue } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
-import { analyzeConstant } from '@mt/query';
+import { analyzeConstant } from '@mt/query/internal';
 import type { Call } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import { parseStructure, placeOf, structureArgument } from '../table-functions/files.js';

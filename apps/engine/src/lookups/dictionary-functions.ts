@@ -10,7 +10,8 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
-import { constant, convert, type Environment, type Expression, type LookupBuilder, makeCall } from '@mt/query';
+import type { Environment, Expression, LookupBuilder } from '@mt/query';
+import { constant, convert, makeCall } from '@mt/query/internal';
 import type { StatementContext } from '../statement-context.js';
 import { orNull } from '../tables/columns.js';
 import { findDictionary } from './dictionary.js';

@@ -2,17 +2,15 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import {
   type ColumnDefinition,
-  call,
   type DictionaryOptions,
   type Expression,
-  identifier,
-  literal,
   parseExpression,
   parseStatement,
   type Query,
   quoteName,
   type TableSource,
 } from '@mt/sql';
+import { call, identifier, literal } from '@mt/sql/internal';
 import { selectAllFrom } from '../tables/stored-query.js';
 import { type DictionarySpec, optionOf, optionText } from './dictionary-spec.js';
 

@@ -1,8 +1,10 @@
 // A dictionary is a table in the catalog, whose rows are loaded from its source when they are first needed.
 import { MergeTreeError, withContext } from '@mt/bytes';
 import { type Block, blockFromRows, concatBlocks, defaultValue, type Value } from '@mt/columns';
-import { analyzeConstant, blocksRelation, convert, evaluateConstant, planQuery, type TableSource } from '@mt/query';
-import { type CreateTable, type DictionaryOptions, type DictionaryPair, literal } from '@mt/sql';
+import { blocksRelation, planQuery, type TableSource } from '@mt/query';
+import { analyzeConstant, convert, evaluateConstant } from '@mt/query/internal';
+import type { CreateTable, DictionaryOptions, DictionaryPair } from '@mt/sql';
+import { literal } from '@mt/sql/internal';
 import { blocksFromQuery } from '../insert/from-query.js';
 import { backgroundContext, StatementContext } from '../statement-context.js';
 import { analyzeColumns, relationColumns, type TableColumn } from '../tables/columns.js';

@@ -7,9 +7,7 @@ import {
   type DataType,
   defaultValue,
   type Field,
-  findCommonType,
   flatten,
-  inArena,
   isNullable,
   makeCast,
   repeatValue,
@@ -17,7 +15,9 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
-import { constant, convert, type Environment, type Expression, type LookupKeys, lookupCall, makeCall } from '@mt/query';
+import { findCommonType, inArena } from '@mt/columns/internal';
+import type { Environment, Expression, LookupKeys } from '@mt/query';
+import { constant, convert, lookupCall, makeCall } from '@mt/query/internal';
 import { quoteName } from '@mt/sql';
 
 let tableCount = 0;

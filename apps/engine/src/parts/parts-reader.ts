@@ -1,16 +1,7 @@
 import { encodeUtf8, MergeTreeError } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
-import {
-  type Column,
-  type Field,
-  maskToRows,
-  type RowBatch,
-  repeatValue,
-  takeNumbers,
-  takeRows,
-  truthMask,
-  types,
-} from '@mt/columns';
+import { type Column, type Field, maskToRows, type RowBatch, repeatValue, takeRows, types } from '@mt/columns';
+import { takeNumbers, truthMask } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { type MarkRange, rowsInRange } from '@mt/marks';
 import { type Part, PartReader } from '@mt/part';

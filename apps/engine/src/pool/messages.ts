@@ -1,13 +1,6 @@
 // What passes between the pool and its workers.
-import {
-  asBytes,
-  CorruptDataError,
-  claimGivenAway,
-  type Damage,
-  type ErrorName,
-  MergeTreeError,
-  type Portable,
-} from '@mt/bytes';
+import { CorruptDataError, type Damage, type ErrorName, MergeTreeError, type Portable } from '@mt/bytes';
+import { asBytes, claimGivenAway } from '@mt/bytes/internal';
 
 export type Request =
   | { readonly kind: 'run'; readonly recipe: Portable<unknown> }

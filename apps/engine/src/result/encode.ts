@@ -1,4 +1,4 @@
-import { breathe } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { sliceBlock } from '@mt/columns';
 import type { FormatWriter } from '@mt/formats';
 import type { Monitor } from '../monitor.js';

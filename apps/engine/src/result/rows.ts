@@ -8,8 +8,8 @@ import {
   javaScriptExporter,
   type StringColumn,
   unwrapType,
-  valueReader,
 } from '@mt/columns';
+import { valueReader } from '@mt/columns/internal';
 
 /** Decoding costs mostly by the call, but a string that is cut from a longer one keeps all of that alive. */
 const DECODED_BYTES = 4096;

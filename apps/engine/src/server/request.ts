@@ -1,7 +1,7 @@
 // Finds the statement in a request. As in ClickHouse, it is the parameter `query` and then the body.
 import type { IncomingMessage } from 'node:http';
 import { concatBytes, decodeUtf8, encodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
-import { startingWith, takeAtLeast } from '@mt/formats';
+import { startingWith, takeAtLeast } from '@mt/formats/internal';
 import { parseStatement } from '@mt/sql';
 import { compressionNamed } from '../files/compression.js';
 import type { OutsideTable } from '../insert/given-bytes.js';

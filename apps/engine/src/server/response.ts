@@ -1,7 +1,7 @@
 // Sends a result: whole if it is small, and otherwise as fast as the client takes it.
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { startingWith, takeAtLeast } from '@mt/formats';
+import { startingWith, takeAtLeast } from '@mt/formats/internal';
 import { COMPRESSIONS, type Compression } from '../files/compression.js';
 import type { StatementResult } from '../result/result.js';
 import { asKnownError, errorText, lateError } from './errors.js';

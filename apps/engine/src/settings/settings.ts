@@ -1,4 +1,5 @@
-import { decodeUtf8, MergeTreeError, notSupported, spellingHint } from '@mt/bytes';
+import { decodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
+import { spellingHint } from '@mt/bytes/internal';
 import { formatExpression, type Setting } from '@mt/sql';
 
 export type SettingValue = string | number | boolean;

@@ -1,7 +1,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import { parseCodec } from '@mt/codec';
 import type { Setting } from '@mt/sql';
-import { TABLE_DEFAULTS } from '@mt/table';
+import { TABLE_DEFAULTS } from '@mt/table/internal';
 import { KNOWN_TABLE_SETTINGS } from './known-settings.js';
 import {
   changeSettings,

@@ -1,6 +1,7 @@
 // ALTER TABLE, and the statements that are mutations by other names: DELETE and UPDATE.
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { type Alter, type AlterCommand, type Delete, formatAlterCommand, literal, type Update } from '@mt/sql';
+import type { Alter, AlterCommand, Delete, Update } from '@mt/sql';
+import { formatAlterCommand, literal } from '@mt/sql/internal';
 import { columnsNamed } from '../alter/columns.js';
 import { alterMergeTree, changesRowsOnly, mutateMergeTree } from '../alter/merge-tree.js';
 import { alterMemory, alterOther, alterView } from '../alter/other-engines.js';

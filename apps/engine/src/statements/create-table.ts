@@ -1,7 +1,8 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import { planQuery, type QueryPlan, resultFields } from '@mt/query';
-import { type ColumnDefinition, type CreateTable, call, formatStatement } from '@mt/sql';
+import { type ColumnDefinition, type CreateTable, formatStatement } from '@mt/sql';
+import { call } from '@mt/sql/internal';
 import { memoryDisk } from '@mt/storage';
 import { CommitLog } from '@mt/table';
 import { alterPartitions } from '../alter/partitions.js';

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { convert, planQuery, type QueryPlan } from '@mt/query';
+import { planQuery, type QueryPlan } from '@mt/query';
+import { convert } from '@mt/query/internal';
 import type { ColumnDefinition, CreateTable, CreateView, Query } from '@mt/sql';
 import { createTables, type NewTable } from '../catalog/changes.js';
 import type { TableEntry } from '../catalog/entry.js';

@@ -1,7 +1,8 @@
 // DROP, DETACH and TRUNCATE.
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { planQuery, runQuery } from '@mt/query';
-import { type Drop, literal, type TableName } from '@mt/sql';
+import type { Drop, TableName } from '@mt/sql';
+import { literal } from '@mt/sql/internal';
 import { dropDatabase, dropTable } from '../catalog/changes.js';
 import type { TableEntry } from '../catalog/entry.js';
 import { refuseIfNeeded } from '../lookups/dependencies.js';

@@ -1,5 +1,6 @@
 import { notSupported } from '@mt/bytes';
-import { estimateScans, explainPlan, planQuery, type ScanEstimate } from '@mt/query';
+import { planQuery, type ScanEstimate } from '@mt/query';
+import { estimateScans, explainPlan } from '@mt/query/internal';
 import type { Explain } from '@mt/sql';
 import { settingValues } from '../settings/settings.js';
 import type { StatementContext } from '../statement-context.js';

@@ -7,10 +7,10 @@ import {
   formatExpression,
   type Insert,
   type InsertSource,
-  literal,
   type Expression as Syntax,
   type TableName,
 } from '@mt/sql';
+import { literal } from '@mt/sql/internal';
 import { blocksFromFiles } from '../insert/from-files.js';
 import { blocksFromFormat } from '../insert/from-format.js';
 import { blocksFromQuery } from '../insert/from-query.js';

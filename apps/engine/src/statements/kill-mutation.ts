@@ -1,7 +1,8 @@
 import { decodeUtf8 } from '@mt/bytes';
 import { columnValues, types } from '@mt/columns';
 import { collectRows, planQuery } from '@mt/query';
-import { call, identifier, type KillMutation, operator } from '@mt/sql';
+import type { KillMutation } from '@mt/sql';
+import { call, identifier, operator } from '@mt/sql/internal';
 import type { StatementContext } from '../statement-context.js';
 import { requireMergeTree } from '../tables/merge-tree/table.js';
 import { selectAllFrom } from '../tables/stored-query.js';

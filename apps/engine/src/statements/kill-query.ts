@@ -1,7 +1,8 @@
 import { decodeUtf8 } from '@mt/bytes';
 import { columnValues, types } from '@mt/columns';
 import { planQuery, runQuery } from '@mt/query';
-import { identifier, type KillQuery } from '@mt/sql';
+import type { KillQuery } from '@mt/sql';
+import { identifier } from '@mt/sql/internal';
 import type { Monitor } from '../monitor.js';
 import type { StatementContext } from '../statement-context.js';
 import { shownText } from '../system/processes.js';

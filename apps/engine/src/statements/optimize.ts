@@ -1,5 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
-import { EMPTY_SELECT, type Optimize } from '@mt/sql';
+import type { Optimize } from '@mt/sql';
+import { EMPTY_SELECT } from '@mt/sql/internal';
 import type { StatementContext } from '../statement-context.js';
 import { isStored } from '../tables/columns.js';
 import type { Design } from '../tables/merge-tree/design.js';

@@ -1,7 +1,8 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import { planQuery, type QueryPlan, resultFields, runQuery, type Summary } from '@mt/query';
-import { literal, type Query, type QueryStatement } from '@mt/sql';
+import type { Query, QueryStatement } from '@mt/sql';
+import { literal } from '@mt/sql/internal';
 import type { StatementContext } from '../statement-context.js';
 import type { Output } from './output.js';
 

@@ -1,5 +1,5 @@
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { timeZoneNamed } from '@mt/columns';
+import { timeZoneNamed } from '@mt/columns/internal';
 import { formatExpression, type SetStatement, type Setting, type Use } from '@mt/sql';
 import { QUERY_SETTINGS } from '../settings/query-settings.js';
 import { changeSettings, settingValues } from '../settings/settings.js';

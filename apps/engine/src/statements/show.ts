@@ -2,18 +2,16 @@
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import {
-  call,
   type Exists,
   type Expression,
   formatStatement,
-  identifier,
-  literal,
   parseStatement,
   type QueryStatement,
   type Select,
   type ShowCreate,
   type ShowList,
 } from '@mt/sql';
+import { call, identifier, literal } from '@mt/sql/internal';
 import type { TableEntry } from '../catalog/entry.js';
 import { hideSecrets } from '../config/secrets.js';
 import type { StatementContext } from '../statement-context.js';

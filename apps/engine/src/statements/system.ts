@@ -1,4 +1,5 @@
-import { allEnded, notSupported } from '@mt/bytes';
+import { notSupported } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import type { System } from '@mt/sql';
 import type { Table } from '@mt/table';
 import { Dictionary, findDictionary } from '../lookups/dictionary.js';

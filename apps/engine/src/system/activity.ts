@@ -1,7 +1,8 @@
 // The system tables that tell what happens to parts.
 import { MergeTreeError } from '@mt/bytes';
-import { SECONDS_PER_DAY, timeZoneNamed } from '@mt/columns';
-import { type Alter, formatAlterCommand, parseStatement } from '@mt/sql';
+import { SECONDS_PER_DAY, timeZoneNamed } from '@mt/columns/internal';
+import { type Alter, parseStatement } from '@mt/sql';
+import { formatAlterCommand } from '@mt/sql/internal';
 import type { DetachedFacts, MutationFacts, PartEvent, Rewrite } from '@mt/table';
 import { fromEachTable, type OfTable, secondsOf, TABLE_COLUMNS } from './merge-trees.js';
 import { listingTable, type SystemTable } from './system-table.js';

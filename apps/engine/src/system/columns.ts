@@ -4,16 +4,14 @@ import type { Part } from '@mt/part';
 import { describeColumns, type StoredSizes, skipIndexSizes } from '@mt/part/internal';
 import {
   type ColumnDefinition,
-  call,
   columnName,
   type Expression,
   formatExpression,
   formatStatement,
   type IndexDefinition,
-  keyExpressions,
-  literal,
   type Storage,
 } from '@mt/sql';
+import { call, keyExpressions, literal } from '@mt/sql/internal';
 import { namesIn } from '../tables/columns.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import { codecText } from '../tables/normalize-columns.js';

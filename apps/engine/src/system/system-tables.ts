@@ -1,5 +1,7 @@
-import { MergeTreeError, spellingHint } from '@mt/bytes';
-import { numbersRelation, oneRow, type Relation } from '@mt/query';
+import { MergeTreeError } from '@mt/bytes';
+import { spellingHint } from '@mt/bytes/internal';
+import { numbersRelation, type Relation } from '@mt/query';
+import { oneRow } from '@mt/query/internal';
 import { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
 import { detachedParts, merges, mutations, partLog } from './activity.js';

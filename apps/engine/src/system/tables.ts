@@ -1,7 +1,8 @@
 // `system.databases` and `system.tables`.
 
 import { defaultValue, textParser, types, type Value } from '@mt/columns';
-import { type Expression, formatExpression, formatStatement, keyExpressions } from '@mt/sql';
+import { type Expression, formatExpression, formatStatement } from '@mt/sql';
+import { keyExpressions } from '@mt/sql/internal';
 import type { PartContents } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
 import { type DatabaseLayout, NIL_UUID } from '../catalog/layout.js';

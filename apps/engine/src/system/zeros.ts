@@ -1,5 +1,6 @@
 import { types } from '@mt/columns';
-import { constant, type Environment, makeCall, numbersRelation, type Relation } from '@mt/query';
+import { type Environment, numbersRelation, type Relation } from '@mt/query';
+import { constant, makeCall } from '@mt/query/internal';
 
 export function zerosRelation(rowCount: number, environment: Environment): Relation {
   const alias = makeCall('materialize', [constant(0, types.UInt8)], environment);

@@ -2,7 +2,8 @@
 import { decodeUtf8, MergeTreeError, withContext } from '@mt/bytes';
 import { type Field, parseType, type TupleType, unwrapType } from '@mt/columns';
 import type { TableSource } from '@mt/query';
-import { type Expression, literal, type TableName } from '@mt/sql';
+import type { Expression, TableName } from '@mt/sql';
+import { literal } from '@mt/sql/internal';
 import type { DataFile } from '../files/data-file.js';
 import { type FilesTable, filesRelation } from '../files/files-relation.js';
 import { filesAt, PLACES, type Place } from '../files/places.js';

@@ -1,7 +1,7 @@
 // generateRandom() and the GenerateRandom engine: rows without end. A seed repeats them, though not as ClickHouse has them.
-import { asBytes, breathe, MergeTreeError, notSupported } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { asBytes, breathe } from '@mt/bytes/internal';
 import {
-  arrayClassFor,
   arrayColumn,
   type Block,
   type Column,
@@ -14,7 +14,9 @@ import {
   stringColumn,
   tupleColumn,
 } from '@mt/columns';
-import { analyzeConstant, blocksRelation, type TableSource } from '@mt/query';
+import { arrayClassFor } from '@mt/columns/internal';
+import { blocksRelation, type TableSource } from '@mt/query';
+import { analyzeConstant } from '@mt/query/internal';
 import type { Expression } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import { analyzeColumns } from '../tables/columns.js';

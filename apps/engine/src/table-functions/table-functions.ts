@@ -1,4 +1,5 @@
-import { MergeTreeError, notSupported, spellingHint } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { spellingHint } from '@mt/bytes/internal';
 import type { TableSource } from '@mt/query';
 import { findDictionary } from '../lookups/dictionary.js';
 import { textOf } from '../tables/engine-clause.js';

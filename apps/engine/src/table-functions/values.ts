@@ -1,6 +1,7 @@
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { blockFromRows, commonType, exactConverter, type Field, isNumber, unwrapType, type Value } from '@mt/columns';
-import { blocksRelation, type Constant, constant, convert, type Environment } from '@mt/query';
+import { blocksRelation, type Constant, type Environment } from '@mt/query';
+import { constant, convert } from '@mt/query/internal';
 import { parseStructure } from './files.js';
 import { checkArgumentCount, type TableFunction } from './table-function.js';
 

@@ -1,5 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
-import { analyzeConstant, type Constant, convert, type TableSource } from '@mt/query';
+import type { Constant, TableSource } from '@mt/query';
+import { analyzeConstant, convert } from '@mt/query/internal';
 import type { Call } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import { View } from '../tables/view.js';

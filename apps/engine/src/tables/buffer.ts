@@ -1,8 +1,11 @@
 // The Buffer engine holds inserts in memory, and passes them on to another table when they are many or old.
 import { MergeTreeError } from '@mt/bytes';
-import { type Block, byteSize, copyColumn, inArena, makeCast } from '@mt/columns';
-import { analyzeConstant, blocksRelation, type Relation, type TableSource } from '@mt/query';
-import { type Expression, literal } from '@mt/sql';
+import { type Block, byteSize, copyColumn, makeCast } from '@mt/columns';
+import { inArena } from '@mt/columns/internal';
+import { blocksRelation, type Relation, type TableSource } from '@mt/query';
+import { analyzeConstant } from '@mt/query/internal';
+import type { Expression } from '@mt/sql';
+import { literal } from '@mt/sql/internal';
 import type { Change } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
 import { stageBlocks } from '../insert/insert.js';

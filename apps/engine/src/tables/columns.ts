@@ -1,7 +1,6 @@
 // A table's columns, with their DEFAULT, MATERIALIZED, ALIAS and EPHEMERAL expressions analysed.
 import { encodeUtf8, MergeTreeError } from '@mt/bytes';
 import {
-  canBeNullable,
   type DataType,
   defaultValue,
   type Field,
@@ -10,15 +9,9 @@ import {
   parseType,
   types,
 } from '@mt/columns';
-import {
-  analyzeRowExpression,
-  constant,
-  convert,
-  type Expression,
-  type KnownColumn,
-  type QueryContext,
-  type RelationColumn,
-} from '@mt/query';
+import { canBeNullable } from '@mt/columns/internal';
+import type { Expression, KnownColumn, QueryContext, RelationColumn } from '@mt/query';
+import { analyzeRowExpression, constant, convert } from '@mt/query/internal';
 import type { ColumnDefault, ColumnDefinition, Expression as Syntax } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import type { QualifiedName } from './table-engine.js';

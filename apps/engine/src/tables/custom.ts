@@ -2,7 +2,8 @@
 import { type Folder, MergeTreeError } from '@mt/bytes';
 import { type Block, type Field, javaScriptExporter } from '@mt/columns';
 import type { Condition } from '@mt/index';
-import { analyzeConstant, blocksRelation, type Relation } from '@mt/query';
+import { blocksRelation, type Relation } from '@mt/query';
+import { analyzeConstant } from '@mt/query/internal';
 import { formatExpression } from '@mt/sql';
 import { Completer } from '../insert/complete.js';
 import { blocksFromJavaScript, type Row, type Rows } from '../insert/from-javascript.js';

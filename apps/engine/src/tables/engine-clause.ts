@@ -1,6 +1,6 @@
 // The ENGINE clause of a table without parts.
 import { decodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
-import { analyzeConstant } from '@mt/query';
+import { analyzeConstant } from '@mt/query/internal';
 import type { Call, CreateTable, Expression } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import type { Definition } from './table-engine.js';

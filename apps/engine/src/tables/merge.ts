@@ -1,8 +1,11 @@
 // The Merge engine and merge(): all the tables whose names match a pattern, read as one.
 import { encodeUtf8, MergeTreeError } from '@mt/bytes';
-import { type Field, findCommonType, lowCardinalityType, types } from '@mt/columns';
-import { type Constant, constant, evaluateConstant, makeCall, type RelationColumn, type TableSource } from '@mt/query';
-import { call, type Expression, literal } from '@mt/sql';
+import { type Field, lowCardinalityType, types } from '@mt/columns';
+import { findCommonType } from '@mt/columns/internal';
+import type { Constant, RelationColumn, TableSource } from '@mt/query';
+import { constant, evaluateConstant, makeCall } from '@mt/query/internal';
+import type { Expression } from '@mt/sql';
+import { call, literal } from '@mt/sql/internal';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
 import { checkArgumentCount, type TableFunction } from '../table-functions/table-function.js';

@@ -4,17 +4,16 @@ import { MergeTreeError, notSupported, withContext } from '@mt/bytes';
 import {
   type ArrayType,
   arrayType,
-  childTypes,
   type DataType,
   isFixed,
   parseType,
   type TupleType,
-  timeZoneOf,
   unwrapType,
   withoutLowCardinality,
 } from '@mt/columns';
+import { childTypes, timeZoneOf } from '@mt/columns/internal';
 import { normalizeColumnCodec } from '@mt/part';
-import { evaluateConstant } from '@mt/query';
+import { evaluateConstant } from '@mt/query/internal';
 import { type Call, type ColumnDefinition, formatExpression, parseExpression } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import { analyzeColumns, type TableColumn } from './columns.js';

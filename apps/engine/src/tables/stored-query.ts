@@ -1,5 +1,6 @@
 // What the text of a view's query says, before any name in it is resolved.
-import { type Call, EMPTY_SELECT, type Query, type Select, type TableName, type TableSource } from '@mt/sql';
+import type { Call, Query, Select, TableName, TableSource } from '@mt/sql';
+import { EMPTY_SELECT } from '@mt/sql/internal';
 
 const MEMBERSHIP = /^(global)?(not)?(null)?in$/i;
 

@@ -1,4 +1,5 @@
-import { columnFromValues, type DataType, type Value, valueReader } from '@mt/columns';
+import { columnFromValues, type DataType, type Value } from '@mt/columns';
+import { valueReader } from '@mt/columns/internal';
 import type { Accumulator } from '../aggregate-function.js';
 
 /** A state kept as one JavaScript object a group. Strings in the values given to it are views: copy any that it keeps. */

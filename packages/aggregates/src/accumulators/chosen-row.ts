@@ -1,7 +1,6 @@
 // Accumulators that keep one row of each group. Their partial state is a tuple: a UInt8 that says whether the group
 // has a row, then that row's values.
 import {
-  ARRAY_CLASSES,
   type Column,
   columnFromValues,
   concatColumns,
@@ -13,17 +12,16 @@ import {
   type FixedType,
   fixedColumn,
   flatten,
-  flattenDeep,
   maskToRows,
-  numberBounds,
-  sequence,
   sortRows,
   type TupleColumn,
   takeRows,
   tupleColumn,
   types,
 } from '@mt/columns';
-import { type Arena, HeapBuffer, heap, kernels } from '@mt/kernels';
+import { ARRAY_CLASSES, flattenDeep, numberBounds, sequence } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { HeapBuffer, heap, kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
 import { addRows, groupsOf } from '../grouping.js';
 import { GroupValues } from './totals.js';

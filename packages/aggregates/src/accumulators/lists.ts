@@ -5,19 +5,14 @@ import {
   type Column,
   columnFromValues,
   concatColumns,
-  concatRanges,
   copyColumn,
   type DataType,
   type FixedColumn,
   fixedColumn,
   flatten,
-  flattenDeep,
-  rowsOfItems,
-  sequence,
-  sortByBucket,
-  takeNumbers,
   takeRows,
 } from '@mt/columns';
+import { concatRanges, flattenDeep, rowsOfItems, sequence, sortByBucket, takeNumbers } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
 import { groupsOf, regroup } from '../grouping.js';

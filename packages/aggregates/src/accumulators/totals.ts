@@ -1,5 +1,7 @@
-import { arrayClassFor, type Column, type FixedColumn, type FixedType, fixedColumn, flatten, types } from '@mt/columns';
-import { type Arena, HeapBuffer, kernels } from '@mt/kernels';
+import { type Column, type FixedColumn, type FixedType, fixedColumn, flatten, types } from '@mt/columns';
+import { arrayClassFor } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { HeapBuffer, kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
 
 /** One fixed-width value for each group, starting as zero. */

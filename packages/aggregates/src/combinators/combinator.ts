@@ -1,5 +1,6 @@
 import type { ErrorName } from '@mt/bytes';
-import { asBytes, compareBytes, MergeTreeError } from '@mt/bytes';
+import { compareBytes, MergeTreeError } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import type { ArrayColumn, Column, DataType } from '@mt/columns';
 import { flatten } from '@mt/columns';
 import type { Arena } from '@mt/kernels';

@@ -9,12 +9,11 @@ import {
   flatten,
   isInteger,
   mapType,
-  rowsOfItems,
-  sequence,
   takeRows,
   tupleType,
   types,
 } from '@mt/columns';
+import { rowsOfItems, sequence } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { byKey } from '../accumulators/by-key.js';
 import { addItems } from '../accumulators/lists.js';

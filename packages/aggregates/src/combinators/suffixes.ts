@@ -3,23 +3,20 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { FixedColumn, TupleColumn, Value } from '@mt/columns';
 import {
-  canBeNullable,
   concatColumns,
   flatten,
   makeCast,
   maskToRows,
-  nonZeroMask,
   nullableType,
   parseType,
   repeatValue,
-  sequence,
   takeRows,
-  truthMask,
   tupleType,
   types,
   unwrapType,
   withoutLowCardinality,
 } from '@mt/columns';
+import { canBeNullable, nonZeroMask, sequence, truthMask } from '@mt/columns/internal';
 import { addItems } from '../accumulators/lists.js';
 import { together } from '../accumulators/together.js';
 import { countAccumulator } from '../accumulators/totals.js';

@@ -1,4 +1,5 @@
-import { type Column, copyValue, type Value, valueAt } from '@mt/columns';
+import { type Column, type Value, valueAt } from '@mt/columns';
+import { copyValue } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import type { Accumulator, AggregateFunction, Grouping } from '../aggregate-function.js';
 

@@ -2,10 +2,11 @@
 //   u8 kind 0 | varint count | values            or            u8 kind 1 | varint size | the bitmap, in its portable form
 // Roaring's format is at https://github.com/RoaringBitmap/RoaringFormatSpec.
 
-import { asBytes, ByteReader, ByteWriter, MergeTreeError } from '@mt/bytes';
+import { ByteReader, ByteWriter, MergeTreeError } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import type { Column, FixedColumn, FixedType, Value } from '@mt/columns';
-import { arrayType, convertNumbers, copyColumn, flatten, isInteger, tupleType, types } from '@mt/columns';
-import { wrapInteger } from '@mt/columns/internal';
+import { arrayType, copyColumn, flatten, isInteger, tupleType, types } from '@mt/columns';
+import { convertNumbers, wrapInteger } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { GroupValues } from '../accumulators/totals.js';
 import { ValueSet } from '../accumulators/value-set.js';

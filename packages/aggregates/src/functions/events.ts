@@ -2,7 +2,8 @@
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Column, DataType, Value } from '@mt/columns';
-import { arrayType, fixedColumn, isSigned, maskToRows, nonZeroMask, truthMask, tupleType, types } from '@mt/columns';
+import { arrayType, fixedColumn, isSigned, maskToRows, tupleType, types } from '@mt/columns';
+import { nonZeroMask, truthMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type {
   Accumulator,

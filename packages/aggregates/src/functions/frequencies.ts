@@ -5,8 +5,6 @@ import type { Column, DataType, Value } from '@mt/columns';
 import {
   arrayType,
   compareValues,
-  convertNumbers,
-  copyValue,
   defaultValue,
   fixedColumn,
   isInteger,
@@ -16,8 +14,9 @@ import {
   types,
   writeValue,
 } from '@mt/columns';
+import { convertNumbers, copyValue } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { weightsByKey } from '../accumulators/by-key.js';
 import { ValueSet } from '../accumulators/value-set.js';
 import type { Accumulator, AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';

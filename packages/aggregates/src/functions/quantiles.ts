@@ -1,12 +1,10 @@
-import { asBytes } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
-  allocateFixed,
   arrayColumn,
   arrayType,
   type Column,
   concatColumns,
-  convertNumbers,
   type Element,
   type FixedColumn,
   type FixedType,
@@ -14,12 +12,13 @@ import {
   flatten,
   isDateOrTime,
   maskToRows,
-  sequence,
   type TupleColumn,
   takeRows,
   types,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { allocateFixed, convertNumbers, sequence } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { ValueList } from '../accumulators/lists.js';
 import { sampledValues, sampleType, ValueSample } from '../accumulators/sample.js';
 import type { Accumulator, AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';

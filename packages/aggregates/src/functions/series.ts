@@ -6,7 +6,6 @@ import {
   aggregateFunctionType,
   arrayType,
   compareValues,
-  copyValue,
   defaultValue,
   isInteger,
   isSigned,
@@ -14,6 +13,7 @@ import {
   tupleType,
   types,
 } from '@mt/columns';
+import { copyValue } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { ValueState } from '../accumulators/by-value.js';
 import { byValue } from '../accumulators/by-value.js';

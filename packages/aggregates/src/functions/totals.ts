@@ -1,7 +1,6 @@
 import {
   type Column,
   castColumn,
-  convertNumbers,
   decimalType,
   type FixedColumn,
   type FixedType,
@@ -17,6 +16,7 @@ import {
   type Value,
   writeValue,
 } from '@mt/columns';
+import { convertNumbers } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { together } from '../accumulators/together.js';
 import { countAccumulator, sumAccumulator } from '../accumulators/totals.js';

@@ -1,23 +1,24 @@
-import { asBytes, ByteWriter } from '@mt/bytes';
+import { ByteWriter } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   arrayType,
   type Column,
   columnFromValues,
   columnValues,
-  convertNumbers,
   type DataType,
   type FixedColumn,
   fixedColumn,
   flatten,
   type StringColumn,
-  sequence,
   stringColumn,
   tupleColumn,
   tupleType,
   types,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { convertNumbers, sequence } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { ValueSet } from '../accumulators/value-set.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import { accumulatorWithAdd } from '../combinators/wrapping.js';

@@ -1,28 +1,27 @@
 // `uniq` estimates a count from a sample of 32-bit hashes. A group keeps those whose low `degree` bits are zero, with
 // the least degree that leaves at most 65,536. The result depends only on the set of values, and is ClickHouse's.
-import { asBytes } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   arrayType,
   type Column,
-  convertNumbers,
   type DataType,
   type FixedColumn,
   type FixedType,
   fixedColumn,
   flatten,
-  flattenDeep,
   integerType,
   isFixed,
   type StringColumn,
-  sequence,
   stringColumn,
   type TupleColumn,
   tupleColumn,
   tupleType,
   types,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { convertNumbers, flattenDeep, sequence } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { addItems } from '../accumulators/lists.js';
 import { GroupValues } from '../accumulators/totals.js';
 import { ValueSet } from '../accumulators/value-set.js';

@@ -1,5 +1,6 @@
 // Quantiles that are read from a sorted list of values with their weights.
-import { asBytes, MergeTreeError } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import type { Column, DataType, FixedType, Value } from '@mt/columns';
 import { arrayType, compareValues, fixedColumn, isDateOrTime, isInteger, isSigned, types } from '@mt/columns';
 import { weightsByKey } from '../accumulators/by-key.js';

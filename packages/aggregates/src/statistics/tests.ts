@@ -2,7 +2,8 @@
 
 import { MergeTreeError } from '@mt/bytes';
 import type { Value } from '@mt/columns';
-import { fixedColumn, isNumber, maskToRows, nonZeroMask, tupleType, types } from '@mt/columns';
+import { fixedColumn, isNumber, maskToRows, tupleType, types } from '@mt/columns';
+import { nonZeroMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { weightsByKey } from '../accumulators/by-key.js';
 import { together } from '../accumulators/together.js';

@@ -1,5 +1,5 @@
 // DoubleDelta and Gorilla. The payload is the width prefix, a u32 count of values, and what their kernels write.
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Codec } from '../codec.js';
 import { isWidth, unsignedOf, type Width, widthArgument } from './arguments.js';
 import { decodePrefix, prefixedEncoder } from './width-prefix.js';

@@ -1,5 +1,5 @@
 // The payload is the width prefix, then each value less the one before it.
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Codec } from '../codec.js';
 import { isWidth, unsignedOf, widthArgument } from './arguments.js';
 import { decodePrefix, prefixedEncoder } from './width-prefix.js';

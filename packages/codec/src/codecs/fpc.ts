@@ -1,6 +1,7 @@
 // The payload is a u8 width, a u8 level, and what the kernel writes.
 import { MergeTreeError } from '@mt/bytes';
-import { kernels, withArena } from '@mt/kernels';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Codec } from '../codec.js';
 import { integerArgument, requireAtMost } from './arguments.js';
 

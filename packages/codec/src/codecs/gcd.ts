@@ -1,7 +1,7 @@
 // The payload is the width prefix, the values' greatest common divisor, and each value divided by it.
 // Values are read as unsigned, whatever their type.
 import { MergeTreeError } from '@mt/bytes';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Codec } from '../codec.js';
 import { isWidth, requireAtMost, unsignedOf } from './arguments.js';
 import { decodePrefix, prefixedEncoder } from './width-prefix.js';

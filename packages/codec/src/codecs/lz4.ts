@@ -1,5 +1,6 @@
 // The payload is one raw LZ4 block. LZ4HC only searches harder, so it shares the method byte and the decoder.
-import { kernels, withArena } from '@mt/kernels';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Codec, Encoder } from '../codec.js';
 import { integerArgument, requireAtMost } from './arguments.js';
 

@@ -4,7 +4,7 @@
 //   2 × 8   the least and the greatest value, widened; absent if there is no whole value
 //   …       for each 64 values, 8 bytes for each bit kept
 import { MergeTreeError } from '@mt/bytes';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Codec, ValueType } from '../codec.js';
 import { requireAtMost, unsignedOf, type Width } from './arguments.js';
 

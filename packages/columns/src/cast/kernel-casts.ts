@@ -1,5 +1,6 @@
 // The casts that run on whole columns. The rest go value by value.
-import { type Arena, heapView, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { heapView, kernels } from '@mt/kernels/internal';
 import { type FixedColumn, type FlatColumn, fixedColumn, stringColumn } from '../column.js';
 import { allocateFixed } from '../rows/allocate.js';
 import { types } from '../types/constructors.js';

@@ -1,5 +1,6 @@
 // How the key columns of a row become one key that can be hashed and compared as bytes.
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { convertNumbers } from '../cast/kernel-casts.js';
 import {
   type Column,

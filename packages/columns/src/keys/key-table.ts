@@ -1,4 +1,5 @@
-import { type Arena, HeapBuffer, heapView, kernels, withArena } from '@mt/kernels';
+import { type Arena, withArena } from '@mt/kernels';
+import { HeapBuffer, heapView, kernels } from '@mt/kernels/internal';
 import { type Column, fixedColumn, stringColumn } from '../column.js';
 import { concatColumns } from '../rows/concat.js';
 import { flattenDeep } from '../rows/flatten.js';

@@ -1,6 +1,7 @@
 // Where every key column of a block has few possible values (a dictionary, an Enum, a narrow range of integers),
 // a row's keys make one small number. Only the first row of each number then needs hashing.
-import { type Arena, kernels, type TypedArray } from '@mt/kernels';
+import type { Arena, TypedArray } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Column } from '../column.js';
 import { numberBounds } from '../rows/extremes.js';
 import type { DataType, FixedType } from '../types/data-type.js';

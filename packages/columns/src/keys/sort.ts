@@ -1,4 +1,5 @@
-import { type Arena, kernels, withArena } from '@mt/kernels';
+import { type Arena, withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import {
   type Column,
   type DictionaryColumn,

@@ -1,4 +1,5 @@
-import { type Arena, heap, isInHeap, kernels, type TypedArray } from '@mt/kernels';
+import type { Arena, TypedArray } from '@mt/kernels';
+import { heap, isInHeap, kernels } from '@mt/kernels/internal';
 import {
   type ArrayColumn,
   arrayColumn,

@@ -1,5 +1,6 @@
-import { asBytes } from '@mt/bytes';
-import { type Arena, kernels } from '@mt/kernels';
+import { asBytes } from '@mt/bytes/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { type Column, type StringColumn, stringColumn } from '../column.js';
 import type { ArrayType, DataType, TupleType } from '../types/data-type.js';
 import { unwrapType } from '../types/predicates.js';

@@ -1,4 +1,5 @@
-import { type Arena, kernels, type TypedArray, withArena } from '@mt/kernels';
+import { type Arena, type TypedArray, withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Column } from '../column.js';
 import type { DataType, Element } from '../types/data-type.js';
 import { ARRAY_CLASSES } from '../types/elements.js';

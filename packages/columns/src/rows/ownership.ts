@@ -1,5 +1,6 @@
-import { asBytes, giveAway } from '@mt/bytes';
-import { type Arena, arrayClassOf, type TypedArray, withArena } from '@mt/kernels';
+import { asBytes, giveAway } from '@mt/bytes/internal';
+import { type Arena, type TypedArray, withArena } from '@mt/kernels';
+import { arrayClassOf } from '@mt/kernels/internal';
 import type { Column } from '../column.js';
 import { flatten } from './flatten.js';
 

@@ -1,4 +1,5 @@
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 
 /** The rows whose mask byte is not zero, or with `invert` those where it is. */
 export function maskToRows(mask: Uint8Array, arena: Arena, invert = false): Uint32Array {

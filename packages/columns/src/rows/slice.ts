@@ -1,4 +1,5 @@
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import {
   arrayColumn,
   type Column,

@@ -1,4 +1,5 @@
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { nonZeroMask } from '../cast/kernel-casts.js';
 import { type Column, type FixedColumn, fixedColumn } from '../column.js';
 import type { DataType, FixedType } from '../types/data-type.js';

@@ -1,6 +1,7 @@
 // Chooses the kernel that parses the cells of a type.
 
-import { kernels, withArena } from '@mt/kernels';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { scaleOf } from '../cast/convert-scalar.js';
 import { SECONDS_PER_DAY, TIME_LIMITS } from '../time/calendar.js';
 import type { TimeZone } from '../time/time-zone.js';

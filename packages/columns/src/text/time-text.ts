@@ -2,7 +2,7 @@
 
 import { encodeLatin1 } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { KernelCast } from '../cast/kernel-casts.js';
 import { convertNumbers } from '../cast/kernel-casts.js';
 import type { FixedColumn } from '../column.js';

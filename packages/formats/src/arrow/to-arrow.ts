@@ -1,5 +1,6 @@
 // Columns as Arrow's arrays. Most buffers are the column's own.
-import { asBytes, notSupported } from '@mt/bytes';
+import { notSupported } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   type Column,
@@ -12,10 +13,10 @@ import {
   isNullable,
   nullableType,
   type TupleColumn,
-  timeZoneOf,
   types,
   unwrapType,
 } from '@mt/columns';
+import { timeZoneOf } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import * as arrow from '@uwdata/flechette';
 import { swapUuidHalves } from '../input/typed-column.js';

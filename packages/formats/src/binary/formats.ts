@@ -1,4 +1,5 @@
-import { type Block, encodeRows } from '@mt/columns';
+import type { Block } from '@mt/columns';
+import { encodeRows } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import type { Format, FormatWriter } from '../format.js';
 import { withHeaderForms } from '../header.js';

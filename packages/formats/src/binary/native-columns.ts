@@ -1,9 +1,9 @@
 // Reads the data of one Native column. A block may be huge, so it is cut into pieces of the given sizes on the way:
 // each piece is copied once, into ordinary memory of its own.
-import { skipState } from '@mt/aggregates';
-import { asBytes, breathe, MergeTreeError, notSupported } from '@mt/bytes';
+import { skipState } from '@mt/aggregates/internal';
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { asBytes, breathe } from '@mt/bytes/internal';
 import {
-  arrayClassFor,
   arrayColumn,
   type Column,
   columnFromValues,
@@ -14,9 +14,7 @@ import {
   type FixedColumn,
   type FixedType,
   fixedColumn,
-  inArena,
   isNullable,
-  nonZeroMask,
   nullableColumn,
   readValue,
   sliceColumn,
@@ -25,7 +23,9 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
-import { kernels, withArena } from '@mt/kernels';
+import { arrayClassFor, inArena, nonZeroMask } from '@mt/columns/internal';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { InputWindow } from '../input/window.js';
 import { INDEX_ELEMENTS, OWN_KEYS_FLAGS, SHARED_KEYS_FLAG } from './native-layout.js';
 

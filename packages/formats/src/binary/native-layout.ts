@@ -10,7 +10,8 @@
 //   LowCardinality  runs of: u64 flags, u64 key count, the keys, u64 row count, the indexes.
 //                   If the type admits NULL, index 0 stands for it.
 // Defined by ClickHouse in src/Formats/NativeWriter.cpp.
-import { childTypes, type DataType } from '@mt/columns';
+import type { DataType } from '@mt/columns';
+import { childTypes } from '@mt/columns/internal';
 
 export const DICTIONARY_VERSION = 1;
 /** The low byte of the flags is log2 of an index's width. These bits say that the run brings its own keys. */

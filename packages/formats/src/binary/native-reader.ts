@@ -1,4 +1,5 @@
-import { breathe, decodeUtf8, MergeTreeError, withContext } from '@mt/bytes';
+import { decodeUtf8, MergeTreeError, withContext } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { type Column, type Field, parseType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { ByteSource, Inference, InputBlock, ReadOptions } from '../format.js';

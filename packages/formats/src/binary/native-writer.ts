@@ -1,13 +1,12 @@
-import { asBytes, ByteWriter } from '@mt/bytes';
+import { ByteWriter } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
   type ArrayType,
   type Block,
   type Column,
   columnFromValues,
-  convertNumbers,
   type DataType,
   defaultValue,
-  encodeRows,
   fixedColumn,
   flatten,
   integerType,
@@ -18,6 +17,7 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
+import { convertNumbers, encodeRows } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { countDictionaries, DICTIONARY_VERSION, OWN_KEYS_FLAGS } from './native-layout.js';
 

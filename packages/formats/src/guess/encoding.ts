@@ -1,6 +1,7 @@
 // Gives a file's text as UTF-8 whose lines end with a line feed, whatever it was saved as.
 import { concatBytes, decodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
-import { kernels, withArena } from '@mt/kernels';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { ByteSource } from '../format.js';
 import type { Reading } from '../input/reading.js';
 import { derivedSource, startingWith, takeAtLeast } from '../input/source.js';

@@ -1,5 +1,5 @@
 // A first pass over a text, which splits its rows and looks at their cells, but makes no columns.
-import { breathe } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { arrayType, type DataType, types } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { ByteSource } from '../format.js';

@@ -1,17 +1,8 @@
 // The exact conversions that run on whole columns.
-import {
-  allocateFixed,
-  convertNumbers,
-  type DataType,
-  type FixedColumn,
-  type FixedType,
-  isFixed,
-  isInteger,
-  isSigned,
-  types,
-} from '@mt/columns';
-import { storedRange, withinInt64 } from '@mt/columns/internal';
-import { type Arena, kernels } from '@mt/kernels';
+import { type DataType, type FixedColumn, type FixedType, isFixed, isInteger, isSigned, types } from '@mt/columns';
+import { allocateFixed, convertNumbers, storedRange, withinInt64 } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { firstNonMember } from './members.js';
 
 const MOST_INT64_DIGITS = 18;

@@ -21,7 +21,6 @@ import {
   type NullableColumn,
   nullableColumn,
   parseFailure,
-  quotedFormatter,
   repeatValue,
   type TupleColumn,
   type TupleType,
@@ -31,9 +30,10 @@ import {
   tupleColumn,
   unwrapType,
   type Value,
-  valueReader,
 } from '@mt/columns';
-import { type Arena, kernels, withArena } from '@mt/kernels';
+import { quotedFormatter, valueReader } from '@mt/columns/internal';
+import { type Arena, withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Settings } from '../settings.js';
 import { BadRow, onItems } from './bad-row.js';
 import type { InputColumn } from './blocks.js';

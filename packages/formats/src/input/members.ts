@@ -1,5 +1,6 @@
 import { type Column, type DataType, type FixedColumn, unwrapType } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { BadRow, onItems } from './bad-row.js';
 
 /** The first row of an Enum or Bool column whose number stands for nothing, or -1. */

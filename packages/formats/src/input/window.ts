@@ -1,5 +1,6 @@
 import { ByteReader, MergeTreeError } from '@mt/bytes';
-import { Arena, HeapBuffer, heap, heapView } from '@mt/kernels';
+import { Arena } from '@mt/kernels';
+import { HeapBuffer, heap, heapView } from '@mt/kernels/internal';
 import type { ByteSource } from '../format.js';
 
 const READ_AHEAD_BYTES = 256 * 1024;

@@ -10,18 +10,17 @@ import {
   type FixedColumn,
   type Formatter,
   flatten,
-  SECONDS_PER_DAY,
   type StringColumn,
   stringColumn,
   takeRows,
   textFormatter,
-  timeZoneOf,
   toDictionary,
   types,
   unwrapType,
-  valueReader,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { SECONDS_PER_DAY, timeZoneOf, valueReader } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 
 export type ColumnTexts = (column: Column, arena: Arena) => StringColumn;
 

@@ -1,5 +1,6 @@
 // One value as JSON. The text has a character for each byte.
-import { type DataType, type Formatter, isQuotedType, textFormatter, unwrapType, type Value } from '@mt/columns';
+import { type DataType, type Formatter, textFormatter, unwrapType, type Value } from '@mt/columns';
+import { isQuotedType } from '@mt/columns/internal';
 import type { Settings } from '../settings.js';
 import { withNull } from './delimited.js';
 import { NULL_SIGN } from './display.js';

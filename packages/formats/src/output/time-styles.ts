@@ -5,13 +5,13 @@ import {
   type Column,
   columnFromValues,
   columnValues,
-  containsType,
   type DataType,
   decimalType,
   textFormatter,
   types,
   type Value,
 } from '@mt/columns';
+import { containsType } from '@mt/columns/internal';
 import type { Format, FormatWriter } from '../format.js';
 import { settingsOf } from '../settings.js';
 

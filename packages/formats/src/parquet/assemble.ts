@@ -12,7 +12,8 @@ import {
   tupleColumn,
   tupleType,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { type TypedColumn, withNulls } from '../input/typed-column.js';
 import { badParquet } from './damage.js';
 import type { SchemaNode } from './footer.js';

@@ -1,6 +1,7 @@
 import { notSupported } from '@mt/bytes';
 import { builtInCodecs } from '@mt/codec';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { badParquet } from './damage.js';
 
 /** Fills exactly the target, and says whether the source was valid for that. Both lie in the heap. */

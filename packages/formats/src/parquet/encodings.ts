@@ -1,7 +1,9 @@
 // The values of a page, as a column of strings or of raw bytes of a fixed width. Pages lie in the heap.
-import { asBytes, ByteReader, notSupported } from '@mt/bytes';
+import { ByteReader, notSupported } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import { type Column, columnFromValues, dictionaryColumn, fixedColumn, stringColumn, types } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { SchemaElement } from 'hyparquet';
 import { badParquet, checkedCount, decoding } from './damage.js';
 

@@ -1,8 +1,7 @@
 // Gives the raw values of a leaf the type that the schema says they stand for.
-import { asBytes, notSupported } from '@mt/bytes';
+import { notSupported } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
-  allocateFixed,
-  arrayClassFor,
   type Column,
   type DataType,
   dateTime64Type,
@@ -16,7 +15,9 @@ import {
   type StringColumn,
   types,
 } from '@mt/columns';
-import { type Arena, heapView, kernels } from '@mt/kernels';
+import { allocateFixed, arrayClassFor } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { heapView, kernels } from '@mt/kernels/internal';
 import type { SchemaElement } from 'hyparquet';
 import { swapUuidHalves, type TypedColumn } from '../input/typed-column.js';
 import { badParquet, checkedCount } from './damage.js';

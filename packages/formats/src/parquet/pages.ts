@@ -2,9 +2,11 @@
 //   data page, version 1  compressed as a whole: repetition levels and definition levels, each after a u32 size; values
 //   data page, version 2  both kinds of level, whose sizes are in the header; then the values, compressed
 // Levels are left out where their greatest is 0. Defined in parquet.thrift of the Apache Parquet format.
-import { ByteReader, breathe, notSupported } from '@mt/bytes';
+import { ByteReader, notSupported } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { type Column, concatColumns } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { badParquet, checkedCount, decoding } from './damage.js';
 import { decompressPage } from './decompress.js';
 import { decodeRuns, decodeValues, Encoding } from './encodings.js';

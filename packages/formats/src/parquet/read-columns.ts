@@ -1,5 +1,6 @@
 // Reads some columns of one row group, on whichever thread it is asked to.
-import { allEnded, breathe, type Portable, type ReadableFile, revive } from '@mt/bytes';
+import { type Portable, type ReadableFile, revive } from '@mt/bytes';
+import { allEnded, breathe } from '@mt/bytes/internal';
 import { type Field, sliceColumn } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { InputBlock } from '../format.js';

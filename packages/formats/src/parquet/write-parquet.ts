@@ -1,13 +1,6 @@
 import { builtInCodecs } from '@mt/codec';
-import {
-  type Block,
-  columnValues,
-  concatBlocks,
-  containsType,
-  type DataType,
-  type Field,
-  sliceBlock,
-} from '@mt/columns';
+import { type Block, columnValues, concatBlocks, type DataType, type Field, sliceBlock } from '@mt/columns';
+import { containsType } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { uniqueNames } from '../infer/inference.js';

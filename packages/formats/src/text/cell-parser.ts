@@ -1,10 +1,9 @@
 // Turns a column's cells into its values: by a kernel where there is one, and otherwise by the exact parsers.
-import { skipState } from '@mt/aggregates';
+import { skipState } from '@mt/aggregates/internal';
 import { ByteReader, decodeLatin1, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import {
   type AggregateFunctionType,
   type ArrayType,
-  allocateFixed,
   arrayColumn,
   type Column,
   columnFromValues,
@@ -15,7 +14,6 @@ import {
   isFixed,
   isNullable,
   isNumber,
-  isQuotedType,
   nullableColumn,
   nullableType,
   type Parser,
@@ -27,8 +25,9 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
-import { type CellKernel, cellKernelFor } from '@mt/columns/internal';
-import { type Arena, kernels } from '@mt/kernels';
+import { allocateFixed, type CellKernel, cellKernelFor, isQuotedType } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { BadRow, onItems } from '../input/bad-row.js';
 import { type ConvertOptions, nullNotAllowed } from '../input/convert.js';
 import { CELL_WORDS, CellKind, type Cells, cellCount, cellKind, cellsToStrings, cellText } from './cells.js';

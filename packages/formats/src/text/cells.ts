@@ -1,7 +1,8 @@
 // The layouts and constants here are those of packages/kernels/assembly/formats/cells.ts.
 import { decodeLatin1 } from '@mt/bytes';
 import { type StringColumn, stringColumn } from '@mt/columns';
-import { type Arena, heap, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { heap, kernels } from '@mt/kernels/internal';
 
 /** Three numbers for each value: the address and size of its text, free of quotes and escapes, and its kind. */
 export type Cells = Uint32Array;

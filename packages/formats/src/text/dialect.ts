@@ -1,4 +1,4 @@
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { NULL_SIGN } from '../output/display.js';
 import { csvDelimiter, type Settings } from '../settings.js';
 import { LINE_FEED, SplitFlag } from './cells.js';

@@ -1,7 +1,9 @@
 // Parses some whole rows of text into blocks, on whichever thread it is asked to.
-import { breathe, concatBytes, type Portable, type ReadableFile, revive } from '@mt/bytes';
+import { concatBytes, type Portable, type ReadableFile, revive } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { concatColumns, copyColumn, type Field } from '@mt/columns';
-import { Arena, kernels, withArena } from '@mt/kernels';
+import { Arena, withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { InputBlock } from '../format.js';
 import { BadRow } from '../input/bad-row.js';
 import { BLOCK_ROWS, type InputColumn, inputBlock } from '../input/blocks.js';

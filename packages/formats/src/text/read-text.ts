@@ -1,6 +1,7 @@
 // Cuts text into chunks of whole rows, and has them parsed in order.
 
-import { giveAway, portable } from '@mt/bytes';
+import { portable } from '@mt/bytes';
+import { giveAway } from '@mt/bytes/internal';
 import { isNullable, isStringLike, unwrapType } from '@mt/columns';
 import type { ByteSource, InputBlock, ReadOptions } from '../format.js';
 import { giveAwayBlock } from '../input/blocks.js';

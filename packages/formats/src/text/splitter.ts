@@ -1,6 +1,7 @@
 import { decodeUtf8, type ErrorName, encodeUtf8 } from '@mt/bytes';
 import { type Field, unwrapType } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import {
   CELL_WORDS,
   CellKind,

@@ -1,6 +1,6 @@
-import { type FixedType, integerType, isInteger, isSigned, isStringLike, numberBounds, types } from '@mt/columns';
-import { wrapInteger } from '@mt/columns/internal';
-import { kernels } from '@mt/kernels';
+import { type FixedType, integerType, isInteger, isSigned, isStringLike, types } from '@mt/columns';
+import { numberBounds, wrapInteger } from '@mt/columns/internal';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { argumentTerm, asImplementation, callTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';

@@ -1,5 +1,6 @@
-import { type DataType, type DecimalType, decimalPrecisionOf, decimalType, types } from '@mt/columns';
-import { kernels } from '@mt/kernels';
+import { type DataType, type DecimalType, decimalType, types } from '@mt/columns';
+import { decimalPrecisionOf } from '@mt/columns/internal';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { storedRange } from '../define/monotonicity.js';

@@ -3,7 +3,7 @@
 import { notSupported } from '@mt/bytes';
 import { type DataType, type FixedType, fixedColumn, integerType, isSigned, types } from '@mt/columns';
 import { wrapInteger } from '@mt/columns/internal';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { builtIns } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';

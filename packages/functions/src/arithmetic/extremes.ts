@@ -1,5 +1,5 @@
 import { compareValues, type DataType, isInteger, isSigned, types, type Value } from '@mt/columns';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';

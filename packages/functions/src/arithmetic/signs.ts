@@ -1,5 +1,5 @@
 import { type DataType, type FixedType, integerType, isInteger, isNumber, isSigned, types } from '@mt/columns';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';

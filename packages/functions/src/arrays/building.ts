@@ -7,13 +7,14 @@ import {
   type DataType,
   flatten,
   isInteger,
-  sequence,
   takeRows,
   tupleColumn,
   tupleType,
   types,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { sequence } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { castTo } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';

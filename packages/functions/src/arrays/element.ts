@@ -12,7 +12,8 @@ import {
   takeRows,
   types,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation, Input } from '../define/definition.js';

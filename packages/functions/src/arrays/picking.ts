@@ -1,7 +1,8 @@
 // Array functions that only choose items, and so work on their numbers and never read them.
 
 import type { ArrayColumn, Column, DataType, StringColumn } from '@mt/columns';
-import { arrayColumn, concatColumns, KeyTable, rowsOfItems, sequence, takeNumbers, takeRows } from '@mt/columns';
+import { arrayColumn, concatColumns, KeyTable, takeRows } from '@mt/columns';
+import { rowsOfItems, sequence, takeNumbers } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { Pieces } from '../regex/matches.js';
 import { stringsOf } from '../vectors/strings.js';

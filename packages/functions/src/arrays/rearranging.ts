@@ -2,7 +2,8 @@
 
 import { decodeUtf8 } from '@mt/bytes';
 import type { DataType, Value } from '@mt/columns';
-import { arrayType, canBeNullable, defaultValue, findCommonType, mapType, nullableType, tupleType } from '@mt/columns';
+import { arrayType, defaultValue, mapType, nullableType, tupleType } from '@mt/columns';
+import { canBeNullable, findCommonType } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { bindAs } from '../define/compose.js';

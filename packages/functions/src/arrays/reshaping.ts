@@ -17,10 +17,10 @@ import {
   types,
   unwrapType,
   type Value,
-  valueReader,
 } from '@mt/columns';
+import { valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';

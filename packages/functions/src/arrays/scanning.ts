@@ -13,15 +13,13 @@ import {
   isInteger,
   isNumber,
   nullableType,
-  sequence,
   sliceColumn,
   takeRows,
   types,
   unwrapType,
-  valueReader,
   withoutLowCardinality,
 } from '@mt/columns';
-import { wrapInteger } from '@mt/columns/internal';
+import { sequence, valueReader, wrapInteger } from '@mt/columns/internal';
 import { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';

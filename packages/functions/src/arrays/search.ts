@@ -6,20 +6,18 @@ import {
   type Column,
   compareValues,
   constantColumn,
-  containsType,
   type DataType,
   fixedColumn,
   flatten,
   isNullable,
   isNumber,
-  rowsOfItems,
   type TupleColumn,
   takeRows,
-  truthMask,
   types,
   unwrapType,
   type Value,
 } from '@mt/columns';
+import { containsType, rowsOfItems, truthMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';

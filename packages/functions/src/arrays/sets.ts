@@ -6,8 +6,6 @@ import {
   arrayType,
   commonType,
   compareValues,
-  containsType,
-  findCommonType,
   integerType,
   isInteger,
   isNullable,
@@ -16,6 +14,7 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
+import { containsType, findCommonType } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';

@@ -1,4 +1,5 @@
-import { asBytes, compareBytes } from '@mt/bytes';
+import { compareBytes } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   type ArrayType,
@@ -9,7 +10,8 @@ import {
   maskToRows,
   takeRows,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 
 const MOST_ITEMS = 2 ** 27;

@@ -6,17 +6,16 @@ import {
   columnFromValues,
   columnValues,
   type DataType,
-  decimalPrecisionOf,
   decimalType,
   flatten,
   integerType,
   isNumber,
   isSigned,
-  rowsOfItems,
   types,
   type Value,
 } from '@mt/columns';
-import { kernels } from '@mt/kernels';
+import { decimalPrecisionOf, rowsOfItems } from '@mt/columns/internal';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { aggregated } from '../other/aggregation.js';
 import type { ScalarFunction } from '../scalar-function.js';

@@ -1,7 +1,7 @@
 // Arrays and tuples of numbers as vectors.
 
-import { childTypes, findCommonType, isNumber, types } from '@mt/columns';
-import { wrapInteger } from '@mt/columns/internal';
+import { isNumber, types } from '@mt/columns';
+import { childTypes, findCommonType, wrapInteger } from '@mt/columns/internal';
 import { isIntegerOrFloat, sumType } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';

@@ -6,17 +6,16 @@ import {
   compareValues,
   constantColumn,
   type DataType,
-  findCommonType,
   isDateOrTime,
   isInteger,
   isNumber,
   isStringLike,
   parseFailure,
-  SECONDS_PER_DAY,
   textParser,
   types,
   type Value,
 } from '@mt/columns';
+import { findCommonType, SECONDS_PER_DAY } from '@mt/columns/internal';
 import { isDay } from '../dates/clock.js';
 import { momentTypeFor } from '../dates/conversion.js';
 import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS } from '../dates/units.js';

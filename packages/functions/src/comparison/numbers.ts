@@ -1,6 +1,7 @@
 // Numbers compare by their exact values, whatever their types. Only a Decimal is rounded, to meet a float.
 import { type DataType, type FixedType, fixedColumn, integerType, isSigned, repeatValue, types } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { isFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';

@@ -1,5 +1,6 @@
 import { constantColumn, fixedColumn, type StringColumn, types } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation, Input } from '../define/definition.js';
 import { fill } from '../vectors/numbers.js';

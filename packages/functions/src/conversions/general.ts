@@ -1,10 +1,9 @@
 // CAST, and the functions that look at or change only a value's type or encoding.
 
-import { asBytes, encodeUtf8 } from '@mt/bytes';
+import { encodeUtf8 } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
-  allocateFixed,
   type Column,
-  canBeNullable,
   type DataType,
   defaultValue,
   fixedStringType,
@@ -19,6 +18,7 @@ import {
   types,
   type Value,
 } from '@mt/columns';
+import { allocateFixed, canBeNullable } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { argumentTerms } from '../define/compose.js';

@@ -5,10 +5,8 @@ import {
   type DataType,
   dateTime64Type,
   dateTimeType,
-  decimalPrecisionOf,
   decimalType,
   fixedStringType,
-  INTERVAL_UNITS,
   intervalType,
   isDateOrTime,
   isInteger,
@@ -19,6 +17,7 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
+import { decimalPrecisionOf, INTERVAL_UNITS } from '@mt/columns/internal';
 import { zoneArgument } from '../dates/clock.js';
 import type { Call } from '../define/call.js';
 import { argumentTerm, constantTerm } from '../define/compose.js';

@@ -1,4 +1,5 @@
-import { type DataType, namedElementList } from '@mt/columns';
+import type { DataType } from '@mt/columns';
+import { namedElementList } from '@mt/columns/internal';
 
 /** A type's name as `toTypeName` and DESCRIBE show it, with a line for each element of a named tuple. */
 export function prettyTypeName(type: DataType, indentation = ''): string {

@@ -1,17 +1,14 @@
+import { type DataType, type FixedColumn, isDateOrTime, types, type Value } from '@mt/columns';
 import {
-  type DataType,
-  type FixedColumn,
-  isDateOrTime,
   numberBounds,
   SECONDS_PER_DAY,
   splitTicks,
   type TimeZone,
   timeZoneNamed,
   timeZoneOf,
-  types,
-  type Value,
-} from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+} from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Input } from '../define/definition.js';
 import {

@@ -1,6 +1,7 @@
 // Conversions among the four date and time types.
-import { type DataType, dateTime64Type, timeZoneOf, types } from '@mt/columns';
-import { kernels } from '@mt/kernels';
+import { type DataType, dateTime64Type, types } from '@mt/columns';
+import { timeZoneOf } from '@mt/columns/internal';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { STRICTLY_RISING } from '../define/monotonicity.js';

@@ -1,8 +1,9 @@
 // dateDiff counts the boundaries of a unit between two times: it numbers each time's unit, and subtracts.
 
-import { civilFromDays, type IntervalUnit, types, type Value } from '@mt/columns';
+import { type IntervalUnit, types, type Value } from '@mt/columns';
+import { civilFromDays } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation, Input } from '../define/definition.js';

@@ -1,16 +1,7 @@
 import { decodeLatin1, encodeLatin1, notSupported } from '@mt/bytes';
 import type { FixedColumn, FixedType } from '@mt/columns';
-import {
-  type CivilDate,
-  civilFromDays,
-  daysFromCivil,
-  isStringLike,
-  SECONDS_PER_DAY,
-  splitTicks,
-  types,
-  type Value,
-} from '@mt/columns';
-import { timeTextWriter } from '@mt/columns/internal';
+import { type CivilDate, isStringLike, types, type Value } from '@mt/columns';
+import { civilFromDays, daysFromCivil, SECONDS_PER_DAY, splitTicks, timeTextWriter } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { rowByRow, withFastPath } from '../define/templates.js';

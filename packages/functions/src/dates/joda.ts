@@ -2,7 +2,8 @@
 
 import { decodeLatin1 } from '@mt/bytes';
 import type { Value } from '@mt/columns';
-import { dateTime64Type, daysFromCivil, isInteger, types } from '@mt/columns';
+import { dateTime64Type, isInteger, types } from '@mt/columns';
+import { daysFromCivil } from '@mt/columns/internal';
 import { bindCast } from '../conversions/cast.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';

@@ -5,18 +5,15 @@ import type { DataType, NullableColumn, StringColumn, Value } from '@mt/columns'
 import {
   dateTime64Type,
   dateTimeType,
-  daysFromCivil,
-  daysInMonth,
   isInteger,
   isNullable,
   isStringLike,
   makeCast,
   nullableType,
-  timeZoneOf,
   types,
 } from '@mt/columns';
 import type { WrittenTime } from '@mt/columns/internal';
-import { parseBestEffort, ticksOf } from '@mt/columns/internal';
+import { daysFromCivil, daysInMonth, parseBestEffort, ticksOf, timeZoneOf } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { withFastPath } from '../define/templates.js';

@@ -1,18 +1,13 @@
 // Adding intervals to dates and times.
+import { type DataType, dateTime64Type, dateTimeType, type IntervalUnit, isStringLike, type Value } from '@mt/columns';
 import {
   civilFromDays,
-  type DataType,
-  dateTime64Type,
-  dateTimeType,
   daysFromCivil,
   daysInMonth,
   INTERVAL_UNITS,
-  type IntervalUnit,
-  isStringLike,
   SECONDS_PER_DAY,
   splitTicks,
-  type Value,
-} from '@mt/columns';
+} from '@mt/columns/internal';
 import { isIntegerOrFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';

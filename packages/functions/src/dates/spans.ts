@@ -3,19 +3,15 @@
 import type { CivilDate, DataType, DateTimeType, IntervalUnit, Value } from '@mt/columns';
 import {
   arrayType,
-  civilFromDays,
   dateTime64Type,
   dateTimeType,
-  daysFromCivil,
-  daysInMonth,
   isInteger,
   isSigned,
   isStringLike,
   repeatValue,
-  SECONDS_PER_DAY,
-  timeZoneNamed,
   types,
 } from '@mt/columns';
+import { civilFromDays, daysFromCivil, daysInMonth, SECONDS_PER_DAY, timeZoneNamed } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { composed, elementTerms } from '../define/compose.js';

@@ -1,19 +1,16 @@
 // Rounding a time down to the start of an interval.
 import { encodeUtf8 } from '@mt/bytes';
 import {
-  civilFromDays,
   type DataType,
   dateTime64Type,
   dateTimeType,
-  daysFromCivil,
   type IntervalType,
   type IntervalUnit,
   isDateOrTime,
-  SECONDS_PER_DAY,
-  truthMask,
   types,
   type Value,
 } from '@mt/columns';
+import { civilFromDays, daysFromCivil, SECONDS_PER_DAY, truthMask } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';
 import { argumentTerms, asImplementation, callTerm, constantTerm } from '../define/compose.js';

@@ -1,7 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
 import {
   type Column,
-  canBeLowCardinality,
   columnFromValues,
   constantColumn,
   type DataType,
@@ -12,6 +11,7 @@ import {
   repeatValue,
   withoutLowCardinality,
 } from '@mt/columns';
+import { canBeLowCardinality } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Argument, BoundFunction, ScalarFunction } from '../scalar-function.js';
 import { Call } from './call.js';

@@ -3,7 +3,8 @@
 import type { ErrorName } from '@mt/bytes';
 import { decodeLatin1 } from '@mt/bytes';
 import type { ArrayColumn, ArrayType, Column, DataType, Value } from '@mt/columns';
-import { isInteger, isNumber, isStringLike, valueReader } from '@mt/columns';
+import { isInteger, isNumber, isStringLike } from '@mt/columns';
+import { valueReader } from '@mt/columns/internal';
 import { isArray } from '../arrays/shape.js';
 import type { Numeric } from '../vectors/numbers.js';
 import { scaleOf } from '../vectors/numbers.js';

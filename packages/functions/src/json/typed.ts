@@ -2,8 +2,8 @@
 
 import { MergeTreeError } from '@mt/bytes';
 import type { DataType, FixedType, TupleType, Value } from '@mt/columns';
-import { childTypes, defaultValue, isNumber, textFormatter, textParser, unwrapType } from '@mt/columns';
-import { parseDecimal, parseFloatText, parseInteger } from '@mt/columns/internal';
+import { defaultValue, isNumber, textFormatter, textParser, unwrapType } from '@mt/columns';
+import { childTypes, parseDecimal, parseFloatText, parseInteger } from '@mt/columns/internal';
 import { isTime } from '../dates/clock.js';
 import type { Result } from '../define/results.js';
 import { toByteText } from '../strings/text.js';

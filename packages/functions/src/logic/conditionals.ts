@@ -1,4 +1,5 @@
-import { type ArrayType, type Column, type DataType, repeatValue, truthMask, type Value } from '@mt/columns';
+import { type ArrayType, type Column, type DataType, repeatValue, type Value } from '@mt/columns';
+import { truthMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';

@@ -1,5 +1,6 @@
-import { allocateFixed, type DataType, type FixedType, fixedColumn, flatten, isNumber, types } from '@mt/columns';
-import { kernels } from '@mt/kernels';
+import { type DataType, type FixedType, fixedColumn, flatten, isNumber, types } from '@mt/columns';
+import { allocateFixed } from '@mt/columns/internal';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';

@@ -1,6 +1,6 @@
 import { type FixedType, isNumber, types } from '@mt/columns';
 import { wrapInteger } from '@mt/columns/internal';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';

@@ -1,15 +1,13 @@
 // Rarer functions of numbers.
 
 import { erf, erfc, gamma, logGamma } from '@mt/aggregates/internal';
-import { asBytes } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import type { DataType, DecimalType, FixedType } from '@mt/columns';
 import {
-  allocateFixed,
   arrayType,
   commonType,
   compareValues,
   decimalType,
-  holdsBigInt,
   integerType,
   isDateOrTime,
   isFixed,
@@ -17,10 +15,10 @@ import {
   isNumber,
   isSigned,
   isStringLike,
-  MAX_DECIMAL_PRECISION,
   types,
   unwrapType,
 } from '@mt/columns';
+import { allocateFixed, holdsBigInt, MAX_DECIMAL_PRECISION } from '@mt/columns/internal';
 import { isIntegerOrFloat, widened } from '../arithmetic/number-types.js';
 import { isArray, itemTypeOf } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';

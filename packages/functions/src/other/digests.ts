@@ -1,7 +1,8 @@
 // Digests and checksums of bytes, and the hashes that go value by value.
 
 import { createHash, hash as hashOnce } from 'node:crypto';
-import { asBytes, concatBytes } from '@mt/bytes';
+import { concatBytes } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import type { DataType, FixedColumn, FixedType, Value } from '@mt/columns';
 import {
   columnFromValues,
@@ -14,7 +15,8 @@ import {
   tupleType,
   types,
 } from '@mt/columns';
-import { kernels, withArena } from '@mt/kernels';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';

@@ -1,10 +1,9 @@
 // A hash of several arguments folds each one's hash into that of those before it. A tuple counts as its elements,
 // and an array as its length and then its items. Sampling keys are made of these, so they must not change.
 
-import { asBytes } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
   type Column,
-  childTypes,
   type DataType,
   type FixedColumn,
   type FlatColumn,
@@ -15,8 +14,9 @@ import {
   tupleType,
   types,
 } from '@mt/columns';
-import { wrapInteger } from '@mt/columns/internal';
-import { type Arena, kernels } from '@mt/kernels';
+import { childTypes, wrapInteger } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { defineFunction } from '../define/define.js';
 import { MANY } from '../define/definition.js';
 import { constantResult } from '../define/templates.js';

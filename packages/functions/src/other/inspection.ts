@@ -11,11 +11,11 @@ import {
   isNullable,
   parseType,
   repeatValue,
-  sequence,
   tupleType,
   types,
   unwrapType,
 } from '@mt/columns';
+import { sequence } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';

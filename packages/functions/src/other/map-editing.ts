@@ -8,12 +8,11 @@ import {
   isInteger,
   isNumber,
   mapType,
-  rowsOfItems,
   takeRows,
-  truthMask,
   tupleType,
   types,
 } from '@mt/columns';
+import { rowsOfItems, truthMask } from '@mt/columns/internal';
 import { anyMarked } from '../arrays/search.js';
 import { keyOf, zipped } from '../arrays/sets.js';
 import { arraysOf, isArray, keepMarked } from '../arrays/shape.js';

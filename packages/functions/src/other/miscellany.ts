@@ -1,6 +1,8 @@
 import { encodeUtf8 } from '@mt/bytes';
-import { type DataType, type FixedColumn, fixedColumn, repeatValue, truthMask, types } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { type DataType, type FixedColumn, fixedColumn, repeatValue, types } from '@mt/columns';
+import { truthMask } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition } from '../define/definition.js';
 import { MANY } from '../define/definition.js';

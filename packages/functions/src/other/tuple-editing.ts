@@ -2,7 +2,8 @@
 
 import { encodeUtf8 } from '@mt/bytes';
 import type { DataType, TupleType, Value } from '@mt/columns';
-import { arrayType, childTypes, isNullable, tupleType, types } from '@mt/columns';
+import { arrayType, isNullable, tupleType, types } from '@mt/columns';
+import { childTypes } from '@mt/columns/internal';
 import { zipped } from '../arrays/sets.js';
 import { isArray } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';

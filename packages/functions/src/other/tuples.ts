@@ -1,13 +1,11 @@
 import {
   arrayColumn,
   arrayType,
-  canBeNullable,
   type DataType,
   flatten,
   isInteger,
   isNullable,
   nullableType,
-  rowsOfItems,
   type TupleColumn,
   type TupleType,
   takeRows,
@@ -15,6 +13,7 @@ import {
   tupleType,
   unwrapType,
 } from '@mt/columns';
+import { canBeNullable, rowsOfItems } from '@mt/columns/internal';
 import { arraysOf, asItems } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';

@@ -7,14 +7,14 @@ import {
   copyColumn,
   isStringLike,
   KeyTable,
-  sortByBucket,
   stringColumn,
-  takeNumbers,
   takeRows,
   types,
 } from '@mt/columns';
+import { sortByBucket, takeNumbers } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { kernels, withArena } from '@mt/kernels';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { textReader } from '../define/formula.js';

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { decodeLatin1, decodeUtf8, MergeTreeError } from '@mt/bytes';
 import type { StringColumn, Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { RE2JS } from 're2js';
 import { findPositions } from '../strings/search.js';
 import { fromByteText } from '../strings/text.js';

@@ -13,7 +13,8 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';

@@ -1,7 +1,8 @@
 // Cutting and joining strings.
 import type { Column } from '@mt/columns';
 import { flatten, isInteger, isNumber, isStringLike, types } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { bindArrayConcat } from '../arrays/reshaping.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';

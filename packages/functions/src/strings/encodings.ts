@@ -1,8 +1,8 @@
-import { asBytes } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import type { Column, StringColumn } from '@mt/columns';
 import { type DataType, fixedColumn, isFixed, isStringLike, stringColumn, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';

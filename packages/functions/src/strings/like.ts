@@ -1,5 +1,7 @@
-import { type Column, fixedColumn, isStringLike, sliceColumn, types, valueReader } from '@mt/columns';
-import { type Arena, kernels, withArena } from '@mt/kernels';
+import { type Column, fixedColumn, isStringLike, sliceColumn, types } from '@mt/columns';
+import { valueReader } from '@mt/columns/internal';
+import { type Arena, withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';

@@ -2,7 +2,8 @@
 
 import { decodeLatin1, decodeUtf8, encodeUtf8 } from '@mt/bytes';
 import { type Column, fixedColumn, isInteger, isStringLike, type StringColumn, types, valueAt } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { bindArrayAffix } from '../arrays/search.js';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';

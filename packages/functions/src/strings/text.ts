@@ -1,5 +1,6 @@
 import type { DataType } from '@mt/columns';
-import { arrayType, isStringLike, types, valueReader } from '@mt/columns';
+import { arrayType, isStringLike, types } from '@mt/columns';
+import { valueReader } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { textReader } from '../define/formula.js';

@@ -1,8 +1,9 @@
 import { encodeUtf8 } from '@mt/bytes';
 import type { Column, StringColumn } from '@mt/columns';
-import { concatColumns, sequence, stringColumn, takeRows, types } from '@mt/columns';
-import { columnOfTexts } from '@mt/columns/internal';
-import { Arena, kernels } from '@mt/kernels';
+import { concatColumns, stringColumn, takeRows, types } from '@mt/columns';
+import { columnOfTexts, sequence } from '@mt/columns/internal';
+import { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { textReader } from '../define/formula.js';
 import { stringsOf } from '../vectors/strings.js';
 import { changeCase } from './basics.js';

@@ -1,5 +1,5 @@
 import { types } from '@mt/columns';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { defineFunction } from '../define/define.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { piecesOf } from '../vectors/strings.js';

@@ -1,5 +1,6 @@
 // A mask is a byte for each row. These take any non-zero byte as true, and give 0 or 1.
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 
 function combine(left: Uint8Array, right: Uint8Array, needsBoth: boolean, arena: Arena): Uint8Array {
   const mask = arena.array(Uint8Array, left.length);

@@ -1,9 +1,6 @@
 // Number kernels take each operand as an address and a step: 1 for a column, and 0 for a constant.
 import {
-  ARRAY_CLASSES,
-  allocateFixed,
   castColumn,
-  convertNumbers,
   type DataType,
   type Element,
   type FixedColumn,
@@ -11,9 +8,10 @@ import {
   fixedColumn,
   isFixed,
   type UnsignedElement,
-  unsignedOfWidth,
 } from '@mt/columns';
-import { type Arena, kernels, type TypedArray } from '@mt/kernels';
+import { ARRAY_CLASSES, allocateFixed, convertNumbers, unsignedOfWidth } from '@mt/columns/internal';
+import type { Arena, TypedArray } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Input } from '../define/definition.js';
 
 export type Numeric = number | bigint;

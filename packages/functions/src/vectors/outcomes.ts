@@ -1,6 +1,7 @@
 // A comparison is the set of outcomes that make it true, one bit for each.
 import type { Element } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { columnOperand, constantOperand, type Numeric, type Operand } from './numbers.js';
 
 export const LESS = 1;

@@ -1,5 +1,4 @@
 import {
-  allocateLike,
   type Column,
   concatColumns,
   constantColumn,
@@ -9,9 +8,10 @@ import {
   flatten,
   nullableColumn,
   takeRows,
-  unsignedOfWidth,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { allocateLike, unsignedOfWidth } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Input } from '../define/definition.js';
 import { valuesOf } from '../define/nulls.js';
 import { columnOperand, dataOf, type Operand } from './numbers.js';

@@ -1,6 +1,8 @@
 import { MergeTreeError } from '@mt/bytes';
-import { type Column, type FixedColumn, flatten, type StringColumn, sequence, stringColumn, types } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { type Column, type FixedColumn, flatten, type StringColumn, stringColumn, types } from '@mt/columns';
+import { sequence } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Input } from '../define/definition.js';
 import { fill } from './numbers.js';
 

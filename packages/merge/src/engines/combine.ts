@@ -6,17 +6,8 @@ import {
   partialToStates,
   statesToPartial,
 } from '@mt/aggregates';
-import {
-  type Block,
-  type Column,
-  castColumn,
-  type DataType,
-  flattenDeep,
-  moveToHeap,
-  parseType,
-  rowsOfItems,
-  takeRows,
-} from '@mt/columns';
+import { type Block, type Column, castColumn, type DataType, parseType, takeRows } from '@mt/columns';
+import { flattenDeep, moveToHeap, rowsOfItems } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Runs } from './runs.js';
 

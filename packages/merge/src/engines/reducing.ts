@@ -1,4 +1,5 @@
-import { columnFromValues, type Value, valueReader } from '@mt/columns';
+import { columnFromValues, type Value } from '@mt/columns';
+import { valueReader } from '@mt/columns/internal';
 import type { Folding, FoldOptions, MergeEngine } from '../fold.js';
 import { engineOf } from './aggregating.js';
 import type { Combiner } from './combine.js';

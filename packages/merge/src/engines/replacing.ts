@@ -1,6 +1,8 @@
 import { MergeTreeError } from '@mt/bytes';
-import { type Block, type FixedType, maskToRows, numberBounds, sortRows, unwrapType } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { type Block, type FixedType, maskToRows, sortRows, unwrapType } from '@mt/columns';
+import { numberBounds } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { MergeEngine } from '../fold.js';
 import { foldingByRuns, keepRows, lastRows, numbersOf, positionOf, type Runs } from './runs.js';
 

@@ -10,7 +10,8 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { type Combiner, functionCombiner } from './combine.js';
 
 export function isSummable(type: DataType): boolean {

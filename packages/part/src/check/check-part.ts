@@ -1,4 +1,5 @@
-import { breathe, CorruptDataError, MergeTreeError, type ReadableFolder } from '@mt/bytes';
+import { CorruptDataError, MergeTreeError, type ReadableFolder } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import type { Block, Column, Field } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { rowsInRange } from '@mt/marks';

@@ -1,6 +1,8 @@
-import { breathe, CorruptDataError, type ReadableFolder, toHex } from '@mt/bytes';
+import { CorruptDataError, type ReadableFolder } from '@mt/bytes';
+import { breathe, toHex } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
-import { Arena, ChainedHasher } from '@mt/kernels';
+import { Arena } from '@mt/kernels';
+import { ChainedHasher } from '@mt/kernels/internal';
 import { locate } from '../damage.js';
 import { CHECKSUMS_FILE } from '../metadata/checksums.js';
 import { COLUMNS_FILE, SUBSTREAMS_FILE } from '../metadata/columns.js';

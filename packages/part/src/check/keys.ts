@@ -1,18 +1,9 @@
 // Proofs that a part's rows bear out its order and its indexes. Each sees the granules in turn.
 import { CorruptDataError, compareBytes, type ReadableFolder } from '@mt/bytes';
-import {
-  type Column,
-  compareValues,
-  copyValue,
-  type Field,
-  minMax,
-  quotedFormatter,
-  sequence,
-  sortRows,
-  type Value,
-  valueAt,
-} from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { type Column, compareValues, type Field, minMax, sortRows, type Value, valueAt } from '@mt/columns';
+import { copyValue, quotedFormatter, sequence } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Granules } from '@mt/marks';
 import { locate } from '../damage.js';
 import { minMaxStem, PARTITION_FILE } from '../metadata/file-names.js';

@@ -1,5 +1,6 @@
 // What a part's metadata says of each of its columns and skip indexes.
-import { arrayType, canBeNullable, type Field, isNullable, nullableType, types } from '@mt/columns';
+import { arrayType, type Field, isNullable, nullableType, types } from '@mt/columns';
+import { canBeNullable } from '@mt/columns/internal';
 import type { Part } from '../part.js';
 import { storedLayout } from '../read/stored-layout.js';
 import { type Layout, streamsOf } from '../streams/layout.js';

@@ -1,4 +1,5 @@
-import { encodeUtf8, escapeFileName, toHex } from '@mt/bytes';
+import { encodeUtf8, escapeFileName } from '@mt/bytes';
+import { toHex } from '@mt/bytes/internal';
 import { sipHash128 } from '@mt/kernels';
 import type { MarkExtension } from '@mt/marks';
 

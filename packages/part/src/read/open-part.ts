@@ -1,4 +1,5 @@
-import { allEnded, CorruptDataError, decodeUtf8, type ReadableFolder } from '@mt/bytes';
+import { CorruptDataError, decodeUtf8, type ReadableFolder } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
 import type { MarkExtension } from '@mt/marks';
 import { hasRowCounts, MARK_EXTENSIONS } from '@mt/marks/internal';

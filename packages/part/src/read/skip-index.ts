@@ -1,5 +1,6 @@
 // A skip index is a file of frames with an entry for each `granularity` granules, and a file with a mark for each entry.
-import { breathe, bytesFile, CorruptDataError, type ReadableFile, type ReadableFolder } from '@mt/bytes';
+import { bytesFile, CorruptDataError, type ReadableFile, type ReadableFolder } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import { decodeMarks, type MarkRange, type Marks } from '@mt/marks';

@@ -1,4 +1,5 @@
-import { allEnded, type ReadableFile } from '@mt/bytes';
+import type { ReadableFile } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import { type CodecOptions, type FetchedFrames, FrameReader } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import { frameRangeOf, type Marks } from '@mt/marks';

@@ -3,13 +3,13 @@ import {
   type FileStatus,
   type FlippedBit,
   type FolderEntry,
-  findFlippedBit,
   MergeTreeError,
   type Persistence,
   type ReadableFile,
   type ReadableFolder,
   readWholeFile,
 } from '@mt/bytes';
+import { findFlippedBit } from '@mt/bytes/internal';
 import { findFlippedBitOfFrame } from '@mt/codec/internal';
 import { digestOf, type FileChecksum } from '../metadata/checksums.js';
 

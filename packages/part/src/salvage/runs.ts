@@ -1,6 +1,7 @@
 // Without marks, nothing says where a granule ends, but a stream decodes only in runs that end where a granule does.
 // So the run's length is found by trying: the likely ones first, and then every one.
-import { breathe, CorruptDataError } from '@mt/bytes';
+import { CorruptDataError } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { DecodedStream } from './decoded-stream.js';

@@ -1,4 +1,5 @@
-import { breathe, CorruptDataError, type Folder, MergeTreeError, type ReadableFolder } from '@mt/bytes';
+import { CorruptDataError, type Folder, MergeTreeError, type ReadableFolder } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
 import type { Block, Column, Field, Value } from '@mt/columns';
 import { rowsInRange } from '@mt/marks';

@@ -1,5 +1,5 @@
 // Counting the rows in some granules from the bytes of one stream, for parts whose marks do not say.
-import { skipState } from '@mt/aggregates';
+import { skipState } from '@mt/aggregates/internal';
 import { withArena } from '@mt/kernels';
 import type { Cursor } from './cursor.js';
 import { decodeKeys } from './decode-dictionary.js';

@@ -1,5 +1,6 @@
 import { type Column, concatColumns, dictionaryColumn, isNullable, nullableColumn } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Cursor } from './cursor.js';
 import { decodeColumn, joinedStreams, type StreamSource } from './decode.js';
 import { DICTIONARY_VERSION, INLINE_KEYS, STARTS_SHARED, USES_SHARED, WIDTH_BITS } from './dictionary-format.js';

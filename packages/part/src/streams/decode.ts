@@ -1,7 +1,6 @@
 // Streams to columns. Fixed-width values and the bytes of strings are not copied: the column is a view of the stream.
 import { notSupported } from '@mt/bytes';
 import {
-  arrayClassFor,
   arrayColumn,
   type Column,
   type FixedType,
@@ -12,7 +11,9 @@ import {
   stringColumn,
   tupleColumn,
 } from '@mt/columns';
-import { type Arena, heapView, kernels } from '@mt/kernels';
+import { arrayClassFor } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { heapView, kernels } from '@mt/kernels/internal';
 import type { Cursor } from './cursor.js';
 import { decodeDictionary } from './decode-dictionary.js';
 import type { DictionaryLayout, Layout, Stream } from './layout.js';

@@ -1,15 +1,17 @@
-import { asBytes, ByteWriter } from '@mt/bytes';
+import { ByteWriter } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
   type Column,
   columnFromValues,
   defaultValue,
-  encodeRows,
   isNullable,
   KeyTable,
   nullableType,
   sliceColumn,
 } from '@mt/columns';
-import { Arena, kernels } from '@mt/kernels';
+import { encodeRows } from '@mt/columns/internal';
+import { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { INLINE_KEYS, MOST_SHARED_KEYS, STARTS_SHARED, USES_SHARED } from './dictionary-format.js';
 import type { DictionaryLayout } from './layout.js';
 

@@ -1,9 +1,9 @@
 // Columns to streams, one granule at a time.
-import { asBytes, notSupported } from '@mt/bytes';
+import { notSupported } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   type Column,
-  encodeRows,
   type FixedColumn,
   flatten,
   maskToRows,
@@ -12,6 +12,7 @@ import {
   type TupleColumn,
   takeRows,
 } from '@mt/columns';
+import { encodeRows } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { DictionaryLayout, Layout, Stream } from './layout.js';
 import { lengthsOf } from './lengths.js';

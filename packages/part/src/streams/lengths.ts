@@ -1,4 +1,5 @@
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 
 /** The length of each string or array, as a stream stores it. */
 export function lengthsOf(offsets: Uint32Array, arena: Arena): BigUint64Array {

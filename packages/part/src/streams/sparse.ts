@@ -1,15 +1,9 @@
 // A sparse column stores only the values that are not the default, and an index of their rows (see the kernels in
 // assembly/part/sparse.ts). The default is all zero bytes, the empty string, or NULL.
-import {
-  allocateLike,
-  type Column,
-  type FixedColumn,
-  nullableColumn,
-  type StringColumn,
-  stringColumn,
-  unsignedOfWidth,
-} from '@mt/columns';
-import { type Arena, heap, kernels } from '@mt/kernels';
+import { type Column, type FixedColumn, nullableColumn, type StringColumn, stringColumn } from '@mt/columns';
+import { allocateLike, unsignedOfWidth } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { heap, kernels } from '@mt/kernels/internal';
 import type { Cursor } from './cursor.js';
 import type { Layout, SparseLayout } from './layout.js';
 import { lengthsOf } from './lengths.js';

@@ -1,5 +1,6 @@
 // A subcolumn, such as `tags.size0` or `point.x`, is read by pruning its column's layout to the streams that it needs.
-import { arrayType, canBeNullable, type DataType, type Field, nullableType, types } from '@mt/columns';
+import { arrayType, type DataType, type Field, nullableType, types } from '@mt/columns';
+import { canBeNullable } from '@mt/columns/internal';
 import { CLASSIC_SERIALIZATION } from '../metadata/serialization.js';
 import { type Layout, layoutOf, type Stream } from './layout.js';
 

@@ -1,4 +1,4 @@
-import { toHex } from '@mt/bytes';
+import { toHex } from '@mt/bytes/internal';
 import type { Position } from '@mt/codec';
 import type { Column } from '@mt/columns';
 import { type Arena, chainedHash } from '@mt/kernels';

@@ -15,7 +15,8 @@ import {
   toDictionary,
   tupleColumn,
 } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { indexWidthCode } from '../streams/encode-dictionary.js';
 import { nestedGroupOf } from '../streams/layout.js';
 import type { PartBlock, PartWriterOptions } from './options.js';

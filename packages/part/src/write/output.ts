@@ -1,7 +1,9 @@
 // The files of a part being written. Encoding is synchronous and fills buffers; `drain` then empties them.
-import { allEnded, type Folder, toHex, type WritableFile } from '@mt/bytes';
+import type { Folder, WritableFile } from '@mt/bytes';
+import { allEnded, toHex } from '@mt/bytes/internal';
 import { compress, type Encoder, type FrameSizes, FrameWriter } from '@mt/codec';
-import { Arena, ChainedHasher, HeapBuffer } from '@mt/kernels';
+import { Arena } from '@mt/kernels';
+import { ChainedHasher, HeapBuffer } from '@mt/kernels/internal';
 import { type Digest, digestOf, type FileChecksum } from '../metadata/checksums.js';
 
 const DRAIN_BYTES = 64 * 1024;

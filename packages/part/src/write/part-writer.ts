@@ -1,4 +1,5 @@
-import { breathe, type Folder, MergeTreeError } from '@mt/bytes';
+import { type Folder, MergeTreeError } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { parseCodec } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import { granuleRowsFor } from '@mt/marks';

@@ -1,4 +1,5 @@
-import { type Column, concatRanges, sliceColumn } from '@mt/columns';
+import { type Column, sliceColumn } from '@mt/columns';
+import { concatRanges } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 
 /** Some rows, as a column for each of the writer's inputs. */

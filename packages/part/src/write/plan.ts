@@ -1,5 +1,6 @@
 // The choices that are made once for a part: its format, which columns are sparse, and each stream's codec.
-import { allEnded, MergeTreeError, notSupported, withContext } from '@mt/bytes';
+import { MergeTreeError, notSupported, withContext } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import { type CodecOptions, type Encoder, normalizeCodec, parseCodec } from '@mt/codec';
 import type { DataType } from '@mt/columns';
 import type { MarkExtension } from '@mt/marks';

@@ -1,6 +1,7 @@
 // Counting defaults, and choosing from the counts which columns to store as sparse.
 import type { Column, DataType, FixedColumn, StringColumn, TupleColumn } from '@mt/columns';
-import { kernels, withArena } from '@mt/kernels';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Sparsity } from '../metadata/serialization.js';
 import { canBeSparse } from '../streams/layout.js';
 import { nonDefaultMask } from '../streams/sparse.js';

@@ -1,5 +1,6 @@
 import { notSupported } from '@mt/bytes';
-import { arrayType, canBeNullable, type DataType, lowCardinalityType, nullableType, types } from '@mt/columns';
+import { arrayType, type DataType, lowCardinalityType, nullableType, types } from '@mt/columns';
+import { canBeNullable } from '@mt/columns/internal';
 import type { Select } from '@mt/sql';
 import { makeCall } from '../expression/build.js';
 import { type AggregateCall, constant, type Expression, input } from '../expression/expression.js';

@@ -2,7 +2,6 @@
 import {
   type DataType,
   decimalType,
-  holdsBigInt,
   isDateOrTime,
   isInteger,
   isNumber,
@@ -10,6 +9,7 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
+import { holdsBigInt } from '@mt/columns/internal';
 import type { Fill, Interpolation, Expression as Syntax } from '@mt/sql';
 import { convert, evaluateConstant, makeCall } from '../expression/build.js';
 import { type Constant, input, type Named } from '../expression/expression.js';

@@ -8,11 +8,9 @@ import {
   type DataType,
   exactConverter,
   flatten,
-  inArena,
   isNullable,
   lowCardinalityType,
   nullableType,
-  quotedFormatter,
   tupleColumn,
   tupleType,
   types,
@@ -20,6 +18,7 @@ import {
   type Value,
   withoutLowCardinality,
 } from '@mt/columns';
+import { inArena, quotedFormatter } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
 import { fold, makeCall } from '../expression/build.js';
 import { type Constant, compound, type Expression, type Membership } from '../expression/expression.js';

@@ -1,6 +1,7 @@
 import { type ErrorName, MergeTreeError } from '@mt/bytes';
 import type { DataType } from '@mt/columns';
-import { type CommonTable, type Lambda, locate, type Query, type Expression as Syntax, type Window } from '@mt/sql';
+import type { CommonTable, Lambda, Query, Expression as Syntax, Window } from '@mt/sql';
+import { locate } from '@mt/sql/internal';
 import type { QueryContext } from '../context.js';
 import type { Expression } from '../expression/expression.js';
 import type { QueryPlan } from '../plan/plan.js';

@@ -1,5 +1,7 @@
-import { type ActorHandle, allEnded } from '@mt/bytes';
-import { type Block, type Field, giveAwayColumn } from '@mt/columns';
+import type { ActorHandle } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
+import type { Block, Field } from '@mt/columns';
+import { giveAwayColumn } from '@mt/columns/internal';
 import type { Aggregation } from '../plan/plan.js';
 import { PARTITION_COUNT } from './grouping/partitions.js';
 import type { Lane, Step, Unit } from './lane.js';

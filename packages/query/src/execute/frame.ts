@@ -1,5 +1,7 @@
-import { type Column, maskToRows, type RowBatch, takeNumbers, takeRows } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import { type Column, maskToRows, type RowBatch, takeRows } from '@mt/columns';
+import { takeNumbers } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Program } from '../expression/compile.js';
 
 /** Makes the named columns, for all of a frame's rows or for the listed ones, which are in order. */

@@ -1,7 +1,9 @@
 // A lane is one thread's share of a running query. It is told which operators to apply, and is then given units of
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
-import { type Actor, assert, breathe, type Folder, type Portable, revive } from '@mt/bytes';
-import { type Block, copyForSending, type Field, moveToHeap, type RowBatch, sequence } from '@mt/columns';
+import { type Actor, assert, type Folder, type Portable, revive } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
+import type { Block, Field, RowBatch } from '@mt/columns';
+import { copyForSending, moveToHeap, sequence } from '@mt/columns/internal';
 import type { FunctionContext } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';

@@ -1,4 +1,4 @@
-import { breathe } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { type Block, type Column, concatColumns, copyColumn, type Field, sortRows, takeRows } from '@mt/columns';
 import { Arena, withArena } from '@mt/kernels';
 import type { SortKey } from '../plan/plan.js';

@@ -2,7 +2,8 @@
 // blocks of all runs are taken in the order of their first rows: whatever sorts before the next block's first row is final.
 
 import { type Executor, type Folder, portable } from '@mt/bytes';
-import { type Block, byteSize, concatBlocks, type Field, giveAwayColumn, sliceBlock } from '@mt/columns';
+import { type Block, byteSize, concatBlocks, type Field, sliceBlock } from '@mt/columns';
+import { giveAwayColumn } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import type { SortKey } from '../plan/plan.js';
 import { TASKS_MODULE } from '../tasks-module.js';

@@ -1,8 +1,10 @@
 // Columns put aside in a temporary file. Only their arrays go there; the shape stays in memory.
-import { asBytes, type Folder, type ReadableFile } from '@mt/bytes';
+import type { Folder, ReadableFile } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import type { Column } from '@mt/columns';
 import { mapArrays } from '@mt/columns/internal';
-import { arrayClassOf, type TypedArray } from '@mt/kernels';
+import type { TypedArray } from '@mt/kernels';
+import { arrayClassOf } from '@mt/kernels/internal';
 
 /** Reads the columns back, into ordinary memory. */
 export type Spilled = () => Promise<Column[]>;

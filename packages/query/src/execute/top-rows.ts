@@ -5,8 +5,6 @@ import {
   type Column,
   concatColumns,
   copyColumn,
-  copyForSending,
-  copyValue,
   type Field,
   isNullable,
   takeRows,
@@ -14,6 +12,7 @@ import {
   type Value,
   valueAt,
 } from '@mt/columns';
+import { copyForSending, copyValue } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import { makeCall } from '../expression/build.js';

@@ -1,6 +1,7 @@
 // Makes typed nodes: binds a call to find its type, and computes at once what does not depend on the rows.
 import { MergeTreeError } from '@mt/bytes';
-import { copyValue, type DataType, makeCast, valueAt } from '@mt/columns';
+import { type DataType, makeCast, valueAt } from '@mt/columns';
+import { copyValue } from '@mt/columns/internal';
 import type { Lambda } from '@mt/functions';
 import { withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';

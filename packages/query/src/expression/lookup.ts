@@ -1,5 +1,6 @@
 // A call that finds each row's keys in a table at hand, as dictGet and joinGet do.
-import { type Column, type DataType, KeyTable, NOT_FOUND, takeRows, type Value, valueReader } from '@mt/columns';
+import { type Column, type DataType, KeyTable, NOT_FOUND, takeRows, type Value } from '@mt/columns';
+import { valueReader } from '@mt/columns/internal';
 import type { BoundFunction } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { Environment } from '../environment.js';

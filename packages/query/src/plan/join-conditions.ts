@@ -1,7 +1,8 @@
 // Sorts the conditions on a join into keys, filters on one side, and the rest.
 
 import { MergeTreeError } from '@mt/bytes';
-import { findCommonType, isNullable, nullableType, unwrapType, withoutLowCardinality } from '@mt/columns';
+import { isNullable, nullableType, unwrapType, withoutLowCardinality } from '@mt/columns';
+import { findCommonType } from '@mt/columns/internal';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
 import type { Call, Expression } from '../expression/expression.js';

@@ -1,5 +1,6 @@
 // Other ways to write a filter, in forms that indexes know. Each is true, false or NULL wherever the original is.
-import { containsType, isNullable, isNumber, types, unwrapType, type Value } from '@mt/columns';
+import { isNullable, isNumber, types, unwrapType, type Value } from '@mt/columns';
+import { containsType } from '@mt/columns/internal';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
 import { type Call, constant, type Expression } from '../expression/expression.js';

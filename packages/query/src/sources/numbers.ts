@@ -1,7 +1,7 @@
 import { portable } from '@mt/bytes';
 import { fixedColumn, type RowBatch, takeRows, types } from '@mt/columns';
 import type { Condition } from '@mt/index';
-import { kernels } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Relation, SplitReader } from '../relation.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 

@@ -1,8 +1,9 @@
 // Any aggregate function over any frames. Each distinct frame is a group. Short frames take their rows one by one.
 // Long ones would make that quadratic, so they are put together from the states of aligned runs of 1, 2, 4, … rows.
 import type { Accumulator, BoundAggregate, Grouping } from '@mt/aggregates';
-import { breathe } from '@mt/bytes';
-import { type Column, sequence, takeRows } from '@mt/columns';
+import { breathe } from '@mt/bytes/internal';
+import { type Column, takeRows } from '@mt/columns';
+import { sequence } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Spans } from './frames.js';
 

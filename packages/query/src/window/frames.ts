@@ -1,5 +1,6 @@
 // Finds the partitions, the peers and the frames of rows that are sorted for a window.
-import { type Column, type DataType, KeyTable, unwrapType, type Value, valueReader } from '@mt/columns';
+import { type Column, type DataType, KeyTable, unwrapType, type Value } from '@mt/columns';
+import { valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 
 export interface FrameEdge {

@@ -1,4 +1,5 @@
-import { MergeTreeError, spellingHint } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { spellingHint } from '@mt/bytes/internal';
 import { policyOf } from '../config/policies.js';
 import { type Config, Section } from '../config/section.js';
 import type { Disk } from '../disk.js';

@@ -1,15 +1,7 @@
 // For a merge that goes column by column: a scratch part lists each merged row's source and its place there.
 import type { Folder } from '@mt/bytes';
-import {
-  type Block,
-  type Column,
-  concatColumns,
-  type Field,
-  type FixedColumn,
-  flatten,
-  sortByBucket,
-  takeRows,
-} from '@mt/columns';
+import { type Block, type Column, concatColumns, type Field, type FixedColumn, flatten, takeRows } from '@mt/columns';
+import { sortByBucket } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { openPart, PartReader, PartWriter } from '@mt/part';
 import { columnNamed, keepKeys } from '../blocks.js';

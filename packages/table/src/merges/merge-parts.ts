@@ -1,4 +1,5 @@
-import { allEnded, MergeTreeError } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import { formatPartName, mergedPartName, type PartName } from '@mt/part';
 import type { TableContext } from '../context.js';
 import type { Room } from '../disks/placement.js';

@@ -1,5 +1,6 @@
 // Runs a table's merges. It looks for work when the parts change, and when an alarm says that one has aged enough.
-import { allEnded, CorruptDataError, MergeTreeError } from '@mt/bytes';
+import { CorruptDataError, MergeTreeError } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import type { TableContext } from '../context.js';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';

@@ -1,4 +1,5 @@
-import { type Block, copyColumn, maskToRows, repeatValue, takeNumbers, truthMask } from '@mt/columns';
+import { type Block, copyColumn, maskToRows, repeatValue } from '@mt/columns';
+import { takeNumbers, truthMask } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { assignRows, columnNamed, keepRows, rowsWhere, withColumns } from '../blocks.js';
 import { replaceRows } from '../replace-rows.js';

@@ -1,4 +1,4 @@
-import { allEnded } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import type { Edition, TableContext } from '../context.js';
 import { prefixOf } from '../disks/placement.js';
 import { replacementEdit } from '../merges/merge-parts.js';

@@ -1,4 +1,5 @@
-import { allEnded, MergeTreeError } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import { parsePartName } from '@mt/part';
 import { linkPart } from '@mt/part/internal';
 import { diskPrefix } from '@mt/storage/internal';

@@ -1,4 +1,4 @@
-import { civilFromDays } from '@mt/columns';
+import { civilFromDays } from '@mt/columns/internal';
 import { type Part, type PartName, readMinMax } from '@mt/part';
 import type { Home } from '../home.js';
 import { minMaxFieldsOf } from './table-part.js';

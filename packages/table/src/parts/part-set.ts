@@ -1,4 +1,4 @@
-import { allEnded } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import { comparePartNames, formatPartName, type Part, type PartName } from '@mt/part';
 import type { Change, CommitLog } from '../commit/commit-log.js';
 import type { Rename, Write } from '../commit/record.js';

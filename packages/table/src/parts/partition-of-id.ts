@@ -1,4 +1,5 @@
-import { type DataType, holdsBigInt, isFixed, unwrapType, type Value } from '@mt/columns';
+import { type DataType, isFixed, unwrapType, type Value } from '@mt/columns';
+import { holdsBigInt } from '@mt/columns/internal';
 import { partitionId } from '@mt/part';
 
 const DAY_MILLISECONDS = 86_400_000;

@@ -1,4 +1,4 @@
-import { allEnded, breathe } from '@mt/bytes';
+import { allEnded, breathe } from '@mt/bytes/internal';
 import {
   type Block,
   type Column,
@@ -7,10 +7,11 @@ import {
   flatten,
   maskToRows,
   type RowBatch,
-  takeNumbers,
   takeRows,
 } from '@mt/columns';
-import { Arena, kernels } from '@mt/kernels';
+import { takeNumbers } from '@mt/columns/internal';
+import { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
 import { applySteps, liveRows } from '../mutations/apply-steps.js';
 import { expressionsOf } from '../mutations/mutation.js';

@@ -1,4 +1,5 @@
-import { breathe, CorruptDataError, MergeTreeError } from '@mt/bytes';
+import { CorruptDataError, MergeTreeError } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { type Condition, KeyCondition } from '@mt/index';
 import type { TablePart } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';

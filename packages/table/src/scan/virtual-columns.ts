@@ -1,6 +1,7 @@
 import { encodeUtf8 } from '@mt/bytes';
 import { type Column, type Field, fixedColumn, lowCardinalityType, repeatValue, types, type Value } from '@mt/columns';
-import { type Arena, kernels } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
 import type { PartAddress } from '../parts/table-part.js';
 import { numberSetting, type TableSchema } from '../schema.js';

@@ -1,19 +1,19 @@
 // Splits the rows of an insert by partition and sorts them, with one sort and one gather for each column.
-import { breathe, MergeTreeError } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import {
   type Block,
   type Column,
   concatColumns,
-  copyValue,
   fixedColumn,
   KeyTable,
   sliceColumn,
-  sortByBucket,
   takeRows,
   types,
   type Value,
   valueAt,
 } from '@mt/columns';
+import { copyValue, sortByBucket } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { sortedRows } from '@mt/merge/internal';
 import { keepKeys } from '../blocks.js';

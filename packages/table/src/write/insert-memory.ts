@@ -1,7 +1,8 @@
 // Under `non_replicated_deduplication_window`, a table remembers its latest inserted parts, so that an insert can be
 // tried again safely. They are listed, oldest first, in a file of its folder that is committed with the parts:
 //   [{"id":"all_5f0c…","partitionId":"all","block":7}]
-import { CorruptDataError, decodeUtf8, encodeUtf8, readWholeFile, toHex } from '@mt/bytes';
+import { CorruptDataError, decodeUtf8, encodeUtf8, readWholeFile } from '@mt/bytes';
+import { toHex } from '@mt/bytes/internal';
 import { sipHash128 } from '@mt/kernels';
 import type { PartName } from '@mt/part';
 import type { Write } from '../commit/record.js';

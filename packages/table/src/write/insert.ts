@@ -1,4 +1,5 @@
-import { type ActorHandle, allEnded, breathe, localActor } from '@mt/bytes';
+import { type ActorHandle, localActor } from '@mt/bytes';
+import { allEnded, breathe } from '@mt/bytes/internal';
 import { type Block, byteSize } from '@mt/columns';
 import type { Change } from '../commit/commit-log.js';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';

@@ -1,5 +1,6 @@
 import type { Folder } from '@mt/bytes';
-import { type Block, maskToRows, truthMask, type Value } from '@mt/columns';
+import { type Block, maskToRows, type Value } from '@mt/columns';
+import { truthMask } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { type Part, PartWriter, type PartWriterOptions } from '@mt/part';
 import { columnNamed, keepRows, withColumns } from '../blocks.js';

@@ -1,4 +1,5 @@
-import { compareValues, containsType, type DataType, type Field, unwrapType, type Value } from '@mt/columns';
+import { compareValues, type DataType, type Field, unwrapType, type Value } from '@mt/columns';
+import { containsType } from '@mt/columns/internal';
 import { type Condition, where } from '@mt/index';
 import fc from 'fast-check';
 import { anyValue } from './values.js';

@@ -3,7 +3,6 @@ import {
   arrayType,
   type DataType,
   type FixedType,
-  holdsBigInt,
   isSigned,
   lowCardinalityType,
   mapType,
@@ -12,6 +11,7 @@ import {
   tupleType,
   type Value,
 } from '@mt/columns';
+import { holdsBigInt } from '@mt/columns/internal';
 import fc from 'fast-check';
 
 const SCALAR_NAMES = [

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { asBytes, concatBytes } from '@mt/bytes';
+import { concatBytes } from '@mt/bytes';
+import { asBytes } from '@mt/bytes/internal';
 import { compress, type DeclarationOptions, decompress, parseCodec } from '@mt/codec';
 import { cityHash128, heapUsage } from '@mt/kernels';
 import fc from 'fast-check';

@@ -1,14 +1,6 @@
 import assert from 'node:assert/strict';
-import {
-  appendToFile,
-  concatBytes,
-  decodeUtf8,
-  encodeUtf8,
-  type Folder,
-  readWholeFile,
-  revive,
-  writeWholeFile,
-} from '@mt/bytes';
+import { concatBytes, decodeUtf8, encodeUtf8, type Folder, readWholeFile, revive, writeWholeFile } from '@mt/bytes';
+import { appendToFile } from '@mt/bytes/internal';
 import type { Disk } from '@mt/storage';
 import fc from 'fast-check';
 import { forAll, type Law } from './law.js';

@@ -2,7 +2,8 @@ import { join, relative } from 'node:path';
 import { CorruptDataError, MergeTreeError } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
 import { checkPart, openPart, surveyPart } from '@mt/part';
-import { surveyOptionsOf, type TableSchema } from '@mt/table';
+import type { TableSchema } from '@mt/table';
+import { surveyOptionsOf } from '@mt/table/internal';
 import { findParts } from '../../parts/find-parts.js';
 import { Flags } from '../flags.js';
 import {

@@ -1,9 +1,11 @@
 import { stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import { decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
-import { type Field, quotedFormatter, type Value } from '@mt/columns';
+import type { Field, Value } from '@mt/columns';
+import { quotedFormatter } from '@mt/columns/internal';
 import { type CheckOptions, type Loss, parsePartName } from '@mt/part';
-import { checkOptionsOf, type TableSchema } from '@mt/table';
+import type { TableSchema } from '@mt/table';
+import { checkOptionsOf } from '@mt/table/internal';
 import { memoryInstance } from '../../database.js';
 import { findDefinition, readDefinition, tableFolderOf } from '../../parts/find-definition.js';
 import { backgroundContext } from '../../statement-context.js';

@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { MergeTreeError } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
 import { type SalvageReport, type SurveyOptions, surveyPart } from '@mt/part';
-import { surveyOptionsOf } from '@mt/table';
+import { surveyOptionsOf } from '@mt/table/internal';
 import { realPath } from '../../files/paths.js';
 import { Flags } from '../flags.js';
 import { safeForTerminal } from '../terminal/print.js';

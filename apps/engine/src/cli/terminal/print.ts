@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { breathe, type MergeTreeError } from '@mt/bytes';
-import { escapeControls } from '@mt/formats';
+import type { MergeTreeError } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
+import { escapeControls } from '@mt/formats/internal';
 
 /** Data must not be able to move the cursor or change the terminal's state. Tabs and line ends stay. */
 export function safeForTerminal(text: string): string {

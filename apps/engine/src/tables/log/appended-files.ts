@@ -1,6 +1,7 @@
 // Files that inserts add to. A small file, the ledger, says how much of each is committed. Readers stop there, and the
 // next insert cuts off whatever an interrupted one left beyond it.
-import { appendToFile, bytesFile, CorruptDataError, encodeUtf8, type ReadableFile, writeWholeFile } from '@mt/bytes';
+import { bytesFile, CorruptDataError, encodeUtf8, type ReadableFile, writeWholeFile } from '@mt/bytes';
+import { appendToFile } from '@mt/bytes/internal';
 import type { Change } from '@mt/table';
 import { readText, renameDurably } from '../../catalog/files.js';
 import type { TableFolder } from '../folder.js';

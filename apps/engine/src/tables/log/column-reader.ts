@@ -11,12 +11,12 @@ import {
   copyColumn,
   type DataType,
   type FixedColumn,
-  inArena,
   nullableColumn,
   sliceColumn,
   tupleColumn,
   types,
 } from '@mt/columns';
+import { inArena } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { Cursor, decodeColumn, decodeKeys, joinedStreams, type Layout, type Stream } from '@mt/part/internal';
 import { decodedChunks } from './frames.js';

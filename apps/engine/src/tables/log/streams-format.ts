@@ -4,7 +4,8 @@
 //    0  u64  the table's rows up to the end of the block
 //    8  u64  the file offset of the block's start
 // Defined by ClickHouse in src/Storages/StorageLog.cpp.
-import { ByteReader, ByteWriter, breathe, CorruptDataError, concatBytes, type ReadableFile } from '@mt/bytes';
+import { ByteReader, ByteWriter, CorruptDataError, concatBytes, type ReadableFile } from '@mt/bytes';
+import { breathe } from '@mt/bytes/internal';
 import { compress, type Encoder, parseCodec } from '@mt/codec';
 import type { Block, Field } from '@mt/columns';
 import { withArena } from '@mt/kernels';

@@ -1,6 +1,7 @@
 // What `ENGINE = …` says, in either syntax.
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { call, type Expression, formatExpression, type Storage } from '@mt/sql';
+import { type Expression, formatExpression, type Storage } from '@mt/sql';
+import { call } from '@mt/sql/internal';
 
 /** Where the granularity is in `MergeTree(date, [sample,] key, granularity, …)`, or -1 for today's syntax. */
 function granularityPlace({ engine, orderBy, primaryKey }: Storage): number {

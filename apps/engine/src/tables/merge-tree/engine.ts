@@ -1,5 +1,6 @@
 import { notSupported } from '@mt/bytes';
-import { type Alter, type CreateTable, call, literal, parseStatement } from '@mt/sql';
+import { type Alter, type CreateTable, parseStatement } from '@mt/sql';
+import { call, literal } from '@mt/sql/internal';
 import { Table } from '@mt/table';
 import { compileMutation } from '../../alter/mutation-steps.js';
 import { backgroundContext } from '../../statement-context.js';

@@ -1,7 +1,8 @@
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { exactConverter, type Value } from '@mt/columns';
 import { partitionId } from '@mt/part';
-import { analyzeConstant, type Constant } from '@mt/query';
+import type { Constant } from '@mt/query';
+import { analyzeConstant } from '@mt/query/internal';
 import type { PartitionSelector } from '@mt/sql';
 import type { PartFacts, PartSelection, TableSchema } from '@mt/table';
 import type { StatementContext } from '../../statement-context.js';

@@ -3,15 +3,9 @@ import { encodeUtf8 } from '@mt/bytes';
 import { defaultValue, lowCardinalityType, types } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import { findColumn } from '@mt/part';
-import {
-  constant,
-  type Expression,
-  makeCall,
-  type Preaggregation,
-  type Relation,
-  type RelationColumn,
-} from '@mt/query';
-import { VIRTUAL_COLUMNS } from '@mt/table';
+import type { Expression, Preaggregation, Relation, RelationColumn } from '@mt/query';
+import { constant, makeCall } from '@mt/query/internal';
+import { VIRTUAL_COLUMNS } from '@mt/table/internal';
 import type { StatementContext } from '../../statement-context.js';
 import { relationColumns } from '../columns.js';
 import type { QualifiedName } from '../table-engine.js';

@@ -2,16 +2,15 @@ import { assert, MergeTreeError } from '@mt/bytes';
 import { type Field, isFixed, isNumber, types, unwrapType } from '@mt/columns';
 import {
   type AggregateCall,
-  analyzeRowExpression,
   blocksRelation,
-  constant,
   type Expression,
   planQuery,
   type QueryContext,
   type QueryPlan,
-  substitute,
 } from '@mt/query';
-import { type Call, EMPTY_SELECT, type Select, type Expression as Syntax } from '@mt/sql';
+import { analyzeRowExpression, constant, substitute } from '@mt/query/internal';
+import type { Call, Select, Expression as Syntax } from '@mt/sql';
+import { EMPTY_SELECT } from '@mt/sql/internal';
 import { knownColumns, relationColumns, type TableColumn } from '../columns.js';
 import { findSyntax } from '../syntax.js';
 

@@ -2,10 +2,12 @@
 
 import { partialToStates } from '@mt/aggregates';
 import { MergeTreeError, type Portable, portable, revive } from '@mt/bytes';
-import { type AggregateFunctionType, type Column, flattenDeep, KeyTable, moveToHeap } from '@mt/columns';
+import { type AggregateFunctionType, type Column, KeyTable } from '@mt/columns';
+import { flattenDeep, moveToHeap } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { createMergeEngine } from '@mt/merge';
-import { compile, type Expression, findNode, type Library, type Named, termOf } from '@mt/query';
+import { compile, type Expression, type Library, type Named } from '@mt/query';
+import { findNode, termOf } from '@mt/query/internal';
 import { createSkipIndex } from '@mt/skip';
 import type {
   Expression as CompiledExpression,

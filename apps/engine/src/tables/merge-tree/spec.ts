@@ -3,15 +3,16 @@ import type { AggregateCatalog } from '@mt/aggregates';
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import type { DataType } from '@mt/columns';
 import { createMergeEngine, type GraphiteRules, type MergeEngine } from '@mt/merge';
-import { type Expression, input, inputsOf, makeCall, type QueryContext } from '@mt/query';
+import { type Expression, input, type QueryContext } from '@mt/query';
+import { inputsOf, makeCall } from '@mt/query/internal';
 import {
   type CreateTable,
   formatExpression,
   type IndexDefinition,
-  keyExpressions,
   type Storage,
   type Expression as Syntax,
 } from '@mt/sql';
+import { keyExpressions } from '@mt/sql/internal';
 import type { Settings } from '@mt/table';
 import { graphiteRulesIn } from '../../config/graphite.js';
 import { settingNumber, settingValues } from '../../settings/settings.js';

@@ -2,15 +2,10 @@
 
 import { MergeTreeError } from '@mt/bytes';
 import { type DataType, dateTime64Type, isDateOrTime, types, withoutLowCardinality } from '@mt/columns';
-import { type AggregateCall, convert, type Environment, type Expression, makeCall, type Named } from '@mt/query';
-import {
-  type CreateTable,
-  formatExpression,
-  identifier,
-  type Expression as Syntax,
-  type TtlAction,
-  type TtlRule,
-} from '@mt/sql';
+import type { AggregateCall, Environment, Expression, Named } from '@mt/query';
+import { convert, makeCall } from '@mt/query/internal';
+import { type CreateTable, formatExpression, type Expression as Syntax, type TtlAction, type TtlRule } from '@mt/sql';
+import { identifier } from '@mt/sql/internal';
 import type { Destination } from '@mt/storage';
 import type { TableColumn } from '../columns.js';
 import { codecText } from '../normalize-columns.js';

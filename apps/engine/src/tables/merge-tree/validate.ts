@@ -2,11 +2,14 @@
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { parseCodec } from '@mt/codec';
-import { containsType, withoutLowCardinality } from '@mt/columns';
+import { withoutLowCardinality } from '@mt/columns';
+import { containsType } from '@mt/columns/internal';
 import { checkStreamNames } from '@mt/part/internal';
-import { type Expression, findNode, inputsOf } from '@mt/query';
+import type { Expression } from '@mt/query';
+import { findNode, inputsOf } from '@mt/query/internal';
 import { createSkipIndex } from '@mt/skip';
-import { type CreateTable, formatExpression, keyExpressions, type Storage } from '@mt/sql';
+import { type CreateTable, formatExpression, type Storage } from '@mt/sql';
+import { keyExpressions } from '@mt/sql/internal';
 import { checkTableSettings } from '../../settings/table-settings.js';
 import type { StatementContext } from '../../statement-context.js';
 import type { TableColumn } from '../columns.js';

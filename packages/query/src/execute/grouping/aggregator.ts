@@ -1,7 +1,8 @@
 // One thread's share of a GROUP BY. It starts with a table that fits the cache. When that fills, its groups are set
 // aside in partitions and it starts again; and while that gains little, rows skip the table and are set aside as they are.
-import { breathe } from '@mt/bytes';
-import { type Column, concatColumns, copyColumn, copyForSending } from '@mt/columns';
+import { breathe } from '@mt/bytes/internal';
+import { type Column, concatColumns, copyColumn } from '@mt/columns';
+import { copyForSending } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';

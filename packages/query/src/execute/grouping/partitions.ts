@@ -1,16 +1,7 @@
 // Rows set aside by the hash of their keys. All rows of a group fall in one partition, on every thread, so a partition
 // can be finished alone, in a table small enough for the cache.
-import {
-  byteSize,
-  concatRanges,
-  copyColumn,
-  type DataType,
-  flattenDeep,
-  hashRows,
-  packForSending,
-  sortByBucket,
-  takeRows,
-} from '@mt/columns';
+import { byteSize, copyColumn, type DataType, takeRows } from '@mt/columns';
+import { concatRanges, flattenDeep, hashRows, packForSending, sortByBucket } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { GroupRows } from './group-table.js';
 

@@ -1,4 +1,5 @@
-import { maskToRows, truthMask } from '@mt/columns';
+import { maskToRows } from '@mt/columns';
+import { truthMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile } from '../../expression/compile.js';

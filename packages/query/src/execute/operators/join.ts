@@ -10,11 +10,11 @@ import {
   maskToRows,
   NOT_FOUND,
   repeatValue,
-  sortByBucket,
-  takeNumbers,
   takeRows,
 } from '@mt/columns';
-import { Arena, kernels } from '@mt/kernels';
+import { sortByBucket, takeNumbers } from '@mt/columns/internal';
+import { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';
 import type { Expression } from '../../expression/expression.js';

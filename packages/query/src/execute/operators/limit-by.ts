@@ -1,5 +1,6 @@
 import { KeyTable } from '@mt/columns';
-import { type Arena, HeapBuffer } from '@mt/kernels';
+import type { Arena } from '@mt/kernels';
+import { HeapBuffer } from '@mt/kernels/internal';
 import type { LimitByStep } from '../../plan/plan.js';
 import type { Frame, Operator } from '../frame.js';
 
