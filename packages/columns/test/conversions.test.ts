@@ -3,7 +3,10 @@ import { withArena } from '@mt/kernels';
 import { openClickHouse, typedValues } from '@mt/testing';
 import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
-import * as columns from '../src/index.js';
+import * as offered from '../src/index.js';
+import * as internal from '../src/internal.js';
+
+const columns = { ...offered, ...internal };
 
 const { parseType } = columns;
 const options = { timeZone: 'UTC' };

@@ -4,7 +4,10 @@ import { withArena } from '@mt/kernels';
 import { anyType, anyValue, typedValues } from '@mt/testing';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import * as columns from '../src/index.js';
+import * as offered from '../src/index.js';
+import * as internal from '../src/internal.js';
+
+const columns = { ...offered, ...internal };
 
 const { columnFromValues, compareValues, copyValue, KeyTable } = columns;
 const valuesOf = (column, type) => columns.columnValues(column, type).map(copyValue);

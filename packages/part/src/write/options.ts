@@ -36,6 +36,8 @@ export interface PartWriterOptions extends CodecOptions {
    * its versions of streams, and must have as many rows.
    */
   readonly beside?: { readonly part: Part; readonly granules: Granules };
+  /** In a Compact part, a block that fills a granule also ends its last one, as in ClickHouse. */
+  readonly endsGranulesWithBlocks?: boolean;
 }
 
 /** Rows in key order. Each list runs in parallel with its namesake in the options. */

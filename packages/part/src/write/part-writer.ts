@@ -134,6 +134,8 @@ export class PartWriter {
 
     const blockGranuleRows = granuleRowsFor(block.rowCount, sizeBytes, { maxRows, maxBytes });
     const pending = this.#pending;
+    const [isCompact, writtenBefore] = [contents.plan.format === 'Compact', this.#granulesWritten];
+    const endsGranule = isCompact && this.#context.options.endsGranulesWithBlocks;
     let start = 0;
     for (;;) {
       const granuleRows =
@@ -141,13 +143,16 @@ export class PartWriter {
         Math.min(blockGranuleRows, pending.rowCount > 0 ? this.#pendingGranuleRows : Infinity);
       this.#pendingGranuleRows = granuleRows;
       // In a Compact part, a remainder of under half a granule joins the granule before it.
-      const heldRows = contents.plan.format === 'Compact' ? Math.ceil(granuleRows / 2) : 0;
+      const heldRows = isCompact ? Math.ceil(granuleRows / 2) : 0;
       if (pending.rowCount + block.rowCount - start < granuleRows + heldRows) break;
       const fromBlock = Math.max(0, granuleRows - pending.rowCount);
       await this.#writeGranule(contents, granuleRows, block, start);
       start += fromBlock;
     }
-    pending.add(block, start);
+    const restRows = pending.rowCount + block.rowCount - start;
+    if (endsGranule && restRows > 0 && (this.#granulesWritten > writtenBefore || restRows >= this.#pendingGranuleRows))
+      await this.#writeGranule(contents, restRows, block, start);
+    else pending.add(block, start);
   }
 
   #imposedGranuleRows(): number | undefined {

@@ -78,7 +78,7 @@ class Fetcher {
 }
 
 /** The low and the high half of each UInt64. */
-function halvesOf(column: Column, arena: Arena): Uint32Array {
+export function halvesOf(column: Column, arena: Arena): Uint32Array {
   const { data } = flatten(column, arena) as FixedColumn;
   return new Uint32Array(data.buffer, data.byteOffset, column.length * 2);
 }

@@ -1,6 +1,7 @@
 // Merges parts into a new one, on any thread.
 
 import { type Portable, portable } from '@mt/bytes';
+import { allEnded } from '@mt/bytes/internal';
 import type { Block, Value } from '@mt/columns';
 import { granuleRowsFor } from '@mt/marks';
 import { deduplicatingEngine, foldSorted } from '@mt/merge';
@@ -15,6 +16,7 @@ import { TASKS_MODULE } from '../tasks-module.js';
 import { applyTtl, rowRulesOf } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
 import { atLevel, bareSchema, decodedBytes, partSettingsOf, withSettings } from '../write/part-options.js';
+import { inClickHouseBlocks } from './compact-blocks.js';
 import { gatherRows, notingOrigins, ORIGIN_COLUMNS } from './gather.js';
 import { Rewriter } from './rewriting.js';
 
@@ -67,20 +69,30 @@ function inPasses(columns: readonly TableColumn[]): TableColumn[][] {
   return passes;
 }
 
+function makesCompact(schema: TableSchema, parts: readonly Part[]): boolean {
+  const { minBytesForWidePart, minRowsForWidePart } = { ...DEFAULT_PART_SETTINGS, ...partSettingsOf(schema.settings) };
+  return (
+    decodedBytes(parts) < minBytesForWidePart ||
+    parts.reduce((total, part) => total + part.rowCount, 0) < minRowsForWidePart
+  );
+}
+
+const hidesOrigins = ({ columns }: TableSchema): boolean =>
+  columns.some(({ name }) => ORIGIN_COLUMNS.some((origin) => origin.name === name));
+
 /** The columns that can be gathered after the others are merged. None, unless the merge is large and only picks rows. */
 function trailingColumns(schema: TableSchema, job: MergeJob): TableColumn[] {
   const { engine, columns } = schema;
   const parts = job.sources.map(({ part }) => part);
   const rowCount = parts.reduce((total, part) => total + part.rowCount, 0);
-  const { minBytesForWidePart, minRowsForWidePart } = { ...DEFAULT_PART_SETTINGS, ...partSettingsOf(schema.settings) };
   const isLarge =
-    decodedBytes(parts) >= minBytesForWidePart &&
-    rowCount >= Math.max(1, minRowsForWidePart, numberSetting(schema, 'vertical_merge_algorithm_min_rows_to_activate'));
+    !makesCompact(schema, parts) &&
+    rowCount >= Math.max(1, numberSetting(schema, 'vertical_merge_algorithm_min_rows_to_activate'));
   const changesValues =
     (engine && !engine.picksRows) ||
     (job.appliesTtl && rowRulesOf(schema).some(({ action }) => action.kind !== 'delete'));
-  const hidesOrigins = columns.some(({ name }) => ORIGIN_COLUMNS.some((origin) => origin.name === name));
-  if (!numberSetting(schema, 'enable_vertical_merge_algorithm') || !isLarge || changesValues || hidesOrigins) return [];
+  if (!numberSetting(schema, 'enable_vertical_merge_algorithm') || !isLarge || changesValues || hidesOrigins(schema))
+    return [];
   const needed = [
     columns[0].name,
     ...derivationInputs(schema),
@@ -159,27 +171,31 @@ async function* mergeByColumns(
   return whole;
 }
 
+async function* compactRows(home: Home, job: MergeJob, names: readonly string[]): AsyncGenerator<Block> {
+  const granules = await allEnded(
+    job.sources.map(({ address, part }) => readGranules(home.folder.at(address.folderName), part, home.schema)),
+  );
+  yield* inClickHouseBlocks(resultRows(home, job, [...names, ...ORIGIN_COLUMNS.map(({ name }) => name)]), granules);
+}
+
 export function mergeWork(home: Home, job: MergeJob): Work<Part> {
   const { folderName, partition, sync } = job;
   const written = writtenSchema(home.schema, job);
   const trailing = trailingColumns(written, job);
   if (trailing.length > 0) return mergeByColumns(home, written, trailing, job);
+  const sources = job.sources.map(({ part }) => part);
+  const keepsRows = !written.engine && !job.appliesTtl && !job.deduplicateBy;
+  const endsGranulesWithBlocks = keepsRows && makesCompact(written, sources) && !hidesOrigins(written);
   const options = {
     partition,
-    sources: job.sources.map(({ part }) => part),
+    sources,
     sync,
+    endsGranulesWithBlocks,
     ttlAppliedAt: job.appliesTtl ? job.now : undefined,
   };
-  return buildPart(
-    home.folder.at(folderName),
-    written,
-    options,
-    resultRows(
-      home,
-      job,
-      written.columns.map(({ name }) => name),
-    ),
-  );
+  const names = written.columns.map(({ name }) => name);
+  const rows = (endsGranulesWithBlocks ? compactRows : resultRows)(home, job, names);
+  return buildPart(home.folder.at(folderName), written, options, rows);
 }
 
 export async function reviveMerge({ recipe, job }: { recipe: HomeRecipe; job: MergeJob }): Promise<Rewriter> {

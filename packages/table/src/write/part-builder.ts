@@ -11,7 +11,7 @@ import { TtlSurvey } from '../ttl/times.js';
 import { partBlockOf, writerOptionsOf } from './part-options.js';
 import { ProjectionWriter } from './projection-writer.js';
 
-export interface BuildOptions extends Pick<PartWriterOptions, 'sources' | 'beside'> {
+export interface BuildOptions extends Pick<PartWriterOptions, 'sources' | 'beside' | 'endsGranulesWithBlocks'> {
   readonly partition?: readonly Value[];
   /** Seconds since 1970, if the TTL rules were applied to the rows. */
   readonly ttlAppliedAt?: number;
@@ -40,14 +40,10 @@ export class PartBuilder {
   readonly #arena = new Arena();
   #rowCount = 0;
 
-  constructor(
-    folder: Folder,
-    schema: TableSchema,
-    { partition = [], sources, beside, ttlAppliedAt, sync }: BuildOptions,
-  ) {
+  constructor(folder: Folder, schema: TableSchema, { partition = [], ttlAppliedAt, sync, ...layout }: BuildOptions) {
     this.#schema = schema;
     this.#sync = sync;
-    this.#writer = new PartWriter(folder, { ...writerOptionsOf(schema, partition), sources, beside });
+    this.#writer = new PartWriter(folder, { ...writerOptionsOf(schema, partition), ...layout });
     this.#survey = new TtlSurvey(schema.ttl ?? [], ttlAppliedAt);
     this.#projections = (schema.projections ?? []).map((projection) => new ProjectionWriter(folder, projection));
   }
