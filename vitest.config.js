@@ -11,6 +11,8 @@ export default defineConfig({
     setupFiles: ['test/setup.ts'],
     // Otherwise ClickHouse asks a cloud metadata service for S3 keys.
     env: { TZ: 'UTC', AWS_EC2_METADATA_DISABLED: 'true' },
+    // By default one core is left idle, which on two doubles the time.
+    maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
     // Built packages load as they do for users, so that a thread has one heap and workers find their modules.
