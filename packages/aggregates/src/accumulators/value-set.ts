@@ -8,6 +8,7 @@ import {
   type FixedColumn,
   fixedColumn,
   KeyTable,
+  sliceColumn,
   takeRows,
   types,
 } from '@mt/columns';
@@ -60,16 +61,10 @@ export class ValueSet implements Accumulator {
     this.#entryTypes = groups ? [this.#type, types.UInt32] : [this.#type];
     const entries = groups ? [column, fixedColumn(groupsOf(grouping))] : [column];
     // So many at once come from another set, and have no repeats for the table to remove.
-    if (rowCount > MOST_CACHED_ENTRIES * 4) this.#pile(entries, scratch);
-    else {
-      this.#table ??= new KeyTable(
-        this.#entryTypes,
-        this.#tableArena,
-        this.#piles.length > 0 ? MOST_CACHED_ENTRIES : 0,
-      );
-      this.#table.insert(entries, rowCount, scratch);
-      if (this.#table.size > MOST_CACHED_ENTRIES) this.#emptyTable(scratch);
-    }
+    if (rowCount > MOST_CACHED_ENTRIES * 8) this.#pile(entries, scratch);
+    else
+      for (let start = 0; start < rowCount; start += MOST_CACHED_ENTRIES)
+        withArena((arena) => this.#insert(entries, start, arena));
     if (this.#piledCount > this.#nextCompaction) this.#compact();
   }
 
@@ -86,6 +81,21 @@ export class ValueSet implements Accumulator {
       groupCount,
       arena,
     );
+  }
+
+  #insert(entries: readonly Column[], start: number, scratch: Arena): void {
+    const end = Math.min(start + MOST_CACHED_ENTRIES, entries[0].length);
+    this.#table ??= new KeyTable(
+      this.#entryTypes,
+      this.#tableArena,
+      this.#piles.length > 0 ? MOST_CACHED_ENTRIES * 2 : 0,
+    );
+    this.#table.insert(
+      entries.map((column) => sliceColumn(column, start, end, scratch)),
+      end - start,
+      scratch,
+    );
+    if (this.#table.size > MOST_CACHED_ENTRIES) this.#emptyTable(scratch);
   }
 
   #entries(arena: Arena): readonly Column[] {

@@ -1,11 +1,11 @@
 import { type DataType, type Field, isFixed, unwrapType } from '@mt/columns';
 
-const VARIABLE_WIDTH_BYTES = 40;
+const VARIABLE_WIDTH_BYTES = 56;
 const DICTIONARY_INDEX_BYTES = 4;
 // Masks, row numbers and group numbers, which any query needs for each row.
 const WORKING_BYTES = 4;
-const BATCH_BYTES = 2 ** 20;
-const [FEWEST_BATCH_ROWS, MOST_BATCH_ROWS] = [16384, 131072];
+const BATCH_BYTES = 2 ** 22;
+const [FEWEST_BATCH_ROWS, MOST_BATCH_ROWS] = [16384, 524288];
 
 /** A guess, from the type alone. */
 export function valueBytes(type: DataType): number {
@@ -18,8 +18,8 @@ export function rowBytes(fields: readonly Field[]): number {
   return fields.reduce((total, { type }) => total + valueBytes(type), WORKING_BYTES);
 }
 
-/** Larger batches spend less in JavaScript, and smaller ones stay in the cache. A power of two keeps frames whole. */
-export function batchRowsFor(fields: readonly Field[]): number {
-  const rows = 2 ** Math.round(Math.log2(BATCH_BYTES / rowBytes(fields)));
+/** Larger batches run less JavaScript, which each thread must compile anew; smaller ones stay in the cache. A power of two keeps frames whole. */
+export function batchRowsFor(fields: readonly Field[], rowLimit = Infinity): number {
+  const rows = 2 ** Math.round(Math.log2(Math.min(BATCH_BYTES / rowBytes(fields), rowLimit)));
   return Math.min(Math.max(rows, FEWEST_BATCH_ROWS), MOST_BATCH_ROWS);
 }

@@ -40,6 +40,8 @@ import { addWindowColumns, withRowNumbers } from './window.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
 const FEWEST_PARALLEL_BYTES = 2 ** 21;
+// With fewer each, lanes spend more on joining their results than they save.
+const FEWEST_LANE_ROWS = 2 ** 18;
 const SPLITS_PER_THREAD = 4;
 // Beyond this, keeping a running top costs more than sorting everything.
 const MOST_TOP_ROWS = 500_000;
@@ -158,7 +160,7 @@ export class Run {
   ): Promise<Flow> {
     const { environment, executor, settings } = this.#context;
     const threadCount = Math.min(executor.threadCount, settings.max_threads || Infinity);
-    const sizes = { batchRows: batchRowsFor(fields), splitCount: threadCount * SPLITS_PER_THREAD };
+    const sizes = { batchRows: batchRowsFor(fields, rowLimit), splitCount: threadCount * SPLITS_PER_THREAD };
     const columns = fields.map(({ name }) => name);
     const scan = await relation.scan({ condition: conditionOf(hints, environment), final, columns, from, ...sizes });
     this.#scans.push(scan);
@@ -170,7 +172,7 @@ export class Run {
       Math.min(scan.rowCount, rowLimit) * rowBytes(fields) < FEWEST_PARALLEL_BYTES || (fields.length === 0 && !final);
     if (isSmall || !library || !reader) return this.#flowOver([this.#localLane(await scan.openReader())], assignments);
     const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
-    const laneCount = isSerial ? 1 : threadCount;
+    const laneCount = isSerial ? 1 : Math.min(threadCount, Math.ceil(scan.rowCount / FEWEST_LANE_ROWS));
     const recipe = portable(TASKS_MODULE, openLane, {
       library,
       context: environment.context,

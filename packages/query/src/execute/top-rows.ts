@@ -12,7 +12,7 @@ import {
   type Value,
   valueAt,
 } from '@mt/columns';
-import { copyForSending, copyValue } from '@mt/columns/internal';
+import { copyForSending, copyValue, sequence } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import { makeCall } from '../expression/build.js';
@@ -21,6 +21,8 @@ import type { SortKey } from '../plan/plan.js';
 import type { Frame } from './frame.js';
 import { makeNarrowing, type Narrowing } from './operators/filter.js';
 import { orderOf } from './sort.js';
+
+const FIRST_SAMPLE_ROWS = 16384;
 
 export interface TopRowsSpec {
   readonly keys: readonly SortKey[];
@@ -73,7 +75,15 @@ export class TopRows {
     this.#arena = lifetime.child();
   }
 
-  async add(given: Frame): Promise<void> {
+  async add(frame: Frame): Promise<void> {
+    // A threshold from a few rows saves sorting all of the first frame.
+    const sampleRows = this.#spec.limit * 2 + FIRST_SAMPLE_ROWS;
+    if (this.#rowCount > 0 || frame.rowCount < sampleRows * 2) return this.#add(frame);
+    await this.#add(frame.select(sequence(sampleRows, frame.arena)));
+    await this.#add(frame.select(sequence(frame.rowCount - sampleRows, frame.arena, sampleRows)));
+  }
+
+  async #add(given: Frame): Promise<void> {
     const { keys, limit, fields } = this.#spec;
     let frame = given;
     this.seenRowCount += given.rowCount;

@@ -2,6 +2,7 @@ import { allEnded, breathe } from '@mt/bytes/internal';
 import {
   type Block,
   type Column,
+  concatColumns,
   type Field,
   type FixedColumn,
   flatten,
@@ -31,8 +32,53 @@ export function granuleOf({ starts }: Granules, range: MarkRange, row: number): 
   return low;
 }
 
-/** Reads only as many of the run's granules as span `rows`. */
+/** Divides ascending rows wherever they pass over at least two whole granules. */
+function clustersOf(rows: Uint32Array, granules: Granules, range: MarkRange): Uint32Array[] {
+  const firstRow = granules.starts[range.begin];
+  const clusters: Uint32Array[] = [];
+  let [start, place] = [0, 0];
+  while (place < rows.length) {
+    const granule = granuleOf(granules, range, firstRow + rows[place]);
+    place = countBelow(rows, granules.starts[granule + 1] - firstRow);
+    const farRow = granules.starts[Math.min(granule + 3, range.end)] - firstRow;
+    if (place < rows.length && rows[place] < farRow) continue;
+    clusters.push(rows.subarray(start, place));
+    start = place;
+  }
+  return clusters;
+}
+
+function countBelow(rows: Uint32Array, limit: number): number {
+  let [low, high] = [0, rows.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (rows[middle] < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Reads only the granules that hold `rows`, or lie close between them. */
 async function readRows(
+  part: OpenPart,
+  range: MarkRange,
+  names: readonly string[],
+  rows: Uint32Array,
+  arena: Arena,
+): Promise<Column[]> {
+  const clusters = clustersOf(rows, part.reader.granules, range);
+  if (clusters.length < 2) return readSpan(part, range, names, rows, arena);
+  const pieces: Column[][] = [];
+  for (const cluster of clusters) pieces.push(await readSpan(part, range, names, cluster, arena));
+  return names.map((_, index) =>
+    concatColumns(
+      pieces.map((piece) => piece[index]),
+      arena,
+    ),
+  );
+}
+
+async function readSpan(
   part: OpenPart,
   range: MarkRange,
   names: readonly string[],

@@ -16,7 +16,7 @@ export interface PlanOptions {
   readonly useSkipIndexes?: boolean;
   /** As `ignore_data_skipping_indices`. */
   readonly ignoredSkipIndexes?: readonly string[];
-  /** A split ends with the granule that brings it to this many rows: 524,288 by default. */
+  /** A split ends with the granule that brings it to this many rows: 1,048,576 by default. */
   readonly splitRows?: number;
   /** Splits are made smaller than that, down to 32,768 rows, until there are about this many. */
   readonly splitCount?: number;
@@ -55,7 +55,7 @@ export interface ScanPlan {
 
 type Selection = Omit<ScanPlan, 'portableReader' | 'openReader'>;
 
-function splitRowsFor(candidates: readonly Candidate[], { splitRows = 524288, splitCount = 1 }: PlanOptions): number {
+function splitRowsFor(candidates: readonly Candidate[], { splitRows = 2 ** 20, splitCount = 1 }: PlanOptions): number {
   return Math.min(splitRows, 2 ** Math.floor(Math.log2(Math.max(32768, amountOf(candidates).rows / splitCount))));
 }
 

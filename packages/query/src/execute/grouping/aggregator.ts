@@ -1,7 +1,7 @@
 // One thread's share of a GROUP BY. It starts with a table that fits the cache. When that fills, its groups are set
 // aside in partitions and it starts again; and while that gains little, rows skip the table and are set aside as they are.
 import { breathe } from '@mt/bytes/internal';
-import { type Column, concatColumns, copyColumn } from '@mt/columns';
+import { type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
 import { copyForSending } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
@@ -25,6 +25,7 @@ import {
 const MOST_CACHED_GROUPS = 65536;
 // The table earns its cost if a group stands for this many rows.
 const WORTHWHILE_REDUCTION = 3;
+const STEADY_REDUCTION = 32;
 // After a table that did not, this many times its rows skip it before it is tried again.
 const SKIPPED_MULTIPLE = 16;
 // States beyond this size are worth finishing on several threads.
@@ -88,17 +89,34 @@ export class Aggregator {
 
   async add(frame: Frame): Promise<void> {
     if (this.#chunkBytes > this.#compactionBytes) await this.#compact();
-    const rows = { isPartial: false, rowCount: frame.rowCount, columns: await frame.evaluate(this.#program) };
+    const [{ rowCount }, columns] = [frame, await frame.evaluate(this.#program)];
+    for (let start = 0, end = 0; start < rowCount; start = end) {
+      // Unless few groups are to be expected, the table's size is looked at between slices.
+      const { size, rowCount: taken } = this.#table;
+      end =
+        this.#spec.keys.length === 0 || size * STEADY_REDUCTION < taken
+          ? rowCount
+          : Math.min(start + MOST_CACHED_GROUPS, rowCount);
+      withArena((scratch) => {
+        const sliced =
+          end - start === rowCount ? columns : columns.map((column) => sliceColumn(column, start, end, scratch));
+        this.#addRows({ isPartial: false, rowCount: end - start, columns: sliced }, scratch);
+      });
+    }
+  }
+
+  #addRows(rows: GroupRows, scratch: Arena): void {
     if (this.#rowsToSkip > 0) {
       this.#rowsToSkip -= rows.rowCount;
-      this.#skipTable(rows, frame.arena);
+      this.#skipTable(rows, scratch);
       return;
     }
     const table = this.#table;
-    table.add(rows, frame.arena);
-    if (table.size <= MOST_CACHED_GROUPS) return;
+    table.add(rows, scratch);
+    // The first table may grow further, since one that holds all the groups saves partitioning altogether.
+    if (table.size <= MOST_CACHED_GROUPS * (this.#chunks.length + this.#spills.length === 0 ? 2 : 1)) return;
     if (table.rowCount < table.size * WORTHWHILE_REDUCTION) this.#rowsToSkip = table.rowCount * SKIPPED_MULTIPLE;
-    this.#setAside(table.partial(frame.arena), frame.arena);
+    this.#setAside(table.partial(scratch), scratch);
     this.#tableArena.release();
     this.#table = new GroupTable(this.#layout, this.#tableArena, MOST_CACHED_GROUPS);
   }
