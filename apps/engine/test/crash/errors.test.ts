@@ -38,7 +38,7 @@ test.each(cases)('%s at every call of %s', async (fault, sql, setUp) => {
     if (failure) expect(failure.message, place).toMatch(/input\/output error|no space left/);
     const allowed = failure ? [oldState, newState] : [newState];
     const state = await stateOf(database);
-    // A detached part whose removal failed is listed until the next write.
+    // The lists of detached parts and of finished mutations may lag until the next write.
     const [tables] = state.split(DETACHED);
     expect(
       allowed.map((each) => each.split(DETACHED)[0]),

@@ -40,12 +40,12 @@ export async function stateOf(database) {
     `SELECT database || '.' || name AS table, create_table_query AS definition ${OWN_TABLES} ORDER BY 1`,
   ))
     lines.push(table, definition, await textOf(database, `SELECT * FROM ${table} ORDER BY ALL`));
-  lines.push(await textOf(database, 'SELECT table, command FROM system.mutations ORDER BY ALL'));
   lines.push(await textOf(database, "SELECT partition FROM system.parts WHERE active AND disk_name = 'cold'"));
   lines.push(
     DETACHED,
     await textOf(database, 'SELECT DISTINCT table, partition_id FROM system.detached_parts ORDER BY ALL'),
   );
+  lines.push(await textOf(database, 'SELECT table, command FROM system.mutations ORDER BY ALL'));
   return lines.join('\n');
 }
 
