@@ -1,6 +1,6 @@
 // The root commands. Each fetches the pinned pnpm and installs what it needs, so a fresh clone needs only Node.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromiumProgram } from './chromium.js';
@@ -98,11 +98,14 @@ const commands = {
   prepare() {
     // pnpm runs it too, at the end of every install, and under npm it goes by npm's name: hence the variable.
     if (process.env.MT_WORKSPACE || process.env.npm_config_user_agent?.startsWith('pnpm')) return;
-    const bundle = join(ROOT, 'bundle');
+    const [bundle, deployed] = ['bundle', 'node_modules/.deployed'].map((name) => join(ROOT, name));
     // The npm that called this has filled node_modules in its own way.
     for (const folder of [bundle, join(ROOT, 'node_modules')]) rmSync(folder, { recursive: true, force: true });
     build('@mt/engine...');
-    pnpm(['--filter=@mt/engine', 'deploy', '--legacy', '--prod', '--config.node-linker=hoisted', bundle]);
+    pnpm(['--filter=@mt/engine', 'deploy', '--legacy', '--prod', '--config.node-linker=hoisted', deployed]);
+    // pnpm hard-links equal files to each other, and npm gives up without a word when it packs those.
+    cpSync(deployed, bundle, { recursive: true, verbatimSymlinks: true });
+    rmSync(deployed, { recursive: true });
   },
 };
 
