@@ -1,4 +1,5 @@
 // Ranges lie in the order of a sorting key: ordinary values, then NaN, then NULL.
+import { firstIndexWhere } from '@mt/bytes/internal';
 import { compareValues, type Value } from '@mt/columns';
 
 /** An end that is `undefined` is unbounded, so a range with no high end holds NaN and NULL if its type does. */
@@ -91,12 +92,6 @@ export function complement(united: readonly Range[]): Range[] {
 
 /** The first of some united ranges that shares a value with `probe`. */
 export function findOverlap(united: readonly Range[], probe: Range): Range | undefined {
-  let begin = 0;
-  let end = united.length;
-  while (begin < end) {
-    const middle = (begin + end) >>> 1;
-    if (precedes(united[middle], probe)) begin = middle + 1;
-    else end = middle;
-  }
-  return begin < united.length && !precedes(probe, united[begin]) ? united[begin] : undefined;
+  const first = firstIndexWhere(0, united.length, (index) => !precedes(united[index], probe));
+  return first < united.length && !precedes(probe, united[first]) ? united[first] : undefined;
 }

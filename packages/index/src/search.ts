@@ -1,5 +1,6 @@
 // Finds the granules of a part that can hold a matching row. Granule `n` has keys from entry `n` of the primary index
 // to entry `n + 1`, both included, as equal keys may run on across a mark.
+import { firstIndexWhere } from '@mt/bytes/internal';
 import type { Value } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
 import { CAN_BE_EITHER, CAN_BE_TRUE, type Outcomes } from './box-test.js';
@@ -90,18 +91,8 @@ class StretchTester {
 function binarySearch(tester: StretchTester, granuleCount: number): MarkRange[] {
   const mayMatch = (begin: number, end: number): boolean => (tester.test(begin, end, CAN_BE_TRUE) & CAN_BE_TRUE) !== 0;
   if (!mayMatch(0, granuleCount)) return [];
-  let begin = 0;
-  for (let limit = granuleCount; limit - begin > 1; ) {
-    const middle = (begin + limit) >>> 1;
-    if (mayMatch(0, middle)) limit = middle;
-    else begin = middle;
-  }
-  let end = granuleCount;
-  for (let limit = begin; end - limit > 1; ) {
-    const middle = (limit + end) >>> 1;
-    if (mayMatch(middle, granuleCount)) limit = middle;
-    else end = middle;
-  }
+  const begin = firstIndexWhere(1, granuleCount, (mark) => mayMatch(0, mark)) - 1;
+  const end = firstIndexWhere(begin + 1, granuleCount, (mark) => !mayMatch(mark, granuleCount));
   return mayMatch(begin, end) ? [{ begin, end }] : [];
 }
 

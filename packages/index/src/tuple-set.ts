@@ -1,3 +1,4 @@
+import { firstIndexWhere } from '@mt/bytes/internal';
 import type { Value } from '@mt/columns';
 import { hasOneForm } from './allowed.js';
 import { type BoxTest, CAN_BE_EITHER, CAN_BE_FALSE, CAN_BE_TRUE } from './box-test.js';
@@ -19,22 +20,12 @@ export function projections({ terms, tuples }: TupleSetAtom): SetAtom[] {
   }));
 }
 
-function firstWhere(begin: number, end: number, holds: (index: number) => boolean): number {
-  let [low, high] = [begin, end];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (holds(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
-
 /** `tuples` are sorted, and hold a point for each of `ranges`. */
 function anyInside(tuples: readonly Range[][], ranges: readonly Range[]): boolean {
   let [begin, end] = [0, tuples.length];
   for (const [place, range] of ranges.entries()) {
-    begin = firstWhere(begin, end, (index) => !precedes(tuples[index][place], range));
-    end = firstWhere(begin, end, (index) => precedes(range, tuples[index][place]));
+    begin = firstIndexWhere(begin, end, (index) => !precedes(tuples[index][place], range));
+    end = firstIndexWhere(begin, end, (index) => precedes(range, tuples[index][place]));
     if (!isPoint(range)) break;
   }
   if (end - begin > MOST_TUPLES_TRIED) return true;

@@ -4,7 +4,9 @@
 //   .mrk3   a position for each column, then the rows
 //   .mrk4   a position for each stream of each column, then the rows
 // With a `c` in the extension, the same bytes are in frames. A last record of 0 rows, the final mark, may follow.
+
 import { ByteReader, ByteWriter, CorruptDataError, MergeTreeError } from '@mt/bytes';
+import { firstIndexWhere } from '@mt/bytes/internal';
 import { type CodecOptions, compress, decompress, type FrameRange, type Position } from '@mt/codec';
 
 export const MARK_EXTENSIONS = ['mrk', 'mrk2', 'mrk3', 'mrk4', 'cmrk', 'cmrk2', 'cmrk3', 'cmrk4'] as const;
@@ -107,12 +109,6 @@ export function frameRangeOf(marks: Marks, beginIndex: number, endIndex: number,
   const at = (index: number): Position =>
     index < count ? positionAt(marks, 0, index) : { frameOffset: fileBytes, innerOffset: 0 };
   const end = at(endIndex);
-  // Positions ascend, so the first one in a later frame is found by bisection.
-  let [low, high] = [Math.min(endIndex, count), count];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (marks.offsets[2 * middle] > end.frameOffset) high = middle;
-    else low = middle + 1;
-  }
-  return { begin: at(beginIndex), end, limitBytes: at(low).frameOffset };
+  const inLaterFrame = firstIndexWhere(endIndex, count, (index) => marks.offsets[2 * index] > end.frameOffset);
+  return { begin: at(beginIndex), end, limitBytes: at(inLaterFrame).frameOffset };
 }

@@ -1,3 +1,4 @@
+import { firstIndexWhere } from '@mt/bytes/internal';
 import type { Block, Value } from '@mt/columns';
 import { concatRanges } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
@@ -82,14 +83,7 @@ export class Cursor {
       const result = compareKeys(keyAt(block, this.#order, row), limit, this.#order);
       return inclusive ? result > 0 : result >= 0;
     };
-    if (isPast(start)) return start;
-    let [low, high] = [start, end];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (isPast(middle)) high = middle;
-      else low = middle + 1;
-    }
-    return low;
+    return isPast(start) ? start : firstIndexWhere(start, end, isPast);
   }
 
   /** A block dies when the next is asked for, so what is left of it is copied. */

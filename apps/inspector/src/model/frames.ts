@@ -1,5 +1,7 @@
 // The frames of a data file, found even where some of them are damaged.
+
 import { bytesFile, CorruptDataError, MergeTreeError, type ReadableFile, type ReadableFolder } from '@mt/bytes';
+import { firstIndexWhere } from '@mt/bytes/internal';
 import { decompress, type FrameHeader, readFrameHeader } from '@mt/codec';
 import type { Marks } from '@mt/marks';
 
@@ -67,11 +69,5 @@ export async function framesOf(
 
 /** The index of the frame that holds a byte of the file, or the number of frames if none does. */
 export function frameIndexAt(frames: readonly Frame[], offsetBytes: number): number {
-  let [low, high] = [0, frames.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (frames[middle].endBytes > offsetBytes) high = middle;
-    else low = middle + 1;
-  }
-  return low;
+  return firstIndexWhere(0, frames.length, (index) => frames[index].endBytes > offsetBytes);
 }

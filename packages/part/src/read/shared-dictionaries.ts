@@ -1,3 +1,4 @@
+import { firstIndexWhere } from '@mt/bytes/internal';
 import { type Column, copyColumn } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { MarkRange } from '@mt/marks';
@@ -64,14 +65,8 @@ export class SharedDictionaries {
 
   #nextDifferentMark(markIndex: number): number {
     const { offsets, markCount } = this.#reader.marks;
-    let [low, high] = [markIndex + 1, markCount];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      const isSame =
-        offsets[2 * middle] === offsets[2 * markIndex] && offsets[2 * middle + 1] === offsets[2 * markIndex + 1];
-      if (isSame) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    const differs = (other: number): boolean =>
+      offsets[2 * other] !== offsets[2 * markIndex] || offsets[2 * other + 1] !== offsets[2 * markIndex + 1];
+    return firstIndexWhere(markIndex + 1, markCount, differs);
   }
 }

@@ -1,4 +1,4 @@
-import { allEnded, breathe } from '@mt/bytes/internal';
+import { allEnded, breathe, firstIndexWhere } from '@mt/bytes/internal';
 import {
   type Block,
   type Column,
@@ -23,13 +23,7 @@ import { fieldsFor, ROW_EXISTS } from './virtual-columns.js';
 
 /** The granule of `range` that holds a row of the part. */
 export function granuleOf({ starts }: Granules, range: MarkRange, row: number): number {
-  let [low, high] = [range.begin, range.end - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >>> 1;
-    if (starts[middle] <= row) low = middle;
-    else high = middle - 1;
-  }
-  return low;
+  return firstIndexWhere(range.begin + 1, range.end, (granule) => starts[granule] > row) - 1;
 }
 
 /** Divides ascending rows wherever they pass over at least two whole granules. */
@@ -49,13 +43,7 @@ function clustersOf(rows: Uint32Array, granules: Granules, range: MarkRange): Ui
 }
 
 function countBelow(rows: Uint32Array, limit: number): number {
-  let [low, high] = [0, rows.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (rows[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstIndexWhere(0, rows.length, (index) => rows[index] >= limit);
 }
 
 /** Reads only the granules that hold `rows`, or lie close between them. */

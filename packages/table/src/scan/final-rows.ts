@@ -1,3 +1,4 @@
+import { firstIndexWhere } from '@mt/bytes/internal';
 import { type Block, sliceColumn, type Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Order } from '@mt/merge';
@@ -20,13 +21,7 @@ export interface FinalMerge {
 
 function countRowsBefore(block: Block, key: readonly Value[], order: Order): number {
   const prefix = order.slice(0, key.length);
-  let [low, high] = [0, block.rowCount];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (compareKeys(keyAt(block, prefix, middle), key, prefix) < 0) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstIndexWhere(0, block.rowCount, (row) => compareKeys(keyAt(block, prefix, row), key, prefix) >= 0);
 }
 
 /** The rows that a query sees in that stretch, once the table's engine has folded them. */

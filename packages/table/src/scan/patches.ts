@@ -1,6 +1,8 @@
 // ClickHouse's `UPDATE … SET` leaves a patch part: the new values of some columns, and for each row where it belongs.
 // That is `_part` and `_part_offset`; or, once that part has been merged away, `_block_number` and `_block_offset`.
+
 import { decodeUtf8 } from '@mt/bytes';
+import { firstIndexWhere } from '@mt/bytes/internal';
 import {
   type Column,
   castColumn,
@@ -110,13 +112,7 @@ export async function readPatches(
 }
 
 function countBelow(rows: readonly number[], limit: number): number {
-  let [low, high] = [0, rows.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (rows[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstIndexWhere(0, rows.length, (index) => rows[index] >= limit);
 }
 
 /** `column` has the part's rows from `firstRow` on. */
