@@ -22,7 +22,7 @@ export const ORDER = [
 ].map((name) => `@mt/${name}`);
 const RUN_IN_BROWSERS = [...BASE, ...FORMAT].map((name) => `@mt/${name}`);
 
-const isNodeOnly = (path) => /^node(\.[jt]s$|\/)/.test(path);
+const isNodeOnly = (path) => /^(internal-)?node(\.[jt]s$|\/)/.test(path);
 
 function faultOfSibling(specifier, owner, manifests) {
   const [scope, name, ...entry] = specifier.split('/');
@@ -37,7 +37,7 @@ function faultOfImport(specifier, file, owner, manifests) {
   const source = join(owner.folder, 'src');
   const target = specifier.startsWith('.') ? relative(source, resolve(source, dirname(file), specifier)) : undefined;
   if (target?.startsWith('..')) return 'lies outside the package';
-  const needsNode = target === undefined ? /^node:|^@mt\/\w+\/node$/.test(specifier) : isNodeOnly(target);
+  const needsNode = target === undefined ? /^node:|^@mt\/\w+\/(internal\/)?node$/.test(specifier) : isNodeOnly(target);
   if (needsNode && RUN_IN_BROWSERS.includes(owner.name) && !isNodeOnly(file))
     return 'needs Node, so it belongs behind the /node entry point';
   return specifier.startsWith('@mt/') ? faultOfSibling(specifier, owner, manifests) : undefined;

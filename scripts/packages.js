@@ -19,7 +19,7 @@ export function publicPackages() {
 /** The entry points that the promise to users covers, each with the path of its declarations. */
 export function publicEntries({ name, folder, exports }) {
   return Object.entries(exports)
-    .filter(([path]) => path !== './internal')
+    .filter(([path]) => !path.startsWith('./internal'))
     .map(([path, target]) => ({
       specifier: name + path.slice(1),
       types: join(folder, target.types ?? target.replace(/\.js$/, '.d.ts')),

@@ -16,7 +16,9 @@ test.each(apis)('$name is as reported', ({ file, report }) => {
   expect(report, ADVICE).toBe(readFileSync(join(API_FOLDER, file), 'utf8'));
 });
 
-const standalone = apis.filter(({ name }) => [...FORMAT, 'testing'].includes(name.split('/')[1]));
+const standalone = apis.filter(({ name }) =>
+  [...FORMAT, 'bytes', 'formats', 'functions', 'sql', 'testing'].includes(name.split('/')[1]),
+);
 
 test.each(standalone)('the README of $name names every function, class and constant', ({ folder, valueNames }) => {
   const words = readFileSync(join(folder, 'README.md'), 'utf8').match(/\w+/g);

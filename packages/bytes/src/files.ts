@@ -71,7 +71,7 @@ export interface Folder extends ReadableFolder {
   sync(path?: string): Promise<void>;
   /**
    * Cuts a file that exists, and has no other link, to `keptBytes`, and writes on from there. The bytes that are kept
-   * stay as safe as they were. Absent where the storage cannot do so: `appendToFile` then copies the file.
+   * stay as safe as they were. Absent where the storage cannot do so: the file is then copied instead.
    */
   append?(path: string, keptBytes: number): Promise<WritableFile>;
   /** The last three are absent where the storage lacks links. */

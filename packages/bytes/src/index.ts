@@ -4,8 +4,8 @@ export { ByteWriter } from './byte-writer.js';
 export { bytesFile, fileEndsEarly } from './bytes-file.js';
 export { copyFile } from './copy-file.js';
 export type { ErrorName } from './error-codes.js';
-export { assert, CorruptDataError, type Damage, MergeTreeError, notSupported, withContext } from './errors.js';
-export { type Actor, type ActorHandle, type Executor, inlineExecutor, localActor } from './executor.js';
+export { CorruptDataError, type Damage, MergeTreeError, notSupported } from './errors.js';
+export { type Actor, type ActorHandle, type Executor, inlineExecutor } from './executor.js';
 export {
   type FileStatus,
   type Folder,
@@ -16,6 +16,5 @@ export {
   type WritableFile,
   writeWholeFile,
 } from './files.js';
-export type { FlippedBit, Persistence } from './flipped-bit.js';
 export { type Portable, portable, revive } from './portable.js';
 export { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, escapeFileName, unescapeFileName } from './text.js';

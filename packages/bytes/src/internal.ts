@@ -2,7 +2,8 @@
 export { appendToFile } from './append-to-file.js';
 export { asBytes } from './arrays.js';
 export { firstIndexWhere } from './binary-search.js';
-export { allEnded, breathe, claimGivenAway, giveAway } from './executor.js';
-export { findFlippedBit } from './flipped-bit.js';
+export { assert, withContext } from './errors.js';
+export { allEnded, breathe, claimGivenAway, giveAway, localActor } from './executor.js';
+export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
 export { spellingHint } from './spelling.js';
 export { toHex } from './text.js';

@@ -1,3 +1,2 @@
-export { createLocalFile, openLocalFile, syncLocalFolder } from './node/local-file.js';
+export { openLocalFile } from './node/local-file.js';
 export { localFolder } from './node/local-folder.js';
-export { attempt, systemError } from './node/system-error.js';

@@ -1,6 +1,6 @@
 // Frames as they lie in a file, seen without decoding them.
-import { CorruptDataError, type FlippedBit, type Persistence, type ReadableFile } from '@mt/bytes';
-import { findFlippedBit } from '@mt/bytes/internal';
+import { CorruptDataError, type ReadableFile } from '@mt/bytes';
+import { type FlippedBit, findFlippedBit, type Persistence } from '@mt/bytes/internal';
 import { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { CodecOptions } from './codec.js';

@@ -1,4 +1,5 @@
-import { assert, CorruptDataError, type ReadableFile } from '@mt/bytes';
+import { CorruptDataError, type ReadableFile } from '@mt/bytes';
+import { assert } from '@mt/bytes/internal';
 import { Arena } from '@mt/kernels';
 import { HeapBuffer } from '@mt/kernels/internal';
 import type { CodecOptions } from './codec.js';

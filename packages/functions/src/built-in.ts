@@ -88,7 +88,7 @@ const COMMON_FUNCTIONS: readonly ScalarFunction[] = [
 
 /** Most functions are seldom called, and loading them would slow the start of every process and thread. */
 function loadRarerFunctions(): readonly ScalarFunction[] {
-  return createRequire(import.meta.url)('@mt/functions/internal').rarerFunctions;
+  return createRequire(import.meta.url)('@mt/functions/internal/rarer').rarerFunctions;
 }
 
 /** All the built-in functions, and the caller's `own`, which take the place of any with their names. */

@@ -1,6 +1,5 @@
 export { builtInCatalog } from './built-in.js';
 export { FunctionCatalog } from './catalog.js';
-export { prettyTypeName } from './conversions/type-name.js';
 export { COMPATIBLE_VERSION } from './other/session.js';
 export type {
   Argument,

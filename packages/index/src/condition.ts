@@ -124,21 +124,24 @@ export interface ConditionFold<Result> {
 }
 
 /** Folds a condition from its atoms up, with every `not` pushed down to them. */
-export function foldCondition<Result>(condition: Condition, fold: ConditionFold<Result>, negated = false): Result {
-  switch (condition.kind) {
-    case 'constant':
-      return fold.constant(condition.value !== negated);
-    case 'not':
-      return foldCondition(condition.operand, fold, !negated);
-    case 'forms':
-      return fold.and(condition.operands.map((operand) => foldCondition(operand, fold, negated)));
-    case 'and':
-    case 'or': {
-      const operands = condition.operands.map((operand) => foldCondition(operand, fold, negated));
-      return (condition.kind === 'and') !== negated ? fold.and(operands) : fold.or(operands);
+export function foldCondition<Result>(root: Condition, fold: ConditionFold<Result>): Result {
+  function visit(condition: Condition, negated: boolean): Result {
+    switch (condition.kind) {
+      case 'constant':
+        return fold.constant(condition.value !== negated);
+      case 'not':
+        return visit(condition.operand, !negated);
+      case 'forms':
+        return fold.and(condition.operands.map((operand) => visit(operand, negated)));
+      case 'and':
+      case 'or': {
+        const operands = condition.operands.map((operand) => visit(operand, negated));
+        return (condition.kind === 'and') !== negated ? fold.and(operands) : fold.or(operands);
+      }
+      default:
+        if (negated && condition.relaxed) return fold.atom({ kind: 'unknown', compile: condition.compile }, negated);
+        return fold.atom(condition, negated);
     }
-    default:
-      if (negated && condition.relaxed) return fold.atom({ kind: 'unknown', compile: condition.compile }, negated);
-      return fold.atom(condition, negated);
   }
+  return visit(root, false);
 }

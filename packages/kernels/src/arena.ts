@@ -1,5 +1,4 @@
-import { assert } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, assert } from '@mt/bytes/internal';
 import { heap, heapView, isInHeap, paddedSize, type TypedArray, type TypedArrayClass } from './heap.js';
 
 const CHUNK_BYTES = 65536;

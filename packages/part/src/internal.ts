@@ -10,6 +10,7 @@ export { DICTIONARY_VERSION } from './streams/dictionary-format.js';
 export { encodeColumn } from './streams/encode.js';
 export { uint64Bytes, writeInlineRun } from './streams/encode-dictionary.js';
 export { type Layout, layoutOf, nestedGroupOf, type Stream, streamsOf } from './streams/layout.js';
-export { type AssembleOptions, assemblePart, mayHaveSkipIndex, type PartPiece } from './write/assemble.js';
+export { assemblePart, mayHaveSkipIndex, type PartPiece } from './write/assemble.js';
 export { linkPart } from './write/link.js';
+export type { RewriteOptions } from './write/options.js';
 export { checkStreamNames } from './write/plan.js';

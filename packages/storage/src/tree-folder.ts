@@ -19,19 +19,23 @@ export type FileTree = Pick<
   sync(path: string): Promise<void>;
 };
 
-export function joinPath(base: string, path: string): string {
+function joinPath(base: string, path: string): string {
   const names = path.split('/').filter(Boolean);
   if (names.includes('..')) throw new MergeTreeError('BAD_ARGUMENTS', `The path ${path} leads out of its folder`);
   return [base, ...names.filter((name) => name !== '.')].filter(Boolean).join('/');
 }
 
-/** The folder at `base` in a tree. It has no portable form, so work on it stays on the caller's thread. */
-export function treeFolder(tree: FileTree, base = ''): Folder {
+/** The root of a tree. It has no portable form, so work on it stays on the caller's thread. */
+export function treeFolder(tree: FileTree): Folder {
+  return folderAt(tree, '');
+}
+
+function folderAt(tree: FileTree, base: string): Folder {
   const full = (path = ''): string => joinPath(base, path);
   const { append, hardLink, symlink, readSymlink } = tree;
   return {
     location: base === '' ? tree.location : `${tree.location}/${base}`,
-    at: (path) => treeFolder(tree, full(path)),
+    at: (path) => folderAt(tree, full(path)),
     list: async (path) => tree.list(full(path)),
     status: async (path) => tree.status(full(path)),
     open: async (path) => tree.open(full(path)),

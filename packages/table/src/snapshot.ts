@@ -1,4 +1,4 @@
-import { assert } from '@mt/bytes';
+import { assert } from '@mt/bytes/internal';
 import { type Condition, type PrimaryIndex, where } from '@mt/index';
 import type { Granules } from '@mt/marks';
 import { formatPartName, type Part } from '@mt/part';

@@ -1,4 +1,5 @@
-import { MergeTreeError, withContext } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import type { TableName } from '@mt/sql';
 import type { Instance } from '../instance.js';
 import { lookupCallsIn, refuseCycle } from '../lookups/dependencies.js';

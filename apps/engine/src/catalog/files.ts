@@ -5,9 +5,9 @@ import {
   MergeTreeError,
   type ReadableFolder,
   readWholeFile,
-  withContext,
   writeWholeFile,
 } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import { formatStatement, parseStatement, type Statement } from '@mt/sql';
 import type { CommitLog } from '@mt/table';
 

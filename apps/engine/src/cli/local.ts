@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { text as readAll } from 'node:stream/consumers';
 import { isatty } from 'node:tty';
 import { MergeTreeError } from '@mt/bytes';
-import { attempt, systemError } from '@mt/bytes/node';
+import { attempt, systemError } from '@mt/bytes/internal/node';
 import { splitStatements } from '@mt/sql';
 import { open } from '../database.js';
 import type { OutsideTable } from '../insert/given-bytes.js';

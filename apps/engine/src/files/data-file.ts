@@ -1,7 +1,8 @@
 // Where bytes are, apart from what format they are in. A local file is one such place.
 import { createReadStream, statSync } from 'node:fs';
 import { MergeTreeError, portable } from '@mt/bytes';
-import { attempt, openLocalFile } from '@mt/bytes/node';
+import { attempt } from '@mt/bytes/internal/node';
+import { openLocalFile } from '@mt/bytes/node';
 import type { ByteSource } from '@mt/formats';
 import { expandGlobs } from './globs.js';
 import { type FileAccess, resolvePath } from './paths.js';

@@ -1,7 +1,7 @@
 // ClickHouse's patterns for paths: `*`, `?`, `**`, `{a,b}` and `{1..12}`.
 import { type Dirent, readdirSync, type Stats, statSync } from 'node:fs';
 import { MergeTreeError } from '@mt/bytes';
-import { attempt } from '@mt/bytes/node';
+import { attempt } from '@mt/bytes/internal/node';
 import { type FileAccess, resolvePath } from './paths.js';
 
 const MOST_EXPANSIONS = 100_000;

@@ -1,6 +1,6 @@
 // The rows of `db.insert`: objects, or blocks. Names pick the columns, and no value is changed on the way.
-import { MergeTreeError, withContext } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { MergeTreeError } from '@mt/bytes';
+import { breathe, withContext } from '@mt/bytes/internal';
 import { type Block, castColumn, copyColumn, type Field, isNullable } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { withArena } from '@mt/kernels';

@@ -1,6 +1,6 @@
 // The rows of `INSERT … VALUES`. As in ClickHouse, a value that does not fit its column wraps.
-import { decodeLatin1, MergeTreeError, withContext } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { decodeLatin1, MergeTreeError } from '@mt/bytes';
+import { breathe, withContext } from '@mt/bytes/internal';
 import {
   type DataType,
   type Field,

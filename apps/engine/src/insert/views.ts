@@ -1,5 +1,6 @@
 // Feeds materialized views with the rows of an insert.
-import { MergeTreeError, withContext } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import { type Block, byteSize } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { blocksRelation, planQuery, type QueryPlan } from '@mt/query';

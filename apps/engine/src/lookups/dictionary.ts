@@ -1,5 +1,6 @@
 // A dictionary is a table in the catalog, whose rows are loaded from its source when they are first needed.
-import { MergeTreeError, withContext } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import { type Block, blockFromRows, concatBlocks, defaultValue, type Value } from '@mt/columns';
 import { blocksRelation, planQuery, type TableSource } from '@mt/query';
 import { analyzeConstant, convert, evaluateConstant } from '@mt/query/internal';

@@ -1,5 +1,5 @@
 import { parseType } from '@mt/columns';
-import { prettyTypeName } from '@mt/functions';
+import { prettyTypeName } from '@mt/functions/internal';
 import { planQuery } from '@mt/query';
 import { type ColumnDefinition, type Describe, formatExpression, type TableSource } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';

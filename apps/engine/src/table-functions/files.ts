@@ -1,5 +1,6 @@
 // file(), url(), s3() and format(), and the names after FROM that stand for data outside any table.
-import { decodeUtf8, MergeTreeError, withContext } from '@mt/bytes';
+import { decodeUtf8, MergeTreeError } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import { type Field, parseType, type TupleType, unwrapType } from '@mt/columns';
 import type { TableSource } from '@mt/query';
 import type { Expression, TableName } from '@mt/sql';

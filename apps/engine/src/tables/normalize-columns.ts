@@ -1,6 +1,7 @@
 // Checks the columns of a new table, and writes them as ClickHouse stores them.
 import { aggregates } from '@mt/aggregates';
-import { MergeTreeError, notSupported, withContext } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import {
   type ArrayType,
   arrayType,

@@ -1,6 +1,6 @@
 // Reads an Arrow file or stream, whichever it is, a record batch at a time.
-import { bytesFile, concatBytes, decodeLatin1, type ReadableFile, withContext } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { bytesFile, concatBytes, decodeLatin1, type ReadableFile } from '@mt/bytes';
+import { breathe, withContext } from '@mt/bytes/internal';
 import { builtInCodecs } from '@mt/codec';
 import { type Field, sliceColumn } from '@mt/columns';
 import { withArena } from '@mt/kernels';

@@ -1,5 +1,5 @@
-import { decodeUtf8, MergeTreeError, withContext } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { decodeUtf8, MergeTreeError } from '@mt/bytes';
+import { breathe, withContext } from '@mt/bytes/internal';
 import { type Column, type Field, parseType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { ByteSource, Inference, InputBlock, ReadOptions } from '../format.js';

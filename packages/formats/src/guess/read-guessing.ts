@@ -1,5 +1,6 @@
 // Delimited files as people save them. One pass decides how the file is written, and the next reads it so.
-import { MergeTreeError, withContext } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import { type Field, parseType, types } from '@mt/columns';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { ColumnSurvey } from '../infer/column-survey.js';

@@ -47,7 +47,7 @@ export function lookOfNumber(text: string, isJson = false): number {
   return isFloat && (isJson ? /[.e]/i : /\.|e[-+]/i).test(text) ? Look.float : 0;
 }
 
-export function lookOfYear(year: number): number {
+function lookOfYear(year: number): number {
   if (year < 1900 || year > 2261) return 0;
   return year <= 1970 || year >= 2106 ? Look.date | Look.distant : Look.date;
 }

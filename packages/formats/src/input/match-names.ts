@@ -10,7 +10,7 @@ export function listNames(names: readonly string[]): string {
   return shown.join(', ') + (names.length > shown.length ? ', …' : '');
 }
 
-export function nothingMatches(names: readonly string[], fields: readonly Field[]): MergeTreeError {
+function nothingMatches(names: readonly string[], fields: readonly Field[]): MergeTreeError {
   const expected = listNames([...new Set(fields.map(({ name }) => name))]);
   return new MergeTreeError(
     'INCORRECT_DATA',

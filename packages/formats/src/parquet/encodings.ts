@@ -22,7 +22,7 @@ const MOST_FIXED_BYTES = 0xffffff;
 const WIDTHS: Readonly<Record<string, number>> = { BOOLEAN: 1, INT32: 4, INT64: 8, INT96: 12, FLOAT: 4, DOUBLE: 8 };
 
 /** Bytes in one value, or `undefined` for strings. */
-export function physicalWidth({ type, type_length: length }: SchemaElement): number | undefined {
+function physicalWidth({ type, type_length: length }: SchemaElement): number | undefined {
   if (type === 'BYTE_ARRAY') return undefined;
   const width =
     type === 'FIXED_LEN_BYTE_ARRAY' ? checkedCount('a fixed length', length, MOST_FIXED_BYTES) : WIDTHS[type ?? ''];

@@ -1,4 +1,5 @@
-import { bytesFile, portable, type ReadableFile, withContext } from '@mt/bytes';
+import { bytesFile, portable, type ReadableFile } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import type { Field } from '@mt/columns';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { inputBlock } from '../input/blocks.js';

@@ -39,7 +39,7 @@ export function bindInType(call: Call, operation: Operation, type: DataType): Im
   };
 }
 
-export function operatorMonotonicity(call: Call, operation: Operation, type: DataType): MonotonicityRule | undefined {
+function operatorMonotonicity(call: Call, operation: Operation, type: DataType): MonotonicityRule | undefined {
   const variable = call.args.findIndex(({ constant }) => constant === undefined);
   const constant = call.args[1 - variable]?.constant as Numeric | undefined;
   if (constant === undefined || !Number.isFinite(Number(constant))) return undefined;

@@ -42,7 +42,7 @@ function keysOf(items: readonly Value[]): Set<unknown> {
 }
 
 /** Brings arrays to one type. */
-export function bindOnArrays(
+function bindOnArrays(
   call: Call,
   resultOf: (common: DataType) => DataType,
   compute: (...arrays: Value[][]) => Result,

@@ -33,7 +33,7 @@ function withLowCardinality(type: DataType, args: readonly Argument[]): DataType
   return keeps ? lowCardinalityType(type) : type;
 }
 
-export function asInput(column: Column, arena: Arena): Input {
+function asInput(column: Column, arena: Arena): Input {
   return column.kind === 'constant' ? column : flatten(column, arena);
 }
 

@@ -40,7 +40,7 @@ export function bitsOf(text: string): string {
   return text.replace(/./gs, (byte) => byte.charCodeAt(0).toString(2).padStart(8, '0'));
 }
 
-export function bytesOfBits(bits: string): string {
+function bytesOfBits(bits: string): string {
   return bits.replace(/.{1,8}/g, (byte) => String.fromCharCode(Number.parseInt(byte.padEnd(8, '0'), 2)));
 }
 

@@ -1,6 +1,7 @@
 // serialization.json says which columns are sparse, and which version of String, Nullable and Map streams is used.
 // A part without the file has nothing sparse, and the first version of each.
-import { CorruptDataError, compareBytes, decodeUtf8, encodeUtf8, notSupported, withContext } from '@mt/bytes';
+import { CorruptDataError, compareBytes, decodeUtf8, encodeUtf8, notSupported } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import { excerpt, parsing } from '../damage.js';
 
 export const SERIALIZATION_FILE = 'serialization.json';

@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { MergeTreeError, notSupported, type ReadableFolder, withContext } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { MergeTreeError, notSupported, type ReadableFolder } from '@mt/bytes';
+import { allEnded, withContext } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
 import { type Column, columnFromValues, copyColumn, type DataType } from '@mt/columns';
 import { Arena } from '@mt/kernels';

@@ -1,15 +1,13 @@
 import {
   CorruptDataError,
   type FileStatus,
-  type FlippedBit,
   type FolderEntry,
   MergeTreeError,
-  type Persistence,
   type ReadableFile,
   type ReadableFolder,
   readWholeFile,
 } from '@mt/bytes';
-import { findFlippedBit } from '@mt/bytes/internal';
+import { type FlippedBit, findFlippedBit, type Persistence } from '@mt/bytes/internal';
 import { findFlippedBitOfFrame } from '@mt/codec/internal';
 import { digestOf, type FileChecksum } from '../metadata/checksums.js';
 

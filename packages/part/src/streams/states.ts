@@ -1,6 +1,6 @@
 // Aggregate states lie end to end with no lengths, so only their function can tell where each one ends.
 import { aggregates, partialToStates, statesToPartial } from '@mt/aggregates';
-import { withContext } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import { type AggregateFunctionType, type StringColumn, stringColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { parsing } from '../damage.js';

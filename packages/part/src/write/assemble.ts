@@ -1,6 +1,6 @@
 // Makes a Wide part from the files of others that have the same granules. Only its small metadata is written anew.
-import { assert, encodeUtf8, type Folder, writeWholeFile } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { encodeUtf8, type Folder, writeWholeFile } from '@mt/bytes';
+import { allEnded, assert } from '@mt/bytes/internal';
 import type { Field } from '@mt/columns';
 import { SKIP_ARCHIVE_FILE } from '../metadata/archive.js';
 import { CHECKSUMS_FILE, digestOf, encodeChecksums, type FileChecksum, totalSize } from '../metadata/checksums.js';

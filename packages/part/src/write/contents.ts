@@ -12,7 +12,7 @@ import { CompactWriter } from './compact.js';
 import type { DataWriter } from './data-writer.js';
 import type { Inputs } from './inputs.js';
 import { PartitionWriter, PrimaryIndexWriter, SkipIndexWriter } from './keys.js';
-import type { PartWriterOptions } from './options.js';
+import type { PartWriterOptions, RewriteOptions } from './options.js';
 import type { Output } from './output.js';
 import type { Rows } from './pending-rows.js';
 import type { PartPlan } from './plan.js';
@@ -22,7 +22,7 @@ import { WideWriter } from './wide.js';
 
 /** What a writer knows before its first block. */
 export interface WriterContext {
-  readonly options: PartWriterOptions;
+  readonly options: PartWriterOptions & RewriteOptions;
   readonly settings: PartSettings;
   readonly inputs: Inputs;
   readonly output: Output;

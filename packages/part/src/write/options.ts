@@ -31,6 +31,10 @@ export interface PartWriterOptions extends CodecOptions {
    * which columns are sparse. Otherwise the first block decides.
    */
   readonly sources?: readonly Part[];
+}
+
+/** More that a `PartWriter` heeds, for the merges and mutations of `@mt/table`. */
+export interface RewriteOptions {
   /**
    * Writes columns that `assemblePart` will join to those of a Wide part. They get its granules, its kind of marks and
    * its versions of streams, and must have as many rows.

@@ -20,7 +20,7 @@ export interface FinishOptions {
   readonly sync: boolean;
   /** More files to write and list in checksums.txt, such as `ttl.txt`. */
   readonly files?: Readonly<Record<string, Uint8Array>>;
-  /** Projections by name, each already written in the part's folder as `projectionFolder(name)`. */
+  /** Projections by name, each already written in the part's folder as `<name>.proj`. */
   readonly projections?: ReadonlyMap<string, Part>;
 }
 

@@ -1,6 +1,6 @@
 // The choices that are made once for a part: its format, which columns are sparse, and each stream's codec.
-import { MergeTreeError, notSupported, withContext } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { allEnded, withContext } from '@mt/bytes/internal';
 import { type CodecOptions, type Encoder, normalizeCodec, parseCodec } from '@mt/codec';
 import type { DataType } from '@mt/columns';
 import type { MarkExtension } from '@mt/marks';
@@ -15,7 +15,7 @@ import {
   unsupportedFeatureOf,
 } from '../streams/layout.js';
 import type { ColumnPlan } from './data-writer.js';
-import type { PartColumn, PartWriterOptions } from './options.js';
+import type { PartColumn, PartWriterOptions, RewriteOptions } from './options.js';
 import type { PartSettings } from './settings.js';
 import { addCounts, chooseKinds, hasSparsity } from './sparsity.js';
 
@@ -150,7 +150,7 @@ export function checkStreamNames(columns: readonly PartColumn[]): void {
 }
 
 export async function planPart(
-  options: PartWriterOptions,
+  options: PartWriterOptions & RewriteOptions,
   settings: PartSettings,
   estimate: Estimate,
 ): Promise<PartPlan> {

@@ -1,7 +1,7 @@
 // A lane is one thread's share of a running query. It is told which operators to apply, and is then given units of
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
-import { type Actor, assert, type Folder, type Portable, revive } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { type Actor, type Folder, type Portable, revive } from '@mt/bytes';
+import { assert, breathe } from '@mt/bytes/internal';
 import type { Block, Field, RowBatch } from '@mt/columns';
 import { copyForSending, moveToHeap, sequence } from '@mt/columns/internal';
 import type { FunctionContext } from '@mt/functions';

@@ -1,6 +1,7 @@
 // Runs a plan: each node becomes steps on the flow of the one below it, or ends that flow and begins another.
 
-import { type ActorHandle, localActor, portable } from '@mt/bytes';
+import { type ActorHandle, portable } from '@mt/bytes';
+import { localActor } from '@mt/bytes/internal';
 import { type Block, concatBlocks, type Field, repeatValue } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { fieldOf, input } from '../expression/expression.js';

@@ -1,4 +1,5 @@
-import { assert, MergeTreeError } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { assert } from '@mt/bytes/internal';
 import { type Column, columnFromValues, constantColumn, makeCast, takeRows } from '@mt/columns';
 import type { Argument, BoundFunction, BoundLambda } from '@mt/functions';
 import type { Arena } from '@mt/kernels';

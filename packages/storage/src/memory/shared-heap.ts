@@ -6,7 +6,7 @@
 //    3  free lists  for each power of two, the first free block of that many units; it holds the next one's address
 import { MergeTreeError } from '@mt/bytes';
 
-export const UNIT_BYTES = 64;
+const UNIT_BYTES = 64;
 export const HEADER_UNITS = 4;
 const [LOCK, TOP, USED_UNITS, FREE_LISTS] = [0, 1, 2, 3];
 const FIRST_BYTES = 65536;

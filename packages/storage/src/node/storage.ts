@@ -58,12 +58,8 @@ export class Storage {
     if (!this.diskNames.includes(name)) this.#diskSections.set(name, new Section(`disk ${name}`, config));
   }
 
-  async disk(name: string, wrappers: readonly string[] = []): Promise<DiskLedger> {
-    if (!this.diskNames.includes(name))
-      throw new MergeTreeError('UNKNOWN_DISK', `Unknown disk ${name}${spellingHint(name, this.diskNames)}`);
-    if (wrappers.includes(name))
-      throw new MergeTreeError('INVALID_CONFIG_PARAMETER', `The disk ${name} is a cache of itself`);
-    return once(this.#ledgers, name, () => this.#makeLedger(name, wrappers));
+  disk(name: string): Promise<DiskLedger> {
+    return this.#ledger(name, []);
   }
 
   async policy(name: string): Promise<StoragePolicy> {
@@ -80,10 +76,19 @@ export class Storage {
     return new StoragePolicy(name, [new Volume(name, [await this.disk(diskName)])]);
   }
 
+  /** `wrappers` are the caches that are being set up around this disk. */
+  async #ledger(name: string, wrappers: readonly string[]): Promise<DiskLedger> {
+    if (!this.diskNames.includes(name))
+      throw new MergeTreeError('UNKNOWN_DISK', `Unknown disk ${name}${spellingHint(name, this.diskNames)}`);
+    if (wrappers.includes(name))
+      throw new MergeTreeError('INVALID_CONFIG_PARAMETER', `The disk ${name} is a cache of itself`);
+    return once(this.#ledgers, name, () => this.#makeLedger(name, wrappers));
+  }
+
   async #makeLedger(name: string, wrappers: readonly string[]): Promise<DiskLedger> {
     const section = this.#diskSections.get(name) ?? new Section(name, undefined);
     const { basePath = '', readonly = false } = this.#options;
-    const findDisk = async (inner: string): Promise<Disk> => (await this.disk(inner, [...wrappers, name])).disk;
+    const findDisk = async (inner: string): Promise<Disk> => (await this.#ledger(inner, [...wrappers, name])).disk;
     const disk = this.#given.get(name) ?? (await diskOf(name, section, { basePath, isReadonly: readonly, findDisk }));
     const ratio = section.number('keep_free_space_ratio');
     return new DiskLedger(

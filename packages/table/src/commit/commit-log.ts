@@ -1,5 +1,5 @@
-import { encodeUtf8, type Folder, MergeTreeError, withContext, writeWholeFile } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { encodeUtf8, type Folder, MergeTreeError, writeWholeFile } from '@mt/bytes';
+import { allEnded, withContext } from '@mt/bytes/internal';
 import type { Disk } from '@mt/storage';
 import { diskOfPath, spreadFolder } from '@mt/storage/internal';
 import { listIfPresent } from '../missing.js';

@@ -1,5 +1,6 @@
 // Runs the long work of making a part from others, on whichever thread suits it.
-import { CorruptDataError, localActor, type Portable } from '@mt/bytes';
+import { CorruptDataError, type Portable } from '@mt/bytes';
+import { localActor } from '@mt/bytes/internal';
 import type { Value } from '@mt/columns';
 import { formatPartName, type Part, type PartName } from '@mt/part';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';

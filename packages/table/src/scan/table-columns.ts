@@ -1,6 +1,7 @@
 // The table's columns, from rows that may have been stored under an older schema.
 import { aggregates, partialToStates } from '@mt/aggregates';
-import { MergeTreeError, notSupported, withContext } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   arrayColumn,

@@ -1,5 +1,5 @@
-import { type ActorHandle, localActor } from '@mt/bytes';
-import { allEnded, breathe } from '@mt/bytes/internal';
+import type { ActorHandle } from '@mt/bytes';
+import { allEnded, breathe, localActor } from '@mt/bytes/internal';
 import { type Block, byteSize } from '@mt/columns';
 import type { Change } from '../commit/commit-log.js';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';

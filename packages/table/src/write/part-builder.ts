@@ -3,6 +3,7 @@ import { type Block, maskToRows, type Value } from '@mt/columns';
 import { truthMask } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { type Part, PartWriter, type PartWriterOptions } from '@mt/part';
+import type { RewriteOptions } from '@mt/part/internal';
 import { columnNamed, keepRows, withColumns } from '../blocks.js';
 import { findVirtual, PART_OFFSET, ROW_EXISTS, rowOffsets } from '../scan/virtual-columns.js';
 import type { TableSchema } from '../schema.js';
@@ -11,7 +12,7 @@ import { TtlSurvey } from '../ttl/times.js';
 import { partBlockOf, writerOptionsOf } from './part-options.js';
 import { ProjectionWriter } from './projection-writer.js';
 
-export interface BuildOptions extends Pick<PartWriterOptions, 'sources' | 'beside' | 'endsGranulesWithBlocks'> {
+export interface BuildOptions extends Pick<PartWriterOptions, 'sources'>, RewriteOptions {
   readonly partition?: readonly Value[];
   /** Seconds since 1970, if the TTL rules were applied to the rows. */
   readonly ttlAppliedAt?: number;

@@ -1,4 +1,5 @@
-import { assert, MergeTreeError } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
+import { assert } from '@mt/bytes/internal';
 import { type Field, isFixed, isNumber, types, unwrapType } from '@mt/columns';
 import {
   type AggregateCall,

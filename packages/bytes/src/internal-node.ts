@@ -1,0 +1,3 @@
+// For the other @mt packages, in Node. No promise to users covers these.
+export { createLocalFile, syncLocalFolder } from './node/local-file.js';
+export { attempt, systemError } from './node/system-error.js';
