@@ -1,5 +1,6 @@
-import { type Column, takeRows } from '@mt/columns';
+import { type Column, maskToRows, takeRows } from '@mt/columns';
 import { takeNumbers } from '@mt/columns/internal';
+import { kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from './aggregate-function.js';
 
 /** The group of each row, spelt out even when there is only one. */
@@ -29,4 +30,20 @@ export function addRows(
       args.map((column) => takeRows(column, rows, grouping.scratch)),
       regroup(grouping, rows),
     );
+}
+
+/** Adds only the rows that have a non-zero byte. With no arguments and no groups, their number is all that matters. */
+export function addMaskedRows(
+  accumulator: Accumulator,
+  args: readonly Column[],
+  grouping: Grouping,
+  mask: Uint8Array,
+): void {
+  const { groups, scratch } = grouping;
+  if (groups || args.length > 0) {
+    addRows(accumulator, args, grouping, maskToRows(mask, scratch));
+    return;
+  }
+  const rowCount = kernels.countNonZeroBytes(scratch.address(mask), mask.length);
+  if (rowCount > 0) accumulator.add(args, { ...grouping, rowCount });
 }

@@ -53,6 +53,19 @@ test('LZ4 blocks pass both ways between the kernels and lz4-wasm', () => {
   );
 });
 
+test('LZ4 gives up matches that save less than a fifth, and LZ4HC does not', async () => {
+  const noise = Uint8Array.from(fc.sample(fc.noBias(fc.nat(255)), { numRuns: 60_000, seed: 1 }));
+  const shareKept = async (zeroCount, text) => {
+    const bytes = noise.slice().fill(0, 0, zeroCount);
+    const frames = await compress(bytes, text);
+    expect(await decompress(frames, { codecs: [lz4WasmCodec(lz4Library)] })).toEqual(bytes);
+    return frames.length / bytes.length;
+  };
+  expect(await shareKept(9_000, 'LZ4')).toBeCloseTo(1, 1);
+  expect(await shareKept(9_000, 'LZ4HC')).toBeCloseTo(0.85, 1);
+  expect(await shareKept(15_000, 'LZ4')).toBeCloseTo(0.75, 1);
+});
+
 test.each(['LZ4', 'LZ4HC(4)', 'ZSTD(1)', 'ZSTD(5)', 'ZSTD(12)'])(
   '%s handles large frames, with far matches',
   async (text) => {

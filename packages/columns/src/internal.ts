@@ -1,6 +1,7 @@
 export { convertNumbers, nonZeroMask } from './cast/kernel-casts.js';
 export { columnOfTexts } from './cast/text-casts.js';
 export { hashRows } from './keys/key-layout.js';
+export { mergeRows } from './keys/sort.js';
 export { allocateFixed, allocateLike } from './rows/allocate.js';
 export { concatRanges } from './rows/concat.js';
 export { encodeRows } from './rows/encode-rows.js';

@@ -1,10 +1,11 @@
 // Merges in rounds, not row by row. The least horizon among the sources bounds the rows that nothing unread can precede.
-// Those are put end to end in source order, and a stable radix sort interleaves them: one kernel call for many rows.
+// Those are put end to end in source order, and one kernel call interleaves them.
 import { allEnded, breathe } from '@mt/bytes/internal';
 import { type Block, sliceColumn, takeRows } from '@mt/columns';
+import { mergeRows } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
-import { Cursor, joinStretches, type Stretch } from './cursor.js';
-import { compareKeys, type Order, sortedRows } from './order.js';
+import { Cursor, countRows, joinStretches, type Stretch } from './cursor.js';
+import { compareKeys, type Order, sortKeysOf } from './order.js';
 
 export interface MergeOptions {
   /** With no columns, the sources follow one another. */
@@ -23,6 +24,13 @@ function takeRound(cursors: readonly Cursor[], order: Order): Stretch[][] {
   // The slowest source may have more rows with that very key, and those go before any later source's.
   const taken = cursors.map((cursor, index) => cursor.take(cursors[slowest]?.horizon, index <= slowest));
   return taken.filter((stretches) => stretches.length > 0);
+}
+
+/** Where each source's rows begin once they are end to end, and last where the final one's end. */
+function startsOf(round: readonly Stretch[][]): Uint32Array {
+  const starts = new Uint32Array(round.length + 1);
+  for (const [index, stretches] of round.entries()) starts[index + 1] = starts[index] + countRows(stretches);
+  return starts;
 }
 
 function* passThrough(stretches: readonly Stretch[], maxBlockRows: number, arena: Arena): Generator<Block> {
@@ -56,7 +64,8 @@ export async function* mergeSorted(
   const blocksOf = (round: readonly Stretch[][]): Generator<Block> => {
     if (round.length < 2) return passThrough(round.flat(), maxBlockRows, blockArena);
     const joined = joinStretches(round.flat(), roundArena);
-    return interleave(joined, sortedRows(joined, order, roundArena), maxBlockRows, blockArena);
+    const rows = mergeRows(sortKeysOf(joined, order), startsOf(round), roundArena);
+    return interleave(joined, rows, maxBlockRows, blockArena);
   };
   try {
     while (!cursors.every((cursor) => cursor.isSpent)) {

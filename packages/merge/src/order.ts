@@ -20,17 +20,19 @@ export interface OrderColumn {
 
 export type Order = readonly OrderColumn[];
 
+/** A block's key columns, in the form that sorting takes. */
+export function sortKeysOf({ columns, fields }: Block, order: Order): SortKey[] {
+  return order.map(({ position, descending }) => ({
+    column: columns[position],
+    type: fields[position].type,
+    descending,
+    nullsFirst: descending,
+  }));
+}
+
 /** The row numbers of a block in the order of a sorting key. Rows with equal keys keep their order. */
-export function sortedRows({ columns, fields, rowCount }: Block, order: Order, arena: Arena): Uint32Array {
-  const keys = order.map(
-    ({ position, descending }): SortKey => ({
-      column: columns[position],
-      type: fields[position].type,
-      descending,
-      nullsFirst: descending,
-    }),
-  );
-  return sortRows(keys, rowCount, arena);
+export function sortedRows(block: Block, order: Order, arena: Arena): Uint32Array {
+  return sortRows(sortKeysOf(block, order), block.rowCount, arena);
 }
 
 /** The block with its rows in the order of a sorting key, in ordinary memory. Rows with equal keys keep their order. */

@@ -63,6 +63,25 @@ test('a merge is a stable sort of its sources, and frees all that it took', () =
     }),
   ));
 
+const anyStretches = fc.array(fc.tuple(fc.nat(40), fc.integer({ min: 1, max: 70 }), fc.nat(1)), { maxLength: 6 });
+
+test('so it is where one source leads for long, and where the sources are many', () =>
+  fc.assert(
+    fc.asyncProperty(fc.array(anyStretches, { maxLength: 20, size: 'max' }), async (sources) => {
+      const byKey = (left, right) => left[0] - right[0];
+      const keysOf = ([first, length, step]) => Array.from({ length }, (_, index) => first * 20 + index * step);
+      let serial = 0;
+      const sorted = sources.map((stretches) =>
+        stretches
+          .flatMap(keysOf)
+          .map((key) => [key, serial++])
+          .sort(byKey),
+      );
+      const streams = sorted.map((rows) => blocksOf(rows, [types.UInt32, types.UInt32], 500));
+      expect(await rowsOf(mergeSorted(streams, { order: [{ position: 0 }] }))).toEqual(sorted.flat().sort(byKey));
+    }),
+  ));
+
 test('memory does not grow with the sources, even if every key is equal', async () => {
   const peakOf = async (rowCount, keyOf) => {
     const rows = Array.from({ length: rowCount }, (_, row) => [keyOf(row)]);

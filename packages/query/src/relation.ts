@@ -31,6 +31,8 @@ export interface Relation {
   subcolumnType?(name: string): DataType | undefined;
   /** The order within each of its runs, such as the parts of a table. */
   readonly sortedBy?: readonly { readonly expression: Expression; readonly descending: boolean }[];
+  /** Whether a split gives the same rows each time, and a few of them cost much less to read than all. */
+  readonly seeksRows?: boolean;
   /** Whether FINAL means anything to it. */
   readonly mergesRows?: boolean;
   /** For a table that holds the right side of one kind of join, and serves no other. The words are in lower case. */

@@ -6,7 +6,6 @@ import {
   concatColumns,
   flatten,
   makeCast,
-  maskToRows,
   nullableType,
   parseType,
   repeatValue,
@@ -21,7 +20,7 @@ import { addItems } from '../accumulators/lists.js';
 import { together } from '../accumulators/together.js';
 import { countAccumulator } from '../accumulators/totals.js';
 import { illegalArgument } from '../arguments.js';
-import { addRows } from '../grouping.js';
+import { addMaskedRows } from '../grouping.js';
 import { adaptedForm, tupleForm, valueForm } from '../state-forms.js';
 import { partialToStates, statesToPartial } from '../states.js';
 import type { Combinator, Combine } from './combinator.js';
@@ -38,7 +37,7 @@ const withCondition: Combine = (call, bindInner) => {
     throw illegalArgument(call.name, conditionType, 'a UInt8 last');
   return withAdd(bindInner({ argumentTypes: call.argumentTypes.slice(0, -1) }), (accumulator, args, grouping) => {
     const mask = truthMask(args[args.length - 1], conditionType, grouping.scratch);
-    addRows(accumulator, args.slice(0, -1), grouping, maskToRows(mask, grouping.scratch));
+    addMaskedRows(accumulator, args.slice(0, -1), grouping, mask);
   });
 };
 

@@ -28,6 +28,8 @@ export interface SortKey {
 
 const WORD_BITS = 64;
 const COUNTER_BYTES = 65536;
+// A merge passes over the rows again each time that the runs double, and a radix sort does not.
+const MOST_MERGED_RUNS = 16;
 
 /** Builds the levels that `assembly/columns/sort.ts` sorts by, packing narrow keys into shared words. */
 class Levels {
@@ -163,26 +165,46 @@ function valueRanks({ column, type, descending = false, nullsFirst = false }: So
   return ranks;
 }
 
-/** The row numbers in key order. Rows with equal keys keep their order. */
-export function sortRows(keys: readonly SortKey[], rowCount: number, arena: Arena): Uint32Array {
+/** The row numbers, once `arrange` has ordered them. It is given the address of the keys' levels, and their number. */
+function arrangedRows(
+  keys: readonly SortKey[],
+  rowCount: number,
+  arena: Arena,
+  arrange: (levels: number, levelCount: number, rows: number, scratch: Arena) => void,
+): Uint32Array {
   const rows = sequence(rowCount, arena);
   if (rowCount < 2) return rows;
   withArena((scratch) => {
     const levels = new Levels(rowCount, scratch);
     for (const key of keys) levels.add(key);
-    if (levels.fields.length === 0) return;
-    const [words, spare, runs] = [8, 12, 8].map((bytesPerRow) => scratch.allocate(rowCount * bytesPerRow));
-    const table = scratch.address(Uint32Array.from(levels.fields));
-    kernels.sortRowsByLevels(
-      table,
-      levels.fields.length / 4,
-      rows.byteOffset,
-      rowCount,
-      words,
-      spare,
-      runs,
-      scratch.allocate(COUNTER_BYTES),
-    );
+    const { fields } = levels;
+    if (fields.length > 0)
+      arrange(scratch.address(Uint32Array.from(fields)), fields.length / 4, rows.byteOffset, scratch);
   });
   return rows;
+}
+
+/** The row numbers in key order. Rows with equal keys keep their order. */
+export function sortRows(keys: readonly SortKey[], rowCount: number, arena: Arena): Uint32Array {
+  return arrangedRows(keys, rowCount, arena, (levels, levelCount, rows, scratch) => {
+    const [words, spare, runs] = [8, 12, 8].map((bytesPerRow) => scratch.allocate(rowCount * bytesPerRow));
+    kernels.sortRowsByLevels(levels, levelCount, rows, rowCount, words, spare, runs, scratch.allocate(COUNTER_BYTES));
+  });
+}
+
+/** `sortRows` for rows that lie in sorted runs. `starts` has where each run begins, and last where the final one ends. */
+export function mergeRows(keys: readonly SortKey[], starts: Uint32Array, arena: Arena): Uint32Array {
+  const runCount = starts.length - 1;
+  const rowCount = starts[runCount];
+  if (runCount > MOST_MERGED_RUNS) return sortRows(keys, rowCount, arena);
+  return arrangedRows(keys, rowCount, arena, (levels, levelCount, rows, scratch) =>
+    kernels.mergeRunsByLevels(
+      levels,
+      levelCount,
+      rows,
+      scratch.address(starts),
+      runCount,
+      scratch.allocate(rowCount * 4),
+    ),
+  );
 }

@@ -12,6 +12,11 @@ export function countByGroup(groups: usize, count: usize, counts: usize): void {
   for (let row: usize = 0; row < count; row++) addTo<u64>(counts, get<u32>(groups, row), 1);
 }
 
+@inline
+function sumOfLanes(lanes: v128): i64 {
+  return i64x2.extract_lane(lanes, 0) + i64x2.extract_lane(lanes, 1);
+}
+
 /** Widens a vector of integers to two 64-bit lanes with the same total. */
 @inline
 function foldTo64<T>(values: v128): v128 {
@@ -33,7 +38,7 @@ export function sumIntegers<T>(values: usize, groups: usize, count: usize, sums:
   for (const step: usize = 16 / sizeof<T>(); row + step <= count; row += step) {
     lanes = i64x2.add(lanes, foldTo64<T>(v128.load(values + row * sizeof<T>())));
   }
-  let total = i64x2.extract_lane(lanes, 0) + i64x2.extract_lane(lanes, 1);
+  let total = sumOfLanes(lanes);
   for (; row < count; row++) total += <i64>get<T>(values, row);
   addTo<i64>(sums, 0, total);
 }
@@ -80,17 +85,18 @@ export function sumInto128<T>(values: usize, groups: usize, count: usize, sums: 
     return;
   }
   // The halves of fewer than 2^32 values cannot overflow 64 bits, so the loop needs no carry.
-  let lowHalves = i64x2.splat(0);
+  let wrapped = i64x2.splat(0);
   let highHalves = i64x2.splat(0);
+  let negatives = i64x2.splat(0);
   let row: usize = 0;
   for (; row + 2 <= count; row += 2) {
     const pair = sizeof<T>() == 8 ? v128.load(values + row * 8) : v128.load32x2_s(values + row * 4);
-    lowHalves = i64x2.add(lowHalves, v128.and(pair, i64x2.splat(0xffffffff)));
-    // With the sign bit flipped, every high half is 2^31 too large, and can be shifted as if unsigned.
-    highHalves = i64x2.add(highHalves, i64x2.shr_u(v128.xor(pair, i64x2.splat(i64.MIN_VALUE)), 32));
+    wrapped = i64x2.add(wrapped, pair);
+    highHalves = i64x2.add(highHalves, i64x2.shr_u(pair, 32));
+    negatives = i64x2.add(negatives, i64x2.shr_u(pair, 63));
   }
-  const high = i64x2.extract_lane(highHalves, 0) + i64x2.extract_lane(highHalves, 1) - (<i64>row << 31);
-  addTo128(sums, i64x2.extract_lane(lowHalves, 0) + i64x2.extract_lane(lowHalves, 1), 0);
+  const high = sumOfLanes(highHalves) - (sumOfLanes(negatives) << 32);
+  addTo128(sums, sumOfLanes(wrapped) - (high << 32), 0);
   addTo128(sums, high << 32, high >> 32);
   if (row < count) addTo128(sums, <i64>get<T>(values, row), <i64>get<T>(values, row) >> 63);
 }

@@ -7,6 +7,9 @@ const MAX_DISTANCE: usize = 65535;
 const LAST_LITERALS: usize = 5;
 const LAST_MATCH_MARGIN: usize = 12;
 
+// A shorter block decodes quickly whatever it holds, so it keeps every match.
+const FEWEST_PLAIN_BYTES: usize = 16384;
+
 const FAST_BITS: u64 = 12;
 const CHAIN_BITS: u32 = 15;
 
@@ -55,7 +58,10 @@ const CHAIN_BITS: u32 = 15;
   return table + (<usize>(((load<u64>(input) << 16) * 227718039650203) >> (64 - FAST_BITS)) << 2);
 }
 
-/** Gives the size of the block. `table` is 16 KiB of scratch memory. @kernel */
+/**
+ * Gives the size of the block. `table` is 16 KiB of scratch memory. Matches that save less than a fifth are given up:
+ * they are short and irregular, and make the block ten times slower to decode than plain literals. @kernel
+ */
 export function lz4Encode(source: usize, sourceBytes: usize, target: usize, table: usize): usize {
   const end = source + sourceBytes;
   let literals = source;
@@ -88,6 +94,8 @@ export function lz4Encode(source: usize, sourceBytes: usize, target: usize, tabl
       store<usize>(fastSlot(table, input - 2), input - 2);
     }
   }
+  const size = output - target + (end - literals);
+  if (sourceBytes >= FEWEST_PLAIN_BYTES && size > sourceBytes - sourceBytes / 5) return writeLiterals(target, source, sourceBytes, 0) - target;
   return writeLiterals(output, literals, end - literals, 0) - target;
 }
 

@@ -3,7 +3,14 @@ import { copyLoosely, get, set } from '../memory';
 
 /** `target[i] = source[rows[i]]`, for u32 `rows`. @kernel T=unsigned */
 export function gather<T>(source: usize, rows: usize, count: usize, target: usize): void {
-  for (let index: usize = 0; index < count; index++) set<T>(target, index, get<T>(source, get<u32>(rows, index)));
+  const end = rows + count * 4;
+  for (; end - rows >= 16; rows += 16, target += 4 * sizeof<T>()) {
+    store<T>(target, get<T>(source, load<u32>(rows)));
+    store<T>(target, get<T>(source, load<u32>(rows, 4)), sizeof<T>());
+    store<T>(target, get<T>(source, load<u32>(rows, 8)), 2 * sizeof<T>());
+    store<T>(target, get<T>(source, load<u32>(rows, 12)), 3 * sizeof<T>());
+  }
+  for (; rows < end; rows += 4, target += sizeof<T>()) store<T>(target, get<T>(source, load<u32>(rows)));
 }
 
 /** `target[rows[i]] = source[i]`, for u32 `rows`. @kernel T=unsigned */

@@ -214,5 +214,10 @@ export function firstRowsOfGroups(groups: usize, count: usize, firstGroup: u32, 
 
 /** Writes 1 for each row whose key was found (or, with `invert`, was not), and 0 for the rest. @kernel */
 export function maskOfFound(groups: usize, count: usize, invert: bool, mask: usize): void {
-  for (let row: usize = 0; row < count; row++) store<u8>(mask + row, <u8>((get<u32>(groups, row) != NOT_FOUND) != invert));
+  const missing = i32x4.splat(NOT_FOUND);
+  const ifFound = i8x16.splat(<i8>!invert);
+  for (let row: usize = 0; row < count; row += 8) {
+    const halves = i16x8.narrow_i32x4_s(i32x4.eq(v128.load(groups + row * 4), missing), i32x4.eq(v128.load(groups + row * 4, 16), missing));
+    v128.store(mask + row, v128.xor(i8x16.abs(i8x16.narrow_i16x8_s(halves, halves)), ifFound));
+  }
 }

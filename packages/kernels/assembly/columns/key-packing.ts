@@ -48,10 +48,17 @@ function loadAsU32<T>(source: usize): v128 {
   return sizeof<T>() == 2 ? v128.load16x4_u(source) : v128.load(source);
 }
 
+@inline
+function areFourSeen(codes: usize, seen: usize): bool {
+  const firstTwo = load<u8>(seen + load<u32>(codes)) & load<u8>(seen + load<u32>(codes, 4));
+  return (firstTwo & load<u8>(seen + load<u32>(codes, 8)) & load<u8>(seen + load<u32>(codes, 12))) != 0;
+}
+
 /** Lists the first row of each distinct u32 code, and gives their count. `seen` has a zero byte for each code. @kernel */
 export function firstRowsOfCodes(codes: usize, count: usize, codeCount: usize, seen: usize, rows: usize): i32 {
   let found: usize = 0;
   for (let row: usize = 0; row < count; row++) {
+    while (row + 4 < count && areFourSeen(codes + row * 4, seen)) row += 4;
     const entry = seen + get<u32>(codes, row);
     if (load<u8>(entry)) continue;
     store<u8>(entry, 1);

@@ -1,21 +1,11 @@
 // A stable sort of row numbers. Rows are radix-sorted by one u64 word of their key, and each run of ties goes on to the
 // next word. A level of the key is an array of words, or a string column that yields seven bytes at a time.
 import { get, set } from '../memory';
+import { Level } from './sort-level';
 
 const INSERTION_LIMIT: usize = 24;
 const MOST_RADIX_BITS: u32 = 11;
 const STRING_STEP: u32 = 7;
-
-// sort.ts in @mt/columns fills these in as four u32 values.
-@unmanaged
-class Level {
-  /** The words, or the string bytes. */
-  data: usize;
-  /** 0 for words. */
-  offsets: usize;
-  descending: u32;
-  unused: u32;
-}
 
 // A run of rows that tie on all that comes before `depth` bytes into `level`.
 @unmanaged

@@ -28,10 +28,19 @@ function applyToAll<T>(operation: i32, left: usize, leftStep: usize, right: usiz
   }
 }
 
+/** Most processors have no vector instruction for this, and its stand-in is slower than a plain one. */
+function multiplyWords(left: usize, leftStep: usize, right: usize, rightStep: usize, count: usize, target: usize): void {
+  for (const end = target + count * 8; target < end; target += 16, left += leftStep * 16, right += rightStep * 16) {
+    store<u64>(target, load<u64>(left) * load<u64>(right));
+    store<u64>(target, load<u64>(left, 8) * load<u64>(right, 8), 8);
+  }
+}
+
 /** Integers wrap. Only floats divide, only integers combine their bits, and bytes do not multiply. @kernel T=unsigned,float */
 export function combineNumbers<T>(operation: i32, left: usize, leftStep: usize, right: usize, rightStep: usize, count: usize, target: usize): void {
   if (operation == ADD) applyToAll<T>(ADD, left, leftStep, right, rightStep, count, target);
   else if (operation == SUBTRACT) applyToAll<T>(SUBTRACT, left, leftStep, right, rightStep, count, target);
+  else if (operation == MULTIPLY && sizeof<T>() == 8 && isInteger<T>()) multiplyWords(left, leftStep, right, rightStep, count, target);
   else if (operation == MULTIPLY) applyToAll<T>(MULTIPLY, left, leftStep, right, rightStep, count, target);
   else applyToAll<T>(operation, left, leftStep, right, rightStep, count, target);
 }

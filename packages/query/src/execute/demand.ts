@@ -9,6 +9,8 @@ export interface Demand {
   readonly oneLane?: 'always' | 'ifOrdered';
   /** Only the rows at this end of each of a table's sorted runs are likely to be wanted. */
   readonly from?: 'start' | 'end';
+  /** Of a scan alone: columns that a second pass will read for a few rows. The first then tells each row's place. */
+  readonly lateFields?: readonly Field[];
   /** No more rows than this will be read. */
   readonly rowLimit?: number;
 }

@@ -5,6 +5,7 @@ import { giveAwayColumn } from '@mt/columns/internal';
 import type { Aggregation } from '../plan/plan.js';
 import { PARTITION_COUNT } from './grouping/partitions.js';
 import type { Lane, Step, Unit } from './lane.js';
+import { rowsBySplit } from './row-places.js';
 import type { TopRowsSpec } from './top-rows.js';
 
 type LaneHandle = ActorHandle<Lane>;
@@ -29,6 +30,7 @@ export class Flow {
   /** Calls that set the lanes up. They run in order anyway, so they are awaited only when the work starts. */
   #setup: Promise<unknown>[] = [];
   #needsFlush = false;
+  readonly #splitsByNumber: unknown[] = [];
 
   constructor(
     lanes: readonly LaneHandle[],
@@ -85,6 +87,14 @@ export class Flow {
     };
   }
 
+  /** After `topRows`: the flow then stands for the scanned rows whose places the blocks hold. */
+  revisit(blocks: readonly Block[]): this {
+    this.#assignments = rowsBySplit(blocks).map(([number, rows]) => ({
+      unit: { kind: 'rows', split: this.#splitsByNumber[number], rows },
+    }));
+    return this;
+  }
+
   /** Reads all the rows. The flow then stands for their groups. */
   async aggregate(spec: Aggregation, spillBytes: number): Promise<this> {
     this.#prepare((lane) => lane.call('startAggregation', spec, spillBytes / this.#lanes.length));
@@ -128,6 +138,8 @@ export class Flow {
     await allEnded(this.#setup.splice(0));
     for await (const assignment of this.#assignments) {
       this.#checkCancelled();
+      const { unit } = assignment;
+      if (unit.kind === 'split' && unit.number !== undefined) this.#splitsByNumber[unit.number] = unit.split;
       yield assignment;
     }
     if (this.#needsFlush) for (const lane of this.#lanes) yield { lane, unit: { kind: 'flush' } };

@@ -79,17 +79,27 @@ export interface Operator {
   flush?(arena: Arena, next: Push): Promise<boolean>;
 }
 
-/** A frame whose rows are those of another, in any order and with repeats, plus columns of its own. */
-export function gatheredFrame(
+/** A frame whose rows are those of another, in any order and with repeats. */
+export function gatheredFrame(source: Frame, sourceRows: Uint32Array, arena: Arena): Frame {
+  return new Frame(sourceRows.length, arena, async (names, target, rows) => {
+    const picked = rows ? takeNumbers(sourceRows, rows, target) : sourceRows;
+    return (await source.columns(names)).map((column) => takeRows(column, picked, target));
+  });
+}
+
+/** A frame with the rows and columns of another, and before those any column that `own` gives. */
+export function widenedFrame(
   source: Frame,
-  sourceRows: Uint32Array,
   arena: Arena,
   own: (name: string, arena: Arena, rows?: Uint32Array) => Column | undefined,
 ): Frame {
-  return new Frame(sourceRows.length, arena, async (names, target, rows) => {
+  return new Frame(source.rowCount, arena, async (names, target, rows) => {
     const made = names.map((name) => own(name, target, rows));
-    const borrowed = await source.columns(names.filter((_, index) => !made[index]));
-    const picked = rows ? takeNumbers(sourceRows, rows, target) : sourceRows;
-    return made.map((column) => column ?? takeRows(borrowed.shift() as Column, picked, target));
+    const borrowed = await source.columnsAt(
+      names.filter((_, index) => !made[index]),
+      target,
+      rows,
+    );
+    return made.map((column) => column ?? (borrowed.shift() as Column));
   });
 }

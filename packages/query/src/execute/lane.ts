@@ -20,13 +20,16 @@ import { computeOperator } from './operators/compute.js';
 import { filterOperator } from './operators/filter.js';
 import { JoinOperator } from './operators/join.js';
 import { limitByOperator } from './operators/limit-by.js';
+import { batchesAt, withPlaces } from './row-places.js';
 import { SpillFiles } from './spill.js';
 import { TopRows, type TopRowsSpec } from './top-rows.js';
 
 export type Step = FilterStep | ComputeStep | ArrayJoinStep | LimitByStep | (JoinStep & { readonly rightRows: Block });
 
 export type Unit =
-  | { readonly kind: 'split'; readonly split: unknown }
+  /** With a `number`, its rows have the columns that tell their places. */
+  | { readonly kind: 'split'; readonly split: unknown; readonly number?: number }
+  | { readonly kind: 'rows'; readonly split: unknown; readonly rows: Uint32Array }
   | { readonly kind: 'block'; readonly block: Block }
   | { readonly kind: 'groups'; readonly received: readonly GroupRows[] }
   | { readonly kind: 'partitions'; readonly range: PartitionRange; readonly received: readonly Chunk[] }
@@ -89,8 +92,11 @@ export class Lane implements Actor {
     this.#sink = new TopRows(spec, this.#environment, this.#lifetime);
   }
 
+  /** The lane is then free for other steps. */
   takeTopRows(): { blocks: Block[]; seenRowCount: number } {
     const top = this.#sink as TopRows;
+    this.#sink = undefined;
+    this.#operators = [];
     return { blocks: top.take(), seenRowCount: top.seenRowCount };
   }
 
@@ -183,7 +189,12 @@ export class Lane implements Actor {
   async *#frames(unit: Unit, arena: Arena): AsyncGenerator<Frame | undefined> {
     const frameOf = (batch: RowBatch): Frame =>
       new Frame(batch.rowCount, arena, (names, target, rows) => batch.read(names, target, rows));
-    if (unit.kind === 'split') for await (const batch of this.#reader?.batches(unit.split) ?? []) yield frameOf(batch);
+    const stored = 'split' in unit ? (this.#reader?.batches(unit.split) ?? []) : [];
+    if (unit.kind === 'split')
+      for await (const batch of unit.number === undefined ? stored : withPlaces(stored, unit.number))
+        yield frameOf(batch);
+    if (unit.kind === 'rows')
+      for await (const [batch, rows] of batchesAt(stored, unit.rows)) yield frameOf(batch).select(rows);
     if (unit.kind === 'block')
       yield frameOf(
         blockBatch({ ...unit.block, columns: unit.block.columns.map((column) => moveToHeap(column, arena)) }),

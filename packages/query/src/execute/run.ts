@@ -8,6 +8,7 @@ import { fieldOf, input } from '../expression/expression.js';
 import { inTwoGroupings } from '../plan/distinct-counts.js';
 import { earlyKeyOf } from '../plan/early-key.js';
 import { factorAggregation } from '../plan/factor-aggregation.js';
+import { lateReadsOf } from '../plan/late-reads.js';
 import type {
   AggregatePlan,
   FillPlan,
@@ -35,6 +36,7 @@ import { Lane, openLane } from './lane.js';
 import { keptRange, needsRowCount, rowsBetween } from './limit.js';
 import { Account } from './meter.js';
 import type { Resources } from './resources.js';
+import { PLACE_FIELDS } from './row-places.js';
 import { sortBlocks } from './sort.js';
 import { Sorter } from './sorter.js';
 import { addWindowColumns, withRowNumbers } from './window.js';
@@ -157,16 +159,18 @@ export class Run {
 
   async #scan(
     { relation, hints, final }: ScanPlan,
-    { fields, oneLane, from, rowLimit = Infinity }: Demand,
+    { fields, lateFields, oneLane, from, rowLimit = Infinity }: Demand,
   ): Promise<Flow> {
     const { environment, executor, settings } = this.#context;
     const threadCount = Math.min(executor.threadCount, settings.max_threads || Infinity);
     const sizes = { batchRows: batchRowsFor(fields, rowLimit), splitCount: threadCount * SPLITS_PER_THREAD };
-    const columns = fields.map(({ name }) => name);
+    const columns = distinctFields([...fields, ...(lateFields ?? [])]).map(({ name }) => name);
     const scan = await relation.scan({ condition: conditionOf(hints, environment), final, columns, from, ...sizes });
     this.#scans.push(scan);
     this.#context.onScan?.(scan, fields.length === 0 && !final ? 0 : Math.min(scan.rowCount, rowLimit));
-    const assignments = splitAssignments(scan, (split) => this.#context.onSplit?.(scan, split, rowBytes(fields)));
+    const assignments = splitAssignments(scan, lateFields !== undefined, (split) =>
+      this.#context.onSplit?.(scan, split, rowBytes(fields)),
+    );
     const [library, reader] = [environment.library.portable, scan.portableReader];
     // Rows that are only counted are not read at all.
     const isSmall =
@@ -239,20 +243,35 @@ export class Run {
     const { keys, limit } = plan;
     if (limit === 0) return;
     const fields = distinctFields([...wanted, ...keys]);
-    const keepsTop = limit <= MOST_TOP_ROWS && keys.every(({ collation }) => collation === undefined);
-    const stored = keepsTop && !this.#countsRows ? storedOrderOf(plan) : undefined;
-    const flow = await this.#flow(plan.input, { fields, from: stored?.from });
-    if (keepsTop) {
-      const earlyKeys = stored?.keys ?? (this.#countsRows ? [] : [earlyKeyOf(plan) ?? []].flat());
-      const { blocks, seenRowCount } = await flow.topRows({ keys, limit, fields, earlyKeys });
-      this.#sortedRowCounts.set(plan, seenRowCount);
-      return yield* await sortBlocks(blocks, fields, keys, limit);
-    }
+    if (limit <= MOST_TOP_ROWS && keys.every(({ collation }) => collation === undefined))
+      return yield* await sortBlocks(await this.#topRows(plan, fields), fields, keys, limit);
+    const flow = await this.#flow(plan.input, { fields });
     const { executor, spillFolder, settings } = this.#context;
     const spillBytes = this.#resources.spillBytes(settings.max_bytes_before_external_sort);
     const account = new Account(this.#resources.meter);
     const blocks = counted(flow.blocks(fields), (rowCount) => this.#sortedRowCounts.set(plan, rowCount));
     yield* new Sorter({ fields, keys, executor, account, spillBytes, spillFolder }).sort(blocks);
+  }
+
+  /** Rows among which are the first `limit`, in no order. */
+  async #topRows(plan: SortPlan, fields: readonly Field[]): Promise<Block[]> {
+    const { keys, limit } = plan;
+    const stored = this.#countsRows ? undefined : storedOrderOf(plan);
+    const earlyKeys = stored?.keys ?? (this.#countsRows ? [] : [earlyKeyOf(plan) ?? []].flat());
+    const choose = async (flow: Flow, kept: readonly Field[]): Promise<Block[]> => {
+      const { blocks, seenRowCount } = await flow.topRows({ keys, limit, fields: kept, earlyKeys });
+      this.#sortedRowCounts.set(plan, seenRowCount);
+      return blocks;
+    };
+    // Rows that are read in stored order lie together, so coming back to them would gain nothing.
+    const late = stored ? undefined : lateReadsOf(plan, fields);
+    if (!late) return choose(await this.#flow(plan.input, { fields, from: stored?.from }), fields);
+
+    const flow = await this.#scan(late.scan, { fields: late.earlyFields, lateFields: late.lateFields });
+    flow.addStep({ kind: 'filter', conditions: late.conditions }).addStep({ kind: 'compute', outputs: late.keys });
+    const kept = distinctFields([...keys, ...PLACE_FIELDS]);
+    flow.revisit(await sortBlocks(await choose(flow, kept), kept, keys, limit));
+    return this.#resources.collect(flow.addStep({ kind: 'compute', outputs: late.outputs }).blocks(fields));
   }
 
   async *#regrouped(plan: RegroupPlan | SingleRowPlan, fields: readonly Field[]): AsyncGenerator<Block> {
@@ -318,13 +337,17 @@ export class Run {
 }
 
 /** Passes over the rest of a sorted run once a split of it has had rows that come too late. */
-function* splitAssignments(scan: Scan, onSplit: (split: unknown) => void): Generator<Assignment> {
+function* splitAssignments(scan: Scan, isNumbered: boolean, onSplit: (split: unknown) => void): Generator<Assignment> {
   const spentRuns = new Set<unknown>();
+  let splitCount = 0;
   for (const split of scan.splits) {
     const run = scan.runOf?.(split);
     if (run !== undefined && spentRuns.has(run)) continue;
     onSplit(split);
-    yield { unit: { kind: 'split', split }, onLateRows: () => spentRuns.add(run) };
+    yield {
+      unit: { kind: 'split', split, number: isNumbered ? splitCount++ : undefined },
+      onLateRows: () => spentRuns.add(run),
+    };
   }
 }
 

@@ -41,20 +41,21 @@ function comparesAsItSorts({ type, nullsFirst }: SortKey, value: Value): boolean
   return !nullsFirst || (!isNullable(type) && kind !== 'Float');
 }
 
-/** A condition that every row before the threshold meets, or `undefined` if nothing can be said. */
-function beforeThreshold(
-  keys: readonly SortKey[],
-  [value, ...laterValues]: readonly Value[],
-  environment: Environment,
-): Expression | undefined {
-  const [key, ...laterKeys] = keys;
-  if (!comparesAsItSorts(key, value)) return undefined;
-  const compare = (name: string): Expression => makeCall(name, [input(key), constant(value, key.type)], environment);
+/** A key, as some expression gives it, and its value in the last of the top rows. */
+interface Bound {
+  readonly key: SortKey;
+  readonly expression: Expression;
+  readonly value: Value;
+}
+
+/** Whether a row comes before the bounds, or with `orTies` no later than them. */
+function beforeBounds([bound, ...later]: readonly Bound[], orTies: boolean, environment: Environment): Expression {
+  const { key, expression, value } = bound;
+  const call = (name: string, ...args: Expression[]): Expression => makeCall(name, args, environment);
+  const compare = (name: string): Expression => call(name, expression, constant(value, expression.type));
   const strictly = key.descending ? 'greater' : 'less';
-  if (laterKeys.length === 0) return compare(strictly);
-  const onTie = beforeThreshold(laterKeys, laterValues, environment);
-  if (!onTie) return compare(`${strictly}OrEquals`);
-  return makeCall('or', [compare(strictly), makeCall('and', [compare('equals'), onTie], environment)], environment);
+  if (later.length === 0) return compare(orTies ? `${strictly}OrEquals` : strictly);
+  return call('or', compare(strictly), call('and', compare('equals'), beforeBounds(later, orTies, environment)));
 }
 
 export class TopRows {
@@ -111,7 +112,7 @@ export class TopRows {
   }
 
   #trim(): void {
-    const { keys, limit, fields, earlyKeys } = this.#spec;
+    const { keys, limit, fields } = this.#spec;
     withArena((scratch) => {
       const columns = fields.map((_, index) =>
         concatColumns(
@@ -127,29 +128,23 @@ export class TopRows {
     const last = keys.map(({ name, type }) =>
       copyValue(valueAt(this.#batches[0][fields.findIndex((field) => field.name === name)], type, limit - 1)),
     );
-    this.#thresholds = this.#conditionsFor(last).map((condition) =>
-      makeNarrowing([condition], this.#environment, this.#arena),
-    );
-    const early =
-      earlyKeys.length > 0 && comparesAsItSorts(keys[0], last[0]) ? this.#reaches(earlyKeys, last) : undefined;
-    this.earlyThreshold = early && makeNarrowing([early], this.#environment, this.#arena);
+    this.#setThresholds(last);
   }
 
-  /** The first key alone goes first, so that the other keys are read only where it passes or ties. */
-  #conditionsFor(last: readonly Value[]): Expression[] {
-    const { keys } = this.#spec;
-    const whole = beforeThreshold(keys, last, this.#environment);
-    if (!whole || keys.length === 1) return whole ? [whole] : [];
-    return [this.#reaches([input(keys[0])], last), whole];
-  }
-
-  /** Whether a row's first few keys come no later than those of the threshold. */
-  #reaches(firstKeys: readonly Expression[], last: readonly Value[], place = 0): Expression {
-    const call = (name: string, ...args: Expression[]): Expression => makeCall(name, args, this.#environment);
-    const compare = (name: string): Expression =>
-      call(name, firstKeys[place], constant(last[place], firstKeys[place].type));
-    const strictly = this.#spec.keys[place].descending ? 'greater' : 'less';
-    if (place === firstKeys.length - 1) return compare(`${strictly}OrEquals`);
-    return call('or', compare(strictly), call('and', compare('equals'), this.#reaches(firstKeys, last, place + 1)));
+  #setThresholds(last: readonly Value[]): void {
+    const { keys, earlyKeys } = this.#spec;
+    const oddPlace = keys.findIndex((key, place) => !comparesAsItSorts(key, last[place]));
+    const usable = keys.slice(0, oddPlace < 0 ? undefined : oddPlace);
+    const before = (expressions: readonly Expression[], orTies: boolean): Narrowing[] => {
+      const bounds = usable
+        .slice(0, expressions.length)
+        .map((key, place) => ({ key, expression: expressions[place], value: last[place] }));
+      if (bounds.length === 0) return [];
+      return [makeNarrowing([beforeBounds(bounds, orTies, this.#environment)], this.#environment, this.#arena)];
+    };
+    // The first key alone goes first, so that the other keys are read only where it passes or ties.
+    const first = usable.length > 1 ? before([input(keys[0])], true) : [];
+    this.#thresholds = [...first, ...before(keys.map(input), oddPlace >= 0)];
+    [this.earlyThreshold] = before(earlyKeys, true);
   }
 }

@@ -79,6 +79,7 @@ export function relationOf(table: MergeTreeTable, context: StatementContext): Re
     columns: [...relationColumns(columns), ...virtuals.map((virtual) => ({ ...virtual, isHidden: true }))],
     mergesRows: schema.engine !== undefined || design.engineFailure !== undefined,
     samplingKey: spec.samplingKey,
+    seeksRows: true,
     sortedBy: timeZone === spec.timeZone ? sortedBy : undefined,
     subcolumnType: (path) => (path.includes('.') ? findColumn(schema.columns, path)?.type : undefined),
     preaggregations: mayPreaggregate ? () => preaggregationsOf(table, design, context) : undefined,

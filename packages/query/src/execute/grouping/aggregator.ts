@@ -61,6 +61,8 @@ export class Aggregator {
   /** For each time that the groups were spilled, those of each partition. */
   readonly #spills: Spilled[][] = [];
   #rowsToSkip = 0;
+  /** Partitions are much alike, so each sizes the table for the next, with a margin. */
+  #groupsPerRow = 1;
   /** Rows that skip the table, and are too few to be set aside yet. */
   #waiting: GroupRows[] = [];
   readonly #waitingArena: Arena;
@@ -168,8 +170,10 @@ export class Aggregator {
   }
 
   #combine(all: readonly GroupRows[], arena: Arena): GroupRows {
-    const table = new GroupTable(this.#layout, arena, Math.min(rowCountOf(all), MOST_CACHED_GROUPS));
+    const expectedGroups = Math.min(rowCountOf(all) * this.#groupsPerRow, MOST_CACHED_GROUPS);
+    const table = new GroupTable(this.#layout, arena, expectedGroups);
     for (const rows of all) withArena((scratch) => table.add(rows, scratch));
+    if (table.rowCount > 0) this.#groupsPerRow = Math.min(1, (table.size / table.rowCount) * 1.25);
     return table.partial(arena);
   }
 

@@ -14,7 +14,7 @@ import type { Arena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile } from '../../expression/compile.js';
 import type { ArrayJoinStep } from '../../plan/plan.js';
-import { gatheredFrame, type Operator } from '../frame.js';
+import { gatheredFrame, type Operator, widenedFrame } from '../frame.js';
 
 /** Gives each empty array one default item. */
 function fillEmpty({ offsets, items, length }: ArrayColumn, itemType: DataType, arena: Arena): ArrayColumn {
@@ -55,7 +55,7 @@ export function arrayJoinOperator(
       }
       if (items.length === 0) return true;
       return next(
-        gatheredFrame(frame, rowsOfItems(offsets, arena), arena, (name, target, rows) => {
+        widenedFrame(gatheredFrame(frame, rowsOfItems(offsets, arena), arena), arena, (name, target, rows) => {
           const column = columns[arrays.findIndex((array) => array.name === name)]?.items;
           return column && rows ? takeRows(column, rows, target) : column;
         }),

@@ -4,6 +4,7 @@ import {
   type Buckets,
   type Column,
   concatColumns,
+  dictionaryColumn,
   flatten,
   isNullable,
   KeyTable,
@@ -19,11 +20,12 @@ import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';
 import type { Expression } from '../../expression/expression.js';
 import type { JoinStep } from '../../plan/plan.js';
-import { Frame, gatheredFrame, type Operator, type Push } from '../frame.js';
+import { Frame, gatheredFrame, type Operator, type Push, widenedFrame } from '../frame.js';
 import { makeNarrowing, type Narrowing } from './filter.js';
 import { NearestRows } from './nearest.js';
 
 const MOST_PAIRS = 65536;
+const FEWEST_REPEATS = 8;
 
 interface Pairs {
   left: Uint32Array;
@@ -106,7 +108,7 @@ export class JoinOperator implements Operator {
     const defaults = new Frame(1, arena, async (names) =>
       names.map((name) => repeatValue(leftFields.filter((field) => field.name === name)[0].type, 1)),
     );
-    return next(this.#joined(defaults, { left: arena.zeros(Uint32Array, right.length), right }, arena));
+    return next(this.#withRight(gatheredFrame(defaults, arena.zeros(Uint32Array, right.length), arena), right, arena));
   }
 
   async #probe(frame: Frame): Promise<Uint32Array> {
@@ -125,6 +127,24 @@ export class JoinOperator implements Operator {
       cursor[0] = frame.rowCount;
       return this.#nearest.rows.match((await frame.evaluate(this.#nearest.leftValue))[0], groups, arena);
     }
+    const pairs = this.#hasUniqueKeys ? this.#allPairs(groups, cursor, arena) : this.#somePairs(groups, cursor, arena);
+    await this.#narrow(this.#joined(frame, { ...pairs }, arena), (kept) => {
+      pairs.left = takeNumbers(pairs.left, kept, arena);
+      pairs.right = takeNumbers(pairs.right, kept, arena);
+    });
+    return pairs;
+  }
+
+  /** Where no two right rows share a key, a group's number is that of its one row. */
+  #allPairs(groups: Uint32Array, cursor: Uint32Array, arena: Arena): Pairs {
+    const found = arena.array(Uint8Array, groups.length);
+    kernels.maskOfFound(groups.byteOffset, groups.length, 0, found.byteOffset);
+    const left = maskToRows(found, arena);
+    cursor[0] = groups.length;
+    return { left, right: left.length === groups.length ? groups : takeNumbers(groups, left, arena) };
+  }
+
+  #somePairs(groups: Uint32Array, cursor: Uint32Array, arena: Arena): Pairs {
     const [left, right] = [arena.array(Uint32Array, MOST_PAIRS), arena.array(Uint32Array, MOST_PAIRS)];
     const { starts, rows } = this.#members;
     const count = kernels.listMatches(
@@ -137,12 +157,11 @@ export class JoinOperator implements Operator {
       left.byteOffset,
       right.byteOffset,
     );
-    const pairs: Pairs = { left: left.subarray(0, count), right: right.subarray(0, count) };
-    await this.#narrow(this.#joined(frame, { ...pairs }, arena), (kept) => {
-      pairs.left = takeNumbers(pairs.left, kept, arena);
-      pairs.right = takeNumbers(pairs.right, kept, arena);
-    });
-    return pairs;
+    return { left: left.subarray(0, count), right: right.subarray(0, count) };
+  }
+
+  get #hasUniqueKeys(): boolean {
+    return this.#table.size === this.#rightCount;
   }
 
   /** Marks the rows that have a match. Where a row may have only one, it drops the others from `pairs`. */
@@ -165,9 +184,25 @@ export class JoinOperator implements Operator {
   }
 
   #joined(frame: Frame, { left, right }: Pairs, arena: Arena): Frame {
-    return gatheredFrame(frame, left, arena, (name, target, rows) => {
+    return this.#withRight(
+      this.#hasUniqueKeys ? frame.select(left, arena) : gatheredFrame(frame, left, arena),
+      right,
+      arena,
+    );
+  }
+
+  /** The left rows, with the columns of one right row beside each. */
+  #withRight(left: Frame, right: Uint32Array, arena: Arena): Frame {
+    return widenedFrame(left, arena, (name, target, rows) => {
       const column = this.#rightColumns.get(name);
-      return column && takeRows(column, rows ? takeNumbers(right, rows, target) : right, target);
+      return column && pickRows(column, rows ? takeNumbers(right, rows, target) : right, target);
     });
   }
+}
+
+/** The rows of a small table repeat, so as a dictionary they are neither copied nor worked on more than once. */
+function pickRows(column: Column, rows: Uint32Array, arena: Arena): Column {
+  const isFlat = column.kind !== 'dictionary' && column.kind !== 'constant';
+  const repeats = column.length * FEWEST_REPEATS < rows.length;
+  return isFlat && repeats ? dictionaryColumn(column, rows) : takeRows(column, rows, arena);
 }
