@@ -1,3 +1,5 @@
+import { MergeTreeError } from './errors.js';
+
 /** Orders byte strings as ClickHouse does: by unsigned byte, a prefix first. */
 export function compareBytes(left: Uint8Array, right: Uint8Array): number {
   const shared = Math.min(left.length, right.length);
@@ -20,4 +22,11 @@ export function concatBytes(pieces: readonly Uint8Array[]): Uint8Array {
 /** The same memory as `view`, seen as bytes. */
 export function asBytes(view: ArrayBufferView): Uint8Array {
   return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+}
+
+/** For what a JavaScript caller passes. An `ArrayBuffer` has no `length`, and would otherwise be taken for no bytes. */
+export function requireBytes(given: Uint8Array, what: string): void {
+  // Unlike `instanceof`, the tag also holds for an array from another realm.
+  const kind = Object.prototype.toString.call(given).slice('[object '.length, -1);
+  if (kind !== 'Uint8Array') throw new MergeTreeError('BAD_ARGUMENTS', `${what}: expected a Uint8Array, found ${kind}`);
 }

@@ -1,3 +1,4 @@
+import { requireBytes } from './arrays.js';
 import { CorruptDataError } from './errors.js';
 import type { ReadableFile } from './files.js';
 
@@ -15,6 +16,7 @@ export function fileEndsEarly(file: string, offsetBytes: number, wantedBytes: nu
 
 /** Bytes in memory, read as a file. */
 export function bytesFile(bytes: Uint8Array, location: string): ReadableFile {
+  requireBytes(bytes, location);
   return {
     location,
     sizeBytes: bytes.length,

@@ -1,4 +1,5 @@
 import { bytesFile, concatBytes } from '@mt/bytes';
+import { requireBytes } from '@mt/bytes/internal';
 import { Arena, withArena } from '@mt/kernels';
 import type { CodecOptions, Encoder } from './codec.js';
 import { parseCodec } from './declaration.js';
@@ -11,6 +12,7 @@ export async function compress(
   codec: Encoder | string = 'LZ4',
   options: CodecOptions & Pick<FrameSizes, 'maxFrameBytes'> = {},
 ): Promise<Uint8Array> {
+  requireBytes(bytes, 'The data to compress');
   const encoder = typeof codec === 'string' ? parseCodec(codec, options) : codec;
   await encoder.load?.(Math.min(bytes.length, options.maxFrameBytes ?? bytes.length));
   const frames: Uint8Array[] = [];

@@ -107,3 +107,12 @@ test('a position that is not in a frame is reported', async () => {
   }
   arena.release();
 });
+
+test.each([
+  ['ArrayBuffer', new ArrayBuffer(40)],
+  ['Uint32Array', new Uint32Array(10)],
+  ['String', 'text'],
+])('refuses %s in place of bytes', async (kind, given) => {
+  await expect(compress(given)).rejects.toThrow(`expected a Uint8Array, found ${kind}`);
+  await expect(decompress(given)).rejects.toThrow(`expected a Uint8Array, found ${kind}`);
+});

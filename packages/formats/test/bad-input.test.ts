@@ -1,7 +1,7 @@
 import { inlineExecutor, MergeTreeError } from '@mt/bytes';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { blockOf, fieldsOf, fileOf, readBlocks, readValues, write } from './helpers.js';
+import { blockOf, fieldsOf, fileOf, formats, readBlocks, readValues, write } from './helpers.js';
 
 const TABLE = 'id UInt8, day Date, name String';
 
@@ -95,3 +95,15 @@ test.each(['Parquet', 'Arrow', 'ArrowStream', 'Native', 'JSON', 'JSONColumns'])(
     );
   },
 );
+
+test.each([
+  ['String', '1,2024-01-01,a'],
+  ['ArrayBuffer', new ArrayBuffer(4)],
+])('a stream of %s is refused', async (kind, chunk) => {
+  const blocks = formats
+    .forReading('CSV')
+    .read({ kind: 'stream', name: 'data', chunks: [chunk] }, { fields: fieldsOf(TABLE), timeZone: 'UTC' });
+  await expect(blocks[Symbol.asyncIterator]().next()).rejects.toThrow(
+    `A chunk of data: expected a Uint8Array, found ${kind}`,
+  );
+});

@@ -89,31 +89,6 @@ export type Condition =
   /** One filter, said in several ways. All of them are true where it is, and all are false where it is false. */
   | { readonly kind: 'forms'; readonly operands: readonly Condition[] };
 
-/** Short ways to write a condition. */
-export const where = {
-  always: { kind: 'constant', value: true } as Condition,
-  never: { kind: 'constant', value: false } as Condition,
-  unknown: { kind: 'unknown' } as UnknownAtom,
-  and: (...operands: Condition[]): Condition => ({ kind: 'and', operands }),
-  or: (...operands: Condition[]): Condition => ({ kind: 'or', operands }),
-  not: (operand: Condition): Condition => ({ kind: 'not', operand }),
-  equals: (term: Term, value: Value): RangeAtom => ({ kind: 'range', term, low: value, high: value }),
-  between: (term: Term, low: Value, high: Value): RangeAtom => ({ kind: 'range', term, low, high }),
-  less: (term: Term, high: Value): RangeAtom => ({ kind: 'range', term, high, highOpen: true }),
-  lessOrEquals: (term: Term, high: Value): RangeAtom => ({ kind: 'range', term, high }),
-  greater: (term: Term, low: Value): RangeAtom => ({ kind: 'range', term, low, lowOpen: true }),
-  greaterOrEquals: (term: Term, low: Value): RangeAtom => ({ kind: 'range', term, low }),
-  in: (term: Term, values: readonly Value[]): SetAtom => ({ kind: 'set', term, values }),
-  tupleIn: (terms: readonly Term[], tuples: TupleSetAtom['tuples']): TupleSetAtom => ({
-    kind: 'tupleSet',
-    terms,
-    tuples,
-  }),
-  startsWith: (term: Term, prefix: Uint8Array): PrefixAtom => ({ kind: 'prefix', term, prefix }),
-  isNull: (term: Term): IsNullAtom => ({ kind: 'isNull', term }),
-  call: (name: string, term: Term, constant?: Value): CallAtom => ({ kind: 'call', name, term, constant }),
-} as const;
-
 /** How to turn a condition into something else, such as a test of one kind of index. */
 export interface ConditionFold<Result> {
   /** `negated` asks for the rows where the atom is false, which leaves out those where it is NULL. */

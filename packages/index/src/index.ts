@@ -11,9 +11,9 @@ export {
   type SetAtom,
   type TupleSetAtom,
   type UnknownAtom,
-  where,
 } from './condition.js';
 export { KeyCondition } from './key-condition.js';
 export { PrimaryIndex } from './primary-index.js';
 export { type SearchOptions, searchMarks } from './search.js';
 export type { Term, TermFunction } from './term.js';
+export { where } from './where.js';

@@ -181,3 +181,19 @@ test('primary.idx holds the key of each mark in turn', () => {
     'all_1_1_0/primary.idx at byte 4',
   );
 });
+
+test.each([
+  ['string', 'a'],
+  ['Date', new Date(0)],
+  ['undefined', undefined],
+])('a constant that is not a stored value is refused: %s', (kind, value) => {
+  const key = { name: 'key', type: types.DateTime };
+  const message = `A constant for key must be a stored value (a number, a bigint or bytes), found ${kind}`;
+  for (const name of ['equals', 'less', 'lessOrEquals', 'greater', 'greaterOrEquals', 'startsWith']) {
+    expect(() => where[name](key, value)).toThrow(message);
+  }
+  expect(() => where.between(key, 1, value)).toThrow(message);
+  expect(() => where.in(key, [1, value])).toThrow(message);
+  expect(() => where.tupleIn([key], [[value]])).toThrow(message);
+  expect(() => where.call('hasAny', key, [value])).toThrow(message);
+});

@@ -6,7 +6,7 @@
 // With a `c` in the extension, the same bytes are in frames. A last record of 0 rows, the final mark, may follow.
 
 import { ByteReader, ByteWriter, CorruptDataError, MergeTreeError } from '@mt/bytes';
-import { firstIndexWhere } from '@mt/bytes/internal';
+import { firstIndexWhere, requireBytes } from '@mt/bytes/internal';
 import { type CodecOptions, compress, decompress, type FrameRange, type Position } from '@mt/codec';
 
 export const MARK_EXTENSIONS = ['mrk', 'mrk2', 'mrk3', 'mrk4', 'cmrk', 'cmrk2', 'cmrk3', 'cmrk4'] as const;
@@ -35,6 +35,12 @@ const FIELD_BYTES = 8;
 const DEFAULT_CODEC = 'ZSTD(3)';
 const DEFAULT_FRAME_BYTES = 65536;
 
+function requireExtension(extension: MarkExtension): void {
+  if (MARK_EXTENSIONS.includes(extension)) return;
+  const message = `The extension of a marks file is one of ${MARK_EXTENSIONS.join(', ')}; found '${extension}'`;
+  throw new MergeTreeError('BAD_ARGUMENTS', message);
+}
+
 function isCompressed(extension: MarkExtension): boolean {
   return extension.startsWith('c');
 }
@@ -56,6 +62,8 @@ export async function decodeMarks(
   options: DecodeMarksOptions = {},
 ): Promise<Marks> {
   const { streamCount = 1, file = `.${extension} file` } = options;
+  requireExtension(extension);
+  requireBytes(bytes, file);
   const records = isCompressed(extension) ? await decompress(bytes, { ...options, file }) : bytes;
   const recordBytes = (2 * streamCount + Number(hasRowCounts(extension))) * FIELD_BYTES;
   const markCount = records.length / recordBytes;
@@ -90,6 +98,7 @@ export function markRecords(marks: readonly Mark[], extension: MarkExtension): U
 }
 
 export async function encodeMarks(marks: readonly Mark[], extension: MarkExtension): Promise<Uint8Array> {
+  requireExtension(extension);
   const records = markRecords(marks, extension);
   return isCompressed(extension) ? compress(records, DEFAULT_CODEC, { maxFrameBytes: DEFAULT_FRAME_BYTES }) : records;
 }
@@ -97,6 +106,9 @@ export async function encodeMarks(marks: readonly Mark[], extension: MarkExtensi
 /** The position of a stream at a mark. Past the last stream come those of the next mark. */
 export function positionAt(marks: Marks, markIndex: number, streamIndex = 0): Position {
   const index = 2 * (markIndex * marks.streamCount + streamIndex);
+  if (marks.offsets[index] === undefined) {
+    throw new MergeTreeError('ARGUMENT_OUT_OF_BOUND', `There is no mark ${markIndex} among ${marks.markCount}`);
+  }
   return { frameOffset: marks.offsets[index], innerOffset: marks.offsets[index + 1] };
 }
 

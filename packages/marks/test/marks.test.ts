@@ -71,3 +71,11 @@ test.each([
 ])('%i rows of %i bytes, under a limit of %i, make granules of %i rows', (rowCount, blockBytes, maxBytes, expected) => {
   expect(granuleRowsFor(rowCount, blockBytes, { maxRows: 8192, maxBytes })).toBe(expected);
 });
+
+test('refuses an unknown extension, and a mark that is not there', async () => {
+  await expect(decodeMarks(new Uint8Array(24), '.cmrk2')).rejects.toThrow("found '.cmrk2'");
+  await expect(encodeMarks([], 'bin')).rejects.toThrow("found 'bin'");
+  const marks = await decodeMarks(new Uint8Array(24), 'mrk2');
+  expect(positionAt(marks, 0)).toEqual({ frameOffset: 0, innerOffset: 0 });
+  for (const mark of [-1, 1]) expect(() => positionAt(marks, mark)).toThrow(`There is no mark ${mark} among 1`);
+});

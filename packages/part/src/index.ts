@@ -25,6 +25,7 @@ export { filterBySkipIndex } from './read/skip-index.js';
 export { type Loss, type SalvageReport, type Survey, type SurveyOptions, surveyPart } from './salvage/survey.js';
 export { findColumn } from './streams/subcolumns.js';
 export type { PartBlock, PartColumn, PartWriterOptions } from './write/options.js';
-export { type FinishOptions, PartWriter, writePart } from './write/part-writer.js';
+export { type FinishOptions, PartWriter } from './write/part-writer.js';
 export { normalizeColumnCodec } from './write/plan.js';
 export { DEFAULT_PART_SETTINGS, type PartSettings } from './write/settings.js';
+export { writePart } from './write/write-part.js';

@@ -14,3 +14,4 @@ export { assemblePart, mayHaveSkipIndex, type PartPiece } from './write/assemble
 export { linkPart } from './write/link.js';
 export type { RewriteOptions } from './write/options.js';
 export { checkStreamNames } from './write/plan.js';
+export { writeSortedPart } from './write/write-part.js';

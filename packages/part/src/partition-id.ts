@@ -1,7 +1,7 @@
 // A partition's ID is its values joined by `-`, if all are integers of at most 64 bits. Otherwise it is the
 // SipHash128 of each value's tag and body, in hex.
 // Defined by ClickHouse in src/Storages/MergeTree/MergeTreePartition.cpp.
-import { ByteWriter, notSupported } from '@mt/bytes';
+import { ByteWriter, MergeTreeError, notSupported } from '@mt/bytes';
 import { toHex } from '@mt/bytes/internal';
 import { type DataType, type FixedType, isFixed, isSigned, unwrapType, type Value, writeValue } from '@mt/columns';
 import { sipHash128 } from '@mt/kernels';
@@ -80,6 +80,12 @@ function integerText(type: DataType, value: Value): string {
 
 /** The ID of the partition whose key expressions have these values. With no key it is `all`. */
 export function partitionId(types: readonly DataType[], values: readonly Value[]): string {
+  if (values.length !== types.length) {
+    throw new MergeTreeError(
+      'BAD_ARGUMENTS',
+      `Expected ${types.length} values of a partition key, found ${values.length}`,
+    );
+  }
   if (types.length === 0) return 'all';
   if (types.every((type, index) => isNarrowInteger(unwrapType(type)) && values[index] !== null)) {
     return types.map((type, index) => integerText(type, values[index])).join('-');

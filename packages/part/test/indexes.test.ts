@@ -4,6 +4,7 @@ import { createSkipIndex } from '@mt/skip';
 import { temporaryFolder } from '@mt/testing';
 import { describe, expect, test } from 'vitest';
 import { checkPart, filterBySkipIndex, readMinMax, readPrimaryIndex, writePart } from '../src/index.js';
+import { writeSortedPart } from '../src/internal.js';
 import {
   activePart,
   contentsOf,
@@ -133,7 +134,7 @@ describe('checkPart disproves what checksums cannot', () => {
   async function problems(values, options, check, block = {}) {
     const folder = localFolder(temporaryFolder());
     const rows = { rowCount: values.length, columns: [numbers(values)], ...block };
-    await writePart(folder, { columns: [k], settings: { indexGranularity: 3 }, sync: false, ...options }, rows);
+    await writeSortedPart(folder, { columns: [k], settings: { indexGranularity: 3 }, sync: false, ...options }, rows);
     return (await checkPart(folder, check)).map(({ message }) => message.replace(folder.location, ''));
   }
 

@@ -5,7 +5,7 @@ import { heapUsage } from '@mt/kernels';
 import { anyType, typedValues } from '@mt/testing';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { checkPart, openPart, PartReader, PartWriter, readGranules, writePart } from '../src/index.js';
+import { checkPart, openPart, PartReader, PartWriter, partitionId, readGranules, writePart } from '../src/index.js';
 import { digestOf, encodeChecksums } from '../src/metadata/checksums.js';
 
 /** One part in memory. It is remote if asked: a read then completes later. */
@@ -241,5 +241,31 @@ describe('the writer', () => {
     const folder = { ...memoryFolder(), create: () => Promise.reject(new MergeTreeError('NOT_ENOUGH_SPACE', 'full')) };
     await expect(writePart(folder, { columns: [c], sync: false }, ones(9000))).rejects.toThrow('full');
     expectNothingHeld(folder);
+  });
+});
+
+describe("a caller's mistakes", () => {
+  const id = { name: 'id', type: types.UInt32 };
+  const blockOf = (values, type = id.type) => ({ rowCount: values.length, columns: [columnFromValues(type, values)] });
+  const write = (options, block, folder = memoryFolder()) =>
+    writePart(folder, { columns: [id], sync: false, ...options }, block);
+
+  test('rows out of key order are refused before anything is written', async () => {
+    const folder = memoryFolder();
+    await expect(write({ primaryKey: [id] }, blockOf([1, 3, 2]), folder)).rejects.toThrow('row 2 has (2) after (3)');
+    expect(folder.files.size).toBe(0);
+    const reversed = { primaryKey: [{ ...id, descending: true }] };
+    await expect(write(reversed, blockOf([1, 2]))).rejects.toThrow('row 1 has (2) after (1)');
+    expect((await write(reversed, blockOf([3, 2, 2]))).rowCount).toBe(3);
+  });
+
+  test('each is named', async () => {
+    await expect(write({ settings: { index_granularity: 1 } }, blockOf([1]))).rejects.toThrow(
+      'Unknown part setting index_granularity. Did you mean indexGranularity?',
+    );
+    await expect(write({}, blockOf([1], types.UInt8))).rejects.toThrow(
+      'id: A fixed column cannot be written as UInt32',
+    );
+    expect(() => partitionId([id.type], [])).toThrow('Expected 1 values of a partition key, found 0');
   });
 });

@@ -1,4 +1,5 @@
 import { concatBytes } from '@mt/bytes';
+import { requireBytes } from '@mt/bytes/internal';
 import type { ByteSource } from '../format.js';
 
 const FILE_CHUNK_BYTES = 1024 * 1024;
@@ -7,9 +8,17 @@ export function sourceName(source: ByteSource): string {
   return source.kind === 'file' ? source.file.location : source.name;
 }
 
+export function checkedChunk(chunk: Uint8Array, source: ByteSource): Uint8Array {
+  requireBytes(chunk, `A chunk of ${sourceName(source)}`);
+  return chunk;
+}
+
 /** All the bytes of a source, in pieces that must not be changed. */
 export async function* chunksOf(source: ByteSource, chunkBytes = FILE_CHUNK_BYTES): AsyncGenerator<Uint8Array> {
-  if (source.kind === 'stream') return yield* source.chunks;
+  if (source.kind === 'stream') {
+    for await (const chunk of source.chunks) yield checkedChunk(chunk, source);
+    return;
+  }
   const { file } = source;
   for (let offset = 0; offset < file.sizeBytes; offset += chunkBytes) {
     const chunk = new Uint8Array(Math.min(chunkBytes, file.sizeBytes - offset));

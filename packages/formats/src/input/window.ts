@@ -2,6 +2,7 @@ import { ByteReader, MergeTreeError } from '@mt/bytes';
 import { Arena } from '@mt/kernels';
 import { HeapBuffer, heap, heapView } from '@mt/kernels/internal';
 import type { ByteSource } from '../format.js';
+import { checkedChunk } from './source.js';
 
 const READ_AHEAD_BYTES = 256 * 1024;
 /** No row, value or piece of a column may be larger. It keeps every offset within 31 bits. */
@@ -110,7 +111,7 @@ export class InputWindow {
       this.#chunks ??= Symbol.asyncIterator in chunks ? chunks[Symbol.asyncIterator]() : chunks[Symbol.iterator]();
       const next = await this.#chunks.next();
       if (next.done) this.isLast = true;
-      else this.#restOfChunk = next.value;
+      else this.#restOfChunk = checkedChunk(next.value, source);
     }
     this.#buffer.append(this.#restOfChunk.subarray(0, sizeBytes));
     this.#restOfChunk = this.#restOfChunk.subarray(sizeBytes);

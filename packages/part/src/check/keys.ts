@@ -1,11 +1,12 @@
 // Proofs that a part's rows bear out its order and its indexes. Each sees the granules in turn.
+
 import { CorruptDataError, compareBytes, type ReadableFolder } from '@mt/bytes';
-import { type Column, compareValues, type Field, minMax, sortRows, type Value, valueAt } from '@mt/columns';
-import { copyValue, quotedFormatter, sequence } from '@mt/columns/internal';
+import { type Column, compareValues, type Field, minMax, type Value, valueAt } from '@mt/columns';
+import { copyValue } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
 import type { Granules } from '@mt/marks';
 import { locate } from '../damage.js';
+import { describeKey, isSorted, sortsAfter } from '../key-order.js';
 import { minMaxStem, PARTITION_FILE } from '../metadata/file-names.js';
 import type { Part } from '../part.js';
 import { partitionId } from '../partition-id.js';
@@ -38,35 +39,23 @@ function rowOf(fields: readonly Field[], granule: Granule, row: number): Value[]
   return fields.map((field) => copyValue(valueAt(granule.column(field), field.type, row)));
 }
 
-function describe(fields: readonly Field[], values: readonly Value[]): string {
-  return `(${fields.map(({ type }, index) => quotedFormatter(type, 'UTC')(values[index])).join(', ')})`;
-}
-
 export function sortOrderProof({ folder, granules, options: { sortingKey = [] } }: Subject): Proof {
   let previous: Value[] | undefined;
   const step = (granule: Granule, row: number): void => {
     const [before, key] = [previous, rowOf(sortingKey, granule, row)];
     previous = key;
-    const orders = before
-      ? sortingKey.map(({ descending }, index) => compareValues(before[index], key[index]) * (descending ? -1 : 1))
-      : [];
-    if (!before || (orders.find(Boolean) ?? 0) <= 0) return;
+    if (!before || !sortsAfter(sortingKey, before, key)) return;
     const what = `sorting key of row ${granules.starts[granule.index] + row}`;
-    const expected = `${describe(sortingKey, before)} or later`;
-    throw new CorruptDataError({ file: folder.location, what, expected, found: describe(sortingKey, key) });
+    const expected = `${describeKey(sortingKey, before)} or later`;
+    throw new CorruptDataError({ file: folder.location, what, expected, found: describeKey(sortingKey, key) });
   };
   return {
     check(granule) {
       const { rowCount, arena } = granule;
-      const keys = sortingKey.map((field) => ({
-        ...field,
-        column: granule.column(field),
-        nullsFirst: field.descending,
-      }));
-      const order = sortRows(keys, rowCount, arena);
-      const isSorted = kernels.haveSameNumbers(arena.address(order), sequence(rowCount, arena).byteOffset, rowCount);
+      const columns = sortingKey.map((field) => granule.column(field));
       // Only a granule that sorting would change is gone through row by row, to name the row.
-      for (let row = 0; row < rowCount; row += isSorted ? Math.max(1, rowCount - 1) : 1) step(granule, row);
+      const stride = isSorted(sortingKey, columns, rowCount, arena) ? Math.max(1, rowCount - 1) : 1;
+      for (let row = 0; row < rowCount; row += stride) step(granule, row);
     },
   };
 }
@@ -86,8 +75,8 @@ export async function primaryIndexProof({ folder, part, granules, options }: Sub
     throw new CorruptDataError({
       file,
       what: `entry ${entry}`,
-      expected: describe(fields, key),
-      found: describe(fields, stored),
+      expected: describeKey(fields, key),
+      found: describeKey(fields, stored),
     });
   };
   return {
@@ -120,7 +109,12 @@ export async function partitionProof({ folder, part, options: { partition } }: S
         .find((values) => stored && compareValues(values, stored) !== 0);
       if (!stored || !stranger) return;
       const what = `partition of granule ${granule.index}`;
-      throw new CorruptDataError({ file, what, expected: describe(fields, stored), found: describe(fields, stranger) });
+      throw new CorruptDataError({
+        file,
+        what,
+        expected: describeKey(fields, stored),
+        found: describeKey(fields, stranger),
+      });
     },
   };
 }
@@ -136,8 +130,8 @@ export async function boundsProof({ folder, part }: Subject, field: Field): Prom
       throw new CorruptDataError({
         file: locate(folder, `${minMaxStem(field.name)}.idx`),
         what: 'bounds',
-        expected: `to include ${describe([field, field], [min, max])}`,
-        found: describe([field, field], stored),
+        expected: `to include ${describeKey([field, field], [min, max])}`,
+        found: describeKey([field, field], stored),
       });
     },
   };

@@ -1,6 +1,8 @@
 // Inside the writer, a block is one list of columns: those that are stored, then each key or index expression that is
 // not just a column. ClickHouse sizes granules by that same list.
+
 import { MergeTreeError } from '@mt/bytes';
+import { withContext } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   arrayColumn,
@@ -110,11 +112,15 @@ export class Inputs {
     const columns = this.fields.map(({ name, type }, place) => {
       const column = given[place];
       if (!column) throw new MergeTreeError('NOT_FOUND_COLUMN_IN_BLOCK', `The block lacks the values of ${name}`);
-      if (column.length === block.rowCount) return canonical(column, type, arena);
-      throw new MergeTreeError(
-        'SIZES_OF_COLUMNS_DOESNT_MATCH',
-        `${name} has ${column.length} rows in a block of ${block.rowCount}`,
-      );
+      if (column.length !== block.rowCount) {
+        const message = `${name} has ${column.length} rows in a block of ${block.rowCount}`;
+        throw new MergeTreeError('SIZES_OF_COLUMNS_DOESNT_MATCH', message);
+      }
+      try {
+        return canonical(column, type, arena);
+      } catch (error) {
+        throw withContext(error, name);
+      }
     });
     this.#checkNested(columns, arena);
     return columns;
@@ -131,7 +137,8 @@ export class Inputs {
       const first = this.#nestedGroups.indexOf(group);
       if (group === undefined || first === index) continue;
       if (kernels.haveSameNumbers(offsetsAt(first), offsetsAt(index), columns[index].length + 1)) continue;
-      const message = `${this.fields[first].name} and ${this.fields[index].name} belong to one Nested column, but have arrays of different lengths`;
+      const names = `${this.fields[first].name} and ${this.fields[index].name}`;
+      const message = `${names} belong to one Nested column, but have arrays of different lengths`;
       throw new MergeTreeError('SIZES_OF_ARRAYS_DONT_MATCH', message);
     }
   }

@@ -15,7 +15,7 @@ export interface PartColumn extends Field {
 export interface PartWriterOptions extends CodecOptions {
   readonly columns: readonly PartColumn[];
   /** The expressions of the primary key. One that is just a column has that column's name. */
-  readonly primaryKey?: readonly Field[];
+  readonly primaryKey?: readonly (Field & { readonly descending?: boolean })[];
   /** Each with its expressions, named as for the primary key. */
   readonly skipIndexes?: readonly (PartSkipIndex & { readonly fields: readonly Field[] })[];
   readonly partition?: {

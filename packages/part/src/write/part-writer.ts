@@ -50,7 +50,7 @@ export class PartWriter {
     this.#context = { options, settings, inputs, defaultEncoder, output: new Output(folder) };
   }
 
-  /** Adds rows that sort after those already written. The block's memory may be reused once this resolves. */
+  /** Adds rows in key order, after those already written. That is not checked. The block's memory may be reused once this resolves. */
   write(block: PartBlock): Promise<void> {
     return this.#exclusively(async () => {
       const { rowCount } = block;
@@ -169,15 +169,4 @@ export class PartWriter {
     await this.#context.output.drain();
     await breathe();
   }
-}
-
-/** Writes one sorted block as a part. */
-export async function writePart(
-  folder: Folder,
-  options: PartWriterOptions & FinishOptions,
-  block: PartBlock,
-): Promise<Part> {
-  const writer = new PartWriter(folder, options);
-  await writer.write(block);
-  return writer.finish(options);
 }

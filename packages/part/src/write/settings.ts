@@ -1,4 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
+import { spellingHint } from '@mt/bytes/internal';
 
 /** The settings that shape a part's files, each named after ClickHouse's table setting. */
 export interface PartSettings {
@@ -52,6 +53,10 @@ export function requirePositive(what: string, value: number): void {
 }
 
 export function resolveSettings(given: Partial<PartSettings> = {}): PartSettings {
+  const names = Object.keys(DEFAULT_PART_SETTINGS);
+  const unknown = Object.keys(given).find((name) => !names.includes(name));
+  if (unknown)
+    throw new MergeTreeError('UNKNOWN_SETTING', `Unknown part setting ${unknown}${spellingHint(unknown, names)}`);
   const entries = Object.entries(given).filter(([, value]) => value !== undefined);
   const settings = { ...DEFAULT_PART_SETTINGS, ...Object.fromEntries(entries) };
   requirePositive('index_granularity', settings.indexGranularity);

@@ -4,8 +4,8 @@ import type { Folder } from '@mt/bytes';
 import { type Block, byteSize, copyColumn } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { foldSorted } from '@mt/merge';
-import { type Part, PartWriter, writePart } from '@mt/part';
-import { projectionFolder } from '@mt/part/internal';
+import { type Part, PartWriter } from '@mt/part';
+import { projectionFolder, writeSortedPart } from '@mt/part/internal';
 import { KeyedLayout, mergedRows, type Source } from '../scan/sorted-rows.js';
 import { evaluateOn } from '../scan/table-columns.js';
 import type { TableProjection } from '../schema.js';
@@ -72,7 +72,7 @@ export class ProjectionWriter {
     try {
       const [{ block }] = await arrange(schema, blocks, 0, arena);
       const rows = partBlockOf(schema, await foldBlock(schema, block, 0, arena), arena);
-      return await writePart(this.#partFolder.at(folderName), { ...writerOptionsOf(schema, []), sync }, rows);
+      return await writeSortedPart(this.#partFolder.at(folderName), { ...writerOptionsOf(schema, []), sync }, rows);
     } finally {
       arena.release();
     }
