@@ -35,7 +35,7 @@ Settings have ClickHouse's names, aliases and meanings, but for three that [Form
 - **Honoured** settings do what they do in ClickHouse.
 - **Refused** settings would change results in a way that is not implemented. Any value but the default is an error.
 - **Accepted** settings have no effect. They tune ClickHouse's optimiser, limit its resources, or govern features that are
-  absent here. So do not rely on a limit, such as \`max_memory_usage\`, that is not listed as honoured.
+  absent here. So do not rely on a limit, such as \`max_rows_in_join\`, that is not listed as honoured.
 
 The \`support\` column of \`system.settings\` and \`system.merge_tree_settings\` gives the kind of each. An unknown name is
 an error, except in the stored definition of a table, which can still be read.

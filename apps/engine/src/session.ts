@@ -10,6 +10,7 @@ import { insertBlocks } from './insert/insert.js';
 import { insertedFields, openTarget } from './insert/target.js';
 import type { Instance } from './instance.js';
 import { Monitor, type MonitorOptions } from './monitor.js';
+import { ReadCounts } from './read-counts.js';
 import { BlockStream } from './result/block-stream.js';
 import { type Result, StatementResult } from './result/result.js';
 import { QUERY_SETTINGS } from './settings/query-settings.js';
@@ -135,7 +136,7 @@ export class Session {
       input: input === undefined ? undefined : inputSource(input, monitor),
       tables: tables && outsideTables(tables),
       startTimeMs: instance.now(),
-      counts: { rowsRead: 0, granulesRead: 0, granulesTotal: 0 },
+      counts: new ReadCounts(),
     };
     const context = new StatementContext(run, values, database);
     context.checkCancelled();

@@ -11,6 +11,7 @@ import type { Instance } from './instance.js';
 import { lookupFunction } from './lookups/functions.js';
 import type { Monitor } from './monitor.js';
 import { parameterValue } from './parameters.js';
+import { ReadCounts } from './read-counts.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
 import { changeSettings, settingValues } from './settings/settings.js';
 import { callTableFunction } from './table-functions/table-functions.js';
@@ -31,16 +32,6 @@ export interface SessionState {
 export function newSessionState(database: string, files: FileAccess = 'nowhere'): SessionState {
   return { database, settings: QUERY_SETTINGS.honoured, parameters: {}, temporaryTables: new Map(), files };
 }
-
-/** What a statement read, after its indexes had their say. */
-export interface ReadCounts {
-  rowsRead: number;
-  granulesRead: number;
-  granulesTotal: number;
-}
-
-/** What each statement has used of `max_rows_to_read`, to which rows that are only counted do not add. */
-const rowsCharged = new WeakMap<ReadCounts, number>();
 
 /** One run of one statement. */
 export interface StatementRun {
@@ -202,26 +193,14 @@ export class StatementContext implements QueryContext {
     }
   }
 
-  onSplit(scan: Scan, split: unknown, rowBytes: number): void {
-    this.run.monitor?.addSplit(scan, split, rowBytes);
+  onScan(scan: Scan, rowsToRead: number): void {
+    this.run.monitor?.addScan(scan);
+    this.run.counts.addScan(scan, rowsToRead, this.settings.max_rows_to_read);
   }
 
-  onScan(scan: Scan, rowsToRead: number): void {
-    const { rowCount, report } = scan;
-    const { counts, monitor } = this.run;
-    monitor?.addScan(scan);
-    counts.rowsRead += Number.isFinite(rowCount) ? rowCount : 0;
-    counts.granulesRead += report?.granuleCount ?? 0;
-    counts.granulesTotal += report?.totalGranuleCount ?? 0;
-    const most = this.settings.max_rows_to_read;
-    const charged = (rowsCharged.get(counts) ?? 0) + (Number.isFinite(rowsToRead) ? rowsToRead : 0);
-    rowsCharged.set(counts, charged);
-    if (most > 0 && charged > most) {
-      throw new MergeTreeError(
-        'TOO_MANY_ROWS',
-        `The query would read ${charged} rows, and max_rows_to_read is ${most}`,
-      );
-    }
+  onSplit(scan: Scan, split: unknown, rowBytes: number): void {
+    this.run.counts.addSplit(scan, split, this.settings.max_rows_to_read);
+    this.run.monitor?.addSplit(scan, split, rowBytes);
   }
 }
 
@@ -232,6 +211,6 @@ export function backgroundContext(instance: Instance, database: string): Stateme
     instance,
     session,
     startTimeMs: instance.now(),
-    counts: { rowsRead: 0, granulesRead: 0, granulesTotal: 0 },
+    counts: new ReadCounts(),
   });
 }

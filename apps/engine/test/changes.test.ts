@@ -2,7 +2,7 @@
 // configuration or a look at the files.
 import { readdirSync, statSync } from 'node:fs';
 import { open } from '@mt/engine';
-import { openClickHouse, temporaryFolder } from '@mt/testing';
+import { FragileDisk, openClickHouse, temporaryFolder } from '@mt/testing';
 import { describe, expect, test } from 'vitest';
 
 async function run(database, ...statements) {
@@ -300,4 +300,22 @@ test('on workers, a merge by columns and FINAL give the rows that ClickHouse doe
     for (const from of ['w', 'unmerged FINAL']) expect(await clickhouse.text(digest(from))).toBe(final);
     expect(await clickhouse.text('CHECK TABLE w SETTINGS check_query_single_value_result = 1')).toBe('1');
   });
+});
+
+test.each([
+  ['', false],
+  [', vertical_merge_algorithm_min_columns_to_activate = 11', true],
+  [', vertical_merge_algorithm_min_columns_to_activate = 13', false],
+])('twelve columns beside the key, with the settings "%s", are merged by columns: %s', async (more, isByColumns) => {
+  const disk = new FragileDisk();
+  await using database = await open(disk);
+  const columns = Array.from({ length: 12 }, (_, index) => `number AS c${index}`);
+  const rows = `SELECT number AS k, ${columns} FROM numbers(10)`;
+  const settings = `min_bytes_for_wide_part = 0, vertical_merge_algorithm_min_rows_to_activate = 1${more}`;
+  await run(database, `CREATE TABLE t ORDER BY k SETTINGS ${settings} AS ${rows}`, `INSERT INTO t ${rows}`);
+  const paths = [];
+  disk.beforeCall = ({ path }) => void paths.push(path);
+  await run(database, 'OPTIMIZE TABLE t FINAL');
+  // Only a merge by columns writes the rows' origins.
+  expect(paths.some((path) => path.includes('_part_offset'))).toBe(isByColumns);
 });

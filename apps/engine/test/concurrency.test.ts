@@ -25,6 +25,15 @@ test('small inserts that wait together share one part and its syncs, in their or
   expect(await textOf(database, 'SELECT uniq(_part), groupArray(n) FROM t WHERE k = 50')).toBe(`1\t[${upTo(50)}]`);
 });
 
+test('they are kept apart if a view leads to a table that looks for repeats', async () => {
+  await using database = await open();
+  await database.query('CREATE TABLE t (n UInt8) ORDER BY n');
+  await database.query('CREATE TABLE once (n UInt8) ORDER BY n SETTINGS non_replicated_deduplication_window = 10');
+  await database.query('CREATE MATERIALIZED VIEW v TO once AS SELECT n FROM t');
+  await Promise.all([1, 2, 1, 2].map((n) => database.query(`INSERT INTO t VALUES (${n})`)));
+  expect(await textOf(database, 'SELECT (SELECT count() FROM t), arraySort(groupArray(n)) FROM once')).toBe('4\t[1,2]');
+});
+
 test('among them a bad one fails alone, and a view sees each apart', async () => {
   await using database = await open();
   await database.query('CREATE TABLE t (n UInt8, CONSTRAINT small CHECK n < 100) ORDER BY n');

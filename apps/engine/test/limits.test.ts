@@ -81,3 +81,13 @@ describe.each([0, 2])('with %i threads', async (threads) => {
     await expect(text(sql)).rejects.toMatchObject({ name: expect.stringMatching(/^TOO_(DEEP|BIG)/) });
   });
 });
+
+test('a read in key order is charged to max_rows_to_read only until it stops', async () => {
+  await using database = await open(undefined, { threads: 8 });
+  await database.query('CREATE TABLE t ORDER BY k AS SELECT number AS k, number % 1000 AS v FROM numbers(1000000)');
+  const text = async (sql) => (await database.query(sql, { settings: { max_rows_to_read: 60_000 } })).text();
+  expect(await text('SELECT k FROM t ORDER BY k LIMIT 2')).toBe('0\n1\n');
+  expect(await text('SELECT k FROM t ORDER BY k DESC LIMIT 2')).toBe('999999\n999998\n');
+  for (const rest of ['ORDER BY k LIMIT 300000, 1', 'WHERE v = 3000 ORDER BY k LIMIT 2', 'ORDER BY v LIMIT 2'])
+    await expect(text(`SELECT k FROM t ${rest}`), rest).rejects.toMatchObject({ name: 'TOO_MANY_ROWS' });
+});

@@ -1,10 +1,13 @@
 // For the other @mt packages. No promise to users covers these.
 export { literalConstant } from './analyze/literals.js';
-export { analyzeConstant, analyzeRowExpression } from './analyze/query.js';
-export { estimateScans, explainPlan } from './explain.js';
+export { analyzeConstant, analyzeRowExpression, firstAggregateOf, type KnownColumn } from './analyze/query.js';
+export type { LookupBuilder } from './context.js';
+export { estimateScans, explainPlan, type ScanEstimate } from './explain.js';
 export { convert, evaluateConstant, makeCall } from './expression/build.js';
-export { constant } from './expression/expression.js';
-export { lookupCall } from './expression/lookup.js';
+export { compile, type Program } from './expression/compile.js';
+export { type AggregateCall, constant, input, type Named } from './expression/expression.js';
+export { type LookupKeys, lookupCall } from './expression/lookup.js';
 export { findNode, inputsOf, mapChildren, substitute } from './expression/walk.js';
 export { termName, termOf } from './prune/terms.js';
+export type { Preaggregation } from './relation.js';
 export { blockBatch, oneRow } from './sources/blocks.js';

@@ -203,9 +203,13 @@ export class Table {
     return this.#change(() => this.#turns.take(() => this.#merger.takeOver(concerns, move)));
   }
 
-  /** While it is off, no part is moved in the background. */
-  async switchMoves(isOn: boolean): Promise<void> {
-    if (!isOn || this.#closing) return this.#mover.stop();
+  /** Until `startMoves`, no part is moved in the background. */
+  async stopMoves(): Promise<void> {
+    await this.#mover.stop();
+  }
+
+  startMoves(): void {
+    if (this.#closing) return;
     this.#mover.start();
     if (this.#isWriting) this.#mover.wake();
   }
@@ -228,9 +232,13 @@ export class Table {
     else if (this.#mutator.hasPending && !log.isReadonly) this.startBackgroundWork().catch(report);
   }
 
-  /** While it is off, merges leave expired rows alone. */
-  switchTtl(isOn: boolean): void {
-    this.#merger.ignoresTtl = !isOn;
+  /** Until `startTtlMerges`, merges leave expired rows alone. */
+  stopTtlMerges(): void {
+    this.#merger.ignoresTtl = true;
+  }
+
+  startTtlMerges(): void {
+    this.#merger.ignoresTtl = false;
     if (this.#isWriting) this.#merger.wake();
   }
 

@@ -24,16 +24,15 @@ function findElement(definition: Definition, element: keyof typeof LISTS, name: 
   return found;
 }
 
-function addElement<Table extends Definition>(
-  definition: Table,
-  command: Extract<ElementCommand, { ifNotExists: boolean }>,
-): Table {
-  const [element, added] =
-    'index' in command
-      ? (['index', command.index] as const)
-      : 'projection' in command
-        ? (['projection', command.projection] as const)
-        : (['constraint', command.constraint] as const);
+type AddCommand = Extract<ElementCommand, { ifNotExists: boolean }>;
+
+function addedBy(command: AddCommand): [keyof typeof LISTS, NamedElement] {
+  if ('index' in command) return ['index', command.index];
+  return 'projection' in command ? ['projection', command.projection] : ['constraint', command.constraint];
+}
+
+function addElement<Table extends Definition>(definition: Table, command: AddCommand): Table {
+  const [element, added] = addedBy(command);
   const { list, repeated } = LISTS[element];
   const items: readonly NamedElement[] = definition[list];
   if (items.some(({ name }) => name === added.name)) {

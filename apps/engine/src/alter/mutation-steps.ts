@@ -2,8 +2,8 @@
 
 import { MergeTreeError, type Portable, portable, revive } from '@mt/bytes';
 import { isNullable } from '@mt/columns';
-import type { Expression, Library, Named } from '@mt/query';
-import { convert, evaluateConstant, inputsOf } from '@mt/query/internal';
+import type { Expression, Library } from '@mt/query';
+import { convert, evaluateConstant, inputsOf, type Named } from '@mt/query/internal';
 import type { AlterCommand, Assignment, ElementCommand, MutationCommand } from '@mt/sql';
 import type { MutationAction, MutationPlan, MutationStep } from '@mt/table';
 import { VIRTUAL_COLUMNS } from '@mt/table/internal';

@@ -162,7 +162,9 @@ async function runShell(runner: Runner, flags: LocalFlags, stopping: AbortSignal
 
 export async function run(args: readonly string[]): Promise<number | undefined> {
   const flags = new Flags(args, FLAGS);
-  const [path, readonly, databaseName] = [flags.text('path'), flags.isOn('readonly'), flags.text('database')];
+  const path = flags.text('path');
+  const readonly = flags.isOn('readonly');
+  const databaseName = flags.text('database');
   if (readonly && path === undefined) throw new UsageError('--readonly needs --path');
   const given = givenScripts(flags);
   const isTerminal = isatty(0);

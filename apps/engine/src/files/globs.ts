@@ -36,7 +36,9 @@ export function expandBraces(pattern: string): string[] {
 
 /** Only the latest star is ever tried again, so unlike a regular expression this takes no more than quadratic time. */
 function matches(pattern: readonly string[], name: readonly string[]): boolean {
-  let [place, star, resumeAt] = [0, -1, 0];
+  let place = 0;
+  let star = -1;
+  let resumeAt = 0;
   for (let at = 0; at < name.length; ) {
     if (pattern[place] === '*') [star, resumeAt] = [place++, at];
     else if (pattern[place] === '?' || pattern[place] === name[at]) [place, at] = [place + 1, at + 1];

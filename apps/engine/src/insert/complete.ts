@@ -18,7 +18,7 @@ import {
 import { sequence } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
 import { type Arena, withArena } from '@mt/kernels';
-import { compile, type Program } from '@mt/query';
+import { compile, type Program } from '@mt/query/internal';
 import type { StatementContext } from '../statement-context.js';
 import { defaultOf, definitionContext, isStored, plainField, type TableColumn } from '../tables/columns.js';
 

@@ -1,8 +1,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import { type Block, type Column, type FixedColumn, flatten, unwrapType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
-import { compile, type Program } from '@mt/query';
-import { analyzeRowExpression, literalConstant, makeCall } from '@mt/query/internal';
+import { analyzeRowExpression, compile, literalConstant, makeCall, type Program } from '@mt/query/internal';
 import { type ConstraintDefinition, formatExpression } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import { knownColumns, type TableColumn } from '../tables/columns.js';

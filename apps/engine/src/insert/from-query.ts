@@ -29,10 +29,11 @@ async function* inSmallBlocks(blocks: AsyncIterable<Block>, { settings }: Statem
 
 /** The rows of `INSERT … SELECT`. Columns go by position, and are converted by the rules of CAST. */
 export async function* blocksFromQuery(
-  { plan, outputs }: QueryPlan,
+  query: QueryPlan,
   fields: readonly Field[],
   context: StatementContext,
 ): AsyncGenerator<InputBlock> {
+  const { outputs } = query;
   const { environment, settings } = context;
   if (outputs.length !== fields.length) {
     throw new MergeTreeError(
@@ -53,7 +54,7 @@ export async function* blocksFromQuery(
     meansDefault(place) ? { name, expression: makeCall('isNull', [outputs[place].expression], environment) } : [],
   );
   for await (const { rowCount, columns } of inSmallBlocks(
-    runQuery({ plan, outputs: [...values, ...masks] }, context),
+    runQuery({ ...query, outputs: [...values, ...masks] }, context),
     context,
   )) {
     const maskAt = (index: number): Uint8Array =>

@@ -6,7 +6,7 @@ import { analyzeConstant } from '@mt/query/internal';
 import type { Call } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import { parseStructure, placeOf, structureArgument } from '../table-functions/files.js';
-import { countWritten } from './insert.js';
+import { countWritten } from './stage.js';
 
 export interface FunctionTarget {
   /** Absent where the columns are to be those of the rows. */

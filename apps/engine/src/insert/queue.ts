@@ -13,8 +13,8 @@ export interface SmallInsert {
   readonly ticket: number;
   readonly blocks: readonly InputBlock[];
   readonly context: StatementContext;
-  /** Stages the rows of some inserts that have the same settings, this one first. */
-  stage(inserts: readonly SmallInsert[]): Promise<Change[]>;
+  /** Stages the rows of some inserts that have the same settings, this one first. Gives nothing if they must be kept apart. */
+  stage(inserts: readonly SmallInsert[]): Promise<Change[] | undefined>;
 }
 
 interface Waiting extends SmallInsert {
@@ -77,11 +77,13 @@ export class InsertQueue {
   /** If the rows cannot be staged together, each insert is tried alone, so that only a bad one fails. */
   async #write(group: readonly Waiting[]): Promise<void> {
     if (group.length === 0) return;
-    let changes: Change[];
+    let changes: Change[] | undefined;
     try {
       changes = await group[0].stage(group);
     } catch (error) {
       if (group.length === 1) return group[0].reject(error);
+    }
+    if (!changes) {
       for (const insert of group) await this.#write([insert]);
       return;
     }

@@ -3,7 +3,7 @@ import { MergeTreeError } from '@mt/bytes';
 import { withContext } from '@mt/bytes/internal';
 import { type Block, byteSize } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
-import { blocksRelation, planQuery, type QueryPlan } from '@mt/query';
+import { blocksRelation, planQuery, type QueryPlan, type ScanRequest } from '@mt/query';
 import type { CreateView } from '@mt/sql';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
@@ -13,16 +13,16 @@ import { blocksFromQuery } from './from-query.js';
 
 /** A query's columns go to those of the target that have the same names. */
 export function blocksByName(
-  { plan, outputs }: QueryPlan,
+  query: QueryPlan,
   target: readonly TableColumn[],
   context: StatementContext,
 ): AsyncIterable<InputBlock> {
   const pairs = target.flatMap(({ name, type, kind }) => {
-    const output = outputs.find((each) => each.name === name);
+    const output = query.outputs.find((each) => each.name === name);
     return output && kind !== 'alias' ? [{ output, field: { name, type } }] : [];
   });
   return blocksFromQuery(
-    { plan, outputs: pairs.map(({ output }) => output) },
+    { ...query, outputs: pairs.map(({ output }) => output) },
     pairs.map(({ field }) => field),
     context,
   );
@@ -43,7 +43,7 @@ export async function* rowsOfView(
   const rows = blocksRelation(relationColumns(columns), () => blocks);
   const relation = {
     ...rows,
-    scan: (request: Parameters<typeof rows.scan>[0]) => rows.scan({ ...request, final: false }),
+    scan: (request: ScanRequest) => rows.scan({ ...request, final: false }),
   };
   const context = outer.forStoredQuery(view.name.database, {
     inserted: { table: view.source as QualifiedName, relation },
@@ -64,7 +64,9 @@ export async function* alsoInBatches(
   feed: (batch: readonly Block[]) => Promise<void>,
   batchRows: number = settings.min_insert_block_size_rows,
 ): AsyncGenerator<Block> {
-  let [batch, rowCount, sizeBytes]: [Block[], number, number] = [[], 0, 0];
+  let batch: Block[] = [];
+  let rowCount = 0;
+  let sizeBytes = 0;
   for await (const block of blocks) {
     if (block.rowCount === 0) continue;
     yield block;
@@ -73,7 +75,9 @@ export async function* alsoInBatches(
     for (const column of block.columns) sizeBytes += byteSize(column);
     if (rowCount < batchRows && sizeBytes < (settings.min_insert_block_size_bytes || Infinity)) continue;
     await feed(batch);
-    [batch, rowCount, sizeBytes] = [[], 0, 0];
+    batch = [];
+    rowCount = 0;
+    sizeBytes = 0;
   }
   if (batch.length > 0) await feed(batch);
 }

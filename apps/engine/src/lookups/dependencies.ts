@@ -50,7 +50,9 @@ function sourceTables(definition: Definition): TableName[] {
   const option = (name: string): string | undefined =>
     writtenText(source?.pairs?.find(({ key }) => key === name)?.value as Expression);
   if (source?.name !== 'CLICKHOUSE') return [];
-  const [name, query, database] = [option('TABLE'), option('QUERY'), option('DB') || undefined];
+  const name = option('TABLE');
+  const query = option('QUERY');
+  const database = option('DB') || undefined;
   const tables = query ? tablesIn(parseStatement(query)) : name ? [{ name }] : [];
   return tables.map((table) => ({ ...table, database: table.database ?? database }));
 }

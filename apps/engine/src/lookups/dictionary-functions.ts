@@ -10,8 +10,8 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
-import type { Environment, Expression, LookupBuilder } from '@mt/query';
-import { constant, convert, makeCall } from '@mt/query/internal';
+import type { Environment, Expression } from '@mt/query';
+import { constant, convert, type LookupBuilder, makeCall } from '@mt/query/internal';
 import type { StatementContext } from '../statement-context.js';
 import { orNull } from '../tables/columns.js';
 import { findDictionary } from './dictionary.js';

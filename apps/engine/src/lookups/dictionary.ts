@@ -138,11 +138,12 @@ export class Dictionary implements OpenTable {
     const query = sourceQuery(this.spec, this.#definition.columns);
     if (!query) return blockFromRows(fields, []);
     await refuseCycle(this.name, this.#definition, context.instance);
-    const { plan, outputs } = await planQuery(query, context);
+    const planned = await planQuery(query, context);
+    const { outputs } = planned;
     const named = fields.flatMap(({ name }) => outputs.find((output) => output.name === name) ?? []);
     const blocks: Block[] = [];
     for await (const block of blocksFromQuery(
-      { plan, outputs: named.length === fields.length ? named : outputs },
+      { ...planned, outputs: named.length === fields.length ? named : outputs },
       fields,
       context,
     ))

@@ -1,8 +1,7 @@
 // The functions that look into a dictionary or a table. They need the catalog, so they are not in @mt/functions.
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { types } from '@mt/columns';
-import type { LookupBuilder } from '@mt/query';
-import { constant } from '@mt/query/internal';
+import { constant, type LookupBuilder } from '@mt/query/internal';
 import type { StatementContext } from '../statement-context.js';
 import { analyzeColumns, type TableColumn } from '../tables/columns.js';
 import { isDictionaryFunction, isJoinFunction, lookupCallsIn } from './dependencies.js';

@@ -1,7 +1,7 @@
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { type Block, defaultValue, unwrapType } from '@mt/columns';
-import type { Expression, LookupBuilder } from '@mt/query';
-import { convert } from '@mt/query/internal';
+import type { Expression } from '@mt/query';
+import { convert, type LookupBuilder } from '@mt/query/internal';
 import type { StatementContext } from '../statement-context.js';
 import { orNull } from '../tables/columns.js';
 import { KeyedTable } from '../tables/keyed/keyed-table.js';

@@ -16,8 +16,8 @@ import {
   type Value,
 } from '@mt/columns';
 import { findCommonType, inArena } from '@mt/columns/internal';
-import type { Environment, Expression, LookupKeys } from '@mt/query';
-import { constant, convert, lookupCall, makeCall } from '@mt/query/internal';
+import type { Environment, Expression } from '@mt/query';
+import { constant, convert, type LookupKeys, lookupCall, makeCall } from '@mt/query/internal';
 import { quoteName } from '@mt/sql';
 
 let tableCount = 0;

@@ -19,7 +19,10 @@ const BATCH_ROWS = 512;
 type RowReader = (row: number) => unknown;
 
 function stringReader({ offsets, bytes }: StringColumn, general: RowReader): RowReader {
-  let [start, end, text, isAscii] = [0, 0, '', true];
+  let start = 0;
+  let end = 0;
+  let text = '';
+  let isAscii = true;
   return (row) => {
     const from = offsets[row];
     const to = offsets[row + 1];

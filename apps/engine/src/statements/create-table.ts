@@ -1,7 +1,7 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import { planQuery, type QueryPlan, resultFields } from '@mt/query';
-import { type ColumnDefinition, type CreateTable, formatStatement } from '@mt/sql';
+import { type ColumnDefinition, type CreateTable, formatStatement, type Query } from '@mt/sql';
 import { call } from '@mt/sql/internal';
 import { memoryDisk } from '@mt/storage';
 import { CommitLog } from '@mt/table';
@@ -130,14 +130,14 @@ export async function findReplaced(
   throw new MergeTreeError('TABLE_ALREADY_EXISTS', `The table ${displayName(name)} already exists`);
 }
 
+function fillingQuery({ as }: CreateTable, context: StatementContext): Query | undefined {
+  if (as?.kind === 'function') return selectAllFrom(as);
+  return as?.kind === 'subquery' ? withLimitSettings(as.query, context) : undefined;
+}
+
 async function newTable(statement: CreateTable, context: StatementContext): Promise<Required<Omit<NewTable, 'uuid'>>> {
   const { as, empty } = statement;
-  const select =
-    as?.kind === 'function'
-      ? selectAllFrom(as)
-      : as?.kind === 'subquery'
-        ? withLimitSettings(as.query, context)
-        : undefined;
+  const select = fillingQuery(statement, context);
   const query = select && (await planQuery(select, context));
   async function fill(entry: TableEntry): Promise<void> {
     if (statement.clone && as?.kind === 'table') {

@@ -1,6 +1,6 @@
 import { notSupported } from '@mt/bytes';
-import { planQuery, type ScanEstimate } from '@mt/query';
-import { estimateScans, explainPlan } from '@mt/query/internal';
+import { planQuery } from '@mt/query';
+import { estimateScans, explainPlan, type ScanEstimate } from '@mt/query/internal';
 import type { Explain } from '@mt/sql';
 import { settingValues } from '../settings/settings.js';
 import type { StatementContext } from '../statement-context.js';

@@ -16,10 +16,10 @@ const NOTHING_TO_DO = [
 const ACTIONS: Readonly<Record<string, (table: Table) => void | Promise<void>>> = {
   'STOP MERGES': (table) => table.stopMerges(),
   'START MERGES': (table) => table.startMerges(),
-  'STOP MOVES': (table) => table.switchMoves(false),
-  'START MOVES': (table) => table.switchMoves(true),
-  'STOP TTL MERGES': (table) => table.switchTtl(false),
-  'START TTL MERGES': (table) => table.switchTtl(true),
+  'STOP MOVES': (table) => table.stopMoves(),
+  'START MOVES': (table) => table.startMoves(),
+  'STOP TTL MERGES': (table) => table.stopTtlMerges(),
+  'START TTL MERGES': (table) => table.startTtlMerges(),
 };
 
 /** Without a name, every table that can be opened. */

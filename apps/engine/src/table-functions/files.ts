@@ -80,12 +80,8 @@ export const format: TableFunction = async (tableCall) => {
     sizeBytes: bytes.length,
     open: () => ({ kind: 'stream', name, chunks: [bytes] }),
   };
-  const named =
-    call.args.length === 1
-      ? undefined
-      : first.kind === 'identifier'
-        ? first.parts.join('.')
-        : await textArgument(tableCall, 0);
+  const formatName = async () => (first.kind === 'identifier' ? first.parts.join('.') : textArgument(tableCall, 0));
+  const named = call.args.length > 1 ? await formatName() : undefined;
   const structure = call.args.length === 3 ? await structureArgument(tableCall, 1) : undefined;
   return sourceOf({ files: [data], pattern: 'the argument', format: named, structure }, context);
 };

@@ -10,8 +10,8 @@ import {
   types,
 } from '@mt/columns';
 import { canBeNullable } from '@mt/columns/internal';
-import type { Expression, KnownColumn, QueryContext, RelationColumn } from '@mt/query';
-import { analyzeRowExpression, constant, convert } from '@mt/query/internal';
+import type { Expression, QueryContext, RelationColumn } from '@mt/query';
+import { analyzeRowExpression, constant, convert, type KnownColumn } from '@mt/query/internal';
 import type { ColumnDefault, ColumnDefinition, Expression as Syntax } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import type { QualifiedName } from './table-engine.js';

@@ -115,8 +115,12 @@ export class ExpressionAnalyzer {
         return this.#identifier(node, bindings);
       case 'call':
         return this.#call(node, bindings);
-      case 'parameter':
-        return constant(this.#scope.context.parameter(node.name, parseType(node.type)), parseType(node.type));
+      case 'parameter': {
+        const type = parseType(node.type);
+        const value = this.#scope.context.parameter?.(node.name, type);
+        if (value !== undefined) return constant(value, type);
+        throw this.#scope.error('UNKNOWN_QUERY_PARAMETER', `No value was given for the parameter ${node.name}`, node);
+      }
       case 'subquery': {
         const rows = this.#subqueries.get(node);
         if (!rows) throw this.#scope.error('BAD_ARGUMENTS', 'A subquery cannot stand here', node);

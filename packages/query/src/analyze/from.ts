@@ -138,6 +138,7 @@ async function planUnnamed(
   if (source.kind === 'function') {
     const argument = (index: number) =>
       analyzer.constant(source.call.args[index], `An argument of ${source.call.name}`);
+    if (!scope.context.tableFunction) throw scope.error('UNKNOWN_FUNCTION', 'There are no table functions here', node);
     return planSource(await scope.context.tableFunction(source.call, argument), node, scope);
   }
   const common =

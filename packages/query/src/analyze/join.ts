@@ -141,6 +141,12 @@ async function usingConditions(
   return conditions;
 }
 
+async function onConditions(on: Required<Join>['on'], scope: Scope, analyzer: ExpressionAnalyzer) {
+  const condition = requireTruthValue(await analyzer.analyze(on), 'ON', on, scope);
+  if (findNode(condition, ({ kind }) => kind === 'arrayJoin')) throw notSupported('arrayJoin in ON');
+  return conjunctsOf(refuseAggregates(condition, 'ON', on, scope));
+}
+
 /** A table that kept one row for each key would give wrong rows to a join of another kind, or by other keys. */
 function checkPreparedJoin(
   join: JoinPlan,
@@ -195,11 +201,7 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
     analyzer,
   );
   scope.tables.push(right.table);
-  if (node.on) {
-    const condition = requireTruthValue(await analyzer.analyze(node.on), 'ON', node.on, scope);
-    if (findNode(condition, ({ kind }) => kind === 'arrayJoin')) throw notSupported('arrayJoin in ON');
-    conditions.push(...conjunctsOf(refuseAggregates(condition, 'ON', node.on, scope)));
-  }
+  if (node.on) conditions.push(...(await onConditions(node.on, scope, analyzer)));
   analyzer.forgetAliases();
   const join: JoinPlan = {
     kind: 'join',

@@ -1,7 +1,8 @@
+import { assert } from '@mt/bytes/internal';
 import type { Field } from '@mt/columns';
 import type { Query, Expression as Syntax } from '@mt/sql';
 import type { QueryContext } from '../context.js';
-import { type Constant, type Expression, input } from '../expression/expression.js';
+import { type AggregateCall, type Constant, type Expression, input } from '../expression/expression.js';
 import { findNode } from '../expression/walk.js';
 import type { QueryPlan } from '../plan/plan.js';
 import { refuseAggregates } from './conditions.js';
@@ -50,4 +51,11 @@ export async function analyzeRowExpression(
   if (findNode(expression, ({ kind }) => kind === 'arrayJoin'))
     throw scope.error('ILLEGAL_COLUMN', `arrayJoin cannot stand in ${clause}`, node);
   return expression;
+}
+
+/** The call in a query such as `SELECT sum(x)`, over the columns of its table. */
+export function firstAggregateOf({ plan }: QueryPlan): AggregateCall {
+  while (plan.kind !== 'aggregate' && 'input' in plan) plan = plan.input;
+  assert(plan.kind === 'aggregate', 'a query of an aggregate aggregates');
+  return plan.aggregates[0].call;
 }

@@ -23,6 +23,15 @@ function usesTable(node: unknown, name: string): boolean {
   return Object.values(node).some((child) => usesTable(child, name));
 }
 
+/** The same query, with its columns named and converted to be these. */
+function giving(fields: readonly Field[], { plan, outputs }: QueryPlan, { context }: Scope): QueryPlan {
+  const converted = fields.map(({ name, type }, index) => ({
+    name,
+    expression: convert(outputs[index].expression, type, context.environment),
+  }));
+  return { plan, outputs: converted };
+}
+
 /** The table's rows, or nothing if its query does not use it. `scope` is where it was declared. */
 export async function recursiveRelation(
   { name, query, columnNames }: CommonTable,
@@ -52,7 +61,8 @@ export async function recursiveRelation(
     return plans;
   }
   for (let attempt = 0; attempt < MOST_WIDENINGS; attempt++) {
-    const [plans, before] = [await planRound(others, []), fields];
+    const plans = await planRound(others, []);
+    const before = fields;
     fields = before.map((field, index) => ({
       ...field,
       type: commonType([field.type, ...plans.map(({ outputs }) => outputs[index].expression.type)]),
@@ -60,13 +70,6 @@ export async function recursiveRelation(
     if (fields.every(({ type }, index) => type.name === before[index].type.name)) break;
   }
 
-  const asFields = ({ plan, outputs }: QueryPlan): QueryPlan => ({
-    plan,
-    outputs: fields.map((field, index) => ({
-      name: field.name,
-      expression: convert(outputs[index].expression, field.type, context.environment),
-    })),
-  });
   return blocksRelation(fields, async function* () {
     const most = context.settings.max_recursive_cte_evaluation_depth;
     for (let plans = [start], depth = 0; ; depth++) {
@@ -76,7 +79,8 @@ export async function recursiveRelation(
           `${name} needs more rounds than max_recursive_cte_evaluation_depth, ${most}`,
         );
       const rows: Block[] = [];
-      for (const plan of plans) for await (const block of runQuery(asFields(plan), context)) rows.push(block);
+      for (const plan of plans)
+        for await (const block of runQuery(giving(fields, plan, scope), context)) rows.push(block);
       if (rows.every(({ rowCount }) => rowCount === 0)) return;
       yield* rows;
       plans = await planRound(others, rows);

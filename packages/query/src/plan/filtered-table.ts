@@ -1,9 +1,8 @@
 import type { Expression } from '../expression/expression.js';
 import { substitute } from '../expression/walk.js';
-import type { Relation } from '../relation.js';
 import type { Plan, ScanPlan } from './plan.js';
 
-/** A table, without FINAL, under nothing but filters and computed columns. */
+/** A table under nothing but filters and computed columns. */
 export interface FilteredTable {
   readonly scan: ScanPlan;
   /** These, and what `inline` gives, use the table's own columns. */
@@ -11,9 +10,8 @@ export interface FilteredTable {
   inline(expression: Expression): Expression;
 }
 
-export function filteredTable(plan: Plan, isWanted: (relation: Relation) => boolean): FilteredTable | undefined {
-  if (plan.kind === 'scan')
-    return plan.final || !isWanted(plan.relation) ? undefined : { scan: plan, conditions: [], inline: (each) => each };
+export function filteredTable(plan: Plan, isWanted: (scan: ScanPlan) => boolean): FilteredTable | undefined {
+  if (plan.kind === 'scan') return isWanted(plan) ? { scan: plan, conditions: [], inline: (each) => each } : undefined;
   if (plan.kind !== 'filter' && plan.kind !== 'compute') return undefined;
   const below = filteredTable(plan.input, isWanted);
   if (!below) return undefined;

@@ -11,7 +11,7 @@ import type { JoinPlan, Nearest, Plan } from './plan.js';
 
 type Side = 'left' | 'right' | 'both';
 
-export function sideOf(expression: Expression, { rightFields }: Pick<JoinPlan, 'rightFields'>): Side {
+function sideOf(expression: Expression, { rightFields }: Pick<JoinPlan, 'rightFields'>): Side {
   const names = inputNames([expression]);
   const rightCount = names.filter((name) => rightFields.some((field) => field.name === name)).length;
   if (dependsOnChance(expression) || (rightCount > 0 && rightCount < names.length)) return 'both';

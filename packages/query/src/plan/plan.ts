@@ -179,6 +179,7 @@ export type Plan =
 
 /** A whole query. */
 export interface QueryPlan {
+  /** @internal */
   readonly plan: Plan;
   /** The result's columns: the names that the user sees, which may repeat, and how to get each from the plan's rows. */
   readonly outputs: readonly Named[];

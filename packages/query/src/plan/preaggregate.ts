@@ -44,7 +44,7 @@ function overPreaggregation(
 /** Of the preaggregations that fit, it takes the one with the fewest keys. */
 export async function withPreaggregation(plan: Plan, environment: Environment): Promise<Plan> {
   if (plan.kind !== 'aggregate') return plan;
-  const table = filteredTable(plan.input, ({ preaggregations }) => preaggregations !== undefined);
+  const table = filteredTable(plan.input, ({ relation, final }) => !final && relation.preaggregations !== undefined);
   const preaggregations = [...((await table?.scan.relation.preaggregations?.()) ?? [])].sort(
     (left, right) => left.keys.length - right.keys.length,
   );

@@ -48,7 +48,7 @@ function overLengths(
 }
 
 export function readingLengths(plan: AggregatePlan, environment: Environment): AggregatePlan {
-  const table = filteredTable(plan.input, ({ subcolumnType }) => subcolumnType !== undefined);
+  const table = filteredTable(plan.input, ({ relation, final }) => !final && relation.subcolumnType !== undefined);
   if (!table) return plan;
   const { scan } = table;
   const own = [...plan.keys.map(({ expression }) => expression), ...plan.aggregates.map(({ call }) => call)];

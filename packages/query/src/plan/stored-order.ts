@@ -14,7 +14,7 @@ export interface StoredOrder {
 const isTotallyOrdered = ({ type }: Expression): boolean => !/Nullable|Float|Array|Map|Tuple/.test(type.name);
 
 export function storedOrderOf({ keys, input: below }: SortPlan): StoredOrder | undefined {
-  const table = filteredTable(below, ({ sortedBy }) => sortedBy !== undefined);
+  const table = filteredTable(below, ({ relation, final }) => !final && relation.sortedBy !== undefined);
   const sortedBy = table?.scan.relation.sortedBy;
   if (!table || !sortedBy?.length) return undefined;
   const isReversed = keys[0].descending !== sortedBy[0].descending;

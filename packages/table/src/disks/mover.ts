@@ -188,35 +188,35 @@ export class Mover {
     return undefined;
   }
 
+  #requireMovable(moves: readonly Move[]): void {
+    const { parts } = this.#context;
+    for (const { part, room } of moves) {
+      const { name } = part.address;
+      if (!parts.active.includes(part))
+        throw new MergeTreeError('ABORTED', `The part ${name} was replaced while it was moved`);
+      if (part.isAmended)
+        throw new MergeTreeError(
+          'SUPPORT_IS_DISABLED',
+          `The part ${name} cannot be moved until its patches and changes of columns are applied`,
+        );
+      if ([...parts.inactive].some(({ address }) => address.folderName === room.prefix + name))
+        throw new MergeTreeError(
+          'DIRECTORY_ALREADY_EXISTS',
+          `An earlier copy of the part ${name} is still being read on that disk`,
+        );
+    }
+  }
+
   async #perform(
     moves: readonly Move[],
     inTurn: (commit: () => Promise<void>) => Promise<void>,
     signal?: AbortSignal,
   ): Promise<void> {
     const { parts, log, edition } = this.#context;
-    const [staging, sources, added]: [Staging, TablePart[], NewPart[]] = [
-      new Staging(this.#context),
-      moves.map(({ part }) => part),
-      [],
-    ];
-    const requireMovable = (): void => {
-      for (const { part, room } of moves) {
-        const { name } = part.address;
-        if (!parts.active.includes(part))
-          throw new MergeTreeError('ABORTED', `The part ${name} was replaced while it was moved`);
-        if (part.isAmended)
-          throw new MergeTreeError(
-            'SUPPORT_IS_DISABLED',
-            `The part ${name} cannot be moved until its patches and changes of columns are applied`,
-          );
-        if ([...parts.inactive].some(({ address }) => address.folderName === room.prefix + name))
-          throw new MergeTreeError(
-            'DIRECTORY_ALREADY_EXISTS',
-            `An earlier copy of the part ${name} is still being read on that disk`,
-          );
-      }
-    };
-    requireMovable();
+    const staging = new Staging(this.#context);
+    const sources = moves.map(({ part }) => part);
+    const added: NewPart[] = [];
+    this.#requireMovable(moves);
     const letGo = parts.hold(sources);
     await staging
       .guard(async () => {
@@ -228,7 +228,7 @@ export class Mover {
       })
       .finally(letGo);
     const decide = (): PartEdit => {
-      requireMovable();
+      this.#requireMovable(moves);
       return { added, dropped: sources, isMove: true };
     };
     await inTurn(() => log.commit([parts.change(decide, staging.discard)]));

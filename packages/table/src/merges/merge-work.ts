@@ -11,7 +11,7 @@ import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import type { PartAddress } from '../parts/table-part.js';
 import { foldedRows } from '../scan/sorted-rows.js';
 import { fieldsFor, persistedVirtuals } from '../scan/virtual-columns.js';
-import { numberSetting, TABLE_DEFAULTS, type TableColumn, type TableSchema } from '../schema.js';
+import { numberSetting, type TableColumn, type TableSchema } from '../schema.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { applyTtl, rowRulesOf } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
@@ -104,9 +104,8 @@ function trailingColumns(schema: TableSchema, job: MergeJob): TableColumn[] {
   const leading = fieldsFor(schema, needed);
   const leadingUnits = leading.map(unitOf);
   const trailing = columns.filter((column) => !leadingUnits.includes(unitOf(column)));
-  const fewest = numberSetting(schema, 'vertical_merge_algorithm_min_columns_to_activate');
-  const isDefault = fewest === TABLE_DEFAULTS.vertical_merge_algorithm_min_columns_to_activate;
-  return trailing.length >= (isDefault ? FEWEST_TRAILING_COLUMNS : fewest) ? trailing : [];
+  const fewest = Number(schema.settings?.vertical_merge_algorithm_min_columns_to_activate ?? FEWEST_TRAILING_COLUMNS);
+  return trailing.length >= fewest ? trailing : [];
 }
 
 /** The leading columns alone would make granules too large for the rest. */

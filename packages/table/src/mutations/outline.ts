@@ -44,30 +44,50 @@ function assignedBy(step: MutationStep): string[] {
   return step.kind === 'delete' && step.isLightweight ? [ROW_EXISTS.name] : [];
 }
 
-/** `part` is seen without the columns that the steps clear. */
-export function outlineMutation(part: OpenPart, steps: readonly MutationStep[]): Outline {
-  const {
-    schema,
-    fields,
-    address,
-    reader: { part: stored },
-  } = part;
+/** What some steps do to one part's values. */
+interface Effects {
+  readonly part: OpenPart;
+  readonly steps: readonly MutationStep[];
+  /** Columns that a step gives values, and those that are stored as another type than the table's. */
+  readonly assigned: readonly string[];
+  readonly retyped: readonly string[];
+  /** Those, and the columns that are cleared. */
+  readonly different: ReadonlySet<string>;
+  readonly redoesTtl: boolean;
+  readonly appliesTtl: boolean;
+  readonly dropsDeleted: boolean;
+  readonly isPatched: boolean;
+}
+
+/** The columns that these names are, or are subcolumns of. */
+function ownersOf({ schema }: OpenPart, names: readonly string[]): string[] {
+  return fieldsFor(schema, names).map(({ name }) => name);
+}
+
+function effectsOf(part: OpenPart, steps: readonly MutationStep[]): Effects {
+  const { schema, fields, address } = part;
   const has = (kind: MutationStep['kind']): boolean => steps.some((step) => step.kind === kind);
-  const owners = (names: readonly string[]): string[] => fieldsFor(schema, names).map(({ name }) => name);
-  const isPatched = Boolean(address.patches?.length);
   const retyped = schema.columns
     .filter((column) => part.has(column.name) && !isStoredAsIs(fields, column))
     .map(({ name }) => name);
   const assigned = steps.flatMap(assignedBy);
   const different = new Set([...assigned, ...retyped, ...namedIn(steps, 'clear', 'column')]);
-  const isDifferent = (inputs: readonly string[]): boolean => owners(inputs).some((name) => different.has(name));
-
-  const redoesTtl = has('materializeTtl') || isDifferent(derivationInputs({ columns: [], ttl: schema.ttl }));
+  const ttlInputs = ownersOf(part, derivationInputs({ columns: [], ttl: schema.ttl }));
+  const redoesTtl = has('materializeTtl') || ttlInputs.some((name) => different.has(name));
   const appliesTtl = redoesTtl && !numberSetting(schema, 'materialize_ttl_recalculate_only');
   const dropsDeleted =
     appliesTtl ||
     (has('applyDeletedMask') && part.hasDeletedRows) ||
     steps.some((step) => step.kind === 'delete' && !step.isLightweight);
+  const isPatched = Boolean(address.patches?.length);
+  return { part, steps, assigned, retyped, different, redoesTtl, appliesTtl, dropsDeleted, isPatched };
+}
+
+function outlineDerived(effects: Effects): Pick<Outline, 'skipIndexes' | 'projections'> {
+  const { part, steps, different, dropsDeleted, isPatched } = effects;
+  const stored = part.reader.part;
+  const isDifferent = (inputs: readonly string[]): boolean =>
+    ownersOf(part, inputs).some((name) => different.has(name));
 
   function derived<Element extends { readonly name: string }>(
     element: 'index' | 'projection',
@@ -75,7 +95,8 @@ export function outlineMutation(part: OpenPart, steps: readonly MutationStep[]):
     isPresent: (each: Element) => boolean,
     isStale: (each: Element) => boolean,
   ): Derived<Element> {
-    const [cleared, asked] = [namedIn(steps, 'clear', element), namedIn(steps, 'materialize', element)];
+    const cleared = namedIn(steps, 'clear', element);
+    const asked = namedIn(steps, 'materialize', element);
     const isStored = (each: Element): boolean => isPresent(each) && !cleared.includes(each.name);
     const wanted = all.filter(
       (each) => isStored(each) || asked.includes(each.name) || (dropsDeleted && !cleared.includes(each.name)),
@@ -83,31 +104,36 @@ export function outlineMutation(part: OpenPart, steps: readonly MutationStep[]):
     const built = wanted.filter((each) => !isStored(each) || isStale(each) || isPatched || dropsDeleted);
     return { built, kept: wanted.filter((each) => !built.includes(each)) };
   }
-  const skipIndexes = derived(
-    'index',
-    schema.skipIndexes ?? [],
-    ({ name }) => mayHaveSkipIndex(stored, name) !== false,
-    ({ name, expression }) => mayHaveSkipIndex(stored, name) === 'packed' || isDifferent(expression.inputs),
-  );
-  const projections = derived(
-    'projection',
-    schema.projections ?? [],
-    ({ name }) => stored.checksums.has(projectionFolder(name)),
-    ({ inputs }) => isDifferent(inputs) || different.has(ROW_EXISTS.name),
-  );
+  return {
+    skipIndexes: derived(
+      'index',
+      part.schema.skipIndexes ?? [],
+      ({ name }) => mayHaveSkipIndex(stored, name) !== false,
+      ({ name, expression }) => mayHaveSkipIndex(stored, name) === 'packed' || isDifferent(expression.inputs),
+    ),
+    projections: derived(
+      'projection',
+      part.schema.projections ?? [],
+      ({ name }) => stored.checksums.has(projectionFolder(name)),
+      ({ inputs }) => isDifferent(inputs) || different.has(ROW_EXISTS.name),
+    ),
+  };
+}
 
+/** `indexed` are the columns from which indexes and projections will be built. */
+function outlineColumns(effects: Effects, indexed: readonly string[]): Pick<Outline, 'columns' | 'changed'> {
+  const { part, steps, assigned, retyped, different, dropsDeleted } = effects;
+  const { schema } = part;
   // An index must describe stored values. And a column that is read as its default must not change with that default's inputs.
-  const indexed = owners(
-    derivationInputs({ columns: [], skipIndexes: skipIndexes.built, projections: projections.built }),
-  );
   const isPinned = ({ name, default: expression }: TableColumn): boolean =>
     dropsDeleted ||
     indexed.includes(name) ||
     namedIn(steps, 'materialize', 'column').includes(name) ||
-    (!different.has(name) && owners(expression?.inputs ?? []).some((input) => assigned.includes(input)));
-  const isChanged = (column: TableColumn): boolean =>
-    assigned.includes(column.name) || retyped.includes(column.name) || (!part.has(column.name) && isPinned(column));
-  const found = schema.columns.filter((column) => part.has(column.name) || isChanged(column));
+    (!different.has(name) && ownersOf(part, expression?.inputs ?? []).some((input) => assigned.includes(input)));
+  const isRewritten = (name: string): boolean => assigned.includes(name) || retyped.includes(name);
+  const found = schema.columns.filter(
+    (column) => part.has(column.name) || isRewritten(column.name) || isPinned(column),
+  );
   const real = found.length > 0 ? found : schema.columns.slice(0, 1);
   const virtuals = [BLOCK_NUMBER, BLOCK_OFFSET, ...(dropsDeleted ? [] : [ROW_EXISTS])].filter(
     (field) =>
@@ -117,28 +143,37 @@ export function outlineMutation(part: OpenPart, steps: readonly MutationStep[]):
         (dropsDeleted && persistedVirtuals(schema).includes(field))),
   );
   const columns = [...real, ...virtuals];
-  const fresh = columns.filter(({ name }) => !part.has(name) || assigned.includes(name) || retyped.includes(name));
+  const fresh = columns.filter(({ name }) => !part.has(name) || isRewritten(name));
   // The members of a Nested share their lengths, which the writer can check only if it is given them all.
   const groups = fresh.flatMap((column) => nestedGroupOf(column) ?? []);
   const changed = columns.filter(
     (column) => fresh.includes(column) || groups.some((group) => group === nestedGroupOf(column)),
   );
+  return { columns, changed };
+}
 
+function extentOf(effects: Effects, outline: Omit<Outline, 'extent'>): Outline['extent'] {
+  const { part, steps, dropsDeleted, redoesTtl, isPatched } = effects;
+  if (dropsDeleted || redoesTtl || isPatched) return 'whole';
+  const { columns, changed, skipIndexes, projections } = outline;
+  const stored = part.reader.part;
   const clearsDerived =
     namedIn(steps, 'clear', 'index').some((name) => mayHaveSkipIndex(stored, name)) ||
     namedIn(steps, 'clear', 'projection').some((name) => stored.checksums.has(projectionFolder(name)));
   const hasSameColumns =
-    columns.length === stored.fields.length && fields.every(({ name, storedName }) => name === storedName);
-  const isTwin =
-    hasSameColumns && !clearsDerived && changed.length + skipIndexes.built.length + projections.built.length === 0;
-  const isWhole = dropsDeleted || redoesTtl || isPatched || (!isTwin && stored.format === 'Compact');
-  return {
-    columns,
-    changed,
-    skipIndexes,
-    projections,
-    appliesTtl,
-    dropsDeleted,
-    extent: isWhole ? 'whole' : isTwin ? 'twin' : 'columns',
-  };
+    columns.length === stored.fields.length && part.fields.every(({ name, storedName }) => name === storedName);
+  const writesNothing = changed.length + skipIndexes.built.length + projections.built.length === 0;
+  if (hasSameColumns && writesNothing && !clearsDerived) return 'twin';
+  return stored.format === 'Compact' ? 'whole' : 'columns';
+}
+
+/** `part` is seen without the columns that the steps clear. */
+export function outlineMutation(part: OpenPart, steps: readonly MutationStep[]): Outline {
+  const effects = effectsOf(part, steps);
+  const { appliesTtl, dropsDeleted } = effects;
+  const { skipIndexes, projections } = outlineDerived(effects);
+  const indexed = derivationInputs({ columns: [], skipIndexes: skipIndexes.built, projections: projections.built });
+  const { columns, changed } = outlineColumns(effects, ownersOf(part, indexed));
+  const outline = { columns, changed, skipIndexes, projections, appliesTtl, dropsDeleted };
+  return { ...outline, extent: extentOf(effects, outline) };
 }

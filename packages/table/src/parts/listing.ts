@@ -115,6 +115,15 @@ function findRivals(sorted: readonly ListedPart[], visit: (earlier: ListedPart, 
   }
 }
 
+function coveredAmong(sorted: readonly ListedPart[]): Set<ListedPart> {
+  const covered = new Set<ListedPart>();
+  findRivals(sorted, (earlier, later) => {
+    if (supersedes(earlier.name, later.name)) covered.add(later);
+    if (covers(later.name, earlier.name)) covered.add(earlier);
+  });
+  return covered;
+}
+
 function refusalsOf(active: readonly ListedPart[], location: string): Map<ListedPart, () => Error> {
   const refusals = new Map<ListedPart, () => Error>();
   findRivals(active, (earlier, later) => {
@@ -145,11 +154,7 @@ export async function listTable(log: CommitLog, path: string, edition: Edition):
     return name ? [{ name, folderName }] : [];
   });
   parsed.sort((left, right) => comparePartNames(left.name, right.name));
-  const covered = new Set<ListedPart>();
-  findRivals(parsed, (earlier, later) => {
-    if (supersedes(earlier.name, later.name)) covered.add(later);
-    if (covers(later.name, earlier.name)) covered.add(earlier);
-  });
+  const covered = coveredAmong(parsed);
   const isPatch = ({ name }: ListedPart): boolean => PATCH.test(name.partitionId);
   const active = parsed.filter((part) => !covered.has(part) && !isPatch(part));
   const activePatches = parsed.filter((part) => !covered.has(part) && isPatch(part));

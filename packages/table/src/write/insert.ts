@@ -132,6 +132,31 @@ async function stageParts(
 
 export type Blocks = AsyncIterable<Block> | Iterable<Block>;
 
+/** Stages the parts, each on its disk, with the ID by which the table will remember it if it remembers inserts. */
+async function stageDescribed(
+  context: TableContext,
+  blocks: Blocks,
+  staging: Staging,
+  options: InsertOptions & { readonly folds: boolean },
+) {
+  const { home } = context.edition;
+  const batches = await stageParts(context, blocks, staging, options);
+  const { deduplicationToken: given } = options;
+  const token = typeof given === 'function' ? given() : given;
+  const isRemembered =
+    options.deduplicates !== false && numberSetting(home.schema, 'non_replicated_deduplication_window') > 0;
+  const identities = isRemembered ? batches.map((batch, number) => identityOf(batch, number, token)) : [];
+  const described = batches.flatMap((batch, number) =>
+    batch.map(async (each) => ({
+      ...each,
+      dates: await datesOf(home, each.folderName, each.part),
+      folderName: await placeByTtl(context, each, staging),
+      id: isRemembered ? `${each.partitionId}_${identities[number]}` : undefined,
+    })),
+  );
+  return allEnded(described);
+}
+
 /** Writes an insert's parts where no reader looks, and gives the change that adds them to the table. */
 export async function stageInsert(
   table: TableContext,
@@ -139,38 +164,19 @@ export async function stageInsert(
   blocks: Blocks,
   options: InsertOptions,
 ): Promise<Change> {
+  // A copy, so that the insert keeps one edition of the schema throughout.
   const context = { ...table };
-  const {
-    edition: { home },
-    parts,
-  } = context;
-  const folds = home.schema.engine !== undefined && options.folds !== false;
+  const { edition, parts } = context;
+  const folds = edition.home.schema.engine !== undefined && options.folds !== false;
   const staging = new Staging(context);
-  const staged = await staging.guard(async () => {
-    const batches = await stageParts(context, blocks, staging, { ...options, folds });
-    const { deduplicationToken: given } = options;
-    const token = typeof given === 'function' ? given() : given;
-    const isRemembered =
-      options.deduplicates !== false && numberSetting(home.schema, 'non_replicated_deduplication_window') > 0;
-    const identities = isRemembered ? batches.map((batch, number) => identityOf(batch, number, token)) : [];
-    const described = batches.flatMap((batch, number) =>
-      batch.map(async (each) => ({
-        ...each,
-        dates: await datesOf(home, each.folderName, each.part),
-        folderName: await placeByTtl(context, each, staging),
-        id: isRemembered ? `${each.partitionId}_${identities[number]}` : undefined,
-      })),
-    );
-    return allEnded(described);
-  });
+  const staged = await staging.guard(() => stageDescribed(context, blocks, staging, { ...options, folds }));
 
   const decide = (): PartEdit => {
     const numbered = staged.map((each) => {
-      const [block, { partitionId, dates }] = [parts.takeBlockNumber(), each];
-      return {
-        ...each,
-        name: { partitionId, minBlock: block, maxBlock: block, level: Number(folds), mutation: 0, dates },
-      };
+      const { partitionId, dates } = each;
+      const block = parts.takeBlockNumber();
+      const name = { partitionId, minBlock: block, maxBlock: block, level: Number(folds), mutation: 0, dates };
+      return { ...each, name };
     });
     const { fresh, writes, applied } = memory.admit(numbered);
     return {

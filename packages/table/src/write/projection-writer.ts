@@ -67,7 +67,9 @@ export class ProjectionWriter {
   }
 
   async #writeHeld(folderName: string, sync: boolean): Promise<Part> {
-    const [{ schema }, blocks, arena] = [this.projection, this.#blocks, new Arena()];
+    const { schema } = this.projection;
+    const blocks = this.#blocks;
+    const arena = new Arena();
     [this.#blocks, this.#heldBytes] = [[], 0];
     try {
       const [{ block }] = await arrange(schema, blocks, 0, arena);
@@ -79,7 +81,9 @@ export class ProjectionWriter {
   }
 
   async #mergeRuns(folderName: string, sync: boolean): Promise<Part> {
-    const [{ schema }, runs, arena] = [this.projection, this.#runs.splice(0), new Arena()];
+    const { schema } = this.projection;
+    const runs = this.#runs.splice(0);
+    const arena = new Arena();
     const layout = new KeyedLayout(
       schema,
       schema.columns.map(({ name }) => name),

@@ -1,8 +1,8 @@
 // Analyses a projection into the columns that ClickHouse stores for it, under the names that it gives them.
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { aggregateFunctionType, type Field, types } from '@mt/columns';
-import { type AggregateCall, type Expression, input, type Named } from '@mt/query';
-import { inputsOf } from '@mt/query/internal';
+import type { Expression } from '@mt/query';
+import { type AggregateCall, input, inputsOf, type Named } from '@mt/query/internal';
 import { type Call, columnName, type ProjectionDefinition, type Select, type Expression as Syntax } from '@mt/sql';
 import { EMPTY_SELECT, keyExpressions } from '@mt/sql/internal';
 import type { TableColumn } from '../columns.js';

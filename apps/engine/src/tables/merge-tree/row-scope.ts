@@ -1,15 +1,7 @@
 import { MergeTreeError } from '@mt/bytes';
-import { assert } from '@mt/bytes/internal';
 import { type Field, isFixed, isNumber, types, unwrapType } from '@mt/columns';
-import {
-  type AggregateCall,
-  blocksRelation,
-  type Expression,
-  planQuery,
-  type QueryContext,
-  type QueryPlan,
-} from '@mt/query';
-import { analyzeRowExpression, constant, substitute } from '@mt/query/internal';
+import { blocksRelation, type Expression, planQuery, type QueryContext, type QueryPlan } from '@mt/query';
+import { type AggregateCall, analyzeRowExpression, constant, firstAggregateOf, substitute } from '@mt/query/internal';
 import type { Call, Select, Expression as Syntax } from '@mt/sql';
 import { EMPTY_SELECT } from '@mt/sql/internal';
 import { knownColumns, relationColumns, type TableColumn } from '../columns.js';
@@ -72,9 +64,7 @@ export class RowScope {
   }
 
   async aggregate(node: Call): Promise<AggregateCall> {
-    let { plan } = await this.plan({ ...EMPTY_SELECT, columns: [node] });
-    while (plan.kind !== 'aggregate' && 'input' in plan) plan = plan.input;
-    assert(plan.kind === 'aggregate', 'a query of an aggregate aggregates');
-    return this.withoutAliases(plan.aggregates[0].call) as AggregateCall;
+    const query = await this.plan({ ...EMPTY_SELECT, columns: [node] });
+    return this.withoutAliases(firstAggregateOf(query)) as AggregateCall;
   }
 }

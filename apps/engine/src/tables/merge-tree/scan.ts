@@ -101,6 +101,13 @@ function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () =
   };
 }
 
+/** Each thread reads ahead, so a scan that must stop early to stay within `max_rows_to_read` keeps to the caller's. */
+function inKeyOrder(scan: Scan, { max_rows_to_read: mostRows }: QuerySettingValues): Scan {
+  const runOf = ({ part, projection }: Split): string | undefined => (projection ? undefined : part.id);
+  const mustStopEarly = mostRows > 0 && scan.rowCount > mostRows;
+  return { ...scan, runOf, portableReader: mustStopEarly ? undefined : scan.portableReader };
+}
+
 /** A query is planned before it takes its snapshot, and an ALTER may come between. */
 async function requireUnaltered(
   table: MergeTreeTable,
@@ -144,7 +151,9 @@ export async function scanTable(
   request: TableScanRequest,
   context: StatementContext,
 ): Promise<Scan> {
-  const [{ settings }, { name }, endScan] = [context, table, table.beginScan()];
+  const { settings } = context;
+  const { name } = table;
+  const endScan = table.beginScan();
   let release = endScan;
   try {
     const snapshot = await table.storage.snapshot();
@@ -155,9 +164,10 @@ export async function scanTable(
     await requireUnaltered(table, design, snapshot.schema, request, context);
     // In another zone, `toDate(time)` in the query is not the `toDate(time)` of the key.
     const condition = context.timeZone === context.instance.timeZone ? request.condition : where.unknown;
+    const final = finalMode(design, request, context);
     const plan = await snapshot.plan(condition, {
       ...request,
-      final: finalMode(design, request, context),
+      final,
       appliesMutations: settings.apply_mutations_on_fly,
       useProjections:
         settings.optimize_use_projections &&
@@ -168,9 +178,8 @@ export async function scanTable(
     enforceIndexUse(plan, settings, name);
     enforcePartitionLimit(plan, design, settings);
     enforceProjectionUse(plan, request, table, settings);
-    const runOf = ({ part, projection }: Split): string | undefined => (projection ? undefined : part.id);
-    const isInRuns = request.from && !finalMode(design, request, context);
-    return { ...scanOf(plan, name, release), runOf: isInRuns ? runOf : undefined };
+    const scan = scanOf(plan, name, release);
+    return request.from && !final ? inKeyOrder(scan, settings) : scan;
   } catch (error) {
     release();
     throw error;

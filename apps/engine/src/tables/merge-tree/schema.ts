@@ -6,8 +6,8 @@ import { type AggregateFunctionType, type Column, KeyTable } from '@mt/columns';
 import { flattenDeep, moveToHeap } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { createMergeEngine } from '@mt/merge';
-import { compile, type Expression, type Library, type Named } from '@mt/query';
-import { findNode, termOf } from '@mt/query/internal';
+import type { Expression, Library } from '@mt/query';
+import { compile, findNode, type Named, termOf } from '@mt/query/internal';
 import { createSkipIndex } from '@mt/skip';
 import type {
   Expression as CompiledExpression,

@@ -3,8 +3,8 @@ import type { AggregateCatalog } from '@mt/aggregates';
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import type { DataType } from '@mt/columns';
 import { createMergeEngine, type GraphiteRules, type MergeEngine } from '@mt/merge';
-import { type Expression, input, type QueryContext } from '@mt/query';
-import { inputsOf, makeCall } from '@mt/query/internal';
+import type { Expression, QueryContext } from '@mt/query';
+import { input, inputsOf, makeCall } from '@mt/query/internal';
 import {
   type CreateTable,
   formatExpression,
@@ -165,7 +165,9 @@ export async function analyzeTable(
   statement: StatementContext,
 ): Promise<AnalyzedTable> {
   const context = definitionContext(statement);
-  const [storage, stored, attempts] = [withModernSyntax(definition.storage), columns.filter(isStored), new Attempts()];
+  const storage = withModernSyntax(definition.storage);
+  const stored = columns.filter(isStored);
+  const attempts = new Attempts();
   const [storedScope, scope] = [new RowScope(stored, context), new RowScope(columns, context)];
   const sortingKey = await attempts.make(() =>
     analyzeKey(storage.orderBy?.expression ?? storage.primaryKey, 'ORDER BY', storedScope),

@@ -2,8 +2,8 @@
 
 import { MergeTreeError } from '@mt/bytes';
 import { type DataType, dateTime64Type, isDateOrTime, types, withoutLowCardinality } from '@mt/columns';
-import type { AggregateCall, Environment, Expression, Named } from '@mt/query';
-import { convert, makeCall } from '@mt/query/internal';
+import type { Environment, Expression } from '@mt/query';
+import { type AggregateCall, convert, makeCall, type Named } from '@mt/query/internal';
 import { type CreateTable, formatExpression, type Expression as Syntax, type TtlAction, type TtlRule } from '@mt/sql';
 import { identifier } from '@mt/sql/internal';
 import type { Destination } from '@mt/storage';

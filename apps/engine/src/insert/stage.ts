@@ -1,0 +1,88 @@
+// Writes an insert's rows along a route, short of committing them.
+import { type Block, byteSize } from '@mt/columns';
+import type { InputBlock } from '@mt/formats';
+import type { Change } from '@mt/table';
+import type { TableEntry } from '../catalog/entry.js';
+import type { StatementContext } from '../statement-context.js';
+import { displayName } from '../tables/table-engine.js';
+import { Channel } from './channel.js';
+import { Completer } from './complete.js';
+import { constraintChecker } from './constraints.js';
+import { Fingerprint } from './fingerprint.js';
+import { deduplicatesBelow, type Route } from './route.js';
+import type { InsertTarget } from './target.js';
+import { alsoInBatches, rowsOfView } from './views.js';
+
+export function countWritten(block: Block, { run }: StatementContext): Block {
+  run.monitor?.addWritten(
+    block.rowCount,
+    block.columns.reduce((total, column) => total + byteSize(column), 0),
+  );
+  return block;
+}
+
+/**
+ * A table asks for its first block only once no ALTER can come before the commit. So its columns are looked up then,
+ * and not when the statement was planned.
+ */
+export async function* completed(
+  { entry, table }: InsertTarget,
+  blocks: AsyncIterable<InputBlock> | Iterable<InputBlock>,
+  context: StatementContext,
+): AsyncGenerator<Block> {
+  const { columns } = table;
+  const completer = new Completer(columns, context);
+  const check = await constraintChecker(entry.name, entry.definition.constraints, columns, context);
+  for await (const given of blocks) {
+    context.checkCancelled();
+    const block = completer.complete(given);
+    check(block);
+    yield block;
+  }
+}
+
+export async function* counted(blocks: AsyncIterable<Block>, context: StatementContext): AsyncGenerator<Block> {
+  for await (const block of blocks) yield countWritten(block, context);
+}
+
+/**
+ * Gives the changes of every table on the route, or discards them all and fails. What a view makes of some rows is a
+ * repeat only if those rows are, so its target tells repeats by a token that stands for them and for the view.
+ */
+export async function stage(
+  { target, branches }: Route,
+  blocks: AsyncIterable<Block>,
+  context: StatementContext,
+  { token, viewBatchRows }: { readonly token?: () => string; readonly viewBatchRows?: number } = {},
+): Promise<Change[]> {
+  const { table } = target;
+  if (branches.length === 0) return [await table.stageInsert(blocks, context, token)].flat();
+  const { insert_deduplication_token: givenToken } = context.settings;
+  const fingerprint = !token && !givenToken && deduplicatesBelow({ target, branches }) ? new Fingerprint() : undefined;
+  const tokenFor = (view: TableEntry) => () => `${token?.() ?? fingerprint ?? givenToken} ${displayName(view.name)}`;
+
+  const channels = branches.map(
+    ({ view, route }) =>
+      new Channel((rows: AsyncIterable<InputBlock>) =>
+        stage(route, counted(completed(route.target, rows, context), context), context, { token: tokenFor(view) }),
+      ),
+  );
+  async function feed(batch: readonly Block[]): Promise<void> {
+    for (const block of batch) fingerprint?.add(block);
+    const rows = { columns: table.columns, blocks: batch };
+    for (const [index, { view, route }] of branches.entries())
+      for await (const block of rowsOfView(view, rows, route.target.table.columns, context))
+        await channels[index].send(block);
+  }
+  const stageOwn = async (): Promise<Change[]> =>
+    [await table.stageInsert(alsoInBatches(blocks, context, feed, viewBatchRows), context, token)].flat();
+  const own = stageOwn().finally(() => {
+    for (const channel of channels) channel.close();
+  });
+  const outcomes = await Promise.allSettled([own, ...channels.map(({ outcome }) => outcome)]);
+  const changes = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
+  const failure = outcomes.find((outcome) => outcome.status === 'rejected');
+  if (!failure) return changes;
+  await Promise.allSettled(changes.map((change) => change.discard()));
+  throw failure.reason;
+}

@@ -1,0 +1,61 @@
+/** The settings that analysis and execution honour, under ClickHouse's names. */
+export interface QuerySettings {
+  /** 0 for all of the executor's. */
+  readonly max_threads: number;
+  /** 0 for the context's own limit. */
+  readonly max_memory_usage: number;
+  /** 0 for a share of the memory limit. */
+  readonly max_bytes_before_external_group_by: number;
+  readonly max_bytes_before_external_sort: number;
+  readonly join_use_nulls: boolean;
+  readonly any_join_distinct_right_table_keys: boolean;
+  readonly group_by_use_nulls: boolean;
+  readonly force_grouping_standard_compatibility: boolean;
+  /** `after_having_exclusive` or `before_having`; with no limit on groups, the other modes equal the first. */
+  readonly totals_mode: string;
+  readonly extremes: boolean;
+  /** These two count only where a SELECT's own clause names them. 0 for no limit. */
+  readonly limit: number;
+  readonly offset: number;
+  readonly max_recursive_cte_evaluation_depth: number;
+  readonly join_default_strictness: string;
+  readonly intersect_default_mode: string;
+  readonly except_default_mode: string;
+  readonly enable_order_by_all: boolean;
+  readonly aggregate_functions_null_for_empty: boolean;
+  readonly count_distinct_implementation: string;
+  readonly transform_null_in: boolean;
+  readonly enable_positional_arguments: boolean;
+  readonly prefer_column_name_to_alias: boolean;
+  readonly empty_result_for_aggregation_by_empty_set: boolean;
+  /** `ALL`, `DISTINCT`, or empty if a bare UNION is an error. */
+  readonly union_default_mode: string;
+}
+
+/** ClickHouse's defaults. Spread them under your own, as a later release may add settings. */
+export const DEFAULT_QUERY_SETTINGS: QuerySettings = {
+  max_threads: 0,
+  max_memory_usage: 0,
+  max_bytes_before_external_group_by: 0,
+  max_bytes_before_external_sort: 0,
+  join_use_nulls: false,
+  any_join_distinct_right_table_keys: false,
+  group_by_use_nulls: false,
+  force_grouping_standard_compatibility: true,
+  totals_mode: 'after_having_exclusive',
+  extremes: false,
+  limit: 0,
+  offset: 0,
+  max_recursive_cte_evaluation_depth: 1000,
+  join_default_strictness: 'ALL',
+  intersect_default_mode: 'ALL',
+  except_default_mode: 'ALL',
+  enable_order_by_all: true,
+  aggregate_functions_null_for_empty: false,
+  count_distinct_implementation: 'uniqExact',
+  transform_null_in: false,
+  enable_positional_arguments: true,
+  prefer_column_name_to_alias: false,
+  empty_result_for_aggregation_by_empty_set: false,
+  union_default_mode: '',
+};
