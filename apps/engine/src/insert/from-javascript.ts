@@ -10,7 +10,7 @@ import { type ColumnBuilder, columnBuilder } from './column-builders.js';
 import { BLOCK_ROWS } from './row-blocks.js';
 
 export type Row = Readonly<Record<string, unknown>>;
-export type Rows = Row | Block | Iterable<Row | Block> | AsyncIterable<Row | Block>;
+export type Rows = Row | Block | Iterable<Row | Block> | AsyncIterable<Row | Block | readonly Row[]>;
 
 const BLOCK_CHARACTERS = 2 ** 25;
 const PAUSE_ROWS = 1024;

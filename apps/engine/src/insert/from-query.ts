@@ -53,10 +53,8 @@ export async function* blocksFromQuery(
   const masks = fields.flatMap(({ name }, place) =>
     meansDefault(place) ? { name, expression: makeCall('isNull', [outputs[place].expression], environment) } : [],
   );
-  for await (const { rowCount, columns } of inSmallBlocks(
-    runQuery({ ...query, outputs: [...values, ...masks] }, context),
-    context,
-  )) {
+  const blocks = runQuery({ ...query, outputs: [...values, ...masks] }, context);
+  for await (const { rowCount, columns } of inSmallBlocks(blocks, context)) {
     const maskAt = (index: number): Uint8Array =>
       withArena(
         (arena) => new Uint8Array((flatten(columns[fields.length + index], arena) as FixedColumn<Uint8Array>).data),

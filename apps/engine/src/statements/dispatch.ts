@@ -77,10 +77,7 @@ export function dispatch(statement: Statement, context: StatementContext): Promi
   const handler = HANDLERS[statement.kind] as Handler<Statement> | undefined;
   if (!handler) throw notSupported(statement.kind.replace(/[A-Z]/g, ' $&').toUpperCase());
   refuseIfReadonly(statement.kind, context);
-  return handler(
-    STORED_KINDS.includes(statement.kind)
-      ? withStandardSpelling(inlineUserFunctions(statement, context.instance), context.instance)
-      : statement,
-    context,
-  );
+  if (!STORED_KINDS.includes(statement.kind)) return handler(statement, context);
+  const { instance } = context;
+  return handler(withStandardSpelling(inlineUserFunctions(statement, instance), instance), context);
 }

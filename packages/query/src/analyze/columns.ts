@@ -1,5 +1,7 @@
 // Finds the column, or the part of one, that a dotted name means.
+import { MergeTreeError } from '@mt/bytes';
 import { isNullable, unwrapType } from '@mt/columns';
+import type { Identifier } from '@mt/sql';
 import type { Environment } from '../environment.js';
 import { makeCall } from '../expression/build.js';
 import { type Expression, input } from '../expression/expression.js';
@@ -103,4 +105,20 @@ export function findDeclared(scope: Scope, writtenParts: readonly string[]): Exp
     if (found) return found;
   }
   return undefined;
+}
+
+const MOST_LISTED_COLUMNS = 30;
+
+/** The error for a name that nothing in the scope has. */
+export function unknownColumn(node: Identifier, scope: Scope): Error {
+  const name = node.parts.join('.');
+  for (let outer = scope.parent; outer; outer = outer.parent) {
+    if (!findColumn(outer, node.parts)) continue;
+    const message = `A correlated subquery is not supported: ${name} is a column of an outer query`;
+    return scope.error('NOT_IMPLEMENTED', message, node);
+  }
+  const known = scope.tables.flatMap(({ columns }) => columns.flatMap((each) => (each.isHidden ? [] : each.name)));
+  const shown = known.length > MOST_LISTED_COLUMNS ? [...known.slice(0, MOST_LISTED_COLUMNS), '…'] : known;
+  const listed = known.length > 0 ? `; the columns are ${shown.join(', ')}` : '';
+  return new MergeTreeError('UNKNOWN_IDENTIFIER', `Unknown column ${name}${scope.placeOf(node)}${listed}`);
 }

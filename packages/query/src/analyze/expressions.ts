@@ -11,7 +11,7 @@ import { findNode, inputsOf, needsOperator } from '../expression/walk.js';
 import { findWindowFunction } from '../window/functions.js';
 import { aggregateName } from './aggregate-names.js';
 import { aliasedIn } from './aliases.js';
-import { findColumn, followPath } from './columns.js';
+import { findColumn, followPath, unknownColumn } from './columns.js';
 import { refuseAggregates, refuseWindows } from './conditions.js';
 import { literalConstant } from './literals.js';
 import { expandMatcher, isUntuple, type Match, untuple } from './matchers.js';
@@ -150,22 +150,7 @@ export class ExpressionAnalyzer {
       (prefersColumn ? (asColumn() ?? follow(ofAlias(first))) : (ofAlias(first) ?? asColumn()));
     if (found) return found;
     if (path.length === 0 && isBareFunction(first)) return makeCall(first, [], this.#environment);
-    for (let outer = this.#scope.parent; outer; outer = outer.parent)
-      if (findColumn(outer, node.parts))
-        throw this.#scope.error(
-          'NOT_IMPLEMENTED',
-          `A correlated subquery is not supported: ${node.parts.join('.')} is a column of an outer query`,
-          node,
-        );
-    const known = this.#scope.tables.flatMap(({ columns }) =>
-      columns.filter(({ isHidden }) => !isHidden).map(({ name }) => name),
-    );
-    const listed =
-      known.length > 0 ? `; the columns are ${known.slice(0, 30).join(', ')}${known.length > 30 ? ', …' : ''}` : '';
-    throw new MergeTreeError(
-      'UNKNOWN_IDENTIFIER',
-      `Unknown column ${node.parts.join('.')}${this.#scope.placeOf(node)}${listed}`,
-    );
+    throw unknownColumn(node, this.#scope);
   }
 
   #match(match: Match, bindings: Bindings): Expression {
