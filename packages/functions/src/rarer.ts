@@ -15,7 +15,10 @@ import { defineFunction } from './define/define.js';
 import type { FunctionDefinition } from './define/definition.js';
 import { jsonFunctions } from './json/extraction.js';
 import { jsonPathFunctions } from './json/paths.js';
+import { bitPatternFunctions } from './math/bit-patterns.js';
+import { digitFunctions } from './math/digits.js';
 import { specialFunctions } from './math/special.js';
+import { stepFunctions } from './math/steps.js';
 import { bitmapFunctions } from './other/bitmaps.js';
 import { digestFunctions } from './other/digests.js';
 import { geometryFunctions } from './other/geometry.js';
@@ -49,6 +52,9 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   ...mapEditors,
   ...tupleEditors,
   ...specialFunctions,
+  ...bitPatternFunctions,
+  ...digitFunctions,
+  ...stepFunctions,
   ...inspectionFunctions,
   ...randomFunctions,
   ...timeParsers,

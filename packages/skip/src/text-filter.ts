@@ -48,32 +48,38 @@ function setBitsOf(filter: Uint8Array): number[] {
   return bits;
 }
 
+interface FilterShape {
+  readonly cutter: Cutter;
+  readonly filterBytes: number;
+  readonly hashCount: number;
+  readonly seed: bigint;
+}
+
+function addStrings(filter: Uint8Array, column: Column, { cutter, filterBytes, hashCount, seed }: FilterShape): void {
+  withArena((arena) => {
+    const inHeap = arena.copy(filter);
+    const strings = stringArguments(itemsOf(column, arena), arena);
+    cutter.addToFilter(...strings, hashCount, seed, inHeap.byteOffset, filterBytes);
+    filter.set(inHeap);
+  });
+}
+
+/** Tests whether the filter of a column has every bit that a string with these fragments would set. */
+function bindFragments(fragments: readonly Fragment[], column: number, shape: FilterShape): EntryTest<Uint8Array[]> {
+  const wanted = new Uint8Array(shape.filterBytes);
+  addStrings(wanted, columnFromValues(types.String, fragments.map(shape.cutter.surePart)), shape);
+  const bits = setBitsOf(wanted);
+  return (entry) => bits.every((bit) => hasBit(entry[column], bit));
+}
+
 function textFilter(
   typeName: string,
   cutter: Cutter,
   args: readonly bigint[],
   columnCount: number,
 ): SkipIndex<Uint8Array[]> {
-  const [filterBytes, hashCount, seed] = [Number(args[0]), Number(args[1]), args[2]];
-  const add = (column: Column, filter: Uint8Array): void =>
-    withArena((arena) => {
-      const inHeap = arena.copy(filter);
-      cutter.addToFilter(
-        ...stringArguments(itemsOf(column, arena), arena),
-        hashCount,
-        seed,
-        inHeap.byteOffset,
-        filterBytes,
-      );
-      filter.set(inHeap);
-    });
-  const bindFragments = (fragments: readonly Fragment[], column: number): EntryTest<Uint8Array[]> => {
-    const wanted = new Uint8Array(filterBytes);
-    add(columnFromValues(types.String, fragments.map(cutter.surePart)), wanted);
-    const bits = setBitsOf(wanted);
-    return (entry) => bits.every((bit) => hasBit(entry[column], bit));
-  };
-
+  const filterBytes = Number(args[0]);
+  const shape = { cutter, filterBytes, hashCount: Number(args[1]), seed: args[2] };
   return {
     typeName,
     extension: '.idx',
@@ -81,7 +87,7 @@ function textFilter(
       const filters = Array.from({ length: columnCount }, () => new Uint8Array(filterBytes));
       return {
         add(columns) {
-          for (const [index, filter] of filters.entries()) add(columns[index], filter);
+          for (const [index, filter] of filters.entries()) addStrings(filter, columns[index], shape);
         },
         finishEntry() {
           const entry = concatBytes(filters);
@@ -96,7 +102,7 @@ function textFilter(
         allPass(
           terms.map((term, column) => {
             const demand = textDemanded(atom, negated, term);
-            return demand && anyPasses(demand.map((fragments) => bindFragments(fragments, column)));
+            return demand && anyPasses(demand.map((fragments) => bindFragments(fragments, column, shape)));
           }),
         ),
       ),

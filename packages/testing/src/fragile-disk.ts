@@ -2,26 +2,15 @@
 // removed) once its folder is. At a power cut each other change is kept or lost on its own, and a file may be torn.
 import { bytesFile, concatBytes, type FolderEntry, MergeTreeError, type WritableFile } from '@mt/bytes';
 import { type Disk, type FileTree, treeFolder } from '@mt/storage';
-
-type Node =
-  | { readonly kind: 'file'; bytes: Uint8Array; isSynced: boolean; isTorn?: boolean; safeBytes?: number }
-  | { readonly kind: 'symlink'; readonly target: string }
-  | FolderNode;
-
-interface FolderNode {
-  readonly kind: 'folder';
-  readonly entries: Map<string, Node>;
-  /** The entries as a power cut would surely leave them. */
-  readonly durable: Map<string, Node>;
-}
-
-/** Changes of names that reach the disk together, as both halves of a rename do. */
-type NameChange = readonly {
-  readonly folder: FolderNode;
-  readonly name: string;
-  readonly node: Node | undefined;
-  readonly old?: Node;
-}[];
+import {
+  applyTo,
+  type FolderNode,
+  type NameChange,
+  type Node,
+  newFolder,
+  pathsIn,
+  treeAfterPowerCut,
+} from './fragile-tree.js';
 
 export interface DiskCall {
   readonly kind:
@@ -42,13 +31,6 @@ export interface DiskCall {
 /** `'skip'` makes a sync do nothing, without a word. */
 export type Fault = 'EIO' | 'ENOSPC' | 'skip';
 
-const newFolder = (): FolderNode => ({ kind: 'folder', entries: new Map(), durable: new Map() });
-
-function applyTo(entries: Map<string, Node>, name: string, node: Node | undefined): void {
-  if (node) entries.set(name, node);
-  else entries.delete(name);
-}
-
 export class FragileDisk implements Disk {
   readonly name: string;
   readonly root = treeFolder(this.#tree());
@@ -56,13 +38,12 @@ export class FragileDisk implements Disk {
   /** Hears of each call that would change the disk, before it does, and may make it fail. */
   beforeCall: (call: DiskCall) => Fault | undefined = () => undefined;
   freeBytes = 2 ** 40;
-  readonly #top: FolderNode;
+  #top = newFolder();
   #pending: NameChange[] = [];
   readonly #overdue = new Set<NameChange>();
 
-  constructor(name = 'default', top: FolderNode = newFolder()) {
+  constructor(name = 'default') {
     this.name = name;
-    this.#top = top;
   }
 
   async space(): Promise<{ totalBytes: number; freeBytes: number }> {
@@ -75,38 +56,15 @@ export class FragileDisk implements Disk {
    * whether the change is one that a skipped sync of a folder would have saved.
    */
   afterPowerCut(random: (isOverdue?: boolean) => number): FragileDisk {
-    const survivors = new Map<FolderNode, Map<string, Node>>();
-    const entriesOf = (folder: FolderNode): Map<string, Node> => {
-      survivors.set(folder, survivors.get(folder) ?? new Map(folder.durable));
-      return survivors.get(folder) as Map<string, Node>;
-    };
-    for (const change of this.#pending) {
-      // A rename cannot reach the disk ahead of the name that it takes away.
-      const isPossible = change.every(({ folder, name, old }) => !old || entriesOf(folder).get(name) === old);
-      if (random(this.#overdue.has(change)) < 0.5 && isPossible)
-        for (const { folder, name, node } of change) applyTo(entriesOf(folder), name, node);
-    }
-    const copies = new Map<Node, Node>();
-    const copy = (node: Node): Node => {
-      const made =
-        copies.get(node) ??
-        (node.kind === 'folder' ? copyFolder(node) : node.kind === 'file' ? tornCopy(node, random) : node);
-      copies.set(node, made);
-      return made;
-    };
-    const copyFolder = (folder: FolderNode): FolderNode => {
-      const entries = new Map([...entriesOf(folder)].map(([name, node]) => [name, copy(node)]));
-      return { kind: 'folder', entries, durable: new Map(entries) };
-    };
-    return new FragileDisk(this.name, copyFolder(this.#top));
+    const survives = (change: NameChange): boolean => random(this.#overdue.has(change)) < 0.5;
+    const disk = new FragileDisk(this.name);
+    disk.#top = treeAfterPowerCut(this.#top, this.#pending, survives, random);
+    return disk;
   }
 
   /** The path of every file, folder and link. */
-  paths(folder: FolderNode = this.#top, prefix = ''): string[] {
-    return [...folder.entries].flatMap(([name, node]) => [
-      prefix + name,
-      ...(node.kind === 'folder' ? this.paths(node, `${prefix}${name}/`) : []),
-    ]);
+  paths(): string[] {
+    return pathsIn(this.#top, '');
   }
 
   /** The files that a power cut has damaged. */
@@ -283,16 +241,4 @@ export class FragileDisk implements Disk {
     for (const { folder, name, node } of changes.flat()) applyTo(folder.durable, name, node);
     this.#pending = this.#pending.filter((change) => !changes.includes(change));
   }
-}
-
-/** A file that was not synced may be whole, cut short, or end in zeros. What it held before an append is safe. */
-function tornCopy({ bytes, isSynced, isTorn, safeBytes = 0 }: Node & { kind: 'file' }, random: () => number): Node {
-  if (isSynced || random() < 0.5) return { kind: 'file', bytes, isSynced: true, isTorn };
-  const keptBytes = safeBytes + Math.floor((1 - random()) * (bytes.length - safeBytes) * 0.99);
-  return {
-    kind: 'file',
-    bytes: random() < 0.5 ? bytes.slice().fill(0, keptBytes) : bytes.slice(0, keptBytes),
-    isSynced: true,
-    isTorn: bytes.length > 0,
-  };
 }

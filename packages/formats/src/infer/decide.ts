@@ -83,7 +83,8 @@ function decideDates(column: ColumnSurvey, stated?: DateOrder, others?: DateOrde
   // Such as 1.10.12, which may as well be a version.
   if (!dateOrder && !target && dates.hasShortYears) return AS_TEXT;
   if (!dateOrder) {
-    const doubt = `Every date, such as ${shown(dates.doubtful)}, could be ${dates.ways.map((way) => ORDER_WORDS[way].split(' ')[0]).join(' or ')}`;
+    const readings = dates.ways.map((way) => ORDER_WORDS[way].split(' ')[0]);
+    const doubt = `Every date, such as ${shown(dates.doubtful)}, could be ${readings.join(' or ')}`;
     return { ...NOTHING, doubt: `${doubt}. Set input_format_date_order to ${dates.ways.map(shown).join(' or ')}` };
   }
   const words = dates.needsOrder ? ORDER_WORDS[dateOrder] : 'dates';

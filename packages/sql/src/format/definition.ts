@@ -55,7 +55,8 @@ export function writeColumn(column: ColumnDefinition, layout: Layout): string {
 }
 
 export function writeIndex({ name, expression, type, granularity }: IndexDefinition, layout: Layout): string {
-  return `${quoteName(name)} ${writeClosed(expression, layout)} TYPE ${writeNameWithArguments(type, layout)} GRANULARITY ${granularity}`;
+  const typeText = writeNameWithArguments(type, layout);
+  return `${quoteName(name)} ${writeClosed(expression, layout)} TYPE ${typeText} GRANULARITY ${granularity}`;
 }
 
 export function writeConstraint({ name, kind, expression }: ConstraintDefinition, layout: Layout): string {

@@ -1,4 +1,19 @@
-import type { Drop, Insert, Optimize, Outfile, Rename, ShowList, Statement } from '../tree/statement.js';
+import type {
+  Alter,
+  CreateFunction,
+  Describe,
+  Drop,
+  Exists,
+  Explain,
+  Insert,
+  Optimize,
+  Outfile,
+  Rename,
+  ShowCreate,
+  ShowList,
+  Statement,
+  Update,
+} from '../tree/statement.js';
 import { writeAlterCommand, writePartition, writeRowFilter } from './alter.js';
 import { writeCreateDatabase, writeCreateTable, writeCreateView } from './create.js';
 import { writeAssignments } from './definition.js';
@@ -56,7 +71,8 @@ function writeRename({ kind, object, pairs }: Rename): string {
   const items = pairs.map(({ from, to, ifExists }) =>
     words(ifExists && 'IF EXISTS', writeTableName(from), link, writeTableName(to)),
   );
-  return `${kind === 'rename' ? `RENAME ${object.toUpperCase()}` : `EXCHANGE ${object === 'table' ? 'TABLES' : 'DICTIONARIES'}`} ${items.join(', ')}`;
+  const exchanged = object === 'table' ? 'TABLES' : 'DICTIONARIES';
+  return words(kind.toUpperCase(), kind === 'rename' ? object.toUpperCase() : exchanged, items.join(', '));
 }
 
 function writeOptimize(optimize: Optimize, layout: Layout): string {
@@ -81,6 +97,56 @@ function writeShow({ what, full, temporary, table, database, like, where, limit 
   );
 }
 
+function writeCreateFunction(statement: CreateFunction, layout: Layout): string {
+  return words(
+    statement.orReplace ? 'CREATE OR REPLACE FUNCTION' : 'CREATE FUNCTION',
+    statement.ifNotExists && 'IF NOT EXISTS',
+    quoteName(statement.name),
+    writeClause('AS', statement.definition, layout),
+  );
+}
+
+function writeAlter(statement: Alter, layout: Layout): string {
+  const { inner } = layout;
+  const commands = statement.commands.map((command) => `${inner.break}(${writeAlterCommand(command, inner)})`);
+  return `ALTER TABLE ${writeTableName(statement.table)}${commands.join(',')}`;
+}
+
+function writeUpdate(statement: Update, layout: Layout): string {
+  return words(
+    'UPDATE',
+    writeTableName(statement.table),
+    'SET',
+    writeAssignments(statement.assignments, layout),
+    writeRowFilter(statement, layout),
+  );
+}
+
+function writeExplain(statement: Explain, layout: Layout): string {
+  return layout.lines(
+    words(
+      'EXPLAIN',
+      statement.what !== 'plan' && statement.what.toUpperCase(),
+      writeSettings(statement.options, layout),
+    ),
+    writeStatement(statement.statement, layout),
+  );
+}
+
+function writeShowCreateOrExists(statement: ShowCreate | Exists): string {
+  return words(
+    statement.kind === 'exists' ? 'EXISTS' : 'SHOW CREATE',
+    statement.temporary && 'TEMPORARY',
+    statement.object.toUpperCase(),
+    writeTableName(statement.name),
+  );
+}
+
+function writeDescribe({ source }: Describe, layout: Layout): string {
+  const gap = source.kind === 'subquery' ? layout.break : ' ';
+  return `DESCRIBE TABLE${gap}${writeTableSource(source, layout)}`;
+}
+
 function writeBody(statement: Statement, layout: Layout): string {
   switch (statement.kind) {
     case 'query':
@@ -94,12 +160,7 @@ function writeBody(statement: Statement, layout: Layout): string {
     case 'createDatabase':
       return writeCreateDatabase(statement, layout);
     case 'createFunction':
-      return words(
-        statement.orReplace ? 'CREATE OR REPLACE FUNCTION' : 'CREATE FUNCTION',
-        statement.ifNotExists && 'IF NOT EXISTS',
-        quoteName(statement.name),
-        writeClause('AS', statement.definition, layout),
-      );
+      return writeCreateFunction(statement, layout);
     case 'drop':
     case 'detach':
     case 'truncate':
@@ -107,21 +168,12 @@ function writeBody(statement: Statement, layout: Layout): string {
     case 'rename':
     case 'exchange':
       return writeRename(statement);
-    case 'alter': {
-      const { inner } = layout;
-      const commands = statement.commands.map((command) => `${inner.break}(${writeAlterCommand(command, inner)})`);
-      return `ALTER TABLE ${writeTableName(statement.table)}${commands.join(',')}`;
-    }
+    case 'alter':
+      return writeAlter(statement, layout);
     case 'delete':
       return `DELETE FROM ${writeTableName(statement.table)} ${writeRowFilter(statement, layout)}`;
     case 'update':
-      return words(
-        'UPDATE',
-        writeTableName(statement.table),
-        'SET',
-        writeAssignments(statement.assignments, layout),
-        writeRowFilter(statement, layout),
-      );
+      return writeUpdate(statement, layout);
     case 'optimize':
       return writeOptimize(statement, layout);
     case 'checkTable':
@@ -137,25 +189,13 @@ function writeBody(statement: Statement, layout: Layout): string {
     case 'killQuery':
       return words(writeClause('KILL QUERY WHERE', statement.where, layout), statement.mode?.toUpperCase());
     case 'explain':
-      return layout.lines(
-        words(
-          'EXPLAIN',
-          statement.what !== 'plan' && statement.what.toUpperCase(),
-          writeSettings(statement.options, layout),
-        ),
-        writeStatement(statement.statement, layout),
-      );
+      return writeExplain(statement, layout);
     case 'show':
       return writeShow(statement, layout);
     case 'showCreate':
     case 'exists':
-      return words(
-        statement.kind === 'exists' ? 'EXISTS' : 'SHOW CREATE',
-        statement.temporary && 'TEMPORARY',
-        statement.object.toUpperCase(),
-        writeTableName(statement.name),
-      );
+      return writeShowCreateOrExists(statement);
     case 'describe':
-      return `DESCRIBE TABLE${statement.source.kind === 'subquery' ? layout.break : ' '}${writeTableSource(statement.source, layout)}`;
+      return writeDescribe(statement, layout);
   }
 }
