@@ -21,7 +21,10 @@ export interface LateReads {
 
 /** `fields` are the columns of the result. Two passes pay only if those need more of the table than the choice does. */
 export function lateReadsOf({ input: below, keys, limit }: SortPlan, fields: readonly Field[]): LateReads | undefined {
-  const table = limit <= MOST_LATE_ROWS ? filteredTable(below, ({ seeksRows }) => seeksRows === true) : undefined;
+  const table =
+    limit <= MOST_LATE_ROWS
+      ? filteredTable(below, ({ relation, final }) => !final && relation.seeksRows === true)
+      : undefined;
   if (!table) return undefined;
   const inlined = (field: Field): Named => ({ name: field.name, expression: table.inline(input(field)) });
   const { scan, conditions } = table;
