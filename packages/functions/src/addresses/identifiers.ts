@@ -5,8 +5,9 @@ import type { DataType, Value } from '@mt/columns';
 import { columnFromValues, dateTime64Type, dateTimeType, fixedStringType, types } from '@mt/columns';
 import { formatUuid, parseUuid } from '@mt/columns/internal';
 import { zoneArgument } from '../dates/clock.js';
+import { byChance } from '../define/by-chance.js';
 import type { Call } from '../define/call.js';
-import type { FunctionDefinition, Run } from '../define/definition.js';
+import type { FunctionDefinition } from '../define/definition.js';
 import {
   BadValue,
   BIG_INTEGER,
@@ -69,15 +70,9 @@ function nextSnowflake(): bigint {
 }
 
 function generator(name: string, description: string, type: DataType, next: () => Value): FunctionDefinition {
-  const run: Run = (_, rowCount) => columnFromValues(type, Array.from({ length: rowCount }, next));
-  return {
-    name,
-    description,
-    arity: [0, 1],
-    seesNulls: true,
-    lowCardinality: 'dropped',
-    bind: () => ({ type, dependsOn: 'chance', run }),
-  };
+  return byChance(name, description, type, (rowCount) =>
+    columnFromValues(type, Array.from({ length: rowCount }, next)),
+  );
 }
 
 function snowflakeFunctions(name: 'DateTime' | 'DateTime64'): FunctionDefinition[] {

@@ -3,6 +3,7 @@ import { type DataType, type FixedColumn, fixedColumn, repeatValue, types } from
 import { truthMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
+import { byChance } from '../define/by-chance.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
@@ -34,32 +35,17 @@ function randomUuids(rowCount: number, arena: Arena): FixedColumn {
   return column;
 }
 
-/** An argument is ignored. It only makes two calls differ, so that they are not worked out as one. */
-function random(
-  name: string,
-  description: string,
-  type: DataType,
-  draw: (rowCount: number, arena: Arena) => FixedColumn,
-): FunctionDefinition {
-  return {
-    name,
-    description,
-    arity: [0, 1],
-    seesNulls: true,
-    lowCardinality: 'dropped',
-    bind: () => ({ type, dependsOn: 'chance', run: (_, rowCount, arena) => draw(rowCount, arena) }),
-  };
-}
-
 const DEFINITIONS: readonly FunctionDefinition[] = [
   {
-    ...random('rand', 'A random UInt32.', types.UInt32, (rowCount, arena) => randomBits(types.UInt32, rowCount, arena)),
+    ...byChance('rand', 'A random UInt32.', types.UInt32, (rowCount, arena) =>
+      randomBits(types.UInt32, rowCount, arena),
+    ),
     anyCase: true,
     aliases: ['rand32'],
   },
-  random('rand64', 'A random UInt64.', types.UInt64, (rowCount, arena) => randomBits(types.UInt64, rowCount, arena)),
-  random('randCanonical', 'A random Float64 from 0 up to 1.', types.Float64, randomFractions),
-  random('generateUUIDv4', 'A random UUID.', types.UUID, randomUuids),
+  byChance('rand64', 'A random UInt64.', types.UInt64, (rowCount, arena) => randomBits(types.UInt64, rowCount, arena)),
+  byChance('randCanonical', 'A random Float64 from 0 up to 1.', types.Float64, randomFractions),
+  byChance('generateUUIDv4', 'A random UUID.', types.UUID, randomUuids),
   {
     name: 'currentDatabase',
     sqlAliases: ['DATABASE', 'SCHEMA', 'current_database'],

@@ -72,7 +72,8 @@ export class StoragePolicy {
   /** For each disk that is too full and has a volume after it, how many bytes should leave. */
   async excessBytes(): Promise<Map<string, number>> {
     const excess = new Map<string, number>();
-    for (const ledger of this.moveFactor > 0 ? this.volumes.slice(0, -1).flatMap(({ disks }) => disks) : []) {
+    if (this.moveFactor === 0) return excess;
+    for (const ledger of this.volumes.slice(0, -1).flatMap(({ disks }) => disks)) {
       const { totalBytes, unreservedBytes } = await ledger.space();
       if (unreservedBytes < totalBytes * this.moveFactor)
         excess.set(ledger.disk.name, totalBytes * this.moveFactor - unreservedBytes);

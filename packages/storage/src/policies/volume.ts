@@ -34,7 +34,8 @@ export class Volume {
   }
 
   async reserve(sizeBytes: number): Promise<Reservation | undefined> {
-    for (const ledger of sizeBytes > this.options.maxPartBytes ? [] : await this.#inOrder()) {
+    if (sizeBytes > this.options.maxPartBytes) return undefined;
+    for (const ledger of await this.#inOrder()) {
       const reservation = await ledger.reserve(sizeBytes);
       if (reservation) return reservation;
     }
