@@ -3,7 +3,7 @@ import { assert } from '@mt/bytes/internal';
 import { Arena } from '@mt/kernels';
 import { HeapBuffer } from '@mt/kernels/internal';
 import type { CodecOptions } from './codec.js';
-import { decodeFrame, type Frame, loadCodecs, type Position, verifyFrame } from './frame.js';
+import { decodeFrame, decodeFrames, type Frame, loadCodecs, type Position, verifyFrame } from './frame.js';
 
 /** The decoded bytes from `begin` up to `end`. */
 export interface FrameRange {
@@ -19,6 +19,13 @@ export interface FetchedFrames {
   /** The frame at the start of the range, if it was not read because it is already decoded. */
   readonly kept: Frame | undefined;
   readonly frames: readonly Frame[];
+}
+
+/** Some of a frame's decoded bytes. */
+interface Piece {
+  readonly frame: Frame;
+  readonly from: number;
+  readonly to: number;
 }
 
 /**
@@ -67,13 +74,17 @@ export class FrameReader {
     const pieces = (kept ? [kept, ...frames] : frames).map((frame) => this.#pieceOf(frame, range));
     const sizeBytes = pieces.reduce((total, { from, to }) => total + to - from, 0);
     const result = arena.array(Uint8Array, sizeBytes);
-    let filled = 0;
-    for (const { frame, from, to } of pieces) {
-      const isKept = frame.offsetBytes === this.#keptFrame?.offsetBytes;
-      if (to - from === frame.decodedBytes && !isKept) decodeFrame(frame, result.subarray(filled, filled + to));
-      else if (to > from) result.set(this.#keep(frame).subarray(from, to), filled);
-      filled += to - from;
-    }
+    // Only the first and the last piece can be less than a frame.
+    const isAside = ({ frame, from, to }: Piece): boolean =>
+      frame.offsetBytes === this.#keptFrame?.offsetBytes || to - from < frame.decodedBytes;
+    const head = pieces.length > 0 && isAside(pieces[0]) ? pieces.shift() : undefined;
+    const tail = pieces.length > 0 && isAside(pieces[pieces.length - 1]) ? pieces.pop() : undefined;
+    if (head) this.#copy(head, result, 0);
+    decodeFrames(
+      pieces.map(({ frame }) => frame),
+      result.subarray(head ? head.to - head.from : 0),
+    );
+    if (tail) this.#copy(tail, result, sizeBytes - (tail.to - tail.from));
     return result;
   }
 
@@ -98,13 +109,17 @@ export class FrameReader {
     return frames;
   }
 
-  #pieceOf(frame: Frame, { begin, end }: FrameRange): { frame: Frame; from: number; to: number } {
+  #pieceOf(frame: Frame, { begin, end }: FrameRange): Piece {
     const from = frame.offsetBytes === begin.frameOffset ? begin.innerOffset : 0;
     const to = frame.offsetBytes === end.frameOffset ? end.innerOffset : frame.decodedBytes;
     if (from > to || to > frame.decodedBytes) {
       throw this.#misplaced(from > to ? begin : end, `an offset within the frame's ${frame.decodedBytes} bytes`);
     }
     return { frame, from, to };
+  }
+
+  #copy({ frame, from, to }: Piece, target: Uint8Array, offset: number): void {
+    if (to > from) target.set(this.#keep(frame).subarray(from, to), offset);
   }
 
   #keep(frame: Frame): Uint8Array {

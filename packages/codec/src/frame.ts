@@ -7,6 +7,7 @@ import { toHex, withContext } from '@mt/bytes/internal';
 import { type Arena, cityHash128 } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Codec, CodecOptions, Encoder } from './codec.js';
+import { lz4 } from './codecs/lz4.js';
 import {
   codecsOf,
   decodedBytesOf,
@@ -93,4 +94,32 @@ export function decodeFrame(frame: Frame, target: Uint8Array): void {
   const expected = `an encoding of ${target.length} bytes`;
   const damage = { file: frame.file, offsetBytes: frame.offsetBytes, what, expected, found: 'something else' };
   throw new CorruptDataError(damage, 'CANNOT_DECOMPRESS');
+}
+
+const isPlainLz4 = ({ stage, codecs }: Frame): boolean => stage[0] === lz4.method && codecs[0] === lz4;
+
+/** Fills `target` with two frames at once, if there is a quicker way than one after the other and both are sound. */
+function decodePair(first: Frame, second: Frame | undefined, target: Uint8Array): boolean {
+  if (!second || !isPlainLz4(first) || !isPlainLz4(second)) return false;
+  const outcome = kernels.lz4DecodePair(
+    first.stage.byteOffset + STAGE_HEADER_BYTES,
+    first.stage.length - STAGE_HEADER_BYTES,
+    second.stage.byteOffset + STAGE_HEADER_BYTES,
+    second.stage.length - STAGE_HEADER_BYTES,
+    target.byteOffset,
+    first.decodedBytes,
+    second.decodedBytes,
+  );
+  return outcome === 1;
+}
+
+/** `decodeFrame` for frames whose bytes go end to end. */
+export function decodeFrames(frames: readonly Frame[], target: Uint8Array): void {
+  for (let index = 0, filled = 0; index < frames.length; index++) {
+    const frame = frames[index];
+    const rest = target.subarray(filled);
+    filled += frame.decodedBytes;
+    if (decodePair(frame, frames[index + 1], rest)) filled += frames[++index].decodedBytes;
+    else decodeFrame(frame, rest.subarray(0, frame.decodedBytes));
+  }
 }

@@ -3,7 +3,8 @@
 import { concatBytes } from '@mt/bytes';
 import { asBytes, toHex } from '@mt/bytes/internal';
 import { builtInCodecs, compress, decompress, lz4WasmCodec, parseCodec } from '@mt/codec';
-import { cityHash128 } from '@mt/kernels';
+import { cityHash128, withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { anyBytes, codecLaws } from '@mt/testing';
 import fc from 'fast-check';
 import * as lz4Library from 'lz4-wasm-nodejs';
@@ -50,6 +51,48 @@ test('LZ4 blocks pass both ways between the kernels and lz4-wasm', () => {
       for (const text of ['LZ4', 'LZ4HC'])
         expect(await decompress(await compress(bytes, text), { codecs })).toEqual(bytes);
     }),
+  );
+});
+
+const anyPiece = fc.oneof(
+  fc.record({ bytes: fc.uint8Array({ minLength: 1, maxLength: 20 }), times: fc.integer({ min: 1, max: 30 }) }),
+  fc.record({
+    bytes: fc.uint8Array({ maxLength: 3, max: 3 }).map((few) => Uint8Array.of(...few, 1, 2, 3, 4, 5, 6)),
+    times: fc.constant(1),
+  }),
+);
+const anyRepetitive = fc
+  .array(anyPiece, { maxLength: 600, size: 'max' })
+  .map((pieces) => concatBytes(pieces.flatMap(({ bytes, times }) => Array(times).fill(bytes))));
+
+test('LZ4 frames that are decoded two at a time give their bytes', () =>
+  fc.assert(
+    fc.asyncProperty(anyRepetitive, fc.integer({ min: 30, max: 9000 }), async (bytes, maxFrameBytes) => {
+      expect(Buffer.compare(await decompress(await compress(bytes, 'LZ4', { maxFrameBytes })), bytes)).toBe(0);
+    }),
+  ));
+
+test('a pair of LZ4 blocks is refused just when one of them alone is, and stays near its target', () => {
+  const anyDamage = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 2 });
+  const anyBlock = fc.tuple(anyRepetitive, anyDamage).map(([bytes, damage]) => {
+    const payload = lz4Library.compress(bytes).slice(4);
+    for (const [place, byte] of damage) payload[place % payload.length] = byte;
+    return { payload, size: bytes.length };
+  });
+  fc.assert(
+    fc.property(anyBlock, anyBlock, (first, second) =>
+      withArena((arena) => {
+        const sources = [first, second].map(({ payload }) => [arena.address(payload), payload.length]);
+        const size = first.size + second.size;
+        const [apart, together] = [0, 1].map(() => arena.array(Uint8Array, size + 128).fill(7));
+        const isSound =
+          kernels.lz4Decode(...sources[0], apart.byteOffset, first.size) &&
+          kernels.lz4Decode(...sources[1], apart.byteOffset + first.size, second.size);
+        expect(kernels.lz4DecodePair(...sources.flat(), together.byteOffset, first.size, second.size)).toBe(isSound);
+        if (isSound) expect(Buffer.compare(together.subarray(0, size), apart.subarray(0, size))).toBe(0);
+        expect(together.subarray(size + 64)).toEqual(new Uint8Array(64).fill(7));
+      }),
+    ),
   );
 });
 

@@ -19,6 +19,9 @@ import { groupsOf } from '../grouping.js';
 import { addItems, arraysByGroup } from './lists.js';
 
 const MOST_CACHED_ENTRIES = 65536;
+// After a table that did not halve its rows, this many times as many go straight to the piles.
+const SKIPPED_MULTIPLE = 16;
+const FEWEST_PILED_ROWS = 4096;
 const BUCKET_BITS = 6;
 const BUCKET_COUNT = 2 ** BUCKET_BITS;
 const FEWEST_COMPACTED_ENTRIES = 2 ** 23;
@@ -40,6 +43,8 @@ export class ValueSet implements Accumulator {
   readonly #pileArenas: Arena[];
   #entryTypes: readonly DataType[];
   #table: KeyTable | undefined;
+  #tableRowCount = 0;
+  #rowsToSkip = 0;
   #piles: Pile[] = [];
   #piledCount = 0;
   #nextCompaction = FEWEST_COMPACTED_ENTRIES;
@@ -63,8 +68,15 @@ export class ValueSet implements Accumulator {
     // So many at once come from another set, and have no repeats for the table to remove.
     if (rowCount > MOST_CACHED_ENTRIES * 8) this.#pile(entries, scratch);
     else
-      for (let start = 0; start < rowCount; start += MOST_CACHED_ENTRIES)
-        withArena((arena) => this.#insert(entries, start, arena));
+      for (let start = 0; start < rowCount; start += MOST_CACHED_ENTRIES) {
+        const end = Math.min(start + MOST_CACHED_ENTRIES, rowCount);
+        withArena((arena) =>
+          this.#addSome(
+            entries.map((each) => sliceColumn(each, start, end, arena)),
+            arena,
+          ),
+        );
+      }
     if (this.#piledCount > this.#nextCompaction) this.#compact();
   }
 
@@ -83,19 +95,20 @@ export class ValueSet implements Accumulator {
     );
   }
 
-  #insert(entries: readonly Column[], start: number, scratch: Arena): void {
-    const end = Math.min(start + MOST_CACHED_ENTRIES, entries[0].length);
-    this.#table ??= new KeyTable(
-      this.#entryTypes,
-      this.#tableArena,
-      this.#piles.length > 0 ? MOST_CACHED_ENTRIES * 2 : 0,
-    );
-    this.#table.insert(
-      entries.map((column) => sliceColumn(column, start, end, scratch)),
-      end - start,
-      scratch,
-    );
-    if (this.#table.size > MOST_CACHED_ENTRIES) this.#emptyTable(scratch);
+  #addSome(entries: readonly Column[], scratch: Arena): void {
+    const rowCount = entries[0].length;
+    if (this.#rowsToSkip > 0 && rowCount >= FEWEST_PILED_ROWS) {
+      this.#rowsToSkip -= rowCount;
+      this.#pile(entries, scratch);
+      return;
+    }
+    const expectedEntries = this.#piles.length > 0 ? MOST_CACHED_ENTRIES * 2 : 0;
+    this.#table ??= new KeyTable(this.#entryTypes, this.#tableArena, expectedEntries);
+    this.#table.insert(entries, rowCount, scratch);
+    this.#tableRowCount += rowCount;
+    if (this.#table.size <= MOST_CACHED_ENTRIES) return;
+    if (this.#tableRowCount < this.#table.size * 2) this.#rowsToSkip = this.#tableRowCount * SKIPPED_MULTIPLE;
+    this.#emptyTable(scratch);
   }
 
   #entries(arena: Arena): readonly Column[] {
@@ -113,6 +126,7 @@ export class ValueSet implements Accumulator {
   #emptyTable(scratch: Arena): void {
     if (this.#table) this.#pile(this.#table.keyColumns(scratch), scratch);
     this.#table = undefined;
+    this.#tableRowCount = 0;
     this.#tableArena.release();
   }
 

@@ -9,15 +9,24 @@ function beats<T>(value: T, holder: T, greatest: bool): bool {
   return (greatest ? value > holder : value < holder) || (isFloat<T>() && holder != holder && value == value);
 }
 
-/** Keeps the least or greatest value of each group in `kept`. `seen` has a byte for each group. @kernel T=number */
-export function keepExtremes<T>(values: usize, groups: usize, count: usize, greatest: bool, seen: usize, kept: usize): void {
+/** Each caller passes a constant for `greatest`, so that it gets a loop of its own. */
+@inline
+function keepAll<T>(values: usize, groups: usize, count: usize, greatest: bool, seen: usize, kept: usize): void {
   for (let row: usize = 0; row < count; row++) {
     const group = get<u32>(groups, row);
     const value = get<T>(values, row);
-    if (load<u8>(seen + group) && !beats<T>(value, get<T>(kept, group), greatest)) continue;
+    if (load<u8>(seen + group)) {
+      if (!beats<T>(value, get<T>(kept, group), greatest)) continue;
+    }
     store<u8>(seen + group, 1);
     set<T>(kept, group, value);
   }
+}
+
+/** Keeps the least or greatest value of each group in `kept`. `seen` has a byte for each group. @kernel T=number */
+export function keepExtremes<T>(values: usize, groups: usize, count: usize, greatest: bool, seen: usize, kept: usize): void {
+  if (greatest) keepAll<T>(values, groups, count, true, seen, kept);
+  else keepAll<T>(values, groups, count, false, seen, kept);
 }
 
 // The kernels below keep a u32 row number for each group in `chosen`, which starts as 2^32 - 1 throughout.

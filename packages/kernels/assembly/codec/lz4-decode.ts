@@ -16,16 +16,45 @@ function fillRepeats(): void {
   }
 }
 
-/**
- * Gives 1 if the block decodes to exactly `targetBytes`, otherwise 0. Whatever the block holds, it reads and writes
- * less than 64 bytes past the two ranges. @kernel
- */
-export function lz4Decode(source: usize, sourceBytes: usize, target: usize, targetBytes: usize): i32 {
+/** The first 16 bytes of a match that is to be written at `output`. */
+@inline
+export function matchHead(output: usize, distance: usize): v128 {
+  return i8x16.swizzle(v128.load(output - distance), v128.load(min<usize>(distance, 16) << 4, REPEATS));
+}
+
+/** A block that is being decoded: the next byte to read and to write, and the bounds of both. */
+@unmanaged
+export class Progress {
+  input: usize;
+  output: usize;
+  sourceEnd: usize;
+  target: usize;
+  targetEnd: usize;
+}
+
+export const DAMAGED = 0;
+export const DECODED = 1;
+export const UNFINISHED = 2;
+
+export function begin(room: usize, source: usize, sourceBytes: usize, target: usize, targetBytes: usize): Progress {
   if (load<u8>(REPEATS + 33) === 0) fillRepeats();
-  const sourceEnd = source + sourceBytes;
-  const targetEnd = target + targetBytes;
-  let input = source;
-  let output = target;
+  const block = changetype<Progress>(room);
+  block.input = source;
+  block.output = target;
+  block.sourceEnd = source + sourceBytes;
+  block.target = target;
+  block.targetEnd = target + targetBytes;
+  return block;
+}
+
+/** Decodes the rest of the block, or with `onlyOne` its next sequence. It may pass the ends by less than 64 bytes. */
+@inline
+function decodeSequences(block: Progress, onlyOne: bool): i32 {
+  const sourceEnd = block.sourceEnd;
+  const target = block.target;
+  const targetEnd = block.targetEnd;
+  let input = block.input;
+  let output = block.output;
   // Most sequences have at most 14 literals and a match of at most 16 bytes. They take one vector copy each, made
   // before the lengths are checked: the padding absorbs the excess.
   while (true) {
@@ -36,11 +65,11 @@ export function lz4Decode(source: usize, sourceBytes: usize, target: usize, targ
     if (literals === 15) {
       let extra: usize;
       do {
-        if (input >= sourceEnd || literals > targetBytes) return 0;
+        if (input >= sourceEnd || literals > targetEnd - target) return DAMAGED;
         extra = <usize>load<u8>(input++);
         literals += extra;
       } while (extra === 255);
-      if (output > targetEnd || literals > targetEnd - output || literals > sourceEnd - input) return 0;
+      if (output > targetEnd || literals > targetEnd - output || literals > sourceEnd - input) return DAMAGED;
       if (literals > 512) {
         memory.copy(output, input, literals);
       } else {
@@ -52,25 +81,26 @@ export function lz4Decode(source: usize, sourceBytes: usize, target: usize, targ
     }
     input += literals;
     output += literals;
-    if (input >= sourceEnd || output > targetEnd) break;
+    if (input >= sourceEnd) break;
+    if (output > targetEnd) break;
 
     const distance = <usize>load<u16>(input);
     input += 2;
-    if (distance - 1 >= output - target) return 0;
+    if (distance - 1 >= output - target) return DAMAGED;
     const match = output - distance;
-    const head = i8x16.swizzle(v128.load(match), v128.load(min<usize>(distance, 16) << 4, REPEATS));
+    const head = matchHead(output, distance);
     v128.store(output, head);
     let length = (token & 15) + 4;
     if (length > 16) {
       if (length === 19) {
         let extra: usize;
         do {
-          if (input >= sourceEnd || length > targetBytes) return 0;
+          if (input >= sourceEnd || length > targetEnd - target) return DAMAGED;
           extra = <usize>load<u8>(input++);
           length += extra;
         } while (extra === 255);
       }
-      if (length > targetEnd - output) return 0;
+      if (length > targetEnd - output) return DAMAGED;
       if (distance < 16) {
         const stride = <usize>load<u8>(distance, STRIDES);
         for (let done = stride; done < length; done += stride) v128.store(output + done, head);
@@ -84,6 +114,29 @@ export function lz4Decode(source: usize, sourceBytes: usize, target: usize, targ
       }
     }
     output += length;
+    if (onlyOne) {
+      block.input = input;
+      block.output = output;
+      return UNFINISHED;
+    }
   }
-  return <i32>(input === sourceEnd && output === targetEnd);
+  return input === sourceEnd && output === targetEnd ? DECODED : DAMAGED;
+}
+
+export function decodeOne(block: Progress): i32 {
+  return decodeSequences(block, true);
+}
+
+export function decodeRest(block: Progress): i32 {
+  return decodeSequences(block, false);
+}
+
+const ONLY_BLOCK = memory.data(offsetof<Progress>());
+
+/**
+ * Gives 1 if the block decodes to exactly `targetBytes`, otherwise 0. Whatever the block holds, it reads and writes
+ * less than 64 bytes past the two ranges. @kernel
+ */
+export function lz4Decode(source: usize, sourceBytes: usize, target: usize, targetBytes: usize): i32 {
+  return decodeRest(begin(ONLY_BLOCK, source, sourceBytes, target, targetBytes));
 }

@@ -113,21 +113,31 @@ export class Flow {
     return this;
   }
 
-  /** In each round every lane takes some partitions, with the rows that the others hold for them. */
+  /** A round's rows are asked for before the previous round is handed out, so that no lane waits for another. */
   async *#exchange(): AsyncGenerator<Assignment> {
-    const lanes = this.#lanes;
-    for (let next = 0; next < PARTITION_COUNT; next += PARTITIONS_PER_UNIT * lanes.length) {
-      const round = lanes.map(async (lane, index): Promise<Assignment> => {
-        const first = Math.min(next + index * PARTITIONS_PER_UNIT, PARTITION_COUNT);
-        const range = { first, end: Math.min(first + PARTITIONS_PER_UNIT, PARTITION_COUNT) };
-        const sent = await allEnded(
-          lanes.filter((other) => other !== lane).map((other) => other.call('sendPartitions', range)),
-        );
-        for (const chunk of sent.flat()) chunk.columns.forEach(giveAwayColumn);
-        return { lane, unit: { kind: 'partitions', range, received: sent.flat() } };
-      });
-      yield* await allEnded(round);
+    const step = PARTITIONS_PER_UNIT * this.#lanes.length;
+    let round = this.#exchangeRound(0);
+    for (let next = step; next < PARTITION_COUNT; next += step) {
+      const current = round;
+      round = this.#exchangeRound(next);
+      yield* await current;
     }
+    yield* await round;
+  }
+
+  /** Every lane takes some partitions, with the rows that the others hold for them. */
+  #exchangeRound(firstPartition: number): Promise<Assignment[]> {
+    const lanes = this.#lanes;
+    const assignments = lanes.map(async (lane, index): Promise<Assignment> => {
+      const first = Math.min(firstPartition + index * PARTITIONS_PER_UNIT, PARTITION_COUNT);
+      const range = { first, end: Math.min(first + PARTITIONS_PER_UNIT, PARTITION_COUNT) };
+      const sent = await allEnded(
+        lanes.filter((other) => other !== lane).map((other) => other.call('sendPartitions', range)),
+      );
+      for (const chunk of sent.flat()) chunk.columns.forEach(giveAwayColumn);
+      return { lane, unit: { kind: 'partitions', range, received: sent.flat() } };
+    });
+    return quietly(allEnded(assignments));
   }
 
   #prepare(call: (lane: LaneHandle) => Promise<unknown>): void {
@@ -153,8 +163,9 @@ export class Flow {
       const lane =
         assignment.lane ?? this.#lanes.reduce((best, other) => (loadOf(other) < loadOf(best) ? other : best));
       const call: Promise<unknown> = quietly(
-        lane.call('consume', assignment.unit).then((hadLateRows) => {
+        lane.call('consume', assignment.unit).then(({ hadLateRows, newBound }) => {
           if (hadLateRows) assignment.onLateRows?.();
+          if (newBound) this.#prepare((each) => each.call('tightenTopRows', newBound));
           running.delete(call);
         }),
       );
@@ -162,6 +173,7 @@ export class Flow {
       while (running.size >= this.#lanes.length * UNITS_PER_LANE) await Promise.race(running.keys());
     }
     await allEnded([...running.keys()]);
+    await allEnded(this.#setup.splice(0));
   }
 }
 

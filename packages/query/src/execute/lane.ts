@@ -2,7 +2,7 @@
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
 import { type Actor, type Folder, type Portable, revive } from '@mt/bytes';
 import { assert, breathe } from '@mt/bytes/internal';
-import type { Block, Field, RowBatch } from '@mt/columns';
+import type { Block, Field, RowBatch, Value } from '@mt/columns';
 import { copyForSending, moveToHeap, sequence } from '@mt/columns/internal';
 import type { FunctionContext } from '@mt/functions';
 import { Arena } from '@mt/kernels';
@@ -35,6 +35,13 @@ export type Unit =
   | { readonly kind: 'partitions'; readonly range: PartitionRange; readonly received: readonly Chunk[] }
   /** The rows that operators hold back until their input ends. */
   | { readonly kind: 'flush' };
+
+interface Consumed {
+  /** Whether the early threshold of the top rows left any out. */
+  readonly hadLateRows: boolean;
+  /** Keys that enough rows have now reached, which the other lanes may take as their threshold too. */
+  readonly newBound?: readonly Value[];
+}
 
 export interface LaneResources {
   readonly meter: Meter;
@@ -78,18 +85,23 @@ export class Lane implements Actor {
     return blocks;
   }
 
-  /** Adds the unit's rows to the aggregation or the top rows that were started last. Says whether the early threshold left any out. */
-  async consume(unit: Unit): Promise<boolean> {
+  /** Adds the unit's rows to the aggregation or the top rows that were started last. */
+  async consume(unit: Unit): Promise<Consumed> {
     this.#hadLateRows = false;
     await this.#run(unit, async (frame) => {
       await this.#sink?.add(frame);
       return true;
     });
-    return this.#hadLateRows;
+    const newBound = this.#sink instanceof TopRows ? this.#sink.takeNewBound() : undefined;
+    return { hadLateRows: this.#hadLateRows, newBound };
   }
 
   startTopRows(spec: TopRowsSpec): void {
     this.#sink = new TopRows(spec, this.#environment, this.#lifetime);
+  }
+
+  tightenTopRows(bound: readonly Value[]): void {
+    (this.#sink as TopRows).tighten(bound);
   }
 
   /** The lane is then free for other steps. */

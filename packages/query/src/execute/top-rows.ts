@@ -3,6 +3,7 @@
 import {
   type Block,
   type Column,
+  columnFromValues,
   concatColumns,
   copyColumn,
   type Field,
@@ -64,7 +65,11 @@ export class TopRows {
   readonly #arena: Arena;
   #batches: Column[][] = [];
   #rowCount = 0;
+  /** The keys of the last top row, here or on another lane. */
+  #bound: readonly Value[] | undefined;
+  #newBound: readonly Value[] | undefined;
   #thresholds: Narrowing[] = [];
+  readonly #thresholdArena: Arena;
   /** Is applied to each frame of the source. */
   earlyThreshold: Narrowing | undefined;
   /** How many rows it was given. */
@@ -74,6 +79,7 @@ export class TopRows {
     this.#spec = spec;
     this.#environment = environment;
     this.#arena = lifetime.child();
+    this.#thresholdArena = lifetime.child();
   }
 
   async add(frame: Frame): Promise<void> {
@@ -128,7 +134,29 @@ export class TopRows {
     const last = keys.map(({ name, type }) =>
       copyValue(valueAt(this.#batches[0][fields.findIndex((field) => field.name === name)], type, limit - 1)),
     );
-    this.#setThresholds(last);
+    if (this.tighten(last)) this.#newBound = last;
+  }
+
+  /** The bound that this lane's own rows have set, if they have since it was last asked for. */
+  takeNewBound(): readonly Value[] | undefined {
+    const bound = this.#newBound;
+    this.#newBound = undefined;
+    return bound;
+  }
+
+  /** Takes keys that `limit` rows are known to reach as the threshold, if they sort before the present one. */
+  tighten(bound: readonly Value[]): boolean {
+    if (this.#bound && !this.#precedes(bound, this.#bound)) return false;
+    this.#bound = bound;
+    this.#thresholdArena.release();
+    this.#setThresholds(bound);
+    return true;
+  }
+
+  #precedes(first: readonly Value[], second: readonly Value[]): boolean {
+    const { keys } = this.#spec;
+    const columns = keys.map(({ type }, place) => columnFromValues(type, [second[place], first[place]]));
+    return withArena((scratch) => orderOf(keys, keys, columns, 2, scratch)[0] === 1);
   }
 
   #setThresholds(last: readonly Value[]): void {
@@ -140,7 +168,9 @@ export class TopRows {
         .slice(0, expressions.length)
         .map((key, place) => ({ key, expression: expressions[place], value: last[place] }));
       if (bounds.length === 0) return [];
-      return [makeNarrowing([beforeBounds(bounds, orTies, this.#environment)], this.#environment, this.#arena)];
+      return [
+        makeNarrowing([beforeBounds(bounds, orTies, this.#environment)], this.#environment, this.#thresholdArena),
+      ];
     };
     // The first key alone goes first, so that the other keys are read only where it passes or ties.
     const first = usable.length > 1 ? before([input(keys[0])], true) : [];

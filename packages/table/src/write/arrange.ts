@@ -5,7 +5,10 @@ import {
   type Block,
   type Column,
   concatColumns,
+  type Field,
+  type FixedColumn,
   fixedColumn,
+  flatten,
   KeyTable,
   sliceColumn,
   takeRows,
@@ -14,11 +17,16 @@ import {
   valueAt,
 } from '@mt/columns';
 import { copyValue, sortByBucket } from '@mt/columns/internal';
-import { type Arena, withArena } from '@mt/kernels';
+import { Arena, withArena } from '@mt/kernels';
+import { foldSorted, type MergeEngine } from '@mt/merge';
 import { sortedRows } from '@mt/merge/internal';
 import { keepKeys } from '../blocks.js';
+import { KeyedLayout } from '../scan/sorted-rows.js';
 import { evaluateOn, ownerOf } from '../scan/table-columns.js';
 import type { Expression, TableSchema } from '../schema.js';
+
+// No column of a table has a zero byte in its name.
+const ROW_NUMBER: Field = { name: '\0row', type: types.UInt32 };
 
 /** The rows of one partition, in key order. */
 export interface PartitionRows {
@@ -26,10 +34,17 @@ export interface PartitionRows {
   readonly block: Block;
 }
 
+/** Where a partition's rows lie once they are sorted. */
+interface Stretch {
+  readonly values: Value[];
+  readonly start: number;
+  readonly end: number;
+}
+
 interface Partitioning {
   /** For each row, the number of its partition in order of first appearance. */
   readonly numbers?: Uint32Array;
-  readonly partitions: readonly { readonly values: Value[]; readonly start: number; readonly end: number }[];
+  readonly partitions: readonly Stretch[];
 }
 
 class Rows {
@@ -101,18 +116,81 @@ function sortOrder(
   );
 }
 
+/** The rows' numbers in the order in which they are written, and each partition's stretch of those. */
+interface Arrangement {
+  readonly order: Uint32Array;
+  readonly partitions: readonly Stretch[];
+}
+
+/** An engine that only picks rows, and the time by which it goes, in seconds. */
+interface Picker {
+  readonly engine: MergeEngine;
+  readonly now: number;
+}
+
+/** Leaves out the rows that an engine drops. It is shown only the columns that it goes by, so the rest are copied once. */
+async function pickRows(
+  rows: Rows,
+  schema: TableSchema,
+  { engine, now }: Picker,
+  { order, partitions }: Arrangement,
+): Promise<Arrangement> {
+  const layout = new KeyedLayout(schema, engine.inputs ?? []);
+  const arena = new Arena();
+  try {
+    const columns = layout.columns.map((field) =>
+      takeRows(
+        rows.join(
+          schema.columns.findIndex(({ name }) => name === field.name),
+          arena,
+        ),
+        order,
+        arena,
+      ),
+    );
+    const keyed = layout.addKeys({ fields: layout.columns, columns, rowCount: order.length }, arena);
+    const fields = [...keyed.fields, ROW_NUMBER];
+    const numbered = [...keyed.columns, fixedColumn(arena.copy(order))];
+    const kept: Stretch[] = [];
+    let keptCount = 0;
+    for (const { values, start, end } of partitions) {
+      const block = {
+        fields,
+        columns: numbered.map((each) => sliceColumn(each, start, end, arena)),
+        rowCount: end - start,
+      };
+      const firstKept = keptCount;
+      for await (const piece of foldSorted([block], layout.order, engine, { now })) {
+        order.set((flatten(piece.columns[fields.length - 1], arena) as FixedColumn<Uint32Array>).data, keptCount);
+        keptCount += piece.rowCount;
+      }
+      kept.push({ values, start: firstKept, end: keptCount });
+    }
+    return { order: order.subarray(0, keptCount), partitions: kept };
+  } finally {
+    arena.release();
+  }
+}
+
+export interface ArrangeOptions {
+  /** There is no limit without it, or with 0. */
+  readonly maxPartitions?: number;
+  readonly picker?: Picker;
+}
+
 /** The blocks have the table's columns, in its order. Partitions come in order of first appearance, as views of the arena. */
 export async function arrange(
   schema: TableSchema,
   blocks: readonly Block[],
-  maxPartitions: number,
+  { maxPartitions = 0, picker }: ArrangeOptions,
   arena: Arena,
 ): Promise<PartitionRows[]> {
   const rows = new Rows(blocks);
-  const { partitions, order } = withArena((scratch) => {
+  const all = withArena((scratch) => {
     const { partitions, numbers } = partition(rows, schema.partitionKey, maxPartitions, scratch);
     return { partitions, order: arena.copy(sortOrder(rows, schema, numbers, scratch)) };
   });
+  const { partitions, order } = picker ? await pickRows(rows, schema, picker, all) : all;
   const sorted: Column[] = [];
   for (const position of schema.columns.keys()) {
     sorted.push(withArena((scratch) => keepKeys(takeRows(rows.join(position, scratch), order, arena), arena)));

@@ -69,9 +69,11 @@ export class BatchWriter {
     const staged: StagedPart[] = [];
     const [sortedArena, partArena] = [new Arena(), new Arena()];
     try {
-      for (const { values, block } of await arrange(schema, this.#blocks.splice(0), maxPartitions, sortedArena)) {
+      const picker = folds && schema.engine?.picksRows ? { engine: schema.engine, now } : undefined;
+      const partitions = await arrange(schema, this.#blocks.splice(0), { maxPartitions, picker }, sortedArena);
+      for (const { values, block } of partitions) {
         const folderName = `${folderPrefix}${staged.length}`;
-        const rows = folds ? await foldBlock(schema, block, now, partArena) : block;
+        const rows = folds && !picker ? await foldBlock(schema, block, now, partArena) : block;
         if (rows.rowCount > 0) {
           const builder = new PartBuilder(folder.at(folderName), atLevel(schema, Number(folds)), {
             partition: values,

@@ -72,7 +72,7 @@ export class ProjectionWriter {
     const arena = new Arena();
     [this.#blocks, this.#heldBytes] = [[], 0];
     try {
-      const [{ block }] = await arrange(schema, blocks, 0, arena);
+      const [{ block }] = await arrange(schema, blocks, {}, arena);
       const rows = partBlockOf(schema, await foldBlock(schema, block, 0, arena), arena);
       return await writeSortedPart(this.#partFolder.at(folderName), { ...writerOptionsOf(schema, []), sync }, rows);
     } finally {

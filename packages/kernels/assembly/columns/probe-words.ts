@@ -1,0 +1,107 @@
+// Finds keys of whole words in a hash table, a few hundred rows at a time. Whether a key is new is hard to predict, so a
+// first pass with no branches settles the keys that lie in their first slot. Its loads also overlap, which matters in a
+// table too large for the cache. A second pass takes the other rows, in order.
+import { copyLoosely, get, set } from '../memory';
+import { hashOfWords, NOT_FOUND, Table } from './hash-table';
+import { fillSequence32 } from './rows';
+
+const CHUNK_ROWS: usize = 256;
+const MOST_CACHED_SLOTS: usize = 1 << 19;
+/** After a first pass that settled less than a quarter of its rows, this many chunks go without. */
+const SKIPPED_CHUNKS = 7;
+const UNSETTLED = memory.data(256 * 4 + 16);
+
+@inline
+function sameWords(left: usize, right: usize, width: usize): bool {
+  if (width == 8) return load<u64>(left) == load<u64>(right);
+  let differing = v128.xor(v128.load(left + width - 16), v128.load(right + width - 16));
+  if (width > 16) {
+    for (let offset: usize = 0; offset < width - 16; offset += 16) {
+      differing = v128.or(differing, v128.xor(v128.load(left + offset), v128.load(right + offset)));
+    }
+  }
+  return !v128.any_true(differing);
+}
+
+/** Gives the address at which the list of unsettled rows ends. */
+@inline
+function settle(table: Table, keys: usize, width: usize, row: usize, end: usize, groups: usize): usize {
+  const slots = table.slots;
+  const slotMask = <u32>table.slotMask;
+  const beforeStored = table.keys - width;
+  let next = UNSETTLED;
+  for (; row < end; row++) {
+    const key = keys + row * width;
+    const groupPlusOne = get<u32>(slots, hashOfWords(key, width) & slotMask) & slotMask;
+    // An empty slot is compared with the first key. That cannot match, or its slot would not be empty.
+    const candidate = max<u32>(groupPlusOne, 1);
+    set<u32>(groups, row, candidate - 1);
+    store<u32>(next, <u32>row);
+    next += <usize>!sameWords(beforeStored + candidate * width, key, width) * 4;
+  }
+  return next;
+}
+
+/** Gives the row at which it stopped for lack of room, or `NOT_FOUND`. */
+@inline
+function probe(table: Table, keys: usize, width: usize, listEnd: usize, inserts: bool, groups: usize): usize {
+  const slots = table.slots;
+  const slotMask = <u32>table.slotMask;
+  for (let next = UNSETTLED; next < listEnd; next += 4) {
+    const row = <usize>load<u32>(next);
+    const key = keys + row * width;
+    const hash = hashOfWords(key, width);
+    let group = NOT_FOUND;
+    for (let index = hash & slotMask; ; index = (index + 1) & slotMask) {
+      const slot = get<u32>(slots, index);
+      if (slot != 0) {
+        if ((slot ^ hash) > slotMask) continue;
+        const candidate = (slot & slotMask) - 1;
+        if (!sameWords(table.keys + candidate * width, key, width)) continue;
+        group = candidate;
+      } else if (inserts) {
+        group = table.groupCount;
+        if (group == table.groupLimit) return row;
+        table.groupCount = group + 1;
+        set<u32>(slots, index, (hash & ~slotMask) | (group + 1));
+        if (width == 8) set<u64>(table.keys, group, load<u64>(key));
+        else copyLoosely(table.keys + group * width, key, width);
+      }
+      break;
+    }
+    set<u32>(groups, row, group);
+  }
+  return NOT_FOUND;
+}
+
+// A constant width gets a loop of its own.
+function settleRows(table: Table, keys: usize, width: usize, row: usize, end: usize, groups: usize): usize {
+  if (width == 8) return settle(table, keys, 8, row, end, groups);
+  return width == 16 ? settle(table, keys, 16, row, end, groups) : settle(table, keys, width, row, end, groups);
+}
+
+function probeRows(table: Table, keys: usize, width: usize, listEnd: usize, inserts: bool, groups: usize): usize {
+  if (width == 8) return probe(table, keys, 8, listEnd, inserts, groups);
+  return width == 16 ? probe(table, keys, 16, listEnd, inserts, groups) : probe(table, keys, width, listEnd, inserts, groups);
+}
+
+/**
+ * Writes the group of each key from `row` on. A new key is added if `inserts`, and otherwise gets 2^32 - 1.
+ * Gives the row at which it stopped for lack of room, or `count`. @kernel
+ */
+export function probeWordKeys(header: usize, keys: usize, width: usize, row: usize, count: usize, inserts: bool, groups: usize): usize {
+  const table = changetype<Table>(header);
+  for (let toSkip = 0; row < count; row += CHUNK_ROWS) {
+    const size = min(CHUNK_ROWS, count - row);
+    let listEnd = UNSETTLED + size * 4;
+    if (toSkip-- > 0 || table.groupCount == 0) {
+      fillSequence32(<u32>row, 1, size, UNSETTLED);
+    } else {
+      listEnd = settleRows(table, keys, width, row, row + size, groups);
+      toSkip = listEnd - UNSETTLED > size * 3 && table.slotMask < MOST_CACHED_SLOTS ? SKIPPED_CHUNKS : 0;
+    }
+    const stop = probeRows(table, keys, width, listEnd, inserts, groups);
+    if (stop != NOT_FOUND) return stop;
+  }
+  return count;
+}
