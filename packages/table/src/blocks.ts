@@ -64,6 +64,8 @@ export function keepKeys(column: Column, arena: Arena): Column {
   switch (column.kind) {
     case 'dictionary':
       return { ...column, keys: copyColumn(column.keys, arena) };
+    case 'constant':
+      return copyColumn(column, arena);
     case 'array':
       return { ...column, items: keepKeys(column.items, arena) };
     case 'nullable':

@@ -1,5 +1,5 @@
 // The rows of several parts as one stream in key order: what merges and FINAL both start from.
-import type { Block, Field } from '@mt/columns';
+import { type Block, type Field, isFixed, unwrapType } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { MarkRange } from '@mt/marks';
 import { type FoldOptions, foldSorted, mergeSorted, type Order } from '@mt/merge';
@@ -15,6 +15,13 @@ import { fieldsFor, findVirtual, PART_INDEX } from './virtual-columns.js';
 
 /** The rows in a block from each source, all together. It bounds the memory, down to a granule for each source. */
 export const ROWS_IN_HAND = 65536;
+// Each block has a fixed cost, so where rows take no more than this, four times as many are held.
+const NARROW_ROW_BYTES = 40;
+
+function rowsInHand(columns: readonly Field[]): number {
+  const widths = columns.map(({ type }) => unwrapType(type)).map((type) => (isFixed(type) ? type.width : Infinity));
+  return ROWS_IN_HAND * (widths.reduce((total, width) => total + width, 0) <= NARROW_ROW_BYTES ? 4 : 1);
+}
 
 export interface Source {
   readonly address: PartAddress;
@@ -78,9 +85,10 @@ export function mergedRows(
   layout: KeyedLayout,
   trim?: (block: Block, arena: Arena) => Block,
 ): AsyncIterable<Block> {
-  const streams = sources.map((source) => keyedBlocks(home, source, layout, ROWS_IN_HAND / sources.length));
+  const heldRows = rowsInHand(layout.columns);
+  const streams = sources.map((source) => keyedBlocks(home, source, layout, heldRows / sources.length));
   const trimmed = trim ? streams.map((stream) => mapBlocks(stream, trim)) : streams;
-  return mergeSorted(trimmed, { order: layout.order, maxBlockRows: 32768 });
+  return mergeSorted(trimmed, { order: layout.order, maxBlockRows: heldRows / 2 });
 }
 
 /** Some columns of the merged rows, as the table's engine leaves them. Each source's address has its own `index`. */

@@ -4,7 +4,6 @@ import { breathe } from '@mt/bytes/internal';
 import {
   type Block,
   type Column,
-  concatColumns,
   type Field,
   type FixedColumn,
   fixedColumn,
@@ -22,8 +21,8 @@ import { foldSorted, type MergeEngine } from '@mt/merge';
 import { sortedRows } from '@mt/merge/internal';
 import { keepKeys } from '../blocks.js';
 import { KeyedLayout } from '../scan/sorted-rows.js';
-import { evaluateOn, ownerOf } from '../scan/table-columns.js';
 import type { Expression, TableSchema } from '../schema.js';
+import type { HeldRows } from './held-rows.js';
 
 // No column of a table has a zero byte in its name.
 const ROW_NUMBER: Field = { name: '\0row', type: types.UInt32 };
@@ -47,31 +46,7 @@ interface Partitioning {
   readonly partitions: readonly Stretch[];
 }
 
-class Rows {
-  readonly rowCount: number;
-  readonly #blocks: readonly Block[];
-
-  constructor(blocks: readonly Block[]) {
-    this.#blocks = blocks;
-    this.rowCount = blocks.reduce((total, { rowCount }) => total + rowCount, 0);
-  }
-
-  join(position: number, arena: Arena): Column {
-    return concatColumns(
-      this.#blocks.map(({ columns }) => columns[position]),
-      arena,
-    );
-  }
-
-  evaluate(expression: Expression, arena: Arena): Column[] {
-    const all = this.#blocks[0].fields;
-    const fields = [...new Set(expression.inputs.map((name) => ownerOf(all, name)))];
-    const columns = fields.map((field) => this.join(all.indexOf(field), arena));
-    return evaluateOn({ fields, columns, rowCount: this.rowCount }, expression, arena);
-  }
-}
-
-function partition(rows: Rows, key: Expression | undefined, maxPartitions: number, arena: Arena): Partitioning {
+function partition(rows: HeldRows, key: Expression | undefined, maxPartitions: number, arena: Arena): Partitioning {
   if (!key?.fields.length) return { partitions: [{ values: [], start: 0, end: rows.rowCount }] };
   const keyTypes = key.fields.map(({ type }) => type);
   const table = new KeyTable(keyTypes, arena);
@@ -91,7 +66,7 @@ function partition(rows: Rows, key: Expression | undefined, maxPartitions: numbe
 }
 
 function sortOrder(
-  rows: Rows,
+  rows: HeldRows,
   { sortingKey }: TableSchema,
   numbers: Uint32Array | undefined,
   arena: Arena,
@@ -130,7 +105,7 @@ interface Picker {
 
 /** Leaves out the rows that an engine drops. It is shown only the columns that it goes by, so the rest are copied once. */
 async function pickRows(
-  rows: Rows,
+  rows: HeldRows,
   schema: TableSchema,
   { engine, now }: Picker,
   { order, partitions }: Arrangement,
@@ -138,16 +113,7 @@ async function pickRows(
   const layout = new KeyedLayout(schema, engine.inputs ?? []);
   const arena = new Arena();
   try {
-    const columns = layout.columns.map((field) =>
-      takeRows(
-        rows.join(
-          schema.columns.findIndex(({ name }) => name === field.name),
-          arena,
-        ),
-        order,
-        arena,
-      ),
-    );
+    const columns = layout.columns.map((field) => takeRows(rows.column(field, arena), order, arena));
     const keyed = layout.addKeys({ fields: layout.columns, columns, rowCount: order.length }, arena);
     const fields = [...keyed.fields, ROW_NUMBER];
     const numbered = [...keyed.columns, fixedColumn(arena.copy(order))];
@@ -178,22 +144,22 @@ export interface ArrangeOptions {
   readonly picker?: Picker;
 }
 
-/** The blocks have the table's columns, in its order. Partitions come in order of first appearance, as views of the arena. */
+/** Uses up the rows, which have the table's columns. Partitions come in order of first appearance, as views of the arena. */
 export async function arrange(
   schema: TableSchema,
-  blocks: readonly Block[],
+  rows: HeldRows,
   { maxPartitions = 0, picker }: ArrangeOptions,
   arena: Arena,
 ): Promise<PartitionRows[]> {
-  const rows = new Rows(blocks);
   const all = withArena((scratch) => {
     const { partitions, numbers } = partition(rows, schema.partitionKey, maxPartitions, scratch);
     return { partitions, order: arena.copy(sortOrder(rows, schema, numbers, scratch)) };
   });
   const { partitions, order } = picker ? await pickRows(rows, schema, picker, all) : all;
   const sorted: Column[] = [];
-  for (const position of schema.columns.keys()) {
-    sorted.push(withArena((scratch) => keepKeys(takeRows(rows.join(position, scratch), order, arena), arena)));
+  for (const [position, field] of schema.columns.entries()) {
+    sorted.push(withArena((scratch) => keepKeys(takeRows(rows.column(field, scratch), order, arena), arena)));
+    rows.releaseColumn(position);
     await breathe();
   }
   return partitions.map(({ values, start, end }) => {

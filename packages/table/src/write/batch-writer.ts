@@ -1,12 +1,13 @@
 import { MergeTreeError, type Portable, portable } from '@mt/bytes';
-import { type Block, copyColumn } from '@mt/columns';
+import type { Block } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { type Part, partitionId } from '@mt/part';
 import { type Home, type HomeRecipe, reviveHome } from '../home.js';
-import { isStoredAsIs, readTableColumns, rowsOfBlock } from '../scan/table-columns.js';
+import { readTableColumns, rowsOfBlock } from '../scan/table-columns.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { arrange } from './arrange.js';
 import { foldBlock } from './fold-block.js';
+import { HeldRows } from './held-rows.js';
 import { PartBuilder } from './part-builder.js';
 import { atLevel } from './part-options.js';
 
@@ -30,10 +31,11 @@ export interface StagedPart {
 /** Collects one batch of an insert, on any thread, and writes a part for each of its partitions. */
 export class BatchWriter {
   readonly #home: Home;
-  readonly #blocks: Block[] = [];
+  readonly #rows: HeldRows;
 
   constructor(home: Home) {
     this.#home = home;
+    this.#rows = new HeldRows(home.schema.columns);
   }
 
   async add(block: Block): Promise<void> {
@@ -52,11 +54,8 @@ export class BatchWriter {
     const arena = new Arena();
     try {
       const names = schema.columns.map(({ name }) => name);
-      const found = await readTableColumns(schema, rowsOfBlock(block, 'the inserted rows'), names, arena);
-      const columns = found.map((column, index) =>
-        isStoredAsIs(block.fields, schema.columns[index]) ? column : copyColumn(column),
-      );
-      this.#blocks.push({ fields: schema.columns, columns, rowCount: block.rowCount });
+      const columns = await readTableColumns(schema, rowsOfBlock(block, 'the inserted rows'), names, arena);
+      this.#rows.add(columns, block.rowCount);
     } finally {
       arena.release();
     }
@@ -70,7 +69,7 @@ export class BatchWriter {
     const [sortedArena, partArena] = [new Arena(), new Arena()];
     try {
       const picker = folds && schema.engine?.picksRows ? { engine: schema.engine, now } : undefined;
-      const partitions = await arrange(schema, this.#blocks.splice(0), { maxPartitions, picker }, sortedArena);
+      const partitions = await arrange(schema, this.#rows, { maxPartitions, picker }, sortedArena);
       for (const { values, block } of partitions) {
         const folderName = `${folderPrefix}${staged.length}`;
         const rows = folds && !picker ? await foldBlock(schema, block, now, partArena) : block;
@@ -95,7 +94,7 @@ export class BatchWriter {
   }
 
   close(): void {
-    this.#blocks.length = 0;
+    this.#rows.release();
   }
 }
 

@@ -11,6 +11,7 @@ import { evaluateOn } from '../scan/table-columns.js';
 import type { TableProjection } from '../schema.js';
 import { arrange } from './arrange.js';
 import { foldBlock } from './fold-block.js';
+import { HeldRows } from './held-rows.js';
 import { partBlockOf, writerOptionsOf } from './part-options.js';
 
 const RUN_BYTES = 32 * 2 ** 20;
@@ -24,7 +25,7 @@ export function projectBlock({ schema, inputs, project }: TableProjection, block
 export class ProjectionWriter {
   readonly projection: TableProjection;
   readonly #partFolder: Folder;
-  #blocks: Block[] = [];
+  readonly #blocks: Block[] = [];
   #heldBytes = 0;
   #runs: Required<Omit<Source, 'ranges'>>[] = [];
   #runsMade = 0;
@@ -68,14 +69,15 @@ export class ProjectionWriter {
 
   async #writeHeld(folderName: string, sync: boolean): Promise<Part> {
     const { schema } = this.projection;
-    const blocks = this.#blocks;
-    const arena = new Arena();
-    [this.#blocks, this.#heldBytes] = [[], 0];
+    const [held, arena] = [new HeldRows(schema.columns), new Arena()];
+    this.#heldBytes = 0;
     try {
-      const [{ block }] = await arrange(schema, blocks, {}, arena);
+      for (const { columns, rowCount } of this.#blocks.splice(0)) held.add(columns, rowCount);
+      const [{ block }] = await arrange(schema, held, {}, arena);
       const rows = partBlockOf(schema, await foldBlock(schema, block, 0, arena), arena);
       return await writeSortedPart(this.#partFolder.at(folderName), { ...writerOptionsOf(schema, []), sync }, rows);
     } finally {
+      held.release();
       arena.release();
     }
   }
