@@ -14,6 +14,7 @@ const { pattern } = fc.letrec<{ pattern: string; piece: string }>((tie) => ({
   piece: fc.oneof(
     { maxDepth: 3 },
     fc.constantFrom('a', 'b', 'я', '.', '^', '$', '\\b', '.*', 'a+', '[^a]*', '[б-я]+', '\\w*?', 'b?', '(?i:Я)'),
+    fc.constantFrom('ab', 'abababяab', '[^ ]+'),
     fc
       .tuple(tie('pattern'), fc.constantFrom('', '*', '+?', '?', '{1,2}'))
       .map(([body, repeat]) => `(${body})${repeat}`),
@@ -38,8 +39,12 @@ function spansOf(regex: Regex, texts: Uint8Array[]): number[][][] {
 const pairs = (places: number[]): number[][] =>
   places.flatMap((start, index) => (index % 2 ? [] : [start === places[index + 1] ? [] : [start, places[index + 1]]]));
 
-test('the kernel finds the matches and groups that RE2 does', () => {
-  const text = fc.string({ unit: fc.constantFrom('a', 'b', 'я', ' '), maxLength: 8 });
+// The longer texts run past a vector, and make many searches start again with a memory.
+test.each([
+  ['short', ['a', 'b', 'я', ' ']],
+  ['long', ['aaaaaaa', 'abababяabя', 'b', 'яя', ' ']],
+])('the kernel finds the matches and groups that RE2 does, in %s texts', (_, units) => {
+  const text = fc.string({ unit: fc.constantFrom(...units), maxLength: 8 });
   fc.assert(
     fc.property(pattern, fc.array(text, { minLength: 1, maxLength: 5 }), (source, texts) => {
       const general = RE2JS.compile(source, RE2JS.DOTALL);

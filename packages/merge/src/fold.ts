@@ -1,8 +1,7 @@
-import { type Block, type Column, type DataType, flatten, isFixed, unwrapType, type Value } from '@mt/columns';
-import { encodeRows } from '@mt/columns/internal';
+import type { Block, Value } from '@mt/columns';
+import { changedRows } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
-import { compareKeys, keyAt, type Order } from './order.js';
+import { compareKeys, keyAt, type Order, sortKeysOf } from './order.js';
 
 /** Folds the rows of one sorted stream. A run of equal keys may go on into the next block, so it carries the last. */
 export interface Folding {
@@ -47,23 +46,9 @@ export interface MergeEngine {
   start(options: FoldOptions): Folding;
 }
 
-function markChanges(encoded: Column, type: DataType, starts: Uint8Array, arena: Arena): void {
-  const column = flatten(encoded, arena);
-  const plain = unwrapType(type);
-  if (column.kind === 'fixed' && isFixed(plain) && plain.element) {
-    const variant = plain.element.replace('i', 'u') as keyof typeof kernels.markChanges;
-    kernels.markChanges[variant](arena.address(column.data), column.length, starts.byteOffset);
-    return;
-  }
-  const { offsets, bytes } = column.kind === 'string' ? column : encodeRows([column], [type], column.length, arena);
-  kernels.markStringChanges(arena.address(offsets), arena.address(bytes), column.length, starts.byteOffset);
-}
-
 /** 1 for the first row, and for each whose key differs from the one before. */
 export function runStarts(block: Block, order: Order, arena: Arena): Uint8Array {
-  const starts = arena.zeros(Uint8Array, block.rowCount).fill(1, 0, 1);
-  for (const { position } of order) markChanges(block.columns[position], block.fields[position].type, starts, arena);
-  return starts;
+  return changedRows(sortKeysOf(block, order), block.rowCount, arena);
 }
 
 /** Passes a sorted stream through a merge engine. Each block is valid until the next is asked for. */

@@ -18,3 +18,9 @@ SELECT count() OVER missing FROM t;
 SELECT count() OVER (ROWS BETWEEN 1 FOLLOWING AND 1 PRECEDING) FROM t;
 SELECT count() OVER (RANGE 1 PRECEDING) FROM t;
 SELECT row_number() FROM t;
+
+-- Sums of integers are differences of running totals, which may wrap.
+SELECT number, sum(big) OVER near, avg(-number) OVER near, countIf(number % 2 = 0) OVER near, sumIf(number, number > 100) OVER near, sum(nullIf(number, 3)) OVER near, count(nullIf(number, 3)) OVER near
+FROM (SELECT number, 18446744073709551615 - number AS big FROM numbers(7))
+WINDOW near AS (PARTITION BY number > 4 ORDER BY number ROWS BETWEEN 1 FOLLOWING AND 2 FOLLOWING) ORDER BY number;
+SELECT count() OVER (ORDER BY x) AS n FROM (SELECT arrayJoin([0., nan, -0., 1., nan, 0.]) AS x) ORDER BY n;

@@ -126,14 +126,15 @@ export function replaceMatches(
   for (let row = 0; row < strings.length; row++) {
     let copied = strings.offsets[row];
     for (let at = offsets[row] * stride; at < offsets[row + 1] * stride; at += stride) {
-      pieces.add(source, copied, spans[at]);
-      for (const { group, address, size } of parts) {
+      if (copied < spans[at]) pieces.add(source, copied, spans[at]);
+      for (let place = 0; place < parts.length; place++) {
+        const { group, address, size } = parts[place];
         if (group < 0) pieces.add(address, 0, size);
         else pieces.add(source, spans[at + group * 2], spans[at + group * 2 + 1]);
       }
       copied = spans[at + 1];
     }
-    pieces.add(source, copied, strings.offsets[row + 1]);
+    if (copied < strings.offsets[row + 1]) pieces.add(source, copied, strings.offsets[row + 1]);
     ends[row + 1] = pieces.count;
   }
   return pieces.joined(ends);

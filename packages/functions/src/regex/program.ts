@@ -4,9 +4,10 @@ import { encodeUtf8 } from '@mt/bytes';
 import type { Ranges, RegexNode } from './syntax.js';
 import { ASSERTIONS, LAST_CODE_POINT, UncommonSyntax } from './syntax.js';
 
-const STEP = { one: 0, run: 1, fork: 2, jump: 3, save: 4, assert: 5, match: 6 } as const;
+const STEP = { one: 0, run: 1, fork: 2, jump: 3, save: 4, assert: 5, text: 6, match: 7 } as const;
 const WORDS_PER_STEP = 4;
 const MOST_STEPS = 2000;
+const MOST_TEXT_BYTES = 8;
 const TABLE_WORDS = 64;
 const TABLE = { out: 0, in: 1, sometimes: 2 } as const;
 
@@ -32,10 +33,11 @@ function tableOf(ranges: Ranges): Uint8Array {
   return table;
 }
 
-/** For a set such as `[^/]` or `.`: one more than the only byte that it lacks. Otherwise 0. */
+/** For a set such as `[^/]` or `.`: one more than the only byte that it lacks, or 257 if it lacks none. Otherwise 0. */
 function soleStopOf(ranges: Ranges): number {
   const table = tableOf(ranges);
   const stop = table.findIndex((entry) => entry !== TABLE.in);
+  if (stop < 0) return table.length + 1;
   return stop === table.findLastIndex((entry) => entry !== TABLE.in) ? stop + 1 : 0;
 }
 
@@ -62,11 +64,16 @@ function spineOf(node: RegexNode): RegexNode[] {
   return node.kind === 'sequence' ? node.parts.flatMap(spineOf) : [node];
 }
 
+/** The one character that a node matches, if that is all it does. */
+function characterOf(node: RegexNode): string | undefined {
+  const isOne = node.kind === 'set' && node.ranges.length === 1 && node.ranges[0][0] === node.ranges[0][1];
+  return isOne ? String.fromCodePoint(node.ranges[0][0]) : undefined;
+}
+
 function literalRuns(spine: readonly RegexNode[]): string[] {
   const runs = [''];
-  for (const node of spine) {
-    const isOne = node.kind === 'set' && node.ranges.length === 1 && node.ranges[0][0] === node.ranges[0][1];
-    if (isOne) runs[runs.length - 1] += String.fromCodePoint(node.ranges[0][0]);
+  for (const character of spine.map(characterOf)) {
+    if (character) runs[runs.length - 1] += character;
     else runs.push('');
   }
   return runs;
@@ -83,7 +90,8 @@ class Assembler {
   }
 
   emit(node: RegexNode): void {
-    if (node.kind === 'set') this.add(STEP.one, this.#setNumber(node.ranges));
+    if (characterOf(node)) this.#sequence([node]);
+    else if (node.kind === 'set') this.add(STEP.one, this.#setNumber(node.ranges));
     else if (node.kind === 'assertion') this.add(STEP.assert, node.test);
     else if (node.kind === 'repeat') this.#repeat(node);
     else if (node.kind === 'group') {
@@ -91,7 +99,7 @@ class Assembler {
       this.emit(node.body);
       this.add(STEP.save, node.number * 2 + 1);
     } else if (node.kind === 'choice') this.#choice(node.parts);
-    else for (const part of node.parts) this.emit(part);
+    else this.#sequence(node.parts);
   }
 
   words(): Uint32Array {
@@ -127,6 +135,22 @@ class Assembler {
     return () => {
       step[prefersNext ? 2 : 1] = this.#next;
     };
+  }
+
+  /** Plain characters that follow one another are compared several bytes at a time. */
+  #sequence(parts: readonly RegexNode[]): void {
+    const spelt = literalRuns(parts);
+    const others = parts.filter((part) => !characterOf(part));
+    for (const [index, text] of spelt.entries()) {
+      const bytes = encodeUtf8(text);
+      for (let start = 0; start < bytes.length; start += MOST_TEXT_BYTES) {
+        const some = bytes.subarray(start, start + MOST_TEXT_BYTES);
+        const words = new Uint32Array(2);
+        new Uint8Array(words.buffer).set(some);
+        this.add(STEP.text, some.length, ...words);
+      }
+      if (index < others.length) this.emit(others[index]);
+    }
   }
 
   #choice(parts: readonly RegexNode[]): void {

@@ -114,3 +114,15 @@ export function sumWide(values: usize, width: usize, groups: usize, count: usize
     }
   }
 }
+
+/**
+ * Sums the u64 values of each span, from its u32 start up to its end, wrapping. A difference of two running totals is
+ * exact, whatever overflowed on the way. `totals` has room for `count + 1`. @kernel
+ */
+export function sumSpans(values: usize, count: usize, totals: usize, starts: usize, ends: usize, spanCount: usize, sums: usize): void {
+  set<u64>(totals, 0, 0);
+  for (let row: usize = 0; row < count; row++) set<u64>(totals, row + 1, get<u64>(totals, row) + get<u64>(values, row));
+  for (let span: usize = 0; span < spanCount; span++) {
+    set<u64>(sums, span, get<u64>(totals, get<u32>(ends, span)) - get<u64>(totals, get<u32>(starts, span)));
+  }
+}

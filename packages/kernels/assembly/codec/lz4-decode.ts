@@ -5,21 +5,23 @@
 //   u16        how far back the match starts, from 1; it may overlap what it writes
 //   [length]   if the match length is 15, as for the literals
 
-/** Row `n` is the shuffle that repeats the first `n` bytes of a vector. Row 16 changes nothing. */
-const REPEATS = memory.data(17 * 16, 16);
+/** Row `n` is four shuffles, which repeat the first `n` bytes of a vector over 64. Those of row 16 change nothing. */
+const REPEATS = memory.data(17 * 64, 16);
 /** Entry `n` is the largest multiple of `n` that fits a vector. */
 const STRIDES = memory.data<u8>([0, 16, 16, 15, 16, 15, 12, 14, 16, 9, 10, 11, 12, 13, 14, 15]);
 
 function fillRepeats(): void {
   for (let period: usize = 1; period <= 16; period++) {
-    for (let lane: usize = 0; lane < 16; lane++) store<u8>(REPEATS + period * 16 + lane, <u8>(lane % period));
+    for (let lane: usize = 0; lane < 64; lane++) store<u8>(REPEATS + period * 64 + lane, <u8>(lane % period));
   }
 }
 
-/** The first 16 bytes of a match that is to be written at `output`. */
+/** One of the first four vectors of a match that begins at `output`. Those before it must have been written. */
 @inline
-export function matchHead(output: usize, distance: usize): v128 {
-  return i8x16.swizzle(v128.load(output - distance), v128.load(min<usize>(distance, 16) << 4, REPEATS));
+export function matchBytes(output: usize, distance: usize, vector: usize): v128 {
+  const period = min<usize>(distance, 16);
+  const source = output - distance + (period & 16) * vector;
+  return i8x16.swizzle(v128.load(source), v128.load((period << 6) + vector * 16, REPEATS));
 }
 
 /** A block that is being decoded: the next byte to read and to write, and the bounds of both. */
@@ -37,7 +39,7 @@ export const DECODED = 1;
 export const UNFINISHED = 2;
 
 export function begin(room: usize, source: usize, sourceBytes: usize, target: usize, targetBytes: usize): Progress {
-  if (load<u8>(REPEATS + 33) === 0) fillRepeats();
+  if (load<u8>(REPEATS + 2 * 64 + 1) === 0) fillRepeats();
   const block = changetype<Progress>(room);
   block.input = source;
   block.output = target;
@@ -88,7 +90,7 @@ function decodeSequences(block: Progress, onlyOne: bool): i32 {
     input += 2;
     if (distance - 1 >= output - target) return DAMAGED;
     const match = output - distance;
-    const head = matchHead(output, distance);
+    const head = matchBytes(output, distance, 0);
     v128.store(output, head);
     let length = (token & 15) + 4;
     if (length > 16) {

@@ -1,51 +1,74 @@
 // Decodes two LZ4 blocks side by side. Where a sequence begins is known only once the one before it has been read, so
 // a single block of short sequences leaves the processor waiting. With two, it works on one while it waits for the other.
-import { begin, DAMAGED, DECODED, decodeOne, decodeRest, matchHead, Progress, UNFINISHED } from './lz4-decode';
+//
+// The quick loops copy every match as if it were 16, 32 or 64 bytes long, so that its length needs no branch. A pair
+// starts with the narrowest, and moves on to the next when too many of its sequences do not fit.
+import { begin, DAMAGED, DECODED, decodeOne, decodeRest, matchBytes, Progress, UNFINISHED } from './lz4-decode';
 
-/** A short sequence has at most 14 literals and a match of at most 16 bytes, so it takes fewer bytes than this. */
-const STEP_BYTES: i32 = 32;
-/** A sequence that is not short costs about as much as this many short ones save. */
-const STOP_COST: i32 = 4;
-const FIRST_CREDIT: i32 = 64;
+const WIDEST_MATCH: usize = 64;
+const FIRST_CREDIT: i32 = 384;
 
 const FIRST_BLOCK = memory.data(offsetof<Progress>());
 const SECOND_BLOCK = memory.data(offsetof<Progress>());
 
+/** 1 if a byte after the distance adds to the match's length. A match that needs more than one does not fit. */
+@inline
+function lengthBytesOf(token: usize, width: usize): usize {
+  return width == 16 ? 0 : ((token & 15) + 1) >> 4;
+}
+
+@inline
+function matchLengthAt(input: usize, token: usize, width: usize): usize {
+  const extra = width == 16 ? 0 : <usize>load<u8>(input + (token >> 4), 3) & (0 - lengthBytesOf(token, width));
+  return (token & 15) + 4 + extra;
+}
+
+@inline
+function copyMatch(output: usize, distance: usize, width: usize): void {
+  v128.store(output, matchBytes(output, distance, 0));
+  if (width >= 32) v128.store(output, matchBytes(output, distance, 1), 16);
+  if (width == 64) {
+    v128.store(output, matchBytes(output, distance, 2), 32);
+    v128.store(output, matchBytes(output, distance, 3), 48);
+  }
+}
+
 /**
- * Takes short sequences from the blocks in turn, and gives how many of `turns` are left: an odd number if it stopped
- * at the second block. Each half is spelt out, as a shared function that can stop the loop made it a third slower.
+ * Takes sequences from the blocks in turn, as long as they have at most 14 literals and a match of at most `width`.
+ * Gives how many of `turns` are left: an odd number if it stopped at the second block.
  */
-function decodeShortOnes(first: Progress, second: Progress, turns: i32): i32 {
+@inline
+function decodeFitting(first: Progress, second: Progress, turns: i32, width: usize): i32 {
   const firstTarget = first.target;
   const secondTarget = second.target;
   let firstInput = first.input;
   let firstOutput = first.output;
   let secondInput = second.input;
   let secondOutput = second.output;
-  let token: usize, match: usize, distance: usize;
+  let token: usize, length: usize, distance: usize;
   do {
     token = load<u8>(firstInput);
     if (token >= 0xf0) break;
-    if ((token & 15) > 12) break;
-    v128.store(firstOutput, v128.load(firstInput, 1));
-    match = firstOutput + (token >> 4);
+    length = matchLengthAt(firstInput, token, width);
+    if (length > width) break;
     distance = load<u16>(firstInput + (token >> 4), 1);
-    if (distance - 1 >= match - firstTarget) break;
-    v128.store(match, matchHead(match, distance));
-    firstInput += (token >> 4) + 3;
-    firstOutput = match + (token & 15) + 4;
+    if (distance - 1 >= firstOutput + (token >> 4) - firstTarget) break;
+    v128.store(firstOutput, v128.load(firstInput, 1));
+    copyMatch(firstOutput + (token >> 4), distance, width);
+    firstInput += (token >> 4) + 3 + lengthBytesOf(token, width);
+    firstOutput += (token >> 4) + length;
     turns--;
 
     token = load<u8>(secondInput);
     if (token >= 0xf0) break;
-    if ((token & 15) > 12) break;
-    v128.store(secondOutput, v128.load(secondInput, 1));
-    match = secondOutput + (token >> 4);
+    length = matchLengthAt(secondInput, token, width);
+    if (length > width) break;
     distance = load<u16>(secondInput + (token >> 4), 1);
-    if (distance - 1 >= match - secondTarget) break;
-    v128.store(match, matchHead(match, distance));
-    secondInput += (token >> 4) + 3;
-    secondOutput = match + (token & 15) + 4;
+    if (distance - 1 >= secondOutput + (token >> 4) - secondTarget) break;
+    v128.store(secondOutput, v128.load(secondInput, 1));
+    copyMatch(secondOutput + (token >> 4), distance, width);
+    secondInput += (token >> 4) + 3 + lengthBytesOf(token, width);
+    secondOutput += (token >> 4) + length;
   } while (--turns);
   first.input = firstInput;
   first.output = firstOutput;
@@ -54,10 +77,22 @@ function decodeShortOnes(first: Progress, second: Progress, turns: i32): i32 {
   return turns;
 }
 
-/** How many short sequences cannot bring the block near either of its ends. */
+/** A constant width gets a loop of its own. */
+function decodeQuickly(first: Progress, second: Progress, turns: i32, width: usize): i32 {
+  if (width == 16) return decodeFitting(first, second, turns, 16);
+  return width == 32 ? decodeFitting(first, second, turns, 32) : decodeFitting(first, second, turns, 64);
+}
+
+/** How many fitting sequences cannot bring the block near either of its ends. */
 @inline
-function safeSteps(block: Progress): i32 {
-  return min(<i32>(block.sourceEnd - block.input), <i32>(block.targetEnd - block.output)) / STEP_BYTES - 1;
+function safeSteps(block: Progress, width: usize): i32 {
+  return min(<i32>(block.sourceEnd - block.input) / 32, <i32>(block.targetEnd - block.output) / <i32>(width + 16)) - 1;
+}
+
+/** How many fitting sequences make up for one that stopped the loop. A wider loop would not have helped with literals. */
+@inline
+function stopCost(token: u8, width: usize): i32 {
+  return token >= 0xf0 ? 3 : width == WIDEST_MATCH ? 14 : 8;
 }
 
 /** The second block's bytes begin where the first one's end, so what the first writes past its end is undone. */
@@ -81,14 +116,17 @@ export function lz4DecodePair(firstSource: usize, firstSourceBytes: usize, secon
   const second = begin(SECOND_BLOCK, secondSource, secondSourceBytes, target + firstBytes, secondBytes);
   let firstOutcome = UNFINISHED;
   let secondOutcome = UNFINISHED;
-  // Blocks with many long sequences soon use up the credit, and are quicker one after the other.
-  for (let credit = FIRST_CREDIT; credit > 0 && firstOutcome == UNFINISHED && secondOutcome == UNFINISHED; ) {
-    const turns = min(safeSteps(first), safeSteps(second)) * 2;
+  let credit = FIRST_CREDIT;
+  for (let width: usize = 16; width <= WIDEST_MATCH && firstOutcome == UNFINISHED && secondOutcome == UNFINISHED; ) {
+    const turns = min(safeSteps(first, width), safeSteps(second, width)) * 2;
     if (turns <= 0) break;
-    const left = decodeShortOnes(first, second, turns);
-    credit += turns - left - STOP_COST;
+    const left = decodeQuickly(first, second, turns, width);
+    credit += turns - left - stopCost(load<u8>(left & 1 ? second.input : first.input), width);
     if (left & 1) secondOutcome = decodeOne(second);
     else if (left > 0) firstOutcome = advanceFirst(first, true);
+    if (credit > 0) continue;
+    credit = FIRST_CREDIT;
+    width *= 2;
   }
   if (firstOutcome == UNFINISHED) firstOutcome = advanceFirst(first, false);
   if (secondOutcome == UNFINISHED) secondOutcome = decodeRest(second);

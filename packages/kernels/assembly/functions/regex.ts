@@ -1,10 +1,12 @@
-// Runs a compiled regular expression by backtracking. It remembers each choice that it has tried at each place and
-// never tries one twice, so the time is at most the pattern's size times the text's.
+// Runs a compiled regular expression by backtracking. A string that takes more than a few steps a byte is searched
+// again, this time remembering each choice that was tried at each place. None is then tried twice, so the time is at
+// most the pattern's size times the text's.
 //
 // A program is u32 words, and refers to its own parts by word number. A step is four words:
 //   ONE set               takes one character of the set
 //   RUN set stop fork     takes as many as it can, and gives them back one by one; if `stop` is not 0, the set has
-//                         every byte but `stop - 1`
+//                         every byte but `stop - 1`, which may be 256
+//   TEXT size bytes       takes up to eight given bytes
 //   FORK first second fork
 //   JUMP step | SAVE slot | ASSERT test | MATCH
 // A set is a table of 256 bytes, by a character's first byte: 0 out, 1 in, 2 see the ranges. Then come the number of
@@ -17,6 +19,8 @@ const FORK = 2;
 const JUMP = 3;
 const SAVE = 4;
 const ASSERT = 5;
+const TEXT = 6;
+const NO_STOP: u32 = 257;
 const STEP_BYTES = 16;
 const RETRY_BYTES = 12;
 /** A retry is a step and the range of places from which to try it; or this, a slot's address and its former value. */
@@ -33,6 +37,7 @@ function afterCharacter(at: usize, end: usize): usize {
   return at;
 }
 
+@inline
 function isInRanges(table: usize, at: usize, end: usize): bool {
   const next = afterCharacter(at, end);
   let point = <u32>load<u8>(at) & (0x7f >> <u32>(next - at));
@@ -55,6 +60,7 @@ function isWordByte(byte: u32): bool {
 }
 
 /** The tests, in order: the text's start and end, a line's start and end, a word's boundary and its absence. */
+@inline
 function holds(test: u32, at: usize, start: usize, end: usize): bool {
   if (test == 0) return at == start;
   if (test == 1) return at == end;
@@ -87,9 +93,27 @@ function runToStop(at: usize, end: usize, stop: u32, marks: usize): usize {
   return at;
 }
 
+/** The end of the run of characters of a set. With `stop`, as in a RUN step, it goes 16 bytes at a time. */
+@inline
+function endOfRun(table: usize, stop: u32, at: usize, end: usize): usize {
+  if (stop == NO_STOP) return end;
+  if (stop == 0) {
+    while (at < end && isInSet(table, at, end)) at = afterCharacter(at, end);
+    return at;
+  }
+  for (const stops = i8x16.splat(<i8>(stop - 1)); at < end; at += 16) {
+    const hits = i8x16.bitmask(i8x16.eq(v128.load(at), stops));
+    if (hits != 0) return min(at + <usize>ctz(hits), end);
+  }
+  return end;
+}
+
+/** What a search that remembers nothing may still spend on runs and retries. It gives up below zero. */
+let budget: i64 = 0;
+
 /** Where a match from `at` ends, or 0. `tried` has, for each fork, a byte for each place from `start` to `end`. */
 @inline
-function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: usize, retries: usize, slots: usize): usize {
+function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: usize, retries: usize, slots: usize, remembers: bool): usize {
   const places = end - start + 1;
   let step = program;
   let top = retries;
@@ -97,11 +121,21 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
     const kind = load<u32>(step);
     const operand = <usize>load<u32>(step, 4);
     step += STEP_BYTES;
-    if (kind == ONE) {
+    if (kind == TEXT) {
+      const differing = (load<u64>(at) ^ load<u64>(step - 8)) << (64 - <u64>operand * 8);
+      at += operand;
+      if (differing == 0) if (at <= end) continue;
+    } else if (kind == ONE) {
       if (at < end && isInSet(program + operand * 4, at, end)) {
         at = afterCharacter(at, end);
         continue;
       }
+    } else if (kind == RUN && !remembers) {
+      const first = at;
+      at = endOfRun(program + operand * 4, load<u32>(step - 8), at, end);
+      budget -= at - first;
+      if (at > first) top = pushRetry(top, step, first, at - 1);
+      continue;
     } else if (kind == RUN) {
       const marks = tried + load<u32>(step - 4) * places - start;
       if (load<u8>(marks + at) == 0) {
@@ -120,8 +154,8 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
       }
     } else if (kind == FORK) {
       const mark = tried + load<u32>(step - 4) * places + at - start;
-      if (load<u8>(mark) == 0) {
-        store<u8>(mark, 1);
+      if (!remembers || load<u8>(mark) == 0) {
+        if (remembers) store<u8>(mark, 1);
         top = pushRetry(top, program + load<u32>(step - 8) * 4, at, at);
         step = program + operand * 4;
         continue;
@@ -139,6 +173,7 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
 
     for (; top > retries && load<usize>(top - RETRY_BYTES) == RESTORE; top -= RETRY_BYTES) store<u32>(load<usize>(top - 8), load<u32>(top - 4));
     if (top == retries) break;
+    if (!remembers) if (--budget < 0) break;
     step = load<usize>(top - RETRY_BYTES);
     const first = load<usize>(top - 8);
     at = load<usize>(top - 4);
@@ -146,12 +181,66 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
     if (load<u32>(step) == ONE) {
       const table = program + load<u32>(step, 4) * 4;
       while (at > first && load<u8>(table + load<u8>(at)) == 0) at--;
+    } else if (load<u32>(step) == TEXT) {
+      while (at > first && load<u8>(at) != load<u8>(step, 8)) at--;
     }
     while (at > first && isContinuation(at)) at--;
     if (at > first) store<usize>(top - 4, at - 1);
     else top -= RETRY_BYTES;
   }
   return 0;
+}
+
+/** The first place from `at` where a match may begin, or else `end`. */
+function nextStart(program: usize, firstBytes: usize, at: usize, end: usize): usize {
+  if (load<u32>(program) != TEXT) {
+    while (at < end && load<u8>(firstBytes + load<u8>(at)) == 0) at++;
+    return at;
+  }
+  const last = <usize>load<u32>(program, 4) - 1;
+  const firsts = v128.load8_splat(program, 8);
+  const lasts = v128.load8_splat(program + last, 8);
+  for (; at < end; at += 16) {
+    const hits = i8x16.bitmask(v128.and(i8x16.eq(v128.load(at), firsts), i8x16.eq(v128.load(at + last), lasts)));
+    if (hits != 0) return min(at + <usize>ctz(hits), end);
+  }
+  return end;
+}
+
+const OUT_OF_ROOM: i32 = -1;
+const GAVE_UP: i32 = -2;
+
+/** Writes the matches of one string to `slots`, which has room for so many, and gives their count. */
+@inline
+function searchString(program: usize, firstBytes: usize, isAnchored: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, bytes: usize, start: usize, end: usize, limit: u32, slots: usize, room: u32, remembers: bool): i32 {
+  const places = end - start + 1;
+  if (remembers) memory.fill(tried, 0, places * forkCount);
+  else budget = <i64>places * 4 + 32;
+  let found: u32 = 0;
+  let areSlotsReady = false;
+  for (let at = start; at <= end && found < limit; ) {
+    if (!isAnchored) at = nextStart(program, firstBytes, at, end);
+    if (!areSlotsReady) {
+      if (found == room) return OUT_OF_ROOM;
+      for (let slot: usize = 2; slot < stride; slot++) set<u32>(slots, slot, start);
+      areSlotsReady = true;
+    }
+    const matchEnd = matchFrom(program, at, start, end, tried, retries, slots, remembers);
+    if (!remembers) if (budget < 0) return GAVE_UP;
+    if (matchEnd != 0) {
+      set<u32>(slots, 0, at);
+      set<u32>(slots, 1, matchEnd);
+      for (let slot: usize = 0; slot < stride; slot++) set<u32>(slots, slot, get<u32>(slots, slot) - bytes);
+      // The choices on the way to this match did not fail, and the next match may need those at its end.
+      if (remembers) for (let fork: usize = 0; fork < forkCount; fork++) store<u8>(tried + fork * places + matchEnd - start, 0);
+      found++;
+      slots += stride * 4;
+      areSlotsReady = false;
+    }
+    if (isAnchored) break;
+    at = matchEnd > at ? matchEnd : afterCharacter(at, end);
+  }
+  return found;
 }
 
 /**
@@ -161,35 +250,18 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
 export function findMatches(program: usize, firstBytes: usize, isAnchored: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, offsets: usize, bytes: usize, candidates: usize, row: usize, count: usize, limit: u32, matchOffsets: usize, spans: usize, capacity: u32): usize {
   for (; row < count; row++) {
     const before = get<u32>(matchOffsets, row);
-    let found = before;
+    let found = 0;
     if (candidates == 0 || get<u32>(candidates, row) != 0) {
       const start = bytes + get<u32>(offsets, row);
       const end = bytes + get<u32>(offsets, row + 1);
-      const places = end - start + 1;
-      for (let cleared: usize = 0; cleared < places * forkCount; cleared += 16) v128.store(tried + cleared, i8x16.splat(0));
-      let slots: usize = 0;
-      for (let at = start; at <= end && found - before < limit; ) {
-        if (!isAnchored) while (at < end && load<u8>(firstBytes + load<u8>(at)) == 0) at++;
-        if (slots == 0) {
-          if (found == capacity) return row;
-          slots = spans + found * stride * 4;
-          for (let slot: usize = 2; slot < stride; slot++) set<u32>(slots, slot, start);
-        }
-        const matchEnd = matchFrom(program, at, start, end, tried, retries, slots);
-        if (matchEnd != 0) {
-          set<u32>(slots, 0, at);
-          set<u32>(slots, 1, matchEnd);
-          for (let slot: usize = 0; slot < stride; slot++) set<u32>(slots, slot, get<u32>(slots, slot) - bytes);
-          // The choices on the way to this match did not fail, and the next match may need those at its end.
-          for (let fork: usize = 0; fork < forkCount; fork++) store<u8>(tried + fork * places + matchEnd - start, 0);
-          found++;
-          slots = 0;
-        }
-        if (isAnchored) break;
-        at = matchEnd > at ? matchEnd : afterCharacter(at, end);
+      const slots = spans + before * stride * 4;
+      found = searchString(program, firstBytes, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, false);
+      if (found == GAVE_UP) {
+        found = searchString(program, firstBytes, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, true);
       }
+      if (found == OUT_OF_ROOM) return row;
     }
-    set<u32>(matchOffsets, row + 1, found);
+    set<u32>(matchOffsets, row + 1, before + found);
   }
   return count;
 }

@@ -165,7 +165,7 @@ export class Flow {
       const call: Promise<unknown> = quietly(
         lane.call('consume', assignment.unit).then(({ hadLateRows, newBound }) => {
           if (hadLateRows) assignment.onLateRows?.();
-          if (newBound) this.#prepare((each) => each.call('tightenTopRows', newBound));
+          if (newBound) this.#prepare(async (each) => each === lane || each.call('tightenTopRows', newBound));
           running.delete(call);
         }),
       );

@@ -101,7 +101,7 @@ export class Lane implements Actor {
   }
 
   tightenTopRows(bound: readonly Value[]): void {
-    (this.#sink as TopRows).tighten(bound);
+    (this.#sink as TopRows).threshold.tighten(bound);
   }
 
   /** The lane is then free for other steps. */
@@ -183,8 +183,7 @@ export class Lane implements Actor {
     const arena = new Arena();
     try {
       for await (const given of this.#frames(unit, arena)) {
-        const narrow = this.#sink instanceof TopRows ? this.#sink.earlyThreshold : undefined;
-        const frame = given && narrow ? await narrow(given) : given;
+        const frame = given && this.#sink instanceof TopRows ? await this.#sink.narrowEarly(given) : given;
         this.#hadLateRows ||= frame !== given;
         if (frame && frame.rowCount > 0 && !(await pushes[0](frame))) return;
         arena.release();

@@ -9,6 +9,8 @@ export function earlyKeyOf({ keys, input: below }: SortPlan): Expression | undef
   const table = filteredTable(below, () => true);
   if (!table?.conditions.length) return undefined;
   const key = table.inline(input(keys[0]));
-  const isWorthwhile = rowBytes(inputsOf([key])) <= rowBytes(inputsOf(table.conditions));
+  const keyBytes = rowBytes(inputsOf([key]));
+  const savesReading = rowBytes(inputsOf([key, ...table.conditions])) > keyBytes;
+  const isWorthwhile = savesReading && keyBytes <= rowBytes(inputsOf(table.conditions));
   return isWorthwhile && !canThrow(key) && !dependsOnChance(key) ? key : undefined;
 }

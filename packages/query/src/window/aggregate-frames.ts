@@ -1,10 +1,12 @@
 // Any aggregate function over any frames. Each distinct frame is a group. Short frames take their rows one by one.
 // Long ones would make that quadratic, so they are put together from the states of aligned runs of 1, 2, 4, … rows.
+// Sums and counts of integers need neither: they are differences of running totals.
 import type { Accumulator, BoundAggregate, Grouping } from '@mt/aggregates';
 import { breathe } from '@mt/bytes/internal';
-import { type Column, takeRows } from '@mt/columns';
-import { sequence } from '@mt/columns/internal';
+import { type Column, type DataType, type FixedColumn, takeRows, tupleColumn } from '@mt/columns';
+import { allocateLike, sequence } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Spans } from './frames.js';
 
 const BATCH_ROWS = 65536;
@@ -115,6 +117,33 @@ async function mergeRuns(target: Accumulator, levels: readonly Column[], frames:
   }
 }
 
+const isWordSum = (type: DataType): boolean =>
+  type.kind === 'Tuple' ? type.elements.every(isWordSum) : type.name === 'UInt64' || type.name === 'Int64';
+
+/** Whether the state of some rows is the sum of their own states, in integers of 64 bits. */
+function isAdditive({ stateType, partialType }: BoundAggregate): boolean {
+  return /^(sum|count|avg)(If)?$/i.test(stateType.functionName) && isWordSum(partialType);
+}
+
+/** The state of each frame, from the additive state of each row. */
+function sumFrames(states: Column, frames: Spans, arena: Arena): Column {
+  const { starts, ends } = frames;
+  if (states.kind === 'tuple') return tupleColumn(states.elements.map((element) => sumFrames(element, frames, arena)));
+  const { data, length } = states as FixedColumn;
+  const sums = allocateLike(states as FixedColumn, starts.length, arena);
+  const totals = arena.array(BigUint64Array, length + 1).byteOffset;
+  kernels.sumSpans(
+    arena.address(data),
+    length,
+    totals,
+    starts.byteOffset,
+    ends.byteOffset,
+    starts.length,
+    sums.data.byteOffset,
+  );
+  return sums;
+}
+
 export async function aggregateFrames(
   aggregate: BoundAggregate,
   args: readonly Column[],
@@ -123,6 +152,10 @@ export async function aggregateFrames(
 ): Promise<Column> {
   const rowCount = rowFrames.starts.length;
   const frames = distinctFrames(rowFrames, arena);
+  if (isAdditive(aggregate)) {
+    const [rowStates] = runStates(aggregate, args, rowCount, 1, arena);
+    return takeRows(aggregate.finish(sumFrames(rowStates, frames, arena), arena), frames.ofRow, arena);
+  }
   let [total, longest] = [0, 0];
   for (let frame = 0; frame < frames.starts.length; frame++) {
     const length = frames.ends[frame] - frames.starts[frame];

@@ -1,6 +1,6 @@
 // Finds the partitions, the peers and the frames of rows that are sorted for a window.
-import { type Column, type DataType, KeyTable, unwrapType, type Value } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { type Column, type DataType, unwrapType, type Value } from '@mt/columns';
+import { changedRows, valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 
 export interface FrameEdge {
@@ -38,19 +38,9 @@ export interface SortedRows {
 export function runsOf(keys: readonly TypedColumn[], rowCount: number, arena: Arena): Spans {
   const [starts, ends] = [arena.zeros(Uint32Array, rowCount), arena.array(Uint32Array, rowCount).fill(rowCount)];
   if (keys.length === 0) return { starts, ends };
-  const scratch = arena.child();
-  const table = new KeyTable(
-    keys.map(({ type }) => type),
-    scratch,
-  );
-  const groups = table.insert(
-    keys.map(({ column }) => column),
-    rowCount,
-    scratch,
-  );
-  for (let row = 1; row < rowCount; row++) starts[row] = groups[row] === groups[row - 1] ? starts[row - 1] : row;
+  const changes = changedRows(keys, rowCount, arena);
+  for (let row = 1; row < rowCount; row++) starts[row] = changes[row] ? row : starts[row - 1];
   for (let row = rowCount - 1; row > 0; row--) ends[row - 1] = starts[row] === row ? row : ends[row];
-  scratch.release();
   return { starts, ends };
 }
 
