@@ -10,6 +10,7 @@ export { numberBounds } from './rows/extremes.js';
 export { flattenDeep } from './rows/flatten.js';
 export { copyForSending, giveAwayColumn, inArena, mapArrays, moveToHeap, packForSending } from './rows/ownership.js';
 export { rowsOfItems, sequence, sortByBucket } from './rows/row-numbers.js';
+export { type SparseForm, sparseColumn, sparseFormOf } from './rows/sparse.js';
 export { takeNumbers } from './rows/take.js';
 export { truthMask } from './rows/truth.js';
 export { formatIPv4, formatIPv6, formatUuid, mapIPv4, parseIPv4, parseIPv6, parseUuid } from './text/addresses.js';

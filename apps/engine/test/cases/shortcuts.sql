@@ -40,3 +40,16 @@ SELECT a % 2 AS odd, count(), uniqExact(maybe) FROM t GROUP BY odd ORDER BY odd;
 SELECT maybe, uniqExact(list) FROM t GROUP BY maybe WITH TOTALS ORDER BY maybe;
 SELECT a, uniqExact(a), uniqExact(a) + count() FROM t GROUP BY a ORDER BY a;
 SELECT uniqExact(toLowCardinality(nullIf(s, ''))) FROM t;
+
+-- Sparse columns are summed and tested by their few values alone.
+CREATE TABLE rare (id UInt32, small Int8, price Decimal(12, 2), ratio Float64, day Date, code FixedString(3), maybe Nullable(UInt16), never UInt64) ORDER BY id SETTINGS min_bytes_for_wide_part = 0;
+INSERT INTO rare SELECT number, if(number % 50 = 0, -toInt8(number % 7), 0), if(number % 40 = 1, number, 0), if(number % 60 = 2, number / 4, 0),
+  if(number % 70 = 3, number % 9000, 0), if(number % 80 = 4, 'abc', ''), if(number % 90 = 5, number % 3, NULL), 0 FROM numbers(20000);
+SELECT sum(small), sum(price), avg(ratio), sum(maybe), sum(never), min(small), max(price), uniqExact(code) FROM rare;
+SELECT id % 3 AS third, sum(small), avg(price), sum(price * 2), sum(small + 1), sum(-ratio), sumIf(price, price > 100) FROM rare GROUP BY third ORDER BY third;
+SELECT countIf(small < 0), countIf(small = 0), countIf(NOT (price <= 100)), countIf(code != 'abc'), countIf(never = 0), sum(toYear(day)), countIf(maybe = 0) FROM rare;
+SELECT id, toString(price), 1 / ratio, small * price FROM rare WHERE price > 19900 OR abs(small) = 6 AND id > 19500 ORDER BY id;
+SELECT sum(intDiv(10, small)) FROM rare;
+SELECT sum(intDiv(10, small)) FROM rare WHERE small != 0;
+SELECT sum(if(small = 0, 0, intDiv(10, small))) FROM rare;
+SELECT sum(r) FROM (SELECT sum(small) OVER (ORDER BY id) AS r FROM rare);

@@ -1,8 +1,9 @@
 import { type Column, type FixedColumn, type FixedType, fixedColumn, flatten, types } from '@mt/columns';
-import { arrayClassFor } from '@mt/columns/internal';
+import { arrayClassFor, sparseFormOf } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { HeapBuffer, kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
+import { regroup } from '../grouping.js';
 
 /** One fixed-width value for each group, starting as zero. */
 export class GroupValues {
@@ -41,7 +42,11 @@ function addValues(column: Column, type: FixedType, sumType: FixedType, sums: nu
 export function sumAccumulator(type: FixedType, sumType: FixedType, arena: Arena): Accumulator {
   const sums = new GroupValues(sumType, arena);
   return {
-    add: ([column], grouping) => addValues(column, type, sumType, sums.address(grouping.groupCount), grouping),
+    add([column], grouping) {
+      const sparse = sparseFormOf(column);
+      const address = sums.address(grouping.groupCount);
+      addValues(sparse?.values ?? column, type, sumType, address, sparse ? regroup(grouping, sparse.rows) : grouping);
+    },
     merge: (partial, grouping) => addValues(partial, sumType, sumType, sums.address(grouping.groupCount), grouping),
     partial: (groupCount) => sums.column(groupCount),
   };

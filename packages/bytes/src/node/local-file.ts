@@ -5,6 +5,9 @@ import { fileEndsEarly } from '../bytes-file.js';
 import type { ReadableFile, WritableFile } from '../files.js';
 import { attempt, systemError } from './system-error.js';
 
+// A long file goes to the device while the rest of it is being made, so that its last sync has little left to do.
+const EARLY_SYNC_BYTES = 8 * 2 ** 20;
+
 /** Closes at most once, because the number may by then belong to another file. */
 class Descriptor {
   readonly location: string;
@@ -43,14 +46,21 @@ class LocalReadableFile extends Descriptor implements ReadableFile {
 }
 
 class LocalWritableFile extends Descriptor implements WritableFile {
+  #unsyncedBytes = 0;
+  /** The system reports a failed write only once, so an early sync that fails is kept for `finish` to raise. */
+  #earlySync: Promise<void> | undefined;
+
   write(bytes: Uint8Array): void {
     for (let written = 0; written < bytes.length; ) {
       written += attempt('write', this.location, () => writeSync(this.descriptor, bytes, written));
     }
+    this.#unsyncedBytes += bytes.length;
+    if (this.#unsyncedBytes >= EARLY_SYNC_BYTES && !this.#earlySync) this.#syncEarly();
   }
 
   async finish({ sync }: { readonly sync: boolean }): Promise<void> {
     try {
+      await this.#earlySync;
       if (sync) await this.sync();
     } finally {
       this.close();
@@ -58,7 +68,16 @@ class LocalWritableFile extends Descriptor implements WritableFile {
   }
 
   abandon(): void {
-    this.close();
+    if (this.#earlySync) this.#earlySync.finally(() => this.close()).catch(() => {});
+    else this.close();
+  }
+
+  #syncEarly(): void {
+    this.#unsyncedBytes = 0;
+    this.#earlySync = this.sync().then(() => {
+      this.#earlySync = undefined;
+    });
+    this.#earlySync.catch(() => {});
   }
 }
 

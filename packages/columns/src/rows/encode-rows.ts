@@ -62,14 +62,12 @@ export function encodeRows(
       width,
       address(bytes),
     ]);
-  // Entry `row + 1` is first a size, then a cursor, and so ends up as the end of its row.
+  // Entry `row + 1` is first the size of its row, and then its end.
   const offsets = arena.zeros(Uint32Array, rowCount + 1);
-  const cursors = offsets.byteOffset + 4;
+  const sizes = offsets.byteOffset + 4;
   for (const [nulls, counts, starts, width] of pieces)
-    kernels.measurePiece(nulls, counts, starts, width, rowCount, cursors);
-  const bytes = arena.array(Uint8Array, kernels.sizesToStarts(cursors, rowCount));
-  for (const [nulls, counts, starts, width, source] of pieces) {
-    kernels.writePiece(nulls, counts, starts, width, source, rowCount, cursors, bytes.byteOffset);
-  }
+    kernels.measurePiece(nulls, counts, starts, width, rowCount, sizes);
+  const bytes = arena.array(Uint8Array, kernels.sizesToEnds(sizes, rowCount));
+  kernels.writeRows(arena.address(Uint32Array.from(pieces.flat())), pieces.length, rowCount, bytes.byteOffset);
   return stringColumn(offsets, bytes);
 }

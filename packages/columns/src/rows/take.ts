@@ -32,19 +32,33 @@ function takeStrings(column: StringColumn, rows: Uint32Array, arena: Arena): Str
     Uint8Array,
     kernels.gatherOffsets(source, rows.byteOffset, rows.length, offsets.byteOffset),
   );
-  kernels.gatherStrings(source, arena.address(column.bytes), rows.byteOffset, rows.length, bytes.byteOffset);
+  kernels.gatherRuns(source, arena.address(column.bytes), 1, rows.byteOffset, rows.length, bytes.byteOffset);
   return stringColumn(offsets, bytes);
 }
 
 function takeArrays(column: ArrayColumn, rows: Uint32Array, arena: Arena): ArrayColumn {
   const source = arena.address(column.offsets);
   const offsets = arena.array(Uint32Array, rows.length + 1);
-  const itemRows = arena.array(
-    Uint32Array,
-    kernels.gatherOffsets(source, rows.byteOffset, rows.length, offsets.byteOffset),
-  );
+  const itemCount = kernels.gatherOffsets(source, rows.byteOffset, rows.length, offsets.byteOffset);
+  const takeRuns = <Items extends FixedColumn>(items: Items): Items => {
+    const taken = allocateLike(items, itemCount, arena);
+    kernels.gatherRuns(
+      source,
+      arena.address(items.data),
+      items.width,
+      rows.byteOffset,
+      rows.length,
+      taken.data.byteOffset,
+    );
+    return taken as Items;
+  };
+  const { items } = column;
+  if (items.kind === 'fixed') return arrayColumn(offsets, takeRuns(items));
+  if (items.kind === 'dictionary')
+    return arrayColumn(offsets, dictionaryColumn(items.keys, takeRuns(fixedColumn(items.indexes)).data));
+  const itemRows = arena.array(Uint32Array, itemCount);
   kernels.gatherItemRows(source, rows.byteOffset, rows.length, itemRows.byteOffset);
-  return arrayColumn(offsets, take(column.items, itemRows, arena));
+  return arrayColumn(offsets, take(items, itemRows, arena));
 }
 
 function take(column: Column, rows: Uint32Array, arena: Arena): Column {

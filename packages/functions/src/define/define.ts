@@ -1,11 +1,8 @@
-import { MergeTreeError } from '@mt/bytes';
 import {
   type Column,
   columnFromValues,
   constantColumn,
   type DataType,
-  type DictionaryColumn,
-  dictionaryColumn,
   flatten,
   lowCardinalityType,
   repeatValue,
@@ -16,6 +13,7 @@ import type { Arena } from '@mt/kernels';
 import type { Argument, BoundFunction, ScalarFunction } from '../scalar-function.js';
 import { Call } from './call.js';
 import { type FunctionDefinition, type Implementation, type Input, MANY } from './definition.js';
+import { runOnShortForm } from './encodings.js';
 import { isNullType, passingNulls } from './nulls.js';
 
 function checkArity({ arity }: FunctionDefinition, call: Call): void {
@@ -37,24 +35,6 @@ function asInput(column: Column, arena: Arena): Input {
   return column.kind === 'constant' ? column : flatten(column, arena);
 }
 
-/** Runs once for each key. Gives `undefined` if that fails, because the key at fault may be one that no row uses. */
-function runOnKeys(
-  { run }: Implementation,
-  columns: readonly Column[],
-  { keys, indexes }: DictionaryColumn,
-  arena: Arena,
-): Column | undefined {
-  const inputs = columns.map((column) =>
-    column.kind === 'constant' ? constantColumn(column.value, keys.length) : (keys as Input),
-  );
-  try {
-    return dictionaryColumn(flatten(run(inputs, keys.length, arena), arena), indexes);
-  } catch (error) {
-    if (error instanceof MergeTreeError) return undefined;
-    throw error;
-  }
-}
-
 function execute(implementation: Implementation, columns: readonly Column[], rowCount: number, arena: Arena): Column {
   const { type, run, dependsOn } = implementation;
   if (rowCount === 0) return columnFromValues(type, []);
@@ -64,10 +44,8 @@ function execute(implementation: Implementation, columns: readonly Column[], row
       const values = columns.map((column) => (column.kind === 'constant' ? column.value : column) as Input);
       return constantColumn(flatten(run(values, 1, arena), arena), rowCount);
     }
-    const [only] = varying;
-    const isWorthIt = varying.length === 1 && only.kind === 'dictionary' && only.keys.length <= rowCount;
-    const fromKeys = isWorthIt && runOnKeys(implementation, columns, only, arena);
-    if (fromKeys) return fromKeys;
+    const shortcut = varying.length === 1 && runOnShortForm(implementation, columns, varying[0], arena);
+    if (shortcut) return shortcut;
   }
   return run(
     columns.map((column) => asInput(column, arena)),

@@ -28,10 +28,14 @@ function mix(word: u64): u64 {
 
 /** Writes the u32 hash that `uniq` keeps for each value. A value of several u64 limbs is first folded into one. @kernel */
 export function uniqHashes(words: usize, width: usize, count: usize, hashes: usize): void {
+  if (width == 8) {
+    for (let row: usize = 0; row < count; row++) set<u32>(hashes, row, <u32>mix(get<u64>(words, row)));
+    return;
+  }
   for (let row: usize = 0; row < count; row++) {
     let word: u64 = 0;
     for (let limb: usize = 0; limb < width; limb += 8) word ^= load<u64>(words + row * width + limb);
-    set<u32>(hashes, row, <u32>mix(width > 8 ? mix(word) : word));
+    set<u32>(hashes, row, <u32>mix(mix(word)));
   }
 }
 

@@ -3,59 +3,81 @@
 //   with `counts`   a varint of `counts[row + 1] - counts[row]`
 //   then the bytes  from `offsets[row]` to `offsets[row + 1]`, or `width` of them if there are no offsets
 // An address of 0 means that the array is absent.
-import { copyExactly, get, set } from '../memory';
+import { copyLoosely, get, set } from '../memory';
+
+// encode-rows.ts in @mt/columns fills these in as five u32 values.
+@unmanaged
+class Piece {
+  nulls: usize;
+  counts: usize;
+  offsets: usize;
+  width: u32;
+  bytes: usize;
+}
 
 @inline
 function lengthAt(offsets: usize, row: usize): u32 {
   return get<u32>(offsets, row + 1) - get<u32>(offsets, row);
 }
 
+@inline
+function fourLengthsAt(offsets: usize, row: usize): v128 {
+  return i32x4.sub(v128.load(offsets + row * 4, 4), v128.load(offsets + row * 4));
+}
+
+/** Five bytes, less one for each group of seven high bits that is empty. A true comparison is -1. */
+@inline
+function varintSizes(values: v128): v128 {
+  const zero = i32x4.splat(0);
+  const short = i32x4.add(i32x4.eq(i32x4.shr_u(values, 7), zero), i32x4.eq(i32x4.shr_u(values, 14), zero));
+  const long = i32x4.add(i32x4.eq(i32x4.shr_u(values, 21), zero), i32x4.eq(i32x4.shr_u(values, 28), zero));
+  return i32x4.add(i32x4.splat(5), i32x4.add(short, long));
+}
+
 /** Adds the size of a piece to each row's u32 in `sizes`. @kernel */
 export function measurePiece(nulls: usize, counts: usize, offsets: usize, width: u32, count: usize, sizes: usize): void {
-  for (let row: usize = 0; row < count; row++) {
-    let size = offsets ? lengthAt(offsets, row) : width;
-    if (counts) size += (38 - clz(lengthAt(counts, row) | 1)) / 7;
-    if (nulls) size = load<u8>(nulls + row) ? 1 : size + 1;
-    set<u32>(sizes, row, get<u32>(sizes, row) + size);
+  for (let row: usize = 0; row < count; row += 4) {
+    let size = offsets ? fourLengthsAt(offsets, row) : i32x4.splat(width);
+    if (counts) size = i32x4.add(size, varintSizes(fourLengthsAt(counts, row)));
+    if (nulls) {
+      const flags = i32x4.extend_low_i16x8_u(v128.load8x8_u(nulls + row));
+      size = i32x4.add(v128.and(size, i32x4.eq(flags, i32x4.splat(0))), i32x4.splat(1));
+    }
+    v128.store(sizes + row * 4, i32x4.add(v128.load(sizes + row * 4), size));
   }
 }
 
-/** Replaces each size with the sum of those before it, and gives the total, which may pass 32 bits. @kernel */
-export function sizesToStarts(sizes: usize, count: usize): f64 {
+/** Replaces each size with the sum of those up to it, and gives the total, which may pass 32 bits. @kernel */
+export function sizesToEnds(sizes: usize, count: usize): f64 {
   let total: u64 = 0;
   for (let row: usize = 0; row < count; row++) {
-    const size = get<u32>(sizes, row);
+    total += get<u32>(sizes, row);
     set<u32>(sizes, row, <u32>total);
-    total += size;
   }
   return <f64>total;
 }
 
-/** Writes a piece at each row's cursor into `target`, and moves the cursor on. @kernel */
-export function writePiece(
-  nulls: usize,
-  counts: usize,
-  offsets: usize,
-  width: u32,
-  bytes: usize,
-  count: usize,
-  cursors: usize,
-  target: usize,
-): void {
+@inline
+function writePiece(piece: Piece, row: usize, target: usize): usize {
+  if (piece.nulls) {
+    const isNull = load<u8>(piece.nulls + row) != 0;
+    store<u8>(target++, <u8>isNull);
+    if (isNull) return target;
+  }
+  if (piece.counts) {
+    let rest = lengthAt(piece.counts, row);
+    for (; rest >= 0x80; rest >>= 7) store<u8>(target++, <u8>(rest | 0x80));
+    store<u8>(target++, <u8>rest);
+  }
+  const size = piece.offsets ? lengthAt(piece.offsets, row) : piece.width;
+  copyLoosely(target, piece.bytes + (piece.offsets ? get<u32>(piece.offsets, row) : <u32>row * size), size);
+  return target + size;
+}
+
+/** Writes the rows one after another, so that what a copy writes past its end is overwritten by the next. @kernel */
+export function writeRows(pieces: usize, pieceCount: usize, count: usize, target: usize): void {
+  const end = pieces + pieceCount * offsetof<Piece>();
   for (let row: usize = 0; row < count; row++) {
-    let next = target + get<u32>(cursors, row);
-    const isNull = nulls != 0 && load<u8>(nulls + row) != 0;
-    if (nulls) store<u8>(next++, <u8>isNull);
-    if (counts) {
-      let rest = lengthAt(counts, row);
-      for (; rest >= 0x80; rest >>= 7) store<u8>(next++, <u8>(rest | 0x80));
-      store<u8>(next++, <u8>rest);
-    }
-    if (!isNull) {
-      const size = offsets ? lengthAt(offsets, row) : width;
-      copyExactly(next, bytes + (offsets ? get<u32>(offsets, row) : <u32>row * width), size);
-      next += size;
-    }
-    set<u32>(cursors, row, <u32>(next - target));
+    for (let piece = pieces; piece < end; piece += offsetof<Piece>()) target = writePiece(changetype<Piece>(piece), row, target);
   }
 }

@@ -37,12 +37,17 @@ export function gatherOffsets(offsets: usize, rows: usize, count: usize, target:
   return <f64>total;
 }
 
-/** Copies the bytes of the picked strings, end to end. @kernel */
-export function gatherStrings(offsets: usize, bytes: usize, rows: usize, count: usize, target: usize): void {
+/** Copies the picked strings, or arrays whose items have `width` bytes, end to end. @kernel */
+export function gatherRuns(offsets: usize, items: usize, width: usize, rows: usize, count: usize, target: usize): void {
   for (let index: usize = 0; index < count; index++) {
     const entry = offsets + get<u32>(rows, index) * 4;
-    const size = load<u32>(entry, 4) - load<u32>(entry);
-    copyLoosely(target, bytes + load<u32>(entry), size);
+    const size = (load<u32>(entry, 4) - load<u32>(entry)) * width;
+    const source = items + load<u32>(entry) * width;
+    // Lengths are hard to predict, so the first three vectors are copied whatever the length is.
+    v128.store(target, v128.load(source));
+    v128.store(target, v128.load(source, 16), 16);
+    v128.store(target, v128.load(source, 32), 32);
+    if (size > 48) copyLoosely(target + 48, source + 48, size - 48);
     target += size;
   }
 }

@@ -3,9 +3,11 @@ import { copyExactly, get, set } from '../memory';
 
 /** Copies a column into one field of each row. Where `nulls` (0 for none) is set, it writes zero. @kernel T=unsigned */
 export function packField<T>(source: usize, nulls: usize, count: usize, target: usize, stride: usize): void {
-  for (let row: usize = 0; row < count; row++, target += stride) {
-    store<T>(target, nulls != 0 && load<u8>(nulls + row) != 0 ? <T>0 : get<T>(source, row));
+  if (nulls == 0) {
+    for (const end = source + count * sizeof<T>(); source < end; source += sizeof<T>(), target += stride) store<T>(target, load<T>(source));
+    return;
   }
+  for (let row: usize = 0; row < count; row++, target += stride) store<T>(target, select<T>(0, get<T>(source, row), load<u8>(nulls + row)));
 }
 
 /** @kernel T=unsigned */

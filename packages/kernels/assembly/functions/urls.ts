@@ -18,6 +18,8 @@ const QUESTION_MARK = 0x3f;
 const HASH = 0x23;
 const AT_SIGN = 0x40;
 const TWO_SLASHES = 0x2f2f;
+const HTTP_PREFIX: u64 = 0x2f2f3a70747468;
+const HTTPS_PREFIX: u64 = 0x2f2f3a7370747468;
 const WWW_DOT = 0x2e777777;
 const LONGEST_SCHEME: usize = 16;
 
@@ -74,6 +76,10 @@ function schemeEnd(start: usize, end: usize): usize {
 
 @inline
 function hostStart(start: usize, end: usize): usize {
+  if (end - start >= 8) {
+    const head = load<u64>(start);
+    if ((head == HTTPS_PREFIX) | (head << 8 == HTTP_PREFIX << 8)) return start + 7 + <usize>(head == HTTPS_PREFIX);
+  }
   if (end - start > 2 && load<u16>(start) == TWO_SLASHES) return start + 2;
   const limit = min(end, start + LONGEST_SCHEME);
   const colon = schemeEnd(start, limit);
@@ -86,19 +92,28 @@ function checkedHost(start: usize, end: usize, lastDot: usize): u64 {
   return lastDot == 0 || lastDot + 1 == end || start >= end ? 0 : range(start, end);
 }
 
+/** The place of the highest bit in a block's mask, or `otherwise` if there is none. */
+@inline
+function lastOf(mask: i32, block: usize, otherwise: usize): usize {
+  return select<usize>(block + 31 - <usize>clz(mask), otherwise, mask != 0);
+}
+
 function host(urlStart: usize, end: usize): u64 {
   let start = hostStart(urlStart, end);
   let lastDot: usize = 0;
   for (let block = start; block < end; block += 16) {
-    for (let marks = punctuation(block); marks != 0; marks &= marks - 1) {
+    const inside = end - block < 16 ? (1 << <i32>(end - block)) - 1 : 0xffff;
+    const dots = i8x16.bitmask(i8x16.eq(v128.load(block), i8x16.splat(<i8>DOT))) & inside;
+    for (let marks = punctuation(block) & inside & ~dots; marks != 0; marks &= marks - 1) {
       const at = block + <usize>ctz(marks);
-      if (at >= end) break;
       const byte = <u32>load<u8>(at);
-      if (byte == DOT) lastDot = at;
-      else if (byte == SLASH || byte == COLON || byte == QUESTION_MARK || byte == HASH) return checkedHost(start, at, lastDot);
-      else if (byte == AT_SIGN) start = at + 1;
+      if (byte == SLASH || byte == COLON || byte == QUESTION_MARK || byte == HASH) {
+        return checkedHost(start, at, lastOf(dots & ((1 << ctz(marks)) - 1), block, lastDot));
+      }
+      if (byte == AT_SIGN) start = at + 1;
       else if (isForbidden(byte)) return 0;
     }
+    lastDot = lastOf(dots, block, lastDot);
   }
   return checkedHost(start, end, lastDot);
 }

@@ -1,9 +1,9 @@
 // A sparse column stores only the values that are not the default, and an index of their rows (see the kernels in
 // assembly/part/sparse.ts). The default is all zero bytes, the empty string, or NULL.
 import { type Column, type FixedColumn, nullableColumn, type StringColumn, stringColumn } from '@mt/columns';
-import { allocateLike, unsignedOfWidth } from '@mt/columns/internal';
+import { sparseColumn, unsignedOfWidth } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { heap, kernels } from '@mt/kernels/internal';
+import { kernels } from '@mt/kernels/internal';
 import type { Cursor } from './cursor.js';
 import type { Layout, SparseLayout } from './layout.js';
 import { lengthsOf } from './lengths.js';
@@ -46,11 +46,7 @@ function spread(values: FixedColumn | StringColumn, rows: Uint32Array, rowCount:
     kernels.spreadOffsets(values.offsets.byteOffset, rows.byteOffset, rows.length, rowCount, offsets.byteOffset);
     return stringColumn(offsets, values.bytes);
   }
-  const dense = allocateLike(values, rowCount, arena);
-  const { byteOffset, byteLength } = dense.data;
-  heap().bytes.fill(0, byteOffset, byteOffset + byteLength);
-  kernels.spreadValues(values.data.byteOffset, values.width, rows.byteOffset, rows.length, byteOffset);
-  return dense;
+  return sparseColumn({ rows, values }, rowCount, arena);
 }
 
 export function decodeSparse(

@@ -42,7 +42,7 @@ import { Sorter } from './sorter.js';
 import { addWindowColumns, withRowNumbers } from './window.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
-const FEWEST_PARALLEL_BYTES = 2 ** 21;
+const FEWEST_PARALLEL_BYTES = 2 ** 22;
 // With fewer each, lanes spend more on joining their results than they save.
 const FEWEST_LANE_ROWS = 2 ** 18;
 const SPLITS_PER_THREAD = 4;
