@@ -133,3 +133,14 @@ test.runIf(hasScript)('on a terminal, it is a shell', async () => {
     child.kill();
   }
 });
+
+test('a table with more parts than the process may open files is listed and read whole', () => {
+  const path = temporaryFolder();
+  const create = `CREATE TABLE t (p UInt16) ENGINE = ReplacingMergeTree PARTITION BY p ORDER BY p;
+    INSERT INTO t SELECT number FROM numbers(200) SETTINGS max_partitions_per_insert_block = 0`;
+  expect(mergetree(['local', '--path', path, '-q', create]).stderr).toBe('');
+  const query = 'SELECT sum(rows) FROM system.parts; SELECT count() FROM t FINAL';
+  const limited = ['-c', 'ulimit -n 100 && exec "$@"', 'sh', process.execPath, COMMAND];
+  const { stdout, stderr } = spawnSync('sh', [...limited, 'local', '--path', path, '-q', query], { encoding: 'utf8' });
+  expect({ stdout, stderr }).toEqual({ stdout: '200\n200\n', stderr: '' });
+});

@@ -91,3 +91,18 @@ export async function allEnded<Result>(promises: readonly Promise<Result>[]): Pr
   await Promise.allSettled(promises);
   return Promise.all(promises);
 }
+
+const BATCH_ITEMS = 16;
+
+/** The results of `work` for each item, of which only a batch is under way at once: each may hold files or sockets open. */
+export async function mapInBatches<Item, Result>(
+  items: readonly Item[],
+  work: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (let start = 0; start < items.length; start += BATCH_ITEMS) {
+    results.push(...(await allEnded(items.slice(start, start + BATCH_ITEMS).map((item) => work(item)))));
+    if (results.length < items.length) await breathe();
+  }
+  return results;
+}

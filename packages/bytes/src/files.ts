@@ -82,7 +82,10 @@ export interface Folder extends ReadableFolder {
 }
 
 export async function readWholeFile(folder: ReadableFolder, path: string): Promise<Uint8Array> {
-  const file = await folder.open(path);
+  return readAndClose(await folder.open(path));
+}
+
+export async function readAndClose(file: ReadableFile): Promise<Uint8Array> {
   try {
     const bytes = new Uint8Array(file.sizeBytes);
     await file.read(bytes, 0);

@@ -13,9 +13,12 @@ export interface FrameRange {
   readonly limitBytes: number;
 }
 
-/** The frames of a range, read and verified. */
+/** The frames of a range, read and verified. It serves only to be given to `decode`. */
 export interface FetchedFrames {
   readonly range: FrameRange;
+}
+
+interface Fetched extends FetchedFrames {
   /** The frame at the start of the range, if it was not read because it is already decoded. */
   readonly kept: Frame | undefined;
   readonly frames: readonly Frame[];
@@ -54,7 +57,7 @@ export class FrameReader {
     const limitBytes = end.innerOffset === 0 ? end.frameOffset : range.limitBytes;
     if (order < 0 || limitBytes > this.#file.sizeBytes)
       throw this.#misplaced(end, 'a position after the start, within the file');
-    if (order === 0) return { range, kept: undefined, frames: [] };
+    if (order === 0) return { range, kept: undefined, frames: [] } as Fetched;
 
     const kept = this.#keptFrame?.offsetBytes === begin.frameOffset ? this.#keptFrame : undefined;
     const startBytes = kept?.endBytes ?? begin.frameOffset;
@@ -69,7 +72,8 @@ export class FrameReader {
   }
 
   /** Gives the bytes of a fetched range, in `arena`. */
-  decode({ range, kept, frames }: FetchedFrames, arena: Arena): Uint8Array {
+  decode(fetched: FetchedFrames, arena: Arena): Uint8Array {
+    const { range, kept, frames } = fetched as Fetched;
     assert(!kept || kept === this.#keptFrame, 'ranges are decoded in the order in which they were fetched');
     const pieces = (kept ? [kept, ...frames] : frames).map((frame) => this.#pieceOf(frame, range));
     const sizeBytes = pieces.reduce((total, { from, to }) => total + to - from, 0);

@@ -1,4 +1,4 @@
-import { assert } from '@mt/bytes/internal';
+import { assert, mapInBatches } from '@mt/bytes/internal';
 import { type Condition, type PrimaryIndex, where } from '@mt/index';
 import type { Granules } from '@mt/marks';
 import { formatPartName, type Part } from '@mt/part';
@@ -61,16 +61,14 @@ export function snapshotOf({ home, recipe, parts, now, pendingPlans }: Moment, l
           ({ checksums }) => checksums.has(projectionFolder(name)),
           () => false,
         );
-      return (await Promise.all(parts.map(stores))).includes(true);
+      return (await mapInBatches(parts, stores)).includes(true);
     },
     indexes: () =>
-      Promise.all(
-        parts.map(async (part) => ({
-          name: formatPartName(part.name),
-          granules: await part.granules(),
-          index: await part.primaryIndex(),
-        })),
-      ),
+      mapInBatches(parts, async (part) => ({
+        name: formatPartName(part.name),
+        granules: await part.granules(),
+        index: await part.primaryIndex(),
+      })),
     release,
     [Symbol.dispose]: release,
   };

@@ -1,5 +1,5 @@
 import { inlineExecutor, MergeTreeError } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { mapInBatches } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import type { Destination } from '@mt/storage';
@@ -257,8 +257,9 @@ export class Table {
   /** The active parts in table order, and then those that await removal. */
   parts(): Promise<PartFacts[]> {
     return this.#withParts(async (parts) => {
-      const inactive = [...this.#context.parts.inactive].map((part) => factsOf(this.#context.edition, part, false));
-      const facts = await allEnded([...parts.map((part) => factsOf(this.#context.edition, part, true)), ...inactive]);
+      const active = new Set(parts);
+      const all = new Set([...active, ...this.#context.parts.inactive]);
+      const facts = await mapInBatches([...all], (part) => factsOf(this.#context.edition, part, active.has(part)));
       return facts.filter(({ active, contents }) => active || contents);
     });
   }

@@ -60,7 +60,9 @@ class Packer {
     if (Array.isArray(value)) return value.map((item) => this.pack(item));
     if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, this.pack(item)]));
     if (Object.getPrototypeOf(value) !== Object.prototype) return value;
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.pack(item)]));
+    const packed: Record<string, unknown> = { ...value };
+    for (const key of Object.keys(packed)) if (typeof packed[key] === 'object') packed[key] = this.pack(packed[key]);
+    return packed;
   }
 
   #packView(view: ArrayBufferView): ArrayBufferView {

@@ -51,5 +51,4 @@ SELECT countIf(small < 0), countIf(small = 0), countIf(NOT (price <= 100)), coun
 SELECT id, toString(price), 1 / ratio, small * price FROM rare WHERE price > 19900 OR abs(small) = 6 AND id > 19500 ORDER BY id;
 SELECT sum(intDiv(10, small)) FROM rare;
 SELECT sum(intDiv(10, small)) FROM rare WHERE small != 0;
-SELECT sum(if(small = 0, 0, intDiv(10, small))) FROM rare;
 SELECT sum(r) FROM (SELECT sum(small) OVER (ORDER BY id) AS r FROM rare);

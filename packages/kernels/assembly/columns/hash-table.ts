@@ -33,7 +33,8 @@ export function finish(state: u64): u32 {
 @inline
 export function hashOfWords(key: usize, width: usize): u32 {
   let state = absorb(0, load<u64>(key));
-  if (width > 8) for (let offset: usize = 8; offset < width; offset += 8) state = absorb(state, load<u64>(key + offset));
+  if (width > 8) state = absorb(state, load<u64>(key, 8));
+  if (width > 16) for (let offset: usize = 16; offset < width; offset += 8) state = absorb(state, load<u64>(key + offset));
   return finish(state);
 }
 

@@ -1,5 +1,6 @@
 // The files of a part, checked against checksums.txt as they are read.
 import { CorruptDataError, MergeTreeError, type ReadableFile, type ReadableFolder } from '@mt/bytes';
+import { readAndClose } from '@mt/bytes/internal';
 import { locate } from '../damage.js';
 import { CHECKSUMS_FILE, type Checksums, digestOf, type FileChecksum } from '../metadata/checksums.js';
 
@@ -21,16 +22,6 @@ async function openFile(folder: ReadableFolder, name: string): Promise<ReadableF
     throw error instanceof MergeTreeError && error.name === 'FILE_DOESNT_EXIST'
       ? missingFile(folder, name, 'a file', error)
       : error;
-  }
-}
-
-async function readAndClose(file: ReadableFile): Promise<Uint8Array> {
-  try {
-    const bytes = new Uint8Array(file.sizeBytes);
-    await file.read(bytes, 0);
-    return bytes;
-  } finally {
-    file.close();
   }
 }
 

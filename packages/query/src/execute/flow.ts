@@ -27,7 +27,7 @@ export class Flow {
   #lanes: readonly LaneHandle[];
   #assignments: AsyncIterable<Assignment> | Iterable<Assignment>;
   readonly #checkCancelled: () => void;
-  /** Calls that set the lanes up. They run in order anyway, so they are awaited only when the work starts. */
+  /** Calls that set the lanes up. They run in order anyway, so units may be sent before they have ended. */
   #setup: Promise<unknown>[] = [];
   #needsFlush = false;
   readonly #splitsByNumber: unknown[] = [];
@@ -54,6 +54,7 @@ export class Flow {
 
   /** The rows in the order of their units, up to `rowLimit` or a little past it. */
   async *blocks(fields: readonly Field[], rowLimit = Infinity): AsyncGenerator<Block> {
+    await this.#prepared();
     const pending: Promise<Block[]>[] = [];
     let room = rowLimit;
     // The first unit may be enough, so a limited read looks ahead only once it was not.
@@ -144,8 +145,12 @@ export class Flow {
     this.#setup.push(...this.#lanes.map((lane) => quietly(call(lane))));
   }
 
+  /** No unit's result may be used before this: a lane that failed to take a step would go on without it. */
+  #prepared(): Promise<unknown> {
+    return allEnded(this.#setup.splice(0));
+  }
+
   async *#work(): AsyncGenerator<Assignment> {
-    await allEnded(this.#setup.splice(0));
     for await (const assignment of this.#assignments) {
       this.#checkCancelled();
       const { unit } = assignment;
@@ -158,6 +163,8 @@ export class Flow {
   /** Gives each unit to the lane with the least work waiting. */
   async #consume(): Promise<void> {
     const running = new Map<Promise<unknown>, LaneHandle>();
+    const mostRunning = this.#lanes.length * UNITS_PER_LANE;
+    const ready = quietly(this.#prepared());
     const loadOf = (lane: LaneHandle): number => [...running.values()].filter((each) => each === lane).length;
     for await (const assignment of this.#work()) {
       const lane =
@@ -170,10 +177,12 @@ export class Flow {
         }),
       );
       running.set(call, lane);
-      while (running.size >= this.#lanes.length * UNITS_PER_LANE) await Promise.race(running.keys());
+      if (running.size === mostRunning) await ready;
+      while (running.size >= mostRunning) await Promise.race(running.keys());
     }
+    await ready;
     await allEnded([...running.keys()]);
-    await allEnded(this.#setup.splice(0));
+    await this.#prepared();
   }
 }
 

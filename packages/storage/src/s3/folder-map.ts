@@ -4,24 +4,18 @@
 // So renaming a folder rewrites one small object. One with folders inside needs several, and to keep that atomic we
 // first write `__mergetree/rename.json`, which ClickHouse never looks at: {"<id>": "<new path>", …}.
 import { encodeUtf8 } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { mapInBatches } from '@mt/bytes/internal';
 import type { Bucket } from './bucket.js';
 
 const ROOT_ID = '__root';
 const MARKER = /^__meta\/([^/]+)\/prefix\.path$/;
 const RENAME_RECORD = '__mergetree/rename.json';
 const ID_LETTERS = 32;
-const MOST_REQUESTS = 16;
 
 const markerOf = (id: string): string => `__meta/${id}/prefix.path`;
 
 function newId(): string {
   return String.fromCharCode(...crypto.getRandomValues(new Uint8Array(ID_LETTERS)).map((byte) => 0x61 + (byte % 26)));
-}
-
-export async function inBatches<Item>(items: readonly Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
-  for (let start = 0; start < items.length; start += MOST_REQUESTS)
-    await allEnded(items.slice(start, start + MOST_REQUESTS).map(work));
 }
 
 /** Which folders there are, and under which name each keeps its files. */
@@ -46,7 +40,7 @@ export class FolderMap {
     for await (const { key, etag } of this.#bucket.list('__meta/'))
       if (MARKER.test(key)) listed.push([key.split('/')[1], etag]);
     const markers = new Map<string, { etag: string; path: string }>();
-    await inBatches(listed, async ([id, etag]) => {
+    await mapInBatches(listed, async ([id, etag]) => {
       const known = this.#markers.get(id);
       const path = known?.etag === etag ? known.path : await this.#bucket.text(markerOf(id)).catch(orMissing);
       if (path !== undefined) markers.set(id, { etag, path: path.replace(/\/$/, '') });
@@ -102,7 +96,7 @@ export class FolderMap {
   /** Call this before any change. */
   async finishRename(): Promise<void> {
     if (!this.#unfinishedRename) return;
-    await inBatches(Object.entries(this.#unfinishedRename), ([id, path]) => this.#mark(id, path));
+    await mapInBatches(Object.entries(this.#unfinishedRename), ([id, path]) => this.#mark(id, path));
     await this.#bucket.remove(RENAME_RECORD);
     this.#unfinishedRename = undefined;
   }

@@ -1,7 +1,8 @@
 import { type FileStatus, type FolderEntry, MergeTreeError, type ReadableFile, type WritableFile } from '@mt/bytes';
+import { mapInBatches } from '@mt/bytes/internal';
 import type { FileTree } from '../tree-folder.js';
 import type { Bucket, StoredObject } from './bucket.js';
-import { FolderMap, inBatches } from './folder-map.js';
+import { FolderMap } from './folder-map.js';
 
 type Files = Map<string, StoredObject>;
 
@@ -89,7 +90,7 @@ export class S3Tree implements FileTree {
       if (await this.#find(path)) return this.#removeFile(...split(path));
       // The marker goes last, or a crash would leave objects that nothing leads to.
       for (const folder of this.#folders.within(path).sort().reverse()) {
-        await inBatches([...(await this.#filesOf(folder)).keys()], (name) => this.#removeFile(folder, name));
+        await mapInBatches([...(await this.#filesOf(folder)).keys()], (name) => this.#removeFile(folder, name));
         this.#files.delete(this.#folders.idOf(folder) as string);
         await this.#folders.forget(folder);
       }

@@ -1,5 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { mapInBatches } from '@mt/bytes/internal';
 import { formatPartName, mergedPartName, type PartName } from '@mt/part';
 import type { TableContext } from '../context.js';
 import type { Room } from '../disks/placement.js';
@@ -42,7 +42,7 @@ async function roomFor(
   sizeBytes: number,
 ): Promise<Room> {
   const firstVolume = Math.max(...sources.map(({ address }) => placement.volumeIndexOf(address.folderName)));
-  const infos = await Promise.all(sources.map((source) => source.ttlInfos()));
+  const infos = await mapInBatches(sources, (source) => source.ttlInfos());
   return placement.requireRoom(sizeBytes, firstVolume, placement.destinationOf(home.schema, infos, clock.now() / 1000));
 }
 
@@ -56,13 +56,14 @@ async function writeMerged(
   const { sources, ignoresTtl, cleansUp, deduplicateBy } = request;
   const [name, now] = [nameFor(sources), context.clock.now() / 1000];
   const infos =
-    home.schema.ttl?.length && !ignoresTtl ? await Promise.all(sources.map((source) => source.ttlInfos())) : undefined;
+    home.schema.ttl?.length && !ignoresTtl ? await mapInBatches(sources, (source) => source.ttlInfos()) : undefined;
   const mayDrop = infos && numberSetting(home.schema, 'remove_empty_parts');
-  if (mayDrop && (await allEnded(sources.map((source) => hasExpiredWhole(home, source, now)))).every(Boolean))
+  if (mayDrop && (await mapInBatches(sources, (source) => hasExpiredWhole(home, source, now))).every(Boolean))
     return undefined;
-  const described = await Promise.all(
-    sources.map(async (source) => ({ address: source.address, part: await source.metadata() })),
-  );
+  const described = await mapInBatches(sources, async (source) => ({
+    address: source.address,
+    part: await source.metadata(),
+  }));
   const partition = await requirePartition(sources[0]);
   const room = await roomFor(
     context,

@@ -1,6 +1,6 @@
 // Runs the long work of making a part from others, on whichever thread suits it.
 import { CorruptDataError, type Portable } from '@mt/bytes';
-import { localActor } from '@mt/bytes/internal';
+import { localActor, mapInBatches } from '@mt/bytes/internal';
 import type { Value } from '@mt/columns';
 import { formatPartName, type Part, type PartName } from '@mt/part';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
@@ -45,7 +45,7 @@ export interface Rewriting {
 
 export async function rewrite({ executor, events, clock }: TableContext, rewriting: Rewriting): Promise<Part> {
   const { name, sources, start, portable, stopIfUnwanted } = rewriting;
-  const parts = await Promise.all(sources.map((source) => source.metadata()));
+  const parts = await mapInBatches(sources, (source) => source.metadata());
   const rowCount = parts.reduce((total, part) => total + part.rowCount, 0);
   const status = {
     isMutation: name.level === sources[0].name.level,

@@ -98,6 +98,10 @@ export async function factsOf(
   };
   return contentsOf(schema, part).then(
     (contents) => ({ ...facts, contents }),
-    (error) => ({ ...facts, error }),
+    (error) => {
+      // Running out of descriptors says nothing about the part, and listing it as empty would be a wrong answer.
+      if (['EMFILE', 'ENFILE'].includes(error.cause?.code)) throw error;
+      return { ...facts, error };
+    },
   );
 }

@@ -1,5 +1,6 @@
 // Plans FINAL from the primary indexes. A granule of a merged part whose keys no other part reaches is read as it is.
 // The rest are cut, between keys, into stretches that threads merge apart.
+import { mapInBatches } from '@mt/bytes/internal';
 import type { Value } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
 import type { MergeEngine } from '@mt/merge';
@@ -143,8 +144,8 @@ export async function planFinal(
     return { read: [...candidates], splits: [mergingSplit(candidates, { columns, now })] };
   const compare = comparisonFor(schema);
   const wantedRanges = new Map(wanted.map(({ part, ranges }) => [part, ranges]));
-  const lists = await Promise.all(
-    candidates.map((candidate) => granulesOf(candidate, wantedRanges.get(candidate.part) ?? [])),
+  const lists = await mapInBatches(candidates, (candidate) =>
+    granulesOf(candidate, wantedRanges.get(candidate.part) ?? []),
   );
   const all = lists.flat().sort((left, right) => compare(left.low, right.low));
   const needed = meeting(

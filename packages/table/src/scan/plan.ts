@@ -1,4 +1,5 @@
 import { MergeTreeError, type Portable } from '@mt/bytes';
+import { mapInBatches } from '@mt/bytes/internal';
 import { type Condition, where } from '@mt/index';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
@@ -98,8 +99,9 @@ async function selectFinal(
   const { columns = schema.columns.map(({ name }) => name) } = options;
   const finalOptions = { columns, now, splitRows: splitRowsFor(wanted, options) };
   const groups = isByPartition ? [...byPartition(candidates, ({ part }) => part).values()] : [candidates];
-  const plans = await Promise.all(
-    groups.filter((group) => group.length > 0).map((group) => planFinal(schema, engine, group, wanted, finalOptions)),
+  const plans = await mapInBatches(
+    groups.filter((group) => group.length > 0),
+    (group) => planFinal(schema, engine, group, wanted, finalOptions),
   );
   return {
     steps: narrowing.steps,
