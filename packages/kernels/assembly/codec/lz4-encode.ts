@@ -60,7 +60,7 @@ const CHAIN_BITS: u32 = 15;
 
 /**
  * Gives the size of the block. `table` is 16 KiB of scratch memory. Matches that save less than a fifth are given up:
- * they are short and irregular, and make the block ten times slower to decode than plain literals. @kernel
+ * they are short and irregular, and make the block some twenty times slower to decode than plain literals. @kernel
  */
 export function lz4Encode(source: usize, sourceBytes: usize, target: usize, table: usize): usize {
   const end = source + sourceBytes;
