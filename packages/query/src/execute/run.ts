@@ -39,6 +39,7 @@ import type { Resources } from './resources.js';
 import { PLACE_FIELDS } from './row-places.js';
 import { sortBlocks } from './sort.js';
 import { Sorter } from './sorter.js';
+import { splitAssignments } from './split-assignments.js';
 import { addWindowColumns, withRowNumbers } from './window.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
@@ -333,21 +334,6 @@ export class Run {
 
   async *#chained(inputs: readonly Plan[], { fields, rowLimit }: Demand): AsyncGenerator<Block> {
     for (const input of inputs) yield* this.blocks(input, { fields, rowLimit });
-  }
-}
-
-/** Passes over the rest of a sorted run once a split of it has had rows that come too late. */
-function* splitAssignments(scan: Scan, isNumbered: boolean, onSplit: (split: unknown) => void): Generator<Assignment> {
-  const spentRuns = new Set<unknown>();
-  let splitCount = 0;
-  for (const split of scan.splits) {
-    const run = scan.runOf?.(split);
-    if (run !== undefined && spentRuns.has(run)) continue;
-    onSplit(split);
-    yield {
-      unit: { kind: 'split', split, number: isNumbered ? splitCount++ : undefined },
-      onLateRows: () => spentRuns.add(run),
-    };
   }
 }
 

@@ -1,0 +1,21 @@
+import type { Scan } from '../relation.js';
+import type { Assignment } from './flow.js';
+
+/** Passes over the rest of a sorted run once a split of it has had rows that come too late. */
+export function* splitAssignments(
+  scan: Scan,
+  isNumbered: boolean,
+  onSplit: (split: unknown) => void,
+): Generator<Assignment> {
+  const spentRuns = new Set<unknown>();
+  let splitCount = 0;
+  for (const split of scan.splits) {
+    const run = scan.runOf?.(split);
+    if (run !== undefined && spentRuns.has(run)) continue;
+    onSplit(split);
+    yield {
+      unit: { kind: 'split', split, number: isNumbered ? splitCount++ : undefined },
+      onLateRows: () => spentRuns.add(run),
+    };
+  }
+}
