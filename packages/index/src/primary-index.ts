@@ -38,21 +38,17 @@ export class PrimaryIndex {
   static decode(types: readonly DataType[], bytes: Uint8Array, file = 'primary.idx'): PrimaryIndex {
     const reader = new ByteReader(bytes);
     const values = types.map((): Value[] => []);
+    const damage = { file, what: 'index entry', expected: `(${types.map(({ name }) => name).join(', ')})` };
     while (reader.remaining > 0) {
       const offsetBytes = reader.offset;
-      const damage = {
-        file,
-        offsetBytes,
-        what: 'index entry',
-        expected: `(${types.map(({ name }) => name).join(', ')})`,
-      };
       try {
-        for (const [column, type] of types.entries()) values[column].push(readValue(reader, type));
+        for (let column = 0; column < types.length; column++) values[column].push(readValue(reader, types[column]));
       } catch (cause) {
         if (!(cause instanceof MergeTreeError) || cause.name === 'NOT_IMPLEMENTED') throw cause;
-        throw new CorruptDataError({ ...damage, found: `other bytes (${cause.message})` }, 'CORRUPTED_DATA', { cause });
+        const found = `other bytes (${cause.message})`;
+        throw new CorruptDataError({ ...damage, offsetBytes, found }, 'CORRUPTED_DATA', { cause });
       }
-      if (reader.offset === offsetBytes) throw new CorruptDataError({ ...damage, found: 'more bytes' });
+      if (reader.offset === offsetBytes) throw new CorruptDataError({ ...damage, offsetBytes, found: 'more bytes' });
     }
     return new PrimaryIndex(types, values);
   }

@@ -5,7 +5,7 @@
 //   .mrk4   a position for each stream of each column, then the rows
 // With a `c` in the extension, the same bytes are in frames. A last record of 0 rows, the final mark, may follow.
 
-import { ByteReader, ByteWriter, CorruptDataError, MergeTreeError } from '@mt/bytes';
+import { ByteWriter, CorruptDataError, MergeTreeError } from '@mt/bytes';
 import { firstIndexWhere, requireBytes } from '@mt/bytes/internal';
 import { type CodecOptions, compress, decompress, type FrameRange, type Position } from '@mt/codec';
 
@@ -71,12 +71,14 @@ export async function decodeMarks(
     const expected = `a multiple of ${recordBytes} bytes`;
     throw new CorruptDataError({ file, what: 'size of the marks', expected, found: `${records.length}` });
   }
-  const reader = new ByteReader(records);
+  const fields = new DataView(records.buffer, records.byteOffset, records.length);
   const offsets = new Float64Array(markCount * streamCount * 2);
   const rowCounts = hasRowCounts(extension) ? new Float64Array(markCount) : undefined;
-  for (let markIndex = 0, filled = 0; markIndex < markCount; markIndex++) {
-    for (let field = 0; field < 2 * streamCount; field++) offsets[filled++] = reader.size64();
-    if (rowCounts) rowCounts[markIndex] = reader.size64();
+  // One loop without calls, since a process runs it before anything has been optimised.
+  for (let at = 0, filled = 0, counted = 0; at < records.length; at += FIELD_BYTES) {
+    const value = fields.getUint32(at, true) + fields.getUint32(at + 4, true) * 2 ** 32;
+    if (rowCounts && (at + FIELD_BYTES) % recordBytes === 0) rowCounts[counted++] = value;
+    else offsets[filled++] = value;
   }
   return { markCount, streamCount, offsets, rowCounts };
 }

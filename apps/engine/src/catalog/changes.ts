@@ -1,6 +1,5 @@
 // Makes and removes databases and tables. Call these inside `catalog.change`.
 
-import { randomUUID } from 'node:crypto';
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { allEnded } from '@mt/bytes/internal';
 import { type CreateDatabase, formatStatement } from '@mt/sql';
@@ -14,7 +13,7 @@ import { type DatabaseLayout, databaseFile, databaseLink, layoutOf, storePath, t
 import { LIMBO, limboPath, purge, renameOrUndo } from './limbo.js';
 
 function databaseDefinition(name: string, { engine = 'Atomic', comment }: NewDatabase): CreateDatabase {
-  const identity = engine === 'Atomic' ? { name: '_', uuid: randomUUID() } : { name };
+  const identity = engine === 'Atomic' ? { name: '_', uuid: crypto.randomUUID() } : { name };
   return { kind: 'createDatabase', ...identity, attach: true, ifNotExists: false, engine: call(engine), comment };
 }
 
@@ -92,7 +91,10 @@ export interface NewTable {
   fill?(entry: TableEntry): Promise<void>;
 }
 
-function storedDefinition({ name, definition, uuid = randomUUID() }: NewTable, database: DatabaseLayout): Definition {
+function storedDefinition(
+  { name, definition, uuid = crypto.randomUUID() }: NewTable,
+  database: DatabaseLayout,
+): Definition {
   const identity = database.uuid ? { table: { name: '_' }, uuid } : { table: { name: name.name }, uuid: undefined };
   return {
     ...definition,

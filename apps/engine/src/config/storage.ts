@@ -1,5 +1,4 @@
 // Which disks a table lies on: by `storage_policy = 'name'`, `disk = 'name'` or `disk = disk(type = …)`.
-import { createHash } from 'node:crypto';
 import { decodeUtf8, type Folder, MergeTreeError } from '@mt/bytes';
 import { type Call, type Expression, formatExpression } from '@mt/sql';
 import type { Config, StoragePolicy } from '@mt/storage';
@@ -35,6 +34,8 @@ function defineDisk(call: Call, storage: Storage): string {
       throw new MergeTreeError('BAD_ARGUMENTS', 'Each argument of disk() must be name = value');
     config[key.parts.join('.')] = textOf(value, storage);
   }
+  // Importing it would slow the start of every process and thread.
+  const { createHash } = process.getBuiltinModule('node:crypto');
   const name = `__inline_${createHash('sha256')
     .update(hideSecrets(formatExpression(call)))
     .digest('hex')

@@ -1,6 +1,5 @@
 // One writer at a time. ClickHouse locks a *file* named `status` with flock, which Node cannot do. But a *directory* of
 // that name stops ClickHouse from starting, and cannot be made while its file is there, so it excludes both ways.
-import { randomUUID } from 'node:crypto';
 import {
   lstatSync,
   mkdirSync,
@@ -31,7 +30,7 @@ function inUse(directory: string, user: string): MergeTreeError {
 
 /** The folder appears with its owner already in it, so nobody sees a lock without one. */
 function tryToCreate(directory: string, status: string): boolean {
-  const draft = join(directory, `.status-${randomUUID()}`);
+  const draft = join(directory, `.status-${crypto.randomUUID()}`);
   mkdirSync(draft, { recursive: true });
   try {
     writeFileSync(join(draft, ownerFileName(thisProcess())), '');

@@ -1,10 +1,11 @@
 // Whole files and HTTP bodies in gzip, zstd, deflate or Brotli, as streams.
-import { pipeline, Readable, type Transform } from 'node:stream';
-import * as zlib from 'node:zlib';
+import type { Transform } from 'node:stream';
 import { MergeTreeError } from '@mt/bytes';
 import { compressZstd, decompressZstd } from './zstd.js';
 
 type Chunks = AsyncIterable<Uint8Array>;
+/** It is handed `node:zlib`, which is loaded only when it is needed. */
+type MakeTransform = (zlib: typeof import('node:zlib')) => Transform;
 
 export interface Compression {
   readonly name: string;
@@ -23,7 +24,9 @@ const STREAM_OPTIONS = { chunkSize: 256 * 1024 };
 const LEVEL = 3;
 const UNSUPPORTED_ENDINGS = /\.(xz|lzma|lz4|bz2|snappy|zip|7z|tar)$/i;
 
-async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array> {
+async function* through(chunks: Chunks, makeTransform: MakeTransform): AsyncGenerator<Uint8Array> {
+  const { pipeline, Readable } = await import('node:stream');
+  const transform = makeTransform(await import('node:zlib'));
   // A stream that is left early throws an error into its source, which must only be ended.
   async function* source(): AsyncGenerator<Uint8Array> {
     for await (const chunk of chunks) yield chunk;
@@ -32,13 +35,13 @@ async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Ui
     yield new Uint8Array(piece.buffer, piece.byteOffset, piece.length);
 }
 
-function byZlib(name: string, compressor: () => Transform, decompressor: (options: object) => Transform) {
+function byZlib(name: string, compressor: MakeTransform, decompressor: MakeTransform) {
   return {
     name,
-    compress: (chunks: Chunks) => through(chunks, compressor()),
+    compress: (chunks: Chunks) => through(chunks, compressor),
     async *decompress(chunks: Chunks, place: string): AsyncGenerator<Uint8Array> {
       try {
-        yield* through(chunks, decompressor(STREAM_OPTIONS));
+        yield* through(chunks, decompressor);
       } catch (cause) {
         const { code, message } = cause as NodeJS.ErrnoException;
         if (typeof code !== 'string' || !/^(Z_|ERR__ERROR)/.test(code)) throw cause;
@@ -48,11 +51,13 @@ function byZlib(name: string, compressor: () => Transform, decompressor: (option
   };
 }
 
-const BROTLI_OPTIONS = { ...STREAM_OPTIONS, params: { [zlib.constants.BROTLI_PARAM_QUALITY]: LEVEL } };
-
 export const COMPRESSIONS: readonly Compression[] = [
   {
-    ...byZlib('gzip', () => zlib.createGzip({ ...STREAM_OPTIONS, level: LEVEL }), zlib.createGunzip),
+    ...byZlib(
+      'gzip',
+      (zlib) => zlib.createGzip({ ...STREAM_OPTIONS, level: LEVEL }),
+      (zlib) => zlib.createGunzip(STREAM_OPTIONS),
+    ),
     endings: ['gz', 'gzip'],
     magic: [0x1f, 0x8b],
     isAppendable: true,
@@ -66,11 +71,20 @@ export const COMPRESSIONS: readonly Compression[] = [
     decompress: decompressZstd,
   },
   {
-    ...byZlib('deflate', () => zlib.createDeflate({ ...STREAM_OPTIONS, level: LEVEL }), zlib.createInflate),
+    ...byZlib(
+      'deflate',
+      (zlib) => zlib.createDeflate({ ...STREAM_OPTIONS, level: LEVEL }),
+      (zlib) => zlib.createInflate(STREAM_OPTIONS),
+    ),
     endings: ['deflate'],
   },
   {
-    ...byZlib('br', () => zlib.createBrotliCompress(BROTLI_OPTIONS), zlib.createBrotliDecompress),
+    ...byZlib(
+      'br',
+      (zlib) =>
+        zlib.createBrotliCompress({ ...STREAM_OPTIONS, params: { [zlib.constants.BROTLI_PARAM_QUALITY]: LEVEL } }),
+      (zlib) => zlib.createBrotliDecompress(STREAM_OPTIONS),
+    ),
     endings: ['br', 'brotli'],
   },
 ];

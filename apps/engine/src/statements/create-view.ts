@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { planQuery, type QueryPlan } from '@mt/query';
 import { convert } from '@mt/query/internal';
@@ -95,7 +94,7 @@ async function withInnerTable(
     context,
   );
   const { uuid: databaseUuid, engine } = await context.instance.catalog.database(name.database);
-  const [uuid, innerUuid] = databaseUuid || engine === 'Atomic' ? [randomUUID(), randomUUID()] : [];
+  const [uuid, innerUuid] = databaseUuid || engine === 'Atomic' ? [crypto.randomUUID(), crypto.randomUUID()] : [];
   async function fill(entry: TableEntry): Promise<void> {
     const target = { ...(await openTarget(entry, context)), feedsViews: false };
     if (view.populate) await insertBlocks(target, blocksByName(plan, target.columns, context), context);
