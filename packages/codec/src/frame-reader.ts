@@ -75,20 +75,18 @@ export class FrameReader {
   decode(fetched: FetchedFrames, arena: Arena): Uint8Array {
     const { range, kept, frames } = fetched as Fetched;
     assert(!kept || kept === this.#keptFrame, 'ranges are decoded in the order in which they were fetched');
-    const pieces = (kept ? [kept, ...frames] : frames).map((frame) => this.#pieceOf(frame, range));
-    const sizeBytes = pieces.reduce((total, { from, to }) => total + to - from, 0);
+    const all = kept ? [kept, ...frames] : frames;
+    if (all.length === 0) return arena.array(Uint8Array, 0);
+    // Only the first and the last frame can be needed in part.
+    const [head, tail] = [this.#pieceOf(all[0], range), this.#pieceOf(all[all.length - 1], range)];
+    let sizeBytes = tail.to - tail.frame.decodedBytes - head.from;
+    for (const frame of all) sizeBytes += frame.decodedBytes;
     const result = arena.array(Uint8Array, sizeBytes);
-    // Only the first and the last piece can be less than a frame.
-    const isAside = ({ frame, from, to }: Piece): boolean =>
-      frame.offsetBytes === this.#keptFrame?.offsetBytes || to - from < frame.decodedBytes;
-    const head = pieces.length > 0 && isAside(pieces[0]) ? pieces.shift() : undefined;
-    const tail = pieces.length > 0 && isAside(pieces[pieces.length - 1]) ? pieces.pop() : undefined;
-    if (head) this.#copy(head, result, 0);
-    decodeFrames(
-      pieces.map(({ frame }) => frame),
-      result.subarray(head ? head.to - head.from : 0),
-    );
-    if (tail) this.#copy(tail, result, sizeBytes - (tail.to - tail.from));
+    const first = this.#isAside(head) ? 1 : 0;
+    const end = all.length > 1 && this.#isAside(tail) ? all.length - 1 : all.length;
+    if (first > 0) this.#copy(head, result, 0);
+    decodeFrames(all.slice(first, end), result.subarray(first > 0 ? head.to - head.from : 0));
+    if (end < all.length) this.#copy(tail, result, sizeBytes - tail.to);
     return result;
   }
 
@@ -120,6 +118,10 @@ export class FrameReader {
       throw this.#misplaced(from > to ? begin : end, `an offset within the frame's ${frame.decodedBytes} bytes`);
     }
     return { frame, from, to };
+  }
+
+  #isAside({ frame, from, to }: Piece): boolean {
+    return frame.offsetBytes === this.#keptFrame?.offsetBytes || to - from < frame.decodedBytes;
   }
 
   #copy({ frame, from, to }: Piece, target: Uint8Array, offset: number): void {

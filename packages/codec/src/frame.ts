@@ -99,8 +99,8 @@ export function decodeFrame(frame: Frame, target: Uint8Array): void {
 const isPlainLz4 = ({ stage, codecs }: Frame): boolean => stage[0] === lz4.method && codecs[0] === lz4;
 
 /** Fills `target` with two frames at once, if there is a quicker way than one after the other and both are sound. */
-function decodePair(first: Frame, second: Frame | undefined, target: Uint8Array): boolean {
-  if (!second || !isPlainLz4(first) || !isPlainLz4(second)) return false;
+function decodePair(first: Frame, second: Frame, target: Uint8Array): boolean {
+  if (!isPlainLz4(first) || !isPlainLz4(second)) return false;
   const outcome = kernels.lz4DecodePair(
     first.stage.byteOffset + STAGE_HEADER_BYTES,
     first.stage.length - STAGE_HEADER_BYTES,
@@ -119,7 +119,7 @@ export function decodeFrames(frames: readonly Frame[], target: Uint8Array): void
     const frame = frames[index];
     const rest = target.subarray(filled);
     filled += frame.decodedBytes;
-    if (decodePair(frame, frames[index + 1], rest)) filled += frames[++index].decodedBytes;
+    if (index + 1 < frames.length && decodePair(frame, frames[index + 1], rest)) filled += frames[++index].decodedBytes;
     else decodeFrame(frame, rest.subarray(0, frame.decodedBytes));
   }
 }

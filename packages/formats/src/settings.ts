@@ -91,8 +91,12 @@ function coerce(name: string, value: SettingValue, like: SettingValue): SettingV
 
 /** Every format setting, as given or by default. The options may hold other settings too. */
 export function settingsOf({ settings = {} }: FormatOptions): Settings {
-  const entries = Object.entries(defaults).map(([name, value]) => [name, coerce(name, settings[name] ?? value, value)]);
-  return Object.fromEntries(entries);
+  const all: Record<string, SettingValue> = { ...defaults };
+  for (const name in all) {
+    const given = settings[name] ?? all[name];
+    if (given !== all[name]) all[name] = coerce(name, given, all[name]);
+  }
+  return all as Settings;
 }
 
 export function csvDelimiter({ format_csv_delimiter: delimiter }: Settings): string {

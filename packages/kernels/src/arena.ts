@@ -22,10 +22,9 @@ export class Arena {
 
   /** How much of the heap it holds, with its children. */
   get sizeBytes(): number {
-    return this.#children.reduce(
-      (total, child) => total + child.sizeBytes,
-      this.#rangeBytes + this.#chunks.length * CHUNK_BYTES,
-    );
+    let total = this.#rangeBytes + this.#chunks.length * CHUNK_BYTES;
+    for (const child of this.#children) total += child.sizeBytes;
+    return total;
   }
 
   /** Gives the address of `sizeBytes` new bytes. */

@@ -5,6 +5,11 @@ function countVariants(typeLists: readonly string[][]): number {
   return typeLists.reduce((count, types) => count * types.length, 1);
 }
 
+/** A plain object would change its shape with each kernel fetched, and undo the optimised code that uses any other. */
+function newTable(): object {
+  return Object.create(null);
+}
+
 /** Fetching a function from the table makes a wrapper for it, which is too slow to do for all of them at the start. */
 function defineLazily(target: object, name: string, firstNumber: number, typeLists: readonly string[][]): void {
   Object.defineProperty(target, name, {
@@ -24,14 +29,14 @@ function resolve(firstNumber: number, typeLists: readonly string[][]): unknown {
     return table.get(slotOf(firstNumber));
   }
   const [types, ...inner] = typeLists;
-  const variants = {};
+  const variants = newTable();
   for (const [index, type] of types.entries())
     defineLazily(variants, type, firstNumber + index * countVariants(inner), inner);
   return variants;
 }
 
 function bindKernels(): Kernels {
-  const bound = {};
+  const bound = newTable();
   let number = 0;
   for (const [name, ...lists] of MANIFEST) {
     const typeLists = lists.map((list) => list.split(' '));

@@ -56,6 +56,16 @@ export interface DecodeMarksOptions extends CodecOptions {
   readonly file?: string;
 }
 
+/** From each record, `count` fields from the `first` on. */
+function readFields(records: DataView, first: number, count: number, recordBytes: number): Float64Array {
+  const values = new Float64Array((records.byteLength / recordBytes) * count);
+  for (let start = first * FIELD_BYTES, filled = 0; filled < values.length; start += recordBytes) {
+    for (let at = start; at < start + count * FIELD_BYTES; at += FIELD_BYTES)
+      values[filled++] = records.getUint32(at, true) + records.getUint32(at + 4, true) * 2 ** 32;
+  }
+  return values;
+}
+
 export async function decodeMarks(
   bytes: Uint8Array,
   extension: MarkExtension,
@@ -72,14 +82,8 @@ export async function decodeMarks(
     throw new CorruptDataError({ file, what: 'size of the marks', expected, found: `${records.length}` });
   }
   const fields = new DataView(records.buffer, records.byteOffset, records.length);
-  const offsets = new Float64Array(markCount * streamCount * 2);
-  const rowCounts = hasRowCounts(extension) ? new Float64Array(markCount) : undefined;
-  // One loop without calls, since a process runs it before anything has been optimised.
-  for (let at = 0, filled = 0, counted = 0; at < records.length; at += FIELD_BYTES) {
-    const value = fields.getUint32(at, true) + fields.getUint32(at + 4, true) * 2 ** 32;
-    if (rowCounts && (at + FIELD_BYTES) % recordBytes === 0) rowCounts[counted++] = value;
-    else offsets[filled++] = value;
-  }
+  const offsets = readFields(fields, 0, 2 * streamCount, recordBytes);
+  const rowCounts = hasRowCounts(extension) ? readFields(fields, 2 * streamCount, 1, recordBytes) : undefined;
   return { markCount, streamCount, offsets, rowCounts };
 }
 

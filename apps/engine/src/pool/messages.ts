@@ -57,11 +57,22 @@ class Packer {
   }
 
   #packContainer(value: object): unknown {
-    if (Array.isArray(value)) return value.map((item) => this.pack(item));
+    if (Array.isArray(value)) {
+      const items = value.map((item) => this.pack(item));
+      return items.every((item, index) => item === value[index]) ? value : items;
+    }
     if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, this.pack(item)]));
     if (Object.getPrototypeOf(value) !== Object.prototype) return value;
-    const packed: Record<string, unknown> = { ...value };
-    for (const key of Object.keys(packed)) if (typeof packed[key] === 'object') packed[key] = this.pack(packed[key]);
+    // Most objects hold no view, and copying them would be most of the cost of a message.
+    const given = value as Record<string, unknown>;
+    let packed = given;
+    for (const key in given) {
+      const item = given[key];
+      const packedItem = typeof item === 'object' ? this.pack(item) : undefined;
+      if (!packedItem || packedItem === item) continue;
+      if (packed === given) packed = { ...given };
+      packed[key] = packedItem;
+    }
     return packed;
   }
 

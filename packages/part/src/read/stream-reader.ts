@@ -8,6 +8,8 @@ import { Cursor } from '../streams/cursor.js';
 /** From one position of a marks file up to another; they are numbered through all its records. */
 export type Span = readonly [beginIndex: number, endIndex: number];
 
+const isPromise = (value: unknown): boolean => value instanceof Promise;
+
 /** Reads a data file between its marks, one call at a time. It does not own the file. */
 export class StreamReader {
   readonly marks: Marks;
@@ -23,19 +25,12 @@ export class StreamReader {
 
   /** The decoded bytes of each span, which must ascend. A local file is read at once, and gives no promise. */
   read(spans: readonly Span[], arena: Arena): Cursor[] | Promise<Cursor[]> {
-    const fetches = spans.map((span) => this.#fetch(span));
-    const decode = (all: readonly FetchedFrames[]): Cursor[] =>
-      all.map(
-        (fetched) =>
-          new Cursor(this.#frames.decode(fetched, arena), this.#file.location, fetched.range.begin.frameOffset),
-      );
-    if (fetches.some((fetched) => fetched instanceof Promise)) {
-      return allEnded(fetches.map(async (fetched) => fetched))
-        .then(decode)
-        .finally(() => this.#scratch.release());
-    }
+    // Arrays are built with `push` on the path of every batch: `map` makes them in two shapes, which undoes optimised code.
+    const fetches: (FetchedFrames | Promise<FetchedFrames>)[] = [];
+    for (const span of spans) fetches.push(this.#fetch(span));
+    if (fetches.some(isPromise)) return this.#decodeWhenFetched(fetches, arena);
     try {
-      return decode(fetches as FetchedFrames[]);
+      return this.#decode(fetches as FetchedFrames[], arena);
     } finally {
       this.#scratch.release();
     }
@@ -43,6 +38,26 @@ export class StreamReader {
 
   close(): void {
     this.#frames.close();
+  }
+
+  async #decodeWhenFetched(
+    fetches: readonly (FetchedFrames | Promise<FetchedFrames>)[],
+    arena: Arena,
+  ): Promise<Cursor[]> {
+    try {
+      return this.#decode(await allEnded(fetches.map(async (fetched) => fetched)), arena);
+    } finally {
+      this.#scratch.release();
+    }
+  }
+
+  #decode(all: readonly FetchedFrames[], arena: Arena): Cursor[] {
+    const cursors: Cursor[] = [];
+    for (const fetched of all)
+      cursors.push(
+        new Cursor(this.#frames.decode(fetched, arena), this.#file.location, fetched.range.begin.frameOffset),
+      );
+    return cursors;
   }
 
   /** A failure becomes a promise, so that it waits for the reads that are already filling the scratch arena. */

@@ -1,7 +1,8 @@
 // In a Wide part each stream has a file, so a run of granules is one range of each, and is decoded in one go.
 import { allEnded } from '@mt/bytes/internal';
 import type { Column } from '@mt/columns';
-import { type Granules, rowsInRange } from '@mt/marks';
+import type { Arena } from '@mt/kernels';
+import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
 import type { Cursor } from '../streams/cursor.js';
 import { decodeColumn, pickerOf, type StreamSource } from '../streams/decode.js';
 import { dictionariesOf, type Layout, type Stream, streamsOf } from '../streams/layout.js';
@@ -9,6 +10,9 @@ import type { ColumnReader, OpenFiles } from './column-reader.js';
 import { SharedDictionaries } from './shared-dictionaries.js';
 import { storedStem } from './stored-layout.js';
 import type { StreamReader } from './stream-reader.js';
+
+/** A stream's one cursor, or the dictionaries of a shared one. */
+type Read = Cursor[] | Column[];
 
 export async function openWideColumn(files: OpenFiles, granules: Granules, layout: Layout): Promise<ColumnReader> {
   const open = async (stream: Stream): Promise<StreamReader> =>
@@ -20,18 +24,23 @@ export async function openWideColumn(files: OpenFiles, granules: Granules, layou
     files.own(new SharedDictionaries(inner, readers[streams.length + index])),
   );
 
-  return async (range, arena) => {
-    const reads = await allEnded<Cursor[] | Column[]>([
-      ...streams.map(async (_, index) => readers[index].read([[range.begin, range.end]], arena)),
-      ...dictionaries.map((shared) => shared.read(range, arena)),
-    ]);
-    const cursors = reads.slice(0, streams.length).flat() as Cursor[];
+  const decode = (reads: readonly Read[], range: MarkRange, arena: Arena): Column => {
     const source: StreamSource = {
-      cursor: (stream) => cursors[streams.indexOf(stream)],
+      cursor: (stream) => reads[streams.indexOf(stream)][0] as Cursor,
       dictionaries: (inner) => pickerOf(reads[streams.length + dictionaryLayouts.indexOf(inner)] as Column[]),
     };
     const column = decodeColumn(layout, rowsInRange(granules, range), source, arena);
-    for (const cursor of cursors) cursor.requireEnd();
+    for (const stream of streams) source.cursor(stream).requireEnd();
     return column;
+  };
+
+  const readStream = async (index: number, { begin, end }: MarkRange, arena: Arena): Promise<Read> =>
+    readers[index].read([[begin, end]], arena);
+
+  return (range, arena) => {
+    const reads: Promise<Read>[] = [];
+    for (let index = 0; index < streams.length; index++) reads.push(readStream(index, range, arena));
+    for (const shared of dictionaries) reads.push(shared.read(range, arena));
+    return allEnded(reads).then((all) => decode(all, range, arena));
   };
 }

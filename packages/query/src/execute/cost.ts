@@ -5,6 +5,8 @@ const DICTIONARY_INDEX_BYTES = 4;
 // Masks, row numbers and group numbers, which any query needs for each row.
 const WORKING_BYTES = 4;
 const BATCH_BYTES = 2 ** 22;
+const ROUND_BYTES = 2 ** 25;
+const MOST_ROUND_SPLITS = 16;
 const [FEWEST_BATCH_ROWS, MOST_BATCH_ROWS] = [16384, 524288];
 
 /** A guess, from the type alone. */
@@ -22,4 +24,9 @@ export function rowBytes(fields: readonly Field[]): number {
 export function batchRowsFor(fields: readonly Field[], rowLimit = Infinity): number {
   const rows = 2 ** Math.round(Math.log2(Math.min(BATCH_BYTES / rowBytes(fields), rowLimit)));
   return Math.min(Math.max(rows, FEWEST_BATCH_ROWS), MOST_BATCH_ROWS);
+}
+
+/** How many splits a lane is offered at once. Progress is counted as they are handed out, so they are a moment's work. */
+export function splitsPerRound(fields: readonly Field[], splitRows: number): number {
+  return Math.min(Math.ceil(ROUND_BYTES / (splitRows * rowBytes(fields))), MOST_ROUND_SPLITS);
 }

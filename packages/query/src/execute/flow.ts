@@ -1,14 +1,13 @@
-import type { ActorHandle } from '@mt/bytes';
 import { allEnded } from '@mt/bytes/internal';
 import type { Block, Field } from '@mt/columns';
 import { giveAwayColumn } from '@mt/columns/internal';
 import type { Aggregation } from '../plan/plan.js';
 import { PARTITION_COUNT } from './grouping/partitions.js';
-import type { Lane, Step, Unit } from './lane.js';
+import type { LaneHandle, Step, Unit } from './lane.js';
+import { handOutRounds } from './rounds.js';
 import { rowsBySplit } from './row-places.js';
+import { quietly, Setup } from './setup.js';
 import type { TopRowsSpec } from './top-rows.js';
-
-type LaneHandle = ActorHandle<Lane>;
 
 /** A unit of work, and the lane that must do it if it is not free to go to any. */
 export interface Assignment {
@@ -25,19 +24,23 @@ const PARTITIONS_PER_UNIT = 8;
 /** Rows that are spread over some lanes. Nothing is read until an end asks: `blocks`, `aggregate` or `topRows`. */
 export class Flow {
   #lanes: readonly LaneHandle[];
+  readonly #setup: Setup;
   #assignments: AsyncIterable<Assignment> | Iterable<Assignment>;
   readonly #checkCancelled: () => void;
-  /** Calls that set the lanes up. They run in order anyway, so units may be sent before they have ended. */
-  #setup: Promise<unknown>[] = [];
+  #roundSize: number | undefined;
   #needsFlush = false;
   readonly #splitsByNumber: unknown[] = [];
 
+  /** `roundSize` is for splits, which any lane may take: how many may be handed out at once. */
   constructor(
     lanes: readonly LaneHandle[],
     assignments: AsyncIterable<Assignment> | Iterable<Assignment>,
     checkCancelled: () => void,
+    roundSize?: number,
   ) {
     this.#lanes = lanes;
+    this.#setup = new Setup(lanes);
+    this.#roundSize = roundSize;
     this.#assignments = assignments;
     this.#checkCancelled = checkCancelled;
   }
@@ -54,13 +57,14 @@ export class Flow {
 
   /** The rows in the order of their units, up to `rowLimit` or a little past it. */
   async *blocks(fields: readonly Field[], rowLimit = Infinity): AsyncGenerator<Block> {
-    await this.#prepared();
+    const ready = quietly(this.#setup.settled());
     const pending: Promise<Block[]>[] = [];
     let room = rowLimit;
     // The first unit may be enough, so a limited read looks ahead only once it was not.
     let window = rowLimit < Infinity ? 1 : this.#lanes.length * UNITS_PER_LANE;
     let turn = 0;
     async function* drain(keep: number): AsyncGenerator<Block> {
+      if (pending.length > keep || keep === 0) await ready;
       while (pending.length > keep && room > 0) {
         for (const block of await (pending.shift() as Promise<Block[]>)) {
           room -= block.rowCount;
@@ -90,6 +94,7 @@ export class Flow {
 
   /** After `topRows`: the flow then stands for the scanned rows whose places the blocks hold. */
   revisit(blocks: readonly Block[]): this {
+    this.#roundSize = undefined;
     this.#assignments = rowsBySplit(blocks).map(([number, rows]) => ({
       unit: { kind: 'rows', split: this.#splitsByNumber[number], rows },
     }));
@@ -99,17 +104,20 @@ export class Flow {
   /** Reads all the rows. The flow then stands for their groups. */
   async aggregate(spec: Aggregation, spillBytes: number): Promise<this> {
     this.#prepare((lane) => lane.call('startAggregation', spec, spillBytes / this.#lanes.length));
-    await this.#consume();
+    await this.#handOut();
     this.#needsFlush = false;
-    const wishes = await allEnded(this.#lanes.map((lane) => lane.call('endAggregation', this.#lanes.length === 1)));
-    if (wishes.includes(true)) {
+    const endings = this.#lanes.map((lane, place) =>
+      quietly(this.#setup.sentTo(lane).call('endAggregation', place, this.#lanes.length)),
+    );
+    await this.#setup.settled();
+    const sent = await allEnded(endings);
+    if (sent.includes('byPartition')) {
       this.#prepare((lane) => lane.call('partitionGroups'));
       this.#assignments = this.#exchange();
       return this;
     }
-    const [first, ...others] = this.#lanes;
-    const received = (await allEnded(others.map((lane) => lane.call('sendGroups')))).flat();
-    this.#lanes = [first];
+    const received = sent.flatMap((groups) => (groups === 'byPartition' ? [] : groups));
+    this.#lanes = this.#lanes.slice(0, 1);
     this.#assignments = [{ unit: { kind: 'groups', received } }];
     return this;
   }
@@ -133,7 +141,7 @@ export class Flow {
       const first = Math.min(firstPartition + index * PARTITIONS_PER_UNIT, PARTITION_COUNT);
       const range = { first, end: Math.min(first + PARTITIONS_PER_UNIT, PARTITION_COUNT) };
       const sent = await allEnded(
-        lanes.filter((other) => other !== lane).map((other) => other.call('sendPartitions', range)),
+        lanes.filter((other) => other !== lane).map((other) => this.#setup.sentTo(other).call('sendPartitions', range)),
       );
       for (const chunk of sent.flat()) chunk.columns.forEach(giveAwayColumn);
       return { lane, unit: { kind: 'partitions', range, received: sent.flat() } };
@@ -142,12 +150,7 @@ export class Flow {
   }
 
   #prepare(call: (lane: LaneHandle) => Promise<unknown>): void {
-    this.#setup.push(...this.#lanes.map((lane) => quietly(call(lane))));
-  }
-
-  /** No unit's result may be used before this: a lane that failed to take a step would go on without it. */
-  #prepared(): Promise<unknown> {
-    return allEnded(this.#setup.splice(0));
+    this.#setup.add(this.#lanes, call);
   }
 
   async *#work(): AsyncGenerator<Assignment> {
@@ -160,21 +163,35 @@ export class Flow {
     if (this.#needsFlush) for (const lane of this.#lanes) yield { lane, unit: { kind: 'flush' } };
   }
 
+  /** Hands out all the units. Some may still be running when it ends. */
+  async #handOut(): Promise<void> {
+    if (this.#roundSize) {
+      const splits = this.#assignments as Iterable<Assignment>;
+      await handOutRounds(splits, this.#roundSize, this.#lanes, this.#setup, this.#checkCancelled);
+      [this.#assignments, this.#roundSize] = [[], undefined];
+      if (!this.#needsFlush) return;
+    }
+    await this.#consume();
+  }
+
   /** Gives each unit to the lane with the least work waiting. */
   async #consume(): Promise<void> {
     const running = new Map<Promise<unknown>, LaneHandle>();
     const mostRunning = this.#lanes.length * UNITS_PER_LANE;
-    const ready = quietly(this.#prepared());
+    const ready = quietly(this.#setup.settled());
     const loadOf = (lane: LaneHandle): number => [...running.values()].filter((each) => each === lane).length;
     for await (const assignment of this.#work()) {
       const lane =
         assignment.lane ?? this.#lanes.reduce((best, other) => (loadOf(other) < loadOf(best) ? other : best));
       const call: Promise<unknown> = quietly(
-        lane.call('consume', assignment.unit).then(({ hadLateRows, newBound }) => {
-          if (hadLateRows) assignment.onLateRows?.();
-          if (newBound) this.#prepare(async (each) => each === lane || each.call('tightenTopRows', newBound));
-          running.delete(call);
-        }),
+        this.#setup
+          .sentTo(lane)
+          .call('consume', assignment.unit)
+          .then(({ hadLateRows, newBound }) => {
+            if (hadLateRows) assignment.onLateRows?.();
+            if (newBound) this.#prepare(async (each) => each === lane || each.call('tightenTopRows', newBound));
+            running.delete(call);
+          }),
       );
       running.set(call, lane);
       if (running.size === mostRunning) await ready;
@@ -182,12 +199,6 @@ export class Flow {
     }
     await ready;
     await allEnded([...running.keys()]);
-    await this.#prepared();
+    await this.#setup.settled();
   }
-}
-
-/** A failure is raised where the promise is awaited; if it never is, because the query ended first, it is no news. */
-function quietly<Result>(promise: Promise<Result>): Promise<Result> {
-  promise.catch(() => {});
-  return promise;
 }

@@ -1,6 +1,6 @@
 // A lane is one thread's share of a running query. It is told which operators to apply, and is then given units of
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
-import { type Actor, type Folder, type Portable, revive } from '@mt/bytes';
+import { type Actor, type ActorHandle, type Folder, type Portable, revive } from '@mt/bytes';
 import { assert, breathe } from '@mt/bytes/internal';
 import type { Block, Field, RowBatch, Value } from '@mt/columns';
 import { copyForSending, moveToHeap, sequence } from '@mt/columns/internal';
@@ -35,6 +35,13 @@ export type Unit =
   | { readonly kind: 'partitions'; readonly range: PartitionRange; readonly received: readonly Chunk[] }
   /** The rows that operators hold back until their input ends. */
   | { readonly kind: 'flush' };
+
+/** Units that are offered to all the lanes at once. Each takes the next one whenever it is free. */
+export interface Round {
+  readonly units: readonly Unit[];
+  /** In memory that the threads share: how many units have been taken. */
+  readonly taken: Int32Array;
+}
 
 interface Consumed {
   /** Whether the early threshold of the top rows left any out. */
@@ -96,6 +103,11 @@ export class Lane implements Actor {
     return { hadLateRows: this.#hadLateRows, newBound };
   }
 
+  async consumeRound({ units, taken }: Round): Promise<void> {
+    for (let next = Atomics.add(taken, 0, 1); next < units.length; next = Atomics.add(taken, 0, 1))
+      await this.consume(units[next]);
+  }
+
   startTopRows(spec: TopRowsSpec): void {
     this.#sink = new TopRows(spec, this.#environment, this.#lifetime);
   }
@@ -121,19 +133,19 @@ export class Lane implements Actor {
     );
   }
 
-  /** The groups become the source of later units. Says whether they should be finished by partition. */
-  endAggregation(isAlone: boolean): boolean {
+  /**
+   * The groups become the source of later units. Unless they should be finished by partition, it gives those that the
+   * first lane must be sent.
+   */
+  endAggregation(place: number, laneCount: number): GroupRows[] | 'byPartition' {
     this.#groups = this.#sink as Aggregator;
     this.#operators = [];
-    return this.#groups.end(isAlone);
+    if (this.#groups.end(laneCount === 1)) return 'byPartition';
+    return place === 0 ? [] : this.#groups.sendAll();
   }
 
   partitionGroups(): void {
     this.#aggregator.partition();
-  }
-
-  sendGroups(): GroupRows[] {
-    return this.#aggregator.sendAll();
   }
 
   sendPartitions(range: PartitionRange): Promise<Chunk[]> {
@@ -214,6 +226,8 @@ export class Lane implements Actor {
     if (unit.kind === 'partitions') yield* this.#aggregator.finishPartitions(unit.range, unit.received, arena);
   }
 }
+
+export type LaneHandle = ActorHandle<Lane>;
 
 export interface LaneRecipe {
   readonly library: Portable<Library>;

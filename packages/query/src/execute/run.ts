@@ -1,6 +1,6 @@
 // Runs a plan: each node becomes steps on the flow of the one below it, or ends that flow and begins another.
 
-import { type ActorHandle, portable } from '@mt/bytes';
+import { portable } from '@mt/bytes';
 import { localActor } from '@mt/bytes/internal';
 import { type Block, concatBlocks, type Field, repeatValue } from '@mt/columns';
 import type { QueryContext } from '../context.js';
@@ -26,13 +26,13 @@ import { storedOrderOf } from '../plan/stored-order.js';
 import { conditionOf } from '../prune/condition.js';
 import type { Scan, SplitReader } from '../relation.js';
 import { TASKS_MODULE } from '../tasks-module.js';
-import { batchRowsFor, rowBytes } from './cost.js';
+import { batchRowsFor, rowBytes, splitsPerRound } from './cost.js';
 import { type Demand, distinctFields, expressionsFor, fieldsBelow } from './demand.js';
 import { fillRows } from './fill.js';
 import { type Assignment, Flow } from './flow.js';
 import { bindAggregates } from './grouping/group-table.js';
 import { Regrouping } from './grouping/regroup.js';
-import { Lane, openLane } from './lane.js';
+import { Lane, type LaneHandle, openLane } from './lane.js';
 import { keptRange, needsRowCount, rowsBetween } from './limit.js';
 import { Account } from './meter.js';
 import type { Resources } from './resources.js';
@@ -47,12 +47,13 @@ const FEWEST_PARALLEL_BYTES = 2 ** 22;
 // With fewer each, lanes spend more on joining their results than they save.
 const FEWEST_LANE_ROWS = 2 ** 18;
 const SPLITS_PER_THREAD = 4;
+const MOST_SPLIT_ROWS = 2 ** 20;
 // Beyond this, keeping a running top costs more than sorting everything.
 const MOST_TOP_ROWS = 500_000;
 
 export class Run {
   readonly #context: QueryContext;
-  readonly #lanes: ActorHandle<Lane>[] = [];
+  readonly #lanes: LaneHandle[] = [];
   readonly #scans: Scan[] = [];
   /** Kept for the totals, which are made of the same states after the other rows. */
   readonly #finestGroups = new Map<RegroupPlan, Block>();
@@ -141,12 +142,16 @@ export class Run {
     }
   }
 
-  #flowOver(lanes: ActorHandle<Lane>[], assignments: AsyncIterable<Assignment> | Iterable<Assignment>): Flow {
+  #flowOver(
+    lanes: LaneHandle[],
+    assignments: AsyncIterable<Assignment> | Iterable<Assignment>,
+    roundSize?: number,
+  ): Flow {
     this.#lanes.push(...lanes);
-    return new Flow(lanes, assignments, () => this.#context.checkCancelled());
+    return new Flow(lanes, assignments, () => this.#context.checkCancelled(), roundSize);
   }
 
-  #localLane(reader?: SplitReader): ActorHandle<Lane> {
+  #localLane(reader?: SplitReader): LaneHandle {
     const { environment, spillFolder } = this.#context;
     return localActor(new Lane(environment, { meter: this.#resources.meter, spillFolder }, reader));
   }
@@ -189,6 +194,7 @@ export class Run {
     return this.#flowOver(
       Array.from({ length: laneCount }, () => executor.start(recipe)),
       assignments,
+      laneCount * splitsPerRound(fields, Math.min(scan.rowCount / sizes.splitCount, MOST_SPLIT_ROWS)),
     );
   }
 

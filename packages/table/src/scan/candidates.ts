@@ -1,3 +1,4 @@
+import { firstIndexWhere } from '@mt/bytes/internal';
 import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
 import type { PartAddress, TablePart } from '../parts/table-part.js';
 import type { Split } from './split-reader.js';
@@ -33,9 +34,10 @@ export function splitsOf({ address, granules, ranges }: Candidate, splitRows: nu
   let taken: MarkRange[] = [];
   let rowCount = 0;
   for (const range of ranges) {
-    for (let begin = range.begin, end = begin + 1; end <= range.end; end++) {
-      rowCount += granules.starts[end] - granules.starts[end - 1];
-      if (rowCount < splitRows && end < range.end) continue;
+    for (let begin = range.begin; begin < range.end; ) {
+      const wantedRow = granules.starts[begin] + splitRows - rowCount;
+      const end = firstIndexWhere(begin + 1, range.end, (granule) => granules.starts[granule] >= wantedRow);
+      rowCount += rowsInRange(granules, { begin, end });
       taken.push({ begin, end });
       begin = end;
       if (rowCount < splitRows) continue;

@@ -10,7 +10,7 @@ import { type DisplacedField, displaceFields } from '../parts/mutations.js';
 import { openTablePart, type PartAddress } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
 import { applyPatch, blockKey, type ColumnPatch, readPatches } from './patches.js';
-import { ownerOf, partOf, readTableColumns, type StoredRows } from './table-columns.js';
+import { isStoredAsIs, ownerOf, partOf, readTableColumns, type StoredRows } from './table-columns.js';
 import { BLOCK_NUMBER, BLOCK_OFFSET, findVirtual, ROW_EXISTS, virtualColumn } from './virtual-columns.js';
 
 const metadata = new ThreadCache<Part>(1024);
@@ -25,6 +25,8 @@ export class OpenPart {
   /** The updates and deletes to apply to its rows as they are read. */
   readonly pendingSteps: readonly MutationStep[];
   #patches: ReadonlyMap<string, ColumnPatch> = new Map();
+  /** Whether each name that was asked for is a column that lies here as the table has it. */
+  readonly #isPlain = new Map<string, boolean>();
 
   private constructor({ schema, pending = [] }: Home, address: PartAddress, reader: PartReader) {
     this.schema = schema;
@@ -68,8 +70,28 @@ export class OpenPart {
   }
 
   /** Columns, subcolumns and virtual columns. Deleted rows are among those read. */
-  async read(names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {
-    if (this.#patches.size === 0) return this.#readUnpatched(names, range, arena);
+  read(names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {
+    if (this.#patches.size > 0) return this.#readPatched(names, range, arena);
+    return this.#arePlain(names) ? this.reader.read(names, range, arena) : this.#readUnpatched(names, range, arena);
+  }
+
+  close(): Promise<void> {
+    return this.reader.close();
+  }
+
+  #arePlain(names: readonly string[]): boolean {
+    for (const name of names) if (!(this.#isPlain.get(name) ?? this.#findIfPlain(name))) return false;
+    return true;
+  }
+
+  #findIfPlain(name: string): boolean {
+    const column = this.schema.columns.find((each) => each.name === name);
+    const isPlain = column !== undefined && isStoredAsIs(this.fields, column) && this.#storedName(name) === name;
+    this.#isPlain.set(name, isPlain);
+    return isPlain;
+  }
+
+  async #readPatched(names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {
     const owners = names.map((name) => findVirtual(this.schema, name) ?? ownerOf(this.schema.columns, name));
     const wholes = await this.#readUnpatched(
       owners.map(({ name }) => name),
@@ -83,10 +105,6 @@ export class OpenPart {
         : wholes[index];
       return partOf(whole, owner, names[index], arena);
     });
-  }
-
-  close(): Promise<void> {
-    return this.reader.close();
   }
 
   async #readUnpatched(names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {
