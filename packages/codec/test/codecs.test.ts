@@ -155,3 +155,12 @@ test('a frame that claims more than 1 GiB is refused before anything is allocate
   frame[24] = 0x40;
   await expect(decompress(withChecksum(frame))).rejects.toMatchObject({ name: 'TOO_LARGE_SIZE_COMPRESSED' });
 });
+
+test('LZ4 takes one match for each exception in a column that is mostly one value', async () => {
+  const draws = fc.sample(fc.noBias(fc.nat(79)), { numRuns: 200_000, seed: 1 });
+  const values = Uint16Array.from(draws, (draw) => [301, 304, 404, 500][draw] ?? 200);
+  const frames = await compress(asBytes(values), 'LZ4');
+  expect(await decompress(frames, { codecs: [lz4WasmCodec(lz4Library)] })).toEqual(asBytes(values));
+  // A match takes three bytes, or four if it is long.
+  expect(frames.length / draws.filter((draw) => draw < 4).length).toBeLessThan(4.5);
+});

@@ -59,29 +59,47 @@ const CHAIN_BITS: u32 = 15;
 }
 
 /**
+ * Which of two places with the same first bytes will make the longer matches: the new one only if a run goes on there.
+ * In a column that is mostly one value, the table thus comes to point at its longest runs.
+ */
+@inline function betterCandidate(input: usize, match: usize, length: usize): usize {
+  return select<usize>(input, match, load<u8>(input + length) === load<u8>(input + length - 2));
+}
+
+/** Whether `size` is not below `plainBytes` by one part in `parts`. */
+@inline function savesTooLittle(size: usize, plainBytes: usize, parts: usize): bool {
+  return size > plainBytes - plainBytes / parts;
+}
+
+/**
  * Gives the size of the block. `table` is 16 KiB of scratch memory. Matches that save less than a fifth are given up:
- * they are short and irregular, and make the block some twenty times slower to decode than plain literals. @kernel
+ * they are short and irregular, and make the block some twenty times slower to decode than plain literals. The search
+ * ends after a quarter of the block if that has not saved a seventh. @kernel
  */
 export function lz4Encode(source: usize, sourceBytes: usize, target: usize, table: usize): usize {
+  if (sourceBytes <= LAST_MATCH_MARGIN) return writeLiterals(target, source, sourceBytes, 0) - target;
+  const first = i32x4.splat(<i32>source);
+  for (let slot: usize = 0; slot < <usize>4 << <usize>FAST_BITS; slot += 16) v128.store(table + slot, first);
   const end = source + sourceBytes;
+  const lastStart = end - LAST_MATCH_MARGIN;
+  const mayGiveUp = sourceBytes >= FEWEST_PLAIN_BYTES;
   let literals = source;
   let output = target;
-  if (sourceBytes > LAST_MATCH_MARGIN) {
-    const first = i32x4.splat(<i32>source);
-    for (let slot: usize = 0; slot < <usize>4 << <usize>FAST_BITS; slot += 16) v128.store(table + slot, first);
-    const lastStart = end - LAST_MATCH_MARGIN;
-    let input = source + 1;
-    // The step grows by one for every 64 misses in a row, so data that does not compress is passed over quickly.
-    let misses: usize = 64;
-    while (input <= lastStart) {
+  let input = source + 1;
+  // The step grows by one for every 32 misses in a row, so data that does not compress is passed over quickly.
+  let misses: usize = 32;
+  for (let stop = mayGiveUp ? source + sourceBytes / 4 : lastStart; ; stop = lastStart) {
+    while (input <= stop) {
       const slot = fastSlot(table, input);
       let match = load<usize>(slot);
-      store<usize>(slot, input);
-      if (load<u32>(match) !== load<u32>(input) || input - match > MAX_DISTANCE) {
-        input += misses++ >> 6;
+      // One branch for both faults: other bytes, and a distance beyond 16 bits.
+      if ((load<u32>(match) ^ load<u32>(input)) | ((input - match) >> 16)) {
+        store<usize>(slot, input);
+        input += misses++ >> 5;
         continue;
       }
       let length = matchLength(input, match, end - LAST_LITERALS);
+      store<usize>(slot, betterCandidate(input, match, length));
       while (input > literals && match > source && load<u8>(input - 1) === load<u8>(match - 1)) {
         input--;
         match--;
@@ -90,12 +108,13 @@ export function lz4Encode(source: usize, sourceBytes: usize, target: usize, tabl
       output = writeSequence(output, literals, input, match, length);
       input += length;
       literals = input;
-      misses = 64;
-      store<usize>(fastSlot(table, input - 2), input - 2);
+      misses = 32;
     }
+    const reached = stop === lastStart ? end : input;
+    if (mayGiveUp && savesTooLittle(output - target + reached - literals, reached - source, stop === lastStart ? 5 : 7))
+      return writeLiterals(target, source, sourceBytes, 0) - target;
+    if (stop === lastStart) break;
   }
-  const size = output - target + (end - literals);
-  if (sourceBytes >= FEWEST_PLAIN_BYTES && size > sourceBytes - sourceBytes / 5) return writeLiterals(target, source, sourceBytes, 0) - target;
   return writeLiterals(output, literals, end - literals, 0) - target;
 }
 
