@@ -144,6 +144,31 @@ describe('row operations agree with plain arrays', () => {
       ),
     );
   });
+
+  test('a key table numbers narrow keys alike over many large batches, whether they recur or not', () => {
+    const batch = fc.record({ first: fc.nat(3), count: fc.integer({ min: 1, max: 3000 }) });
+    const shape = [
+      fc.constantFrom('UInt16', 'Int32'),
+      fc.constantFrom(1, 3600, 2 ** 17),
+      fc.array(batch, { maxLength: 20 }),
+    ];
+    fc.assert(
+      fc.property(...shape, (name, step, batches) =>
+        withArena((arena) => {
+          const [table, groups] = [new KeyTable([columns.parseType(name)], arena), new Map()];
+          for (const { first, count } of batches) {
+            const keys = new (name === 'Int32' ? Int32Array : Uint16Array)(20_000).map(
+              (_, row) => (first * 2000 + ((row * 7919) % count) - 1) * step,
+            );
+            for (const key of keys) if (!groups.has(key)) groups.set(key, groups.size);
+            const found = table.insert([columns.fixedColumn(keys)], keys.length, arena);
+            expect(found.findIndex((group, row) => group !== groups.get(keys[row]))).toBe(-1);
+          }
+        }),
+      ),
+      { numRuns: 30 },
+    );
+  });
 });
 
 test('type names are normalised, and read back', () => {

@@ -7,7 +7,9 @@ INSERT INTO t SELECT number % 9, number + 2000, number, toString(number), [], NU
 
 SELECT SUM(a + 1), sum(a - 300), sum(b + -5), sum(b - 4000000000), sum(big + 18446744073709551615), sum(big - 1), sum(big + -1), sum(maybe + 1), sum(a + 0.5) FROM t;
 SELECT a, sum(b + 1), sum(b + 2), sum(b), count() FROM t GROUP BY a ORDER BY a;
-SELECT sum(a + 1) FROM t WHERE a = 100;
+SELECT sum(big * 8 + a), sum(3 - b * -7), sum(a * 255 * 255 * 255 * 255), sum(b - big), sum((a - b) * 3 + (big + b) * -2), sum(a * b + b), sum(a * 2 + 0.5), sum(maybe * 2), sum(big * 18446744073709551615) FROM t;
+SELECT a, sum(b * 2 + a), sum(5 * (1 - b)), sum(big * 3) FROM t GROUP BY a ORDER BY a;
+SELECT sum(a + 1), sum(a * 2 - b) FROM t WHERE a = 100;
 SELECT a, sum(b + 1) FROM t GROUP BY a WITH TOTALS ORDER BY a;
 SELECT a, a - 1, toString(a), 5, a + maybe, maybe, count() FROM t GROUP BY ALL ORDER BY ALL;
 SELECT a, a * 2 AS twice, count() FROM t GROUP BY ROLLUP(a, twice) ORDER BY ALL;

@@ -11,9 +11,20 @@ import {
   fixedColumn,
   flatten,
   takeRows,
+  type UnsignedElement,
 } from '@mt/columns';
-import { concatRanges, flattenDeep, rowsOfItems, sequence, sortByBucket, takeNumbers } from '@mt/columns/internal';
+import {
+  allocateLike,
+  concatRanges,
+  flattenDeep,
+  rowsOfItems,
+  sequence,
+  sortByBucket,
+  takeNumbers,
+  unsignedOfWidth,
+} from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
 import { groupsOf, regroup } from '../grouping.js';
 
@@ -23,8 +34,29 @@ const LONG_RUN = 64;
 /** The items as an array for each group, each in its original order. */
 export function arraysByGroup(items: Column, groups: Uint32Array, groupCount: number, arena: Arena): ArrayColumn {
   if (groupCount === 1) return arrayColumn(Uint32Array.of(0, items.length), items);
+  const element = items.kind === 'fixed' && unsignedOfWidth(items.width);
+  if (element) return numbersByGroup(items, element, groups, groupCount, arena);
   const { rows, starts } = sortByBucket(groups, groupCount, arena);
   return arrayColumn(starts, takeRows(items, rows, arena));
+}
+
+function numbersByGroup(
+  items: FixedColumn,
+  element: UnsignedElement,
+  groups: Uint32Array,
+  groupCount: number,
+  arena: Arena,
+): ArrayColumn {
+  const [sorted, starts] = [allocateLike(items, items.length, arena), arena.zeros(Uint32Array, groupCount + 1)];
+  kernels.sortValuesByBucket[element](
+    arena.address(groups),
+    items.length,
+    groupCount,
+    starts.byteOffset,
+    arena.address(items.data),
+    sorted.data.byteOffset,
+  );
+  return arrayColumn(starts, sorted);
 }
 
 /** Adds the items of each array to the group of its row. */

@@ -1,6 +1,6 @@
 import { type Arena, withArena } from '@mt/kernels';
 import { HeapBuffer, heapView, kernels } from '@mt/kernels/internal';
-import { type Column, fixedColumn, stringColumn } from '../column.js';
+import { type Column, type FixedColumn, fixedColumn, stringColumn } from '../column.js';
 import { concatColumns } from '../rows/concat.js';
 import { flattenDeep } from '../rows/flatten.js';
 import { copyColumn, moveToHeap } from '../rows/ownership.js';
@@ -18,6 +18,10 @@ const [SLOTS, SLOT_MASK, GROUP_COUNT, GROUP_LIMIT, KEYS, KEY_OFFSETS] = [0, 1, 2
 const FEWEST_SLOTS = 256;
 // While the slots fit the cache, an emptier table costs little, and saves collisions and rehashing.
 const [TINY_SLOTS, CACHED_SLOTS] = [2 ** 15, 2 ** 19];
+
+const RECENT_BITS = 15;
+// With more groups, too many keys share an entry of that cache; fewer rows would not repay clearing it.
+const [MOST_NARROW_GROUPS, FEWEST_NARROW_ROWS] = [2 ** RECENT_BITS / 4, 16384];
 
 const groupLimitOf = (slotCount: number): number =>
   slotCount / (slotCount < TINY_SLOTS ? 16 : slotCount < CACHED_SLOTS ? 4 : 2);
@@ -41,6 +45,8 @@ export class KeyTable {
   readonly #keyOffsets: HeapBuffer;
   /** For a layout that cannot be unpacked: the key columns of each batch of new groups. */
   readonly #newKeys: Column[][] = [];
+  /** The cache of `insertNarrowKeys`. */
+  #recent: Uint32Array | undefined;
 
   constructor(types: readonly DataType[], arena: Arena, expectedGroups = 0) {
     this.#types = types;
@@ -60,6 +66,10 @@ export class KeyTable {
 
   /** The group of each row, adding those that are new. */
   insert(columns: readonly Column[], rowCount: number, scratch: Arena): Uint32Array {
+    const [first] = columns;
+    const isNarrow = columns.length === 1 && first.kind === 'fixed' && (first.width === 2 || first.width === 4);
+    if (isNarrow && rowCount >= FEWEST_NARROW_ROWS && this.size > 0 && this.size <= MOST_NARROW_GROUPS)
+      return this.#insertNarrow(first, rowCount, scratch);
     return this.#groupsOf(columns, rowCount, true, scratch);
   }
 
@@ -138,6 +148,27 @@ export class KeyTable {
     return groups;
   }
 
+  #insertNarrow(keys: FixedColumn, rowCount: number, scratch: Arena): Uint32Array {
+    // An empty entry reads as the key 0, so that key's own entry starts with a key that belongs elsewhere.
+    this.#recent ??= this.#arena.zeros(Uint32Array, 2 * 2 ** RECENT_BITS).fill(1, 0, 1);
+    const insert = kernels.insertNarrowKeys[keys.width === 2 ? 'u16' : 'u32'];
+    const [source, groups] = [scratch.address(keys.data), scratch.array(Uint32Array, rowCount)];
+    for (let row = 0; row < rowCount; ) {
+      this.#makeRoom(keys, row);
+      row = insert(
+        this.#header.byteOffset,
+        this.#recent.byteOffset,
+        32 - RECENT_BITS,
+        source,
+        row,
+        rowCount,
+        groups.byteOffset,
+      );
+      this.#noteStoredKeys();
+    }
+    return groups;
+  }
+
   #firstRows(groups: Uint32Array, firstGroup: number, scratch: Arena): Uint32Array {
     const rows = scratch.array(Uint32Array, this.size - firstGroup);
     if (rows.length > 0) kernels.firstRowsOfGroups(groups.byteOffset, groups.length, firstGroup, rows.byteOffset);
@@ -149,7 +180,9 @@ export class KeyTable {
     if (this.size === header[GROUP_LIMIT])
       this.#resize(slotCountFor(this.size * (header[SLOT_MASK] < CACHED_SLOTS / 2 ? 4 : 2)));
     const mostNew = Math.min(keys.length - firstRow, header[GROUP_LIMIT] - this.size);
-    this.#keys.reserve(keys.kind === 'fixed' ? mostNew * keys.width : keys.bytes.length - keys.offsets[firstRow]);
+    this.#keys.reserve(
+      keys.kind === 'fixed' ? mostNew * Math.max(keys.width, 8) : keys.bytes.length - keys.offsets[firstRow],
+    );
     if (keys.kind === 'string') this.#keyOffsets.reserve(mostNew * 4);
     header[KEYS] = this.#keys.address;
     header[KEY_OFFSETS] = this.#keyOffsets.address;

@@ -88,9 +88,13 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
   };
   const isLocalRemainder = staysInHour || (dividesDay(step) && clock.zone.fixedOffset === 0);
   if (!isLocalRemainder) return general;
+  const isPlainMultiple =
+    clock.type.kind === 'DateTime' && !truncation.isWide && (clock.zone.fixedOffset ?? Number.NaN) % step === 0;
   return withFastPath(general, (columns, rowCount, arena) => {
-    const times =
-      rowCount >= LEAST_KERNEL_ROWS && columns[index].kind !== 'constant' && clock.localTimes(columns[index], arena);
+    const column = columns[index];
+    if (rowCount < LEAST_KERNEL_ROWS || column.kind !== 'fixed') return undefined;
+    if (isPlainMultiple) return divideByConstant(column, types.UInt32, step, 'multiple', arena);
+    const times = clock.localTimes(column, arena);
     if (!times) return undefined;
     const excess = divideByConstant(times.numbers, types.UInt32, step, 'remainder', arena);
     const starts = columnOperand((truncation.isWide ? times.seconds : times.moments).data, arena);

@@ -94,12 +94,15 @@ export function combine(
   );
 }
 
+/** `multiple` is the dividend less the remainder. */
+const DIVISION_RESULTS = { quotient: 0, remainder: 1, multiple: 2 };
+
 /** Divides a UInt32 or UInt64 column by a positive constant, without a division for each row. */
 export function divideByConstant(
   column: FixedColumn,
   type: DataType,
   divisor: Numeric,
-  wants: 'quotient' | 'remainder',
+  wants: keyof typeof DIVISION_RESULTS,
   arena: Arena,
 ): FixedColumn {
   const { length, data, width } = column;
@@ -117,7 +120,7 @@ export function divideByConstant(
   if (exact === 1n) return column;
   const bits = (exact - 1n).toString(2).length;
   const magic = (((1n << BigInt(bits)) - exact) << BigInt(width * 8)) / exact + 1n;
-  const head = [Number(wants === 'remainder'), arena.address(data)] as const;
+  const head = [DIVISION_RESULTS[wants], arena.address(data)] as const;
   return fill(type, length, arena, (target) =>
     width === 4
       ? kernels.divideByConstant32(...head, Number(exact), Number(magic), bits - 1, length, target)

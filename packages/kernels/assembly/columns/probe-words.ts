@@ -105,3 +105,39 @@ export function probeWordKeys(header: usize, keys: usize, width: usize, row: usi
   }
   return count;
 }
+
+/** 2^32 over the golden ratio: evenly spaced keys, such as hours, then seldom share an entry. */
+const SPREADER: u32 = 0x9e3779b1;
+const WIDENED = memory.data(16, 8);
+
+/** Adds one key of a word, or finds it. Gives `NOT_FOUND` for lack of room. */
+function insertWord(table: Table, key: u64): u32 {
+  store<u64>(WIDENED, key);
+  store<u32>(UNSETTLED, 0);
+  return probeRows(table, WIDENED, 8, UNSETTLED + 4, true, WIDENED + 8) == NOT_FOUND ? load<u32>(WIDENED, 8) : NOT_FOUND;
+}
+
+/** Gives the first row whose key is not in `recent`, or `count`. It makes no call, so that its variables stay in registers. */
+function takeRecent<T>(recent: usize, shift: u32, keys: usize, row: usize, count: usize, groups: usize): usize {
+  for (; row < count; row++) {
+    const key = <u32>get<T>(keys, row);
+    const entry = get<u64>(recent, (key * SPREADER) >> shift);
+    if (<u32>entry != key) break;
+    set<u32>(groups, row, <u32>(entry >> 32));
+  }
+  return row;
+}
+
+/**
+ * As `probeWordKeys` with `inserts`, for keys that have not been widened to a word. Most take one load from `recent`,
+ * a direct-mapped cache of `2 ** (32 - shift)` entries: the u32 key, then its group. @kernel T=u16,u32
+ */
+export function insertNarrowKeys<T>(header: usize, recent: usize, shift: u32, keys: usize, row: usize, count: usize, groups: usize): usize {
+  while ((row = takeRecent<T>(recent, shift, keys, row, count, groups)) < count) {
+    const key = <u32>get<T>(keys, row);
+    const group = insertWord(changetype<Table>(header), key);
+    if (group == NOT_FOUND) break;
+    set<u64>(recent, (key * SPREADER) >> shift, ((<u64>group) << 32) | key);
+  }
+  return row;
+}

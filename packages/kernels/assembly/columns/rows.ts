@@ -73,27 +73,3 @@ export function rowsOfItems(offsets: usize, count: usize, target: usize): void {
 export function rowsWithSubstitute(mask: usize, count: usize, substitute: u32, target: usize): void {
   for (let row: usize = 0; row < count; row++) set<u32>(target, row, select<u32>(substitute, <u32>row, load<u8>(mask + row)));
 }
-
-/**
- * A counting sort of rows by `buckets[row] >> shift`. `starts` has `bucketCount + 1` zeros, and receives the place in
- * `rows` at which each bucket begins. @kernel
- */
-export function sortByBucket(buckets: usize, count: usize, shift: u32, bucketCount: usize, starts: usize, rows: usize): void {
-  for (let row: usize = 0; row < count; row++) {
-    const entry = starts + ((get<u32>(buckets, row) >> shift) + 1) * 4;
-    store<u32>(entry, load<u32>(entry) + 1);
-  }
-  // Entry b + 1 holds the start of bucket b, and placing its rows moves it on to the start of bucket b + 1.
-  let total: u32 = 0;
-  for (let bucket: usize = 1; bucket <= bucketCount; bucket++) {
-    const size = get<u32>(starts, bucket);
-    set<u32>(starts, bucket, total);
-    total += size;
-  }
-  for (let row: usize = 0; row < count; row++) {
-    const entry = starts + ((get<u32>(buckets, row) >> shift) + 1) * 4;
-    const place = load<u32>(entry);
-    set<u32>(rows, place, <u32>row);
-    store<u32>(entry, place + 1);
-  }
-}

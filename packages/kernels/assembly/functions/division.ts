@@ -18,15 +18,20 @@ export function divideIntegers<T>(wantsRemainder: bool, left: usize, leftStep: u
 // Division by a constant of 2 or more is a multiplication by its reciprocal, after Granlund and Montgomery:
 // with `high` the upper half of `n * magic`, the quotient is `(high + (n - high) / 2) >> shift`.
 
-/** @kernel */
-export function divideByConstant32(wantsRemainder: bool, source: usize, divisor: u32, magic: u32, shift: i32, count: usize, target: usize): void {
+// The same numbers as in DIVISION_RESULTS of @mt/functions.
+const QUOTIENT = 0;
+const REMAINDER = 1;
+
+/** Gives the quotient, the remainder, or else the dividend less the remainder. @kernel */
+export function divideByConstant32(wanted: i32, source: usize, divisor: u32, magic: u32, shift: i32, count: usize, target: usize): void {
   const magics = i32x4.splat(magic);
   const divisors = i32x4.splat(divisor);
   for (let offset: usize = 0; offset < count * 4; offset += 16) {
     const values = v128.load(source + offset);
     const high = v128.shuffle<u32>(i64x2.extmul_low_i32x4_u(values, magics), i64x2.extmul_high_i32x4_u(values, magics), 1, 3, 5, 7);
     const quotients = i32x4.shr_u(i32x4.add(high, i32x4.shr_u(i32x4.sub(values, high), 1)), shift);
-    v128.store(target + offset, wantsRemainder ? i32x4.sub(values, i32x4.mul(quotients, divisors)) : quotients);
+    const multiples = i32x4.mul(quotients, divisors);
+    v128.store(target + offset, wanted == QUOTIENT ? quotients : wanted == REMAINDER ? i32x4.sub(values, multiples) : multiples);
   }
 }
 
@@ -39,12 +44,12 @@ function multiplyHigh(left: u64, right: u64): u64 {
 }
 
 /** @kernel */
-export function divideByConstant64(wantsRemainder: bool, source: usize, divisor: u64, magic: u64, shift: i32, count: usize, target: usize): void {
+export function divideByConstant64(wanted: i32, source: usize, divisor: u64, magic: u64, shift: i32, count: usize, target: usize): void {
   for (let row: usize = 0; row < count; row++) {
     const value = get<u64>(source, row);
     const high = multiplyHigh(value, magic);
     const quotient = (high + ((value - high) >> 1)) >> <u64>shift;
-    set<u64>(target, row, wantsRemainder ? value - quotient * divisor : quotient);
+    set<u64>(target, row, wanted == QUOTIENT ? quotient : wanted == REMAINDER ? value - quotient * divisor : quotient * divisor);
   }
 }
 

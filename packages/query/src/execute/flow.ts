@@ -111,35 +111,37 @@ export class Flow {
     );
     await this.#setup.settled();
     const sent = await allEnded(endings);
-    if (sent.includes('byPartition')) {
+    if (!sent.every(Array.isArray)) {
       this.#prepare((lane) => lane.call('partitionGroups'));
-      this.#assignments = this.#exchange();
+      this.#assignments = this.#exchange(
+        sent.includes('inRounds') ? PARTITIONS_PER_UNIT : Math.ceil(PARTITION_COUNT / sent.length),
+      );
       return this;
     }
-    const received = sent.flatMap((groups) => (groups === 'byPartition' ? [] : groups));
+    const received = sent.flat();
     this.#lanes = this.#lanes.slice(0, 1);
     this.#assignments = [{ unit: { kind: 'groups', received } }];
     return this;
   }
 
   /** A round's rows are asked for before the previous round is handed out, so that no lane waits for another. */
-  async *#exchange(): AsyncGenerator<Assignment> {
-    const step = PARTITIONS_PER_UNIT * this.#lanes.length;
-    let round = this.#exchangeRound(0);
+  async *#exchange(partitionsPerUnit: number): AsyncGenerator<Assignment> {
+    const step = partitionsPerUnit * this.#lanes.length;
+    let round = this.#exchangeRound(0, partitionsPerUnit);
     for (let next = step; next < PARTITION_COUNT; next += step) {
       const current = round;
-      round = this.#exchangeRound(next);
+      round = this.#exchangeRound(next, partitionsPerUnit);
       yield* await current;
     }
     yield* await round;
   }
 
   /** Every lane takes some partitions, with the rows that the others hold for them. */
-  #exchangeRound(firstPartition: number): Promise<Assignment[]> {
+  #exchangeRound(firstPartition: number, partitionsPerUnit: number): Promise<Assignment[]> {
     const lanes = this.#lanes;
     const assignments = lanes.map(async (lane, index): Promise<Assignment> => {
-      const first = Math.min(firstPartition + index * PARTITIONS_PER_UNIT, PARTITION_COUNT);
-      const range = { first, end: Math.min(first + PARTITIONS_PER_UNIT, PARTITION_COUNT) };
+      const first = Math.min(firstPartition + index * partitionsPerUnit, PARTITION_COUNT);
+      const range = { first, end: Math.min(first + partitionsPerUnit, PARTITION_COUNT) };
       const sent = await allEnded(
         lanes.filter((other) => other !== lane).map((other) => this.#setup.sentTo(other).call('sendPartitions', range)),
       );

@@ -11,7 +11,7 @@ import type { Aggregation, ArrayJoinStep, ComputeStep, FilterStep, JoinStep, Lim
 import type { SplitReader } from '../relation.js';
 import { blockBatch } from '../sources/blocks.js';
 import { Frame, type Operator, type Push } from './frame.js';
-import { Aggregator } from './grouping/aggregator.js';
+import { Aggregator, type Exchange } from './grouping/aggregator.js';
 import type { GroupRows } from './grouping/group-table.js';
 import type { Chunk, PartitionRange } from './grouping/partitions.js';
 import { Account, type Meter } from './meter.js';
@@ -137,11 +137,10 @@ export class Lane implements Actor {
    * The groups become the source of later units. Unless they should be finished by partition, it gives those that the
    * first lane must be sent.
    */
-  endAggregation(place: number, laneCount: number): GroupRows[] | 'byPartition' {
+  endAggregation(place: number, laneCount: number): GroupRows[] | Exchange {
     this.#groups = this.#sink as Aggregator;
     this.#operators = [];
-    if (this.#groups.end(laneCount === 1)) return 'byPartition';
-    return place === 0 ? [] : this.#groups.sendAll();
+    return this.#groups.end(laneCount === 1) ?? (place === 0 ? [] : this.#groups.sendAll());
   }
 
   partitionGroups(): void {

@@ -2,7 +2,7 @@
 import { types } from '@mt/columns';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
-import { type AggregateCall, compound, type Expression, input, type Named } from '../expression/expression.js';
+import { type Call, compound, type Expression, input, type Named } from '../expression/expression.js';
 import { dependsOnChance, findNode, inputNames } from '../expression/walk.js';
 import type { AggregatePlan } from './plan.js';
 import { through } from './push-hints.js';
@@ -30,16 +30,16 @@ function dependentKeys(keys: readonly Named[]): Named[] {
 
 const isNativeInteger = ({ type }: Expression): boolean => /^U?Int(8|16|32|64)$/.test(type.name);
 
-/** `sum(x + c)` is `sum(x) + c * count()`. Both sides wrap at 64 bits and nowhere sooner, so that is exact. */
-function shiftedSum({
-  name,
-  args: [term],
-}: AggregateCall): { operator: string; values: Expression; shift: Expression } | undefined {
-  if (name.toLowerCase() !== 'sum' || term.kind !== 'call' || !['plus', 'minus'].includes(term.name)) return undefined;
-  const [values, shift] = term.args;
-  return shift.kind === 'constant' && term.args.every(isNativeInteger)
-    ? { operator: term.name, values, shift }
-    : undefined;
+const isConstant = ({ kind }: Expression): boolean => kind === 'constant';
+
+/**
+ * Whether the sum of a term is the same operation on the sums of its operands. Integers wrap at 64 bits and nowhere
+ * sooner, so that is exact. With keys, two sums for each group would cost more than adding each row's operands.
+ */
+function isLinear(term: Expression, hasKeys: boolean): term is Call {
+  if (term.kind !== 'call' || !term.args.every(isNativeInteger) || term.args.every(isConstant)) return false;
+  if (term.name === 'multiply') return term.args.some(isConstant);
+  return (term.name === 'plus' || term.name === 'minus') && (!hasKeys || term.args.some(isConstant));
 }
 
 export function factorAggregation(plan: AggregatePlan, environment: Environment): Factored {
@@ -58,12 +58,16 @@ export function factorAggregation(plan: AggregatePlan, environment: Environment)
     added.set(call.key, { name: `\0${call.key}`, call });
     return input({ name: `\0${call.key}`, type: call.type });
   }
+  const hasKeys = plan.keys.length > 0;
+  function sumOf(term: Expression): Expression {
+    if (isConstant(term)) return makeCall('multiply', [term, aggregate('count', [])], environment);
+    if (!isLinear(term, hasKeys)) return aggregate('sum', [term]);
+    const operands = term.args.map((each) => (term.name === 'multiply' && isConstant(each) ? each : sumOf(each)));
+    return makeCall(term.name, operands, environment);
+  }
   for (const { name, call } of plan.aggregates) {
-    const found = shiftedSum(call);
-    if (!found) continue;
-    const total = makeCall('multiply', [found.shift, aggregate('count', [])], environment);
-    const sum = makeCall(found.operator, [aggregate('sum', [found.values]), total], environment);
-    outputs.push({ name, expression: convert(sum, call.type, environment) });
+    if (call.name.toLowerCase() === 'sum' && isLinear(call.args[0], hasKeys))
+      outputs.push({ name, expression: convert(sumOf(call.args[0]), call.type, environment) });
   }
   const isKept = ({ name }: { name: string }): boolean => !outputs.some((output) => output.name === name);
   const aggregates = [...plan.aggregates.filter(isKept), ...added.values()];

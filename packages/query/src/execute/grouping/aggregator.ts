@@ -30,9 +30,14 @@ const STEADY_REDUCTION = 32;
 const SKIPPED_MULTIPLE = 16;
 // States beyond this size are worth finishing on several threads.
 const SHARED_BYTES = 2 ** 20;
+// A few large groups would fall in different rounds, and so be finished one after another.
+const [MOST_LUMPY_GROUPS, MOST_LUMPY_BYTES] = [64, 2 ** 26];
 const FEWEST_CHUNK_ROWS = 32768;
 const FEWEST_FINISHED_ROWS = 16384;
 const FIRST_COMPACTION_BYTES = 384 * 2 ** 20;
+
+/** How the lanes trade partitions. Rounds keep memory low. */
+export type Exchange = 'inRounds' | 'atOnce';
 
 export interface Spilling {
   readonly files: SpillFiles;
@@ -123,12 +128,14 @@ export class Aggregator {
     this.#table = new GroupTable(this.#layout, this.#tableArena, MOST_CACHED_GROUPS);
   }
 
-  /** Ends the input. Says whether the groups are many or large enough to be finished by partition. */
-  end(isAlone: boolean): boolean {
+  /** Ends the input. Says how the groups should be finished, if they are too many or too large for one lane. */
+  end(isAlone: boolean): Exchange | undefined {
     withArena((scratch) => this.#setWaitingAside(scratch));
-    this.#rest = this.#table.rowCount > 0 ? this.#table.partial(this.#tableArena) : undefined;
-    const isLarge = this.#rest !== undefined && this.#spec.keys.length > 0 && chunkBytes(this.#rest) > SHARED_BYTES;
-    return this.#chunks.length + this.#spills.length > 0 || (isLarge && !isAlone);
+    const rest = this.#table.rowCount > 0 ? this.#table.partial(this.#tableArena) : undefined;
+    this.#rest = rest;
+    if (this.#chunks.length + this.#spills.length > 0) return 'inRounds';
+    if (isAlone || !rest || this.#spec.keys.length === 0 || chunkBytes(rest) <= SHARED_BYTES) return undefined;
+    return rest.rowCount <= MOST_LUMPY_GROUPS && chunkBytes(rest) <= MOST_LUMPY_BYTES ? 'atOnce' : 'inRounds';
   }
 
   /** Sets aside the groups that are still in the table. */
