@@ -224,6 +224,23 @@ test.each(['text', 'list', 'pair', 'nullable', 'decimal'])(
   },
 );
 
+test.each([
+  ['cityHash64(number) % 250000', 1],
+  ['toUInt32(intHash32(number))', 2],
+  ['if(number % 10 = 0, number, 0)', 2],
+  ['toUInt16(intHash32(number))', 300],
+  ['toInt8(number % 5 - 2)', 7],
+  ['if(number < 400000, number % 3, number) / 2', 3],
+  // This value is kept apart, as it reads as an empty slot.
+  ['if(number % 3 = 0, 0xd6e8feb86659fd93, number % 50000)', 100],
+])('uniqExact stays exact over long lists of %s, in %i groups', async (value, groupCount) => {
+  const [expected] = await fetchColumns(
+    `SELECT uniqExact(${value}) FROM numbers(700000) GROUP BY number % ${groupCount} ORDER BY number % ${groupCount}`,
+  );
+  const args = await fetchColumns(`SELECT ${value} FROM numbers(700000)`);
+  expect(aggregate('uniqExact', [], args, 700000, groupCount).texts).toEqual(texts(expected));
+});
+
 test.each([1, 3])(
   'uniqExact stays exact once its table has been emptied into piles, in %i groups',
   async (groupCount) => {

@@ -34,24 +34,26 @@ const LONG_RUN = 64;
 /** The items as an array for each group, each in its original order. */
 export function arraysByGroup(items: Column, groups: Uint32Array, groupCount: number, arena: Arena): ArrayColumn {
   if (groupCount === 1) return arrayColumn(Uint32Array.of(0, items.length), items);
-  const element = items.kind === 'fixed' && unsignedOfWidth(items.width);
-  if (element) return numbersByGroup(items, element, groups, groupCount, arena);
+  if (items.kind === 'fixed' && unsignedOfWidth(items.width)) return numbersByBucket(items, groups, groupCount, arena);
   const { rows, starts } = sortByBucket(groups, groupCount, arena);
   return arrayColumn(starts, takeRows(items, rows, arena));
 }
 
-function numbersByGroup(
+/** An array for each bucket, which is `buckets[row] >>> shift`, of values that are 1, 2, 4 or 8 bytes wide. */
+export function numbersByBucket(
   items: FixedColumn,
-  element: UnsignedElement,
-  groups: Uint32Array,
-  groupCount: number,
+  buckets: Uint32Array,
+  bucketCount: number,
   arena: Arena,
+  shift = 0,
 ): ArrayColumn {
-  const [sorted, starts] = [allocateLike(items, items.length, arena), arena.zeros(Uint32Array, groupCount + 1)];
-  kernels.sortValuesByBucket[element](
-    arena.address(groups),
+  const [sorted, starts] = [allocateLike(items, items.length, arena), arena.zeros(Uint32Array, bucketCount + 1)];
+  const sort = kernels.sortValuesByBucket[unsignedOfWidth(items.width) as UnsignedElement];
+  sort(
+    arena.address(buckets),
     items.length,
-    groupCount,
+    shift,
+    bucketCount,
     starts.byteOffset,
     arena.address(items.data),
     sorted.data.byteOffset,
@@ -75,6 +77,8 @@ export class ValueList implements Accumulator {
   readonly #arena: Arena;
   readonly #runs: ArrayColumn[] = [];
   readonly #runGroups: Column[] = [];
+  /** How many values all groups hold together. */
+  size = 0;
 
   constructor(type: DataType, arena: Arena) {
     this.#type = type;
@@ -92,7 +96,9 @@ export class ValueList implements Accumulator {
   }
 
   merge(partial: Column, grouping: Grouping): void {
-    this.#runs.push(copyColumn(flattenDeep(partial, grouping.scratch), this.#arena) as ArrayColumn);
+    const runs = copyColumn(flattenDeep(partial, grouping.scratch), this.#arena) as ArrayColumn;
+    this.#runs.push(runs);
+    this.size += runs.items.length;
     this.#runGroups.push(copyColumn(fixedColumn(groupsOf(grouping)), this.#arena));
   }
 
@@ -106,8 +112,7 @@ export class ValueList implements Accumulator {
   }
 
   #runsInOrder(order: Uint32Array, arena: Arena): ArrayColumn {
-    const itemCount = this.#runs.reduce((total, runs) => total + runs.items.length, 0);
-    if (order.length * LONG_RUN >= itemCount)
+    if (order.length * LONG_RUN >= this.size)
       return takeRows(concatColumns(this.#runs, arena), order, arena) as ArrayColumn;
     const ranges = this.#runs.flatMap((column) =>
       Array.from({ length: column.length }, (_, start) => ({ column, start, end: start + 1 })),

@@ -17,7 +17,7 @@ export const NOT_FOUND = 0xffffffff;
 const [SLOTS, SLOT_MASK, GROUP_COUNT, GROUP_LIMIT, KEYS, KEY_OFFSETS] = [0, 1, 2, 3, 4, 5];
 const FEWEST_SLOTS = 256;
 // While the slots fit the cache, an emptier table costs little, and saves collisions and rehashing.
-const [TINY_SLOTS, CACHED_SLOTS] = [2 ** 15, 2 ** 19];
+const [TINY_SLOTS, CACHED_SLOTS] = [2 ** 15, 2 ** 18];
 
 const RECENT_BITS = 15;
 // With more groups, too many keys share an entry of that cache; fewer rows would not repay clearing it.

@@ -75,7 +75,7 @@ export function sortByBucket(buckets: usize, count: usize, shift: u32, bucketCou
 }
 
 /** Writes the rows' values in that order. @kernel T=unsigned */
-export function sortValuesByBucket<T>(buckets: usize, count: usize, bucketCount: usize, starts: usize, values: usize, target: usize): void {
-  if (bucketCount <= MOST_FEW_BUCKETS) sortIntoFew<T>(buckets, count, 0, bucketCount, starts, values, false, target);
-  else sortIntoMany<T>(buckets, count, 0, bucketCount, starts, values, false, target);
+export function sortValuesByBucket<T>(buckets: usize, count: usize, shift: u32, bucketCount: usize, starts: usize, values: usize, target: usize): void {
+  if (bucketCount <= MOST_FEW_BUCKETS) sortIntoFew<T>(buckets, count, shift, bucketCount, starts, values, false, target);
+  else sortIntoMany<T>(buckets, count, shift, bucketCount, starts, values, false, target);
 }

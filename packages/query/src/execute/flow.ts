@@ -102,7 +102,7 @@ export class Flow {
   }
 
   /** Reads all the rows. The flow then stands for their groups. */
-  async aggregate(spec: Aggregation, spillBytes: number): Promise<this> {
+  async aggregate(spec: Aggregation, spillBytes: number): Promise<void> {
     this.#prepare((lane) => lane.call('startAggregation', spec, spillBytes / this.#lanes.length));
     await this.#handOut();
     this.#needsFlush = false;
@@ -116,12 +116,11 @@ export class Flow {
       this.#assignments = this.#exchange(
         sent.includes('inRounds') ? PARTITIONS_PER_UNIT : Math.ceil(PARTITION_COUNT / sent.length),
       );
-      return this;
+      return;
     }
     const received = sent.flat();
     this.#lanes = this.#lanes.slice(0, 1);
     this.#assignments = [{ unit: { kind: 'groups', received } }];
-    return this;
   }
 
   /** A round's rows are asked for before the previous round is handed out, so that no lane waits for another. */

@@ -8,6 +8,7 @@ import { fieldOf, input } from '../expression/expression.js';
 import { inTwoGroupings } from '../plan/distinct-counts.js';
 import { earlyKeyOf } from '../plan/early-key.js';
 import { factorAggregation } from '../plan/factor-aggregation.js';
+import { filteredTable } from '../plan/filtered-table.js';
 import { lateReadsOf } from '../plan/late-reads.js';
 import type {
   AggregatePlan,
@@ -48,6 +49,8 @@ const FEWEST_PARALLEL_BYTES = 2 ** 22;
 const FEWEST_LANE_ROWS = 2 ** 18;
 const SPLITS_PER_THREAD = 4;
 const MOST_SPLIT_ROWS = 2 ** 20;
+// The most that a set of numbers takes for each, while its repeats are removed.
+const SET_BYTES_PER_ROW = 32;
 // Beyond this, keeping a running top costs more than sorting everything.
 const MOST_TOP_ROWS = 500_000;
 
@@ -228,20 +231,18 @@ export class Run {
     const { environment } = this.#context;
     const wanted = plan.aggregates.filter(({ name }) => fields.some((field) => field.name === name));
     const { aggregation, outputs } = factorAggregation({ ...plan, aggregates: wanted }, environment);
-    const { input, keys, aggregates, alwaysHasRow, keepsStates } = readingLengths(
-      inTwoGroupings(aggregation),
-      environment,
-    );
+    const { input, keys, aggregates, alwaysHasRow, keepsStates } = readingLengths(aggregation, environment);
     const dependsOnOrder = bindAggregates({ aggregates }, environment).some((each) => each.dependsOnOrder);
     const expressions = [...keys.map(({ expression }) => expression), ...aggregates.flatMap(({ call }) => call.args)];
-    const below = await this.#flow(input, {
+    const flow = await this.#flow(input, {
       fields: fieldsBelow([], [], expressions),
       oneLane: dependsOnOrder ? 'ifOrdered' : undefined,
     });
-    const flow = await below.aggregate(
-      { keys, aggregates, alwaysHasRow, keepsStates },
-      this.#resources.spillBytes(this.#context.settings.max_bytes_before_external_group_by),
-    );
+    const whole = { keys, aggregates, alwaysHasRow, keepsStates };
+    const spillBytes = this.#resources.spillBytes(this.#context.settings.max_bytes_before_external_group_by);
+    const mostRows = filteredTable(input, () => true) ? this.#scans[this.#scans.length - 1].rowCount : Infinity;
+    const size = { isOneLane: flow.laneCount === 1, fitsMemory: mostRows * SET_BYTES_PER_ROW <= spillBytes };
+    for (const stage of inTwoGroupings(whole, size)) await flow.aggregate(stage, spillBytes);
     if (outputs.length > 0) flow.addStep({ kind: 'compute', outputs });
     return oneLane === 'always' && flow.laneCount > 1 ? this.#localFlow(flow.blocks(fields)) : flow;
   }

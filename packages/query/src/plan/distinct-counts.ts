@@ -1,9 +1,9 @@
 // A set of distinct values is one state, which one thread must finish. Grouping by the values too, and then counting
 // the groups, spreads that work over all threads.
-import { types } from '@mt/columns';
+import { isFixed, types } from '@mt/columns';
 import { type AggregateCall, compound, type Expression, input } from '../expression/expression.js';
 import { dependsOnChance } from '../expression/walk.js';
-import type { AggregatePlan } from './plan.js';
+import type { Aggregation } from './plan.js';
 
 const [VALUE, ROW_COUNT] = ['\0distinct value', '\0row count'];
 
@@ -15,27 +15,35 @@ const isRowCount = ({ name, args }: AggregateCall): boolean => name.toLowerCase(
 const isDistinctCount = ({ name, args, type }: AggregateCall): boolean =>
   /^(uniqExact|countDistinct)$/i.test(name) && args.length === 1 && type.name === 'UInt64' && !dependsOnChance(args[0]);
 
-/** For an aggregation that has one exact count of distinct values, and otherwise at most counts rows. */
-export function inTwoGroupings(plan: AggregatePlan): AggregatePlan {
-  const others = plan.aggregates.filter(({ call }) => !isRowCount(call));
-  if (plan.keepsStates || others.length !== 1 || !isDistinctCount(others[0].call)) return plan;
+/** What is known of an aggregation's input. */
+export interface InputSize {
+  readonly isOneLane: boolean;
+  /** Whether it cannot outgrow memory. States cannot be spilled, and groups can. */
+  readonly fitsMemory: boolean;
+}
+
+/** One or two that stand for an aggregation. Two need one exact count of distinct values, and otherwise only row counts. */
+export function inTwoGroupings(given: Aggregation, { isOneLane, fitsMemory }: InputSize): Aggregation[] {
+  const others = given.aggregates.filter(({ call }) => !isRowCount(call));
+  if (given.keepsStates || others.length !== 1 || !isDistinctCount(others[0].call)) return [given];
   const [value] = others[0].call.args;
-  if (value.kind === 'constant') return plan;
-  return {
-    ...plan,
-    keys: plan.keys.map(({ name, expression }) => ({ name, expression: input({ name, type: expression.type }) })),
-    aggregates: plan.aggregates.map(({ name, call }) => ({
+  // Sets of numbers are quick, and with keys there is one for each group, so threads can share them out.
+  const isNarrow = isFixed(value.type) && value.type.width <= 8;
+  if (value.kind === 'constant' || (isNarrow && fitsMemory && (isOneLane || given.keys.length > 0))) return [given];
+  const byValue = {
+    keys: [...given.keys, { name: VALUE, expression: value }],
+    aggregates: [{ name: ROW_COUNT, call: countOf('count', []) }],
+    alwaysHasRow: false,
+  };
+  const byKeys = {
+    ...given,
+    keys: given.keys.map(({ name, expression }) => ({ name, expression: input({ name, type: expression.type }) })),
+    aggregates: given.aggregates.map(({ name, call }) => ({
       name,
       call: isRowCount(call)
         ? countOf('sum', [input({ name: ROW_COUNT, type: types.UInt64 })])
         : countOf('count', [input({ name: VALUE, type: value.type })]),
     })),
-    input: {
-      kind: 'aggregate',
-      input: plan.input,
-      keys: [...plan.keys, { name: VALUE, expression: value }],
-      aggregates: [{ name: ROW_COUNT, call: countOf('count', []) }],
-      alwaysHasRow: false,
-    },
   };
+  return [byValue, byKeys];
 }
