@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { breathe } from '@mt/bytes/internal';
-import { parseExpression, parseStatement, type Statement, type TableName } from '@mt/sql';
+import { parseExpression, type Statement, type TableName } from '@mt/sql';
 import type { Activity } from './activity.js';
 import { writeFile } from './files/write-file.js';
 import { blocksFromFormat } from './insert/from-format.js';
@@ -18,6 +18,7 @@ import { changeSettings, type SettingValues } from './settings/settings.js';
 import { newSessionState, type SessionState, StatementContext } from './statement-context.js';
 import { dispatch, refuseIfReadonly } from './statements/dispatch.js';
 import type { Output } from './statements/output.js';
+import { parseWithParameters } from './statements/parsed.js';
 import { contextOfQuery } from './statements/select.js';
 
 interface StatementOptions extends MonitorOptions {
@@ -145,9 +146,7 @@ export class Session {
 
   async #query(sql: string, options: QueryOptions, monitor: Monitor): Promise<Result> {
     const parameters = { ...this.#state.parameters, ...options.params };
-    const identifierParameter = (name: string): string | undefined =>
-      Object.hasOwn(parameters, name) ? String(parameters[name]) : undefined;
-    const statement = parseStatement(sql, { identifierParameter });
+    const statement = parseWithParameters(sql, parameters);
     const first = this.#context(sql, options, monitor);
     const { database } = options;
     if (database !== undefined && database !== 'system') await this.#instance.catalog.database(database);

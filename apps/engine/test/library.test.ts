@@ -73,6 +73,13 @@ test('parameters stay values', async () => {
   await expect(db.query('SELECT {id:UInt8}')).rejects.toMatchObject({ name: 'UNKNOWN_QUERY_PARAMETER' });
 });
 
+test('a query that is sent again takes its new parameters', async () => {
+  const answer = async (sql, params) => (await rowsOf(sql, { params }))[0].value;
+  for (const n of [1, 2]) expect(await answer('SELECT {n:UInt8} AS value', { n })).toBe(n);
+  const sql = 'SELECT {name:Identifier} AS value FROM (SELECT 1 AS one, 2 AS two)';
+  expect([await answer(sql, { name: 'one' }), await answer(sql, { name: 'two' })]).toEqual([1, 2]);
+});
+
 test('errors say where', async () => {
   await expect(db.query('SELECT id\nFROM t WHERE')).rejects.toMatchObject({
     code: 62,

@@ -19,6 +19,9 @@ import { zerosRelation } from './zeros.js';
 const numbers: SystemTable = () => numbersRelation(0n, Infinity);
 const zeros: SystemTable = ({ environment }) => zerosRelation(Infinity, environment);
 
+/** By their text: parsing them would be most of the time that listing the tables takes. */
+const definitions = new Map<string, ListedTable['definition']>();
+
 /** A system table is listed under a definition that is made up from its columns. */
 function listedAs(name: string, context: StatementContext): ListedTable {
   const shown = systemTable(name, context).columns.filter(({ isHidden }) => !isHidden);
@@ -26,7 +29,9 @@ function listedAs(name: string, context: StatementContext): ListedTable {
   const engine = `System_${name}`.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
   const text = `ATTACH TABLE ${name} (${columns}) ENGINE = ${engine}`;
   const entry = new TableEntry(context.instance, { database: 'system', name }, `metadata/system/${name}.sql`, text);
-  return { entry, context, definition: entry.definition };
+  const definition = definitions.get(text) ?? entry.definition;
+  definitions.set(text, definition);
+  return { entry, context, definition };
 }
 
 async function listAllTables(context: StatementContext): Promise<ListedTable[]> {

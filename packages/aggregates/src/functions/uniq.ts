@@ -116,6 +116,8 @@ class HashSample implements Accumulator {
   readonly #arenas: Arena[];
   #set: ValueSet;
   #isGrouped = false;
+  /** Whether any degree is above zero. */
+  #isThinned = false;
   /** Whether a merge has raised a degree since the set was last thinned. */
   #isStale = false;
   #nextThinning = MOST_HASHES * 4;
@@ -146,7 +148,7 @@ class HashSample implements Accumulator {
       const group = grouping.groups?.[row] ?? 0;
       if (theirDegrees.data[row] <= degrees[group]) continue;
       degrees[group] = theirDegrees.data[row];
-      this.#isStale = true;
+      [this.#isStale, this.#isThinned] = [true, true];
     }
     addItems({ add: ([items], itemGrouping) => this.#addHashes(items, itemGrouping) }, [hashes], grouping);
     if (this.#set.size > this.#nextThinning) this.#thin(grouping.groupCount, grouping.scratch);
@@ -162,6 +164,10 @@ class HashSample implements Accumulator {
   #addHashes(hashes: Column, grouping: Grouping): void {
     const { scratch, rowCount, groupCount } = grouping;
     this.#isGrouped = grouping.groups !== undefined;
+    if (!this.#isThinned) {
+      this.#set.add([hashes], grouping);
+      return;
+    }
     const rows = scratch.array(Uint32Array, rowCount);
     const source = scratch.address((hashes as FixedColumn).data);
     const count = kernels.rowsAfterThinning(
@@ -182,7 +188,7 @@ class HashSample implements Accumulator {
     for (let group = 0; group < groupCount; group++) {
       if (sample.offsets[group + 1] - sample.offsets[group] <= MOST_HASHES) continue;
       degrees[group] = degreeFor(hashes.subarray(sample.offsets[group], sample.offsets[group + 1]), degrees[group]);
-      this.#isStale = true;
+      [this.#isStale, this.#isThinned] = [true, true];
     }
     const wasStale = this.#isStale;
     if (wasStale) this.#rebuild(sample, scratch);

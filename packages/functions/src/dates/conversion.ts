@@ -1,12 +1,13 @@
 // Conversions among the four date and time types.
 import { type DataType, dateTime64Type, types } from '@mt/columns';
-import { timeZoneOf } from '@mt/columns/internal';
+import { SECONDS_PER_DAY, timeZoneOf } from '@mt/columns/internal';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { STRICTLY_RISING } from '../define/monotonicity.js';
-import { dataOf, fill, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
-import { bindRisingByDay, risingWhileItFits } from './by-day.js';
+import { withFastPath } from '../define/templates.js';
+import { dataOf, divideByConstant, fill, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
+import { bindRisingByDay, LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, isDay } from './clock.js';
 
 /** A type in the same zone as a time type that holds the start of any date. */
@@ -30,6 +31,15 @@ export function bindWholeSeconds(from: DataType, type: DataType): Implementation
   };
 }
 
+/** In UTC, a DateTime's day is one division. */
+function withWholeDays(general: Implementation): Implementation {
+  return withFastPath(general, ([column], rowCount, arena) => {
+    if (rowCount < LEAST_KERNEL_ROWS || column.kind !== 'fixed') return undefined;
+    const days = divideByConstant(column, types.UInt32, SECONDS_PER_DAY, 'quotient', arena);
+    return numbersAs(days, types.UInt32, general.type, arena);
+  });
+}
+
 /** Gives `undefined` where no time zone is involved, and a plain cast is as good. */
 export function bindTimeConversion(
   call: Call,
@@ -43,7 +53,8 @@ export function bindTimeConversion(
   if (isDay(to)) {
     // West of Greenwich, the first hours of a DateTime lie before the first Date.
     const saturates = from.kind === 'DateTime' && to.kind === 'Date';
-    return bindRisingByDay(call, clock, to, (day) => (saturates ? Math.max(day, 0) : day));
+    const general = bindRisingByDay(call, clock, to, (day) => (saturates ? Math.max(day, 0) : day));
+    return from.kind === 'DateTime' && clock.zone.fixedOffset === 0 ? withWholeDays(general) : general;
   }
   if (!isDay(from)) return to.kind === 'DateTime' ? bindWholeSeconds(from, to) : undefined;
   const zone = timeZoneOf(to, sessionZone);

@@ -58,13 +58,27 @@ async function preaggregationsOf(
   }
 }
 
+/** They depend on nothing of a statement's, and making them would be a good part of a small query. */
+const knownColumns = new WeakMap<
+  Design,
+  { readonly name: QualifiedName; readonly columns: readonly RelationColumn[] }
+>();
+
+function columnsOf(design: Design, name: QualifiedName, context: StatementContext): readonly RelationColumn[] {
+  const known = knownColumns.get(design);
+  if (known?.name.database === name.database && known.name.name === name.name) return known.columns;
+  const virtuals = [...VIRTUAL_COLUMNS, ...computedVirtuals(design, name, context)].filter(
+    (virtual) => !design.columns.some((column) => column.name === virtual.name),
+  );
+  const columns = [...relationColumns(design.columns), ...virtuals.map((virtual) => ({ ...virtual, isHidden: true }))];
+  knownColumns.set(design, { name: { ...name }, columns });
+  return columns;
+}
+
 export function relationOf(table: MergeTreeTable, context: StatementContext): Relation {
   const { design, name } = table;
-  const { columns, schema, spec } = design;
+  const { schema, spec } = design;
   const { settings, timeZone } = context;
-  const virtuals = [...VIRTUAL_COLUMNS, ...computedVirtuals(design, name, context)].filter(
-    (virtual) => !columns.some((column) => column.name === virtual.name),
-  );
   const mayPreaggregate =
     spec.projections.some(({ aggregates }) => aggregates) &&
     settings.optimize_use_projections &&
@@ -76,7 +90,7 @@ export function relationOf(table: MergeTreeTable, context: StatementContext): Re
     descending: spec.descending?.[place] ?? false,
   }));
   return {
-    columns: [...relationColumns(columns), ...virtuals.map((virtual) => ({ ...virtual, isHidden: true }))],
+    columns: columnsOf(design, name, context),
     mergesRows: schema.engine !== undefined || design.engineFailure !== undefined,
     samplingKey: spec.samplingKey,
     seeksRows: true,

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import {
   cutsDuring,
   DETACHED,
@@ -10,18 +10,9 @@ import {
   stateOf,
   stateOn,
 } from './harness.js';
-import { SCENARIOS } from './scenarios.js';
 
-/** An I/O error strikes one call. A full disk stays so, though it can still rename, remove and sync folders. */
-const FAULTS = {
-  EIO: (_, number, first) => number === first,
-  ENOSPC: ({ kind }, number, first) =>
-    number === first || (number > first && !['rename', 'remove', 'syncFolder'].includes(kind)),
-};
-
-const cases = SCENARIOS.flatMap(([setUp, sql]) => Object.keys(FAULTS).map((fault) => [fault, sql, setUp]));
-
-test.each(cases)('%s at every call of %s', async (fault, sql, setUp) => {
+/** Runs the statement once for each of its disk calls, with a fault from that call on wherever `strikes` says. */
+export async function checkFaultAtEveryCall(fault, strikes, setUp, sql) {
   const base = await diskAfter(setUp);
   const oldState = await stateOn(base.afterPowerCut(LOSES_NOTHING));
   const { calls, newState } = await cutsDuring(base, sql, []);
@@ -30,7 +21,7 @@ test.each(cases)('%s at every call of %s', async (fault, sql, setUp) => {
     const disk = base.afterPowerCut(LOSES_NOTHING);
     const database = await openOn(disk);
     let number = 0;
-    disk.beforeCall = (call) => (FAULTS[fault](call, number++, first) ? fault : undefined);
+    disk.beforeCall = (call) => (strikes(call, number++, first) ? fault : undefined);
     const failure = await database.query(sql).then(
       () => undefined,
       (error) => error,
@@ -51,4 +42,4 @@ test.each(cases)('%s at every call of %s', async (fault, sql, setUp) => {
     expect(await stateOf(database), `${place}, once there is room`).toBe(newState);
     expect(await litterAfterWrite(database, disk), place).toEqual([]);
   }
-});
+}
