@@ -47,7 +47,8 @@ import { addWindowColumns, withRowNumbers } from './window.js';
 const FEWEST_PARALLEL_BYTES = 2 ** 22;
 // With fewer each, lanes spend more on joining their results than they save.
 const FEWEST_LANE_ROWS = 2 ** 18;
-const SPLITS_PER_THREAD = 4;
+// Smaller splits let lanes end together. Those of FINAL cost more, as each opens every part.
+const [SPLITS_PER_THREAD, FINAL_SPLITS_PER_THREAD] = [8, 4];
 const MOST_SPLIT_ROWS = 2 ** 20;
 // The most that a set of numbers takes for each, while its repeats are removed.
 const SET_BYTES_PER_ROW = 32;
@@ -172,7 +173,10 @@ export class Run {
   ): Promise<Flow> {
     const { environment, executor, settings } = this.#context;
     const threadCount = Math.min(executor.threadCount, settings.max_threads || Infinity);
-    const sizes = { batchRows: batchRowsFor(fields, rowLimit), splitCount: threadCount * SPLITS_PER_THREAD };
+    const sizes = {
+      batchRows: batchRowsFor(fields, rowLimit),
+      splitCount: threadCount * (final ? FINAL_SPLITS_PER_THREAD : SPLITS_PER_THREAD),
+    };
     const columns = distinctFields([...fields, ...(lateFields ?? [])]).map(({ name }) => name);
     const scan = await relation.scan({ condition: conditionOf(hints, environment), final, columns, from, ...sizes });
     this.#scans.push(scan);
