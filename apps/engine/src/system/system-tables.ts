@@ -19,18 +19,22 @@ import { zerosRelation } from './zeros.js';
 const numbers: SystemTable = () => numbersRelation(0n, Infinity);
 const zeros: SystemTable = ({ environment }) => zerosRelation(Infinity, environment);
 
-/** By their text: parsing them would be most of the time that listing the tables takes. */
-const definitions = new Map<string, ListedTable['definition']>();
+/** By name. Making and parsing them would be most of the time that listing the tables takes. */
+const descriptions = new Map<string, { readonly text: string; readonly definition: ListedTable['definition'] }>();
 
-/** A system table is listed under a definition that is made up from its columns. */
-function listedAs(name: string, context: StatementContext): ListedTable {
+function textOf(name: string, context: StatementContext): string {
   const shown = systemTable(name, context).columns.filter(({ isHidden }) => !isHidden);
   const columns = shown.map((column) => `\`${column.name}\` ${column.type.name}`).join(', ');
   const engine = `System_${name}`.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
-  const text = `ATTACH TABLE ${name} (${columns}) ENGINE = ${engine}`;
+  return `ATTACH TABLE ${name} (${columns}) ENGINE = ${engine}`;
+}
+
+function listedAs(name: string, context: StatementContext): ListedTable {
+  const known = descriptions.get(name);
+  const text = known?.text ?? textOf(name, context);
   const entry = new TableEntry(context.instance, { database: 'system', name }, `metadata/system/${name}.sql`, text);
-  const definition = definitions.get(text) ?? entry.definition;
-  definitions.set(text, definition);
+  const definition = known?.definition ?? entry.definition;
+  descriptions.set(name, { text, definition });
   return { entry, context, definition };
 }
 

@@ -64,8 +64,8 @@ export class Flow {
     let window = rowLimit < Infinity ? 1 : this.#lanes.length * UNITS_PER_LANE;
     let turn = 0;
     async function* drain(keep: number): AsyncGenerator<Block> {
-      if (pending.length > keep || keep === 0) await ready;
       while (pending.length > keep && room > 0) {
+        await ready;
         for (const block of await (pending.shift() as Promise<Block[]>)) {
           room -= block.rowCount;
           yield block;
@@ -78,6 +78,7 @@ export class Flow {
       if (room <= 0) return;
       window = this.#lanes.length * UNITS_PER_LANE;
     }
+    await ready;
     yield* drain(0);
   }
 

@@ -1,5 +1,5 @@
-// A set of distinct values is one state, which one thread must finish. Grouping by the values too, and then counting
-// the groups, spreads that work over all threads.
+// A set of distinct values is one state, which one thread must finish and hold in memory. Grouping by the values too,
+// and then counting the groups, spreads that work over all threads, and lets it spill.
 import { isFixed, types } from '@mt/columns';
 import { type AggregateCall, compound, type Expression, input } from '../expression/expression.js';
 import { dependsOnChance } from '../expression/walk.js';
