@@ -6,6 +6,7 @@ import {
   concatColumns,
   flatten,
   makeCast,
+  maskToRows,
   nullableType,
   parseType,
   repeatValue,
@@ -15,12 +16,12 @@ import {
   unwrapType,
   withoutLowCardinality,
 } from '@mt/columns';
-import { canBeNullable, nonZeroMask, sequence, truthMask } from '@mt/columns/internal';
+import { canBeNullable, nonZeroMask, sequence, sparseFormOf, takeNumbers, truthMask } from '@mt/columns/internal';
 import { addItems } from '../accumulators/lists.js';
 import { together } from '../accumulators/together.js';
 import { countAccumulator } from '../accumulators/totals.js';
 import { illegalArgument } from '../arguments.js';
-import { addMaskedRows } from '../grouping.js';
+import { addMaskedRows, addRows } from '../grouping.js';
 import { adaptedForm, tupleForm, valueForm } from '../state-forms.js';
 import { partialToStates, statesToPartial } from '../states.js';
 import type { Combinator, Combine } from './combinator.js';
@@ -36,8 +37,11 @@ const withCondition: Combine = (call, bindInner) => {
   if (!['UInt8', 'Bool', 'Nothing'].includes(unwrapType(conditionType).name))
     throw illegalArgument(call.name, conditionType, 'a UInt8 last');
   return withAdd(bindInner({ argumentTypes: call.argumentTypes.slice(0, -1) }), (accumulator, args, grouping) => {
-    const mask = truthMask(args[args.length - 1], conditionType, grouping.scratch);
-    addMaskedRows(accumulator, args.slice(0, -1), grouping, mask);
+    const [{ scratch }, values, condition] = [grouping, args.slice(0, -1), args[args.length - 1]];
+    const sparse = sparseFormOf(condition);
+    const mask = truthMask(sparse?.values ?? condition, conditionType, scratch);
+    if (sparse) addRows(accumulator, values, grouping, takeNumbers(sparse.rows, maskToRows(mask, scratch), scratch));
+    else addMaskedRows(accumulator, values, grouping, mask);
   });
 };
 

@@ -12,8 +12,6 @@ export interface SparseForm {
   readonly values: FixedColumn;
 }
 
-const forms = new WeakMap<Column, SparseForm>();
-
 function expand({ rows, values }: SparseForm, length: number, arena: Arena): TypedArray {
   const { data } = allocateLike(values, length, arena);
   heap().bytes.fill(0, data.byteOffset, data.byteOffset + data.byteLength);
@@ -21,22 +19,33 @@ function expand({ rows, values }: SparseForm, length: number, arena: Arena): Typ
   return data;
 }
 
+/** Not enumerable, so that a copy made with `...` is an ordinary column. */
+const FORM = Symbol('sparse form');
+
+interface Hidden {
+  readonly form: SparseForm;
+  readonly arena: Arena;
+  data?: TypedArray;
+}
+
+type SparseColumn = FixedColumn & { readonly [FORM]: Hidden };
+
+// One getter for all, since a getter of its own would give each column a shape of its own.
+const LAZY_DATA: PropertyDescriptor & ThisType<SparseColumn> = {
+  enumerable: true,
+  get() {
+    const hidden = this[FORM];
+    hidden.data ??= expand(hidden.form, this.length, hidden.arena);
+    return hidden.data;
+  },
+};
+
 /** The column lives as long as `arena`, and so must the form. */
 export function sparseColumn(form: SparseForm, length: number, arena: Arena): FixedColumn {
-  let data: TypedArray | undefined;
-  const column: FixedColumn = {
-    kind: 'fixed',
-    length,
-    width: form.values.width,
-    get data() {
-      data ??= expand(form, length, arena);
-      return data;
-    },
-  };
-  forms.set(column, form);
-  return column;
+  const column = Object.defineProperty({ kind: 'fixed', length, width: form.values.width }, 'data', LAZY_DATA);
+  return Object.defineProperty(column, FORM, { value: { form, arena, data: undefined } }) as FixedColumn;
 }
 
 export function sparseFormOf(column: Column): SparseForm | undefined {
-  return forms.get(column);
+  return (column as Partial<SparseColumn>)[FORM]?.form;
 }

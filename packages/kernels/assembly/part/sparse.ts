@@ -30,6 +30,13 @@ export function readSparseIndex(source: usize, sourceBytes: usize, rowCount: u32
   let row: u64 = 0;
   let valueCount: usize = 0;
   while (true) {
+    // Most gaps take one byte.
+    for (; input < source + sourceBytes; input++) {
+      const gap = <u64>load<u8>(input);
+      if (gap >= 0x80 || row + gap >= <u64>rowCount) break;
+      set<u32>(rows, valueCount++, <u32>(row + gap));
+      row += gap + 1;
+    }
     let entry: u64 = 0;
     for (let shift: u64 = 0; ; shift += 7) {
       if (input >= source + sourceBytes || shift > 56) return 0;
