@@ -1,3 +1,4 @@
+export { isListedInSets } from './accumulators/value-set.js';
 export { skipState } from './catalog.js';
 export { COMBINATORS as combinators } from './combinators/suffixes.js';
 export { combineSets } from './functions/bits.js';

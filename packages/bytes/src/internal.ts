@@ -6,5 +6,6 @@ export { assert, withContext } from './errors.js';
 export { allEnded, breathe, claimGivenAway, giveAway, localActor, mapInBatches } from './executor.js';
 export { readAndClose } from './files.js';
 export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
+export { RecentlyUsed } from './recently-used.js';
 export { spellingHint } from './spelling.js';
 export { toHex } from './text.js';

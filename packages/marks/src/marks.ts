@@ -56,7 +56,7 @@ export interface DecodeMarksOptions extends CodecOptions {
   readonly file?: string;
 }
 
-/** From each record, `count` fields from the `first` on. */
+/** From each record, `count` fields from the `first` on. A `ByteReader` would cost a call for each, which a cold start feels. */
 function readFields(records: DataView, first: number, count: number, recordBytes: number): Float64Array {
   const values = new Float64Array((records.byteLength / recordBytes) * count);
   for (let start = first * FIELD_BYTES, filled = 0; filled < values.length; start += recordBytes) {

@@ -1,6 +1,6 @@
 // A table's folder and schema, as any thread sees them.
 import { type Folder, type Portable, revive } from '@mt/bytes';
-import { ThreadCache } from './caching.js';
+import { RecentlyUsed } from '@mt/bytes/internal';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { TableSchema } from './schema.js';
 
@@ -18,8 +18,8 @@ export interface HomeRecipe {
   readonly schema: Portable<TableSchema>;
 }
 
-const schemas = new ThreadCache<TableSchema>(64);
+const schemas = new RecentlyUsed<TableSchema>(64);
 
 export async function reviveHome({ id, folder, schema }: HomeRecipe): Promise<Home> {
-  return { folder: await revive(folder), schema: await schemas.get(id, () => revive(schema)) };
+  return { folder: await revive(folder), schema: schemas.get(id) ?? schemas.keep(id, await revive(schema)) };
 }

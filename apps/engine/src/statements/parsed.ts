@@ -1,11 +1,10 @@
 // Applications send the same few queries again and again, with other parameters, so their trees are kept.
+import { RecentlyUsed } from '@mt/bytes/internal';
 import { parseStatement, type Statement } from '@mt/sql';
 
-const MOST_KEPT = 128;
 const LONGEST_KEPT_CHARACTERS = 4096;
 
-/** By their text, in order of last use. */
-const kept = new Map<string, Statement>();
+const byText = new RecentlyUsed<Statement>(128);
 
 export function parseWithParameters(sql: string, parameters: Readonly<Record<string, unknown>>): Statement {
   let dependsOnParameters = false;
@@ -13,12 +12,7 @@ export function parseWithParameters(sql: string, parameters: Readonly<Record<str
     dependsOnParameters = true;
     return Object.hasOwn(parameters, name) ? String(parameters[name]) : undefined;
   };
-  if (sql.length > LONGEST_KEPT_CHARACTERS) return parseStatement(sql, { identifierParameter });
-  const statement = kept.get(sql) ?? parseStatement(sql, { identifierParameter });
-  if (statement.kind !== 'query' || dependsOnParameters) return statement;
-  kept.delete(sql);
-  kept.set(sql, statement);
-  const [oldest] = kept.keys();
-  if (kept.size > MOST_KEPT) kept.delete(oldest);
-  return statement;
+  const isShort = sql.length <= LONGEST_KEPT_CHARACTERS;
+  const statement = (isShort && byText.get(sql)) || parseStatement(sql, { identifierParameter });
+  return isShort && statement.kind === 'query' && !dependsOnParameters ? byText.keep(sql, statement) : statement;
 }

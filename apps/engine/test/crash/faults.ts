@@ -11,29 +11,12 @@ import {
   stateOn,
 } from './harness.js';
 
-const FAULTS = ['EIO', 'ENOSPC'];
-
-/** An ordinary run gives each call one of the faults, by the seed, to stay within CI's time. A longer one gives it both. */
-function isTried(fault, call) {
-  const { MT_SEED = 1, MT_RUNS } = process.env;
-  return MT_RUNS !== undefined || FAULTS.at((call + Number(MT_SEED)) % FAULTS.length) === fault;
-}
-
 /** Runs the statement once for each of its disk calls, with a fault from that call on wherever `strikes` says. */
 export async function checkFaultAtEveryCall(fault, strikes, setUp, sql) {
   const base = await diskAfter(setUp);
   const oldState = await stateOn(base.afterPowerCut(LOSES_NOTHING));
   const { calls, newState } = await cutsDuring(base, sql, []);
-  // Most faults leave the same durable files.
-  const statesByFiles = new Map();
-  async function stateAfterCut(disk) {
-    const left = disk.afterPowerCut(LOSES_ALL);
-    const files = left.fingerprint();
-    if (!statesByFiles.has(files)) statesByFiles.set(files, await stateOn(left));
-    return statesByFiles.get(files);
-  }
   for (const [first, { kind, path }] of calls.entries()) {
-    if (!isTried(fault, first)) continue;
     const place = `call ${first}, ${kind} ${path}`;
     const disk = base.afterPowerCut(LOSES_NOTHING);
     const database = await openOn(disk);
@@ -52,7 +35,7 @@ export async function checkFaultAtEveryCall(fault, strikes, setUp, sql) {
       allowed.map((each) => each.split(DETACHED)[0]),
       `${place}, while the fault lasts`,
     ).toContain(tables);
-    expect(allowed, `${place}, and then a power cut`).toContain(await stateAfterCut(disk));
+    expect(allowed, `${place}, and then a power cut`).toContain(await stateOn(disk.afterPowerCut(LOSES_ALL)));
     disk.beforeCall = () => undefined;
     if (failure && state === oldState) await database.query(sql);
     await database.query('DROP TABLE IF EXISTS nothing');

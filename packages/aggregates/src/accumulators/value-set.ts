@@ -11,6 +11,11 @@ const [EARLY_COMPACTION, LATE_COMPACTION] = [2 ** 18, 2 ** 22];
 /** A hash table is quicker for fewer distinct values than the first, and takes less memory for more than the second. */
 const [FEWEST_LISTED, MOST_LISTED] = [2 ** 13, 2 ** 23];
 
+/** Whether a set of these is kept as a list of numbers, which is the quick way. */
+export function isListedInSets(type: DataType): boolean {
+  return isFixed(type) && unsignedOfWidth(type.width) !== undefined;
+}
+
 /**
  * Keeps each group's distinct values. Numbers are only listed, and their repeats removed now and then. Other values go
  * to an `EntrySet`, as do numbers that turn out to be very few or very many.
@@ -26,8 +31,7 @@ export class ValueSet implements Accumulator {
     this.#type = type;
     this.#arena = arena;
     this.#listArena = arena.child();
-    const isNumber = isFixed(type) && unsignedOfWidth(type.width) !== undefined;
-    this.#values = isNumber ? new ValueList(type, this.#listArena) : new EntrySet(type, arena);
+    this.#values = isListedInSets(type) ? new ValueList(type, this.#listArena) : new EntrySet(type, arena);
   }
 
   /** How many values all groups hold together, or more while there are repeats. */

@@ -134,11 +134,8 @@ export class KeyTable {
             target,
           )
         : kernels.probeWordKeys(table, keys.data.byteOffset, keys.width, row, rowCount, Number(inserts), target);
-    for (let row = 0; row < rowCount; ) {
-      if (inserts) this.#makeRoom(keys, row);
-      row = probeFrom(row);
-      this.#noteStoredKeys();
-    }
+    if (inserts) this.#insertAll(keys, probeFrom);
+    else probeFrom(0);
     if (!this.#layout.unpack && this.size > firstGroup) {
       const rows = this.#firstRows(groups, firstGroup, scratch);
       this.#newKeys.push(
@@ -153,20 +150,18 @@ export class KeyTable {
     this.#recent ??= this.#arena.zeros(Uint32Array, 2 * 2 ** RECENT_BITS).fill(1, 0, 1);
     const insert = kernels.insertNarrowKeys[keys.width === 2 ? 'u16' : 'u32'];
     const [source, groups] = [scratch.address(keys.data), scratch.array(Uint32Array, rowCount)];
-    for (let row = 0; row < rowCount; ) {
+    const [table, recent] = [this.#header.byteOffset, this.#recent.byteOffset];
+    this.#insertAll(keys, (row) => insert(table, recent, 32 - RECENT_BITS, source, row, rowCount, groups.byteOffset));
+    return groups;
+  }
+
+  /** `insertFrom` stops when the table is full, and gives the row to go on from. */
+  #insertAll(keys: PackedKeys, insertFrom: (row: number) => number): void {
+    for (let row = 0; row < keys.length; ) {
       this.#makeRoom(keys, row);
-      row = insert(
-        this.#header.byteOffset,
-        this.#recent.byteOffset,
-        32 - RECENT_BITS,
-        source,
-        row,
-        rowCount,
-        groups.byteOffset,
-      );
+      row = insertFrom(row);
       this.#noteStoredKeys();
     }
-    return groups;
   }
 
   #firstRows(groups: Uint32Array, firstGroup: number, scratch: Arena): Uint32Array {
@@ -180,10 +175,11 @@ export class KeyTable {
     if (this.size === header[GROUP_LIMIT])
       this.#resize(slotCountFor(this.size * (header[SLOT_MASK] < CACHED_SLOTS / 2 ? 4 : 2)));
     const mostNew = Math.min(keys.length - firstRow, header[GROUP_LIMIT] - this.size);
-    this.#keys.reserve(
-      keys.kind === 'fixed' ? mostNew * Math.max(keys.width, 8) : keys.bytes.length - keys.offsets[firstRow],
-    );
-    if (keys.kind === 'string') this.#keyOffsets.reserve(mostNew * 4);
+    if (keys.kind === 'fixed') this.#keys.reserve(mostNew * (this.#layout.width ?? keys.width));
+    else {
+      this.#keys.reserve(keys.bytes.length - keys.offsets[firstRow]);
+      this.#keyOffsets.reserve(mostNew * 4);
+    }
     header[KEYS] = this.#keys.address;
     header[KEY_OFFSETS] = this.#keyOffsets.address;
   }

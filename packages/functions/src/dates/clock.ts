@@ -111,6 +111,12 @@ export class Clock {
     return dayOfLocal(this.local(value));
   }
 
+  /** Whether it reads a DateTime whose local spans of `seconds` begin at multiples of that, so that one division finds them. */
+  isAlignedTo(seconds: number): boolean {
+    const { fixedOffset } = this.zone;
+    return this.type.kind === 'DateTime' && fixedOffset !== undefined && fixedOffset % seconds === 0;
+  }
+
   /** Whether the date goes back near a time, as it did in Newfoundland when summer time ended at 00:01. */
   dateGoesBackNear(value: Value | undefined): boolean {
     if (value === undefined || isDay(this.type) || this.zone.fixedOffset !== undefined) return false;

@@ -54,7 +54,7 @@ export function bindTimeConversion(
     // West of Greenwich, the first hours of a DateTime lie before the first Date.
     const saturates = from.kind === 'DateTime' && to.kind === 'Date';
     const general = bindRisingByDay(call, clock, to, (day) => (saturates ? Math.max(day, 0) : day));
-    return from.kind === 'DateTime' && clock.zone.fixedOffset === 0 ? withWholeDays(general) : general;
+    return clock.isAlignedTo(SECONDS_PER_DAY) ? withWholeDays(general) : general;
   }
   if (!isDay(from)) return to.kind === 'DateTime' ? bindWholeSeconds(from, to) : undefined;
   const zone = timeZoneOf(to, sessionZone);

@@ -88,8 +88,7 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
   };
   const isLocalRemainder = staysInHour || (dividesDay(step) && clock.zone.fixedOffset === 0);
   if (!isLocalRemainder) return general;
-  const isPlainMultiple =
-    clock.type.kind === 'DateTime' && !truncation.isWide && (clock.zone.fixedOffset ?? Number.NaN) % step === 0;
+  const isPlainMultiple = clock.isAlignedTo(step) && !truncation.isWide;
   return withFastPath(general, (columns, rowCount, arena) => {
     const column = columns[index];
     if (rowCount < LEAST_KERNEL_ROWS || column.kind !== 'fixed') return undefined;

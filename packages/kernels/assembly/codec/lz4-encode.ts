@@ -66,9 +66,58 @@ const CHAIN_BITS: u32 = 15;
   return select<usize>(input, match, load<u8>(input + length) === load<u8>(input + length - 2));
 }
 
-/** Whether `size` is not below `plainBytes` by one part in `parts`. */
-@inline function savesTooLittle(size: usize, plainBytes: usize, parts: usize): bool {
-  return size > plainBytes - plainBytes / parts;
+/** A block that is being encoded: the next byte to look at, the first not yet written, and where that goes. */
+@unmanaged
+class Encoding {
+  input: usize;
+  literals: usize;
+  output: usize;
+}
+
+const ENCODING = memory.data(offsetof<Encoding>());
+
+/** Writes the sequences whose matches are found up to `stop`. */
+function encodeUpTo(block: Encoding, stop: usize, source: usize, end: usize, table: usize): void {
+  let input = block.input;
+  let literals = block.literals;
+  let output = block.output;
+  // The step grows by one for every 32 misses in a row, so data that does not compress is passed over quickly.
+  let misses: usize = 32;
+  while (input <= stop) {
+    const slot = fastSlot(table, input);
+    let match = load<usize>(slot);
+    // One branch for both faults: other bytes, and a distance beyond 16 bits.
+    if ((load<u32>(match) ^ load<u32>(input)) | ((input - match) >> 16)) {
+      store<usize>(slot, input);
+      input += misses++ >> 5;
+      continue;
+    }
+    let length = matchLength(input, match, end - LAST_LITERALS);
+    store<usize>(slot, betterCandidate(input, match, length));
+    while (input > literals && match > source && load<u8>(input - 1) === load<u8>(match - 1)) {
+      input--;
+      match--;
+      length++;
+    }
+    output = writeSequence(output, literals, input, match, length);
+    input += length;
+    literals = input;
+    misses = 32;
+  }
+  block.input = input;
+  block.literals = literals;
+  block.output = output;
+}
+
+/** Whether the bytes before `reached` have not shrunk by one part in `parts`. */
+@inline function savesTooLittle(block: Encoding, source: usize, reached: usize, target: usize, parts: usize): bool {
+  const plainBytes = reached - source;
+  return block.output - target + reached - block.literals > plainBytes - plainBytes / parts;
+}
+
+/** Gives the size of a block that has no match. */
+function encodePlainly(source: usize, sourceBytes: usize, target: usize): usize {
+  return writeLiterals(target, source, sourceBytes, 0) - target;
 }
 
 /**
@@ -77,45 +126,22 @@ const CHAIN_BITS: u32 = 15;
  * ends after a quarter of the block if that has not saved a seventh. @kernel
  */
 export function lz4Encode(source: usize, sourceBytes: usize, target: usize, table: usize): usize {
-  if (sourceBytes <= LAST_MATCH_MARGIN) return writeLiterals(target, source, sourceBytes, 0) - target;
+  if (sourceBytes <= LAST_MATCH_MARGIN) return encodePlainly(source, sourceBytes, target);
   const first = i32x4.splat(<i32>source);
   for (let slot: usize = 0; slot < <usize>4 << <usize>FAST_BITS; slot += 16) v128.store(table + slot, first);
   const end = source + sourceBytes;
-  const lastStart = end - LAST_MATCH_MARGIN;
+  const block = changetype<Encoding>(ENCODING);
+  block.input = source + 1;
+  block.literals = source;
+  block.output = target;
   const mayGiveUp = sourceBytes >= FEWEST_PLAIN_BYTES;
-  let literals = source;
-  let output = target;
-  let input = source + 1;
-  // The step grows by one for every 32 misses in a row, so data that does not compress is passed over quickly.
-  let misses: usize = 32;
-  for (let stop = mayGiveUp ? source + sourceBytes / 4 : lastStart; ; stop = lastStart) {
-    while (input <= stop) {
-      const slot = fastSlot(table, input);
-      let match = load<usize>(slot);
-      // One branch for both faults: other bytes, and a distance beyond 16 bits.
-      if ((load<u32>(match) ^ load<u32>(input)) | ((input - match) >> 16)) {
-        store<usize>(slot, input);
-        input += misses++ >> 5;
-        continue;
-      }
-      let length = matchLength(input, match, end - LAST_LITERALS);
-      store<usize>(slot, betterCandidate(input, match, length));
-      while (input > literals && match > source && load<u8>(input - 1) === load<u8>(match - 1)) {
-        input--;
-        match--;
-        length++;
-      }
-      output = writeSequence(output, literals, input, match, length);
-      input += length;
-      literals = input;
-      misses = 32;
-    }
-    const reached = stop === lastStart ? end : input;
-    if (mayGiveUp && savesTooLittle(output - target + reached - literals, reached - source, stop === lastStart ? 5 : 7))
-      return writeLiterals(target, source, sourceBytes, 0) - target;
-    if (stop === lastStart) break;
+  if (mayGiveUp) {
+    encodeUpTo(block, source + sourceBytes / 4, source, end, table);
+    if (savesTooLittle(block, source, block.input, target, 7)) return encodePlainly(source, sourceBytes, target);
   }
-  return writeLiterals(output, literals, end - literals, 0) - target;
+  encodeUpTo(block, end - LAST_MATCH_MARGIN, source, end, table);
+  if (mayGiveUp && savesTooLittle(block, source, end, target, 5)) return encodePlainly(source, sourceBytes, target);
+  return writeLiterals(block.output, block.literals, end - block.literals, 0) - target;
 }
 
 // LZ4HC keeps the latest position for each hash (the heads), then for each of the last 65536 positions the distance

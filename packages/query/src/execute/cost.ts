@@ -7,6 +7,8 @@ const WORKING_BYTES = 4;
 const BATCH_BYTES = 2 ** 22;
 const ROUND_BYTES = 2 ** 25;
 const MOST_ROUND_SPLITS = 16;
+// A source makes more splits than it is asked for, rather than much larger ones than this.
+const LARGE_SPLIT_ROWS = 2 ** 20;
 const [FEWEST_BATCH_ROWS, MOST_BATCH_ROWS] = [16384, 524288];
 
 /** A guess, from the type alone. */
@@ -27,6 +29,7 @@ export function batchRowsFor(fields: readonly Field[], rowLimit = Infinity): num
 }
 
 /** How many splits a lane is offered at once. Progress is counted as they are handed out, so they are a moment's work. */
-export function splitsPerRound(fields: readonly Field[], splitRows: number): number {
+export function splitsPerRound(fields: readonly Field[], askedSplitRows: number): number {
+  const splitRows = Math.min(askedSplitRows, LARGE_SPLIT_ROWS);
   return Math.min(Math.ceil(ROUND_BYTES / (splitRows * rowBytes(fields))), MOST_ROUND_SPLITS);
 }

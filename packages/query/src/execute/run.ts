@@ -49,7 +49,6 @@ const FEWEST_PARALLEL_BYTES = 2 ** 22;
 const FEWEST_LANE_ROWS = 2 ** 18;
 // Smaller splits let lanes end together. Those of FINAL cost more, as each opens every part.
 const [SPLITS_PER_THREAD, FINAL_SPLITS_PER_THREAD] = [8, 4];
-const MOST_SPLIT_ROWS = 2 ** 20;
 // The most that a set of numbers takes for each, while its repeats are removed.
 const SET_BYTES_PER_ROW = 32;
 // Beyond this, keeping a running top costs more than sorting everything.
@@ -201,7 +200,7 @@ export class Run {
     return this.#flowOver(
       Array.from({ length: laneCount }, () => executor.start(recipe)),
       assignments,
-      laneCount * splitsPerRound(fields, Math.min(scan.rowCount / sizes.splitCount, MOST_SPLIT_ROWS)),
+      laneCount * splitsPerRound(fields, scan.rowCount / sizes.splitCount),
     );
   }
 

@@ -1,6 +1,7 @@
 // A set of distinct values is one state, which one thread must finish and hold in memory. Grouping by the values too,
 // and then counting the groups, spreads that work over all threads, and lets it spill.
-import { isFixed, types } from '@mt/columns';
+import { isListedInSets } from '@mt/aggregates/internal';
+import { types } from '@mt/columns';
 import { type AggregateCall, compound, type Expression, input } from '../expression/expression.js';
 import { dependsOnChance } from '../expression/walk.js';
 import type { Aggregation } from './plan.js';
@@ -28,8 +29,8 @@ export function inTwoGroupings(given: Aggregation, { isOneLane, fitsMemory }: In
   if (given.keepsStates || others.length !== 1 || !isDistinctCount(others[0].call)) return [given];
   const [value] = others[0].call.args;
   // Sets of numbers are quick, and with keys there is one for each group, so threads can share them out.
-  const isNarrow = isFixed(value.type) && value.type.width <= 8;
-  if (value.kind === 'constant' || (isNarrow && fitsMemory && (isOneLane || given.keys.length > 0))) return [given];
+  const suitsSets = isListedInSets(value.type) && fitsMemory && (isOneLane || given.keys.length > 0);
+  if (value.kind === 'constant' || suitsSets) return [given];
   const byValue = {
     keys: [...given.keys, { name: VALUE, expression: value }],
     aggregates: [{ name: ROW_COUNT, call: countOf('count', []) }],

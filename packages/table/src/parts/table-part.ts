@@ -14,8 +14,8 @@ import {
   readPrimaryIndex,
 } from '@mt/part';
 import { projectionFolder } from '@mt/part/internal';
-import { lazily } from '../caching.js';
 import type { Home } from '../home.js';
+import { lazily } from '../lazily.js';
 import { granuleRowsOf, primaryKeyOf, type TableProjection, type TableSchema } from '../schema.js';
 import { readTtlInfos, type TtlInfos } from '../ttl/infos.js';
 import { dataVersionOf, type ListedPart, patchVersionOf } from './listing.js';

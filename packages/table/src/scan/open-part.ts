@@ -1,9 +1,9 @@
 // A part as the table sees it: under the table's names and types, with its virtual columns and its patches.
+import { RecentlyUsed } from '@mt/bytes/internal';
 import { type Column, columnValues, types } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { type MarkRange, rowsInRange } from '@mt/marks';
 import { type Part, PartReader } from '@mt/part';
-import { ThreadCache } from '../caching.js';
 import type { Home } from '../home.js';
 import { expressionsOf, type MutationStep } from '../mutations/mutation.js';
 import { type DisplacedField, displaceFields } from '../parts/mutations.js';
@@ -13,8 +13,8 @@ import { applyPatch, blockKey, type ColumnPatch, readPatches } from './patches.j
 import { isStoredAsIs, ownerOf, partOf, readTableColumns, type StoredRows } from './table-columns.js';
 import { BLOCK_NUMBER, BLOCK_OFFSET, findVirtual, ROW_EXISTS, virtualColumn } from './virtual-columns.js';
 
-const metadata = new ThreadCache<Part>(1024);
-const patchSets = new ThreadCache<ReadonlyMap<string, ColumnPatch>>(8);
+const metadata = new RecentlyUsed<Part>(1024);
+const patchSets = new RecentlyUsed<ReadonlyMap<string, ColumnPatch>>(8);
 
 export class OpenPart {
   readonly schema: TableSchema;
@@ -42,13 +42,17 @@ export class OpenPart {
 
   /** `known` is the metadata, where the caller has it already. */
   static async open(home: Home, address: PartAddress, known?: Part | Promise<Part>): Promise<OpenPart> {
-    const part = await (known ?? metadata.get(address.id, () => openTablePart(home, address.folderName)));
+    const part =
+      (await known) ??
+      metadata.get(address.id) ??
+      metadata.keep(address.id, await openTablePart(home, address.folderName));
     const { schema, folder } = home;
     const opened = new OpenPart(home, address, await PartReader.open(folder.at(address.folderName), part, schema));
     if (!address.patches?.length) return opened;
     try {
       const key = [address.id, ...schema.columns.map(({ name, type }) => `${name} ${type.name}`)].join('\0');
-      opened.#patches = await patchSets.get(key, () => readPatches(home, address, (keys) => opened.#locate(keys)));
+      opened.#patches =
+        patchSets.get(key) ?? patchSets.keep(key, await readPatches(home, address, (keys) => opened.#locate(keys)));
       return opened;
     } catch (error) {
       await opened.close();
