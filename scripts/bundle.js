@@ -34,6 +34,10 @@ const keepWhole = {
   },
 };
 
+/** Each of these takes all that it imports into one file, less what an earlier one has. The engine's threads load only its tasks. */
+const roots = hasInternal(manifest) ? ['internal'] : ['tasks', 'index'];
+const groups = roots.map((name) => ({ name, test: (id) => id === resolve(`src/${name}.ts`) }));
+
 function bundle(entryNames, write) {
   return build({
     write,
@@ -49,6 +53,7 @@ function bundle(entryNames, write) {
       // All files lie side by side, so a URL made from `import.meta.url` is right in any of them.
       dir: 'dist',
       chunkFileNames: 'shared-[hash].js',
+      codeSplitting: { groups },
       // A recipe for another thread names its function, so names must stay as they are.
       keepNames: true,
       minifyInternalExports: false,

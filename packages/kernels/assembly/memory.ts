@@ -10,6 +10,14 @@ export function set<T>(array: usize, index: usize, value: T): void {
   store<T>(array + index * sizeof<T>(), value);
 }
 
+/** A bit for each of 64 bytes that are all ones or all zeros. */
+@inline
+export function bitsOfMarks(first: v128, second: v128, third: v128, fourth: v128): u64 {
+  const low = <u32>(i8x16.bitmask(first) | (i8x16.bitmask(second) << 16));
+  const high = <u32>(i8x16.bitmask(third) | (i8x16.bitmask(fourth) << 16));
+  return <u64>low | (<u64>high << 32);
+}
+
 /** Copies in steps of 16 bytes, so it may write up to 16 bytes too many. `memory.copy` is slow for short runs. */
 @inline
 export function copyLoosely(target: usize, source: usize, size: usize): void {

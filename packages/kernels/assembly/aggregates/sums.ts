@@ -24,7 +24,7 @@ function foldTo64<T>(values: v128): v128 {
   if (sizeof<T>() == 1) values = isSigned<T>() ? i16x8.extadd_pairwise_i8x16_s(values) : i16x8.extadd_pairwise_i8x16_u(values);
   if (sizeof<T>() <= 2) values = isSigned<T>() ? i32x4.extadd_pairwise_i16x8_s(values) : i32x4.extadd_pairwise_i16x8_u(values);
   if (isSigned<T>()) return i64x2.add(i64x2.extend_low_i32x4_s(values), i64x2.extend_high_i32x4_s(values));
-  return i64x2.add(i64x2.extend_low_i32x4_u(values), i64x2.extend_high_i32x4_u(values));
+  return i64x2.add(i64x2.shr_u(values, 32), i64x2.shr_u(i64x2.shl(values, 32), 32));
 }
 
 /** Adds each value to the 64-bit sum of its group, wrapping. @kernel T=integer */
@@ -35,8 +35,11 @@ export function sumIntegers<T>(values: usize, groups: usize, count: usize, sums:
     return;
   }
   let lanes = i64x2.splat(0);
-  for (const step: usize = 16 / sizeof<T>(); row + step <= count; row += step) {
-    lanes = i64x2.add(lanes, foldTo64<T>(v128.load(values + row * sizeof<T>())));
+  for (const step: usize = 64 / sizeof<T>(); row + step <= count; row += step) {
+    const at = values + row * sizeof<T>();
+    const firstHalf = i64x2.add(foldTo64<T>(v128.load(at)), foldTo64<T>(v128.load(at, 16)));
+    const secondHalf = i64x2.add(foldTo64<T>(v128.load(at, 32)), foldTo64<T>(v128.load(at, 48)));
+    lanes = i64x2.add(lanes, i64x2.add(firstHalf, secondHalf));
   }
   let total = sumOfLanes(lanes);
   for (; row < count; row++) total += <i64>get<T>(values, row);
@@ -45,7 +48,34 @@ export function sumIntegers<T>(values: usize, groups: usize, count: usize, sums:
 
 // Rounding depends on the order of additions. Like ClickHouse, an ungrouped sum keeps 16 running totals.
 const FLOAT_LANES: usize = 16;
-const FLOAT_TOTALS = memory.data(16 * 8, 16);
+
+/** Two values from the `first` on, as f64. */
+@inline
+function floatPair<T>(values: usize, first: usize): v128 {
+  const pair = v128.load(values + first * sizeof<T>());
+  return sizeof<T>() == 4 ? f64x2.promote_low_f32x4(pair) : pair;
+}
+
+/** Keeps half of the running totals, and then adds them to the sum in order. */
+function sumEightLanes<T>(values: usize, end: usize, sums: usize): void {
+  let first = f64x2.splat(0), second = first, third = first, fourth = first;
+  for (; values < end; values += FLOAT_LANES * sizeof<T>()) {
+    first = f64x2.add(first, floatPair<T>(values, 0));
+    second = f64x2.add(second, floatPair<T>(values, 2));
+    third = f64x2.add(third, floatPair<T>(values, 4));
+    fourth = f64x2.add(fourth, floatPair<T>(values, 6));
+  }
+  addLanes(sums, first);
+  addLanes(sums, second);
+  addLanes(sums, third);
+  addLanes(sums, fourth);
+}
+
+@inline
+function addLanes(sums: usize, pair: v128): void {
+  addTo<f64>(sums, 0, f64x2.extract_lane(pair, 0));
+  addTo<f64>(sums, 0, f64x2.extract_lane(pair, 1));
+}
 
 /** Adds each value to the f64 sum of its group. @kernel T=float */
 export function sumFloats<T>(values: usize, groups: usize, count: usize, sums: usize): void {
@@ -54,15 +84,9 @@ export function sumFloats<T>(values: usize, groups: usize, count: usize, sums: u
     for (; row < count; row++) addTo<f64>(sums, get<u32>(groups, row), <f64>get<T>(values, row));
     return;
   }
-  memory.fill(FLOAT_TOTALS, 0, FLOAT_LANES * 8);
-  for (; row + FLOAT_LANES <= count; row += FLOAT_LANES) {
-    for (let lane: usize = 0; lane < FLOAT_LANES; lane += 2) {
-      const pair = v128.load(values + (row + lane) * sizeof<T>());
-      const widened = sizeof<T>() == 4 ? f64x2.promote_low_f32x4(pair) : pair;
-      v128.store(FLOAT_TOTALS + lane * 8, f64x2.add(v128.load(FLOAT_TOTALS + lane * 8), widened));
-    }
-  }
-  for (let lane: usize = 0; lane < FLOAT_LANES; lane++) addTo<f64>(sums, 0, get<f64>(FLOAT_TOTALS, lane));
+  row = count - (count % FLOAT_LANES);
+  sumEightLanes<T>(values, values + row * sizeof<T>(), sums);
+  sumEightLanes<T>(values + 8 * sizeof<T>(), values + row * sizeof<T>(), sums);
   let rest: f64 = 0;
   for (; row < count; row++) rest += <f64>get<T>(values, row);
   addTo<f64>(sums, 0, rest);

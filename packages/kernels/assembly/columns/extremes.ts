@@ -25,16 +25,24 @@ export function widenBounds<T>(values: usize, count: usize, bounds: usize): void
     const lanes: usize = 16 / sizeof<T>();
     let leastLanes = v128.splat<T>(least);
     let mostLanes = v128.splat<T>(most);
-    for (; index + lanes <= count; index += lanes) {
-      const next = v128.load(values + index * sizeof<T>());
-      leastLanes = lesser<T>(leastLanes, next);
-      mostLanes = greater<T>(mostLanes, next);
+    for (; index + 4 * lanes <= count; index += 4 * lanes) {
+      const at = values + index * sizeof<T>();
+      const first = v128.load(at), second = v128.load(at, 16), third = v128.load(at, 32), fourth = v128.load(at, 48);
+      leastLanes = lesser<T>(lesser<T>(lesser<T>(lesser<T>(leastLanes, first), second), third), fourth);
+      mostLanes = greater<T>(greater<T>(greater<T>(greater<T>(mostLanes, first), second), third), fourth);
     }
     v128.store(bounds, leastLanes);
     v128.store(bounds, mostLanes, 16);
     for (let lane: usize = 0; lane < lanes; lane++) {
       if (get<T>(bounds, lane) < least) least = get<T>(bounds, lane);
       if (get<T>(bounds + 16, lane) > most) most = get<T>(bounds + 16, lane);
+    }
+  } else {
+    for (; index + 4 <= count; index += 4) {
+      const at = values + index * 8;
+      const first = load<T>(at), second = load<T>(at, 8), third = load<T>(at, 16), fourth = load<T>(at, 24);
+      least = min<T>(least, min<T>(min<T>(first, second), min<T>(third, fourth)));
+      most = max<T>(most, max<T>(max<T>(first, second), max<T>(third, fourth)));
     }
   }
   for (; index < count; index++) {

@@ -13,6 +13,18 @@ export function gather<T>(source: usize, rows: usize, count: usize, target: usiz
   for (; rows < end; rows += 4, target += sizeof<T>()) store<T>(target, get<T>(source, load<u32>(rows)));
 }
 
+/** `gather` from at most 32 bytes, which two shuffles look up for 16 rows at once. @kernel */
+export function gatherFewBytes(source: usize, rows: usize, count: usize, target: usize): void {
+  const low = v128.load(source);
+  const high = v128.load(source, 16);
+  const sixteens = i8x16.splat(16);
+  for (const end = target + count; target < end; target += 16, rows += 64) {
+    const firstEight = i16x8.narrow_i32x4_u(v128.load(rows), v128.load(rows, 16));
+    const places = i8x16.narrow_i16x8_u(firstEight, i16x8.narrow_i32x4_u(v128.load(rows, 32), v128.load(rows, 48)));
+    v128.store(target, v128.or(i8x16.swizzle(low, places), i8x16.swizzle(high, i8x16.sub(places, sixteens))));
+  }
+}
+
 /** `target[rows[i]] = source[i]`, for u32 `rows`. @kernel T=unsigned */
 export function scatter<T>(source: usize, rows: usize, count: usize, target: usize): void {
   for (let index: usize = 0; index < count; index++) set<T>(target, get<u32>(rows, index), get<T>(source, index));

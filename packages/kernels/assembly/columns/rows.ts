@@ -1,5 +1,5 @@
 // Lists of row numbers, masks and offsets.
-import { get, set } from '../memory';
+import { bitsOfMarks, get, set } from '../memory';
 
 // For each 8-bit mask, the positions of its set bits, a byte each.
 const BIT_POSITIONS = memory.data(256 * 8, 8);
@@ -17,28 +17,60 @@ function appendRows(target: usize, firstRow: usize, bits: i32): usize {
   return target + popcnt(bits) * 4;
 }
 
+@inline
+function appendThirtyTwo(target: usize, firstRow: usize, bits: i32): usize {
+  target = appendRows(appendRows(target, firstRow, bits & 0xff), firstRow + 8, (bits >> 8) & 0xff);
+  return appendRows(appendRows(target, firstRow + 16, (bits >> 16) & 0xff), firstRow + 24, bits >>> 24);
+}
+
+@inline
+function zerosAt(mask: usize): v128 {
+  return i8x16.eq(v128.load(mask), i8x16.splat(0));
+}
+
+/** A bit for each of the next 64 bytes, or as many as are `left`, set where the byte is zero and flipped by `flip`. */
+@inline
+function maskBits(mask: usize, left: usize, flip: u64): u64 {
+  const bits = bitsOfMarks(zerosAt(mask), zerosAt(mask + 16), zerosAt(mask + 32), zerosAt(mask + 48)) ^ flip;
+  return left < 64 ? bits & ((<u64>1 << left) - 1) : bits;
+}
+
+/** Writes four rows whether or not there are so many, as a loop's end would be mispredicted. Gives the bits that are left. */
+@inline
+function writeFourRows(target: usize, firstRow: usize, bits: u64): u64 {
+  store<u32>(target, firstRow + <u32>ctz(bits));
+  bits &= bits - 1;
+  store<u32>(target, firstRow + <u32>ctz(bits), 4);
+  bits &= bits - 1;
+  store<u32>(target, firstRow + <u32>ctz(bits), 8);
+  bits &= bits - 1;
+  store<u32>(target, firstRow + <u32>ctz(bits), 12);
+  return bits & (bits - 1);
+}
+
 /** Lists the rows whose mask byte is non-zero (or, with `invert`, zero), and gives their count. @kernel */
 export function maskToRows(mask: usize, count: usize, invert: bool, target: usize): i32 {
-  const flip = invert ? 0 : 0xffff;
+  const flip: u64 = invert ? 0 : u64.MAX_VALUE;
   let next = target;
-  for (let row: usize = 0; row < count; row += 16) {
-    let bits = i8x16.bitmask(i8x16.eq(v128.load(mask + row), i8x16.splat(0))) ^ flip;
-    if (count - row < 16) bits &= (1 << <i32>(count - row)) - 1;
+  for (let row: usize = 0; row < count; row += 64) {
+    const bits = maskBits(mask + row, count - row, flip);
     if (bits == 0) continue;
-    next = appendRows(appendRows(next, row, bits & 0xff), row + 8, bits >> 8);
+    const found = <usize>popcnt(bits);
+    if (found <= 8) {
+      writeFourRows(next + 16, row, writeFourRows(next, row, bits));
+      next += found * 4;
+      continue;
+    }
+    next = appendThirtyTwo(appendThirtyTwo(next, row, <i32>bits), row + 32, <i32>(bits >> 32));
   }
   return <i32>((next - target) >> 2);
 }
 
 /** The number of non-zero bytes. @kernel */
 export function countNonZeroBytes(mask: usize, count: usize): i32 {
-  let total = 0;
-  for (let row: usize = 0; row < count; row += 16) {
-    let bits = i8x16.bitmask(i8x16.ne(v128.load(mask + row), i8x16.splat(0)));
-    if (count - row < 16) bits &= (1 << <i32>(count - row)) - 1;
-    total += popcnt(bits);
-  }
-  return total;
+  let total: u64 = 0;
+  for (let row: usize = 0; row < count; row += 64) total += popcnt(maskBits(mask + row, count - row, u64.MAX_VALUE));
+  return <i32>total;
 }
 
 /** Writes the u32 values `first`, `first + step`, and so on. @kernel */

@@ -1,17 +1,30 @@
+import { gather } from '../columns/gather';
 import { get, set } from '../memory';
 import { valueOf } from './lanes';
+
+/** Eight bytes of 0 or 1 become, in 32 bits each, `total` plus their running sums. Gives the last of those. */
+@inline
+function storeRunningSums(target: usize, flags: u64, total: u32): u32 {
+  const sums = flags * 0x0101010101010101;
+  const halves = i16x8.extend_low_i8x16_u(i64x2.splat(sums));
+  v128.store(target, i32x4.add(i32x4.splat(total), i32x4.extend_low_i16x8_u(halves)));
+  v128.store(target, i32x4.add(i32x4.splat(total), i32x4.extend_high_i16x8_u(halves)), 16);
+  return total + <u32>(sums >> 56);
+}
 
 /** The offsets that arrays have once only their marked items are kept. `sums` is scratch: a u32 an item, and one more. @kernel */
 export function offsetsOfMarked(offsets: usize, count: usize, mask: usize, sums: usize, target: usize): void {
   // Running sums have no branch on an array's length, which would be mispredicted for short arrays.
   const itemCount = <usize>get<u32>(offsets, count);
+  const ones = i8x16.splat(1);
   let total: u32 = 0;
-  for (let item: usize = 0; item < itemCount; item++) {
-    set<u32>(sums, item, total);
-    total += <u32>(load<u8>(mask + item) != 0);
+  set<u32>(sums, 0, 0);
+  for (let item: usize = 0; item < itemCount; item += 16) {
+    const flags = i8x16.min_u(v128.load(mask + item), ones);
+    total = storeRunningSums(sums + item * 4 + 4, i64x2.extract_lane(flags, 0), total);
+    total = storeRunningSums(sums + item * 4 + 36, i64x2.extract_lane(flags, 1), total);
   }
-  set<u32>(sums, itemCount, total);
-  for (let row: usize = 0; row <= count; row++) set<u32>(target, row, get<u32>(sums, get<u32>(offsets, row)));
+  gather<u32>(sums, offsets, count + 1, target);
 }
 
 /** The u32 position, from 1, of the first or last marked item of each array, or 0 if it has none. @kernel */

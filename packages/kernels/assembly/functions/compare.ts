@@ -7,10 +7,15 @@ const EQUAL = 2;
 const GREATER = 4;
 const UNORDERED = 8;
 
+// Which operand is a constant. That one stays in a register.
+const NEITHER = 0;
+const LEFT = 1;
+const RIGHT = 2;
+
 @inline
-function test<T>(outcomes: i32, leftAddress: usize, rightAddress: usize, offset: usize): v128 {
-  const left = v128.load(leftAddress + offset);
-  const right = v128.load(rightAddress + offset);
+function test<T>(outcomes: i32, constant: i32, value: v128, leftAddress: usize, rightAddress: usize, offset: usize): v128 {
+  const left = constant == LEFT ? value : v128.load(leftAddress + offset);
+  const right = constant == RIGHT ? value : v128.load(rightAddress + offset);
   if (outcomes == EQUAL) return v128.eq<T>(left, right);
   if (isFloat<T>()) {
     if (outcomes != LESS) return v128.le<T>(left, right);
@@ -18,36 +23,44 @@ function test<T>(outcomes: i32, leftAddress: usize, rightAddress: usize, offset:
   return lanesLess<T>(left, right);
 }
 
-/** Four rows, in lanes of 32 bits. */
+/** Four rows, in lanes of 32 bits. A lane is all ones or all zeros, so narrowing its halves keeps it. */
 @inline
-function test4<T>(outcomes: i32, left: usize, right: usize, row: usize): v128 {
-  const first = test<T>(outcomes, left, right, row * sizeof<T>());
+function test4<T>(outcomes: i32, constant: i32, value: v128, left: usize, right: usize, row: usize): v128 {
+  const first = test<T>(outcomes, constant, value, left, right, row * sizeof<T>());
   if (sizeof<T>() == 4) return first;
-  return v128.shuffle<u32>(first, test<T>(outcomes, left, right, row * sizeof<T>() + 16), 0, 2, 4, 6);
+  return i16x8.narrow_i32x4_s(first, test<T>(outcomes, constant, value, left, right, row * sizeof<T>() + 16));
 }
 
 /** Eight rows, in lanes of 16 bits. */
 @inline
-function test8<T>(outcomes: i32, left: usize, right: usize, row: usize): v128 {
-  if (sizeof<T>() == 2) return test<T>(outcomes, left, right, row * 2);
-  else return i16x8.narrow_i32x4_s(test4<T>(outcomes, left, right, row), test4<T>(outcomes, left, right, row + 4));
+function test8<T>(outcomes: i32, constant: i32, value: v128, left: usize, right: usize, row: usize): v128 {
+  if (sizeof<T>() == 2) return test<T>(outcomes, constant, value, left, right, row * 2);
+  else return i16x8.narrow_i32x4_s(test4<T>(outcomes, constant, value, left, right, row), test4<T>(outcomes, constant, value, left, right, row + 4));
 }
 
 @inline
-function test16<T>(outcomes: i32, left: usize, right: usize): v128 {
-  if (sizeof<T>() == 1) return test<T>(outcomes, left, right, 0);
-  else return i8x16.narrow_i16x8_s(test8<T>(outcomes, left, right, 0), test8<T>(outcomes, left, right, 8));
+function test16<T>(outcomes: i32, constant: i32, value: v128, left: usize, right: usize): v128 {
+  if (sizeof<T>() == 1) return test<T>(outcomes, constant, value, left, right, 0);
+  else return i8x16.narrow_i16x8_s(test8<T>(outcomes, constant, value, left, right, 0), test8<T>(outcomes, constant, value, left, right, 8));
+}
+
+@inline
+function testRows<T>(outcomes: i32, invert: bool, constant: i32, left: usize, leftStep: usize, right: usize, count: usize, target: usize): void {
+  const value = v128.load(constant == LEFT ? left : right);
+  const ones = i8x16.splat(1);
+  const flips = i8x16.splat(<i8>invert);
+  for (const end = target + count; target < end; target += 16) {
+    v128.store(target, v128.xor(v128.and(test16<T>(outcomes, constant, value, left, right), ones), flips));
+    left += leftStep * 16 * sizeof<T>();
+    right += 16 * sizeof<T>();
+  }
 }
 
 @inline
 function testAll<T>(outcomes: i32, invert: bool, left: usize, leftStep: usize, right: usize, rightStep: usize, count: usize, target: usize): void {
-  const ones = i8x16.splat(1);
-  const flips = i8x16.splat(<i8>invert);
-  for (let row: usize = 0; row < count; row += 16) {
-    v128.store(target + row, v128.xor(v128.and(test16<T>(outcomes, left, right), ones), flips));
-    left += leftStep * 16 * sizeof<T>();
-    right += rightStep * 16 * sizeof<T>();
-  }
+  if (rightStep == 0) testRows<T>(outcomes, invert, RIGHT, left, leftStep, right, count, target);
+  else if (leftStep == 0) testRows<T>(outcomes, invert, LEFT, left, 0, right, count, target);
+  else testRows<T>(outcomes, invert, NEITHER, left, 1, right, count, target);
 }
 
 /** Takes the outcomes of `=`, `!=`, `<` or `<=`; for the others, swap the operands. @kernel T=number */

@@ -1,30 +1,34 @@
-import { copyLoosely, get, sameBytes, set } from '../memory';
+import { bitsOfMarks, copyLoosely, get, sameBytes, set } from '../memory';
 
 // The two wildcards in a LIKE pattern of i16 values. The other values are bytes.
 const ANY_RUN = -1;
 const ANY_CHARACTER = -2;
 
+/** Marks each of 16 places where three of the needle's bytes are found. */
+@inline
+function likelyPlaces(first: usize, middle: usize, last: usize, offset: usize, firstBytes: v128, middleBytes: v128, lastBytes: v128): v128 {
+  const atEnds = v128.and(i8x16.eq(v128.load(first + offset), firstBytes), i8x16.eq(v128.load(last + offset), lastBytes));
+  return v128.and(atEnds, i8x16.eq(v128.load(middle + offset), middleBytes));
+}
+
 /**
  * The first place from `start` where a needle that is not empty lies wholly before `end`, or else `end`.
- * It looks for three of the needle's bytes in 32 places at once, and compares the rest only where those match.
+ * It looks for three of the needle's bytes in 64 places at once, and compares the rest only where those match.
  */
 function findNeedle(bytes: usize, start: usize, end: usize, needle: usize, size: usize): usize {
-  const middle = size >> 1;
-  const last = size - 1;
   const firstBytes = v128.load8_splat(needle);
-  const middleBytes = v128.load8_splat(needle + middle);
-  const lastBytes = v128.load8_splat(needle + last);
-  for (let at = start; at + size <= end; at += 32) {
-    const here = bytes + at;
-    const low = v128.and(
-      v128.and(i8x16.eq(v128.load(here), firstBytes), i8x16.eq(v128.load(here + middle), middleBytes)),
-      i8x16.eq(v128.load(here + last), lastBytes),
-    );
-    const high = v128.and(
-      v128.and(i8x16.eq(v128.load(here, 16), firstBytes), i8x16.eq(v128.load(here + middle, 16), middleBytes)),
-      i8x16.eq(v128.load(here + last, 16), lastBytes),
-    );
-    for (let hits = i8x16.bitmask(low) | (i8x16.bitmask(high) << 16); hits != 0; hits &= hits - 1) {
+  const middleBytes = v128.load8_splat(needle + (size >> 1));
+  const lastBytes = v128.load8_splat(needle + size - 1);
+  for (let at = start; at + size <= end; at += 64) {
+    const first = bytes + at;
+    const middle = first + (size >> 1);
+    const last = first + size - 1;
+    const from0 = likelyPlaces(first, middle, last, 0, firstBytes, middleBytes, lastBytes);
+    const from16 = likelyPlaces(first, middle, last, 16, firstBytes, middleBytes, lastBytes);
+    const from32 = likelyPlaces(first, middle, last, 32, firstBytes, middleBytes, lastBytes);
+    const from48 = likelyPlaces(first, middle, last, 48, firstBytes, middleBytes, lastBytes);
+    if (i8x16.bitmask(v128.or(v128.or(from0, from16), v128.or(from32, from48))) == 0) continue;
+    for (let hits = bitsOfMarks(from0, from16, from32, from48); hits != 0; hits &= hits - 1) {
       const place = at + <usize>ctz(hits);
       if (place + size > end) return end;
       if (sameBytes(bytes + place, needle, size)) return place;

@@ -6,6 +6,13 @@ import { get, set } from '../memory';
   return sizeof<T>() === 2 ? v128.load16x4_u(source) : v128.load(source);
 }
 
+/** Writes four indexes from the `first` on, shifted, and gives them as they were. */
+@inline function widenFour<T>(source: usize, first: usize, shifts: v128, target: usize): v128 {
+  const four = fourIndexes<T>(source + first * sizeof<T>());
+  v128.store(target + first * 4, i32x4.add(four, shifts));
+  return four;
+}
+
 /** Writes each index plus `shift` as a u32, and gives the greatest index read. @kernel T=unsigned */
 export function widenIndexes<T>(source: usize, count: usize, shift: u32, target: usize): f64 {
   let index: usize = 0;
@@ -13,10 +20,11 @@ export function widenIndexes<T>(source: usize, count: usize, shift: u32, target:
   if (sizeof<T>() < 8) {
     const shifts = i32x4.splat(<i32>shift);
     let lanes = i32x4.splat(0);
-    for (; index + 4 <= count; index += 4) {
-      const four = fourIndexes<T>(source + index * sizeof<T>());
-      lanes = i32x4.max_u(lanes, four);
-      v128.store(target + index * 4, i32x4.add(four, shifts));
+    for (; index + 16 <= count; index += 16) {
+      const from = source + index * sizeof<T>();
+      const to = target + index * 4;
+      const firstEight = i32x4.max_u(widenFour<T>(from, 0, shifts, to), widenFour<T>(from, 4, shifts, to));
+      lanes = i32x4.max_u(i32x4.max_u(lanes, firstEight), i32x4.max_u(widenFour<T>(from, 8, shifts, to), widenFour<T>(from, 12, shifts, to)));
     }
     lanes = i32x4.max_u(lanes, i32x4.shuffle(lanes, lanes, 2, 3, 0, 1));
     greatest = <u64>max(<u32>i32x4.extract_lane(lanes, 0), <u32>i32x4.extract_lane(lanes, 1));

@@ -1,12 +1,33 @@
 // On disk, strings and arrays have a length each; in memory they have offsets.
 import { copyLoosely, get, sameBytes, set } from '../memory';
 
+/** Each lane becomes the sum of itself and those before it. */
+@inline
+function runningSums32(lanes: v128): v128 {
+  const zeros = i32x4.splat(0);
+  const inPairs = i32x4.add(lanes, i32x4.shuffle(zeros, lanes, 3, 4, 5, 6));
+  return i32x4.add(inPairs, i32x4.shuffle(zeros, inPairs, 2, 3, 4, 5));
+}
+
 /** Writes the `count + 1` u32 offsets of u64 lengths. Gives their total, or -1 if that passes 32 bits. @kernel */
 export function streamLengthsToOffsets(lengths: usize, count: usize, offsets: usize): f64 {
-  let total: u64 = 0;
-  let allBits: u64 = 0;
+  let index: usize = 0;
+  let running = i32x4.splat(0);
+  let allLanes = running;
+  let wideTotals = running;
   set<u32>(offsets, 0, 0);
-  for (let index: usize = 0; index < count; index++) {
+  for (; index + 4 <= count; index += 4) {
+    const first = v128.load(lengths + index * 8);
+    const second = v128.load(lengths + index * 8, 16);
+    allLanes = v128.or(allLanes, v128.or(first, second));
+    wideTotals = i64x2.add(wideTotals, i64x2.add(first, second));
+    const sums = runningSums32(i32x4.shuffle(first, second, 0, 2, 4, 6));
+    v128.store(offsets + index * 4, i32x4.add(running, sums), 4);
+    running = i32x4.add(running, i32x4.shuffle(sums, sums, 3, 3, 3, 3));
+  }
+  let total = <u64>(i64x2.extract_lane(wideTotals, 0) + i64x2.extract_lane(wideTotals, 1));
+  let allBits = <u64>(i64x2.extract_lane(allLanes, 0) | i64x2.extract_lane(allLanes, 1));
+  for (; index < count; index++) {
     const length = get<u64>(lengths, index);
     allBits |= length;
     total += length;
