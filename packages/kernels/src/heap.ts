@@ -4,6 +4,8 @@ import { instance } from './instance.js';
 /** Every allocation is followed by this many spare bytes, so that a SIMD loop needs no scalar tail. */
 export const PADDING_BYTES = 64;
 const ALIGNMENT_BYTES = 64;
+/** A decoder may take a 16-bit distance from any address without wrapping. */
+const LOWEST_ADDRESS = 65536;
 
 export type TypedArray =
   | Uint8Array
@@ -40,7 +42,7 @@ let current: Heap | undefined;
 export function heap(): Heap {
   if (current) return current;
   const { buffer, exports } = instance();
-  const allocator = new Allocator(paddedSize(exports.heapBase()), buffer.byteLength - PADDING_BYTES);
+  const allocator = new Allocator(Math.max(paddedSize(exports.heapBase()), LOWEST_ADDRESS), buffer.byteLength - PADDING_BYTES);
   current = { buffer, bytes: new Uint8Array(buffer), allocator };
   return current;
 }

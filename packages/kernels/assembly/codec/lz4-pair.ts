@@ -2,11 +2,14 @@
 // a single block of short sequences leaves the processor waiting. With two, it works on one while it waits for the other.
 //
 // The quick loops copy every match as if it were 16, 32 or 64 bytes long, so that its length needs no branch. A pair
-// starts with the narrowest, and moves on to the next when too many of its sequences do not fit.
+// starts with the narrowest, and moves on to the next when too many of its sequences do not fit. In the same way it
+// starts with loops for matches that end before their copy begins, as those need no shuffle.
 import { begin, DAMAGED, DECODED, decodeOne, decodeRest, matchBytes, Progress, UNFINISHED } from './lz4-decode';
 
 const WIDEST_MATCH: usize = 64;
 const FIRST_CREDIT: i32 = 384;
+/** How many sequences that need no shuffle make up for one that stopped the loop as it does. */
+const OVERLAP_COST: i32 = 16;
 
 const FIRST_BLOCK = memory.data(offsetof<Progress>());
 const SECOND_BLOCK = memory.data(offsetof<Progress>());
@@ -24,13 +27,24 @@ function matchLengthAt(input: usize, token: usize, width: usize): usize {
 }
 
 @inline
-function copyMatch(output: usize, distance: usize, width: usize): void {
-  v128.store(output, matchBytes(output, distance, 0));
-  if (width >= 32) v128.store(output, matchBytes(output, distance, 1), 16);
+function copyVector(output: usize, distance: usize, vector: usize, overlaps: bool): void {
+  v128.store(output + vector * 16, overlaps ? matchBytes(output, distance, vector) : v128.load(output - distance + vector * 16));
+}
+
+@inline
+function copyMatch(output: usize, distance: usize, width: usize, overlaps: bool): void {
+  copyVector(output, distance, 0, overlaps);
+  if (width >= 32) copyVector(output, distance, 1, overlaps);
   if (width == 64) {
-    v128.store(output, matchBytes(output, distance, 2), 32);
-    v128.store(output, matchBytes(output, distance, 3), 48);
+    copyVector(output, distance, 2, overlaps);
+    copyVector(output, distance, 3, overlaps);
   }
+}
+
+/** The subtraction cannot wrap, as the heap begins past the greatest distance. */
+@inline
+function isOutOfReach(output: usize, distance: usize, length: usize, target: usize, overlaps: bool): bool {
+  return (overlaps ? distance == 0 : distance < length) || output - distance < target;
 }
 
 /**
@@ -38,7 +52,7 @@ function copyMatch(output: usize, distance: usize, width: usize): void {
  * Gives how many of `turns` are left: an odd number if it stopped at the second block.
  */
 @inline
-function decodeFitting(first: Progress, second: Progress, turns: i32, width: usize): i32 {
+function decodeFitting(first: Progress, second: Progress, turns: i32, width: usize, overlaps: bool): i32 {
   const firstTarget = first.target;
   const secondTarget = second.target;
   let firstInput = first.input;
@@ -52,9 +66,9 @@ function decodeFitting(first: Progress, second: Progress, turns: i32, width: usi
     length = matchLengthAt(firstInput, token, width);
     if (length > width) break;
     distance = load<u16>(firstInput + (token >> 4), 1);
-    if (distance - 1 >= firstOutput + (token >> 4) - firstTarget) break;
+    if (isOutOfReach(firstOutput + (token >> 4), distance, length, firstTarget, overlaps)) break;
     v128.store(firstOutput, v128.load(firstInput, 1));
-    copyMatch(firstOutput + (token >> 4), distance, width);
+    copyMatch(firstOutput + (token >> 4), distance, width, overlaps);
     firstInput += (token >> 4) + 3 + lengthBytesOf(token, width);
     firstOutput += (token >> 4) + length;
     turns--;
@@ -64,9 +78,9 @@ function decodeFitting(first: Progress, second: Progress, turns: i32, width: usi
     length = matchLengthAt(secondInput, token, width);
     if (length > width) break;
     distance = load<u16>(secondInput + (token >> 4), 1);
-    if (distance - 1 >= secondOutput + (token >> 4) - secondTarget) break;
+    if (isOutOfReach(secondOutput + (token >> 4), distance, length, secondTarget, overlaps)) break;
     v128.store(secondOutput, v128.load(secondInput, 1));
-    copyMatch(secondOutput + (token >> 4), distance, width);
+    copyMatch(secondOutput + (token >> 4), distance, width, overlaps);
     secondInput += (token >> 4) + 3 + lengthBytesOf(token, width);
     secondOutput += (token >> 4) + length;
   } while (--turns);
@@ -77,10 +91,15 @@ function decodeFitting(first: Progress, second: Progress, turns: i32, width: usi
   return turns;
 }
 
-/** A constant width gets a loop of its own. */
-function decodeQuickly(first: Progress, second: Progress, turns: i32, width: usize): i32 {
-  if (width == 16) return decodeFitting(first, second, turns, 16);
-  return width == 32 ? decodeFitting(first, second, turns, 32) : decodeFitting(first, second, turns, 64);
+/** Each constant width gets a loop of its own. */
+@inline
+function decodeAtWidth(first: Progress, second: Progress, turns: i32, width: usize, overlaps: bool): i32 {
+  if (width == 16) return decodeFitting(first, second, turns, 16, overlaps);
+  return width == 32 ? decodeFitting(first, second, turns, 32, overlaps) : decodeFitting(first, second, turns, 64, overlaps);
+}
+
+function decodeQuickly(first: Progress, second: Progress, turns: i32, width: usize, overlaps: bool): i32 {
+  return overlaps ? decodeAtWidth(first, second, turns, width, true) : decodeAtWidth(first, second, turns, width, false);
 }
 
 /** How many fitting sequences cannot bring the block near either of its ends. */
@@ -91,7 +110,7 @@ function safeSteps(block: Progress, width: usize): i32 {
 
 /** How many fitting sequences make up for one that stopped the loop. A wider loop would not have helped with literals. */
 @inline
-function stopCost(token: u8, width: usize): i32 {
+function stopCost(token: usize, width: usize): i32 {
   return token >= 0xf0 ? 3 : width == WIDEST_MATCH ? 14 : 8;
 }
 
@@ -116,16 +135,21 @@ export function lz4DecodePair(firstSource: usize, firstSourceBytes: usize, secon
   const second = begin(SECOND_BLOCK, secondSource, secondSourceBytes, target + firstBytes, secondBytes);
   let firstOutcome = UNFINISHED;
   let secondOutcome = UNFINISHED;
-  let credit = FIRST_CREDIT;
+  let widthCredit = FIRST_CREDIT;
+  let apartCredit = FIRST_CREDIT;
   for (let width: usize = 16; width <= WIDEST_MATCH && firstOutcome == UNFINISHED && secondOutcome == UNFINISHED; ) {
     const turns = min(safeSteps(first, width), safeSteps(second, width)) * 2;
     if (turns <= 0) break;
-    const left = decodeQuickly(first, second, turns, width);
-    credit += turns - left - stopCost(load<u8>(left & 1 ? second.input : first.input), width);
+    const left = decodeQuickly(first, second, turns, width, apartCredit <= 0);
+    const stop = left & 1 ? second.input : first.input;
+    const token = <usize>load<u8>(stop);
+    const isOverlap = token < 0xf0 && matchLengthAt(stop, token, width) <= width;
+    if (apartCredit > 0) apartCredit += turns - left - (isOverlap ? OVERLAP_COST : 0);
+    widthCredit += turns - left - (isOverlap ? 0 : stopCost(token, width));
     if (left & 1) secondOutcome = decodeOne(second);
     else if (left > 0) firstOutcome = advanceFirst(first, true);
-    if (credit > 0) continue;
-    credit = FIRST_CREDIT;
+    if (widthCredit > 0) continue;
+    widthCredit = FIRST_CREDIT;
     width *= 2;
   }
   if (firstOutcome == UNFINISHED) firstOutcome = advanceFirst(first, false);
