@@ -41,20 +41,13 @@ function copyMatch(output: usize, distance: usize, width: usize, overlaps: bool)
   }
 }
 
-/** The subtraction cannot wrap, as the heap begins past the greatest distance. */
-@inline
-function isOutOfReach(output: usize, distance: usize, length: usize, target: usize, overlaps: bool): bool {
-  return (overlaps ? distance == 0 : distance < length) || output - distance < target;
-}
-
 /**
  * Takes sequences from the blocks in turn, as long as they have at most 14 literals and a match of at most `width`.
- * Gives how many of `turns` are left: an odd number if it stopped at the second block.
+ * Gives how many of `turns` are left: an odd number if it stopped at the second block. Taking a distance from an
+ * address cannot wrap, as the heap begins past the greatest one.
  */
 @inline
 function decodeFitting(first: Progress, second: Progress, turns: i32, width: usize, overlaps: bool): i32 {
-  const firstTarget = first.target;
-  const secondTarget = second.target;
   let firstInput = first.input;
   let firstOutput = first.output;
   let secondInput = second.input;
@@ -66,8 +59,9 @@ function decodeFitting(first: Progress, second: Progress, turns: i32, width: usi
     length = matchLengthAt(firstInput, token, width);
     if (length > width) break;
     distance = load<u16>(firstInput + (token >> 4), 1);
-    if (isOutOfReach(firstOutput + (token >> 4), distance, length, firstTarget, overlaps)) break;
+    if (overlaps ? distance == 0 : distance < length) break;
     v128.store(firstOutput, v128.load(firstInput, 1));
+    if (firstOutput + (token >> 4) - distance < first.target) break;
     copyMatch(firstOutput + (token >> 4), distance, width, overlaps);
     firstInput += (token >> 4) + 3 + lengthBytesOf(token, width);
     firstOutput += (token >> 4) + length;
@@ -78,8 +72,9 @@ function decodeFitting(first: Progress, second: Progress, turns: i32, width: usi
     length = matchLengthAt(secondInput, token, width);
     if (length > width) break;
     distance = load<u16>(secondInput + (token >> 4), 1);
-    if (isOutOfReach(secondOutput + (token >> 4), distance, length, secondTarget, overlaps)) break;
+    if (overlaps ? distance == 0 : distance < length) break;
     v128.store(secondOutput, v128.load(secondInput, 1));
+    if (secondOutput + (token >> 4) - distance < second.target) break;
     copyMatch(secondOutput + (token >> 4), distance, width, overlaps);
     secondInput += (token >> 4) + 3 + lengthBytesOf(token, width);
     secondOutput += (token >> 4) + length;
