@@ -38,19 +38,26 @@ const CHAIN_BITS: u32 = 15;
   return matchCode < 15 ? output + 2 : writeExtraLength(output + 2, matchCode);
 }
 
+@inline function differingBits(input: usize, match: usize): i32 {
+  return i8x16.bitmask(i8x16.eq(v128.load(input), v128.load(match))) ^ 0xffff;
+}
+
 /** How many bytes agree, given that the first four do, without passing `limit`. */
 @inline function matchLength(input: usize, match: usize, limit: usize): usize {
   const most = limit - input;
   let length = MIN_MATCH;
-  while (length < most) {
-    const differing = i8x16.bitmask(i8x16.eq(v128.load(input + length), v128.load(match + length))) ^ 0xffff;
-    if (differing !== 0) {
-      length += <usize>ctz(differing);
-      break;
-    }
+  let differing = differingBits(input + MIN_MATCH, match + MIN_MATCH);
+  while (differing === 0) {
     length += 16;
+    if (length >= most) return most;
+    differing = differingBits(input + length, match + length);
   }
-  return min(length, most);
+  return min(length + <usize>ctz(differing), most);
+}
+
+/** How many of the eight bytes before each place agree. A loop would go further, but its end is hard to predict. */
+@inline function agreeingBefore(input: usize, match: usize): usize {
+  return <usize>(clz(load<u64>(input - 8) ^ load<u64>(match - 8)) >> 3);
 }
 
 /** Hashing six bytes rather than four finds longer matches, which also decode faster. */
@@ -85,21 +92,17 @@ function encodeUpTo(block: Encoding, stop: usize, source: usize, end: usize, tab
   let misses: usize = 32;
   while (input <= stop) {
     const slot = fastSlot(table, input);
-    let match = load<usize>(slot);
+    const match = load<usize>(slot);
     // One branch for both faults: other bytes, and a distance beyond 16 bits.
     if ((load<u32>(match) ^ load<u32>(input)) | ((input - match) >> 16)) {
       store<usize>(slot, input);
       input += misses++ >> 5;
       continue;
     }
-    let length = matchLength(input, match, end - LAST_LITERALS);
+    const length = matchLength(input, match, end - LAST_LITERALS);
     store<usize>(slot, betterCandidate(input, match, length));
-    while (input > literals && match > source && load<u8>(input - 1) === load<u8>(match - 1)) {
-      input--;
-      match--;
-      length++;
-    }
-    output = writeSequence(output, literals, input, match, length);
+    const back = min(agreeingBefore(input, match), min(input - literals, match - source));
+    output = writeSequence(output, literals, input - back, match - back, length + back);
     input += length;
     literals = input;
     misses = 32;

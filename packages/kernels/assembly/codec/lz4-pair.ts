@@ -106,7 +106,7 @@ function safeSteps(block: Progress, width: usize): i32 {
 /** How many fitting sequences make up for one that stopped the loop. A wider loop would not have helped with literals. */
 @inline
 function stopCost(token: usize, width: usize): i32 {
-  return token >= 0xf0 ? 3 : width == WIDEST_MATCH ? 14 : 8;
+  return token >= 0xf0 ? 3 : width == WIDEST_MATCH ? 14 : 40;
 }
 
 /** The second block's bytes begin where the first one's end, so what the first writes past its end is undone. */
