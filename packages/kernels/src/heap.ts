@@ -42,7 +42,10 @@ let current: Heap | undefined;
 export function heap(): Heap {
   if (current) return current;
   const { buffer, exports } = instance();
-  const allocator = new Allocator(Math.max(paddedSize(exports.heapBase()), LOWEST_ADDRESS), buffer.byteLength - PADDING_BYTES);
+  const allocator = new Allocator(
+    Math.max(paddedSize(exports.heapBase()), LOWEST_ADDRESS),
+    buffer.byteLength - PADDING_BYTES,
+  );
   current = { buffer, bytes: new Uint8Array(buffer), allocator };
   return current;
 }

@@ -99,7 +99,8 @@ class Levels {
       if (least === most) return;
       const bits = (most - least).toString(2).length;
       const append = kernels.appendIntegerKey[element as Exclude<Element, 'f32' | 'f64'>];
-      append(data.byteOffset, this.#rowCount, descending ? most : least, descending, bits, this.#claim(bits));
+      const shift = bits > this.#freeBits ? 0 : bits;
+      append(data.byteOffset, this.#rowCount, descending ? most : least, descending, shift, this.#claim(bits));
     } else if (holdsBigInt(type)) {
       for (let limb = width - 8; limb >= 0; limb -= 8) {
         const signBit = limb === width - 8 && isSigned(type) ? 1n << 63n : 0n;
@@ -118,10 +119,10 @@ class Levels {
       );
   }
 
-  /** The address of words with room for `bits` more. */
+  /** The address of words with room for `bits` more. New ones hold arbitrary bytes. */
   #claim(bits: number): number {
     if (bits > this.#freeBits) {
-      this.#words = this.#arena.zeros(BigUint64Array, this.#rowCount).byteOffset;
+      this.#words = this.#arena.allocate(this.#rowCount * 8);
       this.#freeBits = WORD_BITS;
       this.fields.push(this.#words, 0, 0, 0);
     }

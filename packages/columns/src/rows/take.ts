@@ -23,7 +23,8 @@ function takeFixed<Taken extends FixedColumn>(column: Taken, rows: Uint32Array, 
   const taken = allocateLike(column, rows.length, arena);
   const element = unsignedOfWidth(column.width);
   const source = arena.address(column.data);
-  if (element === 'u8' && column.length <= FEW_BYTES) kernels.gatherFewBytes(source, rows.byteOffset, rows.length, taken.data.byteOffset);
+  if (element === 'u8' && column.length <= FEW_BYTES)
+    kernels.gatherFewBytes(source, rows.byteOffset, rows.length, taken.data.byteOffset);
   else if (element) kernels.gather[element](source, rows.byteOffset, rows.length, taken.data.byteOffset);
   else kernels.gatherWide(source, column.width, rows.byteOffset, rows.length, taken.data.byteOffset);
   return taken as Taken;

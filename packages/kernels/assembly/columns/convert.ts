@@ -1,8 +1,9 @@
+import { EQUAL, RIGHT, test16 } from '../functions/lane-tests';
 import { get, set } from '../memory';
 
 /** Loads as many integers as fill a vector once each is widened to `To`. */
 @inline
-function loadWidened<From, To>(source: usize): v128 {
+export function loadWidened<From, To>(source: usize): v128 {
   let lanes = v128.load64_zero(source);
   if (sizeof<From>() == 1) lanes = isSigned<From>() ? i16x8.extend_low_i8x16_s(lanes) : i16x8.extend_low_i8x16_u(lanes);
   if (sizeof<From>() <= 2 && sizeof<To>() >= 4) {
@@ -10,6 +11,23 @@ function loadWidened<From, To>(source: usize): v128 {
   }
   if (sizeof<To>() == 8) lanes = isSigned<From>() ? i64x2.extend_low_i32x4_s(lanes) : i64x2.extend_low_i32x4_u(lanes);
   return lanes;
+}
+
+/** Loads two vectors of integers, and keeps the low half of each integer. */
+@inline
+function loadHalved<From>(source: usize): v128 {
+  const first = v128.load(source);
+  const second = v128.load(source, 16);
+  if (sizeof<From>() == 8) return i32x4.shuffle(first, second, 0, 2, 4, 6);
+  if (sizeof<From>() == 4) return i16x8.shuffle(first, second, 0, 2, 4, 6, 8, 10, 12, 14);
+  return i8x16.shuffle(first, second, 0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+}
+
+/** Loads two integers of at most 32 bits as f64. */
+@inline
+function loadAsFloats<From>(source: usize): v128 {
+  const lanes = sizeof<From>() == 4 ? v128.load64_zero(source) : loadWidened<From, u32>(source);
+  return sizeof<From>() == 4 && !isSigned<From>() ? f64x2.convert_low_i32x4_u(lanes) : f64x2.convert_low_i32x4_s(lanes);
 }
 
 /**
@@ -21,6 +39,10 @@ export function convertNumbers<From, To>(source: usize, count: usize, target: us
     for (let index: usize = 0; index < count; index += 16 / sizeof<To>()) {
       v128.store(target + index * sizeof<To>(), loadWidened<From, To>(source + index * sizeof<From>()));
     }
+  } else if (isInteger<From>() && isInteger<To>() && sizeof<From>() == 2 * sizeof<To>()) {
+    for (const end = target + count * sizeof<To>(); target < end; target += 16, source += 32) v128.store(target, loadHalved<From>(source));
+  } else if (isInteger<From>() && sizeof<From>() <= 4 && isFloat<To>() && sizeof<To>() == 8) {
+    for (const end = target + count * 8; target < end; target += 16, source += 2 * sizeof<From>()) v128.store(target, loadAsFloats<From>(source));
   } else if (isFloat<From>() && isInteger<To>()) {
     for (let index: usize = 0; index < count; index++) {
       const value = <f64>get<From>(source, index);
@@ -33,7 +55,11 @@ export function convertNumbers<From, To>(source: usize, count: usize, target: us
 
 /** Writes 1 for each value that is not zero, and 0 for the rest. @kernel T=unsigned,float */
 export function maskOfNonZero<T>(source: usize, count: usize, target: usize): void {
-  for (let index: usize = 0; index < count; index++) store<u8>(target + index, <u8>(get<T>(source, index) != <T>0));
+  const zeros = i8x16.splat(0);
+  const ones = i8x16.splat(1);
+  for (const end = target + count; target < end; target += 16, source += 16 * sizeof<T>()) {
+    v128.store(target, v128.andnot(ones, test16<T>(EQUAL, RIGHT, zeros, source, 0)));
+  }
 }
 
 /** Writes 1 for each row whose value byte is non-zero and whose null byte is zero, and 0 for the rest. @kernel */

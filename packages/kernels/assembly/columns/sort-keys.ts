@@ -1,16 +1,26 @@
-// Turns key columns into u64 words that order as the keys do. Each call shifts the words left and adds its own bits.
+// Turns key columns into u64 words that order as the keys do.
 import { get, set } from '../memory';
+import { loadWidened } from './convert';
 
+/** Two rows of `appendIntegerKey`. `signs` is all ones to negate the distances, and otherwise zeros. */
 @inline
-function append(words: usize, row: usize, bits: u64, code: u64): void {
-  set<u64>(words, row, (bits == 64 ? 0 : get<u64>(words, row) << bits) | code);
+function appendPair<T>(values: usize, origins: v128, signs: v128, shift: i32, words: usize): void {
+  const pair = sizeof<T>() == 8 ? v128.load(values) : loadWidened<T, u64>(values);
+  const distances = i64x2.sub(v128.xor(pair, signs), origins);
+  v128.store(words, shift == 0 ? distances : v128.or(i64x2.shl(v128.load(words), shift), distances));
 }
 
-/** Adds each value's distance from `origin`: the least value, or the greatest when descending. @kernel T=integer */
-export function appendIntegerKey<T>(values: usize, count: usize, origin: u64, descending: bool, bits: u32, words: usize): void {
-  for (let row: usize = 0; row < count; row++) {
-    const distance = <u64>(<i64>get<T>(values, row)) - origin;
-    append(words, row, bits, descending ? 0 - distance : distance);
+/**
+ * Shifts the words left, or with a `shift` of 0 clears them. It then adds each value's distance from `origin`: the
+ * least value, or the greatest when descending. @kernel T=integer
+ */
+export function appendIntegerKey<T>(values: usize, count: usize, origin: u64, descending: bool, shift: i32, words: usize): void {
+  // With both inverted, a value less the origin is the origin less the value.
+  const signs = i64x2.splat(descending ? -1 : 0);
+  const origins = v128.xor(i64x2.splat(origin), signs);
+  for (const end = words + count * 8; words < end; words += 32, values += 4 * sizeof<T>()) {
+    appendPair<T>(values, origins, signs, shift, words);
+    appendPair<T>(values + 2 * sizeof<T>(), origins, signs, shift, words + 16);
   }
 }
 

@@ -6,7 +6,7 @@ export function pickNewestRows<T>(versions: usize, bounds: usize, runCount: usiz
     const end = <usize>load<u32>(bounds + run * 4, 4);
     let newest = <usize>load<u32>(bounds + run * 4);
     for (let row = newest + 1; row < end; row++) {
-      if (load<T>(versions + row * sizeof<T>()) >= load<T>(versions + newest * sizeof<T>())) newest = row;
+      newest = select<usize>(row, newest, load<T>(versions + row * sizeof<T>()) >= load<T>(versions + newest * sizeof<T>()));
     }
     store<u32>(target + run * 4, <u32>newest);
   }
