@@ -115,7 +115,7 @@ function makeInstance(
     storage,
     userFunctions: new UserFunctions(log),
     executor: threads === 0 ? inlineExecutor : workerPool(threads),
-    processes: new Map(),
+    processes: new Set(),
     memoryLimitBytes: Math.min(totalmem(), process.constrainedMemory() || Infinity) * MEMORY_SHARE,
     spillFolder: localFolder(temporaryPath),
     library: engineLibrary(),

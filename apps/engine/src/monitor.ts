@@ -26,12 +26,11 @@ export interface MonitorOptions {
 const PROGRESS_INTERVAL_MS = 100;
 const MOST_NOTICES = 100;
 
-/** The statements under way on one open directory, by their IDs. */
-export type Processes = Map<string, Monitor>;
+/** The statements under way on one open directory. */
+export type Processes = Set<Monitor>;
 
 /** Follows one statement from its start to its end, and can stop it. */
 export class Monitor {
-  readonly queryId: string;
   readonly text: string;
   readonly database: string;
   readonly notices: string[] = [];
@@ -43,25 +42,30 @@ export class Monitor {
   readonly #controller = new AbortController();
   readonly #onEnd: (() => void)[] = [];
   readonly #onAbort = (): void => this.cancel('The statement was cancelled', this.#options.signal?.reason);
+  #queryId: string | undefined;
   #reportedMs = this.#startMs;
   #endMs: number | undefined;
   #shareOfFiles: number | undefined;
   #cancellation: MergeTreeError | undefined;
 
   constructor(processes: Processes, text: string, database: string, options: MonitorOptions) {
-    this.queryId = options.queryId || crypto.randomUUID();
-    if (processes.has(this.queryId))
-      throw new MergeTreeError(
-        'QUERY_WITH_SAME_ID_IS_ALREADY_RUNNING',
-        `A query with the ID ${this.queryId} is running`,
-      );
-    processes.set(this.queryId, this);
+    const queryId = options.queryId || undefined;
+    if (queryId && [...processes].some((other) => other.#queryId === queryId))
+      throw new MergeTreeError('QUERY_WITH_SAME_ID_IS_ALREADY_RUNNING', `A query with the ID ${queryId} is running`);
+    this.#queryId = queryId;
+    processes.add(this);
     this.text = text;
     this.database = database;
     this.#processes = processes;
     this.#options = options;
     if (options.signal?.aborted) this.#onAbort();
     options.signal?.addEventListener('abort', this.#onAbort);
+  }
+
+  /** Most statements end before anyone asks for it, so it is made only then. */
+  get queryId(): string {
+    this.#queryId ??= crypto.randomUUID();
+    return this.#queryId;
   }
 
   get progress(): Progress {
@@ -136,7 +140,7 @@ export class Monitor {
   end(): void {
     if (this.#endMs !== undefined) return;
     this.#endMs = performance.now();
-    this.#processes.delete(this.queryId);
+    this.#processes.delete(this);
     this.#options.signal?.removeEventListener('abort', this.#onAbort);
     this.#onCancel.clear();
     for (const listener of this.#onEnd.splice(0)) listener();

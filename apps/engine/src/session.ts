@@ -131,7 +131,6 @@ export class Session {
       session: this.#state,
       text,
       monitor,
-      signal: monitor.signal,
       readonlyLevel: values.readonly,
       parameters: { ...this.#state.parameters, ...params },
       input: input === undefined ? undefined : inputSource(input, monitor),

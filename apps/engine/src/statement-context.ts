@@ -44,7 +44,6 @@ export interface StatementRun {
   /** Data that came with the statement, by the names under which it reads them. */
   readonly tables?: ReadonlyMap<string, FilesTable>;
   readonly monitor?: Monitor;
-  readonly signal?: AbortSignal;
   /** The setting `readonly` as the statement was given it, which its own SETTINGS cannot lower. */
   readonly readonlyLevel?: number;
   readonly startTimeMs: number;

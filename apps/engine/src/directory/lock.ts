@@ -30,7 +30,8 @@ function inUse(directory: string, user: string): MergeTreeError {
 
 /** The folder appears with its owner already in it, so nobody sees a lock without one. */
 function tryToCreate(directory: string, status: string): boolean {
-  const draft = join(directory, `.status-${crypto.randomUUID()}`);
+  // Loading the crypto module for a name would be felt at every start.
+  const draft = join(directory, `.status-${process.pid}-${Math.random().toString(36).slice(2)}`);
   mkdirSync(draft, { recursive: true });
   try {
     writeFileSync(join(draft, ownerFileName(thisProcess())), '');

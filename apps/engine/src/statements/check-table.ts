@@ -18,7 +18,10 @@ async function checksOf({ table: name, partition }: CheckTable, context: Stateme
       problems: message ? [{ message }] : [],
     }));
   const { storage } = requireMergeTree(table, 'CHECK TABLE');
-  return storage.check({ ...(await selectedParts(partition, storage.schema, context)), signal: context.run.signal });
+  return storage.check({
+    ...(await selectedParts(partition, storage.schema, context)),
+    signal: context.run.monitor?.signal,
+  });
 }
 
 export async function checkTable(statement: CheckTable, context: StatementContext): Promise<Output> {

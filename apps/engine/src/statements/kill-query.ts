@@ -20,7 +20,7 @@ export async function killQuery({ where, mode = 'async' }: KillQuery, context: S
     context,
   )) {
     const found = columnValues(columns[0], types.String).map((id) =>
-      instance.processes.get(decodeUtf8(id as Uint8Array)),
+      [...instance.processes].find(({ queryId }) => queryId === decodeUtf8(id as Uint8Array)),
     );
     chosen.push(...found.flatMap((monitor) => (monitor && monitor !== run.monitor ? monitor : [])));
   }

@@ -23,5 +23,5 @@ export const processes: SystemTable = listingTable<Monitor>(
     query: ['String', shownText],
     current_database: ['String', ({ database }) => database],
   },
-  ({ instance }) => [...instance.processes.values()],
+  ({ instance }) => [...instance.processes],
 );

@@ -63,7 +63,11 @@ function relationOf(table: CustomTable, columns: readonly TableColumn[], context
       const names = fields.map(({ name }) => name).filter((name) => request.columns?.includes(name) ?? true);
       async function* blocks(): AsyncGenerator<Block> {
         const completer = new Completer(columns, context);
-        const rows = await table.read({ columns: names, condition: request.condition, signal: context.run.signal });
+        const rows = await table.read({
+          columns: names,
+          condition: request.condition,
+          signal: context.run.monitor?.signal,
+        });
         for await (const block of blocksFromJavaScript(rows, fields, context)) yield completer.complete(block);
       }
       return blocksRelation(shown, blocks).scan(request);

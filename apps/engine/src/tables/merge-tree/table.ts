@@ -53,7 +53,7 @@ export class MergeTreeTable implements OpenTable {
       deduplicates: settings.insert_deduplicate,
       deduplicationToken: token ?? settings.insert_deduplication_token,
       commitGroup: run,
-      signal: run.signal,
+      signal: run.monitor?.signal,
     });
   }
 
