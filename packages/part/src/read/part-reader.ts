@@ -14,6 +14,9 @@ import { readGranules } from './marks.js';
 import { storedLayout } from './stored-layout.js';
 import { openWideColumn } from './wide.js';
 
+/** Each query opens a part's columns anew, and their layouts never change. */
+const resolvedByPart = new WeakMap<Part, Map<string, Resolved>>();
+
 function ignore(): void {}
 
 /**
@@ -128,6 +131,13 @@ export class PartReader {
   }
 
   #resolve(name: string): Resolved {
+    const known = resolvedByPart.get(this.part) ?? new Map<string, Resolved>();
+    const resolved = known.get(name) ?? this.#findColumn(name);
+    resolvedByPart.set(this.part, known.set(name, resolved));
+    return resolved;
+  }
+
+  #findColumn(name: string): Resolved {
     const { location } = this.#files.folder;
     const resolved = resolveColumn(this.part.fields, name, (fieldIndex) => storedLayout(this.part, fieldIndex));
     if (!resolved) throw new MergeTreeError('NO_SUCH_COLUMN_IN_TABLE', `The part ${location} has no column ${name}`);

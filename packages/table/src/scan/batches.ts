@@ -8,6 +8,7 @@ import {
   flatten,
   maskToRows,
   type RowBatch,
+  sliceColumn,
   takeRows,
 } from '@mt/columns';
 import { takeNumbers } from '@mt/columns/internal';
@@ -79,8 +80,12 @@ async function readSpan(
   const end = rows.length > 0 ? granuleOf(granules, range, firstRow + rows[rows.length - 1]) + 1 : begin;
   const columns = await part.read(names, { begin, end }, arena);
   if (rows.length === rowsInRange(granules, { begin, end })) return columns;
+  const shift = firstRow - granules.starts[begin];
+  // A condition on the sorting key keeps rows that lie together.
+  if (rows[rows.length - 1] - rows[0] === rows.length - 1)
+    return columns.map((column) => sliceColumn(column, rows[0] + shift, rows[0] + shift + rows.length, arena));
   const shifted = arena.array(Uint32Array, rows.length);
-  kernels.shiftOffsets(arena.address(rows), rows.length, firstRow - granules.starts[begin], shifted.byteOffset);
+  kernels.shiftOffsets(arena.address(rows), rows.length, shift, shifted.byteOffset);
   return columns.map((column) => takeRows(column, shifted, arena));
 }
 
