@@ -17,7 +17,10 @@ function touch(table: Table, hashes: usize, count: usize): void {
   let sum: u32 = 0;
   for (let row: usize = 0; row < count; row++) sum += get<u32>(slots, get<u32>(hashes, row) & slotMask);
   for (let row: usize = 0; row < count; row++) {
-    const group = max<usize>(get<u32>(slots, get<u32>(hashes, row) & slotMask) & slotMask, 1) - 1;
+    const hash = get<u32>(hashes, row);
+    const slot = get<u32>(slots, hash & slotMask);
+    // A key with another hash will not be looked at, so the first group stands in for it.
+    const group = max<usize>(select<usize>(0, slot & slotMask, (slot ^ hash) > slotMask), 1) - 1;
     sum += load<u8>(table.keys + get<u32>(table.keyOffsets, group));
   }
   store<u32>(TOUCHED_SUM, sum);
