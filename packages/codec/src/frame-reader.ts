@@ -81,13 +81,17 @@ export class FrameReader {
     const [head, tail] = [this.#pieceOf(all[0], range), this.#pieceOf(all[all.length - 1], range)];
     let sizeBytes = tail.to - tail.frame.decodedBytes - head.from;
     for (const frame of all) sizeBytes += frame.decodedBytes;
-    const result = arena.array(Uint8Array, sizeBytes);
     const first = this.#isAside(head) ? 1 : 0;
-    const end = all.length > 1 && this.#isAside(tail) ? all.length - 1 : all.length;
-    if (first > 0) this.#copy(head, result, 0);
-    decodeFrames(all.slice(first, end), result.subarray(first > 0 ? head.to - head.from : 0));
-    if (end < all.length) this.#copy(tail, result, sizeBytes - tail.to);
-    return result;
+    const whole = all.slice(first, all.length > 1 && this.#isAside(tail) ? -1 : undefined);
+    const endsInPart = first + whole.length < all.length;
+    // Frames decode faster in pairs, so a last one that makes up a pair is decoded in place, past the result's end.
+    const pairsTail = endsInPart && whole.length % 2 === 1;
+    const room = arena.array(Uint8Array, sizeBytes + (pairsTail ? tail.frame.decodedBytes - tail.to : 0));
+    if (first > 0) this.#copy(head, room, 0);
+    decodeFrames(pairsTail ? all.slice(first) : whole, room.subarray(first > 0 ? head.to - head.from : 0));
+    if (pairsTail) this.#keep(tail.frame, (kept) => kept.set(room.subarray(sizeBytes - tail.to)));
+    else if (endsInPart) this.#copy(tail, room, sizeBytes - tail.to);
+    return room.subarray(0, sizeBytes);
   }
 
   /** Frees the kept frame. The file stays open. */
@@ -125,16 +129,16 @@ export class FrameReader {
   }
 
   #copy({ frame, from, to }: Piece, target: Uint8Array, offset: number): void {
-    if (to > from) target.set(this.#keep(frame).subarray(from, to), offset);
+    if (to > from) target.set(this.#keep(frame, (kept) => decodeFrame(frame, kept)).subarray(from, to), offset);
   }
 
-  #keep(frame: Frame): Uint8Array {
+  #keep(frame: Frame, fill: (kept: Uint8Array) => void): Uint8Array {
     this.#keptBytes ??= new HeapBuffer(this.#arena, frame.decodedBytes);
     if (frame.offsetBytes !== this.#keptFrame?.offsetBytes) {
       this.#keptFrame = undefined;
       this.#keptBytes.length = 0;
       this.#keptBytes.extend(frame.decodedBytes);
-      decodeFrame(frame, this.#keptBytes.view(Uint8Array));
+      fill(this.#keptBytes.view(Uint8Array));
       this.#keptFrame = frame;
     }
     return this.#keptBytes.view(Uint8Array);

@@ -9,7 +9,14 @@ function addTo<T>(totals: usize, group: usize, amount: T): void {
 /** Adds one to the u64 count of each row's group. @kernel */
 export function countByGroup(groups: usize, count: usize, counts: usize): void {
   if (groups == 0) return addTo<u64>(counts, 0, count);
-  for (let row: usize = 0; row < count; row++) addTo<u64>(counts, get<u32>(groups, row), 1);
+  const end = groups + count * 4;
+  for (; end - groups >= 16; groups += 16) {
+    addTo<u64>(counts, load<u32>(groups), 1);
+    addTo<u64>(counts, load<u32>(groups, 4), 1);
+    addTo<u64>(counts, load<u32>(groups, 8), 1);
+    addTo<u64>(counts, load<u32>(groups, 12), 1);
+  }
+  for (; groups < end; groups += 4) addTo<u64>(counts, load<u32>(groups), 1);
 }
 
 @inline

@@ -3,6 +3,7 @@
 import { get, set } from '../memory';
 
 const MOST_FEW_BUCKETS: usize = 16;
+const STAGGER_ROWS: usize = 80;
 /** For each of a few buckets, a u32 for each quarter of the rows. */
 const QUARTER_PLACES = memory.data(16 * 16, 16);
 
@@ -27,7 +28,8 @@ function placeOf(buckets: usize, row: usize, shift: u32, quarter: usize): usize 
 /** With few buckets each row would wait for the count that the one before it raised, so four quarters go side by side. */
 @inline
 function sortIntoFew<T>(buckets: usize, count: usize, shift: u32, bucketCount: usize, starts: usize, values: usize, isRowNumber: bool, target: usize): void {
-  const size = count / 4;
+  // Quarters that lay a power of two apart would contend for the same few lines of the cache.
+  const size = count / 4 - min(count / 4, STAGGER_ROWS);
   memory.fill(QUARTER_PLACES, 0, bucketCount * 16);
   for (let row: usize = 0; row < size; row++) {
     takeNext(placeOf(buckets, row, shift, 0));

@@ -98,6 +98,27 @@ export function replaceSubstring(sourceOffsets: usize, source: usize, count: usi
   return <f64>total;
 }
 
+/** The first place from `at` where the pattern's next one or two bytes are found, or one at or past `end`. */
+@inline
+function skipToLiteral(at: usize, end: usize, pattern: usize, patternEnd: usize): usize {
+  if (load<i16>(pattern) < 0) return at;
+  const gap = <usize>(pattern + 2 < patternEnd && load<i16>(pattern, 2) >= 0);
+  const firsts = v128.load8_splat(pattern);
+  const seconds = v128.load8_splat(pattern + gap * 2);
+  for (; at < end; at += 16) {
+    const hits = i8x16.bitmask(v128.and(i8x16.eq(v128.load(at), firsts), i8x16.eq(v128.load(at + gap), seconds)));
+    if (hits != 0) return at + <usize>ctz(hits);
+  }
+  return at;
+}
+
+@inline
+function afterCharacter(at: usize, end: usize): usize {
+  do at++;
+  while (at < end && (load<u8>(at) & 0xc0) == 0x80);
+  return at;
+}
+
 /** On a mismatch only the latest `%` needs to take more, which bounds the time by text times pattern. */
 function matchesLike(at: usize, end: usize, pattern: usize, patternEnd: usize): bool {
   let retryPattern: usize = 0;
@@ -105,21 +126,17 @@ function matchesLike(at: usize, end: usize, pattern: usize, patternEnd: usize): 
   while (at < end) {
     const wanted = pattern < patternEnd ? <i32>load<i16>(pattern) : 256;
     pattern += 2;
-    if (wanted == ANY_RUN) {
-      if (pattern == patternEnd) return true;
-      retryPattern = pattern;
-      retryAt = at;
-    } else if (wanted == ANY_CHARACTER) {
-      do at++;
-      while (at < end && (load<u8>(at) & 0xc0) == 0x80);
-    } else if (wanted == <i32>load<u8>(at)) {
+    if (wanted == <i32>load<u8>(at)) {
       at++;
+    } else if (wanted == ANY_CHARACTER) {
+      at = afterCharacter(at, end);
     } else {
-      if (retryPattern == 0) return false;
-      do retryAt++;
-      while (retryAt < end && (load<u8>(retryAt) & 0xc0) == 0x80);
+      if (wanted == ANY_RUN) {
+        if (pattern == patternEnd) return true;
+        retryPattern = pattern;
+      } else if (retryPattern == 0) return false;
       pattern = retryPattern;
-      at = retryAt;
+      at = retryAt = skipToLiteral(wanted == ANY_RUN ? at : afterCharacter(retryAt, end), end, pattern, patternEnd);
     }
   }
   while (pattern < patternEnd && load<i16>(pattern) == ANY_RUN) pattern += 2;
