@@ -6,7 +6,8 @@ import { Arena } from '@mt/kernels';
 import { ChainedHasher, HeapBuffer } from '@mt/kernels/internal';
 import { type Digest, digestOf, type FileChecksum } from '../metadata/checksums.js';
 
-const DRAIN_BYTES = 64 * 1024;
+// Larger writes cost the system less, but every file has a buffer, so a part with many writes smaller ones.
+const [FEWEST_DRAIN_BYTES, MOST_DRAIN_BYTES, ALL_BUFFER_BYTES] = [2 ** 16, 2 ** 18, 2 ** 24];
 /** ClickHouse's `marks_compress_block_size` and `primary_key_compress_block_size`. */
 const METADATA_FRAME_BYTES = 65536;
 
@@ -61,7 +62,7 @@ export class Output {
   }
 
   /** Writes out each buffer that holds at least `leastBytes`. */
-  async drain(leastBytes: number = DRAIN_BYTES): Promise<void> {
+  async drain(leastBytes: number = this.#drainBytes()): Promise<void> {
     for (const { name, buffer } of this.#framed) {
       if (buffer.length < leastBytes) continue;
       await this.append(name, buffer.view(Uint8Array));
@@ -95,5 +96,9 @@ export class Output {
     this.#framed.length = 0;
     for (const file of this.#open.values()) file.abandon();
     this.#open.clear();
+  }
+
+  #drainBytes(): number {
+    return Math.min(Math.max(ALL_BUFFER_BYTES / this.#framed.length, FEWEST_DRAIN_BYTES), MOST_DRAIN_BYTES);
   }
 }

@@ -14,13 +14,13 @@ import { evaluateOn } from './table-columns.js';
 import { fieldsFor, findVirtual, PART_INDEX } from './virtual-columns.js';
 
 /** The rows in a block from each source, all together. It bounds the memory, down to a granule for each source. */
-export const ROWS_IN_HAND = 65536;
-// Each block has a fixed cost, so where rows take no more than this, four times as many are held.
+export const ROWS_IN_HAND = 131072;
+// Each block has a fixed cost, so where rows take no more than this, twice as many are held.
 const NARROW_ROW_BYTES = 40;
 
 function rowsInHand(columns: readonly Field[]): number {
   const widths = columns.map(({ type }) => unwrapType(type)).map((type) => (isFixed(type) ? type.width : Infinity));
-  return ROWS_IN_HAND * (widths.reduce((total, width) => total + width, 0) <= NARROW_ROW_BYTES ? 4 : 1);
+  return ROWS_IN_HAND * (widths.reduce((total, width) => total + width, 0) <= NARROW_ROW_BYTES ? 2 : 1);
 }
 
 export interface Source {
