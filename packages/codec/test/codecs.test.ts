@@ -61,9 +61,18 @@ const anyPiece = fc.oneof(
     times: fc.constant(1),
   }),
 );
-const anyRepetitive = fc
+const withRuns = fc
   .array(anyPiece, { maxLength: 600, size: 'max' })
   .map((pieces) => concatBytes(pieces.flatMap(({ bytes, times }) => Array(times).fill(bytes))));
+/** Words that recur far apart, so that few matches overlap what they write. */
+const withWords = fc
+  .tuple(
+    fc.constantFrom(6, 20, 45),
+    fc.uint8Array({ minLength: 900, maxLength: 900 }),
+    fc.array(fc.nat(19), { maxLength: 600, size: 'max' }),
+  )
+  .map(([size, noise, words]) => concatBytes(words.map((word) => noise.subarray(word * size, (word + 1) * size))));
+const anyRepetitive = fc.oneof(withRuns, withWords);
 
 test('LZ4 frames that are decoded two at a time give their bytes', () =>
   fc.assert(

@@ -83,6 +83,19 @@ test('searches do not run from one string into the next', () => {
   );
 });
 
+test('LIKE finds its literals far into a string, and never in the next one', () => {
+  const strings = rows(fc.string({ unit: fc.constantFrom('a', 'é', 'ab', '-'.repeat(7), '-'.repeat(20)) }));
+  const patterns = fc.string({ unit: fc.constantFrom('a', 'ab', 'é', '-', '%', '%', '_'), maxLength: 5 });
+  fc.assert(
+    fc.property(strings, patterns, (given, pattern) => {
+      const regex = new RegExp(`^.*${pattern.replaceAll('%', '.*').replaceAll('_', '.')}$`);
+      expect(evaluate(`x LIKE '%${pattern}'`, parseType('String'), given.map(encode))).toEqual(
+        given.map((string) => Number(regex.test(string))),
+      );
+    }),
+  );
+});
+
 test('LIKE and match agree with regular expressions', () => {
   const patterns = fc.string({ unit: fc.constantFrom('a', 'b', 'é', '%', '%', '_'), maxLength: 6 });
   const sources = fc.string({
