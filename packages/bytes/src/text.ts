@@ -40,6 +40,7 @@ export function toHex(bytes: Uint8Array): string {
 
 /** Escapes a database, table, column or index name: each UTF-8 byte outside `[A-Za-z0-9_]` becomes `%XX`. */
 export function escapeFileName(name: string): string {
+  if (!/\W/.test(name)) return name;
   const percent = (byte: string): string => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
   return decodeLatin1(encodeUtf8(name)).replace(/\W/g, percent);
 }

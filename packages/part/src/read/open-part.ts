@@ -1,5 +1,5 @@
-import { CorruptDataError, decodeUtf8, type ReadableFolder } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { CorruptDataError, decodeLatin1, decodeUtf8, type ReadableFolder } from '@mt/bytes';
+import { allEnded, RecentlyUsed } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
 import type { MarkExtension } from '@mt/marks';
 import { hasRowCounts, MARK_EXTENSIONS } from '@mt/marks/internal';
@@ -22,6 +22,21 @@ import { storedLayout, storedStem } from './stored-layout.js';
 export interface OpenPartOptions extends CodecOptions {
   /** The table's `index_granularity`, which `.mrk` marks depend on. Without it, a granule is decoded to find out. */
   readonly indexGranularity?: number;
+}
+
+type Columns = Pick<Part, 'fields' | 'substreams'>;
+
+/** By the text of their files. Most parts of a table have the same, so those are parsed, and held in memory, once. */
+const knownColumns = new RecentlyUsed<Columns>(32);
+
+async function columnsOf(folder: ReadableFolder, columnsBytes: Uint8Array, listsStreams: boolean): Promise<Columns> {
+  const streamsBytes = listsStreams ? await readUnlistedFile(folder, SUBSTREAMS_FILE) : undefined;
+  const key = JSON.stringify([columnsBytes, streamsBytes].map((bytes) => bytes && decodeLatin1(bytes)));
+  const known = knownColumns.get(key);
+  if (known) return known;
+  const fields = parseColumns(columnsBytes, locate(folder, COLUMNS_FILE));
+  const substreams = streamsBytes && parseSubstreams(streamsBytes, locate(folder, SUBSTREAMS_FILE), fields);
+  return knownColumns.keep(key, { fields, substreams });
 }
 
 function markExtensionOf(folder: ReadableFolder, checksums: Checksums): MarkExtension {
@@ -108,12 +123,9 @@ export async function openPart(folder: ReadableFolder, options: OpenPartOptions 
     [CHECKSUMS_FILE, COLUMNS_FILE].map((name) => readUnlistedFile(folder, name)),
   );
   const checksums = await decodeChecksums(checksumsBytes, locate(folder, CHECKSUMS_FILE), options);
-  const fields = parseColumns(columnsBytes, locate(folder, COLUMNS_FILE));
   const markExtension = markExtensionOf(folder, checksums);
   const rowCount = await readRowCount(folder, checksums);
-  const substreams = markExtension.endsWith('4')
-    ? parseSubstreams(await readUnlistedFile(folder, SUBSTREAMS_FILE), locate(folder, SUBSTREAMS_FILE), fields)
-    : undefined;
+  const { fields, substreams } = await columnsOf(folder, columnsBytes, markExtension.endsWith('4'));
   const part: Part = {
     format: /[34]$/.test(markExtension) ? 'Compact' : 'Wide',
     rowCount: rowCount ?? 0,
