@@ -7,6 +7,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, isAbsolute, join, resolve } from 'node:path';
 import { build } from 'rolldown';
+import { sharedShapes } from './shared-shapes.js';
 
 const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 const hasInternal = (manifest) => './internal' in manifest.exports;
@@ -41,7 +42,7 @@ const groups = roots.map((name) => ({ name, test: (id) => id === resolve(`src/${
 function bundle(entryNames, write) {
   return build({
     write,
-    plugins: [refuseOwnUrl, keepWhole],
+    plugins: [refuseOwnUrl, keepWhole, sharedShapes],
     input: Object.fromEntries(entryNames.map((name) => [name, `src/${name}.ts`])),
     // The compiler's own helpers, as for `await using`, are the only package that is taken in.
     external: (id) => !/^(\.|src\/|@oxc-project\/)/.test(id) && !isAbsolute(id) && !wholePackages.includes(id),

@@ -12,8 +12,8 @@ const LARGEST_SHARED_BYTES = CHUNK_BYTES / 8;
  * which would copy the whole heap.
  */
 export class Arena {
-  /** Sizes by address. Small allocations share a chunk; a large one has a range to itself. */
-  readonly #ranges = new Map<number, number>();
+  /** Sizes by address. Small allocations share a chunk; a large one has a range to itself. Most arenas have none. */
+  #ranges: Map<number, number> | undefined;
   readonly #chunks: number[] = [];
   readonly #children: Arena[] = [];
   #next = 0;
@@ -33,6 +33,7 @@ export class Arena {
     const size = paddedSize(sizeBytes);
     if (size > LARGEST_SHARED_BYTES) {
       const address = heap().allocator.allocate(size);
+      this.#ranges ??= new Map();
       this.#ranges.set(address, size);
       this.#rangeBytes += size;
       return address;
@@ -48,9 +49,9 @@ export class Arena {
 
   /** Frees a large allocation ahead of the rest. A small one stays until `release`. */
   free(address: number): void {
-    const size = this.#ranges.get(address);
+    const size = this.#ranges?.get(address);
     if (size === undefined) return;
-    this.#ranges.delete(address);
+    this.#ranges?.delete(address);
     this.#rangeBytes -= size;
     heap().allocator.free(address, size);
   }
@@ -92,12 +93,11 @@ export class Arena {
 
   /** Frees everything. The arena can then be used again. */
   release(): void {
-    for (const child of this.#children.splice(0)) child.release();
-    for (const [address, size] of this.#ranges) heap().allocator.free(address, size);
-    for (const address of this.#chunks) heap().allocator.free(address, CHUNK_BYTES);
-    this.#ranges.clear();
+    for (let child = this.#children.pop(); child; child = this.#children.pop()) child.release();
+    for (let chunk = this.#chunks.pop(); chunk; chunk = this.#chunks.pop()) heap().allocator.free(chunk, CHUNK_BYTES);
+    if (this.#ranges) for (const [address, size] of this.#ranges) heap().allocator.free(address, size);
+    this.#ranges = undefined;
     this.#rangeBytes = 0;
-    this.#chunks.length = 0;
     this.#next = 0;
     this.#chunkEnd = 0;
   }

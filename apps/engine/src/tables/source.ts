@@ -1,4 +1,5 @@
 // What a name after FROM stands for.
+import { breathe } from '@mt/bytes/internal';
 import type { RelationColumn, TableSource } from '@mt/query';
 import type { TableName } from '@mt/sql';
 import { refreshDefaults } from '../lookups/functions.js';
@@ -40,6 +41,8 @@ export async function tableSource(tableName: TableName, context: StatementContex
   const entry = await context.entry(tableName);
   const table = await context.openTable(tableName);
   const { columns } = await entry.open();
+  // A process's first query runs cold code and reads the catalog, with no wait that would let other work in.
+  await breathe();
   await refreshDefaults(table.columns, database, context);
   const stored = await table.source(context);
   const source = entry.target ? throughView(relationColumns(columns), entry.target, stored, context) : stored;

@@ -41,8 +41,9 @@ async function columnsOf(folder: ReadableFolder, columnsBytes: Uint8Array, lists
 
 function markExtensionOf(folder: ReadableFolder, checksums: Checksums): MarkExtension {
   for (const name of checksums.keys()) {
-    const extension =
-      name.endsWith('.bin') && MARK_EXTENSIONS.find((ending) => checksums.has(name.replace(/bin$/, ending)));
+    if (!name.endsWith('.bin')) continue;
+    const start = name.slice(0, -'bin'.length);
+    const extension = MARK_EXTENSIONS.find((ending) => checksums.has(start + ending));
     if (extension) return extension;
   }
   throw new CorruptDataError({

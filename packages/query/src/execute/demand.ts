@@ -11,7 +11,7 @@ export interface Demand {
   readonly from?: 'start' | 'end';
   /** Of a scan alone: columns that a second pass will read for a few rows. The first then tells each row's place. */
   readonly lateFields?: readonly Field[];
-  /** No more rows than this will be read. */
+  /** No more rows than this will be read: with `from`, of each run. */
   readonly rowLimit?: number;
 }
 

@@ -276,7 +276,8 @@ export class Run {
     };
     // Rows that are read in stored order lie together, so coming back to them would gain nothing.
     const late = stored ? undefined : lateReadsOf(plan, fields);
-    if (!late) return choose(await this.#flow(plan.input, { fields, from: stored?.from }), fields);
+    const rowLimit = stored?.keys.length === keys.length ? limit : undefined;
+    if (!late) return choose(await this.#flow(plan.input, { fields, from: stored?.from, rowLimit }), fields);
 
     const flow = await this.#scan(late.scan, { fields: late.earlyFields, lateFields: late.lateFields });
     flow.addStep({ kind: 'filter', conditions: late.conditions }).addStep({ kind: 'compute', outputs: late.keys });

@@ -65,27 +65,15 @@ export class Threshold {
   async narrow(frame: Frame): Promise<Frame> {
     // The first key alone goes first, so that the other keys are read only where it passes or ties.
     const near = this.#usableCount > 1 ? await this.narrowBy(this.#keyInputs.slice(0, 1), frame) : frame;
-    return this.#filter(this.#keyInputs, this.#usableCount < this.#keys.length, near);
+    return this.narrowBy(this.#keyInputs, near);
   }
 
-  /** Leaves out rows that sort after it by their first few keys, which are given in terms of the frame. */
-  narrowBy(firstKeys: readonly Expression[], frame: Frame): Frame | Promise<Frame> {
-    return this.#filter(firstKeys, true, frame);
-  }
-
-  #isTighter(bound: readonly Column[]): boolean {
-    const present = this.#bound;
-    if (!present) return true;
-    return withArena((scratch) => {
-      const both = present.map((column, place) => concatColumns([column, bound[place]], scratch));
-      return orderOf(this.#keys, this.#keys, both, 2, scratch)[0] === 1;
-    });
-  }
-
-  async #filter(expressions: readonly Expression[], keepsTies: boolean, frame: Frame): Promise<Frame> {
-    const [usable, bound] = [expressions.slice(0, this.#usableCount), this.#bound];
+  /** Leaves out rows that come too late by their first few keys, which are given in terms of the frame. */
+  async narrowBy(firstKeys: readonly Expression[], frame: Frame): Promise<Frame> {
+    const [usable, bound] = [firstKeys.slice(0, this.#usableCount), this.#bound];
     if (!bound || usable.length === 0) return frame;
-    const name = JSON.stringify([keepsTies, ...usable.map(({ key }) => key)]);
+    const keepsTies = usable.length < this.#keys.length;
+    const name = JSON.stringify(usable.map(({ key }) => key));
     const narrow =
       this.#filters.get(name) ?? makeNarrowing([this.#before(usable, keepsTies)], this.#environment, this.#lifetime);
     this.#filters.set(name, narrow);
@@ -95,6 +83,15 @@ export class Threshold {
     });
     const narrowed = await narrow(bounded);
     return narrowed === bounded ? frame : narrowed;
+  }
+
+  #isTighter(bound: readonly Column[]): boolean {
+    const present = this.#bound;
+    if (!present) return true;
+    return withArena((scratch) => {
+      const both = present.map((column, place) => concatColumns([column, bound[place]], scratch));
+      return orderOf(this.#keys, this.#keys, both, 2, scratch)[0] === 1;
+    });
   }
 
   #before(expressions: readonly Expression[], keepsTies: boolean, place = 0): Expression {

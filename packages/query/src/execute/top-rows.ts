@@ -48,7 +48,7 @@ export class TopRows {
   }
 
   /** Is applied to each frame of the source. It gives the same frame if no row comes too late. */
-  narrowEarly(frame: Frame): Frame | Promise<Frame> {
+  narrowEarly(frame: Frame): Promise<Frame> {
     return this.threshold.narrowBy(this.#spec.earlyKeys, frame);
   }
 

@@ -44,14 +44,15 @@ export class Narrowing {
     const candidates: Candidate[] = [];
     let startingOffset = 0;
     for (const [index, part] of this.#parts.entries()) {
+      await breathe();
       const loading = part.refusal ? Promise.reject(part.refusal()) : part.granules();
       const granules = await loading.catch((error) => (filter(part) ? this.#excuse(part, error) : undefined));
       if (!granules?.count) continue;
       const address = { ...part.address, index, startingOffset };
       if (filter(part)) candidates.push({ part, address, granules, ranges: [{ begin: 0, end: granules.count }] });
       startingOffset += granules.starts[granules.count];
-      await breathe();
     }
+    await breathe();
     return candidates;
   }
 

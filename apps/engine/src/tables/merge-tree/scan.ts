@@ -6,6 +6,7 @@ import type { PlanOptions, ScanPlan, Split, TableSchema } from '@mt/table';
 import type { QuerySettingValues } from '../../settings/query-settings.js';
 import type { StatementContext } from '../../statement-context.js';
 import { displayName, type QualifiedName } from '../table-engine.js';
+import { countedScan } from './counted-scan.js';
 import type { Design } from './design.js';
 import type { MergeTreeTable } from './table.js';
 
@@ -179,6 +180,8 @@ export async function scanTable(
     enforcePartitionLimit(plan, design, settings);
     enforceProjectionUse(plan, request, table, settings);
     const scan = scanOf(plan, name, release);
+    const { columns, batchRows, projection } = request;
+    if (columns?.length === 0 && batchRows && !plan.hasDeletedRows && !projection) return countedScan(scan, batchRows);
     return request.from && !final ? inKeyOrder(scan, settings) : scan;
   } catch (error) {
     release();
