@@ -1,5 +1,6 @@
 export { convertNumbers, nonZeroMask } from './cast/kernel-casts.js';
 export { columnOfTexts } from './cast/text-casts.js';
+export { narrowed, narrowType, widened } from './cast/wide-decimals.js';
 export { changedRows } from './keys/changes.js';
 export { hashRows } from './keys/key-layout.js';
 export { mergeRows } from './keys/sort.js';

@@ -1,6 +1,15 @@
 // A block goes through kernels that take many rows a step. Each row must come out as it does alone.
 
-import { columnFromValues, columnValues, type DataType, parseType, repeatValue, type Value } from '@mt/columns';
+import {
+  columnFromValues,
+  columnValues,
+  type DataType,
+  parseType,
+  repeatValue,
+  textFormatter,
+  types,
+  type Value,
+} from '@mt/columns';
 import { copyValue } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import { anyValue, scaledRuns } from '@mt/testing';
@@ -42,7 +51,7 @@ test('numbers of any two types compare as JavaScript compares them', () => {
   const numberType = fc.constantFrom(...names).map(parseType);
   const cases = fc
     .tuple(numberType, numberType)
-    .chain((types) => fc.tuple(fc.constant(types), rows(fc.tuple(...types.map(anyValue)))));
+    .chain((pair) => fc.tuple(fc.constant(pair), rows(fc.tuple(...pair.map(anyValue)))));
   const operators = {
     less: (a, b) => a < b,
     greaterOrEquals: (a, b) => a >= b,
@@ -131,4 +140,37 @@ test.each(['UTC', 'Etc/GMT+5', 'America/New_York', 'Australia/Lord_Howe'])('a bl
     }),
     RUNS,
   );
+});
+
+test.each([
+  ...['Int8', 'Int64', 'UInt64', 'Decimal(9, 9)', 'Decimal(18, 3)', 'Decimal(18, 18)', 'Decimal(38, 4)', 'Float64'],
+  ...['Date', 'Date32', 'DateTime', "DateTime('America/St_Johns')", 'DateTime64(1)', 'DateTime64(9)'],
+])('toString of %s gives the text of each value', (name) => {
+  const type = parseType(name);
+  const format = textFormatter(type, context.timeZone);
+  fc.assert(
+    fc.property(rows(anyValue(type)), (values) => {
+      expect(evaluate('toString(x)', type, values)).toEqual(values.map((value) => encode(format(value))));
+    }),
+    { numRuns: RUNS },
+  );
+});
+
+test('floats of few digits are written as any others are', () => {
+  const format = textFormatter(types.Float64, 'UTC');
+  const short = fc.tuple(fc.maxSafeInteger(), fc.nat(16), fc.nat(8)).map(([n, a, b]) => (n % 10 ** a) / 10 ** b);
+  fc.assert(
+    fc.property(short, (value) => {
+      expect(evaluate('toString(x)', types.Float64, [value])).toEqual([encode(format(value))]);
+    }),
+    { numRuns: RUNS * 100, examples: [[-0], [1e-6], [1e-7], [999999999.999999], [1e9]] },
+  );
+});
+
+test('a time of any day of the years 0 to 9999 is written with its date', () => {
+  const first = Date.parse('0000-01-01T00:00:00Z') / 1000;
+  const seconds = Array.from({ length: 30_000 }, (_, step) => first + step * 10_518_983).concat(253402300799);
+  const texts = evaluate('toString(x)', parseType("DateTime64(0, 'UTC')"), seconds.map(BigInt));
+  const expected = seconds.map((second) => new Date(second * 1000).toISOString().slice(0, 19).replace('T', ' '));
+  expect(texts.map((text) => Buffer.from(text).toString())).toEqual(expected);
 });

@@ -14,7 +14,7 @@ const { pattern } = fc.letrec<{ pattern: string; piece: string }>((tie) => ({
   piece: fc.oneof(
     { maxDepth: 3 },
     fc.constantFrom('a', 'b', 'я', '.', '^', '$', '\\b', '.*', 'a+', '[^a]*', '[б-я]+', '\\w*?', 'b?', '(?i:Я)'),
-    fc.constantFrom('ab', 'abababяab', '[^ ]+'),
+    fc.constantFrom('ab', 'abababяab', '[^ ]+', '[ab]+', '([ab]+)', '[ab]*', '[ я]', ' '),
     fc
       .tuple(tie('pattern'), fc.constantFrom('', '*', '+?', '?', '{1,2}'))
       .map(([body, repeat]) => `(${body})${repeat}`),

@@ -25,6 +25,8 @@ export interface QuerySettings {
   readonly aggregate_functions_null_for_empty: boolean;
   readonly count_distinct_implementation: string;
   readonly transform_null_in: boolean;
+  /** Whether `sum(price / 3)` of a Decimal is `sum(price) / 3`, which has more exact digits. */
+  readonly optimize_arithmetic_operations_in_aggregate_functions: boolean;
   readonly enable_positional_arguments: boolean;
   readonly prefer_column_name_to_alias: boolean;
   readonly empty_result_for_aggregation_by_empty_set: boolean;
@@ -54,6 +56,7 @@ export const DEFAULT_QUERY_SETTINGS: QuerySettings = {
   aggregate_functions_null_for_empty: false,
   count_distinct_implementation: 'uniqExact',
   transform_null_in: false,
+  optimize_arithmetic_operations_in_aggregate_functions: true,
   enable_positional_arguments: true,
   prefer_column_name_to_alias: false,
   empty_result_for_aggregation_by_empty_set: false,

@@ -54,3 +54,19 @@ SELECT id, toString(price), 1 / ratio, small * price FROM rare WHERE price > 199
 SELECT sum(intDiv(10, small)) FROM rare;
 SELECT sum(intDiv(10, small)) FROM rare WHERE small != 0;
 SELECT sum(r) FROM (SELECT sum(small) OVER (ORDER BY id) AS r FROM rare);
+
+CREATE TABLE money (id UInt32, price Decimal(18, 2), wide Decimal(38, 4), maybe Nullable(Decimal(9, 2)), at DateTime64(3, 'Asia/Kathmandu'), note String) ORDER BY id;
+INSERT INTO money SELECT number, (toInt64(number) * 7919 % 3001 - 1500) / 100, price * 1000003, if(number % 5 = 0, NULL, price), 1700000000 + number * 4001.007, ['', '12', 'x', '-3.5'][number % 4 + 1] FROM numbers(30000);
+SELECT sum(price / 7), avg(price / 7), sum(2 * (price / 7)), avg(1 - price / 7), sum(price / 7 / 3), sum(price / 7 + 1), sum(maybe / 7), sum(wide / 7), sum(id / toDecimal32(7, 0)), sumIf(price / 7, id > 5) FROM money WHERE price > 0;
+SELECT id % 3 AS k, sum(price / 7), toTypeName(sum(price / 7)) FROM money GROUP BY k ORDER BY k;
+SELECT sum(price / 7) FROM money WHERE price > 0 SETTINGS optimize_arithmetic_operations_in_aggregate_functions = 0;
+SELECT max(wide * wide), min(wide - price), sum(wide * wide * wide), sum(toDecimal256(wide, 10)), sum(toDecimal32(wide / 100000, 1)), max(toFloat64(wide)) FROM money;
+SELECT sum(cityHash64(toString(price), toString(wide), toString(toFloat64(price)), toString(id / 7), toString(at), toString(-toInt64(id) * 99999999999999))) FROM money;
+SELECT sum(cityHash64(formatDateTime(at, '%d/%b/%Y:%H:%i:%s, %W %%H'), formatDateTime(at, '%j %T', 'America/St_Johns'), formatDateTime(at, '%F %R'))) FROM money;
+SELECT sum(toFloat64OrZero(note)), count(toInt8OrNull(note)), sum(toUInt8OrNull(nullIf(note, 'x'))), sum(sign(price)), sum(sign(maybe)), sum(roundDown(id % 50, [3, 20])), max(lpad(nullIf(note, ''), 6, '*')) FROM money;
+SELECT id, price, wide, maybe, at, toFloat64(price), 1 / (id - 20001) FROM money WHERE id BETWEEN 20000 AND 20100 ORDER BY id FORMAT JSONCompactEachRow;
+SELECT id, note FROM money LIMIT 3 OFFSET 16383 SETTINGS max_threads = 1;
+SELECT id FROM money LIMIT 30 OFFSET 29990 SETTINGS max_threads = 1;
+SELECT id FROM money LIMIT 3 OFFSET 30000;
+DELETE FROM money WHERE id % 3 = 0;
+SELECT id + 1 FROM money LIMIT 3 OFFSET 10000 SETTINGS max_threads = 1;

@@ -3,6 +3,7 @@
 import type { DataType, FixedType, TupleColumn, Value } from '@mt/columns';
 import { isInteger, isSigned, tupleColumn, tupleType, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { GroupValues } from '../accumulators/totals.js';
 import type {
   Accumulator,
@@ -18,43 +19,31 @@ import type { Gathering } from '../templates.js';
 import { converting, finishing, folding } from '../templates.js';
 
 /** The powers of the first and second argument in one sum. */
-type Term = readonly [number, number];
-type Floats = Float32Array | Float64Array;
-
-function addProducts(sums: Floats, groups: Uint32Array | undefined, left: Float64Array, right: Float64Array): void {
-  if (groups || sums instanceof Float32Array) {
-    for (let row = 0; row < left.length; row++) sums[groups ? groups[row] : 0] += left[row] * right[row];
-    return;
-  }
-  let sum = sums[0];
-  for (let row = 0; row < left.length; row++) sum += left[row] * right[row];
-  sums[0] = sum;
-}
+type Term = readonly [number, 0] | readonly [0, 1 | 2] | readonly [1, 1];
 
 export function powerSums(argumentTypes: readonly DataType[], terms: readonly Term[], type: FixedType): Gathering {
+  const kernel = kernels.sumPowers[type.width === 4 ? 'f32' : 'f64'];
   function create(arena: Arena): Accumulator {
     const sums = terms.map(() => new GroupValues(type, arena));
-    const ones = ({ rowCount, scratch }: Grouping): Float64Array => scratch.array(Float64Array, rowCount).fill(1);
-    const sumsFor = (index: number, { groupCount }: Grouping): Floats => sums[index].column(groupCount).data as Floats;
+    function addTo(wanted: readonly Term[], totals: GroupValues[], factors: Float64Array[], grouping: Grouping): void {
+      const { groups, groupCount, rowCount, scratch } = grouping;
+      const [xs, ys = 0] = factors.map((values) => scratch.address(values));
+      const addressOf = (xPower: number, yPower: number): number =>
+        totals[wanted.findIndex(([x, y]) => x === xPower && y === yPower)]?.column(groupCount).data.byteOffset ?? 0;
+      const ofX = [addressOf(0, 0), addressOf(1, 0), addressOf(2, 0), addressOf(3, 0), addressOf(4, 0)] as const;
+      const ofY = [addressOf(0, 1), addressOf(0, 2), addressOf(1, 1)] as const;
+      kernel(xs, ys, groups ? scratch.address(groups) : 0, rowCount, ...ofX, ...ofY);
+    }
     return {
       add(args, grouping) {
-        const unit = ones(grouping);
-        const [x, y] = args.map((column, index) =>
+        const factors = args.map((column, index) =>
           toFloats(column, argumentTypes[index] as FixedType, grouping.scratch),
         );
-        for (const [index, [xPower, yPower]] of terms.entries()) {
-          const [last = unit, first = unit, ...others] = [
-            ...new Array(xPower).fill(x),
-            ...new Array(yPower).fill(y),
-          ] as Float64Array[];
-          const product = others.reduce((sofar, factor) => sofar.map((value, row) => value * factor[row]), first);
-          addProducts(sumsFor(index, grouping), grouping.groups, product, last);
-        }
+        addTo(terms, sums, factors, grouping);
       },
       merge(partial, grouping) {
-        const unit = ones(grouping);
         for (const [index, column] of (partial as TupleColumn).elements.entries())
-          addProducts(sumsFor(index, grouping), grouping.groups, toFloats(column, type, grouping.scratch), unit);
+          addTo([[1, 0]], [sums[index]], [toFloats(column, type, grouping.scratch)], grouping);
       },
       partial: (groupCount) => tupleColumn(sums.map((values) => values.column(groupCount))),
     };
@@ -83,7 +72,7 @@ function ofSums(
   return { name, description, sqlAliases: sqlAlias?.split(' '), arity: [count, count], bind };
 }
 
-export const powersTo = (most: number): Term[] => Array.from({ length: most + 1 }, (_, power) => [power, 0]);
+export const powersTo = (most: 1 | 2 | 3 | 4): Term[] => Array.from({ length: most + 1 }, (_, power) => [power, 0]);
 const PAIR_TERMS: readonly Term[] = [
   [0, 0],
   [1, 0],

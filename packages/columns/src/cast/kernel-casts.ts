@@ -8,14 +8,16 @@ import type { DataType, Element, FixedType } from '../types/data-type.js';
 import { arrayClassFor, type UnsignedElement, unsignedOfWidth } from '../types/elements.js';
 import { isFixed, isInteger, isSigned } from '../types/predicates.js';
 import { scaleOf } from './convert-scalar.js';
+import { MOST_INT64_DIGITS, narrowed, narrowType, widened } from './wide-decimals.js';
 
 /** Gives `undefined` if some value needs the general path, which also words the error. */
 export type KernelCast = (column: FixedColumn, arena: Arena) => FlatColumn | undefined;
 
 type Numbers = FixedType & { readonly element: Element };
 
-const MOST_INTEGER_CHARACTERS = 20;
-const MOST_INT64_DIGITS = 18;
+const MOST_NUMBER_CHARACTERS = 21;
+/** Smaller floats are written with an exponent. */
+const SHORT_FLOAT_SCALE = 6;
 
 function hasElement(type: DataType): type is Numbers {
   return isFixed(type) && type.element !== undefined;
@@ -45,20 +47,31 @@ export function nonZeroMask(column: FixedColumn, type: FixedType, arena: Arena):
   return mask;
 }
 
-function integersToText(from: Numbers): KernelCast {
-  return (column, arena) => {
-    const words = convertNumbers(column, from, types.UInt64, arena);
-    const offsets = arena.array(Uint32Array, column.length + 1);
-    const bytes = arena.array(Uint8Array, column.length * MOST_INTEGER_CHARACTERS);
-    kernels.integersToText(
-      arena.address(words.data),
-      column.length,
-      Number(isSigned(from)),
-      offsets.byteOffset,
-      bytes.byteOffset,
-    );
-    return stringColumn(offsets, bytes.subarray(0, offsets[column.length]));
-  };
+function decimalsToText(words: FixedColumn, signed: boolean, scale: number, arena: Arena): FlatColumn {
+  const [source, count, unit] = [arena.address(words.data), words.length, 10n ** BigInt(scale)];
+  const offsets = arena.array(Uint32Array, count + 1);
+  const bytes = arena.array(Uint8Array, count * MOST_NUMBER_CHARACTERS);
+  kernels.decimalsToText(source, count, Number(signed), unit, offsets.byteOffset, bytes.byteOffset);
+  return stringColumn(offsets, bytes.subarray(0, offsets[count]));
+}
+
+/** For floats such as prices, which all have few digits. */
+function shortFloatsToText({ data, length }: FixedColumn, arena: Arena): FlatColumn | undefined {
+  const words = allocateFixed(types.Int64, length, arena);
+  const areShort = kernels.floatsToShortDecimals(
+    arena.address(data),
+    length,
+    10 ** SHORT_FLOAT_SCALE,
+    words.data.byteOffset,
+  );
+  return areShort ? decimalsToText(words, true, SHORT_FLOAT_SCALE, arena) : undefined;
+}
+
+function numbersToText(from: Numbers): KernelCast | undefined {
+  if (from.element === 'f64') return shortFloatsToText;
+  if (from.kind !== 'Integer' && from.kind !== 'Decimal') return undefined;
+  return (column, arena) =>
+    decimalsToText(convertNumbers(column, from, types.UInt64, arena), isSigned(from), scaleOf(from), arena);
 }
 
 function floatsToIntegers(from: Numbers, to: Numbers): KernelCast {
@@ -117,9 +130,9 @@ function keepsNumber(from: Numbers, to: Numbers): boolean {
   return to.kind === 'IPv4' && isInteger(from);
 }
 
-export function kernelCast(from: DataType, to: DataType): KernelCast | undefined {
+function nativeCast(from: DataType, to: DataType): KernelCast | undefined {
   if (!hasElement(from)) return undefined;
-  if (to.kind === 'String') return from.kind === 'Integer' ? integersToText(from) : undefined;
+  if (to.kind === 'String') return numbersToText(from);
   if (!hasElement(to)) return undefined;
   if (to.kind === 'Bool') return (column, arena) => fixedColumn(nonZeroMask(column, from, arena));
   if (from.kind === 'Float' && to.kind === 'Integer') return floatsToIntegers(from, to);
@@ -135,4 +148,14 @@ export function kernelCast(from: DataType, to: DataType): KernelCast | undefined
   return isScaled && 'scale' in to && Math.abs(to.scale - scaleOf(from)) <= MOST_INT64_DIGITS
     ? rescaleIntegers(from, to)
     : undefined;
+}
+
+export function kernelCast(from: DataType, to: DataType): KernelCast | undefined {
+  const cast = nativeCast(narrowType(from), narrowType(to));
+  if (!cast) return undefined;
+  return (column, arena) => {
+    const source = narrowed(column, from, arena);
+    const result = source && cast(source, arena);
+    return result?.kind === 'fixed' ? widened(result, to, arena) : result;
+  };
 }

@@ -1,15 +1,17 @@
 // Casts to and from text that work on whole columns.
 
 import { encodeLatin1 } from '@mt/bytes';
+import type { Arena } from '@mt/kernels';
 import type { FixedColumn, FlatColumn, StringColumn } from '../column.js';
-import { fixedColumn, stringColumn } from '../column.js';
+import { fixedColumn, nullableColumn, stringColumn } from '../column.js';
+import { toDictionary } from '../keys/to-dictionary.js';
 import { allocateFixed } from '../rows/allocate.js';
 import { takeRows } from '../rows/take.js';
 import { cellKernelFor } from '../text/cell-kernels.js';
 import { textFormatter } from '../text/format.js';
 import { timeTextWriter } from '../text/time-text.js';
 import { timeZoneOf } from '../time/time-zone.js';
-import { types } from '../types/constructors.js';
+import { nullableType, types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
 import { valueReader } from '../values/from-column.js';
 import type { PlainCast } from './cast.js';
@@ -55,6 +57,18 @@ export function castToText(from: DataType, sessionZone: string): PlainCast {
   };
 }
 
+/** The texts that a kernel declines are mostly the same few, such as the empty one. */
+function castOnceEach(cast: PlainCast, texts: FlatColumn, nulls: Uint8Array | undefined, arena: Arena): FixedColumn {
+  const { keys, indexes } = nulls
+    ? toDictionary(nullableColumn(nulls, texts), nullableType(types.String), arena)
+    : toDictionary(texts, types.String, arena);
+  const [values, keyNulls] = keys.kind === 'nullable' ? [keys.values, arena.copy(keys.nulls)] : [keys];
+  const results = cast(values as FlatColumn, keyNulls, arena);
+  if (keyNulls)
+    nulls?.set((takeRows(fixedColumn(keyNulls), indexes as Uint32Array, arena) as FixedColumn<Uint8Array>).data);
+  return takeRows(results, indexes as Uint32Array, arena) as FixedColumn;
+}
+
 /** A kernel reads the usual spellings, and leaves the other rows to `general`. */
 export function castFromText(to: FixedType, sessionZone: string, general: PlainCast): PlainCast {
   const kernel = cellKernelFor(to, sessionZone);
@@ -74,7 +88,7 @@ export function castFromText(to: FixedType, sessionZone: string, general: PlainC
     );
     if (rows.length === 0) return parsed;
     const restNulls = nulls && (takeRows(fixedColumn(nulls), rows, arena) as FixedColumn<Uint8Array>).data;
-    const { data } = general(takeRows(column, rows, arena) as FlatColumn, restNulls, arena) as FixedColumn;
+    const { data } = castOnceEach(general, takeRows(column, rows, arena) as FlatColumn, restNulls, arena);
     for (let index = 0; index < rows.length; index++) {
       parsed.data[rows[index]] = data[index];
       if (nulls && restNulls) nulls[rows[index]] = restNulls[index];

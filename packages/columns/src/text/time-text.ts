@@ -9,15 +9,40 @@ import type { FixedColumn } from '../column.js';
 import { stringColumn } from '../column.js';
 import { allocateFixed } from '../rows/allocate.js';
 import { sequence } from '../rows/row-numbers.js';
-import { civilFromDays, SECONDS_PER_DAY } from '../time/calendar.js';
+import { SECONDS_PER_DAY } from '../time/calendar.js';
 import type { TimeZone } from '../time/time-zone.js';
 import { types } from '../types/constructors.js';
 import type { FixedType } from '../types/data-type.js';
 
-/** Each field's digits. */
-const WIDTHS: Readonly<Record<string, number>> = { Y: 4, m: 2, d: 2, H: 2, i: 2, S: 2, f: 0 };
-const LETTERS = Object.keys(WIDTHS);
-const ZERO = 48;
+/** The field of each digit that the kernel works out. */
+const DIGITS = 'YYYYmmddHHiiSS';
+const NO_DIGIT = 255;
+
+interface Layout {
+  /** The text, with a zero for each digit. */
+  readonly template: Uint8Array;
+  /** For each byte of it, a place in `DIGITS`. */
+  readonly picks: Uint8Array;
+  readonly fractionOffsets: readonly number[];
+}
+
+function layoutOf(pattern: string, scale: number): Layout | undefined {
+  const picks: number[] = [];
+  const fractionOffsets: number[] = [];
+  let text = '';
+  for (const [index, piece] of pattern.split(/%(.?)/s).entries()) {
+    const digits = index % 2 === 0 ? [] : [...DIGITS].flatMap((field, place) => (field === piece ? [place] : []));
+    if (index % 2 === 0) text += piece;
+    else if (digits.length > 0) text += '0'.repeat(digits.length);
+    else if (piece === 'f') {
+      fractionOffsets.push(text.length);
+      text += '0'.repeat(scale);
+    } else return undefined;
+    picks.push(...digits);
+    while (picks.length < text.length) picks.push(NO_DIGIT);
+  }
+  return { template: encodeLatin1(text), picks: Uint8Array.from(picks), fractionOffsets };
+}
 
 /**
  * `pattern` is byte text with the fields %Y, %m, %d, %H, %i and %S, and %f for all the digits of a fraction.
@@ -25,48 +50,31 @@ const ZERO = 48;
  */
 export function timeTextWriter(type: FixedType, zone: TimeZone, pattern: string): KernelCast | undefined {
   const scale = 'scale' in type ? (type.scale as number) : 0;
-  const places: number[] = [];
-  let text = '';
-  for (const [index, piece] of pattern.split(/%(.?)/s).entries()) {
-    if (index % 2 === 1 && !LETTERS.includes(piece)) return undefined;
-    const width = WIDTHS[piece] || scale;
-    text += index % 2 === 0 ? piece : '0'.repeat(width);
-    if (index % 2 === 1) places.push(LETTERS.indexOf(piece), text.length - width, text.length);
-  }
-  const template = encodeLatin1(text);
-  const isDay = type.kind === 'Date' || type.kind === 'Date32';
+  const layout = layoutOf(pattern, scale);
+  if (!layout) return undefined;
+  const { template, picks, fractionOffsets } = layout;
   return (column, arena) => {
+    const [count, size] = [column.length, template.length];
     const [seconds, fractions] = splitColumn(column, type, scale, arena);
-    const bytes = arena.array(Uint8Array, column.length * template.length);
-    const fields = new Int32Array(LETTERS.length);
-    for (let row = 0, start = 0, lastDay = Number.NaN; row < column.length; row++, start += template.length) {
-      const local = isDay ? seconds[row] * SECONDS_PER_DAY : zone.toLocal(seconds[row]);
-      const day = Math.floor(local / SECONDS_PER_DAY);
-      if (day !== lastDay) {
-        const date = civilFromDays(day);
-        if (date.year < 0 || date.year > 9999) return undefined;
-        fields[0] = date.year;
-        fields[1] = date.month;
-        fields[2] = date.day;
-        lastDay = day;
-      }
-      const secondOfDay = (local - day * SECONDS_PER_DAY) | 0;
-      fields[3] = secondOfDay / 3600;
-      fields[4] = ((secondOfDay / 60) | 0) % 60;
-      fields[5] = secondOfDay % 60;
-      fields[6] = fractions ? fractions[row] : 0;
-      for (let at = 0; at < template.length; at++) bytes[start + at] = template[at];
-      for (let place = 0; place < places.length; place += 3) {
-        for (
-          let at = places[place + 2] - 1, rest = fields[places[place]];
-          at >= places[place + 1];
-          at--, rest = (rest / 10) | 0
-        )
-          bytes[start + at] = ZERO + (rest % 10);
-      }
-    }
-    return stringColumn(sequence(column.length + 1, arena, 0, template.length), bytes);
+    const times = localSeconds(seconds, type, zone, arena).byteOffset;
+    const bytes = arena.array(Uint8Array, count * size);
+    const target = bytes.byteOffset;
+    if (!kernels.writeTimes(times, count, arena.address(template), arena.address(picks), size, target))
+      return undefined;
+    if (fractions)
+      for (const offset of fractionOffsets)
+        kernels.writeFractions(arena.address(fractions), count, scale, size, target + offset);
+    return stringColumn(sequence(count + 1, arena, 0, size), bytes);
   };
+}
+
+function localSeconds(values: ArrayLike<number>, { kind }: FixedType, zone: TimeZone, arena: Arena): Float64Array {
+  const times = arena.array(Float64Array, values.length);
+  times.set(values);
+  const isDay = kind === 'Date' || kind === 'Date32';
+  for (let row = 0; row < times.length; row++)
+    times[row] = isDay ? times[row] * SECONDS_PER_DAY : zone.toLocal(times[row]);
+  return times;
 }
 
 /** The whole seconds, or days, and for a DateTime64 the ticks past them. */
@@ -75,7 +83,7 @@ function splitColumn(
   type: FixedType,
   scale: number,
   arena: Arena,
-): [ArrayLike<number>, ArrayLike<number>?] {
+): [ArrayLike<number>, Int32Array?] {
   if (type.kind !== 'DateTime64') return [column.data as Uint32Array];
   const whole = allocateFixed(types.Int64, column.length, arena);
   kernels.divideRoundingDown(arena.address(column.data), 10n ** BigInt(scale), column.length, whole.data.byteOffset);

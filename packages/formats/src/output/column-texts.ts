@@ -18,16 +18,13 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
-import { SECONDS_PER_DAY, timeZoneOf, valueReader } from '@mt/columns/internal';
+import { valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 
 export type ColumnTexts = (column: Column, arena: Arena) => StringColumn;
 
 const ESCAPE_BYTES = 8;
-const DATE_BYTES = 'YYYY-MM-DD '.length;
-const TIME_BYTES = 'YYYY-MM-DD hh:mm:ss'.length;
-const [ZERO, COLON] = [0x30, 0x3a];
 
 function textColumn(texts: readonly string[]): StringColumn {
   const offsets = new Uint32Array(texts.length + 1);
@@ -97,33 +94,6 @@ function escapedStrings(format: Formatter): ColumnTexts {
   };
 }
 
-function plainTimes(type: DataType, timeZone: string): ColumnTexts {
-  const zone = timeZoneOf(type, timeZone);
-  const formatDate = textFormatter(types.Date32, timeZone);
-  const dates = new Map<number, Uint8Array>();
-  return (column, arena) => {
-    const { data, length } = column as FixedColumn<Uint32Array>;
-    const [offsets, bytes] = [arena.zeros(Uint32Array, length + 1), arena.array(Uint8Array, length * TIME_BYTES)];
-    function writeTwoDigits(at: number, number: number): void {
-      bytes[at] = ZERO + Math.floor(number / 10);
-      bytes[at + 1] = ZERO + (number % 10);
-    }
-    for (let row = 0, at = 0; row < length; row++, at += TIME_BYTES) {
-      const local = zone.toLocal(data[row]);
-      const day = Math.floor(local / SECONDS_PER_DAY);
-      const seconds = local - day * SECONDS_PER_DAY;
-      if (!dates.has(day)) dates.set(day, encodeLatin1(`${formatDate(day)} `));
-      bytes.set(dates.get(day) as Uint8Array, at);
-      writeTwoDigits(at + DATE_BYTES, Math.floor(seconds / 3600));
-      writeTwoDigits(at + DATE_BYTES + 3, Math.floor(seconds / 60) % 60);
-      writeTwoDigits(at + DATE_BYTES + 6, seconds % 60);
-      bytes[at + DATE_BYTES + 2] = bytes[at + DATE_BYTES + 5] = COLON;
-      offsets[row + 1] = at + TIME_BYTES;
-    }
-    return stringColumn(offsets, bytes);
-  };
-}
-
 /** For a type whose text has nothing to escape, and at most quotes around it. */
 function enclosed(plain: ColumnTexts, type: DataType, format: Formatter, timeZone: string): ColumnTexts {
   const sample = defaultValue(type);
@@ -134,12 +104,16 @@ function enclosed(plain: ColumnTexts, type: DataType, format: Formatter, timeZon
 /** It takes flat columns with no NULL. */
 function quickTexts(type: DataType, format: Formatter, timeZone: string): ColumnTexts | undefined {
   if (type.kind === 'String') return escapedStrings(format);
-  if (type.kind === 'DateTime') return enclosed(plainTimes(type, timeZone), type, format, timeZone);
-  if (type.kind !== 'Integer') return undefined;
   const options = { timeZone, exact: false, lenient: false };
-  const digits: ColumnTexts = (column, arena) =>
+  const plain: ColumnTexts = (column, arena) =>
     flatten(castColumn(column, type, types.String, arena, options), arena) as StringColumn;
-  return enclosed(digits, type, format, timeZone);
+  if (['Integer', 'Decimal', 'DateTime', 'DateTime64'].includes(type.kind))
+    return enclosed(plain, type, format, timeZone);
+  if (type.name !== 'Float64') return undefined;
+  // JSON has no text for infinity or NaN.
+  const [finite, any] = [enclosed(plain, type, format, timeZone), byValue(type, format)];
+  return (column, arena) =>
+    ((column as FixedColumn<Float64Array>).data.every(Number.isFinite) ? finite : any)(column, arena);
 }
 
 export function columnTexts(outerType: DataType, format: Formatter, timeZone: string): ColumnTexts {

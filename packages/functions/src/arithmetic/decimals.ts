@@ -1,8 +1,9 @@
-import { type DataType, type DecimalType, decimalType, types } from '@mt/columns';
-import { decimalPrecisionOf } from '@mt/columns/internal';
+import { constantColumn, type DataType, type DecimalType, decimalType, type FixedColumn, types } from '@mt/columns';
+import { decimalPrecisionOf, narrowed, narrowType, widened } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
-import type { Implementation } from '../define/definition.js';
+import type { Implementation, Input } from '../define/definition.js';
 import { storedRange } from '../define/monotonicity.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import {
@@ -12,6 +13,7 @@ import {
   numberOperand,
   numbersAs,
   OPERATIONS,
+  type Operand,
   type Operation,
   powerOfTen,
   scaleOf,
@@ -41,6 +43,13 @@ function scaleFactors([left, right]: readonly DataType[], operation: Operation, 
   return [powerOfTen(scale - scaleOf(left)), powerOfTen(scale - scaleOf(right))];
 }
 
+function narrowOperand(column: Input, type: DataType, arena: Arena): Operand | undefined {
+  const narrow = narrowed((column.kind === 'constant' ? column.value : column) as FixedColumn, type, arena);
+  if (!narrow) return undefined;
+  const input = column.kind === 'constant' ? constantColumn(narrow, column.length) : narrow;
+  return numberOperand(input, narrowType(type), types.Int64, arena);
+}
+
 /** A Decimal with a Decimal or an integer. A result that does not fit is an error. */
 export function bindDecimalOperator(call: Call, operation: Operation): Implementation {
   const type = resultType(call, operation);
@@ -57,10 +66,13 @@ export function bindDecimalOperator(call: Call, operation: Operation): Implement
     );
   });
   const general = { ...exact, canThrow: true };
-  if (![type, ...call.types].every(isNative) || leftFactor > greatest) return general;
+  const [narrowResult, ...narrowTypes] = [type, ...call.types].map(narrowType);
+  const [, greatestNarrow] = storedRange(narrowResult as DecimalType);
+  if (![narrowResult, ...narrowTypes].every(isNative) || leftFactor > greatestNarrow) return general;
   return withFastPath(general, (columns, rowCount, arena) => {
-    const [left, right] = columns.map((column, index) => numberOperand(column, call.types[index], types.Int64, arena));
-    const limit = Number(greatest) * SAFE_SHARE;
+    const [left, right] = columns.map((column, index) => narrowOperand(column, call.types[index], arena));
+    if (!left || !right) return undefined;
+    const limit = Number(greatestNarrow) * SAFE_SHARE;
     let isSafe = 0;
     const result = fill(types.Int64, rowCount, arena, (target) => {
       isSafe = kernels.combineDecimals(
@@ -74,6 +86,6 @@ export function bindDecimalOperator(call: Call, operation: Operation): Implement
         target,
       );
     });
-    return isSafe ? numbersAs(result, types.Int64, type, arena) : undefined;
+    return isSafe ? widened(numbersAs(result, types.Int64, narrowResult, arena), type, arena) : undefined;
   });
 }

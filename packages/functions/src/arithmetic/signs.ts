@@ -1,6 +1,7 @@
 import { type DataType, type FixedType, integerType, isInteger, isNumber, isSigned, types } from '@mt/columns';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
+import { argumentTerm, asImplementation, callTerm, castTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
 import { RISING, STRICTLY_RISING, unlessNaN, unlessWrapping } from '../define/monotonicity.js';
@@ -81,7 +82,17 @@ export const signFunctions: readonly ScalarFunction[] = [
     arity: 1,
     bind(call) {
       call.expect(0, isNumber, 'a number');
-      const signs = rowByRow(call, types.Int8, (value: Numeric) => (value < 0 ? -1 : Number(Number(value) !== 0)));
+      const [value, zero] = [argumentTerm(call, 0), constantTerm(types.UInt8, 0)];
+      // NaN is not zero, and not negative.
+      const [isNonZero, isNegative] = ['notEquals', 'less'].map((name) => callTerm(call, name, value, zero));
+      const sign = callTerm(
+        call,
+        'if',
+        isNegative,
+        constantTerm(types.Int8, -1),
+        castTerm(call, isNonZero, types.Int8),
+      );
+      const signs = asImplementation(sign);
       return { ...signs, monotonicity: () => RISING };
     },
   }),

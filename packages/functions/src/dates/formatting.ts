@@ -3,6 +3,7 @@ import type { FixedColumn, FixedType } from '@mt/columns';
 import { type CivilDate, isStringLike, types, type Value } from '@mt/columns';
 import { civilFromDays, daysFromCivil, SECONDS_PER_DAY, splitTicks, timeTextWriter } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
+import { argumentTerms, asImplementation, callTerm, constantTerm } from '../define/compose.js';
 import type { Implementation } from '../define/definition.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import { scaleOf } from '../vectors/numbers.js';
@@ -89,6 +90,20 @@ export function splitPattern(call: Call, pattern: string): string[] {
   return pieces;
 }
 
+function hasOnlyPlainClockFields(pattern: readonly string[]): boolean {
+  return pattern.every((piece) => !CLOCK_FIELD.test(piece) || /^%[HiSs]$/.test(piece));
+}
+
+/** Joins the runs of a pattern that have only fields of the day, or only those of the clock: each kind has a quick way. */
+function bindInRuns(call: Call, pattern: string): Implementation {
+  const [time, , ...zone] = argumentTerms(call);
+  const runs = pattern.match(/(?:%[HiS]|[^%])+|(?:%[^HiS]|[^%])+/gs) ?? [];
+  const texts = runs.map((run) =>
+    callTerm(call, 'formatDateTime', time, constantTerm(types.String, encodeLatin1(run)), ...zone),
+  );
+  return asImplementation(callTerm(call, 'concat', ...texts));
+}
+
 export function bindFormatting(call: Call): Implementation {
   const clock = Clock.of(call, 0, 2);
   call.expect(1, isStringLike, 'a string');
@@ -100,13 +115,9 @@ export function bindFormatting(call: Call): Implementation {
   });
   const format = (time: Reading): string => pieces.reduce((text, piece) => text + piece(time), '');
   if (pattern.some((piece) => CLOCK_FIELD.test(piece))) {
-    const write = pattern.includes('%f')
-      ? undefined
-      : timeTextWriter(
-          clock.type as FixedType,
-          clock.zone,
-          pattern.join('').replace(/%./gs, (field) => (field === '%s' ? '%S' : field)),
-        );
+    const spelling = pattern.map((piece) => (piece === '%s' ? '%S' : piece)).join('');
+    const write = pattern.includes('%f') ? undefined : timeTextWriter(clock.type as FixedType, clock.zone, spelling);
+    if (!write && hasOnlyPlainClockFields(pattern)) return bindInRuns(call, spelling);
     const general = rowByRow(call, types.String, (value: Value) => format(readTime(clock, value)));
     return withFastPath(general, ([column], _, arena) => write?.(column as FixedColumn, arena));
   }

@@ -35,16 +35,24 @@ function asInput(column: Column, arena: Arena): Input {
   return column.kind === 'constant' ? column : flatten(column, arena);
 }
 
-function execute(implementation: Implementation, columns: readonly Column[], rowCount: number, arena: Arena): Column {
+function execute(
+  implementation: Implementation,
+  args: readonly Argument[],
+  given: readonly Column[],
+  rowCount: number,
+  arena: Arena,
+): Column {
   const { type, run, dependsOn } = implementation;
   if (rowCount === 0) return columnFromValues(type, []);
+  const columns = asDeclared(given, args);
   const varying = columns.filter(({ kind }) => kind !== 'constant');
   if (dependsOn !== 'chance') {
     if (varying.length === 0) {
       const values = columns.map((column) => (column.kind === 'constant' ? column.value : column) as Input);
       return constantColumn(flatten(run(values, 1, arena), arena), rowCount);
     }
-    const shortcut = varying.length === 1 && runOnShortForm(implementation, columns, varying[0], arena);
+    const sole = varying.length === 1 ? args[columns.indexOf(varying[0])] : undefined;
+    const shortcut = sole && runOnShortForm(implementation, columns, varying[0], sole.type, arena);
     if (shortcut) return shortcut;
   }
   return run(
@@ -82,7 +90,7 @@ function bindDefinition(definition: FunctionDefinition, outer: Call): BoundFunct
     dependsOn,
     canThrow,
     monotonicity: hasOneVariable ? monotonicity : undefined,
-    execute: (columns, rowCount, arena) => execute(implementation, asDeclared(columns, args), rowCount, arena),
+    execute: (columns, rowCount, arena) => execute(implementation, args, columns, rowCount, arena),
   };
 }
 

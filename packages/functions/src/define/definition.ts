@@ -12,6 +12,8 @@ export interface Implementation extends Partial<Omit<BoundFunction, 'execute'>> 
   readonly type: DataType;
   /** Called with one row or more. */
   readonly run: Run;
+  /** Whether `run` costs so much for each row that finding a block's distinct values first pays. */
+  readonly isRowByRow?: boolean;
 }
 
 /** A function, less all that `defineFunction` does for every function alike. */

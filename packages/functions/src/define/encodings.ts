@@ -5,6 +5,7 @@ import {
   type Column,
   concatColumns,
   constantColumn,
+  type DataType,
   dictionaryColumn,
   type FixedColumn,
   type FlatColumn,
@@ -12,11 +13,15 @@ import {
   flatten,
   isFixed,
   sliceColumn,
+  toDictionary,
+  withoutLowCardinality,
 } from '@mt/columns';
 import { allocateLike, type SparseForm, sparseColumn, sparseFormOf } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Implementation, Input } from './definition.js';
+
+const FEWEST_ENCODED_ROWS = 256;
 
 /** Runs with `values` for the varying column. Gives `undefined` if that fails, as no row may have the value at fault. */
 function runOnValues(
@@ -57,13 +62,23 @@ function runOnSparse(
   return fixedColumn(filled);
 }
 
-/** Gives `undefined` where there is no shortcut. `varying` is the one of `columns` that is not constant. */
+/** The column as a dictionary, if enough of its values repeat. */
+function withoutRepeats(column: Column, type: DataType, arena: Arena): Column {
+  const { kind } = column.kind === 'nullable' ? column.values : column;
+  if (column.length < FEWEST_ENCODED_ROWS || (kind !== 'fixed' && kind !== 'string')) return column;
+  const dictionary = toDictionary(column, withoutLowCardinality(type), arena);
+  return dictionary.keys.length * 2 <= column.length ? dictionary : column;
+}
+
+/** Gives `undefined` where there is no shortcut. `given` is the one of `columns` that is not constant, and has `type`. */
 export function runOnShortForm(
   implementation: Implementation,
   columns: readonly Column[],
-  varying: Column,
+  given: Column,
+  type: DataType,
   arena: Arena,
 ): Column | undefined {
+  const varying = implementation.isRowByRow ? withoutRepeats(given, type, arena) : given;
   if (varying.kind === 'dictionary' && varying.keys.length <= varying.length) {
     const results = runOnValues(implementation, columns, varying.keys, arena);
     return results && dictionaryColumn(results, varying.indexes);

@@ -121,6 +121,7 @@ export function bindFormula<const Parameters extends readonly Parameter<unknown>
   return {
     type: resultType,
     canThrow: true,
+    isRowByRow: true,
     run(columns, rowCount) {
       const readers = given.map(({ reader }, index) => reader(columns[index], call.types[index]));
       try {

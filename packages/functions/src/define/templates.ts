@@ -18,6 +18,7 @@ export function rowByRow<Values extends (Value | undefined)[]>(
 ): Implementation {
   return {
     type,
+    isRowByRow: true,
     run(columns, rowCount) {
       const readers = call.types.map((argumentType, index) => valueReader(columns[index], argumentType));
       return computeRows(type, readers, rowCount, compute as () => Result);
@@ -32,6 +33,7 @@ export function withFastPath(
 ): Implementation {
   return {
     ...general,
+    isRowByRow: false,
     run: (columns, rowCount, arena) => fast(columns, rowCount, arena) ?? general.run(columns, rowCount, arena),
   };
 }

@@ -4,7 +4,7 @@ import { encodeUtf8 } from '@mt/bytes';
 import type { Ranges, RegexNode } from './syntax.js';
 import { ASSERTIONS, LAST_CODE_POINT, UncommonSyntax } from './syntax.js';
 
-const STEP = { one: 0, run: 1, fork: 2, jump: 3, save: 4, assert: 5, text: 6, match: 7 } as const;
+const STEP = { one: 0, run: 1, fork: 2, jump: 3, save: 4, assert: 5, text: 6, match: 7, wholeRun: 8 } as const;
 const WORDS_PER_STEP = 4;
 const MOST_STEPS = 2000;
 const MOST_TEXT_BYTES = 8;
@@ -18,6 +18,11 @@ export interface Program {
   readonly forkCount: number;
   /** Marks the bytes with which a match can start. */
   readonly firstBytes: Uint8Array;
+  /**
+   * For a pattern that begins like `[0-9]+`, the set's place in `words`, or else 0. If a match fails there, none begins
+   * later in the same run of those characters.
+   */
+  readonly leadingSet: number;
   readonly isAnchored: boolean;
   /** Bytes that every match holds. */
   readonly literal: Uint8Array;
@@ -80,7 +85,7 @@ function literalRuns(spine: readonly RegexNode[]): string[] {
 }
 
 class Assembler {
-  forkCount = 0;
+  #forkCount = 0;
   readonly #steps: number[][] = [];
   readonly #sets: Ranges[] = [];
 
@@ -102,7 +107,7 @@ class Assembler {
     else this.#sequence(node.parts);
   }
 
-  words(): Uint32Array {
+  finish(): Pick<Program, 'words' | 'forkCount' | 'leadingSet'> {
     let length = this.#next;
     const starts = this.#sets.map((ranges) => {
       const start = length;
@@ -110,13 +115,31 @@ class Assembler {
       return start;
     });
     const words = new Uint32Array(length);
-    for (const [index, [kind, operand = 0, ...rest]] of this.#steps.entries())
-      words.set([kind, kind <= STEP.run ? starts[operand] : operand, ...rest], index * WORDS_PER_STEP);
+    for (const [index, [kind, operand = 0, ...rest]] of this.#steps.entries()) {
+      const finalKind = kind === STEP.run && this.#endsRun(index) ? STEP.wholeRun : kind;
+      words.set([finalKind, kind <= STEP.run ? starts[operand] : operand, ...rest], index * WORDS_PER_STEP);
+    }
     for (const [index, ranges] of this.#sets.entries()) {
       words.set(new Uint32Array(tableOf(ranges).buffer), starts[index]);
       words.set([ranges.length, ...ranges.flat()], starts[index] + TABLE_WORDS);
     }
-    return words;
+    const [first, second] = this.#testsFrom(0);
+    const [kind, set] = first[0] === STEP.one && first[1] === second[1] ? second : first;
+    return { words, forkCount: this.#forkCount, leadingSet: kind === STEP.run ? starts[set] : 0 };
+  }
+
+  /** The steps from an index on, less those that only note where a group lies. */
+  #testsFrom(index: number): number[][] {
+    return this.#steps.slice(index).filter(([kind]) => kind !== STEP.save);
+  }
+
+  /** Whether what follows the run at an index cannot begin with any of the run's own characters. */
+  #endsRun(index: number): boolean {
+    const [[, set], [kind, operand, text]] = this.#testsFrom(index);
+    const table = tableOf(this.#sets[set]);
+    if (kind === STEP.text) return table[text & 0xff] === TABLE.out;
+    if (kind === STEP.one) return tableOf(this.#sets[operand]).every((entry, byte) => !(entry && table[byte]));
+    return kind === STEP.assert && operand === ASSERTIONS.textEnd;
   }
 
   get #next(): number {
@@ -131,7 +154,7 @@ class Assembler {
   /** Adds a choice between the next step and a later one, and gives a function that says "the later one is here". */
   #fork(prefersNext: boolean): () => void {
     const next = this.#next + WORDS_PER_STEP;
-    const step = this.add(STEP.fork, next, next, this.forkCount++);
+    const step = this.add(STEP.fork, next, next, this.#forkCount++);
     return () => {
       step[prefersNext ? 2 : 1] = this.#next;
     };
@@ -170,7 +193,7 @@ class Assembler {
     if (most > 1 && markFirstBytes(body, new Uint8Array(256))) throw new UncommonSyntax();
     for (let count = 0; count < least; count++) this.emit(body);
     if (most === Infinity && isGreedy && body.kind === 'set') {
-      this.add(STEP.run, this.#setNumber(body.ranges), soleStopOf(body.ranges), this.forkCount++);
+      this.add(STEP.run, this.#setNumber(body.ranges), soleStopOf(body.ranges), this.#forkCount++);
       return;
     }
     const start = this.#next;
@@ -193,8 +216,7 @@ export function compileRegex(tree: RegexNode): Program {
   const spine = spineOf(tree);
   const runs = literalRuns(spine);
   return {
-    words: assembler.words(),
-    forkCount: assembler.forkCount,
+    ...assembler.finish(),
     firstBytes,
     isAnchored: spine[0]?.kind === 'assertion' && spine[0].test === ASSERTIONS.textStart,
     literal: encodeUtf8(runs.reduce((longest, run) => (run.length > longest.length ? run : longest))),

@@ -84,13 +84,14 @@ export class Regex {
 
   #findByKernel(program: Program, strings: StringColumn, limit: number, arena: Arena): Matches | undefined {
     const stride = (this.groupCount + 1) * 2;
-    const { words, forkCount, firstBytes, literal, isAnchored } = program;
+    const { words, forkCount, firstBytes, leadingSet, literal, isAnchored } = program;
     const places = longestRow(strings) + 1;
     const retryBytes = (places * (forkCount + stride) + words.length) * BYTES_PER_RETRY;
     if (retryBytes > MOST_WORK_BYTES) return undefined;
     // An anchored pattern fails on its first bytes, sooner than a search of the whole string would.
     const candidates = literal.length > 0 && !isAnchored ? findPositions(strings, literal, arena).byteOffset : 0;
-    const pattern = [arena.address(words), arena.address(firstBytes), Number(isAnchored), forkCount, stride] as const;
+    const starts = [arena.address(firstBytes), leadingSet, Number(isAnchored)] as const;
+    const pattern = [arena.address(words), ...starts, forkCount, stride] as const;
     const work = [arena.allocate(places * forkCount + 16), arena.allocate(retryBytes)] as const;
     const offsets = arena.zeros(Uint32Array, strings.length + 1);
     let spans: Uint32Array = new Uint32Array();

@@ -100,22 +100,22 @@ export function divideFloatsInPlace(values: usize, count: usize, divisor: f64): 
   }
 }
 
-/** Writes 64-bit integers in decimal, as the offsets and bytes of a string column. @kernel */
-export function integersToText(source: usize, count: usize, signed: bool, offsets: usize, bytes: usize): void {
-  let end = bytes;
-  store<u32>(offsets, 0);
-  for (let index: usize = 0; index < count; index++) {
-    let rest = get<u64>(source, index);
-    if (signed && <i64>rest < 0) {
-      store<u8>(end++, 0x2d);
-      rest = 0 - rest;
-    }
-    for (let shorter = rest; shorter >= 10; shorter /= 10) end++;
-    let next = end++;
-    do {
-      store<u8>(next--, <u8>(0x30 + (rest % 10)));
-      rest /= 10;
-    } while (rest > 0);
-    set<u32>(offsets, index + 1, <u32>(end - bytes));
+/** Copies signed integers of `width` bytes as i64, or gives false if one is too large. @kernel */
+export function narrowIntegers(source: usize, width: usize, count: usize, target: usize): bool {
+  let strayBits: i64 = 0;
+  for (let index: usize = 0; index < count; index++, source += width) {
+    const low = load<i64>(source);
+    for (let offset: usize = 8; offset < width; offset += 8) strayBits |= load<i64>(source + offset) ^ (low >> 63);
+    set<i64>(target, index, low);
+  }
+  return strayBits == 0;
+}
+
+/** Copies i64 values as signed integers of `width` bytes. @kernel */
+export function widenIntegers(source: usize, count: usize, width: usize, target: usize): void {
+  for (let index: usize = 0; index < count; index++, target += width) {
+    const low = get<i64>(source, index);
+    store<i64>(target, low);
+    for (let offset: usize = 8; offset < width; offset += 8) store<i64>(target + offset, low >> 63);
   }
 }

@@ -44,7 +44,9 @@ export function raiseToPower(bases: usize, baseStep: usize, exponents: usize, ex
     const exponent = valueOf<f64>(exponents, exponentStep, row);
     // Unlike JavaScript, C gives 1 for 1 to any power, and for -1 to an infinite one.
     const isOne = base == 1 || (base == -1 && abs(exponent) == Infinity);
-    set<f64>(target, row, isOne ? 1 : Math.pow(base, exponent));
+    // The square of a number of 24 bits is exact, so it is what any pow gives.
+    if (exponent == 2 && base == <f64><f32>base) set<f64>(target, row, base * base);
+    else set<f64>(target, row, isOne ? 1 : Math.pow(base, exponent));
   }
 }
 

@@ -6,6 +6,7 @@
 //   ONE set               takes one character of the set
 //   RUN set stop fork     takes as many as it can, and gives them back one by one; if `stop` is not 0, the set has
 //                         every byte but `stop - 1`, which may be 256
+//   WHOLE_RUN …           the same, where the next step is sure to fail on any character that was given back
 //   TEXT size bytes       takes up to eight given bytes
 //   FORK first second fork
 //   JUMP step | SAVE slot | ASSERT test | MATCH
@@ -20,6 +21,7 @@ const JUMP = 3;
 const SAVE = 4;
 const ASSERT = 5;
 const TEXT = 6;
+const WHOLE_RUN = 8;
 const NO_STOP: u32 = 257;
 const STEP_BYTES = 16;
 const RETRY_BYTES = 12;
@@ -130,13 +132,13 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
         at = afterCharacter(at, end);
         continue;
       }
-    } else if (kind == RUN && !remembers) {
+    } else if ((kind == RUN || kind == WHOLE_RUN) && !remembers) {
       const first = at;
       at = endOfRun(program + operand * 4, load<u32>(step - 8), at, end);
       budget -= at - first;
-      if (at > first) top = pushRetry(top, step, first, at - 1);
+      if (kind == RUN && at > first) top = pushRetry(top, step, first, at - 1);
       continue;
-    } else if (kind == RUN) {
+    } else if (kind == RUN || kind == WHOLE_RUN) {
       const marks = tried + load<u32>(step - 4) * places - start;
       if (load<u8>(marks + at) == 0) {
         const table = program + operand * 4;
@@ -212,7 +214,7 @@ const GAVE_UP: i32 = -2;
 
 /** Writes the matches of one string to `slots`, which has room for so many, and gives their count. */
 @inline
-function searchString(program: usize, firstBytes: usize, isAnchored: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, bytes: usize, start: usize, end: usize, limit: u32, slots: usize, room: u32, remembers: bool): i32 {
+function searchString(program: usize, firstBytes: usize, leadingSet: usize, isAnchored: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, bytes: usize, start: usize, end: usize, limit: u32, slots: usize, room: u32, remembers: bool): i32 {
   const places = end - start + 1;
   if (remembers) memory.fill(tried, 0, places * forkCount);
   else budget = <i64>places * 4 + 32;
@@ -238,7 +240,8 @@ function searchString(program: usize, firstBytes: usize, isAnchored: bool, forkC
       areSlotsReady = false;
     }
     if (isAnchored) break;
-    at = matchEnd > at ? matchEnd : afterCharacter(at, end);
+    const passed = matchEnd == 0 && leadingSet != 0 ? endOfRun(program + leadingSet * 4, 0, at, end) : matchEnd;
+    at = passed > at ? passed : afterCharacter(at, end);
   }
   return found;
 }
@@ -247,7 +250,7 @@ function searchString(program: usize, firstBytes: usize, isAnchored: bool, forkC
  * Finds up to `limit` matches in each string from `row` on. With `candidates`, a u32 for each row, those with 0 have
  * none. A match takes `stride` u32 in `spans`. Gives the row at which `capacity` matches ran out, or `count`. @kernel
  */
-export function findMatches(program: usize, firstBytes: usize, isAnchored: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, offsets: usize, bytes: usize, candidates: usize, row: usize, count: usize, limit: u32, matchOffsets: usize, spans: usize, capacity: u32): usize {
+export function findMatches(program: usize, firstBytes: usize, leadingSet: usize, isAnchored: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, offsets: usize, bytes: usize, candidates: usize, row: usize, count: usize, limit: u32, matchOffsets: usize, spans: usize, capacity: u32): usize {
   for (; row < count; row++) {
     const before = get<u32>(matchOffsets, row);
     let found = 0;
@@ -255,9 +258,9 @@ export function findMatches(program: usize, firstBytes: usize, isAnchored: bool,
       const start = bytes + get<u32>(offsets, row);
       const end = bytes + get<u32>(offsets, row + 1);
       const slots = spans + before * stride * 4;
-      found = searchString(program, firstBytes, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, false);
+      found = searchString(program, firstBytes, leadingSet, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, false);
       if (found == GAVE_UP) {
-        found = searchString(program, firstBytes, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, true);
+        found = searchString(program, firstBytes, leadingSet, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, true);
       }
       if (found == OUT_OF_ROOM) return row;
     }

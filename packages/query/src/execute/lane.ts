@@ -20,11 +20,13 @@ import { computeOperator } from './operators/compute.js';
 import { filterOperator } from './operators/filter.js';
 import { JoinOperator } from './operators/join.js';
 import { limitByOperator } from './operators/limit-by.js';
+import { type SkipStep, skipOperator } from './operators/skip.js';
 import { batchesAt, withPlaces } from './row-places.js';
 import { SpillFiles } from './spill.js';
 import { TopRows, type TopRowsSpec } from './top-rows.js';
 
-export type Step = FilterStep | ComputeStep | ArrayJoinStep | LimitByStep | (JoinStep & { readonly rightRows: Block });
+export type Step =
+  FilterStep | ComputeStep | ArrayJoinStep | LimitByStep | SkipStep | (JoinStep & { readonly rightRows: Block });
 
 export type Unit =
   /** With a `number`, its rows have the columns that tell their places. */
@@ -173,6 +175,8 @@ export class Lane implements Actor {
         return arrayJoinOperator(step, this.#environment, this.#lifetime);
       case 'limitBy':
         return limitByOperator(step, this.#lifetime);
+      case 'skip':
+        return skipOperator(step);
       case 'join':
         return new JoinOperator(step, step.rightRows, this.#environment, this.#lifetime, this.#checkIn);
     }

@@ -53,6 +53,8 @@ const [SPLITS_PER_THREAD, FINAL_SPLITS_PER_THREAD] = [8, 4];
 const SET_BYTES_PER_ROW = 32;
 // Beyond this, keeping a running top costs more than sorting everything.
 const MOST_TOP_ROWS = 500_000;
+// An OFFSET of less than a granule or so saves no reading.
+const FEWEST_SKIPPED_ROWS = 8192;
 
 export class Run {
   readonly #context: QueryContext;
@@ -233,7 +235,11 @@ export class Run {
   async #aggregate(plan: AggregatePlan, { fields, oneLane }: Demand): Promise<Flow> {
     const { environment } = this.#context;
     const wanted = plan.aggregates.filter(({ name }) => fields.some((field) => field.name === name));
-    const { aggregation, outputs } = factorAggregation({ ...plan, aggregates: wanted }, environment);
+    const { aggregation, outputs } = factorAggregation(
+      { ...plan, aggregates: wanted },
+      environment,
+      this.#context.settings,
+    );
     const { input, keys, aggregates, alwaysHasRow, keepsStates } = readingLengths(aggregation, environment);
     const dependsOnOrder = bindAggregates({ aggregates }, environment).some((each) => each.dependsOnOrder);
     const expressions = [...keys.map(({ expression }) => expression), ...aggregates.flatMap(({ call }) => call.args)];
@@ -328,6 +334,10 @@ export class Run {
       const rowCount = blocks.reduce((total, block) => total + block.rowCount, 0);
       return yield* rowsBetween(blocks, keptRange(plan, rowCount), tieKeys);
     }
+    if (offset >= FEWEST_SKIPPED_ROWS && limit < offset && !tieKeys && !this.#countsRows && isWholeTable(plan.input)) {
+      const flow = await this.#flow(plan.input, { fields, oneLane: 'always', rowLimit: offset + limit });
+      return yield* rowsBetween(flow.addStep({ kind: 'skip', rowCount: offset }).blocks(fields, limit), [0, limit]);
+    }
     const blocks = this.blocks(plan.input, {
       fields,
       rowLimit: tieKeys || this.#countsRows ? undefined : offset + limit,
@@ -346,6 +356,11 @@ export class Run {
   async *#chained(inputs: readonly Plan[], { fields, rowLimit }: Demand): AsyncGenerator<Block> {
     for (const input of inputs) yield* this.blocks(input, { fields, rowLimit });
   }
+}
+
+/** Whether the rows are all those of a table, so that one lane can pass over them without reading any. */
+function isWholeTable(plan: Plan): boolean {
+  return filteredTable(plan, ({ final }) => !final)?.conditions.length === 0;
 }
 
 /** Passes blocks on, and tells how many rows have passed so far. */

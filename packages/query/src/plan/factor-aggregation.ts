@@ -1,9 +1,10 @@
 // Moves work from each row to each group, where arithmetic allows.
-import { types } from '@mt/columns';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
 import { type Call, compound, type Expression, input, type Named } from '../expression/expression.js';
 import { dependsOnChance, findNode, inputNames } from '../expression/walk.js';
+import type { QuerySettings } from '../settings.js';
+import { withDivisionLast } from './decimal-division.js';
 import type { AggregatePlan } from './plan.js';
 import { through } from './push-hints.js';
 
@@ -42,19 +43,17 @@ function isLinear(term: Expression, hasKeys: boolean): term is Call {
   return (term.name === 'plus' || term.name === 'minus') && (!hasKeys || term.args.some(isConstant));
 }
 
-export function factorAggregation(plan: AggregatePlan, environment: Environment): Factored {
+export function factorAggregation(plan: AggregatePlan, environment: Environment, settings: QuerySettings): Factored {
   if (plan.keepsStates) return { aggregation: plan, outputs: [] };
   const outputs = dependentKeys(plan.keys);
   const added = new Map<string, AggregatePlan['aggregates'][number]>();
   function aggregate(name: string, args: Expression[]): Expression {
-    const isSigned = args[0]?.type.name.startsWith('Int');
-    const call = compound({
-      kind: 'aggregate',
+    const { resultType } = environment.library.aggregates.bind(
       name,
-      args,
-      parameters: [],
-      type: isSigned ? types.Int64 : types.UInt64,
-    });
+      args.map(({ type }) => type),
+      [],
+    );
+    const call = compound({ kind: 'aggregate', name, args, parameters: [], type: resultType });
     added.set(call.key, { name: `\0${call.key}`, call });
     return input({ name: `\0${call.key}`, type: call.type });
   }
@@ -65,9 +64,14 @@ export function factorAggregation(plan: AggregatePlan, environment: Environment)
     const operands = term.args.map((each) => (term.name === 'multiply' && isConstant(each) ? each : sumOf(each)));
     return makeCall(term.name, operands, environment);
   }
+  function factored(name: string, [term]: readonly Expression[]): Expression | undefined {
+    if (name === 'sum' && isLinear(term, hasKeys)) return sumOf(term);
+    if (!term || !settings.optimize_arithmetic_operations_in_aggregate_functions) return undefined;
+    return withDivisionLast(name, term, (operand) => aggregate(name, [operand]), environment);
+  }
   for (const { name, call } of plan.aggregates) {
-    if (call.name.toLowerCase() === 'sum' && isLinear(call.args[0], hasKeys))
-      outputs.push({ name, expression: convert(sumOf(call.args[0]), call.type, environment) });
+    const expression = factored(call.name.toLowerCase(), call.args);
+    if (expression) outputs.push({ name, expression: convert(expression, call.type, environment) });
   }
   const isKept = ({ name }: { name: string }): boolean => !outputs.some((output) => output.name === name);
   const aggregates = [...plan.aggregates.filter(isKept), ...added.values()];

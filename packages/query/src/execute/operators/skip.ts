@@ -1,0 +1,20 @@
+import { sequence } from '@mt/columns/internal';
+import type { Operator } from '../frame.js';
+
+export interface SkipStep {
+  readonly kind: 'skip';
+  readonly rowCount: number;
+}
+
+/** Passes over a lane's first rows. Nothing asks for their columns, so those are never read. */
+export function skipOperator({ rowCount }: SkipStep): Operator {
+  let left = rowCount;
+  return {
+    async push(frame, next) {
+      if (left === 0) return next(frame);
+      const skipped = Math.min(left, frame.rowCount);
+      left -= skipped;
+      return skipped === frame.rowCount || next(frame.select(sequence(frame.rowCount - skipped, frame.arena, skipped)));
+    },
+  };
+}
