@@ -174,3 +174,19 @@ test('a time of any day of the years 0 to 9999 is written with its date', () => 
   const expected = seconds.map((second) => new Date(second * 1000).toISOString().slice(0, 19).replace('T', ' '));
   expect(texts.map((text) => Buffer.from(text).toString())).toEqual(expected);
 });
+
+test.each([
+  ['DateTime', '2 HOUR', 'Europe/Berlin'],
+  ['DateTime', '5 HOUR', 'Australia/Lord_Howe'],
+  ['DateTime', '5 HOUR', 'UTC'],
+  ['DateTime', '7 MINUTE', 'Asia/Kathmandu'],
+  ['DateTime', '90 MINUTE', 'Europe/Berlin'],
+  ['DateTime64(0)', '3 HOUR', 'America/St_Johns'],
+])('a block of %s falls into the intervals of %s in %s that its rows do alone', (name, interval, zone) => {
+  const [count, unit] = interval.split(' ');
+  const text = `toStartOfInterval(x, toInterval${unit === 'HOUR' ? 'Hour' : 'Minute'}(${count}), '${zone}')`;
+  // From the start of March to the middle of April, when the clocks of all these zones change.
+  const seconds = Array.from({ length: 1300 }, (_, row) => 1709251200 + row * 3001);
+  const [type, values] = [parseType(name), name === 'DateTime' ? seconds : seconds.map(BigInt)];
+  expect(evaluate(text, type, values)).toEqual(values.flatMap((value) => evaluate(text, type, [value])));
+});

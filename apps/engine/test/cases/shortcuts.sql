@@ -63,6 +63,9 @@ SELECT sum(price / 7) FROM money WHERE price > 0 SETTINGS optimize_arithmetic_op
 SELECT max(wide * wide), min(wide - price), sum(wide * wide * wide), sum(toDecimal256(wide, 10)), sum(toDecimal32(wide / 100000, 1)), max(toFloat64(wide)) FROM money;
 SELECT sum(cityHash64(toString(price), toString(wide), toString(toFloat64(price)), toString(id / 7), toString(at), toString(-toInt64(id) * 99999999999999))) FROM money;
 SELECT sum(cityHash64(formatDateTime(at, '%d/%b/%Y:%H:%i:%s, %W %%H'), formatDateTime(at, '%j %T', 'America/St_Johns'), formatDateTime(at, '%F %R'))) FROM money;
+SELECT sum(cityHash64(monthName(at), dateName('weekday', at, 'UTC'), dateName('hour', at), greatest(note, toString(id)), least(note, '2'))) FROM money;
+SELECT sum(cityHash64(toString(toStartOfSecond(t)), toString(toStartOfInterval(t, INTERVAL 70 MILLISECOND)), toString(toStartOfMillisecond(toDateTime64(t, 6))))) FROM (SELECT at AS t FROM money);
+SELECT hex([0., -0., nan][id % 3 + 1]) AS bits, count() FROM money GROUP BY bits ORDER BY bits;
 SELECT sum(toFloat64OrZero(note)), count(toInt8OrNull(note)), sum(toUInt8OrNull(nullIf(note, 'x'))), sum(sign(price)), sum(sign(maybe)), sum(roundDown(id % 50, [3, 20])), max(lpad(nullIf(note, ''), 6, '*')) FROM money;
 SELECT id, price, wide, maybe, at, toFloat64(price), 1 / (id - 20001) FROM money WHERE id BETWEEN 20000 AND 20100 ORDER BY id FORMAT JSONCompactEachRow;
 SELECT id, note FROM money LIMIT 3 OFFSET 16383 SETTINGS max_threads = 1;

@@ -3,8 +3,9 @@ import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
+import { argumentTerms, asImplementation, callTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
-import { type Input, MANY } from '../define/definition.js';
+import { type Implementation, type Input, MANY } from '../define/definition.js';
 import { rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { fill, isNative, numberOperand } from '../vectors/numbers.js';
@@ -25,6 +26,13 @@ function chooseTypes({ args, types: given }: Call, wantsGreater: boolean): [comp
   return [isPair && decimal && given.some(isInteger) ? decimal : commonTypeOf(args)];
 }
 
+function bindToStrings(call: Call, wantsGreater: boolean): Implementation {
+  const [left, right] = argumentTerms(call);
+  return asImplementation(
+    callTerm(call, 'if', callTerm(call, wantsGreater ? 'less' : 'greater', left, right), right, left),
+  );
+}
+
 function extreme(name: string, wantsGreater: boolean): ScalarFunction {
   const better = (best: Value, next: Value): Value => {
     if (best === null || next === null) return best ?? next;
@@ -42,6 +50,7 @@ function extreme(name: string, wantsGreater: boolean): ScalarFunction {
         call,
         call.types.map(() => target),
         (cast) => {
+          if (target.kind === 'String' && cast.args.length === 2) return bindToStrings(cast, wantsGreater);
           if (!isNative(target)) return rowByRow(cast, result, (...values: Value[]) => values.reduce(better));
           const kernel = kernels.extremeOfNumbers[target.element];
           return {

@@ -1,5 +1,6 @@
 // Rarer functions of times, and of the spans between them.
 
+import { encodeLatin1 } from '@mt/bytes';
 import type { CivilDate, DataType, DateTimeType, IntervalUnit, Value } from '@mt/columns';
 import {
   arrayType,
@@ -47,10 +48,13 @@ const NAMED_PARTS: Readonly<Record<string, (time: Reading) => string | number>> 
 function bindName(call: Call, part: string, index: number): Implementation {
   const clock = Clock.of(call, index, index + 1);
   if (!Object.hasOwn(NAMED_PARTS, part)) throw call.error('BAD_ARGUMENTS', `'${part}' is not a part of a time`);
-  if (isDay(clock.type) && ['hour', 'minute', 'second'].includes(part)) throw call.illegalTypes();
-  return rowByRow(call, types.String, (...values: Value[]) =>
-    String(NAMED_PARTS[part](readTime(clock, values[index]))),
-  );
+  const nameAt = (on: Clock, value: Value): string => String(NAMED_PARTS[part](readTime(on, value)));
+  if (!['hour', 'minute', 'second'].includes(part)) {
+    const calendar = new Clock(types.Date32, 'UTC');
+    return bindByDay(call, clock, types.String, (day) => encodeLatin1(nameAt(calendar, day)), index);
+  }
+  if (isDay(clock.type)) throw call.illegalTypes();
+  return rowByRow(call, types.String, (...values: Value[]) => nameAt(clock, values[index]));
 }
 
 function ofDay(

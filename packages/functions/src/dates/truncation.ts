@@ -1,26 +1,40 @@
 // Rounding a time down to the start of an interval.
 import { encodeUtf8 } from '@mt/bytes';
 import {
+  type Column,
   type DataType,
   dateTime64Type,
   dateTimeType,
   type IntervalType,
   type IntervalUnit,
   isDateOrTime,
+  takeRows,
   types,
   type Value,
 } from '@mt/columns';
 import { civilFromDays, daysFromCivil, SECONDS_PER_DAY, truthMask } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';
 import { argumentTerms, asImplementation, callTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
+import { computeRows } from '../define/results.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { columnOperand, combine, divideByConstant, numberOperand, powerOfTen, scaleOf } from '../vectors/numbers.js';
+import {
+  columnOperand,
+  combine,
+  constantOperand,
+  divideByConstant,
+  fill,
+  numberOperand,
+  powerOfTen,
+  scaleOf,
+} from '../vectors/numbers.js';
 import { bindRisingByDay, clampToDate, LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
-import { Clock, floorModulo, isDay } from './clock.js';
+import { Clock, floorModulo, isDay, type LocalTimes } from './clock.js';
 import { dividesDay, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
 import { FIRST_MONDAY } from './weeks.js';
 
@@ -70,6 +84,28 @@ function bindToDays(call: Call, truncation: Truncation): Implementation {
   return bindRisingByDay(call, clock, types.Date, (day) => clampToDate(firstDayOf(day, unit, count)), index);
 }
 
+function startOfHours({ zone }: Clock, local: number, step: number): number {
+  return zone.toUtc(local - (floorModulo(local, SECONDS_PER_DAY) % step));
+}
+
+/** Works each hour of a block's days out once, if there are fewer of those than rows. */
+function byLocalHour(
+  { firstDay, lastDay, numbers }: LocalTimes,
+  type: DataType,
+  compute: (local: number) => number,
+  arena: Arena,
+): Column | undefined {
+  const hourCount = (lastDay - firstDay + 1) * 24;
+  if (hourCount > numbers.length) return undefined;
+  const results = computeRows(
+    type,
+    [(hour) => firstDay * SECONDS_PER_DAY + hour * 3600],
+    hourCount,
+    compute as () => number,
+  );
+  return takeRows(results, divideByConstant(numbers, types.UInt32, 3600, 'quotient', arena).data as Uint32Array, arena);
+}
+
 /** Intervals of hours start again each local day. Shorter ones that do not divide a day run on from 1970. */
 function bindToSeconds(call: Call, truncation: Truncation, step: number): Implementation {
   const { unit, index, clock } = truncation;
@@ -80,21 +116,24 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
     const local = clock.local(value);
     if (staysInHour) return moment - floorModulo(local, step);
     if (unit !== 'Hour') return floorTo(moment, step);
-    return clock.zone.toUtc(local - (floorModulo(local, SECONDS_PER_DAY) % step));
+    return startOfHours(clock, local, step);
   };
   const general = {
     ...rowByRow(call, type, (...values: Value[]) => startOf(values[index])),
     monotonicity: risingWhileItFits(clock.type, type, startOf),
   };
   const isLocalRemainder = staysInHour || (dividesDay(step) && clock.zone.fixedOffset === 0);
-  if (!isLocalRemainder) return general;
-  const isPlainMultiple = clock.isAlignedTo(step) && !truncation.isWide;
+  const isMultiple = clock.isAlignedTo(step) && isLocalRemainder;
+  const runsFrom1970 = !staysInHour && unit !== 'Hour' && clock.type.kind === 'DateTime' && step < 2 ** 31;
+  const isPlainMultiple = (isMultiple || runsFrom1970) && !truncation.isWide;
+  if (!isLocalRemainder && !isPlainMultiple && unit !== 'Hour') return general;
   return withFastPath(general, (columns, rowCount, arena) => {
     const column = columns[index];
     if (rowCount < LEAST_KERNEL_ROWS || column.kind !== 'fixed') return undefined;
     if (isPlainMultiple) return divideByConstant(column, types.UInt32, step, 'multiple', arena);
     const times = clock.localTimes(column, arena);
     if (!times) return undefined;
+    if (!isLocalRemainder) return byLocalHour(times, type, (local) => startOfHours(clock, local, step), arena);
     const excess = divideByConstant(times.numbers, types.UInt32, step, 'remainder', arena);
     const starts = columnOperand((truncation.isWide ? times.seconds : times.moments).data, arena);
     return combine('subtract', starts, numberOperand(excess, types.UInt32, type, arena), type, rowCount, arena);
@@ -116,10 +155,27 @@ function bindToTicks(
     const fineStep = step * fromUnit;
     return (fine - (((fine % fineStep) + fineStep) % fineStep)) / fromUnit;
   };
-  return {
+  const general = {
     ...rowByRow(call, type, (...values: Value[]) => startOf(values[index])),
     monotonicity: risingWhileItFits(clock.type, type, startOf),
   };
+  const givenStep = (step * fromUnit) / toUnit;
+  if (toUnit > fromUnit || givenStep !== BigInt.asIntN(64, givenStep)) return general;
+  return withFastPath(general, (columns, rowCount, arena) => {
+    const column = columns[index];
+    if (column.kind !== 'fixed') return undefined;
+    const steps = fill(type, rowCount, arena, (target) =>
+      kernels.divideRoundingDown(arena.address(column.data), givenStep, rowCount, target),
+    );
+    return combine(
+      'multiply',
+      columnOperand(steps.data, arena),
+      constantOperand(step, 'i64', arena),
+      type,
+      rowCount,
+      arena,
+    );
+  });
 }
 
 function bindTruncation(call: Call, truncation: Truncation): Implementation {

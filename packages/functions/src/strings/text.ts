@@ -23,6 +23,7 @@ export function textByText<Args extends unknown[]>(
 ): Implementation {
   return {
     type,
+    isRowByRow: true,
     run(columns, rowCount) {
       const readers = call.types.map((given, index) =>
         (isStringLike(given) ? textReader : valueReader)(columns[index], given),

@@ -360,7 +360,7 @@ export class Run {
 
 /** Whether the rows are all those of a table, so that one lane can pass over them without reading any. */
 function isWholeTable(plan: Plan): boolean {
-  return filteredTable(plan, ({ final }) => !final)?.conditions.length === 0;
+  return filteredTable(plan, ({ relation, final }) => !final && relation.seeksRows === true)?.conditions.length === 0;
 }
 
 /** Passes blocks on, and tells how many rows have passed so far. */
