@@ -1,38 +1,14 @@
 // The rows of `INSERT … VALUES`. As in ClickHouse, a value that does not fit its column wraps.
-import { decodeLatin1, MergeTreeError } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
 import { breathe, withContext } from '@mt/bytes/internal';
-import {
-  type DataType,
-  type Field,
-  isNullable,
-  isNumber,
-  parseFailure,
-  textParser,
-  unwrapType,
-  type Value,
-} from '@mt/columns';
+import { type DataType, type Field, isNullable, unwrapType, type Value } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { analyzeConstant, convert, evaluateConstant } from '@mt/query/internal';
-import { type Literal, parseValues, type Expression as Syntax } from '@mt/sql';
+import { parseValues, type Expression as Syntax } from '@mt/sql';
 import { call } from '@mt/sql/internal';
 import { StatementContext } from '../statement-context.js';
+import { literalReader } from './literals.js';
 import { RowGatherer } from './row-blocks.js';
-
-/** Reads the commonest literals straight from their text. Gives `undefined` for those that must be evaluated. */
-function literalReader({ type }: Field, timeZone: string): (literal: Literal) => Value | undefined {
-  const plain = unwrapType(type);
-  const parse = textParser(type, { timeZone });
-  return ({ value, text }) => {
-    if (value instanceof Uint8Array) {
-      const parsed = plain.kind === 'String' ? value : parse(decodeLatin1(value));
-      if (parsed === undefined && !isNullable(type)) throw parseFailure(type, decodeLatin1(value));
-      return parsed;
-    }
-    return isNumber(plain) && (typeof value === 'bigint' || text !== undefined)
-      ? parse(text ?? String(value))
-      : undefined;
-  };
-}
 
 function isDefaultKeyword(node: Syntax): boolean {
   return node.kind === 'identifier' && node.parts.join('.').toUpperCase() === 'DEFAULT';
@@ -66,7 +42,7 @@ export async function* blocksFromValues(
   statement: StatementContext,
 ): AsyncGenerator<InputBlock> {
   const context = new StatementContext({ ...statement.run, text }, statement.settings, statement.database);
-  const readers = fields.map((field) => literalReader(field, context.timeZone));
+  const readers = fields.map(({ type }) => literalReader(type, context.timeZone));
   const gatherer = new RowGatherer(fields);
   let rowNumber = 0;
   for (const nodes of parseValues(text)) {
@@ -78,11 +54,10 @@ export async function* blocksFromValues(
       );
     const row: (Value | undefined)[] = [];
     try {
-      for (const [place, node] of nodes.entries())
-        row.push(
-          (node.kind === 'literal' && !node.parenthesized ? readers[place](node) : undefined) ??
-            (await evaluate(node, fields[place], context)),
-        );
+      for (const [place, node] of nodes.entries()) {
+        const literal = readers[place](node);
+        row.push(literal === undefined ? await evaluate(node, fields[place], context) : literal);
+      }
     } catch (error) {
       throw withContext(error, `Row ${rowNumber} of VALUES, column ${fields[row.length].name}`);
     }

@@ -19,9 +19,12 @@ function batchWithoutColumns(rowCount: number): RowBatch {
 const reader: SplitReader<CountedSplit> = { batches: ({ rowCount }) => [batchWithoutColumns(rowCount)], close() {} };
 
 /** Stands in for a scan of no columns, such as that of `count()`. Its plan has counted the rows, so no part is opened. */
-export function countedScan({ rowCount, report, release }: Scan, batchRows: number): Scan<CountedSplit> {
-  const splits = Array.from({ length: Math.ceil(rowCount / batchRows) }, (_, index) => ({
-    rowCount: Math.min(batchRows, rowCount - index * batchRows),
-  }));
+export function countedScan(scan: Scan, batchRows: number): Scan<CountedSplit> {
+  const { rowCount, report, release } = scan;
+  // The first batch keeps to one part, since ClickHouse's `rows_before_limit_at_least` tells where that ends.
+  const [first] = scan.splits as Iterable<CountedSplit>;
+  const splits: CountedSplit[] = [];
+  for (let left = rowCount; left > 0; left -= splits[splits.length - 1].rowCount)
+    splits.push({ rowCount: Math.min(batchRows, splits.length === 0 ? first.rowCount : left) });
   return { splits, rowCount, report, openReader: () => reader, release };
 }
