@@ -29,7 +29,7 @@ export function powerSums(argumentTypes: readonly DataType[], terms: readonly Te
       const { groups, groupCount, rowCount, scratch } = grouping;
       const [xs, ys = 0] = factors.map((values) => scratch.address(values));
       const addressOf = (xPower: number, yPower: number): number =>
-        totals[wanted.findIndex(([x, y]) => x === xPower && y === yPower)]?.column(groupCount).data.byteOffset ?? 0;
+        totals[wanted.findIndex(([x, y]) => x === xPower && y === yPower)]?.address(groupCount) ?? 0;
       const ofX = [addressOf(0, 0), addressOf(1, 0), addressOf(2, 0), addressOf(3, 0), addressOf(4, 0)] as const;
       const ofY = [addressOf(0, 1), addressOf(0, 2), addressOf(1, 1)] as const;
       kernel(xs, ys, groups ? scratch.address(groups) : 0, rowCount, ...ofX, ...ofY);

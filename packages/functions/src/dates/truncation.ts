@@ -20,7 +20,7 @@ import type { Term } from '../define/compose.js';
 import { argumentTerms, asImplementation, callTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
-import { computeRows } from '../define/results.js';
+import { columnOfResults } from '../define/results.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import {
@@ -97,12 +97,8 @@ function byLocalHour(
 ): Column | undefined {
   const hourCount = (lastDay - firstDay + 1) * 24;
   if (hourCount > numbers.length) return undefined;
-  const results = computeRows(
-    type,
-    [(hour) => firstDay * SECONDS_PER_DAY + hour * 3600],
-    hourCount,
-    compute as () => number,
-  );
+  const starts = Array.from({ length: hourCount }, (_, hour) => compute(firstDay * SECONDS_PER_DAY + hour * 3600));
+  const results = columnOfResults(type, starts);
   return takeRows(results, divideByConstant(numbers, types.UInt32, 3600, 'quotient', arena).data as Uint32Array, arena);
 }
 

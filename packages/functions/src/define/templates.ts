@@ -15,12 +15,13 @@ export function rowByRow<Values extends (Value | undefined)[]>(
   call: Call,
   type: DataType,
   compute: (...values: Values) => Result,
+  readerOf: (column: Column, type: DataType) => (row: number) => unknown = valueReader,
 ): Implementation {
   return {
     type,
     isRowByRow: true,
     run(columns, rowCount) {
-      const readers = call.types.map((argumentType, index) => valueReader(columns[index], argumentType));
+      const readers = call.types.map((argumentType, index) => readerOf(columns[index], argumentType));
       return computeRows(type, readers, rowCount, compute as () => Result);
     },
   };

@@ -5,7 +5,7 @@ import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { textReader } from '../define/formula.js';
 import type { Result } from '../define/results.js';
-import { computeRows } from '../define/results.js';
+import { rowByRow } from '../define/templates.js';
 
 const NOT_ASCII = /[\x80-\uffff]/;
 
@@ -21,16 +21,9 @@ export function textByText<Args extends unknown[]>(
   compute: (...args: Args) => Result,
   type: DataType = types.String,
 ): Implementation {
-  return {
-    type,
-    isRowByRow: true,
-    run(columns, rowCount) {
-      const readers = call.types.map((given, index) =>
-        (isStringLike(given) ? textReader : valueReader)(columns[index], given),
-      );
-      return computeRows(type, readers, rowCount, compute as () => Result);
-    },
-  };
+  return rowByRow(call, type, compute as () => Result, (column, given) =>
+    (isStringLike(given) ? textReader : valueReader)(column, given),
+  );
 }
 
 /** Cuts byte text into UTF-8 sequences. */
