@@ -1,5 +1,6 @@
 // The values of `{name:Type}`.
-import { decodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
+import { decodeLatin1, MergeTreeError } from '@mt/bytes';
+import { encodeKeepingBytes } from '@mt/bytes/internal';
 import { type DataType, isNullable, javaScriptImporter, parseFailure, textParser, type Value } from '@mt/columns';
 import { unescapeText } from '@mt/columns/internal';
 
@@ -26,8 +27,10 @@ export function parameterValue(given: unknown, type: DataType, timeZone: string)
   if (isNull) return null;
   if (!isText && !(typeof given === 'string' && isComposite(type)))
     return javaScriptImporter(type, { timeZone })(given);
-  const text = decodeLatin1(encodeUtf8(String(given)));
-  const value = textParser(type, { timeZone, exact: true })(isComposite(type) ? text : unescapeText(text));
+  const text = decodeLatin1(encodeKeepingBytes(String(given)));
+  const value = textParser(type, { timeZone, exact: true, cutsDigits: true })(
+    isComposite(type) ? text : unescapeText(text),
+  );
   if (value === undefined) throw parseFailure(type, text);
   return value;
 }

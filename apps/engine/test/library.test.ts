@@ -147,13 +147,3 @@ test('a branch fails only for the rows that reach it', async () => {
     name: 'ILLEGAL_DIVISION',
   });
 });
-
-test('a Date with milliseconds is refused for a DateTime, with the cause and a way out that works', async () => {
-  const date = new Date('2024-03-14T15:09:26.535Z');
-  const refusal = /26\.535Z has milliseconds that DateTime would lose.*Math\.floor\(date \/ 1000\).*DateTime64\(3\)/;
-  await db.query('CREATE TABLE times (at DateTime) ORDER BY at');
-  await expect(db.insert('times', [{ at: date }])).rejects.toThrow(refusal);
-  await expect(rowsOf('SELECT {at:DateTime}', { params: { at: date } })).rejects.toThrow(refusal);
-  await db.insert('times', [{ at: new Date(Math.floor(date / 1000) * 1000) }]);
-  expect(await rowsOf('SELECT at FROM times')).toEqual([{ at: new Date('2024-03-14T15:09:26Z') }]);
-});

@@ -8,4 +8,4 @@ export { readAndClose } from './files.js';
 export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
 export { RecentlyUsed } from './recently-used.js';
 export { spellingHint } from './spelling.js';
-export { toHex } from './text.js';
+export { decodeKeepingBytes, encodeKeepingBytes, toHex } from './text.js';

@@ -14,6 +14,32 @@ export function decodeUtf8(bytes: Uint8Array): string {
   return decoder.decode(bytes);
 }
 
+/** A character of more than one byte, as Unicode's table of well-formed UTF-8 has it, or else one byte beyond ASCII. */
+const CHARACTER_OR_BYTE =
+  /[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xed[\x80-\x9f])[\x80-\xbf]|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]{2}|[\x80-\xff]/g;
+const ESCAPED_BYTE = /([\udc80-\udcff])/u;
+const SURROGATE_BASE = 0xdc00;
+
+/** For SQL, whose strings may hold any bytes. One that is not UTF-8 becomes a lone surrogate, as in Python's `surrogateescape`. */
+export function decodeKeepingBytes(bytes: Uint8Array): string {
+  const text = decodeUtf8(bytes);
+  if (!text.includes('\ufffd')) return text;
+  return decodeLatin1(bytes).replace(CHARACTER_OR_BYTE, (found) =>
+    found.length > 1 ? decodeUtf8(encodeLatin1(found)) : String.fromCharCode(SURROGATE_BASE + found.charCodeAt(0)),
+  );
+}
+
+/** The inverse of `decodeKeepingBytes`. */
+export function encodeKeepingBytes(text: string): Uint8Array {
+  if (text.isWellFormed()) return encodeUtf8(text);
+  const pieces = text
+    .split(ESCAPED_BYTE)
+    .map((piece, index) =>
+      index % 2 === 0 ? decodeLatin1(encodeUtf8(piece)) : String.fromCharCode(piece.charCodeAt(0) - SURROGATE_BASE),
+    );
+  return encodeLatin1(pieces.join(''));
+}
+
 /** One character for each byte: lossless, and ordered as the bytes are. */
 export function decodeLatin1(bytes: Uint8Array): string {
   let text = '';

@@ -38,15 +38,9 @@ test.each([
   ['Int32', 1.5, "Cannot parse '1.5' as Int32"],
   ['UInt64', 2 ** 60, 'pass a bigint'],
   ['Date', '2024-02-30', "Cannot parse '2024-02-30' as Date"],
-  [
-    'DateTime',
-    new Date(1500),
-    'has milliseconds that DateTime would lose. Round it with new Date(Math.floor(date / 1000)',
-  ],
-  ['DateTime64(2)', new Date(1505), 'Math.floor(date / 10) * 10), or use the type DateTime64(3)'],
   ['Date', new Date(1000), "would lose its time of day. Pass the day as 'YYYY-MM-DD'"],
   ['DateTime', new Date(-1000), "'1969-12-31T23:59:59.000Z'"],
-  ['Decimal(9, 2)', 0.001, 'does not fit Decimal(9, 2)'],
+  ['Decimal(9, 2)', 1e7, 'does not fit Decimal(9, 2)'],
   ['String', 5, 'is not a value of String'],
   ['Array(UInt8)', { a: 1 }, 'is not a value of Array(UInt8)'],
 ])('%s refuses the JavaScript value %s', (type, value, message) => {

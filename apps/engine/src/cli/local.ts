@@ -1,9 +1,10 @@
 import { createReadStream, readFileSync } from 'node:fs';
 import { constants, homedir } from 'node:os';
 import { join } from 'node:path';
-import { text as readAll } from 'node:stream/consumers';
+import { buffer as readAll } from 'node:stream/consumers';
 import { isatty } from 'node:tty';
 import { MergeTreeError } from '@mt/bytes';
+import { decodeKeepingBytes } from '@mt/bytes/internal';
 import { attempt, systemError } from '@mt/bytes/internal/node';
 import { splitStatements } from '@mt/sql';
 import { open } from '../database.js';
@@ -80,11 +81,17 @@ type LocalFlags = Flags<keyof typeof FLAGS>;
 
 /** How long a statement has to stop by itself after a signal. */
 const STOPPING_MS = 2000;
+const UTF_16_MARKS: Readonly<Record<string, string>> = { fffe: 'utf-16le', feff: 'utf-16be' };
+
+/** Strings in SQL may hold any bytes, so only a byte-order mark says that a script is not UTF-8. */
+function scriptText(bytes: Buffer): string {
+  const encoding = UTF_16_MARKS[bytes.toString('hex', 0, 2)];
+  return encoding ? new TextDecoder(encoding).decode(bytes) : decodeKeepingBytes(bytes).replace(/^\ufeff/, '');
+}
 
 /** As in ClickHouse, a word that is no flag is SQL if it has a space, and otherwise a file of SQL. */
 function givenScripts(flags: LocalFlags): string[] {
-  const readScript = (path: string): string =>
-    attempt('open', path, () => readFileSync(path, 'utf8')).replace(/^\ufeff/, '');
+  const readScript = (path: string): string => scriptText(attempt('open', path, () => readFileSync(path)));
   return [
     ...flags.all('query', 'queries_file').map(([name, value]) => (name === 'query' ? value : readScript(value))),
     ...flags.words.map((word) => (/\s/.test(word) ? word : readScript(word))),
@@ -168,7 +175,7 @@ export async function run(args: readonly string[]): Promise<number | undefined> 
   if (readonly && path === undefined) throw new UsageError('--readonly needs --path');
   const given = givenScripts(flags);
   const isTerminal = isatty(0);
-  const scripts = given.length > 0 || isTerminal ? given : [await readAll(process.stdin)];
+  const scripts = given.length > 0 || isTerminal ? given : [scriptText(await readAll(process.stdin))];
   await using database = await open(path, { readonly, config: flags.text('config_file') });
   const session = database.session({ settings: flags.settings });
   if (databaseName !== undefined) await session.query('USE {name:Identifier}', { params: { name: databaseName } });

@@ -84,7 +84,7 @@ function shortcutFor(type: DataType): Shortcut {
   const { min, max } = TIME_LIMITS[type.kind];
   return (value) => {
     const time = value instanceof Date ? value.getTime() : Number.NaN;
-    const ticks = unit < 1000 ? time / (1000 / unit) : time * (unit / 1000);
+    const ticks = unit < 1000 ? Math.floor(time / (1000 / unit)) : time * (unit / 1000);
     return Number.isSafeInteger(ticks) && time >= min * 1000 && time <= max * 1000 ? ticks : undefined;
   };
 }

@@ -1,4 +1,5 @@
-import { concatBytes, decodeUtf8, MergeTreeError } from '@mt/bytes';
+import { concatBytes, MergeTreeError } from '@mt/bytes';
+import { decodeKeepingBytes } from '@mt/bytes/internal';
 import { byteSize, type Field } from '@mt/columns';
 import type { ByteSource, InputBlock, ReadOptions } from '@mt/formats';
 import { chunksOf, sourceName } from '@mt/formats/internal';
@@ -42,7 +43,7 @@ async function* blocksFromValuesIn(
         `${sourceName(source)}: VALUES takes 256 MiB at most. Use a format such as CSV`,
       );
   }
-  yield* blocksFromValues(decodeUtf8(concatBytes(chunks)), fields, context);
+  yield* blocksFromValues(decodeKeepingBytes(concatBytes(chunks)), fields, context);
 }
 
 export function blocksFromFormat(

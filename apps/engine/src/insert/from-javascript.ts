@@ -1,4 +1,4 @@
-// The rows of `db.insert`: objects, or blocks. Names pick the columns, and no value is changed on the way.
+// The rows of `db.insert`: objects, or blocks. Names pick the columns, and a value that does not fit is an error.
 import { MergeTreeError } from '@mt/bytes';
 import { breathe, withContext } from '@mt/bytes/internal';
 import { type Block, castColumn, copyColumn, type Field, isNullable } from '@mt/columns';
@@ -44,7 +44,12 @@ function convertBlock(
         );
       return withArena((arena) =>
         copyColumn(
-          castColumn(columns[place], given[place].type, type, arena, { timeZone, exact: true, lenient: false }),
+          castColumn(columns[place], given[place].type, type, arena, {
+            timeZone,
+            exact: true,
+            cutsDigits: true,
+            lenient: false,
+          }),
         ),
       );
     } catch (error) {

@@ -10,7 +10,7 @@ function scalarReader(type: DataType, timeZone: string, isNested: boolean): Lite
   const plain = unwrapType(type);
   const parse = textParser(type, { timeZone });
   return (node) => {
-    if (node.kind !== 'literal' || node.parenthesized) return undefined;
+    if (node.kind !== 'literal' || (node.parenthesized && plain.kind !== 'Decimal')) return undefined;
     const { value, text } = node;
     if (value instanceof Uint8Array) {
       const parsed = plain.kind === 'String' ? value : parse(decodeLatin1(value));
@@ -23,6 +23,17 @@ function scalarReader(type: DataType, timeZone: string, isNested: boolean): Lite
   };
 }
 
+/** The arguments of an array, a map or a tuple that is written out item by item, each with the type that it must have. */
+export function typedItems(node: Syntax, type: DataType): [Syntax, DataType][] | undefined {
+  if (node.kind !== 'call') return undefined;
+  const { name, args } = node;
+  if (type.kind === 'Array' && name === 'array') return args.map((item) => [item, type.item]);
+  if (type.kind === 'Map' && name === 'map' && args.length % 2 === 0)
+    return args.map((item, place) => [item, type.item.elements[place % 2]]);
+  if (type.kind !== 'Tuple' || name !== 'tuple' || args.length !== type.elements.length) return undefined;
+  return args.map((item, place) => [item, type.elements[place]]);
+}
+
 /** The arguments of a call of `name`, read by the readers in turn, and again from the first. */
 function readItems(node: Syntax, name: string, readers: readonly LiteralReader[]): Value[] | undefined {
   if (node.kind !== 'call' || node.name !== name || node.args.length % readers.length !== 0) return undefined;
@@ -30,7 +41,7 @@ function readItems(node: Syntax, name: string, readers: readonly LiteralReader[]
   return items.includes(undefined) ? undefined : (items as Value[]);
 }
 
-function inPairs(items: readonly Value[]): Value[] {
+export function inPairs(items: readonly Value[]): Value[] {
   return Array.from({ length: items.length / 2 }, (_, pair) => items.slice(pair * 2, pair * 2 + 2));
 }
 

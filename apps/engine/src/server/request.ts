@@ -1,6 +1,16 @@
 // Finds the statement in a request. As in ClickHouse, it is the parameter `query` and then the body.
+import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import { concatBytes, decodeUtf8, encodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
+import {
+  concatBytes,
+  decodeLatin1,
+  decodeUtf8,
+  encodeLatin1,
+  encodeUtf8,
+  MergeTreeError,
+  notSupported,
+} from '@mt/bytes';
+import { decodeKeepingBytes, encodeKeepingBytes } from '@mt/bytes/internal';
 import { startingWith, takeAtLeast } from '@mt/formats/internal';
 import { parseStatement } from '@mt/sql';
 import { compressionNamed } from '../files/compression.js';
@@ -25,6 +35,15 @@ const MOST_FORM_BYTES = 2 ** 26;
 export interface Statement {
   readonly sql: string;
   readonly options: QueryOptions;
+}
+
+/** The parameters of a URL with all their bytes, where URLSearchParams would replace those that are not UTF-8. */
+function exactParameters({ url = '' }: IncomingMessage): Map<string, string> {
+  const toByte = (_: string, digits: string): string => String.fromCharCode(Number.parseInt(digits, 16));
+  const decode = (text: string): string =>
+    decodeKeepingBytes(encodeLatin1(text.replaceAll('+', ' ').replace(/%([\da-f]{2})/gi, toByte)));
+  const pairs = url.replace(/^[^?]*/, '').matchAll(/[?&]([^=&]+)=?([^&]*)/g);
+  return new Map(Array.from(pairs, ([, name, value]) => [decode(name), decode(value)]));
 }
 
 async function* bodyChunks(request: IncomingMessage, seconds: number): Chunks {
@@ -80,11 +99,11 @@ async function splitBody(
 ): Promise<{ sql: string; input?: Chunks }> {
   if (inlineRows(query) === '' && query.length <= queryBytes) return { sql: query, input: body };
   const start = await takeAtLeast(body, queryBytes + 1);
-  const head = concatBytes([encodeUtf8(query && start.length > 0 ? `${query}\n` : query), start]);
-  const text = decodeUtf8(head.subarray(0, queryBytes));
+  const head = concatBytes([encodeKeepingBytes(query && start.length > 0 ? `${query}\n` : query), start]);
+  const text = decodeKeepingBytes(head.subarray(0, queryBytes));
   const rows = inlineRows(text);
   const sql = rows ? text.slice(0, -rows.length) : text;
-  if (rows) return { sql, input: startingWith(head.subarray(encodeUtf8(sql).length), body) };
+  if (rows) return { sql, input: startingWith(head.subarray(encodeKeepingBytes(sql).length), body) };
   if (head.length > queryBytes) throw new TooLargeError('By max_query_size, the query', queryBytes);
   return { sql };
 }
@@ -94,18 +113,29 @@ async function readForm(
   body: Chunks,
   contentType: string,
   parameters: URLSearchParams,
+  exact: Map<string, string>,
 ): Promise<Record<string, OutsideTable>> {
   const bytes = await takeAtLeast(body, MOST_FORM_BYTES + 1);
   if (bytes.length > MOST_FORM_BYTES) throw new TooLargeError('The form', MOST_FORM_BYTES);
-  const form = await new Response(bytes as Uint8Array<ArrayBuffer>, { headers: { 'content-type': contentType } })
+  // The parser would replace the bytes of a field that are not UTF-8, so it is given a character for each byte.
+  const isWidened = !isUtf8(bytes);
+  const sent = (isWidened ? encodeUtf8(decodeLatin1(bytes)) : bytes) as Uint8Array<ArrayBuffer>;
+  const textOf = (text: string): string => (isWidened ? decodeKeepingBytes(encodeLatin1(text)) : text);
+  const form = await new Response(sent, { headers: { 'content-type': contentType } })
     .formData()
     .catch((cause) => Promise.reject(new MergeTreeError('INCORRECT_DATA', 'The form cannot be parsed', { cause })));
   const files: [string, File][] = [];
-  form.forEach(
-    (value, name) => void (typeof value === 'string' ? parameters.append(name, value) : files.push([name, value])),
-  );
+  form.forEach((value, name) => {
+    if (typeof value === 'string') {
+      parameters.append(textOf(name), textOf(value));
+      exact.set(textOf(name), textOf(value));
+    } else files.push([textOf(name), value]);
+  });
+  async function* narrowed(file: File): Chunks {
+    yield encodeLatin1(decodeUtf8(new Uint8Array(await file.arrayBuffer())));
+  }
   const tableOf = (name: string, file: File): OutsideTable => ({
-    data: file.stream(),
+    data: isWidened ? narrowed(file) : file.stream(),
     format: parameters.get(`${name}_format`) ?? 'TabSeparated',
     structure: parameters.get(`${name}_structure`) ?? undefined,
   });
@@ -122,15 +152,18 @@ export async function readStatement(
   if (framed) throw notSupported(`${framed}=1 (use Content-Encoding and Accept-Encoding)`);
   const body = limitedBody(request, limits);
   const { 'content-type': contentType = '' } = headers;
-  const tables = contentType.startsWith('multipart/form-data') ? await readForm(body, contentType, parameters) : {};
-  const { sql, input } = await splitBody(parameters.get('query') ?? '', body, limits);
+  const exact = exactParameters(request);
+  const tables = contentType.startsWith('multipart/form-data')
+    ? await readForm(body, contentType, parameters, exact)
+    : {};
+  const { sql, input } = await splitBody(exact.get('query') ?? '', body, limits);
   const given = (name: string, header: string): string | undefined =>
     parameters.get(name) || headers[header]?.toString() || undefined;
   const entries = [...parameters].filter(
     ([name]) => !RESERVED.has(name) && !Object.hasOwn(tables, name.replace(TABLE_PARAMETER, '')),
   );
-  const params = entries.flatMap(([name, value]) =>
-    name.startsWith(PARAMETER_PREFIX) ? [[name.slice(PARAMETER_PREFIX.length), value]] : [],
+  const params = entries.flatMap(([name]) =>
+    name.startsWith(PARAMETER_PREFIX) ? [[name.slice(PARAMETER_PREFIX.length), exact.get(name)]] : [],
   );
   const settings = Object.fromEntries(entries.filter(([name]) => !name.startsWith(PARAMETER_PREFIX)));
   const options = {

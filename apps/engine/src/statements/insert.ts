@@ -1,4 +1,5 @@
-import { encodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { encodeKeepingBytes } from '@mt/bytes/internal';
 import type { Field } from '@mt/columns';
 import type { ByteSource, InputBlock } from '@mt/formats';
 import { planQuery, resultFields } from '@mt/query';
@@ -43,7 +44,7 @@ async function blocksOf(
   const isInline = source.data.trim() !== '';
   if (isValues && isInline) return blocksFromValues(source.data, fields, context);
   const bytes: ByteSource | undefined = isInline
-    ? { kind: 'stream', name: 'the statement', chunks: [encodeUtf8(source.data)] }
+    ? { kind: 'stream', name: 'the statement', chunks: [encodeKeepingBytes(source.data)] }
     : context.run.input;
   if (!bytes) throw new MergeTreeError('NO_DATA_TO_INSERT', 'The INSERT has no rows');
   return blocksFromFormat(bytes, source.format, fields, context);

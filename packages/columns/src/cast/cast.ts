@@ -29,6 +29,8 @@ export interface CastOptions {
   readonly timeZone: string;
   /** A value with no equal in the target type fails, instead of wrapping or losing digits. */
   readonly exact?: boolean;
+  /** With `exact`, still cuts the digits that are finer than the target keeps. */
+  readonly cutsDigits?: boolean;
   /**
    * A value that fails gives NULL, or the default of a type that has no NULL, instead of an error.
    * Without this, that is so only for a string that is cast to a Nullable type.
@@ -47,7 +49,7 @@ export type PlainCast = (column: FlatColumn, nulls: Uint8Array | undefined, aren
 function conversionFor(
   from: DataType,
   to: DataType,
-  { timeZone, exact, lenient, basicTimes }: CastOptions,
+  { timeZone, exact, cutsDigits, lenient, basicTimes }: CastOptions,
 ): ScalarConversion {
   // As in ClickHouse, toUInt8('300') wraps, but toUInt8OrNull('300') is NULL.
   const conversion = scalarConversion(from, to, {
@@ -55,7 +57,7 @@ function conversionFor(
     basicTimes,
     exact: exact || (lenient && to.kind === 'Integer'),
   });
-  return exact ? { ...conversion, convert: exactConverter(from, to, timeZone) } : conversion;
+  return exact ? { ...conversion, convert: exactConverter(from, to, timeZone, cutsDigits) } : conversion;
 }
 
 function valueCast(from: DataType, to: DataType, options: CastOptions): PlainCast {

@@ -12,6 +12,7 @@ import {
 import type { TimeZone } from '../time/time-zone.js';
 import type { WrittenTime } from './best-effort.js';
 import { parseBestEffort } from './best-effort.js';
+import type { ParseOptions } from './parse-scalar.js';
 
 const twoDigits = (number: number): string => (number < 10 ? `0${number}` : `${number}`);
 
@@ -109,12 +110,11 @@ export function parseTicks(
   kind: 'DateTime' | 'DateTime64',
   scale: number,
   zone: TimeZone,
-  exact: boolean,
-  isBasic = false,
+  { exact = false, cutsDigits, basicTimes }: Omit<ParseOptions, 'timeZone'>,
 ): bigint | undefined {
-  const written = isBasic
+  const written = basicTimes
     ? parseBasicTime(text)
     : (parseWrittenTime(text, true) ?? parseBestEffort(text, false, exact) ?? parseTimestamp(text));
-  if (!written || (exact && /[1-9]/.test(written.fraction.slice(scale)))) return undefined;
+  if (!written || (exact && !cutsDigits && /[1-9]/.test(written.fraction.slice(scale)))) return undefined;
   return ticksOf(written, kind, scale, zone, exact);
 }

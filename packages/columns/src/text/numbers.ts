@@ -58,6 +58,7 @@ export function parseDecimal(
   text: string,
   type: Pick<DecimalType, 'precision' | 'scale' | 'width'>,
   exact: boolean,
+  cutsDigits = false,
 ): bigint | undefined {
   const match = DECIMAL_NUMBER.exec(text);
   if (!match) return undefined;
@@ -67,6 +68,12 @@ export function parseDecimal(
   const keptCount = digits.length - fraction.length + Number(exponent) + type.scale;
   if (keptCount > (exact ? type.precision : decimalPrecisionOf(type.width))) return undefined;
   const kept = Math.max(keptCount, 0);
-  if (exact && /[1-9]/.test(digits.slice(kept))) return undefined;
+  if (exact && !cutsDigits && /[1-9]/.test(digits.slice(kept))) return undefined;
   return BigInt(`${sign}0${digits.slice(0, kept).padEnd(kept, '0')}`);
+}
+
+/** The text of the nearest number with `scale` digits after the point. A half goes away from zero. */
+export function roundedText(value: number, type: DecimalType): string {
+  const finer = parseDecimal(String(value), { ...type, precision: Infinity, scale: type.scale + 1 }, true, true);
+  return finer === undefined ? String(value) : formatDecimal((finer + (finer < 0n ? -5n : 5n)) / 10n, type.scale);
 }

@@ -11,6 +11,8 @@ export interface ParseOptions {
   readonly timeZone: string;
   /** Refuses what SQL would change to fit: 300 for a UInt8, 30 February, 1.999 for a Decimal(9, 2). */
   readonly exact?: boolean;
+  /** With `exact`, still cuts the digits that are finer than the type keeps, as is right for data that comes in. */
+  readonly cutsDigits?: boolean;
   /** Takes a time only as `YYYY-MM-DD hh:mm:ss` or as a Unix time. Otherwise any common form will do. */
   readonly basicTimes?: boolean;
 }
@@ -28,7 +30,8 @@ function enumParser({ members }: EnumType): Parser {
   return (text) => numbers.get(text);
 }
 
-export function scalarParser(type: DataType, { timeZone, exact = false, basicTimes }: ParseOptions): Parser {
+export function scalarParser(type: DataType, options: ParseOptions): Parser {
+  const { timeZone, exact = false, cutsDigits } = options;
   const zone = timeZoneOf(type, timeZone);
   switch (type.kind) {
     case 'Integer':
@@ -37,7 +40,7 @@ export function scalarParser(type: DataType, { timeZone, exact = false, basicTim
     case 'Float':
       return (text) => parseFloatText(text, type.width);
     case 'Decimal':
-      return (text) => parseDecimal(text, type, exact);
+      return (text) => parseDecimal(text, type, exact, cutsDigits);
     case 'Bool':
       return (text) => (TRUE_TEXT.test(text) || FALSE_TEXT.test(text) ? Number(TRUE_TEXT.test(text)) : undefined);
     case 'Date':
@@ -45,11 +48,11 @@ export function scalarParser(type: DataType, { timeZone, exact = false, basicTim
       return (text) => parseDate(text, type.kind, exact);
     case 'DateTime':
       return (text) => {
-        const seconds = parseTicks(text, type.kind, 0, zone, exact, basicTimes);
+        const seconds = parseTicks(text, type.kind, 0, zone, options);
         return seconds === undefined ? undefined : Number(seconds);
       };
     case 'DateTime64':
-      return (text) => parseTicks(text, type.kind, type.scale, zone, exact, basicTimes);
+      return (text) => parseTicks(text, type.kind, type.scale, zone, options);
     case 'Enum':
       return enumParser(type);
     case 'UUID':

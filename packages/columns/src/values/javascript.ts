@@ -1,6 +1,7 @@
-// Values to and from JavaScript. Nothing is changed on the way: what does not fit is an error.
+// Values to and from JavaScript. Only digits finer than a type keeps are lost: what does not fit is an error.
 import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
 import { textFormatter } from '../text/format.js';
+import { roundedText } from '../text/numbers.js';
 import { parseFailure, textParser } from '../text/parse.js';
 import { SECONDS_PER_DAY } from '../time/calendar.js';
 import type { DataType, MapType, TupleType } from '../types/data-type.js';
@@ -91,26 +92,23 @@ function asText(value: unknown, type: DataType): string | undefined {
   if (type.kind === 'Date' || type.kind === 'Date32')
     return asText(new Date(Number(value) * SECONDS_PER_DAY * 1000), type);
   if (isDateOrTime(type)) return asText(new Date(Math.round(Number(value) * 1000)), type);
+  if (type.kind === 'Decimal' && typeof value === 'number') return roundedText(value, type);
   return isStringLike(type) ? undefined : String(value);
 }
 
-/** The error for a Date that is finer than its column, if it is. */
-function lostPrecision(date: Date, type: DataType): MergeTreeError | undefined {
+/** Which day a moment belongs to depends on a zone, which a JavaScript Date does not have. */
+function lostTimeOfDay(date: Date, type: DataType): MergeTreeError | undefined {
   const isDay = type.kind === 'Date' || type.kind === 'Date32';
-  const scale = type.kind === 'DateTime64' ? type.scale : 0;
-  const step = isDay ? SECONDS_PER_DAY * 1000 : 10 ** Math.max(0, 3 - scale);
-  if (date.getTime() % step === 0) return undefined;
-  const remedy = isDay
-    ? `is not at midnight UTC, and ${type.name} would lose its time of day. Pass the day as 'YYYY-MM-DD'`
-    : `has milliseconds that ${type.name} would lose. Round it with new Date(Math.floor(date / ${step}) * ${step})`;
+  if (!isDay || date.getTime() % (SECONDS_PER_DAY * 1000) === 0) return undefined;
+  const problem = `is not at midnight UTC, and ${type.name} would lose its time of day`;
   return new MergeTreeError(
     'TYPE_MISMATCH',
-    `The JavaScript Date ${date.toISOString()} ${remedy}, or use the type DateTime64(3)`,
+    `The JavaScript Date ${date.toISOString()} ${problem}. Pass the day as 'YYYY-MM-DD', or use the type DateTime64(3)`,
   );
 }
 
 function scalarImporter(type: DataType, { timeZone }: JavaScriptOptions): Importer {
-  const parse = textParser(type, { timeZone, exact: true });
+  const parse = textParser(type, { timeZone, exact: true, cutsDigits: true });
   return (value) => {
     if (type.kind === 'Integer' && Number.isInteger(value) && !Number.isSafeInteger(value)) {
       throw mismatch(value, type, 'may have lost digits, so pass a bigint for');
@@ -119,7 +117,7 @@ function scalarImporter(type: DataType, { timeZone }: JavaScriptOptions): Import
     if (text === undefined) throw mismatch(value, type);
     const parsed = parse(text);
     if (parsed !== undefined) return parsed;
-    throw (value instanceof Date && lostPrecision(value, type)) || parseFailure(type, text);
+    throw (value instanceof Date && lostTimeOfDay(value, type)) || parseFailure(type, text);
   };
 }
 

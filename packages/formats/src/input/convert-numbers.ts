@@ -51,6 +51,8 @@ export function convertWholeColumn(
     column.length,
     multiplier,
     divisor,
+    Number(to.kind === 'Decimal' || isMoment(to)),
+    Number(isMoment(to)),
     isSigned(from) ? least : 0n,
     most,
     scaled.data.byteOffset,

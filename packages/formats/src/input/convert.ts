@@ -1,4 +1,5 @@
-// Brings a column of a typed input, such as Native or Parquet, to the type of its target without changing a value.
+// Brings a column of a typed input, such as Native or Parquet, to the type of its target. Only digits finer than
+// the target keeps are lost.
 import { decodeLatin1, decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import {
   arrayColumn,
@@ -55,9 +56,8 @@ export function nullNotAllowed(row: number, type: DataType): BadRow {
 function valueConverter(from: DataType, to: DataType, timeZone: string): ExactConverter {
   if (from.kind === 'Float' && to.kind === 'Float')
     return (value) => (Number.isFinite(Math.fround(value as number)) === Number.isFinite(value) ? value : undefined);
-  const isFraction = ({ kind }: DataType): boolean => kind === 'Float' || kind === 'Decimal';
-  if (!isFraction(from) || !isFraction(to)) return exactConverter(from, to, timeZone);
-  // The float 19.99 is not exactly that number, but it is what was meant, and what its text says.
+  if (from.kind !== 'Decimal' || to.kind !== 'Float') return exactConverter(from, to, timeZone, true);
+  // No float is exactly 19.99, but its text reads as the nearest one.
   const format = textFormatter(from, timeZone);
   const parse = textParser(to, { timeZone, exact: true });
   return (value) => parse(format(value));

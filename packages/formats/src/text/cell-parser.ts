@@ -66,7 +66,7 @@ function isWholeState(text: string, type: AggregateFunctionType): boolean {
 }
 
 function exactParser(type: DataType, { timeZone }: CellOptions): Parser {
-  const parse = textParser(type, { timeZone, exact: true });
+  const parse = textParser(type, { timeZone, exact: true, cutsDigits: true });
   if (type.kind === 'AggregateFunction') return (text) => (isWholeState(text, type) ? parse(text) : undefined);
   if (type.kind === 'DateTime' || type.kind === 'DateTime64')
     return (text) => parse(text) ?? parse(unmistakableTime(text));

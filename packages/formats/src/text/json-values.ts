@@ -104,7 +104,7 @@ function tupleReader(type: TupleType, options: ConvertOptions): JsonReader {
 }
 
 function mapReader(type: MapType, options: ConvertOptions): JsonReader {
-  const parseKey = textParser(type.key, { timeZone: options.timeZone, exact: true });
+  const parseKey = textParser(type.key, { timeZone: options.timeZone, exact: true, cutsDigits: true });
   const readValue = jsonReader(type.value, options);
   return (cursor) =>
     readMembers(cursor, (text) => {
@@ -142,7 +142,7 @@ function unquotedReader(type: DataType, parse: Parser, options: ConvertOptions):
 
 function jsonReader(outerType: DataType, options: ConvertOptions): JsonReader {
   const type = unwrapType(outerType);
-  const parse = textParser(type, { timeZone: options.timeZone, exact: true });
+  const parse = textParser(type, { timeZone: options.timeZone, exact: true, cutsDigits: true });
   const readUnquoted = unquotedReader(type, parse, options);
   const takesNull = isNullable(outerType) || options.settings.input_format_null_as_default;
   return (cursor) => {

@@ -16,7 +16,7 @@ function* rowStarts(text: string): Generator<TextCursor> {
 
 export async function* readValues(source: ByteSource, { fields, timeZone }: ReadOptions): AsyncGenerator<InputBlock> {
   const type = tupleType(fields.map((field) => field.type));
-  const readRow = quotedReader(type, { timeZone, exact: true });
+  const readRow = quotedReader(type, { timeZone, exact: true, cutsDigits: true });
   const rows: Value[][] = [];
   let rowNumber = 0;
   for (const cursor of rowStarts(decodeLatin1(await readWhole(source)))) {

@@ -10,8 +10,8 @@ export function firstNonMember<T>(values: usize, nulls: usize, count: usize, mem
 }
 
 /**
- * Writes `value * multiplier / divisor` for each i64, and zero under a NULL. Gives false if a division leaves
- * a remainder, or if a value lies outside `least` to `most`. @kernel
+ * Writes `value * multiplier / divisor` for each i64, and zero under a NULL. Gives false if a value lies outside
+ * `least` to `most`, or if a division leaves a remainder and it may not cut that: toward zero, unless it `roundsDown`. @kernel
  */
 export function rescaleExactly(
   source: usize,
@@ -19,6 +19,8 @@ export function rescaleExactly(
   count: usize,
   multiplier: i64,
   divisor: i64,
+  cutsDigits: bool,
+  roundsDown: bool,
   least: i64,
   most: i64,
   target: usize,
@@ -30,8 +32,8 @@ export function rescaleExactly(
       if (value < least || value > most) return false;
       if (divisor > 1) {
         const quotient = value / divisor;
-        if (quotient * divisor != value) return false;
-        value = quotient;
+        if (!cutsDigits && quotient * divisor != value) return false;
+        value = quotient - <i64>(roundsDown && quotient * divisor > value);
       }
     }
     set<i64>(target, row, value * multiplier);

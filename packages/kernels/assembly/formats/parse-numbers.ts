@@ -49,11 +49,13 @@ function readScaled(start: usize, end: usize, scale: usize): bool {
   let fractionCount: usize = 0;
   if (scale > 0 && isAt(position, end, POINT)) {
     const fraction = position + 1;
-    position = readDigits(fraction, end);
+    position = readDigits(fraction, min(end, fraction + scale));
     fractionCount = position - fraction;
+    // Finer digits are cut.
+    while (position < end && byteAt(position) - ZERO <= 9) position++;
   }
   for (; fractionCount < scale; fractionCount++) digits *= 10;
-  return position == end && fractionCount == scale;
+  return position == end;
 }
 
 /** Integers, and Decimals with `scale` digits after the point, from `-mostBelow` to `most`. @kernel */

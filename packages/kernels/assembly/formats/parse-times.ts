@@ -1,7 +1,7 @@
 // Parsers of cells that hold `2024-01-31` and `2024-01-31 12:00:00.5`. They work as those of parse-numbers.ts do.
 import { get, set } from '../memory';
 import { Cell, cellAt, NULL } from './cells';
-import { byteAt, COLON, isAt, MINUS, POINT, SPACE, ZERO } from './characters';
+import { byteAt, COLON, MINUS, POINT, SPACE, ZERO } from './characters';
 import { storeInteger } from './parse-numbers';
 
 const DECLINED = i64.MIN_VALUE;
@@ -88,7 +88,8 @@ function readTicks(cell: Cell, scale: u32, leastSeconds: i64, mostSeconds: i64, 
     if (digit > 9) return DECLINED;
     ticks = ticks * 10 + <i64>digit;
   }
-  while (isAt(position, end, ZERO)) position++;
+  // Finer digits are cut.
+  while (position < end && byteAt(position) - ZERO <= 9) position++;
   return position == end ? ticks : DECLINED;
 }
 

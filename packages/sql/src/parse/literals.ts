@@ -1,4 +1,5 @@
-import { decodeLatin1, encodeLatin1, encodeUtf8 } from '@mt/bytes';
+import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
+import { encodeKeepingBytes } from '@mt/bytes/internal';
 import type { Literal } from '../tree/expression.js';
 
 const ESCAPES: Readonly<Record<string, string>> = {
@@ -38,11 +39,11 @@ export function unquote(quoted: string): Uint8Array | undefined {
   const quote = quoted[0];
   if (quote === '$') {
     const tagLength = quoted.indexOf('$', 1) + 1;
-    return encodeUtf8(quoted.slice(tagLength, -tagLength));
+    return encodeKeepingBytes(quoted.slice(tagLength, -tagLength));
   }
   if ('xXbB'.includes(quote)) return bytesOfDigits(quoted.slice(2, -1), 'xX'.includes(quote) ? 16 : 2);
   const body = quoted.slice(1, -1);
-  const bytes = encodeUtf8(body);
+  const bytes = encodeKeepingBytes(body);
   if (!'\'"`'.includes(quote) || !(body.includes('\\') || body.includes(quote))) return bytes;
   const sequences = new RegExp(`\\\\x[\\da-fA-F]{2}|\\\\[^]|${quote}${quote}`, 'g');
   return encodeLatin1(decodeLatin1(bytes).replace(sequences, unescapeSequence));

@@ -24,6 +24,17 @@ function endOfJson(script: string, start: number): number {
   return at;
 }
 
+/** A line break between quotes ends no row of CSV. */
+const CSV_ROW = /[^\n"]*(?:"(?:(?<=(?:[\n,;\t|] *|CSV\w* +)")[^"]*(?:""[^"]*)*")?[^\n"]*)*\n?/iy;
+const ANY_ROW = /[^\n]*\n?/y;
+
+/** Where the first empty line after a row is. */
+function endOfRows(script: string, start: number, row: RegExp): number {
+  for (row.lastIndex = start; row.lastIndex < script.length && row.test(script); )
+    if (script[row.lastIndex] === '\n' || script.startsWith('\r\n', row.lastIndex)) return row.lastIndex;
+  return script.length;
+}
+
 function endOfInsert(script: string, start: number): number {
   const cursor = new Cursor(script, { identifierParameter: (name) => name }, start);
   const { source } = parseInsert(cursor);
@@ -32,8 +43,8 @@ function endOfInsert(script: string, start: number): number {
     return semicolonAfter(script, dataStart);
   }
   if (/^(?:ND)?JSON/i.test(source.format)) return endOfJson(script, dataStart);
-  const emptyLine = script.indexOf('\n\n', dataStart);
-  return emptyLine === -1 ? script.length : emptyLine + 1;
+  const row = /^CSV/i.test(source.format) ? CSV_ROW : ANY_ROW;
+  return endOfRows(script, dataStart, row);
 }
 
 function endOfStatement(script: string, start: number): number {

@@ -1,4 +1,4 @@
-import { encodeUtf8 } from '@mt/bytes';
+import { encodeKeepingBytes } from '@mt/bytes/internal';
 import type { Expression, Literal } from '../tree/expression.js';
 import { Cursor, type ParseOptions } from './cursor.js';
 import { parseAliased } from './expression.js';
@@ -11,7 +11,7 @@ const PLAIN_VALUE = /\s*(?:(-?\d{1,18})|(-?\d+\.\d+)|'([^'\\]*)'|NULL)\s*([,)])/
 function plainLiteral([, integer, float, string]: RegExpExecArray, position: number): Literal {
   if (integer !== undefined) return { kind: 'literal', value: BigInt(integer), position };
   if (float !== undefined) return { kind: 'literal', value: Number(float), text: float, position };
-  return { kind: 'literal', value: string === undefined ? null : encodeUtf8(string), position };
+  return { kind: 'literal', value: string === undefined ? null : encodeKeepingBytes(string), position };
 }
 
 /** Adds a row's values to `row`, and gives the index after it. Most values are plain, and skip the grammar. */
