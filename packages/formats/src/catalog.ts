@@ -10,6 +10,7 @@ const SIGNATURES: readonly (readonly [RegExp, string | undefined])[] = [
   [/^\xff{4}/, 'ArrowStream'],
   [/^(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*["}]/, 'JSON'],
   [/^(\xff\xfe|\xfe\xff)/, 'CSV'],
+  [/^(?:[\w.\\-]*,)*"[^"]*(?:""[^"]*)*"(?:,(?:"[^"]*(?:""[^"]*)*"|[\w.\\-]*))*\r?\n/, 'CSV'],
   [/[^\t-\r -\xff]/, undefined],
   [/^[^\n]*\t/, 'TabSeparated'],
   [/^/, 'CSV'],

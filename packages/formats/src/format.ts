@@ -1,5 +1,5 @@
 import type { Executor, Portable, ReadableFile } from '@mt/bytes';
-import type { Block, Field } from '@mt/columns';
+import type { Block, DataType, Field } from '@mt/columns';
 
 /** Settings under ClickHouse's names, such as `format_csv_delimiter`. */
 export type FormatSettings = Readonly<Record<string, string | number | boolean>>;
@@ -32,6 +32,8 @@ export interface InputOptions extends FormatOptions {
    * dates. The source is then read twice, so a stream's `chunks` must start over each time that it is iterated.
    */
   readonly guesses?: boolean;
+  /** The columns of other files like this one. In inference, a first row of these names is a header. */
+  readonly likelyNames?: readonly string[];
   /** Hears of each thing that was guessed, and of fields and rows that were skipped. */
   readonly onNotice?: (notice: string) => void;
 }
@@ -50,6 +52,10 @@ export interface ReadOptions extends InputOptions {
 /** The columns that an input seems to have. */
 export interface Inference {
   readonly fields: readonly Field[];
+  /** By name, for text: the types with Nothing wherever no value was seen, and `fields` has String for want of better. */
+  readonly seenTypes?: ReadonlyMap<string, DataType>;
+  /** Whether it keeps the whole input in memory. */
+  readonly holdsInput?: boolean;
   /** Reads the same source, laid out as it was found to be. The fields may be of wider types than those above. */
   read(options: ReadOptions): AsyncIterable<InputBlock>;
 }

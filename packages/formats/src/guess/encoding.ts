@@ -5,87 +5,81 @@ import { kernels } from '@mt/kernels/internal';
 import type { ByteSource } from '../format.js';
 import type { Reading } from '../input/reading.js';
 import { derivedSource, startingWith, takeAtLeast } from '../input/source.js';
-import { LINE_FEED } from '../text/cells.js';
-
-const SAMPLE_BYTES = 65536;
-const CARRIAGE_RETURN = 0x0d;
-/** The bytes from 0x80 to 0x9f. Some versions of Node decode them as Latin-1 when asked for Windows-1252. */
-const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+import { withLineFeeds } from './line-ends.js';
 
 type Chunks = AsyncGenerator<Uint8Array>;
 
-/** By its byte-order mark, or by the zero that is half of each ASCII character. */
-function utf16Kind(head: Uint8Array): 'UTF-16LE' | 'UTF-16BE' | undefined {
-  if (head[0] === 0xff && head[1] === 0xfe) return 'UTF-16LE';
-  if (head[0] === 0xfe && head[1] === 0xff) return 'UTF-16BE';
-  const start = head.subarray(0, 256);
-  const [even, odd] = [0, 1].map((half) => start.filter((byte, index) => byte === 0 && index % 2 === half).length);
-  if (Math.max(even, odd) * 3 <= start.length || Math.min(even, odd) > 0) return undefined;
-  return odd > 0 ? 'UTF-16LE' : 'UTF-16BE';
+const SAMPLE_BYTES = 16384;
+/** What chardet can be sure of. It cannot tell the encodings of one byte apart in rows of names and numbers. */
+const MIN_CONFIDENCES: Readonly<Record<string, number>> = {
+  'UTF-8': 25,
+  'UTF-16LE': 100,
+  'UTF-16BE': 100,
+  'UTF-32LE': 100,
+  Shift_JIS: 90,
+  'EUC-JP': 90,
+  'EUC-KR': 90,
+  Big5: 90,
+  GB18030: 90,
+};
+/** By which of the first four bytes are zero. chardet knows UTF-16 only by its byte-order mark. */
+const UNMARKED: Readonly<Record<string, string>> = { '1010': 'UTF-16LE', '0101': 'UTF-16BE' };
+/** Control characters, and the bytes that Windows-1252 does not use. */
+const BINARY = /[^\t-\r -\xff]|[\x81\x8d\x8f\x90\x9d]/;
+
+/** Valid UTF-8 has no need of the libraries, which take longer to load than a small file takes to read. */
+function isPlainUtf8(sample: Uint8Array): boolean {
+  return !new TextDecoder().decode(sample, { stream: sample.length >= SAMPLE_BYTES }).includes('\ufffd');
 }
 
-async function* fromUtf16(chunks: Chunks, kind: string, { place, notify }: Reading): Chunks {
-  notify(`The encoding is ${kind}`);
-  const decoder = new TextDecoder(kind, { fatal: true });
+/** It is `undefined` for what stays as it is: UTF-8, and binary strings such as hashes. */
+async function encodingOf(sample: Uint8Array): Promise<string | undefined> {
+  if (isPlainUtf8(sample)) return undefined;
+  const { analyse } = await import('chardet');
+  const found = analyse(sample).find(({ name, confidence }) => confidence >= MIN_CONFIDENCES[name]);
+  if (found) return found.name === 'UTF-8' ? undefined : found.name;
+  return BINARY.test(decodeLatin1(sample)) ? undefined : 'Windows-1252';
+}
+
+async function* decoded(chunks: Chunks, encoding: string, { place, notify }: Reading): Chunks {
+  notify(`The text is not UTF-8, and is read as ${encoding}`);
+  const decoder = (await import('iconv-lite')).getDecoder(encoding, { fatal: true });
   function decode(chunk?: Uint8Array): Uint8Array {
     try {
-      return encodeUtf8(decoder.decode(chunk, { stream: chunk !== undefined }));
+      return encodeUtf8((chunk ? decoder.write(chunk) : decoder.end()) ?? '');
     } catch (cause) {
-      throw new MergeTreeError('INCORRECT_DATA', `${place}: The text starts as ${kind}, but is not all so`, { cause });
+      throw new MergeTreeError('INCORRECT_DATA', `${place}: The text starts as ${encoding}, but is not all so`, {
+        cause,
+      });
     }
   }
   for await (const chunk of chunks) yield decode(chunk);
   yield decode();
 }
 
-function isAscii(bytes: Uint8Array): boolean {
-  return withArena((arena) => kernels.hasOnlyAscii(arena.address(bytes), bytes.length) !== 0);
-}
+const isAscii = (bytes: Uint8Array): boolean =>
+  withArena((arena) => kernels.hasOnlyAscii(arena.address(bytes), bytes.length) !== 0);
 
-/** Most of what is not ASCII is not UTF-8 either, and no byte says that the data is binary. */
-function isWindows1252(sample: Uint8Array, isCut: boolean): boolean {
-  const text = new TextDecoder().decode(sample, { stream: isCut });
-  const count = (pattern: RegExp): number => text.length - text.replace(pattern, '').length;
-  if (count(/\ufffd/g) <= count(/[\x80-\ufffc]/g)) return false;
-  return !sample.some((byte) => byte < 9 || WINDOWS_1252.charCodeAt(byte - 0x80) === byte);
-}
-
-const fromWindows1252 = (chunk: Uint8Array): Uint8Array =>
-  encodeUtf8(decodeLatin1(chunk).replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]));
-
-/** The two agree on ASCII, so the choice between them waits for the first other byte, however late that comes. */
-async function* fromEightBits(chunks: Chunks, { notify }: Reading): Chunks {
-  let convert: ((chunk: Uint8Array) => Uint8Array) | undefined;
+/** ASCII says nothing of the encoding, so the sample starts at the first other byte, however late that comes. */
+async function* inUtf8(chunks: Chunks, reading: Reading): Chunks {
   for await (const chunk of chunks) {
-    if (convert || isAscii(chunk)) {
-      yield convert?.(chunk) ?? chunk;
+    if (isAscii(chunk)) {
+      yield chunk;
       continue;
     }
-    const more = await takeAtLeast(chunks, SAMPLE_BYTES);
-    const sample = concatBytes([chunk, more]);
-    convert = isWindows1252(sample, more.length >= SAMPLE_BYTES) ? fromWindows1252 : (same) => same;
-    if (convert === fromWindows1252) notify('The text is not UTF-8, and is read as Windows-1252');
-    yield convert(sample);
+    const head = concatBytes([chunk, await takeAtLeast(chunks, SAMPLE_BYTES)]);
+    const start = head.findIndex((byte) => byte >= 0x80);
+    const encoding = await encodingOf(head.subarray(start, start + SAMPLE_BYTES));
+    const rest = startingWith(head, chunks);
+    yield* encoding ? decoded(rest, encoding, reading) : rest;
   }
-}
-
-/** Old Macs end a line with a carriage return alone. */
-async function* withLineFeeds(chunks: Chunks, { notify }: Reading): Chunks {
-  const head = await takeAtLeast(chunks, SAMPLE_BYTES);
-  const firstReturn = head.indexOf(CARRIAGE_RETURN);
-  const firstLine = decodeLatin1(head.subarray(0, firstReturn + 2));
-  const usesReturns =
-    firstReturn >= 0 && !firstLine.includes('\n') && firstLine.slice(0, -1).split('"').length % 2 === 1;
-  if (usesReturns) notify('Lines end with a carriage return');
-  for await (const chunk of startingWith(head, chunks))
-    yield usesReturns ? chunk.map((byte) => (byte === CARRIAGE_RETURN ? LINE_FEED : byte)) : chunk;
 }
 
 export function asUtf8(source: ByteSource, reading: Reading): ByteSource {
   return derivedSource(source, async function* (chunks) {
-    const head = await takeAtLeast(chunks, SAMPLE_BYTES);
-    const kind = utf16Kind(head);
+    const head = await takeAtLeast(chunks, 4);
     const all = startingWith(head, chunks);
-    yield* withLineFeeds(kind ? fromUtf16(all, kind, reading) : fromEightBits(all, reading), reading);
+    const encoding = UNMARKED[Array.from(head.subarray(0, 4), Math.sign).join('')];
+    yield* withLineFeeds(encoding ? decoded(all, encoding, reading) : inUtf8(all, reading), reading);
   });
 }

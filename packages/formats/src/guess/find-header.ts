@@ -1,90 +1,168 @@
-// Finds which of the first rows names the columns. Any rows above that one are a title.
-import { decodeLatin1, encodeUtf8 } from '@mt/bytes';
+// Finds which of the first rows names the columns. Any rows above that one are a title, and none of them may be data.
 import { type Field, unwrapType } from '@mt/columns';
 import { looseName } from '../input/match-names.js';
-import { NULL_WORD, takesDates, takesNumbers } from '../text/notation.js';
-import { writtenDate } from '../text/written-dates.js';
-import { plainNumber } from '../text/written-numbers.js';
-import { commonest, type SampleRow } from './sample-rows.js';
+import { takesDates, takesNumbers } from '../text/notation.js';
+import { hasBareValue } from './exported.js';
+import { commonest, isAbsent, isValue, type SampleRow } from './sample-rows.js';
 
-const MOST_TITLE_ROWS = 30;
+const MAX_TITLE_ROWS = 30;
+const YEAR = /^(18|19|20)\d\d$/;
+/** An address of any kind, a UUID, or something with no letter. */
+const NO_NAME = /\S@\S+\.|:\/\/|^[\da-f]{8}-[\da-f]{4}-|^(?=.*\d)\P{L}+$/iu;
+const PLAIN_NAME = /^[\p{L}_][\p{L}\p{N}_ .()-]{0,63}$/u;
+const LOWER_CASE_NAME = /^[a-z_][a-z\d_]*$/;
 
 export interface Header {
   /** Its place among the rows. */
   readonly index: number;
   /** How many of its names are those of known columns. */
   readonly matchCount: number;
+  /** Whether more speaks for it than that it is a row of words. */
+  readonly isProven: boolean;
 }
 
-function isValue(cell: string): boolean {
-  const text = decodeLatin1(encodeUtf8(cell));
-  if (text.length > 100) return false;
-  const isNumber = plainNumber(text, '.') !== undefined || plainNumber(text, ',') !== undefined;
-  return isNumber || writtenDate(text) !== undefined || /^(true|false|nan|-?inf|\\N|[[{].*[\]}])$/i.test(text);
-}
+const columnOf = (rows: readonly SampleRow[], place: number): string[] => rows.map(({ cells }) => cells[place] ?? '');
+const isWord = (cell: string): boolean => !isAbsent(cell) && !isValue(cell);
 
-/** Names are words, but for a run of years, as in `country,2023,2024`. */
-function couldBeNames({ cells }: SampleRow): boolean {
+/** Names are words, but for a run of years, as in `country,2023,2024`, above other numbers. */
+function couldBeNames(rows: readonly SampleRow[], index: number): boolean {
+  const { cells } = rows[index];
   const values = cells.filter(isValue);
-  const isYearAfter = (cell: string, index: number): boolean =>
-    /^(18|19|20)\d\d$/.test(cell) && (index === 0 || Number(cell) === Number(values[index - 1]) + 1);
-  return values.length === 0 || (values.length > 1 && values.length < cells.length && values.every(isYearAfter));
+  if (values.length === 0) return true;
+  const isRun = values.every((cell, place) => YEAR.test(cell) && Number(cell) === Number(values[0]) + place);
+  const isAboveYears = rows[index + 1] && YEAR.test(rows[index + 1].cells[cells.indexOf(values[0])]);
+  return isRun && values.length > 1 && isWord(cells[0]) && !isAboveYears;
 }
 
-/** A title says less than the header below it, and does not look like a row of its table. */
-function isUnderTitle(rows: readonly SampleRow[], index: number): boolean {
-  const header = rows[index];
-  return rows.slice(0, index).every(({ cells, filledCount }) => {
-    const isSparse = filledCount <= Math.max(header.filledCount / 2, 1) && filledCount < header.filledCount;
-    return isSparse || cells.length < header.cells.length;
+/** The cells of a row that stand above numbers, dates or the like. A stray word below, such as `Total`, is allowed for. */
+function cellsAboveValues(rows: readonly SampleRow[], index: number): string[] {
+  const below = rows.slice(index + 1);
+  return rows[index].cells.filter((_, place) => {
+    const given = columnOf(below, place).filter((cell) => !isAbsent(cell));
+    return given.length > 0 && given.filter(isValue).length * 3 > given.length * 2;
   });
 }
 
-/** A row of words above numbers or dates is a header, even if no name in it is known. */
-function cannotBeData({ cells }: SampleRow, fields: readonly Field[]): boolean {
-  const typed = cells.filter(
-    (_, index) => index < fields.length && (takesNumbers(fields[index].type) || takesDates(fields[index].type)),
+const namesValues = (rows: readonly SampleRow[], index: number): boolean =>
+  cellsAboveValues(rows, index).some((cell) => !isAbsent(cell));
+
+/** Whether a row of text reads as names: they differ, and none comes again in its column. */
+function namesText(rows: readonly SampleRow[], index: number): boolean {
+  const below = rows.slice(index + 1);
+  return rows[index].cells.every(
+    (cell, place) => cell === '' || (!NO_NAME.test(cell) && !columnOf(below, place).includes(cell)),
   );
-  const isWord = (cell: string): boolean => /\p{L}/u.test(cell) && !isValue(cell) && !NULL_WORD.test(cell);
-  const hasText = fields.some(({ type }) => unwrapType(type).kind === 'String');
-  // One word among other text may as well be a bad value, and is better reported as one.
-  return typed.length > Number(hasText) && typed.every(isWord);
 }
 
+/** A delimiter with a space after it may be the punctuation of a sentence. */
+const isProse = ({ written }: SampleRow): boolean =>
+  written.length > 1 && written.slice(1).every((cell) => cell[0] === ' ');
+
+const isSetApart = (rows: readonly SampleRow[], index: number): boolean =>
+  rows[index].startLine > rows[index - 1].endLine;
+
+/** `isProven` is whether the header is known to be one, without its title. */
+function isUnderTitle(rows: readonly SampleRow[], index: number, isProven: boolean): boolean {
+  const header = rows[index];
+  const isApart = isSetApart(rows, index);
+  const hasSparseData = rows.slice(index + 1).some(({ filledCount }) => filledCount <= 1);
+  return rows.slice(0, index).every((row) => {
+    const { cells, filledCount } = row;
+    const isNarrow = cells.length < header.cells.length;
+    const isSparse = filledCount <= Math.max(header.filledCount / 2, 1) && filledCount < header.filledCount;
+    if (!isNarrow && !isSparse) return false;
+    if (isApart) return !isValue(cells[0]) || filledCount === 1;
+    if (isValue(cells[0])) return false;
+    if (isProven) return filledCount === 1 || (isSparse && !isNarrow) || isProse(row) || cells[0].endsWith(':');
+    return filledCount === 1 && cells[0].includes(' ') && !hasSparseData && !isProse(header);
+  });
+}
+
+/** The cells of a row that would go into columns of numbers or dates. */
+function typedCells({ cells }: SampleRow, fields: readonly Field[]): string[] {
+  return cells.filter(
+    (_, place) => place < fields.length && (takesNumbers(fields[place].type) || takesDates(fields[place].type)),
+  );
+}
+
+/** A row of words above numbers or dates is a header, even if no name in it is known. */
+function cannotBeData(row: SampleRow, fields: readonly Field[]): boolean {
+  const typed = typedCells(row, fields);
+  const hasText = fields.some(({ type }) => unwrapType(type).kind === 'String');
+  // One word among other text may as well be a bad value, and is better reported as one.
+  return typed.length > Number(hasText) && typed.every((cell) => /\p{L}/u.test(cell) && isWord(cell));
+}
+
+/** `fields` are the columns in their order, and `known` all that a header may name. */
 export function findKnownHeader(
   rows: readonly SampleRow[],
   fields: readonly Field[],
   known: readonly Field[],
 ): Header | undefined {
   const names = new Set(known.map(({ name }) => looseName(name)));
+  const isData = (row: SampleRow): boolean =>
+    row.cells.length === fields.length && row.filledCount * 2 > fields.length && !typedCells(row, fields).some(isWord);
   let best: Header | undefined;
-  for (const [index, row] of rows.slice(0, MOST_TITLE_ROWS).entries()) {
+  for (const [index, row] of rows.slice(0, MAX_TITLE_ROWS).entries()) {
     const matchCount = new Set(row.cells.map(looseName).filter((name) => names.has(name))).size;
-    const isMostlyNames = matchCount > 1 && matchCount * 2 > row.filledCount;
-    const fits = isMostlyNames || (couldBeNames(row) && isUnderTitle(rows, index));
-    if (fits && matchCount > (best?.matchCount ?? 0)) best = { index, matchCount };
+    const hasValue = row.cells.some((cell) => isValue(cell) && !names.has(looseName(cell)));
+    const isMostlyNames = matchCount > 1 && matchCount * 2 > row.filledCount && !(hasValue && isData(row));
+    const isFirst = index === 0 || isUnderTitle(rows, index, true);
+    const fits = isMostlyNames ? isFirst || !rows.slice(0, index).some(isData) : isFirst && couldBeNames(rows, index);
+    if (fits && matchCount > (best?.matchCount ?? 0)) best = { index, matchCount, isProven: true };
   }
-  const isUnknownHeader = !best && rows.length > 0 && couldBeNames(rows[0]) && cannotBeData(rows[0], fields);
-  return isUnknownHeader ? { index: 0, matchCount: 0 } : best;
+  const isUnknownHeader = !best && rows.length > 0 && couldBeNames(rows, 0) && cannotBeData(rows[0], fields);
+  return isUnknownHeader ? { index: 0, matchCount: 0, isProven: true } : best;
 }
 
+function headerUnderTitle(rows: readonly SampleRow[], index: number): Header | undefined {
+  const { cells, filledCount } = rows[index];
+  const below = rows.slice(index + 1);
+  const isWide = Math.abs(cells.length - commonest(below.map((row) => row.cells.length))) <= 1;
+  const isFull = filledCount * 2 > commonest(below.map((row) => row.filledCount));
+  if (below.length === 0 || !isWide || !isFull || !couldBeNames(rows, index)) return undefined;
+  const aboveValues = cellsAboveValues(rows, index);
+  const isTyped = aboveValues.length > 0;
+  const hasNames = isTyped ? aboveValues.every((cell) => !isAbsent(cell)) : namesText(rows, index);
+  if (!hasNames || !isUnderTitle(rows, index, isTyped)) return undefined;
+  return { index, matchCount: 0, isProven: isTyped || isSetApart(rows, index) };
+}
+
+function firstRowAsHeader(rows: readonly SampleRow[]): Header | undefined {
+  if (rows.length === 0 || !couldBeNames(rows, 0)) return undefined;
+  // As in `,name` above rows that start with their number.
+  const isIndexed = rows[0].cells[0] === '' && /^[01]$/.test(rows[1]?.cells[0] ?? '') && namesText(rows, 0);
+  const isProven = isIndexed || namesValues(rows, 0);
+  const isHeader = isProven || (cellsAboveValues(rows, 0).length === 0 && namesText(rows, 0));
+  return isHeader ? { index: 0, matchCount: 0, isProven } : undefined;
+}
+
+/** For a file that a person saved, whose columns are not known. */
 export function findAnyHeader(rows: readonly SampleRow[]): Header | undefined {
-  const width = commonest(rows.map(({ cells }) => cells.length));
-  const filledWidth = commonest(rows.map(({ filledCount }) => filledCount));
-  function isHeader(row: SampleRow, index: number): boolean {
-    const below = rows.slice(index + 1);
-    const comesAgain = row.cells.some((cell, place) => cell && below.some(({ cells }) => cells[place] === cell));
-    const isAboveValues = below.some(({ cells }) => cells.some(isValue));
-    return (
-      Math.abs(row.cells.length - width) <= 1 &&
-      couldBeNames(row) &&
-      isUnderTitle(rows, index) &&
-      (isAboveValues || !comesAgain)
-    );
+  for (let index = 1; index < Math.min(rows.length, MAX_TITLE_ROWS); index++) {
+    // This spares most files the search.
+    if (
+      rows[index - 1].filledCount >= rows[index].filledCount &&
+      rows[index - 1].cells.length >= rows[index].cells.length
+    )
+      continue;
+    const header = headerUnderTitle(rows, index);
+    if (header) return header;
   }
-  const isFull = ({ filledCount }: SampleRow): boolean => filledCount * 2 > filledWidth;
-  const index = rows.slice(0, MOST_TITLE_ROWS).findLastIndex((row, place) => isFull(row) && isHeader(row, place));
-  // As in `,value` above rows that start with their number.
-  if (index < 0 && rows[0]?.cells.length === width && isHeader(rows[0], 0)) return { index: 0, matchCount: 0 };
-  return index < 0 ? undefined : { index, matchCount: 0 };
+  return firstRowAsHeader(rows);
+}
+
+/** ClickHouse writes a header only when it is asked to, so a first row of text is data unless it reads as plain names. */
+export function findExportedHeader(rows: readonly SampleRow[], isQuoted: boolean): Header | undefined {
+  const proven = { index: 0, matchCount: 0, isProven: true };
+  if (rows.length < 2 || (isQuoted && (hasBareValue(rows[0]) || rows[0].cells.includes('\\N')))) return undefined;
+  if (isQuoted && rows.some(hasBareValue)) return proven;
+  const header = isQuoted ? firstRowAsHeader(rows) : findAnyHeader(rows);
+  if (!header || header.isProven) return header;
+  const { cells } = rows[0];
+  if (header.index > 0 || !cells.every((cell) => PLAIN_NAME.test(cell)) || new Set(cells).size < cells.length)
+    return undefined;
+  const standsOut = (cell: string, place: number): boolean =>
+    LOWER_CASE_NAME.test(cell) && !columnOf(rows.slice(1), place).some((each) => LOWER_CASE_NAME.test(each));
+  return cells.length > 1 && cells.every(standsOut) ? proven : header;
 }

@@ -1,15 +1,20 @@
 // Finds how a delimited file is laid out: its delimiter, its quoting, and what stands above its rows.
-import { decodeUtf8 } from '@mt/bytes';
+import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8 } from '@mt/bytes';
 import type { Field } from '@mt/columns';
+import { unescapeText } from '@mt/columns/internal';
 import type { ByteSource } from '../format.js';
 import { counted, type Reading } from '../input/reading.js';
 import { peekSource } from '../input/source.js';
+import { SplitFlag } from '../text/cells.js';
 import { csvDialect, type Dialect, tabSeparatedDialect, withFlags } from '../text/dialect.js';
 import { spreadSlots, typeNameOf } from '../text/read-header.js';
-import { findAnyHeader, findKnownHeader, type Header } from './find-header.js';
-import { commonest, type SampleRow, sampleRows } from './sample-rows.js';
+import { type Candidate, chooseReading, widthOf } from './choose-reading.js';
+import { hasBareValue, isExportedCsv, isExportedTsv } from './exported.js';
+import { findAnyHeader, findExportedHeader, findKnownHeader, type Header } from './find-header.js';
+import { commonest, isValue, type Sample, type SampleRow, sampleRows } from './sample-rows.js';
 
 const SAMPLE_BYTES = 256 * 1024;
+const MAX_SAMPLE_BYTES = 16 * 1024 * 1024;
 /** Of two that fit equally well, the earlier is less likely to be part of a value. */
 const DELIMITERS = new Map([
   ['\t', 'tabs'],
@@ -17,10 +22,7 @@ const DELIMITERS = new Map([
   ['|', 'bars'],
   [',', 'commas'],
 ]);
-const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t]*\r?\n/i;
-/** A field that a spreadsheet had a reason to quote, or a first line with every field quoted. */
-const QUOTED_BETWEEN_TABS =
-  /(?:^|[\t\n])"[^"]*(?:""|[\t\n,;])(?:[^"]|"")*"(?:[\t\r\n]|$)|^"[^"\t\n]*"(?:\t"[^"\t\n]*")+\r?\n/;
+const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t]*\r?\n(?=[\s\S]*?\1)/i;
 
 export interface GuessedTable {
   /** It skips the lines above the rows. */
@@ -29,69 +31,87 @@ export interface GuessedTable {
   readonly width: number;
   readonly names?: readonly string[];
   readonly typeNames?: readonly string[];
+  /** Whether the header is only a row of text above other text, in a file that ClickHouse could have written without one. */
+  readonly isHeaderInDoubt: boolean;
 }
 
-interface Candidate {
-  readonly dialect: Dialect;
-  readonly rows: readonly SampleRow[];
-  readonly header: Header | undefined;
-  /** Better is greater, by the first number that differs. */
-  readonly score: readonly number[];
+/** What is known of a file's columns. With neither, any row of names may be the header. */
+export interface Expectation {
+  readonly fields?: readonly Field[];
+  readonly likelyNames?: readonly string[];
+}
+
+/** Whether every quote is where a spreadsheet would put it, and some could hardly be part of a value. */
+function isQuotedBetweenTabs(sample: Sample): boolean {
+  if (!sample.text.includes('"')) return false;
+  const rows = sampleRows(sample, '\t', true);
+  const isQuoted = (cell: string): boolean => /^"[^"]*(?:""[^"]*)*"\r?$/.test(cell);
+  const withQuotes = rows.flatMap(({ written }) => written.filter((cell) => cell.includes('"')));
+  if (!withQuotes.every(isQuoted)) return false;
+  const isSplitOtherwise = !isExportedTsv(sampleRows(sample, '\t', false));
+  const neededQuotes = (cell: string): boolean =>
+    (isSplitOtherwise ? /["\t\n,;]/ : /""/).test(cell.trimEnd().slice(1, -1));
+  return withQuotes.some(neededQuotes) || (rows[0].cells.length > 1 && rows[0].written.every(isQuoted));
 }
 
 /** ClickHouse escapes with backslashes, and spreadsheets quote. The file's name is the same for both. */
-function tabDialect(text: string, implied: Dialect, { settings }: Reading): Dialect {
-  const escapes = text.match(/\\./g) ?? [];
+function tabDialect(sample: Sample, implied: Dialect, { settings }: Reading): Dialect {
+  const escapes = sample.text.match(/\\./g) ?? [];
   const hasOnlyEscapes = escapes.every((pair) => /\\[Nbfrnt0'\\]/.test(pair));
-  if (implied.family === 'CSV' || (QUOTED_BETWEEN_TABS.test(text) && !(escapes.length > 0 && hasOnlyEscapes)))
+  if (implied.family === 'CSV' || (!(escapes.length > 0 && hasOnlyEscapes) && isQuotedBetweenTabs(sample)))
     return { ...csvDialect(settings), delimiter: '\t' };
-  return withFlags(tabSeparatedDialect(settings, !hasOnlyEscapes), { emptyIsMissing: true });
+  return tabSeparatedDialect(settings, !hasOnlyEscapes);
 }
 
-function candidateFor(text: string, dialect: Dialect, implied: Dialect, fields?: readonly Field[]): Candidate {
-  const rows = sampleRows(text, dialect.delimiter, dialect.family === 'CSV');
-  const inOrder = fields && spreadSlots(fields, dialect);
-  const find = (): Header | undefined =>
-    fields && inOrder ? findKnownHeader(rows, inOrder, [...inOrder, ...fields]) : findAnyHeader(rows);
-  const header = implied.detectsHeader ? find() : undefined;
-  const widths = rows.slice(header?.index ?? 0).map(({ cells }) => cells.length);
-  const width = widths[0] ?? 0;
-  const evenShare = widths.filter((each) => each === width).length / Math.max(widths.length, 1);
-  const fitsTable = !header && width === inOrder?.length;
-  const isImplied = dialect.delimiter === implied.delimiter;
-  const score = [
-    header?.matchCount ?? 0,
-    Number(fitsTable),
-    Number(width > 1),
-    evenShare,
-    header && width > 1 ? width : 0,
-    Number(width <= 1 && isImplied),
-  ];
-  return { dialect, rows, header, score };
+function isExportedAs({ family, delimiter, flags }: Dialect, implied: Dialect, rows: readonly SampleRow[]): boolean {
+  if (family !== implied.family || delimiter !== implied.delimiter) return false;
+  return family === 'CSV' ? isExportedCsv(rows) : (flags & SplitFlag.hasEscapes) !== 0 && isExportedTsv(rows);
 }
 
-function isBetter({ score }: Candidate, other: Candidate): boolean {
-  const place = score.findIndex((number, index) => number !== other.score[index]);
-  return place >= 0 && score[place] > other.score[place];
-}
-
-/** Whole lines from the start, after those that the settings skip. */
-async function sampleText(source: ByteSource, skippedLineCount: number): Promise<string> {
-  const head = await peekSource(source, SAMPLE_BYTES);
-  const lines = decodeUtf8(head)
-    .replace(/^\ufeff/, '')
-    .split('\n');
-  const isCut = head.length === SAMPLE_BYTES && lines.length > 1;
-  return lines.slice(skippedLineCount, isCut ? -1 : undefined).join('\n');
-}
-
-function describe(
-  { dialect, rows, header }: Candidate,
+function candidateFor(
+  sample: Sample,
+  dialect: Dialect,
   implied: Dialect,
-  firstLine: number,
-  { notify }: Reading,
-): void {
-  if (dialect.delimiter !== implied.delimiter && (rows[header?.index ?? 0]?.cells.length ?? 0) > 1)
+  { fields, likelyNames }: Expectation,
+): Candidate {
+  const isQuoted = dialect.family === 'CSV';
+  const all = sampleRows(sample, dialect.delimiter, isQuoted);
+  const isExported = isExportedAs(dialect, implied, all);
+  // Only a table of nothing but strings has rows with nothing in them.
+  const keepsEmptyRows =
+    isExported && (isQuoted || all[0]?.cells.length === 1 || !all.some(({ cells }) => cells.some(isValue)));
+  const rows = keepsEmptyRows ? all : all.filter(({ filledCount }) => filledCount > 0);
+  const inOrder = fields && spreadSlots(fields, dialect);
+  function findHeader(): Header | undefined {
+    if (fields && inOrder)
+      return findKnownHeader(isExported && isQuoted ? rows.slice(0, 1) : rows, inOrder, [...inOrder, ...fields]);
+    if (likelyNames && rows[0]?.cells.every((cell) => likelyNames.includes(cell)))
+      return { index: 0, matchCount: rows[0].cells.length, isProven: true };
+    return isExported ? findExportedHeader(rows, isQuoted) : findAnyHeader(rows);
+  }
+  const header = implied.detectsHeader ? findHeader() : undefined;
+  const width = rows[header?.index ?? 0]?.cells.length ?? 0;
+  const emptyRows = withFlags(dialect, keepsEmptyRows ? { skipsBlankLines: width > 1 } : { skipsEmptyRows: width > 1 });
+  return { dialect: emptyRows, rows, header, isExported, fitsTable: !header && width === inOrder?.length };
+}
+
+/** The lines that the settings skip are left out. It grows for rows that are very long. */
+async function sampleOf(source: ByteSource, skippedLineCount: number): Promise<Sample> {
+  for (let sizeBytes = SAMPLE_BYTES; ; sizeBytes *= 4) {
+    const head = await peekSource(source, sizeBytes);
+    const lines = decodeUtf8(head)
+      .replace(/^\ufeff/, '')
+      .split('\n')
+      .slice(skippedLineCount);
+    const isCut = head.length === sizeBytes;
+    if (!isCut || lines.length > 2 || sizeBytes >= MAX_SAMPLE_BYTES)
+      return { text: lines.slice(0, isCut && lines.length > 1 ? -1 : undefined).join('\n'), isCut };
+  }
+}
+
+function describe(candidate: Candidate, implied: Dialect, firstLine: number, { notify }: Reading): void {
+  const { dialect, rows, header } = candidate;
+  if (dialect.delimiter !== implied.delimiter && widthOf(candidate) > 1)
     notify(`Fields are separated by ${DELIMITERS.get(dialect.delimiter) ?? `'${dialect.delimiter}'`}`);
   else if (dialect.delimiter === implied.delimiter && dialect.family !== implied.family)
     notify('Fields are quoted as in CSV');
@@ -101,41 +121,63 @@ function describe(
     );
 }
 
-/** `implied` is the dialect that the file's name implies. Without `fields`, any row of names may be the header. */
+/** What else follows from who wrote the text. */
+function dialectOf({ dialect, rows, header, isExported }: Candidate): Dialect {
+  if (dialect.family === 'TSV')
+    return isExported ? { ...dialect, fillsEmptyValues: true } : withFlags(dialect, { emptyIsMissing: true });
+  // Some programs quote every field, numbers too, and those write a header.
+  const quotesNumbers = header && !rows.some((row) => hasBareValue(row) || row.cells.includes('\\N'));
+  return { ...dialect, quotesOnlyText: isExported && !quotesNumbers };
+}
+
+function layoutOf(candidate: Candidate, firstLine: number): GuessedTable {
+  const { rows, header, isExported, dialect } = candidate;
+  const [names, next] = header ? rows.slice(header.index) : [];
+  const types =
+    isExported && next?.cells.every((cell) => typeNameOf(unescapeText(cell)) === unescapeText(cell)) ? next : undefined;
+  const widths = rows.slice(header ? header.index + 1 : 0).map(({ cells }) => cells.length);
+  // Spreadsheets pad rows with empty fields, and the header need not have as many as the rest.
+  const namedWidth = (names?.cells.findLastIndex(Boolean) ?? 0) + 1;
+  const usualWidth = names ? Math.max(namedWidth, Math.min(commonest(widths), names.cells.length)) : commonest(widths);
+  const width = dialect.flags & SplitFlag.anyFieldCount ? Math.max(usualWidth, ...widths) : usualWidth;
+  const unescaped = (cell = ''): string =>
+    dialect.flags & SplitFlag.hasEscapes
+      ? decodeUtf8(encodeLatin1(unescapeText(decodeLatin1(encodeUtf8(cell)))))
+      : cell;
+  return {
+    dialect: { ...dialectOf(candidate), skippedLineCount: firstLine + ((types ?? names)?.endLine ?? 0) },
+    width,
+    names: names && Array.from({ length: width }, (_, place) => unescaped(names.cells[place])),
+    typeNames: types?.cells.map(unescaped),
+    isHeaderInDoubt: isExported && header?.isProven === false && !types,
+  };
+}
+
+/** `implied` is the dialect that the file's name implies. */
 export async function guessTable(
   source: ByteSource,
   implied: Dialect,
   reading: Reading,
-  fields?: readonly Field[],
+  expectation: Expectation,
 ): Promise<GuessedTable> {
-  const sample = await sampleText(source, implied.skippedLineCount);
-  const [separatorLine = '', separator] = SEPARATOR_LINE.exec(sample) ?? [];
-  const text = sample.slice(separatorLine.length);
+  const whole = await sampleOf(source, implied.skippedLineCount);
+  const [separatorLine = '', separator] = SEPARATOR_LINE.exec(whole.text) ?? [];
+  const sample = { ...whole, text: whole.text.slice(separatorLine.length) };
   const firstLine = implied.skippedLineCount + Number(separatorLine !== '');
-  const stated =
-    separator ??
-    (DELIMITERS.has(implied.delimiter) && implied.delimiter === (implied.family === 'CSV' ? ',' : '\t')
-      ? undefined
-      : implied.delimiter);
-  const best = (stated ? [stated] : [...DELIMITERS.keys()])
-    .map((delimiter) =>
-      delimiter === '\t' ? tabDialect(text, implied, reading) : { ...csvDialect(reading.settings), delimiter },
-    )
-    .map((dialect) => candidateFor(text, dialect, implied, fields))
-    .reduce((left, right) => (isBetter(right, left) ? right : left));
+  function candidateOf(delimiter: string): Candidate {
+    const dialect =
+      delimiter === '\t' ? tabDialect(sample, implied, reading) : { ...csvDialect(reading.settings), delimiter };
+    return candidateFor(sample, dialect, implied, expectation);
+  }
+  const plain = candidateOf(separator ?? implied.delimiter);
+  const isStated = separator !== undefined || implied.delimiter !== (implied.family === 'CSV' ? ',' : '\t');
+  const best =
+    isStated || (plain.isExported && plain.dialect.family === 'CSV')
+      ? plain
+      : chooseReading(
+          [...DELIMITERS.keys()].map((each) => (each === implied.delimiter ? plain : candidateOf(each))),
+          plain,
+        );
   describe(best, implied, firstLine, reading);
-  const { rows, header } = best;
-  const [names, next] = header ? rows.slice(header.index) : [];
-  const types = next?.cells.every((cell) => typeNameOf(cell) === cell) ? next : undefined;
-  const rowWidth = commonest(rows.slice(header ? header.index + 1 : 0).map(({ cells }) => cells.length));
-  // Spreadsheets pad rows with empty fields, and the header need not have as many as the rest.
-  const namedWidth = (names?.cells.findLastIndex(Boolean) ?? 0) + 1;
-  const width = names ? Math.max(namedWidth, Math.min(rowWidth, names.cells.length)) : rowWidth;
-  const skippedLineCount = firstLine + ((types ?? names)?.endLine ?? 0);
-  return {
-    dialect: { ...withFlags(best.dialect, { skipsEmptyRows: header !== undefined || width > 1 }), skippedLineCount },
-    width,
-    names: names?.cells.slice(0, width),
-    typeNames: types?.cells,
-  };
+  return layoutOf(best, firstLine);
 }

@@ -7,7 +7,7 @@ import { ColumnSurvey } from '../infer/column-survey.js';
 import { inferenceOf, uniqueNames } from '../infer/inference.js';
 import { Survey, surveying } from '../infer/survey.js';
 import { listNames, matchNames } from '../input/match-names.js';
-import { type Reading, readingOf } from '../input/reading.js';
+import { cannotInfer, type Reading, readingOf } from '../input/reading.js';
 import type { Dialect } from '../text/dialect.js';
 import { takesDates, takesNumbers } from '../text/notation.js';
 import { spreadSlots } from '../text/read-header.js';
@@ -15,6 +15,13 @@ import { readText } from '../text/read-text.js';
 import type { Slot } from '../text/splitter.js';
 import { asUtf8 } from './encoding.js';
 import { type GuessedTable, guessTable } from './guess-table.js';
+
+const TSV_NAME = /\.(tsv|tab)(\.\w+)?$/i;
+
+function headerDoubt({ names = [], dialect: { family } }: GuessedTable, { place }: Reading): MergeTreeError {
+  const doubt = `all its fields are text, and its first row, ${listNames(names)}, could be a header or data`;
+  return cannotInfer(place, `${doubt}. Name the format: ${family}WithNames if it is a header, and ${family} if not`);
+}
 
 function slotsOf({ names, width, dialect }: GuessedTable, fields: readonly Field[], reading: Reading): Slot[] {
   const inOrder = spreadSlots(fields, dialect);
@@ -44,7 +51,7 @@ export async function* readGuessing(
 ): AsyncGenerator<InputBlock> {
   const reading = readingOf(given, options);
   const source = asUtf8(given, reading);
-  const table = await guessTable(source, implied, reading, options.fields);
+  const table = await guessTable(source, implied, reading, options);
   const { dialect } = table;
   const plain = slotsOf(table, options.fields, reading);
   const columns = plain.map((slot) => new ColumnSurvey(slot?.name ?? '', dialect, true, slot?.type ?? types.String));
@@ -60,7 +67,11 @@ export async function* readGuessing(
 export async function guessedInference(given: ByteSource, implied: Dialect, options: InputOptions): Promise<Inference> {
   const reading = readingOf(given, options);
   const source = asUtf8(given, reading);
-  const { dialect, width, names: header, typeNames } = await guessTable(source, implied, reading);
+  const table = await guessTable(source, implied, reading, { likelyNames: options.likelyNames });
+  const { dialect, width, names: header, typeNames } = table;
+  // What is known by its content alone has no name to imply that it lacks a header.
+  if (table.isHeaderInDoubt && (dialect.family === 'CSV' || TSV_NAME.test(reading.place)))
+    throw headerDoubt(table, reading);
   const names = uniqueNames(header ?? new Array(width).fill(''));
   if (typeNames)
     return inferenceOf(
@@ -69,17 +80,15 @@ export async function guessedInference(given: ByteSource, implied: Dialect, opti
       names.map((name, index) => ({ name, type: parseType(typeNames[index] ?? '') })),
     );
   const columns = names.map((name) => new ColumnSurvey(name, dialect, true));
-  const fields = await surveying(source, dialect, reading, async (input) => {
-    const survey = new Survey(input, reading, columns);
-    await survey.forTypes();
-    return survey.inferredFields();
-  });
+  const survey = await surveying(source, dialect, reading, (input) => new Survey(input, reading, columns).forTypes());
+  const fields = survey.inferredFields();
   if (header && columns.every(({ shape }) => shape.isText))
-    reading.notify('The first row is taken for a header. If it is none, set input_format_csv_detect_header = 0');
+    reading.notify('The first row is taken for a header. If it is none, name the format, CSV or TSV');
   const isPadding = (index: number): boolean => header?.[index] === '' && columns[index].shape.isEmpty;
   return inferenceOf(
     source,
     dialect,
     fields.map((field, index) => (isPadding(index) ? undefined : field)),
+    { isSampled: !survey.isComplete },
   );
 }

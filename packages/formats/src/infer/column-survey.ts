@@ -40,19 +40,33 @@ function quickNumberLook(bytes: Uint8Array, start: number, end: number): number 
   const first = bytes[start] === MINUS ? start + 1 : start;
   let at = first;
   while (at < end && isDigit(bytes[at])) at++;
-  if (at === first || (bytes[first] === ZERO && at - first > 1)) return 0;
+  if (at === first || (bytes[first] === ZERO && (at - first > 1 || (at === end && first > start)))) return 0;
   if (at === end) return integerLook(bytes, first, end, first > start);
   if (at - first > SAFE_DIGITS || bytes[at++] !== POINT) return 0;
   while (at < end && isDigit(bytes[at])) at++;
   return at === end ? Look.float : 0;
 }
 
-/** Whether two texts differ only in digits after a year's first three, which says nothing new about a time. */
+/** The place in an ISO time of each pair of digits, and the least and greatest that it may be in any month. */
+const TIME_PARTS = [
+  [5, 1, 12],
+  [8, 1, 28],
+  [11, 0, 23],
+  [14, 0, 59],
+  [17, 0, 59],
+] as const;
+
+/** Whether a text is a real time that differs from the model only in digits after the year, and so says nothing new. */
 function isLikeTime(bytes: Uint8Array, start: number, model: string): boolean {
   for (let index = 0; index < model.length; index++) {
     const byte = bytes[start + index];
     const wanted = model.charCodeAt(index);
     if (byte !== wanted && (index < 4 || !isDigit(byte) || !isDigit(wanted))) return false;
+  }
+  for (let part = 0; part < TIME_PARTS.length && TIME_PARTS[part][0] < model.length; part++) {
+    const at = start + TIME_PARTS[part][0];
+    const number = (bytes[at] - ZERO) * 10 + bytes[at + 1] - ZERO;
+    if (number < TIME_PARTS[part][1] || number > TIME_PARTS[part][2]) return false;
   }
   return true;
 }
@@ -70,6 +84,8 @@ export class ColumnSurvey {
   spoiler: string | undefined;
   /** Whether some value has spaces around it. */
   isPadded = false;
+  /** If some values are empty or only spaces: whether their quotes say that they are strings. */
+  blanks: 'strings' | 'fields' | undefined;
   readonly #dialect: Dialect;
   readonly #guesses: boolean;
   readonly #seen = new Set<string>();
@@ -79,7 +95,7 @@ export class ColumnSurvey {
     this.name = name;
     this.target = target;
     this.#dialect = dialect;
-    this.#guesses = guesses;
+    this.#guesses = guesses && !(dialect.quotesOnlyText && !target);
   }
 
   add(cells: Cells): void {
@@ -94,8 +110,10 @@ export class ColumnSurvey {
       if (kind <= CellKind.null) shape.hasNull = true;
       else if (target || !shape.isText) {
         const look = kind === CellKind.bare || weighsNumbers ? quickNumberLook(bytes, start, start + size) : 0;
-        if (look === Look.float ? !weighsNumbers || this.numbers.isSettled : look !== 0) shape.looks |= look;
-        else if (size === 0 || size !== this.#timeModel.length || !isLikeTime(bytes, start, this.#timeModel))
+        if (look === Look.float ? !weighsNumbers || this.numbers.isSettled : look !== 0) {
+          shape.looks |= look;
+          this.numbers.hasPlain = true;
+        } else if (size === 0 || size !== this.#timeModel.length || !isLikeTime(bytes, start, this.#timeModel))
           this.#addText(cellText(cells, row), cellKind(cells, row));
       }
     }
@@ -104,7 +122,8 @@ export class ColumnSurvey {
   #addText(text: string, kind: number): void {
     const { shape } = this;
     const hasQuotes = kind === CellKind.quoted;
-    if (kind === CellKind.nested || (!isJson(this.#dialect) && this.#opensLiteral(text))) {
+    if (text === '' && this.#dialect.quotesOnlyText && !this.target) this.blanks = 'strings';
+    else if (kind === CellKind.nested || (!isJson(this.#dialect) && this.#opensLiteral(text))) {
       if (this.#hasSeen(text)) return;
       const cursor = new TextCursor(text);
       if (!shape.addLiteral(cursor, kind === CellKind.nested) || cursor.peek() !== '') shape.looks |= Look.text;
@@ -116,10 +135,10 @@ export class ColumnSurvey {
 
   /** People write a negative amount in brackets, and CSV has no tuples. */
   #opensLiteral(text: string): boolean {
-    return (
-      /^[[{]/.test(text) ||
-      (text[0] === '(' && this.#dialect.family === 'TSV' && !/^\([\d,]*\.\d+\)$/.test(text) && text.includes(','))
-    );
+    if (!/^[[{(]/.test(text)) return false;
+    // ClickHouse puts no space between the items, so with one this is a string.
+    if (this.#dialect.quotesOnlyText && /\s/.test(text.replace(/'(?:[^'\\]|\\.)*'/gs, ''))) return false;
+    return text[0] !== '(' || (this.#dialect.family === 'TSV' && !/^\([\d,]*\.\d+\)$/.test(text) && text.includes(','));
   }
 
   #lookOfTime(text: string): number {
@@ -141,7 +160,8 @@ export class ColumnSurvey {
     const isStrict = isJson(this.#dialect);
     const text = trimSpaces(given);
     this.isPadded ||= text !== given;
-    if (text === '') shape.hasNull = true;
+    if (text === '' && this.target) shape.hasNull = true;
+    else if (text === '') this.blanks = 'fields';
     else if (!isStrict && NULL_WORD.test(text)) this.nullWord ??= text;
     else {
       const time = (text === given ? this.#lookOfTime(text) : lookOfTime(text)) || this.dates.add(text);

@@ -79,8 +79,9 @@ function decideDates(column: ColumnSurvey, stated?: DateOrder, others?: DateOrde
   if (!dates.example) return column.isPadded ? { ...NOTHING, notation: { dateOrder: 'YMD' } } : NOTHING;
   if (!target && (dates.isMixed || (stated && !dates.ways.includes(stated)))) return AS_TEXT;
   const isOpen = dates.ways.length > 1 && dates.doubtful !== undefined;
+  // Such as 10.11.12, which may as well be a version, whatever other columns hold.
+  if (isOpen && !stated && !target && dates.hasShortYears && !dates.example.includes('/')) return AS_TEXT;
   const dateOrder = stated ?? (isOpen ? dates.ways.find((order) => order === others) : dates.ways[0]);
-  // Such as 1.10.12, which may as well be a version.
   if (!dateOrder && !target && dates.hasShortYears) return AS_TEXT;
   if (!dateOrder) {
     const readings = dates.ways.map((way) => ORDER_WORDS[way].split(' ')[0]);
@@ -99,12 +100,22 @@ function withNullWords(decision: Decision, { nullWord, target, name }: ColumnSur
   return { ...decision, notation: { ...decision.notation, hasNullWords: true }, notices };
 }
 
+/** A value that keeps an inferred column text, although all of it could be read as numbers or dates. */
+function possibleCode(column: ColumnSurvey, expectsCommas: boolean, stated: Notation): string | undefined {
+  if (column.target) return undefined;
+  if (hasNumbers(column)) return column.numbers.possibleCode(expectsCommas || stated.decimal === ',');
+  return hasDates(column) && !stated.dateOrder ? column.dates.possibleCode : undefined;
+}
+
 /** `delimiter` is the file's. */
 export function decide(columns: readonly ColumnSurvey[], delimiter: string, { settings }: Reading): Decision[] {
   const stated = statedNotation(settings);
-  const separator = agreed(columns.filter(hasNumbers).map(({ numbers }) => numbers.proven));
-  const order = agreed(columns.filter(hasDates).map(({ dates }) => dates.proven));
+  const witnesses = columns.filter((column) => possibleCode(column, delimiter === ';', stated) === undefined);
+  const separator = agreed(witnesses.filter(hasNumbers).map(({ numbers }) => numbers.proven));
+  const order = agreed(witnesses.filter(hasDates).map(({ dates }) => dates.proven));
   return columns.map((column) => {
+    const code = possibleCode(column, separator ? separator === ',' : delimiter === ';', stated);
+    if (code) return { ...AS_TEXT, notices: [`Column ${column.name} is text, as ${shown(code)} may be a code`] };
     if (hasNumbers(column)) return withNullWords(decideNumbers(column, delimiter, stated.decimal, separator), column);
     if (hasDates(column)) return withNullWords(decideDates(column, stated.dateOrder, order), column);
     if (column.spoiler && !column.target)

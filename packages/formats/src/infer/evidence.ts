@@ -4,6 +4,14 @@ import { type DecimalSeparator, plainNumber } from '../text/written-numbers.js';
 import { Look, lookOfNumber, lookOfTime } from './shape.js';
 
 const SEPARATORS = ['.', ','] as const;
+const OCTET = '(?:25[0-5]|2[0-4]\\d|1?\\d?\\d)';
+const ADDRESS = new RegExp(`^${OCTET}(?:\\.${OCTET}){3}$`);
+const GROUPED_BY_POINTS = /^\d+(?:\.\d+){2,}$/;
+const GROUPED_BY_SPACES = /^\d+(?: \d+){2,}$/;
+const MARKED = /^\(\d+\)$|^\d+-$/;
+const OPEN_RANGE = /^(?:18|19|20)\d\d-$/;
+/** A version such as `1.10.12` or `2024.1.2`, or a code such as `12DEC34`. */
+const DATE_OR_CODE = /^(?=.*\b\d\b)(?:\d\d?([.-])\d\d?\1\d\d|\d{4}\.\d\d?\.\d\d?)$|^\d\d?[a-z]{3}\d\d$/i;
 
 /** Narrows the ways in which a column may be written, value by value. */
 abstract class Evidence<Way extends string> {
@@ -54,6 +62,14 @@ abstract class Evidence<Way extends string> {
 export class NumberEvidence extends Evidence<DecimalSeparator> {
   /** A value that would have to be rewritten even if the separator is the point. */
   unusual: string | undefined;
+  /** Whether some value has nothing but digits, a sign and a point. */
+  hasPlain = false;
+  #hasComma = false;
+  #pointed: string | undefined;
+  #address: string | undefined;
+  #openRange: string | undefined;
+  /** The lengths of the values that are like a telephone number or a footnote's mark, and 0 for any other. */
+  readonly #codeLengths = new Set<number>();
 
   constructor() {
     super(SEPARATORS);
@@ -67,7 +83,24 @@ export class NumberEvidence extends Evidence<DecimalSeparator> {
   add(text: string): number {
     const look = this.weigh(text, (separator) => plainNumber(text, separator), lookOfNumber);
     if (look !== 0 && plainNumber(text, '.') !== text) this.unusual ??= text;
+    if (look !== 0) this.#noteCodes(text);
     return look;
+  }
+
+  /** A value that may as well be an address or some other code, if nothing else in the column says that it is a number. */
+  possibleCode(expectsCommas: boolean): string | undefined {
+    const lengths = this.#codeLengths;
+    if (!this.hasPlain && lengths.size === 1 && !lengths.has(0)) return this.unusual;
+    if (this.#hasComma) return undefined;
+    return this.#address ?? this.#openRange ?? (expectsCommas ? undefined : this.#pointed);
+  }
+
+  #noteCodes(text: string): void {
+    this.#hasComma ||= text.includes(',');
+    if (GROUPED_BY_POINTS.test(text)) this.#pointed ??= text;
+    if (ADDRESS.test(text)) this.#address ??= text;
+    if (OPEN_RANGE.test(text)) this.#openRange ??= text;
+    this.#codeLengths.add(GROUPED_BY_SPACES.test(text) ? text.length : Number(MARKED.test(text)));
   }
 
   protected get leastLook(): number {
@@ -79,6 +112,8 @@ export class DateEvidence extends Evidence<DateOrder> {
   hasShortYears = false;
   /** Whether the meaning of some value hangs on the order. */
   needsOrder = false;
+  /** A value that may as well be a version or some other code. */
+  possibleCode: string | undefined;
 
   constructor() {
     super(DATE_ORDERS);
@@ -88,6 +123,7 @@ export class DateEvidence extends Evidence<DateOrder> {
     const written = writtenDate(text);
     const look = written ? this.weigh(text, (order) => isoDate(written, order), lookOfTime) : 0;
     this.hasShortYears ||= look !== 0 && written?.hasShortYear === true;
+    if (look !== 0 && DATE_OR_CODE.test(text)) this.possibleCode ??= text;
     this.needsOrder ||= look !== 0 && written?.isSelfEvident === false;
     return look;
   }

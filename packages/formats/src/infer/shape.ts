@@ -1,7 +1,7 @@
 // What the values of a column have looked like, and so which type holds them all. Text has a character for each byte.
 import { decodeUtf8, encodeLatin1 } from '@mt/bytes';
 import { arrayType, type DataType, mapType, nullableType, parseType, tupleType, types } from '@mt/columns';
-import type { TextCursor } from '@mt/columns/internal';
+import { daysInMonth, type TextCursor } from '@mt/columns/internal';
 import type { Nullability } from '../settings.js';
 import { readList, readMembers, readString } from '../text/json-values.js';
 
@@ -21,28 +21,34 @@ export const Look = {
   /** Outside the years of Date and DateTime. */
   distant: 512,
   text: 1024,
+  /** Such as `Nan` or `Infinity`, which is a float only among numbers. */
+  floatWord: 2048,
 } as const;
 
-const NUMBER_LOOKS = Look.integer | Look.negative | Look.long | Look.huge | Look.float;
+const NUMBER_LOOKS = Look.integer | Look.negative | Look.long | Look.huge | Look.float | Look.floatWord;
 const TIME_LOOKS = Look.date | Look.clock | Look.fraction | Look.distant;
 const MOST_DEPTH = 20;
 /** Objects with more keys than this are data in themselves, and stay text. */
 const MOST_MEMBERS = 1000;
 
 const ISO_TIME =
-  /^(\d{4})-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])([ T]\d\d:\d\d(?::\d\d(\.\d{1,9})?)? ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?)?$/;
+  /^(\d{4})-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])([ T](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(\.\d{1,9})?)? ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?)?$/;
 const BARE = /[\w.+-]+/y;
 const SQL_STRING = /'(?:[^'\\]|\\.)*'/sy;
 
 /** It is 0 for what is no number, and for a code such as `01067`, `+4930` or `12E3`, which a number would not keep. */
 export function lookOfNumber(text: string, isJson = false): number {
+  if (text === '-0') return Look.float;
   if (/^-?(0|[1-9]\d{0,19})$/.test(text)) {
     const value = BigInt(text);
     if (value < -(2n ** 63n) || value >= 2n ** 64n) return 0;
     const size = value >= 2n ** 63n ? Look.huge | Look.long : Number.isSafeInteger(Number(value)) ? 0 : Look.long;
     return Look.integer | size | (value < 0n ? Look.negative : 0);
   }
-  if (/^[-+]?(inf|infinity|nan)$/i.test(text)) return Look.float;
+  if (/^[-+]?(inf|infinity|nan)$/i.test(text))
+    return isJson || /^(-?inf|nan)$/.test(text) ? Look.float : Look.floatWord;
+  // A float would lose even whole units of this.
+  if (/^[-+]?\d{17,}\.\d*$/.test(text)) return 0;
   const isFloat = /^[-+]?(0|[1-9]\d*|(?=\.\d))(\.\d*)?(e[-+]?\d+)?$/i.test(text) && Number.isFinite(Number(text));
   return isFloat && (isJson ? /[.e]/i : /\.|e[-+]/i).test(text) ? Look.float : 0;
 }
@@ -53,9 +59,10 @@ function lookOfYear(year: number): number {
 }
 
 export function lookOfTime(text: string): number {
-  const [found, year, clock, fraction] = ISO_TIME.exec(text) ?? [];
+  const [found, year, month, day, clock, fraction] = ISO_TIME.exec(text) ?? [];
+  if (!found || Number(day) > daysInMonth(Number(year), Number(month))) return 0;
   // Without an offset, a day of 1970 fits a Date. Its first hours may still not fit a DateTime.
-  const look = found ? lookOfYear(Number(year) === 1970 && !text.startsWith('1970-01-01') ? 1971 : Number(year)) : 0;
+  const look = lookOfYear(Number(year) === 1970 && !text.startsWith('1970-01-01') ? 1971 : Number(year));
   return look && look | (clock ? Look.clock : 0) | (fraction ? Look.fraction : 0);
 }
 
@@ -68,10 +75,13 @@ export interface TypingRules {
   readonly nullability: Nullability;
   /** Whether a day before 1970 makes a Date32, and not as in ClickHouse a DateTime64. */
   readonly usesDate32: boolean;
+  /** For what has no value at all. It is String by default. */
+  readonly emptyType?: DataType;
 }
 
 function numberType(looks: number): DataType | undefined {
-  if (looks & Look.float) return looks & Look.long ? undefined : types.Float64;
+  if (looks === Look.floatWord) return types.String;
+  if (looks & (Look.float | Look.floatWord)) return looks & Look.long ? undefined : types.Float64;
   if (!(looks & Look.huge)) return types.Int64;
   return looks & Look.negative ? undefined : types.UInt64;
 }
@@ -140,7 +150,8 @@ export class Shape {
     const isOnly = (allowed: number): boolean => (looks & ~allowed) === 0;
     let type: DataType | undefined;
     if (looks === Look.bool) type = types.Bool;
-    else if (looks === 0 || (this.isText && isOnly(Look.text | TIME_LOOKS))) type = types.String;
+    else if (looks === 0) type = rules.emptyType ?? types.String;
+    else if (this.isText && isOnly(Look.text | TIME_LOOKS)) type = types.String;
     else if (isOnly(TIME_LOOKS)) type = timeType(looks, rules);
     else if (isOnly(rules.isJson ? NUMBER_LOOKS | Look.bool : NUMBER_LOOKS)) type = numberType(looks);
     return type && this.#withNull(type, rules);

@@ -1,6 +1,6 @@
 // A first pass over a text, which splits its rows and looks at their cells, but makes no columns.
 import { breathe } from '@mt/bytes/internal';
-import { arrayType, type DataType, types } from '@mt/columns';
+import { arrayType, type DataType, isDateOrTime, isFixed, types, unwrapType } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { ByteSource } from '../format.js';
 import { cannotInfer, type Reading } from '../input/reading.js';
@@ -43,10 +43,11 @@ export class Survey {
   }
 
   /** Reads as far as the settings for inference say. */
-  forTypes(): Promise<void> {
+  async forTypes(): Promise<this> {
     const { settings } = this.#reading;
     const mostRows = settings.input_format_max_rows_to_read_for_schema_inference || Infinity;
-    return this.#run(settings.input_format_max_bytes_to_read_for_schema_inference, mostRows);
+    await this.#run(settings.input_format_max_bytes_to_read_for_schema_inference, mostRows);
+    return this;
   }
 
   forNotations(): Promise<void> {
@@ -71,7 +72,8 @@ export class Survey {
     const rules = { isJson: isJson(this.#dialect), nullability: chosen ?? automatic, usesDate32: guesses };
     return this.decisions().map((decision, index) => {
       const column = this.columns[index];
-      return { name: column.name, type: typeOf(column, decision, rules), notation: decision.notation };
+      const seenType = typeOf(column, decision, { ...rules, emptyType: types.Nothing });
+      return { name: column.name, type: typeOf(column, decision, rules), seenType, notation: decision.notation };
     });
   }
 
@@ -129,10 +131,14 @@ export class Survey {
   }
 }
 
-function typeOf({ shape }: ColumnSurvey, { looks, notation }: Decision, rules: TypingRules): DataType {
+function typeOf({ shape, blanks }: ColumnSurvey, { looks, notation }: Decision, rules: TypingRules): DataType {
   shape.looks |= looks;
+  const plain = unwrapType(shape.type(rules) ?? types.String);
+  // A blank among numbers stands for NULL. So it does among dates, unless its quotes say that it is a string.
+  const blankIsNull = isFixed(plain) && !shape.isEmpty && !(blanks === 'strings' && isDateOrTime(plain));
+  if (blanks && !blankIsNull && !shape.isEmpty) return shape.textType(rules);
   const hadNull = shape.hasNull;
-  shape.hasNull ||= notation.hasNullWords === true;
+  shape.hasNull ||= notation.hasNullWords === true || (blanks !== undefined && plain.kind !== 'String');
   const type = shape.type(rules);
   shape.hasNull = hadNull;
   return type ?? shape.textType(rules);

@@ -46,6 +46,8 @@ export interface ConvertOptions {
   readonly settings: Settings;
   /** Whether a FixedString holds the very bytes of a wide integer or an address of its size, as in Parquet. */
   readonly reinterprets?: boolean;
+  /** Whether the type was inferred from other rows, so that a key which its tuples lack would be a loss. */
+  readonly isSampled?: boolean;
 }
 
 export function nullNotAllowed(row: number, type: DataType): BadRow {

@@ -39,10 +39,17 @@ const badJson = (source: ByteSource, what: string): MergeTreeError =>
 function parseMeta(text = ''): Field[] | undefined {
   try {
     const columns: { name: string; type: string }[] = JSON.parse(decodeUtf8(encodeLatin1(text)));
-    return columns.map(({ name, type }) => ({ name: name.toString(), type: parseType(type) }));
+    const fields = columns.map(({ name, type }) => ({ name: name.toString(), type: parseType(type) }));
+    return fields.length > 0 ? fields : undefined;
   } catch {
     return undefined;
   }
+}
+
+/** A document is one value. If another follows, both are rows. */
+function hasSecondValue(text: string): boolean {
+  const cursor = new TextCursor(text, text.indexOf('{'));
+  return readRaw(cursor) !== undefined && cursor.match(/[\s,;]*\{/y) !== undefined;
 }
 
 /** It is `undefined` if the text is not a document, but rows. */
@@ -54,6 +61,7 @@ function documentHead(bytes: Uint8Array, fields: readonly Field[] = []): Documen
   const meta = start.includes('meta') ? parseMeta(readRaw(cursor)) : undefined;
   if (meta ? !cursor.match(/,\s*"data"\s*:/y) : start.includes('meta') || fields.some(({ name }) => name === 'data'))
     return undefined;
+  if (!meta && hasSecondValue(text)) return undefined;
   return { meta, hasArrayRows: cursor.accept('[') && cursor.peek() === '[' };
 }
 

@@ -54,14 +54,15 @@ export async function inferObjects(source: ByteSource, options: InputOptions, as
     anyFieldCount: true,
     ignoresKeyCase: false,
   });
-  const fields = await surveying(source, dialect, reading, async (input) => {
-    const survey = new Survey(input, reading, [], (key) => new ColumnSurvey(key, dialect, reading.guesses));
-    await survey.forTypes();
-    return survey.inferredFields();
-  });
+  // A JSON string is text unless it is an ISO date, or a setting says how dates are written.
+  const readsDates = reading.guesses && reading.settings.input_format_date_order !== 'auto';
+  const survey = await surveying(source, dialect, reading, (input) =>
+    new Survey(input, reading, [], (key) => new ColumnSurvey(key, dialect, readsDates)).forTypes(),
+  );
   return inferenceOf(
     source,
     dialect,
-    fields.map((field) => (field.name ? field : { ...field, name: '_', key: '' })),
+    survey.inferredFields().map((field) => (field.name ? field : { ...field, name: '_', key: '' })),
+    { isSampled: !survey.isComplete },
   );
 }

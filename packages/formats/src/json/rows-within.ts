@@ -11,6 +11,10 @@ export type RowPlace = 'data' | 'members';
 
 class Scanner {
   depth = 0;
+  /** Whether a second document without `meta` has begun, which shows that neither is one. */
+  hasSecondRow = false;
+  #hasMeta = false;
+  #valueCount = 0;
   readonly #place: RowPlace;
   /** The start of the outermost object's latest key. */
   #key = '';
@@ -28,6 +32,7 @@ class Scanner {
     if (this.#isInString) this.#inString(byte);
     else this.#outsideString(byte);
     const depth = Math.min(before, this.depth);
+    if (depth === 0 && this.depth > 0) this.hasSecondRow = ++this.#valueCount > 1 && !this.#hasMeta;
     if (before === 0 && this.depth === 0) return byte > SPACE && byte !== SEMICOLON && byte < 0x80;
     if (this.#place === 'data') return this.#key === 'data' && depth > 1;
     return depth > 1 || (depth === 1 && !this.#isInKey && (this.#isInString || byte !== COLON));
@@ -44,6 +49,7 @@ class Scanner {
     else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) this.depth++;
     else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) this.depth = Math.max(this.depth - 1, 0);
     if (this.depth !== 1) return;
+    this.#hasMeta ||= byte === COLON && this.#key === 'meta';
     if (byte === COLON) this.#isInKey = false;
     else if (byte === COMMA || byte === OPEN_BRACE) [this.#isInKey, this.#key] = [true, ''];
   }
@@ -58,6 +64,11 @@ export async function* rowsWithin(
   for await (const chunk of chunks) {
     const kept = new Uint8Array(chunk);
     for (let at = 0; at < kept.length; at++) if (!scanner.keeps(kept[at]) && kept[at] !== LINE_FEED) kept[at] = SPACE;
+    if (place === 'data' && scanner.hasSecondRow)
+      throw new MergeTreeError(
+        'INCORRECT_DATA',
+        `${name}: Another object follows the one whose "data" was taken for the rows. If each is a row, name the format JSONEachRow`,
+      );
     yield kept;
   }
   if (scanner.depth > 0)

@@ -36,6 +36,7 @@ import { unmistakableTime } from './written-dates.js';
 
 export interface CellOptions extends ConvertOptions {
   readonly isJson: boolean;
+  readonly fillsEmptyValues?: boolean;
 }
 
 export interface ParsedCells {
@@ -188,7 +189,9 @@ export function cellParser(type: DataType, options: CellOptions, isField = true)
   const plain = unwrapType(type);
   const parse = plainParser(plain, options);
   const hasEmptyValue = exactParser(plain, options)('') !== undefined;
-  const emptyIsMissing = Number(isField && !hasEmptyValue && (isNumber(plain) || isNullable(type)));
+  const emptyIsMissing = Number(
+    isField && !hasEmptyValue && (isNumber(plain) || isNullable(type) || options.fillsEmptyValues === true),
+  );
   const refusesNull = !isNullable(type) && !options.settings.input_format_null_as_default;
   return (cells, arena) => {
     const count = cellCount(cells);

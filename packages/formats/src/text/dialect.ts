@@ -12,6 +12,10 @@ export interface Dialect {
   readonly nullText: string;
   readonly detectsHeader: boolean;
   readonly skippedLineCount: number;
+  /** Whether no number stands in quotes, so that what does is text or a date, whatever it looks like. */
+  readonly quotesOnlyText?: boolean;
+  /** Whether an empty field is missing for each type that has no empty value, and is an empty string otherwise. */
+  readonly fillsEmptyValues?: boolean;
 }
 
 const BACKSLASH = 0x5c;

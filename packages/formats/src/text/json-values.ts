@@ -95,7 +95,7 @@ function tupleReader(type: TupleType, options: ConvertOptions): JsonReader {
     const items: (Value | undefined)[] = [];
     const members = readMembers(cursor, (key) => {
       const index = names.indexOf(key);
-      if (index < 0) return readRaw(cursor) === undefined ? undefined : null;
+      if (index < 0) return options.isSampled || readRaw(cursor) === undefined ? undefined : null;
       items[index] = index in items ? undefined : readers[index](cursor);
       return items[index];
     });

@@ -12,8 +12,9 @@ import { withDictionaries } from '../input/dictionaries.js';
 import { type CellParser, cellParser, type ParsedCells } from './cell-parser.js';
 import { countLines, MOST_UNKNOWN_KEYS } from './cells.js';
 import { type Dialect, isJson } from './dialect.js';
+import { refusingChanges } from './late-values.js';
 import { inNotation, statedNotation } from './notation.js';
-import { type Slot, Splitter, type TextFailure } from './splitter.js';
+import { type Slot, Splitter, type TextFailure, type TextField } from './splitter.js';
 import { joinLeaves, leavesOf } from './tuple-leaves.js';
 
 /** Few enough that a batch's text and cells stay in the cache while each column is parsed. */
@@ -59,15 +60,16 @@ class BlockBuilder {
   constructor(plan: TextPlan, arena: Arena) {
     this.#plan = plan;
     this.#arena = arena;
-    const options = { ...plan, isJson: isJson(plan.dialect) };
+    const options = { ...plan, isJson: isJson(plan.dialect), fillsEmptyValues: plan.dialect.fillsEmptyValues };
     const wanted = new Set([...plan.fields, ...plan.fields.flatMap(leavesOf)].map(({ name }) => name));
     const stated = statedNotation(plan.settings);
     // JSON has one way to write a number.
     const common = options.isJson ? stated.dateOrder && { dateOrder: stated.dateOrder } : stated;
     this.#columns = plan.slots.flatMap((field, slot) => {
       if (!field || !wanted.has(field.name)) return [];
-      const parse = inNotation(cellParser(field.type, options), field.type, { ...field.notation, ...common });
-      return { slot, field, parse, batches: [] };
+      const { type, notation, isSampled }: TextField = field;
+      const parse = inNotation(cellParser(type, { ...options, isSampled }), type, { ...notation, ...common });
+      return { slot, field, parse: isSampled ? refusingChanges(parse, type) : parse, batches: [] };
     });
   }
 

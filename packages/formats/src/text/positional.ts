@@ -17,6 +17,7 @@ import type { TextInput } from './text-input.js';
 interface Found {
   readonly fields: readonly Field[];
   readonly headerBytes: number;
+  readonly isSampled?: boolean;
 }
 
 async function statedTypes(input: TextInput, names: HeaderRow, isRequired: boolean): Promise<Found | undefined> {
@@ -46,11 +47,12 @@ async function findColumns(input: TextInput, headerRowCount: HeaderRowCount, rea
   );
   await survey.forTypes();
   const below = survey.inferredFields();
+  const isSampled = !survey.isComplete;
   if (headerRowCount > 0 || (mayBeHeader && below.some(({ type }) => unwrapType(type).kind !== 'String')))
-    return { fields: below, headerBytes: first.sizeBytes };
+    return { fields: below, headerBytes: first.sizeBytes, isSampled };
   if (mayBeHeader) for (const { shape } of survey.columns) shape.looks |= Look.text;
-  const fields = survey.inferredFields().map(({ type }, index) => ({ name: `c${index + 1}`, type }));
-  return { fields, headerBytes: 0 };
+  const fields = survey.inferredFields().map((field, index) => ({ ...field, name: `c${index + 1}` }));
+  return { fields, headerBytes: 0, isSampled };
 }
 
 async function inferExactly(
@@ -60,13 +62,14 @@ async function inferExactly(
   options: InputOptions,
 ): Promise<Inference> {
   const reading = readingOf(source, options);
-  const { fields, headerBytes } = await surveying(source, dialect, reading, (input) =>
+  const { fields, headerBytes, isSampled } = await surveying(source, dialect, reading, (input) =>
     findColumns(input, count, reading),
   );
-  return inferenceOf(source, dialect, fields, async (input) => {
+  async function skipHeader(input: TextInput): Promise<void> {
     await input.window.fill(headerBytes);
     input.discard(headerBytes);
-  });
+  }
+  return inferenceOf(source, dialect, fields, { isSampled, skipHeader });
 }
 
 /** Only the plain form of a format guesses, as no file's name implies another. */

@@ -6,11 +6,12 @@ import { isNullable, isStringLike, unwrapType } from '@mt/columns';
 import type { ByteSource, InputBlock, ReadOptions } from '../format.js';
 import { giveAwayBlock } from '../input/blocks.js';
 import { inOrder } from '../input/in-order.js';
-import { reportSkipped } from '../input/match-names.js';
-import { counted, type Reading, readingOf, wantedFields } from '../input/reading.js';
+import { listNames, reportSkipped } from '../input/match-names.js';
+import { cannotInfer, counted, type Reading, readingOf, wantedFields } from '../input/reading.js';
 import { withWindow } from '../input/window.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { type Dialect, withFlags } from './dialect.js';
+import { INFER_FROM_MORE } from './late-values.js';
 import { type ParsedChunk, parseChunk, parseSentChunk, type TextPlan } from './parse-chunk.js';
 import type { Slot } from './splitter.js';
 import { TextInput } from './text-input.js';
@@ -21,6 +22,8 @@ const CHUNK_BYTES = 8 * 1024 * 1024;
 export interface TextLayout {
   readonly source: ByteSource;
   readonly dialect: Dialect;
+  /** Whether the columns were inferred from only the first rows. */
+  readonly isSampled?: boolean;
   /** Also moves past the header. */
   readSlots(input: TextInput): Promise<readonly Slot[]> | readonly Slot[];
 }
@@ -92,7 +95,18 @@ class Omissions {
   }
 }
 
-export function readText({ source, dialect, readSlots }: TextLayout, options: ReadOptions): AsyncIterable<InputBlock> {
+/** A key that first comes after the rows that gave the columns must not vanish from a query that would have shown it. */
+function refuseLateKeys(keys: readonly string[], options: ReadOptions, { place }: Reading): void {
+  const wanted = wantedFields(options);
+  const lost = keys.filter((key) => wanted.length === options.fields.length || wanted.some(({ name }) => name === key));
+  if (lost.length > 0)
+    throw cannotInfer(place, `the rows that were looked at lack ${listNames(lost)}. ${INFER_FROM_MORE}`);
+}
+
+export function readText(
+  { source, dialect, readSlots, isSampled }: TextLayout,
+  options: ReadOptions,
+): AsyncIterable<InputBlock> {
   const { timeZone, executor } = options;
   const reading = readingOf(source, options);
   const { settings } = reading;
@@ -106,6 +120,7 @@ export function readText({ source, dialect, readSlots }: TextLayout, options: Re
         const message = "Expected ']' to end the array of rows";
         throw input.error({ name: 'CANNOT_PARSE_INPUT_ASSERTION_FAILED', line: 0, message });
       }
+      if (isSampled) refuseLateKeys(chunk.unknownKeys, options, reading);
       omissions.add(chunk, input);
       input.lineCount += chunk.lineCount;
       yield* chunk.blocks.map(giveAwayBlock);

@@ -1,5 +1,5 @@
 import { decodeUtf8, type ErrorName, encodeUtf8 } from '@mt/bytes';
-import { type Field, unwrapType } from '@mt/columns';
+import { type DataType, type Field, unwrapType } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import {
@@ -22,6 +22,10 @@ export interface TextField extends Field {
   /** Its key in objects, if that is not its name. */
   readonly key?: string;
   readonly notation?: Notation;
+  /** Its inferred type, with Nothing where no value was seen. */
+  readonly seenType?: DataType;
+  /** Whether its type was inferred from only some of the values. */
+  readonly isSampled?: boolean;
 }
 
 /** A field of a delimited row, or a key that is sought in objects. It is `undefined` for a field that is skipped. */
