@@ -1,4 +1,4 @@
-import { availableParallelism, tmpdir, totalmem } from 'node:os';
+import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { inlineExecutor, MergeTreeError } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
@@ -17,19 +17,17 @@ import { lockDirectory } from './directory/lock.js';
 import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
 import { engineLibrary } from './library.js';
+import { defaultMemoryLimit, defaultThreadCount, guardMemory, processMemoryBytes } from './machine.js';
 import { workerPool } from './pool/pool.js';
 import { Session, type SessionOptions } from './session.js';
 import { type CustomEngine, customEngine } from './tables/custom.js';
 import { builtInEngines } from './tables/engines.js';
 import { MergeTreeTable } from './tables/merge-tree/table.js';
 
-/** Of the machine's memory, what one query may hold. */
-const MEMORY_SHARE = 0.75;
-
 export interface OpenOptions {
   /** Takes no lock and writes nothing, so it works beside a live writer. */
   readonly readonly?: boolean;
-  /** How many worker threads large work may use: one for each core by default. With 0, all runs on the caller's. */
+  /** How many worker threads large work may use: by default one for each core that the process may use. With 0, all runs on the caller's. */
   readonly threads?: number;
   /** With `false`, writes stay atomic if the process dies, but may be lost or torn if the power fails. */
   readonly sync?: boolean;
@@ -101,7 +99,7 @@ function makeInstance(
   {
     clock = systemClock,
     engines = [],
-    threads = availableParallelism(),
+    threads = defaultThreadCount(),
     timeZone = hostTimeZone(),
     temporaryPath = tmpdir(),
     onBackgroundError = () => {},
@@ -109,6 +107,7 @@ function makeInstance(
 ): Instance {
   if (!Number.isInteger(threads) || threads < 0)
     throw new MergeTreeError('BAD_ARGUMENTS', `threads must be a whole number from 0 up, not ${threads}`);
+  guardMemory(processMemoryBytes());
   const instance: Instance = {
     log,
     catalog: new Catalog(() => instance),
@@ -116,7 +115,7 @@ function makeInstance(
     userFunctions: new UserFunctions(log),
     executor: threads === 0 ? inlineExecutor : workerPool(threads),
     processes: new Set(),
-    memoryLimitBytes: Math.min(totalmem(), process.constrainedMemory() || Infinity) * MEMORY_SHARE,
+    memoryLimitBytes: defaultMemoryLimit(),
     spillFolder: localFolder(temporaryPath),
     library: engineLibrary(),
     formats: new FormatCatalog(builtInFormats),

@@ -89,7 +89,7 @@ export class StatementContext implements QueryContext {
   }
 
   get memoryLimitBytes(): number {
-    return this.instance.memoryLimitBytes;
+    return this.settings.max_memory_usage || this.instance.memoryLimitBytes;
   }
 
   get spillFolder(): Instance['spillFolder'] {

@@ -1,10 +1,13 @@
 // The program of a worker thread: it makes actors and runs tasks as the pool asks.
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { type Actor, type ActorHandle, inlineExecutor, type Portable } from '@mt/bytes';
 import { heapUsage } from '@mt/kernels';
+import { guardMemory } from './machine.js';
 import { packMessage, type Request, sendError } from './pool/messages.js';
 
 type AnyActor = Actor & Record<string, (...args: unknown[]) => unknown>;
+
+guardMemory(workerData.processBytes);
 
 const actors = new Map<number, ActorHandle<AnyActor>>();
 

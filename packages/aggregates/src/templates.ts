@@ -1,8 +1,9 @@
 // Shapes that many aggregate functions share.
 
+import { claimMemory, spend } from '@mt/bytes/internal';
 import type { ArrayColumn, Column, DataType, Value } from '@mt/columns';
 import { arrayType, columnFromValues, defaultValue, flatten, makeCast, tupleColumn, tupleType } from '@mt/columns';
-import { rowsOfItems, valueReader } from '@mt/columns/internal';
+import { estimateBytes, rowsOfItems, valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { ValueState } from './accumulators/by-value.js';
 import { byValue } from './accumulators/by-value.js';
@@ -10,6 +11,8 @@ import { ValueList } from './accumulators/lists.js';
 import type { Accumulator, AggregateFunction, Grouping } from './aggregate-function.js';
 import { accumulatorWithAdd } from './combinators/wrapping.js';
 import type { StateForm } from './state-forms.js';
+
+const GROUP_STEPS = 256;
 
 /** All of a function but what it makes of its state. */
 export type Gathering = Pick<AggregateFunction, 'partialType' | 'create'>;
@@ -24,10 +27,13 @@ export function finishing<Partial>(
   const { partialType, create } = gathering;
   const finish = (partial: Column): Column => {
     const read = valueReader(partial, partialType);
-    return columnFromValues(
-      resultType,
-      Array.from({ length: partial.length }, (_, group) => result(read(group) as Partial)),
-    );
+    const resultOf = (_: unknown, group: number): Value => {
+      const value = result(read(group) as Partial);
+      claimMemory(estimateBytes(value));
+      spend(GROUP_STEPS);
+      return value;
+    };
+    return columnFromValues(resultType, Array.from({ length: partial.length }, resultOf));
   };
   return { partialType, create, writeState: form.writeState, readState: form.readState, resultType, finish };
 }
@@ -65,7 +71,7 @@ export function folding<State extends Value>(
     },
     partial: ({ value }) => value,
   };
-  return { partialType, create: () => byValue(argumentTypes, partialType, rules) };
+  return { partialType, create: (arena) => byValue(argumentTypes, partialType, rules, arena) };
 }
 
 /** Converts the arguments before `inner` sees them. */

@@ -2,6 +2,23 @@
 export { appendToFile } from './append-to-file.js';
 export { asBytes, requireBytes } from './arrays.js';
 export { firstIndexWhere } from './binary-search.js';
+export {
+  askForFewerRows,
+  type Budget,
+  borrowMemory,
+  claimArray,
+  claimHeap,
+  claimMemory,
+  forgetFailure,
+  inMebibytes,
+  memoryLimitError,
+  outsideBudget,
+  returnHeap,
+  setRoomCheck,
+  sleep,
+  spend,
+  withBudget,
+} from './budget.js';
 export { assert, withContext } from './errors.js';
 export { allEnded, breathe, claimGivenAway, giveAway, localActor, mapInBatches } from './executor.js';
 export { readAndClose } from './files.js';

@@ -11,6 +11,7 @@ export { numberBounds } from './rows/extremes.js';
 export { flattenDeep } from './rows/flatten.js';
 export { copyForSending, giveAwayColumn, inArena, mapArrays, moveToHeap, packForSending } from './rows/ownership.js';
 export { rowsOfItems, sequence, sortByBucket } from './rows/row-numbers.js';
+export { blocksWithin, flatBlockBytes, flatBytes, heldBytes, rangesWithin } from './rows/sizes.js';
 export { type SparseForm, sparseColumn, sparseFormOf } from './rows/sparse.js';
 export { takeNumbers } from './rows/take.js';
 export { truthMask } from './rows/truth.js';
@@ -44,6 +45,7 @@ export { ARRAY_CLASSES, arrayClassFor, unsignedOfWidth } from './types/elements.
 export { canBeNullable, childTypes, containsType } from './types/predicates.js';
 export { storedRange, withinInt64 } from './types/stored-range.js';
 export { readCount } from './values/binary.js';
+export { boxedBytes, estimateBytes } from './values/boxed-size.js';
 export { copyValue, valueReader } from './values/from-column.js';
 export { holdsBigInt } from './values/value.js';
 export { readWide, writeWide } from './values/wide.js';

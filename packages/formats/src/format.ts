@@ -8,10 +8,15 @@ export interface FormatOptions {
   /** For times whose type names no zone. */
   readonly timeZone: string;
   readonly settings?: FormatSettings;
+  /** About the most memory that the work may take. */
+  readonly memoryLimitBytes?: number;
 }
 
 /** Bytes to read rows from. */
-export type ByteSource =
+export type ByteSource = {
+  /** Reading fails rather than hold a row, or the whole of a stream, that this would not leave room to work on. */
+  readonly memoryLimitBytes?: number;
+} & (
   | {
       readonly kind: 'file';
       /** The caller closes it. */
@@ -24,7 +29,8 @@ export type ByteSource =
       /** For error messages, such as `standard input`. */
       readonly name: string;
       readonly chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
-    };
+    }
+);
 
 export interface InputOptions extends FormatOptions {
   /**

@@ -1,4 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
+import { claimHeap, returnHeap } from '@mt/bytes/internal';
 
 /**
  * Hands out ranges of an address space. It takes the lowest range that fits, so that pages already touched are used
@@ -20,12 +21,16 @@ export class Allocator {
     for (let index = 0; index < free.length; index += 2) {
       const start = free[index];
       if (!(start + sizeBytes <= free[index + 1])) continue;
+      claimHeap(sizeBytes, Math.max(start + sizeBytes - this.peakBytes, 0));
       if (start + sizeBytes === free[index + 1]) free.splice(index, 2);
       else free[index] += sizeBytes;
       this.usedBytes += sizeBytes;
       this.peakBytes = Math.max(this.peakBytes, start + sizeBytes);
       return start;
     }
+    // A budget may have a better answer than failing, such as trying fewer rows.
+    claimHeap(sizeBytes, 0);
+    returnHeap(sizeBytes);
     const message = `Cannot allocate ${sizeBytes} bytes: this thread's heap is full, with ${this.usedBytes} bytes in use`;
     throw new MergeTreeError('MEMORY_LIMIT_EXCEEDED', message);
   }
@@ -41,6 +46,7 @@ export class Allocator {
     else if (joinsNext) free[next] = start;
     else free.splice(next, 0, start, end);
     this.usedBytes -= sizeBytes;
+    returnHeap(sizeBytes);
   }
 
   #firstRangeAfter(address: number): number {

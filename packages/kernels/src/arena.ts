@@ -19,10 +19,11 @@ export class Arena {
   #next = 0;
   #chunkEnd = 0;
   #rangeBytes = 0;
+  #outsideBytes = 0;
 
-  /** How much of the heap it holds, with its children. */
+  /** How much memory it holds, with its children. */
   get sizeBytes(): number {
-    let total = this.#rangeBytes + this.#chunks.length * CHUNK_BYTES;
+    let total = this.#rangeBytes + this.#outsideBytes + this.#chunks.length * CHUNK_BYTES;
     for (const child of this.#children) total += child.sizeBytes;
     return total;
   }
@@ -45,6 +46,11 @@ export class Arena {
     }
     this.#next += size;
     return this.#next - size;
+  }
+
+  /** Counts in its size some JavaScript values that are dropped when it is released. */
+  countOutside(changeBytes: number): void {
+    this.#outsideBytes += changeBytes;
   }
 
   /** Frees a large allocation ahead of the rest. A small one stays until `release`. */
@@ -98,6 +104,7 @@ export class Arena {
     if (this.#ranges) for (const [address, size] of this.#ranges) heap().allocator.free(address, size);
     this.#ranges = undefined;
     this.#rangeBytes = 0;
+    this.#outsideBytes = 0;
     this.#next = 0;
     this.#chunkEnd = 0;
   }

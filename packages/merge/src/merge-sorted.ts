@@ -1,11 +1,13 @@
 // Merges in rounds, not row by row. The least horizon among the sources bounds the rows that nothing unread can precede.
 // Those are put end to end in source order, and one kernel call interleaves them.
 import { allEnded, breathe } from '@mt/bytes/internal';
-import { type Block, sliceColumn, takeRows } from '@mt/columns';
+import { type Block, byteSize, sliceColumn, takeRows } from '@mt/columns';
 import { mergeRows } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { Cursor, countRows, joinStretches, type Stretch } from './cursor.js';
 import { compareKeys, type Order, sortKeysOf } from './order.js';
+
+const MAX_BLOCK_BYTES = 2 ** 24;
 
 export interface MergeOptions {
   /** With no columns, the sources follow one another. */
@@ -44,8 +46,10 @@ function* passThrough(stretches: readonly Stretch[], maxBlockRows: number, arena
 }
 
 function* interleave(joined: Block, rows: Uint32Array, maxBlockRows: number, arena: Arena): Generator<Block> {
-  for (let first = 0; first < rows.length; first += maxBlockRows) {
-    const some = rows.subarray(first, first + maxBlockRows);
+  const sizeBytes = joined.columns.reduce((total, column) => total + byteSize(column), 0);
+  const blockRows = Math.min(maxBlockRows, Math.ceil((rows.length * MAX_BLOCK_BYTES) / sizeBytes));
+  for (let first = 0; first < rows.length; first += blockRows) {
+    const some = rows.subarray(first, first + blockRows);
     const columns = joined.columns.map((column) => takeRows(column, some, arena));
     yield { fields: joined.fields, columns, rowCount: some.length };
   }

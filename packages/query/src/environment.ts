@@ -1,6 +1,7 @@
 import { type AggregateCatalog, aggregates } from '@mt/aggregates';
 import { type Portable, portable } from '@mt/bytes';
 import { builtInCatalog, type FunctionCatalog, type FunctionContext } from '@mt/functions';
+import type { Supervisor } from './expression/in-turns.js';
 import { TASKS_MODULE } from './tasks-module.js';
 
 /** The functions that SQL can call. */
@@ -17,6 +18,8 @@ export interface Environment {
   readonly context: FunctionContext;
   /** For an expression that is kept, such as a DEFAULT: `now()` stays a call, and is not replaced by its value. */
   readonly keepsTimeOpen?: boolean;
+  /** @internal Within a running query: what keeps evaluation within its limits. */
+  readonly supervisor?: Supervisor;
 }
 
 let builtIn: Library | undefined;

@@ -2,6 +2,7 @@
 export { literalConstant } from './analyze/literals.js';
 export { analyzeConstant, analyzeRowExpression, firstAggregateOf, type KnownColumn } from './analyze/query.js';
 export type { LookupBuilder } from './context.js';
+export { blockBytesFor } from './execute/cost.js';
 export { estimateScans, explainPlan, type ScanEstimate } from './explain.js';
 export { convert, evaluateConstant, makeCall } from './expression/build.js';
 export { compile, type Program } from './expression/compile.js';

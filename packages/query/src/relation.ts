@@ -85,7 +85,7 @@ export interface ScanReport {
 
 /** A snapshot of the rows to read, cut into pieces that threads can read apart. */
 export interface Scan<Split = unknown> {
-  /** Plain data, in the table's order. */
+  /** Plain data, in the table's order. One that has `heldBytes` takes that much memory while it is read. */
   readonly splits: Iterable<Split>;
   /** `Infinity` for a source without end. */
   readonly rowCount: number;

@@ -1,6 +1,7 @@
 // What this package's recipes name, for other threads to load.
 
 export { builtInLibrary } from './environment.js';
+export { evaluateSent } from './execute/delegate.js';
 export { openLane } from './execute/lane.js';
 export { sortRun } from './execute/sorter.js';
 export { numbersReader } from './sources/numbers.js';

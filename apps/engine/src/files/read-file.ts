@@ -122,7 +122,8 @@ export class FileReader {
     return { location, sizeBytes, read, close() {} };
   }
 
-  async #prepare(stored: ByteSource): Promise<{ source: ByteSource; format: string }> {
+  async #prepare(given: ByteSource): Promise<{ source: ByteSource; format: string }> {
+    const stored = { ...given, memoryLimitBytes: this.#context.memoryLimitBytes };
     const { name } = this.file;
     const { format = 'auto', compression: named = 'auto' } = this.#packing;
     const { compression: stated, innerPath } = compressionOf(name, named);

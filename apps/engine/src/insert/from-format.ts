@@ -47,13 +47,14 @@ async function* blocksFromValuesIn(
 }
 
 export function blocksFromFormat(
-  source: ByteSource,
+  given: ByteSource,
   formatName: string,
   fields: readonly Field[],
   context: StatementContext,
   options: Partial<ReadOptions> = {},
 ): AsyncIterable<InputBlock> {
   const format = context.instance.formats.forReading(formatName);
+  const source = { ...given, memoryLimitBytes: context.memoryLimitBytes };
   const blocks =
     format.name === 'Values'
       ? blocksFromValuesIn(source, fields, context)

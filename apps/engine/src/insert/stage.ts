@@ -1,6 +1,9 @@
 // Writes an insert's rows along a route, short of committing them.
+import { memoryLimitError } from '@mt/bytes/internal';
 import { type Block, byteSize } from '@mt/columns';
+import { blocksWithin, flatBlockBytes } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
+import { blockBytesFor } from '@mt/query/internal';
 import type { Change } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
@@ -12,6 +15,9 @@ import { Fingerprint } from './fingerprint.js';
 import { deduplicatesBelow, type Route } from './route.js';
 import type { InsertTarget } from './target.js';
 import { alsoInBatches, rowsOfView } from './views.js';
+
+/** How often a row is in memory on its way into a part. */
+const ROW_COPIES = 4;
 
 export function countWritten(block: Block, { run }: StatementContext): Block {
   run.monitor?.addWritten(
@@ -37,7 +43,17 @@ export async function* completed(
     context.checkCancelled();
     const block = completer.complete(given);
     check(block);
-    yield block;
+    yield* withinMemory(block, context.memoryLimitBytes);
+  }
+}
+
+function* withinMemory(block: Block, limitBytes: number): Generator<Block> {
+  // A source's own blocks are left whole, unless they are far too large.
+  const maxBytes = blockBytesFor(limitBytes) * 4;
+  for (const piece of blocksWithin(block, maxBytes)) {
+    const sizeBytes = piece.rowCount === 1 ? flatBlockBytes(piece) * ROW_COPIES : 0;
+    if (sizeBytes > limitBytes + maxBytes) throw memoryLimitError('Inserting one row', sizeBytes, limitBytes);
+    yield piece;
   }
 }
 

@@ -57,13 +57,17 @@ export async function* rowsOfView(
   }
 }
 
+/** Of the statement's memory. The tables on its route need the rest. */
+const BATCH_SHARE = 1 / 8;
+
 /** Passes the blocks on, and gives `feed` the same in batches, so that a view's GROUP BY sees many rows at once. */
 export async function* alsoInBatches(
   blocks: AsyncIterable<Block>,
-  { settings }: StatementContext,
+  { settings, memoryLimitBytes }: StatementContext,
   feed: (batch: readonly Block[]) => Promise<void>,
   batchRows: number = settings.min_insert_block_size_rows,
 ): AsyncGenerator<Block> {
+  const batchBytes = Math.min(settings.min_insert_block_size_bytes || Infinity, memoryLimitBytes * BATCH_SHARE);
   let batch: Block[] = [];
   let rowCount = 0;
   let sizeBytes = 0;
@@ -73,7 +77,7 @@ export async function* alsoInBatches(
     batch.push(block);
     rowCount += block.rowCount;
     for (const column of block.columns) sizeBytes += byteSize(column);
-    if (rowCount < batchRows && sizeBytes < (settings.min_insert_block_size_bytes || Infinity)) continue;
+    if (rowCount < batchRows && sizeBytes < batchBytes) continue;
     await feed(batch);
     batch = [];
     rowCount = 0;

@@ -1,5 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { MergeTreeError } from '@mt/bytes';
+import { processMemoryBytes } from '../machine.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { packMessage, type Reply, type Request, receiveError } from './messages.js';
 
@@ -18,7 +19,10 @@ export class Thread {
   /** Set once the worker has ended, or has been told to. */
   failure: MergeTreeError | undefined;
   // Without an empty `execArgv` it would inherit flags such as --input-type, and crash.
-  readonly #worker = new Worker(new URL('worker.js', TASKS_MODULE), { execArgv: [] });
+  readonly #worker = new Worker(new URL('worker.js', TASKS_MODULE), {
+    execArgv: [],
+    workerData: { processBytes: processMemoryBytes() },
+  });
   readonly #waiters = new Map<number, Waiter>();
   #lastId = 0;
   #actorCount = 0;

@@ -1,11 +1,24 @@
 import { breathe } from '@mt/bytes/internal';
-import { sliceBlock } from '@mt/columns';
+import { type Block, sliceBlock } from '@mt/columns';
+import { rangesWithin } from '@mt/columns/internal';
 import type { FormatWriter } from '@mt/formats';
 import type { Monitor } from '../monitor.js';
 import type { Output } from '../statements/output.js';
 
 /** Writing happens on the caller's thread, so a large block is written in turns. */
 const SLICE_ROWS = 65536;
+const SLICE_BYTES = 2 ** 22;
+
+export function* slicesOf(
+  block: Block,
+  maxRows: number = SLICE_ROWS,
+  maxBytes: number = SLICE_BYTES,
+): Generator<Block> {
+  const { columns, rowCount } = block;
+  for (let first = 0; first < rowCount; first += maxRows)
+    for (const [start, end] of rangesWithin(columns, maxBytes, first, Math.min(first + maxRows, rowCount)))
+      yield end - start < rowCount ? sliceBlock(block, start, end) : block;
+}
 
 /** The rows as bytes, and after them the totals, extremes and statistics, as far as the format has a place for those. */
 export async function* encodeOutput(
@@ -16,9 +29,8 @@ export async function* encodeOutput(
   const unlessEmpty = (bytes?: Uint8Array): Uint8Array[] => (bytes?.length ? [bytes] : []);
   yield* unlessEmpty(writer.start());
   for await (const block of output.blocks) {
-    for (let start = 0; start < block.rowCount; start += SLICE_ROWS) {
-      const end = Math.min(start + SLICE_ROWS, block.rowCount);
-      yield* unlessEmpty(writer.write(end - start < block.rowCount ? sliceBlock(block, start, end) : block));
+    for (const slice of slicesOf(block)) {
+      yield* unlessEmpty(writer.write(slice));
       await breathe();
     }
   }

@@ -1,11 +1,13 @@
 import { concatBytes, decodeUtf8 } from '@mt/bytes';
+import { borrowMemory, breathe, claimArray } from '@mt/bytes/internal';
 import type { Block, Field } from '@mt/columns';
+import { boxedBytes, flatBlockBytes } from '@mt/columns/internal';
 import type { Format, FormatWriter } from '@mt/formats';
 import type { Monitor, Progress } from '../monitor.js';
 import type { StatementContext } from '../statement-context.js';
 import type { Output } from '../statements/output.js';
 import type { BlockStream } from './block-stream.js';
-import { encodeOutput } from './encode.js';
+import { encodeOutput, slicesOf } from './encode.js';
 import { appendRows } from './rows.js';
 
 export interface Statistics extends Progress {
@@ -51,6 +53,8 @@ export interface ResultParts {
   readonly monitor: Monitor;
 }
 
+const VALUES_PER_TURN = 2 ** 17;
+
 // A result that is dropped unread must not hold its query's threads and parts for ever.
 const abandoned = new FinalizationRegistry<BlockStream>((blocks) => void blocks.close().catch(() => {}));
 
@@ -89,7 +93,15 @@ export class StatementResult implements Result {
 
   async rows<Row>(options: RowOptions = {}): Promise<Row[]> {
     const rows: Record<string, unknown>[] = [];
-    for await (const block of this.blocks()) appendRows(rows, block, { ...options, timeZone: this.timeZone });
+    for await (const block of this.blocks()) {
+      for (const slice of slicesOf(block, Math.ceil(VALUES_PER_TURN / block.columns.length))) {
+        borrowMemory(
+          slice.columns.reduce((total, column) => total + boxedBytes(column, 0, slice.rowCount), flatBlockBytes(slice)),
+        );
+        appendRows(rows, slice, { ...options, timeZone: this.timeZone });
+        await breathe();
+      }
+    }
     return rows as Row[];
   }
 
@@ -118,6 +130,7 @@ export class StatementResult implements Result {
   async bytes(): Promise<Uint8Array> {
     const chunks: Uint8Array[] = [];
     for await (const chunk of this.chunks()) chunks.push(chunk);
+    claimArray(chunks.reduce((total, { length }) => total + length, 0));
     return concatBytes(chunks);
   }
 
@@ -152,7 +165,7 @@ export class StatementResult implements Result {
     const { output, format, context, monitor } = this.#parts;
     try {
       if (!output) return;
-      this.#writer = await format.writer(output.fields, { settings: context.settings, timeZone: this.timeZone });
+      this.#writer = await format.writer(output.fields, context);
       yield* encodeOutput(this.#writer, { ...output, blocks: this.blocks() }, monitor);
     } finally {
       await this.close();

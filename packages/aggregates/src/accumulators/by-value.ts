@@ -1,6 +1,11 @@
+import { claimMemory, spend } from '@mt/bytes/internal';
 import { columnFromValues, type DataType, type Value } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
-import type { Accumulator } from '../aggregate-function.js';
+import { estimateBytes, valueReader } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import type { Accumulator, Grouping } from '../aggregate-function.js';
+
+const ROW_STEPS = 128;
+const ROWS_PER_WEIGHING = 4096;
 
 /** A state kept as one JavaScript object a group. Strings in the values given to it are views: copy any that it keeps. */
 export interface ValueState<State> {
@@ -15,24 +20,42 @@ export function byValue<State>(
   argumentTypes: readonly DataType[],
   partialType: DataType,
   rules: ValueState<State>,
+  arena: Arena,
 ): Accumulator {
   const states: State[] = [];
   const stateOf = (group = 0): State => {
     states[group] ??= rules.start();
     return states[group];
   };
+  let countedBytes = 0;
+  /** The state last changed is weighed apart, since one group may have most of the rows. */
+  function weigh(group = 0): void {
+    const changeBytes = Math.max(estimateBytes(states), estimateBytes(states[group])) - countedBytes;
+    if (changeBytes <= 0) return;
+    countedBytes += changeBytes;
+    arena.countOutside(changeBytes);
+    claimMemory(changeBytes);
+  }
+  function forEachRow({ rowCount, groups }: Grouping, take: (state: State, row: number) => void): void {
+    for (let row = 0; row < rowCount; row++) {
+      spend(ROW_STEPS);
+      take(stateOf(groups?.[row]), row);
+      if ((rowCount - 1 - row) % ROWS_PER_WEIGHING === 0) weigh(groups?.[row]);
+    }
+  }
   return {
-    add(args, { rowCount, groups }) {
+    add(args, grouping) {
       const readers = args.map((column, index) => valueReader(column, argumentTypes[index]));
-      for (let row = 0; row < rowCount; row++)
+      forEachRow(grouping, (state, row) =>
         rules.add(
-          stateOf(groups?.[row]),
+          state,
           readers.map((read) => read(row)),
-        );
+        ),
+      );
     },
-    merge(partial, { rowCount, groups }) {
+    merge(partial, grouping) {
       const read = valueReader(partial, partialType);
-      for (let row = 0; row < rowCount; row++) rules.merge(stateOf(groups?.[row]), read(row));
+      forEachRow(grouping, (state, row) => rules.merge(state, read(row)));
     },
     partial: (groupCount) =>
       columnFromValues(

@@ -62,7 +62,7 @@ function bindHistogram(call: AggregateCall): AggregateFunction {
     partial: ({ least, most, bins }) => [least, most, bins],
   };
   const gathering = converting(
-    { partialType, create: () => byValue([Float64], partialType, rules) },
+    { partialType, create: (arena) => byValue([Float64], partialType, rules, arena) },
     [type],
     [Float64],
   );

@@ -54,14 +54,19 @@ export function reservoir(type: FixedType): Omit<AggregateFunction, 'resultType'
   });
   return {
     partialType,
-    create() {
+    create(arena) {
       const random = randomFractions();
-      return byValue<Sample>([type], partialType, {
-        start: () => ({ seen: 0, values: [] }),
-        add: (sample, [value]) => addValue(sample, value, random),
-        merge: (sample, partial) => mergeSamples(sample, sampleOf(partial), random),
-        partial: ({ seen, values }) => [BigInt(seen), values],
-      });
+      return byValue<Sample>(
+        [type],
+        partialType,
+        {
+          start: () => ({ seen: 0, values: [] }),
+          add: (sample, [value]) => addValue(sample, value, random),
+          merge: (sample, partial) => mergeSamples(sample, sampleOf(partial), random),
+          partial: ({ seen, values }) => [BigInt(seen), values],
+        },
+        arena,
+      );
     },
     writeState(writer, partial) {
       const { seen, values } = sampleOf(partial);

@@ -61,7 +61,7 @@ function trimmedList(type: DataType, limit: number, trim: (values: Value[]) => V
     merge: (list, other) => add(list, other as Value[]),
     partial: trim,
   };
-  return { partialType: arrayType(type), create: () => byValue([type], arrayType(type), rules) };
+  return { partialType: arrayType(type), create: (arena) => byValue([type], arrayType(type), rules, arena) };
 }
 
 function allValues(type: DataType): Gathering {

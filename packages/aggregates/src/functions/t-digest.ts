@@ -84,7 +84,7 @@ function tDigest(call: AggregateCall): QuantileMethod<Centroid[]> {
     partial: compress,
   };
   return {
-    gathering: { partialType: CENTROIDS, create: () => byValue(call.argumentTypes, CENTROIDS, rules) },
+    gathering: { partialType: CENTROIDS, create: (arena) => byValue(call.argumentTypes, CENTROIDS, rules, arena) },
     form: valueForm(CENTROIDS),
     type,
     pick: (centroids) => (level) => asResult(type, quantileOf(centroids, level)),

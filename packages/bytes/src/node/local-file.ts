@@ -1,43 +1,23 @@
 // Reads and writes are synchronous: they hit the page cache, where a trip through libuv's threads costs more than the
 // call itself. Only fsync, which waits for the device, is asynchronous.
-import { closeSync, fstatSync, fsync, openSync, readSync, truncateSync, writeSync } from 'node:fs';
+import { constants, fstatSync, readSync, truncateSync, writeSync } from 'node:fs';
 import { fileEndsEarly } from '../bytes-file.js';
 import type { ReadableFile, WritableFile } from '../files.js';
-import { attempt, systemError } from './system-error.js';
+import { Descriptor } from './descriptor.js';
+import { attempt } from './system-error.js';
 
 // A long file goes to the device while the rest of it is being made, so that its last sync has little left to do.
 const EARLY_SYNC_BYTES = 8 * 2 ** 20;
-
-/** Closes at most once, because the number may by then belong to another file. */
-class Descriptor {
-  readonly location: string;
-  protected descriptor: number;
-
-  constructor(path: string, flags: string) {
-    this.location = path;
-    this.descriptor = attempt('open', path, () => openSync(path, flags));
-  }
-
-  sync(): Promise<void> {
-    return new Promise((resolve, reject) => {
-      fsync(this.descriptor, (cause) => (cause ? reject(systemError(cause, 'sync', this.location)) : resolve()));
-    });
-  }
-
-  close(): void {
-    const { descriptor } = this;
-    this.descriptor = -1;
-    if (descriptor >= 0) attempt('close', this.location, () => closeSync(descriptor));
-  }
-}
+/** Unlike `a`, it does not make a file that has gone. */
+const APPENDING = constants.O_WRONLY | constants.O_APPEND;
 
 class LocalReadableFile extends Descriptor implements ReadableFile {
-  readonly sizeBytes: number = fstatSync(this.descriptor).size;
+  readonly sizeBytes: number = fstatSync(this.number).size;
 
   read(target: Uint8Array, offsetBytes: number): void {
     for (let filled = 0; filled < target.length; ) {
       const count = attempt('read', this.location, () =>
-        readSync(this.descriptor, target, filled, target.length - filled, offsetBytes + filled),
+        readSync(this.number, target, filled, target.length - filled, offsetBytes + filled),
       );
       if (count === 0) throw fileEndsEarly(this.location, offsetBytes, target.length, filled);
       filled += count;
@@ -52,7 +32,7 @@ class LocalWritableFile extends Descriptor implements WritableFile {
 
   write(bytes: Uint8Array): void {
     for (let written = 0; written < bytes.length; ) {
-      written += attempt('write', this.location, () => writeSync(this.descriptor, bytes, written));
+      written += attempt('write', this.location, () => writeSync(this.number, bytes, written));
     }
     this.#unsyncedBytes += bytes.length;
     if (this.#unsyncedBytes >= EARLY_SYNC_BYTES && !this.#earlySync) this.#syncEarly();
@@ -86,12 +66,12 @@ export function openLocalFile(path: string): ReadableFile {
 }
 
 export function createLocalFile(path: string): WritableFile {
-  return new LocalWritableFile(path, 'wx');
+  return new LocalWritableFile(path, 'wx', APPENDING);
 }
 
 export function appendToLocalFile(path: string, keptBytes: number): WritableFile {
   attempt('cut', path, () => truncateSync(path, keptBytes));
-  return new LocalWritableFile(path, 'a');
+  return new LocalWritableFile(path, 'a', APPENDING);
 }
 
 export function syncLocalFolder(path: string): Promise<void> {

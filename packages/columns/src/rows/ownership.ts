@@ -1,4 +1,4 @@
-import { asBytes, giveAway } from '@mt/bytes/internal';
+import { asBytes, claimArray, giveAway } from '@mt/bytes/internal';
 import { type Arena, type TypedArray, withArena } from '@mt/kernels';
 import { arrayClassOf } from '@mt/kernels/internal';
 import type { Column } from '../column.js';
@@ -29,6 +29,7 @@ export function mapArrays(column: Column, map: ArrayMapper, scratch?: Arena): Co
 }
 
 function ownedCopy<Elements extends TypedArray>(array: Elements): Elements {
+  claimArray(array.byteLength);
   return Reflect.construct(arrayClassOf(array), [array]);
 }
 

@@ -1,6 +1,8 @@
+import { borrowMemory } from '@mt/bytes/internal';
 import type { Column, FixedColumn } from '../column.js';
 import type { ArrayType, DataType, FixedType, TupleType } from '../types/data-type.js';
 import { isSigned, unwrapType } from '../types/predicates.js';
+import { boxedBytes } from './boxed-size.js';
 import { holdsBigInt, type Value } from './value.js';
 import { readWide } from './wide.js';
 
@@ -28,7 +30,7 @@ export function valueReader(column: Column, type: DataType): ValueReader {
     }
     case 'array': {
       const read = valueReader(column.items, (plain as ArrayType).item);
-      return (row) => readRange(read, column.offsets[row], column.offsets[row + 1]);
+      return (row) => readRange(column.items, read, column.offsets[row], column.offsets[row + 1]);
     }
     case 'tuple': {
       const readers = column.elements.map((element, index) =>
@@ -47,7 +49,8 @@ export function valueReader(column: Column, type: DataType): ValueReader {
   }
 }
 
-function readRange(read: ValueReader, start: number, end: number): Value[] {
+function readRange(column: Column, read: ValueReader, start: number, end: number): Value[] {
+  borrowMemory(boxedBytes(column, start, end));
   const values: Value[] = [];
   for (let row = start; row < end; row++) values.push(read(row));
   return values;
@@ -60,7 +63,7 @@ export function valueAt(column: Column, type: DataType, row: number): Value {
 
 /** Every value. Strings are views of the column: keep them with `copyValue`. */
 export function columnValues(column: Column, type: DataType): Value[] {
-  return readRange(valueReader(column, type), 0, column.length);
+  return readRange(column, valueReader(column, type), 0, column.length);
 }
 
 /** The same value, with its strings in memory of their own. */

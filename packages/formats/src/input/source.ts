@@ -1,8 +1,10 @@
 import { concatBytes } from '@mt/bytes';
-import { requireBytes } from '@mt/bytes/internal';
+import { claimArray, memoryLimitError, requireBytes } from '@mt/bytes/internal';
 import type { ByteSource } from '../format.js';
 
 const FILE_CHUNK_BYTES = 1024 * 1024;
+/** Readers take this much at a time, whatever the limit. */
+const ALWAYS_HELD_BYTES = 20 * 2 ** 20;
 
 export function sourceName(source: ByteSource): string {
   return source.kind === 'file' ? source.file.location : source.name;
@@ -33,7 +35,7 @@ export function derivedSource(
   transform: (chunks: AsyncGenerator<Uint8Array>) => AsyncGenerator<Uint8Array>,
 ): ByteSource {
   const chunks = { [Symbol.asyncIterator]: () => transform(chunksOf(source)) };
-  return { kind: 'stream', name: sourceName(source), chunks };
+  return { kind: 'stream', name: sourceName(source), chunks, memoryLimitBytes: source.memoryLimitBytes };
 }
 
 /** Takes chunks until they hold at least `sizeBytes`, or have ended. */
@@ -58,8 +60,24 @@ export async function peekSource(source: ByteSource, sizeBytes: number): Promise
   }
 }
 
-export function readWhole(source: ByteSource): Promise<Uint8Array> {
-  return takeAtLeast(chunksOf(source), Infinity);
+/** Fails unless there is room for `sizeBytes` of a source, and for what is made of them. */
+export function requireRoomFor(source: ByteSource, sizeBytes: number, copies: number): void {
+  const { memoryLimitBytes = Infinity } = source;
+  if (sizeBytes <= ALWAYS_HELD_BYTES || sizeBytes * copies <= memoryLimitBytes) return;
+  throw memoryLimitError(`Reading ${sourceName(source)}`, sizeBytes * copies, memoryLimitBytes);
+}
+
+export async function readWhole(source: ByteSource): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  let sizeBytes = 0;
+  for await (const chunk of chunksOf(source)) {
+    chunks.push(chunk);
+    sizeBytes += chunk.length;
+    requireRoomFor(source, sizeBytes, 2);
+    claimArray(chunk.length);
+  }
+  claimArray(sizeBytes);
+  return concatBytes(chunks);
 }
 
 /** Puts back what was taken from the start of a stream. */

@@ -2,9 +2,12 @@ import { ByteReader, MergeTreeError } from '@mt/bytes';
 import { Arena } from '@mt/kernels';
 import { HeapBuffer, heap, heapView } from '@mt/kernels/internal';
 import type { ByteSource } from '../format.js';
-import { checkedChunk } from './source.js';
+import { checkedChunk, requireRoomFor } from './source.js';
 
 const READ_AHEAD_BYTES = 256 * 1024;
+const MAX_READ_BYTES = 2 ** 24;
+/** The window grows by doubling, and its bytes are then sent, parsed and handed on. */
+const WINDOW_COPIES = 6;
 /** No row, value or piece of a column may be larger. It keeps every offset within 31 bits. */
 const MOST_WINDOW_BYTES = 2 ** 30;
 
@@ -49,7 +52,9 @@ export class InputWindow {
     while (this.length < sizeBytes && !this.isLast) {
       if (this.length >= MOST_WINDOW_BYTES)
         throw new MergeTreeError('INCORRECT_DATA', `The data at byte ${this.offsetBytes} does not end within 1 GiB`);
-      await this.#readUpTo(Math.max(Math.min(sizeBytes, MOST_WINDOW_BYTES) - this.length, READ_AHEAD_BYTES));
+      requireRoomFor(this.#source, this.length, WINDOW_COPIES);
+      const wantedBytes = Math.min(sizeBytes, MOST_WINDOW_BYTES) - this.length;
+      await this.#readUpTo(Math.min(Math.max(wantedBytes, READ_AHEAD_BYTES), MAX_READ_BYTES));
     }
   }
 

@@ -1,6 +1,6 @@
 import { builtInCodecs } from '@mt/codec';
 import { type Block, columnValues, concatBlocks, type DataType, type Field, sliceBlock } from '@mt/columns';
-import { containsType } from '@mt/columns/internal';
+import { boxedBytes, containsType, flatBlockBytes } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { uniqueNames } from '../infer/inference.js';
@@ -8,9 +8,16 @@ import { settingsOf } from '../settings.js';
 import { parquetField } from './write-schema.js';
 
 const PAGE_BYTES = 1024 * 1024;
+/** A row group ends early once writing it would take this much, as values in JavaScript and as bytes. */
+const MAX_GROUP_BYTES = 2 ** 27;
+const MIN_GROUP_BYTES = 2 ** 23;
+const GROUP_SHARE_OF_MEMORY = 1 / 8;
 const CODEC_NAMES = { zstd: 'ZSTD', lz4: 'LZ4_RAW', snappy: 'SNAPPY', none: 'UNCOMPRESSED' } as const;
 
 const hasFewValues = ({ kind }: DataType): boolean => kind === 'LowCardinality' || kind === 'Enum';
+
+const writingBytes = (block: Block): number =>
+  block.columns.reduce((total, column) => total + boxedBytes(column, 0, block.rowCount), flatBlockBytes(block) * 2);
 
 async function pageCompressor(name: 'ZSTD' | 'LZ4'): Promise<(page: Uint8Array) => Uint8Array> {
   const [codec] = builtInCodecs.filter((each) => each.name === name);
@@ -36,7 +43,10 @@ export async function parquetWriter(fields: readonly Field[], options: FormatOpt
   const schema = [{ name: 'schema', num_children: fields.length }, ...columns.flatMap(({ elements }) => elements)];
   const output = new ByteWriter();
   const file = new ParquetWriter({ writer: output, schema, codec, compressors });
+  const limitBytes = options.memoryLimitBytes ?? Infinity;
+  const groupBytes = Math.min(Math.max(limitBytes * GROUP_SHARE_OF_MEMORY, MIN_GROUP_BYTES), MAX_GROUP_BYTES);
   let waiting: Block[] = [];
+  let waitingBytes = 0;
 
   function takeBytes(): Uint8Array {
     const bytes = output.getBytes().slice();
@@ -51,6 +61,10 @@ export async function parquetWriter(fields: readonly Field[], options: FormatOpt
       return { name: names[index], data: convert ? values.map(convert) : values, encoding };
     });
     file.write({ columnData, rowGroupSize: block.rowCount, pageSize: PAGE_BYTES });
+    // The footer keeps each column's least and greatest value, and a view would keep all of the group with it.
+    for (const { meta_data: { statistics = {} } = {} } of file.row_groups.at(-1)?.columns ?? [])
+      for (const bound of ['min_value', 'max_value'] as const)
+        if (statistics[bound] instanceof Uint8Array) statistics[bound] = new Uint8Array(statistics[bound]);
   }
   function writeGroupsOf(leastRows: number): void {
     if (waiting.reduce((total, { rowCount }) => total + rowCount, 0) < leastRows) return;
@@ -59,12 +73,14 @@ export async function parquetWriter(fields: readonly Field[], options: FormatOpt
     for (; all.rowCount - start >= leastRows; start += groupRows)
       writeGroup(sliceBlock(all, start, Math.min(start + groupRows, all.rowCount)));
     waiting = start < all.rowCount ? [sliceBlock(all, start, all.rowCount)] : [];
+    waitingBytes = waiting.length > 0 ? writingBytes(waiting[0]) : 0;
   }
   return {
     start: takeBytes,
     write(block) {
       waiting.push(block);
-      writeGroupsOf(groupRows);
+      waitingBytes += writingBytes(block);
+      writeGroupsOf(waitingBytes < groupBytes ? groupRows : 1);
       return takeBytes();
     },
     finish() {

@@ -47,7 +47,13 @@ function listwise(
         valueReader(arrays, arrayType(item)),
         valueReader(arrayColumn(arrays.offsets, mapped), arrayType(mappedType)),
       ];
-      return computeRows(type, readers, arrays.length, compute as () => Result);
+      return computeRows(
+        type,
+        [arrays, arrayColumn(arrays.offsets, mapped)],
+        readers,
+        arrays.length,
+        compute as () => Result,
+      );
     },
   };
 }
@@ -193,6 +199,7 @@ function withCount(name: string, description: string, descending: boolean, cuts:
       run: (columns, rowCount, arena) =>
         computeRows(
           type,
+          columns,
           [valueReader(columns[0], call.types[0]), valueReader(run(columns, rowCount, arena), sorted.type)],
           rowCount,
           firstItems,

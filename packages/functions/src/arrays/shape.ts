@@ -1,5 +1,5 @@
 import { compareBytes } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, askForFewerRows } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   type ArrayType,
@@ -50,8 +50,10 @@ export function offsetsFromSizes(
   const offsets = arena.zeros(Uint32Array, rowCount + 1);
   for (let row = 0, total = 0; row < rowCount; row++) {
     total += sizeOf(row);
-    if (total > MOST_ITEMS)
+    if (total > MOST_ITEMS) {
+      askForFewerRows((total * rowCount) / (row + 1));
       throw call.error('ARGUMENT_OUT_OF_BOUND', `a block of arrays would have more than ${MOST_ITEMS} items`);
+    }
     offsets[row + 1] = total;
   }
   return offsets;

@@ -2,6 +2,7 @@
 
 import type { ErrorName } from '@mt/bytes';
 import { decodeLatin1 } from '@mt/bytes';
+import { claimMemory } from '@mt/bytes/internal';
 import type { ArrayColumn, ArrayType, Column, DataType, Value } from '@mt/columns';
 import { isInteger, isNumber, isStringLike } from '@mt/columns';
 import { valueReader } from '@mt/columns/internal';
@@ -49,6 +50,7 @@ export function textReader(column: Column, type: DataType): (row: number) => str
     return (row) => decodeLatin1(read(row) as Uint8Array);
   }
   const { offsets, bytes } = column;
+  claimMemory(bytes.length);
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
   return (row) => text.slice(offsets[row], offsets[row + 1]);
 }
@@ -125,7 +127,7 @@ export function bindFormula<const Parameters extends readonly Parameter<unknown>
     run(columns, rowCount) {
       const readers = given.map(({ reader }, index) => reader(columns[index], call.types[index]));
       try {
-        return computeRows(resultType, readers, rowCount, compute as unknown as () => Result);
+        return computeRows(resultType, columns, readers, rowCount, compute as unknown as () => Result);
       } catch (error) {
         throw error instanceof BadValue ? call.error(error.errorName, error.message) : error;
       }

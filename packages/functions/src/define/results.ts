@@ -1,4 +1,5 @@
 import { encodeLatin1 } from '@mt/bytes';
+import { borrowMemory, claimMemory, spend } from '@mt/bytes/internal';
 import type { Column, DataType, FlatColumn, Value } from '@mt/columns';
 import {
   arrayColumn,
@@ -9,11 +10,17 @@ import {
   nullableColumn,
   tupleColumn,
 } from '@mt/columns';
-import { columnOfTexts } from '@mt/columns/internal';
-import { checkColumnBytes } from '../vectors/strings.js';
+import { boxedBytes, columnOfTexts, estimateBytes, flatBytes } from '@mt/columns/internal';
 
-/** About what an array's item takes while it is a JavaScript value. */
-const BYTES_PER_ITEM = 32;
+// What a function may make of one row while it works, for each byte of a string or of an array's values. A function that
+// gives a list may make an item of each byte. Those that are known to make more say so themselves.
+const TEXT_MULTIPLE = 12;
+const SPLIT_TEXT_MULTIPLE = 48;
+const LIST_MULTIPLE = 6;
+// A result is there twice, as a value and in its column.
+const RESULT_MULTIPLE = 2;
+const ROW_STEPS = 128;
+const BYTES_PER_REPORT = 2 ** 15;
 
 /** A value, in which a string may also be byte text (one character for each byte), and a UInt8 a boolean. */
 export type Result = Value | string | boolean | readonly Result[];
@@ -61,24 +68,44 @@ export function columnOfResults(type: DataType, results: readonly Result[]): Fla
   );
 }
 
-/** Calls `compute` for each row, with a value from each reader. */
+/** Tells how much a function may make of each row of an argument. Gives nothing where that is always little. */
+function weigherOf(column: Column, textMultiple: number): ((row: number) => number) | undefined {
+  if (column.kind === 'fixed')
+    return column.width > BYTES_PER_REPORT / textMultiple ? () => column.width * textMultiple : undefined;
+  if (column.kind === 'nullable') return weigherOf(column.values, textMultiple);
+  if (column.kind === 'string') return (row) => (column.offsets[row + 1] - column.offsets[row]) * textMultiple;
+  if (column.kind !== 'constant')
+    return (row) => (boxedBytes(column, row, row + 1) + flatBytes(column, row, row + 1)) * LIST_MULTIPLE;
+  const weight = weigherOf(column.value, textMultiple)?.(0);
+  return weight ? () => weight : undefined;
+}
+
+/** Calls `compute` for each row, with a value from each reader. The readers read `columns`. */
 export function computeRows(
   type: DataType,
+  columns: readonly Column[],
   readers: readonly ((row: number) => unknown)[],
   rowCount: number,
   compute: (...values: never[]) => Result,
 ): FlatColumn {
+  const textMultiple = type.kind === 'Array' || type.kind === 'Map' ? SPLIT_TEXT_MULTIPLE : TEXT_MULTIPLE;
+  const weighers = columns.flatMap((column) => weigherOf(column, textMultiple) ?? []);
   const values: never[] = [];
   const results: Result[] = [];
-  let resultBytes = 0;
+  let unreportedBytes = 0;
   for (let row = 0; row < rowCount; row++) {
+    let weight = 0;
+    for (let index = 0; index < weighers.length; index++) weight += weighers[index](row);
+    if (weight > BYTES_PER_REPORT) borrowMemory(weight);
+    spend(weight + ROW_STEPS);
     for (let index = 0; index < readers.length; index++) values[index] = readers[index](row) as never;
     const result = compute(...values);
-    // A JavaScript string holds a quarter of what a column does.
-    if (typeof result === 'string') resultBytes += result.length * 4;
-    else if (result instanceof Uint8Array) resultBytes += result.length;
-    else if (Array.isArray(result)) resultBytes += result.length * BYTES_PER_ITEM;
-    checkColumnBytes(resultBytes);
+    unreportedBytes += estimateBytes(result);
+    if (unreportedBytes > BYTES_PER_REPORT) {
+      claimMemory(unreportedBytes * RESULT_MULTIPLE);
+      spend(unreportedBytes);
+      unreportedBytes = 0;
+    }
     results.push(result);
   }
   return columnOfResults(type, results);

@@ -22,7 +22,7 @@ export function rowByRow<Values extends (Value | undefined)[]>(
     isRowByRow: true,
     run(columns, rowCount) {
       const readers = call.types.map((argumentType, index) => readerOf(columns[index], argumentType));
-      return computeRows(type, readers, rowCount, compute as () => Result);
+      return computeRows(type, columns, readers, rowCount, compute as () => Result);
     },
   };
 }

@@ -1,3 +1,4 @@
+import { sleep } from '@mt/bytes/internal';
 // What clients ask about the server and the session.
 
 import { hostname, release, type } from 'node:os';
@@ -42,7 +43,7 @@ function sleeper(name: string, description: string, isForEachRow: boolean): Func
       const total = seconds * (isForEachRow ? rowCount : 1);
       if (total > MOST_SLEEP_SECONDS)
         throw call.error('TOO_SLOW', `a block may sleep ${MOST_SLEEP_SECONDS} seconds, not ${total}`);
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, total * 1000);
+      sleep(total * 1000);
       return repeatValue(types.UInt8, rowCount);
     };
     // Depending on chance keeps it from being folded.

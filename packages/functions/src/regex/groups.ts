@@ -78,7 +78,7 @@ function ofPatterns(
       const strings = stringsOf(column, arena);
       const masks = patterns?.map((pattern) => regexFor(decodeLatin1(pattern)).test(strings, arena));
       return (
-        masks && computeRows(type, [(row) => positionsIn(masks, (index) => masks[index][row])], rowCount, summarize)
+        masks && computeRows(type, [], [(row) => positionsIn(masks, (index) => masks[index][row])], rowCount, summarize)
       );
     });
   };

@@ -1,4 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
+import { askForFewerRows } from '@mt/bytes/internal';
 import { type Column, type FixedColumn, flatten, type StringColumn, stringColumn, types } from '@mt/columns';
 import { sequence } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
@@ -35,6 +36,7 @@ export function totalBytes(column: Input): number {
 
 export function checkColumnBytes(byteCount: number): void {
   if (byteCount < MOST_COLUMN_BYTES) return;
+  askForFewerRows(byteCount);
   throw new MergeTreeError(
     'TOO_LARGE_STRING_SIZE',
     `A block of results would take ${byteCount} bytes, which is too many`,

@@ -10,6 +10,11 @@ const MOST_ROUND_SPLITS = 16;
 // A source makes more splits than it is asked for, rather than much larger ones than this.
 const LARGE_SPLIT_ROWS = 2 ** 20;
 const [FEWEST_BATCH_ROWS, MOST_BATCH_ROWS] = [16384, 524288];
+const BLOCKS_PER_LIMIT = 48;
+const MIN_BLOCK_BYTES = 2 ** 21;
+const MAX_BLOCK_BYTES = 2 ** 25;
+const THREAD_BYTES = 2 ** 27;
+const MIN_THREADS = 2;
 
 /** A guess, from the type alone. */
 export function valueBytes(type: DataType): number {
@@ -32,4 +37,14 @@ export function batchRowsFor(fields: readonly Field[], rowLimit = Infinity): num
 export function splitsPerRound(fields: readonly Field[], askedSplitRows: number): number {
   const splitRows = Math.min(askedSplitRows, LARGE_SPLIT_ROWS);
   return Math.min(Math.ceil(ROUND_BYTES / (splitRows * rowBytes(fields))), MOST_ROUND_SPLITS);
+}
+
+/** The most that a block of several rows should take, under a limit on memory. Several are under way at once, on each lane. */
+export function blockBytesFor(limitBytes: number): number {
+  return Math.min(Math.max(limitBytes / BLOCKS_PER_LIMIT, MIN_BLOCK_BYTES), MAX_BLOCK_BYTES);
+}
+
+/** A thread has a cost of its own in memory, so a low limit allows fewer. */
+export function threadsFor(limitBytes: number): number {
+  return Math.max(Math.floor(limitBytes / THREAD_BYTES), MIN_THREADS);
 }

@@ -4,6 +4,7 @@ import { giveAwayColumn } from '@mt/columns/internal';
 import type { Aggregation } from '../plan/plan.js';
 import { PARTITION_COUNT } from './grouping/partitions.js';
 import type { LaneHandle, Step, Unit } from './lane.js';
+import type { Portion } from './portions.js';
 import { handOutRounds } from './rounds.js';
 import { rowsBySplit } from './row-places.js';
 import { quietly, Setup } from './setup.js';
@@ -58,7 +59,11 @@ export class Flow {
   /** The rows in the order of their units, up to `rowLimit` or a little past it. */
   async *blocks(fields: readonly Field[], rowLimit = Infinity): AsyncGenerator<Block> {
     const ready = quietly(this.#setup.settled());
-    const pending: Promise<Block[]>[] = [];
+    /** The lane of each unit that has not ended, in order. Each lane owes as many portions as it has such units. */
+    const pending: LaneHandle[] = [];
+    const owed = new Map<LaneHandle, Promise<Portion>[]>();
+    const expect = (lane: LaneHandle, portion: Promise<Portion>): unknown =>
+      owed.set(lane, [...(owed.get(lane) ?? []), quietly(portion)]);
     let room = rowLimit;
     // The first unit may be enough, so a limited read looks ahead only once it was not.
     let window = rowLimit < Infinity ? 1 : this.#lanes.length * UNITS_PER_LANE;
@@ -66,14 +71,19 @@ export class Flow {
     async function* drain(keep: number): AsyncGenerator<Block> {
       while (pending.length > keep && room > 0) {
         await ready;
-        for (const block of await (pending.shift() as Promise<Block[]>)) {
+        const [lane] = pending;
+        const { blocks, isLast } = await (owed.get(lane) as Promise<Portion>[]).splice(0, 1)[0];
+        if (isLast) pending.shift();
+        else expect(lane, lane.call('readMore'));
+        for (const block of blocks) {
           room -= block.rowCount;
           yield block;
         }
       }
     }
     for await (const { unit, lane = this.#lanes[turn++ % this.#lanes.length] } of this.#work()) {
-      pending.push(quietly(lane.call('read', unit, fields, room)));
+      pending.push(lane);
+      expect(lane, lane.call('read', unit, fields, room));
       yield* drain(window - 1);
       if (room <= 0) return;
       window = this.#lanes.length * UNITS_PER_LANE;

@@ -61,7 +61,7 @@ export class Frame {
   }
 
   async evaluate(program: Program): Promise<Column[]> {
-    return program.evaluate(await this.columns(program.inputs), this.rowCount, this.arena);
+    return program.evaluateInTurns(await this.columns(program.inputs), this.rowCount, this.arena);
   }
 
   #missing(names: readonly string[]): string[] {
@@ -79,11 +79,17 @@ export interface Operator {
   flush?(arena: Arena, next: Push): Promise<boolean>;
 }
 
+/** Oversees work that repeats rows. */
+interface Repeater {
+  repeating<Result>(work: () => Result): Result;
+}
+
 /** A frame whose rows are those of another, in any order and with repeats. */
-export function gatheredFrame(source: Frame, sourceRows: Uint32Array, arena: Arena): Frame {
+export function gatheredFrame(source: Frame, sourceRows: Uint32Array, arena: Arena, supervisor: Repeater): Frame {
   return new Frame(sourceRows.length, arena, async (names, target, rows) => {
     const picked = rows ? takeNumbers(sourceRows, rows, target) : sourceRows;
-    return (await source.columns(names)).map((column) => takeRows(column, picked, target));
+    const columns = await source.columns(names);
+    return supervisor.repeating(() => columns.map((column) => takeRows(column, picked, target)));
   });
 }
 

@@ -1,9 +1,9 @@
 // A lane is one thread's share of a running query. It is told which operators to apply, and is then given units of
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
 import { type Actor, type ActorHandle, type Folder, type Portable, revive } from '@mt/bytes';
-import { assert, breathe } from '@mt/bytes/internal';
-import type { Block, Field, RowBatch, Value } from '@mt/columns';
-import { copyForSending, moveToHeap, sequence } from '@mt/columns/internal';
+import { assert } from '@mt/bytes/internal';
+import { type Block, type Column, type Field, type RowBatch, sliceColumn, type Value } from '@mt/columns';
+import { copyForSending, flatBlockBytes, moveToHeap, rangesWithin, sequence } from '@mt/columns/internal';
 import type { FunctionContext } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';
@@ -14,13 +14,15 @@ import { Frame, type Operator, type Push } from './frame.js';
 import { Aggregator, type Exchange } from './grouping/aggregator.js';
 import type { GroupRows } from './grouping/group-table.js';
 import type { Chunk, PartitionRange } from './grouping/partitions.js';
-import { Account, type Meter } from './meter.js';
+import { type Caller, type LaneEnvironment, LaneSupervisor, type Slicer } from './lane-supervisor.js';
+import type { Meter } from './meter.js';
 import { arrayJoinOperator } from './operators/array-join.js';
 import { computeOperator } from './operators/compute.js';
 import { filterOperator } from './operators/filter.js';
 import { JoinOperator } from './operators/join.js';
 import { limitByOperator } from './operators/limit-by.js';
 import { type SkipStep, skipOperator } from './operators/skip.js';
+import { type Emit, type Portion, Portions } from './portions.js';
 import { batchesAt, withPlaces } from './row-places.js';
 import { SpillFiles } from './spill.js';
 import { TopRows, type TopRowsSpec } from './top-rows.js';
@@ -55,13 +57,22 @@ interface Consumed {
 export interface LaneResources {
   readonly meter: Meter;
   readonly spillFolder?: Folder;
+  readonly caller?: Caller;
 }
 
+// A lane works ahead of its reader by this many blocks' worth for each unit that it has been given.
+const PORTION_BLOCKS = 2;
+
 export class Lane implements Actor {
-  readonly #environment: Environment;
+  readonly #environment: LaneEnvironment;
   readonly #reader: SplitReader | undefined;
   readonly #lifetime = new Arena();
-  readonly #account: Account;
+  readonly #supervisor: LaneSupervisor;
+  readonly #inSlices: Slicer;
+  /** The units whose rows have not all been given yet, in order. */
+  readonly #unread: Portions[] = [];
+  /** What the source of the present unit holds. */
+  #sourceBytes = 0;
   readonly #spill: SpillFiles | undefined;
   #operators: Operator[] = [];
   #hadLateRows = false;
@@ -69,29 +80,30 @@ export class Lane implements Actor {
   /** The last aggregation whose input has ended. */
   #groups: Aggregator | undefined;
 
-  constructor(environment: Environment, { meter, spillFolder }: LaneResources, reader?: SplitReader) {
-    this.#account = new Account(meter);
+  constructor(environment: Environment, { meter, spillFolder, caller }: LaneResources, reader?: SplitReader) {
+    this.#supervisor = new LaneSupervisor(meter, () => this.#lifetime.sizeBytes + this.#sourceBytes, caller);
+    this.#inSlices = this.#supervisor.slicer();
     this.#spill = spillFolder && new SpillFiles(spillFolder);
-    this.#environment = environment;
+    this.#environment = { ...environment, supervisor: this.#supervisor };
     this.#reader = reader;
   }
 
   addStep(step: Step): void {
-    this.#operators.push(this.#operatorFor(step));
+    this.#operators.push(this.#supervisor.run(() => this.#operatorFor(step)));
   }
 
-  /** The unit's rows, up to `rowLimit` of them. */
-  async read(unit: Unit, fields: readonly Field[], rowLimit: number): Promise<Block[]> {
-    const blocks: Block[] = [];
-    let room = rowLimit;
-    await this.#run(unit, async (given) => {
-      const frame = given.rowCount > room ? given.select(sequence(room, given.arena)) : given;
-      const columns = await frame.columns(fields.map(({ name }) => name));
-      blocks.push({ rowCount: frame.rowCount, fields, columns: columns.map(copyForSending) });
-      room -= frame.rowCount;
-      return room > 0;
-    });
-    return blocks;
+  /** Queues a unit, of which up to `rowLimit` rows are wanted, and does what `readMore` does. */
+  read(unit: Unit, fields: readonly Field[], rowLimit: number): Promise<Portion> {
+    const portionBytes = this.#supervisor.blockBytes * PORTION_BLOCKS;
+    this.#unread.push(new Portions((emit) => this.#run(unit, this.#emitter(fields, rowLimit, emit)), portionBytes));
+    return this.readMore();
+  }
+
+  /** The next rows of the earliest unit that has not ended. */
+  async readMore(): Promise<Portion> {
+    const portion = await this.#unread[0].next();
+    if (portion.isLast) this.#unread.shift();
+    return portion;
   }
 
   /** Adds the unit's rows to the aggregation or the top rows that were started last. */
@@ -153,10 +165,11 @@ export class Lane implements Actor {
     return this.#aggregator.sendPartitions(range);
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    for (const portions of this.#unread.splice(0)) await portions.close();
     this.#reader?.close();
     this.#lifetime.release();
-    this.#account.release();
+    this.#supervisor.close();
     this.#spill?.close();
   }
 
@@ -174,19 +187,33 @@ export class Lane implements Actor {
       case 'arrayJoin':
         return arrayJoinOperator(step, this.#environment, this.#lifetime);
       case 'limitBy':
-        return limitByOperator(step, this.#lifetime);
+        return limitByOperator(step, this.#supervisor, this.#lifetime);
       case 'skip':
         return skipOperator(step);
       case 'join':
-        return new JoinOperator(step, step.rightRows, this.#environment, this.#lifetime, this.#checkIn);
+        return new JoinOperator(step, step.rightRows, this.#environment, this.#lifetime);
     }
   }
 
-  /** Tells how much the lane holds, stops if the query has, and lets the thread's other work run. */
-  readonly #checkIn = (): Promise<void> | undefined => {
-    this.#account.hold(this.#lifetime.sizeBytes);
-    return breathe();
-  };
+  /** A sink that gives rows away in blocks, none of which is too large even when it is flattened. */
+  #emitter(fields: readonly Field[], rowLimit: number, emit: Emit): Push {
+    const names = fields.map(({ name }) => name);
+    let room = rowLimit;
+    const send = async (frame: Frame, all: readonly Column[]): Promise<boolean> => {
+      for (const [start, end] of rangesWithin(all, this.#supervisor.blockBytes, 0, frame.rowCount)) {
+        const columns = all.map((column) => copyForSending(sliceColumn(column, start, end, frame.arena)));
+        const block = { rowCount: end - start, fields, columns };
+        // Rows without columns take nothing, but a unit may make any number of blocks of them.
+        if (!(await emit(block, Math.max(flatBlockBytes(block), block.rowCount)))) return false;
+      }
+      room -= frame.rowCount;
+      return room > 0;
+    };
+    return (given) => {
+      const frame = given.rowCount > room ? given.select(sequence(room, given.arena)) : given;
+      return this.#inSlices(frame, (slice) => slice.columns(names), send);
+    };
+  }
 
   async #run(unit: Unit, sink: Push): Promise<void> {
     // `pushes[n]` starts at operator n.
@@ -197,12 +224,14 @@ export class Lane implements Actor {
     }
     const arena = new Arena();
     try {
+      this.#sourceBytes = 'split' in unit ? ((unit.split as { heldBytes?: number } | undefined)?.heldBytes ?? 0) : 0;
+      if (this.#sourceBytes > 0) await this.#supervisor.checkIn();
       for await (const given of this.#frames(unit, arena)) {
         const frame = given && this.#sink instanceof TopRows ? await this.#sink.narrowEarly(given) : given;
         this.#hadLateRows ||= frame !== given;
         if (frame && frame.rowCount > 0 && !(await pushes[0](frame))) return;
         arena.release();
-        await this.#checkIn();
+        await this.#supervisor.checkIn();
       }
       for (const [index, operator] of unit.kind === 'flush' ? this.#operators.entries() : []) {
         if (operator.flush && !(await operator.flush(arena, pushes[index + 1]))) return;

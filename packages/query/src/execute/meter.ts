@@ -1,5 +1,6 @@
 // What the threads of one query share: how much memory it holds, and whether it should stop.
 import { MergeTreeError } from '@mt/bytes';
+import { memoryLimitError } from '@mt/bytes/internal';
 
 const STOPPED = 0;
 const USED_KIB = 1;
@@ -18,7 +19,9 @@ export function stop({ cells }: Meter): void {
   Atomics.store(cells, STOPPED, 1);
 }
 
-const inMebibytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(1)} MiB`;
+export function checkStopped({ cells }: Meter): void {
+  if (Atomics.load(cells, STOPPED)) throw new MergeTreeError('QUERY_WAS_CANCELLED', 'The query was stopped');
+}
 
 /** One holder's share of a query's memory. */
 export class Account {
@@ -32,14 +35,12 @@ export class Account {
   /** States how much is held now. It throws if the query is then over its limit, or should stop. */
   hold(sizeBytes: number): void {
     const { cells, limitBytes } = this.#meter;
-    if (Atomics.load(cells, STOPPED)) throw new MergeTreeError('QUERY_WAS_CANCELLED', 'The query was stopped');
+    checkStopped(this.#meter);
     const change = Math.ceil(sizeBytes / 1024) - this.#kibibytes;
     if (change === 0) return;
     this.#kibibytes += change;
     const usedBytes = (Atomics.add(cells, USED_KIB, change) + change) * 1024;
-    if (change < 0 || usedBytes <= limitBytes) return;
-    const message = `The query would hold ${inMebibytes(usedBytes)}, and max_memory_usage allows ${inMebibytes(limitBytes)}`;
-    throw new MergeTreeError('MEMORY_LIMIT_EXCEEDED', message);
+    if (change > 0 && usedBytes > limitBytes) throw memoryLimitError('The query', usedBytes, limitBytes);
   }
 
   release(): void {

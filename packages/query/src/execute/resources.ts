@@ -1,5 +1,7 @@
-import type { Block } from '@mt/columns';
+import { type Block, concatBlocks, type Field } from '@mt/columns';
+import { heldBytes } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
+import { blockBytesFor, threadsFor } from './cost.js';
 import { Account, type Meter, newMeter, stop } from './meter.js';
 import { blockBytes } from './sorter.js';
 
@@ -7,6 +9,8 @@ const WATCH_INTERVAL_MS = 20;
 // Compacting needs room for a second copy, and a thread's heap holds 4 GiB.
 const MOST_UNSPILLED_BYTES = 2 ** 30;
 const UNSPILLED_SHARE = 1 / 4;
+// Copies that last a moment are not counted up to this size.
+const UNCOUNTED_COPY_BYTES = 2 ** 26;
 
 /** The memory and the time that one query may use. */
 export class Resources {
@@ -16,6 +20,15 @@ export class Resources {
   constructor(context: QueryContext) {
     this.#context = context;
     this.meter = newMeter(context.settings.max_memory_usage || (context.memoryLimitBytes ?? Infinity));
+  }
+
+  get maxBlockBytes(): number {
+    return blockBytesFor(this.meter.limitBytes);
+  }
+
+  get threadCount(): number {
+    const { executor, settings } = this.#context;
+    return Math.min(executor.threadCount, settings.max_threads || Infinity, threadsFor(this.meter.limitBytes));
   }
 
   /** How much an operator may keep in memory, where its own setting is `given`. */
@@ -39,6 +52,24 @@ export class Resources {
       account.hold(sizeBytes);
     }
     return all;
+  }
+
+  /** Fails unless there is room to put the blocks end to end in the heap, and to copy them out again. */
+  requireRoomToJoin(blocks: readonly Block[]): void {
+    const account = new Account(this.meter);
+    const sizeBytes = blocks.reduce((total, block) => total + heldBytes(block), 0);
+    try {
+      account.hold(Math.max(sizeBytes * 2 - UNCOUNTED_COPY_BYTES, 0));
+    } finally {
+      account.release();
+    }
+  }
+
+  /** `collect`, as one block. */
+  async collectAsOne(fields: readonly Field[], given: AsyncIterable<Block>): Promise<Block> {
+    const blocks = await this.collect(given);
+    this.requireRoomToJoin(blocks);
+    return concatBlocks(fields, blocks);
   }
 
   /** While a block is awaited, a timer asks whether the query is cancelled, since lanes on other threads cannot. */

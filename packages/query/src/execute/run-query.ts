@@ -1,4 +1,4 @@
-import { type Block, concatBlocks, type Field } from '@mt/columns';
+import type { Block, Field } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { fieldOf } from '../expression/expression.js';
 import { computed, type QueryPlan } from '../plan/plan.js';
@@ -39,8 +39,7 @@ export async function* runQuery(query: QueryPlan, context: QueryContext, summary
     }
     if (!summary) return;
     const totals = totalsOf(plan);
-    summary.totals =
-      totals && concatBlocks(fields, await resources.collect(resources.watched(run.blocks(totals, demand))));
+    summary.totals = totals && (await resources.collectAsOne(fields, resources.watched(run.blocks(totals, demand))));
     summary.extremes = extremes?.block;
     summary.rowsBeforeLimit = run.rowsBeforeLimit;
   } finally {
@@ -50,5 +49,5 @@ export async function* runQuery(query: QueryPlan, context: QueryContext, summary
 }
 
 export async function collectRows(query: QueryPlan, context: QueryContext): Promise<Block> {
-  return concatBlocks(resultFields(query), await new Resources(context).collect(runQuery(query, context)));
+  return new Resources(context).collectAsOne(resultFields(query), runQuery(query, context));
 }

@@ -1,8 +1,8 @@
 // Runs a plan: each node becomes steps on the flow of the one below it, or ends that flow and begins another.
 
-import { portable } from '@mt/bytes';
+import { inlineExecutor, portable } from '@mt/bytes';
 import { localActor } from '@mt/bytes/internal';
-import { type Block, concatBlocks, type Field, repeatValue } from '@mt/columns';
+import { type Block, type Field, repeatValue } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { fieldOf, input } from '../expression/expression.js';
 import { inTwoGroupings } from '../plan/distinct-counts.js';
@@ -28,6 +28,7 @@ import { conditionOf } from '../prune/condition.js';
 import type { Scan, SplitReader } from '../relation.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { batchRowsFor, rowBytes, splitsPerRound } from './cost.js';
+import { callerOf } from './delegate.js';
 import { type Demand, distinctFields, expressionsFor, fieldsBelow } from './demand.js';
 import { fillRows } from './fill.js';
 import { type Assignment, Flow } from './flow.js';
@@ -158,7 +159,8 @@ export class Run {
 
   #localLane(reader?: SplitReader): LaneHandle {
     const { environment, spillFolder } = this.#context;
-    return localActor(new Lane(environment, { meter: this.#resources.meter, spillFolder }, reader));
+    const { meter } = this.#resources;
+    return localActor(new Lane(environment, { meter, spillFolder, caller: callerOf(this.#context, meter) }, reader));
   }
 
   #localFlow(blocks: AsyncIterable<Block> | Iterable<Block>): Flow {
@@ -172,8 +174,8 @@ export class Run {
     { relation, hints, final }: ScanPlan,
     { fields, lateFields, oneLane, from, rowLimit = Infinity }: Demand,
   ): Promise<Flow> {
-    const { environment, executor, settings } = this.#context;
-    const threadCount = Math.min(executor.threadCount, settings.max_threads || Infinity);
+    const { environment, executor } = this.#context;
+    const { threadCount } = this.#resources;
     const sizes = {
       batchRows: batchRowsFor(fields, rowLimit),
       splitCount: threadCount * (final ? FINAL_SPLITS_PER_THREAD : SPLITS_PER_THREAD),
@@ -189,7 +191,8 @@ export class Run {
     // Rows that are only counted are not read at all.
     const isSmall =
       Math.min(scan.rowCount, rowLimit) * rowBytes(fields) < FEWEST_PARALLEL_BYTES || (fields.length === 0 && !final);
-    if (isSmall || !library || !reader) return this.#flowOver([this.#localLane(await scan.openReader())], assignments);
+    if (isSmall || !library || !reader || executor === inlineExecutor)
+      return this.#flowOver([this.#localLane(await scan.openReader())], assignments);
     const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
     const laneCount = isSerial ? 1 : Math.min(threadCount, Math.ceil(scan.rowCount / FEWEST_LANE_ROWS));
     const recipe = portable(TASKS_MODULE, openLane, {
@@ -218,9 +221,9 @@ export class Run {
       ],
     );
     const isRight = ({ name }: Field): boolean => step.rightFields.some((field) => field.name === name);
-    const rightRows = concatBlocks(
+    const rightRows = await this.#resources.collectAsOne(
       wanted.filter(isRight),
-      await this.#resources.collect(this.blocks(right, { fields: wanted.filter(isRight) })),
+      this.blocks(right, { fields: wanted.filter(isRight) }),
     );
     // Only a lane that sees every left row knows which right rows had no match, or have had theirs.
     const tracksRight =
@@ -261,13 +264,21 @@ export class Run {
     if (limit === 0) return;
     const fields = distinctFields([...wanted, ...keys]);
     if (limit <= MOST_TOP_ROWS && keys.every(({ collation }) => collation === undefined))
-      return yield* await sortBlocks(await this.#topRows(plan, fields), fields, keys, limit);
+      return yield* await this.#firstRows(await this.#topRows(plan, fields), fields, plan);
     const flow = await this.#flow(plan.input, { fields });
     const { executor, spillFolder, settings } = this.#context;
     const spillBytes = this.#resources.spillBytes(settings.max_bytes_before_external_sort);
     const account = new Account(this.#resources.meter);
     const blocks = counted(flow.blocks(fields), (rowCount) => this.#sortedRowCounts.set(plan, rowCount));
-    yield* new Sorter({ fields, keys, executor, account, spillBytes, spillFolder }).sort(blocks);
+    const { maxBlockBytes, threadCount } = this.#resources;
+    yield* new Sorter({ fields, keys, executor, account, spillBytes, spillFolder, maxBlockBytes, threadCount }).sort(
+      blocks,
+    );
+  }
+
+  #firstRows(blocks: readonly Block[], fields: readonly Field[], { keys, limit }: SortPlan): Promise<Block[]> {
+    this.#resources.requireRoomToJoin(blocks);
+    return sortBlocks(blocks, fields, keys, limit, { maxBytes: this.#resources.maxBlockBytes });
   }
 
   /** Rows among which are the first `limit`, in no order. */
@@ -288,7 +299,7 @@ export class Run {
     const flow = await this.#scan(late.scan, { fields: late.earlyFields, lateFields: late.lateFields });
     flow.addStep({ kind: 'filter', conditions: late.conditions }).addStep({ kind: 'compute', outputs: late.keys });
     const kept = distinctFields([...keys, ...PLACE_FIELDS]);
-    flow.revisit(await sortBlocks(await choose(flow, kept), kept, keys, limit));
+    flow.revisit(await this.#firstRows(await choose(flow, kept), kept, plan));
     return this.#resources.collect(flow.addStep({ kind: 'compute', outputs: late.outputs }).blocks(fields));
   }
 
@@ -300,7 +311,7 @@ export class Run {
     const { stateFields } = regrouping;
     const finest =
       this.#finestGroups.get(groups) ??
-      concatBlocks(stateFields, await this.#resources.collect(this.blocks(groups.input, { fields: stateFields })));
+      (await this.#resources.collectAsOne(stateFields, this.blocks(groups.input, { fields: stateFields })));
     this.#finestGroups.set(groups, finest);
     yield* plan.kind === 'totals' ? [regrouping.totals(finest, fields)] : regrouping.groups(finest, fields);
   }
@@ -313,6 +324,7 @@ export class Run {
     if (used.length === 0 && calls.every(({ functionName }) => functionName === 'row_number'))
       return this.#localFlow(withRowNumbers(this.blocks(plan.input, { fields, rowLimit: demand.rowLimit }), calls));
     const blocks = await this.#resources.collect(this.blocks(plan.input, { fields }));
+    this.#resources.requireRoomToJoin(blocks);
     return this.#localFlow(await addWindowColumns({ ...plan, calls }, blocks, this.#context.environment));
   }
 

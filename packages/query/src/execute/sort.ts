@@ -1,5 +1,14 @@
 import { breathe } from '@mt/bytes/internal';
-import { type Block, type Column, concatColumns, copyColumn, type Field, sortRows, takeRows } from '@mt/columns';
+import {
+  type Block,
+  byteSize,
+  type Column,
+  concatColumns,
+  copyColumn,
+  type Field,
+  sortRows,
+  takeRows,
+} from '@mt/columns';
 import { Arena, withArena } from '@mt/kernels';
 import type { SortKey } from '../plan/plan.js';
 import { collated } from './collation.js';
@@ -21,12 +30,20 @@ export function orderOf(
   return sortRows(sortKeys, rowCount, arena);
 }
 
+/** How large the blocks of a sort's result are at most. */
+export interface BlockSize {
+  readonly maxRows?: number;
+  readonly maxBytes: number;
+}
+
 async function gather(
   fields: readonly Field[],
   columns: readonly Column[],
   order: Uint32Array,
-  blockRows: number,
+  { maxRows = BLOCK_ROWS, maxBytes }: BlockSize,
 ): Promise<Block[]> {
+  const rowBytes = columns.reduce((total, column) => total + byteSize(column) / column.length, 0);
+  const blockRows = Math.max(Math.min(maxRows, Math.floor(maxBytes / rowBytes)), 1);
   const blocks: Block[] = [];
   for (let start = 0; start < order.length; start += blockRows) {
     const rows = order.subarray(start, start + blockRows);
@@ -37,23 +54,29 @@ async function gather(
   return blocks;
 }
 
-/** Lets `use` copy rows out while they lie together in the heap. So a result that is left unread holds none of it. */
+/**
+ * Lets `use` copy rows out while they lie together in the heap. So a result that is left unread holds none of it.
+ * `bound` has only the keys, and is ordered as one more row.
+ */
 async function withOrder<Result>(
   blocks: readonly Block[],
   fields: readonly Field[],
   keys: readonly SortKey[],
+  bound: Block | undefined,
   use: (columns: readonly Column[], order: Uint32Array) => Promise<Result>,
 ): Promise<Result> {
   const arena = new Arena();
   try {
-    const columns = fields.map((_, index) =>
-      concatColumns(
-        blocks.map((block) => block.columns[index]),
-        arena,
-      ),
-    );
-    await breathe();
-    return await use(columns, orderOf(keys, fields, columns, columns[0].length, arena));
+    const columns: Column[] = [];
+    for (const [index, { name }] of fields.entries()) {
+      const boundColumn = bound?.columns[bound.fields.findIndex((field) => field.name === name)];
+      columns.push(
+        concatColumns([...blocks.map((block) => block.columns[index]), ...(boundColumn ? [boundColumn] : [])], arena),
+      );
+      await breathe();
+    }
+    const rowCount = blocks.reduce((total, block) => total + block.rowCount, bound ? 1 : 0);
+    return await use(columns, orderOf(keys, fields, columns, rowCount, arena));
   } finally {
     arena.release();
   }
@@ -65,26 +88,27 @@ export async function sortBlocks(
   fields: readonly Field[],
   keys: readonly SortKey[],
   limit: number,
-  blockRows: number = BLOCK_ROWS,
+  size: BlockSize,
 ): Promise<Block[]> {
   if (blocks.length === 0) return [];
-  return withOrder(blocks, fields, keys, (columns, order) =>
-    gather(fields, columns, order.subarray(0, Math.min(limit, order.length)), blockRows),
+  return withOrder(blocks, fields, keys, undefined, (columns, order) =>
+    gather(fields, columns, order.subarray(0, Math.min(limit, order.length)), size),
   );
 }
 
 /** The rows in order, in two parts: those that sort no later than the one row of `bound`, and the rest. */
 export function sortAround(
   blocks: readonly Block[],
-  fields: readonly Field[],
   keys: readonly SortKey[],
   bound: Block | undefined,
+  size: BlockSize,
 ): Promise<{ before: Block[]; after: Block[] }> {
-  return withOrder(bound ? [...blocks, bound] : blocks, fields, keys, async (columns, order) => {
+  const [{ fields }] = blocks;
+  return withOrder(blocks, fields, keys, bound, async (columns, order) => {
     const place = bound ? order.indexOf(order.length - 1) : order.length;
     return {
-      before: await gather(fields, columns, order.subarray(0, place), BLOCK_ROWS),
-      after: await gather(fields, columns, order.subarray(place + 1), BLOCK_ROWS),
+      before: await gather(fields, columns, order.subarray(0, place), size),
+      after: await gather(fields, columns, order.subarray(place + 1), size),
     };
   });
 }

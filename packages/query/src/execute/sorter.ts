@@ -3,12 +3,12 @@
 
 import { type Executor, type Folder, portable } from '@mt/bytes';
 import { type Block, byteSize, concatBlocks, type Field, sliceBlock } from '@mt/columns';
-import { giveAwayColumn } from '@mt/columns/internal';
+import { giveAwayColumn, heldBytes } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import type { SortKey } from '../plan/plan.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import type { Account } from './meter.js';
-import { orderOf, sortAround, sortBlocks } from './sort.js';
+import { type BlockSize, orderOf, sortAround, sortBlocks } from './sort.js';
 import { SpillFiles } from './spill.js';
 
 // Sorting this much takes some tens of milliseconds.
@@ -16,6 +16,10 @@ const MOST_RUN_ROWS = 2 ** 19;
 const MOST_RUN_BYTES = 2 ** 25;
 const RUN_BLOCK_ROWS = 8192;
 const FEWEST_MERGED_ROWS = 2 ** 17;
+// The merge holds about a piece of every run, so pieces are small.
+const PIECES_PER_BLOCK = 16;
+// Rows that are being sorted are there three times: as given, end to end, and in order.
+const SORTING_COPIES = 3;
 
 export interface SorterOptions {
   readonly fields: readonly Field[];
@@ -24,12 +28,18 @@ export interface SorterOptions {
   readonly account: Account;
   /** Rows beyond this size go to `spillFolder`, if there is one. */
   readonly spillBytes: number;
+  /** The most that a block should take. */
+  readonly maxBlockBytes: number;
+  /** How many runs may be sorted at once. */
+  readonly threadCount: number;
   readonly spillFolder?: Folder;
 }
 
 /** A block of a sorted run. */
 interface Piece {
+  /** Its keys only. */
   readonly firstRow: Block;
+
   take(): Block | Promise<Block>;
 }
 
@@ -37,15 +47,20 @@ export const blockBytes = ({ columns }: Block): number =>
   columns.reduce((total, column) => total + byteSize(column), 0);
 const givenAway = (block: Block): Block => ({ ...block, columns: block.columns.map(giveAwayColumn) });
 
-export async function sortRun({
-  blocks,
-  keys,
-}: {
-  blocks: readonly Block[];
-  keys: readonly SortKey[];
-}): Promise<Block[]> {
-  return (await sortBlocks(blocks, blocks[0].fields, keys, Infinity, RUN_BLOCK_ROWS)).map(givenAway);
+interface SortTask {
+  readonly blocks: readonly Block[];
+  readonly keys: readonly SortKey[];
+  readonly size: BlockSize;
+  readonly bound?: Block;
 }
+
+export async function sortRun({ blocks, keys, bound, size }: SortTask): Promise<{ before: Block[]; after: Block[] }> {
+  const { before, after } = await sortAround(blocks, keys, bound, size);
+  return { before: before.map(givenAway), after: after.map(givenAway) };
+}
+
+const totalBytes = (blocks: readonly Block[]): number => blocks.reduce((total, block) => total + blockBytes(block), 0);
+const totalRows = (blocks: readonly Block[]): number => blocks.reduce((total, block) => total + block.rowCount, 0);
 
 export class Sorter {
   readonly #options: SorterOptions;
@@ -53,22 +68,24 @@ export class Sorter {
   #unsorted: Block[] = [];
   #unsortedRows = 0;
   #unsortedBytes = 0;
-  readonly #sorting: Promise<Block[]>[] = [];
+  readonly #sorting: Promise<{ before: Block[] }>[] = [];
+  readonly #keyFields: readonly Field[];
   readonly #pieces: Piece[] = [];
   #keptBytes = 0;
 
   constructor(options: SorterOptions) {
     this.#options = options;
+    this.#keyFields = options.fields.filter(({ name }) => options.keys.some((key) => key.name === name));
     this.#spill = options.spillFolder && new SpillFiles(options.spillFolder);
   }
 
   /** The blocks must be the caller's to give away. */
   async *sort(blocks: AsyncIterable<Block>): AsyncGenerator<Block> {
-    const { fields, keys, account } = this.#options;
+    const { fields, keys, account, maxBlockBytes } = this.#options;
     try {
       for await (const block of blocks) await this.#add(block);
       if (this.#sorting.length + this.#pieces.length === 0)
-        return yield* await sortBlocks(this.#unsorted.splice(0), fields, keys, Infinity);
+        return yield* await sortBlocks(this.#unsorted.splice(0), fields, keys, Infinity, { maxBytes: maxBlockBytes });
       if (this.#unsortedRows > 0) this.#startRun();
       while (this.#sorting.length > 0) await this.#endRun();
       yield* this.#merge();
@@ -80,19 +97,21 @@ export class Sorter {
   }
 
   async #add(block: Block): Promise<void> {
-    const { account, executor, spillBytes } = this.#options;
+    const { account, threadCount, spillBytes, maxBlockBytes } = this.#options;
     this.#unsorted.push(block);
     this.#unsortedRows += block.rowCount;
-    this.#unsortedBytes += blockBytes(block);
+    this.#unsortedBytes += heldBytes(block);
     account.hold(this.#keptBytes + this.#unsortedBytes);
-    if (this.#unsortedRows < MOST_RUN_ROWS && this.#unsortedBytes < Math.min(MOST_RUN_BYTES, spillBytes / 2)) return;
+    const runBytes = Math.min(MOST_RUN_BYTES, spillBytes / 2, maxBlockBytes * 3);
+    if (this.#unsortedRows < MOST_RUN_ROWS && this.#unsortedBytes < runBytes) return;
     this.#startRun();
-    if (this.#sorting.length > executor.threadCount) await this.#endRun();
+    if (this.#sorting.length > threadCount) await this.#endRun();
   }
 
   #startRun(): void {
-    const { executor, keys } = this.#options;
-    const run = executor.run(portable(TASKS_MODULE, sortRun, { blocks: this.#unsorted.map(givenAway), keys }));
+    const { executor, keys, maxBlockBytes } = this.#options;
+    const size = { maxRows: RUN_BLOCK_ROWS, maxBytes: maxBlockBytes / PIECES_PER_BLOCK };
+    const run = executor.run(portable(TASKS_MODULE, sortRun, { blocks: this.#unsorted.map(givenAway), keys, size }));
     run.catch(() => {});
     this.#sorting.push(run);
     [this.#unsorted, this.#unsortedRows, this.#unsortedBytes] = [[], 0, 0];
@@ -100,8 +119,8 @@ export class Sorter {
 
   async #endRun(): Promise<void> {
     const { fields, spillBytes } = this.#options;
-    const blocks = await (this.#sorting.shift() as Promise<Block[]>);
-    const sizeBytes = blocks.reduce((total, block) => total + blockBytes(block), 0);
+    const { before: blocks } = await (this.#sorting.shift() as Promise<{ before: Block[] }>);
+    const sizeBytes = totalBytes(blocks);
     const spilled =
       this.#keptBytes + sizeBytes > spillBytes
         ? await this.#spill?.write(blocks.map(({ columns }) => columns))
@@ -110,31 +129,43 @@ export class Sorter {
     for (const [index, block] of blocks.entries()) {
       const { rowCount } = block;
       const take = spilled ? fromDisk(spilled[index], fields, rowCount) : fromMemory(block);
-      this.#pieces.push({ firstRow: sliceBlock(block, 0, 1), take });
+      const columns = this.#keyFields.map((field) => block.columns[fields.indexOf(field)]);
+      const firstRow = sliceBlock({ fields: this.#keyFields, columns, rowCount }, 0, 1);
+      this.#keptBytes += blockBytes(firstRow);
+      this.#pieces.push({ firstRow, take });
     }
   }
 
   async *#merge(): AsyncGenerator<Block> {
-    const { fields, keys, account } = this.#options;
+    const { keys, account, executor, maxBlockBytes } = this.#options;
     const firstRows = concatBlocks(
-      fields,
+      this.#keyFields,
       this.#pieces.map(({ firstRow }) => firstRow),
     );
-    const waiting = withArena((arena) => [...orderOf(keys, fields, firstRows.columns, firstRows.rowCount, arena)])
+    const waiting = withArena((arena) => [
+      ...orderOf(keys, firstRows.fields, firstRows.columns, firstRows.rowCount, arena),
+    ])
       .map((index) => this.#pieces[index])
       .reverse();
     this.#pieces.length = 0;
     let pool: Block[] = [];
     while (waiting.length > 0) {
-      // Taking at least as many rows as are left over keeps the work linear.
-      const wantedRows = Math.max(
-        FEWEST_MERGED_ROWS,
-        pool.reduce((total, { rowCount }) => total + rowCount, 0),
-      );
-      for (let takenRows = 0; takenRows < wantedRows && waiting.length > 0; takenRows += pool[pool.length - 1].rowCount)
-        pool.push(await (waiting.pop() as Piece).take());
-      account.hold(this.#keptBytes + pool.reduce((total, block) => total + blockBytes(block), 0));
-      const { before, after } = await sortAround(pool, fields, keys, waiting.at(-1)?.firstRow);
+      // Taking at least as much as is left over keeps the work linear.
+      let wantedRows = Math.max(FEWEST_MERGED_ROWS, totalRows(pool));
+      let wantedBytes = Math.max(maxBlockBytes, totalBytes(pool));
+      while (wantedRows > 0 && wantedBytes > 0 && waiting.length > 0) {
+        const block = await (waiting.pop() as Piece).take();
+        pool.push(block);
+        wantedRows -= block.rowCount;
+        wantedBytes -= blockBytes(block);
+      }
+      const poolBytes = totalBytes(pool);
+      account.hold(this.#keptBytes + Math.max(poolBytes, poolBytes * SORTING_COPIES - MOST_RUN_BYTES * SORTING_COPIES));
+      const task = { blocks: pool, keys, bound: waiting.at(-1)?.firstRow, size: { maxBytes: maxBlockBytes } };
+      // Sorting more than a run's worth would hold this thread up.
+      const { before, after } = await (totalRows(pool) > MOST_RUN_ROWS
+        ? executor.run(portable(TASKS_MODULE, sortRun, task))
+        : sortAround(pool, keys, task.bound, task.size));
       pool = after;
       yield* before;
     }

@@ -1,6 +1,6 @@
 // Columns put aside in a temporary file. Only their arrays go there; the shape stays in memory.
 import type { Folder, ReadableFile } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, breathe, claimArray } from '@mt/bytes/internal';
 import type { Column } from '@mt/columns';
 import { mapArrays } from '@mt/columns/internal';
 import type { TypedArray } from '@mt/kernels';
@@ -42,6 +42,7 @@ export class SpillFiles {
           await output.write(padding.subarray(0, paddingAfter(array.byteLength)));
           place.offsetBytes += array.byteLength + paddingAfter(array.byteLength);
         }
+        await breathe();
         spilled.push(
           reader(
             place,
@@ -76,6 +77,7 @@ function reader(
   lengths: readonly number[],
 ): Spilled {
   return async () => {
+    claimArray(sizeBytes);
     const bytes = new Uint8Array(sizeBytes);
     await place.file?.read(bytes, start);
     let [offset, index] = [0, 0];

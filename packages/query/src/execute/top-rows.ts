@@ -12,10 +12,10 @@ import {
 } from '@mt/columns';
 import { copyForSending, copyValue, sequence } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
-import type { Environment } from '../environment.js';
 import type { Expression } from '../expression/expression.js';
 import type { SortKey } from '../plan/plan.js';
 import type { Frame } from './frame.js';
+import type { LaneEnvironment, LaneSupervisor, Slicer } from './lane-supervisor.js';
 import { orderOf } from './sort.js';
 import { Threshold } from './threshold.js';
 
@@ -33,6 +33,8 @@ export interface TopRowsSpec {
 export class TopRows {
   readonly #spec: TopRowsSpec;
   readonly #arena: Arena;
+  readonly #supervisor: LaneSupervisor;
+  readonly #inSlices: Slicer;
   #batches: Column[][] = [];
   #rowCount = 0;
   #newBound: readonly Value[] | undefined;
@@ -41,9 +43,11 @@ export class TopRows {
   /** How many rows it was given. */
   seenRowCount = 0;
 
-  constructor(spec: TopRowsSpec, environment: Environment, lifetime: Arena) {
+  constructor(spec: TopRowsSpec, environment: LaneEnvironment, lifetime: Arena) {
     this.#spec = spec;
     this.#arena = lifetime.child();
+    this.#supervisor = environment.supervisor;
+    this.#inSlices = environment.supervisor.slicer();
     this.threshold = new Threshold(spec.keys, environment, lifetime);
   }
 
@@ -52,7 +56,14 @@ export class TopRows {
     return this.threshold.narrowBy(this.#spec.earlyKeys, frame);
   }
 
-  async add(frame: Frame): Promise<void> {
+  add(frame: Frame): Promise<boolean> {
+    // Until there is a threshold, every key of every row is needed.
+    const keysOf = (slice: Frame): Promise<Column[]> =>
+      slice.columns(this.#spec.keys.slice(0, this.threshold.isSet ? 1 : undefined).map(({ name }) => name));
+    return this.#inSlices(frame, keysOf, (slice) => this.#addSampleFirst(slice).then(() => true));
+  }
+
+  async #addSampleFirst(frame: Frame): Promise<void> {
     // A threshold from a few rows saves sorting all of the first frame. With this many, about as many again pass it.
     const { limit } = this.#spec;
     const sampleRows = limit * 2 + Math.max(Math.ceil(Math.sqrt(limit * frame.rowCount)), FEWEST_SAMPLE_ROWS);
@@ -74,12 +85,12 @@ export class TopRows {
       (await frame.columns(fields.map(({ name }) => name))).map((column) => copyColumn(column, this.#arena)),
     );
     this.#rowCount += frame.rowCount;
-    if (this.#rowCount >= limit * (this.threshold.isSet ? 2 : 1)) this.#trim();
+    if (this.#rowCount >= limit * (this.threshold.isSet ? 2 : 1)) this.#supervisor.run(() => this.#trim());
   }
 
   /** The best rows so far, in no order. */
   take(): Block[] {
-    if (this.#rowCount > this.#spec.limit) this.#trim();
+    if (this.#rowCount > this.#spec.limit) this.#supervisor.run(() => this.#trim());
     return this.#batches.map((columns) => ({
       rowCount: columns[0].length,
       fields: this.#spec.fields,

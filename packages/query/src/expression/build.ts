@@ -1,9 +1,10 @@
 // Makes typed nodes: binds a call to find its type, and computes at once what does not depend on the rows.
 import { MergeTreeError } from '@mt/bytes';
+import { type Budget, withBudget } from '@mt/bytes/internal';
 import { type DataType, makeCast, valueAt } from '@mt/columns';
 import { copyValue } from '@mt/columns/internal';
 import type { Lambda } from '@mt/functions';
-import { withArena } from '@mt/kernels';
+import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import { argumentOf, compile, compileLambda } from './compile.js';
 import {
@@ -15,6 +16,8 @@ import {
   type Input,
   type LambdaBody,
 } from './expression.js';
+import { Overrun } from './in-turns.js';
+import { plainBudget } from './plain-budget.js';
 import { dependsOnChance, inputsOf, needsOperator } from './walk.js';
 
 /** A lambda whose body is analysed once the function says what its parameters are. */
@@ -26,13 +29,30 @@ export interface OpenLambda {
 /** The value of an expression that needs no input. */
 export function evaluateConstant(expression: Expression, environment: Environment): Constant {
   if (expression.kind === 'constant') return expression;
-  return withArena((arena) => {
+  const evaluate = (arena: Arena): Constant => {
     const [column] = compile([expression], environment).evaluate([], 1, arena);
     return constant(copyValue(valueAt(column, expression.type, 0)), expression.type);
-  });
+  };
+  return withBudget(plainBudget(environment.context), () => withArena(evaluate));
 }
 
-/** A call that fails stays as it is: it may lie in a branch that no row takes. */
+const MAX_FOLDING_BYTES = 2 ** 26;
+// Steps and not time, since what is folded decides whether a query is valid.
+const MAX_FOLDING_STEPS = 2 ** 24;
+
+const FOLDING_BUDGET: Budget = {
+  admit(sizeBytes) {
+    if (sizeBytes > MAX_FOLDING_BYTES) throw new Overrun('memory');
+  },
+  poll(stepCount) {
+    if (stepCount > MAX_FOLDING_STEPS) throw new Overrun('time');
+  },
+};
+
+/**
+ * A call that fails stays as it is: it may lie in a branch that no row takes. So does one that is too large or too
+ * slow for analysis, which can be neither paused nor stopped.
+ */
 export function fold(node: Compound, environment: Environment): Expression {
   if (
     !node.args.every((argument) => argument.kind === 'constant') ||
@@ -42,9 +62,9 @@ export function fold(node: Compound, environment: Environment): Expression {
     return node;
   if (needsOperator(node)) return node;
   try {
-    return evaluateConstant(node, environment);
+    return withBudget(FOLDING_BUDGET, () => evaluateConstant(node, environment));
   } catch (error) {
-    if (error instanceof MergeTreeError) return node;
+    if (error instanceof MergeTreeError || error instanceof Overrun) return node;
     throw error;
   }
 }

@@ -1,12 +1,14 @@
 import { MergeTreeError } from '@mt/bytes';
-import { assert } from '@mt/bytes/internal';
+import { assert, forgetFailure, spend, withBudget } from '@mt/bytes/internal';
 import { type Column, columnFromValues, constantColumn, makeCast, takeRows } from '@mt/columns';
 import type { Argument, BoundFunction, BoundLambda } from '@mt/functions';
 import type { Arena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import type { Call, Expression, LambdaBody } from './expression.js';
+import { Overrun, Turns } from './in-turns.js';
 import { bindLookup } from './lookup.js';
 import { membershipTest } from './membership.js';
+import { plainBudget } from './plain-budget.js';
 import { evaluateLazily, SHORT_CIRCUITS } from './short-circuit.js';
 import { inputsOf } from './walk.js';
 
@@ -16,6 +18,8 @@ export interface Program {
   readonly inputs: readonly string[];
   /** A column for each expression. It may share memory with an input. */
   evaluate(columns: readonly Column[], rowCount: number, arena: Arena): Column[];
+  /** The same, but within a running query it lets the thread's other work run meanwhile. */
+  evaluateInTurns(columns: readonly Column[], rowCount: number, arena: Arena): Column[] | Promise<Column[]>;
 }
 
 /** The rows being evaluated, and the nodes computed for them so far, by key. */
@@ -24,6 +28,8 @@ interface Rows {
   readonly rowCount: number;
   readonly arena: Arena;
 }
+
+const NODE_STEPS = 256;
 
 type Evaluator = (rows: Rows) => Column;
 
@@ -80,7 +86,10 @@ class Compiler {
     if (existing) return existing;
     const compute = this.#compile(expression);
     const evaluate: Evaluator = (rows) => {
-      const column = rows.known.get(key) ?? compute(rows);
+      const known = rows.known.get(key);
+      if (known) return known;
+      spend(rows.rowCount + NODE_STEPS);
+      const column = compute(rows);
       rows.known.set(key, column);
       return column;
     };
@@ -121,7 +130,9 @@ class Compiler {
       try {
         columns = eagerly(rows);
       } catch (error) {
-        if (!(error instanceof MergeTreeError)) throw error;
+        if (!(error instanceof MergeTreeError || (error instanceof Overrun && error.resource === 'memory')))
+          throw error;
+        forgetFailure();
         columns = evaluateLazily(call, rows.rowCount, rows.arena, (index, picked) =>
           args[index](pick(rows, call.args[index], picked)),
         );
@@ -143,11 +154,16 @@ export function compile(expressions: readonly Expression[], environment: Environ
   const compiler = new Compiler(environment, lifetime);
   const evaluators = expressions.map((expression) => compiler.evaluator(expression));
   const inputs = inputsOf(expressions);
+  const { supervisor } = environment;
+  const budget = supervisor ?? plainBudget(environment.context);
+  const evaluate: Program['evaluate'] = (columns, rowCount, arena) => {
+    const known = new Map(inputs.map(({ key }, index) => [key, columns[index]]));
+    return withBudget(budget, () => evaluators.map((evaluator) => evaluator({ known, rowCount, arena })));
+  };
+  const turns = supervisor && new Turns({ expressions, evaluate }, supervisor);
   return {
     inputs: inputs.map(({ name }) => name),
-    evaluate(columns, rowCount, arena) {
-      const known = new Map(inputs.map(({ key }, index) => [key, columns[index]]));
-      return evaluators.map((evaluate) => evaluate({ known, rowCount, arena }));
-    },
+    evaluate,
+    evaluateInTurns: turns ? (columns, rowCount, arena) => turns.evaluate(columns, rowCount, arena) : evaluate,
   };
 }

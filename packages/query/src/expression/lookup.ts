@@ -1,4 +1,5 @@
 // A call that finds each row's keys in a table at hand, as dictGet and joinGet do.
+import { outsideBudget } from '@mt/bytes/internal';
 import { type Column, type DataType, KeyTable, NOT_FOUND, takeRows, type Value } from '@mt/columns';
 import { valueReader } from '@mt/columns/internal';
 import type { BoundFunction } from '@mt/functions';
@@ -51,7 +52,10 @@ function indexOf(keys: LookupKeys): Index {
   if (known) return known;
   const arena = new Arena();
   arenas.register(keys, arena);
-  indexes.set(keys, buildIndex(keys, arena));
+  indexes.set(
+    keys,
+    outsideBudget(() => buildIndex(keys, arena)),
+  );
   return indexOf(keys);
 }
 

@@ -1,3 +1,4 @@
+import { outsideBudget } from '@mt/bytes/internal';
 import {
   type Column,
   type DataType,
@@ -27,7 +28,7 @@ export function membershipTest(node: Membership, lifetime?: Arena): (column: Col
   }
   let kept: KeyTable | undefined;
   return (encoded, arena) => {
-    kept ??= lifetime && build(lifetime);
+    kept ??= lifetime && outsideBudget(() => build(lifetime));
     const column = isNullable(node.type) ? flatten(encoded, arena) : encoded;
     const mask = fixedColumn(
       (kept ?? build(arena)).contains(keyColumns(column, type, arena), column.length, arena, node.negated),

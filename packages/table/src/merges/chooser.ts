@@ -3,14 +3,24 @@ import { type MergeCandidate, selectMerge } from '@mt/merge';
 import type { TableContext } from '../context.js';
 import { readDefaultCodec } from '../parts/part-facts.js';
 import type { TablePart } from '../parts/table-part.js';
+import { granuleBytesOf } from '../scan/granule-bytes.js';
 import { numberSetting } from '../schema.js';
 import { codecDue, dropTime, recompressions, rewriteTime } from '../ttl/due.js';
 import type { TtlInfos } from '../ttl/infos.js';
 
-export const MOST_PARTS_AT_ONCE = 100;
+const MOST_PARTS_AT_ONCE = 100;
+// A merge holds a granule of each of its parts, so it takes fewer parts where granules are large.
+const MAX_GRANULE_BYTES_AT_ONCE = 2 ** 26;
+const MIN_PARTS_AT_ONCE = 6;
+
+function partsAtOnce(granuleSizes: readonly number[]): number {
+  const averageBytes = granuleSizes.reduce((total, size) => total + size, 0) / (granuleSizes.length || 1);
+  return Math.max(Math.floor(MAX_GRANULE_BYTES_AT_ONCE / averageBytes), MIN_PARTS_AT_ONCE);
+}
 
 interface Measure {
   readonly sizeBytes: number;
+  readonly granuleBytes: number;
   /** Seconds since 1970, like every time here. */
   readonly bornAt: number;
   readonly ttlInfos: TtlInfos;
@@ -43,6 +53,11 @@ export class Chooser {
       this.#measures.set(part, part.refusal ? undefined : await this.#measure(part).catch(() => undefined));
   }
 
+  /** How many of some measured parts one merge may take. */
+  maxPartsAtOnce(parts: readonly TablePart[]): number {
+    return Math.min(partsAtOnce(parts.map((part) => this.#measures.get(part)?.granuleBytes ?? 0)), MOST_PARTS_AT_ONCE);
+  }
+
   exclude(part: TablePart): void {
     this.#measures.set(part, undefined);
   }
@@ -72,25 +87,30 @@ export class Chooser {
     ];
     const due = timed.find(({ dueAt }) => dueAt <= now);
     if (due?.sources.length === 1) this.#lastTtlMerges.set(due.sources[0].name.partitionId, now);
-    const sources = due?.sources ?? selectMerge(runs, this.#limits())?.map(({ part }) => part);
+    const sources = due?.sources ?? selectMerge(runs, this.#limits(runs.flat()))?.map(({ part }) => part);
     return { sources, dueAt: timed.reduce((least, { dueAt }) => Math.min(least, dueAt), Infinity) };
   }
 
   async #measure(part: TablePart): Promise<Measure> {
     const ttlInfos = await part.ttlInfos();
+    const metadata = await part.metadata();
     return {
-      sizeBytes: (await part.metadata()).sizeBytes,
+      sizeBytes: metadata.sizeBytes,
+      granuleBytes: granuleBytesOf(this.#context.edition.home.schema, metadata),
       bornAt: (part.publishedAt ?? (await part.modifiedAt())) / 1000,
       ttlInfos,
       codec: ttlInfos.length > 0 ? await readDefaultCodec(part) : undefined,
     };
   }
 
-  #limits(): { maxBytes: number; maxParts: number } {
+  #limits(candidates: readonly Candidate[]): { maxBytes: number; maxParts: number } {
     const { schema } = this.#context.edition.home;
     return {
       maxBytes: numberSetting(schema, 'max_bytes_to_merge_at_max_space_in_pool'),
-      maxParts: numberSetting(schema, 'max_parts_to_merge_at_once') || MOST_PARTS_AT_ONCE,
+      maxParts: Math.min(
+        numberSetting(schema, 'max_parts_to_merge_at_once') || MOST_PARTS_AT_ONCE,
+        partsAtOnce(candidates.map(({ granuleBytes }) => granuleBytes)),
+      ),
     };
   }
 
@@ -129,14 +149,21 @@ export class Chooser {
     const { schema } = this.#context.edition.home;
     const age = numberSetting(schema, 'min_age_to_force_merge_seconds');
     if (age === 0 || run.length < 2) return [];
-    const { maxBytes, maxParts } = this.#limits();
+    const { maxBytes, maxParts } = this.#limits(run);
     const mergeOf = (some: readonly Candidate[]): Required<Choice> => ({
       sources: some.map(({ part }) => part),
       dueAt: Math.max(...some.map(({ bornAt }) => bornAt)) + age,
     });
     if (numberSetting(schema, 'min_age_to_force_merge_on_partition_only')) {
       const isWhole = all.filter(({ name }) => name.partitionId === run[0].part.name.partitionId).length === run.length;
-      return isWhole ? [{ ...mergeOf(run), sources: mergeOf(run.slice(0, MOST_PARTS_AT_ONCE)).sources }] : [];
+      return isWhole
+        ? [
+            {
+              ...mergeOf(run),
+              sources: mergeOf(run.slice(0, this.maxPartsAtOnce(run.map(({ part }) => part)))).sources,
+            },
+          ]
+        : [];
     }
     // From each part on, the most that have come of age and fit; or else the pair that will next.
     return run.slice(0, -1).flatMap((first, begin) => {

@@ -1,16 +1,25 @@
 // For a merge that goes column by column: a scratch part lists each merged row's source and its place there.
 import type { Folder } from '@mt/bytes';
-import { type Block, type Column, concatColumns, type Field, type FixedColumn, flatten, takeRows } from '@mt/columns';
+import {
+  type Block,
+  type Column,
+  concatColumns,
+  type Field,
+  type FixedColumn,
+  flatten,
+  sliceColumn,
+  takeRows,
+} from '@mt/columns';
 import { sortByBucket } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { openPart, PartReader, PartWriter } from '@mt/part';
 import { columnNamed, keepKeys } from '../blocks.js';
 import type { Home } from '../home.js';
-import { granuleOf } from '../scan/batches.js';
+import { BATCH_BYTES, type BatchSize, granuleOf, runEnder } from '../scan/batches.js';
+import { columnBytesOf } from '../scan/granule-bytes.js';
 import { OpenPart } from '../scan/open-part.js';
 import { ROWS_IN_HAND, type Source } from '../scan/sorted-rows.js';
 import { PART_INDEX, PART_OFFSET } from '../scan/virtual-columns.js';
-import { granuleRowsOf } from '../schema.js';
 
 export const ORIGIN_COLUMNS: readonly Field[] = [PART_INDEX, PART_OFFSET];
 
@@ -38,14 +47,14 @@ export async function* notingOrigins(blocks: AsyncIterable<Block>, folder: Folde
 class Fetcher {
   readonly #part: OpenPart;
   readonly #names: readonly string[];
-  readonly #granulesAtOnce: number;
+  readonly #endOf: (begin: number, limit: number) => number;
   readonly #arena = new Arena();
   #window = { columns: [] as Column[], start: 0, end: 0 };
 
-  constructor(part: OpenPart, names: readonly string[], targetRows: number) {
+  constructor(part: OpenPart, names: readonly string[], size: BatchSize) {
     this.#part = part;
     this.#names = names;
-    this.#granulesAtOnce = Math.ceil(targetRows / granuleRowsOf(part.schema));
+    this.#endOf = runEnder(part, size);
   }
 
   /** Gives the rows in one or more pieces, each with every column. */
@@ -70,7 +79,7 @@ class Fetcher {
   async #moveTo(place: number): Promise<void> {
     const { granules } = this.#part.reader;
     const begin = granuleOf(granules, this.#part.whole, place);
-    const end = Math.min(begin + this.#granulesAtOnce, granules.count);
+    const end = this.#endOf(begin, granules.count);
     this.#arena.release();
     const columns = await this.#part.read(this.#names, { begin, end }, this.#arena);
     this.#window = { columns, start: granules.starts[begin], end: granules.starts[end] };
@@ -125,19 +134,29 @@ export async function* gatherRows(
   const origins = await PartReader.open(originsFolder, await openPart(originsFolder));
   const [names, originNames] = [fields, ORIGIN_COLUMNS].map((list) => list.map(({ name }) => name));
   const [fetchers, arena]: [Fetcher[], Arena] = [[], new Arena()];
+  const size = { rowCount: ROWS_IN_HAND / sources.length, sizeBytes: BATCH_BYTES / sources.length, columns: names };
+  const rowBytes = sources.reduce(
+    (most, { part }) => Math.max(most, part ? columnBytesOf(part, names) / (part.rowCount || 1) : 0),
+    1,
+  );
+  const blockRows = Math.ceil(BATCH_BYTES / rowBytes);
+  const blockArena = new Arena();
   try {
     for (const { address, part } of sources)
-      fetchers.push(new Fetcher(await OpenPart.open(home, address, part), names, ROWS_IN_HAND / sources.length));
+      fetchers.push(new Fetcher(await OpenPart.open(home, address, part), names, size));
     for (let begin = 0; begin < origins.granules.count; begin++) {
-      yield await gatherBlock(
-        fetchers,
-        await origins.read(originNames, { begin, end: begin + 1 }, arena),
-        fields,
-        arena,
-      );
+      const columns = await origins.read(originNames, { begin, end: begin + 1 }, arena);
+      for (let start = 0; start < columns[0].length; start += blockRows) {
+        const some = columns.map((column) =>
+          sliceColumn(column, start, Math.min(start + blockRows, column.length), blockArena),
+        );
+        yield await gatherBlock(fetchers, some, fields, blockArena);
+        blockArena.release();
+      }
       arena.release();
     }
   } finally {
+    blockArena.release();
     arena.release();
     await Promise.all([origins, ...fetchers].map((each) => each.close()));
   }

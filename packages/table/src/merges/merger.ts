@@ -4,7 +4,7 @@ import { allEnded } from '@mt/bytes/internal';
 import type { TableContext } from '../context.js';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
-import { Chooser, MOST_PARTS_AT_ONCE } from './chooser.js';
+import { Chooser } from './chooser.js';
 import { type MergeRequest, mergeParts } from './merge-parts.js';
 
 /** A process that closes leaves no partition with more parts than this, if merging can help it. */
@@ -232,11 +232,13 @@ export class Merger {
 
   /** Too many parts to hold open at once are merged in passes. Deleted rows must outlast all but the last. */
   async #mergeWhole(parts: readonly TablePart[], options: OptimizeOptions): Promise<void> {
-    const isLastPass = parts.length <= MOST_PARTS_AT_ONCE;
+    await this.#chooser.measure(parts);
+    const maxParts = this.#chooser.maxPartsAtOnce(parts);
+    const isLastPass = parts.length <= maxParts;
     const { cleansUp, deduplicateBy } = isLastPass ? options : ({} as OptimizeOptions);
-    for (let start = 0; start < parts.length; start += MOST_PARTS_AT_ONCE) {
+    for (let start = 0; start < parts.length; start += maxParts) {
       if (this.#isStopped) throw new MergeTreeError('ABORTED', 'Merges are stopped for this table');
-      await this.#run({ sources: parts.slice(start, start + MOST_PARTS_AT_ONCE), cleansUp, deduplicateBy });
+      await this.#run({ sources: parts.slice(start, start + maxParts), cleansUp, deduplicateBy });
     }
     if (isLastPass) return;
     const { partitionId, maxBlock } = parts[parts.length - 1].name;

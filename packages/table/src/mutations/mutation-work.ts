@@ -9,7 +9,7 @@ import { columnNamed, mapBlocks, rowsWhere } from '../blocks.js';
 import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import { Rewriter } from '../merges/rewriting.js';
 import type { PartAddress } from '../parts/table-part.js';
-import { batchesOf, blocksOf } from '../scan/batches.js';
+import { BATCH_BYTES, batchesOf, blocksOf } from '../scan/batches.js';
 import { OpenPart } from '../scan/open-part.js';
 import { KeyedLayout } from '../scan/sorted-rows.js';
 import { fieldsFor, ROW_EXISTS } from '../scan/virtual-columns.js';
@@ -22,7 +22,7 @@ import { applySteps } from './apply-steps.js';
 import { expressionsOf, type MutationPlan, type MutationStep } from './mutation.js';
 import { namedIn, type Outline, outlineMutation } from './outline.js';
 
-const BATCH_ROWS = 32768;
+const BATCH_SIZE = { rowCount: 32768, sizeBytes: BATCH_BYTES };
 
 export interface MutationJob {
   readonly address: PartAddress;
@@ -46,7 +46,7 @@ async function* matchesAnyRow(part: OpenPart, steps: readonly MutationStep[]): W
     part.schema,
     conditions.flatMap(({ inputs }) => inputs),
   );
-  for await (const block of blocksOf(batchesOf(part, [part.whole], BATCH_ROWS), fields)) {
+  for await (const block of blocksOf(batchesOf(part, [part.whole], BATCH_SIZE), fields)) {
     if (conditions.some((where) => withArena((arena) => rowsWhere(block, where, arena).length > 0))) return true;
     // This pass writes nothing, but must be as easy to give up.
     yield block.rowCount / 8;
@@ -62,7 +62,7 @@ function mutatedRows(
 ): AsyncIterable<Block> {
   const used = steps.flatMap(expressionsOf).flatMap(({ inputs }) => inputs);
   const names = [...written.columns.map(({ name }) => name), ...derivationInputs(written), ...used, ROW_EXISTS.name];
-  const blocks = blocksOf(batchesOf(part, [part.whole], BATCH_ROWS, !dropsDeleted), fieldsFor(part.schema, names));
+  const blocks = blocksOf(batchesOf(part, [part.whole], BATCH_SIZE, !dropsDeleted), fieldsFor(part.schema, names));
   return mapBlocks(blocks, (block, arena) => applySteps(block, steps, dropsDeleted, arena));
 }
 

@@ -18,9 +18,13 @@ import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
 import { applySteps, liveRows } from '../mutations/apply-steps.js';
 import { expressionsOf } from '../mutations/mutation.js';
 import { granuleRowsOf } from '../schema.js';
+import { dataBytesOf, granuleSizer } from './granule-bytes.js';
 import type { OpenPart } from './open-part.js';
 import { rowsOfBlock } from './table-columns.js';
 import { fieldsFor, ROW_EXISTS } from './virtual-columns.js';
+
+/** What a batch takes at most, or the batches of all the sources of a merge together. */
+export const BATCH_BYTES: number = 2 ** 24;
 
 /** The granule of `range` that holds a row of the part. */
 export function granuleOf({ starts }: Granules, range: MarkRange, row: number): number {
@@ -144,24 +148,44 @@ async function batchOf(part: OpenPart, range: MarkRange, keepsDeleted: boolean, 
   };
 }
 
-/** The rows that exist in some ranges, in runs of granules. Granules that are short because their rows are large make short runs. */
+/** How large a batch should be. It has at least one granule. */
+export interface BatchSize {
+  readonly rowCount: number;
+  readonly sizeBytes: number;
+  /** The columns that will be read, if they are known. */
+  readonly columns?: readonly string[];
+}
+
+/** Tells where a run of granules that begins at one should end, at `limit` or before. */
+export function runEnder(part: OpenPart, size: BatchSize): (begin: number, limit: number) => number {
+  const { schema, reader } = part;
+  const maxGranules = Math.ceil(size.rowCount / granuleRowsOf(schema));
+  if (dataBytesOf(reader.part) <= size.sizeBytes) return (begin, limit) => Math.min(begin + maxGranules, limit);
+  const bytesOf = granuleSizer(schema, reader.part, reader.granules, size.columns);
+  return (begin, limit) => {
+    let end = begin + 1;
+    for (let sizeBytes = bytesOf(begin); end < Math.min(begin + maxGranules, limit); end++) {
+      sizeBytes += bytesOf(end);
+      if (sizeBytes > size.sizeBytes) break;
+    }
+    return end;
+  };
+}
+
+/** The rows that exist in some ranges, in runs of granules. */
 export async function* batchesOf(
   part: OpenPart,
   ranges: readonly MarkRange[],
-  targetRows: number,
+  size: BatchSize,
   keepsDeleted = false,
 ): AsyncGenerator<RowBatch> {
-  const granulesPerBatch = Math.ceil(targetRows / granuleRowsOf(part.schema));
+  const endOf = runEnder(part, size);
   const arena = new Arena();
   try {
     for (const range of ranges) {
-      for (let begin = range.begin; begin < range.end; begin += granulesPerBatch) {
-        const batch = await batchOf(
-          part,
-          { begin, end: Math.min(begin + granulesPerBatch, range.end) },
-          keepsDeleted,
-          arena,
-        );
+      for (let begin = range.begin, end = begin; begin < range.end; begin = end) {
+        end = endOf(begin, range.end);
+        const batch = await batchOf(part, { begin, end }, keepsDeleted, arena);
         if (batch.rowCount > 0) yield batch;
         arena.release();
         await breathe();

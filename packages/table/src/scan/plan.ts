@@ -6,6 +6,7 @@ import type { TablePart } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
 import { type Amount, amountOf, type Candidate, growingSplits, splitsOf } from './candidates.js';
 import { planFinal } from './final-plan.js';
+import { granuleBytesOf, MERGE_COPIES } from './granule-bytes.js';
 import { Narrowing, type PlanStep } from './narrowing.js';
 import { chooseProjections, type Reading, readAggregating } from './projection-plan.js';
 import { nameFilterFor, narrowByOffset, type Pruner, prunersFor } from './pruners.js';
@@ -103,13 +104,21 @@ async function selectFinal(
     groups.filter((group) => group.length > 0),
     (group) => planFinal(schema, engine, group, wanted, finalOptions),
   );
+  const granuleBytes = new Map(
+    await mapInBatches(
+      candidates,
+      async ({ address, part }) => [address, granuleBytesOf(schema, await part.metadata(), columns)] as const,
+    ),
+  );
+  const heldBytesOf = ({ merge }: Split): number =>
+    (merge?.sources ?? []).reduce((total, { address }) => total + (granuleBytes.get(address) ?? 0) * MERGE_COPIES, 0);
   return {
     steps: narrowing.steps,
     total: amountOf(all),
     selected: amountOf(plans.flatMap(({ read }) => read)),
     hasDeletedRows: true,
     projections: [],
-    splits: plans.flatMap(({ splits }) => splits),
+    splits: plans.flatMap(({ splits }) => splits).map((split) => ({ ...split, heldBytes: heldBytesOf(split) })),
   };
 }
 
@@ -159,5 +168,8 @@ export async function selectGranules(
   const selection = await (options.final
     ? selectFinal(schema, parts, condition, options, now)
     : selectPlain(schema, parts, condition, options));
-  return { ...selection, splits: selection.splits.map((split) => ({ ...split, batchRows: options.batchRows })) };
+  return {
+    ...selection,
+    splits: selection.splits.map((split) => ({ ...split, batchRows: options.batchRows, columns: options.columns })),
+  };
 }

@@ -8,7 +8,7 @@ import { mapBlocks } from '../blocks.js';
 import type { Home } from '../home.js';
 import type { PartAddress } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
-import { batchesOf, blocksOf } from './batches.js';
+import { BATCH_BYTES, type BatchSize, batchesOf, blocksOf } from './batches.js';
 import { OpenPart } from './open-part.js';
 import { evaluateOn } from './table-columns.js';
 import { fieldsFor, findVirtual, PART_INDEX } from './virtual-columns.js';
@@ -67,11 +67,11 @@ async function* keyedBlocks(
   home: Home,
   { address, part, ranges }: Source,
   layout: KeyedLayout,
-  targetRows: number,
+  size: BatchSize,
 ): AsyncGenerator<Block> {
   const opened = await OpenPart.open(home, address, part);
   try {
-    const blocks = blocksOf(batchesOf(opened, ranges ?? [opened.whole], targetRows), layout.columns);
+    const blocks = blocksOf(batchesOf(opened, ranges ?? [opened.whole], size), layout.columns);
     yield* mapBlocks(blocks, (block, arena) => layout.addKeys(block, arena));
   } finally {
     await opened.close();
@@ -86,7 +86,12 @@ export function mergedRows(
   trim?: (block: Block, arena: Arena) => Block,
 ): AsyncIterable<Block> {
   const heldRows = rowsInHand(layout.columns);
-  const streams = sources.map((source) => keyedBlocks(home, source, layout, heldRows / sources.length));
+  const size = {
+    rowCount: heldRows / sources.length,
+    sizeBytes: (2 * BATCH_BYTES) / sources.length,
+    columns: layout.columns.map(({ name }) => name),
+  };
+  const streams = sources.map((source) => keyedBlocks(home, source, layout, size));
   const trimmed = trim ? streams.map((stream) => mapBlocks(stream, trim)) : streams;
   return mergeSorted(trimmed, { order: layout.order, maxBlockRows: heldRows / 2 });
 }

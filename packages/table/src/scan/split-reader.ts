@@ -7,7 +7,7 @@ import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import type { PartAddress } from '../parts/table-part.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { projectBlock } from '../write/projection-writer.js';
-import { batchesOf, batchOfBlock, blocksOf } from './batches.js';
+import { BATCH_BYTES, batchesOf, batchOfBlock, blocksOf } from './batches.js';
 import { type FinalMerge, finalRows } from './final-rows.js';
 import { OpenPart } from './open-part.js';
 import { fieldsFor } from './virtual-columns.js';
@@ -21,6 +21,10 @@ export interface Split {
   /** The rows in the granules. If rows are deleted, merged or aggregated, the batches have fewer. */
   readonly rowCount: number;
   readonly batchRows?: number;
+  /** The columns that will be read, by which batches are kept from growing too large. All, if absent. */
+  readonly columns?: readonly string[];
+  /** Under FINAL: about how much memory reading it takes. */
+  readonly heldBytes?: number;
   /** Under FINAL: the granules to merge, of this part and others. */
   readonly merge?: FinalMerge;
   /** The batches have this projection's columns. `part` is its copy if that is stored, or else the part to make it from. */
@@ -45,14 +49,14 @@ export function splitReader(home: Home, metadataOf?: (address: PartAddress) => P
 
   async function* storedBatches(
     owner: Home,
-    { part: address, ranges, batchRows = BATCH_ROWS }: Split,
+    { part: address, ranges, batchRows = BATCH_ROWS, columns }: Split,
   ): AsyncGenerator<RowBatch> {
     const reused = idle?.address.id === address.id ? idle : undefined;
     if (reused) idle = undefined;
     const part = reused ?? (await OpenPart.open(owner, address, metadataOf?.(address)));
     open.add(part);
     try {
-      yield* batchesOf(part, ranges, batchRows);
+      yield* batchesOf(part, ranges, { rowCount: batchRows, sizeBytes: BATCH_BYTES, columns });
     } finally {
       closePart(isClosed ? part : idle);
       idle = isClosed ? undefined : part;

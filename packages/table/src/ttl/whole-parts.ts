@@ -17,7 +17,12 @@ export async function hasExpiredWhole(home: Home, part: TablePart, now: number):
   if (!rule || part.patchVersion > 0 || dropTime(schema, await part.ttlInfos()) > now) return false;
   const opened = await OpenPart.open(home, part.address, part.metadata());
   try {
-    const batches = batchesOf(opened, [{ begin: 0, end: Math.min(1, opened.whole.end) }], 1, true);
+    const batches = batchesOf(
+      opened,
+      [{ begin: 0, end: Math.min(1, opened.whole.end) }],
+      { rowCount: 1, sizeBytes: 0 },
+      true,
+    );
     for await (const block of blocksOf(batches, fieldsFor(schema, rule.time.inputs)))
       if (withArena((arena) => expiredMask(block, rule, now, arena).includes(0))) return false;
     return true;

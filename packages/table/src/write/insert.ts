@@ -1,6 +1,7 @@
 import type { ActorHandle } from '@mt/bytes';
 import { allEnded, breathe, localActor } from '@mt/bytes/internal';
-import { type Block, byteSize } from '@mt/columns';
+import type { Block } from '@mt/columns';
+import { flatBlockBytes, heldBytes } from '@mt/columns/internal';
 import type { Change } from '../commit/commit-log.js';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
 import { placeByTtl } from '../disks/place-by-ttl.js';
@@ -14,12 +15,19 @@ import { type InsertMemory, identityOf } from './insert-memory.js';
 
 /** With the size of a batch, this bounds an insert's memory. */
 const MOST_BATCHES_AT_ONCE = 6;
+// A batch that is being written is there as it came, end to end, and in order; and then there is the garbage.
+const BATCH_COPIES = 4;
+// Rather than make batches smaller than this, fewer are written at once.
+const MIN_PARALLEL_BATCH_BYTES = 2 ** 24;
+const MIN_BATCH_BYTES = 2 ** 23;
 
 export interface InsertOptions {
   /** Blocks are gathered until they have this many rows: `min_insert_block_size_rows`, 1,048,449 by default. */
   readonly batchRows?: number;
   /** Or until they have this many bytes: `min_insert_block_size_bytes`, 256 MiB by default. */
   readonly batchBytes?: number;
+  /** About the most memory that the insert may take. Batches are made smaller and fewer to fit it. */
+  readonly memoryLimitBytes?: number;
   /** The most partitions in a batch: `max_partitions_per_insert_block`, 100 by default. 0 sets no limit. */
   readonly maxPartitions?: number;
   /** `false` writes the rows as they are, whatever the table's engine: `optimize_on_insert = 0`. */
@@ -50,7 +58,7 @@ class Batch {
 
   add(block: Block): void {
     this.rowCount += block.rowCount;
-    this.sizeBytes += block.columns.reduce((total, column) => total + Math.max(byteSize(column), column.length), 0);
+    this.sizeBytes += Math.max(heldBytes(block), flatBlockBytes(block) / BATCH_COPIES);
     // A field may be a column of a schema, whose functions cannot cross threads.
     this.#waiting.push({ ...block, fields: block.fields.map(({ name, type }) => ({ name, type })) });
     if (this.sizeBytes >= SMALL_WORK_BYTES) this.#send();
@@ -89,6 +97,20 @@ class Batch {
   }
 }
 
+function batchLimits(
+  { edition, executor }: TableContext,
+  { batchBytes = 2 ** 28, memoryLimitBytes = Infinity }: InsertOptions,
+): { batchesAtOnce: number; batchBytes: number } {
+  const roomBytes = memoryLimitBytes / BATCH_COPIES;
+  const threadCount = edition.recipe ? Math.min(executor.threadCount, MOST_BATCHES_AT_ONCE) : 1;
+  const batchesAtOnce = Math.max(Math.min(threadCount, Math.floor(roomBytes / MIN_PARALLEL_BATCH_BYTES) - 1), 1);
+  // One more is gathered while those are written.
+  return {
+    batchesAtOnce,
+    batchBytes: Math.min(batchBytes, Math.max(roomBytes / (batchesAtOnce + 1), MIN_BATCH_BYTES)),
+  };
+}
+
 /** Writes the blocks as parts, and gives those of each batch in turn. It ends only when every writer has. */
 async function stageParts(
   context: TableContext,
@@ -96,9 +118,9 @@ async function stageParts(
   staging: Staging,
   options: InsertOptions & { readonly folds: boolean },
 ): Promise<StagedPart[][]> {
-  const { batchRows = 1_048_449, batchBytes = 2 ** 28, maxPartitions = 100, folds, signal } = options;
+  const { batchRows = 1_048_449, maxPartitions = 100, folds, signal } = options;
   const common = { maxPartitions, folds, now: context.clock.now() / 1000, sync: context.log.syncs };
-  const batchesAtOnce = context.edition.recipe ? Math.min(context.executor.threadCount, MOST_BATCHES_AT_ONCE) : 1;
+  const { batchesAtOnce, batchBytes } = batchLimits(context, options);
   const failures: unknown[] = [];
   const fail = (error: unknown): void => void failures.push(error);
   const stopIfFailed = (): void => {

@@ -42,12 +42,13 @@ export class MergeTreeTable implements OpenTable {
 
   stageInsert(
     blocks: AsyncIterable<Block>,
-    { settings, run }: StatementContext,
+    { settings, run, memoryLimitBytes }: StatementContext,
     token?: () => string,
   ): Promise<Change> {
     return this.writableStorage.stageInsert(blocks, {
       batchRows: settings.min_insert_block_size_rows || 1,
       batchBytes: settings.min_insert_block_size_bytes || undefined,
+      memoryLimitBytes,
       maxPartitions: settings.throw_on_max_partitions_per_insert_block ? settings.max_partitions_per_insert_block : 0,
       folds: settings.optimize_on_insert,
       deduplicates: settings.insert_deduplicate,

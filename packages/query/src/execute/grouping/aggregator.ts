@@ -1,13 +1,12 @@
 // One thread's share of a GROUP BY. It starts with a table that fits the cache. When that fills, its groups are set
 // aside in partitions and it starts again; and while that gains little, rows skip the table and are set aside as they are.
-import { breathe } from '@mt/bytes/internal';
 import { type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
-import { copyForSending } from '@mt/columns/internal';
+import { copyForSending, flatBlockBytes } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
-import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';
 import type { Aggregation } from '../../plan/plan.js';
 import { Frame } from '../frame.js';
+import type { LaneEnvironment, LaneSupervisor, Slicer } from '../lane-supervisor.js';
 import type { Spilled, SpillFiles } from '../spill.js';
 import { bindAggregates, type GroupLayout, type GroupRows, GroupTable } from './group-table.js';
 import {
@@ -34,6 +33,8 @@ const SHARED_BYTES = 2 ** 20;
 const [MOST_LUMPY_GROUPS, MOST_LUMPY_BYTES] = [64, 2 ** 26];
 const FEWEST_CHUNK_ROWS = 32768;
 const FEWEST_FINISHED_ROWS = 16384;
+// Constants and dictionaries are seldom expanded, so their rows may stand for several blocks.
+const ENCODED_MULTIPLE = 4;
 const FIRST_COMPACTION_BYTES = 384 * 2 ** 20;
 
 /** How the lanes trade partitions. Rounds keep memory low. */
@@ -51,6 +52,8 @@ export class Aggregator {
   readonly #spec: Aggregation;
   readonly #layout: GroupLayout;
   readonly #program: Program;
+  readonly #supervisor: LaneSupervisor;
+  readonly #inSlices: Slicer;
   readonly #lifetime: Arena;
   readonly #tableArena: Arena;
   #chunkArena: Arena;
@@ -72,7 +75,7 @@ export class Aggregator {
   #waiting: GroupRows[] = [];
   readonly #waitingArena: Arena;
 
-  constructor(spec: Aggregation, environment: Environment, lifetime: Arena, spilling?: Spilling) {
+  constructor(spec: Aggregation, environment: LaneEnvironment, lifetime: Arena, spilling?: Spilling) {
     const keys = spec.keys.map(({ expression }) => expression);
     const expressions = [...keys];
     const argumentPlaces = spec.aggregates.map(({ call }) =>
@@ -87,6 +90,8 @@ export class Aggregator {
     this.#compactionBytes = Math.min(FIRST_COMPACTION_BYTES, spilling?.spillBytes ?? Infinity);
     this.#layout = { keyTypes: keys.map(({ type }) => type), functions, argumentPlaces };
     this.#program = compile(expressions, environment, lifetime);
+    this.#supervisor = environment.supervisor;
+    this.#inSlices = environment.supervisor.slicer();
     this.#lifetime = lifetime;
     this.#tableArena = lifetime.child();
     this.#chunkArena = lifetime.child();
@@ -94,9 +99,22 @@ export class Aggregator {
     this.#table = new GroupTable(this.#layout, this.#tableArena);
   }
 
-  async add(frame: Frame): Promise<void> {
+  add(frame: Frame): Promise<boolean> {
+    return this.#inSlices(
+      frame,
+      (slice) => this.#evaluate(slice),
+      (slice, columns) => this.#add(slice.rowCount, columns),
+    );
+  }
+
+  async #evaluate(frame: Frame): Promise<Column[]> {
+    const columns = await frame.evaluate(this.#program);
+    this.#supervisor.offerFewer(flatBlockBytes({ columns, rowCount: frame.rowCount }) / ENCODED_MULTIPLE);
+    return columns;
+  }
+
+  async #add(rowCount: number, columns: readonly Column[]): Promise<boolean> {
     if (this.#chunkBytes > this.#compactionBytes) await this.#compact();
-    const [{ rowCount }, columns] = [frame, await frame.evaluate(this.#program)];
     for (let start = 0, end = 0; start < rowCount; start = end) {
       // Unless few groups are to be expected, the table's size is looked at between slices.
       const { size, rowCount: taken } = this.#table;
@@ -107,9 +125,13 @@ export class Aggregator {
       withArena((scratch) => {
         const sliced =
           end - start === rowCount ? columns : columns.map((column) => sliceColumn(column, start, end, scratch));
-        this.#addRows({ isPartial: false, rowCount: end - start, columns: sliced }, scratch);
+        this.#supervisor.run(() =>
+          this.#addRows({ isPartial: false, rowCount: end - start, columns: sliced }, scratch),
+        );
       });
+      if (end < rowCount) await this.#supervisor.checkIn();
     }
+    return true;
   }
 
   #addRows(rows: GroupRows, scratch: Arena): void {
@@ -121,17 +143,25 @@ export class Aggregator {
     const table = this.#table;
     table.add(rows, scratch);
     // The first table may grow further, since one that holds all the groups saves partitioning altogether.
-    if (table.size <= MOST_CACHED_GROUPS * (this.#chunks.length + this.#spills.length === 0 ? 2 : 1)) return;
+    const maxGroups = MOST_CACHED_GROUPS * (this.#chunks.length + this.#spills.length === 0 ? 2 : 1);
+    if (table.size <= maxGroups && !this.#isTableTooLarge) return;
     if (table.rowCount < table.size * WORTHWHILE_REDUCTION) this.#rowsToSkip = table.rowCount * SKIPPED_MULTIPLE;
     this.#setAside(table.partial(scratch), scratch);
     this.#tableArena.release();
     this.#table = new GroupTable(this.#layout, this.#tableArena, MOST_CACHED_GROUPS);
   }
 
+  /** Only groups that are set aside can spill. That gains nothing where they are few. */
+  get #isTableTooLarge(): boolean {
+    const maxBytes = Math.max(this.#spilling?.spillBytes ?? Infinity, this.#supervisor.sliceBytes * 4);
+    return this.#table.size >= PARTITION_COUNT && this.#tableArena.sizeBytes > maxBytes;
+  }
+
   /** Ends the input. Says how the groups should be finished, if they are too many or too large for one lane. */
   end(isAlone: boolean): Exchange | undefined {
     withArena((scratch) => this.#setWaitingAside(scratch));
-    const rest = this.#table.rowCount > 0 ? this.#table.partial(this.#tableArena) : undefined;
+    const rest =
+      this.#table.rowCount > 0 ? this.#supervisor.run(() => this.#table.partial(this.#tableArena)) : undefined;
     this.#rest = rest;
     if (this.#chunks.length + this.#spills.length > 0) return 'inRounds';
     if (isAlone || !rest || this.#spec.keys.length === 0 || chunkBytes(rest) <= SHARED_BYTES) return undefined;
@@ -179,9 +209,11 @@ export class Aggregator {
   #combine(all: readonly GroupRows[], arena: Arena): GroupRows {
     const expectedGroups = Math.min(rowCountOf(all) * this.#groupsPerRow, MOST_CACHED_GROUPS);
     const table = new GroupTable(this.#layout, arena, expectedGroups);
-    for (const rows of all) withArena((scratch) => table.add(rows, scratch));
-    if (table.rowCount > 0) this.#groupsPerRow = Math.min(1, (table.size / table.rowCount) * 1.25);
-    return table.partial(arena);
+    return this.#supervisor.run(() => {
+      for (const rows of all) withArena((scratch) => table.add(rows, scratch));
+      if (table.rowCount > 0) this.#groupsPerRow = Math.min(1, (table.size / table.rowCount) * 1.25);
+      return table.partial(arena);
+    });
   }
 
   #finished({ rowCount, columns }: GroupRows, arena: Arena): Frame {
@@ -190,7 +222,7 @@ export class Aggregator {
     const columnAt = (place: number): Column =>
       place < keys.length || keepsStates
         ? columns[place]
-        : this.#layout.functions[place - keys.length].finish(columns[place], arena);
+        : this.#supervisor.run(() => this.#layout.functions[place - keys.length].finish(columns[place], arena));
     const whole = new Frame(rowCount, arena, async (wanted) => wanted.map((name) => columnAt(names.indexOf(name))));
     return new Frame(rowCount, arena, async (wanted, target, rows) => {
       await whole.columns(wanted);
@@ -239,7 +271,7 @@ export class Aggregator {
         );
         compacted.push(chunkOfPartition(rows, partition, target));
       });
-      await breathe();
+      await this.#supervisor.checkIn();
     }
     this.#chunkArena.release();
     [this.#chunks, this.#chunkArena] = [compacted, target];

@@ -11,10 +11,10 @@ import {
 } from '@mt/columns';
 import { rowsOfItems } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import type { Environment } from '../../environment.js';
 import { compile } from '../../expression/compile.js';
 import type { ArrayJoinStep } from '../../plan/plan.js';
-import { gatheredFrame, type Operator, widenedFrame } from '../frame.js';
+import { type Frame, gatheredFrame, type Operator, type Push, widenedFrame } from '../frame.js';
+import type { LaneEnvironment } from '../lane-supervisor.js';
 
 /** Gives each empty array one default item. */
 function fillEmpty({ offsets, items, length }: ArrayColumn, itemType: DataType, arena: Arena): ArrayColumn {
@@ -31,7 +31,7 @@ function fillEmpty({ offsets, items, length }: ArrayColumn, itemType: DataType, 
 
 export function arrayJoinOperator(
   { arrays, keepsEmpty }: ArrayJoinStep,
-  environment: Environment,
+  environment: LaneEnvironment,
   lifetime: Arena,
 ): Operator {
   const program = compile(
@@ -39,27 +39,34 @@ export function arrayJoinOperator(
     environment,
     lifetime,
   );
-  return {
-    async push(frame, next) {
-      const { arena } = frame;
-      const columns = (await frame.evaluate(program)).map((column, index) => {
+  const { supervisor } = environment;
+  async function arraysOf(frame: Frame): Promise<ArrayColumn[]> {
+    const { arena } = frame;
+    const columns = await frame.evaluate(program);
+    return supervisor.repeating(() =>
+      columns.map((column, index) => {
         const flat = flatten(column, arena) as ArrayColumn;
         return keepsEmpty ? fillEmpty(flat, (arrays[index].expression.type as ArrayType).item, arena) : flat;
-      });
-      const [{ offsets, items }] = columns;
-      if (columns.slice(1).some((other) => other.offsets.some((offset, row) => offset !== offsets[row]))) {
-        throw new MergeTreeError(
-          'SIZES_OF_ARRAYS_DONT_MATCH',
-          'The arrays of an ARRAY JOIN must have the same length in each row',
-        );
-      }
-      if (items.length === 0) return true;
-      return next(
-        widenedFrame(gatheredFrame(frame, rowsOfItems(offsets, arena), arena), arena, (name, target, rows) => {
-          const column = columns[arrays.findIndex((array) => array.name === name)]?.items;
-          return column && rows ? takeRows(column, rows, target) : column;
-        }),
+      }),
+    );
+  }
+  function unfold(frame: Frame, columns: readonly ArrayColumn[], next: Push): boolean | Promise<boolean> {
+    const { arena } = frame;
+    const [{ offsets, items }] = columns;
+    if (columns.slice(1).some((other) => other.offsets.some((offset, row) => offset !== offsets[row]))) {
+      throw new MergeTreeError(
+        'SIZES_OF_ARRAYS_DONT_MATCH',
+        'The arrays of an ARRAY JOIN must have the same length in each row',
       );
-    },
-  };
+    }
+    if (items.length === 0) return true;
+    const sourceRows = supervisor.run(() => rowsOfItems(offsets, arena));
+    const unfolded = widenedFrame(gatheredFrame(frame, sourceRows, arena, supervisor), arena, (name, target, rows) => {
+      const column = columns[arrays.findIndex((array) => array.name === name)]?.items;
+      return column && rows ? takeRows(column, rows, target) : column;
+    });
+    return next(unfolded);
+  }
+  const inSlices = supervisor.slicer();
+  return { push: (frame, next) => inSlices(frame, arraysOf, (slice, columns) => unfold(slice, columns, next)) };
 }

@@ -1,11 +1,11 @@
 import type { Arena } from '@mt/kernels';
-import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';
 import type { Expression, Named } from '../../expression/expression.js';
 import { dependsOnChance } from '../../expression/walk.js';
 import { Frame, type Operator } from '../frame.js';
+import type { LaneEnvironment } from '../lane-supervisor.js';
 
-export function computeOperator(outputs: readonly Named[], environment: Environment, lifetime: Arena): Operator {
+export function computeOperator(outputs: readonly Named[], environment: LaneEnvironment, lifetime: Arena): Operator {
   const expressions = new Map(outputs.map(({ name, expression }) => [name, expression]));
   // A value left to chance is drawn once for the whole frame, so that every operator sees the same one.
   const drawn = outputs.filter(({ expression }) => dependsOnChance(expression)).map(({ name }) => name);
@@ -22,6 +22,7 @@ export function computeOperator(outputs: readonly Named[], environment: Environm
     programs.set(key, program);
     return program;
   }
+  const inSlices = environment.supervisor.slicer();
   return {
     async push(frame, next) {
       const computed = new Frame(frame.rowCount, frame.arena, async (names, arena, rows) => {
@@ -29,11 +30,10 @@ export function computeOperator(outputs: readonly Named[], environment: Environm
         const others = names.filter((name) => !expressions.has(name));
         const program = programFor(own);
         const columns = await frame.columnsAt([...program.inputs, ...others], arena, rows);
-        const made = program.evaluate(columns, rows?.length ?? frame.rowCount, arena);
+        const made = await program.evaluateInTurns(columns, rows?.length ?? frame.rowCount, arena);
         return names.map((name) => made[own.indexOf(name)] ?? columns[program.inputs.length + others.indexOf(name)]);
       });
-      if (drawn.length > 0) await computed.columns(drawn);
-      return next(computed);
+      return drawn.length > 0 ? inSlices(computed, (slice) => slice.columns(drawn), next) : next(computed);
     },
   };
 }

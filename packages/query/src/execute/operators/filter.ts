@@ -7,6 +7,7 @@ import type { Expression } from '../../expression/expression.js';
 import { canThrow, inputsOf } from '../../expression/walk.js';
 import { rowBytes } from '../cost.js';
 import type { Frame, Operator } from '../frame.js';
+import type { LaneEnvironment } from '../lane-supervisor.js';
 
 /** Cheap columns first. A condition that can fail keeps its place after all that were written before it. */
 function inOrderOfCost(conditions: readonly Expression[]): Expression[] {
@@ -36,12 +37,14 @@ export function makeNarrowing(conditions: readonly Expression[], environment: En
   };
 }
 
-export function filterOperator(conditions: readonly Expression[], environment: Environment, lifetime: Arena): Operator {
+export function filterOperator(
+  conditions: readonly Expression[],
+  environment: LaneEnvironment,
+  lifetime: Arena,
+): Operator {
   const narrow = makeNarrowing(conditions, environment, lifetime);
+  const inSlices = environment.supervisor.slicer();
   return {
-    async push(frame, next) {
-      const narrowed = await narrow(frame);
-      return narrowed.rowCount === 0 || next(narrowed);
-    },
+    push: (frame, next) => inSlices(frame, narrow, (_, narrowed) => narrowed.rowCount === 0 || next(narrowed)),
   };
 }

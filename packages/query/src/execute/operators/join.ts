@@ -16,11 +16,11 @@ import {
 import { sortByBucket, takeNumbers } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import type { Environment } from '../../environment.js';
 import { compile, type Program } from '../../expression/compile.js';
 import type { Expression } from '../../expression/expression.js';
 import type { JoinStep } from '../../plan/plan.js';
 import { Frame, gatheredFrame, type Operator, type Push, widenedFrame } from '../frame.js';
+import type { LaneEnvironment, LaneSupervisor, Slicer } from '../lane-supervisor.js';
 import { makeNarrowing, type Narrowing } from './filter.js';
 import { NearestRows } from './nearest.js';
 
@@ -34,8 +34,8 @@ interface Pairs {
 
 export class JoinOperator implements Operator {
   readonly #step: JoinStep;
-  /** One frame may make any number of pairs, so this is awaited between batches of them. */
-  readonly #checkIn: () => unknown;
+  readonly #supervisor: LaneSupervisor;
+  readonly #inSlices: Slicer;
   readonly #leftKeys: Program;
   readonly #narrow: Narrowing;
   readonly #table: KeyTable;
@@ -47,8 +47,9 @@ export class JoinOperator implements Operator {
   /** A byte for each right row that has had a match. */
   readonly #used: Uint8Array;
 
-  constructor(step: JoinStep, right: Block, environment: Environment, lifetime: Arena, checkIn: () => unknown) {
-    this.#checkIn = checkIn;
+  constructor(step: JoinStep, right: Block, environment: LaneEnvironment, lifetime: Arena) {
+    this.#supervisor = environment.supervisor;
+    this.#inSlices = environment.supervisor.slicer();
     const { fields, columns, rowCount } = right;
     this.#step = step;
     this.#leftKeys = compile(step.leftKeys, environment, lifetime);
@@ -78,13 +79,21 @@ export class JoinOperator implements Operator {
     scratch.release();
   }
 
-  async push(frame: Frame, next: Push): Promise<boolean> {
+  push(frame: Frame, next: Push): Promise<boolean> {
+    return this.#inSlices(
+      frame,
+      (slice) => this.#probe(slice),
+      (slice, groups) => this.#pushMatches(slice, groups, next),
+    );
+  }
+
+  async #pushMatches(frame: Frame, groups: Uint32Array, next: Push): Promise<boolean> {
     const { type, strictness } = this.#step;
-    const groups = await this.#probe(frame);
     const matched = frame.arena.zeros(Uint8Array, frame.rowCount);
     const cursor = frame.arena.zeros(Uint32Array, 2);
     while (cursor[0] < frame.rowCount) {
-      await this.#checkIn();
+      // One frame may make any number of pairs.
+      await this.#supervisor.checkIn();
       const arena = new Arena();
       try {
         const pairs = await this.#nextPairs(frame, groups, cursor, arena);
@@ -108,7 +117,13 @@ export class JoinOperator implements Operator {
     const defaults = new Frame(1, arena, async (names) =>
       names.map((name) => repeatValue(leftFields.filter((field) => field.name === name)[0].type, 1)),
     );
-    return next(this.#withRight(gatheredFrame(defaults, arena.zeros(Uint32Array, right.length), arena), right, arena));
+    return next(
+      this.#withRight(
+        gatheredFrame(defaults, arena.zeros(Uint32Array, right.length), arena, this.#supervisor),
+        right,
+        arena,
+      ),
+    );
   }
 
   async #probe(frame: Frame): Promise<Uint32Array> {
@@ -185,7 +200,7 @@ export class JoinOperator implements Operator {
 
   #joined(frame: Frame, { left, right }: Pairs, arena: Arena): Frame {
     return this.#withRight(
-      this.#hasUniqueKeys ? frame.select(left, arena) : gatheredFrame(frame, left, arena),
+      this.#hasUniqueKeys ? frame.select(left, arena) : gatheredFrame(frame, left, arena, this.#supervisor),
       right,
       arena,
     );
@@ -195,7 +210,9 @@ export class JoinOperator implements Operator {
   #withRight(left: Frame, right: Uint32Array, arena: Arena): Frame {
     return widenedFrame(left, arena, (name, target, rows) => {
       const column = this.#rightColumns.get(name);
-      return column && pickRows(column, rows ? takeNumbers(right, rows, target) : right, target);
+      if (!column) return undefined;
+      const picked = rows ? takeNumbers(right, rows, target) : right;
+      return this.#supervisor.repeating(() => pickRows(column, picked, target));
     });
   }
 }

@@ -1,18 +1,21 @@
-import { KeyTable } from '@mt/columns';
+import { type Column, KeyTable } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { HeapBuffer } from '@mt/kernels/internal';
 import type { LimitByStep } from '../../plan/plan.js';
 import type { Frame, Operator } from '../frame.js';
+import type { LaneSupervisor } from '../lane-supervisor.js';
 
-export function limitByOperator({ keys, offset, limit }: LimitByStep, lifetime: Arena): Operator {
+export function limitByOperator(
+  { keys, offset, limit }: LimitByStep,
+  supervisor: LaneSupervisor,
+  lifetime: Arena,
+): Operator {
   const table = new KeyTable(
     keys.map(({ type }) => type),
     lifetime,
   );
   const counts = new HeapBuffer(lifetime);
-  async function keptRows(frame: Frame): Promise<Uint32Array> {
-    const { rowCount, arena } = frame;
-    const columns = await frame.columns(keys.map(({ name }) => name));
+  function keptRows({ rowCount, arena }: Frame, columns: readonly Column[]): Uint32Array {
     if (offset === 0 && limit === 1) return table.insertDistinct(columns, rowCount, arena);
     const groups = table.insert(columns, rowCount, arena);
     counts.padTo(table.size * 8);
@@ -25,10 +28,13 @@ export function limitByOperator({ keys, offset, limit }: LimitByStep, lifetime: 
     }
     return rows.subarray(0, keptCount);
   }
+  const inSlices = supervisor.slicer();
+  const keysOf = (frame: Frame): Promise<Column[]> => frame.columns(keys.map(({ name }) => name));
   return {
-    async push(frame, next) {
-      const rows = await keptRows(frame);
-      return rows.length === 0 || next(frame.select(rows));
-    },
+    push: (frame, next) =>
+      inSlices(frame, keysOf, (slice, columns) => {
+        const rows = supervisor.run(() => keptRows(slice, columns));
+        return rows.length === 0 || next(slice.select(rows));
+      }),
   };
 }

@@ -1,0 +1,197 @@
+// Evaluation that is bounded in bytes and in time, whatever the expression. All the rows are tried at once, which is
+// fastest. An attempt that grows too large or takes too long is given up, and the rows are then taken in slices.
+import { type Budget, breathe, withBudget } from '@mt/bytes/internal';
+import { byteSize, type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import type { Expression } from './expression.js';
+
+/** Gives up an attempt. It is no failure of the query, and never reaches a user. */
+export class Overrun {
+  /** How many times too much was attempted, at least. */
+  readonly excess: number;
+  readonly resource: 'memory' | 'time';
+
+  constructor(resource: Overrun['resource'], excess = 1) {
+    this.resource = resource;
+    this.excess = excess;
+  }
+
+  /** The rows to try next. */
+  fewerThan(rowCount: number): number {
+    return Math.max(1, Math.floor(rowCount / Math.max(this.excess * 2, 8)));
+  }
+}
+
+/** Gives up an attempt that would sleep, so that the thread is free meanwhile. */
+class Drowsiness {
+  readonly milliseconds: number;
+
+  constructor(milliseconds: number) {
+    this.milliseconds = milliseconds;
+  }
+}
+
+/** The query on whose behalf programs run on this thread. Its methods throw if the query should stop. */
+export interface Supervisor extends Budget {
+  /** What one attempt should hold at most, and how long it should take. */
+  readonly sliceBytes: number;
+  readonly sliceMs: number;
+  /** Hears of the size of the results so far. It throws an `Overrun` if whoever wants them can do with fewer rows. */
+  admitResults(sizeBytes: number): void;
+  /** Evaluates on another thread, where this one must not be held up. */
+  readonly delegate?: (
+    expressions: readonly Expression[],
+    columns: readonly Column[],
+    rowCount: number,
+  ) => Promise<Column[]>;
+}
+
+interface Compiled {
+  readonly expressions: readonly Expression[];
+  evaluate(columns: readonly Column[], rowCount: number, arena: Arena): Column[];
+}
+
+const SLEEP_CHECK_MS = 20;
+const MAX_GROWTH = 4;
+// A row that is too much alone may be so by a cost that many rows would share, so slices may then take this many times it.
+const SINGLE_ROW_MULTIPLE = 3;
+
+class Attempt implements Budget {
+  readonly #supervisor: Supervisor;
+  readonly #maxBytes: number;
+  readonly #maxMs: number;
+  readonly #startMs = performance.now();
+  #creditMs: number;
+  peakBytes = 0;
+
+  constructor(supervisor: Supervisor, maxBytes: number, maxMs: number, sleptMs: number) {
+    this.#supervisor = supervisor;
+    this.#maxBytes = maxBytes;
+    this.#maxMs = maxMs;
+    this.#creditMs = sleptMs;
+  }
+
+  get elapsedMs(): number {
+    return performance.now() - this.#startMs;
+  }
+
+  admit(sizeBytes: number): void {
+    if (sizeBytes > this.#maxBytes) throw new Overrun('memory', sizeBytes / this.#maxBytes);
+    this.#supervisor.admit(sizeBytes);
+    this.peakBytes = sizeBytes;
+  }
+
+  poll(stepCount: number): void {
+    this.#supervisor.poll(stepCount);
+    if (this.elapsedMs > this.#maxMs) throw new Overrun('time');
+  }
+
+  sleep(milliseconds: number): void {
+    // Sums of fractions do not come out exact.
+    if (milliseconds > this.#creditMs + 0.01) throw new Drowsiness(milliseconds - this.#creditMs);
+    this.#creditMs -= milliseconds;
+  }
+}
+
+/** Runs one program, and remembers how many rows it can take at a time. */
+export class Turns {
+  readonly #program: Compiled;
+  readonly #supervisor: Supervisor;
+  #sliceRows = Infinity;
+  #sliceBytes: number;
+  #sliceMs: number;
+  #isDelegated = false;
+  /** One row has been too much for the present limits, so the next attempt has no limit of time. */
+  #isPatient = false;
+  #sleptMs = 0;
+
+  constructor(program: Compiled, supervisor: Supervisor) {
+    this.#program = program;
+    this.#supervisor = supervisor;
+    this.#sliceBytes = supervisor.sliceBytes;
+    this.#sliceMs = supervisor.sliceMs;
+  }
+
+  async evaluate(columns: readonly Column[], rowCount: number, arena: Arena): Promise<Column[]> {
+    const slices: Column[][] = [];
+    const kept = arena.child();
+    let resultBytes = 0;
+    for (let start = 0; ; await breathe()) {
+      const end = Math.min(start + this.#sliceRows, rowCount);
+      const scratch = arena.child();
+      const inputs = columns.map((column) => sliceColumn(column, start, end, scratch));
+      const results = await this.#tryRows(inputs, end - start, scratch);
+      if (results && end - start === rowCount) return results;
+      if (results) {
+        resultBytes += results.reduce((total, column) => total + byteSize(column), 0);
+        this.#admitResults(resultBytes, kept, scratch);
+        slices.push(results.map((column) => copyColumn(column, kept)));
+        start = end;
+      }
+      scratch.release();
+      if (results && end === rowCount) break;
+    }
+    return slices[0].map((_, place) =>
+      concatColumns(
+        slices.map((slice) => slice[place]),
+        arena,
+      ),
+    );
+  }
+
+  #admitResults(sizeBytes: number, ...arenas: Arena[]): void {
+    try {
+      this.#supervisor.admitResults(sizeBytes);
+    } catch (error) {
+      for (const arena of arenas) arena.release();
+      throw error;
+    }
+  }
+
+  /** Gives nothing if the rows must be tried again. */
+  async #tryRows(columns: readonly Column[], rowCount: number, arena: Arena): Promise<Column[] | undefined> {
+    const { delegate } = this.#supervisor;
+    const maxBytes = rowCount > 1 ? this.#sliceBytes : Infinity;
+    const attempt = new Attempt(this.#supervisor, maxBytes, this.#isPatient ? Infinity : this.#sliceMs, this.#sleptMs);
+    try {
+      const results =
+        this.#isDelegated && delegate
+          ? await delegate(this.#program.expressions, columns, rowCount)
+          : withBudget(attempt, () => this.#program.evaluate(columns, rowCount, arena));
+      if (this.#isDelegated) attempt.peakBytes = results.reduce((total, column) => total + byteSize(column), 0);
+      this.#noteSuccess(attempt, rowCount);
+      return results;
+    } catch (error) {
+      if (error instanceof Drowsiness) await this.#sleep(error.milliseconds);
+      else if (error instanceof Overrun) this.#noteOverrun(error, rowCount);
+      else throw error;
+      return undefined;
+    }
+  }
+
+  #noteSuccess({ peakBytes, elapsedMs }: Attempt, rowCount: number): void {
+    if (rowCount === 1) this.#sliceBytes = Math.max(this.#sliceBytes, peakBytes * SINGLE_ROW_MULTIPLE);
+    if (this.#isPatient) this.#sliceMs = Math.max(this.#sliceMs, elapsedMs * SINGLE_ROW_MULTIPLE);
+    this.#isPatient = false;
+    this.#sleptMs = 0;
+    // It aims at half of each limit, since rows differ. A short last slice says nothing of a full one.
+    const growth = Math.min(this.#sliceBytes / 2 / peakBytes, this.#sliceMs / 2 / elapsedMs, MAX_GROWTH);
+    if (rowCount >= this.#sliceRows || growth < 0.5) this.#sliceRows = Math.max(1, Math.round(rowCount * growth));
+  }
+
+  #noteOverrun(overrun: Overrun, rowCount: number): void {
+    this.#sliceRows = overrun.fewerThan(rowCount);
+    if (rowCount > 1) return;
+    this.#isPatient = true;
+    this.#isDelegated = this.#supervisor.delegate !== undefined;
+  }
+
+  async #sleep(milliseconds: number): Promise<void> {
+    const endMs = performance.now() + milliseconds;
+    for (let leftMs = milliseconds; leftMs > 0; leftMs = endMs - performance.now()) {
+      await new Promise((wake) => setTimeout(wake, Math.min(leftMs, SLEEP_CHECK_MS)));
+      this.#supervisor.poll(0);
+    }
+    this.#sleptMs += milliseconds;
+  }
+}
