@@ -3,27 +3,21 @@ import { basename } from 'node:path';
 import { encodeUtf8, MergeTreeError } from '@mt/bytes';
 import {
   type Block,
-  type DataType,
   dateTimeType,
   type Field,
-  isNullable,
-  isNumber,
   lowCardinalityType,
   nullableType,
   repeatValue,
   types,
-  unwrapType,
   type Value,
 } from '@mt/columns';
-import { findCommonType } from '@mt/columns/internal';
-import type { InputBlock } from '@mt/formats';
+import type { Inference, InputBlock } from '@mt/formats';
 import { blocksRelation, type Relation } from '@mt/query';
 import type { StatementContext } from '../statement-context.js';
-import { orNull } from '../tables/columns.js';
 import type { DataFile } from './data-file.js';
-import { FileReader, type Packing, withProgress } from './read-file.js';
-
-const MOST_INFERRED_FILES = 50;
+import { partitionFields } from './hive.js';
+import { joinedColumns } from './joined-columns.js';
+import { FileReader, hasName, isPositional, type Packing, withProgress } from './read-file.js';
 
 const VIRTUAL_COLUMNS: readonly (Field & { of(file: DataFile): Value })[] = [
   { name: '_path', type: lowCardinalityType(types.String), of: ({ path }) => encodeUtf8(path) },
@@ -40,30 +34,35 @@ const VIRTUAL_COLUMNS: readonly (Field & { of(file: DataFile): Value })[] = [
   },
 ];
 
-/** Integers in one file and floats in another make floats, as they would within one. Failing all else, text holds both. */
-function widerType(left: DataType, right: DataType): DataType {
-  const [first, second] = [left, right].map(unwrapType);
-  const hasFloat = isNumber(first) && isNumber(second) && (first.kind === 'Float' || second.kind === 'Float');
-  const plain = findCommonType([first, second]) ?? (hasFloat ? types.Float64 : types.String);
-  return isNullable(left) || isNullable(right) ? orNull(plain) : plain;
+type Columns = Pick<Inference, 'fields' | 'seenTypes'>;
+
+/** Of many files, none stays in memory until it is read. */
+async function columnsOf(reader: FileReader, isOnlyFile: boolean, likelyNames?: readonly string[]): Promise<Columns> {
+  const { fields, seenTypes, holdsInput } = await reader.infer(likelyNames);
+  if (holdsInput && !isOnlyFile) reader.forget();
+  return { fields, seenTypes };
 }
 
-/** The columns of all the files, by name. One that some file lacks, or may lack, is Nullable. */
+/** Every file counts. One that cannot tell whether it has a header, as when it has nothing else, goes by the others. */
 async function inferFields(readers: readonly FileReader[], pattern: string): Promise<readonly Field[]> {
-  const lists: (readonly Field[])[] = [];
-  for (const reader of readers.slice(0, MOST_INFERRED_FILES)) lists.push((await reader.infer()).fields);
-  if (lists.length === 0)
+  if (readers.length === 0)
     throw new MergeTreeError(
       'CANNOT_EXTRACT_TABLE_STRUCTURE',
       `The columns cannot be inferred, as there is no data in ${pattern}`,
     );
-  if (lists.length === 1) return lists[0];
-  const found = new Map<string, DataType[]>();
-  for (const { name, type } of lists.flat()) found.set(name, [...(found.get(name) ?? []), type]);
-  return [...found].map(([name, all]) => {
-    const type = all.reduce((left, right) => (left.name === right.name ? left : widerType(left, right)));
-    return { name, type: all.length < readers.length ? orNull(type) : type };
-  });
+  const undecided = (error: Error): undefined => {
+    if (error.name !== 'CANNOT_EXTRACT_TABLE_STRUCTURE') throw error;
+  };
+  const first: (Columns | undefined)[] = [];
+  for (const reader of readers) first.push(await columnsOf(reader, readers.length === 1).catch(undecided));
+  const named = first.map((found) => (found && !isPositional(found.fields) ? found : undefined));
+  const likelyNames = [...new Set(named.flatMap((found) => found?.fields.map(({ name }) => name) ?? []))];
+  const all: Columns[] = [];
+  for (const [place, reader] of readers.entries()) {
+    if (!named[place] && likelyNames.length > 0) reader.forget();
+    all.push(named[place] ?? (await columnsOf(reader, readers.length === 1, likelyNames)));
+  }
+  return joinedColumns(all);
 }
 
 function completed(
@@ -89,13 +88,19 @@ export interface FilesTable extends Packing {
 export async function filesRelation(table: FilesTable, context: StatementContext): Promise<Relation> {
   const { files, pattern, structure } = table;
   const readers = files.filter(({ sizeBytes }) => sizeBytes !== 0).map((file) => new FileReader(file, table, context));
-  const fields = structure ?? (await inferFields(readers, pattern));
-  const virtual = VIRTUAL_COLUMNS.filter(({ name }) => !fields.some((field) => field.name === name));
-  const columns = [...fields, ...virtual.map(({ name, type }) => ({ name, type, isHidden: true }))];
+  const own = structure ?? (await inferFields(readers, pattern));
+  const ofFolders = partitionFields(readers.map(({ partition }) => partition)).filter(
+    ({ name }) => !hasName(own, name),
+  );
+  const fields = structure ?? [...own, ...ofFolders];
+  const virtual = VIRTUAL_COLUMNS.filter(({ name }) => !hasName(fields, name));
+  // As in ClickHouse, `*` has the folders' columns only if it was inferred.
+  const extra = structure ? ofFolders : [];
+  const columns = [...fields, ...[...extra, ...virtual].map(({ name, type }) => ({ name, type, isHidden: true }))];
   async function* blocks(wanted: readonly Field[]): AsyncGenerator<Block> {
     const only = wanted.map(({ name }) => name);
     for (const [reader, onProgress] of withProgress(readers, context)) {
-      const request = { fields, only, onProgress };
+      const request = { fields, extra, only, onProgress };
       for await (const block of structure ? reader.read(request) : reader.readInferred(request))
         yield completed(block, wanted, virtual, reader.file);
     }

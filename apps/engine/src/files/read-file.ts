@@ -1,12 +1,13 @@
 // Reads the rows of files, wherever they are.
 import { MergeTreeError, type ReadableFile } from '@mt/bytes';
 import type { Field } from '@mt/columns';
-import type { ByteSource, Inference, InputBlock } from '@mt/formats';
+import type { ByteSource, Inference, InputBlock, InputOptions } from '@mt/formats';
 import { derivedSource, peekSource } from '@mt/formats/internal';
 import { blocksFromFormat, countingReads, inputOptions } from '../insert/from-format.js';
 import type { StatementContext } from '../statement-context.js';
 import { compressionByMagic, compressionOf } from './compression.js';
 import type { DataFile } from './data-file.js';
+import { type Partition, partitionColumn, partitionOf } from './hive.js';
 
 /** What the statement says of its files. Whatever it leaves out follows from each file's name or content. */
 export interface Packing {
@@ -16,6 +17,8 @@ export interface Packing {
 
 export interface FileRequest {
   readonly fields: readonly Field[];
+  /** Columns that only its folders can give. */
+  readonly extra?: readonly Field[];
   /** The names of those that will be looked at. */
   readonly only?: readonly string[];
   /** Hears what share of the file has been read. */
@@ -23,10 +26,21 @@ export interface FileRequest {
 }
 
 const MAGIC_BYTES = 4;
+/** Enough to learn the names of a file's columns. */
+const GLANCE = { input_format_max_bytes_to_read_for_schema_inference: 1 };
+
+export const hasName = (fields: readonly Field[], wanted: string): boolean =>
+  fields.some(({ name }) => name === wanted);
+
+/** Whether inference found no names, and so called the columns by their places. */
+export const isPositional = (fields: readonly Field[]): boolean =>
+  fields.every(({ name }, place) => name === `c${place + 1}`);
 
 /** Reads one file, perhaps more than once. It holds the file open only while it does. */
 export class FileReader {
   readonly file: DataFile;
+  /** What its folders say of its rows. */
+  readonly partition: Partition;
   readonly #packing: Packing;
   readonly #context: StatementContext;
   /** What is open now, and for how many readers. */
@@ -38,39 +52,76 @@ export class FileReader {
 
   constructor(file: DataFile, packing: Packing, context: StatementContext) {
     this.file = file;
+    this.partition = partitionOf(file, context);
     this.#packing = packing;
     this.#context = context;
   }
 
-  /** The file's rows as the given columns. */
-  read(request: FileRequest): AsyncGenerator<InputBlock> {
-    return this.#reading(request, (source, format) =>
-      blocksFromFormat(source, format, request.fields, this.#context, { ...request, guesses: this.#guesses }),
+  /** The file's rows as the given columns. Its folders give those that it lacks. */
+  async *read(request: FileRequest): AsyncGenerator<InputBlock> {
+    const fields = await this.#ownFields(request.fields);
+    const blocks = this.#reading(request, (source, format) =>
+      blocksFromFormat(source, format, fields, this.#context, { ...request, guesses: this.#guesses }),
     );
+    for await (const block of blocks) yield this.#withPartition(block, request);
   }
 
   /** The same, for columns that were inferred from this file, and perhaps from others too. */
-  readInferred(request: FileRequest): AsyncGenerator<InputBlock> {
-    return this.#reading(request, async () => {
-      const options = { ...inputOptions(this.#context), guesses: this.#guesses, ...request };
-      return countingReads((await this.infer()).read(options), this.#context);
-    });
+  async *readInferred(request: FileRequest): AsyncGenerator<InputBlock> {
+    const inference = await this.infer();
+    const fields = request.fields.filter(({ name }) => !this.partition.has(name) || hasName(inference.fields, name));
+    const options = { ...inputOptions(this.#context), guesses: this.#guesses, ...request, fields };
+    try {
+      for await (const block of this.#reading(request, () => countingReads(inference.read(options), this.#context)))
+        yield this.#withPartition(block, request);
+    } finally {
+      if (inference.holdsInput) this.forget();
+    }
   }
 
-  infer(): Promise<Inference> {
-    this.#inference ??= this.#infer();
+  infer(likelyNames?: readonly string[]): Promise<Inference> {
+    this.#inference ??= this.#infer({ likelyNames });
     return this.#inference;
+  }
+
+  /** Drops the inference, so that the next one starts anew. */
+  forget(): void {
+    this.#inference = undefined;
+  }
+
+  /** A file need not hold the columns that its folders name, and in a format that goes by position it matters whether it does. */
+  async #ownFields(fields: readonly Field[]): Promise<readonly Field[]> {
+    const others = fields.filter(({ name }) => !this.partition.has(name));
+    if (others.length === fields.length) return fields;
+    const settings = { ...this.#context.settings, ...GLANCE };
+    // Reading reports whatever is wrong with the file.
+    const { fields: found = [] } = (await this.#infer({ settings, onNotice() {} }).catch(() => undefined)) ?? {};
+    if (others.length === 0 || (found.length === fields.length && isPositional(found))) return fields;
+    return fields.filter(({ name }) => !this.partition.has(name) || hasName(found, name));
+  }
+
+  #withPartition(block: InputBlock, { fields, extra = [], only }: FileRequest): InputBlock {
+    const { file, partition } = this;
+    const added = [...fields, ...extra].filter(
+      ({ name }) => partition.has(name) && !hasName(block.fields, name) && (only?.includes(name) ?? true),
+    );
+    if (added.length === 0) return block;
+    const columns = added.map((field) =>
+      partitionColumn(field, partition.get(field.name) ?? null, block.rowCount, file, this.#context.timeZone),
+    );
+    return { ...block, fields: [...block.fields, ...added], columns: [...block.columns, ...columns] };
   }
 
   get #guesses(): boolean {
     return (this.#packing.format ?? 'auto').toLowerCase() === 'auto';
   }
 
-  async #infer(): Promise<Inference> {
+  async #infer(options: Partial<InputOptions>): Promise<Inference> {
     try {
       const { source, format: name } = await this.#acquire();
       const format = this.#context.instance.formats.forReading(name);
-      if (format.infer) return await format.infer(source, { ...inputOptions(this.#context), guesses: this.#guesses });
+      if (format.infer)
+        return await format.infer(source, { ...inputOptions(this.#context), guesses: this.#guesses, ...options });
       const message = `${this.file.name}: ${format.name} does not say what its columns are, so list them`;
       throw new MergeTreeError('CANNOT_EXTRACT_TABLE_STRUCTURE', message);
     } finally {

@@ -63,6 +63,7 @@ const HONOURED = {
   readonly: 0,
   engine_file_truncate_on_insert: false,
   engine_file_empty_if_not_exists: false,
+  use_hive_partitioning: true,
   s3_truncate_on_insert: false,
   http_receive_timeout: 30,
   max_http_get_redirects: 10,

@@ -1,7 +1,7 @@
 // An Arrow stream is a run of messages: 0xffffffff, a u32 size, a flatbuffer of that size, and the body that it describes.
 // A file is `ARROW1\0\0`, a stream, a flatbuffer footer that lists the messages, the footer's u32 size, and `ARROW1`.
 // Flechette reads and writes whole tables. Knowing this much lets us hand it one batch at a time.
-import { encodeLatin1 } from '@mt/bytes';
+import { encodeLatin1, notSupported } from '@mt/bytes';
 import { damageIn } from '../input/damage.js';
 import { checkVectors, FOOTER_LAYOUT, fieldAt, follow, MESSAGE_LAYOUT } from './flatbuffers.js';
 
@@ -25,6 +25,12 @@ export interface MessageHead {
   readonly dictionary?: { readonly id: bigint; readonly isDelta: boolean };
 }
 
+/** Flechette would take every number, offset and length for little-endian. */
+function checkByteOrder(view: DataView, schemaAt: number): void {
+  const orderAt = schemaAt && fieldAt(view, follow(view, schemaAt), 0);
+  if (orderAt && view.getInt16(orderAt, true) !== 0) throw notSupported('Big-endian Arrow');
+}
+
 export function checkedMessageHead(flatbuffer: Uint8Array): MessageHead {
   return decoding('a message', () => {
     const view = viewOf(flatbuffer);
@@ -34,6 +40,7 @@ export function checkedMessageHead(flatbuffer: Uint8Array): MessageHead {
       kind: kindAt && view.getUint8(kindAt),
       bodyBytes: sizeAt && Number(view.getBigUint64(sizeAt, true)),
     };
+    if (head.kind === MessageKind.schema) checkByteOrder(view, headerAt);
     if (head.kind !== MessageKind.dictionary) return head;
     const [idAt, deltaAt] = [0, 2].map((field) => fieldAt(view, follow(view, headerAt), field));
     const dictionary = {
@@ -60,6 +67,7 @@ export function listedPlaces(footer: Uint8Array, list: number): MessagePlace[] {
   return decoding('the footer', () => {
     const view = viewOf(footer);
     checkVectors(view, FOOTER_LAYOUT);
+    checkByteOrder(view, fieldAt(view, follow(view, 0), 1));
     const start = listAt(view, list);
     const places: MessagePlace[] = [];
     for (let at = start + 4; start > 0 && places.length < view.getUint32(start, true); at += BLOCK_BYTES) {

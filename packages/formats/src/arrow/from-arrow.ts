@@ -53,7 +53,7 @@ function plainType(field: ArrowField, childType: (child: ArrowField, index: numb
     case Type.Int:
       return integerType(type.signed, type.bitWidth / 8);
     case Type.Time:
-      return integerType(true, type.bitWidth / 8);
+      return timestampType(type.unit, null);
     case Type.Duration:
       return types.Int64;
     case Type.Float:
@@ -100,13 +100,16 @@ export function inferredType(
   arrays?: readonly ArrowArray[],
 ): DataType {
   const isDictionary = field.type.typeId === Type.Dictionary;
-  const type = plainType(field, (child, index) =>
-    inferredType(child, isNullable, isDictionary ? undefined : arrays?.map(({ children }) => children[index])),
-  );
-  if (field.type.typeId === Type.Map && type.kind === 'Array' && type.item.kind === 'Tuple')
-    return mapType(unwrapType(type.item.elements[0]), type.item.elements[1]);
   const mayHoldNull =
     arrays?.some((array) => array.nullCount > 0 || dictionaryOf(array).some(({ nullCount }) => nullCount > 0)) ?? true;
+  // A Tuple cannot be NULL, so its members are where it is.
+  const passesNulls = field.type.typeId === Type.Struct && isNullable(field.nullable, mayHoldNull);
+  const type = plainType(field, (child, index) => {
+    if (passesNulls) return inferredType({ ...child, nullable: true }, isNullable);
+    return inferredType(child, isNullable, isDictionary ? undefined : arrays?.map(({ children }) => children[index]));
+  });
+  if (field.type.typeId === Type.Map && type.kind === 'Array' && type.item.kind === 'Tuple')
+    return mapType(unwrapType(type.item.elements[0]), type.item.elements[1]);
   return type.kind !== 'Tuple' && canBeNullable(type) && isNullable(field.nullable, mayHoldNull)
     ? nullableType(type)
     : type;
@@ -154,7 +157,7 @@ function fixedValues(array: ArrowArray, type: FixedType, arena: Arena, nulls?: U
   const { length, type: given } = array;
   if (given.typeId === Type.Bool) return fixedColumn(unpackBits(array.values as Uint8Array, length, 0));
   const width =
-    given.typeId === Type.Decimal
+    given.typeId === Type.Decimal || given.typeId === Type.Time
       ? given.bitWidth / 8
       : given.typeId === Type.Float
         ? 2 << given.precision

@@ -9,10 +9,11 @@ import type { ByteSource, InputBlock, InputOptions, ReadOptions } from '../forma
 import { atColumn } from '../input/bad-row.js';
 import { blockSizes, type InputColumn, inputBlock } from '../input/blocks.js';
 import { convertToField } from '../input/convert.js';
-import { matchNames } from '../input/match-names.js';
+import { decodeLz4Frame } from '../input/lz4-frame.js';
 import { checkMembers } from '../input/members.js';
 import { type Reading, readingOf, statedNullability, wantedFields } from '../input/reading.js';
 import { sourceName } from '../input/source.js';
+import { matchColumns, memberAt, type Target } from '../input/struct-members.js';
 import { type InputWindow, withWindow } from '../input/window.js';
 import {
   badArrow,
@@ -29,7 +30,6 @@ import {
   viewOf,
 } from './framing.js';
 import { fromArrow, inferredType } from './from-arrow.js';
-import { decodeLz4Frame } from './lz4-frame.js';
 
 const CONTINUATION = 0xffffffff;
 const MOST_BATCH_ROWS = 2 ** 30;
@@ -127,13 +127,20 @@ function tablesOf(source: ByteSource): AsyncGenerator<Table> {
 }
 
 /** The column, cut into a piece for each block. */
-function piecesOf(table: Table, index: number, field: Field, reading: Reading, rowsBefore: number): InputColumn[] {
+function piecesOf(
+  table: Table,
+  index: number,
+  { field, path }: Target,
+  reading: Reading,
+  rowsBefore: number,
+): InputColumn[] {
   let start = 0;
   try {
     return withArena((arena) => {
       const [array] = table.children[index].data;
       if (array.length !== table.numRows) throw badArrow('the columns of a batch differ in length');
-      const { column, type } = decoding('a column', () => fromArrow(table.schema.fields[index], array, arena));
+      const whole = decoding('a column', () => fromArrow(table.schema.fields[index], array, arena));
+      const { column, type } = memberAt(whole, path, arena);
       return blockSizes(table.numRows).map((size) => {
         const piece = convertToField(sliceColumn(column, start, start + size, arena), type, field, {
           ...reading,
@@ -154,12 +161,15 @@ export async function* readArrow(source: ByteSource, options: ReadOptions): Asyn
   const wanted = wantedFields(options);
   let rowsBefore = 0;
   for await (const table of tablesOf(source)) {
-    const targets = matchNames(table.names as string[], options.fields, reading);
+    const typeAt = (index: number) => inferredType(table.schema.fields[index], () => false);
+    const matches = matchColumns(table.names as string[], typeAt, options.fields, reading);
     if (table.numRows === 0) continue;
     if (!(table.numRows > 0 && table.numRows <= MOST_BATCH_ROWS))
       throw badArrow(`a batch claims ${table.numRows} rows`);
-    const columns = targets.flatMap((field, index) =>
-      field && wanted.includes(field) ? [piecesOf(table, index, field, reading, rowsBefore)] : [],
+    const columns = matches.flatMap((targets, index) =>
+      targets
+        .filter(({ field }) => wanted.includes(field))
+        .map((target) => piecesOf(table, index, target, reading, rowsBefore)),
     );
     for (const [piece, size] of blockSizes(table.numRows).entries())
       yield inputBlock(

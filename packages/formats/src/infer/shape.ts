@@ -204,3 +204,10 @@ export class Shape {
     return keys;
   }
 }
+
+/** The type that holds some bare texts, such as the names of folders. */
+export function typeOfTexts(texts: readonly string[]): DataType {
+  const shape = new Shape();
+  for (const text of texts) shape.looks |= lookOfTime(text) || lookOfBare(text, false) || Look.text;
+  return shape.type({ isJson: false, nullability: 'never', usesDate32: true }) ?? types.String;
+}

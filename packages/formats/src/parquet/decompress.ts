@@ -2,7 +2,8 @@ import { notSupported } from '@mt/bytes';
 import { builtInCodecs } from '@mt/codec';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import { badParquet } from './damage.js';
+import { decodeLz4Frame, isLz4Frame } from '../input/lz4-frame.js';
+import { badParquet, decoding } from './damage.js';
 
 /** Fills exactly the target, and says whether the source was valid for that. Both lie in the heap. */
 type Decoder = (source: Uint8Array, target: Uint8Array) => boolean | Promise<boolean>;
@@ -29,11 +30,46 @@ async function gunzip(source: Uint8Array, target: Uint8Array): Promise<boolean> 
   return sizeBytes === target.length;
 }
 
+const decodeLz4Block = frameDecoder('LZ4');
+const HADOOP_HEAD_BYTES = 8;
+
+/** Hadoop puts two big-endian u32 before each block: its raw size, and its compressed size. */
+async function decodeHadoopLz4(source: Uint8Array, target: Uint8Array): Promise<boolean> {
+  const view = new DataView(source.buffer, source.byteOffset, source.length);
+  let input = 0;
+  let output = 0;
+  while (input + HADOOP_HEAD_BYTES <= source.length) {
+    const outputEnd = output + view.getUint32(input);
+    const inputEnd = input + HADOOP_HEAD_BYTES + view.getUint32(input + 4);
+    if (inputEnd > source.length || outputEnd > target.length) return false;
+    const block = source.subarray(input + HADOOP_HEAD_BYTES, inputEnd);
+    if (!(await decodeLz4Block(block, target.subarray(output, outputEnd)))) return false;
+    input = inputEnd;
+    output = outputEnd;
+  }
+  return input === source.length && output === target.length;
+}
+
+/** Writers have meant three things by the older codec LZ4: Hadoop's blocks, a frame, and one bare block. */
+async function decodeOlderLz4(source: Uint8Array, target: Uint8Array): Promise<boolean> {
+  if (!isLz4Frame(source)) return (await decodeHadoopLz4(source, target)) || decodeLz4Block(source, target);
+  target.set(decoding('a page', () => decodeLz4Frame(source, target.length)));
+  return true;
+}
+
+async function decodeBrotli(source: Uint8Array, target: Uint8Array): Promise<boolean> {
+  const { decompressBrotli } = await import('hyparquet-compressors');
+  target.set(decoding('a page', () => decompressBrotli(source, target.length)));
+  return true;
+}
+
 const DECODERS: Readonly<Record<string, Decoder>> = {
   SNAPPY: (source, target) =>
     kernels.decodeSnappy(source.byteOffset, source.length, target.byteOffset, target.length) !== 0,
   ZSTD: frameDecoder('ZSTD'),
-  LZ4_RAW: frameDecoder('LZ4'),
+  LZ4_RAW: decodeLz4Block,
+  LZ4: decodeOlderLz4,
+  BROTLI: decodeBrotli,
   GZIP: gunzip,
 };
 

@@ -57,7 +57,11 @@ function schemaTree(elements: readonly SchemaElement[]): SchemaNode {
   return readNode(0, 0, 0);
 }
 
-function rowGroupOf(group: RowGroupMetadata, leafCount: number, fileBytes: number): RowGroup {
+/** Before 1.2.9, parquet-mr left the header of a dictionary page out of its column's size. */
+const WRITER_OF_SHORT_SIZES = /^parquet-mr(?:$| version (?:0\.|1\.[01]\.|1\.2\.[0-8]\b))/;
+const MAX_DICTIONARY_HEADER_BYTES = 100;
+
+function rowGroupOf(group: RowGroupMetadata, leafCount: number, fileBytes: number, slackBytes: number): RowGroup {
   if (group.columns.length !== leafCount)
     throw badParquet(`the columns of a row group: expected ${leafCount}, found ${group.columns.length}`);
   const chunks = group.columns.map(({ meta_data: chunk, file_path: otherFile }) => {
@@ -67,9 +71,10 @@ function rowGroupOf(group: RowGroupMetadata, leafCount: number, fileBytes: numbe
       chunk.dictionary_page_offset || chunk.data_page_offset,
       fileBytes,
     );
+    const sizeBytes = checkedCount('the size of a column', chunk.total_compressed_size, fileBytes - offsetBytes);
     return {
       offsetBytes,
-      sizeBytes: checkedCount('the size of a column', chunk.total_compressed_size, fileBytes - offsetBytes),
+      sizeBytes: Math.min(sizeBytes + slackBytes, fileBytes - offsetBytes),
       rawBytes: checkedCount('the raw size of a column', chunk.total_uncompressed_size, Number.MAX_SAFE_INTEGER),
       entryCount: checkedCount('the values of a column', chunk.num_values, MOST_VALUES),
       codec: chunk.codec,
@@ -100,9 +105,11 @@ export async function readFooter(file: ReadableFile): Promise<Footer> {
   return decoding('the metadata', () => {
     const metadata: FileMetaData = parquetMetadata(tail.buffer, { geoparquet: false });
     const root = schemaTree(metadata.schema);
-    const rowGroups = metadata.row_groups.map((group) => rowGroupOf(group, root.endLeaf, file.sizeBytes));
+    const slackBytes = WRITER_OF_SHORT_SIZES.test(metadata.created_by ?? '') ? MAX_DICTIONARY_HEADER_BYTES : 0;
+    const rowGroups = metadata.row_groups.map((group) => rowGroupOf(group, root.endLeaf, file.sizeBytes, slackBytes));
     const rowCount = rowGroups.reduce((total, group) => total + group.rowCount, 0);
-    if (rowCount !== Number(metadata.num_rows))
+    // Some writers leave the total at 0.
+    if (rowCount !== Number(metadata.num_rows) && Number(metadata.num_rows) !== 0)
       throw badParquet(`the rows of the file: expected ${metadata.num_rows}, found ${rowCount}`);
     return { columns: root.children, rowGroups };
   });

@@ -1,5 +1,4 @@
 // Gives the raw values of a leaf the type that the schema says they stand for.
-import { notSupported } from '@mt/bytes';
 import { asBytes } from '@mt/bytes/internal';
 import {
   type Column,
@@ -15,7 +14,7 @@ import {
   type StringColumn,
   types,
 } from '@mt/columns';
-import { allocateFixed, arrayClassFor } from '@mt/columns/internal';
+import { allocateFixed, arrayClassFor, convertNumbers } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { heapView, kernels } from '@mt/kernels/internal';
 import type { SchemaElement } from 'hyparquet';
@@ -35,18 +34,24 @@ function decimalOf({ logical_type: logical, converted_type: converted, precision
   };
 }
 
-/** As in ClickHouse, a timestamp is taken to be in UTC even where the file calls it local. */
+/** As in ClickHouse, a timestamp is taken to be in UTC even where the file calls it local, and a time of day is on 1970-01-01. */
 function integerMeaning(element: SchemaElement, width: number): FixedType {
   const { logical_type: logical, converted_type: converted = '' } = element;
   const decimal = decimalOf(element);
   if (decimal) return decimalType(width === 4 ? 9 : 18, decimal.scale);
   if (width === 4 && (logical?.type === 'DATE' || converted === 'DATE')) return types.Date32;
-  const unit = logical?.type === 'TIMESTAMP' ? logical.unit : /^TIMESTAMP_(.*)/.exec(converted)?.[1];
-  if (width === 8 && unit) return dateTime64Type(TIMESTAMP_SCALES[unit], 'UTC');
+  const isTime = logical?.type === 'TIMESTAMP' || logical?.type === 'TIME';
+  const unit = isTime ? logical.unit : /^TIME(?:STAMP)?_(.*)/.exec(converted)?.[1];
+  if (unit) return dateTime64Type(TIMESTAMP_SCALES[unit], 'UTC');
   return integerType(logical?.type === 'INTEGER' ? Boolean(logical.isSigned) : !converted.startsWith('UINT'), width);
 }
 
 function viewAs(column: FixedColumn, type: FixedType, arena: Arena): TypedColumn {
+  // A time of day in milliseconds is an i32.
+  if (column.width < type.width) {
+    const narrow = viewAs(column, types.Int32, arena).column as FixedColumn;
+    return { type, column: convertNumbers(narrow, types.Int32, types.Int64, arena) };
+  }
   return { type, column: fixedColumn(heapView(arrayClassFor(type), arena.address(column.data), column.length)) };
 }
 
@@ -71,6 +76,23 @@ function fromInt96({ data, length }: FixedColumn): TypedColumn {
   return { type: dateTime64Type(9, 'UTC'), column: fixedColumn(ticks) };
 }
 
+const isHalfFloat = ({ logical_type: logical, type_length: width }: SchemaElement): boolean =>
+  logical?.type === 'FLOAT16' && width === 2;
+
+/** IEEE 754's binary16: a sign, 5 bits of exponent with a bias of 15, and 10 of fraction. */
+function fromHalfFloats({ data, length }: FixedColumn): FixedColumn {
+  const view = new DataView(data.buffer, data.byteOffset, data.byteLength);
+  const floats = Float32Array.from({ length }, (_, row) => {
+    const bits = view.getUint16(row * 2, true);
+    const sign = bits & 0x8000 ? -1 : 1;
+    const exponent = (bits >> 10) & 31;
+    const fraction = (bits & 1023) / 1024;
+    if (exponent === 31) return fraction === 0 ? sign * Infinity : Number.NaN;
+    return sign * (exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15));
+  });
+  return fixedColumn(floats);
+}
+
 function fromBytes(column: FixedColumn | StringColumn, element: SchemaElement, arena: Arena): TypedColumn {
   const decimal = decimalOf(element);
   if (decimal) {
@@ -78,7 +100,7 @@ function fromBytes(column: FixedColumn | StringColumn, element: SchemaElement, a
     return { type, column: fromBigEndian(column, type, arena) };
   }
   if (column.kind === 'string') return { type: types.String, column };
-  if (element.logical_type?.type === 'FLOAT16') throw notSupported('The Parquet type FLOAT16');
+  if (isHalfFloat(element)) return { type: types.Float32, column: fromHalfFloats(column) };
   if (element.logical_type?.type === 'UUID' && column.width === 16)
     return { type: types.UUID, column: fixedColumn(swapUuidHalves(asBytes(column.data)), 16) };
   return { type: fixedStringType(column.width), column };
@@ -94,6 +116,7 @@ export function leafType(element: SchemaElement): DataType {
     const bits = logical?.type === 'INTEGER' ? logical.bitWidth : Number(/INT_(\d+)$/.exec(converted)?.[1]);
     return meaning.kind === 'Integer' && (bits === 8 || bits === 16) ? integerType(meaning.signed, bits / 8) : meaning;
   }
+  if (type === 'FIXED_LEN_BYTE_ARRAY' && isHalfFloat(element)) return types.Float32;
   if (type === 'FIXED_LEN_BYTE_ARRAY')
     return logical?.type === 'UUID'
       ? types.UUID

@@ -1,6 +1,7 @@
 // A column chunk is a run of pages, each a Thrift header and a body. A dictionary page may come first.
 //   data page, version 1  compressed as a whole: repetition levels and definition levels, each after a u32 size; values
 //   data page, version 2  both kinds of level, whose sizes are in the header; then the values, compressed
+// The header may hold a CRC-32 of the body.
 // Levels are left out where their greatest is 0. Defined in parquet.thrift of the Apache Parquet format.
 import { ByteReader, notSupported } from '@mt/bytes';
 import { breathe } from '@mt/bytes/internal';
@@ -39,17 +40,28 @@ export interface Leaf {
   readonly values: Column;
 }
 
+function checkSum(body: Uint8Array, expected: number, offsetBytes: number): void {
+  const found = kernels.crc32(body.byteOffset, body.length);
+  const shown = (sum: number): string => (sum >>> 0).toString(16).padStart(8, '0');
+  if (found !== (expected | 0))
+    throw badParquet(
+      `the checksum of the page at byte ${offsetBytes}: expected ${shown(expected)}, found ${shown(found)}`,
+    );
+}
+
 async function nextPage(reader: ByteReader, chunk: Chunk): Promise<Page> {
   const { deserializeTCompactProtocol } = await thrift();
   const { buffer, byteOffset, length } = reader.source;
   const cursor = { view: new DataView(buffer, byteOffset, length), offset: reader.offset };
   const header: ThriftStruct = decoding('the header of a page', () => deserializeTCompactProtocol(cursor));
   reader.skip(cursor.offset - reader.offset);
+  const body = reader.bytes(checkedCount('the size of a page', header.field_3, reader.remaining));
+  if (typeof header.field_4 === 'number') checkSum(body, header.field_4, chunk.offsetBytes + cursor.offset);
   return {
     kind: header.field_1,
     rawBytes: checkedCount('the raw size of a page', header.field_2, Math.max(chunk.rawBytes, chunk.sizeBytes)),
     details: (header.field_5 ?? header.field_7 ?? header.field_8 ?? {}) as ThriftStruct,
-    body: reader.bytes(checkedCount('the size of a page', header.field_3, reader.remaining)),
+    body,
   };
 }
 

@@ -1,12 +1,13 @@
 // Reads some columns of one row group, on whichever thread it is asked to.
 import { type Portable, type ReadableFile, revive } from '@mt/bytes';
 import { allEnded, breathe } from '@mt/bytes/internal';
-import { type Field, sliceColumn } from '@mt/columns';
+import { sliceColumn } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { InputBlock } from '../format.js';
 import { atColumn } from '../input/bad-row.js';
 import { blockSizes, type InputColumn, inputBlock } from '../input/blocks.js';
 import { type ConvertOptions, convertToField } from '../input/convert.js';
+import { memberAt, type Target } from '../input/struct-members.js';
 import { assembleColumn } from './assemble.js';
 import { checkedCount } from './damage.js';
 import type { Chunk, SchemaNode } from './footer.js';
@@ -16,7 +17,7 @@ export interface ColumnRequest {
   readonly node: SchemaNode;
   /** Those of the leaves under the node. */
   readonly chunks: readonly Chunk[];
-  readonly field: Field;
+  readonly targets: readonly Target[];
 }
 
 export interface ColumnsRequest extends ConvertOptions {
@@ -45,22 +46,34 @@ async function readLeaves(
   return leaves;
 }
 
-/** The column, cut into a piece for each block. */
-async function readPieces(file: ReadableFile, wanted: ColumnRequest, request: ColumnsRequest): Promise<InputColumn[]> {
+/** Each of the column's targets, cut into a piece for each block. */
+async function readPieces(
+  file: ReadableFile,
+  wanted: ColumnRequest,
+  request: ColumnsRequest,
+): Promise<InputColumn[][]> {
   const arena = new Arena();
   let start = 0;
+  let { name } = wanted.targets[0].field;
   try {
     const leaves = await readLeaves(file, wanted, request.rowCount, arena);
-    const { column, type } = assembleColumn(wanted.node, leaves, request.rowCount, arena);
-    const pieces: InputColumn[] = [];
-    for (const size of blockSizes(request.rowCount)) {
-      pieces.push(convertToField(sliceColumn(column, start, start + size, arena), type, wanted.field, request));
-      start += size;
-      await breathe();
+    const whole = assembleColumn(wanted.node, leaves, request.rowCount, arena);
+    const all: InputColumn[][] = [];
+    for (const { field, path } of wanted.targets) {
+      const { column, type } = memberAt(whole, path, arena);
+      const pieces: InputColumn[] = [];
+      name = field.name;
+      start = 0;
+      for (const size of blockSizes(request.rowCount)) {
+        pieces.push(convertToField(sliceColumn(column, start, start + size, arena), type, field, request));
+        start += size;
+        await breathe();
+      }
+      all.push(pieces);
     }
-    return pieces;
+    return all;
   } catch (error) {
-    throw atColumn(error, file.location, wanted.field.name, request.rowsBefore + start);
+    throw atColumn(error, file.location, name, request.rowsBefore + start);
   } finally {
     arena.release();
   }
@@ -69,8 +82,8 @@ async function readPieces(file: ReadableFile, wanted: ColumnRequest, request: Co
 /** The row group's blocks, with only the requested columns. */
 export async function readColumns(file: ReadableFile, request: ColumnsRequest): Promise<InputBlock[]> {
   const columns: InputColumn[][] = [];
-  for (const wanted of request.columns) columns.push(await readPieces(file, wanted, request));
-  const fields = request.columns.map(({ field }) => field);
+  for (const wanted of request.columns) columns.push(...(await readPieces(file, wanted, request)));
+  const fields = request.columns.flatMap(({ targets }) => targets.map(({ field }) => field));
   return blockSizes(request.rowCount).map((size, index) =>
     inputBlock(
       size,

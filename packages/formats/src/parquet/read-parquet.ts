@@ -4,9 +4,9 @@ import type { Field } from '@mt/columns';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { inputBlock } from '../input/blocks.js';
 import { inOrder } from '../input/in-order.js';
-import { matchNames } from '../input/match-names.js';
 import { type Reading, readingOf, statedInference, wantedFields } from '../input/reading.js';
 import { readWhole } from '../input/source.js';
+import { matchColumns } from '../input/struct-members.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { readFooter } from './footer.js';
 import { type ColumnRequest, type ColumnsRequest, readColumns, readSentColumns } from './read-columns.js';
@@ -41,8 +41,9 @@ async function planRequests(file: ReadableFile, options: ReadOptions, reading: R
   const { timeZone, settings } = reading;
   const needed = wantedFields(options);
   const { columns, rowGroups } = await readFooter(file);
-  const targets = matchNames(
+  const matches = matchColumns(
     columns.map(({ element }) => element.name),
+    (index) => inferredFields({ columns: [columns[index]], rowGroups }, reading)[0].type,
     options.fields,
     reading,
   );
@@ -51,10 +52,8 @@ async function planRequests(file: ReadableFile, options: ReadOptions, reading: R
     .filter(({ rowCount }) => rowCount > 0)
     .map(({ rowCount, chunks }) => {
       const wanted = columns.flatMap((node, index) => {
-        const field = targets[index];
-        return field && needed.includes(field)
-          ? { node, field, chunks: chunks.slice(node.firstLeaf, node.endLeaf) }
-          : [];
+        const targets = matches[index].filter(({ field }) => needed.includes(field));
+        return targets.length > 0 ? { node, targets, chunks: chunks.slice(node.firstLeaf, node.endLeaf) } : [];
       });
       const shared = { rowCount, rowsBefore: rowsSoFar, timeZone, settings, reinterprets: true };
       rowsSoFar += rowCount;
@@ -104,7 +103,8 @@ export async function inferParquet(source: ByteSource, options: InputOptions): P
   const file = await asFile(source);
   try {
     const fields = inferredFields(await readFooter(file), readingOf(source, options));
-    return statedInference(source.kind === 'file' ? source : { kind: 'file', file }, fields, readParquet);
+    if (source.kind === 'file') return statedInference(source, fields, readParquet);
+    return { ...statedInference({ kind: 'file', file }, fields, readParquet), holdsInput: true };
   } catch (error) {
     throw withContext(error, file.location);
   }

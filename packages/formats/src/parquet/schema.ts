@@ -12,6 +12,8 @@ export function listParts(node: SchemaNode): { repeated: SchemaNode; item?: Sche
   const [repeated] = node.children;
   const wrapsList = node.children.length === 1 && repeated.element.repetition_type === 'REPEATED';
   if (!wrapsList || !['LIST', 'MAP', 'MAP_KEY_VALUE'].includes(annotationOf(node))) return undefined;
+  // As in ClickHouse, a map without values is a plain group.
+  if (annotationOf(node) !== 'LIST' && repeated.children.length === 1) return undefined;
   // Old files show that by the node's name or its number of fields.
   const isItem =
     repeated.children.length !== 1 || ['array', `${node.element.name}_tuple`].includes(repeated.element.name);
@@ -20,25 +22,29 @@ export function listParts(node: SchemaNode): { repeated: SchemaNode; item?: Sche
 
 export function inferredFields({ columns, rowGroups }: Footer, reading: Reading): Field[] {
   const isNullable = statedNullability(reading);
-  function contentType(node: SchemaNode): DataType {
+  /** `outer` is the definition level of the nearest list around the node. */
+  function contentType(node: SchemaNode, outer: number): DataType {
     if (node.children.length === 0) return leafType(node.element);
     const list = listParts(node);
     if (!list)
       return tupleType(
-        node.children.map(fieldType),
+        node.children.map((child) => fieldType(child, outer)),
         node.children.map(({ element }) => element.name),
       );
-    const item = list.item ? fieldType(list.item) : contentType(list.repeated);
+    const { definition } = list.repeated;
+    const item = list.item ? fieldType(list.item, definition) : contentType(list.repeated, definition);
     const isMap = annotationOf(node) !== 'LIST' && item.kind === 'Tuple' && item.elements.length === 2;
     return isMap ? mapType(unwrapType(item.elements[0]), item.elements[1]) : arrayType(item);
   }
-  function fieldType(node: SchemaNode): DataType {
-    const type = contentType(node);
+  function fieldType(node: SchemaNode, outer: number): DataType {
     const { repetition_type: repetition } = node.element;
-    if (repetition === 'REPEATED') return arrayType(type);
+    if (repetition === 'REPEATED') return arrayType(contentType(node, node.definition));
+    const type = contentType(node, outer);
     if (node.children.length > 0 || !canBeNullable(type)) return type;
     const isFull = rowGroups.every(({ chunks }) => chunks[node.firstLeaf].isFull);
-    return isNullable(repetition !== 'REQUIRED', !isFull) ? nullableType(type) : type;
+    // A Tuple cannot be NULL, so its members are where it is. Not every writer counts those among their NULLs.
+    const isInOptional = node.definition - Number(repetition !== 'REQUIRED') > outer;
+    return isNullable(node.definition > outer, !isFull || isInOptional) ? nullableType(type) : type;
   }
-  return columns.map((node) => ({ name: node.element.name, type: fieldType(node) }));
+  return columns.map((node) => ({ name: node.element.name, type: fieldType(node, 0) }));
 }

@@ -1,7 +1,7 @@
 // The LZ4 frame format: a magic number, flags, and blocks that each start with a u32 size, whose top bit means raw.
 // A block may refer to the output of earlier ones, which the kernel for lone blocks does not allow.
 import { ByteReader } from '@mt/bytes';
-import { badArrow } from './framing.js';
+import { damageIn } from './damage.js';
 
 const MAGIC = 0x184d2204;
 const [HAS_BLOCK_CHECKSUMS, HAS_CONTENT_SIZE] = [0x10, 0x08];
@@ -10,7 +10,7 @@ const LEAST_MATCH = 4;
 /** Below this, a loop is quicker than a call. */
 const SHORT_COPY = 32;
 
-const damaged = (): Error => badArrow('a buffer is not valid LZ4');
+const damaged = (): Error => damageIn('LZ4').bad('a frame is not valid');
 
 /** Gives the new end of the output. */
 function decodeBlock(block: Uint8Array, target: Uint8Array, start: number): number {
@@ -36,6 +36,8 @@ function decodeBlock(block: Uint8Array, target: Uint8Array, start: number): numb
   }
   return output;
 }
+
+export const isLz4Frame = (bytes: Uint8Array): boolean => bytes.length >= 4 && new ByteReader(bytes).uint32() === MAGIC;
 
 export function decodeLz4Frame(frame: Uint8Array, sizeBytes: number): Uint8Array {
   const reader = new ByteReader(frame);
