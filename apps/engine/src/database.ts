@@ -2,7 +2,7 @@ import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { inlineExecutor, MergeTreeError } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
-import { timeZoneNamed } from '@mt/columns/internal';
+import { checkTimeZoneName } from '@mt/columns/internal';
 import { builtInFormats, FormatCatalog } from '@mt/formats';
 import { type Config, type Disk, memoryDisk } from '@mt/storage';
 import { localDisk, Storage } from '@mt/storage/node';
@@ -14,6 +14,7 @@ import { UserFunctions } from './catalog/user-functions.js';
 import { childNamed, EMPTY_CONFIG, loadConfig, plainConfig } from './config/config.js';
 import { defineInlineDisks } from './config/storage.js';
 import { lockDirectory } from './directory/lock.js';
+import { readZone, type StoredZone, ZoneRecord } from './directory/zone-record.js';
 import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
 import { engineLibrary } from './library.js';
@@ -31,7 +32,10 @@ export interface OpenOptions {
   readonly threads?: number;
   /** With `false`, writes stay atomic if the process dies, but may be lost or torn if the power fails. */
   readonly sync?: boolean;
-  /** The zone of times whose type names none: the machine's by default. Keep it the same for a directory's whole life. */
+  /**
+   * The zone of times whose type names none: by default the directory's, or the machine's for one that has none yet.
+   * A directory keeps the zone of its first write for its keys, so another one here is only that of queries.
+   */
   readonly timeZone?: string;
   /** ClickHouse's XML configuration, the path of a file that has it, or the same as an object. */
   readonly config?: string | Config;
@@ -95,12 +99,12 @@ export class Database extends Session implements AsyncDisposable {
 }
 
 function makeInstance(
-  { log, config, storage }: Pick<Instance, 'log' | 'config' | 'storage'>,
+  { log, config, storage, zone }: Pick<Instance, 'log' | 'config' | 'storage'> & { readonly zone?: StoredZone },
   {
     clock = systemClock,
     engines = [],
     threads = defaultThreadCount(),
-    timeZone = hostTimeZone(),
+    timeZone = zone?.timeZone ?? hostTimeZone(),
     temporaryPath = tmpdir(),
     onBackgroundError = () => {},
   }: OpenOptions,
@@ -120,7 +124,9 @@ function makeInstance(
     library: engineLibrary(),
     formats: new FormatCatalog(builtInFormats),
     engines: [...builtInEngines(), ...engines.map(customEngine)],
-    timeZone: timeZoneNamed(timeZone).name,
+    timeZone: zone?.timeZone ?? timeZone,
+    sessionTimeZone: checkTimeZoneName(timeZone),
+    zoneRecord: new ZoneRecord(() => instance, zone),
     config,
     clock,
     now: () => clock.now(),
@@ -130,11 +136,11 @@ function makeInstance(
 }
 
 /** For work that needs the engine's functions and no data, such as compiling a definition. */
-export async function memoryInstance(): Promise<Instance> {
+export async function memoryInstance(timeZone?: string): Promise<Instance> {
   const disk = memoryDisk();
   return makeInstance(
     { log: await CommitLog.open(disk.root), config: EMPTY_CONFIG, storage: new Storage(disk) },
-    { threads: 0 },
+    { threads: 0, timeZone },
   );
 }
 
@@ -162,10 +168,8 @@ export async function open(path?: string | Disk, options: OpenOptions = {}): Pro
   }
   const unlock = typeof path !== 'string' || readonly ? () => {} : lockDirectory(resolve(path));
   try {
-    const instance = makeInstance(
-      { log: await CommitLog.open(root, { readonly, sync, findDisk }), config, storage },
-      options,
-    );
+    const log = await CommitLog.open(root, { readonly, sync, findDisk });
+    const instance = makeInstance({ log, config, storage, zone: await readZone(root) }, options);
     if (!readonly) await purgeAll(instance);
     await instance.userFunctions.load();
     return new Database(instance, unlock);

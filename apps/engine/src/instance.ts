@@ -6,6 +6,7 @@ import type { Clock, CommitLog } from '@mt/table';
 import type { Catalog } from './catalog/catalog.js';
 import type { UserFunctions } from './catalog/user-functions.js';
 import type { ConfigElement } from './config/config.js';
+import type { ZoneRecord } from './directory/zone-record.js';
 import type { Processes } from './monitor.js';
 import type { TableEngine } from './tables/table-engine.js';
 
@@ -23,8 +24,11 @@ export interface Instance {
   readonly library: Library;
   readonly formats: FormatCatalog;
   readonly engines: readonly TableEngine[];
-  /** The zone of tables' keys and defaults, and of sessions that set no other. */
+  /** The directory's zone: that of tables' keys, defaults and materialized views. */
   readonly timeZone: string;
+  /** That of sessions that set no other. It differs only where the caller of `open` asked for that. */
+  readonly sessionTimeZone: string;
+  readonly zoneRecord: ZoneRecord;
   readonly config: ConfigElement;
   readonly clock: Clock;
   now(): number;

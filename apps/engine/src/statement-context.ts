@@ -1,6 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { DataType, Value } from '@mt/columns';
-import { timeZoneNamed } from '@mt/columns/internal';
+import { checkTimeZoneName } from '@mt/columns/internal';
 import type { ByteSource } from '@mt/formats';
 import type { Constant, Environment, QueryContext, Relation, Scan, TableSource } from '@mt/query';
 import type { Call, Lambda, Setting, TableName } from '@mt/sql';
@@ -70,7 +70,9 @@ export class StatementContext implements QueryContext {
     database: string = run.session.database,
   ) {
     const { instance, startTimeMs } = run;
-    const timeZone = timeZoneNamed(settings.session_timezone || instance.timeZone).name;
+    // What a materialized view or background work stores must not depend on how the directory was opened.
+    const usualZone = run.inserted || !run.monitor ? instance.timeZone : instance.sessionTimeZone;
+    const timeZone = settings.session_timezone ? checkTimeZoneName(settings.session_timezone) : usualZone;
     this.run = run;
     this.settings = settings;
     this.database = database;

@@ -33,6 +33,7 @@ export {
   TIME_LIMITS,
 } from './time/calendar.js';
 export { TimeZone, timeZoneNamed, timeZoneOf } from './time/time-zone.js';
+export { checkTimeZoneName, checkTimeZonesOf, isTimeZoneName, timeZoneNames } from './time/zone-names.js';
 export { findCommonType } from './types/common-type.js';
 export {
   canBeLowCardinality,

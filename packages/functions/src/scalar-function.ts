@@ -30,6 +30,10 @@ export interface FunctionContext {
   readonly user?: string;
   /** The time zone of a session that sets none. */
   readonly serverTimeZone?: string;
+  /** For a table's key, whose bytes must be ClickHouse's: a date bucket that its type cannot hold wraps or saturates. */
+  readonly wrapsDates?: boolean;
+  /** For a definition that is stored already, and must stay readable: a zone may have any name that Intl knows. */
+  readonly takesAnyZoneName?: boolean;
   /** Settings by their ClickHouse names. One that is absent has its default. */
   readonly settings?: Readonly<Record<string, string | number | boolean>>;
 }

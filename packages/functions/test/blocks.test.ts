@@ -126,6 +126,16 @@ test('LIKE and match agree with regular expressions', () => {
   );
 });
 
+/** A bucket before 1970 fails its whole block. */
+function outcomeOf(compute: () => Value[]): Value[] | string {
+  try {
+    return compute();
+  } catch (error) {
+    if (error.name !== 'VALUE_IS_OUT_OF_RANGE_OF_DATA_TYPE') throw error;
+    return error.name;
+  }
+}
+
 test.each(['UTC', 'Etc/GMT+5', 'America/New_York', 'Australia/Lord_Howe'])('a block of times in %s', (zone) => {
   const moments = fc
     .tuple(fc.constantFrom(0, 1.7e9), fc.constantFrom(1e5, 4e7))
@@ -136,7 +146,9 @@ test.each(['UTC', 'Etc/GMT+5', 'America/New_York', 'Australia/Lord_Howe'])('a bl
     fc.property(moments, fc.boolean(), (seconds, hasFraction) => {
       const type = parseType(hasFraction ? `DateTime64(3, '${zone}')` : `DateTime('${zone}')`);
       const values = seconds.map((second) => (hasFraction ? BigInt(second - 5e4) * 1000n + 5n : second));
-      expect(evaluate(text, type, values)).toEqual(values.flatMap((value) => evaluate(text, type, [value])));
+      expect(outcomeOf(() => evaluate(text, type, values))).toEqual(
+        outcomeOf(() => values.flatMap((value) => evaluate(text, type, [value]))),
+      );
     }),
     RUNS,
   );

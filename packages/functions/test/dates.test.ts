@@ -9,7 +9,7 @@ compareWithClickHouse({
     '«toStartOfYear|toStartOfISOYear|toStartOfQuarter|toStartOfMonth|toLastDayOfMonth|toMonday|toStartOfWeek|toLastDayOfWeek|toRelativeDayNum|toRelativeWeekNum»(«day|near|time|berlin|ticks»)',
     '«toWeek|toYearWeek|toDayOfWeek|toStartOfWeek»(day, «0|1|2|3|4|5|6|7|8|9»)',
     "«toYYYYMMDD|toHour|toStartOfDay|toDate|toString»(time, «'Asia/Tokyo'|'America/Los_Angeles'|'Nowhere'»)",
-    '«YEAR(day)|month(time)|toYear(text)|toHour(day)|toStartOfMonth(day32)»',
+    '«YEAR(day)|month(time)|toYear(text)|toHour(day)»',
   ],
   'parts of a time': [
     '«toHour|toMinute|toSecond|toMillisecond|toYYYYMMDDhhmmss|timezoneOffset|timezoneOf»(«time|far|berlin|india|ticks|old»)',

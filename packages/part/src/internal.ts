@@ -1,4 +1,5 @@
 // For the other @mt packages only. These may change in any release.
+export { keysFitRows } from './check/keys-fit.js';
 export { describeColumns, type StoredColumn, type StoredSizes, skipIndexSizes } from './metadata/describe.js';
 export { projectionFolder } from './metadata/projections.js';
 // The streams of a column, for the engines that keep them outside any part.

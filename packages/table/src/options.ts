@@ -26,6 +26,8 @@ export interface TableOptions extends SchemaOptions {
   readonly clock?: Clock;
   /** Compiles the text of a mutation for the table's schema of the moment. Without it, one found on disk stays pending. */
   readonly compileMutation?: MutationCompiler;
+  /** Runs before each write, and before background work starts. If it fails, so does the write. */
+  readonly beforeWrite?: () => Promise<void>;
   /** Is told when a background merge, mutation or removal fails. The table stays sound, and tries again later. */
   readonly onBackgroundError?: (error: unknown) => void;
 }

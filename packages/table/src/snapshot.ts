@@ -4,6 +4,7 @@ import type { Granules } from '@mt/marks';
 import { formatPartName, type Part } from '@mt/part';
 import { projectionFolder } from '@mt/part/internal';
 import type { Edition } from './context.js';
+import type { Home } from './home.js';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';
 import { type PlanOptions, type ScanPlan, selectGranules } from './scan/plan.js';
@@ -13,6 +14,8 @@ import type { TableSchema } from './schema.js';
 /** The table as it was at one moment. Its parts stay on disk until it is released, or the table is closed. */
 export interface Snapshot extends Disposable {
   readonly schema: TableSchema;
+  /** @internal */
+  readonly contents: Contents;
   /** Finds the granules that can hold a row for which the condition is true. The caller still filters the rows. */
   plan(condition?: Condition, options?: PlanOptions): Promise<ScanPlan>;
   /** Whether any part stores this projection. */
@@ -20,6 +23,15 @@ export interface Snapshot extends Disposable {
   /** The granules of each part, and its primary key at each mark. */
   indexes(): Promise<{ name: string; granules: Granules; index: PrimaryIndex }[]>;
   release(): void;
+}
+
+export interface Contents {
+  readonly home: Home;
+  readonly parts: readonly TablePart[];
+}
+
+export function contentsOf(snapshot: Snapshot): Contents {
+  return snapshot.contents;
 }
 
 export interface Moment extends Edition {
@@ -42,6 +54,7 @@ export function snapshotOf({ home, recipe, parts, now, pendingPlans }: Moment, l
   };
   return {
     schema: home.schema,
+    contents: { home, parts },
     async plan(condition = where.always, options = {}) {
       assert(!isReleased, 'a snapshot is not used once it is released');
       const pending = options.appliesMutations ? await pendingPlans() : [];

@@ -48,6 +48,7 @@ export class Table {
   readonly #turns = new Turns();
   /** The writes that `close` waits for. */
   readonly #writes = new Set<Promise<unknown>>();
+  readonly #beforeWrite: () => Promise<void>;
   #isWriting = false;
   #closing: Promise<void> | undefined;
 
@@ -68,6 +69,7 @@ export class Table {
     this.#context = { edition, executor, log, parts, events, clock, report };
     this.#path = path;
     this.#listing = listing;
+    this.#beforeWrite = options.beforeWrite ?? (async () => {});
     this.#merger = new Merger(
       this.#context,
       () => this.#mutator.pendingVersions,
@@ -345,7 +347,8 @@ export class Table {
   async #write<Result>(work: () => Promise<Result>): Promise<Result> {
     this.#requireOpen();
     requireWritable(this.#context, this.#listing);
-    const writing = this.#prepare()
+    const writing = this.#beforeWrite()
+      .then(() => this.#prepare())
       .then(() => this.#context.log.retryCleanUps())
       .then(work);
     this.#writes.add(writing);

@@ -96,6 +96,7 @@ async function changeFor(
     const other = requireMergeTree(await context.openTable(name), 'Moving parts');
     if (role === 'source') checkAlike(other, table);
     else checkAlike(table, other);
+    await other.keyZone.beforeWrite();
     return role === 'source' ? other.storage : other.writableStorage;
   };
   switch (command.kind) {

@@ -120,6 +120,7 @@ export async function createTables(
   replaced?: TableEntry,
 ): Promise<void> {
   const { log, catalog } = instance;
+  await instance.zoneRecord.keep();
   const database = await writableDatabase(instance, tables[0].name.database);
   if (replaced && !database.uuid) throw notSupported('Replacing a table of an Ordinary database');
   const old = replaced ? await catalog.withInnerTable(replaced) : [];
@@ -175,6 +176,7 @@ export async function attachTable(instance: Instance, table: NewTable): Promise<
   const others = [...(await catalog.tables()), ...(await catalog.detachedTables()).map((detached) => detached.entry)];
   if (uuid && others.some(({ text }) => text.toLowerCase().includes(`_ uuid '${uuid.toLowerCase()}'`)))
     throw new MergeTreeError('TABLE_ALREADY_EXISTS', `Another table has the UUID ${uuid}`);
+  await instance.zoneRecord.doubt(entry.dataPath);
   await catalog.edit([{ path: entry.file, text: entry.text }], () => catalog.remember(entry));
 }
 

@@ -7,6 +7,7 @@ import { localFolder } from '@mt/bytes/node';
 import { type CreateTable, splitStatements } from '@mt/sql';
 import { parseStored, readText } from '../catalog/files.js';
 import { databaseNames, dataPathOf, namesInFolder, readDatabase, tableFile } from '../catalog/layout.js';
+import { readZone } from '../directory/zone-record.js';
 
 function tableIn(text: string, file: string): CreateTable | undefined {
   const statements = splitStatements(text).map((each) => parseStored(each, file));
@@ -51,6 +52,15 @@ export async function findDefinition(tableFolder: string): Promise<CreateTable |
   for (let folder = tableFolder; folder !== dirname(folder); folder = dirname(folder)) {
     const definition = await definitionUnder(dirname(folder), tableFolder);
     if (definition) return definition;
+  }
+  return undefined;
+}
+
+/** The zone that the table's data directory has recorded, if any. */
+export async function findTimeZone(tableFolder: string): Promise<string | undefined> {
+  for (let folder = tableFolder; folder !== dirname(folder); folder = dirname(folder)) {
+    const zone = await readZone(localFolder(dirname(folder)));
+    if (zone) return zone.timeZone;
   }
   return undefined;
 }

@@ -11,6 +11,7 @@ const HONOURED = {
   max_partitions_to_read: -1,
   max_result_rows: 0,
   session_timezone: '',
+  enable_extended_results_for_datetime_functions: false,
   cast_keep_nullable: false,
   cast_string_to_date_time_mode: 'best_effort',
   force_primary_key: false,
@@ -96,7 +97,7 @@ const REFUSED = namePatterns(`
   exact_rows_before_limit rows_before_aggregation
 
   cast_ipv4_ipv6_* check_conversion_from_numbers_to_enum
-  decimal_check_overflow date_time_* enable_extended_results_for_datetime_functions enable_named_columns_in_function_tuple
+  decimal_check_overflow date_time_* enable_named_columns_in_function_tuple
   formatdatetime_* parsedatetime_* function_locate_* function_date_trunc_* function_visible_width_behavior
   function_json_value_* least_greatest_legacy_null_behavior legacy_column_name_of_tuple_literal use_legacy_to_time
   count_matches_stop_at_empty_match splitby_max_substrings_includes_remaining_string geo_distance_returns_*

@@ -1,5 +1,5 @@
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { timeZoneNamed } from '@mt/columns/internal';
+import { checkTimeZoneName } from '@mt/columns/internal';
 import { formatExpression, type SetStatement, type Setting, type Use } from '@mt/sql';
 import { QUERY_SETTINGS } from '../settings/query-settings.js';
 import { changeSettings, settingValues } from '../settings/settings.js';
@@ -25,7 +25,7 @@ export async function set({ changes }: SetStatement, { run: { session } }: State
     settingValues(changes.filter((change) => !isParameter(change))),
   );
   // A zone that does not exist would fail every later statement, this one's undoing among them.
-  if (settings.session_timezone) timeZoneNamed(settings.session_timezone);
+  if (settings.session_timezone) checkTimeZoneName(settings.session_timezone);
   if (session.settings.readonly > 0 && settings.readonly !== session.settings.readonly)
     throw new MergeTreeError('READONLY', 'The setting readonly cannot be changed once it is set');
   session.settings = settings;

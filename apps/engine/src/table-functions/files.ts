@@ -2,6 +2,7 @@
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { withContext } from '@mt/bytes/internal';
 import { type Field, parseType, type TupleType, unwrapType } from '@mt/columns';
+import { checkTimeZonesOf } from '@mt/columns/internal';
 import type { TableSource } from '@mt/query';
 import type { Expression, TableName } from '@mt/sql';
 import { literal } from '@mt/sql/internal';
@@ -29,7 +30,7 @@ async function textArgument(tableCall: TableFunctionCall, index: number): Promis
 export function parseStructure(text = 'auto'): Field[] | undefined {
   if (text === 'auto') return undefined;
   try {
-    const { names, elements } = parseType(`Tuple(${text})`) as TupleType;
+    const { names, elements } = checkTimeZonesOf(parseType(`Tuple(${text})`)) as TupleType;
     if (!names) throw new MergeTreeError('SYNTAX_ERROR', 'Each column needs a name and a type');
     return names.map((name, place) => ({ name, type: elements[place] }));
   } catch (error) {

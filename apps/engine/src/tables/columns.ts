@@ -11,7 +11,7 @@ import {
 } from '@mt/columns';
 import { canBeNullable } from '@mt/columns/internal';
 import type { Expression, QueryContext, RelationColumn } from '@mt/query';
-import { analyzeRowExpression, constant, convert, type KnownColumn } from '@mt/query/internal';
+import { analyzeRowExpression, constant, convert, type KnownColumn, withExtendedDates } from '@mt/query/internal';
 import type { ColumnDefault, ColumnDefinition, Expression as Syntax } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import type { QualifiedName } from './table-engine.js';
@@ -38,7 +38,12 @@ export function definitionContext(context: StatementContext): QueryContext {
   const { library, context: functionContext } = context.environment;
   const environment = {
     library,
-    context: { ...functionContext, timeZone: context.instance.timeZone },
+    context: {
+      ...withExtendedDates(functionContext, false),
+      timeZone: context.instance.timeZone,
+      // Only a definition that is read from its file belongs to no statement.
+      takesAnyZoneName: context.run.monitor === undefined,
+    },
     keepsTimeOpen: true,
   };
   return Object.create(context, { environment: { value: environment } });

@@ -12,7 +12,7 @@ import {
   unwrapType,
   withoutLowCardinality,
 } from '@mt/columns';
-import { childTypes, timeZoneOf } from '@mt/columns/internal';
+import { checkTimeZonesOf, childTypes } from '@mt/columns/internal';
 import { normalizeColumnCodec } from '@mt/part';
 import { evaluateConstant } from '@mt/query/internal';
 import { type Call, type ColumnDefinition, formatExpression, parseExpression } from '@mt/sql';
@@ -85,7 +85,7 @@ function checkType(type: DataType, context: StatementContext): void {
   if (type.kind === 'AggregateFunction') aggregates.forState(type);
   if (type.simpleAggregate) checkSimpleAggregate(type);
   checkSuspicious(type, context);
-  timeZoneOf(type, 'UTC');
+  checkTimeZonesOf(type);
   for (const child of childTypes(type)) checkType(child, context);
 }
 

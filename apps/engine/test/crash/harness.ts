@@ -89,7 +89,7 @@ export async function litterAfterWrite(database, disk) {
   return disk.paths().filter((path) => {
     if (torn.includes(path)) return true;
     const [top, , uuid, inner] = path.replace(/^cold\//, '').split('/');
-    if (top !== 'store') return /^mergetree-(?!limbo$)/.test(path);
+    if (top !== 'store') return /^mergetree-(?!limbo$|zone\.json$)/.test(path);
     if (inner === undefined) return uuid !== undefined && !owners.includes(uuid);
     return (
       !owners.includes(uuid) ||

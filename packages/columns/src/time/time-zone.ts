@@ -4,11 +4,14 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { DataType } from '../types/data-type.js';
 import { SECONDS_PER_DAY, ZONED_SECONDS } from './calendar.js';
+import { isTimeZoneName, offsetOfFixedName } from './zone-names.js';
 
 const SPAN_SECONDS = 2 ** 25;
 // Six days. No zone has changed its offset and changed it back in less.
 const PROBE_SECONDS = 2 ** 19;
-const UTC_NAME = /^(Etc\/)?(UTC|UCT|GMT|Universal|Zulu|Greenwich)$/;
+const UTC_NAME = /^(Etc\/)?(UTC|UCT|GMT([-+]?0)?|Universal|Zulu|Greenwich|Factory)$/;
+// Its sign is POSIX's: Etc/GMT-9 is ahead of UTC.
+const WHOLE_HOURS_NAME = /^Etc\/GMT([-+]\d+)$/;
 
 /** From the moment `at` on, local time is `offset` seconds ahead of UTC. */
 export interface Transition {
@@ -24,18 +27,24 @@ function offsetFormat(name: string): Intl.DateTimeFormat {
   }
 }
 
+function fixedOffsetOf(name: string): number | undefined {
+  if (UTC_NAME.test(name)) return 0;
+  const hours = WHOLE_HOURS_NAME.exec(name)?.[1];
+  return hours === undefined ? offsetOfFixedName(name) : -Number(hours) * 3600;
+}
+
 /** Moments are seconds since 1970 in UTC. A local time is the moment at which a clock in UTC would read the same. */
 export class TimeZone {
   readonly name: string;
   /** Set where the offset never changes. */
   readonly fixedOffset: number | undefined;
-  readonly #format: Intl.DateTimeFormat | undefined;
+  #format: Intl.DateTimeFormat | undefined;
   readonly #spans = new Map<number, Transition[]>();
 
   constructor(name: string) {
     this.name = name;
-    this.#format = UTC_NAME.test(name) ? undefined : offsetFormat(name);
-    this.fixedOffset = !this.#format || name.startsWith('Etc/') ? this.#askOffset(0) : undefined;
+    this.#format = isTimeZoneName(name) ? undefined : offsetFormat(name);
+    this.fixedOffset = fixedOffsetOf(name);
   }
 
   offsetAt(moment: number): number {
@@ -100,7 +109,8 @@ export class TimeZone {
   }
 
   #askOffset(moment: number): number {
-    const match = /GMT([-+−])(\d+):(\d+)(?::(\d+))?/.exec(this.#format?.format(moment * 1000) ?? '');
+    this.#format ??= offsetFormat(this.name);
+    const match = /GMT([-+−])(\d+):(\d+)(?::(\d+))?/.exec(this.#format.format(moment * 1000));
     if (!match) return 0;
     const [, sign, hours, minutes, seconds = 0] = match;
     return (sign === '+' ? 1 : -1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
@@ -114,7 +124,10 @@ function spanOf(moment: number): number {
 
 const zones = new Map<string, TimeZone>();
 
-/** The zone with an IANA name, such as `Europe/Berlin`. */
+/**
+ * The zone with a name such as `Europe/Berlin`. It takes any that Intl does, since a stored type may have one.
+ * A name that a user gives goes through `checkTimeZoneName` first.
+ */
 export function timeZoneNamed(name: string): TimeZone {
   const zone = zones.get(name) ?? new TimeZone(name);
   zones.set(name, zone);

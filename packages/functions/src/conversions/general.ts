@@ -18,7 +18,7 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import { allocateFixed, canBeNullable } from '@mt/columns/internal';
+import { allocateFixed, canBeNullable, checkTimeZonesOf } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { argumentTerms } from '../define/compose.js';
@@ -34,7 +34,8 @@ import { prettyTypeName } from './type-name.js';
 const AS_GIVEN = { seesNulls: true, lowCardinality: 'seen' } as const;
 
 function targetType(call: Call): DataType {
-  return parseType(call.constantText(1));
+  const type = parseType(call.constantText(1));
+  return call.context.takesAnyZoneName ? type : checkTimeZonesOf(type);
 }
 
 function sameValues(type: DataType): Implementation {

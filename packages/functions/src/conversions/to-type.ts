@@ -18,7 +18,7 @@ import {
   unwrapType,
 } from '@mt/columns';
 import { decimalPrecisionOf, INTERVAL_UNITS } from '@mt/columns/internal';
-import { zoneArgument } from '../dates/clock.js';
+import { statedZoneName, zoneArgument } from '../dates/clock.js';
 import type { Call } from '../define/call.js';
 import { argumentTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
@@ -41,7 +41,8 @@ function bindTextInZones(call: Call): Implementation {
   const from = call.expect(0, isDateOrTime, 'a date or a time');
   const formatters = new Map<string, Formatter>();
   return bindFormula(call, [ANY, TEXT], types.String, (value, zone) => {
-    const format = formatters.get(zone) ?? textFormatter({ ...from, timeZone: zone } as DataType, zone);
+    const format =
+      formatters.get(zone) ?? textFormatter({ ...from, timeZone: statedZoneName(call, zone) } as DataType, zone);
     formatters.set(zone, format);
     return format(value);
   });

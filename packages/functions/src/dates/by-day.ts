@@ -1,5 +1,6 @@
 // Most date functions depend only on the local day. A block has few different days, so each is worked out once,
 // by plain calendar code, and kernels do the rest.
+import { MergeTreeError } from '@mt/bytes';
 import { type Column, columnFromValues, type DataType, takeRows, type Value } from '@mt/columns';
 import { TIME_LIMITS } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
@@ -16,6 +17,22 @@ interface DayTable {
   readonly firstDay: number;
   readonly lastDay: number;
   readonly results: Column;
+}
+
+/** Gives `undefined` if some day has no result, as no row may lie in that day. */
+function tableOf(
+  type: DataType,
+  firstDay: number,
+  lastDay: number,
+  compute: (day: number) => Value,
+): DayTable | undefined {
+  try {
+    const values = Array.from({ length: lastDay - firstDay + 1 }, (_, offset) => compute(firstDay + offset));
+    return { firstDay, lastDay, results: columnFromValues(type, values) };
+  } catch (error) {
+    if (error instanceof MergeTreeError) return undefined;
+    throw error;
+  }
 }
 
 /** `compute` maps a day to the result. The date is the call's argument at `index`. */
@@ -37,8 +54,8 @@ export function bindByDay(
       const margin = (days.lastDay - days.firstDay) >> 3;
       const [firstDay, lastDay] = [days.firstDay - margin, days.lastDay + margin];
       if (lastDay - firstDay > rowCount * MOST_DAYS_PER_ROW) return undefined;
-      const values = Array.from({ length: lastDay - firstDay + 1 }, (_, offset) => compute(firstDay + offset));
-      table = { firstDay, lastDay, results: columnFromValues(type, values) };
+      table = tableOf(type, firstDay, lastDay, compute) ?? tableOf(type, days.firstDay, days.lastDay, compute);
+      if (!table) return undefined;
     }
     return takeRows(
       table.results,
@@ -65,7 +82,7 @@ export function risingWhileItFits(from: DataType, to: DataType, exact: (value: V
 }
 
 /** A date that goes back in the middle of a range stays between those at its ends, so only the ends matter. */
-function unlessDateGoesBack(clock: Clock, rule: MonotonicityRule): MonotonicityRule {
+export function unlessDateGoesBack(clock: Clock, rule: MonotonicityRule): MonotonicityRule {
   return (min, max) => (clock.dateGoesBackNear(min) || clock.dateGoesBackNear(max) ? undefined : rule(min, max));
 }
 
@@ -90,8 +107,4 @@ export function bindRisingByDay(
     risingWhileItFits(clock.type, type, (value) => compute(clock.day(value))),
   );
   return { ...bindByDay(call, clock, type, compute, index), monotonicity };
-}
-
-export function clampToDate(day: number): number {
-  return Math.min(Math.max(day, TIME_LIMITS.Date.min), TIME_LIMITS.Date.max);
 }

@@ -1,5 +1,6 @@
 import { type DataType, type FixedColumn, isDateOrTime, types, type Value } from '@mt/columns';
 import {
+  checkTimeZoneName,
   numberBounds,
   SECONDS_PER_DAY,
   splitTicks,
@@ -60,10 +61,15 @@ export function floorModulo(value: number, divisor: number): number {
   return value - Math.floor(value / divisor) * divisor;
 }
 
+/** Gives back the name of a time zone that a call states. */
+export function statedZoneName({ context }: Call, name: string): string {
+  return context.takesAnyZoneName ? timeZoneNamed(name).name : checkTimeZoneName(name);
+}
+
 /** The name of a time zone, if the call has an argument at `index` and it is not empty. */
 export function zoneArgument(call: Call, index: number): string | undefined {
   const name = index < call.args.length ? call.constantText(index) : '';
-  return name === '' ? undefined : timeZoneNamed(name).name;
+  return name === '' ? undefined : statedZoneName(call, name);
 }
 
 export function addToNumbers(numbers: FixedColumn, amount: number, arena: Arena): FixedColumn {

@@ -7,6 +7,7 @@ import type { Implementation } from '../define/definition.js';
 import { STRICTLY_RISING } from '../define/monotonicity.js';
 import { withFastPath } from '../define/templates.js';
 import { dataOf, divideByConstant, fill, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
+import { bindDayBucket, isWideTime } from './buckets.js';
 import { bindRisingByDay, LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, isDay } from './clock.js';
 
@@ -50,6 +51,8 @@ export function bindTimeConversion(
   if (from.kind === to.kind && scaleOf(from) === scaleOf(to))
     return { type: to, monotonicity: () => STRICTLY_RISING, run: ([column]) => column };
   const clock = new Clock(from, sessionZone);
+  if (to.kind === 'Date' && isWideTime(from) && !call.context.wrapsDates)
+    return bindDayBucket(call, clock, to, (day) => day);
   if (isDay(to)) {
     // West of Greenwich, the first hours of a DateTime lie before the first Date.
     const saturates = from.kind === 'DateTime' && to.kind === 'Date';

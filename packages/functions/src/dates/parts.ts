@@ -5,7 +5,8 @@ import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { bindByDay, bindRisingByDay, clampToDate, risingWithinPeriod } from './by-day.js';
+import { bindDayBucket, givesWideBuckets } from './buckets.js';
+import { bindByDay, bindRisingByDay, risingWithinPeriod } from './by-day.js';
 import { Clock } from './clock.js';
 import { daysSinceMonday, ISO_MODE, startOfWeek, weekOfYear } from './weeks.js';
 
@@ -41,8 +42,9 @@ function datePart({ returns, hasMode, of, within, ...names }: DatePart): ScalarF
         return { ...afterCasts(call, [dateTime64Type(3)], bind), canThrow: true };
       const clock = Clock.of(call, 0, hasMode ? 2 : 1);
       const mode = hasMode ? call.constantInteger(1, 0) : 0;
-      const compute = (day: number): number =>
-        returns.kind === 'Date' ? clampToDate(of(dayAt(day), mode)) : of(dayAt(day), mode);
+      const compute = (day: number): number => of(dayAt(day), mode);
+      if (returns.kind === 'Date')
+        return bindDayBucket(call, clock, givesWideBuckets(call, clock) ? types.Date32 : returns, compute);
       if (!within) return bindRisingByDay(call, clock, returns, compute);
       const monotonicity = risingWithinPeriod(clock, (day) => within(dayAt(day), mode));
       return { ...bindByDay(call, clock, returns, compute), monotonicity };

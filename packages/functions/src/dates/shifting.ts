@@ -27,7 +27,7 @@ import {
   scaleOf,
 } from '../vectors/numbers.js';
 import { bindByDay, bindRisingByDay, risingWhileItFits } from './by-day.js';
-import { Clock, dayOfLocal, floorModulo, isDay } from './clock.js';
+import { Clock, dayOfLocal, floorModulo, isDay, zoneArgument } from './clock.js';
 import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS } from './units.js';
 
 const DEFAULT_SCALE = 3;
@@ -115,7 +115,7 @@ function bindCalendar(call: Call, clock: Clock, move: (day: number, amount: numb
 
 /** The type that can hold the time and the unit. */
 function resultType(call: Call, from: DataType, unit: IntervalUnit): DataType {
-  const zone = call.args.length > 2 ? call.constantText(2) : 'timeZone' in from ? from.timeZone : undefined;
+  const zone = call.args.length > 2 ? zoneArgument(call, 2) : 'timeZone' in from ? from.timeZone : undefined;
   const scale = UNIT_SCALES[unit];
   if (isStringLike(from)) return dateTime64Type(Math.max(scale ?? 0, DEFAULT_SCALE), zone);
   if (isDay(from) && scale !== undefined)

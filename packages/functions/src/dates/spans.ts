@@ -12,7 +12,14 @@ import {
   repeatValue,
   types,
 } from '@mt/columns';
-import { civilFromDays, daysFromCivil, daysInMonth, SECONDS_PER_DAY, timeZoneNamed } from '@mt/columns/internal';
+import {
+  civilFromDays,
+  daysFromCivil,
+  daysInMonth,
+  SECONDS_PER_DAY,
+  TIME_LIMITS,
+  timeZoneNamed,
+} from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { composed, elementTerms } from '../define/compose.js';
@@ -23,7 +30,7 @@ import { constantResult, rowByRow } from '../define/templates.js';
 import type { Numeric } from '../vectors/numbers.js';
 import { powerOfTen, scaleOf } from '../vectors/numbers.js';
 import { bindByDay } from './by-day.js';
-import { Clock, isDay, isTime, zoneArgument } from './clock.js';
+import { Clock, isDay, isTime, statedZoneName, zoneArgument } from './clock.js';
 import type { Reading } from './formatting.js';
 import { MONTHS, readTime, WEEKDAYS } from './formatting.js';
 import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
@@ -135,16 +142,23 @@ function bindSlots(call: Call): Implementation {
       (value, index) => BigInt(value as Numeric) * powerOfTen(scale - scaleOf(call.types[index])),
     );
     if (size <= 0n) throw new BadValue('the size of a slot must be positive', 'ILLEGAL_COLUMN');
-    const length = Number((start + duration) / size - start / size) + 1;
+    const slotOf = (time: bigint): bigint => (time - (((time % size) + size) % size)) / size;
+    const first = slotOf(start);
+    const length = Number(slotOf(start + duration) - first) + 1;
     if (length > MOST_SLOTS) throw new BadValue(`${length} slots are too many`, 'TOO_LARGE_ARRAY_SIZE');
-    return Array.from({ length }, (_, slot) => (start / size + BigInt(slot)) * size);
+    if (from.kind === 'DateTime' && slotOf(start + duration) * size > TIME_LIMITS.DateTime.max)
+      throw new BadValue(
+        'a slot lies past the end of DateTime. Pass a DateTime64',
+        'VALUE_IS_OUT_OF_RANGE_OF_DATA_TYPE',
+      );
+    return Array.from({ length }, (_, slot) => (first + BigInt(slot)) * size);
   });
 }
 
 function zoneShifter(name: string, sqlAlias: string, description: string, sign: 1 | -1): FunctionDefinition {
   const bind = (call: Call): Implementation => {
     const type = call.expect(0, isTime, 'a time');
-    const [clock, zone] = [new Clock(type, 'UTC'), timeZoneNamed(call.constantText(1))];
+    const [clock, zone] = [new Clock(type, 'UTC'), timeZoneNamed(statedZoneName(call, call.constantText(1)))];
     return rowByRow(call, type, (value: Value) => {
       const moved =
         BigInt(value as Numeric) + BigInt(sign * zone.offsetAt(clock.moment(value))) * powerOfTen(scaleOf(type));

@@ -5,6 +5,8 @@ import {
   type DataType,
   dateTime64Type,
   dateTimeType,
+  type FixedColumn,
+  flatten,
   type IntervalType,
   type IntervalUnit,
   isDateOrTime,
@@ -12,7 +14,7 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import { civilFromDays, daysFromCivil, SECONDS_PER_DAY, truthMask } from '@mt/columns/internal';
+import { civilFromDays, daysFromCivil, SECONDS_PER_DAY, TIME_LIMITS, truthMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
@@ -20,6 +22,7 @@ import type { Term } from '../define/compose.js';
 import { argumentTerms, asImplementation, callTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
+import { RISING } from '../define/monotonicity.js';
 import { columnOfResults } from '../define/results.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
@@ -33,13 +36,16 @@ import {
   powerOfTen,
   scaleOf,
 } from '../vectors/numbers.js';
-import { bindRisingByDay, clampToDate, LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
+import { bindDayBucket, checkBucket, givesWideBuckets, isWideTime, mayOverflow } from './buckets.js';
+import { LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, floorModulo, isDay, type LocalTimes } from './clock.js';
 import { dividesDay, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
 import { FIRST_MONDAY } from './weeks.js';
 
 /** ClickHouse counts intervals of months from this year, and those of years from year 0. */
 const FIRST_MONTH_YEAR = 1900;
+/** That of the start of a Date32's day. */
+const DATE32_SCALE = 3;
 
 interface Truncation {
   readonly unit: IntervalUnit;
@@ -69,19 +75,9 @@ function timeType({ clock, isWide }: Truncation): DataType {
 
 function bindToDays(call: Call, truncation: Truncation): Implementation {
   const { unit, count, index, clock, isWide } = truncation;
-  if (unit === 'Day') {
-    const startOf = (day: number): number => clock.zone.startOfDay(floorTo(day, count));
-    const saturates = clock.type.kind === 'DateTime' || clock.type.kind === 'Date';
-    return bindRisingByDay(
-      call,
-      clock,
-      timeType(truncation),
-      (day) => (saturates ? Math.min(Math.max(startOf(day), 0), 2 ** 32 - 1) : startOf(day)),
-      index,
-    );
-  }
-  if (isWide) return bindRisingByDay(call, clock, types.Date32, (day) => firstDayOf(day, unit, count), index);
-  return bindRisingByDay(call, clock, types.Date, (day) => clampToDate(firstDayOf(day, unit, count)), index);
+  if (unit === 'Day')
+    return bindDayBucket(call, clock, timeType(truncation), (day) => clock.zone.startOfDay(floorTo(day, count)), index);
+  return bindDayBucket(call, clock, isWide ? types.Date32 : types.Date, (day) => firstDayOf(day, unit, count), index);
 }
 
 function startOfHours({ zone }: Clock, local: number, step: number): number {
@@ -102,6 +98,11 @@ function byLocalHour(
   return takeRows(results, divideByConstant(numbers, types.UInt32, 3600, 'quotient', arena).data as Uint32Array, arena);
 }
 
+/** Whether a DateTime holds each bucket of the block, with a day to spare for the zone's offset. */
+function liesWithinDateTime({ firstDay, lastDay }: LocalTimes): boolean {
+  return firstDay >= 1 && (lastDay + 2) * SECONDS_PER_DAY <= TIME_LIMITS.DateTime.max;
+}
+
 /** Intervals of hours start again each local day. Shorter ones that do not divide a day run on from 1970. */
 function bindToSeconds(call: Call, truncation: Truncation, step: number): Implementation {
   const { unit, index, clock } = truncation;
@@ -115,8 +116,9 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
     return startOfHours(clock, local, step);
   };
   const general = {
-    ...rowByRow(call, type, (...values: Value[]) => startOf(values[index])),
-    monotonicity: risingWhileItFits(clock.type, type, startOf),
+    ...rowByRow(call, type, (...values: Value[]) => checkBucket(call, clock, type, startOf(values[index]))),
+    monotonicity: call.context.wrapsDates ? risingWhileItFits(clock.type, type, startOf) : () => RISING,
+    canThrow: mayOverflow(call, clock, type, startOf),
   };
   const isLocalRemainder = staysInHour || (dividesDay(step) && clock.zone.fixedOffset === 0);
   const isMultiple = clock.isAlignedTo(step) && isLocalRemainder;
@@ -128,7 +130,7 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
     if (rowCount < LEAST_KERNEL_ROWS || column.kind !== 'fixed') return undefined;
     if (isPlainMultiple) return divideByConstant(column, types.UInt32, step, 'multiple', arena);
     const times = clock.localTimes(column, arena);
-    if (!times) return undefined;
+    if (!times || (general.canThrow && !truncation.isWide && !liesWithinDateTime(times))) return undefined;
     if (!isLocalRemainder) return byLocalHour(times, type, (local) => startOfHours(clock, local, step), arena);
     const excess = divideByConstant(times.numbers, types.UInt32, step, 'remainder', arena);
     const starts = columnOperand((truncation.isWide ? times.seconds : times.moments).data, arena);
@@ -184,12 +186,28 @@ function bindTruncation(call: Call, truncation: Truncation): Implementation {
   return bindToSeconds(call, truncation, seconds * count);
 }
 
+/** Turns whole seconds into ticks of a finer scale. */
+function withScale(seconds: Implementation, scale: number, { statedZone }: Clock): Implementation {
+  const type = dateTime64Type(scale, statedZone);
+  const run: Run = (columns, rowCount, arena) => {
+    const { data } = flatten(seconds.run(columns, rowCount, arena), arena) as FixedColumn;
+    const unit = constantOperand(powerOfTen(scale), 'i64', arena);
+    return combine('multiply', columnOperand(data, arena), unit, type, rowCount, arena);
+  };
+  return { ...seconds, type, run };
+}
+
 function startOfFixed(name: string, count: number, unit: IntervalUnit): FunctionDefinition {
   return {
     name,
     description: `Rounds down to a multiple of ${count} ${unit.toLowerCase()}${count > 1 ? 's' : ''}.`,
     arity: [1, 2],
-    bind: (call) => bindTruncation(call, { unit, count, index: 0, clock: Clock.of(call, 0, 1) }),
+    bind(call) {
+      const clock = Clock.of(call, 0, 1);
+      const isWide = givesWideBuckets(call, clock);
+      const starts = bindTruncation(call, { unit, count, index: 0, clock, isWide });
+      return isWide ? withScale(starts, isDay(clock.type) ? DATE32_SCALE : scaleOf(clock.type), clock) : starts;
+    },
   };
 }
 
@@ -253,7 +271,9 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
       }
       if (call.args.length > 2 && isDateOrTime(call.types[2])) return bindFromOrigin(call);
       const { unit } = call.expect(1, (type): type is IntervalType => type.kind === 'Interval', 'an interval');
-      return bindTruncation(call, { unit, count: Number(call.constant(1)), index: 0, clock: Clock.of(call, 0, 2) });
+      const clock = Clock.of(call, 0, 2);
+      const isWide = givesWideBuckets(call, clock);
+      return bindTruncation(call, { unit, count: Number(call.constant(1)), index: 0, clock, isWide });
     },
   },
   {
@@ -263,7 +283,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     arity: [2, 3],
     bind(call) {
       const clock = Clock.of(call, 1, 2);
-      const isWide = clock.type.kind === 'Date32' || clock.type.kind === 'DateTime64';
+      const isWide = isWideTime(clock.type);
       return bindTruncation(call, { unit: unitArgument(call), count: 1, index: 1, clock, isWide });
     },
   },

@@ -1,7 +1,7 @@
 // Turns the syntax of an expression into a typed one.
 import { decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import { parseType, types } from '@mt/columns';
-import { quotedFormatter } from '@mt/columns/internal';
+import { checkTimeZonesOf, quotedFormatter } from '@mt/columns/internal';
 import type { Call, Identifier, Lambda, Expression as Syntax } from '@mt/sql';
 import { identifier } from '@mt/sql/internal';
 import type { Environment } from '../environment.js';
@@ -116,7 +116,7 @@ export class ExpressionAnalyzer {
       case 'call':
         return this.#call(node, bindings);
       case 'parameter': {
-        const type = parseType(node.type);
+        const type = checkTimeZonesOf(parseType(node.type));
         const value = this.#scope.context.parameter?.(node.name, type);
         if (value !== undefined) return constant(value, type);
         throw this.#scope.error('UNKNOWN_QUERY_PARAMETER', `No value was given for the parameter ${node.name}`, node);

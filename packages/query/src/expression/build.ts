@@ -16,6 +16,7 @@ import {
   type Input,
   type LambdaBody,
 } from './expression.js';
+import { extendsDates, withExtendedDates } from './extended-dates.js';
 import { Overrun } from './in-turns.js';
 import { plainBudget } from './plain-budget.js';
 import { dependsOnChance, inputsOf, needsOperator } from './walk.js';
@@ -86,7 +87,13 @@ export function makeCall(
   };
   const bound = functions.bind(givenName, args.map(argumentOf), environment.context, bindable);
   const { type, dependsOn, canThrow } = bound;
-  const node = compound({ kind: 'call', name: functions.get(givenName).name, args, lambda, type, dependsOn, canThrow });
+  const isExtended =
+    !open &&
+    extendsDates(environment.context) &&
+    functions.bind(givenName, args.map(argumentOf), withExtendedDates(environment.context, false)).type.name !==
+      type.name;
+  const { name } = functions.get(givenName);
+  const node = compound({ kind: 'call', name, args, lambda, type, dependsOn, canThrow, isExtended });
   if (dependsOn === 'statement' && environment.keepsTimeOpen) return node;
   return bound.constant === undefined || needsOperator(node) ? fold(node, environment) : constant(bound.constant, type);
 }

@@ -5,6 +5,7 @@ import type { Argument, BoundFunction, BoundLambda } from '@mt/functions';
 import type { Arena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import type { Call, Expression, LambdaBody } from './expression.js';
+import { withExtendedDates } from './extended-dates.js';
 import { Overrun, Turns } from './in-turns.js';
 import { bindLookup } from './lookup.js';
 import { membershipTest } from './membership.js';
@@ -67,7 +68,8 @@ export function bindCall(call: Call, environment: Environment, lifetime?: Arena)
     parameterCount: lambda.parameters.length,
     bind: () => compileLambda(lambda, environment, lifetime),
   };
-  return environment.library.functions.bind(name, args.map(argumentOf), environment.context, bindable);
+  const context = withExtendedDates(environment.context, call.isExtended ?? false);
+  return environment.library.functions.bind(name, args.map(argumentOf), context, bindable);
 }
 
 class Compiler {

@@ -39,6 +39,8 @@ export interface Call extends Node {
   readonly lookup?: Lookup;
   readonly dependsOn: 'arguments' | 'statement' | 'chance';
   readonly canThrow: boolean;
+  /** Whether it gives a Date32 or a DateTime64 only because a setting asked for that. */
+  readonly isExtended?: boolean;
 }
 
 /** A conversion of its one argument that the text did not ask for. */
@@ -109,7 +111,7 @@ function keyOf(node: Unkeyed<Compound>): string {
   const args = node.args.map(({ key }) => key).join(', ');
   switch (node.kind) {
     case 'call':
-      return `${node.name}(${node.lambda ? `(${node.lambda.parameters.map(({ key }) => key)}) -> ${node.lambda.body.key}, ` : ''}${args})`;
+      return `${node.name}${node.isExtended ? ' EXTENDED' : ''}(${node.lambda ? `(${node.lambda.parameters.map(({ key }) => key)}) -> ${node.lambda.body.key}, ` : ''}${args})`;
     case 'conversion':
       return `(${args})::${node.type.name}`;
     case 'membership':

@@ -3,7 +3,7 @@ import { mapInBatches } from '@mt/bytes/internal';
 import { type Condition, where } from '@mt/index';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
-import type { TableSchema } from '../schema.js';
+import type { Expression, TableSchema } from '../schema.js';
 import { type Amount, amountOf, type Candidate, growingSplits, splitsOf } from './candidates.js';
 import { planFinal } from './final-plan.js';
 import { granuleBytesOf, MERGE_COPIES } from './granule-bytes.js';
@@ -18,6 +18,8 @@ export interface PlanOptions {
   readonly useSkipIndexes?: boolean;
   /** As `ignore_data_skipping_indices`. */
   readonly ignoredSkipIndexes?: readonly string[];
+  /** Terms of the keys that rule nothing out, since the condition means something else by their names. */
+  readonly ignoredKeys?: readonly string[];
   /** A split ends with the granule that brings it to this many rows: 1,048,576 by default. */
   readonly splitRows?: number;
   /** Splits are made smaller than that, down to 32,768 rows, until there are about this many. */
@@ -61,12 +63,23 @@ function splitRowsFor(candidates: readonly Candidate[], { splitRows = 2 ** 20, s
   return Math.min(splitRows, 2 ** Math.floor(Math.log2(Math.max(32768, amountOf(candidates).rows / splitCount))));
 }
 
+/** The same keys, but that a condition finds no ignored term, by its name or by what it is computed from. */
+function withoutIgnoredKeys(schema: TableSchema, { ignoredKeys = [] }: PlanOptions): TableSchema {
+  if (ignoredKeys.length === 0) return schema;
+  const hide = <Key extends Expression>(key: Key | undefined): Key | undefined =>
+    key && {
+      ...key,
+      fields: key.fields.map((term) => (ignoredKeys.includes(term.name) ? { name: '', type: term.type } : term)),
+    };
+  return { ...schema, partitionKey: hide(schema.partitionKey), sortingKey: hide(schema.sortingKey) };
+}
+
 function usablePruners(schema: TableSchema, condition: Condition, options: PlanOptions): Pruner[] {
   const { useSkipIndexes = true, ignoredSkipIndexes = [] } = options;
   const skipIndexes = (schema.skipIndexes ?? []).filter(
     ({ name }) => useSkipIndexes && !ignoredSkipIndexes.includes(name),
   );
-  return prunersFor(schema, condition, skipIndexes);
+  return prunersFor(withoutIgnoredKeys(schema, options), condition, skipIndexes);
 }
 
 async function selectFinal(
@@ -88,7 +101,7 @@ async function selectFinal(
     (type === 'Partition' && isByPartition) ||
     isOfKey((skipIndex?.expression ?? partitionKey)?.inputs ?? []);
   const pruners = usablePruners(schema, condition, options);
-  const narrowing = new Narrowing(schema, parts, isByPartition ? condition : where.always);
+  const narrowing = new Narrowing(withoutIgnoredKeys(schema, options), parts, isByPartition ? condition : where.always);
   const all = await narrowing.start();
   const candidates = await narrowing.narrow(all, pruners.filter(keepsKeysWhole));
   // Any other says nothing of a value that the engine computes.
@@ -129,7 +142,7 @@ async function selectPlain(
   options: PlanOptions,
 ): Promise<Selection> {
   const { columns, useProjections = true, projection } = options;
-  const narrowing = new Narrowing(schema, parts, condition);
+  const narrowing = new Narrowing(withoutIgnoredKeys(schema, options), parts, condition);
   const all = await narrowing.start(nameFilterFor(schema, condition));
   const indexed = await narrowing.narrow(all, usablePruners(schema, condition, options));
   const candidates = narrowByOffset(schema, condition, indexed);

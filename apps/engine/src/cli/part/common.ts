@@ -7,7 +7,7 @@ import { type CheckOptions, type Loss, parsePartName } from '@mt/part';
 import type { TableSchema } from '@mt/table';
 import { checkOptionsOf } from '@mt/table/internal';
 import { memoryInstance } from '../../database.js';
-import { findDefinition, readDefinition, tableFolderOf } from '../../parts/find-definition.js';
+import { findDefinition, findTimeZone, readDefinition, tableFolderOf } from '../../parts/find-definition.js';
 import { backgroundContext } from '../../statement-context.js';
 import { designOf } from '../../tables/merge-tree/design.js';
 import type { Flags } from '../flags.js';
@@ -30,7 +30,8 @@ export function schemaFinder(schemaFile: string | undefined): (partPath: string)
   const found = new Map<string, Promise<TableSchema | undefined>>();
   async function compile(tableFolder: string): Promise<TableSchema | undefined> {
     const definition = await (schemaFile === undefined ? findDefinition(tableFolder) : readDefinition(schemaFile));
-    return definition && (await designOf(definition, backgroundContext(await memoryInstance(), 'default'))).schema;
+    const instance = await memoryInstance(await findTimeZone(tableFolder));
+    return definition && (await designOf(definition, backgroundContext(instance, 'default'))).schema;
   }
   return async (partPath) => {
     const folder = await tableFolderOf(partPath);

@@ -43,12 +43,13 @@ export const mergeTreeEngine: TableEngine = {
       executor,
       clock,
       onBackgroundError,
+      beforeWrite: () => table.keyZone.beforeWrite(),
       compileMutation(text) {
         const { commands } = parseStatement(`ALTER TABLE _ ${text}`) as Alter;
         return compileMutation(commands, table.design, name, backgroundContext(instance, name.database));
       },
     });
-    const table: MergeTreeTable = new MergeTreeTable(name, design, storage);
+    const table: MergeTreeTable = new MergeTreeTable(name, design, storage, instance, dataPath);
     return table;
   },
 };

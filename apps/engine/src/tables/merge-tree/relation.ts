@@ -38,7 +38,9 @@ async function preaggregationsOf(
   const preaggregations: Preaggregation[] = [];
   const snapshot = await table.storage.snapshot();
   try {
+    const doubts = await table.keyZone.doubtsOf(snapshot, context);
     for (const [index, { name, columns: keys, aggregates }] of design.spec.projections.entries()) {
+      if (doubts.projections.some((projection) => projection.name === name)) continue;
       if (!aggregates || !(await snapshot.hasProjection(name))) continue;
       const relation = (condition: Condition): Relation => ({
         columns: design.schema.projections?.[index].schema.columns ?? [],
@@ -78,13 +80,14 @@ function columnsOf(design: Design, name: QualifiedName, context: StatementContex
 export function relationOf(table: MergeTreeTable, context: StatementContext): Relation {
   const { design, name } = table;
   const { schema, spec } = design;
-  const { settings, timeZone } = context;
+  const { settings } = context;
   const mayPreaggregate =
     spec.projections.some(({ aggregates }) => aggregates) &&
     settings.optimize_use_projections &&
     !settings.apply_mutations_on_fly &&
-    !(settings.final && schema.engine) &&
-    timeZone === spec.timeZone;
+    !(settings.final && schema.engine);
+  const { keys: doubted } = table.keyZone.doubts(context);
+  const firstDoubted = spec.sortingKey.findIndex((key) => doubted.includes(key));
   const sortedBy = spec.sortingKey.map((expression, place) => ({
     expression,
     descending: spec.descending?.[place] ?? false,
@@ -94,7 +97,7 @@ export function relationOf(table: MergeTreeTable, context: StatementContext): Re
     mergesRows: schema.engine !== undefined || design.engineFailure !== undefined,
     samplingKey: spec.samplingKey,
     seeksRows: true,
-    sortedBy: timeZone === spec.timeZone ? sortedBy : undefined,
+    sortedBy: firstDoubted < 0 ? sortedBy : sortedBy.slice(0, firstDoubted),
     subcolumnType: (path) => (path.includes('.') ? findColumn(schema.columns, path)?.type : undefined),
     preaggregations: mayPreaggregate ? () => preaggregationsOf(table, design, context) : undefined,
     scan: (request) => scanTable(table, design, request, context),

@@ -1,6 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
-import { where } from '@mt/index';
 import type { Scan, ScanRequest } from '@mt/query';
 import type { PlanOptions, ScanPlan, Split, TableSchema } from '@mt/table';
 import type { QuerySettingValues } from '../../settings/query-settings.js';
@@ -9,6 +8,7 @@ import { displayName, type QualifiedName } from '../table-engine.js';
 import { countedScan } from './counted-scan.js';
 import type { Design } from './design.js';
 import type { MergeTreeTable } from './table.js';
+import { planInZone } from './zone/plan.js';
 
 /** The names in a setting such as `force_data_skipping_indices`. */
 function listedNames(text: string): string[] {
@@ -163,10 +163,8 @@ export async function scanTable(
       endScan();
     };
     await requireUnaltered(table, design, snapshot.schema, request, context);
-    // In another zone, `toDate(time)` in the query is not the `toDate(time)` of the key.
-    const condition = context.timeZone === context.instance.timeZone ? request.condition : where.unknown;
     const final = finalMode(design, request, context);
-    const plan = await snapshot.plan(condition, {
+    const options: PlanOptions = {
       ...request,
       final,
       appliesMutations: settings.apply_mutations_on_fly,
@@ -175,7 +173,8 @@ export async function scanTable(
         (settings.force_optimize_projection || settings.force_optimize_projection_name ? 'always' : true),
       useSkipIndexes: settings.use_skip_indexes,
       ignoredSkipIndexes: listedNames(settings.ignore_data_skipping_indices),
-    });
+    };
+    const plan = await planInZone(table, snapshot, request.condition, options, context);
     enforceIndexUse(plan, settings, name);
     enforcePartitionLimit(plan, design, settings);
     enforceProjectionUse(plan, request, table, settings);

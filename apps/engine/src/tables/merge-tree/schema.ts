@@ -34,10 +34,15 @@ export class SchemaBuilder {
     this.#timeZone = timeZone;
   }
 
-  expression(expressions: readonly Expression[]): CompiledExpression {
+  /** For a key or an index, which must have the values that ClickHouse gives it. */
+  key(expressions: readonly Expression[]): CompiledExpression {
+    return this.expression(expressions, true);
+  }
+
+  expression(expressions: readonly Expression[], wrapsDates = false): CompiledExpression {
     const environment = () => ({
       library: this.#library,
-      context: { timeZone: this.#timeZone, startTimeMs: Date.now() },
+      context: { timeZone: this.#timeZone, startTimeMs: Date.now(), wrapsDates, takesAnyZoneName: true },
     });
     const has = (test: (node: Expression) => boolean): boolean => expressions.some((each) => findNode(each, test));
     const lifetime = has(({ kind }) => kind === 'membership') ? new Arena() : undefined;
@@ -72,7 +77,7 @@ export class SchemaBuilder {
       args,
       expressions.map(({ type }) => type),
     );
-    return index ? [{ name, index, granularity, expression: this.expression(expressions) }] : [];
+    return index ? [{ name, index, granularity, expression: this.key(expressions) }] : [];
   }
 
   ttlRule({ name, time, where, action }: TtlSpec): TtlRule {
@@ -98,7 +103,7 @@ export class SchemaBuilder {
       ...plain.fields.map((field) => ({ ...field, codec: own.find((column) => column.name === field.name)?.codec })),
       ...(aggregates ?? []).map(({ field }) => field),
     ];
-    const sortingKey = spec.sortingKey.length > 0 ? this.expression(spec.sortingKey) : undefined;
+    const sortingKey = spec.sortingKey.length > 0 ? this.key(spec.sortingKey) : undefined;
     const schema = { columns, sortingKey, settings, timeZone };
     if (!aggregates) return { name, schema, inputs: plain.inputs, project: plain.evaluate };
     const engine = createMergeEngine('AggregatingMergeTree', [], { ...schema, aggregates: this.#library.aggregates });
@@ -148,8 +153,8 @@ export function buildSchema(spec: MergeTreeSpec, library: Library): TableSchema 
     timeZone,
     hasDatedPartNames: spec.isOldSyntax,
     columns: spec.columns.map((column) => builder.column(column)),
-    partitionKey: partitionKey.length > 0 ? builder.expression(partitionKey) : undefined,
-    sortingKey: sortingKey.length > 0 ? { ...builder.expression(sortingKey), descending, primaryKeyLength } : undefined,
+    partitionKey: partitionKey.length > 0 ? builder.key(partitionKey) : undefined,
+    sortingKey: sortingKey.length > 0 ? { ...builder.key(sortingKey), descending, primaryKeyLength } : undefined,
     skipIndexes: spec.indexes.flatMap((index) => builder.skipIndex(index)),
     ttl: spec.ttl.map((rule) => builder.ttlRule(rule)),
     projections: spec.projections.map((projection) => builder.projection(projection, spec)),

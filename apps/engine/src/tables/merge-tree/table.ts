@@ -2,11 +2,14 @@ import { notSupported } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import type { TableSource } from '@mt/query';
 import type { Change, Table } from '@mt/table';
+import type { Instance } from '../../instance.js';
 import type { StatementContext } from '../../statement-context.js';
 import type { TableColumn } from '../columns.js';
 import type { OpenTable, QualifiedName } from '../table-engine.js';
 import type { Design } from './design.js';
 import { relationOf } from './relation.js';
+import { withKeyBucketsChecked } from './zone/key-buckets.js';
+import { KeyZone } from './zone/key-zone.js';
 
 export class MergeTreeTable implements OpenTable {
   readonly groupsInserts = true;
@@ -14,12 +17,14 @@ export class MergeTreeTable implements OpenTable {
   design: Design;
   /** The table's parts, to be read. */
   readonly storage: Table;
+  readonly keyZone: KeyZone;
   readonly #scans = new Set<Promise<void>>();
 
-  constructor(name: QualifiedName, design: Design, storage: Table) {
+  constructor(name: QualifiedName, design: Design, storage: Table, instance: Instance, dataPath: string) {
     this.name = name;
     this.design = design;
     this.storage = storage;
+    this.keyZone = new KeyZone(instance, this, dataPath);
   }
 
   get columns(): readonly TableColumn[] {
@@ -45,7 +50,7 @@ export class MergeTreeTable implements OpenTable {
     { settings, run, memoryLimitBytes }: StatementContext,
     token?: () => string,
   ): Promise<Change> {
-    return this.writableStorage.stageInsert(blocks, {
+    return this.writableStorage.stageInsert(withKeyBucketsChecked(blocks, this.design.spec, run.instance.library), {
       batchRows: settings.min_insert_block_size_rows || 1,
       batchBytes: settings.min_insert_block_size_bytes || undefined,
       memoryLimitBytes,

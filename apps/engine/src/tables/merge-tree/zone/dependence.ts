@@ -1,0 +1,76 @@
+// Finds what a table stores that would be different in another time zone. A doubt counts as dependence.
+import { decodeUtf8 } from '@mt/bytes';
+import { type DataType, isNumber, unwrapType } from '@mt/columns';
+import { containsType, isTimeZoneName } from '@mt/columns/internal';
+import type { Expression } from '@mt/query';
+import { findNode } from '@mt/query/internal';
+import type { ProjectionSpec } from '../projection-spec.js';
+import type { IndexSpec, MergeTreeSpec } from '../spec.js';
+
+/** These never look at a calendar. */
+const PASSES_TIMES =
+  /^(tuple(Element)?|array(Element)?|assumeNotNull|toNullable|is(Not)?Null|length|\w*Hash\d+|toUnixTimestamp64\w+)$/;
+/** These do not, as long as all that they meet is times and numbers. */
+const COUNTS_SECONDS =
+  /^(CAST|to(U?Int|Float)\d+|toUnixTimestamp|toDateTime(64)?|toStartOf(Second|\w+second)|plus|minus|negate|intDiv|modulo(Legacy)?|(not)?[eE]quals|(less|greater)(OrEquals)?|least|greatest|if|ifNull|coalesce)$/;
+/** These find the moment at which a date begins, or that some text or number stands for. */
+const FINDS_MOMENTS =
+  /^(toUnixTimestamp|toRelative(Hour|Minute|Second)Num|formatDateTime\w*|fromUnixTimestamp\w*|dateDiff|age)$/;
+/** These take a large number for a moment. */
+const MAKES_DATES = /^(toDate(32)?(Or\w+)?|_?CAST|accurateCast\w*)$/;
+
+const isTime = ({ kind }: DataType): boolean => kind === 'DateTime' || kind === 'DateTime64';
+const isDay = ({ kind }: DataType): boolean => kind === 'Date' || kind === 'Date32';
+const namesZone = (type: DataType): boolean => 'timeZone' in type && type.timeZone !== undefined;
+const hasLocalTime = (type: DataType): boolean => containsType(type, (each) => isTime(each) && !namesZone(each));
+
+function isZoneArgument(node: Expression | undefined): boolean {
+  return node?.kind === 'constant' && node.value instanceof Uint8Array && isTimeZoneName(decodeUtf8(node.value));
+}
+
+function readsZone(node: Expression): boolean {
+  // A constant time was probably written as text.
+  if (!('args' in node)) return node.kind === 'constant' && hasLocalTime(node.type);
+  const name = node.kind === 'conversion' ? 'CAST' : 'name' in node ? node.name : '';
+  if (PASSES_TIMES.test(name) || isZoneArgument(node.args.at(-1))) return false;
+  const types = [node, ...node.args].map(({ type }) => unwrapType(type));
+  if (types.some(hasLocalTime))
+    return !COUNTS_SECONDS.test(name) || !types.every((type) => isTime(type) || isNumber(type));
+  if (types.some(namesZone)) return false;
+  return FINDS_MOMENTS.test(name) || (MAKES_DATES.test(name) && isDay(types[0]) && !isDay(types[1]));
+}
+
+export function dependsOnZone(expression: Expression): boolean {
+  return findNode(expression, readsZone) !== undefined;
+}
+
+function expressionsOf({ columns, sortingKey, aggregates = [] }: ProjectionSpec): Expression[] {
+  return [
+    ...columns.map(({ expression }) => expression),
+    ...sortingKey,
+    ...aggregates.flatMap(({ call }) => call.args),
+  ];
+}
+
+export interface ZoneDependents {
+  /** The expressions of the partition key and the sorting key. */
+  readonly keys: readonly Expression[];
+  readonly indexes: readonly IndexSpec[];
+  readonly projections: readonly ProjectionSpec[];
+}
+
+export const NO_DEPENDENTS: ZoneDependents = { keys: [], indexes: [], projections: [] };
+
+const known = new WeakMap<MergeTreeSpec, ZoneDependents>();
+
+/** It is `NO_DEPENDENTS` itself if there are none. */
+export function zoneDependentsOf(spec: MergeTreeSpec): ZoneDependents {
+  const found = known.get(spec) ?? {
+    keys: [...spec.partitionKey, ...spec.sortingKey].filter(dependsOnZone),
+    indexes: spec.indexes.filter(({ expressions }) => expressions.some(dependsOnZone)),
+    projections: spec.projections.filter((projection) => expressionsOf(projection).some(dependsOnZone)),
+  };
+  const dependents = Object.values(found).some((list) => list.length > 0) ? found : NO_DEPENDENTS;
+  known.set(spec, dependents);
+  return dependents;
+}
