@@ -166,9 +166,10 @@ export async function open(path?: string | Disk, options: OpenOptions = {}): Pro
     if (!storage.diskNames.includes(name)) await defineInlineDisks(root, storage, [LIMBO]);
     return (await storage.disk(name)).disk;
   }
-  const unlock = typeof path !== 'string' || readonly ? () => {} : lockDirectory(resolve(path));
+  const lock = typeof path !== 'string' || readonly ? undefined : await lockDirectory(resolve(path));
+  const unlock = (): void => lock?.release();
   try {
-    const log = await CommitLog.open(root, { readonly, sync, findDisk });
+    const log = await CommitLog.open(root, { readonly, sync, findDisk, verifyLock: lock?.verify });
     const instance = makeInstance({ log, config, storage, zone: await readZone(root) }, options);
     if (!readonly) await purgeAll(instance);
     await instance.userFunctions.load();

@@ -36,8 +36,8 @@ export async function prepareFolder(context: TableContext, listing: Listing): Pr
     log,
     parts,
   } = context;
-  await makeFolders(context);
   await log.settle();
+  await makeFolders(context);
   if (home.schema.hasDatedPartNames && listing.formatVersion === undefined)
     await log.commit([parts.change(() => ({ writes: [{ path: parts.pathOf(FORMAT_VERSION_FILE), text: '0' }] }))]);
   for (const name of listing.litter) await home.folder.remove(name);

@@ -267,7 +267,11 @@ export class Catalog {
       .then(() => log.settle())
       .then(() => this.#finishEdits())
       .then(() => log.retryCleanUps())
-      .then(work);
+      .then(work)
+      .then((outcome) => {
+        log.verifyLock();
+        return outcome;
+      });
     this.#lastChange = result.catch(() => {});
     return result;
   }

@@ -49,7 +49,8 @@ export async function writeStatement(log: CommitLog, path: string, statement: St
   if (log.syncs) await log.root.sync(parentOf(path));
 }
 
-export async function renameDurably({ root, syncs }: CommitLog, from: string, to: string): Promise<void> {
+export async function renameDurably({ root, syncs, verifyLock }: CommitLog, from: string, to: string): Promise<void> {
+  verifyLock();
   await root.rename(from, to);
   if (syncs) await Promise.all([root.sync(parentOf(to)), root.sync(parentOf(from))]);
 }

@@ -11,8 +11,8 @@ export const HELP = `Usage: mergetree unlock --path DIR [--config-file FILE]
 
 Frees a data directory whose writer is gone, and finishes the changes that it left half done. ClickHouse can then open it.
 
-A writer that is still running on this machine is refused. One on another machine, or in another container, cannot be
-seen from here: make sure that it has stopped.
+A writer that is still running on this machine is refused. One on another machine cannot be seen from here: make sure
+that it has stopped. If it has not, its later writes fail.
 
   --path DIR              The data directory.
   -C, --config-file FILE  ClickHouse's XML configuration, if tables lie on other disks.
@@ -23,7 +23,7 @@ export async function run(args: readonly string[]): Promise<undefined> {
   const path = flags.text('path') ?? flags.words[0];
   if (path === undefined) throw new UsageError('unlock needs --path DIR');
   if (!existsSync(path)) throw new MergeTreeError('FILE_DOESNT_EXIST', `There is no directory ${path}`);
-  const owner = breakLock(resolve(path));
+  const owner = await breakLock(resolve(path));
   await (await open(path, { config: flags.text('config_file') })).close();
   printAside(owner === undefined ? `${path} was not locked` : `Freed ${path}, which was locked by ${owner}`);
 }

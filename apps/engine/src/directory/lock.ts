@@ -1,87 +1,164 @@
 // One writer at a time. ClickHouse locks a *file* named `status` with flock, which Node cannot do. But a *directory* of
 // that name stops ClickHouse from starting, and cannot be made while its file is there, so it excludes both ways.
+// In it lie an empty file, whose name is the owner, and the socket that the owner listens on.
 import {
+  closeSync,
+  existsSync,
+  fstatSync,
   lstatSync,
   mkdirSync,
+  openSync,
   readdirSync,
-  readFileSync,
   renameSync,
   rmdirSync,
   rmSync,
-  unlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
 import { MergeTreeError } from '@mt/bytes';
-import { isProvablyDead, isRunning, ownerFileName, parseOwner, thisProcess } from './owner.js';
+import { systemError } from '@mt/bytes/internal/node';
+import { callBeacon, startBeacon } from './beacon.js';
+import { removeClickHouseLock } from './clickhouse-lock.js';
+import { BEACON_ENDING, beaconName, fateOf, newOwner, type Owner, ownerFileName, parseOwner } from './owner.js';
 
-const MOST_ATTEMPTS = 5;
+const MAX_ATTEMPTS = 8;
 
-const releases = new Set<() => void>();
-
-function releaseAll(): void {
-  for (const release of releases) release();
+export interface Lock {
+  /** Fails if the lock has been removed, or the directory is no longer the one that was locked. It is one stat call. */
+  verify(): void;
+  /** It also runs at exit. */
+  release(): void;
 }
 
-function inUse(directory: string, user: string): MergeTreeError {
-  const advice = 'Open it with readonly to read beside that writer, or run mergetree unlock if the writer is gone';
+const held = new Set<Lock>();
+
+function releaseAll(): void {
+  for (const lock of held) lock.release();
+}
+
+const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? '';
+const describe = (owner: Owner | undefined): string =>
+  owner ? `PID ${owner.pid} on ${owner.host}` : 'an unknown program';
+
+function inUse(directory: string, user: string, isSeenAlive = false): MergeTreeError {
+  const advice = `Open it with readonly to read beside that writer${isSeenAlive ? '' : ', or run mergetree unlock if the writer is gone'}`;
   return new MergeTreeError('CANNOT_OPEN_FILE', `${directory} is in use by ${user}. ${advice}`);
 }
 
-/** The folder appears with its owner already in it, so nobody sees a lock without one. */
-function tryToCreate(directory: string, status: string): boolean {
-  // Loading the crypto module for a name would be felt at every start.
-  const draft = join(directory, `.status-${process.pid}-${Math.random().toString(36).slice(2)}`);
-  mkdirSync(draft, { recursive: true });
+function listLock(status: string): { fileName?: string; beacons: string[] } {
+  const names = readdirSync(status);
+  const beacons = names.filter((name) => name.endsWith(BEACON_ENDING));
+  return { fileName: names.find((name) => !beacons.includes(name)), beacons };
+}
+
+/** Those of dead owners, and of processes that died as they took the lock over. */
+async function removeSilent(status: string, beacons: readonly string[]): Promise<void> {
+  for (const name of beacons)
+    if ((await callBeacon(status, name)) === 'silent') rmSync(join(status, name), { force: true });
+}
+
+/** Listens before `claim` shows the new owner, so that nobody finds it silent. Gives the function that stops listening. */
+async function listeningFirst(folder: string, self: Owner, claim: () => void): Promise<() => void> {
+  const stop = await startBeacon(folder, beaconName(self));
   try {
-    writeFileSync(join(draft, ownerFileName(thisProcess())), '');
-    renameSync(draft, status);
-    return true;
+    claim();
+    return stop;
   } catch (error) {
-    rmSync(draft, { recursive: true });
-    if (['ENOTEMPTY', 'EEXIST', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return false;
+    stop();
+    rmSync(join(folder, beaconName(self)), { force: true });
     throw error;
   }
 }
 
-/** A ClickHouse in a container has a process number that means nothing here, but its flock still shows. */
-function isFlocked(inode: number): boolean {
-  return (
-    lstatSync('/proc/locks', { throwIfNoEntry: false }) !== undefined &&
-    readFileSync('/proc/locks', 'utf8').includes(`:${inode} `)
-  );
-}
-
-function removeClickHouseLock(directory: string, status: string, inode: number): void {
-  const pid = /^PID: (\d+)/.exec(readFileSync(status, 'utf8'))?.[1];
-  if (pid === undefined || isRunning(pid) || isFlocked(inode))
-    throw inUse(directory, `ClickHouse (PID ${pid ?? 'unknown'})`);
-  unlinkSync(status);
-}
-
-function tryToTakeOver(directory: string, status: string): boolean {
-  const stats = lstatSync(status);
-  if (!stats.isDirectory()) {
-    removeClickHouseLock(directory, status, stats.ino);
-    return false;
+/** The folder appears with its owner already in it, so nobody sees a lock without one. */
+async function tryToCreate(directory: string, status: string, self: Owner): Promise<(() => void) | undefined> {
+  const draft = join(directory, `.status-${self.token}`);
+  mkdirSync(draft);
+  try {
+    writeFileSync(join(draft, ownerFileName(self)), '');
+    return await listeningFirst(draft, self, () => renameSync(draft, status));
+  } catch (error) {
+    rmSync(draft, { recursive: true });
+    // Windows says EPERM of any folder that is in the way.
+    const isTaken =
+      ['ENOTEMPTY', 'EEXIST', 'ENOTDIR'].includes(codeOf(error)) || (codeOf(error) === 'EPERM' && existsSync(status));
+    if (isTaken) return undefined;
+    throw error;
   }
-  const [fileName] = readdirSync(status);
-  if (fileName === undefined) return false;
-  const owner = parseOwner(fileName);
-  if (!owner || !isProvablyDead(owner))
-    throw inUse(directory, owner ? `PID ${owner.pid} on ${owner.host}` : 'an unknown program');
-  renameSync(join(status, fileName), join(status, ownerFileName(thisProcess())));
-  return true;
 }
 
-function acquire(directory: string, status: string): void {
-  for (let attempt = 1; attempt <= MOST_ATTEMPTS; attempt++) {
+async function tryToTakeOver(directory: string, status: string, self: Owner): Promise<(() => void) | undefined> {
+  if (!lstatSync(status).isDirectory()) return removeClickHouseLock(directory, status).then(() => undefined);
+  const { fileName, beacons } = listLock(status);
+  if (fileName === undefined) return removeSilent(status, beacons).then(() => undefined);
+  const owner = parseOwner(fileName);
+  const fate = owner ? await fateOf(owner, self, status) : 'unknown';
+  // Its socket may have gone with it as it was being called.
+  if (!existsSync(join(status, fileName))) return undefined;
+  if (fate !== 'dead') throw inUse(directory, describe(owner), fate === 'alive');
+  const stop = await listeningFirst(status, self, () =>
+    renameSync(join(status, fileName), join(status, ownerFileName(self))),
+  );
+  await removeSilent(status, beacons).catch(() => {});
+  return stop;
+}
+
+function hold(directory: string, status: string, self: Owner, stopListening: () => void): Lock {
+  const file = join(status, ownerFileName(self));
+  // While it is open, no other file can get its number, so a copy of the directory is told from the directory.
+  const descriptor = openSync(file, 'r');
+  const { dev, ino } = fstatSync(descriptor, { bigint: true });
+  function isOurs(): boolean {
     try {
-      if (tryToCreate(directory, status) || tryToTakeOver(directory, status)) return;
+      const found = lstatSync(file, { bigint: true });
+      return found.ino === ino && found.dev === dev;
+    } catch (error) {
+      if (['ENOENT', 'ENOTDIR', 'ESTALE'].includes(codeOf(error))) return false;
+      throw systemError(error, 'check the lock of', directory);
+    }
+  }
+  let isLost = false;
+  const lock: Lock = {
+    verify() {
+      isLost ||= !isOurs();
+      if (!isLost) return;
+      const cause = 'The lock was removed, or the directory was moved, deleted or replaced';
+      throw new MergeTreeError(
+        'CANNOT_OPEN_FILE',
+        `This process no longer holds the lock of ${directory}. ${cause}. Open it again to write`,
+      );
+    },
+    release() {
+      if (!held.delete(lock)) return;
+      if (held.size === 0) process.off('exit', releaseAll);
+      closeSync(descriptor);
+      try {
+        for (const path of [file, join(status, beaconName(self))]) rmSync(path, { force: true });
+        rmdirSync(status);
+      } catch {
+        // Another process has put its own folder in the place of the empty one, or the whole directory is gone.
+      }
+      stopListening();
+    },
+  };
+  if (held.size === 0) process.on('exit', releaseAll);
+  held.add(lock);
+  return lock;
+}
+
+/** Locks a data directory, making it if need be. */
+export async function lockDirectory(directory: string): Promise<Lock> {
+  const status = join(directory, 'status');
+  for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
+    try {
+      mkdirSync(directory, { recursive: true });
+      const self = newOwner(directory);
+      const stop = (await tryToCreate(directory, status, self)) ?? (await tryToTakeOver(directory, status, self));
+      if (stop) return hold(directory, status, self, stop);
     } catch (cause) {
       if (cause instanceof MergeTreeError) throw cause;
       // Another process has just released the lock, or taken it over.
-      if ((cause as NodeJS.ErrnoException).code === 'ENOENT') continue;
+      if (['ENOENT', 'EISDIR'].includes(codeOf(cause))) continue;
       const message = `Cannot lock ${directory} (${(cause as Error).message}). Open it with readonly if it is only to be read`;
       throw new MergeTreeError('CANNOT_OPEN_FILE', message, { cause });
     }
@@ -90,35 +167,16 @@ function acquire(directory: string, status: string): void {
 }
 
 /** Removes a lock of ours, unless its owner is seen to be running. Says whose it was. */
-export function breakLock(directory: string): string | undefined {
+export async function breakLock(directory: string): Promise<string | undefined> {
   const status = join(directory, 'status');
-  const [fileName] = lstatSync(status, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(status) : [];
-  if (fileName === undefined) return undefined;
-  const owner = parseOwner(fileName);
-  const name = owner ? `PID ${owner.pid} on ${owner.host}` : 'an unknown program';
-  const { host, namespace } = thisProcess();
-  if (owner?.host === host && owner.namespace === namespace && !isProvablyDead(owner))
-    throw new MergeTreeError('CANNOT_OPEN_FILE', `${directory} is in use by ${name}, which is still running`);
-  rmSync(join(status, fileName), { recursive: true });
-  return name;
-}
-
-/** Locks a data directory, making it if need be. Gives the function that unlocks it, which also runs at exit. */
-export function lockDirectory(directory: string): () => void {
-  const status = join(directory, 'status');
-  acquire(directory, status);
-  function release(): void {
-    if (!releases.delete(release)) return;
-    if (releases.size === 0) process.off('exit', releaseAll);
-    // Once the owner's file is gone, another process may put its own folder in the place of the empty one.
-    rmSync(join(status, ownerFileName(thisProcess())), { force: true });
-    try {
-      rmdirSync(status);
-    } catch {
-      // It is that other process's now, or the whole directory was removed.
-    }
-  }
-  if (releases.size === 0) process.on('exit', releaseAll);
-  releases.add(release);
-  return release;
+  if (!lstatSync(status, { throwIfNoEntry: false })?.isDirectory()) return undefined;
+  const { fileName, beacons } = listLock(status);
+  const owner = fileName === undefined ? undefined : parseOwner(fileName);
+  if (owner && (await fateOf(owner, newOwner(directory), status)) === 'alive')
+    throw new MergeTreeError(
+      'CANNOT_OPEN_FILE',
+      `${directory} is in use by ${describe(owner)}, which is still running`,
+    );
+  for (const name of [fileName ?? [], beacons].flat()) rmSync(join(status, name), { recursive: true, force: true });
+  return fileName && describe(owner);
 }

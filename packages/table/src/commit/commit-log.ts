@@ -37,6 +37,8 @@ export interface CommitLogOptions {
   readonly sync?: boolean;
   /** Like `Math.random`. It names temporary files. */
   readonly random?: () => number;
+  /** Throws if this process is no longer the one writer. A commit calls it before it shows anything, and before it succeeds. */
+  readonly verifyLock?: () => void;
   /** Gives another disk by its name, when an interrupted change is found to have parts there. */
   readonly findDisk?: (name: string) => Promise<Disk>;
 }
@@ -51,6 +53,8 @@ export class CommitLog {
   readonly #disks = new Map<string, Folder>();
   readonly isReadonly: boolean;
   readonly syncs: boolean;
+  /** Throws if this process is no longer the one writer. */
+  readonly verifyLock: () => void;
   readonly #random: () => number;
   readonly #failedCleanUps = new Set<() => Promise<unknown>>();
   #namesMade = 0;
@@ -58,10 +62,14 @@ export class CommitLog {
   /** Takes back a failed commit, or makes the writes of one that succeeded. While it fails too, nothing else may commit. */
   #unfinished: (() => Promise<void>) | undefined;
 
-  private constructor(root: Folder, { readonly = false, sync = true, random = Math.random }: CommitLogOptions) {
+  private constructor(
+    root: Folder,
+    { readonly = false, sync = true, random = Math.random, verifyLock }: CommitLogOptions,
+  ) {
     this.root = spreadFolder(root, this.#disks.set('default', root));
     this.isReadonly = readonly;
     this.syncs = sync;
+    this.verifyLock = verifyLock ?? (() => {});
     this.#random = random;
   }
 
@@ -108,7 +116,10 @@ export class CommitLog {
 
   /** Resolves when no earlier commit is half done, so that staged files without an owner are litter. */
   settle(): Promise<void> {
-    return this.#inTurn(async () => this.#unfinished?.());
+    return this.#inTurn(async () => {
+      this.verifyLock();
+      await this.#unfinished?.();
+    });
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {
@@ -122,6 +133,7 @@ export class CommitLog {
     let lists: Steps[];
     try {
       if (this.isReadonly) throw new MergeTreeError('READONLY', `${this.root.location} is open for reading only`);
+      this.verifyLock();
       await this.#unfinished?.();
       for (const change of changes) await change.prepare?.();
       lists = changes.map((change) => change.steps());
@@ -140,6 +152,8 @@ export class CommitLog {
     const record = needsRecord ? recordName(this.uniqueName()) : undefined;
     try {
       await this.#perform(steps, writes, record);
+      // A writer that took over before now may not have seen the change.
+      this.verifyLock();
     } catch (error) {
       await this.#tryUntilDone(() => this.#takeBack(steps, record).then(discard));
       throw error;
