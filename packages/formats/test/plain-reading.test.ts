@@ -42,7 +42,15 @@ test.each([
   ['"id","n"\n1,"2.50"\n', 'id,n', "(1,'2.50')"],
   ['"name","city"\n"Ann","Paris"\n', 'name,city', "('Ann','Paris')"],
   ['{"data":[{"a":1}],"id":1}\n{"data":[{"a":2}],"id":2}', 'data,id', '([(1)],1),([(2)],2)'],
-  ['{"data":[{"a":1},{"a":2}],"count":2}', 'a', '(1),(2)'],
+  ['"name","role"\n"Ann","cook"\n"Bob","smith"\n', 'name,role', "('Ann','cook'),('Bob','smith')"],
+  ['"hello"\n', 'c1', "('hello')"],
+  ['{"rows":1,"data":[{"a":1}]}', 'a', '(1)'],
+  ['{"data":[{"a":1},{"a":2}],"rows":2}', 'a', '(1),(2)'],
+  ['{"data":[{"a":1}],"id":2}', 'data,id', '([(1)],2)'],
+  ['first name,,\nann,x,y\nbob,y,z\n', 'first name,c2,c3', "('ann','x','y'),('bob','y','z')"],
+  ['x\n1\n\n2\n', 'x', '(1),(NULL),(2)'],
+  ['x\na\nb\n\n', 'x', "('a'),('b')"],
+  ['x\n1e21\n1.5\n', 'x', '(1e21),(1.5)'],
 ])('%j', async (data, names, rows) => {
   expect(await inferred(data)).toEqual({ names, rows });
 });
@@ -52,6 +60,12 @@ test('rows that grow wider are an error, or are all kept', async () => {
   await expect(inferred(data)).rejects.toThrow('line 3');
   const { rows } = await inferred(data, { settings: { input_format_csv_allow_variable_number_of_columns: 1 } });
   expect(rows).toMatch(/^\('saw','east',NULL\),\('drill','west','spare'\)/);
+});
+
+test('a table with a stray line is not read as one column', async () => {
+  await expect(inferred('```\nname,city\nann,paris\nbob,rome\n```\n')).rejects.toThrow(
+    'line 1, column c2: Expected 2 fields, found 1',
+  );
 });
 
 test('a row that happens to hold the names of columns is no header', async () => {
@@ -68,6 +82,7 @@ test.each([
   ['2019', '2020-'],
   ['1.10.12', '13.2.10'],
   ['2024.1.2', '2024.10.3'],
+  ['40-11-10', '60-01-20'],
   ['12DEC34', '01JAN99'],
   ['2023-02-28', '2023-02-30'],
   ['2023-02-28 10:00:00', '2023-02-28 25:00:00'],
@@ -101,6 +116,12 @@ test.each([
   const settings = { input_format_max_bytes_to_read_for_schema_inference: 1 };
   const padded = row.replace('\n', `${' '.repeat(400)}\n`);
   await expect(inferred(header + padded.repeat(3000) + late, { settings })).rejects.toThrow(message);
+});
+
+test('a list of objects fills the arrays of a Nested column', async () => {
+  const data = '{"id":1,"n":[{"a":1,"b":"x"},{"b":"y"}]}\n{"id":2}';
+  const structure = 'id UInt8, `n.a` Array(UInt8), `n.b` Array(LowCardinality(String))';
+  expect(await readValues('JSONEachRow', data, structure)).toBe("(1,[1,0],['x','y']),(2,[],[])");
 });
 
 test('Shift JIS is decoded, and binary strings are not', async () => {

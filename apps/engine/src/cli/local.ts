@@ -86,7 +86,9 @@ const UTF_16_MARKS: Readonly<Record<string, string>> = { fffe: 'utf-16le', feff:
 /** Strings in SQL may hold any bytes, so only a byte-order mark says that a script is not UTF-8. */
 function scriptText(bytes: Buffer): string {
   const encoding = UTF_16_MARKS[bytes.toString('hex', 0, 2)];
-  return encoding ? new TextDecoder(encoding).decode(bytes) : decodeKeepingBytes(bytes).replace(/^\ufeff/, '');
+  const text = encoding ? new TextDecoder(encoding).decode(bytes) : decodeKeepingBytes(bytes).replace(/^\ufeff/, '');
+  // Where carriage returns end the lines, a comment would otherwise swallow all that follows it.
+  return /\r$|;\r/.test(text) && !text.includes('\n') ? text.replaceAll('\r', '\n') : text;
 }
 
 /** As in ClickHouse, a word that is no flag is SQL if it has a space, and otherwise a file of SQL. */

@@ -27,14 +27,17 @@ function evenShare(candidate: Candidate): number {
 
 const isClean = (candidate: Candidate): boolean => !candidate.header?.index && evenShare(candidate) === 1;
 
+const hasOnlyOwnCommas = (cell: string): boolean => isValue(cell) || !/,(?! )/.test(cell);
+
 /** Whether the rival shows each of the other's delimiters to be a decimal comma, or the comma of a sentence. */
 function explainsAway(rival: Candidate, delimiter: string): boolean {
   if (delimiter !== ',' || widthOf(rival) < 2 || !isClean(rival)) return false;
-  const isExplained = (cell: string): boolean => isValue(cell) || !/,(?! )/.test(cell);
   const isProse = (written: string): boolean => written[0] === ' ';
   // In `1,2;3`, the comma may as well part a number from a list.
   const isAfterFirst = rival.rows.some(({ cells }) => cells.slice(1).some((cell) => cell.includes(',')));
-  return isAfterFirst && rival.rows.every(({ cells, written }) => cells.every(isExplained) && !written.some(isProse));
+  return (
+    isAfterFirst && rival.rows.every(({ cells, written }) => cells.every(hasOnlyOwnCommas) && !written.some(isProse))
+  );
 }
 
 /** Whether a text that reads cleanly as one column is a table all the same. Tab-separated text leaves commas bare. */
@@ -43,9 +46,15 @@ function splitsOneColumn(rival: Candidate, plain: Candidate): boolean {
   return widthOf(rival) > 1 && evenShare(rival) > 0.5 && (!needsProof || rival.header?.isProven === true);
 }
 
+/** Whether it reads as one column what is mostly rows of commas. A table with a bad line is better reported as that. */
+function hidesTable(candidate: Candidate): boolean {
+  const { rows } = candidate;
+  return widthOf(candidate) === 1 && rows.filter(({ cells }) => !hasOnlyOwnCommas(cells[0])).length * 2 > rows.length;
+}
+
 /** Above 0 for the plain reading where it is clean, and for a rival that accounts for it. */
 function standing(candidate: Candidate, plain: Candidate): number {
-  if (!isClean(plain)) return 0;
+  if (!isClean(plain)) return candidate !== plain && hidesTable(candidate) ? -1 : 0;
   if (candidate === plain) return 1;
   const wins =
     widthOf(plain) > 1 ? explainsAway(candidate, plain.dialect.delimiter) : splitsOneColumn(candidate, plain);

@@ -11,6 +11,7 @@ const YEAR = /^(18|19|20)\d\d$/;
 const NO_NAME = /\S@\S+\.|:\/\/|^[\da-f]{8}-[\da-f]{4}-|^(?=.*\d)\P{L}+$/iu;
 const PLAIN_NAME = /^[\p{L}_][\p{L}\p{N}_ .()-]{0,63}$/u;
 const LOWER_CASE_NAME = /^[a-z_][a-z\d_]*$/;
+const PROPER_NOUN = /^\p{Lu}\p{Ll}/u;
 
 export interface Header {
   /** Its place among the rows. */
@@ -36,7 +37,8 @@ function couldBeNames(rows: readonly SampleRow[], index: number): boolean {
 
 /** The cells of a row that stand above numbers, dates or the like. A stray word below, such as `Total`, is allowed for. */
 function cellsAboveValues(rows: readonly SampleRow[], index: number): string[] {
-  const below = rows.slice(index + 1);
+  // Files that were joined end to end repeat their header.
+  const below = rows.slice(index + 1).filter(({ cells }) => String(cells) !== String(rows[index].cells));
   return rows[index].cells.filter((_, place) => {
     const given = columnOf(below, place).filter((cell) => !isAbsent(cell));
     return given.length > 0 && given.filter(isValue).length * 3 > given.length * 2;
@@ -74,7 +76,7 @@ function isUnderTitle(rows: readonly SampleRow[], index: number, isProven: boole
     if (isApart) return !isValue(cells[0]) || filledCount === 1;
     if (isValue(cells[0])) return false;
     if (isProven) return filledCount === 1 || (isSparse && !isNarrow) || isProse(row) || cells[0].endsWith(':');
-    return filledCount === 1 && cells[0].includes(' ') && !hasSparseData && !isProse(header);
+    return cells.length === 1 && cells[0].includes(' ') && !hasSparseData && !isProse(header);
   });
 }
 
@@ -152,17 +154,29 @@ export function findAnyHeader(rows: readonly SampleRow[]): Header | undefined {
   return firstRowAsHeader(rows);
 }
 
+/** Whether names in lower case stand above columns that are all written otherwise, or above one of proper nouns. */
+function standsOut([{ cells }, ...below]: readonly SampleRow[]): boolean {
+  if (cells.length < 2 || below.length === 0 || !cells.every((cell) => LOWER_CASE_NAME.test(cell))) return false;
+  const columns = cells.map((_, place) => columnOf(below, place));
+  const hasProperNouns = below.length > 1 && columns.some((column) => column.every((cell) => PROPER_NOUN.test(cell)));
+  return hasProperNouns || !columns.flat().some((cell) => LOWER_CASE_NAME.test(cell));
+}
+
 /** ClickHouse writes a header only when it is asked to, so a first row of text is data unless it reads as plain names. */
 export function findExportedHeader(rows: readonly SampleRow[], isQuoted: boolean): Header | undefined {
   const proven = { index: 0, matchCount: 0, isProven: true };
-  if (rows.length < 2 || (isQuoted && (hasBareValue(rows[0]) || rows[0].cells.includes('\\N')))) return undefined;
+  if (rows.length === 0 || (isQuoted && (hasBareValue(rows[0]) || rows[0].cells.includes('\\N')))) return undefined;
   if (isQuoted && rows.some(hasBareValue)) return proven;
   const header = isQuoted ? firstRowAsHeader(rows) : findAnyHeader(rows);
   if (!header || header.isProven) return header;
   const { cells } = rows[0];
-  if (header.index > 0 || !cells.every((cell) => PLAIN_NAME.test(cell)) || new Set(cells).size < cells.length)
+  const isLoneValue = rows.length === 1 && cells.length === 1;
+  if (
+    header.index > 0 ||
+    isLoneValue ||
+    !cells.every((cell) => PLAIN_NAME.test(cell)) ||
+    new Set(cells).size < cells.length
+  )
     return undefined;
-  const standsOut = (cell: string, place: number): boolean =>
-    LOWER_CASE_NAME.test(cell) && !columnOf(rows.slice(1), place).some((each) => LOWER_CASE_NAME.test(each));
-  return cells.length > 1 && cells.every(standsOut) ? proven : header;
+  return standsOut(rows) ? proven : header;
 }

@@ -68,6 +68,12 @@ function isExportedAs({ family, delimiter, flags }: Dialect, implied: Dialect, r
   return family === 'CSV' ? isExportedCsv(rows) : (flags & SplitFlag.hasEscapes) !== 0 && isExportedTsv(rows);
 }
 
+/** In one column an empty line is a value, unless only the end of the text has them. */
+function hasInnerBlanks(rows: readonly SampleRow[]): boolean {
+  const end = rows.findLastIndex(({ written }) => written[0].trim() !== '') + 1;
+  return rows.slice(0, end).some(({ filledCount }) => filledCount === 0);
+}
+
 function candidateFor(
   sample: Sample,
   dialect: Dialect,
@@ -91,7 +97,14 @@ function candidateFor(
   }
   const header = implied.detectsHeader ? findHeader() : undefined;
   const width = rows[header?.index ?? 0]?.cells.length ?? 0;
-  const emptyRows = withFlags(dialect, keepsEmptyRows ? { skipsBlankLines: width > 1 } : { skipsEmptyRows: width > 1 });
+  const hasBlankValues =
+    width === 1 && (sample.isCut || hasInnerBlanks(all.slice(header ? all.indexOf(rows[header.index]) : 0)));
+  const emptyRows = withFlags(
+    dialect,
+    keepsEmptyRows || (hasBlankValues && !fields)
+      ? { skipsBlankLines: width > 1 }
+      : { skipsEmptyRows: width > 1 || (header !== undefined && !hasBlankValues) },
+  );
   return { dialect: emptyRows, rows, header, isExported, fitsTable: !header && width === inOrder?.length };
 }
 

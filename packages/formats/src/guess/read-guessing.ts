@@ -69,9 +69,6 @@ export async function guessedInference(given: ByteSource, implied: Dialect, opti
   const source = asUtf8(given, reading);
   const table = await guessTable(source, implied, reading, { likelyNames: options.likelyNames });
   const { dialect, width, names: header, typeNames } = table;
-  // What is known by its content alone has no name to imply that it lacks a header.
-  if (table.isHeaderInDoubt && (dialect.family === 'CSV' || TSV_NAME.test(reading.place)))
-    throw headerDoubt(table, reading);
   const names = uniqueNames(header ?? new Array(width).fill(''));
   if (typeNames)
     return inferenceOf(
@@ -81,6 +78,9 @@ export async function guessedInference(given: ByteSource, implied: Dialect, opti
     );
   const columns = names.map((name) => new ColumnSurvey(name, dialect, true));
   const survey = await surveying(source, dialect, reading, (input) => new Survey(input, reading, columns).forTypes());
+  // Tabs and words, with no name to say who wrote them, are most often a person's table under its header.
+  const isUsualTable = dialect.family === 'TSV' && !TSV_NAME.test(reading.place) && survey.rowCount > 0;
+  if (table.isHeaderInDoubt && !isUsualTable) throw headerDoubt(table, reading);
   const fields = survey.inferredFields();
   if (header && columns.every(({ shape }) => shape.isText))
     reading.notify('The first row is taken for a header. If it is none, name the format, CSV or TSV');

@@ -79,8 +79,9 @@ function decideDates(column: ColumnSurvey, stated?: DateOrder, others?: DateOrde
   if (!dates.example) return column.isPadded ? { ...NOTHING, notation: { dateOrder: 'YMD' } } : NOTHING;
   if (!target && (dates.isMixed || (stated && !dates.ways.includes(stated)))) return AS_TEXT;
   const isOpen = dates.ways.length > 1 && dates.doubtful !== undefined;
-  // Such as 10.11.12, which may as well be a version, whatever other columns hold.
-  if (isOpen && !stated && !target && dates.hasShortYears && !dates.example.includes('/')) return AS_TEXT;
+  // Such as 10.11.12 or 40-11-10, which may as well be a version or a bank's code, whatever other columns hold.
+  const isUnlikely = isOpen || (dates.needsOrder && dates.proven === 'YMD');
+  if (isUnlikely && !stated && !target && dates.hasShortYears && !dates.example.includes('/')) return AS_TEXT;
   const dateOrder = stated ?? (isOpen ? dates.ways.find((order) => order === others) : dates.ways[0]);
   if (!dateOrder && !target && dates.hasShortYears) return AS_TEXT;
   if (!dateOrder) {

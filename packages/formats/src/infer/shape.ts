@@ -38,7 +38,8 @@ const SQL_STRING = /'(?:[^'\\]|\\.)*'/sy;
 
 /** It is 0 for what is no number, and for a code such as `01067`, `+4930` or `12E3`, which a number would not keep. */
 export function lookOfNumber(text: string, isJson = false): number {
-  if (text === '-0') return Look.float;
+  // ClickHouse writes these two forms, and a float keeps them as they are.
+  if (text === '-0' || /^-?[1-9]e(2[1-9]|[3-9]\d|[12]\d\d)$/.test(text)) return Look.float;
   if (/^-?(0|[1-9]\d{0,19})$/.test(text)) {
     const value = BigInt(text);
     if (value < -(2n ** 63n) || value >= 2n ** 64n) return 0;

@@ -25,7 +25,9 @@ import { type RowPlace, rowsWithin } from './rows-within.js';
 type Reader = Required<Pick<Format, 'read' | 'infer'>>;
 
 const HEAD_BYTES = 1024 * 1024;
-const DOCUMENT_START = /^(?:\xef\xbb\xbf)?\s*\{\s*(?:"meta"\s*:(?=\s*\[)|"data"\s*:(?=\s*\[\s*[[{\]]))/;
+const DOCUMENT_START =
+  /^(?:\xef\xbb\xbf)?\s*\{\s*(?:"(?:rows\w*|statistics)"\s*:\s*(?:\d+|\{[^{}]*\})\s*,\s*)*(?:"meta"\s*:(?=\s*\[)|"data"\s*:(?=\s*\[\s*[[{\]]))/;
+const DOCUMENT_KEY = /^(meta|data|rows\w*|totals|extremes|statistics)$/;
 
 interface DocumentHead {
   readonly meta?: readonly Field[];
@@ -46,10 +48,17 @@ function parseMeta(text = ''): Field[] | undefined {
   }
 }
 
-/** A document is one value. If another follows, both are rows. */
-function hasSecondValue(text: string): boolean {
+/**
+ * Without `meta`, an object that starts with `data` may be a row. It is one if another follows it, or if it has a member
+ * that no document has, which inference would lose. Of one that is too long to tell, the reader finds out later.
+ */
+function isRow(text: string, fields: readonly Field[]): boolean {
   const cursor = new TextCursor(text, text.indexOf('{'));
-  return readRaw(cursor) !== undefined && cursor.match(/[\s,;]*\{/y) !== undefined;
+  const keys = readMembers(cursor, (key) => readRaw(cursor) && key);
+  if (!keys) return false;
+  return (
+    cursor.match(/[\s,;]*\{/y) !== undefined || (fields.length === 0 && keys.some((key) => !DOCUMENT_KEY.test(key)))
+  );
 }
 
 /** It is `undefined` if the text is not a document, but rows. */
@@ -61,7 +70,7 @@ function documentHead(bytes: Uint8Array, fields: readonly Field[] = []): Documen
   const meta = start.includes('meta') ? parseMeta(readRaw(cursor)) : undefined;
   if (meta ? !cursor.match(/,\s*"data"\s*:/y) : start.includes('meta') || fields.some(({ name }) => name === 'data'))
     return undefined;
-  if (!meta && hasSecondValue(text)) return undefined;
+  if (!meta && isRow(text, fields)) return undefined;
   return { meta, hasArrayRows: cursor.accept('[') && cursor.peek() === '[' };
 }
 
@@ -104,6 +113,7 @@ export function documentReader(asStrings: boolean): Reader {
       const whole = decoded(given, options);
       const head = documentHead(await peekSource(whole, HEAD_BYTES));
       if (head?.meta) return statedInference(given, head.meta, read);
+      if (head) readingOf(given, options).notify('The rows are those of the member "data"');
       const source = head ? within(whole, 'data') : whole;
       return head?.hasArrayRows
         ? arraysReader(0, asStrings).infer(source, options)

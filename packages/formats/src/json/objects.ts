@@ -9,6 +9,7 @@ import { type Reading, readingOf } from '../input/reading.js';
 import { type Dialect, jsonDialect, withFlags } from '../text/dialect.js';
 import { readText } from '../text/read-text.js';
 import type { TextField } from '../text/splitter.js';
+import { withNestedLists } from './nested-lists.js';
 
 /** Finds under which key each column comes, and how it writes dates. */
 async function guessSlots(
@@ -44,8 +45,10 @@ export async function* readObjects(
 ): AsyncGenerator<InputBlock> {
   const reading = readingOf(source, options);
   const dialect = jsonDialect(reading.settings, false, asStrings);
-  const slots = reading.guesses ? await guessSlots(source, dialect, reading, options) : options.fields;
-  yield* readText({ source, dialect, readSlots: () => slots }, options);
+  yield* withNestedLists(options, reading, async function* (widened) {
+    const slots = reading.guesses ? await guessSlots(source, dialect, reading, widened) : widened.fields;
+    yield* readText({ source, dialect, readSlots: () => slots }, widened);
+  });
 }
 
 export async function inferObjects(source: ByteSource, options: InputOptions, asStrings: boolean): Promise<Inference> {

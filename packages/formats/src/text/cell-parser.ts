@@ -71,7 +71,7 @@ function exactParser(type: DataType, { timeZone }: CellOptions): Parser {
   if (type.kind === 'AggregateFunction') return (text) => (isWholeState(text, type) ? parse(text) : undefined);
   if (type.kind === 'DateTime' || type.kind === 'DateTime64')
     return (text) => parse(text) ?? parse(unmistakableTime(text));
-  if (type.kind === 'Float' && type.width === 4)
+  if (type.kind === 'Float')
     return (text) => (Math.abs(parse(text) as number) === Infinity && !/inf/i.test(text) ? undefined : parse(text));
   return parse;
 }
