@@ -18,8 +18,11 @@ const MAX_OBJECT_SHARE = 0.7;
 /** Part of the limit that V8 states, though nothing stays there. */
 const YOUNG_GENERATION_BYTES = 48 * 2 ** 20;
 
+let memoryBytes: number | undefined;
+
 export function processMemoryBytes(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  memoryBytes ??= Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return memoryBytes;
 }
 
 /** What one statement may hold, where no setting says. */

@@ -1,5 +1,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Scan } from '@mt/query';
+import { processMemoryBytes } from './machine.js';
+import { shrinkWhenIdle } from './pool/idle-heap.js';
 
 /** How far a statement has come. */
 export interface Progress {
@@ -71,7 +73,12 @@ export class Monitor {
   get progress(): Progress {
     const { rowsRead, rowsToRead } = this.#counts;
     const share = this.#shareOfFiles ?? (rowsToRead > 0 ? Math.min(rowsRead / rowsToRead, 1) : undefined);
-    return { ...this.#counts, elapsedMs: (this.#endMs ?? performance.now()) - this.#startMs, share };
+    return { ...this.#counts, elapsedMs: this.elapsedMs, share };
+  }
+
+  /** By a monotonic clock, which no change of the system's time moves. */
+  get elapsedMs(): number {
+    return (this.#endMs ?? performance.now()) - this.#startMs;
   }
 
   get signal(): AbortSignal {
@@ -144,6 +151,7 @@ export class Monitor {
     this.#options.signal?.removeEventListener('abort', this.#onAbort);
     this.#onCancel.clear();
     for (const listener of this.#onEnd.splice(0)) listener();
+    shrinkWhenIdle(processMemoryBytes());
   }
 
   #report(): void {

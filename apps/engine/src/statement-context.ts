@@ -111,10 +111,10 @@ export class StatementContext implements QueryContext {
   }
 
   checkCancelled(): void {
-    const { monitor, startTimeMs } = this.run;
+    const { monitor } = this.run;
     if (monitor?.cancellation) throw monitor.cancellation;
     const seconds = this.settings.max_execution_time;
-    if (seconds > 0 && this.instance.now() - startTimeMs > seconds * 1000) {
+    if (seconds > 0 && monitor && monitor.elapsedMs > seconds * 1000) {
       throw new MergeTreeError('TIMEOUT_EXCEEDED', `The statement took more than max_execution_time, ${seconds} s`);
     }
   }

@@ -3,6 +3,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { type Actor, type ActorHandle, inlineExecutor, type Portable } from '@mt/bytes';
 import { heapUsage } from '@mt/kernels';
 import { guardMemory } from './machine.js';
+import { shrinkWhenIdle } from './pool/idle-heap.js';
 import { packMessage, type Request, sendError } from './pool/messages.js';
 
 type AnyActor = Actor & Record<string, (...args: unknown[]) => unknown>;
@@ -28,4 +29,5 @@ parentPort?.on('message', async ({ id, request }: { id: number; request: Request
   } catch (error) {
     parentPort?.postMessage({ id, error: sendError(error), peakBytes: heapUsage().peakBytes });
   }
+  if (actors.size === 0) shrinkWhenIdle(workerData.processBytes);
 });

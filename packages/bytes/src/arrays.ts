@@ -30,3 +30,21 @@ export function requireBytes(given: Uint8Array, what: string): void {
   const kind = Object.prototype.toString.call(given).slice('[object '.length, -1);
   if (kind !== 'Uint8Array') throw new MergeTreeError('BAD_ARGUMENTS', `${what}: expected a Uint8Array, found ${kind}`);
 }
+
+/** `Math.max` for a list of any length, which a call's arguments cannot be. */
+export function maxOf(numbers: Iterable<number>, atLeast: number = -Infinity): number {
+  let max = atLeast;
+  for (const number of numbers) max = Math.max(max, number);
+  return max;
+}
+
+export function minOf(numbers: Iterable<number>, atMost: number = Infinity): number {
+  let min = atMost;
+  for (const number of numbers) min = Math.min(min, number);
+  return min;
+}
+
+/** `push` for a list of any length. */
+export function pushAll<Item>(list: Item[], items: Iterable<Item>): void {
+  for (const item of items) list.push(item);
+}

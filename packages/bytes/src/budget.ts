@@ -6,7 +6,7 @@ import { MergeTreeError } from './errors.js';
 export interface Budget {
   /** Hears what the work will hold, whenever that has grown by a MiB. */
   admit(sizeBytes: number): void;
-  /** Hears how many steps it has taken, several times a millisecond. */
+  /** Hears, several times a millisecond, how many steps were taken since it last heard, or are about to be. */
   poll(stepCount: number): void;
   /** Waits in the work's place. */
   sleep?(milliseconds: number): void;
@@ -17,7 +17,7 @@ export type RoomCheck = (sizeBytes: number, objectBytes: number) => void;
 
 const ADMISSION_BYTES = 2 ** 20;
 const ROOM_CHECK_BYTES = 2 ** 22;
-/** A step is a few nanoseconds: one turn of a simple loop. */
+/** A step is a nanosecond or more: one turn of a simple loop. */
 const POLL_STEPS = 2 ** 15;
 const EXHAUSTION =
   /^Invalid (string|array|typed array) length|maximum size exceeded|allocation failed|string longer than/;
@@ -26,8 +26,7 @@ class Stretch {
   readonly budget: Budget;
   heldBytes = 0;
   admittedBytes = 0;
-  stepCount = 0;
-  polledSteps = 0;
+  unpolledSteps = 0;
   /** It is raised again at the end, as the work may have taken it for a bad value, and gone on with a default. */
   failure: unknown;
 
@@ -147,13 +146,14 @@ export function askForFewerRows(sizeBytes: number): void {
 /** The work is about to take some steps. Call it in any loop that is not linear in the size of a block. */
 export function spend(stepCount: number): void {
   if (!current) return;
-  current.stepCount += stepCount;
-  if (current.stepCount - current.polledSteps > POLL_STEPS) poll(current);
+  current.unpolledSteps += stepCount;
+  if (current.unpolledSteps > POLL_STEPS) poll(current);
 }
 
 function poll(stretch: Stretch): void {
-  noting(() => stretch.budget.poll(stretch.stepCount));
-  stretch.polledSteps = stretch.stepCount;
+  const stepCount = stretch.unpolledSteps;
+  stretch.unpolledSteps = 0;
+  noting(() => stretch.budget.poll(stepCount));
 }
 
 export function sleep(milliseconds: number): void {

@@ -1,6 +1,6 @@
 // For the other @mt packages. No promise to users covers these.
 export { appendToFile } from './append-to-file.js';
-export { asBytes, requireBytes } from './arrays.js';
+export { asBytes, maxOf, minOf, pushAll, requireBytes } from './arrays.js';
 export { firstIndexWhere } from './binary-search.js';
 export {
   askForFewerRows,

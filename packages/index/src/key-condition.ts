@@ -1,3 +1,4 @@
+import { maxOf } from '@mt/bytes/internal';
 import type { Value } from '@mt/columns';
 import { allowedBy, rangesOfTerm } from './allowed.js';
 import {
@@ -93,7 +94,7 @@ function bind(condition: Condition, key: readonly Term[]): Bound | undefined {
 /** Single values for the first columns of the key and then one range: such rows lie side by side. */
 function isOneStretch(ranges: Bound['ranges']): boolean {
   if (!ranges) return false;
-  const last = Math.max(...ranges.map(({ column }) => column));
+  const last = maxOf(ranges.map(({ column }) => column));
   const fixed = new Set(ranges.filter(({ column, single }) => single && column < last).map(({ column }) => column));
   return fixed.size === last;
 }

@@ -1,5 +1,6 @@
 import { Allocator } from './allocator.js';
-import { instance } from './instance.js';
+import { forgetInstance, instance } from './instance.js';
+import { forgetKernels } from './kernels.js';
 
 /** Every allocation is followed by this many spare bytes, so that a SIMD loop needs no scalar tail. */
 export const PADDING_BYTES = 64;
@@ -66,4 +67,22 @@ export function heapView<Elements extends TypedArray>(
 /** Bytes of this thread's heap in use now, and the most that it has ever spanned. */
 export function heapUsage(): { usedBytes: number; peakBytes: number } {
   return { usedBytes: current?.allocator.usedBytes ?? 0, peakBytes: current?.allocator.peakBytes ?? 0 };
+}
+
+/**
+ * A WebAssembly memory never shrinks, so the only way to give its pages back is to leave it to the garbage collector
+ * and take a new one. That is done only if nothing is allocated. Says whether it was.
+ */
+export function renewHeap(): boolean {
+  if (!current || current.allocator.usedBytes > 0) return false;
+  forgetInstance();
+  forgetKernels();
+  current = undefined;
+  try {
+    // Reserving so much makes V8 collect garbage at once, which an idle thread might not do for a long time.
+    instance();
+  } catch {
+    // The next use tries again, and has a statement to fail.
+  }
+  return true;
 }

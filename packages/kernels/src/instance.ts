@@ -1,4 +1,5 @@
-import { encodeLatin1, MergeTreeError } from '@mt/bytes';
+import { encodeLatin1 } from '@mt/bytes';
+import { noAddressSpace } from './address-space.js';
 import { WASM_BASE64 } from './generated/module.js';
 
 // Pages are 64 KiB. The most is just under 4 GiB, so that the end of any allocation is itself a 32-bit address.
@@ -28,13 +29,15 @@ function reserveMemory(): WebAssembly.Memory {
       // The host refused this much, and may accept half.
     }
   }
-  throw new MergeTreeError('MEMORY_LIMIT_EXCEEDED', 'Cannot reserve 16 MiB of WebAssembly memory');
+  throw noAddressSpace('the kernels');
 }
+
+let module: WebAssembly.Module | undefined;
 
 function instantiate(): Instance {
   const memory = reserveMemory();
-  const wasm = globalThis.Buffer?.from(WASM_BASE64, 'base64') ?? encodeLatin1(atob(WASM_BASE64));
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(wasm), { env: { memory } });
+  module ??= new WebAssembly.Module(globalThis.Buffer?.from(WASM_BASE64, 'base64') ?? encodeLatin1(atob(WASM_BASE64)));
+  const { exports } = new WebAssembly.Instance(module, { env: { memory } });
   return { exports: exports as unknown as Exports, buffer: memory.buffer };
 }
 
@@ -44,4 +47,9 @@ let current: Instance | undefined;
 export function instance(): Instance {
   current ??= instantiate();
   return current;
+}
+
+/** The next use makes a new instance, with an untouched memory. */
+export function forgetInstance(): void {
+  current = undefined;
 }

@@ -23,11 +23,30 @@ function defineLazily(target: object, name: string, firstNumber: number, typeLis
   });
 }
 
+type Kernel = (...args: unknown[]) => unknown;
+
+/** Those of the present instance that have been called, by number. */
+let fetched: (Kernel | undefined)[] = [];
+
+function fetch(number: number): Kernel {
+  const { table, slotOf } = instance().exports;
+  const kernel: Kernel = table.get(slotOf(number));
+  while (fetched.length <= number) fetched.push(undefined);
+  fetched[number] = kernel;
+  return kernel;
+}
+
+/** Callers keep kernels for as long as they like, so each call goes to whichever instance there is by then. */
+function kernelNumbered(number: number): Kernel {
+  return (...args) => (fetched[number] ?? fetch(number))(...args);
+}
+
+export function forgetKernels(): void {
+  fetched = [];
+}
+
 function resolve(firstNumber: number, typeLists: readonly string[][]): unknown {
-  if (typeLists.length === 0) {
-    const { table, slotOf } = instance().exports;
-    return table.get(slotOf(firstNumber));
-  }
+  if (typeLists.length === 0) return kernelNumbered(firstNumber);
   const [types, ...inner] = typeLists;
   const variants = newTable();
   for (const [index, type] of types.entries())

@@ -4,4 +4,5 @@ export { builtInLibrary } from './environment.js';
 export { evaluateSent } from './execute/delegate.js';
 export { openLane } from './execute/lane.js';
 export { sortRun } from './execute/sorter.js';
+export { addSentWindowColumns } from './execute/window.js';
 export { numbersReader } from './sources/numbers.js';

@@ -3,7 +3,9 @@
 //   then for each column, a filter of ceil(n * bitsPerValue / 8) bytes
 // Neither the bits for each value nor the number of seeds is stored: both follow from the false positive rate.
 // Defined by ClickHouse in src/Storages/MergeTree/MergeTreeIndexBloomFilter.cpp and src/Interpreters/BloomFilterHash.h.
+
 import { ByteWriter, MergeTreeError } from '@mt/bytes';
+import { maxOf } from '@mt/bytes/internal';
 import { type Column, columnFromValues, type DataType, isFixed, isStringLike, type Value } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -80,7 +82,7 @@ function createBuilder(itemTypes: readonly DataType[], shape: Shape): SkipIndexB
     finishEntry: () =>
       withArena((arena) => {
         const distinct = waiting.map((pieces) => distinctHashes(pieces.splice(0), arena));
-        const valueCount = Math.max(...distinct.map(({ length }) => length));
+        const valueCount = maxOf(distinct.map(({ length }) => length));
         const writer = new ByteWriter();
         writer.varint(valueCount);
         for (const hashes of distinct) {

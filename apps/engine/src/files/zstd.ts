@@ -1,9 +1,13 @@
 // Zstandard streams. Node 20 has none, and the codec of parts takes only whole frames of a known size.
 import { concatBytes, MergeTreeError } from '@mt/bytes';
 import { builtInCodecs } from '@mt/codec';
+import { loadWasmLibrary } from '@mt/kernels/internal';
 
 const FRAME_BYTES = 1024 * 1024;
 const PIECE_BYTES = 64 * 1024;
+
+/** The decoders share one instance of the library. */
+let loading: Promise<unknown> | undefined;
 
 /** A frame for each MiB, which any reader takes as one stream. */
 export async function* compressZstd(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
@@ -37,7 +41,12 @@ async function* inPieces(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint
  */
 export async function* decompressZstd(chunks: AsyncIterable<Uint8Array>, place: string): AsyncGenerator<Uint8Array> {
   const decoder = new (await import('zstddec/stream')).ZSTDDecoder();
-  await decoder.init();
+  // It fetches its own code, and Node's `fetch` has a memory too.
+  loading ??= loadWasmLibrary('zstd', 2, () => decoder.init()).catch((error) => {
+    loading = undefined;
+    throw error;
+  });
+  await loading;
   const pieces = inPieces(chunks);
   const ready: Uint8Array[] = [];
   let idleSteps = 0;

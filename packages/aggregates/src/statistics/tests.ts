@@ -1,6 +1,7 @@
 // Statistical tests and measures of association.
 
 import { MergeTreeError } from '@mt/bytes';
+import { minOf } from '@mt/bytes/internal';
 import type { Value } from '@mt/columns';
 import { fixedColumn, isNumber, maskToRows, tupleType, types } from '@mt/columns';
 import { nonZeroMask } from '@mt/columns/internal';
@@ -264,7 +265,7 @@ function association(name: string, description: string, measure: (table: CrossTa
 
 function correctedV({ total, sizes, phiSquared }: CrossTable): number {
   const unbiased = Math.max(phiSquared - ((sizes[0] - 1) * (sizes[1] - 1)) / (total - 1), 0);
-  return Math.sqrt(unbiased / (Math.min(...sizes.map((size) => size - (size - 1) ** 2 / (total - 1))) - 1));
+  return Math.sqrt(unbiased / (minOf(sizes.map((size) => size - (size - 1) ** 2 / (total - 1))) - 1));
 }
 
 function uncertainty({ total, cells }: CrossTable): number {
@@ -320,7 +321,7 @@ export const statisticalTests: readonly AggregateDefinition[] = [
   },
   ofPairs('rankCorr', "Spearman's rank correlation", () => [], rankCorrelation),
   association('cramersV', "Cramér's V", ({ phiSquared, sizes }) =>
-    Math.min(...sizes) > 1 ? Math.sqrt(phiSquared / (Math.min(...sizes) - 1)) : 0,
+    minOf(sizes) > 1 ? Math.sqrt(phiSquared / (minOf(sizes) - 1)) : 0,
   ),
   association('cramersVBiasCorrected', "Cramér's V, with Bergsma's correction", correctedV),
   association('contingency', 'The contingency coefficient', ({ phiSquared }) =>

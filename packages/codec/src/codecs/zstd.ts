@@ -1,6 +1,7 @@
 // The payload is one Zstandard frame. Two libraries do the work, and each is loaded when it is first needed:
 // @bokuweb/zstd-wasm decodes, and encodes what does not suit zstd-codec, which is faster but has a fixed heap.
 import { MergeTreeError } from '@mt/bytes';
+import { loadWasmLibrary } from '@mt/kernels/internal';
 import type { Codec } from '../codec.js';
 import { integerArgument, requireAtMost } from './arguments.js';
 
@@ -33,9 +34,13 @@ class Lazy<Library> {
 
   load(): Promise<void> | undefined {
     if (this.#library) return undefined;
-    this.#loading ??= this.#start().then((library) => {
-      this.#library = library;
-    });
+    this.#loading ??= loadWasmLibrary('ZSTD', 1, this.#start)
+      .then((library) => {
+        this.#library = library;
+      })
+      .finally(() => {
+        this.#loading = undefined;
+      });
     return this.#loading;
   }
 
@@ -81,7 +86,11 @@ export const zstd: Codec = {
     return {
       description: `ZSTD(${level}${window})`,
       method: METHOD,
-      load: (sourceBytes) => Promise.all([general.load(), mayBeFast(sourceBytes) && fast.load()]),
+      // One at a time, so that each finds the room that it has checked for.
+      async load(sourceBytes) {
+        await general.load();
+        if (mayBeFast(sourceBytes)) await fast.load();
+      },
       maxEncodedBytes: (sourceBytes) => sourceBytes + Math.ceil(sourceBytes / 256) + 64,
       encode(source, target) {
         const { library } = mayBeFast(source.length) && source.length <= FAST_MOST_BYTES ? fast : general;

@@ -1,4 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
+import { maxOf } from '@mt/bytes/internal';
 import {
   arrayType,
   dateTime64Type,
@@ -26,9 +27,13 @@ import {
 
 const INTEGER_DIGITS: Readonly<Record<number, number>> = { 1: 3, 2: 5, 4: 10, 8: 20 };
 
-const widest = (list: readonly FixedType[]): number => Math.max(0, ...list.map((type) => type.width));
+const widest = (list: readonly FixedType[]): number =>
+  maxOf(
+    list.map((type) => type.width),
+    0,
+  );
 const finestScale = (list: readonly DataType[]): number =>
-  Math.max(...list.map((type) => ('scale' in type ? type.scale : 0)));
+  maxOf(list.map((type) => ('scale' in type ? type.scale : 0)));
 
 function commonDecimal(list: readonly FixedType[]): DataType | undefined {
   if (list.some((type) => type.kind === 'Float' || (type.kind === 'Integer' && type.width > 8))) return undefined;

@@ -1,3 +1,4 @@
+import { maxOf } from '@mt/bytes/internal';
 import type { Field } from '@mt/columns';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { type Settings, settingsOf } from '../settings.js';
@@ -7,7 +8,7 @@ import { byteText, type RowCells, rowWriter } from './row-writer.js';
 /** Draws a row as a title, and under it a line for each column. */
 export function rowLister(fields: readonly Field[], settings: Settings): (title: string, cells: RowCells) => string {
   const names = fields.map(({ name }) => displayName(escapeControls(name), settings));
-  const width = Math.max(...names.map(displayWidth));
+  const width = maxOf(names.map(displayWidth));
   const labels = names.map((name) => `${name}: ${' '.repeat(width - displayWidth(name))}`);
   return (title, cells) =>
     `${[title, '─'.repeat(title.length), ...cells.map((cell, index) => labels[index] + cell)].join('\n')}\n`;

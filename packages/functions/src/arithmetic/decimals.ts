@@ -1,3 +1,4 @@
+import { maxOf } from '@mt/bytes/internal';
 import { constantColumn, type DataType, type DecimalType, decimalType, type FixedColumn, types } from '@mt/columns';
 import { decimalPrecisionOf, narrowed, narrowType, widened } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
@@ -27,7 +28,7 @@ function resultType(call: Call, operation: Operation): DecimalType {
   const decimals = call.types.filter((type) => type.kind === 'Decimal');
   if (decimals.length === 1) return decimals[0];
   const [left, right] = call.types.map(scaleOf);
-  const precision = decimalPrecisionOf(Math.max(...decimals.map(({ width }) => width)));
+  const precision = decimalPrecisionOf(maxOf(decimals.map(({ width }) => width)));
   if (operation === 'multiply') return decimalType(precision, left + right);
   if (operation === 'divide') {
     if (left + right > precision) throw call.error('DECIMAL_OVERFLOW', 'the scales are too large to divide');

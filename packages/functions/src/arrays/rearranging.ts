@@ -1,6 +1,7 @@
 // Rarer functions that make an array from the items of others.
 
 import { decodeUtf8 } from '@mt/bytes';
+import { maxOf } from '@mt/bytes/internal';
 import type { DataType, Value } from '@mt/columns';
 import { arrayType, defaultValue, mapType, nullableType, tupleType } from '@mt/columns';
 import { canBeNullable, findCommonType } from '@mt/columns/internal';
@@ -98,8 +99,14 @@ function byChance(definition: FunctionDefinition, seedIndex?: number): FunctionD
 function bindUnalignedZip(call: Call): Implementation {
   const elements = call.types.map((_, index) => nullableType(itemTypeOf(call, index)));
   return bindFormula<Parameter<Value[]>[]>(call, [ITEMS], arrayType(tupleType(elements)), (...arrays) =>
-    Array.from({ length: Math.max(0, ...arrays.map(({ length }) => length)) }, (_, index) =>
-      arrays.map((items) => items[index] ?? null),
+    Array.from(
+      {
+        length: maxOf(
+          arrays.map(({ length }) => length),
+          0,
+        ),
+      },
+      (_, index) => arrays.map((items) => items[index] ?? null),
     ),
   );
 }

@@ -1,5 +1,6 @@
 // Looking for items in arrays.
 
+import { firstIndexWhere, spend } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   arrayColumn,
@@ -36,6 +37,7 @@ import { arraysOf, isArray, itemTypeOf, offsetsOfMarked, positionsOfMarked } fro
 
 /** So few constant items are sought one by one, each in all the arrays at once. */
 const MOST_SEARCHES = 32;
+const COMPARISON_STEPS = 16;
 
 type Summary = (offsets: Uint32Array, mask: Uint8Array, arena: Arena) => Column;
 
@@ -103,9 +105,23 @@ function search(name: string, description: string, type: DataType, summarize: Su
   });
 }
 
+/** Tells whether a value is among the items. Where both are many, the items are sorted first. */
+function finderIn(items: readonly Value[], searchCount: number): (value: Value) => boolean {
+  if (Math.min(items.length, searchCount) <= MOST_SEARCHES)
+    return (value) => items.some((item) => compareValues(item, value) === 0);
+  const compare = (left: Value, right: Value): number => {
+    spend(COMPARISON_STEPS);
+    return compareValues(left, right);
+  };
+  const sorted = items.toSorted(compare);
+  return (value) => {
+    const place = firstIndexWhere(0, sorted.length, (index) => compare(sorted[index], value) >= 0);
+    return place < sorted.length && compareValues(sorted[place], value) === 0;
+  };
+}
+
 function subsetTest(name: string, description: string, quantifier: 'some' | 'every'): ScalarFunction {
-  const holds = (items: Value[], sought: Value[]): boolean =>
-    sought[quantifier]((value) => items.some((item) => compareValues(item, value) === 0));
+  const holds = (items: Value[], sought: Value[]): boolean => sought[quantifier](finderIn(items, sought.length));
   const bind = (call: Call): Implementation => {
     const general = bindArrayTest(call, holds);
     const sought = call.args[1].constant as Value[] | undefined;

@@ -1,6 +1,7 @@
 // Arrays as sets, and the numbering of equal items.
 
 import { decodeLatin1 } from '@mt/bytes';
+import { spend } from '@mt/bytes/internal';
 import type { DataType, Value } from '@mt/columns';
 import {
   arrayType,
@@ -25,8 +26,12 @@ import { ANY, BadValue, bindFormula, ITEMS } from '../define/formula.js';
 import type { Result } from '../define/results.js';
 import { isArray } from './shape.js';
 
+const COMPARISON_STEPS = 16;
+const HASHING_STEPS = 128;
+
 /** Text that is the same for equal values of one type, to key a Map with. */
 export function keyOf(value: Value): unknown {
+  spend(HASHING_STEPS);
   if (value instanceof Uint8Array) return decodeLatin1(value);
   return Array.isArray(value)
     ? JSON.stringify(value.map((item) => (item === null ? null : String(keyOf(item)))))
@@ -112,12 +117,19 @@ function jaccardIndex(left: Value[], right: Value[]): number {
 }
 
 function hasRun(items: Value[], run: Value[]): boolean {
-  return run.length === 0 || items.some((_, start) => compareValues(items.slice(start, start + run.length), run) === 0);
+  const startsAt = (start: number): boolean =>
+    run.every((item, place) => {
+      spend(COMPARISON_STEPS);
+      return compareValues(items[start + place], item) === 0;
+    });
+  for (let start = 0; start + run.length <= items.length; start++) if (startsAt(start)) return true;
+  return false;
 }
 
 function editDistance(left: Value[], right: Value[]): number {
   let costs = Array.from({ length: right.length + 1 }, (_, place) => place);
   for (const item of left) {
+    spend(right.length * COMPARISON_STEPS);
     const next = [costs[0] + 1];
     for (const [place, other] of right.entries())
       next.push(

@@ -1,6 +1,7 @@
 // Rarer functions of times, and of the spans between them.
 
 import { encodeLatin1 } from '@mt/bytes';
+import { maxOf } from '@mt/bytes/internal';
 import type { CivilDate, DataType, DateTimeType, IntervalUnit, Value } from '@mt/columns';
 import {
   arrayType,
@@ -134,7 +135,7 @@ function bindSlots(call: Call): Implementation {
     from.kind === 'DateTime' ? 'an unsigned integer' : 'a Decimal64',
     1,
   );
-  const scale = Math.max(...call.types.map(scaleOf));
+  const scale = maxOf(call.types.map(scaleOf));
   const zone = (from as DateTimeType).timeZone;
   const type = arrayType(from.kind === 'DateTime' ? dateTimeType(zone) : dateTime64Type(scale, zone));
   return bindFormula<Parameter<Value>[]>(call, [ANY], type, (...values) => {

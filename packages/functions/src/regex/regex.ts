@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { decodeLatin1, decodeUtf8, MergeTreeError } from '@mt/bytes';
+import { borrowMemory, spend } from '@mt/bytes/internal';
 import type { StringColumn, Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -28,6 +29,8 @@ export interface Matches {
 /** The kernel's memory grows with the pattern times the longest string. Past this, re2js does the work. */
 const MOST_WORK_BYTES = 2 ** 28;
 const BYTES_PER_RETRY = 12;
+const RE2_BYTE_STEPS = 64;
+const RE2_MATCH_STEPS = 1024;
 const MOST_KEPT_PATTERNS = 256;
 
 let library: typeof RE2JS | undefined;
@@ -88,6 +91,7 @@ export class Regex {
     const places = longestRow(strings) + 1;
     const retryBytes = (places * (forkCount + stride) + words.length) * BYTES_PER_RETRY;
     if (retryBytes > MOST_WORK_BYTES) return undefined;
+    spend(strings.bytes.length * (forkCount + 1));
     // An anchored pattern fails on its first bytes, sooner than a search of the whole string would.
     const candidates = literal.length > 0 && !isAnchored ? findPositions(strings, literal, arena).byteOffset : 0;
     const starts = [arena.address(firstBytes), leadingSet, Number(isAnchored)] as const;
@@ -112,9 +116,12 @@ export class Regex {
     const spans: number[] = [];
     for (let row = 0; row < strings.length; row++) {
       const start = strings.offsets[row];
+      spend((strings.offsets[row + 1] - start + 1) * (this.#source.length + RE2_BYTE_STEPS));
       const matcher = this.#general.matcher(strings.bytes.subarray(start, strings.offsets[row + 1]));
       let count = 0;
       for (; count < limit && matcher.find(); count++) {
+        spend(RE2_MATCH_STEPS);
+        borrowMemory(this.groupCount * 32 + 32);
         for (let group = 0; group <= this.groupCount; group++)
           spans.push(start + Math.max(matcher.start(group), 0), start + Math.max(matcher.end(group), 0));
       }

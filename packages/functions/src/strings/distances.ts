@@ -1,5 +1,6 @@
 // How alike two strings are.
 
+import { spend } from '@mt/bytes/internal';
 import { types } from '@mt/columns';
 import type { FunctionDefinition } from '../define/definition.js';
 import { BadValue, BYTES, formula, TEXT } from '../define/formula.js';
@@ -7,6 +8,7 @@ import { BYTES_AND_UTF8 } from './text.js';
 
 const { UInt64, Float64 } = types;
 const MOST_UNITS = 2 ** 16;
+const CELL_STEPS = 4;
 const WINKLER = { threshold: 0.7, mostPrefix: 4, scale: 0.1 };
 
 function checkSizes(...lists: ArrayLike<unknown>[]): void {
@@ -22,6 +24,7 @@ function editDistance(left: ArrayLike<string>, right: ArrayLike<string>, swaps =
   );
   for (let row = 1; row <= left.length; row++) {
     [older, previous, current] = [previous, current, older];
+    spend(right.length * CELL_STEPS);
     current[0] = row;
     for (let place = 1; place <= right.length; place++) {
       const replaced = previous[place - 1] + Number(left[row - 1] !== right[place - 1]);
@@ -39,6 +42,7 @@ function jaro(left: string, right: string): number {
   const reach = Math.max(Math.floor(Math.max(left.length, right.length) / 2) - 1, 0);
   const isTaken = new Uint8Array(right.length);
   const matched = [...left].filter((unit, index) => {
+    spend(reach * CELL_STEPS);
     for (let place = Math.max(index - reach, 0); place <= Math.min(index + reach, right.length - 1); place++) {
       if (isTaken[place] || right[place] !== unit) continue;
       isTaken[place] = 1;

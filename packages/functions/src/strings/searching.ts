@@ -1,6 +1,7 @@
 // Rarer ways to look for one string in another.
 
 import { decodeLatin1 } from '@mt/bytes';
+import { minOf } from '@mt/bytes/internal';
 import type { DataType, Value } from '@mt/columns';
 import { arrayType, nullableType, types } from '@mt/columns';
 import { isArray } from '../arrays/shape.js';
@@ -57,7 +58,7 @@ function multiSearches(mode: TextMode): FunctionDefinition[] {
       (positions) => positions.findIndex(Boolean) + 1,
     ),
     search('FirstPosition', 'Where any of some needles first occurs', UInt64, (positions) =>
-      positions.some(Boolean) ? Math.min(...positions.filter(Boolean)) : 0,
+      positions.some(Boolean) ? minOf(positions.filter(Boolean)) : 0,
     ),
     ...(mode.isUtf8
       ? [search('Any', 'Whether any of some needles occurs', UInt8, (positions) => positions.some(Boolean))]

@@ -1,4 +1,5 @@
 import { notSupported } from '@mt/bytes';
+import { pushAll } from '@mt/bytes/internal';
 import { commonType, type DataType, nullableType, types } from '@mt/columns';
 import { canBeNullable } from '@mt/columns/internal';
 import type { Identifier, Join } from '@mt/sql';
@@ -201,7 +202,7 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
     analyzer,
   );
   scope.tables.push(right.table);
-  if (node.on) conditions.push(...(await onConditions(node.on, scope, analyzer)));
+  if (node.on) pushAll(conditions, await onConditions(node.on, scope, analyzer));
   analyzer.forgetAliases();
   const join: JoinPlan = {
     kind: 'join',

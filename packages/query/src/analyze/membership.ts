@@ -1,5 +1,6 @@
 // The right side of IN becomes a column of members, of the left side's type.
 import { MergeTreeError } from '@mt/bytes';
+import { maxOf } from '@mt/bytes/internal';
 import {
   type Block,
   type Column,
@@ -20,7 +21,7 @@ import {
 } from '@mt/columns';
 import { inArena, quotedFormatter } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
-import { fold, makeCall } from '../expression/build.js';
+import { fold, foldAtAnyCost, makeCall } from '../expression/build.js';
 import { type Constant, compound, type Expression, type Membership } from '../expression/expression.js';
 
 interface Typed {
@@ -84,7 +85,7 @@ export function withNullableOperand(test: Membership, before: DataType, context:
 function nesting(outerType: DataType): number {
   const type = unwrapType(outerType);
   if (type.kind === 'Array') return 1 + nesting(type.item);
-  return type.kind === 'Tuple' ? 1 + Math.max(0, ...type.elements.map(nesting)) : 0;
+  return type.kind === 'Tuple' ? 1 + maxOf(type.elements.map(nesting), 0) : 0;
 }
 
 /** `x IN (1)` and `(x, y) IN (1, 2)` have one member; a right side nested deeper than the left is a list of them. */
@@ -109,11 +110,12 @@ function varyingMembership(
   const isListed = list.kind === 'call' && list.name === 'tuple' && nesting(list.type) > nesting(operand.type);
   const comparisons = () => (isListed ? list.args : [list]).map((member) => call('equals', operand, member));
   const tests = list.type.kind === 'Array' ? [call('has', list, operand)] : comparisons();
-  const found = tests.length > 1 ? call('or', ...tests) : tests[0];
+  const found = tests.length > 1 ? makeCall('or', tests, environment) : tests[0];
   return negated ? call('not', found) : found;
 }
 
-export function inList(operand: Expression, list: Expression, negated: boolean, context: QueryContext): Expression {
+export function inList(operand: Expression, given: Expression, negated: boolean, context: QueryContext): Expression {
+  const list = foldAtAnyCost(given, context.environment);
   if (operand.kind === 'constant' && unwrapType(operand.type).kind === 'Nothing' && !context.settings.transform_null_in)
     return operand;
   if (list.kind !== 'constant') return varyingMembership(operand, list, negated, context);

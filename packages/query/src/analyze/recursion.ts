@@ -2,6 +2,7 @@
 // the rows that the last round gave, until a round gives none.
 import { type Block, commonType, type Field } from '@mt/columns';
 import type { CommonTable, Query, Expression as Syntax } from '@mt/sql';
+import { Resources } from '../execute/resources.js';
 import { runQuery } from '../execute/run-query.js';
 import { convert } from '../expression/build.js';
 import type { QueryPlan } from '../plan/plan.js';
@@ -70,6 +71,10 @@ export async function recursiveRelation(
     if (fields.every(({ type }, index) => type.name === before[index].type.name)) break;
   }
 
+  async function* rowsOf(plans: readonly QueryPlan[]): AsyncGenerator<Block> {
+    for (const plan of plans) yield* runQuery(giving(fields, plan, scope), context);
+  }
+
   return blocksRelation(fields, async function* () {
     const most = context.settings.max_recursive_cte_evaluation_depth;
     for (let plans = [start], depth = 0; ; depth++) {
@@ -78,9 +83,7 @@ export async function recursiveRelation(
           'TOO_DEEP_RECURSION',
           `${name} needs more rounds than max_recursive_cte_evaluation_depth, ${most}`,
         );
-      const rows: Block[] = [];
-      for (const plan of plans)
-        for await (const block of runQuery(giving(fields, plan, scope), context)) rows.push(block);
+      const rows = await new Resources(context).collect(rowsOf(plans));
       if (rows.every(({ rowCount }) => rowCount === 0)) return;
       yield* rows;
       plans = await planRound(others, rows);

@@ -74,7 +74,8 @@ export class SubqueryRows {
       ...(named ? [named] : []),
       ...(window ? [...window.partitionBy, ...window.orderBy.map(({ expression }) => expression)] : []),
     ].entries()) {
-      await this.run(child, index === 1 && MEMBERSHIP_TESTS.has(node.name) ? Infinity : 2, depth + 1);
+      if (child.kind !== 'literal')
+        await this.run(child, index === 1 && MEMBERSHIP_TESTS.has(node.name) ? Infinity : 2, depth + 1);
     }
     if (!named) await this.#loadLookup(node);
   }

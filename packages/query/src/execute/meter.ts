@@ -5,6 +5,9 @@ import { memoryLimitError } from '@mt/bytes/internal';
 const STOPPED = 0;
 const USED_KIB = 1;
 
+/** Copies that last a moment are not counted up to this size. */
+export const UNCOUNTED_COPY_BYTES: number = 2 ** 26;
+
 /** Plain data, which crosses threads. */
 export interface Meter {
   readonly cells: Int32Array;

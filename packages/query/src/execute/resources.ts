@@ -1,16 +1,15 @@
 import { type Block, concatBlocks, type Field } from '@mt/columns';
 import { heldBytes } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
+import { unlessFailing } from '../expression/in-turns.js';
 import { blockBytesFor, threadsFor } from './cost.js';
-import { Account, type Meter, newMeter, stop } from './meter.js';
+import { Account, checkStopped, type Meter, newMeter, stop, UNCOUNTED_COPY_BYTES } from './meter.js';
 import { blockBytes } from './sorter.js';
 
 const WATCH_INTERVAL_MS = 20;
 // Compacting needs room for a second copy, and a thread's heap holds 4 GiB.
 const MOST_UNSPILLED_BYTES = 2 ** 30;
 const UNSPILLED_SHARE = 1 / 4;
-// Copies that last a moment are not counted up to this size.
-const UNCOUNTED_COPY_BYTES = 2 ** 26;
 
 /** The memory and the time that one query may use. */
 export class Resources {
@@ -70,6 +69,11 @@ export class Resources {
     const blocks = await this.collect(given);
     this.requireRoomToJoin(blocks);
     return concatBlocks(fields, blocks);
+  }
+
+  /** For work on another thread, which may be in a call that it cannot leave. */
+  unlessStopped<Result>(work: Promise<Result>): Promise<Result> {
+    return unlessFailing(work, () => checkStopped(this.meter));
   }
 
   /** While a block is awaited, a timer asks whether the query is cancelled, since lanes on other threads cannot. */

@@ -3,6 +3,7 @@
 import { inlineExecutor, portable } from '@mt/bytes';
 import { localActor } from '@mt/bytes/internal';
 import { type Block, type Field, repeatValue } from '@mt/columns';
+import { giveAwayColumn } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
 import { fieldOf, input } from '../expression/expression.js';
 import { inTwoGroupings } from '../plan/distinct-counts.js';
@@ -42,7 +43,7 @@ import { PLACE_FIELDS } from './row-places.js';
 import { sortBlocks } from './sort.js';
 import { Sorter } from './sorter.js';
 import { splitAssignments } from './split-assignments.js';
-import { addWindowColumns, withRowNumbers } from './window.js';
+import { addSentWindowColumns, addWindowColumns, withRowNumbers } from './window.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
 const FEWEST_PARALLEL_BYTES = 2 ** 22;
@@ -56,6 +57,8 @@ const SET_BYTES_PER_ROW = 32;
 const MOST_TOP_ROWS = 500_000;
 // An OFFSET of less than a granule or so saves no reading.
 const FEWEST_SKIPPED_ROWS = 8192;
+// A window over more would hold the caller's thread up.
+const MIN_SENT_WINDOW_ROWS = 2 ** 16;
 
 export class Run {
   readonly #context: QueryContext;
@@ -87,6 +90,7 @@ export class Run {
 
   async #flow(plan: Plan, demand: Demand): Promise<Flow> {
     const { fields, oneLane, from } = demand;
+    if (plan.kind === 'scan') this.#context.checkCancelled();
     switch (plan.kind) {
       case 'scan':
         return this.#scan(plan, demand);
@@ -325,7 +329,19 @@ export class Run {
       return this.#localFlow(withRowNumbers(this.blocks(plan.input, { fields, rowLimit: demand.rowLimit }), calls));
     const blocks = await this.#resources.collect(this.blocks(plan.input, { fields }));
     this.#resources.requireRoomToJoin(blocks);
-    return this.#localFlow(await addWindowColumns({ ...plan, calls }, blocks, this.#context.environment));
+    return this.#localFlow(await this.#withWindowColumns({ ...plan, calls }, blocks));
+  }
+
+  #withWindowColumns({ input: _, ...plan }: WindowPlan, blocks: readonly Block[]): Promise<Block[]> {
+    const { environment, executor } = this.#context;
+    const { meter } = this.#resources;
+    const library = environment.library.portable;
+    const rowCount = blocks.reduce((total, block) => total + block.rowCount, 0);
+    if (!library || executor === inlineExecutor || rowCount < MIN_SENT_WINDOW_ROWS)
+      return addWindowColumns(plan, blocks, environment, meter, callerOf(this.#context, meter));
+    for (const { columns } of blocks) columns.forEach(giveAwayColumn);
+    const task = { plan, blocks, library, context: environment.context, meter };
+    return this.#resources.unlessStopped(executor.run(portable(TASKS_MODULE, addSentWindowColumns, task)));
   }
 
   #filled(plan: FillPlan, wanted: readonly Field[]): Flow {

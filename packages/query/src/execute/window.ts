@@ -1,15 +1,21 @@
-import { breathe } from '@mt/bytes/internal';
+import { type Portable, revive } from '@mt/bytes';
 import { type Block, type Column, concatColumns, copyColumn, type Field, fixedColumn, sliceColumn } from '@mt/columns';
+import { giveAwayColumn } from '@mt/columns/internal';
+import type { FunctionContext } from '@mt/functions';
 import { Arena, withArena } from '@mt/kernels';
-import type { Environment } from '../environment.js';
+import type { Environment, Library } from '../environment.js';
 import type { WindowPlan } from '../plan/plan.js';
 import { aggregateFrames } from '../window/aggregate-frames.js';
 import { framesOf, runsOf, type SortedRows, type TypedColumn } from '../window/frames.js';
 import { findWindowFunction } from '../window/functions.js';
+import { type Caller, type LaneEnvironment, LaneSupervisor } from './lane-supervisor.js';
+import { type Meter, UNCOUNTED_COPY_BYTES } from './meter.js';
 
+/** A window without its input, which cannot cross threads. */
+type Window = Omit<WindowPlan, 'input'>;
 type ColumnSource = (field: Field) => TypedColumn;
 
-function sortedRows(plan: WindowPlan, rowCount: number, columnOf: ColumnSource, arena: Arena): SortedRows {
+function sortedRows(plan: Window, rowCount: number, columnOf: ColumnSource, arena: Arena): SortedRows {
   const { partitionKeys, orderKeys } = plan;
   const partitions = runsOf(partitionKeys.map(columnOf), rowCount, arena);
   if (orderKeys.length === 0) return { rowCount, partitions, peers: partitions };
@@ -31,7 +37,7 @@ function compute(
   call: WindowPlan['calls'][number],
   rows: SortedRows,
   columnOf: ColumnSource,
-  environment: Environment,
+  environment: LaneEnvironment,
   arena: Arena,
 ): Column | Promise<Column> {
   const args = call.args.map(columnOf);
@@ -45,18 +51,23 @@ function compute(
     args.map(({ column }) => column),
     frames(),
     arena,
+    environment.supervisor,
   );
 }
 
 /** Adds a column for each call to blocks that are sorted for the window. */
 export async function addWindowColumns(
-  plan: WindowPlan,
+  plan: Window,
   blocks: readonly Block[],
-  environment: Environment,
+  given: Environment,
+  meter: Meter,
+  caller?: Caller,
 ): Promise<Block[]> {
   const rowCount = blocks.reduce((total, block) => total + block.rowCount, 0);
   if (rowCount === 0) return [];
   const arena = new Arena();
+  const supervisor = new LaneSupervisor(meter, () => Math.max(arena.sizeBytes - UNCOUNTED_COPY_BYTES, 0), caller);
+  const environment = { ...given, supervisor };
   const joined = new Map<string, Column>();
   const columnOf: ColumnSource = ({ name, type }) => {
     const place = blocks[0].fields.findIndex((field) => field.name === name);
@@ -74,7 +85,7 @@ export async function addWindowColumns(
     const results: Column[] = [];
     for (const call of plan.calls) {
       results.push(await compute(call, rows, columnOf, environment, arena));
-      await breathe();
+      await supervisor.checkIn();
     }
     const fields = [...blocks[0].fields, ...plan.calls.map(({ name, type }) => ({ name, type }))];
     let end = 0;
@@ -88,7 +99,21 @@ export async function addWindowColumns(
     });
   } finally {
     arena.release();
+    supervisor.close();
   }
+}
+
+interface SentWindow {
+  readonly plan: Window;
+  readonly blocks: readonly Block[];
+  readonly library: Portable<Library>;
+  readonly context: FunctionContext;
+  readonly meter: Meter;
+}
+
+export async function addSentWindowColumns({ plan, blocks, library, context, meter }: SentWindow): Promise<Block[]> {
+  const widened = await addWindowColumns(plan, blocks, { library: await revive(library), context }, meter);
+  return widened.map((block) => ({ ...block, columns: block.columns.map(giveAwayColumn) }));
 }
 
 /** `row_number() OVER ()` needs no row but its own, so its input streams. */

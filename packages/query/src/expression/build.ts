@@ -18,6 +18,7 @@ import {
 } from './expression.js';
 import { extendsDates, withExtendedDates } from './extended-dates.js';
 import { Overrun } from './in-turns.js';
+import { listOfConstants } from './long-lists.js';
 import { plainBudget } from './plain-budget.js';
 import { dependsOnChance, inputsOf, needsOperator } from './walk.js';
 
@@ -37,18 +38,26 @@ export function evaluateConstant(expression: Expression, environment: Environmen
   return withBudget(plainBudget(environment.context), () => withArena(evaluate));
 }
 
-const MAX_FOLDING_BYTES = 2 ** 26;
-// Steps and not time, since what is folded decides whether a query is valid.
-const MAX_FOLDING_STEPS = 2 ** 24;
+const MAX_FOLDING_BYTES = 2 ** 25;
+// For all of a statement's costly calls together. Steps and not time, so that a plan does not depend on the machine.
+const MAX_FOLDING_STEPS = 2 ** 23;
 
-const FOLDING_BUDGET: Budget = {
-  admit(sizeBytes) {
-    if (sizeBytes > MAX_FOLDING_BYTES) throw new Overrun('memory');
-  },
-  poll(stepCount) {
-    if (stepCount > MAX_FOLDING_STEPS) throw new Overrun('time');
-  },
-};
+const foldingSteps = new WeakMap<Environment['context'], number>();
+/** Calls that are constant, and were not computed only because of their cost. */
+const deferred = new WeakSet<Expression>();
+
+function foldingBudget({ context }: Environment): Budget {
+  return {
+    admit(sizeBytes) {
+      if (sizeBytes > MAX_FOLDING_BYTES) throw new Overrun('memory');
+    },
+    poll(stepCount) {
+      const total = (foldingSteps.get(context) ?? 0) + stepCount;
+      foldingSteps.set(context, total);
+      if (total > MAX_FOLDING_STEPS) throw new Overrun('time');
+    },
+  };
+}
 
 /**
  * A call that fails stays as it is: it may lie in a branch that no row takes. So does one that is too large or too
@@ -56,21 +65,49 @@ const FOLDING_BUDGET: Budget = {
  */
 export function fold(node: Compound, environment: Environment): Expression {
   if (
-    !node.args.every((argument) => argument.kind === 'constant') ||
+    !node.args.every((argument) => argument.kind === 'constant' || deferred.has(argument)) ||
     dependsOnChance(node) ||
     inputsOf([node]).length > 0
   )
     return node;
   if (needsOperator(node)) return node;
   try {
-    return withBudget(FOLDING_BUDGET, () => evaluateConstant(node, environment));
+    if (node.args.every(({ kind }) => kind === 'constant'))
+      return withBudget(foldingBudget(environment), () => evaluateConstant(node, environment));
   } catch (error) {
-    if (error instanceof MergeTreeError || error instanceof Overrun) return node;
-    throw error;
+    if (error instanceof MergeTreeError) return node;
+    if (!(error instanceof Overrun)) throw error;
+  }
+  deferred.add(node);
+  return node;
+}
+
+/** For a place that needs a constant: computes one that was put off. */
+export function foldAtAnyCost(expression: Expression, environment: Environment): Expression {
+  return deferred.has(expression) ? evaluateConstant(expression, environment) : expression;
+}
+
+/** Whether a function needs an argument to be constant shows only when it refuses one that is not. */
+export function makeCall(
+  givenName: string,
+  args: readonly Expression[],
+  environment: Environment,
+  open?: OpenLambda,
+): Expression {
+  try {
+    return listOfConstants(givenName, args, environment) ?? bindAndFold(givenName, args, environment, open);
+  } catch (error) {
+    if (!(error instanceof MergeTreeError && args.some((argument) => deferred.has(argument)))) throw error;
+    return bindAndFold(
+      givenName,
+      args.map((argument) => foldAtAnyCost(argument, environment)),
+      environment,
+      open,
+    );
   }
 }
 
-export function makeCall(
+function bindAndFold(
   givenName: string,
   args: readonly Expression[],
   environment: Environment,

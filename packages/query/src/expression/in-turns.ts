@@ -51,10 +51,29 @@ interface Compiled {
   evaluate(columns: readonly Column[], rowCount: number, arena: Arena): Column[];
 }
 
-const SLEEP_CHECK_MS = 20;
+const CHECK_MS = 20;
+// At best. They tell that work would take too long before it starts, which a single call of a kernel needs.
+const STEPS_PER_MS = 1e6;
+const BYTES_PER_MS = 2 ** 22;
+// Sending a larger program would take longer than running it.
+const MAX_DELEGATED_NODES = 4096;
 const MAX_GROWTH = 4;
 // A row that is too much alone may be so by a cost that many rows would share, so slices may then take this many times it.
 const SINGLE_ROW_MULTIPLE = 3;
+
+/** Stops waiting for another thread once `check` throws. That thread may be in a call that it cannot leave. */
+export function unlessFailing<Result>(work: Promise<Result>, check: () => void): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const timer = setInterval(() => {
+      try {
+        check();
+      } catch (error) {
+        reject(error);
+      }
+    }, CHECK_MS);
+    work.then(resolve, reject).finally(() => clearInterval(timer));
+  });
+}
 
 class Attempt implements Budget {
   readonly #supervisor: Supervisor;
@@ -62,6 +81,7 @@ class Attempt implements Budget {
   readonly #maxMs: number;
   readonly #startMs = performance.now();
   #creditMs: number;
+  #foreseenMs = 0;
   peakBytes = 0;
 
   constructor(supervisor: Supervisor, maxBytes: number, maxMs: number, sleptMs: number) {
@@ -72,18 +92,24 @@ class Attempt implements Budget {
   }
 
   get elapsedMs(): number {
-    return performance.now() - this.#startMs;
+    return Math.max(performance.now() - this.#startMs, this.#foreseenMs);
   }
 
   admit(sizeBytes: number): void {
     if (sizeBytes > this.#maxBytes) throw new Overrun('memory', sizeBytes / this.#maxBytes);
     this.#supervisor.admit(sizeBytes);
+    this.#foresee(sizeBytes / BYTES_PER_MS);
     this.peakBytes = sizeBytes;
   }
 
   poll(stepCount: number): void {
     this.#supervisor.poll(stepCount);
-    if (this.elapsedMs > this.#maxMs) throw new Overrun('time');
+    this.#foresee(stepCount / STEPS_PER_MS);
+  }
+
+  #foresee(milliseconds: number): void {
+    this.#foreseenMs = Math.max(this.#foreseenMs, milliseconds);
+    if (this.elapsedMs > this.#maxMs) throw new Overrun('time', milliseconds / this.#maxMs);
   }
 
   sleep(milliseconds: number): void {
@@ -156,7 +182,7 @@ export class Turns {
     try {
       const results =
         this.#isDelegated && delegate
-          ? await delegate(this.#program.expressions, columns, rowCount)
+          ? await unlessFailing(delegate(this.#program.expressions, columns, rowCount), () => this.#supervisor.poll(0))
           : withBudget(attempt, () => this.#program.evaluate(columns, rowCount, arena));
       if (this.#isDelegated) attempt.peakBytes = results.reduce((total, column) => total + byteSize(column), 0);
       this.#noteSuccess(attempt, rowCount);
@@ -183,13 +209,14 @@ export class Turns {
     this.#sliceRows = overrun.fewerThan(rowCount);
     if (rowCount > 1) return;
     this.#isPatient = true;
-    this.#isDelegated = this.#supervisor.delegate !== undefined;
+    const nodeCount = this.#program.expressions.reduce((total, each) => total + (each.nodeCount ?? 1), 0);
+    this.#isDelegated = this.#supervisor.delegate !== undefined && nodeCount <= MAX_DELEGATED_NODES;
   }
 
   async #sleep(milliseconds: number): Promise<void> {
     const endMs = performance.now() + milliseconds;
     for (let leftMs = milliseconds; leftMs > 0; leftMs = endMs - performance.now()) {
-      await new Promise((wake) => setTimeout(wake, Math.min(leftMs, SLEEP_CHECK_MS)));
+      await new Promise((wake) => setTimeout(wake, Math.min(leftMs, CHECK_MS)));
       this.#supervisor.poll(0);
     }
     this.#sleptMs += milliseconds;

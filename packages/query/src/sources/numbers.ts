@@ -1,4 +1,5 @@
 import { portable } from '@mt/bytes';
+import { maxOf, minOf } from '@mt/bytes/internal';
 import { fixedColumn, type RowBatch, takeRows, types } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import { kernels } from '@mt/kernels/internal';
@@ -38,8 +39,8 @@ export function numbersReader(): SplitReader<NumberRun> {
 
 /** A number that no matching row is above, so that a filter on an endless table can end. */
 function upperBound(condition: Condition, column: string): number {
-  if (condition.kind === 'and') return Math.min(...condition.operands.map((operand) => upperBound(operand, column)));
-  if (condition.kind === 'or') return Math.max(...condition.operands.map((operand) => upperBound(operand, column)));
+  if (condition.kind === 'and') return minOf(condition.operands.map((operand) => upperBound(operand, column)));
+  if (condition.kind === 'or') return maxOf(condition.operands.map((operand) => upperBound(operand, column)));
   if (condition.kind === 'constant') return condition.value ? Infinity : -1;
   if (!('term' in condition) || condition.term.name !== column) return Infinity;
   if (condition.kind === 'set')

@@ -2,17 +2,19 @@
 // Long ones would make that quadratic, so they are put together from the states of aligned runs of 1, 2, 4, … rows.
 // Sums and counts of integers need neither: they are differences of running totals.
 import type { Accumulator, BoundAggregate, Grouping } from '@mt/aggregates';
-import { breathe } from '@mt/bytes/internal';
 import { type Column, type DataType, type FixedColumn, takeRows, tupleColumn } from '@mt/columns';
 import { allocateLike, sequence } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
+import type { LaneSupervisor } from '../execute/lane-supervisor.js';
 import type { Spans } from './frames.js';
 
 const BATCH_ROWS = 65536;
 // Up to this much work, rows are taken in order, which also rounds floats as ClickHouse does.
 const MOST_DIRECT_ROWS = 2 ** 22;
 const MOST_DIRECT_ROWS_PER_ROW = 16;
+
+type Supervisor = Pick<LaneSupervisor, 'run' | 'checkIn'>;
 
 /** The frames without their repeats, and which of them each row has. */
 function distinctFrames({ starts, ends }: Spans, arena: Arena): Spans & { readonly ofRow: Uint32Array } {
@@ -43,10 +45,13 @@ class Pairs {
     this.#take = take;
   }
 
-  add(row: number, group: number): void {
+  /** Says whether that filled a batch. */
+  add(row: number, group: number): boolean {
     this.#rows[this.#count] = row;
     this.#groups[this.#count++] = group;
-    if (this.#count === BATCH_ROWS) this.flush();
+    if (this.#count < BATCH_ROWS) return false;
+    this.flush();
+    return true;
   }
 
   flush(): void {
@@ -60,15 +65,23 @@ class Pairs {
   }
 }
 
-function addDirectly(target: Accumulator, args: readonly Column[], { starts, ends }: Spans, arena: Arena): void {
+async function addDirectly(
+  target: Accumulator,
+  args: readonly Column[],
+  { starts, ends }: Spans,
+  arena: Arena,
+  supervisor: Supervisor,
+): Promise<void> {
   const pairs = new Pairs(starts.length, arena, (rows, grouping) =>
-    target.add(
-      args.map((column) => takeRows(column, rows, grouping.scratch)),
-      grouping,
+    supervisor.run(() =>
+      target.add(
+        args.map((column) => takeRows(column, rows, grouping.scratch)),
+        grouping,
+      ),
     ),
   );
   for (let frame = 0; frame < starts.length; frame++)
-    for (let row = starts[frame]; row < ends[frame]; row++) pairs.add(row, frame);
+    for (let row = starts[frame]; row < ends[frame]; row++) if (pairs.add(row, frame)) await supervisor.checkIn();
   pairs.flush();
 }
 
@@ -98,12 +111,18 @@ function runStates(
 }
 
 /** Each frame takes runs that grow until it is aligned, and then runs that shrink, so its rows come in order. */
-async function mergeRuns(target: Accumulator, levels: readonly Column[], frames: Spans, arena: Arena): Promise<void> {
+async function mergeRuns(
+  target: Accumulator,
+  levels: readonly Column[],
+  frames: Spans,
+  arena: Arena,
+  supervisor: Supervisor,
+): Promise<void> {
   const { starts: cursors, ends } = frames;
   const rising = [...levels.keys()];
   for (const [pass, level] of [...rising, ...rising.toReversed()].entries()) {
     const pairs = new Pairs(cursors.length, arena, (rows, grouping) =>
-      target.merge(takeRows(levels[level], rows, grouping.scratch), grouping),
+      supervisor.run(() => target.merge(takeRows(levels[level], rows, grouping.scratch), grouping)),
     );
     const [length, isFalling] = [2 ** level, pass >= levels.length];
     for (let frame = 0; frame < cursors.length; frame++) {
@@ -113,7 +132,7 @@ async function mergeRuns(target: Accumulator, levels: readonly Column[], frames:
       cursors[frame] = cursor + length;
     }
     pairs.flush();
-    await breathe();
+    await supervisor.checkIn();
   }
 }
 
@@ -149,6 +168,7 @@ export async function aggregateFrames(
   args: readonly Column[],
   rowFrames: Spans,
   arena: Arena,
+  supervisor: Supervisor,
 ): Promise<Column> {
   const rowCount = rowFrames.starts.length;
   const frames = distinctFrames(rowFrames, arena);
@@ -168,7 +188,12 @@ export async function aggregateFrames(
     const none = arena.array(Uint32Array, 0);
     const noRows = args.map((column) => takeRows(column, none, arena));
     accumulator.add(noRows, { rowCount: 0, groups: none, groupCount: frames.starts.length, scratch: arena });
-    addDirectly(accumulator, args, frames, arena);
-  } else await mergeRuns(accumulator, runStates(aggregate, args, rowCount, longest, arena), frames, arena);
-  return takeRows(aggregate.finish(accumulator.partial(frames.starts.length, arena), arena), frames.ofRow, arena);
+    await addDirectly(accumulator, args, frames, arena, supervisor);
+  } else {
+    const levels = supervisor.run(() => runStates(aggregate, args, rowCount, longest, arena));
+    await mergeRuns(accumulator, levels, frames, arena, supervisor);
+  }
+  return supervisor.run(() =>
+    takeRows(aggregate.finish(accumulator.partial(frames.starts.length, arena), arena), frames.ofRow, arena),
+  );
 }

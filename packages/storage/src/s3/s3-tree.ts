@@ -1,5 +1,5 @@
 import { type FileStatus, type FolderEntry, MergeTreeError, type ReadableFile, type WritableFile } from '@mt/bytes';
-import { mapInBatches } from '@mt/bytes/internal';
+import { mapInBatches, maxOf } from '@mt/bytes/internal';
 import type { FileTree } from '../tree-folder.js';
 import type { Bucket, StoredObject } from './bucket.js';
 import { FolderMap } from './folder-map.js';
@@ -48,7 +48,7 @@ export class S3Tree implements FileTree {
     if (object) return { kind: 'file', sizeBytes: object.sizeBytes, modifiedAt: object.modifiedAt };
     if (!this.#folders.has(path)) return undefined;
     const times = [...(await this.#filesOf(path)).values()].map(({ modifiedAt }) => modifiedAt);
-    return { kind: 'folder', sizeBytes: 0, modifiedAt: Math.max(0, ...times) };
+    return { kind: 'folder', sizeBytes: 0, modifiedAt: maxOf(times, 0) };
   }
 
   async open(path: string): Promise<ReadableFile> {

@@ -1,4 +1,5 @@
 // Chooses the next background merge: for TTL first, then by age if the settings ask, then by size.
+import { maxOf, minOf } from '@mt/bytes/internal';
 import { type MergeCandidate, selectMerge } from '@mt/merge';
 import type { TableContext } from '../context.js';
 import { readDefaultCodec } from '../parts/part-facts.js';
@@ -65,7 +66,7 @@ export class Chooser {
   /** Whether a TTL rule has work to do in a measured part. */
   hasExpired(part: TablePart): boolean {
     const measure = this.#measures.get(part);
-    return measure !== undefined && Math.min(...this.#ttlTimes(measure)) <= this.#context.clock.now() / 1000;
+    return measure !== undefined && minOf(this.#ttlTimes(measure)) <= this.#context.clock.now() / 1000;
   }
 
   choose(parts: readonly TablePart[], isFree: (part: TablePart) => boolean, ignoresTtl: boolean): Choice {
@@ -152,7 +153,7 @@ export class Chooser {
     const { maxBytes, maxParts } = this.#limits(run);
     const mergeOf = (some: readonly Candidate[]): Required<Choice> => ({
       sources: some.map(({ part }) => part),
-      dueAt: Math.max(...some.map(({ bornAt }) => bornAt)) + age,
+      dueAt: maxOf(some.map(({ bornAt }) => bornAt)) + age,
     });
     if (numberSetting(schema, 'min_age_to_force_merge_on_partition_only')) {
       const isWhole = all.filter(({ name }) => name.partitionId === run[0].part.name.partitionId).length === run.length;

@@ -1,5 +1,7 @@
 // For a merge that goes column by column: a scratch part lists each merged row's source and its place there.
+
 import type { Folder } from '@mt/bytes';
+import { pushAll } from '@mt/bytes/internal';
 import {
   type Block,
   type Column,
@@ -110,7 +112,7 @@ async function gatherBlock(
   }
   const pieces: Column[][] = [];
   for (const [index, fetcher] of fetchers.entries())
-    pieces.push(...(await fetcher.fetch(places.subarray(starts[index], starts[index + 1]), arena)));
+    pushAll(pieces, await fetcher.fetch(places.subarray(starts[index], starts[index + 1]), arena));
   const columns = fields.map((_, position) =>
     takeRows(
       concatColumns(

@@ -1,6 +1,8 @@
 // The folder `detached` holds parts that are not in the table. A prefix such as `broken_` says why, and a suffix such
 // as `_try1` tells apart parts with the same name.
+
 import type { ReadableFolder } from '@mt/bytes';
+import { pushAll } from '@mt/bytes/internal';
 import { type PartName, parsePartName } from '@mt/part';
 import type { Edition } from '../context.js';
 import { listIfPresent } from '../missing.js';
@@ -43,7 +45,10 @@ export async function listDetached({ home: { folder, schema }, placement }: Edit
   const found: DetachedPart[] = [];
   for (const prefix of placement.prefixes) {
     const folders = (await listIfPresent(folder.at(prefix + DETACHED))).filter(({ kind }) => kind !== 'file');
-    found.push(...folders.map(({ name: folderName }) => ({ prefix, folderName, ...describe(folderName, schema) })));
+    pushAll(
+      found,
+      folders.map(({ name: folderName }) => ({ prefix, folderName, ...describe(folderName, schema) })),
+    );
   }
   return found.sort((left, right) => (left.folderName < right.folderName ? -1 : 1));
 }
