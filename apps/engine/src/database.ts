@@ -15,6 +15,7 @@ import { childNamed, EMPTY_CONFIG, loadConfig, plainConfig } from './config/conf
 import { defineInlineDisks } from './config/storage.js';
 import { lockDirectory } from './directory/lock.js';
 import { readZone, type StoredZone, ZoneRecord } from './directory/zone-record.js';
+import { redirectVetter } from './files/hosts.js';
 import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
 import { engineLibrary } from './library.js';
@@ -160,7 +161,13 @@ export async function open(path?: string | Disk, options: OpenOptions = {}): Pro
   const basePath = typeof path === 'string' ? path : undefined;
   const storage = new Storage(
     { name: 'default', root, capabilities: disk.capabilities, space: () => disk.space() },
-    { config: section && plainConfig(section), disks: options.disks, basePath, readonly },
+    {
+      config: section && plainConfig(section),
+      disks: options.disks,
+      basePath,
+      readonly,
+      vetRedirect: redirectVetter(config),
+    },
   );
   async function findDisk(name: string): Promise<Disk> {
     if (!storage.diskNames.includes(name)) await defineInlineDisks(root, storage, [LIMBO]);

@@ -43,9 +43,12 @@ class BlockCache {
   async #readBlock(file: ReadableFile, blockStart: number, target: Uint8Array, inner: number): Promise<void> {
     const key = `${blockStart} ${file.identity}`;
     if (await this.#readKept(key, target, inner).catch(() => false)) return;
-    const fetching =
-      this.#fetching.get(key) ?? this.#fetch(file, blockStart, key).finally(() => this.#fetching.delete(key));
-    this.#fetching.set(key, fetching);
+    // Another reader's fetch is given up if that reader closes its file.
+    const shared = this.#fetching
+      .get(key)
+      ?.catch((error) => (error.name === 'ABORTED' ? this.#fetch(file, blockStart, key) : Promise.reject(error)));
+    const fetching = shared ?? this.#fetch(file, blockStart, key).finally(() => this.#fetching.delete(key));
+    if (!shared) this.#fetching.set(key, fetching);
     target.set((await fetching).subarray(inner, inner + target.length));
   }
 

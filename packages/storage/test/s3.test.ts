@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { encodeUtf8, readWholeFile, writeWholeFile } from '@mt/bytes';
 import { cachedDisk, s3Disk } from '@mt/storage';
+import { Bucket } from '@mt/storage/internal';
 import { FragileDisk, minioProgram, startMinio } from '@mt/testing';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 
@@ -42,6 +43,30 @@ describe.runIf(minioProgram)('the S3 disk', async () => {
     expect(Buffer.compare(await readWholeFile(disk().root, 'large'), bytes)).toBe(0);
   });
 
+  test('survives a lost answer to the completion of an upload', async () => {
+    proxy.trouble = (incoming) => {
+      const { method, headers, url } = incoming;
+      if (method !== 'POST' || !url.includes('uploadId')) return false;
+      proxy.trouble = () => false;
+      return incoming.pipe(
+        request(new URL(url, minio.endpoint), { method, headers }, (reply) =>
+          reply.resume().on('end', () => incoming.socket.destroy()),
+        ),
+      );
+    };
+    await write(disk({ uploadPartBytes: 5 * MIB }).root, 'large', new Uint8Array(6 * MIB));
+    expect(await disk().root.status('large')).toMatchObject({ sizeBytes: 6 * MIB });
+  });
+
+  test.each([1, 6 * MIB])('gives a new key to one of two uploads of %d bytes', async (sizeBytes) => {
+    const bucket = new Bucket({ credentials: minio.credentials, endpoint, uploadPartBytes: 5 * MIB });
+    const uploads = [1, 2].map(() => bucket.create('key', { isExclusive: true }));
+    for (const upload of uploads) await upload.write(new Uint8Array(sizeBytes));
+    await uploads[0].finish();
+    await expect(uploads[1].finish()).rejects.toMatchObject({ name: 'FILE_ALREADY_EXISTS' });
+    uploads[1].abandon();
+  });
+
   test('keeps any name', async () => {
     const name = "a b+c%2E&<é>'?#.bin";
     const { root } = disk();
@@ -61,15 +86,16 @@ describe.runIf(minioProgram)('the S3 disk', async () => {
     await expect(disk({ attemptCount: 2 }).root.list()).rejects.toThrow('HTTP 500, after 2 attempts');
   });
 
-  test('follows no redirect, and shows no key', async () => {
+  test('follows a redirect, and shows no key', async () => {
     const credentials = { accessKeyId: 'wrong-id', secretAccessKey: 'wrong-secret' };
     const error = await disk({ credentials })
       .root.list()
       .catch((failure) => failure);
     expect(error.message).toContain('HTTP 403 InvalidAccessKeyId');
     expect(JSON.stringify(error, Object.getOwnPropertyNames(error))).not.toContain('wrong-');
-    proxy.trouble = (_, answer) => answer.writeHead(307, { location: minio.endpoint }).end();
-    await expect(disk().root.list()).rejects.toThrow('HTTP 307');
+    proxy.trouble = ({ url }, answer) => answer.writeHead(307, { location: new URL(url, minio.endpoint).href }).end();
+    await write(disk().root, 'file', encodeUtf8('kept'));
+    expect(await readWholeFile(disk().root, 'file')).toEqual(encodeUtf8('kept'));
   });
 
   test('renames a folder with others inside it atomically, wherever the requests stop', async () => {

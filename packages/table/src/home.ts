@@ -1,6 +1,7 @@
 // A table's folder and schema, as any thread sees them.
 import { type Folder, type Portable, revive } from '@mt/bytes';
 import { RecentlyUsed } from '@mt/bytes/internal';
+import { interruptible } from '@mt/storage/internal';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { TableSchema } from './schema.js';
 
@@ -9,6 +10,13 @@ export interface Home {
   readonly schema: TableSchema;
   /** Mutations that are not done, whose updates and deletes are to be applied to rows as they are read. */
   readonly pending?: readonly VersionedPlan[];
+}
+
+/** The same, but that requests to a remote disk are given up once `checkCancelled` throws. A local folder is portable. */
+export function interruptibleHome(home: Home, checkCancelled: (() => void) | undefined): Home {
+  return checkCancelled && !home.folder.portable
+    ? { ...home, folder: interruptible(home.folder, checkCancelled) }
+    : home;
 }
 
 export interface HomeRecipe {

@@ -4,7 +4,7 @@ import type { Granules } from '@mt/marks';
 import { formatPartName, type Part } from '@mt/part';
 import { projectionFolder } from '@mt/part/internal';
 import type { Edition } from './context.js';
-import type { Home } from './home.js';
+import { type Home, interruptibleHome } from './home.js';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';
 import { type PlanOptions, type ScanPlan, selectGranules } from './scan/plan.js';
@@ -65,7 +65,7 @@ export function snapshotOf({ home, recipe, parts, now, pendingPlans }: Moment, l
         ...selection,
         hasDeletedRows: selection.hasDeletedRows || pending.length > 0,
         portableReader: recipe && pending.length === 0 ? splitReaderRecipe(recipe) : undefined,
-        openReader: () => splitReader({ ...home, pending }, metadataOf),
+        openReader: () => splitReader({ ...interruptibleHome(home, options.checkCancelled), pending }, metadataOf),
       };
     },
     async hasProjection(name) {

@@ -4,7 +4,8 @@ import { MergeTreeError, portable } from '@mt/bytes';
 import { attempt } from '@mt/bytes/internal/node';
 import { openLocalFile } from '@mt/bytes/node';
 import type { ByteSource } from '@mt/formats';
-import { expandGlobs } from './globs.js';
+import type { StatementContext } from '../statement-context.js';
+import { expandGlobs } from './local-globs.js';
 import { type FileAccess, resolvePath } from './paths.js';
 
 export interface DataFile {
@@ -69,6 +70,11 @@ function localFile(name: string, access: FileAccess): DataFile {
   return { name, path, sizeBytes: status.size, modifiedAt: status.mtimeMs, open };
 }
 
-export function localFiles(pattern: string, access: FileAccess): DataFile[] {
-  return expandGlobs(pattern, access).map((name) => localFile(name, access));
+export function localFiles(pattern: string, { run, settings }: StatementContext): DataFile[] {
+  const access = run.session.files;
+  const absence = {
+    isAllowed: settings.engine_file_empty_if_not_exists,
+    notify: (notice: string) => run.monitor?.notify(notice),
+  };
+  return expandGlobs(pattern, access, 'file', absence).map((name) => localFile(name, access));
 }

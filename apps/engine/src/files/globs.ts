@@ -1,22 +1,23 @@
 // ClickHouse's patterns for paths: `*`, `?`, `**`, `{a,b}` and `{1..12}`.
-import { type Dirent, readdirSync, type Stats, statSync } from 'node:fs';
 import { MergeTreeError } from '@mt/bytes';
-import { attempt } from '@mt/bytes/internal/node';
-import { type FileAccess, resolvePath } from './paths.js';
 
-const MOST_EXPANSIONS = 100_000;
+const MAX_EXPANSIONS = 100_000;
 const BRACES = /\{(?:(\d+)\.\.(\d+)|([^{}]*,[^{}]*))\}/;
+const RANGE = /\{\d+\.\.\d+\}/;
+/** `**` with a slash on each side stands for any folders, or none. Anywhere else it is any text. */
+const TOKEN = /(?<=^|\/)\*{2,}\/|\*+|./gsu;
 
-export const hasGlobs = (path: string): boolean => /[*?]/.test(path) || BRACES.test(path);
+export const hasWildcards = (path: string): boolean => /[*?]/.test(path);
+export const hasGlobs = (path: string): boolean => hasWildcards(path) || BRACES.test(path);
 
 function tooMany(pattern: string): MergeTreeError {
-  return new MergeTreeError('BAD_ARGUMENTS', `The braces in ${pattern} stand for more than ${MOST_EXPANSIONS} paths`);
+  return new MergeTreeError('BAD_ARGUMENTS', `The braces in ${pattern} stand for more than ${MAX_EXPANSIONS} paths`);
 }
 
 /** A bound with a leading zero pads all the numbers. */
 function numbersBetween(first: string, last: string, pattern: string): string[] {
   const [least, most] = [Number(first), Number(last)].sort((left, right) => left - right);
-  if (!(most - least < MOST_EXPANSIONS)) throw tooMany(pattern);
+  if (!(most - least < MAX_EXPANSIONS)) throw tooMany(pattern);
   const width = [first, last].some((bound) => /^0./.test(bound)) ? Math.max(first.length, last.length) : 0;
   return Array.from({ length: most - least + 1 }, (_, index) => String(least + index).padStart(width, '0'));
 }
@@ -27,79 +28,62 @@ export function expandBraces(pattern: string): string[] {
   for (let found = BRACES.exec(rest); found; found = BRACES.exec(rest)) {
     const before = rest.slice(0, found.index);
     const choices = found[3]?.split(',') ?? numbersBetween(found[1], found[2], pattern);
-    if (starts.length * choices.length > MOST_EXPANSIONS) throw tooMany(pattern);
+    if (starts.length * choices.length > MAX_EXPANSIONS) throw tooMany(pattern);
     starts = starts.flatMap((start) => choices.map((choice) => start + before + choice));
     rest = rest.slice(found.index + found[0].length);
   }
-  return starts.map((start) => start + rest);
+  const paths = starts.map((start) => start + rest);
+  return paths.some((path) => BRACES.test(path)) && paths[0] !== pattern ? expandOuterBraces(paths, pattern) : paths;
 }
 
-/** Only the latest star is ever tried again, so unlike a regular expression this takes no more than quadratic time. */
-function matches(pattern: readonly string[], name: readonly string[]): boolean {
-  let place = 0;
-  let star = -1;
-  let resumeAt = 0;
-  for (let at = 0; at < name.length; ) {
-    if (pattern[place] === '*') [star, resumeAt] = [place++, at];
-    else if (pattern[place] === '?' || pattern[place] === name[at]) [place, at] = [place + 1, at + 1];
-    else if (star >= 0) [place, at] = [star + 1, ++resumeAt];
-    else return false;
+/** Of braces within braces, the inner ones have been expanded. */
+function expandOuterBraces(paths: readonly string[], pattern: string): string[] {
+  const all = new Set<string>();
+  for (const path of paths) {
+    for (const each of expandBraces(path)) all.add(each);
+    if (all.size > MAX_EXPANSIONS) throw tooMany(pattern);
   }
-  return pattern.slice(place).every((character) => character === '*');
+  return [...all];
 }
 
-/** Whether a path fits a pattern without braces, name by name. */
-export function matchesPath(pattern: string, path: string): boolean {
-  const names = path.split('/');
-  const segments = pattern.replace(/(^|\/)\*\*$/, '$1**/*').split('/');
-  /** How many names the segments so far may have taken. */
-  let counts = [0];
-  for (const segment of segments) {
-    counts =
-      segment === '**'
-        ? [...names.keys()].filter((count) => count >= (counts[0] ?? Infinity))
-        : counts
-            .filter((count) => count < names.length && matches([...segment], [...names[count]]))
-            .map((count) => count + 1);
-  }
-  return counts.includes(names.length);
+/** The test of whether a path fits a pattern without braces. Unlike a regular expression, it takes no more than quadratic time. */
+export function pathMatcher(pattern: string): (path: string) => boolean {
+  const tokens = pattern.match(TOKEN) ?? [];
+  const start = pattern.replace(/[*?].*/s, '');
+  return (path) => {
+    if (!path.startsWith(start)) return false;
+    const characters = [...path];
+    /** Whether the tokens so far can take each number of characters. */
+    let reached = [true, ...characters.map(() => false)];
+    for (const token of tokens) {
+      const before = reached;
+      const first = before.indexOf(true);
+      if (first < 0) return false;
+      reached = [token[0] === '*' && before[0]];
+      for (const [at, character] of characters.entries()) {
+        if (token === '*') reached.push(before[at + 1] || (reached[at] && character !== '/'));
+        else if (token[0] === '*')
+          reached.push(before[at + 1] || (at >= first && (!token.endsWith('/') || character === '/')));
+        else reached.push(before[at] && (token === '?' ? character !== '/' : token === character));
+      }
+    }
+    return reached[characters.length];
+  };
 }
 
-function statusOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
+/** What becomes of a choice in braces that stands for no file. */
+export interface Absence {
+  /** Without it, a file that a list names in full must be there. */
+  readonly isAllowed?: boolean;
+  readonly notify?: (notice: string) => void;
 }
 
-function entriesOf(folder: string): Dirent[] {
-  if (!statusOf(folder)?.isDirectory()) return [];
-  const entries = attempt('list', folder, () => readdirSync(folder, { withFileTypes: true }));
-  return entries.sort((left, right) => (left.name < right.name ? -1 : 1));
-}
-
-/** `folder` is empty, or ends with a slash. */
-function* walk(folder: string, [segment, ...rest]: readonly string[], access: FileAccess): Generator<string> {
-  const onward = (name: string): Iterable<string> =>
-    rest.length > 0 ? walk(`${folder}${name}/`, rest, access) : [folder + name];
-  if (!/[*?]/.test(segment)) return yield* onward(segment);
-  const entries = entriesOf(resolvePath(folder || '.', access));
-  if (segment === '**') {
-    yield* walk(folder, rest.length > 0 ? rest : ['*'], access);
-    // A link is not followed down, as it may lead in a circle.
-    for (const entry of entries)
-      if (entry.isDirectory()) yield* walk(`${folder}${entry.name}/`, [segment, ...rest], access);
-  } else for (const { name } of entries) if (matches([...segment], [...name])) yield* onward(name);
-}
-
-/** The paths of the files, or folders, that match, written as the pattern is. A path with no glob stands for itself. */
-export function expandGlobs(pattern: string, access: FileAccess, kind: 'file' | 'folder' = 'file'): string[] {
-  const isWanted = (path: string): boolean =>
-    statusOf(resolvePath(path, access))?.[kind === 'file' ? 'isFile' : 'isDirectory']() === true;
-  if (!hasGlobs(pattern) || isWanted(pattern)) return [pattern];
-  const paths = expandBraces(pattern).flatMap((each) => [
-    ...walk('', each.replace(/(\*\*\/)+/g, '**/').split('/'), access),
-  ]);
-  return [...new Set(paths)].filter(isWanted);
+/** A list names its files, so a missing one is an error. A range or a wildcard only describes them, so that is a notice. */
+export function reportUnmatched(pattern: string, unmatched: readonly string[], { isAllowed, notify }: Absence): void {
+  const named = RANGE.test(pattern) ? undefined : unmatched.find((each) => !hasWildcards(each));
+  if (named !== undefined && !isAllowed)
+    throw new MergeTreeError('FILE_DOESNT_EXIST', `There is no ${named}, which ${pattern} names`);
+  if (unmatched.length === 0 || !BRACES.test(pattern)) return;
+  const others = unmatched.length > 1 ? `, or ${unmatched.length - 1} more of the paths in ${pattern}` : '';
+  notify?.(`Nothing matches ${unmatched[0]}${others}`);
 }

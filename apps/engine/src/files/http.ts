@@ -1,87 +1,87 @@
 // Files at URLs. No error holds a password, a query string, a header or a response's own text.
 import { MergeTreeError } from '@mt/bytes';
+import {
+  backOffMs,
+  ConnectionError,
+  Exchange,
+  type HttpRequest,
+  type HttpResponse,
+  isThrottling,
+  pause,
+  REDIRECT_STATUSES,
+} from '@mt/storage/internal';
 import type { StatementContext } from '../statement-context.js';
+import { compressionOf } from './compression.js';
+import { contentEncodings, withoutContentEncoding } from './content-encoding.js';
 import type { DataFile } from './data-file.js';
 import { expandBraces } from './globs.js';
 import { allowedUrl, shownUrl } from './hosts.js';
 
 export type HeaderList = readonly (readonly [name: string, value: string])[];
 
-const REDIRECTS = [301, 302, 303, 307, 308];
-const WATCH_MILLISECONDS = 100;
+const MAX_THROTTLED_ATTEMPTS = 6;
 
-/** One request, with those that it is redirected to. It fails if the server is silent for too long. */
-class Exchange {
+/** Throws once the statement is cancelled, out of time or over, so that no request outlives it. */
+export function requestCheck(context: StatementContext): () => void {
+  let hasEnded = false;
+  void context.run.monitor?.ended().then(() => {
+    hasEnded = true;
+  });
+  return () => {
+    context.checkCancelled();
+    if (hasEnded) throw new MergeTreeError('ABORTED', 'The statement has ended');
+  };
+}
+
+/** One request, with those that it is redirected to. */
+class Transfer {
   #url: URL;
+  #exchange: Exchange | undefined;
   readonly #context: StatementContext;
-  readonly #stopper = new AbortController();
+  readonly #checkCancelled: () => void;
 
-  constructor(url: URL, context: StatementContext) {
+  constructor(url: URL, context: StatementContext, checkCancelled: () => void) {
     this.#url = url;
     this.#context = context;
+    this.#checkCancelled = checkCancelled;
   }
 
-  async *get(headers: HeaderList): AsyncGenerator<Uint8Array> {
+  /** `compression` is what the statement says of the file. */
+  async *get(headers: HeaderList, compression: string | undefined): AsyncGenerator<Uint8Array> {
+    const name = shownUrl(this.#url);
     try {
-      const reader = (await this.#follow(headers)).body?.getReader();
-      for (
-        let next = await this.#awaited(reader?.read());
-        next && !next.done;
-        next = await this.#awaited(reader?.read())
-      )
-        yield next.value;
-    } finally {
-      this.#stopper.abort();
-    }
-  }
-
-  /** If the chunks fail, the request is broken off, so the server can tell that it is not whole. */
-  async post(chunks: AsyncIterable<Uint8Array>, headers: HeaderList): Promise<void> {
-    let failure: unknown;
-    let isMakingChunk = false;
-    let chunkCount = 0;
-    async function* body(): AsyncGenerator<Uint8Array> {
-      try {
-        isMakingChunk = true;
-        for await (const chunk of chunks) {
-          [isMakingChunk, chunkCount] = [false, chunkCount + 1];
-          yield chunk;
-          isMakingChunk = true;
-        }
-        isMakingChunk = false;
-      } catch (error) {
-        failure = error;
-        throw error;
-      }
-    }
-    try {
-      // With any other mode, fetch keeps the whole body in case it must send it again.
-      const sending = this.#send(headers, {
-        method: 'POST',
-        body: body(),
-        duplex: 'half',
-        redirect: 'error',
-      } as unknown as RequestInit);
-      this.#requireSuccess(await this.#awaited(sending, () => (isMakingChunk ? NaN : chunkCount)));
+      const response = await this.#follow(headers);
+      const encodings = contentEncodings(response.headers.get('content-encoding'));
+      yield* withoutContentEncoding(response.body, encodings, compressionOf(name, compression).compression, name);
     } catch (error) {
-      throw failure ?? error;
+      throw this.#explained(error);
     } finally {
-      this.#stopper.abort();
+      this.#exchange?.close();
     }
   }
 
-  async #follow(given: HeaderList): Promise<Response> {
-    const most = this.#context.settings.max_http_get_redirects;
+  /** The body is made once, so the request is neither redirected nor tried again. */
+  async post(body: AsyncIterable<Uint8Array>, headers: HeaderList): Promise<void> {
+    try {
+      this.#requireSuccess(await this.#send('POST', headers, body));
+    } catch (error) {
+      throw this.#explained(error);
+    } finally {
+      this.#exchange?.close();
+    }
+  }
+
+  async #follow(given: HeaderList): Promise<HttpResponse> {
+    const maxRedirects = this.#context.settings.max_http_get_redirects;
     for (let count = 0, headers = given; ; count++) {
-      const response = await this.#awaited(this.#send(headers, { redirect: 'manual' }));
-      const location = REDIRECTS.includes(response.status) ? response.headers.get('location') : null;
+      const response = await this.#getPatiently(headers);
+      const location = REDIRECT_STATUSES.includes(response.status) ? response.headers.get('location') : null;
       if (location === null) return this.#requireSuccess(response);
-      if (count >= most)
+      if (count >= maxRedirects)
         throw new MergeTreeError(
           'TOO_MANY_REDIRECTS',
-          `${shownUrl(this.#url)} redirects, and max_http_get_redirects is ${most}`,
+          `${shownUrl(this.#url)} redirects, and max_http_get_redirects is ${maxRedirects}`,
         );
-      await response.body?.cancel().catch(() => {});
       const next = allowedUrl(location, this.#context, this.#url);
       // The headers may hold a key that is meant for the first server alone.
       if (next.origin !== this.#url.origin) headers = [];
@@ -89,65 +89,73 @@ class Exchange {
     }
   }
 
-  async #send(given: HeaderList, options: RequestInit): Promise<Response> {
+  async #getPatiently(headers: HeaderList): Promise<HttpResponse> {
+    for (let attempt = 1; ; attempt++) {
+      const response = await this.#send('GET', headers).catch((error) =>
+        // A connection that was kept from an earlier request may have been closed meanwhile.
+        error instanceof ConnectionError && error.message === 'ECONNRESET'
+          ? this.#send('GET', headers)
+          : Promise.reject(error),
+      );
+      if (!isThrottling(response.status) || attempt === MAX_THROTTLED_ATTEMPTS) return response;
+      await pause(backOffMs(attempt, response.headers), this.#checkCancelled);
+    }
+  }
+
+  #send(method: string, given: HeaderList, body?: HttpRequest['body']): Promise<HttpResponse> {
     const { origin, pathname, search, username, password } = this.#url;
-    // A file's own compression is told by its name, and fetch would undo it unseen.
-    const headers = new Headers({ 'accept-encoding': 'identity' });
+    const headers = new Headers({ accept: '*/*', 'accept-encoding': 'identity' });
     if (username)
       headers.set(
         'authorization',
         `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}`,
       );
     for (const [name, value] of given) headers.set(name, value);
-    return fetch(origin + pathname + search, { ...options, headers, signal: this.#stopper.signal });
+    // These say where a request ends and whom it is for, which the list of allowed hosts relies on.
+    for (const name of ['host', 'content-length', 'transfer-encoding', 'connection', 'upgrade', 'expect'])
+      headers.delete(name);
+    this.#exchange?.close();
+    this.#exchange = new Exchange({
+      silenceMs: this.#context.settings.http_receive_timeout * 1000,
+      checkCancelled: this.#checkCancelled,
+    });
+    return this.#exchange.send({ method, url: new URL(origin + pathname + search), headers, body });
   }
 
-  #requireSuccess(response: Response): Response {
-    if (response.ok) return response;
+  #requireSuccess(response: HttpResponse): HttpResponse {
+    if (response.status >= 200 && response.status < 300) return response;
     throw new MergeTreeError(
       'RECEIVED_ERROR_FROM_REMOTE_IO_SERVER',
       `${shownUrl(this.#url)} answered with the status ${response.status}`,
     );
   }
 
-  /** Waits for the server, as long as the statement goes on. The timeout starts afresh whenever `progress` changes. */
-  async #awaited<Result>(step: Promise<Result> | Result, progress: () => number = () => 0): Promise<Result> {
-    const seconds = this.#context.settings.http_receive_timeout;
-    let [seen, sinceMs] = [progress(), performance.now()];
-    const watch = setInterval(() => {
-      if (progress() !== seen) [seen, sinceMs] = [progress(), performance.now()];
-      try {
-        this.#context.checkCancelled();
-        if (seconds > 0 && performance.now() - sinceMs > seconds * 1000)
-          throw new MergeTreeError(
-            'SOCKET_TIMEOUT',
-            `${shownUrl(this.#url)} was silent for http_receive_timeout, ${seconds} s`,
-          );
-      } catch (error) {
-        this.#stopper.abort(error);
-      }
-    }, WATCH_MILLISECONDS);
-    try {
-      return await step;
-    } catch (error) {
-      if (this.#stopper.signal.aborted) throw this.#stopper.signal.reason;
-      const code = (error as { cause?: { code?: string } }).cause?.code;
-      throw new MergeTreeError(
-        'NETWORK_ERROR',
-        `The request to ${shownUrl(this.#url)} failed or was cut off${code ? `: ${code}` : ''}`,
-      );
-    } finally {
-      clearInterval(watch);
-    }
+  #explained(error: unknown): unknown {
+    if (!(error instanceof ConnectionError)) return error;
+    const name = shownUrl(this.#url);
+    return error.isSilence
+      ? new MergeTreeError(
+          'SOCKET_TIMEOUT',
+          `${name} was silent for http_receive_timeout, ${this.#context.settings.http_receive_timeout} s`,
+        )
+      : new MergeTreeError('NETWORK_ERROR', `The request to ${name} failed or was cut off: ${error.message}`);
   }
 }
 
 /** One for each URL that the braces stand for. Each is asked for again whenever it is read. */
-export function httpFiles(pattern: string, headers: HeaderList, context: StatementContext): DataFile[] {
+export function httpFiles(
+  pattern: string,
+  headers: HeaderList,
+  compression: string | undefined,
+  context: StatementContext,
+): DataFile[] {
+  const checkCancelled = requestCheck(context);
   return expandBraces(pattern).map((text) => {
     const url = allowedUrl(text, context);
     const name = shownUrl(url);
-    const chunks = { [Symbol.asyncIterator]: () => new Exchange(url, context).get(headers) };
+    const chunks = {
+      [Symbol.asyncIterator]: () => new Transfer(url, context, checkCancelled).get(headers, compression),
+    };
     return { name, path: url.pathname, open: () => ({ kind: 'stream', name, chunks }) };
   });
 }
@@ -158,5 +166,5 @@ export function post(
   headers: HeaderList,
   context: StatementContext,
 ): Promise<void> {
-  return new Exchange(url, context).post(chunks, headers);
+  return new Transfer(url, context, requestCheck(context)).post(chunks, headers);
 }

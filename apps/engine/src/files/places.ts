@@ -50,9 +50,10 @@ function packingOf([format, ...rest]: readonly string[], hasStructure: boolean):
   return hasStructure ? { format, structure: rest[0], compression: rest[1] } : { format, compression: rest[0] };
 }
 
-export function filesAt(pattern: string, { run, settings }: StatementContext): DataFile[] {
+export function filesAt(pattern: string, context: StatementContext): DataFile[] {
+  const { settings } = context;
   try {
-    return localFiles(pattern, run.session.files);
+    return localFiles(pattern, context);
   } catch (error) {
     if (settings.engine_file_empty_if_not_exists && (error as Error).name === 'FILE_DOESNT_EXIST') return [];
     throw error;
@@ -97,7 +98,7 @@ export const urlPlace: PlaceMaker = async (args, context, hasStructure) => {
     context,
   );
   const [packing, headers] = [packingOf(rest, hasStructure), await headersOf(args, context)];
-  const files = httpFiles(text, headers, context);
+  const files = httpFiles(text, headers, packing.compression, context);
   return {
     ...packing,
     pattern: files[0].name,
@@ -127,7 +128,7 @@ export const s3Place: PlaceMaker = async (args, context, hasStructure) => {
   return {
     ...packing,
     pattern: objects.name,
-    files: () => objects.files(),
+    files: () => objects.files(packing.compression),
     write: async (output) => objects.write((await encodeFile(objects.name, packing, output, context)).chunks),
     truncate: () => objects.remove(),
   };

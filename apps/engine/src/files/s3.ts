@@ -1,14 +1,34 @@
 // Objects in S3 as files. Keys come only from the statement: never from the environment, nor from a metadata service.
 import { MergeTreeError } from '@mt/bytes';
+import { mapInBatches } from '@mt/bytes/internal';
 import type { S3Credentials } from '@mt/storage';
-import { Bucket, type StoredObject } from '@mt/storage/internal';
+import { Bucket, HOST_WITH_BUCKET, type StoredObject } from '@mt/storage/internal';
 import type { StatementContext } from '../statement-context.js';
 import type { DataFile } from './data-file.js';
-import { expandBraces, hasGlobs, matchesPath } from './globs.js';
-import { allowedUrl } from './hosts.js';
+import { expandBraces, hasGlobs, hasWildcards, pathMatcher, reportUnmatched } from './globs.js';
+import { allowedUrl, redirectVetter } from './hosts.js';
+import { requestCheck } from './http.js';
+import { opener } from './s3-source.js';
 
-const HOST_WITH_BUCKET = /^.+\.(s3|cos|obs|oss|eos)[.-]/;
 const ATTEMPT_COUNT = 4;
+const THROTTLED_ATTEMPT_COUNT = 10;
+/** With more names than this in braces, listing them takes fewer requests than asking for each. */
+const MAX_NAMES_ASKED_FOR = 64;
+
+/** The new objects that this process is writing. Not every server refuses the second of two writes to one key. */
+const beingMade = new Set<string>();
+
+/** A certificate for `*.s3.amazonaws.com` does not cover a bucket whose name has a dot. */
+function withHttps(text: string): string {
+  return text.replace(/^s3:\/\/([^/]+)/i, (_, bucket: string) =>
+    bucket.includes('.') ? `https://s3.amazonaws.com/${bucket}` : `https://${bucket}.s3.amazonaws.com`,
+  );
+}
+
+function unlessMissing(error: Error): undefined {
+  if (error.name === 'FILE_DOESNT_EXIST') return undefined;
+  throw error;
+}
 
 function decoded(path: string): string {
   try {
@@ -28,8 +48,7 @@ export class S3Objects {
 
   constructor(text: string, credentials: S3Credentials | undefined, context: StatementContext) {
     // The text is not parsed as a URL, since `?` is a glob here.
-    const [, origin = '', path = ''] =
-      /^(\w+:\/\/[^/?#]+)\/(.*)$/s.exec(text.replace(/^s3:\/\/([^/]+)/i, 'https://$1.s3.amazonaws.com')) ?? [];
+    const [, origin = '', path = ''] = /^(\w+:\/\/[^/?#]+)\/(.*)$/s.exec(withHttps(text)) ?? [];
     const url = allowedUrl(origin, context);
     const names = path.split('/');
     const bucketName = HOST_WITH_BUCKET.test(url.hostname) ? '' : `${names.shift()}/`;
@@ -39,50 +58,43 @@ export class S3Objects {
         'BAD_ARGUMENTS',
         'An S3 URL must look like https://host/bucket/key. For one that is signed in advance, use url()',
       );
-    const timeoutMs = context.settings.http_receive_timeout * 1000 || undefined;
-    this.#bucket = new Bucket({
+    const { settings, instance } = context;
+    const access = {
       endpoint: `${url.origin}/${bucketName}`,
       credentials,
       attemptCount: ATTEMPT_COUNT,
-      timeoutMs,
-    });
+      throttledAttemptCount: THROTTLED_ATTEMPT_COUNT,
+      timeoutMs: settings.http_receive_timeout * 1000,
+      // A session that got this far without a list may name any host.
+      vetRedirect: redirectVetter(instance.config),
+    };
+    this.#bucket = new Bucket(access, requestCheck(context));
     this.#context = context;
     this.name = `${url.origin}/${bucketName}${this.#key}`;
   }
 
-  async files(): Promise<DataFile[]> {
-    const objects = hasGlobs(this.#key) ? await this.#matching() : [await this.#head()];
+  /** `compression` is what the statement says of the files. */
+  async files(compression: string | undefined): Promise<DataFile[]> {
     const base = this.name.slice(0, -this.#key.length);
-    return objects.map((object) => {
+    return (await this.#matching()).map((object) => {
       const name = base + object.key;
       const { sizeBytes, modifiedAt } = object;
       const path = new URL(base).pathname.slice(1) + object.key;
-      return {
-        name,
-        path,
-        sizeBytes,
-        modifiedAt,
-        open: () => ({ kind: 'file', file: this.#bucket.open(object, name) }),
-      };
+      return { name, path, sizeBytes, modifiedAt, open: opener(this.#bucket, object, name, compression) };
     });
   }
 
   /** The object appears whole or not at all. */
   async write(chunks: AsyncIterable<Uint8Array>): Promise<void> {
     this.#refuseGlobs();
-    const isMissing = (error: Error): Promise<boolean> | boolean =>
-      error.name === 'FILE_DOESNT_EXIST' || Promise.reject(error);
-    if (!this.#context.settings.s3_truncate_on_insert && !(await this.#head().then(() => false, isMissing)))
-      throw new MergeTreeError(
-        'BAD_ARGUMENTS',
-        `${this.name} exists, and cannot be added to. To replace it, set s3_truncate_on_insert = 1`,
-      );
-    const upload = this.#bucket.create(this.#key);
+    if (this.#context.settings.s3_truncate_on_insert) return this.#upload(chunks, false);
+    if (beingMade.has(this.name)) throw this.#taken('is being written by another statement');
+    beingMade.add(this.name);
     try {
-      for await (const chunk of chunks) await upload.write(chunk);
-      await upload.finish({ sync: true });
+      if (await this.#bucket.head(this.#key).catch(unlessMissing)) throw this.#taken('exists');
+      await this.#upload(chunks, true);
     } finally {
-      upload.abandon();
+      beingMade.delete(this.name);
     }
   }
 
@@ -91,30 +103,62 @@ export class S3Objects {
     await this.#bucket.remove(this.#key);
   }
 
+  async #upload(chunks: AsyncIterable<Uint8Array>, isExclusive: boolean): Promise<void> {
+    const upload = this.#bucket.create(this.#key, { isExclusive });
+    try {
+      for await (const chunk of chunks) await upload.write(chunk);
+      await upload
+        .finish({ sync: true })
+        .catch((error) => Promise.reject(error.name === 'FILE_ALREADY_EXISTS' ? this.#taken('exists') : error));
+    } finally {
+      upload.abandon();
+    }
+  }
+
+  #taken(state: string): MergeTreeError {
+    return new MergeTreeError(
+      'BAD_ARGUMENTS',
+      `${this.name} ${state}, and cannot be added to. To replace it, set s3_truncate_on_insert = 1`,
+    );
+  }
+
   #refuseGlobs(): void {
     if (hasGlobs(this.#key))
       throw new MergeTreeError('DATABASE_ACCESS_DENIED', `${this.name} has a glob, so it can only be read`);
   }
 
-  async #head(): Promise<StoredObject> {
-    const { headers } = await this.#bucket.send('HEAD', this.#key);
-    const length = headers.get('content-length');
-    if (length === null) throw new MergeTreeError('S3_ERROR', `The size of ${this.name} was not given`);
-    return {
-      key: this.#key,
-      sizeBytes: Number(length),
-      modifiedAt: Date.parse(headers.get('last-modified') ?? '') || 0,
-      etag: headers.get('etag') ?? '*',
-    };
+  async #matching(): Promise<StoredObject[]> {
+    const { settings, run } = this.#context;
+    const isAllowed = settings.s3_ignore_file_doesnt_exist;
+    if (!hasGlobs(this.#key) && !isAllowed) return [await this.#bucket.head(this.#key)];
+    const choices = [...new Set(expandBraces(this.#key))];
+    const unmatched = new Set(choices);
+    const areNames = choices.length <= MAX_NAMES_ASKED_FOR && !choices.some(hasWildcards);
+    const found = await (areNames ? this.#askFor(choices, unmatched) : this.#list(choices, unmatched));
+    const base = this.name.slice(0, -this.#key.length);
+    reportUnmatched(
+      this.name,
+      [...unmatched].map((key) => base + key),
+      { isAllowed, notify: (notice) => run.monitor?.notify(notice) },
+    );
+    return found;
   }
 
-  async #matching(): Promise<StoredObject[]> {
-    const patterns = expandBraces(this.#key);
-    const [exact, wild] = [new Set(patterns), patterns.filter(hasGlobs)];
+  /** This works in a bucket that may be read but not listed. */
+  async #askFor(keys: readonly string[], unmatched: Set<string>): Promise<StoredObject[]> {
+    const found = await mapInBatches(keys.toSorted(), (key) => this.#bucket.head(key).catch(unlessMissing));
+    return found.filter((object): object is StoredObject => object !== undefined && unmatched.delete(object.key));
+  }
+
+  async #list(choices: readonly string[], unmatched: Set<string>): Promise<StoredObject[]> {
+    const names = new Set(choices);
+    const matchers = choices.filter(hasWildcards).map((pattern) => ({ pattern, matches: pathMatcher(pattern) }));
     const found: StoredObject[] = [];
     for await (const object of this.#bucket.list(this.#key.replace(/[*?{].*/s, ''))) {
-      this.#context.checkCancelled();
-      if (exact.has(object.key) || wild.some((pattern) => matchesPath(pattern, object.key))) found.push(object);
+      const matched = matchers.filter(({ matches }) => matches(object.key)).map(({ pattern }) => pattern);
+      if (names.has(object.key)) matched.push(object.key);
+      if (matched.length > 0) found.push(object);
+      for (const choice of matched) unmatched.delete(choice);
     }
     return found;
   }

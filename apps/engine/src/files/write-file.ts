@@ -86,6 +86,16 @@ async function writeBeside(
   }
 }
 
+/** Unlike a rename, a link never replaces a file that another process has just made. Not every file system has links. */
+function tryToLink(temporary: string, path: string): boolean {
+  try {
+    fs.linkSync(temporary, path);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 function alreadyThere(name: string): MergeTreeError {
   return new MergeTreeError(
     'CANNOT_OPEN_FILE',
@@ -139,10 +149,9 @@ export async function writeFile(target: FileTarget, output: Output, context: Sta
   const status = attempt('open', name, () => fs.statSync(given, { throwIfNoEntry: false }));
   if (status?.isFile() && !mode) throw alreadyThere(name);
   const appends = mode === 'append' && status?.isFile() === true && status.size > 0;
-  if (
-    appends &&
-    (!format.isAppendable || settings.output_format_json_array_of_rows || (compression && !compression.isAppendable))
-  ) {
+  const canAppend =
+    format.isAppendable && !settings.output_format_json_array_of_rows && (!compression || compression.isAppendable);
+  if (appends && !canAppend) {
     const remedy = 'To replace it, use TRUNCATE, or set engine_file_truncate_on_insert = 1';
     throw new MergeTreeError(
       'CANNOT_APPEND_TO_FILE',
@@ -159,10 +168,13 @@ export async function writeFile(target: FileTarget, output: Output, context: Sta
   if (status && !status.isFile()) return writeInPlace(given, chunks);
   const path = realPath(given) ?? given;
   attempt('create the folder of', name, () => fs.mkdirSync(dirname(path), { recursive: true }));
+  // Another statement may make the file meanwhile, and a header must not land among its rows.
+  const mayFollow =
+    appends || (canAppend && (await format.writer(output.fields, { settings, timeZone })).start().length === 0);
   await writeBeside(path, chunks, (temporary) => {
+    if (mode !== 'truncate' && tryToLink(temporary, path)) return;
     const now = fs.statSync(path, { throwIfNoEntry: false });
-    if (now && (!mode || (mode === 'append' && now.size > 0 && !appends && !format.isAppendable)))
-      throw alreadyThere(name);
+    if (now && (!mode || (mode === 'append' && now.size > 0 && !mayFollow))) throw alreadyThere(name);
     if (now && mode === 'append') return appendFile(temporary, path);
     if (now) fs.chmodSync(temporary, now.mode);
     fs.renameSync(temporary, path);

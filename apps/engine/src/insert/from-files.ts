@@ -11,9 +11,7 @@ export async function* blocksFromFiles(
   fields: readonly Field[],
   context: StatementContext,
 ): AsyncGenerator<InputBlock> {
-  const readers = localFiles(source.path, context.run.session.files).map(
-    (file) => new FileReader(file, source, context),
-  );
+  const readers = localFiles(source.path, context).map((file) => new FileReader(file, source, context));
   if (readers.length === 0) throw new MergeTreeError('FILE_DOESNT_EXIST', `No file matches ${source.path}`);
   for (const [reader, onProgress] of withProgress(readers, context)) yield* reader.read({ fields, onProgress });
 }

@@ -66,6 +66,7 @@ const HONOURED = {
   engine_file_empty_if_not_exists: false,
   use_hive_partitioning: true,
   s3_truncate_on_insert: false,
+  s3_ignore_file_doesnt_exist: false,
   http_receive_timeout: 30,
   max_http_get_redirects: 10,
   check_table_dependencies: true,

@@ -6,7 +6,7 @@ import { localFolder } from '@mt/bytes/node';
 import type { Field } from '@mt/columns';
 import { covers, openPart, type Part, parsePartName, readGranules } from '@mt/part';
 import type { Relation } from '@mt/query';
-import { expandGlobs } from '../files/globs.js';
+import { expandGlobs } from '../files/local-globs.js';
 import { type FileAccess, resolvePath } from '../files/paths.js';
 import { findParts } from '../parts/find-parts.js';
 import { openPartsReader, type PartSplit, PLACE_COLUMNS } from '../parts/parts-reader.js';

@@ -4,7 +4,7 @@ import { localFolder } from '@mt/bytes/node';
 import { cachedDisk } from '../cached-disk.js';
 import type { Section } from '../config/section.js';
 import type { Disk } from '../disk.js';
-import type { S3Credentials } from '../s3/requests.js';
+import type { S3Access, S3Credentials } from '../s3/requests.js';
 import { s3Disk } from '../s3/s3-disk.js';
 import { localDisk } from './local-disk.js';
 
@@ -12,6 +12,7 @@ export interface DiskSurroundings {
   /** Where relative paths start. */
   readonly basePath: string;
   readonly isReadonly: boolean;
+  readonly vetRedirect?: S3Access['vetRedirect'];
   findDisk(name: string): Promise<Disk>;
 }
 
@@ -75,6 +76,7 @@ export async function diskOf(name: string, section: Section, surroundings: DiskS
     timeoutMs: section.number('request_timeout_ms'),
     pageSize: section.number('list_object_keys_size'),
     uploadPartBytes: section.number('s3_min_upload_part_size'),
+    vetRedirect: surroundings.vetRedirect,
     followsWriter: surroundings.isReadonly,
   });
 }

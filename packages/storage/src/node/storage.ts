@@ -16,6 +16,8 @@ export interface StorageOptions {
   /** Where relative paths start. The default is the working directory. */
   readonly basePath?: string;
   readonly readonly?: boolean;
+  /** Is asked before an S3 disk follows a redirect, and throws to refuse. With `true`, the host may see requests signed. */
+  readonly vetRedirect?: (to: URL, from: URL) => boolean;
 }
 
 const DEFAULT = 'default';
@@ -87,9 +89,10 @@ export class Storage {
 
   async #makeLedger(name: string, wrappers: readonly string[]): Promise<DiskLedger> {
     const section = this.#diskSections.get(name) ?? new Section(name, undefined);
-    const { basePath = '', readonly = false } = this.#options;
+    const { basePath = '', readonly = false, vetRedirect } = this.#options;
     const findDisk = async (inner: string): Promise<Disk> => (await this.#ledger(inner, [...wrappers, name])).disk;
-    const disk = this.#given.get(name) ?? (await diskOf(name, section, { basePath, isReadonly: readonly, findDisk }));
+    const disk =
+      this.#given.get(name) ?? (await diskOf(name, section, { basePath, isReadonly: readonly, findDisk, vetRedirect }));
     const ratio = section.number('keep_free_space_ratio');
     return new DiskLedger(
       disk,

@@ -65,7 +65,7 @@ export class S3Tree implements FileTree {
       return this.#folders.make(parent);
     });
     const files = await this.#filesOf(parent);
-    return this.#bucket.create(`${id}/${name}`, (object) => files.set(name, object));
+    return this.#bucket.create(`${id}/${name}`, { onFinished: (object) => files.set(name, object) });
   }
 
   async makeFolder(path: string): Promise<void> {
@@ -105,7 +105,7 @@ export class S3Tree implements FileTree {
     const [parent, name] = split(to);
     const id = await this.#folders.make(parent);
     const files = await this.#filesOf(parent);
-    const copy = this.#bucket.create(`${id}/${name}`, (made) => files.set(name, made));
+    const copy = this.#bucket.create(`${id}/${name}`, { onFinished: (made) => files.set(name, made) });
     await copy.write((await this.#bucket.send('GET', object.key)).body);
     await copy.finish({ sync: true });
     await this.#removeFile(...split(from));

@@ -20,6 +20,8 @@ export interface PlanOptions {
   readonly ignoredSkipIndexes?: readonly string[];
   /** Terms of the keys that rule nothing out, since the condition means something else by their names. */
   readonly ignoredKeys?: readonly string[];
+  /** Once it throws, a reader gives up its requests to a remote disk. */
+  readonly checkCancelled?: () => void;
   /** A split ends with the granule that brings it to this many rows: 1,048,576 by default. */
   readonly splitRows?: number;
   /** Splits are made smaller than that, down to 32,768 rows, until there are about this many. */

@@ -5,6 +5,7 @@ import { flatBlockBytes, heldBytes } from '@mt/columns/internal';
 import type { Change } from '../commit/commit-log.js';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
 import { placeByTtl } from '../disks/place-by-ttl.js';
+import { interruptibleHome } from '../home.js';
 import { datesOf } from '../parts/dated-names.js';
 import type { PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
@@ -48,11 +49,13 @@ class Batch {
   readonly #context: TableContext;
   readonly #waiting: Block[] = [];
   readonly #fail: (error: unknown) => void;
+  readonly #checkCancelled: () => void;
   #writer: ActorHandle<BatchWriter> | undefined;
   #added: Promise<unknown> = Promise.resolve();
 
-  constructor(context: TableContext, fail: (error: unknown) => void) {
+  constructor(context: TableContext, fail: (error: unknown) => void, signal: AbortSignal | undefined) {
     this.#context = context;
+    this.#checkCancelled = () => throwIfCancelled(signal);
     this.#fail = fail;
   }
 
@@ -89,7 +92,10 @@ class Batch {
       executor,
     } = this.#context;
     const isLarge = this.sizeBytes >= SMALL_WORK_BYTES;
-    this.#writer ??= recipe && isLarge ? executor.start(batchWriterRecipe(recipe)) : localActor(new BatchWriter(home));
+    this.#writer ??=
+      recipe && isLarge
+        ? executor.start(batchWriterRecipe(recipe))
+        : localActor(new BatchWriter(interruptibleHome(home, this.#checkCancelled)));
     const writer = this.#writer;
     this.#added = Promise.all([this.#added, ...this.#waiting.splice(0).map((block) => writer.call('add', block))]);
     this.#added.catch(this.#fail);
@@ -128,11 +134,11 @@ async function stageParts(
     throwIfCancelled(signal);
   };
   const writing: Promise<StagedPart[]>[] = [];
-  let batch = new Batch(context, fail);
+  let batch = new Batch(context, fail, signal);
   const flush = (): void => {
     writing.push(batch.write(common, staging));
     writing[writing.length - 1].catch(fail);
-    batch = new Batch(context, fail);
+    batch = new Batch(context, fail, signal);
   };
   try {
     for await (const block of untilCancelled(blocks, signal)) {

@@ -167,6 +167,7 @@ export async function scanTable(
     const options: PlanOptions = {
       ...request,
       final,
+      checkCancelled: () => context.checkCancelled(),
       appliesMutations: settings.apply_mutations_on_fly,
       useProjections:
         settings.optimize_use_projections &&
@@ -174,7 +175,11 @@ export async function scanTable(
       useSkipIndexes: settings.use_skip_indexes,
       ignoredSkipIndexes: listedNames(settings.ignore_data_skipping_indices),
     };
-    const plan = await planInZone(table, snapshot, request.condition, options, context);
+    const planning = planInZone(table, snapshot, request.condition, options, context);
+    // Parts' metadata is shared with other queries, so its requests to a remote disk go on without this one.
+    const plan = await (design.policy && context.run.monitor
+      ? context.run.monitor.unlessCancelled(planning)
+      : planning);
     enforceIndexUse(plan, settings, name);
     enforcePartitionLimit(plan, design, settings);
     enforceProjectionUse(plan, request, table, settings);

@@ -1,0 +1,47 @@
+import type { Folder, ReadableFile, WritableFile } from '@mt/bytes';
+import { WATCH_INTERVAL_MS } from './http/exchange.js';
+import { Upload } from './s3/upload.js';
+import { forwardingTree, treeFolder } from './tree-folder.js';
+
+/** A step that is already done, as a local one is, costs nothing. */
+function watched(step: void | Promise<void>, checkCancelled: () => void, giveUp: () => void): void | Promise<void> {
+  if (!step) return;
+  const watch = setInterval(() => {
+    try {
+      checkCancelled();
+    } catch {
+      clearInterval(watch);
+      giveUp();
+    }
+  }, WATCH_INTERVAL_MS);
+  return step
+    .catch((error) => {
+      checkCancelled();
+      throw error;
+    })
+    .finally(() => clearInterval(watch));
+}
+
+/** The same folder, whose remote files give up their requests once `checkCancelled` throws. */
+export function interruptible(folder: Folder, checkCancelled: () => void): Folder {
+  async function open(path: string): Promise<ReadableFile> {
+    const file = await folder.open(path);
+    const { location, sizeBytes, identity } = file;
+    const close = (): void => file.close();
+    const read: ReadableFile['read'] = (target, offsetBytes) =>
+      watched(file.read(target, offsetBytes), checkCancelled, close);
+    return { location, sizeBytes, identity, read, close };
+  }
+  async function create(path: string): Promise<WritableFile> {
+    const file = await folder.create(path);
+    const abandon = (): void => file.abandon();
+    // Only a remote file can be given up as it finishes: a local one is being synced.
+    if (!(file instanceof Upload)) return file;
+    return {
+      write: (bytes) => watched(file.write(bytes), checkCancelled, abandon),
+      finish: async () => watched(file.finish(), checkCancelled, abandon),
+      abandon,
+    };
+  }
+  return treeFolder({ ...forwardingTree(folder), open, create });
+}
