@@ -1,10 +1,13 @@
 // The engines that keep nothing on disk: Memory holds its rows until the database closes, and Null drops them.
+
 import { MergeTreeError } from '@mt/bytes';
-import { type Block, byteSize, copyColumn, type Field } from '@mt/columns';
+import { type Block, byteSize, type Field } from '@mt/columns';
 import { blocksRelation, type TableSource } from '@mt/query';
 import type { Change } from '@mt/table';
+import type { StatementContext } from '../statement-context.js';
 import { analyzeColumns, isStored, relationColumns, type TableColumn } from './columns.js';
 import { checkClauses } from './engine-clause.js';
+import { KeptBlocks } from './kept-blocks.js';
 import type { OpenTable, TableEngine } from './table-engine.js';
 
 const altered = (): MergeTreeError =>
@@ -61,15 +64,15 @@ export class MemoryTable implements OpenTable {
     };
   }
 
-  async stageInsert(blocks: AsyncIterable<Block>): Promise<Change> {
-    const [added, requireShape]: [Block[], () => void] = [[], this.#shapeGuard()];
+  async stageInsert(blocks: AsyncIterable<Block>, context: StatementContext): Promise<Change> {
+    const added = new KeptBlocks(context.memoryLimitBytes);
+    const requireShape = this.#shapeGuard();
     for await (const block of blocks) {
       const stored = this.columns.filter(isStored);
       const fits = (field: Field, position: number): boolean =>
         field.name === block.fields[position]?.name && field.type.name === block.fields[position].type.name;
       if (stored.length !== block.fields.length || !stored.every(fits)) throw altered();
-      if (this.#keepsRows && block.rowCount > 0)
-        added.push({ ...block, columns: block.columns.map((column) => copyColumn(column)) });
+      if (this.#keepsRows) added.add(block);
     }
     return {
       steps() {
@@ -77,7 +80,7 @@ export class MemoryTable implements OpenTable {
         return { renames: [], removals: [] };
       },
       apply: () => {
-        this.#blocks = this.#blocks.concat(added);
+        this.#blocks = this.#blocks.concat(added.blocks);
       },
       async discard() {},
     };

@@ -1,5 +1,7 @@
 // The layouts and constants here are those of packages/kernels/assembly/formats/cells.ts.
-import { decodeLatin1 } from '@mt/bytes';
+
+import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
+import { borrowMemory } from '@mt/bytes/internal';
 import { type StringColumn, stringColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { heap, kernels } from '@mt/kernels/internal';
@@ -79,9 +81,18 @@ export function cellBytes(cells: Cells, row: number): Uint8Array {
   return heap().bytes.subarray(start, start + cells[row * CELL_WORDS + 1]);
 }
 
+const MAX_UNCOUNTED_BYTES = 2 ** 16;
+const LIST_OPENERS = new Set(encodeLatin1('[{('));
+// What is made of a cell's text, for each byte. An item of a list may be written in two.
+const LIST_MULTIPLE = 48;
+const TEXT_MULTIPLE = 4;
+
 /** A character for each byte. */
 export function cellText(cells: Cells, row: number): string {
-  return decodeLatin1(cellBytes(cells, row));
+  const bytes = cellBytes(cells, row);
+  if (bytes.length > MAX_UNCOUNTED_BYTES)
+    borrowMemory(bytes.length * (LIST_OPENERS.has(bytes[0]) ? LIST_MULTIPLE : TEXT_MULTIPLE));
+  return decodeLatin1(bytes);
 }
 
 export function cellsToStrings(cells: Cells, arena: Arena): StringColumn {

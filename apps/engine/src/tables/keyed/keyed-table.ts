@@ -3,7 +3,9 @@ import { type Block, concatBlocks, copyColumn, KeyTable, takeRows } from '@mt/co
 import { type Arena, withArena } from '@mt/kernels';
 import { blocksRelation, type Relation, type TableSource } from '@mt/query';
 import type { Change, CommitLog } from '@mt/table';
+import type { StatementContext } from '../../statement-context.js';
 import { relationColumns, type TableColumn } from '../columns.js';
+import { KeptBlocks } from '../kept-blocks.js';
 import { storedFields } from '../log/frames.js';
 import { totalsOf } from '../memory.js';
 import type { OpenTable } from '../table-engine.js';
@@ -81,11 +83,10 @@ export class KeyedTable implements OpenTable {
     return { kind: 'relation', relation: { ...relation, preparedJoin: this.keying.join } };
   }
 
-  async stageInsert(blocks: AsyncIterable<Block>): Promise<Change> {
-    const added: Block[] = [];
-    for await (const block of blocks)
-      if (block.rowCount > 0) added.push({ ...block, columns: block.columns.map((column) => copyColumn(column)) });
-    return this.#stage(added, false);
+  async stageInsert(blocks: AsyncIterable<Block>, context: StatementContext): Promise<Change> {
+    const added = new KeptBlocks(context.memoryLimitBytes);
+    for await (const block of blocks) added.add(block);
+    return this.#stage(added.blocks, false);
   }
 
   async truncate(): Promise<void> {
