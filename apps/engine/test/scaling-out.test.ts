@@ -46,7 +46,7 @@ test.runIf(minioProgram)(
     const [directory, copy] = [temporaryFolder(), temporaryFolder()];
     await using writer = await open(directory, { config });
     await writer.query(`${CREATE} SETTINGS storage_policy = 'bucket'`);
-    cpSync(directory, copy, { recursive: true, verbatimSymlinks: true });
+    cpSync(directory, copy, { recursive: true, verbatimSymlinks: true, filter: (path) => !path.endsWith('status') });
 
     await using reader = await open(copy, { config, readonly: true });
     const totals = [];

@@ -1,6 +1,5 @@
 // One request and its response, by the platform's own client. Node's is used where there is one, since fetch undoes a
 // Content-Encoding unasked, even on a range of the bytes, and does not tell how far a body has been sent.
-import type { IncomingMessage } from 'node:http';
 
 export interface HttpRequest {
   readonly method: string;
@@ -22,10 +21,8 @@ type Connect = (request: HttpRequest, signal: AbortSignal, onSent: () => void) =
 
 const PIECE_BYTES = 2 ** 16;
 
-function headersOf({ headersDistinct }: IncomingMessage): Headers {
-  return new Headers(
-    Object.entries(headersDistinct).map(([name, values = []]): [string, string] => [name, values.join(', ')]),
-  );
+function headersOf(fields: Readonly<Record<string, string[] | undefined>>): Headers {
+  return new Headers(Object.entries(fields).map(([name, values = []]): [string, string] => [name, values.join(', ')]));
 }
 
 const byNode: Connect = ({ method, url, headers, body }, signal, onSent) =>
@@ -52,7 +49,7 @@ const byNode: Connect = ({ method, url, headers, body }, signal, onSent) =>
       const status = incoming.statusCode ?? 0;
       // A refusal may come before the server has the body. A success counts only once it has.
       (status < 300 ? sending : Promise.resolve())
-        .then(() => resolve({ status, headers: headersOf(incoming), body: incoming }))
+        .then(() => resolve({ status, headers: headersOf(incoming.headersDistinct), body: incoming }))
         .catch(fail);
     });
     const write = (piece: Uint8Array): Promise<void> =>
