@@ -149,6 +149,14 @@ describe.runIf(process.platform === 'linux')('a lock', () => {
   });
 });
 
+test('a package that is loaded on first use still loads after a lock is released', () => {
+  const code = `const { open } = await import('@mt/engine');
+    await (await open(${JSON.stringify(temporaryFolder())})).close();
+    await (await open(undefined, { config: '<clickhouse/>' })).close();`;
+  const options = { cwd: fileURLToPath(new URL('..', import.meta.url)), encoding: 'utf8' } as const;
+  expect(spawnSync(process.execPath, ['--input-type=module', '--eval', code], options).stderr).toBe('');
+});
+
 const replaceByCopy = (directory) => {
   renameSync(directory, `${directory}-old`);
   cpSync(`${directory}-old`, directory, {

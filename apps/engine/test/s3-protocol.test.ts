@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -183,6 +183,30 @@ describe('a write', () => {
     );
     expect(mock.objects.get('a.tsv').body.length).toBe(count * MIB);
   });
+});
+
+test('a reader with a copy of the directory sees all the parts of a statement, or none', async () => {
+  const mock = await startMockS3();
+  const bucket = { type: 's3_plain_rewritable', endpoint: `${mock.origin}/bucket/disk/`, no_sign_request: 1 };
+  const config = { storage_configuration: { disks: { bucket } } };
+  const [directory, copy] = [temporaryFolder(), temporaryFolder()];
+  await using writer = await open(directory, { config });
+  await writer.query("CREATE TABLE t (k UInt8) PARTITION BY k ORDER BY () SETTINGS disk = 'bucket'");
+  cpSync(directory, copy, { recursive: true, verbatimSymlinks: true, filter: (path) => !path.endsWith('status') });
+  await using reader = await open(copy, { config, readonly: true });
+  const counts = [];
+  const count = async () =>
+    void counts.push(
+      await reader
+        .query('SELECT count() FROM t')
+        .then((result) => result.text())
+        .then(Number, String),
+    );
+  mock.trouble = ({ method, url }) => method !== 'GET' && /__meta|__root/.test(url) && count();
+  await writer.query('INSERT INTO t VALUES (1), (2), (3)');
+  await writer.query('TRUNCATE TABLE t');
+  expect(counts.filter((each, place) => each !== counts[place - 1])).toEqual([0, 3, 0]);
+  expect([...mock.objects.keys()].filter((key) => key.includes('commit'))).toEqual([]);
 });
 
 describe('a request', () => {

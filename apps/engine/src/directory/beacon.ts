@@ -1,6 +1,6 @@
 // A Unix socket in the lock's folder, on which the owner listens. The kernel closes it when the owner dies, and it is
 // reached by its path, so it answers in every container that has the folder, even while the owner is busy or stopped.
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, openSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 
 /** A socket's address holds 108 bytes, and Node cuts a longer path without a word. */
@@ -35,6 +35,15 @@ export async function startBeacon(folder: string, name: string): Promise<() => v
       ),
   ).catch(() => {});
   return () => void server.close();
+}
+
+/** Not by `rmSync`: if Node's latest stat was of a socket, its next import follows no links, and fails under pnpm. */
+export function removeBeacon(folder: string, name: string): void {
+  try {
+    unlinkSync(join(folder, name));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+  }
 }
 
 /** A socket that another machine listens on is `silent` too. */

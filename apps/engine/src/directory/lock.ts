@@ -17,7 +17,7 @@ import {
 import { join } from 'node:path';
 import { MergeTreeError } from '@mt/bytes';
 import { systemError } from '@mt/bytes/internal/node';
-import { callBeacon, startBeacon } from './beacon.js';
+import { callBeacon, removeBeacon, startBeacon } from './beacon.js';
 import { removeClickHouseLock } from './clickhouse-lock.js';
 import { BEACON_ENDING, beaconName, fateOf, newOwner, type Owner, ownerFileName, parseOwner } from './owner.js';
 
@@ -53,8 +53,7 @@ function listLock(status: string): { fileName?: string; beacons: string[] } {
 
 /** Those of dead owners, and of processes that died as they took the lock over. */
 async function removeSilent(status: string, beacons: readonly string[]): Promise<void> {
-  for (const name of beacons)
-    if ((await callBeacon(status, name)) === 'silent') rmSync(join(status, name), { force: true });
+  for (const name of beacons) if ((await callBeacon(status, name)) === 'silent') removeBeacon(status, name);
 }
 
 /** Listens before `claim` shows the new owner, so that nobody finds it silent. Gives the function that stops listening. */
@@ -65,7 +64,7 @@ async function listeningFirst(folder: string, self: Owner, claim: () => void): P
     return stop;
   } catch (error) {
     stop();
-    rmSync(join(folder, beaconName(self)), { force: true });
+    removeBeacon(folder, beaconName(self));
     throw error;
   }
 }
@@ -133,7 +132,8 @@ function hold(directory: string, status: string, self: Owner, stopListening: () 
       if (held.size === 0) process.off('exit', releaseAll);
       closeSync(descriptor);
       try {
-        for (const path of [file, join(status, beaconName(self))]) rmSync(path, { force: true });
+        rmSync(file, { force: true });
+        removeBeacon(status, beaconName(self));
         rmdirSync(status);
       } catch {
         // Another process has put its own folder in the place of the empty one, or the whole directory is gone.
@@ -177,6 +177,7 @@ export async function breakLock(directory: string): Promise<string | undefined> 
       'CANNOT_OPEN_FILE',
       `${directory} is in use by ${describe(owner)}, which is still running`,
     );
-  for (const name of [fileName ?? [], beacons].flat()) rmSync(join(status, name), { recursive: true, force: true });
+  if (fileName !== undefined) rmSync(join(status, fileName), { recursive: true, force: true });
+  for (const name of beacons) removeBeacon(status, name);
   return fileName && describe(owner);
 }

@@ -1,7 +1,7 @@
 import { encodeUtf8, type Folder, MergeTreeError, writeWholeFile } from '@mt/bytes';
 import { allEnded, withContext } from '@mt/bytes/internal';
 import type { Disk } from '@mt/storage';
-import { diskOfPath, spreadFolder } from '@mt/storage/internal';
+import { diskOfPath, diskPrefix, spreadFolder } from '@mt/storage/internal';
 import { listIfPresent } from '../missing.js';
 import {
   draftName,
@@ -51,6 +51,8 @@ export class CommitLog {
   /** The data root. A path in it may name a mounted disk, as in `store/…/@cold/all_1_1_0`. */
   readonly root: Folder;
   readonly #disks = new Map<string, Folder>();
+  /** A reader of these may be on another machine, and so never see the data root. */
+  readonly #remoteDisks = new Map<string, Folder>();
   readonly isReadonly: boolean;
   readonly syncs: boolean;
   /** Throws if this process is no longer the one writer. */
@@ -81,8 +83,10 @@ export class CommitLog {
   }
 
   /** Lets paths name a disk. The data root is always the disk `default`. */
-  mount({ name, root }: Disk): void {
-    if (!this.#disks.has(name)) this.#disks.set(name, root);
+  mount({ name, root, capabilities }: Disk): void {
+    if (this.#disks.has(name)) return;
+    this.#disks.set(name, root);
+    if (capabilities.remote) this.#remoteDisks.set(name, root);
   }
 
   /** Letters and digits that no other file has been named with. */
@@ -111,7 +115,8 @@ export class CommitLog {
 
   /** The steps that are committed but perhaps not all taken. A reader applies them to what it lists. */
   async recordedSteps(): Promise<RecordedSteps[]> {
-    return [...(await readRecords(this.root)).values()];
+    const roots = [this.root, ...(this.isReadonly ? this.#remoteDisks.values() : [])];
+    return [...new Map((await Promise.all(roots.map(readRecords))).flatMap((records) => [...records])).values()];
   }
 
   /** Resolves when no earlier commit is half done, so that staged files without an owner are litter. */
@@ -164,14 +169,18 @@ export class CommitLog {
     await this.#tryUntilDone(async () => {
       await this.#replaceWherePresent(steps.replacements);
       // A record without removals does no harm if it stays, or comes back after a power cut.
-      if (record && steps.removals.length === 0) await this.cleanUp(() => this.root.remove(record)).catch(() => {});
+      if (record && steps.removals.length === 0)
+        await this.cleanUp(() => this.#removeCopies(record, steps).then(() => this.root.remove(record))).catch(
+          () => {},
+        );
     });
     for (const [index, change] of changes.entries()) {
       change.apply(async () => {
         if (writes.length > 0) await this.settle();
         await this.#remove(lists[index].removals);
         removing.delete(lists[index]);
-        if (removing.size === 0 && record && steps.removals.length > 0) await this.#remove([record]);
+        if (removing.size === 0 && record && steps.removals.length > 0)
+          await this.#remove([...this.#copiesOf(record, steps), record]);
       });
     }
   }
@@ -194,15 +203,18 @@ export class CommitLog {
       await this.#syncParents([...[...renames, ...replacements].map(({ from }) => from), ...removals]);
       await writeRecord(this.root, record, steps, this.syncs);
       await this.#syncParents([record]);
+      for (const copy of this.#copiesOf(record, steps))
+        await writeWholeFile(this.root, copy, encodeUtf8(JSON.stringify({ renames, removals })), { sync: true });
     }
     for (const { from, to } of steps.renames) await this.root.rename(from, to);
     await this.#syncParents(pathsOf(steps.renames));
   }
 
   /** The record goes only once the renames are undone: until it does, a crash completes the change instead. */
-  async #takeBack({ renames, replacements }: Required<RecordedSteps>, record: string | undefined): Promise<void> {
+  async #takeBack(steps: Required<RecordedSteps>, record: string | undefined): Promise<void> {
+    const { renames, replacements } = steps;
     await this.#renameWherePresent(renames.map(({ from, to }) => ({ from: to, to: from })));
-    if (record) await this.#remove([draftName(record), record]);
+    if (record) await this.#remove([...this.#copiesOf(record, steps), draftName(record), record]);
     await this.#remove(replacements.map(({ from }) => from));
   }
 
@@ -224,7 +236,21 @@ export class CommitLog {
     for (const { replacements = [] } of records.values()) await this.#replaceWherePresent(replacements);
     for (const { removals } of records.values()) await this.#remove(removals);
     const drafts = (await listIfPresent(this.root)).map(({ name }) => name).filter(isDraft);
+    for (const [record, steps] of records) await this.#removeCopies(record, steps);
     await this.#remove([...records.keys(), ...drafts]);
+  }
+
+  /** Where a record is repeated for readers: on each remote disk that it speaks of. A file there appears whole. */
+  #copiesOf(record: string, { renames, removals }: RecordedSteps): string[] {
+    if (this.#remoteDisks.size === 0) return [];
+    const touched = [...pathsOf(renames), ...removals].map(diskOfPath);
+    return [...this.#remoteDisks.keys()]
+      .filter((name) => touched.includes(name))
+      .map((name) => diskPrefix(name) + record);
+  }
+
+  async #removeCopies(record: string, steps: RecordedSteps): Promise<void> {
+    for (const copy of this.#copiesOf(record, steps)) await this.root.remove(copy);
   }
 
   async #replaceWherePresent(replacements: readonly Rename[]): Promise<void> {
