@@ -75,6 +75,29 @@ test.each([
   expect(await stored(`x ${type}`, `VALUES (${value})`)).toBe(expected);
 });
 
+test.each([
+  ['UInt8', '300'],
+  ['UInt64', '-1'],
+  ['Int8', '100 + 100'],
+  ['Nullable(UInt8)', "'300'"],
+  ['UInt8', 'toString(300)'],
+  ['Array(UInt8)', 'range(300)'],
+  ['Decimal(3, 1)', '100'],
+  ['Date', "'1900-01-01'"],
+  ['Date', "'2023-02-30'"],
+  ['Date', "toDate32('1900-01-01')"],
+  ['DateTime', '-1'],
+])('VALUES refuses for %s the value %s, which is out of range', async (type, value) => {
+  await expect(stored(`x ${type}`, `VALUES (${value})`)).rejects.toThrow(/column x: .* does not fit/);
+});
+
+test('VALUES cuts what is finer than its column, and makes no NULL of what it cannot read', async () => {
+  expect(await stored('a Date, b Int8, c UInt8', "VALUES ('2024-03-14 15:09:26', -1.9, true)")).toBe(
+    '2024-03-14\t-1\t1',
+  );
+  await expect(stored('x Nullable(Int8)', "VALUES ('one')")).rejects.toThrow("Cannot parse 'one'");
+});
+
 describe('bytes that are not UTF-8', () => {
   test('load back from a dump in Values', async () => {
     const input = await bytesFrom("SELECT MD5('x'), ['é😀\ufffd' || unhex('EDB280FF')] FORMAT Values");

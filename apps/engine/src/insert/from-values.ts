@@ -1,23 +1,14 @@
-// The rows of `INSERT … VALUES`. As in ClickHouse, a value that does not fit its column wraps.
+// The rows of `INSERT … VALUES`. Finer digits are cut, and unlike in ClickHouse a value out of range is an error.
 import { MergeTreeError } from '@mt/bytes';
 import { breathe, withContext } from '@mt/bytes/internal';
-import {
-  type DataType,
-  defaultValue,
-  type Field,
-  isNullable,
-  parseFailure,
-  textFormatter,
-  textParser,
-  unwrapType,
-  type Value,
-} from '@mt/columns';
+import { type DataType, defaultValue, type Field, isNullable, unwrapType, type Value } from '@mt/columns';
 import { containsType } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
-import { analyzeConstant, constant, convert, evaluateConstant } from '@mt/query/internal';
+import { analyzeConstant } from '@mt/query/internal';
 import { parseValues, type Expression as Syntax } from '@mt/sql';
 import { call } from '@mt/sql/internal';
 import { StatementContext } from '../statement-context.js';
+import { computedValue } from './computed-values.js';
 import { inPairs, literalReader, typedItems } from './literals.js';
 import { RowGatherer } from './row-blocks.js';
 
@@ -37,37 +28,6 @@ function withSingleTuples(node: Syntax, declared: DataType): Syntax {
   return isTuple && type.kind === 'Tuple' && type.elements.length === node.args.length
     ? { ...node, args: node.args.map((element, place) => withSingleTuples(element, type.elements[place])) }
     : node;
-}
-
-const hasDecimals = (type: DataType): boolean => containsType(type, ({ kind }) => kind === 'Decimal');
-
-/** A float holds this many digits for certain. */
-const FLOAT_DIGITS = 15;
-
-/** CAST would make 0.28 of the float 0.29, and 0.79 of 0.1 + 0.7, as both lie just below what was meant. */
-function decimalOfFloat(value: number, from: DataType, to: DataType, timeZone: string): Value {
-  const rounded = Number(value.toPrecision(FLOAT_DIGITS));
-  const isNoise = !Number.isInteger(value) && Math.abs(rounded - value) <= Math.abs(value) * Number.EPSILON * 2;
-  const text = isNoise && from.name === 'Float64' ? String(rounded) : textFormatter(from, timeZone)(value);
-  const decimal = textParser(to, { timeZone })(text);
-  if (decimal === undefined) throw parseFailure(to, text);
-  return decimal;
-}
-
-function converted(value: Value, outerFrom: DataType, outerTo: DataType, context: StatementContext): Value {
-  const from = unwrapType(outerFrom);
-  const to = unwrapType(outerTo);
-  if (value !== null && hasDecimals(to) && containsType(from, ({ kind }) => kind === 'Float')) {
-    const items = value as Value[];
-    if (from.kind === 'Float' && to.kind === 'Decimal')
-      return decimalOfFloat(value as number, from, to, context.timeZone);
-    if ('item' in from && 'item' in to) return items.map((item) => converted(item, from.item, to.item, context));
-    const goesByPlace = from.kind === 'Tuple' && to.kind === 'Tuple' && !(from.names && to.names);
-    if (goesByPlace && from.elements.length === to.elements.length)
-      return items.map((item, place) => converted(item, from.elements[place], to.elements[place], context));
-  }
-  const { environment } = context;
-  return evaluateConstant(convert(constant(value, outerFrom), outerTo, environment), environment).value;
 }
 
 /** Item by item, since `[0.1, 1 + 1]` as one expression is an array of floats, which have lost digits of the literal. */
@@ -92,7 +52,7 @@ async function evaluate(node: Syntax, type: DataType, context: StatementContext)
   if (items) return items;
   const found = await analyzeConstant(whole, context);
   if (found.value === null && !isNullable(type) && context.settings.input_format_null_as_default) return undefined;
-  return converted(found.value, found.type, type, context);
+  return computedValue(found.value, found.type, type, context);
 }
 
 export async function* blocksFromValues(

@@ -1,22 +1,44 @@
 // Reads a literal of VALUES as its column's type. As an expression, `[0.1]` would be floats first, and lose digits.
-import { decodeLatin1 } from '@mt/bytes';
-import { type DataType, isNullable, isNumber, parseFailure, textParser, unwrapType, type Value } from '@mt/columns';
+import { decodeLatin1, MergeTreeError } from '@mt/bytes';
+import {
+  type DataType,
+  isDateOrTime,
+  isNullable,
+  isNumber,
+  parseFailure,
+  textParser,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
 import type { Expression as Syntax } from '@mt/sql';
 
 /** Gives `undefined` for what must be evaluated. */
 export type LiteralReader = (node: Syntax) => Value | undefined;
 
-function scalarReader(type: DataType, timeZone: string, isNested: boolean): LiteralReader {
+const TIME_OF_DAY = /(?<=^\d{4}\D\d\d?\D\d\d?)[ T]\d\d:\d\d:\d\d(\.\d*)?$/;
+
+/** Reads a string, which has a character for each byte, as a value of the type. A day may come with its time. */
+export function stringReader(type: DataType, timeZone: string): (text: string) => Value {
   const plain = unwrapType(type);
-  const parse = textParser(type, { timeZone });
+  const isDay = plain.kind === 'Date' || plain.kind === 'Date32';
+  const parse = textParser(type, { timeZone, exact: true, cutsDigits: true });
+  return (text) => {
+    const parsed = parse(isDay ? text.replace(TIME_OF_DAY, '') : text);
+    if (parsed !== undefined) return parsed;
+    const failure = parseFailure(type, text);
+    const isOutOfRange = isDateOrTime(plain) && textParser(type, { timeZone })(text) !== undefined;
+    throw isOutOfRange ? new MergeTreeError(failure.name, `'${text}' does not fit ${plain.name}`) : failure;
+  };
+}
+
+function scalarReader(type: DataType, timeZone: string): LiteralReader {
+  const plain = unwrapType(type);
+  const parse = textParser(type, { timeZone, exact: true, cutsDigits: true });
+  const readString = stringReader(type, timeZone);
   return (node) => {
     if (node.kind !== 'literal' || (node.parenthesized && plain.kind !== 'Decimal')) return undefined;
     const { value, text } = node;
-    if (value instanceof Uint8Array) {
-      const parsed = plain.kind === 'String' ? value : parse(decodeLatin1(value));
-      if (parsed === undefined && !isNullable(type) && !isNested) throw parseFailure(type, decodeLatin1(value));
-      return parsed;
-    }
+    if (value instanceof Uint8Array) return plain.kind === 'String' ? value : readString(decodeLatin1(value));
     if (value === null) return isNullable(type) ? null : undefined;
     const isWritten = typeof value === 'bigint' || text !== undefined;
     return isNumber(plain) && isWritten ? parse(text ?? String(value)) : undefined;
@@ -47,7 +69,7 @@ export function inPairs(items: readonly Value[]): Value[] {
 
 function nestedReader(type: DataType, timeZone: string): LiteralReader | undefined {
   const readersOf = (inner: readonly DataType[]): LiteralReader[] =>
-    inner.map((each) => nestedReader(each, timeZone) ?? scalarReader(each, timeZone, true));
+    inner.map((each) => nestedReader(each, timeZone) ?? scalarReader(each, timeZone));
   if (type.kind === 'Array') {
     const readers = readersOf([type.item]);
     return (node) => readItems(node, 'array', readers);
@@ -68,6 +90,6 @@ function nestedReader(type: DataType, timeZone: string): LiteralReader | undefin
 }
 
 export function literalReader(type: DataType, timeZone: string): LiteralReader {
-  const [nested, scalar] = [nestedReader(type, timeZone), scalarReader(type, timeZone, false)];
+  const [nested, scalar] = [nestedReader(type, timeZone), scalarReader(type, timeZone)];
   return nested ? (node) => nested(node) ?? scalar(node) : scalar;
 }

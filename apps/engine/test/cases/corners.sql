@@ -37,6 +37,6 @@ SELECT arrayReduceInRanges('sum', [(-5, 3), (-2, 1)], [1, 2, 4]) AS sums, normal
 SELECT pair.* FROM (SELECT toNullable(CAST((1, 'a'), 'Tuple(n UInt8, s String)')) AS pair);
 
 CREATE TABLE nested_literals (id UInt8, list Array(Nullable(Decimal(28, 12))), pairs Map(String, Decimal(28, 12)), parts Tuple(Int128, Array(Float32), Date, LowCardinality(String)), small Array(UInt8)) ORDER BY id;
-INSERT INTO nested_literals VALUES (1, [0.1, 100000000000000, -1234567.123456789012, NULL], {'a': 0.1, 'b': 100000000000000.0}, (-170141183460469231731687303715884105727, [0.1, 16777217], '2024-02-29', 'x'), [1, 300]), (2, [], {}, (0, [], '1970-01-01', ''), []);
+INSERT INTO nested_literals VALUES (1, [0.1, 100000000000000, -1234567.123456789012, NULL], {'a': 0.1, 'b': 100000000000000.0}, (-170141183460469231731687303715884105727, [0.1, 16777217], '2024-02-29', 'x'), [1, 44]), (2, [], {}, (0, [], '1970-01-01', ''), []);
 INSERT INTO nested_literals VALUES (3, [1 + 1], map('k', 2), tuple(1, [2], toDate('2020-01-01'), 'y'), [true]);
 SELECT * FROM nested_literals ORDER BY id;

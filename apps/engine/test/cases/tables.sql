@@ -20,7 +20,7 @@ CREATE TABLE copy AS t;
 CREATE TABLE `odd name.é` ENGINE = MergeTree ORDER BY id AS SELECT id, name FROM t;
 CREATE OR REPLACE TABLE copy ENGINE = MergeTree ORDER BY tuple() AS SELECT toUInt8(300) AS wrapped;
 CREATE TABLE IF NOT EXISTS copy (other UInt8) ENGINE = MergeTree ORDER BY other;
-INSERT INTO copy VALUES (257), (-1);
+INSERT INTO copy VALUES (toUInt8(257)), (toUInt8(-1));
 CREATE TABLE copy (other UInt8) ENGINE = MergeTree ORDER BY other;
 CREATE TABLE bad (a UInt8) ENGINE = MergeTree ORDER BY b;
 CREATE TABLE bad (a Nullable(UInt8)) ENGINE = MergeTree ORDER BY a;
