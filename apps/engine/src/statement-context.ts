@@ -102,6 +102,11 @@ export class StatementContext implements QueryContext {
     return this.run.text;
   }
 
+  /** Aborts when the statement is cancelled, or its time is up. */
+  get signal(): AbortSignal | undefined {
+    return this.run.monitor?.signal;
+  }
+
   get timeZone(): string {
     return this.environment.context.timeZone;
   }

@@ -3,6 +3,7 @@ export { columnOfTexts } from './cast/text-casts.js';
 export { narrowed, narrowType, widened } from './cast/wide-decimals.js';
 export { changedRows } from './keys/changes.js';
 export { hashRows } from './keys/key-layout.js';
+export { type Descent, describeKey, OrderCheck } from './keys/order-check.js';
 export { mergeRows } from './keys/sort.js';
 export { allocateFixed, allocateLike } from './rows/allocate.js';
 export { concatRanges } from './rows/concat.js';

@@ -1,8 +1,8 @@
 import { firstIndexWhere } from '@mt/bytes/internal';
 import type { Block, Value } from '@mt/columns';
-import { concatRanges } from '@mt/columns/internal';
+import { concatRanges, type Descent, OrderCheck } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
-import { compareKeys, keyAt, type Order } from './order.js';
+import { compareKeys, keyAt, type Order, sortKeysOf } from './order.js';
 
 /** Some consecutive rows of a block. */
 export interface Stretch {
@@ -33,11 +33,14 @@ export class Cursor {
   horizon: Value[] | undefined = [];
   readonly #blocks: AsyncIterator<Block>;
   readonly #order: Order;
+  readonly #refusal: (descent: Descent) => Error;
+  #check: OrderCheck | undefined;
   #stretches: Stretch[] = [];
   #lastBlockRows = 0;
   #leftovers = new Arena();
 
-  constructor(source: AsyncIterable<Block>, order: Order) {
+  constructor(source: AsyncIterable<Block>, order: Order, refusal: (descent: Descent) => Error) {
+    this.#refusal = refusal;
     this.#blocks = source[Symbol.asyncIterator]();
     this.#order = order;
   }
@@ -53,6 +56,7 @@ export class Cursor {
       const { done, value: block } = await this.#blocks.next();
       if (done) this.horizon = undefined;
       else if (block.rowCount > 0) {
+        this.#requireOrder(block);
         this.#stretches.push({ block, start: 0, end: block.rowCount });
         this.#lastBlockRows = block.rowCount;
         this.horizon = keyAt(block, this.#order, block.rowCount - 1);
@@ -76,6 +80,17 @@ export class Cursor {
   async close(): Promise<void> {
     this.#leftovers.release();
     await this.#blocks.return?.();
+  }
+
+  /** Rows out of order would be merged wrongly, or never be taken at all. */
+  #requireOrder(block: Block): void {
+    const keys = sortKeysOf(block, this.#order);
+    this.#check ??= new OrderCheck(keys.map(({ type, descending }) => ({ type, descending })));
+    const descent = this.#check.add(
+      keys.map(({ column }) => column),
+      block.rowCount,
+    );
+    if (descent) throw this.#refusal(descent);
   }
 
   #firstRowPast({ block, start, end }: Stretch, limit: readonly Value[], inclusive: boolean): number {

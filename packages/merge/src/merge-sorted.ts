@@ -1,8 +1,9 @@
 // Merges in rounds, not row by row. The least horizon among the sources bounds the rows that nothing unread can precede.
 // Those are put end to end in source order, and one kernel call interleaves them.
+import { MergeTreeError } from '@mt/bytes';
 import { allEnded, breathe } from '@mt/bytes/internal';
 import { type Block, byteSize, sliceColumn, takeRows } from '@mt/columns';
-import { mergeRows } from '@mt/columns/internal';
+import { type Descent, mergeRows } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { Cursor, countRows, joinStretches, type Stretch } from './cursor.js';
 import { compareKeys, type Order, sortKeysOf } from './order.js';
@@ -14,6 +15,13 @@ export interface MergeOptions {
   readonly order: Order;
   /** The most rows in a block of the result: 65,536 by default. */
   readonly maxBlockRows?: number;
+  /** Makes the error for a source that is out of order. */
+  readonly refusal?: (sourceIndex: number, descent: { row: number; key: string; previousKey: string }) => Error;
+}
+
+function unsortedSource(sourceIndex: number, { row, key, previousKey }: Descent): Error {
+  const found = `row ${row} has ${key} after ${previousKey}`;
+  return new MergeTreeError('BAD_ARGUMENTS', `The source ${sourceIndex} of a merge must be sorted, but ${found}`);
 }
 
 /** For each source that has some, the rows that are ready to be merged. */
@@ -56,14 +64,15 @@ function* interleave(joined: Block, rows: Uint32Array, maxBlockRows: number, are
 }
 
 /**
- * Merges sorted streams of blocks that have the same fields. Rows with equal keys keep the order of their sources.
+ * Merges sorted streams of blocks that have the same fields. Rows with equal keys keep the order of their sources,
+ * and a source that is out of order fails.
  * A block, given or yielded, need only be valid until the next is asked for. It holds a few blocks for each source.
  */
 export async function* mergeSorted(
   sources: readonly AsyncIterable<Block>[],
-  { order, maxBlockRows = 65536 }: MergeOptions,
+  { order, maxBlockRows = 65536, refusal = unsortedSource }: MergeOptions,
 ): AsyncGenerator<Block> {
-  const cursors = sources.map((source) => new Cursor(source, order));
+  const cursors = sources.map((source, index) => new Cursor(source, order, (descent) => refusal(index, descent)));
   const [roundArena, blockArena] = [new Arena(), new Arena()];
   const blocksOf = (round: readonly Stretch[][]): Generator<Block> => {
     if (round.length < 2) return passThrough(round.flat(), maxBlockRows, blockArena);

@@ -1,4 +1,5 @@
 import { CorruptDataError, MergeTreeError, type ReadableFolder } from '@mt/bytes';
+import type { Descent } from '@mt/columns/internal';
 
 /** Where a file of a part is, for error messages. */
 export function locate(folder: ReadableFolder, name: string): string {
@@ -21,4 +22,9 @@ export function parsing<Result>(file: string, expected: string, parse: () => Res
 /** Stored text for an error message: quoted, and cut short. */
 export function excerpt(text: string | undefined): string {
   return text === undefined ? 'the end of the file' : JSON.stringify(text.slice(0, 60));
+}
+
+export function unsortedPart({ location }: ReadableFolder, { row, key, previousKey }: Descent): CorruptDataError {
+  const what = `sorting key of row ${row}`;
+  return new CorruptDataError({ file: location, what, expected: `${previousKey} or later`, found: key });
 }

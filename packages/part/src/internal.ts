@@ -1,7 +1,9 @@
 // For the other @mt packages only. These may change in any release.
 export { keysFitRows } from './check/keys-fit.js';
+
+export { unsortedPart } from './damage.js';
 export { describeColumns, type StoredColumn, type StoredSizes, skipIndexSizes } from './metadata/describe.js';
-export { projectionFolder } from './metadata/projections.js';
+export { projectionChecksum, projectionFolder } from './metadata/projections.js';
 // The streams of a column, for the engines that keep them outside any part.
 export { CLASSIC_SERIALIZATION } from './metadata/serialization.js';
 export { Cursor } from './streams/cursor.js';
@@ -15,4 +17,3 @@ export { assemblePart, mayHaveSkipIndex, type PartPiece } from './write/assemble
 export { linkPart } from './write/link.js';
 export type { RewriteOptions } from './write/options.js';
 export { checkStreamNames } from './write/plan.js';
-export { writeSortedPart } from './write/write-part.js';

@@ -4,7 +4,6 @@ import { createSkipIndex } from '@mt/skip';
 import { temporaryFolder } from '@mt/testing';
 import { describe, expect, test } from 'vitest';
 import { checkPart, filterBySkipIndex, readMinMax, readPrimaryIndex, writePart } from '../src/index.js';
-import { writeSortedPart } from '../src/internal.js';
 import {
   activePart,
   contentsOf,
@@ -134,7 +133,7 @@ describe('checkPart disproves what checksums cannot', () => {
   async function problems(values, options, check, block = {}) {
     const folder = localFolder(temporaryFolder());
     const rows = { rowCount: values.length, columns: [numbers(values)], ...block };
-    await writeSortedPart(folder, { columns: [k], settings: { indexGranularity: 3 }, sync: false, ...options }, rows);
+    await writePart(folder, { columns: [k], settings: { indexGranularity: 3 }, sync: false, ...options }, rows);
     return (await checkPart(folder, check)).map(({ message }) => message.replace(folder.location, ''));
   }
 
@@ -143,7 +142,9 @@ describe('checkPart disproves what checksums cannot', () => {
     [[1, 2, 5, 4, 5, 6], false, ': sorting key of row 3: expected (5) or later, found (4)'],
     [[6, 5, 4, 3, 1, 2], true, ': sorting key of row 5: expected (1) or later, found (2)'],
   ])('rows out of order: %j', async (values, descending, message) => {
-    expect(await problems(values, { primaryKey: [k] }, { sortingKey: [{ ...k, descending }] })).toEqual([message]);
+    // The writer refuses rows that are out of the order of its own key, so it is given none.
+    const check = { sortingKey: [{ ...k, descending }], primaryKeyLength: 0 };
+    expect(await problems(values, {}, check)).toEqual([message]);
   });
 
   test('a wrong primary index entry', async () => {

@@ -4,7 +4,7 @@ export type { Rename, Steps, Write } from './commit/record.js';
 export { type Clock, systemClock } from './context.js';
 export type { OptimizeOptions } from './merges/merger.js';
 export type { Mutation, MutationAction, MutationFacts, MutationPlan, MutationStep } from './mutations/mutation.js';
-export type { AlterOptions, TableOptions } from './options.js';
+export type { AlterOptions, Cancellable, TableOptions } from './options.js';
 export type { PartitionCommand } from './partitions/commands.js';
 export type { DetachedFacts } from './partitions/detached.js';
 export type { PartSelection } from './partitions/draft.js';

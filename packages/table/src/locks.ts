@@ -1,49 +1,71 @@
-/** Runs pieces of work one at a time, in the order asked. */
-export class Turns {
-  #last: Promise<unknown> = Promise.resolve();
+import { throwIfCancelled, unlessCancelled } from './cancellation.js';
 
-  take<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#last.then(work);
-    this.#last = result.catch(() => {});
-    return result;
+type Release = () => void;
+
+function deferred(): { done: Promise<void>; finish: Release } {
+  let finish: Release = () => {};
+  const done = new Promise<void>((resolve) => {
+    finish = resolve;
+  });
+  return { done, finish };
+}
+
+/** Runs pieces of work one at a time, in the order asked. A signal ends only the wait for one's turn. */
+export class Mutex {
+  #free: Promise<unknown> = Promise.resolve();
+
+  async acquire(signal?: AbortSignal): Promise<Release> {
+    const before = this.#free;
+    const { done, finish } = deferred();
+    this.#free = before.then(() => done);
+    await unlessCancelled(before, signal).catch((error) => {
+      finish();
+      throw error;
+    });
+    return finish;
+  }
+
+  async run<Result>(work: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    const release = await this.acquire(signal);
+    try {
+      return await work();
+    } finally {
+      release();
+    }
   }
 }
 
-/** Lets many in at once, or one alone. */
-export class Gate {
-  readonly #inside = new Set<{ readonly party: object; readonly left: Promise<void> }>();
-  #closedUntil: Promise<unknown> | undefined;
+/** A readers-writer lock: many hold it shared, or one exclusively. A signal ends only the wait for it. */
+export class SharedLock {
+  readonly #shares = new Set<{ readonly owner: object; readonly done: Promise<void> }>();
+  #exclusive: Promise<void> | undefined;
 
-  /** Gives the function that leaves. A party that is inside is let in again at once, or it would wait for itself. */
-  async enter(party: object = {}): Promise<() => void> {
-    while (this.#closedUntil && ![...this.#inside].some((visit) => visit.party === party)) await this.#closedUntil;
-    let leave = (): void => {};
-    const visit = {
-      party,
-      left: new Promise<void>((resolve) => {
-        leave = resolve;
-      }),
-    };
-    this.#inside.add(visit);
+  /** An owner that has a share gets another at once, or it would wait for itself. */
+  async share(owner: object = {}, signal?: AbortSignal): Promise<Release> {
+    while (this.#exclusive && ![...this.#shares].some((share) => share.owner === owner))
+      await unlessCancelled(this.#exclusive, signal);
+    const { done, finish } = deferred();
+    const share = { owner, done };
+    this.#shares.add(share);
     return () => {
-      this.#inside.delete(visit);
-      leave();
+      this.#shares.delete(share);
+      finish();
     };
   }
 
-  /** Keeps newcomers out, and does the work once those inside have left. */
-  async alone<Result>(work: () => Promise<Result>): Promise<Result> {
-    while (this.#closedUntil) await this.#closedUntil;
-    const result = this.#emptied().then(work);
-    this.#closedUntil = result
-      .catch(() => {})
-      .then(() => {
-        this.#closedUntil = undefined;
-      });
-    return result;
-  }
-
-  async #emptied(): Promise<void> {
-    while (this.#inside.size > 0) await Promise.all([...this.#inside].map(({ left }) => left));
+  /** Keeps newcomers out, and does the work once the shares are released. */
+  async exclusively<Result>(work: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    while (this.#exclusive) await unlessCancelled(this.#exclusive, signal);
+    const { done, finish } = deferred();
+    this.#exclusive = done;
+    try {
+      while (this.#shares.size > 0)
+        await unlessCancelled(Promise.all([...this.#shares].map((share) => share.done)), signal);
+      throwIfCancelled(signal);
+      return await work();
+    } finally {
+      this.#exclusive = undefined;
+      finish();
+    }
   }
 }

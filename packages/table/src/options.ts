@@ -32,11 +32,21 @@ export interface TableOptions extends SchemaOptions {
   readonly onBackgroundError?: (error: unknown) => void;
 }
 
-export interface AlterOptions extends SchemaOptions {
+export interface Cancellable {
+  /** Until the change is committed, this gives it up and leaves the table as it was. After that it has no effect. */
+  readonly signal?: AbortSignal;
+}
+
+export interface AlterOptions extends SchemaOptions, Cancellable {
   /** Rewrites the parts for the new schema. Without one they stay, and are converted as they are read. */
   readonly mutation?: Mutation;
   /** For the mutation: the columns that are renamed or dropped, in order. */
   readonly displacements?: readonly Displacement[];
+  /**
+   * The columns whose type or default changes, by their old names, and the names that are new. A part that lacks such a
+   * column, or has it in an older form, first stores it as it reads now, so that the change leaves its values alone.
+   */
+  readonly settles?: readonly string[];
   /** Files to replace in the same commit, such as the table's definition. */
   readonly writes?: readonly Write[];
   /** Runs at the moment when the table takes the new schema. */

@@ -3,6 +3,7 @@ import { mapInBatches } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import type { Destination } from '@mt/storage';
+import { alterSchema } from './alter-schema.js';
 import { checkTablePart, type PartCheck } from './check.js';
 import type { Change } from './commit/commit-log.js';
 import { type Edition, systemClock, type TableContext } from './context.js';
@@ -10,11 +11,11 @@ import { Mover } from './disks/mover.js';
 import { tablePath } from './disks/placement.js';
 import { editionOf, newId } from './edition.js';
 import { lazily } from './lazily.js';
-import { Gate, Turns } from './locks.js';
+import { Mutex, SharedLock } from './locks.js';
 import { Merger, type OptimizeOptions } from './merges/merger.js';
 import type { Mutation, MutationFacts } from './mutations/mutation.js';
 import { Mutator } from './mutations/mutator.js';
-import type { AlterOptions, TableOptions } from './options.js';
+import type { AlterOptions, Cancellable, TableOptions } from './options.js';
 import { type PartitionCommand, type Party, runPartitionCommands } from './partitions/commands.js';
 import { type DetachedFacts, detachedFacts } from './partitions/detached.js';
 import { isSelected, type PartSelection } from './partitions/draft.js';
@@ -23,7 +24,7 @@ import { factsOf, type PartFacts } from './parts/part-facts.js';
 import { type PartEvent, PartLog, type Rewrite } from './parts/part-log.js';
 import { PartSet } from './parts/part-set.js';
 import type { TablePart } from './parts/table-part.js';
-import { makeFolders, prepareFolder, requireWritable } from './prepare-folder.js';
+import { prepareFolder, requireWritable } from './prepare-folder.js';
 import { type ReadOptions, readSnapshot } from './scan/read.js';
 import type { TableSchema } from './schema.js';
 import { type Moment, type Snapshot, snapshotOf } from './snapshot.js';
@@ -42,10 +43,10 @@ export class Table {
   readonly #mutator: Mutator;
   readonly #mover: Mover;
   readonly #memory: InsertMemory;
-  /** New parts pass the gate, which closes while all the parts are rewritten for a new schema. */
-  readonly #gate = new Gate();
-  /** All that replaces or removes parts, but for background merges, takes turns. It passes the gate first, if at all. */
-  readonly #turns = new Turns();
+  /** Shared by all that adds parts, and held alone while all the parts are rewritten for a new schema. */
+  readonly #schemaLock = new SharedLock();
+  /** Held by all that replaces or removes parts, but for background merges. It is taken after the schema's lock. */
+  readonly #mutex = new Mutex();
   /** The writes that `close` waits for. */
   readonly #writes = new Set<Promise<unknown>>();
   readonly #beforeWrite: () => Promise<void>;
@@ -77,12 +78,12 @@ export class Table {
     );
     this.#mover = new Mover(
       this.#context,
-      this.#turns,
+      this.#mutex,
       (part) =>
         this.#merger.isMerging(part) ||
         this.#mutator.pendingVersions.some((version) => version > part.address.dataVersion),
     );
-    this.#mutator = new Mutator(this.#context, this.#merger, this.#turns, options.compileMutation);
+    this.#mutator = new Mutator(this.#context, this.#merger, this.#mutex, options.compileMutation);
     this.#memory = new InsertMemory(this.#context);
   }
 
@@ -136,10 +137,10 @@ export class Table {
   /** Without options it merges the partition that has the most parts. It resolves to whether it merged anything. */
   optimize(options: OptimizeOptions = {}): Promise<boolean> {
     return this.#change(() =>
-      this.#turns.take(async () => {
-        await this.#mutator.catchUp();
+      this.#mutex.run(async () => {
+        await this.#mutator.catchUp(options.signal);
         return this.#merger.optimize(options);
-      }),
+      }, options.signal),
     );
   }
 
@@ -147,8 +148,11 @@ export class Table {
    * Changes the rows that the table has now, all at once or not at all. If it does not wait, which by default is while merges
    * are stopped, it resolves once the mutation is durably scheduled.
    */
-  mutate(mutation: Mutation, { wait = !this.#merger.isStopped }: { readonly wait?: boolean } = {}): Promise<void> {
-    return this.#change(() => (wait ? this.#mutator.run(mutation) : this.#mutator.schedule(mutation)));
+  mutate(
+    mutation: Mutation,
+    { wait = !this.#merger.isStopped, signal }: Cancellable & { readonly wait?: boolean } = {},
+  ): Promise<void> {
+    return this.#change(() => (wait ? this.#mutator.run(mutation, signal) : this.#mutator.schedule(mutation)));
   }
 
   killMutation(version: number): Promise<void> {
@@ -158,25 +162,16 @@ export class Table {
 
   /** Gives the table a new schema, with the same keys but for columns added to the end of the sorting key. */
   alter(options: AlterOptions): Promise<void> {
-    const { log, parts } = this.#context;
-    const { mutation, displacements = [], writes = [] } = options;
-    const edition = editionOf(log, this.#path, options, this.#context.edition);
-    const applied = (): void => {
-      this.#context.edition = edition;
-      options.applied?.();
-    };
+    const locks = { schemaLock: this.#schemaLock, mutex: this.#mutex };
+    const edition = editionOf(this.#context.log, this.#path, options, this.#context.edition);
     return this.#change(async () => {
-      if (edition.placement.diskNames.length > this.#context.edition.placement.diskNames.length)
-        await makeFolders({ ...this.#context, edition });
-      if (mutation)
-        return this.#gate.alone(() => this.#mutator.run(mutation, { edition, displacements, writes, applied }));
-      await this.#turns.take(() => log.commit([parts.change(() => ({ writes, applied }))]));
+      await alterSchema({ context: this.#context, mutator: this.#mutator, ...locks }, edition, options);
       this.#merger.wake();
     });
   }
 
   /** Commands on different partitions or parts are committed together. */
-  changePartitions(commands: readonly PartitionCommand<Table>[]): Promise<void> {
+  changePartitions(commands: readonly PartitionCommand<Table>[], { signal }: Cancellable = {}): Promise<void> {
     const partyOf = (table: Table): Party => ({ context: table.#context, memory: table.#memory });
     const resolved = commands.map((command) =>
       'table' in command ? { ...command, table: partyOf(command.table) } : command,
@@ -185,12 +180,12 @@ export class Table {
     const concerns = ({ name }: TablePart): boolean => commands.some((command) => isSelected(command, name));
     return this.#change(async () => {
       for (const table of receivers) await table.startBackgroundWork();
-      const party = {};
-      const exits = await Promise.all([this, ...receivers].map((table) => table.#gate.enter(party)));
+      const owner = {};
+      const exits: (() => void)[] = [];
+      const run = (): Promise<void> => runPartitionCommands(partyOf(this), resolved, signal);
       try {
-        await this.#turns.take(() =>
-          this.#merger.takeOver(concerns, () => runPartitionCommands(partyOf(this), resolved)),
-        );
+        for (const table of [this, ...receivers]) exits.push(await table.#schemaLock.share(owner, signal));
+        await this.#mutex.run(() => this.#merger.takeOver(concerns, run), signal);
       } finally {
         for (const leave of exits) leave();
         for (const table of receivers) table.#merger.wake();
@@ -199,10 +194,10 @@ export class Table {
   }
 
   /** Moves parts to a disk or a volume of the table's policy, all at once. */
-  move(selection: PartSelection, destination: Destination): Promise<void> {
+  move(selection: PartSelection, destination: Destination, { signal }: Cancellable = {}): Promise<void> {
     const concerns = ({ name }: TablePart): boolean => isSelected(selection, name);
     const move = (): Promise<void> => this.#mover.move(this.#context.parts.active.filter(concerns), destination);
-    return this.#change(() => this.#turns.take(() => this.#merger.takeOver(concerns, move)));
+    return this.#change(() => this.#mutex.run(() => this.#merger.takeOver(concerns, move), signal));
   }
 
   /** Until `startMoves`, no part is moved in the background. */
@@ -217,8 +212,8 @@ export class Table {
   }
 
   /** Removes every row, durably and at once. */
-  truncate(): Promise<void> {
-    return this.changePartitions([{ kind: 'drop' }]);
+  truncate(options: Cancellable = {}): Promise<void> {
+    return this.changePartitions([{ kind: 'drop' }], options);
   }
 
   /** Gives up the merges and the scheduled mutations under way. Until `startMerges`, none starts, and `optimize` fails. */
@@ -251,7 +246,7 @@ export class Table {
 
   /** Resolves when no mutation, merge or removal is under way or due. */
   async idle(): Promise<void> {
-    await this.#turns.take(() => this.#merger.idle());
+    await this.#mutex.run(() => this.#merger.idle());
     await this.#mover.idle();
     await this.#context.parts.finishRemovals();
   }
@@ -289,7 +284,7 @@ export class Table {
     this.#closing ??= (async () => {
       await Promise.allSettled([...this.#writes]);
       await this.#mover.stop();
-      if (this.#isWriting) await this.#turns.take(() => this.#merger.close());
+      if (this.#isWriting) await this.#mutex.run(() => this.#merger.close());
       await this.#context.parts.finishRemovals(true);
     })();
     return this.#closing;
@@ -362,7 +357,7 @@ export class Table {
 
   async #stage(blocks: Blocks, options: InsertOptions): Promise<Change> {
     await throttleInsert(this.#context);
-    const leave = await this.#gate.enter(options.commitGroup);
+    const leave = await this.#schemaLock.share(options.commitGroup, options.signal);
     const change = await stageInsert(this.#context, this.#memory, blocks, options).catch((error) => {
       leave();
       throw error;

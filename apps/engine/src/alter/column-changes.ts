@@ -12,7 +12,7 @@ import {
 } from '@mt/columns';
 import { inputsOf } from '@mt/query/internal';
 import type { AlterCommand } from '@mt/sql';
-import { isStored, namesIn, type TableColumn } from '../tables/columns.js';
+import { columnsUsed, isStored, namesIn, otherMembers, type TableColumn } from '../tables/columns.js';
 import type { Design } from '../tables/merge-tree/design.js';
 import { withModernSyntax } from '../tables/merge-tree/engine-clause.js';
 import { keyColumnsOf } from '../tables/merge-tree/validate.js';
@@ -143,27 +143,33 @@ function checkConversion(old: TableColumn, next: TableColumn, timeZone: string):
 }
 
 /** The parts are sorted by the new key only if what it adds is the same in all their rows. */
-function checkSortingKey(old: Design, next: Design): void {
+function checkSortingKey(old: Design, next: Design, commands: readonly AlterCommand[]): void {
   const refusal = (reason: string): MergeTreeError => new MergeTreeError('BAD_ARGUMENTS', `MODIFY ORDER BY ${reason}`);
+  const survivors = old.columns.map(({ name }) => fateOf(name, commands, old.definition.columns));
   let kept = 0;
   for (const [place, expression] of next.spec.sortingKey.entries()) {
     if (expression.key === old.spec.sortingKey[kept]?.key) {
-      if (Boolean(old.spec.descending?.[kept++]) !== Boolean(next.spec.descending?.[place]))
+      if (Boolean(old.spec.descending?.[kept]) !== Boolean(next.spec.descending?.[place]))
         throw refusal('cannot change a direction');
+      kept++;
       continue;
     }
-    for (const { name } of inputsOf([expression])) {
-      if (old.columns.some((column) => column.name === name))
+    for (const column of columnsUsed([expression], next.columns)) {
+      const { name } = column;
+      if (survivors.includes(name))
         throw refusal(`can add only columns that the same ALTER adds, and ${name} is not one`);
-      if (next.columns.some((column) => column.name === name && column.definition.default))
-        throw refusal(`cannot add ${name}, which has a default`);
+      if (column.definition.default) throw refusal(`cannot add ${name}, which has a default`);
+      if (
+        otherMembers(column, next.columns).some((other) => survivors.includes(other.name) || other.definition.default)
+      )
+        throw refusal(`cannot add ${name}, whose arrays have the lengths of the rest of its Nested`);
     }
   }
 }
 
 /** Gives the columns, by their new names, whose stored values must be converted. */
 export function checkColumnChanges(old: Design, next: Design, commands: readonly AlterCommand[]): string[] {
-  if (commands.some(({ kind }) => kind === 'modifyOrderBy')) checkSortingKey(old, next);
+  if (commands.some(({ kind }) => kind === 'modifyOrderBy')) checkSortingKey(old, next, commands);
   return old.columns.filter(isStored).flatMap((column) => {
     const name = fateOf(column.name, commands, old.definition.columns);
     const successor = next.columns.find((each) => each.name === name);

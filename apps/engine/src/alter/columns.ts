@@ -2,7 +2,7 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { spellingHint } from '@mt/bytes/internal';
 import type { ColumnCommand, ColumnDefinition, ColumnProperty, Placement, Setting } from '@mt/sql';
-import { withColumnRenamed } from '../tables/syntax.js';
+import { findSyntax, withColumnRenamed } from '../tables/syntax.js';
 import type { Definition } from '../tables/table-engine.js';
 
 type Columns = readonly ColumnDefinition[];
@@ -87,6 +87,11 @@ function renamed<Table extends Definition>(definition: Table, from: string, to: 
   const isArray = definition.columns.some(({ name, type }) => name === from && type?.startsWith('Array('));
   if (isArray && groupOf(from) !== groupOf(to))
     throw new MergeTreeError('BAD_ARGUMENTS', `${from} cannot become ${to}: a column cannot enter or leave a Nested`);
+  if (findSyntax({ ...definition, projections: [] }, ({ alias }) => alias === to || alias === from).length > 0)
+    throw new MergeTreeError(
+      'BAD_ARGUMENTS',
+      `${from} cannot become ${to}, as an expression in the table's definition has one of these names as its alias`,
+    );
   const { columns, indexes, projections, constraints, storage } = withColumnRenamed(definition, from, to);
   const ttl = storage.ttl.map(({ action, ...rule }) => {
     if (action.kind !== 'groupBy') return { ...rule, action };

@@ -13,6 +13,7 @@ import { checkColumnChanges, checkEngineColumns, indexesToDrop } from './column-
 import { columnsNamed } from './columns.js';
 import { alterDefinition } from './definition.js';
 import { mutationOf } from './mutation.js';
+import { Redefinition } from './stored-meaning.js';
 
 const ROW_COMMANDS = ['update', 'delete', 'clear', 'materialize', 'materializeTtl', 'applyDeletedMask', 'applyPatches'];
 const NEEDS_NEW_SYNTAX = /^(modifyOrderBy|\w+SampleBy|modifyTtl|addIndex|addProjection|modifySettings)$/;
@@ -69,7 +70,8 @@ export async function mutateMergeTree(
 ): Promise<void> {
   const { design, name, writableStorage } = table;
   const { commands } = alterDefinition(design.definition, given);
-  if (commands.length > 0) await writableStorage.mutate(await mutationOf(commands, design, name, context), { wait });
+  if (commands.length > 0)
+    await writableStorage.mutate(await mutationOf(commands, design, name, context), { wait, signal: context.signal });
 }
 
 /** Replaces the definition, and any parts that must change with it, in one commit. Call it inside `catalog.change`. */
@@ -88,7 +90,15 @@ export async function alterMergeTree(
   checkEngineColumns(old, definition, commands);
   const next = await validDesign(definition, context, old, (design) => checkColumnChanges(old, design, commands));
   await checkConstraints(next, context);
-  const rewrites = partCommands(commands, old, next, context);
+  const redefinition = new Redefinition(old, next, commands);
+  const { unstored, shortensKey } = redefinition;
+  const rewrites = [
+    ...redefinition.volatileColumns,
+    ...redefinition.rebuilds,
+    ...unstored.map((name) => ({ kind: 'drop', element: 'column', name, ifExists: false }) as const),
+    ...(shortensKey ? commands.filter(({ kind }) => kind === 'modifyOrderBy') : []),
+    ...partCommands(commands, old, next, context),
+  ];
   if (rewrites.length > 0 && !context.settings.allow_non_metadata_alters)
     throw new MergeTreeError(
       'ALTER_OF_COLUMN_IS_FORBIDDEN',
@@ -100,7 +110,9 @@ export async function alterMergeTree(
     portableSchema: next.portableSchema,
     policy: next.policy,
     mutation: rewrites.length > 0 ? await mutationOf(rewrites, next, table.name, context) : undefined,
-    displacements: displacementsOf(commands, old),
+    displacements: [...unstored.map((from) => ({ from })), ...displacementsOf(commands, old)],
+    settles: redefinition.settles,
+    signal: context.signal,
     writes: entry.isTemporary ? [] : [{ path: entry.file, text }],
     applied() {
       table.design = next;

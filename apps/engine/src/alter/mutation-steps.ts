@@ -8,7 +8,7 @@ import type { AlterCommand, Assignment, ElementCommand, MutationCommand } from '
 import type { MutationAction, MutationPlan, MutationStep } from '@mt/table';
 import { VIRTUAL_COLUMNS } from '@mt/table/internal';
 import type { StatementContext } from '../statement-context.js';
-import { defaultOf, isStored, ROW_EXISTS, type TableColumn } from '../tables/columns.js';
+import { defaultOf, hasVolatileDefault, isStored, ROW_EXISTS, type TableColumn } from '../tables/columns.js';
 import type { Design } from '../tables/merge-tree/design.js';
 import { selectedParts } from '../tables/merge-tree/partition.js';
 import { computedVirtuals } from '../tables/merge-tree/relation.js';
@@ -152,6 +152,10 @@ function columnActions(kind: 'clear' | 'materialize', given: string, design: Des
   refuseKeyChanges([...names, ...values.flat().map(({ name }) => name)], design);
   return [
     ...names.map((name) => ({ kind, element: 'column', name }) as const),
+    // Left missing, it would read differently every time.
+    ...columns
+      .filter((column) => kind === 'clear' && hasVolatileDefault(column))
+      .map(({ name }) => ({ kind: 'materialize', element: 'column', name }) as const),
     ...(values.length > 0 ? [{ kind: 'update', values } as const] : []),
     ...indexActions(names, design),
   ];
@@ -169,6 +173,7 @@ function elementActions(
 /** A change of columns needs no action, as every mutation brings the parts into line with the table. So do patches. */
 async function actionsOf(command: AlterCommand, design: Design, scope: RowScope): Promise<ActionSpec[]> {
   if (command.kind === 'update' || command.kind === 'delete') return rowActions(command, design, scope);
+  if (command.kind === 'modifyOrderBy') return [{ kind: 'fold' }];
   if (command.kind === 'materializeTtl' && design.spec.ttl.length === 0)
     throw new MergeTreeError('INCORRECT_QUERY', 'The table has no TTL to materialize');
   if (command.kind === 'materializeTtl' || command.kind === 'applyDeletedMask') return [{ kind: command.kind }];

@@ -21,6 +21,8 @@ function parameterAsCast(name: string, typeName: string, context: StatementConte
 
 /** The command as it will mean the same in any session: with its parameters' values, its tables' databases and its partition's ID. */
 async function selfContained(command: AlterCommand, design: Design, context: StatementContext): Promise<AlterCommand> {
+  // ClickHouse reads the stored commands too, and knows no mutation for a change of key. This one rewrites as much.
+  if (command.kind === 'modifyOrderBy') return { kind: 'applyDeletedMask' };
   const bound = mapSyntax(command, (node) =>
     node.kind === 'parameter' ? { ...parameterAsCast(node.name, node.type, context), alias: node.alias } : undefined,
   );

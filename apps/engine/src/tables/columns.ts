@@ -10,8 +10,10 @@ import {
   types,
 } from '@mt/columns';
 import { canBeNullable } from '@mt/columns/internal';
+import { findColumn } from '@mt/part';
+import { nestedGroupOf } from '@mt/part/internal';
 import type { Expression, QueryContext, RelationColumn } from '@mt/query';
-import { analyzeRowExpression, constant, convert, type KnownColumn, withExtendedDates } from '@mt/query/internal';
+import { analyzeRowExpression, constant, convert, findNode, inputsOf, type KnownColumn, withExtendedDates } from '@mt/query/internal';
 import type { ColumnDefault, ColumnDefinition, Expression as Syntax } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import type { QualifiedName } from './table-engine.js';
@@ -153,3 +155,24 @@ export const ROW_EXISTS = '_row_exists';
 
 /** A column's name and type, without the rest of its definition. */
 export const plainField = ({ name, type }: Field): Field => ({ name, type });
+
+/** The columns that the expressions use, whole or by a subcolumn. */
+export function columnsUsed(expressions: readonly Expression[], columns: readonly TableColumn[]): TableColumn[] {
+  const owners = inputsOf(expressions).map(
+    ({ name }) => columns.find((column) => column.name === name) ?? findColumn(columns, name)?.field,
+  );
+  return columns.filter((column) => owners.includes(column));
+}
+
+/** The rest of the Nested that a column belongs to. */
+export function otherMembers(column: TableColumn, columns: readonly TableColumn[]): TableColumn[] {
+  const group = nestedGroupOf(column);
+  return columns.filter(
+    (other) => group !== undefined && other !== column && isStored(other) && nestedGroupOf(other) === group,
+  );
+}
+
+/** Whether its default may give another value each time, as `now()`, `rand()` and `dictGet` do. */
+export function hasVolatileDefault({ expression }: TableColumn): boolean {
+  return Boolean(expression && findNode(expression, (node) => node.kind === 'call' && node.dependsOn !== 'arguments'));
+}

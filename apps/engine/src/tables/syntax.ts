@@ -1,5 +1,5 @@
 // Walks over the expressions in a definition or a statement.
-import type { Call, Expression, Identifier } from '@mt/sql';
+import type { Call, Expression, Identifier, Lambda } from '@mt/sql';
 
 const EXPRESSION_KINDS = new Set(['literal', 'identifier', 'call', 'lambda', 'matcher', 'subquery', 'parameter']);
 
@@ -20,16 +20,39 @@ export function findSyntax(node: unknown, test: (expression: Expression) => bool
   return found;
 }
 
+/** A name like `taken` that appears nowhere in the syntax. */
+function unusedName(taken: string, node: unknown): string {
+  const text = JSON.stringify(node, (_, value) => (typeof value === 'bigint' ? 0 : value));
+  let number = 1;
+  while (text.includes(JSON.stringify(`${taken}${number}`))) number++;
+  return `${taken}${number}`;
+}
+
+/** A lambda's parameter that has the new name is renamed too, or it would capture the column. */
 export function withColumnRenamed<Syntax>(node: Syntax, from: string, to: string): Syntax {
   const renamed = (identifier: Identifier): Identifier => {
     const length = identifier.parts.findIndex((_, last) => identifier.parts.slice(0, last + 1).join('.') === from) + 1;
     return length > 0 ? { ...identifier, parts: [to, ...identifier.parts.slice(length)] } : identifier;
   };
+  const inLambda = (lambda: Lambda): Lambda => {
+    const { parameters, body } = lambda;
+    if (
+      parameters.includes(from) ||
+      findSyntax(body, (each) => each.kind === 'identifier' && renamed(each) !== each).length === 0
+    )
+      return lambda;
+    if (!parameters.includes(to)) return { ...lambda, body: withColumnRenamed(body, from, to) };
+    const free = unusedName(to, lambda);
+    return inLambda({
+      ...lambda,
+      parameters: parameters.map((name) => (name === to ? free : name)),
+      body: withColumnRenamed(body, to, free),
+    });
+  };
   return mapSyntax(node, (expression) => {
     if (expression.kind === 'identifier') return renamed(expression);
-    return expression.kind === 'subquery' || (expression.kind === 'lambda' && expression.parameters.includes(from))
-      ? expression
-      : undefined;
+    if (expression.kind === 'lambda') return inLambda(expression);
+    return expression.kind === 'subquery' ? expression : undefined;
   });
 }
 

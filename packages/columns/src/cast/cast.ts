@@ -22,6 +22,7 @@ import { defaultValue, type Value } from '../values/value.js';
 import { exactConverter } from './convert-exactly.js';
 import { cannotCast, type ScalarConversion, scalarConversion } from './convert-scalar.js';
 import { kernelCast } from './kernel-casts.js';
+import { requireInRange } from './range-check.js';
 import { castFromText, castToText } from './text-casts.js';
 
 export interface CastOptions {
@@ -36,6 +37,8 @@ export interface CastOptions {
    * Without this, that is so only for a string that is cast to a Nullable type.
    */
   readonly lenient?: boolean;
+  /** A value outside the target type's range fails, and so does text that is not a value of it. Finer digits are cut. */
+  readonly checksRange?: boolean;
   /** Reads a time only in ClickHouse's own form, and not by best effort. */
   readonly basicTimes?: boolean;
 }
@@ -49,13 +52,14 @@ export type PlainCast = (column: FlatColumn, nulls: Uint8Array | undefined, aren
 function conversionFor(
   from: DataType,
   to: DataType,
-  { timeZone, exact, cutsDigits, lenient, basicTimes }: CastOptions,
+  { timeZone, exact, cutsDigits, lenient, basicTimes, checksRange }: CastOptions,
 ): ScalarConversion {
   // As in ClickHouse, toUInt8('300') wraps, but toUInt8OrNull('300') is NULL.
   const conversion = scalarConversion(from, to, {
     timeZone,
     basicTimes,
-    exact: exact || (lenient && to.kind === 'Integer'),
+    cutsDigits: checksRange,
+    exact: exact || (checksRange && isStringLike(from)) || (lenient && to.kind === 'Integer'),
   });
   return exact ? { ...conversion, convert: exactConverter(from, to, timeZone, cutsDigits) } : conversion;
 }
@@ -64,14 +68,18 @@ function valueCast(from: DataType, to: DataType, options: CastOptions): PlainCas
   const { convert, failure } = conversionFor(from, to, options);
   const byKernel = options.exact ? undefined : kernelCast(from, to);
   const filler = defaultValue(to);
+  // Empty text is the only kind that NULL stands for with nothing lost.
+  const mayFail = (value: Value): boolean | undefined =>
+    options.lenient && (!options.checksRange || (value as Uint8Array).length === 0);
   return (column, nulls, arena) => {
+    if (options.checksRange) requireInRange(column, nulls, from, to, arena);
     const fast = byKernel?.(column as FixedColumn, arena);
     if (fast) return fast;
     const read = valueReader(column, from);
     const values: Value[] = [];
     for (let row = 0; row < column.length; row++) {
       const value = nulls?.[row] ? filler : convert(read(row));
-      if (value === undefined && !options.lenient) throw failure(read(row));
+      if (value === undefined && !mayFail(read(row))) throw failure(read(row));
       if (value === undefined && nulls) nulls[row] = 1;
       values.push(value ?? filler);
     }

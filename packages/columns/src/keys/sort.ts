@@ -209,3 +209,15 @@ export function mergeRows(keys: readonly SortKey[], starts: Uint32Array, arena: 
     ),
   );
 }
+
+/** The first row from `start` on that sorts before the one ahead of it, or `rowCount` if none does. */
+export function firstDescent(keys: readonly SortKey[], start: number, rowCount: number): number {
+  if (start >= rowCount) return rowCount;
+  return withArena((scratch) => {
+    const levels = new Levels(rowCount, scratch);
+    for (const key of keys) levels.add(key);
+    const { fields } = levels;
+    if (fields.length === 0) return rowCount;
+    return kernels.firstDescent(scratch.address(Uint32Array.from(fields)), fields.length / 4, start, rowCount);
+  });
+}

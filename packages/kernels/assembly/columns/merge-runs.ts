@@ -89,3 +89,17 @@ export function mergeRunsByLevels(levels: usize, levelCount: usize, rows: usize,
   }
   if (source != rows) memory.copy(rows, spare, get<u32>(starts, runCount) * 4);
 }
+
+/** The first row from `start` on that sorts before the one ahead of it, or `count` if none does. @kernel */
+export function firstDescent(levels: usize, levelCount: usize, start: usize, count: usize): usize {
+  const levelsEnd = levels + levelCount * offsetof<Level>();
+  const first = changetype<Level>(levels);
+  let row = start;
+  if (levelCount == 1 && first.offsets == 0) {
+    const words = first.data;
+    while (row < count && get<u64>(words, row - 1) <= get<u64>(words, row)) row++;
+  } else {
+    while (row < count && precedes(levels, levelsEnd, row - 1, row, true)) row++;
+  }
+  return row;
+}

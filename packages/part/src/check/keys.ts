@@ -2,11 +2,10 @@
 
 import { CorruptDataError, compareBytes, type ReadableFolder } from '@mt/bytes';
 import { type Column, compareValues, type Field, minMax, type Value, valueAt } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
+import { copyValue, describeKey, OrderCheck } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Granules } from '@mt/marks';
-import { locate } from '../damage.js';
-import { describeKey, isSorted, sortsAfter } from '../key-order.js';
+import { locate, unsortedPart } from '../damage.js';
 import { minMaxStem, PARTITION_FILE } from '../metadata/file-names.js';
 import type { Part } from '../part.js';
 import { partitionId } from '../partition-id.js';
@@ -40,22 +39,12 @@ function rowOf(fields: readonly Field[], granule: Granule, row: number): Value[]
 }
 
 export function sortOrderProof({ folder, granules, options: { sortingKey = [] } }: Subject): Proof {
-  let previous: Value[] | undefined;
-  const step = (granule: Granule, row: number): void => {
-    const [before, key] = [previous, rowOf(sortingKey, granule, row)];
-    previous = key;
-    if (!before || !sortsAfter(sortingKey, before, key)) return;
-    const what = `sorting key of row ${granules.starts[granule.index] + row}`;
-    const expected = `${describeKey(sortingKey, before)} or later`;
-    throw new CorruptDataError({ file: folder.location, what, expected, found: describeKey(sortingKey, key) });
-  };
+  const order = new OrderCheck(sortingKey);
   return {
-    check(granule) {
-      const { rowCount, arena } = granule;
-      const columns = sortingKey.map((field) => granule.column(field));
-      // Only a granule that sorting would change is gone through row by row, to name the row.
-      const stride = isSorted(sortingKey, columns, rowCount, arena) ? Math.max(1, rowCount - 1) : 1;
-      for (let row = 0; row < rowCount; row += stride) step(granule, row);
+    check({ index, rowCount, column }) {
+      const rowsBefore = order.rowCount;
+      const descent = order.add(sortingKey.map(column), rowCount);
+      if (descent) throw unsortedPart(folder, { ...descent, row: descent.row - rowsBefore + granules.starts[index] });
     },
   };
 }

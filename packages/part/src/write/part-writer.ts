@@ -1,6 +1,7 @@
 import { type Folder, MergeTreeError } from '@mt/bytes';
 import { breathe } from '@mt/bytes/internal';
 import { parseCodec } from '@mt/codec';
+import { OrderCheck } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { granuleRowsFor } from '@mt/marks';
 import { projectionChecksum, projectionFolder } from '../metadata/projections.js';
@@ -33,6 +34,7 @@ export interface FinishOptions {
 export class PartWriter {
   readonly #folder: Folder;
   readonly #context: WriterContext;
+  readonly #order: OrderCheck;
   readonly #pending = new PendingRows();
   readonly #blockArena = new Arena();
   readonly #granuleArena = new Arena();
@@ -47,14 +49,16 @@ export class PartWriter {
     const inputs = new Inputs(options, settings.shareNestedOffsets);
     const defaultEncoder = parseCodec(settings.defaultCompressionCodec, { codecs: options.codecs });
     this.#folder = folder;
+    this.#order = new OrderCheck(options.primaryKey ?? []);
     this.#context = { options, settings, inputs, defaultEncoder, output: new Output(folder) };
   }
 
-  /** Adds rows in key order, after those already written. That is not checked. The block's memory may be reused once this resolves. */
+  /** Adds rows in key order, after those already written, and refuses any that are not. The block's memory may be reused once this resolves. */
   write(block: PartBlock): Promise<void> {
     return this.#exclusively(async () => {
       const { rowCount } = block;
       const columns = this.#context.inputs.columnsOf(block, this.#blockArena);
+      this.#requireKeyOrder({ rowCount, columns });
       if (rowCount > 0) await this.#writeRows({ rowCount, columns });
       this.#blockArena.release();
     });
@@ -103,6 +107,15 @@ export class PartWriter {
         this.abandon();
       }
     }
+  }
+
+  /** Whoever reads a part trusts its primary index, so rows out of order would go missing from answers. */
+  #requireKeyOrder({ columns, rowCount }: Rows): void {
+    const key = this.#context.inputs.primaryKey.map((place) => columns[place]);
+    const descent = this.#order.add(key, rowCount);
+    if (!descent) return;
+    const found = `row ${descent.row} has ${descent.key} after ${descent.previousKey}`;
+    throw new MergeTreeError('BAD_ARGUMENTS', `The rows of a part must be sorted by its primary key, but ${found}`);
   }
 
   async #start(firstBlock: Estimate): Promise<Contents> {

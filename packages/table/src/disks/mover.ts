@@ -2,7 +2,7 @@
 import { copyFile, type Folder, MergeTreeError } from '@mt/bytes';
 import type { Destination } from '@mt/storage';
 import type { TableContext } from '../context.js';
-import type { Turns } from '../locks.js';
+import type { Mutex } from '../locks.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
@@ -32,16 +32,16 @@ export async function copyFolder(
 
 export class Mover {
   readonly #context: TableContext;
-  readonly #turns: Turns;
+  readonly #mutex: Mutex;
   readonly #isBusy: (part: TablePart) => boolean;
   #abort = new AbortController();
   #looking: Promise<void> = Promise.resolve();
   #cancelAlarm = (): void => {};
 
   /** `isBusy` says whether a part is about to be replaced anyway. */
-  constructor(context: TableContext, turns: Turns, isBusy: (part: TablePart) => boolean) {
+  constructor(context: TableContext, mutex: Mutex, isBusy: (part: TablePart) => boolean) {
     this.#context = context;
-    this.#turns = turns;
+    this.#mutex = mutex;
     this.#isBusy = isBusy;
   }
 
@@ -115,7 +115,7 @@ export class Mover {
       const next = await this.#chooseByTtl();
       const move = typeof next === 'number' ? await this.#chooseBySpace() : next;
       if (!move) return next as number;
-      await this.#perform([move], (commit) => this.#turns.take(commit), signal).finally(move.room.release);
+      await this.#perform([move], (commit) => this.#mutex.run(commit), signal).finally(move.room.release);
     }
     return Infinity;
   }

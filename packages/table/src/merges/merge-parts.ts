@@ -15,6 +15,8 @@ import { requirePartition, rewrite } from './rewriting.js';
 export interface MergeRequest extends Pick<MergeJob, 'cleansUp' | 'deduplicateBy'> {
   readonly sources: readonly TablePart[];
   readonly ignoresTtl: boolean;
+  /** Throws to give the merge up. It is asked between steps, and last as the merge is about to commit. */
+  stopIfUnwanted?(isCommitting: boolean): void;
 }
 
 /** Puts rewritten parts in the place of their sources. One that has no rows left takes its sources away with it. */
@@ -97,7 +99,8 @@ export async function mergeParts(context: TableContext, request: MergeRequest, s
   const name = nameFor(sources);
   // A merge that takes patches away is committed by a record, which ClickHouse must not outrun.
   const staging = new Staging(context, parts.hasPatches ? 'change' : 'merge');
-  const stopIfUnwanted = (): void => {
+  const stopIfUnwanted = (isCommitting = false): void => {
+    request.stopIfUnwanted?.(isCommitting);
     if (!signal.aborted && sources.every((source) => parts.active.includes(source))) return;
     throw new MergeTreeError('ABORTED', `The merge into ${formatPartName(name)} was cancelled`);
   };
@@ -105,7 +108,7 @@ export async function mergeParts(context: TableContext, request: MergeRequest, s
   const letGo = parts.hold(sources);
   const written = await staging.guard(() => writeMerged(context, request, staging, stopIfUnwanted)).finally(letGo);
   const decide = (): PartEdit => {
-    stopIfUnwanted();
+    stopIfUnwanted(true);
     return written
       ? replacementEdit(edition.home.schema, [{ ...written, name, replaces: sources }])
       : { dropped: sources };

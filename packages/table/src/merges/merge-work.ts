@@ -46,7 +46,11 @@ function resultRows(home: Home, job: MergeJob, names: readonly string[]): AsyncI
   const sources = job.sources.map(({ address, part }, index) => ({ address: { ...address, index }, part }));
   const { blocks, order } = foldedRows(home, sources, names, { purpose: cleansUp ? 'cleanup' : 'merge', now });
   const distinct = deduplicateBy ? foldSorted(blocks, order, deduplicatingEngine(deduplicateBy)) : blocks;
-  return job.appliesTtl ? applyTtl(distinct, home.schema, order, now) : distinct;
+  if (!job.appliesTtl) return distinct;
+  const { schema } = home;
+  const folder = home.folder.at(job.folderName);
+  const columns = fieldsFor(schema, names);
+  return applyTtl({ blocks: distinct, order }, { schema, folder, columns, partition: job.partition, now });
 }
 
 function writtenSchema(schema: TableSchema, { level, codec, deduplicateBy }: MergeJob): TableSchema {

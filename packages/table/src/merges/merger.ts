@@ -1,7 +1,9 @@
 // Runs a table's merges. It looks for work when the parts change, and when an alarm says that one has aged enough.
 import { CorruptDataError, MergeTreeError } from '@mt/bytes';
 import { allEnded } from '@mt/bytes/internal';
+import { throwIfCancelled, unlessCancelled } from '../cancellation.js';
 import type { TableContext } from '../context.js';
+import type { Cancellable } from '../options.js';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
 import { Chooser } from './chooser.js';
@@ -11,7 +13,8 @@ import { type MergeRequest, mergeParts } from './merge-parts.js';
 const CROWDED_PARTS = 50;
 const PAUSE_AFTER_FAILURE_MILLISECONDS = 10_000;
 
-export interface OptimizeOptions {
+/** A cancel keeps the merges that are done. With `cleansUp` or `deduplicateBy`, it has no effect once one is. */
+export interface OptimizeOptions extends Cancellable {
   /** Merges this partition into one part. */
   readonly partitionId?: string;
   /** Merges every partition, or the one given, even if it is one part already. */
@@ -200,7 +203,7 @@ export class Merger {
     if (error instanceof MergeTreeError && error.name === 'ABORTED') return;
     const broken =
       error instanceof CorruptDataError &&
-      sources.find(({ folder }) => error.damage.file.startsWith(`${folder.location}/`));
+      sources.find(({ folder }) => `${error.damage.file}/`.startsWith(`${folder.location}/`));
     if (broken) this.#chooser.exclude(broken);
     else this.#pausedUntil = this.#context.clock.now() + PAUSE_AFTER_FAILURE_MILLISECONDS;
     this.#context.report(error);
@@ -208,7 +211,7 @@ export class Merger {
 
   async #optimize(options: OptimizeOptions): Promise<boolean> {
     const { partitionId, final = false, skipMergedPartitions = false } = options;
-    await this.idle();
+    await unlessCancelled(this.idle(), options.signal);
     if (this.#context.edition.home.schema.ttl?.length) await this.#chooser.measure(this.#context.parts.active);
     const isDone = ([part, ...others]: readonly TablePart[]): boolean =>
       others.length === 0 &&
@@ -223,28 +226,39 @@ export class Merger {
     if (!final) queue = queue.sort((left, right) => right.length - left.length).slice(0, 1);
     for (const { refusal } of queue.flat()) if (refusal) throw refusal();
     const hasWork = queue.length > 0;
+    const dropsRows = options.cleansUp || options.deduplicateBy;
+    let hasCommitted = false;
+    const stopIfUnwanted = (isCommitting: boolean): void => {
+      if (!(dropsRows && hasCommitted)) throwIfCancelled(options.signal);
+      hasCommitted ||= isCommitting;
+    };
     const drain = async (): Promise<void> => {
-      for (let parts = queue.shift(); parts; parts = queue.shift()) await this.#mergeWhole(parts, options);
+      for (let parts = queue.shift(); parts; parts = queue.shift())
+        await this.#mergeWhole(parts, options, stopIfUnwanted);
     };
     await allEnded(Array.from({ length: this.capacity }, drain));
     return hasWork;
   }
 
   /** Too many parts to hold open at once are merged in passes. Deleted rows must outlast all but the last. */
-  async #mergeWhole(parts: readonly TablePart[], options: OptimizeOptions): Promise<void> {
+  async #mergeWhole(
+    parts: readonly TablePart[],
+    options: OptimizeOptions,
+    stopIfUnwanted: MergeRequest['stopIfUnwanted'],
+  ): Promise<void> {
     await this.#chooser.measure(parts);
     const maxParts = this.#chooser.maxPartsAtOnce(parts);
     const isLastPass = parts.length <= maxParts;
     const { cleansUp, deduplicateBy } = isLastPass ? options : ({} as OptimizeOptions);
     for (let start = 0; start < parts.length; start += maxParts) {
       if (this.#isStopped) throw new MergeTreeError('ABORTED', 'Merges are stopped for this table');
-      await this.#run({ sources: parts.slice(start, start + maxParts), cleansUp, deduplicateBy });
+      await this.#run({ sources: parts.slice(start, start + maxParts), cleansUp, deduplicateBy, stopIfUnwanted });
     }
     if (isLastPass) return;
     const { partitionId, maxBlock } = parts[parts.length - 1].name;
     const merged = this.#context.parts.active.filter(
       ({ name }) => name.partitionId === partitionId && name.maxBlock <= maxBlock,
     );
-    await this.#mergeWhole(merged, options);
+    await this.#mergeWhole(merged, options, stopIfUnwanted);
   }
 }

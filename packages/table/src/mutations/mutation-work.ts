@@ -3,15 +3,17 @@
 import { type Portable, portable, revive } from '@mt/bytes';
 import type { Block, Field, Value } from '@mt/columns';
 import { withArena } from '@mt/kernels';
+import { foldSorted } from '@mt/merge';
 import type { Part } from '@mt/part';
 import { assemblePart, linkPart, type PartPiece } from '@mt/part/internal';
 import { columnNamed, mapBlocks, rowsWhere } from '../blocks.js';
 import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import { Rewriter } from '../merges/rewriting.js';
+import { displaceFields } from '../parts/mutations.js';
 import type { PartAddress } from '../parts/table-part.js';
 import { BATCH_BYTES, batchesOf, blocksOf } from '../scan/batches.js';
 import { OpenPart } from '../scan/open-part.js';
-import { KeyedLayout } from '../scan/sorted-rows.js';
+import { KeyedLayout, type SortedRows } from '../scan/sorted-rows.js';
 import { fieldsFor, ROW_EXISTS } from '../scan/virtual-columns.js';
 import type { TableSchema } from '../schema.js';
 import { TASKS_MODULE } from '../tasks-module.js';
@@ -19,8 +21,8 @@ import { applyTtl } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
 import { atLevel, bareSchema, withSettings } from '../write/part-options.js';
 import { applySteps } from './apply-steps.js';
-import { expressionsOf, type MutationPlan, type MutationStep } from './mutation.js';
-import { namedIn, type Outline, outlineMutation } from './outline.js';
+import { expressionsOf, type MutationPlan, type MutationStep, materializing } from './mutation.js';
+import { followsFrom, namedIn, type Outline, outlineMutation } from './outline.js';
 
 const BATCH_SIZE = { rowCount: 32768, sizeBytes: BATCH_BYTES };
 
@@ -66,12 +68,7 @@ function mutatedRows(
   return mapBlocks(blocks, (block, arena) => applySteps(block, steps, dropsDeleted, arena));
 }
 
-function withTtlApplied(
-  blocks: AsyncIterable<Block>,
-  schema: TableSchema,
-  columns: readonly Field[],
-  now: number,
-): AsyncIterable<Block> {
+function withKeys(blocks: AsyncIterable<Block>, schema: TableSchema, columns: readonly Field[]): SortedRows {
   const layout = new KeyedLayout(
     schema,
     columns.map(({ name }) => name),
@@ -82,7 +79,7 @@ function withTtlApplied(
       arena,
     ),
   );
-  return applyTtl(keyed, schema, layout.order, now);
+  return { blocks: keyed, order: layout.order };
 }
 
 /** The steps that change a part, and what they change in it. */
@@ -103,14 +100,16 @@ function rewriteWhole({ home, part, steps, outline, job }: PartMutation): Work<P
     skipIndexes: [...skipIndexes.kept, ...skipIndexes.built],
     projections: [...projections.kept, ...projections.built],
   };
-  const rows = mutatedRows(part, steps, written, dropsDeleted);
+  const { schema } = home;
+  const folder = home.folder.at(folderName);
+  let rows = mutatedRows(part, steps, written, dropsDeleted);
+  if (schema.engine && steps.some(({ kind }) => kind === 'fold')) {
+    const { blocks, order } = withKeys(rows, schema, columns);
+    rows = foldSorted(blocks, order, schema.engine, { now });
+  }
+  if (appliesTtl) rows = applyTtl(withKeys(rows, schema, columns), { schema, folder, columns, partition, now });
   const options = { partition, sources: [job.part], sync, ttlAppliedAt: appliesTtl ? now : undefined };
-  return buildPart(
-    home.folder.at(folderName),
-    written,
-    options,
-    appliesTtl ? withTtlApplied(rows, home.schema, columns, now) : rows,
-  );
+  return buildPart(folder, written, options, rows);
 }
 
 async function* rewriteColumns({ home, part, steps, outline, job }: PartMutation): Work<Part> {
@@ -146,17 +145,16 @@ async function* rewriteColumns({ home, part, steps, outline, job }: PartMutation
   return whole;
 }
 
-export async function* mutationWork(table: Home, all: readonly MutationStep[], job: MutationJob): Work<Part> {
-  const { address, folderName, sync, codec } = job;
-  const home = { ...table, schema: withSettings(table.schema, codec ? { default_compression_codec: codec } : {}) };
-  const own = all.filter(({ partitionId = address.partitionId }) => partitionId === address.partitionId);
+/** The steps clear columns, if at all, before they do anything else. */
+async function* mutateOnce(home: Home, all: readonly MutationStep[], job: MutationJob): Work<Part> {
+  const { address, folderName, sync } = job;
   const displacements = [
     ...(address.displacements ?? []),
-    ...namedIn(own, 'clear', 'column').map((from) => ({ from })),
+    ...namedIn(all, 'clear', 'column').map((from) => ({ from })),
   ];
   const part = await OpenPart.open(home, { ...address, displacements }, job.part);
   try {
-    const steps = (yield* matchesAnyRow(part, own)) ? own : own.filter((step) => expressionsOf(step).length === 0);
+    const steps = (yield* matchesAnyRow(part, all)) ? all : all.filter((step) => expressionsOf(step).length === 0);
     const outline = outlineMutation(part, steps);
     if (outline.extent !== 'twin')
       return yield* (outline.extent === 'whole' ? rewriteWhole : rewriteColumns)({ home, part, steps, outline, job });
@@ -167,14 +165,59 @@ export async function* mutationWork(table: Home, all: readonly MutationStep[], j
   }
 }
 
+const clearsColumn = (step: MutationStep): boolean => step.kind === 'clear' && step.element === 'column';
+
+/**
+ * A column is cleared by leaving it out, which hides it from all the steps. So what must see it first is done in a pass
+ * of its own: the earlier steps, or the storing of columns that the part lacks and that follow from it.
+ */
+function firstPassOf(
+  steps: readonly MutationStep[],
+  schema: TableSchema,
+  { part, address }: MutationJob,
+): [first: MutationStep[], rest: MutationStep[]] {
+  const cut = steps.findIndex((step, index) => index > 0 && clearsColumn(step) && !clearsColumn(steps[index - 1]));
+  if (cut > 0) return [steps.slice(0, cut), steps.slice(cut)];
+  const cleared = namedIn(steps, 'clear', 'column');
+  const present = [...cleared, ...displaceFields(part.fields, address.displacements).map(({ name }) => name)];
+  const followers = schema.columns.filter(
+    (column) => !present.includes(column.name) && followsFrom(schema, column, cleared),
+  );
+  return [materializing(followers.map(({ name }) => name)), [...steps]];
+}
+
+/** The job of going on from a part that an earlier pass wrote. */
+export function jobAfter(job: MutationJob, folderName: string, part: Part): MutationJob {
+  const id = `${job.address.id}/${folderName}`;
+  return { ...job, part, address: { ...job.address, id, folderName, displacements: [], patches: [] } };
+}
+
+async function* mutateInPasses(home: Home, steps: readonly MutationStep[], job: MutationJob, depth = 1): Work<Part> {
+  const [first, rest] = firstPassOf(steps, home.schema, job);
+  if (first.length === 0) return yield* mutateOnce(home, steps, job);
+  const folderName = `${job.folderName}-${depth}`;
+  const part = yield* mutateInPasses(home, first, { ...job, folderName });
+  const result = yield* mutateInPasses(home, rest, jobAfter(job, folderName, part), depth + 1);
+  await home.folder.remove(folderName);
+  return result;
+}
+
+export function mutationWork(table: Home, steps: readonly MutationStep[], job: MutationJob): Work<Part> {
+  const { address, codec } = job;
+  const home = { ...table, schema: withSettings(table.schema, codec ? { default_compression_codec: codec } : {}) };
+  const own = steps.filter(({ partitionId = address.partitionId }) => partitionId === address.partitionId);
+  return mutateInPasses(home, own, job);
+}
+
 interface MutationRecipe {
   readonly recipe: HomeRecipe;
-  readonly plans: readonly Portable<readonly MutationStep[]>[];
+  /** Steps without expressions are plain data. */
+  readonly plans: readonly (Portable<readonly MutationStep[]> | readonly MutationStep[])[];
   readonly job: MutationJob;
 }
 
 export async function reviveMutation({ recipe, plans, job }: MutationRecipe): Promise<Rewriter> {
-  const steps = await Promise.all(plans.map((plan) => revive(plan)));
+  const steps = await Promise.all(plans.map((plan) => ('length' in plan ? plan : revive(plan))));
   return new Rewriter(mutationWork(await reviveHome(recipe), steps.flat(), job));
 }
 
@@ -183,7 +226,9 @@ export function portableMutation(
   given: readonly MutationPlan[],
   job: MutationJob,
 ): Portable<Rewriter> | undefined {
-  const plans = given.flatMap((plan) => plan.portable ?? []);
+  const plans = given.flatMap<MutationRecipe['plans'][number]>(
+    (plan) => plan.portable ?? (plan.steps.flatMap(expressionsOf).length === 0 ? [plan.steps] : []),
+  );
   return recipe && plans.length === given.length
     ? portable(TASKS_MODULE, reviveMutation, { recipe, plans, job })
     : undefined;

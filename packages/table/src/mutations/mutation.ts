@@ -12,7 +12,8 @@ export type MutationAction =
       readonly element: 'column' | 'index' | 'projection';
       readonly name: string;
     }
-  | { readonly kind: 'materializeTtl' | 'applyDeletedMask' };
+  /** `fold` passes each part through the table's engine again, as is needed once the sorting key is shorter. */
+  | { readonly kind: 'materializeTtl' | 'applyDeletedMask' | 'fold' };
 
 /** Without a partition it applies to all. */
 export type MutationStep = MutationAction & { readonly partitionId?: string };
@@ -26,6 +27,10 @@ export interface MutationPlan {
 
 export interface VersionedPlan extends MutationPlan {
   readonly version: number;
+}
+
+export function materializing(columnNames: readonly string[]): MutationStep[] {
+  return columnNames.map((name) => ({ kind: 'materialize', element: 'column', name }));
 }
 
 export function expressionsOf(step: MutationStep): Expression[] {

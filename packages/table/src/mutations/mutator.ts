@@ -1,9 +1,10 @@
 // A table's queue of mutations. One that a caller waits for leaves no trace until it commits, with its file and all
 // its parts. Any other has its file written first, and is then run by this process or a later one, or by ClickHouse.
 import { MergeTreeError, notSupported } from '@mt/bytes';
+import { throwIfCancelled, unlessCancelled } from '../cancellation.js';
 import type { Write } from '../commit/record.js';
 import type { Edition, TableContext } from '../context.js';
-import type { Turns } from '../locks.js';
+import type { Mutex } from '../locks.js';
 import type { Merger } from '../merges/merger.js';
 import type { Listing } from '../parts/listing.js';
 import {
@@ -22,6 +23,7 @@ import type { Mutation, MutationFacts, MutationPlan, VersionedPlan } from './mut
 export interface Transition {
   readonly edition: Edition;
   readonly displacements: readonly Displacement[];
+  readonly settles: readonly string[];
   readonly writes: readonly Write[];
   applied(): void;
 }
@@ -44,16 +46,16 @@ const messageOf = (error: unknown): string => (error instanceof Error ? error.me
 export class Mutator {
   readonly #context: TableContext;
   readonly #merger: Merger;
-  readonly #turns: Turns;
+  readonly #mutex: Mutex;
   readonly #compile: MutationCompiler | undefined;
   /** In ascending order, both. */
   #queue: Pending[] = [];
   #fileVersions: readonly number[] = [];
 
-  constructor(context: TableContext, merger: Merger, turns: Turns, compile: MutationCompiler | undefined) {
+  constructor(context: TableContext, merger: Merger, mutex: Mutex, compile: MutationCompiler | undefined) {
     this.#context = context;
     this.#merger = merger;
-    this.#turns = turns;
+    this.#mutex = mutex;
     this.#compile = compile;
   }
 
@@ -84,12 +86,14 @@ export class Mutator {
   }
 
   /** Runs the mutation, after those before it, even if merges are stopped. If that fails it is as if never asked for. */
-  async run(mutation: Mutation, transition?: Transition): Promise<void> {
+  async run(mutation: Mutation, signal: AbortSignal | undefined, transition?: Transition): Promise<void> {
     const entry = await this.#enqueue(mutation, false, transition);
+    const runInTurn = (): Promise<void> => this.#runThrough(entry, true, signal).finally(() => this.#dequeue([entry]));
     try {
-      await this.#turns.take(() => this.#runThrough(entry, true).finally(() => this.#dequeue([entry])));
+      await this.#mutex.run(runInTurn, signal);
       if (entry.isKilled) throw this.#failureOf(entry, 'it was killed');
     } finally {
+      this.#dequeue([entry]);
       this.wake();
     }
   }
@@ -103,13 +107,13 @@ export class Mutator {
   /** Starts the mutations that no caller waits for. */
   wake(): void {
     this.#merger.wake();
-    if (this.hasPending) this.#turns.take(() => this.catchUp()).catch(this.#context.report);
+    if (this.hasPending) this.#mutex.run(() => this.catchUp()).catch(this.#context.report);
   }
 
   /** Runs the mutations that are pending, unless merges are stopped. The caller has the table's turn. */
-  async catchUp(): Promise<void> {
+  async catchUp(signal?: AbortSignal): Promise<void> {
     const last = this.#queue.at(-1);
-    if (last && !this.#context.edition.home.schema.isIncomplete) await this.#runThrough(last, false);
+    if (last && !this.#context.edition.home.schema.isIncomplete) await this.#runThrough(last, false, signal);
   }
 
   /** Gives up a mutation that is not done. */
@@ -189,15 +193,16 @@ export class Mutator {
     return entry as Pending;
   }
 
-  async #runThrough(last: Pending, isAwaited: boolean): Promise<void> {
+  async #runThrough(last: Pending, isAwaited: boolean, signal?: AbortSignal): Promise<void> {
     for (let [first] = this.#queue; first && first.version <= last.version; [first] = this.#queue) {
       // One without a file is run by its own caller, whose turn comes.
       if (!isAwaited && (this.#merger.isStopped || !first.hasFile)) return;
       // Parts are read under the latest names, so no part may be written with only some of the renames behind it.
       const batch = this.#queue.slice(0, Math.max(1, this.#queue.findLastIndex(({ displaces }) => displaces) + 1));
       try {
-        await this.#runBatch(batch, isAwaited);
+        await this.#runBatch(batch, isAwaited, signal);
       } catch (error) {
+        throwIfCancelled(signal);
         if (first.isKilled || (!isAwaited && this.#merger.isStopped)) continue;
         first.failure = { error, at: this.#context.clock.now() };
         throw this.#failureOf(first, messageOf(error), error);
@@ -221,17 +226,19 @@ export class Mutator {
     return this.#compile(text);
   }
 
-  async #runBatch(batch: readonly Pending[], isAwaited: boolean): Promise<void> {
+  async #runBatch(batch: readonly Pending[], isAwaited: boolean, signal: AbortSignal | undefined): Promise<void> {
     const { transition } = batch[0];
     const plans: VersionedPlan[] = [];
     for (const entry of batch) plans.push({ ...(await this.#planOf(entry)), version: entry.version });
-    await this.#merger.finishRunning();
+    await unlessCancelled(this.#merger.finishRunning(), signal);
     await mutateParts(this.#context, {
       edition: transition?.edition ?? this.#context.edition,
       displacements: transition?.displacements ?? [],
+      settles: transition?.settles ?? [],
       plans,
       partsAtOnce: this.#merger.capacity,
       stopIfUnwanted: () => {
+        throwIfCancelled(signal);
         if (batch.some(({ isKilled }) => isKilled) || (!isAwaited && this.#merger.isStopped))
           throw new MergeTreeError('ABORTED', 'The mutation was cancelled');
       },

@@ -1,5 +1,6 @@
 // Works out which files of one part a mutation must write anew.
 import { mayHaveSkipIndex, nestedGroupOf, projectionFolder } from '@mt/part/internal';
+import { defaultInputs } from '../scan/complete-columns.js';
 import type { OpenPart } from '../scan/open-part.js';
 import { isStoredAsIs } from '../scan/table-columns.js';
 import {
@@ -10,7 +11,13 @@ import {
   persistedVirtuals,
   ROW_EXISTS,
 } from '../scan/virtual-columns.js';
-import { numberSetting, type TableColumn, type TableProjection, type TableSkipIndex } from '../schema.js';
+import {
+  numberSetting,
+  type TableColumn,
+  type TableProjection,
+  type TableSchema,
+  type TableSkipIndex,
+} from '../schema.js';
 import { derivationInputs } from '../write/part-builder.js';
 import type { MutationStep } from './mutation.js';
 
@@ -42,6 +49,15 @@ export function namedIn(steps: readonly MutationStep[], kind: 'clear' | 'materia
 function assignedBy(step: MutationStep): string[] {
   if (step.kind === 'update') return step.values.flatMap(({ fields }) => fields.map(({ name }) => name));
   return step.kind === 'delete' && step.isLightweight ? [ROW_EXISTS.name] : [];
+}
+
+/** Whether a column, where it is not stored, reads by the values or the lengths of one of these others. */
+export function followsFrom(schema: TableSchema, column: TableColumn, names: readonly string[]): boolean {
+  const group = nestedGroupOf(column);
+  const members = group === undefined ? [] : schema.columns.filter((other) => nestedGroupOf(other) === group);
+  return [...defaultInputs(schema, column), ...members].some(
+    ({ name }) => name !== column.name && names.includes(name),
+  );
 }
 
 /** What some steps do to one part's values. */
@@ -77,6 +93,7 @@ function effectsOf(part: OpenPart, steps: readonly MutationStep[]): Effects {
   const appliesTtl = redoesTtl && !numberSetting(schema, 'materialize_ttl_recalculate_only');
   const dropsDeleted =
     appliesTtl ||
+    has('fold') ||
     (has('applyDeletedMask') && part.hasDeletedRows) ||
     steps.some((step) => step.kind === 'delete' && !step.isLightweight);
   const isPatched = Boolean(address.patches?.length);
@@ -115,21 +132,25 @@ function outlineDerived(effects: Effects): Pick<Outline, 'skipIndexes' | 'projec
       'projection',
       part.schema.projections ?? [],
       ({ name }) => stored.checksums.has(projectionFolder(name)),
-      ({ inputs }) => isDifferent(inputs) || different.has(ROW_EXISTS.name),
+      ({ name, inputs }) =>
+        isDifferent(inputs) ||
+        different.has(ROW_EXISTS.name) ||
+        // Its files may lack columns that `*` has come to stand for.
+        namedIn(steps, 'materialize', 'projection').includes(name),
     ),
   };
 }
 
 /** `indexed` are the columns from which indexes and projections will be built. */
 function outlineColumns(effects: Effects, indexed: readonly string[]): Pick<Outline, 'columns' | 'changed'> {
-  const { part, steps, assigned, retyped, different, dropsDeleted } = effects;
+  const { part, steps, assigned, retyped, dropsDeleted } = effects;
   const { schema } = part;
   // An index must describe stored values. And a column that is read as its default must not change with that default's inputs.
-  const isPinned = ({ name, default: expression }: TableColumn): boolean =>
+  const isPinned = (column: TableColumn): boolean =>
     dropsDeleted ||
-    indexed.includes(name) ||
-    namedIn(steps, 'materialize', 'column').includes(name) ||
-    (!different.has(name) && ownersOf(part, expression?.inputs ?? []).some((input) => assigned.includes(input)));
+    indexed.includes(column.name) ||
+    namedIn(steps, 'materialize', 'column').includes(column.name) ||
+    followsFrom(schema, column, assigned);
   const isRewritten = (name: string): boolean => assigned.includes(name) || retyped.includes(name);
   const found = schema.columns.filter(
     (column) => part.has(column.name) || isRewritten(column.name) || isPinned(column),

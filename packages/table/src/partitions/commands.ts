@@ -76,9 +76,14 @@ async function unfreeze(
 class Commit {
   readonly #drafts = new Map<TableContext, PartitionDraft>();
   readonly #holds: (() => void)[] = [];
+  readonly #signal: AbortSignal | undefined;
+
+  constructor(signal: AbortSignal | undefined) {
+    this.#signal = signal;
+  }
 
   draftFor({ context, memory }: Party): PartitionDraft {
-    const draft = this.#drafts.get(context) ?? new PartitionDraft(context, memory);
+    const draft = this.#drafts.get(context) ?? new PartitionDraft(context, memory, this.#signal);
     this.#drafts.set(context, draft);
     return draft;
   }
@@ -138,9 +143,14 @@ function inCommits<Command extends PartSelection>(commands: readonly Command[]):
 }
 
 /** No merge or mutation may replace the table's parts meanwhile. */
-export async function runPartitionCommands(own: Party, commands: readonly PartitionCommand<Party>[]): Promise<void> {
-  for (const group of inCommits(commands)) {
-    const commit = new Commit();
+export async function runPartitionCommands(
+  own: Party,
+  commands: readonly PartitionCommand<Party>[],
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  for (const [index, group] of inCommits(commands).entries()) {
+    // Once something is committed, which a backup is at once, the rest must follow.
+    const commit = new Commit(index === 0 && !group.some((command) => 'backupPath' in command) ? signal : undefined);
     try {
       for (const command of group) await commit.add(own, command);
     } catch (error) {

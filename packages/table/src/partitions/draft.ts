@@ -5,15 +5,21 @@ import { MergeTreeError } from '@mt/bytes';
 import { withContext } from '@mt/bytes/internal';
 import { covers, formatPartName, overlaps, type PartName } from '@mt/part';
 import { linkPart } from '@mt/part/internal';
+import { throwIfCancelled } from '../cancellation.js';
 import { checkTablePart } from '../check.js';
 import type { Change } from '../commit/commit-log.js';
 import type { Rename } from '../commit/record.js';
 import type { TableContext } from '../context.js';
 import { prefixOf } from '../disks/placement.js';
+import { type MutationPass, mutatePart } from '../mutations/mutate-part.js';
+import { materializing } from '../mutations/mutation.js';
+import { unsettledColumns } from '../mutations/settle.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import { TablePart } from '../parts/table-part.js';
+import type { TableSchema } from '../schema.js';
 import type { InsertMemory } from '../write/insert-memory.js';
+import { type Amendment, amendmentsFile, findAmendment, readAmendments } from './amendments.js';
 import { DETACHED, type DetachedPart, detachedPath, listDetached } from './detached.js';
 
 /** With neither field, every part. */
@@ -37,6 +43,15 @@ function refuseAmended(part: TablePart, action: string): void {
   throw new MergeTreeError('SUPPORT_IS_DISABLED', message);
 }
 
+const columnNames = ({ columns }: TableSchema): string[] => columns.map(({ name }) => name);
+
+/** A missing column that has no default in any of the schemas reads the same everywhere, and can stay missing. */
+async function namesToSettle(part: TablePart, schemas: readonly TableSchema[]): Promise<string[]> {
+  const { fields } = await part.metadata();
+  const defaulted = schemas.flatMap(({ columns }) => columns.filter((column) => column.default));
+  return columnNames(schemas[0]).filter((name) => [...fields, ...defaulted].some((column) => column.name === name));
+}
+
 export class PartitionDraft {
   readonly #context: TableContext;
   readonly #memory: InsertMemory;
@@ -47,8 +62,13 @@ export class PartitionDraft {
   readonly #emptied: PartSelection[] = [];
   readonly #renames: Rename[] = [];
   readonly #removals: string[] = [];
+  readonly #signal: AbortSignal | undefined;
+  #hasLitter = false;
+  #amendments: readonly Amendment[] | undefined;
+  readonly #spentAmendments: Amendment[] = [];
 
-  constructor(context: TableContext, memory: InsertMemory) {
+  constructor(context: TableContext, memory: InsertMemory, signal: AbortSignal | undefined) {
+    this.#signal = signal;
     this.#context = context;
     this.#memory = memory;
     this.#staging = new Staging(context);
@@ -82,7 +102,11 @@ export class PartitionDraft {
       for (let attempt = 1; taken.has(free); attempt++) free = `${name}_try${attempt}`;
       const prefix = prefixOf(folderName);
       await home.folder.makeFolder(prefix + DETACHED);
-      const staged = await this.#link(parts.pathOf(folderName), prefix);
+      // Detaching is also the way to set aside a part that cannot be read, and so cannot be settled.
+      const settled = await this.#settled(part, this.#context.edition, columnNames(home.schema)).catch(() => {
+        this.#hasLitter = true;
+      });
+      const staged = settled?.folderName ?? (await this.#link(parts.pathOf(folderName), prefix));
       this.#renames.push({ from: parts.pathOf(staged), to: parts.pathOf(detachedPath({ prefix, folderName: free })) });
     }
     this.drop(selection);
@@ -90,11 +114,6 @@ export class PartitionDraft {
 
   /** Every byte is checked first, as anyone may have put anything there. */
   async attach(selection: PartSelection): Promise<void> {
-    const {
-      parts,
-      log,
-      edition: { home },
-    } = this.#context;
     const found = (await this.#detached(selection)).filter(
       ({ reason, folderName }) => reason === '' && (selection.partName !== undefined || !/_try\d+$/.test(folderName)),
     ) as Required<DetachedPart>[];
@@ -104,15 +123,28 @@ export class PartitionDraft {
         `${selection.partName} is not a part's name. Take the prefix off its folder first`,
       );
     const outermost = found.filter(({ name }) => !found.some((other) => covers(other.name, name)));
-    for (const each of outermost.sort((left, right) => left.name.minBlock - right.name.minBlock)) {
-      const [{ name, folderName }, path] = [each, detachedPath(each)];
-      const part = new TablePart(home, { name, folderName: path }, log.uniqueName());
-      const [problem] = (await checkTablePart(home.schema, part)).problems;
-      if (problem) throw withContext(problem, `The part ${folderName} cannot be attached`);
-      // Its level would claim that this table's engine has folded its rows.
-      await this.#add(this.#context, part, 0);
-      this.#removals.push(parts.pathOf(path));
-    }
+    this.#amendments ??= await readAmendments(this.#context);
+    for (const each of outermost.sort((left, right) => left.name.minBlock - right.name.minBlock))
+      await this.#attachOne(each).catch((error) => {
+        throw withContext(error, `The part ${each.folderName} cannot be attached`);
+      });
+  }
+
+  async #attachOne(detached: Required<DetachedPart>): Promise<void> {
+    const { parts, log, edition } = this.#context;
+    const { home } = edition;
+    const path = detachedPath(detached);
+    const part = new TablePart(home, { name: detached.name, folderName: path }, log.uniqueName());
+    const amendment = findAmendment(this.#amendments ?? [], path, await part.metadata());
+    // The indexes of a part that has missed an ALTER are not this table's to prove.
+    const schema = amendment ? { ...home.schema, skipIndexes: [] } : home.schema;
+    const [problem] = (await checkTablePart(schema, part, this.#signal)).problems;
+    if (problem) throw problem;
+    const made = await this.#settled(part, edition, await namesToSettle(part, [home.schema]), amendment);
+    // Its level would claim that this table's engine has folded its rows.
+    this.#arrivals.push({ ...(made ?? (await this.#linked(this.#context, part))), name: { ...part.name, level: 0 } });
+    this.#removals.push(parts.pathOf(path));
+    if (amendment) this.#spentAmendments.push(amendment);
   }
 
   async dropDetached(selection: PartSelection): Promise<void> {
@@ -127,8 +159,23 @@ export class PartitionDraft {
     for (const part of copied) {
       if (part.refusal) throw part.refusal();
       refuseAmended(part, 'copied');
-      await this.#add(source, part, foldsAlike ? part.name.level : 0);
+      const name = { ...part.name, level: foldsAlike ? part.name.level : 0 };
+      this.#arrivals.push({ ...(await this.#copied(source, part)), name });
     }
+  }
+
+  /** The tables' defaults may differ, so the columns that the part lacks are stored as the source reads them. */
+  async #copied(source: TableContext, original: TablePart): Promise<NewPart> {
+    const { log, edition } = this.#context;
+    const { schema } = source.edition.home;
+    const linked = await this.#linked(source, original);
+    const home = { folder: edition.home.folder, schema };
+    const folder = edition.recipe?.folder;
+    const recipe = folder && source.edition.recipe && { ...source.edition.recipe, folder };
+    const part = new TablePart(home, linked, log.uniqueName(), { part: linked.part, at: 0 });
+    const made = await this.#settled(part, { home, recipe }, await namesToSettle(part, [schema, edition.home.schema]));
+    if (made) await home.folder.remove(linked.folderName);
+    return made ?? linked;
   }
 
   readonly discard = (): Promise<void> => {
@@ -139,6 +186,7 @@ export class PartitionDraft {
   change(): Change {
     const { parts } = this.#context;
     const decide = (): PartEdit => {
+      throwIfCancelled(this.#signal);
       const dropped = [...this.#dropped];
       const added = this.#arrivals.map((arrival) => {
         const block = parts.takeBlockNumber();
@@ -151,7 +199,19 @@ export class PartitionDraft {
           dropped.some((part) => overlaps(part.name, name))
         );
       });
-      return { added, dropped, renames: this.#renames, removals: this.#removals, writes, applied };
+      const left = this.#amendments?.filter((each) => !this.#spentAmendments.includes(each)) ?? [];
+      const noted = this.#spentAmendments.length > 0 ? [amendmentsFile(this.#context, left)] : [];
+      return {
+        added,
+        dropped,
+        renames: this.#renames,
+        removals: this.#removals,
+        writes: [...writes, ...noted],
+        applied: () => {
+          applied();
+          if (this.#hasLitter) parts.removeLater(this.#staging.discard());
+        },
+      };
     };
     return parts.change(decide, this.discard);
   }
@@ -168,15 +228,39 @@ export class PartitionDraft {
   }
 
   /** A part stays on its disk if this table has that one too, and is otherwise copied. */
-  async #add(owner: TableContext, source: TablePart, level: number): Promise<void> {
+  async #linked(owner: TableContext, source: TablePart): Promise<NewPart> {
     const { placement } = this.#context.edition;
-    const [part, disk] = [await source.metadata(), owner.edition.placement.diskOf(source.address.folderName)];
+    const part = await source.metadata();
+    const disk = owner.edition.placement.diskOf(source.address.folderName);
     const room = placement.diskNames.includes(disk) ? undefined : await placement.requireRoom(part.sizeBytes);
     const linking = this.#link(
       owner.parts.pathOf(source.address.folderName),
       room?.prefix ?? placement.prefixFor(disk),
     );
-    this.#arrivals.push({ part, name: { ...source.name, level }, folderName: await linking.finally(room?.release) });
+    return { part, name: source.name, folderName: await linking.finally(room?.release) };
+  }
+
+  /** A staged copy that stores these columns as they read, unless the part does so already and has missed nothing. */
+  async #settled(
+    source: TablePart,
+    edition: MutationPass['edition'],
+    names: readonly string[],
+    amendment?: Amendment,
+  ): Promise<NewPart | undefined> {
+    const unsettled = await unsettledColumns(source, edition.home.schema, names);
+    if (unsettled.length === 0 && !amendment) return undefined;
+    // Displacing a column may leave it missing.
+    const stored = amendment
+      ? edition.home.schema.columns.filter((column) => column.default).map(({ name }) => name)
+      : [];
+    const steps = [...(amendment?.cleared ?? []), ...materializing([...unsettled, ...stored])];
+    return mutatePart(this.#context, {
+      source,
+      name: source.name,
+      passes: [{ edition, displacements: amendment?.displacements, plans: [{ steps }] }],
+      staging: this.#staging,
+      stopIfUnwanted: () => throwIfCancelled(this.#signal),
+    });
   }
 
   async #link(path: string, diskPrefix: string): Promise<string> {

@@ -1,6 +1,7 @@
 // A part as the table sees it: under the table's names and types, with its virtual columns and its patches.
 import { RecentlyUsed } from '@mt/bytes/internal';
-import { type Column, columnValues, types } from '@mt/columns';
+import { type Column, columnValues, maskToRows, types } from '@mt/columns';
+import { truthMask } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { type MarkRange, rowsInRange } from '@mt/marks';
 import { type Part, PartReader } from '@mt/part';
@@ -9,8 +10,9 @@ import { expressionsOf, type MutationStep } from '../mutations/mutation.js';
 import { type DisplacedField, displaceFields } from '../parts/mutations.js';
 import { openTablePart, type PartAddress } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
+import { readTableColumns } from './complete-columns.js';
 import { applyPatch, blockKey, type ColumnPatch, readPatches } from './patches.js';
-import { isStoredAsIs, ownerOf, partOf, readTableColumns, type StoredRows } from './table-columns.js';
+import { isStoredAsIs, ownerOf, partOf, type StoredRows } from './table-columns.js';
 import { BLOCK_NUMBER, BLOCK_OFFSET, findVirtual, ROW_EXISTS, virtualColumn } from './virtual-columns.js';
 
 const metadata = new RecentlyUsed<Part>(1024);
@@ -117,6 +119,8 @@ export class OpenPart {
       rowCount: rowsInRange(reader.granules, range),
       fields: this.fields,
       location: `part ${address.name}`,
+      keepsEnumNumbers: true,
+      liveRows: this.hasDeletedRows ? (target) => this.#liveRows(range, target) : undefined,
       read: (wanted, target) =>
         reader.read(
           wanted.map((name) => this.#storedName(name)),
@@ -134,6 +138,12 @@ export class OpenPart {
       else columns.push(virtualColumn(name, address, reader.granules, range, arena));
     }
     return columns;
+  }
+
+  /** A patch's deletes do not count here, as a patch is applied to columns that are complete. */
+  async #liveRows(range: MarkRange, arena: Arena): Promise<Uint32Array> {
+    const [exists] = await this.#readUnpatched([ROW_EXISTS.name], range, arena);
+    return maskToRows(truthMask(exists, ROW_EXISTS.type, arena), arena);
   }
 
   #storedName(name: string): string {

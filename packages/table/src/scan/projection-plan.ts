@@ -6,17 +6,25 @@ import { amountOf, type Candidate } from './candidates.js';
 import { prunersFor } from './pruners.js';
 import type { Split } from './split-reader.js';
 import { isStoredAsIs } from './table-columns.js';
-import { ROW_EXISTS } from './virtual-columns.js';
+import { fieldsFor, findVirtual, ROW_EXISTS } from './virtual-columns.js';
 
 export interface Reading extends Candidate, Pick<Split, 'projection'> {}
 
 /** The granules of the part's copy of a projection that can match, if it has a copy that says what the part does. */
 async function storedReading(
+  schema: TableSchema,
   { part: parent }: Candidate,
   projection: TableProjection,
   condition: Condition,
 ): Promise<Reading | undefined> {
-  const isOutdated = parent.isAmended || (await parent.metadata()).fields.some(({ name }) => name === ROW_EXISTS.name);
+  const { fields: stored } = await parent.metadata();
+  // Like an index, a projection describes the columns as they were when it was built.
+  const isOutdated =
+    parent.isAmended ||
+    stored.some(({ name }) => name === ROW_EXISTS.name) ||
+    !fieldsFor(schema, projection.inputs).every(
+      (input) => findVirtual(schema, input.name) || isStoredAsIs(stored, input),
+    );
   const part = isOutdated ? undefined : await parent.projection(projection);
   if (!part) return undefined;
   const [{ fields }, granules] = [await part.metadata(), await part.granules()];
@@ -46,7 +54,7 @@ export async function chooseProjections(
   for (const candidate of candidates) {
     let best: Reading = candidate;
     for (const projection of usable) {
-      const reading = await storedReading(candidate, projection, condition);
+      const reading = await storedReading(schema, candidate, projection, condition);
       const mustChange = isForced && best === candidate;
       if (reading && (mustChange || amountOf([reading]).granules < amountOf([best]).granules)) best = reading;
     }
@@ -67,7 +75,7 @@ export async function readAggregating(
   const readings: Reading[] = [];
   for (const candidate of candidates)
     readings.push(
-      (await storedReading(candidate, projection, condition)) ?? {
+      (await storedReading(schema, candidate, projection, condition)) ?? {
         ...candidate,
         projection: { name, isStored: false },
       },

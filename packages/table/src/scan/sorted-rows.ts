@@ -4,6 +4,7 @@ import type { Arena } from '@mt/kernels';
 import type { MarkRange } from '@mt/marks';
 import { type FoldOptions, foldSorted, mergeSorted, type Order } from '@mt/merge';
 import type { Part } from '@mt/part';
+import { unsortedPart } from '@mt/part/internal';
 import { mapBlocks } from '../blocks.js';
 import type { Home } from '../home.js';
 import type { PartAddress } from '../parts/table-part.js';
@@ -29,6 +30,12 @@ export interface Source {
   readonly part?: Part;
   /** All of its granules by default. */
   readonly ranges?: readonly MarkRange[];
+}
+
+/** A stream of blocks, and where in them the key that they are sorted by lies. */
+export interface SortedRows {
+  readonly blocks: AsyncIterable<Block>;
+  readonly order: Order;
 }
 
 /** Blocks with some columns, and then each expression of the sorting key that is not one of those. */
@@ -93,7 +100,11 @@ export function mergedRows(
   };
   const streams = sources.map((source) => keyedBlocks(home, source, layout, size));
   const trimmed = trim ? streams.map((stream) => mapBlocks(stream, trim)) : streams;
-  return mergeSorted(trimmed, { order: layout.order, maxBlockRows: heldRows / 2 });
+  return mergeSorted(trimmed, {
+    order: layout.order,
+    maxBlockRows: heldRows / 2,
+    refusal: (index, descent) => unsortedPart(home.folder.at(sources[index].address.folderName), descent),
+  });
 }
 
 /** Some columns of the merged rows, as the table's engine leaves them. Each source's address has its own `index`. */
@@ -103,7 +114,7 @@ export function foldedRows(
   names: readonly string[],
   options: FoldOptions,
   trim?: (block: Block, order: Order, arena: Arena) => Block,
-): { blocks: AsyncIterable<Block>; order: Order } {
+): SortedRows {
   const { schema } = home;
   const { engine } = schema;
   const folded = sources.flatMap(({ address: { level, index = 0 } }) => (level > 0 ? index : []));

@@ -6,8 +6,11 @@ import { foldSorted, type MergeEngine, type Order } from '@mt/merge';
 import { combiningEngine } from '@mt/merge/internal';
 import { assignRows, columnNamed, keepRows, mapBlocks, withColumns } from '../blocks.js';
 import { replaceRows } from '../replace-rows.js';
-import { evaluateOn, readTableColumns, rowsOfBlock } from '../scan/table-columns.js';
+import { readTableColumns } from '../scan/complete-columns.js';
+import type { SortedRows } from '../scan/sorted-rows.js';
+import { evaluateOn, rowsOfBlock } from '../scan/table-columns.js';
 import type { TableSchema, TtlGrouping, TtlRule } from '../schema.js';
+import { type TtlTarget, withKeysRestored } from './changed-keys.js';
 import { expiredMask } from './times.js';
 
 const IS_EXPIRED = { name: '\0expired', type: types.UInt8 };
@@ -91,20 +94,22 @@ function groupExpired(
   });
 }
 
-function applyRule(
-  blocks: AsyncIterable<Block>,
-  schema: TableSchema,
-  order: Order,
-  rule: TtlRule,
-  now: number,
-): AsyncIterable<Block> {
+function applyRule({ blocks, order }: SortedRows, rule: TtlRule, ruleIndex: number, target: TtlTarget): SortedRows {
   const { action, name } = rule;
-  if (action.kind === 'groupBy') return groupExpired(blocks, order, rule, action, now);
-  return mapBlocks(blocks, (block, arena) => {
+  const { schema, now } = target;
+  if (action.kind === 'groupBy')
+    return withKeysRestored(
+      { blocks: groupExpired(blocks, order, rule, action, now), order },
+      action,
+      target,
+      ruleIndex,
+    );
+  const changed = mapBlocks(blocks, (block, arena) => {
     const expired = expiredMask(block, rule, now, arena);
     if (action.kind === 'delete') return keepRows(block, maskToRows(expired, arena, true), arena);
     return clearColumn(schema, block, name, maskToRows(expired, arena), arena);
   });
+  return { blocks: changed, order };
 }
 
 /** The rules that change rows, in the order in which they are applied. */
@@ -112,12 +117,7 @@ export function rowRulesOf({ ttl = [] }: TableSchema): TtlRule[] {
   return ['delete', 'groupBy', 'clearColumn'].flatMap((kind) => ttl.filter(({ action }) => action.kind === kind));
 }
 
-/** `now` is in seconds. The blocks have every column that a rule reads or changes. */
-export function applyTtl(
-  blocks: AsyncIterable<Block>,
-  schema: TableSchema,
-  order: Order,
-  now: number,
-): AsyncIterable<Block> {
-  return rowRulesOf(schema).reduce((stream, rule) => applyRule(stream, schema, order, rule, now), blocks);
+/** The blocks have every column that a rule reads or changes. */
+export function applyTtl(rows: SortedRows, target: TtlTarget): AsyncIterable<Block> {
+  return rowRulesOf(target.schema).reduce((stream, rule, index) => applyRule(stream, rule, index, target), rows).blocks;
 }

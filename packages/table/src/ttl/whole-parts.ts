@@ -1,15 +1,17 @@
 import { withArena } from '@mt/kernels';
 import type { Home } from '../home.js';
 import type { TablePart } from '../parts/table-part.js';
-import { batchesOf, blocksOf } from '../scan/batches.js';
+import { BATCH_BYTES, batchesOf, blocksOf } from '../scan/batches.js';
 import { OpenPart } from '../scan/open-part.js';
 import { fieldsFor } from '../scan/virtual-columns.js';
 import { dropRuleOf, dropTime } from './due.js';
 import { expiredMask } from './times.js';
 
+const BATCH_ROWS = 65536;
+
 /**
  * Goes by `ttl.txt`. But that does not say which rule it was made by, and the part may come from a table with a shorter
- * one, or the rule may have been lengthened since. So the first granule's rows must bear it out.
+ * one, or the rule may have been lengthened since. So every row's time must bear it out.
  */
 export async function hasExpiredWhole(home: Home, part: TablePart, now: number): Promise<boolean> {
   const { schema } = home;
@@ -17,12 +19,7 @@ export async function hasExpiredWhole(home: Home, part: TablePart, now: number):
   if (!rule || part.patchVersion > 0 || dropTime(schema, await part.ttlInfos()) > now) return false;
   const opened = await OpenPart.open(home, part.address, part.metadata());
   try {
-    const batches = batchesOf(
-      opened,
-      [{ begin: 0, end: Math.min(1, opened.whole.end) }],
-      { rowCount: 1, sizeBytes: 0 },
-      true,
-    );
+    const batches = batchesOf(opened, [opened.whole], { rowCount: BATCH_ROWS, sizeBytes: BATCH_BYTES });
     for await (const block of blocksOf(batches, fieldsFor(schema, rule.time.inputs)))
       if (withArena((arena) => expiredMask(block, rule, now, arena).includes(0))) return false;
     return true;

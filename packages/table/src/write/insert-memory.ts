@@ -1,12 +1,13 @@
 // Under `non_replicated_deduplication_window`, a table remembers its latest inserted parts, so that an insert can be
 // tried again safely. They are listed, oldest first, in a file of its folder that is committed with the parts:
 //   [{"id":"all_5f0c…","partitionId":"all","block":7}]
-import { CorruptDataError, decodeUtf8, encodeUtf8, readWholeFile } from '@mt/bytes';
+import { encodeUtf8 } from '@mt/bytes';
 import { toHex } from '@mt/bytes/internal';
 import { sipHash128 } from '@mt/kernels';
 import type { PartName } from '@mt/part';
 import type { Write } from '../commit/record.js';
 import type { TableContext } from '../context.js';
+import { readListFile } from '../list-file.js';
 import { numberSetting } from '../schema.js';
 import type { StagedPart } from './batch-writer.js';
 
@@ -47,14 +48,11 @@ export class InsertMemory {
 
   async load(): Promise<void> {
     const { folder } = this.#context.edition.home;
-    if (!(await folder.status(FILE))) return;
-    const text = decodeUtf8(await readWholeFile(folder, FILE));
-    try {
-      this.#entries = JSON.parse(text).map(({ id, partitionId, block }: Entry) => ({ id, partitionId, block }));
-    } catch {
-      const damage = { file: `${folder.location}/${FILE}`, what: 'content', expected: 'a list of inserts' };
-      throw new CorruptDataError({ ...damage, found: JSON.stringify(text.slice(0, 80)) });
-    }
+    this.#entries = await readListFile(folder, FILE, ({ id, partitionId, block }: Entry) => ({
+      id,
+      partitionId,
+      block,
+    }));
   }
 
   /** Picks the parts that are not repeats. One without an `id` never is. */

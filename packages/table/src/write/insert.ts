@@ -2,6 +2,7 @@ import type { ActorHandle } from '@mt/bytes';
 import { allEnded, breathe, localActor } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import { flatBlockBytes, heldBytes } from '@mt/columns/internal';
+import { throwIfCancelled, untilCancelled } from '../cancellation.js';
 import type { Change } from '../commit/commit-log.js';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
 import { placeByTtl } from '../disks/place-by-ttl.js';
@@ -11,7 +12,6 @@ import type { PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import { numberSetting } from '../schema.js';
 import { type BatchOptions, BatchWriter, batchWriterRecipe, type StagedPart } from './batch-writer.js';
-import { throwIfCancelled, untilCancelled } from './cancellation.js';
 import { type InsertMemory, identityOf } from './insert-memory.js';
 
 /** With the size of a batch, this bounds an insert's memory. */

@@ -3,14 +3,15 @@ import { type Block, maskToRows, type Value } from '@mt/columns';
 import { truthMask } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { type Part, PartWriter, type PartWriterOptions } from '@mt/part';
-import type { RewriteOptions } from '@mt/part/internal';
+import { projectionFolder, type RewriteOptions } from '@mt/part/internal';
 import { columnNamed, keepRows, withColumns } from '../blocks.js';
+import { projectBlock } from '../project-block.js';
 import { findVirtual, PART_OFFSET, ROW_EXISTS, rowOffsets } from '../scan/virtual-columns.js';
-import type { TableSchema } from '../schema.js';
+import type { TableProjection, TableSchema } from '../schema.js';
 import { formatTtlInfos, TTL_FILE } from '../ttl/infos.js';
 import { TtlSurvey } from '../ttl/times.js';
 import { partBlockOf, writerOptionsOf } from './part-options.js';
-import { ProjectionWriter } from './projection-writer.js';
+import { SortingWriter } from './sorting-writer.js';
 
 export interface BuildOptions extends Pick<PartWriterOptions, 'sources'>, RewriteOptions {
   readonly partition?: readonly Value[];
@@ -37,7 +38,7 @@ export class PartBuilder {
   readonly #sync: boolean;
   readonly #writer: PartWriter;
   readonly #survey: TtlSurvey;
-  readonly #projections: readonly ProjectionWriter[];
+  readonly #projections: readonly { readonly projection: TableProjection; readonly writer: SortingWriter }[];
   readonly #arena = new Arena();
   #rowCount = 0;
 
@@ -46,7 +47,10 @@ export class PartBuilder {
     this.#sync = sync;
     this.#writer = new PartWriter(folder, { ...writerOptionsOf(schema, partition), ...layout });
     this.#survey = new TtlSurvey(schema.ttl ?? [], ttlAppliedAt);
-    this.#projections = (schema.projections ?? []).map((projection) => new ProjectionWriter(folder, projection));
+    this.#projections = (schema.projections ?? []).map((projection) => ({
+      projection,
+      writer: new SortingWriter(folder, projectionFolder(projection.name), projection.schema),
+    }));
   }
 
   /** The rows are sorted, and have the schema's columns and its `derivationInputs`, by name. */
@@ -55,16 +59,18 @@ export class PartBuilder {
     await this.#writer.write(partBlockOf(this.#schema, block, arena));
     this.#survey.add(block, arena);
     const existing = this.#projections.length > 0 && this.#existingRows(block);
-    if (existing && existing.rowCount > 0) for (const writer of this.#projections) await writer.add(existing, arena);
+    if (existing && existing.rowCount > 0)
+      for (const { projection, writer } of this.#projections)
+        await writer.add(projectBlock(projection, existing, arena));
     this.#rowCount += block.rowCount;
     arena.release();
   }
 
   async finish(): Promise<Part> {
     const projections = new Map<string, Part>();
-    for (const writer of this.#projections) {
+    for (const { projection, writer } of this.#projections) {
       const part = await writer.finish(this.#sync);
-      if (part) projections.set(writer.projection.name, part);
+      if (part) projections.set(projection.name, part);
     }
     const infos = this.#survey.infos();
     const files = infos.length > 0 ? { [TTL_FILE]: formatTtlInfos(infos) } : undefined;

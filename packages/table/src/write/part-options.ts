@@ -33,7 +33,11 @@ export function writerOptionsOf(schema: TableSchema, partition: readonly Value[]
       const { minCompressBlockSize, maxCompressBlockSize } = partSettingsOf(settings);
       return { name, type, codec, minCompressBlockSize, maxCompressBlockSize };
     }),
-    primaryKey: primaryKeyOf(schema),
+    primaryKey: primaryKeyOf(schema).map(({ name, type }, index) => ({
+      name,
+      type,
+      descending: schema.sortingKey?.descending?.[index],
+    })),
     skipIndexes: skipIndexes.map((skip) => ({ ...skip, fields: skip.expression.fields })),
     partition: partitionKey?.fields.length
       ? { types: partitionKey.fields.map(({ type }) => type), values: partition, columns: partitionKey.inputs }

@@ -4,7 +4,7 @@ import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import type { DataType } from '@mt/columns';
 import { createMergeEngine, type GraphiteRules, type MergeEngine } from '@mt/merge';
 import type { Expression, QueryContext } from '@mt/query';
-import { input, inputsOf, makeCall } from '@mt/query/internal';
+import { input, inputsOf, makeCall, substitute } from '@mt/query/internal';
 import {
   type CreateTable,
   formatExpression,
@@ -17,7 +17,7 @@ import type { Settings } from '@mt/table';
 import { graphiteRulesIn } from '../../config/graphite.js';
 import { settingNumber, settingValues } from '../../settings/settings.js';
 import type { StatementContext } from '../../statement-context.js';
-import { definitionContext, isStored, type TableColumn } from '../columns.js';
+import { columnsUsed, defaultOf, definitionContext, isStored, type TableColumn } from '../columns.js';
 import { codecText } from '../normalize-columns.js';
 import { engineArguments, isOldSyntax, withModernSyntax } from './engine-clause.js';
 import { analyzeProjection, type ProjectionSpec } from './projection-spec.js';
@@ -86,14 +86,25 @@ function definedSettings(clause: CreateTable['storage']['settings'] | undefined)
   return Object.fromEntries(entries);
 }
 
-function columnSpec({ name, type, expression, failure, definition }: TableColumn): ColumnSpec {
+/** Only an INSERT can give an EPHEMERAL column a value. Anywhere else it has its own default. */
+function overStoredColumns(expression: Expression, columns: readonly TableColumn[]): Expression {
+  const ephemeral = columnsUsed([expression], columns).filter(({ kind, failure }) => kind === 'ephemeral' && !failure);
+  if (ephemeral.length === 0) return expression;
+  const defaults = new Map(ephemeral.map((column) => [column.name, overStoredColumns(defaultOf(column), columns)]));
+  return substitute(expression, defaults);
+}
+
+function columnSpec(
+  { name, type, expression, failure, definition }: TableColumn,
+  columns: readonly TableColumn[],
+): ColumnSpec {
   const codec = definition.codecs && codecText(definition.codecs);
   return {
     name,
     type,
     codec,
     settings: definedSettings(definition.settings),
-    default: expression,
+    default: expression && overStoredColumns(expression, columns),
     defaultFailure: failure?.message,
   };
 }
@@ -183,7 +194,7 @@ export async function analyzeTable(
     engine: 'MergeTree',
     engineArguments: [],
     isOldSyntax: isOldSyntax(definition.storage),
-    columns: stored.map(columnSpec),
+    columns: stored.map((column) => columnSpec(column, columns)),
     partitionKey,
     sortingKey,
     descending: storage.orderBy?.descending,

@@ -1,0 +1,57 @@
+// Gives a table a new schema, rewriting its parts only if their rows would otherwise read differently.
+import { mapInBatches } from '@mt/bytes/internal';
+import { throwIfCancelled } from './cancellation.js';
+import type { Edition, TableContext } from './context.js';
+import type { Mutex, SharedLock } from './locks.js';
+import type { Mutator } from './mutations/mutator.js';
+import { settlingMutation, unsettledColumns } from './mutations/settle.js';
+import type { AlterOptions } from './options.js';
+import { noteForDetached } from './partitions/amendments.js';
+import { makeFolders } from './prepare-folder.js';
+
+export interface AlteredTable {
+  readonly context: TableContext;
+  readonly mutator: Mutator;
+  readonly schemaLock: SharedLock;
+  readonly mutex: Mutex;
+}
+
+async function hasUnsettledPart({ parts, edition }: TableContext, names: readonly string[]): Promise<boolean> {
+  const { active } = parts;
+  const letGo = parts.hold(active);
+  const found = await mapInBatches(active, (part) => unsettledColumns(part, edition.home.schema, names)).finally(letGo);
+  return found.some(({ length }) => length > 0);
+}
+
+export async function alterSchema(table: AlteredTable, edition: Edition, options: AlterOptions): Promise<void> {
+  const { context, mutator, schemaLock, mutex } = table;
+  const { mutation, displacements = [], settles = [], writes = [], signal } = options;
+  const applied = (): void => {
+    context.edition = edition;
+    options.applied?.();
+  };
+  // An insert under way, or a mutation that is only scheduled, may yet leave such a column unsettled.
+  const redefinesColumn = context.edition.home.schema.columns.some(({ name }) => settles.includes(name));
+
+  async function swapIfSettled(): Promise<boolean> {
+    if ((redefinesColumn && mutator.hasPending) || (await hasUnsettledPart(context, settles))) return false;
+    const decide = () => {
+      throwIfCancelled(signal);
+      return { writes, applied };
+    };
+    await context.log.commit([context.parts.change(decide)]);
+    return true;
+  }
+
+  async function rewriteParts(): Promise<void> {
+    if (!mutation && (await mutex.run(swapIfSettled, signal))) return;
+    const noted = await noteForDetached(context, displacements, mutation?.plan.steps ?? []);
+    const transition = { edition, displacements, settles, writes: [...writes, ...noted], applied };
+    await mutator.run(mutation ?? settlingMutation(settles), signal, transition);
+  }
+
+  if (edition.placement.diskNames.length > context.edition.placement.diskNames.length)
+    await makeFolders({ ...context, edition });
+  const isDone = !mutation && !redefinesColumn && (await mutex.run(swapIfSettled, signal));
+  if (!isDone) await schemaLock.exclusively(rewriteParts, signal);
+}
