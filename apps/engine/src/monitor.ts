@@ -140,8 +140,13 @@ export class Monitor {
     });
   }
 
+  onEnd(listener: () => void): void {
+    if (this.#endMs === undefined) this.#onEnd.push(listener);
+    else listener();
+  }
+
   ended(): Promise<void> {
-    return new Promise((resolve) => (this.#endMs === undefined ? this.#onEnd.push(resolve) : resolve()));
+    return new Promise((resolve) => this.onEnd(resolve));
   }
 
   end(): void {

@@ -16,6 +16,7 @@ import { type Result, StatementResult } from './result/result.js';
 import { QUERY_SETTINGS } from './settings/query-settings.js';
 import { changeSettings, type SettingValues } from './settings/settings.js';
 import { newSessionState, type SessionState, StatementContext } from './statement-context.js';
+import { StatementSnapshot } from './statement-snapshot.js';
 import { dispatch, refuseIfReadonly } from './statements/dispatch.js';
 import type { Output } from './statements/output.js';
 import { parseWithParameters } from './statements/parsed.js';
@@ -126,7 +127,10 @@ export class Session {
     const { settings = {}, params, input, tables, database } = options;
     const instance = this.#instance;
     const values = changeSettings(QUERY_SETTINGS, this.#state.settings, settings);
+    const snapshot = new StatementSnapshot(instance);
+    monitor.onEnd(() => snapshot.release());
     const run = {
+      snapshot,
       instance,
       session: this.#state,
       text,

@@ -14,9 +14,21 @@ import { parameterValue } from './parameters.js';
 import { ReadCounts } from './read-counts.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
 import { changeSettings, settingValues } from './settings/settings.js';
+import { StatementSnapshot } from './statement-snapshot.js';
 import { callTableFunction } from './table-functions/table-functions.js';
 import { tableSource } from './tables/source.js';
 import { displayName, type OpenTable, type QualifiedName } from './tables/table-engine.js';
+
+/** The settings, beside the time zone, under which the same expression gives other values. */
+const MEANING_SETTINGS = [
+  'transform_null_in',
+  'cast_keep_nullable',
+  'cast_string_to_date_time_mode',
+  'aggregate_functions_null_for_empty',
+  'count_distinct_implementation',
+  'prefer_column_name_to_alias',
+  'join_use_nulls',
+] as const satisfies readonly (keyof QuerySettingValues)[];
 
 /** What SET, USE and CREATE TEMPORARY TABLE change. */
 export interface SessionState {
@@ -44,6 +56,13 @@ export interface StatementRun {
   /** Data that came with the statement, by the names under which it reads them. */
   readonly tables?: ReadonlyMap<string, FilesTable>;
   readonly monitor?: Monitor;
+  /** Without one, each scan reads its table as it is then. */
+  readonly snapshot?: StatementSnapshot;
+  /**
+   * Set while a definition is analysed, which must not decide when a dictionary is first loaded. With `types`, one that
+   * is not loaded seems empty, so the analysis serves only as a check. With `unkept`, it is loaded for this use alone.
+   */
+  readonly lookups?: 'types' | 'unkept';
   /** The setting `readonly` as the statement was given it, which its own SETTINGS cannot lower. */
   readonly readonlyLevel?: number;
   readonly startTimeMs: number;
@@ -133,6 +152,44 @@ export class StatementContext implements QueryContext {
     );
   }
 
+  /** The same statement, with some of its circumstances changed. */
+  with(changes: Partial<StatementRun>): StatementContext {
+    return new StatementContext({ ...this.run, ...changes }, this.settings, this.database);
+  }
+
+  /** For what a statement does after its first commit. Something has changed by then, so it can no longer be stopped. */
+  pastCancelling(): StatementContext {
+    return new StatementContext(
+      { ...this.run, monitor: undefined },
+      { ...this.settings, max_execution_time: 0 },
+      this.database,
+    );
+  }
+
+  /** Whether an expression means here what it does in a session that has set nothing. */
+  get hasDefaultMeaning(): boolean {
+    const isDefault = (name: keyof QuerySettingValues): boolean =>
+      this.settings[name] === QUERY_SETTINGS.honoured[name];
+    return this.timeZone === this.instance.timeZone && MEANING_SETTINGS.every(isDefault);
+  }
+
+  /** For what is stored as text, and so must mean the same when the table is next opened. */
+  withDefaultMeaning(): StatementContext {
+    if (this.hasDefaultMeaning) return this;
+    const defaults = Object.fromEntries(MEANING_SETTINGS.map((name) => [name, QUERY_SETTINGS.honoured[name]]));
+    return new StatementContext(this.run, { ...this.settings, ...defaults, session_timezone: '' }, this.database);
+  }
+
+  /** Runs some work that reads the tables as they are when it starts, whatever the statement has read before. */
+  async withOwnSnapshot<Result>(work: (context: StatementContext) => Promise<Result>): Promise<Result> {
+    const snapshot = new StatementSnapshot(this.instance);
+    try {
+      return await work(this.with({ snapshot }));
+    } finally {
+      snapshot.release();
+    }
+  }
+
   /** The context of a view's query, whose text is not the statement's. */
   forStoredQuery(
     database: string,
@@ -145,7 +202,7 @@ export class StatementContext implements QueryContext {
   through(table: QualifiedName): StatementContext {
     const { passed = [] } = this.run;
     if (passed.includes(table)) throw new MergeTreeError('INFINITE_LOOP', `${displayName(table)} leads back to itself`);
-    return new StatementContext({ ...this.run, passed: [...passed, table] }, this.settings, this.database);
+    return this.with({ passed: [...passed, table] });
   }
 
   table(name: TableName): Promise<TableSource> {

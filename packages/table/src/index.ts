@@ -1,5 +1,6 @@
 export type { PartCheck } from './check.js';
 export { type Change, CommitLog, type CommitLogOptions } from './commit/commit-log.js';
+export type { ReadView, Versioned } from './commit/read-view.js';
 export type { Rename, Steps, Write } from './commit/record.js';
 export { type Clock, systemClock } from './context.js';
 export type { OptimizeOptions } from './merges/merger.js';
@@ -31,4 +32,4 @@ export {
 export type { Snapshot } from './snapshot.js';
 export { Table } from './table.js';
 export type { TtlInfo } from './ttl/infos.js';
-export type { InsertOptions } from './write/insert.js';
+export type { InsertChange, InsertOptions } from './write/insert.js';

@@ -18,6 +18,8 @@ export interface Snapshot extends Disposable {
   readonly contents: Contents;
   /** Finds the granules that can hold a row for which the condition is true. The caller still filters the rows. */
   plan(condition?: Condition, options?: PlanOptions): Promise<ScanPlan>;
+  /** The name of each part, with its patches. Two snapshots of a table with the same names have the same rows. */
+  partNames(): string[];
   /** Whether any part stores this projection. */
   hasProjection(name: string): Promise<boolean>;
   /** The granules of each part, and its primary key at each mark. */
@@ -68,6 +70,7 @@ export function snapshotOf({ home, recipe, parts, now, pendingPlans }: Moment, l
         openReader: () => splitReader({ ...interruptibleHome(home, options.checkCancelled), pending }, metadataOf),
       };
     },
+    partNames: () => parts.map(({ address }) => [address.name, ...(address.patches ?? [])].join(' ')),
     async hasProjection(name) {
       const stores = (part: TablePart): Promise<boolean> =>
         part.metadata().then(

@@ -5,7 +5,7 @@ import type { Condition } from '@mt/index';
 import type { Destination } from '@mt/storage';
 import { alterSchema } from './alter-schema.js';
 import { checkTablePart, type PartCheck } from './check.js';
-import type { Change } from './commit/commit-log.js';
+import type { ReadView, Versioned } from './commit/read-view.js';
 import { type Edition, systemClock, type TableContext } from './context.js';
 import { Mover } from './disks/mover.js';
 import { tablePath } from './disks/placement.js';
@@ -28,11 +28,17 @@ import { prepareFolder, requireWritable } from './prepare-folder.js';
 import { type ReadOptions, readSnapshot } from './scan/read.js';
 import type { TableSchema } from './schema.js';
 import { type Moment, type Snapshot, snapshotOf } from './snapshot.js';
-import { type Blocks, type InsertOptions, stageInsert } from './write/insert.js';
+import { type Blocks, type InsertChange, type InsertOptions, stageInsert } from './write/insert.js';
 import { InsertMemory } from './write/insert-memory.js';
 import { throttleInsert } from './write/throttle.js';
 
-const MOST_RELOADS = 20;
+const MAX_RELOADS = 20;
+
+/** The table at one moment. Its parts stay on disk until `letGo`. */
+interface HeldState extends Pick<Moment, 'parts' | 'pendingPlans'> {
+  readonly edition: Edition;
+  letGo(): void;
+}
 
 /** A MergeTree table. Opening and reading it write nothing. Only one may be open for writing on a folder. */
 export class Table {
@@ -50,6 +56,10 @@ export class Table {
   /** The writes that `close` waits for. */
   readonly #writes = new Set<Promise<unknown>>();
   readonly #beforeWrite: () => Promise<void>;
+  readonly #versions: Versioned<HeldState> = {
+    capture: () => this.#capture(this.#context.parts.active),
+    release: ({ letGo }) => letGo(),
+  };
   #isWriting = false;
   #closing: Promise<void> | undefined;
 
@@ -65,6 +75,7 @@ export class Table {
       diskOf: (name) => edition.placement.diskOf(name),
       id: newId(log),
       now: () => clock.now(),
+      beforeChange: () => log.preserve(this.#versions),
       report,
     });
     this.#context = { edition, executor, log, parts, events, clock, report };
@@ -105,9 +116,9 @@ export class Table {
     return { rewrites: [...rewrites], events: [...past] };
   }
 
-  /** Release it when done: until then, none of its parts is removed. */
-  async snapshot(): Promise<Snapshot> {
-    const { edition, parts, pendingPlans, letGo } = await this.#hold();
+  /** The table as it is, or as a view of its log has it. Release it when done: until then, none of its parts is removed. */
+  async snapshot(view?: ReadView): Promise<Snapshot> {
+    const { edition, parts, pendingPlans, letGo } = await this.#hold(view);
     return snapshotOf({ ...edition, parts, pendingPlans, now: this.#context.clock.now() }, letGo);
   }
 
@@ -130,7 +141,7 @@ export class Table {
   }
 
   /** The first half of `insert`. Pass the change to the log's `commit`, with those of other tables, or discard it. */
-  stageInsert(blocks: Blocks, options: InsertOptions = {}): Promise<Change> {
+  stageInsert(blocks: Blocks, options: InsertOptions = {}): Promise<InsertChange> {
     return this.#write(() => this.#stage(blocks, options));
   }
 
@@ -307,16 +318,18 @@ export class Table {
     return this.#context.parts.load(listing);
   }
 
-  async #hold(): Promise<Pick<Moment, 'parts' | 'pendingPlans'> & { edition: Edition; letGo: () => void }> {
+  #capture(parts: readonly TablePart[]): HeldState {
+    const { edition, parts: set } = this.#context;
+    return { edition, parts, pendingPlans: this.#mutator.pendingPlans(), letGo: set.hold(parts) };
+  }
+
+  /** A read-only log sees no commits, and so its views keep nothing. */
+  async #hold(view?: ReadView): Promise<HeldState> {
     this.#requireOpen();
     const { log, parts: set } = this.#context;
-    const parts = log.isReadonly ? await this.#reload() : set.active;
-    return {
-      edition: this.#context.edition,
-      parts,
-      pendingPlans: this.#mutator.pendingPlans(),
-      letGo: set.hold(parts),
-    };
+    if (log.isReadonly) return this.#capture(await this.#reload());
+    const state = view?.stateOf(this.#versions);
+    return state ? { ...state, letGo: set.hold(state.parts) } : this.#capture(set.active);
   }
 
   async #withParts<Result>(
@@ -335,7 +348,7 @@ export class Table {
       );
     for (let attempt = 1; ; attempt++) {
       const parts = await this.#load(await listTable(this.#context.log, this.#path, this.#context.edition));
-      if (attempt === MOST_RELOADS || !(await Promise.all(parts.map(hasVanished))).includes(true)) return parts;
+      if (attempt === MAX_RELOADS || !(await Promise.all(parts.map(hasVanished))).includes(true)) return parts;
     }
   }
 
@@ -355,7 +368,7 @@ export class Table {
     return this.#write(() => work().finally(() => this.#context.parts.finishRemovals()));
   }
 
-  async #stage(blocks: Blocks, options: InsertOptions): Promise<Change> {
+  async #stage(blocks: Blocks, options: InsertOptions): Promise<InsertChange> {
     await throttleInsert(this.#context);
     const leave = await this.#schemaLock.share(options.commitGroup, options.signal);
     const change = await stageInsert(this.#context, this.#memory, blocks, options).catch((error) => {
@@ -373,6 +386,7 @@ export class Table {
         this.#merger.wake();
       },
       discard: () => change.discard().finally(leave),
+      repeats: change.repeats,
     };
   }
 

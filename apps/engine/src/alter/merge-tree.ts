@@ -13,6 +13,7 @@ import { checkColumnChanges, checkEngineColumns, indexesToDrop } from './column-
 import { columnsNamed } from './columns.js';
 import { alterDefinition } from './definition.js';
 import { mutationOf } from './mutation.js';
+import { compileMutation } from './mutation-steps.js';
 import { Redefinition } from './stored-meaning.js';
 
 const ROW_COMMANDS = ['update', 'delete', 'clear', 'materialize', 'materializeTtl', 'applyDeletedMask', 'applyPatches'];
@@ -70,11 +71,16 @@ export async function mutateMergeTree(
 ): Promise<void> {
   const { design, name, writableStorage } = table;
   const { commands } = alterDefinition(design.definition, given);
-  if (commands.length > 0)
-    await writableStorage.mutate(await mutationOf(commands, design, name, context), { wait, signal: context.signal });
+  if (commands.length === 0) return;
+  const mutation = await mutationOf(commands, design, name, context);
+  // Whoever takes up a scheduled mutation has only its text, and would read that under the default settings.
+  const waits = context.hasDefaultMeaning ? wait : true;
+  // It may be called after the statement has ended, so it does not go by the statement's limits.
+  const recompile = () => compileMutation(commands, table.design, name, context.pastCancelling());
+  await writableStorage.mutate({ ...mutation, recompile }, { wait: waits, signal: context.signal });
 }
 
-/** Replaces the definition, and any parts that must change with it, in one commit. Call it inside `catalog.change`. */
+/** Replaces the definition, and any parts that must change with it, in one commit. Lock the table's name first. */
 export async function alterMergeTree(
   entry: TableEntry,
   table: MergeTreeTable,
@@ -86,10 +92,11 @@ export async function alterMergeTree(
     throw new MergeTreeError('BAD_ARGUMENTS', 'A table of the old engine syntax can have only its columns altered');
   const { definition: altered, commands } = alterDefinition(old.definition, given);
   if (commands.length === 0) return;
-  const definition = { ...altered, columns: await normalizeColumns(altered.columns, context, old.definition.columns) };
+  const defining = context.with({ lookups: 'unkept' });
+  const definition = { ...altered, columns: await normalizeColumns(altered.columns, defining, old.definition.columns) };
   checkEngineColumns(old, definition, commands);
-  const next = await validDesign(definition, context, old, (design) => checkColumnChanges(old, design, commands));
-  await checkConstraints(next, context);
+  const next = await validDesign(definition, defining, old, (design) => checkColumnChanges(old, design, commands));
+  await checkConstraints(next, defining);
   const redefinition = new Redefinition(old, next, commands);
   const { unstored, shortensKey } = redefinition;
   const rewrites = [
@@ -109,7 +116,7 @@ export async function alterMergeTree(
     schema: next.schema,
     portableSchema: next.portableSchema,
     policy: next.policy,
-    mutation: rewrites.length > 0 ? await mutationOf(rewrites, next, table.name, context) : undefined,
+    mutation: rewrites.length > 0 ? await mutationOf(rewrites, next, table.name, defining) : undefined,
     displacements: [...unstored.map((from) => ({ from })), ...displacementsOf(commands, old)],
     settles: redefinition.settles,
     signal: context.signal,

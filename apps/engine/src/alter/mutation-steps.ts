@@ -7,6 +7,7 @@ import { convert, evaluateConstant, inputsOf, type Named } from '@mt/query/inter
 import type { AlterCommand, Assignment, ElementCommand, MutationCommand } from '@mt/sql';
 import type { MutationAction, MutationPlan, MutationStep } from '@mt/table';
 import { VIRTUAL_COLUMNS } from '@mt/table/internal';
+import { refreshDefaults } from '../lookups/functions.js';
 import type { StatementContext } from '../statement-context.js';
 import { defaultOf, hasVolatileDefault, isStored, ROW_EXISTS, type TableColumn } from '../tables/columns.js';
 import type { Design } from '../tables/merge-tree/design.js';
@@ -182,18 +183,22 @@ async function actionsOf(command: AlterCommand, design: Design, scope: RowScope)
 
 interface StepsRecipe {
   readonly specs: readonly StepSpec[];
+  /** The statement's zone, and that of the table's own expressions. */
   readonly timeZone: string;
+  readonly tableTimeZone: string;
 }
 
-export function buildSteps({ specs, timeZone }: StepsRecipe, library: Library): MutationStep[] {
+export function buildSteps({ specs, timeZone, tableTimeZone }: StepsRecipe, library: Library): MutationStep[] {
   const builder = new SchemaBuilder(library, timeZone);
+  const ofTable = new SchemaBuilder(library, tableTimeZone);
   return specs.map((spec) => {
     if (spec.kind === 'delete') return { ...spec, where: builder.expression([spec.where]) };
     if (spec.kind !== 'update') return spec;
     return {
       ...spec,
       where: spec.where && builder.expression([spec.where]),
-      values: spec.values.map((outputs) => builder.named(outputs)),
+      // Only an UPDATE has a condition, and only its first values are the statement's own.
+      values: spec.values.map((outputs, round) => (spec.where && round === 0 ? builder : ofTable).named(outputs)),
     };
   });
 }
@@ -215,12 +220,23 @@ export function withoutQualifiers<Syntax>(node: Syntax, table: QualifiedName, co
 }
 
 /** Subqueries are run now, once for all the parts. */
-export async function compileMutation(
+export function compileMutation(
   commands: readonly AlterCommand[],
   design: Design,
   name: QualifiedName,
   context: StatementContext,
 ): Promise<MutationPlan> {
+  return context.withOwnSnapshot((own) => compileSteps(commands, design, name, own));
+}
+
+async function compileSteps(
+  commands: readonly AlterCommand[],
+  design: Design,
+  name: QualifiedName,
+  context: StatementContext,
+): Promise<MutationPlan> {
+  if (commands.some(({ kind }) => kind === 'update' || kind === 'clear' || kind === 'materialize'))
+    await refreshDefaults(design.columns, name.database, context);
   const scope = new RowScope(design.columns, context, [...VIRTUAL_COLUMNS, ...computedVirtuals(design, name, context)]);
   const specs: StepSpec[] = [];
   for (const command of withoutQualifiers(commands, name, design.columns)) {
@@ -231,7 +247,8 @@ export async function compileMutation(
     );
     for (const action of await actionsOf(command, design, scope)) specs.push({ ...action, partitionId });
   }
-  const [{ library }, recipe] = [context.instance, { specs, timeZone: context.timeZone }];
+  const { library } = context.instance;
+  const recipe = { specs, timeZone: context.timeZone, tableTimeZone: design.spec.timeZone };
   return {
     steps: buildSteps(recipe, library),
     portable: library.portable && portable(TASKS_MODULE, reviveSteps, { ...recipe, library: library.portable }),

@@ -92,7 +92,8 @@ async function rowChanger(
         : { kind: 'update', where, values: await analyzeUpdate(command.assignments, columns, scope) },
     );
   }
-  const steps = buildSteps({ specs, timeZone: context.timeZone }, context.instance.library);
+  const { library, timeZone: tableTimeZone } = context.instance;
+  const steps = buildSteps({ specs, timeZone: context.timeZone, tableTimeZone }, library);
   return (block) => (steps.length > 0 ? mutateBlock(block, steps) : block);
 }
 
@@ -143,7 +144,14 @@ export async function alterMemory(
           column:
             type.name === field.type.name
               ? block.columns[position]
-              : withArena((arena) => copyColumn(castColumn(block.columns[position], field.type, type, arena, context))),
+              : withArena((arena) =>
+                  copyColumn(
+                    castColumn(block.columns[position], field.type, type, arena, {
+                      timeZone: context.timeZone,
+                      checksRange: true,
+                    }),
+                  ),
+                ),
         })),
     );
     return changeRows(

@@ -1,7 +1,7 @@
 import { escapeFileName, MergeTreeError, notSupported } from '@mt/bytes';
 import type { AlterCommand, PartitionCommand, TableName } from '@mt/sql';
 import type { Destination } from '@mt/storage';
-import type { PartitionCommand as Change, PartSelection, Table } from '@mt/table';
+import type { PartitionCommand as Change, CommitLog, PartSelection, Table } from '@mt/table';
 import { makeDurableFolder, readText } from '../catalog/files.js';
 import type { StatementContext } from '../statement-context.js';
 import type { Design } from '../tables/merge-tree/design.js';
@@ -13,6 +13,12 @@ const BACKUPS = 'shadow';
 
 export function isPartitionCommand(command: AlterCommand): command is PartitionCommand {
   return /Partition$|^dropDetached$|freeze$/.test(command.kind);
+}
+
+/** The table that a command takes parts from, or gives them to. */
+export function otherTablesOf(command: PartitionCommand): TableName[] {
+  if (command.kind === 'movePartition') return command.to.kind === 'table' ? [command.to.table] : [];
+  return 'from' in command && command.from ? [command.from] : [];
 }
 
 /** A part can serve another table only if its files would be the same there. */
@@ -45,7 +51,7 @@ function checkAlike(source: MergeTreeTable, target: MergeTreeTable): void {
     ),
     ...spec.projections.map(
       ({ name, columns, aggregates = [], sortingKey }) =>
-        `${name} ${columns.map((each) => each.name)} ${aggregates.map(({ call }) => call.key)} ${keys(sortingKey)}`,
+        `${name} ${columns.map((each) => `${each.name} ${each.expression.key}`)} ${aggregates.map(({ call }) => call.key)} ${keys(sortingKey)}`,
     ),
   ];
   if (!derived(source.design).every((text) => derived(target.design).includes(text)))
@@ -53,8 +59,11 @@ function checkAlike(source: MergeTreeTable, target: MergeTreeTable): void {
 }
 
 /** Without a name, a backup takes the next number. */
-async function backupPath(name: string | undefined, { instance: { log } }: StatementContext): Promise<string> {
-  if (name) return `${BACKUPS}/${escapeFileName(name)}`;
+async function backupPath(name: string | undefined, { instance: { log, catalog } }: StatementContext): Promise<string> {
+  return name ? `${BACKUPS}/${escapeFileName(name)}` : catalog.change(() => nextBackupPath(log));
+}
+
+async function nextBackupPath(log: CommitLog): Promise<string> {
   const path = `${BACKUPS}/increment.txt`;
   const number = (Number.parseInt((await readText(log.root, path)) ?? '', 10) || 0) + 1;
   await makeDurableFolder(log, BACKUPS);
@@ -124,7 +133,7 @@ async function changeFor(
   }
 }
 
-/** Call it inside `catalog.change`, so that neither table is altered or dropped meanwhile. */
+/** Lock the tables' names first, so that neither table is altered or dropped meanwhile. */
 export async function alterPartitions(
   table: MergeTreeTable,
   commands: readonly PartitionCommand[],
@@ -135,8 +144,8 @@ export async function alterPartitions(
     const change = await changeFor(command, table, context);
     if (change.kind !== 'move') changes.push(change);
     else if (commands.length > 1) throw notSupported('MOVE TO DISK or VOLUME beside other commands');
-    else return table.storage.move(change, change.destination);
+    else return table.storage.move(change, change.destination, context);
   }
   const addsParts = changes.some(({ kind }) => kind === 'attach' || kind.endsWith('From'));
-  await (addsParts ? table.writableStorage : table.storage).changePartitions(changes);
+  await (addsParts ? table.writableStorage : table.storage).changePartitions(changes, context);
 }

@@ -1,6 +1,7 @@
 import { MergeTreeError, notSupported, writeWholeFile } from '@mt/bytes';
 import { allEnded } from '@mt/bytes/internal';
 import type { CreateView } from '@mt/sql';
+import { Mutex } from '@mt/table/internal';
 import type { Instance } from '../instance.js';
 import { displayName, type QualifiedName } from '../tables/table-engine.js';
 import { type Edit, finishEdits, recordEdits, recordedEdits } from './edits.js';
@@ -14,6 +15,7 @@ import {
   readDatabase,
   tableFile,
 } from './layout.js';
+import { NameLocks } from './name-locks.js';
 
 const keyOf = ({ database, name }: QualifiedName): string => JSON.stringify([database, name]);
 
@@ -34,7 +36,11 @@ export class Catalog {
   #hasUnfinishedEdits = false;
   /** Goes up when a table leaves its name, so that a look at the files that began before can be taken again. */
   #departures = 0;
-  #lastChange: Promise<unknown> = Promise.resolve();
+  readonly locks = new NameLocks();
+  /** Goes up when a statement gives a table a name. */
+  version = 0;
+  readonly #mutex = new Mutex();
+  #releaseMutex = (): void => {};
 
   constructor(instance: () => Instance) {
     this.#instance = instance;
@@ -53,7 +59,7 @@ export class Catalog {
     const entries = await this.tables((await this.database(name)).name);
     this.#detachedDatabases.add(name);
     for (const entry of entries) this.forget(entry);
-    await allEnded(entries.map((entry) => entry.close()));
+    await this.yielding(() => allEnded(entries.map((entry) => entry.close())));
   }
 
   /** Gives whether it was detached. */
@@ -92,7 +98,7 @@ export class Catalog {
     const known = this.#entries.get(keyOf(name));
     return known && (!isReadonly || known.text === stored.text)
       ? known
-      : this.remember(new TableEntry(instance, name, stored.file, stored.text));
+      : this.#keep(new TableEntry(instance, name, stored.file, stored.text));
   }
 
   async #findFile(name: QualifiedName): Promise<{ file: string; text: string; isDetached: boolean } | undefined> {
@@ -204,7 +210,13 @@ export class Catalog {
     this.#hasMetAll = !this.#instance().log.isReadonly;
   }
 
-  remember(entry: TableEntry): TableEntry {
+  /** For a table that a statement has just given its name. */
+  remember(entry: TableEntry): void {
+    entry.namedAt = ++this.version;
+    this.#keep(entry);
+  }
+
+  #keep(entry: TableEntry): TableEntry {
     this.#entries.set(keyOf(entry.name), entry);
     if (entry.isMaterializedView) this.#materializedViews.add(entry);
     return entry;
@@ -225,7 +237,7 @@ export class Catalog {
     }
     this.#detached.add(entry.file);
     this.forget(entry);
-    await entry.close();
+    await this.yielding(() => entry.close());
   }
 
   async attach(name: QualifiedName): Promise<void> {
@@ -259,21 +271,37 @@ export class Catalog {
     this.#hasUnfinishedEdits = false;
   }
 
-  /** Runs a change to databases or tables, when those asked for before it have ended. */
-  change<Result>(work: () => Promise<Result>): Promise<Result> {
+  /** Runs a change to the files of databases or tables, one at a time. Lock the names that it concerns first. */
+  async change<Result>(work: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
     const { log } = this.#instance();
     if (log.isReadonly) throw new MergeTreeError('READONLY', `${log.root.location} is open for reading only`);
-    const result = this.#lastChange
-      .then(() => log.settle())
-      .then(() => this.#finishEdits())
-      .then(() => log.retryCleanUps())
-      .then(work)
-      .then((outcome) => {
-        log.verifyLock();
-        return outcome;
-      });
-    this.#lastChange = result.catch(() => {});
-    return result;
+    this.#releaseMutex = await this.#mutex.acquire(signal);
+    try {
+      await this.#catchUp();
+      const outcome = await work();
+      log.verifyLock();
+      return outcome;
+    } finally {
+      this.#releaseMutex();
+    }
+  }
+
+  /** Inside `change`: lets other changes run during a long wait, such as for a table's first rows. The names stay locked. */
+  async yielding<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.#releaseMutex();
+    try {
+      return await work();
+    } finally {
+      this.#releaseMutex = await this.#mutex.acquire();
+      await this.#finishEdits();
+    }
+  }
+
+  async #catchUp(): Promise<void> {
+    const { log } = this.#instance();
+    await log.settle();
+    await this.#finishEdits();
+    await log.retryCleanUps();
   }
 
   /** Work that no statement waits for, but `close` does. */
@@ -283,7 +311,6 @@ export class Catalog {
   }
 
   async close(): Promise<void> {
-    await this.#lastChange;
     // Rows that a table holds in memory need their destination to be open still.
     const flushes = [...this.#entries.values()].map(async (entry) => (await entry.opened())?.flush?.());
     await allEnded(flushes).finally(() =>

@@ -60,7 +60,7 @@ export async function writableDatabase(instance: Instance, name: string): Promis
   return database;
 }
 
-/** Closes tables that are gone from the catalog. Their data goes at once, or else when the last query on it ends. */
+/** Closes tables that are gone from the catalog. Their data goes at once, or else when the last statement that uses it ends. */
 async function retire(
   instance: Instance,
   entries: readonly TableEntry[],
@@ -71,13 +71,14 @@ async function retire(
   for (const entry of entries) catalog.forget(entry);
   const opened = await Promise.all(entries.map((entry) => entry.opened()));
   const unread = Promise.all(opened.map((table) => table?.unread())).then(() => true);
+  const close = (): Promise<unknown> => Promise.all(entries.map((entry) => entry.close()));
   const finish = async (): Promise<void> => {
-    await Promise.all(entries.map((entry) => entry.close()));
+    await close();
     await allEnded(limbo.map((path) => purge(instance, path)));
   };
   const isUnread = await Promise.race([unread, new Promise<boolean>((resolve) => setImmediate(resolve, false))]);
   // A folder named after its table must be gone before another table takes the name.
-  if (!isNamedByUuid) await finish();
+  if (!isNamedByUuid) await catalog.yielding(close).then(finish);
   else if (isUnread) await finish().catch(instance.onBackgroundError);
   else catalog.later(unread.then(finish));
 }
@@ -138,7 +139,8 @@ export async function createTables(
       const file = (index === 0 && replaced?.file) || tableFile(database.folders[0], table.name.name);
       entries.push(new TableEntry(instance, table.name, file, `${formatStatement(stored)}\n`));
       await writeStatement(log, drafts[index], stored);
-      await table.fill?.(entries[index]);
+      const { fill } = table;
+      if (fill) await catalog.yielding(() => fill(entries[index]));
     }
     if (entries.length + old.length === 1) await renameOrUndo(log, drafts[0], entries[0].file).then(show);
     else {

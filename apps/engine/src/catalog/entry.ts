@@ -10,6 +10,7 @@ import { parseStored } from './files.js';
 import { dataPathOf, innerTableName } from './layout.js';
 
 const MATERIALIZED_VIEW = /^(?:\s|--.*\n)*(?:ATTACH|CREATE)\s+MATERIALIZED\s+VIEW\b/i;
+const VIEW = /^(?:\s|--.*\n)*(?:ATTACH|CREATE)\s+(?:MATERIALIZED\s+)?VIEW\b/i;
 const DICTIONARY = /^(?:\s|--.*\n)*(?:ATTACH|CREATE)\s+DICTIONARY\b/i;
 
 /** A table that the catalog knows of. Its text is parsed, and its files are opened, only when something needs them. */
@@ -18,6 +19,8 @@ export class TableEntry {
   /** Its `.sql` file, and what that holds. A temporary table's file is ''. */
   file: string;
   text: string;
+  /** The catalog's version when a statement gave it its name. 0 if it was found in the files. */
+  namedAt = 0;
   readonly #instance: Instance;
   #definition: Definition | undefined;
   #opening: Promise<OpenTable> | undefined;
@@ -55,6 +58,10 @@ export class TableEntry {
   /** Told without parsing, as every table is asked. */
   get isMaterializedView(): boolean {
     return MATERIALIZED_VIEW.test(this.text);
+  }
+
+  get isView(): boolean {
+    return VIEW.test(this.text);
   }
 
   get isDictionary(): boolean {
@@ -120,7 +127,7 @@ export class TableEntry {
       name,
       definition,
       dataPath,
-      context: backgroundContext(this.#instance, name.database),
+      context: backgroundContext(this.#instance, name.database).with({ lookups: 'unkept' }),
     });
   }
 }

@@ -76,7 +76,9 @@ export class Completer {
     if (!type) throw new MergeTreeError('NO_SUCH_COLUMN_IN_TABLE', `The table has no column ${field.name} any more`);
     if (type.name === field.type.name) return values;
     const { timeZone } = this.#context;
-    return withArena((arena) => copyColumn(castColumn(values, field.type, type, arena, { timeZone })));
+    return withArena((arena) =>
+      copyColumn(castColumn(values, field.type, type, arena, { timeZone, checksRange: true })),
+    );
   }
 
   #columnOf(column: TableColumn, block: InputBlock, known: Map<string, Column>): Column {

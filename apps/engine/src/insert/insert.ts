@@ -2,7 +2,9 @@ import { type Block, concatBlocks } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import type { Change } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
+import { hasVolatileDefault } from '../tables/columns.js';
 import type { OpenTable } from '../tables/table-engine.js';
+import { Fingerprint, withOmissions } from './fingerprint.js';
 import { InsertQueue, readIfSmall, resumed, type SmallInsert } from './queue.js';
 import { deduplicatesBelow, type Route, routeFrom } from './route.js';
 import { completed, counted, countWritten, stage } from './stage.js';
@@ -18,11 +20,38 @@ async function* joined({ target, branches }: Route, inserts: readonly SmallInser
   for (const list of lists) if (list.length > 0) yield concatBlocks(list[0].fields, list);
 }
 
+/**
+ * A default such as `now()` gives a retry other rows than the first attempt had. So where repeats are looked for, a
+ * table with such a default goes by the rows as they were given.
+ */
+function stageGiven(
+  route: Route,
+  given: AsyncIterable<InputBlock> | Iterable<InputBlock>,
+  context: StatementContext,
+  watch: (blocks: AsyncIterable<Block>, context: StatementContext) => AsyncIterable<Block> = (blocks) => blocks,
+): Promise<Change[]> {
+  const { target } = route;
+  const needsFingerprint =
+    (target.table.deduplicates || deduplicatesBelow(route)) &&
+    !context.settings.insert_deduplication_token &&
+    target.table.columns.some(hasVolatileDefault);
+  if (!needsFingerprint) return stage(route, watch(completed(target, given, context), context), context);
+  const fingerprint = new Fingerprint();
+  async function* noted(): AsyncGenerator<InputBlock> {
+    for await (const block of given) {
+      fingerprint.add(withOmissions(block));
+      yield block;
+    }
+  }
+  const token = (): string => fingerprint.toString();
+  return stage(route, watch(completed(target, noted(), context), context), context, { token });
+}
+
 /** The route is found only now, since a view may have been made or dropped while the inserts waited. */
 async function stageTogether(target: InsertTarget, inserts: readonly SmallInsert[]): Promise<Change[] | undefined> {
   const [{ context, blocks }] = inserts;
   const route = await routeFrom(target, context);
-  if (inserts.length === 1) return stage(route, completed(target, blocks, context), context);
+  if (inserts.length === 1) return stageGiven(route, blocks, context);
   return deduplicatesBelow(route) ? undefined : stage(route, joined(route, inserts), context, { viewBatchRows: 1 });
 }
 
@@ -35,7 +64,7 @@ export async function stageBlocks(
   blocks: AsyncIterable<InputBlock>,
   context: StatementContext,
 ): Promise<Change[]> {
-  return stage(await routeFrom(target, context), completed(target, blocks, context), context);
+  return stageGiven(await routeFrom(target, context), blocks, context);
 }
 
 /** Adds all the rows to the table, and what its materialized views make of them to theirs, durably. Or adds none. */
@@ -51,8 +80,9 @@ export async function insertBlocks(
   const mayShare = table.groupsInserts && !table.deduplicates;
   const { read, isAll } = mayShare ? await readIfSmall(source) : { read: [], isAll: false };
   if (!isAll) {
-    const blocks = counted(completed(target, resumed(read, source), context), context);
-    const staging = routeFrom(target, context).then((route) => stage(route, blocks, context));
+    const staging = routeFrom(target, context).then((route) =>
+      stageGiven(route, resumed(read, source), context, counted),
+    );
     return entry.log.commit(await staging.finally(() => source.return?.()));
   }
   const queue = queues.get(table) ?? new InsertQueue(entry.log);

@@ -20,6 +20,8 @@ export interface SmallInsert {
 interface Waiting extends SmallInsert {
   resolve(): void;
   reject(error: unknown): void;
+  /** Once it is being committed, a cancel comes too late. */
+  isCommitting?: boolean;
 }
 
 /** Reads blocks until they end, or prove to be too many for a small insert. */
@@ -56,7 +58,9 @@ export class InsertQueue {
 
   add(insert: SmallInsert): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push({ ...insert, resolve, reject });
+      const waiting: Waiting = { ...insert, resolve, reject };
+      insert.context.run.monitor?.onCancel((reason) => waiting.isCommitting || reject(reason));
+      this.#waiting.push(waiting);
       if (!this.#isDraining) void this.#drain();
     });
   }
@@ -69,13 +73,14 @@ export class InsertQueue {
       const end = this.#waiting.findIndex(
         (other, place) => place === MOST_GROUP_INSERTS || !haveSameSettings(first, other),
       );
-      await this.#write(this.#waiting.splice(0, end < 0 ? Infinity : end).filter(isStillWanted));
+      await this.#write(this.#waiting.splice(0, end < 0 ? Infinity : end));
     }
     this.#isDraining = false;
   }
 
   /** If the rows cannot be staged together, each insert is tried alone, so that only a bad one fails. */
-  async #write(group: readonly Waiting[]): Promise<void> {
+  async #write(inserts: readonly Waiting[]): Promise<void> {
+    const group = inserts.filter(isStillWanted);
     if (group.length === 0) return;
     let changes: Change[] | undefined;
     try {
@@ -87,6 +92,11 @@ export class InsertQueue {
       for (const insert of group) await this.#write([insert]);
       return;
     }
+    if (!group.every(isStillWanted)) {
+      await Promise.allSettled(changes.map((change) => change.discard()));
+      return this.#write(group);
+    }
+    for (const insert of group) insert.isCommitting = true;
     const committing = this.#log.commit(changes);
     await Promise.all(group.map(({ resolve, reject }) => committing.then(resolve, reject)));
   }

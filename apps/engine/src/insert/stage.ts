@@ -4,7 +4,7 @@ import { type Block, byteSize } from '@mt/columns';
 import { blocksWithin, flatBlockBytes } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
 import { blockBytesFor } from '@mt/query/internal';
-import type { Change } from '@mt/table';
+import type { Change, InsertChange } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
 import { displayName } from '../tables/table-engine.js';
@@ -12,6 +12,7 @@ import { Channel } from './channel.js';
 import { Completer } from './complete.js';
 import { constraintChecker } from './constraints.js';
 import { Fingerprint } from './fingerprint.js';
+import { unlessRepeat } from './repeats.js';
 import { deduplicatesBelow, type Route } from './route.js';
 import type { InsertTarget } from './target.js';
 import { alsoInBatches, rowsOfView } from './views.js';
@@ -96,9 +97,19 @@ export async function stage(
     for (const channel of channels) channel.close();
   });
   const outcomes = await Promise.allSettled([own, ...channels.map(({ outcome }) => outcome)]);
-  const changes = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
+  const [changes, ...below] = outcomes.map((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
   const failure = outcomes.find((outcome) => outcome.status === 'rejected');
-  if (!failure) return changes;
-  await Promise.allSettled(changes.map((change) => change.discard()));
-  throw failure.reason;
+  if (failure) {
+    await Promise.allSettled([...changes, ...below.flat()].map((change) => change.discard()));
+    throw failure.reason;
+  }
+  // A target that remembers its inserts tells repeats for itself.
+  const guarded = branches.flatMap(({ view, route }, index) =>
+    table.deduplicates && !route.target.table.deduplicates
+      ? below[index].map((change) =>
+          unlessRepeat(change, changes[0] as InsertChange, view, context.instance.onBackgroundError),
+        )
+      : below[index],
+  );
+  return [...changes, ...guarded];
 }

@@ -3,10 +3,12 @@ import { MergeTreeError } from '@mt/bytes';
 import { withContext } from '@mt/bytes/internal';
 import { type Block, byteSize } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
-import { blocksRelation, planQuery, type QueryPlan, type ScanRequest } from '@mt/query';
+import { blocksRelation, type QueryPlan, type ScanRequest } from '@mt/query';
 import type { CreateView } from '@mt/sql';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
+import { StatementSnapshot } from '../statement-snapshot.js';
+import { planInSnapshot } from '../statements/select.js';
 import { relationColumns, type TableColumn } from '../tables/columns.js';
 import { displayName, type QualifiedName } from '../tables/table-engine.js';
 import { blocksFromQuery } from './from-query.js';
@@ -45,15 +47,19 @@ export async function* rowsOfView(
     ...rows,
     scan: (request: ScanRequest) => rows.scan({ ...request, final: false }),
   };
-  const context = outer.forStoredQuery(view.name.database, {
+  // The other tables that it reads are as of these rows, however long ago the insert began.
+  const snapshot = new StatementSnapshot(outer.instance);
+  const context = outer.with({ snapshot }).forStoredQuery(view.name.database, {
     inserted: { table: view.source as QualifiedName, relation },
   });
   try {
-    yield* blocksByName(await planQuery((view.definition as CreateView).query, context), target, context);
+    yield* blocksByName(await planInSnapshot((view.definition as CreateView).query, context), target, context);
   } catch (error) {
     throw error instanceof MergeTreeError
       ? withContext(error, `The materialized view ${displayName(view.name)}`)
       : error;
+  } finally {
+    snapshot.release();
   }
 }
 

@@ -62,6 +62,7 @@ export class Dictionary implements OpenTable {
     const ageMs = context.instance.now() - Math.max(known?.endTimeMs ?? 0, this.failure?.timeMs ?? 0);
     if (known && (lifetime.max === 0 || ageMs < lifetime.max * 1000)) return known.rows;
     const own = context.through(this.name);
+    if (own.run.lookups) return known ? known.rows : (await this.#load(own)).rows;
     const loading =
       (lifetime && this.#loading.get(access)) || this.#load(own).finally(() => this.#loading.delete(access));
     this.#loading.set(access, loading);
@@ -112,23 +113,30 @@ export class Dictionary implements OpenTable {
     };
     try {
       // Other statements will use these rows, so of the one that asked only its rights count.
-      const context = new StatementContext({ ...plain, session, passed: run.passed }).withSettings(
-        this.spec.clauses.settings,
-      );
+      const context = new StatementContext({
+        ...plain,
+        session,
+        passed: run.passed,
+        lookups: run.lookups,
+      }).withSettings(this.spec.clauses.settings);
       const rows = new DictionaryRows(
         displayName(this.name),
         this.spec,
-        await this.#read(context),
+        run.lookups === 'types'
+          ? blockFromRows(this.spec.fields, [])
+          : await context.withOwnSnapshot((own) => this.#read(own)),
         await defaultsOf(this.spec, this.#definition, context),
       );
       const load = { rows, startTimeMs, endTimeMs: instance.now(), access };
+      if (run.lookups) return load;
       const others = this.loads.filter(
         (other) => access !== undefined && other.access !== undefined && other.access !== access,
       );
       [this.loads, this.failure] = [[load, ...others], undefined];
       return load;
     } catch (error) {
-      this.failure = { error: error as Error, count: (this.failure?.count ?? 0) + 1, timeMs: instance.now() };
+      if (!run.lookups)
+        this.failure = { error: error as Error, count: (this.failure?.count ?? 0) + 1, timeMs: instance.now() };
       throw withContext(error, `The dictionary ${displayName(this.name)}`);
     }
   }

@@ -37,15 +37,20 @@ export function lookupFunction(
 
 const usesLookups = new WeakMap<readonly TableColumn[], boolean>();
 
-/** A default holds the rows that it looks up as they were when it was analysed, so each statement analyses it again. */
+/**
+ * A default holds the rows that it looks up as they were when it was analysed, so each statement analyses it again.
+ * With `kind`, only if the table has such a column that looks anything up.
+ */
 export async function refreshDefaults(
   columns: readonly TableColumn[],
   database: string,
   context: StatementContext,
+  kind?: TableColumn['kind'],
 ): Promise<void> {
   const definitions = columns.map(({ definition }) => definition);
   if (!usesLookups.has(columns)) usesLookups.set(columns, lookupCallsIn(definitions).length > 0);
   if (!usesLookups.get(columns)) return;
+  if (kind && lookupCallsIn(definitions.filter((each) => each.default?.kind === kind)).length === 0) return;
   const fresh = await analyzeColumns(definitions, context.forStoredQuery(database || context.database));
   for (const [place, { expression, failure }] of fresh.entries())
     Object.assign(columns[place], { expression, failure });

@@ -32,7 +32,7 @@ export async function joinGet(name: string, tableName: string, context: Statemen
       'INCOMPATIBLE_TYPE_OF_JOIN',
       `${name} needs a Join(ANY, LEFT, …), and ${tableName} is not one`,
     );
-  const rows = await table.rows();
+  const rows = await table.rows(context);
   const lookup = tables.get(rows) ?? new LookupTable(tableName, rows, join.keys);
   tables.set(rows, lookup);
   return (args, environment) => {

@@ -28,16 +28,28 @@ const FORMAT = 'JSONCompactStringsEachRowWithNamesAndTypes';
 const MOST_ROWS = 1000;
 const MOST_CHARACTERS = 5000000;
 const NUMBER_TYPE = /^(\w+\()*(U?Int|Float|Decimal)[\d(, ]*\)*$/;
-const sessionId = 'play-' + crypto.getRandomValues(new Uint32Array(4)).join('-');
+const READONLY = '164';
+const QUERY_WAS_CANCELLED = '394';
+const randomId = () => 'play-' + crypto.getRandomValues(new Uint32Array(4)).join('-');
+const sessionId = randomId();
 const byId = (id) => document.getElementById(id);
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 let running;
 
-function send(signal) {
+function send(sql, settings, signal) {
   const credentials = new TextEncoder().encode(byId('user').value + ':' + byId('password').value);
-  const parameters = new URLSearchParams({ default_format: FORMAT, session_id: sessionId, session_timeout: 3600 });
+  const parameters = new URLSearchParams({ default_format: FORMAT, ...settings });
   const headers = { Authorization: 'Basic ' + btoa(String.fromCharCode(...credentials)) };
-  return fetch('./?' + parameters, { method: 'POST', body: byId('sql').value, headers, signal });
+  return fetch('./?' + parameters, { method: 'POST', body: sql, headers, signal });
+}
+
+// A write may be past cancelling, so the statement's own answer is awaited. Only one that is giving rows is cut off.
+async function cancel(statement) {
+  byId('status').textContent = 'Cancelling…';
+  if (statement.isAnswering) return statement.controller.abort();
+  const response = await send("KILL QUERY WHERE query_id = '" + statement.id + "'", {}).catch(() => undefined);
+  // A server that allows no KILL allows no write either.
+  if (response?.headers.get('X-ClickHouse-Exception-Code') === READONLY) statement.controller.abort();
 }
 
 async function readSome(response) {
@@ -81,17 +93,24 @@ async function show(response, started) {
 }
 
 async function run() {
-  if (running) return running.abort();
-  running = new AbortController();
+  if (running) return cancel(running);
+  running = { id: randomId(), controller: new AbortController() };
+  const { signal } = running.controller;
   for (const id of ['error', 'notices', 'text', 'rows']) byId(id).replaceChildren();
   byId('run').textContent = 'Cancel';
   byId('status').textContent = 'Running…';
+  let code;
   try {
     const started = performance.now();
-    await show(await send(running.signal), started);
+    const settings = { query_id: running.id, session_id: sessionId, session_timeout: 3600 };
+    const response = await send(byId('sql').value, settings, signal);
+    code = response.headers.get('X-ClickHouse-Exception-Code');
+    running.isAnswering = response.headers.get('X-ClickHouse-Format') !== null;
+    await show(response, started);
   } catch (error) {
-    byId('status').textContent = running.signal.aborted ? 'Cancelled.' : 'Failed.';
-    if (!running.signal.aborted) byId('error').textContent = error.message;
+    const isCancelled = signal.aborted || code === QUERY_WAS_CANCELLED;
+    byId('status').textContent = isCancelled ? 'Cancelled.' : 'Failed.';
+    if (!isCancelled) byId('error').textContent = error.message;
   }
   running = undefined;
   byId('run').textContent = 'Run';

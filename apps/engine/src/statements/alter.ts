@@ -1,11 +1,12 @@
 // ALTER TABLE, and the statements that are mutations by other names: DELETE and UPDATE.
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import type { Alter, AlterCommand, Delete, Update } from '@mt/sql';
+import type { Alter, AlterCommand, Delete, TableName, Update } from '@mt/sql';
 import { formatAlterCommand, literal } from '@mt/sql/internal';
 import { columnsNamed } from '../alter/columns.js';
 import { alterMergeTree, changesRowsOnly, mutateMergeTree } from '../alter/merge-tree.js';
 import { alterMemory, alterOther, alterView } from '../alter/other-engines.js';
-import { alterPartitions, isPartitionCommand } from '../alter/partitions.js';
+import { alterPartitions, isPartitionCommand, otherTablesOf } from '../alter/partitions.js';
+import { ViewFollowers } from '../alter/view-followers.js';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
 import { ROW_EXISTS } from '../tables/columns.js';
@@ -14,6 +15,7 @@ import { MergeTreeTable, requireMergeTree } from '../tables/merge-tree/table.js'
 import { findSyntax } from '../tables/syntax.js';
 import { displayName } from '../tables/table-engine.js';
 import { View } from '../tables/view.js';
+import { withNamesLocked } from './catalog-change.js';
 
 /** A materialized view would fail every later insert. */
 async function refuseColumnsOfViews(
@@ -41,48 +43,65 @@ async function refuseColumnsOfViews(
   }
 }
 
+/** The caller has locked the table's name. */
 async function redefine(
   entry: TableEntry,
   commands: readonly AlterCommand[],
   context: StatementContext,
 ): Promise<void> {
+  const { catalog } = context.instance;
+  const change = (work: () => Promise<void>): Promise<void> =>
+    entry.isTemporary ? work() : catalog.change(work, context.signal);
   const table = await entry.open();
-  if (table instanceof View) return alterView(entry, commands, context);
+  if (table instanceof View) return change(() => alterView(entry, commands, context));
   const unfit = commands.find(({ kind }) => kind === 'modifyQuery');
   if (unfit) throw notSupported(`${formatAlterCommand(unfit)} on a table that is not a materialized view`);
-  await refuseColumnsOfViews(entry, commands, context);
+  await change(() => refuseColumnsOfViews(entry, commands, context));
+  // Its definition is committed with its parts, so it needs no more of the catalog, however long that takes.
   if (table instanceof MergeTreeTable) return alterMergeTree(entry, table, commands, context);
-  return table instanceof MemoryTable
-    ? alterMemory(entry, table, commands, context)
-    : alterOther(entry, table, commands, context);
+  return change(() =>
+    table instanceof MemoryTable
+      ? alterMemory(entry, table, commands, context)
+      : alterOther(entry, table, commands, context),
+  );
 }
 
-export async function alter({ table: name, commands: all }: Alter, context: StatementContext): Promise<undefined> {
-  const { catalog } = context.instance;
+function locking(tables: readonly TableName[], context: StatementContext, work: () => Promise<void>): Promise<void> {
+  const names = tables.flatMap((name) => (context.temporaryTable(name) ? [] : context.qualify(name)));
+  return withNamesLocked(names, context, work);
+}
+
+async function alterRows(name: TableName, commands: readonly AlterCommand[], context: StatementContext): Promise<void> {
+  // The rows of a materialized view are its target's.
+  const holder = async (): Promise<TableEntry> =>
+    (await context.instance.catalog.pathToRows(await context.entry(name))).at(-1) as TableEntry;
+  const table = await (await holder()).open();
+  if (table instanceof MergeTreeTable)
+    return mutateMergeTree(table, commands, context, context.settings.mutations_sync === 0 ? false : undefined);
+  return locking([name], context, async () => redefine(await holder(), commands, context));
+}
+
+async function alterColumns(
+  name: TableName,
+  commands: readonly AlterCommand[],
+  context: StatementContext,
+): Promise<void> {
+  const entry = await context.entry(name);
+  const followers = await ViewFollowers.of(entry, commands, context);
+  await redefine(entry, commands, context);
+  await followers.update(context.pastCancelling());
+}
+
+export async function alter({ table: name, commands: all }: Alter, outer: StatementContext): Promise<undefined> {
   const commands = all.filter((command) => !isPartitionCommand(command));
   const partitionCommands = all.filter(isPartitionCommand);
-  const change = (work: () => Promise<void>): Promise<void> =>
-    context.temporaryTable(name) ? work() : catalog.change(work);
-  if (commands.length > 0 && commands.every(changesRowsOnly)) {
-    // The rows of a materialized view are its target's.
-    const entry = (await catalog.pathToRows(await context.entry(name))).at(-1) as TableEntry;
-    const table = await entry.open();
-    const wait = context.settings.mutations_sync === 0 ? false : undefined;
-    await (table instanceof MergeTreeTable
-      ? mutateMergeTree(table, commands, context, wait)
-      : change(() => redefine(entry, commands, context)));
-  } else if (commands.length > 0) {
-    await change(async () => redefine(await context.entry(name), commands, context));
-  }
-  if (partitionCommands.length > 0) {
-    await change(async () =>
-      alterPartitions(
-        requireMergeTree(await context.openTable(name), 'A partition command'),
-        partitionCommands,
-        context,
-      ),
-    );
-  }
+  if (commands.length > 0 && commands.every(changesRowsOnly)) await alterRows(name, commands, outer);
+  else if (commands.length > 0) await locking([name], outer, () => alterColumns(name, commands, outer));
+  if (partitionCommands.length === 0) return undefined;
+  const context = commands.length > 0 ? outer.pastCancelling() : outer;
+  await locking([name, ...partitionCommands.flatMap(otherTablesOf)], context, async () =>
+    alterPartitions(requireMergeTree(await context.openTable(name), 'A partition command'), partitionCommands, context),
+  );
   return undefined;
 }
 

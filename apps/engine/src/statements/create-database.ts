@@ -2,11 +2,13 @@ import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { CreateDatabase } from '@mt/sql';
 import { createDatabase as addToCatalog } from '../catalog/changes.js';
 import type { StatementContext } from '../statement-context.js';
+import { changeCatalog } from './catalog-change.js';
 
 export async function createDatabase(
   { name, engine, ifNotExists, attach, comment }: CreateDatabase,
-  { instance, settings }: StatementContext,
+  context: StatementContext,
 ): Promise<undefined> {
+  const { instance, settings } = context;
   const { catalog } = instance;
   const engineName = engine?.name ?? 'Atomic';
   if (engineName !== 'Atomic' && engineName !== 'Ordinary')
@@ -16,7 +18,7 @@ export async function createDatabase(
       'UNKNOWN_DATABASE_ENGINE',
       'The engine Ordinary needs the setting allow_deprecated_database_ordinary',
     );
-  await catalog.change(async () => {
+  await changeCatalog([{ database: name }], context, async () => {
     if (attach && (await catalog.attachDatabase(name))) return;
     if (name === 'default' && catalog.isDefaultDropped && engineName === 'Atomic' && !comment) {
       catalog.isDefaultDropped = false;

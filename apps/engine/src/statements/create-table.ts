@@ -20,8 +20,9 @@ import type { StatementContext } from '../statement-context.js';
 import { requireMergeTree } from '../tables/merge-tree/table.js';
 import { normalizeColumns } from '../tables/normalize-columns.js';
 import { selectAllFrom } from '../tables/stored-query.js';
-import { type Definition, displayName, engineOf } from '../tables/table-engine.js';
-import { withLimitSettings } from './select.js';
+import { type Definition, displayName, engineOf, type QualifiedName } from '../tables/table-engine.js';
+import { changeCatalog } from './catalog-change.js';
+import { planInSnapshot, withLimitSettings } from './select.js';
 
 /** `CREATE TABLE … AS other` takes the other's columns, and its engine and keys unless it gives its own. */
 async function copiedFrom(statement: CreateTable, context: StatementContext): Promise<CreateTable> {
@@ -138,18 +139,23 @@ function fillingQuery({ as }: CreateTable, context: StatementContext): Query | u
 async function newTable(statement: CreateTable, context: StatementContext): Promise<Required<Omit<NewTable, 'uuid'>>> {
   const { as, empty } = statement;
   const select = fillingQuery(statement, context);
-  const query = select && (await planQuery(select, context));
+  const query = select && (await planInSnapshot(select, context));
   async function fill(entry: TableEntry): Promise<void> {
     if (statement.clone && as?.kind === 'table') {
       const attach = { kind: 'attachPartition', partition: { kind: 'all' }, from: as.table } as const;
       return alterPartitions(requireMergeTree(await entry.open(), 'CLONE AS'), [attach], context);
     }
+    if (!query || as?.kind !== 'subquery' || empty) {
+      // Opening is a check of the definition. But it would look rows up, which is left to the table's first use.
+      if (lookupCallsIn(entry.definition.columns).length === 0) await entry.open();
+      return;
+    }
     // Its first rows feed no view, as they come before it has its name.
     const target = { ...(await openTarget(entry, context)), feedsViews: false };
-    if (query && as?.kind === 'subquery' && !empty)
-      await insertBlocks(target, blocksFromQuery(query, insertedFields(target.columns), context), context);
+    await insertBlocks(target, blocksFromQuery(query, insertedFields(target.columns), context), context);
   }
-  const [name, definition] = [context.qualify(statement.table), await prepareTable(statement, query, context)];
+  const name = context.qualify(statement.table);
+  const definition = await prepareTable(statement, query, context.with({ lookups: 'types' }));
   if (definition.dictionary || lookupCallsIn(definition.columns).length > 0)
     await refuseCycle(name, definition, context.instance);
   return { name, definition, fill };
@@ -198,7 +204,10 @@ async function attach(statement: CreateTable, context: StatementContext): Promis
 
 async function create(statement: CreateTable, context: StatementContext): Promise<void> {
   const replaced = await findReplaced(statement, context);
-  if (replaced !== 'exists') await createTables(context.instance, [await newTable(statement, context)], replaced);
+  if (replaced === 'exists') return;
+  // Planning runs subqueries, and inferring columns reads files.
+  const table = await context.instance.catalog.yielding(() => newTable(statement, context));
+  await createTables(context.instance, [table], replaced);
 }
 
 /** The SETTINGS of a CREATE may mix the table's own with those of the statement. */
@@ -213,9 +222,17 @@ function withSettingsApart(statement: CreateTable, context: StatementContext): [
   return [{ ...statement, storage: { ...storage, settings } }, context.withSettings(ofStatement)];
 }
 
+/** A clone's source must stay as it is while its parts are copied. */
+function namesLockedBy({ table, clone, as }: CreateTable, context: StatementContext): QualifiedName[] {
+  return [table, ...(clone && as?.kind === 'table' ? [as.table] : [])].map((name) => context.qualify(name));
+}
+
 export async function createTable(given: CreateTable, outer: StatementContext): Promise<undefined> {
   const [statement, context] = withSettingsApart(given, outer);
   if (statement.temporary) await createTemporary(statement, context);
-  else await context.instance.catalog.change(() => (statement.attach ? attach : create)(statement, context));
+  else
+    await changeCatalog(namesLockedBy(statement, context), context, () =>
+      (statement.attach ? attach : create)(statement, context),
+    );
   return undefined;
 }

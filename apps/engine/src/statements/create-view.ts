@@ -1,5 +1,5 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { planQuery, type QueryPlan } from '@mt/query';
+import type { QueryPlan } from '@mt/query';
 import { convert } from '@mt/query/internal';
 import type { ColumnDefinition, CreateTable, CreateView, Query } from '@mt/sql';
 import { createTables, type NewTable } from '../catalog/changes.js';
@@ -10,9 +10,11 @@ import { openTarget } from '../insert/target.js';
 import { blocksByName } from '../insert/views.js';
 import type { StatementContext } from '../statement-context.js';
 import { normalizeColumns } from '../tables/normalize-columns.js';
-import { hasParameters, qualifyTables } from '../tables/stored-query.js';
+import { hasParameters, leftmostTable, qualifyTables } from '../tables/stored-query.js';
 import { displayName, type QualifiedName } from '../tables/table-engine.js';
+import { changeCatalog } from './catalog-change.js';
 import { columnsOfQuery, findReplaced, prepareTable } from './create-table.js';
+import { planInSnapshot } from './select.js';
 
 async function viewColumns(
   { columns }: CreateView,
@@ -124,7 +126,8 @@ async function tablesFor(statement: CreateView, context: StatementContext): Prom
   const tableNames = (await context.instance.catalog.tables(context.database)).map((entry) => entry.name.name);
   const query = qualifyTables(statement.query, context.database, tableNames);
   if (statement.materialized) checkFeedable(query);
-  const plan = hasParameters(query) ? undefined : await planQuery(query, context);
+  const planning = statement.populate ? context : context.with({ lookups: 'types' });
+  const plan = hasParameters(query) ? undefined : await planInSnapshot(query, planning);
   const to = statement.to && context.qualify(statement.to);
   const view = { ...statement, query, to, columns: await viewColumns(statement, plan, context) };
   if (plan && statement.materialized && !to) return withInnerTable(view, name, plan, context);
@@ -142,10 +145,14 @@ export async function createView(statement: CreateView, context: StatementContex
     throw new MergeTreeError('SYNTAX_ERROR', 'A materialized view with TO takes neither ENGINE nor POPULATE');
   if (statement.definer || statement.security === 'definer') throw notSupported('DEFINER');
   const { instance } = context;
-  await instance.catalog.change(async () => {
+  // An ALTER of the source checks the views that it feeds, and so must not miss this one.
+  const source = statement.materialized ? leftmostTable(statement.query) : undefined;
+  const names = [statement.table, ...(source ? [source] : [])].map((name) => context.qualify(name));
+  await changeCatalog(names, context, async () => {
     const replaced = await findReplaced(statement, context);
-    if (replaced !== 'exists')
-      await createTables(instance, await tablesFor(withoutNameList(statement), context), replaced);
+    if (replaced === 'exists') return;
+    const tables = await instance.catalog.yielding(() => tablesFor(withoutNameList(statement), context));
+    await createTables(instance, tables, replaced);
   });
   return undefined;
 }

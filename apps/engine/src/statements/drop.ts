@@ -11,6 +11,7 @@ import { checkDropSize } from '../tables/merge-tree/partition.js';
 import { MergeTreeTable } from '../tables/merge-tree/table.js';
 import { selectAllFrom } from '../tables/stored-query.js';
 import { displayName, engineNameOf } from '../tables/table-engine.js';
+import { changeCatalog } from './catalog-change.js';
 import { dropFunction } from './user-functions.js';
 
 async function hasRows(table: TableName, context: StatementContext): Promise<boolean> {
@@ -66,18 +67,19 @@ async function dropNamedDatabase(
   await dropDatabase(instance, await instance.catalog.database(name));
 }
 
-export async function drop(statement: Drop, context: StatementContext): Promise<undefined> {
-  if (statement.object === 'function') return dropFunction(statement, context);
+export async function drop(statement: Drop, outer: StatementContext): Promise<undefined> {
+  if (statement.object === 'function') return dropFunction(statement, outer);
   refuseOthers(statement, ['table', 'view', 'dictionary', 'database']);
-  const { instance, run } = context;
-  for (const name of statement.names) {
+  const { instance, run } = outer;
+  for (const [index, name] of statement.names.entries()) {
+    const context = index === 0 ? outer : outer.pastCancelling();
     if (statement.object === 'database') {
-      await instance.catalog.change(() => dropNamedDatabase(name.name, statement, context));
+      await changeCatalog([{ database: name.name }], context, () => dropNamedDatabase(name.name, statement, context));
     } else if (statement.temporary || context.temporaryTable(name)) {
       await (await findTarget(name, statement, context))?.close();
       run.session.temporaryTables.delete(name.name);
     } else {
-      await instance.catalog.change(async () => {
+      await changeCatalog([context.qualify(name)], context, async () => {
         const entry = await findTarget(name, statement, context);
         if (entry && context.settings.check_table_dependencies) await refuseIfNeeded(entry, instance);
         if (entry) await dropTable(instance, entry);
@@ -89,10 +91,11 @@ export async function drop(statement: Drop, context: StatementContext): Promise<
 
 async function detachDatabase(
   { names: [{ name }], ifExists, permanently }: Drop,
-  { instance: { catalog } }: StatementContext,
+  context: StatementContext,
 ): Promise<undefined> {
+  const { catalog } = context.instance;
   if (permanently) throw notSupported('DETACH DATABASE PERMANENTLY');
-  await catalog.change(async () => {
+  await changeCatalog([{ database: name }], context, async () => {
     if (!ifExists || (await catalog.findDatabase(name))) await catalog.detachDatabase(name);
   });
 }
@@ -101,13 +104,17 @@ export async function detach(statement: Drop, context: StatementContext): Promis
   if (statement.object === 'database') return detachDatabase(statement, context);
   refuseOthers(statement, ['table', 'view', 'dictionary']);
   const { catalog } = context.instance;
-  await catalog.change(async () => {
-    for (const name of statement.names) {
-      const entry = await findTarget(name, statement, context);
-      if (entry?.isTemporary) throw new MergeTreeError('SYNTAX_ERROR', 'A temporary table cannot be detached');
-      if (entry) await catalog.detach(entry, statement.permanently);
-    }
-  });
+  await changeCatalog(
+    statement.names.map((name) => context.qualify(name)),
+    context,
+    async () => {
+      for (const name of statement.names) {
+        const entry = await findTarget(name, statement, context);
+        if (entry?.isTemporary) throw new MergeTreeError('SYNTAX_ERROR', 'A temporary table cannot be detached');
+        if (entry) await catalog.detach(entry, statement.permanently);
+      }
+    },
+  );
   return undefined;
 }
 
@@ -122,9 +129,10 @@ async function truncateDatabase(statement: Drop, context: StatementContext): Pro
   await (dropsThem ? drop : truncate)({ ...statement, object: 'table', names, ifExists: true }, context);
 }
 
-export async function truncate(statement: Drop, context: StatementContext): Promise<undefined> {
-  if (statement.object !== 'table') return truncateDatabase(statement, context);
-  for (const name of statement.names) {
+export async function truncate(statement: Drop, outer: StatementContext): Promise<undefined> {
+  if (statement.object !== 'table') return truncateDatabase(statement, outer);
+  for (const [index, name] of statement.names.entries()) {
+    const context = index === 0 ? outer : outer.pastCancelling();
     const entry = await findTarget(name, statement, context);
     // A view's TO table is not its own to empty.
     const isBorrowed = entry?.definition.kind === 'createView' && entry.definition.to;

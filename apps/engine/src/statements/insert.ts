@@ -21,7 +21,7 @@ import { functionTarget } from '../insert/into-function.js';
 import { insertedFields, openTarget } from '../insert/target.js';
 import type { StatementContext } from '../statement-context.js';
 import { selectAllFrom } from '../tables/stored-query.js';
-import { contextOfQuery, withLimitSettings } from './select.js';
+import { contextOfQuery, planInSnapshot, withLimitSettings } from './select.js';
 
 /** A matcher picks from the columns that `*` stands for, as it would in a SELECT. */
 async function listedNames(node: Syntax, table: TableName, context: StatementContext): Promise<string[]> {
@@ -38,7 +38,7 @@ async function blocksOf(
   context: StatementContext,
 ): Promise<AsyncIterable<InputBlock>> {
   if (source.kind === 'query')
-    return blocksFromQuery(await planQuery(withLimitSettings(source.query, context), context), fields, context);
+    return blocksFromQuery(await planInSnapshot(withLimitSettings(source.query, context), context), fields, context);
   if (source.kind === 'file') return blocksFromFiles(source, fields, context);
   const isValues = source.format.toLowerCase() === 'values';
   const isInline = source.data.trim() !== '';
@@ -57,7 +57,7 @@ async function insertIntoFunction(
 ): Promise<undefined> {
   const target = await functionTarget(call, context);
   const query =
-    source.kind === 'query' ? await planQuery(withLimitSettings(source.query, context), context) : undefined;
+    source.kind === 'query' ? await planInSnapshot(withLimitSettings(source.query, context), context) : undefined;
   const all = target.structure ?? (query && !columns ? resultFields(query) : await target.infer());
   if (!all) throw new MergeTreeError('CANNOT_EXTRACT_TABLE_STRUCTURE', `${call.name}() needs its columns to be listed`);
   const fields =

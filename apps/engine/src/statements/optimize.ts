@@ -58,6 +58,7 @@ export async function optimize(statement: Optimize, context: StatementContext): 
     );
   const hasMerged = await writableStorage.optimize({
     partitionId: (await selectedParts(statement.partition, design.schema, context)).partitionId,
+    signal: context.signal,
     final: statement.final,
     skipMergedPartitions: settings.optimize_skip_merged_partitions,
     cleansUp: statement.cleanup,

@@ -4,6 +4,7 @@ import { renameDatabase, TableRenames } from '../catalog/renames.js';
 import { refuseCycle } from '../lookups/dependencies.js';
 import type { StatementContext } from '../statement-context.js';
 import { displayName } from '../tables/table-engine.js';
+import { changeCatalog } from './catalog-change.js';
 
 async function renameDatabases({ pairs }: Rename, { instance }: StatementContext): Promise<void> {
   if (pairs.length > 1) throw notSupported('Renaming several databases at once');
@@ -35,8 +36,11 @@ async function renameTables({ kind, object, pairs }: Rename, context: StatementC
 }
 
 export async function rename(statement: Rename, context: StatementContext): Promise<undefined> {
-  const { object } = statement;
-  await context.instance.catalog.change(() =>
+  const { object, pairs } = statement;
+  const names = pairs
+    .flatMap(({ from, to }) => [from, to])
+    .map((name) => (object === 'database' ? { database: name.name } : context.qualify(name)));
+  await changeCatalog(names, context, () =>
     (object === 'database' ? renameDatabases : renameTables)(statement, context),
   );
   return undefined;

@@ -4,9 +4,10 @@ import { planQuery, type QueryPlan, resultFields, runQuery, type Summary } from 
 import type { Query, QueryStatement } from '@mt/sql';
 import { literal } from '@mt/sql/internal';
 import type { StatementContext } from '../statement-context.js';
+import { StaleSnapshotError } from '../statement-snapshot.js';
 import type { Output } from './output.js';
 
-const MOST_ATTEMPTS = 20;
+const MAX_ATTEMPTS = 20;
 /** These show `rows_before_limit_at_least`, which clients page by. */
 const FORMATS_WITH_COUNT = /^(JSON(Compact)?(Strings)?|JSONColumnsWithMetadata|XML)$/i;
 
@@ -37,9 +38,45 @@ async function* atMost(mostRows: number, blocks: AsyncIterable<Block>): AsyncGen
   }
 }
 
-/** Beside a live writer, a part may be merged away between being listed and being read. */
-async function* runBesideWriter(plan: QueryPlan, context: StatementContext, summary: Summary): AsyncGenerator<Block> {
-  for (let attempt = 1, hasGivenRows = false; ; attempt++) {
+const isMissingFile = (error: unknown): boolean =>
+  error instanceof MergeTreeError && (error.name === 'NO_FILE_IN_DATA_PART' || error.name === 'FILE_DOESNT_EXIST');
+
+/** Beside a live writer, a part may be merged away between being listed and being opened. */
+function mayPassIfRenewed(error: unknown, { instance, run }: StatementContext): boolean {
+  // Bytes that came with the statement cannot be read twice.
+  if (!run.snapshot || run.input || run.tables) return false;
+  return error instanceof StaleSnapshotError || (instance.log.isReadonly && isMissingFile(error));
+}
+
+/** Plans the one query of a statement, which then reads nothing else. */
+export async function planInSnapshot(query: Query, context: StatementContext): Promise<QueryPlan> {
+  const { snapshot } = context.run;
+  for (let attempt = 1; ; attempt++) {
+    try {
+      const plan = await planQuery(query, context);
+      snapshot?.seal();
+      return plan;
+    } catch (error) {
+      if (attempt === MAX_ATTEMPTS || !mayPassIfRenewed(error, context)) throw error;
+      await snapshot?.renew();
+    }
+  }
+}
+
+/** Starts again on a later snapshot if that one fails before any row is given, and the result keeps its columns. */
+async function* runRenewing(
+  query: Query,
+  first: QueryPlan,
+  context: StatementContext,
+  summary: Summary,
+): AsyncGenerator<Block> {
+  const shapeOf = (plan: QueryPlan): string =>
+    resultFields(plan)
+      .map(({ name, type }) => `${name} ${type.name}`)
+      .join();
+  let plan = first;
+  let hasGivenRows = false;
+  for (let attempt = 1; ; attempt++) {
     try {
       for await (const block of runQuery(plan, context, summary)) {
         hasGivenRows = true;
@@ -47,18 +84,19 @@ async function* runBesideWriter(plan: QueryPlan, context: StatementContext, summ
       }
       return;
     } catch (error) {
-      const hasVanished =
-        error instanceof MergeTreeError &&
-        (error.name === 'NO_FILE_IN_DATA_PART' || error.name === 'FILE_DOESNT_EXIST');
-      if (!hasVanished || hasGivenRows || attempt === MOST_ATTEMPTS) throw error;
+      if (hasGivenRows || attempt === MAX_ATTEMPTS || !mayPassIfRenewed(error, context)) throw error;
+      await context.run.snapshot?.renew();
+      plan = await planInSnapshot(query, context);
+      if (shapeOf(plan) !== shapeOf(first)) throw error;
     }
   }
 }
 
 export async function select({ query, format = '' }: QueryStatement, context: StatementContext): Promise<Output> {
-  const plan = await planQuery(withLimitSettings(query, context), context);
+  const limited = withLimitSettings(query, context);
+  const plan = await planInSnapshot(limited, context);
   const summary: Summary = { countsRows: FORMATS_WITH_COUNT.test(format) };
-  const blocks = (context.instance.log.isReadonly ? runBesideWriter : runQuery)(plan, context, summary);
+  const blocks = runRenewing(limited, plan, context, summary);
   const mostRows = context.settings.max_result_rows;
   return {
     fields: resultFields(plan),

@@ -2,6 +2,7 @@ import { MergeTreeError } from '@mt/bytes';
 import type { CreateFunction, Drop, Expression } from '@mt/sql';
 import type { Instance } from '../instance.js';
 import type { StatementContext } from '../statement-context.js';
+import { changeCatalog } from './catalog-change.js';
 
 const MOST_DEPTH = 100;
 /** These have the syntax of calls, but `ENGINE = Log` is no logarithm. */
@@ -68,11 +69,12 @@ function checkDefinition({ name, definition }: CreateFunction): void {
   });
 }
 
-export async function createFunction(statement: CreateFunction, { instance }: StatementContext): Promise<undefined> {
+export async function createFunction(statement: CreateFunction, context: StatementContext): Promise<undefined> {
+  const { instance } = context;
   const { name, orReplace, ifNotExists } = statement;
   if (isBuiltIn(name, instance)) throw new MergeTreeError('FUNCTION_ALREADY_EXISTS', `${name} is a built-in function`);
   checkDefinition(statement);
-  await instance.catalog.change(async () => {
+  await changeCatalog([], context, async () => {
     if (orReplace || !instance.userFunctions.has(name)) await instance.userFunctions.save(statement);
     else if (!ifNotExists) throw new MergeTreeError('FUNCTION_ALREADY_EXISTS', `The function ${name} exists already`);
   });
@@ -80,10 +82,11 @@ export async function createFunction(statement: CreateFunction, { instance }: St
 
 export async function dropFunction(
   { names: [{ name }], ifExists }: Drop,
-  { instance }: StatementContext,
+  context: StatementContext,
 ): Promise<undefined> {
+  const { instance } = context;
   if (isBuiltIn(name, instance)) throw new MergeTreeError('CANNOT_DROP_FUNCTION', `${name} is a built-in function`);
-  await instance.catalog.change(async () => {
+  await changeCatalog([], context, async () => {
     if (instance.userFunctions.has(name)) await instance.userFunctions.remove(name);
     else if (!ifExists) throw new MergeTreeError('UNKNOWN_FUNCTION', `The function ${name} does not exist`);
   });

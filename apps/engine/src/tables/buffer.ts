@@ -2,11 +2,13 @@
 import { MergeTreeError } from '@mt/bytes';
 import { type Block, byteSize, copyColumn, makeCast } from '@mt/columns';
 import { inArena } from '@mt/columns/internal';
-import { blocksRelation, type Relation, type TableSource } from '@mt/query';
+import { blocksRelation, type TableSource } from '@mt/query';
 import { analyzeConstant } from '@mt/query/internal';
 import type { Expression } from '@mt/sql';
 import { literal } from '@mt/sql/internal';
 import type { Change } from '@mt/table';
+import { Mutex } from '@mt/table/internal';
+import { beforeExit } from '../before-exit.js';
 import type { TableEntry } from '../catalog/entry.js';
 import { stageBlocks } from '../insert/insert.js';
 import { openTarget } from '../insert/target.js';
@@ -58,8 +60,9 @@ class BufferTable implements OpenTable {
   #rowCount = 0;
   #sizeBytes = 0;
   #firstWriteMs = 0;
-  #lastTurn: Promise<unknown> = Promise.resolve();
+  readonly #mutex = new Mutex();
   #cancelAlarm: (() => void) | undefined;
+  #cancelExitFlush: (() => void) | undefined;
   #isClosed = false;
 
   constructor(name: QualifiedName, columns: readonly TableColumn[], options: BufferOptions, context: StatementContext) {
@@ -69,25 +72,19 @@ class BufferTable implements OpenTable {
     this.#context = context;
   }
 
+  capture(): readonly Block[] {
+    return this.#blocks;
+  }
+
+  /** A flush is one commit, so in a snapshot each row is in exactly one of the two tables. */
   async source(outer: StatementContext): Promise<TableSource> {
     const { destination } = this.#options;
     const columns = relationColumns(this.columns);
-    let snapshot: readonly Block[] | undefined;
-    // A union reads its tables in turn, so this is asked after the destination's scan has begun.
-    const held: TableSource = { kind: 'relation', relation: blocksRelation(columns, () => snapshot ?? this.#blocks) };
+    const blocks = outer.run.snapshot?.stateOf(this) ?? this.#blocks;
+    const held: TableSource = { kind: 'relation', relation: blocksRelation(columns, () => blocks) };
     if (!destination) return held;
     const stored = await outer.through(this.#name).table(destination);
-    // With no flush between the two snapshots, each row is in exactly one.
-    const inStep = (relation: Relation): Relation => ({
-      ...relation,
-      scan: (request) =>
-        this.#inTurn(() => {
-          snapshot = this.#blocks;
-          return relation.scan(request);
-        }),
-    });
-    const first = stored.kind === 'relation' ? { ...stored, relation: inStep(stored.relation) } : stored;
-    return { kind: 'union', columns, members: [{ source: first }, { source: held, isWhole: true }] };
+    return { kind: 'union', columns, members: [{ source: stored }, { source: held, isWhole: true }] };
   }
 
   async stageInsert(blocks: AsyncIterable<Block>, context: StatementContext): Promise<Change | Change[]> {
@@ -123,7 +120,7 @@ class BufferTable implements OpenTable {
   }
 
   truncate(): Promise<void> {
-    return this.#inTurn(async () => this.#hold([]));
+    return this.#mutex.run(async () => this.#hold([]));
   }
 
   async totals(): Promise<{ rowCount: number; sizeBytes: number }> {
@@ -138,14 +135,9 @@ class BufferTable implements OpenTable {
     this.#hold([]);
   }
 
-  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#lastTurn.then(work);
-    this.#lastTurn = result.catch(() => {});
-    return result;
-  }
-
   #hold(blocks: readonly Block[]): void {
-    const { clock, onBackgroundError } = this.#context.instance;
+    const { clock, log, onBackgroundError } = this.#context.instance;
+    log.preserve(this);
     const isLonger = blocks.length > 0 && blocks[0] === this.#blocks[0];
     if (!isLonger) [this.#rowCount, this.#sizeBytes, this.#firstWriteMs] = [0, 0, clock.now()];
     for (const block of isLonger ? blocks.slice(this.#blocks.length) : blocks) {
@@ -156,8 +148,11 @@ class BufferTable implements OpenTable {
     if (blocks.length === 0) {
       this.#cancelAlarm?.();
       this.#cancelAlarm = undefined;
+      this.#cancelExitFlush?.();
+      this.#cancelExitFlush = undefined;
       return;
     }
+    this.#cancelExitFlush ??= beforeExit(() => this.flush().catch(onBackgroundError));
     this.#cancelAlarm ??= clock.setAlarm(CHECK_MILLISECONDS, async () => {
       if (this.#isDue(0, 0, this.#options.background)) await this.#flush(this.#context).catch(onBackgroundError);
       this.#cancelAlarm = undefined;
@@ -184,7 +179,7 @@ class BufferTable implements OpenTable {
       ...backgroundContext(cause.instance, this.#name.database).run,
       passed: cause.run.passed,
     });
-    await this.#inTurn(async () => {
+    await this.#mutex.run(async () => {
       const blocks = this.#blocks;
       if (blocks.length === 0) return;
       const release: Change = {
@@ -216,7 +211,7 @@ class BufferTable implements OpenTable {
     );
     const casts = fields.map(({ name, type }) => {
       const place = own.findIndex((column) => column.name === name);
-      const cast = makeCast(own[place].type, type, context.environment.context);
+      const cast = makeCast(own[place].type, type, { timeZone: context.timeZone, checksRange: true });
       return ({ columns }: Block) => inArena(undefined, (arena) => cast(columns[place], arena));
     });
     const converted = (block: Block): Block => ({

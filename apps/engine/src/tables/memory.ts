@@ -3,7 +3,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import { type Block, byteSize, type Field } from '@mt/columns';
 import { blocksRelation, type TableSource } from '@mt/query';
-import type { Change } from '@mt/table';
+import type { Change, CommitLog } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
 import { analyzeColumns, isStored, relationColumns, type TableColumn } from './columns.js';
 import { checkClauses } from './engine-clause.js';
@@ -26,8 +26,10 @@ export class MemoryTable implements OpenTable {
   /** Replaced and never changed, so that each scan has a snapshot. */
   #blocks: readonly Block[] = [];
   #shapeCount = 0;
+  readonly #log: CommitLog;
 
-  constructor(columns: readonly TableColumn[], keepsRows: boolean) {
+  constructor(columns: readonly TableColumn[], keepsRows: boolean, log: CommitLog) {
+    this.#log = log;
     this.columns = columns;
     this.#keepsRows = keepsRows;
   }
@@ -38,6 +40,7 @@ export class MemoryTable implements OpenTable {
 
   /** After an ALTER. */
   reshape(columns: readonly TableColumn[], convert: (block: Block) => Block): void {
+    this.#log.preserve(this);
     this.#blocks = this.#blocks.map(convert).filter(({ rowCount }) => rowCount > 0);
     if (
       columns.length !== this.columns.length ||
@@ -47,13 +50,13 @@ export class MemoryTable implements OpenTable {
     this.columns = columns;
   }
 
-  source(): TableSource {
-    const requireShape = this.#shapeGuard();
-    const blocks = (): readonly Block[] => {
-      requireShape();
-      return this.#blocks;
-    };
-    return { kind: 'relation', relation: blocksRelation(relationColumns(this.columns), blocks) };
+  capture(): Pick<MemoryTable, 'columns' | 'blocks'> {
+    return { columns: this.columns, blocks: this.#blocks };
+  }
+
+  source({ run }: StatementContext): TableSource {
+    const { columns, blocks } = run.snapshot?.stateOf(this) ?? this.capture();
+    return { kind: 'relation', relation: blocksRelation(relationColumns(columns), () => blocks) };
   }
 
   /** Gives a function that fails once the columns have changed. */
@@ -80,6 +83,7 @@ export class MemoryTable implements OpenTable {
         return { renames: [], removals: [] };
       },
       apply: () => {
+        this.#log.preserve(this);
         this.#blocks = this.#blocks.concat(added.blocks);
       },
       async discard() {},
@@ -87,6 +91,7 @@ export class MemoryTable implements OpenTable {
   }
 
   async truncate(): Promise<void> {
+    this.#log.preserve(this);
     this.#blocks = [];
   }
 
@@ -109,7 +114,7 @@ function engineWithoutFiles(name: string, keepsRows: boolean): TableEngine {
       return definition;
     },
     open: async ({ definition, context }) =>
-      new MemoryTable(await analyzeColumns(definition.columns, context), keepsRows),
+      new MemoryTable(await analyzeColumns(definition.columns, context), keepsRows, context.instance.log),
   };
 }
 

@@ -38,12 +38,16 @@ export async function tableSource(tableName: TableName, context: StatementContex
     return { kind: 'relation', relation: systemTable(name, context), database };
   const outside = await outsideTable(tableName, context);
   if (outside) return outside;
+  const { snapshot } = context.run;
+  snapshot?.begin();
   const entry = await context.entry(tableName);
-  const table = await context.openTable(tableName);
+  const path = await context.instance.catalog.pathToRows(entry);
+  for (const each of path) snapshot?.requireNamedBefore(each);
+  const table = await path[path.length - 1].open();
   const { columns } = await entry.open();
   // A process's first query runs cold code and reads the catalog, with no wait that would let other work in.
   await breathe();
-  await refreshDefaults(table.columns, database, context);
+  await refreshDefaults(table.columns, database, context, 'alias');
   const stored = await table.source(context);
   const source = entry.target ? throughView(relationColumns(columns), entry.target, stored, context) : stored;
   return { ...withAsteriskSettings(source, columns, context), database };

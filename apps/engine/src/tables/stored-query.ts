@@ -21,6 +21,12 @@ export function hasParameters(node: unknown): boolean {
   return isSyntax(node) && (node.kind === 'parameter' || Object.values(node).some(hasParameters));
 }
 
+/** Every table after a FROM or a JOIN, at any depth. */
+export function tablesNamedIn(node: unknown): TableName[] {
+  if (!isSyntax(node)) return [];
+  return node.kind === 'table' ? [node.table as TableName] : Object.values(node).flatMap(tablesNamedIn);
+}
+
 /** Names the database of each table, so that the query means the same wherever it is used. */
 export function qualifyTables<Tree>(query: Tree, database: string, tableNames: readonly string[]): Tree {
   /** In `x IN name`, the name may be a table's. */

@@ -4,7 +4,7 @@ import { notSupported } from '@mt/bytes';
 import { defaultValue } from '@mt/columns';
 import type { TableExpression } from '@mt/sql';
 import type { TableSource } from '../context.js';
-import { convert } from '../expression/build.js';
+import { convertInRange } from '../expression/build.js';
 import { constant, type Expression, input } from '../expression/expression.js';
 import { substitute } from '../expression/walk.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
@@ -87,7 +87,7 @@ async function planUnion(
       columns.map(({ name, type }) => {
         const value =
           found(name) ?? (Object.hasOwn(constants, name) ? constants[name] : constant(defaultValue(type), type));
-        return [name, convert(value, type, environment)];
+        return [name, convertInRange(value, type, environment)];
       }),
     );
     const outputs = columns.map(({ name, alias }) => ({
@@ -119,7 +119,7 @@ async function planSource(source: TableSource, node: TableExpression, scope: Sco
   const declared = source.fields?.map(({ name, type }) => {
     const output = outputs.find((each) => each.name === name);
     if (!output) throw scope.error('THERE_IS_NO_COLUMN', `The view's query gives no column ${name}`, node);
-    return { name, expression: convert(output.expression, type, scope.context.environment) };
+    return { name, expression: convertInRange(output.expression, type, scope.context.environment) };
   });
   return planSubquery({ plan, outputs: declared ?? outputs }, undefined, scope);
 }

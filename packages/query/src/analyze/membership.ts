@@ -19,7 +19,7 @@ import {
   type Value,
   withoutLowCardinality,
 } from '@mt/columns';
-import { inArena, quotedFormatter } from '@mt/columns/internal';
+import { containsType, inArena, quotedFormatter } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
 import { fold, foldAtAnyCost, makeCall } from '../expression/build.js';
 import { type Constant, compound, type Expression, type Membership } from '../expression/expression.js';
@@ -72,7 +72,14 @@ function membership(
     isNullable(operand.type) && !context.settings.transform_null_in ? nullableType(types.UInt8) : types.UInt8;
   const isListed = !setKey.startsWith('subquery');
   const type = operand.type.kind === 'LowCardinality' && isListed ? lowCardinalityType(plain) : plain;
-  return fold(compound({ kind: 'membership', args: [operand], members, setKey, negated, type }), context.environment);
+  // The same list holds other members under that setting, so it must not pass for an index's or a projection's.
+  const matchesNull =
+    context.settings.transform_null_in && containsType(operand.type, ({ kind }) => kind === 'Nullable');
+  const key = matchesNull ? `${setKey} WITH NULL` : setKey;
+  return fold(
+    compound({ kind: 'membership', args: [operand], members, setKey: key, negated, type }),
+    context.environment,
+  );
 }
 
 /** The same test, of an operand that has become Nullable since it had the type `before`. */

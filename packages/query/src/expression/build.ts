@@ -142,3 +142,10 @@ export function convert(expression: Expression, type: DataType, environment: Env
   makeCast(expression.type, type, environment.context);
   return fold(compound({ kind: 'conversion', args: [expression], type }), environment);
 }
+
+/** `convert`, for a table that shows another's values as types of its own. It fails where CAST would wrap. */
+export function convertInRange(expression: Expression, type: DataType, environment: Environment): Expression {
+  if (expression.type.name === type.name) return expression;
+  makeCast(expression.type, type, environment.context);
+  return fold(compound({ kind: 'conversion', args: [expression], type, checksRange: true }), environment);
+}

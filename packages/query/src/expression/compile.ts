@@ -114,7 +114,10 @@ class Compiler {
     const operand = this.evaluator(argument);
     const apply =
       expression.kind === 'conversion'
-        ? makeCast(argument.type, expression.type, this.#environment.context)
+        ? makeCast(argument.type, expression.type, {
+            ...this.#environment.context,
+            checksRange: expression.checksRange,
+          })
         : membershipTest(expression, this.#lifetime);
     return (rows) => apply(operand(rows), rows.arena);
   }

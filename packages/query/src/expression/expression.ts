@@ -47,6 +47,8 @@ export interface Call extends Node {
 export interface Conversion extends Node {
   readonly kind: 'conversion';
   readonly args: readonly Expression[];
+  /** Whether a value outside the type's range fails, where CAST would wrap it. */
+  readonly checksRange?: boolean;
 }
 
 /** `args[0] IN members`. The members have the argument's type. */
@@ -113,7 +115,7 @@ function keyOf(node: Unkeyed<Compound>): string {
     case 'call':
       return `${node.name}${node.isExtended ? ' EXTENDED' : ''}(${node.lambda ? `(${node.lambda.parameters.map(({ key }) => key)}) -> ${node.lambda.body.key}, ` : ''}${args})`;
     case 'conversion':
-      return `(${args})::${node.type.name}`;
+      return `(${args})::${node.checksRange ? 'CHECKED ' : ''}${node.type.name}`;
     case 'membership':
       return `(${args} ${node.negated ? 'NOT IN' : 'IN'} ${node.setKey})`;
     case 'aggregate':

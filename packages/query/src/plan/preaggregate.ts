@@ -7,6 +7,10 @@ import type { Preaggregation } from '../relation.js';
 import { type FilteredTable, filteredTable } from './filtered-table.js';
 import type { AggregatePlan, Plan } from './plan.js';
 
+/** A setting may give the same text another type. */
+const isSame = (left: Expression, right: Expression): boolean =>
+  left.key === right.key && left.type.name === right.type.name;
+
 function overPreaggregation(
   plan: AggregatePlan,
   table: FilteredTable,
@@ -15,15 +19,15 @@ function overPreaggregation(
 ): Plan | undefined {
   let isCovered = true;
   function overKeys(expression: Expression): Expression {
-    const key = preaggregation.keys.find((each) => each.expression.key === expression.key);
+    const key = preaggregation.keys.find((each) => isSame(each.expression, expression));
     if (key) return input({ name: key.name, type: expression.type });
     const hasLambda = expression.kind === 'call' && expression.lambda;
     if (expression.kind === 'input' || dependsOnChance(expression) || hasLambda) isCovered = false;
     return mapChildren(expression, overKeys);
   }
   function merging(call: AggregateCall): AggregateCall {
-    const { key } = table.inline(call);
-    const stored = preaggregation.aggregates.find((each) => each.call.key === key);
+    const inlined = table.inline(call);
+    const stored = preaggregation.aggregates.find((each) => isSame(each.call, inlined));
     isCovered &&= stored !== undefined;
     return stored ? compound({ ...call, name: `${call.name}Merge`, args: [input(stored.field)] }) : call;
   }

@@ -3,6 +3,7 @@ import { allEnded, withContext } from '@mt/bytes/internal';
 import type { Disk } from '@mt/storage';
 import { diskOfPath, diskPrefix, spreadFolder } from '@mt/storage/internal';
 import { listIfPresent } from '../missing.js';
+import { ReadView, type Versioned } from './read-view.js';
 import {
   draftName,
   isDraft,
@@ -59,6 +60,7 @@ export class CommitLog {
   readonly verifyLock: () => void;
   readonly #random: () => number;
   readonly #failedCleanUps = new Set<() => Promise<unknown>>();
+  readonly #openViews = new Set<ReadView>();
   #namesMade = 0;
   #queue: Promise<unknown> = Promise.resolve();
   /** Takes back a failed commit, or makes the writes of one that succeeded. While it fails too, nothing else may commit. */
@@ -97,6 +99,16 @@ export class CommitLog {
   /** Commits all of the changes, which may be to different tables, or discards them all and fails. */
   commit(changes: readonly Change[]): Promise<void> {
     return this.#inTurn(() => this.#commit(changes));
+  }
+
+  /** A view of this moment, for reading several tables as one. Release it when done. */
+  openView(): ReadView {
+    return new ReadView(this.#openViews);
+  }
+
+  /** Call it just before a change is shown to readers, so that the open views keep what they saw. */
+  preserve(source: Versioned<unknown>): void {
+    for (const view of this.#openViews) view.preserve(source);
   }
 
   /** Removes something that is no longer needed. If that fails, it throws, and `retryCleanUps` runs it again. */

@@ -42,8 +42,10 @@ export interface Mutation {
   /** Its commands in ClickHouse's SQL, as in `(DELETE WHERE id = 1)`. They are stored for ClickHouse to read too. */
   readonly text: string;
   readonly plan: MutationPlan;
-  /** What the plan was compiled for. If the table has another by then, the text is compiled again. */
+  /** What the plan was compiled for. If the table has another by then, it is compiled again. */
   readonly schema?: TableSchema;
+  /** Compiles it again for the table as it is then. Without it, `compileMutation` is given the text. */
+  recompile?(): Promise<MutationPlan>;
 }
 
 /** A row of `system.mutations`. */

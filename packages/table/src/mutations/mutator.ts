@@ -34,6 +34,7 @@ interface Pending extends MutationFile {
   readonly displaces?: boolean;
   /** The plan, and the edition for which it was compiled. */
   readonly compiled?: { readonly plan: MutationPlan; readonly edition: Edition };
+  readonly recompile?: Mutation['recompile'];
   readonly transition?: Transition;
   isKilled?: boolean;
   failure?: MutationFacts['failure'];
@@ -167,7 +168,11 @@ export class Mutator {
   }
 
   /** Its number is taken in the log's turn, so that every part with a lower one is in the table already. */
-  async #enqueue({ text, plan, schema }: Mutation, hasFile: boolean, transition?: Transition): Promise<Pending> {
+  async #enqueue(
+    { text, plan, schema, recompile }: Mutation,
+    hasFile: boolean,
+    transition?: Transition,
+  ): Promise<Pending> {
     const { log, parts, clock, edition } = this.#context;
     // A subquery of the plan has seen the table without the mutations that are ahead of it.
     const isCurrent =
@@ -180,6 +185,7 @@ export class Mutator {
         createdAt: clock.now(),
         hasFile,
         transition,
+        recompile,
         compiled: isCurrent ? { plan, edition } : undefined,
       };
       entry = made;
@@ -220,8 +226,9 @@ export class Mutator {
     });
   }
 
-  async #planOf({ compiled, transition, text }: Pending): Promise<MutationPlan> {
+  async #planOf({ compiled, transition, text, recompile }: Pending): Promise<MutationPlan> {
     if (compiled && (transition || compiled.edition === this.#context.edition)) return compiled.plan;
+    if (recompile) return recompile();
     if (!this.#compile) throw notSupported('Running a stored mutation without `compileMutation`');
     return this.#compile(text);
   }

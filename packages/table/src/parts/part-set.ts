@@ -17,6 +17,8 @@ interface PartSetOptions {
   /** The start of each part's `id`. */
   readonly id: string;
   now(): number;
+  /** Runs just before any change is shown to readers. */
+  beforeChange(): void;
   report(error: unknown): void;
 }
 
@@ -141,6 +143,7 @@ export class PartSet {
         const folders = [...doomed.map(({ address }) => address), ...spent];
         const removals = [...folders.map(({ folderName }) => this.pathOf(folderName)), ...others];
         show = (remove) => {
+          this.#options.beforeChange();
           edit.applied?.();
           this.#publish(added, leaving);
           this.#note(edit);

@@ -27,13 +27,17 @@ interface Revision {
 
 const UNCHANGED: Revision = { writes: [], applied() {} };
 
+const hashOf = (text: string): string => toHex(sipHash128(encodeUtf8(text)));
+
 /**
- * What a batch of an insert is known by: the token, or else the rows of all its parts. A part that repeats among
- * others that do not is thus no repeat.
+ * What each batch of an insert is known by: its place, and the token or else the rows of the whole insert. An insert
+ * is committed whole, so rows that repeat among others that do not are no repeat.
  */
-export function identityOf(batch: readonly StagedPart[], batchNumber: number, token: string | undefined): string {
-  const hashes = batch.flatMap(({ part }) => [...part.checksums].map(([name, { hash }]) => `${name} ${hash}`)).sort();
-  return toHex(sipHash128(encodeUtf8(token ? `${batchNumber} ${token}` : hashes.join())));
+export function identitiesOf(batches: readonly (readonly StagedPart[])[], token: string | undefined): string[] {
+  if (token) return batches.map((_, number) => hashOf(`${number} ${token}`));
+  const files = batches.flat().flatMap(({ part }) => [...part.checksums].map(([name, { hash }]) => `${name} ${hash}`));
+  const whole = hashOf(files.sort().join());
+  return batches.map((_, number) => (number === 0 ? whole : `${whole}_${number}`));
 }
 
 export class InsertMemory {

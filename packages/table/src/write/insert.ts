@@ -12,7 +12,7 @@ import type { PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import { numberSetting } from '../schema.js';
 import { type BatchOptions, BatchWriter, batchWriterRecipe, type StagedPart } from './batch-writer.js';
-import { type InsertMemory, identityOf } from './insert-memory.js';
+import { type InsertMemory, identitiesOf } from './insert-memory.js';
 
 /** With the size of a batch, this bounds an insert's memory. */
 const MOST_BATCHES_AT_ONCE = 6;
@@ -40,6 +40,11 @@ export interface InsertOptions {
   /** The same object for all the inserts that will be committed together. No `alter` then comes between them. */
   readonly commitGroup?: object;
   readonly signal?: AbortSignal;
+}
+
+export interface InsertChange extends Change {
+  /** Once its `steps` are taken: how many of its parts the table had had before, and left out. */
+  repeats(): 'none' | 'some' | 'all';
 }
 
 /** Blocks on their way to one writer. They wait here until they are known to be worth another thread. */
@@ -173,7 +178,7 @@ async function stageDescribed(
   const token = typeof given === 'function' ? given() : given;
   const isRemembered =
     options.deduplicates !== false && numberSetting(home.schema, 'non_replicated_deduplication_window') > 0;
-  const identities = isRemembered ? batches.map((batch, number) => identityOf(batch, number, token)) : [];
+  const identities = isRemembered ? identitiesOf(batches, token) : [];
   const described = batches.flatMap((batch, number) =>
     batch.map(async (each) => ({
       ...each,
@@ -191,7 +196,7 @@ export async function stageInsert(
   memory: InsertMemory,
   blocks: Blocks,
   options: InsertOptions,
-): Promise<Change> {
+): Promise<InsertChange> {
   // A copy, so that the insert keeps one edition of the schema throughout.
   const context = { ...table };
   const { edition, parts } = context;
@@ -199,6 +204,7 @@ export async function stageInsert(
   const staging = new Staging(context);
   const staged = await staging.guard(() => stageDescribed(context, blocks, staging, { ...options, folds }));
 
+  let freshCount = staged.length;
   const decide = (): PartEdit => {
     const numbered = staged.map((each) => {
       const { partitionId, dates } = each;
@@ -207,6 +213,7 @@ export async function stageInsert(
       return { ...each, name };
     });
     const { fresh, writes, applied } = memory.admit(numbered);
+    freshCount = fresh.length;
     return {
       added: fresh,
       writes,
@@ -216,8 +223,9 @@ export async function stageInsert(
       },
     };
   };
-  return parts.change(decide, () => {
+  const change = parts.change(decide, () => {
     memory.withdraw();
     return staging.discard();
   });
+  return { ...change, repeats: () => (freshCount === staged.length ? 'none' : freshCount > 0 ? 'some' : 'all') };
 }

@@ -44,6 +44,12 @@ export function withoutRepeats(block: Block, { keys, keeps }: Keying): Block {
   });
 }
 
+/** The rows at one moment. Folding changes how they are held, and not what they are. */
+interface Contents {
+  blocks: readonly Block[];
+  folded?: Block;
+}
+
 /** A Set or Join table. Its rows are all in memory, and unless it is told otherwise in files too. */
 export class KeyedTable implements OpenTable {
   readonly columns: readonly TableColumn[];
@@ -51,9 +57,7 @@ export class KeyedTable implements OpenTable {
   readonly groupsInserts = true;
   readonly #log: CommitLog;
   readonly #files: BlockFiles | undefined;
-  #blocks: readonly Block[] = [];
-  /** The one block that `#blocks` was last folded into. */
-  #folded: Block | undefined;
+  #contents: Contents = { blocks: [] };
   #changeCount = 0;
 
   constructor(columns: readonly TableColumn[], keying: Keying, log: CommitLog, files: BlockFiles | undefined) {
@@ -69,16 +73,21 @@ export class KeyedTable implements OpenTable {
     return this;
   }
 
-  /** It is the same object for as long as the rows are the same. */
-  async rows(): Promise<Block> {
-    if (this.#log.isReadonly) await this.load();
-    this.#folded ??= withoutRepeats(concatBlocks(storedFields(this.columns), this.#blocks), this.keying);
-    this.#blocks = [this.#folded];
-    return this.#folded;
+  capture(): Contents {
+    return this.#contents;
   }
 
-  async source(): Promise<TableSource> {
-    const rows = await this.rows();
+  /** It is the same object for as long as the rows are the same. With a statement, they are those of its snapshot. */
+  async rows(context?: StatementContext): Promise<Block> {
+    if (this.#log.isReadonly) await this.load();
+    const contents = context?.run.snapshot?.stateOf(this) ?? this.#contents;
+    contents.folded ??= withoutRepeats(concatBlocks(storedFields(this.columns), contents.blocks), this.keying);
+    contents.blocks = [contents.folded];
+    return contents.folded;
+  }
+
+  async source(context: StatementContext): Promise<TableSource> {
+    const rows = await this.rows(context);
     const relation = blocksRelation(relationColumns(this.columns), () => (rows.rowCount > 0 ? [rows] : []));
     return { kind: 'relation', relation: { ...relation, preparedJoin: this.keying.join } };
   }
@@ -123,15 +132,15 @@ export class KeyedTable implements OpenTable {
       steps: () => onDisk?.steps() ?? { renames: [], removals: [] },
       apply: (remove) => {
         onDisk?.apply(remove);
-        this.#show(replaces ? blocks : [...this.#blocks, ...blocks]);
+        this.#show(replaces ? blocks : [...this.#contents.blocks, ...blocks]);
       },
       discard: async () => onDisk?.discard(),
     };
   }
 
   #show(blocks: readonly Block[]): void {
-    this.#blocks = blocks;
-    this.#folded = undefined;
+    this.#log.preserve(this);
+    this.#contents = { blocks };
     this.#changeCount++;
   }
 }

@@ -22,6 +22,12 @@ export interface Ledger {
 /** Adds to the spool what depends on where the files end, which is known only at the commit. */
 export type Finisher = (sizes: Sizes) => Promise<void> | void;
 
+/** The files at one moment. Later inserts leave these bytes as they are, but a TRUNCATE starts another generation. */
+export interface Committed {
+  readonly sizes: Sizes;
+  readonly generation: number;
+}
+
 export class AppendedFiles {
   readonly folder: TableFolder;
   readonly #ledger: Ledger;
@@ -29,6 +35,8 @@ export class AppendedFiles {
   #text: string | undefined;
   /** The sizes that the commit under way will give. It may have several inserts into this table. */
   #pending: Sizes | undefined;
+  /** Known once this process has read or written the table, unless another may be writing it. */
+  #committed: Committed | undefined;
 
   constructor(folder: TableFolder, ledger: Ledger) {
     this.folder = folder;
@@ -39,12 +47,27 @@ export class AppendedFiles {
     return this.#ledger.parse(await this.#ledgerText());
   }
 
-  /** The committed part of some files, all as of one moment. The caller closes them. */
-  async open(names: readonly string[]): Promise<Map<string, ReadableFile>> {
+  /** Call it before a snapshot captures the files. */
+  async load(): Promise<void> {
+    if (this.#committed || this.folder.log.isReadonly) return;
+    const sizes = await this.sizes();
+    this.#committed ??= { sizes, generation: 0 };
+  }
+
+  capture(): Committed | undefined {
+    return this.#committed;
+  }
+
+  hasBeenTruncated(since: Committed): boolean {
+    return since.generation !== this.#committed?.generation;
+  }
+
+  /** The committed part of some files, all as of one moment: by default, now. The caller closes them. */
+  async open(names: readonly string[], at?: Committed): Promise<Map<string, ReadableFile>> {
     for (;;) {
       const text = await this.#ledgerText();
       const files = new Map<string, ReadableFile>();
-      const opening = this.#ledger.parse(text).then(async (sizes) => {
+      const opening = (at ? Promise.resolve(at.sizes) : this.#ledger.parse(text)).then(async (sizes) => {
         for (const name of names) files.set(name, await this.#openFile(name, sizes.get(name) ?? 0));
       });
       const isSound = await opening.then(
@@ -55,9 +78,9 @@ export class AppendedFiles {
         (now) => now === text,
         () => false,
       );
-      if (isSound && isStable) return files;
+      if (isSound && (isStable || at)) return files;
       for (const file of files.values()) file.close();
-      if (isStable) await opening;
+      if (isStable || at) await opening;
     }
   }
 
@@ -100,6 +123,7 @@ export class AppendedFiles {
   #change(prepare: () => Promise<Sizes>, discard: () => Promise<void>, fixedText?: string): Change {
     let isPrepared = false;
     let text: string | undefined;
+    let sizes: Sizes | undefined;
     return {
       prepare: async () => {
         isPrepared = true;
@@ -109,12 +133,16 @@ export class AppendedFiles {
       steps: () => {
         // The first insert of a commit writes the ledger for them all.
         text = this.#pending && (fixedText ?? this.#ledger.afterCommit(this.#pending));
+        sizes = this.#pending;
         this.#pending = undefined;
         const writes = text === undefined ? [] : [{ path: this.folder.pathOf(this.#ledger.name), text }];
         return { renames: [], removals: [], writes };
       },
       apply: () => {
-        this.#text = text ?? this.#text;
+        if (!sizes) return;
+        this.folder.log.preserve(this);
+        this.#text = text;
+        this.#committed = { sizes, generation: (this.#committed?.generation ?? 0) + Number(fixedText !== undefined) };
       },
       discard: () => {
         if (isPrepared) this.#pending = undefined;
@@ -152,6 +180,7 @@ export class AppendedFiles {
     const { log, files } = this.folder;
     const stored = await this.#ledgerText();
     const sizes = await this.#ledger.parse(stored);
+    this.#committed ??= { sizes, generation: 0 };
     const text = this.#ledger.duringAppend(sizes);
     if (text === stored) return sizes;
     const draft = this.folder.stagedName();

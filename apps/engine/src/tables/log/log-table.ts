@@ -4,10 +4,11 @@ import { blocksRelation, type Relation, type TableSource } from '@mt/query';
 import type { Change } from '@mt/table';
 import { countingReads } from '../../insert/from-format.js';
 import type { StatementContext } from '../../statement-context.js';
+import { StaleSnapshotError } from '../../statement-snapshot.js';
 import { relationColumns, type TableColumn, withNameColumns } from '../columns.js';
 import type { TableFolder } from '../folder.js';
 import type { OpenTable, QualifiedName } from '../table-engine.js';
-import { AppendedFiles, type Finisher } from './appended-files.js';
+import { AppendedFiles, type Committed, type Finisher } from './appended-files.js';
 import { decodedChunks, storedFields } from './frames.js';
 import { sizesLedger } from './sizes.js';
 import type { Spool } from './spool.js';
@@ -41,7 +42,9 @@ export class LogTable implements OpenTable {
     this.#files = new AppendedFiles(folder, sizesLedger(folder, format.fileNames));
   }
 
-  source(context: StatementContext): TableSource {
+  async source(context: StatementContext): Promise<TableSource> {
+    await this.#files.load();
+    const committed = context.run.snapshot?.stateOf(this.#files);
     const columns = withNameColumns(relationColumns(this.columns), this.#name);
     const stored = storedFields(this.columns);
     const scan: Relation['scan'] = async (request) => {
@@ -50,7 +53,7 @@ export class LogTable implements OpenTable {
       const fields = wanted.length > 0 ? wanted : stored.slice(0, 1);
       const read = () => countingReads(this.#format.read(files, fields), context);
       const started = await blocksRelation(columns, () => ({ [Symbol.asyncIterator]: read })).scan(request);
-      const files = await this.#files.open(this.#format.filesFor(fields));
+      const files = await this.#open(this.#format.filesFor(fields), committed);
       const release = (): void => {
         for (const file of files.values()) file.close();
       };
@@ -84,6 +87,14 @@ export class LogTable implements OpenTable {
   async unread(): Promise<void> {}
 
   async close(): Promise<void> {}
+
+  async #open(names: readonly string[], committed: Committed | undefined): Promise<OpenFiles> {
+    const opening = this.#files.open(names, committed);
+    const files = await opening.catch(() => undefined);
+    if (!committed || !this.#files.hasBeenTruncated(committed)) return opening;
+    for (const file of files?.values() ?? []) file.close();
+    throw new StaleSnapshotError(this.#name, 'was truncated');
+  }
 
   async #problemOf(name: string): Promise<string> {
     let file: ReadableFile | undefined;

@@ -18,7 +18,8 @@ export interface Design extends AnalyzedTable {
   readonly policy?: StoragePolicy;
 }
 
-export async function designOf(definition: CreateTable, context: StatementContext): Promise<Design> {
+export async function designOf(definition: CreateTable, statement: StatementContext): Promise<Design> {
+  const context = statement.withDefaultMeaning();
   const { library } = context.instance;
   const columns = await analyzeColumns(definition.columns, context);
   const analyzed = await analyzeTable(definition, columns, context);

@@ -10,8 +10,7 @@ import type { StatementContext } from '../../statement-context.js';
 import { relationColumns } from '../columns.js';
 import type { QualifiedName } from '../table-engine.js';
 import type { Design } from './design.js';
-import { scanTable } from './scan.js';
-import type { MergeTreeTable } from './table.js';
+import { scanTable, snapshotFor, type TableReading } from './scan.js';
 
 /** The virtual columns that no part need be asked for. */
 export function computedVirtuals(
@@ -30,34 +29,22 @@ export function computedVirtuals(
   return Object.entries(aliases).map(([column, alias]) => ({ name: column, type: alias.type, alias }));
 }
 
-async function preaggregationsOf(
-  table: MergeTreeTable,
-  design: Design,
-  context: StatementContext,
-): Promise<Preaggregation[]> {
+async function preaggregationsOf(reading: TableReading, context: StatementContext): Promise<Preaggregation[]> {
+  const { spec, schema } = reading.design;
   const preaggregations: Preaggregation[] = [];
-  const snapshot = await table.storage.snapshot();
-  try {
-    const doubts = await table.keyZone.doubtsOf(snapshot, context);
-    for (const [index, { name, columns: keys, aggregates }] of design.spec.projections.entries()) {
-      if (doubts.projections.some((projection) => projection.name === name)) continue;
-      if (!aggregates || !(await snapshot.hasProjection(name))) continue;
-      const relation = (condition: Condition): Relation => ({
-        columns: design.schema.projections?.[index].schema.columns ?? [],
-        scan: (request) =>
-          scanTable(
-            table,
-            design,
-            { ...request, condition, projection: { name, condition: request.condition } },
-            context,
-          ),
-      });
-      preaggregations.push({ keys, aggregates, relation });
-    }
-    return preaggregations;
-  } finally {
-    snapshot.release();
+  using snapshot = await snapshotFor(reading);
+  const doubts = await reading.table.keyZone.doubtsOf(snapshot, context);
+  for (const [index, { name, columns: keys, aggregates }] of spec.projections.entries()) {
+    if (doubts.projections.some((projection) => projection.name === name)) continue;
+    if (!aggregates || !(await snapshot.hasProjection(name))) continue;
+    const relation = (condition: Condition): Relation => ({
+      columns: schema.projections?.[index].schema.columns ?? [],
+      scan: (request) =>
+        scanTable(reading, { ...request, condition, projection: { name, condition: request.condition } }, context),
+    });
+    preaggregations.push({ keys, aggregates, relation });
   }
+  return preaggregations;
 }
 
 /** They depend on nothing of a statement's, and making them would be a good part of a small query. */
@@ -77,8 +64,9 @@ function columnsOf(design: Design, name: QualifiedName, context: StatementContex
   return columns;
 }
 
-export function relationOf(table: MergeTreeTable, context: StatementContext): Relation {
-  const { design, name } = table;
+export function relationOf(reading: TableReading, context: StatementContext): Relation {
+  const { design } = reading;
+  const { name } = reading.table;
   const { schema, spec } = design;
   const { settings } = context;
   const mayPreaggregate =
@@ -99,7 +87,7 @@ export function relationOf(table: MergeTreeTable, context: StatementContext): Re
     seeksRows: true,
     sortedBy: firstDoubted < 0 ? sortedBy : sortedBy.slice(0, firstDoubted),
     subcolumnType: (path) => (path.includes('.') ? findColumn(schema.columns, path)?.type : undefined),
-    preaggregations: mayPreaggregate ? () => preaggregationsOf(table, design, context) : undefined,
-    scan: (request) => scanTable(table, design, request, context),
+    preaggregations: mayPreaggregate ? () => preaggregationsOf(reading, context) : undefined,
+    scan: (request) => scanTable(reading, request, context),
   };
 }

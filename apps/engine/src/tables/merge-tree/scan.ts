@@ -1,9 +1,9 @@
 import { MergeTreeError } from '@mt/bytes';
-import type { Field } from '@mt/columns';
 import type { Scan, ScanRequest } from '@mt/query';
-import type { PlanOptions, ScanPlan, Split, TableSchema } from '@mt/table';
+import type { PlanOptions, ScanPlan, Snapshot, Split } from '@mt/table';
 import type { QuerySettingValues } from '../../settings/query-settings.js';
 import type { StatementContext } from '../../statement-context.js';
+import { StaleSnapshotError } from '../../statement-snapshot.js';
 import { displayName, type QualifiedName } from '../table-engine.js';
 import { countedScan } from './counted-scan.js';
 import type { Design } from './design.js';
@@ -109,29 +109,21 @@ function inKeyOrder(scan: Scan, { max_rows_to_read: mostRows }: QuerySettingValu
   return { ...scan, runOf, portableReader: mustStopEarly ? undefined : scan.portableReader };
 }
 
-/** A query is planned before it takes its snapshot, and an ALTER may come between. */
-async function requireUnaltered(
-  table: MergeTreeTable,
-  planned: Design,
-  found: TableSchema,
-  request: TableScanRequest,
-  context: StatementContext,
-): Promise<void> {
-  const { log, catalog } = context.instance;
-  const isRead = ({ name }: Field): boolean =>
-    request.columns?.some((read) => read === name || read.startsWith(`${name}.`)) ?? true;
-  const isKept = ({ name, type }: Field): boolean =>
-    found.columns.some((column) => column.name === name && column.type.name === type.name);
-  const fits = planned.schema === found || (!request.projection && planned.schema.columns.filter(isRead).every(isKept));
-  if (
-    fits &&
-    (!log.isReadonly || table.name.database === '' || (await (await catalog.findTable(table.name))?.opened()) === table)
-  )
-    return;
-  throw new MergeTreeError(
-    'ABORTED',
-    `The table ${displayName(table.name)} was altered as the query began. Run it again`,
-  );
+/** A table as one statement reads it. */
+export interface TableReading {
+  readonly table: MergeTreeTable;
+  readonly design: Design;
+  /** The statement's own, if it has one. */
+  readonly snapshot: Snapshot | undefined;
+}
+
+/** The reading's snapshot, or else one for this use alone. */
+export async function snapshotFor({ table, design, snapshot }: TableReading): Promise<Snapshot> {
+  if (snapshot) return { ...snapshot, release() {}, [Symbol.dispose]() {} };
+  const own = await table.snapshot();
+  if (own.schema === design.schema) return own;
+  own.release();
+  throw new StaleSnapshotError(table.name, 'was altered');
 }
 
 function finalMode(
@@ -147,22 +139,16 @@ function finalMode(
 export type TableScanRequest = ScanRequest & Pick<PlanOptions, 'projection'>;
 
 export async function scanTable(
-  table: MergeTreeTable,
-  design: Design,
+  reading: TableReading,
   request: TableScanRequest,
   context: StatementContext,
 ): Promise<Scan> {
   const { settings } = context;
+  const { table, design } = reading;
   const { name } = table;
-  const endScan = table.beginScan();
-  let release = endScan;
+  const snapshot = await snapshotFor(reading);
+  const { release } = snapshot;
   try {
-    const snapshot = await table.storage.snapshot();
-    release = () => {
-      snapshot.release();
-      endScan();
-    };
-    await requireUnaltered(table, design, snapshot.schema, request, context);
     const final = finalMode(design, request, context);
     const options: PlanOptions = {
       ...request,

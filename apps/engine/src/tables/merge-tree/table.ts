@@ -1,9 +1,10 @@
 import { notSupported } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import type { TableSource } from '@mt/query';
-import type { Change, Table } from '@mt/table';
+import type { InsertChange, ReadView, Snapshot, Table, TableSchema } from '@mt/table';
 import type { Instance } from '../../instance.js';
 import type { StatementContext } from '../../statement-context.js';
+import { StaleSnapshotError } from '../../statement-snapshot.js';
 import type { TableColumn } from '../columns.js';
 import type { OpenTable, QualifiedName } from '../table-engine.js';
 import type { Design } from './design.js';
@@ -14,17 +15,30 @@ import { KeyZone } from './zone/key-zone.js';
 export class MergeTreeTable implements OpenTable {
   readonly groupsInserts = true;
   readonly name: QualifiedName;
-  design: Design;
   /** The table's parts, to be read. */
   readonly storage: Table;
   readonly keyZone: KeyZone;
-  readonly #scans = new Set<Promise<void>>();
+  /** The snapshots and inserts under way. */
+  readonly #uses = new Set<Promise<void>>();
+  /** A snapshot may be of an earlier design than the table's. */
+  readonly #designs = new WeakMap<TableSchema, Design>();
+  #design: Design;
 
   constructor(name: QualifiedName, design: Design, storage: Table, instance: Instance, dataPath: string) {
     this.name = name;
-    this.design = design;
     this.storage = storage;
+    this.#design = design;
+    this.#designs.set(design.schema, design);
     this.keyZone = new KeyZone(instance, this, dataPath);
+  }
+
+  get design(): Design {
+    return this.#design;
+  }
+
+  set design(design: Design) {
+    this.#design = design;
+    this.#designs.set(design.schema, design);
   }
 
   get columns(): readonly TableColumn[] {
@@ -41,16 +55,36 @@ export class MergeTreeTable implements OpenTable {
     return Boolean(this.design.spec.settings.non_replicated_deduplication_window);
   }
 
-  source(context: StatementContext): TableSource {
-    return { kind: 'relation', relation: relationOf(this, context) };
+  async source(context: StatementContext): Promise<TableSource> {
+    const snapshot = await context.run.snapshot?.of(this);
+    const { log, catalog } = context.instance;
+    // Another process may have altered it since its definition was read.
+    if (log.isReadonly && this.name.database !== '' && (await (await catalog.findTable(this.name))?.opened()) !== this)
+      throw new StaleSnapshotError(this.name, 'was altered');
+    const design = (snapshot && this.#designs.get(snapshot.schema)) ?? this.#design;
+    return { kind: 'relation', relation: relationOf({ table: this, design, snapshot }, context) };
+  }
+
+  /** Until it is released, a DROP leaves the table's files in place. */
+  async snapshot(view?: ReadView): Promise<Snapshot> {
+    const endUse = this.#beginUse();
+    const snapshot = await this.storage.snapshot(view).catch((error) => {
+      endUse();
+      throw error;
+    });
+    const release = (): void => {
+      snapshot.release();
+      endUse();
+    };
+    return { ...snapshot, release, [Symbol.dispose]: release };
   }
 
   stageInsert(
     blocks: AsyncIterable<Block>,
     { settings, run, memoryLimitBytes }: StatementContext,
     token?: () => string,
-  ): Promise<Change> {
-    return this.writableStorage.stageInsert(withKeyBucketsChecked(blocks, this.design.spec, run.instance.library), {
+  ): Promise<InsertChange> {
+    const staging = this.writableStorage.stageInsert(withKeyBucketsChecked(blocks, this.design.spec, run.instance.library), {
       batchRows: settings.min_insert_block_size_rows || 1,
       batchBytes: settings.min_insert_block_size_bytes || undefined,
       memoryLimitBytes,
@@ -58,32 +92,34 @@ export class MergeTreeTable implements OpenTable {
       folds: settings.optimize_on_insert,
       deduplicates: settings.insert_deduplicate,
       deduplicationToken: token ?? settings.insert_deduplication_token,
-      commitGroup: run,
+      // Unlike the run, its counts are one object in all of a statement's contexts.
+      commitGroup: run.counts,
       signal: run.monitor?.signal,
     });
+    return staging.finally(this.#beginUse());
   }
 
-  truncate(): Promise<void> {
-    return this.storage.truncate();
+  truncate(context: StatementContext): Promise<void> {
+    return this.storage.truncate(context);
   }
 
   async unread(): Promise<void> {
-    await Promise.all(this.#scans);
+    await Promise.all(this.#uses);
   }
 
   close(): Promise<void> {
     return this.storage.close();
   }
 
-  /** Gives the function that ends the scan. */
-  beginScan(): () => void {
+  /** Gives the function that ends the use. */
+  #beginUse(): () => void {
     let resolve = (): void => {};
     const ended = new Promise<void>((end) => {
       resolve = end;
     });
-    this.#scans.add(ended);
+    this.#uses.add(ended);
     return () => {
-      this.#scans.delete(ended);
+      this.#uses.delete(ended);
       resolve();
     };
   }

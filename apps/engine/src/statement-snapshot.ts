@@ -1,0 +1,111 @@
+// The one moment at which a statement reads all its tables.
+import { MergeTreeError } from '@mt/bytes';
+import type { CommitLog, ReadView, Snapshot, Versioned } from '@mt/table';
+import type { TableEntry } from './catalog/entry.js';
+import { displayName, type QualifiedName } from './tables/table-engine.js';
+
+const MAX_LISTINGS = 100;
+
+/** The snapshot cannot show a table as of its moment. A query that has given no rows yet starts again with another. */
+export class StaleSnapshotError extends MergeTreeError {
+  constructor(table: QualifiedName, what: string) {
+    super('ABORTED', `The table ${displayName(table)} ${what} as the statement ran. Run it again`);
+  }
+}
+
+/** A table that has parts. */
+export interface SnapshotSource {
+  readonly name: QualifiedName;
+  snapshot(view: ReadView): Promise<Snapshot>;
+}
+
+interface Owner {
+  readonly log: CommitLog;
+  readonly catalog: { readonly version: number };
+}
+
+const haveSameParts = (left: Snapshot, right: Snapshot): boolean => `${left.partNames()}` === `${right.partNames()}`;
+
+/** It begins when the statement first names a table. */
+export class StatementSnapshot {
+  readonly #owner: Owner;
+  readonly #tables = new Map<SnapshotSource, Promise<Snapshot>>();
+  #view: ReadView | undefined;
+  #catalogVersion = Infinity;
+
+  constructor(owner: Owner) {
+    this.#owner = owner;
+  }
+
+  begin(): ReadView {
+    if (this.#view) return this.#view;
+    this.#catalogVersion = this.#owner.catalog.version;
+    this.#view = this.#owner.log.openView();
+    return this.#view;
+  }
+
+  /** Names are not kept by the view, so a table that took its name since then cannot be read with the others. */
+  requireNamedBefore(entry: TableEntry): void {
+    if (entry.namedAt > this.#catalogVersion) throw new StaleSnapshotError(entry.name, 'was made or renamed');
+  }
+
+  stateOf<State>(source: Versioned<State>): State {
+    return this.begin().stateOf(source);
+  }
+
+  async of(table: SnapshotSource): Promise<Snapshot> {
+    const known = this.#tables.get(table);
+    if (known) return known;
+    const earlier = [...this.#tables.keys()];
+    const snapshot = await this.#take(table);
+    const changed = this.#owner.log.isReadonly ? await this.#findChanged(earlier) : undefined;
+    if (changed) throw new StaleSnapshotError(changed.name, 'was written to by another process');
+    return snapshot;
+  }
+
+  /** Call it once the statement has named all its tables. */
+  seal(): void {
+    this.#view?.seal();
+    this.#catalogVersion = Infinity;
+  }
+
+  /** Moves on to the present. Beside another process's writes, the tables met so far are listed until they agree. */
+  async renew(): Promise<void> {
+    const tables = this.#owner.log.isReadonly ? [...this.#tables.keys()] : [];
+    for (let attempt = 1; attempt <= MAX_LISTINGS; attempt++) {
+      this.release();
+      await Promise.allSettled(tables.map((table) => this.#take(table)));
+      if (tables.length < 2 || !(await this.#findChanged(tables))) return;
+    }
+    throw new StaleSnapshotError(tables[0].name, 'was written to too often to be listed');
+  }
+
+  release(): void {
+    for (const taking of this.#tables.values())
+      taking.then(
+        (snapshot) => snapshot.release(),
+        () => {},
+      );
+    this.#tables.clear();
+    this.#view?.release();
+    this.#view = undefined;
+  }
+
+  #take(table: SnapshotSource): Promise<Snapshot> {
+    const taking = table.snapshot(this.begin());
+    this.#tables.set(table, taking);
+    return taking;
+  }
+
+  /** Another process tells of no commit. But if these tables are listed again unchanged, they were so in between. */
+  async #findChanged(tables: readonly SnapshotSource[]): Promise<SnapshotSource | undefined> {
+    const areSame = await Promise.all(
+      tables.map(async (table) => {
+        const held = await this.#tables.get(table);
+        using now = await table.snapshot(this.begin());
+        return held !== undefined && haveSameParts(held, now);
+      }),
+    );
+    return tables[areSame.indexOf(false)];
+  }
+}
