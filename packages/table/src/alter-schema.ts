@@ -30,11 +30,15 @@ export async function alterSchema(table: AlteredTable, edition: Edition, options
     context.edition = edition;
     options.applied?.();
   };
-  // An insert under way, or a mutation that is only scheduled, may yet leave such a column unsettled.
+  // An insert under way may yet leave such a column unsettled.
   const redefinesColumn = context.edition.home.schema.columns.some(({ name }) => settles.includes(name));
+  // A mutation that is only scheduled was asked for under the old schema, and must act as it would have then.
+  const isUnaffected = (name: string): boolean =>
+    edition.home.schema.columns.some((column) => column.name === name && !column.default?.inputs.length);
+  const followsMutations = redefinesColumn || !settles.every(isUnaffected);
 
   async function swapIfSettled(): Promise<boolean> {
-    if ((redefinesColumn && mutator.hasPending) || (await hasUnsettledPart(context, settles))) return false;
+    if ((followsMutations && mutator.hasPending) || (await hasUnsettledPart(context, settles))) return false;
     const decide = () => {
       throwIfCancelled(signal);
       return { writes, applied };

@@ -36,7 +36,8 @@ export class Redefinition {
     const redefined = [...this.#successors].filter(([column, next]) => next && this.#readsDifferently(column, next));
     const oldNames = [...this.#successors.keys()].map(({ name }) => name);
     const newNames = this.#next.spec.columns.map(({ name }) => name).filter((name) => !oldNames.includes(name));
-    return [...redefined.map(([{ name }]) => name), ...newNames];
+    const aliases = this.#old.columns.filter((column) => !isStored(column) && !this.#keepsAlias(column));
+    return [...redefined.map(([{ name }]) => name), ...newNames, ...aliases.map(({ name }) => name)];
   }
 
   /** The commands that store, once and for all, each new column whose default would read differently every time. */
@@ -71,6 +72,10 @@ export class Redefinition {
   get #added(): TableColumn[] {
     const successors = [...this.#successors.values()];
     return this.#next.columns.filter((column) => isStored(column) && !successors.includes(column));
+  }
+
+  #keepsAlias({ name, expression }: TableColumn): boolean {
+    return this.#next.columns.some((column) => column.name === name && column.expression?.key === expression?.key);
   }
 
   #rebuild(element: 'index' | 'projection', name: string): AlterCommand[] {

@@ -7,6 +7,7 @@ import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
 import { numberSetting, type TableSchema } from '../schema.js';
+import { rowRulesOf } from '../ttl/apply.js';
 import { codecDue, mayHaveExpired } from '../ttl/due.js';
 import { hasExpiredWhole } from '../ttl/whole-parts.js';
 import { type MergeJob, mergeWork, portableMerge } from './merge-work.js';
@@ -15,6 +16,8 @@ import { requirePartition, rewrite } from './rewriting.js';
 export interface MergeRequest extends Pick<MergeJob, 'cleansUp' | 'deduplicateBy'> {
   readonly sources: readonly TablePart[];
   readonly ignoresTtl: boolean;
+  /** Applies the TTL rules whatever `ttl.txt` says, as that may have been made by other rules. */
+  readonly forcesTtl?: boolean;
   /** Throws to give the merge up. It is asked between steps, and last as the merge is about to commit. */
   stopIfUnwanted?(isCommitting: boolean): void;
 }
@@ -55,7 +58,7 @@ async function writeMerged(
   stopIfUnwanted: () => void,
 ): Promise<Pick<NewPart, 'part' | 'folderName'> | undefined> {
   const { home, recipe } = context.edition;
-  const { sources, ignoresTtl, cleansUp, deduplicateBy } = request;
+  const { sources, ignoresTtl, forcesTtl, cleansUp, deduplicateBy } = request;
   const [name, now] = [nameFor(sources), context.clock.now() / 1000];
   const infos =
     home.schema.ttl?.length && !ignoresTtl ? await mapInBatches(sources, (source) => source.ttlInfos()) : undefined;
@@ -82,7 +85,8 @@ async function writeMerged(
     now,
     cleansUp,
     deduplicateBy,
-    appliesTtl: infos !== undefined && mayHaveExpired(home.schema, infos, now),
+    appliesTtl:
+      infos !== undefined && (forcesTtl ? rowRulesOf(home.schema).length > 0 : mayHaveExpired(home.schema, infos, now)),
     codec: infos && codecDue(home.schema, infos, now),
   };
   const portable = recipe && portableMerge(recipe, job);

@@ -252,7 +252,8 @@ export class Merger {
     const { cleansUp, deduplicateBy } = isLastPass ? options : ({} as OptimizeOptions);
     for (let start = 0; start < parts.length; start += maxParts) {
       if (this.#isStopped) throw new MergeTreeError('ABORTED', 'Merges are stopped for this table');
-      await this.#run({ sources: parts.slice(start, start + maxParts), cleansUp, deduplicateBy, stopIfUnwanted });
+      const sources = parts.slice(start, start + maxParts);
+      await this.#run({ sources, cleansUp, deduplicateBy, stopIfUnwanted, forcesTtl: options.final });
     }
     if (isLastPass) return;
     const { partitionId, maxBlock } = parts[parts.length - 1].name;
