@@ -24,3 +24,4 @@ SELECT a, c, b, (v, -v) FROM t WHERE v < 4 ORDER BY v SETTINGS extremes = 1;
 SELECT sum(v), count(), max(v) FROM t WHERE v < 0 SETTINGS aggregate_functions_null_for_empty = 1;
 SELECT k, count() FROM (SELECT 'v' AS k) GROUP BY k WITH TOTALS;
 SELECT a, arrayJoin([7, 8]) AS x FROM t GROUP BY a WITH TOTALS ORDER BY a, x;
+SELECT untuple((number % 1, 'x')) AS both, count() FROM numbers(3) GROUP BY both;

@@ -31,3 +31,9 @@ SELECT * FROM numbers(1e19) AS x, numbers(1e19) AS y WHERE x.number IN (3, 5) AN
 SELECT a, b FROM l ANY INNER JOIN r ON l.k = r.k ORDER BY a SETTINGS any_join_distinct_right_table_keys = 1;
 SELECT a, b FROM l ANY FULL JOIN r ON l.k = r.k ORDER BY a, b SETTINGS any_join_distinct_right_table_keys = 1;
 SELECT max(l.a), min(r.k), min(r.b) FROM l JOIN r ON l.k = r.k;
+CREATE TABLE any_left (p String, k UInt8) ORDER BY p;
+CREATE TABLE any_right (q String, k UInt8) ORDER BY q;
+INSERT INTO any_left VALUES ('a', 1), ('b', 1);
+INSERT INTO any_right VALUES ('a', 1), ('b', 1);
+SELECT p, q FROM any_left AS l ANY JOIN any_right AS r ON l.k = r.k WHERE p = 'b' AND q = 'b';
+SELECT p FROM (SELECT p, q FROM any_left AS l ANY JOIN any_right AS r ON l.k = r.k) WHERE p = 'b';

@@ -1,4 +1,5 @@
-import { type Column, type FixedColumn, type FixedType, fixedColumn, flatten, types } from '@mt/columns';
+import { MergeTreeError } from '@mt/bytes';
+import { type Column, type FixedColumn, type FixedType, fixedColumn, flatten, isSigned, types } from '@mt/columns';
 import { arrayClassFor, sparseFormOf } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { HeapBuffer, kernels } from '@mt/kernels/internal';
@@ -27,27 +28,35 @@ export class GroupValues {
   }
 }
 
-function addValues(column: Column, type: FixedType, sumType: FixedType, sums: number, grouping: Grouping): void {
+/** Gives whether a sum of over 64 bits has wrapped. */
+function addValues(column: Column, type: FixedType, sumType: FixedType, sums: number, grouping: Grouping): boolean {
   const { rowCount, scratch } = grouping;
   const values = scratch.address((flatten(column, scratch) as FixedColumn).data);
   const groups = grouping.groups?.byteOffset ?? 0;
   const { element } = type;
-  if (!element) kernels.sumWide(values, type.width, groups, rowCount, sums);
-  else if (element === 'f32' || element === 'f64') kernels.sumFloats[element](values, groups, rowCount, sums);
+  if (!element) return Boolean(kernels.sumWide(values, type.width, Number(isSigned(type)), groups, rowCount, sums));
+  if (element === 'f32' || element === 'f64') kernels.sumFloats[element](values, groups, rowCount, sums);
   else if (sumType.element) kernels.sumIntegers[element](values, groups, rowCount, sums);
-  else kernels.sumInto128[element as 'i32' | 'i64'](values, groups, rowCount, sums);
+  else kernels.sumInto128[element as 'i32' | 'i64' | 'u64'](values, groups, rowCount, sums);
+  return false;
 }
 
-/** `sumType` is 64 bits wide, or 128 for a narrow Decimal, or else as wide as `type`. */
-export function sumAccumulator(type: FixedType, sumType: FixedType, arena: Arena): Accumulator {
+/**
+ * `sumType` is 64 bits wide, or 128 for a type of 32 or 64, or else as wide as `type`. Unless it `wraps`, a sum of over
+ * 64 bits that overflows fails.
+ */
+export function sumAccumulator(type: FixedType, sumType: FixedType, arena: Arena, wraps = true): Accumulator {
   const sums = new GroupValues(sumType, arena);
+  const add = (column: Column, from: FixedType, grouping: Grouping): void => {
+    if (addValues(column, from, sumType, sums.address(grouping.groupCount), grouping) && !wraps)
+      throw new MergeTreeError('DECIMAL_OVERFLOW', `The sum does not fit ${sumType.name}`);
+  };
   return {
     add([column], grouping) {
       const sparse = sparseFormOf(column);
-      const address = sums.address(grouping.groupCount);
-      addValues(sparse?.values ?? column, type, sumType, address, sparse ? regroup(grouping, sparse.rows) : grouping);
+      add(sparse?.values ?? column, type, sparse ? regroup(grouping, sparse.rows) : grouping);
     },
-    merge: (partial, grouping) => addValues(partial, sumType, sumType, sums.address(grouping.groupCount), grouping),
+    merge: (partial, grouping) => add(partial, sumType, grouping),
     partial: (groupCount) => sums.column(groupCount),
   };
 }

@@ -1,3 +1,4 @@
+import { MergeTreeError } from '@mt/bytes';
 import {
   type Column,
   castColumn,
@@ -16,8 +17,9 @@ import {
   type Value,
   writeValue,
 } from '@mt/columns';
-import { convertNumbers } from '@mt/columns/internal';
+import { convertNumbers, wrapInteger } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { together } from '../accumulators/together.js';
 import { countAccumulator, sumAccumulator } from '../accumulators/totals.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
@@ -44,13 +46,14 @@ const count: AggregateFunction = {
   ...VARINT_FORM,
 };
 
-export function bindSum(call: AggregateCall): AggregateFunction {
+/** Integers wrap, as they do under `+`, and sums of hashes rely on that. */
+export function bindSum(call: AggregateCall, alwaysWraps = false): AggregateFunction {
   const type = numberArgument(call);
   const sumType = sumTypeOf(type);
   return {
     resultType: sumType,
     partialType: sumType,
-    create: (arena) => sumAccumulator(type, sumType, arena),
+    create: (arena) => sumAccumulator(type, sumType, arena, alwaysWraps || type.kind !== 'Decimal'),
     finish: (partial) => partial,
     ...valueForm(sumType),
   };
@@ -59,24 +62,55 @@ export function bindSum(call: AggregateCall): AggregateFunction {
 /** Adds up in the wide type, whose low bits are the same, and narrows at the end. */
 function bindSumWithOverflow(call: AggregateCall): AggregateFunction {
   const type = numberArgument(call);
-  const sum = bindSum(call);
+  const sum = bindSum(call, true);
   const finish: AggregateFunction['finish'] = (partial, arena) =>
     castColumn(partial, sum.resultType, type, arena, { timeZone: 'UTC' });
   return { ...sum, resultType: type, finish, ...valueForm(type) };
 }
 
+/** A sum and a count. The sum is kept as `sumType`, and stored as the type that ClickHouse keeps it in. */
+function sumAndCount(
+  type: FixedType,
+  sumType: FixedType,
+  wraps: boolean,
+): Omit<AggregateFunction, 'resultType' | 'finish'> {
+  const storedType = sumTypeOf(type);
+  return {
+    partialType: tupleType([sumType, types.UInt64]),
+    create: (arena) => together([sumAccumulator(type, sumType, arena, wraps), countAccumulator(arena)]),
+    writeState(writer, partial) {
+      const [sum, total] = partial as Value[];
+      if (sumType.width > storedType.width && wrapInteger(sum as bigint, storedType) !== sum)
+        throw new MergeTreeError(
+          'DECIMAL_OVERFLOW',
+          `The state of avg holds its sum as ${storedType.name}, which ${sum} does not fit. Convert the argument to Float64 or Int128`,
+        );
+      writeValue(writer, storedType, sum);
+      count.writeState(writer, total);
+    },
+    readState: (reader) => [readValue(reader, storedType), count.readState(reader)],
+  };
+}
+
+function sumsAsFloats(sums: Column, type: FixedType, arena: Arena): Float64Array {
+  if (type.name !== types.Int128.name) return arena.copy(toFloats(sums, type, arena));
+  const floats = arena.array(Float64Array, sums.length);
+  kernels.floatsOf128(arena.address((flatten(sums, arena) as FixedColumn).data), sums.length, floats.byteOffset);
+  return floats;
+}
+
 function bindAverage(call: AggregateCall): AggregateFunction {
   const [argument] = call.argumentTypes;
   const type = isDateOrTime(argument) ? argument : numberArgument(call);
-  const sumType = sumTypeOf(type);
+  // A few timestamps in nanoseconds would overflow 64 bits.
+  const sumType = type.kind === 'Integer' && type.width === 8 ? types.Int128 : sumTypeOf(type);
   return {
+    ...sumAndCount(type, sumType, false),
     resultType: isDateOrTime(type) ? type : types.Float64,
-    partialType: tupleType([sumType, types.UInt64]),
-    create: (arena) => together([sumAccumulator(type, sumType, arena), countAccumulator(arena)]),
     finish(partial, arena) {
       const [sums, counts] = (partial as TupleColumn).elements;
       const divisors = toFloats(counts, types.UInt64, arena);
-      const means = arena.copy(toFloats(sums, sumType, arena));
+      const means = sumsAsFloats(sums, sumType, arena);
       for (let group = 0; group < means.length; group++) means[group] /= divisors[group];
       if (!isDateOrTime(type)) return fixedColumn(means);
       const ticksPerUnit = type.kind === 'DateTime64' ? 10 ** type.scale : 1;
@@ -87,19 +121,13 @@ function bindAverage(call: AggregateCall): AggregateFunction {
         arena,
       );
     },
-    writeState(writer, partial) {
-      const [sum, total] = partial as Value[];
-      writeValue(writer, sumType, sum);
-      count.writeState(writer, total);
-    },
-    readState: (reader) => [readValue(reader, sumType), count.readState(reader)],
   };
 }
 
 function bindSumAndCount(call: AggregateCall): AggregateFunction {
-  numberArgument(call);
-  const average = bindAverage(call);
-  return { ...average, resultType: average.partialType, finish: (partial) => partial };
+  const type = numberArgument(call);
+  const both = sumAndCount(type, sumTypeOf(type), type.kind !== 'Decimal');
+  return { ...both, resultType: both.partialType, finish: (partial) => partial };
 }
 
 export const totals: readonly AggregateDefinition[] = [
@@ -111,7 +139,7 @@ export const totals: readonly AggregateDefinition[] = [
     nullableAdds: 'nothing',
     bind: () => count,
   },
-  { name: 'sum', description: 'The sum, in a type of 64 bits or more', anyCase: true, bind: bindSum },
+  { name: 'sum', description: 'The sum, in a type of 64 bits or more', anyCase: true, bind: (call) => bindSum(call) },
   { name: 'sumWithOverflow', description: 'The sum, in the type of the argument', bind: bindSumWithOverflow },
   {
     name: 'sumCount',

@@ -21,7 +21,7 @@ import { columnFromValues, repeatValue } from '../values/to-column.js';
 import { defaultValue, type Value } from '../values/value.js';
 import { exactConverter } from './convert-exactly.js';
 import { cannotCast, type ScalarConversion, scalarConversion } from './convert-scalar.js';
-import { kernelCast } from './kernel-casts.js';
+import { kernelCast, writtenFloatsToDecimals } from './kernel-casts.js';
 import { requireInRange } from './range-check.js';
 import { castFromText, castToText } from './text-casts.js';
 
@@ -39,6 +39,8 @@ export interface CastOptions {
   readonly lenient?: boolean;
   /** A value outside the target type's range fails, and so does text that is not a value of it. Finer digits are cut. */
   readonly checksRange?: boolean;
+  /** A float becomes the Decimal that it is written as: 19.99, where CAST would cut 19.989999… to 19.98. */
+  readonly floatsAsWritten?: boolean;
   /** Reads a time only in ClickHouse's own form, and not by best effort. */
   readonly basicTimes?: boolean;
 }
@@ -65,8 +67,13 @@ function conversionFor(
 }
 
 function valueCast(from: DataType, to: DataType, options: CastOptions): PlainCast {
-  const { convert, failure } = conversionFor(from, to, options);
-  const byKernel = options.exact ? undefined : kernelCast(from, to);
+  const isWritten = (options.floatsAsWritten || options.checksRange) && from.kind === 'Float' && to.kind === 'Decimal';
+  const { convert, failure } = conversionFor(
+    from,
+    to,
+    isWritten ? { ...options, exact: true, cutsDigits: true } : options,
+  );
+  const byKernel = isWritten ? writtenFloatsToDecimals(from, to) : options.exact ? undefined : kernelCast(from, to);
   const filler = defaultValue(to);
   // Empty text is the only kind that NULL stands for with nothing lost.
   const mayFail = (value: Value): boolean | undefined =>

@@ -1,5 +1,6 @@
 import { textFormatter } from '../text/format.js';
 import { textParser } from '../text/parse.js';
+import type { ParseOptions } from '../text/parse-scalar.js';
 import type { DataType } from '../types/data-type.js';
 import { isNullable, isNumber, isStringLike, unwrapType } from '../types/predicates.js';
 import { compareValues, type Value } from '../values/value.js';
@@ -19,7 +20,15 @@ function sameSign(left: Value, right: Value): boolean {
   return (left as number) < 0 === (right as number) < 0;
 }
 
+/** The float 19.99 is not exactly that number, but it is what was meant, and what its text says. */
+function byText(from: DataType, to: DataType, options: ParseOptions): ExactConverter {
+  const format = textFormatter(from, options.timeZone);
+  const parse = textParser(to, options);
+  return (value) => parse(format(value));
+}
+
 function scalarConverter(from: DataType, to: DataType, timeZone: string): ExactConverter {
+  if (from.kind === 'Float' && to.kind === 'Decimal') return byText(from, to, { timeZone, exact: true });
   const { convert } = scalarConversion(from, to, { timeZone, exact: true });
   if (isStringLike(from) || isStringLike(to)) return convert;
   const back = scalarConversion(to, from, { timeZone }).convert;
@@ -37,12 +46,7 @@ const isMoment = ({ kind }: DataType): boolean => kind === 'DateTime' || kind ==
 function cuttingConverter(from: DataType, to: DataType, timeZone: string): ExactConverter {
   const options = { timeZone, exact: true, cutsDigits: true };
   if (isStringLike(from)) return scalarConversion(from, to, options).convert;
-  if (to.kind === 'Decimal' && (from.kind === 'Float' || from.kind === 'Decimal')) {
-    // The float 19.99 is not exactly that number, but it is what was meant, and what its text says.
-    const format = textFormatter(from, timeZone);
-    const parse = textParser(to, options);
-    return (value) => parse(format(value));
-  }
+  if (to.kind === 'Decimal' && (from.kind === 'Float' || from.kind === 'Decimal')) return byText(from, to, options);
   const convert = scalarConverter(from, to, timeZone);
   if (!isMoment(from) || !isMoment(to) || scaleOf(from) <= scaleOf(to)) return convert;
   const step = 10n ** BigInt(scaleOf(from) - scaleOf(to));

@@ -113,6 +113,28 @@ function floatsToDecimals(to: Numbers): KernelCast {
   };
 }
 
+/** Below this, a float tells every Decimal of the same scale from its neighbours. */
+const MAX_EXACT_SCALED = 1e15;
+
+/** Cuts the digits of each float's shortest text, for floats with few enough of them. */
+export function writtenFloatsToDecimals(from: DataType, to: DataType): KernelCast | undefined {
+  const target = narrowType(to);
+  if (from.name !== 'Float64' || to.kind !== 'Decimal' || !hasElement(target) || to.scale > MOST_INT64_DIGITS)
+    return undefined;
+  const factor = 10 ** to.scale;
+  const limit = Math.min(10 ** to.precision, MAX_EXACT_SCALED);
+  return (column, arena) => {
+    const floats = column.data as Float64Array;
+    const scaled = arena.array(Float64Array, column.length);
+    for (let row = 0; row < scaled.length; row++) {
+      const nearest = Math.round(floats[row] * factor);
+      if (!(Math.abs(nearest) < limit)) return undefined;
+      scaled[row] = Math.abs(nearest / factor) > Math.abs(floats[row]) ? nearest - Math.sign(nearest) : nearest;
+    }
+    return widened(convertNumbers(fixedColumn(scaled), types.Float64, target, arena), to, arena);
+  };
+}
+
 function decimalsToFloats(from: Numbers, to: Numbers): KernelCast {
   return (column, arena) => {
     const floats = convertNumbers(column, from, types.Float64, arena);

@@ -78,12 +78,19 @@ function buildNested(syntax: TypeSyntax): DataType {
   return { ...arrayType(item), name: `Nested(${namedElementList(item.elements, item.names)})` };
 }
 
+/** `.5`, `0.50` and `5e-1` are all `0.5`, so that one type has one name. */
+function parameterText({ kind, text }: TypeArgument): string {
+  const number = kind === 'literal' && /[.e]/i.test(text) ? Number(text) : Number.NaN;
+  if (!Number.isFinite(number)) return text;
+  return Number.isSafeInteger(number) ? `${number}.` : String(number).replace('e+', 'e');
+}
+
 function buildAggregateFunction(syntax: TypeSyntax): DataType {
   const args = argumentsOf(syntax, 1, Infinity);
   const version = args[0].kind === 'literal' ? asNumber(args[0]) : undefined;
   const [call, ...argumentTypes] = args.slice(version === undefined ? 0 : 1);
   if (call?.kind !== 'type') throw wrongArgument(call ?? args[0], 'an aggregate function');
-  const parameters = (call.args ?? []).map((parameter) => parameter.text);
+  const parameters = (call.args ?? []).map(parameterText);
   return aggregateFunctionType(call.family, parameters, argumentTypes.map(asType), version);
 }
 

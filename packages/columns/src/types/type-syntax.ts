@@ -27,7 +27,7 @@ const OPAQUE_FAMILY = /^(JSON|Dynamic|Object)$/i;
 const WORD = /[A-Za-z_]\w*(?:\s+[A-Za-z_]\w*)*/y;
 const LABEL = /(?:[A-Za-z_][\w$]*(?=\s+[A-Za-z_])|`(?:[^`\\]|\\.|``)*`|"(?:[^"\\]|\\.|"")*")/sy;
 const STRING = /'(?:[^'\\]|\\.|'')*'/sy;
-const NUMBER = /[-+]?\s*\d[\d.]*(?:e[-+]?\d+)?|\[[^\]]*\]/iy;
+const NUMBER = /[-+]?\s*\.?\d[\d.]*(?:e[-+]?\d+)?|\[[^\]]*\]/iy;
 const OPAQUE_PIECE = /'(?:[^'\\]|\\.)*'|`(?:[^`\\]|\\.)*`|[^()'`]+/sy;
 
 function unquote(quoted: string): string {

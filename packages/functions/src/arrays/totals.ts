@@ -1,4 +1,5 @@
 import { aggregates } from '@mt/aggregates';
+import { MergeTreeError } from '@mt/bytes';
 import type { FixedType } from '@mt/columns';
 import {
   arrayColumn,
@@ -47,6 +48,8 @@ function runningTotals(items: Numeric[], type: DataType): Numeric[] {
   let total: Numeric = 0;
   return items.map((item) => {
     total = type.kind === 'Float' ? Number(total) + Number(item) : BigInt(total) + BigInt(item);
+    if (type.kind === 'Decimal' && BigInt.asIntN(type.width * 8, total as bigint) !== total)
+      throw new MergeTreeError('DECIMAL_OVERFLOW', `The sum does not fit ${type.name}`);
     return total;
   });
 }

@@ -106,12 +106,12 @@ function addTo128(sum: usize, low: u64, high: i64): void {
   store<i64>(sum, load<i64>(sum, 8) + high + <i64>(newLow < low), 8);
 }
 
-/** Adds each value to the 128-bit sum of its group. @kernel T=i32,i64 */
+/** Adds each value to the 128-bit sum of its group. @kernel T=i32,i64,u64 */
 export function sumInto128<T>(values: usize, groups: usize, count: usize, sums: usize): void {
   if (groups) {
     for (let row: usize = 0; row < count; row++) {
       const value = <i64>get<T>(values, row);
-      addTo128(sums + get<u32>(groups, row) * 16, value, value >> 63);
+      addTo128(sums + get<u32>(groups, row) * 16, value, isSigned<T>() ? value >> 63 : 0);
     }
     return;
   }
@@ -124,25 +124,40 @@ export function sumInto128<T>(values: usize, groups: usize, count: usize, sums: 
     const pair = sizeof<T>() == 8 ? v128.load(values + row * 8) : v128.load32x2_s(values + row * 4);
     wrapped = i64x2.add(wrapped, pair);
     highHalves = i64x2.add(highHalves, i64x2.shr_u(pair, 32));
-    negatives = i64x2.add(negatives, i64x2.shr_u(pair, 63));
+    if (isSigned<T>()) negatives = i64x2.add(negatives, i64x2.shr_u(pair, 63));
   }
   const high = sumOfLanes(highHalves) - (sumOfLanes(negatives) << 32);
   addTo128(sums, sumOfLanes(wrapped) - (high << 32), 0);
-  addTo128(sums, high << 32, high >> 32);
-  if (row < count) addTo128(sums, <i64>get<T>(values, row), <i64>get<T>(values, row) >> 63);
+  addTo128(sums, high << 32, isSigned<T>() ? high >> 32 : high >>> 32);
+  if (row < count) addTo128(sums, <i64>get<T>(values, row), isSigned<T>() ? <i64>get<T>(values, row) >> 63 : 0);
 }
 
-/** Adds each value of `width` bytes to its group's sum of the same width, wrapping. @kernel */
-export function sumWide(values: usize, width: usize, groups: usize, count: usize, sums: usize): void {
+/** Adds each value of `width` bytes to its group's sum of the same width, wrapping. Gives whether any did. @kernel */
+export function sumWide(values: usize, width: usize, signed: bool, groups: usize, count: usize, sums: usize): bool {
+  let overflows: u64 = 0;
   for (let row: usize = 0; row < count; row++) {
     const sum = sums + (groups ? get<u32>(groups, row) : 0) * width;
+    const value = values + row * width;
+    const topBefore = load<u64>(sum + width - 8);
     let carry: u64 = 0;
+    let total: u64 = 0;
     for (let limb: usize = 0; limb < width; limb += 8) {
-      const addend = load<u64>(values + row * width + limb) + carry;
-      const total = load<u64>(sum + limb) + addend;
+      const addend = load<u64>(value + limb) + carry;
+      total = load<u64>(sum + limb) + addend;
       carry = <u64>(addend < carry || total < addend);
       store<u64>(sum + limb, total);
     }
+    overflows |= signed ? ((topBefore ^ total) & (load<u64>(value + width - 8) ^ total)) >> 63 : carry;
+  }
+  return overflows != 0;
+}
+
+/** The nearest f64 to each signed value of 128 bits, or nearly so for one beyond 64 bits. @kernel */
+export function floatsOf128(values: usize, count: usize, floats: usize): void {
+  for (let row: usize = 0; row < count; row++) {
+    const low = get<i64>(values, 2 * row);
+    const high = get<i64>(values, 2 * row + 1);
+    set<f64>(floats, row, high == low >> 63 ? <f64>low : <f64>high * 18446744073709551616.0 + <f64>(<u64>low));
   }
 }
 
@@ -155,5 +170,21 @@ export function sumSpans(values: usize, count: usize, totals: usize, starts: usi
   for (let row: usize = 0; row < count; row++) set<u64>(totals, row + 1, get<u64>(totals, row) + get<u64>(values, row));
   for (let span: usize = 0; span < spanCount; span++) {
     set<u64>(sums, span, get<u64>(totals, get<u32>(ends, span)) - get<u64>(totals, get<u32>(starts, span)));
+  }
+}
+
+/** `sumSpans` for values of 128 bits. @kernel */
+export function sumSpans128(values: usize, count: usize, totals: usize, starts: usize, ends: usize, spanCount: usize, sums: usize): void {
+  v128.store(totals, i64x2.splat(0));
+  for (let row: usize = 0; row < count; row++) {
+    const total = totals + (row + 1) * 16;
+    v128.store(total, v128.load(total - 16));
+    addTo128(total, get<u64>(values, 2 * row), get<i64>(values, 2 * row + 1));
+  }
+  for (let span: usize = 0; span < spanCount; span++) {
+    const end = totals + get<u32>(ends, span) * 16;
+    const start = totals + get<u32>(starts, span) * 16;
+    set<u64>(sums, 2 * span, load<u64>(end) - load<u64>(start));
+    set<u64>(sums, 2 * span + 1, load<u64>(end, 8) - load<u64>(start, 8) - <u64>(load<u64>(end) < load<u64>(start)));
   }
 }

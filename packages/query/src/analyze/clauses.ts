@@ -83,7 +83,11 @@ export class Clauses {
         !node.alias &&
         this.#scope.context.settings.enable_positional_arguments;
       if (!isPositional) {
-        keys.push(...(await this.outputs([node])).map(({ expression }) => expression));
+        const named =
+          node.kind === 'identifier' && node.parts.length === 1 ? this.#scope.aliases.get(node.parts[0]) : undefined;
+        keys.push(
+          ...(await this.outputs([named && isUntuple(named) ? named : node])).map(({ expression }) => expression),
+        );
         continue;
       }
       const place = Number(node.value);

@@ -117,6 +117,7 @@ class Compiler {
         ? makeCast(argument.type, expression.type, {
             ...this.#environment.context,
             checksRange: expression.checksRange,
+            floatsAsWritten: true,
           })
         : membershipTest(expression, this.#lifetime);
     return (rows) => apply(operand(rows), rows.arena);

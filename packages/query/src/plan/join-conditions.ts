@@ -8,6 +8,7 @@ import { convert, makeCall } from '../expression/build.js';
 import type { Call, Expression } from '../expression/expression.js';
 import { canThrow, dependsOnChance, inputNames } from '../expression/walk.js';
 import type { JoinPlan, Nearest, Plan } from './plan.js';
+import { through } from './push-hints.js';
 
 type Side = 'left' | 'right' | 'both';
 
@@ -70,9 +71,14 @@ export function withJoinCondition(join: JoinPlan, condition: Expression, environ
 }
 
 function pushIntoJoin(join: JoinPlan, condition: Expression, environment: Environment): Plan | undefined {
+  const side = sideOf(condition, join);
+  // ANY picks one row of each side for a key, and must pick among the rows that are wanted.
+  if (isAnyInner(join) && side !== 'both')
+    return side === 'left'
+      ? { ...join, input: filtered(join.input, condition, environment) }
+      : { ...join, right: filtered(join.right, condition, environment) };
   // Below the join it would meet rows that the join drops.
   if (canThrow(condition)) return undefined;
-  const side = sideOf(condition, join);
   const isPlainInner = join.type === 'inner' && join.strictness === 'all';
   if (side === 'left' && (join.type === 'left' || isPlainInner))
     return { ...join, input: filtered(join.input, condition, environment) };
@@ -81,9 +87,22 @@ function pushIntoJoin(join: JoinPlan, condition: Expression, environment: Enviro
   return asKeys(condition, join, environment) && withJoinCondition(join, condition, environment);
 }
 
+const isAnyInner = (plan: Plan): boolean => plan.kind === 'join' && plan.type === 'inner' && plan.strictness === 'any';
+
+/** As under a subquery or a view. A column that is drawn by chance must be drawn once, and so stops the search. */
+function liesOverAnyJoin(plan: Plan): boolean {
+  if (plan.kind === 'compute')
+    return !plan.outputs.some(({ expression }) => dependsOnChance(expression)) && liesOverAnyJoin(plan.input);
+  return plan.kind === 'filter' ? liesOverAnyJoin(plan.input) : isAnyInner(plan);
+}
+
 /** The rows of a plan that meet a condition, which is applied before a join where that gives the same rows. */
 export function filtered(plan: Plan, condition: Expression, environment: Environment): Plan {
+  if (plan.kind === 'compute' && liesOverAnyJoin(plan))
+    return { ...plan, input: filtered(plan.input, through(plan.outputs, [condition])[0], environment) };
   const join = plan.kind === 'filter' ? plan.input : plan;
+  if (plan.kind === 'filter' && join.kind === 'compute' && liesOverAnyJoin(join) && !canThrow(condition))
+    return { ...plan, input: filtered(join, condition, environment) };
   const pushed = join.kind === 'join' ? pushIntoJoin(join, condition, environment) : undefined;
   if (plan.kind !== 'filter') return pushed ?? { kind: 'filter', input: plan, conditions: [condition] };
   return pushed ? { ...plan, input: pushed } : { ...plan, conditions: [...plan.conditions, condition] };

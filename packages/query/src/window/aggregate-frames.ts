@@ -2,7 +2,7 @@
 // Long ones would make that quadratic, so they are put together from the states of aligned runs of 1, 2, 4, … rows.
 // Sums and counts of integers need neither: they are differences of running totals.
 import type { Accumulator, BoundAggregate, Grouping } from '@mt/aggregates';
-import { type Column, type DataType, type FixedColumn, takeRows, tupleColumn } from '@mt/columns';
+import { type Column, type DataType, type FixedColumn, isFixed, takeRows, tupleColumn } from '@mt/columns';
 import { allocateLike, sequence } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -137,21 +137,22 @@ async function mergeRuns(
 }
 
 const isWordSum = (type: DataType): boolean =>
-  type.kind === 'Tuple' ? type.elements.every(isWordSum) : type.name === 'UInt64' || type.name === 'Int64';
+  type.kind === 'Tuple' ? type.elements.every(isWordSum) : ['UInt64', 'Int64', 'Int128'].includes(type.name);
 
-/** Whether the state of some rows is the sum of their own states, in integers of 64 bits. */
+/** Whether the state of some rows is the sum of their own states, in integers that may wrap or cannot overflow. */
 function isAdditive({ stateType, partialType }: BoundAggregate): boolean {
-  return /^(sum|count|avg)(If)?$/i.test(stateType.functionName) && isWordSum(partialType);
+  const isNarrow = stateType.argumentTypes.every((type) => !isFixed(type) || type.width <= 8);
+  return isNarrow && /^(sum|count|avg)(If)?$/i.test(stateType.functionName) && isWordSum(partialType);
 }
 
 /** The state of each frame, from the additive state of each row. */
 function sumFrames(states: Column, frames: Spans, arena: Arena): Column {
   const { starts, ends } = frames;
   if (states.kind === 'tuple') return tupleColumn(states.elements.map((element) => sumFrames(element, frames, arena)));
-  const { data, length } = states as FixedColumn;
+  const { data, length, width } = states as FixedColumn;
   const sums = allocateLike(states as FixedColumn, starts.length, arena);
-  const totals = arena.array(BigUint64Array, length + 1).byteOffset;
-  kernels.sumSpans(
+  const totals = arena.allocate((length + 1) * width);
+  (width === 8 ? kernels.sumSpans : kernels.sumSpans128)(
     arena.address(data),
     length,
     totals,

@@ -131,6 +131,7 @@ export class KeyedTable implements OpenTable {
     return {
       steps: () => onDisk?.steps() ?? { renames: [], removals: [] },
       apply: (remove) => {
+        this.#log.preserve(this);
         onDisk?.apply(remove);
         this.#show(replaces ? blocks : [...this.#contents.blocks, ...blocks]);
       },
@@ -139,7 +140,6 @@ export class KeyedTable implements OpenTable {
   }
 
   #show(blocks: readonly Block[]): void {
-    this.#log.preserve(this);
     this.#contents = { blocks };
     this.#changeCount++;
   }

@@ -1,0 +1,27 @@
+-- A sum of Decimals does not wrap.
+SELECT sum(toDecimal128('0.8', 38)) FROM numbers(4); --! The sum does not fit
+SELECT sum(toDecimal128('-0.8', 38)) FROM numbers(4) GROUP BY number < 9; --! The sum does not fit
+SELECT arraySum(arrayMap(n -> toDecimal128('0.8', 38), range(4))); --! The sum does not fit
+SELECT sum(toDecimal128(if(number % 2, '0.8', '-0.8'), 38)) FROM numbers(5); --> -0.8
+
+-- Nor does the sum behind a mean.
+SELECT avg(toInt64(-9000000000000000000)), avg(toUInt64(18000000000000000000)) FROM numbers(5); --> -9000000000000000000 18000000000000000000
+SELECT avg(toUInt64(18000000000000000000)) FROM numbers(6) GROUP BY number % 2; --> 18000000000000000000 / 18000000000000000000
+SELECT avg(toInt64(-8000000000000000000) + toInt64(number) * 1000000000000000000) OVER (ROWS 1 PRECEDING) FROM numbers(3); --> -8000000000000000000 / -7500000000000000000 / -6500000000000000000
+SELECT hex(avgState(toInt64(9000000000000000000))) FROM numbers(2); --! The state of avg holds its sum as Int64
+
+-- A float that meets a Decimal is the number that it is written as.
+CREATE TABLE t (id UInt8, price Decimal(9, 2) DEFAULT 0.29) ORDER BY price;
+INSERT INTO t (id) VALUES (1);
+INSERT INTO t SELECT 2, 19.99;
+INSERT INTO t SELECT 3 + number, [-1.15, 2.999][number + 1] FROM numbers(2);
+SELECT price FROM t ORDER BY id; --> 0.29 / 19.99 / -1.15 / 2.99
+SELECT id FROM t WHERE price IN (0.29, 19.99, 2.991) ORDER BY id; --> 1 / 2
+ALTER TABLE t ADD COLUMN fee Decimal(20, 2);
+UPDATE t SET fee = 4.35 WHERE id = 1;
+SELECT max(fee) FROM t; --> 4.35
+
+-- A parameter has one spelling in a type's name.
+CREATE TABLE t (q AggregateFunction(quantile(.90), UInt8)) ORDER BY tuple();
+INSERT INTO t SELECT quantileState(0.9)(1);
+SELECT toTypeName(q) FROM t; --> AggregateFunction(quantile(0.9), UInt8)
