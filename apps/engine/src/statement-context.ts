@@ -28,6 +28,7 @@ const MEANING_SETTINGS = [
   'count_distinct_implementation',
   'prefer_column_name_to_alias',
   'join_use_nulls',
+  'enable_extended_results_for_datetime_functions',
 ] as const satisfies readonly (keyof QuerySettingValues)[];
 
 /** What SET, USE and CREATE TEMPORARY TABLE change. */

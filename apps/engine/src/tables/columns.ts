@@ -13,7 +13,15 @@ import { canBeNullable } from '@mt/columns/internal';
 import { findColumn } from '@mt/part';
 import { nestedGroupOf } from '@mt/part/internal';
 import type { Expression, QueryContext, RelationColumn } from '@mt/query';
-import { analyzeRowExpression, constant, convert, findNode, inputsOf, type KnownColumn, withExtendedDates } from '@mt/query/internal';
+import {
+  analyzeRowExpression,
+  constant,
+  convert,
+  findNode,
+  inputsOf,
+  type KnownColumn,
+  withExtendedDates,
+} from '@mt/query/internal';
 import type { ColumnDefault, ColumnDefinition, Expression as Syntax } from '@mt/sql';
 import type { StatementContext } from '../statement-context.js';
 import type { QualifiedName } from './table-engine.js';

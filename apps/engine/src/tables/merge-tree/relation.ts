@@ -74,8 +74,8 @@ export function relationOf(reading: TableReading, context: StatementContext): Re
     settings.optimize_use_projections &&
     !settings.apply_mutations_on_fly &&
     !(settings.final && schema.engine);
-  const { keys: doubted } = table.keyZone.doubts(context);
-  const firstDoubted = spec.sortingKey.findIndex((key) => doubted.includes(key));
+  const { keys: doubted } = reading.table.keyZone.doubts(context);
+  const firstDoubted = spec.sortingKey.findIndex(({ key }) => doubted.some((each) => each.key === key));
   const sortedBy = spec.sortingKey.map((expression, place) => ({
     expression,
     descending: spec.descending?.[place] ?? false,

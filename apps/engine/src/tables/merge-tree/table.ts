@@ -84,18 +84,21 @@ export class MergeTreeTable implements OpenTable {
     { settings, run, memoryLimitBytes }: StatementContext,
     token?: () => string,
   ): Promise<InsertChange> {
-    const staging = this.writableStorage.stageInsert(withKeyBucketsChecked(blocks, this.design.spec, run.instance.library), {
-      batchRows: settings.min_insert_block_size_rows || 1,
-      batchBytes: settings.min_insert_block_size_bytes || undefined,
-      memoryLimitBytes,
-      maxPartitions: settings.throw_on_max_partitions_per_insert_block ? settings.max_partitions_per_insert_block : 0,
-      folds: settings.optimize_on_insert,
-      deduplicates: settings.insert_deduplicate,
-      deduplicationToken: token ?? settings.insert_deduplication_token,
-      // Unlike the run, its counts are one object in all of a statement's contexts.
-      commitGroup: run.counts,
-      signal: run.monitor?.signal,
-    });
+    const staging = this.writableStorage.stageInsert(
+      withKeyBucketsChecked(blocks, this.design.spec, run.instance.library),
+      {
+        batchRows: settings.min_insert_block_size_rows || 1,
+        batchBytes: settings.min_insert_block_size_bytes || undefined,
+        memoryLimitBytes,
+        maxPartitions: settings.throw_on_max_partitions_per_insert_block ? settings.max_partitions_per_insert_block : 0,
+        folds: settings.optimize_on_insert,
+        deduplicates: settings.insert_deduplicate,
+        deduplicationToken: token ?? settings.insert_deduplication_token,
+        // Unlike the run, its counts are one object in all of a statement's contexts.
+        commitGroup: run.counts,
+        signal: run.monitor?.signal,
+      },
+    );
     return staging.finally(this.#beginUse());
   }
 
