@@ -26,7 +26,12 @@ export interface MonitorOptions {
 }
 
 const PROGRESS_INTERVAL_MS = 100;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 const MOST_NOTICES = 100;
+
+export function timeExceeded(seconds: number): MergeTreeError {
+  return new MergeTreeError('TIMEOUT_EXCEEDED', `The statement took more than max_execution_time, ${seconds} s`);
+}
 
 /** The statements under way on one open directory. */
 export type Processes = Set<Monitor>;
@@ -47,6 +52,7 @@ export class Monitor {
   #queryId: string | undefined;
   #reportedMs = this.#startMs;
   #endMs: number | undefined;
+  #timer: NodeJS.Timeout | undefined;
   #shareOfFiles: number | undefined;
   #cancellation: MergeTreeError | undefined;
 
@@ -121,8 +127,20 @@ export class Monitor {
     this.#shareOfFiles = share;
   }
 
+  /** Work that is under way looks at the time itself. This ends a statement that only waits. */
+  limitTime(seconds: number): void {
+    clearTimeout(this.#timer);
+    const leftMs = seconds * 1000 - this.elapsedMs;
+    if (seconds > 0 && leftMs < MAX_TIMER_MS)
+      this.#timer = setTimeout(() => this.#stop(timeExceeded(seconds)), leftMs).unref();
+  }
+
   cancel(message: string, cause?: unknown): void {
-    this.#cancellation ??= new MergeTreeError('QUERY_WAS_CANCELLED', message, { cause });
+    this.#stop(new MergeTreeError('QUERY_WAS_CANCELLED', message, { cause }));
+  }
+
+  #stop(reason: MergeTreeError): void {
+    this.#cancellation ??= reason;
     this.#controller.abort(this.#cancellation);
     for (const listener of this.#onCancel) listener(this.#cancellation);
   }
@@ -152,6 +170,7 @@ export class Monitor {
   end(): void {
     if (this.#endMs !== undefined) return;
     this.#endMs = performance.now();
+    clearTimeout(this.#timer);
     this.#processes.delete(this);
     this.#options.signal?.removeEventListener('abort', this.#onAbort);
     this.#onCancel.clear();

@@ -144,6 +144,7 @@ export class Session {
     };
     const context = new StatementContext(run, values, database);
     context.checkCancelled();
+    monitor.limitTime(values.max_execution_time);
     return context;
   }
 
@@ -155,6 +156,7 @@ export class Session {
     if (database !== undefined && database !== 'system') await this.#instance.catalog.database(database);
     const outer = first.withSettings(statement.settings);
     const context = statement.kind === 'query' ? contextOfQuery(statement.query, outer) : outer;
+    monitor.limitTime(context.settings.max_execution_time);
     const format = this.#instance.formats.forWriting(statement.format ?? options.format ?? 'TabSeparated');
     const output = await runStatement(statement, format.name, context);
     const blocks: BlockStream = new BlockStream(output?.blocks ?? [], () => {

@@ -9,7 +9,7 @@ import type { FilesTable } from './files/files-relation.js';
 import type { FileAccess } from './files/paths.js';
 import type { Instance } from './instance.js';
 import { lookupFunction } from './lookups/functions.js';
-import type { Monitor } from './monitor.js';
+import { type Monitor, timeExceeded } from './monitor.js';
 import { parameterValue } from './parameters.js';
 import { ReadCounts } from './read-counts.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
@@ -139,9 +139,7 @@ export class StatementContext implements QueryContext {
     const { monitor } = this.run;
     if (monitor?.cancellation) throw monitor.cancellation;
     const seconds = this.settings.max_execution_time;
-    if (seconds > 0 && monitor && monitor.elapsedMs > seconds * 1000) {
-      throw new MergeTreeError('TIMEOUT_EXCEEDED', `The statement took more than max_execution_time, ${seconds} s`);
-    }
+    if (seconds > 0 && monitor && monitor.elapsedMs > seconds * 1000) throw timeExceeded(seconds);
   }
 
   withSettings(clause: readonly Setting[] = []): StatementContext {

@@ -63,6 +63,12 @@ export class StatementSnapshot {
     return snapshot;
   }
 
+  /** A file that is missing is no damage if another process has replaced its part. Gives the error to report. */
+  async explainMissingFile(error: unknown): Promise<unknown> {
+    const changed = await this.#findChanged([...this.#tables.keys()]).catch(() => undefined);
+    return changed ? new StaleSnapshotError(changed.name, 'had its parts replaced by another process') : error;
+  }
+
   /** Call it once the statement has named all its tables. */
   seal(): void {
     this.#view?.seal();

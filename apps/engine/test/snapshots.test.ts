@@ -89,6 +89,37 @@ describe('a query reads all its tables as of one moment', () => {
     await writer.close();
   });
 
+  test.each([
+    ['SELECT n, text FROM t', 0],
+    ['SELECT n, text FROM t', 2],
+    ['SELECT * FROM t FINAL', 2],
+  ])('%s streams on while another writer merges its parts away, with %i threads', async (sql, threads) => {
+    const directory = temporaryFolder();
+    const writer = await open(directory, { sync: false });
+    await writer.query(
+      'CREATE TABLE t (n UInt64, text String, other UInt8) ENGINE = ReplacingMergeTree ORDER BY n SETTINGS min_bytes_for_wide_part = 0',
+    );
+    for (let part = 0; part < 4; part++)
+      await writer.query(`INSERT INTO t SELECT number, repeat('x', 40), 1 FROM numbers(${part * 400_000}, 400000)`);
+    await using reader = await open(directory, { readonly: true, threads });
+    const result = await reader.query(sql);
+    await writer.query('OPTIMIZE TABLE t FINAL');
+    await writer.close();
+    let rowCount = 0;
+    for await (const block of result.blocks()) rowCount += block.rowCount;
+    expect(rowCount).toBe(1_600_000);
+  });
+
+  test('a table that is first read after its parts are gone says so, and reports no damage', async () => {
+    const directory = temporaryFolder();
+    await using writer = await open(directory, { sync: false });
+    await writer.query('CREATE TABLE t ORDER BY n AS SELECT number AS n FROM numbers(9)');
+    await using reader = await open(directory, { readonly: true });
+    const result = await reader.query('SELECT number FROM numbers(3e6) UNION ALL SELECT n FROM t');
+    await writer.query('OPTIMIZE TABLE t FINAL');
+    await expect(result.text()).rejects.toThrow('default.t had its parts replaced by another process');
+  });
+
   test('a long query keeps no old part of a table that it does not read', async () => {
     await using database = await open();
     for (const name of ['read', 'other'])

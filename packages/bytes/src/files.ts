@@ -74,11 +74,22 @@ export interface Folder extends ReadableFolder {
    * stay as safe as they were. Absent where the storage cannot do so: the file is then copied instead.
    */
   append?(path: string, keptBytes: number): Promise<WritableFile>;
+  /**
+   * Keeps files readable through the result, even if another process removes them. It may keep only the first of very
+   * many. Absent where the storage cannot do so.
+   */
+  pin?(paths: readonly string[]): PinnedFolder;
   /** The last three are absent where the storage lacks links. */
   hardLink?(from: string, to: string): Promise<void>;
   symlink?(target: string, path: string): Promise<void>;
   /** The target of a symbolic link, or `undefined` if `path` is not one. */
   readSymlink?(path: string): Promise<string | undefined>;
+}
+
+export interface PinnedFolder {
+  readonly folder: Folder;
+  /** Call it once, when no thread reads through `folder` any more. */
+  release(): void;
 }
 
 export async function readWholeFile(folder: ReadableFolder, path: string): Promise<Uint8Array> {

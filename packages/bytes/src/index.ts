@@ -10,6 +10,7 @@ export {
   type FileStatus,
   type Folder,
   type FolderEntry,
+  type PinnedFolder,
   type ReadableFile,
   type ReadableFolder,
   readWholeFile,

@@ -1,3 +1,4 @@
+import type { PinnedFolder } from '@mt/bytes';
 import { assert, mapInBatches } from '@mt/bytes/internal';
 import { type Condition, type PrimaryIndex, where } from '@mt/index';
 import type { Granules } from '@mt/marks';
@@ -7,6 +8,7 @@ import type { Edition } from './context.js';
 import { type Home, interruptibleHome } from './home.js';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';
+import { pinFiles } from './scan/pin-files.js';
 import { type PlanOptions, type ScanPlan, selectGranules } from './scan/plan.js';
 import { splitReader, splitReaderRecipe } from './scan/split-reader.js';
 import type { TableSchema } from './schema.js';
@@ -40,10 +42,14 @@ export interface Moment extends Edition {
   readonly parts: readonly TablePart[];
   /** Milliseconds since 1970. */
   readonly now: number;
+  /** Whether another process may remove the parts. */
+  readonly hasOtherWriter?: boolean;
   pendingPlans(): Promise<VersionedPlan[]>;
 }
 
-export function snapshotOf({ home, recipe, parts, now, pendingPlans }: Moment, letGo: () => void): Snapshot {
+export function snapshotOf(moment: Moment, letGo: () => void): Snapshot {
+  const { home, recipe, parts, now, hasOtherWriter, pendingPlans } = moment;
+  const pins: PinnedFolder[] = [];
   let isReleased = false;
   let byId: Map<string, TablePart> | undefined;
   const metadataOf = ({ id }: PartAddress): Promise<Part> | undefined => {
@@ -52,6 +58,7 @@ export function snapshotOf({ home, recipe, parts, now, pendingPlans }: Moment, l
   };
   const release = (): void => {
     isReleased = true;
+    for (const pinned of pins.splice(0)) pinned.release();
     letGo();
   };
   return {
@@ -63,11 +70,21 @@ export function snapshotOf({ home, recipe, parts, now, pendingPlans }: Moment, l
       // Skip indexes and projections tell of the rows as they are stored.
       const allowed = pending.length > 0 ? { ...options, useSkipIndexes: false, useProjections: false } : options;
       const selection = await selectGranules(home.schema, parts, condition, allowed, now / 1000);
+      const hasDeletedRows = selection.hasDeletedRows || pending.length > 0;
+      const readsFiles = hasDeletedRows || options.projection !== undefined || options.columns?.length !== 0;
+      const pinned =
+        hasOtherWriter && readsFiles ? await pinFiles(home, selection.splits, allowed, metadataOf) : undefined;
+      if (pinned) pins.push(pinned);
+      // It may have been released while the plan was made.
+      if (isReleased) release();
+      const folder = pinned?.folder ?? home.folder;
+      const portableHome = recipe && pinned?.folder.portable ? { ...recipe, folder: pinned.folder.portable } : recipe;
       return {
         ...selection,
-        hasDeletedRows: selection.hasDeletedRows || pending.length > 0,
-        portableReader: recipe && pending.length === 0 ? splitReaderRecipe(recipe) : undefined,
-        openReader: () => splitReader({ ...interruptibleHome(home, options.checkCancelled), pending }, metadataOf),
+        hasDeletedRows,
+        portableReader: portableHome && pending.length === 0 ? splitReaderRecipe(portableHome) : undefined,
+        openReader: () =>
+          splitReader({ ...interruptibleHome({ ...home, folder }, options.checkCancelled), pending }, metadataOf),
       };
     },
     partNames: () => parts.map(({ address }) => [address.name, ...(address.patches ?? [])].join(' ')),

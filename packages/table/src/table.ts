@@ -119,7 +119,8 @@ export class Table {
   /** The table as it is, or as a view of its log has it. Release it when done: until then, none of its parts is removed. */
   async snapshot(view?: ReadView): Promise<Snapshot> {
     const { edition, parts, pendingPlans, letGo } = await this.#hold(view);
-    return snapshotOf({ ...edition, parts, pendingPlans, now: this.#context.clock.now() }, letGo);
+    const { clock, log } = this.#context;
+    return snapshotOf({ ...edition, parts, pendingPlans, now: clock.now(), hasOtherWriter: log.isReadonly }, letGo);
   }
 
   /** The rows of the granules that can match, from a snapshot of its own. The caller filters them, and may keep the blocks. */

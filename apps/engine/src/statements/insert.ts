@@ -103,6 +103,7 @@ function contextOfInsert(statement: Insert, outer: StatementContext): StatementC
 export async function insert(statement: Insert, outer: StatementContext): Promise<undefined> {
   const { target, columns, source } = statement;
   const context = contextOfInsert(statement, outer);
+  context.run.monitor?.limitTime(context.settings.max_execution_time);
   if (target.kind === 'function') return insertIntoFunction(target.call, statement, context);
   const table = await openTarget(await context.entry(target.table), context);
   const names = columns && (await Promise.all(columns.map((node) => listedNames(node, target.table, context)))).flat();

@@ -84,8 +84,12 @@ async function* runRenewing(
       }
       return;
     } catch (error) {
-      if (hasGivenRows || attempt === MAX_ATTEMPTS || !mayPassIfRenewed(error, context)) throw error;
-      await context.run.snapshot?.renew();
+      const { snapshot } = context.run;
+      if (hasGivenRows || attempt === MAX_ATTEMPTS || !mayPassIfRenewed(error, context))
+        throw snapshot && context.instance.log.isReadonly && isMissingFile(error)
+          ? await snapshot.explainMissingFile(error)
+          : error;
+      await snapshot?.renew();
       plan = await planInSnapshot(query, context);
       if (shapeOf(plan) !== shapeOf(first)) throw error;
     }

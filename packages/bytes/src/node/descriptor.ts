@@ -20,7 +20,7 @@ let maxOpenFiles: number | undefined;
 let syncCount = 0;
 const waitingToSync: (() => void)[] = [];
 
-function descriptorLimit(): number {
+export function descriptorLimit(): number {
   try {
     return Number(/^Max open files +(\d+)/m.exec(readFileSync('/proc/self/limits', 'latin1'))?.[1] ?? Infinity);
   } catch {

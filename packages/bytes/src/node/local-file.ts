@@ -11,17 +11,21 @@ const EARLY_SYNC_BYTES = 8 * 2 ** 20;
 /** Unlike `a`, it does not make a file that has gone. */
 const APPENDING = constants.O_WRONLY | constants.O_APPEND;
 
+export function readFully(descriptor: number, location: string, target: Uint8Array, offsetBytes: number): void {
+  for (let filled = 0; filled < target.length; ) {
+    const count = attempt('read', location, () =>
+      readSync(descriptor, target, filled, target.length - filled, offsetBytes + filled),
+    );
+    if (count === 0) throw fileEndsEarly(location, offsetBytes, target.length, filled);
+    filled += count;
+  }
+}
+
 class LocalReadableFile extends Descriptor implements ReadableFile {
   readonly sizeBytes: number = fstatSync(this.number).size;
 
   read(target: Uint8Array, offsetBytes: number): void {
-    for (let filled = 0; filled < target.length; ) {
-      const count = attempt('read', this.location, () =>
-        readSync(this.number, target, filled, target.length - filled, offsetBytes + filled),
-      );
-      if (count === 0) throw fileEndsEarly(this.location, offsetBytes, target.length, filled);
-      filled += count;
-    }
+    readFully(this.number, this.location, target, offsetBytes);
   }
 }
 

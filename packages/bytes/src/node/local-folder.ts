@@ -11,10 +11,11 @@ import {
 } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import type { FileStatus, Folder, FolderEntry, ReadableFile, WritableFile } from '../files.js';
+import type { FileStatus, Folder, FolderEntry, PinnedFolder, ReadableFile, WritableFile } from '../files.js';
 import { type Portable, portable } from '../portable.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { INTERNAL_TASKS_MODULE, TASKS_MODULE } from '../tasks-module.js';
 import { appendToLocalFile, createLocalFile, openLocalFile, syncLocalFolder } from './local-file.js';
+import { openPinned, type Pins, pin, unpin } from './pins.js';
 import { attempt, systemError } from './system-error.js';
 
 function entryOf(entry: Dirent): FolderEntry {
@@ -24,17 +25,20 @@ function entryOf(entry: Dirent): FolderEntry {
 
 class LocalFolder implements Folder {
   readonly location: string;
+  readonly #pins: Pins | undefined;
 
-  constructor(location: string) {
+  constructor(location: string, pins?: Pins) {
     this.location = location;
+    this.#pins = pins;
   }
 
   get portable(): Portable<Folder> {
-    return portable(TASKS_MODULE, localFolder, this.location);
+    if (!this.#pins) return portable(TASKS_MODULE, localFolder, this.location);
+    return portable(INTERNAL_TASKS_MODULE, pinnedFolder, { location: this.location, pins: this.#pins });
   }
 
   at(path: string): Folder {
-    return new LocalFolder(join(this.location, path));
+    return new LocalFolder(join(this.location, path), this.#pins);
   }
 
   async list(path = ''): Promise<FolderEntry[]> {
@@ -42,12 +46,20 @@ class LocalFolder implements Folder {
   }
 
   async status(path: string): Promise<FileStatus | undefined> {
+    const pinned = this.#pins && openPinned(join(this.location, path), this.#pins);
+    if (pinned) return { kind: 'file', sizeBytes: pinned.sizeBytes, modifiedAt: 0 };
     const stats = this.#attempt('examine', path, (file) => statSync(file, { throwIfNoEntry: false }));
     return stats && { kind: stats.isDirectory() ? 'folder' : 'file', sizeBytes: stats.size, modifiedAt: stats.mtimeMs };
   }
 
   async open(path: string): Promise<ReadableFile> {
-    return openLocalFile(join(this.location, path));
+    const location = join(this.location, path);
+    return (this.#pins && openPinned(location, this.#pins)) ?? openLocalFile(location);
+  }
+
+  pin(paths: readonly string[]): PinnedFolder {
+    const pins = pin(paths.map((path) => join(this.location, path)));
+    return { folder: new LocalFolder(this.location, pins), release: () => unpin(pins) };
   }
 
   async create(path: string): Promise<WritableFile> {
@@ -100,4 +112,8 @@ class LocalFolder implements Folder {
 /** A folder on this machine's file system. It need not exist yet. */
 export function localFolder(path: string): Folder {
   return new LocalFolder(resolve(path));
+}
+
+export function pinnedFolder({ location, pins }: { readonly location: string; readonly pins: Pins }): Folder {
+  return new LocalFolder(location, pins);
 }
