@@ -24,5 +24,6 @@ export { allEnded, breathe, claimGivenAway, giveAway, localActor, mapInBatches }
 export { readAndClose } from './files.js';
 export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
 export { RecentlyUsed } from './recently-used.js';
+export { replaceMatches } from './replace-matches.js';
 export { spellingHint } from './spelling.js';
 export { decodeKeepingBytes, encodeKeepingBytes, toHex } from './text.js';

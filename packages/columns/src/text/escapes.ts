@@ -1,5 +1,7 @@
 // Backslash escapes, as in SQL strings and TabSeparated. The text has one character for each byte.
 
+import { replaceMatches } from '@mt/bytes/internal';
+
 const ESCAPES: Readonly<Record<string, string>> = { '\b': 'b', '\f': 'f', '\n': 'n', '\r': 'r', '\t': 't', '\0': '0' };
 const UNESCAPES: Readonly<Record<string, string>> = {
   ...Object.fromEntries(Object.entries(ESCAPES).map(([character, letter]) => [letter, character])),
@@ -12,7 +14,7 @@ const UNESCAPES: Readonly<Record<string, string>> = {
 
 /** Escapes control characters, backslashes and `quote`. */
 export function escapeText(text: string, quote: "'" | '`' = "'"): string {
-  return text.replace(/[\\'`\b\f\n\r\t\0]/g, (character) => {
+  return replaceMatches(text, /[\\'`\b\f\n\r\t\0]/g, (character) => {
     if (character in ESCAPES) return `\\${ESCAPES[character]}`;
     return character === quote || character === '\\' ? `\\${character}` : character;
   });
@@ -20,7 +22,7 @@ export function escapeText(text: string, quote: "'" | '`' = "'"): string {
 
 /** An escape that means nothing, such as `\%`, keeps its backslash. */
 export function unescapeText(text: string): string {
-  return text.replace(/\\(?:x([\da-fA-F]{2})|(.))/gs, (sequence, hex: string | undefined, letter: string) => {
+  return replaceMatches(text, /\\(?:x([\da-fA-F]{2})|(.))/gs, (sequence, hex: string | undefined, letter: string) => {
     if (hex) return String.fromCharCode(Number.parseInt(hex, 16));
     return UNESCAPES[letter] ?? (letter < ' ' ? letter : sequence);
   });

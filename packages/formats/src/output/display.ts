@@ -1,5 +1,7 @@
 // Text for people: ordinary JavaScript strings, and the room that they take in a terminal.
+
 import { decodeUtf8, encodeLatin1 } from '@mt/bytes';
+import { replaceMatches } from '@mt/bytes/internal';
 import { type DataType, type Formatter, isDateOrTime, isNumber, textFormatter, unwrapType } from '@mt/columns';
 import type { Settings } from '../settings.js';
 
@@ -52,7 +54,7 @@ export function displayName(name: string, settings: Settings, room = 0): string 
 
 /** Data must not be able to move a terminal's cursor or change its state. Line feeds stay. */
 export function escapeControls(text: string): string {
-  return text.replace(UNSAFE, (character) => {
+  return replaceMatches(text, UNSAFE, (character) => {
     const digits = character.charCodeAt(0).toString(16).toUpperCase();
     return SHORT_ESCAPES[character] ?? (digits.length > 2 ? `\\u${digits}` : `\\x${digits.padStart(2, '0')}`);
   });

@@ -1,4 +1,5 @@
 // One value as JSON. The text has a character for each byte.
+import { replaceMatches } from '@mt/bytes/internal';
 import { type DataType, type Formatter, textFormatter, unwrapType, type Value } from '@mt/columns';
 import { isQuotedType } from '@mt/columns/internal';
 import type { Settings } from '../settings.js';
@@ -25,7 +26,7 @@ const ESCAPES: Readonly<Record<string, string>> = {
 const NEEDS_ESCAPE = /[^ -\xff]|["\\/]|\xe2\x80[\xa8\xa9]/g;
 
 export function quoteJson(text: string, settings: Settings): string {
-  const escaped = text.replace(NEEDS_ESCAPE, (found) => {
+  const escaped = replaceMatches(text, NEEDS_ESCAPE, (found) => {
     if (found === '/' && !settings.output_format_json_escape_forward_slashes) return found;
     const sequence = ESCAPES[found] ?? JSON.stringify(found).slice(1, -1);
     return sequence.startsWith('\\u') ? `\\u${sequence.slice(2).toUpperCase()}` : sequence;

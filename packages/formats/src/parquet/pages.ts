@@ -17,7 +17,7 @@ const PageKind = { data: 0, dictionary: 2, dataVersion2: 3 } as const;
 
 type ThriftStruct = Readonly<Record<`field_${number}`, unknown>>;
 
-interface Page {
+export interface Page {
   readonly kind: unknown;
   readonly rawBytes: number;
   /** The part of the header that belongs to this kind of page. */
@@ -49,7 +49,17 @@ function checkSum(body: Uint8Array, expected: number, offsetBytes: number): void
     );
 }
 
-async function nextPage(reader: ByteReader, chunk: Chunk): Promise<Page> {
+/** The size of the page that `bytes` start with. They need hold only its header. */
+export async function pageBytes({ buffer, byteOffset, length }: Uint8Array): Promise<number> {
+  const { deserializeTCompactProtocol } = await thrift();
+  const cursor = { view: new DataView(buffer, byteOffset, length), offset: 0 };
+  const header: ThriftStruct = decoding('the header of a page', () => deserializeTCompactProtocol(cursor));
+  // A header that is cut short may seem to end with the bytes.
+  if (cursor.offset >= length && header.field_3 !== 0) throw badParquet('the header of a page is cut short');
+  return cursor.offset + checkedCount('the size of a page', header.field_3, 2 ** 31);
+}
+
+export async function nextPage(reader: ByteReader, chunk: Chunk): Promise<Page> {
   const { deserializeTCompactProtocol } = await thrift();
   const { buffer, byteOffset, length } = reader.source;
   const cursor = { view: new DataView(buffer, byteOffset, length), offset: reader.offset };
@@ -101,32 +111,73 @@ function decodeLevels(source: Uint8Array, greatest: number, target: Uint8Array):
   if (greatest > 0) decodeRuns(source, 32 - Math.clz32(greatest), target, greatest);
 }
 
+type Levels = Omit<Leaf, 'values'>;
+
+export function newLevels({ definition, repetition }: SchemaNode, entryCount: number, arena: Arena): Levels {
+  return {
+    repetitions: arena.array(Uint8Array, repetition > 0 ? entryCount : 0),
+    definitions: arena.array(Uint8Array, definition > 0 ? entryCount : 0),
+  };
+}
+
+export function holdsData({ kind }: Page): boolean {
+  return kind === PageKind.data || kind === PageKind.dataVersion2;
+}
+
+export function entryCountOf({ details }: Page, maxEntries: number): number {
+  return checkedCount('the values of a page', details.field_1, maxEntries);
+}
+
+/** Gives nothing for a page of another kind. */
+export async function readDictionary(
+  page: Page,
+  chunk: Chunk,
+  node: SchemaNode,
+  arena: Arena,
+  scratch: Arena,
+): Promise<Column | undefined> {
+  if (page.kind !== PageKind.dictionary) return undefined;
+  const keys = await decompressPage(chunk.codec, page.body, page.rawBytes, scratch);
+  const count = checkedCount('the keys of a dictionary', page.details.field_1, keys.length * 8);
+  return decodeValues({ bytes: keys, encoding: Encoding.plain, count }, node.element, undefined, arena);
+}
+
+/** Fills the levels, and gives the values that are present. */
+export async function readDataPage(
+  page: Page,
+  entryCount: number,
+  { chunk, node, dictionary }: { chunk: Chunk; node: SchemaNode; dictionary: Column | undefined },
+  { repetitions, definitions }: Levels,
+  arena: Arena,
+  scratch: Arena,
+): Promise<Column> {
+  const { element, definition, repetition } = node;
+  const data = await (page.kind === PageKind.data
+    ? openVersion1(page, node, chunk.codec, scratch)
+    : openVersion2(page, chunk.codec, scratch));
+  decodeLevels(data.repetitions, repetition, repetitions);
+  decodeLevels(data.definitions, definition, definitions);
+  const count = definition > 0 ? kernels.countEqualBytes(definitions.byteOffset, entryCount, definition) : entryCount;
+  return decodeValues({ bytes: data.values, encoding: data.encoding, count }, element, dictionary, arena);
+}
+
 /** `bytes` are the chunk's, in the heap. */
 export async function readLeaf(bytes: Uint8Array, chunk: Chunk, node: SchemaNode, arena: Arena): Promise<Leaf> {
-  const { element, definition, repetition } = node;
-  const repetitions = arena.array(Uint8Array, repetition > 0 ? chunk.entryCount : 0);
-  const definitions = arena.array(Uint8Array, definition > 0 ? chunk.entryCount : 0);
+  const { repetitions, definitions } = newLevels(node, chunk.entryCount, arena);
   const [reader, pageArena] = [new ByteReader(bytes), arena.child()];
   const pieces: Column[] = [];
   let dictionary: Column | undefined;
   for (let done = 0; done < chunk.entryCount; pageArena.release(), await breathe()) {
     if (reader.remaining === 0) throw badParquet(`the values of a column: expected ${chunk.entryCount}, found ${done}`);
     const page = await nextPage(reader, chunk);
-    if (page.kind === PageKind.dictionary) {
-      const keys = await decompressPage(chunk.codec, page.body, page.rawBytes, pageArena);
-      const count = checkedCount('the keys of a dictionary', page.details.field_1, keys.length * 8);
-      dictionary = await decodeValues({ bytes: keys, encoding: Encoding.plain, count }, element, undefined, arena);
-    }
-    if (page.kind !== PageKind.data && page.kind !== PageKind.dataVersion2) continue;
-    const entryCount = checkedCount('the values of a page', page.details.field_1, chunk.entryCount - done);
-    const data = await (page.kind === PageKind.data
-      ? openVersion1(page, node, chunk.codec, pageArena)
-      : openVersion2(page, chunk.codec, pageArena));
-    decodeLevels(data.repetitions, repetition, repetitions.subarray(done, done + entryCount));
-    decodeLevels(data.definitions, definition, definitions.subarray(done, done + entryCount));
-    const count =
-      definition > 0 ? kernels.countEqualBytes(definitions.byteOffset + done, entryCount, definition) : entryCount;
-    pieces.push(await decodeValues({ bytes: data.values, encoding: data.encoding, count }, element, dictionary, arena));
+    dictionary = (await readDictionary(page, chunk, node, arena, pageArena)) ?? dictionary;
+    if (!holdsData(page)) continue;
+    const entryCount = entryCountOf(page, chunk.entryCount - done);
+    const levels = {
+      repetitions: repetitions.subarray(done, done + entryCount),
+      definitions: definitions.subarray(done, done + entryCount),
+    };
+    pieces.push(await readDataPage(page, entryCount, { chunk, node, dictionary }, levels, arena, pageArena));
     done += entryCount;
   }
   if (pieces.length === 0) throw badParquet('a column has no values');

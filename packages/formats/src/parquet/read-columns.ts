@@ -26,7 +26,7 @@ export interface ColumnsRequest extends ConvertOptions {
   readonly rowsBefore: number;
 }
 
-function leavesUnder(node: SchemaNode): SchemaNode[] {
+export function leavesUnder(node: SchemaNode): SchemaNode[] {
   return node.children.length === 0 ? [node] : node.children.flatMap(leavesUnder);
 }
 

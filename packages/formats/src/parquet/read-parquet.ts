@@ -1,5 +1,5 @@
 import { bytesFile, portable, type ReadableFile } from '@mt/bytes';
-import { withContext } from '@mt/bytes/internal';
+import { maxOf, withContext } from '@mt/bytes/internal';
 import type { Field } from '@mt/columns';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { inputBlock } from '../input/blocks.js';
@@ -11,11 +11,19 @@ import { TASKS_MODULE } from '../tasks-module.js';
 import { readFooter } from './footer.js';
 import { type ColumnRequest, type ColumnsRequest, readColumns, readSentColumns } from './read-columns.js';
 import { inferredFields } from './schema.js';
+import { streamGroup } from './stream-group.js';
 
 /** A file often has one huge row group, so a task is some of a group's columns, with about this much data. */
 const TASK_BYTES = 1024 * 1024;
 /** Columns differ greatly in size, and threads would idle behind a large one if few tasks were queued. */
 const TASKS_PER_THREAD = 4;
+/** Where whole row groups would take more than this, they are read by pages instead, on the caller's thread. */
+const SHARE_OF_MEMORY = 0.5;
+const MAX_HELD_BYTES = 2 ** 32;
+/** A value that is stored in a few bits takes about this much. */
+const VALUE_BYTES = 8;
+/** A task holds its column as pages, as one column, and as blocks. */
+const TASK_COPIES = 2;
 
 /** The metadata is at the end, so a stream is gathered first. */
 async function asFile(source: ByteSource): Promise<ReadableFile> {
@@ -61,6 +69,20 @@ async function planRequests(file: ReadableFile, options: ReadOptions, reading: R
     });
 }
 
+/** About the most that reading whole row groups holds: one that is being given out, and the tasks ahead of it. */
+function heldBytes(groups: readonly (readonly ColumnsRequest[])[], width: number): number {
+  const sum = (sizes: readonly number[]): number => sizes.reduce((total, size) => total + size, 0);
+  const bytesOf = ({ columns }: ColumnsRequest): number =>
+    sum(columns.flatMap(({ chunks }) => chunks.map(({ rawBytes, entryCount }) => rawBytes + entryCount * VALUE_BYTES)));
+  const sizes = groups.map((requests) => requests.map(bytesOf));
+  const all = sizes.flat();
+  const ahead = maxOf(
+    all.map((_, first) => sum(all.slice(first, first + width))),
+    0,
+  );
+  return maxOf(sizes.map(sum), 0) + ahead * TASK_COPIES;
+}
+
 function joinSideBySide(blocks: readonly InputBlock[], fields: readonly Field[]): InputBlock {
   const columns = blocks.flatMap((block) =>
     block.fields.map((field, index) => ({
@@ -83,10 +105,20 @@ export async function* readParquet(source: ByteSource, options: ReadOptions): As
     executor && recipe
       ? executor.run(portable(TASKS_MODULE, readSentColumns, { file: recipe, request }))
       : readColumns(file, request);
+  const width = executor && recipe ? executor.threadCount * TASKS_PER_THREAD : 1;
+  const { memoryLimitBytes = Infinity } = source;
+  if (heldBytes(groups, width) > Math.min(memoryLimitBytes * SHARE_OF_MEMORY, MAX_HELD_BYTES)) {
+    for (const [index, requests] of groups.entries()) {
+      const request = { ...requests[0], columns: requests.flatMap(({ columns }) => columns) };
+      yield* streamGroup(file, request, options.fields, memoryLimitBytes);
+      options.onProgress?.((index + 1) / groups.length);
+    }
+    return;
+  }
   const tasks = groups.flat().map((request) => () => run(request));
   const results: InputBlock[][] = [];
   let doneCount = 0;
-  for await (const result of inOrder(tasks, executor && recipe ? executor.threadCount * TASKS_PER_THREAD : 1)) {
+  for await (const result of inOrder(tasks, width)) {
     options.onProgress?.(++doneCount / tasks.length);
     if (results.push(result) < groups[0].length) continue;
     groups.shift();
@@ -104,7 +136,10 @@ export async function inferParquet(source: ByteSource, options: InputOptions): P
   try {
     const fields = inferredFields(await readFooter(file), readingOf(source, options));
     if (source.kind === 'file') return statedInference(source, fields, readParquet);
-    return { ...statedInference({ kind: 'file', file }, fields, readParquet), holdsInput: true };
+    return {
+      ...statedInference({ kind: 'file', file, memoryLimitBytes: source.memoryLimitBytes }, fields, readParquet),
+      holdsInput: true,
+    };
   } catch (error) {
     throw withContext(error, file.location);
   }

@@ -1,6 +1,7 @@
 // The parts of a URL that go row by row.
 
 import { encodeLatin1 } from '@mt/bytes';
+import { replaceMatches } from '@mt/bytes/internal';
 import type { DataType } from '@mt/columns';
 import { types } from '@mt/columns';
 import { cityHash64 } from '@mt/kernels';
@@ -139,11 +140,15 @@ function hashOfUrl(url: string, level?: number): bigint {
 }
 
 function decodePercents(text: string): string {
-  return text.replace(/%([\da-f]{2})/gi, (_, digits) => String.fromCharCode(Number.parseInt(digits, 16)));
+  return replaceMatches(text, /%([\da-f]{2})/gi, (_, digits) => String.fromCharCode(Number.parseInt(digits, 16)));
 }
 
 function encodePercents(text: string): string {
-  return text.replace(/[^\w.~-]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`);
+  return replaceMatches(
+    text,
+    /[^\w.~-]/g,
+    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`,
+  );
 }
 
 export const rarerUrlFunctions: readonly FunctionDefinition[] = [

@@ -14,7 +14,7 @@ import { boxedBytes, columnOfTexts, estimateBytes, flatBytes } from '@mt/columns
 
 // What a function may make of one row while it works, for each byte of a string or of an array's values. A function that
 // gives a list may make an item of each byte. Those that are known to make more say so themselves.
-const TEXT_MULTIPLE = 12;
+const TEXT_MULTIPLE = 24;
 const SPLIT_TEXT_MULTIPLE = 48;
 const LIST_MULTIPLE = 6;
 // A result is there twice, as a value and in its column.

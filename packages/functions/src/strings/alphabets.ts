@@ -1,6 +1,7 @@
 // Bytes and numbers in other alphabets.
 
 import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
+import { replaceMatches } from '@mt/bytes/internal';
 import type { DataType, FixedType } from '@mt/columns';
 import { arrayType, isInteger, types } from '@mt/columns';
 import { wrapInteger } from '@mt/columns/internal';
@@ -37,15 +38,15 @@ function decodeBase64Url(text: string): string {
 }
 
 export function bitsOf(text: string): string {
-  return text.replace(/./gs, (byte) => byte.charCodeAt(0).toString(2).padStart(8, '0'));
+  return replaceMatches(text, /./gs, (byte) => byte.charCodeAt(0).toString(2).padStart(8, '0'));
 }
 
 function bytesOfBits(bits: string): string {
-  return bits.replace(/.{1,8}/g, (byte) => String.fromCharCode(Number.parseInt(byte.padEnd(8, '0'), 2)));
+  return replaceMatches(bits, /.{1,8}/g, (byte) => String.fromCharCode(Number.parseInt(byte.padEnd(8, '0'), 2)));
 }
 
 function encodeBase32(text: string): string {
-  const letters = bitsOf(text).replace(/.{1,5}/g, (bits) => BASE32[Number.parseInt(bits.padEnd(5, '0'), 2)]);
+  const letters = replaceMatches(bitsOf(text), /.{1,5}/g, (bits) => BASE32[Number.parseInt(bits.padEnd(5, '0'), 2)]);
   return letters.padEnd(Math.ceil(letters.length / 8) * 8, '=');
 }
 

@@ -1,6 +1,7 @@
 // Rarer functions that make one string from another.
 
 import { encodeUtf8 } from '@mt/bytes';
+import { replaceMatches } from '@mt/bytes/internal';
 import { types } from '@mt/columns';
 import type { FunctionDefinition } from '../define/definition.js';
 import { BadValue, BYTES, constant, formula, INTEGER, optional, STRING, TEXT } from '../define/formula.js';
@@ -74,7 +75,8 @@ function compareSubstrings(left: string, right: string, leftStart: number, right
 }
 
 function decodeEntities(text: string): string {
-  return text.replace(
+  return replaceMatches(
+    text,
     /&(?:#(\d+)|#[xX]([\da-fA-F]+)|(lt|gt|amp|quot|apos));/g,
     (entity, decimal, hexadecimal, name) => {
       if (name) return XML_ENTITIES[name];
@@ -85,7 +87,8 @@ function decodeEntities(text: string): string {
 }
 
 function encodeEntities(text: string): string {
-  return text.replace(
+  return replaceMatches(
+    text,
     /[<>&"']/g,
     (sign) => `&${Object.keys(XML_ENTITIES).find((name) => XML_ENTITIES[name] === sign)};`,
   );
@@ -151,12 +154,12 @@ export const stringEditors: readonly FunctionDefinition[] = [
       'Each word with its first letter, and no other, in upper case.',
       [TEXT],
       ({ types: [type] }) => type,
-      (text) => text.replace(/[A-Za-z\d]+/g, (word) => word[0].toUpperCase() + word.slice(1).toLowerCase()),
+      (text) => replaceMatches(text, /[A-Za-z\d]+/g, (word) => word[0].toUpperCase() + word.slice(1).toLowerCase()),
     ),
     anyCase: true,
   },
   ofCharacters('initcapUTF8', 'initcap, for all letters.', (text) =>
-    text.replace(/([\p{L}\d])([\p{L}\d]*)/gu, (_, first, rest) => first.toUpperCase() + rest.toLowerCase()),
+    replaceMatches(text, /([\p{L}\d])([\p{L}\d]*)/gu, (_, first, rest) => first.toUpperCase() + rest.toLowerCase()),
   ),
   ...['NFC', 'NFD', 'NFKC', 'NFKD'].map((form) =>
     ofCharacters(`normalizeUTF8${form}`, `The text in Unicode's form ${form}.`, (text) => text.normalize(form)),
@@ -171,7 +174,7 @@ export const stringEditors: readonly FunctionDefinition[] = [
     aliases: ['removeAccentsUTF8'],
   },
   formula('toValidUTF8', 'Replaces each run of bytes that is not UTF-8 with U+FFFD.', [STRING], types.String, (text) =>
-    text.replace(INVALID_RUN, (_, valid) => valid ?? '\xef\xbf\xbd'),
+    replaceMatches(text, INVALID_RUN, (_, valid) => valid ?? '\xef\xbf\xbd'),
   ),
   {
     ...formula(

@@ -1,3 +1,4 @@
+import { replaceMatches } from '@mt/bytes/internal';
 import type { DataType } from '@mt/columns';
 import { arrayType, isStringLike, types } from '@mt/columns';
 import { valueReader } from '@mt/columns/internal';
@@ -41,7 +42,9 @@ export function toByteText(text: string): string {
 }
 
 export function lowerAsciiText(text: string): string {
-  return NOT_ASCII.test(text) ? text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : text.toLowerCase();
+  return NOT_ASCII.test(text)
+    ? replaceMatches(text, /[A-Z]+/g, (letters) => letters.toLowerCase())
+    : text.toLowerCase();
 }
 
 /** How a function counts and compares: the suffixes that its name takes, and what they mean for byte text. */
