@@ -1,10 +1,13 @@
-import { borrowMemory } from '@mt/bytes/internal';
+import { borrowMemory, spend } from '@mt/bytes/internal';
 import type { Column, FixedColumn } from '../column.js';
 import type { ArrayType, DataType, FixedType, TupleType } from '../types/data-type.js';
 import { isSigned, unwrapType } from '../types/predicates.js';
 import { boxedBytes } from './boxed-size.js';
 import { holdsBigInt, type Value } from './value.js';
 import { readWide } from './wide.js';
+
+/** For making values, and for what is then done with each. */
+const STEPS_PER_BYTE = 2;
 
 export type ValueReader = (row: number) => Value;
 
@@ -50,7 +53,9 @@ export function valueReader(column: Column, type: DataType): ValueReader {
 }
 
 function readRange(column: Column, read: ValueReader, start: number, end: number): Value[] {
-  borrowMemory(boxedBytes(column, start, end));
+  const sizeBytes = boxedBytes(column, start, end);
+  borrowMemory(sizeBytes);
+  spend(sizeBytes * STEPS_PER_BYTE);
   const values: Value[] = [];
   for (let row = start; row < end; row++) values.push(read(row));
   return values;

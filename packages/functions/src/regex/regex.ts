@@ -29,6 +29,7 @@ export interface Matches {
 /** The kernel's memory grows with the pattern times the longest string. Past this, re2js does the work. */
 const MOST_WORK_BYTES = 2 ** 28;
 const BYTES_PER_RETRY = 12;
+const FORK_STEPS = 4;
 const RE2_BYTE_STEPS = 64;
 const RE2_MATCH_STEPS = 1024;
 const MOST_KEPT_PATTERNS = 256;
@@ -91,7 +92,7 @@ export class Regex {
     const places = longestRow(strings) + 1;
     const retryBytes = (places * (forkCount + stride) + words.length) * BYTES_PER_RETRY;
     if (retryBytes > MOST_WORK_BYTES) return undefined;
-    spend(strings.bytes.length * (forkCount + 1));
+    spend(strings.bytes.length * (forkCount + 1) * FORK_STEPS);
     // An anchored pattern fails on its first bytes, sooner than a search of the whole string would.
     const candidates = literal.length > 0 && !isAnchored ? findPositions(strings, literal, arena).byteOffset : 0;
     const starts = [arena.address(firstBytes), leadingSet, Number(isAnchored)] as const;

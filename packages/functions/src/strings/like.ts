@@ -1,3 +1,4 @@
+import { spend } from '@mt/bytes/internal';
 import { type Column, fixedColumn, isStringLike, sliceColumn, types } from '@mt/columns';
 import { valueReader } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
@@ -19,6 +20,9 @@ const WILDCARDS = new Map([
   [37, ANY_RUN],
   [95, ANY_CHARACTER],
 ]);
+
+// At worst all of a pattern is tried at every byte, but only a long one makes that matter.
+const TOKENS_PER_STEP = 16;
 
 type Matcher = (column: Column, arena: Arena) => Uint8Array;
 
@@ -53,6 +57,7 @@ function compile(call: Call, pattern: Uint8Array, ignoresCase: boolean): Matcher
   return (column, arena) => {
     const strings = haystack(column, ignoresCase, arena, isUnicode);
     const mask = nonZeroNumbers(findPositions(strings, literal, arena), arena);
+    spend((strings.bytes.length * tokens.length) / TOKENS_PER_STEP);
     if (!isOnlySearch)
       kernels.keepLikeMatches(
         ...addressesOf(strings),

@@ -1,6 +1,7 @@
 // Looking for one string in another.
 
 import { decodeLatin1, decodeUtf8, encodeUtf8 } from '@mt/bytes';
+import { spend } from '@mt/bytes/internal';
 import { type Column, fixedColumn, isInteger, isStringLike, type StringColumn, types, valueAt } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -20,6 +21,9 @@ import { changeUnicodeCase } from './unicode-case.js';
 
 const TOKEN = /^[0-9A-Za-z\x80-\xff]+$/;
 
+const NEEDLE_BYTES_PER_STEP = 256;
+const SEARCH_STEPS = 1024;
+
 export function lowerAscii(bytes: Uint8Array): Uint8Array {
   return bytes.map((byte) => (byte >= 65 && byte <= 90 ? byte + 32 : byte));
 }
@@ -32,6 +36,7 @@ export function lowerUnicode(bytes: Uint8Array): Uint8Array {
 export function findPositions(strings: StringColumn, needle: Uint8Array, arena: Arena, asToken = false): Uint32Array {
   const positions = arena.zeros(Uint32Array, strings.length);
   if (needle.length === 0) return positions.fill(1);
+  spend(strings.bytes.length * Math.ceil(needle.length / NEEDLE_BYTES_PER_STEP) + SEARCH_STEPS);
   kernels.findSubstring(
     ...addressesOf(strings),
     strings.length,

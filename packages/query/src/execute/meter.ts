@@ -22,8 +22,12 @@ export function stop({ cells }: Meter): void {
   Atomics.store(cells, STOPPED, 1);
 }
 
+export function stoppedError(): MergeTreeError {
+  return new MergeTreeError('QUERY_WAS_CANCELLED', 'The query was stopped');
+}
+
 export function checkStopped({ cells }: Meter): void {
-  if (Atomics.load(cells, STOPPED)) throw new MergeTreeError('QUERY_WAS_CANCELLED', 'The query was stopped');
+  if (Atomics.load(cells, STOPPED)) throw stoppedError();
 }
 
 /** One holder's share of a query's memory. */

@@ -1,9 +1,9 @@
+import type { ActorHandle } from '@mt/bytes';
 import { type Block, concatBlocks, type Field } from '@mt/columns';
 import { heldBytes } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
-import { unlessFailing } from '../expression/in-turns.js';
 import { blockBytesFor, threadsFor } from './cost.js';
-import { Account, checkStopped, type Meter, newMeter, stop, UNCOUNTED_COPY_BYTES } from './meter.js';
+import { Account, type Meter, newMeter, stop, stoppedError, UNCOUNTED_COPY_BYTES } from './meter.js';
 import { blockBytes } from './sorter.js';
 
 const WATCH_INTERVAL_MS = 20;
@@ -15,6 +15,9 @@ const UNSPILLED_SHARE = 1 / 4;
 export class Resources {
   readonly meter: Meter;
   readonly #context: QueryContext;
+  readonly #waiting = new Set<() => void>();
+  /** Whether it was stopped from outside, or by its time limit. */
+  isCancelled = false;
 
   constructor(context: QueryContext) {
     this.#context = context;
@@ -38,6 +41,7 @@ export class Resources {
   /** Makes each lane give up at its next frame. */
   stop(): void {
     stop(this.meter);
+    for (const giveUp of this.#waiting) giveUp();
   }
 
   /** Keeps all the blocks, and counts them against the limit until the query ends. */
@@ -73,7 +77,16 @@ export class Resources {
 
   /** For work on another thread, which may be in a call that it cannot leave. */
   unlessStopped<Result>(work: Promise<Result>): Promise<Result> {
-    return unlessFailing(work, () => checkStopped(this.meter));
+    return new Promise((resolve, reject) => {
+      const giveUp = (): void => reject(stoppedError());
+      this.#waiting.add(giveUp);
+      work.then(resolve, reject).finally(() => this.#waiting.delete(giveUp));
+    });
+  }
+
+  /** The same actor, but its calls are not waited for once the query has stopped. */
+  stoppable<Target>(actor: ActorHandle<Target>): ActorHandle<Target> {
+    return { call: (method, ...args) => this.unlessStopped(actor.call(method, ...args)), close: () => actor.close() };
   }
 
   /** While a block is awaited, a timer asks whether the query is cancelled, since lanes on other threads cannot. */
@@ -84,6 +97,7 @@ export class Resources {
         this.#context.checkCancelled();
       } catch (error) {
         reason ??= error;
+        this.isCancelled = true;
         this.stop();
       }
     };

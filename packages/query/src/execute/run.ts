@@ -1,7 +1,7 @@
 // Runs a plan: each node becomes steps on the flow of the one below it, or ends that flow and begins another.
 
 import { inlineExecutor, portable } from '@mt/bytes';
-import { localActor } from '@mt/bytes/internal';
+import { breathe, localActor } from '@mt/bytes/internal';
 import { type Block, type Field, repeatValue } from '@mt/columns';
 import { giveAwayColumn } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
@@ -43,7 +43,7 @@ import { PLACE_FIELDS } from './row-places.js';
 import { sortBlocks } from './sort.js';
 import { Sorter } from './sorter.js';
 import { splitAssignments } from './split-assignments.js';
-import { addSentWindowColumns, addWindowColumns, withRowNumbers } from './window.js';
+import { addSentWindowColumns, addWindowColumns, windowCost, withRowNumbers } from './window.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
 const FEWEST_PARALLEL_BYTES = 2 ** 22;
@@ -59,6 +59,8 @@ const MOST_TOP_ROWS = 500_000;
 const FEWEST_SKIPPED_ROWS = 8192;
 // A window over more would hold the caller's thread up.
 const MIN_SENT_WINDOW_ROWS = 2 ** 16;
+const MAX_CLOSING_MS = 150;
+const LANES_CLOSED_AT_ONCE = 256;
 
 export class Run {
   readonly #context: QueryContext;
@@ -83,8 +85,21 @@ export class Run {
     yield* (await this.#flow(plan, demand)).blocks(demand.fields, demand.rowLimit);
   }
 
-  async close(): Promise<void> {
-    await Promise.allSettled(this.#lanes.map((lane) => lane.close()));
+  /** A cancelled query waits only a moment for a worker, which may be in a call that it cannot leave. */
+  close(): Promise<void> {
+    const closing = this.#close();
+    if (!this.#resources.isCancelled) return closing;
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(resolve, MAX_CLOSING_MS);
+      closing.then(resolve, reject).finally(() => clearTimeout(timer));
+    });
+  }
+
+  async #close(): Promise<void> {
+    for (let start = 0; start < this.#lanes.length; start += LANES_CLOSED_AT_ONCE) {
+      if (start > 0) await breathe();
+      await Promise.allSettled(this.#lanes.slice(start, start + LANES_CLOSED_AT_ONCE).map((lane) => lane.close()));
+    }
     for (const scan of this.#scans) scan.release();
   }
 
@@ -207,7 +222,7 @@ export class Run {
       spillFolder: this.#context.spillFolder?.portable,
     });
     return this.#flowOver(
-      Array.from({ length: laneCount }, () => executor.start(recipe)),
+      Array.from({ length: laneCount }, () => this.#resources.stoppable(executor.start(recipe))),
       assignments,
       laneCount * splitsPerRound(fields, scan.rowCount / sizes.splitCount),
     );
@@ -337,7 +352,7 @@ export class Run {
     const { meter } = this.#resources;
     const library = environment.library.portable;
     const rowCount = blocks.reduce((total, block) => total + block.rowCount, 0);
-    if (!library || executor === inlineExecutor || rowCount < MIN_SENT_WINDOW_ROWS)
+    if (!library || executor === inlineExecutor || windowCost(plan, rowCount, environment) < MIN_SENT_WINDOW_ROWS)
       return addWindowColumns(plan, blocks, environment, meter, callerOf(this.#context, meter));
     for (const { columns } of blocks) columns.forEach(giveAwayColumn);
     const task = { plan, blocks, library, context: environment.context, meter };

@@ -1,6 +1,6 @@
 import { type Portable, revive } from '@mt/bytes';
 import { type Block, type Column, concatColumns, copyColumn, type Field, fixedColumn, sliceColumn } from '@mt/columns';
-import { giveAwayColumn } from '@mt/columns/internal';
+import { containsType, giveAwayColumn } from '@mt/columns/internal';
 import type { FunctionContext } from '@mt/functions';
 import { Arena, withArena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';
@@ -10,6 +10,9 @@ import { framesOf, runsOf, type SortedRows, type TypedColumn } from '../window/f
 import { findWindowFunction } from '../window/functions.js';
 import { type Caller, type LaneEnvironment, LaneSupervisor } from './lane-supervisor.js';
 import { type Meter, UNCOUNTED_COPY_BYTES } from './meter.js';
+
+/** Copying this many items of a list costs about as much as a row does. */
+const ITEMS_PER_ROW = 16;
 
 /** A window without its input, which cannot cross threads. */
 type Window = Omit<WindowPlan, 'input'>;
@@ -53,6 +56,20 @@ function compute(
     arena,
     environment.supervisor,
   );
+}
+
+/** About how many rows' worth of work a window is. A state that is a list may hold all of a frame, for each row. */
+export function windowCost({ calls }: Window, rowCount: number, { library }: Environment): number {
+  const hasLists = calls.some(({ functionName, args, parameters }) => {
+    if (findWindowFunction(functionName)) return false;
+    const { partialType } = library.aggregates.bind(
+      functionName,
+      args.map(({ type }) => type),
+      parameters,
+    );
+    return containsType(partialType, ({ kind }) => kind === 'Array');
+  });
+  return hasLists ? rowCount * Math.max(rowCount / ITEMS_PER_ROW, 1) : rowCount;
 }
 
 /** Adds a column for each call to blocks that are sorted for the window. */

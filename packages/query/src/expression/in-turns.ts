@@ -62,7 +62,7 @@ const MAX_GROWTH = 4;
 const SINGLE_ROW_MULTIPLE = 3;
 
 /** Stops waiting for another thread once `check` throws. That thread may be in a call that it cannot leave. */
-export function unlessFailing<Result>(work: Promise<Result>, check: () => void): Promise<Result> {
+function unlessFailing<Result>(work: Promise<Result>, check: () => void): Promise<Result> {
   return new Promise((resolve, reject) => {
     const timer = setInterval(() => {
       try {

@@ -203,5 +203,5 @@ export function conditionOf(filters: readonly Expression[], environment: Environ
     return { kind: 'constant', value: false };
   return filters.length === 0
     ? where.always
-    : where.and(...filters.map((filter) => translator.condition(withoutTuples(filter))));
+    : { kind: 'and', operands: filters.map((filter) => translator.condition(withoutTuples(filter))) };
 }

@@ -20,7 +20,7 @@ export function parseTableName(cursor: Cursor): TableName {
 /** `VALUES (1, 'a'), (2, 'b')`, as a query of the table function. */
 function parseRowList(cursor: Cursor): Select {
   cursor.expect('VALUES');
-  const rows = cursor.list(() => call('tuple', ...cursor.inParentheses(() => cursor.list(parseAliased))));
+  const rows = cursor.list(() => ({ ...call('tuple'), args: cursor.inParentheses(() => cursor.list(parseAliased)) }));
   const source = { kind: 'function', call: { ...call('values'), args: rows } } as const;
   return {
     ...EMPTY_SELECT,
