@@ -19,7 +19,8 @@ import { redirectVetter } from './files/hosts.js';
 import { hostTimeZone } from './host-time-zone.js';
 import type { Instance } from './instance.js';
 import { engineLibrary } from './library.js';
-import { defaultMemoryLimit, defaultThreadCount, guardMemory, processMemoryBytes } from './machine.js';
+import { defaultMemoryLimit, defaultThreadCount } from './machine.js';
+import { guardMemory, memoryBounds } from './memory-guard.js';
 import { workerPool } from './pool/pool.js';
 import { Session, type SessionOptions } from './session.js';
 import { type CustomEngine, customEngine } from './tables/custom.js';
@@ -112,7 +113,7 @@ function makeInstance(
 ): Instance {
   if (!Number.isInteger(threads) || threads < 0)
     throw new MergeTreeError('BAD_ARGUMENTS', `threads must be a whole number from 0 up, not ${threads}`);
-  guardMemory(processMemoryBytes());
+  guardMemory(memoryBounds());
   const instance: Instance = {
     log,
     catalog: new Catalog(() => instance),

@@ -2,21 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { dirname, join } from 'node:path';
-import { getHeapStatistics } from 'node:v8';
-import { MergeTreeError } from '@mt/bytes';
-import { inMebibytes, setRoomCheck } from '@mt/bytes/internal';
 
 /** Node itself, its threads' code and their garbage. */
 const OVERHEAD_BYTES = 2 ** 28;
 const STATEMENT_SHARE = 0.75;
 const MIN_STATEMENT_SHARE = 0.25;
 const THREAD_BYTES = 2 ** 28;
-// The rest is for what other threads take between their own checks.
-const MAX_RESIDENT_SHARE = 0.92;
-// V8 gives up some way below its limit, once collections free too little.
-const MAX_OBJECT_SHARE = 0.7;
-/** Part of the limit that V8 states, though nothing stays there. */
-const YOUNG_GENERATION_BYTES = 48 * 2 ** 20;
 
 let memoryBytes: number | undefined;
 
@@ -76,23 +67,4 @@ export function defaultThreadCount(): number {
     Math.ceil(processMemoryBytes() / THREAD_BYTES),
   );
   return threadCount;
-}
-
-function outOfRoom(what: string, sizeBytes: number, limitBytes: number): MergeTreeError {
-  const message = `${what} would take ${inMebibytes(sizeBytes)}, with all that is running, and has room for ${inMebibytes(limitBytes)}`;
-  return new MergeTreeError('MEMORY_LIMIT_EXCEEDED', message);
-}
-
-/** Makes this thread's work fail where the kernel, or V8, would otherwise end the process. */
-export function guardMemory(processBytes: number): void {
-  const maxResidentBytes = processBytes * MAX_RESIDENT_SHARE;
-  setRoomCheck((sizeBytes, objectBytes) => {
-    const residentBytes = process.memoryUsage.rss() + sizeBytes;
-    if (residentBytes > maxResidentBytes) throw outOfRoom('The process', residentBytes, maxResidentBytes);
-    if (objectBytes === 0) return;
-    const { used_heap_size: usedBytes, heap_size_limit: limitBytes } = getHeapStatistics();
-    const maxObjectBytes = Math.max(limitBytes - YOUNG_GENERATION_BYTES, limitBytes / 2) * MAX_OBJECT_SHARE;
-    if (usedBytes + objectBytes > maxObjectBytes)
-      throw outOfRoom("This thread's JavaScript heap", usedBytes + objectBytes, maxObjectBytes);
-  });
 }

@@ -1,7 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Scan } from '@mt/query';
-import { processMemoryBytes } from './machine.js';
-import { shrinkWhenIdle } from './pool/idle-heap.js';
 
 /** How far a statement has come. */
 export interface Progress {
@@ -175,7 +173,6 @@ export class Monitor {
     this.#options.signal?.removeEventListener('abort', this.#onAbort);
     this.#onCancel.clear();
     for (const listener of this.#onEnd.splice(0)) listener();
-    shrinkWhenIdle(processMemoryBytes());
   }
 
   #report(): void {

@@ -10,6 +10,7 @@ import { insertBlocks } from './insert/insert.js';
 import { insertedFields, openTarget } from './insert/target.js';
 import type { Instance } from './instance.js';
 import { Monitor, type MonitorOptions } from './monitor.js';
+import { followMemory } from './pool/pool.js';
 import { ReadCounts } from './read-counts.js';
 import { BlockStream } from './result/block-stream.js';
 import { type Result, StatementResult } from './result/result.js';
@@ -90,6 +91,7 @@ export class Session {
   insert(table: string, rows: Rows | Bytes, options: InsertOptions = {}): Promise<InsertOutcome> {
     return this.#monitored(`INSERT INTO ${table}`, options, async (monitor) => {
       const context = this.#context(undefined, options, monitor);
+      followMemory(monitor, context.memoryLimitBytes);
       const target = await openTarget(await context.entry(parseTableName(table)), context);
       refuseIfReadonly('insert', context);
       const fields = insertedFields(target.columns);
@@ -157,6 +159,7 @@ export class Session {
     const outer = first.withSettings(statement.settings);
     const context = statement.kind === 'query' ? contextOfQuery(statement.query, outer) : outer;
     monitor.limitTime(context.settings.max_execution_time);
+    followMemory(monitor, context.memoryLimitBytes);
     const format = this.#instance.formats.forWriting(statement.format ?? options.format ?? 'TabSeparated');
     const output = await runStatement(statement, format.name, context);
     const blocks: BlockStream = new BlockStream(output?.blocks ?? [], () => {

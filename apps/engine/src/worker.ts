@@ -2,17 +2,18 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { type Actor, type ActorHandle, inlineExecutor, type Portable } from '@mt/bytes';
 import { heapUsage } from '@mt/kernels';
-import { guardMemory } from './machine.js';
-import { shrinkWhenIdle } from './pool/idle-heap.js';
+import { guardMemory } from './memory-guard.js';
+import { shrinkNow, shrinkWhenIdle } from './pool/idle-heap.js';
 import { packMessage, type Request, sendError } from './pool/messages.js';
 
 type AnyActor = Actor & Record<string, (...args: unknown[]) => unknown>;
 
-guardMemory(workerData.processBytes);
+guardMemory(workerData);
 
 const actors = new Map<number, ActorHandle<AnyActor>>();
 
 async function perform(request: Request): Promise<unknown> {
+  if (request.kind === 'shrink') return shrinkNow();
   if (request.kind === 'run') return inlineExecutor.run(request.recipe);
   if (request.kind === 'start')
     return void actors.set(request.actor, inlineExecutor.start(request.recipe as Portable<AnyActor>));
@@ -29,5 +30,5 @@ parentPort?.on('message', async ({ id, request }: { id: number; request: Request
   } catch (error) {
     parentPort?.postMessage({ id, error: sendError(error), peakBytes: heapUsage().peakBytes });
   }
-  if (actors.size === 0) shrinkWhenIdle(workerData.processBytes);
+  if (actors.size === 0) shrinkWhenIdle();
 });

@@ -51,11 +51,11 @@ describe.each([0, 2])('with %i threads', async (threads) => {
       "SELECT sum(length(s || toString(x))) FROM (SELECT repeat('a', 10000 + number) AS s FROM numbers(2)) ARRAY JOIN range(1000, 3000) AS x",
       '40018000',
     ],
-    ['SELECT number FROM numbers(3000) ORDER BY repeat(toString(number), 3000) DESC LIMIT 2', '999\n998'],
+    ['SELECT number FROM numbers(3000) ORDER BY repeat(toString(number), 3000) DESC LIMIT 2', '999\n99'],
     ['SELECT count() FROM (SELECT number FROM numbers(3000) LIMIT 2 BY repeat(toString(number % 7), 9000))', '14'],
     ['SELECT sum(length(if(number < 3, range(number * number * number), []))) FROM numbers(1000)', '9'],
     ["SELECT editDistance(repeat('ab', 1500), repeat('ba', 1500)) + number FROM numbers(3)", '2\n3\n4'],
-    ['SELECT 5 IN range(300000), transform(5, range(300000), range(1, 300001), 0)', '1\t6'],
+    ['SELECT 5 IN range(300000), sum(range(300000)[number % 7 + 1]) FROM numbers(210000)', '1\t630000'],
   ])('work that is taken in slices gives the same: %s', async (sql, expected) => {
     expect(await text(sql, { max_memory_usage: 100e6 })).toBe(expected);
   });

@@ -76,6 +76,11 @@ export function forgetFailure(): void {
   if (current) current.failure = undefined;
 }
 
+/** For work that is about to keep a result beyond its own end. */
+export function throwIfFailed(): void {
+  if (current?.failure) throw current.failure;
+}
+
 /** JavaScript's own limits on the size of a string, an array or a Map. */
 function asMemoryError(error: unknown): unknown {
   if (!(error instanceof Error) || error instanceof MergeTreeError || !EXHAUSTION.test(error.message)) return error;

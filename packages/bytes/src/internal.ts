@@ -17,6 +17,7 @@ export {
   setRoomCheck,
   sleep,
   spend,
+  throwIfFailed,
   withBudget,
 } from './budget.js';
 export { assert, withContext } from './errors.js';

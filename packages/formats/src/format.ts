@@ -1,4 +1,4 @@
-import type { Executor, Portable, ReadableFile } from '@mt/bytes';
+import type { Actor, ActorHandle, Executor, Portable, ReadableFile } from '@mt/bytes';
 import type { Block, DataType, Field } from '@mt/columns';
 
 /** Settings under ClickHouse's names, such as `format_csv_delimiter`. */
@@ -89,7 +89,11 @@ export interface FormatWriter {
   finish(summary?: ResultSummary): Uint8Array;
   /** Ends the output in place of `finish`, with an error written in the format's own syntax. */
   fail?(message: string): Uint8Array;
+  /** Of a writer whose single calls take long: starts the same on another thread, as it is after `start`. */
+  delegate?(): ActorHandle<DelegatedWriter>;
 }
+
+export type DelegatedWriter = Actor & Pick<FormatWriter, 'write' | 'finish'>;
 
 export interface Format {
   readonly name: string;

@@ -2,6 +2,7 @@ export { builtInFormats } from './built-in.js';
 export { FormatCatalog } from './catalog.js';
 export type {
   ByteSource,
+  DelegatedWriter,
   Format,
   FormatOptions,
   FormatSettings,

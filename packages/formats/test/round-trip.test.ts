@@ -28,3 +28,13 @@ test.each([
     }),
   ),
 );
+
+test('Parquet reads the same by pages, as it is read where memory is short', () =>
+  fc.assert(
+    fc.asyncProperty(typedValues(undefined, 8), fc.integer({ min: 1, max: 90 }), async ({ type, values }, times) => {
+      const fields = [{ name: 'the value', type }];
+      const block = blockOf(fields, [Array(times).fill(values).flat()]);
+      const source = { ...streamOf(await write('Parquet', fields, [block]), 4096), memoryLimitBytes: 1 };
+      expect(valuesOf(await readBlocks('Parquet', source, fields))).toEqual(valuesOf([block]));
+    }),
+  ));

@@ -158,7 +158,7 @@ export async function writeFile(target: FileTarget, output: Output, context: Sta
       `${name} exists, and rows cannot be added to its ${format.name}. ${remedy}`,
     );
   }
-  const writer = await format.writer(output.fields, { settings, timeZone });
+  const writer = await format.writer(output.fields, context);
   const plain = encodeOutput(
     appends ? continuing(writer, format, !compression && !endsWithLineFeed(given)) : writer,
     output,

@@ -2,21 +2,25 @@
 import { heapUsage } from '@mt/kernels';
 import { renewHeap } from '@mt/kernels/internal';
 
-const MAX_KEPT_BYTES = 2 ** 26;
+const MAX_IDLE_BYTES = 2 ** 26;
+const MAX_CROWDED_BYTES = 2 ** 24;
 // Pages cost half a millisecond a MiB to touch anew, so one query after another keeps them.
 const IDLE_MILLISECONDS = 3000;
-const CROWDED_SHARE = 0.5;
 
 let timer: NodeJS.Timeout | undefined;
 
 function renewWhenFree(): void {
-  if (!renewHeap()) timer = setTimeout(renewWhenFree, IDLE_MILLISECONDS).unref();
+  if (heapUsage().peakBytes > MAX_IDLE_BYTES && !renewHeap()) shrinkWhenIdle();
 }
 
-/** Is called whenever some work ends on this thread. Where the process is short of memory, it does not wait. */
-export function shrinkWhenIdle(processBytes: number): void {
-  if (heapUsage().peakBytes <= Math.min(MAX_KEPT_BYTES, processBytes / 16)) return;
+/** Is called whenever some work ends on this thread. */
+export function shrinkWhenIdle(): void {
+  if (heapUsage().peakBytes <= MAX_IDLE_BYTES) return;
   clearTimeout(timer);
-  const isCrowded = process.memoryUsage.rss() > processBytes * CROWDED_SHARE;
-  timer = setTimeout(renewWhenFree, isCrowded ? IDLE_MILLISECONDS / 30 : IDLE_MILLISECONDS).unref();
+  timer = setTimeout(renewWhenFree, IDLE_MILLISECONDS).unref();
+}
+
+/** For when memory is short: what one statement has left on this thread, the next may need on another. */
+export function shrinkNow(): void {
+  if (heapUsage().peakBytes > MAX_CROWDED_BYTES) renewHeap();
 }

@@ -6,6 +6,7 @@ export type Request =
   | { readonly kind: 'run'; readonly recipe: Portable<unknown> }
   | { readonly kind: 'start'; readonly actor: number; readonly recipe: Portable<unknown> }
   | { readonly kind: 'call'; readonly actor: number; readonly method: string; readonly args: readonly unknown[] }
+  | { readonly kind: 'shrink' }
   | { readonly kind: 'close'; readonly actor: number };
 
 /** Structured cloning keeps an error's message, but not its class or its fields. */

@@ -1,5 +1,11 @@
 import type { Actor, ActorHandle, Executor, Portable } from '@mt/bytes';
+import { allowMemory } from '../memory-guard.js';
+import type { Monitor } from '../monitor.js';
+import { shrinkNow, shrinkWhenIdle } from './idle-heap.js';
 import { Thread } from './thread.js';
+
+// Giving memory back takes a collection of garbage on each thread, which quick statements should not pay for.
+const MIN_LARGE_WORK_MS = 100;
 
 // All the databases of a process share these.
 const threads: (Thread | undefined)[] = [];
@@ -41,4 +47,16 @@ export function workerPool(threadCount: number): Executor {
     run: (recipe) => chooseThread(threadCount).send({ kind: 'run', recipe }) as Promise<never>,
     start: (recipe) => startActor(chooseThread(threadCount), recipe),
   };
+}
+
+/** Tells the threads what a statement may hold, and has them give memory back when it ends. */
+export function followMemory(monitor: Monitor, limitBytes: number): void {
+  const withdraw = allowMemory(limitBytes);
+  void monitor.ended().then(() => {
+    withdraw();
+    shrinkWhenIdle();
+    if (monitor.elapsedMs < MIN_LARGE_WORK_MS || process.memoryUsage.rss() <= limitBytes) return;
+    shrinkNow();
+    for (const thread of threads) if (thread?.load === 0) thread.send({ kind: 'shrink' }).catch(() => {});
+  });
 }

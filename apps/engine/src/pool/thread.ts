@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { MergeTreeError } from '@mt/bytes';
-import { processMemoryBytes } from '../machine.js';
+import { memoryBounds } from '../memory-guard.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { packMessage, type Reply, type Request, receiveError } from './messages.js';
 
@@ -21,7 +21,7 @@ export class Thread {
   // Without an empty `execArgv` it would inherit flags such as --input-type, and crash.
   readonly #worker = new Worker(new URL('worker.js', TASKS_MODULE), {
     execArgv: [],
-    workerData: { processBytes: processMemoryBytes() },
+    workerData: memoryBounds(),
   });
   readonly #waiters = new Map<number, Waiter>();
   #lastId = 0;

@@ -1,13 +1,15 @@
 import { breathe } from '@mt/bytes/internal';
 import { type Block, sliceBlock } from '@mt/columns';
-import { rangesWithin } from '@mt/columns/internal';
+import { flatBlockBytes, rangesWithin } from '@mt/columns/internal';
 import type { FormatWriter } from '@mt/formats';
 import type { Monitor } from '../monitor.js';
 import type { Output } from '../statements/output.js';
 
 /** Writing happens on the caller's thread, so a large block is written in turns. */
 const SLICE_ROWS = 65536;
-const SLICE_BYTES = 2 ** 22;
+const SLICE_BYTES = 2 ** 21;
+/** Up to this size, a result is written sooner than a worker could load its format. */
+const MAX_UNDELEGATED_BYTES = 2 ** 19;
 
 export function* slicesOf(
   block: Block,
@@ -20,14 +22,46 @@ export function* slicesOf(
       yield end - start < rowCount ? sliceBlock(block, start, end) : block;
 }
 
+const unlessEmpty = (bytes?: Uint8Array): Uint8Array[] => (bytes?.length ? [bytes] : []);
+
+/** For a format whose writer cannot work in turns. It has no place for totals or statistics. */
+async function* encodeElsewhere(
+  writer: FormatWriter,
+  delegate: NonNullable<FormatWriter['delegate']>,
+  { blocks }: Output,
+  monitor?: Monitor,
+): AsyncGenerator<Uint8Array> {
+  const unlessCancelled = (bytes: Promise<Uint8Array>): Promise<Uint8Array> => monitor?.unlessCancelled(bytes) ?? bytes;
+  const waiting: Block[] = [];
+  let sizeBytes = 0;
+  let actor: ReturnType<typeof delegate> | undefined;
+  try {
+    for await (const block of blocks) {
+      waiting.push(block);
+      sizeBytes += flatBlockBytes(block);
+      if (sizeBytes <= MAX_UNDELEGATED_BYTES) continue;
+      actor ??= delegate();
+      for (const each of waiting.splice(0)) {
+        for (const slice of slicesOf({ ...each, fields: each.fields.map(({ name, type }) => ({ name, type })) }))
+          yield* unlessEmpty(await unlessCancelled(actor.call('write', slice)));
+      }
+    }
+    for (const block of waiting) yield* unlessEmpty(writer.write(block));
+    yield actor ? await unlessCancelled(actor.call('finish')) : writer.finish();
+  } finally {
+    // It holds nothing but memory, so a cancelled statement need not wait for it.
+    actor?.close().catch(() => {});
+  }
+}
+
 /** The rows as bytes, and after them the totals, extremes and statistics, as far as the format has a place for those. */
 export async function* encodeOutput(
   writer: FormatWriter,
   output: Output,
   monitor?: Monitor,
 ): AsyncGenerator<Uint8Array> {
-  const unlessEmpty = (bytes?: Uint8Array): Uint8Array[] => (bytes?.length ? [bytes] : []);
   yield* unlessEmpty(writer.start());
+  if (writer.delegate) return yield* encodeElsewhere(writer, writer.delegate, output, monitor);
   for await (const block of output.blocks) {
     for (const slice of slicesOf(block)) {
       yield* unlessEmpty(writer.write(slice));

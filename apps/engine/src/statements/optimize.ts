@@ -60,6 +60,7 @@ export async function optimize(statement: Optimize, context: StatementContext): 
     partitionId: (await selectedParts(statement.partition, design.schema, context)).partitionId,
     signal: context.signal,
     final: statement.final,
+    memoryLimitBytes: context.memoryLimitBytes,
     skipMergedPartitions: settings.optimize_skip_merged_partitions,
     cleansUp: statement.cleanup,
     deduplicateBy: statement.deduplicate ? await deduplicationColumns(statement, design, context) : undefined,

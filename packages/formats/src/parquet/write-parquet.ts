@@ -1,10 +1,13 @@
+import { type Executor, portable } from '@mt/bytes';
+import { giveAway } from '@mt/bytes/internal';
 import { builtInCodecs } from '@mt/codec';
 import { type Block, columnValues, concatBlocks, type DataType, type Field, sliceBlock } from '@mt/columns';
 import { boxedBytes, containsType, flatBlockBytes } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
-import type { FormatOptions, FormatWriter } from '../format.js';
+import type { DelegatedWriter, FormatOptions, FormatWriter } from '../format.js';
 import { uniqueNames } from '../infer/inference.js';
 import { settingsOf } from '../settings.js';
+import { TASKS_MODULE } from '../tasks-module.js';
 import { parquetField } from './write-schema.js';
 
 const PAGE_BYTES = 1024 * 1024;
@@ -31,7 +34,10 @@ async function pageCompressor(name: 'ZSTD' | 'LZ4'): Promise<(page: Uint8Array) 
 }
 
 /** It holds one row group at a time. */
-export async function parquetWriter(fields: readonly Field[], options: FormatOptions): Promise<FormatWriter> {
+export async function parquetWriter(
+  fields: readonly Field[],
+  options: FormatOptions & { readonly executor?: Executor },
+): Promise<FormatWriter> {
   const settings = settingsOf(options);
   const groupRows = Math.max(settings.output_format_parquet_row_group_size, 1);
   const codec = CODEC_NAMES[settings.output_format_parquet_compression_method as keyof typeof CODEC_NAMES];
@@ -71,11 +77,17 @@ export async function parquetWriter(fields: readonly Field[], options: FormatOpt
     const all = concatBlocks(fields, waiting);
     let start = 0;
     for (; all.rowCount - start >= leastRows; start += groupRows)
-      writeGroup(sliceBlock(all, start, Math.min(start + groupRows, all.rowCount)));
+      writeGroup(all.rowCount <= groupRows ? all : sliceBlock(all, start, Math.min(start + groupRows, all.rowCount)));
     waiting = start < all.rowCount ? [sliceBlock(all, start, all.rowCount)] : [];
     waitingBytes = waiting.length > 0 ? writingBytes(waiting[0]) : 0;
   }
+  const { executor, timeZone, memoryLimitBytes } = options;
+  const recipe = {
+    fields: fields.map(({ name, type }) => ({ name, type })),
+    options: { timeZone, memoryLimitBytes, settings: options.settings },
+  };
   return {
+    delegate: executor && (() => executor.start(portable(TASKS_MODULE, delegatedParquetWriter, recipe))),
     start: takeBytes,
     write(block) {
       waiting.push(block);
@@ -89,4 +101,13 @@ export async function parquetWriter(fields: readonly Field[], options: FormatOpt
       return takeBytes();
     },
   };
+}
+
+export async function delegatedParquetWriter(recipe: {
+  fields: readonly Field[];
+  options: FormatOptions;
+}): Promise<DelegatedWriter> {
+  const { start, write, finish } = await parquetWriter(recipe.fields, recipe.options);
+  start();
+  return { write: (block) => giveAway(write(block)), finish, close() {} };
 }

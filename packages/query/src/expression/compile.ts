@@ -1,6 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
-import { assert, forgetFailure, spend, withBudget } from '@mt/bytes/internal';
-import { type Column, columnFromValues, constantColumn, makeCast, takeRows } from '@mt/columns';
+import { assert, forgetFailure, spend, throwIfFailed, withBudget } from '@mt/bytes/internal';
+import { type Column, columnFromValues, constantColumn, copyColumn, makeCast, takeRows } from '@mt/columns';
 import type { Argument, BoundFunction, BoundLambda } from '@mt/functions';
 import type { Arena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
@@ -11,7 +11,7 @@ import { bindLookup } from './lookup.js';
 import { membershipTest } from './membership.js';
 import { plainBudget } from './plain-budget.js';
 import { evaluateLazily, SHORT_CIRCUITS } from './short-circuit.js';
-import { inputsOf } from './walk.js';
+import { dependsOnChance, inputsOf } from './walk.js';
 
 /** Some expressions, ready to run on any rows. */
 export interface Program {
@@ -76,6 +76,7 @@ class Compiler {
   readonly #environment: Environment;
   readonly #lifetime: Arena | undefined;
   readonly #compiled = new Map<string, Evaluator>();
+  readonly #fixedKeys = new Set<string>();
 
   constructor(environment: Environment, lifetime?: Arena) {
     this.#environment = environment;
@@ -86,7 +87,8 @@ class Compiler {
     const { key } = expression;
     const existing = this.#compiled.get(key);
     if (existing) return existing;
-    const compute = this.#compile(expression);
+    const compiled = this.#compile(expression);
+    const compute = this.#environment.supervisor && this.#isFixed(expression) ? remembering(compiled) : compiled;
     const evaluate: Evaluator = (rows) => {
       const known = rows.known.get(key);
       if (known) return known;
@@ -97,6 +99,17 @@ class Compiler {
     };
     this.#compiled.set(key, evaluate);
     return evaluate;
+  }
+
+  /** Whether it is a call that is the same for all rows, which analysis left only for its cost. Its arguments come first. */
+  #isFixed(expression: Expression): boolean {
+    if (!('args' in expression)) return false;
+    const isFixed =
+      expression.args.every(({ kind, key }) => kind === 'constant' || this.#fixedKeys.has(key)) &&
+      !dependsOnChance(expression) &&
+      inputsOf([expression]).length === 0;
+    if (isFixed) this.#fixedKeys.add(expression.key);
+    return isFixed;
   }
 
   #compile(expression: Expression): Evaluator {
@@ -146,6 +159,21 @@ class Compiler {
       return bound.execute(columns, rows.rowCount, rows.arena);
     };
   }
+}
+
+/** The value is kept only once it is asked for a second time, since it may be large. */
+function remembering(compute: Evaluator): Evaluator {
+  let value: Column | undefined;
+  let wasComputed = false;
+  return (rows) => {
+    if (value) return constantColumn(value, rows.rowCount);
+    const column = compute(rows);
+    // Were the budget's failure taken for a bad value, the result would be wrong.
+    throwIfFailed();
+    if (wasComputed && column.kind === 'constant') value = copyColumn(column.value);
+    wasComputed = true;
+    return column;
+  };
 }
 
 function pick({ known, arena }: Rows, expression: Expression, picked: Uint32Array): Rows {

@@ -13,10 +13,18 @@ const MOST_PARTS_AT_ONCE = 100;
 // A merge holds a granule of each of its parts, so it takes fewer parts where granules are large.
 const MAX_GRANULE_BYTES_AT_ONCE = 2 ** 26;
 const MIN_PARTS_AT_ONCE = 6;
+/** A thread's heap holds 4 GiB. */
+const MAX_MERGE_BYTES = 2 ** 31;
+/** On their way from the sources to the new part. */
+const GRANULE_COPIES = 6;
 
-function partsAtOnce(granuleSizes: readonly number[]): number {
+function partsAtOnce(
+  granuleSizes: readonly number[],
+  maxBytes = MAX_GRANULE_BYTES_AT_ONCE,
+  minParts = MIN_PARTS_AT_ONCE,
+): number {
   const averageBytes = granuleSizes.reduce((total, size) => total + size, 0) / (granuleSizes.length || 1);
-  return Math.max(Math.floor(MAX_GRANULE_BYTES_AT_ONCE / averageBytes), MIN_PARTS_AT_ONCE);
+  return Math.max(Math.floor(maxBytes / averageBytes), minParts);
 }
 
 interface Measure {
@@ -55,8 +63,10 @@ export class Chooser {
   }
 
   /** How many of some measured parts one merge may take. */
-  maxPartsAtOnce(parts: readonly TablePart[]): number {
-    return Math.min(partsAtOnce(parts.map((part) => this.#measures.get(part)?.granuleBytes ?? 0)), MOST_PARTS_AT_ONCE);
+  maxPartsAtOnce(parts: readonly TablePart[], memoryLimitBytes?: number): number {
+    const sizes = parts.map((part) => this.#measures.get(part)?.granuleBytes ?? 0);
+    const maxBytes = memoryLimitBytes && Math.min(memoryLimitBytes, MAX_MERGE_BYTES) / GRANULE_COPIES;
+    return Math.min(maxBytes ? partsAtOnce(sizes, maxBytes, 2) : partsAtOnce(sizes), MOST_PARTS_AT_ONCE);
   }
 
   exclude(part: TablePart): void {

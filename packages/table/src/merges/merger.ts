@@ -15,6 +15,8 @@ const PAUSE_AFTER_FAILURE_MILLISECONDS = 10_000;
 
 /** A cancel keeps the merges that are done. With `cleansUp` or `deduplicateBy`, it has no effect once one is. */
 export interface OptimizeOptions extends Cancellable {
+  /** About the most memory that it may take. Parts with large granules are then merged a few at a time. */
+  readonly memoryLimitBytes?: number;
   /** Merges this partition into one part. */
   readonly partitionId?: string;
   /** Merges every partition, or the one given, even if it is one part already. */
@@ -226,6 +228,8 @@ export class Merger {
     if (!final) queue = queue.sort((left, right) => right.length - left.length).slice(0, 1);
     for (const { refusal } of queue.flat()) if (refusal) throw refusal();
     const hasWork = queue.length > 0;
+    const memoryLimitBytes =
+      options.memoryLimitBytes && options.memoryLimitBytes / Math.min(this.capacity, queue.length);
     const dropsRows = options.cleansUp || options.deduplicateBy;
     let hasCommitted = false;
     const stopIfUnwanted = (isCommitting: boolean): void => {
@@ -234,7 +238,7 @@ export class Merger {
     };
     const drain = async (): Promise<void> => {
       for (let parts = queue.shift(); parts; parts = queue.shift())
-        await this.#mergeWhole(parts, options, stopIfUnwanted);
+        await this.#mergeWhole(parts, { ...options, memoryLimitBytes }, stopIfUnwanted);
     };
     await allEnded(Array.from({ length: this.capacity }, drain));
     return hasWork;
@@ -247,13 +251,14 @@ export class Merger {
     stopIfUnwanted: MergeRequest['stopIfUnwanted'],
   ): Promise<void> {
     await this.#chooser.measure(parts);
-    const maxParts = this.#chooser.maxPartsAtOnce(parts);
+    const maxParts = this.#chooser.maxPartsAtOnce(parts, options.memoryLimitBytes);
     const isLastPass = parts.length <= maxParts;
     const { cleansUp, deduplicateBy } = isLastPass ? options : ({} as OptimizeOptions);
     for (let start = 0; start < parts.length; start += maxParts) {
       if (this.#isStopped) throw new MergeTreeError('ABORTED', 'Merges are stopped for this table');
       const sources = parts.slice(start, start + maxParts);
-      await this.#run({ sources, cleansUp, deduplicateBy, stopIfUnwanted, forcesTtl: options.final });
+      if (isLastPass || sources.length > 1)
+        await this.#run({ sources, cleansUp, deduplicateBy, stopIfUnwanted, forcesTtl: options.final });
     }
     if (isLastPass) return;
     const { partitionId, maxBlock } = parts[parts.length - 1].name;
