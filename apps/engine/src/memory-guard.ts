@@ -89,13 +89,19 @@ function lackOfObjectRoom(objectBytes: number): MergeTreeError | undefined {
   return outOfRoom("This thread's JavaScript heap", usedBytes + objectBytes, maxBytes);
 }
 
-export function guardMemory({ processBytes, allowedBytes }: MemoryBounds): void {
-  const maxBytes = processBytes * MAX_RESIDENT_SHARE;
+/** Whether the process is near its own limit, or holds more than its statements may. */
+export function isCrowded({ processBytes, allowedBytes }: MemoryBounds, residentBytes: number): boolean {
+  return (
+    residentBytes > Math.min((allowedBytes[0] || Infinity) + BASE_BYTES, processBytes * MAX_RESIDENT_SHARE - BASE_BYTES)
+  );
+}
+
+export function guardMemory(given: MemoryBounds): void {
+  const maxBytes = given.processBytes * MAX_RESIDENT_SHARE;
   function lackOfRoom(sizeBytes: number, objectBytes: number): MergeTreeError | undefined {
     const residentBytes = process.memoryUsage.rss() + sizeBytes;
     if (residentBytes > maxBytes) return outOfRoom('The process', residentBytes, maxBytes);
-    const isCrowded = residentBytes > Math.min((allowedBytes[0] || Infinity) + BASE_BYTES, maxBytes - BASE_BYTES);
-    if (isCrowded && hasMuchGarbage()) collectGarbage();
+    if (isCrowded(given, residentBytes) && hasMuchGarbage()) collectGarbage();
     return lackOfObjectRoom(objectBytes);
   }
   setRoomCheck((sizeBytes, objectBytes) => {

@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { type Actor, type ActorHandle, inlineExecutor, type Portable } from '@mt/bytes';
 import { heapUsage } from '@mt/kernels';
-import { guardMemory } from './memory-guard.js';
+import { guardMemory, isCrowded } from './memory-guard.js';
 import { shrinkNow, shrinkWhenIdle } from './pool/idle-heap.js';
 import { packMessage, type Request, sendError } from './pool/messages.js';
 
@@ -20,7 +20,8 @@ async function perform(request: Request): Promise<unknown> {
   const actor = actors.get(request.actor);
   if (request.kind === 'call') return actor?.call(request.method, ...request.args);
   actors.delete(request.actor);
-  return actor?.close();
+  await actor?.close();
+  return isCrowded(workerData, process.memoryUsage.rss()) ? shrinkNow() : undefined;
 }
 
 parentPort?.on('message', async ({ id, request }: { id: number; request: Request }) => {

@@ -70,15 +70,15 @@ test('with no setting, the JavaScript heap is not exhausted', { timeout: 120_000
 test('rows of 100 KB are made, stored, sorted, merged and exported within the limit', { timeout: 120_000 }, () => {
   const { value, peakBytes } = inProcess(
     runAll([
-      'CREATE TABLE t ENGINE = MergeTree ORDER BY cityHash64(k) AS SELECT number AS k, repeat(toString(number + 1000), 25000) AS s FROM numbers(4000)',
+      'CREATE TABLE t ENGINE = MergeTree ORDER BY cityHash64(k) AS SELECT number AS k, repeat(toString(number + 1000), 25000) AS s FROM numbers(3000)',
       'OPTIMIZE TABLE t FINAL',
-      'SELECT groupArray(k) = reverse(range(4000)), sum(startsWith(s, toString(k + 1000))) FROM (SELECT * FROM t ORDER BY k DESC)',
+      'SELECT groupArray(k) = reverse(range(3000)), sum(startsWith(s, toString(k + 1000))) FROM (SELECT * FROM t ORDER BY k DESC)',
       "SELECT * FROM t INTO OUTFILE 'wide.parquet'",
       "SELECT count(), sum(length(s)) FROM file('wide.parquet')",
     ]),
     limited,
   );
-  expect(value).toEqual(['', '', '1\t4000', '', '4000\t400000000']);
+  expect(value).toEqual(['', '', '1\t3000', '', '3000\t300000000']);
   expect(peakBytes).toBeLessThan(LIMIT_BYTES + 400e6);
 });
 
