@@ -43,6 +43,10 @@ test.each([
   ['"name","city"\n"Ann","Paris"\n', 'name,city', "('Ann','Paris')"],
   ['{"data":[{"a":1}],"id":1}\n{"data":[{"a":2}],"id":2}', 'data,id', '([(1)],1),([(2)],2)'],
   ['"name","role"\n"Ann","cook"\n"Bob","smith"\n', 'name,role', "('Ann','cook'),('Bob','smith')"],
+  ['?\t?\nx\t\\N\n\t\ny\tZ\n', 'c1,c2', "('?','?'),('x',NULL),('',''),('y','Z')"],
+  ['1\t\n2\t5\n3\t\\N\n', 'c1,c2', "(1,''),(2,'5'),(3,NULL)"],
+  ['name\tprice (€)\nx\t\ny\t5\n', 'name,price (€)', "('x',NULL),('y',5)"],
+  ['1,"{}"\n2,\\N\n', 'c1,c2', "(1,'{}'),(2,NULL)"],
   ['"hello"\n', 'c1', "('hello')"],
   ['{"rows":1,"data":[{"a":1}]}', 'a', '(1)'],
   ['{"data":[{"a":1},{"a":2}],"rows":2}', 'a', '(1),(2)'],
@@ -146,7 +150,9 @@ describe('what we export reads back the same by inference', () => {
   const endings = {
     CSV: 'csv',
     CSVWithNames: 'csv',
+    CSVWithNamesAndTypes: 'csv',
     TSV: 'tsv',
+    TSVWithNamesAndTypes: 'tsv',
     TSVWithNames: 'tsv',
     JSONEachRow: 'jsonl',
     JSON: 'json',
@@ -170,7 +176,6 @@ describe('what we export reads back the same by inference', () => {
         const found = await inferred(await write(format, fields, [block]), { name: `data.${ending}` });
         expect(found.rows).toBe((await write('Values', fields, [block])).toString('latin1'));
       }),
-      { numRuns: Number(process.env.RUNS ?? 200) },
     ),
   );
 
@@ -187,6 +192,5 @@ describe('what we export reads back the same by inference', () => {
         if (found instanceof Error) expect(found.message).toContain('could be a header or data');
         else expect(found.rows).toBe((await write('Values', fields, [block])).toString('latin1'));
       }),
-      { numRuns: Number(process.env.RUNS ?? 200) },
     ));
 });

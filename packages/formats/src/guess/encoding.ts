@@ -22,8 +22,8 @@ const MIN_CONFIDENCES: Readonly<Record<string, number>> = {
   Big5: 90,
   GB18030: 90,
 };
-/** By which of the first four bytes are zero. chardet knows UTF-16 only by its byte-order mark. */
-const UNMARKED: Readonly<Record<string, string>> = { '1010': 'UTF-16LE', '0101': 'UTF-16BE' };
+/** By which of the first six bytes are zero. chardet knows UTF-16 only by its byte-order mark. */
+const UNMARKED: Readonly<Record<string, string>> = { '101010': 'UTF-16LE', '010101': 'UTF-16BE' };
 /** Control characters, and the bytes that Windows-1252 does not use. */
 const BINARY = /[^\t-\r -\xff]|[\x81\x8d\x8f\x90\x9d]/;
 
@@ -77,9 +77,9 @@ async function* inUtf8(chunks: Chunks, reading: Reading): Chunks {
 
 export function asUtf8(source: ByteSource, reading: Reading): ByteSource {
   return derivedSource(source, async function* (chunks) {
-    const head = await takeAtLeast(chunks, 4);
+    const head = await takeAtLeast(chunks, 6);
     const all = startingWith(head, chunks);
-    const encoding = UNMARKED[Array.from(head.subarray(0, 4), Math.sign).join('')];
+    const encoding = UNMARKED[Array.from(head.subarray(0, 6), Math.sign).join('')];
     yield* withLineFeeds(encoding ? decoded(all, encoding, reading) : inUtf8(all, reading), reading);
   });
 }

@@ -2,7 +2,7 @@
 import { type Field, unwrapType } from '@mt/columns';
 import { looseName } from '../input/match-names.js';
 import { takesDates, takesNumbers } from '../text/notation.js';
-import { hasBareValue } from './exported.js';
+import { hasBareValue, hasTypedColumn, isRowOfTypes } from './exported.js';
 import { commonest, isAbsent, isValue, type SampleRow } from './sample-rows.js';
 
 const MAX_TITLE_ROWS = 30;
@@ -10,6 +10,7 @@ const YEAR = /^(18|19|20)\d\d$/;
 /** An address of any kind, a UUID, or something with no letter. */
 const NO_NAME = /\S@\S+\.|:\/\/|^[\da-f]{8}-[\da-f]{4}-|^(?=.*\d)\P{L}+$/iu;
 const PLAIN_NAME = /^[\p{L}_][\p{L}\p{N}_ .()-]{0,63}$/u;
+const NAME_START = /^[\p{L}\p{Sc}_%#]/u;
 const LOWER_CASE_NAME = /^[a-z_][a-z\d_]*$/;
 const PROPER_NOUN = /^\p{Lu}\p{Ll}/u;
 
@@ -165,10 +166,14 @@ function standsOut([{ cells }, ...below]: readonly SampleRow[]): boolean {
 /** ClickHouse writes a header only when it is asked to, so a first row of text is data unless it reads as plain names. */
 export function findExportedHeader(rows: readonly SampleRow[], isQuoted: boolean): Header | undefined {
   const proven = { index: 0, matchCount: 0, isProven: true };
-  if (rows.length === 0 || (isQuoted && (hasBareValue(rows[0]) || rows[0].cells.includes('\\N')))) return undefined;
-  if (isQuoted && rows.some(hasBareValue)) return proven;
+  if (!rows[0]?.filledCount || (isQuoted && (hasBareValue(rows[0]) || rows[0].cells.includes('\\N')))) return undefined;
+  if ((isQuoted && rows.some(hasBareValue)) || (isRowOfTypes(rows[1]) && !isRowOfTypes(rows[0]))) return proven;
   const header = isQuoted ? firstRowAsHeader(rows) : findAnyHeader(rows);
-  if (!header || header.isProven) return header;
+  if (!header) return undefined;
+  // A few values among empty strings prove less than a full column of them does.
+  const hasNames = header.index === 0 && rows[0].cells.every((cell) => NAME_START.test(cell));
+  if (header.isProven && (hasNames || hasTypedColumn(rows.slice(header.index)))) return header;
+  if (header.isProven) return header.index === 0 ? { ...header, isProven: false } : undefined;
   const { cells } = rows[0];
   const isLoneValue = rows.length === 1 && cells.length === 1;
   if (

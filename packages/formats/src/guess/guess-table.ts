@@ -7,11 +7,11 @@ import { counted, type Reading } from '../input/reading.js';
 import { peekSource } from '../input/source.js';
 import { SplitFlag } from '../text/cells.js';
 import { csvDialect, type Dialect, tabSeparatedDialect, withFlags } from '../text/dialect.js';
-import { spreadSlots, typeNameOf } from '../text/read-header.js';
+import { spreadSlots } from '../text/read-header.js';
 import { type Candidate, chooseReading, widthOf } from './choose-reading.js';
-import { hasBareValue, isExportedCsv, isExportedTsv } from './exported.js';
+import { hasBareValue, hasTypedColumn, isExportedCsv, isExportedTsv, isRowOfTypes } from './exported.js';
 import { findAnyHeader, findExportedHeader, findKnownHeader, type Header } from './find-header.js';
-import { commonest, isValue, type Sample, type SampleRow, sampleRows } from './sample-rows.js';
+import { commonest, type Sample, type SampleRow, sampleRows } from './sample-rows.js';
 
 const SAMPLE_BYTES = 256 * 1024;
 const MAX_SAMPLE_BYTES = 16 * 1024 * 1024;
@@ -22,7 +22,7 @@ const DELIMITERS = new Map([
   ['|', 'bars'],
   [',', 'commas'],
 ]);
-const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t]*\r?\n(?=[\s\S]*?\1)/i;
+const SEPARATOR_LINE = /^("?)sep=(.)\1[,;\t]*\r?\n(?=[\s\S]*?\2)/i;
 
 export interface GuessedTable {
   /** It skips the lines above the rows. */
@@ -84,8 +84,7 @@ function candidateFor(
   const all = sampleRows(sample, dialect.delimiter, isQuoted);
   const isExported = isExportedAs(dialect, implied, all);
   // Only a table of nothing but strings has rows with nothing in them.
-  const keepsEmptyRows =
-    isExported && (isQuoted || all[0]?.cells.length === 1 || !all.some(({ cells }) => cells.some(isValue)));
+  const keepsEmptyRows = isExported && (isQuoted || (all[0]?.cells.length ?? 1) === 1 || !hasTypedColumn(all));
   const rows = keepsEmptyRows ? all : all.filter(({ filledCount }) => filledCount > 0);
   const inOrder = fields && spreadSlots(fields, dialect);
   function findHeader(): Header | undefined {
@@ -146,8 +145,7 @@ function dialectOf({ dialect, rows, header, isExported }: Candidate): Dialect {
 function layoutOf(candidate: Candidate, firstLine: number): GuessedTable {
   const { rows, header, isExported, dialect } = candidate;
   const [names, next] = header ? rows.slice(header.index) : [];
-  const types =
-    isExported && next?.cells.every((cell) => typeNameOf(unescapeText(cell)) === unescapeText(cell)) ? next : undefined;
+  const types = isExported && isRowOfTypes(next) ? next : undefined;
   const widths = rows.slice(header ? header.index + 1 : 0).map(({ cells }) => cells.length);
   // Spreadsheets pad rows with empty fields, and the header need not have as many as the rest.
   const namedWidth = (names?.cells.findLastIndex(Boolean) ?? 0) + 1;
@@ -174,7 +172,7 @@ export async function guessTable(
   expectation: Expectation,
 ): Promise<GuessedTable> {
   const whole = await sampleOf(source, implied.skippedLineCount);
-  const [separatorLine = '', separator] = SEPARATOR_LINE.exec(whole.text) ?? [];
+  const [separatorLine = '', , separator] = SEPARATOR_LINE.exec(whole.text) ?? [];
   const sample = { ...whole, text: whole.text.slice(separatorLine.length) };
   const firstLine = implied.skippedLineCount + Number(separatorLine !== '');
   function candidateOf(delimiter: string): Candidate {

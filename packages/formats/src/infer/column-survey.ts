@@ -1,6 +1,6 @@
 // Looks at the cells of one column, for its type and for how it writes numbers and dates.
 import type { DataType } from '@mt/columns';
-import { TextCursor } from '@mt/columns/internal';
+import { daysInMonth, TextCursor } from '@mt/columns/internal';
 import { heap } from '@mt/kernels/internal';
 import { CELL_WORDS, CellKind, type Cells, cellKind, cellText } from '../text/cells.js';
 import { type Dialect, isJson } from '../text/dialect.js';
@@ -20,6 +20,8 @@ const MOST_REMEMBERED_TEXTS = 10_000;
 const MOST_SCALAR_BYTES = 400;
 
 const isDigit = (byte: number): boolean => byte >= ZERO && byte <= ZERO + 9;
+
+const twoDigits = (bytes: Uint8Array, at: number): number => (bytes[at] - ZERO) * 10 + bytes[at + 1] - ZERO;
 
 function isAtMost(bytes: Uint8Array, start: number, end: number, digits: string): boolean {
   if (end - start !== digits.length) return end - start < digits.length;
@@ -47,10 +49,10 @@ function quickNumberLook(bytes: Uint8Array, start: number, end: number): number 
   return at === end ? Look.float : 0;
 }
 
-/** The place in an ISO time of each pair of digits, and the least and greatest that it may be in any month. */
+/** The place in an ISO time of each pair of digits, and the least and greatest that it may be. */
 const TIME_PARTS = [
   [5, 1, 12],
-  [8, 1, 28],
+  [8, 1, 31],
   [11, 0, 23],
   [14, 0, 59],
   [17, 0, 59],
@@ -64,11 +66,11 @@ function isLikeTime(bytes: Uint8Array, start: number, model: string): boolean {
     if (byte !== wanted && (index < 4 || !isDigit(byte) || !isDigit(wanted))) return false;
   }
   for (let part = 0; part < TIME_PARTS.length && TIME_PARTS[part][0] < model.length; part++) {
-    const at = start + TIME_PARTS[part][0];
-    const number = (bytes[at] - ZERO) * 10 + bytes[at + 1] - ZERO;
+    const number = twoDigits(bytes, start + TIME_PARTS[part][0]);
     if (number < TIME_PARTS[part][1] || number > TIME_PARTS[part][2]) return false;
   }
-  return true;
+  const day = twoDigits(bytes, start + 8);
+  return day <= 28 || day <= daysInMonth(Number(model.slice(0, 4)), twoDigits(bytes, start + 5));
 }
 
 export class ColumnSurvey {
@@ -96,6 +98,16 @@ export class ColumnSurvey {
     this.target = target;
     this.#dialect = dialect;
     this.#guesses = guesses && !(dialect.quotesOnlyText && !target);
+  }
+
+  /** Whether its empty values are strings for certain, since it has another way to write NULL. */
+  get hasEmptyStrings(): boolean {
+    return this.blanks !== undefined && this.shape.hasNull && this.#dialect.fillsEmptyValues === true;
+  }
+
+  /** Whether it has NULLs in a text that ClickHouse could have written, where no array or map is ever NULL. */
+  get hasExportedNulls(): boolean {
+    return this.shape.hasNull && Boolean(this.#dialect.quotesOnlyText || this.#dialect.fillsEmptyValues);
   }
 
   add(cells: Cells): void {

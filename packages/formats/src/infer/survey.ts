@@ -131,12 +131,14 @@ export class Survey {
   }
 }
 
-function typeOf({ shape, blanks }: ColumnSurvey, { looks, notation }: Decision, rules: TypingRules): DataType {
+function typeOf(column: ColumnSurvey, { looks, notation }: Decision, rules: TypingRules): DataType {
+  const { shape, blanks, hasEmptyStrings, hasExportedNulls } = column;
   shape.looks |= looks;
   const plain = unwrapType(shape.type(rules) ?? types.String);
   // A blank among numbers stands for NULL. So it does among dates, unless its quotes say that it is a string.
   const blankIsNull = isFixed(plain) && !shape.isEmpty && !(blanks === 'strings' && isDateOrTime(plain));
-  if (blanks && !blankIsNull && !shape.isEmpty) return shape.textType(rules);
+  if (blanks && (!blankIsNull || hasEmptyStrings) && !shape.isEmpty) return shape.textType(rules);
+  if (hasExportedNulls && !isFixed(plain) && !shape.isEmpty) return shape.textType(rules);
   const hadNull = shape.hasNull;
   shape.hasNull ||= notation.hasNullWords === true || (blanks !== undefined && plain.kind !== 'String');
   const type = shape.type(rules);
