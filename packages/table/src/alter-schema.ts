@@ -16,10 +16,16 @@ export interface AlteredTable {
   readonly mutex: Mutex;
 }
 
-async function hasUnsettledPart({ parts, edition }: TableContext, names: readonly string[]): Promise<boolean> {
+async function hasUnsettledPart(
+  { parts, edition }: TableContext,
+  names: readonly string[],
+  next: Edition,
+): Promise<boolean> {
   const { active } = parts;
   const letGo = parts.hold(active);
-  const found = await mapInBatches(active, (part) => unsettledColumns(part, edition.home.schema, names)).finally(letGo);
+  const found = await mapInBatches(active, (part) =>
+    unsettledColumns(part, edition.home.schema, names, next.home.schema),
+  ).finally(letGo);
   return found.some(({ length }) => length > 0);
 }
 
@@ -38,7 +44,7 @@ export async function alterSchema(table: AlteredTable, edition: Edition, options
   const followsMutations = redefinesColumn || !settles.every(isUnaffected);
 
   async function swapIfSettled(): Promise<boolean> {
-    if ((followsMutations && mutator.hasPending) || (await hasUnsettledPart(context, settles))) return false;
+    if ((followsMutations && mutator.hasPending) || (await hasUnsettledPart(context, settles, edition))) return false;
     const decide = () => {
       throwIfCancelled(signal);
       return { writes, applied };

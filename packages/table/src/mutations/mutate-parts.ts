@@ -27,7 +27,7 @@ async function mutated(context: TableContext, run: MutationRun, source: TablePar
   const { edition, displacements, stopIfUnwanted } = run;
   const plans = run.plans.filter(({ version }) => version > source.address.dataVersion);
   const name = { ...source.name, mutation: Math.max(plans[plans.length - 1].version, source.patchVersion) };
-  const unsettled = await unsettledColumns(source, context.edition.home.schema, run.settles);
+  const unsettled = await unsettledColumns(source, context.edition.home.schema, run.settles, edition.home.schema);
   const settling =
     unsettled.length > 0 ? [{ edition: context.edition, plans: [{ steps: materializing(unsettled) }] }] : [];
   const passes = [...settling, { edition, displacements, plans }];

@@ -6,6 +6,7 @@ import { childTypes } from '@mt/columns/internal';
 import { ignoreDamage } from '../missing.js';
 import { displaceFields } from '../parts/mutations.js';
 import type { TablePart } from '../parts/table-part.js';
+import { differsByEnumNames } from '../scan/complete-columns.js';
 import type { TableSchema } from '../schema.js';
 import type { Mutation } from './mutation.js';
 
@@ -20,24 +21,35 @@ function holdsSameValues(stored: DataType, type: DataType): boolean {
   return holdsSameValues(childTypes(stored)[0], childTypes(type)[0]);
 }
 
-function isSettled(stored: readonly Field[], { columns }: TableSchema, name: string): boolean {
-  const [found, wanted] = [stored, columns].map((fields) => fields.find((field) => field.name === name));
-  return found && wanted ? holdsSameValues(found.type, wanted.type) : found === wanted;
+function isSettled(
+  stored: readonly Field[],
+  name: string,
+  schema: TableSchema,
+  next: TableSchema | undefined,
+): boolean {
+  const [found, wanted, future] = [stored, schema.columns, next?.columns].map((fields) =>
+    fields?.find((field) => field.name === name),
+  );
+  if (!found || !wanted) return found === wanted;
+  // An Enum is read by its numbers, so its names can change any number of times.
+  const staysEnum = future && [wanted, future].every(({ type }) => differsByEnumNames(found.type, type));
+  return staysEnum || holdsSameValues(found.type, wanted.type);
 }
 
 /**
  * Those of the names under which the part stores something else than it reads as: nothing, another type, or a column
- * that the schema lacks. A broken part is left to the statements that read it.
+ * that the schema lacks. `next` is the schema to come. A broken part is left to the statements that read it.
  */
 export async function unsettledColumns(
   part: TablePart,
   schema: TableSchema,
   names: readonly string[],
+  next?: TableSchema,
 ): Promise<string[]> {
   const metadata = names.length > 0 ? await part.metadata().catch(ignoreDamage) : undefined;
   if (!metadata) return [];
   const stored = displaceFields(metadata.fields, part.address.displacements);
-  return names.filter((name) => !isSettled(stored, schema, name));
+  return names.filter((name) => !isSettled(stored, name, schema, next));
 }
 
 /** A mutation with no steps, for an ALTER that has only columns to settle. */

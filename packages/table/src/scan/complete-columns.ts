@@ -31,7 +31,7 @@ export function defaultInputs({ columns }: TableSchema, column: TableColumn): Ta
 }
 
 /** Whether the types differ only in that an Enum has other names for its numbers, or more of them. */
-function differsByEnumNames(from: DataType, to: DataType): boolean {
+export function differsByEnumNames(from: DataType, to: DataType): boolean {
   if (from.name === to.name) return true;
   if (from.kind === 'Enum' && to.kind === 'Enum') {
     const numbers = new Set(to.members.map(([, number]) => number));
