@@ -176,7 +176,11 @@ export class StatementContext implements QueryContext {
   withDefaultMeaning(): StatementContext {
     if (this.hasDefaultMeaning) return this;
     const defaults = Object.fromEntries(MEANING_SETTINGS.map((name) => [name, QUERY_SETTINGS.honoured[name]]));
-    return new StatementContext(this.run, { ...this.settings, ...defaults, session_timezone: '' }, this.database);
+    return new StatementContext(
+      this.run,
+      { ...this.settings, ...defaults, session_timezone: this.instance.timeZone },
+      this.database,
+    );
   }
 
   /** Runs some work that reads the tables as they are when it starts, whatever the statement has read before. */

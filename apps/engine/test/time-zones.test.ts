@@ -80,6 +80,9 @@ describe('a directory with a record', () => {
       expect(await textOf(db, `CHECK TABLE ${name} SETTINGS check_query_single_value_result = 1`)).toBe('1');
     }
     await expectPlainAnswers(db);
+    expect(await textOf(db, 'SELECT count() FROM parted WHERE toString(_partition_value.1) != _partition_id')).toBe(
+      '0',
+    );
     expect(await textOf(db, 'SELECT min(day) FROM days')).toBe('2024-01-31');
     expect(await textOf(db, 'SELECT count() FROM second WHERE id = 1 SETTINGS force_primary_key = 1')).toBe('38');
     await db.close();

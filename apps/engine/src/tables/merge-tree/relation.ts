@@ -1,4 +1,5 @@
 // A MergeTree table as queries see it.
+
 import { encodeUtf8 } from '@mt/bytes';
 import { defaultValue, lowCardinalityType, types } from '@mt/columns';
 import type { Condition } from '@mt/index';
@@ -11,6 +12,7 @@ import { relationColumns } from '../columns.js';
 import type { QualifiedName } from '../table-engine.js';
 import type { Design } from './design.js';
 import { scanTable, snapshotFor, type TableReading } from './scan.js';
+import { inZone } from './zone/dependence.js';
 
 /** The virtual columns that no part need be asked for. */
 export function computedVirtuals(
@@ -19,11 +21,12 @@ export function computedVirtuals(
   { environment }: StatementContext,
 ): Required<Omit<RelationColumn, 'isHidden'>>[] {
   const text = (value: string): Expression => constant(encodeUtf8(value), lowCardinalityType(types.String));
+  const partitionKey = spec.partitionKey.map((key) => inZone(key, spec.timeZone, environment));
   const aliases = {
     _table: text(name),
     _database: text(database),
     _part_uuid: constant(defaultValue(types.UUID), types.UUID),
-    ...(spec.partitionKey.length > 0 && { _partition_value: makeCall('tuple', spec.partitionKey, environment) }),
+    ...(spec.partitionKey.length > 0 && { _partition_value: makeCall('tuple', partitionKey, environment) }),
     ...(!spec.samplingKey && { _sample_factor: constant(1, types.Float64) }),
   };
   return Object.entries(aliases).map(([column, alias]) => ({ name: column, type: alias.type, alias }));
@@ -47,20 +50,22 @@ async function preaggregationsOf(reading: TableReading, context: StatementContex
   return preaggregations;
 }
 
-/** They depend on nothing of a statement's, and making them would be a good part of a small query. */
+/** They depend on nothing of a statement's but its zone, and making them would be a good part of a small query. */
 const knownColumns = new WeakMap<
   Design,
-  { readonly name: QualifiedName; readonly columns: readonly RelationColumn[] }
+  { readonly name: QualifiedName; readonly timeZone: string; readonly columns: readonly RelationColumn[] }
 >();
 
 function columnsOf(design: Design, name: QualifiedName, context: StatementContext): readonly RelationColumn[] {
+  const { timeZone } = context;
   const known = knownColumns.get(design);
-  if (known?.name.database === name.database && known.name.name === name.name) return known.columns;
+  if (known?.name.database === name.database && known.name.name === name.name && known.timeZone === timeZone)
+    return known.columns;
   const virtuals = [...VIRTUAL_COLUMNS, ...computedVirtuals(design, name, context)].filter(
     (virtual) => !design.columns.some((column) => column.name === virtual.name),
   );
   const columns = [...relationColumns(design.columns), ...virtuals.map((virtual) => ({ ...virtual, isHidden: true }))];
-  knownColumns.set(design, { name: { ...name }, columns });
+  knownColumns.set(design, { name: { ...name }, timeZone, columns });
   return columns;
 }
 

@@ -1,9 +1,9 @@
 // Finds what a table stores that would be different in another time zone. A doubt counts as dependence.
-import { decodeUtf8 } from '@mt/bytes';
-import { type DataType, isNumber, unwrapType } from '@mt/columns';
+import { decodeUtf8, encodeUtf8 } from '@mt/bytes';
+import { type DataType, isNumber, types as knownTypes, unwrapType } from '@mt/columns';
 import { containsType, isTimeZoneName } from '@mt/columns/internal';
-import type { Expression } from '@mt/query';
-import { findNode } from '@mt/query/internal';
+import type { Environment, Expression } from '@mt/query';
+import { constant, findNode, makeCall } from '@mt/query/internal';
 import type { ProjectionSpec } from '../projection-spec.js';
 import type { IndexSpec, MergeTreeSpec } from '../spec.js';
 
@@ -42,6 +42,18 @@ function readsZone(node: Expression): boolean {
 
 export function dependsOnZone(expression: Expression): boolean {
   return findNode(expression, readsZone) !== undefined;
+}
+
+/** The expression as it is computed in `timeZone`, for a statement that runs in another. */
+export function inZone(expression: Expression, timeZone: string, environment: Environment): Expression {
+  if (timeZone === environment.context.timeZone || !dependsOnZone(expression)) return expression;
+  const zone = constant(encodeUtf8(timeZone), knownTypes.String);
+  function pinned(node: Expression): Expression {
+    const made = node.kind === 'call' && !node.lambda ? makeCall(node.name, node.args.map(pinned), environment) : node;
+    const isLocal = isTime(unwrapType(made.type)) && hasLocalTime(made.type);
+    return isLocal ? makeCall('toTimezone', [made, zone], environment) : made;
+  }
+  return pinned(expression);
 }
 
 function expressionsOf({ columns, sortingKey, aggregates = [] }: ProjectionSpec): Expression[] {
