@@ -6,6 +6,7 @@ export { hashRows } from './keys/key-layout.js';
 export { type Descent, describeKey, OrderCheck } from './keys/order-check.js';
 export { mergeRows } from './keys/sort.js';
 export { allocateFixed, allocateLike } from './rows/allocate.js';
+export { viewOfRows } from './rows/blocks.js';
 export { concatRanges } from './rows/concat.js';
 export { encodeRows } from './rows/encode-rows.js';
 export { numberBounds } from './rows/extremes.js';

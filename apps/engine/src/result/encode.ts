@@ -1,6 +1,6 @@
 import { breathe } from '@mt/bytes/internal';
-import { type Block, sliceBlock } from '@mt/columns';
-import { flatBlockBytes, rangesWithin } from '@mt/columns/internal';
+import type { Block } from '@mt/columns';
+import { flatBlockBytes, rangesWithin, viewOfRows } from '@mt/columns/internal';
 import type { FormatWriter } from '@mt/formats';
 import type { Monitor } from '../monitor.js';
 import type { Output } from '../statements/output.js';
@@ -19,7 +19,7 @@ export function* slicesOf(
   const { columns, rowCount } = block;
   for (let first = 0; first < rowCount; first += maxRows)
     for (const [start, end] of rangesWithin(columns, maxBytes, first, Math.min(first + maxRows, rowCount)))
-      yield end - start < rowCount ? sliceBlock(block, start, end) : block;
+      yield end - start < rowCount ? viewOfRows(block, start, end) : block;
 }
 
 const unlessEmpty = (bytes?: Uint8Array): Uint8Array[] => (bytes?.length ? [bytes] : []);

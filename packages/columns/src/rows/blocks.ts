@@ -1,10 +1,11 @@
-import { withArena } from '@mt/kernels';
+import { type TypedArray, withArena } from '@mt/kernels';
+import { isInHeap } from '@mt/kernels/internal';
 import type { Block, Field } from '../column.js';
 import { columnValues, copyValue } from '../values/from-column.js';
 import { columnFromValues } from '../values/to-column.js';
 import type { Value } from '../values/value.js';
 import { concatColumns } from './concat.js';
-import { copyColumn } from './ownership.js';
+import { copyColumn, mapArrays } from './ownership.js';
 import { sliceColumn } from './slice.js';
 
 /** A block of rows, each a value for every field. */
@@ -50,4 +51,17 @@ export function sliceBlock({ fields, columns }: Block, start: number, end: numbe
     fields,
     columns: columns.map((column) => copyColumn(sliceColumn(column, start, end, arena))),
   }));
+}
+
+/** The same rows, of a block in ordinary memory, whose arrays the result shares where it can. */
+export function viewOfRows({ fields, columns }: Block, start: number, end: number): Block {
+  return withArena((arena) => {
+    const keep = <Elements extends TypedArray>(array: Elements): Elements =>
+      isInHeap(array) ? (array.slice() as Elements) : array;
+    return {
+      rowCount: end - start,
+      fields,
+      columns: columns.map((column) => mapArrays(sliceColumn(column, start, end, arena), keep, arena)),
+    };
+  });
 }

@@ -1,6 +1,6 @@
 // Evaluation that is bounded in bytes and in time, whatever the expression. All the rows are tried at once, which is
 // fastest. An attempt that grows too large or takes too long is given up, and the rows are then taken in slices.
-import { type Budget, breathe, withBudget } from '@mt/bytes/internal';
+import { assert, type Budget, breathe, withBudget } from '@mt/bytes/internal';
 import { byteSize, type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Expression } from './expression.js';
@@ -130,6 +130,7 @@ export class Turns {
   /** One row has been too much for the present limits, so the next attempt has no limit of time. */
   #isPatient = false;
   #sleptMs = 0;
+  #owedSleepMs = 0;
 
   constructor(program: Compiled, supervisor: Supervisor) {
     this.#program = program;
@@ -138,15 +139,27 @@ export class Turns {
     this.#sliceMs = supervisor.sliceMs;
   }
 
-  async evaluate(columns: readonly Column[], rowCount: number, arena: Arena): Promise<Column[]> {
+  evaluate(columns: readonly Column[], rowCount: number, arena: Arena): Column[] | Promise<Column[]> {
+    if (rowCount > this.#sliceRows || this.#isDelegated) return this.#inSlices(columns, rowCount, arena);
+    const scratch = arena.child();
+    const outcome = this.#tryHere(columns, rowCount, scratch);
+    if (outcome) return outcome;
+    scratch.release();
+    return this.#inSlices(columns, rowCount, arena);
+  }
+
+  async #inSlices(columns: readonly Column[], rowCount: number, arena: Arena): Promise<Column[]> {
     const slices: Column[][] = [];
     const kept = arena.child();
+    const scratch = arena.child();
     let resultBytes = 0;
-    for (let start = 0; ; await breathe()) {
+    for (let start = 0; ; ) {
+      await (this.#owedSleepMs > 0 ? this.#sleep() : breathe());
       const end = Math.min(start + this.#sliceRows, rowCount);
-      const scratch = arena.child();
       const inputs = columns.map((column) => sliceColumn(column, start, end, scratch));
-      const results = await this.#tryRows(inputs, end - start, scratch);
+      const results = this.#isDelegated
+        ? await this.#delegate(inputs, end - start)
+        : this.#tryHere(inputs, end - start, scratch);
       if (results && end - start === rowCount) return results;
       if (results) {
         resultBytes += results.reduce((total, column) => total + byteSize(column), 0);
@@ -175,27 +188,34 @@ export class Turns {
   }
 
   /** Gives nothing if the rows must be tried again. */
-  async #tryRows(columns: readonly Column[], rowCount: number, arena: Arena): Promise<Column[] | undefined> {
-    const { delegate } = this.#supervisor;
+  #tryHere(columns: readonly Column[], rowCount: number, arena: Arena): Column[] | undefined {
     const maxBytes = rowCount > 1 ? this.#sliceBytes : Infinity;
     const attempt = new Attempt(this.#supervisor, maxBytes, this.#isPatient ? Infinity : this.#sliceMs, this.#sleptMs);
     try {
-      const results =
-        this.#isDelegated && delegate
-          ? await unlessFailing(delegate(this.#program.expressions, columns, rowCount), () => this.#supervisor.poll(0))
-          : withBudget(attempt, () => this.#program.evaluate(columns, rowCount, arena));
-      if (this.#isDelegated) attempt.peakBytes = results.reduce((total, column) => total + byteSize(column), 0);
+      const results = withBudget(attempt, () => this.#program.evaluate(columns, rowCount, arena));
       this.#noteSuccess(attempt, rowCount);
       return results;
     } catch (error) {
-      if (error instanceof Drowsiness) await this.#sleep(error.milliseconds);
+      if (error instanceof Drowsiness) this.#owedSleepMs = error.milliseconds;
       else if (error instanceof Overrun) this.#noteOverrun(error, rowCount);
       else throw error;
       return undefined;
     }
   }
 
-  #noteSuccess({ peakBytes, elapsedMs }: Attempt, rowCount: number): void {
+  async #delegate(columns: readonly Column[], rowCount: number): Promise<Column[]> {
+    const { delegate } = this.#supervisor;
+    assert(delegate, 'there is another thread');
+    const startMs = performance.now();
+    const results = await unlessFailing(delegate(this.#program.expressions, columns, rowCount), () =>
+      this.#supervisor.poll(0),
+    );
+    const peakBytes = results.reduce((total, column) => total + byteSize(column), 0);
+    this.#noteSuccess({ peakBytes, elapsedMs: performance.now() - startMs }, rowCount);
+    return results;
+  }
+
+  #noteSuccess({ peakBytes, elapsedMs }: Pick<Attempt, 'peakBytes' | 'elapsedMs'>, rowCount: number): void {
     if (rowCount === 1) this.#sliceBytes = Math.max(this.#sliceBytes, peakBytes * SINGLE_ROW_MULTIPLE);
     if (this.#isPatient) this.#sliceMs = Math.max(this.#sliceMs, elapsedMs * SINGLE_ROW_MULTIPLE);
     this.#isPatient = false;
@@ -213,7 +233,9 @@ export class Turns {
     this.#isDelegated = this.#supervisor.delegate !== undefined && nodeCount <= MAX_DELEGATED_NODES;
   }
 
-  async #sleep(milliseconds: number): Promise<void> {
+  async #sleep(): Promise<void> {
+    const milliseconds = this.#owedSleepMs;
+    this.#owedSleepMs = 0;
     const endMs = performance.now() + milliseconds;
     for (let leftMs = milliseconds; leftMs > 0; leftMs = endMs - performance.now()) {
       await new Promise((wake) => setTimeout(wake, Math.min(leftMs, CHECK_MS)));

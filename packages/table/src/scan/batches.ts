@@ -162,7 +162,12 @@ export function runEnder(part: OpenPart, size: BatchSize): (begin: number, limit
   const maxGranules = Math.ceil(size.rowCount / granuleRowsOf(schema));
   if (dataBytesOf(reader.part) <= size.sizeBytes) return (begin, limit) => Math.min(begin + maxGranules, limit);
   const bytesOf = granuleSizer(schema, reader.part, reader.granules, size.columns);
+  const { starts } = reader.granules;
   return (begin, limit) => {
+    // Nearly always the granules are full, and so alike.
+    const last = Math.min(begin + maxGranules, limit) - 1;
+    const areFull = starts[last] - starts[begin] >= (last - begin - 1) * granuleRowsOf(schema);
+    if (areFull && bytesOf(begin) * (last - begin + 1) <= size.sizeBytes) return last + 1;
     let end = begin + 1;
     for (let sizeBytes = bytesOf(begin); end < Math.min(begin + maxGranules, limit); end++) {
       sizeBytes += bytesOf(end);

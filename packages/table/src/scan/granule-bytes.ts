@@ -3,7 +3,7 @@ import type { Granules } from '@mt/marks';
 import { DEFAULT_PART_SETTINGS, type Part } from '@mt/part';
 import { describeColumns } from '@mt/part/internal';
 import { granuleRowsOf, type TableSchema } from '../schema.js';
-import { decodedBytes, partSettingsOf } from '../write/part-options.js';
+import { decodedBytes } from '../write/part-options.js';
 
 /** A merge holds a granule of each source, what is left of the one before, and a copy of both. */
 export const MERGE_COPIES = 3;
@@ -42,7 +42,7 @@ export function granuleBytesOf(schema: TableSchema, part: Part, names?: readonly
 }
 
 function maxGranuleBytes({ settings }: TableSchema): number {
-  return (partSettingsOf(settings).indexGranularityBytes ?? DEFAULT_PART_SETTINGS.indexGranularityBytes) || Infinity;
+  return Number(settings?.index_granularity_bytes ?? DEFAULT_PART_SETTINGS.indexGranularityBytes) || Infinity;
 }
 
 /** Estimates each granule of a part. One that is short of rows was ended by its size, whatever the average is. */
