@@ -4,7 +4,7 @@ export { analyzeConstant, analyzeRowExpression, firstAggregateOf, type KnownColu
 export type { LookupBuilder } from './context.js';
 export { blockBytesFor } from './execute/cost.js';
 export { estimateScans, explainPlan, type ScanEstimate } from './explain.js';
-export { convert, evaluateConstant, makeCall } from './expression/build.js';
+export { convert, convertInRange, evaluateConstant, makeCall } from './expression/build.js';
 export { compile, type Program } from './expression/compile.js';
 export { type AggregateCall, constant, input, type Named } from './expression/expression.js';
 export { withExtendedDates } from './expression/extended-dates.js';

@@ -3,7 +3,7 @@
 import { MergeTreeError, type Portable, portable, revive } from '@mt/bytes';
 import { isNullable } from '@mt/columns';
 import type { Expression, Library } from '@mt/query';
-import { convert, evaluateConstant, inputsOf, type Named } from '@mt/query/internal';
+import { convertInRange, evaluateConstant, inputsOf, type Named } from '@mt/query/internal';
 import type { AlterCommand, Assignment, ElementCommand, MutationCommand } from '@mt/sql';
 import type { MutationAction, MutationPlan, MutationStep } from '@mt/table';
 import { VIRTUAL_COLUMNS } from '@mt/table/internal';
@@ -67,7 +67,7 @@ export async function analyzeUpdate(
     const given = await scope.expression(expression, 'UPDATE');
     if (given.kind === 'constant' && given.value === null && !isNullable(column.type))
       throw new MergeTreeError('CANNOT_CONVERT_TYPE', `The column ${name} cannot hold NULL`);
-    const converted = convert(given, column.type, environment);
+    const converted = convertInRange(given, column.type, environment);
     // A constant that does not convert fails now, before any part is read.
     values.push({ name, expression: given.kind === 'constant' ? evaluateConstant(converted, environment) : converted });
   }
