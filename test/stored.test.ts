@@ -10,17 +10,23 @@ import { ROOT } from '../scripts/packages.js';
 const folder = join(ROOT, 'test/stored');
 const versions = readdirSync(folder).flatMap((name) => name.match(/^.+(?=\.tar\.gz$)/) ?? []);
 
+const config = join(folder, 'config.xml');
+
+function unpack(version) {
+  const copy = temporaryFolder();
+  execFileSync('tar', ['-xzf', join(folder, `${version}.tar.gz`), '-C', copy]);
+  return copy;
+}
+
 test('the first version is among those stored', () => {
   expect(versions).toContain('0.1.0');
 });
 
 test.each(versions)('a directory that %s wrote is read, checked, written to and merged', async (version) => {
-  const copy = temporaryFolder();
-  execFileSync('tar', ['-xzf', join(folder, `${version}.tar.gz`), '-C', copy]);
   const lines = readFileSync(join(folder, `${version}.jsonl`), 'utf8')
     .trimEnd()
     .split('\n');
-  const db = await open(copy, { config: join(folder, 'config.xml'), timeZone: 'UTC' });
+  const db = await open(unpack(version), { config, timeZone: 'UTC' });
   try {
     for (const { sql, output } of lines.map((line) => JSON.parse(line)))
       expect.soft((await (await db.query(sql)).text()).replace(/\n$/, ''), sql).toBe(output);
@@ -28,3 +34,15 @@ test.each(versions)('a directory that %s wrote is read, checked, written to and 
     await db.close();
   }
 });
+
+test.each(versions.filter((version) => version !== '0.1.0'))(
+  'a directory that %s wrote keeps its time zone',
+  async (version) => {
+    const db = await open(unpack(version), { config, timeZone: 'Asia/Tokyo' });
+    try {
+      expect(await (await db.query('SELECT serverTimezone(), timezone()')).text()).toBe('UTC\tAsia/Tokyo\n');
+    } finally {
+      await db.close();
+    }
+  },
+);

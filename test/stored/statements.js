@@ -82,7 +82,15 @@ const inserts = (first) => [
   'OPTIMIZE TABLE buffered',
 ];
 
-export const HISTORY = [
+/** A detached part follows a rename. In ClickHouse it does not, so there the rename comes first. */
+const SHELVING = ['ALTER TABLE shelved DETACH PARTITION tuple()', 'ALTER TABLE shelved RENAME COLUMN old TO renamed'];
+
+const history = (shelving) => [
+  'CREATE TABLE shelved (k UInt8, old String) ENGINE = MergeTree ORDER BY k',
+  "INSERT INTO shelved VALUES (1, 'kept')",
+  ...shelving,
+  'CREATE TABLE daily (at DateTime) ENGINE = MergeTree PARTITION BY toDate(at) ORDER BY at',
+  'INSERT INTO daily SELECT 1700000000 + number * 3600 FROM numbers(30)',
   ...TABLES.map(([name, columns, engine]) => `CREATE TABLE ${name} (${columns}) ENGINE = ${engine}`),
   `CREATE TABLE aggregating (g UInt8, keys AggregateFunction(uniq, UInt32), mean AggregateFunction(avg, UInt32),
     most SimpleAggregateFunction(max, UInt32)) ENGINE = AggregatingMergeTree ORDER BY g`,
@@ -105,7 +113,12 @@ export const HISTORY = [
   'INSERT INTO forgetful VALUES (1)',
 ];
 
+export const HISTORY = history(SHELVING);
+export const HISTORY_FOR_CLICKHOUSE = history(SHELVING.toReversed());
+
 const READS = [
+  'SELECT * FROM shelved',
+  "SELECT count() FROM daily WHERE toDate(at) = '2023-11-15' SETTINGS force_index_by_date = 1",
   ...namesOf(FOLDING).map((name) => `SELECT * FROM ${name} FINAL ORDER BY ALL`),
   ...[...namesOf(SORTED, LOGS), 'names', 'filed', 'buffered', 'all_logs'].map(
     (name) => `SELECT * FROM ${name} ORDER BY k`,
@@ -127,6 +140,7 @@ const READS = [
 export const QUESTIONS = [
   "SELECT name, engine FROM system.tables WHERE database = 'default' AND name NOT LIKE '.%' ORDER BY name",
   "SELECT DISTINCT table, part_type FROM system.parts WHERE table IN ('wide', 'compact') ORDER BY table",
+  'ALTER TABLE shelved ATTACH PARTITION tuple()',
   ...READS,
   ...inserts(10),
   'ALTER TABLE mutated DELETE WHERE k = 6 SETTINGS mutations_sync = 1',

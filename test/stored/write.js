@@ -1,14 +1,15 @@
-// Adds this version's directory to those that test/stored.test.ts opens: node test/stored/write.js, after `npm test`.
+// Adds a directory to those that test/stored.test.ts opens: node test/stored/write.js VERSION, after `npm run build`.
 // The engine writes VERSION.tar.gz. The answers in VERSION.jsonl are ClickHouse's, after the same history.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { open } from '../../apps/engine/dist/index.js';
 import { openClickHouse, removeTemporaryFolders, temporaryFolder } from '../../packages/testing/dist/internal.js';
 import { ROOT } from '../../scripts/packages.js';
-import { HISTORY, QUESTIONS } from './statements.js';
+import { HISTORY, HISTORY_FOR_CLICKHOUSE, QUESTIONS } from './statements.js';
 
-const { version } = JSON.parse(readFileSync(join(ROOT, 'apps/engine/package.json'), 'utf8'));
+const [version] = process.argv.slice(2);
+if (!version) throw new Error('Name the version that the coming release will have, such as 0.2.0');
 const [archive, answers, config] = [`${version}.tar.gz`, `${version}.jsonl`, 'config.xml'].map((name) =>
   join(ROOT, 'test/stored', name),
 );
@@ -16,7 +17,7 @@ const [archive, answers, config] = [`${version}.tar.gz`, `${version}.jsonl`, 'co
 async function askClickHouse() {
   const flags = [`--config-file=${config}`];
   const writer = openClickHouse(temporaryFolder(), flags);
-  for (const sql of HISTORY) await writer.text(sql);
+  for (const sql of HISTORY_FOR_CLICKHOUSE) await writer.text(sql);
   writer.close();
   const reader = openClickHouse(writer.directory, flags);
   const lines = [];

@@ -27,11 +27,15 @@ async function* inSmallBlocks(blocks: AsyncIterable<Block>, { settings }: Statem
   }
 }
 
-/** The rows of `INSERT … SELECT`. Columns go by position, and are converted by the rules of CAST. */
+/**
+ * The rows of `INSERT … SELECT`. Columns go by position, and are converted by the rules of CAST, which queries that
+ * make up rows rely on. Where rows pass between tables unseen, `convertValue` is one that does not wrap.
+ */
 export async function* blocksFromQuery(
   query: QueryPlan,
   fields: readonly Field[],
   context: StatementContext,
+  convertValue = convert,
 ): AsyncGenerator<InputBlock> {
   const { outputs } = query;
   const { environment, settings } = context;
@@ -47,7 +51,9 @@ export async function* blocksFromQuery(
     const { expression } = outputs[place];
     return {
       name,
-      expression: meansDefault(place) ? orDefault(expression, type, context) : convert(expression, type, environment),
+      expression: meansDefault(place)
+        ? orDefault(expression, type, context, convertValue)
+        : convertValue(expression, type, environment),
     };
   });
   const masks = fields.flatMap(({ name }, place) =>
@@ -64,10 +70,15 @@ export async function* blocksFromQuery(
   }
 }
 
-function orDefault(expression: Expression, type: Field['type'], { environment }: StatementContext): Expression {
+function orDefault(
+  expression: Expression,
+  type: Field['type'],
+  { environment }: StatementContext,
+  convertValue: typeof convert,
+): Expression {
   const fallback = constant(defaultValue(type), type);
   if (unwrapType(expression.type).kind === 'Nothing') return fallback;
-  const present = convert(makeCall('assumeNotNull', [expression], environment), type, environment);
+  const present = convertValue(makeCall('assumeNotNull', [expression], environment), type, environment);
   return convert(
     makeCall('if', [makeCall('isNull', [expression], environment), fallback, present], environment),
     type,

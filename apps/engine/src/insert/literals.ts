@@ -25,6 +25,8 @@ export function stringReader(type: DataType, timeZone: string): (text: string) =
   return (text) => {
     const parsed = parse(isDay ? text.replace(TIME_OF_DAY, '') : text);
     if (parsed !== undefined) return parsed;
+    // Empty text is the only kind that NULL stands for with nothing lost.
+    if (text === '' && isNullable(type)) return null;
     const failure = parseFailure(type, text);
     const isOutOfRange = isDateOrTime(plain) && textParser(type, { timeZone })(text) !== undefined;
     throw isOutOfRange ? new MergeTreeError(failure.name, `'${text}' does not fit ${plain.name}`) : failure;

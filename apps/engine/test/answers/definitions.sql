@@ -150,3 +150,12 @@ SELECT count() FROM t; --> 0
 INSERT INTO cities VALUES (1, 'Oslo');
 INSERT INTO t (id) VALUES (1);
 SELECT city FROM t; --> Oslo
+
+-- Neither a materialized view nor an UPDATE wraps a value to fit.
+CREATE TABLE t (n UInt8) ORDER BY tuple();
+CREATE MATERIALIZED VIEW copied ORDER BY tuple() AS SELECT n FROM t;
+INSERT INTO t VALUES (0);
+UPDATE t SET n = n - 1 WHERE 1; --! The Int16 value -1 does not fit UInt8
+ALTER TABLE t MODIFY COLUMN n UInt16;
+INSERT INTO t VALUES (300); --! The UInt16 value 300 does not fit UInt8
+SELECT n FROM t; --> 0
