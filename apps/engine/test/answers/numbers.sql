@@ -25,3 +25,16 @@ SELECT max(fee) FROM t; --> 4.35
 CREATE TABLE t (q AggregateFunction(quantile(.90), UInt8)) ORDER BY tuple();
 INSERT INTO t SELECT quantileState(0.9)(1);
 SELECT toTypeName(q) FROM t; --> AggregateFunction(quantile(0.9), UInt8)
+
+-- A moment that a DateTime cannot hold is an error.
+SELECT toDateTime(toDateTime64('1950-01-01 00:00:00', 3, 'UTC') + number) FROM numbers(20); --! year 1950, outside the range of DateTime
+SELECT toDateTime(toDate32('2200-01-01'), 'UTC'); --! year 2200, outside the range of DateTime
+SELECT toUInt32(toDateTime(toDate(0), 'Asia/Tokyo')), toUInt32(toDateTime(toDateTime64(4294967295.9, 1))); --> 0 4294967295
+
+-- Where rows may differ in width, the widest gives the columns.
+SELECT sum(c4) FROM format(CSV, '1,1\n2\n\n3,3,3,4') SETTINGS input_format_csv_allow_variable_number_of_columns = 1; --> 4
+
+-- Empty text is NULL in a column that is not text.
+CREATE TABLE t (id Nullable(UUID), n Nullable(Int8), s Nullable(String)) ENGINE = Memory;
+INSERT INTO t VALUES ('', '', '');
+SELECT isNull(id), isNull(n), isNull(s) FROM t; --> 1 1 0

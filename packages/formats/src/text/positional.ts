@@ -9,8 +9,9 @@ import { Look } from '../infer/shape.js';
 import { Survey, surveying } from '../infer/survey.js';
 import { cannotInfer, type Reading, readingOf } from '../input/reading.js';
 import type { Settings } from '../settings.js';
+import { SplitFlag } from './cells.js';
 import type { Dialect } from './dialect.js';
-import { type HeaderRow, peekRow, readHeader, requireRow, typeNameOf } from './read-header.js';
+import { type HeaderRow, peekRow, peekWidth, readHeader, requireRow, typeNameOf } from './read-header.js';
 import { readText } from './read-text.js';
 import type { TextInput } from './text-input.js';
 
@@ -40,10 +41,12 @@ async function findColumns(input: TextInput, headerRowCount: HeaderRowCount, rea
   if (mayBeHeader) input.discard(first.sizeBytes);
   const stated = mayBeHeader && headerRowCount !== 1 && (await statedTypes(input, first, headerRowCount === 2));
   if (stated) return stated;
+  const width = !mayBeHeader && dialect.flags & SplitFlag.anyFieldCount ? await peekWidth(input) : 0;
+  const names = Array.from({ length: Math.max(width, first.texts.length) }, (_, place) => first.texts[place] ?? '');
   const survey = new Survey(
     input,
     reading,
-    uniqueNames(first.texts).map((name) => new ColumnSurvey(name, dialect, false)),
+    uniqueNames(names).map((name) => new ColumnSurvey(name, dialect, false)),
   );
   await survey.forTypes();
   const below = survey.inferredFields();

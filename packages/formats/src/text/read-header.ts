@@ -12,6 +12,7 @@ import type { TextInput } from './text-input.js';
 import { leavesOf } from './tuple-leaves.js';
 
 const HEADER_BYTES = 65536;
+const WIDTH_BYTES = 1024 * 1024;
 const MOST_HEADER_FIELDS = 100_000;
 const HEADER_SLOT: Field = { name: '', type: types.String };
 
@@ -40,6 +41,20 @@ export async function peekRow(
       texts: slots.map((_, slot) => decodeUtf8(cellBytes(splitter.cells(slot, 1), 0))),
       sizeBytes: splitter.offsetBytes,
     };
+  });
+}
+
+/** The most fields that any of the first rows has. */
+export async function peekWidth(input: TextInput): Promise<number> {
+  const { text } = await input.peekRows(WIDTH_BYTES);
+  return withArena((arena) => {
+    const counter = new Splitter(text, withFlags(input.dialect, { anyFieldCount: false }), [], 1, arena);
+    let width = 0;
+    while (counter.next() > 0 || counter.failure()) {
+      width = Math.max(width, counter.wrongFieldCount ?? 0);
+      if (counter.failure()) counter.skipBadRow();
+    }
+    return Math.min(width, MOST_HEADER_FIELDS);
   });
 }
 

@@ -26,7 +26,8 @@ function holds(type: DataType, bucket: number): boolean {
 }
 
 function adviceFor({ name }: Call, from: DataType, to: DataType): string {
-  if (/^toDate|CAST/i.test(name)) return `Convert to Date32, as ${EXTENDED_RESULTS} does not widen a conversion`;
+  if (!/StartOf|Monday|LastDay|_day|Slot|trunc|bin/i.test(name))
+    return `Convert to ${isDay(to) ? 'Date32' : 'DateTime64'}, as ${EXTENDED_RESULTS} does not widen a conversion`;
   if (isWideTime(to)) return `That is so under ${EXTENDED_RESULTS} too`;
   if (isWideTime(from))
     return `For a wider type, set ${EXTENDED_RESULTS} = 1, or in a table's definition use dateTrunc`;

@@ -1,13 +1,13 @@
 // Conversions among the four date and time types.
 import { type DataType, dateTime64Type, types } from '@mt/columns';
-import { SECONDS_PER_DAY, timeZoneOf } from '@mt/columns/internal';
+import { numberBounds, SECONDS_PER_DAY, timeZoneOf } from '@mt/columns/internal';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
-import { STRICTLY_RISING } from '../define/monotonicity.js';
+import { RISING, STRICTLY_RISING } from '../define/monotonicity.js';
 import { withFastPath } from '../define/templates.js';
 import { dataOf, divideByConstant, fill, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
-import { bindDayBucket, isWideTime } from './buckets.js';
+import { bindDayBucket, checkBucket, isWideTime } from './buckets.js';
 import { bindRisingByDay, LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, isDay } from './clock.js';
 
@@ -16,17 +16,21 @@ export function momentTypeFor(timeType: DataType): DataType {
   return dateTime64Type(0, 'timeZone' in timeType ? timeType.timeZone : undefined);
 }
 
-/** Whole seconds of a DateTime64, wrapped to a type of 32 bits. */
-export function bindWholeSeconds(from: DataType, type: DataType): Implementation {
+/** Whole seconds of a DateTime64. They wrap only in a key. */
+function bindWholeSeconds(call: Call, from: DataType, type: DataType): Implementation {
   const unit = powerOfTen(scaleOf(from));
   const clock = new Clock(from, 'UTC');
+  const { wrapsDates } = call.context;
   return {
     type,
-    monotonicity: risingWhileItFits(from, type, (value) => clock.moment(value)),
+    canThrow: !wrapsDates,
+    monotonicity: wrapsDates ? risingWhileItFits(from, type, (value) => clock.moment(value)) : () => RISING,
     run([column], rowCount, arena) {
       const seconds = fill(types.Int64, rowCount, arena, (target) =>
         kernels.divideRoundingDown(arena.address(dataOf(column)), unit, rowCount, target),
       );
+      if (!wrapsDates && rowCount > 0)
+        for (const bound of numberBounds(dataOf(seconds), 'i64', arena)) checkBucket(call, clock, type, Number(bound));
       return numbersAs(seconds, types.Int64, type, arena);
     },
   };
@@ -59,8 +63,13 @@ export function bindTimeConversion(
     const general = bindRisingByDay(call, clock, to, (day) => (saturates ? Math.max(day, 0) : day));
     return clock.isAlignedTo(SECONDS_PER_DAY) ? withWholeDays(general) : general;
   }
-  if (!isDay(from)) return to.kind === 'DateTime' ? bindWholeSeconds(from, to) : undefined;
+  if (!isDay(from)) return to.kind === 'DateTime' ? bindWholeSeconds(call, from, to) : undefined;
   const zone = timeZoneOf(to, sessionZone);
+  // East of Greenwich, the day that stands for no date starts before the first DateTime.
+  if (to.kind === 'DateTime' && !call.context.wrapsDates)
+    return bindDayBucket(call, clock, to, (day) =>
+      day === 0 ? Math.max(zone.startOfDay(day), 0) : zone.startOfDay(day),
+    );
   const unit = powerOfTen(scaleOf(to));
   return bindRisingByDay(call, clock, to, (day) => BigInt(zone.startOfDay(day)) * unit);
 }
