@@ -93,7 +93,7 @@ describe('what a bound function declares', () => {
     ['toStartOfHour(x)', 'DateTime', undefined, undefined, 'rising'],
     ['toMonth(x)', 'Date', 19723, 20088, 'rising'],
     ['toMonth(x)', 'Date', 19723, 20089, undefined],
-    ['toDate(x)', 'DateTime64(3)', undefined, undefined, undefined],
+    ['toDate(x)', 'DateTime64(3)', undefined, undefined, 'rising'],
     ['toDate(x)', "DateTime('America/St_Johns')", 1162089000, 1162089100, undefined],
     ['x + 1', 'UInt32', undefined, undefined, 'strictly rising'],
     ['x + 1', 'UInt64', 0n, undefined, undefined],
