@@ -170,7 +170,7 @@ export class Lane implements Actor {
     this.#reader?.close();
     this.#lifetime.release();
     this.#supervisor.close();
-    this.#spill?.close();
+    await this.#spill?.close();
   }
 
   get #aggregator(): Aggregator {

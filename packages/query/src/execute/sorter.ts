@@ -91,7 +91,7 @@ export class Sorter {
       yield* this.#merge();
     } finally {
       await Promise.allSettled(this.#sorting);
-      this.#spill?.close();
+      await this.#spill?.close();
       account.release();
     }
   }

@@ -63,8 +63,12 @@ export class SpillFiles {
     }
   }
 
-  close(): void {
-    for (const file of this.#files.splice(0)) file.close();
+  /** Closing a file that has no name frees its space, which takes a while. */
+  async close(): Promise<void> {
+    for (const file of this.#files.splice(0)) {
+      file.close();
+      await breathe();
+    }
   }
 }
 
