@@ -51,7 +51,8 @@ export class Resources {
     let sizeBytes = 0;
     for await (const block of blocks) {
       all.push(block);
-      sizeBytes += blockBytes(block);
+      // Constants take nothing, but there may be no end of their blocks.
+      sizeBytes += Math.max(blockBytes(block), block.rowCount);
       account.hold(sizeBytes);
     }
     return all;
