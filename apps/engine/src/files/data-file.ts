@@ -48,7 +48,7 @@ export function streamedFile(name: string, start: () => AsyncIterable<Uint8Array
   return { name, path: name, open: () => ({ kind: 'stream', name, chunks: { [Symbol.asyncIterator]: chunks } }) };
 }
 
-function localFile(name: string, access: FileAccess): DataFile {
+export function localFile(name: string, access: FileAccess): DataFile {
   const path = resolvePath(name, access);
   const status = attempt('open', name, () => statSync(path));
   if (status.isDirectory())

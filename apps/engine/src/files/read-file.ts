@@ -84,6 +84,12 @@ export class FileReader {
     return this.#inference;
   }
 
+  /** The columns by the first rows alone, or none if those do not tell. Reading reports whatever is wrong with the file. */
+  async glance(): Promise<readonly Field[]> {
+    const settings = { ...this.#context.settings, ...GLANCE };
+    return (await this.#infer({ settings, onNotice() {} }).catch(() => undefined))?.fields ?? [];
+  }
+
   /** Drops the inference, so that the next one starts anew. */
   forget(): void {
     this.#inference = undefined;
@@ -93,9 +99,7 @@ export class FileReader {
   async #ownFields(fields: readonly Field[]): Promise<readonly Field[]> {
     const others = fields.filter(({ name }) => !this.partition.has(name));
     if (others.length === fields.length) return fields;
-    const settings = { ...this.#context.settings, ...GLANCE };
-    // Reading reports whatever is wrong with the file.
-    const { fields: found = [] } = (await this.#infer({ settings, onNotice() {} }).catch(() => undefined)) ?? {};
+    const found = await this.glance();
     if (others.length === 0 || (found.length === fields.length && isPositional(found))) return fields;
     return fields.filter(({ name }) => !this.partition.has(name) || hasName(found, name));
   }

@@ -9,7 +9,9 @@ import type { Format, FormatCatalog, FormatWriter } from '@mt/formats';
 import { encodeOutput } from '../result/encode.js';
 import type { StatementContext } from '../statement-context.js';
 import type { Output } from '../statements/output.js';
+import { alignedWith } from './append-columns.js';
 import { type Compression, compressionOf } from './compression.js';
+import { localFile } from './data-file.js';
 import { hasGlobs } from './globs.js';
 import { realPath, resolvePath } from './paths.js';
 import type { Packing } from './read-file.js';
@@ -140,7 +142,7 @@ export async function encodeFile(
   };
 }
 
-export async function writeFile(target: FileTarget, output: Output, context: StatementContext): Promise<void> {
+export async function writeFile(target: FileTarget, rows: Output, context: StatementContext): Promise<void> {
   const { path: name, mode } = target;
   const { settings, timeZone, run } = context;
   if (hasGlobs(name)) throw new MergeTreeError('DATABASE_ACCESS_DENIED', `${name} has a glob, so it can only be read`);
@@ -158,6 +160,9 @@ export async function writeFile(target: FileTarget, output: Output, context: Sta
       `${name} exists, and rows cannot be added to its ${format.name}. ${remedy}`,
     );
   }
+  const output = appends
+    ? await alignedWith(localFile(name, run.session.files), target, format.name, rows, context)
+    : rows;
   const writer = await format.writer(output.fields, context);
   const plain = encodeOutput(
     appends ? continuing(writer, format, !compression && !endsWithLineFeed(given)) : writer,

@@ -12,10 +12,12 @@ const isEven = (rows: readonly SampleRow[]): boolean =>
 
 export const hasBareValue = ({ written }: SampleRow): boolean => written.some((cell) => BARE_VALUE.test(cell));
 
-/** The second row of `WithNamesAndTypes`. */
+export const typeTexts = ({ written }: SampleRow): string[] =>
+  written.map((cell) => unescapeText(cell.replace(/^"(.*)"\r?$/, '$1')));
+
+/** Whether it could be the second row of `WithNamesAndTypes`. */
 export function isRowOfTypes(row: SampleRow | undefined): boolean {
-  const texts = row?.written.map((cell) => unescapeText(cell.replace(/^"(.*)"\r?$/, '$1')));
-  return texts?.every((text) => typeNameOf(text) === text) ?? false;
+  return row !== undefined && typeTexts(row).every((text) => typeNameOf(text) === text);
 }
 
 /** It quotes every string and date, and nothing else. A spreadsheet quotes only what it must, be it `1,234`. */

@@ -1,8 +1,10 @@
 // Finds which of the first rows names the columns. Any rows above that one are a title, and none of them may be data.
 import { type Field, unwrapType } from '@mt/columns';
+import { lookOfBare, lookOfTime } from '../infer/shape.js';
 import { looseName } from '../input/match-names.js';
 import { takesDates, takesNumbers } from '../text/notation.js';
-import { hasBareValue, hasTypedColumn, isRowOfTypes } from './exported.js';
+import { hasBareValue, hasTypedColumn } from './exported.js';
+import { judgeSecondRow } from './row-of-types.js';
 import { commonest, isAbsent, isValue, type SampleRow } from './sample-rows.js';
 
 const MAX_TITLE_ROWS = 30;
@@ -13,6 +15,12 @@ const PLAIN_NAME = /^[\p{L}_][\p{L}\p{N}_ .()-]{0,63}$/u;
 const NAME_START = /^[\p{L}\p{Sc}_%#]/u;
 const LOWER_CASE_NAME = /^[a-z_][a-z\d_]*$/;
 const PROPER_NOUN = /^\p{Lu}\p{Ll}/u;
+/** What people write in place of a value. */
+const PLACEHOLDER = /^(?:none|null|nil|n\/?a|unknown|missing|tb[acd]|[-?]+)$/i;
+const CODE = /^(?:\+|0)\d+$/;
+const SHORT_NAME = /^[\p{L}_][\p{L}\p{N}_.-]*(?: \p{L}+)?$/u;
+/** So many values under a word are no accident of a column of text. */
+const MIN_TELLING_VALUES = 5;
 
 export interface Header {
   /** Its place among the rows. */
@@ -118,6 +126,21 @@ export function findKnownHeader(
   return isUnknownHeader ? { index: 0, matchCount: 0, isProven: true } : best;
 }
 
+/** Whether the first row is as wide as the table, joins it, and reads as the names of some columns, as `name,,` does. */
+function mayBeSparseHeader(rows: readonly SampleRow[], index: number): boolean {
+  const [{ cells }] = rows;
+  const isApart = rows.slice(1, index + 1).some((_, above) => isSetApart(rows, above + 1));
+  if (isApart || cells.length < rows[index].cells.length) return false;
+  const below = rows.slice(index + 1);
+  return cells.every((cell, place) => {
+    if (cell === '') return true;
+    const isTitleLike = /^\p{Lu}.* /u.test(cell) && below.length >= MIN_TELLING_VALUES;
+    const given = columnOf(below, place).filter((each) => !isAbsent(each));
+    const isNamedBelow = given.filter(isValue).length * 3 > given.length * 2;
+    return SHORT_NAME.test(cell) && !isTitleLike && !isNamedBelow;
+  });
+}
+
 function headerUnderTitle(rows: readonly SampleRow[], index: number): Header | undefined {
   const { cells, filledCount } = rows[index];
   const below = rows.slice(index + 1);
@@ -127,7 +150,7 @@ function headerUnderTitle(rows: readonly SampleRow[], index: number): Header | u
   const aboveValues = cellsAboveValues(rows, index);
   const isTyped = aboveValues.length > 0;
   const hasNames = isTyped ? aboveValues.every((cell) => !isAbsent(cell)) : namesText(rows, index);
-  if (!hasNames || !isUnderTitle(rows, index, isTyped)) return undefined;
+  if (!hasNames || !isUnderTitle(rows, index, isTyped) || mayBeSparseHeader(rows, index)) return undefined;
   return { index, matchCount: 0, isProven: isTyped || isSetApart(rows, index) };
 }
 
@@ -158,18 +181,35 @@ export function findAnyHeader(rows: readonly SampleRow[]): Header | undefined {
 /** Whether names in lower case stand above columns that are all written otherwise, or above one of proper nouns. */
 function standsOut([{ cells }, ...below]: readonly SampleRow[]): boolean {
   if (cells.length < 2 || below.length === 0 || !cells.every((cell) => LOWER_CASE_NAME.test(cell))) return false;
+  if (cells.some((cell) => PLACEHOLDER.test(cell))) return false;
   const columns = cells.map((_, place) => columnOf(below, place));
   const hasProperNouns = below.length > 1 && columns.some((column) => column.every((cell) => PROPER_NOUN.test(cell)));
   return hasProperNouns || !columns.flat().some((cell) => LOWER_CASE_NAME.test(cell));
+}
+
+/** Whether the values under an exported first row are more than strings that happen to look like values, as `007` does. */
+function isBorneOut([{ cells }, ...below]: readonly SampleRow[], isQuoted: boolean): boolean {
+  const columns = cells.map((_, place) => columnOf(below, place).filter((cell) => !isAbsent(cell)));
+  const isAllNumbers = columns.flat().every((cell) => lookOfBare(cell, false) !== 0);
+  // Of the values that are no strings, CSV quotes only dates, arrays and maps.
+  const isTyped = (cell: string): boolean =>
+    isQuoted ? isAllNumbers || lookOfTime(cell) !== 0 || /^[[{]/.test(cell) : !CODE.test(cell);
+  return columns.some((column, place) => {
+    const values = column.filter(isValue);
+    if (PLACEHOLDER.test(cells[place]) || values.length * 3 <= column.length * 2) return false;
+    return values.length >= MIN_TELLING_VALUES || values.every(isTyped);
+  });
 }
 
 /** ClickHouse writes a header only when it is asked to, so a first row of text is data unless it reads as plain names. */
 export function findExportedHeader(rows: readonly SampleRow[], isQuoted: boolean): Header | undefined {
   const proven = { index: 0, matchCount: 0, isProven: true };
   if (!rows[0]?.filledCount || (isQuoted && (hasBareValue(rows[0]) || rows[0].cells.includes('\\N')))) return undefined;
-  if ((isQuoted && rows.some(hasBareValue)) || (isRowOfTypes(rows[1]) && !isRowOfTypes(rows[0]))) return proven;
+  if ((isQuoted && rows.some(hasBareValue)) || judgeSecondRow(rows.slice(1), isQuoted) !== 'data') return proven;
   const header = isQuoted ? firstRowAsHeader(rows) : findAnyHeader(rows);
   if (!header) return undefined;
+  if (header.isProven && header.index === 0 && !isBorneOut(rows, isQuoted))
+    return { ...header, isProven: standsOut(rows) };
   // A few values among empty strings prove less than a full column of them does.
   const hasNames = header.index === 0 && rows[0].cells.every((cell) => NAME_START.test(cell));
   if (header.isProven && (hasNames || hasTypedColumn(rows.slice(header.index)))) return header;

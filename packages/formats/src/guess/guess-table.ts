@@ -1,5 +1,5 @@
 // Finds how a delimited file is laid out: its delimiter, its quoting, and what stands above its rows.
-import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8 } from '@mt/bytes';
+import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import { unescapeText } from '@mt/columns/internal';
 import type { ByteSource } from '../format.js';
@@ -8,9 +8,11 @@ import { peekSource } from '../input/source.js';
 import { SplitFlag } from '../text/cells.js';
 import { csvDialect, type Dialect, tabSeparatedDialect, withFlags } from '../text/dialect.js';
 import { spreadSlots } from '../text/read-header.js';
+import { type Backslashes, NO_BACKSLASHES, surveyBackslashes } from './backslashes.js';
 import { type Candidate, chooseReading, widthOf } from './choose-reading.js';
-import { hasBareValue, hasTypedColumn, isExportedCsv, isExportedTsv, isRowOfTypes } from './exported.js';
+import { hasBareValue, hasTypedColumn, isExportedCsv, isExportedTsv } from './exported.js';
 import { findAnyHeader, findExportedHeader, findKnownHeader, type Header } from './find-header.js';
+import { judgeSecondRow } from './row-of-types.js';
 import { commonest, type Sample, type SampleRow, sampleRows } from './sample-rows.js';
 
 const SAMPLE_BYTES = 256 * 1024;
@@ -31,6 +33,8 @@ export interface GuessedTable {
   readonly width: number;
   readonly names?: readonly string[];
   readonly typeNames?: readonly string[];
+  /** Whether the row of `typeNames` may as well be data. */
+  readonly areTypesInDoubt: boolean;
   /** Whether the header is only a row of text above other text, in a file that ClickHouse could have written without one. */
   readonly isHeaderInDoubt: boolean;
 }
@@ -55,12 +59,23 @@ function isQuotedBetweenTabs(sample: Sample): boolean {
 }
 
 /** ClickHouse escapes with backslashes, and spreadsheets quote. The file's name is the same for both. */
-function tabDialect(sample: Sample, implied: Dialect, { settings }: Reading): Dialect {
-  const escapes = sample.text.match(/\\./g) ?? [];
-  const hasOnlyEscapes = escapes.every((pair) => /\\[Nbfrnt0'\\]/.test(pair));
-  if (implied.family === 'CSV' || (!(escapes.length > 0 && hasOnlyEscapes) && isQuotedBetweenTabs(sample)))
+function tabDialect(
+  sample: Sample,
+  implied: Dialect,
+  { kind, doubtfulPath }: Backslashes,
+  { settings }: Reading,
+): Dialect {
+  const hasEscapes = kind === 'escapes' && !doubtfulPath;
+  if (implied.family === 'CSV' || (!hasEscapes && isQuotedBetweenTabs(sample)))
     return { ...csvDialect(settings), delimiter: '\t' };
-  return tabSeparatedDialect(settings, !hasOnlyEscapes);
+  return tabSeparatedDialect(settings, kind === 'text');
+}
+
+function backslashDoubt(path: string, { header }: Candidate, { place }: Reading): MergeTreeError {
+  const form = header ? 'WithNames' : '';
+  const doubt = `The backslashes in '${path}' could be part of a path, or escapes such as \\t for a tab`;
+  const remedy = `Name the format: TSVRaw${form} to keep them, and TSV${form} if they are escapes`;
+  return new MergeTreeError('INCORRECT_DATA', `${place}: ${doubt}. ${remedy}`);
 }
 
 function isExportedAs({ family, delimiter, flags }: Dialect, implied: Dialect, rows: readonly SampleRow[]): boolean {
@@ -139,13 +154,14 @@ function dialectOf({ dialect, rows, header, isExported }: Candidate): Dialect {
     return isExported ? { ...dialect, fillsEmptyValues: true } : withFlags(dialect, { emptyIsMissing: true });
   // Some programs quote every field, numbers too, and those write a header.
   const quotesNumbers = header && !rows.some((row) => hasBareValue(row) || row.cells.includes('\\N'));
-  return { ...dialect, quotesOnlyText: isExported && !quotesNumbers };
+  return { ...dialect, quotesOnlyText: isExported && !quotesNumbers, hasOnlyPlainValues: isExported };
 }
 
 function layoutOf(candidate: Candidate, firstLine: number): GuessedTable {
   const { rows, header, isExported, dialect } = candidate;
   const [names, next] = header ? rows.slice(header.index) : [];
-  const types = isExported && isRowOfTypes(next) ? next : undefined;
+  const second = isExported && header ? judgeSecondRow(rows.slice(header.index + 1), dialect.family === 'CSV') : 'data';
+  const types = second === 'data' ? undefined : next;
   const widths = rows.slice(header ? header.index + 1 : 0).map(({ cells }) => cells.length);
   // Spreadsheets pad rows with empty fields, and the header need not have as many as the rest.
   const namedWidth = (names?.cells.findLastIndex(Boolean) ?? 0) + 1;
@@ -160,6 +176,7 @@ function layoutOf(candidate: Candidate, firstLine: number): GuessedTable {
     width,
     names: names && Array.from({ length: width }, (_, place) => unescaped(names.cells[place])),
     typeNames: types?.cells.map(unescaped),
+    areTypesInDoubt: second === 'doubtful',
     isHeaderInDoubt: isExported && header?.isProven === false && !types,
   };
 }
@@ -175,9 +192,12 @@ export async function guessTable(
   const [separatorLine = '', , separator] = SEPARATOR_LINE.exec(whole.text) ?? [];
   const sample = { ...whole, text: whole.text.slice(separatorLine.length) };
   const firstLine = implied.skippedLineCount + Number(separatorLine !== '');
+  const backslashes = implied.family === 'TSV' ? await surveyBackslashes(source) : NO_BACKSLASHES;
   function candidateOf(delimiter: string): Candidate {
     const dialect =
-      delimiter === '\t' ? tabDialect(sample, implied, reading) : { ...csvDialect(reading.settings), delimiter };
+      delimiter === '\t'
+        ? tabDialect(sample, implied, backslashes, reading)
+        : { ...csvDialect(reading.settings), delimiter };
     return candidateFor(sample, dialect, implied, expectation);
   }
   const plain = candidateOf(separator ?? implied.delimiter);
@@ -189,6 +209,8 @@ export async function guessTable(
           [...DELIMITERS.keys()].map((each) => (each === implied.delimiter ? plain : candidateOf(each))),
           plain,
         );
+  if (backslashes.doubtfulPath && best.dialect.family === 'TSV')
+    throw backslashDoubt(backslashes.doubtfulPath, best, reading);
   describe(best, implied, firstLine, reading);
   return layoutOf(best, firstLine);
 }

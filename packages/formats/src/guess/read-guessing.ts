@@ -10,7 +10,7 @@ import { listNames, matchNames } from '../input/match-names.js';
 import { cannotInfer, type Reading, readingOf } from '../input/reading.js';
 import type { Dialect } from '../text/dialect.js';
 import { takesDates, takesNumbers } from '../text/notation.js';
-import { spreadSlots } from '../text/read-header.js';
+import { spreadSlots, takesWords, typesDoubt } from '../text/read-header.js';
 import { readText } from '../text/read-text.js';
 import type { Slot } from '../text/splitter.js';
 import { asUtf8 } from './encoding.js';
@@ -54,6 +54,11 @@ export async function* readGuessing(
   const table = await guessTable(source, implied, reading, options);
   const { dialect } = table;
   const plain = slotsOf(table, options.fields, reading);
+  if (table.areTypesInDoubt && plain.every(takesWords))
+    throw new MergeTreeError(
+      'INCORRECT_DATA',
+      `${reading.place}: It cannot be read, as ${typesDoubt(table.typeNames ?? [], dialect)}`,
+    );
   const columns = plain.map((slot) => new ColumnSurvey(slot?.name ?? '', dialect, true, slot?.type ?? types.String));
   const decisions = await surveying(source, dialect, reading, async (input) => {
     const survey = new Survey(input, reading, columns);
@@ -70,6 +75,7 @@ export async function guessedInference(given: ByteSource, implied: Dialect, opti
   const table = await guessTable(source, implied, reading, { likelyNames: options.likelyNames });
   const { dialect, width, names: header, typeNames } = table;
   const names = uniqueNames(header ?? new Array(width).fill(''));
+  if (typeNames && table.areTypesInDoubt) throw cannotInfer(reading.place, typesDoubt(typeNames, dialect));
   if (typeNames)
     return inferenceOf(
       source,

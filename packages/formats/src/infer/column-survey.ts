@@ -4,6 +4,7 @@ import { daysInMonth, TextCursor } from '@mt/columns/internal';
 import { heap } from '@mt/kernels/internal';
 import { CELL_WORDS, CellKind, type Cells, cellKind, cellText } from '../text/cells.js';
 import { type Dialect, isJson } from '../text/dialect.js';
+import { floatSurelyHolds, SAFE_DIGITS } from '../text/float-digits.js';
 import { NULL_WORD, takesDates, takesNumbers } from '../text/notation.js';
 import { trimSpaces } from '../text/written-numbers.js';
 import { DateEvidence, NumberEvidence } from './evidence.js';
@@ -12,8 +13,6 @@ import { Look, lookOfBare, lookOfTime, Shape } from './shape.js';
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
-/** A float holds every integer of this many digits. */
-const SAFE_DIGITS = 15;
 const [MOST_SAFE, MOST_INT64, MOST_UINT64] = [2n ** 53n, 2n ** 63n, 2n ** 64n].map((bound) => String(bound - 1n));
 const MOST_REMEMBERED_TEXTS = 10_000;
 /** No number or date is written longer. */
@@ -46,7 +45,7 @@ function quickNumberLook(bytes: Uint8Array, start: number, end: number): number 
   if (at === end) return integerLook(bytes, first, end, first > start);
   if (at - first > SAFE_DIGITS || bytes[at++] !== POINT) return 0;
   while (at < end && isDigit(bytes[at])) at++;
-  return at === end ? Look.float : 0;
+  return at === end && (end - first <= SAFE_DIGITS + 1 || floatSurelyHolds(bytes, first, end)) ? Look.float : 0;
 }
 
 /** The place in an ISO time of each pair of digits, and the least and greatest that it may be. */
@@ -115,6 +114,7 @@ export class ColumnSurvey {
     if (target && !takesNumbers(target) && !takesDates(target)) return;
     const { bytes } = heap();
     const weighsNumbers = this.#guesses && !isJson(this.#dialect);
+    const takesFloats = !weighsNumbers || (this.#dialect.hasOnlyPlainValues === true && !target);
     for (let row = 0, at = 0; at < cells.length; row++, at += CELL_WORDS) {
       const start = cells[at];
       const size = cells[at + 1];
@@ -122,7 +122,7 @@ export class ColumnSurvey {
       if (kind <= CellKind.null) shape.hasNull = true;
       else if (target || !shape.isText) {
         const look = kind === CellKind.bare || weighsNumbers ? quickNumberLook(bytes, start, start + size) : 0;
-        if (look === Look.float ? !weighsNumbers || this.numbers.isSettled : look !== 0) {
+        if (look === Look.float ? takesFloats || this.numbers.isSettled : look !== 0) {
           shape.looks |= look;
           this.numbers.hasPlain = true;
         } else if (size === 0 || size !== this.#timeModel.length || !isLikeTime(bytes, start, this.#timeModel))
@@ -141,6 +141,8 @@ export class ColumnSurvey {
       if (!shape.addLiteral(cursor, kind === CellKind.nested) || cursor.peek() !== '') shape.looks |= Look.text;
     } else if (text.length > MOST_SCALAR_BYTES) shape.looks |= Look.text;
     else if (isJson(this.#dialect) && !hasQuotes) shape.looks |= lookOfBare(text, true) || Look.text;
+    else if (this.#guesses && this.#dialect.hasOnlyPlainValues && !this.target && text !== '')
+      shape.looks |= this.#lookOfTime(text) || lookOfBare(text, false) || Look.text;
     else if (this.#guesses) this.#addWritten(text);
     else shape.looks |= this.#lookOfTime(text) || (!hasQuotes && lookOfBare(text, false)) || Look.text;
   }

@@ -3,6 +3,7 @@ import { decodeUtf8, encodeLatin1 } from '@mt/bytes';
 import { arrayType, type DataType, mapType, nullableType, parseType, tupleType, types } from '@mt/columns';
 import { daysInMonth, type TextCursor } from '@mt/columns/internal';
 import type { Nullability } from '../settings.js';
+import { floatLosesDigits } from '../text/float-digits.js';
 import { readList, readMembers, readString } from '../text/json-values.js';
 
 /** A bit for each kind of value. */
@@ -36,7 +37,7 @@ const ISO_TIME =
 const BARE = /[\w.+-]+/y;
 const SQL_STRING = /'(?:[^'\\]|\\.)*'/sy;
 
-/** It is 0 for what is no number, and for a code such as `01067`, `+4930` or `12E3`, which a number would not keep. */
+/** It is 0 for what is no number, and for what a number would not keep: a code such as `01067` or `12E3`, or too many digits. */
 export function lookOfNumber(text: string, isJson = false): number {
   // ClickHouse writes these two forms, and a float keeps them as they are.
   if (text === '-0' || /^-?[1-9]e(2[1-9]|[3-9]\d|[12]\d\d)$/.test(text)) return Look.float;
@@ -51,7 +52,7 @@ export function lookOfNumber(text: string, isJson = false): number {
   // A float would lose even whole units of this.
   if (/^[-+]?\d{17,}\.\d*$/.test(text)) return 0;
   const isFloat = /^[-+]?(0|[1-9]\d*|(?=\.\d))(\.\d*)?(e[-+]?\d+)?$/i.test(text) && Number.isFinite(Number(text));
-  return isFloat && (isJson ? /[.e]/i : /\.|e[-+]/i).test(text) ? Look.float : 0;
+  return isFloat && (isJson ? /[.e]/i : /\.|e[-+]/i).test(text) && !floatLosesDigits(text) ? Look.float : 0;
 }
 
 function lookOfYear(year: number): number {

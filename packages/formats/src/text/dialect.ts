@@ -14,6 +14,8 @@ export interface Dialect {
   readonly skippedLineCount: number;
   /** Whether no number stands in quotes, so that what does is text or a date, whatever it looks like. */
   readonly quotesOnlyText?: boolean;
+  /** Whether its values may all be exported strings, so that only a number or date in its plain form is taken for one. */
+  readonly hasOnlyPlainValues?: boolean;
   /** Whether an empty field is missing for each type that has no empty value, and is an empty string otherwise. */
   readonly fillsEmptyValues?: boolean;
 }

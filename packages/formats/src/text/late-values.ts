@@ -1,17 +1,17 @@
 // A type that was inferred from some of the values must not change one of the others, as it would `01067`.
+import { decodeLatin1 } from '@mt/bytes';
 import { type DataType, parseFailure, unwrapType } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { heap } from '@mt/kernels/internal';
 import { BadRow } from '../input/bad-row.js';
 import { CELL_WORDS, type Cells, cellCount, cellText } from './cells.js';
+import { floatLosesDigits, floatSurelyHolds, SAFE_DIGITS } from './float-digits.js';
 
 export const INFER_FROM_MORE = 'List the columns, or raise input_format_max_bytes_to_read_for_schema_inference';
 
 const PLUS = 0x2b;
 const POINT = 0x2e;
 const ZERO = 0x30;
-/** A float holds every integer of this many digits. */
-const SAFE_DIGITS = 15;
 const SECONDS_END = 'YYYY-MM-DD hh:mm:ss'.length;
 
 /** Says of a cell, whose text is `size` bytes from `start`, whether the type would change it. */
@@ -30,9 +30,15 @@ const isLongInteger: Test = (bytes, start, size) => {
   return !Number.isSafeInteger(value);
 };
 
+const hasTooManyDigits: Test = (bytes, start, size) =>
+  size > SAFE_DIGITS &&
+  !floatSurelyHolds(bytes, start + Number(!isDigit(bytes[start]) && bytes[start] !== POINT), start + size) &&
+  floatLosesDigits(decodeLatin1(bytes.subarray(start, start + size)));
+
 const TESTS: Partial<Record<DataType['kind'], Test>> = {
   Integer: (bytes, start, size) => hasLeadingZero(bytes, start, size) || (size > 0 && bytes[start] === PLUS),
-  Float: (bytes, start, size) => hasLeadingZero(bytes, start, size) || isLongInteger(bytes, start, size),
+  Float: (bytes, start, size) =>
+    hasLeadingZero(bytes, start, size) || isLongInteger(bytes, start, size) || hasTooManyDigits(bytes, start, size),
   DateTime: (bytes, start, size) => size > SECONDS_END && bytes[start + SECONDS_END] === POINT,
 };
 

@@ -11,7 +11,16 @@ import { cannotInfer, type Reading, readingOf } from '../input/reading.js';
 import type { Settings } from '../settings.js';
 import { SplitFlag } from './cells.js';
 import type { Dialect } from './dialect.js';
-import { type HeaderRow, peekRow, peekWidth, readHeader, requireRow, typeNameOf } from './read-header.js';
+import {
+  type HeaderRow,
+  namesOnlyText,
+  peekRow,
+  peekWidth,
+  readHeader,
+  requireRow,
+  typeNameOf,
+  undecidedTypes,
+} from './read-header.js';
 import { readText } from './read-text.js';
 import type { TextInput } from './text-input.js';
 
@@ -24,6 +33,7 @@ interface Found {
 async function statedTypes(input: TextInput, names: HeaderRow, isRequired: boolean): Promise<Found | undefined> {
   const row = await (isRequired ? requireRow(input) : peekRow(input));
   if (!row || (!isRequired && !row.texts.every((text) => typeNameOf(text) === text))) return undefined;
+  if (!isRequired && namesOnlyText(row.texts)) throw undecidedTypes(row.texts, input.dialect);
   const fields = uniqueNames(names.texts).map((name, index) => ({ name, type: parseType(row.texts[index] ?? '') }));
   return { fields, headerBytes: names.sizeBytes + row.sizeBytes };
 }

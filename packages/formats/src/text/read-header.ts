@@ -1,9 +1,9 @@
 // Reads the header of rows whose fields go by position, or finds that there is none, and so learns which field is which column.
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { type Field, parseType, types } from '@mt/columns';
+import { type DataType, type Field, parseType, types, unwrapType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { HeaderRowCount } from '../header.js';
-import { matchNames } from '../input/match-names.js';
+import { listNames, matchNames } from '../input/match-names.js';
 import type { Reading } from '../input/reading.js';
 import { type Cells, cellBytes } from './cells.js';
 import { type Dialect, withFlags } from './dialect.js';
@@ -75,6 +75,24 @@ export function typeNameOf(text: string): string | undefined {
   }
 }
 
+export const holdsText = (type: DataType): boolean => ['String', 'FixedString'].includes(unwrapType(type).kind);
+
+/** Whether the name of a type could be a value of the column. */
+export const takesWords = (slot: Slot): boolean =>
+  !slot || holdsText(slot.type) || unwrapType(slot.type).kind === 'Enum';
+
+/** Whether a row names only types of text, so that no value below could show it to be anything but data. */
+export const namesOnlyText = (texts: readonly string[]): boolean => texts.every((text) => holdsText(parseType(text)));
+
+export function typesDoubt(texts: readonly string[], { family }: Dialect): string {
+  const doubt = `its second row, ${listNames(texts)}, could be the columns' types or data`;
+  return `${doubt}. Name the format: ${family}WithNamesAndTypes if it is types, and ${family}WithNames if not`;
+}
+
+export function undecidedTypes(texts: readonly string[], dialect: Dialect): MergeTreeError {
+  return new MergeTreeError('INCORRECT_DATA', `The text cannot be read, as ${typesDoubt(texts, dialect)}`);
+}
+
 /** As in ClickHouse, a first row is a header if it holds only names of columns, or the names of them all. */
 function looksLikeNames(texts: readonly string[], fields: readonly Field[], known: readonly Field[]): boolean {
   const [names, given] = [new Set(known.map(({ name }) => name)), new Set(texts)];
@@ -116,6 +134,8 @@ export async function readHeader(
   input.discard(names.sizeBytes);
   const typeRow = headerRowCount === 1 ? undefined : await (detects ? peekRow(input) : requireRow(input));
   if (typeRow && (!detects || typeRow.texts.every(typeNameOf))) {
+    if (detects && namesOnlyText(typeRow.texts) && targets.every(takesWords))
+      throw undecidedTypes(typeRow.texts, input.dialect);
     if (settings.input_format_with_types_use_header) checkTypes(typeRow.texts, targets);
     input.discard(typeRow.sizeBytes);
   }
