@@ -44,8 +44,9 @@ function quickNumberLook(bytes: Uint8Array, start: number, end: number): number 
   if (at === first || (bytes[first] === ZERO && (at - first > 1 || (at === end && first > start)))) return 0;
   if (at === end) return integerLook(bytes, first, end, first > start);
   if (at - first > SAFE_DIGITS || bytes[at++] !== POINT) return 0;
+  if (end - first > SAFE_DIGITS + 1) return floatSurelyHolds(bytes, first, end) ? Look.float : 0;
   while (at < end && isDigit(bytes[at])) at++;
-  return at === end && (end - first <= SAFE_DIGITS + 1 || floatSurelyHolds(bytes, first, end)) ? Look.float : 0;
+  return at === end ? Look.float : 0;
 }
 
 /** The place in an ISO time of each pair of digits, and the least and greatest that it may be. */

@@ -6,6 +6,7 @@ const ZERO = 0x30;
 export const SAFE_DIGITS = 15;
 /** The powers of ten that a float holds exactly. */
 const POWERS = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+const MIN_FULL_HIGH = 1e14;
 const MAX_LOW_DIGITS = 4;
 const MAX_PRECISION = 100;
 const SPLITTER = 2 ** 27 + 1;
@@ -33,9 +34,10 @@ export function floatSurelyHolds(bytes: Uint8Array, start: number, end: number):
   let scale = 0;
   for (let at = start; at < end; at++) {
     const digit = bytes[at] - ZERO;
-    if (bytes[at] === POINT) scale = end - at - 1;
-    else if (digit < 0 || digit > 9) return false;
-    else if (high < POWERS[SAFE_DIGITS - 1]) high = high * 10 + digit;
+    if (digit >>> 0 > 9) {
+      if (bytes[at] !== POINT || scale > 0) return false;
+      scale = end - at - 1;
+    } else if (high < MIN_FULL_HIGH) high = high * 10 + digit;
     else {
       low = low * 10 + digit;
       lowCount++;
