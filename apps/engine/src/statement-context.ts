@@ -23,6 +23,7 @@ import { displayName, type OpenTable, type QualifiedName } from './tables/table-
 const MEANING_SETTINGS = [
   'transform_null_in',
   'cast_keep_nullable',
+  'date_time_overflow_behavior',
   'cast_string_to_date_time_mode',
   'aggregate_functions_null_for_empty',
   'count_distinct_implementation',

@@ -20,7 +20,15 @@ export { truthMask } from './rows/truth.js';
 export { formatIPv4, formatIPv6, formatUuid, mapIPv4, parseIPv4, parseIPv6, parseUuid } from './text/addresses.js';
 export { parseBestEffort, type WrittenTime } from './text/best-effort.js';
 export { type CellKernel, cellKernelFor } from './text/cell-kernels.js';
-export { formatDate, formatDateTime, formatDateTime64, parseDate, parseTicks, ticksOf } from './text/dates.js';
+export {
+  formatDate,
+  formatDateTime,
+  formatDateTime64,
+  isZeroTime,
+  parseDate,
+  parseTicks,
+  ticksOf,
+} from './text/dates.js';
 export { escapeText, quoteText, unescapeText, unquoteText } from './text/escapes.js';
 export { isQuotedType, quotedFormatter } from './text/format.js';
 export { formatDecimal, formatFloat, parseDecimal, parseFloatText, parseInteger, wrapInteger } from './text/numbers.js';

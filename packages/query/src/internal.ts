@@ -10,6 +10,7 @@ export { type AggregateCall, constant, input, type Named } from './expression/ex
 export { withExtendedDates } from './expression/extended-dates.js';
 export { type LookupKeys, lookupCall } from './expression/lookup.js';
 export { childrenOf, findNode, inputsOf, mapChildren, substitute } from './expression/walk.js';
+export { isGenerated } from './plan/plan.js';
 export { termName, termOf } from './prune/terms.js';
 export type { Preaggregation } from './relation.js';
 export { blockBatch, oneRow } from './sources/blocks.js';

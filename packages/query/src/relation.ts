@@ -33,6 +33,8 @@ export interface Relation {
   readonly sortedBy?: readonly { readonly expression: Expression; readonly descending: boolean }[];
   /** Whether a split gives the same rows each time, and a few of them cost much less to read than all. */
   readonly seeksRows?: boolean;
+  /** Whether its rows are made up, as those of `numbers` are, and so nobody's data. */
+  readonly isGenerated?: boolean;
   /** Whether FINAL means anything to it. */
   readonly mergesRows?: boolean;
   /** For a table that holds the right side of one kind of join, and serves no other. The words are in lower case. */

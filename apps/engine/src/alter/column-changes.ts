@@ -123,6 +123,22 @@ export function indexesToDrop({ spec }: Design, converted: readonly string[]): s
   return first && mode === 'drop' ? [first, ...rest].map(({ name }) => name) : [];
 }
 
+/** Tuples that share a name are converted by name, so an element cannot take a new one. */
+function renamedElement(from: DataType, to: DataType): string | undefined {
+  if ('item' in from && 'item' in to) return renamedElement(from.item, to.item);
+  if (from.kind !== 'Tuple' || to.kind !== 'Tuple') return undefined;
+  const [before, after] = [from.names ?? [], to.names ?? []];
+  const byName = after.some((name) => before.includes(name));
+  const lost = before.find((name) => !after.includes(name));
+  if (byName && lost && after.some((name) => !before.includes(name))) return lost;
+  return from.elements
+    .map((element, place) => {
+      const successor = to.elements[byName ? after.indexOf(before[place]) : place];
+      return successor && renamedElement(element, successor);
+    })
+    .find(Boolean);
+}
+
 function checkConversion(old: TableColumn, next: TableColumn, timeZone: string): void {
   if (isNullable(old.type) && !isNullable(next.type) && !next.definition.default)
     throw new MergeTreeError(
@@ -138,6 +154,12 @@ function checkConversion(old: TableColumn, next: TableColumn, timeZone: string):
     throw new MergeTreeError(
       'CANNOT_CONVERT_TYPE',
       `The member ${renumbered[0]} of the column ${old.name} cannot change its number`,
+    );
+  const lost = renamedElement(from, to);
+  if (lost)
+    throw new MergeTreeError(
+      'CANNOT_CONVERT_TYPE',
+      `The element ${lost} of the column ${old.name} would lose its values. To drop it and add another, use two ALTERs`,
     );
   makeCast(old.type, next.type, { timeZone });
 }

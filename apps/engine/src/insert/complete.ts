@@ -18,7 +18,8 @@ import {
 import { sequence } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
 import { type Arena, withArena } from '@mt/kernels';
-import { compile, type Program } from '@mt/query/internal';
+import type { Environment, Expression } from '@mt/query';
+import { compile, convertInRange, type Program } from '@mt/query/internal';
 import type { StatementContext } from '../statement-context.js';
 import { defaultOf, definitionContext, isStored, plainField, type TableColumn } from '../tables/columns.js';
 
@@ -46,6 +47,13 @@ function likeSibling({ name, type }: TableColumn, block: Block, arena: Arena): C
   return flat?.kind === 'array'
     ? { ...flat, items: flatten(repeatValue(type.item, flat.items.length), arena) }
     : undefined;
+}
+
+/** Only a new row can be refused. One that was stored without the column must stay readable. */
+function withoutWrapping(expression: Expression, environment: Environment): Expression {
+  return expression.kind === 'conversion'
+    ? convertInRange(expression.args[0], expression.type, environment)
+    : expression;
 }
 
 export class Completer {
@@ -103,7 +111,8 @@ export class Completer {
         : (likeSibling(column, block, arena) ?? repeatValue(column.type, block.rowCount));
     }
     const { environment } = definitionContext(this.#context);
-    const program = this.#programs.get(column) ?? compile([defaultOf(column)], environment);
+    const program =
+      this.#programs.get(column) ?? compile([withoutWrapping(defaultOf(column), environment)], environment);
     this.#programs.set(column, program);
     const inputs = program.inputs.map((input) =>
       this.#columnOf(this.#columns.filter(({ name }) => name === input)[0], block, known),

@@ -12,7 +12,7 @@ import {
 import type { InputBlock } from '@mt/formats';
 import { withArena } from '@mt/kernels';
 import { type Expression, type QueryPlan, runQuery } from '@mt/query';
-import { constant, convert, makeCall } from '@mt/query/internal';
+import { constant, convert, convertInRange, isGenerated, makeCall } from '@mt/query/internal';
 import type { StatementContext } from '../statement-context.js';
 
 /** A query's blocks have the sizes that suit it. That shows only where an insert is told not to gather them. */
@@ -28,17 +28,17 @@ async function* inSmallBlocks(blocks: AsyncIterable<Block>, { settings }: Statem
 }
 
 /**
- * The rows of `INSERT … SELECT`. Columns go by position, and are converted by the rules of CAST, which queries that
- * make up rows rely on. Where rows pass between tables unseen, `convertValue` is one that does not wrap.
+ * The rows of `INSERT … SELECT`. Columns go by position, and a value that its column cannot hold is an error. Only rows
+ * that are made up wrap as in CAST, since people count on that to fill a UInt8 from `numbers`.
  */
 export async function* blocksFromQuery(
   query: QueryPlan,
   fields: readonly Field[],
   context: StatementContext,
-  convertValue = convert,
 ): AsyncGenerator<InputBlock> {
   const { outputs } = query;
   const { environment, settings } = context;
+  const convertValue = isGenerated(query) ? convert : convertInRange;
   if (outputs.length !== fields.length) {
     throw new MergeTreeError(
       'NUMBER_OF_COLUMNS_DOESNT_MATCH',

@@ -4,7 +4,6 @@ import { withContext } from '@mt/bytes/internal';
 import { type Block, byteSize } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { blocksRelation, type QueryPlan, type ScanRequest } from '@mt/query';
-import { convertInRange } from '@mt/query/internal';
 import type { CreateView } from '@mt/sql';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../statement-context.js';
@@ -28,7 +27,6 @@ export function blocksByName(
     { ...query, outputs: pairs.map(({ output }) => output) },
     pairs.map(({ field }) => field),
     context,
-    convertInRange,
   );
 }
 

@@ -3,7 +3,7 @@ import { MergeTreeError } from '@mt/bytes';
 import { withContext } from '@mt/bytes/internal';
 import { type Block, blockFromRows, concatBlocks, defaultValue, type Value } from '@mt/columns';
 import { blocksRelation, planQuery, type TableSource } from '@mt/query';
-import { analyzeConstant, convert, convertInRange, evaluateConstant } from '@mt/query/internal';
+import { analyzeConstant, convert, evaluateConstant } from '@mt/query/internal';
 import type { CreateTable, DictionaryOptions, DictionaryPair } from '@mt/sql';
 import { literal } from '@mt/sql/internal';
 import { blocksFromQuery } from '../insert/from-query.js';
@@ -154,7 +154,6 @@ export class Dictionary implements OpenTable {
       { ...planned, outputs: named.length === fields.length ? named : outputs },
       fields,
       context,
-      convertInRange,
     ))
       blocks.push(block);
     return concatBlocks(fields, blocks);

@@ -12,6 +12,7 @@ const HONOURED = {
   max_result_rows: 0,
   session_timezone: '',
   enable_extended_results_for_datetime_functions: false,
+  date_time_overflow_behavior: 'throw',
   cast_keep_nullable: false,
   cast_string_to_date_time_mode: 'best_effort',
   force_primary_key: false,
@@ -123,6 +124,7 @@ export const QUERY_SETTINGS: SettingTable<QuerySettingValues> = {
   honoured: HONOURED,
   known: KNOWN_QUERY_SETTINGS,
   choices: {
+    date_time_overflow_behavior: ['throw', 'ignore'],
     deduplicate_insert: ['enable', 'disable', 'backward_compatible_choice'],
     deduplicate_insert_select: ['enable_when_possible', 'enable_even_for_bad_queries', 'force_enable', 'disable'],
   },

@@ -172,7 +172,7 @@ function randomSource(fields: readonly Field[], limits: Limits, context: Stateme
       yield { rowCount, fields, columns: fields.map(({ type }) => random.column(type, rowCount)) };
     }
   }
-  return { kind: 'relation', relation: blocksRelation(fields, blocks) };
+  return { kind: 'relation', relation: { ...blocksRelation(fields, blocks), isGenerated: true } };
 }
 
 /** `generateRandom(structure [, seed …])` */

@@ -41,6 +41,8 @@ export interface CastOptions {
   readonly checksRange?: boolean;
   /** A float becomes the Decimal that it is written as: 19.99, where CAST would cut 19.989999… to 19.98. */
   readonly floatsAsWritten?: boolean;
+  /** Text that names a date outside the type's range, or 30 February, fails. */
+  readonly checksDates?: boolean;
   /** Reads a time only in ClickHouse's own form, and not by best effort. */
   readonly basicTimes?: boolean;
 }
@@ -54,12 +56,13 @@ export type PlainCast = (column: FlatColumn, nulls: Uint8Array | undefined, aren
 function conversionFor(
   from: DataType,
   to: DataType,
-  { timeZone, exact, cutsDigits, lenient, basicTimes, checksRange }: CastOptions,
+  { timeZone, exact, cutsDigits, lenient, basicTimes, checksRange, checksDates }: CastOptions,
 ): ScalarConversion {
   // As in ClickHouse, toUInt8('300') wraps, but toUInt8OrNull('300') is NULL.
   const conversion = scalarConversion(from, to, {
     timeZone,
     basicTimes,
+    checksDates,
     cutsDigits: checksRange,
     exact: exact || (checksRange && isStringLike(from)) || (lenient && to.kind === 'Integer'),
   });

@@ -117,7 +117,11 @@ function textConversion(from: DataType, to: DataType, options: ParseOptions): Sc
   const trims = from.kind === 'FixedString' && to.kind !== 'FixedString';
   const textOf = trims ? (value: Value) => format(value).replace(/\0+$/, '') : format;
   const parse = textParser(to, options);
-  return { convert: (value) => parse(textOf(value)), failure: (value) => parseFailure(to, textOf(value)) };
+  const failure = (text: string): MergeTreeError =>
+    isDateOrTime(to) && options.checksDates && textParser(to, { ...options, checksDates: false })(text) !== undefined
+      ? new MergeTreeError('VALUE_IS_OUT_OF_RANGE_OF_DATA_TYPE', `'${text}' does not fit ${to.name}`)
+      : parseFailure(to, text);
+  return { convert: (value) => parse(textOf(value)), failure: (value) => failure(textOf(value)) };
 }
 
 const IPV4_PREFIX = decodeLatin1(mapIPv4(0).subarray(0, 12));

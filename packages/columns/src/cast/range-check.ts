@@ -13,6 +13,8 @@ import type { Value } from '../values/value.js';
 import { scaleOf } from './convert-scalar.js';
 
 const MAX_FLOAT32 = 3.4028235677973366e38;
+/** A number such as 20240101 more likely spells a date than counts the seconds up to one in 1970. */
+const SPELT_DATES = { min: 19000101n, max: 22991231n };
 
 const isDay = ({ kind }: DataType): boolean => kind === 'Date' || kind === 'Date32';
 
@@ -42,6 +44,7 @@ function fits(value: Value, from: FixedType, to: FixedType): boolean {
   if (isDay(from) && isDateOrTime(to) && !isDay(to)) return min <= whole * day && whole * day < end;
   // A number too large to count days counts seconds.
   const countsSeconds = isDay(to) && !isDay(from) && (isDateOrTime(from) || whole >= end);
+  if (countsSeconds && !isDateOrTime(from) && whole >= SPELT_DATES.min && whole <= SPELT_DATES.max) return false;
   return countsSeconds ? min * day <= whole && whole < end * day : min <= whole && whole < end;
 }
 

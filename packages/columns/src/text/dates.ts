@@ -1,4 +1,4 @@
-// Dates and times as text. The parsers give `undefined` for text that is not one. Unless they are told to be `exact`,
+// Dates and times as text. The parsers give `undefined` for text that is not one. Unless they are told to check,
 // they follow ClickHouse's SQL: the Date 30 February runs on into March, and a time outside the type's range is moved to its edge.
 
 import {
@@ -65,11 +65,16 @@ function withinLimits(value: number, kind: keyof typeof TIME_LIMITS, exact: bool
   return exact && limited !== value ? undefined : limited;
 }
 
-export function parseDate(text: string, kind: 'Date' | 'Date32', exact: boolean): number | undefined {
-  const written = parseWrittenTime(text, exact);
+export function parseDate(
+  text: string,
+  kind: 'Date' | 'Date32',
+  exact: boolean,
+  checksDates = false,
+): number | undefined {
+  const written = parseWrittenTime(text, exact || checksDates);
   if (!written || written.offset || (exact && (written.seconds > 0 || /[1-9]/.test(written.fraction))))
     return undefined;
-  return withinLimits(written.days, kind, exact);
+  return withinLimits(written.days, kind, exact || checksDates);
 }
 
 /** Only ClickHouse's own form, or a Unix time. */
@@ -105,16 +110,21 @@ export function ticksOf(
   return BigInt.asIntN(64, ticks) === ticks ? ticks : undefined;
 }
 
+/** `1970-01-01 00:00:00` is how people write the least DateTime, though east of Greenwich it lies before that. */
+export function isZeroTime({ days, seconds }: WrittenTime): boolean {
+  return days === 0 && seconds === 0;
+}
+
 export function parseTicks(
   text: string,
   kind: 'DateTime' | 'DateTime64',
   scale: number,
   zone: TimeZone,
-  { exact = false, cutsDigits, basicTimes }: Omit<ParseOptions, 'timeZone'>,
+  { exact = false, cutsDigits, basicTimes, checksDates = false }: Omit<ParseOptions, 'timeZone'>,
 ): bigint | undefined {
   const written = basicTimes
     ? parseBasicTime(text)
     : (parseWrittenTime(text, true) ?? parseBestEffort(text, false, exact) ?? parseTimestamp(text));
   if (!written || (exact && !cutsDigits && /[1-9]/.test(written.fraction.slice(scale)))) return undefined;
-  return ticksOf(written, kind, scale, zone, exact);
+  return ticksOf(written, kind, scale, zone, exact || (checksDates && !isZeroTime(written)));
 }

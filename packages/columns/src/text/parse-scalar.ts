@@ -13,6 +13,8 @@ export interface ParseOptions {
   readonly exact?: boolean;
   /** With `exact`, still cuts the digits that are finer than the type keeps, as is right for data that comes in. */
   readonly cutsDigits?: boolean;
+  /** Refuses that much of a date or a time, without `exact`: one outside the type's range, or 30 February. */
+  readonly checksDates?: boolean;
   /** Takes a time only as `YYYY-MM-DD hh:mm:ss` or as a Unix time. Otherwise any common form will do. */
   readonly basicTimes?: boolean;
 }
@@ -45,7 +47,7 @@ export function scalarParser(type: DataType, options: ParseOptions): Parser {
       return (text) => (TRUE_TEXT.test(text) || FALSE_TEXT.test(text) ? Number(TRUE_TEXT.test(text)) : undefined);
     case 'Date':
     case 'Date32':
-      return (text) => parseDate(text, type.kind, exact);
+      return (text) => parseDate(text, type.kind, exact, options.checksDates);
     case 'DateTime':
       return (text) => {
         const seconds = parseTicks(text, type.kind, 0, zone, options);

@@ -15,9 +15,10 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import { findCommonType, SECONDS_PER_DAY } from '@mt/columns/internal';
+import { findCommonType, SECONDS_PER_DAY, TIME_LIMITS } from '@mt/columns/internal';
 import { isDay } from '../dates/clock.js';
 import { momentTypeFor } from '../dates/conversion.js';
+import { wrapsDates } from '../dates/overflow.js';
 import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS } from '../dates/units.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
@@ -44,6 +45,17 @@ function bindParsed(call: Call, outcomes: number, textSide: number): Implementat
   if (value === undefined || hasTimeOfDay) {
     if (other.kind !== 'Integer' && other.kind !== 'Decimal' && !hasTimeOfDay) throw parseFailure(other, text);
     throw call.error('TYPE_MISMATCH', `'${call.constantText(textSide)}' is not a value of the type ${other.name}`);
+  }
+  if (
+    isDateOrTime(other) &&
+    !wrapsDates(call) &&
+    textParser(other, { timeZone, checksDates: true })(text) === undefined
+  ) {
+    const { min, max } = TIME_LIMITS[other.kind as keyof typeof TIME_LIMITS];
+    if (value !== min && value !== max) throw parseFailure(other, text);
+    // It lies before or after every value of the type.
+    const outcome = (value === min) === (textSide === 0) ? LESS : GREATER;
+    return constantResult(types.UInt8, Number((outcomes & outcome) !== 0));
   }
   const inner = bindComparison(call.with(call.args.with(textSide, { type: other, constant: value })), outcomes);
   const parsed = columnFromValues(other, [value]);

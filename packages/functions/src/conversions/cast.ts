@@ -14,6 +14,7 @@ import {
 import { numberBounds, TIME_LIMITS } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { bindTimeConversion } from '../dates/conversion.js';
+import { wrapsDates } from '../dates/overflow.js';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';
 import { asImplementation, callTerm, castTerm, constantTerm } from '../define/compose.js';
@@ -76,6 +77,7 @@ export function bindCast(
   if (ofTimes) return ofTimes;
   const cast = makeCast(from, to, {
     basicTimes: call.context.settings?.cast_string_to_date_time_mode === 'basic',
+    checksDates: !wrapsDates(call),
     ...mode,
     timeZone,
   });

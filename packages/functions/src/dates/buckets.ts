@@ -6,6 +6,7 @@ import type { Implementation } from '../define/definition.js';
 import { RISING } from '../define/monotonicity.js';
 import { bindRisingByDay, endsOf, unlessDateGoesBack } from './by-day.js';
 import { type Clock, dayOfLocal, isDay } from './clock.js';
+import { wrapsDates } from './overflow.js';
 
 const EXTENDED_RESULTS = 'enable_extended_results_for_datetime_functions';
 
@@ -36,7 +37,7 @@ function adviceFor({ name }: Call, from: DataType, to: DataType): string {
 
 /** Gives the bucket back, if `type` holds it or the call is in a key. */
 export function checkBucket(call: Call, clock: Clock, type: DataType, bucket: number): number {
-  if (holds(type, bucket) || call.context.wrapsDates) return bucket;
+  if (holds(type, bucket) || wrapsDates(call)) return bucket;
   const { year } = civilFromDays(isDay(type) ? bucket : dayOfLocal(bucket));
   const problem = `the result lies in the year ${year}, outside the range of ${type.kind}`;
   throw call.error('VALUE_IS_OUT_OF_RANGE_OF_DATA_TYPE', `${problem}. ${adviceFor(call, clock.type, type)}`);
@@ -44,7 +45,7 @@ export function checkBucket(call: Call, clock: Clock, type: DataType, bucket: nu
 
 /** Whether any value of the clock's type has a bucket that `type` cannot hold. */
 export function mayOverflow(call: Call, clock: Clock, type: DataType, bucketOf: (value: Value) => number): boolean {
-  if (call.context.wrapsDates) return false;
+  if (wrapsDates(call)) return false;
   // Finding a zone's offsets at the ends of time would cost more than knowing the answer saves.
   if (isWideTime(clock.type) || clock.zone.fixedOffset === undefined) return true;
   return !endsOf(clock.type, undefined, undefined).every((end) => holds(type, bucketOf(end)));
@@ -65,7 +66,7 @@ export function bindDayBucket(
   bucketOf: (day: number) => number,
   index = 0,
 ): Implementation {
-  if (call.context.wrapsDates)
+  if (wrapsDates(call))
     return bindRisingByDay(call, clock, type, (day) => storedBucket(clock.type, type, bucketOf(day)), index);
   return {
     ...bindRisingByDay(call, clock, type, (day) => checkBucket(call, clock, type, bucketOf(day)), index),

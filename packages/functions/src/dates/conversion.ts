@@ -10,6 +10,7 @@ import { dataOf, divideByConstant, fill, numbersAs, powerOfTen, scaleOf } from '
 import { bindDayBucket, checkBucket, isWideTime } from './buckets.js';
 import { bindRisingByDay, LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, isDay } from './clock.js';
+import { wrapsDates } from './overflow.js';
 
 /** A type in the same zone as a time type that holds the start of any date. */
 export function momentTypeFor(timeType: DataType): DataType {
@@ -20,16 +21,16 @@ export function momentTypeFor(timeType: DataType): DataType {
 function bindWholeSeconds(call: Call, from: DataType, type: DataType): Implementation {
   const unit = powerOfTen(scaleOf(from));
   const clock = new Clock(from, 'UTC');
-  const { wrapsDates } = call.context;
+  const wraps = wrapsDates(call);
   return {
     type,
-    canThrow: !wrapsDates,
-    monotonicity: wrapsDates ? risingWhileItFits(from, type, (value) => clock.moment(value)) : () => RISING,
+    canThrow: !wraps,
+    monotonicity: wraps ? risingWhileItFits(from, type, (value) => clock.moment(value)) : () => RISING,
     run([column], rowCount, arena) {
       const seconds = fill(types.Int64, rowCount, arena, (target) =>
         kernels.divideRoundingDown(arena.address(dataOf(column)), unit, rowCount, target),
       );
-      if (!wrapsDates && rowCount > 0)
+      if (!wraps && rowCount > 0)
         for (const bound of numberBounds(dataOf(seconds), 'i64', arena)) checkBucket(call, clock, type, Number(bound));
       return numbersAs(seconds, types.Int64, type, arena);
     },
@@ -55,8 +56,7 @@ export function bindTimeConversion(
   if (from.kind === to.kind && scaleOf(from) === scaleOf(to))
     return { type: to, monotonicity: () => STRICTLY_RISING, run: ([column]) => column };
   const clock = new Clock(from, sessionZone);
-  if (to.kind === 'Date' && isWideTime(from) && !call.context.wrapsDates)
-    return bindDayBucket(call, clock, to, (day) => day);
+  if (to.kind === 'Date' && isWideTime(from) && !wrapsDates(call)) return bindDayBucket(call, clock, to, (day) => day);
   if (isDay(to)) {
     // West of Greenwich, the first hours of a DateTime lie before the first Date.
     const saturates = from.kind === 'DateTime' && to.kind === 'Date';
@@ -66,7 +66,7 @@ export function bindTimeConversion(
   if (!isDay(from)) return to.kind === 'DateTime' ? bindWholeSeconds(call, from, to) : undefined;
   const zone = timeZoneOf(to, sessionZone);
   // East of Greenwich, the day that stands for no date starts before the first DateTime.
-  if (to.kind === 'DateTime' && !call.context.wrapsDates)
+  if (to.kind === 'DateTime' && !wrapsDates(call))
     return bindDayBucket(call, clock, to, (day) =>
       day === 0 ? Math.max(zone.startOfDay(day), 0) : zone.startOfDay(day),
     );

@@ -13,7 +13,7 @@ import {
   types,
 } from '@mt/columns';
 import type { WrittenTime } from '@mt/columns/internal';
-import { daysFromCivil, daysInMonth, parseBestEffort, ticksOf, timeZoneOf } from '@mt/columns/internal';
+import { daysFromCivil, daysInMonth, isZeroTime, parseBestEffort, ticksOf, timeZoneOf } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { withFastPath } from '../define/templates.js';
@@ -22,6 +22,7 @@ import { scaleOf } from '../vectors/numbers.js';
 import { zoneArgument } from './clock.js';
 import { MONTHS, splitPattern, WEEKDAYS } from './formatting.js';
 import { splitJodaPattern } from './joda.js';
+import { wrapsDates } from './overflow.js';
 import { startOfWeek } from './weeks.js';
 
 type Field =
@@ -201,7 +202,7 @@ function patternParser(steps: readonly Step[]): TimeParser {
   };
 }
 
-/** The three forms of a parser. `prepare` also says whether a time outside the type's range moves to its edge. */
+/** The three forms of a parser. `prepare` also says whether ClickHouse moves a time outside the type's range to its edge. */
 function parsers(
   name: string,
   description: string,
@@ -216,11 +217,17 @@ function parsers(
       expectString(call, 0);
       const [type, parser, clamps] = prepare(call);
       const zone = timeZoneOf(type, call.context.timeZone);
+      const wraps = wrapsDates(call);
       const parse = (text: string): Value => {
         const written = parser(text.replace(/\0+$/, ''));
-        const ticks = written && ticksOf(written, type.kind as 'DateTime', scaleOf(type), zone, !clamps);
+        const ticks =
+          written &&
+          ticksOf(written, type.kind as 'DateTime', scaleOf(type), zone, !(clamps && (wraps || isZeroTime(written))));
         if (ticks === undefined && suffix === '')
-          throw call.error('CANNOT_PARSE_DATETIME', `'${fromByteText(text)}' is not a time`);
+          throw call.error(
+            'CANNOT_PARSE_DATETIME',
+            `'${fromByteText(text)}' is not a time${written ? ` that ${type.kind} holds` : ''}`,
+          );
         return ticks ?? (suffix === 'OrNull' ? null : 0);
       };
       return { ...textByText(call, parse, suffix === 'OrNull' ? nullableType(type) : type), canThrow: true };
@@ -231,7 +238,7 @@ function parsers(
 /** A block in which every text has the length of a whole time, and is one to CAST, is read by the cast's kernel. */
 function withUsualForm(call: Call, general: Implementation): Implementation {
   if (call.types[0].kind !== 'String') return general;
-  const cast = makeCast(types.String, nullableType(general.type), call.context);
+  const cast = makeCast(types.String, nullableType(general.type), { ...call.context, checksDates: !wrapsDates(call) });
   return withFastPath(general, ([column], _, arena) => {
     const { offsets, bytes, length } = column as StringColumn;
     for (let row = 0; row < length; row++)

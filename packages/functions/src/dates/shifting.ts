@@ -28,6 +28,7 @@ import {
 } from '../vectors/numbers.js';
 import { bindByDay, bindRisingByDay, risingWhileItFits } from './by-day.js';
 import { Clock, dayOfLocal, floorModulo, isDay, zoneArgument } from './clock.js';
+import { type ExactShift, withinRange } from './shift-range.js';
 import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS } from './units.js';
 
 const DEFAULT_SCALE = 3;
@@ -45,7 +46,7 @@ function wholeAmount(amount: Value): number {
 }
 
 /** Adds `amount * step` to the stored number, which wraps. */
-function bindSteps(call: Call, type: DataType, step: bigint): Implementation {
+function bindWrappingSteps(call: Call, type: DataType, step: bigint): Implementation {
   const [, amountType] = call.types;
   const amount = call.args[1].constant as Numeric | undefined;
   const isWhole = amount !== undefined && Number.isInteger(Number(amount));
@@ -80,11 +81,18 @@ function bindSteps(call: Call, type: DataType, step: bigint): Implementation {
   };
 }
 
+function bindSteps(call: Call, type: DataType, step: bigint): Implementation {
+  const whole = (amount: Value): bigint => BigInt(typeof amount === 'number' ? Math.trunc(amount) : (amount as bigint));
+  return withinRange(call, bindWrappingSteps(call, type, step), (time, amount) => whole(time) + whole(amount) * step);
+}
+
+type DayMove = (day: number, amount: number) => number;
+
 /** Moves the local date and keeps the time on the clock, so a day is not always 24 hours. */
-function bindCalendar(call: Call, clock: Clock, move: (day: number, amount: number) => number): Implementation {
+function calendarShift(clock: Clock, move: DayMove): ExactShift {
   const { type, zone } = clock;
   const scale = scaleOf(type);
-  const shift = (value: Value, amount: Value): Value => {
+  return (value, amount) => {
     if (isDay(type)) return move(value as number, wholeAmount(amount));
     const local = clock.local(value);
     const moment = zone.toUtc(
@@ -94,8 +102,17 @@ function bindCalendar(call: Call, clock: Clock, move: (day: number, amount: numb
       ? BigInt(moment) * powerOfTen(scale) + BigInt(splitTicks(value, scale)[1])
       : moment;
   };
+}
+
+function bindCalendar(call: Call, clock: Clock, move: DayMove): Implementation {
+  return withinRange(call, bindWrappingCalendar(call, clock, move), calendarShift(clock, move));
+}
+
+function bindWrappingCalendar(call: Call, clock: Clock, move: DayMove): Implementation {
+  const { type, zone } = clock;
+  const scale = scaleOf(type);
   const amount = call.args[1].constant;
-  const general = rowByRow(call, type, shift);
+  const general = rowByRow(call, type, calendarShift(clock, move));
   if (amount === undefined) return general;
   if (isDay(type)) return bindRisingByDay(call, clock, type, (day) => move(day, wholeAmount(amount)));
   if (zone.fixedOffset === undefined) return general;
@@ -132,7 +149,7 @@ export function bindShift(call: Call, unit: IntervalUnit, sign: 1 | -1): Impleme
   call.expect(1, (type) => (isIntegerOrFloat(type) && isNative(type)) || type.kind === 'Interval', 'a number');
   const type = resultType(call, from, unit);
   if (type.name !== from.name)
-    return { ...afterCasts(call, [type], (cast) => bindShift(cast, unit, sign)), canThrow: isStringLike(from) };
+    return { ...afterCasts(call, [type], (cast) => bindShift(cast, unit, sign)), canThrow: true };
   const clock = new Clock(type, call.context.timeZone);
   const [months, days] = [UNIT_MONTHS[unit], UNIT_DAYS[unit]];
   if (months) return bindCalendar(call, clock, (day, amount) => addMonths(day, amount * months * sign));

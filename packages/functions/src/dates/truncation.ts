@@ -39,6 +39,7 @@ import {
 import { bindDayBucket, checkBucket, givesWideBuckets, isWideTime, mayOverflow } from './buckets.js';
 import { LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, floorModulo, isDay, type LocalTimes } from './clock.js';
+import { wrapsDates } from './overflow.js';
 import { dividesDay, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
 import { FIRST_MONDAY } from './weeks.js';
 
@@ -117,7 +118,7 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
   };
   const general = {
     ...rowByRow(call, type, (...values: Value[]) => checkBucket(call, clock, type, startOf(values[index]))),
-    monotonicity: call.context.wrapsDates ? risingWhileItFits(clock.type, type, startOf) : () => RISING,
+    monotonicity: wrapsDates(call) ? risingWhileItFits(clock.type, type, startOf) : () => RISING,
     canThrow: mayOverflow(call, clock, type, startOf),
   };
   const isLocalRemainder = staysInHour || (dividesDay(step) && clock.zone.fixedOffset === 0);

@@ -143,9 +143,13 @@ export function convert(expression: Expression, type: DataType, environment: Env
   return fold(compound({ kind: 'conversion', args: [expression], type }), environment);
 }
 
-/** `convert`, for a table that shows another's values as types of its own. It fails where CAST would wrap. */
+/** Any of their bits will do, and people rely on that: `DEFAULT rand()` for a UInt8. */
+const ARBITRARY_BITS = /^(rand(32|64|Constant)?$|crc|halfMD5|xxh)|hash/i;
+
+/** `convert`, for a value that is to be stored or shown as another type. It fails where CAST would wrap. */
 export function convertInRange(expression: Expression, type: DataType, environment: Environment): Expression {
-  if (expression.type.name === type.name) return expression;
+  if (expression.type.name === type.name || (expression.kind === 'call' && ARBITRARY_BITS.test(expression.name)))
+    return convert(expression, type, environment);
   makeCast(expression.type, type, environment.context);
   return fold(compound({ kind: 'conversion', args: [expression], type, checksRange: true }), environment);
 }

@@ -191,6 +191,13 @@ export function inputsOfPlan(plan: Plan): readonly Plan[] {
   return plan.kind === 'join' ? [plan.input, plan.right] : [plan.input];
 }
 
+/** Whether all the rows that the query reads are made up. */
+export function isGenerated({ plan }: QueryPlan): boolean {
+  const holds = (node: Plan): boolean =>
+    node.kind === 'scan' ? node.relation.isGenerated === true : inputsOfPlan(node).every(holds);
+  return holds(plan);
+}
+
 export function computed(input: Plan, outputs: readonly Named[]): Plan {
   const changes = outputs.filter(({ name, expression }) => expression.kind !== 'input' || expression.name !== name);
   return changes.length > 0 ? { kind: 'compute', input, outputs: changes } : input;

@@ -52,6 +52,7 @@ function upperBound(condition: Condition, column: string): number {
 export function numbersRelation(first: bigint, rowCount: number, step = 1n, column = 'number'): Relation {
   return {
     columns: [{ name: column, type: types.UInt64 }],
+    isGenerated: true,
     async scan({ condition }) {
       const bound = upperBound(condition, column);
       const isExact = step > 0n && Math.max(bound, Number(first)) < Number.MAX_SAFE_INTEGER;

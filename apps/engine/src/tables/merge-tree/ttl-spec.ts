@@ -30,17 +30,18 @@ export interface TtlSpec {
     | GroupingSpec;
 }
 
-const ADDITION = /^(plus|minus|(add|subtract)(Second|Minute|Hour|Day|Week|Month|Quarter|Year)s)$/;
+const WIDENED_CALLS =
+  /^(if|multiIf|least|greatest|plus|minus|(add|subtract)(Second|Minute|Hour|Day|Week|Month|Quarter|Year)s)$/;
 
 function wideType(type: DataType): DataType {
   const plain = withoutLowCardinality(type);
   return plain.kind === 'Date' ? types.Date32 : plain.kind === 'DateTime' ? dateTime64Type(0, plain.timeZone) : plain;
 }
 
-/** A Date or a DateTime wraps round, which would put a distant expiry in the past. So intervals are added in wider types. */
+/** A Date or a DateTime cannot hold a distant expiry, so intervals are added in wider types. */
 function widened(expression: Expression, environment: Environment): Expression {
   if (!isDateOrTime(withoutLowCardinality(expression.type))) return expression;
-  if (expression.kind !== 'call' || !ADDITION.test(expression.name))
+  if (expression.kind !== 'call' || !WIDENED_CALLS.test(expression.name))
     return convert(expression, wideType(expression.type), environment);
   return makeCall(
     expression.name,
