@@ -173,6 +173,12 @@ export class StatementContext implements QueryContext {
     return this.timeZone === this.instance.timeZone && MEANING_SETTINGS.every(isDefault);
   }
 
+  /** For the first rows of a materialized view, which must be computed as the later ones will be. */
+  inStoredZone(): StatementContext {
+    const zone = this.settings.session_timezone || this.instance.timeZone;
+    return new StatementContext(this.run, { ...this.settings, session_timezone: zone }, this.database);
+  }
+
   /** For what is stored as text, and so must mean the same when the table is next opened. */
   withDefaultMeaning(): StatementContext {
     if (this.hasDefaultMeaning) return this;

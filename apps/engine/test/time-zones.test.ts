@@ -336,3 +336,11 @@ describe('a date bucket', () => {
     await db.close();
   });
 });
+
+test('POPULATE computes its rows in the zone that later inserts do', async () => {
+  const db = await open(await write({}), { timeZone: NEW_YORK, sync: false });
+  await db.query('CREATE MATERIALIZED VIEW hours ORDER BY n POPULATE AS SELECT n, toHour(time) AS hour FROM plain');
+  await db.query(`INSERT INTO plain ${ROWS}`);
+  expect(await textOf(db, 'SELECT groupArray(hour) FROM hours WHERE n = 0')).toBe('[0,0]');
+  await db.close();
+});
