@@ -53,7 +53,10 @@ const GRAMMAR = {
     's; tag',
     "concat(<text>, <text>); upper(<text>); toString(<int>); substring(<text>, 1, 2); nullIf(<text>, 'ant'); if(<flag>, <text>, 'x')",
   ],
-  key: ['facts.k; n; s; tag; toStartOfMonth(day); list; id % 4', '<int>; <text>; <flag>; toMonday(day); price > 100'],
+  key: [
+    'facts.k; n; s; tag; toStartOfMonth(day); list; id % 4',
+    '<int>; <text>; <flag>; toMonday(day + 7); price > 100',
+  ],
   flag: [
     `facts.k <compare> <small>; n <compare> <small>; s <compare> 'bee'; tag = 'red'; f <compare> 1.5; day <compare> '2024-02-10'; n IS NULL;
     price <compare> 99.5; s LIKE 'be%'; has(list, <count>); toYYYYMM(day) <compare> 202402; facts.k <compare> 1.5`,

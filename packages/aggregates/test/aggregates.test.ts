@@ -15,6 +15,7 @@ const HASH = 'cityHash64(number)';
 const ARGUMENTS = {
   small: `toInt8(${HASH})`,
   large: HASH,
+  medium: `bitShiftRight(${HASH}, 16)`,
   float: `if(number % 50 = 7, nan, (${HASH} % 1000) / 8)`,
   single: `toFloat32(${HASH} % 1000)`,
   decimal: `toDecimal64(toInt32(${HASH}), 3)`,
@@ -34,7 +35,10 @@ const ARGUMENTS = {
 const CALLS = [
   'count()',
   ...['count', 'sum', 'avg', 'min', 'max', 'any', 'anyLast', 'uniq', 'uniqExact', 'groupArray'].flatMap((name) =>
-    ['small', 'large', 'single', 'decimal', 'wide', 'nullable'].map((argument) => `${name}(${argument})`),
+    // ClickHouse's avg wraps where the sum passes 64 bits.
+    ['small', name === 'avg' ? 'medium' : 'large', 'single', 'decimal', 'wide', 'nullable'].map(
+      (argument) => `${name}(${argument})`,
+    ),
   ),
   ...['min', 'max', 'anyLast', 'uniq', 'uniqExact', 'groupArray'].flatMap((name) =>
     ['text', 'fixed', 'day', 'uuid', 'list', 'pair'].map((argument) => `${name}(${argument})`),

@@ -126,7 +126,7 @@ async function tablesFor(statement: CreateView, context: StatementContext): Prom
   const tableNames = (await context.instance.catalog.tables(context.database)).map((entry) => entry.name.name);
   const query = qualifyTables(statement.query, context.database, tableNames);
   if (statement.materialized) checkFeedable(query);
-  const planning = statement.populate ? context.inStoredZone() : context.with({ lookups: 'types' });
+  const planning = statement.populate ? context : context.with({ lookups: 'types' });
   const plan = hasParameters(query) ? undefined : await planInSnapshot(query, planning);
   const to = statement.to && context.qualify(statement.to);
   const view = { ...statement, query, to, columns: await viewColumns(statement, plan, context) };
@@ -151,7 +151,9 @@ export async function createView(statement: CreateView, context: StatementContex
   await changeCatalog(names, context, async () => {
     const replaced = await findReplaced(statement, context);
     if (replaced === 'exists') return;
-    const tables = await instance.catalog.yielding(() => tablesFor(withoutNameList(statement), context));
+    const tables = await instance.catalog.yielding(() =>
+      tablesFor(withoutNameList(statement), statement.populate ? context.inStoredZone() : context),
+    );
     await createTables(instance, tables, replaced);
   });
   return undefined;

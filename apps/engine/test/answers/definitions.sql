@@ -159,3 +159,9 @@ UPDATE t SET n = n - 1 WHERE 1; --! The Int16 value -1 does not fit UInt8
 ALTER TABLE t MODIFY COLUMN n UInt16;
 INSERT INTO t VALUES (300); --! The UInt16 value 300 does not fit UInt8
 SELECT n FROM t; --> 0
+
+-- Short arrays sort item by item, and before those that they begin.
+CREATE TABLE t (list Array(Int8), n UInt8) ORDER BY (list, n);
+INSERT INTO t VALUES ([1, -1], 1), ([1], 3), ([], 2), ([-5, 7, 7], 1), ([1], 2), ([], 1), ([1, 0], 0);
+SELECT * FROM t; --> [] 1 / [] 2 / [-5,7,7] 1 / [1] 2 / [1] 3 / [1,-1] 1 / [1,0] 0
+SELECT * FROM t ORDER BY list DESC, n LIMIT 4; --> [1,0] 0 / [1,-1] 1 / [1] 2 / [1] 3

@@ -45,7 +45,9 @@ test.each(cases)('leaving out any sync of %s', async (sql, setUp) => {
     const losesSome = (isOverdue) => (isOverdue ? random() : 0);
     let number = -1;
     // A sync that had nothing to do, as the second of a rename's two folders, must not stand in for the missing one.
-    const fault = (call) => (isSync(call) && (++number === left || !syncs[number]?.isNeeded) ? 'skip' : undefined);
+    // Nor may another table's sync of store/, which holds the folders of them all.
+    const standsIn = (sync) => !sync?.isNeeded || (path === 'store' && sync.path === path);
+    const fault = (call) => (isSync(call) && (++number === left || standsIn(syncs[number])) ? 'skip' : undefined);
     const { cuts } = await cutsDuring(base, sql, [LOSES_ALL, losesOverdue, losesSome], fault, () => number >= left);
     let isNoticed = false;
     for (const cut of cuts.reverse()) isNoticed ||= await isViolated(cut, oldState, newState);

@@ -1,6 +1,7 @@
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import {
+  type ArrayColumn,
   type Column,
   type DictionaryColumn,
   type FixedColumn,
@@ -12,7 +13,7 @@ import { numberBounds } from '../rows/extremes.js';
 import { sequence } from '../rows/row-numbers.js';
 import { takeNumbers, takeRows } from '../rows/take.js';
 import { types } from '../types/constructors.js';
-import type { DataType, Element, FixedType, TupleType } from '../types/data-type.js';
+import type { ArrayType, DataType, Element, FixedType, TupleType } from '../types/data-type.js';
 import { isSigned, unwrapType } from '../types/predicates.js';
 import { columnValues } from '../values/from-column.js';
 import { compareValues, holdsBigInt, type Value } from '../values/value.js';
@@ -30,6 +31,7 @@ const WORD_BITS = 64;
 const COUNTER_BYTES = 65536;
 // A merge passes over the rows again each time that the runs double, and a radix sort does not.
 const MOST_MERGED_RUNS = 16;
+const MAX_SPREAD_ITEMS = 4;
 
 /** Builds the levels that `assembly/columns/sort.ts` sorts by, packing narrow keys into shared words. */
 class Levels {
@@ -52,7 +54,7 @@ class Levels {
     else if (column.kind === 'string') this.#addStrings(column, key);
     else if (column.kind === 'nullable') this.#addNullable(column, key);
     else if (column.kind === 'dictionary') this.#addRanks(dictionaryRanks(column, key, this.#arena));
-    else if (column.kind === 'array') this.#addRanks(valueRanks(key));
+    else if (column.kind === 'array') this.#addArrays(column, key);
     else if (column.kind === 'tuple') {
       for (const [index, element] of column.elements.entries())
         this.add({ ...key, column: element, type: (type as TupleType).elements[index] });
@@ -61,6 +63,28 @@ class Levels {
 
   #addRanks(ranks: Uint32Array): void {
     this.add({ column: fixedColumn(ranks), type: types.UInt32 });
+  }
+
+  /** Short arrays of whole numbers or the like are a key for each place: whether the array reaches it, and then its item. */
+  #addArrays({ offsets, items }: ArrayColumn, key: SortKey): void {
+    const { item } = unwrapType(key.type) as ArrayType;
+    let longest = 0;
+    for (let row = 0; row < this.#rowCount; row++) longest = Math.max(longest, offsets[row + 1] - offsets[row]);
+    if (longest > MAX_SPREAD_ITEMS || unwrapType(item).kind === 'Float' || items.kind !== 'fixed') {
+      this.#addRanks(valueRanks(key));
+      return;
+    }
+    for (let place = 0; place < longest; place++) {
+      const reaches = this.#arena.array(Uint8Array, this.#rowCount);
+      const sources = this.#arena.array(Uint32Array, this.#rowCount);
+      for (let row = 0; row < this.#rowCount; row++) {
+        reaches[row] = Number(offsets[row] + place < offsets[row + 1]);
+        sources[row] = reaches[row] ? offsets[row] + place : 0;
+      }
+      this.add({ ...key, column: fixedColumn(reaches), type: types.UInt8 });
+      const column = takeRows(items, sources, this.#arena);
+      this.add({ ...key, column, type: item });
+    }
   }
 
   #addNullable({ nulls, values }: NullableColumn, key: SortKey): void {
@@ -153,7 +177,7 @@ function compareNested(left: Value, right: Value, nullsGreatest: boolean): numbe
   return isOdd && !nullsGreatest ? compareValues(right, left) : compareValues(left, right);
 }
 
-/** Ranks arrays value by value, since they are rare as keys. */
+/** Ranks other arrays value by value, since they are rare as keys. */
 function valueRanks({ column, type, descending = false, nullsFirst = false }: SortKey): Uint32Array {
   const values = columnValues(column, type);
   const compare = (left: number, right: number): number =>

@@ -115,7 +115,10 @@ export class PartWriter {
     const descent = this.#order.add(key, rowCount);
     if (!descent) return;
     const found = `row ${descent.row} has ${descent.key} after ${descent.previousKey}`;
-    throw new MergeTreeError('BAD_ARGUMENTS', `The rows of a part must be sorted by its primary key, but ${found}`);
+    throw new MergeTreeError(
+      'BAD_ARGUMENTS',
+      `The rows of a part must be in the order of its sorting key, but ${found}`,
+    );
   }
 
   async #start(firstBlock: Estimate): Promise<Contents> {

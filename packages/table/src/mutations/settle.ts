@@ -33,7 +33,12 @@ function isSettled(
   if (!found || !wanted) return found === wanted;
   // An Enum is read by its numbers, so its names can change any number of times.
   const staysEnum = future && [wanted, future].every(({ type }) => differsByEnumNames(found.type, type));
-  return staysEnum || holdsSameValues(found.type, wanted.type);
+  const becomesNumber = wanted.type.kind === 'Enum' && future?.type.kind === 'Integer';
+  return (
+    staysEnum ||
+    (becomesNumber && differsByEnumNames(found.type, wanted.type)) ||
+    holdsSameValues(found.type, wanted.type)
+  );
 }
 
 /**
