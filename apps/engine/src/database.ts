@@ -27,6 +27,8 @@ import { type CustomEngine, customEngine } from './tables/custom.js';
 import { builtInEngines } from './tables/engines.js';
 import { MergeTreeTable } from './tables/merge-tree/table.js';
 
+const MAX_SILENCE_MS = 5000;
+
 export interface OpenOptions {
   /** Takes no lock and writes nothing, so it works beside a live writer. */
   readonly readonly?: boolean;
@@ -86,8 +88,10 @@ export class Database extends Session implements AsyncDisposable {
     });
   }
 
-  /** Waits for the statements under way, stops unread results, and releases the directory. */
+  /** Waits for the statements under way, unless their input stalls, stops unread results, and releases the directory. */
   close(): Promise<void> {
+    for (const monitor of this.#instance.processes)
+      monitor.limitSilence(MAX_SILENCE_MS, "The database was closed, and the statement's input had stalled");
     this.#closing ??= this.#activity
       .close()
       .then(() => this.#instance.catalog.close())

@@ -51,6 +51,9 @@ export class Monitor {
   #reportedMs = this.#startMs;
   #endMs: number | undefined;
   #timer: NodeJS.Timeout | undefined;
+  #silenceTimer: NodeJS.Timeout | undefined;
+  #inputWaitCount = 0;
+  #hasFreshInput = false;
   #shareOfFiles: number | undefined;
   #cancellation: MergeTreeError | undefined;
 
@@ -156,6 +159,33 @@ export class Monitor {
     });
   }
 
+  /** The same, for the statement's input. Its source may hold nothing that keeps the process alive until the time is up. */
+  async waitForInput<Result>(waiting: Promise<Result>): Promise<Result> {
+    this.#inputWaitCount++;
+    this.#timer?.ref();
+    try {
+      return await this.unlessCancelled(waiting);
+    } finally {
+      this.noteInput();
+      if (--this.#inputWaitCount === 0) this.#timer?.unref();
+    }
+  }
+
+  /** Says that the input is not stalled, though the wait for it goes on. */
+  noteInput(): void {
+    this.#hasFreshInput = true;
+  }
+
+  /** From now on, cancels the statement if its input gives nothing for a whole period. */
+  limitSilence(periodMs: number, message: string): void {
+    this.#hasFreshInput = false;
+    this.#silenceTimer ??= setInterval(() => {
+      const isWaiting = this.#inputWaitCount > 0;
+      if (isWaiting && !this.#hasFreshInput) this.cancel(message);
+      this.#hasFreshInput = !isWaiting;
+    }, periodMs);
+  }
+
   onEnd(listener: () => void): void {
     if (this.#endMs === undefined) this.#onEnd.push(listener);
     else listener();
@@ -169,6 +199,7 @@ export class Monitor {
     if (this.#endMs !== undefined) return;
     this.#endMs = performance.now();
     clearTimeout(this.#timer);
+    clearInterval(this.#silenceTimer);
     this.#processes.delete(this);
     this.#options.signal?.removeEventListener('abort', this.#onAbort);
     this.#onCancel.clear();

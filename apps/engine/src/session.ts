@@ -154,6 +154,7 @@ export class Session {
     const parameters = { ...this.#state.parameters, ...options.params };
     const statement = parseWithParameters(sql, parameters);
     const first = this.#context(sql, options, monitor);
+    if (this.#instance.log.isReadonly) await this.#instance.userFunctions.load();
     const { database } = options;
     if (database !== undefined && database !== 'system') await this.#instance.catalog.database(database);
     const outer = first.withSettings(statement.settings);

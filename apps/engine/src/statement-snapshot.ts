@@ -1,6 +1,6 @@
 // The one moment at which a statement reads all its tables.
 import { MergeTreeError } from '@mt/bytes';
-import type { CommitLog, ReadView, Snapshot, Versioned } from '@mt/table';
+import type { CommitLog, ReadView, Versioned } from '@mt/table';
 import type { TableEntry } from './catalog/entry.js';
 import { displayName, type QualifiedName } from './tables/table-engine.js';
 
@@ -13,10 +13,17 @@ export class StaleSnapshotError extends MergeTreeError {
   }
 }
 
-/** A table that has parts. */
-export interface SnapshotSource {
+/** What a table held at one moment. */
+export interface Listing {
+  /** Its parts, or whatever else tells one state of its files from another. */
+  partNames(): readonly string[];
+  release?(): void;
+}
+
+/** A table that has parts. Beside another process's writes, any table that has files. */
+export interface SnapshotSource<Held extends Listing = Listing> {
   readonly name: QualifiedName;
-  snapshot(view: ReadView): Promise<Snapshot>;
+  snapshot(view: ReadView): Promise<Held>;
 }
 
 interface Owner {
@@ -24,12 +31,12 @@ interface Owner {
   readonly catalog: { readonly version: number };
 }
 
-const haveSameParts = (left: Snapshot, right: Snapshot): boolean => `${left.partNames()}` === `${right.partNames()}`;
+const haveSameParts = (left: Listing, right: Listing): boolean => `${left.partNames()}` === `${right.partNames()}`;
 
 /** It begins when the statement first names a table. */
 export class StatementSnapshot {
   readonly #owner: Owner;
-  readonly #tables = new Map<SnapshotSource, Promise<Snapshot>>();
+  readonly #tables = new Map<SnapshotSource, Promise<Listing>>();
   #view: ReadView | undefined;
   #catalogVersion = Infinity;
 
@@ -53,9 +60,9 @@ export class StatementSnapshot {
     return this.begin().stateOf(source);
   }
 
-  async of(table: SnapshotSource): Promise<Snapshot> {
+  async of<Held extends Listing>(table: SnapshotSource<Held>): Promise<Held> {
     const known = this.#tables.get(table);
-    if (known) return known;
+    if (known) return known as Promise<Held>;
     const earlier = [...this.#tables.keys()];
     const snapshot = await this.#take(table);
     const changed = this.#owner.log.isReadonly ? await this.#findChanged(earlier) : undefined;
@@ -89,7 +96,7 @@ export class StatementSnapshot {
   release(): void {
     for (const taking of this.#tables.values())
       taking.then(
-        (snapshot) => snapshot.release(),
+        (snapshot) => snapshot.release?.(),
         () => {},
       );
     this.#tables.clear();
@@ -97,7 +104,7 @@ export class StatementSnapshot {
     this.#view = undefined;
   }
 
-  #take(table: SnapshotSource): Promise<Snapshot> {
+  #take<Held extends Listing>(table: SnapshotSource<Held>): Promise<Held> {
     const taking = table.snapshot(this.begin());
     this.#tables.set(table, taking);
     return taking;
@@ -108,8 +115,10 @@ export class StatementSnapshot {
     const areSame = await Promise.all(
       tables.map(async (table) => {
         const held = await this.#tables.get(table);
-        using now = await table.snapshot(this.begin());
-        return held !== undefined && haveSameParts(held, now);
+        const now = await table.snapshot(this.begin());
+        const isSame = held !== undefined && haveSameParts(held, now);
+        now.release?.();
+        return isSame;
       }),
     );
     return tables[areSame.indexOf(false)];

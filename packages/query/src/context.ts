@@ -29,6 +29,8 @@ export interface UnionMember {
   readonly source: TableSource;
   /** Values for columns that the table lacks. */
   readonly constants?: Readonly<Record<string, Constant>>;
+  /** The table's names for the columns that it calls otherwise. */
+  readonly names?: ReadonlyMap<string, string>;
   /** SAMPLE does not apply to it. */
   readonly isWhole?: boolean;
 }

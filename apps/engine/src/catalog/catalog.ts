@@ -7,6 +7,7 @@ import { displayName, type QualifiedName } from '../tables/table-engine.js';
 import { type Edit, finishEdits, recordEdits, recordedEdits } from './edits.js';
 import { TableEntry } from './entry.js';
 import { parentOf, readText } from './files.js';
+import { FollowedRenames } from './followed-renames.js';
 import {
   BUILT_IN_DATABASES,
   type DatabaseLayout,
@@ -37,6 +38,7 @@ export class Catalog {
   /** Goes up when a table leaves its name, so that a look at the files that began before can be taken again. */
   #departures = 0;
   readonly locks = new NameLocks();
+  readonly renames = new FollowedRenames(() => this.#instance());
   /** Goes up when a statement gives a table a name. */
   version = 0;
   readonly #mutex = new Mutex();
@@ -200,14 +202,29 @@ export class Catalog {
     if (!this.#hasMetAll) await this.#meetAll();
     // A view whose text cannot be parsed then fails only the inserts that might concern it.
     const mentionsTable = ({ text }: TableEntry): boolean => /\W/.test(table.name) || text.includes(table.name);
-    return [...this.#materializedViews].filter(
+    const named = [...this.#materializedViews].filter(
       (view) => mentionsTable(view) && view.source && keyOf(view.source) === keyOf(table),
     );
+    return (await this.renames.isEmpty()) ? named : [...named, ...(await this.#viewsFollowing(table))];
+  }
+
+  /** The views whose source was renamed to this, and whose source's name no other table has taken. */
+  async #viewsFollowing(table: QualifiedName): Promise<TableEntry[]> {
+    const uuid = (await this.findTable(table))?.definition.uuid;
+    const views: TableEntry[] = [];
+    for (const view of await this.renames.withSource(uuid, [...this.#materializedViews])) {
+      const source = view.source as QualifiedName;
+      if (!(await this.findDatabase(source.database)) || !(await this.#findFile(source))) views.push(view);
+    }
+    return views;
   }
 
   async #meetAll(): Promise<void> {
-    await this.tables();
+    const entries = new Set(await this.tables());
     this.#hasMetAll = !this.#instance().log.isReadonly;
+    if (this.#hasMetAll) return;
+    // Another process may have dropped or replaced some.
+    for (const view of this.#materializedViews) if (!entries.has(view)) this.forget(view);
   }
 
   /** For a table that a statement has just given its name. */

@@ -2,11 +2,25 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Instance } from '../instance.js';
 import { displayName, type QualifiedName } from '../tables/table-engine.js';
+import type { Catalog } from './catalog.js';
 import { linkDatabase, writableDatabase } from './changes.js';
 import type { Edit } from './edits.js';
 import type { TableEntry } from './entry.js';
 import { readText } from './files.js';
+import type { Links } from './followed-renames.js';
 import { databaseFile, databaseLink, dataPathOf, tableFile } from './layout.js';
+
+/** What lets views find these tables, once they have left their names. */
+async function sourceLinks(tables: Iterable<TableEntry>, catalog: Catalog): Promise<Map<TableEntry, Links>> {
+  const links = new Map<TableEntry, Links>();
+  for (const table of tables) {
+    for (const view of await catalog.viewsFedBy(table.name)) {
+      const { uuid } = table.definition;
+      if (uuid && view.source) links.set(view, { source: { name: displayName(view.source), uuid } });
+    }
+  }
+  return links;
+}
 
 /** Renames, each of which sees those before it, and that all happen together. */
 export class TableRenames {
@@ -54,7 +68,8 @@ export class TableRenames {
     const vacated: Edit[] = moves.flatMap(({ entry }) =>
       moves.some(({ file }) => file === entry.file) ? [] : { path: entry.file },
     );
-    await catalog.edit([...vacated, ...moves.map(({ entry, file }) => ({ path: file, text: entry.text }))], () => {
+    const edits = [...vacated, ...moves.map(({ entry, file }) => ({ path: file, text: entry.text }))];
+    await catalog.renames.edit(await sourceLinks(this.#newNames.keys(), catalog), edits, () => {
       for (const { entry } of moves) catalog.forget(entry);
       for (const { entry, name, file } of moves) catalog.remember(entry.rename(name, file));
     });
@@ -68,7 +83,8 @@ export async function renameDatabase(instance: Instance, from: string, to: strin
   const entries = await catalog.tables(from);
   const text = await readText(log.root, databaseFile(from));
   const link = (await log.root.readSymlink?.(databaseLink(from))) ? [{ path: databaseLink(from) }] : [];
-  await catalog.edit([{ path: databaseFile(to), text }, { path: databaseFile(from) }, ...link], () => {
+  const edits = [{ path: databaseFile(to), text }, { path: databaseFile(from) }, ...link];
+  await catalog.renames.edit(await sourceLinks(entries, catalog), edits, () => {
     for (const entry of entries) {
       catalog.forget(entry);
       catalog.remember(entry.rename({ database: to, name: entry.name.name }, entry.file));

@@ -2,6 +2,7 @@
 import { escapeFileName, MergeTreeError } from '@mt/bytes';
 import { type CreateFunction, formatStatement, type Lambda } from '@mt/sql';
 import type { CommitLog } from '@mt/table';
+import { Mutex } from '@mt/table/internal';
 import { listOrEmpty, parseStored, readText, renameDurably, writeStatement } from './files.js';
 
 const FOLDER = 'user_defined';
@@ -10,20 +11,28 @@ const pathOf = (name: string): string => `${FOLDER}/function_${escapeFileName(na
 export class UserFunctions {
   readonly #log: CommitLog;
   /** The text of each file. It is parsed on use, so a bad one fails only the statements that call it. */
-  readonly #texts = new Map<string, string>();
+  #texts = new Map<string, string>();
   /** By text. Analysis knows a body's subqueries and lookups by their nodes, so those must be the same each time. */
   readonly #parsed = new Map<string, ReturnType<typeof parseStored>>();
+  readonly #loading = new Mutex();
 
   constructor(log: CommitLog) {
     this.#log = log;
   }
 
-  async load(): Promise<void> {
+  /** Beside a live writer, call it before each statement. */
+  load(): Promise<void> {
+    return this.#loading.run(() => this.#load());
+  }
+
+  async #load(): Promise<void> {
     const { root } = this.#log;
+    const texts = new Map<string, string>();
     for (const { name } of await listOrEmpty(root, FOLDER)) {
       const text = name.endsWith('.sql') ? await readText(root, `${FOLDER}/${name}`) : undefined;
-      if (text !== undefined) this.#texts.set(`${FOLDER}/${name}`, text);
+      if (text !== undefined) texts.set(`${FOLDER}/${name}`, text);
     }
+    this.#texts = texts;
   }
 
   get isEmpty(): boolean {

@@ -1,9 +1,12 @@
 // Where bytes are, apart from what format they are in. A local file is one such place.
-import { createReadStream, statSync } from 'node:fs';
+import { constants, createReadStream, openSync, type Stats, statSync } from 'node:fs';
+import type { Readable } from 'node:stream';
 import { MergeTreeError, portable } from '@mt/bytes';
 import { attempt } from '@mt/bytes/internal/node';
 import { openLocalFile } from '@mt/bytes/node';
 import type { ByteSource } from '@mt/formats';
+import type { Monitor } from '../monitor.js';
+import { untilCancelled } from '../stalled-input.js';
 import type { StatementContext } from '../statement-context.js';
 import { expandGlobs } from './local-globs.js';
 import { type FileAccess, resolvePath } from './paths.js';
@@ -16,7 +19,7 @@ export interface DataFile {
   /** Milliseconds since 1970. */
   readonly modifiedAt?: number;
   /** The caller closes a source that is a file. One that is a stream starts over each time that it is iterated. */
-  open(): ByteSource | Promise<ByteSource>;
+  open(monitor?: Monitor): ByteSource | Promise<ByteSource>;
 }
 
 /** More than inference reads, unless it is told to read more. */
@@ -45,10 +48,29 @@ export function streamedFile(name: string, start: () => AsyncIterable<Uint8Array
   async function* chunks(): AsyncGenerator<Uint8Array> {
     for (let index = 0, next = await chunkAt(0); !next.done; next = await chunkAt(++index)) yield next.value;
   }
-  return { name, path: name, open: () => ({ kind: 'stream', name, chunks: { [Symbol.asyncIterator]: chunks } }) };
+  function open(monitor?: Monitor): ByteSource {
+    const watched = (): AsyncGenerator<Uint8Array> => (monitor ? untilCancelled(chunks(), monitor) : chunks());
+    return { kind: 'stream', name, chunks: { [Symbol.asyncIterator]: watched } };
+  }
+  return { name, path: name, open };
 }
 
-export function localFile(name: string, access: FileAccess): DataFile {
+/**
+ * A blocking read of a silent pipe holds one of Node's few file threads, and keeps the process from ending. So a pipe
+ * is polled on Linux, where that tells of its end and waits for its first writer.
+ */
+async function* specialChunks(path: string, status: Stats, monitor?: Monitor): AsyncGenerator<Uint8Array> {
+  const { Socket } = await import('node:net');
+  const openPipe = (): number => openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  const stream: Readable =
+    status.isFIFO() && process.platform === 'linux'
+      ? new Socket({ fd: attempt('open', path, openPipe), writable: false })
+      : createReadStream(path);
+  monitor?.onEnd(() => stream.destroy());
+  yield* stream;
+}
+
+export function localFile(name: string, access: FileAccess, monitor?: Monitor): DataFile {
   const path = resolvePath(name, access);
   const status = attempt('open', name, () => statSync(path));
   if (status.isDirectory())
@@ -56,7 +78,7 @@ export function localFile(name: string, access: FileAccess): DataFile {
       'CANNOT_OPEN_FILE',
       `${name} is a directory. To read the files in it, end the path with /*`,
     );
-  if (!status.isFile()) return streamedFile(name, () => createReadStream(path));
+  if (!status.isFile()) return streamedFile(name, () => specialChunks(path, status, monitor));
   function open(): ByteSource {
     const opened = openLocalFile(path);
     const file = {
@@ -76,5 +98,5 @@ export function localFiles(pattern: string, { run, settings }: StatementContext)
     isAllowed: settings.engine_file_empty_if_not_exists,
     notify: (notice: string) => run.monitor?.notify(notice),
   };
-  return expandGlobs(pattern, access, 'file', absence).map((name) => localFile(name, access));
+  return expandGlobs(pattern, access, 'file', absence).map((name) => localFile(name, access, run.monitor));
 }

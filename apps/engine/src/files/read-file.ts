@@ -148,7 +148,7 @@ export class FileReader {
 
   async #acquire(): Promise<{ source: ByteSource; format: string }> {
     this.#userCount++;
-    const stored = await this.file.open();
+    const stored = await this.file.open(this.#context.run.monitor);
     if (stored.kind === 'file' && this.#opened) stored.file.close();
     else if (stored.kind === 'file') this.#opened = stored.file;
     this.#prepared ??= this.#prepare(stored.kind === 'file' ? { ...stored, file: this.#watched(stored.file) } : stored);

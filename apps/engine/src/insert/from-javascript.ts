@@ -5,6 +5,7 @@ import { type Block, castColumn, copyColumn, type Field, isNullable } from '@mt/
 import type { InputBlock } from '@mt/formats';
 import { withArena } from '@mt/kernels';
 import type { Monitor } from '../monitor.js';
+import { untilCancelled } from '../stalled-input.js';
 import type { StatementContext } from '../statement-context.js';
 import { type ColumnBuilder, columnBuilder } from './column-builders.js';
 import { BLOCK_ROWS } from './row-blocks.js';
@@ -136,7 +137,7 @@ function reportUnknown(item: Row | Block, fields: readonly Field[], monitor?: Mo
     monitor?.notify(`Skipped the property ${JSON.stringify(name)}: no column matches`);
 }
 
-export async function* blocksFromJavaScript(
+async function* gatheredBlocks(
   rows: Rows,
   fields: readonly Field[],
   { timeZone, run }: StatementContext,
@@ -173,9 +174,23 @@ export async function* blocksFromJavaScript(
   }
   // Synchronous rows are not awaited one by one, which would cost more than converting them.
   if (Symbol.asyncIterator in rows) {
-    for await (const given of rows as AsyncIterable<Row | Row[]>)
+    for await (const given of rows as AsyncIterable<Row | Row[]>) {
+      if (run.monitor?.cancellation) throw run.monitor.cancellation;
+      run.monitor?.noteInput();
       for (const item of Array.isArray(given) ? given : [given]) if (add(item)) yield* pause();
+    }
   } else for (const item of Symbol.iterator in rows ? (rows as Iterable<Row>) : [rows]) if (add(item)) yield* pause();
   flush();
   yield* ready;
+}
+
+export function blocksFromJavaScript(
+  rows: Rows,
+  fields: readonly Field[],
+  context: StatementContext,
+): AsyncIterable<InputBlock> {
+  const { monitor } = context.run;
+  const blocks = gatheredBlocks(rows, fields, context);
+  // It is the wait for each block that is watched, as one for each row would slow the insert.
+  return monitor && Symbol.asyncIterator in rows ? untilCancelled(blocks, monitor) : blocks;
 }

@@ -4,6 +4,7 @@ import type { ByteSource } from '@mt/formats';
 import { streamedFile } from '../files/data-file.js';
 import type { FilesTable } from '../files/files-relation.js';
 import type { Monitor } from '../monitor.js';
+import { untilCancelled } from '../stalled-input.js';
 import { parseStructure } from '../table-functions/files.js';
 
 /** Text or bytes, whole or as a stream. */
@@ -29,22 +30,8 @@ async function* chunksIn(bytes: Bytes): AsyncGenerator<Uint8Array> {
   }
 }
 
-/** A stream that stalls does not keep its statement from being cancelled. */
 export function inputSource(bytes: Bytes, monitor: Monitor): ByteSource {
-  async function* chunks(): AsyncGenerator<Uint8Array> {
-    const given = chunksIn(bytes);
-    try {
-      for (
-        let next = await monitor.unlessCancelled(given.next());
-        !next.done;
-        next = await monitor.unlessCancelled(given.next())
-      )
-        yield next.value;
-    } finally {
-      given.return(undefined).catch(() => {});
-    }
-  }
-  return { kind: 'stream', name: 'the input', chunks: chunks() };
+  return { kind: 'stream', name: 'the input', chunks: untilCancelled(chunksIn(bytes), monitor) };
 }
 
 // The same table may be given to many statements, and what the first has read of it must reach the rest.

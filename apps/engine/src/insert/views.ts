@@ -13,14 +13,15 @@ import { relationColumns, type TableColumn } from '../tables/columns.js';
 import { displayName, type QualifiedName } from '../tables/table-engine.js';
 import { blocksFromQuery } from './from-query.js';
 
-/** A query's columns go to those of the target that have the same names. */
+/** A query's columns go to those of the target that have the same names, or that `givenNames` has them for. */
 export function blocksByName(
   query: QueryPlan,
   target: readonly TableColumn[],
   context: StatementContext,
+  givenNames?: ReadonlyMap<string, string>,
 ): AsyncIterable<InputBlock> {
   const pairs = target.flatMap(({ name, type, kind }) => {
-    const output = query.outputs.find((each) => each.name === name);
+    const output = query.outputs.find((each) => each.name === (givenNames?.get(name) ?? name));
     return output && kind !== 'alias' ? [{ output, field: { name, type } }] : [];
   });
   return blocksFromQuery(
@@ -53,7 +54,9 @@ export async function* rowsOfView(
     inserted: { table: view.source as QualifiedName, relation },
   });
   try {
-    yield* blocksByName(await planInSnapshot((view.definition as CreateView).query, context), target, context);
+    const plan = await planInSnapshot((view.definition as CreateView).query, context);
+    const givenNames = await outer.instance.catalog.renames.givenNames(view, plan.outputs, target);
+    yield* blocksByName(plan, target, context, givenNames);
   } catch (error) {
     throw error instanceof MergeTreeError
       ? withContext(error, `The materialized view ${displayName(view.name)}`)

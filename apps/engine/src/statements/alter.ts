@@ -2,6 +2,7 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Alter, AlterCommand, Delete, TableName, Update } from '@mt/sql';
 import { formatAlterCommand, literal } from '@mt/sql/internal';
+import { withColumnLinks } from '../alter/column-links.js';
 import { columnsNamed } from '../alter/columns.js';
 import { alterMergeTree, changesRowsOnly, mutateMergeTree } from '../alter/merge-tree.js';
 import { alterMemory, alterOther, alterView } from '../alter/other-engines.js';
@@ -88,7 +89,7 @@ async function alterColumns(
 ): Promise<void> {
   const entry = await context.entry(name);
   const followers = await ViewFollowers.of(entry, commands, context);
-  await redefine(entry, commands, context);
+  await withColumnLinks(entry, commands, context, () => redefine(entry, commands, context));
   await followers.update(context.pastCancelling());
 }
 

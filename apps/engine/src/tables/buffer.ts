@@ -10,6 +10,7 @@ import type { Change } from '@mt/table';
 import { Mutex } from '@mt/table/internal';
 import { beforeExit } from '../before-exit.js';
 import type { TableEntry } from '../catalog/entry.js';
+import type { Follower } from '../catalog/followed-renames.js';
 import { stageBlocks } from '../insert/insert.js';
 import { openTarget } from '../insert/target.js';
 import { backgroundContext, StatementContext } from '../statement-context.js';
@@ -53,6 +54,7 @@ class BufferTable implements OpenTable {
   readonly columns: readonly TableColumn[];
   readonly isFacade = true;
   readonly #name: QualifiedName;
+  readonly #identity: Follower;
   readonly #options: BufferOptions;
   readonly #context: StatementContext;
   /** Replaced and never changed, so that each scan has a snapshot. */
@@ -65,9 +67,10 @@ class BufferTable implements OpenTable {
   #cancelExitFlush: (() => void) | undefined;
   #isClosed = false;
 
-  constructor(name: QualifiedName, columns: readonly TableColumn[], options: BufferOptions, context: StatementContext) {
+  constructor(identity: Follower, columns: readonly TableColumn[], options: BufferOptions, context: StatementContext) {
     this.columns = columns;
-    this.#name = name;
+    this.#name = identity.name;
+    this.#identity = identity;
     this.#options = options;
     this.#context = context;
   }
@@ -84,11 +87,21 @@ class BufferTable implements OpenTable {
     const held: TableSource = { kind: 'relation', relation: blocksRelation(columns, () => blocks) };
     if (!destination) return held;
     const stored = await outer.through(this.#name).table(destination);
-    return { kind: 'union', columns, members: [{ source: stored }, { source: held, isWhole: true }] };
+    const names = new Map([...(await this.#ownNames(outer))].map(([theirs, own]) => [own, theirs]));
+    return {
+      kind: 'union',
+      columns,
+      members: [
+        { source: stored, names },
+        { source: held, isWhole: true },
+      ],
+    };
   }
 
   async stageInsert(blocks: AsyncIterable<Block>, context: StatementContext): Promise<Change | Change[]> {
     const [, mostRows, mostBytes] = this.#options.most;
+    // Rows that no flush could place are refused now.
+    await this.#ownNames(context);
     const rest = blocks[Symbol.asyncIterator]();
     const added: Block[] = [];
     let [rowCount, sizeBytes] = [0, 0];
@@ -196,6 +209,16 @@ class BufferTable implements OpenTable {
     return destination && context.entry(destination);
   }
 
+  /** By the destination's name for it, each column that has been renamed on one side only. */
+  async #ownNames(context: StatementContext): Promise<ReadonlyMap<string, string>> {
+    const { catalog } = context.instance;
+    const { destination } = this.#options;
+    if (!destination || (await catalog.renames.isEmpty())) return new Map();
+    if (!(await context.findEntry(destination))) return new Map();
+    const { columns } = await context.openTable(destination);
+    return catalog.renames.givenNames(this.#identity, this.columns.filter(isStored), columns);
+  }
+
   /** Columns go by name, and those that the destination lacks are left out. */
   async #stageOnward(first: readonly Block[], outer: StatementContext, rest?: AsyncIterator<Block>): Promise<Change[]> {
     const context = outer.through(this.#name);
@@ -206,11 +229,11 @@ class BufferTable implements OpenTable {
     }
     const target = await openTarget(entry, context);
     const own = this.columns.filter(isStored);
-    const fields = target.table.columns.filter(
-      (column) => isStored(column) && own.some(({ name }) => name === column.name),
-    );
+    const ownNames = await this.#ownNames(context);
+    const placeOf = (name: string): number => own.findIndex((column) => column.name === (ownNames.get(name) ?? name));
+    const fields = target.table.columns.filter((column) => isStored(column) && placeOf(column.name) >= 0);
     const casts = fields.map(({ name, type }) => {
-      const place = own.findIndex((column) => column.name === name);
+      const place = placeOf(name);
       const cast = makeCast(own[place].type, type, { timeZone: context.timeZone, checksRange: true });
       return ({ columns }: Block) => inArena(undefined, (arena) => cast(columns[place], arena));
     });
@@ -248,7 +271,7 @@ export const bufferEngine: TableEngine = {
   },
   open: async ({ name, definition, context }) =>
     new BufferTable(
-      name,
+      { name, definition },
       await analyzeColumns(definition.columns, context),
       await optionsOf(engineCall(definition).args, context),
       context,

@@ -78,11 +78,11 @@ async function planUnion(
 ): Promise<Planned> {
   const { environment } = scope.context;
   const inputs: Plan[] = [];
-  for (const { source, constants = {}, isWhole } of members) {
+  for (const { source, constants = {}, names, isWhole } of members) {
     const final = node.final && (source.kind !== 'relation' || source.relation.mergesRows === true);
     const member = await planSource(source, { ...node, final, sample: isWhole ? undefined : node.sample }, scope);
     const found = (name: string): Expression | undefined =>
-      member.columns.find((column) => column.name === name)?.expression;
+      member.columns.find((column) => column.name === (names?.get(name) ?? name))?.expression;
     const stored = new Map(
       columns.map(({ name, type }) => {
         const value =

@@ -13,6 +13,12 @@ const FILE_NAME = /(?:^|\/)(\d+)\.bin$/;
 
 const numberOf = (path: string): number => Number(FILE_NAME.exec(path)?.[1]);
 
+export interface FileListing {
+  readonly files: readonly { readonly from: string; readonly to: string }[];
+  /** Tells one state of the folder from another. */
+  readonly stamp: string;
+}
+
 export class BlockFiles {
   readonly #folder: TableFolder;
   readonly #columns: readonly TableColumn[];
@@ -21,8 +27,6 @@ export class BlockFiles {
   #paths: readonly string[] = [];
   #lastNumber = 0;
   #removing: Promise<void> = Promise.resolve();
-  /** Tells one state of the folder from another. */
-  #stamp: string | undefined;
 
   constructor(folder: TableFolder, columns: readonly TableColumn[], context: StatementContext) {
     this.#folder = folder;
@@ -30,13 +34,15 @@ export class BlockFiles {
     this.#context = context;
   }
 
-  /** The rows of all files, unless they are those that the last call gave. */
-  async readIfChanged(): Promise<Block[] | undefined> {
+  async listing(): Promise<FileListing> {
     const { root } = this.#folder.log;
     const files = await this.#list();
     const statuses = await Promise.all(files.map(({ from }) => root.status(from)));
-    const stamp = JSON.stringify([files, statuses]);
-    if (stamp === this.#stamp) return undefined;
+    return { files, stamp: JSON.stringify([files, statuses]) };
+  }
+
+  async read({ files }: FileListing): Promise<Block[]> {
+    const { root } = this.#folder.log;
     const blocks: Block[] = [];
     for (const { from } of files) {
       const file = await root.open(from);
@@ -48,7 +54,6 @@ export class BlockFiles {
     }
     this.#paths = files.map(({ to }) => to);
     this.#lastNumber = Math.max(this.#lastNumber, numberOf(this.#paths.at(-1) ?? '0.bin'));
-    this.#stamp = stamp;
     return blocks;
   }
 

@@ -52,13 +52,13 @@ function keyedEngine(name: string, keyingOf: typeof setKeying): TableEngine {
       keyingOf(definition, await analyzeColumns(definition.columns, context));
       return definition;
     },
-    async open({ definition, dataPath, context }) {
+    async open({ name: tableName, definition, dataPath, context }) {
       const { log } = context.instance;
       const columns = await analyzeColumns(definition.columns, context);
       const files = isOn(definition, 'persistent', true)
         ? new BlockFiles(new TableFolder(log, dataPath), columns, context)
         : undefined;
-      return new KeyedTable(columns, keyingOf(definition, columns), log, files).load();
+      return new KeyedTable(tableName, columns, keyingOf(definition, columns), log, files).load();
     },
   };
 }

@@ -4,12 +4,13 @@ import { type Arena, withArena } from '@mt/kernels';
 import { blocksRelation, type Relation, type TableSource } from '@mt/query';
 import type { Change, CommitLog } from '@mt/table';
 import type { StatementContext } from '../../statement-context.js';
+import type { Listing } from '../../statement-snapshot.js';
 import { relationColumns, type TableColumn } from '../columns.js';
 import { KeptBlocks } from '../kept-blocks.js';
 import { storedFields } from '../log/frames.js';
 import { totalsOf } from '../memory.js';
-import type { OpenTable } from '../table-engine.js';
-import type { BlockFiles } from './block-files.js';
+import type { OpenTable, QualifiedName } from '../table-engine.js';
+import type { BlockFiles, FileListing } from './block-files.js';
 
 export interface Keying {
   readonly keys: readonly string[];
@@ -50,17 +51,31 @@ interface Contents {
   folded?: Block;
 }
 
+interface KeyedListing extends Listing {
+  readonly listing?: FileListing;
+}
+
 /** A Set or Join table. Its rows are all in memory, and unless it is told otherwise in files too. */
 export class KeyedTable implements OpenTable {
+  readonly name: QualifiedName;
   readonly columns: readonly TableColumn[];
   readonly keying: Keying;
   readonly groupsInserts = true;
   readonly #log: CommitLog;
   readonly #files: BlockFiles | undefined;
+  /** Of the files that were last read. */
+  #stamp: string | undefined;
   #contents: Contents = { blocks: [] };
   #changeCount = 0;
 
-  constructor(columns: readonly TableColumn[], keying: Keying, log: CommitLog, files: BlockFiles | undefined) {
+  constructor(
+    name: QualifiedName,
+    columns: readonly TableColumn[],
+    keying: Keying,
+    log: CommitLog,
+    files: BlockFiles | undefined,
+  ) {
+    this.name = name;
     this.columns = columns;
     this.keying = keying;
     this.#log = log;
@@ -68,9 +83,22 @@ export class KeyedTable implements OpenTable {
   }
 
   async load(): Promise<this> {
-    const blocks = await this.#files?.readIfChanged();
-    if (blocks) this.#show(blocks);
+    await this.#contentsOf(await this.snapshot());
     return this;
+  }
+
+  /** It reads no rows, so that a reader's listings can agree between two commits of another process. */
+  async snapshot(): Promise<KeyedListing> {
+    const listing = await this.#files?.listing();
+    return { listing, partNames: () => (listing ? [listing.stamp] : []) };
+  }
+
+  async #contentsOf({ listing }: KeyedListing): Promise<Contents> {
+    if (listing && this.#files && listing.stamp !== this.#stamp) {
+      this.#show(await this.#files.read(listing));
+      this.#stamp = listing.stamp;
+    }
+    return this.#contents;
   }
 
   capture(): Contents {
@@ -79,8 +107,10 @@ export class KeyedTable implements OpenTable {
 
   /** It is the same object for as long as the rows are the same. With a statement, they are those of its snapshot. */
   async rows(context?: StatementContext): Promise<Block> {
-    if (this.#log.isReadonly) await this.load();
-    const contents = context?.run.snapshot?.stateOf(this) ?? this.#contents;
+    const snapshot = context?.run.snapshot;
+    const contents = this.#log.isReadonly
+      ? await this.#contentsOf(await (snapshot?.of(this) ?? this.snapshot()))
+      : (snapshot?.stateOf(this) ?? this.#contents);
     contents.folded ??= withoutRepeats(concatBlocks(storedFields(this.columns), contents.blocks), this.keying);
     contents.blocks = [contents.folded];
     return contents.folded;

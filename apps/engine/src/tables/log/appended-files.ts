@@ -58,8 +58,10 @@ export class AppendedFiles {
     return this.#committed;
   }
 
-  hasBeenTruncated(since: Committed): boolean {
-    return since.generation !== this.#committed?.generation;
+  async hasBeenTruncated(since: Committed): Promise<boolean> {
+    if (!this.folder.log.isReadonly) return since.generation !== this.#committed?.generation;
+    const sizes = await this.sizes();
+    return [...since.sizes].some(([name, sizeBytes]) => (sizes.get(name) ?? 0) < sizeBytes);
   }
 
   /** The committed part of some files, all as of one moment: by default, now. The caller closes them. */

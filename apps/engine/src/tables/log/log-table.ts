@@ -4,7 +4,7 @@ import { blocksRelation, type Relation, type TableSource } from '@mt/query';
 import type { Change } from '@mt/table';
 import { countingReads } from '../../insert/from-format.js';
 import type { StatementContext } from '../../statement-context.js';
-import { StaleSnapshotError } from '../../statement-snapshot.js';
+import { type Listing, StaleSnapshotError } from '../../statement-snapshot.js';
 import { relationColumns, type TableColumn, withNameColumns } from '../columns.js';
 import type { TableFolder } from '../folder.js';
 import type { OpenTable, QualifiedName } from '../table-engine.js';
@@ -31,21 +31,22 @@ export interface LogFormat {
 export class LogTable implements OpenTable {
   readonly columns: readonly TableColumn[];
   readonly groupsInserts = true;
-  readonly #name: QualifiedName;
+  readonly name: QualifiedName;
   readonly #format: LogFormat;
   readonly #files: AppendedFiles;
 
   constructor(name: QualifiedName, columns: readonly TableColumn[], folder: TableFolder, format: LogFormat) {
     this.columns = columns;
-    this.#name = name;
+    this.name = name;
     this.#format = format;
     this.#files = new AppendedFiles(folder, sizesLedger(folder, format.fileNames));
   }
 
   async source(context: StatementContext): Promise<TableSource> {
     await this.#files.load();
-    const committed = context.run.snapshot?.stateOf(this.#files);
-    const columns = withNameColumns(relationColumns(this.columns), this.#name);
+    const { snapshot } = context.run;
+    const committed = this.#files.folder.log.isReadonly ? await snapshot?.of(this) : snapshot?.stateOf(this.#files);
+    const columns = withNameColumns(relationColumns(this.columns), this.name);
     const stored = storedFields(this.columns);
     const scan: Relation['scan'] = async (request) => {
       const wanted = stored.filter(({ name }) => request.columns?.includes(name) ?? true);
@@ -60,6 +61,12 @@ export class LogTable implements OpenTable {
       return { ...started, release };
     };
     return { kind: 'relation', relation: { columns, scan } };
+  }
+
+  /** For a reader beside another process's writes. */
+  async snapshot(): Promise<Committed & Listing> {
+    const sizes = await this.#files.sizes();
+    return { sizes, generation: 0, partNames: () => [...sizes].map(String) };
   }
 
   stageInsert(blocks: AsyncIterable<Block>): Promise<Change> {
@@ -91,9 +98,9 @@ export class LogTable implements OpenTable {
   async #open(names: readonly string[], committed: Committed | undefined): Promise<OpenFiles> {
     const opening = this.#files.open(names, committed);
     const files = await opening.catch(() => undefined);
-    if (!committed || !this.#files.hasBeenTruncated(committed)) return opening;
+    if (!committed || !(await this.#files.hasBeenTruncated(committed))) return opening;
     for (const file of files?.values() ?? []) file.close();
-    throw new StaleSnapshotError(this.#name, 'was truncated');
+    throw new StaleSnapshotError(this.name, 'was truncated');
   }
 
   async #problemOf(name: string): Promise<string> {
