@@ -82,13 +82,27 @@ const inserts = (first) => [
   'OPTIMIZE TABLE buffered',
 ];
 
-/** A detached part follows a rename. In ClickHouse it does not, so there the rename comes first. */
+const passing = (source, column) => [
+  `CREATE TABLE ${source} (k UInt8) ENGINE = Null`,
+  `CREATE TABLE passed (${column} UInt8) ENGINE = MergeTree ORDER BY tuple()`,
+  `CREATE MATERIALIZED VIEW passing TO passed AS SELECT k AS ${column} FROM ${source}`,
+];
 const SHELVING = ['ALTER TABLE shelved DETACH PARTITION tuple()', 'ALTER TABLE shelved RENAME COLUMN old TO renamed'];
+/** A detached part and a view follow a rename. In ClickHouse they do not, so there the new names come first. */
+const RENAMES = {
+  ours: [
+    ...SHELVING,
+    ...passing('inlet_old', 'old'),
+    'RENAME TABLE inlet_old TO inlet',
+    'ALTER TABLE passed RENAME COLUMN old TO renamed',
+  ],
+  clickhouse: [...SHELVING.toReversed(), ...passing('inlet', 'renamed')],
+};
 
-const history = (shelving) => [
+const history = (renames) => [
   'CREATE TABLE shelved (k UInt8, old String) ENGINE = MergeTree ORDER BY k',
   "INSERT INTO shelved VALUES (1, 'kept')",
-  ...shelving,
+  ...renames,
   'CREATE TABLE daily (at DateTime) ENGINE = MergeTree PARTITION BY toDate(at) ORDER BY at',
   'INSERT INTO daily SELECT 1700000000 + number * 3600 FROM numbers(30)',
   ...TABLES.map(([name, columns, engine]) => `CREATE TABLE ${name} (${columns}) ENGINE = ${engine}`),
@@ -113,11 +127,12 @@ const history = (shelving) => [
   'INSERT INTO forgetful VALUES (1)',
 ];
 
-export const HISTORY = history(SHELVING);
-export const HISTORY_FOR_CLICKHOUSE = history(SHELVING.toReversed());
+export const HISTORY = history(RENAMES.ours);
+export const HISTORY_FOR_CLICKHOUSE = history(RENAMES.clickhouse);
 
 const READS = [
   'SELECT * FROM shelved',
+  'SELECT * FROM passed',
   "SELECT count() FROM daily WHERE toDate(at) = '2023-11-15' SETTINGS force_index_by_date = 1",
   ...namesOf(FOLDING).map((name) => `SELECT * FROM ${name} FINAL ORDER BY ALL`),
   ...[...namesOf(SORTED, LOGS), 'names', 'filed', 'buffered', 'all_logs'].map(
@@ -141,6 +156,7 @@ export const QUESTIONS = [
   "SELECT name, engine FROM system.tables WHERE database = 'default' AND name NOT LIKE '.%' ORDER BY name",
   "SELECT DISTINCT table, part_type FROM system.parts WHERE table IN ('wide', 'compact') ORDER BY table",
   'ALTER TABLE shelved ATTACH PARTITION tuple()',
+  'INSERT INTO inlet VALUES (7)',
   ...READS,
   ...inserts(10),
   'ALTER TABLE mutated DELETE WHERE k = 6 SETTINGS mutations_sync = 1',
