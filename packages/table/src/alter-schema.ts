@@ -41,7 +41,7 @@ export async function alterSchema(table: AlteredTable, edition: Edition, options
   // A mutation that is only scheduled was asked for under the old schema, and must act as it would have then.
   const isUnaffected = (name: string): boolean =>
     edition.home.schema.columns.some((column) => column.name === name && !column.default?.inputs.length);
-  const followsMutations = redefinesColumn || !settles.every(isUnaffected);
+  const followsMutations = options.changesMeaning || redefinesColumn || !settles.every(isUnaffected);
 
   async function swapIfSettled(): Promise<boolean> {
     if ((followsMutations && mutator.hasPending) || (await hasUnsettledPart(context, settles, edition))) return false;

@@ -47,6 +47,8 @@ export interface AlterOptions extends SchemaOptions, Cancellable {
    * column, or has it in an older form, first stores it as it reads now, so that the change leaves its values alone.
    */
   readonly settles?: readonly string[];
+  /** Whether the text of a scheduled mutation could mean something else afterwards, for a reason that no schema shows. */
+  readonly changesMeaning?: boolean;
   /** Files to replace in the same commit, such as the table's definition. */
   readonly writes?: readonly Write[];
   /** Runs at the moment when the table takes the new schema. */

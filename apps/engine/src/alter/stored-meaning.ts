@@ -36,8 +36,11 @@ export class Redefinition {
     const redefined = [...this.#successors].filter(([column, next]) => next && this.#readsDifferently(column, next));
     const oldNames = [...this.#successors.keys()].map(({ name }) => name);
     const newNames = this.#next.spec.columns.map(({ name }) => name).filter((name) => !oldNames.includes(name));
-    const aliases = this.#old.columns.filter((column) => !isStored(column) && !this.#keepsAlias(column));
-    return [...redefined.map(([{ name }]) => name), ...newNames, ...aliases.map(({ name }) => name)];
+    return [...redefined.map(([{ name }]) => name), ...newNames];
+  }
+
+  get changesAlias(): boolean {
+    return this.#old.columns.some((column) => !isStored(column) && !this.#keepsAlias(column));
   }
 
   /** The commands that store, once and for all, each new column whose default would read differently every time. */

@@ -165,3 +165,16 @@ CREATE TABLE t (list Array(Int8), n UInt8) ORDER BY (list, n);
 INSERT INTO t VALUES ([1, -1], 1), ([1], 3), ([], 2), ([-5, 7, 7], 1), ([1], 2), ([], 1), ([1, 0], 0);
 SELECT * FROM t; --> [] 1 / [] 2 / [-5,7,7] 1 / [1] 2 / [1] 3 / [1,-1] 1 / [1,0] 0
 SELECT * FROM t ORDER BY list DESC, n LIMIT 4; --> [1,0] 0 / [1,-1] 1 / [1] 2 / [1] 3
+
+-- A scheduled mutation reads an ALIAS as it was when the mutation was asked for.
+CREATE TABLE t (n UInt8, twice UInt8 ALIAS n * 2, thrice UInt8 ALIAS n * 3) ORDER BY tuple();
+INSERT INTO t VALUES (5);
+SYSTEM STOP MERGES t;
+ALTER TABLE t UPDATE n = twice WHERE 1 SETTINGS mutations_sync = 0;
+ALTER TABLE t ADD COLUMN other UInt8;
+ALTER TABLE t MODIFY COLUMN twice UInt8 DEFAULT 6;
+ALTER TABLE t UPDATE n = thrice WHERE 1 SETTINGS mutations_sync = 0;
+ALTER TABLE t MODIFY COLUMN thrice UInt8 ALIAS 1;
+SYSTEM START MERGES t;
+ALTER TABLE t DELETE WHERE 0;
+SELECT n FROM t; --> 30
