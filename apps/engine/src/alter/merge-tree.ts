@@ -119,7 +119,7 @@ export async function alterMergeTree(
     mutation: rewrites.length > 0 ? await mutationOf(rewrites, next, table.name, defining) : undefined,
     displacements: [...unstored.map((from) => ({ from })), ...displacementsOf(commands, old)],
     settles: redefinition.settles,
-    changesMeaning: redefinition.changesAlias,
+    changesMeaning: redefinition.changesMeaning,
     signal: context.signal,
     writes: entry.isTemporary ? [] : [{ path: entry.file, text }],
     applied() {

@@ -39,8 +39,13 @@ export class Redefinition {
     return [...redefined.map(([{ name }]) => name), ...newNames];
   }
 
-  get changesAlias(): boolean {
-    return this.#old.columns.some((column) => !isStored(column) && !this.#keepsAlias(column));
+  /** See `AlterOptions.changesMeaning`. A column's kind decides whether it may be updated, and what follows an update. */
+  get changesMeaning(): boolean {
+    return !this.#old.columns.every(({ name, kind, expression }) =>
+      this.#next.columns.some(
+        (next) => next.name === name && next.kind === kind && next.expression?.key === expression?.key,
+      ),
+    );
   }
 
   /** The commands that store, once and for all, each new column whose default would read differently every time. */
@@ -75,10 +80,6 @@ export class Redefinition {
   get #added(): TableColumn[] {
     const successors = [...this.#successors.values()];
     return this.#next.columns.filter((column) => isStored(column) && !successors.includes(column));
-  }
-
-  #keepsAlias({ name, expression }: TableColumn): boolean {
-    return this.#next.columns.some((column) => column.name === name && column.expression?.key === expression?.key);
   }
 
   #rebuild(element: 'index' | 'projection', name: string): AlterCommand[] {
