@@ -55,3 +55,6 @@ ALTER TABLE t MODIFY COLUMN n Date; --! 20240101 does not fit Date
 ALTER TABLE t MODIFY COLUMN pair Array(Tuple(a UInt8, c UInt8)); --! The element b of the column pair would lose its values
 ALTER TABLE t MODIFY COLUMN pair Array(Tuple(b UInt8, a UInt8, c UInt8));
 SELECT pair FROM t; --> [(2,1,0)]
+
+-- The last second of 9999 bounds a DateTime64 west of Greenwich too.
+SELECT toDateTime64('2020-01-01 00:00:00', 3, 'America/New_York') <= '9999-12-31 23:59:59'; --> 1

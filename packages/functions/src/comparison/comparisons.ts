@@ -47,7 +47,7 @@ function bindParsed(call: Call, outcomes: number, textSide: number): Implementat
     throw call.error('TYPE_MISMATCH', `'${call.constantText(textSide)}' is not a value of the type ${other.name}`);
   }
   if (
-    isDateOrTime(other) &&
+    (isDay(other) || other.kind === 'DateTime') &&
     !wrapsDates(call) &&
     textParser(other, { timeZone, checksDates: true })(text) === undefined
   ) {
