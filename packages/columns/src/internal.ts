@@ -53,7 +53,7 @@ export {
 } from './types/constructors.js';
 export { INTERVAL_UNITS } from './types/data-type.js';
 export { ARRAY_CLASSES, arrayClassFor, unsignedOfWidth } from './types/elements.js';
-export { canBeNullable, childTypes, containsType } from './types/predicates.js';
+export { canBeNullable, childTypes, containsType, isDay } from './types/predicates.js';
 export { storedRange, withinInt64 } from './types/stored-range.js';
 export { readCount } from './values/binary.js';
 export { boxedBytes, estimateBytes } from './values/boxed-size.js';

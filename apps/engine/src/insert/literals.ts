@@ -10,6 +10,7 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
+import { isDay } from '@mt/columns/internal';
 import type { Expression as Syntax } from '@mt/sql';
 
 /** Gives `undefined` for what must be evaluated. */
@@ -20,10 +21,9 @@ const TIME_OF_DAY = /(?<=^\d{4}\D\d\d?\D\d\d?)[ T]\d\d:\d\d:\d\d(\.\d*)?$/;
 /** Reads a string, which has a character for each byte, as a value of the type. A day may come with its time. */
 export function stringReader(type: DataType, timeZone: string): (text: string) => Value {
   const plain = unwrapType(type);
-  const isDay = plain.kind === 'Date' || plain.kind === 'Date32';
   const parse = textParser(type, { timeZone, exact: true, cutsDigits: true });
   return (text) => {
-    const parsed = parse(isDay ? text.replace(TIME_OF_DAY, '') : text);
+    const parsed = parse(isDay(plain) ? text.replace(TIME_OF_DAY, '') : text);
     if (parsed !== undefined) return parsed;
     // Empty text is the only kind that NULL stands for with nothing lost.
     if (text === '' && isNullable(type)) return null;

@@ -8,15 +8,13 @@ import { takeRows } from '../rows/take.js';
 import { quotedFormatter } from '../text/format.js';
 import { SECONDS_PER_DAY, TIME_LIMITS } from '../time/calendar.js';
 import type { DataType, FixedType } from '../types/data-type.js';
-import { isDateOrTime, isFixed, isNumber, isSigned } from '../types/predicates.js';
+import { isDateOrTime, isDay, isFixed, isNumber, isSigned } from '../types/predicates.js';
 import type { Value } from '../values/value.js';
 import { scaleOf } from './convert-scalar.js';
 
 const MAX_FLOAT32 = 3.4028235677973366e38;
 /** A number such as 20240101 more likely spells a date than counts the seconds up to one in 1970. */
 const SPELT_DATES = { min: 19000101n, max: 22991231n };
-
-const isDay = ({ kind }: DataType): boolean => kind === 'Date' || kind === 'Date32';
 
 /** The least whole number that the type holds, and the first past it: in days or seconds, for dates and times. */
 function wholeRange(type: FixedType): [min: bigint, end: bigint] {

@@ -57,3 +57,7 @@ export function childTypes(type: DataType): readonly DataType[] {
 export function containsType(type: DataType, test: (type: DataType) => boolean): boolean {
   return test(type) || childTypes(type).some((child) => containsType(child, test));
 }
+
+export function isDay({ kind }: DataType): boolean {
+  return kind === 'Date' || kind === 'Date32';
+}

@@ -1,6 +1,6 @@
 // The exact conversions that run on whole columns.
 import { type DataType, type FixedColumn, type FixedType, isFixed, isInteger, isSigned, types } from '@mt/columns';
-import { allocateFixed, convertNumbers, storedRange, withinInt64 } from '@mt/columns/internal';
+import { allocateFixed, convertNumbers, isDay, storedRange, withinInt64 } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { firstNonMember } from './members.js';
@@ -11,7 +11,6 @@ export function scaleOf(type: DataType): number {
   return 'scale' in type ? type.scale : 0;
 }
 
-const isDay = ({ kind }: DataType): boolean => kind === 'Date' || kind === 'Date32';
 const isMoment = ({ kind }: DataType): boolean => kind === 'DateTime' || kind === 'DateTime64';
 
 /** Whether the two types count the same thing, perhaps at different scales. */

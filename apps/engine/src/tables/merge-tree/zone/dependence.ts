@@ -1,7 +1,7 @@
 // Finds what a table stores that would be different in another time zone. A doubt counts as dependence.
 import { decodeUtf8, encodeUtf8 } from '@mt/bytes';
 import { type DataType, isNumber, types as knownTypes, unwrapType } from '@mt/columns';
-import { containsType, isTimeZoneName } from '@mt/columns/internal';
+import { containsType, isDay, isTimeZoneName } from '@mt/columns/internal';
 import type { Environment, Expression } from '@mt/query';
 import { constant, findNode, makeCall } from '@mt/query/internal';
 import type { ProjectionSpec } from '../projection-spec.js';
@@ -20,7 +20,6 @@ const FINDS_MOMENTS =
 const MAKES_DATES = /^(toDate(32)?(Or\w+)?|_?CAST|accurateCast\w*)$/;
 
 const isTime = ({ kind }: DataType): boolean => kind === 'DateTime' || kind === 'DateTime64';
-const isDay = ({ kind }: DataType): boolean => kind === 'Date' || kind === 'Date32';
 const namesZone = (type: DataType): boolean => 'timeZone' in type && type.timeZone !== undefined;
 const hasLocalTime = (type: DataType): boolean => containsType(type, (each) => isTime(each) && !namesZone(each));
 
