@@ -79,7 +79,9 @@ describe('the time-series store', () => {
             .flat()
             .filter(within)
             .map(({ value }) => value);
-          const [low, high, count] = [Math.min(...values), Math.max(...values), values.length];
+          const low = Math.min(...values);
+          const high = Math.max(...values);
+          const count = values.length;
           return count > 0 ? { minute: new Date(start), sensor: 1, low, high, count } : [];
         });
         const disk = memoryDisk();

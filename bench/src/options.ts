@@ -11,7 +11,7 @@ export interface Options {
   readonly write: boolean;
 }
 
-const FEWEST_ROWS = 10_000;
+const MIN_ROWS = 10_000;
 
 function wholeNumber(flag: string, text: string, least: number): number {
   const value = Number(text);
@@ -32,7 +32,7 @@ export function parseOptions(args: string[]): Options {
   const some = growth ? undefined : values.only?.split(',').map(groupNamed);
   if (some && values.write) throw new Error('--write replaces the figures of all groups, so leave out --only');
   return {
-    rows: wholeNumber('rows', values.rows ?? (growth ? '1e8' : '5e6'), FEWEST_ROWS),
+    rows: wholeNumber('rows', values.rows ?? (growth ? '1e8' : '5e6'), MIN_ROWS),
     runs: wholeNumber('runs', values.runs ?? '5', 1),
     groups: some ?? GROUPS,
     growth,

@@ -23,8 +23,10 @@ export function describeMachine(): string {
 }
 
 export function replaceSection(page: string, name: string, text: string): string {
-  const [opening, closing] = [`<!-- ${name} -->`, `<!-- /${name} -->`];
-  const [start, end] = [page.indexOf(opening), page.indexOf(closing)];
+  const opening = `<!-- ${name} -->`;
+  const closing = `<!-- /${name} -->`;
+  const start = page.indexOf(opening);
+  const end = page.indexOf(closing);
   if (start < 0 || end < start) throw new Error(`The page needs ${opening} and then ${closing}`);
   return `${page.slice(0, start)}${opening}\n\n${text}\n\n${page.slice(end)}`;
 }

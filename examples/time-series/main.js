@@ -5,7 +5,8 @@ import { meteredDisk, openStore } from './store.js';
 
 const disk = meteredDisk(memoryDisk()); // Or localDisk(path), from @mt/storage/node.
 const store = await openStore(disk);
-const [from, to] = [new Date('2024-03-01'), new Date('2024-03-02')];
+const from = new Date('2024-03-01');
+const to = new Date('2024-03-02');
 
 // Sensors 0 to 9 report twice a minute, and sensor 20 only at noon.
 for (const second of [0, 30]) {

@@ -25,7 +25,7 @@ export interface MonitorOptions {
 
 const PROGRESS_INTERVAL_MS = 100;
 const MAX_TIMER_MS = 2 ** 31 - 1;
-const MOST_NOTICES = 100;
+const MAX_NOTICES = 100;
 
 export function timeExceeded(seconds: number): MergeTreeError {
   return new MergeTreeError('TIMEOUT_EXCEEDED', `The statement took more than max_execution_time, ${seconds} s`);
@@ -98,7 +98,7 @@ export class Monitor {
   }
 
   notify(notice: string): void {
-    if (this.notices.length < MOST_NOTICES && !this.notices.includes(notice)) this.notices.push(notice);
+    if (this.notices.length < MAX_NOTICES && !this.notices.includes(notice)) this.notices.push(notice);
   }
 
   addScan({ rowCount }: Scan): void {

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import { parseExpression, type Statement, type TableName } from '@mt/sql';
 import type { Activity } from './activity.js';
 import { writeFile } from './files/write-file.js';
@@ -116,7 +116,7 @@ export class Session {
       try {
         const outcome = await work(monitor);
         // A statement may need no I/O at all. A caller's loop of those must not starve the writes that it waits for.
-        await breathe();
+        await yieldIfDue();
         return outcome;
       } catch (error) {
         monitor.end();

@@ -68,7 +68,8 @@ async function expectSound(database, leastRows = 0) {
 test('inserts, queries, merges and ALTERs at once give what some serial order would', async () => {
   await using database = await open(temporaryFolder(), { sync: false });
   await database.query(PAIRS);
-  let [acknowledgedRows, isWriting] = [0, true];
+  let acknowledgedRows = 0;
+  let isWriting = true;
   async function write(writer) {
     for (const step of upTo(25)) {
       await database.query(

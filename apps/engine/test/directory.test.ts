@@ -21,7 +21,8 @@ function inOtherProcess(directory, code) {
 }
 
 test('the default database is shared with ClickHouse, whichever made it', async () => {
-  const [ours, theirs] = [temporaryFolder(), temporaryFolder()];
+  const ours = temporaryFolder();
+  const theirs = temporaryFolder();
   const create = 'CREATE TABLE t ENGINE = MergeTree ORDER BY number AS SELECT number FROM numbers(5)';
   const writer = await open(ours);
   await writer.query(create);
@@ -79,7 +80,8 @@ describe('the lock', () => {
 
 test('a read-only handle follows a live writer', async () => {
   const directory = temporaryFolder();
-  const [writer, reader] = [await open(directory), await open(directory, { readonly: true })];
+  const writer = await open(directory);
+  const reader = await open(directory, { readonly: true });
   await writer.query('CREATE TABLE t ORDER BY x AS SELECT 1 AS x');
   expect(await textOf(reader, 'SELECT sum(x) FROM t')).toBe('1');
   await writer.query('CREATE OR REPLACE TABLE t ORDER BY x AS SELECT 5 AS x');

@@ -46,7 +46,8 @@ const CONTENTS = 'SELECT p, count(), sum(v), any(_disk_name) FROM d.t GROUP BY p
 const CHECK = 'CHECK TABLE d.t SETTINGS check_query_single_value_result = 1';
 
 test('ClickHouse opens a table that we spread over disks and changed there', async () => {
-  const [directory, { config, folders }] = [temporaryFolder(), localDisks()];
+  const directory = temporaryFolder();
+  const { config, folders } = localDisks();
   const database = await open(directory, { config });
   await runAll(database, ...HISTORY);
   expect(await textOf(database, PLACES)).toBe('1_1_1_0:a 2_2_2_0:b 3_3_3_0:c');
@@ -69,7 +70,8 @@ test('ClickHouse opens a table that we spread over disks and changed there', asy
 });
 
 test("we open ClickHouse's, and dropping it clears every disk", async () => {
-  const [directory, { config, folders }] = [temporaryFolder(), localDisks()];
+  const directory = temporaryFolder();
+  const { config, folders } = localDisks();
   const policies = 'SELECT policy_name, volume_name, volume_priority, disks FROM system.storage_policies ORDER BY 1, 3';
   const expected = await withClickHouse(directory, config, async (clickhouse) => {
     for (const sql of HISTORY) await clickhouse.text(sql);
@@ -90,7 +92,8 @@ test("we open ClickHouse's, and dropping it clears every disk", async () => {
 });
 
 async function openTiered(cold, policy = {}) {
-  const [hot, disks] = [new FragileDisk(), [new FragileDisk('c')]];
+  const hot = new FragileDisk();
+  const disks = [new FragileDisk('c')];
   const tiers = { volumes: { hot: { disk: 'default' }, cold: { disk: 'c', ...cold } }, ...policy };
   const database = await open(hot, { disks, config: { storage_configuration: { policies: { tiers } } } });
   await database.query(

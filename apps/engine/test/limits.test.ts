@@ -33,7 +33,9 @@ describe.each([0, 2])('with %i threads', async (threads) => {
   test.each([{}, { max_memory_usage: 4e7 }])('ORDER BY merges its runs, under %j', async (settings) => {
     const sql = `SELECT toUInt32(number * 7919 % 2000003) AS key, if(key % 5, toString(key), NULL) AS name, toUInt8(key % 3) AS coarse
       FROM numbers(2000003) ORDER BY coarse DESC, key`;
-    let [last, rowCount, misplaced] = [-Infinity, 0, 0];
+    let last = -Infinity;
+    let rowCount = 0;
+    let misplaced = 0;
     const result = await database.query(
       `SELECT key, coarse, toUInt8(ifNull(name, toString(key)) = toString(key)) FROM (${sql})`,
       { settings },

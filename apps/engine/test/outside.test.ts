@@ -187,13 +187,15 @@ describe.skipIf(!minioProgram)('S3', () => {
 
 test('File tables and dictionaries stay inside user_files', async () => {
   const folder = temporaryFolder();
-  const [inside, outside] = [join(folder, 'user_files'), join(folder, 'private.csv')];
+  const inside = join(folder, 'user_files');
+  const outside = join(folder, 'private.csv');
   mkdirSync(inside);
   writeFileSync(outside, '1,private\n');
   await using database = await open();
   const dictionary = (name, path) =>
     `CREATE DICTIONARY ${name} (k UInt64, s String) PRIMARY KEY k SOURCE(FILE(PATH '${path}' FORMAT 'CSV')) LAYOUT(HASHED) LIFETIME(0)`;
-  const [owner, guest] = [asker(database), asker(database.session({ userFiles: inside }))];
+  const owner = asker(database);
+  const guest = asker(database.session({ userFiles: inside }));
   await guest("CREATE TABLE f (k UInt8, s String) ENGINE = File(CSV, 'f.csv')");
   await guest("INSERT INTO f VALUES (1, 'public')");
   await guest(dictionary('near', 'f.csv'));
@@ -214,7 +216,8 @@ test('File tables and dictionaries stay inside user_files', async () => {
 });
 
 function testClock() {
-  let [now, alarms] = [0, []];
+  let now = 0;
+  let alarms = [];
   return {
     now: () => now,
     sleep: async () => {},
@@ -233,7 +236,8 @@ function testClock() {
 }
 
 test('a Buffer shows each row once while it flushes, and flushes by time and on closing', async () => {
-  const [directory, clock] = [temporaryFolder(), testClock()];
+  const directory = temporaryFolder();
+  const clock = testClock();
   const database = await open(directory, { clock });
   const ask = asker(database);
   await ask('CREATE TABLE t (k UInt32) ORDER BY k');
@@ -258,7 +262,8 @@ test('a Buffer shows each row once while it flushes, and flushes by time and on 
 });
 
 test('a dictionary reloads after its lifetime, keeps its rows if that fails, and is one that ClickHouse loads', async () => {
-  const [directory, clock] = [temporaryFolder(), testClock()];
+  const directory = temporaryFolder();
+  const clock = testClock();
   const database = await open(directory, { clock });
   const ask = asker(database);
   await ask('CREATE DATABASE a');
@@ -288,7 +293,8 @@ test('a dictionary reloads after its lifetime, keeps its rows if that fails, and
 });
 
 test('an engine of your own reads, takes inserts, and hears of the columns and condition', async () => {
-  const [kept, seen] = [[], {}];
+  const kept = [];
+  const seen = {};
   const list = {
     name: 'List',
     open({ args }) {

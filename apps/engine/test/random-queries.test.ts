@@ -126,7 +126,7 @@ const GRAMMAR = {
   ],
 };
 
-const MOST_DEPTH = 3;
+const MAX_DEPTH = 3;
 
 function draw(kind, depth, pick) {
   const [leaves, branches] = GRAMMAR[kind];
@@ -139,7 +139,7 @@ function draw(kind, depth, pick) {
 
 const queries = fc
   .sample(fc.noBias(fc.infiniteStream(fc.noBias(fc.nat()))), { numRuns: QUERY_COUNT, seed: SEED })
-  .map((numbers) => draw('query', MOST_DEPTH, (options) => options[numbers.next().value % options.length]));
+  .map((numbers) => draw('query', MAX_DEPTH, (options) => options[numbers.next().value % options.length]));
 
 /** Only a query's own last ORDER BY promises an order. */
 async function outcome(sql, run) {

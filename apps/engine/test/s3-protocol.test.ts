@@ -74,7 +74,8 @@ describe.each(['s3', 'file'])('a glob of %s()', (kind) => {
 
 test('a local glob follows links to folders once, and fails on a link that leads nowhere', async () => {
   const { ask } = await start();
-  const [folder, other] = [temporaryFolder(), temporaryFolder()];
+  const folder = temporaryFolder();
+  const other = temporaryFolder();
   mkdirSync(join(folder, 'real'));
   writeFileSync(join(folder, 'real/a.csv'), '1\n');
   writeFileSync(join(other, 'b.csv'), '2\n');
@@ -189,7 +190,8 @@ test('a reader with a copy of the directory sees all the parts of a statement, o
   const mock = await startMockS3();
   const bucket = { type: 's3_plain_rewritable', endpoint: `${mock.origin}/bucket/disk/`, no_sign_request: 1 };
   const config = { storage_configuration: { disks: { bucket } } };
-  const [directory, copy] = [temporaryFolder(), temporaryFolder()];
+  const directory = temporaryFolder();
+  const copy = temporaryFolder();
   await using writer = await open(directory, { config });
   await writer.query("CREATE TABLE t (k UInt8) PARTITION BY k ORDER BY () SETTINGS disk = 'bucket'");
   cpSync(directory, copy, { recursive: true, verbatimSymlinks: true, filter: (path) => !path.endsWith('status') });

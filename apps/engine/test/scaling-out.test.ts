@@ -43,7 +43,8 @@ test.runIf(minioProgram)(
     const config = {
       storage_configuration: { disks, policies: { bucket: { volumes: { main: { disk: 'bucket' } } } } },
     };
-    const [directory, copy] = [temporaryFolder(), temporaryFolder()];
+    const directory = temporaryFolder();
+    const copy = temporaryFolder();
     await using writer = await open(directory, { config });
     await writer.query(`${CREATE} SETTINGS storage_policy = 'bucket'`);
     cpSync(directory, copy, { recursive: true, verbatimSymlinks: true, filter: (path) => !path.endsWith('status') });

@@ -308,7 +308,8 @@ describe('a date bucket', () => {
   });
 
   test('is as in ClickHouse under the setting', async () => {
-    const [db, clickhouse] = [await open(), openClickHouse()];
+    const db = await open();
+    const clickhouse = openClickHouse();
     const columns = BUCKETS.map((bucket) => `${bucket}, toTypeName(${bucket})`);
     for (const source of [
       times('1964-03-27 17:36:00', 2),

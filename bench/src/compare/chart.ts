@@ -7,7 +7,7 @@ const COLOURS: Record<EngineName, string> = { MergeTree: '#1f6feb', ClickHouse: 
 const WIDTH = 640;
 const LEFT = 80;
 const TOP = 64;
-const LONGEST_BAR = 500;
+const MAX_BAR_LENGTH = 500;
 const BAR_PITCH = 13;
 const GROUP_PITCH = BAR_PITCH * (ENGINES.length + 1);
 
@@ -19,7 +19,8 @@ const bar = (x: number, y: number, width: number, engine: EngineName): string =>
 
 function groupBars(group: string, ratios: readonly number[], top: number, scale: number): string[] {
   const bars = ENGINES.flatMap((engine, index) => {
-    const [y, width] = [top + index * BAR_PITCH, Math.ceil(ratios[index] * scale)];
+    const y = top + index * BAR_PITCH;
+    const width = Math.ceil(ratios[index] * scale);
     return [bar(LEFT, y, width, engine), text(LEFT + width + 5, y + 10, ratios[index].toFixed(2), ' font-size="11"')];
   });
   return [text(LEFT - 10, top + BAR_PITCH + 10, group, ' text-anchor="end"'), ...bars];
@@ -31,7 +32,7 @@ export function comparisonChart(lines: readonly Line[]): string {
     const times = lines.filter((line) => line.group === group).map(({ milliseconds }) => milliseconds);
     return ENGINES.map((engine) => geometricMean(times.map((time) => time[engine] / time.ClickHouse)));
   });
-  const scale = LONGEST_BAR / Math.max(...ratios.flat());
+  const scale = MAX_BAR_LENGTH / Math.max(...ratios.flat());
   const height = TOP + groups.length * GROUP_PITCH;
   const title = "Time over ClickHouse's (shorter is faster)";
   return [

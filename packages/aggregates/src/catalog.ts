@@ -50,7 +50,7 @@ export const builtInAggregates: readonly AggregateDefinition[] = [
 ];
 
 /** Each suffix wraps the function once more. */
-const MOST_NAME_LENGTH = 1000;
+const MAX_NAME_LENGTH = 1000;
 
 function checkCall(
   { arity = [1, 1], takesParameters }: AggregateDefinition,
@@ -158,10 +158,10 @@ export class AggregateCatalog {
 
   #bind(call: AggregateCall): BoundAggregate {
     const { name, parameters, argumentTypes } = call;
-    if (name.length > MOST_NAME_LENGTH)
+    if (name.length > MAX_NAME_LENGTH)
       throw new MergeTreeError(
         'TOO_LARGE_STRING_SIZE',
-        `An aggregate function's name may have ${MOST_NAME_LENGTH} characters at most`,
+        `An aggregate function's name may have ${MAX_NAME_LENGTH} characters at most`,
       );
     const root = this.#root(name);
     const dependsOnOrder = root.dependsOnOrder ?? false;

@@ -3,7 +3,8 @@
  * It searches by halves, so `holds` must stay true once it has become true.
  */
 export function firstIndexWhere(begin: number, end: number, holds: (index: number) => boolean): number {
-  let [low, high] = [begin, end];
+  let low = begin;
+  let high = end;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (holds(middle)) high = middle;

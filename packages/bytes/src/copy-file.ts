@@ -1,4 +1,4 @@
-import { breathe } from './executor.js';
+import { yieldIfDue } from './executor.js';
 import type { Folder, ReadableFolder } from './files.js';
 
 // A remote file costs a round trip for each.
@@ -21,7 +21,7 @@ export async function copyFile(
         const piece = chunk.subarray(0, source.sizeBytes - offset);
         await source.read(piece, offset);
         await target.write(piece);
-        await breathe();
+        await yieldIfDue();
       }
       await target.finish({ sync });
     } finally {

@@ -23,7 +23,7 @@ export interface ActorHandle<Target> {
 
 /**
  * Decides on which thread work runs. Arguments and results may be copied between threads, so they are plain data,
- * and a result is never a view of an arena. Long work awaits `breathe()` often, as it shares its thread.
+ * and a result is never a view of an arena. Long work awaits `yieldIfDue()` often, as it shares its thread.
  */
 export interface Executor {
   /** How many tasks can run at the same moment. */
@@ -76,7 +76,7 @@ const SLICE_MILLISECONDS = 10;
 let sliceStart = 0;
 
 /** Lets the thread's other work run, if 10 ms have passed since the last such pause. Otherwise it costs next to nothing. */
-export function breathe(): Promise<void> | undefined {
+export function yieldIfDue(): Promise<void> | undefined {
   if (performance.now() - sliceStart < SLICE_MILLISECONDS) return undefined;
   return new Promise((resume) => {
     (globalThis.setImmediate ?? setTimeout)(() => {
@@ -102,7 +102,7 @@ export async function mapInBatches<Item, Result>(
   const results: Result[] = [];
   for (let start = 0; start < items.length; start += BATCH_ITEMS) {
     results.push(...(await allEnded(items.slice(start, start + BATCH_ITEMS).map((item) => work(item)))));
-    if (results.length < items.length) await breathe();
+    if (results.length < items.length) await yieldIfDue();
   }
   return results;
 }

@@ -1,4 +1,4 @@
-import { breathe } from './executor.js';
+import { yieldIfDue } from './executor.js';
 
 export interface FlippedBit {
   readonly offsetBytes: number;
@@ -20,7 +20,7 @@ export async function findFlippedBit(
   for (let offsetBytes = 0; offsetBytes < bytes.length; offsetBytes++) {
     if (offsetBytes % BYTES_BETWEEN_PAUSES === 0) {
       if (!goesOn(offsetBytes / bytes.length)) return undefined;
-      await breathe();
+      await yieldIfDue();
     }
     for (let bit = 0; bit < 8; bit++) {
       bytes[offsetBytes] ^= 1 << bit;

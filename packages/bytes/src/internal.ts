@@ -21,7 +21,7 @@ export {
   withBudget,
 } from './budget.js';
 export { assert, withContext } from './errors.js';
-export { allEnded, breathe, claimGivenAway, giveAway, localActor, mapInBatches } from './executor.js';
+export { allEnded, claimGivenAway, giveAway, localActor, mapInBatches, yieldIfDue } from './executor.js';
 export { readAndClose } from './files.js';
 export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
 export { RecentlyUsed } from './recently-used.js';

@@ -1,4 +1,4 @@
-const MOST_TYPING_ERRORS = 3;
+const MAX_TYPING_ERRORS = 3;
 
 function editDistance(left: string, right: string): number {
   let above = Array.from({ length: right.length + 1 }, (_, index) => index);
@@ -16,7 +16,7 @@ function editDistance(left: string, right: string): number {
 /** The end of an error about an unknown name: `. Did you mean …?`, or nothing if no known name is near. */
 export function spellingHint(name: string, known: Iterable<string>): string {
   let hint = '';
-  let least = Math.min(MOST_TYPING_ERRORS, Math.floor(name.length / 3)) + 1;
+  let least = Math.min(MAX_TYPING_ERRORS, Math.floor(name.length / 3)) + 1;
   for (const candidate of known) {
     if (Math.abs(candidate.length - name.length) >= least) continue;
     const distance = editDistance(name.toLowerCase(), candidate.toLowerCase());

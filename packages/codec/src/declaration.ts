@@ -8,7 +8,7 @@ import { chainEncoders } from './stage.js';
 const DEFAULT = 'Default';
 const FLOAT_CODECS = ['Gorilla', 'FPC'];
 /** A chain states its length in one byte. */
-const LONGEST_CHAIN = 255;
+const MAX_CHAIN_LENGTH = 255;
 
 interface Call {
   readonly name: string;
@@ -28,7 +28,7 @@ function parseCalls(text: string): Call[] {
   const list = /^\s*CODEC\s*\((.*)\)\s*$/is.exec(text)?.[1] ?? text;
   const pattern = /\s*(\w+)\s*(?:\(([^()]*)\)\s*)?(,|$)/y;
   const calls: Call[] = [];
-  while (calls.length < LONGEST_CHAIN) {
+  while (calls.length < MAX_CHAIN_LENGTH) {
     const match = pattern.exec(list);
     if (!match) break;
     const [, name, args, separator] = match;

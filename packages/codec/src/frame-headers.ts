@@ -42,7 +42,8 @@ export async function readFrameHeader(
   options: CodecOptions = {},
 ): Promise<FrameHeader> {
   const stage = await peek(file, offsetBytes);
-  const [stageBytes, room] = [stageBytesOf(stage), file.sizeBytes - offsetBytes - CHECKSUM_BYTES];
+  const stageBytes = stageBytesOf(stage);
+  const room = file.sizeBytes - offsetBytes - CHECKSUM_BYTES;
   if (stageBytes < STAGE_HEADER_BYTES || stageBytes > room) {
     const expected = `${STAGE_HEADER_BYTES} to ${Math.max(room, 0)}`;
     throw new CorruptDataError({
@@ -92,7 +93,8 @@ export async function findFlippedBitOfFrame(
   if (await withFrame(file, offsetBytes, statedBytes, (_, isSound) => isSound())) return undefined;
   // A flip in the size changes which bytes are hashed, so those bits are tried apart.
   for (let place = 0; place < 32; place++) {
-    const [byte, bit] = [SIZE_OFFSET + (place >> 3), place & 7];
+    const byte = SIZE_OFFSET + (place >> 3);
+    const bit = place & 7;
     const isFound = await withFrame(file, offsetBytes, (statedBytes ^ (1 << place)) >>> 0, (frame, isSound) => {
       frame[byte] ^= 1 << bit;
       return isSound();

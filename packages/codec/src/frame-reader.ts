@@ -78,7 +78,8 @@ export class FrameReader {
     const all = kept ? [kept, ...frames] : frames;
     if (all.length === 0) return arena.array(Uint8Array, 0);
     // Only the first and the last frame can be needed in part.
-    const [head, tail] = [this.#pieceOf(all[0], range), this.#pieceOf(all[all.length - 1], range)];
+    const head = this.#pieceOf(all[0], range);
+    const tail = this.#pieceOf(all[all.length - 1], range);
     let sizeBytes = tail.to - tail.frame.decodedBytes - head.from;
     for (const frame of all) sizeBytes += frame.decodedBytes;
     const first = this.#isAside(head) ? 1 : 0;

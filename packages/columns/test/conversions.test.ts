@@ -86,7 +86,8 @@ describe('casts agree with ClickHouse', () => {
   }
 
   test.each(Object.keys(SOURCES))('from %s', async (source) => {
-    const [found, expected] = [{}, {}];
+    const found = {};
+    const expected = {};
     for (const text of SOURCES[source]) {
       // ClickHouse has no cast from a Decimal to a date, and guesses dates from any number in a string.
       const isOdd = (target) =>
@@ -128,7 +129,8 @@ test('common types agree with ClickHouse', async () => {
     'Array(UInt8)',
     'Array(Int8)',
   );
-  const [found, expected] = [{}, {}];
+  const found = {};
+  const expected = {};
   for (const [index, left] of names.entries()) {
     for (const right of names.slice(index + 1)) {
       const sql = `SELECT toTypeName([defaultValueOfTypeName('${left}'), defaultValueOfTypeName('${right}')]) SETTINGS use_variant_as_common_type = 0`;

@@ -155,7 +155,8 @@ describe('row operations agree with plain arrays', () => {
     fc.assert(
       fc.property(...shape, (name, step, batches) =>
         withArena((arena) => {
-          const [table, groups] = [new KeyTable([columns.parseType(name)], arena), new Map()];
+          const table = new KeyTable([columns.parseType(name)], arena);
+          const groups = new Map();
           for (const { first, count } of batches) {
             const keys = new (name === 'Int32' ? Int32Array : Uint16Array)(20_000).map(
               (_, row) => (first * 2000 + ((row * 7919) % count) - 1) * step,

@@ -172,7 +172,8 @@ test.each([
 });
 
 test('takes the times that name their month, as ClickHouse does', async () => {
-  const [data, columns] = ['"Thu, 14 Mar 2024 15:09:26 GMT"\n"March 14, 2024"', fieldsOf("t DateTime('UTC')")];
+  const data = '"Thu, 14 Mar 2024 15:09:26 GMT"\n"March 14, 2024"';
+  const columns = fieldsOf("t DateTime('UTC')");
   const expected = await textOf(`SELECT * FROM format(CSV, 't DateTime(''UTC'')', '${data}')`, 'TSV');
   expect(String(await write('TSV', columns, await readBlocks('CSV', fileOf(data), columns)))).toBe(expected);
 });

@@ -48,10 +48,8 @@ test.each(['TSV', 'TSVRaw', 'CSV', 'JSONEachRow', 'JSON', 'JSONCompactStringsEac
       const many = Array.from({ length: 300 }, (_, row) => values[row % values.length]);
       const block = blockOf(columns, [many, many.map((_, row) => row % 100)]);
       const pieces = [sliceBlock(block, 0, 150), sliceBlock(block, 150, 300)];
-      const [whole, pieced] = [
-        await write(format, columns, [block], options),
-        await write(format, columns, pieces, options),
-      ];
+      const whole = await write(format, columns, [block], options);
+      const pieced = await write(format, columns, pieces, options);
       expect(whole.toString('latin1')).toBe(pieced.toString('latin1'));
     }
     const everyByte = Uint8Array.from({ length: 256 }, (_, byte) => byte);

@@ -199,6 +199,7 @@ test.each([
   const text = `toStartOfInterval(x, toInterval${unit === 'HOUR' ? 'Hour' : 'Minute'}(${count}), '${zone}')`;
   // From the start of March to the middle of April, when the clocks of all these zones change.
   const seconds = Array.from({ length: 1300 }, (_, row) => 1709251200 + row * 3001);
-  const [type, values] = [parseType(name), name === 'DateTime' ? seconds : seconds.map(BigInt)];
+  const type = parseType(name);
+  const values = name === 'DateTime' ? seconds : seconds.map(BigInt);
   expect(evaluate(text, type, values)).toEqual(values.flatMap((value) => evaluate(text, type, [value])));
 });

@@ -124,7 +124,8 @@ export function compareWithClickHouse(groups: Record<string, string[]>, digits?:
   test.each(Object.entries(groups))('%s', async (_, templates) => {
     const differences: string[] = [];
     for (const text of templates.flatMap(expand)) {
-      const [expected, actual] = [await theirs(clickHouse, text, digits), ours(sample, text, digits)];
+      const expected = await theirs(clickHouse, text, digits);
+      const actual = ours(sample, text, digits);
       const index = expected.findIndex((item, place) => item !== actual[place]);
       if (index >= 0)
         differences.push(

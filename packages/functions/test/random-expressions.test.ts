@@ -56,7 +56,7 @@ const GRAMMAR = {
   ],
 };
 
-const MOST_DEPTH = 3;
+const MAX_DEPTH = 3;
 const KINDS = ['int', 'float', 'decimal', 'flag', 'text', 'time', 'list'];
 
 function draw(kind, depth, pick) {
@@ -73,7 +73,7 @@ const expressions = fc
   })
   .map((numbers) => {
     const pick = (options) => options[numbers.next().value % options.length];
-    return draw(pick(KINDS), MOST_DEPTH, pick);
+    return draw(pick(KINDS), MAX_DEPTH, pick);
   });
 
 const BATCH = 500;

@@ -8,7 +8,7 @@ import { compare, contains, isPoint, point, precedes, type Range } from './range
 import type { Term } from './term.js';
 
 /** Past this many tuples in range of a box, one of them is taken to lie inside it. */
-const MOST_TUPLES_TRIED = 256;
+const MAX_TUPLES_TRIED = 256;
 
 /** What a tuple set demands of each of its terms alone. */
 export function projections({ terms, tuples }: TupleSetAtom): SetAtom[] {
@@ -22,13 +22,14 @@ export function projections({ terms, tuples }: TupleSetAtom): SetAtom[] {
 
 /** `tuples` are sorted, and hold a point for each of `ranges`. */
 function anyInside(tuples: readonly Range[][], ranges: readonly Range[]): boolean {
-  let [begin, end] = [0, tuples.length];
+  let begin = 0;
+  let end = tuples.length;
   for (const [place, range] of ranges.entries()) {
     begin = firstIndexWhere(begin, end, (index) => !precedes(tuples[index][place], range));
     end = firstIndexWhere(begin, end, (index) => precedes(range, tuples[index][place]));
     if (!isPoint(range)) break;
   }
-  if (end - begin > MOST_TUPLES_TRIED) return true;
+  if (end - begin > MAX_TUPLES_TRIED) return true;
   return tuples.slice(begin, end).some((tuple) => ranges.every((range, place) => contains(range, tuple[place])));
 }
 

@@ -2,7 +2,7 @@ import { asBytes, assert } from '@mt/bytes/internal';
 import { heap, heapView, isInHeap, paddedSize, type TypedArray, type TypedArrayClass } from './heap.js';
 
 const CHUNK_BYTES = 65536;
-const LARGEST_SHARED_BYTES = CHUNK_BYTES / 8;
+const MAX_SHARED_BYTES = CHUNK_BYTES / 8;
 
 /**
  * Owns heap memory, and frees it all at once. Arenas are released in any order.
@@ -32,7 +32,7 @@ export class Arena {
   allocate(sizeBytes: number): number {
     assert(sizeBytes >= 0, 'an allocation has a size');
     const size = paddedSize(sizeBytes);
-    if (size > LARGEST_SHARED_BYTES) {
+    if (size > MAX_SHARED_BYTES) {
       const address = heap().allocator.allocate(size);
       this.#ranges ??= new Map();
       this.#ranges.set(address, size);

@@ -3,8 +3,8 @@ import { noAddressSpace } from './address-space.js';
 import { WASM_BASE64 } from './generated/module.js';
 
 // Pages are 64 KiB. The most is just under 4 GiB, so that the end of any allocation is itself a 32-bit address.
-const MOST_PAGES = 65535;
-const FEWEST_PAGES = 255;
+const MAX_PAGES = 65535;
+const MIN_PAGES = 255;
 
 interface Exports {
   readonly table: WebAssembly.Table;
@@ -22,7 +22,7 @@ export interface Instance {
  * That takes address space only: a page becomes resident when it is first touched.
  */
 function reserveMemory(): WebAssembly.Memory {
-  for (let pages = MOST_PAGES; pages >= FEWEST_PAGES; pages >>= 1) {
+  for (let pages = MAX_PAGES; pages >= MIN_PAGES; pages >>= 1) {
     try {
       return new WebAssembly.Memory({ initial: pages, maximum: pages });
     } catch {

@@ -55,7 +55,8 @@ test('a mask is counted and listed, however dense', () =>
 test('the marked items of arrays give new offsets', () =>
   forAll(anyMask, (mask, address, array) => {
     const ends = [...mask.keys(), mask.length].filter((end) => end % 5 !== 2 || end === mask.length);
-    const [offsets, kept] = [array(Uint32Array, ends.length), array(Uint32Array, ends.length)];
+    const offsets = array(Uint32Array, ends.length);
+    const kept = array(Uint32Array, ends.length);
     offsets.set(ends);
     const sums = array(Uint32Array, mask.length + 1);
     kernels.offsetsOfMarked(offsets.byteOffset, ends.length - 1, address, sums.byteOffset, kept.byteOffset);
@@ -66,7 +67,8 @@ test('a few bytes are gathered', () =>
   forAll(
     manyOf(fc.nat(31)).map((rows) => Uint32Array.from(rows)),
     (rows, address, array) => {
-      const [source, taken] = [array(Uint8Array, 32), array(Uint8Array)];
+      const source = array(Uint8Array, 32);
+      const taken = array(Uint8Array);
       for (const index of source.keys()) source[index] = 255 - index * 3;
       kernels.gatherFewBytes(source.byteOffset, address, rows.length, taken.byteOffset);
       expect([...taken]).toEqual(Array.from(rows, (row) => source[row]));
@@ -95,7 +97,8 @@ test.each(['u8', 'u16', 'u32', 'u64', 'f32', 'f64'])(
   '%s values are marked where they change, or are not zero',
   (element) =>
     forAll(anyNumbers(element), (values, address, array) => {
-      const [starts, mask] = [array(Uint8Array), array(Uint8Array)];
+      const starts = array(Uint8Array);
+      const mask = array(Uint8Array);
       kernels.markChanges[element](address, values.length, starts.byteOffset);
       kernels.maskOfNonZero[element](address, values.length, mask.byteOffset);
       // `includes` takes one NaN for another, and one zero for the other.

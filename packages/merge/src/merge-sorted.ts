@@ -1,7 +1,7 @@
 // Merges in rounds, not row by row. The least horizon among the sources bounds the rows that nothing unread can precede.
 // Those are put end to end in source order, and one kernel call interleaves them.
 import { MergeTreeError } from '@mt/bytes';
-import { allEnded, breathe } from '@mt/bytes/internal';
+import { allEnded, yieldIfDue } from '@mt/bytes/internal';
 import { type Block, byteSize, sliceColumn, takeRows } from '@mt/columns';
 import { type Descent, mergeRows } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
@@ -73,7 +73,8 @@ export async function* mergeSorted(
   { order, maxBlockRows = 65536, refusal = unsortedSource }: MergeOptions,
 ): AsyncGenerator<Block> {
   const cursors = sources.map((source, index) => new Cursor(source, order, (descent) => refusal(index, descent)));
-  const [roundArena, blockArena] = [new Arena(), new Arena()];
+  const roundArena = new Arena();
+  const blockArena = new Arena();
   const blocksOf = (round: readonly Stretch[][]): Generator<Block> => {
     if (round.length < 2) return passThrough(round.flat(), maxBlockRows, blockArena);
     const joined = joinStretches(round.flat(), roundArena);
@@ -86,7 +87,7 @@ export async function* mergeSorted(
       for (const block of blocksOf(takeRound(cursors, order))) {
         yield block;
         blockArena.release();
-        await breathe();
+        await yieldIfDue();
       }
       roundArena.release();
     }

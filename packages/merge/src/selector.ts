@@ -14,16 +14,18 @@ export interface SelectorOptions {
 }
 
 /** How many times its largest source a result must be: at first, and once parts are old or many. */
-const [FRESH_GROWTH, LEAST_GROWTH] = [5, 2];
+const FRESH_GROWTH = 5;
+const MIN_GROWTH = 2;
 const SETTLED_SECONDS = 3600;
-const [FEW_PARTS, MANY_PARTS] = [10, 50];
+const FEW_PARTS = 10;
+const MANY_PARTS = 50;
 /** What a part costs whatever its size, in files to open and sync. It makes all tiny parts count as equals. */
 const OVERHEAD_BYTES = 256 * 1024;
 
 function requiredGrowth(youngestSeconds: number, partCount: number): number {
   const crowding = (partCount - FEW_PARTS) / (MANY_PARTS - FEW_PARTS);
   const pressure = Math.min(1, Math.max(0, crowding, youngestSeconds / SETTLED_SECONDS));
-  return FRESH_GROWTH - (FRESH_GROWTH - LEAST_GROWTH) * pressure;
+  return FRESH_GROWTH - (FRESH_GROWTH - MIN_GROWTH) * pressure;
 }
 
 /**
@@ -38,7 +40,9 @@ export function selectMerge<Part extends MergeCandidate>(
   let bestCost = Infinity;
   for (const run of runs) {
     for (let begin = 0; begin < run.length; begin++) {
-      let [totalBytes, largestBytes, youngestSeconds] = [0, 0, Infinity];
+      let totalBytes = 0;
+      let largestBytes = 0;
+      let youngestSeconds = Infinity;
       for (let end = begin + 1; end <= Math.min(run.length, begin + maxParts); end++) {
         const { sizeBytes, ageSeconds } = run[end - 1];
         totalBytes += sizeBytes;

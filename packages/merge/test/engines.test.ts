@@ -25,11 +25,9 @@ async function fold(engine, rows, blockRows, purpose = 'merge') {
   return folded;
 }
 
-const [A, B, C] = [
-  [1, 2, -1, 5],
-  [1, 2, 1, null],
-  [1, 1, 1, 7],
-];
+const A = [1, 2, -1, 5];
+const B = [1, 2, 1, null];
+const C = [1, 1, 1, 7];
 
 const CASES = [
   ['ReplacingMergeTree', [], [C]],

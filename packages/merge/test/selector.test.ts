@@ -10,7 +10,8 @@ const parts = (count, sizeBytes, ageSeconds = 0) => Array.from({ length: count }
 /** Inserts parts one by one, running every due merge after each. */
 function simulate(sizes) {
   const table = [];
-  let [writtenBytes, mostParts] = [0, 0];
+  let writtenBytes = 0;
+  let maxParts = 0;
   for (const size of sizes) {
     table.push(part(size));
     writtenBytes += size;
@@ -19,25 +20,25 @@ function simulate(sizes) {
       table.splice(table.indexOf(chosen[0]), chosen.length, merged);
       writtenBytes += merged.sizeBytes;
     }
-    mostParts = Math.max(mostParts, table.length);
+    maxParts = Math.max(maxParts, table.length);
   }
-  return { amplification: writtenBytes / sizes.reduce((total, size) => total + size), mostParts };
+  return { amplification: writtenBytes / sizes.reduce((total, size) => total + size), maxParts };
 }
 
 test.each([100, 1000, 20_000])('over %i equal inserts, write amplification is logarithmic', (count) => {
-  const { amplification, mostParts } = simulate(Array(count).fill(4 * MIB));
+  const { amplification, maxParts } = simulate(Array(count).fill(4 * MIB));
   expect(amplification).toBeGreaterThan(2);
   expect(amplification).toBeLessThan(1 + Math.log(count) / Math.log(3.5));
-  expect(mostParts).toBeLessThan(25);
+  expect(maxParts).toBeLessThan(25);
 });
 
 test('so it is for inserts of any sizes, and parts never pile up', () => {
   const sizes = fc.array(fc.integer({ min: 0, max: 10 }), { minLength: 300, maxLength: 300 });
   fc.assert(
     fc.property(sizes, (powers) => {
-      const { amplification, mostParts } = simulate(powers.map((power) => MIB * 2 ** power));
+      const { amplification, maxParts } = simulate(powers.map((power) => MIB * 2 ** power));
       expect(amplification).toBeLessThan(1 + Math.log2(powers.length));
-      expect(mostParts).toBeLessThan(50);
+      expect(maxParts).toBeLessThan(50);
     }),
     scaledRuns(20),
   );

@@ -130,7 +130,8 @@ describe('shared dictionaries', () => {
       primaryKey: [theirs.part.fields[0]],
       settings: { minBytesForWidePart: 0, indexGranularity: 3000 },
     });
-    const [expected, found] = [await contentsOf(theirs.path), await contentsOf(ours.path)];
+    const expected = await contentsOf(theirs.path);
+    const found = await contentsOf(ours.path);
     expect(Object.keys(expected).filter((name) => name.endsWith('.bin') && expected[name] !== found[name])).toEqual([]);
     const queries = () => Promise.all([theirRows(['a', 'b']), theirRows(['a', 'b'], 'WHERE k IN (10000, 31000)')]);
     const before = await queries();

@@ -1,7 +1,7 @@
 import { type AggregateCatalog, aggregates } from '@mt/aggregates';
 import { type Portable, portable } from '@mt/bytes';
 import { builtInCatalog, type FunctionCatalog, type FunctionContext } from '@mt/functions';
-import type { Supervisor } from './expression/in-turns.js';
+import type { Supervisor } from './expression/slices.js';
 import { TASKS_MODULE } from './tasks-module.js';
 
 /** The functions that SQL can call. */

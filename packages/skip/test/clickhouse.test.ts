@@ -40,7 +40,9 @@ const VALUES = {
 const SCALARS = Object.keys(VALUES).filter((type) => !/^(Array|Tuple|Map)/.test(type));
 const TEXTS = ['String', 'FixedString(6)', 'LowCardinality(String)', 'Array(String)'];
 const RATES = [0.5, 0.283, 0.25, 0.23, 0.2, 0.1, 0.05, 0.03, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001];
-const [ROWS, GRANULE_ROWS, GRANULARITY] = [40, 8, 2];
+const ROWS = 40;
+const GRANULE_ROWS = 8;
+const GRANULARITY = 2;
 
 test.each([
   ['minmax', [[]], SCALARS],

@@ -79,11 +79,13 @@ export function spreadFolder(base: Folder, others: ReadonlyMap<string, Folder>):
     remove: on((folder, path) => folder.remove(path)),
     sync: on((folder, path) => folder.sync(path)),
     async rename(from, to) {
-      const [[source, oldPath], [target, newPath]] = [place(from), place(to)];
+      const [source, oldPath] = place(from);
+      const [target, newPath] = place(to);
       return source === target ? source.rename(oldPath, newPath) : moveFile(source, oldPath, target, newPath);
     },
     async hardLink(from, to) {
-      const [[source, oldPath], [target, newPath]] = [place(from), place(to)];
+      const [source, oldPath] = place(from);
+      const [target, newPath] = place(to);
       return source === target && source.hardLink
         ? source.hardLink(oldPath, newPath)
         : copyFile(source, oldPath, target, newPath, { sync: true });

@@ -1,7 +1,7 @@
 // Gives a table a new schema, rewriting its parts only if their rows would otherwise read differently.
 import { mapInBatches } from '@mt/bytes/internal';
 import { throwIfCancelled } from './cancellation.js';
-import type { Edition, TableContext } from './context.js';
+import type { SchemaVersion, TableContext } from './context.js';
 import type { Mutex, SharedLock } from './locks.js';
 import type { Mutator } from './mutations/mutator.js';
 import { settlingMutation, unsettledColumns } from './mutations/settle.js';
@@ -17,34 +17,39 @@ export interface AlteredTable {
 }
 
 async function hasUnsettledPart(
-  { parts, edition }: TableContext,
+  { parts, schemaVersion }: TableContext,
   names: readonly string[],
-  next: Edition,
+  next: SchemaVersion,
 ): Promise<boolean> {
   const { active } = parts;
   const letGo = parts.hold(active);
   const found = await mapInBatches(active, (part) =>
-    unsettledColumns(part, edition.home.schema, names, next.home.schema),
+    unsettledColumns(part, schemaVersion.store.schema, names, next.store.schema),
   ).finally(letGo);
   return found.some(({ length }) => length > 0);
 }
 
-export async function alterSchema(table: AlteredTable, edition: Edition, options: AlterOptions): Promise<void> {
+export async function alterSchema(
+  table: AlteredTable,
+  schemaVersion: SchemaVersion,
+  options: AlterOptions,
+): Promise<void> {
   const { context, mutator, schemaLock, mutex } = table;
   const { mutation, displacements = [], settles = [], writes = [], signal } = options;
   const applied = (): void => {
-    context.edition = edition;
+    context.schemaVersion = schemaVersion;
     options.applied?.();
   };
   // An insert under way may yet leave such a column unsettled.
-  const redefinesColumn = context.edition.home.schema.columns.some(({ name }) => settles.includes(name));
+  const redefinesColumn = context.schemaVersion.store.schema.columns.some(({ name }) => settles.includes(name));
   // A mutation that is only scheduled was asked for under the old schema, and must act as it would have then.
   const isUnaffected = (name: string): boolean =>
-    edition.home.schema.columns.some((column) => column.name === name && !column.default?.inputs.length);
+    schemaVersion.store.schema.columns.some((column) => column.name === name && !column.default?.inputs.length);
   const followsMutations = options.changesMeaning || redefinesColumn || !settles.every(isUnaffected);
 
   async function swapIfSettled(): Promise<boolean> {
-    if ((followsMutations && mutator.hasPending) || (await hasUnsettledPart(context, settles, edition))) return false;
+    if ((followsMutations && mutator.hasPending) || (await hasUnsettledPart(context, settles, schemaVersion)))
+      return false;
     const decide = () => {
       throwIfCancelled(signal);
       return { writes, applied };
@@ -56,12 +61,12 @@ export async function alterSchema(table: AlteredTable, edition: Edition, options
   async function rewriteParts(): Promise<void> {
     if (!mutation && (await mutex.run(swapIfSettled, signal))) return;
     const noted = await noteForDetached(context, displacements, mutation?.plan.steps ?? []);
-    const transition = { edition, displacements, settles, writes: [...writes, ...noted], applied };
+    const transition = { schemaVersion, displacements, settles, writes: [...writes, ...noted], applied };
     await mutator.run(mutation ?? settlingMutation(settles), signal, transition);
   }
 
-  if (edition.placement.diskNames.length > context.edition.placement.diskNames.length)
-    await makeFolders({ ...context, edition });
+  if (schemaVersion.placement.diskNames.length > context.schemaVersion.placement.diskNames.length)
+    await makeFolders({ ...context, schemaVersion });
   const isDone = !mutation && !redefinesColumn && (await mutex.run(swapIfSettled, signal));
   if (!isDone) await schemaLock.exclusively(rewriteParts, signal);
 }

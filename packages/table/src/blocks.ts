@@ -12,7 +12,8 @@ export function columnNamed({ fields, columns }: Block, name: string): Column {
 
 /** Each column takes the place of its namesake, or is added at the end. */
 export function withColumns(block: Block, given: readonly Field[], values: readonly Column[]): Block {
-  const [fields, columns] = [[...block.fields], [...block.columns]];
+  const fields = [...block.fields];
+  const columns = [...block.columns];
   for (const [index, field] of given.entries()) {
     const position = fields.findIndex(({ name }) => name === field.name);
     columns[position >= 0 ? position : fields.push(field) - 1] = values[index];

@@ -2,13 +2,13 @@
 // again from a part's rows, and compared with the stored ones: which there are, and their totals.
 import { columnValues, type Value } from '@mt/columns';
 import { withArena } from '@mt/kernels';
-import type { Home } from './home.js';
 import type { TablePart } from './parts/table-part.js';
 import { blocksOf } from './scan/batches.js';
 import { splitReader } from './scan/split-reader.js';
 import { evaluateOn } from './scan/table-columns.js';
 import { ROW_EXISTS } from './scan/virtual-columns.js';
 import type { Expression, TableProjection } from './schema.js';
+import type { TableStore } from './store.js';
 
 /** A Decimal is rounded as it becomes a float. */
 const TOLERANCE = 1e-12;
@@ -27,7 +27,12 @@ interface Comparison {
   readonly signal?: AbortSignal;
 }
 
-async function groupsOf(home: Home, part: TablePart, isStored: boolean, comparison: Comparison): Promise<Groups> {
+async function groupsOf(
+  store: TableStore,
+  part: TablePart,
+  isStored: boolean,
+  comparison: Comparison,
+): Promise<Groups> {
   const { projection, summary, signal } = comparison;
   const { count, starts } = await part.granules();
   const ranges = count > 0 ? [{ begin: 0, end: count }] : [];
@@ -38,7 +43,7 @@ async function groupsOf(home: Home, part: TablePart, isStored: boolean, comparis
     projection: { name: projection.name, isStored },
   };
   const groups: Groups = new Map();
-  const reader = splitReader(home);
+  const reader = splitReader(store);
   try {
     for await (const block of blocksOf(reader.batches(split), projection.schema.columns)) {
       signal?.throwIfAborted();
@@ -66,13 +71,13 @@ function agree(left: Total, right: Total): boolean {
   return magnitude > Number.MAX_SAFE_INTEGER || Math.abs(left.sum - right.sum) <= TOLERANCE * magnitude;
 }
 
-/** The projection is one of `home`'s schema. A part that has no copy of it in use fits. */
-export async function groupsFit(home: Home, part: TablePart, comparison: Comparison): Promise<boolean> {
+/** The projection is one of `store`'s schema. A part that has no copy of it in use fits. */
+export async function groupsFit(store: TableStore, part: TablePart, comparison: Comparison): Promise<boolean> {
   const isOutdated = part.isAmended || (await part.metadata()).fields.some(({ name }) => name === ROW_EXISTS.name);
   const copy = isOutdated ? undefined : await part.projection(comparison.projection);
   if (!copy) return true;
-  const stored = await groupsOf(home, copy, true, comparison);
-  const made = await groupsOf(home, part, false, comparison);
+  const stored = await groupsOf(store, copy, true, comparison);
+  const made = await groupsOf(store, part, false, comparison);
   return (
     stored.size === made.size &&
     [...stored].every(([key, totals]) => made.get(key)?.every((total, place) => agree(total, totals[place])))

@@ -5,11 +5,11 @@ import { diskPrefix } from '@mt/storage/internal';
 import type { TableContext } from './context.js';
 import { FORMAT_VERSION_FILE, type Listing } from './parts/listing.js';
 
-export function requireWritable({ edition: { home }, log }: TableContext, { formatVersion }: Listing): void {
-  const { columns, hasDatedPartNames = false } = home.schema;
+export function requireWritable({ schemaVersion: { store }, log }: TableContext, { formatVersion }: Listing): void {
+  const { columns, hasDatedPartNames = false } = store.schema;
   if (log.isReadonly) throw new MergeTreeError('READONLY', `${log.root.location} is open for reading only`);
   if (formatVersion !== undefined && (formatVersion === 0) !== hasDatedPartNames) {
-    const message = `${home.folder.location} ${hasDatedPartNames ? 'is not' : 'is'} a table of the old engine syntax, unlike its schema`;
+    const message = `${store.folder.location} ${hasDatedPartNames ? 'is not' : 'is'} a table of the old engine syntax, unlike its schema`;
     throw new MergeTreeError('BAD_ARGUMENTS', message);
   }
   const foreign = columns.find(({ type }) => containsType(type, ({ kind }) => kind === 'Unsupported'));
@@ -17,13 +17,13 @@ export function requireWritable({ edition: { home }, log }: TableContext, { form
 }
 
 /** What is found may be the unsynced work of a process that died, and new parts will depend on it. So all is synced. */
-export async function makeFolders({ edition: { home, placement }, log, parts }: TableContext): Promise<void> {
+export async function makeFolders({ schemaVersion: { store, placement }, log, parts }: TableContext): Promise<void> {
   const names = parts
     .pathOf('')
     .split('/')
     .filter((name) => name !== '' && !name.startsWith('@'));
   for (const disk of placement.diskNames) {
-    await home.folder.makeFolder(placement.prefixFor(disk));
+    await store.folder.makeFolder(placement.prefixFor(disk));
     const syncAt = (depth: number): Promise<void> => log.root.sync(diskPrefix(disk) + names.slice(0, depth).join('/'));
     if (log.syncs) await allEnded(['', ...names].map((_, depth) => syncAt(depth)));
   }
@@ -32,14 +32,14 @@ export async function makeFolders({ edition: { home, placement }, log, parts }: 
 /** Makes the table's folders, and clears away the litter and the covered parts that were found in them. */
 export async function prepareFolder(context: TableContext, listing: Listing): Promise<void> {
   const {
-    edition: { home },
+    schemaVersion: { store },
     log,
     parts,
   } = context;
   await log.settle();
   await makeFolders(context);
-  if (home.schema.hasDatedPartNames && listing.formatVersion === undefined)
+  if (store.schema.hasDatedPartNames && listing.formatVersion === undefined)
     await log.commit([parts.change(() => ({ writes: [{ path: parts.pathOf(FORMAT_VERSION_FILE), text: '0' }] }))]);
-  for (const name of listing.litter) await home.folder.remove(name);
+  for (const name of listing.litter) await store.folder.remove(name);
   await parts.retireCovered();
 }

@@ -4,14 +4,14 @@ import { type Condition, type PrimaryIndex, where } from '@mt/index';
 import type { Granules } from '@mt/marks';
 import { formatPartName, type Part } from '@mt/part';
 import { projectionFolder } from '@mt/part/internal';
-import type { Edition } from './context.js';
-import { type Home, interruptibleHome } from './home.js';
+import type { SchemaVersion } from './context.js';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';
 import { pinFiles } from './scan/pin-files.js';
 import { type PlanOptions, type ScanPlan, selectGranules } from './scan/plan.js';
 import { splitReader, splitReaderRecipe } from './scan/split-reader.js';
 import type { TableSchema } from './schema.js';
+import { interruptibleStore, type TableStore } from './store.js';
 
 /** The table as it was at one moment. Its parts stay on disk until it is released, or the table is closed. */
 export interface Snapshot extends Disposable {
@@ -30,7 +30,7 @@ export interface Snapshot extends Disposable {
 }
 
 export interface Contents {
-  readonly home: Home;
+  readonly store: TableStore;
   readonly parts: readonly TablePart[];
 }
 
@@ -38,7 +38,7 @@ export function contentsOf(snapshot: Snapshot): Contents {
   return snapshot.contents;
 }
 
-export interface Moment extends Edition {
+export interface SnapshotState extends SchemaVersion {
   readonly parts: readonly TablePart[];
   /** Milliseconds since 1970. */
   readonly now: number;
@@ -47,8 +47,8 @@ export interface Moment extends Edition {
   pendingPlans(): Promise<VersionedPlan[]>;
 }
 
-export function snapshotOf(moment: Moment, letGo: () => void): Snapshot {
-  const { home, recipe, parts, now, hasOtherWriter, pendingPlans } = moment;
+export function snapshotOf(state: SnapshotState, letGo: () => void): Snapshot {
+  const { store, recipe, parts, now, hasOtherWriter, pendingPlans } = state;
   const pins: PinnedFolder[] = [];
   let isReleased = false;
   let byId: Map<string, TablePart> | undefined;
@@ -62,29 +62,29 @@ export function snapshotOf(moment: Moment, letGo: () => void): Snapshot {
     letGo();
   };
   return {
-    schema: home.schema,
-    contents: { home, parts },
+    schema: store.schema,
+    contents: { store, parts },
     async plan(condition = where.always, options = {}) {
       assert(!isReleased, 'a snapshot is not used once it is released');
       const pending = options.appliesMutations ? await pendingPlans() : [];
       // Skip indexes and projections tell of the rows as they are stored.
       const allowed = pending.length > 0 ? { ...options, useSkipIndexes: false, useProjections: false } : options;
-      const selection = await selectGranules(home.schema, parts, condition, allowed, now / 1000);
+      const selection = await selectGranules(store.schema, parts, condition, allowed, now / 1000);
       const hasDeletedRows = selection.hasDeletedRows || pending.length > 0;
       const readsFiles = hasDeletedRows || options.projection !== undefined || options.columns?.length !== 0;
       const pinned =
-        hasOtherWriter && readsFiles ? await pinFiles(home, selection.splits, allowed, metadataOf) : undefined;
+        hasOtherWriter && readsFiles ? await pinFiles(store, selection.splits, allowed, metadataOf) : undefined;
       if (pinned) pins.push(pinned);
       // It may have been released while the plan was made.
       if (isReleased) release();
-      const folder = pinned?.folder ?? home.folder;
-      const portableHome = recipe && pinned?.folder.portable ? { ...recipe, folder: pinned.folder.portable } : recipe;
+      const folder = pinned?.folder ?? store.folder;
+      const portableStore = recipe && pinned?.folder.portable ? { ...recipe, folder: pinned.folder.portable } : recipe;
       return {
         ...selection,
         hasDeletedRows,
-        portableReader: portableHome && pending.length === 0 ? splitReaderRecipe(portableHome) : undefined,
+        portableReader: portableStore && pending.length === 0 ? splitReaderRecipe(portableStore) : undefined,
         openReader: () =>
-          splitReader({ ...interruptibleHome({ ...home, folder }, options.checkCancelled), pending }, metadataOf),
+          splitReader({ ...interruptibleStore({ ...store, folder }, options.checkCancelled), pending }, metadataOf),
       };
     },
     partNames: () => parts.map(({ address }) => [address.name, ...(address.patches ?? [])].join(' ')),

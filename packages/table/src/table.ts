@@ -6,17 +6,16 @@ import type { Destination } from '@mt/storage';
 import { alterSchema } from './alter-schema.js';
 import { checkTablePart, type PartCheck } from './check.js';
 import type { ReadView, Versioned } from './commit/read-view.js';
-import { type Edition, systemClock, type TableContext } from './context.js';
+import { type SchemaVersion, systemClock, type TableContext } from './context.js';
 import { Mover } from './disks/mover.js';
 import { tablePath } from './disks/placement.js';
-import { editionOf, newId } from './edition.js';
 import { lazily } from './lazily.js';
 import { Mutex, SharedLock } from './locks.js';
 import { Merger, type OptimizeOptions } from './merges/merger.js';
 import type { Mutation, MutationFacts } from './mutations/mutation.js';
 import { Mutator } from './mutations/mutator.js';
 import type { AlterOptions, Cancellable, TableOptions } from './options.js';
-import { type PartitionCommand, type Party, runPartitionCommands } from './partitions/commands.js';
+import { type PartitionCommand, type PartitionOwner, runPartitionCommands } from './partitions/commands.js';
 import { type DetachedFacts, detachedFacts } from './partitions/detached.js';
 import { isSelected, type PartSelection } from './partitions/draft.js';
 import { type Listing, listTable } from './parts/listing.js';
@@ -27,7 +26,8 @@ import type { TablePart } from './parts/table-part.js';
 import { prepareFolder, requireWritable } from './prepare-folder.js';
 import { type ReadOptions, readSnapshot } from './scan/read.js';
 import type { TableSchema } from './schema.js';
-import { type Moment, type Snapshot, snapshotOf } from './snapshot.js';
+import { newId, schemaVersionOf } from './schema-version.js';
+import { type Snapshot, type SnapshotState, snapshotOf } from './snapshot.js';
 import { type Blocks, type InsertChange, type InsertOptions, stageInsert } from './write/insert.js';
 import { InsertMemory } from './write/insert-memory.js';
 import { throttleInsert } from './write/throttle.js';
@@ -35,8 +35,8 @@ import { throttleInsert } from './write/throttle.js';
 const MAX_RELOADS = 20;
 
 /** The table at one moment. Its parts stay on disk until `letGo`. */
-interface HeldState extends Pick<Moment, 'parts' | 'pendingPlans'> {
-  readonly edition: Edition;
+interface HeldState extends Pick<SnapshotState, 'parts' | 'pendingPlans'> {
+  readonly schemaVersion: SchemaVersion;
   letGo(): void;
 }
 
@@ -63,22 +63,22 @@ export class Table {
   #isWriting = false;
   #closing: Promise<void> | undefined;
 
-  private constructor(options: TableOptions, edition: Edition, listing: Listing) {
+  private constructor(options: TableOptions, schemaVersion: SchemaVersion, listing: Listing) {
     const { log, path, executor = inlineExecutor, clock = systemClock, onBackgroundError: report = () => {} } = options;
     const events = new PartLog();
-    const home = () => this.#context.edition.home;
+    const store = () => this.#context.schemaVersion.store;
     const parts = new PartSet({
-      home,
+      store,
       log,
       events,
-      pathOf: (name) => tablePath(path, edition.placement.firstDisk, name),
-      diskOf: (name) => edition.placement.diskOf(name),
+      pathOf: (name) => tablePath(path, schemaVersion.placement.firstDisk, name),
+      diskOf: (name) => schemaVersion.placement.diskOf(name),
       id: newId(log),
       now: () => clock.now(),
       beforeChange: () => log.preserve(this.#versions),
       report,
     });
-    this.#context = { edition, executor, log, parts, events, clock, report };
+    this.#context = { schemaVersion, executor, log, parts, events, clock, report };
     this.#path = path;
     this.#listing = listing;
     this.#beforeWrite = options.beforeWrite ?? (async () => {});
@@ -99,15 +99,15 @@ export class Table {
   }
 
   static async open(options: TableOptions): Promise<Table> {
-    const edition = editionOf(options.log, options.path, options);
-    const listing = await listTable(options.log, options.path, edition);
-    const table = new Table(options, edition, listing);
+    const schemaVersion = schemaVersionOf(options.log, options.path, options);
+    const listing = await listTable(options.log, options.path, schemaVersion);
+    const table = new Table(options, schemaVersion, listing);
     await table.#load(listing);
     return table;
   }
 
   get schema(): TableSchema {
-    return this.#context.edition.home.schema;
+    return this.#context.schemaVersion.store.schema;
   }
 
   /** The parts being merged or mutated, and the latest changes to parts. */
@@ -118,9 +118,12 @@ export class Table {
 
   /** The table as it is, or as a view of its log has it. Release it when done: until then, none of its parts is removed. */
   async snapshot(view?: ReadView): Promise<Snapshot> {
-    const { edition, parts, pendingPlans, letGo } = await this.#hold(view);
+    const { schemaVersion, parts, pendingPlans, letGo } = await this.#hold(view);
     const { clock, log } = this.#context;
-    return snapshotOf({ ...edition, parts, pendingPlans, now: clock.now(), hasOtherWriter: log.isReadonly }, letGo);
+    return snapshotOf(
+      { ...schemaVersion, parts, pendingPlans, now: clock.now(), hasOtherWriter: log.isReadonly },
+      letGo,
+    );
   }
 
   /** The rows of the granules that can match, from a snapshot of its own. The caller filters them, and may keep the blocks. */
@@ -175,18 +178,18 @@ export class Table {
   /** Gives the table a new schema, with the same keys but for columns added to the end of the sorting key. */
   alter(options: AlterOptions): Promise<void> {
     const locks = { schemaLock: this.#schemaLock, mutex: this.#mutex };
-    const edition = editionOf(this.#context.log, this.#path, options, this.#context.edition);
+    const schemaVersion = schemaVersionOf(this.#context.log, this.#path, options, this.#context.schemaVersion);
     return this.#change(async () => {
-      await alterSchema({ context: this.#context, mutator: this.#mutator, ...locks }, edition, options);
+      await alterSchema({ context: this.#context, mutator: this.#mutator, ...locks }, schemaVersion, options);
       this.#merger.wake();
     });
   }
 
   /** Commands on different partitions or parts are committed together. */
   changePartitions(commands: readonly PartitionCommand<Table>[], { signal }: Cancellable = {}): Promise<void> {
-    const partyOf = (table: Table): Party => ({ context: table.#context, memory: table.#memory });
+    const ownerOf = (table: Table): PartitionOwner => ({ context: table.#context, memory: table.#memory });
     const resolved = commands.map((command) =>
-      'table' in command ? { ...command, table: partyOf(command.table) } : command,
+      'table' in command ? { ...command, table: ownerOf(command.table) } : command,
     );
     const receivers = commands.flatMap((command) => (command.kind === 'moveTo' ? command.table : []));
     const concerns = ({ name }: TablePart): boolean => commands.some((command) => isSelected(command, name));
@@ -194,7 +197,7 @@ export class Table {
       for (const table of receivers) await table.startBackgroundWork();
       const owner = {};
       const exits: (() => void)[] = [];
-      const run = (): Promise<void> => runPartitionCommands(partyOf(this), resolved, signal);
+      const run = (): Promise<void> => runPartitionCommands(ownerOf(this), resolved, signal);
       try {
         for (const table of [this, ...receivers]) exits.push(await table.#schemaLock.share(owner, signal));
         await this.#mutex.run(() => this.#merger.takeOver(concerns, run), signal);
@@ -268,13 +271,15 @@ export class Table {
     return this.#withParts(async (parts) => {
       const active = new Set(parts);
       const all = new Set([...active, ...this.#context.parts.inactive]);
-      const facts = await mapInBatches([...all], (part) => factsOf(this.#context.edition, part, active.has(part)));
+      const facts = await mapInBatches([...all], (part) =>
+        factsOf(this.#context.schemaVersion, part, active.has(part)),
+      );
       return facts.filter(({ active, contents }) => active || contents);
     });
   }
 
   detachedParts(): Promise<DetachedFacts[]> {
-    return detachedFacts(this.#context.edition);
+    return detachedFacts(this.#context.schemaVersion);
   }
 
   mutations(): Promise<MutationFacts[]> {
@@ -310,7 +315,7 @@ export class Table {
     if (this.#closing)
       throw new MergeTreeError(
         'TABLE_IS_DROPPED',
-        `The table in ${this.#context.edition.home.folder.location} is closed`,
+        `The table in ${this.#context.schemaVersion.store.folder.location} is closed`,
       );
   }
 
@@ -320,8 +325,8 @@ export class Table {
   }
 
   #capture(parts: readonly TablePart[]): HeldState {
-    const { edition, parts: set } = this.#context;
-    return { edition, parts, pendingPlans: this.#mutator.pendingPlans(), letGo: set.hold(parts) };
+    const { schemaVersion, parts: set } = this.#context;
+    return { schemaVersion, parts, pendingPlans: this.#mutator.pendingPlans(), letGo: set.hold(parts) };
   }
 
   /** A read-only log sees no commits, and so its views keep nothing. */
@@ -336,8 +341,8 @@ export class Table {
   async #withParts<Result>(
     work: (parts: readonly TablePart[], schema: TableSchema) => Promise<Result>,
   ): Promise<Result> {
-    const { edition, parts, letGo } = await this.#hold();
-    return work(parts, edition.home.schema).finally(letGo);
+    const { schemaVersion, parts, letGo } = await this.#hold();
+    return work(parts, schemaVersion.store.schema).finally(letGo);
   }
 
   /** Lists the parts beside a live writer, and again if one is gone before it can be opened. */
@@ -348,7 +353,7 @@ export class Table {
         async () => !(await part.folder.status('')),
       );
     for (let attempt = 1; ; attempt++) {
-      const parts = await this.#load(await listTable(this.#context.log, this.#path, this.#context.edition));
+      const parts = await this.#load(await listTable(this.#context.log, this.#path, this.#context.schemaVersion));
       if (attempt === MAX_RELOADS || !(await Promise.all(parts.map(hasVanished))).includes(true)) return parts;
     }
   }

@@ -57,7 +57,8 @@ test.each([0, 1e9])(
     const { table, run } = await after([FILL], eventsSchema({ min_bytes_for_wide_part: wideFrom }));
     await table.insert([blockOf(events(40, 60, (number) => number % 21))]);
     await table.optimize({ partitionId: '0' });
-    const [names, ours] = [await partNames(table), byId(await scan(table))];
+    const names = await partNames(table);
+    const ours = byId(await scan(table));
     await table.close();
 
     await run('ATTACH TABLE $');

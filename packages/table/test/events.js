@@ -79,7 +79,8 @@ export async function readPlan(
   reader = plan.openReader(),
 ) {
   const columnTypes = names.map((name) => findColumn([...schema.columns, ...VIRTUAL_COLUMNS], name).type);
-  const [rows, arena] = [[], new Arena()];
+  const rows = [];
+  const arena = new Arena();
   try {
     for (const split of plan.splits) {
       for await (const batch of reader.batches(split)) {

@@ -213,7 +213,8 @@ describe('a snapshot', () => {
     const { table } = await fresh();
     await table.insert([blockOf(events(0, 20))]);
     const plan = await (await table.snapshot()).plan();
-    const [reader, arena] = [plan.openReader(), new Arena()];
+    const reader = plan.openReader();
+    const arena = new Arena();
     const found = [];
     for await (const batch of reader.batches(plan.splits[0])) {
       for (const rows of [[9, 13], []]) {
@@ -285,7 +286,8 @@ test('any history gives the rows of a plain array', () => {
           onBackgroundError: expect.unreachable,
         };
         let { root, table } = await fresh(options);
-        let [model, serial] = [[], 0];
+        let model = [];
+        let serial = 0;
         for (const action of steps) {
           if (Array.isArray(action)) {
             const rows = action.map((onDay) => event(serial++, onDay));

@@ -203,7 +203,8 @@ export class FragileDisk implements Disk {
   }
 
   #rename(from: string, to: string): void {
-    const [node, replaced] = [this.#find(from, false), this.#find(to, false)];
+    const node = this.#find(from, false);
+    const replaced = this.#find(to, false);
     if (!node) throw new MergeTreeError('FILE_DOESNT_EXIST', `There is no ${from}`);
     if (replaced?.kind === 'folder' && replaced.entries.size > 0)
       throw new MergeTreeError('FILE_ALREADY_EXISTS', `${to} exists`);

@@ -127,7 +127,8 @@ export function indexesToDrop({ spec }: Design, converted: readonly string[]): s
 function renamedElement(from: DataType, to: DataType): string | undefined {
   if ('item' in from && 'item' in to) return renamedElement(from.item, to.item);
   if (from.kind !== 'Tuple' || to.kind !== 'Tuple') return undefined;
-  const [before, after] = [from.names ?? [], to.names ?? []];
+  const before = from.names ?? [];
+  const after = to.names ?? [];
   const byName = after.some((name) => before.includes(name));
   const lost = before.find((name) => !after.includes(name));
   if (byName && lost && after.some((name) => !before.includes(name))) return lost;
@@ -145,7 +146,8 @@ function checkConversion(old: TableColumn, next: TableColumn, timeZone: string):
       'BAD_ARGUMENTS',
       `The column ${old.name} may hold NULL, so it needs a DEFAULT to become ${next.type.name}`,
     );
-  const [from, to] = [unwrapType(old.type), unwrapType(next.type)];
+  const from = unwrapType(old.type);
+  const to = unwrapType(next.type);
   const renumbered =
     from.kind === 'Enum' &&
     to.kind === 'Enum' &&

@@ -82,7 +82,8 @@ async function rowChanger(
   columns: readonly TableColumn[],
   context: StatementContext,
 ): Promise<(block: Block) => Block> {
-  const [scope, specs]: [RowScope, ActionSpec[]] = [new RowScope(columns, context), []];
+  const scope = new RowScope(columns, context);
+  const specs: ActionSpec[] = [];
   for (const command of withoutQualifiers(commands, entry.name, columns)) {
     if (command.kind !== 'update' && command.kind !== 'delete') continue;
     const where = await scope.condition(command.where, 'WHERE');
@@ -130,10 +131,8 @@ export async function alterMemory(
   const { definition: altered, commands } = alterDefinition(old, given);
   const definition = { ...altered, columns: await normalizeColumns(altered.columns, context, old.columns) };
   const columns = await analyzeColumns(definition.columns, context);
-  const [completer, changeRows] = [
-    new Completer(columns, context),
-    await rowChanger(entry, commands, columns, context),
-  ];
+  const completer = new Completer(columns, context);
+  const changeRows = await rowChanger(entry, commands, columns, context);
   const converted = new Map<Block, Block>();
   const convert = (block: Block): Block => {
     const kept = block.fields.flatMap((field, position) =>

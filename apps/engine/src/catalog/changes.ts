@@ -29,7 +29,8 @@ export async function createDatabase(
 ): Promise<DatabaseLayout> {
   const { log } = instance;
   const definition = databaseDefinition(name, options);
-  const [draft, layout] = [limboPath(log, name), layoutOf(name, definition)];
+  const draft = limboPath(log, name);
+  const layout = layoutOf(name, definition);
   try {
     await writeStatement(log, draft, definition);
     for (const folder of [layout.folders[0], 'metadata']) await makeDurableFolder(log, folder);

@@ -93,7 +93,8 @@ export async function run(args: readonly string[]): Promise<undefined> {
   };
   checkExposure(options);
   const stopped = Promise.race(['SIGINT', 'SIGTERM'].map((signal) => once(process, signal)));
-  const [readonly, config] = [flags.isOn('readonly'), flags.text('config_file')];
+  const readonly = flags.isOn('readonly');
+  const config = flags.text('config_file');
   await using database = await open(path, { readonly, config, onBackgroundError: options.onError });
   await using server = await serve(database, options);
   if (!readonly) await database.startBackgroundWork();

@@ -44,7 +44,8 @@ function secretRanges({ name, starts }: OpenCall, sql: string): [start: number, 
 }
 
 function hideArguments(sql: string): string {
-  const [open, hidden]: [OpenCall[], [number, number][]] = [[], []];
+  const open: OpenCall[] = [];
+  const hidden: [number, number][] = [];
   let previous = '';
   for (const { 0: token, index } of sql.matchAll(TOKEN)) {
     if (token === '(' || token === '[') open.push({ name: previous.toLowerCase(), starts: [index + 1] });
@@ -56,7 +57,8 @@ function hideArguments(sql: string): string {
       hidden.push([index - Number(sql[index - 1] === ' '), index + token.length]);
     previous = token;
   }
-  let [shown, offset] = ['', 0];
+  let shown = '';
+  let offset = 0;
   for (const [start, end] of hidden.sort(([left], [right]) => left - right)) {
     if (start < offset) continue;
     shown += `${sql.slice(offset, start)} ${HIDDEN}`;

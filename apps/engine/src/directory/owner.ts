@@ -42,7 +42,8 @@ function processFields(pid: string): string[] {
     .split(' ');
 }
 
-const [STATE, START_TIME] = [0, 19];
+const STATE = 0;
+const START_TIME = 19;
 
 /** For a lock in `directory`, which exists. */
 export function newOwner(directory: string): Owner {

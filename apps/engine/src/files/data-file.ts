@@ -23,14 +23,15 @@ export interface DataFile {
 }
 
 /** More than inference reads, unless it is told to read more. */
-const MOST_REPLAYED_BYTES = 160 * 2 ** 20;
+const MAX_REPLAYED_BYTES = 160 * 2 ** 20;
 
 /** Bytes that come once, as from a pipe. The first of them are kept, so that they can be looked at and then read. */
 export function streamedFile(name: string, start: () => AsyncIterable<Uint8Array>): DataFile {
   // They are promises, as one reader may start while another, which read ahead, still waits for its next chunk.
   const kept: Promise<IteratorResult<Uint8Array>>[] = [];
   let rest: AsyncIterator<Uint8Array> | undefined;
-  let [pulledCount, pulledBytes] = [0, 0];
+  let pulledCount = 0;
+  let pulledBytes = 0;
   async function pull(): Promise<IteratorResult<Uint8Array>> {
     rest ??= start()[Symbol.asyncIterator]();
     const next = await rest.next();
@@ -42,7 +43,7 @@ export function streamedFile(name: string, start: () => AsyncIterable<Uint8Array
     if (index < pulledCount) throw new MergeTreeError('CANNOT_READ_ALL_DATA', `${name} is too long to be read twice`);
     const next = pull();
     pulledCount++;
-    if (pulledBytes <= MOST_REPLAYED_BYTES) kept.push(next);
+    if (pulledBytes <= MAX_REPLAYED_BYTES) kept.push(next);
     return next;
   }
   async function* chunks(): AsyncGenerator<Uint8Array> {

@@ -29,7 +29,8 @@ export function resolvePath(path: string, access: FileAccess): string {
   if (access === 'anywhere') return resolve(path);
   if (access === 'nowhere')
     throw new MergeTreeError('DATABASE_ACCESS_DENIED', `No file can be reached from here, so not ${path}`);
-  const [given, root] = [resolve(access.within, path), realPath(access.within)];
+  const given = resolve(access.within, path);
+  const root = realPath(access.within);
   // The first test keeps the answer from telling which files exist outside.
   const real = root && (isWithin(given, access.within) || isWithin(given, root)) ? realPath(given) : undefined;
   if (root && real && isWithin(real, root)) return given;

@@ -97,7 +97,8 @@ export const urlPlace: PlaceMaker = async (args, context, hasStructure) => {
     args.filter((node) => !isCall(node, 'headers')),
     context,
   );
-  const [packing, headers] = [packingOf(rest, hasStructure), await headersOf(args, context)];
+  const packing = packingOf(rest, hasStructure);
+  const headers = await headersOf(args, context);
   const files = httpFiles(text, headers, packing.compression, context);
   return {
     ...packing,

@@ -31,7 +31,8 @@ export interface FileTarget extends Packing {
 
 /** It never yields to other work, so two statements that append cannot mix their bytes. */
 function appendFile(temporary: string, path: string): void {
-  const [source, target] = [openLocalFile(temporary), fs.openSync(path, 'a')];
+  const source = openLocalFile(temporary);
+  const target = fs.openSync(path, 'a');
   const { size } = fs.fstatSync(target);
   try {
     for (let offset = 0; offset < source.sizeBytes; offset += COPY_BYTES) {
@@ -50,7 +51,8 @@ function appendFile(temporary: string, path: string): void {
 }
 
 function endsWithLineFeed(path: string): boolean {
-  const [file, last] = [openLocalFile(path), new Uint8Array(1)];
+  const file = openLocalFile(path);
+  const last = new Uint8Array(1);
   try {
     file.read(last, file.sizeBytes - 1);
     return last[0] === LINE_FEED;

@@ -17,7 +17,8 @@ export async function* compressZstd(chunks: AsyncIterable<Uint8Array>): AsyncGen
     const frame = new Uint8Array(encoder.maxEncodedBytes(bytes.length));
     return frame.subarray(0, encoder.encode(bytes, frame));
   }
-  let [waiting, sizeBytes]: [Uint8Array[], number] = [[], 0];
+  let waiting: Uint8Array[] = [];
+  let sizeBytes: number = 0;
   for await (const chunk of chunks) {
     waiting.push(chunk);
     sizeBytes += chunk.length;

@@ -36,7 +36,7 @@ type Shortcut = (value: unknown) => number | bigint | undefined;
 
 const FIRST_CAPACITY = 64;
 /** A float tells apart all decimals of this many digits. */
-const MOST_EXACT_SCALED = 1e15;
+const MAX_EXACT_SCALED = 1e15;
 const SHORT_DECIMAL = /^(?=.{1,15}$)-?\d+(\.\d+)?$/;
 
 /** It holds floats whatever the type, as a store into many kinds of typed array from one place is slow. */
@@ -63,7 +63,8 @@ function shortcutFor(type: DataType): Shortcut {
   if (type.kind === 'Integer') {
     const limit = 2n ** BigInt(type.width * 8 - Number(type.signed));
     const least = type.signed ? -limit : 0n;
-    const [leastNumber, limitNumber] = [Number(least), Number(limit)];
+    const leastNumber = Number(least);
+    const limitNumber = Number(limit);
     return (value) => {
       if (typeof value === 'bigint') return value >= least && value < limit ? value : undefined;
       return Number.isSafeInteger(value) && (value as number) >= leastNumber && (value as number) < limitNumber
@@ -73,7 +74,7 @@ function shortcutFor(type: DataType): Shortcut {
   }
   const unit = 'scale' in type ? 10 ** type.scale : 1;
   if (type.kind === 'Decimal') {
-    const limit = Math.min(10 ** type.precision, MOST_EXACT_SCALED);
+    const limit = Math.min(10 ** type.precision, MAX_EXACT_SCALED);
     return (value) => {
       const number = typeof value === 'string' && SHORT_DECIMAL.test(value) ? Number(value) : value;
       const scaled = typeof number === 'number' ? Math.round(number * unit) : Number.NaN;

@@ -7,7 +7,7 @@ import type { StatementContext } from '../statement-context.js';
 import { blocksFromValues } from './from-values.js';
 
 /** VALUES is SQL, and is parsed as one string. */
-const MOST_VALUES_BYTES = 2 ** 28;
+const MAX_VALUES_BYTES = 2 ** 28;
 
 export function inputOptions({ settings, timeZone, executor, run }: StatementContext): Omit<ReadOptions, 'fields'> {
   return { settings, timeZone, executor, onNotice: (notice) => run.monitor?.notify(notice) };
@@ -37,7 +37,7 @@ async function* blocksFromValuesIn(
   for await (const chunk of chunksOf(source)) {
     chunks.push(chunk);
     sizeBytes += chunk.length;
-    if (sizeBytes > MOST_VALUES_BYTES)
+    if (sizeBytes > MAX_VALUES_BYTES)
       throw new MergeTreeError(
         'LIMIT_EXCEEDED',
         `${sourceName(source)}: VALUES takes 256 MiB at most. Use a format such as CSV`,

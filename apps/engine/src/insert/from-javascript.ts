@@ -1,6 +1,6 @@
 // The rows of `db.insert`: objects, or blocks. Names pick the columns, and a value that does not fit is an error.
 import { MergeTreeError } from '@mt/bytes';
-import { breathe, withContext } from '@mt/bytes/internal';
+import { withContext, yieldIfDue } from '@mt/bytes/internal';
 import { type Block, castColumn, copyColumn, type Field, isNullable } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { withArena } from '@mt/kernels';
@@ -170,7 +170,7 @@ async function* gatheredBlocks(
   }
   async function* pause(): AsyncGenerator<InputBlock> {
     yield* ready.splice(0);
-    await breathe();
+    await yieldIfDue();
   }
   // Synchronous rows are not awaited one by one, which would cost more than converting them.
   if (Symbol.asyncIterator in rows) {

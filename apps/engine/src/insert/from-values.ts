@@ -1,6 +1,6 @@
 // The rows of `INSERT … VALUES`. Finer digits are cut, and unlike in ClickHouse a value out of range is an error.
 import { MergeTreeError } from '@mt/bytes';
-import { breathe, withContext } from '@mt/bytes/internal';
+import { withContext, yieldIfDue } from '@mt/bytes/internal';
 import { type DataType, defaultValue, type Field, isNullable, unwrapType, type Value } from '@mt/columns';
 import { containsType } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
@@ -81,7 +81,7 @@ export async function* blocksFromValues(
       throw withContext(error, `Row ${rowNumber} of VALUES, column ${fields[row.length].name}`);
     }
     if (gatherer.add(row)) yield* gatherer.take();
-    if (rowNumber % 1024 === 0) await breathe();
+    if (rowNumber % 1024 === 0) await yieldIfDue();
   }
   yield* gatherer.take();
 }

@@ -92,6 +92,7 @@ function nestedReader(type: DataType, timeZone: string): LiteralReader | undefin
 }
 
 export function literalReader(type: DataType, timeZone: string): LiteralReader {
-  const [nested, scalar] = [nestedReader(type, timeZone), scalarReader(type, timeZone)];
+  const nested = nestedReader(type, timeZone);
+  const scalar = scalarReader(type, timeZone);
   return nested ? (node) => nested(node) ?? scalar(node) : scalar;
 }

@@ -5,8 +5,8 @@ import type { InputBlock } from '@mt/formats';
 import type { Change, CommitLog } from '@mt/table';
 import type { StatementContext } from '../statement-context.js';
 
-const MOST_SMALL_BYTES = 2 ** 18;
-const MOST_GROUP_INSERTS = 1000;
+const MAX_SMALL_BYTES = 2 ** 18;
+const MAX_GROUP_INSERTS = 1000;
 
 export interface SmallInsert {
   /** Inserts are written in the order of these. */
@@ -27,7 +27,7 @@ interface Waiting extends SmallInsert {
 /** Reads blocks until they end, or prove to be too many for a small insert. */
 export async function readIfSmall(source: AsyncIterator<InputBlock>): Promise<{ read: InputBlock[]; isAll: boolean }> {
   const read: InputBlock[] = [];
-  for (let sizeBytes = 0; sizeBytes <= MOST_SMALL_BYTES; ) {
+  for (let sizeBytes = 0; sizeBytes <= MAX_SMALL_BYTES; ) {
     const { done, value } = await source.next();
     if (done) return { read, isAll: true };
     read.push(value);
@@ -71,7 +71,7 @@ export class InsertQueue {
     for (await setImmediate(); this.#waiting.length > 0; await setImmediate()) {
       const [first] = this.#waiting.sort((left, right) => left.ticket - right.ticket);
       const end = this.#waiting.findIndex(
-        (other, place) => place === MOST_GROUP_INSERTS || !haveSameSettings(first, other),
+        (other, place) => place === MAX_GROUP_INSERTS || !haveSameSettings(first, other),
       );
       await this.#write(this.#waiting.splice(0, end < 0 ? Infinity : end));
     }

@@ -129,7 +129,8 @@ class DictionaryCall {
   }
 
   #get(field: Field, args: readonly Expression[], fallback: Expression | undefined): Expression {
-    const [environment, { table, defaults }] = [this.#environment, this.#rows];
+    const environment = this.#environment;
+    const { table, defaults } = this.#rows;
     const givesNull = this.#name === 'dictGetOrNull';
     const type = givesNull ? orNull(field.type) : field.type;
     if (givesNull && !isNullable(type))

@@ -84,7 +84,8 @@ export class DictionaryRows {
         children.get(parent)?.push(key);
       }
       return [...children.keys()].map((top) => {
-        const [found, seen]: [Value[], Set<Value>] = [[], new Set([top])];
+        const found: Value[] = [];
+        const seen: Set<Value> = new Set([top]);
         const open = [{ key: top, depth: 0 }];
         for (let next = open.pop(); next; next = open.pop()) {
           const { key, depth } = next;
@@ -109,7 +110,8 @@ export class DictionaryRows {
         const offsets = new Uint32Array(values.size + 1);
         for (const group of groups) offsets[group + 1]++;
         for (let group = 0; group < values.size; group++) offsets[group + 1] += offsets[group];
-        const [order, places] = [new Uint32Array(rowCount), offsets.slice()];
+        const order = new Uint32Array(rowCount);
+        const places = offsets.slice();
         for (const [row, group] of groups.entries()) order[places[group]++] = row;
         const items = keys.map((key) => flatten(takeRows(this.table.column(key.name), order, arena), arena));
         const keyType: DataType = keys.length > 1 ? tupleType(keys.map((key) => key.type)) : keys[0].type;

@@ -75,7 +75,8 @@ export function sourceQuery(
 ): Query | undefined {
   const source = clauses.source as DictionaryOptions;
   const text = (key: string): string | undefined => optionText(source, key) || undefined;
-  const [query, where] = [text('QUERY'), text('WHERE')];
+  const query = text('QUERY');
+  const where = text('WHERE');
   if (source.name === 'NULL') return undefined;
   if (query && where) throw new MergeTreeError('BAD_ARGUMENTS', 'A source takes QUERY or WHERE, not both');
   if (query) return parseQuery(query);

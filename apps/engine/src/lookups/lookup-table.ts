@@ -105,7 +105,8 @@ export function withKeys(
   const call = (name: string, ...operands: Expression[]): Expression => makeCall(name, operands, environment);
   const misfits: Expression[] = [];
   const keys = args.map((argument, place) => {
-    const [given, type] = [unwrapType(argument.type), keyTypes[place]];
+    const given = unwrapType(argument.type);
+    const type = keyTypes[place];
     if (['Array', 'Map', 'Tuple'].includes(given.kind) && given.kind !== unwrapType(type).kind)
       throw new MergeTreeError(
         'ILLEGAL_TYPE_OF_ARGUMENT',

@@ -1,4 +1,4 @@
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import { flatBlockBytes, rangesWithin, viewOfRows } from '@mt/columns/internal';
 import type { FormatWriter } from '@mt/formats';
@@ -65,7 +65,7 @@ export async function* encodeOutput(
   for await (const block of output.blocks) {
     for (const slice of slicesOf(block)) {
       yield* unlessEmpty(writer.write(slice));
-      await breathe();
+      await yieldIfDue();
     }
   }
   const { totals, extremes, rowsBeforeLimit } = output.trailer?.() ?? {};

@@ -1,5 +1,5 @@
 import { concatBytes, decodeUtf8 } from '@mt/bytes';
-import { borrowMemory, breathe, claimArray } from '@mt/bytes/internal';
+import { borrowMemory, claimArray, yieldIfDue } from '@mt/bytes/internal';
 import type { Block, Field } from '@mt/columns';
 import { boxedBytes, flatBlockBytes } from '@mt/columns/internal';
 import type { Format, FormatWriter } from '@mt/formats';
@@ -99,7 +99,7 @@ export class StatementResult implements Result {
           slice.columns.reduce((total, column) => total + boxedBytes(column, 0, slice.rowCount), flatBlockBytes(slice)),
         );
         appendRows(rows, slice, { ...options, timeZone: this.timeZone });
-        await breathe();
+        await yieldIfDue();
       }
     }
     return rows as Row[];

@@ -63,7 +63,8 @@ function rowReader(column: Column, outerType: DataType, options: JavaScriptOptio
       return items;
     };
   }
-  const [read, convert] = [valueReader(column, outerType), javaScriptExporter(outerType, options)];
+  const read = valueReader(column, outerType);
+  const convert = javaScriptExporter(outerType, options);
   const general: RowReader = (row) => convert(read(row));
   if (column.kind === 'dictionary') return remembering(general, (row) => column.indexes[row]);
   if (column.kind === 'constant') return remembering(general, () => 0);

@@ -16,7 +16,7 @@ const STATUSES: readonly (readonly [RegExp, number])[] = [
   ],
 ];
 /** With its frame, it stays within the 16 KiB in which clients look for it. */
-const MOST_LATE_CHARACTERS = 4000;
+const MAX_LATE_CHARACTERS = 4000;
 
 /** Any other error is a fault of ours, which the server's operator hears of. */
 export function asKnownError(error: unknown, onError?: (error: unknown) => void): MergeTreeError {
@@ -41,6 +41,6 @@ export function sendError(response: ServerResponse, error: MergeTreeError): void
 
 /** An error after the status has gone out. `tag` went with that in a header, so no row can pass for this. */
 export function lateError(error: MergeTreeError, tag: string): Uint8Array {
-  const text = `${errorText({ ...error, name: error.name, message: error.message.slice(0, MOST_LATE_CHARACTERS) })}\n`;
+  const text = `${errorText({ ...error, name: error.name, message: error.message.slice(0, MAX_LATE_CHARACTERS) })}\n`;
   return encodeUtf8(`\r\n__exception__\r\n${tag}\r\n${text}${Buffer.byteLength(text)} ${tag}\r\n__exception__\r\n`);
 }

@@ -25,8 +25,8 @@ th small { display: block; font-weight: normal; }
 
 const SCRIPT = String.raw`
 const FORMAT = 'JSONCompactStringsEachRowWithNamesAndTypes';
-const MOST_ROWS = 1000;
-const MOST_CHARACTERS = 5000000;
+const MAX_ROWS = 1000;
+const MAX_CHARACTERS = 5000000;
 const NUMBER_TYPE = /^(\w+\()*(U?Int|Float|Decimal)[\d(, ]*\)*$/;
 const READONLY = '164';
 const QUERY_WAS_CANCELLED = '394';
@@ -55,7 +55,7 @@ async function cancel(statement) {
 async function readSome(response) {
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let text = '';
-  while (text.length < MOST_CHARACTERS && text.split('\n', MOST_ROWS + 4).length < MOST_ROWS + 4) {
+  while (text.length < MAX_CHARACTERS && text.split('\n', MAX_ROWS + 4).length < MAX_ROWS + 4) {
     const { done, value } = await reader.read();
     if (done) return { text, isWhole: true };
     text += value;
@@ -65,7 +65,7 @@ async function readSome(response) {
 }
 
 function showTable(text) {
-  const [names, types, ...rows] = text.split('\n').slice(0, -1).slice(0, MOST_ROWS + 2).map((line) => JSON.parse(line));
+  const [names, types, ...rows] = text.split('\n').slice(0, -1).slice(0, MAX_ROWS + 2).map((line) => JSON.parse(line));
   const classes = types.map((type) => (NUMBER_TYPE.test(type) && !/^(Array|Tuple)/.test(type) ? 'number' : ''));
   const table = element('table');
   const headings = names.map((name, index) => element('th', { textContent: name, className: classes[index] }));

@@ -30,7 +30,7 @@ const RESERVED = new Set(
 const PARAMETER_PREFIX = 'param_';
 const TABLE_PARAMETER = /_(structure|format)$/;
 /** A form is held whole. */
-const MOST_FORM_BYTES = 2 ** 26;
+const MAX_FORM_BYTES = 2 ** 26;
 
 export interface Statement {
   readonly sql: string;
@@ -58,8 +58,8 @@ async function* bodyChunks(request: IncomingMessage, seconds: number): Chunks {
 }
 
 export class TooLargeError extends MergeTreeError {
-  constructor(what: string, mostBytes: number) {
-    super('LIMIT_EXCEEDED', `${what} is larger than ${mostBytes} bytes`);
+  constructor(what: string, maxBytes: number) {
+    super('LIMIT_EXCEEDED', `${what} is larger than ${maxBytes} bytes`);
   }
 }
 
@@ -115,8 +115,8 @@ async function readForm(
   parameters: URLSearchParams,
   exact: Map<string, string>,
 ): Promise<Record<string, OutsideTable>> {
-  const bytes = await takeAtLeast(body, MOST_FORM_BYTES + 1);
-  if (bytes.length > MOST_FORM_BYTES) throw new TooLargeError('The form', MOST_FORM_BYTES);
+  const bytes = await takeAtLeast(body, MAX_FORM_BYTES + 1);
+  if (bytes.length > MAX_FORM_BYTES) throw new TooLargeError('The form', MAX_FORM_BYTES);
   // The parser would replace the bytes of a field that are not UTF-8, so it is given a character for each byte.
   const isWidened = !isUtf8(bytes);
   const sent = (isWidened ? encodeUtf8(decodeLatin1(bytes)) : bytes) as Uint8Array<ArrayBuffer>;

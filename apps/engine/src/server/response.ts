@@ -9,8 +9,8 @@ import { clientEvent } from './waiting.js';
 
 /** An error before this much output still gets its own status. */
 const BUFFERED_BYTES = 2 ** 20;
-const MOST_BUFFERED_BYTES = 2 ** 27;
-const MOST_NOTICE_CHARACTERS = 4000;
+const MAX_BUFFERED_BYTES = 2 ** 27;
+const MAX_NOTICE_CHARACTERS = 4000;
 const PREFERRED_ENCODINGS = ['gzip', 'zstd', 'br', 'deflate'];
 
 export interface Delivery {
@@ -39,8 +39,8 @@ function noticesHeader(notices: readonly string[]): string {
     /[^ -~]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
-  if (text.length <= MOST_NOTICE_CHARACTERS) return text;
-  return noticesHeader(notices.length > 1 ? notices.slice(0, -1) : [notices[0].slice(0, MOST_NOTICE_CHARACTERS / 8)]);
+  if (text.length <= MAX_NOTICE_CHARACTERS) return text;
+  return noticesHeader(notices.length > 1 ? notices.slice(0, -1) : [notices[0].slice(0, MAX_NOTICE_CHARACTERS / 8)]);
 }
 
 function headersOf(result: StatementResult, bufferedBytes: number): OutgoingHttpHeaders {
@@ -69,7 +69,7 @@ export async function sendResult(result: StatementResult, response: ServerRespon
   const { parameters } = delivery;
   const rest = result.chunks();
   const waits = isOn(parameters, 'wait_end_of_query') || isOn(parameters, 'http_wait_end_of_query');
-  const wantedBytes = waits ? MOST_BUFFERED_BYTES : BUFFERED_BYTES;
+  const wantedBytes = waits ? MAX_BUFFERED_BYTES : BUFFERED_BYTES;
   const head = await takeAtLeast(rest, wantedBytes);
   const compression = head.length > 0 ? compressionFor(response.req, parameters) : undefined;
   const headers = headersOf(result, head.length);

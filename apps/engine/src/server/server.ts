@@ -38,8 +38,8 @@ export interface Server extends AsyncDisposable {
 const DEFAULT_PORT = 8123;
 const CLOSING_MS = 5000;
 const KEEP_ALIVE_MS = 30_000;
-const MOST_CONNECTIONS = 4096;
-const MOST_HEADER_BYTES = 2 ** 20;
+const MAX_CONNECTIONS = 4096;
+const MAX_HEADER_BYTES = 2 ** 20;
 const TEXT = { 'Content-Type': 'text/plain; charset=UTF-8' };
 const COMMON_HEADERS = new Map([
   // A browser must never run a result as a page or a script.
@@ -75,10 +75,10 @@ class HttpInterface implements Server {
       keepAliveTimeout: KEEP_ALIVE_MS,
     };
     this.#http = createServer(
-      { ...timeouts, maxHeaderSize: MOST_HEADER_BYTES },
+      { ...timeouts, maxHeaderSize: MAX_HEADER_BYTES },
       (request, response) => void this.#answer(request, response),
     );
-    this.#http.maxConnections = MOST_CONNECTIONS;
+    this.#http.maxConnections = MAX_CONNECTIONS;
   }
 
   async listen(): Promise<void> {

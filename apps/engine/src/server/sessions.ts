@@ -2,7 +2,7 @@ import { MergeTreeError } from '@mt/bytes';
 import type { Session } from '../session.js';
 
 const DEFAULT_SECONDS = 60;
-const MOST_SECONDS = 3600;
+const MAX_SECONDS = 3600;
 
 export interface Lease {
   readonly session: Session;
@@ -13,11 +13,11 @@ export interface Lease {
 export class NamedSessions {
   readonly #sessions = new Map<string, { session: Session; expiry?: NodeJS.Timeout }>();
   readonly #open: () => Session;
-  readonly #mostCount: number;
+  readonly #maxCount: number;
 
-  constructor(open: () => Session, mostCount: number) {
+  constructor(open: () => Session, maxCount: number) {
     this.#open = open;
-    this.#mostCount = mostCount;
+    this.#maxCount = maxCount;
   }
 
   /** A request that names no session gets one of its own. */
@@ -25,17 +25,17 @@ export class NamedSessions {
     const id = parameters.get('session_id');
     if (!id) return { session: this.#open(), release() {} };
     const seconds = Number(parameters.get('session_timeout') ?? DEFAULT_SECONDS);
-    if (!(seconds >= 0 && seconds <= MOST_SECONDS))
-      throw new MergeTreeError('INVALID_SESSION_TIMEOUT', `session_timeout must be from 0 to ${MOST_SECONDS} seconds`);
+    if (!(seconds >= 0 && seconds <= MAX_SECONDS))
+      throw new MergeTreeError('INVALID_SESSION_TIMEOUT', `session_timeout must be from 0 to ${MAX_SECONDS} seconds`);
     const known = this.#sessions.get(id);
     if (known && !known.expiry)
       throw new MergeTreeError('SESSION_IS_LOCKED', `Session ${id} is locked by a concurrent client`);
     if (!known && parameters.get('session_check') === '1')
       throw new MergeTreeError('SESSION_NOT_FOUND', `Session ${id} not found`);
-    if (!known && this.#sessions.size >= this.#mostCount)
+    if (!known && this.#sessions.size >= this.#maxCount)
       throw new MergeTreeError(
         'LIMIT_EXCEEDED',
-        `There are ${this.#mostCount} sessions, which is all that max_sessions allows`,
+        `There are ${this.#maxCount} sessions, which is all that max_sessions allows`,
       );
     clearTimeout(known?.expiry);
     const session = known?.session ?? this.#open();

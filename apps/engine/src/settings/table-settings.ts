@@ -84,7 +84,7 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
 };
 
 /** ClickHouse will not open a table that has one of these below its least value. */
-const LEAST_VALUES = { index_granularity: 1, merge_max_block_size: 1 };
+const MIN_VALUES = { index_granularity: 1, merge_max_block_size: 1 };
 /** Nor one that asks for more of its pool of threads than the pool has by default. */
 const POOL_SETTINGS = /^number_of_free_entries_in_pool_to_/;
 const POOL_ENTRIES = 32;
@@ -93,21 +93,20 @@ function checkRanges(settings: SettingValues): void {
   const numberOf = (name: string, standard: number): number => settingNumber(settings[name] ?? standard);
   const refusal = (name: string, range: string): MergeTreeError =>
     new MergeTreeError('BAD_ARGUMENTS', `The setting ${name} must be ${range}`);
-  for (const [name, least] of Object.entries(LEAST_VALUES))
+  for (const [name, least] of Object.entries(MIN_VALUES))
     if (numberOf(name, least) < least) throw refusal(name, `at least ${least}`);
   for (const name of Object.keys(settings))
     if (POOL_SETTINGS.test(name) && numberOf(name, 0) > POOL_ENTRIES) throw refusal(name, `at most ${POOL_ENTRIES}`);
-  const [granuleBytes, leastBytes] = [
-    numberOf('index_granularity_bytes', 0),
-    numberOf('min_index_granularity_bytes', 1024),
-  ];
+  const granuleBytes = numberOf('index_granularity_bytes', 0);
+  const leastBytes = numberOf('min_index_granularity_bytes', 1024);
   if (granuleBytes > 0 && granuleBytes < leastBytes)
     throw refusal('index_granularity_bytes', `0, or at least min_index_granularity_bytes (${leastBytes})`);
 }
 
 /** Gives the values in force. What a table had before is let be, even if it would now be refused. */
 export function checkTableSettings(clause: readonly Setting[], previous: readonly Setting[] = []): SettingValues {
-  const [given, old] = [settingValues(clause), settingValues(previous)];
+  const given = settingValues(clause);
+  const old = settingValues(previous);
   const checked = Object.entries(given).filter(
     ([name, value]) => old[name] !== value || Object.hasOwn(TABLE_SETTINGS.honoured, name),
   );

@@ -2,7 +2,7 @@
 import { RecentlyUsed } from '@mt/bytes/internal';
 import { parseStatement, type Statement } from '@mt/sql';
 
-const LONGEST_KEPT_CHARACTERS = 4096;
+const MAX_KEPT_CHARACTERS = 4096;
 
 const byText = new RecentlyUsed<Statement>(128);
 
@@ -12,7 +12,7 @@ export function parseWithParameters(sql: string, parameters: Readonly<Record<str
     dependsOnParameters = true;
     return Object.hasOwn(parameters, name) ? String(parameters[name]) : undefined;
   };
-  const isShort = sql.length <= LONGEST_KEPT_CHARACTERS;
+  const isShort = sql.length <= MAX_KEPT_CHARACTERS;
   const statement = (isShort && byText.get(sql)) || parseStatement(sql, { identifierParameter });
   return isShort && statement.kind === 'query' && !dependsOnParameters ? byText.keep(sql, statement) : statement;
 }

@@ -18,7 +18,8 @@ async function renameDatabases({ pairs }: Rename, { instance }: StatementContext
 async function renameTables({ kind, object, pairs }: Rename, context: StatementContext): Promise<void> {
   const renames = new TableRenames(context.instance);
   for (const pair of pairs) {
-    const [from, to] = [context.qualify(pair.from), context.qualify(pair.to)];
+    const from = context.qualify(pair.from);
+    const to = context.qualify(pair.to);
     if (pair.ifExists && !(await renames.find(from))) continue;
     const moved = await renames.get(from);
     if (object === 'dictionary' && !moved.isDictionary)

@@ -28,12 +28,12 @@ export function withLimitSettings(query: Query, context: StatementContext): Quer
   return { ...query, settings: [...counts, ...query.settings] };
 }
 
-async function* atMost(mostRows: number, blocks: AsyncIterable<Block>): AsyncGenerator<Block> {
+async function* atMost(maxRows: number, blocks: AsyncIterable<Block>): AsyncGenerator<Block> {
   let rowCount = 0;
   for await (const block of blocks) {
     rowCount += block.rowCount;
-    if (rowCount > mostRows)
-      throw new MergeTreeError('TOO_MANY_ROWS_OR_BYTES', `The result has more rows than max_result_rows, ${mostRows}`);
+    if (rowCount > maxRows)
+      throw new MergeTreeError('TOO_MANY_ROWS_OR_BYTES', `The result has more rows than max_result_rows, ${maxRows}`);
     yield block;
   }
 }
@@ -101,10 +101,10 @@ export async function select({ query, format = '' }: QueryStatement, context: St
   const plan = await planInSnapshot(limited, context);
   const summary: Summary = { countsRows: FORMATS_WITH_COUNT.test(format) };
   const blocks = runRenewing(limited, plan, context, summary);
-  const mostRows = context.settings.max_result_rows;
+  const maxRows = context.settings.max_result_rows;
   return {
     fields: resultFields(plan),
-    blocks: mostRows > 0 ? atMost(mostRows, blocks) : blocks,
+    blocks: maxRows > 0 ? atMost(maxRows, blocks) : blocks,
     trailer: () => summary,
   };
 }

@@ -4,7 +4,7 @@ import type { Instance } from '../instance.js';
 import type { StatementContext } from '../statement-context.js';
 import { changeCatalog } from './catalog-change.js';
 
-const MOST_DEPTH = 100;
+const MAX_DEPTH = 100;
 /** These have the syntax of calls, but `ENGINE = Log` is no logarithm. */
 const NOT_EXPRESSIONS = ['engine', 'codecs', 'statistics', 'type'];
 
@@ -31,7 +31,7 @@ export function inlineUserFunctions<Tree>(
   return mapTree(tree, (node) => {
     const lambda = node.kind === 'call' ? userFunctions.find(node.name) : undefined;
     if (node.kind !== 'call' || !lambda) return node;
-    if (depth > MOST_DEPTH) throw new MergeTreeError('TOO_DEEP_RECURSION', `The function ${node.name} calls itself`);
+    if (depth > MAX_DEPTH) throw new MergeTreeError('TOO_DEEP_RECURSION', `The function ${node.name} calls itself`);
     if (node.args.length !== lambda.parameters.length)
       throw new MergeTreeError(
         'BAD_ARGUMENTS',

@@ -1,8 +1,8 @@
 import type { DiskLedger, StoragePolicy, Volume } from '@mt/storage';
 import { listingTable, type SystemTable } from './system-table.js';
 
-const MOST_BYTES = 2n ** 64n - 1n;
-const bytesOf = (count: number): bigint => (count === Infinity ? MOST_BYTES : BigInt(Math.floor(count)));
+const MAX_BYTES = 2n ** 64n - 1n;
+const bytesOf = (count: number): bigint => (count === Infinity ? MAX_BYTES : BigInt(Math.floor(count)));
 
 /** What cannot be set up is left out. The tables that need it say why. */
 async function sound<Item>(items: readonly Promise<Item>[]): Promise<Item[]> {

@@ -29,7 +29,8 @@ function timeBound({ table, contents }: ListedPart, kind: 'Date' | 'DateTime', s
   const inputTypes = partitionKey?.inputs.map((input) => columns.find(({ name }) => name === input)?.type) ?? [];
   const fits = (type: DataType | undefined): boolean => type?.kind === kind || type?.kind === `${kind}64`;
   const place = inputTypes.findIndex(fits);
-  const [type, bound] = [inputTypes[place], contents?.bounds?.[place]?.[side]];
+  const type = inputTypes[place];
+  const bound = contents?.bounds?.[place]?.[side];
   if (place !== inputTypes.findLastIndex(fits) || bound === undefined) return 0;
   return type?.kind === 'DateTime64' ? Number((bound as bigint) / 10n ** BigInt(type.scale)) : bound;
 }

@@ -3,9 +3,9 @@ import type { Monitor } from '../monitor.js';
 import { listingTable, type SystemTable } from './system-table.js';
 
 /** The rows of an INSERT are part of its text, and may be many. */
-const MOST_SHOWN_CHARACTERS = 10_000;
+const MAX_SHOWN_CHARACTERS = 10_000;
 
-export const shownText = ({ text }: Monitor): string => hideSecrets(text).slice(0, MOST_SHOWN_CHARACTERS);
+export const shownText = ({ text }: Monitor): string => hideSecrets(text).slice(0, MAX_SHOWN_CHARACTERS);
 
 export const processes: SystemTable = listingTable<Monitor>(
   {

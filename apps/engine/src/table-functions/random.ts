@@ -1,6 +1,6 @@
 // generateRandom() and the GenerateRandom engine: rows without end. A seed repeats them, though not as ClickHouse has them.
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { asBytes, breathe } from '@mt/bytes/internal';
+import { asBytes, yieldIfDue } from '@mt/bytes/internal';
 import {
   arrayColumn,
   type Block,
@@ -28,7 +28,7 @@ import { structureArgument } from './files.js';
 import { checkArgumentCount, type TableFunction } from './table-function.js';
 
 const BLOCK_ROWS = 8192;
-const MOST_BLOCK_VALUES = 2 ** 24;
+const MAX_BLOCK_VALUES = 2 ** 24;
 const NULL_SHARE = 1 / 16;
 const DATE32_DAYS = { first: -25567, count: 146097 };
 
@@ -159,15 +159,15 @@ async function limitsOf(args: readonly Expression[], context: StatementContext):
 function randomSource(fields: readonly Field[], limits: Limits, context: StatementContext): TableSource {
   const rowCount = Math.min(
     BLOCK_ROWS,
-    Math.floor(MOST_BLOCK_VALUES / fields.reduce((total, { type }) => total + weightOf(type, limits), 0)),
+    Math.floor(MAX_BLOCK_VALUES / fields.reduce((total, { type }) => total + weightOf(type, limits), 0)),
   );
   if (rowCount === 0)
     throw new MergeTreeError(
       'ARGUMENT_OUT_OF_BOUND',
-      `One random row could have over ${MOST_BLOCK_VALUES} values. Lower the lengths`,
+      `One random row could have over ${MAX_BLOCK_VALUES} values. Lower the lengths`,
     );
   async function* blocks(): AsyncGenerator<Block> {
-    for (const random = new RandomColumns(limits); ; await breathe()) {
+    for (const random = new RandomColumns(limits); ; await yieldIfDue()) {
       context.checkCancelled();
       yield { rowCount, fields, columns: fields.map(({ type }) => random.column(type, rowCount)) };
     }
@@ -193,10 +193,8 @@ export const randomEngine: TableEngine = {
     return definition;
   },
   async open({ name, definition, context }) {
-    const [columns, limits] = [
-      await analyzeColumns(definition.columns, context),
-      await limitsOf(engineCall(definition).args, context),
-    ];
+    const columns = await analyzeColumns(definition.columns, context);
+    const limits = await limitsOf(engineCall(definition).args, context);
     return facadeTable(name, columns, {
       source: async (outer) => withOwnColumns(randomSource(storedFields(columns), limits, outer), columns),
     });

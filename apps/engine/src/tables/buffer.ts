@@ -40,7 +40,8 @@ async function numberOf(node: Expression, context: StatementContext): Promise<nu
 
 /** `Buffer(database, table, layers, min_time, max_time, min_rows, max_rows, min_bytes, max_bytes [, flush_time [, flush_rows [, flush_bytes]]])` */
 async function optionsOf(args: readonly Expression[], context: StatementContext): Promise<BufferOptions> {
-  const [database, name] = [await textOf(args[0], context), await textOf(args[1], context)];
+  const database = await textOf(args[0], context);
+  const name = await textOf(args[1], context);
   const numbers: number[] = [];
   for (const node of args.slice(2)) numbers.push(await numberOf(node, context));
   const at = (...places: number[]): Amounts => places.map((place) => numbers[place] ?? 0) as unknown as Amounts;
@@ -99,18 +100,19 @@ class BufferTable implements OpenTable {
   }
 
   async stageInsert(blocks: AsyncIterable<Block>, context: StatementContext): Promise<Change | Change[]> {
-    const [, mostRows, mostBytes] = this.#options.most;
+    const [, maxRows, maxBytes] = this.#options.most;
     // Rows that no flush could place are refused now.
     await this.#ownNames(context);
     const rest = blocks[Symbol.asyncIterator]();
     const added: Block[] = [];
-    let [rowCount, sizeBytes] = [0, 0];
+    let rowCount = 0;
+    let sizeBytes = 0;
     for (let next = await rest.next(); !next.done; next = await rest.next()) {
       added.push({ ...next.value, columns: next.value.columns.map((column) => copyColumn(column)) });
       rowCount += next.value.rowCount;
       sizeBytes += bytesOf(next.value);
       // An insert that could never fit goes straight through.
-      if (rowCount > mostRows || sizeBytes > mostBytes)
+      if (rowCount > maxRows || sizeBytes > maxBytes)
         return this.#stageOnward(added, context, rest).finally(() => rest.return?.());
     }
     if (this.#isDue(rowCount, sizeBytes)) await this.#flush(context);

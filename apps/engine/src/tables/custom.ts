@@ -56,7 +56,8 @@ async function argumentsOf(definition: Definition, context: StatementContext): P
 }
 
 function relationOf(table: CustomTable, columns: readonly TableColumn[], context: StatementContext): Relation {
-  const [fields, shown] = [storedFields(columns), relationColumns(columns)];
+  const fields = storedFields(columns);
+  const shown = relationColumns(columns);
   return {
     columns: shown,
     scan(request) {
@@ -94,10 +95,8 @@ export function customEngine(engine: CustomEngine): TableEngine {
       return definition;
     },
     async open({ name, definition, dataPath, context }) {
-      const [columns, args] = [
-        await analyzeColumns(definition.columns, context),
-        await argumentsOf(definition, context),
-      ];
+      const columns = await analyzeColumns(definition.columns, context);
+      const args = await argumentsOf(definition, context);
       const table = await engine.open({
         ...name,
         columns: storedFields(columns),

@@ -33,7 +33,7 @@ function parseCodecs(text: string): Call[] {
   );
 }
 
-const MOST_FIXED_STRING_BYTES = 256;
+const MAX_FIXED_STRING_BYTES = 256;
 /** The functions whose state is their result. */
 const SIMPLE_AGGREGATES =
   /^(any(Last)?(_respect_nulls|RespectNulls)?|(min|max|sum)(Map|MappedArrays)?|sumWithOverflow|groupBit(And|Or|Xor)|groupArray(Last)?Array|groupUniqArrayArray(Map)?)$/i;
@@ -62,7 +62,7 @@ function checkSuspicious(type: DataType, { settings }: StatementContext): void {
     new MergeTreeError('ILLEGAL_COLUMN', `${type.name} needs the setting ${setting}`);
   if (
     type.kind === 'FixedString' &&
-    type.width > MOST_FIXED_STRING_BYTES &&
+    type.width > MAX_FIXED_STRING_BYTES &&
     !settings.allow_suspicious_fixed_string_types
   )
     throw refusal('allow_suspicious_fixed_string_types');

@@ -17,9 +17,9 @@ import type { Definition, TableEngine } from './table-engine.js';
 type PlaceOf = (args: readonly Expression[], context: StatementContext) => Promise<Place>;
 
 /** A table reaches its place with the rights of the session that uses it, and not of the one that made it. */
-function outsideEngine(engineName: string, mostArguments: number, placeOf: PlaceOf): TableEngine {
+function outsideEngine(engineName: string, maxArguments: number, placeOf: PlaceOf): TableEngine {
   async function placeFor(definition: Definition, context: StatementContext): Promise<Place> {
-    checkClauses(definition, { argumentCounts: [1, mostArguments], takesSetting: isFormatSetting });
+    checkClauses(definition, { argumentCounts: [1, maxArguments], takesSetting: isFormatSetting });
     return placeOf(engineCall(definition).args, context);
   }
   return {
@@ -89,10 +89,8 @@ export const fileEngine: TableEngine = {
   async open(table) {
     const { definition, dataPath, context } = table;
     if (hasPath(definition)) return namedFileEngine.open(table);
-    const [columns, format] = [
-      await analyzeColumns(definition.columns, context),
-      await textOf(engineCall(definition).args[0], context),
-    ];
+    const columns = await analyzeColumns(definition.columns, context);
+    const format = await textOf(engineCall(definition).args[0], context);
     return new OwnFileTable(definition, columns, format, new TableFolder(context.instance.log, dataPath));
   },
 };

@@ -72,7 +72,8 @@ export class OwnFileTable implements OpenTable {
 
   stageInsert(blocks: AsyncIterable<Block>, outer: StatementContext): Promise<Change> {
     const context = formatContext(this.#definition, outer);
-    const [format, fields] = [context.instance.formats.forWriting(this.#format), storedFields(this.columns)];
+    const format = context.instance.formats.forWriting(this.#format);
+    const fields = storedFields(this.columns);
     return this.#files.stage(async (spool) => {
       const last = await this.#lastByte();
       if (last !== undefined && !format.isAppendable)

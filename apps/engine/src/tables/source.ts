@@ -1,5 +1,5 @@
 // What a name after FROM stands for.
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import type { RelationColumn, TableSource } from '@mt/query';
 import type { TableName } from '@mt/sql';
 import { refreshDefaults } from '../lookups/functions.js';
@@ -46,7 +46,7 @@ export async function tableSource(tableName: TableName, context: StatementContex
   const table = await path[path.length - 1].open();
   const { columns } = await entry.open();
   // A process's first query runs cold code and reads the catalog, with no wait that would let other work in.
-  await breathe();
+  await yieldIfDue();
   await refreshDefaults(table.columns, database, context, 'alias');
   const stored = await table.source(context);
   const source = entry.target ? throughView(relationColumns(columns), entry.target, stored, context) : stored;

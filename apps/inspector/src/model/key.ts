@@ -8,7 +8,7 @@ import { type KeyColumn, readPartFile, readPrimaryIndex } from '@mt/part';
 import { type Inspection, orRefusal, readValues } from './inspection.js';
 
 /** Columns with equal first values fit in any order, which would otherwise make the search endless. */
-const MOST_GUESSES = 2000;
+const MAX_GUESSES = 2000;
 
 interface Candidate {
   readonly field: Field;
@@ -52,7 +52,7 @@ function* guessesFor(index: Uint8Array, candidates: readonly Candidate[]): Gener
     for (const guess of candidates.filter((each) => !start.includes(each)).map((each) => [...start, each])) {
       const bytes = concatBytes(guess.map((each) => each.bytes));
       if (compareBytes(bytes, index.subarray(0, bytes.length)) !== 0) continue;
-      if (queue.push(guess) > MOST_GUESSES) return;
+      if (queue.push(guess) > MAX_GUESSES) return;
       yield guess;
     }
   }

@@ -51,7 +51,8 @@ function laneOf(stream: Stream, page: readonly number[], lit: ReadonlySet<number
 
 function pager(page: readonly number[], granuleCount: number, choose: (granule: number) => void): HTMLElement[] {
   if (granuleCount <= PAGE_GRANULES) return [];
-  const [first, next] = [page[0], page[0] + page.length];
+  const first = page[0];
+  const next = page[0] + page.length;
   const jump = element('input', { type: 'number', min: '0', max: `${granuleCount - 1}`, required: true });
   jump.onchange = () => jump.reportValidity() && choose(jump.valueAsNumber);
   return [

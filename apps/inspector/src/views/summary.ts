@@ -5,15 +5,15 @@ import { framesHolding } from '../model/streams.js';
 import { count, size } from '../model/text.js';
 import { button, element, failure, heading, paragraph, table, tableRow } from './dom.js';
 
-const MOST_LISTED = 20;
+const MAX_LISTED = 20;
 
 function damagedPlaces({ damaged, granules }: Inspection, choose: (granule: number) => void): HTMLElement[] {
-  const places: HTMLElement[] = [...damaged].slice(0, MOST_LISTED).map(([granule, streams]) => {
+  const places: HTMLElement[] = [...damaged].slice(0, MAX_LISTED).map(([granule, streams]) => {
     const rows = `rows ${granules.starts[granule]} to ${granules.starts[granule + 1] - 1}`;
     const where = ` (${rows}) is damaged in ${streams.map(({ label }) => label).join(', ')}`;
     return element('p', {}, [button(`Granule ${granule}`, () => choose(granule)), where]);
   });
-  if (damaged.size > MOST_LISTED) places.push(paragraph(`And ${count(damaged.size - MOST_LISTED, 'more granule')}.`));
+  if (damaged.size > MAX_LISTED) places.push(paragraph(`And ${count(damaged.size - MAX_LISTED, 'more granule')}.`));
   return places;
 }
 

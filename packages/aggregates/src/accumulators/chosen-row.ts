@@ -31,7 +31,7 @@ export type Choice = 'first' | 'last' | 'least' | 'greatest';
 
 // Candidates are thinned out once they outnumber the groups by this much.
 const SPARE_CANDIDATES = 4096;
-const MOST_BATCHES = 256;
+const MAX_BATCHES = 256;
 
 function mergeChosen(accumulator: Accumulator, partial: Column, grouping: Grouping): void {
   const [present, ...values] = (partial as TupleColumn).elements;
@@ -89,7 +89,7 @@ export class ChosenRow implements Accumulator {
     const { groupCount, scratch } = grouping;
     this.#keepBest([fixedColumn(groupsOf(grouping)), ...args], groupCount, scratch);
     const isCrowded = this.#candidateCount > groupCount * 2 + SPARE_CANDIDATES;
-    if (isCrowded || (this.#batches.length > MOST_BATCHES && groupCount < SPARE_CANDIDATES))
+    if (isCrowded || (this.#batches.length > MAX_BATCHES && groupCount < SPARE_CANDIDATES))
       this.#thinOut(groupCount, scratch);
   }
 

@@ -18,13 +18,13 @@ import type { Accumulator, Grouping } from '../aggregate-function.js';
 import { groupsOf } from '../grouping.js';
 import { addItems, arraysByGroup } from './lists.js';
 
-const MOST_CACHED_ENTRIES = 65536;
+const MAX_CACHED_ENTRIES = 65536;
 // After a table that did not halve its rows, this many times as many go straight to the piles.
 const SKIPPED_MULTIPLE = 16;
-const FEWEST_PILED_ROWS = 4096;
+const MIN_PILED_ROWS = 4096;
 const BUCKET_BITS = 6;
 const BUCKET_COUNT = 2 ** BUCKET_BITS;
-const FEWEST_COMPACTED_ENTRIES = 2 ** 23;
+const MIN_COMPACTED_ENTRIES = 2 ** 23;
 
 /** Entries, which are a value and perhaps a group, in the order of their hash's bucket. */
 interface Pile {
@@ -47,7 +47,7 @@ export class EntrySet implements Accumulator {
   #rowsToSkip = 0;
   #piles: Pile[] = [];
   #piledCount = 0;
-  #nextCompaction = FEWEST_COMPACTED_ENTRIES;
+  #nextCompaction = MIN_COMPACTED_ENTRIES;
 
   constructor(type: DataType, arena: Arena) {
     this.#type = type;
@@ -66,10 +66,10 @@ export class EntrySet implements Accumulator {
     this.#entryTypes = groups ? [this.#type, types.UInt32] : [this.#type];
     const entries = groups ? [column, fixedColumn(groupsOf(grouping))] : [column];
     // So many at once come from another set, and have no repeats for the table to remove.
-    if (rowCount > MOST_CACHED_ENTRIES * 8) this.#pile(entries, scratch);
+    if (rowCount > MAX_CACHED_ENTRIES * 8) this.#pile(entries, scratch);
     else
-      for (let start = 0; start < rowCount; start += MOST_CACHED_ENTRIES) {
-        const end = Math.min(start + MOST_CACHED_ENTRIES, rowCount);
+      for (let start = 0; start < rowCount; start += MAX_CACHED_ENTRIES) {
+        const end = Math.min(start + MAX_CACHED_ENTRIES, rowCount);
         withArena((arena) =>
           this.#addSome(
             entries.map((each) => sliceColumn(each, start, end, arena)),
@@ -97,16 +97,16 @@ export class EntrySet implements Accumulator {
 
   #addSome(entries: readonly Column[], scratch: Arena): void {
     const rowCount = entries[0].length;
-    if (this.#rowsToSkip > 0 && rowCount >= FEWEST_PILED_ROWS) {
+    if (this.#rowsToSkip > 0 && rowCount >= MIN_PILED_ROWS) {
       this.#rowsToSkip -= rowCount;
       this.#pile(entries, scratch);
       return;
     }
-    const expectedEntries = this.#piles.length > 0 ? MOST_CACHED_ENTRIES * 2 : 0;
+    const expectedEntries = this.#piles.length > 0 ? MAX_CACHED_ENTRIES * 2 : 0;
     this.#table ??= new KeyTable(this.#entryTypes, this.#tableArena, expectedEntries);
     this.#table.insert(entries, rowCount, scratch);
     this.#tableRowCount += rowCount;
-    if (this.#table.size <= MOST_CACHED_ENTRIES) return;
+    if (this.#table.size <= MAX_CACHED_ENTRIES) return;
     if (this.#tableRowCount < this.#table.size * 2) this.#rowsToSkip = this.#tableRowCount * SKIPPED_MULTIPLE;
     this.#emptyTable(scratch);
   }
@@ -152,7 +152,7 @@ export class EntrySet implements Accumulator {
     this.#pileArenas[0].release();
     this.#pileArenas.reverse();
     this.#piledCount = this.#piles.reduce((total, { columns }) => total + columns[0].length, 0);
-    this.#nextCompaction = Math.max(FEWEST_COMPACTED_ENTRIES, this.#piledCount * 3);
+    this.#nextCompaction = Math.max(MIN_COMPACTED_ENTRIES, this.#piledCount * 3);
   }
 
   #distinctOfBucket(bucket: number, scratch: Arena): Pile {
@@ -166,7 +166,7 @@ export class EntrySet implements Accumulator {
         scratch,
       ),
     );
-    const table = new KeyTable(this.#entryTypes, scratch, Math.min(entries[0].length, MOST_CACHED_ENTRIES));
+    const table = new KeyTable(this.#entryTypes, scratch, Math.min(entries[0].length, MAX_CACHED_ENTRIES));
     table.insert(entries, entries[0].length, scratch);
     const columns = table.keyColumns(scratch).map((column) => copyColumn(column, this.#pileArenas[1]));
     return { columns, starts: new Uint32Array(BUCKET_COUNT + 1).fill(table.size, bucket + 1) };

@@ -47,7 +47,8 @@ export function numbersByBucket(
   arena: Arena,
   shift = 0,
 ): ArrayColumn {
-  const [sorted, starts] = [allocateLike(items, items.length, arena), arena.zeros(Uint32Array, bucketCount + 1)];
+  const sorted = allocateLike(items, items.length, arena);
+  const starts = arena.zeros(Uint32Array, bucketCount + 1);
   const sort = kernels.sortValuesByBucket[unsignedOfWidth(items.width) as UnsignedElement];
   sort(
     arena.address(buckets),

@@ -14,8 +14,9 @@ import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { numbersByBucket } from './lists.js';
 
-const LONGEST_CACHED = 2 ** 17;
-const [BUCKET_BITS, SLOT_BYTES_PER_ITEM] = [8, 64];
+const MAX_CACHED_LIST_LENGTH = 2 ** 17;
+const BUCKET_BITS = 8;
+const SLOT_BYTES_PER_ITEM = 64;
 
 /** Gives the distinct values of an array that is too long for the cache. */
 type Shortening = (values: FixedColumn, scratch: Arena) => FixedColumn;
@@ -37,7 +38,7 @@ const byBuckets: Shortening = (values, scratch) => {
 function shortenLongArrays({ offsets, items, length }: ArrayColumn, shorten: Shortening): Uint32Array {
   const counts: number[] = [];
   for (let row = 0; row < length; row++) {
-    if (offsets[row + 1] - offsets[row] <= LONGEST_CACHED) continue;
+    if (offsets[row + 1] - offsets[row] <= MAX_CACHED_LIST_LENGTH) continue;
     withArena((scratch) => {
       const values = sliceColumn(items, offsets[row], offsets[row + 1], scratch) as FixedColumn;
       const distinct = shorten(values, scratch);
@@ -53,11 +54,11 @@ export function withoutRepeats(arrays: ArrayColumn, arena: Arena, shorten = byBu
   const { offsets, length } = arrays;
   const items = arrays.items as FixedColumn;
   const longest = kernels.longestArray(offsets.byteOffset, length);
-  const counts = longest > LONGEST_CACHED ? shortenLongArrays(arrays, shorten) : new Uint32Array();
+  const counts = longest > MAX_CACHED_LIST_LENGTH ? shortenLongArrays(arrays, shorten) : new Uint32Array();
   withArena((scratch) => {
-    const slots = scratch.allocate(Math.min(longest, LONGEST_CACHED) * SLOT_BYTES_PER_ITEM);
+    const slots = scratch.allocate(Math.min(longest, MAX_CACHED_LIST_LENGTH) * SLOT_BYTES_PER_ITEM);
     const remove = kernels.removeRepeats[unsignedOfWidth(items.width) as UnsignedElement];
-    remove(offsets.byteOffset, items.data.byteOffset, length, LONGEST_CACHED, scratch.address(counts), slots);
+    remove(offsets.byteOffset, items.data.byteOffset, length, MAX_CACHED_LIST_LENGTH, scratch.address(counts), slots);
   });
   return arrayColumn(offsets, sliceColumn(items, 0, offsets[length], arena));
 }

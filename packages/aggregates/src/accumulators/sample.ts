@@ -38,12 +38,11 @@ export class ValueSample implements Accumulator {
   add([column]: readonly Column[], grouping: Grouping): void {
     const { rowCount, groupCount, scratch } = grouping;
     const seen = this.#seen.column(groupCount).data as Float64Array;
-    const [groups, draws, rows] = [
-      groupsOf(grouping),
-      scratch.array(Uint32Array, rowCount),
-      scratch.array(Uint32Array, rowCount),
-    ];
-    let [random, kept] = [this.#random, 0];
+    const groups = groupsOf(grouping);
+    const draws = scratch.array(Uint32Array, rowCount);
+    const rows = scratch.array(Uint32Array, rowCount);
+    let random = this.#random;
+    let kept = 0;
     for (let row = 0; row < rowCount; row++) {
       random ^= random << 13;
       random ^= random >>> 17;
@@ -57,7 +56,8 @@ export class ValueSample implements Accumulator {
 
   merge(partial: Column, grouping: Grouping): void {
     const [counts, samples] = (partial as TupleColumn).elements as [FixedColumn<Float64Array>, Column];
-    const [seen, groups] = [this.#seen.column(grouping.groupCount).data as Float64Array, groupsOf(grouping)];
+    const seen = this.#seen.column(grouping.groupCount).data as Float64Array;
+    const groups = groupsOf(grouping);
     for (let row = 0; row < grouping.rowCount; row++) seen[groups[row]] += counts.data[row];
     this.#list.merge(samples, grouping);
   }
@@ -66,7 +66,8 @@ export class ValueSample implements Accumulator {
     const seen = this.#seen.column(groupCount) as FixedColumn<Float64Array>;
     const { offsets, items } = this.#list.partial(groupCount, arena) as ArrayColumn;
     const draws = ((items as TupleColumn).elements[1] as FixedColumn<Uint32Array>).data;
-    const [rows, ends] = [arena.array(Uint32Array, items.length), arena.zeros(Uint32Array, groupCount + 1)];
+    const rows = arena.array(Uint32Array, items.length);
+    const ends = arena.zeros(Uint32Array, groupCount + 1);
     for (let group = 0, kept = 0; group < groupCount; group++) {
       for (let row = offsets[group]; row < offsets[group + 1]; row++)
         if (draws[row] * seen.data[group] < DRAW_LIMIT) rows[kept++] = row;

@@ -7,9 +7,11 @@ import { ValueList } from './lists.js';
 import { withoutRepeats } from './repeats.js';
 
 /** Repeats are removed at the first size while that leaves few values, and otherwise not before the second. */
-const [EARLY_COMPACTION, LATE_COMPACTION] = [2 ** 18, 2 ** 22];
+const EARLY_COMPACTION = 2 ** 18;
+const LATE_COMPACTION = 2 ** 22;
 /** A hash table is quicker for fewer distinct values than the first, and takes less memory for more than the second. */
-const [FEWEST_LISTED, MOST_LISTED] = [2 ** 13, 2 ** 23];
+const MIN_LISTED = 2 ** 13;
+const MAX_LISTED = 2 ** 23;
 
 /** Whether a set of these is kept as a list of numbers, which is the quick way. */
 export function isListedInSets(type: DataType): boolean {
@@ -60,7 +62,7 @@ export class ValueSet implements Accumulator {
     if (this.#values instanceof EntrySet || listedCount < this.#nextCompaction) return;
     withArena((scratch) => {
       const distinct = this.partial(groupCount, scratch);
-      const staysListed = distinct.items.length >= FEWEST_LISTED && distinct.items.length <= MOST_LISTED;
+      const staysListed = distinct.items.length >= MIN_LISTED && distinct.items.length <= MAX_LISTED;
       this.#listArena.release();
       this.#values = staysListed ? new ValueList(this.#type, this.#listArena) : new EntrySet(this.#type, this.#arena);
       this.#values.merge(distinct, {

@@ -30,7 +30,7 @@ import type { Combine } from './combinator.js';
 import { alignedArrays, itemTypesOf, lastArgument } from './combinator.js';
 import { accumulatorWithAdd, emptyPartial, withAdd } from './wrapping.js';
 
-const MOST_BUCKETS = 2 ** 20;
+const MAX_BUCKETS = 2 ** 20;
 
 function finishItems(inner: AggregateFunction, partial: Column, arena: Arena): ArrayColumn {
   const { offsets, items } = partial as ArrayColumn;
@@ -98,8 +98,8 @@ export const resampled: Combine = (call, bindInner) => {
     throw illegalArgument(call.name, keyType, 'an integer last');
   const [start, end, step] = [0, 1, 2].map((index) => numberParameter(call, first + index));
   const size = Math.max(Math.ceil((end - start) / step), 0);
-  if (!(step > 0 && size <= MOST_BUCKETS))
-    throw badParameter(call, `there may be ${MOST_BUCKETS} buckets at most`, 'ARGUMENT_OUT_OF_BOUND');
+  if (!(step > 0 && size <= MAX_BUCKETS))
+    throw badParameter(call, `there may be ${MAX_BUCKETS} buckets at most`, 'ARGUMENT_OUT_OF_BOUND');
   const inner = bindInner({
     argumentTypes: call.argumentTypes.slice(0, -1),
     parameters: call.parameters.slice(0, first),
@@ -194,7 +194,8 @@ export function atExtreme(sign: 1 | -1): Combine {
         writeSingle(writer, keyType, key);
       },
       readState(reader) {
-        const [state, key] = [inner.readState(reader), readSingle(reader, keyType)];
+        const state = inner.readState(reader);
+        const key = readSingle(reader, keyType);
         return key === undefined ? [] : [[key, state]];
       },
     };

@@ -37,7 +37,9 @@ const withCondition: Combine = (call, bindInner) => {
   if (!['UInt8', 'Bool', 'Nothing'].includes(unwrapType(conditionType).name))
     throw illegalArgument(call.name, conditionType, 'a UInt8 last');
   return withAdd(bindInner({ argumentTypes: call.argumentTypes.slice(0, -1) }), (accumulator, args, grouping) => {
-    const [{ scratch }, values, condition] = [grouping, args.slice(0, -1), args[args.length - 1]];
+    const { scratch } = grouping;
+    const values = args.slice(0, -1);
+    const condition = args[args.length - 1];
     const sparse = sparseFormOf(condition);
     const mask = truthMask(sparse?.values ?? condition, conditionType, scratch);
     if (sparse) addRows(accumulator, values, grouping, takeNumbers(sparse.rows, maskToRows(mask, scratch), scratch));

@@ -24,9 +24,9 @@ import { adaptedForm, valueForm } from '../state-forms.js';
 import { finishing, folding } from '../templates.js';
 import { arrayLengths } from './uniq-exact.js';
 
-const MOST_LISTED = 32;
+const MAX_LISTED = 32;
 const COOKIES = { plain: 12346, withRuns: 12347 };
-const MOST_IN_ARRAY_CONTAINER = 4096;
+const MAX_IN_ARRAY_CONTAINER = 4096;
 const BITSET_BYTES = 8192;
 
 type Logic = 'And' | 'Or' | 'Xor';
@@ -37,9 +37,11 @@ export function bitwise(type: FixedType, logic: Logic): AggregateFunction {
   function create(arena: Arena): Accumulator {
     const totals = new GroupValues(type, arena);
     const fold = (column: Column, grouping: Grouping): void => {
-      const [source, groups] = [asBytes((flatten(column, grouping.scratch) as FixedColumn).data), groupsOf(grouping)];
+      const source = asBytes((flatten(column, grouping.scratch) as FixedColumn).data);
+      const groups = groupsOf(grouping);
       const target = asBytes(totals.column(grouping.groupCount).data);
-      const [flip, cancels] = [logic === 'And' ? 255 : 0, logic === 'Xor'];
+      const flip = logic === 'And' ? 255 : 0;
+      const cancels = logic === 'Xor';
       for (let row = 0, from = 0; row < groups.length; row++)
         for (let to = groups[row] * width; from < (row + 1) * width; from++, to++)
           target[to] = cancels ? target[to] ^ source[from] : target[to] | (source[from] ^ flip);
@@ -80,7 +82,7 @@ function writeRoaring(writer: ByteWriter, values: readonly bigint[]): void {
   }
   for (const [, members] of containers) {
     const lows = Uint16Array.from(members, (value) => Number(value & 0xffffn));
-    const bitset = new Uint8Array(lows.length > MOST_IN_ARRAY_CONTAINER ? BITSET_BYTES : 0);
+    const bitset = new Uint8Array(lows.length > MAX_IN_ARRAY_CONTAINER ? BITSET_BYTES : 0);
     for (const low of lows) bitset[low >> 3] |= 1 << (low & 7);
     writer.bytes(bitset.length > 0 ? bitset : asBytes(lows));
   }
@@ -96,12 +98,13 @@ function readRoaring(reader: ByteReader, high: bigint, values: bigint[]): void {
   const headers = new ByteReader(reader.bytes(count * 4));
   if (!hasRuns || count >= 4) reader.skip(count * 4);
   for (let index = 0; index < count; index++) {
-    const [base, size] = [high + (BigInt(headers.uint16()) << 16n), headers.uint16() + 1];
+    const base = high + (BigInt(headers.uint16()) << 16n);
+    const size = headers.uint16() + 1;
     if ((runFlags[index >> 3] >> (index & 7)) & 1) {
       for (let runs = reader.uint16(); runs > 0; runs--)
         for (let low = reader.uint16(), last = low + reader.uint16(); low <= last; low++)
           values.push(base + BigInt(low));
-    } else if (size > MOST_IN_ARRAY_CONTAINER) {
+    } else if (size > MAX_IN_ARRAY_CONTAINER) {
       const bitset = reader.bytes(BITSET_BYTES);
       for (let low = 0; low < 65536; low++) if ((bitset[low >> 3] >> (low & 7)) & 1) values.push(base + BigInt(low));
     } else for (let left = size; left > 0; left--) values.push(base + BigInt(reader.uint16()));
@@ -114,8 +117,8 @@ function bitmapForm(type: FixedType): StateForm {
   return {
     writeState(writer, partial) {
       const values = partial as (number | bigint)[];
-      writer.uint8(Number(values.length > MOST_LISTED));
-      if (values.length <= MOST_LISTED) return list.writeState(writer, values);
+      writer.uint8(Number(values.length > MAX_LISTED));
+      if (values.length <= MAX_LISTED) return list.writeState(writer, values);
       const bitmap = new ByteWriter();
       const halves = grouped(
         [...BigUint64Array.from(values, (value) => BigInt.asUintN(Math.max(type.width * 8, 32), BigInt(value))).sort()],
@@ -139,8 +142,8 @@ function bitmapForm(type: FixedType): StateForm {
   };
 }
 
-function integerArgument({ name, argumentTypes: [type] }: AggregateCall, mostBytes: number): FixedType {
-  if (isInteger(type) && type.width <= mostBytes) return type;
+function integerArgument({ name, argumentTypes: [type] }: AggregateCall, maxBytes: number): FixedType {
+  if (isInteger(type) && type.width <= maxBytes) return type;
   throw illegalArgument(name, type, 'an integer');
 }
 
@@ -156,7 +159,8 @@ function bindBitmap(call: AggregateCall): AggregateFunction {
 }
 
 export function combineSets(logic: Logic | 'Andnot', left: readonly Value[], right: readonly Value[]): Value[] {
-  const [inLeft, inRight] = [new Set(left), new Set(right)];
+  const inLeft = new Set(left);
+  const inRight = new Set(right);
   const kept = left.filter((value) => logic === 'Or' || inRight.has(value) === (logic === 'And'));
   return logic === 'Or' || logic === 'Xor' ? [...kept, ...right.filter((value) => !inLeft.has(value))] : kept;
 }

@@ -29,7 +29,8 @@ function bindCoveredLength(call: AggregateCall): AggregateFunction {
     (rows) => rows,
   );
   return finishing<Interval[]>(gathering, form, type.kind === 'Float' ? Float64 : UInt64, (rows) => {
-    let [total, reached] = [0, -Infinity];
+    let total = 0;
+    let reached = -Infinity;
     for (const [start, end] of rows.map((ends) => ends.toSorted(compareValues).map(Number)).sort(compareValues)) {
       total += Math.max(end - Math.max(start, reached), 0);
       reached = Math.max(reached, end);
@@ -64,7 +65,9 @@ function bindOverlap(call: AggregateCall, wantsPlace: boolean): AggregateFunctio
     return starts.map(([start], index) => [start, ends[index]?.[0] ?? start] as Interval);
   });
   return finishing<Interval[]>(gathering, form, wantsPlace ? type : UInt64, (rows) => {
-    let [open, most, place]: [bigint, bigint, Value] = [0n, 0n, 0];
+    let open: bigint = 0n;
+    let most: bigint = 0n;
+    let place: Value = 0;
     for (const [at, step] of edgesOf(rows).sort(compareValues)) {
       open += step as bigint;
       if (open > most) [most, place] = [open, at];
@@ -97,7 +100,8 @@ function bindRises(call: AggregateCall): AggregateFunction {
 
 /** The state is the sum, the first and last values, their times, and whether there are any. */
 function bindTimedRises(call: AggregateCall): AggregateFunction {
-  const [type, time] = [numberArgument(call), timeOrNumberArgument(call, 1)];
+  const type = numberArgument(call);
+  const time = timeOrNumberArgument(call, 1);
   const state = tupleType([type, type, type, time, time, UInt8]);
   const follow = (early: number[], late: number[]): number[] => [
     late[1] > early[2] ? early[0] + late[0] + (late[1] - early[2]) : early[0] + late[0],

@@ -29,9 +29,9 @@ import { allRows, finishing } from '../templates.js';
 import { bitwise } from './bits.js';
 
 const { UInt8, UInt32, UInt64 } = types;
-const MOST_CONDITIONS = 32;
+const MAX_CONDITIONS = 32;
 const FUNNEL_MODES = ['strict_deduplication', 'strict_order', 'strict_increase', 'strict_once'];
-const MOST_SEQUENCE_STEPS = 1_000_000;
+const MAX_SEQUENCE_STEPS = 1_000_000;
 const PATTERN_STEP = /\(\?(\d+)\)|\(\?t(<=|<|>=|>|==)(\d+)\)|\.\*|\./gy;
 
 /** A time, and a bit for each condition that holds. */
@@ -95,7 +95,8 @@ function funnelDepth(rows: Event[], depth: number, window: number, modes: readon
   /** For each level that was reached, when its chain began and when it got there. */
   const chains: [start: number, last: number][] = [];
   for (const [moment, step] of steps(rows)) {
-    const [time, before] = [Number(moment), chains[step - 2]];
+    const time = Number(moment);
+    const before = chains[step - 2];
     if (step === 0 && chains.length > 0) break;
     if (step === 1) chains[0] = [time, time];
     else if (step > 1 && step <= chains.length && modes.includes('strict_deduplication')) break;
@@ -156,7 +157,7 @@ function parsePattern(call: AggregateCall): PatternStep[] {
 /** Where the earliest match ends that starts at `first` or later. */
 function matchSequence(pattern: readonly PatternStep[], rows: readonly Event[], first: number): number | undefined {
   const failed = new Set<number>();
-  let budget = MOST_SEQUENCE_STEPS + rows.length * pattern.length * 4;
+  let budget = MAX_SEQUENCE_STEPS + rows.length * pattern.length * 4;
   const follow = (index: number, at: number): number | undefined => {
     const step = pattern[index];
     if (step === undefined) return at;
@@ -198,7 +199,7 @@ function ofSequence(
       return summarize((first) => matchSequence(pattern, rows, first), rows.length);
     });
   };
-  return { name, description, arity: [2, MOST_CONDITIONS + 1], takesParameters: true, dependsOnOrder: true, bind };
+  return { name, description, arity: [2, MAX_CONDITIONS + 1], takesParameters: true, dependsOnOrder: true, bind };
 }
 
 function countMatches(match: (first: number) => number | undefined, rowCount: number): number {
@@ -215,7 +216,7 @@ export const eventFunctions: readonly AggregateDefinition[] = [
   {
     name: 'windowFunnel',
     description: 'How many conditions were met in turn within a window of time',
-    arity: [2, MOST_CONDITIONS + 1],
+    arity: [2, MAX_CONDITIONS + 1],
     takesParameters: true,
     nullableAdds: 'nothing',
     bind: bindFunnel,
@@ -223,7 +224,7 @@ export const eventFunctions: readonly AggregateDefinition[] = [
   {
     name: 'retention',
     description: 'For each condition, whether both it and the first were ever met',
-    arity: [2, MOST_CONDITIONS],
+    arity: [2, MAX_CONDITIONS],
     bind: bindRetention,
   },
   ofSequence('sequenceMatch', "Whether the events match a pattern such as '(?1).*(?2)'", UInt8, (match) =>

@@ -40,11 +40,11 @@ import { chainedHashes, wordsOf } from './uniq.js';
 import { arrayLengths, bindUniqExact } from './uniq-exact.js';
 
 const { UInt8, UInt32, UInt64 } = types;
-const MOST_TOP = 0xffffff;
-const MOST_UP_TO = 100;
+const MAX_TOP = 0xffffff;
+const MAX_UP_TO = 100;
 /** A stored set of hashes begins with its kind. */
 const SET_KINDS = { small: 1, medium: 2 };
-const MOST_IN_SMALL_SET = 16;
+const MAX_IN_SMALL_SET = 16;
 const HLL_BUCKETS = 4096;
 
 type Counts = [value: Value, count: bigint][];
@@ -74,8 +74,8 @@ function top(name: string, description: string, isWeighted: boolean, aliases?: s
     if (weight && !isInteger(weight)) throw illegalArgument(name, weight, 'an integer second');
     const limit = numberParameter(call, 0, 10);
     const capacity = isApproximate ? numberParameter(call, 1, limit * 3) : limit * numberParameter(call, 1, 3);
-    if (!(limit >= 1 && capacity >= 1 && Math.max(limit, capacity) <= MOST_TOP))
-      throw badParameter(call, `a size must be from 1 to ${MOST_TOP}`, 'ARGUMENT_OUT_OF_BOUND');
+    if (!(limit >= 1 && capacity >= 1 && Math.max(limit, capacity) <= MAX_TOP))
+      throw badParameter(call, `a size must be from 1 to ${MAX_TOP}`, 'ARGUMENT_OUT_OF_BOUND');
     const givesCounts = isApproximate || textParameter(call, 2, '') === 'counts';
     const item = givesCounts ? tupleType([type, UInt64, UInt64], ['item', 'count', 'error']) : type;
     return finishing<Counts>(weightsByKey(type, weight, false), topForm(type, capacity), arrayType(item), (counts) =>
@@ -145,8 +145,8 @@ function distinctWords({ argumentTypes }: AggregateCall): [Gathering, DataType] 
 
 function bindUpTo(call: AggregateCall): AggregateFunction {
   const limit = Math.trunc(numberParameter(call, 0, 5));
-  if (!(limit >= 0 && limit <= MOST_UP_TO))
-    throw badParameter(call, `the limit may be ${MOST_UP_TO} at most`, 'ARGUMENT_OUT_OF_BOUND');
+  if (!(limit >= 0 && limit <= MAX_UP_TO))
+    throw badParameter(call, `the limit may be ${MAX_UP_TO} at most`, 'ARGUMENT_OUT_OF_BOUND');
   const [gathering, type] = distinctWords(call);
   const form: StateForm = {
     writeState(writer, partial) {
@@ -183,7 +183,7 @@ function combined(name: string, isWide: boolean): AggregateDefinition {
     const list = valueForm(arrayType(type));
     const form: StateForm = {
       writeState(writer, values) {
-        writer.uint8((values as Value[]).length > MOST_IN_SMALL_SET ? SET_KINDS.medium : SET_KINDS.small);
+        writer.uint8((values as Value[]).length > MAX_IN_SMALL_SET ? SET_KINDS.medium : SET_KINDS.small);
         list.writeState(writer, values);
       },
       readState(reader) {
@@ -210,7 +210,7 @@ export function wangHash(word: bigint): number {
 
 /** What ClickHouse's HyperLogLog sketch of these values would give. */
 function sketchEstimate(words: (number | bigint)[]): number {
-  if (words.length <= MOST_IN_SMALL_SET) return words.length;
+  if (words.length <= MAX_IN_SMALL_SET) return words.length;
   const ranks = new Uint8Array(HLL_BUCKETS);
   for (const word of words) {
     const hash = wangHash(BigInt(word));

@@ -8,7 +8,7 @@ import { valueForm } from '../state-forms.js';
 import { converting, finishing } from '../templates.js';
 
 const { Float64 } = types;
-const MOST_BINS = 250;
+const MAX_BINS = 250;
 
 type Bin = [mean: number, weight: number];
 
@@ -24,7 +24,8 @@ function reduceBins(bins: Bin[], limit: number): Bin[] {
   while (bins.length > limit) {
     const costs = bins.slice(1).map(([mean], index) => mean - bins[index][0]);
     const at = costs.indexOf(Math.min(...costs));
-    const [[mean, weight], [nextMean, nextWeight]] = [bins[at], bins[at + 1]];
+    const [mean, weight] = bins[at];
+    const [nextMean, nextWeight] = bins[at + 1];
     bins.splice(at, 2, [mean + (nextWeight * (nextMean - mean)) / (weight + nextWeight), weight + nextWeight]);
   }
   return bins;
@@ -37,15 +38,17 @@ function barsOf([least, most, given]: [number, number, Bin[]], limit: number): n
     else bins.push([mean, weight]);
   }
   return bins.map(([mean, weight], index) => {
-    const [before, after] = [bins[index - 1], bins[index + 1]];
+    const before = bins[index - 1];
+    const after = bins[index + 1];
     const height = (((before?.[1] ?? weight) + weight * 3) / 4 + ((after?.[1] ?? weight) + weight * 3) / 4) / 2;
     return [before ? (mean + before[0]) / 2 : least, after ? (mean + after[0]) / 2 : most, height];
   });
 }
 
 function bindHistogram(call: AggregateCall): AggregateFunction {
-  const [type, limit] = [numberArgument(call), countParameter(call, 0)];
-  if (limit > MOST_BINS) throw badParameter(call, `there may be ${MOST_BINS} bins at most`, 'PARAMETER_OUT_OF_BOUND');
+  const type = numberArgument(call);
+  const limit = countParameter(call, 0);
+  if (limit > MAX_BINS) throw badParameter(call, `there may be ${MAX_BINS} bins at most`, 'PARAMETER_OUT_OF_BOUND');
   const partialType = tupleType([Float64, Float64, arrayType(tupleType([Float64, Float64]))]);
   const take = (state: Histogram, least: number, most: number, bins: Bin[]): void => {
     Object.assign(state, { least: Math.min(state.least, least), most: Math.max(state.most, most) });

@@ -70,7 +70,8 @@ function interpolate(samples: ArrayColumn, type: Numbers, resultType: FixedType,
   });
   const results = below.map((low, row) => {
     const size = samples.offsets[row + 1] - samples.offsets[row];
-    const [place, floor] = [placeIn(size), Math.floor(placeIn(size))];
+    const place = placeIn(size);
+    const floor = Math.floor(placeIn(size));
     if (size === 0) return Number.NaN;
     return floor + 1 >= size ? low : low * (floor + 1 - place) + above[row] * (place - floor);
   });
@@ -79,7 +80,8 @@ function interpolate(samples: ArrayColumn, type: Numbers, resultType: FixedType,
 
 /** One array a row, holding that row's value from each column. */
 function zipColumns(columns: readonly Column[], arena: Arena): Column {
-  const [{ length }, width] = [columns[0], columns.length];
+  const { length } = columns[0];
+  const width = columns.length;
   const rows = sequence(length * width, arena).map((place) => (place % width) * length + Math.floor(place / width));
   return arrayColumn(sequence(length + 1, arena, 0, width), takeRows(concatColumns(columns, arena), rows, arena));
 }

@@ -44,7 +44,7 @@ import { allRows, converting, finishing, folding } from '../templates.js';
 import { sumTypeOf } from './totals.js';
 
 const { UInt8, UInt64 } = types;
-const MOST_POSITION = 0xffffff;
+const MAX_POSITION = 0xffffff;
 
 /** Keeps the values that `trim` leaves of a list. It is applied now and then, to bound the memory. */
 function trimmedList(type: DataType, limit: number, trim: (values: Value[]) => Value[]): Gathering {
@@ -69,7 +69,8 @@ function allValues(type: DataType): Gathering {
 }
 
 function bindSorted(call: AggregateCall): AggregateFunction {
-  const [[type], limit] = [call.argumentTypes, countParameter(call, 0)];
+  const [type] = call.argumentTypes;
+  const limit = countParameter(call, 0);
   const trim = (values: Value[]): Value[] => values.toSorted(compareValues).slice(0, limit);
   // Each item that is not a plain number has a flag that says that it is there.
   const flagged = adaptedForm<Value, Value[]>(
@@ -87,7 +88,8 @@ function bindSorted(call: AggregateCall): AggregateFunction {
 
 /** The state is a ring, and the number of values that have gone into it. As in ClickHouse, the result is that ring too. */
 function bindLast(call: AggregateCall): AggregateFunction {
-  const [[type], limit] = [call.argumentTypes, countParameter(call, 0)];
+  const [type] = call.argumentTypes;
+  const limit = countParameter(call, 0);
   type State = [values: Value[], total: bigint];
   const list = trimmedList(type, limit, (values) => values.slice(-limit));
   const turned = (values: Value[], places: bigint): Value[] => {
@@ -105,7 +107,8 @@ function bindLast(call: AggregateCall): AggregateFunction {
 }
 
 function bindSample(call: AggregateCall): AggregateFunction {
-  const [[type], limit] = [call.argumentTypes, countParameter(call, 0)];
+  const [type] = call.argumentTypes;
+  const limit = countParameter(call, 0);
   if (call.parameters.length > 1) throw notSupported(`A seed for ${call.name}`);
   return finishing<Value[]>(allValues(type), noForm(call), arrayType(type), (values) => {
     let wanted = limit;
@@ -153,7 +156,7 @@ function bindInsertion(call: AggregateCall): AggregateFunction {
   const placed = (rows: Value[][]): Value[] => {
     const kept = rows.filter(([, at]) => size === 0 || Number(at) < size);
     const length = kept.reduce((most, [, at]) => Math.max(most, Number(at) + 1), size);
-    if (length > MOST_POSITION)
+    if (length > MAX_POSITION)
       throw new MergeTreeError('TOO_LARGE_ARRAY_SIZE', `${call.name} cannot make an array of ${length} items`);
     const items = new Array<Value>(length).fill(null);
     for (const [value, at] of kept) items[Number(at)] ??= value;
@@ -192,7 +195,8 @@ function bindIntersection(call: AggregateCall): AggregateFunction {
 function bindConcatenation(call: AggregateCall): AggregateFunction {
   const [type, second] = call.argumentTypes;
   if (second && second.kind !== 'String') throw illegalArgument(call.name, second, 'a String second');
-  const [separator, limit] = [encodeLatin1(textParameter(call, 0, '')), countParameter(call, 1, Infinity)];
+  const separator = encodeLatin1(textParameter(call, 0, ''));
+  const limit = countParameter(call, 1, Infinity);
   const joined = (rows: Uint8Array[][]): Uint8Array =>
     concatBytes(rows.slice(0, limit).flatMap(([text, own = separator], index) => (index > 0 ? [own, text] : [text])));
   const texts = call.argumentTypes.map(() => types.String);

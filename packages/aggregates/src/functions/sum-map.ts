@@ -139,7 +139,8 @@ function bindByKeys(
 }
 
 function byKeys(name: string, description: string, operation: Operation, aliases: string[] = []): AggregateDefinition {
-  const [keepsType, isFiltered] = [operation !== 'sum' || name.endsWith('Overflow'), name.includes('Filtered')];
+  const keepsType = operation !== 'sum' || name.endsWith('Overflow');
+  const isFiltered = name.includes('Filtered');
   return {
     name,
     aliases,

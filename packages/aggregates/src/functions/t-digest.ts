@@ -9,7 +9,7 @@ import type { QuantileMethod } from './weighted-quantiles.js';
 import { asResult, betweenType, quantileFamily, weightArgument } from './weighted-quantiles.js';
 
 const EPSILON = Math.fround(0.01);
-const MOST_UNMERGED = 2048;
+const MAX_UNMERGED = 2048;
 const CENTROIDS = arrayType(tupleType([types.Float32, types.Float32]));
 
 type Centroid = [mean: number, count: number];
@@ -25,9 +25,11 @@ function compress(digest: Digest): Centroid[] {
   const sorted = digest.centroids.sort((left, right) => left[0] - right[0]);
   const total = sorted.reduce((sum, [, count]) => sum + count, 0);
   const merged: Centroid[] = [];
-  let [[mean, count], before] = [sorted[0], 0];
+  let [mean, count] = sorted[0];
+  let before = 0;
   for (const [nextMean, nextCount] of sorted.slice(1)) {
-    const [left, right] = [(before + count / 2) / total, (before + count + nextCount / 2) / total];
+    const left = (before + count / 2) / total;
+    const right = (before + count + nextCount / 2) / total;
     const fits = count + nextCount <= total * EPSILON * 4 * Math.min(left * (1 - left), right * (1 - right));
     if (fits && (mean === nextMean || Number.isFinite(mean + nextMean))) {
       count += nextCount;
@@ -46,18 +48,20 @@ function compress(digest: Digest): Centroid[] {
 function addCentroid(digest: Digest, mean: number, count: number): void {
   if (count === 0 || Number.isNaN(mean)) return;
   digest.centroids.push([Math.fround(mean), Math.fround(count)]);
-  if (++digest.unmerged > MOST_UNMERGED) compress(digest);
+  if (++digest.unmerged > MAX_UNMERGED) compress(digest);
 }
 
 /** A centroid of one value is exact, so it holds its mean for half a rank on each side. */
 function quantileOf(centroids: readonly Centroid[], level: number): number {
   const rank = level * centroids.reduce((sum, [, count]) => sum + count, 0);
-  let [before, lastMiddle] = [0, 0];
+  let before = 0;
+  let lastMiddle = 0;
   for (const [index, [mean, count]] of centroids.entries()) {
     const middle = before + count / 2;
     if (middle >= rank) {
       const [lastMean, lastCount] = centroids[Math.max(index - 1, 0)];
-      const [from, to] = [lastMiddle + (lastCount === 1 ? 0.5 : 0), middle - (count === 1 ? 0.5 : 0)];
+      const from = lastMiddle + (lastCount === 1 ? 0.5 : 0);
+      const to = middle - (count === 1 ? 0.5 : 0);
       if (rank <= from || rank >= to || lastMean === mean) return rank <= from ? lastMean : mean;
       const share = Math.fround(Math.fround(Math.fround(rank) - from) / Math.fround(to - from));
       return (1 - share) * lastMean + share * mean;

@@ -30,8 +30,8 @@ import { addRows, groupsOf } from '../grouping.js';
 import { isPlainItem, valueForm } from '../state-forms.js';
 import { bytesToHash, sipHashes } from './uniq-exact.js';
 
-const MOST_HASHES = 65536;
-const MOST_DEGREE = 32;
+const MAX_HASHES = 65536;
+const MAX_DEGREE = 32;
 const PARTIAL_TYPE = tupleType([types.UInt8, arrayType(types.UInt32)]);
 
 /** A number stands for itself, and anything else for the CityHash64 of its bytes. */
@@ -102,10 +102,10 @@ export function chainedHashes(columns: readonly Column[], columnTypes: readonly 
 
 /** The least degree, from `degree` up, that leaves few enough of the hashes. */
 function degreeFor(hashes: Uint32Array, degree: number): number {
-  const countByZeros = new Uint32Array(MOST_DEGREE + 1);
-  for (const hash of hashes) countByZeros[hash === 0 ? MOST_DEGREE : 31 - Math.clz32(hash & -hash)]++;
+  const countByZeros = new Uint32Array(MAX_DEGREE + 1);
+  for (const hash of hashes) countByZeros[hash === 0 ? MAX_DEGREE : 31 - Math.clz32(hash & -hash)]++;
   let least = degree;
-  while (countByZeros.subarray(least).reduce((total, count) => total + count, 0) > MOST_HASHES) least++;
+  while (countByZeros.subarray(least).reduce((total, count) => total + count, 0) > MAX_HASHES) least++;
   return least;
 }
 
@@ -120,7 +120,7 @@ class HashSample implements Accumulator {
   #isThinned = false;
   /** Whether a merge has raised a degree since the set was last thinned. */
   #isStale = false;
-  #nextThinning = MOST_HASHES * 4;
+  #nextThinning = MAX_HASHES * 4;
 
   constructor(argumentTypes: readonly DataType[], arena: Arena) {
     this.#argumentTypes = argumentTypes;
@@ -186,14 +186,14 @@ class HashSample implements Accumulator {
     const hashes = (sample.items as FixedColumn<Uint32Array>).data;
     const degrees = this.#degrees.column(groupCount).data as Uint8Array;
     for (let group = 0; group < groupCount; group++) {
-      if (sample.offsets[group + 1] - sample.offsets[group] <= MOST_HASHES) continue;
+      if (sample.offsets[group + 1] - sample.offsets[group] <= MAX_HASHES) continue;
       degrees[group] = degreeFor(hashes.subarray(sample.offsets[group], sample.offsets[group + 1]), degrees[group]);
       [this.#isStale, this.#isThinned] = [true, true];
     }
     const wasStale = this.#isStale;
     if (wasStale) this.#rebuild(sample, scratch);
     // Thinning gains little until the groups are large on average.
-    this.#nextThinning = Math.max(this.#set.size * 3, MOST_HASHES * Math.min(groupCount + 3, 128));
+    this.#nextThinning = Math.max(this.#set.size * 3, MAX_HASHES * Math.min(groupCount + 3, 128));
     return wasStale ? undefined : sample;
   }
 

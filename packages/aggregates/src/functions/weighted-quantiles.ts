@@ -110,7 +110,8 @@ function betweenMiddles(entries: Weighted, level: number, total: number): number
   });
   const above = places.findIndex((place) => place >= level);
   if (above <= 0) return Number(entries[above === 0 ? 0 : entries.length - 1][0]);
-  const [low, high] = [Number(entries[above - 1][0]), Number(entries[above][0])];
+  const low = Number(entries[above - 1][0]);
+  const high = Number(entries[above][0]);
   return low + ((high - low) / (places[above] - places[above - 1])) * (level - places[above - 1]);
 }
 
@@ -131,8 +132,10 @@ function exact(
   find: (entries: Weighted, level: number, total: number) => number | bigint,
 ): (call: AggregateCall) => QuantileMethod<Weighted> {
   return (call) => {
-    const [argument, weight] = [timeOrNumberArgument(call), weightArgument(call)];
-    const [gathering, type] = [weightsByKey(argument, weight), resultOf(argument)];
+    const argument = timeOrNumberArgument(call);
+    const weight = weightArgument(call);
+    const gathering = weightsByKey(argument, weight);
+    const type = resultOf(argument);
     const pick = (all: Weighted) => (level: number) => {
       const entries = all.filter(([value, count]) => count > 0n && !Number.isNaN(value));
       const found = entries.length === 0 ? Number.NaN : find(entries, level, totalOf(entries));
@@ -159,11 +162,9 @@ function reduced(call: AggregateCall, reduce: (value: number) => number): Gather
   const inner = weightsByKey(types.UInt16, weightArgument(call));
   const add = (accumulator: Accumulator, [column, ...weights]: readonly Column[], grouping: Grouping): void => {
     const { rowCount, scratch } = grouping;
-    const [values, keys, rows] = [
-      toFloats(column, type, scratch),
-      scratch.array(Uint16Array, rowCount),
-      scratch.array(Uint32Array, rowCount),
-    ];
+    const values = toFloats(column, type, scratch);
+    const keys = scratch.array(Uint16Array, rowCount);
+    const rows = scratch.array(Uint32Array, rowCount);
     let kept = 0;
     for (let row = 0; row < rowCount; row++) {
       const key = reduce(values[row]);

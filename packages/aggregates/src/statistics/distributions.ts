@@ -1,16 +1,18 @@
 // Special functions, which both SQL's maths and its statistical tests need.
 const TINY = 1e-300;
-const MOST_TERMS = 10_000;
+const MAX_TERMS = 10_000;
 const ROOT_PI = Math.sqrt(Math.PI);
 /** Of Stirling's series for the logarithm of the gamma function. */
 const STIRLING = [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360, 1 / 156];
 const STIRLING_START = 12;
-const LARGEST_GAMMA_ARGUMENT = 172;
+const MAX_GAMMA_ARGUMENT = 172;
 
 /** a1 / (b1 + a2 / (b2 + …)), by Lentz's method. `term` gives each a and b, counting from 1. */
 function continuedFraction(term: (index: number) => [number, number]): number {
-  let [value, upper, lower] = [TINY, TINY, 0];
-  for (let index = 1; index < MOST_TERMS; index++) {
+  let value = TINY;
+  let upper = TINY;
+  let lower = 0;
+  for (let index = 1; index < MAX_TERMS; index++) {
     const [numerator, denominator] = term(index);
     lower = 1 / (denominator + numerator * lower || TINY);
     upper = denominator + numerator / upper || TINY;
@@ -44,7 +46,7 @@ function stirlingCorrection(x: number): number {
 export function gamma(x: number): number {
   if (x === 0) return 1 / x;
   if (x < 0) return Number.isInteger(x) ? Number.NaN : Math.PI / (Math.sin(Math.PI * x) * gamma(1 - x));
-  if (x >= LARGEST_GAMMA_ARGUMENT) return Infinity;
+  if (x >= MAX_GAMMA_ARGUMENT) return Infinity;
   if (Number.isInteger(x * 2)) return x <= 1 ? (x === 1 ? 1 : ROOT_PI) : (x - 1) * gamma(x - 1);
   if (x < STIRLING_START) return gamma(x + 1) / x;
   const halfPower = x ** (x / 2 - 0.25);
@@ -78,7 +80,8 @@ export function normalTail(z: number): number {
 
 /** The positive number at which a falling function has a value. */
 export function inverseOf(falling: (x: number) => number, value: number): number {
-  let [low, high] = [0, 2 ** 20];
+  let low = 0;
+  let high = 2 ** 20;
   for (let step = 0; step < 80; step++) {
     if (falling((low + high) / 2) > value) low = (low + high) / 2;
     else high = (low + high) / 2;

@@ -93,9 +93,12 @@ function stable(
   const join = ([count, x, y, xy, xx, yy]: State, other: State): State => {
     const total = count + other[0];
     if (other[0] === 0 || count === 0) return count === 0 ? other : [count, x, y, xy, xx, yy];
-    const [dx, dy] = [other[1] - x, other[2] - y];
-    const [newX, newY] = [x + (dx * other[0]) / total, y + (dy * other[0]) / total];
-    const [restX, restY] = [(other[1] - newX) * other[0], (other[2] - newY) * other[0]];
+    const dx = other[1] - x;
+    const dy = other[2] - y;
+    const newX = x + (dx * other[0]) / total;
+    const newY = y + (dy * other[0]) / total;
+    const restX = (other[1] - newX) * other[0];
+    const restY = (other[2] - newY) * other[0];
     return [total, newX, newY, xy + other[3] + restX * dy, xx + other[4] + restX * dx, yy + other[5] + restY * dy];
   };
   const places = size === 3 ? [1, 3] : [1, 2, 3, 4, 5].slice(0, size - 1);

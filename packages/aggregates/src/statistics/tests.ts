@@ -35,7 +35,8 @@ function scatter(numbers: Sample): number {
 /** Each number's rank from 1. Equal numbers share the mean of theirs. */
 function ranksOf(numbers: Sample): number[] {
   const sorted = Float64Array.from(numbers).sort();
-  const [first, last] = [new Map<number, number>(), new Map<number, number>()];
+  const first = new Map<number, number>();
+  const last = new Map<number, number>();
   for (const [index, number] of sorted.entries()) {
     if (!first.has(number)) first.set(number, index);
     last.set(number, index);
@@ -102,7 +103,8 @@ function ofSummaries(
   compute: (samples: Summary[], call: AggregateCall) => number[],
 ): AggregateDefinition {
   const bind = (call: AggregateCall): AggregateFunction => {
-    const [type, side] = [numberArgument(call, 0), numberArgument(call, 1)];
+    const type = numberArgument(call, 0);
+    const side = numberArgument(call, 1);
     const names = fields(call);
     const sums = powerSums([Float64], powersTo(2), Float64);
     const create = (arena: Arena): Accumulator =>
@@ -158,7 +160,8 @@ function tTest(
   return ofSummaries(name, description, fields, (samples, call) => {
     const [variance, freedom] = spread(samples);
     if (!(variance > 0 && freedom > 0 && variance < Infinity)) return new Array(4).fill(Number.NaN);
-    const [difference, error] = [samples[0].mean - samples[1].mean, Math.sqrt(variance)];
+    const difference = samples[0].mean - samples[1].mean;
+    const error = Math.sqrt(variance);
     const margin =
       call.parameters.length > 0 ? error * inverseOf((t) => studentTails(t, freedom), 1 - confidenceOf(call, 0)) : 0;
     return [difference / error, studentTails(difference / error, freedom), difference - margin, difference + margin];
@@ -184,10 +187,8 @@ function mannWhitney(values: Sample, sides: Sample, call: AggregateCall): number
 
 function meanZTest([first, second]: Summary[], call: AggregateCall): number[] {
   const error = Math.sqrt(numberParameter(call, 0) / first.size + numberParameter(call, 1) / second.size);
-  const [difference, margin] = [
-    first.mean - second.mean,
-    error * inverseOf((z) => 2 * normalTail(z), 1 - confidenceOf(call, 2)),
-  ];
+  const difference = first.mean - second.mean;
+  const margin = error * inverseOf((z) => 2 * normalTail(z), 1 - confidenceOf(call, 2));
   return [difference / error, 2 * normalTail(Math.abs(difference / error)), difference - margin, difference + margin];
 }
 

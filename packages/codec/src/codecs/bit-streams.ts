@@ -6,7 +6,7 @@ import { decodePrefix, prefixedEncoder } from './width-prefix.js';
 
 const COUNT_BYTES = 4;
 /** Neither codec adds more than this to a value. DoubleDelta comes closest, as a UInt16 may take 37 bits. */
-const MOST_ADDED_BYTES = 5;
+const MAX_ADDED_BYTES = 5;
 
 function countField(body: Uint8Array): DataView {
   return new DataView(body.buffer, body.byteOffset, COUNT_BYTES);
@@ -27,7 +27,7 @@ function bitStreamCodec(
       return prefixedEncoder(
         { description: describe(width), method },
         width,
-        (valueCount) => COUNT_BYTES + valueCount * (width + MOST_ADDED_BYTES),
+        (valueCount) => COUNT_BYTES + valueCount * (width + MAX_ADDED_BYTES),
         (values, valueCount, body) => {
           countField(body).setUint32(0, valueCount, true);
           const encode = kernels[`${kernel}Encode`][unsignedOf(width)];

@@ -60,7 +60,7 @@ export interface Lz4Library {
 
 const SIZE_PREFIX_BYTES = 4;
 /** No byte of a block stands for more decoded bytes than this. */
-const MOST_EXPANSION = 255;
+const MAX_EXPANSION = 255;
 
 /** LZ4 done by `lz4-wasm` instead of the built-in kernel. Pass the result in `codecs`. */
 export function lz4WasmCodec(library: Lz4Library): Codec {
@@ -76,7 +76,7 @@ export function lz4WasmCodec(library: Lz4Library): Codec {
     }),
     decode(payload, target) {
       // The library allocates whatever the prefix says.
-      if (target.length > payload.length * MOST_EXPANSION) return false;
+      if (target.length > payload.length * MAX_EXPANSION) return false;
       const block = new Uint8Array(SIZE_PREFIX_BYTES + payload.length);
       new DataView(block.buffer).setUint32(0, target.length, true);
       block.set(payload, SIZE_PREFIX_BYTES);

@@ -57,7 +57,8 @@ function bitLength(value: bigint): number {
 
 function cutFor(range: Uint8Array, signed: boolean): Cut {
   const view = new DataView(range.buffer, range.byteOffset, RANGE_BYTES);
-  const [least, greatest] = [view.getBigInt64(0, true), view.getBigInt64(8, true)];
+  const least = view.getBigInt64(0, true);
+  const greatest = view.getBigInt64(8, true);
   const crossesZero = signed && least < 0n && greatest >= 0n;
   const keptBits = crossesZero ? bitLength(~least | greatest) + 1 : bitLength(least ^ greatest);
   const shift = BigInt(keptBits);
@@ -100,7 +101,8 @@ function decode(payload: Uint8Array, target: Uint8Array): boolean {
   if (range.length < RANGE_BYTES) return false;
   const { keptBits, highBits, signBit } = cutFor(range, signed);
   if (keptBits > width * 8 || range.length !== RANGE_BYTES + packedBytes(valueCount, keptBits)) return false;
-  const [packed, values] = [range.byteOffset + RANGE_BYTES, target.byteOffset + oddBytes];
+  const packed = range.byteOffset + RANGE_BYTES;
+  const values = target.byteOffset + oddBytes;
   kernels.t64Decode[unsignedOf(width)](
     packed,
     valueCount,

@@ -8,9 +8,9 @@ import { integerArgument, requireAtMost } from './arguments.js';
 const METHOD = 0x90;
 const HIGHEST_LEVEL = 22;
 /** Below this size, as for marks and indexes, the faster encoder does not repay the time that it takes to load. */
-const FAST_LEAST_BYTES = 64 * 1024;
+const FAST_MIN_BYTES = 64 * 1024;
 /** Past these, its heap may overflow, and it would then abort. */
-const FAST_MOST_BYTES = 1024 * 1024 + 1024;
+const FAST_MAX_BYTES = 1024 * 1024 + 1024;
 const FAST_HIGHEST_LEVEL = 5;
 
 interface GeneralLibrary {
@@ -82,7 +82,7 @@ export const zstd: Codec = {
     const level = integerArgument('The level of ZSTD', args[0] ?? '1', 0, HIGHEST_LEVEL);
     // The window is kept in the description only: it changes how well a frame compresses, not what it holds.
     const window = args.length > 1 ? `, ${integerArgument('The window of ZSTD', args[1], 0, 31)}` : '';
-    const mayBeFast = (sourceBytes: number): boolean => level <= FAST_HIGHEST_LEVEL && sourceBytes >= FAST_LEAST_BYTES;
+    const mayBeFast = (sourceBytes: number): boolean => level <= FAST_HIGHEST_LEVEL && sourceBytes >= FAST_MIN_BYTES;
     return {
       description: `ZSTD(${level}${window})`,
       method: METHOD,
@@ -93,7 +93,7 @@ export const zstd: Codec = {
       },
       maxEncodedBytes: (sourceBytes) => sourceBytes + Math.ceil(sourceBytes / 256) + 64,
       encode(source, target) {
-        const { library } = mayBeFast(source.length) && source.length <= FAST_MOST_BYTES ? fast : general;
+        const { library } = mayBeFast(source.length) && source.length <= FAST_MAX_BYTES ? fast : general;
         const frame = library.compress(source, level);
         if (!frame) throw new MergeTreeError('CANNOT_COMPRESS', `ZSTD failed on ${source.length} bytes`);
         target.set(frame);

@@ -167,7 +167,8 @@ function plainCast(from: DataType, to: DataType, options: CastOptions): PlainCas
 }
 
 function flatCast(from: DataType, to: DataType, options: CastOptions): (column: FlatColumn, arena: Arena) => Column {
-  const [source, target] = [unwrapType(from), unwrapType(to)];
+  const source = unwrapType(from);
+  const target = unwrapType(to);
   const parsesToNull = isNullable(to) && isStringLike(source) && !isStringLike(target) && target.kind !== 'Enum';
   const cast = plainCast(source, target, { ...options, lenient: options.lenient ?? parsesToNull });
   return (column, arena) => {

@@ -8,14 +8,14 @@ import type { DataType, Element, FixedType } from '../types/data-type.js';
 import { arrayClassFor, type UnsignedElement, unsignedOfWidth } from '../types/elements.js';
 import { isFixed, isInteger, isSigned } from '../types/predicates.js';
 import { scaleOf } from './convert-scalar.js';
-import { MOST_INT64_DIGITS, narrowed, narrowType, widened } from './wide-decimals.js';
+import { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './wide-decimals.js';
 
 /** Gives `undefined` if some value needs the general path, which also words the error. */
 export type KernelCast = (column: FixedColumn, arena: Arena) => FlatColumn | undefined;
 
 type Numbers = FixedType & { readonly element: Element };
 
-const MOST_NUMBER_CHARACTERS = 21;
+const MAX_NUMBER_CHARACTERS = 21;
 /** Smaller floats are written with an exponent. */
 const SHORT_FLOAT_SCALE = 6;
 
@@ -48,9 +48,11 @@ export function nonZeroMask(column: FixedColumn, type: FixedType, arena: Arena):
 }
 
 function decimalsToText(words: FixedColumn, signed: boolean, scale: number, arena: Arena): FlatColumn {
-  const [source, count, unit] = [arena.address(words.data), words.length, 10n ** BigInt(scale)];
+  const source = arena.address(words.data);
+  const count = words.length;
+  const unit = 10n ** BigInt(scale);
   const offsets = arena.array(Uint32Array, count + 1);
-  const bytes = arena.array(Uint8Array, count * MOST_NUMBER_CHARACTERS);
+  const bytes = arena.array(Uint8Array, count * MAX_NUMBER_CHARACTERS);
   kernels.decimalsToText(source, count, Number(signed), unit, offsets.byteOffset, bytes.byteOffset);
   return stringColumn(offsets, bytes.subarray(0, offsets[count]));
 }
@@ -102,9 +104,11 @@ function rescaleIntegers(from: Numbers, to: Numbers): KernelCast {
 }
 
 function floatsToDecimals(to: Numbers): KernelCast {
-  const [factor, limit] = [10 ** scaleOf(to), 2 ** (to.width * 8 - 1)];
+  const factor = 10 ** scaleOf(to);
+  const limit = 2 ** (to.width * 8 - 1);
   return (column, arena) => {
-    const [floats, scaled] = [column.data as Float64Array, arena.array(Float64Array, column.length)];
+    const floats = column.data as Float64Array;
+    const scaled = arena.array(Float64Array, column.length);
     for (let row = 0; row < scaled.length; row++) {
       scaled[row] = floats[row] * factor;
       if (!(Math.abs(scaled[row]) < limit)) return undefined;
@@ -119,7 +123,7 @@ const MAX_EXACT_SCALED = 1e15;
 /** Cuts the digits of each float's shortest text, for floats with few enough of them. */
 export function writtenFloatsToDecimals(from: DataType, to: DataType): KernelCast | undefined {
   const target = narrowType(to);
-  if (from.name !== 'Float64' || to.kind !== 'Decimal' || !hasElement(target) || to.scale > MOST_INT64_DIGITS)
+  if (from.name !== 'Float64' || to.kind !== 'Decimal' || !hasElement(target) || to.scale > MAX_INT64_DIGITS)
     return undefined;
   const factor = 10 ** to.scale;
   const limit = Math.min(10 ** to.precision, MAX_EXACT_SCALED);
@@ -167,7 +171,7 @@ function nativeCast(from: DataType, to: DataType): KernelCast | undefined {
     'scale' in from ||
     (isInteger(from) && to.kind === 'Decimal') ||
     (from.kind === 'DateTime' && to.kind === 'DateTime64');
-  return isScaled && 'scale' in to && Math.abs(to.scale - scaleOf(from)) <= MOST_INT64_DIGITS
+  return isScaled && 'scale' in to && Math.abs(to.scale - scaleOf(from)) <= MAX_INT64_DIGITS
     ? rescaleIntegers(from, to)
     : undefined;
 }

@@ -75,13 +75,15 @@ export function castFromText(to: FixedType, sessionZone: string, general: PlainC
   if (!kernel) return general;
   return (column, nulls, arena) => {
     const { offsets, bytes, length } = column as StringColumn;
-    const [cells, source] = [arena.array(Uint32Array, length * 3), arena.address(bytes)];
+    const cells = arena.array(Uint32Array, length * 3);
+    const source = arena.address(bytes);
     for (let row = 0; row < length; row++) {
       cells[row * 3] = source + offsets[row];
       cells[row * 3 + 1] = offsets[row + 1] - offsets[row];
       cells[row * 3 + 2] = BARE_CELL;
     }
-    const [parsed, declined] = [allocateFixed(to, length, arena), arena.array(Uint32Array, length)];
+    const parsed = allocateFixed(to, length, arena);
+    const declined = arena.array(Uint32Array, length);
     const rows = declined.subarray(
       0,
       kernel.parse(cells.byteOffset, length, parsed.data.byteOffset, declined.byteOffset),

@@ -6,12 +6,12 @@ import { allocateFixed } from '../rows/allocate.js';
 import { decimalType, types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
 
-export const MOST_INT64_DIGITS = 18;
+export const MAX_INT64_DIGITS = 18;
 
 /** The Decimal64 of the same scale for a wider Decimal, if there is one. Any other type stays as it is. */
 export function narrowType(type: DataType): DataType {
-  const isWide = type.kind === 'Decimal' && type.width > 8 && type.scale <= MOST_INT64_DIGITS;
-  return isWide ? decimalType(MOST_INT64_DIGITS, type.scale) : type;
+  const isWide = type.kind === 'Decimal' && type.width > 8 && type.scale <= MAX_INT64_DIGITS;
+  return isWide ? decimalType(MAX_INT64_DIGITS, type.scale) : type;
 }
 
 /** The column as one of its `narrowType`, unless a value is too large for that. */

@@ -14,20 +14,27 @@ import { smallDomainCodes } from './small-domain.js';
 export const NOT_FOUND = 0xffffffff;
 
 // The fields of the header that `assembly/columns/hash-table.ts` reads.
-const [SLOTS, SLOT_MASK, GROUP_COUNT, GROUP_LIMIT, KEYS, KEY_OFFSETS] = [0, 1, 2, 3, 4, 5];
-const FEWEST_SLOTS = 256;
+const SLOTS = 0;
+const SLOT_MASK = 1;
+const GROUP_COUNT = 2;
+const GROUP_LIMIT = 3;
+const KEYS = 4;
+const KEY_OFFSETS = 5;
+const MIN_SLOTS = 256;
 // While the slots fit the cache, an emptier table costs little, and saves collisions and rehashing.
-const [TINY_SLOTS, CACHED_SLOTS] = [2 ** 15, 2 ** 18];
+const TINY_SLOTS = 2 ** 15;
+const CACHED_SLOTS = 2 ** 18;
 
 const RECENT_BITS = 15;
 // With more groups, too many keys share an entry of that cache; fewer rows would not repay clearing it.
-const [MOST_NARROW_GROUPS, FEWEST_NARROW_ROWS] = [2 ** RECENT_BITS / 4, 16384];
+const MAX_NARROW_GROUPS = 2 ** RECENT_BITS / 4;
+const MIN_NARROW_ROWS = 16384;
 
 const groupLimitOf = (slotCount: number): number =>
   slotCount / (slotCount < TINY_SLOTS ? 16 : slotCount < CACHED_SLOTS ? 4 : 2);
 
 function slotCountFor(groupCount: number): number {
-  let slotCount = FEWEST_SLOTS;
+  let slotCount = MIN_SLOTS;
   while (groupLimitOf(slotCount) < groupCount) slotCount *= 2;
   return slotCount;
 }
@@ -68,7 +75,7 @@ export class KeyTable {
   insert(columns: readonly Column[], rowCount: number, scratch: Arena): Uint32Array {
     const [first] = columns;
     const isNarrow = columns.length === 1 && first.kind === 'fixed' && (first.width === 2 || first.width === 4);
-    if (isNarrow && rowCount >= FEWEST_NARROW_ROWS && this.size > 0 && this.size <= MOST_NARROW_GROUPS)
+    if (isNarrow && rowCount >= MIN_NARROW_ROWS && this.size > 0 && this.size <= MAX_NARROW_GROUPS)
       return this.#insertNarrow(first, rowCount, scratch);
     return this.#groupsOf(columns, rowCount, true, scratch);
   }
@@ -119,7 +126,8 @@ export class KeyTable {
     const keys = moveToHeap(this.#layout.pack(columns, rowCount, scratch), scratch) as PackedKeys;
     const groups = scratch.array(Uint32Array, rowCount);
     const firstGroup = this.size;
-    const [table, target] = [this.#header.byteOffset, groups.byteOffset];
+    const table = this.#header.byteOffset;
+    const target = groups.byteOffset;
     const hashes = keys.kind === 'string' ? hashPackedKeys(keys, scratch).byteOffset : 0;
     const probeFrom = (row: number): number =>
       keys.kind === 'string'
@@ -149,8 +157,10 @@ export class KeyTable {
     // An empty entry reads as the key 0, so that key's own entry starts with a key that belongs elsewhere.
     this.#recent ??= this.#arena.zeros(Uint32Array, 2 * 2 ** RECENT_BITS).fill(1, 0, 1);
     const insert = kernels.insertNarrowKeys[keys.width === 2 ? 'u16' : 'u32'];
-    const [source, groups] = [scratch.address(keys.data), scratch.array(Uint32Array, rowCount)];
-    const [table, recent] = [this.#header.byteOffset, this.#recent.byteOffset];
+    const source = scratch.address(keys.data);
+    const groups = scratch.array(Uint32Array, rowCount);
+    const table = this.#header.byteOffset;
+    const recent = this.#recent.byteOffset;
     this.#insertAll(keys, (row) => insert(table, recent, 32 - RECENT_BITS, source, row, rowCount, groups.byteOffset));
     return groups;
   }
@@ -174,11 +184,11 @@ export class KeyTable {
     const header = this.#header;
     if (this.size === header[GROUP_LIMIT])
       this.#resize(slotCountFor(this.size * (header[SLOT_MASK] < CACHED_SLOTS / 2 ? 4 : 2)));
-    const mostNew = Math.min(keys.length - firstRow, header[GROUP_LIMIT] - this.size);
-    if (keys.kind === 'fixed') this.#keys.reserve(mostNew * (this.#layout.width ?? keys.width));
+    const maxNew = Math.min(keys.length - firstRow, header[GROUP_LIMIT] - this.size);
+    if (keys.kind === 'fixed') this.#keys.reserve(maxNew * (this.#layout.width ?? keys.width));
     else {
       this.#keys.reserve(keys.bytes.length - keys.offsets[firstRow]);
-      this.#keyOffsets.reserve(mostNew * 4);
+      this.#keyOffsets.reserve(maxNew * 4);
     }
     header[KEYS] = this.#keys.address;
     header[KEY_OFFSETS] = this.#keyOffsets.address;

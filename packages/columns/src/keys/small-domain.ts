@@ -8,7 +8,7 @@ import type { DataType, FixedType } from '../types/data-type.js';
 import { unwrapType } from '../types/predicates.js';
 
 // Below this, the extra kernel calls cost more than hashing every row.
-const FEWEST_ROWS = 512;
+const MIN_ROWS = 512;
 
 export interface Codes {
   /** For each row, a number below `codeCount`. Rows with the same code have the same keys. */
@@ -56,7 +56,7 @@ export function smallDomainCodes(
   rowCount: number,
   arena: Arena,
 ): Codes | undefined {
-  if (rowCount < FEWEST_ROWS) return undefined;
+  if (rowCount < MIN_ROWS) return undefined;
   const digits: Digit[] = [];
   let codeCount = 1;
   for (const [index, column] of columns.entries()) {

@@ -30,7 +30,7 @@ export interface SortKey {
 const WORD_BITS = 64;
 const COUNTER_BYTES = 65536;
 // A merge passes over the rows again each time that the runs double, and a radix sort does not.
-const MOST_MERGED_RUNS = 16;
+const MAX_MERGED_RUNS = 16;
 const MAX_SPREAD_ITEMS = 4;
 
 /** Builds the levels that `assembly/columns/sort.ts` sorts by, packing narrow keys into shared words. */
@@ -221,7 +221,7 @@ export function sortRows(keys: readonly SortKey[], rowCount: number, arena: Aren
 export function mergeRows(keys: readonly SortKey[], starts: Uint32Array, arena: Arena): Uint32Array {
   const runCount = starts.length - 1;
   const rowCount = starts[runCount];
-  if (runCount > MOST_MERGED_RUNS) return sortRows(keys, rowCount, arena);
+  if (runCount > MAX_MERGED_RUNS) return sortRows(keys, rowCount, arena);
   return arrangedRows(keys, rowCount, arena, (levels, levelCount, rows, scratch) =>
     kernels.mergeRunsByLevels(
       levels,

@@ -121,7 +121,8 @@ export function parseBestEffort(text: string, monthFirst = false, needsYear = fa
   if (!fields || !(fields.year || fields.month || fields.day || fields.hour !== undefined)) return undefined;
   if (needsYear && !(fields.year && fields.month)) return undefined;
   const { hour = 0, minute = 0, second = 0, fraction = '', offset, half } = fields;
-  const [month, day] = [fields.month || 1, fields.day || 1];
+  const month = fields.month || 1;
+  const day = fields.day || 1;
   const year = fields.year || recentYear(month, day);
   if (month > 12 || day > daysInMonth(year, month) || hour > 24 || minute > 59 || second > 60) return undefined;
   const hours = half === 'a' && hour === 12 ? 0 : half === 'p' && hour < 12 ? hour + 12 : hour;

@@ -62,7 +62,8 @@ function timeKernel(type: DateTimeType | DateTime64Type, sessionZone: string): C
   return {
     parse: (cells, count, target, declined) =>
       withArena((arena) => {
-        const [table, spanCount] = [arena.address(spans.table), spans.table.length / 3];
+        const table = arena.address(spans.table);
+        const spanCount = spans.table.length / 3;
         return kernels.parseTimeCells(cells, count, scale, least, most, table, spanCount, type.width, target, declined);
       }),
     learn: (ticks) => spans.cover(Number(ticks) / 10 ** scale),
@@ -74,8 +75,8 @@ export function cellKernelFor(type: DataType, sessionZone: string): CellKernel |
     case 'Integer':
     case 'Decimal': {
       if (!type.element) return undefined;
-      const [least, mostSigned] = storedRange(type);
-      const most = type.element === 'u64' ? 2n ** 64n - 1n : mostSigned;
+      const [least, maxSigned] = storedRange(type);
+      const most = type.element === 'u64' ? 2n ** 64n - 1n : maxSigned;
       return {
         parse: (cells, count, target, declined) =>
           kernels.parseScaledCells(cells, count, scaleOf(type), -least, most, type.width, target, declined),

@@ -138,13 +138,13 @@ function failureName({ kind }: DataType, text: string): ErrorName {
   return FAILURE_NAMES[kind] ?? 'CANNOT_PARSE_TEXT';
 }
 
-const MOST_SHOWN_BYTES = 160;
+const MAX_SHOWN_BYTES = 160;
 
 /** The error for text that a parser turned down. */
 export function parseFailure(outerType: DataType, text: string): MergeTreeError {
   const type = unwrapType(outerType);
   const shown =
-    decodeUtf8(encodeLatin1(quoteText(text.slice(0, MOST_SHOWN_BYTES)))) + (text.length > MOST_SHOWN_BYTES ? '…' : '');
+    decodeUtf8(encodeLatin1(quoteText(text.slice(0, MAX_SHOWN_BYTES)))) + (text.length > MAX_SHOWN_BYTES ? '…' : '');
   const doesNotFit =
     (type.kind === 'Integer' && /^[-+]?\d+$/.test(text)) || (type.kind === 'Decimal' && isDecimalText(text));
   return new MergeTreeError(

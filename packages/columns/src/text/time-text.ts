@@ -54,7 +54,8 @@ export function timeTextWriter(type: FixedType, zone: TimeZone, pattern: string)
   if (!layout) return undefined;
   const { template, picks, fractionOffsets } = layout;
   return (column, arena) => {
-    const [count, size] = [column.length, template.length];
+    const count = column.length;
+    const size = template.length;
     const [seconds, fractions] = splitColumn(column, type, scale, arena);
     const times = localSeconds(seconds, type, zone, arena).byteOffset;
     const bytes = arena.array(Uint8Array, count * size);

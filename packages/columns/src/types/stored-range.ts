@@ -3,11 +3,11 @@ import { TIME_LIMITS } from '../time/calendar.js';
 import type { FixedType } from './data-type.js';
 import { isSigned } from './predicates.js';
 
-const MOST_INT64 = 2n ** 63n - 1n;
+const MAX_INT64 = 2n ** 63n - 1n;
 
 export function withinInt64(value: bigint): bigint {
-  if (value > MOST_INT64) return MOST_INT64;
-  return value < -MOST_INT64 ? -MOST_INT64 : value;
+  if (value > MAX_INT64) return MAX_INT64;
+  return value < -MAX_INT64 ? -MAX_INT64 : value;
 }
 
 /** The stored integers that a type allows, or that a float holds exactly, as far as an Int64 reaches. */

@@ -1,6 +1,6 @@
 // Reads an Arrow file or stream, whichever it is, a record batch at a time.
 import { bytesFile, concatBytes, decodeLatin1, type ReadableFile } from '@mt/bytes';
-import { breathe, withContext } from '@mt/bytes/internal';
+import { withContext, yieldIfDue } from '@mt/bytes/internal';
 import { builtInCodecs } from '@mt/codec';
 import { type Field, sliceColumn } from '@mt/columns';
 import { withArena } from '@mt/kernels';
@@ -32,7 +32,7 @@ import {
 import { fromArrow, inferredType } from './from-arrow.js';
 
 const CONTINUATION = 0xffffffff;
-const MOST_BATCH_ROWS = 2 ** 30;
+const MAX_BATCH_ROWS = 2 ** 30;
 
 /** Flechette has one list of codecs for the process, so those that its other users have put there stay. */
 async function provideCodecs(): Promise<void> {
@@ -164,8 +164,7 @@ export async function* readArrow(source: ByteSource, options: ReadOptions): Asyn
     const typeAt = (index: number) => inferredType(table.schema.fields[index], () => false);
     const matches = matchColumns(table.names as string[], typeAt, options.fields, reading);
     if (table.numRows === 0) continue;
-    if (!(table.numRows > 0 && table.numRows <= MOST_BATCH_ROWS))
-      throw badArrow(`a batch claims ${table.numRows} rows`);
+    if (!(table.numRows > 0 && table.numRows <= MAX_BATCH_ROWS)) throw badArrow(`a batch claims ${table.numRows} rows`);
     const columns = matches.flatMap((targets, index) =>
       targets
         .filter(({ field }) => wanted.includes(field))
@@ -178,7 +177,7 @@ export async function* readArrow(source: ByteSource, options: ReadOptions): Asyn
         options.fields,
       );
     rowsBefore += table.numRows;
-    await breathe();
+    await yieldIfDue();
   }
 }
 

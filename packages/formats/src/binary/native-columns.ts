@@ -2,7 +2,7 @@
 // each piece is copied once, into ordinary memory of its own.
 import { skipState } from '@mt/aggregates/internal';
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { asBytes, breathe } from '@mt/bytes/internal';
+import { asBytes, yieldIfDue } from '@mt/bytes/internal';
 import {
   arrayColumn,
   type Column,
@@ -33,7 +33,7 @@ async function inTurn<Item, Result>(items: readonly Item[], read: (item: Item) =
   const results: Result[] = [];
   for (const item of items) {
     results.push(await read(item));
-    await breathe();
+    await yieldIfDue();
   }
   return results;
 }
@@ -96,15 +96,15 @@ async function readArrays(input: InputWindow, item: DataType, counts: readonly n
   return offsetLists.map((offsets, piece) => arrayColumn(offsets, items[piece]));
 }
 
-async function readDictionaryRun(input: InputWindow, type: DataType, mostRows: number): Promise<Column> {
+async function readDictionaryRun(input: InputWindow, type: DataType, maxRows: number): Promise<Column> {
   const [flags, keyCount] = await input.parse((reader) => [reader.size64(), reader.size64()]);
   const widthLog = flags & 0xff;
   if (widthLog >= INDEX_ELEMENTS.length || flags & SHARED_KEYS_FLAG || !(flags & OWN_KEYS_FLAGS))
     throw new MergeTreeError('INCORRECT_DATA', `A dictionary has the unknown flags 0x${flags.toString(16)}`);
   const [keys] = await readNativeColumn(input, unwrapType(type), [keyCount]);
   const count = await input.parse((reader) => reader.size64());
-  if (count === 0 || count > mostRows)
-    throw new MergeTreeError('INCORRECT_DATA', `A dictionary has ${count} rows, expected from 1 to ${mostRows}`);
+  if (count === 0 || count > maxRows)
+    throw new MergeTreeError('INCORRECT_DATA', `A dictionary has ${count} rows, expected from 1 to ${maxRows}`);
   const source = await input.take(count * 2 ** widthLog);
   const indexes = withArena((arena) => {
     const wide = arena.array(Uint32Array, count);

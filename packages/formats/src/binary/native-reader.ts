@@ -1,5 +1,5 @@
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { breathe, withContext } from '@mt/bytes/internal';
+import { withContext, yieldIfDue } from '@mt/bytes/internal';
 import { type Column, type Field, parseType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { ByteSource, Inference, InputBlock, ReadOptions } from '../format.js';
@@ -14,7 +14,7 @@ import { type InputWindow, usingWindow, withWindow } from '../input/window.js';
 import { readNativeColumn } from './native-columns.js';
 import { countDictionaries, DICTIONARY_VERSION } from './native-layout.js';
 
-const MOST_BLOCK_ROWS = 2 ** 31;
+const MAX_BLOCK_ROWS = 2 ** 31;
 
 interface StoredColumn extends Field {
   readonly pieces: readonly Column[];
@@ -37,7 +37,7 @@ async function readStoredColumn(input: InputWindow, sizes: readonly number[]): P
 
 async function readStoredBlock(input: InputWindow): Promise<{ sizes: number[]; stored: StoredColumn[] }> {
   const [columnCount, rowCount] = await input.parse((reader) => [reader.varint(), reader.varint()]);
-  if (rowCount > (columnCount === 0 ? 0 : MOST_BLOCK_ROWS))
+  if (rowCount > (columnCount === 0 ? 0 : MAX_BLOCK_ROWS))
     throw new MergeTreeError('INCORRECT_DATA', `A block of ${columnCount} columns claims ${rowCount} rows`);
   const sizes = blockSizes(rowCount);
   const stored: StoredColumn[] = [];
@@ -79,7 +79,7 @@ export function readNative(source: ByteSource, options: ReadOptions): AsyncItera
         });
         yield inputBlock(rowCount, columns, options.fields);
         rowsBefore += rowCount;
-        await breathe();
+        await yieldIfDue();
       }
     }
   });

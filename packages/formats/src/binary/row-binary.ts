@@ -1,7 +1,7 @@
 // RowBinary is each row's values in turn. Its header, if any, is a varint count, the names, and then the types.
 import { skipState } from '@mt/aggregates/internal';
 import { ByteReader, ByteWriter, decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { breathe, withContext } from '@mt/bytes/internal';
+import { withContext, yieldIfDue } from '@mt/bytes/internal';
 import { columnFromValues, type Field, parseType, readValue, type Value } from '@mt/columns';
 import { readCount } from '@mt/columns/internal';
 import type { ByteSource, Inference, InputBlock, ReadOptions } from '../format.js';
@@ -49,7 +49,9 @@ function readHeader(reader: ByteReader, rowCount: number, fields: readonly Field
 function takeRows(input: InputWindow, stored: readonly Field[], place: string, rowsBefore: number): Value[][] {
   const lists = stored.map((): Value[] => []);
   const reader = new ByteReader(input.bytes);
-  let [rowCount, sizeBytes, index] = [0, 0, 0];
+  let rowCount = 0;
+  let sizeBytes = 0;
+  let index = 0;
   try {
     for (; reader.remaining > 0 && rowCount < BLOCK_ROWS; rowCount++, sizeBytes = reader.offset) {
       for (index = 0; index < stored.length; index++)
@@ -79,7 +81,7 @@ export function readRowBinary(
     const stored = await input
       .parse((reader) => readHeader(reader, headerRowCount, options.fields, reading))
       .catch((error) => Promise.reject(withContext(error, `${place}, header`)));
-    for (let rowsBefore = 0; !(await input.isAtEnd()); await breathe()) {
+    for (let rowsBefore = 0; !(await input.isAtEnd()); await yieldIfDue()) {
       await input.fill(BLOCK_BYTES);
       const lists = takeRows(input, stored, place, rowsBefore);
       const rowCount = lists[0].length;

@@ -13,10 +13,10 @@ import { Look, lookOfBare, lookOfTime, Shape } from './shape.js';
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
-const [MOST_SAFE, MOST_INT64, MOST_UINT64] = [2n ** 53n, 2n ** 63n, 2n ** 64n].map((bound) => String(bound - 1n));
-const MOST_REMEMBERED_TEXTS = 10_000;
+const [MAX_SAFE, MAX_INT64, MAX_UINT64] = [2n ** 53n, 2n ** 63n, 2n ** 64n].map((bound) => String(bound - 1n));
+const MAX_REMEMBERED_TEXTS = 10_000;
 /** No number or date is written longer. */
-const MOST_SCALAR_BYTES = 400;
+const MAX_SCALAR_BYTES = 400;
 
 const isDigit = (byte: number): boolean => byte >= ZERO && byte <= ZERO + 9;
 
@@ -31,9 +31,9 @@ function isAtMost(bytes: Uint8Array, start: number, end: number, digits: string)
 
 function integerLook(bytes: Uint8Array, start: number, end: number, isNegative: boolean): number {
   const look = isNegative ? Look.integer | Look.negative : Look.integer;
-  if (isAtMost(bytes, start, end, MOST_SAFE)) return look;
-  if (isAtMost(bytes, start, end, MOST_INT64)) return look | Look.long;
-  return !isNegative && isAtMost(bytes, start, end, MOST_UINT64) ? look | Look.long | Look.huge : 0;
+  if (isAtMost(bytes, start, end, MAX_SAFE)) return look;
+  if (isAtMost(bytes, start, end, MAX_INT64)) return look | Look.long;
+  return !isNegative && isAtMost(bytes, start, end, MAX_UINT64) ? look | Look.long | Look.huge : 0;
 }
 
 /** The look of a number in the commonest forms, straight from its bytes. For any other text it is 0. */
@@ -140,7 +140,7 @@ export class ColumnSurvey {
       if (this.#hasSeen(text)) return;
       const cursor = new TextCursor(text);
       if (!shape.addLiteral(cursor, kind === CellKind.nested) || cursor.peek() !== '') shape.looks |= Look.text;
-    } else if (text.length > MOST_SCALAR_BYTES) shape.looks |= Look.text;
+    } else if (text.length > MAX_SCALAR_BYTES) shape.looks |= Look.text;
     else if (isJson(this.#dialect) && !hasQuotes) shape.looks |= lookOfBare(text, true) || Look.text;
     else if (this.#guesses && this.#dialect.hasOnlyPlainValues && !this.target && text !== '')
       shape.looks |= this.#lookOfTime(text) || lookOfBare(text, false) || Look.text;
@@ -163,9 +163,9 @@ export class ColumnSurvey {
   }
 
   #hasSeen(text: string): boolean {
-    if (text.length > MOST_SCALAR_BYTES) return false;
+    if (text.length > MAX_SCALAR_BYTES) return false;
     if (this.#seen.has(text)) return true;
-    if (this.#seen.size < MOST_REMEMBERED_TEXTS) this.#seen.add(text);
+    if (this.#seen.size < MAX_REMEMBERED_TEXTS) this.#seen.add(text);
     return false;
   }
 

@@ -28,9 +28,9 @@ export const Look = {
 
 const NUMBER_LOOKS = Look.integer | Look.negative | Look.long | Look.huge | Look.float | Look.floatWord;
 const TIME_LOOKS = Look.date | Look.clock | Look.fraction | Look.distant;
-const MOST_DEPTH = 20;
+const MAX_DEPTH = 20;
 /** Objects with more keys than this are data in themselves, and stay text. */
-const MOST_MEMBERS = 1000;
+const MAX_MEMBERS = 1000;
 
 const ISO_TIME =
   /^(\d{4})-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])([ T](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(\.\d{1,9})?)? ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?)?$/;
@@ -120,7 +120,7 @@ export class Shape {
   /** Takes one value, of JSON or else of SQL. It gives `undefined` if there is none. */
   addLiteral(cursor: TextCursor, isJson: boolean, depth = 0): true | undefined {
     const first = cursor.peek();
-    if (depth > MOST_DEPTH) return undefined;
+    if (depth > MAX_DEPTH) return undefined;
     if (first === '[' || first === '(' || first === '{')
       return this.#addNested(cursor, isJson, depth + 1) ? true : undefined;
     const quoted = isJson ? readString(cursor) : cursor.match(SQL_STRING)?.slice(1, -1);
@@ -161,7 +161,7 @@ export class Shape {
 
   #nestedType(rules: TypingRules): DataType | undefined {
     const names = [...(this.#members?.keys() ?? [])].sort();
-    const members = names.length <= MOST_MEMBERS ? names.map((name) => this.#members?.get(name) as Shape) : [];
+    const members = names.length <= MAX_MEMBERS ? names.map((name) => this.#members?.get(name) as Shape) : [];
     const children = this.#items ? [this.#items] : (this.#elements ?? this.#pairs ?? members);
     const found = allOf(children.map((child) => child.type(rules)));
     if (!found?.length) return undefined;
@@ -201,7 +201,7 @@ export class Shape {
       members.set(key, member);
       return add(member) && key;
     });
-    if (!keys || keys.includes('') || members.size > MOST_MEMBERS) return undefined;
+    if (!keys || keys.includes('') || members.size > MAX_MEMBERS) return undefined;
     if (keys.length < members.size) for (const [key, member] of members) member.hasNull ||= !keys.includes(key);
     return keys;
   }

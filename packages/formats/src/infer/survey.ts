@@ -1,5 +1,5 @@
 // A first pass over a text, which splits its rows and looks at their cells, but makes no columns.
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import { arrayType, type DataType, isDateOrTime, isFixed, types, unwrapType } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { ByteSource } from '../format.js';
@@ -17,7 +17,7 @@ import type { TypingRules } from './shape.js';
 const CHUNK_BYTES = 1024 * 1024;
 /** Where the types are known, this much tells how values are written. A value that is written otherwise is an error. */
 const NOTATION_BYTES = 16 * 1024 * 1024;
-const MOST_COLUMNS = 10_000;
+const MAX_COLUMNS = 10_000;
 /** With this type, a cell of TabSeparated keeps its escapes. */
 const AS_WRITTEN = arrayType(types.String);
 
@@ -45,8 +45,8 @@ export class Survey {
   /** Reads as far as the settings for inference say. */
   async forTypes(): Promise<this> {
     const { settings } = this.#reading;
-    const mostRows = settings.input_format_max_rows_to_read_for_schema_inference || Infinity;
-    await this.#run(settings.input_format_max_bytes_to_read_for_schema_inference, mostRows);
+    const maxRows = settings.input_format_max_rows_to_read_for_schema_inference || Infinity;
+    await this.#run(settings.input_format_max_bytes_to_read_for_schema_inference, maxRows);
     return this;
   }
 
@@ -82,15 +82,15 @@ export class Survey {
   }
 
   /** It reads past its limits for as long as a later value might settle a doubt. */
-  async #run(mostBytes: number, mostRows: number): Promise<void> {
+  async #run(maxBytes: number, maxRows: number): Promise<void> {
     let sizeBytes = 0;
     for await (const { text, isLast } of this.#input.chunks(CHUNK_BYTES)) {
       for (let rest = text; rest.length > 0; ) rest = rest.subarray(this.#addRows(rest));
       sizeBytes += text.length;
       this.isComplete = isLast;
-      const isEnough = sizeBytes >= mostBytes || this.rowCount >= mostRows;
+      const isEnough = sizeBytes >= maxBytes || this.rowCount >= maxRows;
       if (isEnough && !this.#decide().some(({ doubt }) => doubt)) return;
-      await breathe();
+      await yieldIfDue();
     }
   }
 
@@ -121,8 +121,8 @@ export class Survey {
     // A key that is not UTF-8 never matches the name that is made of it.
     const fresh = keys.filter((key) => !this.columns.some(({ name }) => name === key));
     if (!this.#columnFor || fresh.length === 0) return false;
-    if (this.columns.length >= MOST_COLUMNS)
-      throw cannotInfer(this.#reading.place, `its objects have more than ${MOST_COLUMNS} different keys`);
+    if (this.columns.length >= MAX_COLUMNS)
+      throw cannotInfer(this.#reading.place, `its objects have more than ${MAX_COLUMNS} different keys`);
     for (const column of fresh.map(this.#columnFor)) {
       column.shape.hasNull = this.rowCount > 0 && !column.target;
       this.columns.push(column);

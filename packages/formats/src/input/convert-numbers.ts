@@ -5,7 +5,7 @@ import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { firstNonMember } from './members.js';
 
-const MOST_INT64_DIGITS = 18;
+const MAX_INT64_DIGITS = 18;
 
 export function scaleOf(type: DataType): number {
   return 'scale' in type ? type.scale : 0;
@@ -39,7 +39,7 @@ export function convertWholeColumn(
   if (!isFixed(from) || !isFixed(to) || !from.element || !to.element) return undefined;
   if (from.kind === 'Float' && to.kind === 'Float') return convertFloats(column, from, to, arena);
   const digits = scaleOf(to) - scaleOf(from);
-  if (!differsByScale(from, to) || Math.abs(digits) > MOST_INT64_DIGITS) return undefined;
+  if (!differsByScale(from, to) || Math.abs(digits) > MAX_INT64_DIGITS) return undefined;
   const multiplier = 10n ** BigInt(Math.max(digits, 0));
   const divisor = 10n ** BigInt(Math.max(-digits, 0));
   const [least, most] = storedRange(to).map((bound) => withinInt64((bound * divisor) / multiplier));

@@ -4,9 +4,10 @@ import { ByteReader } from '@mt/bytes';
 import { damageIn } from './damage.js';
 
 const MAGIC = 0x184d2204;
-const [HAS_BLOCK_CHECKSUMS, HAS_CONTENT_SIZE] = [0x10, 0x08];
+const HAS_BLOCK_CHECKSUMS = 0x10;
+const HAS_CONTENT_SIZE = 0x08;
 const IS_RAW = 2 ** 31;
-const LEAST_MATCH = 4;
+const MIN_MATCH = 4;
 /** Below this, a loop is quicker than a call. */
 const SHORT_COPY = 32;
 
@@ -14,7 +15,8 @@ const damaged = (): Error => damageIn('LZ4').bad('a frame is not valid');
 
 /** Gives the new end of the output. */
 function decodeBlock(block: Uint8Array, target: Uint8Array, start: number): number {
-  let [input, output] = [0, start];
+  let input = 0;
+  let output = start;
   function extended(length: number): number {
     for (let more = length === 15; more && input < block.length; more = block[input++] === 255) length += block[input];
     return length;
@@ -30,7 +32,7 @@ function decodeBlock(block: Uint8Array, target: Uint8Array, start: number): numb
     if (input === block.length) break;
     const distance = block[input] | (block[input + 1] << 8);
     input += 2;
-    const end = output + extended(token & 15) + LEAST_MATCH;
+    const end = output + extended(token & 15) + MIN_MATCH;
     if (distance === 0 || distance > output || end > target.length) throw damaged();
     for (; output < end; output++) target[output] = target[output - distance];
   }

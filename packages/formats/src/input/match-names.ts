@@ -2,11 +2,11 @@ import { MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import type { Reading } from './reading.js';
 
-const MOST_LISTED_NAMES = 12;
-const MOST_NAME_CHARACTERS = 60;
+const MAX_LISTED_NAMES = 12;
+const MAX_NAME_CHARACTERS = 60;
 
 export function listNames(names: readonly string[]): string {
-  const shown = names.slice(0, MOST_LISTED_NAMES).map((name) => JSON.stringify(name.slice(0, MOST_NAME_CHARACTERS)));
+  const shown = names.slice(0, MAX_LISTED_NAMES).map((name) => JSON.stringify(name.slice(0, MAX_NAME_CHARACTERS)));
   return shown.join(', ') + (names.length > shown.length ? ', …' : '');
 }
 

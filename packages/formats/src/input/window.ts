@@ -9,7 +9,7 @@ const MAX_READ_BYTES = 2 ** 24;
 /** The window grows by doubling, and its bytes are then sent, parsed and handed on. */
 const WINDOW_COPIES = 6;
 /** No row, value or piece of a column may be larger. It keeps every offset within 31 bits. */
-const MOST_WINDOW_BYTES = 2 ** 30;
+const MAX_WINDOW_BYTES = 2 ** 30;
 
 /** The next bytes of a source, held in the heap so that kernels can read them. */
 export class InputWindow {
@@ -50,10 +50,10 @@ export class InputWindow {
     this.#buffer.length -= this.#start;
     this.#start = 0;
     while (this.length < sizeBytes && !this.isLast) {
-      if (this.length >= MOST_WINDOW_BYTES)
+      if (this.length >= MAX_WINDOW_BYTES)
         throw new MergeTreeError('INCORRECT_DATA', `The data at byte ${this.offsetBytes} does not end within 1 GiB`);
       requireRoomFor(this.#source, this.length, WINDOW_COPIES);
-      const wantedBytes = Math.min(sizeBytes, MOST_WINDOW_BYTES) - this.length;
+      const wantedBytes = Math.min(sizeBytes, MAX_WINDOW_BYTES) - this.length;
       await this.#readUpTo(Math.min(Math.max(wantedBytes, READ_AHEAD_BYTES), MAX_READ_BYTES));
     }
   }

@@ -4,7 +4,7 @@ import { LINE_FEED } from '../text/cells.js';
 
 const [SPACE, QUOTE, COMMA, COLON, SEMICOLON, BACKSLASH] = [...' ",:;\\'].map((mark) => mark.charCodeAt(0));
 const [OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE] = [...'[]{}'].map((mark) => mark.charCodeAt(0));
-const MOST_KEY_BYTES = 16;
+const MAX_KEY_BYTES = 16;
 
 /** Rows are the items of the member `data`, or else the values of all members. */
 export type RowPlace = 'data' | 'members';
@@ -40,7 +40,7 @@ class Scanner {
 
   #inString(byte: number): void {
     if (byte === QUOTE && !this.#isEscaped) this.#isInString = false;
-    else if (this.#isInKey && this.#key.length < MOST_KEY_BYTES) this.#key += String.fromCharCode(byte);
+    else if (this.#isInKey && this.#key.length < MAX_KEY_BYTES) this.#key += String.fromCharCode(byte);
     this.#isEscaped = byte === BACKSLASH && !this.#isEscaped;
   }
 

@@ -43,7 +43,8 @@ export function joinTexts(pieces: readonly (StringColumn | string)[], rowCount: 
     sizeBytes += bytes.length * (isConstant ? rowCount : 1);
     return [arena.address(offsets), arena.address(bytes), Number(!isConstant)];
   });
-  const [offsets, bytes] = [arena.array(Uint32Array, rowCount + 1), arena.array(Uint8Array, sizeBytes)];
+  const offsets = arena.array(Uint32Array, rowCount + 1);
+  const bytes = arena.array(Uint8Array, sizeBytes);
   kernels.concatStrings(
     arena.address(Uint32Array.from(operands)),
     used.length,
@@ -74,14 +75,13 @@ function escapedStrings(format: Formatter): ColumnTexts {
   return (given, arena) => {
     escapes ??= concatBytes(Array.from({ length: 256 }, (_, byte) => entryFor(byte)));
     const column = given as StringColumn;
-    const [table, source] = [arena.address(escapes), arena.address(column.bytes)];
+    const table = arena.address(escapes);
+    const source = arena.address(column.bytes);
     const sizeBytes = kernels.measureEscaped(source, column.bytes.length, table);
     if (sizeBytes < 0) return byValue(types.String, format)(column, arena);
     if (sizeBytes === column.bytes.length) return joinTexts([quote, column, quote], column.length, arena);
-    const [offsets, bytes] = [
-      arena.array(Uint32Array, column.length + 1),
-      arena.array(Uint8Array, sizeBytes + ESCAPE_BYTES),
-    ];
+    const offsets = arena.array(Uint32Array, column.length + 1);
+    const bytes = arena.array(Uint8Array, sizeBytes + ESCAPE_BYTES);
     kernels.escapeStrings(
       arena.address(column.offsets),
       source,
@@ -111,7 +111,8 @@ function quickTexts(type: DataType, format: Formatter, timeZone: string): Column
     return enclosed(plain, type, format, timeZone);
   if (type.name !== 'Float64') return undefined;
   // JSON has no text for infinity or NaN.
-  const [finite, any] = [enclosed(plain, type, format, timeZone), byValue(type, format)];
+  const finite = enclosed(plain, type, format, timeZone);
+  const any = byValue(type, format);
   return (column, arena) =>
     ((column as FixedColumn<Float64Array>).data.every(Number.isFinite) ? finite : any)(column, arena);
 }

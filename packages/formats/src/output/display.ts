@@ -30,7 +30,8 @@ export function displayWidth(text: string): number {
 
 /** As much of the start of a text as fits a width. */
 export function cutToWidth(text: string, width: number): string {
-  let [length, used] = [0, 0];
+  let length = 0;
+  let used = 0;
   for (const character of text) {
     used += characterWidth(character);
     if (used > width) break;

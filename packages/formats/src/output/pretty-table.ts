@@ -24,9 +24,9 @@ interface CellLine {
 
 const BLANK_LINE: CellLine = { before: ' ', text: '', after: ' ' };
 
-function cellLines(cell: string, mostWidth: number): CellLine[] {
+function cellLines(cell: string, maxWidth: number): CellLine[] {
   return cell.split('\n').map((line, index, lines) => {
-    const text = line.length * 2 > mostWidth ? cutToWidth(line, mostWidth) : line;
+    const text = line.length * 2 > maxWidth ? cutToWidth(line, maxWidth) : line;
     const ending = index < lines.length - 1 ? '↴' : ' ';
     return { before: index > 0 ? '↳' : ' ', text, after: text === line ? ending : '⋯' };
   });
@@ -36,11 +36,11 @@ class Table {
   readonly #columns: readonly TableColumn[];
   readonly #widths: readonly number[];
 
-  constructor(columns: readonly TableColumn[], rows: readonly CellLine[][][], mostPadding: number, settings: Settings) {
+  constructor(columns: readonly TableColumn[], rows: readonly CellLine[][][], maxPadding: number, settings: Settings) {
     const valueWidths = columns.map((_, index) => {
       let width = 0;
       for (const row of rows) for (const { text } of row[index]) width = Math.max(width, displayWidth(text));
-      return Math.min(width, mostPadding);
+      return Math.min(width, maxPadding);
     });
     this.#columns = columns.map((column, index) => ({
       ...column,
@@ -99,8 +99,8 @@ export function drawTable(
   note = '',
 ): string {
   const isOneValue = rows.length === 1 && columns.length === 1;
-  const mostWidth = (!isOneValue && settings.output_format_pretty_max_value_width) || Infinity;
-  const cells = rows.map((row) => row.cells.map((cell) => cellLines(cell, mostWidth)));
+  const maxWidth = (!isOneValue && settings.output_format_pretty_max_value_width) || Infinity;
+  const cells = rows.map((row) => row.cells.map((cell) => cellLines(cell, maxWidth)));
   const table = new Table(
     columns,
     cells,

@@ -11,14 +11,14 @@ import { rowLister } from './vertical.js';
 
 const MAGNITUDES = ['', ' thousand', ' million', ' billion', ' trillion', ' quadrillion'];
 /** A larger number is more likely a hash. */
-const MOST_QUANTITY = 1e17;
+const MAX_QUANTITY = 1e17;
 
 /** A result that is one large number also gets it in words. */
 function largeNumberNote(fields: readonly Field[], rows: readonly TableRow[], settings: Settings): string {
   if (fields.length !== 1 || rows.length !== 1 || !isNumber(unwrapType(fields[0].type))) return '';
   const number = Number(rows[0].cells[0]);
   const least = settings.output_format_pretty_single_large_number_tip_threshold;
-  if (least === 0 || !(Math.abs(number) > least && Math.abs(number) <= MOST_QUANTITY)) return '';
+  if (least === 0 || !(Math.abs(number) > least && Math.abs(number) <= MAX_QUANTITY)) return '';
   const magnitude = MAGNITUDES.findLastIndex((_, index) => Math.abs(number) >= 1000 ** index);
   return ` -- ${(number / 1000 ** magnitude).toFixed(2)}${MAGNITUDES[magnitude]}`;
 }
@@ -39,8 +39,8 @@ function isBetterListed(table: string, rows: readonly TableRow[], settings: Sett
 function prettyWriter(fields: readonly Field[], options: FormatOptions, style: TableStyle): FormatWriter {
   const settings = settingsOf(options);
   const formatters = fields.map(({ type }) => displayFormatter(type, options.timeZone));
-  const mostRows = Math.max(settings.output_format_pretty_max_rows, 1);
-  const headCount = Math.ceil(mostRows / 2);
+  const maxRows = Math.max(settings.output_format_pretty_max_rows, 1);
+  const headCount = Math.ceil(maxRows / 2);
   const rows: TableRow[] = [];
   let rowCount = 0;
   const columns = fields.map(({ name, type }) => ({
@@ -65,12 +65,12 @@ function prettyWriter(fields: readonly Field[], options: FormatOptions, style: T
     start: () => new Uint8Array(),
     write(block) {
       const readers = cellReaders(block, fields, formatters);
-      const tailStart = block.rowCount - (mostRows - headCount);
+      const tailStart = block.rowCount - (maxRows - headCount);
       for (let row = 0; row < block.rowCount; row++) {
         if (rows.length < headCount || row >= tailStart)
           rows.push({ number: rowCount + row + 1, cells: readers.map((read) => read(row)) });
       }
-      rows.splice(headCount, rows.length - mostRows);
+      rows.splice(headCount, rows.length - maxRows);
       rowCount += block.rowCount;
       return new Uint8Array();
     },

@@ -64,7 +64,7 @@ export interface RowLayout {
 }
 
 /** Below this, setting kernels up costs more than they save. */
-const FEWEST_UNIFORM_ROWS = 256;
+const MIN_UNIFORM_ROWS = 256;
 /** Few enough that their text stays in the cache. */
 const UNIFORM_BATCH_ROWS = 4096;
 /** It is no byte, so no fixed text holds it. */
@@ -108,7 +108,7 @@ export function rowWriter(fields: readonly Field[], layout: RowLayout): FormatWr
   return {
     start: () => encodeLatin1(layout.start ?? ''),
     write(block) {
-      const isUniform = uniform && block.rowCount >= FEWEST_UNIFORM_ROWS;
+      const isUniform = uniform && block.rowCount >= MIN_UNIFORM_ROWS;
       const singleCount = isUniform ? Number(rowCount === 0) : block.rowCount;
       const readers = cellReaders(block, fields, formatters);
       const writer = new ByteWriter();

@@ -61,7 +61,8 @@ export function withTimeStyles(format: Format): Format {
     const changes = given.map(({ type }) => restyled(type, style));
     const fields = given.map(({ name }, index) => ({ name, type: changes[index][0] }));
     function columnOf(column: Column, index: number): Column {
-      const [[type, convert], own] = [changes[index], given[index].type];
+      const [type, convert] = changes[index];
+      const own = given[index].type;
       return type === own ? column : columnFromValues(type, columnValues(column, own).map(convert));
     }
     const restyle = ({ rowCount, columns }: Block): Block => ({ rowCount, fields, columns: columns.map(columnOf) });

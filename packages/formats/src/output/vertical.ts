@@ -16,17 +16,17 @@ export function rowLister(fields: readonly Field[], settings: Settings): (title:
 
 export function verticalWriter(fields: readonly Field[], options: FormatOptions): FormatWriter {
   const settings = settingsOf(options);
-  const mostRows = settings.output_format_pretty_max_rows;
+  const maxRows = settings.output_format_pretty_max_rows;
   const list = rowLister(fields, settings);
   const titled = (title: string, cells: RowCells): string => byteText(list(title, cells));
   let isCut = false;
   return rowWriter(fields, {
     formatters: fields.map(({ type }) => displayFormatter(type, options.timeZone)),
     row(cells, rowIndex) {
-      isCut = rowIndex >= mostRows;
-      return rowIndex < mostRows ? (rowIndex > 0 ? '\n' : '') + titled(`Row ${rowIndex + 1}:`, cells) : '';
+      isCut = rowIndex >= maxRows;
+      return rowIndex < maxRows ? (rowIndex > 0 ? '\n' : '') + titled(`Row ${rowIndex + 1}:`, cells) : '';
     },
-    afterRows: () => (isCut ? `\nShowed first ${mostRows}.\n` : ''),
+    afterRows: () => (isCut ? `\nShowed first ${maxRows}.\n` : ''),
     totals: (cells) => `\n\n${titled('Totals:', cells)}`,
     extremes: (least, greatest) => `\n${titled('Min:', least)}\n${titled('Max:', greatest)}`,
   });

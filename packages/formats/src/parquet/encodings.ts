@@ -18,14 +18,14 @@ export const Encoding = {
   splitBytes: 9,
 } as const;
 
-const MOST_FIXED_BYTES = 0xffffff;
+const MAX_FIXED_BYTES = 0xffffff;
 const WIDTHS: Readonly<Record<string, number>> = { BOOLEAN: 1, INT32: 4, INT64: 8, INT96: 12, FLOAT: 4, DOUBLE: 8 };
 
 /** Bytes in one value, or `undefined` for strings. */
 function physicalWidth({ type, type_length: length }: SchemaElement): number | undefined {
   if (type === 'BYTE_ARRAY') return undefined;
   const width =
-    type === 'FIXED_LEN_BYTE_ARRAY' ? checkedCount('a fixed length', length, MOST_FIXED_BYTES) : WIDTHS[type ?? ''];
+    type === 'FIXED_LEN_BYTE_ARRAY' ? checkedCount('a fixed length', length, MAX_FIXED_BYTES) : WIDTHS[type ?? ''];
   if (!width) throw badParquet('a column has no known type');
   return width;
 }

@@ -5,8 +5,8 @@ import type { FileMetaData, RowGroup as RowGroupMetadata, SchemaElement } from '
 import { badParquet, checkedCount, decoding } from './damage.js';
 
 const TRAILER_BYTES = 8;
-const MOST_DEPTH = 100;
-const MOST_VALUES = 2 ** 28;
+const MAX_DEPTH = 100;
+const MAX_VALUES = 2 ** 28;
 
 export interface SchemaNode {
   readonly element: SchemaElement;
@@ -42,10 +42,11 @@ export interface Footer {
 }
 
 function schemaTree(elements: readonly SchemaElement[]): SchemaNode {
-  let [next, leafCount] = [0, 0];
+  let next = 0;
+  let leafCount = 0;
   function readNode(depth: number, definitionAbove: number, repetitionAbove: number): SchemaNode {
     const element = elements[next++];
-    if (typeof element?.name !== 'string' || depth > MOST_DEPTH) throw badParquet('the schema is not a tree');
+    if (typeof element?.name !== 'string' || depth > MAX_DEPTH) throw badParquet('the schema is not a tree');
     const definition = definitionAbove + Number(depth > 0 && element.repetition_type !== 'REQUIRED');
     const repetition = repetitionAbove + Number(depth > 0 && element.repetition_type === 'REPEATED');
     const firstLeaf = leafCount;
@@ -76,12 +77,12 @@ function rowGroupOf(group: RowGroupMetadata, leafCount: number, fileBytes: numbe
       offsetBytes,
       sizeBytes: Math.min(sizeBytes + slackBytes, fileBytes - offsetBytes),
       rawBytes: checkedCount('the raw size of a column', chunk.total_uncompressed_size, Number.MAX_SAFE_INTEGER),
-      entryCount: checkedCount('the values of a column', chunk.num_values, MOST_VALUES),
+      entryCount: checkedCount('the values of a column', chunk.num_values, MAX_VALUES),
       codec: chunk.codec,
       isFull: chunk.statistics?.null_count === 0n,
     };
   });
-  return { rowCount: checkedCount('the rows of a row group', group.num_rows, MOST_VALUES), chunks };
+  return { rowCount: checkedCount('the rows of a row group', group.num_rows, MAX_VALUES), chunks };
 }
 
 async function readTail(file: ReadableFile, sizeBytes: number): Promise<Uint8Array<ArrayBuffer>> {

@@ -4,7 +4,7 @@
 // The header may hold a CRC-32 of the body.
 // Levels are left out where their greatest is 0. Defined in parquet.thrift of the Apache Parquet format.
 import { ByteReader, notSupported } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import { type Column, concatColumns } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -164,10 +164,11 @@ export async function readDataPage(
 /** `bytes` are the chunk's, in the heap. */
 export async function readLeaf(bytes: Uint8Array, chunk: Chunk, node: SchemaNode, arena: Arena): Promise<Leaf> {
   const { repetitions, definitions } = newLevels(node, chunk.entryCount, arena);
-  const [reader, pageArena] = [new ByteReader(bytes), arena.child()];
+  const reader = new ByteReader(bytes);
+  const pageArena = arena.child();
   const pieces: Column[] = [];
   let dictionary: Column | undefined;
-  for (let done = 0; done < chunk.entryCount; pageArena.release(), await breathe()) {
+  for (let done = 0; done < chunk.entryCount; pageArena.release(), await yieldIfDue()) {
     if (reader.remaining === 0) throw badParquet(`the values of a column: expected ${chunk.entryCount}, found ${done}`);
     const page = await nextPage(reader, chunk);
     dictionary = (await readDictionary(page, chunk, node, arena, pageArena)) ?? dictionary;

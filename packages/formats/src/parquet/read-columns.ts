@@ -1,6 +1,6 @@
 // Reads some columns of one row group, on whichever thread it is asked to.
 import { type Portable, type ReadableFile, revive } from '@mt/bytes';
-import { allEnded, breathe } from '@mt/bytes/internal';
+import { allEnded, yieldIfDue } from '@mt/bytes/internal';
 import { sliceColumn } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { InputBlock } from '../format.js';
@@ -67,7 +67,7 @@ async function readPieces(
       for (const size of blockSizes(request.rowCount)) {
         pieces.push(convertToField(sliceColumn(column, start, start + size, arena), type, field, request));
         start += size;
-        await breathe();
+        await yieldIfDue();
       }
       all.push(pieces);
     }

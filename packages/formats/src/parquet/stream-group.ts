@@ -1,6 +1,6 @@
 // Reads a row group that is too large to hold, a block at a time from all its columns at once.
 import type { ReadableFile } from '@mt/bytes';
-import { breathe, memoryLimitError } from '@mt/bytes/internal';
+import { memoryLimitError, yieldIfDue } from '@mt/bytes/internal';
 import type { Field } from '@mt/columns';
 import { flatBlockBytes } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
@@ -75,7 +75,7 @@ export async function* streamGroup(
       const columns: InputColumn[][] = [];
       for (const cursor of cursors) {
         columns.push(await cursor.take(start, rowCount, request));
-        await breathe();
+        await yieldIfDue();
       }
       const heldBytes = leaves.reduce((total, leaf) => total + leaf.heldBytes, 0);
       if (heldBytes > limitBytes + UNCOUNTED_BYTES)

@@ -146,7 +146,8 @@ function byItems(type: ArrayType, options: CellOptions): PlainParser {
   const parseRows = byRow(type, options);
   const itemKinds = itemKindsOf(type.item, options);
   return (cells, absent, arena) => {
-    const [source, count] = [cells.byteOffset, absent.length];
+    const source = cells.byteOffset;
+    const count = absent.length;
     const offsets = arena.array(Uint32Array, count + 1);
     const sizeBytes = kernels.measureCells(source, count, offsets.byteOffset);
     // An item takes a character at least, and so does the comma or bracket after it.
@@ -195,7 +196,8 @@ export function cellParser(type: DataType, options: CellOptions, isField = true)
   const refusesNull = !isNullable(type) && !options.settings.input_format_null_as_default;
   return (cells, arena) => {
     const count = cellCount(cells);
-    const [absent, missing] = [arena.array(Uint8Array, count), arena.array(Uint8Array, count)];
+    const absent = arena.array(Uint8Array, count);
+    const missing = arena.array(Uint8Array, count);
     kernels.maskAbsentCells(cells.byteOffset, count, emptyIsMissing, absent.byteOffset, missing.byteOffset);
     const nullRow = refusesNull ? absent.findIndex((isAbsent, row) => isAbsent > missing[row]) : -1;
     if (nullRow >= 0) throw nullNotAllowed(nullRow, type);

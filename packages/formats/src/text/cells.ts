@@ -27,7 +27,7 @@ export const SplitFlag = {
   quotesNull: 1024,
 } as const;
 
-export const MOST_UNKNOWN_KEYS = 32;
+export const MAX_UNKNOWN_KEYS = 32;
 
 export const SPLIT_FIELDS = [
   'position',

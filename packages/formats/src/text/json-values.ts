@@ -108,7 +108,8 @@ function mapReader(type: MapType, options: ConvertOptions): JsonReader {
   const readValue = jsonReader(type.value, options);
   return (cursor) =>
     readMembers(cursor, (text) => {
-      const [key, value] = [parseKey(text), readValue(cursor)];
+      const key = parseKey(text);
+      const value = readValue(cursor);
       return key === undefined || value === undefined ? undefined : [key, value];
     });
 }

@@ -1,6 +1,6 @@
 // Parses some whole rows of text into blocks, on whichever thread it is asked to.
 import { concatBytes, type Portable, type ReadableFile, revive } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import { concatColumns, copyColumn, type Field } from '@mt/columns';
 import { Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -10,7 +10,7 @@ import { BLOCK_ROWS, type InputColumn, inputBlock } from '../input/blocks.js';
 import type { ConvertOptions } from '../input/convert.js';
 import { withDictionaries } from '../input/dictionaries.js';
 import { type CellParser, cellParser, type ParsedCells } from './cell-parser.js';
-import { countLines, MOST_UNKNOWN_KEYS } from './cells.js';
+import { countLines, MAX_UNKNOWN_KEYS } from './cells.js';
 import { type Dialect, isJson } from './dialect.js';
 import { refusingChanges } from './late-values.js';
 import { inNotation, statedNotation } from './notation.js';
@@ -19,12 +19,12 @@ import { joinLeaves, leavesOf } from './tuple-leaves.js';
 
 /** Few enough that a batch's text and cells stay in the cache while each column is parsed. */
 const BATCH_ROWS = 2000;
-const MOST_BATCH_CELLS = 2 ** 20;
+const MAX_BATCH_CELLS = 2 ** 20;
 /** A bad row costs the parsing of those after it, so near one the steps are short. */
 const ROWS_AFTER_FAILURE = 16;
 
 export function batchRowsFor(slotCount: number): number {
-  return Math.min(BATCH_ROWS, Math.ceil(MOST_BATCH_CELLS / slotCount));
+  return Math.min(BATCH_ROWS, Math.ceil(MAX_BATCH_CELLS / slotCount));
 }
 
 /** All that is needed to parse any rows of one input, as plain data. */
@@ -137,7 +137,7 @@ function* addRows(splitter: Splitter, builder: BlockBuilder): Generator<TextFail
 
 /** `text` lies in the heap. */
 export async function parseChunk(text: Uint8Array, plan: TextPlan): Promise<ParsedChunk> {
-  const { input_format_allow_errors_num: mostBadRows, input_format_allow_errors_ratio: mostBadShare } = plan.settings;
+  const { input_format_allow_errors_num: maxBadRows, input_format_allow_errors_ratio: maxBadShare } = plan.settings;
   const arena = new Arena();
   try {
     const splitter = new Splitter(text, plan.dialect, plan.slots, batchRowsFor(plan.slots.length), arena);
@@ -147,10 +147,10 @@ export async function parseChunk(text: Uint8Array, plan: TextPlan): Promise<Pars
     let badRows: BadRows | undefined;
     for (const failure of addRows(splitter, builder)) {
       if (failure) badRows = { count: (badRows?.count ?? 0) + 1, first: badRows?.first ?? failure, last: failure };
-      if (badRows && badRows.count > mostBadRows && mostBadShare === 0) break;
-      if (unknownKeys.size < MOST_UNKNOWN_KEYS) for (const key of splitter.unknownKeys) unknownKeys.add(key);
+      if (badRows && badRows.count > maxBadRows && maxBadShare === 0) break;
+      if (unknownKeys.size < MAX_UNKNOWN_KEYS) for (const key of splitter.unknownKeys) unknownKeys.add(key);
       if (builder.rowCount >= BLOCK_ROWS) blocks.push(builder.finish());
-      await breathe();
+      await yieldIfDue();
     }
     if (builder.rowCount > 0) blocks.push(builder.finish());
     const { emptyRowCount } = splitter;

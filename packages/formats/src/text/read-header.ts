@@ -13,7 +13,7 @@ import { leavesOf } from './tuple-leaves.js';
 
 const HEADER_BYTES = 65536;
 const WIDTH_BYTES = 1024 * 1024;
-const MOST_HEADER_FIELDS = 100_000;
+const MAX_HEADER_FIELDS = 100_000;
 const HEADER_SLOT: Field = { name: '', type: types.String };
 
 export interface HeaderRow {
@@ -32,7 +32,7 @@ export async function peekRow(
     const counter = new Splitter(text, dialect, [], 1, arena);
     counter.next();
     const fieldCount = counter.wrongFieldCount;
-    if (fieldCount === undefined || fieldCount > MOST_HEADER_FIELDS) return undefined;
+    if (fieldCount === undefined || fieldCount > MAX_HEADER_FIELDS) return undefined;
     const slots: Slot[] = new Array(fieldCount).fill(HEADER_SLOT);
     const splitter = new Splitter(text, dialect, slots, 1, arena);
     splitter.next();
@@ -54,7 +54,7 @@ export async function peekWidth(input: TextInput): Promise<number> {
       width = Math.max(width, counter.wrongFieldCount ?? 0);
       if (counter.failure()) counter.skipBadRow();
     }
-    return Math.min(width, MOST_HEADER_FIELDS);
+    return Math.min(width, MAX_HEADER_FIELDS);
   });
 }
 
@@ -95,7 +95,8 @@ export function undecidedTypes(texts: readonly string[], dialect: Dialect): Merg
 
 /** As in ClickHouse, a first row is a header if it holds only names of columns, or the names of them all. */
 function looksLikeNames(texts: readonly string[], fields: readonly Field[], known: readonly Field[]): boolean {
-  const [names, given] = [new Set(known.map(({ name }) => name)), new Set(texts)];
+  const names = new Set(known.map(({ name }) => name));
+  const given = new Set(texts);
   const isAllNames = given.size === texts.length && texts.every((text) => names.has(text));
   return isAllNames || fields.every(({ name }) => given.has(name));
 }

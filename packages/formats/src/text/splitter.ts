@@ -9,7 +9,7 @@ import {
   cellBytes,
   countLines,
   LINE_FEED,
-  MOST_UNKNOWN_KEYS,
+  MAX_UNKNOWN_KEYS,
   PROBLEMS,
   SPLIT_FIELDS,
 } from './cells.js';
@@ -39,7 +39,7 @@ export interface TextFailure {
   readonly column?: string;
 }
 
-const MOST_SHOWN_BYTES = 100;
+const MAX_SHOWN_BYTES = 100;
 
 const EXPECTATIONS = {
   openQuote: 'A quote is not closed',
@@ -102,7 +102,7 @@ export class Splitter {
     this.#cells = arena.array(Uint32Array, slots.length * rowCapacity * CELL_WORDS);
     this.#rowStarts = arena.array(Uint32Array, rowCapacity);
     this.#scratch = arena.allocate(text.length);
-    this.#unknownKeys = arena.array(Uint32Array, MOST_UNKNOWN_KEYS * CELL_WORDS);
+    this.#unknownKeys = arena.array(Uint32Array, MAX_UNKNOWN_KEYS * CELL_WORDS);
     const nullText = encodeUtf8(dialect.nullText);
     const request: Partial<Record<SplitField, number>> = {
       position: text.byteOffset,
@@ -170,7 +170,8 @@ export class Splitter {
   failure(): TextFailure | undefined {
     const problem = PROBLEMS[this.#get('problem')];
     if (!problem) return undefined;
-    const [position, slot] = [this.#get('problemPosition'), this.#get('problemSlot')];
+    const position = this.#get('problemPosition');
+    const slot = this.#get('problemSlot');
     const place = { line: this.#lineAt(position), column: this.#slots[slot]?.name };
     const found = this.#showFrom(position);
     if (problem === 'fieldCount') {
@@ -200,8 +201,8 @@ export class Splitter {
   #showFrom(address: number): string {
     const rest = this.#text.subarray(address - this.#text.byteOffset);
     if (rest.length === 0) return 'the end of the data';
-    const [line, ...others] = decodeUtf8(rest.subarray(0, MOST_SHOWN_BYTES)).split(/\r?\n/);
-    const isCut = others.length === 0 && rest.length > MOST_SHOWN_BYTES;
+    const [line, ...others] = decodeUtf8(rest.subarray(0, MAX_SHOWN_BYTES)).split(/\r?\n/);
+    const isCut = others.length === 0 && rest.length > MAX_SHOWN_BYTES;
     return `'${line.replace(/\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1))}'${isCut ? '…' : ''}`;
   }
 }

@@ -74,7 +74,8 @@ function cutIPv6(address: Uint8Array, ofIPv6: number, ofIPv4: number): string {
 
 function isInRange(address: string, range: string): boolean {
   const [, network = '', bits] = /^([^/]*)\/(\d+)$/.exec(range) ?? [];
-  const [own, other] = [parseIPv6(address), parseIPv6(network)];
+  const own = parseIPv6(address);
+  const other = parseIPv6(network);
   const prefix = Number(bits) + (network.includes(':') ? 0 : 96);
   if (!own || !other || prefix > 128)
     throw new BadValue(`'${own ? range : address}' cannot be read`, 'CANNOT_PARSE_TEXT');

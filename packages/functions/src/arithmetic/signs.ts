@@ -82,7 +82,8 @@ export const signFunctions: readonly ScalarFunction[] = [
     arity: 1,
     bind(call) {
       call.expect(0, isNumber, 'a number');
-      const [value, zero] = [argumentTerm(call, 0), constantTerm(types.UInt8, 0)];
+      const value = argumentTerm(call, 0);
+      const zero = constantTerm(types.UInt8, 0);
       // NaN is not zero, and not negative.
       const [isNonZero, isNegative] = ['notEquals', 'less'].map((name) => callTerm(call, name, value, zero));
       const sign = callTerm(

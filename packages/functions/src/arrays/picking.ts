@@ -14,7 +14,8 @@ export function sliceArrays(
   arena: Arena,
   bounds: (row: number, size: number) => readonly [start: number, end: number],
 ): ArrayColumn {
-  const [rows, ends] = [arena.array(Uint32Array, items.length), arena.zeros(Uint32Array, length + 1)];
+  const rows = arena.array(Uint32Array, items.length);
+  const ends = arena.zeros(Uint32Array, length + 1);
   for (let row = 0, kept = 0; row < length; row++) {
     const range = bounds(row, offsets[row + 1] - offsets[row]);
     for (let item = range[0]; item < range[1]; item++) rows[kept++] = offsets[row] + item;
@@ -65,8 +66,10 @@ export function joinStrings(
   arena: Arena,
 ): StringColumn {
   const strings = stringsOf(items, arena);
-  const [pieces, ends] = [new Pieces(strings.length * 2, arena), arena.zeros(Uint32Array, length + 1)];
-  const [source, between] = [strings.bytes.byteOffset, arena.address(separator)];
+  const pieces = new Pieces(strings.length * 2, arena);
+  const ends = arena.zeros(Uint32Array, length + 1);
+  const source = strings.bytes.byteOffset;
+  const between = arena.address(separator);
   for (let row = 0; row < length; row++) {
     for (let item = offsets[row]; item < offsets[row + 1]; item++) {
       if (item > offsets[row]) pieces.add(between, 0, separator.length);

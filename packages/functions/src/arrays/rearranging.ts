@@ -29,7 +29,7 @@ import { bindMarking } from './search.js';
 import { zipped } from './sets.js';
 import { arraysOf, itemTypeOf, keepMarked } from './shape.js';
 
-const MOST_MADE_ITEMS = 10_000_000;
+const MAX_MADE_ITEMS = 10_000_000;
 
 function firstType({ types: [type] }: Call): DataType {
   return type;
@@ -72,7 +72,7 @@ function shingles(items: Value[], size: number): Value[][] {
 }
 
 function repeated(count: number, item: Value): Value[] {
-  if (count < 0 || count > MOST_MADE_ITEMS)
+  if (count < 0 || count > MAX_MADE_ITEMS)
     throw new BadValue(`an array cannot have ${count} items`, 'TOO_LARGE_ARRAY_SIZE');
   return new Array<Value>(count).fill(item);
 }

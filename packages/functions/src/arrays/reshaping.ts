@@ -38,7 +38,7 @@ import { addressesOf, lengthsOf, stringsOf } from '../vectors/strings.js';
 import { concatArrays, joinStrings, markFirstItems, reverseArrays, sliceArrays } from './picking.js';
 import { arraysOf, isArray, itemTypeOf, keepMarked, offsetsOfMarked } from './shape.js';
 
-const MOST_ITEMS_IN_ONE_ARRAY = 10_000_000;
+const MAX_ITEMS_IN_ONE_ARRAY = 10_000_000;
 
 export function bindArrayConcat(call: Call): Implementation {
   call.expectAll(isArray, 'an array');
@@ -93,7 +93,7 @@ function bindResize(call: Call): Implementation {
   const fallback = call.args.length > 2 ? null : defaultValue(itemTypeOf(call, 0));
   const resized = bindWithItem(call, 2, (items, size, filler = fallback) => {
     const length = Math.abs(Number(size));
-    if (length > MOST_ITEMS_IN_ONE_ARRAY) throw call.error('TOO_LARGE_ARRAY_SIZE', `${length} items are too many`);
+    if (length > MAX_ITEMS_IN_ONE_ARRAY) throw call.error('TOO_LARGE_ARRAY_SIZE', `${length} items are too many`);
     const padding: Value[] = new Array(Math.max(length - items.length, 0)).fill(filler);
     return Number(size) < 0 ? padding.concat(items.slice(-length)) : items.slice(0, length).concat(padding);
   });

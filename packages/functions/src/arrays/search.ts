@@ -36,7 +36,7 @@ import { lengthsOf } from '../vectors/strings.js';
 import { arraysOf, isArray, itemTypeOf, offsetsOfMarked, positionsOfMarked } from './shape.js';
 
 /** So few constant items are sought one by one, each in all the arrays at once. */
-const MOST_SEARCHES = 32;
+const MAX_SEARCHES = 32;
 const COMPARISON_STEPS = 16;
 
 type Summary = (offsets: Uint32Array, mask: Uint8Array, arena: Arena) => Column;
@@ -107,7 +107,7 @@ function search(name: string, description: string, type: DataType, summarize: Su
 
 /** Tells whether a value is among the items. Where both are many, the items are sorted first. */
 function finderIn(items: readonly Value[], searchCount: number): (value: Value) => boolean {
-  if (Math.min(items.length, searchCount) <= MOST_SEARCHES)
+  if (Math.min(items.length, searchCount) <= MAX_SEARCHES)
     return (value) => items.some((item) => compareValues(item, value) === 0);
   const compare = (left: Value, right: Value): number => {
     spend(COMPARISON_STEPS);
@@ -125,7 +125,7 @@ function subsetTest(name: string, description: string, quantifier: 'some' | 'eve
   const bind = (call: Call): Implementation => {
     const general = bindArrayTest(call, holds);
     const sought = call.args[1].constant as Value[] | undefined;
-    if (!sought?.length || sought.length > MOST_SEARCHES) return general;
+    if (!sought?.length || sought.length > MAX_SEARCHES) return general;
     const searches = sought.map((value) =>
       callTerm(call, 'has', argumentTerm(call, 0), constantTerm(itemTypeOf(call, 1), value)),
     );

@@ -173,7 +173,8 @@ function bindRanked(call: Call, isDense: boolean): Implementation {
   const sources = call.types.flatMap((type, index) =>
     isArray(type) ? [{ index, depth: depthAt(index + 1, depthOf(type)) }] : [],
   );
-  const [restartDepth, deepest] = [depthAt(0, 1), Math.max(0, ...sources.map(({ depth }) => depth))];
+  const restartDepth = depthAt(0, 1);
+  const deepest = Math.max(0, ...sources.map(({ depth }) => depth));
   if (restartDepth > deepest) throw call.error('BAD_ARGUMENTS', `no array has the depth ${restartDepth}`);
   const visit = (values: Value[], level: number, outer: (value: Value) => number): Result => {
     if (level === deepest) return outer(values);

@@ -14,7 +14,7 @@ import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 
-const MOST_ITEMS = 2 ** 27;
+const MAX_ITEMS = 2 ** 27;
 
 export function isArray(type: DataType): type is ArrayType {
   return type.kind === 'Array';
@@ -50,9 +50,9 @@ export function offsetsFromSizes(
   const offsets = arena.zeros(Uint32Array, rowCount + 1);
   for (let row = 0, total = 0; row < rowCount; row++) {
     total += sizeOf(row);
-    if (total > MOST_ITEMS) {
+    if (total > MAX_ITEMS) {
       askForFewerRows((total * rowCount) / (row + 1));
-      throw call.error('ARGUMENT_OUT_OF_BOUND', `a block of arrays would have more than ${MOST_ITEMS} items`);
+      throw call.error('ARGUMENT_OUT_OF_BOUND', `a block of arrays would have more than ${MAX_ITEMS} items`);
     }
     offsets[row + 1] = total;
   }

@@ -124,7 +124,8 @@ function bindDotProduct(call: Call): Implementation {
     if (products.length === 0) throw call.illegalTypes();
     return asImplementation(products.reduce((total, product) => callTerm(call, 'plus', total, product)));
   }
-  const [left, right] = [itemTypeOf(call, 0), itemTypeOf(call, 1)];
+  const left = itemTypeOf(call, 0);
+  const right = itemTypeOf(call, 1);
   if (!isIntegerOrFloat(left) || !isIntegerOrFloat(right)) throw call.illegalTypes();
   const type = left.name === 'Float32' && right.name === 'Float32' ? left : sumType(left, right, false);
   if (type.kind === 'Float') return bindFormula(call, [ARRAY, ARRAY], type, dot);

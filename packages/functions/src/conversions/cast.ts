@@ -82,7 +82,8 @@ export function bindCast(
     timeZone,
   });
   const losesNulls = isNullable(from) && !isNullable(to);
-  const [source, target] = [unwrapType(from), unwrapType(to)];
+  const source = unwrapType(from);
+  const target = unwrapType(to);
   return {
     type: to,
     canThrow: !mode.lenient && (mode.exact || losesNulls || !neverFails(source, target)),

@@ -10,8 +10,8 @@ import { rowByRow, withFastPath } from '../define/templates.js';
 import { addToNumbers, type Clock } from './clock.js';
 
 /** With fewer rows, as when an index asks about one value, preparing a block costs more than it saves. */
-export const LEAST_KERNEL_ROWS = 8;
-const MOST_DAYS_PER_ROW = 8;
+export const MIN_KERNEL_ROWS = 8;
+const MAX_DAYS_PER_ROW = 8;
 
 interface DayTable {
   readonly firstDay: number;
@@ -47,13 +47,14 @@ export function bindByDay(
   const general = rowByRow(call, type, (...values: Value[]) => compute(clock.day(values[index])));
   return withFastPath(general, (columns, rowCount, arena) => {
     const days =
-      rowCount >= LEAST_KERNEL_ROWS && columns[index].kind !== 'constant' && clock.localDays(columns[index], arena);
+      rowCount >= MIN_KERNEL_ROWS && columns[index].kind !== 'constant' && clock.localDays(columns[index], arena);
     if (!days) return undefined;
     if (!table || days.firstDay < table.firstDay || days.lastDay > table.lastDay) {
       // Some room on both sides lets the following blocks use the same table.
       const margin = (days.lastDay - days.firstDay) >> 3;
-      const [firstDay, lastDay] = [days.firstDay - margin, days.lastDay + margin];
-      if (lastDay - firstDay > rowCount * MOST_DAYS_PER_ROW) return undefined;
+      const firstDay = days.firstDay - margin;
+      const lastDay = days.lastDay + margin;
+      if (lastDay - firstDay > rowCount * MAX_DAYS_PER_ROW) return undefined;
       table = tableOf(type, firstDay, lastDay, compute) ?? tableOf(type, days.firstDay, days.lastDay, compute);
       if (!table) return undefined;
     }
@@ -71,7 +72,8 @@ export function endsOf(type: DataType, min: Value | undefined, max: Value | unde
   const ends = closeRange(type, min, max);
   if (type.kind !== 'DateTime64') return ends.map(Number);
   const unit = 10n ** BigInt(type.scale);
-  const [least, greatest] = [BigInt(TIME_LIMITS.DateTime64.min) * unit, BigInt(TIME_LIMITS.DateTime64.max) * unit];
+  const least = BigInt(TIME_LIMITS.DateTime64.min) * unit;
+  const greatest = BigInt(TIME_LIMITS.DateTime64.max) * unit;
   return [min ?? (ends[0] > least ? ends[0] : least), max ?? (ends[1] < greatest ? ends[1] : greatest)];
 }
 

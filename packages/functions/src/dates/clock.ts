@@ -27,7 +27,7 @@ import {
 
 const { UInt32, Int64 } = types;
 /** Leaves room in 32 bits for a zone's offset and for the part of the first day that is before the first row. */
-const LONGEST_SPAN_SECONDS = 2 ** 32 - 4 * SECONDS_PER_DAY;
+const MAX_SPAN_SECONDS = 2 ** 32 - 4 * SECONDS_PER_DAY;
 
 /** A block's dates, as UInt32 numbers counted from its first day. */
 export interface LocalDays {
@@ -135,7 +135,7 @@ export class Clock {
   localTimes(column: Input, arena: Arena): LocalTimes | undefined {
     const [seconds, secondsType] = this.#wholeSeconds(column, arena);
     const [first, last] = numberBounds(seconds.data, elementOf(secondsType), arena).map(Number);
-    if (last - first > LONGEST_SPAN_SECONDS) return undefined;
+    if (last - first > MAX_SPAN_SECONDS) return undefined;
     const transitions = this.zone.transitions(first, last);
     const offsets = transitions.map(({ offset }) => offset);
     const firstDay = dayOfLocal(first + Math.min(...offsets));

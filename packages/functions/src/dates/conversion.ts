@@ -8,7 +8,7 @@ import { RISING, STRICTLY_RISING } from '../define/monotonicity.js';
 import { withFastPath } from '../define/templates.js';
 import { dataOf, divideByConstant, fill, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
 import { bindDayBucket, checkBucket, isWideTime } from './buckets.js';
-import { bindRisingByDay, LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
+import { bindRisingByDay, MIN_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, isDay } from './clock.js';
 import { wrapsDates } from './overflow.js';
 
@@ -40,7 +40,7 @@ function bindWholeSeconds(call: Call, from: DataType, type: DataType): Implement
 /** In UTC, a DateTime's day is one division. */
 function withWholeDays(general: Implementation): Implementation {
   return withFastPath(general, ([column], rowCount, arena) => {
-    if (rowCount < LEAST_KERNEL_ROWS || column.kind !== 'fixed') return undefined;
+    if (rowCount < MIN_KERNEL_ROWS || column.kind !== 'fixed') return undefined;
     const days = divideByConstant(column, types.UInt32, SECONDS_PER_DAY, 'quotient', arena);
     return numbersAs(days, types.UInt32, general.type, arena);
   });

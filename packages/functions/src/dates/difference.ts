@@ -38,7 +38,8 @@ function numberOfDay(day: number, unit: IntervalUnit): number {
 
 /** Numbers the unit in which the call's only argument lies. */
 function bindUnitNumber(call: Call, clock: Clock, unit: IntervalUnit): Implementation {
-  const [scale, seconds] = [UNIT_SCALES[unit], UNIT_SECONDS[unit]];
+  const scale = UNIT_SCALES[unit];
+  const seconds = UNIT_SECONDS[unit];
   const isZoneless = scale !== undefined || unit === 'Second' || unit === 'Minute';
   if (clock.type.kind === 'DateTime64' && isZoneless && (scale ?? 0) <= clock.type.scale) {
     const divisor = powerOfTen(clock.type.scale - (scale ?? 0)) * BigInt(seconds ?? 1);
@@ -103,7 +104,8 @@ function bindDifference(call: Call, unit: IntervalUnit, first: number): Implemen
       return column.kind === 'constant' ? constantOperand(numbers[0], 'i64', arena) : columnOperand(numbers, arena);
     };
   };
-  const [start, end] = [bindSide(first), bindSide(first + 1)];
+  const start = bindSide(first);
+  const end = bindSide(first + 1);
   return {
     type: Int64,
     run: (columns, rowCount, arena) =>

@@ -256,7 +256,8 @@ function bestEffortParsers(width: '' | '32' | '64', region: '' | 'US'): Function
     [1, width === '32' ? 2 : 3],
     (call) => {
       const hasScale = width === '64' || (call.args.length > 1 && isInteger(call.types[1]));
-      const [scale, zone] = [hasScale ? call.constantInteger(1, 3) : 0, zoneArgument(call, hasScale ? 2 : 1)];
+      const scale = hasScale ? call.constantInteger(1, 3) : 0;
+      const zone = zoneArgument(call, hasScale ? 2 : 1);
       const type = width === '64' || scale > 0 ? dateTime64Type(scale, zone) : dateTimeType(zone);
       return [type, (text) => parseBestEffort(text, region === 'US'), true];
     },

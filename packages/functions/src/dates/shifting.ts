@@ -37,7 +37,8 @@ const DEFAULT_SCALE = 3;
 function addMonths(day: number, months: number): number {
   const date = civilFromDays(day);
   const total = date.year * 12 + date.month - 1 + months;
-  const [year, month] = [Math.floor(total / 12), floorModulo(total, 12) + 1];
+  const year = Math.floor(total / 12);
+  const month = floorModulo(total, 12) + 1;
   return daysFromCivil(year, month, Math.min(date.day, daysInMonth(year, month)));
 }
 
@@ -151,7 +152,8 @@ export function bindShift(call: Call, unit: IntervalUnit, sign: 1 | -1): Impleme
   if (type.name !== from.name)
     return { ...afterCasts(call, [type], (cast) => bindShift(cast, unit, sign)), canThrow: true };
   const clock = new Clock(type, call.context.timeZone);
-  const [months, days] = [UNIT_MONTHS[unit], UNIT_DAYS[unit]];
+  const months = UNIT_MONTHS[unit];
+  const days = UNIT_DAYS[unit];
   if (months) return bindCalendar(call, clock, (day, amount) => addMonths(day, amount * months * sign));
   if (days && isDay(type)) return bindSteps(call, type, BigInt(days * sign));
   if (days && clock.zone.fixedOffset === undefined)

@@ -38,7 +38,7 @@ import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from 
 import { daysSinceMonday, ISO_MODE, weekOfYear } from './weeks.js';
 
 const NANOSECONDS = 10n ** 9n;
-const MOST_SLOTS = 10_000_000;
+const MAX_SLOTS = 10_000_000;
 
 const NAMED_PARTS: Readonly<Record<string, (time: Reading) => string | number>> = {
   year: ({ year }) => year,
@@ -96,7 +96,8 @@ function ofTime(
 /** The whole units from one time to a later one. */
 function wholeUnits(unit: IntervalUnit, start: Reading, end: Reading): bigint {
   const sinceMidnight = (time: Reading): bigint => BigInt(time.secondOfDay) * NANOSECONDS + BigInt(time.nanosecond);
-  const [months, days] = [UNIT_MONTHS[unit], UNIT_DAYS[unit]];
+  const months = UNIT_MONTHS[unit];
+  const days = UNIT_DAYS[unit];
   const isShort = sinceMidnight(end) < sinceMidnight(start);
   if (days) return BigInt(end.days - start.days - Number(isShort)) / BigInt(days);
   if (months)
@@ -146,7 +147,7 @@ function bindSlots(call: Call): Implementation {
     const slotOf = (time: bigint): bigint => (time - (((time % size) + size) % size)) / size;
     const first = slotOf(start);
     const length = Number(slotOf(start + duration) - first) + 1;
-    if (length > MOST_SLOTS) throw new BadValue(`${length} slots are too many`, 'TOO_LARGE_ARRAY_SIZE');
+    if (length > MAX_SLOTS) throw new BadValue(`${length} slots are too many`, 'TOO_LARGE_ARRAY_SIZE');
     if (from.kind === 'DateTime' && slotOf(start + duration) * size > TIME_LIMITS.DateTime.max)
       throw new BadValue(
         'a slot lies past the end of DateTime. Pass a DateTime64',
@@ -159,7 +160,8 @@ function bindSlots(call: Call): Implementation {
 function zoneShifter(name: string, sqlAlias: string, description: string, sign: 1 | -1): FunctionDefinition {
   const bind = (call: Call): Implementation => {
     const type = call.expect(0, isTime, 'a time');
-    const [clock, zone] = [new Clock(type, 'UTC'), timeZoneNamed(statedZoneName(call, call.constantText(1)))];
+    const clock = new Clock(type, 'UTC');
+    const zone = timeZoneNamed(statedZoneName(call, call.constantText(1)));
     return rowByRow(call, type, (value: Value) => {
       const moved =
         BigInt(value as Numeric) + BigInt(sign * zone.offsetAt(clock.moment(value))) * powerOfTen(scaleOf(type));

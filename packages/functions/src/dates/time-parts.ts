@@ -8,7 +8,7 @@ import { RISING } from '../define/monotonicity.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { divideByConstant, numbersAs, scaleOf } from '../vectors/numbers.js';
-import { endsOf, LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
+import { endsOf, MIN_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, dayOfLocal, floorModulo, isTime } from './clock.js';
 
 const { UInt8, UInt16, UInt32, UInt64 } = types;
@@ -19,7 +19,7 @@ function bindClockPart(call: Call, unit: number, period: number): Implementation
   const clock = Clock.of(call, 0, 1);
   const general = rowByRow(call, UInt8, (value: Value) => Math.floor(floorModulo(clock.local(value), period) / unit));
   const fast = withFastPath(general, ([column], rowCount, arena) => {
-    const times = rowCount >= LEAST_KERNEL_ROWS && clock.localTimes(column, arena);
+    const times = rowCount >= MIN_KERNEL_ROWS && clock.localTimes(column, arena);
     if (!times) return undefined;
     const seconds = divideByConstant(times.numbers, UInt32, period, 'remainder', arena);
     return numbersAs(divideByConstant(seconds, UInt32, unit, 'quotient', arena), UInt32, UInt8, arena);

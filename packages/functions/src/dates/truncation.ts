@@ -37,7 +37,7 @@ import {
   scaleOf,
 } from '../vectors/numbers.js';
 import { bindDayBucket, checkBucket, givesWideBuckets, isWideTime, mayOverflow } from './buckets.js';
-import { LEAST_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
+import { MIN_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, floorModulo, isDay, type LocalTimes } from './clock.js';
 import { wrapsDates } from './overflow.js';
 import { dividesDay, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
@@ -128,7 +128,7 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
   if (!isLocalRemainder && !isPlainMultiple && unit !== 'Hour') return general;
   return withFastPath(general, (columns, rowCount, arena) => {
     const column = columns[index];
-    if (rowCount < LEAST_KERNEL_ROWS || column.kind !== 'fixed') return undefined;
+    if (rowCount < MIN_KERNEL_ROWS || column.kind !== 'fixed') return undefined;
     if (isPlainMultiple) return divideByConstant(column, types.UInt32, step, 'multiple', arena);
     const times = clock.localTimes(column, arena);
     if (!times || (general.canThrow && !truncation.isWide && !liesWithinDateTime(times))) return undefined;
@@ -148,7 +148,8 @@ function bindToTicks(
 ): Implementation {
   call.expect(index, ({ kind }) => kind === 'DateTime64', 'a DateTime64');
   const type = dateTime64Type(scale, clock.statedZone);
-  const [fromUnit, toUnit] = [powerOfTen(scaleOf(clock.type)), powerOfTen(scale)];
+  const fromUnit = powerOfTen(scaleOf(clock.type));
+  const toUnit = powerOfTen(scale);
   const startOf = (value: Value): bigint => {
     const fine = (value as bigint) * toUnit;
     const fineStep = step * fromUnit;
@@ -180,7 +181,8 @@ function bindToTicks(
 function bindTruncation(call: Call, truncation: Truncation): Implementation {
   const { unit, count, clock } = truncation;
   if (count <= 0) throw call.error('ARGUMENT_OUT_OF_BOUND', 'the interval must be positive');
-  const [scale, seconds] = [UNIT_SCALES[unit], UNIT_SECONDS[unit]];
+  const scale = UNIT_SCALES[unit];
+  const seconds = UNIT_SECONDS[unit];
   if (scale !== undefined) return bindToTicks(call, truncation, scale, BigInt(count));
   if (seconds === undefined) return bindToDays(call, truncation);
   if (isDay(clock.type)) throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', `${clock.type.name} has no time of day`);

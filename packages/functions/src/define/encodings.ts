@@ -21,7 +21,7 @@ import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Implementation, Input } from './definition.js';
 
-const FEWEST_ENCODED_ROWS = 256;
+const MIN_ENCODED_ROWS = 256;
 
 /** Runs with `values` for the varying column. Gives `undefined` if that fails, as no row may have the value at fault. */
 function runOnValues(
@@ -65,7 +65,7 @@ function runOnSparse(
 /** The column as a dictionary, if enough of its values repeat. */
 function withoutRepeats(column: Column, type: DataType, arena: Arena): Column {
   const { kind } = column.kind === 'nullable' ? column.values : column;
-  if (column.length < FEWEST_ENCODED_ROWS || (kind !== 'fixed' && kind !== 'string')) return column;
+  if (column.length < MIN_ENCODED_ROWS || (kind !== 'fixed' && kind !== 'string')) return column;
   const dictionary = toDictionary(column, withoutLowCardinality(type), arena);
   return dictionary.keys.length * 2 <= column.length ? dictionary : column;
 }

@@ -8,12 +8,18 @@ export type JsonKind = 'Object' | 'Array' | 'String' | 'Int64' | 'UInt64' | 'Dou
 
 export const NOWHERE = -1;
 
-const [QUOTE, BACKSLASH, COMMA, COLON, MINUS, POINT] = [34, 92, 44, 58, 45, 46];
-const [OPEN_ARRAY, OPEN_OBJECT] = [91, 123];
+const QUOTE = 34;
+const BACKSLASH = 92;
+const COMMA = 44;
+const COLON = 58;
+const MINUS = 45;
+const POINT = 46;
+const OPEN_ARRAY = 91;
+const OPEN_OBJECT = 123;
 /** A closing bracket's code is this much above that of its opening one. */
 const TO_CLOSING = 2;
 const SHORT_TEXT = 12;
-const MOST_DEPTH = 1024;
+const MAX_DEPTH = 1024;
 const WORDS = ['true', 'false', 'null'].map(encodeLatin1);
 const ESCAPED = '"\\/bfnrt';
 
@@ -126,7 +132,7 @@ export class JsonDocument {
     const first = bytes[at];
     if (first === QUOTE) return this.#afterString(at);
     if (first === OPEN_ARRAY || first === OPEN_OBJECT)
-      return depth < MOST_DEPTH ? this.#afterEntries(at, depth + 1) : NOWHERE;
+      return depth < MAX_DEPTH ? this.#afterEntries(at, depth + 1) : NOWHERE;
     if (first === MINUS || isDigit(first)) return this.#afterNumber(first === MINUS ? at + 1 : at);
     const word = WORDS.find((letters) => letters[0] === first);
     return word?.every((letter, index) => bytes[at + index] === letter) ? at + word.length : NOWHERE;

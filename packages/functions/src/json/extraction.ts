@@ -51,7 +51,8 @@ function bindPath(
   const steps = call.types.slice(1).map((given): Parameter<string | number> => (isStringLike(given) ? TEXT : INTEGER));
   const implementation = bindFormula(call, [BYTES, ...steps], type, (bytes, ...path) => {
     const document = new JsonDocument(bytes);
-    let [at, entry] = [document.root, NOWHERE];
+    let at = document.root;
+    let entry = NOWHERE;
     for (let index = 0; index < stepCount && at !== NOWHERE; index++) {
       entry = document.find(at, path[index], ignoresCase);
       at = entry === NOWHERE ? NOWHERE : document.valueOf(at, entry);

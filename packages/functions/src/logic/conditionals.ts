@@ -78,7 +78,8 @@ function constantItems(call: Call, index: number): (Argument & { constant: Value
 }
 
 function bindTransform(call: Call): Implementation {
-  const [keys, results] = [constantItems(call, 1), constantItems(call, 2)];
+  const keys = constantItems(call, 1);
+  const results = constantItems(call, 2);
   if (keys.length !== results.length) throw call.error('BAD_ARGUMENTS', 'the two arrays have different sizes');
   const branches = keys.map((key, index): Branch => {
     const matches = matcher(call, key);

@@ -18,7 +18,8 @@ function bindByteSwap(call: Call): Implementation {
     type,
     run([column], rowCount, arena) {
       const swapped = allocateFixed(type, rowCount, arena);
-      const [source, target] = [asBytes(dataOf(column)), asBytes(swapped.data)];
+      const source = asBytes(dataOf(column));
+      const target = asBytes(swapped.data);
       for (let at = 0; at < source.length; at++) target[at] = source[at ^ (type.width - 1)];
       return swapped;
     },

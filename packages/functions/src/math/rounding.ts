@@ -12,9 +12,9 @@ import { dataOf, fill, isNative, type Numeric, numbersAs, powerOfTen, scaleOf } 
 const ROUNDINGS = ['nearest', 'nearestEven', 'down', 'up', 'towardZero'] as const;
 type Rounding = (typeof ROUNDINGS)[number];
 
-const MOST_KERNEL_DIGITS = 18;
+const MAX_KERNEL_DIGITS = 18;
 /** Past this, no integer has digits left to keep. */
-const MOST_DIGITS = 80;
+const MAX_DIGITS = 80;
 
 function roundInteger(value: bigint, unit: bigint, rounding: Rounding): bigint {
   const quotient = value / unit;
@@ -28,7 +28,7 @@ function roundInteger(value: bigint, unit: bigint, rounding: Rounding): bigint {
 
 function bindFloat(type: FixedType, digits: number, rounding: Rounding): Implementation {
   const kernel = kernels.roundFloats[type.element as 'f32' | 'f64'];
-  const power = 10 ** Math.min(Math.abs(digits), MOST_KERNEL_DIGITS + 1);
+  const power = 10 ** Math.min(Math.abs(digits), MAX_KERNEL_DIGITS + 1);
   return {
     type,
     monotonicity: () => RISING,
@@ -43,12 +43,12 @@ function bindRounding(call: Call, rounding: Rounding): Implementation {
   const type = call.expect(0, isNumber, 'a number');
   const digits = call.constantInteger(1, 0);
   if (type.kind === 'Float') return bindFloat(type, digits, rounding);
-  const dropped = Math.min(scaleOf(type) - digits, MOST_DIGITS);
+  const dropped = Math.min(scaleOf(type) - digits, MAX_DIGITS);
   if (dropped <= 0) return { type, monotonicity: () => RISING, run: ([column]) => column };
   const unit = powerOfTen(dropped);
   const round = (value: bigint): bigint => roundInteger(value, unit, rounding);
   const monotonicity = unlessWrapping(type, type, round, RISING);
-  if (!isNative(type) || type.element === 'u64' || dropped > MOST_KERNEL_DIGITS) {
+  if (!isNative(type) || type.element === 'u64' || dropped > MAX_KERNEL_DIGITS) {
     return { ...rowByRow(call, type, (value: Numeric) => wrapInteger(round(BigInt(value)), type)), monotonicity };
   }
   return {

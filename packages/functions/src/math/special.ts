@@ -17,12 +17,12 @@ import { rowByRow } from '../define/templates.js';
 import type { Numeric } from '../vectors/numbers.js';
 
 const { Float64, UInt8, UInt64 } = types;
-const MOST_FACTORIAL = 20;
+const MAX_FACTORIAL = 20;
 /** These decide primality for every number below 2 to the 64. */
 const WITNESSES = [2n, 3n, 5n, 7n, 11n, 13n, 17n, 19n, 23n, 29n, 31n, 37n];
 
 function factorial(count: number): bigint {
-  if (count > MOST_FACTORIAL) throw new BadValue(`the argument may be ${MOST_FACTORIAL} at most`);
+  if (count > MAX_FACTORIAL) throw new BadValue(`the argument may be ${MAX_FACTORIAL} at most`);
   return count < 2 ? 1n : BigInt(count) * factorial(count - 1);
 }
 

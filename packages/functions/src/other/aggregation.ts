@@ -73,7 +73,8 @@ function bindReductionInRanges(call: Call): Implementation {
     run([, ...columns], _, arena) {
       const [ranges, ...arrays] = columns.map((column) => arraysOf(column, arena));
       requireSameSizes(call, arrays);
-      const [{ offsets }, owners] = [arrays[0], rowsOfItems(ranges.offsets, arena)];
+      const { offsets } = arrays[0];
+      const owners = rowsOfItems(ranges.offsets, arena);
       const bounds = (columnValues(ranges.items, range) as Numeric[][]).map(([position, length], index) =>
         sliceBounds(
           offsets[owners[index] + 1] - offsets[owners[index]],
@@ -131,7 +132,8 @@ function bindFinalization(call: Call): Implementation {
 /** `state + state` merges two states, and `state * count` merges one with itself. */
 export function bindStateOperator(call: Call, operation: Operation): Implementation {
   const index = call.types.findIndex(({ kind }) => kind === 'AggregateFunction');
-  const [type, other] = [call.types[index], call.types[1 - index]];
+  const type = call.types[index];
+  const other = call.types[1 - index];
   const isRepeated = operation === 'multiply' && isInteger(other) && !isSigned(other);
   if (operation === 'add' && other.kind === type.kind && other.name !== type.name)
     throw call.error('CANNOT_ADD_DIFFERENT_AGGREGATE_STATES', `${type.name} and ${other.name} differ`);

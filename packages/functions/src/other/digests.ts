@@ -181,7 +181,8 @@ function javaHashOfUtf16(bytes: Uint8Array): number {
 /** By Lamping and Veach. */
 function jumpHash(key: bigint, buckets: number): number {
   if (buckets < 1 || buckets >= 2 ** 31) throw new BadValue('the number of buckets must be a positive Int32');
-  let [state, bucket] = [key, -1];
+  let state = key;
+  let bucket = -1;
   for (let next = 0; next < buckets; next = Math.floor((bucket + 1) * (2 ** 31 / (Number(state >> 33n) + 1)))) {
     bucket = next;
     state = BigInt.asUintN(64, state * JUMP_MULTIPLIER + 1n);

@@ -22,8 +22,8 @@ import {
 import type { Numeric } from '../vectors/numbers.js';
 
 const GEOHASH = '0123456789bcdefghjkmnpqrstuvwxyz';
-const MOST_GEOHASH_LETTERS = 12;
-const MOST_DIMENSIONS = 8;
+const MAX_GEOHASH_LETTERS = 12;
+const MAX_DIMENSIONS = 8;
 
 type Point = readonly number[];
 
@@ -91,7 +91,7 @@ function bisect(bitCount: number, choose: (middle: number, axis: number, index: 
 
 function encodeGeohash(longitude: number, latitude: number, precision = 0): string {
   let bits = '';
-  bisect((precision > 0 && precision < MOST_GEOHASH_LETTERS ? precision : MOST_GEOHASH_LETTERS) * 5, (middle, axis) => {
+  bisect((precision > 0 && precision < MAX_GEOHASH_LETTERS ? precision : MAX_GEOHASH_LETTERS) * 5, (middle, axis) => {
     bits += Number((axis === 0 ? longitude : latitude) >= middle);
     return bits.endsWith('1');
   });
@@ -99,7 +99,7 @@ function encodeGeohash(longitude: number, latitude: number, precision = 0): stri
 }
 
 function decodeGeohash(text: string): number[] {
-  const letters = [...text.slice(0, MOST_GEOHASH_LETTERS)].map((letter) => GEOHASH.indexOf(letter));
+  const letters = [...text.slice(0, MAX_GEOHASH_LETTERS)].map((letter) => GEOHASH.indexOf(letter));
   return bisect(
     letters.length * 5,
     (_, __, index) => ((letters[Math.floor(index / 5)] >> (4 - (index % 5))) & 1) === 1,
@@ -112,12 +112,12 @@ function bindMortonEncoding(call: Call): Implementation {
   const count = call.args.length - Number(ratios !== undefined);
   if (count === 0) throw call.illegalTypes();
   if (
-    count > MOST_DIMENSIONS ||
-    (ratios && (ratios.length !== count || ratios.some((ratio) => !(ratio >= 1 && ratio <= MOST_DIMENSIONS))))
+    count > MAX_DIMENSIONS ||
+    (ratios && (ratios.length !== count || ratios.some((ratio) => !(ratio >= 1 && ratio <= MAX_DIMENSIONS))))
   )
     throw call.error(
       'ARGUMENT_OUT_OF_BOUND',
-      `there may be ${MOST_DIMENSIONS} numbers, each with a ratio from 1 to ${MOST_DIMENSIONS}`,
+      `there may be ${MAX_DIMENSIONS} numbers, each with a ratio from 1 to ${MAX_DIMENSIONS}`,
     );
   return bindFormula<Parameter<unknown>[]>(call, ratios ? [ANY, UNSIGNED] : [UNSIGNED], types.UInt64, (...values) =>
     (values.slice(-count) as bigint[]).reduce((code, number, axis) => {
@@ -145,9 +145,9 @@ function bindMortonDecoding(call: Call): Implementation {
   const shape = call.constant(0);
   const ratios = Array.isArray(shape)
     ? shape.map(Number)
-    : new Array<number>(Math.max(0, Math.min(call.constantInteger(0), MOST_DIMENSIONS + 1))).fill(1);
-  if ([ratios.length, ...ratios].some((size) => !(size >= 1 && size <= MOST_DIMENSIONS)))
-    throw call.error('ARGUMENT_OUT_OF_BOUND', `sizes and ratios must be from 1 to ${MOST_DIMENSIONS}`);
+    : new Array<number>(Math.max(0, Math.min(call.constantInteger(0), MAX_DIMENSIONS + 1))).fill(1);
+  if ([ratios.length, ...ratios].some((size) => !(size >= 1 && size <= MAX_DIMENSIONS)))
+    throw call.error('ARGUMENT_OUT_OF_BOUND', `sizes and ratios must be from 1 to ${MAX_DIMENSIONS}`);
   return bindFormula(call, [ANY, UNSIGNED], tupleType(ratios.map(() => types.UInt64)), (_, code) =>
     ratios.map((ratio, axis) => gather(gather(code, ratios.length, axis), ratio, ratio - 1)),
   );

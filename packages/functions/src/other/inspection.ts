@@ -59,7 +59,8 @@ function partInfo(name: string): [partition: string, ...numbers: bigint[]] {
 }
 
 function isCovered(inner: string, outer: string): boolean {
-  const [[partition, first, last, level, mutation], other] = [partInfo(inner), partInfo(outer)];
+  const [partition, first, last, level, mutation] = partInfo(inner);
+  const other = partInfo(outer);
   const isWider = other[1] < first || other[2] > last;
   return (
     partition === other[0] &&

@@ -27,7 +27,7 @@ import type { Parameter } from '../define/formula.js';
 import { ANY, BadValue, bindFormula, ITEMS, parameter } from '../define/formula.js';
 import type { Numeric } from '../vectors/numbers.js';
 
-const MOST_FILLED_KEYS = 10_000_000;
+const MAX_FILLED_KEYS = 10_000_000;
 
 type Entries = Value[][];
 
@@ -125,7 +125,8 @@ function bindArithmetic(call: Call, sign: 1 | -1): Implementation {
     const totals = new Map<unknown, Value[]>();
     for (const [index, map] of (maps as Entries[]).entries()) {
       for (const [name, amount] of isMap ? map : zipped(map)) {
-        const [before, factor] = [(totals.get(keyOf(name))?.[1] ?? 0) as Numeric, index === 0 ? 1 : sign];
+        const before = (totals.get(keyOf(name))?.[1] ?? 0) as Numeric;
+        const factor = index === 0 ? 1 : sign;
         totals.set(keyOf(name), [
           name,
           value.kind === 'Float'
@@ -144,7 +145,7 @@ function populated(entries: Entries, last?: Value): Entries {
   const keys = [...values.keys()].sort(compareValues);
   if (keys.length === 0) return [];
   const length = Number(BigInt((last ?? keys.at(-1)) as Numeric) - keys[0]) + 1;
-  if (length > MOST_FILLED_KEYS) throw new BadValue(`${length} keys are too many`, 'TOO_LARGE_ARRAY_SIZE');
+  if (length > MAX_FILLED_KEYS) throw new BadValue(`${length} keys are too many`, 'TOO_LARGE_ARRAY_SIZE');
   return Array.from({ length }, (_, step) => [keys[0] + BigInt(step), values.get(keys[0] + BigInt(step)) ?? 0]);
 }
 

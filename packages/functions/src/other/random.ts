@@ -13,9 +13,9 @@ import { constantResult } from '../define/templates.js';
 import { toByteText } from '../strings/text.js';
 import { randomBits } from './miscellany.js';
 
-const MOST_RANDOM_BYTES = 2 ** 30;
+const MAX_RANDOM_BYTES = 2 ** 30;
 /** Draws that add up this many trials or more are refused, since each trial is drawn. */
-const MOST_TRIALS = 1e6;
+const MAX_TRIALS = 1e6;
 
 function normal(): number {
   return Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(2 * Math.PI * Math.random());
@@ -43,8 +43,8 @@ function trial(chance: number): boolean {
 }
 
 function limited(trials: number): number {
-  if (trials >= 0 && trials <= MOST_TRIALS) return trials;
-  throw new BadValue(`the number of trials must be from 0 to ${MOST_TRIALS}`);
+  if (trials >= 0 && trials <= MAX_TRIALS) return trials;
+  throw new BadValue(`the number of trials must be from 0 to ${MAX_TRIALS}`);
 }
 
 function binomial(trials: number, chance: number): number {
@@ -81,7 +81,7 @@ function randomText(
   unit: () => string,
 ): FunctionDefinition {
   const make = (length: number): string => {
-    if (length < 0 || length > MOST_RANDOM_BYTES / 16)
+    if (length < 0 || length > MAX_RANDOM_BYTES / 16)
       throw new BadValue(`a string cannot have ${length} characters`, 'TOO_LARGE_STRING_SIZE');
     let text = '';
     for (let left = length; left > 0; left--) text += unit();
@@ -103,7 +103,7 @@ function bindRandomBytes(call: Call, isFixedString: boolean): Implementation {
     const offsets = arena.zeros(Uint32Array, rowCount + 1);
     for (let row = 0; row < rowCount; row++) {
       const end = offsets[row] + Number(lengthAt(row));
-      if (end < offsets[row] || end > MOST_RANDOM_BYTES)
+      if (end < offsets[row] || end > MAX_RANDOM_BYTES)
         throw call.error('TOO_LARGE_STRING_SIZE', 'the strings would be too long');
       offsets[row + 1] = end;
     }

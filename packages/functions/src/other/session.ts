@@ -18,7 +18,7 @@ import { STRINGS } from '../strings/text.js';
 /** The release of ClickHouse whose behaviour this follows. Clients choose features by it. */
 export const COMPATIBLE_VERSION = '26.7.2.1';
 const PROTOCOL_REVISION = 54513;
-const MOST_SLEEP_SECONDS = 3;
+const MAX_SLEEP_SECONDS = 3;
 
 function fact(
   name: string,
@@ -41,8 +41,8 @@ function sleeper(name: string, description: string, isForEachRow: boolean): Func
     if (!(seconds >= 0 && seconds < Infinity)) throw call.error('BAD_ARGUMENTS', `it cannot sleep ${seconds} seconds`);
     const run: Run = (_, rowCount) => {
       const total = seconds * (isForEachRow ? rowCount : 1);
-      if (total > MOST_SLEEP_SECONDS)
-        throw call.error('TOO_SLOW', `a block may sleep ${MOST_SLEEP_SECONDS} seconds, not ${total}`);
+      if (total > MAX_SLEEP_SECONDS)
+        throw call.error('TOO_SLOW', `a block may sleep ${MAX_SLEEP_SECONDS} seconds, not ${total}`);
       sleep(total * 1000);
       return repeatValue(types.UInt8, rowCount);
     };

@@ -18,7 +18,8 @@ const OPERATORS = ['plus', 'minus', 'multiply', 'divide', 'modulo', 'intDiv', 'i
 const VECTOR_ALIASES: Readonly<Record<string, string[]>> = { plus: ['vectorSum'], minus: ['vectorDifference'] };
 
 function pairwise(call: Call, operator: string, left: Term, right: Term): Term[] {
-  const [lefts, rights] = [elementTerms(call, left), elementTerms(call, right)];
+  const lefts = elementTerms(call, left);
+  const rights = elementTerms(call, right);
   if (lefts.length !== rights.length) throw call.illegalTypes();
   return lefts.map((element, index) => callTerm(call, operator, element, rights[index]));
 }

@@ -29,9 +29,9 @@ export class Pieces {
   readonly #arena: Arena;
   #byteCount = 0;
 
-  constructor(mostPieces: number, arena: Arena) {
-    checkColumnBytes(mostPieces * 8);
-    this.#ranges = arena.array(Uint32Array, mostPieces * 2);
+  constructor(maxPieces: number, arena: Arena) {
+    checkColumnBytes(maxPieces * 8);
+    this.#ranges = arena.array(Uint32Array, maxPieces * 2);
     this.#arena = arena;
   }
 

@@ -6,8 +6,8 @@ import { ASSERTIONS, LAST_CODE_POINT, UncommonSyntax } from './syntax.js';
 
 const STEP = { one: 0, run: 1, fork: 2, jump: 3, save: 4, assert: 5, text: 6, match: 7, wholeRun: 8 } as const;
 const WORDS_PER_STEP = 4;
-const MOST_STEPS = 2000;
-const MOST_TEXT_BYTES = 8;
+const MAX_STEPS = 2000;
+const MAX_TEXT_BYTES = 8;
 const TABLE_WORDS = 64;
 const TABLE = { out: 0, in: 1, sometimes: 2 } as const;
 
@@ -90,7 +90,7 @@ class Assembler {
   readonly #sets: Ranges[] = [];
 
   add(...step: number[]): number[] {
-    if (this.#steps.push(step) > MOST_STEPS) throw new UncommonSyntax();
+    if (this.#steps.push(step) > MAX_STEPS) throw new UncommonSyntax();
     return step;
   }
 
@@ -166,8 +166,8 @@ class Assembler {
     const others = parts.filter((part) => !characterOf(part));
     for (const [index, text] of spelt.entries()) {
       const bytes = encodeUtf8(text);
-      for (let start = 0; start < bytes.length; start += MOST_TEXT_BYTES) {
-        const some = bytes.subarray(start, start + MOST_TEXT_BYTES);
+      for (let start = 0; start < bytes.length; start += MAX_TEXT_BYTES) {
+        const some = bytes.subarray(start, start + MAX_TEXT_BYTES);
         const words = new Uint32Array(2);
         new Uint8Array(words.buffer).set(some);
         this.add(STEP.text, some.length, ...words);

@@ -27,12 +27,12 @@ export interface Matches {
 }
 
 /** The kernel's memory grows with the pattern times the longest string. Past this, re2js does the work. */
-const MOST_WORK_BYTES = 2 ** 28;
+const MAX_WORK_BYTES = 2 ** 28;
 const BYTES_PER_RETRY = 12;
 const FORK_STEPS = 4;
 const RE2_BYTE_STEPS = 64;
 const RE2_MATCH_STEPS = 1024;
-const MOST_KEPT_PATTERNS = 256;
+const MAX_KEPT_PATTERNS = 256;
 
 let library: typeof RE2JS | undefined;
 
@@ -91,7 +91,7 @@ export class Regex {
     const { words, forkCount, firstBytes, leadingSet, literal, isAnchored } = program;
     const places = longestRow(strings) + 1;
     const retryBytes = (places * (forkCount + stride) + words.length) * BYTES_PER_RETRY;
-    if (retryBytes > MOST_WORK_BYTES) return undefined;
+    if (retryBytes > MAX_WORK_BYTES) return undefined;
     spend(strings.bytes.length * (forkCount + 1) * FORK_STEPS);
     // An anchored pattern fails on its first bytes, sooner than a search of the whole string would.
     const candidates = literal.length > 0 && !isAnchored ? findPositions(strings, literal, arena).byteOffset : 0;
@@ -137,7 +137,7 @@ const compiled = new Map<string, Regex>();
 /** `pattern` is byte text. Patterns that come row by row mostly repeat, so recent ones are kept. */
 export function regexFor(pattern: string): Regex {
   const regex = compiled.get(pattern) ?? new Regex(fromByteText(pattern));
-  if (compiled.size === MOST_KEPT_PATTERNS) compiled.clear();
+  if (compiled.size === MAX_KEPT_PATTERNS) compiled.clear();
   compiled.set(pattern, regex);
   return regex;
 }

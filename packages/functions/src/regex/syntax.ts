@@ -21,9 +21,9 @@ export type RegexNode =
 export class UncommonSyntax extends Error {}
 
 export const LAST_CODE_POINT = 0x10ffff;
-const MOST_REPEATS = 1000;
-const MOST_DEPTH = 100;
-const MOST_FOLDED_CODE_POINTS = 2000;
+const MAX_REPEATS = 1000;
+const MAX_DEPTH = 100;
+const MAX_FOLDED_CODE_POINTS = 2000;
 const CLASSES: Readonly<Record<string, Ranges>> = {
   d: [[48, 57]],
   w: [
@@ -59,7 +59,7 @@ function complement(ranges: Ranges): Ranges {
 function inBothCases(ranges: Ranges): Ranges {
   const all = [...ranges];
   for (const [first, last] of ranges) {
-    if (last - first > MOST_FOLDED_CODE_POINTS) throw new UncommonSyntax();
+    if (last - first > MAX_FOLDED_CODE_POINTS) throw new UncommonSyntax();
     for (let point = first; point <= last; point++) {
       const letter = String.fromCodePoint(point);
       for (const other of [letter.toLowerCase(), letter.toUpperCase()])
@@ -121,7 +121,7 @@ export class RegexParser {
     const [, sign, count, comma, limit, lazy] = found;
     const least = sign ? Number(sign === '+') : Number(count);
     const most = sign === '?' ? 1 : sign || comma ? Number(limit ?? Infinity) : least;
-    if (least > most || Math.max(least, Number(limit ?? 0)) > MOST_REPEATS) throw new UncommonSyntax();
+    if (least > most || Math.max(least, Number(limit ?? 0)) > MAX_REPEATS) throw new UncommonSyntax();
     return { kind: 'repeat', least, most, isGreedy: !lazy, body };
   }
 
@@ -142,7 +142,7 @@ export class RegexParser {
   }
 
   #group(): RegexNode {
-    if (++this.#depth > MOST_DEPTH) throw new UncommonSyntax();
+    if (++this.#depth > MAX_DEPTH) throw new UncommonSyntax();
     const outerFlags = this.#flags;
     const flags = this.#take(/\?([ims]*)(?:-([ims]+))?:/y);
     if (flags) this.#setFlags(flags);

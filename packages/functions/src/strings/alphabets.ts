@@ -17,7 +17,7 @@ import { fromByteText } from './text.js';
 const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';
 const BASE58 = '123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz';
 /** The work grows with the square of the size. */
-const MOST_BASE58_BYTES = 10_000;
+const MAX_BASE58_BYTES = 10_000;
 
 function undecodable(text: string): BadValue {
   return new BadValue(`'${fromByteText(text.slice(0, 100))}' cannot be decoded`, 'INCORRECT_DATA');
@@ -60,8 +60,8 @@ function decodeBase32(text: string): string {
 
 /** Rewrites a number's digits in another base, keeping its leading zeros. */
 function rebase(digits: readonly number[], from: bigint, to: bigint): number[] {
-  if (digits.length > MOST_BASE58_BYTES)
-    throw new BadValue(`the text is over ${MOST_BASE58_BYTES} bytes`, 'TOO_LARGE_STRING_SIZE');
+  if (digits.length > MAX_BASE58_BYTES)
+    throw new BadValue(`the text is over ${MAX_BASE58_BYTES} bytes`, 'TOO_LARGE_STRING_SIZE');
   const result: number[] = [];
   for (let rest = digits.reduce((total, digit) => total * from + BigInt(digit), 0n); rest > 0n; rest /= to)
     result.push(Number(rest % to));

@@ -16,7 +16,7 @@ import { checkColumnBytes, fillStrings, piecesOf, stringOperand, totalBytes } fr
 import { codePoints, expectString, textByText } from './text.js';
 
 const TO_THE_END = 2n ** 62n;
-const MOST_REPEATS = 1_000_000;
+const MAX_REPEATS = 1_000_000;
 
 function concatenate(columns: readonly Input[], rowCount: number, arena: Arena): Input {
   const operands = arena.copy(Uint32Array.from(columns.flatMap((column) => stringOperand(column, arena))));
@@ -118,7 +118,7 @@ function inBothUnits(
 }
 
 function checkRepeats(call: Call, count: Numeric, unitBytes: number): number {
-  if (count > MOST_REPEATS) throw call.error('TOO_LARGE_STRING_SIZE', `${count} is more than ${MOST_REPEATS}`);
+  if (count > MAX_REPEATS) throw call.error('TOO_LARGE_STRING_SIZE', `${count} is more than ${MAX_REPEATS}`);
   checkColumnBytes(Number(count) * unitBytes * 4);
   return Math.max(Number(count), 0);
 }

@@ -7,13 +7,13 @@ import { BadValue, BYTES, formula, TEXT } from '../define/formula.js';
 import { BYTES_AND_UTF8 } from './text.js';
 
 const { UInt64, Float64 } = types;
-const MOST_UNITS = 2 ** 16;
+const MAX_UNITS = 2 ** 16;
 const CELL_STEPS = 4;
-const WINKLER = { threshold: 0.7, mostPrefix: 4, scale: 0.1 };
+const WINKLER = { threshold: 0.7, maxPrefix: 4, scale: 0.1 };
 
 function checkSizes(...lists: ArrayLike<unknown>[]): void {
-  if (lists.some(({ length }) => length > MOST_UNITS))
-    throw new BadValue(`a string may have ${MOST_UNITS} characters at most`, 'TOO_LARGE_STRING_SIZE');
+  if (lists.some(({ length }) => length > MAX_UNITS))
+    throw new BadValue(`a string may have ${MAX_UNITS} characters at most`, 'TOO_LARGE_STRING_SIZE');
 }
 
 /** With `swaps`, exchanging two neighbours is one edit. */
@@ -59,12 +59,13 @@ function jaro(left: string, right: string): number {
 function jaroWinkler(left: string, right: string): number {
   const similarity = jaro(left, right);
   let prefix = 0;
-  while (prefix < Math.min(WINKLER.mostPrefix, left.length) && left[prefix] === right[prefix]) prefix++;
+  while (prefix < Math.min(WINKLER.maxPrefix, left.length) && left[prefix] === right[prefix]) prefix++;
   return similarity > WINKLER.threshold ? similarity + prefix * WINKLER.scale * (1 - similarity) : similarity;
 }
 
 function jaccard(left: Iterable<string>, right: Iterable<string>): number {
-  const [first, second] = [new Set(left), new Set(right)];
+  const first = new Set(left);
+  const second = new Set(right);
   const shared = [...first].filter((unit) => second.has(unit)).length;
   return shared === 0 ? 0 : shared / (first.size + second.size - shared);
 }

@@ -9,7 +9,7 @@ import { LAST_CODE_POINT } from '../regex/syntax.js';
 import type { TextMode } from './text.js';
 import { BYTES_AND_UTF8, codePoints, fromByteText, toByteText } from './text.js';
 
-const MOST_SPACES = 1_000_000;
+const MAX_SPACES = 1_000_000;
 const UTF8_SEQUENCE =
   /[^\x80-\xff]|[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf])[\x80-\xbf]|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]{2}/;
 const INVALID_RUN = new RegExp(`(${UTF8_SEQUENCE.source})|(?:(?!${UTF8_SEQUENCE.source})[^])+`, 'g');
@@ -33,7 +33,8 @@ function overlay(mode: TextMode, text: string, replacement: string, position: nu
 }
 
 function translate(mode: TextMode, text: string, from: string, to: string): string {
-  const [sources, targets] = [[...mode.units(from)], mode.units(to)];
+  const sources = [...mode.units(from)];
+  const targets = mode.units(to);
   if (targets.length > sources.length) throw new BadValue('the third argument is longer than the second');
   if (!mode.isUtf8 && /[\x80-\xff]/.test(from + to)) throw new BadValue('the characters to change must be ASCII');
   const change = (unit: string): string => {
@@ -45,8 +46,9 @@ function translate(mode: TextMode, text: string, from: string, to: string): stri
 
 function padder(side: 'left' | 'right'): FunctionDefinition {
   const pad = (text: string, length: number, filler?: string): string => {
-    if (length > MOST_SPACES) throw new BadValue(`${length} is more than ${MOST_SPACES}`, 'TOO_LARGE_STRING_SIZE');
-    const [kept, fill] = [codePoints(text).slice(0, Math.max(length, 0)), codePoints(filler || ' ')];
+    if (length > MAX_SPACES) throw new BadValue(`${length} is more than ${MAX_SPACES}`, 'TOO_LARGE_STRING_SIZE');
+    const kept = codePoints(text).slice(0, Math.max(length, 0));
+    const fill = codePoints(filler || ' ');
     const padding = Array.from({ length: length - kept.length }, (_, index) => fill[index % fill.length]);
     return (side === 'left' ? [...padding, ...kept] : [...kept, ...padding]).join('');
   };
@@ -60,7 +62,7 @@ function padder(side: 'left' | 'right'): FunctionDefinition {
 }
 
 function spaces(count: number): string {
-  if (count > MOST_SPACES) throw new BadValue(`${count} is more than ${MOST_SPACES}`, 'TOO_LARGE_STRING_SIZE');
+  if (count > MAX_SPACES) throw new BadValue(`${count} is more than ${MAX_SPACES}`, 'TOO_LARGE_STRING_SIZE');
   return ' '.repeat(Math.max(count, 0));
 }
 
@@ -70,7 +72,8 @@ function appendIfAbsent(text: string, last: string): string {
 }
 
 function compareSubstrings(left: string, right: string, leftStart: number, rightStart: number, length: number): number {
-  const [first, second] = [left.slice(leftStart, leftStart + length), right.slice(rightStart, rightStart + length)];
+  const first = left.slice(leftStart, leftStart + length);
+  const second = right.slice(rightStart, rightStart + length);
   return Number(first > second) - Number(first < second);
 }
 
@@ -102,7 +105,8 @@ function convertCharset(bytes: Uint8Array, from: string, to: string): Uint8Array
       throw new BadValue(`the character set ${name} is unknown`, 'CANNOT_CREATE_CHARSET_CONVERTER');
     }
   };
-  const [text, { encoding }] = [decoderOf(from).decode(bytes), decoderOf(to)];
+  const text = decoderOf(from).decode(bytes);
+  const { encoding } = decoderOf(to);
   if (encoding === 'utf-8') return encodeUtf8(text);
   if (/^utf-?16[lb]e$/i.test(to))
     return encoding === 'utf-16le' ? Buffer.from(text, 'utf16le') : Buffer.from(text, 'utf16le').swap16();

@@ -18,7 +18,8 @@ function shownBytes(column: Column, type: DataType, arena: Arena): StringColumn 
   const { length, width } = column;
   const source = asBytes(column.data);
   if (type.kind !== 'UUID' && !INTEGER_KINDS.includes(type.kind)) return stringsOf(fixedColumn(source, width), arena);
-  const [offsets, bytes] = [arena.zeros(Uint32Array, length + 1), arena.array(Uint8Array, source.length)];
+  const offsets = arena.zeros(Uint32Array, length + 1);
+  const bytes = arena.array(Uint8Array, source.length);
   // Each half of a UUID is a number of its own, and keeps its zeros.
   const [flip, trims] = type.kind === 'UUID' ? [7, false] : [width - 1, true];
   for (let row = 0, size = 0; row < length; row++) {

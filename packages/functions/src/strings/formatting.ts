@@ -43,9 +43,9 @@ const QUANTITIES = [
   'nonillion',
   'decillion',
 ];
-const MOST_BAR_WIDTH = 1000;
-const MOST_DIGITS = 60;
-const MOST_FIELD_WIDTH = 1_000_000;
+const MAX_BAR_WIDTH = 1000;
+const MAX_DIGITS = 60;
+const MAX_FIELD_WIDTH = 1_000_000;
 /** Each unit's name, its seconds, and what else it may be called in text. */
 const DURATIONS: readonly (readonly [string, number, string])[] = [
   ['year', 365 * 86400, 'yr y'],
@@ -97,7 +97,7 @@ function printedValue(value: Value, letter: string, precision?: number): string 
     return decodeLatin1(value).slice(0, precision);
   }
   const number = value as Numeric;
-  const digits = Math.min(precision ?? 6, MOST_DIGITS);
+  const digits = Math.min(precision ?? 6, MAX_DIGITS);
   const radix = { d: 10, i: 10, u: 10, s: 10, x: 16, o: 8 }[letter.toLowerCase()];
   if (radix) return number.toString(radix);
   if (letter === 'c') return String.fromCharCode(Number(number) & 255);
@@ -117,7 +117,7 @@ function printf(pattern: string, ...values: Value[]): string {
     (field, flags, width, precision, letter) => {
       if (field === '%%') return '%';
       if (next === values.length) throw new BadValue('the pattern has more fields than there are arguments');
-      if (Number(width) > MOST_FIELD_WIDTH) throw new BadValue(`the width ${width} is too great`);
+      if (Number(width) > MAX_FIELD_WIDTH) throw new BadValue(`the width ${width} is too great`);
       const printed = printedValue(values[next++], letter, precision && Number(precision));
       const [, minus, body] = letter === 's' ? ['', '', printed] : (/^(-?)(.*)$/s.exec(printed) as string[]);
       const sign = minus || (letter === 's' ? '' : (/\+| /.exec(flags)?.[0] ?? ''));
@@ -135,9 +135,10 @@ function printf(pattern: string, ...values: Value[]): string {
 
 function readable(name: string, description: string, base: number, units: readonly string[]): FunctionDefinition {
   return formula(name, description, [NUMBER, optional(ofType<number>('UInt8'))], types.String, (amount, digits = 2) => {
-    let [scaled, unit] = [amount, 0];
+    let scaled = amount;
+    let unit = 0;
     for (; unit + 1 < units.length && Math.abs(scaled) >= base; unit++) scaled /= base;
-    return `${fixedText(scaled, Math.min(digits, MOST_DIGITS))} ${units[unit]}`.trimEnd();
+    return `${fixedText(scaled, Math.min(digits, MAX_DIGITS))} ${units[unit]}`.trimEnd();
   });
 }
 
@@ -204,8 +205,8 @@ function parseSize(text: string): bigint {
 
 function bar(value: number, least: number, most: number, width = 80): string {
   if (Number.isNaN(width)) throw new BadValue('the width is NaN');
-  if (width < 1 || width > MOST_BAR_WIDTH)
-    throw new BadValue(`the width must be from 1 to ${MOST_BAR_WIDTH}`, 'ARGUMENT_OUT_OF_BOUND');
+  if (width < 1 || width > MAX_BAR_WIDTH)
+    throw new BadValue(`the width must be from 1 to ${MAX_BAR_WIDTH}`, 'ARGUMENT_OUT_OF_BOUND');
   const length =
     value >= most && value > least ? width : value > least ? ((value - least) / (most - least)) * width : 0;
   const eighths = Math.floor(length * 8) || 0;
@@ -220,12 +221,13 @@ function bindDecimalString(call: Call): Implementation {
     types.String,
     (value, digits) => {
       if (
-        digits > (from.kind === 'Float' ? MOST_DIGITS : 77) ||
+        digits > (from.kind === 'Float' ? MAX_DIGITS : 77) ||
         (from.kind === 'Float' && !(Math.abs(Number(value)) < 1e60))
       )
         throw new BadValue(`${value} cannot be shown with ${digits} digits`, 'CANNOT_PRINT_FLOAT_OR_DOUBLE_NUMBER');
       if (from.kind === 'Float') return fixedText(value as number, digits);
-      const [size, unit] = [BigInt(value < 0 ? -value : value), powerOfTen(scaleOf(from))];
+      const size = BigInt(value < 0 ? -value : value);
+      const unit = powerOfTen(scaleOf(from));
       const text = String((size * powerOfTen(digits) * 2n + unit) / (unit * 2n)).padStart(digits + 1, '0');
       return `${value < 0 ? '-' : ''}${text.slice(0, text.length - digits)}${digits > 0 ? `.${text.slice(-digits)}` : ''}`;
     },

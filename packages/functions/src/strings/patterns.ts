@@ -53,10 +53,8 @@ function bindReplaceOne(call: Call): Implementation {
   const general = textByText(call, (text: string, needle: string, replacement: string) =>
     needle ? text.replace(needle, () => replacement) : text,
   );
-  const [regex, replacement] = [
-    regexForLiteral(call.args[1].constant),
-    call.args[2].constant as Uint8Array | undefined,
-  ];
+  const regex = regexForLiteral(call.args[1].constant);
+  const replacement = call.args[2].constant as Uint8Array | undefined;
   return withFastPath(general, ([column], _, arena) => {
     const strings = stringsOf(column, arena);
     return regex && replacement && replaceMatches(strings, regex.find(strings, arena, 1), [replacement], arena);

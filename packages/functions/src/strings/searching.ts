@@ -25,7 +25,7 @@ import { codePoints, STRINGS, TEXT_MODES } from './text.js';
 
 const { UInt8, UInt64 } = types;
 const NEEDLES = arrayOf(TEXT);
-const MOST_NEEDLES = 255;
+const MAX_NEEDLES = 255;
 const WORD = /[0-9A-Za-z\x80-\xff]+/g;
 
 /** Where each needle first occurs, from 1, or else 0. */
@@ -45,8 +45,8 @@ function multiSearches(mode: TextMode): FunctionDefinition[] {
     summarize: (positions: number[]) => Result,
   ): FunctionDefinition =>
     formula(`multiSearch${name}${mode.suffix}`, description + mode.remark, [TEXT, NEEDLES], type, (text, needles) => {
-      if (needles.length > MOST_NEEDLES)
-        throw new BadValue(`there may be ${MOST_NEEDLES} needles at most`, 'TOO_MANY_ARGUMENTS_FOR_FUNCTION');
+      if (needles.length > MAX_NEEDLES)
+        throw new BadValue(`there may be ${MAX_NEEDLES} needles at most`, 'TOO_MANY_ARGUMENTS_FOR_FUNCTION');
       return summarize(positionsOf(mode, text, needles));
     });
   return [

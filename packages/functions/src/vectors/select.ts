@@ -34,7 +34,8 @@ function maskColumn(column: Input): Input {
 }
 
 function selectAny(mask: Uint8Array, left: Input, right: Input, arena: Arena): FlatColumn {
-  const [first, second] = [storedOf(left), storedOf(right)];
+  const first = storedOf(left);
+  const second = storedOf(right);
   const leftStep = Number(left === first);
   const rightStep = Number(right === second);
   const rows = arena.array(Uint32Array, mask.length);

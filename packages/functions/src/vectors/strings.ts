@@ -9,7 +9,7 @@ import { fill } from './numbers.js';
 
 export type StringOperand = readonly [offsets: number, bytes: number, step: number];
 
-const MOST_COLUMN_BYTES = 2 ** 31;
+const MAX_COLUMN_BYTES = 2 ** 31;
 
 /** A String or FixedString column as flat strings in the heap. A FixedString keeps its padding. */
 export function stringsOf(column: Column, arena: Arena): StringColumn {
@@ -35,7 +35,7 @@ export function totalBytes(column: Input): number {
 }
 
 export function checkColumnBytes(byteCount: number): void {
-  if (byteCount < MOST_COLUMN_BYTES) return;
+  if (byteCount < MAX_COLUMN_BYTES) return;
   askForFewerRows(byteCount);
   throw new MergeTreeError(
     'TOO_LARGE_STRING_SIZE',
@@ -43,16 +43,16 @@ export function checkColumnBytes(byteCount: number): void {
   );
 }
 
-/** A new column of at most `mostBytes`, whose offsets and bytes `write` fills. */
+/** A new column of at most `maxBytes`, whose offsets and bytes `write` fills. */
 export function fillStrings(
   rowCount: number,
-  mostBytes: number,
+  maxBytes: number,
   arena: Arena,
   write: (offsets: number, bytes: number) => void,
 ): StringColumn {
-  checkColumnBytes(mostBytes);
+  checkColumnBytes(maxBytes);
   const offsets = arena.array(Uint32Array, rowCount + 1);
-  const bytes = arena.array(Uint8Array, mostBytes);
+  const bytes = arena.array(Uint8Array, maxBytes);
   write(offsets.byteOffset, bytes.byteOffset);
   return stringColumn(offsets, bytes.subarray(0, offsets[rowCount]));
 }

@@ -8,7 +8,7 @@ const LAST_LITERALS: usize = 5;
 const LAST_MATCH_MARGIN: usize = 12;
 
 // A shorter block decodes quickly whatever it holds, so it keeps every match.
-const FEWEST_PLAIN_BYTES: usize = 16384;
+const MIN_PLAIN_BYTES: usize = 16384;
 
 const FAST_BITS: u64 = 12;
 const CHAIN_BITS: u32 = 15;
@@ -137,7 +137,7 @@ export function lz4Encode(source: usize, sourceBytes: usize, target: usize, tabl
   block.input = source + 1;
   block.literals = source;
   block.output = target;
-  const mayGiveUp = sourceBytes >= FEWEST_PLAIN_BYTES;
+  const mayGiveUp = sourceBytes >= MIN_PLAIN_BYTES;
   if (mayGiveUp) {
     encodeUpTo(block, source + sourceBytes / 4, source, end, table);
     if (savesTooLittle(block, source, block.input, target, 7)) return encodePlainly(source, sourceBytes, target);

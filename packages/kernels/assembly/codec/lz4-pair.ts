@@ -6,7 +6,7 @@
 // starts with loops for matches that end before their copy begins, as those need no shuffle.
 import { begin, DAMAGED, DECODED, decodeOne, decodeRest, matchBytes, Progress, UNFINISHED } from './lz4-decode';
 
-const WIDEST_MATCH: usize = 64;
+const MAX_MATCH_WIDTH: usize = 64;
 const FIRST_CREDIT: i32 = 384;
 /** How many sequences that need no shuffle make up for one that stopped the loop as it does. */
 const OVERLAP_COST: i32 = 16;
@@ -106,7 +106,7 @@ function safeSteps(block: Progress, width: usize): i32 {
 /** How many fitting sequences make up for one that stopped the loop. A wider loop would not have helped with literals. */
 @inline
 function stopCost(token: usize, width: usize): i32 {
-  return token >= 0xf0 ? 3 : width == WIDEST_MATCH ? 14 : 40;
+  return token >= 0xf0 ? 3 : width == MAX_MATCH_WIDTH ? 14 : 40;
 }
 
 /** The second block's bytes begin where the first one's end, so what the first writes past its end is undone. */
@@ -132,7 +132,7 @@ export function lz4DecodePair(firstSource: usize, firstSourceBytes: usize, secon
   let secondOutcome = UNFINISHED;
   let widthCredit = FIRST_CREDIT;
   let apartCredit = FIRST_CREDIT;
-  for (let width: usize = 16; width <= WIDEST_MATCH && firstOutcome == UNFINISHED && secondOutcome == UNFINISHED; ) {
+  for (let width: usize = 16; width <= MAX_MATCH_WIDTH && firstOutcome == UNFINISHED && secondOutcome == UNFINISHED; ) {
     const turns = min(safeSteps(first, width), safeSteps(second, width)) * 2;
     if (turns <= 0) break;
     const left = decodeQuickly(first, second, turns, width, apartCredit <= 0);

@@ -2,7 +2,7 @@
 // bucket begins.
 import { get, set } from '../memory';
 
-const MOST_FEW_BUCKETS: usize = 16;
+const MAX_FEW_BUCKETS: usize = 16;
 const STAGGER_ROWS: usize = 80;
 /** For each of a few buckets, a u32 for each quarter of the rows. */
 const QUARTER_PLACES = memory.data(16 * 16, 16);
@@ -72,12 +72,12 @@ function sortIntoMany<T>(buckets: usize, count: usize, shift: u32, bucketCount: 
 
 /** Writes the rows' numbers in that order. @kernel */
 export function sortByBucket(buckets: usize, count: usize, shift: u32, bucketCount: usize, starts: usize, rows: usize): void {
-  if (bucketCount <= MOST_FEW_BUCKETS) sortIntoFew<u32>(buckets, count, shift, bucketCount, starts, 0, true, rows);
+  if (bucketCount <= MAX_FEW_BUCKETS) sortIntoFew<u32>(buckets, count, shift, bucketCount, starts, 0, true, rows);
   else sortIntoMany<u32>(buckets, count, shift, bucketCount, starts, 0, true, rows);
 }
 
 /** Writes the rows' values in that order. @kernel T=unsigned */
 export function sortValuesByBucket<T>(buckets: usize, count: usize, shift: u32, bucketCount: usize, starts: usize, values: usize, target: usize): void {
-  if (bucketCount <= MOST_FEW_BUCKETS) sortIntoFew<T>(buckets, count, shift, bucketCount, starts, values, false, target);
+  if (bucketCount <= MAX_FEW_BUCKETS) sortIntoFew<T>(buckets, count, shift, bucketCount, starts, values, false, target);
   else sortIntoMany<T>(buckets, count, shift, bucketCount, starts, values, false, target);
 }

@@ -24,15 +24,15 @@ export function widenBounds<T>(values: usize, count: usize, bounds: usize): void
   if (isFloat<T>() || sizeof<T>() < 8) {
     const lanes: usize = 16 / sizeof<T>();
     let leastLanes = v128.splat<T>(least);
-    let mostLanes = v128.splat<T>(most);
+    let maxLanes = v128.splat<T>(most);
     for (; index + 4 * lanes <= count; index += 4 * lanes) {
       const at = values + index * sizeof<T>();
       const first = v128.load(at), second = v128.load(at, 16), third = v128.load(at, 32), fourth = v128.load(at, 48);
       leastLanes = lesser<T>(lesser<T>(lesser<T>(lesser<T>(leastLanes, first), second), third), fourth);
-      mostLanes = greater<T>(greater<T>(greater<T>(greater<T>(mostLanes, first), second), third), fourth);
+      maxLanes = greater<T>(greater<T>(greater<T>(greater<T>(maxLanes, first), second), third), fourth);
     }
     v128.store(bounds, leastLanes);
-    v128.store(bounds, mostLanes, 16);
+    v128.store(bounds, maxLanes, 16);
     for (let lane: usize = 0; lane < lanes; lane++) {
       if (get<T>(bounds, lane) < least) least = get<T>(bounds, lane);
       if (get<T>(bounds + 16, lane) > most) most = get<T>(bounds + 16, lane);

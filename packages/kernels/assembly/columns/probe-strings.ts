@@ -3,7 +3,7 @@ import { copyLoosely, get, sameBytes, set } from '../memory';
 import { NOT_FOUND, Table } from './hash-table';
 
 // Beyond this many groups a table is not in the cache, and its rows are probed a few at a time, after `touch`.
-const MOST_CACHED_GROUPS: u32 = 1 << 14;
+const MAX_CACHED_GROUPS: u32 = 1 << 14;
 const TOUCHED_ROWS: usize = 64;
 const TOUCHED_SUM = memory.data(4);
 
@@ -63,7 +63,7 @@ function probeStrings(table: Table, bytes: usize, offsets: usize, hashes: usize,
 /** `probeWordKeys` for strings. The table's key bytes must have room for all of them. @kernel */
 export function probeByteKeys(header: usize, bytes: usize, offsets: usize, hashes: usize, row: usize, count: usize, inserts: bool, groups: usize): usize {
   const table = changetype<Table>(header);
-  const isCached = table.groupCount < MOST_CACHED_GROUPS;
+  const isCached = table.groupCount < MAX_CACHED_GROUPS;
   for (let end = row; row == end && row < count; ) {
     end = isCached ? count : min(row + TOUCHED_ROWS, count);
     if (!isCached) touch(table, hashes + row * 4, end - row);

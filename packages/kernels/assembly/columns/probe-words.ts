@@ -6,7 +6,7 @@ import { hashOfWords, NOT_FOUND, Table } from './hash-table';
 import { fillSequence32 } from './rows';
 
 const CHUNK_ROWS: usize = 256;
-const MOST_CACHED_SLOTS: usize = 1 << 19;
+const MAX_CACHED_SLOTS: usize = 1 << 19;
 /** After a first pass that settled less than a quarter of its rows, this many chunks go without. */
 const SKIPPED_CHUNKS = 7;
 const UNSETTLED = memory.data(256 * 4 + 16);
@@ -98,7 +98,7 @@ export function probeWordKeys(header: usize, keys: usize, width: usize, row: usi
       fillSequence32(<u32>row, 1, size, UNSETTLED);
     } else {
       listEnd = settleRows(table, keys, width, row, row + size, groups);
-      toSkip = listEnd - UNSETTLED > size * 3 && table.slotMask < MOST_CACHED_SLOTS ? SKIPPED_CHUNKS : 0;
+      toSkip = listEnd - UNSETTLED > size * 3 && table.slotMask < MAX_CACHED_SLOTS ? SKIPPED_CHUNKS : 0;
     }
     const stop = probeRows(table, keys, width, listEnd, inserts, groups);
     if (stop != NOT_FOUND) return stop;

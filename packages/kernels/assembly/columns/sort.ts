@@ -4,7 +4,7 @@ import { get, set } from '../memory';
 import { Level } from './sort-level';
 
 const INSERTION_LIMIT: usize = 24;
-const MOST_RADIX_BITS: u32 = 11;
+const MAX_RADIX_BITS: u32 = 11;
 const STRING_STEP: u32 = 7;
 
 // A run of rows that tie on all that comes before `depth` bytes into `level`.
@@ -84,7 +84,7 @@ function radixSort(words: usize, rows: usize, count: usize, spare: usize, ends: 
   const differing = unsortedBits(words, count);
   if (differing == 0) return;
   const topBits: u32 = 64 - <u32>clz(differing);
-  const bits = min<u32>(min<u32>(31 - clz(<u32>count), MOST_RADIX_BITS), topBits);
+  const bits = min<u32>(min<u32>(31 - clz(<u32>count), MAX_RADIX_BITS), topBits);
   const mask: usize = (1 << bits) - 1;
   distribute(words, rows, count, topBits - bits, mask, spare, ends);
   if (<u32>ctz(differing) >= topBits - bits) return;

@@ -58,7 +58,7 @@ export const ROWS_ARE_ARRAYS: u32 = 512;
 /** The text of NULL stands for it even in quotes. */
 export const QUOTES_NULL: u32 = 1024;
 
-export const MOST_UNKNOWN_KEYS: usize = 32;
+export const MAX_UNKNOWN_KEYS: usize = 32;
 
 /** What a splitter is asked to do, and how far it came. */
 @unmanaged

@@ -4,7 +4,7 @@ import { get, set } from '../memory';
 import { Cell, cellAt, NULL } from './cells';
 import { byteAt, isAt, MINUS, PLUS, POINT, ZERO } from './characters';
 
-const MOST_EXACT_POWER = 22;
+const MAX_EXACT_POWER = 22;
 const FLOAT_POWERS = memory.data<f64>([
   1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20,
   1e21, 1e22,
@@ -136,7 +136,7 @@ function readFloat(cell: Cell): f64 {
     if (position == first || position - first > 3) return NaN;
     exponent += sign == MINUS ? -<i32>digits : <i32>digits;
   }
-  if (position != end || digitCount > 19 || abs(exponent) > MOST_EXACT_POWER) return NaN;
+  if (position != end || digitCount > 19 || abs(exponent) > MAX_EXACT_POWER) return NaN;
   const power = get<f64>(FLOAT_POWERS, abs(exponent));
   let value: f64;
   if (mantissa >> 53 == 0) value = exponent < 0 ? <f64>(<i64>mantissa) / power : <f64>(<i64>mantissa) * power;

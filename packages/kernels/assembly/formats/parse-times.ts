@@ -74,13 +74,13 @@ function readTimestamp(text: usize): i64 {
 }
 
 @inline
-function readTicks(cell: Cell, scale: u32, leastSeconds: i64, mostSeconds: i64, spans: usize, spanCount: usize): i64 {
+function readTicks(cell: Cell, scale: u32, leastSeconds: i64, maxSeconds: i64, spans: usize, spanCount: usize): i64 {
   if (cell.size < 19) return DECLINED;
   const isUtc = byteAt(cell.start + cell.size - 1) == 0x5a; // Z
   const end = cell.start + cell.size - <usize>isUtc;
   let ticks = readLocalSeconds(cell.start);
   if (!isUtc && ticks != DECLINED) ticks = toUtc(ticks, spans, spanCount);
-  if (ticks < leastSeconds || ticks > mostSeconds) return DECLINED;
+  if (ticks < leastSeconds || ticks > maxSeconds) return DECLINED;
   let position = cell.start + 19;
   if (position < end && byteAt(position++) != POINT) return DECLINED;
   for (let place: u32 = 0; place < scale; place++) {
@@ -99,7 +99,7 @@ export function parseTimeCells(
   count: usize,
   scale: u32,
   leastSeconds: i64,
-  mostSeconds: i64,
+  maxSeconds: i64,
   spans: usize,
   spanCount: usize,
   width: u32,
@@ -110,8 +110,8 @@ export function parseTimeCells(
   for (let row: usize = 0; row < count; row++) {
     const cell = cellAt(cells, row);
     const isTimestamp = width == 4 && cell.size == 10;
-    let ticks = isTimestamp ? readTimestamp(cell.start) : readTicks(cell, scale, leastSeconds, mostSeconds, spans, spanCount);
-    if (isTimestamp && ticks > mostSeconds) ticks = DECLINED;
+    let ticks = isTimestamp ? readTimestamp(cell.start) : readTicks(cell, scale, leastSeconds, maxSeconds, spans, spanCount);
+    if (isTimestamp && ticks > maxSeconds) ticks = DECLINED;
     storeInteger(target, row, width, ticks == DECLINED ? 0 : ticks);
     if (ticks == DECLINED && cell.kind > NULL) set<u32>(declined, declinedCount++, <u32>row);
   }

@@ -4,7 +4,7 @@
 import { sameBytes, set } from '../memory';
 import {
   ANY_FIELD_COUNT, BAD_ESCAPE, BARE, Cell, cellAt, EXPECTED_ARRAY, EXPECTED_COLON, EXPECTED_COMMA, EXPECTED_ITEM_END,
-  EXPECTED_KEY, EXPECTED_OBJECT, EXPECTED_VALUE, FIELD_COUNT, IGNORES_KEY_CASE, MISSING, MOST_UNKNOWN_KEYS, NESTED,
+  EXPECTED_KEY, EXPECTED_OBJECT, EXPECTED_VALUE, FIELD_COUNT, IGNORES_KEY_CASE, MISSING, MAX_UNKNOWN_KEYS, NESTED,
   NO_KEY_MATCHES, NULL, OPEN_QUOTE, QUOTED, QUOTES_NULL, REPEATED_KEY, ROWS_ARE_ARRAYS, SKIPS_UNKNOWN_KEYS, Split, UNKNOWN_KEY,
 } from './cells';
 import {
@@ -127,7 +127,7 @@ function findSlotInAnyCase(split: Split, key: Cell, row: usize): usize {
 }
 
 function noteUnknownKey(split: Split, key: Cell): void {
-  if (split.unknownKeyCount == MOST_UNKNOWN_KEYS) return;
+  if (split.unknownKeyCount == MAX_UNKNOWN_KEYS) return;
   for (let index: usize = 0; index < split.unknownKeyCount; index++) {
     const known = cellAt(split.unknownKeys, index);
     if (known.size == key.size && sameBytes(known.start, key.start, key.size)) return;

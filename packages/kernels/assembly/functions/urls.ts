@@ -21,7 +21,7 @@ const TWO_SLASHES = 0x2f2f;
 const HTTP_PREFIX: u64 = 0x2f2f3a70747468;
 const HTTPS_PREFIX: u64 = 0x2f2f3a7370747468;
 const WWW_DOT = 0x2e777777;
-const LONGEST_SCHEME: usize = 16;
+const MAX_SCHEME_LENGTH: usize = 16;
 
 /** A range of addresses in one word, as a function can give only one. */
 @inline
@@ -81,7 +81,7 @@ function hostStart(start: usize, end: usize): usize {
     if ((head == HTTPS_PREFIX) | (head << 8 == HTTP_PREFIX << 8)) return start + 7 + <usize>(head == HTTPS_PREFIX);
   }
   if (end - start > 2 && load<u16>(start) == TWO_SLASHES) return start + 2;
-  const limit = min(end, start + LONGEST_SCHEME);
+  const limit = min(end, start + MAX_SCHEME_LENGTH);
   const colon = schemeEnd(start, limit);
   return colon + 2 < limit && load<u8>(colon) == COLON && load<u16>(colon, 1) == TWO_SLASHES ? colon + 3 : start;
 }

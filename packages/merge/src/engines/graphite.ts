@@ -45,7 +45,8 @@ export function graphiteEngine(rules: GraphiteRules, zone: TimeZone, catalog: Ag
   ): { rollups: Rollup[]; rounded: number[]; starts: Uint8Array } {
     const starts = runStarts(block, orderBy(block, path), arena);
     const times = numbersOf(block, time, arena);
-    const [rollups, rounded]: [Rollup[], number[]] = [[], []];
+    const rollups: Rollup[] = [];
+    const rounded: number[] = [];
     for (let row = 0; row < block.rowCount; row++) {
       rollups.push(starts[row] ? findRollup(pathAt(block, row)) : rollups[row - 1]);
       rounded.push(roundTime(Number(times[row]), rollups[row], now, zone));

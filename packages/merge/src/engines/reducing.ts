@@ -28,7 +28,8 @@ function combinerOf(name: string, reduce: Reducer): Combiner {
 /** Makes one row of each key. A column is folded by the function under its name; any other keeps its oldest value. */
 export function reducingEngine(reducers: Readonly<Record<string, Reducer>>): MergeEngine {
   const combiners = Object.entries(reducers).map(([name, reduce]) => [name, combinerOf(name, reduce)] as const);
-  const [engine, inputs] = [engineOf(combiners), Object.keys(reducers)];
+  const engine = engineOf(combiners);
+  const inputs = Object.keys(reducers);
   function start(options: FoldOptions): Folding {
     const folding = engine.start(options);
     return {

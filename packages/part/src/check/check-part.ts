@@ -1,5 +1,5 @@
 import { CorruptDataError, MergeTreeError, type ReadableFolder } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import type { Block, Column, Field } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { rowsInRange } from '@mt/marks';
@@ -107,7 +107,7 @@ async function checkRows(folder: ReadableFolder, part: Part, options: CheckOptio
         if (findings.damage.length > countBefore) disproved.add(proof);
       }
       arena.release();
-      await breathe();
+      await yieldIfDue();
     }
   } finally {
     for (const proof of proofs) proof.close?.();

@@ -1,5 +1,5 @@
 import { CorruptDataError, type ReadableFolder } from '@mt/bytes';
-import { breathe, toHex } from '@mt/bytes/internal';
+import { toHex, yieldIfDue } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import { ChainedHasher } from '@mt/kernels/internal';
@@ -32,7 +32,7 @@ export async function checkFile(folder: ReadableFolder, part: Part, name: string
       const piece = chunk.subarray(0, file.sizeBytes - hasher.sizeBytes);
       await file.read(piece, hasher.sizeBytes);
       hasher.add(piece);
-      await breathe();
+      await yieldIfDue();
     }
     requireHash(file.location, 'file checksum', checksumOf(folder, part.checksums, name).hash, toHex(hasher.digest()));
   } finally {

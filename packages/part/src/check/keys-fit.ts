@@ -1,5 +1,5 @@
 import { CorruptDataError, type ReadableFolder } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import { Arena } from '@mt/kernels';
 import { rowsInRange } from '@mt/marks';
 import type { Part } from '../part.js';
@@ -58,7 +58,7 @@ export async function keysFitRows(
       const granule = { index, rowCount, arena, column: columnFinder(block, options, arena) };
       if (rowCount > 0 && !(await allHold(proofs, granule))) return false;
       arena.release();
-      await breathe();
+      await yieldIfDue();
     }
     return true;
   } finally {

@@ -13,7 +13,7 @@ export const METADATA_VERSION_FILE = 'metadata_version.txt';
 export const COMPACT_STEM = 'data';
 
 /** ClickHouse's `max_file_name_length`. */
-const LONGEST_STEM = 127;
+const MAX_STEM_LENGTH = 127;
 
 function hashedStem(stem: string): string {
   return toHex(sipHash128(encodeUtf8(stem)).reverse());
@@ -21,7 +21,7 @@ function hashedStem(stem: string): string {
 
 /** The name, without its extension, to write a file under: a long one is replaced by its hash. */
 export function stemToWrite(stem: string): string {
-  return stem.length > LONGEST_STEM ? hashedStem(stem) : stem;
+  return stem.length > MAX_STEM_LENGTH ? hashedStem(stem) : stem;
 }
 
 /** The name that a file was written under. The limit on its length is a setting, so both are tried. */

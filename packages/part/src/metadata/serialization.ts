@@ -38,7 +38,7 @@ export const CLASSIC_SERIALIZATION: Serialization = {
 
 type Json = Readonly<Record<string, unknown>>;
 
-const DEEPEST_TUPLE = 1000;
+const MAX_TUPLE_DEPTH = 1000;
 
 function unexpected(file: string, what: string, expected: string, found: unknown): CorruptDataError {
   return new CorruptDataError({ file, what, expected, found: excerpt(String(found)) });
@@ -55,7 +55,7 @@ function sparsityOf(entry: Json, file: string, depth: number): Sparsity {
     typeof kind !== 'string' ||
     typeof rowCount !== 'number' ||
     typeof defaultCount !== 'number' ||
-    depth > DEEPEST_TUPLE
+    depth > MAX_TUPLE_DEPTH
   ) {
     throw unexpected(file, 'column', 'a kind and two counts', Object.keys(entry));
   }

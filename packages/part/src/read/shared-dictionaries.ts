@@ -7,7 +7,7 @@ import type { DictionaryLayout } from '../streams/layout.js';
 import type { Span, StreamReader } from './stream-reader.js';
 
 /** Dictionaries stay in the heap up to this size. Later ones go to ordinary memory, and only the latest are held. */
-const MOST_KEPT_BYTES = 8 * 1024 * 1024;
+const MAX_KEPT_BYTES = 8 * 1024 * 1024;
 /** The next read of a scan begins with one of the last two groups. */
 const RECENT_GROUPS = 2;
 
@@ -51,7 +51,7 @@ export class SharedDictionaries {
 
   async #load(span: Span, scratch: Arena): Promise<Column[]> {
     const [cursor] = await this.#reader.read([span], scratch);
-    const staysInHeap = this.#keptBytes < MOST_KEPT_BYTES;
+    const staysInHeap = this.#keptBytes < MAX_KEPT_BYTES;
     const dictionaries: Column[] = [];
     while (cursor.remaining > 0) {
       const keys = decodeKeys(this.#layout, cursor, true, scratch);

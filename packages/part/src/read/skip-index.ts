@@ -1,6 +1,6 @@
 // A skip index is a file of frames with an entry for each `granularity` granules, and a file with a mark for each entry.
 import { bytesFile, CorruptDataError, type ReadableFile, type ReadableFolder } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import { decodeMarks, type MarkRange, type Marks } from '@mt/marks';
@@ -36,8 +36,10 @@ async function openPacked(
   const members = parseArchive(await readPartFile(folder, part, SKIP_ARCHIVE_FILE), archive);
   const stem = findIndexStem(members, skip);
   if (stem === undefined) return undefined;
-  const [dataName, marksName] = [stem + skip.index.extension, `${stem}.${part.markExtension}`];
-  const [data, marks] = [members.get(dataName), members.get(marksName)];
+  const dataName = stem + skip.index.extension;
+  const marksName = `${stem}.${part.markExtension}`;
+  const data = members.get(dataName);
+  const marks = members.get(marksName);
   if (!data || !marks) throw missingFile(folder, `${SKIP_ARCHIVE_FILE}/${marksName}`, 'a member of the archive');
   return {
     file: bytesFile(data, `${archive}/${dataName}`),
@@ -143,7 +145,7 @@ export async function filterBySkipIndex<Entry>(
       const endEntry = Math.ceil(range.end / granularity);
       for (let entry = Math.floor(range.begin / granularity); entry < endEntry; entry += ENTRIES_PER_READ) {
         await filter(range, entry, Math.min(endEntry, entry + ENTRIES_PER_READ));
-        await breathe();
+        await yieldIfDue();
       }
     }
     return kept;

@@ -29,8 +29,8 @@ export class CompactSequence implements Sequence {
 
   next(wantedRows: number): Promise<Column[]> {
     // The last granule may take in a remainder of up to half another.
-    const mostRows = Math.ceil(this.#settings.indexGranularity * 1.5);
-    return findRun([this.#data], [this.#lastRunRows, wantedRows], mostRows, (rowCount) => {
+    const maxRows = Math.ceil(this.#settings.indexGranularity * 1.5);
+    return findRun([this.#data], [this.#lastRunRows, wantedRows], maxRows, (rowCount) => {
       const cursor = this.#data.cursor();
       const columns = withArena((arena) =>
         this.#layouts

@@ -6,7 +6,7 @@ import { Cursor } from '../streams/cursor.js';
 import type { MendedFolder } from './mended-folder.js';
 
 const FIRST_LOOKAHEAD_BYTES = 4 * 2 ** 20;
-const MOST_LOOKAHEAD_BYTES = 2 ** 29;
+const MAX_LOOKAHEAD_BYTES = 2 ** 29;
 
 /** Reads a data file from its start, without marks. It holds the decoded bytes that come next. */
 export class DecodedStream {
@@ -57,7 +57,7 @@ export class DecodedStream {
 
   /** Makes the next `fill` hold more, and says whether it can. */
   lookFurther(): boolean {
-    if (this.hasEnded || this.heldBytes >= MOST_LOOKAHEAD_BYTES) return false;
+    if (this.hasEnded || this.heldBytes >= MAX_LOOKAHEAD_BYTES) return false;
     this.#lookaheadBytes = this.heldBytes * 2;
     return true;
   }

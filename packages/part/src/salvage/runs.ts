@@ -1,7 +1,7 @@
 // Without marks, nothing says where a granule ends, but a stream decodes only in runs that end where a granule does.
 // So the run's length is found by trying: the likely ones first, and then every one.
 import { CorruptDataError } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import { type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { DecodedStream } from './decoded-stream.js';
@@ -19,7 +19,7 @@ export interface Sequence {
 export async function findRun(
   streams: readonly DecodedStream[],
   likely: readonly number[],
-  mostRows: number,
+  maxRows: number,
   attempt: (rowCount: number) => Column[],
 ): Promise<Column[]> {
   let firstFailure: CorruptDataError | undefined;
@@ -42,10 +42,10 @@ export async function findRun(
     const columns = await tryRows(rowCount, true);
     if (columns) return columns;
   }
-  for (let rowCount = mostRows; rowCount > 0; rowCount--) {
+  for (let rowCount = maxRows; rowCount > 0; rowCount--) {
     const columns = await tryRows(rowCount, false);
     if (columns) return columns;
-    await breathe();
+    await yieldIfDue();
   }
   throw streams.find(({ damage }) => damage)?.damage ?? firstFailure;
 }

@@ -1,5 +1,5 @@
 import { CorruptDataError, type Folder, MergeTreeError, type ReadableFolder } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
 import type { Block, Column, Field, Value } from '@mt/columns';
 import { rowsInRange } from '@mt/marks';
@@ -117,7 +117,8 @@ export class Survey {
   }
 
   async #read(keys: CheckOptions, take: (block: Block, isAfterLoss: boolean) => Promise<void>): Promise<SalvageReport> {
-    const [{ fields }, options] = [this, this.#options];
+    const { fields } = this;
+    const options = this.#options;
     const names = fields.map(({ name }) => name);
     const rows = await RemainingRows.open(
       this.#folder,
@@ -136,7 +137,7 @@ export class Survey {
         const rowCount = rowsInRange(rows.granules, { begin, end: begin + 1 });
         if (damaged.length > 0) noteLoss(runs, begin, damaged, found.get(damaged[0]) as CorruptDataError);
         else await take({ rowCount, fields, columns: names.map((name) => found.get(name) as Column) }, runs.length > 0);
-        await breathe();
+        await yieldIfDue();
       }
       await rows.requireEnd();
       return {

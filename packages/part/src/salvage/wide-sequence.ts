@@ -24,20 +24,20 @@ function openStream(folder: MendedFolder, part: Part, { name }: Stream, options:
 export class WideSequence implements Sequence {
   readonly #layout: Layout;
   readonly #streams: Map<Stream, DecodedStream>;
-  readonly #mostRunRows: number;
+  readonly #maxRunRows: number;
   #dictionaries = new Map<DictionaryLayout, Column>();
   #lastRunRows = 0;
 
-  constructor(folder: MendedFolder, part: Part, fieldIndex: number, mostRunRows: number, options: CodecOptions) {
+  constructor(folder: MendedFolder, part: Part, fieldIndex: number, maxRunRows: number, options: CodecOptions) {
     this.#layout = storedLayout(part, fieldIndex);
     this.#streams = new Map(
       streamsOf(this.#layout).map((stream) => [stream, openStream(folder, part, stream, options)]),
     );
-    this.#mostRunRows = mostRunRows;
+    this.#maxRunRows = maxRunRows;
   }
 
   next(wantedRows: number): Promise<Column[]> {
-    return findRun([...this.#streams.values()], [wantedRows, this.#lastRunRows], this.#mostRunRows, (rowCount) => [
+    return findRun([...this.#streams.values()], [wantedRows, this.#lastRunRows], this.#maxRunRows, (rowCount) => [
       this.#decode(rowCount),
     ]);
   }

@@ -14,4 +14,4 @@ export const INLINE_KEYS = 0x200;
 export const STARTS_SHARED = 0x400;
 
 /** ClickHouse's `low_cardinality_max_dictionary_size`. */
-export const MOST_SHARED_KEYS = 8192;
+export const MAX_SHARED_KEYS = 8192;

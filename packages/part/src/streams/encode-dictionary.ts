@@ -12,7 +12,7 @@ import {
 import { encodeRows } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import { INLINE_KEYS, MOST_SHARED_KEYS, STARTS_SHARED, USES_SHARED } from './dictionary-format.js';
+import { INLINE_KEYS, MAX_SHARED_KEYS, STARTS_SHARED, USES_SHARED } from './dictionary-format.js';
 import type { DictionaryLayout } from './layout.js';
 
 type Write = (bytes: Uint8Array) => void;
@@ -91,18 +91,17 @@ export class SharedDictionary {
     this.#table ??= newKeyTable(this.#layout, this.#arena);
     const table = this.#table;
     const indexes = table.insert([column], column.length, scratch);
-    const overflows = table.size > MOST_SHARED_KEYS;
+    const overflows = table.size > MAX_SHARED_KEYS;
     this.#writeRun(uint64Bytes(indexWidthCode(table.size) | USES_SHARED | startFlag | (overflows ? INLINE_KEYS : 0)));
-    if (overflows) writeKeys(this.#layout, table, MOST_SHARED_KEYS, table.size, this.#writeRun, scratch);
+    if (overflows) writeKeys(this.#layout, table, MAX_SHARED_KEYS, table.size, this.#writeRun, scratch);
     writeIndexes(indexes, indexWidthCode(table.size), this.#writeRun, scratch);
-    if (table.size >= MOST_SHARED_KEYS) this.flush();
+    if (table.size >= MAX_SHARED_KEYS) this.flush();
   }
 
   /** Writes the open dictionary, if there is one. Call it after the last run. */
   flush(): void {
     const table = this.#table;
-    if (table)
-      writeKeys(this.#layout, table, 0, Math.min(table.size, MOST_SHARED_KEYS), this.#writeShared, this.#arena);
+    if (table) writeKeys(this.#layout, table, 0, Math.min(table.size, MAX_SHARED_KEYS), this.#writeShared, this.#arena);
     this.release();
   }
 

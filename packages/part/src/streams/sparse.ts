@@ -8,8 +8,8 @@ import type { Cursor } from './cursor.js';
 import type { Layout, SparseLayout } from './layout.js';
 import { lengthsOf } from './lengths.js';
 
-const MOST_ROWS = 0xffffffff;
-const LONGEST_GAP_BYTES = 5;
+const MAX_ROWS = 0xffffffff;
+const MAX_GAP_BYTES = 5;
 const END_OF_GRANULE_BYTES = 9;
 
 /** 1 for each row that is not the default, and 0 for the rest. */
@@ -24,7 +24,7 @@ export function nonDefaultMask(column: FixedColumn | StringColumn, arena: Arena)
 
 /** The index of a granule of `rowCount` rows, with values at `rows`. */
 export function encodeSparseIndex(rows: Uint32Array, rowCount: number, arena: Arena): Uint8Array {
-  const index = arena.array(Uint8Array, rows.length * LONGEST_GAP_BYTES + END_OF_GRANULE_BYTES);
+  const index = arena.array(Uint8Array, rows.length * MAX_GAP_BYTES + END_OF_GRANULE_BYTES);
   return index.subarray(0, kernels.writeSparseIndex(rows.byteOffset, rows.length, rowCount, index.byteOffset));
 }
 
@@ -32,7 +32,7 @@ function decodeSparseIndex(cursor: Cursor, rowCount: number, arena: Arena): Uint
   const rows = arena.array(Uint32Array, Math.min(rowCount, cursor.remaining));
   const outcome = arena.array(Uint32Array, 2);
   const isValid =
-    rowCount <= MOST_ROWS &&
+    rowCount <= MAX_ROWS &&
     kernels.readSparseIndex(cursor.address, cursor.remaining, rowCount, rows.byteOffset, outcome.byteOffset);
   if (!isValid) throw cursor.damage('sparse index', `${rowCount} rows`, 'another number');
   const [valueCount, takenBytes] = outcome;

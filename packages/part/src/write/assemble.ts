@@ -76,7 +76,8 @@ class Assembly {
   async take({ path, part }: PartPiece, name: string, newName = name): Promise<void> {
     if (this.checksums.has(newName)) return;
     this.checksums.set(newName, checksumOf(this.#root.at(path), part.checksums, name));
-    const [from, to] = [`${path}/${name}`, `${this.#path}/${newName}`];
+    const from = `${path}/${name}`;
+    const to = `${this.#path}/${newName}`;
     if (name.endsWith('.proj')) await linkPart(this.#root, from, to, { sync: this.#sync });
     else await linkFile(this.#root, from, to, this.#sync);
   }
@@ -85,7 +86,8 @@ class Assembly {
     const { part, path } = piece;
     const newStreams = streamsOf(layout);
     for (const [index, stream] of streamsOf(storedLayout(part, fieldIndex)).entries()) {
-      const [stem, newStem] = [storedStem(this.#root.at(path), part, stream), stemToWrite(newStreams[index].name)];
+      const stem = storedStem(this.#root.at(path), part, stream);
+      const newStem = stemToWrite(newStreams[index].name);
       for (const ending of ['bin', part.markExtension])
         await this.take(piece, `${stem}.${ending}`, `${newStem}.${ending}`);
     }
@@ -104,7 +106,8 @@ class Assembly {
     layouts: readonly Layout[],
     serialization: Serialization,
   ): Promise<void> {
-    const [root, sync] = [this.#root, this.#sync];
+    const root = this.#root;
+    const sync = this.#sync;
     for (const name of [DEFAULT_CODEC_FILE, METADATA_VERSION_FILE]) {
       const from = `${first.path}/${name}`;
       if (await root.status(from)) await linkFile(root, from, `${this.#path}/${name}`, sync);
@@ -135,7 +138,8 @@ export async function assemblePart(root: Folder, path: string, options: Assemble
   const assembly = new Assembly(root, path, sync);
   const sparsities = new Map<string, Sparsity>();
   const serialization = { ...first.part.serialization, columns: sparsities };
-  const [fields, layouts]: [Field[], Layout[]] = [[], []];
+  const fields: Field[] = [];
+  const layouts: Layout[] = [];
   for (const name of columns) {
     const piece = pieces.find((each) => each.columns.has(name));
     const fieldIndex = piece?.part.fields.findIndex((field) => field.name === piece.columns.get(name)) ?? -1;

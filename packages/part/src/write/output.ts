@@ -7,7 +7,9 @@ import { ChainedHasher, HeapBuffer } from '@mt/kernels/internal';
 import { type Digest, digestOf, type FileChecksum } from '../metadata/checksums.js';
 
 // Larger writes cost the system less, but every file has a buffer, so a part with many writes smaller ones.
-const [FEWEST_DRAIN_BYTES, MOST_DRAIN_BYTES, ALL_BUFFER_BYTES] = [2 ** 16, 2 ** 18, 2 ** 24];
+const MIN_DRAIN_BYTES = 2 ** 16;
+const MAX_DRAIN_BYTES = 2 ** 18;
+const ALL_BUFFER_BYTES = 2 ** 24;
 /** ClickHouse's `marks_compress_block_size` and `primary_key_compress_block_size`. */
 const METADATA_FRAME_BYTES = 65536;
 
@@ -99,6 +101,6 @@ export class Output {
   }
 
   #drainBytes(): number {
-    return Math.min(Math.max(ALL_BUFFER_BYTES / this.#framed.length, FEWEST_DRAIN_BYTES), MOST_DRAIN_BYTES);
+    return Math.min(Math.max(ALL_BUFFER_BYTES / this.#framed.length, MIN_DRAIN_BYTES), MAX_DRAIN_BYTES);
   }
 }

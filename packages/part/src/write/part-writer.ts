@@ -1,5 +1,5 @@
 import { type Folder, MergeTreeError } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import { parseCodec } from '@mt/codec';
 import { OrderCheck } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
@@ -150,7 +150,8 @@ export class PartWriter {
 
     const blockGranuleRows = granuleRowsFor(block.rowCount, sizeBytes, { maxRows, maxBytes });
     const pending = this.#pending;
-    const [isCompact, writtenBefore] = [contents.plan.format === 'Compact', this.#granulesWritten];
+    const isCompact = contents.plan.format === 'Compact';
+    const writtenBefore = this.#granulesWritten;
     const endsGranule = isCompact && this.#context.options.endsGranulesWithBlocks;
     let start = 0;
     for (;;) {
@@ -183,6 +184,6 @@ export class PartWriter {
     this.#granulesWritten++;
     this.#pending.freeTaken();
     await this.#context.output.drain();
-    await breathe();
+    await yieldIfDue();
   }
 }

@@ -107,7 +107,7 @@ export function findDeclared(scope: Scope, writtenParts: readonly string[]): Exp
   return undefined;
 }
 
-const MOST_LISTED_COLUMNS = 30;
+const MAX_LISTED_COLUMNS = 30;
 
 /** The error for a name that nothing in the scope has. */
 export function unknownColumn(node: Identifier, scope: Scope): Error {
@@ -118,7 +118,7 @@ export function unknownColumn(node: Identifier, scope: Scope): Error {
     return scope.error('NOT_IMPLEMENTED', message, node);
   }
   const known = scope.tables.flatMap(({ columns }) => columns.flatMap((each) => (each.isHidden ? [] : each.name)));
-  const shown = known.length > MOST_LISTED_COLUMNS ? [...known.slice(0, MOST_LISTED_COLUMNS), '…'] : known;
+  const shown = known.length > MAX_LISTED_COLUMNS ? [...known.slice(0, MAX_LISTED_COLUMNS), '…'] : known;
   const listed = known.length > 0 ? `; the columns are ${shown.join(', ')}` : '';
   return new MergeTreeError('UNKNOWN_IDENTIFIER', `Unknown column ${name}${scope.placeOf(node)}${listed}`);
 }

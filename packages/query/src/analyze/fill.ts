@@ -39,7 +39,8 @@ class FillReader {
   }
 
   bound(given: Constant): Point {
-    const [type, givenType] = [this.#type, unwrapType(given.type)];
+    const type = this.#type;
+    const givenType = unwrapType(given.type);
     const fits = isDateOrTime(type) ? givenType.kind === type.kind || isInteger(givenType) : isNumber(givenType);
     if (!fits || given.value === null) throw this.invalid(`cannot bound ${type.name} by ${given.type.name}`);
     if (type.kind === 'Integer' && !isSigned(type) && (given.value as Point) < 0)
@@ -49,7 +50,8 @@ class FillReader {
 
   /** A number is in days for a date, and in seconds for a time. */
   step(given: Constant): FillStep {
-    const [type, { environment }] = [this.#type, this.#scope.context];
+    const type = this.#type;
+    const { environment } = this.#scope.context;
     if (given.value === null || Number(given.value) === 0 || (given.value as Point) < 0 !== this.#key.descending)
       throw this.invalid(`needs a step that is ${this.#key.descending ? 'negative, for DESC' : 'positive'}`);
     if (given.type.kind === 'Interval') {

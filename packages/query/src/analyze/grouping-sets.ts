@@ -2,7 +2,7 @@ import type { GroupBy } from '@mt/sql';
 import type { Expression } from '../expression/expression.js';
 import type { Scope } from './scope.js';
 
-const MOST_CUBE_KEYS = 16;
+const MAX_CUBE_KEYS = 16;
 
 /** What a SELECT groups by. */
 export interface Grouping {
@@ -25,7 +25,7 @@ export function groupingOf(
       keys: unique,
       sets: Array.from({ length: length + 1 }, (_, dropped) => unique.slice(0, length - dropped)),
     };
-  if (length > MOST_CUBE_KEYS) throw scope.error('BAD_ARGUMENTS', `CUBE takes at most ${MOST_CUBE_KEYS} keys`);
+  if (length > MAX_CUBE_KEYS) throw scope.error('BAD_ARGUMENTS', `CUBE takes at most ${MAX_CUBE_KEYS} keys`);
   const sets = Array.from({ length: 2 ** length }, (_, dropped) =>
     unique.filter((__, place) => !((dropped >> (length - 1 - place)) & 1)),
   );

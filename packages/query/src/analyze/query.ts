@@ -1,4 +1,4 @@
-import { assert, borrowMemory, breathe } from '@mt/bytes/internal';
+import { assert, borrowMemory, yieldIfDue } from '@mt/bytes/internal';
 import type { Field } from '@mt/columns';
 import type { Query, Expression as Syntax } from '@mt/sql';
 import type { QueryContext } from '../context.js';
@@ -11,16 +11,16 @@ import { Scope } from './scope.js';
 import { planSelect } from './select.js';
 import { planSetOperation } from './set-operation.js';
 
-const MOST_DEPTH = 100;
+const MAX_DEPTH = 100;
 /** About what the plan of one SELECT takes. */
 const PLAN_BYTES = 2 ** 12;
 
 async function planNested(query: Query, parent: Scope): Promise<QueryPlan> {
-  if (parent.depth >= MOST_DEPTH)
-    throw parent.error('TOO_DEEP_SUBQUERIES', `Subqueries and views are nested more than ${MOST_DEPTH} deep`);
+  if (parent.depth >= MAX_DEPTH)
+    throw parent.error('TOO_DEEP_SUBQUERIES', `Subqueries and views are nested more than ${MAX_DEPTH} deep`);
   // Each use of a common table or a view is planned anew, so a short text may stand for any number of queries.
   if (parent.depth > 0) {
-    await breathe();
+    await yieldIfDue();
     parent.context.checkCancelled();
     borrowMemory(PLAN_BYTES);
   }

@@ -12,7 +12,7 @@ import { Scope } from './scope.js';
 import { MEMBERSHIP_TESTS } from './subqueries.js';
 
 // Each round may widen a type, as `n + 1` does, but only so often.
-const MOST_WIDENINGS = 10;
+const MAX_WIDENINGS = 10;
 
 function usesTable(node: unknown, name: string): boolean {
   if (typeof node !== 'object' || node === null || node instanceof Uint8Array) return false;
@@ -61,7 +61,7 @@ export async function recursiveRelation(
       throw scope.error('TYPE_MISMATCH', `The queries of ${name} have different numbers of columns`, query);
     return plans;
   }
-  for (let attempt = 0; attempt < MOST_WIDENINGS; attempt++) {
+  for (let attempt = 0; attempt < MAX_WIDENINGS; attempt++) {
     const plans = await planRound(others, []);
     const before = fields;
     fields = before.map((field, index) => ({

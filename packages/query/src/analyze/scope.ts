@@ -7,7 +7,7 @@ import type { Expression } from '../expression/expression.js';
 import type { QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 
-const MOST_EXPRESSION_DEPTH = 1000;
+const MAX_EXPRESSION_DEPTH = 1000;
 
 export interface ScopeColumn {
   readonly name: string;
@@ -81,10 +81,10 @@ export class Scope {
 
   /** The parser bounds the depth of the text, but aliases and named lambdas can make an expression deeper than that. */
   checkDepth(depth: number, node: Syntax): void {
-    if (depth > MOST_EXPRESSION_DEPTH)
+    if (depth > MAX_EXPRESSION_DEPTH)
       throw this.error(
         'TOO_DEEP_AST',
-        `An expression is over ${MOST_EXPRESSION_DEPTH} deep once its aliases are expanded`,
+        `An expression is over ${MAX_EXPRESSION_DEPTH} deep once its aliases are expanded`,
         node,
       );
   }

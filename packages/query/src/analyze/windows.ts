@@ -13,7 +13,7 @@ import type { Stage } from './stage.js';
 
 const UP_TO_PEERS: WindowFrame = { unit: 'range', start: { side: 'preceding' }, end: { side: 'current' } };
 const WHOLE_PARTITION: WindowFrame = { unit: 'rows', start: { side: 'preceding' }, end: { side: 'following' } };
-const MOST_OFFSET = 2 ** 31 - 1;
+const MAX_OFFSET = 2 ** 31 - 1;
 
 /** How the analyzer reads the expressions inside a window. */
 export interface WindowReader {
@@ -38,8 +38,8 @@ function edgeOf({ side, offset: node }: FrameBound, reader: WindowReader): Frame
   if (!node) return { side };
   const { value, type } = reader.constant(node, "A frame's offset");
   const offset = unwrapType(type).kind === 'Integer' && value !== null ? Number(value) : Number.NaN;
-  if (offset >= 0 && offset < MOST_OFFSET) return { side, offset };
-  throw new MergeTreeError('BAD_ARGUMENTS', `A frame's offset must be an integer from 0 to ${MOST_OFFSET - 1}`);
+  if (offset >= 0 && offset < MAX_OFFSET) return { side, offset };
+  throw new MergeTreeError('BAD_ARGUMENTS', `A frame's offset must be an integer from 0 to ${MAX_OFFSET - 1}`);
 }
 
 function placeOf({ side, offset = Infinity }: FrameEdge): number {
@@ -49,7 +49,8 @@ function placeOf({ side, offset = Infinity }: FrameEdge): number {
 function frameOf({ frame }: Window, orderTypes: readonly DataType[], reader: WindowReader): WindowFrame | undefined {
   if (!frame) return undefined;
   if (frame.unit === 'groups') throw notSupported('A GROUPS frame');
-  const [start, end] = [edgeOf(frame.start, reader), edgeOf(frame.end, reader)];
+  const start = edgeOf(frame.start, reader);
+  const end = edgeOf(frame.end, reader);
   if (placeOf(start) > placeOf(end) || placeOf(start) === Infinity || placeOf(end) === -Infinity)
     throw new MergeTreeError('BAD_ARGUMENTS', 'The frame ends before it starts');
   if (frame.unit === 'range' && (start.offset !== undefined || end.offset !== undefined)) {

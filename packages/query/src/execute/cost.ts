@@ -6,10 +6,11 @@ const DICTIONARY_INDEX_BYTES = 4;
 const WORKING_BYTES = 4;
 const BATCH_BYTES = 2 ** 22;
 const ROUND_BYTES = 2 ** 25;
-const MOST_ROUND_SPLITS = 16;
+const MAX_ROUND_SPLITS = 16;
 // A source makes more splits than it is asked for, rather than much larger ones than this.
 const LARGE_SPLIT_ROWS = 2 ** 20;
-const [FEWEST_BATCH_ROWS, MOST_BATCH_ROWS] = [16384, 524288];
+const MIN_BATCH_ROWS = 16384;
+const MAX_BATCH_ROWS = 524288;
 const BLOCKS_PER_LIMIT = 48;
 const MIN_BLOCK_BYTES = 2 ** 21;
 const MAX_BLOCK_BYTES = 2 ** 25;
@@ -30,13 +31,13 @@ export function rowBytes(fields: readonly Field[]): number {
 /** Larger batches run less JavaScript, which each thread must compile anew; smaller ones stay in the cache. A power of two keeps frames whole. */
 export function batchRowsFor(fields: readonly Field[], rowLimit = Infinity): number {
   const rows = 2 ** Math.round(Math.log2(Math.min(BATCH_BYTES / rowBytes(fields), rowLimit)));
-  return Math.min(Math.max(rows, FEWEST_BATCH_ROWS), MOST_BATCH_ROWS);
+  return Math.min(Math.max(rows, MIN_BATCH_ROWS), MAX_BATCH_ROWS);
 }
 
 /** How many splits a lane is offered at once. Progress is counted as they are handed out, so they are a moment's work. */
 export function splitsPerRound(fields: readonly Field[], askedSplitRows: number): number {
   const splitRows = Math.min(askedSplitRows, LARGE_SPLIT_ROWS);
-  return Math.min(Math.ceil(ROUND_BYTES / (splitRows * rowBytes(fields))), MOST_ROUND_SPLITS);
+  return Math.min(Math.ceil(ROUND_BYTES / (splitRows * rowBytes(fields))), MAX_ROUND_SPLITS);
 }
 
 /** The most that a block of several rows should take, under a limit on memory. Several are under way at once, on each lane. */

@@ -189,7 +189,7 @@ export class Flow {
   /** Gives each unit to the lane with the least work waiting. */
   async #consume(): Promise<void> {
     const running = new Map<Promise<unknown>, LaneHandle>();
-    const mostRunning = this.#lanes.length * UNITS_PER_LANE;
+    const maxRunning = this.#lanes.length * UNITS_PER_LANE;
     const ready = quietly(this.#setup.settled());
     const loadOf = (lane: LaneHandle): number => [...running.values()].filter((each) => each === lane).length;
     for await (const assignment of this.#work()) {
@@ -206,8 +206,8 @@ export class Flow {
           }),
       );
       running.set(call, lane);
-      if (running.size === mostRunning) await ready;
-      while (running.size >= mostRunning) await Promise.race(running.keys());
+      if (running.size === maxRunning) await ready;
+      while (running.size >= maxRunning) await Promise.race(running.keys());
     }
     await ready;
     await allEnded([...running.keys()]);

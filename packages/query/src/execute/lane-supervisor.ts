@@ -1,9 +1,9 @@
-import { breathe, withBudget } from '@mt/bytes/internal';
+import { withBudget, yieldIfDue } from '@mt/bytes/internal';
 import { sequence } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
-import { Overrun, type Supervisor } from '../expression/in-turns.js';
 import { UNCOUNTED_BYTES } from '../expression/plain-budget.js';
+import { Overrun, type Supervisor } from '../expression/slices.js';
 import { blockBytesFor } from './cost.js';
 import type { Frame } from './frame.js';
 import { Account, checkStopped, type Meter } from './meter.js';
@@ -58,7 +58,7 @@ export class LaneSupervisor implements Supervisor {
     this.#caller?.checkCancelled();
     this.#keptBytes = this.#heldBytes();
     this.#account.hold(this.#keptBytes);
-    return breathe();
+    return yieldIfDue();
   }
 
   admit(sizeBytes: number): void {

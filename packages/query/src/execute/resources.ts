@@ -8,7 +8,7 @@ import { blockBytes } from './sorter.js';
 
 const WATCH_INTERVAL_MS = 20;
 // Compacting needs room for a second copy, and a thread's heap holds 4 GiB.
-const MOST_UNSPILLED_BYTES = 2 ** 30;
+const MAX_UNSPILLED_BYTES = 2 ** 30;
 const UNSPILLED_SHARE = 1 / 4;
 
 /** The memory and the time that one query may use. */
@@ -35,7 +35,7 @@ export class Resources {
 
   /** How much an operator may keep in memory, where its own setting is `given`. */
   spillBytes(given: number): number {
-    return Math.min(given || this.meter.limitBytes * UNSPILLED_SHARE, MOST_UNSPILLED_BYTES);
+    return Math.min(given || this.meter.limitBytes * UNSPILLED_SHARE, MAX_UNSPILLED_BYTES);
   }
 
   /** Makes each lane give up at its next frame. */

@@ -67,7 +67,8 @@ export function rowsBySplit(blocks: readonly Block[]): [splitNumber: number, row
 
 /** The batches of a split that hold any of its ascending `rows`, each with its own share of them. */
 export async function* batchesAt(batches: Batches, rows: Uint32Array): AsyncGenerator<[RowBatch, Uint32Array]> {
-  let [left, firstRow] = [rows, 0];
+  let left = rows;
+  let firstRow = 0;
   for await (const batch of batches) {
     const count = firstIndexWhere(0, left.length, (place) => left[place] >= firstRow + batch.rowCount);
     if (count > 0) yield [batch, left.subarray(0, count).map((row) => row - firstRow)];

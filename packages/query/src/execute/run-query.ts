@@ -27,7 +27,8 @@ export function resultFields({ outputs }: QueryPlan): Field[] {
 /** The rows of a query, in blocks that are the caller's to keep. Ending the iteration frees all that it holds. */
 export async function* runQuery(query: QueryPlan, context: QueryContext, summary?: Summary): AsyncGenerator<Block> {
   const outputs = query.outputs.map(({ expression }, index) => ({ name: `\0result${index}`, expression }));
-  const [fields, demand] = [resultFields(query), { fields: outputs.map(fieldOf) }];
+  const fields = resultFields(query);
+  const demand = { fields: outputs.map(fieldOf) };
   const plan = pushHints(computed(query.plan, outputs));
   const extremes = summary && context.settings.extremes ? new Extremes(fields) : undefined;
   const resources = new Resources(context);

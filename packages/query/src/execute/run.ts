@@ -1,7 +1,7 @@
 // Runs a plan: each node becomes steps on the flow of the one below it, or ends that flow and begins another.
 
 import { inlineExecutor, portable } from '@mt/bytes';
-import { breathe, localActor } from '@mt/bytes/internal';
+import { localActor, yieldIfDue } from '@mt/bytes/internal';
 import { type Block, type Field, repeatValue } from '@mt/columns';
 import { giveAwayColumn } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
@@ -46,17 +46,18 @@ import { splitAssignments } from './split-assignments.js';
 import { addSentWindowColumns, addWindowColumns, windowCost, withRowNumbers } from './window.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
-const FEWEST_PARALLEL_BYTES = 2 ** 22;
+const MIN_PARALLEL_BYTES = 2 ** 22;
 // With fewer each, lanes spend more on joining their results than they save.
-const FEWEST_LANE_ROWS = 2 ** 18;
+const MIN_LANE_ROWS = 2 ** 18;
 // Smaller splits let lanes end together. Those of FINAL cost more, as each opens every part.
-const [SPLITS_PER_THREAD, FINAL_SPLITS_PER_THREAD] = [8, 4];
+const SPLITS_PER_THREAD = 8;
+const FINAL_SPLITS_PER_THREAD = 4;
 // The most that a set of numbers takes for each, while its repeats are removed.
 const SET_BYTES_PER_ROW = 32;
 // Beyond this, keeping a running top costs more than sorting everything.
-const MOST_TOP_ROWS = 500_000;
+const MAX_TOP_ROWS = 500_000;
 // An OFFSET of less than a granule or so saves no reading.
-const FEWEST_SKIPPED_ROWS = 8192;
+const MIN_SKIPPED_ROWS = 8192;
 // A window over more would hold the caller's thread up.
 const MIN_SENT_WINDOW_ROWS = 2 ** 16;
 const MAX_CLOSING_MS = 150;
@@ -97,7 +98,7 @@ export class Run {
 
   async #close(): Promise<void> {
     for (let start = 0; start < this.#lanes.length; start += LANES_CLOSED_AT_ONCE) {
-      if (start > 0) await breathe();
+      if (start > 0) await yieldIfDue();
       await Promise.allSettled(this.#lanes.slice(start, start + LANES_CLOSED_AT_ONCE).map((lane) => lane.close()));
     }
     for (const scan of this.#scans) scan.release();
@@ -206,14 +207,15 @@ export class Run {
     const assignments = splitAssignments(scan, lateFields !== undefined, (split) =>
       this.#context.onSplit?.(scan, split, rowBytes(fields)),
     );
-    const [library, reader] = [environment.library.portable, scan.portableReader];
+    const library = environment.library.portable;
+    const reader = scan.portableReader;
     // Rows that are only counted are not read at all.
     const isSmall =
-      Math.min(scan.rowCount, rowLimit) * rowBytes(fields) < FEWEST_PARALLEL_BYTES || (fields.length === 0 && !final);
+      Math.min(scan.rowCount, rowLimit) * rowBytes(fields) < MIN_PARALLEL_BYTES || (fields.length === 0 && !final);
     if (isSmall || !library || !reader || executor === inlineExecutor)
       return this.#flowOver([this.#localLane(await scan.openReader())], assignments);
     const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
-    const laneCount = isSerial ? 1 : Math.min(threadCount, Math.ceil(scan.rowCount / FEWEST_LANE_ROWS));
+    const laneCount = isSerial ? 1 : Math.min(threadCount, Math.ceil(scan.rowCount / MIN_LANE_ROWS));
     const recipe = portable(TASKS_MODULE, openLane, {
       library,
       context: environment.context,
@@ -271,8 +273,8 @@ export class Run {
     });
     const whole = { keys, aggregates, alwaysHasRow, keepsStates };
     const spillBytes = this.#resources.spillBytes(this.#context.settings.max_bytes_before_external_group_by);
-    const mostRows = filteredTable(input, () => true) ? this.#scans[this.#scans.length - 1].rowCount : Infinity;
-    const size = { isOneLane: flow.laneCount === 1, fitsMemory: mostRows * SET_BYTES_PER_ROW <= spillBytes };
+    const maxRows = filteredTable(input, () => true) ? this.#scans[this.#scans.length - 1].rowCount : Infinity;
+    const size = { isOneLane: flow.laneCount === 1, fitsMemory: maxRows * SET_BYTES_PER_ROW <= spillBytes };
     for (const stage of inTwoGroupings(whole, size)) await flow.aggregate(stage, spillBytes);
     if (outputs.length > 0) flow.addStep({ kind: 'compute', outputs });
     return oneLane === 'always' && flow.laneCount > 1 ? this.#localFlow(flow.blocks(fields)) : flow;
@@ -282,7 +284,7 @@ export class Run {
     const { keys, limit } = plan;
     if (limit === 0) return;
     const fields = distinctFields([...wanted, ...keys]);
-    if (limit <= MOST_TOP_ROWS && keys.every(({ collation }) => collation === undefined))
+    if (limit <= MAX_TOP_ROWS && keys.every(({ collation }) => collation === undefined))
       return yield* await this.#firstRows(await this.#topRows(plan, fields), fields, plan);
     const flow = await this.#flow(plan.input, { fields });
     const { executor, spillFolder, settings } = this.#context;
@@ -377,7 +379,7 @@ export class Run {
       const rowCount = blocks.reduce((total, block) => total + block.rowCount, 0);
       return yield* rowsBetween(blocks, keptRange(plan, rowCount), tieKeys);
     }
-    if (offset >= FEWEST_SKIPPED_ROWS && limit < offset && !tieKeys && !this.#countsRows && isWholeTable(plan.input)) {
+    if (offset >= MIN_SKIPPED_ROWS && limit < offset && !tieKeys && !this.#countsRows && isWholeTable(plan.input)) {
       const flow = await this.#flow(plan.input, { fields, oneLane: 'always', rowLimit: offset + limit });
       return yield* rowsBetween(flow.addStep({ kind: 'skip', rowCount: offset }).blocks(fields, limit), [0, limit]);
     }

@@ -1,4 +1,4 @@
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import {
   type Block,
   byteSize,
@@ -49,7 +49,7 @@ async function gather(
     const rows = order.subarray(start, start + blockRows);
     const taken = columns.map((column) => withArena((scratch) => copyColumn(takeRows(column, rows, scratch))));
     blocks.push({ rowCount: rows.length, fields, columns: taken });
-    await breathe();
+    await yieldIfDue();
   }
   return blocks;
 }
@@ -73,7 +73,7 @@ async function withOrder<Result>(
       columns.push(
         concatColumns([...blocks.map((block) => block.columns[index]), ...(boundColumn ? [boundColumn] : [])], arena),
       );
-      await breathe();
+      await yieldIfDue();
     }
     const rowCount = blocks.reduce((total, block) => total + block.rowCount, bound ? 1 : 0);
     return await use(columns, orderOf(keys, fields, columns, rowCount, arena));

@@ -12,10 +12,10 @@ import { type BlockSize, orderOf, sortAround, sortBlocks } from './sort.js';
 import { SpillFiles } from './spill.js';
 
 // Sorting this much takes some tens of milliseconds.
-const MOST_RUN_ROWS = 2 ** 19;
-const MOST_RUN_BYTES = 2 ** 25;
+const MAX_RUN_ROWS = 2 ** 19;
+const MAX_RUN_BYTES = 2 ** 25;
 const RUN_BLOCK_ROWS = 8192;
-const FEWEST_MERGED_ROWS = 2 ** 17;
+const MIN_MERGED_ROWS = 2 ** 17;
 // The merge holds about a piece of every run, so pieces are small.
 const PIECES_PER_BLOCK = 16;
 // Rows that are being sorted are there three times: as given, end to end, and in order.
@@ -102,8 +102,8 @@ export class Sorter {
     this.#unsortedRows += block.rowCount;
     this.#unsortedBytes += heldBytes(block);
     account.hold(this.#keptBytes + this.#unsortedBytes);
-    const runBytes = Math.min(MOST_RUN_BYTES, spillBytes / 2, maxBlockBytes * 3);
-    if (this.#unsortedRows < MOST_RUN_ROWS && this.#unsortedBytes < runBytes) return;
+    const runBytes = Math.min(MAX_RUN_BYTES, spillBytes / 2, maxBlockBytes * 3);
+    if (this.#unsortedRows < MAX_RUN_ROWS && this.#unsortedBytes < runBytes) return;
     this.#startRun();
     if (this.#sorting.length > threadCount) await this.#endRun();
   }
@@ -151,7 +151,7 @@ export class Sorter {
     let pool: Block[] = [];
     while (waiting.length > 0) {
       // Taking at least as much as is left over keeps the work linear.
-      let wantedRows = Math.max(FEWEST_MERGED_ROWS, totalRows(pool));
+      let wantedRows = Math.max(MIN_MERGED_ROWS, totalRows(pool));
       let wantedBytes = Math.max(maxBlockBytes, totalBytes(pool));
       while (wantedRows > 0 && wantedBytes > 0 && waiting.length > 0) {
         const block = await (waiting.pop() as Piece).take();
@@ -160,10 +160,10 @@ export class Sorter {
         wantedBytes -= blockBytes(block);
       }
       const poolBytes = totalBytes(pool);
-      account.hold(this.#keptBytes + Math.max(poolBytes, poolBytes * SORTING_COPIES - MOST_RUN_BYTES * SORTING_COPIES));
+      account.hold(this.#keptBytes + Math.max(poolBytes, poolBytes * SORTING_COPIES - MAX_RUN_BYTES * SORTING_COPIES));
       const task = { blocks: pool, keys, bound: waiting.at(-1)?.firstRow, size: { maxBytes: maxBlockBytes } };
       // Sorting more than a run's worth would hold this thread up.
-      const { before, after } = await (totalRows(pool) > MOST_RUN_ROWS
+      const { before, after } = await (totalRows(pool) > MAX_RUN_ROWS
         ? executor.run(portable(TASKS_MODULE, sortRun, task))
         : sortAround(pool, keys, task.bound, task.size));
       pool = after;

@@ -1,6 +1,6 @@
 // Columns put aside in a temporary file. Only their arrays go there; the shape stays in memory.
 import type { Folder, ReadableFile } from '@mt/bytes';
-import { asBytes, breathe, claimArray } from '@mt/bytes/internal';
+import { asBytes, claimArray, yieldIfDue } from '@mt/bytes/internal';
 import type { Column } from '@mt/columns';
 import { mapArrays } from '@mt/columns/internal';
 import type { TypedArray } from '@mt/kernels';
@@ -42,7 +42,7 @@ export class SpillFiles {
           await output.write(padding.subarray(0, paddingAfter(array.byteLength)));
           place.offsetBytes += array.byteLength + paddingAfter(array.byteLength);
         }
-        await breathe();
+        await yieldIfDue();
         spilled.push(
           reader(
             place,
@@ -67,7 +67,7 @@ export class SpillFiles {
   async close(): Promise<void> {
     for (const file of this.#files.splice(0)) {
       file.close();
-      await breathe();
+      await yieldIfDue();
     }
   }
 }
@@ -84,7 +84,8 @@ function reader(
     claimArray(sizeBytes);
     const bytes = new Uint8Array(sizeBytes);
     await place.file?.read(bytes, start);
-    let [offset, index] = [0, 0];
+    let offset = 0;
+    let index = 0;
     return shapes.map((shape) =>
       mapArrays(shape, (empty) => {
         const array = new (arrayClassOf(empty))(bytes.buffer, offset, lengths[index++]);

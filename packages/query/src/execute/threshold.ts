@@ -70,7 +70,8 @@ export class Threshold {
 
   /** Leaves out rows that come too late by their first few keys, which are given in terms of the frame. */
   async narrowBy(firstKeys: readonly Expression[], frame: Frame): Promise<Frame> {
-    const [usable, bound] = [firstKeys.slice(0, this.#usableCount), this.#bound];
+    const usable = firstKeys.slice(0, this.#usableCount);
+    const bound = this.#bound;
     if (!bound || usable.length === 0) return frame;
     const keepsTies = usable.length < this.#keys.length;
     const name = JSON.stringify(usable.map(({ key }) => key));

@@ -19,7 +19,7 @@ import type { LaneEnvironment, LaneSupervisor, Slicer } from './lane-supervisor.
 import { orderOf } from './sort.js';
 import { Threshold } from './threshold.js';
 
-const FEWEST_SAMPLE_ROWS = 1024;
+const MIN_SAMPLE_ROWS = 1024;
 
 export interface TopRowsSpec {
   readonly keys: readonly SortKey[];
@@ -66,7 +66,7 @@ export class TopRows {
   async #addSampleFirst(frame: Frame): Promise<void> {
     // A threshold from a few rows saves sorting all of the first frame. With this many, about as many again pass it.
     const { limit } = this.#spec;
-    const sampleRows = limit * 2 + Math.max(Math.ceil(Math.sqrt(limit * frame.rowCount)), FEWEST_SAMPLE_ROWS);
+    const sampleRows = limit * 2 + Math.max(Math.ceil(Math.sqrt(limit * frame.rowCount)), MIN_SAMPLE_ROWS);
     if (this.#rowCount > 0 || this.threshold.isSet || frame.rowCount < sampleRows * 2) return this.#add(frame);
     await this.#add(frame.select(sequence(sampleRows, frame.arena)));
     await this.#add(frame.select(sequence(frame.rowCount - sampleRows, frame.arena, sampleRows)));

@@ -17,9 +17,9 @@ import {
   type LambdaBody,
 } from './expression.js';
 import { extendsDates, withExtendedDates } from './extended-dates.js';
-import { Overrun } from './in-turns.js';
 import { listOfConstants } from './long-lists.js';
 import { plainBudget } from './plain-budget.js';
+import { Overrun } from './slices.js';
 import { dependsOnChance, inputsOf, needsOperator } from './walk.js';
 
 /** A lambda whose body is analysed once the function says what its parameters are. */

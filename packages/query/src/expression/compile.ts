@@ -6,11 +6,11 @@ import type { Arena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import type { Call, Expression, LambdaBody } from './expression.js';
 import { withExtendedDates } from './extended-dates.js';
-import { Overrun, Turns } from './in-turns.js';
 import { bindLookup } from './lookup.js';
 import { membershipTest } from './membership.js';
 import { plainBudget } from './plain-budget.js';
 import { evaluateLazily, SHORT_CIRCUITS } from './short-circuit.js';
+import { Overrun, SlicedProgram } from './slices.js';
 import { dependsOnChance, inputsOf } from './walk.js';
 
 /** Some expressions, ready to run on any rows. */
@@ -194,10 +194,10 @@ export function compile(expressions: readonly Expression[], environment: Environ
     const known = new Map(inputs.map(({ key }, index) => [key, columns[index]]));
     return withBudget(budget, () => evaluators.map((evaluator) => evaluator({ known, rowCount, arena })));
   };
-  const turns = supervisor && new Turns({ expressions, evaluate }, supervisor);
+  const sliced = supervisor && new SlicedProgram({ expressions, evaluate }, supervisor);
   return {
     inputs: inputs.map(({ name }) => name),
     evaluate,
-    evaluateInTurns: turns ? (columns, rowCount, arena) => turns.evaluate(columns, rowCount, arena) : evaluate,
+    evaluateInTurns: sliced ? (columns, rowCount, arena) => sliced.evaluate(columns, rowCount, arena) : evaluate,
   };
 }

@@ -98,8 +98,8 @@ export interface Named {
 type Unkeyed<Each> = Each extends Compound ? Omit<Each, 'key'> : never;
 
 // Aliases that use each other twice double an expression at every step.
-const MOST_NODES = 500_000;
-const MOST_KEY_CHARACTERS = 50_000_000;
+const MAX_NODES = 500_000;
+const MAX_KEY_CHARACTERS = 50_000_000;
 
 export function input({ name, type }: Field): Input {
   return { kind: 'input', name, type, key: quoteName(name) };
@@ -131,10 +131,10 @@ export function compound<Made extends Unkeyed<Compound>>(node: Made): Made & Nod
   const children = 'lambda' in node && node.lambda ? [...node.args, node.lambda.body] : node.args;
   const nodeCount = children.reduce((total, child) => total + (child.nodeCount ?? 1), 1);
   const key = keyOf(node);
-  if (nodeCount > MOST_NODES || key.length > MOST_KEY_CHARACTERS)
+  if (nodeCount > MAX_NODES || key.length > MAX_KEY_CHARACTERS)
     throw new MergeTreeError(
       'TOO_BIG_AST',
-      `An expression has over ${MOST_NODES} elements, or too long a text, once its aliases are expanded`,
+      `An expression has over ${MAX_NODES} elements, or too long a text, once its aliases are expanded`,
     );
   return { ...node, key, nodeCount } as Made & Node;
 }

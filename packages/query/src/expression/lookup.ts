@@ -36,9 +36,11 @@ const indexes = new WeakMap<LookupKeys, Index>();
 const arenas = new FinalizationRegistry((arena: Arena) => arena.release());
 
 function buildIndex({ types, columns, rowCount }: LookupKeys, arena: Arena): Index {
-  const [table, scratch] = [new KeyTable(types, arena, rowCount), arena.child()];
+  const table = new KeyTable(types, arena, rowCount);
+  const scratch = arena.child();
   const groups = table.insert(columns, rowCount, scratch);
-  const [firstRows, nextRows] = [new Uint32Array(table.size).fill(rowCount), new Uint32Array(rowCount)];
+  const firstRows = new Uint32Array(table.size).fill(rowCount);
+  const nextRows = new Uint32Array(rowCount);
   for (let row = rowCount - 1; row >= 0; row--) {
     nextRows[row] = firstRows[groups[row]];
     firstRows[groups[row]] = row;

@@ -6,7 +6,8 @@ import { type AggregateCall, compound, type Expression, input } from '../express
 import { dependsOnChance } from '../expression/walk.js';
 import type { Aggregation } from './plan.js';
 
-const [VALUE, ROW_COUNT] = ['\0distinct value', '\0row count'];
+const VALUE = '\0distinct value';
+const ROW_COUNT = '\0row count';
 
 const countOf = (name: string, args: Expression[]): AggregateCall =>
   compound({ kind: 'aggregate', name, args, parameters: [], type: types.UInt64 });

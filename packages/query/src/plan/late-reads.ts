@@ -5,7 +5,7 @@ import { filteredTable } from './filtered-table.js';
 import type { ScanPlan, SortPlan } from './plan.js';
 
 // More rows than this lie in most granules anyway.
-const MOST_LATE_ROWS = 10_000;
+const MAX_LATE_ROWS = 10_000;
 
 /** ORDER BY with a LIMIT in two passes: the first chooses the rows, and the second reads them whole. */
 export interface LateReads {
@@ -22,16 +22,18 @@ export interface LateReads {
 /** `fields` are the columns of the result. Two passes pay only if those need more of the table than the choice does. */
 export function lateReadsOf({ input: below, keys, limit }: SortPlan, fields: readonly Field[]): LateReads | undefined {
   const table =
-    limit <= MOST_LATE_ROWS
+    limit <= MAX_LATE_ROWS
       ? filteredTable(below, ({ relation, final }) => !final && relation.seeksRows === true)
       : undefined;
   if (!table) return undefined;
   const inlined = (field: Field): Named => ({ name: field.name, expression: table.inline(input(field)) });
   const { scan, conditions } = table;
-  const [namedKeys, outputs] = [keys.map(inlined), fields.map(inlined)];
+  const namedKeys = keys.map(inlined);
+  const outputs = fields.map(inlined);
   const early = [...conditions, ...namedKeys.map(({ expression }) => expression)];
   const late = outputs.map(({ expression }) => expression);
-  const [earlyFields, lateFields] = [inputsOf(early), inputsOf(late)];
+  const earlyFields = inputsOf(early);
+  const lateFields = inputsOf(late);
   const readsMore = lateFields.some(({ name }) => !earlyFields.some((field) => field.name === name));
   if (!readsMore || [...early, ...late].some(dependsOnChance)) return undefined;
   return { scan, conditions, keys: namedKeys, outputs, earlyFields, lateFields };

@@ -25,7 +25,8 @@ export function totalsOf(plan: Plan): Plan | undefined {
     case 'union':
       return plan.inputs.map(totalsOf).find(Boolean);
     case 'join': {
-      const [left, right] = [totalsOf(plan.input), totalsOf(plan.right)];
+      const left = totalsOf(plan.input);
+      const right = totalsOf(plan.right);
       const sideBySide = {
         type: 'inner',
         strictness: 'all',

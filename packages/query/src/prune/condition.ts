@@ -29,7 +29,7 @@ const OPPOSITES: Readonly<Record<string, string>> = { notEquals: 'equals', notLi
 const TEXT_SEARCHES = ['like', 'match', 'startsWith', 'endsWith', 'hasToken', 'hasTokenOrNull', 'multiSearchAny'];
 const ITEM_SEARCHES = ['has', 'hasAny', 'hasAll', 'mapContains', 'mapContainsKey', 'mapContainsValue'];
 // Larger sets cost more to search with than they are likely to save.
-const MOST_SET_MEMBERS = 1_000_000;
+const MAX_SET_MEMBERS = 1_000_000;
 
 /** Two conditions for the same filter. Under `not` they stay two that both hold. */
 const eitherForm = (...operands: Condition[]): Condition => ({ kind: 'forms', operands });
@@ -78,9 +78,10 @@ class Translator {
   /** Under `transform_null_in` a NULL gives 0 or 1, so it needs a test of its own. */
   #membership(test: Membership): Condition {
     const [operand] = test.args;
-    if (!isNullable(operand.type) || isNullable(test.type) || test.members.length > MOST_SET_MEMBERS)
+    if (!isNullable(operand.type) || isNullable(test.type) || test.members.length > MAX_SET_MEMBERS)
       return this.#atom(test, this.#setAtom(test), test.negated);
-    const [term, values] = [this.#term(operand), columnValues(test.members, operand.type)];
+    const term = this.#term(operand);
+    const values = columnValues(test.members, operand.type);
     const among = where.in(
       term,
       values.filter((value) => value !== null),
@@ -135,7 +136,7 @@ class Translator {
 
   #setAtom({ args: [operand], members, type }: Membership): Atom | undefined {
     // Where NULL gives 0 and not NULL, the opposite of the atom would be wrong.
-    if (members.length > MOST_SET_MEMBERS || isNullable(operand.type) !== isNullable(type)) return undefined;
+    if (members.length > MAX_SET_MEMBERS || isNullable(operand.type) !== isNullable(type)) return undefined;
     return this.#among(operand, columnValues(members, operand.type));
   }
 

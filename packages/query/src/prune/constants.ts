@@ -27,7 +27,8 @@ export function comparableValue(
   termType: DataType,
   timeZone: string,
 ): Value | undefined {
-  const [from, to] = [unwrapType(constantType), unwrapType(termType)];
+  const from = unwrapType(constantType);
+  const to = unwrapType(termType);
   if (holdsNullOrNaN(value)) return undefined;
   if (isPlainNumber(from) && isPlainNumber(to)) return value;
   // A String equals a FixedString whatever zeros either ends in.

@@ -16,9 +16,9 @@ interface NumberRun {
   readonly rowCount: number;
 }
 
-function* cut({ first, step, rowCount }: NumberRun, mostRows: number): Generator<NumberRun> {
-  for (let row = 0; row < rowCount; row += mostRows) {
-    yield { first: first + BigInt(row) * step, step, rowCount: Math.min(mostRows, rowCount - row) };
+function* cut({ first, step, rowCount }: NumberRun, maxRows: number): Generator<NumberRun> {
+  for (let row = 0; row < rowCount; row += maxRows) {
+    yield { first: first + BigInt(row) * step, step, rowCount: Math.min(maxRows, rowCount - row) };
   }
 }
 

@@ -11,8 +11,8 @@ import type { Spans } from './frames.js';
 
 const BATCH_ROWS = 65536;
 // Up to this much work, rows are taken in order, which also rounds floats as ClickHouse does.
-const MOST_DIRECT_ROWS = 2 ** 22;
-const MOST_DIRECT_ROWS_PER_ROW = 16;
+const MAX_DIRECT_ROWS = 2 ** 22;
+const MAX_DIRECT_ROWS_PER_ROW = 16;
 
 type Supervisor = Pick<LaneSupervisor, 'run' | 'checkIn'>;
 
@@ -124,7 +124,8 @@ async function mergeRuns(
     const pairs = new Pairs(cursors.length, arena, (rows, grouping) =>
       supervisor.run(() => target.merge(takeRows(levels[level], rows, grouping.scratch), grouping)),
     );
-    const [length, isFalling] = [2 ** level, pass >= levels.length];
+    const length = 2 ** level;
+    const isFalling = pass >= levels.length;
     for (let frame = 0; frame < cursors.length; frame++) {
       const cursor = cursors[frame];
       if (cursor + length > ends[frame] || !(isFalling || cursor & length)) continue;
@@ -177,14 +178,15 @@ export async function aggregateFrames(
     const [rowStates] = runStates(aggregate, args, rowCount, 1, arena);
     return takeRows(aggregate.finish(sumFrames(rowStates, frames, arena), arena), frames.ofRow, arena);
   }
-  let [total, longest] = [0, 0];
+  let total = 0;
+  let longest = 0;
   for (let frame = 0; frame < frames.starts.length; frame++) {
     const length = frames.ends[frame] - frames.starts[frame];
     total += length;
     longest = Math.max(longest, length);
   }
   const accumulator = aggregate.create(arena);
-  if (total <= Math.max(MOST_DIRECT_ROWS, rowCount * MOST_DIRECT_ROWS_PER_ROW)) {
+  if (total <= Math.max(MAX_DIRECT_ROWS, rowCount * MAX_DIRECT_ROWS_PER_ROW)) {
     // Even with every frame empty, the accumulator must learn that it has many groups.
     const none = arena.array(Uint32Array, 0);
     const noRows = args.map((column) => takeRows(column, none, arena));

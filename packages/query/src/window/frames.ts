@@ -36,7 +36,8 @@ export interface SortedRows {
 
 /** The runs of rows with equal keys. */
 export function runsOf(keys: readonly TypedColumn[], rowCount: number, arena: Arena): Spans {
-  const [starts, ends] = [arena.zeros(Uint32Array, rowCount), arena.array(Uint32Array, rowCount).fill(rowCount)];
+  const starts = arena.zeros(Uint32Array, rowCount);
+  const ends = arena.array(Uint32Array, rowCount).fill(rowCount);
   if (keys.length === 0) return { starts, ends };
   const changes = changedRows(keys, rowCount, arena);
   for (let row = 1; row < rowCount; row++) starts[row] = changes[row] ? row : starts[row - 1];

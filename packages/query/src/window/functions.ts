@@ -151,8 +151,10 @@ function denseRanks({ rows: { partitions, peers } }: WindowInput): (row: number)
 function buckets({ rows: { partitions }, args }: WindowInput): (row: number) => number {
   const bucketCount = countReader('ntile', args[0], 1)(0);
   return (row) => {
-    const [place, length] = [row - partitions.starts[row], partitions.ends[row] - partitions.starts[row]];
-    const [size, largerCount] = [Math.floor(length / bucketCount), length % bucketCount];
+    const place = row - partitions.starts[row];
+    const length = partitions.ends[row] - partitions.starts[row];
+    const size = Math.floor(length / bucketCount);
+    const largerCount = length % bucketCount;
     const isInLarger = place < largerCount * (size + 1);
     return 1 + Math.floor(isInLarger ? place / (size + 1) : (place - largerCount) / size);
   };

@@ -90,7 +90,8 @@ export class MemoryFolder implements Folder {
   async rename(from: string, to: string): Promise<void> {
     const target = this.#resolve(to);
     this.#locked(from, (tree, source) => {
-      const [node, replaced] = [this.#require(source), this.#find(target)];
+      const node = this.#require(source);
+      const replaced = this.#find(target);
       if (replaced === node) return;
       if (source.every((name, depth) => target[depth] === name)) throw misused(source, 'cannot move into itself');
       if (replaced && (tree.isFolder(replaced) !== tree.isFolder(node) || tree.children(replaced).length > 0)) {

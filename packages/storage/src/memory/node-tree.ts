@@ -6,8 +6,16 @@
 import type { FileStatus } from '@mt/bytes';
 import { HEADER_UNITS, type SharedHeap } from './shared-heap.js';
 
-const [IS_FOLDER, REFERENCES, FIRST_ENTRY, SIZE, MODIFIED_AT, EXTENTS] = [0, 1, 2, 4, 6, 8];
-const [NEXT, NODE, NAME_LENGTH, NAME] = [0, 1, 2, 3];
+const IS_FOLDER = 0;
+const REFERENCES = 1;
+const FIRST_ENTRY = 2;
+const SIZE = 4;
+const MODIFIED_AT = 6;
+const EXTENTS = 8;
+const NEXT = 0;
+const NODE = 1;
+const NAME_LENGTH = 2;
+const NAME = 3;
 const NODE_BYTES = 128;
 const EXTENT_COUNT = 24;
 const FIRST_EXTENT_BYTES = 256;

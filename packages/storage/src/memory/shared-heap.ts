@@ -8,7 +8,10 @@ import { MergeTreeError } from '@mt/bytes';
 
 const UNIT_BYTES = 64;
 export const HEADER_UNITS = 4;
-const [LOCK, TOP, USED_UNITS, FREE_LISTS] = [0, 1, 2, 3];
+const LOCK = 0;
+const TOP = 1;
+const USED_UNITS = 2;
+const FREE_LISTS = 3;
 const FIRST_BYTES = 65536;
 
 /** Growable buffers, which TypeScript's ES2023 library does not describe. */

@@ -42,7 +42,8 @@ function credentialsOf(section: Section): S3Credentials | undefined {
 export function diskTypeOf(section: Section): string {
   const type = section.text('type') ?? 'local';
   if (type !== 'object_storage') return type;
-  const [store, metadata] = [section.required('object_storage_type'), section.text('metadata_type') ?? 'local'];
+  const store = section.required('object_storage_type');
+  const metadata = section.text('metadata_type') ?? 'local';
   return metadata === 'local' && store !== 'local' ? store : `${store}_${metadata}`;
 }
 

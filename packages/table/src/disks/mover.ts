@@ -6,14 +6,14 @@ import type { Mutex } from '../locks.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
-import type { Room } from './placement.js';
+import type { Reservation } from './placement.js';
 
 /** After a failure, or when the destination has no room. */
 const RETRY_MILLISECONDS = 10_000;
 
 interface Move {
   readonly part: TablePart;
-  readonly room: Room;
+  readonly room: Reservation;
 }
 
 export async function copyFolder(
@@ -47,7 +47,7 @@ export class Mover {
 
   /** Starts whichever moves are due. */
   wake(): void {
-    if (this.#context.edition.placement.diskNames.length < 2) return;
+    if (this.#context.schemaVersion.placement.diskNames.length < 2) return;
     const { clock, report } = this.#context;
     this.#looking = this.#looking
       .then(() => this.#moveDue())
@@ -79,7 +79,7 @@ export class Mover {
 
   /** Moves all of the parts that are elsewhere, or none. The caller has the table's turn. */
   async move(parts: readonly TablePart[], destination: Destination): Promise<void> {
-    const { placement } = this.#context.edition;
+    const { placement } = this.#context.schemaVersion;
     const { kind, name } = destination;
     if (!placement.policy?.volumeOf(destination) && !(name === placement.firstDisk && !placement.policy))
       throw new MergeTreeError('UNKNOWN_DISK', `The table's storage policy has no ${kind} ${name}`);
@@ -104,7 +104,7 @@ export class Mover {
   }
 
   #isAt({ address }: TablePart, destination: Destination): boolean {
-    const { placement } = this.#context.edition;
+    const { placement } = this.#context.schemaVersion;
     return placement.policy?.isAt(placement.diskOf(address.folderName), destination) ?? true;
   }
 
@@ -135,13 +135,13 @@ export class Mover {
   /** A move that is due, or else the time when one next may be. */
   async #chooseByTtl(): Promise<Move | number> {
     const {
-      edition: { placement, home },
+      schemaVersion: { placement, store },
       clock,
     } = this.#context;
     const now = clock.now();
     let dueAt = Infinity;
     for (const { part, sizeBytes } of await this.#movable()) {
-      const moves = placement.movesOf(home.schema, [await part.ttlInfos()]);
+      const moves = placement.movesOf(store.schema, [await part.ttlInfos()]);
       const due = moves.findLast(({ time }) => time * 1000 <= now);
       dueAt = Math.min(dueAt, (moves.find(({ time }) => time * 1000 > now)?.time ?? Infinity) * 1000);
       if (!due || this.#isAt(part, due)) continue;
@@ -155,7 +155,7 @@ export class Mover {
   /** The largest part of a disk that is too full. One that its TTL keeps there stays, or it would come straight back. */
   async #chooseBySpace(): Promise<Move | undefined> {
     const {
-      edition: { placement, home },
+      schemaVersion: { placement, store },
       clock,
       parts,
     } = this.#context;
@@ -179,7 +179,7 @@ export class Mover {
       const { folderName } = part.address;
       if (
         !(excess.get(placement.diskOf(folderName)) > 0) ||
-        placement.destinationOf(home.schema, [await part.ttlInfos()], clock.now() / 1000)
+        placement.destinationOf(store.schema, [await part.ttlInfos()], clock.now() / 1000)
       )
         continue;
       const room = await placement.roomFrom(placement.volumeIndexOf(folderName) + 1, sizeBytes);
@@ -212,7 +212,7 @@ export class Mover {
     inTurn: (commit: () => Promise<void>) => Promise<void>,
     signal?: AbortSignal,
   ): Promise<void> {
-    const { parts, log, edition } = this.#context;
+    const { parts, log, schemaVersion } = this.#context;
     const staging = new Staging(this.#context);
     const sources = moves.map(({ part }) => part);
     const added: NewPart[] = [];
@@ -222,7 +222,10 @@ export class Mover {
       .guard(async () => {
         for (const { part, room } of moves) {
           const folderName = staging.newFolder(room.prefix);
-          await copyFolder(edition.home.folder, part.address.folderName, folderName, { sync: log.syncs, signal });
+          await copyFolder(schemaVersion.store.folder, part.address.folderName, folderName, {
+            sync: log.syncs,
+            signal,
+          });
           added.push({ folderName, name: part.name, part: await part.metadata() });
         }
       })

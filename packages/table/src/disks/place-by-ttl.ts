@@ -6,15 +6,15 @@ import { copyFolder } from './mover.js';
 
 /** Takes an inserted part, before it commits, to where its TTL already points. Gives the folder that it is in then. */
 export async function placeByTtl(
-  { edition: { placement, home }, clock, log }: TableContext,
+  { schemaVersion: { placement, store }, clock, log }: TableContext,
   { folderName, part }: Pick<NewPart, 'folderName' | 'part'>,
   staging: Staging,
 ): Promise<string> {
   const { policy } = placement;
-  if (!policy || !home.schema.ttl?.length) return folderName;
+  if (!policy || !store.schema.ttl?.length) return folderName;
   const destination = placement.destinationOf(
-    home.schema,
-    [await readTtlInfos(home.folder.at(folderName), part)],
+    store.schema,
+    [await readTtlInfos(store.folder.at(folderName), part)],
     clock.now() / 1000,
   );
   if (
@@ -26,7 +26,7 @@ export async function placeByTtl(
   const room = await placement.roomAt(destination, part.sizeBytes);
   if (!room) return folderName;
   const target = staging.newFolder(room.prefix);
-  await copyFolder(home.folder, folderName, target, { sync: log.syncs }).finally(room.release);
-  await home.folder.remove(folderName);
+  await copyFolder(store.folder, folderName, target, { sync: log.syncs }).finally(room.release);
+  await store.folder.remove(folderName);
   return target;
 }

@@ -9,13 +9,13 @@ import { infoFor, type TtlInfos } from '../ttl/infos.js';
 const DEFAULT_DISK = 'default';
 
 /** Room for a part that is about to be written. */
-export interface Room {
+export interface Reservation {
   /** What its folder's name starts with. */
   readonly prefix: string;
   release(): void;
 }
 
-const ANYWHERE: Room = { prefix: '', release() {} };
+const ANYWHERE: Reservation = { prefix: '', release() {} };
 
 export function prefixOf(folderName: string): string {
   return folderName.startsWith('@') ? folderName.slice(0, folderName.indexOf('/') + 1) : '';
@@ -78,16 +78,16 @@ export class Placement {
     return this.movesOf(schema, sources).findLast(({ time }) => time <= nowSeconds);
   }
 
-  async roomAt(destination: Destination, sizeBytes: number): Promise<Room | undefined> {
+  async roomAt(destination: Destination, sizeBytes: number): Promise<Reservation | undefined> {
     return this.#roomOf(await this.policy?.reserveAt(destination, sizeBytes));
   }
 
-  async roomFrom(firstVolume: number, sizeBytes: number): Promise<Room | undefined> {
+  async roomFrom(firstVolume: number, sizeBytes: number): Promise<Reservation | undefined> {
     return this.#roomOf(await this.policy?.reserve(sizeBytes, firstVolume));
   }
 
   /** Room at `destination` if there is some, and otherwise on the first volume from `firstVolume` on that has it. */
-  async requireRoom(sizeBytes: number, firstVolume = 0, destination?: Destination): Promise<Room> {
+  async requireRoom(sizeBytes: number, firstVolume = 0, destination?: Destination): Promise<Reservation> {
     if (!this.policy) return ANYWHERE;
     const room =
       (destination && (await this.roomAt(destination, sizeBytes))) ?? (await this.roomFrom(firstVolume, sizeBytes));
@@ -98,7 +98,7 @@ export class Placement {
     );
   }
 
-  #roomOf(reservation: Awaited<ReturnType<StoragePolicy['reserve']>>): Room | undefined {
+  #roomOf(reservation: Awaited<ReturnType<StoragePolicy['reserve']>>): Reservation | undefined {
     return reservation && { prefix: this.prefixFor(reservation.disk.name), release: reservation.release };
   }
 }

@@ -9,7 +9,7 @@ import { numberSetting } from '../schema.js';
 import { codecDue, dropTime, recompressions, rewriteTime } from '../ttl/due.js';
 import type { TtlInfos } from '../ttl/infos.js';
 
-const MOST_PARTS_AT_ONCE = 100;
+const MAX_PARTS_AT_ONCE = 100;
 // A merge holds a granule of each of its parts, so it takes fewer parts where granules are large.
 const MAX_GRANULE_BYTES_AT_ONCE = 2 ** 26;
 const MIN_PARTS_AT_ONCE = 6;
@@ -66,7 +66,7 @@ export class Chooser {
   maxPartsAtOnce(parts: readonly TablePart[], memoryLimitBytes?: number): number {
     const sizes = parts.map((part) => this.#measures.get(part)?.granuleBytes ?? 0);
     const maxBytes = memoryLimitBytes && Math.min(memoryLimitBytes, MAX_MERGE_BYTES) / GRANULE_COPIES;
-    return Math.min(maxBytes ? partsAtOnce(sizes, maxBytes, 2) : partsAtOnce(sizes), MOST_PARTS_AT_ONCE);
+    return Math.min(maxBytes ? partsAtOnce(sizes, maxBytes, 2) : partsAtOnce(sizes), MAX_PARTS_AT_ONCE);
   }
 
   exclude(part: TablePart): void {
@@ -80,9 +80,9 @@ export class Chooser {
   }
 
   choose(parts: readonly TablePart[], isFree: (part: TablePart) => boolean, ignoresTtl: boolean): Choice {
-    const { schema } = this.#context.edition.home;
+    const { schema } = this.#context.schemaVersion.store;
     const now = this.#context.clock.now() / 1000;
-    const { placement } = this.#context.edition;
+    const { placement } = this.#context.schemaVersion;
     const runs = this.#runsOf(
       parts,
       (part) => isFree(part) && !placement.prefersNotToMerge(part.address.folderName),
@@ -107,7 +107,7 @@ export class Chooser {
     const metadata = await part.metadata();
     return {
       sizeBytes: metadata.sizeBytes,
-      granuleBytes: granuleBytesOf(this.#context.edition.home.schema, metadata),
+      granuleBytes: granuleBytesOf(this.#context.schemaVersion.store.schema, metadata),
       bornAt: (part.publishedAt ?? (await part.modifiedAt())) / 1000,
       ttlInfos,
       codec: ttlInfos.length > 0 ? await readDefaultCodec(part) : undefined,
@@ -115,11 +115,11 @@ export class Chooser {
   }
 
   #limits(candidates: readonly Candidate[]): { maxBytes: number; maxParts: number } {
-    const { schema } = this.#context.edition.home;
+    const { schema } = this.#context.schemaVersion.store;
     return {
       maxBytes: numberSetting(schema, 'max_bytes_to_merge_at_max_space_in_pool'),
       maxParts: Math.min(
-        numberSetting(schema, 'max_parts_to_merge_at_once') || MOST_PARTS_AT_ONCE,
+        numberSetting(schema, 'max_parts_to_merge_at_once') || MAX_PARTS_AT_ONCE,
         partsAtOnce(candidates.map(({ granuleBytes }) => granuleBytes)),
       ),
     };
@@ -136,7 +136,7 @@ export class Chooser {
   }
 
   #ttlTimes({ ttlInfos, codec }: Measure): [drop: number, rewrite: number, recompress: number] {
-    const { schema } = this.#context.edition.home;
+    const { schema } = this.#context.schemaVersion.store;
     const now = this.#context.clock.now() / 1000;
     const isOutdated = (codecDue(schema, [ttlInfos], now) ?? codec) !== codec;
     const recompress = isOutdated ? now : recompressions(schema, [ttlInfos]).find(({ time }) => time > now)?.time;
@@ -145,7 +145,7 @@ export class Chooser {
 
   /** Dropping a part costs nothing, so only rewriting one waits for the partition's timeout. */
   #ttlMerge(candidate: Candidate): Required<Choice> {
-    const { schema } = this.#context.edition.home;
+    const { schema } = this.#context.schemaVersion.store;
     const [drop, rewrite, recompress] = this.#ttlTimes(candidate);
     const last = this.#lastTtlMerges.get(candidate.part.name.partitionId) ?? -Infinity;
     const dueAt = Math.min(
@@ -157,7 +157,7 @@ export class Chooser {
   }
 
   #ageMerge(run: readonly Candidate[], all: readonly TablePart[]): Required<Choice>[] {
-    const { schema } = this.#context.edition.home;
+    const { schema } = this.#context.schemaVersion.store;
     const age = numberSetting(schema, 'min_age_to_force_merge_seconds');
     if (age === 0 || run.length < 2) return [];
     const { maxBytes, maxParts } = this.#limits(run);
@@ -178,7 +178,8 @@ export class Chooser {
     }
     // From each part on, the most that have come of age and fit; or else the pair that will next.
     return run.slice(0, -1).flatMap((first, begin) => {
-      let [end, sizeBytes] = [begin + 1, first.sizeBytes];
+      let end = begin + 1;
+      let sizeBytes = first.sizeBytes;
       while (end < Math.min(run.length, begin + maxParts) && (end === begin + 1 || run[end].ageSeconds >= age)) {
         sizeBytes += run[end].sizeBytes;
         if (sizeBytes > maxBytes) break;

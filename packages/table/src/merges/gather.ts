@@ -16,12 +16,12 @@ import { sortByBucket } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { openPart, PartReader, PartWriter } from '@mt/part';
 import { columnNamed, keepKeys } from '../blocks.js';
-import type { Home } from '../home.js';
 import { BATCH_BYTES, type BatchSize, granuleOf, runEnder } from '../scan/batches.js';
 import { columnBytesOf } from '../scan/granule-bytes.js';
 import { OpenPart } from '../scan/open-part.js';
 import { ROWS_IN_HAND, type Source } from '../scan/sorted-rows.js';
 import { PART_INDEX, PART_OFFSET } from '../scan/virtual-columns.js';
+import type { TableStore } from '../store.js';
 
 export const ORIGIN_COLUMNS: readonly Field[] = [PART_INDEX, PART_OFFSET];
 
@@ -105,7 +105,8 @@ async function gatherBlock(
   const sources = arena.array(Uint32Array, rowCount);
   for (let row = 0; row < rowCount; row++) sources[row] = indexes[2 * row];
   const { rows, starts } = sortByBucket(sources, fetchers.length, arena);
-  const [places, order] = [arena.array(Float64Array, rowCount), arena.array(Uint32Array, rowCount)];
+  const places = arena.array(Float64Array, rowCount);
+  const order = arena.array(Uint32Array, rowCount);
   for (let rank = 0; rank < rowCount; rank++) {
     places[rank] = offsets[2 * rows[rank]] + offsets[2 * rows[rank] + 1] * 2 ** 32;
     order[rows[rank]] = rank;
@@ -128,14 +129,15 @@ async function gatherBlock(
 
 /** Other columns of the rows whose origins were noted, in the same order. */
 export async function* gatherRows(
-  home: Home,
+  store: TableStore,
   sources: readonly Source[],
   originsFolder: Folder,
   fields: readonly Field[],
 ): AsyncGenerator<Block> {
   const origins = await PartReader.open(originsFolder, await openPart(originsFolder));
   const [names, originNames] = [fields, ORIGIN_COLUMNS].map((list) => list.map(({ name }) => name));
-  const [fetchers, arena]: [Fetcher[], Arena] = [[], new Arena()];
+  const fetchers: Fetcher[] = [];
+  const arena = new Arena();
   const size = { rowCount: ROWS_IN_HAND / sources.length, sizeBytes: BATCH_BYTES / sources.length, columns: names };
   const rowBytes = sources.reduce(
     (most, { part }) => Math.max(most, part ? columnBytesOf(part, names) / (part.rowCount || 1) : 0),
@@ -145,7 +147,7 @@ export async function* gatherRows(
   const blockArena = new Arena();
   try {
     for (const { address, part } of sources)
-      fetchers.push(new Fetcher(await OpenPart.open(home, address, part), names, size));
+      fetchers.push(new Fetcher(await OpenPart.open(store, address, part), names, size));
     for (let begin = 0; begin < origins.granules.count; begin++) {
       const columns = await origins.read(originNames, { begin, end: begin + 1 }, arena);
       for (let start = 0; start < columns[0].length; start += blockRows) {

@@ -2,7 +2,7 @@ import { MergeTreeError } from '@mt/bytes';
 import { mapInBatches } from '@mt/bytes/internal';
 import { formatPartName, mergedPartName, type PartName } from '@mt/part';
 import type { TableContext } from '../context.js';
-import type { Room } from '../disks/placement.js';
+import type { Reservation } from '../disks/placement.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
@@ -42,13 +42,17 @@ function nameFor(sources: readonly TablePart[]): PartName {
 
 /** A merged part goes where its TTL says, and otherwise never back to an earlier volume than one of its sources. */
 async function roomFor(
-  { edition: { placement, home }, clock }: TableContext,
+  { schemaVersion: { placement, store }, clock }: TableContext,
   sources: readonly TablePart[],
   sizeBytes: number,
-): Promise<Room> {
+): Promise<Reservation> {
   const firstVolume = Math.max(...sources.map(({ address }) => placement.volumeIndexOf(address.folderName)));
   const infos = await mapInBatches(sources, (source) => source.ttlInfos());
-  return placement.requireRoom(sizeBytes, firstVolume, placement.destinationOf(home.schema, infos, clock.now() / 1000));
+  return placement.requireRoom(
+    sizeBytes,
+    firstVolume,
+    placement.destinationOf(store.schema, infos, clock.now() / 1000),
+  );
 }
 
 async function writeMerged(
@@ -57,13 +61,14 @@ async function writeMerged(
   staging: Staging,
   stopIfUnwanted: () => void,
 ): Promise<Pick<NewPart, 'part' | 'folderName'> | undefined> {
-  const { home, recipe } = context.edition;
+  const { store, recipe } = context.schemaVersion;
   const { sources, ignoresTtl, forcesTtl, cleansUp, deduplicateBy } = request;
-  const [name, now] = [nameFor(sources), context.clock.now() / 1000];
+  const name = nameFor(sources);
+  const now = context.clock.now() / 1000;
   const infos =
-    home.schema.ttl?.length && !ignoresTtl ? await mapInBatches(sources, (source) => source.ttlInfos()) : undefined;
-  const mayDrop = infos && numberSetting(home.schema, 'remove_empty_parts');
-  if (mayDrop && (await mapInBatches(sources, (source) => hasExpiredWhole(home, source, now))).every(Boolean))
+    store.schema.ttl?.length && !ignoresTtl ? await mapInBatches(sources, (source) => source.ttlInfos()) : undefined;
+  const mayDrop = infos && numberSetting(store.schema, 'remove_empty_parts');
+  if (mayDrop && (await mapInBatches(sources, (source) => hasExpiredWhole(store, source, now))).every(Boolean))
     return undefined;
   const described = await mapInBatches(sources, async (source) => ({
     address: source.address,
@@ -86,11 +91,12 @@ async function writeMerged(
     cleansUp,
     deduplicateBy,
     appliesTtl:
-      infos !== undefined && (forcesTtl ? rowRulesOf(home.schema).length > 0 : mayHaveExpired(home.schema, infos, now)),
-    codec: infos && codecDue(home.schema, infos, now),
+      infos !== undefined &&
+      (forcesTtl ? rowRulesOf(store.schema).length > 0 : mayHaveExpired(store.schema, infos, now)),
+    codec: infos && codecDue(store.schema, infos, now),
   };
   const portable = recipe && portableMerge(recipe, job);
-  const writing = rewrite(context, { name, sources, start: () => mergeWork(home, job), portable, stopIfUnwanted });
+  const writing = rewrite(context, { name, sources, start: () => mergeWork(store, job), portable, stopIfUnwanted });
   return { folderName, part: await writing.finally(room.release) };
 }
 
@@ -99,7 +105,8 @@ async function writeMerged(
  * leaving nothing, if aborted or if they leave the table.
  */
 export async function mergeParts(context: TableContext, request: MergeRequest, signal: AbortSignal): Promise<void> {
-  const [{ log, parts, edition }, { sources }] = [context, request];
+  const { log, parts, schemaVersion } = context;
+  const { sources } = request;
   const name = nameFor(sources);
   // A merge that takes patches away is committed by a record, which ClickHouse must not outrun.
   const staging = new Staging(context, parts.hasPatches ? 'change' : 'merge');
@@ -114,7 +121,7 @@ export async function mergeParts(context: TableContext, request: MergeRequest, s
   const decide = (): PartEdit => {
     stopIfUnwanted(true);
     return written
-      ? replacementEdit(edition.home.schema, [{ ...written, name, replaces: sources }])
+      ? replacementEdit(schemaVersion.store.schema, [{ ...written, name, replaces: sources }])
       : { dropped: sources };
   };
   await log.commit([parts.change(decide, staging.discard)]);

@@ -7,11 +7,11 @@ import { granuleRowsFor } from '@mt/marks';
 import { deduplicatingEngine, foldSorted } from '@mt/merge';
 import { DEFAULT_PART_SETTINGS, type Part, readGranules } from '@mt/part';
 import { assemblePart, nestedGroupOf, type PartPiece } from '@mt/part/internal';
-import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import type { PartAddress } from '../parts/table-part.js';
 import { foldedRows } from '../scan/sorted-rows.js';
 import { fieldsFor, persistedVirtuals } from '../scan/virtual-columns.js';
 import { numberSetting, type TableColumn, type TableSchema } from '../schema.js';
+import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { applyTtl, rowRulesOf } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
@@ -22,7 +22,7 @@ import { Rewriter } from './rewriting.js';
 
 const COLUMNS_PER_PASS = 8;
 // Merging by columns takes about a third longer, which is not worth the memory that it saves on a narrower table.
-const FEWEST_TRAILING_COLUMNS = 3 * COLUMNS_PER_PASS;
+const MIN_TRAILING_COLUMNS = 3 * COLUMNS_PER_PASS;
 
 export interface MergeJob {
   /** From the oldest to the newest. */
@@ -41,14 +41,14 @@ export interface MergeJob {
 }
 
 /** The merged rows, as the engine and the TTL rules leave them. */
-function resultRows(home: Home, job: MergeJob, names: readonly string[]): AsyncIterable<Block> {
+function resultRows(store: TableStore, job: MergeJob, names: readonly string[]): AsyncIterable<Block> {
   const { now, deduplicateBy, cleansUp } = job;
   const sources = job.sources.map(({ address, part }, index) => ({ address: { ...address, index }, part }));
-  const { blocks, order } = foldedRows(home, sources, names, { purpose: cleansUp ? 'cleanup' : 'merge', now });
+  const { blocks, order } = foldedRows(store, sources, names, { purpose: cleansUp ? 'cleanup' : 'merge', now });
   const distinct = deduplicateBy ? foldSorted(blocks, order, deduplicatingEngine(deduplicateBy)) : blocks;
   if (!job.appliesTtl) return distinct;
-  const { schema } = home;
-  const folder = home.folder.at(job.folderName);
+  const { schema } = store;
+  const folder = store.folder.at(job.folderName);
   const columns = fieldsFor(schema, names);
   return applyTtl({ blocks: distinct, order }, { schema, folder, columns, partition: job.partition, now });
 }
@@ -108,7 +108,7 @@ function trailingColumns(schema: TableSchema, job: MergeJob): TableColumn[] {
   const leading = fieldsFor(schema, needed);
   const leadingUnits = leading.map(unitOf);
   const trailing = columns.filter((column) => !leadingUnits.includes(unitOf(column)));
-  const fewest = Number(schema.settings?.vertical_merge_algorithm_min_columns_to_activate ?? FEWEST_TRAILING_COLUMNS);
+  const fewest = Number(schema.settings?.vertical_merge_algorithm_min_columns_to_activate ?? MIN_TRAILING_COLUMNS);
   return trailing.length >= fewest ? trailing : [];
 }
 
@@ -131,21 +131,22 @@ const pieceOf = (path: string, part: Part): PartPiece => ({
 
 /** Merges the leading columns and notes where each row came from. The rest follow a few at a time, so memory stays flat. */
 async function* mergeByColumns(
-  home: Home,
+  store: TableStore,
   written: TableSchema,
   trailing: readonly TableColumn[],
   job: MergeJob,
 ): Work<Part> {
-  const { folder } = home;
+  const { folder } = store;
   const { folderName, partition, sync } = job;
   const sources = job.sources.map(({ part }) => part);
-  const [originsName, leadingName] = [`${folderName}-0`, `${folderName}-1`];
+  const originsName = `${folderName}-0`;
+  const leadingName = `${folderName}-1`;
   const leading = {
     ...withGranulesForAll(written, sources),
     columns: written.columns.filter((column) => !trailing.includes(column)),
   };
   const rows = resultRows(
-    home,
+    store,
     job,
     [...leading.columns, ...ORIGIN_COLUMNS].map(({ name }) => name),
   );
@@ -161,7 +162,7 @@ async function* mergeByColumns(
   const beside = { part, granules: await readGranules(folder.at(leadingName), part, written) };
   for (const columns of inPasses(trailing)) {
     const path = `${folderName}-${pieces.length + 1}`;
-    const gathered = gatherRows(home, job.sources, folder.at(originsName), columns);
+    const gathered = gatherRows(store, job.sources, folder.at(originsName), columns);
     pieces.push(
       pieceOf(
         path,
@@ -178,18 +179,18 @@ async function* mergeByColumns(
   return whole;
 }
 
-async function* compactRows(home: Home, job: MergeJob, names: readonly string[]): AsyncGenerator<Block> {
+async function* compactRows(store: TableStore, job: MergeJob, names: readonly string[]): AsyncGenerator<Block> {
   const granules = await allEnded(
-    job.sources.map(({ address, part }) => readGranules(home.folder.at(address.folderName), part, home.schema)),
+    job.sources.map(({ address, part }) => readGranules(store.folder.at(address.folderName), part, store.schema)),
   );
-  yield* inClickHouseBlocks(resultRows(home, job, [...names, ...ORIGIN_COLUMNS.map(({ name }) => name)]), granules);
+  yield* inClickHouseBlocks(resultRows(store, job, [...names, ...ORIGIN_COLUMNS.map(({ name }) => name)]), granules);
 }
 
-export function mergeWork(home: Home, job: MergeJob): Work<Part> {
+export function mergeWork(store: TableStore, job: MergeJob): Work<Part> {
   const { folderName, partition, sync } = job;
-  const written = writtenSchema(home.schema, job);
+  const written = writtenSchema(store.schema, job);
   const trailing = trailingColumns(written, job);
-  if (trailing.length > 0) return mergeByColumns(home, written, trailing, job);
+  if (trailing.length > 0) return mergeByColumns(store, written, trailing, job);
   const sources = job.sources.map(({ part }) => part);
   const keepsRows = !written.engine && !job.appliesTtl && !job.deduplicateBy;
   const endsGranulesWithBlocks = keepsRows && makesCompact(written, sources) && !hidesOrigins(written);
@@ -201,14 +202,14 @@ export function mergeWork(home: Home, job: MergeJob): Work<Part> {
     ttlAppliedAt: job.appliesTtl ? job.now : undefined,
   };
   const names = written.columns.map(({ name }) => name);
-  const rows = (endsGranulesWithBlocks ? compactRows : resultRows)(home, job, names);
-  return buildPart(home.folder.at(folderName), written, options, rows);
+  const rows = (endsGranulesWithBlocks ? compactRows : resultRows)(store, job, names);
+  return buildPart(store.folder.at(folderName), written, options, rows);
 }
 
-export async function reviveMerge({ recipe, job }: { recipe: HomeRecipe; job: MergeJob }): Promise<Rewriter> {
-  return new Rewriter(mergeWork(await reviveHome(recipe), job));
+export async function reviveMerge({ recipe, job }: { recipe: StoreRecipe; job: MergeJob }): Promise<Rewriter> {
+  return new Rewriter(mergeWork(await reviveStore(recipe), job));
 }
 
-export function portableMerge(recipe: HomeRecipe, job: MergeJob): Portable<Rewriter> {
+export function portableMerge(recipe: StoreRecipe, job: MergeJob): Portable<Rewriter> {
   return portable(TASKS_MODULE, reviveMerge, { recipe, job });
 }

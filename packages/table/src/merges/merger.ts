@@ -66,8 +66,8 @@ export class Merger {
 
   /** How many parts may be rewritten at the same moment. */
   get capacity(): number {
-    const { edition, executor } = this.#context;
-    return edition.recipe ? executor.threadCount : 1;
+    const { schemaVersion, executor } = this.#context;
+    return schemaVersion.recipe ? executor.threadCount : 1;
   }
 
   isMerging(part: TablePart): boolean {
@@ -154,8 +154,8 @@ export class Merger {
   }
 
   #mayMerge(): boolean {
-    const { edition, clock } = this.#context;
-    return !this.#isStopped && !edition.home.schema.isIncomplete && clock.now() >= this.#pausedUntil;
+    const { schemaVersion, clock } = this.#context;
+    return !this.#isStopped && !schemaVersion.store.schema.isIncomplete && clock.now() >= this.#pausedUntil;
   }
 
   #choose(parts: readonly TablePart[]): ReturnType<Chooser['choose']> {
@@ -214,7 +214,7 @@ export class Merger {
   async #optimize(options: OptimizeOptions): Promise<boolean> {
     const { partitionId, final = false, skipMergedPartitions = false } = options;
     await unlessCancelled(this.idle(), options.signal);
-    if (this.#context.edition.home.schema.ttl?.length) await this.#chooser.measure(this.#context.parts.active);
+    if (this.#context.schemaVersion.store.schema.ttl?.length) await this.#chooser.measure(this.#context.parts.active);
     const isDone = ([part, ...others]: readonly TablePart[]): boolean =>
       others.length === 0 &&
       (!final || (skipMergedPartitions && part.name.level > 0)) &&

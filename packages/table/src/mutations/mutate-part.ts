@@ -1,5 +1,5 @@
 import type { PartName } from '@mt/part';
-import type { Edition, TableContext } from '../context.js';
+import type { SchemaVersion, TableContext } from '../context.js';
 import { prefixOf } from '../disks/placement.js';
 import { requirePartition, rewrite } from '../merges/rewriting.js';
 import type { Displacement } from '../parts/mutations.js';
@@ -12,7 +12,7 @@ import { jobAfter, type MutationJob, mutationWork, portableMutation } from './mu
 
 /** One rewriting of a part, under one schema. */
 export interface MutationPass {
-  readonly edition: Pick<Edition, 'home' | 'recipe'>;
+  readonly schemaVersion: Pick<SchemaVersion, 'store' | 'recipe'>;
   /** What becomes of the part's column names on the way to that schema. */
   readonly displacements?: readonly Displacement[];
   readonly plans: readonly MutationPlan[];
@@ -31,7 +31,7 @@ export interface PartMutation {
 export async function mutatePart(context: TableContext, mutation: PartMutation): Promise<NewPart> {
   const { source, name, passes, staging, stopIfUnwanted } = mutation;
   if (source.refusal) throw source.refusal();
-  const hasTtl = passes.some(({ edition }) => edition.home.schema.ttl?.length);
+  const hasTtl = passes.some(({ schemaVersion }) => schemaVersion.store.schema.ttl?.length);
   let input: MutationJob = {
     address: source.address,
     part: await source.metadata(),
@@ -42,15 +42,15 @@ export async function mutatePart(context: TableContext, mutation: PartMutation):
     now: context.clock.now() / 1000,
     codec: hasTtl ? await readDefaultCodec(source) : undefined,
   };
-  for (const [index, { edition, displacements = [], plans }] of passes.entries()) {
-    const { home, recipe } = edition;
+  for (const [index, { schemaVersion, displacements = [], plans }] of passes.entries()) {
+    const { store, recipe } = schemaVersion;
     const address = { ...input.address, displacements: [...(input.address.displacements ?? []), ...displacements] };
     const job = { ...input, address, folderName: staging.newFolder(prefixOf(source.address.folderName)) };
     const steps = plans.flatMap((plan) => plan.steps);
-    const start = () => mutationWork(home, steps, job);
+    const start = () => mutationWork(store, steps, job);
     const portable = portableMutation(recipe, plans, job);
     const part = await rewrite(context, { name, sources: [source], start, portable, stopIfUnwanted });
-    if (index > 0) await home.folder.remove(address.folderName);
+    if (index > 0) await store.folder.remove(address.folderName);
     input = jobAfter(job, job.folderName, part);
   }
   return { folderName: input.address.folderName, name, part: input.part };

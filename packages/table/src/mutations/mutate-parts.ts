@@ -1,5 +1,5 @@
 import { allEnded } from '@mt/bytes/internal';
-import type { Edition, TableContext } from '../context.js';
+import type { SchemaVersion, TableContext } from '../context.js';
 import { replacementEdit } from '../merges/merge-parts.js';
 import type { Displacement } from '../parts/mutations.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
@@ -11,7 +11,7 @@ import { unsettledColumns } from './settle.js';
 
 export interface MutationRun {
   /** The schema that the new parts have, and what becomes of the old ones' column names on the way to it. */
-  readonly edition: Edition;
+  readonly schemaVersion: SchemaVersion;
   readonly displacements: readonly Displacement[];
   /** The columns to store as they read under the table's present schema, before the new one applies. */
   readonly settles: readonly string[];
@@ -24,13 +24,20 @@ export interface MutationRun {
 }
 
 async function mutated(context: TableContext, run: MutationRun, source: TablePart, staging: Staging): Promise<NewPart> {
-  const { edition, displacements, stopIfUnwanted } = run;
+  const { schemaVersion, displacements, stopIfUnwanted } = run;
   const plans = run.plans.filter(({ version }) => version > source.address.dataVersion);
   const name = { ...source.name, mutation: Math.max(plans[plans.length - 1].version, source.patchVersion) };
-  const unsettled = await unsettledColumns(source, context.edition.home.schema, run.settles, edition.home.schema);
+  const unsettled = await unsettledColumns(
+    source,
+    context.schemaVersion.store.schema,
+    run.settles,
+    schemaVersion.store.schema,
+  );
   const settling =
-    unsettled.length > 0 ? [{ edition: context.edition, plans: [{ steps: materializing(unsettled) }] }] : [];
-  const passes = [...settling, { edition, displacements, plans }];
+    unsettled.length > 0
+      ? [{ schemaVersion: context.schemaVersion, plans: [{ steps: materializing(unsettled) }] }]
+      : [];
+  const passes = [...settling, { schemaVersion, displacements, plans }];
   return { ...(await mutatePart(context, { source, name, passes, staging, stopIfUnwanted })), replaces: [source] };
 }
 
@@ -52,7 +59,7 @@ export async function mutateParts(context: TableContext, run: MutationRun): Prom
   await staging.guard(() => allEnded(Array.from({ length: run.partsAtOnce }, drain)));
   const decide = (): PartEdit => {
     run.stopIfUnwanted();
-    return { ...replacementEdit(run.edition.home.schema, made), ...run.decide() };
+    return { ...replacementEdit(run.schemaVersion.store.schema, made), ...run.decide() };
   };
   await log.commit([parts.change(decide, staging.discard)]);
   if (made.some(({ part }) => part.rowCount === 0)) await staging.discard().catch(context.report);

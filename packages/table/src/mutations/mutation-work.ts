@@ -7,7 +7,6 @@ import { foldSorted } from '@mt/merge';
 import type { Part } from '@mt/part';
 import { assemblePart, linkPart, type PartPiece } from '@mt/part/internal';
 import { columnNamed, mapBlocks, rowsWhere } from '../blocks.js';
-import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import { Rewriter } from '../merges/rewriting.js';
 import { displaceFields } from '../parts/mutations.js';
 import type { PartAddress } from '../parts/table-part.js';
@@ -16,6 +15,7 @@ import { OpenPart } from '../scan/open-part.js';
 import { KeyedLayout, type SortedRows } from '../scan/sorted-rows.js';
 import { fieldsFor, ROW_EXISTS } from '../scan/virtual-columns.js';
 import type { TableSchema } from '../schema.js';
+import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { applyTtl } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
@@ -84,24 +84,24 @@ function withKeys(blocks: AsyncIterable<Block>, schema: TableSchema, columns: re
 
 /** The steps that change a part, and what they change in it. */
 interface PartMutation {
-  readonly home: Home;
+  readonly store: TableStore;
   readonly part: OpenPart;
   readonly steps: readonly MutationStep[];
   readonly outline: Outline;
   readonly job: MutationJob;
 }
 
-function rewriteWhole({ home, part, steps, outline, job }: PartMutation): Work<Part> {
+function rewriteWhole({ store, part, steps, outline, job }: PartMutation): Work<Part> {
   const { columns, skipIndexes, projections, appliesTtl, dropsDeleted } = outline;
   const { folderName, partition, sync, now } = job;
   const written = {
-    ...atLevel(home.schema, job.level),
+    ...atLevel(store.schema, job.level),
     columns,
     skipIndexes: [...skipIndexes.kept, ...skipIndexes.built],
     projections: [...projections.kept, ...projections.built],
   };
-  const { schema } = home;
-  const folder = home.folder.at(folderName);
+  const { schema } = store;
+  const folder = store.folder.at(folderName);
   let rows = mutatedRows(part, steps, written, dropsDeleted);
   if (schema.engine && steps.some(({ kind }) => kind === 'fold')) {
     const { blocks, order } = withKeys(rows, schema, columns);
@@ -112,7 +112,7 @@ function rewriteWhole({ home, part, steps, outline, job }: PartMutation): Work<P
   return buildPart(folder, written, options, rows);
 }
 
-async function* rewriteColumns({ home, part, steps, outline, job }: PartMutation): Work<Part> {
+async function* rewriteColumns({ store, part, steps, outline, job }: PartMutation): Work<Part> {
   const { columns, changed, skipIndexes, projections } = outline;
   const { folderName, sync } = job;
   const namesOf = (list: readonly { readonly name: string }[]): string[] => list.map(({ name }) => name);
@@ -129,36 +129,36 @@ async function* rewriteColumns({ home, part, steps, outline, job }: PartMutation
   const path = `${folderName}-0`;
   if (changed.length + skipIndexes.built.length + projections.built.length > 0) {
     // A part cannot be written without a column, even where only its indexes are wanted.
-    const bare = bareSchema(home.schema, changed.length > 0 ? changed : [ROW_EXISTS]);
+    const bare = bareSchema(store.schema, changed.length > 0 ? changed : [ROW_EXISTS]);
     const written = { ...bare, skipIndexes: skipIndexes.built, projections: projections.built };
     const options = { beside: { part: job.part, granules: part.reader.granules }, sync };
     pieces.push({
       path,
-      part: yield* buildPart(home.folder.at(path), written, options, mutatedRows(part, steps, written, false)),
+      part: yield* buildPart(store.folder.at(path), written, options, mutatedRows(part, steps, written, false)),
       columns: new Map(changed.map(({ name }) => [name, name])),
       skipIndexes: namesOf(skipIndexes.built),
       projections: namesOf(projections.built),
     });
   }
-  const whole = await assemblePart(home.folder, folderName, { pieces, columns: namesOf(columns), sync });
-  await home.folder.remove(path);
+  const whole = await assemblePart(store.folder, folderName, { pieces, columns: namesOf(columns), sync });
+  await store.folder.remove(path);
   return whole;
 }
 
 /** The steps clear columns, if at all, before they do anything else. */
-async function* mutateOnce(home: Home, all: readonly MutationStep[], job: MutationJob): Work<Part> {
+async function* mutateOnce(store: TableStore, all: readonly MutationStep[], job: MutationJob): Work<Part> {
   const { address, folderName, sync } = job;
   const displacements = [
     ...(address.displacements ?? []),
     ...namedIn(all, 'clear', 'column').map((from) => ({ from })),
   ];
-  const part = await OpenPart.open(home, { ...address, displacements }, job.part);
+  const part = await OpenPart.open(store, { ...address, displacements }, job.part);
   try {
     const steps = (yield* matchesAnyRow(part, all)) ? all : all.filter((step) => expressionsOf(step).length === 0);
     const outline = outlineMutation(part, steps);
     if (outline.extent !== 'twin')
-      return yield* (outline.extent === 'whole' ? rewriteWhole : rewriteColumns)({ home, part, steps, outline, job });
-    await linkPart(home.folder, address.folderName, folderName, { sync });
+      return yield* (outline.extent === 'whole' ? rewriteWhole : rewriteColumns)({ store, part, steps, outline, job });
+    await linkPart(store.folder, address.folderName, folderName, { sync });
     return job.part;
   } finally {
     await part.close();
@@ -192,25 +192,30 @@ export function jobAfter(job: MutationJob, folderName: string, part: Part): Muta
   return { ...job, part, address: { ...job.address, id, folderName, displacements: [], patches: [] } };
 }
 
-async function* mutateInPasses(home: Home, steps: readonly MutationStep[], job: MutationJob, depth = 1): Work<Part> {
-  const [first, rest] = firstPassOf(steps, home.schema, job);
-  if (first.length === 0) return yield* mutateOnce(home, steps, job);
+async function* mutateInPasses(
+  store: TableStore,
+  steps: readonly MutationStep[],
+  job: MutationJob,
+  depth = 1,
+): Work<Part> {
+  const [first, rest] = firstPassOf(steps, store.schema, job);
+  if (first.length === 0) return yield* mutateOnce(store, steps, job);
   const folderName = `${job.folderName}-${depth}`;
-  const part = yield* mutateInPasses(home, first, { ...job, folderName });
-  const result = yield* mutateInPasses(home, rest, jobAfter(job, folderName, part), depth + 1);
-  await home.folder.remove(folderName);
+  const part = yield* mutateInPasses(store, first, { ...job, folderName });
+  const result = yield* mutateInPasses(store, rest, jobAfter(job, folderName, part), depth + 1);
+  await store.folder.remove(folderName);
   return result;
 }
 
-export function mutationWork(table: Home, steps: readonly MutationStep[], job: MutationJob): Work<Part> {
+export function mutationWork(table: TableStore, steps: readonly MutationStep[], job: MutationJob): Work<Part> {
   const { address, codec } = job;
-  const home = { ...table, schema: withSettings(table.schema, codec ? { default_compression_codec: codec } : {}) };
+  const store = { ...table, schema: withSettings(table.schema, codec ? { default_compression_codec: codec } : {}) };
   const own = steps.filter(({ partitionId = address.partitionId }) => partitionId === address.partitionId);
-  return mutateInPasses(home, own, job);
+  return mutateInPasses(store, own, job);
 }
 
 interface MutationRecipe {
-  readonly recipe: HomeRecipe;
+  readonly recipe: StoreRecipe;
   /** Steps without expressions are plain data. */
   readonly plans: readonly (Portable<readonly MutationStep[]> | readonly MutationStep[])[];
   readonly job: MutationJob;
@@ -218,11 +223,11 @@ interface MutationRecipe {
 
 export async function reviveMutation({ recipe, plans, job }: MutationRecipe): Promise<Rewriter> {
   const steps = await Promise.all(plans.map((plan) => ('length' in plan ? plan : revive(plan))));
-  return new Rewriter(mutationWork(await reviveHome(recipe), steps.flat(), job));
+  return new Rewriter(mutationWork(await reviveStore(recipe), steps.flat(), job));
 }
 
 export function portableMutation(
-  recipe: HomeRecipe | undefined,
+  recipe: StoreRecipe | undefined,
   given: readonly MutationPlan[],
   job: MutationJob,
 ): Portable<Rewriter> | undefined {

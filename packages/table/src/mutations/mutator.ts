@@ -3,7 +3,7 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { throwIfCancelled, unlessCancelled } from '../cancellation.js';
 import type { Write } from '../commit/record.js';
-import type { Edition, TableContext } from '../context.js';
+import type { SchemaVersion, TableContext } from '../context.js';
 import type { Mutex } from '../locks.js';
 import type { Merger } from '../merges/merger.js';
 import type { Listing } from '../parts/listing.js';
@@ -21,7 +21,7 @@ import type { Mutation, MutationFacts, MutationPlan, VersionedPlan } from './mut
 
 /** A new schema, committed with the parts that a mutation rewrites for it. */
 export interface Transition {
-  readonly edition: Edition;
+  readonly schemaVersion: SchemaVersion;
   readonly displacements: readonly Displacement[];
   readonly settles: readonly string[];
   readonly writes: readonly Write[];
@@ -32,8 +32,8 @@ interface Pending extends MutationFile {
   readonly hasFile: boolean;
   /** For one found on disk: whether reading goes by it already. */
   readonly displaces?: boolean;
-  /** The plan, and the edition for which it was compiled. */
-  readonly compiled?: { readonly plan: MutationPlan; readonly edition: Edition };
+  /** The plan, and the schema version for which it was compiled. */
+  readonly compiled?: { readonly plan: MutationPlan; readonly schemaVersion: SchemaVersion };
   readonly recompile?: Mutation['recompile'];
   readonly transition?: Transition;
   isKilled?: boolean;
@@ -114,7 +114,7 @@ export class Mutator {
   /** Runs the mutations that are pending, unless merges are stopped. The caller has the table's turn. */
   async catchUp(signal?: AbortSignal): Promise<void> {
     const last = this.#queue.at(-1);
-    if (last && !this.#context.edition.home.schema.isIncomplete) await this.#runThrough(last, false, signal);
+    if (last && !this.#context.schemaVersion.store.schema.isIncomplete) await this.#runThrough(last, false, signal);
   }
 
   /** Gives up a mutation that is not done. */
@@ -138,7 +138,7 @@ export class Mutator {
   }
 
   async facts(active: readonly TablePart[]): Promise<MutationFacts[]> {
-    const { folder, schema } = this.#context.edition.home;
+    const { folder, schema } = this.#context.schemaVersion.store;
     const queue = [...this.#queue];
     const done = this.#fileVersions.filter((version) => !queue.some((entry) => entry.version === version));
     const files = await Promise.allSettled(done.map((version) => readMutation(folder, version, schema.timeZone)));
@@ -159,7 +159,7 @@ export class Mutator {
   #fileOf(entry: MutationFile): Write {
     return {
       path: this.#pathOf(entry.version),
-      text: formatMutation(entry, this.#context.edition.home.schema.timeZone),
+      text: formatMutation(entry, this.#context.schemaVersion.store.schema.timeZone),
     };
   }
 
@@ -173,10 +173,12 @@ export class Mutator {
     hasFile: boolean,
     transition?: Transition,
   ): Promise<Pending> {
-    const { log, parts, clock, edition } = this.#context;
+    const { log, parts, clock, schemaVersion } = this.#context;
     // A subquery of the plan has seen the table without the mutations that are ahead of it.
     const isCurrent =
-      transition || !this.#compile || (!this.hasPending && (schema ?? edition.home.schema) === edition.home.schema);
+      transition ||
+      !this.#compile ||
+      (!this.hasPending && (schema ?? schemaVersion.store.schema) === schemaVersion.store.schema);
     let entry: Pending | undefined;
     const decide = () => {
       const made = {
@@ -186,7 +188,7 @@ export class Mutator {
         hasFile,
         transition,
         recompile,
-        compiled: isCurrent ? { plan, edition } : undefined,
+        compiled: isCurrent ? { plan, schemaVersion } : undefined,
       };
       entry = made;
       const applied = (): void => {
@@ -227,7 +229,7 @@ export class Mutator {
   }
 
   async #planOf({ compiled, transition, text, recompile }: Pending): Promise<MutationPlan> {
-    if (compiled && (transition || compiled.edition === this.#context.edition)) return compiled.plan;
+    if (compiled && (transition || compiled.schemaVersion === this.#context.schemaVersion)) return compiled.plan;
     if (recompile) return recompile();
     if (!this.#compile) throw notSupported('Running a stored mutation without `compileMutation`');
     return this.#compile(text);
@@ -239,7 +241,7 @@ export class Mutator {
     for (const entry of batch) plans.push({ ...(await this.#planOf(entry)), version: entry.version });
     await unlessCancelled(this.#merger.finishRunning(), signal);
     await mutateParts(this.#context, {
-      edition: transition?.edition ?? this.#context.edition,
+      schemaVersion: transition?.schemaVersion ?? this.#context.schemaVersion,
       displacements: transition?.displacements ?? [],
       settles: transition?.settles ?? [],
       plans,
@@ -261,7 +263,7 @@ export class Mutator {
     const versions = [...this.#fileVersions, ...unwritten.map((entry) => entry.version)].sort(
       (left, right) => left - right,
     );
-    const keptCount = numberSetting(this.#context.edition.home.schema, 'finished_mutations_to_keep') || Infinity;
+    const keptCount = numberSetting(this.#context.schemaVersion.store.schema, 'finished_mutations_to_keep') || Infinity;
     const spent = versions.filter((each) => each <= version).slice(0, -keptCount);
     return {
       writes: [...unwritten.map((entry) => this.#fileOf(entry)), ...(transition?.writes ?? [])],

@@ -26,8 +26,8 @@ export interface Amendment {
 
 const hashOf = (part: Part): string => projectionChecksum(part).hash;
 
-export function readAmendments({ edition }: TableContext): Promise<Amendment[]> {
-  return readListFile(edition.home.folder, FILE, ({ path, hash, displacements, cleared }: Amendment) => ({
+export function readAmendments({ schemaVersion }: TableContext): Promise<Amendment[]> {
+  return readListFile(schemaVersion.store.folder, FILE, ({ path, hash, displacements, cleared }: Amendment) => ({
     path,
     hash,
     displacements: [...displacements],
@@ -53,9 +53,9 @@ export async function noteForDetached(
   if (displacements.length + cleared.length === 0) return [];
   const known = await readAmendments(context);
   const amendments: Amendment[] = [];
-  for (const path of (await listDetached(context.edition)).map(detachedPath)) {
+  for (const path of (await listDetached(context.schemaVersion)).map(detachedPath)) {
     // A part that is too broken to open cannot be attached as it is.
-    const part = await openTablePart(context.edition.home, path).catch(ignoreDamage);
+    const part = await openTablePart(context.schemaVersion.store, path).catch(ignoreDamage);
     if (!part) continue;
     const old = findAmendment(known, path, part);
     amendments.push({

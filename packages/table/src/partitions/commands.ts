@@ -22,14 +22,14 @@ export type PartitionCommand<Other> = PartSelection &
   );
 
 /** What these commands need of a table. */
-export interface Party {
+export interface PartitionOwner {
   readonly context: TableContext;
   readonly memory: InsertMemory;
 }
 
 /** A part is frozen on the disk where it lies. */
 async function freeze(context: TableContext, frozen: readonly TablePart[], backupPath: string): Promise<void> {
-  const { log, parts, edition } = context;
+  const { log, parts, schemaVersion } = context;
   const staging = new Staging(context);
   const renames: Rename[] = [];
   await staging.guard(async () => {
@@ -48,7 +48,7 @@ async function freeze(context: TableContext, frozen: readonly TablePart[], backu
       renames.push({ from, to: `${backupPath}/${to}` });
     }
     const names = `${backupPath}/${parts.pathOf('')}`.split('/').filter((name) => name !== '' && !name.startsWith('@'));
-    for (const disk of new Set(frozen.map(({ address }) => edition.placement.diskOf(address.folderName)))) {
+    for (const disk of new Set(frozen.map(({ address }) => schemaVersion.placement.diskOf(address.folderName)))) {
       await log.root.makeFolder(diskPrefix(disk) + names.join('/'));
       if (log.syncs)
         await allEnded(names.map((_, depth) => log.root.sync(diskPrefix(disk) + names.slice(0, depth).join('/'))));
@@ -58,15 +58,15 @@ async function freeze(context: TableContext, frozen: readonly TablePart[], backu
 }
 
 async function unfreeze(
-  { log, parts, edition }: TableContext,
+  { log, parts, schemaVersion }: TableContext,
   selection: PartSelection,
   backupPath: string,
 ): Promise<void> {
   const removals: string[] = [];
-  for (const prefix of edition.placement.prefixes) {
+  for (const prefix of schemaVersion.placement.prefixes) {
     const folder = `${backupPath}/${parts.pathOf(prefix)}`;
     for (const { name: text } of await listIfPresent(log.root.at(folder))) {
-      const name = parsePartName(text, edition.home.schema.hasDatedPartNames ? 0 : 1);
+      const name = parsePartName(text, schemaVersion.store.schema.hasDatedPartNames ? 0 : 1);
       if (name && isSelected(selection, name)) removals.push(folder + text);
     }
   }
@@ -82,13 +82,13 @@ class Commit {
     this.#signal = signal;
   }
 
-  draftFor({ context, memory }: Party): PartitionDraft {
+  draftFor({ context, memory }: PartitionOwner): PartitionDraft {
     const draft = this.#drafts.get(context) ?? new PartitionDraft(context, memory, this.#signal);
     this.#drafts.set(context, draft);
     return draft;
   }
 
-  async add(own: Party, command: PartitionCommand<Party>): Promise<void> {
+  async add(own: PartitionOwner, command: PartitionCommand<PartitionOwner>): Promise<void> {
     if ('table' in command && command.table.context.log !== own.context.log)
       throw new MergeTreeError('BAD_ARGUMENTS', 'Parts can pass only between tables of the same data directory');
     const draft = this.draftFor(own);
@@ -144,8 +144,8 @@ function inCommits<Command extends PartSelection>(commands: readonly Command[]):
 
 /** No merge or mutation may replace the table's parts meanwhile. */
 export async function runPartitionCommands(
-  own: Party,
-  commands: readonly PartitionCommand<Party>[],
+  own: PartitionOwner,
+  commands: readonly PartitionCommand<PartitionOwner>[],
   signal: AbortSignal | undefined,
 ): Promise<void> {
   for (const [index, group] of inCommits(commands).entries()) {

@@ -4,7 +4,7 @@
 import type { ReadableFolder } from '@mt/bytes';
 import { pushAll } from '@mt/bytes/internal';
 import { type PartName, parsePartName } from '@mt/part';
-import type { Edition } from '../context.js';
+import type { SchemaVersion } from '../context.js';
 import { listIfPresent } from '../missing.js';
 import type { TableSchema } from '../schema.js';
 
@@ -41,7 +41,7 @@ function describe(folderName: string, { hasDatedPartNames }: TableSchema): Pick<
 /** Its path from the table's folder. */
 export const detachedPath = ({ prefix, folderName }: DetachedPart): string => `${prefix}${DETACHED}/${folderName}`;
 
-export async function listDetached({ home: { folder, schema }, placement }: Edition): Promise<DetachedPart[]> {
+export async function listDetached({ store: { folder, schema }, placement }: SchemaVersion): Promise<DetachedPart[]> {
   const found: DetachedPart[] = [];
   for (const prefix of placement.prefixes) {
     const folders = (await listIfPresent(folder.at(prefix + DETACHED))).filter(({ kind }) => kind !== 'file');
@@ -60,15 +60,15 @@ async function sizeOf(folder: ReadableFolder): Promise<number> {
   return total;
 }
 
-export async function detachedFacts(edition: Edition): Promise<DetachedFacts[]> {
+export async function detachedFacts(schemaVersion: SchemaVersion): Promise<DetachedFacts[]> {
   const facts: DetachedFacts[] = [];
-  for (const part of await listDetached(edition)) {
-    const folder = edition.home.folder.at(detachedPath(part));
+  for (const part of await listDetached(schemaVersion)) {
+    const folder = schemaVersion.store.folder.at(detachedPath(part));
     const modifiedAt = (await folder.status(''))?.modifiedAt ?? 0;
     facts.push({
       ...part,
       location: folder.location,
-      disk: edition.placement.diskOf(part.prefix),
+      disk: schemaVersion.placement.diskOf(part.prefix),
       sizeBytes: await sizeOf(folder),
       modifiedAt,
     });

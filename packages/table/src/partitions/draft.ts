@@ -92,18 +92,18 @@ export class PartitionDraft {
   async detach(selection: PartSelection): Promise<void> {
     const {
       parts,
-      edition: { home },
+      schemaVersion: { store },
     } = this.#context;
-    const taken = new Set((await listDetached(this.#context.edition)).map(({ folderName }) => folderName));
+    const taken = new Set((await listDetached(this.#context.schemaVersion)).map(({ folderName }) => folderName));
     for (const part of this.select(selection)) {
       refuseAmended(part, 'detached');
       const { name, folderName } = part.address;
       let free = name;
       for (let attempt = 1; taken.has(free); attempt++) free = `${name}_try${attempt}`;
       const prefix = prefixOf(folderName);
-      await home.folder.makeFolder(prefix + DETACHED);
+      await store.folder.makeFolder(prefix + DETACHED);
       // Detaching is also the way to set aside a part that cannot be read, and so cannot be settled.
-      const settled = await this.#settled(part, this.#context.edition, columnNames(home.schema)).catch(() => {
+      const settled = await this.#settled(part, this.#context.schemaVersion, columnNames(store.schema)).catch(() => {
         this.#hasLitter = true;
       });
       const staged = settled?.folderName ?? (await this.#link(parts.pathOf(folderName), prefix));
@@ -131,16 +131,16 @@ export class PartitionDraft {
   }
 
   async #attachOne(detached: Required<DetachedPart>): Promise<void> {
-    const { parts, log, edition } = this.#context;
-    const { home } = edition;
+    const { parts, log, schemaVersion } = this.#context;
+    const { store } = schemaVersion;
     const path = detachedPath(detached);
-    const part = new TablePart(home, { name: detached.name, folderName: path }, log.uniqueName());
+    const part = new TablePart(store, { name: detached.name, folderName: path }, log.uniqueName());
     const amendment = findAmendment(this.#amendments ?? [], path, await part.metadata());
     // The indexes of a part that has missed an ALTER are not this table's to prove.
-    const schema = amendment ? { ...home.schema, skipIndexes: [] } : home.schema;
+    const schema = amendment ? { ...store.schema, skipIndexes: [] } : store.schema;
     const [problem] = (await checkTablePart(schema, part, this.#signal)).problems;
     if (problem) throw problem;
-    const made = await this.#settled(part, edition, await namesToSettle(part, [home.schema]), amendment);
+    const made = await this.#settled(part, schemaVersion, await namesToSettle(part, [store.schema]), amendment);
     // Its level would claim that this table's engine has folded its rows.
     this.#arrivals.push({ ...(made ?? (await this.#linked(this.#context, part))), name: { ...part.name, level: 0 } });
     this.#removals.push(parts.pathOf(path));
@@ -154,7 +154,7 @@ export class PartitionDraft {
 
   /** Takes copies of parts of a table with the same columns and keys, in the same data root. */
   async copy(source: TableContext, copied: readonly TablePart[]): Promise<void> {
-    const [from, to] = [source, this.#context].map(({ edition }) => edition.home.schema.engine);
+    const [from, to] = [source, this.#context].map(({ schemaVersion }) => schemaVersion.store.schema.engine);
     const foldsAlike = !to || (from?.name === to.name && `${from?.inputs}` === `${to.inputs}`);
     for (const part of copied) {
       if (part.refusal) throw part.refusal();
@@ -166,15 +166,19 @@ export class PartitionDraft {
 
   /** The tables' defaults may differ, so the columns that the part lacks are stored as the source reads them. */
   async #copied(source: TableContext, original: TablePart): Promise<NewPart> {
-    const { log, edition } = this.#context;
-    const { schema } = source.edition.home;
+    const { log, schemaVersion } = this.#context;
+    const { schema } = source.schemaVersion.store;
     const linked = await this.#linked(source, original);
-    const home = { folder: edition.home.folder, schema };
-    const folder = edition.recipe?.folder;
-    const recipe = folder && source.edition.recipe && { ...source.edition.recipe, folder };
-    const part = new TablePart(home, linked, log.uniqueName(), { part: linked.part, at: 0 });
-    const made = await this.#settled(part, { home, recipe }, await namesToSettle(part, [schema, edition.home.schema]));
-    if (made) await home.folder.remove(linked.folderName);
+    const store = { folder: schemaVersion.store.folder, schema };
+    const folder = schemaVersion.recipe?.folder;
+    const recipe = folder && source.schemaVersion.recipe && { ...source.schemaVersion.recipe, folder };
+    const part = new TablePart(store, linked, log.uniqueName(), { part: linked.part, at: 0 });
+    const made = await this.#settled(
+      part,
+      { store, recipe },
+      await namesToSettle(part, [schema, schemaVersion.store.schema]),
+    );
+    if (made) await store.folder.remove(linked.folderName);
     return made ?? linked;
   }
 
@@ -218,7 +222,7 @@ export class PartitionDraft {
 
   async #detached(selection: PartSelection): Promise<DetachedPart[]> {
     const { partName } = selection;
-    const all = await listDetached(this.#context.edition);
+    const all = await listDetached(this.#context.schemaVersion);
     const found = all.filter(({ name, folderName }) =>
       name ? isSelected(selection, name, folderName) : folderName === partName,
     );
@@ -229,9 +233,9 @@ export class PartitionDraft {
 
   /** A part stays on its disk if this table has that one too, and is otherwise copied. */
   async #linked(owner: TableContext, source: TablePart): Promise<NewPart> {
-    const { placement } = this.#context.edition;
+    const { placement } = this.#context.schemaVersion;
     const part = await source.metadata();
-    const disk = owner.edition.placement.diskOf(source.address.folderName);
+    const disk = owner.schemaVersion.placement.diskOf(source.address.folderName);
     const room = placement.diskNames.includes(disk) ? undefined : await placement.requireRoom(part.sizeBytes);
     const linking = this.#link(
       owner.parts.pathOf(source.address.folderName),
@@ -243,21 +247,21 @@ export class PartitionDraft {
   /** A staged copy that stores these columns as they read, unless the part does so already and has missed nothing. */
   async #settled(
     source: TablePart,
-    edition: MutationPass['edition'],
+    schemaVersion: MutationPass['schemaVersion'],
     names: readonly string[],
     amendment?: Amendment,
   ): Promise<NewPart | undefined> {
-    const unsettled = await unsettledColumns(source, edition.home.schema, names);
+    const unsettled = await unsettledColumns(source, schemaVersion.store.schema, names);
     if (unsettled.length === 0 && !amendment) return undefined;
     // Displacing a column may leave it missing.
     const stored = amendment
-      ? edition.home.schema.columns.filter((column) => column.default).map(({ name }) => name)
+      ? schemaVersion.store.schema.columns.filter((column) => column.default).map(({ name }) => name)
       : [];
     const steps = [...(amendment?.cleared ?? []), ...materializing([...unsettled, ...stored])];
     return mutatePart(this.#context, {
       source,
       name: source.name,
-      passes: [{ edition, displacements: amendment?.displacements, plans: [{ steps }] }],
+      passes: [{ schemaVersion, displacements: amendment?.displacements, plans: [{ steps }] }],
       staging: this.#staging,
       stopIfUnwanted: () => throwIfCancelled(this.#signal),
     });

@@ -1,6 +1,6 @@
 import { civilFromDays } from '@mt/columns/internal';
 import { type Part, type PartName, readMinMax } from '@mt/part';
-import type { Home } from '../home.js';
+import type { TableStore } from '../store.js';
 import { minMaxFieldsOf } from './table-part.js';
 
 function digitsOf(days: unknown): number {
@@ -9,7 +9,11 @@ function digitsOf(days: unknown): number {
 }
 
 /** What the name of a newly written part has in place of its partition, under the old engine syntax. */
-export async function datesOf({ folder, schema }: Home, folderName: string, part: Part): Promise<PartName['dates']> {
+export async function datesOf(
+  { folder, schema }: TableStore,
+  folderName: string,
+  part: Part,
+): Promise<PartName['dates']> {
   const bounds = schema.hasDatedPartNames && (await readMinMax(folder.at(folderName), part, minMaxFieldsOf(schema)[0]));
   return bounds ? [digitsOf(bounds[0]), digitsOf(bounds[1])] : undefined;
 }

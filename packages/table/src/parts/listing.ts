@@ -9,7 +9,7 @@ import {
 } from '@mt/bytes';
 import { comparePartNames, covers, formatPartName, overlaps, type PartName, parsePartName } from '@mt/part';
 import type { CommitLog } from '../commit/commit-log.js';
-import type { Edition } from '../context.js';
+import type { SchemaVersion } from '../context.js';
 import { prefixOf, tablePath } from '../disks/placement.js';
 import { listIfPresent } from '../missing.js';
 import { mutationVersionOf, readMutation, type StoredMutation } from './mutations.js';
@@ -20,7 +20,7 @@ export const DOOMED_PREFIX = 'delete_tmp_';
 const LITTER = /^(tmp_|tmp-fetch_|delete_tmp_|staged-[0-9a-f]+n\d+-[\d-]+$)/;
 const PATCH = /^patch-[0-9a-f]{32}-(.+)$/;
 export const FORMAT_VERSION_FILE = 'format_version.txt';
-const MOST_LISTINGS = 100;
+const MAX_LISTINGS = 100;
 
 export interface ListedPart {
   readonly name: PartName;
@@ -72,10 +72,10 @@ export function supersedes(outer: PartName, inner: PartName): boolean {
 async function listAmended(
   log: CommitLog,
   path: string,
-  { home, placement }: Edition,
+  { store, placement }: SchemaVersion,
 ): Promise<{ entries: FolderEntry[]; folders: Map<string, string> }> {
   const listOne = async (prefix: string): Promise<FolderEntry[]> =>
-    (await listIfPresent(home.folder.at(prefix))).map(({ name, kind }) => ({ name: prefix + name, kind }));
+    (await listIfPresent(store.folder.at(prefix))).map(({ name, kind }) => ({ name: prefix + name, kind }));
   const listAll = async (): Promise<FolderEntry[]> => (await Promise.all(placement.prefixes.map(listOne))).flat();
   const fingerprint = (entries: readonly FolderEntry[]): string =>
     entries
@@ -89,9 +89,10 @@ async function listAmended(
     return found ? found.prefix + full.slice(found.start.length) : '';
   };
   let entries = await listAll();
-  for (let attempt = 0; attempt < MOST_LISTINGS; attempt++) {
+  for (let attempt = 0; attempt < MAX_LISTINGS; attempt++) {
     // If two listings agree, any change that they show half done had its record in place between them.
-    const [before, recorded] = [fingerprint(entries), await log.recordedSteps()];
+    const before = fingerprint(entries);
+    const recorded = await log.recordedSteps();
     entries = await listAll();
     if (fingerprint(entries) !== before) continue;
     const folders = new Map(entries.filter(({ kind }) => kind !== 'file').map(({ name }) => [name, name]));
@@ -100,7 +101,7 @@ async function listAmended(
     for (const removed of recorded.flatMap(({ removals }) => removals)) folders.delete(inTable(removed));
     return { entries, folders };
   }
-  throw new MergeTreeError('ABORTED', `${home.folder.location} changes too fast to be listed`);
+  throw new MergeTreeError('ABORTED', `${store.folder.location} changes too fast to be listed`);
 }
 
 const withoutDisk = (folderName: string): string => folderName.slice(prefixOf(folderName).length);
@@ -144,9 +145,9 @@ function patchesFor(part: PartName, patches: readonly ListedPart[]): ListedPart[
   );
 }
 
-export async function listTable(log: CommitLog, path: string, edition: Edition): Promise<Listing> {
-  const { folder, schema } = edition.home;
-  const { entries, folders } = await listAmended(log, path, edition);
+export async function listTable(log: CommitLog, path: string, schemaVersion: SchemaVersion): Promise<Listing> {
+  const { folder, schema } = schemaVersion.store;
+  const { entries, folders } = await listAmended(log, path, schemaVersion);
   const formatVersion = await readFormatVersion(folder, entries);
   const syntax = formatVersion ?? (schema.hasDatedPartNames ? 0 : 1);
   const parsed = [...folders].flatMap(([text, folderName]): ListedPart[] => {

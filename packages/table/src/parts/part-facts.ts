@@ -1,7 +1,7 @@
 import { decodeUtf8, readWholeFile } from '@mt/bytes';
 import type { Field, Value } from '@mt/columns';
 import type { Part, PartName } from '@mt/part';
-import type { Edition } from '../context.js';
+import type { SchemaVersion } from '../context.js';
 import { isMissing } from '../missing.js';
 import { ROW_EXISTS } from '../scan/virtual-columns.js';
 import type { TableSchema } from '../schema.js';
@@ -82,7 +82,7 @@ async function contentsOf(schema: TableSchema, part: TablePart): Promise<PartCon
 }
 
 export async function factsOf(
-  { home: { schema }, placement }: Edition,
+  { store: { schema }, placement }: SchemaVersion,
   part: TablePart,
   active: boolean,
 ): Promise<PartFacts> {

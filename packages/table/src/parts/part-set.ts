@@ -3,13 +3,13 @@ import { comparePartNames, formatPartName, type Part, type PartName } from '@mt/
 import type { Change, CommitLog } from '../commit/commit-log.js';
 import type { Rename, Write } from '../commit/record.js';
 import { prefixOf } from '../disks/placement.js';
-import type { Home } from '../home.js';
+import type { TableStore } from '../store.js';
 import { DOOMED_PREFIX, type ListedPart, type Listing, supersedes } from './listing.js';
 import type { PartEvent, PartLog } from './part-log.js';
 import { TablePart } from './table-part.js';
 
 interface PartSetOptions {
-  home(): Home;
+  store(): TableStore;
   readonly log: CommitLog;
   readonly events: PartLog;
   pathOf(folderName: string): string;
@@ -86,7 +86,8 @@ export class PartSet {
   async load(listing: Listing): Promise<readonly TablePart[]> {
     const known = new Map(this.active.map((part) => [part.address.folderName, part]));
     const partFor = async (listed: ListedPart): Promise<TablePart> => {
-      const [old, fresh] = [known.get(listed.folderName), this.#make(listed)];
+      const old = known.get(listed.folderName);
+      const fresh = this.#make(listed);
       if (!this.#options.log.isReadonly) return fresh;
       const isPlain = [old, fresh].every((part) => !part?.refusal && !part?.isAmended);
       return (await fresh.modifiedAt()) === (await old?.modifiedAt()) && old && isPlain ? old : fresh;
@@ -214,9 +215,9 @@ export class PartSet {
   }
 
   #make(listed: ListedPart, written?: Part): TablePart {
-    const { home, diskOf, id, now } = this.#options;
+    const { store, diskOf, id, now } = this.#options;
     return new TablePart(
-      home(),
+      store(),
       { ...listed, disk: diskOf(listed.folderName) },
       `${id}/${++this.#partsMade}`,
       written && { part: written, at: now() },
@@ -242,7 +243,7 @@ export class PartSet {
 
   /** The rename comes first, so that no half-removed part is ever listed. */
   async #removeCovered({ address: { folderName } }: TablePart): Promise<void> {
-    const { folder } = this.#options.home();
+    const { folder } = this.#options.store();
     const doomed = folderName.replace(/[^/]+$/, `${DOOMED_PREFIX}$&`);
     if (await folder.status(folderName)) await folder.rename(folderName, doomed);
     await folder.remove(doomed);

@@ -29,7 +29,7 @@ export class Staging {
 
   async #removeAll(): Promise<void> {
     for (const diskPrefix of this.#diskPrefixes) {
-      const folder = this.#context.edition.home.folder.at(diskPrefix);
+      const folder = this.#context.schemaVersion.store.folder.at(diskPrefix);
       for (const { name } of await listIfPresent(folder)) if (name.startsWith(this.#prefix)) await folder.remove(name);
     }
   }

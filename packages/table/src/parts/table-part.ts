@@ -14,9 +14,9 @@ import {
   readPrimaryIndex,
 } from '@mt/part';
 import { projectionFolder } from '@mt/part/internal';
-import type { Home } from '../home.js';
 import { lazily } from '../lazily.js';
 import { granuleRowsOf, primaryKeyOf, type TableProjection, type TableSchema } from '../schema.js';
+import type { TableStore } from '../store.js';
 import { readTtlInfos, type TtlInfos } from '../ttl/infos.js';
 import { dataVersionOf, type ListedPart, patchVersionOf } from './listing.js';
 import type { Displacement } from './mutations.js';
@@ -54,7 +54,7 @@ export function minMaxFieldsOf({ partitionKey, columns }: TableSchema): Field[] 
   });
 }
 
-export function openTablePart({ folder, schema }: Home, folderName: string): Promise<Part> {
+export function openTablePart({ folder, schema }: TableStore, folderName: string): Promise<Part> {
   return openPart(folder.at(folderName), { codecs: schema.codecs, indexGranularity: granuleRowsOf(schema) });
 }
 
@@ -72,22 +72,22 @@ export class TablePart {
   readonly publishedAt: number | undefined;
   /** How many snapshots and merges are reading it. */
   users = 0;
-  readonly #home: Home;
+  readonly #store: TableStore;
   readonly #written: Part | undefined;
   readonly #projections = new WeakMap<TableProjection, TablePart>();
 
   /** `written` is given for a part that was just written. */
   constructor(
-    home: Home,
+    store: TableStore,
     { name, folderName, disk, pendingMutations = [], patches = [], refusal }: ListedPart,
     id: string,
     written?: { part?: Part; at: number },
   ) {
-    this.#home = home;
+    this.#store = store;
     this.#written = written?.part;
     this.publishedAt = written?.at;
     this.name = name;
-    this.folder = home.folder.at(folderName);
+    this.folder = store.folder.at(folderName);
     const displacements = pendingMutations.flatMap((mutation) => mutation.displacements);
     this.isAmended =
       displacements.length + patches.length > 0 || pendingMutations.some(({ dropsDerived }) => dropsDerived);
@@ -112,10 +112,10 @@ export class TablePart {
     const inner = projectionFolder(projection.name);
     if (!(await this.metadata()).checksums.has(inner)) return undefined;
     const { id, folderName } = this.address;
-    const home = { folder: this.#home.folder, schema: projection.schema };
+    const store = { folder: this.#store.folder, schema: projection.schema };
     const part =
       this.#projections.get(projection) ??
-      new TablePart(home, { name: this.name, folderName: `${folderName}/${inner}` }, `${id}/${inner}`);
+      new TablePart(store, { name: this.name, folderName: `${folderName}/${inner}` }, `${id}/${inner}`);
     this.#projections.set(projection, part);
     return part;
   }
@@ -123,30 +123,30 @@ export class TablePart {
   readonly ttlInfos: () => Promise<TtlInfos> = lazily(async () => readTtlInfos(this.folder, await this.metadata()));
 
   readonly metadata: () => Promise<Part> = lazily(
-    async () => this.#written ?? openTablePart(this.#home, this.address.folderName),
+    async () => this.#written ?? openTablePart(this.#store, this.address.folderName),
   );
 
   /** Milliseconds since 1970. */
   readonly modifiedAt: () => Promise<number> = lazily(async () => (await this.folder.status(''))?.modifiedAt ?? 0);
 
   readonly granules: () => Promise<Granules> = lazily(async () =>
-    readGranules(this.folder, await this.metadata(), this.#home.schema),
+    readGranules(this.folder, await this.metadata(), this.#store.schema),
   );
 
   readonly primaryIndex: () => Promise<PrimaryIndex> = lazily(async () => {
-    const types = primaryKeyOf(this.#home.schema).map(({ type }) => type);
-    return readPrimaryIndex(this.folder, await this.metadata(), types, this.#home.schema);
+    const types = primaryKeyOf(this.#store.schema).map(({ type }) => type);
+    return readPrimaryIndex(this.folder, await this.metadata(), types, this.#store.schema);
   });
 
   /** The value of each expression of the partition key, if it is known. */
   readonly partition: () => Promise<readonly Value[] | undefined> = lazily(async () => {
-    const types = this.#home.schema.partitionKey?.fields.map(({ type }) => type) ?? [];
+    const types = this.#store.schema.partitionKey?.fields.map(({ type }) => type) ?? [];
     return partitionOfId(this.name.partitionId, types) ?? readPartition(this.folder, await this.metadata(), types);
   });
 
   /** The bounds of each column that the partition key uses, if they are known. */
   readonly bounds: () => Promise<readonly Bounds[] | undefined> = lazily(async () => {
-    const fields = minMaxFieldsOf(this.#home.schema);
+    const fields = minMaxFieldsOf(this.#store.schema);
     const { dates } = this.name;
     if (dates && fields.length > 0) {
       const [min, max] = dates.map(

@@ -1,4 +1,4 @@
-import { allEnded, breathe, firstIndexWhere } from '@mt/bytes/internal';
+import { allEnded, firstIndexWhere, yieldIfDue } from '@mt/bytes/internal';
 import {
   type Block,
   type Column,
@@ -35,7 +35,8 @@ export function granuleOf({ starts }: Granules, range: MarkRange, row: number): 
 function clustersOf(rows: Uint32Array, granules: Granules, range: MarkRange): Uint32Array[] {
   const firstRow = granules.starts[range.begin];
   const clusters: Uint32Array[] = [];
-  let [start, place] = [0, 0];
+  let start = 0;
+  let place = 0;
   while (place < rows.length) {
     const granule = granuleOf(granules, range, firstRow + rows[place]);
     place = countBelow(rows, granules.starts[granule + 1] - firstRow);
@@ -115,7 +116,8 @@ async function mutatedBatch(part: OpenPart, range: MarkRange, batchArena: Arena)
     false,
     batchArena,
   );
-  const [mutated, live] = [batchOfBlock(block), liveRows(block, batchArena)];
+  const mutated = batchOfBlock(block);
+  const live = liveRows(block, batchArena);
   return {
     rowCount: live.length,
     read(names, arena, picked) {
@@ -193,7 +195,7 @@ export async function* batchesOf(
         const batch = await batchOf(part, { begin, end }, keepsDeleted, arena);
         if (batch.rowCount > 0) yield batch;
         arena.release();
-        await breathe();
+        await yieldIfDue();
       }
     }
   } finally {
@@ -203,7 +205,8 @@ export async function* batchesOf(
 
 /** Some columns of each batch. A block is valid until the next is asked for. */
 export async function* blocksOf(batches: AsyncIterable<RowBatch>, fields: readonly Field[]): AsyncGenerator<Block> {
-  const [names, arena] = [fields.map(({ name }) => name), new Arena()];
+  const names = fields.map(({ name }) => name);
+  const arena = new Arena();
   try {
     for await (const batch of batches) {
       yield { fields, columns: await batch.read(names, arena), rowCount: batch.rowCount };

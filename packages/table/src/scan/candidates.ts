@@ -19,7 +19,8 @@ export interface Candidate {
 }
 
 export function amountOf(candidates: readonly Candidate[]): Amount {
-  let [granuleCount, rows] = [0, 0];
+  let granuleCount = 0;
+  let rows = 0;
   for (const { granules, ranges } of candidates) {
     for (const range of ranges) {
       granuleCount += range.end - range.begin;

@@ -111,7 +111,8 @@ function mergingSplits(
 ): Split[] {
   const { splitRows, columns, now } = options;
   const splits: Split[] = [];
-  let [stretch, rowCount]: [Granule[], number] = [[], 0];
+  let stretch: Granule[] = [];
+  let rowCount: number = 0;
   let from: Key | undefined;
   for (const granule of sorted) {
     // The granules that straddle a cut are read on both sides of it, so they should be few beside the rest.
@@ -156,10 +157,8 @@ export async function planFinal(
   const contested = findContested(needed, compare);
   const isFolded = (granule: Granule): boolean =>
     Boolean(engine.mergesAreFinal) && granule.candidate.part.name.level > 0 && !contested.has(granule);
-  const [plain, unfolded] = [
-    needed.filter((granule) => isFolded(granule) && granule.isWanted),
-    needed.filter((granule) => !isFolded(granule)),
-  ];
+  const plain = needed.filter((granule) => isFolded(granule) && granule.isWanted);
+  const unfolded = needed.filter((granule) => !isFolded(granule));
   return {
     read: byPart(
       candidates,

@@ -3,7 +3,7 @@ import { type Block, sliceColumn, type Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Order } from '@mt/merge';
 import { compareKeys, keyAt } from '@mt/merge/internal';
-import type { Home } from '../home.js';
+import type { TableStore } from '../store.js';
 import { foldedRows, type Source } from './sorted-rows.js';
 
 /** A stretch of the primary key, and the granules of each part that reach into it. */
@@ -25,8 +25,8 @@ function countRowsBefore(block: Block, key: readonly Value[], order: Order): num
 }
 
 /** The rows that a query sees in that stretch, once the table's engine has folded them. */
-export function finalRows(home: Home, { sources, from, to, columns, now }: FinalMerge): AsyncIterable<Block> {
-  const { sortingKey, columns: stored } = home.schema;
+export function finalRows(store: TableStore, { sources, from, to, columns, now }: FinalMerge): AsyncIterable<Block> {
+  const { sortingKey, columns: stored } = store.schema;
   const trim = (block: Block, order: Order, arena: Arena): Block => {
     const start = from ? countRowsBefore(block, from, order) : 0;
     const end = to ? countRowsBefore(block, to, order) : block.rowCount;
@@ -38,5 +38,5 @@ export function finalRows(home: Home, { sources, from, to, columns, now }: Final
     };
   };
   const names = columns.length > 0 || sortingKey ? columns : [stored[0].name];
-  return foldedRows(home, sources, names, { purpose: 'final', now }, trim).blocks;
+  return foldedRows(store, sources, names, { purpose: 'final', now }, trim).blocks;
 }

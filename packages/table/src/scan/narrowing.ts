@@ -1,5 +1,5 @@
 import { CorruptDataError, MergeTreeError } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import { type Condition, KeyCondition } from '@mt/index';
 import type { TablePart } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
@@ -44,7 +44,7 @@ export class Narrowing {
     const candidates: Candidate[] = [];
     let startingOffset = 0;
     for (const [index, part] of this.#parts.entries()) {
-      await breathe();
+      await yieldIfDue();
       const loading = part.refusal ? Promise.reject(part.refusal()) : part.granules();
       const granules = await loading.catch((error) => (filter(part) ? this.#excuse(part, error) : undefined));
       if (!granules?.count) continue;
@@ -52,7 +52,7 @@ export class Narrowing {
       if (filter(part)) candidates.push({ part, address, granules, ranges: [{ begin: 0, end: granules.count }] });
       startingOffset += granules.starts[granules.count];
     }
-    await breathe();
+    await yieldIfDue();
     return candidates;
   }
 
@@ -72,7 +72,7 @@ export class Narrowing {
       const { part } = candidate;
       const ranges = await prune(part, candidate.ranges).catch((error) => this.#excuse(part, error));
       if (ranges?.length) kept.push({ ...candidate, ranges });
-      await breathe();
+      await yieldIfDue();
     }
     return kept;
   }

@@ -5,11 +5,11 @@ import { truthMask } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { type MarkRange, rowsInRange } from '@mt/marks';
 import { type Part, PartReader } from '@mt/part';
-import type { Home } from '../home.js';
 import { expressionsOf, type MutationStep } from '../mutations/mutation.js';
 import { type DisplacedField, displaceFields } from '../parts/mutations.js';
 import { openTablePart, type PartAddress } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
+import type { TableStore } from '../store.js';
 import { readTableColumns } from './complete-columns.js';
 import { applyPatch, blockKey, type ColumnPatch, readPatches } from './patches.js';
 import { isStoredAsIs, ownerOf, partOf, type StoredRows } from './table-columns.js';
@@ -30,7 +30,7 @@ export class OpenPart {
   /** Whether each name that was asked for is a column that lies here as the table has it. */
   readonly #isPlain = new Map<string, boolean>();
 
-  private constructor({ schema, pending = [] }: Home, address: PartAddress, reader: PartReader) {
+  private constructor({ schema, pending = [] }: TableStore, address: PartAddress, reader: PartReader) {
     this.schema = schema;
     this.address = address;
     this.reader = reader;
@@ -43,18 +43,18 @@ export class OpenPart {
   }
 
   /** `known` is the metadata, where the caller has it already. */
-  static async open(home: Home, address: PartAddress, known?: Part | Promise<Part>): Promise<OpenPart> {
+  static async open(store: TableStore, address: PartAddress, known?: Part | Promise<Part>): Promise<OpenPart> {
     const part =
       (await known) ??
       metadata.get(address.id) ??
-      metadata.keep(address.id, await openTablePart(home, address.folderName));
-    const { schema, folder } = home;
-    const opened = new OpenPart(home, address, await PartReader.open(folder.at(address.folderName), part, schema));
+      metadata.keep(address.id, await openTablePart(store, address.folderName));
+    const { schema, folder } = store;
+    const opened = new OpenPart(store, address, await PartReader.open(folder.at(address.folderName), part, schema));
     if (!address.patches?.length) return opened;
     try {
       const key = [address.id, ...schema.columns.map(({ name, type }) => `${name} ${type.name}`)].join('\0');
       opened.#patches =
-        patchSets.get(key) ?? patchSets.keep(key, await readPatches(home, address, (keys) => opened.#locate(keys)));
+        patchSets.get(key) ?? patchSets.keep(key, await readPatches(store, address, (keys) => opened.#locate(keys)));
       return opened;
     } catch (error) {
       await opened.close();
@@ -153,7 +153,9 @@ export class OpenPart {
   }
 
   async #locate(keys: ReadonlySet<string>): Promise<Map<string, number>> {
-    const [found, arena, { starts, count }] = [new Map<string, number>(), new Arena(), this.reader.granules];
+    const found = new Map<string, number>();
+    const arena = new Arena();
+    const { starts, count } = this.reader.granules;
     try {
       for (let begin = 0; begin < count; begin++) {
         const columns = await this.#readUnpatched(

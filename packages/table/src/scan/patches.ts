@@ -15,9 +15,9 @@ import {
 } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { overlaps, type PartName, PartReader, parsePartName } from '@mt/part';
-import type { Home } from '../home.js';
 import { openTablePart, type PartAddress } from '../parts/table-part.js';
 import { replaceRows } from '../replace-rows.js';
+import type { TableStore } from '../store.js';
 import { BLOCK_NUMBER, BLOCK_OFFSET, ROW_EXISTS } from './virtual-columns.js';
 
 /** The new values of one column of one part. */
@@ -44,9 +44,9 @@ interface Patch {
 
 export const blockKey = (number: unknown, offset: unknown): string => `${number} ${offset}`;
 
-async function readPatch(home: Home, folderName: string, address: PartAddress): Promise<Patch> {
-  const { schema, folder } = home;
-  const part = await openTablePart(home, folderName);
+async function readPatch(store: TableStore, folderName: string, address: PartAddress): Promise<Patch> {
+  const { schema, folder } = store;
+  const part = await openTablePart(store, folderName);
   const reader = await PartReader.open(folder.at(folderName), part, schema);
   const read = await reader.read(part.fields.map(({ name }) => name)).finally(() => reader.close());
   const [names, offsets, versions, blockNumbers, blockOffsets] = PLACE_COLUMNS.map((name) => {
@@ -55,7 +55,8 @@ async function readPatch(home: Home, folderName: string, address: PartAddress): 
   });
   const own = parsePartName(address.name) as PartName;
   const rows = names.flatMap((name, row): PatchRow | [] => {
-    const [source, version] = [parsePartName(decodeUtf8(name as Uint8Array)), Number(versions[row])];
+    const source = parsePartName(decodeUtf8(name as Uint8Array));
+    const version = Number(versions[row]);
     if (!source || !overlaps(source, own) || version <= address.dataVersion) return [];
     const isSame = source.level === own.level && source.minBlock === own.minBlock && source.maxBlock === own.maxBlock;
     return { row, version, target: isSame ? Number(offsets[row]) : blockKey(blockNumbers[row], blockOffsets[row]) };
@@ -97,12 +98,12 @@ function columnPatch(name: string, patches: readonly Patch[], found: ReadonlyMap
 
 /** By column name. `locate` gives the row of the part for each of some block keys that it has. */
 export async function readPatches(
-  home: Home,
+  store: TableStore,
   address: PartAddress,
   locate: (keys: ReadonlySet<string>) => Promise<Map<string, number>>,
 ): Promise<Map<string, ColumnPatch>> {
   const patches: Patch[] = [];
-  for (const folderName of address.patches ?? []) patches.push(await readPatch(home, folderName, address));
+  for (const folderName of address.patches ?? []) patches.push(await readPatch(store, folderName, address));
   const keys = new Set(
     patches.flatMap(({ rows }) => rows.flatMap(({ target }) => (typeof target === 'string' ? target : []))),
   );
@@ -117,7 +118,8 @@ function countBelow(rows: readonly number[], limit: number): number {
 
 /** `column` has the part's rows from `firstRow` on. */
 export function applyPatch(column: Column, firstRow: number, { rows, values }: ColumnPatch, arena: Arena): Column {
-  const [start, end] = [countBelow(rows, firstRow), countBelow(rows, firstRow + column.length)];
+  const start = countBelow(rows, firstRow);
+  const end = countBelow(rows, firstRow + column.length);
   if (start === end) return column;
   const targets = Uint32Array.from(rows.slice(start, end), (row) => row - firstRow);
   return replaceRows(column, targets, sliceColumn(values, start, end, arena), arena);

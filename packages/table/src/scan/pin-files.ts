@@ -3,8 +3,8 @@
 import type { PinnedFolder } from '@mt/bytes';
 import type { Part } from '@mt/part';
 import { describeColumns } from '@mt/part/internal';
-import type { Home } from '../home.js';
 import { openTablePart, type PartAddress } from '../parts/table-part.js';
+import type { TableStore } from '../store.js';
 import type { PlanOptions } from './plan.js';
 import type { Split } from './split-reader.js';
 import { isStoredAsIs } from './table-columns.js';
@@ -14,7 +14,7 @@ import { fieldsFor, findVirtual } from './virtual-columns.js';
 const INDEX_FILE = /^(skp_idx_|primary\.c?idx$|minmax_.*\.idx$)/;
 
 /** The stems of the files that belong only to columns that will not be read. */
-function unreadStems({ schema }: Home, part: Part, names: readonly string[]): Set<string> {
+function unreadStems({ schema }: TableStore, part: Part, names: readonly string[]): Set<string> {
   const wanted = fieldsFor(schema, names).filter(({ name }) => !findVirtual(schema, name));
   // A column that is computed or converted may need any other.
   if (!wanted.every((field) => isStoredAsIs(part.fields, field))) return new Set();
@@ -26,32 +26,32 @@ function unreadStems({ schema }: Home, part: Part, names: readonly string[]): Se
 }
 
 async function filesOf(
-  home: Home,
+  store: TableStore,
   folderName: string,
   part: Part | undefined,
   names?: readonly string[],
 ): Promise<string[]> {
-  const unread = names ? unreadStems(home, part ?? (await openTablePart(home, folderName)), names) : undefined;
+  const unread = names ? unreadStems(store, part ?? (await openTablePart(store, folderName)), names) : undefined;
   const isNeeded = (name: string): boolean => !INDEX_FILE.test(name) && !unread?.has(name.replace(/\.[^.]*$/, ''));
-  const entries = await home.folder.list(folderName);
+  const entries = await store.folder.list(folderName);
   return entries.flatMap(({ name, kind }) => (kind === 'file' && isNeeded(name) ? `${folderName}/${name}` : []));
 }
 
 export async function pinFiles(
-  home: Home,
+  store: TableStore,
   splits: readonly Split[],
   options: PlanOptions,
   metadataOf: (address: PartAddress) => Promise<Part> | undefined,
 ): Promise<PinnedFolder | undefined> {
-  if (!home.folder.pin) return undefined;
+  if (!store.folder.pin) return undefined;
   const paths = new Map<string, string[]>();
   for (const { part, merge, projection } of splits) {
     const readsOnlyColumns = !merge && !projection && !options.appliesMutations;
     for (const address of merge?.sources.map((source) => source.address) ?? [part]) {
       if (paths.has(address.folderName)) continue;
       const names = readsOnlyColumns && !address.displacements?.length ? options.columns : undefined;
-      paths.set(address.folderName, await filesOf(home, address.folderName, await metadataOf(address), names));
+      paths.set(address.folderName, await filesOf(store, address.folderName, await metadataOf(address), names));
     }
   }
-  return home.folder.pin([...paths.values()].flat());
+  return store.folder.pin([...paths.values()].flat());
 }

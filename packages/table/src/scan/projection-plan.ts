@@ -27,7 +27,8 @@ async function storedReading(
     );
   const part = isOutdated ? undefined : await parent.projection(projection);
   if (!part) return undefined;
-  const [{ fields }, granules] = [await part.metadata(), await part.granules()];
+  const { fields } = await part.metadata();
+  const granules = await part.granules();
   if (!projection.schema.columns.every((column) => isStoredAsIs(fields, column))) return undefined;
   let ranges: Reading['ranges'] = granules.count > 0 ? [{ begin: 0, end: granules.count }] : [];
   for (const { use, prune } of prunersFor(projection.schema, condition, []))

@@ -107,7 +107,8 @@ export function narrowByOffset(
     if (!bound.mayMatchBounds([[BigInt(starts[begin]), BigInt(starts[end] - 1)]])) return [];
     if (end - begin === 1) return [{ begin, end }];
     const middle = (begin + end) >>> 1;
-    const [left, right] = [keptOf({ begin, end: middle }, starts), keptOf({ begin: middle, end }, starts)];
+    const left = keptOf({ begin, end: middle }, starts);
+    const right = keptOf({ begin: middle, end }, starts);
     const last = left.at(-1);
     if (last?.end !== middle || right[0]?.begin !== middle) return [...left, ...right];
     return [...left.slice(0, -1), { begin: last.begin, end: right[0].end }, ...right.slice(1)];

@@ -8,7 +8,7 @@ import type { TablePart } from '../parts/table-part.js';
 import type { TableSkipIndex } from '../schema.js';
 
 /** The most bytes in all of a part's skip indexes together. */
-const MOST_KEPT_BYTES = 4 * 2 ** 20;
+const MAX_KEPT_BYTES = 4 * 2 ** 20;
 
 const kept = new WeakMap<TablePart, Map<TableSkipIndex, WeakRef<unknown[]> | 'too large'>>();
 
@@ -37,7 +37,7 @@ async function allEntries(
 
   const metadata = await part.metadata();
   const files = [...metadata.checksums].filter(([name]) => name.startsWith('skp_idx'));
-  if (files.reduce((total, [, file]) => total + (file.decoded ?? file).sizeBytes, 0) > MOST_KEPT_BYTES) {
+  if (files.reduce((total, [, file]) => total + (file.decoded ?? file).sizeBytes, 0) > MAX_KEPT_BYTES) {
     ofPart.set(skip, 'too large');
     return undefined;
   }
@@ -71,7 +71,8 @@ export async function applySkipIndex(
   for (const range of ranges) {
     for (let entry = Math.floor(range.begin / granularity); entry * granularity < range.end; entry++) {
       if (!condition.mayMatch(entries[entry])) continue;
-      const [begin, end] = [Math.max(range.begin, entry * granularity), Math.min(range.end, (entry + 1) * granularity)];
+      const begin = Math.max(range.begin, entry * granularity);
+      const end = Math.min(range.end, (entry + 1) * granularity);
       const last = passed.at(-1);
       if (last?.end === begin) last.end = end;
       else passed.push({ begin, end });

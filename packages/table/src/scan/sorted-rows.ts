@@ -6,9 +6,9 @@ import { type FoldOptions, foldSorted, mergeSorted, type Order } from '@mt/merge
 import type { Part } from '@mt/part';
 import { unsortedPart } from '@mt/part/internal';
 import { mapBlocks } from '../blocks.js';
-import type { Home } from '../home.js';
 import type { PartAddress } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
+import type { TableStore } from '../store.js';
 import { BATCH_BYTES, type BatchSize, batchesOf, blocksOf } from './batches.js';
 import { OpenPart } from './open-part.js';
 import { evaluateOn } from './table-columns.js';
@@ -64,19 +64,20 @@ export class KeyedLayout {
   addKeys(block: Block, arena: Arena): Block {
     const { sortingKey } = this.#schema;
     if (!sortingKey || this.#fields.length === this.columns.length) return block;
-    const [columns, keys] = [[...block.columns], evaluateOn(block, sortingKey, arena)];
+    const columns = [...block.columns];
+    const keys = evaluateOn(block, sortingKey, arena);
     for (const [index, { position }] of this.order.entries()) columns[position] ??= keys[index];
     return { fields: this.#fields, columns, rowCount: block.rowCount };
   }
 }
 
 async function* keyedBlocks(
-  home: Home,
+  store: TableStore,
   { address, part, ranges }: Source,
   layout: KeyedLayout,
   size: BatchSize,
 ): AsyncGenerator<Block> {
-  const opened = await OpenPart.open(home, address, part);
+  const opened = await OpenPart.open(store, address, part);
   try {
     const blocks = blocksOf(batchesOf(opened, ranges ?? [opened.whole], size), layout.columns);
     yield* mapBlocks(blocks, (block, arena) => layout.addKeys(block, arena));
@@ -87,7 +88,7 @@ async function* keyedBlocks(
 
 /** The sources go from the oldest to the newest. `trim` may drop rows from each block of a source. */
 export function mergedRows(
-  home: Home,
+  store: TableStore,
   sources: readonly Source[],
   layout: KeyedLayout,
   trim?: (block: Block, arena: Arena) => Block,
@@ -98,24 +99,24 @@ export function mergedRows(
     sizeBytes: (2 * BATCH_BYTES) / sources.length,
     columns: layout.columns.map(({ name }) => name),
   };
-  const streams = sources.map((source) => keyedBlocks(home, source, layout, size));
+  const streams = sources.map((source) => keyedBlocks(store, source, layout, size));
   const trimmed = trim ? streams.map((stream) => mapBlocks(stream, trim)) : streams;
   return mergeSorted(trimmed, {
     order: layout.order,
     maxBlockRows: heldRows / 2,
-    refusal: (index, descent) => unsortedPart(home.folder.at(sources[index].address.folderName), descent),
+    refusal: (index, descent) => unsortedPart(store.folder.at(sources[index].address.folderName), descent),
   });
 }
 
 /** Some columns of the merged rows, as the table's engine leaves them. Each source's address has its own `index`. */
 export function foldedRows(
-  home: Home,
+  store: TableStore,
   sources: readonly Source[],
   names: readonly string[],
   options: FoldOptions,
   trim?: (block: Block, order: Order, arena: Arena) => Block,
 ): SortedRows {
-  const { schema } = home;
+  const { schema } = store;
   const { engine } = schema;
   const folded = sources.flatMap(({ address: { level, index = 0 } }) => (level > 0 ? index : []));
   const hasOrigins = engine?.readsOrigins && folded.length > 0 && findVirtual(schema, PART_INDEX.name);
@@ -125,7 +126,7 @@ export function foldedRows(
     ...(hasOrigins ? [PART_INDEX.name] : []),
   ]);
   const { order } = layout;
-  const merged = mergedRows(home, sources, layout, trim && ((block, arena) => trim(block, order, arena)));
+  const merged = mergedRows(store, sources, layout, trim && ((block, arena) => trim(block, order, arena)));
   const origins = hasOrigins ? { column: PART_INDEX.name, folded } : undefined;
   return { blocks: engine ? foldSorted(merged, order, engine, { ...options, origins }) : merged, order };
 }

@@ -3,9 +3,9 @@ import type { Block, RowBatch } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
 import type { Part } from '@mt/part';
 import { mapBlocks } from '../blocks.js';
-import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import type { PartAddress } from '../parts/table-part.js';
 import { projectBlock } from '../project-block.js';
+import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { BATCH_BYTES, batchesOf, batchOfBlock, blocksOf } from './batches.js';
 import { type FinalMerge, finalRows } from './final-rows.js';
@@ -38,7 +38,10 @@ export interface SplitReader {
 }
 
 /** `metadataOf` is given on the table's own thread, which has each part's metadata already. */
-export function splitReader(home: Home, metadataOf?: (address: PartAddress) => Promise<Part> | undefined): SplitReader {
+export function splitReader(
+  store: TableStore,
+  metadataOf?: (address: PartAddress) => Promise<Part> | undefined,
+): SplitReader {
   const open = new Set<OpenPart>();
   /** The part last read stays open, as the next split is likely to be of the same. */
   let idle: OpenPart | undefined;
@@ -48,7 +51,7 @@ export function splitReader(home: Home, metadataOf?: (address: PartAddress) => P
   };
 
   async function* storedBatches(
-    owner: Home,
+    owner: TableStore,
     { part: address, ranges, batchRows = BATCH_ROWS, columns }: Split,
   ): AsyncGenerator<RowBatch> {
     const reused = idle?.address.id === address.id ? idle : undefined;
@@ -69,11 +72,11 @@ export function splitReader(home: Home, metadataOf?: (address: PartAddress) => P
 
   return {
     batches(split) {
-      if (split.merge) return asBatches(finalRows(home, split.merge));
-      const projection = home.schema.projections?.find(({ name }) => name === split.projection?.name);
-      if (!projection) return storedBatches(home, split);
-      if (split.projection?.isStored) return storedBatches({ ...home, schema: projection.schema }, split);
-      const rows = blocksOf(storedBatches(home, split), fieldsFor(home.schema, projection.inputs));
+      if (split.merge) return asBatches(finalRows(store, split.merge));
+      const projection = store.schema.projections?.find(({ name }) => name === split.projection?.name);
+      if (!projection) return storedBatches(store, split);
+      if (split.projection?.isStored) return storedBatches({ ...store, schema: projection.schema }, split);
+      const rows = blocksOf(storedBatches(store, split), fieldsFor(store.schema, projection.inputs));
       return asBatches(mapBlocks(rows, (block, arena) => projectBlock(projection, block, arena)));
     },
     close() {
@@ -84,10 +87,10 @@ export function splitReader(home: Home, metadataOf?: (address: PartAddress) => P
   };
 }
 
-export async function reviveSplitReader(recipe: HomeRecipe): Promise<SplitReader> {
-  return splitReader(await reviveHome(recipe));
+export async function reviveSplitReader(recipe: StoreRecipe): Promise<SplitReader> {
+  return splitReader(await reviveStore(recipe));
 }
 
-export function splitReaderRecipe(recipe: HomeRecipe): Portable<SplitReader> {
+export function splitReaderRecipe(recipe: StoreRecipe): Portable<SplitReader> {
   return portable(TASKS_MODULE, reviveSplitReader, recipe);
 }

@@ -1,6 +1,6 @@
 // Splits the rows of an insert by partition and sorts them, with one sort and one gather for each column.
 import { MergeTreeError } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import {
   type Block,
   type Column,
@@ -160,7 +160,7 @@ export async function arrange(
   for (const [position, field] of schema.columns.entries()) {
     sorted.push(withArena((scratch) => keepKeys(takeRows(rows.column(field, scratch), order, arena), arena)));
     rows.releaseColumn(position);
-    await breathe();
+    await yieldIfDue();
   }
   return partitions.map(({ values, start, end }) => {
     const columns = sorted.map((column) => sliceColumn(column, start, end, arena));

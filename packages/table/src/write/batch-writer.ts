@@ -2,9 +2,9 @@ import { MergeTreeError, type Portable, portable } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { type Part, partitionId } from '@mt/part';
-import { type Home, type HomeRecipe, reviveHome } from '../home.js';
 import { readTableColumns } from '../scan/complete-columns.js';
 import { rowsOfBlock } from '../scan/table-columns.js';
+import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
 import { TASKS_MODULE } from '../tasks-module.js';
 import { arrange } from './arrange.js';
 import { foldBlock } from './fold-block.js';
@@ -31,16 +31,16 @@ export interface StagedPart {
 
 /** Collects one batch of an insert, on any thread, and writes a part for each of its partitions. */
 export class BatchWriter {
-  readonly #home: Home;
+  readonly #store: TableStore;
   readonly #rows: HeldRows;
 
-  constructor(home: Home) {
-    this.#home = home;
-    this.#rows = new HeldRows(home.schema.columns);
+  constructor(store: TableStore) {
+    this.#store = store;
+    this.#rows = new HeldRows(store.schema.columns);
   }
 
   async add(block: Block): Promise<void> {
-    const { schema } = this.#home;
+    const { schema } = this.#store;
     for (const [position, { name }] of block.fields.entries()) {
       if (!schema.columns.some((column) => column.name === name)) {
         throw new MergeTreeError('NO_SUCH_COLUMN_IN_TABLE', `The table has no column ${name}`);
@@ -64,10 +64,11 @@ export class BatchWriter {
 
   /** After a failure, the caller removes the folders that have the prefix. */
   async write({ folderPrefix, maxPartitions, folds, now, sync }: BatchOptions): Promise<StagedPart[]> {
-    const { schema, folder } = this.#home;
+    const { schema, folder } = this.#store;
     const keyTypes = schema.partitionKey?.fields.map(({ type }) => type) ?? [];
     const staged: StagedPart[] = [];
-    const [sortedArena, partArena] = [new Arena(), new Arena()];
+    const sortedArena = new Arena();
+    const partArena = new Arena();
     try {
       const picker = folds && schema.engine?.picksRows ? { engine: schema.engine, now } : undefined;
       const partitions = await arrange(schema, this.#rows, { maxPartitions, picker }, sortedArena);
@@ -99,10 +100,10 @@ export class BatchWriter {
   }
 }
 
-export async function reviveBatchWriter(recipe: HomeRecipe): Promise<BatchWriter> {
-  return new BatchWriter(await reviveHome(recipe));
+export async function reviveBatchWriter(recipe: StoreRecipe): Promise<BatchWriter> {
+  return new BatchWriter(await reviveStore(recipe));
 }
 
-export function batchWriterRecipe(recipe: HomeRecipe): Portable<BatchWriter> {
+export function batchWriterRecipe(recipe: StoreRecipe): Portable<BatchWriter> {
   return portable(TASKS_MODULE, reviveBatchWriter, recipe);
 }

@@ -51,7 +51,7 @@ export class InsertMemory {
   }
 
   async load(): Promise<void> {
-    const { folder } = this.#context.edition.home;
+    const { folder } = this.#context.schemaVersion.store;
     this.#entries = await readListFile(folder, FILE, ({ id, partitionId, block }: Entry) => ({
       id,
       partitionId,
@@ -63,7 +63,7 @@ export class InsertMemory {
   admit<New extends { readonly id?: string; readonly name: PartName }>(
     parts: readonly New[],
   ): Revision & { fresh: readonly New[] } {
-    const window = numberSetting(this.#context.edition.home.schema, 'non_replicated_deduplication_window');
+    const window = numberSetting(this.#context.schemaVersion.store.schema, 'non_replicated_deduplication_window');
     if (window === 0) return { ...UNCHANGED, fresh: parts };
     const known = new Set(this.#entries.slice(-window).map(({ id }) => id));
     const fresh = parts.filter(({ id }) => id === undefined || (!known.has(id) && known.add(id)));

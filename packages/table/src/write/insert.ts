@@ -1,21 +1,21 @@
 import type { ActorHandle } from '@mt/bytes';
-import { allEnded, breathe, localActor } from '@mt/bytes/internal';
+import { allEnded, localActor, yieldIfDue } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import { flatBlockBytes, heldBytes } from '@mt/columns/internal';
 import { throwIfCancelled, untilCancelled } from '../cancellation.js';
 import type { Change } from '../commit/commit-log.js';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
 import { placeByTtl } from '../disks/place-by-ttl.js';
-import { interruptibleHome } from '../home.js';
 import { datesOf } from '../parts/dated-names.js';
 import type { PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import { numberSetting } from '../schema.js';
+import { interruptibleStore } from '../store.js';
 import { type BatchOptions, BatchWriter, batchWriterRecipe, type StagedPart } from './batch-writer.js';
 import { type InsertMemory, identitiesOf } from './insert-memory.js';
 
 /** With the size of a batch, this bounds an insert's memory. */
-const MOST_BATCHES_AT_ONCE = 6;
+const MAX_BATCHES_AT_ONCE = 6;
 // A batch that is being written is there as it came, end to end, and in order; and then there is the garbage.
 const BATCH_COPIES = 4;
 // Rather than make batches smaller than this, fewer are written at once.
@@ -76,7 +76,7 @@ class Batch {
     const writer = this.#send();
     try {
       await this.#added;
-      const room = await this.#context.edition.placement.requireRoom(this.sizeBytes);
+      const room = await this.#context.schemaVersion.placement.requireRoom(this.sizeBytes);
       return await writer
         .call('write', { ...options, folderPrefix: `${staging.newFolder(room.prefix)}-` })
         .finally(room.release);
@@ -93,14 +93,14 @@ class Batch {
 
   #send(): ActorHandle<BatchWriter> {
     const {
-      edition: { home, recipe },
+      schemaVersion: { store, recipe },
       executor,
     } = this.#context;
     const isLarge = this.sizeBytes >= SMALL_WORK_BYTES;
     this.#writer ??=
       recipe && isLarge
         ? executor.start(batchWriterRecipe(recipe))
-        : localActor(new BatchWriter(interruptibleHome(home, this.#checkCancelled)));
+        : localActor(new BatchWriter(interruptibleStore(store, this.#checkCancelled)));
     const writer = this.#writer;
     this.#added = Promise.all([this.#added, ...this.#waiting.splice(0).map((block) => writer.call('add', block))]);
     this.#added.catch(this.#fail);
@@ -109,11 +109,11 @@ class Batch {
 }
 
 function batchLimits(
-  { edition, executor }: TableContext,
+  { schemaVersion, executor }: TableContext,
   { batchBytes = 2 ** 28, memoryLimitBytes = Infinity }: InsertOptions,
 ): { batchesAtOnce: number; batchBytes: number } {
   const roomBytes = memoryLimitBytes / BATCH_COPIES;
-  const threadCount = edition.recipe ? Math.min(executor.threadCount, MOST_BATCHES_AT_ONCE) : 1;
+  const threadCount = schemaVersion.recipe ? Math.min(executor.threadCount, MAX_BATCHES_AT_ONCE) : 1;
   const batchesAtOnce = Math.max(Math.min(threadCount, Math.floor(roomBytes / MIN_PARALLEL_BATCH_BYTES) - 1), 1);
   // One more is gathered while those are written.
   return {
@@ -153,7 +153,7 @@ async function stageParts(
         await writing.at(-batchesAtOnce);
         flush();
       }
-      await breathe();
+      await yieldIfDue();
     }
     if (batch.rowCount > 0) flush();
   } finally {
@@ -172,17 +172,17 @@ async function stageDescribed(
   staging: Staging,
   options: InsertOptions & { readonly folds: boolean },
 ) {
-  const { home } = context.edition;
+  const { store } = context.schemaVersion;
   const batches = await stageParts(context, blocks, staging, options);
   const { deduplicationToken: given } = options;
   const token = typeof given === 'function' ? given() : given;
   const isRemembered =
-    options.deduplicates !== false && numberSetting(home.schema, 'non_replicated_deduplication_window') > 0;
+    options.deduplicates !== false && numberSetting(store.schema, 'non_replicated_deduplication_window') > 0;
   const identities = isRemembered ? identitiesOf(batches, token) : [];
   const described = batches.flatMap((batch, number) =>
     batch.map(async (each) => ({
       ...each,
-      dates: await datesOf(home, each.folderName, each.part),
+      dates: await datesOf(store, each.folderName, each.part),
       folderName: await placeByTtl(context, each, staging),
       id: isRemembered ? `${each.partitionId}_${identities[number]}` : undefined,
     })),
@@ -197,10 +197,10 @@ export async function stageInsert(
   blocks: Blocks,
   options: InsertOptions,
 ): Promise<InsertChange> {
-  // A copy, so that the insert keeps one edition of the schema throughout.
+  // A copy, so that the insert keeps one version of the schema throughout.
   const context = { ...table };
-  const { edition, parts } = context;
-  const folds = edition.home.schema.engine !== undefined && options.folds !== false;
+  const { schemaVersion, parts } = context;
+  const folds = schemaVersion.store.schema.engine !== undefined && options.folds !== false;
   const staging = new Staging(context);
   const staged = await staging.guard(() => stageDescribed(context, blocks, staging, { ...options, folds }));
 

@@ -4,9 +4,9 @@ import { byPartition } from '../parts/by-partition.js';
 import { numberSetting } from '../schema.js';
 
 /** Slows an insert down while merges are behind, and refuses it once they are far behind. */
-export async function throttleInsert({ edition, parts: { active }, clock }: TableContext): Promise<void> {
-  const { schema, folder } = edition.home;
-  const [delayAt, throwAt, mostInAll] = (
+export async function throttleInsert({ schemaVersion, parts: { active }, clock }: TableContext): Promise<void> {
+  const { schema, folder } = schemaVersion.store;
+  const [delayAt, throwAt, maxInAll] = (
     ['parts_to_delay_insert', 'parts_to_throw_insert', 'max_parts_in_total'] as const
   ).map((name) => numberSetting(schema, name));
   const refusal = (count: string, setting: string): MergeTreeError =>
@@ -14,7 +14,7 @@ export async function throttleInsert({ edition, parts: { active }, clock }: Tabl
       'TOO_MANY_PARTS',
       `${folder.location} has ${count}, which reaches ${setting}. Insert more rows at a time, or let merges catch up`,
     );
-  if (active.length >= mostInAll) throw refusal(`${active.length} parts`, 'max_parts_in_total');
+  if (active.length >= maxInAll) throw refusal(`${active.length} parts`, 'max_parts_in_total');
   if (active.length < Math.min(delayAt || Infinity, throwAt)) return;
   const most = [...byPartition(active, (part) => part).values()].reduce(
     (largest, { length }) => Math.max(largest, length),

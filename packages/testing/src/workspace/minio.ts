@@ -31,7 +31,8 @@ async function freePort(): Promise<number> {
 
 /** Starts a MinIO of its own on loopback, with dummy keys. */
 export async function startMinio(): Promise<Minio> {
-  const [folder, address] = [temporaryFolder(), `127.0.0.1:${await freePort()}`];
+  const folder = temporaryFolder();
+  const address = `127.0.0.1:${await freePort()}`;
   const credentials = { accessKeyId: 'dummy-access-key', secretAccessKey: 'dummy-secret-key' };
   const env = {
     MINIO_UPDATE: 'off',

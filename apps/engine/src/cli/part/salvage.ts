@@ -97,7 +97,8 @@ export async function salvage(args: readonly string[]): Promise<number> {
       `${source} lacks a column of the table's keys, or has it with another type`,
     );
   // ClickHouse would attach a half-written part, so it gets its name last.
-  const [parent, draft] = [localFolder(dirname(target)), `tmp_salvage_${randomUUID()}`];
+  const parent = localFolder(dirname(target));
+  const draft = `tmp_salvage_${randomUUID()}`;
   const report = await survey
     .salvage(localFolder(join(dirname(target), draft)), { ...keys, allowLoss: flags.isOn('allow_loss') })
     .finally(progress.clear);

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { MergeTreeError } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import { escapeControls } from '@mt/formats/internal';
 
 /** Data must not be able to move the cursor or change the terminal's state. Tabs and line ends stay. */
@@ -35,7 +35,7 @@ export async function printChunks(
       // Once aborted, the result itself fails with the reason.
       if (!stdout.write(text ?? chunk)) await once(stdout, 'drain', { signal }).catch(() => {});
       // A terminal is written to synchronously, and Ctrl-C is heard only when the event loop runs.
-      await breathe();
+      await yieldIfDue();
     }
   } finally {
     if (isLineOpen) stdout.write('\n');

@@ -2,7 +2,7 @@ import type { Progress } from '../../monitor.js';
 
 /** Work that ends sooner would only make the line flicker. */
 const QUIET_MS = 300;
-const MOST_BAR_CELLS = 30;
+const MAX_BAR_CELLS = 30;
 const CLEAR_LINE = '\r\x1b[K';
 const COUNT_UNITS = ['', ' thousand', ' million', ' billion', ' trillion'];
 const BYTE_UNITS = [' B', ' KB', ' MB', ' GB', ' TB'];
@@ -29,7 +29,7 @@ export class ProgressLine {
     const { share } = progress;
     const width = (process.stderr.columns || 80) - 1;
     const text = `Read ${readText(progress)}`;
-    const cellCount = Math.max(Math.min(width - text.length - ' 100% '.length, MOST_BAR_CELLS), 0);
+    const cellCount = Math.max(Math.min(width - text.length - ' 100% '.length, MAX_BAR_CELLS), 0);
     const bar =
       share === undefined
         ? ''

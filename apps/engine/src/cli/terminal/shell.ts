@@ -13,7 +13,8 @@ const HELP = `${GREETING}
 End it with \\G to see each row as a list. \\l lists the databases, and \\d the tables. For a start:
   SELECT * FROM 'sales.csv' LIMIT 10;
   CREATE TABLE sales ORDER BY id AS SELECT * FROM 'sales.csv';`;
-const [PROMPT, MORE_PROMPT] = [':) ', ':-] '];
+const PROMPT = ':) ';
+const MORE_PROMPT = ':-] ';
 const LEAVES = /^(exit|quit|logout|\\q|:q);?$/i;
 const SHORTHANDS = new Map([
   ['\\l', 'SHOW DATABASES;'],

@@ -42,7 +42,8 @@ function unlessShort<Result>(read: () => Result): Result | undefined {
 
 function countStrings(bytes: Uint8Array): number {
   for (let count = 0, offset = 0; ; count++) {
-    let [length, scale] = [0, 1];
+    let length = 0;
+    let scale = 1;
     for (; bytes[offset] >= 0x80; scale *= 0x80) length += (bytes[offset++] - 0x80) * scale;
     offset += 1 + length + bytes[offset] * scale;
     if (!(offset <= bytes.length)) return count;
@@ -57,7 +58,8 @@ function countValues(layout: Layout, bytes: Uint8Array, arena: Arena): number {
     case 'string':
       return countStrings(bytes);
     case 'states': {
-      const [aggregate, reader] = [aggregates.forState(layout.type), new ByteReader(bytes)];
+      const aggregate = aggregates.forState(layout.type);
+      const reader = new ByteReader(bytes);
       let count = 0;
       while (reader.remaining > 0 && unlessShort(() => [aggregate.readState(reader)])) count++;
       return count;
@@ -80,7 +82,8 @@ function countValues(layout: Layout, bytes: Uint8Array, arena: Arena): number {
 
 async function* pieces(layout: Layout, file: ReadableFile): AsyncGenerator<Column, undefined> {
   let held: Uint8Array[] = [];
-  let [heldBytes, shortBytes] = [0, 0];
+  let heldBytes = 0;
+  let shortBytes = 0;
   function decodeHeld(): Column[] {
     return withArena((arena) => {
       const cursor = new Cursor(arena.copy(concatBytes(held)), file.location, 0);
@@ -162,7 +165,8 @@ function offsetsOf(lengths: FixedColumn, file: string): Uint32Array {
 export function columnReader(layout: Layout, fileOf: FileOf): ColumnReader {
   switch (layout.kind) {
     case 'nullable': {
-      const [nulls, values] = [numbersReader(types.UInt8, layout.nulls, fileOf), columnReader(layout.values, fileOf)];
+      const nulls = numbersReader(types.UInt8, layout.nulls, fileOf);
+      const values = columnReader(layout.values, fileOf);
       const take = async (rowCount: number): Promise<Column> => {
         const flags = (await nulls.take(rowCount)) as FixedColumn<Uint8Array>;
         return nullableColumn(flags.data.map(Math.sign), await values.take(rowCount));
@@ -170,10 +174,8 @@ export function columnReader(layout: Layout, fileOf: FileOf): ColumnReader {
       return { available: values.available, take };
     }
     case 'array': {
-      const [lengths, items] = [
-        numbersReader(types.UInt64, layout.lengths, fileOf),
-        columnReader(layout.items, fileOf),
-      ];
+      const lengths = numbersReader(types.UInt64, layout.lengths, fileOf);
+      const items = columnReader(layout.items, fileOf);
       const take = async (rowCount: number): Promise<Column> => {
         const offsets = offsetsOf((await lengths.take(rowCount)) as FixedColumn, fileOf(layout.lengths).location);
         return arrayColumn(offsets, await items.take(offsets[rowCount]));

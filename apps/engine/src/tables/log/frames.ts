@@ -22,7 +22,8 @@ export async function* decodedChunks(file: ReadableFile): AsyncGenerator<Uint8Ar
       end: { frameOffset: end, innerOffset: 0 },
       limitBytes: end,
     };
-    const [reader, arena] = [new FrameReader(file), new Arena()];
+    const reader = new FrameReader(file);
+    const arena = new Arena();
     let chunk: Uint8Array;
     try {
       chunk = reader.decode(await reader.fetch(range, arena), arena).slice();

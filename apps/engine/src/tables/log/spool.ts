@@ -1,7 +1,7 @@
 import type { WritableFile } from '@mt/bytes';
 import type { TableFolder } from '../folder.js';
 
-const MOST_HELD_BYTES = 16 * 2 ** 20;
+const MAX_HELD_BYTES = 16 * 2 ** 20;
 
 /** Bytes in memory, or where they are in the staged file. */
 type Piece = Uint8Array | { readonly offset: number; readonly length: number };
@@ -32,7 +32,7 @@ export class Spool {
 
   /** Moves what it holds to disk, if that is much. */
   async relieve(): Promise<void> {
-    if (this.#heldBytes < MOST_HELD_BYTES) return;
+    if (this.#heldBytes < MAX_HELD_BYTES) return;
     this.#staged ??= await this.#folder.files.create(this.#stagedName);
     for (const pieces of this.#pieces.values()) {
       for (const [index, piece] of pieces.entries()) {

@@ -5,7 +5,7 @@
 //    8  u64  the file offset of the block's start
 // Defined by ClickHouse in src/Storages/StorageLog.cpp.
 import { ByteReader, ByteWriter, CorruptDataError, concatBytes, type ReadableFile } from '@mt/bytes';
-import { breathe } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes/internal';
 import { compress, type Encoder, parseCodec } from '@mt/codec';
 import type { Block, Field } from '@mt/columns';
 import { withArena } from '@mt/kernels';
@@ -28,7 +28,7 @@ import { type LogFormat, MARKS_FILE, type OpenFiles } from './log-table.js';
 import type { Spool } from './spool.js';
 
 const MARK_BYTES = 16;
-const MOST_BLOCK_ROWS = 65536;
+const MAX_BLOCK_ROWS = 65536;
 
 const fileNameOf = ({ name }: Stream): string => `${name}.bin`;
 const layoutFor = (field: Field): Layout => layoutOf(field, CLASSIC_SERIALIZATION);
@@ -72,10 +72,10 @@ export class StreamsFormat implements LogFormat {
       for (const reader of readers) counts.push(await reader.available());
       if (counts.every((count) => count === 0)) break;
       // A column that has ended before the others fails when it is asked for more.
-      const rowCount = Math.min(MOST_BLOCK_ROWS, ...counts.filter((count) => count > 0));
+      const rowCount = Math.min(MAX_BLOCK_ROWS, ...counts.filter((count) => count > 0));
       yield { rowCount, fields, columns: await takeFromEach(readers, rowCount) };
       totalRows += rowCount;
-      await breathe();
+      await yieldIfDue();
     }
     const marks = files.get(MARKS_FILE);
     const markedRows = marks && (await rowsUpTo(marks, marks.sizeBytes));

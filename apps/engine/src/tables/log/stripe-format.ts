@@ -12,7 +12,8 @@ import { decodedChunks, nativeBlocks, nativeBytes } from './frames.js';
 import type { LogFormat, OpenFiles } from './log-table.js';
 import type { Spool } from './spool.js';
 
-const [DATA_FILE, INDEX_FILE] = ['data.bin', 'index.mrk'];
+const DATA_FILE = 'data.bin';
+const INDEX_FILE = 'index.mrk';
 
 interface IndexedBlock {
   readonly counts: Uint8Array;

@@ -103,9 +103,9 @@ function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () =
 }
 
 /** Each thread reads ahead, so a scan that must stop early to stay within `max_rows_to_read` keeps to the caller's. */
-function inKeyOrder(scan: Scan, { max_rows_to_read: mostRows }: QuerySettingValues): Scan {
+function inKeyOrder(scan: Scan, { max_rows_to_read: maxRows }: QuerySettingValues): Scan {
   const runOf = ({ part, projection }: Split): string | undefined => (projection ? undefined : part.id);
-  const mustStopEarly = mostRows > 0 && scan.rowCount > mostRows;
+  const mustStopEarly = maxRows > 0 && scan.rowCount > maxRows;
   return { ...scan, runOf, portableReader: mustStopEarly ? undefined : scan.portableReader };
 }
 

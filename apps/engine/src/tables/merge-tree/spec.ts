@@ -161,7 +161,8 @@ async function analyzeIndex(index: IndexDefinition, scope: RowScope): Promise<In
 
 /** Adds the engine, and the column that it puts at the end of the sorting key. */
 function withEngine(plain: MergeTreeSpec, storage: Storage, { instance }: StatementContext): MergeTreeSpec {
-  const [engine, args] = [storage.engine?.name ?? 'MergeTree', engineArguments(storage)];
+  const engine = storage.engine?.name ?? 'MergeTree';
+  const args = engineArguments(storage);
   const graphiteRules = engine === 'GraphiteMergeTree' ? graphiteRulesIn(instance.config, args[0]) : undefined;
   const spec = { ...plain, engine, engineArguments: args, graphiteRules };
   const sortsBy = mergeEngineOf(spec)?.sortsBy;
@@ -179,7 +180,8 @@ export async function analyzeTable(
   const storage = withModernSyntax(definition.storage);
   const stored = columns.filter(isStored);
   const attempts = new Attempts();
-  const [storedScope, scope] = [new RowScope(stored, context), new RowScope(columns, context)];
+  const storedScope = new RowScope(stored, context);
+  const scope = new RowScope(columns, context);
   const sortingKey = await attempts.make(() =>
     analyzeKey(storage.orderBy?.expression ?? storage.primaryKey, 'ORDER BY', storedScope),
   );
@@ -210,7 +212,8 @@ export async function analyzeTable(
 
   const [samplingKey] = await attempts.make(() => analyzeKey(storage.sampleBy, 'SAMPLE BY', storedScope));
   const ttl = await attempts.make(() => analyzeTtl(definition, stored, sortingKey.slice(0, primaryKeyLength), scope));
-  const [indexes, projections]: [IndexSpec[], ProjectionSpec[]] = [[], []];
+  const indexes: IndexSpec[] = [];
+  const projections: ProjectionSpec[] = [];
   for (const index of definition.indexes) indexes.push(...(await attempts.make(() => analyzeIndex(index, scope))));
   for (const projection of definition.projections)
     projections.push(...(await attempts.make(async () => [await analyzeProjection(projection, stored, scope)])));

@@ -21,7 +21,7 @@ import {
   startsOfOne,
 } from './partitions.js';
 
-const MOST_CACHED_GROUPS = 65536;
+const MAX_CACHED_GROUPS = 65536;
 // The table earns its cost if a group stands for this many rows.
 const WORTHWHILE_REDUCTION = 3;
 const STEADY_REDUCTION = 32;
@@ -30,9 +30,10 @@ const SKIPPED_MULTIPLE = 16;
 // States beyond this size are worth finishing on several threads.
 const SHARED_BYTES = 2 ** 20;
 // A few large groups would fall in different rounds, and so be finished one after another.
-const [MOST_LUMPY_GROUPS, MOST_LUMPY_BYTES] = [64, 2 ** 26];
-const FEWEST_CHUNK_ROWS = 32768;
-const FEWEST_FINISHED_ROWS = 16384;
+const MAX_LUMPY_GROUPS = 64;
+const MAX_LUMPY_BYTES = 2 ** 26;
+const MIN_CHUNK_ROWS = 32768;
+const MIN_FINISHED_ROWS = 16384;
 // Constants and dictionaries are seldom expanded, so their rows may stand for several blocks.
 const ENCODED_MULTIPLE = 4;
 const FIRST_COMPACTION_BYTES = 384 * 2 ** 20;
@@ -121,7 +122,7 @@ export class Aggregator {
       end =
         this.#spec.keys.length === 0 || size * STEADY_REDUCTION < taken
           ? rowCount
-          : Math.min(start + MOST_CACHED_GROUPS, rowCount);
+          : Math.min(start + MAX_CACHED_GROUPS, rowCount);
       withArena((scratch) => {
         const sliced =
           end - start === rowCount ? columns : columns.map((column) => sliceColumn(column, start, end, scratch));
@@ -143,12 +144,12 @@ export class Aggregator {
     const table = this.#table;
     table.add(rows, scratch);
     // The first table may grow further, since one that holds all the groups saves partitioning altogether.
-    const maxGroups = MOST_CACHED_GROUPS * (this.#chunks.length + this.#spills.length === 0 ? 2 : 1);
+    const maxGroups = MAX_CACHED_GROUPS * (this.#chunks.length + this.#spills.length === 0 ? 2 : 1);
     if (table.size <= maxGroups && !this.#isTableTooLarge) return;
     if (table.rowCount < table.size * WORTHWHILE_REDUCTION) this.#rowsToSkip = table.rowCount * SKIPPED_MULTIPLE;
     this.#setAside(table.partial(scratch), scratch);
     this.#tableArena.release();
-    this.#table = new GroupTable(this.#layout, this.#tableArena, MOST_CACHED_GROUPS);
+    this.#table = new GroupTable(this.#layout, this.#tableArena, MAX_CACHED_GROUPS);
   }
 
   /** Only groups that are set aside can spill. That gains nothing where they are few. */
@@ -165,7 +166,7 @@ export class Aggregator {
     this.#rest = rest;
     if (this.#chunks.length + this.#spills.length > 0) return 'inRounds';
     if (isAlone || !rest || this.#spec.keys.length === 0 || chunkBytes(rest) <= SHARED_BYTES) return undefined;
-    return rest.rowCount <= MOST_LUMPY_GROUPS && chunkBytes(rest) <= MOST_LUMPY_BYTES ? 'atOnce' : 'inRounds';
+    return rest.rowCount <= MAX_LUMPY_GROUPS && chunkBytes(rest) <= MAX_LUMPY_BYTES ? 'atOnce' : 'inRounds';
   }
 
   /** Sets aside the groups that are still in the table. */
@@ -199,7 +200,7 @@ export class Aggregator {
     const chunks = [...this.#chunks, ...received, ...(await this.#readSpilled({ first, end }))];
     for (let from = first, to = first + 1; to <= end; to++) {
       const rowCount = chunks.reduce((total, { starts }) => total + starts[to] - starts[from], 0);
-      if (rowCount === 0 || (rowCount < FEWEST_FINISHED_ROWS && to < end)) continue;
+      if (rowCount === 0 || (rowCount < MIN_FINISHED_ROWS && to < end)) continue;
       yield this.#finished(this.#combine(gatherPartitions(chunks, { first: from, end: to }, arena), arena), arena);
       from = to;
     }
@@ -207,7 +208,7 @@ export class Aggregator {
   }
 
   #combine(all: readonly GroupRows[], arena: Arena): GroupRows {
-    const expectedGroups = Math.min(rowCountOf(all) * this.#groupsPerRow, MOST_CACHED_GROUPS);
+    const expectedGroups = Math.min(rowCountOf(all) * this.#groupsPerRow, MAX_CACHED_GROUPS);
     const table = new GroupTable(this.#layout, arena, expectedGroups);
     return this.#supervisor.run(() => {
       for (const rows of all) withArena((scratch) => table.add(rows, scratch));
@@ -232,12 +233,12 @@ export class Aggregator {
 
   /** A chunk has a fixed cost for each partition, so the few rows that a filter leaves wait for more. */
   #skipTable(rows: GroupRows, scratch: Arena): void {
-    if (rows.rowCount >= FEWEST_CHUNK_ROWS / 2) {
+    if (rows.rowCount >= MIN_CHUNK_ROWS / 2) {
       this.#setAside(rows, scratch);
       return;
     }
     this.#waiting.push({ ...rows, columns: rows.columns.map((column) => copyColumn(column, this.#waitingArena)) });
-    if (rowCountOf(this.#waiting) >= FEWEST_CHUNK_ROWS) this.#setWaitingAside(scratch);
+    if (rowCountOf(this.#waiting) >= MIN_CHUNK_ROWS) this.#setWaitingAside(scratch);
   }
 
   #setWaitingAside(scratch: Arena): void {

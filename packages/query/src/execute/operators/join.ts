@@ -24,8 +24,8 @@ import type { LaneEnvironment, LaneSupervisor, Slicer } from '../lane-supervisor
 import { makeNarrowing, type Narrowing } from './filter.js';
 import { NearestRows } from './nearest.js';
 
-const MOST_PAIRS = 65536;
-const FEWEST_REPEATS = 8;
+const MAX_PAIRS = 65536;
+const MIN_REPEATS = 8;
 
 interface Pairs {
   left: Uint32Array;
@@ -160,7 +160,8 @@ export class JoinOperator implements Operator {
   }
 
   #somePairs(groups: Uint32Array, cursor: Uint32Array, arena: Arena): Pairs {
-    const [left, right] = [arena.array(Uint32Array, MOST_PAIRS), arena.array(Uint32Array, MOST_PAIRS)];
+    const left = arena.array(Uint32Array, MAX_PAIRS);
+    const right = arena.array(Uint32Array, MAX_PAIRS);
     const { starts, rows } = this.#members;
     const count = kernels.listMatches(
       groups.byteOffset,
@@ -168,7 +169,7 @@ export class JoinOperator implements Operator {
       starts.byteOffset,
       rows.byteOffset,
       cursor.byteOffset,
-      MOST_PAIRS,
+      MAX_PAIRS,
       left.byteOffset,
       right.byteOffset,
     );
@@ -220,6 +221,6 @@ export class JoinOperator implements Operator {
 /** The rows of a small table repeat, so as a dictionary they are neither copied nor worked on more than once. */
 function pickRows(column: Column, rows: Uint32Array, arena: Arena): Column {
   const isFlat = column.kind !== 'dictionary' && column.kind !== 'constant';
-  const repeats = column.length * FEWEST_REPEATS < rows.length;
+  const repeats = column.length * MIN_REPEATS < rows.length;
   return isFlat && repeats ? dictionaryColumn(column, rows) : takeRows(column, rows, arena);
 }

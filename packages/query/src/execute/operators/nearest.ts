@@ -33,14 +33,17 @@ export class NearestRows {
 
   /** `groups` has the number of each left row's key. */
   match(values: Column, groups: Uint32Array, arena: Arena): { left: Uint32Array; right: Uint32Array } {
-    const [left, right] = [arena.array(Uint32Array, groups.length), arena.array(Uint32Array, groups.length)];
+    const left = arena.array(Uint32Array, groups.length);
+    const right = arena.array(Uint32Array, groups.length);
     const read = valueReader(values, this.#type);
     const { starts, rows } = this.#members;
     let count = 0;
     for (let row = 0; row < groups.length; row++) {
-      const [group, value] = [groups[row], read(row)];
+      const group = groups[row];
+      const value = read(row);
       if (group === NOT_FOUND || value === null) continue;
-      let [low, high] = [starts[group], starts[group + 1]];
+      let low = starts[group];
+      let high = starts[group + 1];
       while (low < high) {
         const middle = (low + high) >>> 1;
         const other = this.#valueAt(rows[middle]);

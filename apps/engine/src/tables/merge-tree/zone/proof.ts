@@ -59,7 +59,7 @@ export function zoneTest(
     sortingKey: isDependent(spec.sortingKey) ? whole.sortingKey : undefined,
     projections: whole.projections?.filter(({ schema }) => !schema.engine),
   };
-  const home = { folder: contentsOf(snapshot).home.folder, schema: whole };
+  const store = { folder: contentsOf(snapshot).store.folder, schema: whole };
   const builder = new SchemaBuilder(library, 'UTC');
   const comparisons = (whole.projections ?? []).flatMap((projection, place) =>
     projection.schema.engine
@@ -68,7 +68,7 @@ export function zoneTest(
   );
   async function fits(part: TablePart): Promise<boolean> {
     if (!(await keysFit(keyed, part, signal))) return false;
-    for (const comparison of comparisons) if (!(await groupsFit(home, part, comparison))) return false;
+    for (const comparison of comparisons) if (!(await groupsFit(store, part, comparison))) return false;
     return true;
   }
   return (part) => fits(part).catch(trueIfUnreadable);

@@ -1,6 +1,6 @@
 // Evaluation that is bounded in bytes and in time, whatever the expression. All the rows are tried at once, which is
 // fastest. An attempt that grows too large or takes too long is given up, and the rows are then taken in slices.
-import { assert, type Budget, breathe, withBudget } from '@mt/bytes/internal';
+import { assert, type Budget, withBudget, yieldIfDue } from '@mt/bytes/internal';
 import { byteSize, type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Expression } from './expression.js';
@@ -120,7 +120,7 @@ class Attempt implements Budget {
 }
 
 /** Runs one program, and remembers how many rows it can take at a time. */
-export class Turns {
+export class SlicedProgram {
   readonly #program: Compiled;
   readonly #supervisor: Supervisor;
   #sliceRows = Infinity;
@@ -154,7 +154,7 @@ export class Turns {
     const scratch = arena.child();
     let resultBytes = 0;
     for (let start = 0; ; ) {
-      await (this.#owedSleepMs > 0 ? this.#sleep() : breathe());
+      await (this.#owedSleepMs > 0 ? this.#sleep() : yieldIfDue());
       const end = Math.min(start + this.#sliceRows, rowCount);
       const inputs = columns.map((column) => sliceColumn(column, start, end, scratch));
       const results = this.#isDelegated

@@ -5,7 +5,7 @@ import { interruptible } from '@mt/storage/internal';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { TableSchema } from './schema.js';
 
-export interface Home {
+export interface TableStore {
   readonly folder: Folder;
   readonly schema: TableSchema;
   /** Mutations that are not done, whose updates and deletes are to be applied to rows as they are read. */
@@ -13,13 +13,13 @@ export interface Home {
 }
 
 /** The same, but that requests to a remote disk are given up once `checkCancelled` throws. A local folder is portable. */
-export function interruptibleHome(home: Home, checkCancelled: (() => void) | undefined): Home {
-  return checkCancelled && !home.folder.portable
-    ? { ...home, folder: interruptible(home.folder, checkCancelled) }
-    : home;
+export function interruptibleStore(store: TableStore, checkCancelled: (() => void) | undefined): TableStore {
+  return checkCancelled && !store.folder.portable
+    ? { ...store, folder: interruptible(store.folder, checkCancelled) }
+    : store;
 }
 
-export interface HomeRecipe {
+export interface StoreRecipe {
   /** Differs each time a table is opened, so that a thread compiles its schema once. */
   readonly id: string;
   readonly folder: Portable<Folder>;
@@ -28,6 +28,6 @@ export interface HomeRecipe {
 
 const schemas = new RecentlyUsed<TableSchema>(64);
 
-export async function reviveHome({ id, folder, schema }: HomeRecipe): Promise<Home> {
+export async function reviveStore({ id, folder, schema }: StoreRecipe): Promise<TableStore> {
   return { folder: await revive(folder), schema: schemas.get(id) ?? schemas.keep(id, await revive(schema)) };
 }

@@ -1,7 +1,7 @@
 import type { Folder } from '@mt/bytes';
 import { diskPrefix, spreadFolder } from '@mt/storage/internal';
 import type { CommitLog } from './commit/commit-log.js';
-import type { Edition } from './context.js';
+import type { SchemaVersion } from './context.js';
 import { Placement } from './disks/placement.js';
 import type { SchemaOptions } from './options.js';
 
@@ -18,14 +18,14 @@ function folderOf(log: CommitLog, path: string, { policy, firstDisk, diskNames }
     : spreadFolder(on(firstDisk), new Map(others.map((name) => [name, on(name)])));
 }
 
-export function editionOf(
+export function schemaVersionOf(
   log: CommitLog,
   path: string,
   { schema, portableSchema, policy }: SchemaOptions,
-  previous?: Edition,
-): Edition {
+  previous?: SchemaVersion,
+): SchemaVersion {
   const placement = new Placement(policy, previous?.placement.firstDisk);
-  const home = { folder: folderOf(log, path, placement), schema };
-  const folder = portableSchema && home.folder.portable;
-  return { home, placement, recipe: folder && portableSchema && { id: newId(log), folder, schema: portableSchema } };
+  const store = { folder: folderOf(log, path, placement), schema };
+  const folder = portableSchema && store.folder.portable;
+  return { store, placement, recipe: folder && portableSchema && { id: newId(log), folder, schema: portableSchema } };
 }
