@@ -1,5 +1,6 @@
 // Synchronous work cannot be stopped from outside, and a JavaScript heap that runs out ends the process. So work tells
 // what it is about to hold and to do, and whoever runs it may stop it there, by an exception.
+import { oncePerThread } from './copies.js';
 import { MergeTreeError } from './errors.js';
 
 /** Oversees one stretch of synchronous work. Any method may throw, to stop it. */
@@ -35,20 +36,28 @@ class Stretch {
   }
 }
 
-let current: Stretch | undefined;
-let checkRoom: RoomCheck | undefined;
-let uncheckedBytes = 0;
+interface ThreadState {
+  current: Stretch | undefined;
+  checkRoom: RoomCheck | undefined;
+  uncheckedBytes: number;
+}
+
+const thread: ThreadState = oncePerThread('@mt/bytes budget 1', () => ({
+  current: undefined,
+  checkRoom: undefined,
+  uncheckedBytes: 0,
+}));
 
 /** Only the platform knows what the process has left. Each thread is told how to ask. */
 export function setRoomCheck(check: RoomCheck): void {
-  checkRoom = check;
+  thread.checkRoom = check;
 }
 
 /** Runs synchronous work under a budget. Inside other such work, the outer budget holds. */
 export function withBudget<Result>(budget: Budget, work: () => Result): Result {
-  if (current) return work();
+  if (thread.current) return work();
   const stretch = new Stretch(budget);
-  current = stretch;
+  thread.current = stretch;
   try {
     const result = work();
     if (stretch.failure) throw stretch.failure;
@@ -56,29 +65,29 @@ export function withBudget<Result>(budget: Budget, work: () => Result): Result {
   } catch (error) {
     throw stretch.failure ?? asMemoryError(error);
   } finally {
-    current = undefined;
+    thread.current = undefined;
   }
 }
 
 /** For making something that outlasts the work at hand, and so must not be left half made. */
 export function outsideBudget<Result>(work: () => Result): Result {
-  const outer = current;
-  current = undefined;
+  const outer = thread.current;
+  thread.current = undefined;
   try {
     return work();
   } finally {
-    current = outer;
+    thread.current = outer;
   }
 }
 
 /** For work that has caught a failure, and starts again in a way that gives the same result with less. */
 export function forgetFailure(): void {
-  if (current) current.failure = undefined;
+  if (thread.current) thread.current.failure = undefined;
 }
 
 /** For work that is about to keep a result beyond its own end. */
 export function throwIfFailed(): void {
-  if (current?.failure) throw current.failure;
+  if (thread.current?.failure) throw thread.current.failure;
 }
 
 /** JavaScript's own limits on the size of a string, an array or a Map. */
@@ -91,7 +100,7 @@ function noting(check: () => void): void {
   try {
     check();
   } catch (error) {
-    if (current) current.failure = error;
+    if (thread.current) thread.current.failure = error;
     throw error;
   }
 }
@@ -102,35 +111,35 @@ function admit(stretch: Stretch, sizeBytes: number): void {
 }
 
 function requireRoom(sizeBytes: number, objectBytes: number): void {
-  uncheckedBytes = 0;
-  noting(() => checkRoom?.(sizeBytes, objectBytes));
+  thread.uncheckedBytes = 0;
+  noting(() => thread.checkRoom?.(sizeBytes, objectBytes));
 }
 
 /** The work is about to take this much of the kernels' heap, of which `newBytes` were never resident before. */
 export function claimHeap(sizeBytes: number, newBytes: number): void {
-  if (current && current.heldBytes + sizeBytes > current.admittedBytes + ADMISSION_BYTES)
-    admit(current, current.heldBytes + sizeBytes);
-  uncheckedBytes += newBytes;
-  if (uncheckedBytes > ROOM_CHECK_BYTES) requireRoom(newBytes, 0);
-  if (current) current.heldBytes += sizeBytes;
+  if (thread.current && thread.current.heldBytes + sizeBytes > thread.current.admittedBytes + ADMISSION_BYTES)
+    admit(thread.current, thread.current.heldBytes + sizeBytes);
+  thread.uncheckedBytes += newBytes;
+  if (thread.uncheckedBytes > ROOM_CHECK_BYTES) requireRoom(newBytes, 0);
+  if (thread.current) thread.current.heldBytes += sizeBytes;
 }
 
 export function returnHeap(sizeBytes: number): void {
-  if (current) current.heldBytes -= sizeBytes;
+  if (thread.current) thread.current.heldBytes -= sizeBytes;
 }
 
 /** The work is about to make JavaScript values of about this size, and will soon drop them. */
 export function borrowMemory(sizeBytes: number): void {
-  if (current && current.heldBytes + sizeBytes > current.admittedBytes + ADMISSION_BYTES)
-    admit(current, current.heldBytes + sizeBytes);
-  uncheckedBytes += sizeBytes;
-  if (uncheckedBytes > ROOM_CHECK_BYTES) requireRoom(sizeBytes, sizeBytes);
+  if (thread.current && thread.current.heldBytes + sizeBytes > thread.current.admittedBytes + ADMISSION_BYTES)
+    admit(thread.current, thread.current.heldBytes + sizeBytes);
+  thread.uncheckedBytes += sizeBytes;
+  if (thread.uncheckedBytes > ROOM_CHECK_BYTES) requireRoom(sizeBytes, sizeBytes);
 }
 
 /** The same, for values that it keeps until it ends. */
 export function claimMemory(sizeBytes: number): void {
   borrowMemory(sizeBytes);
-  if (current) current.heldBytes += sizeBytes;
+  if (thread.current) thread.current.heldBytes += sizeBytes;
 }
 
 /** The work is about to make an array of this size in ordinary memory. */
@@ -141,7 +150,7 @@ export function claimArray(sizeBytes: number): void {
 /** The work is about to refuse its block as too large. Whoever can give it fewer rows instead throws here. */
 export function askForFewerRows(sizeBytes: number): void {
   try {
-    if (current) admit(current, sizeBytes);
+    if (thread.current) admit(thread.current, sizeBytes);
   } catch (error) {
     if (!(error instanceof MergeTreeError)) throw error;
     forgetFailure();
@@ -150,9 +159,9 @@ export function askForFewerRows(sizeBytes: number): void {
 
 /** The work is about to take some steps. Call it in any loop that is not linear in the size of a block. */
 export function spend(stepCount: number): void {
-  if (!current) return;
-  current.unpolledSteps += stepCount;
-  if (current.unpolledSteps > POLL_STEPS) poll(current);
+  if (!thread.current) return;
+  thread.current.unpolledSteps += stepCount;
+  if (thread.current.unpolledSteps > POLL_STEPS) poll(thread.current);
 }
 
 function poll(stretch: Stretch): void {
@@ -162,7 +171,7 @@ function poll(stretch: Stretch): void {
 }
 
 export function sleep(milliseconds: number): void {
-  const budget = current?.budget;
+  const budget = thread.current?.budget;
   if (budget?.sleep) noting(() => budget.sleep?.(milliseconds));
   else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }

@@ -1,9 +1,14 @@
+import { recognizeCopies } from './copies.js';
 import { ERROR_CODES, type ErrorName } from './error-codes.js';
 
 /** Every error that these packages raise. `name` and `code` are ClickHouse's, such as UNKNOWN_TABLE and 60. */
 export class MergeTreeError extends Error {
   override readonly name: ErrorName;
   readonly code: number;
+
+  static {
+    recognizeCopies(MergeTreeError, '@mt/bytes MergeTreeError');
+  }
 
   constructor(name: ErrorName, message: string, options?: ErrorOptions) {
     super(message, options);
@@ -24,6 +29,10 @@ export interface Damage {
 /** Reads like `all_1_4_1/price.bin at byte 65571: frame size: expected at least 9, found 4`. */
 export class CorruptDataError extends MergeTreeError {
   readonly damage: Damage;
+
+  static {
+    recognizeCopies(CorruptDataError, '@mt/bytes CorruptDataError');
+  }
 
   constructor(damage: Damage, name: ErrorName = 'CORRUPTED_DATA', options?: ErrorOptions) {
     const place = damage.offsetBytes === undefined ? damage.file : `${damage.file} at byte ${damage.offsetBytes}`;

@@ -1,3 +1,4 @@
+import { oncePerThread } from './copies.js';
 import { type Portable, revive } from './portable.js';
 
 /** An object that keeps its state on one thread, where its methods are called with plain data. */
@@ -59,7 +60,7 @@ export const inlineExecutor: Executor = {
   start: (actor) => localActor(revive(actor)),
 };
 
-const givenAway = new WeakSet<ArrayBufferLike>();
+const givenAway = oncePerThread('@mt/bytes givenAway 1', () => new WeakSet<ArrayBufferLike>());
 
 /** Lets an executor move this view's buffer to another thread instead of copying it. The sender must not use it again. */
 export function giveAway<View extends ArrayBufferView>(view: View): View {

@@ -20,6 +20,7 @@ export {
   throwIfFailed,
   withBudget,
 } from './budget.js';
+export { oncePerThread, recognizeCopies } from './copies.js';
 export { assert, withContext } from './errors.js';
 export { allEnded, claimGivenAway, giveAway, localActor, mapInBatches, yieldIfDue } from './executor.js';
 export { readAndClose } from './files.js';

@@ -1,6 +1,6 @@
 import { Allocator } from './allocator.js';
-import { forgetInstance, instance } from './instance.js';
-import { forgetKernels } from './kernels.js';
+import { instance } from './instance.js';
+import { thread } from './thread.js';
 
 /** Every allocation is followed by this many spare bytes, so that a SIMD loop needs no scalar tail. */
 export const PADDING_BYTES = 64;
@@ -37,22 +37,20 @@ export function paddedSize(sizeBytes: number): number {
   return Math.ceil((sizeBytes + PADDING_BYTES) / ALIGNMENT_BYTES) * ALIGNMENT_BYTES;
 }
 
-let current: Heap | undefined;
-
 /** This thread's WebAssembly memory. */
 export function heap(): Heap {
-  if (current) return current;
+  if (thread.heap) return thread.heap;
   const { buffer, exports } = instance();
   const allocator = new Allocator(
     Math.max(paddedSize(exports.heapBase()), LOWEST_ADDRESS),
     buffer.byteLength - PADDING_BYTES,
   );
-  current = { buffer, bytes: new Uint8Array(buffer), allocator };
-  return current;
+  thread.heap = { buffer, bytes: new Uint8Array(buffer), allocator };
+  return thread.heap;
 }
 
 export function isInHeap(view: ArrayBufferView): boolean {
-  return view.buffer === current?.buffer;
+  return view.buffer === thread.heap?.buffer;
 }
 
 /** A typed view of `length` elements at a heap address, which must be aligned for the type. */
@@ -66,7 +64,7 @@ export function heapView<Elements extends TypedArray>(
 
 /** Bytes of this thread's heap in use now, and the most that it has ever spanned. */
 export function heapUsage(): { usedBytes: number; peakBytes: number } {
-  return { usedBytes: current?.allocator.usedBytes ?? 0, peakBytes: current?.allocator.peakBytes ?? 0 };
+  return { usedBytes: thread.heap?.allocator.usedBytes ?? 0, peakBytes: thread.heap?.allocator.peakBytes ?? 0 };
 }
 
 /**
@@ -74,10 +72,10 @@ export function heapUsage(): { usedBytes: number; peakBytes: number } {
  * and take a new one. That is done only if nothing is allocated. Says whether it was.
  */
 export function renewHeap(): boolean {
-  if (!current || current.allocator.usedBytes > 0) return false;
-  forgetInstance();
-  forgetKernels();
-  current = undefined;
+  if (!thread.heap || thread.heap.allocator.usedBytes > 0) return false;
+  thread.instance = undefined;
+  thread.fetched = [];
+  thread.heap = undefined;
   try {
     // Reserving so much makes V8 collect garbage at once, which an idle thread might not do for a long time.
     instance();

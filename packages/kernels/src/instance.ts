@@ -1,6 +1,7 @@
 import { encodeLatin1 } from '@mt/bytes';
 import { noAddressSpace } from './address-space.js';
 import { WASM_BASE64 } from './generated/module.js';
+import { requireOneVersion, thread } from './thread.js';
 
 // Pages are 64 KiB. The most is just under 4 GiB, so that the end of any allocation is itself a 32-bit address.
 const MAX_PAGES = 65535;
@@ -32,24 +33,18 @@ function reserveMemory(): WebAssembly.Memory {
   throw noAddressSpace('the kernels');
 }
 
-let module: WebAssembly.Module | undefined;
-
 function instantiate(): Instance {
+  requireOneVersion();
   const memory = reserveMemory();
-  module ??= new WebAssembly.Module(globalThis.Buffer?.from(WASM_BASE64, 'base64') ?? encodeLatin1(atob(WASM_BASE64)));
-  const { exports } = new WebAssembly.Instance(module, { env: { memory } });
+  thread.module ??= new WebAssembly.Module(
+    globalThis.Buffer?.from(WASM_BASE64, 'base64') ?? encodeLatin1(atob(WASM_BASE64)),
+  );
+  const { exports } = new WebAssembly.Instance(thread.module, { env: { memory } });
   return { exports: exports as unknown as Exports, buffer: memory.buffer };
 }
 
-let current: Instance | undefined;
-
 /** This thread's instance of the module, made on first use. */
 export function instance(): Instance {
-  current ??= instantiate();
-  return current;
-}
-
-/** The next use makes a new instance, with an untouched memory. */
-export function forgetInstance(): void {
-  current = undefined;
+  thread.instance ??= instantiate();
+  return thread.instance;
 }

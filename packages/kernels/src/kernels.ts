@@ -1,5 +1,6 @@
 import { type Kernels, MANIFEST } from './generated/module.js';
 import { instance } from './instance.js';
+import { type Kernel, thread } from './thread.js';
 
 function countVariants(typeLists: readonly string[][]): number {
   return typeLists.reduce((count, types) => count * types.length, 1);
@@ -23,26 +24,17 @@ function defineLazily(target: object, name: string, firstNumber: number, typeLis
   });
 }
 
-type Kernel = (...args: unknown[]) => unknown;
-
-/** Those of the present instance that have been called, by number. */
-let fetched: (Kernel | undefined)[] = [];
-
 function fetch(number: number): Kernel {
   const { table, slotOf } = instance().exports;
   const kernel: Kernel = table.get(slotOf(number));
-  while (fetched.length <= number) fetched.push(undefined);
-  fetched[number] = kernel;
+  while (thread.fetched.length <= number) thread.fetched.push(undefined);
+  thread.fetched[number] = kernel;
   return kernel;
 }
 
 /** Callers keep kernels for as long as they like, so each call goes to whichever instance there is by then. */
 function kernelNumbered(number: number): Kernel {
-  return (...args) => (fetched[number] ?? fetch(number))(...args);
-}
-
-export function forgetKernels(): void {
-  fetched = [];
+  return (...args) => (thread.fetched[number] ?? fetch(number))(...args);
 }
 
 function resolve(firstNumber: number, typeLists: readonly string[][]): unknown {

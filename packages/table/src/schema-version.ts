@@ -1,4 +1,5 @@
 import type { Folder } from '@mt/bytes';
+import { oncePerThread } from '@mt/bytes/internal';
 import { diskPrefix, spreadFolder } from '@mt/storage/internal';
 import type { CommitLog } from './commit/commit-log.js';
 import type { SchemaVersion } from './context.js';
@@ -6,8 +7,8 @@ import { Placement } from './disks/placement.js';
 import type { SchemaOptions } from './options.js';
 
 /** Tells apart the tables and schemas of this thread, even if their logs were given the same randomness. */
-let idsMade = 0;
-export const newId = (log: CommitLog): string => `${log.uniqueName()}t${++idsMade}`;
+const ids = oncePerThread('@mt/table ids 1', () => ({ count: 0 }));
+export const newId = (log: CommitLog): string => `${log.uniqueName()}t${++ids.count}`;
 
 function folderOf(log: CommitLog, path: string, { policy, firstDisk, diskNames }: Placement): Folder {
   for (const disk of policy?.disks ?? []) log.mount(disk);

@@ -2,6 +2,7 @@
 // it has used least lately, and opens it again when it is next needed.
 import { closeSync, fstatSync, fsync, openSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
+import { oncePerThread } from '../copies.js';
 import { MergeTreeError } from '../errors.js';
 import { attempt, systemError } from './system-error.js';
 
@@ -15,7 +16,7 @@ const ASSUMED_LIMIT = 10240;
 const MAX_SYNCS = 8;
 
 /** Those that are open and may be closed, from the least lately used. */
-const closable = new Set<Descriptor>();
+const closable = oncePerThread('@mt/bytes descriptors 1', () => new Set<Descriptor>());
 let maxOpenFiles: number | undefined;
 let syncCount = 0;
 const waitingToSync: (() => void)[] = [];
@@ -104,14 +105,21 @@ export class Descriptor {
     });
   }
 
-  /** A file that has lost its name could not be opened again, and so stays open. */
   static #setOneAside(): void {
     const [oldest] = closable;
-    closable.delete(oldest);
-    const { ino, nlink } = fstatSync(oldest.#number, { bigint: true });
+    oldest.setAside();
+  }
+
+  /**
+   * A file that has lost its name could not be opened again, and so stays open.
+   * It is no # method, as the caller may be of another copy of this package.
+   */
+  private setAside(): void {
+    closable.delete(this);
+    const { ino, nlink } = fstatSync(this.#number, { bigint: true });
     if (nlink === 0n) return;
-    oldest.close();
-    oldest.#inode = ino;
+    this.close();
+    this.#inode = ino;
   }
 
   #reopen(): void {

@@ -1,6 +1,7 @@
 // The payload is one Zstandard frame. Two libraries do the work, and each is loaded when it is first needed:
 // @bokuweb/zstd-wasm decodes, and encodes what does not suit zstd-codec, which is faster but has a fixed heap.
 import { MergeTreeError } from '@mt/bytes';
+import { oncePerThread } from '@mt/bytes/internal';
 import { loadWasmLibrary } from '@mt/kernels/internal';
 import type { Codec } from '../codec.js';
 import { integerArgument, requireAtMost } from './arguments.js';
@@ -50,16 +51,20 @@ class Lazy<Library> {
   }
 }
 
-const general = new Lazy<GeneralLibrary>(async () => {
+async function loadGeneral(): Promise<GeneralLibrary> {
   const library = await import('@bokuweb/zstd-wasm');
   await library.init();
   return library;
-});
+}
 
-const fast = new Lazy<FastLibrary>(async () => {
+async function loadFast(): Promise<FastLibrary> {
   const { ZstdCodec } = await import('zstd-codec');
   return new Promise((resolve) => ZstdCodec.run(({ Simple }) => resolve(new Simple())));
-});
+}
+
+// The libraries are outside the engine's bundle, and must not be started again by a second copy of this package.
+const general = oncePerThread('@mt/codec general ZSTD 1', () => new Lazy(loadGeneral));
+const fast = oncePerThread('@mt/codec fast ZSTD 1', () => new Lazy(loadFast));
 
 /** Whether the frame's header states `sizeBytes` as its decoded size, or states none. The library allocates by it. */
 function admitsSize(frame: Uint8Array, sizeBytes: number): boolean {

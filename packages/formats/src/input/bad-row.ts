@@ -1,9 +1,13 @@
 import { type ErrorName, MergeTreeError } from '@mt/bytes';
-import { withContext } from '@mt/bytes/internal';
+import { recognizeCopies, withContext } from '@mt/bytes/internal';
 
 /** A failure at one row of a column. Whoever knows where that row lies in the input adds its place. */
 export class BadRow extends MergeTreeError {
   row: number;
+
+  static {
+    recognizeCopies(BadRow, '@mt/formats BadRow');
+  }
 
   constructor(row: number, { name, message }: { name: ErrorName; message: string }) {
     super(name, message);

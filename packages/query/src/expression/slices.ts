@@ -1,6 +1,6 @@
 // Evaluation that is bounded in bytes and in time, whatever the expression. All the rows are tried at once, which is
 // fastest. An attempt that grows too large or takes too long is given up, and the rows are then taken in slices.
-import { assert, type Budget, withBudget, yieldIfDue } from '@mt/bytes/internal';
+import { assert, type Budget, recognizeCopies, withBudget, yieldIfDue } from '@mt/bytes/internal';
 import { byteSize, type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Expression } from './expression.js';
@@ -10,6 +10,10 @@ export class Overrun {
   /** How many times too much was attempted, at least. */
   readonly excess: number;
   readonly resource: 'memory' | 'time';
+
+  static {
+    recognizeCopies(Overrun, '@mt/query Overrun');
+  }
 
   constructor(resource: Overrun['resource'], excess = 1) {
     this.resource = resource;

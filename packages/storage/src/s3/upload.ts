@@ -1,4 +1,5 @@
 import { concatBytes, encodeUtf8, MergeTreeError, type WritableFile } from '@mt/bytes';
+import { recognizeCopies } from '@mt/bytes/internal';
 import type { Bucket, StoredObject } from './bucket.js';
 import { S3Error, type S3Response } from './requests.js';
 
@@ -28,6 +29,10 @@ function deadline(waitMs: number): () => void {
 
 /** Writes an object: a small one in one request, and a large one in parts. */
 export class Upload implements WritableFile {
+  static {
+    recognizeCopies(Upload, '@mt/storage Upload');
+  }
+
   readonly #bucket: Bucket;
   readonly #key: string;
   readonly #partBytes: number;

@@ -1,0 +1,34 @@
+// Kernels take addresses, which mean something in one heap only. So all copies of this package on a thread share one.
+import { MergeTreeError } from '@mt/bytes';
+import { oncePerThread } from '@mt/bytes/internal';
+import { WASM_BASE64 } from './generated/module.js';
+import type { Heap } from './heap.js';
+import type { Instance } from './instance.js';
+
+export type Kernel = (...args: unknown[]) => unknown;
+
+interface ThreadState {
+  /** Tells the versions of this package apart. */
+  readonly code: string;
+  module: WebAssembly.Module | undefined;
+  instance: Instance | undefined;
+  heap: Heap | undefined;
+  /** The kernels of the present instance that have been called, by number. */
+  fetched: (Kernel | undefined)[];
+}
+
+function newState(): ThreadState {
+  return { code: WASM_BASE64, module: undefined, instance: undefined, heap: undefined, fetched: [] };
+}
+
+const shared = oncePerThread('@mt/kernels', newState);
+
+/** It stays empty in a copy whose kernels are not those of the first. */
+export const thread: ThreadState = shared.code === WASM_BASE64 ? shared : newState();
+
+/** Other kernels would need a heap of their own, in which they would misread any address from the first. */
+export function requireOneVersion(): void {
+  if (thread === shared) return;
+  const message = 'This program has loaded two versions of @mt/kernels. Install the same version of every @mt package';
+  throw new MergeTreeError('BAD_ARGUMENTS', message);
+}
