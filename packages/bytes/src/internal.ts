@@ -25,6 +25,7 @@ export { assert, withContext } from './errors.js';
 export { allEnded, claimGivenAway, giveAway, localActor, mapInBatches, yieldIfDue } from './executor.js';
 export { readAndClose } from './files.js';
 export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
+export { POLL_INTERVAL_MS, pause, startPolling, unlessFailing } from './polling.js';
 export { RecentlyUsed } from './recently-used.js';
 export { replaceMatches } from './replace-matches.js';
 export { spellingHint } from './spelling.js';

@@ -1,25 +1,21 @@
 import type { Folder, ReadableFile, WritableFile } from '@mt/bytes';
-import { WATCH_INTERVAL_MS } from './http/exchange.js';
+import { startPolling } from '@mt/bytes/internal';
 import { Upload } from './s3/upload.js';
 import { forwardingTree, treeFolder } from './tree-folder.js';
 
 /** A step that is already done, as a local one is, costs nothing. */
 function watched(step: void | Promise<void>, checkCancelled: () => void, giveUp: () => void): void | Promise<void> {
   if (!step) return;
-  const watch = setInterval(() => {
-    try {
-      checkCancelled();
-    } catch {
-      clearInterval(watch);
-      giveUp();
-    }
-  }, WATCH_INTERVAL_MS);
+  const stopPolling = startPolling(checkCancelled, () => {
+    stopPolling();
+    giveUp();
+  });
   return step
     .catch((error) => {
       checkCancelled();
       throw error;
     })
-    .finally(() => clearInterval(watch));
+    .finally(stopPolling);
 }
 
 /** The same folder, whose remote files give up their requests once `checkCancelled` throws. */

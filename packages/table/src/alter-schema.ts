@@ -1,8 +1,7 @@
 // Gives a table a new schema, rewriting its parts only if their rows would otherwise read differently.
+import { type Mutex, type SharedLock, throwIfCancelled } from '@mt/bytes';
 import { mapInBatches } from '@mt/bytes/internal';
-import { throwIfCancelled } from './cancellation.js';
 import type { SchemaVersion, TableContext } from './context.js';
-import type { Mutex, SharedLock } from './locks.js';
 import type { Mutator } from './mutations/mutator.js';
 import { settlingMutation, unsettledColumns } from './mutations/settle.js';
 import type { AlterOptions } from './options.js';

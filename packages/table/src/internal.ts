@@ -1,10 +1,8 @@
 // For the other @mt packages. No promise to users covers these.
 
-export { unlessCancelled } from './cancellation.js';
 export { checkOptionsOf, surveyOptionsOf } from './check.js';
 export { groupsFit } from './groups-fit.js';
 export { keysFit } from './keys-fit.js';
-export { Mutex } from './locks.js';
 export { mutateBlock } from './mutations/apply-steps.js';
 export type { TablePart } from './parts/table-part.js';
 export { evaluateOn } from './scan/table-columns.js';

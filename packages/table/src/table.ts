@@ -1,4 +1,4 @@
-import { inlineExecutor, MergeTreeError } from '@mt/bytes';
+import { inlineExecutor, MergeTreeError, Mutex, SharedLock } from '@mt/bytes';
 import { mapInBatches } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import type { Condition } from '@mt/index';
@@ -10,7 +10,6 @@ import { type SchemaVersion, systemClock, type TableContext } from './context.js
 import { Mover } from './disks/mover.js';
 import { tablePath } from './disks/placement.js';
 import { lazily } from './lazily.js';
-import { Mutex, SharedLock } from './locks.js';
 import { Merger, type OptimizeOptions } from './merges/merger.js';
 import type { Mutation, MutationFacts } from './mutations/mutation.js';
 import { Mutator } from './mutations/mutator.js';

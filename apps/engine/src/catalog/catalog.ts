@@ -1,7 +1,6 @@
-import { MergeTreeError, notSupported, writeWholeFile } from '@mt/bytes';
+import { MergeTreeError, Mutex, notSupported, writeWholeFile } from '@mt/bytes';
 import { allEnded } from '@mt/bytes/internal';
 import type { CreateView } from '@mt/sql';
-import { Mutex } from '@mt/table/internal';
 import type { Instance } from '../instance.js';
 import { displayName, type QualifiedName } from '../tables/table-engine.js';
 import { type Edit, finishEdits, recordEdits, recordedEdits } from './edits.js';

@@ -1,4 +1,4 @@
-import { unlessCancelled } from '@mt/table/internal';
+import { unlessCancelled } from '@mt/bytes';
 
 /** A table, or without `name` a whole database. */
 export interface LockedName {

@@ -1,8 +1,7 @@
 // CREATE FUNCTION keeps each definition in `user_defined/function_<name>.sql`, as ClickHouse does.
-import { escapeFileName, MergeTreeError } from '@mt/bytes';
+import { escapeFileName, MergeTreeError, Mutex } from '@mt/bytes';
 import { type CreateFunction, formatStatement, type Lambda } from '@mt/sql';
 import type { CommitLog } from '@mt/table';
-import { Mutex } from '@mt/table/internal';
 import { listOrEmpty, parseStored, readText, renameDurably, writeStatement } from './files.js';
 
 const FOLDER = 'user_defined';

@@ -1,5 +1,7 @@
 // Files at URLs. No error holds a password, a query string, a header or a response's own text.
+
 import { MergeTreeError } from '@mt/bytes';
+import { pause } from '@mt/bytes/internal';
 import {
   backOffMs,
   ConnectionError,
@@ -7,7 +9,6 @@ import {
   type HttpRequest,
   type HttpResponse,
   isThrottling,
-  pause,
   REDIRECT_STATUSES,
 } from '@mt/storage/internal';
 import type { StatementContext } from '../statement-context.js';

@@ -1,5 +1,5 @@
 // The Buffer engine holds inserts in memory, and passes them on to another table when they are many or old.
-import { MergeTreeError } from '@mt/bytes';
+import { MergeTreeError, Mutex } from '@mt/bytes';
 import { type Block, byteSize, copyColumn, makeCast } from '@mt/columns';
 import { inArena } from '@mt/columns/internal';
 import { blocksRelation, type TableSource } from '@mt/query';
@@ -7,7 +7,6 @@ import { analyzeConstant } from '@mt/query/internal';
 import type { Expression } from '@mt/sql';
 import { literal } from '@mt/sql/internal';
 import type { Change } from '@mt/table';
-import { Mutex } from '@mt/table/internal';
 import { beforeExit } from '../before-exit.js';
 import type { TableEntry } from '../catalog/entry.js';
 import type { Follower } from '../catalog/followed-renames.js';

@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { MergeTreeError, notSupported, type ReadableFolder } from '@mt/bytes';
+import { MergeTreeError, Mutex, notSupported, type ReadableFolder } from '@mt/bytes';
 import { allEnded, withContext } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
 import { type Column, columnFromValues, copyColumn, type DataType } from '@mt/columns';
@@ -17,8 +17,6 @@ import { openWideColumn } from './wide.js';
 /** Each query opens a part's columns anew, and their layouts never change. */
 const resolvedByPart = new WeakMap<Part, Map<string, Resolved>>();
 
-function ignore(): void {}
-
 /**
  * Reads columns of a part, a run of granules at a time. A column's files are opened when it is first read, and stay
  * open until `close`. Runs may come in any order, but consecutive ones are cheapest. Calls are served in turn.
@@ -28,7 +26,7 @@ export class PartReader {
   readonly granules: Granules;
   readonly #files: OpenFiles;
   readonly #columns = new Map<string, ColumnReader>();
-  #idle: Promise<void> = Promise.resolve();
+  readonly #mutex = new Mutex();
   #isClosed = false;
 
   private constructor(files: OpenFiles, granules: Granules) {
@@ -69,7 +67,7 @@ export class PartReader {
   /** Waits for the calls already made, then closes the files. */
   close(): Promise<void> {
     this.#isClosed = true;
-    return this.#idle.then(() => this.#files.close());
+    return this.#mutex.run(() => this.#files.close());
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -82,9 +80,7 @@ export class PartReader {
         new MergeTreeError('BAD_ARGUMENTS', `The reader of ${this.#files.folder.location} is closed`),
       );
     }
-    const result = this.#idle.then(work);
-    this.#idle = result.then(ignore, ignore);
-    return result;
+    return this.#mutex.run(work);
   }
 
   async #read(names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {

@@ -1,4 +1,5 @@
 import type { ActorHandle } from '@mt/bytes';
+import { startPolling } from '@mt/bytes/internal';
 import { type Block, concatBlocks, type Field } from '@mt/columns';
 import { heldBytes } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
@@ -6,7 +7,6 @@ import { blockBytesFor, threadsFor } from './cost.js';
 import { Account, type Meter, newMeter, stop, stoppedError, UNCOUNTED_COPY_BYTES } from './meter.js';
 import { blockBytes } from './sorter.js';
 
-const WATCH_INTERVAL_MS = 20;
 // Compacting needs room for a second copy, and a thread's heap holds 4 GiB.
 const MAX_UNSPILLED_BYTES = 2 ** 30;
 const UNSPILLED_SHARE = 1 / 4;
@@ -93,26 +93,23 @@ export class Resources {
   /** While a block is awaited, a timer asks whether the query is cancelled, since lanes on other threads cannot. */
   async *watched(blocks: AsyncGenerator<Block>): AsyncGenerator<Block> {
     let reason: unknown;
-    const check = (): void => {
-      try {
-        this.#context.checkCancelled();
-      } catch (error) {
-        reason ??= error;
-        this.isCancelled = true;
-        this.stop();
-      }
+    const onCancelled = (error: unknown): void => {
+      reason ??= error;
+      this.isCancelled = true;
+      this.stop();
     };
-    let timer = setInterval(check, WATCH_INTERVAL_MS);
+    const check = (): void => this.#context.checkCancelled();
+    let stopPolling = startPolling(check, onCancelled);
     try {
       for await (const block of blocks) {
-        clearInterval(timer);
+        stopPolling();
         yield block;
-        timer = setInterval(check, WATCH_INTERVAL_MS);
+        stopPolling = startPolling(check, onCancelled);
       }
     } catch (error) {
       throw reason ?? error;
     } finally {
-      clearInterval(timer);
+      stopPolling();
     }
   }
 }

@@ -1,6 +1,6 @@
 // Evaluation that is bounded in bytes and in time, whatever the expression. All the rows are tried at once, which is
 // fastest. An attempt that grows too large or takes too long is given up, and the rows are then taken in slices.
-import { assert, type Budget, recognizeCopies, withBudget, yieldIfDue } from '@mt/bytes/internal';
+import { assert, type Budget, pause, recognizeCopies, unlessFailing, withBudget, yieldIfDue } from '@mt/bytes/internal';
 import { byteSize, type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Expression } from './expression.js';
@@ -55,7 +55,6 @@ interface Compiled {
   evaluate(columns: readonly Column[], rowCount: number, arena: Arena): Column[];
 }
 
-const CHECK_MS = 20;
 // At best. They tell that work would take too long before it starts, which a single call of a kernel needs.
 const STEPS_PER_MS = 1e6;
 const BYTES_PER_MS = 2 ** 22;
@@ -64,20 +63,6 @@ const MAX_DELEGATED_NODES = 4096;
 const MAX_GROWTH = 4;
 // A row that is too much alone may be so by a cost that many rows would share, so slices may then take this many times it.
 const SINGLE_ROW_MULTIPLE = 3;
-
-/** Stops waiting for another thread once `check` throws. That thread may be in a call that it cannot leave. */
-function unlessFailing<Result>(work: Promise<Result>, check: () => void): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const timer = setInterval(() => {
-      try {
-        check();
-      } catch (error) {
-        reject(error);
-      }
-    }, CHECK_MS);
-    work.then(resolve, reject).finally(() => clearInterval(timer));
-  });
-}
 
 class Attempt implements Budget {
   readonly #supervisor: Supervisor;
@@ -211,6 +196,7 @@ export class SlicedProgram {
     const { delegate } = this.#supervisor;
     assert(delegate, 'there is another thread');
     const startMs = performance.now();
+    // The other thread may be in a call that it cannot leave.
     const results = await unlessFailing(delegate(this.#program.expressions, columns, rowCount), () =>
       this.#supervisor.poll(0),
     );
@@ -240,11 +226,7 @@ export class SlicedProgram {
   async #sleep(): Promise<void> {
     const milliseconds = this.#owedSleepMs;
     this.#owedSleepMs = 0;
-    const endMs = performance.now() + milliseconds;
-    for (let leftMs = milliseconds; leftMs > 0; leftMs = endMs - performance.now()) {
-      await new Promise((wake) => setTimeout(wake, Math.min(leftMs, CHECK_MS)));
-      this.#supervisor.poll(0);
-    }
+    await pause(milliseconds, () => this.#supervisor.poll(0));
     this.#sleptMs += milliseconds;
   }
 }

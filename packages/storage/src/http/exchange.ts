@@ -1,10 +1,11 @@
 // An HTTP request that gives up when the server falls silent or the caller loses interest, however long it takes in all.
+import { POLL_INTERVAL_MS, startPolling } from '@mt/bytes/internal';
 import { connect, type HttpRequest, type HttpResponse } from './connection.js';
 
 export interface Patience {
   /** How long the server may send and take nothing. With 0 there is no limit. */
   readonly silenceMs: number;
-  /** Is called some twenty times a second. What it throws ends the request, and is passed on. */
+  /** Is called many times a second. What it throws ends the request, and is passed on. */
   readonly checkCancelled?: () => void;
 }
 
@@ -19,7 +20,6 @@ export class ConnectionError extends Error {
   }
 }
 
-export const WATCH_INTERVAL_MS = 50;
 export const REDIRECT_STATUSES: readonly number[] = [301, 302, 303, 307, 308];
 
 const FIRST_WAIT_MS = 50;
@@ -80,15 +80,12 @@ export class Exchange {
     const { silenceMs, checkCancelled } = this.#patience;
     const { signal } = this.#stopper;
     this.#silentMs = 0;
-    const watch = setInterval(() => {
-      this.#silentMs = this.#isMakingBody ? 0 : this.#silentMs + WATCH_INTERVAL_MS;
-      try {
-        checkCancelled?.();
-        if (silenceMs > 0 && this.#silentMs > silenceMs) throw new ConnectionError('no answer in time', true);
-      } catch (error) {
-        this.#stopper.abort(error);
-      }
-    }, WATCH_INTERVAL_MS);
+    const check = (): void => {
+      this.#silentMs = this.#isMakingBody ? 0 : this.#silentMs + POLL_INTERVAL_MS;
+      checkCancelled?.();
+      if (silenceMs > 0 && this.#silentMs > silenceMs) throw new ConnectionError('no answer in time', true);
+    };
+    const stopPolling = startPolling(check, (error) => this.#stopper.abort(error));
     try {
       const result = await step;
       // A body that ends with its connection seems whole when we cut it ourselves.
@@ -101,7 +98,7 @@ export class Exchange {
       const { code, cause } = error as { code?: string; cause?: { code?: string } };
       throw new ConnectionError(cause?.code ?? code ?? 'the connection failed');
     } finally {
-      clearInterval(watch);
+      stopPolling();
     }
   }
 }
@@ -116,11 +113,4 @@ export function backOffMs(failureCount: number, throttling?: Headers): number {
   const retryAfter = throttling?.get('retry-after') ?? '';
   const askedMs = /^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - Date.now() || 0;
   return Math.max(waitMs, Math.min(askedMs, maxMs));
-}
-
-export async function pause(waitMs: number, checkCancelled?: () => void): Promise<void> {
-  for (const end = performance.now() + waitMs; performance.now() < end; ) {
-    await new Promise((resolve) => setTimeout(resolve, Math.min(end - performance.now(), WATCH_INTERVAL_MS)));
-    checkCancelled?.();
-  }
 }

@@ -1,6 +1,8 @@
 // Signs and sends requests, again if it may help, and to wherever the bucket is. No error holds a key, a signature or a response's own text.
+
 import { concatBytes, MergeTreeError } from '@mt/bytes';
-import { backOffMs, ConnectionError, Exchange, isThrottling, pause, REDIRECT_STATUSES } from '../http/exchange.js';
+import { pause } from '@mt/bytes/internal';
+import { backOffMs, ConnectionError, Exchange, isThrottling, REDIRECT_STATUSES } from '../http/exchange.js';
 import { inRegion, maySign, regionOfHost } from './routing.js';
 
 export interface S3Credentials {

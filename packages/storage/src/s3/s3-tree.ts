@@ -1,4 +1,11 @@
-import { type FileStatus, type FolderEntry, MergeTreeError, type ReadableFile, type WritableFile } from '@mt/bytes';
+import {
+  type FileStatus,
+  type FolderEntry,
+  MergeTreeError,
+  Mutex,
+  type ReadableFile,
+  type WritableFile,
+} from '@mt/bytes';
 import { mapInBatches, maxOf } from '@mt/bytes/internal';
 import type { FileTree } from '../tree-folder.js';
 import type { Bucket, StoredObject } from './bucket.js';
@@ -20,7 +27,7 @@ export class S3Tree implements FileTree {
   /** By folder ID. */
   readonly #files = new Map<string, Promise<Files>>();
   #loading: Promise<void> | undefined;
-  #changing: Promise<unknown> = Promise.resolve();
+  readonly #changing = new Mutex();
 
   constructor(bucket: Bucket, followsWriter: boolean) {
     this.location = bucket.location;
@@ -119,15 +126,16 @@ export class S3Tree implements FileTree {
 
   /** A request that failed may have taken effect all the same, so what is remembered is then read again. */
   #change<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#changing.then(async () => {
-      await this.#load();
-      await this.#folders.finishRename();
-      return work();
+    return this.#changing.run(async () => {
+      try {
+        await this.#load();
+        await this.#folders.finishRename();
+        return await work();
+      } catch (error) {
+        if ((error as Error).name === 'S3_ERROR') this.#loading = undefined;
+        throw error;
+      }
     });
-    this.#changing = result.catch((error) => {
-      if (error.name === 'S3_ERROR') this.#loading = undefined;
-    });
-    return result;
   }
 
   #forgetAll(): void {

@@ -44,7 +44,7 @@ export class Upload implements WritableFile {
   #sizeBytes = 0;
   #partCount = 0;
   #uploadId: string | undefined;
-  /** Parts go one at a time, in order. */
+  /** Parts go one at a time, in order. Unlike a mutex, the chain stops at a failure, and keeps it for `finish`. */
   #sending: Promise<void> = Promise.resolve();
   #isClosed = false;
 

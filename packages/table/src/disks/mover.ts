@@ -1,8 +1,7 @@
 // Moves parts between disks: when a TTL says so, when a disk is too full, or when asked.
-import { copyFile, type Folder, MergeTreeError } from '@mt/bytes';
+import { copyFile, type Folder, MergeTreeError, Mutex } from '@mt/bytes';
 import type { Destination } from '@mt/storage';
 import type { TableContext } from '../context.js';
-import type { Mutex } from '../locks.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
@@ -35,7 +34,7 @@ export class Mover {
   readonly #mutex: Mutex;
   readonly #isBusy: (part: TablePart) => boolean;
   #abort = new AbortController();
-  #looking: Promise<void> = Promise.resolve();
+  readonly #looking = new Mutex();
   #cancelAlarm = (): void => {};
 
   /** `isBusy` says whether a part is about to be replaced anyway. */
@@ -48,22 +47,22 @@ export class Mover {
   /** Starts whichever moves are due. */
   wake(): void {
     if (this.#context.schemaVersion.placement.diskNames.length < 2) return;
-    const { clock, report } = this.#context;
-    this.#looking = this.#looking
-      .then(() => this.#moveDue())
-      .catch((error) => {
-        if (!this.#abort.signal.aborted && error.name !== 'ABORTED') report(error);
-        return clock.now() + RETRY_MILLISECONDS;
-      })
-      .then((dueAt) => {
-        this.#cancelAlarm();
-        if (dueAt < Infinity && !this.#abort.signal.aborted)
-          this.#cancelAlarm = clock.setAlarm(dueAt - clock.now(), () => this.wake());
-      });
+    this.#looking.run(() => this.#look());
   }
 
-  async idle(): Promise<void> {
-    for (let looking: unknown; looking !== this.#looking; await looking) looking = this.#looking;
+  async #look(): Promise<void> {
+    const { clock, report } = this.#context;
+    const dueAt = await this.#moveDue().catch((error) => {
+      if (!this.#abort.signal.aborted && error.name !== 'ABORTED') report(error);
+      return clock.now() + RETRY_MILLISECONDS;
+    });
+    this.#cancelAlarm();
+    if (dueAt < Infinity && !this.#abort.signal.aborted)
+      this.#cancelAlarm = clock.setAlarm(dueAt - clock.now(), () => this.wake());
+  }
+
+  idle(): Promise<void> {
+    return this.#looking.idle();
   }
 
   /** Gives up the background move under way, and starts none until `start`. */

@@ -1,7 +1,6 @@
 // Runs a table's merges. It looks for work when the parts change, and when an alarm says that one has aged enough.
-import { CorruptDataError, MergeTreeError } from '@mt/bytes';
+import { CorruptDataError, MergeTreeError, Mutex, throwIfCancelled, unlessCancelled } from '@mt/bytes';
 import { allEnded } from '@mt/bytes/internal';
-import { throwIfCancelled, unlessCancelled } from '../cancellation.js';
 import type { TableContext } from '../context.js';
 import type { Cancellable } from '../options.js';
 import { byPartition } from '../parts/by-partition.js';
@@ -45,7 +44,7 @@ export class Merger {
   readonly #afterLooking: () => void;
   readonly #chooser: Chooser;
   readonly #running = new Set<Running>();
-  #looking: Promise<void> = Promise.resolve();
+  readonly #looking = new Mutex();
   /** How many callers have taken over from the background. */
   #takeovers = 0;
   #isStopped = false;
@@ -76,10 +75,7 @@ export class Merger {
 
   /** Starts whichever merges are due. */
   wake(): void {
-    this.#looking = this.#looking
-      .then(() => this.#startDue())
-      .catch(this.#context.report)
-      .then(this.#afterLooking);
+    this.#looking.run(() => this.#startDue().catch(this.#context.report).then(this.#afterLooking));
   }
 
   /** Gives up the merges under way, and starts none until `start`. */
@@ -97,10 +93,8 @@ export class Merger {
 
   /** Resolves when no merge is under way or about to start. */
   async idle(): Promise<void> {
-    for (let looking: unknown; looking !== this.#looking || this.#running.size > 0; ) {
-      looking = this.#looking;
-      await Promise.all([looking, ...[...this.#running].map(({ ended }) => ended)]);
-    }
+    while (!this.#looking.isIdle || this.#running.size > 0)
+      await Promise.all([this.#looking.idle(), this.finishRunning()]);
   }
 
   /** Resolves when the merges now under way have ended. */

@@ -1,10 +1,8 @@
 // A table's queue of mutations. One that a caller waits for leaves no trace until it commits, with its file and all
 // its parts. Any other has its file written first, and is then run by this process or a later one, or by ClickHouse.
-import { MergeTreeError, notSupported } from '@mt/bytes';
-import { throwIfCancelled, unlessCancelled } from '../cancellation.js';
+import { MergeTreeError, type Mutex, notSupported, throwIfCancelled, unlessCancelled } from '@mt/bytes';
 import type { Write } from '../commit/record.js';
 import type { SchemaVersion, TableContext } from '../context.js';
-import type { Mutex } from '../locks.js';
 import type { Merger } from '../merges/merger.js';
 import type { Listing } from '../parts/listing.js';
 import {

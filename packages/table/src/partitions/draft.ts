@@ -1,11 +1,10 @@
 // Partition commands, gathered into one commit. Parts travel as hard links into staged folders, never by renaming
 // themselves: readers may still be in the old place, and a record's source names must never come back.
 
-import { MergeTreeError } from '@mt/bytes';
+import { MergeTreeError, throwIfCancelled } from '@mt/bytes';
 import { withContext } from '@mt/bytes/internal';
 import { covers, formatPartName, overlaps, type PartName } from '@mt/part';
 import { linkPart } from '@mt/part/internal';
-import { throwIfCancelled } from '../cancellation.js';
 import { checkTablePart } from '../check.js';
 import type { Change } from '../commit/commit-log.js';
 import type { Rename } from '../commit/record.js';

@@ -1,8 +1,7 @@
-import type { ActorHandle } from '@mt/bytes';
+import { type ActorHandle, throwIfCancelled, untilCancelled } from '@mt/bytes';
 import { allEnded, localActor, yieldIfDue } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import { flatBlockBytes, heldBytes } from '@mt/columns/internal';
-import { throwIfCancelled, untilCancelled } from '../cancellation.js';
 import type { Change } from '../commit/commit-log.js';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
 import { placeByTtl } from '../disks/place-by-ttl.js';

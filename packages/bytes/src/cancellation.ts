@@ -1,4 +1,4 @@
-import { MergeTreeError } from '@mt/bytes';
+import { MergeTreeError } from './errors.js';
 
 export function throwIfCancelled(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw cancelled(signal);

@@ -13,19 +13,37 @@ function deferred(): { done: Promise<void>; finish: Release } {
 /** Runs pieces of work one at a time, in the order asked. A signal ends only the wait for one's turn. */
 export class Mutex {
   #free: Promise<unknown> = Promise.resolve();
+  /** The holder and the waiters. */
+  readonly #claims = new Set<Promise<void>>();
+
+  get isIdle(): boolean {
+    return this.#claims.size === 0;
+  }
+
+  /** Resolves when nobody holds it or waits for it. */
+  async idle(): Promise<void> {
+    while (!this.isIdle) await this.#free;
+  }
 
   async acquire(signal?: AbortSignal): Promise<Release> {
     const before = this.#free;
     const { done, finish } = deferred();
-    this.#free = before.then(() => done);
-    await unlessCancelled(before, signal).catch((error) => {
+    const release = (): void => {
+      this.#claims.delete(done);
       finish();
+    };
+    this.#claims.add(done);
+    this.#free = before.then(() => done);
+    try {
+      await unlessCancelled(before, signal);
+    } catch (error) {
+      release();
       throw error;
-    });
-    return finish;
+    }
+    return release;
   }
 
-  async run<Result>(work: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+  async run<Result>(work: () => Result | Promise<Result>, signal?: AbortSignal): Promise<Result> {
     const release = await this.acquire(signal);
     try {
       return await work();
