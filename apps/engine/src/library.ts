@@ -1,6 +1,6 @@
 // The built-in functions, and those that need to know of parts or of SQL.
 import { aggregates } from '@mt/aggregates';
-import { decodeUtf8, encodeUtf8, MergeTreeError, portable } from '@mt/bytes';
+import { decodeUtf8, encodeUtf8, MergeTreeError } from '@mt/bytes';
 import {
   columnFromValues,
   columnValues,
@@ -15,7 +15,7 @@ import { type Argument, type BoundFunction, builtInCatalog, type ScalarFunction 
 import { partitionId } from '@mt/part';
 import type { Library } from '@mt/query';
 import { formatStatement, parseStatement } from '@mt/sql';
-import { TASKS_MODULE } from './tasks-module.js';
+import { taskRecipe } from './task-recipe.js';
 
 function textByRow(args: readonly Argument[], type: DataType, of: (row: Value[]) => string | null): BoundFunction {
   return {
@@ -76,7 +76,7 @@ export function engineLibrary(): Library {
   library ??= {
     aggregates,
     functions: builtInCatalog([partitionIdFunction, ...formatters]),
-    portable: portable(TASKS_MODULE, engineLibrary, undefined),
+    portable: taskRecipe('engineLibrary', engineLibrary, undefined),
   };
   return library;
 }

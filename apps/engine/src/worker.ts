@@ -1,10 +1,12 @@
 // The program of a worker thread: it makes actors and runs tasks as the pool asks.
 import { parentPort, workerData } from 'node:worker_threads';
 import { type Actor, type ActorHandle, inlineExecutor, type Portable } from '@mt/bytes';
+import { linkRecipe } from '@mt/bytes/internal';
 import { heapUsage } from '@mt/kernels';
 import { guardMemory, isCrowded } from './memory-guard.js';
 import { shrinkNow, shrinkWhenIdle } from './pool/idle-heap.js';
 import { packMessage, type Request, sendError } from './pool/messages.js';
+import { TASK_TABLE } from './task-table.js';
 
 type AnyActor = Actor & Record<string, (...args: unknown[]) => unknown>;
 
@@ -14,6 +16,7 @@ const actors = new Map<number, ActorHandle<AnyActor>>();
 
 async function perform(request: Request): Promise<unknown> {
   if (request.kind === 'shrink') return shrinkNow();
+  if ('recipe' in request) linkRecipe(request.recipe, TASK_TABLE);
   if (request.kind === 'run') return inlineExecutor.run(request.recipe);
   if (request.kind === 'start')
     return void actors.set(request.actor, inlineExecutor.start(request.recipe as Portable<AnyActor>));

@@ -26,6 +26,7 @@ export { allEnded, claimGivenAway, giveAway, localActor, mapInBatches, yieldIfDu
 export { readAndClose } from './files.js';
 export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
 export { POLL_INTERVAL_MS, pause, startPolling, unlessFailing } from './polling.js';
+export { linkRecipe, type TaskRecipeWriter, type TaskTable, taskRecipeWriter } from './portable.js';
 export { RecentlyUsed } from './recently-used.js';
 export { replaceMatches } from './replace-matches.js';
 export { spellingHint } from './spelling.js';

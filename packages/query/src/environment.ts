@@ -1,8 +1,8 @@
 import { type AggregateCatalog, aggregates } from '@mt/aggregates';
-import { type Portable, portable } from '@mt/bytes';
+import type { Portable } from '@mt/bytes';
 import { builtInCatalog, type FunctionCatalog, type FunctionContext } from '@mt/functions';
 import type { Supervisor } from './expression/slices.js';
-import { TASKS_MODULE } from './tasks-module.js';
+import { taskRecipe } from './task-recipe.js';
 
 /** The functions that SQL can call. */
 export interface Library {
@@ -28,7 +28,7 @@ export function builtInLibrary(): Library {
   builtIn ??= {
     functions: builtInCatalog(),
     aggregates,
-    portable: portable(TASKS_MODULE, builtInLibrary, undefined),
+    portable: taskRecipe('builtInLibrary', builtInLibrary, undefined),
   };
   return builtIn;
 }

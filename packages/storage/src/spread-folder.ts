@@ -7,12 +7,11 @@ import {
   type Folder,
   MergeTreeError,
   type Portable,
-  portable,
   revive,
   unescapeFileName,
 } from '@mt/bytes';
 import { appendToFile } from '@mt/bytes/internal';
-import { TASKS_MODULE } from './tasks-module.js';
+import { taskRecipe } from './task-recipe.js';
 
 const DISK_NAME = /(?:^|\/)@([^/]+)/;
 
@@ -39,7 +38,7 @@ export async function reviveSpreadFolder({ base, others }: SpreadRecipe): Promis
 function recipeOf(base: Folder, others: ReadonlyMap<string, Folder>): Portable<Folder> | undefined {
   const recipes = [...others].flatMap(([name, folder]) => (folder.portable ? [[name, folder.portable] as const] : []));
   if (!base.portable || recipes.length < others.size) return undefined;
-  return portable(TASKS_MODULE, reviveSpreadFolder, { base: base.portable, others: recipes });
+  return taskRecipe('reviveSpreadFolder', reviveSpreadFolder, { base: base.portable, others: recipes });
 }
 
 /** A file goes to another disk as a copy, which takes its place in one step. A crash may leave the source too. */

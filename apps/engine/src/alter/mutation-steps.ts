@@ -1,6 +1,6 @@
 // Compiles the commands of a mutation into steps that a table can run on any thread.
 
-import { MergeTreeError, type Portable, portable, revive } from '@mt/bytes';
+import { MergeTreeError, type Portable, revive } from '@mt/bytes';
 import { isNullable } from '@mt/columns';
 import type { Expression, Library } from '@mt/query';
 import { convertInRange, evaluateConstant, inputsOf, type Named } from '@mt/query/internal';
@@ -18,7 +18,7 @@ import { SchemaBuilder } from '../tables/merge-tree/schema.js';
 import { keyColumnsOf } from '../tables/merge-tree/validate.js';
 import { mapSyntax } from '../tables/syntax.js';
 import type { QualifiedName } from '../tables/table-engine.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { indexesToDrop } from './column-changes.js';
 import { columnsNamed } from './columns.js';
 
@@ -251,6 +251,6 @@ async function compileSteps(
   const recipe = { specs, timeZone: context.timeZone, tableTimeZone: design.spec.timeZone };
   return {
     steps: buildSteps(recipe, library),
-    portable: library.portable && portable(TASKS_MODULE, reviveSteps, { ...recipe, library: library.portable }),
+    portable: library.portable && taskRecipe('reviveSteps', reviveSteps, { ...recipe, library: library.portable }),
   };
 }

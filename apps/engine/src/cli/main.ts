@@ -1,7 +1,6 @@
 import { createRequire } from 'node:module';
 import { MergeTreeError } from '@mt/bytes';
 import { spellingHint } from '@mt/bytes/internal';
-import { TASKS_MODULE } from '../tasks-module.js';
 import { reportError } from './terminal/print.js';
 import { UsageError } from './usage-error.js';
 
@@ -45,7 +44,7 @@ async function dispatch([name, ...args]: readonly string[]): Promise<number> {
     return name === undefined ? USAGE_EXIT_CODE : 0;
   }
   if ([name, args[0]].some((word) => word === '--version' || word === '-V')) {
-    const { version } = createRequire(TASKS_MODULE)('../package.json');
+    const { version } = createRequire(import.meta.url)('../package.json');
     const { COMPATIBLE_VERSION } = await import('@mt/functions');
     process.stdout.write(`mergetree ${version}, which follows ClickHouse ${COMPATIBLE_VERSION}\n`);
     return 0;

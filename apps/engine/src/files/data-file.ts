@@ -1,8 +1,8 @@
 // Where bytes are, apart from what format they are in. A local file is one such place.
 import { constants, createReadStream, openSync, type Stats, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
-import { MergeTreeError, portable } from '@mt/bytes';
-import { attempt } from '@mt/bytes/internal/node';
+import { MergeTreeError } from '@mt/bytes';
+import { attempt, localFileRecipe } from '@mt/bytes/internal/node';
 import { openLocalFile } from '@mt/bytes/node';
 import type { ByteSource } from '@mt/formats';
 import type { Monitor } from '../monitor.js';
@@ -88,7 +88,7 @@ export function localFile(name: string, access: FileAccess, monitor?: Monitor): 
       read: opened.read.bind(opened),
       close: () => opened.close(),
     };
-    return { kind: 'file', file, portable: portable(import.meta.resolve('@mt/bytes/node'), openLocalFile, path) };
+    return { kind: 'file', file, portable: localFileRecipe(path) };
   }
   return { name, path, sizeBytes: status.size, modifiedAt: status.mtimeMs, open };
 }

@@ -1,7 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { MergeTreeError } from '@mt/bytes';
 import { memoryBounds } from '../memory-guard.js';
-import { TASKS_MODULE } from '../tasks-module.js';
 import { packMessage, type Reply, type Request, receiveError } from './messages.js';
 
 // A heap never shrinks, so a worker that grew past this is ended once it has been idle for a while.
@@ -19,7 +18,7 @@ export class Thread {
   /** Set once the worker has ended, or has been told to. */
   failure: MergeTreeError | undefined;
   // Without an empty `execArgv` it would inherit flags such as --input-type, and crash.
-  readonly #worker = new Worker(new URL('worker.js', TASKS_MODULE), {
+  readonly #worker = new Worker(new URL('worker.js', import.meta.url), {
     execArgv: [],
     workerData: memoryBounds(),
   });

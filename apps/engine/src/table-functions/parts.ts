@@ -1,7 +1,7 @@
 // mergeTreeParts('path or glob') reads parts that belong to no open table: detached, frozen or out of a backup.
 
 import { basename, dirname, join } from 'node:path';
-import { MergeTreeError, portable } from '@mt/bytes';
+import { MergeTreeError } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
 import type { Field } from '@mt/columns';
 import { covers, openPart, type Part, parsePartName, readGranules } from '@mt/part';
@@ -11,7 +11,7 @@ import { type FileAccess, resolvePath } from '../files/paths.js';
 import { findParts } from '../parts/find-parts.js';
 import { openPartsReader, type PartSplit, PLACE_COLUMNS } from '../parts/parts-reader.js';
 import { ROW_EXISTS } from '../tables/columns.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { checkArgumentCount, type TableFunction, textArgument } from './table-function.js';
 
 const SPLIT_GRANULES = 64;
@@ -79,7 +79,7 @@ async function partsRelation(paths: readonly string[]): Promise<Relation> {
         splits,
         rowCount,
         openReader: openPartsReader,
-        portableReader: portable(TASKS_MODULE, openPartsReader, undefined),
+        portableReader: taskRecipe('openPartsReader', openPartsReader, undefined),
         release() {},
       };
     },

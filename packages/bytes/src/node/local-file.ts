@@ -3,6 +3,8 @@
 import { constants, fstatSync, readSync, truncateSync, writeSync } from 'node:fs';
 import { fileEndsEarly } from '../bytes-file.js';
 import type { ReadableFile, WritableFile } from '../files.js';
+import type { Portable } from '../portable.js';
+import { taskRecipe } from '../task-recipe.js';
 import { Descriptor } from './descriptor.js';
 import { attempt } from './system-error.js';
 
@@ -80,4 +82,9 @@ export function appendToLocalFile(path: string, keptBytes: number): WritableFile
 
 export function syncLocalFolder(path: string): Promise<void> {
   return new LocalWritableFile(path, 'r').finish({ sync: true });
+}
+
+/** How another thread opens the same file. */
+export function localFileRecipe(path: string): Portable<ReadableFile> {
+  return taskRecipe('openLocalFile', openLocalFile, path);
 }

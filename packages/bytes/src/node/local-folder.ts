@@ -12,8 +12,8 @@ import {
 import { rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { FileStatus, Folder, FolderEntry, PinnedFolder, ReadableFile, WritableFile } from '../files.js';
-import { type Portable, portable } from '../portable.js';
-import { INTERNAL_TASKS_MODULE, TASKS_MODULE } from '../tasks-module.js';
+import type { Portable } from '../portable.js';
+import { taskRecipe } from '../task-recipe.js';
 import { appendToLocalFile, createLocalFile, openLocalFile, syncLocalFolder } from './local-file.js';
 import { openPinned, type Pins, pin, unpin } from './pins.js';
 import { attempt, systemError } from './system-error.js';
@@ -33,8 +33,8 @@ class LocalFolder implements Folder {
   }
 
   get portable(): Portable<Folder> {
-    if (!this.#pins) return portable(TASKS_MODULE, localFolder, this.location);
-    return portable(INTERNAL_TASKS_MODULE, pinnedFolder, { location: this.location, pins: this.#pins });
+    if (!this.#pins) return taskRecipe('localFolder', localFolder, this.location);
+    return taskRecipe('pinnedFolder', pinnedFolder, { location: this.location, pins: this.#pins });
   }
 
   at(path: string): Folder {

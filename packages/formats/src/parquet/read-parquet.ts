@@ -1,4 +1,4 @@
-import { bytesFile, portable, type ReadableFile } from '@mt/bytes';
+import { bytesFile, type ReadableFile } from '@mt/bytes';
 import { maxOf, withContext } from '@mt/bytes/internal';
 import type { Field } from '@mt/columns';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
@@ -7,7 +7,7 @@ import { inOrder } from '../input/in-order.js';
 import { type Reading, readingOf, statedInference, wantedFields } from '../input/reading.js';
 import { readWhole } from '../input/source.js';
 import { matchColumns } from '../input/struct-members.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { readFooter } from './footer.js';
 import { type ColumnRequest, type ColumnsRequest, readColumns, readSentColumns } from './read-columns.js';
 import { inferredFields } from './schema.js';
@@ -103,7 +103,7 @@ export async function* readParquet(source: ByteSource, options: ReadOptions): As
   const recipe = source.kind === 'file' && file.sizeBytes > TASK_BYTES ? source.portable : undefined;
   const run = (request: ColumnsRequest): Promise<InputBlock[]> =>
     executor && recipe
-      ? executor.run(portable(TASKS_MODULE, readSentColumns, { file: recipe, request }))
+      ? executor.run(taskRecipe('readSentColumns', readSentColumns, { file: recipe, request }))
       : readColumns(file, request);
   const width = executor && recipe ? executor.threadCount * TASKS_PER_THREAD : 1;
   const { memoryLimitBytes = Infinity } = source;

@@ -1,4 +1,4 @@
-import { type Executor, portable } from '@mt/bytes';
+import type { Executor } from '@mt/bytes';
 import { giveAway } from '@mt/bytes/internal';
 import { builtInCodecs } from '@mt/codec';
 import { type Block, columnValues, concatBlocks, type DataType, type Field, sliceBlock } from '@mt/columns';
@@ -7,7 +7,7 @@ import { withArena } from '@mt/kernels';
 import type { DelegatedWriter, FormatOptions, FormatWriter } from '../format.js';
 import { uniqueNames } from '../infer/inference.js';
 import { settingsOf } from '../settings.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { parquetField } from './write-schema.js';
 
 const PAGE_BYTES = 1024 * 1024;
@@ -87,7 +87,7 @@ export async function parquetWriter(
     options: { timeZone, memoryLimitBytes, settings: options.settings },
   };
   return {
-    delegate: executor && (() => executor.start(portable(TASKS_MODULE, delegatedParquetWriter, recipe))),
+    delegate: executor && (() => executor.start(taskRecipe('delegatedParquetWriter', delegatedParquetWriter, recipe))),
     start: takeBytes,
     write(block) {
       waiting.push(block);

@@ -1,6 +1,5 @@
 // Cuts text into chunks of whole rows, and has them parsed in order.
 
-import { portable } from '@mt/bytes';
 import { giveAway } from '@mt/bytes/internal';
 import { isNullable, isStringLike, unwrapType } from '@mt/columns';
 import type { ByteSource, InputBlock, ReadOptions } from '../format.js';
@@ -9,7 +8,7 @@ import { inOrder } from '../input/in-order.js';
 import { listNames, reportSkipped } from '../input/match-names.js';
 import { cannotInfer, counted, type Reading, readingOf, wantedFields } from '../input/reading.js';
 import { withWindow } from '../input/window.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { type Dialect, withFlags } from './dialect.js';
 import { INFER_FROM_MORE } from './late-values.js';
 import { type ParsedChunk, parseChunk, parseSentChunk, type TextPlan } from './parse-chunk.js';
@@ -50,7 +49,7 @@ async function* chunkTasks(input: TextInput, plan: TextPlan, source: ByteSource,
       const sent = file
         ? { file, offsetBytes: input.window.offsetBytes, sizeBytes: text.length }
         : giveAway(text.slice());
-      yield () => executor.run(portable(TASKS_MODULE, parseSentChunk, { text: sent, plan }));
+      yield () => executor.run(taskRecipe('parseSentChunk', parseSentChunk, { text: sent, plan }));
     }
     if (isUnclosed) yield async (): Promise<undefined> => undefined;
     isFirst = false;

@@ -1,5 +1,5 @@
 // One row cannot be taken in slices, so one that takes too long for the caller's thread is evaluated on a worker.
-import { inlineExecutor, type Portable, portable, revive } from '@mt/bytes';
+import { inlineExecutor, type Portable, revive } from '@mt/bytes';
 import type { Column } from '@mt/columns';
 import { copyForSending } from '@mt/columns/internal';
 import type { FunctionContext } from '@mt/functions';
@@ -8,7 +8,7 @@ import type { QueryContext } from '../context.js';
 import type { Library } from '../environment.js';
 import { compile } from '../expression/compile.js';
 import type { Expression } from '../expression/expression.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { type Caller, LaneSupervisor } from './lane-supervisor.js';
 import type { Meter } from './meter.js';
 
@@ -49,6 +49,8 @@ export function callerOf(query: QueryContext, meter: Meter): Caller {
   return {
     checkCancelled,
     delegate: (expressions, columns, rowCount) =>
-      executor.run(portable(TASKS_MODULE, evaluateSent, { library, context, meter, expressions, columns, rowCount })),
+      executor.run(
+        taskRecipe('evaluateSent', evaluateSent, { library, context, meter, expressions, columns, rowCount }),
+      ),
   };
 }

@@ -1,6 +1,6 @@
 // Runs a plan: each node becomes steps on the flow of the one below it, or ends that flow and begins another.
 
-import { inlineExecutor, portable } from '@mt/bytes';
+import { inlineExecutor } from '@mt/bytes';
 import { localActor, yieldIfDue } from '@mt/bytes/internal';
 import { type Block, type Field, repeatValue } from '@mt/columns';
 import { giveAwayColumn } from '@mt/columns/internal';
@@ -27,7 +27,7 @@ import { readingLengths } from '../plan/read-lengths.js';
 import { storedOrderOf } from '../plan/stored-order.js';
 import { conditionOf } from '../prune/condition.js';
 import type { Scan, SplitReader } from '../relation.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { batchRowsFor, rowBytes, splitsPerRound } from './cost.js';
 import { callerOf } from './delegate.js';
 import { type Demand, distinctFields, expressionsFor, fieldsBelow } from './demand.js';
@@ -216,7 +216,7 @@ export class Run {
       return this.#flowOver([this.#localLane(await scan.openReader())], assignments);
     const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
     const laneCount = isSerial ? 1 : Math.min(threadCount, Math.ceil(scan.rowCount / MIN_LANE_ROWS));
-    const recipe = portable(TASKS_MODULE, openLane, {
+    const recipe = taskRecipe('openLane', openLane, {
       library,
       context: environment.context,
       reader,
@@ -358,7 +358,7 @@ export class Run {
       return addWindowColumns(plan, blocks, environment, meter, callerOf(this.#context, meter));
     for (const { columns } of blocks) columns.forEach(giveAwayColumn);
     const task = { plan, blocks, library, context: environment.context, meter };
-    return this.#resources.unlessStopped(executor.run(portable(TASKS_MODULE, addSentWindowColumns, task)));
+    return this.#resources.unlessStopped(executor.run(taskRecipe('addSentWindowColumns', addSentWindowColumns, task)));
   }
 
   #filled(plan: FillPlan, wanted: readonly Field[]): Flow {

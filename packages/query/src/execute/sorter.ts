@@ -1,12 +1,12 @@
 // A sort of any size. Rows are sorted in runs, on the workers, and runs beyond a limit wait on disk. To merge them, the
 // blocks of all runs are taken in the order of their first rows: whatever sorts before the next block's first row is final.
 
-import { type Executor, type Folder, portable } from '@mt/bytes';
+import type { Executor, Folder } from '@mt/bytes';
 import { type Block, byteSize, concatBlocks, type Field, sliceBlock } from '@mt/columns';
 import { giveAwayColumn, heldBytes } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import type { SortKey } from '../plan/plan.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import type { Account } from './meter.js';
 import { type BlockSize, orderOf, sortAround, sortBlocks } from './sort.js';
 import { SpillFiles } from './spill.js';
@@ -111,7 +111,7 @@ export class Sorter {
   #startRun(): void {
     const { executor, keys, maxBlockBytes } = this.#options;
     const size = { maxRows: RUN_BLOCK_ROWS, maxBytes: maxBlockBytes / PIECES_PER_BLOCK };
-    const run = executor.run(portable(TASKS_MODULE, sortRun, { blocks: this.#unsorted.map(givenAway), keys, size }));
+    const run = executor.run(taskRecipe('sortRun', sortRun, { blocks: this.#unsorted.map(givenAway), keys, size }));
     run.catch(() => {});
     this.#sorting.push(run);
     [this.#unsorted, this.#unsortedRows, this.#unsortedBytes] = [[], 0, 0];
@@ -164,7 +164,7 @@ export class Sorter {
       const task = { blocks: pool, keys, bound: waiting.at(-1)?.firstRow, size: { maxBytes: maxBlockBytes } };
       // Sorting more than a run's worth would hold this thread up.
       const { before, after } = await (totalRows(pool) > MAX_RUN_ROWS
-        ? executor.run(portable(TASKS_MODULE, sortRun, task))
+        ? executor.run(taskRecipe('sortRun', sortRun, task))
         : sortAround(pool, keys, task.bound, task.size));
       pool = after;
       yield* before;

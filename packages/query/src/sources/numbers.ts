@@ -1,10 +1,9 @@
-import { portable } from '@mt/bytes';
 import { maxOf, minOf } from '@mt/bytes/internal';
 import { fixedColumn, type RowBatch, takeRows, types } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import { kernels } from '@mt/kernels/internal';
 import type { Relation, SplitReader } from '../relation.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 
 // ClickHouse's block size, which shows wherever a function works block by block.
 const BATCH_ROWS = 65409;
@@ -58,7 +57,7 @@ export function numbersRelation(first: bigint, rowCount: number, step = 1n, colu
       const isExact = step > 0n && Math.max(bound, Number(first)) < Number.MAX_SAFE_INTEGER;
       const reachable = isExact ? Math.max(0, Math.floor((bound - Number(first)) / Number(step)) + 1) : Infinity;
       const run = { first, step, rowCount: Math.min(rowCount, reachable) };
-      const portableReader = portable(TASKS_MODULE, numbersReader, undefined);
+      const portableReader = taskRecipe('numbersReader', numbersReader, undefined);
       return {
         splits: cut(run, SPLIT_ROWS),
         rowCount: run.rowCount,

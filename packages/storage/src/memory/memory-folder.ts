@@ -4,11 +4,10 @@ import {
   type FolderEntry,
   MergeTreeError,
   type Portable,
-  portable,
   type ReadableFile,
   type WritableFile,
 } from '@mt/bytes';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { MemoryReader, MemoryWriter } from './memory-file.js';
 import { NodeTree, ROOT } from './node-tree.js';
 import { SharedHeap } from './shared-heap.js';
@@ -36,7 +35,7 @@ export class MemoryFolder implements Folder {
   get portable(): Portable<Folder> | undefined {
     const { buffer } = this.#tree.heap;
     if (buffer instanceof ArrayBuffer) return undefined;
-    return portable(TASKS_MODULE, sharedFolder, { buffer, path: this.#path });
+    return taskRecipe('sharedFolder', sharedFolder, { buffer, path: this.#path });
   }
 
   at(path: string): Folder {

@@ -1,6 +1,6 @@
 // Merges parts into a new one, on any thread.
 
-import { type Portable, portable } from '@mt/bytes';
+import type { Portable } from '@mt/bytes';
 import { allEnded } from '@mt/bytes/internal';
 import type { Block, Value } from '@mt/columns';
 import { granuleRowsFor } from '@mt/marks';
@@ -12,7 +12,7 @@ import { foldedRows } from '../scan/sorted-rows.js';
 import { fieldsFor, persistedVirtuals } from '../scan/virtual-columns.js';
 import { numberSetting, type TableColumn, type TableSchema } from '../schema.js';
 import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { applyTtl, rowRulesOf } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
 import { atLevel, bareSchema, decodedBytes, partSettingsOf, withSettings } from '../write/part-options.js';
@@ -211,5 +211,5 @@ export async function reviveMerge({ recipe, job }: { recipe: StoreRecipe; job: M
 }
 
 export function portableMerge(recipe: StoreRecipe, job: MergeJob): Portable<Rewriter> {
-  return portable(TASKS_MODULE, reviveMerge, { recipe, job });
+  return taskRecipe('reviveMerge', reviveMerge, { recipe, job });
 }

@@ -1,6 +1,6 @@
 // Applies a mutation to one part, on any thread.
 
-import { type Portable, portable, revive } from '@mt/bytes';
+import { type Portable, revive } from '@mt/bytes';
 import type { Block, Field, Value } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import { foldSorted } from '@mt/merge';
@@ -16,7 +16,7 @@ import { KeyedLayout, type SortedRows } from '../scan/sorted-rows.js';
 import { fieldsFor, ROW_EXISTS } from '../scan/virtual-columns.js';
 import type { TableSchema } from '../schema.js';
 import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { applyTtl } from '../ttl/apply.js';
 import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
 import { atLevel, bareSchema, withSettings } from '../write/part-options.js';
@@ -235,6 +235,6 @@ export function portableMutation(
     (plan) => plan.portable ?? (plan.steps.flatMap(expressionsOf).length === 0 ? [plan.steps] : []),
   );
   return recipe && plans.length === given.length
-    ? portable(TASKS_MODULE, reviveMutation, { recipe, plans, job })
+    ? taskRecipe('reviveMutation', reviveMutation, { recipe, plans, job })
     : undefined;
 }

@@ -1,4 +1,4 @@
-import { type Portable, portable } from '@mt/bytes';
+import type { Portable } from '@mt/bytes';
 import type { Block, RowBatch } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
 import type { Part } from '@mt/part';
@@ -6,7 +6,7 @@ import { mapBlocks } from '../blocks.js';
 import type { PartAddress } from '../parts/table-part.js';
 import { projectBlock } from '../project-block.js';
 import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { BATCH_BYTES, batchesOf, batchOfBlock, blocksOf } from './batches.js';
 import { type FinalMerge, finalRows } from './final-rows.js';
 import { OpenPart } from './open-part.js';
@@ -92,5 +92,5 @@ export async function reviveSplitReader(recipe: StoreRecipe): Promise<SplitReade
 }
 
 export function splitReaderRecipe(recipe: StoreRecipe): Portable<SplitReader> {
-  return portable(TASKS_MODULE, reviveSplitReader, recipe);
+  return taskRecipe('reviveSplitReader', reviveSplitReader, recipe);
 }

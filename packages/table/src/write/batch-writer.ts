@@ -1,11 +1,11 @@
-import { MergeTreeError, type Portable, portable } from '@mt/bytes';
+import { MergeTreeError, type Portable } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { type Part, partitionId } from '@mt/part';
 import { readTableColumns } from '../scan/complete-columns.js';
 import { rowsOfBlock } from '../scan/table-columns.js';
 import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
-import { TASKS_MODULE } from '../tasks-module.js';
+import { taskRecipe } from '../task-recipe.js';
 import { arrange } from './arrange.js';
 import { foldBlock } from './fold-block.js';
 import { HeldRows } from './held-rows.js';
@@ -105,5 +105,5 @@ export async function reviveBatchWriter(recipe: StoreRecipe): Promise<BatchWrite
 }
 
 export function batchWriterRecipe(recipe: StoreRecipe): Portable<BatchWriter> {
-  return portable(TASKS_MODULE, reviveBatchWriter, recipe);
+  return taskRecipe('reviveBatchWriter', reviveBatchWriter, recipe);
 }

@@ -1,7 +1,7 @@
 // Compiles a table's analysed definition, on any thread.
 
 import { partialToStates } from '@mt/aggregates';
-import { MergeTreeError, type Portable, portable, revive } from '@mt/bytes';
+import { MergeTreeError, type Portable, revive } from '@mt/bytes';
 import { type AggregateFunctionType, type Column, KeyTable } from '@mt/columns';
 import { flattenDeep, moveToHeap } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
@@ -17,7 +17,7 @@ import type {
   TableSkipIndex,
   TtlRule,
 } from '@mt/table';
-import { TASKS_MODULE } from '../../tasks-module.js';
+import { taskRecipe } from '../../task-recipe.js';
 import type { ProjectionSpec } from './projection-spec.js';
 import { type ColumnSpec, type IndexSpec, type MergeTreeSpec, mergeEngineOf } from './spec.js';
 import type { TtlSpec } from './ttl-spec.js';
@@ -172,5 +172,5 @@ export async function reviveSchema({
 }
 
 export function portableSchema(spec: MergeTreeSpec, { portable: library }: Library): Portable<TableSchema> | undefined {
-  return library && portable(TASKS_MODULE, reviveSchema, { spec, library });
+  return library && taskRecipe('reviveSchema', reviveSchema, { spec, library });
 }
