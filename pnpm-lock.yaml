@@ -50,6 +50,9 @@ importers:
 
   apps/engine:
     dependencies:
+      '@bokuweb/zstd-wasm':
+        specifier: ^0.0.27
+        version: 0.0.27
       '@mt/aggregates':
         specifier: workspace:*
         version: link:../../packages/aggregates
@@ -98,9 +101,36 @@ importers:
       '@mt/table':
         specifier: workspace:*
         version: link:../../packages/table
+      '@uwdata/flechette':
+        specifier: ^2.8.1
+        version: 2.8.1
+      aws4fetch:
+        specifier: ^1.0.20
+        version: 1.0.20
+      chardet:
+        specifier: ^2.2.1
+        version: 2.2.1
       fast-xml-parser:
         specifier: ^5.12.1
         version: 5.12.1
+      hyparquet:
+        specifier: ^1.35.0
+        version: 1.35.0
+      hyparquet-compressors:
+        specifier: ^1.1.2
+        version: 1.1.2
+      hyparquet-writer:
+        specifier: ^0.17.0
+        version: 0.17.0
+      iconv-lite:
+        specifier: ^1.1.0
+        version: 1.1.0
+      re2js:
+        specifier: ^2.10.0
+        version: 2.10.0
+      zstd-codec:
+        specifier: ^0.1.5
+        version: 0.1.5
       zstddec:
         specifier: ^0.3.4
         version: 0.3.4
@@ -976,9 +1006,6 @@ packages:
   chai@6.3.0:
     resolution: {integrity: sha512-XWAtwJ6OHO+tj0EKCs0Y2UamnyOxseZWltU4x2U2wh8g4AigdjwvtUjvLP2tqkA/avxHEtzxNaqGq/YGNwckKg==}
     engines: {node: '>=18'}
-
-  chardet@2.2.0:
-    resolution: {integrity: sha512-rddelWYNPRrXq6PtNEN2S3f6t9ILzvqaN5pVgi4kqt9jHQaXIial9PznB5iSPVlQSLNaaH22ItWz3EJtQ10+OA==}
 
   chardet@2.2.1:
     resolution: {integrity: sha512-ItKNBi/dUYcWB6Ys3btYdzcHppP95pi73S10dz3IZeDiGb4Y/Lld1ZcUX0zDCRuSSvbCKc93hnll0KVv331zGA==}
@@ -1883,7 +1910,7 @@ snapshots:
 
   '@inquirer/external-editor@1.0.3(@types/node@20.19.43)':
     dependencies:
-      chardet: 2.2.0
+      chardet: 2.2.1
       iconv-lite: 0.7.3
     optionalDependencies:
       '@types/node': 20.19.43
@@ -2094,8 +2121,6 @@ snapshots:
       fill-range: 7.1.1
 
   chai@6.3.0: {}
-
-  chardet@2.2.0: {}
 
   chardet@2.2.1: {}
 

@@ -50,6 +50,14 @@ test.each(manifests)('$name passes publint', async ({ name }) => {
   expect((await publint({ pack: { tarball }, level: 'suggestion', strict: true })).messages).toEqual([]);
 });
 
+test('the engine depends on the libraries of the packages in its bundle, at the same versions', () => {
+  const libraries = withDependencies('@mt/engine')
+    .flatMap((name) => Object.entries(manifestOf(name).dependencies ?? {}))
+    .filter(([name]) => !manifestOf(name));
+  const { dependencies } = manifestOf('@mt/engine');
+  expect(libraries.filter(([name, range]) => dependencies[name] !== range)).toEqual([]);
+});
+
 describe.each(FORMAT.map((name) => `@mt/${name}`))('%s', (name) => {
   const project = temporaryFolder();
   const imports = publicEntries(manifestOf(name)).map(
