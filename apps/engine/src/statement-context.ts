@@ -15,6 +15,7 @@ import { ReadCounts } from './read-counts.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
 import { changeSettings, settingValues } from './settings/settings.js';
 import { StatementSnapshot } from './statement-snapshot.js';
+import { surroundingsOf } from './surroundings.js';
 import { callTableFunction } from './table-functions/table-functions.js';
 import { tableSource } from './tables/source.js';
 import { displayName, type OpenTable, type QualifiedName } from './tables/table-engine.js';
@@ -99,7 +100,14 @@ export class StatementContext implements QueryContext {
     this.database = database;
     this.environment = {
       library: instance.library,
-      context: { timeZone, serverTimeZone: instance.timeZone, startTimeMs, database, settings },
+      context: {
+        timeZone,
+        serverTimeZone: instance.timeZone,
+        startTimeMs,
+        database,
+        settings,
+        ...surroundingsOf(instance),
+      },
     };
   }
 

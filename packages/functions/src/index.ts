@@ -7,6 +7,7 @@ export type {
   BoundLambda,
   FunctionContext,
   Lambda,
+  Machine,
   Monotonicity,
   ScalarFunction,
 } from './scalar-function.js';

@@ -25,6 +25,13 @@ export interface FunctionContext {
   readonly timeZone: string;
   /** When the statement began, in milliseconds since 1970. */
   readonly startTimeMs: number;
+  /**
+   * For a caller with a clock of its own, which other threads cannot ask: the time that stands in for the system's in
+   * `nowInBlock`, new IDs and dates without a year.
+   */
+  readonly heldTimeMs?: number;
+  /** What `hostName()` and its kin tell of. By default, the machine that the thread runs on. */
+  readonly machine?: Machine;
   /** What `currentDatabase()` gives; `default` if absent. */
   readonly database?: string;
   readonly user?: string;
@@ -36,6 +43,14 @@ export interface FunctionContext {
   readonly takesAnyZoneName?: boolean;
   /** Settings by their ClickHouse names. One that is absent has its default. */
   readonly settings?: Readonly<Record<string, string | number | boolean>>;
+}
+
+export interface Machine {
+  readonly hostName: string;
+  /** Its name and release, such as `Linux 6.1.0`. */
+  readonly operatingSystem: string;
+  /** When the process began, in milliseconds since 1970 by the system's clock. */
+  readonly startedAtMs: number;
 }
 
 export interface BoundFunction {

@@ -8,7 +8,8 @@ export { convert, convertInRange, evaluateConstant, makeCall } from './expressio
 export { compile, type Program } from './expression/compile.js';
 export { type AggregateCall, constant, input, type Named } from './expression/expression.js';
 export { withExtendedDates } from './expression/extended-dates.js';
-export { type LookupKeys, lookupCall } from './expression/lookup.js';
+export { lookupCall } from './expression/lookup.js';
+export type { LookupKeys } from './expression/lookup-table.js';
 export { childrenOf, findNode, inputsOf, mapChildren, substitute } from './expression/walk.js';
 export { isGenerated } from './plan/plan.js';
 export { termName, termOf } from './prune/terms.js';

@@ -1,5 +1,4 @@
 // For the other @mt packages. No promise to users covers these.
 export { formatAlterCommand } from './format/format.js';
 export { locate } from './parse/location.js';
-export { EMPTY_SELECT } from './parse/select.js';
-export { call, identifier, keyExpressions, literal, operator } from './tree/build.js';
+export { call, EMPTY_SELECT, identifier, keyExpressions, literal, operator } from './tree/build.js';

@@ -1,12 +1,13 @@
 // Gives a table a new schema, rewriting its parts only if their rows would otherwise read differently.
 import { type Mutex, type SharedLock, throwIfCancelled } from '@mt/bytes';
 import { mapInBatches } from '@mt/bytes/internal';
-import type { SchemaVersion, TableContext } from './context.js';
+import type { TableContext } from './context.js';
 import type { Mutator } from './mutations/mutator.js';
 import { settlingMutation, unsettledColumns } from './mutations/settle.js';
 import type { AlterOptions } from './options.js';
 import { noteForDetached } from './partitions/amendments.js';
 import { makeFolders } from './prepare-folder.js';
+import type { SchemaVersion } from './schema-version.js';
 
 export interface AlteredTable {
   readonly context: TableContext;

@@ -1,8 +1,8 @@
 export type { PartCheck } from './check.js';
+export { type Clock, systemClock } from './clock.js';
 export { type Change, CommitLog, type CommitLogOptions } from './commit/commit-log.js';
 export type { ReadView, Versioned } from './commit/read-view.js';
 export type { Rename, Steps, Write } from './commit/record.js';
-export { type Clock, systemClock } from './context.js';
 export type { OptimizeOptions } from './merges/merger.js';
 export type { Mutation, MutationAction, MutationFacts, MutationPlan, MutationStep } from './mutations/mutation.js';
 export type { AlterOptions, Cancellable, TableOptions } from './options.js';

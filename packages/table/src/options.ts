@@ -1,20 +1,10 @@
-import type { Executor, Portable } from '@mt/bytes';
-import type { StoragePolicy } from '@mt/storage';
+import type { Executor } from '@mt/bytes';
+import type { Clock } from './clock.js';
 import type { CommitLog } from './commit/commit-log.js';
 import type { Write } from './commit/record.js';
-import type { Clock } from './context.js';
-import type { Mutation } from './mutations/mutation.js';
-import type { MutationCompiler } from './mutations/mutator.js';
+import type { Mutation, MutationCompiler } from './mutations/mutation.js';
 import type { Displacement } from './parts/mutations.js';
-import type { TableSchema } from './schema.js';
-
-export interface SchemaOptions {
-  readonly schema: TableSchema;
-  /** How another thread makes the same schema. With it, and a portable folder, large work goes to the executor. */
-  readonly portableSchema?: Portable<TableSchema>;
-  /** The disks that parts go to, each under the table's path. A new one must have all the disks of the old. */
-  readonly policy?: StoragePolicy;
-}
+import type { SchemaOptions } from './schema-version.js';
 
 export interface TableOptions extends SchemaOptions {
   /** The log of the data root. If it is read-only, so is the table, which then lists its parts for each snapshot. */

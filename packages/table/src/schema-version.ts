@@ -1,10 +1,30 @@
-import type { Folder } from '@mt/bytes';
+import type { Folder, Portable } from '@mt/bytes';
 import { oncePerThread } from '@mt/bytes/internal';
+import type { StoragePolicy } from '@mt/storage';
 import { diskPrefix, spreadFolder } from '@mt/storage/internal';
 import type { CommitLog } from './commit/commit-log.js';
-import type { SchemaVersion } from './context.js';
 import { Placement } from './disks/placement.js';
-import type { SchemaOptions } from './options.js';
+import type { TableSchema } from './schema.js';
+import type { StoreRecipe, TableStore } from './store.js';
+
+export interface SchemaOptions {
+  readonly schema: TableSchema;
+  /**
+   * How another thread makes the same schema. With it, and a portable folder, large work goes to the executor.
+   * A function is asked anew for each piece of work, as suits a schema that holds the time of a `clock`.
+   */
+  readonly portableSchema?: Portable<TableSchema> | (() => Portable<TableSchema>);
+  /** The disks that parts go to, each under the table's path. A new one must have all the disks of the old. */
+  readonly policy?: StoragePolicy;
+}
+
+/** The table under one schema. Work keeps the one that it began with, though the table may be altered meanwhile. */
+export interface SchemaVersion {
+  readonly store: TableStore;
+  readonly placement: Placement;
+  /** Absent if work on the table cannot leave this thread. */
+  readonly recipe: StoreRecipe | undefined;
+}
 
 /** Tells apart the tables and schemas of this thread, even if their logs were given the same randomness. */
 const ids = oncePerThread('@mt/table ids 1', () => ({ count: 0 }));
@@ -28,5 +48,14 @@ export function schemaVersionOf(
   const placement = new Placement(policy, previous?.placement.firstDisk);
   const store = { folder: folderOf(log, path, placement), schema };
   const folder = portableSchema && store.folder.portable;
-  return { store, placement, recipe: folder && portableSchema && { id: newId(log), folder, schema: portableSchema } };
+  if (!folder || !portableSchema) return { store, placement, recipe: undefined };
+  if (typeof portableSchema !== 'function')
+    return { store, placement, recipe: { id: newId(log), folder, schema: portableSchema } };
+  return {
+    store,
+    placement,
+    get recipe() {
+      return { folder, schema: portableSchema() };
+    },
+  };
 }

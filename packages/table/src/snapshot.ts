@@ -4,13 +4,13 @@ import { type Condition, type PrimaryIndex, where } from '@mt/index';
 import type { Granules } from '@mt/marks';
 import { formatPartName, type Part } from '@mt/part';
 import { projectionFolder } from '@mt/part/internal';
-import type { SchemaVersion } from './context.js';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';
 import { pinFiles } from './scan/pin-files.js';
 import { type PlanOptions, type ScanPlan, selectGranules } from './scan/plan.js';
 import { splitReader, splitReaderRecipe } from './scan/split-reader.js';
 import type { TableSchema } from './schema.js';
+import type { SchemaVersion } from './schema-version.js';
 import { interruptibleStore, type TableStore } from './store.js';
 
 /** The table as it was at one moment. Its parts stay on disk until it is released, or the table is closed. */

@@ -20,8 +20,8 @@ export function interruptibleStore(store: TableStore, checkCancelled: (() => voi
 }
 
 export interface StoreRecipe {
-  /** Differs each time a table is opened, so that a thread compiles its schema once. */
-  readonly id: string;
+  /** Differs each time a table is opened, so that a thread compiles its schema once. Without it, the schema is not kept. */
+  readonly id?: string;
   readonly folder: Portable<Folder>;
   readonly schema: Portable<TableSchema>;
 }
@@ -29,5 +29,6 @@ export interface StoreRecipe {
 const schemas = new RecentlyUsed<TableSchema>(64);
 
 export async function reviveStore({ id, folder, schema }: StoreRecipe): Promise<TableStore> {
+  if (id === undefined) return { folder: await revive(folder), schema: await revive(schema) };
   return { folder: await revive(folder), schema: schemas.get(id) ?? schemas.keep(id, await revive(schema)) };
 }

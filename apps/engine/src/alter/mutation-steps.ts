@@ -9,6 +9,7 @@ import type { MutationAction, MutationPlan, MutationStep } from '@mt/table';
 import { VIRTUAL_COLUMNS } from '@mt/table/internal';
 import { refreshDefaults } from '../lookups/functions.js';
 import type { StatementContext } from '../statement-context.js';
+import { type Surroundings, surroundingsOf } from '../surroundings.js';
 import { defaultOf, hasVolatileDefault, isStored, ROW_EXISTS, type TableColumn } from '../tables/columns.js';
 import type { Design } from '../tables/merge-tree/design.js';
 import { selectedParts } from '../tables/merge-tree/partition.js';
@@ -186,11 +187,15 @@ interface StepsRecipe {
   /** The statement's zone, and that of the table's own expressions. */
   readonly timeZone: string;
   readonly tableTimeZone: string;
+  readonly surroundings: Surroundings;
 }
 
-export function buildSteps({ specs, timeZone, tableTimeZone }: StepsRecipe, library: Library): MutationStep[] {
-  const builder = new SchemaBuilder(library, timeZone);
-  const ofTable = new SchemaBuilder(library, tableTimeZone);
+export function buildSteps(
+  { specs, timeZone, tableTimeZone, surroundings }: StepsRecipe,
+  library: Library,
+): MutationStep[] {
+  const builder = new SchemaBuilder(library, timeZone, () => surroundings);
+  const ofTable = new SchemaBuilder(library, tableTimeZone, () => surroundings);
   return specs.map((spec) => {
     if (spec.kind === 'delete') return { ...spec, where: builder.expression([spec.where]) };
     if (spec.kind !== 'update') return spec;
@@ -248,7 +253,12 @@ async function compileSteps(
     for (const action of await actionsOf(command, design, scope)) specs.push({ ...action, partitionId });
   }
   const { library } = context.instance;
-  const recipe = { specs, timeZone: context.timeZone, tableTimeZone: design.spec.timeZone };
+  const recipe = {
+    specs,
+    timeZone: context.timeZone,
+    tableTimeZone: design.spec.timeZone,
+    surroundings: surroundingsOf(context.instance),
+  };
   return {
     steps: buildSteps(recipe, library),
     portable: library.portable && taskRecipe('reviveSteps', reviveSteps, { ...recipe, library: library.portable }),

@@ -1,4 +1,5 @@
 // ALTER for the tables that have no parts.
+
 import { notSupported } from '@mt/bytes';
 import { type Block, castColumn, copyColumn } from '@mt/columns';
 import { withArena } from '@mt/kernels';
@@ -11,6 +12,7 @@ import { Completer } from '../insert/complete.js';
 import type { StatementContext } from '../statement-context.js';
 import { columnsOfQuery } from '../statements/create-table.js';
 import { checkFeedable, checkTarget } from '../statements/create-view.js';
+import { surroundingsOf } from '../surroundings.js';
 import { analyzeColumns, type TableColumn } from '../tables/columns.js';
 import type { MemoryTable } from '../tables/memory.js';
 import { RowScope } from '../tables/merge-tree/row-scope.js';
@@ -94,7 +96,10 @@ async function rowChanger(
     );
   }
   const { library, timeZone: tableTimeZone } = context.instance;
-  const steps = buildSteps({ specs, timeZone: context.timeZone, tableTimeZone }, library);
+  const steps = buildSteps(
+    { specs, timeZone: context.timeZone, tableTimeZone, surroundings: surroundingsOf(context.instance) },
+    library,
+  );
   return (block) => (steps.length > 0 ? mutateBlock(block, steps) : block);
 }
 

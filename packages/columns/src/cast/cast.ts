@@ -45,6 +45,8 @@ export interface CastOptions {
   readonly checksDates?: boolean;
   /** Reads a time only in ClickHouse's own form, and not by best effort. */
   readonly basicTimes?: boolean;
+  /** Stands in for the system's time, by which a date without a year gets one. */
+  readonly heldTimeMs?: number;
 }
 
 /** The result may share memory with the column. */
@@ -56,13 +58,14 @@ export type PlainCast = (column: FlatColumn, nulls: Uint8Array | undefined, aren
 function conversionFor(
   from: DataType,
   to: DataType,
-  { timeZone, exact, cutsDigits, lenient, basicTimes, checksRange, checksDates }: CastOptions,
+  { timeZone, exact, cutsDigits, lenient, basicTimes, checksRange, checksDates, heldTimeMs }: CastOptions,
 ): ScalarConversion {
   // As in ClickHouse, toUInt8('300') wraps, but toUInt8OrNull('300') is NULL.
   const conversion = scalarConversion(from, to, {
     timeZone,
     basicTimes,
     checksDates,
+    heldTimeMs,
     cutsDigits: checksRange,
     exact: exact || (checksRange && isStringLike(from)) || (lenient && to.kind === 'Integer'),
   });

@@ -107,14 +107,19 @@ function readFields(text: string, monthFirst: boolean): Fields | undefined {
 }
 
 /** A date with no year is in this one, or if that is yet to come, in the last. */
-function recentYear(month: number, day: number): number {
-  const today = Math.floor(Date.now() / 1000 / SECONDS_PER_DAY);
+function recentYear(month: number, day: number, nowMs = Date.now()): number {
+  const today = Math.floor(nowMs / 1000 / SECONDS_PER_DAY);
   const { year } = civilFromDays(today);
   return daysFromCivil(year, month, day) <= today ? year : year - 1;
 }
 
 /** With `monthFirst`, 03/04 is in March, as in the United States. With `needsYear`, none is guessed. */
-export function parseBestEffort(text: string, monthFirst = false, needsYear = false): WrittenTime | undefined {
+export function parseBestEffort(
+  text: string,
+  monthFirst = false,
+  needsYear = false,
+  nowMs?: number,
+): WrittenTime | undefined {
   const stamp = TIMESTAMP.exec(text);
   if (stamp) return { days: 0, seconds: Number(stamp[1] ?? stamp[3]), fraction: stamp[2] ?? stamp[4] ?? '', offset: 0 };
   const fields = readFields(text.toLowerCase(), monthFirst);
@@ -123,7 +128,7 @@ export function parseBestEffort(text: string, monthFirst = false, needsYear = fa
   const { hour = 0, minute = 0, second = 0, fraction = '', offset, half } = fields;
   const month = fields.month || 1;
   const day = fields.day || 1;
-  const year = fields.year || recentYear(month, day);
+  const year = fields.year || recentYear(month, day, nowMs);
   if (month > 12 || day > daysInMonth(year, month) || hour > 24 || minute > 59 || second > 60) return undefined;
   const hours = half === 'a' && hour === 12 ? 0 : half === 'p' && hour < 12 ? hour + 12 : hour;
   return { days: daysFromCivil(year, month, day), seconds: hours * 3600 + minute * 60 + second, fraction, offset };

@@ -120,11 +120,11 @@ export function parseTicks(
   kind: 'DateTime' | 'DateTime64',
   scale: number,
   zone: TimeZone,
-  { exact = false, cutsDigits, basicTimes, checksDates = false }: Omit<ParseOptions, 'timeZone'>,
+  { exact = false, cutsDigits, basicTimes, checksDates = false, heldTimeMs }: Omit<ParseOptions, 'timeZone'>,
 ): bigint | undefined {
   const written = basicTimes
     ? parseBasicTime(text)
-    : (parseWrittenTime(text, true) ?? parseBestEffort(text, false, exact) ?? parseTimestamp(text));
+    : (parseWrittenTime(text, true) ?? parseBestEffort(text, false, exact, heldTimeMs) ?? parseTimestamp(text));
   if (!written || (exact && !cutsDigits && /[1-9]/.test(written.fraction.slice(scale)))) return undefined;
   return ticksOf(written, kind, scale, zone, exact || (checksDates && !isZeroTime(written)));
 }

@@ -17,6 +17,8 @@ export interface ParseOptions {
   readonly checksDates?: boolean;
   /** Takes a time only as `YYYY-MM-DD hh:mm:ss` or as a Unix time. Otherwise any common form will do. */
   readonly basicTimes?: boolean;
+  /** Stands in for the system's time, by which a date without a year gets one. */
+  readonly heldTimeMs?: number;
 }
 
 /** Takes text with one character for each byte. Gives `undefined` if it is not a value: `parseFailure` says why. */

@@ -27,6 +27,7 @@ import { powerOfTen, scaleOf } from '../vectors/numbers.js';
 const UUID = ofType<bigint>('UUID');
 const VARIANT = optional(constant(INTEGER));
 const ZONE = optional(constant(STRING));
+const MILLISECONDS_PER_DAY = 86_400_000;
 const SNOWFLAKE_TIME_SHIFT = 22n;
 
 /** Variant 2, Microsoft's, has its first three fields little-endian. */
@@ -58,20 +59,28 @@ function timeOfVersion7(uuid: bigint): bigint {
   return ((high >> 12n) & 15n) === 7n ? high >> 16n : 0n;
 }
 
-let lastSnowflake = 0n;
+/** The last ID by the system's clock, and by callers' own clocks on each day, as those may be years apart. */
+const lastSnowflakes = new Map<number | undefined, bigint>();
 
-function nextSnowflake(): bigint {
+function nextSnowflake(call: Call): bigint {
+  const nowMs = call.nowMs();
+  const sequence = call.context.heldTimeMs === undefined ? undefined : Math.floor(nowMs / MILLISECONDS_PER_DAY);
+  const last = lastSnowflakes.get(sequence) ?? -1n;
   // Ten random bits stand for the machine, so that threads do not give the same IDs.
-  const machine = lastSnowflake === 0n ? BigInt(Math.floor(Math.random() * 1024)) << 12n : lastSnowflake & 0x3ff000n;
-  const fresh = (BigInt(Date.now()) << SNOWFLAKE_TIME_SHIFT) | machine;
-  const isFull = (lastSnowflake & 0xfffn) === 0xfffn;
-  lastSnowflake = fresh > lastSnowflake ? fresh : lastSnowflake + (isFull ? (1n << SNOWFLAKE_TIME_SHIFT) - 0xfffn : 1n);
-  return lastSnowflake;
+  const machine = last < 0n ? BigInt(Math.floor(Math.random() * 1024)) << 12n : last & 0x3ff000n;
+  const fresh = (BigInt(nowMs) << SNOWFLAKE_TIME_SHIFT) | machine;
+  const isFull = (last & 0xfffn) === 0xfffn;
+  const next = fresh > last ? fresh : last + (isFull ? (1n << SNOWFLAKE_TIME_SHIFT) - 0xfffn : 1n);
+  lastSnowflakes.set(sequence, next);
+  return next;
 }
 
-function generator(name: string, description: string, type: DataType, next: () => Value): FunctionDefinition {
-  return byChance(name, description, type, (rowCount) =>
-    columnFromValues(type, Array.from({ length: rowCount }, next)),
+function generator(name: string, description: string, type: DataType, next: (call: Call) => Value): FunctionDefinition {
+  return byChance(name, description, type, (rowCount, _, call) =>
+    columnFromValues(
+      type,
+      Array.from({ length: rowCount }, () => next(call)),
+    ),
   );
 }
 
@@ -121,7 +130,7 @@ export const identifierFunctions: readonly FunctionDefinition[] = [
     (call) => dateTime64Type(3, zoneArgument(call, 1)),
     timeOfVersion7,
   ),
-  generator('generateUUIDv7', 'A UUID made of the time and random bits.', types.UUID, () => version7(Date.now())),
+  generator('generateUUIDv7', 'A UUID made of the time and random bits.', types.UUID, (call) => version7(call.nowMs())),
   generator('generateSnowflakeID', 'A Snowflake ID: the time, a machine and a counter.', types.UInt64, nextSnowflake),
   {
     name: 'dateTimeToUUIDv7',

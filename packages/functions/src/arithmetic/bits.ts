@@ -8,8 +8,8 @@ import type { Implementation } from '../define/definition.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { dataOf, elementOf, fill, isNative, type Numeric, numberOperand, type Operation } from '../vectors/numbers.js';
+import { bindInType } from './in-type.js';
 import { sumType, widerInteger } from './number-types.js';
-import { bindInType } from './operators.js';
 import { STRING_BIT_OPERATIONS } from './string-bits.js';
 
 type Binder = (call: Call, left: FixedType, right: FixedType) => Implementation;

@@ -7,37 +7,14 @@ import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
 import { type MonotonicityRule, unlessNaN, unlessWrapping } from '../define/monotonicity.js';
-import { rowByRow } from '../define/templates.js';
 import { bindStateOperator } from '../other/aggregation.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { combine, isNative, type Numeric, numberOperand, type Operation } from '../vectors/numbers.js';
+import type { Numeric, Operation } from '../vectors/numbers.js';
 import { bindDecimalOperator } from './decimals.js';
 import { bindElementwise } from './elementwise.js';
 import { EXACT_OPERATIONS } from './exact.js';
+import { bindInType } from './in-type.js';
 import { isFloat, numberTypes, sumType } from './number-types.js';
-
-/** Converts both sides to `type`, and works in that. Integers wrap. */
-export function bindInType(call: Call, operation: Operation, type: DataType): Implementation {
-  const [leftType, rightType] = call.types;
-  if (!isNative(type)) {
-    return rowByRow(call, type, (left: Numeric, right: Numeric) =>
-      EXACT_OPERATIONS[operation](BigInt(left), BigInt(right)),
-    );
-  }
-  if (!call.types.every(isNative)) return afterCasts(call, [type, type], (cast) => bindInType(cast, operation, type));
-  return {
-    type,
-    run: ([left, right], rowCount, arena) =>
-      combine(
-        operation,
-        numberOperand(left, leftType, type, arena),
-        numberOperand(right, rightType, type, arena),
-        type,
-        rowCount,
-        arena,
-      ),
-  };
-}
 
 function operatorMonotonicity(call: Call, operation: Operation, type: DataType): MonotonicityRule | undefined {
   const variable = call.args.findIndex(({ constant }) => constant === undefined);

@@ -31,9 +31,9 @@ import { type FunctionDefinition, type Implementation, MANY } from '../define/de
 import { isNullType } from '../define/nulls.js';
 import { rowByRow } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { sliceBounds } from '../strings/building.js';
 import { invertMask } from '../vectors/masks.js';
 import { numbersAs } from '../vectors/numbers.js';
+import { sliceBounds } from '../vectors/slice-bounds.js';
 import { addressesOf, lengthsOf, stringsOf } from '../vectors/strings.js';
 import { concatArrays, joinStrings, markFirstItems, reverseArrays, sliceArrays } from './picking.js';
 import { arraysOf, isArray, itemTypeOf, keepMarked, offsetsOfMarked } from './shape.js';

@@ -78,6 +78,7 @@ export function bindCast(
   const cast = makeCast(from, to, {
     basicTimes: call.context.settings?.cast_string_to_date_time_mode === 'basic',
     checksDates: !wrapsDates(call),
+    heldTimeMs: call.context.heldTimeMs,
     ...mode,
     timeZone,
   });

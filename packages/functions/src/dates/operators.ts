@@ -13,8 +13,8 @@ import {
   types,
 } from '@mt/columns';
 import { bindDecimalOperator } from '../arithmetic/decimals.js';
+import { bindInType } from '../arithmetic/in-type.js';
 import { isIntegerOrFloat } from '../arithmetic/number-types.js';
-import { bindInType } from '../arithmetic/operators.js';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';

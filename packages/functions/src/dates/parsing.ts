@@ -259,7 +259,7 @@ function bestEffortParsers(width: '' | '32' | '64', region: '' | 'US'): Function
       const scale = hasScale ? call.constantInteger(1, 3) : 0;
       const zone = zoneArgument(call, hasScale ? 2 : 1);
       const type = width === '64' || scale > 0 ? dateTime64Type(scale, zone) : dateTimeType(zone);
-      return [type, (text) => parseBestEffort(text, region === 'US'), true];
+      return [type, (text) => parseBestEffort(text, region === 'US', false, call.context.heldTimeMs), true];
     },
   );
   return definitions.map((definition) => ({

@@ -258,7 +258,7 @@ function present(
 ): FunctionDefinition {
   const bind = (call: Call): Implementation => {
     const type = typeOf(call);
-    const now = (): Value => (BigInt(Date.now()) * powerOfTen(scaleOf(type))) / 1000n;
+    const now = (): Value => (BigInt(call.nowMs()) * powerOfTen(scaleOf(type))) / 1000n;
     return { type, dependsOn: 'chance', run: (_, rowCount) => repeatValue(type, rowCount, now()) };
   };
   return { name, description, arity, bind };

@@ -18,6 +18,11 @@ export class Call {
     this.lambda = lambda;
   }
 
+  /** The time of this moment, which may be later than the statement's start. */
+  nowMs(): number {
+    return Math.floor(this.context.heldTimeMs ?? Date.now());
+  }
+
   /** The same function on other arguments. */
   with(args: readonly Argument[]): Call {
     return new Call(this.name, args, this.context);

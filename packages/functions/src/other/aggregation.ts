@@ -12,8 +12,8 @@ import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { sliceBounds } from '../strings/building.js';
 import type { Numeric, Operation } from '../vectors/numbers.js';
+import { sliceBounds } from '../vectors/slice-bounds.js';
 
 /** The aggregate function that the first argument names, such as `'quantile(0.9)'`. */
 function namedAggregate(call: Call, argumentTypes: readonly DataType[]): BoundAggregate {

@@ -11,7 +11,7 @@ import type { FunctionDefinition, Implementation } from '../define/definition.js
 import { BadValue, BIG_INTEGER, bindFormula, formula, INTEGER, optional, orElse, TEXT } from '../define/formula.js';
 import type { Result } from '../define/results.js';
 import type { Numeric } from '../vectors/numbers.js';
-import { sliceBounds } from './building.js';
+import { sliceBounds } from '../vectors/slice-bounds.js';
 import { fromByteText } from './text.js';
 
 const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';

@@ -1,4 +1,5 @@
 // Cutting and joining strings.
+
 import type { Column } from '@mt/columns';
 import { flatten, isInteger, isNumber, isStringLike, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
@@ -86,17 +87,6 @@ function asSubstring(
     };
   };
   return forms.map((form) => ({ ...form, bind: (call) => bind(form, call) }));
-}
-
-/** The places, counted from 0, between which SQL's `substring` and `arraySlice` cut. */
-export function sliceBounds(
-  size: number,
-  position: number,
-  length = Number.POSITIVE_INFINITY,
-): [start: number, end: number] {
-  const from = position > 0 ? position - 1 : size + position;
-  const start = Math.min(Math.max(from, 0), size);
-  return [start, Math.min(Math.max(length < 0 ? size + length : from + length, start), size)];
 }
 
 /** A function of a string and integers, in a form that counts bytes and one that counts code points. */

@@ -5,7 +5,7 @@ import type { Column, DataType, Field, Value } from '@mt/columns';
 import { quotedFormatter } from '@mt/columns/internal';
 import { quoteName } from '@mt/sql';
 import type { WindowFrame } from '../window/frames.js';
-import type { Lookup } from './lookup.js';
+import type { Lookup } from './lookup-table.js';
 
 interface Node {
   readonly type: DataType;

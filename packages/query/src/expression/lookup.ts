@@ -1,28 +1,14 @@
 // A call that finds each row's keys in a table at hand, as dictGet and joinGet do.
+
 import { outsideBudget } from '@mt/bytes/internal';
-import { type Column, type DataType, KeyTable, NOT_FOUND, takeRows, type Value } from '@mt/columns';
+import { type Column, type DataType, KeyTable, NOT_FOUND, takeRows } from '@mt/columns';
 import { valueReader } from '@mt/columns/internal';
 import type { BoundFunction } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import { fold } from './build.js';
 import { type Call, compound, type Expression } from './expression.js';
-
-/** Plain data that is never changed. Its hash table is kept for as long as the object is. */
-export interface LookupKeys {
-  readonly types: readonly DataType[];
-  readonly columns: readonly Column[];
-  readonly rowCount: number;
-  /** With these, a row is found only for a point between its bounds, both included. NULL is no bound. */
-  readonly ranges?: { readonly lows: readonly Value[]; readonly highs: readonly Value[] };
-}
-
-export interface Lookup {
-  /** Of the rows that match, the first counts. */
-  readonly keys: LookupKeys;
-  /** One for each row, and then one for keys that are not found. */
-  readonly values: Column;
-}
+import type { Lookup, LookupKeys } from './lookup-table.js';
 
 interface Index {
   readonly table: KeyTable;

@@ -1,8 +1,8 @@
 import type { Call, Expression } from '../tree/expression.js';
 import type { Cursor } from './cursor.js';
 import { parseAliased, parseExpression } from './expression.js';
-import { atQuery, parseQuery } from './query.js';
 import { SPECIAL_CALLS } from './special-calls.js';
+import { atQuery } from './subquery.js';
 import { parseWindow } from './window.js';
 
 /** `f(x)`, with all that may go with it: parameters, DISTINCT, FILTER, RESPECT NULLS and OVER. */
@@ -62,7 +62,7 @@ function withBareParameters(args: Expression[]): Expression[] {
 /** The arguments, and the parenthesis that closes them. */
 export function parseArguments(cursor: Cursor): Expression[] {
   if (!atQuery(cursor)) return withBareParameters(cursor.listUntil(')', parseArgument));
-  const query = parseQuery(cursor);
+  const query = cursor.queryRule(cursor);
   cursor.expect(')');
   return [{ kind: 'subquery', query }];
 }

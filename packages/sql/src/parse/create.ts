@@ -5,8 +5,9 @@ import type { Cursor } from './cursor.js';
 import { parseAttributes, parseDictionaryClauses } from './dictionary.js';
 import { parseExpression } from './expression.js';
 import { parseTableName, parseTableSource } from './from.js';
-import { atQuery, parseQuery } from './query.js';
+import { parseQuery } from './query.js';
 import { parseStorage } from './storage.js';
+import { atQuery } from './subquery.js';
 import { NO_ELEMENTS, parseIndexBody, parseTableElements } from './table-elements.js';
 
 type Opening = Pick<CreateTable, 'attach' | 'replace'>;

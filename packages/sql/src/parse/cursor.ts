@@ -1,4 +1,5 @@
 import { decodeUtf8, type MergeTreeError } from '@mt/bytes';
+import type { Query } from '../tree/query.js';
 import { readToken, type Token } from './lexer.js';
 import { unquote } from './literals.js';
 import { errorAt, syntaxError } from './location.js';
@@ -17,6 +18,8 @@ const MAX_TOKENS = 2_000_000;
 /** A place in the text, and the small steps that every rule of the grammar takes from there. */
 export class Cursor {
   readonly text: string;
+  /** Queries are built on expressions, whose rules therefore reach a subquery through this and not by an import. */
+  readonly queryRule: (cursor: Cursor) => Query;
   readonly #options: ParseOptions;
   readonly #start: number;
   readonly #tokens: Token[] = [];
@@ -25,8 +28,9 @@ export class Cursor {
   /** The depth of the deepest leaf under the rule in hand. */
   #deepest = 0;
 
-  constructor(text: string, options: ParseOptions = {}, start = 0) {
+  constructor(text: string, queryRule: Cursor['queryRule'], options: ParseOptions = {}, start = 0) {
     this.text = text;
+    this.queryRule = queryRule;
     this.#options = options;
     this.#start = start;
   }

@@ -1,10 +1,9 @@
-import { call } from '../tree/build.js';
+import { call, EMPTY_SELECT } from '../tree/build.js';
 import type { ArrayJoin, Join, Ratio, Select, TableExpression, TableName, TableSource } from '../tree/query.js';
 import { parseNameWithArguments } from './call.js';
 import type { Cursor } from './cursor.js';
 import { parseAlias, parseAliased } from './expression.js';
-import { parseSubquery } from './query.js';
-import { EMPTY_SELECT } from './select.js';
+import { parseSubquery } from './subquery.js';
 
 const STRICTNESSES = ['all', 'any', 'asof', 'semi', 'anti'] as const;
 const JOIN_TYPES = ['inner', 'left', 'right', 'full', 'cross', 'paste'] as const;
@@ -90,7 +89,7 @@ function parseJoin(cursor: Cursor): Join | ArrayJoin | undefined {
   if (cursor.accept(','))
     return { kind: 'join', type: 'comma', global: false, table: parseTableExpression(cursor), position };
 
-  const global = cursor.acceptOne('global', 'local') === 'global';
+  const isGlobal = cursor.acceptOne('global', 'local') === 'global';
   const natural = cursor.accept('NATURAL');
   let strictness = cursor.acceptOne(...STRICTNESSES);
   const writtenType = cursor.acceptOne(...JOIN_TYPES);
@@ -100,7 +99,14 @@ function parseJoin(cursor: Cursor): Join | ArrayJoin | undefined {
   if (cursor.position === position && !cursor.at('JOIN')) return undefined;
   cursor.expect('JOIN');
   const type = writtenType ?? (strictness === 'semi' || strictness === 'anti' ? 'left' : 'inner');
-  const join: Join = { kind: 'join', type, strictness, global, table: parseTableExpression(cursor), position };
+  const join: Join = {
+    kind: 'join',
+    type,
+    strictness,
+    global: isGlobal,
+    table: parseTableExpression(cursor),
+    position,
+  };
   if (type === 'cross' || type === 'paste') return join;
   if (natural) return { ...join, natural };
   if (cursor.expectOne('on', 'using') === 'on') return { ...join, on: parseAliased(cursor) };

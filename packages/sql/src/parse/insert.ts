@@ -5,9 +5,10 @@ import { parseNameWithArguments } from './call.js';
 import type { Cursor } from './cursor.js';
 import { parseExpression } from './expression.js';
 import { parseTableName } from './from.js';
-import { atQuery, atSubquery, parseQuery } from './query.js';
+import { parseQuery } from './query.js';
 import { parseWithItem } from './select.js';
 import { parseSettings } from './settings.js';
+import { atQuery, atSubquery } from './subquery.js';
 
 /** What parts a format's name from its data: spaces, and at most one line break. */
 const BEFORE_DATA = /^[ \t\f]*\r?\n?/;

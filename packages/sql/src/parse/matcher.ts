@@ -3,9 +3,7 @@ import { parseNameWithArguments } from './call.js';
 import type { Cursor } from './cursor.js';
 import { parseExpression } from './expression.js';
 import { atLambda, parseLambda } from './operand.js';
-import { atQuery, atSubquery } from './query.js';
-
-export const ASTERISK: Matcher = { kind: 'matcher', qualifier: [], transformers: [] };
+import { atQuery, atSubquery } from './subquery.js';
 
 export function atMatcher(cursor: Cursor): boolean {
   return cursor.at('*') || cursor.at('COLUMNS (');

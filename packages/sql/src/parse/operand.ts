@@ -8,8 +8,8 @@ import { parseDataType } from './data-type.js';
 import { parseAliased, parseExpression, startsNumber } from './expression.js';
 import { numberLiteral } from './literals.js';
 import { atMatcher, parseMatcher } from './matcher.js';
-import { atSubquery, parseSubquery } from './query.js';
 import { parseKeywordForm } from './special-forms.js';
+import { atSubquery, parseSubquery } from './subquery.js';
 
 const KEYWORD_VALUES = new Map([
   ['NULL', null],

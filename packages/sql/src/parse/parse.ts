@@ -1,12 +1,13 @@
 import type { Expression } from '../tree/expression.js';
 import type { Statement } from '../tree/statement.js';
-import { Cursor, type ParseOptions } from './cursor.js';
+import type { ParseOptions } from './cursor.js';
 import { parseAliased } from './expression.js';
+import { cursorAt } from './query.js';
 import { endsInData, parseWholeStatement } from './statement.js';
 
 /** Parses one statement, which a semicolon may end. For a script, see `splitStatements`. */
 export function parseStatement(text: string, options?: ParseOptions): Statement {
-  const cursor = new Cursor(text, options);
+  const cursor = cursorAt(text, 0, options);
   const statement = parseWholeStatement(cursor);
   if (endsInData(statement)) return statement;
   const isEnded = cursor.at(';');
@@ -16,7 +17,7 @@ export function parseStatement(text: string, options?: ParseOptions): Statement 
 }
 
 export function parseExpression(text: string, options?: ParseOptions): Expression {
-  const cursor = new Cursor(text, options);
+  const cursor = cursorAt(text, 0, options);
   const expression = parseAliased(cursor);
   if (cursor.peek().kind !== 'end') throw cursor.error('an operator or the end of the expression');
   return expression;

@@ -1,10 +1,8 @@
-import { call, operator } from '../tree/build.js';
+import { ASTERISK, call, EMPTY_SELECT, operator } from '../tree/build.js';
 import type { Expression, Subquery } from '../tree/expression.js';
 import type { Query } from '../tree/query.js';
 import type { Cursor } from './cursor.js';
-import { ASTERISK } from './matcher.js';
-import { atSubquery, parseSubquery } from './query.js';
-import { EMPTY_SELECT } from './select.js';
+import { atSubquery, parseSubquery } from './subquery.js';
 
 const ORDERINGS = ['less', 'lessOrEquals', 'greater', 'greaterOrEquals'];
 

@@ -1,38 +1,15 @@
-// Set operations, and queries in parentheses.
+// Whole queries, with their set operations.
 
 import type { Query, SetOperation } from '../tree/query.js';
-import type { Cursor } from './cursor.js';
+import { Cursor, type ParseOptions } from './cursor.js';
 import { parseSelect } from './select.js';
+import { parseSubquery } from './subquery.js';
 
 /** A query takes the stack of about this many operators. */
 const QUERY_LEVELS = 4;
-const AFTER_INNER_QUERY = [')', 'UNION', 'EXCEPT', 'INTERSECT'];
 
-export function atQuery(cursor: Cursor, ahead = 0): boolean {
-  const { key } = cursor.peek(ahead);
-  if (key === 'SELECT') return true;
-  return (key === 'WITH' || key === 'FROM') && ![',', ')'].includes(cursor.peek(ahead + 1).key);
-}
-
-/** Tells `((SELECT 1) UNION …)`, which is a query, from `((SELECT 1) + 1)`. */
-export function atSubquery(cursor: Cursor, from = 0): boolean {
-  let ahead = from;
-  while (cursor.peek(ahead).key === '(') ahead++;
-  let open = ahead - from;
-  if (open === 0 || !atQuery(cursor, ahead)) return false;
-  for (let depth = open; open > 1; ahead++) {
-    const { kind, key } = cursor.peek(ahead);
-    if (kind === 'end') break;
-    if (key === '(') depth++;
-    if (key !== ')' || --depth >= open) continue;
-    open = depth;
-    if (!AFTER_INNER_QUERY.includes(cursor.peek(ahead + 1).key)) return false;
-  }
-  return true;
-}
-
-export function parseSubquery(cursor: Cursor): Query {
-  return cursor.inParentheses(parseQuery);
+export function cursorAt(text: string, start: number, options?: ParseOptions): Cursor {
+  return new Cursor(text, parseQuery, options, start);
 }
 
 /** INTERSECT binds more tightly than UNION and EXCEPT. */

@@ -1,7 +1,7 @@
 import { MergeTreeError } from '@mt/bytes';
-import { Cursor } from './cursor.js';
 import { parseInsert } from './insert.js';
 import { quotedEnd, readToken, skipBlank, type Token } from './lexer.js';
+import { cursorAt } from './query.js';
 
 function semicolonAfter(script: string, start: number): number {
   let token: Token = readToken(script, start);
@@ -36,7 +36,7 @@ function endOfRows(script: string, start: number, row: RegExp): number {
 }
 
 function endOfInsert(script: string, start: number): number {
-  const cursor = new Cursor(script, { identifierParameter: (name) => name }, start);
+  const cursor = cursorAt(script, start, { identifierParameter: (name) => name });
   const { source } = parseInsert(cursor);
   const dataStart = cursor.consumed;
   if (source.kind !== 'data' || source.format.toLowerCase() === 'values' || /^\s*(?:;|$)/.test(source.data)) {

@@ -6,24 +6,9 @@ import { parseAliased } from './expression.js';
 import { parseColumnNames, parseFrom } from './from.js';
 import { parseNumber } from './operand.js';
 import { parseInterpolations, parseLimits, parseOrderItems } from './order-and-limit.js';
-import { atSubquery, parseSubquery } from './query.js';
 import { parseSettings } from './settings.js';
+import { atSubquery, parseSubquery } from './subquery.js';
 import { parseWindow } from './window.js';
-
-/** A SELECT without any clause, to build others from. */
-export const EMPTY_SELECT: Select = {
-  kind: 'select',
-  with: [],
-  recursive: false,
-  distinct: false,
-  columns: [],
-  joins: [],
-  withTotals: false,
-  windows: [],
-  orderBy: [],
-  withTies: false,
-  settings: [],
-};
 
 export function parseSelect(cursor: Cursor): Select {
   const { position } = cursor;

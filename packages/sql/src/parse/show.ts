@@ -4,7 +4,8 @@ import type { Describe, Exists, ShowCreate, ShowList } from '../tree/statement.j
 import type { Cursor } from './cursor.js';
 import { parseExpression } from './expression.js';
 import { parseTableName, parseTableSource } from './from.js';
-import { atQuery, parseQuery } from './query.js';
+import { parseQuery } from './query.js';
+import { atQuery } from './subquery.js';
 
 const LISTS = new Map<string, ShowList['what']>([
   ['TABLES', 'tables'],

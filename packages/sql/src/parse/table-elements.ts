@@ -1,6 +1,6 @@
 // The list in parentheses of a CREATE TABLE: columns, indexes, projections and constraints.
 
-import { call, identifier, operator } from '../tree/build.js';
+import { call, EMPTY_SELECT, identifier, operator } from '../tree/build.js';
 import type {
   ColumnDefinition,
   ConstraintDefinition,
@@ -15,7 +15,7 @@ import type { Cursor } from './cursor.js';
 import { parseDataType } from './data-type.js';
 import { parseExpression } from './expression.js';
 import { parseNumber } from './operand.js';
-import { EMPTY_SELECT, parseSelect } from './select.js';
+import { parseSelect } from './select.js';
 import { parseSettings } from './settings.js';
 
 type ElementList = TableElements & { readonly primaryKey?: Expression };

@@ -1,9 +1,10 @@
 import { encodeKeepingBytes } from '@mt/bytes/internal';
 import type { Expression, Literal } from '../tree/expression.js';
-import { Cursor, type ParseOptions } from './cursor.js';
+import type { ParseOptions } from './cursor.js';
 import { parseAliased } from './expression.js';
 import { skipBlank } from './lexer.js';
 import { syntaxError } from './location.js';
+import { cursorAt } from './query.js';
 
 /** An integer, a plain float, a string without escapes or NULL, and then the comma or parenthesis that ends it. */
 const PLAIN_VALUE = /\s*(?:(-?\d{1,18})|(-?\d+\.\d+)|'([^'\\]*)'|NULL)\s*([,)])/y;
@@ -25,7 +26,7 @@ function readRow(text: string, start: number, row: Expression[], options: ParseO
       if (plain[4] === ')') return at;
       continue;
     }
-    const cursor = new Cursor(text, options, at);
+    const cursor = cursorAt(text, at, options);
     if (cursor.accept(')')) return cursor.consumed;
     row.push(parseAliased(cursor));
     if (cursor.expectOne(',', ')') === ')') return cursor.consumed;

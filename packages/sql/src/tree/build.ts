@@ -1,5 +1,23 @@
 import { encodeUtf8 } from '@mt/bytes';
-import type { Call, Expression, Identifier, Literal, LiteralValue } from './expression.js';
+import type { Call, Expression, Identifier, Literal, LiteralValue, Matcher } from './expression.js';
+import type { Select } from './query.js';
+
+export const ASTERISK: Matcher = { kind: 'matcher', qualifier: [], transformers: [] };
+
+/** A SELECT without any clause, to build others from. */
+export const EMPTY_SELECT: Select = {
+  kind: 'select',
+  with: [],
+  recursive: false,
+  distinct: false,
+  columns: [],
+  joins: [],
+  withTotals: false,
+  windows: [],
+  orderBy: [],
+  withTies: false,
+  settings: [],
+};
 
 export function call(name: string, ...args: Expression[]): Call {
   return { kind: 'call', name, args };

@@ -108,7 +108,8 @@ export class Chooser {
     return {
       sizeBytes: metadata.sizeBytes,
       granuleBytes: granuleBytesOf(this.#context.schemaVersion.store.schema, metadata),
-      bornAt: (part.publishedAt ?? (await part.modifiedAt())) / 1000,
+      // A file's time is the system's, which may be far ahead of the table's clock.
+      bornAt: (part.publishedAt ?? Math.min(await part.modifiedAt(), this.#context.clock.now())) / 1000,
       ttlInfos,
       codec: ttlInfos.length > 0 ? await readDefaultCodec(part) : undefined,
     };

@@ -1,5 +1,5 @@
 import type { PartName } from '@mt/part';
-import type { SchemaVersion, TableContext } from '../context.js';
+import type { TableContext } from '../context.js';
 import { prefixOf } from '../disks/placement.js';
 import { requirePartition, rewrite } from '../merges/rewriting.js';
 import type { Displacement } from '../parts/mutations.js';
@@ -7,6 +7,7 @@ import { readDefaultCodec } from '../parts/part-facts.js';
 import type { NewPart } from '../parts/part-set.js';
 import type { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
+import type { SchemaVersion } from '../schema-version.js';
 import type { MutationPlan } from './mutation.js';
 import { jobAfter, type MutationJob, mutationWork, portableMutation } from './mutation-work.js';
 

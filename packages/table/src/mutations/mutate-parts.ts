@@ -1,10 +1,11 @@
 import { allEnded } from '@mt/bytes/internal';
-import type { SchemaVersion, TableContext } from '../context.js';
+import type { TableContext } from '../context.js';
 import { replacementEdit } from '../merges/merge-parts.js';
 import type { Displacement } from '../parts/mutations.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import type { TablePart } from '../parts/table-part.js';
+import type { SchemaVersion } from '../schema-version.js';
 import { mutatePart } from './mutate-part.js';
 import { materializing, type VersionedPlan } from './mutation.js';
 import { unsettledColumns } from './settle.js';

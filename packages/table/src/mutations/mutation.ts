@@ -57,3 +57,5 @@ export interface MutationFacts {
   readonly partsToDo: readonly string[];
   readonly failure?: { readonly error: unknown; readonly at: number };
 }
+
+export type MutationCompiler = (text: string) => Promise<MutationPlan>;

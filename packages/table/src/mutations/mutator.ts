@@ -2,7 +2,7 @@
 // its parts. Any other has its file written first, and is then run by this process or a later one, or by ClickHouse.
 import { MergeTreeError, type Mutex, notSupported, throwIfCancelled, unlessCancelled } from '@mt/bytes';
 import type { Write } from '../commit/record.js';
-import type { SchemaVersion, TableContext } from '../context.js';
+import type { TableContext } from '../context.js';
 import type { Merger } from '../merges/merger.js';
 import type { Listing } from '../parts/listing.js';
 import {
@@ -14,8 +14,9 @@ import {
 } from '../parts/mutations.js';
 import type { TablePart } from '../parts/table-part.js';
 import { numberSetting } from '../schema.js';
+import type { SchemaVersion } from '../schema-version.js';
 import { mutateParts } from './mutate-parts.js';
-import type { Mutation, MutationFacts, MutationPlan, VersionedPlan } from './mutation.js';
+import type { Mutation, MutationCompiler, MutationFacts, MutationPlan, VersionedPlan } from './mutation.js';
 
 /** A new schema, committed with the parts that a mutation rewrites for it. */
 export interface Transition {
@@ -37,8 +38,6 @@ interface Pending extends MutationFile {
   isKilled?: boolean;
   failure?: MutationFacts['failure'];
 }
-
-export type MutationCompiler = (text: string) => Promise<MutationPlan>;
 
 const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 

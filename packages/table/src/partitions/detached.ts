@@ -4,9 +4,9 @@
 import type { ReadableFolder } from '@mt/bytes';
 import { pushAll } from '@mt/bytes/internal';
 import { type PartName, parsePartName } from '@mt/part';
-import type { SchemaVersion } from '../context.js';
 import { listIfPresent } from '../missing.js';
 import type { TableSchema } from '../schema.js';
+import type { SchemaVersion } from '../schema-version.js';
 
 export const DETACHED = 'detached';
 

@@ -9,9 +9,9 @@ import {
 } from '@mt/bytes';
 import { comparePartNames, covers, formatPartName, overlaps, type PartName, parsePartName } from '@mt/part';
 import type { CommitLog } from '../commit/commit-log.js';
-import type { SchemaVersion } from '../context.js';
 import { prefixOf, tablePath } from '../disks/placement.js';
 import { listIfPresent } from '../missing.js';
+import type { SchemaVersion } from '../schema-version.js';
 import { mutationVersionOf, readMutation, type StoredMutation } from './mutations.js';
 
 /** ClickHouse deletes `tmp_` folders on opening, but leaves alone what a commit record may still need. */

@@ -1,10 +1,10 @@
 import { decodeUtf8, readWholeFile } from '@mt/bytes';
 import type { Field, Value } from '@mt/columns';
 import type { Part, PartName } from '@mt/part';
-import type { SchemaVersion } from '../context.js';
 import { isMissing } from '../missing.js';
 import { ROW_EXISTS } from '../scan/virtual-columns.js';
 import type { TableSchema } from '../schema.js';
+import type { SchemaVersion } from '../schema-version.js';
 import type { TtlInfos } from '../ttl/infos.js';
 import { dataVersionOf } from './listing.js';
 import type { Bounds, TablePart } from './table-part.js';
@@ -94,7 +94,7 @@ export async function factsOf(
     disk: placement.diskOf(address.folderName),
     active,
     dataVersion: dataVersionOf(name),
-    modifiedAt: await part.modifiedAt(),
+    modifiedAt: part.publishedAt ?? (await part.modifiedAt()),
   };
   return contentsOf(schema, part).then(
     (contents) => ({ ...facts, contents }),

@@ -1,9 +1,10 @@
-import { notSupported, type Portable } from '@mt/bytes';
+import { notSupported } from '@mt/bytes';
 import type { CreateTable } from '@mt/sql';
 import type { StoragePolicy } from '@mt/storage';
-import type { TableSchema } from '@mt/table';
+import type { TableOptions, TableSchema } from '@mt/table';
 import { policyOf } from '../../config/storage.js';
 import type { StatementContext } from '../../statement-context.js';
+import { surroundingsOf } from '../../surroundings.js';
 import { analyzeColumns, type TableColumn } from '../columns.js';
 import { buildSchema, portableSchema } from './schema.js';
 import { type AnalyzedTable, analyzeTable } from './spec.js';
@@ -13,17 +14,19 @@ export interface Design extends AnalyzedTable {
   readonly definition: CreateTable;
   readonly columns: readonly TableColumn[];
   readonly schema: TableSchema;
-  readonly portableSchema: Portable<TableSchema> | undefined;
+  readonly portableSchema: TableOptions['portableSchema'];
   /** Absent if the table lies in the data directory alone. */
   readonly policy?: StoragePolicy;
 }
 
 export async function designOf(definition: CreateTable, statement: StatementContext): Promise<Design> {
   const context = statement.withDefaultMeaning();
-  const { library } = context.instance;
+  const { instance } = context;
+  const { library } = instance;
+  const surroundings = () => surroundingsOf(instance);
   const columns = await analyzeColumns(definition.columns, context);
   const analyzed = await analyzeTable(definition, columns, context);
-  const schema = buildSchema(analyzed.spec, library);
+  const schema = buildSchema(analyzed.spec, library, surroundings);
   // A table that ClickHouse made may have an index that our writes would not keep up.
   const lacking = definition.indexes.find(({ name }) => !schema.skipIndexes?.some((index) => index.name === name));
   const failure =
@@ -34,7 +37,7 @@ export async function designOf(definition: CreateTable, statement: StatementCont
     definition,
     columns,
     schema: { ...schema, isIncomplete: failure !== undefined },
-    portableSchema: portableSchema(analyzed.spec, library),
+    portableSchema: portableSchema(analyzed.spec, library, surroundings),
   };
 }
 

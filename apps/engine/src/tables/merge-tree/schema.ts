@@ -12,11 +12,13 @@ import { createSkipIndex } from '@mt/skip';
 import type {
   Expression as CompiledExpression,
   TableColumn,
+  TableOptions,
   TableProjection,
   TableSchema,
   TableSkipIndex,
   TtlRule,
 } from '@mt/table';
+import type { Surroundings } from '../../surroundings.js';
 import { taskRecipe } from '../../task-recipe.js';
 import type { ProjectionSpec } from './projection-spec.js';
 import { type ColumnSpec, type IndexSpec, type MergeTreeSpec, mergeEngineOf } from './spec.js';
@@ -28,8 +30,10 @@ const lifetimes = new FinalizationRegistry<Arena>((arena) => arena.release());
 export class SchemaBuilder {
   readonly #library: Library;
   readonly #timeZone: string;
+  readonly #surroundings: () => Surroundings;
 
-  constructor(library: Library, timeZone: string) {
+  constructor(library: Library, timeZone: string, surroundings: () => Surroundings = () => ({})) {
+    this.#surroundings = surroundings;
     this.#library = library;
     this.#timeZone = timeZone;
   }
@@ -40,15 +44,21 @@ export class SchemaBuilder {
   }
 
   expression(expressions: readonly Expression[], wrapsDates = false): CompiledExpression {
-    const environment = () => ({
-      library: this.#library,
-      context: { timeZone: this.#timeZone, startTimeMs: Date.now(), wrapsDates, takesAnyZoneName: true },
-    });
+    const environment = () => {
+      const { machine, heldTimeMs } = this.#surroundings();
+      const startTimeMs = heldTimeMs ?? Date.now();
+      return {
+        library: this.#library,
+        context: { timeZone: this.#timeZone, startTimeMs, heldTimeMs, machine, wrapsDates, takesAnyZoneName: true },
+      };
+    };
     const has = (test: (node: Expression) => boolean): boolean => expressions.some((each) => findNode(each, test));
     const lifetime = has(({ kind }) => kind === 'membership') ? new Arena() : undefined;
     const program = compile(expressions, environment(), lifetime);
     if (lifetime) lifetimes.register(program, lifetime);
-    const usesClock = has((node) => node.kind === 'call' && node.dependsOn === 'statement');
+    // Those that depend on chance, such as generateUUIDv7, ask the system's clock themselves, but no other.
+    const timed = this.#surroundings().heldTimeMs === undefined ? ['statement'] : ['statement', 'chance'];
+    const usesClock = has((node) => node.kind === 'call' && timed.includes(node.dependsOn));
     return {
       inputs: program.inputs,
       fields: expressions.map((each) => termOf(each, environment())),
@@ -144,9 +154,9 @@ export class SchemaBuilder {
   }
 }
 
-export function buildSchema(spec: MergeTreeSpec, library: Library): TableSchema {
+export function buildSchema(spec: MergeTreeSpec, library: Library, surroundings?: () => Surroundings): TableSchema {
   const { settings, timeZone, partitionKey, sortingKey, descending, primaryKeyLength } = spec;
-  const builder = new SchemaBuilder(library, timeZone);
+  const builder = new SchemaBuilder(library, timeZone, surroundings);
   return {
     engine: mergeEngineOf(spec, library.aggregates),
     settings,
@@ -164,13 +174,22 @@ export function buildSchema(spec: MergeTreeSpec, library: Library): TableSchema 
 export async function reviveSchema({
   spec,
   library,
+  surroundings,
 }: {
   spec: MergeTreeSpec;
   library: Portable<Library>;
+  surroundings: Surroundings;
 }): Promise<TableSchema> {
-  return buildSchema(spec, await revive(library));
+  return buildSchema(spec, await revive(library), () => surroundings);
 }
 
-export function portableSchema(spec: MergeTreeSpec, { portable: library }: Library): Portable<TableSchema> | undefined {
-  return library && taskRecipe('reviveSchema', reviveSchema, { spec, library });
+export function portableSchema(
+  spec: MergeTreeSpec,
+  { portable: library }: Library,
+  surroundings: () => Surroundings,
+): TableOptions['portableSchema'] {
+  if (!library) return undefined;
+  const recipe = () => taskRecipe('reviveSchema', reviveSchema, { spec, library, surroundings: surroundings() });
+  // Another thread cannot ask a caller's own clock, so each piece of work takes the time along.
+  return surroundings().heldTimeMs === undefined ? recipe() : recipe;
 }

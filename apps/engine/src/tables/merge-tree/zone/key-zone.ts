@@ -1,10 +1,12 @@
 // What is known of the time zone in which a table's stored keys were computed. Where the directory's record vouches
 // for it, nothing is read. Otherwise each part is proved before its keys are trusted or it is rewritten.
+
 import { MergeTreeError } from '@mt/bytes';
 import { CommitLog, type Snapshot, Table } from '@mt/table';
 import { contentsOf, type TablePart } from '@mt/table/internal';
 import type { Instance } from '../../../instance.js';
 import type { StatementContext } from '../../../statement-context.js';
+import { surroundingsOf } from '../../../surroundings.js';
 import { displayName } from '../../table-engine.js';
 import { buildSchema, portableSchema } from '../schema.js';
 import type { MergeTreeSpec } from '../spec.js';
@@ -79,10 +81,11 @@ export class KeyZone {
     const timeZone = await this.#findZone(snapshot);
     if (timeZone === undefined) throw await this.#refusal(snapshot);
     const { log, library } = this.#instance;
+    const surroundings = () => surroundingsOf(this.#instance);
     const spec = { ...this.#spec, timeZone };
     const twin = await Table.open({
-      schema: buildSchema(spec, library),
-      portableSchema: portableSchema(spec, library),
+      schema: buildSchema(spec, library, surroundings),
+      portableSchema: portableSchema(spec, library, surroundings),
       policy: this.#table.design.policy,
       log: await CommitLog.open(log.root, { readonly: true }),
       path: this.#dataPath,
