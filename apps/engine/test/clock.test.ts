@@ -38,17 +38,26 @@ describe.each([
     expect(await database.text(times)).toBe([START, START, START, START, 2001, 2001].join('\t'));
   });
 
-  test('an added default goes by the clock when it is read, merged and materialized', async () => {
+  const addColumns = `ALTER TABLE t ADD COLUMN at DateTime DEFAULT now(),
+    ADD COLUMN block DateTime DEFAULT nowInBlock(), ADD COLUMN host String DEFAULT hostName()`;
+  const added = 'SELECT DISTINCT at, block, host FROM t';
+
+  test('an added default is stored with the time of the clock', async () => {
     await using database = await openAtStart(threads);
-    await database.run(`${create}; ALTER TABLE t ADD COLUMN at DateTime DEFAULT now(),
-      ADD COLUMN block DateTime DEFAULT nowInBlock(), ADD COLUMN host String DEFAULT hostName()`);
-    const stored = 'SELECT DISTINCT at, block, host FROM t';
-    expect(await database.text(stored)).toBe(`${START}\t${START}\t${hostname()}`);
+    await database.run(`${create}; ${addColumns}`);
     database.passDay();
-    expect(await database.text(stored)).toBe(`${LATER}\t${LATER}\t${hostname()}`);
-    await database.run('ALTER TABLE t MATERIALIZE COLUMN at; OPTIMIZE TABLE t FINAL');
+    expect(await database.text(added)).toBe(`${START}\t${START}\t${hostname()}`);
+  });
+
+  test('a part that was detached meanwhile gets the default by the clock too', async () => {
+    await using database = await openAtStart(threads);
+    await database.run(`${create}; ALTER TABLE t DETACH PARTITION tuple(); ${addColumns}`);
     database.passDay();
-    expect(await database.text(stored)).toBe(`${LATER}\t${LATER}\t${hostname()}`);
+    await database.run('ALTER TABLE t ATTACH PARTITION tuple()');
+    expect(await database.text(added)).toBe(`${LATER}\t${LATER}\t${hostname()}`);
+    await database.run('OPTIMIZE TABLE t FINAL');
+    database.passDay();
+    expect(await database.text(added)).toBe(`${LATER}\t${LATER}\t${hostname()}`);
   });
 
   test('the times of parts and mutations go by the clock', async () => {

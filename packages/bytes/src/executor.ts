@@ -1,3 +1,4 @@
+import { afterEvents } from '#platform';
 import { oncePerThread } from './copies.js';
 import { type Portable, revive } from './portable.js';
 
@@ -80,7 +81,7 @@ let sliceStart = 0;
 export function yieldIfDue(): Promise<void> | undefined {
   if (performance.now() - sliceStart < SLICE_MILLISECONDS) return undefined;
   return new Promise((resume) => {
-    (globalThis.setImmediate ?? setTimeout)(() => {
+    afterEvents(() => {
       sliceStart = performance.now();
       resume();
     });

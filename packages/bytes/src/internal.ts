@@ -1,4 +1,14 @@
 // For the other @mt packages. No promise to users covers these.
+
+export {
+  base64ToBytes,
+  base64ToByteText,
+  byteTextToBase64,
+  byteTextToString,
+  decodeLongLatin1,
+  isUtf8,
+  stringToByteText,
+} from '#platform';
 export { appendToFile } from './append-to-file.js';
 export { asBytes, maxOf, minOf, pushAll, requireBytes } from './arrays.js';
 export { firstIndexWhere } from './binary-search.js';
@@ -30,4 +40,4 @@ export { linkRecipe, type TaskRecipeWriter, type TaskTable, taskRecipeWriter } f
 export { RecentlyUsed } from './recently-used.js';
 export { replaceMatches } from './replace-matches.js';
 export { spellingHint } from './spelling.js';
-export { decodeKeepingBytes, encodeKeepingBytes, toHex } from './text.js';
+export { decodeKeepingBytes, encodeKeepingBytes, fromHex, toHex } from './text.js';

@@ -64,6 +64,23 @@ export function toHex(bytes: Uint8Array): string {
   return pieces.join('');
 }
 
+function digitOf(code: number): number {
+  if (code >= 0x30 && code <= 0x39) return code - 0x30;
+  const lower = code | 0x20;
+  return lower >= 0x61 && lower <= 0x66 ? lower - 0x57 : -1;
+}
+
+/** Stops before the first pair of characters that are not both hexadecimal digits. */
+export function fromHex(text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length >> 1);
+  for (let index = 0; index < bytes.length; index++) {
+    const byte = (digitOf(text.charCodeAt(index * 2)) << 4) | digitOf(text.charCodeAt(index * 2 + 1));
+    if (byte < 0) return bytes.subarray(0, index);
+    bytes[index] = byte;
+  }
+  return bytes;
+}
+
 /** Escapes a database, table, column or index name: each UTF-8 byte outside `[A-Za-z0-9_]` becomes `%XX`. */
 export function escapeFileName(name: string): string {
   if (!/\W/.test(name)) return name;

@@ -1,4 +1,6 @@
-import { createRequire } from 'node:module';
+import { identifierFunctions } from './addresses/identifiers.js';
+import { networkFunctions } from './addresses/networks.js';
+import { rarerUrlFunctions } from './addresses/urls.js';
 import { bitFunctions } from './arithmetic/bits.js';
 import { divisionFunctions } from './arithmetic/division.js';
 import { extremeFunctions } from './arithmetic/extremes.js';
@@ -7,38 +9,69 @@ import { signFunctions } from './arithmetic/signs.js';
 import { arrayBuilders } from './arrays/building.js';
 import { arrayElement } from './arrays/element.js';
 import { higherOrderFunctions } from './arrays/higher-order.js';
+import { arrayRearrangers } from './arrays/rearranging.js';
 import { arrayReshapers } from './arrays/reshaping.js';
+import { arrayScanners } from './arrays/scanning.js';
 import { arraySearches } from './arrays/search.js';
+import { arraySets } from './arrays/sets.js';
 import { arrayTotals } from './arrays/totals.js';
+import { vectorFunctions } from './arrays/vectors.js';
 import { FunctionCatalog } from './catalog.js';
 import { comparisonFunctions } from './comparison/comparisons.js';
 import { generalConversions } from './conversions/general.js';
 import { typeConversions } from './conversions/to-type.js';
 import { differenceFunctions } from './dates/difference.js';
+import { jodaFormatters } from './dates/joda.js';
+import { dateMakingFunctions } from './dates/making.js';
 import { momentFunctions } from './dates/moments.js';
+import { timeParsers } from './dates/parsing.js';
 import { dateParts } from './dates/parts.js';
 import { shiftFunctions } from './dates/shifting.js';
+import { timeSpanFunctions } from './dates/spans.js';
 import { timeParts } from './dates/time-parts.js';
 import { truncationFunctions } from './dates/truncation.js';
+import { provideBuiltIns } from './define/compose.js';
+import { defineFunction } from './define/define.js';
+import type { FunctionDefinition } from './define/definition.js';
+import { jsonFunctions } from './json/extraction.js';
+import { jsonPathFunctions } from './json/paths.js';
 import { conditionalFunctions } from './logic/conditionals.js';
 import { logicFunctions } from './logic/logic.js';
 import { nullFunctions } from './logic/null-functions.js';
+import { bitPatternFunctions } from './math/bit-patterns.js';
+import { digitFunctions } from './math/digits.js';
 import { mathFunctions } from './math/math.js';
 import { roundingFunctions } from './math/rounding.js';
+import { specialFunctions } from './math/special.js';
+import { stepFunctions } from './math/steps.js';
 import { aggregationFunctions } from './other/aggregation.js';
+import { bitmapFunctions } from './other/bitmaps.js';
+import { digestFunctions } from './other/digests.js';
+import { geometryFunctions } from './other/geometry.js';
 import { hashFunctions } from './other/hashes.js';
+import { inspectionFunctions } from './other/inspection.js';
+import { mapEditors } from './other/map-editing.js';
 import { mapFunctions } from './other/maps.js';
 import { miscellany } from './other/miscellany.js';
+import { randomFunctions } from './other/random.js';
 import { sessionFunctions } from './other/session.js';
+import { tupleEditors } from './other/tuple-editing.js';
 import { tupleFunctions } from './other/tuples.js';
 import { regexFunctions } from './regex/functions.js';
+import { regexGroups } from './regex/groups.js';
 import type { ScalarFunction } from './scalar-function.js';
+import { alphabets } from './strings/alphabets.js';
 import { stringBasics } from './strings/basics.js';
 import { stringBuilders } from './strings/building.js';
+import { stringDistances } from './strings/distances.js';
+import { stringEditors } from './strings/editing.js';
 import { encodingFunctions } from './strings/encodings.js';
+import { textFormatters } from './strings/formatting.js';
 import { likeFunctions } from './strings/like.js';
+import { markupFunctions } from './strings/markup.js';
 import { patternFunctions } from './strings/patterns.js';
 import { searchFunctions } from './strings/search.js';
+import { rarerSearches } from './strings/searching.js';
 import { urlFunctions } from './strings/urls.js';
 
 const COMMON_FUNCTIONS: readonly ScalarFunction[] = [
@@ -86,12 +119,56 @@ const COMMON_FUNCTIONS: readonly ScalarFunction[] = [
   ...sessionFunctions,
 ];
 
-/** Most functions are seldom called, and loading them would slow the start of every process and thread. */
-function loadRarerFunctions(): readonly ScalarFunction[] {
-  return createRequire(import.meta.url)('@mt/functions/internal/rarer').rarerFunctions;
+/** Defining these families would slow the start of every process and thread, so that waits until a name is missed. */
+const DEFERRED_FAMILIES: readonly (() => FunctionDefinition[])[] = [
+  regexGroups,
+  rarerSearches,
+  stringDistances,
+  stringEditors,
+  textFormatters,
+  alphabets,
+  rarerUrlFunctions,
+  networkFunctions,
+  identifierFunctions,
+  arraySets,
+  arrayRearrangers,
+  arrayScanners,
+  vectorFunctions,
+  mapEditors,
+  tupleEditors,
+  specialFunctions,
+  bitPatternFunctions,
+  digitFunctions,
+  stepFunctions,
+  inspectionFunctions,
+  randomFunctions,
+  timeParsers,
+  jodaFormatters,
+  dateMakingFunctions,
+  timeSpanFunctions,
+  jsonFunctions,
+  jsonPathFunctions,
+  digestFunctions,
+  bitmapFunctions,
+  geometryFunctions,
+  markupFunctions,
+];
+
+let deferred: readonly ScalarFunction[] | undefined;
+let plain: FunctionCatalog | undefined;
+
+function defineDeferred(): readonly ScalarFunction[] {
+  deferred ??= DEFERRED_FAMILIES.flatMap((family) => family().map(defineFunction));
+  return deferred;
+}
+
+function plainCatalog(): FunctionCatalog {
+  plain ??= new FunctionCatalog(COMMON_FUNCTIONS, defineDeferred);
+  return plain;
 }
 
 /** All the built-in functions, and the caller's `own`, which take the place of any with their names. */
 export function builtInCatalog(own: readonly ScalarFunction[] = []): FunctionCatalog {
-  return new FunctionCatalog([...COMMON_FUNCTIONS, ...own], loadRarerFunctions);
+  provideBuiltIns(plainCatalog);
+  return new FunctionCatalog([...COMMON_FUNCTIONS, ...own], defineDeferred);
 }

@@ -1,4 +1,4 @@
-import { encodeLatin1 } from '@mt/bytes';
+import { base64ToBytes } from '@mt/bytes/internal';
 import { noAddressSpace } from './address-space.js';
 import { WASM_BASE64 } from './generated/module.js';
 import { requireOneVersion, thread } from './thread.js';
@@ -36,9 +36,7 @@ function reserveMemory(): WebAssembly.Memory {
 function instantiate(): Instance {
   requireOneVersion();
   const memory = reserveMemory();
-  thread.module ??= new WebAssembly.Module(
-    globalThis.Buffer?.from(WASM_BASE64, 'base64') ?? encodeLatin1(atob(WASM_BASE64)),
-  );
+  thread.module ??= new WebAssembly.Module(base64ToBytes(WASM_BASE64));
   const { exports } = new WebAssembly.Instance(thread.module, { env: { memory } });
   return { exports: exports as unknown as Exports, buffer: memory.buffer };
 }

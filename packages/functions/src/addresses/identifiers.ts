@@ -1,6 +1,6 @@
 // UUIDs and Snowflake IDs.
 
-import { toHex } from '@mt/bytes/internal';
+import { fromHex, toHex } from '@mt/bytes/internal';
 import type { DataType, Value } from '@mt/columns';
 import { columnFromValues, dateTime64Type, dateTimeType, fixedStringType, types } from '@mt/columns';
 import { formatUuid, parseUuid } from '@mt/columns/internal';
@@ -38,7 +38,7 @@ function inVariant(bytes: Uint8Array, variant = 1): Uint8Array {
 
 function bytesOfText(text: string, variant?: number): Uint8Array {
   const bytes = new Uint8Array(16);
-  if (text.length === 36) bytes.set(Buffer.from(text.replaceAll('-', ''), 'hex').subarray(0, 16));
+  if (text.length === 36) bytes.set(fromHex(text.replaceAll('-', '').slice(0, 32)));
   return inVariant(bytes, variant);
 }
 
@@ -47,8 +47,8 @@ function uuidOf(bytes: Uint8Array): bigint {
 }
 
 function version7(milliseconds: number): bigint {
-  const bytes = Buffer.from(crypto.getRandomValues(new Uint8Array(16)));
-  bytes.writeUIntBE(milliseconds, 0, 6);
+  const bytes = crypto.getRandomValues(new Uint8Array(16));
+  for (let index = 0; index < 6; index++) bytes[index] = milliseconds / 2 ** (40 - 8 * index);
   bytes[6] = (bytes[6] & 0x0f) | 0x70;
   bytes[8] = (bytes[8] & 0x3f) | 0x80;
   return uuidOf(bytes);
@@ -111,7 +111,7 @@ function snowflakeFunctions(name: 'DateTime' | 'DateTime64'): FunctionDefinition
   ];
 }
 
-export const identifierFunctions: readonly FunctionDefinition[] = [
+export const identifierFunctions = (): FunctionDefinition[] => [
   formula('UUIDStringToNum', "The 16 bytes of a UUID's text.", [TEXT, VARIANT], fixedStringType(16), bytesOfText),
   formula('UUIDToNum', 'The 16 bytes of a UUID.', [UUID, VARIANT], fixedStringType(16), (uuid, variant) =>
     bytesOfText(formatUuid(uuid), variant),

@@ -106,7 +106,7 @@ function formatMac(address: bigint): string {
 
 const OCTET = '([\\da-fA-F]{2})';
 
-export const networkFunctions: readonly FunctionDefinition[] = [
+export const networkFunctions = (): FunctionDefinition[] => [
   ...parsers(4, types.UInt32, parseIPv4, 'INET_ATON'),
   ...parsers(6, SIXTEEN_BYTES, parseIPv6, 'INET6_ATON'),
   {

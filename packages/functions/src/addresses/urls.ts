@@ -151,7 +151,7 @@ function encodePercents(text: string): string {
   );
 }
 
-export const rarerUrlFunctions: readonly FunctionDefinition[] = [
+export const rarerUrlFunctions = (): FunctionDefinition[] => [
   ...hostFunctions(''),
   ...hostFunctions('RFC'),
   ofUrl(

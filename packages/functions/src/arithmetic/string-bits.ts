@@ -1,6 +1,6 @@
 // Bit operations on strings, each of which is one long big-endian number.
 
-import { toHex } from '@mt/bytes/internal';
+import { fromHex, toHex } from '@mt/bytes/internal';
 import { isFixed, types } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
@@ -11,13 +11,12 @@ function numberOf(bytes: Uint8Array): bigint {
 }
 
 function bytesOf(number: bigint, size: number): Uint8Array {
-  return Buffer.from(
+  return fromHex(
     size > 0
       ? BigInt.asUintN(size * 8, number)
           .toString(16)
           .padStart(size * 2, '0')
       : '',
-    'hex',
   );
 }
 

@@ -143,7 +143,7 @@ function bindNested(call: Call): Implementation {
   return bindFormula<Parameter<Value[]>[]>(call, [ITEMS], type, (_, ...arrays) => zipped(arrays));
 }
 
-export const arrayRearrangers: readonly FunctionDefinition[] = [
+export const arrayRearrangers = (): FunctionDefinition[] => [
   ...movers('Left'),
   ...movers('Right'),
   formula('arrayShingles', 'Every run of some items.', [ITEMS, INTEGER], (call) => arrayType(call.types[0]), shingles),

@@ -254,7 +254,7 @@ function bindFold(call: Call): Implementation {
   return { type, canThrow: true, run };
 }
 
-export const arrayScanners: readonly FunctionDefinition[] = [
+export const arrayScanners = (): FunctionDefinition[] => [
   ...DEFINITIONS.map(higherOrderDefinition),
   withCount('arrayPartialSort', 'arraySort, where only so many first items need be in order.', false, false),
   withCount(

@@ -222,7 +222,7 @@ function ofArrays(
   return { name, description, arity, bind: (call) => bindOnArrays(call, (common) => type ?? common, compute) };
 }
 
-export const arraySets: readonly FunctionDefinition[] = [
+export const arraySets = (): FunctionDefinition[] => [
   {
     name: 'arrayIntersect',
     description: 'The different items that are in all the arrays.',

@@ -167,7 +167,7 @@ function areaUnderPrecision(scores: number[], labels: number[]): number {
 
 const LABELS = arrayOf(parameter('a number', (type) => isNumber(type) || type.kind === 'Enum', Number));
 
-export const vectorFunctions: readonly FunctionDefinition[] = [
+export const vectorFunctions = (): FunctionDefinition[] => [
   ...Object.entries(NORMS).flatMap(normFunctions),
   {
     name: 'dotProduct',

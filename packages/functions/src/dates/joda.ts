@@ -64,7 +64,7 @@ function bindJodaFormatting(call: Call): Implementation {
   });
 }
 
-export const jodaFormatters: readonly FunctionDefinition[] = [
+export const jodaFormatters = (): FunctionDefinition[] => [
   {
     name: 'formatDateTimeInJodaSyntax',
     description: "A time as text, by a pattern such as 'yyyy-MM-dd'.",

@@ -176,7 +176,7 @@ function fromJulianDay(day: number): string {
   return formatDate(day - JULIAN_DAY_OF_1970);
 }
 
-export const dateMakingFunctions: readonly FunctionDefinition[] = [
+export const dateMakingFunctions = (): FunctionDefinition[] => [
   ...dateMakers('Date'),
   ...dateMakers('Date32'),
   {

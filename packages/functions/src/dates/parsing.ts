@@ -293,11 +293,12 @@ const SQL_NAMES: Readonly<Record<string, string[]>> = {
   parseDateTimeOrNull: ['str_to_date'],
 };
 
-export const timeParsers: readonly FunctionDefinition[] = [
-  ...(['', '32', '64'] as const).flatMap((width) => bestEffortParsers(width, '')),
-  ...(['', '64'] as const).flatMap((width) => [
-    ...bestEffortParsers(width, 'US'),
-    ...patternParsers(width, ''),
-    ...patternParsers(width, 'InJodaSyntax'),
-  ]),
-].map((definition) => ({ ...definition, sqlAliases: SQL_NAMES[definition.name] }));
+export const timeParsers = (): FunctionDefinition[] =>
+  [
+    ...(['', '32', '64'] as const).flatMap((width) => bestEffortParsers(width, '')),
+    ...(['', '64'] as const).flatMap((width) => [
+      ...bestEffortParsers(width, 'US'),
+      ...patternParsers(width, ''),
+      ...patternParsers(width, 'InJodaSyntax'),
+    ]),
+  ].map((definition) => ({ ...definition, sqlAliases: SQL_NAMES[definition.name] }));

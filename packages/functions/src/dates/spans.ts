@@ -264,7 +264,7 @@ function present(
   return { name, description, arity, bind };
 }
 
-export const timeSpanFunctions: readonly FunctionDefinition[] = [
+export const timeSpanFunctions = (): FunctionDefinition[] => [
   {
     name: 'age',
     anyCase: true,

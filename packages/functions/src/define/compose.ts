@@ -1,7 +1,7 @@
 // For functions that are defined in terms of others.
 
-import { createRequire } from 'node:module';
 import { encodeUtf8 } from '@mt/bytes';
+import { assert } from '@mt/bytes/internal';
 import type { Column, DataType, Value } from '@mt/columns';
 import { repeatValue, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
@@ -16,12 +16,17 @@ export interface Term extends Argument {
   evaluate(columns: readonly Column[], rowCount: number, arena: Arena): Column;
 }
 
-let catalog: FunctionCatalog | undefined;
+let catalog: (() => FunctionCatalog) | undefined;
 
-/** The list of functions imports this module, so importing it here in turn would make a circle. */
+/** The list of functions is built on this module, so it hands itself down, before anyone can reach a function. */
+export function provideBuiltIns(builtIn: () => FunctionCatalog): void {
+  catalog = builtIn;
+}
+
+/** Never a caller's own functions: one that takes a built-in one's name must not change what others give. */
 export function builtIns(): FunctionCatalog {
-  catalog ??= createRequire(import.meta.url)('@mt/functions').builtInCatalog() as FunctionCatalog;
-  return catalog;
+  assert(catalog, 'a built-in function comes from builtInCatalog');
+  return catalog();
 }
 
 export function argumentTerm(call: Call, index: number): Term {

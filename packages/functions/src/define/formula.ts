@@ -2,7 +2,7 @@
 
 import type { ErrorName } from '@mt/bytes';
 import { decodeLatin1 } from '@mt/bytes';
-import { claimMemory } from '@mt/bytes/internal';
+import { claimMemory, decodeLongLatin1 } from '@mt/bytes/internal';
 import type { ArrayColumn, ArrayType, Column, DataType, Value } from '@mt/columns';
 import { isInteger, isNumber, isStringLike } from '@mt/columns';
 import { valueReader } from '@mt/columns/internal';
@@ -51,7 +51,7 @@ export function textReader(column: Column, type: DataType): (row: number) => str
   }
   const { offsets, bytes } = column;
   claimMemory(bytes.length);
-  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  const text = decodeLongLatin1(bytes);
   return (row) => text.slice(offsets[row], offsets[row + 1]);
 }
 

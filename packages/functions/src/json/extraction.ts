@@ -192,7 +192,7 @@ function arrayLength(bytes: Uint8Array): number | null {
   return document.kindAt(document.root) === 'Array' ? document.entriesAt(document.root).length : null;
 }
 
-export const jsonFunctions: readonly FunctionDefinition[] = [
+export const jsonFunctions = (): FunctionDefinition[] => [
   ...extractors(''),
   ...extractors('CaseInsensitive'),
   { ...ofPath('isValidJSON', 'Whether text is JSON.', UInt8, () => true), arity: 1 },

@@ -62,7 +62,7 @@ function firstScalar(document: JsonDocument, places: number[]): string {
   return document.kindAt(at) === 'String' ? document.stringAt(at) : rawAt(document, at);
 }
 
-export const jsonPathFunctions: readonly FunctionDefinition[] = [
+export const jsonPathFunctions = (): FunctionDefinition[] => [
   byPath('JSON_EXISTS', 'Whether a path leads to a value.', types.UInt8, (_, places) => places.length > 0),
   byPath('JSON_VALUE', 'The first scalar to which a path leads.', types.String, firstScalar),
   byPath('JSON_QUERY', 'A JSON array of the values to which a path leads.', types.String, (document, places) =>

@@ -48,7 +48,7 @@ function bindHamming(call: Call): Implementation {
   );
 }
 
-export const bitPatternFunctions: readonly FunctionDefinition[] = [
+export const bitPatternFunctions = (): FunctionDefinition[] => [
   {
     name: 'byteSwap',
     anyCase: true,

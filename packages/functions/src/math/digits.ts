@@ -43,7 +43,7 @@ function digitCount(value: bigint): number {
   return String(value < 0n ? -value : value).length;
 }
 
-export const digitFunctions: readonly FunctionDefinition[] = [
+export const digitFunctions = (): FunctionDefinition[] => [
   decimalOperator(
     'multiplyDecimal',
     'The product of two Decimals, with a chosen scale.',

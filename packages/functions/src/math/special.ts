@@ -81,7 +81,7 @@ function orNull(operator: string): FunctionDefinition {
   );
 }
 
-export const specialFunctions: readonly FunctionDefinition[] = [
+export const specialFunctions = (): FunctionDefinition[] => [
   formula('erf', 'The error function.', [NUMBER], Float64, erf),
   formula('erfc', '1 less the error function, exact for large arguments too.', [NUMBER], Float64, erfc),
   formula('tgamma', 'The gamma function.', [NUMBER], Float64, gamma),

@@ -63,7 +63,7 @@ function bindRoundDown(call: Call): Implementation {
   );
 }
 
-export const stepFunctions: readonly FunctionDefinition[] = [
+export const stepFunctions = (): FunctionDefinition[] => [
   {
     name: 'widthBucket',
     sqlAliases: ['width_bucket'],

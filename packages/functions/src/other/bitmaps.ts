@@ -67,7 +67,7 @@ function transformed(members: Members, from: bigint[], to: bigint[]): Value[] {
   return [...set];
 }
 
-export const bitmapFunctions: readonly FunctionDefinition[] = [
+export const bitmapFunctions = (): FunctionDefinition[] => [
   { name: 'bitmapBuild', description: 'A bitmap of the integers in an array.', arity: 1, bind: bindBuilding },
   formula(
     'bitmapToArray',

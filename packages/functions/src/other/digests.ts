@@ -1,7 +1,6 @@
 // Digests and checksums of bytes, and the hashes that go value by value.
 
-import { createHash, hash as hashOnce } from 'node:crypto';
-import { concatBytes } from '@mt/bytes';
+import { concatBytes, encodeLatin1 } from '@mt/bytes';
 import { asBytes } from '@mt/bytes/internal';
 import type { DataType, FixedColumn, FixedType, Value } from '@mt/columns';
 import {
@@ -17,6 +16,7 @@ import {
 } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
+import { type DigestName, digest } from '#digest';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
@@ -41,8 +41,13 @@ const DIGESTS = { MD5: 16, SHA1: 20, SHA224: 28, SHA256: 32, SHA384: 48, SHA512:
 const HASHED_BYTES = parameter<Uint8Array>('a string', (type) => isStringLike(type) || type.kind === 'IPv6');
 const JUMP_MULTIPLIER = 2862933555777941757n;
 
-function digest(algorithm: string, bytes: Uint8Array): Buffer {
-  return createHash(algorithm).update(bytes).digest();
+// Asking a small array for its own buffer is slow, as V8 must then move it out of its heap.
+const word = new BigUint64Array(1);
+const wordBytes = asBytes(word);
+
+function readUInt64(bytes: Uint8Array): bigint {
+  wordBytes.set(bytes);
+  return word[0];
 }
 
 function checksum(
@@ -152,7 +157,7 @@ function valueHash(
           type,
           values.slice(Number(isKeyed)),
         );
-        return width === 8 ? Buffer.from(hash).readBigUInt64LE() : hash;
+        return width === 8 ? readUInt64(hash) : hash;
       },
     );
   };
@@ -192,10 +197,10 @@ function jumpHash(key: bigint, buckets: number): number {
 
 const JAVA_HASHED = parameter('a string or a signed integer', () => true, javaHashOf);
 
-export const digestFunctions: readonly FunctionDefinition[] = [
+export const digestFunctions = (): FunctionDefinition[] => [
   ...Object.entries(DIGESTS).map(([name, width]) => ({
     ...formula(name, `The ${name} digest.`, [HASHED_BYTES], fixedStringType(width), (bytes) =>
-      hashOnce(name.replace('_', '-'), bytes, 'binary'),
+      digest(name as DigestName, bytes),
     ),
     anyCase: name === 'MD5',
   })),
@@ -206,7 +211,7 @@ export const digestFunctions: readonly FunctionDefinition[] = [
     'halfMD5',
     'The first half of the MD5 digest of any values, as a number.',
     8,
-    () => (bytes) => digest('MD5', bytes).subarray(0, 8).reverse(),
+    () => (bytes) => encodeLatin1(digest('MD5', bytes).slice(0, 8)).reverse(),
   ),
   valueHash('sipHash128', 'The 128-bit SipHash of any values.', 16, (key) => keyedSipHash(16, key)),
   valueHash('sipHash64Keyed', 'sipHash64 with a key.', 8, (key) => keyedSipHash(8, key), true),

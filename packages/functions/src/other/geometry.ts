@@ -153,7 +153,7 @@ function bindMortonDecoding(call: Call): Implementation {
   );
 }
 
-export const geometryFunctions: readonly FunctionDefinition[] = [
+export const geometryFunctions = (): FunctionDefinition[] => [
   {
     name: 'pointInPolygon',
     description: 'Whether a point is inside a polygon. On its edge, either answer may come.',

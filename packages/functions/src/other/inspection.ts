@@ -101,7 +101,7 @@ function bindFirstNonDefault(call: Call): Implementation {
   });
 }
 
-export const inspectionFunctions: readonly FunctionDefinition[] = [
+export const inspectionFunctions = (): FunctionDefinition[] => [
   {
     ...AS_GIVEN,
     name: 'byteSize',

@@ -160,7 +160,7 @@ function bindPopulation(call: Call): Implementation {
   });
 }
 
-export const mapEditors: readonly FunctionDefinition[] = [
+export const mapEditors = (): FunctionDefinition[] => [
   onPairs('mapFilter', 'The entries for which a lambda holds.', 'arrayFilter'),
   onPairs('mapApply', 'A map of the keys and values that a lambda gives.', 'arrayMap'),
   onPairs('mapExists', 'Whether a lambda holds for any entry.', 'arrayExists'),

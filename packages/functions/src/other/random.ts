@@ -115,7 +115,7 @@ function bindRandomBytes(call: Call, isFixedString: boolean): Implementation {
 
 const { Float64, UInt64 } = types;
 
-export const randomFunctions: readonly FunctionDefinition[] = [
+export const randomFunctions = (): FunctionDefinition[] => [
   drawn(
     'randUniform',
     'A random number between two bounds.',

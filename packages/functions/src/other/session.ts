@@ -1,10 +1,10 @@
-import { sleep } from '@mt/bytes/internal';
 // What clients ask about the server and the session.
 
-import { hostname, release, type } from 'node:os';
 import { encodeUtf8 } from '@mt/bytes';
+import { sleep } from '@mt/bytes/internal';
 import type { DataType, Value } from '@mt/columns';
 import { integerType, repeatValue, types } from '@mt/columns';
+import { localMachine } from '#machine';
 import { isIntegerOrFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
@@ -12,13 +12,16 @@ import type { FunctionDefinition, Implementation, Run } from '../define/definiti
 import { fitsIn } from '../define/monotonicity.js';
 import type { Result } from '../define/results.js';
 import { constantResult } from '../define/templates.js';
-import type { FunctionContext, ScalarFunction } from '../scalar-function.js';
+import type { FunctionContext, Machine, ScalarFunction } from '../scalar-function.js';
 import { STRINGS } from '../strings/text.js';
 
 /** The release of ClickHouse whose behaviour this follows. Clients choose features by it. */
 export const COMPATIBLE_VERSION = '26.7.2.1';
 const PROTOCOL_REVISION = 54513;
 const MAX_SLEEP_SECONDS = 3;
+
+const machineOf = ({ machine }: FunctionContext): Machine => machine ?? localMachine();
+const hostNameOf = (context: FunctionContext): string => machineOf(context).hostName;
 
 function fact(
   name: string,
@@ -81,16 +84,18 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     anyCase: true,
   },
   fact('revision', "The revision of that release's protocol.", types.UInt32, () => PROTOCOL_REVISION),
-  { ...fact('hostName', "The machine's name.", types.String, hostname), aliases: ['hostname'] },
-  { ...fact('FQDN', "The machine's name.", types.String, hostname), anyCase: true, aliases: ['fullHostName'] },
-  fact('displayName', "The machine's name.", types.String, hostname),
+  { ...fact('hostName', "The machine's name.", types.String, hostNameOf), aliases: ['hostname'] },
+  { ...fact('FQDN', "The machine's name.", types.String, hostNameOf), anyCase: true, aliases: ['fullHostName'] },
+  fact('displayName', "The machine's name.", types.String, hostNameOf),
   fact(
     'getOSKernelVersion',
     'The name and release of the operating system.',
     types.String,
-    () => `${type()} ${release()}`,
+    (context) => machineOf(context).operatingSystem,
   ),
-  fact('uptime', 'The seconds since the process started.', types.UInt32, () => Math.floor(process.uptime())),
+  fact('uptime', 'The seconds since the process started.', types.UInt32, (context) =>
+    Math.max(0, Math.floor((Date.now() - machineOf(context).startedAtMs) / 1000)),
+  ),
   {
     ...fact('currentUser', "The session's user.", types.String, ({ user }) => user ?? 'default'),
     sqlAliases: ['user', 'current_user', 'session_user'],

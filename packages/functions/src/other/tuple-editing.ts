@@ -101,7 +101,7 @@ function subcolumnOf(call: Call, term: Term, path: string): Term {
   throw call.error('ILLEGAL_COLUMN', `${type.name} has no subcolumn ${path}`);
 }
 
-export const tupleEditors: readonly FunctionDefinition[] = [
+export const tupleEditors = (): FunctionDefinition[] => [
   ...OPERATORS.flatMap(tupleOperators),
   composed('tupleNegate', 'Each element negated.', 1, (apply, [tuple], call) =>
     apply('tuple', ...elementTerms(call, tuple).map((element) => apply('negate', element))),

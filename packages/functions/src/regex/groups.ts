@@ -97,7 +97,7 @@ function splitByRegex(pattern: string, text: string, most = 0): string[] {
   return [...pieces, text.slice(copied)].slice(0, most > 0 ? most : undefined);
 }
 
-export const regexGroups: readonly FunctionDefinition[] = [
+export const regexGroups = (): FunctionDefinition[] => [
   groupFunction(
     'extractGroups',
     'The groups of the first match of a regular expression.',

@@ -1,10 +1,10 @@
-import { createRequire } from 'node:module';
 import { decodeLatin1, decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { borrowMemory, spend } from '@mt/bytes/internal';
 import type { StringColumn, Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { RE2JS } from 're2js';
+import { loadRe2 } from '#re2';
 import { findPositions } from '../strings/search.js';
 import { fromByteText } from '../strings/text.js';
 import { emptiness, nonZeroNumbers } from '../vectors/outcomes.js';
@@ -36,9 +36,8 @@ const MAX_KEPT_PATTERNS = 256;
 
 let library: typeof RE2JS | undefined;
 
-/** Loading it takes 20 ms, which only the queries that use it should pay; and binding cannot await. */
 function compileWithRe2(source: string): RE2JS {
-  library ??= createRequire(import.meta.url)('re2js').RE2JS as typeof RE2JS;
+  library ??= loadRe2();
   try {
     return library.compile(source, library.DOTALL);
   } catch (cause) {

@@ -1,7 +1,7 @@
 // Bytes and numbers in other alphabets.
 
 import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
-import { replaceMatches } from '@mt/bytes/internal';
+import { base64ToByteText, byteTextToBase64, replaceMatches } from '@mt/bytes/internal';
 import type { DataType, FixedType } from '@mt/columns';
 import { arrayType, isInteger, types } from '@mt/columns';
 import { wrapInteger } from '@mt/columns/internal';
@@ -25,7 +25,7 @@ function undecodable(text: string): BadValue {
 
 function decodeBase64(text: string): string {
   if (text.length % 4 !== 0 || !/^[A-Za-z\d+/]*={0,2}$/.test(text)) throw undecodable(text);
-  return Buffer.from(text, 'base64').toString('latin1');
+  return base64ToByteText(text);
 }
 
 function decodeBase64Url(text: string): string {
@@ -149,11 +149,11 @@ function sliceBits(text: string, position: number, length?: number): string {
   return bytesOfBits(bitsOf(text).slice(...sliceBounds(text.length * 8, position, length)));
 }
 
-export const alphabets: readonly FunctionDefinition[] = [
+export const alphabets = (): FunctionDefinition[] => [
   ...alphabet('32', encodeBase32, decodeBase32),
   ...alphabet('58', encodeBase58, decodeBase58),
-  ...alphabet('64', (text) => Buffer.from(text, 'latin1').toString('base64'), decodeBase64),
-  ...alphabet('64URL', (text) => Buffer.from(text, 'latin1').toString('base64url'), decodeBase64Url),
+  ...alphabet('64', (text) => byteTextToBase64(text, 'base64'), decodeBase64),
+  ...alphabet('64URL', (text) => byteTextToBase64(text, 'base64url'), decodeBase64Url),
   {
     name: 'conv',
     anyCase: true,

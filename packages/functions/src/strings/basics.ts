@@ -1,6 +1,6 @@
 // Lengths, case, trimming and other functions of one string. Those that also take arrays say so.
 
-import { isUtf8 } from 'node:buffer';
+import { isUtf8 } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   type Column,

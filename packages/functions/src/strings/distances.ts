@@ -102,7 +102,7 @@ function soundex(text: string): string {
   return `${letters[0]}${digits}000`.slice(0, 4);
 }
 
-export const stringDistances: readonly FunctionDefinition[] = [
+export const stringDistances = (): FunctionDefinition[] => [
   ...BYTES_AND_UTF8.flatMap(({ suffix, remark, units }) => [
     {
       ...formula(

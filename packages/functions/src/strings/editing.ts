@@ -97,6 +97,17 @@ function encodeEntities(text: string): string {
   );
 }
 
+function encodeUtf16(text: string, isLittleEndian: boolean): Uint8Array {
+  const bytes = new Uint8Array(text.length * 2);
+  const low = isLittleEndian ? 0 : 1;
+  for (let index = 0; index < text.length; index++) {
+    const unit = text.charCodeAt(index);
+    bytes[index * 2 + low] = unit;
+    bytes[index * 2 + 1 - low] = unit >> 8;
+  }
+  return bytes;
+}
+
 function convertCharset(bytes: Uint8Array, from: string, to: string): Uint8Array {
   const decoderOf = (name: string): InstanceType<typeof TextDecoder> => {
     try {
@@ -108,8 +119,7 @@ function convertCharset(bytes: Uint8Array, from: string, to: string): Uint8Array
   const text = decoderOf(from).decode(bytes);
   const { encoding } = decoderOf(to);
   if (encoding === 'utf-8') return encodeUtf8(text);
-  if (/^utf-?16[lb]e$/i.test(to))
-    return encoding === 'utf-16le' ? Buffer.from(text, 'utf16le') : Buffer.from(text, 'utf16le').swap16();
+  if (/^utf-?16[lb]e$/i.test(to)) return encodeUtf16(text, encoding === 'utf-16le');
   if (!/^(windows|iso|koi8|ibm|mac)/.test(encoding))
     throw new BadValue(`converting to ${to} is not supported`, 'NOT_IMPLEMENTED');
   const characters = decoderOf(to).decode(Uint8Array.from({ length: 256 }, (_, byte) => byte));
@@ -119,7 +129,7 @@ function convertCharset(bytes: Uint8Array, from: string, to: string): Uint8Array
   );
 }
 
-export const stringEditors: readonly FunctionDefinition[] = [
+export const stringEditors = (): FunctionDefinition[] => [
   ...BYTES_AND_UTF8.flatMap((mode): FunctionDefinition[] => [
     {
       ...formula(

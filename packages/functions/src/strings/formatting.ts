@@ -237,7 +237,7 @@ function bindDecimalString(call: Call): Implementation {
 const PRINTABLE = parameter('a string or a number', (type) => isStringLike(type) || isIntegerOrFloat(type));
 const UNIT = optional(constant(TEXT));
 
-export const textFormatters: readonly FunctionDefinition[] = [
+export const textFormatters = (): FunctionDefinition[] => [
   { name: 'format', description: 'Fills the {} or {0} fields of a pattern.', arity: [2, MANY], bind: bindFormat },
   {
     ...formula('printf', 'Fills the % fields of a pattern, as in C.', [TEXT, PRINTABLE], types.String, printf),

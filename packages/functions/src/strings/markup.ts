@@ -53,7 +53,7 @@ function bindPairs(call: Call): Implementation {
   );
 }
 
-export const markupFunctions: readonly FunctionDefinition[] = [
+export const markupFunctions = (): FunctionDefinition[] => [
   formula(
     'normalizeQuery',
     'A query with its literals, and names that look generated, replaced by ?.',

@@ -171,7 +171,7 @@ function tokensOf(text: string, tokenizer = 'splitByNonAlpha', option?: Value): 
     .filter(Boolean);
 }
 
-export const rarerSearches: readonly FunctionDefinition[] = [
+export const rarerSearches = (): FunctionDefinition[] => [
   ...TEXT_MODES.flatMap(multiSearches),
   ...TEXT_MODES.map(subsequenceTest),
   ...TEXT_MODES.filter(({ suffix }) => suffix !== 'UTF8').map(substringCounter),

@@ -1,4 +1,4 @@
-import { replaceMatches } from '@mt/bytes/internal';
+import { byteTextToString, replaceMatches, stringToByteText } from '@mt/bytes/internal';
 import type { DataType } from '@mt/columns';
 import { arrayType, isStringLike, types } from '@mt/columns';
 import { valueReader } from '@mt/columns/internal';
@@ -34,11 +34,11 @@ export function codePoints(text: string): string[] {
 
 /** Byte text as the characters that it stands for. */
 export function fromByteText(text: string): string {
-  return NOT_ASCII.test(text) ? Buffer.from(text, 'latin1').toString('utf8') : text;
+  return NOT_ASCII.test(text) ? byteTextToString(text) : text;
 }
 
 export function toByteText(text: string): string {
-  return NOT_ASCII.test(text) ? Buffer.from(text, 'utf8').toString('latin1') : text;
+  return NOT_ASCII.test(text) ? stringToByteText(text) : text;
 }
 
 export function lowerAsciiText(text: string): string {

@@ -1,6 +1,8 @@
 // An HTTP request that gives up when the server falls silent or the caller loses interest, however long it takes in all.
+
 import { POLL_INTERVAL_MS, startPolling } from '@mt/bytes/internal';
-import { connect, type HttpRequest, type HttpResponse } from './connection.js';
+import { connect } from '#network';
+import type { HttpRequest, HttpResponse } from './connection.js';
 
 export interface Patience {
   /** How long the server may send and take nothing. With 0 there is no limit. */

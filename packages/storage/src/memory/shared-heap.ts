@@ -24,10 +24,10 @@ type GrowableClass = new (sizeBytes: number, options: { maxByteLength: number })
 
 /** Takes address space only. A page that is not isolated has no shared memory, and gets the ordinary kind. */
 export function reserveBuffer(capacityBytes: number): ArrayBufferLike {
-  const Buffer: GrowableClass = globalThis.SharedArrayBuffer ?? ArrayBuffer;
+  const Growable: GrowableClass = globalThis.SharedArrayBuffer ?? ArrayBuffer;
   for (let maxByteLength = capacityBytes; maxByteLength >= FIRST_BYTES; maxByteLength = Math.floor(maxByteLength / 2)) {
     try {
-      return new Buffer(FIRST_BYTES, { maxByteLength });
+      return new Growable(FIRST_BYTES, { maxByteLength });
     } catch {
       // The host refused this much, and may accept half.
     }

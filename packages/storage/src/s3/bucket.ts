@@ -1,4 +1,5 @@
 import { decodeUtf8, fileEndsEarly, MergeTreeError, type ReadableFile, type WritableFile } from '@mt/bytes';
+import { contentMd5 } from '#network';
 import { type S3Access, S3Client, S3Error, type S3Request, type S3Response } from './requests.js';
 import { Upload, type UploadOptions } from './upload.js';
 
@@ -42,12 +43,6 @@ function splitEndpoint(endpoint: string): { bucketUrl: string; prefix: string } 
     bucketUrl: `${url.origin}/${bucket && `${bucket}/`}`,
     prefix: names.map((name) => `${decodeURIComponent(name)}/`).join(''),
   };
-}
-
-/** In Base64. Object Lock demands a checksum, and this is the one that every server takes. Browsers have no MD5. */
-function md5Of(bytes: Uint8Array): string | undefined {
-  if (typeof process === 'undefined') return undefined;
-  return process.getBuiltinModule('node:crypto').createHash('md5').update(bytes).digest('base64');
 }
 
 /** The objects under one prefix of a bucket. */
@@ -199,7 +194,7 @@ export class Bucket {
       this.#checkCancelled?.();
       checkOwn?.();
     };
-    const checksum = rest.body && md5Of(rest.body);
+    const checksum = rest.body && contentMd5(rest.body);
     const headers = { ...rest.headers, ...(checksum && { 'content-md5': checksum }) };
     return this.#client.send({ method, url: this.#url(this.#prefix + key, query), ...rest, headers, checkCancelled });
   }
