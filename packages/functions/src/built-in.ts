@@ -1,6 +1,9 @@
 import { identifierFunctions } from './addresses/identifiers.js';
 import { networkFunctions } from './addresses/networks.js';
-import { rarerUrlFunctions } from './addresses/urls.js';
+import { urlPartFunctions } from './addresses/url-parts.js';
+import { urlFunctions } from './addresses/urls.js';
+import { bitmapFunctions } from './aggregates/bitmaps.js';
+import { aggregationFunctions } from './aggregates/on-values.js';
 import { bitFunctions } from './arithmetic/bits.js';
 import { divisionFunctions } from './arithmetic/division.js';
 import { extremeFunctions } from './arithmetic/extremes.js';
@@ -33,33 +36,31 @@ import { truncationFunctions } from './dates/truncation.js';
 import { provideBuiltIns } from './define/compose.js';
 import { defineFunction } from './define/define.js';
 import type { FunctionDefinition } from './define/definition.js';
+import { digestFunctions } from './hashes/digests.js';
+import { hashFunctions } from './hashes/hashes.js';
 import { jsonFunctions } from './json/extraction.js';
 import { jsonPathFunctions } from './json/paths.js';
+import { checkFunctions } from './logic/checks.js';
+import { choiceFunctions } from './logic/choices.js';
 import { conditionalFunctions } from './logic/conditionals.js';
 import { logicFunctions } from './logic/logic.js';
 import { nullFunctions } from './logic/null-functions.js';
+import { mapEditors } from './maps/editing.js';
+import { mapFunctions } from './maps/maps.js';
 import { bitPatternFunctions } from './math/bit-patterns.js';
 import { digitFunctions } from './math/digits.js';
+import { geometryFunctions } from './math/geometry.js';
 import { mathFunctions } from './math/math.js';
 import { roundingFunctions } from './math/rounding.js';
 import { specialFunctions } from './math/special.js';
 import { stepFunctions } from './math/steps.js';
-import { aggregationFunctions } from './other/aggregation.js';
-import { bitmapFunctions } from './other/bitmaps.js';
-import { digestFunctions } from './other/digests.js';
-import { geometryFunctions } from './other/geometry.js';
-import { hashFunctions } from './other/hashes.js';
-import { inspectionFunctions } from './other/inspection.js';
-import { mapEditors } from './other/map-editing.js';
-import { mapFunctions } from './other/maps.js';
-import { miscellany } from './other/miscellany.js';
-import { randomFunctions } from './other/random.js';
-import { sessionFunctions } from './other/session.js';
-import { tupleEditors } from './other/tuple-editing.js';
-import { tupleFunctions } from './other/tuples.js';
+import { distributionFunctions } from './random/distributions.js';
+import { uniformRandomFunctions } from './random/uniform.js';
 import { regexFunctions } from './regex/functions.js';
 import { regexGroups } from './regex/groups.js';
 import type { ScalarFunction } from './scalar-function.js';
+import { inspectionFunctions } from './session/inspection.js';
+import { sessionFunctions } from './session/session.js';
 import { alphabets } from './strings/alphabets.js';
 import { stringBasics } from './strings/basics.js';
 import { stringBuilders } from './strings/building.js';
@@ -69,10 +70,13 @@ import { encodingFunctions } from './strings/encodings.js';
 import { textFormatters } from './strings/formatting.js';
 import { likeFunctions } from './strings/like.js';
 import { markupFunctions } from './strings/markup.js';
+import { multiSearchFunctions } from './strings/multi-search.js';
+import { occurrenceFunctions } from './strings/occurrences.js';
 import { patternFunctions } from './strings/patterns.js';
 import { searchFunctions } from './strings/search.js';
-import { rarerSearches } from './strings/searching.js';
-import { urlFunctions } from './strings/urls.js';
+import { tokenFunctions } from './strings/tokens.js';
+import { tupleEditors } from './tuples/editing.js';
+import { tupleFunctions } from './tuples/tuples.js';
 
 const COMMON_FUNCTIONS: readonly ScalarFunction[] = [
   plus,
@@ -105,7 +109,8 @@ const COMMON_FUNCTIONS: readonly ScalarFunction[] = [
   ...roundingFunctions,
   ...hashFunctions,
   ...mapFunctions,
-  ...miscellany,
+  ...uniformRandomFunctions,
+  ...checkFunctions,
   ...tupleFunctions,
   ...stringBasics,
   ...stringBuilders,
@@ -113,7 +118,7 @@ const COMMON_FUNCTIONS: readonly ScalarFunction[] = [
   ...likeFunctions,
   ...patternFunctions,
   ...searchFunctions,
-  ...urlFunctions,
+  ...urlPartFunctions,
   ...aggregationFunctions,
   ...regexFunctions,
   ...sessionFunctions,
@@ -122,12 +127,12 @@ const COMMON_FUNCTIONS: readonly ScalarFunction[] = [
 /** Defining these families would slow the start of every process and thread, so that waits until a name is missed. */
 const DEFERRED_FAMILIES: readonly (() => FunctionDefinition[])[] = [
   regexGroups,
-  rarerSearches,
+  occurrenceFunctions,
   stringDistances,
   stringEditors,
   textFormatters,
   alphabets,
-  rarerUrlFunctions,
+  urlFunctions,
   networkFunctions,
   identifierFunctions,
   arraySets,
@@ -141,7 +146,7 @@ const DEFERRED_FAMILIES: readonly (() => FunctionDefinition[])[] = [
   digitFunctions,
   stepFunctions,
   inspectionFunctions,
-  randomFunctions,
+  distributionFunctions,
   timeParsers,
   jodaFormatters,
   dateMakingFunctions,
@@ -152,6 +157,9 @@ const DEFERRED_FAMILIES: readonly (() => FunctionDefinition[])[] = [
   bitmapFunctions,
   geometryFunctions,
   markupFunctions,
+  tokenFunctions,
+  multiSearchFunctions,
+  choiceFunctions,
 ];
 
 let deferred: readonly ScalarFunction[] | undefined;

@@ -1,6 +1,5 @@
 export { builtInCatalog } from './built-in.js';
 export { FunctionCatalog } from './catalog.js';
-export { COMPATIBLE_VERSION } from './other/session.js';
 export type {
   Argument,
   BoundFunction,
@@ -11,3 +10,4 @@ export type {
   Monotonicity,
   ScalarFunction,
 } from './scalar-function.js';
+export { COMPATIBLE_VERSION } from './session/session.js';

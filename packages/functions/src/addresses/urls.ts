@@ -151,7 +151,7 @@ function encodePercents(text: string): string {
   );
 }
 
-export const rarerUrlFunctions = (): FunctionDefinition[] => [
+export const urlFunctions = (): FunctionDefinition[] => [
   ...hostFunctions(''),
   ...hostFunctions('RFC'),
   ofUrl(

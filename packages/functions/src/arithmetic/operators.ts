@@ -1,13 +1,13 @@
 // plus, minus, multiply and divide.
 
 import { type DataType, type FixedType, isDateOrTime, types } from '@mt/columns';
+import { bindStateOperator } from '../aggregates/on-values.js';
 import { bindDateOperator } from '../dates/operators.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
 import { type MonotonicityRule, unlessNaN, unlessWrapping } from '../define/monotonicity.js';
-import { bindStateOperator } from '../other/aggregation.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import type { Numeric, Operation } from '../vectors/numbers.js';
 import { bindDecimalOperator } from './decimals.js';

@@ -1,4 +1,4 @@
-// Rarer functions that make an array from the items of others.
+// Functions that make an array from the items of others.
 
 import { decodeUtf8 } from '@mt/bytes';
 import { maxOf } from '@mt/bytes/internal';

@@ -1,4 +1,4 @@
-// Rarer functions that take a lambda.
+// Functions that walk along an array with a lambda.
 
 import type { Column, DataType, FixedType, Value } from '@mt/columns';
 import {

@@ -17,8 +17,8 @@ import {
 } from '@mt/columns';
 import { decimalPrecisionOf, rowsOfItems } from '@mt/columns/internal';
 import { kernels } from '@mt/kernels/internal';
+import { aggregated } from '../aggregates/on-values.js';
 import type { Call } from '../define/call.js';
-import { aggregated } from '../other/aggregation.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { fill, isNative, type Numeric, numbersAs, scaleOf } from '../vectors/numbers.js';
 import { type HigherOrder, higherOrder, type Reduction } from './higher-order.js';

@@ -1,4 +1,4 @@
-// Rarer functions of times, and of the spans between them.
+// Functions of times, and of the spans between them.
 
 import { encodeLatin1 } from '@mt/bytes';
 import { maxOf } from '@mt/bytes/internal';

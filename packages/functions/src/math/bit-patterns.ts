@@ -1,4 +1,4 @@
-// Rarer functions of the bits and bytes of a value.
+// Functions of the bits and bytes of a value.
 
 import { asBytes } from '@mt/bytes/internal';
 import { isFixed, isInteger, isStringLike, types } from '@mt/columns';

@@ -1,4 +1,4 @@
-// Rarer functions of numbers.
+// Special functions, such as erf and gamma, and others that go number by number.
 
 import { erf, erfc, gamma, logGamma } from '@mt/aggregates/internal';
 import type { FixedType } from '@mt/columns';

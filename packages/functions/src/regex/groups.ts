@@ -1,4 +1,4 @@
-// Rarer uses of regular expressions.
+// Functions of a regular expression's groups, and of several expressions at once.
 
 import { decodeLatin1 } from '@mt/bytes';
 import type { DataType } from '@mt/columns';

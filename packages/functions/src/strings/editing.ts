@@ -1,4 +1,4 @@
-// Rarer functions that make one string from another.
+// Functions that make one string from another.
 
 import { encodeUtf8 } from '@mt/bytes';
 import { replaceMatches } from '@mt/bytes/internal';

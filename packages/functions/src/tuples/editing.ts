@@ -1,4 +1,4 @@
-// Rarer functions of tuples.
+// Functions that rearrange tuples, or work on all their elements.
 
 import { encodeUtf8 } from '@mt/bytes';
 import type { DataType, TupleType, Value } from '@mt/columns';

@@ -2,25 +2,10 @@
 
 import { encodeUtf8 } from '@mt/bytes';
 import type { DataType, EnumType, Value } from '@mt/columns';
-import {
-  compareValues,
-  defaultValue,
-  fixedColumn,
-  integerType,
-  isFixed,
-  isNullable,
-  parseType,
-  repeatValue,
-  tupleType,
-  types,
-  unwrapType,
-} from '@mt/columns';
+import { defaultValue, fixedColumn, integerType, isFixed, parseType, repeatValue, tupleType, types } from '@mt/columns';
 import { sequence } from '@mt/columns/internal';
-import type { Call } from '../define/call.js';
-import { afterCasts } from '../define/casts.js';
-import { commonTypeOf } from '../define/common-type.js';
 import { composed, constantTerm } from '../define/compose.js';
-import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
+import type { FunctionDefinition, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
 import { BadValue, formula, TEXT } from '../define/formula.js';
 import { constantResult, rowByRow } from '../define/templates.js';
@@ -74,31 +59,6 @@ function isCovered(inner: string, outer: string): boolean {
 /** Depending on chance keeps it from being folded. */
 function ofBlock(name: string, description: string, run: Run): FunctionDefinition {
   return { name, description, arity: 0, bind: () => ({ type: types.UInt64, dependsOn: 'chance', run }) };
-}
-
-function bindChoice(call: Call, choose: (values: Value[], type: DataType) => Value): Implementation {
-  const type = commonTypeOf(call.args);
-  return afterCasts(
-    call,
-    call.types.map(() => type),
-    (cast) => ({ ...rowByRow(cast, type, (...values: Value[]) => choose(values, type)), canThrow: true }),
-  );
-}
-
-function bindClamp(call: Call): Implementation {
-  return bindChoice(call, ([value, least, most]) => {
-    if (compareValues(least, most) > 0) throw call.error('BAD_ARGUMENTS', 'the least value is above the greatest');
-    return compareValues(value, least) < 0 ? least : compareValues(value, most) > 0 ? most : value;
-  });
-}
-
-/** To an argument that may be NULL, zero is no default. */
-function bindFirstNonDefault(call: Call): Implementation {
-  return bindChoice(call, (values, type) => {
-    const isSet = (value: Value, index: number): boolean =>
-      value !== null && (isNullable(call.types[index]) || compareValues(value, defaultValue(unwrapType(type))) !== 0);
-    return values.find(isSet) ?? defaultValue(type);
-  });
 }
 
 export const inspectionFunctions = (): FunctionDefinition[] => [
@@ -160,12 +120,4 @@ export const inspectionFunctions = (): FunctionDefinition[] => [
   ofBlock('rowNumberInBlock', "The row's place in its block, from 0.", (_, rowCount, arena) =>
     numbersAs(fixedColumn(sequence(rowCount, arena)), types.UInt32, types.UInt64, arena),
   ),
-  { name: 'clamp', description: 'A value, kept between a least and a greatest.', arity: 3, bind: bindClamp },
-  {
-    name: 'firstNonDefault',
-    description: 'The first argument that is not NULL, zero or empty.',
-    arity: [1, MANY],
-    seesNulls: true,
-    bind: bindFirstNonDefault,
-  },
 ];

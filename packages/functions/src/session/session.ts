@@ -137,6 +137,10 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     sqlAliases: ['current_schemas'],
     arity: 1,
   },
+  {
+    ...fact('currentDatabase', "The session's database.", types.String, ({ database }) => database ?? 'default'),
+    sqlAliases: ['DATABASE', 'SCHEMA', 'current_database'],
+  },
   { name: 'getSetting', description: 'The value of a setting.', arity: 1, bind: bindSetting },
   {
     name: 'getSettingOrDefault',

@@ -1,4 +1,4 @@
-// Rarer functions of maps.
+// Functions that make one map from another, or search it.
 
 import type { DataType, MapType, TupleColumn, Value } from '@mt/columns';
 import {

@@ -2,8 +2,8 @@ import { types } from '@mt/columns';
 import { kernels } from '@mt/kernels/internal';
 import { defineFunction } from '../define/define.js';
 import type { ScalarFunction } from '../scalar-function.js';
+import { expectString } from '../strings/text.js';
 import { piecesOf } from '../vectors/strings.js';
-import { expectString } from './text.js';
 
 const URL_PARTS = {
   domain: 'The host.',
@@ -35,4 +35,4 @@ function urlPart([name, description]: [string, string], part: number): ScalarFun
   });
 }
 
-export const urlFunctions: readonly ScalarFunction[] = Object.entries(URL_PARTS).map(urlPart);
+export const urlPartFunctions: readonly ScalarFunction[] = Object.entries(URL_PARTS).map(urlPart);

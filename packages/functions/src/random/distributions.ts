@@ -11,7 +11,7 @@ import { ANY, BadValue, constant, formula, INTEGER, NUMBER, optional } from '../
 import type { Result } from '../define/results.js';
 import { constantResult } from '../define/templates.js';
 import { toByteText } from '../strings/text.js';
-import { randomBits } from './miscellany.js';
+import { randomBits } from './uniform.js';
 
 const MAX_RANDOM_BYTES = 2 ** 30;
 /** Draws that add up this many trials or more are refused, since each trial is drawn. */
@@ -115,7 +115,7 @@ function bindRandomBytes(call: Call, isFixedString: boolean): Implementation {
 
 const { Float64, UInt64 } = types;
 
-export const randomFunctions = (): FunctionDefinition[] => [
+export const distributionFunctions = (): FunctionDefinition[] => [
   drawn(
     'randUniform',
     'A random number between two bounds.',
