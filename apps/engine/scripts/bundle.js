@@ -6,7 +6,6 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, isAbsolute, join, resolve } from 'node:path';
 import { build } from 'rolldown';
-import { sharedShapes } from '../../../scripts/shared-shapes.js';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const names = [...Object.values(manifest.exports).map((path) => basename(path, '.js')), ...process.argv.slice(2)];
@@ -27,7 +26,6 @@ const groups = ['tasks', 'index'].map((name) => ({ name, test: (id) => id === re
 for (const path of readdirSync('dist', { recursive: true })) if (path.endsWith('.js')) rmSync(join('dist', path));
 
 await build({
-  plugins: [sharedShapes],
   input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
   external: isExternal,
   optimization: { inlineConst: false },

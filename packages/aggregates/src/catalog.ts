@@ -1,4 +1,4 @@
-import { type ByteReader, MergeTreeError } from '@mt/bytes';
+import { type ByteReader, MergeTreeError, withProperties } from '@mt/bytes';
 import {
   type AggregateFunctionType,
   aggregateFunctionType,
@@ -171,11 +171,10 @@ export class AggregateCatalog {
     if (!combinator) {
       checkCall(root, call);
       const bound = withoutNulls(call, root, root.nullableAdds, root.bind);
-      return {
-        ...bound,
+      return withProperties(bound, {
         dependsOnOrder,
         stateType: bound.stateType ?? aggregateFunctionType(root.name, parameters, argumentTypes, root.stateVersion),
-      };
+      });
     }
     const { suffix, keepsStateType, passesNulls, combine } = combinator;
     const innerName = name.slice(0, -suffix.length);

@@ -21,3 +21,4 @@ export {
 export { Mutex, SharedLock } from './locks.js';
 export { type Portable, portable, revive } from './portable.js';
 export { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, escapeFileName, unescapeFileName } from './text.js';
+export { withProperties } from './with-properties.js';

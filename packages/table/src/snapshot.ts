@@ -1,4 +1,5 @@
 import type { PinnedFolder } from '@mt/bytes';
+import { withProperties } from '@mt/bytes';
 import { assert, mapInBatches } from '@mt/bytes/internal';
 import { type Condition, type PrimaryIndex, where } from '@mt/index';
 import type { Granules } from '@mt/marks';
@@ -79,13 +80,15 @@ export function snapshotOf(state: SnapshotState, letGo: () => void): Snapshot {
       if (isReleased) release();
       const folder = pinned?.folder ?? store.folder;
       const portableStore = recipe && pinned?.folder.portable ? { ...recipe, folder: pinned.folder.portable } : recipe;
-      return {
-        ...selection,
+      return withProperties(selection, {
         hasDeletedRows,
         portableReader: portableStore && pending.length === 0 ? splitReaderRecipe(portableStore) : undefined,
         openReader: () =>
-          splitReader({ ...interruptibleStore({ ...store, folder }, options.checkCancelled), pending }, metadataOf),
-      };
+          splitReader(
+            withProperties(interruptibleStore({ ...store, folder }, options.checkCancelled), { pending }),
+            metadataOf,
+          ),
+      });
     },
     partNames: () => parts.map(({ address }) => [address.name, ...(address.patches ?? [])].join(' ')),
     async hasProjection(name) {

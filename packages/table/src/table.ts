@@ -121,7 +121,7 @@ export class Table {
     const { schemaVersion, parts, pendingPlans, letGo } = await this.#hold(view);
     const { clock, log } = this.#context;
     return snapshotOf(
-      { ...schemaVersion, parts, pendingPlans, now: clock.now(), hasOtherWriter: log.isReadonly },
+      { parts, pendingPlans, now: clock.now(), hasOtherWriter: log.isReadonly, ...schemaVersion },
       letGo,
     );
   }

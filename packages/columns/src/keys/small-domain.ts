@@ -29,7 +29,7 @@ function digitOf(column: Column, type: DataType, arena: Arena): Digit | undefine
   if (column.kind === 'dictionary') return { values: column.indexes, least: 0, radix: column.keys.length };
   if (column.kind === 'nullable') {
     const digit = digitOf(column.values, type, arena);
-    return digit && { ...digit, nulls: column.nulls, radix: digit.radix + 1 };
+    return digit && { values: digit.values, nulls: column.nulls, least: digit.least, radix: digit.radix + 1 };
   }
   const { element } = unwrapType(type) as FixedType;
   if (column.kind !== 'fixed' || !element || element[0] === 'f' || column.width > 4) return undefined;

@@ -28,7 +28,7 @@ function piecesOf(encoded: Column, type: DataType, arena: Arena): Piece[] {
       ];
     case 'nullable': {
       const { nulls, values } = column;
-      if (values.kind === 'fixed') return [{ ...piecesOf(values, plain, arena)[0], nulls }];
+      if (values.kind === 'fixed') return [{ nulls, width: values.width, bytes: asBytes(values.data) }];
       const { offsets, bytes } = encodeRows([values], [plain], column.length, arena);
       return [{ nulls, offsets, bytes }];
     }

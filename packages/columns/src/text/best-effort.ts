@@ -59,7 +59,7 @@ function dayAndMonth([first, second, year]: string[], _: Fields, monthFirst: boo
 }
 
 const RULES: readonly Rule[] = [
-  [/(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(?!\d)/y, (groups) => ({ ...dateOf(groups), ...clockOf(groups.slice(3)) })],
+  [/(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(?!\d)/y, (groups) => Object.assign(dateOf(groups), clockOf(groups.slice(3)))],
   [
     /(\d{4})(\d\d)(\d\d)?(?!\d)/y,
     (groups, { year, month }) => (year === undefined && month === undefined ? dateOf(groups) : undefined),

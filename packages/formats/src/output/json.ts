@@ -1,4 +1,5 @@
 // The JSON formats that give a row at a time.
+import { withProperties } from '@mt/bytes';
 import type { Field, Formatter } from '@mt/columns';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import type { HeaderRowCount } from '../header.js';
@@ -27,10 +28,11 @@ export function jsonParts(fields: readonly Field[], options: FormatOptions, styl
   const quote = (text: string): string => quoteJson(text, settings);
   const keys = fields.map(({ name }) => quote(byteText(name)));
   const formatterOf = style.asStrings ? jsonStringFormatter : jsonFormatter;
+  const valueOptions = withProperties(style, { timeZone: options.timeZone, settings });
   return {
     settings,
     keys,
-    formatters: fields.map(({ type }) => formatterOf(type, { ...style, timeZone: options.timeZone, settings })),
+    formatters: fields.map(({ type }) => formatterOf(type, valueOptions)),
     quote,
     object: (cells) => `{${cells.map((cell, index) => `${keys[index]}:${cell}`).join(',')}}`,
     members: (cells) => cells.map((cell, index) => `${keys[index]}: ${cell}`),

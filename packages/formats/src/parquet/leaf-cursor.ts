@@ -136,7 +136,7 @@ export class LeafCursor {
     this.#unreadEntries -= entryCount;
     this.#entry = 0;
     this.#value = 0;
-    this.#page = { ...levels, values, entryCount };
+    this.#page = { values, entryCount, ...levels };
     return this.#page;
   }
 }

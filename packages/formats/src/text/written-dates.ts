@@ -70,7 +70,7 @@ export function writtenDate(given: string): WrittenDate | undefined {
   const text = given.replace(WEEKDAY, '');
   const date = numericDate(text) ?? namedDate(text);
   const clock = date && clockOf(text.slice(date.length));
-  return date && clock !== undefined ? { ...date, clock } : undefined;
+  return date && clock !== undefined ? { clock, ...date } : undefined;
 }
 
 /** The date as ClickHouse writes it, or `undefined` if it is none in this order. The month's length is not checked. */

@@ -30,7 +30,8 @@ interface DatePart {
 }
 
 function dayAt(number: number): Day {
-  return { ...civilFromDays(number), number };
+  const { year, month, day } = civilFromDays(number);
+  return { year, month, day, number };
 }
 
 function datePart({ returns, hasMode, of, within, ...names }: DatePart): ScalarFunction {

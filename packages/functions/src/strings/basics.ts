@@ -1,5 +1,6 @@
 // Lengths, case, trimming and other functions of one string. Those that also take arrays say so.
 
+import { withProperties } from '@mt/bytes';
 import { isUtf8 } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
@@ -61,7 +62,7 @@ export function changeCase(column: Column, to: 'lower' | 'upper', arena: Arena):
   const { offsets, bytes } = stringsOf(column, arena);
   const changed = arena.array(Uint8Array, bytes.length);
   const isAscii = kernels.flipLetterCase(bytes.byteOffset, bytes.length, FIRST_LETTERS[to], changed.byteOffset) !== 0;
-  return { ...stringColumn(offsets, changed), isAscii };
+  return withProperties(stringColumn(offsets, changed), { isAscii });
 }
 
 function caseFunctions(to: 'lower' | 'upper'): FunctionDefinition[] {

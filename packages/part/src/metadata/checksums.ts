@@ -55,7 +55,7 @@ function readEntries(reader: ByteReader, file: string): Checksums {
       });
     }
     const digest = readDigest();
-    checksums.set(name, reader.uint8() ? { ...digest, decoded: readDigest() } : digest);
+    checksums.set(name, reader.uint8() ? { decoded: readDigest(), ...digest } : digest);
   }
   return checksums;
 }

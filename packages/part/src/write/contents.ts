@@ -1,4 +1,4 @@
-import { encodeUtf8 } from '@mt/bytes';
+import { encodeUtf8, withProperties } from '@mt/bytes';
 import { type Encoder, parseCodec } from '@mt/codec';
 import type { Column } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
@@ -90,7 +90,7 @@ export class Contents {
       ...(!hasRowCounts(markExtension) && { fixedGranuleRows: settings.indexGranularity }),
     };
     await this.#writeMetadata(part);
-    return { ...part, sizeBytes: totalSize(output.checksums) };
+    return withProperties(part, { sizeBytes: totalSize(output.checksums) });
   }
 
   release(): void {

@@ -41,7 +41,7 @@ export class FramedFile {
   /** Ends the last frame. */
   finish(): FileChecksum & { readonly decoded: Digest } {
     this.frames.endFrame();
-    return { ...digestFrom(this.#fileHasher), decoded: digestFrom(this.decodedHasher) };
+    return { decoded: digestFrom(this.decodedHasher), ...digestFrom(this.#fileHasher) };
   }
 }
 
@@ -82,7 +82,7 @@ export class Output {
   /** Writes and lists a whole file: in frames if there is an encoder. */
   async add(name: string, bytes: Uint8Array, encoder?: Encoder): Promise<void> {
     const stored = encoder ? await compress(bytes, encoder, { maxFrameBytes: METADATA_FRAME_BYTES }) : bytes;
-    this.checksums.set(name, encoder ? { ...digestOf(stored), decoded: digestOf(bytes) } : digestOf(stored));
+    this.checksums.set(name, encoder ? { decoded: digestOf(bytes), ...digestOf(stored) } : digestOf(stored));
     await this.append(name, stored);
   }
 

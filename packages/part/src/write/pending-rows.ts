@@ -39,7 +39,7 @@ export class PendingRows {
       ranges.length === 1
         ? sliceColumn(column, first.start, first.end, arena)
         : concatRanges(
-            ranges.map((range) => ({ ...range, column: range.columns[index] })),
+            ranges.map(({ columns, start, end }) => ({ column: columns[index], start, end })),
             arena,
           ),
     );

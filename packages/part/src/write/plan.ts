@@ -1,5 +1,5 @@
 // The choices that are made once for a part: its format, which columns are sparse, and each stream's codec.
-import { MergeTreeError, notSupported } from '@mt/bytes';
+import { MergeTreeError, notSupported, withProperties } from '@mt/bytes';
 import { allEnded, withContext } from '@mt/bytes/internal';
 import { type CodecOptions, type Encoder, normalizeCodec, parseCodec } from '@mt/codec';
 import type { DataType } from '@mt/columns';
@@ -172,7 +172,7 @@ export async function planPart(
   );
   const columns = await allEnded(planning);
   refuseCollisions(options.columns, columns);
-  return { ...part, columns };
+  return withProperties(part, { columns });
 }
 
 /** Checks the `CODEC(…)` of a column of any type, and gives it as ClickHouse stores it. */

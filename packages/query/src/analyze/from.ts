@@ -1,6 +1,6 @@
 // Plans one table, table function or subquery after FROM or JOIN.
 
-import { notSupported } from '@mt/bytes';
+import { notSupported, withProperties } from '@mt/bytes';
 import { defaultValue } from '@mt/columns';
 import type { TableExpression } from '@mt/sql';
 import type { TableSource } from '../context.js';
@@ -146,7 +146,7 @@ async function planUnnamed(
   if (common && node.sample) throw notSupported('SAMPLE on a subquery');
   if (common) return common;
   const stored = await scope.context.table(source.table);
-  return { ...(await planSource(stored, node, scope)), database: stored.database };
+  return withProperties(await planSource(stored, node, scope), { database: stored.database });
 }
 
 export async function planTable(
@@ -159,5 +159,5 @@ export async function planTable(
   const qualifiers = [[node.alias], [name], [database, name]].filter(
     (parts): parts is string[] => !parts.includes(undefined),
   );
-  return { plan, table: { ...table, qualifiers } };
+  return { plan, table: withProperties(table, { qualifiers }) };
 }

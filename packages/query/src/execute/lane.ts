@@ -1,6 +1,6 @@
 // A lane is one thread's share of a running query. It is told which operators to apply, and is then given units of
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
-import { type Actor, type ActorHandle, type Folder, type Portable, revive } from '@mt/bytes';
+import { type Actor, type ActorHandle, type Folder, type Portable, revive, withProperties } from '@mt/bytes';
 import { assert } from '@mt/bytes/internal';
 import { type Block, type Column, type Field, type RowBatch, sliceColumn, type Value } from '@mt/columns';
 import { copyForSending, flatBlockBytes, moveToHeap, rangesWithin, sequence } from '@mt/columns/internal';
@@ -84,7 +84,7 @@ export class Lane implements Actor {
     this.#supervisor = new LaneSupervisor(meter, () => this.#lifetime.sizeBytes + this.#sourceBytes, caller);
     this.#inSlices = this.#supervisor.slicer();
     this.#spill = spillFolder && new SpillFiles(spillFolder);
-    this.#environment = { ...environment, supervisor: this.#supervisor };
+    this.#environment = withProperties(environment, { supervisor: this.#supervisor });
     this.#reader = reader;
   }
 

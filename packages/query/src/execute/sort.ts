@@ -1,3 +1,4 @@
+import { withProperties } from '@mt/bytes';
 import { yieldIfDue } from '@mt/bytes/internal';
 import {
   type Block,
@@ -25,7 +26,10 @@ export function orderOf(
 ): Uint32Array {
   const sortKeys = keys.map((key) => {
     const column = columns[fields.findIndex(({ name }) => name === key.name)];
-    return { ...key, ...(key.collation === undefined ? { column } : collated(column, key.type, key.collation, arena)) };
+    return withProperties(
+      key,
+      key.collation === undefined ? { column } : collated(column, key.type, key.collation, arena),
+    );
   });
   return sortRows(sortKeys, rowCount, arena);
 }

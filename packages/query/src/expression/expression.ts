@@ -1,6 +1,6 @@
 // A typed expression is plain data, so it crosses threads. Functions are named, and bound again where they run.
 // Each node has a `key`, its canonical text: two nodes with the same key give the same values.
-import { MergeTreeError } from '@mt/bytes';
+import { MergeTreeError, withProperties } from '@mt/bytes';
 import type { Column, DataType, Field, Value } from '@mt/columns';
 import { quotedFormatter } from '@mt/columns/internal';
 import { quoteName } from '@mt/sql';
@@ -136,7 +136,7 @@ export function compound<Made extends Unkeyed<Compound>>(node: Made): Made & Nod
       'TOO_BIG_AST',
       `An expression has over ${MAX_NODES} elements, or too long a text, once its aliases are expanded`,
     );
-  return { ...node, key, nodeCount } as Made & Node;
+  return withProperties(node, { key, nodeCount }) as Made & Node;
 }
 
 export function fieldOf({ name, expression }: Named): Field {

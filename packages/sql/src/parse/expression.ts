@@ -1,5 +1,6 @@
 // Operators, by precedence climbing, and aliases. Operands are in operand.ts.
 
+import { withProperties } from '@mt/bytes';
 import { BINARY_OPERATORS, type BinaryOperator, PRECEDENCE } from '../operators.js';
 import { call, literal, operator } from '../tree/build.js';
 import type { Expression } from '../tree/expression.js';
@@ -34,7 +35,7 @@ export function parseAlias(cursor: Cursor): string | undefined {
 
 export function withAlias(cursor: Cursor, expression: Expression): Expression {
   const alias = parseAlias(cursor);
-  return alias === undefined ? expression : { ...expression, alias };
+  return alias === undefined ? expression : withProperties(expression, { alias });
 }
 
 /** An expression and its alias, if one follows. */
@@ -53,7 +54,7 @@ export function parseAbove(cursor: Cursor, floor: number): Expression {
     let left = parsePrefixed(cursor);
     for (let whole = parseInfix(cursor, left, floor); whole; whole = parseInfix(cursor, left, floor)) {
       cursor.deepen();
-      left = { ...whole, position };
+      left = withProperties(whole, { position });
     }
     return left;
   });

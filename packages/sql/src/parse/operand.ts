@@ -1,5 +1,6 @@
 // Literals, names, brackets and lambdas, and the suffixes `[i]`, `.name` and `::Type`.
 
+import { withProperties } from '@mt/bytes';
 import { call, literal, operator } from '../tree/build.js';
 import type { Expression, Lambda, Literal } from '../tree/expression.js';
 import { parseCall } from './call.js';
@@ -28,7 +29,7 @@ export function parseOperand(cursor: Cursor): Expression {
     cursor.deepen();
     operand = whole;
   }
-  return operand.position === position ? operand : { ...operand, position };
+  return operand.position === position ? operand : withProperties(operand, { position });
 }
 
 function isCastFromText(expression: Expression, isItem = false): boolean {

@@ -1,5 +1,6 @@
 // Routes a statement to its rule by its first word, and reads the clauses that may end any statement.
 
+import { withProperties } from '@mt/bytes';
 import { literal } from '../tree/build.js';
 import type { Explain, Outfile, QueryStatement, Statement } from '../tree/statement.js';
 import { parseAlter } from './alter.js';
@@ -71,7 +72,7 @@ function parseBody(cursor: Cursor): Statement {
   const { key, start: position } = cursor.peek();
   if (REFUSED.test(key)) throw cursor.unsupported(`The statement ${key}`);
   if (!Object.hasOwn(RULES, key)) throw cursor.error('a statement such as SELECT, INSERT or CREATE');
-  return { ...RULES[key](cursor), position };
+  return withProperties(RULES[key](cursor), { position });
 }
 
 function parseOutfile(cursor: Cursor): Outfile {

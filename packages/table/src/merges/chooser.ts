@@ -131,7 +131,7 @@ export class Chooser {
     for (const [index, part] of parts.entries()) {
       const measure = isFree(part) ? this.#measures.get(part) : undefined;
       if (!measure || parts[index - 1]?.name.partitionId !== part.name.partitionId) runs.push([]);
-      if (measure) runs[runs.length - 1].push({ ...measure, part, ageSeconds: now - measure.bornAt });
+      if (measure) runs[runs.length - 1].push({ part, ageSeconds: now - measure.bornAt, ...measure });
     }
     return runs;
   }

@@ -1,6 +1,7 @@
 // Merges parts into a new one, on any thread.
 
 import type { Portable } from '@mt/bytes';
+import { withProperties } from '@mt/bytes';
 import { allEnded } from '@mt/bytes/internal';
 import type { Block, Value } from '@mt/columns';
 import { granuleRowsFor } from '@mt/marks';
@@ -43,7 +44,10 @@ export interface MergeJob {
 /** The merged rows, as the engine and the TTL rules leave them. */
 function resultRows(store: TableStore, job: MergeJob, names: readonly string[]): AsyncIterable<Block> {
   const { now, deduplicateBy, cleansUp } = job;
-  const sources = job.sources.map(({ address, part }, index) => ({ address: { ...address, index }, part }));
+  const sources = job.sources.map(({ address, part }, index) => ({
+    address: withProperties(address, { index }),
+    part,
+  }));
   const { blocks, order } = foldedRows(store, sources, names, { purpose: cleansUp ? 'cleanup' : 'merge', now });
   const distinct = deduplicateBy ? foldSorted(blocks, order, deduplicatingEngine(deduplicateBy)) : blocks;
   if (!job.appliesTtl) return distinct;

@@ -1,3 +1,4 @@
+import { withProperties } from '@mt/bytes';
 import { allEnded } from '@mt/bytes/internal';
 import { comparePartNames, formatPartName, type Part, type PartName } from '@mt/part';
 import type { Change, CommitLog } from '../commit/commit-log.js';
@@ -218,7 +219,7 @@ export class PartSet {
     const { store, diskOf, id, now } = this.#options;
     return new TablePart(
       store(),
-      { ...listed, disk: diskOf(listed.folderName) },
+      withProperties(listed, { disk: diskOf(listed.folderName) }),
       `${id}/${++this.#partsMade}`,
       written && { part: written, at: now() },
     );

@@ -1,4 +1,4 @@
-import { CorruptDataError, MergeTreeError } from '@mt/bytes';
+import { CorruptDataError, MergeTreeError, withProperties } from '@mt/bytes';
 import { yieldIfDue } from '@mt/bytes/internal';
 import { type Condition, KeyCondition } from '@mt/index';
 import type { TablePart } from '../parts/table-part.js';
@@ -48,7 +48,7 @@ export class Narrowing {
       const loading = part.refusal ? Promise.reject(part.refusal()) : part.granules();
       const granules = await loading.catch((error) => (filter(part) ? this.#excuse(part, error) : undefined));
       if (!granules?.count) continue;
-      const address = { ...part.address, index, startingOffset };
+      const address = withProperties(part.address, { index, startingOffset });
       if (filter(part)) candidates.push({ part, address, granules, ranges: [{ begin: 0, end: granules.count }] });
       startingOffset += granules.starts[granules.count];
     }

@@ -1,4 +1,4 @@
-import { MergeTreeError, type Portable } from '@mt/bytes';
+import { MergeTreeError, type Portable, withProperties } from '@mt/bytes';
 import { mapInBatches } from '@mt/bytes/internal';
 import { type Condition, where } from '@mt/index';
 import { byPartition } from '../parts/by-partition.js';
@@ -133,7 +133,9 @@ async function selectFinal(
     selected: amountOf(plans.flatMap(({ read }) => read)),
     hasDeletedRows: true,
     projections: [],
-    splits: plans.flatMap(({ splits }) => splits).map((split) => ({ ...split, heldBytes: heldBytesOf(split) })),
+    splits: plans
+      .flatMap(({ splits }) => splits)
+      .map((split) => withProperties(split, { heldBytes: heldBytesOf(split) })),
   };
 }
 
@@ -164,10 +166,9 @@ async function selectPlain(
       metadata.some(({ fields }) => fields.some(({ name }) => name === ROW_EXISTS.name)),
     projections: [...new Set(readings.flatMap((each) => (each.projection?.isStored ? each.projection.name : [])))],
     splits: readings.flatMap((each) =>
-      (options.from ? growingSplits(each, splitRows, options.from) : splitsOf(each, splitRows)).map((split) => ({
-        ...split,
-        projection: each.projection,
-      })),
+      (options.from ? growingSplits(each, splitRows, options.from) : splitsOf(each, splitRows)).map((split) =>
+        withProperties(split, { projection: each.projection }),
+      ),
     ),
   };
 }
@@ -185,6 +186,8 @@ export async function selectGranules(
     : selectPlain(schema, parts, condition, options));
   return {
     ...selection,
-    splits: selection.splits.map((split) => ({ ...split, batchRows: options.batchRows, columns: options.columns })),
+    splits: selection.splits.map((split) =>
+      withProperties(split, { batchRows: options.batchRows, columns: options.columns }),
+    ),
   };
 }
