@@ -1,4 +1,4 @@
-// Functions that walk along an array with a lambda.
+// Filling, splitting, partly sorting and folding arrays, with a lambda.
 
 import type { Column, DataType, FixedType, Value } from '@mt/columns';
 import {
