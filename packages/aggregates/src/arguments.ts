@@ -11,6 +11,7 @@ export function illegalArgument(name: string, type: DataType, expected: string):
   );
 }
 
+/** The type of an argument, which must be a number. */
 export function numberArgument({ name, argumentTypes }: AggregateCall, index = 0): FixedType {
   const type = argumentTypes[index];
   if (isNumber(type) || type.kind === 'Enum') return type;

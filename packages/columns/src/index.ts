@@ -1,5 +1,7 @@
 export { type Cast, type CastOptions, castColumn, makeCast } from './cast/cast.js';
 export { type ExactConverter, exactConverter } from './cast/convert-exactly.js';
+export { convertNumbers, nonZeroMask } from './cast/kernel-casts.js';
+export { columnOfTexts } from './cast/text-casts.js';
 export {
   type ArrayColumn,
   arrayColumn,
@@ -21,28 +23,57 @@ export {
   type TupleColumn,
   tupleColumn,
 } from './column.js';
+export { changedRows } from './keys/changes.js';
+export { hashRows } from './keys/key-layout.js';
 export { KeyTable, NOT_FOUND } from './keys/key-table.js';
-export { type SortKey, sortRows } from './keys/sort.js';
+export { type Descent, describeKey, OrderCheck } from './keys/order-check.js';
+export { mergeRows, type SortKey, sortRows } from './keys/sort.js';
 export { toDictionary } from './keys/to-dictionary.js';
-export { blockFromRows, blockToRows, concatBlocks, sliceBlock } from './rows/blocks.js';
-export { concatColumns, type RowRange } from './rows/concat.js';
-export { minMax } from './rows/extremes.js';
-export { flatten } from './rows/flatten.js';
-export { byteSize, copyColumn } from './rows/ownership.js';
-export { type Buckets, maskToRows } from './rows/row-numbers.js';
+export { allocateFixed, allocateLike } from './rows/allocate.js';
+export { blockFromRows, blockToRows, concatBlocks, sliceBlock, viewOfRows } from './rows/blocks.js';
+export { concatColumns, concatRanges, type RowRange } from './rows/concat.js';
+export { encodeRows } from './rows/encode-rows.js';
+export { minMax, numberBounds } from './rows/extremes.js';
+export { flatten, flattenDeep } from './rows/flatten.js';
+export {
+  byteSize,
+  copyColumn,
+  copyForSending,
+  giveAwayColumn,
+  inArena,
+  mapArrays,
+  moveToHeap,
+} from './rows/ownership.js';
+export { type Buckets, maskToRows, rowsOfItems, sequence, sortByBucket } from './rows/row-numbers.js';
+export { blocksWithin, flatBlockBytes, flatBytes, heldBytes, rangesWithin } from './rows/sizes.js';
 export { sliceColumn } from './rows/slice.js';
-export { takeRows } from './rows/take.js';
-export { type Formatter, textFormatter } from './text/format.js';
-export { parseFailure, type QuotedReader, textParser } from './text/parse.js';
+export { takeNumbers, takeRows } from './rows/take.js';
+export { truthMask } from './rows/truth.js';
+export { escapeText, quoteText, unescapeText } from './text/escapes.js';
+export { type Formatter, isQuotedType, quotedFormatter, textFormatter } from './text/format.js';
+export { wrapInteger } from './text/numbers.js';
+export { parseFailure, type QuotedReader, TextCursor, textParser } from './text/parse.js';
 export type { ParseOptions, Parser } from './text/parse-scalar.js';
 export type { CivilDate } from './time/calendar.js';
+export {
+  civilFromDays,
+  daysFromCivil,
+  daysInMonth,
+  SECONDS_PER_DAY,
+  splitTicks,
+  TIME_LIMITS,
+} from './time/calendar.js';
 export type { Transition } from './time/time-zone.js';
-export { commonType } from './types/common-type.js';
+export { TimeZone, timeZoneNamed, timeZoneOf } from './time/time-zone.js';
+export { checkTimeZoneName, checkTimeZonesOf, isTimeZoneName, timeZoneNames } from './time/zone-names.js';
+export { commonType, findCommonType } from './types/common-type.js';
 export {
   aggregateFunctionType,
   arrayType,
+  canBeLowCardinality,
   dateTime64Type,
   dateTimeType,
+  decimalPrecisionOf,
   decimalType,
   enumType,
   fixedStringType,
@@ -76,10 +107,16 @@ export type {
   TupleType,
   UnsupportedType,
 } from './types/data-type.js';
+export { INTERVAL_UNITS } from './types/data-type.js';
 export type { UnsignedElement } from './types/elements.js';
+export { arrayClassFor } from './types/elements.js';
 export { parseType } from './types/parse-type.js';
 export {
+  canBeNullable,
+  childTypes,
+  containsType,
   isDateOrTime,
+  isDay,
   isFixed,
   isInteger,
   isNullable,
@@ -89,8 +126,9 @@ export {
   unwrapType,
 } from './types/predicates.js';
 export { readValue, type StateSkipper, writeValue } from './values/binary.js';
-export { columnValues, type ValueReader, valueAt } from './values/from-column.js';
+export { boxedBytes, estimateBytes } from './values/boxed-size.js';
+export { columnValues, copyValue, type ValueReader, valueAt, valueReader } from './values/from-column.js';
 export { type JavaScriptOptions, javaScriptExporter, javaScriptImporter } from './values/javascript.js';
 export { blockFromObjects, blockToObjects } from './values/objects.js';
 export { columnFromValues, repeatValue } from './values/to-column.js';
-export { compareValues, defaultValue, type Value } from './values/value.js';
+export { compareValues, defaultValue, holdsBigInt, type Value } from './values/value.js';

@@ -11,7 +11,7 @@ export { concatRanges } from './rows/concat.js';
 export { encodeRows } from './rows/encode-rows.js';
 export { numberBounds } from './rows/extremes.js';
 export { flattenDeep } from './rows/flatten.js';
-export { copyForSending, giveAwayColumn, inArena, mapArrays, moveToHeap, packForSending } from './rows/ownership.js';
+export { copyForSending, giveAwayColumn, inArena, mapArrays, moveToHeap } from './rows/ownership.js';
 export { rowsOfItems, sequence, sortByBucket } from './rows/row-numbers.js';
 export { blocksWithin, flatBlockBytes, flatBytes, heldBytes, rangesWithin } from './rows/sizes.js';
 export { type SparseForm, sparseColumn, sparseFormOf } from './rows/sparse.js';

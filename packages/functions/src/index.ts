@@ -1,5 +1,8 @@
 export { builtInCatalog } from './built-in.js';
 export { FunctionCatalog } from './catalog.js';
+export type { Call } from './define/call.js';
+export { defineFunction } from './define/define.js';
+export type { FunctionDefinition, Implementation, Input } from './define/definition.js';
 export type {
   Argument,
   BoundFunction,

@@ -1,4 +1,4 @@
-export { planQuery } from './analyze/query.js';
+export { analyzeConstant, planQuery } from './analyze/query.js';
 export type { QueryContext, TableSource } from './context.js';
 export { builtInLibrary, type Environment, type Library } from './environment.js';
 export { collectRows, resultFields, runQuery, type Summary } from './execute/run-query.js';

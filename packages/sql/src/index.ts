@@ -1,5 +1,5 @@
 export { columnName } from './format/column-name.js';
-export { formatExpression, formatStatement } from './format/format.js';
+export { formatAlterCommand, formatExpression, formatStatement } from './format/format.js';
 export { quoteName, quoteString } from './format/quote.js';
 export type { ParseOptions } from './parse/cursor.js';
 export { parseExpression, parseStatement } from './parse/parse.js';
@@ -17,6 +17,7 @@ export type {
   Placement,
   TableCommand,
 } from './tree/alter.js';
+export { call, EMPTY_SELECT, identifier, keyExpressions, literal, operator } from './tree/build.js';
 export type {
   Assignment,
   ColumnDefault,

@@ -16,12 +16,13 @@ export class GroupValues {
     this.#type = type;
   }
 
-  /** The address of the values, once there are `groupCount` of them. */
+  /** @internal The address of the values, once there are `groupCount` of them. */
   address(groupCount: number): number {
     this.#buffer.padTo(groupCount * this.#type.width);
     return this.#buffer.address;
   }
 
+  /** The values, to read or change. The view is valid until the next call with more groups. */
   column(groupCount: number): FixedColumn {
     this.address(groupCount);
     return fixedColumn(this.#buffer.view(arrayClassFor(this.#type)), this.#type.width);

@@ -1,4 +1,4 @@
-import { asBytes, claimArray, giveAway } from '@mt/bytes/internal';
+import { claimArray, giveAway } from '@mt/bytes/internal';
 import { type Arena, type TypedArray, withArena } from '@mt/kernels';
 import { arrayClassOf } from '@mt/kernels/internal';
 import type { Column } from '../column.js';
@@ -66,28 +66,4 @@ export function byteSize(column: Column): number {
 /** Lets an executor move a column that nothing else holds, such as one just received, on to another thread. */
 export function giveAwayColumn(column: Column): Column {
   return mapArrays(column, giveAway);
-}
-
-/** Copies of the columns in one buffer, which an executor moves whole. `spare` serves as that if it is large enough. */
-export function packForSending(
-  columns: readonly Column[],
-  spare?: ArrayBuffer,
-): { columns: Column[]; buffer: ArrayBuffer } {
-  const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
-  let size = 0;
-  for (const column of columns) {
-    mapArrays(column, (array) => {
-      size += aligned(array.byteLength);
-      return array;
-    });
-  }
-  // A little extra lets the buffer serve again for a message of about the same size.
-  const buffer = spare && spare.byteLength >= size ? spare : new ArrayBuffer(aligned(size * 1.25));
-  let offset = 0;
-  const place: ArrayMapper = (array) => {
-    new Uint8Array(buffer).set(asBytes(array), offset);
-    offset += aligned(array.byteLength);
-    return giveAway(new (arrayClassOf(array))(buffer, offset - aligned(array.byteLength), array.length));
-  };
-  return { columns: columns.map((column) => mapArrays(column, place)), buffer };
 }

@@ -1,9 +1,10 @@
 // Rows set aside by the hash of their keys. All rows of a group fall in one partition, on every thread, so a partition
 // can be finished alone, in a table small enough for the cache.
 import { byteSize, copyColumn, type DataType, takeRows } from '@mt/columns';
-import { concatRanges, flattenDeep, hashRows, packForSending, sortByBucket } from '@mt/columns/internal';
+import { concatRanges, flattenDeep, hashRows, sortByBucket } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { GroupRows } from './group-table.js';
+import { packForSending } from './pack.js';
 
 const PARTITION_BITS = 8;
 export const PARTITION_COUNT = 2 ** PARTITION_BITS;
