@@ -1,7 +1,6 @@
 import type { ErrorName } from '@mt/bytes';
 import { decodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
-import { type DataType, type FixedType, isDateOrTime, isNumber } from '@mt/columns';
-import { unescapeText } from '@mt/columns/internal';
+import { type DataType, type FixedType, isDateOrTime, isNumber, unescapeText } from '@mt/columns';
 import type { AggregateCall } from './aggregate-function.js';
 
 export function illegalArgument(name: string, type: DataType, expected: string): MergeTreeError {

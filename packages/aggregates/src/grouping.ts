@@ -1,5 +1,4 @@
-import { type Column, maskToRows, takeRows } from '@mt/columns';
-import { takeNumbers } from '@mt/columns/internal';
+import { type Column, maskToRows, takeNumbers, takeRows } from '@mt/columns';
 import { kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from './aggregate-function.js';
 

@@ -1,7 +1,6 @@
 // Columns of state bytes, as tables hold them, to and from partial columns.
 import { ByteReader, ByteWriter, MergeTreeError } from '@mt/bytes';
-import { type Column, columnFromValues, columnValues, stringColumn, types } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { type Column, columnFromValues, columnValues, stringColumn, types, valueReader } from '@mt/columns';
 import type { AggregateFunction } from './aggregate-function.js';
 import { emptyPartial } from './combinators/wrapping.js';
 

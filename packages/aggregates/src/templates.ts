@@ -1,9 +1,22 @@
 // Shapes that many aggregate functions share.
 
-import { claimMemory, spend } from '@mt/bytes/internal';
-import type { ArrayColumn, Column, DataType, Value } from '@mt/columns';
-import { arrayType, columnFromValues, defaultValue, flatten, makeCast, tupleColumn, tupleType } from '@mt/columns';
-import { estimateBytes, rowsOfItems, valueReader } from '@mt/columns/internal';
+import { claimMemory, spend } from '@mt/bytes';
+import {
+  type ArrayColumn,
+  arrayType,
+  type Column,
+  columnFromValues,
+  type DataType,
+  defaultValue,
+  estimateBytes,
+  flatten,
+  makeCast,
+  rowsOfItems,
+  tupleColumn,
+  tupleType,
+  type Value,
+  valueReader,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { ValueState } from './accumulators/by-value.js';
 import { byValue } from './accumulators/by-value.js';

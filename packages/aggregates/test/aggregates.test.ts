@@ -1,7 +1,14 @@
-import { ByteReader, decodeLatin1 } from '@mt/bytes';
-import { toHex } from '@mt/bytes/internal';
-import { columnFromValues, columnValues, parseType, readValue, sliceColumn, types } from '@mt/columns';
-import { quotedFormatter, sequence } from '@mt/columns/internal';
+import { ByteReader, decodeLatin1, toHex } from '@mt/bytes';
+import {
+  columnFromValues,
+  columnValues,
+  parseType,
+  quotedFormatter,
+  readValue,
+  sequence,
+  sliceColumn,
+  types,
+} from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import { openClickHouse } from '@mt/testing';
 import { afterAll, describe, expect, test } from 'vitest';

@@ -1,5 +1,4 @@
-import { CorruptDataError, type ReadableFile } from '@mt/bytes';
-import { assert } from '@mt/bytes/internal';
+import { assert, CorruptDataError, type ReadableFile } from '@mt/bytes';
 import { Arena } from '@mt/kernels';
 import { HeapBuffer } from '@mt/kernels/internal';
 import type { CodecOptions } from './codec.js';

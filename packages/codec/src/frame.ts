@@ -2,8 +2,7 @@
 //    0  u128  checksum   CityHash128 v1.0.2 of the rest of the frame
 //   16  …     stage      the method, both sizes and the payload: see stage.ts
 // Defined by ClickHouse in src/Compression/CompressionInfo.h.
-import { CorruptDataError, type ErrorName } from '@mt/bytes';
-import { toHex, withContext } from '@mt/bytes/internal';
+import { CorruptDataError, type ErrorName, toHex, withContext } from '@mt/bytes';
 import { type Arena, cityHash128 } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Codec, CodecOptions, Encoder } from './codec.js';

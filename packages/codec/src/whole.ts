@@ -1,5 +1,4 @@
-import { bytesFile, concatBytes } from '@mt/bytes';
-import { requireBytes } from '@mt/bytes/internal';
+import { bytesFile, concatBytes, requireBytes } from '@mt/bytes';
 import { Arena, withArena } from '@mt/kernels';
 import type { CodecOptions, Encoder } from './codec.js';
 import { parseCodec } from './declaration.js';

@@ -1,7 +1,6 @@
 // The laws use the built package, so this file must too: two copies would each start the one ZSTD library.
 
-import { concatBytes } from '@mt/bytes';
-import { asBytes, toHex } from '@mt/bytes/internal';
+import { asBytes, concatBytes, toHex } from '@mt/bytes';
 import { builtInCodecs, compress, decompress, lz4WasmCodec, parseCodec } from '@mt/codec';
 import { cityHash128, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';

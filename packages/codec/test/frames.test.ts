@@ -1,5 +1,4 @@
-import { bytesFile, CorruptDataError, concatBytes } from '@mt/bytes';
-import { toHex } from '@mt/bytes/internal';
+import { bytesFile, CorruptDataError, concatBytes, toHex } from '@mt/bytes';
 import { Arena } from '@mt/kernels';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';

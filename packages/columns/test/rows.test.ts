@@ -1,5 +1,4 @@
-import { ByteReader, ByteWriter } from '@mt/bytes';
-import { toHex } from '@mt/bytes/internal';
+import { ByteReader, ByteWriter, toHex } from '@mt/bytes';
 import { withArena } from '@mt/kernels';
 import { anyType, anyValue, typedValues } from '@mt/testing';
 import fc from 'fast-check';

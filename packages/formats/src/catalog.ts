@@ -1,5 +1,4 @@
-import { decodeLatin1, MergeTreeError } from '@mt/bytes';
-import { spellingHint } from '@mt/bytes/internal';
+import { decodeLatin1, MergeTreeError, spellingHint } from '@mt/bytes';
 import type { ByteSource, Format } from './format.js';
 import { peekSource, sourceName } from './input/source.js';
 

@@ -1,5 +1,4 @@
-import { MergeTreeError } from '@mt/bytes';
-import { spellingHint } from '@mt/bytes/internal';
+import { MergeTreeError, spellingHint } from '@mt/bytes';
 import type { Argument, BoundFunction, FunctionContext, Lambda, ScalarFunction } from './scalar-function.js';
 
 class NameIndex {

@@ -3,6 +3,7 @@
 import {
   columnFromValues,
   columnValues,
+  copyValue,
   type DataType,
   parseType,
   repeatValue,
@@ -10,7 +11,6 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import { anyValue, scaledRuns } from '@mt/testing';
 import fc from 'fast-check';

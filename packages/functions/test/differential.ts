@@ -4,14 +4,15 @@ import {
   columnFromValues,
   columnValues,
   compareValues,
+  copyValue,
   type DataType,
   dictionaryColumn,
   parseType,
+  quotedFormatter,
   readValue,
   repeatValue,
   type Value,
 } from '@mt/columns';
-import { copyValue, quotedFormatter } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import { type ClickHouse, openClickHouse } from '@mt/testing';
 import { afterAll, beforeAll, expect, test } from 'vitest';

@@ -1,6 +1,14 @@
 // Just enough of an analyser to run an expression's text.
-import { type Column, type DataType, integerType, nullableType, repeatValue, types, valueAt } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
+import {
+  type Column,
+  copyValue,
+  type DataType,
+  integerType,
+  nullableType,
+  repeatValue,
+  types,
+  valueAt,
+} from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { type Expression, type LiteralValue, parseExpression } from '../../sql/src/index.js';
 import { type Argument, type BoundFunction, builtInCatalog, type Lambda } from '../src/index.js';

@@ -1,6 +1,16 @@
 // What a type's values look like as ranges: which are ordinary, and which lie between two constants.
-import { type DataType, type FixedType, isFixed, isNullable, isSigned, unwrapType, type Value } from '@mt/columns';
-import { childTypes, containsType, holdsBigInt } from '@mt/columns/internal';
+import {
+  childTypes,
+  containsType,
+  type DataType,
+  type FixedType,
+  holdsBigInt,
+  isFixed,
+  isNullable,
+  isSigned,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
 import { intersect, isEmpty, type Range, range } from './range.js';
 
 export function isFloat(type: DataType): boolean {

@@ -1,6 +1,6 @@
 // What a function makes of a range. This serves both ways round: a condition on `toDate(ts)` is tested against the
 // image of a key range of `ts`, and a key of `toDate(ts)` is tested against the image of a condition on `ts`.
-import { pushAll } from '@mt/bytes/internal';
+import { pushAll } from '@mt/bytes';
 import type { Value } from '@mt/columns';
 import { belowSpecials, isFloat, isSpecial, isStorable, ordinaryPart, specialValues } from './domain.js';
 import { compare, contains, isPoint, point, type Range, range } from './range.js';

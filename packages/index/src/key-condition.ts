@@ -1,4 +1,4 @@
-import { maxOf } from '@mt/bytes/internal';
+import { maxOf } from '@mt/bytes';
 import type { Value } from '@mt/columns';
 import { allowedBy, rangesOfTerm } from './allowed.js';
 import {

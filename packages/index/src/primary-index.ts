@@ -6,12 +6,12 @@ import {
   type Column,
   columnFromValues,
   columnValues,
+  copyValue,
   type DataType,
   readValue,
   type Value,
   writeValue,
 } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
 
 /** The key at each mark of a part. */
 export class PrimaryIndex {

@@ -1,5 +1,5 @@
 // Ranges lie in the order of a sorting key: ordinary values, then NaN, then NULL.
-import { firstIndexWhere } from '@mt/bytes/internal';
+import { firstIndexWhere } from '@mt/bytes';
 import { compareValues, type Value } from '@mt/columns';
 
 /** An end that is `undefined` is unbounded, so a range with no high end holds NaN and NULL if its type does. */

@@ -1,6 +1,6 @@
 // Finds the granules of a part that can hold a matching row. Granule `n` has keys from entry `n` of the primary index
 // to entry `n + 1`, both included, as equal keys may run on across a mark.
-import { firstIndexWhere } from '@mt/bytes/internal';
+import { firstIndexWhere } from '@mt/bytes';
 import type { Value } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
 import { CAN_BE_EITHER, CAN_BE_TRUE, type Outcomes } from './box-test.js';

@@ -1,4 +1,4 @@
-import { firstIndexWhere } from '@mt/bytes/internal';
+import { firstIndexWhere } from '@mt/bytes';
 import type { Value } from '@mt/columns';
 import { hasOneForm } from './allowed.js';
 import { type BoxTest, CAN_BE_EITHER, CAN_BE_FALSE, CAN_BE_TRUE } from './box-test.js';

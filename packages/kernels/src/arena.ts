@@ -1,4 +1,4 @@
-import { asBytes, assert } from '@mt/bytes/internal';
+import { asBytes, assert } from '@mt/bytes';
 import { heap, heapView, isInHeap, paddedSize, type TypedArray, type TypedArrayClass } from './heap.js';
 
 const CHUNK_BYTES = 65536;

@@ -1,4 +1,4 @@
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes } from '@mt/bytes';
 import type { Arena } from './arena.js';
 import { heap, heapView, type TypedArray, type TypedArrayClass } from './heap.js';
 

@@ -1,5 +1,4 @@
-import { encodeUtf8 } from '@mt/bytes';
-import { toHex } from '@mt/bytes/internal';
+import { encodeUtf8, toHex } from '@mt/bytes';
 import { openClickHouse } from '@mt/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';

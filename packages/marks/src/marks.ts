@@ -5,8 +5,7 @@
 //   .mrk4   a position for each stream of each column, then the rows
 // With a `c` in the extension, the same bytes are in frames. A last record of 0 rows, the final mark, may follow.
 
-import { ByteWriter, CorruptDataError, MergeTreeError } from '@mt/bytes';
-import { firstIndexWhere, requireBytes } from '@mt/bytes/internal';
+import { ByteWriter, CorruptDataError, firstIndexWhere, MergeTreeError, requireBytes } from '@mt/bytes';
 import { type CodecOptions, compress, decompress, type FrameRange, type Position } from '@mt/codec';
 
 export const MARK_EXTENSIONS = ['mrk', 'mrk2', 'mrk3', 'mrk4', 'cmrk', 'cmrk2', 'cmrk3', 'cmrk4'] as const;

@@ -1,5 +1,4 @@
-import { CorruptDataError } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, CorruptDataError } from '@mt/bytes';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import {

@@ -1,6 +1,5 @@
-import { firstIndexWhere } from '@mt/bytes/internal';
-import type { Block, Value } from '@mt/columns';
-import { concatRanges, type Descent, OrderCheck } from '@mt/columns/internal';
+import { firstIndexWhere } from '@mt/bytes';
+import { type Block, concatRanges, type Descent, OrderCheck, type Value } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { compareKeys, keyAt, type Order, sortKeysOf } from './order.js';
 

@@ -1,5 +1,4 @@
-import type { Block, Value } from '@mt/columns';
-import { changedRows } from '@mt/columns/internal';
+import { type Block, changedRows, type Value } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { compareKeys, keyAt, type Order, sortKeysOf } from './order.js';
 

@@ -1,9 +1,7 @@
 // Merges in rounds, not row by row. The least horizon among the sources bounds the rows that nothing unread can precede.
 // Those are put end to end in source order, and one kernel call interleaves them.
-import { MergeTreeError } from '@mt/bytes';
-import { allEnded, yieldIfDue } from '@mt/bytes/internal';
-import { type Block, byteSize, sliceColumn, takeRows } from '@mt/columns';
-import { type Descent, mergeRows } from '@mt/columns/internal';
+import { allEnded, MergeTreeError, yieldIfDue } from '@mt/bytes';
+import { type Block, byteSize, type Descent, mergeRows, sliceColumn, takeRows } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { Cursor, countRows, joinStretches, type Stretch } from './cursor.js';
 import { compareKeys, type Order, sortKeysOf } from './order.js';

@@ -2,13 +2,13 @@ import {
   type Block,
   compareValues,
   copyColumn,
+  copyValue,
   type SortKey,
   sortRows,
   takeRows,
   type Value,
   valueAt,
 } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 
 /** One column of a sorting key. Descending is the exact reverse of ascending, so NULL and NaN come first. */

@@ -1,5 +1,13 @@
-import { columnFromValues, columnValues, compareValues, copyColumn, maskToRows, takeRows, types } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
+import {
+  columnFromValues,
+  columnValues,
+  compareValues,
+  copyColumn,
+  copyValue,
+  maskToRows,
+  takeRows,
+  types,
+} from '@mt/columns';
 import { Arena, heapUsage } from '@mt/kernels';
 import { anyType, anyValue } from '@mt/testing';
 import fc from 'fast-check';

@@ -1,5 +1,5 @@
 import { CorruptDataError, MergeTreeError, type ReadableFolder } from '@mt/bytes';
-import type { Descent } from '@mt/columns/internal';
+import type { Descent } from '@mt/columns';
 
 /** Where a file of a part is, for error messages. */
 export function locate(folder: ReadableFolder, name: string): string {

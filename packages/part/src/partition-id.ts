@@ -1,8 +1,7 @@
 // A partition's ID is its values joined by `-`, if all are integers of at most 64 bits. Otherwise it is the
 // SipHash128 of each value's tag and body, in hex.
 // Defined by ClickHouse in src/Storages/MergeTree/MergeTreePartition.cpp.
-import { ByteWriter, MergeTreeError, notSupported } from '@mt/bytes';
-import { toHex } from '@mt/bytes/internal';
+import { ByteWriter, MergeTreeError, notSupported, toHex } from '@mt/bytes';
 import { type DataType, type FixedType, isFixed, isSigned, unwrapType, type Value, writeValue } from '@mt/columns';
 import { sipHash128 } from '@mt/kernels';
 

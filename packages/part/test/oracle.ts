@@ -1,11 +1,10 @@
 // Parts that ClickHouse wrote, and ours in its place.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { toHex } from '@mt/bytes/internal';
+import { toHex } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
 import { decompress } from '@mt/codec';
-import { type Column, concatColumns, copyColumn } from '@mt/columns';
-import { encodeRows } from '@mt/columns/internal';
+import { type Column, concatColumns, copyColumn, encodeRows } from '@mt/columns';
 import { Arena, withArena } from '@mt/kernels';
 import { openClickHouse } from '@mt/testing';
 import { afterAll, expect } from 'vitest';

@@ -4,8 +4,7 @@
 // Neither the bits for each value nor the number of seeds is stored: both follow from the false positive rate.
 // Defined by ClickHouse in src/Storages/MergeTree/MergeTreeIndexBloomFilter.cpp and src/Interpreters/BloomFilterHash.h.
 
-import { ByteWriter, MergeTreeError } from '@mt/bytes';
-import { maxOf } from '@mt/bytes/internal';
+import { ByteWriter, MergeTreeError, maxOf } from '@mt/bytes';
 import { type Column, columnFromValues, type DataType, isFixed, isStringLike, type Value } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';

@@ -1,5 +1,4 @@
-import { type Column, type FixedColumn, flatten, type StringColumn } from '@mt/columns';
-import { sequence } from '@mt/columns/internal';
+import { type Column, type FixedColumn, flatten, type StringColumn, sequence } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 
 /** The values of a column, or the elements of its arrays. A NULL counts as whatever lies in its slot. */

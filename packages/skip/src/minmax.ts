@@ -2,8 +2,7 @@
 // NULL is the greatest of all. NaN is left out, unless a column holds nothing else.
 // Defined by ClickHouse in src/Storages/MergeTree/MergeTreeIndexMinMax.cpp.
 import { ByteWriter, MergeTreeError } from '@mt/bytes';
-import { compareValues, type DataType, minMax, readValue, type Value, writeValue } from '@mt/columns';
-import { containsType } from '@mt/columns/internal';
+import { compareValues, containsType, type DataType, minMax, readValue, type Value, writeValue } from '@mt/columns';
 import { KeyCondition } from '@mt/index';
 import type { SkipIndex, SkipIndexBuilder, SkipIndexType } from './skip-index.js';
 

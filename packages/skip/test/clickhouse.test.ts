@@ -1,8 +1,7 @@
 // ClickHouse builds each index over some rows, and we must build the same bytes.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ByteReader, concatBytes } from '@mt/bytes';
-import { toHex } from '@mt/bytes/internal';
+import { ByteReader, concatBytes, toHex } from '@mt/bytes';
 import { decompress } from '@mt/codec';
 import { columnFromValues, parseType, readValue } from '@mt/columns';
 import { openClickHouse, removeTemporaryFolders } from '@mt/testing';

@@ -3,16 +3,20 @@ import { scaledRuns } from '@mt/testing';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
+  call,
   columnName,
   type Expression,
   formatExpression,
   formatStatement,
+  identifier,
+  literal,
+  operator,
   parseExpression,
   parseStatement,
   parseValues,
   splitStatements,
 } from '../src/index.js';
-import { call, identifier, literal, locate, operator } from '../src/internal.js';
+import { locate } from '../src/internal.js';
 import { shapeOf } from './shape.js';
 
 describe('expressions', () => {

@@ -1,5 +1,4 @@
-import { type Folder, type ReadableFile, writeWholeFile } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { allEnded, type Folder, type ReadableFile, writeWholeFile } from '@mt/bytes';
 import type { Disk } from './disk.js';
 import { forwardingTree, treeFolder } from './tree-folder.js';
 

@@ -2,6 +2,7 @@
 // `cold`. No name that ClickHouse makes has an `@`, as it escapes them all.
 
 import {
+  appendToFile,
   copyFile,
   escapeFileName,
   type Folder,
@@ -10,7 +11,6 @@ import {
   revive,
   unescapeFileName,
 } from '@mt/bytes';
-import { appendToFile } from '@mt/bytes/internal';
 import { taskRecipe } from './task-recipe.js';
 
 const DISK_NAME = /(?:^|\/)@([^/]+)/;

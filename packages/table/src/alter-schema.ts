@@ -1,6 +1,5 @@
 // Gives a table a new schema, rewriting its parts only if their rows would otherwise read differently.
-import { type Mutex, type SharedLock, throwIfCancelled } from '@mt/bytes';
-import { mapInBatches } from '@mt/bytes/internal';
+import { type Mutex, mapInBatches, type SharedLock, throwIfCancelled } from '@mt/bytes';
 import type { TableContext } from './context.js';
 import type { Mutator } from './mutations/mutator.js';
 import { settlingMutation, unsettledColumns } from './mutations/settle.js';

@@ -1,6 +1,5 @@
 // Small operations on blocks whose columns go by name.
-import { type Block, type Column, copyColumn, type Field, maskToRows, takeRows } from '@mt/columns';
-import { truthMask } from '@mt/columns/internal';
+import { type Block, type Column, copyColumn, type Field, maskToRows, takeRows, truthMask } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { replaceRows } from './replace-rows.js';
 import { evaluateOn } from './scan/table-columns.js';

@@ -1,6 +1,5 @@
-import { MergeTreeError, notSupported } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
-import { containsType } from '@mt/columns/internal';
+import { allEnded, MergeTreeError, notSupported } from '@mt/bytes';
+import { containsType } from '@mt/columns';
 import { diskPrefix } from '@mt/storage/internal';
 import type { TableContext } from './context.js';
 import { FORMAT_VERSION_FILE, type Listing } from './parts/listing.js';

@@ -1,5 +1,4 @@
-import { type Column, concatColumns, takeRows } from '@mt/columns';
-import { sequence } from '@mt/columns/internal';
+import { type Column, concatColumns, sequence, takeRows } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 
 /** The column with one of `values` in each of the ascending `rows`. */

@@ -1,6 +1,4 @@
-import type { PinnedFolder } from '@mt/bytes';
-import { withProperties } from '@mt/bytes';
-import { assert, mapInBatches } from '@mt/bytes/internal';
+import { assert, mapInBatches, type PinnedFolder, withProperties } from '@mt/bytes';
 import { type Condition, type PrimaryIndex, where } from '@mt/index';
 import type { Granules } from '@mt/marks';
 import { formatPartName, type Part } from '@mt/part';

@@ -1,6 +1,5 @@
 // A table's folder and schema, as any thread sees them.
-import { type Folder, type Portable, revive } from '@mt/bytes';
-import { RecentlyUsed } from '@mt/bytes/internal';
+import { type Folder, type Portable, RecentlyUsed, revive } from '@mt/bytes';
 import { interruptible } from '@mt/storage/internal';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { TableSchema } from './schema.js';

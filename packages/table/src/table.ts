@@ -1,5 +1,4 @@
-import { inlineExecutor, MergeTreeError, Mutex, SharedLock } from '@mt/bytes';
-import { mapInBatches } from '@mt/bytes/internal';
+import { inlineExecutor, MergeTreeError, Mutex, mapInBatches, SharedLock } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import type { Destination } from '@mt/storage';

@@ -1,7 +1,13 @@
 // The frames of a data file, found even where some of them are damaged.
 
-import { bytesFile, CorruptDataError, MergeTreeError, type ReadableFile, type ReadableFolder } from '@mt/bytes';
-import { firstIndexWhere } from '@mt/bytes/internal';
+import {
+  bytesFile,
+  CorruptDataError,
+  firstIndexWhere,
+  MergeTreeError,
+  type ReadableFile,
+  type ReadableFolder,
+} from '@mt/bytes';
 import { decompress, type FrameHeader, readFrameHeader } from '@mt/codec';
 import type { Marks } from '@mt/marks';
 

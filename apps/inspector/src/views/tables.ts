@@ -1,5 +1,5 @@
 // The primary index, and the rows of a granule.
-import { withContext } from '@mt/bytes/internal';
+import { withContext } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import { type Inspection, readValues } from '../model/inspection.js';
 import { valueFormatter } from '../model/text.js';

@@ -1,8 +1,21 @@
 // A GROUP BY inside an aggregate function, on the group and a key.
 
-import type { Column, DataType, FixedColumn, TupleColumn } from '@mt/columns';
-import { arrayType, fixedColumn, KeyTable, sortRows, takeRows, tupleColumn, tupleType, types } from '@mt/columns';
-import { sequence, takeNumbers } from '@mt/columns/internal';
+import {
+  arrayType,
+  type Column,
+  type DataType,
+  type FixedColumn,
+  fixedColumn,
+  KeyTable,
+  sequence,
+  sortRows,
+  type TupleColumn,
+  takeNumbers,
+  takeRows,
+  tupleColumn,
+  tupleType,
+  types,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
 import { groupsOf } from '../grouping.js';

@@ -1,6 +1,5 @@
-import { claimMemory, spend } from '@mt/bytes/internal';
-import { columnFromValues, type DataType, type Value } from '@mt/columns';
-import { estimateBytes, valueReader } from '@mt/columns/internal';
+import { claimMemory, spend } from '@mt/bytes';
+import { columnFromValues, type DataType, estimateBytes, type Value, valueReader } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
 

@@ -12,14 +12,17 @@ import {
   type FixedType,
   fixedColumn,
   flatten,
+  flattenDeep,
   maskToRows,
+  numberBounds,
+  sequence,
   sortRows,
   type TupleColumn,
   takeRows,
   tupleColumn,
   types,
 } from '@mt/columns';
-import { ARRAY_CLASSES, flattenDeep, numberBounds, sequence } from '@mt/columns/internal';
+import { ARRAY_CLASSES } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { HeapBuffer, heap, kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from '../aggregate-function.js';

@@ -3,16 +3,19 @@ import {
   type Column,
   columnFromValues,
   concatColumns,
+  concatRanges,
   copyColumn,
   type DataType,
   type FixedColumn,
   fixedColumn,
+  flattenDeep,
+  hashRows,
   KeyTable,
   sliceColumn,
+  sortByBucket,
   takeRows,
   types,
 } from '@mt/columns';
-import { concatRanges, flattenDeep, hashRows, sortByBucket } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
 import { groupsOf } from '../grouping.js';

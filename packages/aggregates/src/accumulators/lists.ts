@@ -1,28 +1,26 @@
 // Accumulators whose partial state is an array for each group.
 import {
   type ArrayColumn,
+  allocateLike,
   arrayColumn,
   type Column,
   columnFromValues,
   concatColumns,
+  concatRanges,
   copyColumn,
   type DataType,
   type FixedColumn,
   fixedColumn,
   flatten,
-  takeRows,
-  type UnsignedElement,
-} from '@mt/columns';
-import {
-  allocateLike,
-  concatRanges,
   flattenDeep,
   rowsOfItems,
   sequence,
   sortByBucket,
   takeNumbers,
-  unsignedOfWidth,
-} from '@mt/columns/internal';
+  takeRows,
+  type UnsignedElement,
+} from '@mt/columns';
+import { unsignedOfWidth } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from '../aggregate-function.js';

@@ -1,15 +1,16 @@
 // Removes the repeats of arrays of numbers, one array at a time, in a table that stays in the cache.
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes } from '@mt/bytes';
 import {
   type ArrayColumn,
   arrayColumn,
   type FixedColumn,
+  hashRows,
   integerType,
   KeyTable,
   sliceColumn,
   type UnsignedElement,
 } from '@mt/columns';
-import { hashRows, unsignedOfWidth } from '@mt/columns/internal';
+import { unsignedOfWidth } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { numbersByBucket } from './lists.js';

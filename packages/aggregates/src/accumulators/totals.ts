@@ -1,6 +1,15 @@
 import { MergeTreeError } from '@mt/bytes';
-import { type Column, type FixedColumn, type FixedType, fixedColumn, flatten, isSigned, types } from '@mt/columns';
-import { arrayClassFor, sparseFormOf } from '@mt/columns/internal';
+import {
+  arrayClassFor,
+  type Column,
+  type FixedColumn,
+  type FixedType,
+  fixedColumn,
+  flatten,
+  isSigned,
+  types,
+} from '@mt/columns';
+import { sparseFormOf } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { HeapBuffer, kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from '../aggregate-function.js';

@@ -1,5 +1,5 @@
-import { type ArrayColumn, type Column, type DataType, flatten, isFixed } from '@mt/columns';
-import { moveToHeap, sequence, unsignedOfWidth } from '@mt/columns/internal';
+import { type ArrayColumn, type Column, type DataType, flatten, isFixed, moveToHeap, sequence } from '@mt/columns';
+import { unsignedOfWidth } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
 import { EntrySet } from './entry-set.js';

@@ -1,6 +1,4 @@
-import type { ErrorName } from '@mt/bytes';
-import { compareBytes, MergeTreeError } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, compareBytes, type ErrorName, MergeTreeError } from '@mt/bytes';
 import type { ArrayColumn, Column, DataType } from '@mt/columns';
 import { flatten } from '@mt/columns';
 import type { Arena } from '@mt/kernels';

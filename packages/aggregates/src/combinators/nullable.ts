@@ -1,10 +1,12 @@
 // The one place where aggregate functions meet NULL: a row with a NULL argument is passed over.
 import {
   type Column,
+  canBeNullable,
   type FixedColumn,
   flatten,
   maskToRows,
   type NullableColumn,
+  nonZeroMask,
   nullableColumn,
   nullableType,
   repeatValue,
@@ -13,7 +15,6 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import { canBeNullable, nonZeroMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { together } from '../accumulators/together.js';
 import { countAccumulator } from '../accumulators/totals.js';

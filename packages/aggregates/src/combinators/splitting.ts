@@ -1,19 +1,24 @@
 // Combinators that keep several states of the inner function for each group, or that choose the rows it sees.
 
-import type { ArrayColumn, Column, FixedType, TupleColumn, Value } from '@mt/columns';
 import {
+  type ArrayColumn,
   arrayColumn,
   arrayType,
+  type Column,
   copyColumn,
+  type FixedType,
   fixedColumn,
   flatten,
   isInteger,
   mapType,
+  rowsOfItems,
+  sequence,
+  type TupleColumn,
   takeRows,
   tupleType,
   types,
+  type Value,
 } from '@mt/columns';
-import { rowsOfItems, sequence } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { byKey } from '../accumulators/by-key.js';
 import { addItems } from '../accumulators/lists.js';

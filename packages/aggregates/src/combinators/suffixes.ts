@@ -1,22 +1,29 @@
 // A combinator is a suffix that makes one aggregate function from another: sumIf, uniqState, avgMerge.
 
 import { MergeTreeError } from '@mt/bytes';
-import type { FixedColumn, TupleColumn, Value } from '@mt/columns';
 import {
+  canBeNullable,
   concatColumns,
+  type FixedColumn,
   flatten,
   makeCast,
   maskToRows,
+  nonZeroMask,
   nullableType,
   parseType,
   repeatValue,
+  sequence,
+  type TupleColumn,
+  takeNumbers,
   takeRows,
+  truthMask,
   tupleType,
   types,
   unwrapType,
+  type Value,
   withoutLowCardinality,
 } from '@mt/columns';
-import { canBeNullable, nonZeroMask, sequence, sparseFormOf, takeNumbers, truthMask } from '@mt/columns/internal';
+import { sparseFormOf } from '@mt/columns/internal';
 import { addItems } from '../accumulators/lists.js';
 import { together } from '../accumulators/together.js';
 import { countAccumulator } from '../accumulators/totals.js';

@@ -1,5 +1,4 @@
-import { type Column, type Value, valueAt } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
+import { type Column, copyValue, type Value, valueAt } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { Accumulator, AggregateFunction, Grouping } from '../aggregate-function.js';
 

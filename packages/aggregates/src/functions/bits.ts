@@ -2,11 +2,21 @@
 //   u8 kind 0 | varint count | values            or            u8 kind 1 | varint size | the bitmap, in its portable form
 // Roaring's format is at https://github.com/RoaringBitmap/RoaringFormatSpec.
 
-import { ByteReader, ByteWriter, MergeTreeError } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
-import type { Column, FixedColumn, FixedType, Value } from '@mt/columns';
-import { arrayType, copyColumn, flatten, isInteger, tupleType, types } from '@mt/columns';
-import { convertNumbers, wrapInteger } from '@mt/columns/internal';
+import { asBytes, ByteReader, ByteWriter, MergeTreeError } from '@mt/bytes';
+import {
+  arrayType,
+  type Column,
+  convertNumbers,
+  copyColumn,
+  type FixedColumn,
+  type FixedType,
+  flatten,
+  isInteger,
+  tupleType,
+  types,
+  type Value,
+  wrapInteger,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { GroupValues } from '../accumulators/totals.js';
 import { ValueSet } from '../accumulators/value-set.js';

@@ -1,6 +1,7 @@
 import type { ByteReader, ByteWriter } from '@mt/bytes';
 import {
   arrayType,
+  canBeNullable,
   type DataType,
   defaultValue,
   isFixed,
@@ -13,7 +14,6 @@ import {
   type Value,
   writeValue,
 } from '@mt/columns';
-import { canBeNullable } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { type Choice, ChosenRow, extremeNumber } from '../accumulators/chosen-row.js';
 import { ValueSet } from '../accumulators/value-set.js';

@@ -1,9 +1,19 @@
 // Functions of events in time: funnels, retention and sequences.
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import type { Column, DataType, Value } from '@mt/columns';
-import { arrayType, fixedColumn, isSigned, maskToRows, tupleType, types } from '@mt/columns';
-import { nonZeroMask, truthMask } from '@mt/columns/internal';
+import {
+  arrayType,
+  type Column,
+  type DataType,
+  fixedColumn,
+  isSigned,
+  maskToRows,
+  nonZeroMask,
+  truthMask,
+  tupleType,
+  types,
+  type Value,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type {
   Accumulator,

@@ -1,10 +1,12 @@
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes } from '@mt/bytes';
 import {
   type ArrayColumn,
+  allocateFixed,
   arrayColumn,
   arrayType,
   type Column,
   concatColumns,
+  convertNumbers,
   type Element,
   type FixedColumn,
   type FixedType,
@@ -12,11 +14,11 @@ import {
   flatten,
   isDateOrTime,
   maskToRows,
+  sequence,
   type TupleColumn,
   takeRows,
   types,
 } from '@mt/columns';
-import { allocateFixed, convertNumbers, sequence } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { ValueList } from '../accumulators/lists.js';

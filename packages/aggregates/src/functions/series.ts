@@ -1,19 +1,20 @@
 // Rarer functions that gather values into an array or a string.
 
 import { concatBytes, encodeLatin1, MergeTreeError, notSupported } from '@mt/bytes';
-import type { DataType, Value } from '@mt/columns';
 import {
   aggregateFunctionType,
   arrayType,
   compareValues,
+  copyValue,
+  type DataType,
   defaultValue,
   isInteger,
   isSigned,
   textParser,
   tupleType,
   types,
+  type Value,
 } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { ValueState } from '../accumulators/by-value.js';
 import { byValue } from '../accumulators/by-value.js';

@@ -1,6 +1,5 @@
 // Quantiles that are read from a sorted list of values with their weights.
-import { MergeTreeError } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, MergeTreeError } from '@mt/bytes';
 import type { Column, DataType, FixedType, Value } from '@mt/columns';
 import { arrayType, compareValues, fixedColumn, isDateOrTime, isInteger, isSigned, types } from '@mt/columns';
 import { weightsByKey } from '../accumulators/by-key.js';

@@ -1,10 +1,7 @@
 // Statistical tests and measures of association.
 
-import { MergeTreeError } from '@mt/bytes';
-import { minOf } from '@mt/bytes/internal';
-import type { Value } from '@mt/columns';
-import { fixedColumn, isNumber, maskToRows, tupleType, types } from '@mt/columns';
-import { nonZeroMask } from '@mt/columns/internal';
+import { MergeTreeError, minOf } from '@mt/bytes';
+import { fixedColumn, isNumber, maskToRows, nonZeroMask, tupleType, types, type Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { weightsByKey } from '../accumulators/by-key.js';
 import { together } from '../accumulators/together.js';

@@ -1,4 +1,4 @@
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { type Column, type StringColumn, stringColumn } from '../column.js';

@@ -1,4 +1,4 @@
-import { claimArray, giveAway } from '@mt/bytes/internal';
+import { claimArray, giveAway } from '@mt/bytes';
 import { type Arena, type TypedArray, withArena } from '@mt/kernels';
 import { arrayClassOf } from '@mt/kernels/internal';
 import type { Column } from '../column.js';

@@ -1,6 +1,6 @@
 // Backslash escapes, as in SQL strings and TabSeparated. The text has one character for each byte.
 
-import { replaceMatches } from '@mt/bytes/internal';
+import { replaceMatches } from '@mt/bytes';
 
 const ESCAPES: Readonly<Record<string, string>> = { '\b': 'b', '\f': 'f', '\n': 'n', '\r': 'r', '\t': 't', '\0': '0' };
 const UNESCAPES: Readonly<Record<string, string>> = {

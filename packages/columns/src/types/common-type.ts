@@ -1,5 +1,4 @@
-import { MergeTreeError } from '@mt/bytes';
-import { maxOf } from '@mt/bytes/internal';
+import { MergeTreeError, maxOf } from '@mt/bytes';
 import {
   arrayType,
   dateTime64Type,

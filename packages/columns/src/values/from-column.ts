@@ -1,4 +1,4 @@
-import { borrowMemory, spend } from '@mt/bytes/internal';
+import { borrowMemory, spend } from '@mt/bytes';
 import type { Column, FixedColumn } from '../column.js';
 import type { ArrayType, DataType, FixedType, TupleType } from '../types/data-type.js';
 import { isSigned, unwrapType } from '../types/predicates.js';

@@ -1,6 +1,5 @@
 // Blocks to and from plain objects, one a row, with a property for each field.
-import { MergeTreeError } from '@mt/bytes';
-import { withContext } from '@mt/bytes/internal';
+import { MergeTreeError, withContext } from '@mt/bytes';
 import type { Block, Column, Field } from '../column.js';
 import { columnValues } from './from-column.js';
 import { type JavaScriptOptions, javaScriptExporter, javaScriptImporter } from './javascript.js';

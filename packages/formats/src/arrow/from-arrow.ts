@@ -1,10 +1,11 @@
 // Arrow's arrays as columns. Every offset and index is checked, since kernels will follow them.
-import { encodeUtf8, notSupported } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, encodeUtf8, notSupported } from '@mt/bytes';
 import {
+  allocateFixed,
   arrayColumn,
   arrayType,
   type Column,
+  canBeNullable,
   columnFromValues,
   concatColumns,
   type DataType,
@@ -20,12 +21,12 @@ import {
   nullableType,
   sliceColumn,
   stringColumn,
+  timeZoneNamed,
   tupleColumn,
   tupleType,
   types,
   unwrapType,
 } from '@mt/columns';
-import { allocateFixed, canBeNullable, timeZoneNamed } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { type Field as ArrowField, type Batch, Type } from '@uwdata/flechette';
 import { swapUuidHalves, type TypedColumn, withNulls } from '../input/typed-column.js';

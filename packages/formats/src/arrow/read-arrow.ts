@@ -1,6 +1,5 @@
 // Reads an Arrow file or stream, whichever it is, a record batch at a time.
-import { bytesFile, concatBytes, decodeLatin1, type ReadableFile } from '@mt/bytes';
-import { withContext, yieldIfDue } from '@mt/bytes/internal';
+import { bytesFile, concatBytes, decodeLatin1, type ReadableFile, withContext, yieldIfDue } from '@mt/bytes';
 import { builtInCodecs } from '@mt/codec';
 import { type Field, sliceColumn } from '@mt/columns';
 import { withArena } from '@mt/kernels';

@@ -1,6 +1,5 @@
 // Formats of one column and no syntax: a value is the whole input, or a line of it.
-import { concatBytes, MergeTreeError } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, concatBytes, MergeTreeError } from '@mt/bytes';
 import { type Column, columnFromValues, flatten, isFixed, textFormatter, types, unwrapType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { ByteSource, Format, InputBlock, ReadOptions } from '../format.js';

@@ -1,5 +1,4 @@
-import type { Block } from '@mt/columns';
-import { encodeRows } from '@mt/columns/internal';
+import { type Block, encodeRows } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { Format, FormatWriter } from '../format.js';
 import { withHeaderForms } from '../header.js';

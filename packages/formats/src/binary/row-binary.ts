@@ -1,7 +1,6 @@
 // RowBinary is each row's values in turn. Its header, if any, is a varint count, the names, and then the types.
 import { skipState } from '@mt/aggregates/internal';
-import { ByteReader, ByteWriter, decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { withContext, yieldIfDue } from '@mt/bytes/internal';
+import { ByteReader, ByteWriter, decodeUtf8, MergeTreeError, withContext, yieldIfDue } from '@mt/bytes';
 import { columnFromValues, type Field, parseType, readValue, type Value } from '@mt/columns';
 import { readCount } from '@mt/columns/internal';
 import type { ByteSource, Inference, InputBlock, ReadOptions } from '../format.js';

@@ -1,5 +1,5 @@
 // Tells a text that ClickHouse could have written, in which little is left to guess, from one that a person saved.
-import { unescapeText } from '@mt/columns/internal';
+import { unescapeText } from '@mt/columns';
 import { typeNameOf } from '../text/read-header.js';
 import { isValue, type SampleRow } from './sample-rows.js';
 

@@ -1,7 +1,6 @@
 // Finds how a delimited file is laid out: its delimiter, its quoting, and what stands above its rows.
 import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
-import type { Field } from '@mt/columns';
-import { unescapeText } from '@mt/columns/internal';
+import { type Field, unescapeText } from '@mt/columns';
 import type { ByteSource } from '../format.js';
 import { counted, type Reading } from '../input/reading.js';
 import { peekSource } from '../input/source.js';

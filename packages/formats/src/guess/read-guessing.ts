@@ -1,6 +1,5 @@
 // Delimited files as people save them. One pass decides how the file is written, and the next reads it so.
-import { MergeTreeError } from '@mt/bytes';
-import { withContext } from '@mt/bytes/internal';
+import { MergeTreeError, withContext } from '@mt/bytes';
 import { type Field, parseType, types } from '@mt/columns';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { ColumnSurvey } from '../infer/column-survey.js';

@@ -1,7 +1,6 @@
 // A second row of names of types may be that of `WithNamesAndTypes`, or data. Only the rows below it can tell.
 import { decodeLatin1, encodeUtf8 } from '@mt/bytes';
-import { type DataType, isDateOrTime, isNumber, parseType, textParser, unwrapType } from '@mt/columns';
-import { unescapeText } from '@mt/columns/internal';
+import { type DataType, isDateOrTime, isNumber, parseType, textParser, unescapeText, unwrapType } from '@mt/columns';
 import { holdsText } from '../text/read-header.js';
 import { hasBareValue, isRowOfTypes, typeTexts } from './exported.js';
 import { isValue, type SampleRow } from './sample-rows.js';

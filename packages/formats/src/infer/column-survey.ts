@@ -1,6 +1,5 @@
 // Looks at the cells of one column, for its type and for how it writes numbers and dates.
-import type { DataType } from '@mt/columns';
-import { daysInMonth, TextCursor } from '@mt/columns/internal';
+import { type DataType, daysInMonth, TextCursor } from '@mt/columns';
 import { heap } from '@mt/kernels/internal';
 import { CELL_WORDS, CellKind, type Cells, cellKind, cellText } from '../text/cells.js';
 import { type Dialect, isJson } from '../text/dialect.js';

@@ -1,7 +1,16 @@
 // What the values of a column have looked like, and so which type holds them all. Text has a character for each byte.
 import { decodeUtf8, encodeLatin1 } from '@mt/bytes';
-import { arrayType, type DataType, mapType, nullableType, parseType, tupleType, types } from '@mt/columns';
-import { daysInMonth, type TextCursor } from '@mt/columns/internal';
+import {
+  arrayType,
+  type DataType,
+  daysInMonth,
+  mapType,
+  nullableType,
+  parseType,
+  type TextCursor,
+  tupleType,
+  types,
+} from '@mt/columns';
 import type { Nullability } from '../settings.js';
 import { floatLosesDigits } from '../text/float-digits.js';
 import { readList, readMembers, readString } from '../text/json-values.js';

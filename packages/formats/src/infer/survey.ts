@@ -1,5 +1,5 @@
 // A first pass over a text, which splits its rows and looks at their cells, but makes no columns.
-import { yieldIfDue } from '@mt/bytes/internal';
+import { yieldIfDue } from '@mt/bytes';
 import { arrayType, type DataType, isDateOrTime, isFixed, types, unwrapType } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { ByteSource } from '../format.js';

@@ -1,5 +1,5 @@
-import { type ErrorName, MergeTreeError } from '@mt/bytes';
-import { recognizeCopies, withContext } from '@mt/bytes/internal';
+import { type ErrorName, MergeTreeError, withContext } from '@mt/bytes';
+import { recognizeCopies } from '@mt/bytes/internal';
 
 /** A failure at one row of a column. Whoever knows where that row lies in the input adds its place. */
 export class BadRow extends MergeTreeError {

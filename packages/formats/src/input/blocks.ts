@@ -1,6 +1,5 @@
-import { giveAway } from '@mt/bytes/internal';
-import type { Column, Field } from '@mt/columns';
-import { giveAwayColumn } from '@mt/columns/internal';
+import { giveAway } from '@mt/bytes';
+import { type Column, type Field, giveAwayColumn } from '@mt/columns';
 import type { InputBlock } from '../format.js';
 
 /** About how many rows a reader puts in a block. */

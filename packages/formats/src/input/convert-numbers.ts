@@ -1,6 +1,17 @@
 // The exact conversions that run on whole columns.
-import { type DataType, type FixedColumn, type FixedType, isFixed, isInteger, isSigned, types } from '@mt/columns';
-import { allocateFixed, convertNumbers, isDay, storedRange, withinInt64 } from '@mt/columns/internal';
+import {
+  allocateFixed,
+  convertNumbers,
+  type DataType,
+  type FixedColumn,
+  type FixedType,
+  isDay,
+  isFixed,
+  isInteger,
+  isSigned,
+  types,
+} from '@mt/columns';
+import { storedRange, withinInt64 } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { firstNonMember } from './members.js';

@@ -22,6 +22,7 @@ import {
   type NullableColumn,
   nullableColumn,
   parseFailure,
+  quotedFormatter,
   repeatValue,
   type TupleColumn,
   type TupleType,
@@ -31,8 +32,8 @@ import {
   tupleColumn,
   unwrapType,
   type Value,
+  valueReader,
 } from '@mt/columns';
-import { quotedFormatter, valueReader } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Settings } from '../settings.js';

@@ -1,5 +1,4 @@
-import { concatBytes } from '@mt/bytes';
-import { claimArray, memoryLimitError, requireBytes } from '@mt/bytes/internal';
+import { claimArray, concatBytes, memoryLimitError, requireBytes } from '@mt/bytes';
 import type { ByteSource } from '../format.js';
 
 const FILE_CHUNK_BYTES = 1024 * 1024;

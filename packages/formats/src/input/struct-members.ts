@@ -1,5 +1,5 @@
 // A table keeps a Nested column as an array for each member, such as `items.sku`. A file keeps one list of structs.
-import { assert } from '@mt/bytes/internal';
+import { assert } from '@mt/bytes';
 import { arrayColumn, arrayType, type DataType, type Field, flatten, nullableColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { matchNames } from './match-names.js';

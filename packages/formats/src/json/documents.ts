@@ -1,7 +1,6 @@
 // JSON that is one value: a document with `meta` and `data`, an object of rows, or an array for each column.
 import { decodeLatin1, decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
-import { type Field, parseType } from '@mt/columns';
-import { TextCursor } from '@mt/columns/internal';
+import { type Field, parseType, TextCursor } from '@mt/columns';
 import type { ByteSource, Format, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { asUtf8 } from '../guess/encoding.js';
 import { matchNames } from '../input/match-names.js';

@@ -17,8 +17,8 @@ import {
   toDictionary,
   types,
   unwrapType,
+  valueReader,
 } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 

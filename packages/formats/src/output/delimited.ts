@@ -1,14 +1,15 @@
 // TabSeparated and CSV out.
 import {
   type DataType,
+  escapeText,
   type Field,
   type Formatter,
   isNumber,
+  isQuotedType,
   textFormatter,
   unwrapType,
   type Value,
 } from '@mt/columns';
-import { escapeText, isQuotedType } from '@mt/columns/internal';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import type { HeaderRowCount } from '../header.js';
 import { csvDelimiter, settingsOf } from '../settings.js';

@@ -1,7 +1,6 @@
 // Text for people: ordinary JavaScript strings, and the room that they take in a terminal.
 
-import { decodeUtf8, encodeLatin1 } from '@mt/bytes';
-import { replaceMatches } from '@mt/bytes/internal';
+import { decodeUtf8, encodeLatin1, replaceMatches } from '@mt/bytes';
 import { type DataType, type Formatter, isDateOrTime, isNumber, textFormatter, unwrapType } from '@mt/columns';
 import type { Settings } from '../settings.js';
 

@@ -1,6 +1,5 @@
 // Values and Markdown.
-import type { Field } from '@mt/columns';
-import { escapeText, quotedFormatter } from '@mt/columns/internal';
+import { escapeText, type Field, quotedFormatter } from '@mt/columns';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { settingsOf } from '../settings.js';
 import { escapedFormatter, withNull } from './delimited.js';

@@ -1,7 +1,6 @@
 // Text is built with one character for each byte, as the formatters of @mt/columns give it, so no string is changed.
 import { ByteWriter, decodeLatin1, encodeLatin1, encodeUtf8 } from '@mt/bytes';
-import { type Block, type Field, type Formatter, sliceColumn } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { type Block, type Field, type Formatter, sliceColumn, valueReader } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { FormatWriter, ResultSummary } from '../format.js';
 import type { HeaderRowCount } from '../header.js';

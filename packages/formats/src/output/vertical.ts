@@ -1,4 +1,4 @@
-import { maxOf } from '@mt/bytes/internal';
+import { maxOf } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { type Settings, settingsOf } from '../settings.js';

@@ -1,6 +1,5 @@
 // The values of a page, as a column of strings or of raw bytes of a fixed width. Pages lie in the heap.
-import { ByteReader, notSupported } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, ByteReader, notSupported } from '@mt/bytes';
 import { type Column, columnFromValues, dictionaryColumn, fixedColumn, stringColumn, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';

@@ -1,7 +1,10 @@
 // Gives the raw values of a leaf the type that the schema says they stand for.
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes } from '@mt/bytes';
 import {
+  allocateFixed,
+  arrayClassFor,
   type Column,
+  convertNumbers,
   type DataType,
   dateTime64Type,
   decimalType,
@@ -14,7 +17,6 @@ import {
   type StringColumn,
   types,
 } from '@mt/columns';
-import { allocateFixed, arrayClassFor, convertNumbers } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { heapView, kernels } from '@mt/kernels/internal';
 import type { SchemaElement } from 'hyparquet';

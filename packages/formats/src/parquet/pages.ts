@@ -3,8 +3,7 @@
 //   data page, version 2  both kinds of level, whose sizes are in the header; then the values, compressed
 // The header may hold a CRC-32 of the body.
 // Levels are left out where their greatest is 0. Defined in parquet.thrift of the Apache Parquet format.
-import { ByteReader, notSupported } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { ByteReader, notSupported, yieldIfDue } from '@mt/bytes';
 import { type Column, concatColumns } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';

@@ -1,6 +1,5 @@
 // Reads some columns of one row group, on whichever thread it is asked to.
-import { type Portable, type ReadableFile, revive } from '@mt/bytes';
-import { allEnded, yieldIfDue } from '@mt/bytes/internal';
+import { allEnded, type Portable, type ReadableFile, revive, yieldIfDue } from '@mt/bytes';
 import { sliceColumn } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { InputBlock } from '../format.js';

@@ -1,5 +1,4 @@
-import { bytesFile, type ReadableFile } from '@mt/bytes';
-import { maxOf, withContext } from '@mt/bytes/internal';
+import { bytesFile, maxOf, type ReadableFile, withContext } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { inputBlock } from '../input/blocks.js';

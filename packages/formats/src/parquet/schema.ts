@@ -1,6 +1,14 @@
 // What the nodes of a Parquet schema stand for.
-import { arrayType, type DataType, type Field, mapType, nullableType, tupleType, unwrapType } from '@mt/columns';
-import { canBeNullable } from '@mt/columns/internal';
+import {
+  arrayType,
+  canBeNullable,
+  type DataType,
+  type Field,
+  mapType,
+  nullableType,
+  tupleType,
+  unwrapType,
+} from '@mt/columns';
 import { type Reading, statedNullability } from '../input/reading.js';
 import type { Footer, SchemaNode } from './footer.js';
 import { leafType } from './logical-types.js';

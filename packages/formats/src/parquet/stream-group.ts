@@ -1,8 +1,6 @@
 // Reads a row group that is too large to hold, a block at a time from all its columns at once.
-import type { ReadableFile } from '@mt/bytes';
-import { memoryLimitError, yieldIfDue } from '@mt/bytes/internal';
-import type { Field } from '@mt/columns';
-import { flatBlockBytes } from '@mt/columns/internal';
+import { memoryLimitError, type ReadableFile, yieldIfDue } from '@mt/bytes';
+import { type Field, flatBlockBytes } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { InputBlock } from '../format.js';
 import { atColumn } from '../input/bad-row.js';

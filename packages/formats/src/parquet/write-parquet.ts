@@ -1,8 +1,16 @@
-import type { Executor } from '@mt/bytes';
-import { giveAway } from '@mt/bytes/internal';
+import { type Executor, giveAway } from '@mt/bytes';
 import { builtInCodecs } from '@mt/codec';
-import { type Block, columnValues, concatBlocks, type DataType, type Field, sliceBlock } from '@mt/columns';
-import { boxedBytes, containsType, flatBlockBytes } from '@mt/columns/internal';
+import {
+  type Block,
+  boxedBytes,
+  columnValues,
+  concatBlocks,
+  containsType,
+  type DataType,
+  type Field,
+  flatBlockBytes,
+  sliceBlock,
+} from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { DelegatedWriter, FormatOptions, FormatWriter } from '../format.js';
 import { uniqueNames } from '../infer/inference.js';

@@ -4,6 +4,7 @@ import { ByteReader, decodeLatin1, encodeLatin1, MergeTreeError } from '@mt/byte
 import {
   type AggregateFunctionType,
   type ArrayType,
+  allocateFixed,
   arrayColumn,
   type Column,
   columnFromValues,
@@ -14,6 +15,7 @@ import {
   isFixed,
   isNullable,
   isNumber,
+  isQuotedType,
   nullableColumn,
   nullableType,
   type Parser,
@@ -25,7 +27,7 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
-import { allocateFixed, type CellKernel, cellKernelFor, isQuotedType } from '@mt/columns/internal';
+import { type CellKernel, cellKernelFor } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { BadRow, onItems } from '../input/bad-row.js';

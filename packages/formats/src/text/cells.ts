@@ -1,7 +1,6 @@
 // The layouts and constants here are those of packages/kernels/assembly/formats/cells.ts.
 
-import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
-import { borrowMemory } from '@mt/bytes/internal';
+import { borrowMemory, decodeLatin1, encodeLatin1 } from '@mt/bytes';
 import { type StringColumn, stringColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { heap, kernels } from '@mt/kernels/internal';

@@ -3,17 +3,19 @@ import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
 import {
   type DataType,
   defaultValue,
+  holdsBigInt,
   isDateOrTime,
   isNullable,
   isNumber,
   type MapType,
   type Parser,
+  TextCursor,
   type TupleType,
   textParser,
   unwrapType,
   type Value,
 } from '@mt/columns';
-import { holdsBigInt, storedRange, TextCursor } from '@mt/columns/internal';
+import { storedRange } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import { heap, kernels } from '@mt/kernels/internal';
 import type { ConvertOptions } from '../input/convert.js';

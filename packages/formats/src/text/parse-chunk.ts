@@ -1,6 +1,5 @@
 // Parses some whole rows of text into blocks, on whichever thread it is asked to.
-import { concatBytes, type Portable, type ReadableFile, revive } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { concatBytes, type Portable, type ReadableFile, revive, yieldIfDue } from '@mt/bytes';
 import { concatColumns, copyColumn, type Field } from '@mt/columns';
 import { Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';

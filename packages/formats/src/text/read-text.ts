@@ -1,6 +1,6 @@
 // Cuts text into chunks of whole rows, and has them parsed in order.
 
-import { giveAway } from '@mt/bytes/internal';
+import { giveAway } from '@mt/bytes';
 import { isNullable, isStringLike, unwrapType } from '@mt/columns';
 import type { ByteSource, InputBlock, ReadOptions } from '../format.js';
 import { giveAwayBlock } from '../input/blocks.js';

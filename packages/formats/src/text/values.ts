@@ -1,7 +1,7 @@
 // Values, as far as its rows hold only literals. Expressions need SQL, which the engine brings.
 import { decodeLatin1, MergeTreeError } from '@mt/bytes';
-import { blockFromRows, tupleType, type Value } from '@mt/columns';
-import { quotedReader, TextCursor } from '@mt/columns/internal';
+import { blockFromRows, TextCursor, tupleType, type Value } from '@mt/columns';
+import { quotedReader } from '@mt/columns/internal';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { Shape } from '../infer/shape.js';
 import { BLOCK_ROWS } from '../input/blocks.js';

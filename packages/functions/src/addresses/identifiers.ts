@@ -1,6 +1,6 @@
 // UUIDs and Snowflake IDs.
 
-import { fromHex, toHex } from '@mt/bytes/internal';
+import { fromHex, toHex } from '@mt/bytes';
 import type { DataType, Value } from '@mt/columns';
 import { columnFromValues, dateTime64Type, dateTimeType, fixedStringType, types } from '@mt/columns';
 import { formatUuid, parseUuid } from '@mt/columns/internal';

@@ -1,7 +1,6 @@
 // The parts of a URL that go row by row.
 
-import { encodeLatin1 } from '@mt/bytes';
-import { replaceMatches } from '@mt/bytes/internal';
+import { encodeLatin1, replaceMatches } from '@mt/bytes';
 import type { DataType } from '@mt/columns';
 import { types } from '@mt/columns';
 import { cityHash64 } from '@mt/kernels';

@@ -2,9 +2,20 @@
 
 import type { BoundAggregate } from '@mt/aggregates';
 import { aggregates, partialToStates, statesToPartial } from '@mt/aggregates';
-import type { AggregateFunctionType, Column, DataType } from '@mt/columns';
-import { arrayColumn, arrayType, columnValues, copyColumn, isInteger, isSigned, takeRows } from '@mt/columns';
-import { rowsOfItems, sequence } from '@mt/columns/internal';
+import {
+  type AggregateFunctionType,
+  arrayColumn,
+  arrayType,
+  type Column,
+  columnValues,
+  copyColumn,
+  type DataType,
+  isInteger,
+  isSigned,
+  rowsOfItems,
+  sequence,
+  takeRows,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { arraysOf, asItems, itemTypeOf, offsetsFromSizes, requireSameSizes } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';

@@ -1,5 +1,13 @@
-import { type FixedType, integerType, isInteger, isSigned, isStringLike, types } from '@mt/columns';
-import { numberBounds, wrapInteger } from '@mt/columns/internal';
+import {
+  type FixedType,
+  integerType,
+  isInteger,
+  isSigned,
+  isStringLike,
+  numberBounds,
+  types,
+  wrapInteger,
+} from '@mt/columns';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { argumentTerm, asImplementation, callTerm } from '../define/compose.js';

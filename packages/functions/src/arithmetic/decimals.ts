@@ -1,6 +1,14 @@
-import { maxOf } from '@mt/bytes/internal';
-import { constantColumn, type DataType, type DecimalType, decimalType, type FixedColumn, types } from '@mt/columns';
-import { decimalPrecisionOf, narrowed, narrowType, widened } from '@mt/columns/internal';
+import { maxOf } from '@mt/bytes';
+import {
+  constantColumn,
+  type DataType,
+  type DecimalType,
+  decimalPrecisionOf,
+  decimalType,
+  type FixedColumn,
+  types,
+} from '@mt/columns';
+import { narrowed, narrowType, widened } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';

@@ -1,8 +1,7 @@
 // Integer division and remainders. Where signed and unsigned numbers meet, ClickHouse gives what C++ gives.
 
 import { notSupported } from '@mt/bytes';
-import { type DataType, type FixedType, fixedColumn, integerType, isSigned, types } from '@mt/columns';
-import { wrapInteger } from '@mt/columns/internal';
+import { type DataType, type FixedType, fixedColumn, integerType, isSigned, types, wrapInteger } from '@mt/columns';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { builtIns } from '../define/compose.js';

@@ -6,12 +6,12 @@ import {
   type DataType,
   flatten,
   isNumber,
+  rowsOfItems,
   type TupleColumn,
   takeRows,
   tupleColumn,
   tupleType,
 } from '@mt/columns';
-import { rowsOfItems } from '@mt/columns/internal';
 import { arraysOf, isArray, itemTypeOf, requireSameSizes } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import { bindAs } from '../define/compose.js';

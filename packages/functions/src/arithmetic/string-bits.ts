@@ -1,6 +1,6 @@
 // Bit operations on strings, each of which is one long big-endian number.
 
-import { fromHex, toHex } from '@mt/bytes/internal';
+import { fromHex, toHex } from '@mt/bytes';
 import { isFixed, types } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';

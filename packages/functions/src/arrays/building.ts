@@ -7,12 +7,12 @@ import {
   type DataType,
   flatten,
   isInteger,
+  sequence,
   takeRows,
   tupleColumn,
   tupleType,
   types,
 } from '@mt/columns';
-import { sequence } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';

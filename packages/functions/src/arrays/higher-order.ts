@@ -8,13 +8,14 @@ import {
   type DataType,
   fixedColumn,
   flatten,
+  rowsOfItems,
   sortRows,
   type TupleColumn,
   takeRows,
+  truthMask,
   types,
   withoutLowCardinality,
 } from '@mt/columns';
-import { rowsOfItems, truthMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';

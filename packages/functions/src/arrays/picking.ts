@@ -1,8 +1,18 @@
 // Array functions that only choose items, and so work on their numbers and never read them.
 
-import type { ArrayColumn, Column, DataType, StringColumn } from '@mt/columns';
-import { arrayColumn, concatColumns, KeyTable, takeRows } from '@mt/columns';
-import { rowsOfItems, sequence, takeNumbers } from '@mt/columns/internal';
+import {
+  type ArrayColumn,
+  arrayColumn,
+  type Column,
+  concatColumns,
+  type DataType,
+  KeyTable,
+  rowsOfItems,
+  type StringColumn,
+  sequence,
+  takeNumbers,
+  takeRows,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { Pieces } from '../regex/matches.js';
 import { stringsOf } from '../vectors/strings.js';

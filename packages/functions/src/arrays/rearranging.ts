@@ -1,10 +1,17 @@
 // Functions that make an array from the items of others.
 
-import { decodeUtf8 } from '@mt/bytes';
-import { maxOf } from '@mt/bytes/internal';
-import type { DataType, Value } from '@mt/columns';
-import { arrayType, defaultValue, mapType, nullableType, tupleType } from '@mt/columns';
-import { canBeNullable, findCommonType } from '@mt/columns/internal';
+import { decodeUtf8, maxOf } from '@mt/bytes';
+import {
+  arrayType,
+  canBeNullable,
+  type DataType,
+  defaultValue,
+  findCommonType,
+  mapType,
+  nullableType,
+  tupleType,
+  type Value,
+} from '@mt/columns';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { bindAs } from '../define/compose.js';

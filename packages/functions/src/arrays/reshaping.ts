@@ -1,9 +1,10 @@
 // Functions that make an array from the items of others.
 
-import type { ArrayColumn, Column } from '@mt/columns';
 import {
+  type ArrayColumn,
   arrayColumn,
   arrayType,
+  type Column,
   compareValues,
   type DataType,
   defaultValue,
@@ -17,8 +18,8 @@ import {
   types,
   unwrapType,
   type Value,
+  valueReader,
 } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';

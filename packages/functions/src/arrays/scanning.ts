@@ -1,25 +1,30 @@
 // Filling, splitting, partly sorting and folding arrays, with a lambda.
 
-import type { Column, DataType, FixedType, Value } from '@mt/columns';
 import {
   arrayColumn,
   arrayType,
+  type Column,
   concatColumns,
   copyColumn,
+  type DataType,
   decimalType,
+  type FixedType,
   flatten,
   integerType,
   isDateOrTime,
   isInteger,
   isNumber,
   nullableType,
+  sequence,
   sliceColumn,
   takeRows,
   types,
   unwrapType,
+  type Value,
+  valueReader,
   withoutLowCardinality,
+  wrapInteger,
 } from '@mt/columns';
-import { sequence, valueReader, wrapInteger } from '@mt/columns/internal';
 import { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';

@@ -1,24 +1,26 @@
 // Looking for items in arrays.
 
-import { firstIndexWhere, spend } from '@mt/bytes/internal';
+import { firstIndexWhere, spend } from '@mt/bytes';
 import {
   type ArrayColumn,
   arrayColumn,
   type Column,
   compareValues,
   constantColumn,
+  containsType,
   type DataType,
   fixedColumn,
   flatten,
   isNullable,
   isNumber,
+  rowsOfItems,
   type TupleColumn,
   takeRows,
+  truthMask,
   types,
   unwrapType,
   type Value,
 } from '@mt/columns';
-import { containsType, rowsOfItems, truthMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';

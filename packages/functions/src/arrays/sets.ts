@@ -1,12 +1,13 @@
 // Arrays as sets, and the numbering of equal items.
 
-import { decodeLatin1 } from '@mt/bytes';
-import { spend } from '@mt/bytes/internal';
-import type { DataType, Value } from '@mt/columns';
+import { decodeLatin1, spend } from '@mt/bytes';
 import {
   arrayType,
   commonType,
   compareValues,
+  containsType,
+  type DataType,
+  findCommonType,
   integerType,
   isInteger,
   isNullable,
@@ -14,8 +15,8 @@ import {
   tupleType,
   types,
   unwrapType,
+  type Value,
 } from '@mt/columns';
-import { containsType, findCommonType } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';

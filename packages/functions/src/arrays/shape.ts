@@ -1,5 +1,5 @@
-import { compareBytes } from '@mt/bytes';
-import { asBytes, askForFewerRows } from '@mt/bytes/internal';
+import { asBytes, compareBytes } from '@mt/bytes';
+import { askForFewerRows } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   type ArrayType,

@@ -1,21 +1,22 @@
 import { aggregates } from '@mt/aggregates';
 import { MergeTreeError } from '@mt/bytes';
-import type { FixedType } from '@mt/columns';
 import {
   arrayColumn,
   arrayType,
   columnFromValues,
   columnValues,
   type DataType,
+  decimalPrecisionOf,
   decimalType,
+  type FixedType,
   flatten,
   integerType,
   isNumber,
   isSigned,
+  rowsOfItems,
   types,
   type Value,
 } from '@mt/columns';
-import { decimalPrecisionOf, rowsOfItems } from '@mt/columns/internal';
 import { kernels } from '@mt/kernels/internal';
 import { aggregated } from '../aggregates/on-values.js';
 import type { Call } from '../define/call.js';

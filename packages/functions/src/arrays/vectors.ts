@@ -1,7 +1,6 @@
 // Arrays and tuples of numbers as vectors.
 
-import { isNumber, types } from '@mt/columns';
-import { childTypes, findCommonType, wrapInteger } from '@mt/columns/internal';
+import { childTypes, findCommonType, isNumber, types, wrapInteger } from '@mt/columns';
 import { isIntegerOrFloat, sumType } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';

@@ -9,9 +9,10 @@ import {
   isStringLike,
   makeCast,
   nullableType,
+  numberBounds,
+  TIME_LIMITS,
   unwrapType,
 } from '@mt/columns';
-import { numberBounds, TIME_LIMITS } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { bindTimeConversion } from '../dates/conversion.js';
 import { wrapsDates } from '../dates/overflow.js';

@@ -1,9 +1,11 @@
 // CAST, and the functions that look at or change only a value's type or encoding.
 
-import { encodeUtf8 } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, encodeUtf8 } from '@mt/bytes';
 import {
+  allocateFixed,
   type Column,
+  canBeNullable,
+  checkTimeZonesOf,
   type DataType,
   defaultValue,
   fixedStringType,
@@ -18,7 +20,6 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import { allocateFixed, canBeNullable, checkTimeZonesOf } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { argumentTerms } from '../define/compose.js';

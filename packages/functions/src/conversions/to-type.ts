@@ -1,12 +1,14 @@
 // toUInt8, toDate, toDecimal64 and the rest, each with its OrNull and OrZero forms.
 
-import type { Formatter } from '@mt/columns';
 import {
   type DataType,
   dateTime64Type,
   dateTimeType,
+  decimalPrecisionOf,
   decimalType,
+  type Formatter,
   fixedStringType,
+  INTERVAL_UNITS,
   intervalType,
   isDateOrTime,
   isInteger,
@@ -17,7 +19,6 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
-import { decimalPrecisionOf, INTERVAL_UNITS } from '@mt/columns/internal';
 import { statedZoneName, zoneArgument } from '../dates/clock.js';
 import type { Call } from '../define/call.js';
 import { argumentTerm, constantTerm } from '../define/compose.js';

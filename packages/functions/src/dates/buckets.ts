@@ -1,6 +1,5 @@
 // The first or last day or moment of a period may lie outside the type that it is given in: a Date begins with 1970.
-import type { DataType, Value } from '@mt/columns';
-import { civilFromDays, TIME_LIMITS } from '@mt/columns/internal';
+import { civilFromDays, type DataType, TIME_LIMITS, type Value } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { RISING } from '../define/monotonicity.js';

@@ -1,8 +1,7 @@
 // Most date functions depend only on the local day. A block has few different days, so each is worked out once,
 // by plain calendar code, and kernels do the rest.
 import { MergeTreeError } from '@mt/bytes';
-import { type Column, columnFromValues, type DataType, takeRows, type Value } from '@mt/columns';
-import { TIME_LIMITS } from '@mt/columns/internal';
+import { type Column, columnFromValues, type DataType, TIME_LIMITS, takeRows, type Value } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { closeRange, fitsIn, type MonotonicityRule, RISING } from '../define/monotonicity.js';

@@ -1,13 +1,17 @@
-import { type DataType, type FixedColumn, isDateOrTime, types, type Value } from '@mt/columns';
 import {
   checkTimeZoneName,
+  type DataType,
+  type FixedColumn,
+  isDateOrTime,
   numberBounds,
   SECONDS_PER_DAY,
   splitTicks,
   type TimeZone,
   timeZoneNamed,
   timeZoneOf,
-} from '@mt/columns/internal';
+  types,
+  type Value,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';

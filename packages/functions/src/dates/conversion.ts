@@ -1,6 +1,5 @@
 // Conversions among the four date and time types.
-import { type DataType, dateTime64Type, types } from '@mt/columns';
-import { numberBounds, SECONDS_PER_DAY, timeZoneOf } from '@mt/columns/internal';
+import { type DataType, dateTime64Type, numberBounds, SECONDS_PER_DAY, timeZoneOf, types } from '@mt/columns';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';

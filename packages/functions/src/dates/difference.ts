@@ -1,7 +1,6 @@
 // dateDiff counts the boundaries of a unit between two times: it numbers each time's unit, and subtracts.
 
-import { type IntervalUnit, types, type Value } from '@mt/columns';
-import { civilFromDays } from '@mt/columns/internal';
+import { civilFromDays, type IntervalUnit, types, type Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';

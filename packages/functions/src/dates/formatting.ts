@@ -1,7 +1,17 @@
 import { decodeLatin1, encodeLatin1, notSupported } from '@mt/bytes';
-import type { FixedColumn, FixedType } from '@mt/columns';
-import { type CivilDate, isStringLike, types, type Value } from '@mt/columns';
-import { civilFromDays, daysFromCivil, SECONDS_PER_DAY, splitTicks, timeTextWriter } from '@mt/columns/internal';
+import {
+  type CivilDate,
+  civilFromDays,
+  daysFromCivil,
+  type FixedColumn,
+  type FixedType,
+  isStringLike,
+  SECONDS_PER_DAY,
+  splitTicks,
+  types,
+  type Value,
+} from '@mt/columns';
+import { timeTextWriter } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import { argumentTerms, asImplementation, callTerm, constantTerm } from '../define/compose.js';
 import type { Implementation } from '../define/definition.js';

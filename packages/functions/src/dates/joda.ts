@@ -1,9 +1,7 @@
 // Patterns in Joda's syntax, such as yyyy-MM-dd.
 
 import { decodeLatin1 } from '@mt/bytes';
-import type { Value } from '@mt/columns';
-import { dateTime64Type, isInteger, types } from '@mt/columns';
-import { daysFromCivil } from '@mt/columns/internal';
+import { dateTime64Type, daysFromCivil, isInteger, types, type Value } from '@mt/columns';
 import { bindCast } from '../conversions/cast.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';

@@ -1,17 +1,21 @@
 // Dates and times made from numbers, and changed a field at a time.
 
-import type { DataType } from '@mt/columns';
-import { dateTime64Type, dateTimeType, isDateOrTime, nullableType, types } from '@mt/columns';
-import type { TimeZone } from '@mt/columns/internal';
 import {
   civilFromDays,
+  type DataType,
+  dateTime64Type,
+  dateTimeType,
   daysFromCivil,
   daysInMonth,
-  formatDate,
+  isDateOrTime,
+  nullableType,
   SECONDS_PER_DAY,
   TIME_LIMITS,
+  type TimeZone,
   timeZoneOf,
-} from '@mt/columns/internal';
+  types,
+} from '@mt/columns';
+import { formatDate } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import type { Parameter } from '../define/formula.js';

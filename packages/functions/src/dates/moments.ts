@@ -7,10 +7,10 @@ import {
   isDateOrTime,
   isInteger,
   isStringLike,
+  timeZoneNamed,
   types,
   type Value,
 } from '@mt/columns';
-import { timeZoneNamed } from '@mt/columns/internal';
 import { bindCast } from '../conversions/cast.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';

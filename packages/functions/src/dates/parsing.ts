@@ -1,19 +1,25 @@
 // Times from text: by best effort, or by a pattern in MySQL's or Joda's syntax.
 
 import { decodeLatin1 } from '@mt/bytes';
-import type { DataType, NullableColumn, StringColumn, Value } from '@mt/columns';
 import {
+  type DataType,
   dateTime64Type,
   dateTimeType,
+  daysFromCivil,
+  daysInMonth,
   isInteger,
   isNullable,
   isStringLike,
   makeCast,
+  type NullableColumn,
   nullableType,
+  type StringColumn,
+  timeZoneOf,
   types,
+  type Value,
 } from '@mt/columns';
 import type { WrittenTime } from '@mt/columns/internal';
-import { daysFromCivil, daysInMonth, isZeroTime, parseBestEffort, ticksOf, timeZoneOf } from '@mt/columns/internal';
+import { isZeroTime, parseBestEffort, ticksOf } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { withFastPath } from '../define/templates.js';

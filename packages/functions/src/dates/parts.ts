@@ -1,6 +1,13 @@
 // Functions of the day: its year, its month, the day on which its week starts, and so on.
-import { type CivilDate, type DataType, dateTime64Type, types } from '@mt/columns';
-import { civilFromDays, daysFromCivil, daysInMonth } from '@mt/columns/internal';
+import {
+  type CivilDate,
+  civilFromDays,
+  type DataType,
+  dateTime64Type,
+  daysFromCivil,
+  daysInMonth,
+  types,
+} from '@mt/columns';
 import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';

@@ -1,6 +1,5 @@
 // A time that is moved out of its type's range would wrap: 60 years before now would lie in the future.
-import { type DataType, textFormatter, type Value } from '@mt/columns';
-import { numberBounds, TIME_LIMITS } from '@mt/columns/internal';
+import { type DataType, numberBounds, TIME_LIMITS, textFormatter, type Value } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { rowByRow, withFastPath } from '../define/templates.js';

@@ -1,13 +1,18 @@
 // Adding intervals to dates and times.
-import { type DataType, dateTime64Type, dateTimeType, type IntervalUnit, isStringLike, type Value } from '@mt/columns';
 import {
   civilFromDays,
+  type DataType,
+  dateTime64Type,
+  dateTimeType,
   daysFromCivil,
   daysInMonth,
   INTERVAL_UNITS,
+  type IntervalUnit,
+  isStringLike,
   SECONDS_PER_DAY,
   splitTicks,
-} from '@mt/columns/internal';
+  type Value,
+} from '@mt/columns';
 import { isIntegerOrFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';

@@ -1,26 +1,27 @@
 // Functions of times, and of the spans between them.
 
-import { encodeLatin1 } from '@mt/bytes';
-import { maxOf } from '@mt/bytes/internal';
-import type { CivilDate, DataType, DateTimeType, IntervalUnit, Value } from '@mt/columns';
+import { encodeLatin1, maxOf } from '@mt/bytes';
 import {
   arrayType,
+  type CivilDate,
+  civilFromDays,
+  type DataType,
+  type DateTimeType,
   dateTime64Type,
   dateTimeType,
+  daysFromCivil,
+  daysInMonth,
+  type IntervalUnit,
   isInteger,
   isSigned,
   isStringLike,
   repeatValue,
-  types,
-} from '@mt/columns';
-import {
-  civilFromDays,
-  daysFromCivil,
-  daysInMonth,
   SECONDS_PER_DAY,
   TIME_LIMITS,
   timeZoneNamed,
-} from '@mt/columns/internal';
+  types,
+  type Value,
+} from '@mt/columns';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { composed, elementTerms } from '../define/compose.js';

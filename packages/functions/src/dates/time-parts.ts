@@ -1,6 +1,5 @@
 // Functions of the time of day, and of the moment.
-import { type DataType, types, type Value } from '@mt/columns';
-import { civilFromDays, SECONDS_PER_DAY, splitTicks } from '@mt/columns/internal';
+import { civilFromDays, type DataType, SECONDS_PER_DAY, splitTicks, types, type Value } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';

@@ -2,19 +2,23 @@
 import { encodeUtf8 } from '@mt/bytes';
 import {
   type Column,
+  civilFromDays,
   type DataType,
   dateTime64Type,
   dateTimeType,
+  daysFromCivil,
   type FixedColumn,
   flatten,
   type IntervalType,
   type IntervalUnit,
   isDateOrTime,
+  SECONDS_PER_DAY,
+  TIME_LIMITS,
   takeRows,
+  truthMask,
   types,
   type Value,
 } from '@mt/columns';
-import { civilFromDays, daysFromCivil, SECONDS_PER_DAY, TIME_LIMITS, truthMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';

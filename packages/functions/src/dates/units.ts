@@ -1,5 +1,4 @@
-import type { IntervalUnit } from '@mt/columns';
-import { INTERVAL_UNITS, SECONDS_PER_DAY } from '@mt/columns/internal';
+import { INTERVAL_UNITS, type IntervalUnit, SECONDS_PER_DAY } from '@mt/columns';
 import type { Call } from '../define/call.js';
 
 /** The digits after the point that a unit below a second needs. */

@@ -1,4 +1,4 @@
-import { civilFromDays, daysFromCivil } from '@mt/columns/internal';
+import { civilFromDays, daysFromCivil } from '@mt/columns';
 import { floorModulo } from './clock.js';
 
 /** Day 0, 1 January 1970, was a Thursday. */

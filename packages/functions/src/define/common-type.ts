@@ -1,5 +1,4 @@
-import { commonType, type DataType, types } from '@mt/columns';
-import { findCommonType } from '@mt/columns/internal';
+import { commonType, type DataType, findCommonType, types } from '@mt/columns';
 import type { Argument } from '../scalar-function.js';
 
 const INT64_LIMIT = 2n ** 63n;

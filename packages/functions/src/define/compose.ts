@@ -1,7 +1,6 @@
 // For functions that are defined in terms of others.
 
-import { encodeUtf8 } from '@mt/bytes';
-import { assert } from '@mt/bytes/internal';
+import { assert, encodeUtf8 } from '@mt/bytes';
 import type { Column, DataType, Value } from '@mt/columns';
 import { repeatValue, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';

@@ -1,5 +1,6 @@
 import {
   type Column,
+  canBeLowCardinality,
   columnFromValues,
   constantColumn,
   type DataType,
@@ -8,7 +9,6 @@ import {
   repeatValue,
   withoutLowCardinality,
 } from '@mt/columns';
-import { canBeLowCardinality } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Argument, BoundFunction, ScalarFunction } from '../scalar-function.js';
 import { Call } from './call.js';

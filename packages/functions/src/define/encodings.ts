@@ -1,7 +1,7 @@
 // A function of one varying column need not run for each row where that column has a shorter form.
-import { MergeTreeError } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, MergeTreeError } from '@mt/bytes';
 import {
+  allocateLike,
   type Column,
   concatColumns,
   constantColumn,
@@ -16,7 +16,7 @@ import {
   toDictionary,
   withoutLowCardinality,
 } from '@mt/columns';
-import { allocateLike, type SparseForm, sparseColumn, sparseFormOf } from '@mt/columns/internal';
+import { type SparseForm, sparseColumn, sparseFormOf } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Implementation, Input } from './definition.js';

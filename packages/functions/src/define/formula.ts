@@ -1,11 +1,18 @@
 // The template for a function that is best written for one row: it states its parameters, and gets plain values.
 
-import type { ErrorName } from '@mt/bytes';
-import { decodeLatin1 } from '@mt/bytes';
-import { claimMemory, decodeLongLatin1 } from '@mt/bytes/internal';
-import type { ArrayColumn, ArrayType, Column, DataType, Value } from '@mt/columns';
-import { isInteger, isNumber, isStringLike } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { claimMemory, decodeLatin1, type ErrorName } from '@mt/bytes';
+import { decodeLongLatin1 } from '@mt/bytes/internal';
+import {
+  type ArrayColumn,
+  type ArrayType,
+  type Column,
+  type DataType,
+  isInteger,
+  isNumber,
+  isStringLike,
+  type Value,
+  valueReader,
+} from '@mt/columns';
 import { isArray } from '../arrays/shape.js';
 import type { Numeric } from '../vectors/numbers.js';
 import { scaleOf } from '../vectors/numbers.js';

@@ -1,5 +1,6 @@
 import {
   type Column,
+  canBeNullable,
   constantColumn,
   type DataType,
   flatten,
@@ -12,7 +13,6 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
-import { canBeNullable } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { eitherMask } from '../vectors/masks.js';
 import type { Call } from './call.js';

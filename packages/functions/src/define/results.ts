@@ -1,16 +1,21 @@
-import { encodeLatin1 } from '@mt/bytes';
-import { borrowMemory, claimMemory, spend } from '@mt/bytes/internal';
-import type { Column, DataType, FlatColumn, Value } from '@mt/columns';
+import { borrowMemory, claimMemory, encodeLatin1, spend } from '@mt/bytes';
 import {
   arrayColumn,
+  boxedBytes,
+  type Column,
   columnFromValues,
+  columnOfTexts,
+  type DataType,
   defaultValue,
+  estimateBytes,
+  type FlatColumn,
   fixedColumn,
+  flatBytes,
   isStringLike,
   nullableColumn,
   tupleColumn,
+  type Value,
 } from '@mt/columns';
-import { boxedBytes, columnOfTexts, estimateBytes, flatBytes } from '@mt/columns/internal';
 
 // What a function may make of one row while it works, for each byte of a string or of an array's values. A function that
 // gives a list may make an item of each byte. Those that are known to make more say so themselves.

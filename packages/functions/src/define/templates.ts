@@ -1,5 +1,4 @@
-import { type Column, type DataType, repeatValue, type Value } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { type Column, type DataType, repeatValue, type Value, valueReader } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Call } from './call.js';
 import type { Implementation, Input } from './definition.js';

@@ -1,7 +1,6 @@
 // Digests and checksums of bytes, and the hashes that go value by value.
 
-import { concatBytes, encodeLatin1 } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, concatBytes, encodeLatin1 } from '@mt/bytes';
 import type { DataType, FixedColumn, FixedType, Value } from '@mt/columns';
 import {
   columnFromValues,

@@ -1,9 +1,10 @@
 // A hash of several arguments folds each one's hash into that of those before it. A tuple counts as its elements,
 // and an array as its length and then its items. Sampling keys are made of these, so they must not change.
 
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes } from '@mt/bytes';
 import {
   type Column,
+  childTypes,
   type DataType,
   type FixedColumn,
   type FlatColumn,
@@ -13,8 +14,8 @@ import {
   tupleColumn,
   tupleType,
   types,
+  wrapInteger,
 } from '@mt/columns';
-import { childTypes, wrapInteger } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { defineFunction } from '../define/define.js';

@@ -1,9 +1,19 @@
 // A JSON value as a value of a given type.
 
 import { MergeTreeError } from '@mt/bytes';
-import type { DataType, FixedType, TupleType, Value } from '@mt/columns';
-import { defaultValue, isNumber, textFormatter, textParser, unwrapType } from '@mt/columns';
-import { childTypes, parseDecimal, parseFloatText, parseInteger } from '@mt/columns/internal';
+import {
+  childTypes,
+  type DataType,
+  defaultValue,
+  type FixedType,
+  isNumber,
+  type TupleType,
+  textFormatter,
+  textParser,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
+import { parseDecimal, parseFloatText, parseInteger } from '@mt/columns/internal';
 import { isTime } from '../dates/clock.js';
 import type { Result } from '../define/results.js';
 import { toByteText } from '../strings/text.js';

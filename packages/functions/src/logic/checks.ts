@@ -1,5 +1,4 @@
-import { repeatValue, types } from '@mt/columns';
-import { truthMask } from '@mt/columns/internal';
+import { repeatValue, truthMask, types } from '@mt/columns';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition } from '../define/definition.js';
 import { MANY } from '../define/definition.js';

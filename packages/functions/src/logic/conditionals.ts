@@ -1,5 +1,4 @@
-import { type ArrayType, type Column, type DataType, repeatValue, type Value } from '@mt/columns';
-import { truthMask } from '@mt/columns/internal';
+import { type ArrayType, type Column, type DataType, repeatValue, truthMask, type Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';

@@ -5,10 +5,10 @@ import {
   isNullable,
   nullableColumn,
   nullableType,
+  truthMask,
   types,
   unwrapType,
 } from '@mt/columns';
-import { truthMask } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import { MANY } from '../define/definition.js';

@@ -5,11 +5,11 @@ import {
   nullableType,
   type TupleColumn,
   type TupleType,
+  truthMask,
   types,
   unwrapType,
   withoutLowCardinality,
 } from '@mt/columns';
-import { truthMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';

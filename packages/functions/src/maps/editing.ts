@@ -1,18 +1,22 @@
 // Functions that make one map from another, or search it.
 
-import type { DataType, MapType, TupleColumn, Value } from '@mt/columns';
 import {
   arrayType,
   compareValues,
+  type DataType,
   flatten,
   isInteger,
   isNumber,
+  type MapType,
   mapType,
+  rowsOfItems,
+  type TupleColumn,
   takeRows,
+  truthMask,
   tupleType,
   types,
+  type Value,
 } from '@mt/columns';
-import { rowsOfItems, truthMask } from '@mt/columns/internal';
 import { anyMarked } from '../arrays/search.js';
 import { keyOf, zipped } from '../arrays/sets.js';
 import { arraysOf, isArray, keepMarked } from '../arrays/shape.js';

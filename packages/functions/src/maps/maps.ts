@@ -6,13 +6,13 @@ import {
   isNullable,
   type MapType,
   mapType,
+  sequence,
   type TupleColumn,
   tupleColumn,
   tupleType,
   types,
   unwrapType,
 } from '@mt/columns';
-import { sequence } from '@mt/columns/internal';
 import { interleave } from '../arrays/building.js';
 import { anyMarked, bindSearch } from '../arrays/search.js';
 import { arraysOf, itemTypeOf, requireSameSizes } from '../arrays/shape.js';

@@ -1,8 +1,7 @@
 // Functions of the bits and bytes of a value.
 
-import { asBytes } from '@mt/bytes/internal';
-import { isFixed, isInteger, isStringLike, types } from '@mt/columns';
-import { allocateFixed } from '@mt/columns/internal';
+import { asBytes } from '@mt/bytes';
+import { allocateFixed, isFixed, isInteger, isStringLike, types } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import { argumentTerms, asImplementation, callTerm, composed } from '../define/compose.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';

@@ -1,5 +1,4 @@
-import { type DataType, type FixedType, fixedColumn, flatten, isNumber, types } from '@mt/columns';
-import { allocateFixed } from '@mt/columns/internal';
+import { allocateFixed, type DataType, type FixedType, fixedColumn, flatten, isNumber, types } from '@mt/columns';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';

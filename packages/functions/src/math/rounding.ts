@@ -1,5 +1,4 @@
-import { type FixedType, isNumber, types } from '@mt/columns';
-import { wrapInteger } from '@mt/columns/internal';
+import { type FixedType, isNumber, types, wrapInteger } from '@mt/columns';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';

@@ -1,9 +1,16 @@
 // Special functions, such as erf and gamma, and others that go number by number.
 
 import { erf, erfc, gamma, logGamma } from '@mt/aggregates/internal';
-import type { FixedType } from '@mt/columns';
-import { isDateOrTime, isInteger, isNumber, isSigned, types, unwrapType } from '@mt/columns';
-import { holdsBigInt } from '@mt/columns/internal';
+import {
+  type FixedType,
+  holdsBigInt,
+  isDateOrTime,
+  isInteger,
+  isNumber,
+  isSigned,
+  types,
+  unwrapType,
+} from '@mt/columns';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';

@@ -1,9 +1,16 @@
 // Random values of various distributions.
 
-import { asBytes } from '@mt/bytes/internal';
-import type { DataType } from '@mt/columns';
-import { fixedColumn, fixedStringType, isFixed, isInteger, stringColumn, types } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { asBytes } from '@mt/bytes';
+import {
+  type DataType,
+  fixedColumn,
+  fixedStringType,
+  isFixed,
+  isInteger,
+  stringColumn,
+  types,
+  valueReader,
+} from '@mt/columns';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import type { Parameter } from '../define/formula.js';

@@ -1,17 +1,21 @@
 // What functions make of a block's matches. Results are cut from the block by ranges, with no string for a row.
 import { decodeLatin1 } from '@mt/bytes';
-import type { ArrayColumn, Column, DataType, StringColumn } from '@mt/columns';
 import {
+  type ArrayColumn,
   arrayColumn,
+  type Column,
   concatColumns,
   copyColumn,
+  type DataType,
   isStringLike,
   KeyTable,
+  type StringColumn,
+  sortByBucket,
   stringColumn,
+  takeNumbers,
   takeRows,
   types,
 } from '@mt/columns';
-import { sortByBucket, takeNumbers } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';

@@ -1,5 +1,4 @@
-import { decodeLatin1, decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { borrowMemory, spend } from '@mt/bytes/internal';
+import { borrowMemory, decodeLatin1, decodeUtf8, MergeTreeError, spend } from '@mt/bytes';
 import type { StringColumn, Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';

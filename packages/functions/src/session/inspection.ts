@@ -1,9 +1,20 @@
 // Functions that tell about values, types, names and blocks.
 
 import { encodeUtf8 } from '@mt/bytes';
-import type { DataType, EnumType, Value } from '@mt/columns';
-import { defaultValue, fixedColumn, integerType, isFixed, parseType, repeatValue, tupleType, types } from '@mt/columns';
-import { sequence } from '@mt/columns/internal';
+import {
+  type DataType,
+  defaultValue,
+  type EnumType,
+  fixedColumn,
+  integerType,
+  isFixed,
+  parseType,
+  repeatValue,
+  sequence,
+  tupleType,
+  types,
+  type Value,
+} from '@mt/columns';
 import { composed, constantTerm } from '../define/compose.js';
 import type { FunctionDefinition, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';

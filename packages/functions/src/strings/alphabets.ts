@@ -1,10 +1,8 @@
 // Bytes and numbers in other alphabets.
 
-import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
-import { base64ToByteText, byteTextToBase64, replaceMatches } from '@mt/bytes/internal';
-import type { DataType, FixedType } from '@mt/columns';
-import { arrayType, isInteger, types } from '@mt/columns';
-import { wrapInteger } from '@mt/columns/internal';
+import { decodeLatin1, encodeLatin1, replaceMatches } from '@mt/bytes';
+import { base64ToByteText, byteTextToBase64 } from '@mt/bytes/internal';
+import { arrayType, type DataType, type FixedType, isInteger, types, wrapInteger } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';

@@ -1,6 +1,6 @@
 // How alike two strings are.
 
-import { spend } from '@mt/bytes/internal';
+import { spend } from '@mt/bytes';
 import { types } from '@mt/columns';
 import type { FunctionDefinition } from '../define/definition.js';
 import { BadValue, BYTES, formula, TEXT } from '../define/formula.js';

@@ -1,7 +1,6 @@
 // Functions that make one string from another.
 
-import { encodeUtf8 } from '@mt/bytes';
-import { replaceMatches } from '@mt/bytes/internal';
+import { encodeUtf8, replaceMatches } from '@mt/bytes';
 import { types } from '@mt/columns';
 import type { FunctionDefinition } from '../define/definition.js';
 import { BadValue, BYTES, constant, formula, INTEGER, optional, STRING, TEXT } from '../define/formula.js';

@@ -1,4 +1,4 @@
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes } from '@mt/bytes';
 import type { Column, StringColumn } from '@mt/columns';
 import { type DataType, fixedColumn, isFixed, isStringLike, stringColumn, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';

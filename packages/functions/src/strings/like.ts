@@ -1,6 +1,5 @@
-import { spend } from '@mt/bytes/internal';
-import { type Column, fixedColumn, isStringLike, sliceColumn, types } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { spend } from '@mt/bytes';
+import { type Column, fixedColumn, isStringLike, sliceColumn, types, valueReader } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';

@@ -1,6 +1,6 @@
 // Looking for several needles at once.
 
-import { minOf } from '@mt/bytes/internal';
+import { minOf } from '@mt/bytes';
 import type { DataType } from '@mt/columns';
 import { arrayType, types } from '@mt/columns';
 import type { FunctionDefinition } from '../define/definition.js';

@@ -1,7 +1,6 @@
 // Looking for one string in another.
 
-import { decodeLatin1, decodeUtf8, encodeUtf8 } from '@mt/bytes';
-import { spend } from '@mt/bytes/internal';
+import { decodeLatin1, decodeUtf8, encodeUtf8, spend } from '@mt/bytes';
 import { type Column, fixedColumn, isInteger, isStringLike, type StringColumn, types, valueAt } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';

@@ -1,7 +1,6 @@
-import { byteTextToString, replaceMatches, stringToByteText } from '@mt/bytes/internal';
-import type { DataType } from '@mt/columns';
-import { arrayType, isStringLike, types } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { replaceMatches } from '@mt/bytes';
+import { byteTextToString, stringToByteText } from '@mt/bytes/internal';
+import { arrayType, type DataType, isStringLike, types, valueReader } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { textReader } from '../define/formula.js';

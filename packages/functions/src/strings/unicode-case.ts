@@ -1,7 +1,14 @@
 import { encodeUtf8 } from '@mt/bytes';
-import type { Column, StringColumn } from '@mt/columns';
-import { concatColumns, stringColumn, takeRows, types } from '@mt/columns';
-import { columnOfTexts, sequence } from '@mt/columns/internal';
+import {
+  type Column,
+  columnOfTexts,
+  concatColumns,
+  type StringColumn,
+  sequence,
+  stringColumn,
+  takeRows,
+  types,
+} from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { textReader } from '../define/formula.js';

@@ -1,9 +1,16 @@
 // Functions that rearrange tuples, or work on all their elements.
 
 import { encodeUtf8 } from '@mt/bytes';
-import type { DataType, TupleType, Value } from '@mt/columns';
-import { arrayType, isNullable, tupleType, types } from '@mt/columns';
-import { childTypes } from '@mt/columns/internal';
+import {
+  arrayType,
+  childTypes,
+  type DataType,
+  isNullable,
+  type TupleType,
+  tupleType,
+  types,
+  type Value,
+} from '@mt/columns';
 import { zipped } from '../arrays/sets.js';
 import { isArray } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';

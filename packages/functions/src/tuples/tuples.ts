@@ -1,11 +1,13 @@
 import {
   arrayColumn,
   arrayType,
+  canBeNullable,
   type DataType,
   flatten,
   isInteger,
   isNullable,
   nullableType,
+  rowsOfItems,
   type TupleColumn,
   type TupleType,
   takeRows,
@@ -13,7 +15,6 @@ import {
   tupleType,
   unwrapType,
 } from '@mt/columns';
-import { canBeNullable, rowsOfItems } from '@mt/columns/internal';
 import { arraysOf, asItems } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';

@@ -1,6 +1,8 @@
 // Number kernels take each operand as an address and a step: 1 for a column, and 0 for a constant.
 import {
+  allocateFixed,
   castColumn,
+  convertNumbers,
   type DataType,
   type Element,
   type FixedColumn,
@@ -9,7 +11,7 @@ import {
   isFixed,
   type UnsignedElement,
 } from '@mt/columns';
-import { ARRAY_CLASSES, allocateFixed, convertNumbers, unsignedOfWidth } from '@mt/columns/internal';
+import { ARRAY_CLASSES, unsignedOfWidth } from '@mt/columns/internal';
 import type { Arena, TypedArray } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Input } from '../define/definition.js';

@@ -1,4 +1,5 @@
 import {
+  allocateLike,
   type Column,
   concatColumns,
   constantColumn,
@@ -9,7 +10,7 @@ import {
   nullableColumn,
   takeRows,
 } from '@mt/columns';
-import { allocateLike, unsignedOfWidth } from '@mt/columns/internal';
+import { unsignedOfWidth } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Input } from '../define/definition.js';

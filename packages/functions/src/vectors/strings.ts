@@ -1,7 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
 import { askForFewerRows } from '@mt/bytes/internal';
-import { type Column, type FixedColumn, flatten, type StringColumn, stringColumn, types } from '@mt/columns';
-import { sequence } from '@mt/columns/internal';
+import { type Column, type FixedColumn, flatten, type StringColumn, sequence, stringColumn, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Input } from '../define/definition.js';

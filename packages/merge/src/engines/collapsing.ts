@@ -1,7 +1,6 @@
 // A row with the sign 1 is a state, and one with -1 cancels a state.
 import { MergeTreeError } from '@mt/bytes';
-import type { Block } from '@mt/columns';
-import { numberBounds } from '@mt/columns/internal';
+import { type Block, numberBounds } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Folding, FoldOptions, MergeEngine } from '../fold.js';

@@ -1,5 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
-import type { TimeZone } from '@mt/columns/internal';
+import type { TimeZone } from '@mt/columns';
 
 export interface GraphitePattern {
   /** Sought anywhere in the path. Without it, this is the `<default>` pattern, which comes last. */

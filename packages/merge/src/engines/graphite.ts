@@ -8,11 +8,12 @@ import {
   columnFromValues,
   type FixedColumn,
   fixedColumn,
+  type TimeZone,
+  takeNumbers,
   takeRows,
   types,
   valueAt,
 } from '@mt/columns';
-import { type TimeZone, takeNumbers } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { type Folding, type MergeEngine, runStarts } from '../fold.js';
 import { aggregateRuns, combineRuns, groupingOf } from './combine.js';

@@ -13,11 +13,12 @@ import {
   flatten,
   isFixed,
   maskToRows,
+  rowsOfItems,
+  takeNumbers,
   takeRows,
   types,
   withoutLowCardinality,
 } from '@mt/columns';
-import { rowsOfItems, takeNumbers } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { runStarts } from '../fold.js';
 import { sortedRows } from '../order.js';

@@ -1,5 +1,4 @@
-import { columnFromValues, type Value } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { columnFromValues, type Value, valueReader } from '@mt/columns';
 import type { Folding, FoldOptions, MergeEngine } from '../fold.js';
 import { engineOf } from './aggregating.js';
 import type { Combiner } from './combine.js';

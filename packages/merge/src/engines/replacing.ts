@@ -1,6 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
-import { type Block, type FixedType, maskToRows, sortRows, unwrapType } from '@mt/columns';
-import { numberBounds } from '@mt/columns/internal';
+import { type Block, type FixedType, maskToRows, numberBounds, sortRows, unwrapType } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { MergeEngine } from '../fold.js';

@@ -1,5 +1,4 @@
-import { CorruptDataError, MergeTreeError, type ReadableFolder } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { CorruptDataError, MergeTreeError, type ReadableFolder, yieldIfDue } from '@mt/bytes';
 import type { Block, Column, Field } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { rowsInRange } from '@mt/marks';

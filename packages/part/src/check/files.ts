@@ -1,5 +1,4 @@
-import { CorruptDataError, type ReadableFolder } from '@mt/bytes';
-import { toHex, yieldIfDue } from '@mt/bytes/internal';
+import { CorruptDataError, type ReadableFolder, toHex, yieldIfDue } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import { ChainedHasher } from '@mt/kernels/internal';

@@ -1,5 +1,4 @@
-import { CorruptDataError, type ReadableFolder } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { CorruptDataError, type ReadableFolder, yieldIfDue } from '@mt/bytes';
 import { Arena } from '@mt/kernels';
 import { rowsInRange } from '@mt/marks';
 import type { Part } from '../part.js';

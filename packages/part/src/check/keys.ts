@@ -1,8 +1,17 @@
 // Proofs that a part's rows bear out its order and its indexes. Each sees the granules in turn.
 
 import { CorruptDataError, compareBytes, type ReadableFolder } from '@mt/bytes';
-import { type Column, compareValues, type Field, minMax, type Value, valueAt } from '@mt/columns';
-import { copyValue, describeKey, OrderCheck } from '@mt/columns/internal';
+import {
+  type Column,
+  compareValues,
+  copyValue,
+  describeKey,
+  type Field,
+  minMax,
+  OrderCheck,
+  type Value,
+  valueAt,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Granules } from '@mt/marks';
 import { locate, unsortedPart } from '../damage.js';

@@ -4,8 +4,16 @@
 //   varint  size, then 16 bytes: the chained hash of the file
 //   u8      1 if the file is made of frames; if so, the size and hash of the decoded bytes follow
 // Version 3 is the same without frames.
-import { ByteReader, ByteWriter, CorruptDataError, compareBytes, concatBytes, decodeUtf8, encodeUtf8 } from '@mt/bytes';
-import { toHex } from '@mt/bytes/internal';
+import {
+  ByteReader,
+  ByteWriter,
+  CorruptDataError,
+  compareBytes,
+  concatBytes,
+  decodeUtf8,
+  encodeUtf8,
+  toHex,
+} from '@mt/bytes';
 import { type CodecOptions, compress, decompress } from '@mt/codec';
 import { chainedHash } from '@mt/kernels';
 import { excerpt, parsing } from '../damage.js';

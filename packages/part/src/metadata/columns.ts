@@ -5,8 +5,7 @@
 //   `tags` Array(String)             <tab>id
 //                                    …
 import { CorruptDataError, decodeUtf8 } from '@mt/bytes';
-import { type Field, parseType } from '@mt/columns';
-import { quoteText } from '@mt/columns/internal';
+import { type Field, parseType, quoteText } from '@mt/columns';
 import { excerpt, parsing } from '../damage.js';
 
 export const COLUMNS_FILE = 'columns.txt';

@@ -1,5 +1,4 @@
-import { encodeUtf8, escapeFileName } from '@mt/bytes';
-import { toHex } from '@mt/bytes/internal';
+import { encodeUtf8, escapeFileName, toHex } from '@mt/bytes';
 import { sipHash128 } from '@mt/kernels';
 import type { MarkExtension } from '@mt/marks';
 

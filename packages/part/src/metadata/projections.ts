@@ -1,7 +1,6 @@
 // A projection is a part inside its parent's folder. The parent's checksums.txt has one entry for it: the sum of its
 // files' sizes, and the SipHash128 of, for each file in order of name, a u64 name length, the name and the file's hash.
-import { ByteWriter, compareBytes, encodeUtf8, escapeFileName } from '@mt/bytes';
-import { toHex } from '@mt/bytes/internal';
+import { ByteWriter, compareBytes, encodeUtf8, escapeFileName, toHex } from '@mt/bytes';
 import { sipHash128 } from '@mt/kernels';
 import type { Part } from '../part.js';
 import type { FileChecksum } from './checksums.js';

@@ -1,6 +1,5 @@
 // The files of a part, checked against checksums.txt as they are read.
-import { CorruptDataError, MergeTreeError, type ReadableFile, type ReadableFolder } from '@mt/bytes';
-import { readAndClose } from '@mt/bytes/internal';
+import { CorruptDataError, MergeTreeError, type ReadableFile, type ReadableFolder, readAndClose } from '@mt/bytes';
 import { locate } from '../damage.js';
 import { CHECKSUMS_FILE, type Checksums, digestOf, type FileChecksum } from '../metadata/checksums.js';
 

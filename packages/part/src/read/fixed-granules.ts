@@ -1,7 +1,6 @@
 // `.mrk` marks do not say how many rows a granule has, and the oldest parts have no count.txt either.
 // Both can be had by counting the rows in the first and last granules of one stream.
-import { notSupported, type ReadableFolder } from '@mt/bytes';
-import { withContext } from '@mt/bytes/internal';
+import { notSupported, type ReadableFolder, withContext } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import type { Part } from '../part.js';

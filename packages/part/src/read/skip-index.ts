@@ -1,6 +1,5 @@
 // A skip index is a file of frames with an entry for each `granularity` granules, and a file with a mark for each entry.
-import { bytesFile, CorruptDataError, type ReadableFile, type ReadableFolder } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { bytesFile, CorruptDataError, type ReadableFile, type ReadableFolder, yieldIfDue } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import { decodeMarks, type MarkRange, type Marks } from '@mt/marks';

@@ -1,5 +1,4 @@
-import type { ReadableFile } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { allEnded, type ReadableFile } from '@mt/bytes';
 import { type CodecOptions, type FetchedFrames, FrameReader } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import { frameRangeOf, type Marks } from '@mt/marks';

@@ -1,6 +1,5 @@
 import { type Folder, MergeTreeError } from '@mt/bytes';
-import { type Block, type Column, type Field, valueAt } from '@mt/columns';
-import { copyValue, moveToHeap } from '@mt/columns/internal';
+import { type Block, type Column, copyValue, type Field, moveToHeap, valueAt } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { columnFinder } from '../check/expressions.js';
 import type { CheckOptions } from '../check/options.js';

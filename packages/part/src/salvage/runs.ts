@@ -1,7 +1,6 @@
 // Without marks, nothing says where a granule ends, but a stream decodes only in runs that end where a granule does.
 // So the run's length is found by trying: the likely ones first, and then every one.
-import { CorruptDataError } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { CorruptDataError, yieldIfDue } from '@mt/bytes';
 import { type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { DecodedStream } from './decoded-stream.js';

@@ -1,5 +1,4 @@
-import { CorruptDataError, type Folder, MergeTreeError, type ReadableFolder } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { CorruptDataError, type Folder, MergeTreeError, type ReadableFolder, yieldIfDue } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import type { Block, Column, Field, Value } from '@mt/columns';
 import { rowsInRange } from '@mt/marks';

@@ -1,6 +1,5 @@
 // The files of a part being written. Encoding is synchronous and fills buffers; `drain` then empties them.
-import type { Folder, WritableFile } from '@mt/bytes';
-import { allEnded, toHex } from '@mt/bytes/internal';
+import { allEnded, type Folder, toHex, type WritableFile } from '@mt/bytes';
 import { compress, type Encoder, type FrameSizes, FrameWriter } from '@mt/codec';
 import { Arena } from '@mt/kernels';
 import { ChainedHasher, HeapBuffer } from '@mt/kernels/internal';

@@ -1,5 +1,4 @@
-import { type Column, sliceColumn } from '@mt/columns';
-import { concatRanges } from '@mt/columns/internal';
+import { type Column, concatRanges, sliceColumn } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 
 /** Some rows, as a column for each of the writer's inputs. */

@@ -1,5 +1,4 @@
-import { MergeTreeError } from '@mt/bytes';
-import { spellingHint } from '@mt/bytes/internal';
+import { MergeTreeError, spellingHint } from '@mt/bytes';
 
 /** The settings that shape a part's files, each named after ClickHouse's table setting. */
 export interface PartSettings {

@@ -1,6 +1,5 @@
 import { notSupported } from '@mt/bytes';
-import { arrayType, type DataType, lowCardinalityType, nullableType, types } from '@mt/columns';
-import { canBeNullable } from '@mt/columns/internal';
+import { arrayType, canBeNullable, type DataType, lowCardinalityType, nullableType, types } from '@mt/columns';
 import type { Select } from '@mt/sql';
 import { makeCall } from '../expression/build.js';
 import { type AggregateCall, constant, type Expression, input } from '../expression/expression.js';

@@ -1,8 +1,6 @@
 // Analyses the clauses of a SELECT that follow FROM. select.ts puts them in order.
-import { isInteger, unwrapType } from '@mt/columns';
-import { containsType } from '@mt/columns/internal';
-import { columnName, type Fill, type OrderItem, type Select, type Expression as Syntax } from '@mt/sql';
-import { identifier } from '@mt/sql/internal';
+import { containsType, isInteger, unwrapType } from '@mt/columns';
+import { columnName, type Fill, identifier, type OrderItem, type Select, type Expression as Syntax } from '@mt/sql';
 import { evaluateConstant } from '../expression/build.js';
 import type { Expression, Named } from '../expression/expression.js';
 import { inputsOf, needsOperator } from '../expression/walk.js';

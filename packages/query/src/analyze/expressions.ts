@@ -1,9 +1,7 @@
 // Turns the syntax of an expression into a typed one.
 import { decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
-import { parseType, types } from '@mt/columns';
-import { checkTimeZonesOf, quotedFormatter } from '@mt/columns/internal';
-import type { Call, Identifier, Lambda, Expression as Syntax } from '@mt/sql';
-import { identifier } from '@mt/sql/internal';
+import { checkTimeZonesOf, parseType, quotedFormatter, types } from '@mt/columns';
+import { type Call, type Identifier, identifier, type Lambda, type Expression as Syntax } from '@mt/sql';
 import type { Environment } from '../environment.js';
 import { evaluateConstant, makeCall, type OpenLambda } from '../expression/build.js';
 import { type Constant, compound, constant, type Expression, input } from '../expression/expression.js';

@@ -1,9 +1,6 @@
-import { notSupported } from '@mt/bytes';
-import { pushAll } from '@mt/bytes/internal';
-import { commonType, type DataType, nullableType, types } from '@mt/columns';
-import { canBeNullable } from '@mt/columns/internal';
-import type { Identifier, Join } from '@mt/sql';
-import { identifier } from '@mt/sql/internal';
+import { notSupported, pushAll } from '@mt/bytes';
+import { canBeNullable, commonType, type DataType, nullableType, types } from '@mt/columns';
+import { type Identifier, identifier, type Join } from '@mt/sql';
 import { convert, makeCall } from '../expression/build.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
 import { conjunctsOf, findNode, inputNames } from '../expression/walk.js';

@@ -4,12 +4,12 @@ import {
   type Call,
   columnName,
   formatExpression,
+  identifier,
   type Lambda,
   type Matcher,
   type Expression as Syntax,
   type Transformer,
 } from '@mt/sql';
-import { identifier } from '@mt/sql/internal';
 import { makeCall } from '../expression/build.js';
 import type { Expression } from '../expression/expression.js';
 import { findColumn, startsWithQualifier } from './columns.js';

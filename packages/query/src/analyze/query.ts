@@ -1,4 +1,4 @@
-import { assert, borrowMemory, yieldIfDue } from '@mt/bytes/internal';
+import { assert, borrowMemory, yieldIfDue } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import type { Query, Expression as Syntax } from '@mt/sql';
 import type { QueryContext } from '../context.js';

@@ -1,5 +1,4 @@
-import { isNullable, nullableType } from '@mt/columns';
-import { canBeNullable } from '@mt/columns/internal';
+import { canBeNullable, isNullable, nullableType } from '@mt/columns';
 import type { Environment } from '../environment.js';
 import { convert, makeCall, type OpenLambda } from '../expression/build.js';
 import { type Call, compound, constant, type Expression, input, type LambdaBody } from '../expression/expression.js';

@@ -1,10 +1,17 @@
 // Subqueries inside expressions run during analysis, ahead of it, so that the analysis itself need not wait.
 
 import { decodeUtf8, encodeUtf8 } from '@mt/bytes';
-import { type Block, defaultValue, nullableType, tupleType, types, valueAt } from '@mt/columns';
-import { canBeNullable, copyValue } from '@mt/columns/internal';
-import type { Call, Identifier, Query, Expression as Syntax } from '@mt/sql';
-import { EMPTY_SELECT } from '@mt/sql/internal';
+import {
+  type Block,
+  canBeNullable,
+  copyValue,
+  defaultValue,
+  nullableType,
+  tupleType,
+  types,
+  valueAt,
+} from '@mt/columns';
+import { type Call, EMPTY_SELECT, type Identifier, type Query, type Expression as Syntax } from '@mt/sql';
 import type { LookupBuilder } from '../context.js';
 import { collectRows } from '../execute/run-query.js';
 import { type Constant, constant, type Expression } from '../expression/expression.js';

@@ -11,8 +11,8 @@ import {
   tupleColumn,
   tupleType,
   types,
+  valueReader,
 } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 
 function ranksOf(column: Column, locale: string, arena: Arena): Column {

@@ -1,7 +1,6 @@
 // One row cannot be taken in slices, so one that takes too long for the caller's thread is evaluated on a worker.
 import { inlineExecutor, type Portable, revive } from '@mt/bytes';
-import type { Column } from '@mt/columns';
-import { copyForSending } from '@mt/columns/internal';
+import { type Column, copyForSending } from '@mt/columns';
 import type { FunctionContext } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { QueryContext } from '../context.js';

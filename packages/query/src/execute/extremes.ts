@@ -3,14 +3,15 @@ import {
   blockFromRows,
   type Column,
   compareValues,
+  copyValue,
   type DataType,
   defaultValue,
   type Field,
   flatten,
   type TupleColumn,
   type Value,
+  valueReader,
 } from '@mt/columns';
-import { copyValue, valueReader } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 
 type Bounds = readonly [least: Value, greatest: Value];

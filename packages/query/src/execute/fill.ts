@@ -4,13 +4,14 @@ import {
   type Block,
   blockFromRows,
   compareValues,
+  copyValue,
   defaultValue,
   type Field,
   repeatValue,
   type Value,
   valueAt,
+  valueReader,
 } from '@mt/columns';
-import { copyValue, valueReader } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import { compile } from '../expression/compile.js';

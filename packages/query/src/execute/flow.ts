@@ -1,6 +1,5 @@
-import { allEnded } from '@mt/bytes/internal';
-import type { Block, Field } from '@mt/columns';
-import { giveAwayColumn } from '@mt/columns/internal';
+import { allEnded } from '@mt/bytes';
+import { type Block, type Field, giveAwayColumn } from '@mt/columns';
 import type { Aggregation } from '../plan/plan.js';
 import { PARTITION_COUNT } from './grouping/partitions.js';
 import type { LaneHandle, Step, Unit } from './lane.js';

@@ -1,5 +1,4 @@
-import { type Column, maskToRows, type RowBatch, takeRows } from '@mt/columns';
-import { takeNumbers } from '@mt/columns/internal';
+import { type Column, maskToRows, type RowBatch, takeNumbers, takeRows } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Program } from '../expression/compile.js';

@@ -1,5 +1,6 @@
-import { withBudget, yieldIfDue } from '@mt/bytes/internal';
-import { sequence } from '@mt/columns/internal';
+import { yieldIfDue } from '@mt/bytes';
+import { withBudget } from '@mt/bytes/internal';
+import { sequence } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import { UNCOUNTED_BYTES } from '../expression/plain-budget.js';

@@ -1,9 +1,19 @@
 // A lane is one thread's share of a running query. It is told which operators to apply, and is then given units of
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
-import { type Actor, type ActorHandle, type Folder, type Portable, revive, withProperties } from '@mt/bytes';
-import { assert } from '@mt/bytes/internal';
-import { type Block, type Column, type Field, type RowBatch, sliceColumn, type Value } from '@mt/columns';
-import { copyForSending, flatBlockBytes, moveToHeap, rangesWithin, sequence } from '@mt/columns/internal';
+import { type Actor, type ActorHandle, assert, type Folder, type Portable, revive, withProperties } from '@mt/bytes';
+import {
+  type Block,
+  type Column,
+  copyForSending,
+  type Field,
+  flatBlockBytes,
+  moveToHeap,
+  type RowBatch,
+  rangesWithin,
+  sequence,
+  sliceColumn,
+  type Value,
+} from '@mt/columns';
 import type { FunctionContext } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';

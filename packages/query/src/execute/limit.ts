@@ -1,5 +1,4 @@
-import { type Block, compareValues, type Field, sliceBlock, type Value } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { type Block, compareValues, type Field, sliceBlock, type Value, valueReader } from '@mt/columns';
 import type { LimitPlan } from '../plan/plan.js';
 
 /** Whether the rows to keep can be told only once all are counted: a negative count goes from the end, and a fraction is a share. */

@@ -1,6 +1,5 @@
 // What the threads of one query share: how much memory it holds, and whether it should stop.
-import { MergeTreeError } from '@mt/bytes';
-import { memoryLimitError } from '@mt/bytes/internal';
+import { MergeTreeError, memoryLimitError } from '@mt/bytes';
 
 const STOPPED = 0;
 const USED_KIB = 1;

@@ -1,7 +1,6 @@
 import type { ActorHandle } from '@mt/bytes';
 import { startPolling } from '@mt/bytes/internal';
-import { type Block, concatBlocks, type Field } from '@mt/columns';
-import { heldBytes } from '@mt/columns/internal';
+import { type Block, concatBlocks, type Field, heldBytes } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { blockBytesFor, threadsFor } from './cost.js';
 import { Account, type Meter, newMeter, stop, stoppedError, UNCOUNTED_COPY_BYTES } from './meter.js';

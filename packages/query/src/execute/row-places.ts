@@ -1,5 +1,5 @@
 // Two columns that any scan can give, which say where each row lies, so that a later pass can come back to it.
-import { firstIndexWhere } from '@mt/bytes/internal';
+import { firstIndexWhere } from '@mt/bytes';
 import {
   type Block,
   type Column,
@@ -9,9 +9,9 @@ import {
   type Field,
   fixedColumn,
   type RowBatch,
+  sequence,
   types,
 } from '@mt/columns';
-import { sequence } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 
 // No column of a table has a zero byte in its name.

@@ -1,9 +1,7 @@
 // Runs a plan: each node becomes steps on the flow of the one below it, or ends that flow and begins another.
 
-import { inlineExecutor } from '@mt/bytes';
-import { localActor, yieldIfDue } from '@mt/bytes/internal';
-import { type Block, type Field, repeatValue } from '@mt/columns';
-import { giveAwayColumn } from '@mt/columns/internal';
+import { inlineExecutor, localActor, yieldIfDue } from '@mt/bytes';
+import { type Block, type Field, giveAwayColumn, repeatValue } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { fieldOf, input } from '../expression/expression.js';
 import { inTwoGroupings } from '../plan/distinct-counts.js';

@@ -1,5 +1,4 @@
-import { withProperties } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { withProperties, yieldIfDue } from '@mt/bytes';
 import {
   type Block,
   byteSize,

@@ -2,8 +2,7 @@
 // blocks of all runs are taken in the order of their first rows: whatever sorts before the next block's first row is final.
 
 import type { Executor, Folder } from '@mt/bytes';
-import { type Block, byteSize, concatBlocks, type Field, sliceBlock } from '@mt/columns';
-import { giveAwayColumn, heldBytes } from '@mt/columns/internal';
+import { type Block, byteSize, concatBlocks, type Field, giveAwayColumn, heldBytes, sliceBlock } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { SortKey } from '../plan/plan.js';
 import { taskRecipe } from '../task-recipe.js';

@@ -1,8 +1,6 @@
 // Columns put aside in a temporary file. Only their arrays go there; the shape stays in memory.
-import type { Folder, ReadableFile } from '@mt/bytes';
-import { asBytes, claimArray, yieldIfDue } from '@mt/bytes/internal';
-import type { Column } from '@mt/columns';
-import { mapArrays } from '@mt/columns/internal';
+import { asBytes, claimArray, type Folder, type ReadableFile, yieldIfDue } from '@mt/bytes';
+import { type Column, mapArrays } from '@mt/columns';
 import type { TypedArray } from '@mt/kernels';
 import { arrayClassOf } from '@mt/kernels/internal';
 

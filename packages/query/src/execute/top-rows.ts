@@ -5,12 +5,14 @@ import {
   type Column,
   concatColumns,
   copyColumn,
+  copyForSending,
+  copyValue,
   type Field,
+  sequence,
   takeRows,
   type Value,
   valueAt,
 } from '@mt/columns';
-import { copyForSending, copyValue, sequence } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Expression } from '../expression/expression.js';
 import type { SortKey } from '../plan/plan.js';

@@ -1,6 +1,15 @@
 import { type Portable, revive } from '@mt/bytes';
-import { type Block, type Column, concatColumns, copyColumn, type Field, fixedColumn, sliceColumn } from '@mt/columns';
-import { containsType, giveAwayColumn } from '@mt/columns/internal';
+import {
+  type Block,
+  type Column,
+  concatColumns,
+  containsType,
+  copyColumn,
+  type Field,
+  fixedColumn,
+  giveAwayColumn,
+  sliceColumn,
+} from '@mt/columns';
 import type { FunctionContext } from '@mt/functions';
 import { Arena, withArena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';

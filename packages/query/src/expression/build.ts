@@ -1,8 +1,7 @@
 // Makes typed nodes: binds a call to find its type, and computes at once what does not depend on the rows.
 import { MergeTreeError } from '@mt/bytes';
 import { type Budget, withBudget } from '@mt/bytes/internal';
-import { type DataType, makeCast, valueAt } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
+import { copyValue, type DataType, makeCast, valueAt } from '@mt/columns';
 import type { Lambda } from '@mt/functions';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';

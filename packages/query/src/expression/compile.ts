@@ -1,5 +1,5 @@
-import { MergeTreeError } from '@mt/bytes';
-import { assert, forgetFailure, spend, throwIfFailed, withBudget } from '@mt/bytes/internal';
+import { assert, MergeTreeError, spend } from '@mt/bytes';
+import { forgetFailure, throwIfFailed, withBudget } from '@mt/bytes/internal';
 import { type Column, columnFromValues, constantColumn, copyColumn, makeCast, takeRows } from '@mt/columns';
 import type { Argument, BoundFunction, BoundLambda } from '@mt/functions';
 import type { Arena } from '@mt/kernels';

@@ -1,8 +1,7 @@
 // A typed expression is plain data, so it crosses threads. Functions are named, and bound again where they run.
 // Each node has a `key`, its canonical text: two nodes with the same key give the same values.
 import { MergeTreeError, withProperties } from '@mt/bytes';
-import type { Column, DataType, Field, Value } from '@mt/columns';
-import { quotedFormatter } from '@mt/columns/internal';
+import { type Column, type DataType, type Field, quotedFormatter, type Value } from '@mt/columns';
 import { quoteName } from '@mt/sql';
 import type { WindowFrame } from '../window/frames.js';
 import type { Lookup } from './lookup-table.js';

@@ -1,6 +1,5 @@
 // Programs write lists of any length, as for IN. A call would make a column of each item.
-import { columnFromValues, columnValues, type DataType, makeCast, type Value } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
+import { columnFromValues, columnValues, copyValue, type DataType, makeCast, type Value } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import { argumentOf } from './compile.js';

@@ -1,8 +1,7 @@
 // A call that finds each row's keys in a table at hand, as dictGet and joinGet do.
 
 import { outsideBudget } from '@mt/bytes/internal';
-import { type Column, type DataType, KeyTable, NOT_FOUND, takeRows } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { type Column, type DataType, KeyTable, NOT_FOUND, takeRows, valueReader } from '@mt/columns';
 import type { BoundFunction } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { Environment } from '../environment.js';

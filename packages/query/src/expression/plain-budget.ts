@@ -1,4 +1,5 @@
-import { type Budget, memoryLimitError } from '@mt/bytes/internal';
+import { memoryLimitError } from '@mt/bytes';
+import type { Budget } from '@mt/bytes/internal';
 import type { FunctionContext } from '@mt/functions';
 
 /** A block's working memory is bounded without `max_memory_usage`, so a small limit need not leave room for it. */

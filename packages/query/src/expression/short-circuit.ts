@@ -1,6 +1,5 @@
 // `if(x = 0, 0, intDiv(1, x))` must not fail. This computes each argument only for the rows that reach it.
-import { type Column, type DataType, flatten, repeatValue, takeRows } from '@mt/columns';
-import { sequence, truthMask } from '@mt/columns/internal';
+import { type Column, type DataType, flatten, repeatValue, sequence, takeRows, truthMask } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Call } from './expression.js';
 

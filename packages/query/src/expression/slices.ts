@@ -1,6 +1,7 @@
 // Evaluation that is bounded in bytes and in time, whatever the expression. All the rows are tried at once, which is
 // fastest. An attempt that grows too large or takes too long is given up, and the rows are then taken in slices.
-import { assert, type Budget, pause, recognizeCopies, unlessFailing, withBudget, yieldIfDue } from '@mt/bytes/internal';
+import { assert, pause, yieldIfDue } from '@mt/bytes';
+import { type Budget, recognizeCopies, unlessFailing, withBudget } from '@mt/bytes/internal';
 import { byteSize, type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Expression } from './expression.js';

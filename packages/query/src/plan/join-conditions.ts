@@ -1,8 +1,7 @@
 // Sorts the conditions on a join into keys, filters on one side, and the rest.
 
 import { MergeTreeError } from '@mt/bytes';
-import { isNullable, nullableType, unwrapType, withoutLowCardinality } from '@mt/columns';
-import { findCommonType } from '@mt/columns/internal';
+import { findCommonType, isNullable, nullableType, unwrapType, withoutLowCardinality } from '@mt/columns';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
 import type { Call, Expression } from '../expression/expression.js';

@@ -1,6 +1,14 @@
 // Says what is known of a filter in the terms of `@mt/index`. What is not understood is `unknown`, which prunes nothing.
-import { columnValues, type Field, isNullable, isNumber, isStringLike, unwrapType, type Value } from '@mt/columns';
-import { containsType } from '@mt/columns/internal';
+import {
+  columnValues,
+  containsType,
+  type Field,
+  isNullable,
+  isNumber,
+  isStringLike,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
 import { type Atom, type Condition, type RowEvaluator, type Term, where } from '@mt/index';
 import type { Environment } from '../environment.js';
 import { fold, makeCall } from '../expression/build.js';

@@ -1,6 +1,5 @@
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { columnFromValues, exactConverter, repeatValue, unwrapType, type Value, valueAt } from '@mt/columns';
-import { copyValue } from '@mt/columns/internal';
+import { columnFromValues, copyValue, exactConverter, repeatValue, unwrapType, type Value, valueAt } from '@mt/columns';
 import type { Term, TermFunction } from '@mt/index';
 import { withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';

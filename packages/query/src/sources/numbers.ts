@@ -1,4 +1,4 @@
-import { maxOf, minOf } from '@mt/bytes/internal';
+import { maxOf, minOf } from '@mt/bytes';
 import { fixedColumn, type RowBatch, takeRows, types } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import { kernels } from '@mt/kernels/internal';

@@ -2,8 +2,16 @@
 // Long ones would make that quadratic, so they are put together from the states of aligned runs of 1, 2, 4, … rows.
 // Sums and counts of integers need neither: they are differences of running totals.
 import type { Accumulator, BoundAggregate, Grouping } from '@mt/aggregates';
-import { type Column, type DataType, type FixedColumn, isFixed, takeRows, tupleColumn } from '@mt/columns';
-import { allocateLike, sequence } from '@mt/columns/internal';
+import {
+  allocateLike,
+  type Column,
+  type DataType,
+  type FixedColumn,
+  isFixed,
+  sequence,
+  takeRows,
+  tupleColumn,
+} from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { LaneSupervisor } from '../execute/lane-supervisor.js';

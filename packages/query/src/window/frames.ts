@@ -1,6 +1,5 @@
 // Finds the partitions, the peers and the frames of rows that are sorted for a window.
-import { type Column, type DataType, unwrapType, type Value } from '@mt/columns';
-import { changedRows, valueReader } from '@mt/columns/internal';
+import { type Column, changedRows, type DataType, unwrapType, type Value, valueReader } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 
 export interface FrameEdge {

@@ -4,14 +4,15 @@ import {
   type Column,
   concatColumns,
   type DataType,
+  findCommonType,
   fixedColumn,
   isInteger,
   repeatValue,
   takeRows,
   types,
+  valueReader,
   withoutLowCardinality,
 } from '@mt/columns';
-import { findCommonType, valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { SortedRows, Spans, TypedColumn } from './frames.js';
 

@@ -1,5 +1,4 @@
-import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
-import { encodeKeepingBytes } from '@mt/bytes/internal';
+import { decodeLatin1, encodeKeepingBytes, encodeLatin1 } from '@mt/bytes';
 import type { Literal } from '../tree/expression.js';
 
 const ESCAPES: Readonly<Record<string, string>> = {

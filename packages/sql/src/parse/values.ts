@@ -1,4 +1,4 @@
-import { encodeKeepingBytes } from '@mt/bytes/internal';
+import { encodeKeepingBytes } from '@mt/bytes';
 import type { Expression, Literal } from '../tree/expression.js';
 import type { ParseOptions } from './cursor.js';
 import { parseAliased } from './expression.js';

@@ -1,5 +1,4 @@
-import { fileEndsEarly, MergeTreeError, type ReadableFile, type WritableFile } from '@mt/bytes';
-import { assert } from '@mt/bytes/internal';
+import { assert, fileEndsEarly, MergeTreeError, type ReadableFile, type WritableFile } from '@mt/bytes';
 import { MAX_FILE_BYTES, type NodeTree } from './node-tree.js';
 
 /** An open file holds a reference to its node, so it outlives its name as a local file does. */

@@ -3,8 +3,7 @@
 //   <id>/<file>               its files; those of the root are under __root/
 // So renaming a folder rewrites one small object. One with folders inside needs several, and to keep that atomic we
 // first write `__mergetree/rename.json`, which ClickHouse never looks at: {"<id>": "<new path>", …}.
-import { encodeUtf8 } from '@mt/bytes';
-import { mapInBatches } from '@mt/bytes/internal';
+import { encodeUtf8, mapInBatches } from '@mt/bytes';
 import type { Bucket } from './bucket.js';
 
 const ROOT_ID = '__root';

@@ -1,7 +1,6 @@
 // Signs and sends requests, again if it may help, and to wherever the bucket is. No error holds a key, a signature or a response's own text.
 
-import { concatBytes, MergeTreeError } from '@mt/bytes';
-import { pause } from '@mt/bytes/internal';
+import { concatBytes, MergeTreeError, pause } from '@mt/bytes';
 import { backOffMs, ConnectionError, Exchange, isThrottling, REDIRECT_STATUSES } from '../http/exchange.js';
 import { inRegion, maySign, regionOfHost } from './routing.js';
 

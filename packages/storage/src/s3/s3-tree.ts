@@ -3,10 +3,11 @@ import {
   type FolderEntry,
   MergeTreeError,
   Mutex,
+  mapInBatches,
+  maxOf,
   type ReadableFile,
   type WritableFile,
 } from '@mt/bytes';
-import { mapInBatches, maxOf } from '@mt/bytes/internal';
 import type { FileTree } from '../tree-folder.js';
 import type { Bucket, StoredObject } from './bucket.js';
 import { FolderMap } from './folder-map.js';

@@ -1,5 +1,4 @@
-import { encodeUtf8, type Folder, MergeTreeError, writeWholeFile } from '@mt/bytes';
-import { allEnded, withContext } from '@mt/bytes/internal';
+import { allEnded, encodeUtf8, type Folder, MergeTreeError, withContext, writeWholeFile } from '@mt/bytes';
 import type { Disk } from '@mt/storage';
 import { diskOfPath, diskPrefix, spreadFolder } from '@mt/storage/internal';
 import { listIfPresent } from '../missing.js';

@@ -1,5 +1,5 @@
 // Chooses the next background merge: for TTL first, then by age if the settings ask, then by size.
-import { maxOf, minOf } from '@mt/bytes/internal';
+import { maxOf, minOf } from '@mt/bytes';
 import { type MergeCandidate, selectMerge } from '@mt/merge';
 import type { TableContext } from '../context.js';
 import { readDefaultCodec } from '../parts/part-facts.js';

@@ -1,7 +1,6 @@
 // For a merge that goes column by column: a scratch part lists each merged row's source and its place there.
 
-import type { Folder } from '@mt/bytes';
-import { pushAll } from '@mt/bytes/internal';
+import { type Folder, pushAll } from '@mt/bytes';
 import {
   type Block,
   type Column,
@@ -10,9 +9,9 @@ import {
   type FixedColumn,
   flatten,
   sliceColumn,
+  sortByBucket,
   takeRows,
 } from '@mt/columns';
-import { sortByBucket } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { openPart, PartReader, PartWriter } from '@mt/part';
 import { columnNamed, keepKeys } from '../blocks.js';

@@ -1,5 +1,4 @@
-import { MergeTreeError } from '@mt/bytes';
-import { mapInBatches } from '@mt/bytes/internal';
+import { MergeTreeError, mapInBatches } from '@mt/bytes';
 import { formatPartName, mergedPartName, type PartName } from '@mt/part';
 import type { TableContext } from '../context.js';
 import type { Reservation } from '../disks/placement.js';

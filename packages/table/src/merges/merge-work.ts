@@ -1,8 +1,6 @@
 // Merges parts into a new one, on any thread.
 
-import type { Portable } from '@mt/bytes';
-import { withProperties } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { allEnded, type Portable, withProperties } from '@mt/bytes';
 import type { Block, Value } from '@mt/columns';
 import { granuleRowsFor } from '@mt/marks';
 import { deduplicatingEngine, foldSorted } from '@mt/merge';

@@ -1,6 +1,5 @@
 // Runs a table's merges. It looks for work when the parts change, and when an alarm says that one has aged enough.
-import { CorruptDataError, MergeTreeError, Mutex, throwIfCancelled, unlessCancelled } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { allEnded, CorruptDataError, MergeTreeError, Mutex, throwIfCancelled, unlessCancelled } from '@mt/bytes';
 import type { TableContext } from '../context.js';
 import type { Cancellable } from '../options.js';
 import { byPartition } from '../parts/by-partition.js';

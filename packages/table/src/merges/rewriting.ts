@@ -1,6 +1,5 @@
 // Runs the long work of making a part from others, on whichever thread suits it.
-import { CorruptDataError, type Portable } from '@mt/bytes';
-import { localActor, mapInBatches } from '@mt/bytes/internal';
+import { CorruptDataError, localActor, mapInBatches, type Portable } from '@mt/bytes';
 import type { Value } from '@mt/columns';
 import { formatPartName, type Part, type PartName } from '@mt/part';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';

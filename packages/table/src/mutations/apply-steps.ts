@@ -1,5 +1,4 @@
-import { type Block, copyColumn, maskToRows, repeatValue } from '@mt/columns';
-import { takeNumbers, truthMask } from '@mt/columns/internal';
+import { type Block, copyColumn, maskToRows, repeatValue, takeNumbers, truthMask } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { assignRows, columnNamed, keepRows, rowsWhere, withColumns } from '../blocks.js';
 import { replaceRows } from '../replace-rows.js';

@@ -1,4 +1,4 @@
-import { allEnded } from '@mt/bytes/internal';
+import { allEnded } from '@mt/bytes';
 import type { TableContext } from '../context.js';
 import { replacementEdit } from '../merges/merge-parts.js';
 import type { Displacement } from '../parts/mutations.js';

@@ -1,8 +1,7 @@
 // A part need not store a column as the table has it: a missing one is computed as it is read, and one of an older type
 // is converted. Both go by the schema of the moment. So before the schema changes what they would give, they are
 // *settled*: stored as they read now, just as a merge would have stored them.
-import type { DataType, Field } from '@mt/columns';
-import { childTypes } from '@mt/columns/internal';
+import { childTypes, type DataType, type Field } from '@mt/columns';
 import { ignoreDamage } from '../missing.js';
 import { displaceFields } from '../parts/mutations.js';
 import type { TablePart } from '../parts/table-part.js';

@@ -1,5 +1,4 @@
-import { MergeTreeError } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { allEnded, MergeTreeError } from '@mt/bytes';
 import { parsePartName } from '@mt/part';
 import { linkPart } from '@mt/part/internal';
 import { diskPrefix } from '@mt/storage/internal';

@@ -1,8 +1,7 @@
 // The folder `detached` holds parts that are not in the table. A prefix such as `broken_` says why, and a suffix such
 // as `_try1` tells apart parts with the same name.
 
-import type { ReadableFolder } from '@mt/bytes';
-import { pushAll } from '@mt/bytes/internal';
+import { pushAll, type ReadableFolder } from '@mt/bytes';
 import { type PartName, parsePartName } from '@mt/part';
 import { listIfPresent } from '../missing.js';
 import type { TableSchema } from '../schema.js';

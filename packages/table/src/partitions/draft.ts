@@ -1,8 +1,7 @@
 // Partition commands, gathered into one commit. Parts travel as hard links into staged folders, never by renaming
 // themselves: readers may still be in the old place, and a record's source names must never come back.
 
-import { MergeTreeError, throwIfCancelled } from '@mt/bytes';
-import { withContext } from '@mt/bytes/internal';
+import { MergeTreeError, throwIfCancelled, withContext } from '@mt/bytes';
 import { covers, formatPartName, overlaps, type PartName } from '@mt/part';
 import { linkPart } from '@mt/part/internal';
 import { checkTablePart } from '../check.js';

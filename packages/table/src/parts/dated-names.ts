@@ -1,4 +1,4 @@
-import { civilFromDays } from '@mt/columns/internal';
+import { civilFromDays } from '@mt/columns';
 import { type Part, type PartName, readMinMax } from '@mt/part';
 import type { TableStore } from '../store.js';
 import { minMaxFieldsOf } from './table-part.js';

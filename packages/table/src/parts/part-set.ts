@@ -1,5 +1,4 @@
-import { withProperties } from '@mt/bytes';
-import { allEnded } from '@mt/bytes/internal';
+import { allEnded, withProperties } from '@mt/bytes';
 import { comparePartNames, formatPartName, type Part, type PartName } from '@mt/part';
 import type { Change, CommitLog } from '../commit/commit-log.js';
 import type { Rename, Write } from '../commit/record.js';

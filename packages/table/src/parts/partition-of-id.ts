@@ -1,5 +1,4 @@
-import { type DataType, isFixed, unwrapType, type Value } from '@mt/columns';
-import { holdsBigInt } from '@mt/columns/internal';
+import { type DataType, holdsBigInt, isFixed, unwrapType, type Value } from '@mt/columns';
 import { partitionId } from '@mt/part';
 
 const DAY_MILLISECONDS = 86_400_000;

@@ -1,4 +1,4 @@
-import { allEnded, firstIndexWhere, yieldIfDue } from '@mt/bytes/internal';
+import { allEnded, firstIndexWhere, yieldIfDue } from '@mt/bytes';
 import {
   type Block,
   type Column,
@@ -9,9 +9,9 @@ import {
   maskToRows,
   type RowBatch,
   sliceColumn,
+  takeNumbers,
   takeRows,
 } from '@mt/columns';
-import { takeNumbers } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';

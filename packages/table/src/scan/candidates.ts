@@ -1,4 +1,4 @@
-import { firstIndexWhere } from '@mt/bytes/internal';
+import { firstIndexWhere } from '@mt/bytes';
 import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
 import type { PartAddress, TablePart } from '../parts/table-part.js';
 import type { Split } from './split-reader.js';

@@ -1,12 +1,12 @@
 // The table's columns, from rows that may have been stored under an older schema.
 import { aggregates, partialToStates } from '@mt/aggregates';
-import { MergeTreeError } from '@mt/bytes';
-import { withContext } from '@mt/bytes/internal';
+import { MergeTreeError, withContext } from '@mt/bytes';
 import {
   type ArrayColumn,
   arrayColumn,
   type Column,
   castColumn,
+  childTypes,
   concatColumns,
   constantColumn,
   type DataType,
@@ -18,7 +18,6 @@ import {
   takeRows,
   unwrapType,
 } from '@mt/columns';
-import { childTypes } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { nestedGroupOf } from '@mt/part/internal';
 import { replaceRows } from '../replace-rows.js';

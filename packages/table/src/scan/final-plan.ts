@@ -1,6 +1,6 @@
 // Plans FINAL from the primary indexes. A granule of a merged part whose keys no other part reaches is read as it is.
 // The rest are cut, between keys, into stretches that threads merge apart.
-import { mapInBatches } from '@mt/bytes/internal';
+import { mapInBatches } from '@mt/bytes';
 import type { Value } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
 import type { MergeEngine } from '@mt/merge';

@@ -1,4 +1,4 @@
-import { firstIndexWhere } from '@mt/bytes/internal';
+import { firstIndexWhere } from '@mt/bytes';
 import { type Block, sliceColumn, type Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Order } from '@mt/merge';

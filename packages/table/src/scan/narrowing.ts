@@ -1,5 +1,4 @@
-import { CorruptDataError, MergeTreeError, withProperties } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { CorruptDataError, MergeTreeError, withProperties, yieldIfDue } from '@mt/bytes';
 import { type Condition, KeyCondition } from '@mt/index';
 import type { TablePart } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';

@@ -1,7 +1,6 @@
 // A part as the table sees it: under the table's names and types, with its virtual columns and its patches.
-import { RecentlyUsed } from '@mt/bytes/internal';
-import { type Column, columnValues, maskToRows, types } from '@mt/columns';
-import { truthMask } from '@mt/columns/internal';
+import { RecentlyUsed } from '@mt/bytes';
+import { type Column, columnValues, maskToRows, truthMask, types } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { type MarkRange, rowsInRange } from '@mt/marks';
 import { type Part, PartReader } from '@mt/part';

@@ -1,8 +1,7 @@
 // ClickHouse's `UPDATE … SET` leaves a patch part: the new values of some columns, and for each row where it belongs.
 // That is `_part` and `_part_offset`; or, once that part has been merged away, `_block_number` and `_block_offset`.
 
-import { decodeUtf8 } from '@mt/bytes';
-import { firstIndexWhere } from '@mt/bytes/internal';
+import { decodeUtf8, firstIndexWhere } from '@mt/bytes';
 import {
   type Column,
   castColumn,

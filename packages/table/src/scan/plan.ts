@@ -1,5 +1,4 @@
-import { MergeTreeError, type Portable, withProperties } from '@mt/bytes';
-import { mapInBatches } from '@mt/bytes/internal';
+import { MergeTreeError, mapInBatches, type Portable, withProperties } from '@mt/bytes';
 import { type Condition, where } from '@mt/index';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';

@@ -1,6 +1,16 @@
 // Does to a sorted stream what the TTL rules ask for its expired rows.
-import { type Block, type Column, type FixedColumn, fixedColumn, flatten, maskToRows, types } from '@mt/columns';
-import { flattenDeep, moveToHeap, sequence } from '@mt/columns/internal';
+import {
+  type Block,
+  type Column,
+  type FixedColumn,
+  fixedColumn,
+  flatten,
+  flattenDeep,
+  maskToRows,
+  moveToHeap,
+  sequence,
+  types,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { foldSorted, type MergeEngine, type Order } from '@mt/merge';
 import { combiningEngine } from '@mt/merge/internal';

@@ -1,7 +1,6 @@
 // The SET of a TTL's GROUP BY may give new values to the columns of the table's keys.
 import { type Folder, MergeTreeError } from '@mt/bytes';
-import { type Block, compareValues, type Field, minMax, type Value } from '@mt/columns';
-import { describeKey } from '@mt/columns/internal';
+import { type Block, compareValues, describeKey, type Field, minMax, type Value } from '@mt/columns';
 import { foldSorted } from '@mt/merge';
 import { columnNamed, mapBlocks } from '../blocks.js';
 import { KeyedLayout, mergedRows, type SortedRows } from '../scan/sorted-rows.js';

@@ -1,21 +1,21 @@
 // Splits the rows of an insert by partition and sorts them, with one sort and one gather for each column.
-import { MergeTreeError } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { MergeTreeError, yieldIfDue } from '@mt/bytes';
 import {
   type Block,
   type Column,
+  copyValue,
   type Field,
   type FixedColumn,
   fixedColumn,
   flatten,
   KeyTable,
   sliceColumn,
+  sortByBucket,
   takeRows,
   types,
   type Value,
   valueAt,
 } from '@mt/columns';
-import { copyValue, sortByBucket } from '@mt/columns/internal';
 import { Arena, withArena } from '@mt/kernels';
 import { foldSorted, type MergeEngine } from '@mt/merge';
 import { sortedRows } from '@mt/merge/internal';

@@ -1,8 +1,7 @@
 // Under `non_replicated_deduplication_window`, a table remembers its latest inserted parts, so that an insert can be
 // tried again safely. They are listed, oldest first, in a file of its folder that is committed with the parts:
 //   [{"id":"all_5f0c…","partitionId":"all","block":7}]
-import { encodeUtf8 } from '@mt/bytes';
-import { toHex } from '@mt/bytes/internal';
+import { encodeUtf8, toHex } from '@mt/bytes';
 import { sipHash128 } from '@mt/kernels';
 import type { PartName } from '@mt/part';
 import type { Write } from '../commit/record.js';

@@ -1,7 +1,5 @@
-import { type ActorHandle, throwIfCancelled, untilCancelled } from '@mt/bytes';
-import { allEnded, localActor, yieldIfDue } from '@mt/bytes/internal';
-import type { Block } from '@mt/columns';
-import { flatBlockBytes, heldBytes } from '@mt/columns/internal';
+import { type ActorHandle, allEnded, localActor, throwIfCancelled, untilCancelled, yieldIfDue } from '@mt/bytes';
+import { type Block, flatBlockBytes, heldBytes } from '@mt/columns';
 import type { Change } from '../commit/commit-log.js';
 import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
 import { placeByTtl } from '../disks/place-by-ttl.js';

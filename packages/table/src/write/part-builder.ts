@@ -1,6 +1,5 @@
 import type { Folder } from '@mt/bytes';
-import { type Block, maskToRows, type Value } from '@mt/columns';
-import { truthMask } from '@mt/columns/internal';
+import { type Block, maskToRows, truthMask, type Value } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { type Part, PartWriter, type PartWriterOptions } from '@mt/part';
 import { projectionFolder, type RewriteOptions } from '@mt/part/internal';

@@ -3,6 +3,7 @@ import {
   arrayType,
   type DataType,
   type FixedType,
+  holdsBigInt,
   isSigned,
   lowCardinalityType,
   mapType,
@@ -11,7 +12,6 @@ import {
   tupleType,
   type Value,
 } from '@mt/columns';
-import { holdsBigInt } from '@mt/columns/internal';
 import fc from 'fast-check';
 
 const SCALAR_NAMES = [

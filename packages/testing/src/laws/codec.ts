@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { concatBytes } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, concatBytes } from '@mt/bytes';
 import { compress, type DeclarationOptions, decompress, parseCodec } from '@mt/codec';
 import { cityHash128, heapUsage } from '@mt/kernels';
 import fc from 'fast-check';

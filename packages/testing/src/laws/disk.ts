@@ -1,6 +1,14 @@
 import assert from 'node:assert/strict';
-import { concatBytes, decodeUtf8, encodeUtf8, type Folder, readWholeFile, revive, writeWholeFile } from '@mt/bytes';
-import { appendToFile } from '@mt/bytes/internal';
+import {
+  appendToFile,
+  concatBytes,
+  decodeUtf8,
+  encodeUtf8,
+  type Folder,
+  readWholeFile,
+  revive,
+  writeWholeFile,
+} from '@mt/bytes';
 import type { Disk } from '@mt/storage';
 import fc from 'fast-check';
 import { forAll, type Law } from './law.js';

@@ -1,7 +1,6 @@
 // One thread's share of a GROUP BY. It starts with a table that fits the cache. When that fills, its groups are set
 // aside in partitions and it starts again; and while that gains little, rows skip the table and are set aside as they are.
-import { type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
-import { copyForSending, flatBlockBytes } from '@mt/columns/internal';
+import { type Column, concatColumns, copyColumn, copyForSending, flatBlockBytes, sliceColumn } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { compile, type Program } from '../../expression/compile.js';
 import type { Aggregation } from '../../plan/plan.js';

@@ -1,7 +1,15 @@
 // Rows set aside by the hash of their keys. All rows of a group fall in one partition, on every thread, so a partition
 // can be finished alone, in a table small enough for the cache.
-import { byteSize, copyColumn, type DataType, takeRows } from '@mt/columns';
-import { concatRanges, flattenDeep, hashRows, sortByBucket } from '@mt/columns/internal';
+import {
+  byteSize,
+  concatRanges,
+  copyColumn,
+  type DataType,
+  flattenDeep,
+  hashRows,
+  sortByBucket,
+  takeRows,
+} from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import type { GroupRows } from './group-table.js';
 import { packForSending } from './pack.js';

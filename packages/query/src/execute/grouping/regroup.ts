@@ -6,10 +6,11 @@ import {
   type Field,
   makeCast,
   maskToRows,
+  moveToHeap,
   repeatValue,
   takeRows,
+  truthMask,
 } from '@mt/columns';
-import { moveToHeap, truthMask } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile } from '../../expression/compile.js';

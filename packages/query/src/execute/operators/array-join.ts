@@ -7,9 +7,9 @@ import {
   type DataType,
   flatten,
   repeatValue,
+  rowsOfItems,
   takeRows,
 } from '@mt/columns';
-import { rowsOfItems } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { compile } from '../../expression/compile.js';
 import type { ArrayJoinStep } from '../../plan/plan.js';

@@ -1,5 +1,4 @@
-import { maskToRows } from '@mt/columns';
-import { truthMask } from '@mt/columns/internal';
+import { maskToRows, truthMask } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile } from '../../expression/compile.js';

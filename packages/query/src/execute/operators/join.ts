@@ -11,9 +11,10 @@ import {
   maskToRows,
   NOT_FOUND,
   repeatValue,
+  sortByBucket,
+  takeNumbers,
   takeRows,
 } from '@mt/columns';
-import { sortByBucket, takeNumbers } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { compile, type Program } from '../../expression/compile.js';

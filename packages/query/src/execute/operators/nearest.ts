@@ -5,10 +5,12 @@ import {
   compareValues,
   type DataType,
   NOT_FOUND,
+  sortByBucket,
   sortRows,
+  takeNumbers,
   type ValueReader,
+  valueReader,
 } from '@mt/columns';
-import { sortByBucket, takeNumbers, valueReader } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Nearest } from '../../plan/plan.js';
 

@@ -1,4 +1,4 @@
-import { sequence } from '@mt/columns/internal';
+import { sequence } from '@mt/columns';
 import type { Operator } from '../frame.js';
 
 export interface SkipStep {
