@@ -4,6 +4,7 @@ import { cpSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromiumProgram } from './chromium.js';
+import { trimDeclarations } from './declarations.js';
 import { publicPackages, ROOT } from './packages.js';
 import { propertySearch } from './properties.js';
 
@@ -80,6 +81,7 @@ const commands = {
   /** `--force` keeps pnpm from asking the registry which versions it has. */
   publishDryRun() {
     commands.build();
+    trimDeclarations(publicPackages());
     pnpm(['publish', '--recursive', '--dry-run', '--force', '--no-git-checks', '--access=public']);
   },
 
@@ -88,6 +90,7 @@ const commands = {
     const destination = resolve(process.env.INIT_CWD ?? '', folder);
     mkdirSync(destination, { recursive: true });
     commands.build();
+    trimDeclarations(publicPackages());
     // pnpm rewrites `workspace:*` as it packs, and adds the licence.
     const filters = publicPackages().map(({ name }) => `--filter=${name}`);
     pnpm(['pack', ...filters, '--pack-destination', destination], { stdio: ['ignore', 'ignore', 'inherit'] });
@@ -102,6 +105,7 @@ const commands = {
     // The npm that called this has filled node_modules in its own way.
     for (const folder of [bundle, join(ROOT, 'node_modules')]) rmSync(folder, { recursive: true, force: true });
     build('@mt/engine...');
+    trimDeclarations(publicPackages().filter(({ name }) => name !== '@mt/testing'));
     pnpm(['--filter=@mt/engine', 'deploy', '--legacy', '--prod', '--config.node-linker=hoisted', deployed]);
     // pnpm hard-links equal files to each other, and npm gives up without a word when it packs those.
     cpSync(deployed, bundle, { recursive: true, verbatimSymlinks: true });

@@ -7,6 +7,7 @@ import { temporaryFolder } from '@mt/testing';
 import { publint } from 'publint';
 import ts from 'typescript';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { unreachedDeclarations } from '../scripts/declarations.js';
 import { FORMAT, ORDER } from '../scripts/layers.js';
 import { publicEntries, publicPackages, ROOT, workspacePackages } from '../scripts/packages.js';
 
@@ -56,6 +57,12 @@ test('the engine depends on the libraries of the packages in its bundle, at the 
     .filter(([name]) => !manifestOf(name));
   const { dependencies } = manifestOf('@mt/engine');
   expect(libraries.filter(([name, range]) => dependencies[name] !== range)).toEqual([]);
+});
+
+test('the declarations that are left out of a release are none that the compiler reads', () => {
+  const roots = manifests.flatMap(publicEntries).map(({ types }) => types);
+  const program = ts.createProgram(roots, { module: ts.ModuleKind.NodeNext, types: [], noLib: true });
+  expect(manifests.flatMap(unreachedDeclarations).filter((path) => program.getSourceFile(path))).toEqual([]);
 });
 
 describe.each(FORMAT.map((name) => `@mt/${name}`))('%s', (name) => {

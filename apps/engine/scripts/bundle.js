@@ -20,14 +20,22 @@ function isExternal(id, importer) {
   throw new Error(`${importer} imports ${library}: add it to the dependencies of ${manifest.name}`);
 }
 
-/** Each takes all that it imports into one file, less what an earlier one has. A worker thread loads only the first. */
-const groups = ['tasks', 'index'].map((name) => ({ name, test: (id) => id === resolve(`src/${name}.ts`) }));
+/**
+ * Each takes all that it imports into one file, less what an earlier one has. A worker thread loads only the first.
+ * What neither imports statically, such as a table engine or the server, is left to chunks that load on first use.
+ */
+const groups = [
+  { name: 'tasks', test: /(query|table|database|engine)[\\/](dist|src)[\\/]tasks\.[jt]s$/ },
+  { name: 'index', test: (id) => id === resolve('src/index.ts') },
+];
 
 for (const path of readdirSync('dist', { recursive: true })) if (path.endsWith('.js')) rmSync(join('dist', path));
 
 await build({
   input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
   external: isExternal,
+  // The groups already do what that optimisation would.
+  checks: { ineffectiveChunkOptimization: false },
   optimization: { inlineConst: false },
   platform: 'neutral',
   resolve: { conditionNames: ['node', 'import', 'default'] },
