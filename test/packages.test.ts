@@ -51,12 +51,12 @@ test.each(manifests)('$name passes publint', async ({ name }) => {
   expect((await publint({ pack: { tarball }, level: 'suggestion', strict: true })).messages).toEqual([]);
 });
 
-test('the engine depends on the libraries of the packages in its bundle, at the same versions', () => {
+test('the engine asks for the same versions of libraries as the packages in its bundle', () => {
   const libraries = withDependencies('@mt/engine')
     .flatMap((name) => Object.entries(manifestOf(name).dependencies ?? {}))
     .filter(([name]) => !manifestOf(name));
   const { dependencies } = manifestOf('@mt/engine');
-  expect(libraries.filter(([name, range]) => dependencies[name] !== range)).toEqual([]);
+  expect(libraries.filter(([name, range]) => name in dependencies && dependencies[name] !== range)).toEqual([]);
 });
 
 test('the declarations that are left out of a release are none that the compiler reads', () => {

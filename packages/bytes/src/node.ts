@@ -1,2 +1,3 @@
 export { openLocalFile } from './node/local-file.js';
 export { localFolder } from './node/local-folder.js';
+export { attempt, systemError } from './node/system-error.js';

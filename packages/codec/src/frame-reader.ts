@@ -1,6 +1,5 @@
 import { assert, CorruptDataError, type ReadableFile } from '@mt/bytes';
-import { Arena } from '@mt/kernels';
-import { HeapBuffer } from '@mt/kernels/internal';
+import { Arena, HeapBuffer } from '@mt/kernels';
 import type { CodecOptions } from './codec.js';
 import { decodeFrame, decodeFrames, type Frame, loadCodecs, type Position, verifyFrame } from './frame.js';
 

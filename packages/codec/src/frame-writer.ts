@@ -1,6 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
-import { type Arena, withArena } from '@mt/kernels';
-import { HeapBuffer, isInHeap } from '@mt/kernels/internal';
+import { type Arena, HeapBuffer, isInHeap, withArena } from '@mt/kernels';
 import type { Encoder } from './codec.js';
 import { encodeFrame, type Position } from './frame.js';
 import { MAX_STAGE_BYTES } from './stage.js';

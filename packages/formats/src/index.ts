@@ -13,4 +13,5 @@ export type {
   ReadOptions,
   ResultSummary,
 } from './format.js';
+export { chunksOf, derivedSource, peekSource, sourceName, startingWith, takeAtLeast } from './input/source.js';
 export { FORMAT_SETTINGS } from './settings.js';

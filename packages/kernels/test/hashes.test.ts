@@ -2,8 +2,7 @@ import { encodeUtf8, toHex } from '@mt/bytes';
 import { openClickHouse } from '@mt/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { chainedHash, cityHash64, cityHash128, sipHash64, sipHash128, withArena } from '../src/index.js';
-import { ChainedHasher } from '../src/internal.js';
+import { ChainedHasher, chainedHash, cityHash64, cityHash128, sipHash64, sipHash128, withArena } from '../src/index.js';
 
 const counting = (length) => Uint8Array.from({ length }, (_, index) => index);
 

@@ -12,6 +12,8 @@ export {
   decodeMarks,
   encodeMarks,
   frameRangeOf,
+  hasRowCounts,
+  MARK_EXTENSIONS,
   type Mark,
   type MarkExtension,
   type Marks,

@@ -8,10 +8,11 @@ import {
   frameRangeOf,
   granuleRowsFor,
   granulesOf,
+  hasRowCounts,
+  MARK_EXTENSIONS,
   positionAt,
   rowsInRange,
 } from '../src/index.js';
-import { hasRowCounts, MARK_EXTENSIONS } from '../src/internal.js';
 
 const at = (frameOffset, innerOffset) => ({ frameOffset, innerOffset });
 const records = (...numbers) => asBytes(BigUint64Array.from(numbers, BigInt));

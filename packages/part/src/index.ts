@@ -2,6 +2,8 @@ export { checkPart } from './check/check-part.js';
 export type { CheckOptions } from './check/options.js';
 export { type ColumnSummary, inspectPart, type PartSummary, type StreamSummary } from './inspect.js';
 export type { Checksums, Digest, FileChecksum } from './metadata/checksums.js';
+export { describeColumns, type StoredColumn, type StoredSizes } from './metadata/describe.js';
+export { projectionFolder } from './metadata/projections.js';
 export type { Serialization, Sparsity } from './metadata/serialization.js';
 export type { Part, PartSkipIndex } from './part.js';
 export {
@@ -23,7 +25,9 @@ export { PartReader } from './read/part-reader.js';
 export { type ReadBlocksOptions, readBlocks } from './read/read-blocks.js';
 export { filterBySkipIndex } from './read/skip-index.js';
 export { type Loss, type SalvageReport, type Survey, type SurveyOptions, surveyPart } from './salvage/survey.js';
+export { nestedGroupOf } from './streams/layout.js';
 export { findColumn } from './streams/subcolumns.js';
+export { linkPart } from './write/link.js';
 export type { PartBlock, PartColumn, PartWriterOptions } from './write/options.js';
 export { type FinishOptions, PartWriter } from './write/part-writer.js';
 export { normalizeColumnCodec } from './write/plan.js';

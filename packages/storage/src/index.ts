@@ -7,4 +7,5 @@ export { DiskLedger, type Reservation } from './policies/reservations.js';
 export { Volume, type VolumeOptions } from './policies/volume.js';
 export type { S3Credentials } from './s3/requests.js';
 export { type S3DiskOptions, s3Disk } from './s3/s3-disk.js';
+export { diskOfPath, diskPrefix, spreadFolder } from './spread-folder.js';
 export { type FileTree, forwardingTree, treeFolder } from './tree-folder.js';

@@ -1,6 +1,6 @@
 import { allEnded, MergeTreeError, notSupported } from '@mt/bytes';
 import { containsType } from '@mt/columns';
-import { diskPrefix } from '@mt/storage/internal';
+import { diskPrefix } from '@mt/storage';
 import type { TableContext } from './context.js';
 import { FORMAT_VERSION_FILE, type Listing } from './parts/listing.js';
 

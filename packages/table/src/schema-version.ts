@@ -1,7 +1,6 @@
 import type { Folder, Portable } from '@mt/bytes';
 import { oncePerThread } from '@mt/bytes/internal';
-import type { StoragePolicy } from '@mt/storage';
-import { diskPrefix, spreadFolder } from '@mt/storage/internal';
+import { diskPrefix, type StoragePolicy, spreadFolder } from '@mt/storage';
 import type { CommitLog } from './commit/commit-log.js';
 import { Placement } from './disks/placement.js';
 import type { TableSchema } from './schema.js';

@@ -1,8 +1,7 @@
 import { assert, mapInBatches, type PinnedFolder, withProperties } from '@mt/bytes';
 import { type Condition, type PrimaryIndex, where } from '@mt/index';
 import type { Granules } from '@mt/marks';
-import { formatPartName, type Part } from '@mt/part';
-import { projectionFolder } from '@mt/part/internal';
+import { formatPartName, type Part, projectionFolder } from '@mt/part';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';
 import { pinFiles } from './scan/pin-files.js';

@@ -2,8 +2,7 @@
 import { CorruptDataError, type ReadableFolder } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import { decodeMarks, frameRangeOf, type Marks } from '@mt/marks';
-import { type Part, readPartFile } from '@mt/part';
-import { describeColumns } from '@mt/part/internal';
+import { describeColumns, type Part, readPartFile } from '@mt/part';
 import { type DataFile, type Frame, frameIndexAt, framesOf } from './frames.js';
 
 /** In a Wide part, one file of a column. In a Compact one, a column's share of data.bin. */

@@ -23,8 +23,8 @@ import {
   types,
 } from '@mt/columns';
 import { ARRAY_CLASSES } from '@mt/columns/internal';
-import type { Arena } from '@mt/kernels';
-import { HeapBuffer, heap, kernels } from '@mt/kernels/internal';
+import { type Arena, HeapBuffer } from '@mt/kernels';
+import { heap, kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
 import { addRows, groupsOf } from '../grouping.js';
 import { GroupValues } from './totals.js';

@@ -10,8 +10,8 @@ import {
   types,
 } from '@mt/columns';
 import { sparseFormOf } from '@mt/columns/internal';
-import type { Arena } from '@mt/kernels';
-import { HeapBuffer, kernels } from '@mt/kernels/internal';
+import { type Arena, HeapBuffer } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
 import { regroup } from '../grouping.js';
 

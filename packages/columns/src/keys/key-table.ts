@@ -1,5 +1,5 @@
-import { type Arena, withArena } from '@mt/kernels';
-import { HeapBuffer, heapView, kernels } from '@mt/kernels/internal';
+import { type Arena, HeapBuffer, withArena } from '@mt/kernels';
+import { heapView, kernels } from '@mt/kernels/internal';
 import { type Column, type FixedColumn, fixedColumn, stringColumn } from '../column.js';
 import { concatColumns } from '../rows/concat.js';
 import { flattenDeep } from '../rows/flatten.js';

@@ -1,5 +1,4 @@
-import type { Arena } from '@mt/kernels';
-import { arrayClassOf } from '@mt/kernels/internal';
+import { type Arena, arrayClassOf } from '@mt/kernels';
 import { type FixedColumn, fixedColumn } from '../column.js';
 import type { FixedType } from '../types/data-type.js';
 import { arrayClassFor } from '../types/elements.js';

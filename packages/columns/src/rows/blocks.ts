@@ -1,5 +1,4 @@
-import { type TypedArray, withArena } from '@mt/kernels';
-import { isInHeap } from '@mt/kernels/internal';
+import { isInHeap, type TypedArray, withArena } from '@mt/kernels';
 import type { Block, Field } from '../column.js';
 import { columnValues, copyValue } from '../values/from-column.js';
 import { columnFromValues } from '../values/to-column.js';

@@ -1,5 +1,5 @@
-import type { Arena, TypedArray } from '@mt/kernels';
-import { heap, isInHeap, kernels } from '@mt/kernels/internal';
+import { type Arena, isInHeap, type TypedArray } from '@mt/kernels';
+import { heap, kernels } from '@mt/kernels/internal';
 import {
   type ArrayColumn,
   arrayColumn,

@@ -1,6 +1,5 @@
 import { claimArray, giveAway } from '@mt/bytes';
-import { type Arena, type TypedArray, withArena } from '@mt/kernels';
-import { arrayClassOf } from '@mt/kernels/internal';
+import { type Arena, arrayClassOf, type TypedArray, withArena } from '@mt/kernels';
 import type { Column } from '../column.js';
 import { flatten } from './flatten.js';
 

@@ -1,6 +1,6 @@
 import { ByteReader, MergeTreeError } from '@mt/bytes';
-import { Arena } from '@mt/kernels';
-import { HeapBuffer, heap, heapView } from '@mt/kernels/internal';
+import { Arena, HeapBuffer } from '@mt/kernels';
+import { heap, heapView } from '@mt/kernels/internal';
 import type { ByteSource } from '../format.js';
 import { checkedChunk, requireRoomFor } from './source.js';
 

@@ -1,7 +1,7 @@
 import { ByteReader, type ReadableFile } from '@mt/bytes';
 import { type Column, concatColumns, copyColumn, sliceColumn } from '@mt/columns';
-import { Arena } from '@mt/kernels';
-import { HeapBuffer, kernels } from '@mt/kernels/internal';
+import { Arena, HeapBuffer } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { InputWindow } from '../input/window.js';
 import { badParquet } from './damage.js';
 import type { Chunk, SchemaNode } from './footer.js';

@@ -1,9 +1,17 @@
 // UUIDs and Snowflake IDs.
 
 import { fromHex, toHex } from '@mt/bytes';
-import type { DataType, Value } from '@mt/columns';
-import { columnFromValues, dateTime64Type, dateTimeType, fixedStringType, types } from '@mt/columns';
-import { formatUuid, parseUuid } from '@mt/columns/internal';
+import {
+  columnFromValues,
+  type DataType,
+  dateTime64Type,
+  dateTimeType,
+  fixedStringType,
+  formatUuid,
+  parseUuid,
+  types,
+  type Value,
+} from '@mt/columns';
 import { zoneArgument } from '../dates/clock.js';
 import { byChance } from '../define/by-chance.js';
 import type { Call } from '../define/call.js';

@@ -1,9 +1,20 @@
 // IP and MAC addresses.
 
 import { compareBytes } from '@mt/bytes';
-import type { DataType, Value } from '@mt/columns';
-import { defaultValue, fixedStringType, nullableType, tupleType, types } from '@mt/columns';
-import { formatIPv4, formatIPv6, mapIPv4, parseIPv4, parseIPv6 } from '@mt/columns/internal';
+import {
+  type DataType,
+  defaultValue,
+  fixedStringType,
+  formatIPv4,
+  formatIPv6,
+  mapIPv4,
+  nullableType,
+  parseIPv4,
+  parseIPv6,
+  tupleType,
+  types,
+  type Value,
+} from '@mt/columns';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';

@@ -1,7 +1,6 @@
 import { CorruptDataError, type ReadableFolder, toHex, yieldIfDue } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
-import { Arena } from '@mt/kernels';
-import { ChainedHasher } from '@mt/kernels/internal';
+import { Arena, ChainedHasher } from '@mt/kernels';
 import { locate } from '../damage.js';
 import { CHECKSUMS_FILE } from '../metadata/checksums.js';
 import { COLUMNS_FILE, SUBSTREAMS_FILE } from '../metadata/columns.js';

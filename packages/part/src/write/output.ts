@@ -1,8 +1,7 @@
 // The files of a part being written. Encoding is synchronous and fills buffers; `drain` then empties them.
 import { allEnded, type Folder, toHex, type WritableFile } from '@mt/bytes';
 import { compress, type Encoder, type FrameSizes, FrameWriter } from '@mt/codec';
-import { Arena } from '@mt/kernels';
-import { ChainedHasher, HeapBuffer } from '@mt/kernels/internal';
+import { Arena, ChainedHasher, HeapBuffer } from '@mt/kernels';
 import { type Digest, digestOf, type FileChecksum } from '../metadata/checksums.js';
 
 // Larger writes cost the system less, but every file has a buffer, so a part with many writes smaller ones.

@@ -1,8 +1,7 @@
 // Columns put aside in a temporary file. Only their arrays go there; the shape stays in memory.
 import { asBytes, claimArray, type Folder, type ReadableFile, yieldIfDue } from '@mt/bytes';
 import { type Column, mapArrays } from '@mt/columns';
-import type { TypedArray } from '@mt/kernels';
-import { arrayClassOf } from '@mt/kernels/internal';
+import { arrayClassOf, type TypedArray } from '@mt/kernels';
 
 /** Reads the columns back, into ordinary memory. */
 export type Spilled = () => Promise<Column[]>;

@@ -1,6 +1,5 @@
 import { allEnded, encodeUtf8, type Folder, MergeTreeError, withContext, writeWholeFile } from '@mt/bytes';
-import type { Disk } from '@mt/storage';
-import { diskOfPath, diskPrefix, spreadFolder } from '@mt/storage/internal';
+import { type Disk, diskOfPath, diskPrefix, spreadFolder } from '@mt/storage';
 import { listIfPresent } from '../missing.js';
 import { ReadView, type Versioned } from './read-view.js';
 import {

@@ -1,8 +1,7 @@
 // On which disk a part lies, and on which a new one goes. A part's folder name says where it is: `all_1_1_0` is on the
 // table's first disk, and `@cold/all_1_1_0` on the disk `cold`.
 import { MergeTreeError } from '@mt/bytes';
-import type { Destination, StoragePolicy } from '@mt/storage';
-import { diskOfPath, diskPrefix } from '@mt/storage/internal';
+import { type Destination, diskOfPath, diskPrefix, type StoragePolicy } from '@mt/storage';
 import type { TableSchema } from '../schema.js';
 import { infoFor, type TtlInfos } from '../ttl/infos.js';
 

@@ -1,5 +1,6 @@
 // Works out which files of one part a mutation must write anew.
-import { mayHaveSkipIndex, nestedGroupOf, projectionFolder } from '@mt/part/internal';
+import { nestedGroupOf, projectionFolder } from '@mt/part';
+import { mayHaveSkipIndex } from '@mt/part/internal';
 import { defaultInputs } from '../scan/complete-columns.js';
 import type { OpenPart } from '../scan/open-part.js';
 import { isStoredAsIs } from '../scan/table-columns.js';

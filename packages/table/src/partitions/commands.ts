@@ -1,7 +1,6 @@
 import { allEnded, MergeTreeError } from '@mt/bytes';
-import { parsePartName } from '@mt/part';
-import { linkPart } from '@mt/part/internal';
-import { diskPrefix } from '@mt/storage/internal';
+import { linkPart, parsePartName } from '@mt/part';
+import { diskPrefix } from '@mt/storage';
 import type { Rename } from '../commit/record.js';
 import type { TableContext } from '../context.js';
 import { prefixOf } from '../disks/placement.js';

@@ -2,8 +2,7 @@
 // themselves: readers may still be in the old place, and a record's source names must never come back.
 
 import { MergeTreeError, throwIfCancelled, withContext } from '@mt/bytes';
-import { covers, formatPartName, overlaps, type PartName } from '@mt/part';
-import { linkPart } from '@mt/part/internal';
+import { covers, formatPartName, linkPart, overlaps, type PartName } from '@mt/part';
 import { checkTablePart } from '../check.js';
 import type { Change } from '../commit/commit-log.js';
 import type { Rename } from '../commit/record.js';

@@ -8,12 +8,12 @@ import {
   openPart,
   type Part,
   type PartName,
+  projectionFolder,
   readGranules,
   readMinMax,
   readPartition,
   readPrimaryIndex,
 } from '@mt/part';
-import { projectionFolder } from '@mt/part/internal';
 import { lazily } from '../lazily.js';
 import { granuleRowsOf, primaryKeyOf, type TableProjection, type TableSchema } from '../schema.js';
 import type { TableStore } from '../store.js';

@@ -19,7 +19,7 @@ import {
   unwrapType,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { nestedGroupOf } from '@mt/part/internal';
+import { nestedGroupOf } from '@mt/part';
 import { replaceRows } from '../replace-rows.js';
 import type { TableColumn, TableSchema } from '../schema.js';
 import { isStoredAsIs, ownerOf, partOf, type StoredRows } from './table-columns.js';

@@ -3,8 +3,7 @@
 import { mapInBatches } from '@mt/bytes';
 import type { Value } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
-import type { MergeEngine } from '@mt/merge';
-import { compareKeys } from '@mt/merge/internal';
+import { compareKeys, type MergeEngine } from '@mt/merge';
 import { primaryKeyOf, type TableSchema } from '../schema.js';
 import { amountOf, type Candidate, splitsOf } from './candidates.js';
 import type { FinalMerge } from './final-rows.js';

@@ -1,8 +1,7 @@
 import { firstIndexWhere } from '@mt/bytes';
 import { type Block, sliceColumn, type Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import type { Order } from '@mt/merge';
-import { compareKeys, keyAt } from '@mt/merge/internal';
+import { compareKeys, keyAt, type Order } from '@mt/merge';
 import type { TableStore } from '../store.js';
 import { foldedRows, type Source } from './sorted-rows.js';
 

@@ -1,7 +1,6 @@
 // How much memory granules take once they are read.
 import type { Granules } from '@mt/marks';
-import { DEFAULT_PART_SETTINGS, type Part } from '@mt/part';
-import { describeColumns } from '@mt/part/internal';
+import { DEFAULT_PART_SETTINGS, describeColumns, type Part } from '@mt/part';
 import { granuleRowsOf, type TableSchema } from '../schema.js';
 import { decodedBytes } from '../write/part-options.js';
 

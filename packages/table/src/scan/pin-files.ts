@@ -1,8 +1,7 @@
 // Another process removes the parts that it has merged, and cannot know that they are being read. So a reader that is
 // not the writer holds the files that its plan needs.
 import type { PinnedFolder } from '@mt/bytes';
-import type { Part } from '@mt/part';
-import { describeColumns } from '@mt/part/internal';
+import { describeColumns, type Part } from '@mt/part';
 import { openTablePart, type PartAddress } from '../parts/table-part.js';
 import type { TableStore } from '../store.js';
 import type { PlanOptions } from './plan.js';

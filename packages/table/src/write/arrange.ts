@@ -17,8 +17,7 @@ import {
   valueAt,
 } from '@mt/columns';
 import { Arena, withArena } from '@mt/kernels';
-import { foldSorted, type MergeEngine } from '@mt/merge';
-import { sortedRows } from '@mt/merge/internal';
+import { foldSorted, type MergeEngine, sortedRows } from '@mt/merge';
 import { keepKeys } from '../blocks.js';
 import { KeyedLayout } from '../scan/sorted-rows.js';
 import type { Expression, TableSchema } from '../schema.js';

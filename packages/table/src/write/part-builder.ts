@@ -1,8 +1,8 @@
 import type { Folder } from '@mt/bytes';
 import { type Block, maskToRows, truthMask, type Value } from '@mt/columns';
 import { Arena } from '@mt/kernels';
-import { type Part, PartWriter, type PartWriterOptions } from '@mt/part';
-import { projectionFolder, type RewriteOptions } from '@mt/part/internal';
+import { type Part, PartWriter, type PartWriterOptions, projectionFolder } from '@mt/part';
+import type { RewriteOptions } from '@mt/part/internal';
 import { columnNamed, keepRows, withColumns } from '../blocks.js';
 import { projectBlock } from '../project-block.js';
 import { findVirtual, PART_OFFSET, ROW_EXISTS, rowOffsets } from '../scan/virtual-columns.js';

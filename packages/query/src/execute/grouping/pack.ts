@@ -1,7 +1,6 @@
 import { asBytes, giveAway } from '@mt/bytes';
 import { type Column, mapArrays } from '@mt/columns';
-import type { TypedArray } from '@mt/kernels';
-import { arrayClassOf } from '@mt/kernels/internal';
+import { arrayClassOf, type TypedArray } from '@mt/kernels';
 
 /** Copies of the columns in one buffer, which an executor moves whole. `spare` serves as that if it is large enough. */
 export function packForSending(

@@ -1,6 +1,5 @@
 import { type Column, KeyTable } from '@mt/columns';
-import type { Arena } from '@mt/kernels';
-import { HeapBuffer } from '@mt/kernels/internal';
+import { type Arena, HeapBuffer } from '@mt/kernels';
 import type { LimitByStep } from '../../plan/plan.js';
 import type { Frame, Operator } from '../frame.js';
 import type { LaneSupervisor } from '../lane-supervisor.js';
