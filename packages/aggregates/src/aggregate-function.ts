@@ -73,6 +73,8 @@ export interface AggregateDefinition {
    * With `flag`, only the state does; with `nothing`, neither.
    */
   readonly nullableAdds?: 'flag' | 'nothing';
+  /** Whether the result is a count, which over a bare NULL is 0 and not NULL. */
+  readonly counts?: boolean;
   /** Whether `bind` gets Nullable types as they are, and the function sees rows with a NULL. */
   readonly seesNulls?: boolean;
   /** Whether the result can change with the order of the rows. */

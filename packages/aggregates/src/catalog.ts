@@ -80,7 +80,7 @@ function withoutNulls<Bound extends AggregateFunction>(
   const nullables = call.argumentTypes.map(isNullable);
   if (!nullables.includes(true) || root.seesNulls) return bind(call);
   const argumentTypes = call.argumentTypes.map(unwrapType);
-  if (argumentTypes.some((type) => type.kind === 'Nothing')) return overBareNull(/^(count|uniq)/.test(root.name));
+  if (argumentTypes.some((type) => type.kind === 'Nothing')) return overBareNull(root.counts ?? false);
   return overNullable(bind({ ...call, argumentTypes }), { nullableAdds }, nullables);
 }
 
@@ -191,7 +191,7 @@ export class AggregateCatalog {
           bindCombined,
         );
     if (keepsStateType) return combined as BoundAggregate;
-    const version = /^AggregateFunction\(\d/.test(combined.stateType?.name ?? '') ? root.stateVersion : undefined;
+    const version = combined.stateType?.version ? root.stateVersion : undefined;
     return {
       ...combined,
       dependsOnOrder,

@@ -104,9 +104,11 @@ export type {
   MapType,
   NullableType,
   PlainType,
+  SimpleAggregate,
   StringType,
   TupleType,
   UnsupportedType,
+  UnwrappedType,
 } from './types/data-type.js';
 export { INTERVAL_UNITS } from './types/data-type.js';
 export type { UnsignedElement } from './types/elements.js';
@@ -115,15 +117,21 @@ export { parseType } from './types/parse-type.js';
 export {
   canBeNullable,
   childTypes,
+  containsKind,
   containsType,
+  isContainer,
   isDateOrTime,
   isDay,
   isFixed,
   isInteger,
+  isNativeInteger,
+  isNested,
   isNullable,
   isNumber,
   isSigned,
   isStringLike,
+  isTime,
+  isUnsignedInteger,
   unwrapType,
 } from './types/predicates.js';
 export { readValue, type StateSkipper, writeValue } from './values/binary.js';

@@ -7,7 +7,7 @@ import {
   arrayType,
   type DataType,
   isFixed,
-  parseType,
+  type SimpleAggregate,
   type TupleType,
   unwrapType,
   withoutLowCardinality,
@@ -38,10 +38,8 @@ const MAX_FIXED_STRING_BYTES = 256;
 const SIMPLE_AGGREGATES =
   /^(any(Last)?(_respect_nulls|RespectNulls)?|(min|max|sum)(Map|MappedArrays)?|sumWithOverflow|groupBit(And|Or|Xor)|groupArray(Last)?Array|groupUniqArrayArray(Map)?)$/i;
 
-function checkSimpleAggregate({ name, simpleAggregate = '' }: DataType): void {
-  const [, functionName, parameters] = /^(\w*)(?:\((.*)\))?/s.exec(simpleAggregate) as string[];
-  const stored = parseType(name.slice(`SimpleAggregateFunction(${simpleAggregate}, `.length, -1));
-  const { resultType } = aggregates.bind(functionName, [stored], parameters?.split(', ') ?? []);
+function checkSimpleAggregate({ functionName, parameters, argumentType: stored }: SimpleAggregate): void {
+  const { resultType } = aggregates.bind(functionName, [stored], parameters);
   if (!SIMPLE_AGGREGATES.test(functionName))
     throw new MergeTreeError('BAD_ARGUMENTS', `${functionName} has a state of its own, so it needs AggregateFunction`);
   if (withoutNames(resultType) !== withoutNames(stored))
@@ -83,7 +81,7 @@ function checkType(type: DataType, context: StatementContext): void {
     );
   }
   if (type.kind === 'AggregateFunction') aggregates.forState(type);
-  if (type.simpleAggregate) checkSimpleAggregate(type);
+  if (type.simpleAggregate) checkSimpleAggregate(type.simpleAggregate);
   checkSuspicious(type, context);
   checkTimeZonesOf(type);
   for (const child of childTypes(type)) checkType(child, context);

@@ -197,6 +197,7 @@ function combined(name: string, isWide: boolean): AggregateDefinition {
   return {
     name,
     description: 'The number of distinct values',
+    counts: true,
     arity: [1, Infinity],
     takesParameters: true,
     bind,
@@ -247,6 +248,7 @@ export const frequencies: readonly AggregateDefinition[] = [
   {
     name: 'uniqUpTo',
     description: 'The number of distinct values, or one more than a limit',
+    counts: true,
     arity: [1, Infinity],
     takesParameters: true,
     nullableAdds: 'flag',
@@ -257,6 +259,7 @@ export const frequencies: readonly AggregateDefinition[] = [
   {
     name: 'uniqHLL12',
     description: 'The number of distinct values, as HyperLogLog estimates it',
+    counts: true,
     arity: [1, Infinity],
     nullableAdds: 'flag',
     bind: bindSketch,

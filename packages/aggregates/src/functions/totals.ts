@@ -134,6 +134,7 @@ export const totals: readonly AggregateDefinition[] = [
   {
     name: 'count',
     description: 'The number of rows, or of values that are not NULL',
+    counts: true,
     anyCase: true,
     arity: [0, 1],
     nullableAdds: 'nothing',

@@ -75,6 +75,7 @@ export const uniqExact: AggregateDefinition = {
   name: 'uniqExact',
   aliases: ['countDistinct'],
   description: 'The number of distinct values',
+  counts: true,
   arity: [1, Infinity],
   nullableAdds: 'flag',
   bind: bindUniqExact,

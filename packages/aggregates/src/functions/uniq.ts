@@ -234,6 +234,7 @@ function finishUniq(partial: Column, arena: Arena): Column {
 export const uniq: AggregateDefinition = {
   name: 'uniq',
   description: 'The number of distinct values: exact up to about 65,000, and then within about 1%',
+  counts: true,
   arity: [1, Infinity],
   nullableAdds: 'flag',
   bind: ({ argumentTypes }) => ({

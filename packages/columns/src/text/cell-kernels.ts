@@ -97,7 +97,22 @@ export function cellKernelFor(type: DataType, sessionZone: string): CellKernel |
     case 'DateTime':
     case 'DateTime64':
       return timeKernel(type, sessionZone);
-    default:
+    case 'Bool':
+    case 'Enum':
+    case 'Interval':
+    case 'UUID':
+    case 'IPv4':
+    case 'IPv6':
+    case 'Nothing':
+    case 'FixedString':
+    case 'String':
+    case 'AggregateFunction':
+    case 'Array':
+    case 'Map':
+    case 'Tuple':
+    case 'Nullable':
+    case 'LowCardinality':
+    case 'Unsupported':
       return undefined;
   }
 }

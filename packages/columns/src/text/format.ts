@@ -2,7 +2,7 @@
 import { decodeLatin1, encodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
 import { timeZoneOf } from '../time/time-zone.js';
 import type { DataType, EnumType } from '../types/data-type.js';
-import { isNumber, unwrapType } from '../types/predicates.js';
+import { isContainer, isNumber, unwrapType } from '../types/predicates.js';
 import type { Value } from '../values/value.js';
 import { formatIPv4, formatIPv6, formatUuid } from './addresses.js';
 import { formatDate, formatDateTime, formatDateTime64 } from './dates.js';
@@ -75,7 +75,9 @@ export function textFormatter(outerType: DataType, sessionZone: string): Formatt
       return () => '';
     case 'Unsupported':
       throw notSupported(`The type ${type.name}`);
-    default:
+    case 'String':
+    case 'FixedString':
+    case 'AggregateFunction':
       return (value) => decodeLatin1(value as Uint8Array);
   }
 }
@@ -83,7 +85,7 @@ export function textFormatter(outerType: DataType, sessionZone: string): Formatt
 /** Whether the type's values stand in quotes inside an array or a VALUES row. */
 export function isQuotedType(outerType: DataType): boolean {
   const type = unwrapType(outerType);
-  return !isNumber(type) && !['Interval', 'Array', 'Tuple', 'Map'].includes(type.kind);
+  return !isNumber(type) && type.kind !== 'Interval' && !isContainer(type);
 }
 
 /** The text that a value has inside an array or a VALUES row: `NULL`, `1`, `'it\'s'`. */

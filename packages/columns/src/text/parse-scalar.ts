@@ -72,7 +72,12 @@ export function scalarParser(type: DataType, options: ParseOptions): Parser {
       return encodeLatin1;
     case 'Nothing':
       return () => undefined;
-    default:
+    case 'Array':
+    case 'Map':
+    case 'Tuple':
+    case 'Nullable':
+    case 'LowCardinality':
+    case 'Unsupported':
       throw notSupported(`The type ${type.name}`);
   }
 }

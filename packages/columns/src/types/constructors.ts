@@ -17,7 +17,7 @@ import type {
   StringType,
   TupleType,
 } from './data-type.js';
-import { canBeNullable, isFixed, unwrapType } from './predicates.js';
+import { canBeNullable, containsKind, isFixed, unwrapType } from './predicates.js';
 
 export const MAX_DECIMAL_PRECISION = 76;
 const MAX_FIXED_STRING_BYTES = 0xffffff;
@@ -183,12 +183,13 @@ export function aggregateFunctionType(
 ): AggregateFunctionType {
   const call = parameters.length > 0 ? `${functionName}(${parameters.join(', ')})` : functionName;
   const list = [...(version ? [version] : []), call, ...argumentTypes.map((type) => type.name)].join(', ');
-  return { kind: 'AggregateFunction', name: `AggregateFunction(${list})`, functionName, parameters, argumentTypes };
+  const name = `AggregateFunction(${list})`;
+  return { kind: 'AggregateFunction', name, functionName, parameters, argumentTypes, version: version || undefined };
 }
 
 /** The type with LowCardinality removed at every depth. */
 export function withoutLowCardinality(type: DataType): DataType {
-  if (!type.name.includes('LowCardinality(')) return type;
+  if (!containsKind(type, 'LowCardinality')) return type;
   if (type.kind === 'LowCardinality') return type.inner;
   if (type.kind === 'Array') return arrayType(withoutLowCardinality(type.item));
   if (type.kind === 'Map') return mapType(withoutLowCardinality(type.key), withoutLowCardinality(type.value));

@@ -6,8 +6,18 @@ export type Element = 'u8' | 'u16' | 'u32' | 'u64' | 'i8' | 'i16' | 'i32' | 'i64
 interface Named {
   /** The type as ClickHouse prints it. */
   readonly name: string;
-  /** For `SimpleAggregateFunction(f, T)`, which is T under another name: the text of `f`. */
-  readonly simpleAggregate?: string;
+  /** For a type that is another under a name of its own, its family: `Nested`, `SimpleAggregateFunction`, `Point`… */
+  readonly alias?: string;
+  /** For `SimpleAggregateFunction(f, T)`, which holds the values of T. */
+  readonly simpleAggregate?: SimpleAggregate;
+}
+
+export interface SimpleAggregate {
+  readonly functionName: string;
+  /** The text of each parameter, such as `3` in `groupArrayArray(3)`. */
+  readonly parameters: readonly string[];
+  /** T under its own name. */
+  readonly argumentType: DataType;
 }
 
 interface Fixed extends Named {
@@ -130,6 +140,8 @@ export interface AggregateFunctionType extends Named {
   /** The text of each parameter, such as `0.5` in `quantile(0.5)`. */
   readonly parameters: readonly string[];
   readonly argumentTypes: readonly DataType[];
+  /** The version of the state, where the type names one. */
+  readonly version?: number;
 }
 
 /** A ClickHouse type that has no columns here, such as JSON. Whatever touches one refuses it by name. */
@@ -147,3 +159,6 @@ export type DataType =
   | MapType
   | AggregateFunctionType
   | UnsupportedType;
+
+/** A type that is not Nullable or LowCardinality at its outermost. */
+export type UnwrappedType = Exclude<DataType, NullableType | LowCardinalityType>;

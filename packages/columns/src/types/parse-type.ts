@@ -75,7 +75,7 @@ function buildTuple(syntax: TypeSyntax): TupleType {
 function buildNested(syntax: TypeSyntax): DataType {
   const item = buildTuple(syntax);
   if (!item.names) throw new MergeTreeError('BAD_ARGUMENTS', `The elements of ${syntax.text} need names`);
-  return { ...arrayType(item), name: `Nested(${namedElementList(item.elements, item.names)})` };
+  return { ...arrayType(item), name: `Nested(${namedElementList(item.elements, item.names)})`, alias: 'Nested' };
 }
 
 /** `.5`, `0.50` and `5e-1` are all `0.5`, so that one type has one name. */
@@ -97,7 +97,11 @@ function buildAggregateFunction(syntax: TypeSyntax): DataType {
 function buildSimpleAggregateFunction(syntax: TypeSyntax): DataType {
   const [call, argument] = argumentsOf(syntax, 2);
   const inner = asType(argument);
-  return { ...inner, name: `SimpleAggregateFunction(${call.text}, ${inner.name})`, simpleAggregate: call.text };
+  if (call.kind !== 'type') throw wrongArgument(call, 'an aggregate function');
+  const parameters = (call.args ?? []).map(({ text }) => text);
+  const simpleAggregate = { functionName: call.family, parameters, argumentType: inner };
+  const alias = 'SimpleAggregateFunction';
+  return { ...inner, name: `${alias}(${call.text}, ${inner.name})`, alias, simpleAggregate };
 }
 
 function buildDateTime64(syntax: TypeSyntax): DataType {
@@ -129,7 +133,7 @@ const FAMILIES = new Map<string, (syntax: TypeSyntax) => DataType>(
     ...Object.fromEntries(Object.entries(types).map(([name, type]) => [name, () => type])),
     ...Object.fromEntries(INTERVAL_UNITS.map((unit) => [`Interval${unit}`, () => intervalType(unit)])),
     ...Object.fromEntries(
-      Object.entries(GEOMETRY_TYPES).map(([name, text]) => [name, () => ({ ...parseType(text), name })]),
+      Object.entries(GEOMETRY_TYPES).map(([name, text]) => [name, () => ({ ...parseType(text), name, alias: name })]),
     ),
     Decimal: (syntax: TypeSyntax) =>
       decimalType(asNumber(argumentsOf(syntax, 0, 2)[0], 10), asNumber(syntax.args?.[1])),

@@ -1,4 +1,13 @@
-import type { DataType, FixedType } from './data-type.js';
+import type {
+  ArrayType,
+  DataType,
+  Element,
+  FixedType,
+  IntegerType,
+  MapType,
+  TupleType,
+  UnwrappedType,
+} from './data-type.js';
 
 export function isFixed(type: DataType): type is FixedType {
   return 'width' in type;
@@ -7,6 +16,16 @@ export function isFixed(type: DataType): type is FixedType {
 /** Bool counts, as it is a UInt8 to ClickHouse. */
 export function isInteger(type: DataType): type is Extract<FixedType, { kind: 'Integer' | 'Bool' }> {
   return type.kind === 'Integer' || type.kind === 'Bool';
+}
+
+/** An integer of up to 64 bits, which a typed array holds. Bool does not count. */
+export function isNativeInteger(type: DataType): type is IntegerType & { readonly element: Element } {
+  return type.kind === 'Integer' && type.width <= 8;
+}
+
+/** UInt8 to UInt256. Bool does not count. */
+export function isUnsignedInteger(type: DataType): type is IntegerType & { readonly signed: false } {
+  return type.kind === 'Integer' && !type.signed;
 }
 
 /** An integer, a float or a Decimal. */
@@ -20,6 +39,33 @@ export function isDateOrTime(
   type: DataType,
 ): type is Extract<FixedType, { kind: 'Date' | 'Date32' | 'DateTime' | 'DateTime64' }> {
   return type.kind === 'Date' || type.kind === 'Date32' || type.kind === 'DateTime' || type.kind === 'DateTime64';
+}
+
+/** A DateTime or a DateTime64. */
+export function isTime(type: DataType): type is Extract<FixedType, { kind: 'DateTime' | 'DateTime64' }> {
+  return type.kind === 'DateTime' || type.kind === 'DateTime64';
+}
+
+/** Whether a value is a list of other values. */
+export function isContainer(type: DataType): type is ArrayType | MapType | TupleType {
+  if (isFixed(type)) return false;
+  switch (type.kind) {
+    case 'Array':
+    case 'Map':
+    case 'Tuple':
+      return true;
+    case 'String':
+    case 'AggregateFunction':
+    case 'Nullable':
+    case 'LowCardinality':
+    case 'Unsupported':
+      return false;
+  }
+}
+
+/** Whether the type is written `Nested(…)`. */
+export function isNested(type: DataType): type is ArrayType & { readonly item: TupleType } {
+  return type.alias === 'Nested';
 }
 
 export function isStringLike(type: DataType): type is Extract<DataType, { kind: 'String' | 'FixedString' }> {
@@ -38,24 +84,52 @@ export function isNullable(type: DataType): boolean {
 }
 
 export function canBeNullable(type: DataType): boolean {
-  return !['Array', 'Map', 'AggregateFunction'].includes(type.kind);
+  if (isFixed(type)) return true;
+  switch (type.kind) {
+    case 'Array':
+    case 'Map':
+    case 'AggregateFunction':
+      return false;
+    case 'String':
+    case 'Tuple':
+    case 'Nullable':
+    case 'LowCardinality':
+    case 'Unsupported':
+      return true;
+  }
 }
 
 /** The type inside any outer LowCardinality and Nullable. */
-export function unwrapType(type: DataType): DataType {
+export function unwrapType(type: DataType): UnwrappedType {
   return type.kind === 'LowCardinality' || type.kind === 'Nullable' ? unwrapType(type.inner) : type;
 }
 
 /** The types directly inside this one. */
 export function childTypes(type: DataType): readonly DataType[] {
-  if (type.kind === 'Nullable' || type.kind === 'LowCardinality') return [type.inner];
-  if (type.kind === 'Array' || type.kind === 'Map') return [type.item];
-  return type.kind === 'Tuple' ? type.elements : [];
+  if (isFixed(type)) return [];
+  switch (type.kind) {
+    case 'Nullable':
+    case 'LowCardinality':
+      return [type.inner];
+    case 'Array':
+    case 'Map':
+      return [type.item];
+    case 'Tuple':
+      return type.elements;
+    case 'String':
+    case 'AggregateFunction':
+    case 'Unsupported':
+      return [];
+  }
 }
 
 /** Whether `test` holds for the type or for one inside it, at any depth. */
 export function containsType(type: DataType, test: (type: DataType) => boolean): boolean {
   return test(type) || childTypes(type).some((child) => containsType(child, test));
+}
+
+export function containsKind(type: DataType, kind: DataType['kind']): boolean {
+  return containsType(type, (inner) => inner.kind === kind);
 }
 
 export function isDay({ kind }: DataType): boolean {

@@ -41,7 +41,18 @@ export function defaultValue(type: DataType): Value {
       return type.members[0][1];
     case 'Unsupported':
       throw notSupported(`The type ${type.name}`);
-    default:
+    case 'Integer':
+    case 'Float':
+    case 'Decimal':
+    case 'Bool':
+    case 'Date':
+    case 'Date32':
+    case 'DateTime':
+    case 'DateTime64':
+    case 'Interval':
+    case 'UUID':
+    case 'IPv4':
+    case 'Nothing':
       return holdsBigInt(type) ? 0n : 0;
   }
 }

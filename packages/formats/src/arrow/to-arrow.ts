@@ -69,7 +69,12 @@ function arrowType(given: DataType, timeZone: string): arrow.DataType {
       return arrow.struct(
         type.elements.map((element, index) => arrowField(type.names?.[index] ?? `${index + 1}`, element, timeZone)),
       );
-    default:
+    case 'Date':
+    case 'DateTime':
+    case 'Enum':
+    case 'Nullable':
+    case 'LowCardinality':
+    case 'Unsupported':
       throw notSupported(`Writing ${type.name} as Arrow`);
   }
 }

@@ -1,6 +1,6 @@
 // One value as JSON. The text has a character for each byte.
 import { replaceMatches } from '@mt/bytes/internal';
-import { type DataType, type Formatter, textFormatter, unwrapType, type Value } from '@mt/columns';
+import { type DataType, type Formatter, isContainer, textFormatter, unwrapType, type Value } from '@mt/columns';
 import { isQuotedType } from '@mt/columns/internal';
 import type { Settings } from '../settings.js';
 import { withNull } from './delimited.js';
@@ -56,14 +56,15 @@ export function enclose(brackets: string, members: readonly string[], indent?: s
 }
 
 function plainFormatter(type: DataType, options: JsonOptions): Formatter {
+  if (!isContainer(type)) return scalarFormatter(type, options);
   const { indent, step = '\t', settings } = options;
   const inner = { ...options, indent: indent === undefined ? undefined : indent + step };
   const colon = indent === undefined ? ':' : ': ';
   switch (type.kind) {
     case 'Array': {
       const format = jsonFormatter(type.item, inner);
-      const isNested = ['Array', 'Tuple', 'Map'].includes(type.item.kind);
-      return (value) => enclose('[]', (value as Value[]).map(format), isNested ? indent : undefined, step);
+      const itemIndent = isContainer(type.item) ? indent : undefined;
+      return (value) => enclose('[]', (value as Value[]).map(format), itemIndent, step);
     }
     case 'Tuple': {
       const formatters = type.elements.map((element) => jsonFormatter(element, inner));
@@ -79,8 +80,6 @@ function plainFormatter(type: DataType, options: JsonOptions): Formatter {
         quoteJson(formatKey(key), settings) + colon + formatValue(item);
       return (value) => enclose('{}', (value as Value[][]).map(formatPair), indent, step);
     }
-    default:
-      return scalarFormatter(type, options);
   }
 }
 

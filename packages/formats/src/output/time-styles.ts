@@ -7,6 +7,7 @@ import {
   columnValues,
   type DataType,
   decimalType,
+  isTime,
   textFormatter,
   types,
   type Value,
@@ -14,8 +15,6 @@ import {
 import { containsType } from '@mt/columns/internal';
 import type { Format, FormatWriter } from '../format.js';
 import { settingsOf } from '../settings.js';
-
-const isTime = ({ kind }: DataType): boolean => kind === 'DateTime' || kind === 'DateTime64';
 
 /** The type that is written in a type's place, and how a value becomes one of that. */
 type Restyled = readonly [DataType, (value: Value) => Value];

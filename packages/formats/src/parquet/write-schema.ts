@@ -93,7 +93,12 @@ function leafOf(type: DataType): Leaf {
       return { type: 'FIXED_LEN_BYTE_ARRAY', type_length: type.width };
     case 'AggregateFunction':
       return { type: 'BYTE_ARRAY' };
-    default:
+    case 'Array':
+    case 'Map':
+    case 'Tuple':
+    case 'Nullable':
+    case 'LowCardinality':
+    case 'Unsupported':
       throw notSupported(`Writing ${type.name} as Parquet`);
   }
 }

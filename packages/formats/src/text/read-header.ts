@@ -1,6 +1,6 @@
 // Reads the header of rows whose fields go by position, or finds that there is none, and so learns which field is which column.
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { type DataType, type Field, parseType, types, unwrapType } from '@mt/columns';
+import { type DataType, type Field, isStringLike, parseType, types, unwrapType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { HeaderRowCount } from '../header.js';
 import { listNames, matchNames } from '../input/match-names.js';
@@ -75,7 +75,7 @@ export function typeNameOf(text: string): string | undefined {
   }
 }
 
-export const holdsText = (type: DataType): boolean => ['String', 'FixedString'].includes(unwrapType(type).kind);
+export const holdsText = (type: DataType): boolean => isStringLike(unwrapType(type));
 
 /** Whether the name of a type could be a value of the column. */
 export const takesWords = (slot: Slot): boolean =>

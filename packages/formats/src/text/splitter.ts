@@ -1,5 +1,5 @@
 import { decodeUtf8, type ErrorName, encodeUtf8 } from '@mt/bytes';
-import { type DataType, type Field, unwrapType } from '@mt/columns';
+import { type DataType, type Field, isContainer, unwrapType } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import {
@@ -66,7 +66,7 @@ const ERROR_NAMES: Partial<Record<keyof typeof EXPECTATIONS, ErrorName>> = {
 };
 
 export function isComposite({ type }: Field): boolean {
-  return ['Array', 'Tuple', 'Map'].includes(unwrapType(type).kind);
+  return isContainer(unwrapType(type));
 }
 
 function slotTable(slots: readonly Slot[], arena: Arena): Cells {

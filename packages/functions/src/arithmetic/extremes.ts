@@ -19,7 +19,7 @@ function mixesSignedWithUInt64(given: readonly DataType[]): boolean {
 function chooseTypes({ args, types: given }: Call, wantsGreater: boolean): [compared: DataType, result?: DataType] {
   const isPair = given.length === 2;
   if (mixesSignedWithUInt64(given)) {
-    const isOneWidth = isPair && given.every(({ name }) => name.endsWith('64'));
+    const isOneWidth = isPair && given.every((type) => isInteger(type) && type.width === 8);
     return isOneWidth ? [types.Int128, wantsGreater ? types.UInt64 : types.Int64] : [types.Int128];
   }
   const decimal = given.find(({ kind }) => kind === 'Decimal');

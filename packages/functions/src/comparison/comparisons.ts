@@ -1,15 +1,16 @@
 import { decodeLatin1 } from '@mt/bytes';
-import type { IntervalUnit } from '@mt/columns';
 import {
   columnFromValues,
   commonType,
   compareValues,
   constantColumn,
   type DataType,
+  type IntervalUnit,
   isDateOrTime,
   isInteger,
   isNumber,
   isStringLike,
+  isTime,
   parseFailure,
   textParser,
   types,
@@ -78,7 +79,7 @@ function storeLikeNumbers(left: DataType, right: DataType): boolean {
   const meetsNumber = (type: DataType, number: DataType): boolean =>
     isNumber(number) &&
     (isNumber(type) ||
-      ['DateTime', 'DateTime64'].includes(type.kind) ||
+      isTime(type) ||
       (['Enum', 'IPv4', 'Interval'].includes(type.kind) && (isInteger(number) || number.kind === 'Float')));
   return meetsNumber(left, right) || meetsNumber(right, left) || (left.kind === 'Enum' && right.kind === 'Enum');
 }

@@ -3,7 +3,7 @@ import { namedElementList } from '@mt/columns/internal';
 
 /** A type's name as `toTypeName` and DESCRIBE show it, with a line for each element of a named tuple. */
 export function prettyTypeName(type: DataType, indentation = ''): string {
-  if (type.simpleAggregate || !type.name.includes('Tuple(')) return type.name;
+  if (type.alias) return type.name;
   const inline = (children: readonly DataType[]): string =>
     `${type.kind}(${children.map((child) => prettyTypeName(child, indentation)).join(', ')})`;
   if (type.kind === 'Array') return inline([type.item]);

@@ -1,7 +1,7 @@
 // Cutting and joining strings.
 
-import type { Column } from '@mt/columns';
-import { flatten, isInteger, isNumber, isStringLike, types } from '@mt/columns';
+import { type Column, containsKind, flatten, isInteger, isNumber, isStringLike, types } from '@mt/columns';
+
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { bindArrayConcat } from '../arrays/reshaping.js';
@@ -32,7 +32,7 @@ function bindJoining(call: Call, arrange: (columns: readonly Input[]) => readonl
   const asStrings = call.types.map((type) => (isStringLike(type) ? type : types.String));
   return afterCasts(call, asStrings, () => ({
     type: types.String,
-    canThrow: call.types.some(({ name }) => name.includes('Enum')),
+    canThrow: call.types.some((type) => containsKind(type, 'Enum')),
     run: (columns, rowCount, arena) => concatenate(arrange(columns), rowCount, arena),
   }));
 }

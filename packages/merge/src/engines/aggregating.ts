@@ -23,7 +23,10 @@ export function coalescingEngine(columns: readonly Field[], catalog: AggregateCa
   return engineOf(
     columns.map(({ name, type }) => [
       name,
-      declaredCombiner(type, catalog) ?? (isNullable(type) ? functionCombiner('anyLast', type, catalog) : lastValue),
+      declaredCombiner(type, catalog) ??
+        (isNullable(type)
+          ? functionCombiner({ functionName: 'anyLast', parameters: [], argumentType: type }, catalog)
+          : lastValue),
     ]),
   );
 }

@@ -6,7 +6,7 @@ import {
   partialToStates,
   statesToPartial,
 } from '@mt/aggregates';
-import { type Block, type Column, castColumn, type DataType, parseType, takeRows } from '@mt/columns';
+import { type Block, type Column, castColumn, type DataType, type SimpleAggregate, takeRows } from '@mt/columns';
 import { flattenDeep, moveToHeap, rowsOfItems } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Runs } from './runs.js';
@@ -32,24 +32,22 @@ export function mergePartials(aggregate: AggregateFunction, partial: Column, gro
   return accumulator.partial(groupCount, scratch);
 }
 
-/** `call` is a name with any parameters, such as `groupArrayArray(3)`. */
-export function functionCombiner(call: string, type: DataType, catalog: AggregateCatalog): Combiner {
-  const [name, ...parameters] = call.split(/[(),]/).map((word) => word.trim());
+export function functionCombiner(
+  { functionName, parameters, argumentType }: SimpleAggregate,
+  catalog: AggregateCatalog,
+): Combiner {
   let aggregate: AggregateFunction | undefined;
   return (column, _, grouping) => {
     // Bound late, so that a table with an unknown function can still be read.
-    aggregate ??= catalog.bind(name, [type], parameters.filter(Boolean));
+    aggregate ??= catalog.bind(functionName, [argumentType], parameters);
     const result = aggregateRuns(aggregate, column, grouping);
-    return castColumn(result, aggregate.resultType, type, grouping.scratch, { timeZone: 'UTC' });
+    return castColumn(result, aggregate.resultType, argumentType, grouping.scratch, { timeZone: 'UTC' });
   };
 }
 
 /** The combiner that an AggregateFunction or SimpleAggregateFunction type names. */
 export function declaredCombiner(type: DataType, catalog: AggregateCatalog): Combiner | undefined {
-  if (type.simpleAggregate) {
-    const inner = type.name.slice(`SimpleAggregateFunction(${type.simpleAggregate}, `.length, -1);
-    return functionCombiner(type.simpleAggregate, parseType(inner), catalog);
-  }
+  if (type.simpleAggregate) return functionCombiner(type.simpleAggregate, catalog);
   if (type.kind !== 'AggregateFunction') return undefined;
   return (states, { count }, grouping) => {
     if (count === states.length) return states;

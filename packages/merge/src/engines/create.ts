@@ -94,6 +94,7 @@ interface Maker {
   readonly arity: readonly [least: number, most: number];
   /** What each argument must be, where they are single columns. */
   readonly roles?: readonly Role[];
+  readonly needsKey?: boolean;
   make(args: readonly string[], table: EngineTable, catalog: AggregateCatalog): MergeEngine | undefined;
 }
 
@@ -111,15 +112,18 @@ const MAKERS: Readonly<Record<string, Maker>> = {
     make: ([sign, version]) => versionedCollapsingEngine(sign, version),
   },
   SummingMergeTree: {
+    needsKey: true,
     arity: [0, Infinity],
     make: (listed, table, catalog) =>
       summingEngine(foldedColumns(listed, table), findNestedMaps(table.columns, keyColumnsOf(table), catalog), catalog),
   },
   CoalescingMergeTree: {
+    needsKey: true,
     arity: [0, Infinity],
     make: (listed, table, catalog) => coalescingEngine(foldedColumns(listed, table), catalog),
   },
   AggregatingMergeTree: {
+    needsKey: true,
     arity: [0, 0],
     make: (_, table, catalog) => aggregatingEngine(foldedColumns([], table), catalog),
   },
@@ -140,6 +144,7 @@ export function createMergeEngine(name: string, args: readonly string[], table: 
   const {
     arity: [least, most],
     roles,
+    needsKey = false,
     make,
   } = MAKERS[name];
   if (args.length < least || args.length > most) {
@@ -151,5 +156,5 @@ export function createMergeEngine(name: string, args: readonly string[], table: 
   }
   if (roles) requireRoles(args, roles, table);
   const engine = make(args, table, table.aggregates ?? aggregates);
-  return engine && { ...engine, name, needsKey: /^(Summing|Aggregating|Coalescing)/.test(name) };
+  return engine && { ...engine, name, needsKey };
 }

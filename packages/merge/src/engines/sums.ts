@@ -21,7 +21,8 @@ export function isSummable(type: DataType): boolean {
 /** Sums in the column's own type, wrapping round. */
 export function sumCombiner(type: DataType, catalog: AggregateCatalog): Combiner {
   const plain = unwrapType(type).kind === 'Bool' ? types.UInt8 : unwrapType(type);
-  return functionCombiner('sumWithOverflow', isNullable(type) ? nullableType(plain) : plain, catalog);
+  const argumentType = isNullable(type) ? nullableType(plain) : plain;
+  return functionCombiner({ functionName: 'sumWithOverflow', parameters: [], argumentType }, catalog);
 }
 
 /** 1 for each row where some sum is not its type's default. For a Nullable that is NULL, so a zero counts. */

@@ -11,6 +11,7 @@ import {
   type DataType,
   type Field,
   flatten,
+  isFixed,
   type NullableColumn,
   nullableColumn,
   type TupleColumn,
@@ -28,8 +29,9 @@ function canonical(column: Column, type: DataType, arena: Arena): Column {
   if (type.kind === 'LowCardinality') return toDictionary(column, type, arena);
   const flat = flatten(column, arena);
   const isExpected =
-    flat.kind === COLUMN_KINDS[type.kind] || (flat.kind === 'fixed' && 'width' in type && flat.width === type.width);
+    flat.kind === COLUMN_KINDS[type.kind] || (flat.kind === 'fixed' && isFixed(type) && flat.width === type.width);
   if (!isExpected) throw new MergeTreeError('TYPE_MISMATCH', `A ${flat.kind} column cannot be written as ${type.name}`);
+  if (isFixed(type)) return flat;
   switch (type.kind) {
     case 'Nullable':
       return nullableColumn(
@@ -44,7 +46,9 @@ function canonical(column: Column, type: DataType, arena: Arena): Column {
         type.elements.map((element, index) => canonical((flat as TupleColumn).elements[index], element, arena)),
         flat.length,
       );
-    default:
+    case 'String':
+    case 'AggregateFunction':
+    case 'Unsupported':
       return flat;
   }
 }

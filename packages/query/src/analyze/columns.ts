@@ -1,6 +1,6 @@
 // Finds the column, or the part of one, that a dotted name means.
 import { MergeTreeError } from '@mt/bytes';
-import { isNullable, unwrapType } from '@mt/columns';
+import { type DataType, isNullable, unwrapType } from '@mt/columns';
 import type { Identifier } from '@mt/sql';
 import type { Environment } from '../environment.js';
 import { makeCall } from '../expression/build.js';
@@ -17,7 +17,7 @@ function memberOf(container: Expression, name: string, environment: Environment)
   if (name === 'size' && unwrapType(type).kind === 'String') return call('length');
   if (type.kind === 'Map' && (name === 'keys' || name === 'values'))
     return call(name === 'keys' ? 'mapKeys' : 'mapValues');
-  let inner = unwrapType(type);
+  let inner: DataType = unwrapType(type);
   while (inner.kind === 'Array') inner = inner.item;
   if (inner.kind !== 'Tuple') return undefined;
   const place = inner.names ? inner.names.indexOf(name) + 1 : Number(name);

@@ -6,6 +6,7 @@ import {
   isInteger,
   isNumber,
   isSigned,
+  isTime,
   types,
   unwrapType,
 } from '@mt/columns';
@@ -58,7 +59,7 @@ class FillReader {
       const isUnderDay = ['Nanosecond', 'Microsecond', 'Millisecond', 'Second', 'Minute', 'Hour'].includes(
         given.type.unit,
       );
-      if (!isDateOrTime(type) || (isUnderDay && !type.kind.startsWith('DateTime')))
+      if (!isDateOrTime(type) || (isUnderDay && !isTime(type)))
         throw this.invalid(`cannot step ${type.name} by ${given.type.name}`);
       return convert(makeCall('plus', [input(this.#key), given], environment), this.#key.type, environment);
     }

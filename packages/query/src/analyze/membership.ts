@@ -6,6 +6,7 @@ import {
   type Column,
   columnFromValues,
   columnValues,
+  containsKind,
   type DataType,
   exactConverter,
   flatten,
@@ -151,7 +152,7 @@ export function inRows(
       : rows.columns[0];
   if (
     withoutLowCardinality(type).name === withoutLowCardinality(operand.type).name &&
-    !type.name.includes('Nullable(')
+    !containsKind(type, 'Nullable')
   ) {
     return membership(operand, column, setKey, negated, context);
   }

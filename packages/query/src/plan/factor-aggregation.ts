@@ -1,4 +1,5 @@
 // Moves work from each row to each group, where arithmetic allows.
+import { isNativeInteger } from '@mt/columns';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
 import { type Call, compound, type Expression, input, type Named } from '../expression/expression.js';
@@ -29,8 +30,6 @@ function dependentKeys(keys: readonly Named[]): Named[] {
     : keys.filter(follows).map(({ name, expression }) => ({ name, expression: through(columns, [expression])[0] }));
 }
 
-const isNativeInteger = ({ type }: Expression): boolean => /^U?Int(8|16|32|64)$/.test(type.name);
-
 const isConstant = ({ kind }: Expression): boolean => kind === 'constant';
 
 /**
@@ -38,7 +37,8 @@ const isConstant = ({ kind }: Expression): boolean => kind === 'constant';
  * sooner, so that is exact. With keys, two sums for each group would cost more than adding each row's operands.
  */
 function isLinear(term: Expression, hasKeys: boolean): term is Call {
-  if (term.kind !== 'call' || !term.args.every(isNativeInteger) || term.args.every(isConstant)) return false;
+  if (term.kind !== 'call' || !term.args.every(({ type }) => isNativeInteger(type)) || term.args.every(isConstant))
+    return false;
   if (term.name === 'multiply') return term.args.some(isConstant);
   return (term.name === 'plus' || term.name === 'minus') && (!hasKeys || term.args.some(isConstant));
 }

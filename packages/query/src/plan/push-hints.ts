@@ -1,3 +1,4 @@
+import { containsKind } from '@mt/columns';
 import type { Expression, Named } from '../expression/expression.js';
 import { dependsOnChance, inputNames, substitute } from '../expression/walk.js';
 import type { AggregatePlan, JoinPlan, Plan } from './plan.js';
@@ -22,7 +23,7 @@ function filtersOn(plan: Plan): readonly Expression[] {
 function acrossKeys({ leftKeys, rightKeys }: JoinPlan, conditions: readonly Expression[]): Expression[] {
   // Equal floats may still differ, as 0 and -0 do.
   const pairs = leftKeys.flatMap((key, index) =>
-    key.kind === 'input' && !key.type.name.includes('Float') ? [{ name: key.name, expression: rightKeys[index] }] : [],
+    key.kind === 'input' && !containsKind(key.type, 'Float') ? [{ name: key.name, expression: rightKeys[index] }] : [],
   );
   return through(pairs, onlyOn(conditions, isAmong(pairs)));
 }

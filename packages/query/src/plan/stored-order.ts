@@ -1,3 +1,4 @@
+import { isFixed, withoutLowCardinality } from '@mt/columns';
 import { type Expression, input } from '../expression/expression.js';
 import { filteredTable } from './filtered-table.js';
 import type { SortPlan } from './plan.js';
@@ -11,7 +12,10 @@ export interface StoredOrder {
 }
 
 /** NULL and NaN sort last whichever way a query goes, but lie at one end of a run. */
-const isTotallyOrdered = ({ type }: Expression): boolean => !/Nullable|Float|Array|Map|Tuple/.test(type.name);
+function isTotallyOrdered({ type }: Expression): boolean {
+  const plain = withoutLowCardinality(type);
+  return plain.kind === 'String' || (isFixed(plain) && plain.kind !== 'Float');
+}
 
 export function storedOrderOf({ keys, input: below }: SortPlan): StoredOrder | undefined {
   const table = filteredTable(below, ({ relation, final }) => !final && relation.sortedBy !== undefined);

@@ -1,5 +1,5 @@
 // Other ways to write a filter, in forms that indexes know. Each is true, false or NULL wherever the original is.
-import { isNullable, isNumber, types, unwrapType, type Value } from '@mt/columns';
+import { isInteger, isNullable, isNumber, types, unwrapType, type Value } from '@mt/columns';
 import { containsType } from '@mt/columns/internal';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
@@ -45,7 +45,7 @@ function byElements({ name, args: [tuple, other] }: Call, apply: Apply): Express
 /** `(a < b) = 0` is `NOT a < b`. */
 function byTruth({ name, args: [test, other] }: Call, apply: Apply): Expression | undefined {
   const isTest = test.kind === 'membership' || isCall(test, PREDICATE) || isCall(test, COMPARISON);
-  if (!isTest || other.kind !== 'constant' || !/^(U?Int8|Bool)$/.test(other.type.name)) return undefined;
+  if (!isTest || other.kind !== 'constant' || !(isInteger(other.type) && other.type.width === 1)) return undefined;
   if ((name !== 'equals' && name !== 'notEquals') || (other.value !== 0 && other.value !== 1)) return undefined;
   return (name === 'equals') === (other.value === 1) ? test : apply('not', test);
 }

@@ -1,4 +1,4 @@
-import { compareValues, type DataType, type Field, unwrapType, type Value } from '@mt/columns';
+import { compareValues, type DataType, type Field, isContainer, unwrapType, type Value } from '@mt/columns';
 import { containsType } from '@mt/columns/internal';
 import { type Condition, where } from '@mt/index';
 import fc from 'fast-check';
@@ -29,7 +29,7 @@ const COMPARISONS = {
 };
 const COMPARISON_NAMES = ['equals', ...Object.keys(COMPARISONS)] as (keyof typeof COMPARISONS)[];
 
-const isScalar = (type: DataType): boolean => !['Array', 'Map', 'Tuple'].includes(unwrapType(type).kind);
+const isScalar = (type: DataType): boolean => !isContainer(unwrapType(type));
 /** Sets of floats go by their bits, which tell 0 from -0 where comparisons do not. */
 const fitsSets = (type: DataType): boolean => isScalar(type) && !containsType(type, ({ kind }) => kind === 'Float');
 const includes = (values: readonly Value[], value: Value): boolean =>
