@@ -49,6 +49,7 @@ export { blocksWithin, flatBlockBytes, flatBytes, heldBytes, rangesWithin } from
 export { sliceColumn } from './rows/slice.js';
 export { takeNumbers, takeRows } from './rows/take.js';
 export { truthMask } from './rows/truth.js';
+export type { Serialization, Sparsity } from './streams/serialization.js';
 export { formatIPv4, formatIPv6, formatUuid, mapIPv4, parseIPv4, parseIPv6, parseUuid } from './text/addresses.js';
 export { escapeText, quoteText, unescapeText } from './text/escapes.js';
 export { type Formatter, isQuotedType, quotedFormatter, textFormatter } from './text/format.js';

@@ -17,6 +17,37 @@ export { blocksWithin, flatBlockBytes, flatBytes, heldBytes, rangesWithin } from
 export { type SparseForm, sparseColumn, sparseFormOf } from './rows/sparse.js';
 export { takeNumbers } from './rows/take.js';
 export { truthMask } from './rows/truth.js';
+export { bulkLayout, encodeBulk } from './streams/bulk.js';
+export { StreamCursor } from './streams/cursor.js';
+export {
+  assembleLevel,
+  childRowCount,
+  decodeColumn,
+  decodeLevel,
+  joinedStreams,
+  pickerOf,
+  type StreamSource,
+} from './streams/decode.js';
+export { decodeKeys } from './streams/decode-dictionary.js';
+export { DICTIONARY_VERSION, INLINE_KEYS, WIDTH_BITS } from './streams/dictionary-format.js';
+export { encodeColumn, type StreamSink } from './streams/encode.js';
+export { indexWidthCode, SharedDictionary, uint64Bytes, writeInlineRun } from './streams/encode-dictionary.js';
+export {
+  childrenOf,
+  type DictionaryLayout,
+  dictionariesOf,
+  flattenLayout,
+  type Layout,
+  type StateFormat,
+  type Stream,
+  streamsOf,
+  unsupportedFeatureOf,
+} from './streams/layout.js';
+export { lengthsOf } from './streams/lengths.js';
+export { canBeSparse, planLayout } from './streams/plan-layout.js';
+export { decodePrefix, encodePrefix, hasPrefix, readDictionaryVersion } from './streams/prefix.js';
+export { CLASSIC_SERIALIZATION } from './streams/serialization.js';
+export { nonDefaultMask } from './streams/sparse.js';
 export { formatIPv4, formatIPv6, formatUuid, mapIPv4, parseIPv4, parseIPv6, parseUuid } from './text/addresses.js';
 export { parseBestEffort, type WrittenTime } from './text/best-effort.js';
 export { type CellKernel, cellKernelFor } from './text/cell-kernels.js';

@@ -1,10 +1,10 @@
+export type { Serialization, Sparsity } from '@mt/columns';
 export { checkPart } from './check/check-part.js';
 export type { CheckOptions } from './check/options.js';
 export { type ColumnSummary, inspectPart, type PartSummary, type StreamSummary } from './inspect.js';
 export type { Checksums, Digest, FileChecksum } from './metadata/checksums.js';
 export { describeColumns, type StoredColumn, type StoredSizes } from './metadata/describe.js';
 export { projectionFolder } from './metadata/projections.js';
-export type { Serialization, Sparsity } from './metadata/serialization.js';
 export type { Part, PartSkipIndex } from './part.js';
 export {
   comparePartNames,

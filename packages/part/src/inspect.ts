@@ -1,6 +1,7 @@
 import type { ReadableFolder } from '@mt/bytes';
 import { type CodecOptions, readFrameHeader } from '@mt/codec';
 import type { DataType } from '@mt/columns';
+import { flattenLayout, streamsOf } from '@mt/columns/internal';
 import { type Granules, positionAt } from '@mt/marks';
 import { COMPACT_STEM } from './metadata/file-names.js';
 import type { Part } from './part.js';
@@ -8,7 +9,6 @@ import { checksumOf, openListedFile } from './read/files.js';
 import { loadMarks, readGranules } from './read/marks.js';
 import { type OpenPartOptions, openPart } from './read/open-part.js';
 import { compactStreamStarts, storedLayout, storedStem } from './read/stored-layout.js';
-import { flattenLayout, streamsOf } from './streams/layout.js';
 
 export interface StreamSummary {
   readonly name: string;

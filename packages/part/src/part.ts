@@ -1,8 +1,7 @@
-import type { Field } from '@mt/columns';
+import type { Field, Serialization } from '@mt/columns';
 import type { MarkExtension } from '@mt/marks';
 import type { SkipIndex } from '@mt/skip';
 import type { Checksums } from './metadata/checksums.js';
-import type { Serialization } from './metadata/serialization.js';
 
 /** A part's small metadata. It is plain data: send it to a worker with the `portable` of the part's folder. */
 export interface Part {

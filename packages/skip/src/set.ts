@@ -11,12 +11,13 @@ import {
   KeyTable,
   takeRows,
   type Value,
+  valueReader,
   types as valueTypes,
 } from '@mt/columns';
-import { valueReader } from '@mt/columns/internal';
+import { encodeBulk } from '@mt/columns/internal';
 import { type Atom, type Condition, foldCondition, KeyCondition, type RowEvaluator, type Term, where } from '@mt/index';
 import { type Arena, withArena } from '@mt/kernels';
-import { readBulk, writeBulk } from './bulk.js';
+import { entryLayout, isReadable, readBulk } from './bulk.js';
 import type { SkipIndex, SkipIndexBuilder, SkipIndexType } from './skip-index.js';
 
 interface Entry {
@@ -61,7 +62,7 @@ function createBuilder(types: readonly DataType[], maxRows: number): SkipIndexBu
         batches = [];
         const writer = new ByteWriter();
         writer.uint64(columns[0]?.length ?? 0);
-        for (const [index, column] of columns.entries()) writeBulk(writer, types[index], column, arena);
+        for (const [index, column] of columns.entries()) encodeBulk(writer, entryLayout(types[index]), column, arena);
         return writer.written();
       }),
   };
@@ -124,17 +125,18 @@ export const setIndex: SkipIndexType = {
     if (args.length !== 1 || !Number.isInteger(maxRows) || maxRows < 0) {
       throw new MergeTreeError('INCORRECT_QUERY', 'A set index takes one whole number: the most rows that it holds');
     }
+    const layouts = types.map(entryLayout);
     return {
       typeName: 'set',
       extension: '.idx',
       createBuilder: () => createBuilder(types, maxRows || Infinity),
       readEntry(reader) {
         const rowCount = reader.size64();
-        const values = rowCount > 0 ? types.map((type) => readBulk(reader, type, rowCount)) : [];
+        const values = rowCount > 0 ? readBulk(reader, layouts, rowCount) : [];
         return { rows: Array.from({ length: rowCount }, (_, row) => values.map((column) => column[row])) };
       },
       bind(condition, terms) {
-        const test = bindRows(condition, terms);
+        const test = types.every(isReadable) ? bindRows(condition, terms) : undefined;
         const anyMatches = (entry: Entry, matches: (row: number) => boolean): boolean =>
           entry.rows.some((_, row) => matches(row));
         return (

@@ -1,10 +1,13 @@
 // The commonest values, and rarer ways to count different ones. They count exactly here, where ClickHouse estimates.
 
 import { notSupported } from '@mt/bytes';
-import type { Column, DataType, Value } from '@mt/columns';
 import {
   arrayType,
+  type Column,
   compareValues,
+  convertNumbers,
+  copyValue,
+  type DataType,
   defaultValue,
   fixedColumn,
   isInteger,
@@ -12,9 +15,9 @@ import {
   readValue,
   tupleType,
   types,
+  type Value,
   writeValue,
 } from '@mt/columns';
-import { convertNumbers, copyValue } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { weightsByKey } from '../accumulators/by-key.js';

@@ -2,6 +2,7 @@ import { MergeTreeError } from '@mt/bytes';
 import {
   type Column,
   castColumn,
+  convertNumbers,
   decimalType,
   type FixedColumn,
   type FixedType,
@@ -15,9 +16,9 @@ import {
   tupleType,
   types,
   type Value,
+  wrapInteger,
   writeValue,
 } from '@mt/columns';
-import { convertNumbers, wrapInteger } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { together } from '../accumulators/together.js';

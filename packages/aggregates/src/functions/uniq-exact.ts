@@ -6,17 +6,18 @@ import {
   type Column,
   columnFromValues,
   columnValues,
+  convertNumbers,
   type DataType,
   type FixedColumn,
   fixedColumn,
   flatten,
   type StringColumn,
+  sequence,
   stringColumn,
   tupleColumn,
   tupleType,
   types,
 } from '@mt/columns';
-import { convertNumbers, sequence } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { ValueSet } from '../accumulators/value-set.js';

@@ -5,21 +5,23 @@ import {
   type ArrayColumn,
   arrayType,
   type Column,
+  convertNumbers,
   type DataType,
   type FixedColumn,
   type FixedType,
   fixedColumn,
   flatten,
+  flattenDeep,
   integerType,
   isFixed,
   type StringColumn,
+  sequence,
   stringColumn,
   type TupleColumn,
   tupleColumn,
   tupleType,
   types,
 } from '@mt/columns';
-import { convertNumbers, flattenDeep, sequence } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { addItems } from '../accumulators/lists.js';

@@ -13,10 +13,10 @@ import {
   isNullable,
   nullableType,
   type TupleColumn,
+  timeZoneOf,
   types,
   unwrapType,
 } from '@mt/columns';
-import { timeZoneOf } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import * as arrow from '@uwdata/flechette';
 import { swapUuidHalves } from '../input/typed-column.js';

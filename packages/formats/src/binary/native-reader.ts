@@ -12,7 +12,7 @@ import { readingOf, statedInference } from '../input/reading.js';
 import { sourceName } from '../input/source.js';
 import { type InputWindow, usingWindow, withWindow } from '../input/window.js';
 import { readNativeColumn } from './native-columns.js';
-import { countDictionaries, DICTIONARY_VERSION } from './native-layout.js';
+import { nativeLayout } from './native-layout.js';
 
 const MAX_BLOCK_ROWS = 2 ** 31;
 
@@ -24,12 +24,7 @@ async function readStoredColumn(input: InputWindow, sizes: readonly number[]): P
   const [name, typeName] = await input.parse((reader) => [decodeUtf8(reader.string()), decodeUtf8(reader.string())]);
   try {
     const type = parseType(typeName);
-    for (let left = sizes[0] > 0 ? countDictionaries(type) : 0; left > 0; left--) {
-      const version = await input.parse((reader) => reader.size64());
-      if (version !== DICTIONARY_VERSION)
-        throw new MergeTreeError('INCORRECT_DATA', `A dictionary has the unknown version ${version}`);
-    }
-    return { name, type, pieces: await readNativeColumn(input, type, sizes) };
+    return { name, type, pieces: await readNativeColumn(input, nativeLayout(type), sizes) };
   } catch (error) {
     throw withContext(error, `column ${name}`);
   }

@@ -1,7 +1,14 @@
 // One value as JSON. The text has a character for each byte.
 import { replaceMatches } from '@mt/bytes/internal';
-import { type DataType, type Formatter, isContainer, textFormatter, unwrapType, type Value } from '@mt/columns';
-import { isQuotedType } from '@mt/columns/internal';
+import {
+  type DataType,
+  type Formatter,
+  isContainer,
+  isQuotedType,
+  textFormatter,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
 import type { Settings } from '../settings.js';
 import { withNull } from './delimited.js';
 import { NULL_SIGN } from './display.js';

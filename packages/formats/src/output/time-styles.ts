@@ -5,6 +5,7 @@ import {
   type Column,
   columnFromValues,
   columnValues,
+  containsType,
   type DataType,
   decimalType,
   isTime,
@@ -12,7 +13,6 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import { containsType } from '@mt/columns/internal';
 import type { Format, FormatWriter } from '../format.js';
 import { settingsOf } from '../settings.js';
 

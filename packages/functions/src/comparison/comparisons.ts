@@ -5,6 +5,7 @@ import {
   compareValues,
   constantColumn,
   type DataType,
+  findCommonType,
   type IntervalUnit,
   isDateOrTime,
   isInteger,
@@ -12,11 +13,12 @@ import {
   isStringLike,
   isTime,
   parseFailure,
+  SECONDS_PER_DAY,
+  TIME_LIMITS,
   textParser,
   types,
   type Value,
 } from '@mt/columns';
-import { findCommonType, SECONDS_PER_DAY, TIME_LIMITS } from '@mt/columns/internal';
 import { isDay } from '../dates/clock.js';
 import { momentTypeFor } from '../dates/conversion.js';
 import { wrapsDates } from '../dates/overflow.js';

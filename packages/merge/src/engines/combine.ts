@@ -6,8 +6,17 @@ import {
   partialToStates,
   statesToPartial,
 } from '@mt/aggregates';
-import { type Block, type Column, castColumn, type DataType, type SimpleAggregate, takeRows } from '@mt/columns';
-import { flattenDeep, moveToHeap, rowsOfItems } from '@mt/columns/internal';
+import {
+  type Block,
+  type Column,
+  castColumn,
+  type DataType,
+  flattenDeep,
+  moveToHeap,
+  rowsOfItems,
+  type SimpleAggregate,
+  takeRows,
+} from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Runs } from './runs.js';
 

@@ -1,7 +1,6 @@
 import { type AggregateCatalog, aggregates } from '@mt/aggregates';
 import { MergeTreeError } from '@mt/bytes';
-import { type DataType, type Field, isDateOrTime, isInteger, unwrapType } from '@mt/columns';
-import { timeZoneNamed } from '@mt/columns/internal';
+import { type DataType, type Field, isDateOrTime, isInteger, timeZoneNamed, unwrapType } from '@mt/columns';
 import type { MergeEngine } from '../fold.js';
 import { aggregatingEngine, coalescingEngine } from './aggregating.js';
 import { collapsingEngine, versionedCollapsingEngine } from './collapsing.js';

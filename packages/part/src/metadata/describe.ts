@@ -1,11 +1,9 @@
 // What a part's metadata says of each of its columns and skip indexes.
-import { arrayType, type Field, isNullable, nullableType, types } from '@mt/columns';
-import { canBeNullable } from '@mt/columns/internal';
+import { arrayType, canBeNullable, type Field, isNullable, nullableType, type Sparsity, types } from '@mt/columns';
+import { type Layout, streamsOf } from '@mt/columns/internal';
 import type { Part } from '../part.js';
 import { storedLayout } from '../read/stored-layout.js';
-import { type Layout, streamsOf } from '../streams/layout.js';
 import { findStem, skipIndexStem } from './file-names.js';
-import type { Sparsity } from './serialization.js';
 
 export interface StoredSizes {
   readonly compressedBytes: number;

@@ -1,13 +1,19 @@
 // In a Compact part, data.bin runs granule by granule, then column by column, then stream by stream.
 // So each granule of a column is decoded alone, and the results are joined.
 import { type Column, concatColumns } from '@mt/columns';
+import {
+  decodeColumn,
+  decodePrefix,
+  joinedStreams,
+  pickerOf,
+  type Stream,
+  type StreamSource,
+  streamsOf,
+} from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Granules } from '@mt/marks';
 import { COMPACT_STEM } from '../metadata/file-names.js';
 import { Cursor } from '../streams/cursor.js';
-import { decodeColumn, joinedStreams, pickerOf, type StreamSource } from '../streams/decode.js';
-import { readDictionaryVersion } from '../streams/decode-dictionary.js';
-import { dictionariesOf, type Stream, streamsOf } from '../streams/layout.js';
 import type { Resolved } from '../streams/subcolumns.js';
 import type { ColumnReader, OpenFiles } from './column-reader.js';
 import { compactStreamStarts } from './stored-layout.js';
@@ -21,17 +27,16 @@ interface Plan {
 
 /** Reads a whole column. A subcolumn is then decoded from where its streams turned out to start. */
 function wholeColumnPlan({ whole, layout }: Resolved, span: Span): Plan {
-  const prefixCount = dictionariesOf(whole).length;
   return {
     spans: [span],
     decode([cursor], rowCount, arena) {
-      for (let prefix = 0; prefix < prefixCount; prefix++) readDictionaryVersion(cursor);
+      const resolved = decodePrefix(whole, () => cursor);
       const starts = new Map<Stream, number>();
       const noteStart = (stream: Stream): Cursor => {
         starts.set(stream, cursor.offset);
         return cursor;
       };
-      const column = decodeColumn(whole, rowCount, { ...joinedStreams(cursor), cursor: noteStart }, arena);
+      const column = decodeColumn(resolved, rowCount, { ...joinedStreams(cursor), cursor: noteStart }, arena);
       cursor.requireEnd();
       if (layout === whole) return column;
       const fromStart = (stream: Stream): Cursor =>

@@ -1,20 +1,17 @@
 import { CorruptDataError, decodeLatin1, decodeUtf8, type ReadableFolder } from '@mt/bytes';
 import { allEnded, RecentlyUsed } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
+import type { Serialization } from '@mt/columns';
+import { CLASSIC_SERIALIZATION, streamsOf, unsupportedFeatureOf } from '@mt/columns/internal';
 import type { MarkExtension } from '@mt/marks';
 import { hasRowCounts, MARK_EXTENSIONS } from '@mt/marks/internal';
 import { excerpt, locate } from '../damage.js';
 import { CHECKSUMS_FILE, type Checksums, decodeChecksums, totalSize } from '../metadata/checksums.js';
 import { COLUMNS_FILE, parseColumns, parseSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
 import { COUNT_FILE } from '../metadata/file-names.js';
-import {
-  CLASSIC_SERIALIZATION,
-  parseSerialization,
-  SERIALIZATION_FILE,
-  type Serialization,
-} from '../metadata/serialization.js';
+import { parseSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
-import { compactStreamsOf, streamsOf, unsupportedFeatureOf } from '../streams/layout.js';
+import { compactStreamsOf } from '../streams/layout.js';
 import { missingFile, readPartFile, readUnlistedFile } from './files.js';
 import { measureGranules } from './fixed-granules.js';
 import { storedLayout, storedStem } from './stored-layout.js';

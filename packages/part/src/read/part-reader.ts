@@ -3,10 +3,10 @@ import { MergeTreeError, Mutex, notSupported, type ReadableFolder } from '@mt/by
 import { allEnded, withContext } from '@mt/bytes/internal';
 import type { CodecOptions } from '@mt/codec';
 import { type Column, columnFromValues, copyColumn, type DataType } from '@mt/columns';
+import { unsupportedFeatureOf } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import type { Granules, MarkRange } from '@mt/marks';
 import type { Part } from '../part.js';
-import { unsupportedFeatureOf } from '../streams/layout.js';
 import { type Resolved, resolveColumn } from '../streams/subcolumns.js';
 import { type ColumnReader, OpenFiles } from './column-reader.js';
 import { openCompactColumn } from './compact.js';

@@ -1,9 +1,8 @@
 import { firstIndexWhere } from '@mt/bytes/internal';
 import { type Column, copyColumn } from '@mt/columns';
+import { type DictionaryLayout, decodeKeys } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import type { MarkRange } from '@mt/marks';
-import { decodeKeys } from '../streams/decode-dictionary.js';
-import type { DictionaryLayout } from '../streams/layout.js';
 import type { Span, StreamReader } from './stream-reader.js';
 
 /** Dictionaries stay in the heap up to this size. Later ones go to ordinary memory, and only the latest are held. */

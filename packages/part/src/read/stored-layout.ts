@@ -1,10 +1,11 @@
 // Where a column's streams are in a part.
 import { escapeFileName, type ReadableFolder } from '@mt/bytes';
+import type { Layout, Stream } from '@mt/columns/internal';
 import { CHECKSUMS_FILE } from '../metadata/checksums.js';
 import { COLUMNS_FILE } from '../metadata/columns.js';
 import { findStem } from '../metadata/file-names.js';
 import type { Part } from '../part.js';
-import { type Layout, layoutOf, nestedGroupOf, type Stream } from '../streams/layout.js';
+import { layoutOf, nestedGroupOf } from '../streams/layout.js';
 import { missingFile } from './files.js';
 
 /** The layout of a column. Whether it shares its lengths is a table setting, so the part's streams must tell. */

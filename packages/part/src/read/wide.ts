@@ -1,11 +1,18 @@
 // In a Wide part each stream has a file, so a run of granules is one range of each, and is decoded in one go.
 import { allEnded } from '@mt/bytes/internal';
 import type { Column } from '@mt/columns';
+import {
+  decodeColumn,
+  dictionariesOf,
+  type Layout,
+  pickerOf,
+  type Stream,
+  type StreamSource,
+  streamsOf,
+} from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
 import type { Cursor } from '../streams/cursor.js';
-import { decodeColumn, pickerOf, type StreamSource } from '../streams/decode.js';
-import { dictionariesOf, type Layout, type Stream, streamsOf } from '../streams/layout.js';
 import type { ColumnReader, OpenFiles } from './column-reader.js';
 import { SharedDictionaries } from './shared-dictionaries.js';
 import { storedStem } from './stored-layout.js';
@@ -25,12 +32,13 @@ export async function openWideColumn(files: OpenFiles, granules: Granules, layou
   );
 
   const decode = (reads: readonly Read[], range: MarkRange, arena: Arena): Column => {
+    const cursor = (stream: Stream): Cursor => reads[streams.indexOf(stream)][0] as Cursor;
     const source: StreamSource = {
-      cursor: (stream) => reads[streams.indexOf(stream)][0] as Cursor,
+      cursor,
       dictionaries: (inner) => pickerOf(reads[streams.length + dictionaryLayouts.indexOf(inner)] as Column[]),
     };
     const column = decodeColumn(layout, rowsInRange(granules, range), source, arena);
-    for (const stream of streams) source.cursor(stream).requireEnd();
+    for (const stream of streams) cursor(stream).requireEnd();
     return column;
   };
 

@@ -2,14 +2,12 @@
 // when it is full or where a stream has another codec. Only the true length of a granule fits that.
 import type { CodecOptions } from '@mt/codec';
 import { type Column, copyColumn } from '@mt/columns';
+import { decodeColumn, decodePrefix, joinedStreams, type Layout } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { COMPACT_STEM } from '../metadata/file-names.js';
 import type { Part } from '../part.js';
 import { storedLayout } from '../read/stored-layout.js';
 import type { Cursor } from '../streams/cursor.js';
-import { decodeColumn, joinedStreams } from '../streams/decode.js';
-import { readDictionaryVersion } from '../streams/decode-dictionary.js';
-import { dictionariesOf, type Layout } from '../streams/layout.js';
 import type { PartSettings } from '../write/settings.js';
 import { DecodedStream } from './decoded-stream.js';
 import type { MendedFolder } from './mended-folder.js';
@@ -57,8 +55,8 @@ export class CompactSequence implements Sequence {
       streamStarts.push(this.#data.position + cursor.offset);
       return cursor;
     };
-    for (const _ of dictionariesOf(layout)) readDictionaryVersion(startStream());
-    const column = decodeColumn(layout, rowCount, { ...joinedStreams(cursor), cursor: startStream }, arena);
+    const resolved = decodePrefix(layout, startStream);
+    const column = decodeColumn(resolved, rowCount, { ...joinedStreams(cursor), cursor: startStream }, arena);
     if (!this.#fitsFrames(streamStarts, this.#data.position + cursor.offset))
       throw cursor.damage('frames of a granule', `those of ${rowCount} rows`, 'others');
     return column;

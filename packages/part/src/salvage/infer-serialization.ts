@@ -1,7 +1,7 @@
 import { escapeFileName } from '@mt/bytes';
-import type { DataType, Field } from '@mt/columns';
-import { CLASSIC_SERIALIZATION, type Serialization, type Sparsity } from '../metadata/serialization.js';
-import { layoutOf, streamsOf } from '../streams/layout.js';
+import type { DataType, Field, Serialization, Sparsity } from '@mt/columns';
+import { CLASSIC_SERIALIZATION, streamsOf } from '@mt/columns/internal';
+import { layoutOf } from '../streams/layout.js';
 
 type HasStream = (name: string) => boolean;
 

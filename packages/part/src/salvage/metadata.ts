@@ -1,7 +1,8 @@
 // Works out what a damaged part holds. A file is believed only if a checksum proves it, or if the other files bear it out.
 import { CorruptDataError, decodeUtf8 } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
-import type { Field } from '@mt/columns';
+import type { Field, Serialization } from '@mt/columns';
+import { CLASSIC_SERIALIZATION, streamsOf } from '@mt/columns/internal';
 import type { MarkExtension } from '@mt/marks';
 import { MARK_EXTENSIONS } from '@mt/marks/internal';
 import {
@@ -14,15 +15,10 @@ import {
 } from '../metadata/checksums.js';
 import { COLUMNS_FILE, parseColumns, parseSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
 import { COMPACT_STEM, COUNT_FILE, findStem } from '../metadata/file-names.js';
-import {
-  CLASSIC_SERIALIZATION,
-  parseSerialization,
-  SERIALIZATION_FILE,
-  type Serialization,
-} from '../metadata/serialization.js';
+import { parseSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
 import { storedLayout } from '../read/stored-layout.js';
-import { compactStreamsOf, streamsOf } from '../streams/layout.js';
+import { compactStreamsOf } from '../streams/layout.js';
 import { inferSerialization } from './infer-serialization.js';
 import { type MendedFolder, unlessDamaged } from './mended-folder.js';
 

@@ -2,6 +2,7 @@
 import { CorruptDataError } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import type { Column } from '@mt/columns';
+import { streamsOf } from '@mt/columns/internal';
 import { fixedGranules, type Granules, granulesOf, rowsInRange } from '@mt/marks';
 import { hasRowCounts } from '@mt/marks/internal';
 import { COMPACT_STEM, COUNT_FILE, findStem } from '../metadata/file-names.js';
@@ -9,7 +10,6 @@ import type { Part } from '../part.js';
 import { granulesIn, loadMarks } from '../read/marks.js';
 import { PartReader } from '../read/part-reader.js';
 import { storedLayout } from '../read/stored-layout.js';
-import { streamsOf } from '../streams/layout.js';
 import type { PartSettings } from '../write/settings.js';
 import { CompactSequence } from './compact-sequence.js';
 import { type MendedFolder, unlessDamaged } from './mended-folder.js';

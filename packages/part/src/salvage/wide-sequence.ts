@@ -1,14 +1,22 @@
 import type { CodecOptions } from '@mt/codec';
 import { type Column, copyColumn } from '@mt/columns';
+import {
+  type DictionaryLayout,
+  decodeColumn,
+  decodeKeys,
+  dictionariesOf,
+  type Layout,
+  readDictionaryVersion,
+  type Stream,
+  type StreamSource,
+  streamsOf,
+} from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import { findStem } from '../metadata/file-names.js';
 import type { Part } from '../part.js';
 import { storedLayout } from '../read/stored-layout.js';
 import { rowCounterOf } from '../streams/count-rows.js';
 import type { Cursor } from '../streams/cursor.js';
-import { decodeColumn, type StreamSource } from '../streams/decode.js';
-import { decodeKeys, readDictionaryVersion } from '../streams/decode-dictionary.js';
-import { type DictionaryLayout, dictionariesOf, type Layout, type Stream, streamsOf } from '../streams/layout.js';
 import { DecodedStream } from './decoded-stream.js';
 import { type MendedFolder, unlessDamaged } from './mended-folder.js';
 import { areAtEnd, findRun, type Sequence } from './runs.js';

@@ -1,10 +1,15 @@
 // Counting the rows in some granules from the bytes of one stream, for parts whose marks do not say.
 import { skipState } from '@mt/aggregates/internal';
+import {
+  type DictionaryLayout,
+  decodeKeys,
+  INLINE_KEYS,
+  type Layout,
+  type Stream,
+  WIDTH_BITS,
+} from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import type { Cursor } from './cursor.js';
-import { decodeKeys } from './decode-dictionary.js';
-import { INLINE_KEYS, WIDTH_BITS } from './dictionary-format.js';
-import type { DictionaryLayout, Layout, Stream } from './layout.js';
 
 export interface RowCounter {
   readonly stream: Stream;
@@ -43,11 +48,13 @@ function rowsOfGap(cursor: Cursor): number {
 }
 
 export function rowCounterOf(layout: Layout): RowCounter | undefined {
-  if ('lengths' in layout && layout.lengths) return oneRowEach(layout.lengths, (cursor) => cursor.skip(8));
   switch (layout.kind) {
     case 'fixed':
       return oneRowEach(layout.data, (cursor) => cursor.skip(layout.type.width));
+    case 'array':
+      return oneRowEach(layout.lengths, (cursor) => cursor.skip(8));
     case 'string':
+      if (layout.lengths) return oneRowEach(layout.lengths, (cursor) => cursor.skip(8));
       return oneRowEach(layout.data, (cursor) => cursor.string());
     case 'states':
       return oneRowEach(layout.data, (cursor) => skipState(cursor, layout.type));
@@ -61,7 +68,9 @@ export function rowCounterOf(layout: Layout): RowCounter | undefined {
       return { stream: layout.runs, next: (cursor) => rowsOfRun(layout, cursor) };
     case 'sparse':
       return { stream: layout.index, next: rowsOfGap };
-    default:
+    case 'lengthsOf':
+    case 'nullsOf':
+    case 'unsupported':
       return undefined;
   }
 }

@@ -1,8 +1,7 @@
 // A subcolumn, such as `tags.size0` or `point.x`, is read by pruning its column's layout to the streams that it needs.
-import { arrayType, type DataType, type Field, nullableType, types } from '@mt/columns';
-import { canBeNullable } from '@mt/columns/internal';
-import { CLASSIC_SERIALIZATION } from '../metadata/serialization.js';
-import { type Layout, layoutOf, type Stream } from './layout.js';
+import { arrayType, canBeNullable, type DataType, type Field, nullableType, types } from '@mt/columns';
+import { CLASSIC_SERIALIZATION, type Layout, type Stream } from '@mt/columns/internal';
+import { layoutOf } from './layout.js';
 
 function lengthsIn(data: Stream): Layout {
   return { kind: 'fixed', type: types.UInt64, data };
@@ -50,7 +49,12 @@ function pruneLayout(layout: Layout, path: string): Layout | undefined {
     case 'unsupported':
       // Its subcolumns are unknown, so any name is refused as the column itself is.
       return layout;
-    default:
+    case 'fixed':
+    case 'states':
+    case 'empty':
+    case 'dictionary':
+    case 'lengthsOf':
+    case 'nullsOf':
       return undefined;
   }
 }

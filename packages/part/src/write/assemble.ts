@@ -1,7 +1,8 @@
 // Makes a Wide part from the files of others that have the same granules. Only its small metadata is written anew.
 import { encodeUtf8, type Folder, writeWholeFile } from '@mt/bytes';
 import { allEnded, assert } from '@mt/bytes/internal';
-import type { Field } from '@mt/columns';
+import type { Field, Serialization, Sparsity } from '@mt/columns';
+import { type Layout, streamsOf } from '@mt/columns/internal';
 import { SKIP_ARCHIVE_FILE } from '../metadata/archive.js';
 import { CHECKSUMS_FILE, digestOf, encodeChecksums, type FileChecksum, totalSize } from '../metadata/checksums.js';
 import { COLUMNS_FILE, formatColumns, formatSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
@@ -13,16 +14,11 @@ import {
   stemToWrite,
 } from '../metadata/file-names.js';
 import { projectionFolder } from '../metadata/projections.js';
-import {
-  formatSerialization,
-  SERIALIZATION_FILE,
-  type Serialization,
-  type Sparsity,
-} from '../metadata/serialization.js';
+import { formatSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
 import { checksumOf } from '../read/files.js';
 import { storedLayout, storedStem } from '../read/stored-layout.js';
-import { type Layout, layoutOf, streamsOf } from '../streams/layout.js';
+import { layoutOf } from '../streams/layout.js';
 import { linkFile, linkPart } from './link.js';
 import { wideSubstreams } from './wide.js';
 

@@ -1,13 +1,11 @@
 import { toHex } from '@mt/bytes/internal';
 import type { Position } from '@mt/codec';
 import type { Column } from '@mt/columns';
+import { encodeColumn, encodePrefix, type Stream, type StreamSink, writeInlineRun } from '@mt/columns/internal';
 import { type Arena, chainedHash } from '@mt/kernels';
 import type { Mark } from '@mt/marks';
 import { COMPACT_STEM } from '../metadata/file-names.js';
-import { DICTIONARY_VERSION } from '../streams/dictionary-format.js';
-import { encodeColumn, type StreamSink } from '../streams/encode.js';
-import { uint64Bytes, writeInlineRun } from '../streams/encode-dictionary.js';
-import { compactStreamsOf, dictionariesOf, type Stream } from '../streams/layout.js';
+import { compactStreamsOf } from '../streams/layout.js';
 import type { ColumnPlan, DataWriter, MarksFile } from './data-writer.js';
 import type { FramedFile, Output } from './output.js';
 import type { Rows } from './pending-rows.js';
@@ -71,7 +69,7 @@ export class CompactWriter implements DataWriter {
         writeInlineRun(dictionary, values, (bytes) => frames.write(bytes), arena);
       },
     };
-    for (const { prefix } of dictionariesOf(layout)) sink.write(prefix, uint64Bytes(DICTIONARY_VERSION));
+    encodePrefix(layout, sink.write);
     encodeColumn(layout, column, sink, scratch);
     frames.endFrame();
     return [...starts.values()];

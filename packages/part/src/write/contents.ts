@@ -1,12 +1,12 @@
 import { encodeUtf8, withProperties } from '@mt/bytes';
 import { type Encoder, parseCodec } from '@mt/codec';
-import type { Column } from '@mt/columns';
+import type { Column, Sparsity } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { hasRowCounts, markRecords } from '@mt/marks/internal';
 import { CHECKSUMS_FILE, encodeChecksums, totalSize } from '../metadata/checksums.js';
 import { COLUMNS_FILE, formatColumns, formatSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
 import { COUNT_FILE, DEFAULT_CODEC_FILE, METADATA_VERSION_FILE } from '../metadata/file-names.js';
-import { formatSerialization, SERIALIZATION_FILE, type Sparsity } from '../metadata/serialization.js';
+import { formatSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
 import { CompactWriter } from './compact.js';
 import type { DataWriter } from './data-writer.js';

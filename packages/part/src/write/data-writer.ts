@@ -1,7 +1,7 @@
 import type { Encoder, FrameSizes } from '@mt/codec';
+import type { Layout, Stream } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Mark, MarkExtension } from '@mt/marks';
-import type { Layout, Stream } from '../streams/layout.js';
 import type { Rows } from './pending-rows.js';
 
 /** How one column is to be stored. */

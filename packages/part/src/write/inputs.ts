@@ -18,9 +18,9 @@ import {
   toDictionary,
   tupleColumn,
 } from '@mt/columns';
+import { indexWidthCode } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import { indexWidthCode } from '../streams/encode-dictionary.js';
 import { nestedGroupOf } from '../streams/layout.js';
 import type { PartBlock, PartWriterOptions } from './options.js';
 

@@ -1,11 +1,10 @@
 import { type Folder, MergeTreeError } from '@mt/bytes';
 import { yieldIfDue } from '@mt/bytes/internal';
 import { parseCodec } from '@mt/codec';
-import { OrderCheck } from '@mt/columns/internal';
+import { OrderCheck, type Sparsity } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { granuleRowsFor } from '@mt/marks';
 import { projectionChecksum, projectionFolder } from '../metadata/projections.js';
-import type { Sparsity } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
 import { Contents, type WriterContext } from './contents.js';
 import { clickHouseBytes, Inputs } from './inputs.js';

@@ -2,18 +2,11 @@
 import { MergeTreeError, notSupported, withProperties } from '@mt/bytes';
 import { allEnded, withContext } from '@mt/bytes/internal';
 import { type CodecOptions, type Encoder, normalizeCodec, parseCodec } from '@mt/codec';
-import type { DataType } from '@mt/columns';
+import type { DataType, Serialization, Sparsity } from '@mt/columns';
+import { CLASSIC_SERIALIZATION, type Stream, streamsOf, unsupportedFeatureOf } from '@mt/columns/internal';
 import type { MarkExtension } from '@mt/marks';
-import { CLASSIC_SERIALIZATION, type Serialization, type Sparsity } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
-import {
-  compactStreamsOf,
-  layoutOf,
-  nestedGroupOf,
-  type Stream,
-  streamsOf,
-  unsupportedFeatureOf,
-} from '../streams/layout.js';
+import { compactStreamsOf, layoutOf, nestedGroupOf } from '../streams/layout.js';
 import type { ColumnPlan } from './data-writer.js';
 import type { PartColumn, PartWriterOptions, RewriteOptions } from './options.js';
 import type { PartSettings } from './settings.js';

@@ -1,10 +1,8 @@
 // Counting defaults, and choosing from the counts which columns to store as sparse.
-import type { Column, DataType, FixedColumn, StringColumn, TupleColumn } from '@mt/columns';
+import type { Column, DataType, FixedColumn, Sparsity, StringColumn, TupleColumn } from '@mt/columns';
+import { canBeSparse, nonDefaultMask } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import type { Sparsity } from '../metadata/serialization.js';
-import { canBeSparse } from '../streams/layout.js';
-import { nonDefaultMask } from '../streams/sparse.js';
 
 /** Whether serialization.json has an entry for a column of this type. */
 export function hasSparsity(type: DataType): boolean {

@@ -1,10 +1,17 @@
+import {
+  type DictionaryLayout,
+  dictionariesOf,
+  encodeColumn,
+  encodePrefix,
+  type Layout,
+  SharedDictionary,
+  type Stream,
+  type StreamSink,
+  streamsOf,
+} from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Mark } from '@mt/marks';
 import { stemToWrite } from '../metadata/file-names.js';
-import { DICTIONARY_VERSION } from '../streams/dictionary-format.js';
-import { encodeColumn, type StreamSink } from '../streams/encode.js';
-import { SharedDictionary, uint64Bytes } from '../streams/encode-dictionary.js';
-import { type DictionaryLayout, dictionariesOf, type Layout, type Stream, streamsOf } from '../streams/layout.js';
 import type { ColumnPlan, DataWriter, MarksFile } from './data-writer.js';
 import type { FramedFile, Output } from './output.js';
 import type { Rows } from './pending-rows.js';
@@ -78,7 +85,7 @@ export class WideWriter implements DataWriter {
 
   #startDictionary(layout: DictionaryLayout): void {
     const writeShared = (bytes: Uint8Array): void => this.#sink.write(layout.shared, bytes);
-    writeShared(uint64Bytes(DICTIONARY_VERSION));
+    encodePrefix(layout, (_, bytes) => writeShared(bytes));
     this.#dictionaries.set(
       layout,
       new SharedDictionary(layout, writeShared, (bytes) => this.#sink.write(layout.runs, bytes)),

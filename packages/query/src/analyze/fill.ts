@@ -2,6 +2,7 @@
 import {
   type DataType,
   decimalType,
+  holdsBigInt,
   isDateOrTime,
   isInteger,
   isNumber,
@@ -10,7 +11,6 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
-import { holdsBigInt } from '@mt/columns/internal';
 import type { Fill, Interpolation, Expression as Syntax } from '@mt/sql';
 import { convert, evaluateConstant, makeCall } from '../expression/build.js';
 import { type Constant, input, type Named } from '../expression/expression.js';

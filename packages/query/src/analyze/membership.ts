@@ -7,12 +7,15 @@ import {
   columnFromValues,
   columnValues,
   containsKind,
+  containsType,
   type DataType,
   exactConverter,
   flatten,
+  inArena,
   isNullable,
   lowCardinalityType,
   nullableType,
+  quotedFormatter,
   tupleColumn,
   tupleType,
   types,
@@ -20,7 +23,6 @@ import {
   type Value,
   withoutLowCardinality,
 } from '@mt/columns';
-import { containsType, inArena, quotedFormatter } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
 import { fold, foldAtAnyCost, makeCall } from '../expression/build.js';
 import { type Constant, compound, type Expression, type Membership } from '../expression/expression.js';

@@ -1,6 +1,5 @@
 // Other ways to write a filter, in forms that indexes know. Each is true, false or NULL wherever the original is.
-import { isInteger, isNullable, isNumber, types, unwrapType, type Value } from '@mt/columns';
-import { containsType } from '@mt/columns/internal';
+import { containsType, isInteger, isNullable, isNumber, types, unwrapType, type Value } from '@mt/columns';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
 import { type Call, constant, type Expression } from '../expression/expression.js';

@@ -1,5 +1,12 @@
-import { compareValues, type DataType, type Field, isContainer, unwrapType, type Value } from '@mt/columns';
-import { containsType } from '@mt/columns/internal';
+import {
+  compareValues,
+  containsType,
+  type DataType,
+  type Field,
+  isContainer,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
 import { type Condition, where } from '@mt/index';
 import fc from 'fast-check';
 import { anyValue } from './values.js';

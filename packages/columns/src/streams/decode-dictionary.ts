@@ -1,20 +1,17 @@
-import { type Column, concatColumns, dictionaryColumn, isNullable, nullableColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import type { Cursor } from './cursor.js';
+import { type Column, dictionaryColumn, nullableColumn } from '../column.js';
+import { concatColumns } from '../rows/concat.js';
+import { isNullable } from '../types/predicates.js';
+import type { StreamCursor } from './cursor.js';
 import { decodeColumn, joinedStreams, type StreamSource } from './decode.js';
-import { DICTIONARY_VERSION, INLINE_KEYS, STARTS_SHARED, USES_SHARED, WIDTH_BITS } from './dictionary-format.js';
+import { INLINE_KEYS, STARTS_SHARED, USES_SHARED, WIDTH_BITS } from './dictionary-format.js';
 import type { DictionaryLayout } from './layout.js';
 
 const INDEX_ELEMENTS = ['u8', 'u16', 'u32', 'u64'] as const;
 
-export function readDictionaryVersion(cursor: Cursor): void {
-  const version = cursor.size64();
-  if (version !== DICTIONARY_VERSION) throw cursor.damage('dictionary version', `${DICTIONARY_VERSION}`, version);
-}
-
 /** Reads a count and that many keys. `isFirst` says that they are numbered from 0, so that one of them may be NULL. */
-export function decodeKeys(layout: DictionaryLayout, cursor: Cursor, isFirst: boolean, arena: Arena): Column {
+export function decodeKeys(layout: DictionaryLayout, cursor: StreamCursor, isFirst: boolean, arena: Arena): Column {
   const keys = decodeColumn(layout.keys, cursor.size64(), joinedStreams(cursor), arena);
   if (!isNullable(layout.type)) return keys;
   const nulls = arena.zeros(Uint8Array, keys.length);
@@ -65,6 +62,7 @@ export function decodeDictionary(
     const runRows = cursor.size64();
     if (runRows > rowCount - filled)
       throw cursor.damage('rows of a dictionary run', `at most ${rowCount - filled}`, runRows);
+    if (runRows === 0 && layout.isBulk) throw cursor.damage('rows of a dictionary run', 'at least 1', runRows);
     const stored = cursor.bytes(runRows * 2 ** (flags & WIDTH_BITS));
     const greatest = kernels.widenIndexes[element](
       stored.byteOffset,
@@ -81,7 +79,7 @@ export function decodeDictionary(
 }
 
 /** Granules whose arrays are all empty have no runs. */
-function emptyColumn(layout: DictionaryLayout, cursor: Cursor, arena: Arena): Column {
+function emptyColumn(layout: DictionaryLayout, cursor: StreamCursor, arena: Arena): Column {
   const values = decodeColumn(layout.keys, 0, joinedStreams(cursor), arena);
   const keys = isNullable(layout.type) ? nullableColumn(arena.array(Uint8Array, 0), values) : values;
   return dictionaryColumn(keys, arena.array(Uint32Array, 0));

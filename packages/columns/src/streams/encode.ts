@@ -1,31 +1,39 @@
 // Columns to streams, one granule at a time.
 import { notSupported } from '@mt/bytes';
 import { asBytes } from '@mt/bytes/internal';
+import type { Arena, TypedArray } from '@mt/kernels';
+import { convertNumbers } from '../cast/kernel-casts.js';
 import {
   type ArrayColumn,
   type Column,
   type FixedColumn,
-  flatten,
-  maskToRows,
+  fixedColumn,
   type NullableColumn,
   type StringColumn,
   type TupleColumn,
-  takeRows,
-} from '@mt/columns';
-import { encodeRows } from '@mt/columns/internal';
-import type { Arena } from '@mt/kernels';
+} from '../column.js';
+import { encodeRows } from '../rows/encode-rows.js';
+import { flatten } from '../rows/flatten.js';
+import { maskToRows } from '../rows/row-numbers.js';
+import { takeRows } from '../rows/take.js';
+import { types } from '../types/constructors.js';
 import type { DictionaryLayout, Layout, Stream } from './layout.js';
 import { lengthsOf } from './lengths.js';
 import { encodeSparseIndex, nonDefaultMask } from './sparse.js';
-import { encodeStates } from './states.js';
 
-/** The byte that `Tuple()` writes for each row. */
-const EMPTY_TUPLE_BYTE = 0x30;
+/** What ClickHouse writes for a value that takes no room: the digit 0. */
+const FILLER = 0x30;
 
 /** Takes a granule. Each stream gets at least one call, in the order of `streamsOf`. */
 export interface StreamSink {
   write(stream: Stream, bytes: Uint8Array): void;
   writeDictionary(layout: DictionaryLayout, column: Column, arena: Arena): void;
+}
+
+const filler = (rowCount: number, arena: Arena): Uint8Array => arena.array(Uint8Array, rowCount).fill(FILLER);
+
+function endsOf(offsets: Uint32Array, arena: Arena): TypedArray {
+  return convertNumbers(fixedColumn(offsets.subarray(1)), types.UInt32, types.UInt64, arena).data;
 }
 
 export function encodeColumn(layout: Layout, encoded: Column, sink: StreamSink, arena: Arena): void {
@@ -36,7 +44,7 @@ export function encodeColumn(layout: Layout, encoded: Column, sink: StreamSink, 
   const column = flatten(encoded, arena);
   switch (layout.kind) {
     case 'fixed':
-      sink.write(layout.data, asBytes((column as FixedColumn).data));
+      sink.write(layout.data, layout.isFiller ? filler(column.length, arena) : asBytes((column as FixedColumn).data));
       break;
     case 'string': {
       const { offsets, bytes } = column as StringColumn;
@@ -45,23 +53,25 @@ export function encodeColumn(layout: Layout, encoded: Column, sink: StreamSink, 
       break;
     }
     case 'states':
-      sink.write(layout.data, encodeStates(column as StringColumn, layout.type, arena));
+      sink.write(layout.data, layout.format.encode(column as StringColumn, layout.type, arena));
       break;
     case 'nullable':
       sink.write(layout.nulls, (column as NullableColumn).nulls);
       encodeColumn(layout.values, (column as NullableColumn).values, sink, arena);
       break;
-    case 'array':
-      sink.write(layout.lengths, asBytes(lengthsOf((column as ArrayColumn).offsets, arena)));
-      encodeColumn(layout.items, (column as ArrayColumn).items, sink, arena);
+    case 'array': {
+      const { offsets, items } = column as ArrayColumn;
+      sink.write(layout.lengths, asBytes((layout.isBulk ? endsOf : lengthsOf)(offsets, arena)));
+      encodeColumn(layout.items, items, sink, arena);
       break;
+    }
     case 'tuple':
       for (const [index, element] of layout.elements.entries()) {
         encodeColumn(element, (column as TupleColumn).elements[index], sink, arena);
       }
       break;
     case 'empty':
-      sink.write(layout.data, arena.array(Uint8Array, column.length).fill(EMPTY_TUPLE_BYTE));
+      sink.write(layout.data, filler(column.length, arena));
       break;
     case 'sparse': {
       const rows = maskToRows(nonDefaultMask(column as FixedColumn | StringColumn, arena), arena);
@@ -69,7 +79,11 @@ export function encodeColumn(layout: Layout, encoded: Column, sink: StreamSink, 
       encodeColumn(layout.values, takeRows(column, rows, arena), sink, arena);
       break;
     }
-    default:
+    case 'lengthsOf':
+    case 'nullsOf':
+    case 'unsupported':
       throw notSupported(`Writing ${layout.type.name}`);
+    default:
+      layout satisfies never;
   }
 }

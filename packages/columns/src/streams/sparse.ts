@@ -1,11 +1,12 @@
 // A sparse column stores only the values that are not the default, and an index of their rows (see the kernels in
 // assembly/part/sparse.ts). The default is all zero bytes, the empty string, or NULL.
-import { type Column, type FixedColumn, nullableColumn, type StringColumn, stringColumn } from '@mt/columns';
-import { sparseColumn, unsignedOfWidth } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import type { Cursor } from './cursor.js';
-import type { Layout, SparseLayout } from './layout.js';
+import { type Column, type FixedColumn, nullableColumn, type StringColumn, stringColumn } from '../column.js';
+import { sparseColumn } from '../rows/sparse.js';
+import { unsignedOfWidth } from '../types/elements.js';
+import type { StreamCursor } from './cursor.js';
+import type { SparseLayout } from './layout.js';
 import { lengthsOf } from './lengths.js';
 
 const MAX_ROWS = 0xffffffff;
@@ -28,7 +29,8 @@ export function encodeSparseIndex(rows: Uint32Array, rowCount: number, arena: Ar
   return index.subarray(0, kernels.writeSparseIndex(rows.byteOffset, rows.length, rowCount, index.byteOffset));
 }
 
-function decodeSparseIndex(cursor: Cursor, rowCount: number, arena: Arena): Uint32Array {
+/** The rows that have a value. */
+export function decodeSparseIndex(cursor: StreamCursor, rowCount: number, arena: Arena): Uint32Array {
   const rows = arena.array(Uint32Array, Math.min(rowCount, cursor.remaining));
   const outcome = arena.array(Uint32Array, 2);
   const isValid =
@@ -49,15 +51,14 @@ function spread(values: FixedColumn | StringColumn, rows: Uint32Array, rowCount:
   return sparseColumn({ rows, values }, rowCount, arena);
 }
 
-export function decodeSparse(
+export function spreadSparse(
   layout: SparseLayout,
   rowCount: number,
-  index: Cursor,
-  decode: (values: Layout, valueCount: number) => Column,
+  rows: Uint32Array,
+  values: Column,
   arena: Arena,
 ): Column {
-  const rows = decodeSparseIndex(index, rowCount, arena);
-  const dense = spread(decode(layout.values, rows.length) as FixedColumn | StringColumn, rows, rowCount, arena);
+  const dense = spread(values as FixedColumn | StringColumn, rows, rowCount, arena);
   if (layout.type.kind !== 'Nullable') return dense;
   const nulls = arena.array(Uint8Array, rowCount).fill(1);
   kernels.scatter.u8(arena.zeros(Uint8Array, rows.length).byteOffset, rows.byteOffset, rows.length, nulls.byteOffset);

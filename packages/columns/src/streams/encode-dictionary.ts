@@ -1,17 +1,15 @@
 import { ByteWriter } from '@mt/bytes';
 import { asBytes } from '@mt/bytes/internal';
-import {
-  type Column,
-  columnFromValues,
-  defaultValue,
-  isNullable,
-  KeyTable,
-  nullableType,
-  sliceColumn,
-} from '@mt/columns';
-import { encodeRows } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
+import type { Column } from '../column.js';
+import { KeyTable } from '../keys/key-table.js';
+import { encodeRows } from '../rows/encode-rows.js';
+import { sliceColumn } from '../rows/slice.js';
+import { nullableType } from '../types/constructors.js';
+import { isNullable } from '../types/predicates.js';
+import { columnFromValues } from '../values/to-column.js';
+import { defaultValue } from '../values/value.js';
 import { INLINE_KEYS, MAX_SHARED_KEYS, STARTS_SHARED, USES_SHARED } from './dictionary-format.js';
 import type { DictionaryLayout } from './layout.js';
 
@@ -61,14 +59,16 @@ function writeIndexes(indexes: Uint32Array, widthCode: number, write: Write, are
   write(narrow);
 }
 
-/** Writes a run that carries all its own keys, as a Compact part does. */
+/** Writes a run that carries all its own keys, as a Compact part and the bulk form do. */
 export function writeInlineRun(layout: DictionaryLayout, column: Column, write: Write, arena: Arena): void {
   if (column.length === 0) return;
   const table = newKeyTable(layout, arena);
   const indexes = table.insert([column], column.length, arena);
-  write(uint64Bytes(indexWidthCode(table.size) | INLINE_KEYS | STARTS_SHARED));
+  // In bulk form ClickHouse widens the indexes one key sooner.
+  const widthCode = indexWidthCode(table.size + Number(layout.isBulk));
+  write(uint64Bytes(widthCode | INLINE_KEYS | STARTS_SHARED));
   writeKeys(layout, table, 0, table.size, write, arena);
-  writeIndexes(indexes, indexWidthCode(table.size), write, arena);
+  writeIndexes(indexes, widthCode, write, arena);
 }
 
 /** Writes the runs of a Wide part. They share a dictionary until it is full; it is then written, and another starts. */

@@ -1,0 +1,34 @@
+// A column in bulk form, as the Native format and a set index hold it: its prefix, then its streams end to end.
+// Integers are little-endian.
+//   fixed width     the values
+//   String          a varint length and the bytes, for each row
+//   Nullable        a byte for each row, 1 for NULL; then the values
+//   Array, Map      a u64 for each row, where its items end; then the items
+//   Tuple           each element in turn; a Tuple() has a filler byte for each row
+//   LowCardinality  runs that carry their own keys: see dictionary-format.ts
+import type { ByteWriter } from '@mt/bytes';
+import type { Arena } from '@mt/kernels';
+import type { Column } from '../column.js';
+import type { DataType } from '../types/data-type.js';
+import { encodeColumn, type StreamSink } from './encode.js';
+import { writeInlineRun } from './encode-dictionary.js';
+import type { Layout, StateFormat } from './layout.js';
+import { planLayout } from './plan-layout.js';
+import { encodePrefix } from './prefix.js';
+import { CLASSIC_SERIALIZATION } from './serialization.js';
+
+export function bulkLayout(type: DataType, states: StateFormat): Layout {
+  return planLayout({ name: '', type }, { serialization: CLASSIC_SERIALIZATION, states, isBulk: true });
+}
+
+/** A column of no rows has neither prefix nor data. */
+export function encodeBulk(writer: ByteWriter, layout: Layout, column: Column, arena: Arena): void {
+  if (column.length === 0) return;
+  const write = (bytes: Uint8Array): void => writer.bytes(bytes);
+  const sink: StreamSink = {
+    write: (_, bytes) => write(bytes),
+    writeDictionary: (dictionary, values) => writeInlineRun(dictionary, values, write, arena),
+  };
+  encodePrefix(layout, sink.write);
+  encodeColumn(layout, column, sink, arena);
+}
