@@ -1,6 +1,5 @@
 // Columns to streams, one granule at a time.
-import { notSupported } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, notSupported } from '@mt/bytes';
 import type { Arena, TypedArray } from '@mt/kernels';
 import { convertNumbers } from '../cast/kernel-casts.js';
 import {

@@ -1,7 +1,7 @@
 // The streams of a column in a part. The serialiser in @mt/columns reads and writes them.
 import { aggregates } from '@mt/aggregates';
 import { stateFormat } from '@mt/aggregates/internal';
-import { withContext } from '@mt/bytes/internal';
+import { withContext } from '@mt/bytes';
 import type { Field, Serialization } from '@mt/columns';
 import {
   dictionariesOf,
