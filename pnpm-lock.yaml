@@ -59,12 +59,21 @@ importers:
       '@mt/bytes':
         specifier: workspace:*
         version: link:../../packages/bytes
+      '@mt/cli':
+        specifier: workspace:*
+        version: link:../../packages/cli
       '@mt/codec':
         specifier: workspace:*
         version: link:../../packages/codec
       '@mt/columns':
         specifier: workspace:*
         version: link:../../packages/columns
+      '@mt/database':
+        specifier: workspace:*
+        version: link:../../packages/database
+      '@mt/engines':
+        specifier: workspace:*
+        version: link:../../packages/engines
       '@mt/formats':
         specifier: workspace:*
         version: link:../../packages/formats
@@ -89,6 +98,9 @@ importers:
       '@mt/query':
         specifier: workspace:*
         version: link:../../packages/query
+      '@mt/server':
+        specifier: workspace:*
+        version: link:../../packages/server
       '@mt/skip':
         specifier: workspace:*
         version: link:../../packages/skip
@@ -222,6 +234,39 @@ importers:
 
   packages/bytes: {}
 
+  packages/cli:
+    dependencies:
+      '@mt/bytes':
+        specifier: workspace:*
+        version: link:../bytes
+      '@mt/columns':
+        specifier: workspace:*
+        version: link:../columns
+      '@mt/database':
+        specifier: workspace:*
+        version: link:../database
+      '@mt/engines':
+        specifier: workspace:*
+        version: link:../engines
+      '@mt/formats':
+        specifier: workspace:*
+        version: link:../formats
+      '@mt/functions':
+        specifier: workspace:*
+        version: link:../functions
+      '@mt/part':
+        specifier: workspace:*
+        version: link:../part
+      '@mt/server':
+        specifier: workspace:*
+        version: link:../server
+      '@mt/sql':
+        specifier: workspace:*
+        version: link:../sql
+      '@mt/table':
+        specifier: workspace:*
+        version: link:../table
+
   packages/codec:
     dependencies:
       '@bokuweb/zstd-wasm':
@@ -249,6 +294,111 @@ importers:
       '@mt/kernels':
         specifier: workspace:*
         version: link:../kernels
+
+  packages/database:
+    dependencies:
+      '@mt/aggregates':
+        specifier: workspace:*
+        version: link:../aggregates
+      '@mt/bytes':
+        specifier: workspace:*
+        version: link:../bytes
+      '@mt/codec':
+        specifier: workspace:*
+        version: link:../codec
+      '@mt/columns':
+        specifier: workspace:*
+        version: link:../columns
+      '@mt/formats':
+        specifier: workspace:*
+        version: link:../formats
+      '@mt/functions':
+        specifier: workspace:*
+        version: link:../functions
+      '@mt/index':
+        specifier: workspace:*
+        version: link:../index
+      '@mt/kernels':
+        specifier: workspace:*
+        version: link:../kernels
+      '@mt/merge':
+        specifier: workspace:*
+        version: link:../merge
+      '@mt/part':
+        specifier: workspace:*
+        version: link:../part
+      '@mt/query':
+        specifier: workspace:*
+        version: link:../query
+      '@mt/skip':
+        specifier: workspace:*
+        version: link:../skip
+      '@mt/sql':
+        specifier: workspace:*
+        version: link:../sql
+      '@mt/storage':
+        specifier: workspace:*
+        version: link:../storage
+      '@mt/table':
+        specifier: workspace:*
+        version: link:../table
+      fast-xml-parser:
+        specifier: ^5.12.1
+        version: 5.12.1
+      zstddec:
+        specifier: ^0.3.4
+        version: 0.3.4
+
+  packages/engines:
+    dependencies:
+      '@mt/aggregates':
+        specifier: workspace:*
+        version: link:../aggregates
+      '@mt/bytes':
+        specifier: workspace:*
+        version: link:../bytes
+      '@mt/codec':
+        specifier: workspace:*
+        version: link:../codec
+      '@mt/columns':
+        specifier: workspace:*
+        version: link:../columns
+      '@mt/database':
+        specifier: workspace:*
+        version: link:../database
+      '@mt/formats':
+        specifier: workspace:*
+        version: link:../formats
+      '@mt/index':
+        specifier: workspace:*
+        version: link:../index
+      '@mt/kernels':
+        specifier: workspace:*
+        version: link:../kernels
+      '@mt/marks':
+        specifier: workspace:*
+        version: link:../marks
+      '@mt/merge':
+        specifier: workspace:*
+        version: link:../merge
+      '@mt/part':
+        specifier: workspace:*
+        version: link:../part
+      '@mt/query':
+        specifier: workspace:*
+        version: link:../query
+      '@mt/skip':
+        specifier: workspace:*
+        version: link:../skip
+      '@mt/sql':
+        specifier: workspace:*
+        version: link:../sql
+      '@mt/storage':
+        specifier: workspace:*
+        version: link:../storage
+      '@mt/table':
+        specifier: workspace:*
+        version: link:../table
 
   packages/formats:
     dependencies:
@@ -422,6 +572,24 @@ importers:
       '@mt/skip':
         specifier: workspace:*
         version: link:../skip
+      '@mt/sql':
+        specifier: workspace:*
+        version: link:../sql
+
+  packages/server:
+    dependencies:
+      '@mt/bytes':
+        specifier: workspace:*
+        version: link:../bytes
+      '@mt/database':
+        specifier: workspace:*
+        version: link:../database
+      '@mt/formats':
+        specifier: workspace:*
+        version: link:../formats
+      '@mt/functions':
+        specifier: workspace:*
+        version: link:../functions
       '@mt/sql':
         specifier: workspace:*
         version: link:../sql

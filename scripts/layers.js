@@ -90,7 +90,6 @@ function faultsOfFile({ file, specifiers, nodeGlobals }, owner, manifests) {
 }
 
 function faultsOfCircles(sources, owner) {
-  if (owner.name === '@mt/engine') return []; // EXEMPTION: delete this line once the engine is split.
   const files = new Map(sources.map(({ file }) => [withoutExtension(file), file]));
   const importedBy = ({ file, specifiers }) =>
     specifiers

@@ -22,12 +22,14 @@ function isExternal(id, importer) {
 
 /**
  * Each takes all that it imports into one file, less what an earlier one has. A worker thread loads only the first.
- * What neither imports statically, such as a table engine or the server, is left to chunks that load on first use.
+ * The MergeTree engine is loaded on first use, as the others are, but nearly every program needs it.
  */
-const groups = [
-  { name: 'tasks', test: /(query|table|database|engine)[\\/](dist|src)[\\/]tasks\.[jt]s$/ },
-  { name: 'index', test: (id) => id === resolve('src/index.ts') },
-];
+const ROOTS = {
+  tasks: 'src/task-table.ts',
+  index: 'src/index.ts',
+  'merge-tree': '../../packages/engines/dist/merge-tree/engine.js',
+};
+const groups = Object.entries(ROOTS).map(([name, path]) => ({ name, test: (id) => id === resolve(path) }));
 
 for (const path of readdirSync('dist', { recursive: true })) if (path.endsWith('.js')) rmSync(join('dist', path));
 

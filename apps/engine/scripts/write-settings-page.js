@@ -1,6 +1,7 @@
 // Rewrites docs/settings.md from the built engine's tables of settings. With --print, it only prints the page.
 import { writeFileSync } from 'node:fs';
-import { describeSettings, QUERY_SETTINGS, TABLE_SETTINGS } from '../dist/internal.js';
+import { describeSettings, QUERY_SETTINGS } from '@mt/database';
+import { TABLE_SETTINGS } from '@mt/engines/merge-tree';
 
 const code = (text) => (text === '' ? 'empty' : `\`${text}\``);
 

@@ -1,1 +1,1 @@
-export { type Server, type ServerOptions, serve } from './server/server.js';
+export { type Server, type ServerOptions, serve } from '@mt/server';

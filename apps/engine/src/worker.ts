@@ -3,9 +3,9 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { type Actor, type ActorHandle, inlineExecutor, type Portable } from '@mt/bytes';
 import { linkRecipe } from '@mt/bytes/internal';
 import { heapUsage } from '@mt/kernels';
-import { guardMemory, isCrowded } from './memory-guard.js';
-import { shrinkNow, shrinkWhenIdle } from './pool/idle-heap.js';
-import { packMessage, type Request, sendError } from './pool/messages.js';
+import { shrinkNow, shrinkWhenIdle } from './node/threads/idle-heap.js';
+import { guardMemory, isCrowded } from './node/threads/memory-guard.js';
+import { packMessage, type Request, sendError } from './node/threads/messages.js';
 import { TASK_TABLE } from './task-table.js';
 
 type AnyActor = Actor & Record<string, (...args: unknown[]) => unknown>;

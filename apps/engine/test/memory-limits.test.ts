@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterAll, expect, test } from 'vitest';
-import { cpuQuota } from '../src/machine.js';
+import { cpuQuota } from '../src/node/machine.js';
 
 const ENGINE = new URL('../dist/index.js', import.meta.url).href;
 const MEBIBYTE = 2 ** 20;

@@ -3,8 +3,8 @@ import { columnValues, javaScriptExporter, javaScriptImporter, parseType } from 
 import { typedValues } from '@mt/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { columnBuilder } from '../src/insert/column-builders.js';
-import { appendRows } from '../src/result/rows.js';
+import { columnBuilder } from '../../../packages/database/src/input/column-builders.js';
+import { appendRows } from '../../../packages/database/src/output/rows.js';
 
 const options = { timeZone: 'UTC' };
 

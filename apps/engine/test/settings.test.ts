@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { QUERY_SETTINGS } from '../src/settings/query-settings.js';
-import { changeSettings, describeSettings } from '../src/settings/settings.js';
-import { TABLE_SETTINGS } from '../src/settings/table-settings.js';
+import { QUERY_SETTINGS } from '../../../packages/database/src/settings/query-settings.js';
+import { changeSettings, describeSettings } from '../../../packages/database/src/settings/settings.js';
+import { TABLE_SETTINGS } from '../../../packages/engines/src/merge-tree/definition/table-settings.js';
 
 const OURS = ['output_format_csv_escape_formulas', 'input_format_date_order', 'input_format_decimal_separator'];
 

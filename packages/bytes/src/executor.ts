@@ -74,6 +74,11 @@ export function claimGivenAway(buffer: ArrayBufferLike): boolean {
   return givenAway.delete(buffer);
 }
 
+/** Resolves once the event loop has had a turn. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resume) => afterEvents(() => resume()));
+}
+
 const SLICE_MILLISECONDS = 10;
 let sliceStart = 0;
 

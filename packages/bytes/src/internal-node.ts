@@ -1,3 +1,2 @@
 // For the other @mt packages, in Node. No promise to users covers these.
 export { createLocalFile, localFileRecipe, syncLocalFolder } from './node/local-file.js';
-export { attempt, systemError } from './node/system-error.js';

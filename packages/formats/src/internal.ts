@@ -1,4 +1,3 @@
 // For the other @mt packages. No promise to users covers these.
 export { typeOfTexts } from './infer/shape.js';
-export { chunksOf, derivedSource, peekSource, sourceName, startingWith, takeAtLeast } from './input/source.js';
 export { escapeControls } from './output/display.js';

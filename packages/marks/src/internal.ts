@@ -1,2 +1,2 @@
 // For the other @mt packages only. These may change in any release.
-export { hasRowCounts, MARK_EXTENSIONS, markRecords } from './marks.js';
+export { markRecords } from './marks.js';

@@ -1,4 +1,4 @@
-export { createMergeEngine, type EngineTable } from './engines/create.js';
+export { builtInMergeEngines, createMergeEngine, type EngineTable, type MergeEngineType } from './engines/create.js';
 export { deduplicatingEngine } from './engines/deduplicating.js';
 export type { GraphitePattern, GraphiteRules } from './engines/graphite-rules.js';
 export { type Reducer, reducingEngine } from './engines/reducing.js';

@@ -1,3 +1,2 @@
 // For the other @mt packages only. These may change in any release.
 export { combiningEngine } from './engines/aggregating.js';
-export { compareKeys, keyAt, sortedRows } from './order.js';

@@ -16,11 +16,10 @@ export {
 } from '@mt/columns/internal';
 export { keysFitRows } from './check/keys-fit.js';
 export { unsortedPart } from './damage.js';
-export { describeColumns, type StoredColumn, type StoredSizes, skipIndexSizes } from './metadata/describe.js';
-export { projectionChecksum, projectionFolder } from './metadata/projections.js';
+export { skipIndexSizes } from './metadata/describe.js';
+export { projectionChecksum } from './metadata/projections.js';
 export { Cursor } from './streams/cursor.js';
-export { layoutOf, nestedGroupOf } from './streams/layout.js';
+export { layoutOf } from './streams/layout.js';
 export { assemblePart, mayHaveSkipIndex, type PartPiece } from './write/assemble.js';
-export { linkPart } from './write/link.js';
 export type { RewriteOptions } from './write/options.js';
 export { checkStreamNames } from './write/plan.js';

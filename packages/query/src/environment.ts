@@ -10,6 +10,16 @@ export interface Library {
   readonly aggregates: AggregateCatalog;
   /** How another thread gets the same. Without it, queries run on the caller's thread. */
   readonly portable?: Portable<Library>;
+  /** Whether a piece of work, which is plain data, names something that `portable` lacks. */
+  isLocal?(work: unknown): boolean;
+}
+
+/** How another thread gets all of the library that this work needs, if it can. */
+export function portableLibrary<Made>(
+  library: Pick<Library, 'isLocal'> & { readonly portable?: Portable<Made> },
+  work: unknown,
+): Portable<Made> | undefined {
+  return library.isLocal?.(work) ? undefined : library.portable;
 }
 
 /** All that binding and running an expression needs. */

@@ -1,6 +1,6 @@
 export { analyzeConstant, analyzeRowExpression, type KnownColumn, planQuery } from './analyze/query.js';
 export type { QueryContext, TableSource } from './context.js';
-export { builtInLibrary, type Environment, type Library } from './environment.js';
+export { builtInLibrary, type Environment, type Library, portableLibrary } from './environment.js';
 export { collectRows, resultFields, runQuery, type Summary } from './execute/run-query.js';
 export { convert, convertInRange, evaluateConstant, makeCall } from './expression/build.js';
 export { compile, type Program } from './expression/compile.js';

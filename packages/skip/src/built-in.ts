@@ -20,5 +20,5 @@ export function createSkipIndex(
   columnTypes: readonly DataType[],
   known: readonly SkipIndexType[] = builtInSkipIndexes,
 ): SkipIndex | undefined {
-  return known.find(({ name }) => name === typeName.toLowerCase())?.create(args, columnTypes);
+  return known.findLast(({ name }) => name.toLowerCase() === typeName.toLowerCase())?.create(args, columnTypes);
 }

@@ -10,8 +10,7 @@ import {
   type StateFormat,
   StreamCursor,
 } from '@mt/columns/internal';
-import { withArena } from '@mt/kernels';
-import { isInHeap } from '@mt/kernels/internal';
+import { isInHeap, withArena } from '@mt/kernels';
 
 const FIRST_COPY_BYTES = 4096;
 

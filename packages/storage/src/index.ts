@@ -1,6 +1,8 @@
 export { type CacheOptions, cachedDisk } from './cached-disk.js';
-export type { Config } from './config/section.js';
+export type { DiskSurroundings, DiskType } from './config/disk-type.js';
+export type { Config, Section } from './config/section.js';
 export type { Disk, DiskCapabilities, DiskSpace } from './disk.js';
+export { DiskCatalog, type StorageOptions } from './disk-catalog.js';
 export { type MemoryDiskOptions, memoryDisk } from './memory/memory-disk.js';
 export { type Destination, StoragePolicy } from './policies/policy.js';
 export { DiskLedger, type Reservation } from './policies/reservations.js';

@@ -1,3 +1,4 @@
-export { environmentCredentials } from './node/configured-disks.js';
+export type { StorageOptions } from './disk-catalog.js';
+export { builtInDiskTypes, environmentCredentials } from './node/configured-disks.js';
 export { localDisk } from './node/local-disk.js';
-export { Storage, type StorageOptions } from './node/storage.js';
+export { Storage } from './node/storage.js';

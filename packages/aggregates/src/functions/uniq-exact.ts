@@ -1,5 +1,4 @@
-import { ByteWriter } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, ByteWriter } from '@mt/bytes';
 import {
   type ArrayColumn,
   arrayType,

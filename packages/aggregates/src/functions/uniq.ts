@@ -1,6 +1,6 @@
 // `uniq` estimates a count from a sample of 32-bit hashes. A group keeps those whose low `degree` bits are zero, with
 // the least degree that leaves at most 65,536. The result depends only on the set of values, and is ClickHouse's.
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes } from '@mt/bytes';
 import {
   type ArrayColumn,
   arrayType,

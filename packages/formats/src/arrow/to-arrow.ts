@@ -1,6 +1,5 @@
 // Columns as Arrow's arrays. Most buffers are the column's own.
-import { notSupported } from '@mt/bytes';
-import { asBytes } from '@mt/bytes/internal';
+import { asBytes, notSupported } from '@mt/bytes';
 import {
   type ArrayColumn,
   type Column,

@@ -1,7 +1,6 @@
 // Feeds the column serialiser from input that arrives bit by bit. A block may be huge, so it is cut into pieces of the
 // given sizes on the way: the window holds one piece of one stream at a time, which is copied once into ordinary memory.
-import { MergeTreeError } from '@mt/bytes';
-import { asBytes, yieldIfDue } from '@mt/bytes/internal';
+import { asBytes, MergeTreeError, yieldIfDue } from '@mt/bytes';
 import { type Column, copyColumn, mapArrays, sliceColumn } from '@mt/columns';
 import {
   assembleLevel,
@@ -14,8 +13,7 @@ import {
   type Layout,
   StreamCursor,
 } from '@mt/columns/internal';
-import { type Arena, type TypedArray, type TypedArrayClass, withArena } from '@mt/kernels';
-import { isInHeap } from '@mt/kernels/internal';
+import { type Arena, isInHeap, type TypedArray, type TypedArrayClass, withArena } from '@mt/kernels';
 import { type InputWindow, isEndOfData } from '../input/window.js';
 
 /** The window is too narrow. It is no Error, as it is routine and a stack trace is dear. */

@@ -1,5 +1,4 @@
-import { decodeUtf8, MergeTreeError } from '@mt/bytes';
-import { withContext, yieldIfDue } from '@mt/bytes/internal';
+import { decodeUtf8, MergeTreeError, withContext, yieldIfDue } from '@mt/bytes';
 import { type Column, type Field, parseType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { ByteSource, Inference, InputBlock, ReadOptions } from '../format.js';

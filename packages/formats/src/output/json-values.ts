@@ -1,5 +1,5 @@
 // One value as JSON. The text has a character for each byte.
-import { replaceMatches } from '@mt/bytes/internal';
+import { replaceMatches } from '@mt/bytes';
 import {
   type DataType,
   type Formatter,

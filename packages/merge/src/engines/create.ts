@@ -137,23 +137,47 @@ const MAKERS: Readonly<Record<string, Maker>> = {
   },
 };
 
-/** The engine `name(...args)`, or `undefined` for a plain MergeTree. Give a tuple of columns as one argument for each. */
-export function createMergeEngine(name: string, args: readonly string[], table: EngineTable): MergeEngine | undefined {
-  if (!Object.hasOwn(MAKERS, name)) throw new MergeTreeError('UNKNOWN_STORAGE', `Unknown table engine ${name}`);
-  const {
-    arity: [least, most],
+/** A kind of merge engine, by the name that follows `ENGINE =`. */
+export interface MergeEngineType {
+  readonly name: string;
+  /** `args` are names, mostly of columns. It gives `undefined` for an engine that keeps every row. */
+  create(args: readonly string[], table: EngineTable): MergeEngine | undefined;
+}
+
+function typeOf([
+  name,
+  {
+    arity: [min, max],
     roles,
     needsKey = false,
     make,
-  } = MAKERS[name];
-  if (args.length < least || args.length > most) {
-    const expected = least === most ? least : `${least} to ${most}`;
-    throw new MergeTreeError(
-      'NUMBER_OF_ARGUMENTS_DOESNT_MATCH',
-      `${name} takes ${expected} arguments, found ${args.length}`,
-    );
+  },
+]: [string, Maker]): MergeEngineType {
+  function create(args: readonly string[], table: EngineTable): MergeEngine | undefined {
+    if (args.length < min || args.length > max) {
+      const expected = min === max ? min : `${min} to ${max}`;
+      throw new MergeTreeError(
+        'NUMBER_OF_ARGUMENTS_DOESNT_MATCH',
+        `${name} takes ${expected} arguments, found ${args.length}`,
+      );
+    }
+    if (roles) requireRoles(args, roles, table);
+    const engine = make(args, table, table.aggregates ?? aggregates);
+    return engine && { ...engine, name, needsKey };
   }
-  if (roles) requireRoles(args, roles, table);
-  const engine = make(args, table, table.aggregates ?? aggregates);
-  return engine && { ...engine, name, needsKey };
+  return { name, create };
+}
+
+export const builtInMergeEngines: readonly MergeEngineType[] = Object.entries(MAKERS).map(typeOf);
+
+/** The engine `name(...args)`, or `undefined` for a plain MergeTree. Give a tuple of columns as one argument for each. */
+export function createMergeEngine(
+  name: string,
+  args: readonly string[],
+  table: EngineTable,
+  known: readonly MergeEngineType[] = builtInMergeEngines,
+): MergeEngine | undefined {
+  const type = known.findLast((each) => each.name === name);
+  if (!type) throw new MergeTreeError('UNKNOWN_STORAGE', `Unknown table engine ${name}`);
+  return type.create(args, table);
 }

@@ -1,7 +1,6 @@
 // serialization.json says which columns are sparse, and which version of String, Nullable and Map streams is used.
 // A part without the file has nothing sparse, and the first version of each.
-import { CorruptDataError, compareBytes, decodeUtf8, encodeUtf8, notSupported } from '@mt/bytes';
-import { withContext } from '@mt/bytes/internal';
+import { CorruptDataError, compareBytes, decodeUtf8, encodeUtf8, notSupported, withContext } from '@mt/bytes';
 import type { Serialization, Sparsity } from '@mt/columns';
 import { excerpt, parsing } from '../damage.js';
 

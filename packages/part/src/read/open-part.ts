@@ -1,10 +1,8 @@
-import { CorruptDataError, decodeLatin1, decodeUtf8, type ReadableFolder } from '@mt/bytes';
-import { allEnded, RecentlyUsed } from '@mt/bytes/internal';
+import { allEnded, CorruptDataError, decodeLatin1, decodeUtf8, type ReadableFolder, RecentlyUsed } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import type { Serialization } from '@mt/columns';
 import { CLASSIC_SERIALIZATION, streamsOf, unsupportedFeatureOf } from '@mt/columns/internal';
-import type { MarkExtension } from '@mt/marks';
-import { hasRowCounts, MARK_EXTENSIONS } from '@mt/marks/internal';
+import { hasRowCounts, MARK_EXTENSIONS, type MarkExtension } from '@mt/marks';
 import { excerpt, locate } from '../damage.js';
 import { CHECKSUMS_FILE, type Checksums, decodeChecksums, totalSize } from '../metadata/checksums.js';
 import { COLUMNS_FILE, parseColumns, parseSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';

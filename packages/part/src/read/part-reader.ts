@@ -1,6 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { MergeTreeError, Mutex, notSupported, type ReadableFolder } from '@mt/bytes';
-import { allEnded, withContext } from '@mt/bytes/internal';
+import { allEnded, MergeTreeError, Mutex, notSupported, type ReadableFolder, withContext } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import { type Column, columnFromValues, copyColumn, type DataType } from '@mt/columns';
 import { unsupportedFeatureOf } from '@mt/columns/internal';

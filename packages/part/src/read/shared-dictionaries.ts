@@ -1,4 +1,4 @@
-import { firstIndexWhere } from '@mt/bytes/internal';
+import { firstIndexWhere } from '@mt/bytes';
 import { type Column, copyColumn } from '@mt/columns';
 import { type DictionaryLayout, decodeKeys } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';

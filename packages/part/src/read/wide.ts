@@ -1,5 +1,5 @@
 // In a Wide part each stream has a file, so a run of granules is one range of each, and is decoded in one go.
-import { allEnded } from '@mt/bytes/internal';
+import { allEnded } from '@mt/bytes';
 import type { Column } from '@mt/columns';
 import {
   decodeColumn,

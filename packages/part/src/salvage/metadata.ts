@@ -3,8 +3,7 @@ import { CorruptDataError, decodeUtf8 } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import type { Field, Serialization } from '@mt/columns';
 import { CLASSIC_SERIALIZATION, streamsOf } from '@mt/columns/internal';
-import type { MarkExtension } from '@mt/marks';
-import { MARK_EXTENSIONS } from '@mt/marks/internal';
+import { MARK_EXTENSIONS, type MarkExtension } from '@mt/marks';
 import {
   CHECKSUMS_FILE,
   type Checksums,

@@ -1,6 +1,5 @@
 // Makes a Wide part from the files of others that have the same granules. Only its small metadata is written anew.
-import { encodeUtf8, type Folder, writeWholeFile } from '@mt/bytes';
-import { allEnded, assert } from '@mt/bytes/internal';
+import { allEnded, assert, encodeUtf8, type Folder, writeWholeFile } from '@mt/bytes';
 import type { Field, Serialization, Sparsity } from '@mt/columns';
 import { type Layout, streamsOf } from '@mt/columns/internal';
 import { SKIP_ARCHIVE_FILE } from '../metadata/archive.js';

@@ -1,4 +1,4 @@
-import { toHex } from '@mt/bytes/internal';
+import { toHex } from '@mt/bytes';
 import type { Position } from '@mt/codec';
 import type { Column } from '@mt/columns';
 import { encodeColumn, encodePrefix, type Stream, type StreamSink, writeInlineRun } from '@mt/columns/internal';

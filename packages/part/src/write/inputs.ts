@@ -1,8 +1,7 @@
 // Inside the writer, a block is one list of columns: those that are stored, then each key or index expression that is
 // not just a column. ClickHouse sizes granules by that same list.
 
-import { MergeTreeError } from '@mt/bytes';
-import { withContext } from '@mt/bytes/internal';
+import { MergeTreeError, withContext } from '@mt/bytes';
 import {
   type ArrayColumn,
   arrayColumn,

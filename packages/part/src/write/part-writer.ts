@@ -1,5 +1,4 @@
-import { type Folder, MergeTreeError } from '@mt/bytes';
-import { yieldIfDue } from '@mt/bytes/internal';
+import { type Folder, MergeTreeError, yieldIfDue } from '@mt/bytes';
 import { parseCodec } from '@mt/codec';
 import { OrderCheck, type Sparsity } from '@mt/columns';
 import { Arena } from '@mt/kernels';

@@ -1,6 +1,5 @@
 // The choices that are made once for a part: its format, which columns are sparse, and each stream's codec.
-import { MergeTreeError, notSupported, withProperties } from '@mt/bytes';
-import { allEnded, withContext } from '@mt/bytes/internal';
+import { allEnded, MergeTreeError, notSupported, withContext, withProperties } from '@mt/bytes';
 import { type CodecOptions, type Encoder, normalizeCodec, parseCodec } from '@mt/codec';
 import type { DataType, Serialization, Sparsity } from '@mt/columns';
 import { CLASSIC_SERIALIZATION, type Stream, streamsOf, unsupportedFeatureOf } from '@mt/columns/internal';

@@ -1,6 +1,5 @@
 // The right side of IN becomes a column of members, of the left side's type.
-import { MergeTreeError } from '@mt/bytes';
-import { maxOf } from '@mt/bytes/internal';
+import { MergeTreeError, maxOf } from '@mt/bytes';
 import {
   type Block,
   type Column,

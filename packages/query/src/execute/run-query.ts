@@ -1,6 +1,8 @@
+import { inlineExecutor } from '@mt/bytes';
 import type { Block, Field } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { fieldOf } from '../expression/expression.js';
+import type { Plan } from '../plan/plan.js';
 import { computed, type QueryPlan } from '../plan/plan.js';
 import { pushHints } from '../plan/push-hints.js';
 import { totalsOf } from '../plan/totals.js';
@@ -24,6 +26,13 @@ export function resultFields({ outputs }: QueryPlan): Field[] {
   return outputs.map(fieldOf);
 }
 
+/** A query that uses something which other threads lack runs on this one. */
+function contextFor(plan: Plan, context: QueryContext): QueryContext {
+  return context.environment.library.isLocal?.(plan)
+    ? Object.create(context, { executor: { value: inlineExecutor } })
+    : context;
+}
+
 /** The rows of a query, in blocks that are the caller's to keep. Ending the iteration frees all that it holds. */
 export async function* runQuery(query: QueryPlan, context: QueryContext, summary?: Summary): AsyncGenerator<Block> {
   const outputs = query.outputs.map(({ expression }, index) => ({ name: `\0result${index}`, expression }));
@@ -32,7 +41,7 @@ export async function* runQuery(query: QueryPlan, context: QueryContext, summary
   const plan = pushHints(computed(query.plan, outputs));
   const extremes = summary && context.settings.extremes ? new Extremes(fields) : undefined;
   const resources = new Resources(context);
-  const run = new Run(context, resources, summary?.countsRows);
+  const run = new Run(contextFor(plan, context), resources, summary?.countsRows);
   try {
     for await (const block of resources.watched(run.blocks(plan, demand))) {
       extremes?.add(block);

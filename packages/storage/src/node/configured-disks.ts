@@ -1,20 +1,13 @@
 import { resolve } from 'node:path';
-import { escapeFileName, notSupported } from '@mt/bytes';
+import { escapeFileName } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
 import { cachedDisk } from '../cached-disk.js';
+import type { DiskSurroundings, DiskType } from '../config/disk-type.js';
 import type { Section } from '../config/section.js';
 import type { Disk } from '../disk.js';
-import type { S3Access, S3Credentials } from '../s3/requests.js';
+import type { S3Credentials } from '../s3/requests.js';
 import { s3Disk } from '../s3/s3-disk.js';
 import { localDisk } from './local-disk.js';
-
-export interface DiskSurroundings {
-  /** Where relative paths start. */
-  readonly basePath: string;
-  readonly isReadonly: boolean;
-  readonly vetRedirect?: S3Access['vetRedirect'];
-  findDisk(name: string): Promise<Disk>;
-}
 
 /** The keys in AWS's usual variables. No file or metadata service is ever asked. */
 export function environmentCredentials(): S3Credentials | undefined {
@@ -38,15 +31,6 @@ function credentialsOf(section: Section): S3Credentials | undefined {
   return section.flag('use_environment_credentials') === false ? undefined : environmentCredentials();
 }
 
-/** ClickHouse spells an object store's type in one word or in three. */
-export function diskTypeOf(section: Section): string {
-  const type = section.text('type') ?? 'local';
-  if (type !== 'object_storage') return type;
-  const store = section.required('object_storage_type');
-  const metadata = section.text('metadata_type') ?? 'local';
-  return metadata === 'local' && store !== 'local' ? store : `${store}_${metadata}`;
-}
-
 async function withCache(
   name: string,
   section: Section,
@@ -62,12 +46,7 @@ async function withCache(
   return cachedDisk(disk, { name, folder, maxBytes: section.number('max_size') as number });
 }
 
-export async function diskOf(name: string, section: Section, surroundings: DiskSurroundings): Promise<Disk> {
-  const type = diskTypeOf(section);
-  if (type === 'local') return localDisk(resolve(surroundings.basePath, section.required('path')), { name });
-  if (type === 'cache') return withCache(name, section, surroundings);
-  if (type !== 's3_plain_rewritable')
-    throw notSupported(`The disk ${name}, of the type ${type} (we have local, s3_plain_rewritable and cache),`);
+function remoteDisk(name: string, section: Section, surroundings: DiskSurroundings): Disk | Promise<Disk> {
   return s3Disk({
     name,
     endpoint: section.required('endpoint'),
@@ -81,3 +60,12 @@ export async function diskOf(name: string, section: Section, surroundings: DiskS
     followsWriter: surroundings.isReadonly,
   });
 }
+
+export const builtInDiskTypes: readonly DiskType[] = [
+  {
+    name: 'local',
+    create: (name, section, { basePath }) => localDisk(resolve(basePath, section.required('path')), { name }),
+  },
+  { name: 's3_plain_rewritable', create: remoteDisk },
+  { name: 'cache', create: withCache },
+];

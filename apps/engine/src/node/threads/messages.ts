@@ -1,0 +1,97 @@
+// What passes between the pool and its workers.
+import { asBytes, CorruptDataError, type Damage, type ErrorName, MergeTreeError, type Portable } from '@mt/bytes';
+import { claimGivenAway } from '@mt/bytes/internal';
+
+export type Request =
+  | { readonly kind: 'run'; readonly recipe: Portable<unknown> }
+  | { readonly kind: 'start'; readonly actor: number; readonly recipe: Portable<unknown> }
+  | { readonly kind: 'call'; readonly actor: number; readonly method: string; readonly args: readonly unknown[] }
+  | { readonly kind: 'shrink' }
+  | { readonly kind: 'close'; readonly actor: number };
+
+/** Structured cloning keeps an error's message, but not its class or its fields. */
+export type SentError =
+  | {
+      readonly isOurs: true;
+      readonly name: ErrorName;
+      readonly message: string;
+      readonly stack?: string;
+      readonly damage?: Damage;
+    }
+  | { readonly isOurs: false; readonly error: unknown };
+
+export interface Reply {
+  readonly id: number;
+  readonly value?: unknown;
+  readonly error?: SentError;
+  /** The most heap that the worker has ever used. */
+  readonly peakBytes: number;
+}
+
+export function sendError(error: unknown): SentError {
+  if (!(error instanceof MergeTreeError))
+    return { isOurs: false, error: error instanceof Error ? error : new Error(String(error)) };
+  const { name, message, stack } = error;
+  return { isOurs: true, name, message, stack, damage: error instanceof CorruptDataError ? error.damage : undefined };
+}
+
+export function receiveError(sent: SentError): unknown {
+  if (!sent.isOurs) return sent.error;
+  const { name, message, stack, damage } = sent;
+  return Object.assign(damage ? new CorruptDataError(damage, name) : new MergeTreeError(name, message), {
+    message,
+    stack,
+  });
+}
+
+/** Finds the buffers that may move, and trims views: cloning one copies all of its buffer, which may be the heap. */
+class Packer {
+  readonly transfers = new Set<ArrayBuffer>();
+  readonly #packed = new Map<object, unknown>();
+
+  pack(value: unknown): unknown {
+    if (typeof value !== 'object' || value === null) return value;
+    const packed =
+      this.#packed.get(value) ?? (ArrayBuffer.isView(value) ? this.#packView(value) : this.#packContainer(value));
+    this.#packed.set(value, packed);
+    return packed;
+  }
+
+  #packContainer(value: object): unknown {
+    if (Array.isArray(value)) {
+      const items = value.map((item) => this.pack(item));
+      return items.every((item, index) => item === value[index]) ? value : items;
+    }
+    if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, this.pack(item)]));
+    if (Object.getPrototypeOf(value) !== Object.prototype) return value;
+    // Most objects hold no view, and copying them would be most of the cost of a message.
+    const given = value as Record<string, unknown>;
+    let packed = given;
+    for (const key in given) {
+      const item = given[key];
+      const packedItem = typeof item === 'object' ? this.pack(item) : undefined;
+      if (!packedItem || packedItem === item) continue;
+      if (packed === given) packed = { ...given };
+      packed[key] = packedItem;
+    }
+    return packed;
+  }
+
+  #packView(view: ArrayBufferView): ArrayBufferView {
+    const { buffer } = view;
+    if (!(buffer instanceof ArrayBuffer) || this.transfers.has(buffer)) return view;
+    if (claimGivenAway(buffer)) {
+      this.transfers.add(buffer);
+      return view;
+    }
+    const copy = new Uint8Array(asBytes(view)).buffer;
+    this.transfers.add(copy);
+    return Reflect.construct(view instanceof Uint8Array ? Uint8Array : view.constructor, [copy]);
+  }
+}
+
+/** The arguments for `postMessage`. */
+export function packMessage(message: object): [message: unknown, transfers: ArrayBuffer[]] {
+  const packer = new Packer();
+  return [packer.pack(message), [...packer.transfers]];
+}

@@ -1,0 +1,14 @@
+import type { Portable } from '@mt/bytes';
+import type { Codec } from '@mt/codec';
+import type { MergeEngineType } from '@mt/merge';
+import type { Library } from '@mt/query';
+import type { SkipIndexType } from '@mt/skip';
+
+/** What plug-ins bring that threads compute with. */
+export interface PluginLibrary extends Library {
+  /** Those beside the built-in ones. */
+  readonly codecs: readonly Codec[];
+  readonly skipIndexes: readonly SkipIndexType[];
+  readonly mergeEngines: readonly MergeEngineType[];
+  readonly portable?: Portable<PluginLibrary>;
+}

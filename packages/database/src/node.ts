@@ -1,0 +1,1 @@
+export { nodeCompressions } from './node/compressions.js';

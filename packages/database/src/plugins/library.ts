@@ -1,0 +1,83 @@
+// Gathers what threads compute with from the plug-ins, in the same way on each thread.
+
+import { AggregateCatalog, aggregates } from '@mt/aggregates';
+import { type Portable, RecentlyUsed, revive } from '@mt/bytes';
+import { builtInCatalog } from '@mt/functions';
+import { builtInMergeEngines } from '@mt/merge';
+import { builtInSkipIndexes } from '@mt/skip';
+import type { PluginLibrary } from '../interfaces/library.js';
+import type { Plugin } from '../interfaces/plugin.js';
+import { taskRecipe } from '../task-recipe.js';
+import { statementFunctions } from './statement-functions.js';
+
+const KINDS = ['functions', 'aggregates', 'codecs', 'skipIndexes', 'mergeEngines'] as const;
+
+const STANDARD: Plugin = {
+  name: 'standard library',
+  functions: statementFunctions,
+  skipIndexes: builtInSkipIndexes,
+  mergeEngines: builtInMergeEngines,
+};
+
+interface LibraryRecipe {
+  /** The same for the same plug-ins, so that a thread gathers them once. */
+  readonly id: string;
+  readonly plugins: readonly Portable<Plugin>[];
+}
+
+interface Named {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  readonly caseInsensitiveNames?: readonly string[];
+  readonly sqlAliases?: readonly string[];
+}
+
+function namesIn(plugin: Plugin): string[] {
+  return KINDS.flatMap((kind): readonly Named[] => plugin[kind] ?? []).flatMap(
+    ({ name, aliases = [], caseInsensitiveNames = [], sqlAliases = [] }) =>
+      [name, ...aliases, ...caseInsensitiveNames, ...sqlAliases].map((each) => each.toLowerCase()),
+  );
+}
+
+/** A name may be part of a text, as in a codec's declaration or before a combinator. A false alarm costs only speed. */
+function mentions(work: unknown, names: readonly string[], seen: Set<object>): boolean {
+  if (typeof work === 'string') return names.some((name) => work.toLowerCase().includes(name));
+  if (typeof work !== 'object' || work === null || ArrayBuffer.isView(work) || seen.has(work)) return false;
+  seen.add(work);
+  return (work instanceof Map ? [...work] : Object.values(work)).some((item) => mentions(item, names, seen));
+}
+
+function gather(given: readonly Plugin[], recipe: LibraryRecipe): PluginLibrary {
+  const plugins = [STANDARD, ...given];
+  const ownAggregates = plugins.flatMap((plugin) => plugin.aggregates ?? []);
+  return {
+    functions: builtInCatalog(plugins.flatMap((plugin) => plugin.functions ?? [])),
+    aggregates:
+      ownAggregates.length > 0 ? new AggregateCatalog([...aggregates.definitions, ...ownAggregates]) : aggregates,
+    // Of these the first wins.
+    codecs: plugins.flatMap((plugin) => plugin.codecs ?? []).reverse(),
+    skipIndexes: plugins.flatMap((plugin) => plugin.skipIndexes ?? []),
+    mergeEngines: plugins.flatMap((plugin) => plugin.mergeEngines ?? []),
+    portable: taskRecipe('reviveLibrary', reviveLibrary, recipe),
+  };
+}
+
+const libraries = new RecentlyUsed<PluginLibrary>(16);
+
+export async function reviveLibrary(recipe: LibraryRecipe): Promise<PluginLibrary> {
+  return (
+    libraries.get(recipe.id) ??
+    libraries.keep(recipe.id, gather(await Promise.all(recipe.plugins.map((each) => revive(each))), recipe))
+  );
+}
+
+export function libraryOf(all: readonly Plugin[]): PluginLibrary {
+  const plugins = all.filter((plugin) => namesIn(plugin).length > 0);
+  if (plugins.length === 0) return libraries.get('') ?? libraries.keep('', gather([], { id: '', plugins: [] }));
+  const library = gather(plugins, {
+    id: crypto.randomUUID(),
+    plugins: plugins.flatMap(({ portable }) => portable ?? []),
+  });
+  const localNames = plugins.filter(({ portable }) => !portable).flatMap(namesIn);
+  return localNames.length > 0 ? { ...library, isLocal: (work) => mentions(work, localNames, new Set()) } : library;
+}

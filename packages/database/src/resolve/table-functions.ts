@@ -1,0 +1,22 @@
+import { MergeTreeError, notSupported, spellingHint } from '@mt/bytes';
+import type { TableSource } from '@mt/query';
+import type { StatementContext } from '../context/statement-context.js';
+import type { TableFunctionCall } from '../interfaces/table-function.js';
+import { callView } from '../views/view-functions.js';
+
+/** ClickHouse's other table functions. */
+const OTHER_FUNCTIONS =
+  /^(remote(Secure)?|cluster(AllReplicas)?|mysql|postgresql|mongodb|redis|sqlite|jdbc|odbc|hdfs|azureBlobStorage|iceberg|deltaLake|hudi|executable|\w+Cluster)$/;
+
+export async function callTableFunction(tableCall: TableFunctionCall, context: StatementContext): Promise<TableSource> {
+  const { call } = tableCall;
+  const { plugins } = context.instance;
+  const source = await (plugins.findTableFunction(call.name)?.source(tableCall) ?? callView(call, context));
+  if (source) return source;
+  if (OTHER_FUNCTIONS.test(call.name)) throw notSupported(`The table function ${call.name}`);
+  const hint = spellingHint(
+    call.name,
+    plugins.all('tableFunctions').map(({ name }) => name),
+  );
+  throw new MergeTreeError('UNKNOWN_FUNCTION', `Unknown table function ${call.name}${hint}`);
+}

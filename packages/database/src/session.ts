@@ -1,0 +1,208 @@
+import { yieldIfDue } from '@mt/bytes';
+import { parseExpression, type Statement, type TableName } from '@mt/sql';
+import type { Instance } from './context/instance.js';
+import { newSessionState, type SessionState } from './context/session-state.js';
+import { StatementContext } from './context/statement-context.js';
+import { type Bytes, inputSource, type OutsideTable, outsideTables } from './files/given-bytes.js';
+import { writeFile } from './files/write-file.js';
+import { blocksFromFormat } from './input/from-format.js';
+import { blocksFromJavaScript, type Rows } from './input/from-javascript.js';
+import { insertBlocks } from './insert/insert.js';
+import { insertedFields, openTarget } from './insert/target.js';
+import type { FileAccess } from './interfaces/files.js';
+import type { Host } from './interfaces/host.js';
+import type { Output } from './interfaces/output.js';
+import type { Activity } from './monitor/activity.js';
+import { Monitor, type MonitorOptions } from './monitor/monitor.js';
+import { ReadCounts } from './monitor/read-counts.js';
+import { StatementSnapshot } from './monitor/statement-snapshot.js';
+import { BlockStream } from './result/block-stream.js';
+import { type Result, StatementResult } from './result/result.js';
+import { QUERY_SETTINGS } from './settings/query-settings.js';
+import { changeSettings, type SettingValues } from './settings/settings.js';
+import { dispatch, refuseIfReadonly } from './statements/dispatch.js';
+import { contextOfQuery } from './statements/select.js';
+import { parseWithParameters } from './syntax/parsed.js';
+
+interface StatementOptions extends MonitorOptions {
+  /** For this statement only, under ClickHouse's names. */
+  readonly settings?: SettingValues;
+}
+
+export interface SessionOptions {
+  /** Confines every path in SQL to this folder, from which relative ones then start. With `null`, no file is reached. */
+  readonly userFiles?: string | null;
+  /** As if they had been SET. */
+  readonly settings?: SettingValues;
+}
+
+export interface InsertOutcome {
+  readonly rowsWritten: number;
+  /** Which fields and rows were skipped. */
+  readonly notices: readonly string[];
+}
+
+export interface QueryOptions extends StatementOptions {
+  /** The values of `{name:Type}`. */
+  readonly params?: Readonly<Record<string, unknown>>;
+  /** For `bytes`, `text` and `stream`, unless the statement has a FORMAT clause. */
+  readonly format?: string;
+  /** The rows of an `INSERT … FORMAT name` that has none in its text. */
+  readonly input?: Bytes;
+  /** By the names under which the statement reads them. */
+  readonly tables?: Readonly<Record<string, OutsideTable>>;
+  /** The current database, for this statement only. */
+  readonly database?: string;
+}
+
+export interface InsertOptions extends StatementOptions {
+  /** Says that the rows are text or bytes in this format. */
+  readonly format?: string;
+}
+
+/** `table` or `database.table`, with backquotes where SQL would need them. Any other text is one table's name. */
+function parseTableName(text: string): TableName {
+  const node = /^(\w+|`[^`]+`)(\.(\w+|`[^`]+`))?$/.test(text) && !/^\d/.test(text) ? parseExpression(text) : undefined;
+  if (node?.kind !== 'identifier') return { name: text };
+  return node.parts.length > 1 ? { database: node.parts[0], name: node.parts[1] } : { name: node.parts[0] };
+}
+
+function fileAccessFor(userFiles: SessionOptions['userFiles'], { files }: Host): FileAccess {
+  if (userFiles === undefined) return 'anywhere';
+  return userFiles === null || !files ? 'nowhere' : { within: files.resolve(userFiles || '.', 'anywhere') };
+}
+
+function reserveMemory(monitor: Monitor, { instance, memoryLimitBytes }: StatementContext): void {
+  const release = instance.host.reserveMemory?.(memoryLimitBytes);
+  if (release) void monitor.ended().then(() => release(monitor.elapsedMs));
+}
+
+/** A handle with its own SET, USE and temporary tables. */
+export class Session {
+  readonly #instance: Instance;
+  readonly #activity: Activity;
+  readonly #state: SessionState;
+
+  /** @internal */
+  constructor(instance: Instance, activity: Activity, { userFiles, settings = {} }: SessionOptions = {}) {
+    const files = fileAccessFor(userFiles, instance.host);
+    this.#state = newSessionState('default', files);
+    this.#state.settings = changeSettings(QUERY_SETTINGS, this.#state.settings, settings);
+    this.#instance = instance;
+    this.#activity = activity;
+  }
+
+  /** Runs one statement. It resolves once a write is durable; a query that fails may also reject while it is read. */
+  query(sql: string, options: QueryOptions = {}): Promise<Result> {
+    return this.#monitored(sql, options, (monitor) => this.#query(sql, options, monitor));
+  }
+
+  /** Adds all the rows, durably, or none. They are objects or blocks, or with a `format` text or bytes. */
+  insert(table: string, rows: Rows | Bytes, options: InsertOptions = {}): Promise<InsertOutcome> {
+    return this.#monitored(`INSERT INTO ${table}`, options, async (monitor) => {
+      const context = this.#context(undefined, options, monitor);
+      reserveMemory(monitor, context);
+      const target = await openTarget(await context.entry(parseTableName(table)), context);
+      refuseIfReadonly('insert', context);
+      const fields = insertedFields(target.columns);
+      const { format } = options;
+      const blocks = format
+        ? blocksFromFormat(inputSource(rows as Bytes, monitor), format, fields, context)
+        : blocksFromJavaScript((typeof rows === 'object' && rows ? rows : [rows]) as Rows, fields, context);
+      await insertBlocks(target, blocks, context);
+      monitor.end();
+      return { rowsWritten: monitor.progress.rowsWritten, notices: monitor.notices };
+    });
+  }
+
+  /** If the work succeeds, it ends the monitor itself, as a result may outlive it. */
+  #monitored<Outcome>(
+    text: string,
+    options: QueryOptions,
+    work: (monitor: Monitor) => Promise<Outcome>,
+  ): Promise<Outcome> {
+    return this.#activity.track(async () => {
+      const monitor = new Monitor(this.#instance.processes, text, options.database ?? this.#state.database, options);
+      try {
+        const outcome = await work(monitor);
+        // A statement may need no I/O at all. A caller's loop of those must not starve the writes that it waits for.
+        await yieldIfDue();
+        return outcome;
+      } catch (error) {
+        monitor.end();
+        throw error;
+      }
+    });
+  }
+
+  #context(text: string | undefined, options: QueryOptions, monitor: Monitor): StatementContext {
+    const { settings = {}, params, input, tables, database } = options;
+    const instance = this.#instance;
+    const values = changeSettings(QUERY_SETTINGS, this.#state.settings, settings);
+    const snapshot = new StatementSnapshot(instance);
+    monitor.onEnd(() => snapshot.release());
+    const run = {
+      snapshot,
+      instance,
+      session: this.#state,
+      text,
+      monitor,
+      readonlyLevel: values.readonly,
+      parameters: { ...this.#state.parameters, ...params },
+      input: input === undefined ? undefined : inputSource(input, monitor),
+      tables: tables && outsideTables(tables),
+      startTimeMs: instance.clock.now(),
+      counts: new ReadCounts(),
+    };
+    const context = new StatementContext(run, values, database);
+    context.checkCancelled();
+    monitor.limitTime(values.max_execution_time);
+    return context;
+  }
+
+  async #query(sql: string, options: QueryOptions, monitor: Monitor): Promise<Result> {
+    const parameters = { ...this.#state.parameters, ...options.params };
+    const statement = parseWithParameters(sql, parameters);
+    const first = this.#context(sql, options, monitor);
+    if (this.#instance.log.isReadonly) await this.#instance.userFunctions.load();
+    const { database } = options;
+    if (database !== undefined && database !== 'system') await this.#instance.catalog.database(database);
+    const outer = first.withSettings(statement.settings);
+    const context = statement.kind === 'query' ? contextOfQuery(statement.query, outer) : outer;
+    monitor.limitTime(context.settings.max_execution_time);
+    reserveMemory(monitor, context);
+    const format = this.#instance.formats.forWriting(statement.format ?? options.format ?? 'TabSeparated');
+    const output = await runStatement(statement, format.name, context);
+    const blocks: BlockStream = new BlockStream(output?.blocks ?? [], () => {
+      letGo();
+      monitor.end();
+    });
+    const letGo = this.#activity.hold(blocks);
+    await blocks.readAhead();
+    // A result that waits for its reader checks nothing, so it must be told.
+    monitor.onCancel((reason) => void blocks.close(reason).catch(() => {}));
+    return new StatementResult({ output, blocks, format, context, monitor });
+  }
+}
+
+/** With INTO OUTFILE, the rows go there and the statement gives none. */
+async function runStatement(
+  statement: Statement,
+  defaultFormat: string,
+  context: StatementContext,
+): Promise<Output | undefined> {
+  const { outfile, format } = statement;
+  if (outfile) refuseIfReadonly('insert', context);
+  const output = await dispatch(
+    statement.kind === 'query' ? { ...statement, format: format ?? defaultFormat } : statement,
+    context,
+  );
+  if (!outfile || !output) return output;
+  // A table is for a terminal, and a file that nobody said more of is for programs.
+  await writeFile(
+    { ...outfile, format, defaultFormat: defaultFormat.startsWith('Pretty') ? 'TabSeparated' : defaultFormat },
+    output,
+    context,
+  );
+  return undefined;
+}

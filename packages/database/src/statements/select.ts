@@ -1,0 +1,57 @@
+import { MergeTreeError } from '@mt/bytes';
+import type { Block } from '@mt/columns';
+import { resultFields, type Summary } from '@mt/query';
+import { literal, type Query, type QueryStatement } from '@mt/sql';
+import { planInSnapshot, runRenewing } from '../context/plan-in-snapshot.js';
+import type { StatementContext } from '../context/statement-context.js';
+import type { Output } from '../interfaces/output.js';
+
+/** These show `rows_before_limit_at_least`, which clients page by. */
+const FORMATS_WITH_COUNT = new Set([
+  'json',
+  'jsonstrings',
+  'jsoncompact',
+  'jsoncompactstrings',
+  'jsoncolumnswithmetadata',
+  'xml',
+]);
+
+/** The SETTINGS that end the outermost SELECT also govern how it runs. */
+export function contextOfQuery(query: Query, context: StatementContext): StatementContext {
+  const last = (node: Query): Query => (node.kind === 'select' ? node : last(node.queries[node.queries.length - 1]));
+  const select = last(query);
+  return select.kind === 'select' ? context.withSettings(select.settings) : context;
+}
+
+/** The session's `limit` and `offset` are for the outermost SELECT, or for each of a UNION. */
+export function withLimitSettings(query: Query, context: StatementContext): Query {
+  if (query.kind === 'setOperation')
+    return { ...query, queries: query.queries.map((each) => withLimitSettings(each, context)) };
+  const counts = (['limit', 'offset'] as const).flatMap((name) =>
+    context.settings[name] > 0 ? { name, value: literal(BigInt(Math.floor(context.settings[name]))) } : [],
+  );
+  return { ...query, settings: [...counts, ...query.settings] };
+}
+
+async function* atMost(maxRows: number, blocks: AsyncIterable<Block>): AsyncGenerator<Block> {
+  let rowCount = 0;
+  for await (const block of blocks) {
+    rowCount += block.rowCount;
+    if (rowCount > maxRows)
+      throw new MergeTreeError('TOO_MANY_ROWS_OR_BYTES', `The result has more rows than max_result_rows, ${maxRows}`);
+    yield block;
+  }
+}
+
+export async function select({ query, format = '' }: QueryStatement, context: StatementContext): Promise<Output> {
+  const limited = withLimitSettings(query, context);
+  const plan = await planInSnapshot(limited, context);
+  const summary: Summary = { countsRows: FORMATS_WITH_COUNT.has(format.toLowerCase()) };
+  const blocks = runRenewing(limited, plan, context, summary);
+  const maxRows = context.settings.max_result_rows;
+  return {
+    fields: resultFields(plan),
+    blocks: maxRows > 0 ? atMost(maxRows, blocks) : blocks,
+    trailer: () => summary,
+  };
+}

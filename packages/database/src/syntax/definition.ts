@@ -1,0 +1,36 @@
+import {
+  type Call,
+  type ColumnDefinition,
+  type CreateTable,
+  type CreateView,
+  call,
+  type Expression,
+  formatExpression,
+  literal,
+} from '@mt/sql';
+
+/** What a table's `.sql` file holds. */
+export type Definition = CreateTable | CreateView;
+
+export function engineNameOf(definition: Definition): string {
+  if (definition.kind === 'createView') return definition.materialized ? 'MaterializedView' : 'View';
+  if (definition.dictionary) return 'Dictionary';
+  return definition.storage.engine?.name ?? (definition.as?.kind === 'function' ? 'Proxy' : 'MergeTree');
+}
+
+export const engineCall = ({ storage }: Definition): Call => storage.engine as Call;
+
+export function withEngineArguments(definition: CreateTable, args: readonly Expression[]): CreateTable {
+  return { ...definition, storage: { ...definition.storage, engine: { ...engineCall(definition), args } } };
+}
+
+export function codecText(codecs: readonly Call[]): string {
+  return codecs
+    .map(({ name, args }) => (args.length > 0 ? `${name}(${args.map(formatExpression).join(', ')})` : name))
+    .join(', ');
+}
+
+export function defaultText({ default: given, type = '' }: ColumnDefinition): string {
+  if (!given) return '';
+  return formatExpression(given.expression ?? call('defaultValueOfTypeName', literal(type)));
+}

@@ -1,0 +1,21 @@
+import type { TableName } from '@mt/sql';
+
+export interface QualifiedName {
+  readonly database: string;
+  readonly name: string;
+}
+
+export function displayName({ database, name }: QualifiedName): string {
+  return database ? `${database}.${name}` : name;
+}
+
+/** `name` or `database.name`, either of which may be in backquotes. */
+export function splitName(text: string): TableName {
+  const [, first, second] = /^(`[^`]+`|[^.]+)\.(.+)$/s.exec(text) ?? [];
+  const bare = (name: string): string => name.replace(/^`(.*)`$/s, '$1');
+  return second === undefined ? { name: bare(text) } : { database: bare(first), name: bare(second) };
+}
+
+export function isSameName(left: QualifiedName, right: QualifiedName): boolean {
+  return left.database === right.database && left.name === right.name;
+}

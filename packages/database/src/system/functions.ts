@@ -1,0 +1,45 @@
+import { type OwnTable, ownTable } from './own-table.js';
+
+interface Entry {
+  readonly name: string;
+  readonly description: string;
+  readonly aliases?: readonly string[];
+}
+
+interface ListedFunction {
+  readonly name: string;
+  readonly isAggregate: boolean;
+  readonly ignoresCase: boolean;
+  readonly aliasTo: string;
+  readonly description: string;
+}
+
+function listNames(
+  { name: main, description, aliases = [] }: Entry,
+  inAnyCase: readonly string[],
+  isAggregate: boolean,
+): ListedFunction[] {
+  return [...new Set([main, ...aliases, ...inAnyCase])].map((name) => ({
+    name,
+    isAggregate,
+    ignoresCase: inAnyCase.includes(name),
+    aliasTo: name === main ? '' : main,
+    description: name === main ? description : '',
+  }));
+}
+
+export const functions: OwnTable = ownTable<ListedFunction>(
+  {
+    name: ['String', ({ name }) => name],
+    is_aggregate: ['UInt8', ({ isAggregate }) => isAggregate],
+    case_insensitive: ['UInt8', ({ ignoresCase }) => ignoresCase],
+    alias_to: ['String', ({ aliasTo }) => aliasTo],
+    description: ['String', ({ description }) => description],
+  },
+  ({ instance: { library } }) => [
+    ...library.functions.functions.flatMap((entry) => listNames(entry, entry.caseInsensitiveNames ?? [], false)),
+    ...library.aggregates.definitions.flatMap((entry) =>
+      listNames(entry, [...(entry.anyCase ? [entry.name] : []), ...(entry.sqlAliases ?? [])], true),
+    ),
+  ],
+);

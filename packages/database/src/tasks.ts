@@ -1,0 +1,2 @@
+// What this package's recipes name, for other threads to load.
+export { reviveLibrary } from './plugins/library.js';

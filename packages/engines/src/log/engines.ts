@@ -1,0 +1,34 @@
+// The Log family: tables whose inserts add to the ends of a few files.
+
+import { MergeTreeError, notSupported } from '@mt/bytes';
+import { analyzeColumns, type EngineMethods, storedFields, type TableColumn, type TableContext } from '@mt/database';
+import { checkStreamNames } from '@mt/part/internal';
+import { TableFolder } from '../shared/folder.js';
+import { type LogFormat, LogTable } from './log-table.js';
+import { StreamsFormat } from './streams-format.js';
+import { StripeFormat } from './stripe-format.js';
+
+function logFamilyEngine(
+  formatOf: (columns: readonly TableColumn[], context: TableContext) => LogFormat,
+): EngineMethods {
+  return {
+    async prepare(definition, context) {
+      const fields = storedFields(await analyzeColumns(definition.columns, context));
+      if (fields.length === 0)
+        throw new MergeTreeError('EMPTY_LIST_OF_COLUMNS_PASSED', 'A table needs a column that is stored');
+      checkStreamNames(fields);
+      // These files are read with the built-in codecs alone.
+      for (const { codecs = [] } of definition.columns) {
+        const foreign = codecs.find(({ name }) => context.services.library.codecs.some((codec) => codec.name === name));
+        if (foreign) throw notSupported(`The codec ${foreign.name}, from a plug-in, in a table of the Log family`);
+      }
+      return definition;
+    },
+    open: ({ name, columns, dataPath, context }) =>
+      new LogTable(name, columns, new TableFolder(context.services.log, dataPath), formatOf(columns, context)),
+  };
+}
+
+export const tinyLogEngine: EngineMethods = logFamilyEngine((columns) => new StreamsFormat(columns, false));
+export const logEngine: EngineMethods = logFamilyEngine((columns) => new StreamsFormat(columns, true));
+export const stripeLogEngine: EngineMethods = logFamilyEngine((columns, context) => new StripeFormat(columns, context));
