@@ -1,5 +1,6 @@
 // Joins the engine and the @mt packages into a few files in dist. Node takes about half a millisecond to load a module
 // and a third of that for each import in it, which would be most of the time to a first answer, on every thread.
+// Loading some 750 modules one by one takes five times as long, and @mt/table alone, unbundled, takes about 0.4 s.
 //   node scripts/bundle.js [NAME…]   Each NAME is a file in src that is loaded by its path, beside the exports.
 //
 // Other people's libraries stay outside, so the engine must list each among its own dependencies.

@@ -21,6 +21,7 @@ export interface Instance {
 /**
  * Growing a memory silently empties every view of it, so it is reserved once, at its full size.
  * That takes address space only: a page becomes resident when it is first touched.
+ * So a package that is used alone has this heap too, which is less code than a second, smaller kind would be.
  */
 function reserveMemory(): WebAssembly.Memory {
   for (let pages = MAX_PAGES; pages >= MIN_PAGES; pages >>= 1) {

@@ -1,5 +1,5 @@
 // A stable merge of sorted runs of row numbers, two at a time. Parts seldom interleave row by row, so a run that keeps
-// winning is searched in growing steps and copied in one piece.
+// winning is searched by galloping, in steps that double, and copied in one piece.
 import { copyExactly, get, orderOfBytes } from '../memory';
 import { Level } from './sort-level';
 

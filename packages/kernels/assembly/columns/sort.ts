@@ -1,5 +1,6 @@
 // A stable sort of row numbers. Rows are radix-sorted by one u64 word of their key, and each run of ties goes on to the
 // next word. A level of the key is an array of words, or a string column that yields seven bytes at a time.
+// The row number travels beside the word and not in it, so that a 64-bit key needs one pass.
 import { get, set } from '../memory';
 import { Level } from './sort-level';
 

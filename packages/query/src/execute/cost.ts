@@ -4,6 +4,7 @@ const VARIABLE_WIDTH_BYTES = 56;
 const DICTIONARY_INDEX_BYTES = 4;
 // Masks, row numbers and group numbers, which any query needs for each row.
 const WORKING_BYTES = 4;
+// More than the cache holds, but each thread compiles its JavaScript anew: batches of 1 MiB make scans a fifth slower.
 const BATCH_BYTES = 2 ** 22;
 const ROUND_BYTES = 2 ** 25;
 const MAX_ROUND_SPLITS = 16;

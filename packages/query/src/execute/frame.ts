@@ -9,6 +9,7 @@ export type Loader = RowBatch['read'];
 /**
  * The rows that pass through the operators. A column is read or computed when it is first asked for, and only for the
  * rows that are left by then; so a filter's columns come first, and the rest of a row is read only if it is kept.
+ * This is late materialisation.
  */
 export class Frame {
   readonly rowCount: number;

@@ -1,5 +1,6 @@
 // A lane is one thread's share of a running query. It is told which operators to apply, and is then given units of
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
+// A unit is what is elsewhere called a morsel.
 import { type Actor, type ActorHandle, assert, type Folder, type Portable, revive, withProperties } from '@mt/bytes';
 import {
   type Block,

@@ -5,7 +5,8 @@ import { packMessage, type Reply, type Request, receiveError } from './messages.
 
 // A heap never shrinks, so a worker that grew past this is ended once it has been idle for a while.
 const SWOLLEN_BYTES = 256 * 2 ** 20;
-// Its successor must load and compile everything anew, so the pauses of a person at a prompt should not end it.
+// Its successor must load and compile everything anew, which costs its first query about 0.2 s. So the pauses of a
+// person at a prompt should not end it.
 const IDLE_MILLISECONDS = 30_000;
 
 interface Waiter {

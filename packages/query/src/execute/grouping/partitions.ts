@@ -1,5 +1,5 @@
-// Rows set aside by the hash of their keys. All rows of a group fall in one partition, on every thread, so a partition
-// can be finished alone, in a table small enough for the cache.
+// Radix partitioning: rows set aside by some bits of the hash of their keys. All rows of a group fall in one partition,
+// on every thread, so a partition can be finished alone, in a table small enough for the cache.
 import {
   byteSize,
   concatRanges,
