@@ -6,7 +6,8 @@ import { API_FOLDER, publicApis } from '../scripts/api.js';
 import { FORMAT } from '../scripts/layers.js';
 
 const apis = publicApis();
-const ADVICE = 'The public API has changed. If that is meant, and breaks no promise in CONTRIBUTING.md: npm run api';
+const ADVICE =
+  'The public API has changed. If that is meant, see the first promise in CONTRIBUTING.md, and: npm run api';
 
 test('each public package has a report, and no other has', () => {
   expect(readdirSync(API_FOLDER).sort(), ADVICE).toEqual(apis.map(({ file }) => file).sort());

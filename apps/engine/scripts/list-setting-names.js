@@ -1,4 +1,4 @@
-// Rewrites src/settings/known-settings.ts from the system tables of the ClickHouse that the tests use.
+// Rewrites known-settings.ts, in @mt/database and @mt/engines, from the system tables of the ClickHouse that tests use.
 import { writeFileSync } from 'node:fs';
 import { query } from 'chdb';
 
