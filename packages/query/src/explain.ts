@@ -60,6 +60,8 @@ function describeNode(plan: Exclude<Plan, ScanPlan>): string {
       return `Window (${plan.calls.map(({ functionName }) => functionName).join(', ')})`;
     case 'fill':
       return `Filling (${names(plan.keys)})`;
+    case 'shared':
+      return 'Shared';
     case 'union':
       return 'Union';
   }

@@ -1,8 +1,9 @@
 // The end of a SELECT: DISTINCT, ORDER BY, LIMIT BY, WITH FILL and LIMIT, in that order.
+
 import { notSupported } from '@mt/bytes';
 import type { Select } from '@mt/sql';
-import { needsRowCount } from '../execute/limit.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
+import { needsRowCount } from '../physical/limit.js';
 import { computed, type FillKey, type SortKey } from '../plan/plan.js';
 import type { Clauses, Ordering } from './clauses.js';
 import type { ExpressionAnalyzer } from './expressions.js';

@@ -75,6 +75,8 @@ export type Push = (frame: Frame) => Promise<boolean>;
 /** An operator that works on one frame at a time. */
 export interface Operator {
   push(frame: Frame, next: Push): Promise<boolean>;
+  /** For the first operator of a lane: wraps all the work on a unit. */
+  around?(work: () => Promise<void>): Promise<void>;
   /** Hands on any rows that it could give only once it had seen all its input. */
   flush?(arena: Arena, next: Push): Promise<boolean>;
 }

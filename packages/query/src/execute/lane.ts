@@ -1,6 +1,7 @@
 // A lane is one thread's share of a running query. It is told which operators to apply, and is then given units of
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
 // A unit is what is elsewhere called a morsel.
+
 import { type Actor, type ActorHandle, assert, type Folder, type Portable, revive, withProperties } from '@mt/bytes';
 import {
   type Block,
@@ -18,6 +19,7 @@ import {
 import type { FunctionContext } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';
+import type { SkipStep } from '../physical/physical-plan.js';
 import type { Aggregation, ArrayJoinStep, ComputeStep, FilterStep, JoinStep, LimitByStep } from '../plan/plan.js';
 import type { SplitReader } from '../relation.js';
 import { blockBatch } from '../sources/blocks.js';
@@ -32,14 +34,21 @@ import { computeOperator } from './operators/compute.js';
 import { filterOperator } from './operators/filter.js';
 import { JoinOperator } from './operators/join.js';
 import { limitByOperator } from './operators/limit-by.js';
-import { type SkipStep, skipOperator } from './operators/skip.js';
+import { skipOperator } from './operators/skip.js';
 import { type Emit, type Portion, Portions } from './portions.js';
+import { type ProbeStep, probeOperator } from './profile.js';
 import { batchesAt, withPlaces } from './row-places.js';
 import { SpillFiles } from './spill.js';
 import { TopRows, type TopRowsSpec } from './top-rows.js';
 
 export type Step =
-  FilterStep | ComputeStep | ArrayJoinStep | LimitByStep | SkipStep | (JoinStep & { readonly rightRows: Block });
+  | FilterStep
+  | ComputeStep
+  | ArrayJoinStep
+  | LimitByStep
+  | SkipStep
+  | ProbeStep
+  | (JoinStep & { readonly rightRows: Block });
 
 export type Unit =
   /** With a `number`, its rows have the columns that tell their places. */
@@ -199,6 +208,8 @@ export class Lane implements Actor {
         return arrayJoinOperator(step, this.#environment, this.#lifetime);
       case 'limitBy':
         return limitByOperator(step, this.#supervisor, this.#lifetime);
+      case 'probe':
+        return probeOperator(step);
       case 'skip':
         return skipOperator(step);
       case 'join':
@@ -226,7 +237,11 @@ export class Lane implements Actor {
     };
   }
 
-  async #run(unit: Unit, sink: Push): Promise<void> {
+  #run(unit: Unit, sink: Push): Promise<void> {
+    return this.#operators[0]?.around?.(() => this.#pushUnit(unit, sink)) ?? this.#pushUnit(unit, sink);
+  }
+
+  async #pushUnit(unit: Unit, sink: Push): Promise<void> {
     // `pushes[n]` starts at operator n.
     const pushes = [sink];
     for (const operator of this.#operators.toReversed()) {
@@ -275,7 +290,7 @@ export type LaneHandle = ActorHandle<Lane>;
 export interface LaneRecipe {
   readonly library: Portable<Library>;
   readonly context: FunctionContext;
-  readonly reader: Portable<SplitReader>;
+  readonly reader?: Portable<SplitReader>;
   readonly meter: Meter;
   readonly spillFolder?: Portable<Folder>;
 }
@@ -284,6 +299,6 @@ export async function openLane({ library, context, reader, meter, spillFolder }:
   return new Lane(
     { library: await revive(library), context },
     { meter, spillFolder: spillFolder && (await revive(spillFolder)) },
-    await revive(reader),
+    reader && (await revive(reader)),
   );
 }

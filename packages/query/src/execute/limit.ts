@@ -1,13 +1,8 @@
 import { type Block, compareValues, type Field, sliceBlock, type Value, valueReader } from '@mt/columns';
 import type { LimitPlan } from '../plan/plan.js';
 
-/** Whether the rows to keep can be told only once all are counted: a negative count goes from the end, and a fraction is a share. */
-export function needsRowCount({ offset, limit }: Pick<LimitPlan, 'offset' | 'limit'>): boolean {
-  return [offset, limit].some((count) => count < 0 || count % 1 > 0);
-}
-
 /** The first row to keep, and the one after the last. */
-export function keptRange({ offset, limit }: LimitPlan, rowCount: number): [number, number] {
+export function keptRange({ offset, limit }: Pick<LimitPlan, 'offset' | 'limit'>, rowCount: number): [number, number] {
   const inRows = (count: number): number => (count % 1 > 0 ? Math.ceil(count * rowCount) : count);
   const [start, end] = offset < 0 ? [0, rowCount + offset] : [inRows(offset), rowCount];
   return limit < 0 ? [Math.max(start, end + limit), end] : [start, Math.min(end, start + inRows(limit))];

@@ -13,6 +13,8 @@ const UNSPILLED_SHARE = 1 / 4;
 /** The memory and the time that one query may use. */
 export class Resources {
   readonly meter: Meter;
+  /** The rows of each plan that the query and its subqueries share, by its id. */
+  readonly sharedRows = new Map<number, Promise<Block[]>>();
   readonly #context: QueryContext;
   readonly #waiting = new Set<() => void>();
   /** Whether it was stopped from outside, or by its time limit. */

@@ -2,11 +2,13 @@ import { inlineExecutor } from '@mt/bytes';
 import type { Block, Field } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { fieldOf } from '../expression/expression.js';
-import type { Plan } from '../plan/plan.js';
-import { computed, type QueryPlan } from '../plan/plan.js';
-import { pushHints } from '../plan/push-hints.js';
+import { physicalPlan } from '../physical/lower.js';
+import type { PhysicalPlan } from '../physical/physical-plan.js';
+import type { Plan, QueryPlan } from '../plan/plan.js';
+import { optimizedPlan } from '../plan/result-plan.js';
 import { totalsOf } from '../plan/totals.js';
 import { Extremes } from './extremes.js';
+import type { Profile } from './profile.js';
 import { Resources } from './resources.js';
 import { Run } from './run.js';
 
@@ -19,6 +21,8 @@ export interface Summary {
   rowsBeforeLimit?: number;
   /** Set it to have every row before an ORDER BY counted, which rules some shortcuts out. */
   readonly countsRows?: boolean;
+  /** @internal For EXPLAIN ANALYZE. */
+  profileOf?(plan: PhysicalPlan): Profile;
 }
 
 /** The result's columns. */
@@ -35,21 +39,23 @@ function contextFor(plan: Plan, context: QueryContext): QueryContext {
 
 /** The rows of a query, in blocks that are the caller's to keep. Ending the iteration frees all that it holds. */
 export async function* runQuery(query: QueryPlan, context: QueryContext, summary?: Summary): AsyncGenerator<Block> {
-  const outputs = query.outputs.map(({ expression }, index) => ({ name: `\0result${index}`, expression }));
   const fields = resultFields(query);
-  const demand = { fields: outputs.map(fieldOf) };
-  const plan = pushHints(computed(query.plan, outputs));
+  const { plan, fields: planFields } = await optimizedPlan(query, context);
   const extremes = summary && context.settings.extremes ? new Extremes(fields) : undefined;
   const resources = new Resources(context);
-  const run = new Run(contextFor(plan, context), resources, summary?.countsRows);
+  const lower = (logical: Plan): PhysicalPlan => physicalPlan(logical, planFields, context, summary?.countsRows);
+  const physical = lower(plan);
+  const run = new Run(contextFor(plan, context), resources, summary?.profileOf?.(physical));
   try {
-    for await (const block of resources.watched(run.blocks(plan, demand))) {
+    for await (const block of resources.watched(run.blocks(physical, undefined, planFields))) {
       extremes?.add(block);
       yield { ...block, fields };
     }
     if (!summary) return;
     const totals = totalsOf(plan);
-    summary.totals = totals && (await resources.collectAsOne(fields, resources.watched(run.blocks(totals, demand))));
+    summary.totals =
+      totals &&
+      (await resources.collectAsOne(fields, resources.watched(run.blocks(lower(totals), undefined, planFields))));
     summary.extremes = extremes?.block;
     summary.rowsBeforeLimit = run.rowsBeforeLimit;
   } finally {

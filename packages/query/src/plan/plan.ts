@@ -164,7 +164,16 @@ export interface UnionPlan {
   readonly inputs: readonly Plan[];
 }
 
+/** One use of a plan that is computed once. All the uses with one `id` have the same input. */
+export interface SharedPlan extends OverInput {
+  readonly kind: 'shared';
+  readonly id: number;
+  /** The columns that any use asks for. A rule finds them. */
+  readonly fields?: readonly Field[];
+}
+
 export type Plan =
+  | SharedPlan
   | ScanPlan
   | ((FilterStep | ComputeStep | ArrayJoinStep | LimitByStep) & OverInput)
   | JoinPlan
@@ -189,6 +198,17 @@ export function inputsOfPlan(plan: Plan): readonly Plan[] {
   if (plan.kind === 'scan' || plan.kind === 'totals' || plan.kind === 'defaults') return [];
   if (plan.kind === 'union') return plan.inputs;
   return plan.kind === 'join' ? [plan.input, plan.right] : [plan.input];
+}
+
+/** The same node over other inputs. It is the node itself if none changed. */
+export function mapInputs(plan: Plan, map: (input: Plan) => Plan): Plan {
+  const before = inputsOfPlan(plan);
+  const inputs = before.map((each) => map(each));
+  if (inputs.every((each, place) => each === before[place])) return plan;
+  if (plan.kind === 'union') return { kind: 'union', inputs };
+  return (
+    plan.kind === 'join' ? { ...plan, input: inputs[0], right: inputs[1] } : { ...plan, input: inputs[0] }
+  ) as Plan;
 }
 
 /** Whether all the rows that the query reads are made up. */

@@ -63,6 +63,7 @@ export function pushHints(plan: Plan, hints: readonly Expression[] = []): Plan {
       return { ...plan, input: pushHints(plan.input) as AggregatePlan };
     case 'window':
       return { ...plan, input: pushHints(plan.input, onlyOn(hints, isAmong(plan.partitionKeys))) };
+    case 'shared':
     case 'fill':
     case 'limit':
       return { ...plan, input: pushHints(plan.input) };

@@ -1,10 +1,6 @@
 import { sequence } from '@mt/columns';
+import type { SkipStep } from '../../physical/physical-plan.js';
 import type { Operator } from '../frame.js';
-
-export interface SkipStep {
-  readonly kind: 'skip';
-  readonly rowCount: number;
-}
 
 /** Passes over a lane's first rows. Nothing asks for their columns, so those are never read. */
 export function skipOperator({ rowCount }: SkipStep): Operator {

@@ -1,0 +1,42 @@
+// The most that a set of numbers takes for each, while its repeats are removed.
+
+import type { Block } from '@mt/columns';
+import type { AggregateNode, PhysicalPlan, RegroupNode } from '../../physical/physical-plan.js';
+import { inTwoGroupings } from '../../plan/distinct-counts.js';
+import type { Execution } from '../execution.js';
+import type { Flow } from '../flow.js';
+import { Regrouping } from '../grouping/regroup.js';
+
+const SET_BYTES_PER_ROW = 32;
+
+/** The most rows that a node can give, once it has started. */
+function maxRowsOf(node: PhysicalPlan, execution: Execution): number {
+  if (node.kind === 'step' && node.step.kind !== 'arrayJoin') return maxRowsOf(node.input, execution);
+  return node.kind === 'scan' ? (execution.rowCounts.get(node) ?? Infinity) : Infinity;
+}
+
+export async function runAggregate({ input, aggregation }: AggregateNode, execution: Execution): Promise<Flow> {
+  const flow = await execution.flow(input);
+  const spillBytes = execution.resources.spillBytes(execution.context.settings.max_bytes_before_external_group_by);
+  const size = {
+    isOneLane: flow.laneCount === 1,
+    fitsMemory: maxRowsOf(input, execution) * SET_BYTES_PER_ROW <= spillBytes,
+  };
+  for (const stage of inTwoGroupings(aggregation, size)) await flow.aggregate(stage, spillBytes);
+  return flow;
+}
+
+export async function* regrouped(
+  { groups, givesTotals, input, fields }: RegroupNode,
+  execution: Execution,
+): AsyncGenerator<Block> {
+  const regrouping = new Regrouping(groups, execution.context.environment);
+  const finest =
+    execution.finestGroups.get(groups) ??
+    (await execution.resources.collectAsOne(
+      regrouping.stateFields,
+      execution.blocks(input, undefined, regrouping.stateFields),
+    ));
+  execution.finestGroups.set(groups, finest);
+  yield* givesTotals ? [regrouping.totals(finest, fields)] : regrouping.groups(finest, fields);
+}

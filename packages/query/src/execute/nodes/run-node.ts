@@ -1,0 +1,75 @@
+import { type Block, repeatValue } from '@mt/columns';
+import type { ConstantNode, PhysicalPlan, SharedNode, UnionNode } from '../../physical/physical-plan.js';
+import type { Execution } from '../execution.js';
+import { fillRows } from '../fill.js';
+import type { Flow } from '../flow.js';
+import { withRowNumbers } from '../window.js';
+import { regrouped, runAggregate } from './aggregate.js';
+import { runJoin } from './join.js';
+import { limited } from './limit.js';
+import { runScan } from './scan.js';
+import { sorted, topRows } from './sort.js';
+import { windowed } from './window.js';
+
+async function* chained({ inputs, rowLimit, fields }: UnionNode, execution: Execution): AsyncGenerator<Block> {
+  for (const input of inputs) yield* execution.blocks(input, rowLimit, fields);
+}
+
+function constantRows({ rowCount, fields }: ConstantNode): Block[] {
+  return rowCount === 0 ? [] : [{ rowCount, fields, columns: fields.map(({ type }) => repeatValue(type, rowCount)) }];
+}
+
+function sharedRows({ id, input }: SharedNode, execution: Execution): Promise<Block[]> {
+  const { resources } = execution;
+  const rows = resources.sharedRows.get(id) ?? resources.collect(execution.blocks(input));
+  resources.sharedRows.set(id, rows);
+  return rows;
+}
+
+/** Each node becomes steps on the flow of the one below it, or ends that flow and begins another. */
+export async function runNode(node: PhysicalPlan, execution: Execution): Promise<Flow> {
+  const local = (blocks: AsyncIterable<Block> | Iterable<Block>): Flow => execution.localFlow(node, blocks);
+  switch (node.kind) {
+    case 'scan':
+      return runScan(node, execution);
+    case 'step': {
+      const flow = await execution.flow(node.input);
+      return node.isPartial && flow.laneCount === 1 ? flow : flow.addStep(node.step);
+    }
+    case 'gather': {
+      const flow = await execution.flow(node.input);
+      return flow.laneCount === 1 ? flow : local(flow.blocks(node.fields));
+    }
+    case 'join':
+      return runJoin(node, execution);
+    case 'aggregate':
+      return runAggregate(node, execution);
+    case 'regroup':
+      return local(regrouped(node, execution));
+    case 'topRows':
+      return local(await topRows(node, execution));
+    case 'sort':
+      return local(sorted(node, execution));
+    case 'limit':
+      return local(limited(node, execution));
+    case 'window':
+      return local(await windowed(node, execution));
+    case 'rowNumbers':
+      return local(withRowNumbers(execution.blocks(node.input, node.rowLimit), node.added));
+    case 'fill':
+      return local(
+        fillRows(
+          node.plan,
+          execution.blocks(node.input, undefined, node.fields),
+          node.fields,
+          execution.context.environment,
+        ),
+      );
+    case 'union':
+      return local(chained(node, execution));
+    case 'shared':
+      return local(await sharedRows(node, execution));
+    case 'constant':
+      return local(constantRows(node));
+  }
+}

@@ -1,0 +1,50 @@
+// Less work than this ends sooner on the caller's thread than a message reaches another.
+
+import { distinctFields } from '../../physical/demand.js';
+import type { ScanNode } from '../../physical/physical-plan.js';
+import { conditionOf } from '../../prune/condition.js';
+import { batchRowsFor, rowBytes, splitsPerRound } from '../cost.js';
+import type { Execution } from '../execution.js';
+import type { Flow } from '../flow.js';
+import { splitAssignments } from '../split-assignments.js';
+
+const MIN_PARALLEL_BYTES = 2 ** 22;
+// With fewer each, lanes spend more on joining their results than they save.
+const MIN_LANE_ROWS = 2 ** 18;
+// Smaller splits let lanes end together. Those of FINAL cost more, as each opens every part.
+const SPLITS_PER_THREAD = 8;
+const FINAL_SPLITS_PER_THREAD = 4;
+
+export async function runScan(node: ScanNode, execution: Execution): Promise<Flow> {
+  const { relation, hints, final, fields, lateFields, oneLane, from, rowLimit = Infinity } = node;
+  const {
+    context,
+    resources: { threadCount },
+  } = execution;
+  context.checkCancelled();
+  const batchRows = batchRowsFor(fields, rowLimit);
+  const splitCount = threadCount * (final ? FINAL_SPLITS_PER_THREAD : SPLITS_PER_THREAD);
+  const columns = distinctFields([...fields, ...(lateFields ?? [])]).map(({ name }) => name);
+  const scan = await relation.scan({
+    condition: conditionOf(hints, context.environment),
+    final,
+    columns,
+    from,
+    batchRows,
+    splitCount,
+  });
+  execution.onClose(() => scan.release());
+  execution.rowCounts.set(node, scan.rowCount);
+  // Rows that are only counted are not read at all.
+  const rowsToRead = fields.length === 0 && !final ? 0 : Math.min(scan.rowCount, rowLimit);
+  context.onScan?.(scan, rowsToRead);
+  const assignments = splitAssignments(scan, lateFields !== undefined, (split) =>
+    context.onSplit?.(scan, split, rowBytes(fields)),
+  );
+  const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
+  const laneCount = isSerial ? 1 : Math.min(threadCount, Math.ceil(scan.rowCount / MIN_LANE_ROWS));
+  const isLarge = rowsToRead * rowBytes(fields) >= MIN_PARALLEL_BYTES;
+  const lanes = isLarge && scan.portableReader ? execution.workerLanes(laneCount, scan.portableReader) : undefined;
+  if (!lanes) return execution.flowOver([execution.localLane(await scan.openReader())], assignments);
+  return execution.flowOver(lanes, assignments, laneCount * splitsPerRound(fields, scan.rowCount / splitCount));
+}

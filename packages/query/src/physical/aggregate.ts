@@ -1,0 +1,44 @@
+import type { Field } from '@mt/columns';
+import { bindAggregates } from '../execute/grouping/group-table.js';
+import { Regrouping } from '../execute/grouping/regroup.js';
+import { factorAggregation } from '../plan/factor-aggregation.js';
+import type { AggregatePlan, RegroupPlan } from '../plan/plan.js';
+import { readingLengths } from '../plan/read-lengths.js';
+import { type Demand, expressionsFor, fieldsBelow } from './demand.js';
+import { gathered, type Lowering, stepOver } from './lowering.js';
+import type { PhysicalPlan } from './physical-plan.js';
+
+export function lowerAggregate(
+  plan: AggregatePlan,
+  { fields, oneLane }: Demand,
+  { environment, settings, lower }: Lowering,
+): PhysicalPlan {
+  const wanted = plan.aggregates.filter(({ name }) => fields.some((field) => field.name === name));
+  const { aggregation: factored, outputs } = factorAggregation({ ...plan, aggregates: wanted }, environment, settings);
+  const { input, keys, aggregates, alwaysHasRow, keepsStates } = readingLengths(factored, environment);
+  const dependsOnOrder = bindAggregates({ aggregates }, environment).some((each) => each.dependsOnOrder);
+  const expressions = [...keys.map(({ expression }) => expression), ...aggregates.flatMap(({ call }) => call.args)];
+  const below = lower(input, {
+    fields: fieldsBelow([], [], expressions),
+    oneLane: dependsOnOrder ? 'ifOrdered' : undefined,
+  });
+  const grouped: PhysicalPlan = {
+    kind: 'aggregate',
+    aggregation: { keys, aggregates, alwaysHasRow, keepsStates },
+    input: below,
+    fields: fieldsBelow(fields, outputs, expressionsFor(outputs, fields)),
+    partitioning: below.partitioning === 'single' || keys.length === 0 ? 'single' : 'any',
+  };
+  const whole = outputs.length > 0 ? stepOver(grouped, { kind: 'compute', outputs }, fields) : grouped;
+  return oneLane === 'always' ? gathered(whole) : whole;
+}
+
+export function lowerRegroup(
+  groups: RegroupPlan,
+  givesTotals: boolean,
+  fields: readonly Field[],
+  { environment, lower }: Lowering,
+): PhysicalPlan {
+  const input = lower(groups.input, { fields: new Regrouping(groups, environment).stateFields });
+  return { kind: 'regroup', groups, givesTotals, input, fields, partitioning: 'single' };
+}

@@ -1,0 +1,98 @@
+// Turns a logical plan into a physical one, from the top down: each node is told which columns and rows are wanted of it.
+
+import type { Field } from '@mt/columns';
+import type { Plan } from '../plan/plan.js';
+import type { RuleContext } from '../plan/rules/rule.js';
+import { lowerAggregate, lowerRegroup } from './aggregate.js';
+import { type Demand, expressionsFor, fieldsBelow } from './demand.js';
+import { lowerJoin } from './join.js';
+import { lowerLimit } from './limit.js';
+import { lowerLimitBy } from './limit-by.js';
+import { type Lowering, stepOver } from './lowering.js';
+import type { PhysicalPlan } from './physical-plan.js';
+import { lowerScan } from './scan.js';
+import { lowerFill, lowerSort } from './sort.js';
+import { lowerWindow } from './window.js';
+
+function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan {
+  const { fields, oneLane, from, rowLimit } = demand;
+  const { lower } = lowering;
+  switch (plan.kind) {
+    case 'scan':
+      return lowerScan(plan, demand);
+    case 'filter': {
+      const { conditions } = plan;
+      return stepOver(
+        lower(plan.input, { oneLane, from, fields: fieldsBelow(fields, [], conditions) }),
+        { kind: 'filter', conditions },
+        fields,
+      );
+    }
+    case 'compute': {
+      const outputs = plan.outputs.filter(({ name }) => fields.some((field) => field.name === name));
+      const below = lower(plan.input, {
+        oneLane,
+        from,
+        rowLimit,
+        fields: fieldsBelow(fields, outputs, expressionsFor(outputs, fields)),
+      });
+      return outputs.length > 0 ? stepOver(below, { kind: 'compute', outputs }, fields) : below;
+    }
+    case 'arrayJoin': {
+      const { input, ...step } = plan;
+      const arrays = step.arrays.map(({ expression }) => expression);
+      return stepOver(lower(input, { oneLane, fields: fieldsBelow(fields, step.arrays, arrays) }), step, fields);
+    }
+    case 'limitBy':
+      return lowerLimitBy(plan, demand, lowering);
+    case 'join':
+      return lowerJoin(plan, demand, lowering);
+    case 'aggregate':
+      return lowerAggregate(plan, demand, lowering);
+    case 'regroup':
+      return lowerRegroup(plan, false, fields, lowering);
+    case 'totals':
+      return lowerRegroup(plan.groups, true, fields, lowering);
+    case 'defaults':
+      return { kind: 'constant', rowCount: 1, fields, partitioning: 'single' };
+    case 'window':
+      return lowerWindow(plan, demand, lowering);
+    case 'fill':
+      return lowerFill(plan, fields, lowering);
+    case 'sort':
+      return lowerSort(plan, fields, lowering);
+    case 'limit':
+      return lowerLimit(plan, fields, lowering);
+    case 'union':
+      return {
+        kind: 'union',
+        inputs: plan.inputs.map((input) => lower(input, { fields, rowLimit })),
+        rowLimit,
+        fields,
+        partitioning: 'single',
+      };
+    case 'shared':
+      return {
+        kind: 'shared',
+        id: plan.id,
+        input: lower(plan.input, { fields: plan.fields ?? fields }),
+        fields,
+        partitioning: 'single',
+      };
+  }
+}
+
+export function physicalPlan(
+  plan: Plan,
+  fields: readonly Field[],
+  { environment, settings }: RuleContext,
+  countsRows = false,
+): PhysicalPlan {
+  const lowering: Lowering = {
+    environment,
+    settings,
+    countsRows,
+    lower: (each, demand) => lowerNode(each, demand, lowering),
+  };
+  return lowering.lower(plan, { fields });
+}

@@ -1,0 +1,27 @@
+import type { Field } from '@mt/columns';
+import type { Plan } from '../plan/plan.js';
+import type { RuleContext } from '../plan/rules/rule.js';
+import type { Demand } from './demand.js';
+import type { PhysicalPlan, StepNode } from './physical-plan.js';
+
+/** What the lowering of each kind of node is given. */
+export interface Lowering extends RuleContext {
+  /** Whether every row before an ORDER BY must be counted, which rules some shortcuts out. */
+  readonly countsRows: boolean;
+  lower(plan: Plan, demand: Demand): PhysicalPlan;
+}
+
+export function stepOver(
+  input: PhysicalPlan,
+  step: StepNode['step'],
+  fields: readonly Field[],
+  isPartial = false,
+): StepNode {
+  return { kind: 'step', step, isPartial, input, fields, partitioning: input.partitioning, order: input.order };
+}
+
+export function gathered(input: PhysicalPlan): PhysicalPlan {
+  return input.partitioning === 'single'
+    ? input
+    : { kind: 'gather', input, fields: input.fields, partitioning: 'single' };
+}

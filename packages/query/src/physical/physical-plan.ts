@@ -1,0 +1,166 @@
+// A physical plan says how a query runs: which algorithm each operator uses, which columns it must give, how its rows
+// are spread over threads, and where they are exchanged between those.
+import type { Field } from '@mt/columns';
+import type { Expression, Named } from '../expression/expression.js';
+import type {
+  Aggregation,
+  ArrayJoinStep,
+  ComputeStep,
+  FillPlan,
+  FilterStep,
+  JoinStep,
+  LimitByStep,
+  LimitPlan,
+  RegroupPlan,
+  ScanPlan,
+  SortKey,
+  WindowPlan,
+} from '../plan/plan.js';
+import type { Demand } from './demand.js';
+
+/**
+ * How a node's rows are spread over lanes. `single` is one lane, and `any` is no particular way. With `keys`, rows that
+ * are equal in those lie together in one unit of work.
+ */
+export type Partitioning = 'single' | 'any' | { readonly keys: readonly Field[] };
+
+export interface NodeTraits {
+  /** The columns that it can give: those that the node above asks for, and perhaps some that it needs itself. */
+  readonly fields: readonly Field[];
+  readonly partitioning: Partitioning;
+  /** The order of all its rows, if they have one. */
+  readonly order?: readonly SortKey[];
+  /** How many rows the planner expects, where it asked. */
+  readonly estimatedRows?: number;
+}
+
+interface OverInput extends NodeTraits {
+  readonly input: PhysicalPlan;
+}
+
+/** A node keeps what its logical one says, but for the input. */
+type Details<Logical> = Omit<Logical, 'input' | 'kind'>;
+
+export interface ScanNode
+  extends NodeTraits,
+    Pick<Demand, 'oneLane' | 'from' | 'lateFields' | 'rowLimit'>,
+    Pick<ScanPlan, 'relation' | 'hints' | 'final'> {
+  readonly kind: 'scan';
+}
+
+export interface SkipStep {
+  readonly kind: 'skip';
+  readonly rowCount: number;
+}
+
+/** An operator that each lane applies to its own rows. */
+export interface StepNode extends OverInput {
+  readonly kind: 'step';
+  readonly step: FilterStep | ComputeStep | ArrayJoinStep | LimitByStep | SkipStep;
+  /** It only thins the rows out for an exchange, and so is left out where there is one lane. */
+  readonly isPartial?: boolean;
+}
+
+/** An exchange that brings all the rows to one lane, in the order of their units. */
+export interface GatherNode extends OverInput {
+  readonly kind: 'gather';
+}
+
+/** A hash join. `build` is put into a table, which the rows of `input` probe. */
+export interface JoinNode extends OverInput {
+  readonly kind: 'join';
+  readonly step: JoinStep;
+  readonly build: PhysicalPlan;
+  readonly buildFields: readonly Field[];
+}
+
+/** Each lane groups its own rows, and they then exchange the groups by the hash of their keys. */
+export interface AggregateNode extends OverInput {
+  readonly kind: 'aggregate';
+  readonly aggregation: Aggregation;
+}
+
+export interface RegroupNode extends OverInput {
+  readonly kind: 'regroup';
+  readonly groups: RegroupPlan;
+  readonly givesTotals: boolean;
+}
+
+/** ORDER BY with a LIMIT. Each lane keeps its best rows. */
+export interface TopRowsNode extends OverInput {
+  readonly kind: 'topRows';
+  readonly keys: readonly SortKey[];
+  readonly limit: number;
+  /** The first few keys in terms of the scan, by which rows are dropped ahead of the filters. */
+  readonly earlyKeys: readonly Expression[];
+  /** With late materialisation: how a second pass over the chosen rows makes the result's columns. */
+  readonly lateOutputs?: readonly Named[];
+}
+
+export interface SortNode extends OverInput {
+  readonly kind: 'sort';
+  readonly keys: readonly SortKey[];
+}
+
+export interface LimitNode extends OverInput, Details<LimitPlan> {
+  readonly kind: 'limit';
+  /** How many rows it reads at most. */
+  readonly rowLimit?: number;
+}
+
+export interface WindowNode extends OverInput, Details<WindowPlan> {
+  readonly kind: 'window';
+}
+
+/** `row_number() OVER ()`, which streams. */
+export interface RowNumbersNode extends OverInput {
+  readonly kind: 'rowNumbers';
+  readonly added: readonly Field[];
+  readonly rowLimit?: number;
+}
+
+export interface FillNode extends OverInput {
+  readonly kind: 'fill';
+  readonly plan: FillPlan;
+}
+
+export interface UnionNode extends NodeTraits {
+  readonly kind: 'union';
+  readonly inputs: readonly PhysicalPlan[];
+  readonly rowLimit?: number;
+}
+
+/** Reads rows that are computed once for all the nodes with this `id`. */
+export interface SharedNode extends OverInput {
+  readonly kind: 'shared';
+  readonly id: number;
+}
+
+/** No rows, or one of defaults. */
+export interface ConstantNode extends NodeTraits {
+  readonly kind: 'constant';
+  readonly rowCount: 0 | 1;
+}
+
+export type PhysicalPlan =
+  | ScanNode
+  | StepNode
+  | GatherNode
+  | JoinNode
+  | AggregateNode
+  | RegroupNode
+  | TopRowsNode
+  | SortNode
+  | LimitNode
+  | WindowNode
+  | RowNumbersNode
+  | FillNode
+  | UnionNode
+  | SharedNode
+  | ConstantNode;
+
+export function inputsOfNode(node: PhysicalPlan): readonly PhysicalPlan[] {
+  if (node.kind === 'union') return node.inputs;
+  if (node.kind === 'join') return [node.input, node.build];
+  return 'input' in node ? [node.input] : [];
+}
