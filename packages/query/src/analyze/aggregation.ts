@@ -1,12 +1,12 @@
 import { notSupported } from '@mt/bytes';
 import { arrayType, canBeNullable, type DataType, lowCardinalityType, nullableType, types } from '@mt/columns';
 import type { Select } from '@mt/sql';
-import { makeCall } from '../expression/build.js';
-import { type AggregateCall, constant, type Expression, input } from '../expression/expression.js';
-import { childrenOf, findNode } from '../expression/walk.js';
+import { convert, makeCall } from '../expression/build.js';
+import { type AggregateCall, compound, constant, type Expression, input } from '../expression/expression.js';
+import { childrenOf, findNode, isConstantOnceBound } from '../expression/walk.js';
 import { type AggregatePlan, GROUPING_SET, type Plan } from '../plan/plan.js';
-import { isLambdaParameter } from './expressions.js';
 import type { Grouping } from './grouping-sets.js';
+import { isLambdaParameter } from './lambda-parameters.js';
 import { replaceNodes } from './retype.js';
 import type { Scope } from './scope.js';
 import type { Stage } from './stage.js';
@@ -20,7 +20,7 @@ function collectAggregates(expression: Expression, found: Map<string, AggregateC
 
 /** The parts of an expression that `GROUP BY ALL` groups by: the largest with no aggregate in them. */
 export function keysOfAll(expression: Expression): Expression[] {
-  if (expression.kind === 'aggregate' || expression.kind === 'constant') return [];
+  if (expression.kind === 'aggregate' || isConstantOnceBound(expression)) return [];
   const found = new Map<string, AggregateCall>();
   collectAggregates(expression, found);
   return found.size === 0 && !findNode(expression, ({ kind }) => kind === 'window')
@@ -57,6 +57,24 @@ function notGrouped({ key, name }: Expression & { kind: 'input' }, scope: Scope)
   );
 }
 
+const ROW_COUNT: AggregateCall = compound({
+  kind: 'aggregate',
+  name: 'count',
+  args: [],
+  parameters: [],
+  type: types.UInt64,
+});
+
+const resultOf = (call: AggregateCall): Expression => input({ name: nameOf(call), type: call.type });
+
+/** Where the outer row picks no rows, a count is 0 and any other aggregate is NULL, if it can be. */
+function nullForNoRows(call: AggregateCall, { context: { environment } }: Scope): Expression {
+  if (/^(count|uniq)/i.test(call.name) || !canBeNullable(call.type)) return resultOf(call);
+  const type = nullableType(call.type);
+  const choice = [resultOf(ROW_COUNT), convert(resultOf(call), type, environment), constant(null, type)];
+  return makeCall('if', choice, environment);
+}
+
 export interface PlannedAggregation {
   readonly plan: Plan;
   /** Rewrites one of the `later` expressions to use the groups' keys and results. */
@@ -81,15 +99,19 @@ export function planAggregation(
   const aggregates = [...calls.values()]
     .filter(({ name }) => name !== 'grouping')
     .map((call) => ({ name: nameOf(call), call: stage.lift(call) as AggregateCall }));
+  const outerRow = scope.correlation?.row;
+  const isPerOuterRow =
+    keys.length === 0 &&
+    outerRow !== undefined &&
+    (outerRow.isUsedIn(stage.plan) || aggregates.some(({ call }) => outerRow.isUsedBy(call)));
+  if (isPerOuterRow && !calls.has(ROW_COUNT.key)) aggregates.push({ name: nameOf(ROW_COUNT), call: ROW_COUNT });
 
   function replace(node: Expression): Expression | undefined {
-    if (node.kind === 'constant') return node;
+    if (isConstantOnceBound(node)) return node;
     if (placeOf(node) >= 0) return input({ name: nameOf(node), type: keyTypes[placeOf(node)] });
-    if (node.kind === 'aggregate')
-      return node.name === 'grouping'
-        ? groupingMask(node, grouping, scope)
-        : input({ name: nameOf(node), type: node.type });
-    if (node.kind === 'input' && !isLambdaParameter(node)) throw notGrouped(node, scope);
+    if (node.kind === 'aggregate' && node.name === 'grouping') return groupingMask(node, grouping, scope);
+    if (node.kind === 'aggregate') return isPerOuterRow ? nullForNoRows(node, scope) : resultOf(node);
+    if (node.kind === 'input' && !isLambdaParameter(node) && !outerRow?.isUsedBy(node)) throw notGrouped(node, scope);
     return undefined;
   }
   const overGroups = (expression: Expression): Expression => replaceNodes(expression, replace, scope);

@@ -5,6 +5,7 @@ import { findDeclared } from './columns.js';
 import { refuseAggregates } from './conditions.js';
 import type { ExpressionAnalyzer } from './expressions.js';
 import type { Scope } from './scope.js';
+import { Stage } from './stage.js';
 
 /** An array, and the name that its items get. With none, they take the place of the array's own column. */
 interface Joined {
@@ -61,14 +62,15 @@ export async function planArrayJoin(
 ): Promise<Plan> {
   const joined: Joined[] = [];
   for (const item of node.arrays) joined.push(...(await joinedArrays(item, scope, analyzer)));
+  const stage = new Stage(plan, scope);
   const arrays = joined.map((each, index): Named => {
     const { type } = each.array;
     if (!('item' in type))
       throw scope.error('TYPE_MISMATCH', `ARRAY JOIN needs an array or a Map, not ${type.name}`, node);
     const name = `\0item${number}.${index}`;
     rebind(each, input({ name, type: type.item }), scope);
-    return { name, expression: each.array };
+    return { name, expression: stage.joinSubqueries(each.array) };
   });
   analyzer.forgetAliases();
-  return { kind: 'arrayJoin', input: plan, arrays, keepsEmpty: node.left };
+  return { kind: 'arrayJoin', input: stage.plan, arrays, keepsEmpty: node.left };
 }

@@ -133,7 +133,7 @@ export class Clauses {
 
   async #count(node: Syntax | undefined, absent: number): Promise<number> {
     if (!node) return absent;
-    const expression = await this.#analyzer.analyze(node);
+    const expression = await this.#analyzer.analyzeClosed(node);
     const isNumeric =
       inputsOf([expression]).length === 0 &&
       !needsOperator(expression) &&

@@ -86,6 +86,22 @@ export function findColumn(scope: Scope, parts: readonly string[]): Expression |
   return findDeclared(scope, parts) ?? wholeNested(scope, parts);
 }
 
+/** Whether a name is qualified only by what a table was called before it got its alias, as `t.a` is with `FROM t AS u`. */
+function usesHiddenName({ tables }: Scope, parts: readonly string[]): boolean {
+  const places = tables.flatMap(({ qualifiers, hasAlias }) =>
+    qualifiers.flatMap((qualifier, place) =>
+      qualifier.length < parts.length && startsWithQualifier(parts, qualifier) ? [hasAlias === true && place > 0] : [],
+    ),
+  );
+  return places.length > 0 && places.every(Boolean);
+}
+
+/** `findColumn`, but a name that an alias hides here is first looked for in the queries around. */
+export function findNearestColumn(scope: Scope, node: Identifier, inner: Scope = scope): Expression | undefined {
+  const outer = scope.findOuter && usesHiddenName(scope, node.parts) ? scope.findOuter(node, inner) : undefined;
+  return outer ?? findColumn(scope, node.parts);
+}
+
 /** Of several tables with a column of the name, the first has it. */
 export function findDeclared(scope: Scope, writtenParts: readonly string[]): Expression | undefined {
   const { environment } = scope.context;
@@ -114,7 +130,7 @@ export function unknownColumn(node: Identifier, scope: Scope): Error {
   const name = node.parts.join('.');
   for (let outer = scope.parent; outer; outer = outer.parent) {
     if (!findColumn(outer, node.parts)) continue;
-    const message = `A correlated subquery is not supported: ${name} is a column of an outer query`;
+    const message = `A lateral subquery is not supported: ${name} is a column of a table beside it in FROM`;
     return scope.error('NOT_IMPLEMENTED', message, node);
   }
   const known = scope.tables.flatMap(({ columns }) => columns.flatMap((each) => (each.isHidden ? [] : each.name)));

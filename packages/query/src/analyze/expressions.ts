@@ -4,37 +4,34 @@ import { checkTimeZonesOf, parseType, quotedFormatter, types } from '@mt/columns
 import { type Call, type Identifier, identifier, type Lambda, type Expression as Syntax } from '@mt/sql';
 import type { Environment } from '../environment.js';
 import { evaluateConstant, makeCall, type OpenLambda } from '../expression/build.js';
-import { type Constant, compound, constant, type Expression, input } from '../expression/expression.js';
-import { findNode, inputsOf, needsOperator } from '../expression/walk.js';
+import { type Constant, compound, constant, type Expression } from '../expression/expression.js';
+import { inList } from '../expression/members.js';
+import { findNode, inputsOf, isOpenConstant, needsOperator } from '../expression/walk.js';
 import { findWindowFunction } from '../window/functions.js';
 import { aggregateName } from './aggregate-names.js';
 import { aliasedIn } from './aliases.js';
-import { findColumn, followPath, unknownColumn } from './columns.js';
+import { findColumn, findNearestColumn, followPath, unknownColumn } from './columns.js';
 import { refuseAggregates, refuseWindows } from './conditions.js';
+import { lambdaParameter } from './lambda-parameters.js';
 import { literalConstant } from './literals.js';
 import { expandMatcher, isUntuple, type Match, untuple } from './matchers.js';
-import { inList, inRows } from './membership.js';
+import { callOverOpen, ValuesNeeded, workOutValues } from './open-values.js';
+import { quantifiedComparison } from './quantifiers.js';
 import type { Scope } from './scope.js';
 import { ROW_NUMBER } from './stage.js';
 import { isBareFunction, withoutEscapeClause } from './standard-forms.js';
-import { MEMBERSHIP_TESTS, SubqueryRows, scalarOf } from './subqueries.js';
+import { MEMBERSHIP_TESTS, Subqueries } from './subqueries.js';
 import { windowCall } from './windows.js';
 
 /** What the parameters of the enclosing lambdas stand for. */
 type Bindings = ReadonlyMap<string, Expression>;
 
 const NO_BINDINGS: Bindings = new Map();
-// A lambda's parameter is an input whose name no column can have.
-const PARAMETER_PREFIX = '\0parameter';
-
-export function isLambdaParameter(expression: Expression): boolean {
-  return expression.kind === 'input' && expression.name.startsWith(PARAMETER_PREFIX);
-}
 
 export class ExpressionAnalyzer {
   readonly #scope: Scope;
   readonly #environment: Environment;
-  readonly #subqueries: SubqueryRows;
+  readonly #subqueries: Subqueries;
   readonly #resolvedAliases = new Map<string, Expression>();
   /** Inside its own definition, an alias's name means the column. */
   readonly #openAliases = new Set<string>();
@@ -44,45 +41,74 @@ export class ExpressionAnalyzer {
   constructor(scope: Scope) {
     this.#scope = scope;
     this.#environment = scope.context.environment;
-    this.#subqueries = new SubqueryRows(scope, (node) => this.analyzeNow(node));
+    this.#subqueries = new Subqueries(scope, (node) => this.analyzeClosed(node));
     scope.analyzeAlias = (name) => scope.alias(name) && this.analyzeNow(identifier(name));
   }
 
   async analyze(node: Syntax): Promise<Expression> {
-    await this.#subqueries.run(node);
-    return this.analyzeNow(node);
+    await this.#subqueries.plan(node);
+    return this.#withValues(() => this.analyzeNow(node));
   }
 
-  /** For an expression known to hold no subquery. */
+  /** For a place that needs a constant now, at the price of running the subqueries in it. */
+  async analyzeClosed(node: Syntax): Promise<Expression> {
+    await this.#subqueries.plan(node);
+    return this.#withValues(() => this.#closed(this.analyzeNow(node)));
+  }
+
+  /** For an expression whose subqueries are planned. */
   analyzeNow(node: Syntax): Expression {
     return this.#expression(node, NO_BINDINGS);
   }
 
   async analyzeMatch(match: Match): Promise<Expression> {
-    if ('syntax' in match) await this.#subqueries.run(match.syntax);
-    return this.#match(match, NO_BINDINGS);
+    if ('syntax' in match) await this.#subqueries.plan(match.syntax);
+    return this.#withValues(() => this.#match(match, NO_BINDINGS));
   }
 
   async constant(node: Syntax, what: string): Promise<Constant> {
-    return this.#constant(await this.analyze(node), node, what);
+    return this.#constant(await this.analyzeClosed(node), node, what);
   }
 
   /** A join changes what names mean, so aliases are worked out again. */
   forgetAliases(): void {
     this.#resolvedAliases.clear();
+    this.#subqueries.forgetCorrelated();
+  }
+
+  /** Analysis itself cannot wait, so it starts again once the values that it missed are known. */
+  async #withValues(analyze: () => Expression): Promise<Expression> {
+    for (;;) {
+      try {
+        return analyze();
+      } catch (error) {
+        if (!(error instanceof ValuesNeeded)) throw error;
+        await workOutValues(error.expressions, this.#scope);
+        this.#resolvedAliases.clear();
+      }
+    }
+  }
+
+  #known(expression: Expression): Expression {
+    return (expression.isOpen && this.#scope.analysis.knownValues.get(expression.key)) || expression;
+  }
+
+  #closed(expression: Expression): Expression {
+    if (isOpenConstant(expression)) throw new ValuesNeeded([expression]);
+    return expression;
   }
 
   #constant(expression: Expression, node: Syntax, what: string): Constant {
     if (inputsOf([expression]).length > 0 || needsOperator(expression))
       throw this.#scope.error('BAD_ARGUMENTS', `${what} must be a constant`, node);
-    return evaluateConstant(expression, this.#environment);
+    return evaluateConstant(this.#closed(expression), this.#environment);
   }
 
   #expression(node: Syntax, bindings: Bindings): Expression {
     this.#scope.checkDepth(this.#depth, node);
     this.#depth++;
     try {
-      return this.#aliased(node, bindings);
+      return this.#known(this.#aliased(node, bindings));
     } finally {
       this.#depth--;
     }
@@ -120,9 +146,9 @@ export class ExpressionAnalyzer {
         throw this.#scope.error('UNKNOWN_QUERY_PARAMETER', `No value was given for the parameter ${node.name}`, node);
       }
       case 'subquery': {
-        const rows = this.#subqueries.get(node);
-        if (!rows) throw this.#scope.error('BAD_ARGUMENTS', 'A subquery cannot stand here', node);
-        return scalarOf(rows, node, this.#scope);
+        const value = this.#subqueries.value(node, 'scalar');
+        if (value) return value;
+        throw this.#scope.error('BAD_ARGUMENTS', 'A subquery cannot stand here', node);
       }
       default:
         throw this.#scope.error(
@@ -140,12 +166,13 @@ export class ExpressionAnalyzer {
       const aliased = this.#openAliases.has(name) ? undefined : this.#scope.alias(name);
       return aliased && this.#expression(aliased, NO_BINDINGS);
     };
-    const asColumn = (): Expression | undefined => findColumn(this.#scope, node.parts);
+    const asColumn = (): Expression | undefined => findNearestColumn(this.#scope, node);
     const prefersColumn = path.length > 0 || this.#scope.context.settings.prefer_column_name_to_alias;
     const found =
       follow(bindings.get(first)) ??
       (path.length > 0 ? ofAlias(node.parts.join('.')) : undefined) ??
-      (prefersColumn ? (asColumn() ?? follow(ofAlias(first))) : (ofAlias(first) ?? asColumn()));
+      (prefersColumn ? (asColumn() ?? follow(ofAlias(first))) : (ofAlias(first) ?? asColumn())) ??
+      this.#scope.findOuter?.(node, this.#scope);
     if (found) return found;
     if (path.length === 0 && isBareFunction(first)) return makeCall(first, [], this.#environment);
     throw unknownColumn(node, this.#scope);
@@ -153,7 +180,7 @@ export class ExpressionAnalyzer {
 
   #match(match: Match, bindings: Bindings): Expression {
     const matched = 'expression' in match ? match.expression : this.#expression(match.syntax, bindings);
-    return (match.applied ?? []).reduce((value, lambda) => this.#body(lambda, [value], bindings), matched);
+    return this.#known((match.applied ?? []).reduce((value, lambda) => this.#body(lambda, [value], bindings), matched));
   }
 
   #arguments(nodes: readonly Syntax[], bindings: Bindings): Expression[] {
@@ -176,24 +203,32 @@ export class ExpressionAnalyzer {
     if (name === 'indexHint') return constant(1, types.UInt8);
     const lookup = this.#subqueries.lookup(node);
     if (lookup)
-      return this.#located(node, () => lookup(this.#arguments(node.args.slice(1), bindings), this.#environment));
+      return this.#built(node, this.#arguments(node.args.slice(1), bindings), (args) =>
+        lookup(args, this.#environment),
+      );
     const { functions, aggregates } = this.#environment.library;
     if (!functions.findListed(name) && aggregates.has(name)) return this.#aggregate(node, bindings);
     if (node.parameters)
       throw this.#scope.error('FUNCTION_CANNOT_HAVE_PARAMETERS', `The function ${name} takes no parameters`, node);
     if (MEMBERSHIP_TESTS.has(name) && node.args.length === 2) return this.#membership(node, bindings);
-    const tested = name === 'exists' ? this.#subqueries.get(node.args[0]) : undefined;
-    if (tested) return constant(Number(tested.rowCount > 0), types.UInt8);
+    const tested = name === 'exists' ? this.#subqueries.value(node.args[0], 'exists') : undefined;
+    if (tested) return tested;
     const lambda = this.#lambdaOf(node.args[0]);
     const args = this.#arguments(node.args.slice(lambda ? 1 : 0), bindings);
     if (name === 'arrayJoin' || name === 'unnest') return this.#arrayJoin(args, node);
-    return this.#located(node, () =>
-      makeCall(name, withoutEscapeClause(name, args), this.#environment, lambda && this.#openLambda(lambda, bindings)),
+    const open = lambda && this.#openLambda(lambda, bindings);
+    const call = this.#built(node, args, (given) =>
+      makeCall(name, withoutEscapeClause(name, given), this.#environment, open),
     );
+    return quantifiedComparison(node, call, args, this.#environment);
+  }
+
+  #built(node: Call, args: readonly Expression[], build: (args: readonly Expression[]) => Expression): Expression {
+    return this.#located(node, () => callOverOpen(args, build));
   }
 
   /** Adds the place of the call to an error that has none. */
-  #located(node: Syntax, build: () => Expression): Expression {
+  #located<Built>(node: Syntax, build: () => Built): Built {
     try {
       return build();
     } catch (error) {
@@ -227,9 +262,7 @@ export class ExpressionAnalyzer {
     return {
       parameterCount: lambda.parameters.length,
       close: (parameterTypes) => {
-        const parameters = parameterTypes.map((type, index) =>
-          input({ name: `${PARAMETER_PREFIX}${depth}.${index}`, type }),
-        );
+        const parameters = parameterTypes.map((type, index) => lambdaParameter(depth, index, type));
         const body = this.#body(lambda, parameters, bindings);
         if (findNode(body, ({ kind }) => kind === 'arrayJoin'))
           throw this.#scope.error('BAD_ARGUMENTS', 'arrayJoin cannot stand in a lambda', lambda);
@@ -286,8 +319,8 @@ export class ExpressionAnalyzer {
 
   #window(node: Call, bindings: Bindings): Expression {
     const { name, args, parameters } = this.#signature(node, bindings);
-    return this.#located(node, () =>
-      windowCall({ ...node, name }, args, parameters, this.#scope, {
+    return this.#built(node, args, (given) =>
+      windowCall({ ...node, name }, given, parameters, this.#scope, {
         expressions: (key) =>
           this.#arguments([key], this.#withReplacements(bindings)).map((each) =>
             refuseWindows(each, 'a window', key, this.#scope),
@@ -304,7 +337,7 @@ export class ExpressionAnalyzer {
   }
 
   #membership(node: Call, bindings: Bindings): Expression {
-    const { context } = this.#scope;
+    const rules = { environment: this.#environment, matchesNull: this.#scope.context.settings.transform_null_in };
     const negated = /not/i.test(node.name);
     if (/null/i.test(node.name)) {
       const test = this.#membership({ ...node, name: negated ? 'notIn' : 'in' }, bindings);
@@ -312,13 +345,10 @@ export class ExpressionAnalyzer {
     }
     const [left, right] = node.args;
     const operand = this.#expression(left, bindings);
-    const rows = this.#subqueries.get(right);
-    if (rows)
-      return this.#located(node, () =>
-        inRows(operand, rows, `subquery ${this.#scope.depth}.${this.#subqueries.numberOf(right)}`, negated, context),
-      );
+    const test = this.#located(node, () => this.#subqueries.membership(operand, right, negated));
+    if (test) return test;
     const list = this.#expression(right, bindings);
-    return this.#located(node, () => inList(operand, list, negated, context));
+    return this.#located(node, () => inList(operand, list, negated, rules));
   }
 
   #arrayJoin(args: readonly Expression[], node: Call): Expression {

@@ -104,7 +104,7 @@ export async function interpolationsOf(
   sources: Scope['tables'],
   scope: Scope,
 ): Promise<Named[]> {
-  const previousRow = new Scope(scope.context, scope.planQuery, scope);
+  const previousRow = new Scope(scope.context, scope.analysis, scope);
   previousRow.tables.push({ qualifiers: [], columns: outputs }, ...sources);
   const analyzer = new ExpressionAnalyzer(previousRow);
   const interpolations: Named[] = [];

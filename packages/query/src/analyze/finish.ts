@@ -3,6 +3,7 @@
 import { notSupported } from '@mt/bytes';
 import type { Select } from '@mt/sql';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
+import { isConstantOnceBound } from '../expression/walk.js';
 import { needsRowCount } from '../physical/limit.js';
 import { computed, type FillKey, type SortKey } from '../plan/plan.js';
 import type { Clauses, Ordering } from './clauses.js';
@@ -104,7 +105,7 @@ export async function planFinish(stage: Stage, finish: Finish, analysis: SelectA
   // In an added row, even a constant is its default.
   let outputs = finish.outputs.map(({ name }, index) => ({
     name,
-    expression: results[index].kind === 'constant' && !isFilled ? results[index] : input(resultFields[index]),
+    expression: isConstantOnceBound(results[index]) && !isFilled ? results[index] : input(resultFields[index]),
   })) as Named[];
   if (isFilled) outputs = await planFill(stage, finish, sortKeys, outputs, analysis);
   if (select.withTies && counts.limit < 0) throw notSupported('A negative LIMIT with WITH TIES');

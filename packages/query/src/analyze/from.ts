@@ -6,12 +6,12 @@ import type { TableExpression } from '@mt/sql';
 import type { TableSource } from '../context.js';
 import { convertInRange } from '../expression/build.js';
 import { constant, type Expression, input } from '../expression/expression.js';
-import { substitute } from '../expression/walk.js';
+import { isConstantOnceBound, substitute } from '../expression/walk.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 import { blocksRelation } from '../sources/blocks.js';
+import { planCommonTable } from './common-tables.js';
 import type { ExpressionAnalyzer } from './expressions.js';
-import { recursiveRelation } from './recursion.js';
 import { withSample } from './sample.js';
 import { Scope, type ScopeTable } from './scope.js';
 
@@ -50,25 +50,9 @@ function planSubquery({ plan, outputs }: QueryPlan, names: readonly string[] | u
   const columns = unique.map(({ name, expression }, index) => ({
     name: renamed[index].name,
     expression:
-      expression.kind === 'constant' && scope.keepsConstants ? expression : input({ name, type: expression.type }),
+      isConstantOnceBound(expression) && scope.keepsConstants ? expression : input({ name, type: expression.type }),
   }));
   return { plan: computed(plan, unique), columns };
-}
-
-/** A common table sees those declared with it, and itself only under WITH RECURSIVE. */
-async function planCommonTable(name: string, scope: Scope | undefined, user: Scope): Promise<Planned | undefined> {
-  if (!scope) return undefined;
-  const working = scope.workingTables.get(name);
-  if (working) return planRelation(working, false);
-  const table = scope.commonTables.get(name);
-  if (!table) return planCommonTable(name, scope.parent, user);
-  const outside = new Scope(scope.context, scope.planQuery, scope.parent, scope.depth);
-  outside.isRecursive = scope.isRecursive;
-  for (const [alias, node] of scope.withAliases) outside.withAliases.set(alias, node);
-  for (const other of scope.commonTables.values()) if (other !== table) outside.commonTables.set(other.name, other);
-  const recursive = scope.isRecursive ? await recursiveRelation(table, outside) : undefined;
-  if (recursive) return planRelation(recursive, false);
-  return planSubquery(await scope.planQuery(table.query, outside), table.columnNames, user);
 }
 
 async function planUnion(
@@ -114,7 +98,8 @@ async function planSource(source: TableSource, node: TableExpression, scope: Sco
   }
   if (source.kind === 'union') return planUnion(source, node, scope);
   if (node.sample) throw notSupported('SAMPLE on a view');
-  const outside = new Scope(source.context, scope.planQuery, undefined, scope.depth);
+  const outside = new Scope(source.context, scope.analysis, undefined, scope.depth);
+  outside.settings = scope.settings;
   const { plan, outputs } = await scope.planQuery(source.query, outside);
   const declared = source.fields?.map(({ name, type }) => {
     const output = outputs.find((each) => each.name === name);
@@ -141,10 +126,9 @@ async function planUnnamed(
     if (!scope.context.tableFunction) throw scope.error('UNKNOWN_FUNCTION', 'There are no table functions here', node);
     return planSource(await scope.context.tableFunction(source.call, argument), node, scope);
   }
-  const common =
-    source.table.database === undefined ? await planCommonTable(source.table.name, scope, scope) : undefined;
+  const common = source.table.database === undefined ? await planCommonTable(source.table.name, scope) : undefined;
   if (common && node.sample) throw notSupported('SAMPLE on a subquery');
-  if (common) return common;
+  if (common) return 'scan' in common ? planRelation(common, false) : planSubquery(common, common.columnNames, scope);
   const stored = await scope.context.table(source.table);
   return withProperties(await planSource(stored, node, scope), { database: stored.database });
 }
@@ -159,5 +143,5 @@ export async function planTable(
   const qualifiers = [[node.alias], [name], [database, name]].filter(
     (parts): parts is string[] => !parts.includes(undefined),
   );
-  return { plan, table: withProperties(table, { qualifiers }) };
+  return { plan, table: withProperties(table, { qualifiers, hasAlias: node.alias !== undefined }) };
 }

@@ -10,9 +10,10 @@ import { findColumn } from './columns.js';
 import { refuseAggregates, requireTruthValue } from './conditions.js';
 import type { ExpressionAnalyzer } from './expressions.js';
 import { planTable } from './from.js';
+import { withSubqueriesOfSides } from './join-subqueries.js';
 import { literalConstant } from './literals.js';
 import type { Scope, ScopeTable } from './scope.js';
-import { numbered } from './stage.js';
+import { numbered, Stage } from './stage.js';
 
 /** What ANY meant before version 19.14: the right table keeps its first row for each key, and the left one all of its own. */
 function takesOneRightRow({ type, strictness }: Join, { context: { settings } }: Scope): boolean {
@@ -214,9 +215,13 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
   };
   if (node.type === 'paste') return pasted(join, number);
   const { environment } = scope.context;
-  const oriented = kind.type === 'right' && kind.strictness !== 'all' ? withSidesSwapped(join) : join;
-  const joined = conditions.reduce((result, condition) => withJoinCondition(result, condition, environment), oriented);
+  const { widened, within, after } = withSubqueriesOfSides(join, conditions, node, scope);
+  const oriented = kind.type === 'right' && kind.strictness !== 'all' ? withSidesSwapped(widened) : widened;
+  const joined = within.reduce((result, condition) => withJoinCondition(result, condition, environment), oriented);
   checkPreparedJoin(joined, kind, right.table, node, scope);
   if (takesOneRightRow(node, scope)) return withDistinctRightKeys(joined);
-  return node.strictness === 'asof' ? withNearest(joined, environment) : joined;
+  if (node.strictness === 'asof') return withNearest(joined, environment);
+  const stage = new Stage(joined, scope);
+  for (const condition of after) stage.filter(condition);
+  return stage.plan;
 }

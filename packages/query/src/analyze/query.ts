@@ -1,10 +1,11 @@
-import { assert, borrowMemory, yieldIfDue } from '@mt/bytes';
+import { assert } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import type { Query, Expression as Syntax } from '@mt/sql';
 import type { QueryContext } from '../context.js';
 import { type AggregateCall, type Constant, type Expression, input } from '../expression/expression.js';
 import { findNode } from '../expression/walk.js';
 import type { QueryPlan } from '../plan/plan.js';
+import { admitQueries } from './admit.js';
 import { refuseAggregates } from './conditions.js';
 import { ExpressionAnalyzer } from './expressions.js';
 import { Scope } from './scope.js';
@@ -12,30 +13,38 @@ import { planSelect } from './select.js';
 import { planSetOperation } from './set-operation.js';
 
 const MAX_DEPTH = 100;
-/** About what the plan of one SELECT takes. */
-const PLAN_BYTES = 2 ** 12;
 
 async function planNested(query: Query, parent: Scope): Promise<QueryPlan> {
-  if (parent.depth >= MAX_DEPTH)
+  const { analysis, context, depth } = parent;
+  if (depth >= MAX_DEPTH)
     throw parent.error('TOO_DEEP_SUBQUERIES', `Subqueries and views are nested more than ${MAX_DEPTH} deep`);
-  // Each use of a common table or a view is planned anew, so a short text may stand for any number of queries.
-  if (parent.depth > 0) {
-    await yieldIfDue();
-    parent.context.checkCancelled();
-    borrowMemory(PLAN_BYTES);
-  }
-  if (query.kind === 'setOperation') return planSetOperation(query, new Scope(parent.context, planNested, parent));
-  return planSelect(query, new Scope(parent.context.withSettings(query.settings), planNested, parent));
+  if (depth > 0) await admitQueries(1, parent);
+  const scope = new Scope(query.kind === 'select' ? context.withSettings(query.settings) : context, analysis, parent);
+  scope.root ??= query;
+  if (query.kind === 'setOperation') return planSetOperation(query, scope);
+  scope.settings = [...scope.settings, ...query.settings];
+  return planSelect(query, scope);
 }
 
-/** Resolves a query's names and types. Subqueries that stand for values or sets are run to do so. */
+function outermostScope(context: QueryContext, runsSubqueries: boolean): Scope {
+  let number = 0;
+  return new Scope(context, {
+    planQuery: planNested,
+    nextNumber: () => ++number,
+    runsSubqueries,
+    knownValues: new Map(),
+    queryCount: 0,
+  });
+}
+
+/** Resolves a query's names and types. It runs a subquery only if the value decides a type, or must be a constant. */
 export function planQuery(query: Query, context: QueryContext): Promise<QueryPlan> {
-  return planNested(query, new Scope(context, planNested));
+  return planNested(query, outermostScope(context, context.environment.keepsTimeOpen === true));
 }
 
 /** The value of an expression that uses no column. */
 export function analyzeConstant(node: Syntax, context: QueryContext): Promise<Constant> {
-  return new ExpressionAnalyzer(new Scope(context, planNested)).constant(node, 'The value');
+  return new ExpressionAnalyzer(outermostScope(context, true)).constant(node, 'The value');
 }
 
 /** A column that an expression may name, and what the name stands for if not the column itself. */
@@ -50,7 +59,7 @@ export async function analyzeRowExpression(
   clause: string,
   context: QueryContext,
 ): Promise<Expression> {
-  const scope = new Scope(context, planNested);
+  const scope = outermostScope(context, true);
   scope.tables.push({
     qualifiers: [],
     columns: columns.map((column) => ({ name: column.name, expression: column.alias ?? input(column) })),

@@ -1,7 +1,8 @@
 // WITH RECURSIVE. The first query of the UNION ALL gives some rows; the others run again and again, each time over
 // the rows that the last round gave, until a round gives none.
+import { notSupported } from '@mt/bytes';
 import { type Block, commonType, type Field } from '@mt/columns';
-import type { CommonTable, Query, Expression as Syntax } from '@mt/sql';
+import type { CommonTable, Query } from '@mt/sql';
 import { Resources } from '../execute/resources.js';
 import { runQuery } from '../execute/run-query.js';
 import { convert } from '../expression/build.js';
@@ -9,20 +10,10 @@ import type { QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 import { blocksRelation } from '../sources/blocks.js';
 import { Scope } from './scope.js';
-import { MEMBERSHIP_TESTS } from './subqueries.js';
+import { countTableUses } from './table-uses.js';
 
 // Each round may widen a type, as `n + 1` does, but only so often.
 const MAX_WIDENINGS = 10;
-
-function usesTable(node: unknown, name: string): boolean {
-  if (typeof node !== 'object' || node === null || node instanceof Uint8Array) return false;
-  const { kind, table } = node as { kind?: string; table?: { database?: string; name: string } };
-  if (kind === 'table' && table?.database === undefined && table?.name === name) return true;
-  const call = node as Syntax;
-  const set = call.kind === 'call' && MEMBERSHIP_TESTS.has(call.name) ? call.args[1] : undefined;
-  if (set?.kind === 'identifier' && set.parts.join('.') === name) return true;
-  return Object.values(node).some((child) => usesTable(child, name));
-}
 
 /** The same query, with its columns named and converted to be these. */
 function giving(fields: readonly Field[], { plan, outputs }: QueryPlan, { context }: Scope): QueryPlan {
@@ -38,10 +29,15 @@ export async function recursiveRelation(
   { name, query, columnNames }: CommonTable,
   scope: Scope,
 ): Promise<Relation | undefined> {
-  if (!usesTable(query, name)) return undefined;
+  if (countTableUses(query, name) === 0) return undefined;
   if (query.kind !== 'setOperation' || query.operator !== 'union' || query.mode !== 'all')
     throw scope.error('UNSUPPORTED_METHOD', `The recursive table ${name} must be a UNION ALL`, query);
   const { context } = scope;
+  const { findOuter } = scope;
+  scope.findOuter = (node, inner) => {
+    if (findOuter?.(node, inner)) throw notSupported('A column of an outer query in a recursive table');
+    return undefined;
+  };
   const [first, ...others] = query.queries;
   const start = await scope.planQuery(first, scope);
   let fields: Field[] = start.outputs.map((output, index) => ({
@@ -50,7 +46,7 @@ export async function recursiveRelation(
   }));
 
   async function planRound(queries: readonly Query[], lastRows: readonly Block[]): Promise<QueryPlan[]> {
-    const round = new Scope(context, scope.planQuery, scope, scope.depth);
+    const round = new Scope(context, scope.analysis, scope, scope.depth);
     round.workingTables.set(
       name,
       blocksRelation(fields, () => lastRows),

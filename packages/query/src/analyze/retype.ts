@@ -1,9 +1,10 @@
+import { notSupported } from '@mt/bytes';
 import { canBeNullable, isNullable, nullableType } from '@mt/columns';
 import type { Environment } from '../environment.js';
 import { convert, makeCall, type OpenLambda } from '../expression/build.js';
 import { type Call, compound, constant, type Expression, input, type LambdaBody } from '../expression/expression.js';
-import { childrenOf, mapChildren } from '../expression/walk.js';
-import { withNullableOperand } from './membership.js';
+import { membershipType, withNullableOperand } from '../expression/members.js';
+import { childrenOf, isCorrelated, mapChildren } from '../expression/walk.js';
 import type { Scope } from './scope.js';
 import { rebindWindowCall } from './windows.js';
 
@@ -40,7 +41,7 @@ function lookupOfNullable(node: Call, before: readonly Expression[], environment
 export function replaceNodes(expression: Expression, replace: Replace, scope: Scope): Expression {
   const replaced = replace(expression);
   if (replaced) return replaced;
-  const { environment } = scope.context;
+  const { environment, settings } = scope.context;
   const node = mapChildren(expression, (child) => replaceNodes(child, replace, scope));
   const before = childrenOf(expression);
   if (childrenOf(node).every(({ type }, index) => type.name === before[index].type.name)) return node;
@@ -53,7 +54,12 @@ export function replaceNodes(expression: Expression, replace: Replace, scope: Sc
     case 'conversion':
       return convert(node.args[0], isNullable(node.type) ? node.type : nullableType(node.type), environment);
     case 'membership':
-      return withNullableOperand(node, before[0].type, scope.context);
+      return withNullableOperand(node, before[0].type, { environment, matchesNull: settings.transform_null_in });
+    case 'openMembership':
+      return compound({ ...node, type: membershipType(node.args[0], node.matchesNull, true) });
+    case 'subquery':
+      if (isCorrelated(expression)) throw notSupported('A correlated subquery over a key that grouping makes Nullable');
+      return compound({ ...node, type: membershipType(node.args[0], node.matchesNull === true) });
     case 'window':
       return rebindWindowCall(node, node.args, scope);
     case 'arrayJoin':

@@ -1,10 +1,11 @@
 import { type ErrorName, MergeTreeError } from '@mt/bytes';
 import type { DataType } from '@mt/columns';
-import type { CommonTable, Lambda, Query, Expression as Syntax, Window } from '@mt/sql';
+import type { CommonTable, Identifier, Lambda, Query, Setting, Expression as Syntax, Window } from '@mt/sql';
 import { locate } from '@mt/sql/internal';
 import type { QueryContext } from '../context.js';
-import type { Expression } from '../expression/expression.js';
+import type { Constant, Expression } from '../expression/expression.js';
 import type { QueryPlan } from '../plan/plan.js';
+import type { OuterRow } from '../plan/unnest/outer-row.js';
 import type { Relation } from '../relation.js';
 
 const MAX_EXPRESSION_DEPTH = 1000;
@@ -20,16 +21,39 @@ export interface ScopeColumn {
 export interface ScopeTable {
   /** Each way in which a name may be qualified, such as `[alias]` and `[database, table]`. */
   readonly qualifiers: readonly (readonly string[])[];
+  /** Whether the first of those is an alias. */
+  readonly hasAlias?: boolean;
   readonly columns: readonly ScopeColumn[];
   readonly preparedJoin?: Relation['preparedJoin'];
   /** Set while the table's batches can still be asked for a subcolumn by name. */
   subcolumnType?: (name: string) => DataType | undefined;
 }
 
+/** What all the scopes of one statement have in common. */
+export interface Analysis {
+  /** It is passed in, since expressions and queries hold each other. */
+  planQuery(query: Query, parent: Scope): Promise<QueryPlan>;
+  /** Gives another each time, for what needs a name of its own. */
+  nextNumber(): number;
+  /** For a definition or a mutation, which has no plan for subqueries to stay open in. */
+  readonly runsSubqueries: boolean;
+  /** The open expressions whose values analysis could not do without, by key. */
+  readonly knownValues: Map<string, Constant>;
+  /** How many queries the statement stands for so far. */
+  queryCount: number;
+}
+
+/** Where a subquery in an expression begins. */
+export interface Correlation {
+  /** That of the query around it. */
+  readonly scope: Scope;
+  readonly row: OuterRow;
+}
+
 /** The names that one SELECT can use. */
 export class Scope {
   readonly context: QueryContext;
-  /** The enclosing query, of which only the WITH clause is visible. */
+  /** The enclosing query, whose WITH clause is visible. */
   readonly parent: Scope | undefined;
   /** How many queries enclose this one. */
   readonly depth: number;
@@ -50,19 +74,29 @@ export class Scope {
   readonly windows = new Map<string, Window>();
   /** What an alias stands for. The scope's analyzer sets this. */
   analyzeAlias?: (name: string) => Expression | undefined;
-  /** Plans a subquery. It is passed in, since expressions and queries hold each other. */
-  readonly planQuery: (query: Query, parent: Scope) => Promise<QueryPlan>;
+  readonly analysis: Analysis;
+  /** The whole query or view that this is a part of. */
+  root: Query | undefined;
+  /** The SETTINGS clauses in force, the outermost first. */
+  settings: readonly Setting[];
+  /** Of the innermost subquery in an expression that this is a part of. */
+  correlation: Correlation | undefined;
+  /** What a name means in the queries around that subquery. `inner` is where it is written. */
+  findOuter: ((node: Identifier, inner: Scope) => Expression | undefined) | undefined;
 
-  constructor(
-    context: QueryContext,
-    planQuery: Scope['planQuery'],
-    parent?: Scope,
-    depth: number = (parent?.depth ?? -1) + 1,
-  ) {
+  constructor(context: QueryContext, analysis: Analysis, parent?: Scope, depth: number = (parent?.depth ?? -1) + 1) {
     this.context = context;
-    this.planQuery = planQuery;
+    this.analysis = analysis;
     this.parent = parent;
     this.depth = depth;
+    this.root = parent?.root;
+    this.settings = parent?.settings ?? [];
+    this.correlation = parent?.correlation;
+    this.findOuter = parent?.findOuter;
+  }
+
+  planQuery(query: Query, parent: Scope): Promise<QueryPlan> {
+    return this.analysis.planQuery(query, parent);
   }
 
   alias(name: string): Syntax | undefined {

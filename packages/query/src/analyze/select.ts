@@ -68,7 +68,7 @@ export async function planSelect(select: Select, scope: Scope): Promise<QueryPla
   const analyzer = new ExpressionAnalyzer(scope);
   const clauses = new Clauses(scope, analyzer);
   const analysis = { select, scope, analyzer, clauses };
-  let stage = new Stage(await planFrom(select, scope, analyzer), environment);
+  let stage = new Stage(await planFrom(select, scope, analyzer), scope);
 
   const outputs = await clauses.outputs(select.columns);
   for (const [name, node] of scope.replacements) scope.aliases.set(name, node);
@@ -88,7 +88,7 @@ export async function planSelect(select: Select, scope: Scope): Promise<QueryPla
   const aggregation = isGrouped
     ? planAggregation(stage, grouping ?? { keys: [] }, { later, having }, select, scope)
     : undefined;
-  if (aggregation) stage = new Stage(await withPreaggregation(aggregation.plan, environment), environment);
+  if (aggregation) stage = new Stage(await withPreaggregation(aggregation.plan, environment), scope);
   const overGroups = (expression: Expression): Expression => aggregation?.overGroups(expression) ?? expression;
   if (having) stage.filter(overGroups(having));
 

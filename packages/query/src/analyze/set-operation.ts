@@ -1,10 +1,9 @@
-import { commonType, type Field } from '@mt/columns';
+import { notSupported } from '@mt/bytes';
+import { commonType, type Field, types } from '@mt/columns';
 import type { SetOperation } from '@mt/sql';
-import { collectRows } from '../execute/run-query.js';
 import { convert, makeCall } from '../expression/build.js';
-import { input } from '../expression/expression.js';
+import { compound, input } from '../expression/expression.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
-import { inRows } from './membership.js';
 import type { Scope } from './scope.js';
 
 function isDistinct(node: SetOperation, scope: Scope): boolean {
@@ -19,18 +18,15 @@ function isDistinct(node: SetOperation, scope: Scope): boolean {
 }
 
 /** As in ClickHouse, INTERSECT and EXCEPT keep every left row that is, or is not, among the right ones. */
-async function filterByRows(
-  left: Plan,
-  right: Plan,
-  fields: readonly Field[],
-  negated: boolean,
-  scope: Scope,
-): Promise<Plan> {
-  const { context } = scope;
-  const row = makeCall('tuple', fields.map(input), context.environment);
-  const rows = await collectRows({ plan: right, outputs: [{ name: 'row', expression: row }] }, context);
-  const nullsMatch = { ...context, settings: { ...context.settings, transform_null_in: true } };
-  return { kind: 'filter', input: left, conditions: [inRows(row, rows, 'the right side', negated, nullsMatch)] };
+function filterByRows(left: Plan, right: Plan, fields: readonly Field[], negated: boolean, scope: Scope): Plan {
+  if (scope.correlation?.row.isUsedIn(right))
+    throw notSupported('A column of an outer query on the right of INTERSECT or EXCEPT');
+  const row = makeCall('tuple', fields.map(input), scope.context.environment);
+  const query = { plan: right, outputs: [{ name: 'row', expression: row }] };
+  const { analysis, settings } = scope;
+  const subquery = { id: analysis.nextNumber(), use: 'in', query, outerFields: [], settings, place: '' } as const;
+  const test = compound({ kind: 'subquery', subquery, args: [row], negated, matchesNull: true, type: types.UInt8 });
+  return { kind: 'filter', input: left, conditions: [test] };
 }
 
 export async function planSetOperation(node: SetOperation, scope: Scope): Promise<QueryPlan> {
@@ -67,7 +63,7 @@ export async function planSetOperation(node: SetOperation, scope: Scope): Promis
   );
   let plan: Plan = node.operator === 'union' ? { kind: 'union', inputs } : inputs[0];
   for (const right of node.operator === 'union' ? [] : inputs.slice(1))
-    plan = await filterByRows(plan, right, fields, node.operator === 'except', scope);
+    plan = filterByRows(plan, right, fields, node.operator === 'except', scope);
   if (isDistinct(node, scope)) plan = { kind: 'limitBy', input: plan, keys: fields, offset: 0, limit: 1 };
   return { plan, outputs: outputs.map(({ name }, index) => ({ name, expression: input(fields[index]) })) };
 }

@@ -1,10 +1,22 @@
+import { notSupported } from '@mt/bytes';
 import { type Field, types } from '@mt/columns';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
-import { type Call, compound, constant, type Expression, fieldOf, input } from '../expression/expression.js';
-import { conjunctsOf, mapChildren } from '../expression/walk.js';
+import {
+  type Call,
+  compound,
+  constant,
+  type Expression,
+  fieldOf,
+  input,
+  type SubqueryCall,
+} from '../expression/expression.js';
+import { canThrow, conjunctsOf, holdsCorrelated, inputsOf, isCorrelated, mapChildren } from '../expression/walk.js';
 import { filtered } from '../plan/join-conditions.js';
 import { computed, type Plan } from '../plan/plan.js';
+import { SubqueryJoiner, subqueryTestIn } from '../plan/unnest/subquery-joiner.js';
+import { isLambdaParameter } from './lambda-parameters.js';
+import type { Scope } from './scope.js';
 
 /** Counts rows from 0. No function can, as each sees one batch of one thread. */
 export const ROW_NUMBER: Call = compound({
@@ -28,26 +40,55 @@ export class Stage {
   plan: Plan;
   readonly #environment: Environment;
   readonly #named = new Set<string>();
+  readonly #scope: Scope;
+  /** What stands for each correlated subquery that has been joined, by key. */
+  readonly #joined = new Map<string, Expression>();
 
-  constructor(plan: Plan, environment: Environment) {
+  constructor(plan: Plan, scope: Scope) {
     this.plan = plan;
-    this.#environment = environment;
+    this.#scope = scope;
+    this.#environment = scope.context.environment;
   }
 
   /**
    * Makes operators of the calls that cannot be computed twice: `arrayJoin` changes the rows, and `rand()` must give
-   * WHERE and SELECT the same value.
+   * WHERE and SELECT the same value. Correlated subqueries become joins.
    */
   lift(expression: Expression): Expression {
     if (expression.kind === 'call' && expression.lambda) {
-      return mapChildren(expression, (child) => (child === expression.lambda?.body ? child : this.lift(child)));
+      return mapChildren(expression, (child) =>
+        child === expression.lambda?.body ? this.joinSubqueries(child) : this.lift(child),
+      );
     }
     const node = mapChildren(expression, (child) => this.lift(child));
+    if (isCorrelated(node)) return this.#join(node);
     if (node.kind !== 'arrayJoin' && !(node.kind === 'call' && node.dependsOn === 'chance')) return node;
     const name = `\0${node.key}`;
     if (!this.#named.has(name)) this.plan = this.#withColumn(name, node);
     this.#named.add(name);
     return input({ name, type: node.type });
+  }
+
+  /** `lift`, for correlated subqueries alone. */
+  joinSubqueries(expression: Expression): Expression {
+    if (!holdsCorrelated(expression)) return expression;
+    const node = mapChildren(expression, (child) => this.joinSubqueries(child));
+    return isCorrelated(node) ? this.#join(node) : node;
+  }
+
+  get #joiner(): SubqueryJoiner {
+    return new SubqueryJoiner(this.#environment, this.#scope.analysis.nextNumber);
+  }
+
+  #join(call: SubqueryCall): Expression {
+    const known = this.#joined.get(call.key);
+    if (known) return known;
+    if (inputsOf(call.args).some(isLambdaParameter))
+      throw notSupported("A lambda's parameter on the left of IN with a correlated subquery");
+    const { plan, value } = this.#joiner.withValue(this.plan, call);
+    this.plan = plan;
+    this.#joined.set(call.key, value);
+    return value;
   }
 
   #withColumn(name: string, node: Expression): Plan {
@@ -60,9 +101,29 @@ export class Stage {
     return computed(numbered(plan, fromOne), [{ name, expression: convert(difference, node.type, this.#environment) }]);
   }
 
+  /** Subqueries come last, so that they meet fewer rows. But one may be what keeps a later condition from failing. */
   filter(condition: Expression): void {
-    for (const conjunct of conjunctsOf(this.lift(condition)))
-      this.plan = filtered(this.plan, conjunct, this.#environment);
+    const early: Expression[] = [];
+    const late: Expression[] = [];
+    for (const conjunct of conjunctsOf(condition))
+      (holdsCorrelated(conjunct) || (late.length > 0 && canThrow(conjunct)) ? late : early).push(conjunct);
+    for (const conjunct of early.map((each) => this.lift(each))) this.#keep(conjunct);
+    for (const conjunct of late) {
+      const test = subqueryTestIn(conjunct);
+      if (!test || !isCorrelated(test.call)) this.#keep(this.lift(conjunct));
+      else this.#keepByJoin(mapChildren(test.call, (child) => this.lift(child)) as SubqueryCall, test.isWanted);
+    }
+  }
+
+  #keepByJoin(call: SubqueryCall, isWanted: boolean): void {
+    this.plan = this.#joiner.filtered(this.plan, call, isWanted);
+  }
+
+  #keep(condition: Expression): void {
+    // Unnesting looks for the conditions on the outer row in filters.
+    this.plan = this.#scope.correlation?.row.isUsedBy(condition)
+      ? { kind: 'filter', input: this.plan, conditions: [condition] }
+      : filtered(this.plan, condition, this.#environment);
   }
 
   /** Gives each expression a column, so that operators can name it. */

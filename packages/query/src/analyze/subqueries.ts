@@ -1,21 +1,23 @@
-// Subqueries inside expressions run during analysis, ahead of it, so that the analysis itself need not wait.
-
-import { decodeUtf8, encodeUtf8 } from '@mt/bytes';
+// Plans the subqueries of an expression ahead of its analysis, so that the analysis itself need not wait.
+import { decodeUtf8, encodeUtf8, notSupported } from '@mt/bytes';
+import { types } from '@mt/columns';
 import {
-  type Block,
-  canBeNullable,
-  copyValue,
-  defaultValue,
-  nullableType,
-  tupleType,
-  types,
-  valueAt,
-} from '@mt/columns';
-import { type Call, EMPTY_SELECT, type Identifier, type Query, type Expression as Syntax } from '@mt/sql';
+  type Call,
+  EMPTY_SELECT,
+  formatExpression,
+  type Identifier,
+  type Query,
+  type Expression as Syntax,
+} from '@mt/sql';
 import type { LookupBuilder } from '../context.js';
-import { collectRows } from '../execute/run-query.js';
-import { type Constant, constant, type Expression } from '../expression/expression.js';
+import { resultOfSubquery, scalarType } from '../expression/close.js';
+import { compound, constant, type Expression, fieldOf, type Subquery } from '../expression/expression.js';
+import { membershipType, requireColumnsFor } from '../expression/members.js';
+import type { QueryPlan } from '../plan/plan.js';
 import { findColumn } from './columns.js';
+import { subqueryScope } from './correlation.js';
+import { runInAnalysis } from './open-values.js';
+import { summaryOf } from './quantifiers.js';
 import type { Scope } from './scope.js';
 import { resolveWindow } from './windows.js';
 
@@ -23,22 +25,49 @@ export const MEMBERSHIP_TESTS: ReadonlySet<string> = new Set(
   'in notIn nullIn notNullIn globalIn globalNotIn globalNullIn globalNotNullIn'.split(' '),
 );
 
+type Use = Subquery['use'];
+
+interface Planned {
+  readonly subquery: Subquery;
+  /** One for each of its outer fields. */
+  readonly outerValues: readonly Expression[];
+}
+
+/** Where in an expression a node stands. */
+interface Place {
+  readonly use: Use;
+  readonly depth: number;
+  readonly lambdaParameters: readonly string[];
+}
+
 function selectAllFrom({ parts }: Identifier): Query {
   const table = parts.length > 1 ? { database: parts[0], name: parts[1] } : { name: parts[0] };
   const everything = { kind: 'matcher', qualifier: [], transformers: [] } as const;
   return { ...EMPTY_SELECT, columns: [everything], from: { source: { kind: 'table', table }, final: false } };
 }
 
-/** The rows of each subquery that some expressions use. */
-export class SubqueryRows {
+/** No more of an uncorrelated subquery than its use needs. A second row shows that there is no single value. */
+function neededOf({ plan, outputs }: QueryPlan, use: Use): QueryPlan {
+  if (use === 'in') return { plan, outputs };
+  const isTest = use === 'exists';
+  return { plan: { kind: 'limit', input: plan, offset: 0, limit: isTest ? 1 : 2 }, outputs: isTest ? [] : outputs };
+}
+
+function useOfArgument({ name }: Call, index: number): Use {
+  if (index === 1 && MEMBERSHIP_TESTS.has(name)) return 'in';
+  return index === 0 && name === 'exists' ? 'exists' : 'scalar';
+}
+
+/** The subqueries in the expressions of one SELECT. Two with the same text are one. */
+export class Subqueries {
   readonly #scope: Scope;
-  readonly #rows = new Map<Syntax, Block>();
-  readonly #visited = new Set<Syntax>();
-
+  readonly #planned = new Map<string, Planned>();
+  readonly #texts = new Map<Syntax, string>();
+  readonly #visited = { scalar: new Set<Syntax>(), exists: new Set<Syntax>(), in: new Set<Syntax>() };
   readonly #lookups = new Map<Syntax, LookupBuilder>();
-  readonly #analyze: (node: Syntax) => Expression;
+  readonly #analyze: (node: Syntax) => Promise<Expression>;
 
-  constructor(scope: Scope, analyze: (node: Syntax) => Expression) {
+  constructor(scope: Scope, analyze: (node: Syntax) => Promise<Expression>) {
     this.#scope = scope;
     this.#analyze = analyze;
   }
@@ -48,31 +77,62 @@ export class SubqueryRows {
     return this.#lookups.get(node);
   }
 
-  /** The rows of a subquery, or of a table named on the right of IN, or of an alias for either. */
-  get(node: Syntax): Block | undefined {
-    return this.#rows.get(this.#throughAlias(node));
+  /** What a subquery, or an alias for one, stands for. */
+  value(node: Syntax, use: 'scalar' | 'exists'): Expression | undefined {
+    const planned = this.#find(node, use);
+    if (!planned) return undefined;
+    const { subquery, outerValues } = planned;
+    const type = use === 'exists' ? types.UInt8 : scalarType(subquery.query.outputs.map(fieldOf));
+    const call = compound({ kind: 'subquery', subquery, args: outerValues, type });
+    return subquery.rows ? resultOfSubquery(call, subquery.rows, this.#scope.context.environment) : call;
   }
 
-  /** A number that is the same for the same subquery. */
-  numberOf(node: Syntax): number {
-    return [...this.#rows.keys()].indexOf(this.#throughAlias(node));
+  /** IN, if its right side is a subquery, a table, or an alias for a subquery. */
+  membership(operand: Expression, node: Syntax, negated: boolean): Expression | undefined {
+    const planned = this.#find(node, 'in');
+    if (!planned) return undefined;
+    const { subquery, outerValues } = planned;
+    const { environment, settings } = this.#scope.context;
+    requireColumnsFor(operand, subquery.query.outputs.length);
+    if (outerValues.length > 0 && summaryOf(node) === 'singleValueOrNull')
+      throw notSupported('= ALL or != ANY with a correlated subquery');
+    const matchesNull = settings.transform_null_in;
+    const type = membershipType(operand, matchesNull);
+    const call = compound({ kind: 'subquery', subquery, args: [operand, ...outerValues], negated, matchesNull, type });
+    return subquery.rows ? resultOfSubquery(call, subquery.rows, environment) : call;
   }
 
-  /** Runs the subqueries in an expression and in the aliases that it uses. */
-  async run(node: Syntax, rowLimit = 2, depth = 0): Promise<void> {
-    this.#scope.checkDepth(depth, node);
-    if (this.#visited.has(node)) return;
-    this.#visited.add(node);
-    if (node.kind === 'subquery') await this.#runQuery(node, node.query, rowLimit);
-    if (node.kind === 'lambda') await this.run(node.body, 2, depth + 1);
-    if (node.kind === 'identifier') await this.#runIdentifier(node, rowLimit, depth);
-    if (node.kind === 'matcher') {
-      for (const transformer of node.transformers) {
-        for (const replacement of transformer.kind === 'replace' ? transformer.replacements : [])
-          await this.run(replacement);
-      }
+  /** A join changes what the names of the outer row mean. */
+  forgetCorrelated(): void {
+    for (const [key, { outerValues }] of this.#planned) {
+      if (outerValues.length === 0) continue;
+      this.#planned.delete(key);
+      for (const visited of Object.values(this.#visited)) visited.clear();
     }
-    if (node.kind !== 'call') return;
+  }
+
+  /** Plans the subqueries in an expression and in the aliases that it uses. */
+  plan(node: Syntax): Promise<void> {
+    return this.#visit(node, { use: 'scalar', depth: 0, lambdaParameters: [] });
+  }
+
+  async #visit(node: Syntax, place: Place): Promise<void> {
+    this.#scope.checkDepth(place.depth, node);
+    if (this.#visited[place.use].has(node)) return;
+    this.#visited[place.use].add(node);
+    const inside: Place = { ...place, use: 'scalar', depth: place.depth + 1 };
+    if (node.kind === 'subquery') await this.#planQuery(node, node.query, place);
+    if (node.kind === 'identifier') await this.#visitIdentifier(node, place);
+    if (node.kind === 'call') await this.#visitCall(node, inside);
+    if (node.kind === 'lambda')
+      await this.#visit(node.body, { ...inside, lambdaParameters: [...place.lambdaParameters, ...node.parameters] });
+    for (const transformer of node.kind === 'matcher' ? node.transformers : []) {
+      for (const replacement of transformer.kind === 'replace' ? transformer.replacements : [])
+        await this.#visit(replacement, inside);
+    }
+  }
+
+  async #visitCall(node: Call, inside: Place): Promise<void> {
     const named = this.#scope.namedLambda(node.name);
     const window = node.over === undefined ? undefined : resolveWindow(node.over, this.#scope);
     for (const [index, child] of [
@@ -81,10 +141,18 @@ export class SubqueryRows {
       ...(named ? [named] : []),
       ...(window ? [...window.partitionBy, ...window.orderBy.map(({ expression }) => expression)] : []),
     ].entries()) {
-      if (child.kind !== 'literal')
-        await this.run(child, index === 1 && MEMBERSHIP_TESTS.has(node.name) ? Infinity : 2, depth + 1);
+      if (child.kind !== 'literal') await this.#visit(child, { ...inside, use: useOfArgument(node, index) });
     }
     if (!named) await this.#loadLookup(node);
+  }
+
+  async #visitIdentifier(node: Identifier, place: Place): Promise<void> {
+    const scope = this.#scope;
+    const aliased = scope.alias(node.parts[0]);
+    if (aliased) return this.#visit(aliased, { ...place, depth: place.depth + 1, lambdaParameters: [] });
+    const mayBeTable = place.use === 'in' && node.parts.length <= 2 && !place.lambdaParameters.includes(node.parts[0]);
+    if (mayBeTable && !findColumn(scope, node.parts) && !scope.findOuter?.(node, scope))
+      await this.#planQuery(node, selectAllFrom(node), place);
   }
 
   async #loadLookup(node: Call): Promise<void> {
@@ -93,45 +161,39 @@ export class SubqueryRows {
     const [first] = node.args;
     if (!first) throw this.#scope.error('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', `${node.name} needs arguments`, node);
     const isName = first.kind === 'identifier' && !this.#scope.alias(first.parts[0]);
-    const given = isName ? constant(encodeUtf8(first.parts.join('.')), types.String) : this.#analyze(first);
+    const given = isName ? constant(encodeUtf8(first.parts.join('.')), types.String) : await this.#analyze(first);
     if (given.kind !== 'constant' || !(given.value instanceof Uint8Array))
       throw this.#scope.error('ILLEGAL_TYPE_OF_ARGUMENT', `The first argument of ${node.name} must be a name`, node);
     this.#lookups.set(node, await load(decodeUtf8(given.value)));
   }
 
-  #throughAlias(node: Syntax): Syntax {
+  #find(node: Syntax, use: Use): Planned | undefined {
     const aliased =
       node.kind === 'identifier' && node.parts.length === 1 ? this.#scope.alias(node.parts[0]) : undefined;
-    return aliased?.kind === 'subquery' ? aliased : node;
+    const text = this.#texts.get(aliased?.kind === 'subquery' ? aliased : node);
+    return text === undefined ? undefined : this.#planned.get(`${use} ${text}`);
   }
 
-  async #runIdentifier(node: Identifier, rowLimit: number, depth: number): Promise<void> {
-    const aliased = this.#scope.alias(node.parts[0]);
-    if (aliased?.kind === 'subquery' && rowLimit === Infinity) await this.#runQuery(aliased, aliased.query, rowLimit);
-    if (aliased) await this.run(aliased, rowLimit, depth + 1);
-    else if (rowLimit === Infinity && node.parts.length <= 2 && !findColumn(this.#scope, node.parts)) {
-      await this.#runQuery(node, selectAllFrom(node), rowLimit);
-    }
+  async #planQuery(node: Syntax, query: Query, { use, lambdaParameters }: Place): Promise<void> {
+    const outer = this.#scope;
+    // Under a lambda, the same text may name a parameter where it otherwise names a column.
+    const text = `${lambdaParameters} -> ${formatExpression({ kind: 'subquery', query })}`;
+    this.#texts.set(node, text);
+    if (this.#planned.has(`${use} ${text}`)) return;
+    const scope = subqueryScope(outer, lambdaParameters);
+    const whole = await scope.planQuery(query, scope);
+    const { id, fields, values } = scope.correlation.row;
+    const subquery: Subquery = {
+      id,
+      use,
+      query: fields.length > 0 ? whole : neededOf(whole, use),
+      outerFields: fields,
+      settings: outer.settings,
+      place: outer.placeOf(node),
+    };
+    // Several columns make a tuple, which is Nullable only if there is no row.
+    const decidesType = use === 'scalar' && whole.outputs.length > 1 && fields.length === 0;
+    if (decidesType || (outer.analysis.runsSubqueries && !outer.correlation)) await runInAnalysis(subquery, outer);
+    this.#planned.set(`${use} ${text}`, { subquery, outerValues: values });
   }
-
-  async #runQuery(node: Syntax, query: Query, limit: number): Promise<void> {
-    this.#visited.add(node);
-    const { plan, outputs } = await this.#scope.planQuery(query, this.#scope);
-    this.#rows.set(
-      node,
-      await collectRows({ plan: { kind: 'limit', input: plan, offset: 0, limit }, outputs }, this.#scope.context),
-    );
-  }
-}
-
-/** One column gives its value, Nullable where it can be, and several give a tuple. No row gives NULL. */
-export function scalarOf({ fields, columns, rowCount }: Block, node: Syntax, scope: Scope): Constant {
-  if (rowCount > 1)
-    throw scope.error('INCORRECT_RESULT_OF_SCALAR_SUBQUERY', 'A subquery used as a value gave more than one row', node);
-  const values =
-    rowCount === 0 ? [] : columns.map((column, index) => copyValue(valueAt(column, fields[index].type, 0)));
-  if (fields.length > 1 && rowCount === 1) return constant(values, tupleType(fields.map(({ type }) => type)));
-  const type = fields.length === 1 ? fields[0].type : tupleType(fields.map((field) => field.type));
-  const resultType = canBeNullable(type) ? nullableType(type) : type;
-  return constant(rowCount === 0 ? defaultValue(resultType) : values[0], resultType);
 }

@@ -15,6 +15,8 @@ export class Resources {
   readonly meter: Meter;
   /** The rows of each plan that the query and its subqueries share, by its id. */
   readonly sharedRows = new Map<number, Promise<Block[]>>();
+  /** The result of each subquery that has run, by its id. */
+  readonly subqueryRows = new Map<number, Block>();
   readonly #context: QueryContext;
   readonly #waiting = new Set<() => void>();
   /** Whether it was stopped from outside, or by its time limit. */

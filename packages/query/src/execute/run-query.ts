@@ -7,6 +7,7 @@ import type { PhysicalPlan } from '../physical/physical-plan.js';
 import type { Plan, QueryPlan } from '../plan/plan.js';
 import { optimizedPlan } from '../plan/result-plan.js';
 import { totalsOf } from '../plan/totals.js';
+import { bindSubqueries } from './bind-subqueries.js';
 import { Extremes } from './extremes.js';
 import type { Profile } from './profile.js';
 import { Resources } from './resources.js';
@@ -37,12 +38,39 @@ function contextFor(plan: Plan, context: QueryContext): QueryContext {
     : context;
 }
 
+/** What to run for a query: its plan after the rules, with the results of its subqueries in their places. */
+async function boundPlan(query: QueryPlan, context: QueryContext, resources: Resources) {
+  const { plan, fields } = await optimizedPlan(query, context);
+  const bound = await bindSubqueries(plan, context, async ({ id, query: inner }, innerContext) => {
+    const rows =
+      resources.subqueryRows.get(id) ??
+      (await resources.collectAsOne(resultFields(inner), runSubquery(inner, innerContext, resources)));
+    resources.subqueryRows.set(id, rows);
+    return rows;
+  });
+  return { plan: bound, fields };
+}
+
+/** It counts against the memory of the query around it. */
+async function* runSubquery(query: QueryPlan, context: QueryContext, resources: Resources): AsyncGenerator<Block> {
+  const { plan, fields } = await boundPlan(query, context, resources);
+  const run = new Run(contextFor(plan, context), resources);
+  try {
+    yield* resources.watched(run.blocks(physicalPlan(plan, fields, context), undefined, fields));
+  } catch (error) {
+    resources.stop();
+    throw error;
+  } finally {
+    await run.close();
+  }
+}
+
 /** The rows of a query, in blocks that are the caller's to keep. Ending the iteration frees all that it holds. */
 export async function* runQuery(query: QueryPlan, context: QueryContext, summary?: Summary): AsyncGenerator<Block> {
   const fields = resultFields(query);
-  const { plan, fields: planFields } = await optimizedPlan(query, context);
-  const extremes = summary && context.settings.extremes ? new Extremes(fields) : undefined;
   const resources = new Resources(context);
+  const { plan, fields: planFields } = await boundPlan(query, context, resources);
+  const extremes = summary && context.settings.extremes ? new Extremes(fields) : undefined;
   const lower = (logical: Plan): PhysicalPlan => physicalPlan(logical, planFields, context, summary?.countsRows);
   const physical = lower(plan);
   const run = new Run(contextFor(plan, context), resources, summary?.profileOf?.(physical));

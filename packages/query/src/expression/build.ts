@@ -64,6 +64,7 @@ function foldingBudget({ context }: Environment): Budget {
  */
 export function fold(node: Compound, environment: Environment): Expression {
   if (
+    node.isOpen ||
     !node.args.every((argument) => argument.kind === 'constant' || deferred.has(argument)) ||
     dependsOnChance(node) ||
     inputsOf([node]).length > 0

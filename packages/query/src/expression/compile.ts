@@ -10,6 +10,7 @@ import { bindLookup } from './lookup.js';
 import { membershipTest } from './membership.js';
 import { plainBudget } from './plain-budget.js';
 import { evaluateLazily, SHORT_CIRCUITS } from './short-circuit.js';
+import { bindSingleRow, SINGLE_ROW } from './single-row.js';
 import { Overrun, SlicedProgram } from './slices.js';
 import { dependsOnChance, inputsOf } from './walk.js';
 
@@ -64,6 +65,7 @@ export function compileLambda(lambda: LambdaBody, environment: Environment, life
 export function bindCall(call: Call, environment: Environment, lifetime?: Arena): BoundFunction {
   const { name, args, lambda, lookup } = call;
   if (lookup) return bindLookup(call, lookup);
+  if (name === SINGLE_ROW) return bindSingleRow(call);
   const bindable = lambda && {
     parameterCount: lambda.parameters.length,
     bind: () => compileLambda(lambda, environment, lifetime),
@@ -121,7 +123,7 @@ class Compiler {
     if (expression.kind === 'call') return this.#compileCall(expression);
     assert(
       expression.kind === 'conversion' || expression.kind === 'membership',
-      'aggregates and arrayJoin are planned away',
+      'aggregates and arrayJoin are planned away, and subqueries are bound',
     );
     const [argument] = expression.args;
     const operand = this.evaluator(argument);

@@ -1,8 +1,9 @@
 // A typed expression is plain data, so it crosses threads. Functions are named, and bound again where they run.
 // Each node has a `key`, its canonical text: two nodes with the same key give the same values.
 import { MergeTreeError, withProperties } from '@mt/bytes';
-import { type Column, type DataType, type Field, quotedFormatter, type Value } from '@mt/columns';
-import { quoteName } from '@mt/sql';
+import { type Block, type Column, type DataType, type Field, quotedFormatter, type Value } from '@mt/columns';
+import { quoteName, type Setting } from '@mt/sql';
+import type { QueryPlan } from '../plan/plan.js';
 import type { WindowFrame } from '../window/frames.js';
 import type { Lookup } from './lookup-table.js';
 
@@ -11,6 +12,8 @@ interface Node {
   readonly key: string;
   /** Of a node that has others inside: how many there are in all. */
   readonly nodeCount?: number;
+  /** Whether it holds a subquery or a parameter. It cannot be computed, or cross threads, until those are bound. */
+  readonly isOpen?: boolean;
 }
 
 /** A column of the rows at hand, or a parameter of a lambda. */
@@ -60,6 +63,48 @@ export interface Membership extends Node {
   readonly negated: boolean;
 }
 
+/** `{name:Type}`, in a plan that is kept for other values. */
+export interface Parameter extends Node {
+  readonly kind: 'parameter';
+  readonly name: string;
+}
+
+/** `args[0] IN args[1]`, where the list will be a constant once it is bound. */
+export interface OpenMembership extends Node {
+  readonly kind: 'openMembership';
+  readonly args: readonly Expression[];
+  readonly negated: boolean;
+  /** As under `transform_null_in`. */
+  readonly matchesNull: boolean;
+}
+
+/** A query inside an expression. It runs once, however many nodes hold it. */
+export interface Subquery {
+  /** Tells it from the statement's others. */
+  readonly id: number;
+  readonly use: 'scalar' | 'exists' | 'in';
+  readonly query: QueryPlan;
+  /** The columns by which its plan reads the row of the query around it. With any, it is correlated. */
+  readonly outerFields: readonly Field[];
+  /** The SETTINGS clauses around it, the outermost first. */
+  readonly settings: readonly Setting[];
+  /** Where it is written, as an error says that. */
+  readonly place: string;
+  /** Set if analysis had to run it. */
+  rows?: Block;
+}
+
+/** Analysis makes a join of one that is correlated. Any other stays, until the query runs. */
+export interface SubqueryCall extends Node {
+  readonly kind: 'subquery';
+  readonly subquery: Subquery;
+  /** The left side of IN, and then the value of each of the outer fields. */
+  readonly args: readonly Expression[];
+  /** These two are for IN. */
+  readonly negated?: boolean;
+  readonly matchesNull?: boolean;
+}
+
 /** Planning replaces this node and the next two with inputs, before anything runs. */
 export interface AggregateCall extends Node {
   readonly kind: 'aggregate';
@@ -85,8 +130,9 @@ export interface WindowCall extends Node {
   readonly frame: WindowFrame;
 }
 
-export type Compound = Call | Conversion | Membership | AggregateCall | ArrayJoinCall | WindowCall;
-export type Expression = Input | Constant | Compound;
+export type Compound =
+  Call | Conversion | Membership | OpenMembership | SubqueryCall | AggregateCall | ArrayJoinCall | WindowCall;
+export type Expression = Input | Constant | Parameter | Compound;
 
 /** An expression and the name of the column that it makes. */
 export interface Named {
@@ -108,6 +154,14 @@ export function constant(value: Value, type: DataType): Constant {
   return { kind: 'constant', value, type, key: `${quotedFormatter(type, 'UTC')(value)}::${type.name}` };
 }
 
+export function parameter({ name, type }: Field): Parameter {
+  return { kind: 'parameter', name, type, key: `{${quoteName(name)}:${type.name}}`, isOpen: true };
+}
+
+function inWords({ negated, matchesNull }: Pick<SubqueryCall, 'negated' | 'matchesNull'>): string {
+  return `${negated ? 'NOT IN' : 'IN'}${matchesNull ? ' WITH NULL' : ''}`;
+}
+
 function keyOf(node: Unkeyed<Compound>): string {
   const args = node.args.map(({ key }) => key).join(', ');
   switch (node.kind) {
@@ -117,6 +171,13 @@ function keyOf(node: Unkeyed<Compound>): string {
       return `(${args})::${node.checksRange ? 'CHECKED ' : ''}${node.type.name}`;
     case 'membership':
       return `(${args} ${node.negated ? 'NOT IN' : 'IN'} ${node.setKey})`;
+    case 'openMembership':
+      return `(${node.args[0].key} ${inWords(node)} ${node.args[1].key})`;
+    case 'subquery': {
+      const { id, use } = node.subquery;
+      if (use === 'in') return `(${args} ${inWords(node)} subquery${id})`;
+      return `${use === 'exists' ? 'EXISTS ' : ''}subquery${id}(${args})`;
+    }
     case 'aggregate':
       return `${node.name}${node.parameters.length > 0 ? `(${node.parameters})` : ''}(${args})`;
     case 'arrayJoin':
@@ -135,7 +196,8 @@ export function compound<Made extends Unkeyed<Compound>>(node: Made): Made & Nod
       'TOO_BIG_AST',
       `An expression has over ${MAX_NODES} elements, or too long a text, once its aliases are expanded`,
     );
-  return withProperties(node, { key, nodeCount }) as Made & Node;
+  const isOpen = node.kind === 'subquery' || node.kind === 'openMembership' || children.some((child) => child.isOpen);
+  return withProperties(node, { key, nodeCount, isOpen }) as Made & Node;
 }
 
 export function fieldOf({ name, expression }: Named): Field {

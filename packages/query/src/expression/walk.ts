@@ -1,4 +1,4 @@
-import { type Compound, compound, type Expression, type Input } from './expression.js';
+import { type Compound, compound, type Expression, type Input, type SubqueryCall } from './expression.js';
 
 /** The expressions directly inside this one, a lambda's body among them. */
 export function childrenOf(expression: Expression): readonly Expression[] {
@@ -66,11 +66,30 @@ export function conjunctsOf(expression: Expression): Expression[] {
   return expression.kind === 'call' && expression.name === 'and' ? expression.args.flatMap(conjunctsOf) : [expression];
 }
 
+export function isCorrelated(node: Expression): node is SubqueryCall & { readonly isOpen: true } {
+  return node.kind === 'subquery' && node.subquery.outerFields.length > 0;
+}
+
+export function holdsCorrelated(expression: Expression): boolean {
+  return expression.isOpen === true && findNode(expression, isCorrelated) !== undefined;
+}
+
 /** Whether it holds a call that looks at other rows, or makes more of them. */
 export function needsOperator(expression: Expression): boolean {
-  return (
-    findNode(expression, ({ kind }) => kind === 'aggregate' || kind === 'arrayJoin' || kind === 'window') !== undefined
-  );
+  const isOperator = (node: Expression): boolean =>
+    node.kind === 'aggregate' || node.kind === 'arrayJoin' || node.kind === 'window' || isCorrelated(node);
+  return findNode(expression, isOperator) !== undefined;
+}
+
+/** Whether it is no constant yet, but will be once its subqueries and parameters are bound. */
+export function isOpenConstant(expression: Expression): boolean {
+  const variesByRow = (): boolean =>
+    inputsOf([expression]).length > 0 || needsOperator(expression) || dependsOnChance(expression);
+  return expression.isOpen === true && !variesByRow();
+}
+
+export function isConstantOnceBound(expression: Expression): boolean {
+  return expression.kind === 'constant' || isOpenConstant(expression);
 }
 
 export function findAggregate(expression: Expression): Expression | undefined {

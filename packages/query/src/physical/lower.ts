@@ -72,10 +72,12 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
         partitioning: 'single',
       };
     case 'shared':
+      // Until a rule has found what all the uses need, each computes its own rows.
+      if (!plan.fields) return lower(plan.input, demand);
       return {
         kind: 'shared',
         id: plan.id,
-        input: lower(plan.input, { fields: plan.fields ?? fields }),
+        input: lower(plan.input, { fields: plan.fields }),
         fields,
         partitioning: 'single',
       };

@@ -5,7 +5,7 @@ import { findCommonType, isNullable, nullableType, unwrapType, withoutLowCardina
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
 import type { Call, Expression } from '../expression/expression.js';
-import { canThrow, dependsOnChance, inputNames } from '../expression/walk.js';
+import { canThrow, dependsOnChance, inputNames, isConstantOnceBound } from '../expression/walk.js';
 import type { JoinPlan, Nearest, Plan } from './plan.js';
 import { through } from './push-hints.js';
 
@@ -20,7 +20,7 @@ function sideOf(expression: Expression, { rightFields }: Pick<JoinPlan, 'rightFi
 
 /** The operands of a comparison between the two sides, as values of one type, the left one first. */
 function operandsOf({ args }: Call, join: JoinPlan, environment: Environment): [Expression, Expression] | undefined {
-  if (args.some(({ kind }) => kind === 'constant')) return undefined;
+  if (args.some(isConstantOnceBound)) return undefined;
   const [left, right] = (['left', 'right'] as const).map((side) =>
     args.find((argument) => sideOf(argument, join) === side),
   );

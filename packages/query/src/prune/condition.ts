@@ -42,6 +42,8 @@ const MAX_SET_MEMBERS = 1_000_000;
 /** Two conditions for the same filter. Under `not` they stay two that both hold. */
 const eitherForm = (...operands: Condition[]): Condition => ({ kind: 'forms', operands });
 
+const isConnective = (node: Expression): boolean => node.kind === 'call' && ['and', 'or', 'not'].includes(node.name);
+
 class Translator {
   readonly #environment: Environment;
 
@@ -56,6 +58,7 @@ class Translator {
     // A test of a subquery's constant column, or of `_table`, has become a test of constants on its way here.
     const folded = 'args' in expression ? fold(expression, this.#environment) : expression;
     if (folded !== expression) return this.condition(folded);
+    if (expression.isOpen && !isConnective(expression)) return where.unknown;
     if (expression.kind === 'membership') return this.#membership(expression);
     if (expression.kind !== 'call') return this.#truth(expression);
     const { name, args } = expression;
@@ -212,5 +215,8 @@ export function conditionOf(filters: readonly Expression[], environment: Environ
     return { kind: 'constant', value: false };
   return filters.length === 0
     ? where.always
-    : { kind: 'and', operands: filters.map((filter) => translator.condition(withoutTuples(filter))) };
+    : {
+        kind: 'and',
+        operands: filters.map((filter) => translator.condition(filter.isOpen ? filter : withoutTuples(filter))),
+      };
 }

@@ -22,9 +22,16 @@ import {
   type Value,
   withoutLowCardinality,
 } from '@mt/columns';
-import type { QueryContext } from '../context.js';
-import { fold, foldAtAnyCost, makeCall } from '../expression/build.js';
-import { type Constant, compound, type Expression, type Membership } from '../expression/expression.js';
+import type { Environment } from '../environment.js';
+import { fold, foldAtAnyCost, makeCall } from './build.js';
+import { type Constant, compound, type Expression, type Membership } from './expression.js';
+import { isOpenConstant } from './walk.js';
+
+export interface SetRules {
+  readonly environment: Environment;
+  /** As under `transform_null_in`: NULL is a member like any other. */
+  readonly matchesNull: boolean;
+}
 
 interface Typed {
   readonly value: Value;
@@ -36,12 +43,12 @@ function holdsNull(value: Value, type: DataType): boolean {
 }
 
 /** A member with no equal in the type can match nothing, and is dropped. */
-function convertMembers(members: readonly Typed[], type: DataType, { environment, settings }: QueryContext): Value[] {
+function convertMembers(members: readonly Typed[], type: DataType, { environment, matchesNull }: SetRules): Value[] {
   const converters = new Map<DataType, ReturnType<typeof exactConverter>>();
   const plain = unwrapType(type);
   return members.flatMap((member) => {
     const from = unwrapType(member.type);
-    if (member.value === null ? !settings.transform_null_in : plain.kind === 'Nothing') return [];
+    if (member.value === null ? !matchesNull : plain.kind === 'Nothing') return [];
     if (
       plain.kind === 'Tuple' &&
       from.kind !== 'String' &&
@@ -59,8 +66,14 @@ function convertMembers(members: readonly Typed[], type: DataType, { environment
         `Cannot convert ${quotedFormatter(from, 'UTC')(member.value)} to ${plain.name} for IN`,
       );
     }
-    return value === undefined || (holdsNull(value, plain) && !settings.transform_null_in) ? [] : [value];
+    return value === undefined || (holdsNull(value, plain) && !matchesNull) ? [] : [value];
   });
+}
+
+/** That of IN with a subquery. With a list, it is LowCardinality too if the operand is. */
+export function membershipType({ type }: Expression, matchesNull: boolean, isListed = false): DataType {
+  const plain = isNullable(type) && !matchesNull ? nullableType(types.UInt8) : types.UInt8;
+  return type.kind === 'LowCardinality' && isListed ? lowCardinalityType(plain) : plain;
 }
 
 function membership(
@@ -68,27 +81,23 @@ function membership(
   members: Column,
   setKey: string,
   negated: boolean,
-  context: QueryContext,
+  rules: SetRules,
 ): Expression {
-  const plain =
-    isNullable(operand.type) && !context.settings.transform_null_in ? nullableType(types.UInt8) : types.UInt8;
-  const isListed = !setKey.startsWith('subquery');
-  const type = operand.type.kind === 'LowCardinality' && isListed ? lowCardinalityType(plain) : plain;
+  const type = membershipType(operand, rules.matchesNull, !setKey.startsWith('subquery'));
   // The same list holds other members under that setting, so it must not pass for an index's or a projection's.
-  const matchesNull =
-    context.settings.transform_null_in && containsType(operand.type, ({ kind }) => kind === 'Nullable');
+  const matchesNull = rules.matchesNull && containsType(operand.type, ({ kind }) => kind === 'Nullable');
   const key = matchesNull ? `${setKey} WITH NULL` : setKey;
   return fold(
     compound({ kind: 'membership', args: [operand], members, setKey: key, negated, type }),
-    context.environment,
+    rules.environment,
   );
 }
 
 /** The same test, of an operand that has become Nullable since it had the type `before`. */
-export function withNullableOperand(test: Membership, before: DataType, context: QueryContext): Expression {
+export function withNullableOperand(test: Membership, before: DataType, rules: SetRules): Expression {
   const [operand] = test.args;
   const members = columnFromValues(operand.type, columnValues(test.members, before));
-  return membership(operand, members, test.setKey, test.negated, context);
+  return membership(operand, members, test.setKey, test.negated, rules);
 }
 
 function nesting(outerType: DataType): number {
@@ -113,7 +122,7 @@ function varyingMembership(
   operand: Expression,
   list: Expression,
   negated: boolean,
-  { environment }: QueryContext,
+  { environment }: SetRules,
 ): Expression {
   const call = (name: string, ...args: Expression[]): Expression => makeCall(name, args, environment);
   const isListed = list.kind === 'call' && list.name === 'tuple' && nesting(list.type) > nesting(operand.type);
@@ -123,13 +132,26 @@ function varyingMembership(
   return negated ? call('not', found) : found;
 }
 
-export function inList(operand: Expression, given: Expression, negated: boolean, context: QueryContext): Expression {
-  const list = foldAtAnyCost(given, context.environment);
-  if (operand.kind === 'constant' && unwrapType(operand.type).kind === 'Nothing' && !context.settings.transform_null_in)
-    return operand;
-  if (list.kind !== 'constant') return varyingMembership(operand, list, negated, context);
-  const values = convertMembers(listedMembers(operand.type, list), operand.type, context);
-  return membership(operand, columnFromValues(operand.type, values), list.key, negated, context);
+export function inList(operand: Expression, given: Expression, negated: boolean, rules: SetRules): Expression {
+  const list = foldAtAnyCost(given, rules.environment);
+  if (operand.kind === 'constant' && unwrapType(operand.type).kind === 'Nothing' && !rules.matchesNull) return operand;
+  if (isOpenConstant(list)) {
+    const { matchesNull } = rules;
+    const type = membershipType(operand, matchesNull, true);
+    return compound({ kind: 'openMembership', args: [operand, list], negated, matchesNull, type });
+  }
+  if (list.kind !== 'constant') return varyingMembership(operand, list, negated, rules);
+  const values = convertMembers(listedMembers(operand.type, list), operand.type, rules);
+  return membership(operand, columnFromValues(operand.type, values), list.key, negated, rules);
+}
+
+export function requireColumnsFor({ type }: Expression, count: number): void {
+  const wanted = type.kind === 'Tuple' && count > 1 ? type.elements.length : 1;
+  if (count === wanted) return;
+  throw new MergeTreeError(
+    'NUMBER_OF_COLUMNS_DOESNT_MATCH',
+    `The left side of IN has ${wanted} columns, and the right has ${count}`,
+  );
 }
 
 export function inRows(
@@ -137,15 +159,9 @@ export function inRows(
   rows: Block,
   setKey: string,
   negated: boolean,
-  context: QueryContext,
+  rules: SetRules,
 ): Expression {
-  const wanted = operand.type.kind === 'Tuple' && rows.fields.length > 1 ? operand.type.elements.length : 1;
-  if (rows.fields.length !== wanted) {
-    throw new MergeTreeError(
-      'NUMBER_OF_COLUMNS_DOESNT_MATCH',
-      `The left side of IN has ${wanted} columns, and the right has ${rows.fields.length}`,
-    );
-  }
+  const wanted = rows.fields.length;
   const type = wanted > 1 ? tupleType(rows.fields.map((field) => field.type)) : rows.fields[0].type;
   const column =
     wanted > 1
@@ -155,12 +171,12 @@ export function inRows(
     withoutLowCardinality(type).name === withoutLowCardinality(operand.type).name &&
     !containsKind(type, 'Nullable')
   ) {
-    return membership(operand, column, setKey, negated, context);
+    return membership(operand, column, setKey, negated, rules);
   }
   const values = convertMembers(
     columnValues(column, type).map((value) => ({ value, type })),
     operand.type,
-    context,
+    rules,
   );
-  return membership(operand, columnFromValues(operand.type, values), setKey, negated, context);
+  return membership(operand, columnFromValues(operand.type, values), setKey, negated, rules);
 }

@@ -1,0 +1,101 @@
+// The expressions that a plan's nodes hold.
+import type { AggregateCall, Expression, Named, Subquery } from '../expression/expression.js';
+import { childrenOf } from '../expression/walk.js';
+import { inputsOfPlan, mapInputs, type Plan } from './plan.js';
+
+type ExpressionMap = (expression: Expression) => Expression;
+
+function withExpressions(plan: Plan, map: ExpressionMap): Plan {
+  const all = (list: readonly Expression[]): Expression[] => list.map((each) => map(each));
+  const named = (list: readonly Named[]): Named[] =>
+    list.map(({ name, expression }) => ({ name, expression: map(expression) }));
+  switch (plan.kind) {
+    case 'scan':
+      return { ...plan, hints: all(plan.hints) };
+    case 'filter':
+      return { ...plan, conditions: all(plan.conditions), hints: plan.hints && all(plan.hints) };
+    case 'compute':
+      return { ...plan, outputs: named(plan.outputs) };
+    case 'arrayJoin':
+      return { ...plan, arrays: named(plan.arrays) };
+    case 'join': {
+      const { leftKeys, rightKeys, conditions, nearest } = plan;
+      return {
+        ...plan,
+        leftKeys: all(leftKeys),
+        rightKeys: all(rightKeys),
+        conditions: all(conditions),
+        nearest: nearest && { ...nearest, left: map(nearest.left), right: map(nearest.right) },
+      };
+    }
+    case 'aggregate': {
+      const aggregates = plan.aggregates.map(({ name, call }) => ({ name, call: map(call) as AggregateCall }));
+      return { ...plan, keys: named(plan.keys), aggregates };
+    }
+    case 'regroup':
+      return { ...plan, totalsCondition: plan.totalsCondition && map(plan.totalsCondition) };
+    case 'fill':
+      return { ...plan, interpolations: named(plan.interpolations) };
+    case 'limitBy':
+    case 'limit':
+    case 'sort':
+    case 'window':
+    case 'union':
+    case 'shared':
+    case 'totals':
+    case 'defaults':
+      return plan;
+  }
+}
+
+/** Those of the node itself, and not of its inputs. */
+export function expressionsOf(plan: Plan): Expression[] {
+  const found: Expression[] = [];
+  withExpressions(plan, (expression) => {
+    found.push(expression);
+    return expression;
+  });
+  return found;
+}
+
+/** The same node with other expressions, of the same types. It is the node itself if none changed. */
+export function mapExpressions(plan: Plan, map: ExpressionMap): Plan {
+  let hasChanged = false;
+  const mapped = withExpressions(plan, (expression) => {
+    const result = map(expression);
+    hasChanged ||= result !== expression;
+    return result;
+  });
+  return hasChanged ? mapped : plan;
+}
+
+/** Rewrites every node, inputs first. A node that is in the plan twice is rewritten once. */
+export function mapNodes(plan: Plan, map: (node: Plan) => Plan, done = new Map<Plan, Plan>()): Plan {
+  const mapped = done.get(plan) ?? map(mapInputs(plan, (input) => mapNodes(input, map, done)));
+  done.set(plan, mapped);
+  return mapped;
+}
+
+/** Every node once, inputs first, but for those of subqueries. */
+export function nodesOf(plan: Plan, found = new Set<Plan>()): Set<Plan> {
+  if (found.has(plan)) return found;
+  for (const input of inputsOfPlan(plan)) nodesOf(input, found);
+  return found.add(plan);
+}
+
+/** Each once, and without those inside them. */
+export function subqueriesIn(expressions: readonly Expression[]): Subquery[] {
+  const found = new Map<number, Subquery>();
+  const visit = (node: Expression): void => {
+    if (!node.isOpen) return;
+    childrenOf(node).forEach(visit);
+    if (node.kind === 'subquery') found.set(node.subquery.id, node.subquery);
+  };
+  expressions.forEach(visit);
+  return [...found.values()];
+}
+
+/** The subqueries that must run before the plan can, in the order in which they will. */
+export function subqueriesOf(plan: Plan): Subquery[] {
+  return subqueriesIn([...nodesOf(plan)].flatMap(expressionsOf));
+}
