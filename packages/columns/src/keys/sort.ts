@@ -245,3 +245,25 @@ export function firstDescent(keys: readonly SortKey[], start: number, rowCount: 
     return kernels.firstDescent(scratch.address(Uint32Array.from(fields)), fields.length / 4, start, rowCount);
   });
 }
+
+/**
+ * The keys have `rowCount` rows and then one or more ascending bounds. Gives the range in which each row lies: `2n` is
+ * between bounds `n - 1` and `n`, and `2n + 1` is level with bound `n`.
+ */
+export function rangesOfRows(
+  keys: readonly SortKey[],
+  rowCount: number,
+  boundCount: number,
+  arena: Arena,
+): Uint32Array {
+  const ranges = arena.array(Uint32Array, rowCount);
+  withArena((scratch) => {
+    const levels = new Levels(rowCount + boundCount, scratch);
+    for (const key of keys) levels.add(key);
+    const { fields } = levels;
+    if (fields.length === 0) return void ranges.fill(1);
+    const address = scratch.address(Uint32Array.from(fields));
+    kernels.rangesOfRows(address, fields.length / 4, rowCount, boundCount, ranges.byteOffset);
+  });
+  return ranges;
+}

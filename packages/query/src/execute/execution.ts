@@ -27,7 +27,7 @@ export interface Execution {
   localLane(reader?: SplitReader): LaneHandle;
   /** Gives nothing if this query cannot leave the caller's thread. */
   workerLanes(count: number, reader?: Portable<SplitReader>): LaneHandle[] | undefined;
-  onClose(release: () => void): void;
+  onClose(release: () => void | Promise<void>): void;
   /** How many rows a scan has, or a sort was given. */
   readonly rowCounts: Map<PhysicalPlan, number>;
   /** Kept for the totals, which are made of the same states after the other rows. */

@@ -1,6 +1,8 @@
 import { allEnded } from '@mt/bytes';
 import { type Block, type Field, giveAwayColumn } from '@mt/columns';
 import type { Aggregation } from '../plan/plan.js';
+import type { Piece } from './exchange/routing.js';
+import type { ScatterSpec } from './exchange/scatter.js';
 import { PARTITION_COUNT } from './grouping/partitions.js';
 import type { LaneHandle, Step, Unit } from './lane.js';
 import type { Portion } from './portions.js';
@@ -16,6 +18,8 @@ export interface Assignment {
   /** Hears that some of the unit's rows sort after the top rows that are wanted. */
   onLateRows?(): void;
 }
+
+type Rows = Block | Piece;
 
 // A lane always has its next unit waiting, so that it does not idle for a round trip.
 const UNITS_PER_LANE = 2;
@@ -56,33 +60,45 @@ export class Flow {
   }
 
   /** The rows in the order of their units, up to `rowLimit` or a little past it. */
-  async *blocks(fields: readonly Field[], rowLimit = Infinity): AsyncGenerator<Block> {
+  blocks(fields: readonly Field[], rowLimit = Infinity): AsyncGenerator<Block> {
+    return this.#pull((lane, unit, room) => lane.call('read', unit, fields, room), rowLimit) as AsyncGenerator<Block>;
+  }
+
+  /** All the rows, in the order of their units, as pieces for an exchange. `spec` is asked anew for each unit. */
+  pieces(spec: () => ScatterSpec): AsyncGenerator<Piece> {
+    return this.#pull((lane, unit) => lane.call('scatter', unit, spec()), Infinity) as AsyncGenerator<Piece>;
+  }
+
+  async *#pull(
+    start: (lane: LaneHandle, unit: Unit, room: number) => Promise<Portion<Rows>>,
+    rowLimit: number,
+  ): AsyncGenerator<Rows> {
     const ready = quietly(this.#setup.settled());
     /** The lane of each unit that has not ended, in order. Each lane owes as many portions as it has such units. */
     const pending: LaneHandle[] = [];
-    const owed = new Map<LaneHandle, Promise<Portion>[]>();
-    const expect = (lane: LaneHandle, portion: Promise<Portion>): unknown =>
+    const owed = new Map<LaneHandle, Promise<Portion<Rows>>[]>();
+    const expect = (lane: LaneHandle, portion: Promise<Portion<Rows>>): unknown =>
       owed.set(lane, [...(owed.get(lane) ?? []), quietly(portion)]);
     let room = rowLimit;
     // The first unit may be enough, so a limited read looks ahead only once it was not.
     let window = rowLimit < Infinity ? 1 : this.#lanes.length * UNITS_PER_LANE;
     let turn = 0;
-    async function* drain(keep: number): AsyncGenerator<Block> {
+    async function* drain(keep: number): AsyncGenerator<Rows> {
       while (pending.length > keep && room > 0) {
         await ready;
         const [lane] = pending;
-        const { blocks, isLast } = await (owed.get(lane) as Promise<Portion>[]).splice(0, 1)[0];
+        const { items, isLast } = await (owed.get(lane) as Promise<Portion<Rows>>[]).splice(0, 1)[0];
         if (isLast) pending.shift();
         else expect(lane, lane.call('readMore'));
-        for (const block of blocks) {
-          room -= block.rowCount;
-          yield block;
+        for (const rows of items) {
+          room -= rows.rowCount;
+          yield rows;
         }
       }
     }
     for await (const { unit, lane = this.#lanes[turn++ % this.#lanes.length] } of this.#work()) {
       pending.push(lane);
-      expect(lane, lane.call('read', unit, fields, room));
+      expect(lane, start(lane, unit, room));
       yield* drain(window - 1);
       if (room <= 0) return;
       window = this.#lanes.length * UNITS_PER_LANE;

@@ -24,6 +24,19 @@ export class Frame {
     this.#load = load;
   }
 
+  /** A frame whose columns are each made once, for all the rows, even if only some are asked for. */
+  static ofWholeColumns(rowCount: number, arena: Arena, make: (name: string) => Column | Promise<Column>): Frame {
+    const whole = new Frame(rowCount, arena, async (names) => {
+      const columns: Column[] = [];
+      for (const name of names) columns.push(await make(name));
+      return columns;
+    });
+    return new Frame(rowCount, arena, async (names, target, rows) => {
+      await whole.columns(names);
+      return whole.columnsAt(names, target, rows);
+    });
+  }
+
   async columns(names: readonly string[]): Promise<Column[]> {
     const missing = this.#missing(names);
     if (missing.length > 0) {
@@ -72,11 +85,21 @@ export class Frame {
 /** Hands a frame on, and says whether more are wanted. */
 export type Push = (frame: Frame) => Promise<boolean>;
 
+/** How a unit stands among the others of an exchange. */
+export interface UnitPlace {
+  /** A `continued` unit has keys that go on in the lane's next one. The rows of a `preview` will all come again. */
+  readonly role?: 'continued' | 'preview';
+  /** Of a range: how many rows sort before it. */
+  readonly firstRow?: number;
+}
+
 /** An operator that works on one frame at a time. */
 export interface Operator {
   push(frame: Frame, next: Push): Promise<boolean>;
   /** For the first operator of a lane: wraps all the work on a unit. */
   around?(work: () => Promise<void>): Promise<void>;
+  /** Hears of each unit that an exchange gives, ahead of its one frame. */
+  startUnit?(place: UnitPlace): void;
   /** Hands on any rows that it could give only once it had seen all its input. */
   flush?(arena: Arena, next: Push): Promise<boolean>;
 }

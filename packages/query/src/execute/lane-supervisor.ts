@@ -62,6 +62,12 @@ export class LaneSupervisor implements Supervisor {
     return yieldIfDue();
   }
 
+  /** Gives back what a unit held, as the lane may now lie idle until the query ends. It never fails. */
+  recount(): void {
+    this.#keptBytes = this.#heldBytes();
+    this.#account.holdAtMost(this.#keptBytes);
+  }
+
   admit(sizeBytes: number): void {
     this.#account.hold(this.#keptBytes + Math.max(sizeBytes - UNCOUNTED_BYTES, 0));
   }

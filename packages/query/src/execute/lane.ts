@@ -23,7 +23,10 @@ import type { SkipStep } from '../physical/physical-plan.js';
 import type { Aggregation, ArrayJoinStep, ComputeStep, FilterStep, JoinStep, LimitByStep } from '../plan/plan.js';
 import type { SplitReader } from '../relation.js';
 import { blockBatch } from '../sources/blocks.js';
-import { Frame, type Operator, type Push } from './frame.js';
+import { type PackedRows, packedFrame, totalBytes } from './exchange/packed-rows.js';
+import type { Piece } from './exchange/routing.js';
+import { Scatter, type ScatterSpec } from './exchange/scatter.js';
+import { Frame, type Operator, type Push, type UnitPlace } from './frame.js';
 import { Aggregator, type Exchange } from './grouping/aggregator.js';
 import type { GroupRows } from './grouping/group-table.js';
 import type { Chunk, PartitionRange } from './grouping/partitions.js';
@@ -50,7 +53,15 @@ export type Step =
   | ProbeStep
   | (JoinStep & { readonly rightRows: Block });
 
+/** Rows from an exchange, which make one frame. */
+export interface PackedUnit extends UnitPlace {
+  readonly kind: 'packed';
+  readonly fields: readonly Field[];
+  readonly pieces: readonly PackedRows[];
+}
+
 export type Unit =
+  | PackedUnit
   /** With a `number`, its rows have the columns that tell their places. */
   | { readonly kind: 'split'; readonly split: unknown; readonly number?: number }
   | { readonly kind: 'rows'; readonly split: unknown; readonly rows: Uint32Array }
@@ -90,7 +101,7 @@ export class Lane implements Actor {
   readonly #supervisor: LaneSupervisor;
   readonly #inSlices: Slicer;
   /** The units whose rows have not all been given yet, in order. */
-  readonly #unread: Portions[] = [];
+  readonly #unread: Portions<Block | Piece>[] = [];
   /** What the source of the present unit holds. */
   #sourceBytes = 0;
   readonly #spill: SpillFiles | undefined;
@@ -113,14 +124,31 @@ export class Lane implements Actor {
   }
 
   /** Queues a unit, of which up to `rowLimit` rows are wanted, and does what `readMore` does. */
-  read(unit: Unit, fields: readonly Field[], rowLimit: number): Promise<Portion> {
+  read(unit: Unit, fields: readonly Field[], rowLimit: number): Promise<Portion<Block | Piece>> {
     const portionBytes = this.#supervisor.blockBytes * PORTION_BLOCKS;
-    this.#unread.push(new Portions((emit) => this.#run(unit, this.#emitter(fields, rowLimit, emit)), portionBytes));
+    this.#unread.push(
+      new Portions<Block | Piece>((emit) => this.#run(unit, this.#emitter(fields, rowLimit, emit)), portionBytes),
+    );
+    return this.readMore();
+  }
+
+  /** Like `read`, but the rows come as pieces for an exchange. */
+  scatter(unit: Unit, spec: ScatterSpec): Promise<Portion<Block | Piece>> {
+    const produce = async (emit: Emit<Piece>): Promise<void> => {
+      const scatter = new Scatter(spec, this.#supervisor, this.#inSlices, emit);
+      try {
+        await this.#run(unit, (frame) => scatter.add(frame));
+        await scatter.flush();
+      } finally {
+        scatter.close();
+      }
+    };
+    this.#unread.push(new Portions<Block | Piece>(produce, this.#supervisor.blockBytes * PORTION_BLOCKS));
     return this.readMore();
   }
 
   /** The next rows of the earliest unit that has not ended. */
-  async readMore(): Promise<Portion> {
+  async readMore(): Promise<Portion<Block | Piece>> {
     const portion = await this.#unread[0].next();
     if (portion.isLast) this.#unread.shift();
     return portion;
@@ -251,6 +279,10 @@ export class Lane implements Actor {
     const arena = new Arena();
     try {
       this.#sourceBytes = 'split' in unit ? ((unit.split as { heldBytes?: number } | undefined)?.heldBytes ?? 0) : 0;
+      if (unit.kind === 'packed') {
+        this.#sourceBytes = totalBytes(unit.pieces);
+        for (const operator of this.#operators) operator.startUnit?.(unit);
+      }
       if (this.#sourceBytes > 0) await this.#supervisor.checkIn();
       for await (const given of this.#frames(unit, arena)) {
         const frame = given && this.#sink instanceof TopRows ? await this.#sink.narrowEarly(given) : given;
@@ -264,6 +296,8 @@ export class Lane implements Actor {
       }
     } finally {
       arena.release();
+      this.#sourceBytes = 0;
+      this.#supervisor.recount();
     }
   }
 
@@ -280,6 +314,7 @@ export class Lane implements Actor {
       yield frameOf(
         blockBatch({ ...unit.block, columns: unit.block.columns.map((column) => moveToHeap(column, arena)) }),
       );
+    if (unit.kind === 'packed') yield packedFrame(unit.fields, unit.pieces, arena);
     if (unit.kind === 'groups') yield this.#aggregator.finishAll(unit.received, arena);
     if (unit.kind === 'partitions') yield* this.#aggregator.finishPartitions(unit.range, unit.received, arena);
   }

@@ -29,6 +29,10 @@ export function checkStopped({ cells }: Meter): void {
   if (Atomics.load(cells, STOPPED)) throw stoppedError();
 }
 
+export function usedBytes({ cells }: Meter): number {
+  return Atomics.load(cells, USED_KIB) * 1024;
+}
+
 /** One holder's share of a query's memory. */
 export class Account {
   readonly #meter: Meter;
@@ -49,8 +53,13 @@ export class Account {
     if (change > 0 && usedBytes > limitBytes) throw memoryLimitError('The query', usedBytes, limitBytes);
   }
 
+  holdAtMost(sizeBytes: number): void {
+    const kibibytes = Math.min(Math.ceil(sizeBytes / 1024), this.#kibibytes);
+    Atomics.sub(this.#meter.cells, USED_KIB, this.#kibibytes - kibibytes);
+    this.#kibibytes = kibibytes;
+  }
+
   release(): void {
-    Atomics.sub(this.#meter.cells, USED_KIB, this.#kibibytes);
-    this.#kibibytes = 0;
+    this.holdAtMost(0);
   }
 }

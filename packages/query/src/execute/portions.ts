@@ -1,41 +1,41 @@
 // A unit may make any amount of rows, so a lane gives them in portions, and waits until the next is asked for.
 import type { Block } from '@mt/columns';
 
-export interface Portion {
-  readonly blocks: readonly Block[];
+export interface Portion<Item = Block> {
+  readonly items: readonly Item[];
   /** Whether it ends its unit. */
   readonly isLast: boolean;
 }
 
-/** Hands a block on, and says whether more are wanted. */
-export type Emit = (block: Block, sizeBytes: number) => boolean | Promise<boolean>;
+/** Hands some rows on, and says whether more are wanted. */
+export type Emit<Item = Block> = (item: Item, sizeBytes: number) => boolean | Promise<boolean>;
 
 /** Turns work that pushes blocks into portions that are pulled. */
-export class Portions {
-  readonly #produce: (emit: Emit) => Promise<unknown>;
+export class Portions<Item = Block> {
+  readonly #produce: (emit: Emit<Item>) => Promise<unknown>;
   readonly #portionBytes: number;
-  #blocks: Block[] = [];
+  #items: Item[] = [];
   #sizeBytes = 0;
   #work: Promise<unknown> | undefined;
   #onFull: () => void = () => {};
   #resume: ((wantsMore: boolean) => void) | undefined;
 
-  constructor(produce: (emit: Emit) => Promise<unknown>, portionBytes: number) {
+  constructor(produce: (emit: Emit<Item>) => Promise<unknown>, portionBytes: number) {
     this.#produce = produce;
     this.#portionBytes = portionBytes;
   }
 
-  async next(): Promise<Portion> {
+  async next(): Promise<Portion<Item>> {
     const isLast = await new Promise<boolean>((resolve, reject) => {
       this.#onFull = () => resolve(false);
       this.#resume?.(true);
       this.#work ??= this.#produce(this.#emit);
       this.#work.then(() => resolve(true), reject);
     });
-    const blocks = this.#blocks;
-    this.#blocks = [];
+    const items = this.#items;
+    this.#items = [];
     this.#sizeBytes = 0;
-    return { blocks, isLast };
+    return { items, isLast };
   }
 
   /** Ends the work, if it waits. */
@@ -44,8 +44,8 @@ export class Portions {
     await this.#work?.catch(() => {});
   }
 
-  readonly #emit: Emit = (block, sizeBytes) => {
-    this.#blocks.push(block);
+  readonly #emit: Emit<Item> = (item, sizeBytes) => {
+    this.#items.push(item);
     this.#sizeBytes += sizeBytes;
     if (this.#sizeBytes < this.#portionBytes) return true;
     return new Promise((resume) => {

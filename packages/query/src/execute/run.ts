@@ -26,7 +26,7 @@ export class Run implements Execution {
   rowsBeforeLimit: number | undefined;
   readonly #profile: Profile | undefined;
   readonly #lanes: LaneHandle[] = [];
-  readonly #releases: (() => void)[] = [];
+  readonly #releases: (() => void | Promise<void>)[] = [];
 
   constructor(context: QueryContext, resources: Resources, profile?: Profile) {
     this.context = context;
@@ -85,7 +85,7 @@ export class Run implements Execution {
     return Array.from({ length: count }, () => this.resources.stoppable(executor.start(recipe)));
   }
 
-  onClose(release: () => void): void {
+  onClose(release: () => void | Promise<void>): void {
     this.#releases.push(release);
   }
 
@@ -104,7 +104,7 @@ export class Run implements Execution {
       if (start > 0) await yieldIfDue();
       await Promise.allSettled(this.#lanes.slice(start, start + LANES_CLOSED_AT_ONCE).map((lane) => lane.close()));
     }
-    for (const release of this.#releases) release();
+    for (const release of this.#releases) await release();
   }
 
   async *#blocks(node: PhysicalPlan, rowLimit: number | undefined, fields: readonly Field[]): AsyncGenerator<Block> {

@@ -3,6 +3,7 @@ import {
   type Block,
   byteSize,
   type Column,
+  type SortKey as ColumnSortKey,
   concatColumns,
   copyColumn,
   type Field,
@@ -15,6 +16,22 @@ import { collated } from './collation.js';
 
 const BLOCK_ROWS = 65536;
 
+/** The keys with their columns, out of some that run parallel to `fields`. */
+export function sortKeysOf(
+  keys: readonly SortKey[],
+  fields: readonly Field[],
+  columns: readonly Column[],
+  arena: Arena,
+): ColumnSortKey[] {
+  return keys.map((key) => {
+    const column = columns[fields.findIndex(({ name }) => name === key.name)];
+    return withProperties(
+      key,
+      key.collation === undefined ? { column } : collated(column, key.type, key.collation, arena),
+    );
+  });
+}
+
 /** The order of some rows, whose columns run parallel to `fields`. */
 export function orderOf(
   keys: readonly SortKey[],
@@ -23,14 +40,7 @@ export function orderOf(
   rowCount: number,
   arena: Arena,
 ): Uint32Array {
-  const sortKeys = keys.map((key) => {
-    const column = columns[fields.findIndex(({ name }) => name === key.name)];
-    return withProperties(
-      key,
-      key.collation === undefined ? { column } : collated(column, key.type, key.collation, arena),
-    );
-  });
-  return sortRows(sortKeys, rowCount, arena);
+  return sortRows(sortKeysOf(keys, fields, columns, arena), rowCount, arena);
 }
 
 /** How large the blocks of a sort's result are at most. */

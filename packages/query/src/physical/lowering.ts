@@ -2,7 +2,7 @@ import type { Field } from '@mt/columns';
 import type { Plan } from '../plan/plan.js';
 import type { RuleContext } from '../plan/rules/rule.js';
 import type { Demand } from './demand.js';
-import type { PhysicalPlan, StepNode } from './physical-plan.js';
+import type { ExchangeNode, PhysicalPlan, StepNode } from './physical-plan.js';
 
 /** What the lowering of each kind of node is given. */
 export interface Lowering extends RuleContext {
@@ -18,6 +18,12 @@ export function stepOver(
   isPartial = false,
 ): StepNode {
   return { kind: 'step', step, isPartial, input, fields, partitioning: input.partitioning, order: input.order };
+}
+
+export function exchanged(input: PhysicalPlan, scheme: ExchangeNode['scheme'], fields: readonly Field[]): ExchangeNode {
+  const partitioning = scheme.kind === 'hash' ? { keys: scheme.keys } : 'any';
+  const order = scheme.kind === 'roundRobin' ? input.order : undefined;
+  return { kind: 'exchange', scheme, input, fields, partitioning, order };
 }
 
 export function gathered(input: PhysicalPlan): PhysicalPlan {

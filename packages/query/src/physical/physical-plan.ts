@@ -1,6 +1,7 @@
 // A physical plan says how a query runs: which algorithm each operator uses, which columns it must give, how its rows
 // are spread over threads, and where they are exchanged between those.
 import type { Field } from '@mt/columns';
+import type { Overflow, RowSpan } from '../execute/exchange/units.js';
 import type { Expression, Named } from '../expression/expression.js';
 import type {
   Aggregation,
@@ -64,6 +65,20 @@ export interface StepNode extends OverInput {
 /** An exchange that brings all the rows to one lane, in the order of their units. */
 export interface GatherNode extends OverInput {
   readonly kind: 'gather';
+}
+
+/**
+ * Deals rows out to the threads anew, if there are enough of them. By `hash` or `range` it reads all its input first,
+ * and spills what does not fit; each unit then makes one frame.
+ */
+export interface ExchangeNode extends OverInput {
+  readonly kind: 'exchange';
+  readonly scheme:
+    | { readonly kind: 'hash'; readonly keys: readonly Field[]; readonly overflow: Overflow }
+    /** The units come in the order of the keys. Those with none of the `wanted` rows are left out. */
+    | { readonly kind: 'range'; readonly keys: readonly SortKey[]; readonly wanted?: RowSpan }
+    /** The rows keep their order. */
+    | { readonly kind: 'roundRobin' };
 }
 
 /** A hash join. `build` is put into a table, which the rows of `input` probe. */
@@ -146,6 +161,7 @@ export type PhysicalPlan =
   | ScanNode
   | StepNode
   | GatherNode
+  | ExchangeNode
   | JoinNode
   | AggregateNode
   | RegroupNode

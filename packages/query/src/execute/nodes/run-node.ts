@@ -5,6 +5,7 @@ import { fillRows } from '../fill.js';
 import type { Flow } from '../flow.js';
 import { withRowNumbers } from '../window.js';
 import { regrouped, runAggregate } from './aggregate.js';
+import { runExchange } from './exchange.js';
 import { runJoin } from './join.js';
 import { limited } from './limit.js';
 import { runScan } from './scan.js';
@@ -40,6 +41,8 @@ export async function runNode(node: PhysicalPlan, execution: Execution): Promise
       const flow = await execution.flow(node.input);
       return flow.laneCount === 1 ? flow : local(flow.blocks(node.fields));
     }
+    case 'exchange':
+      return runExchange(node, execution);
     case 'join':
       return runJoin(node, execution);
     case 'aggregate':
