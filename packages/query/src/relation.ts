@@ -25,6 +25,13 @@ export interface ScanRequest {
   readonly from?: 'start' | 'end';
 }
 
+/** What a table can tell of itself without being read. It guides the planner, and need not be exact. */
+export interface RelationStatistics {
+  readonly rowCount: number;
+  /** How many different values a column has, where that is stored. Otherwise the planner goes by a sample. */
+  distinctCount?(column: string): number | undefined;
+}
+
 export interface Relation {
   readonly columns: readonly RelationColumn[];
   /** The type of a part of a column, such as `tags.size0`, if batches can read that by name. */
@@ -35,6 +42,10 @@ export interface Relation {
   readonly seeksRows?: boolean;
   /** Whether its rows are made up, as those of `numbers` are, and so nobody's data. */
   readonly isGenerated?: boolean;
+  /** For a table whose scan does not tell its size, or that has stored statistics. */
+  statistics?(): RelationStatistics | undefined | Promise<RelationStatistics | undefined>;
+  /** The same object for the same table in every statement, under which the planner keeps its sample. */
+  readonly identity?: object;
   /** Whether FINAL means anything to it. */
   readonly mergesRows?: boolean;
   /** For a table that holds the right side of one kind of join, and serves no other. The words are in lower case. */

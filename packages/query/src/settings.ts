@@ -32,6 +32,8 @@ export interface QuerySettings {
   readonly empty_result_for_aggregation_by_empty_set: boolean;
   /** `ALL`, `DISTINCT`, or empty if a bare UNION is an error. */
   readonly union_default_mode: string;
+  /** Ours alone: the names of the planner's rules to leave out, separated by commas. None changes an answer. */
+  readonly disabled_plan_rules: string;
 }
 
 /** ClickHouse's defaults. Spread them under your own, as a later release may add settings. */
@@ -61,4 +63,5 @@ export const DEFAULT_QUERY_SETTINGS: QuerySettings = {
   prefer_column_name_to_alias: false,
   empty_result_for_aggregation_by_empty_set: false,
   union_default_mode: '',
+  disabled_plan_rules: '',
 };

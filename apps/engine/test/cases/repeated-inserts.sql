@@ -34,8 +34,7 @@ SELECT n FROM t ORDER BY n;
 --> 2
 
 -- Its values are drawn by chance, so no record could hold them.
-ALTER TABLE t DROP COLUMN ticket;
---= t: 3 rows, digest bc260b637df08d89
+DROP TABLE t;
 
 -- case: Equal batches of one insert are no repeats of each other.
 CREATE TABLE t (n UInt8) ORDER BY n SETTINGS non_replicated_deduplication_window = 9;

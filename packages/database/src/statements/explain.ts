@@ -1,12 +1,14 @@
 import { notSupported } from '@mt/bytes';
-import { planQuery } from '@mt/query';
-import { estimateScans, explainPlan, type ScanEstimate } from '@mt/query/internal';
-import type { Explain } from '@mt/sql';
+import { estimateScans, explainAnalyzed, explainPipeline, explainPlan, type ScanEstimate } from '@mt/query/internal';
+import { type Explain, formatStatement } from '@mt/sql';
+import { planInSnapshot } from '../context/plan-in-snapshot.js';
 import type { StatementContext } from '../context/statement-context.js';
 import type { Output } from '../interfaces/output.js';
 import { outputOf } from '../output/cells.js';
+import { hideSecrets } from '../plugins/secrets.js';
 import { settingValues } from '../settings/settings.js';
-import { contextOfQuery } from './select.js';
+import { contextOfQuery, withLimitSettings } from './select.js';
+import { inlineUserFunctions, withStandardSpelling } from './user-functions.js';
 
 /** A table that the query reads twice has one row, with the sums. */
 function estimateOutput(estimates: readonly ScanEstimate[]): Output {
@@ -21,16 +23,40 @@ function estimateOutput(estimates: readonly ScanEstimate[]): Output {
   ]);
 }
 
-export async function explain({ what, options, statement }: Explain, outer: StatementContext): Promise<Output> {
-  if (what !== 'plan' && what !== 'estimate') throw notSupported(`EXPLAIN ${what.toUpperCase()}`);
-  if (statement.kind !== 'query') throw notSupported('EXPLAIN of anything but SELECT');
-  const { indexes, ...others } = settingValues(options);
-  for (const [name, value] of Object.entries(others)) if (value) throw notSupported(`EXPLAIN ${name} = ${value}`);
-  const context = contextOfQuery(statement.query, outer.withSettings(statement.settings));
-  const plan = await planQuery(statement.query, context);
-  if (what === 'estimate') return estimateOutput(await estimateScans(plan, context));
-  return outputOf(
+/** The options that are honoured. Any other is refused, unless it is off. */
+const OPTIONS: Partial<Record<Explain['what'], readonly string[]>> = {
+  plan: ['indexes', 'estimates'],
+  pipeline: [],
+  analyze: [],
+  estimate: [],
+  syntax: ['oneline'],
+};
+
+const linesOutput = (lines: readonly string[]): Output =>
+  outputOf(
     { explain: 'String' },
-    (await explainPlan(plan, Boolean(indexes), context)).map((line) => [line]),
+    lines.map((line) => [line]),
   );
+
+export async function explain({ what, options, statement }: Explain, outer: StatementContext): Promise<Output> {
+  const known = OPTIONS[what];
+  if (!known) throw notSupported(`EXPLAIN ${what.toUpperCase()}`);
+  const given = settingValues(options);
+  for (const [name, value] of Object.entries(given))
+    if (value && !known.includes(name)) throw notSupported(`EXPLAIN ${name} = ${value}`);
+  if (statement.kind !== 'query') throw notSupported('EXPLAIN of anything but SELECT');
+  const context = contextOfQuery(statement.query, outer.withSettings(statement.settings));
+  const plan = await planInSnapshot(withLimitSettings(statement.query, context), context);
+  if (what === 'estimate') return estimateOutput(await estimateScans(plan, context));
+  if (what === 'pipeline') return linesOutput(await explainPipeline(plan, context));
+  if (what === 'analyze') return linesOutput(await explainAnalyzed(plan, context));
+  if (what === 'plan')
+    return linesOutput(
+      await explainPlan(plan, { indexes: Boolean(given.indexes), estimates: Boolean(given.estimates) }, context),
+    );
+  const { instance } = context;
+  const text = formatStatement(withStandardSpelling(inlineUserFunctions(statement, instance), instance), {
+    oneLine: Boolean(given.oneline),
+  });
+  return linesOutput(hideSecrets(text, instance.plugins).split('\n'));
 }

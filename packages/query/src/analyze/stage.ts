@@ -12,9 +12,9 @@ import {
   type SubqueryCall,
 } from '../expression/expression.js';
 import { canThrow, conjunctsOf, holdsCorrelated, inputsOf, isCorrelated, mapChildren } from '../expression/walk.js';
-import { filtered } from '../plan/join-conditions.js';
 import { computed, type Plan } from '../plan/plan.js';
 import { SubqueryJoiner, subqueryTestIn } from '../plan/unnest/subquery-joiner.js';
+import { filtered } from './any-join-filter.js';
 import { isLambdaParameter } from './lambda-parameters.js';
 import type { Scope } from './scope.js';
 
@@ -123,7 +123,7 @@ export class Stage {
     // Unnesting looks for the conditions on the outer row in filters.
     this.plan = this.#scope.correlation?.row.isUsedBy(condition)
       ? { kind: 'filter', input: this.plan, conditions: [condition] }
-      : filtered(this.plan, condition, this.#environment);
+      : filtered(this.plan, condition);
   }
 
   /** Gives each expression a column, so that operators can name it. */

@@ -229,7 +229,7 @@ export class Lane implements Actor {
   #operatorFor(step: Step): Operator {
     switch (step.kind) {
       case 'filter':
-        return filterOperator(step.conditions, this.#environment, this.#lifetime);
+        return filterOperator(step, this.#environment, this.#lifetime);
       case 'compute':
         return computeOperator(step.outputs, this.#environment, this.#lifetime);
       case 'arrayJoin':

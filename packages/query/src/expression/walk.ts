@@ -1,3 +1,4 @@
+import { type DataType, findCommonType, isNullable, unwrapType } from '@mt/columns';
 import { type Compound, compound, type Expression, type Input, type SubqueryCall } from './expression.js';
 
 /** The expressions directly inside this one, a lambda's body among them. */
@@ -21,10 +22,22 @@ export function dependsOnChance(expression: Expression): boolean {
   return findNode(expression, (node) => node.kind === 'call' && node.dependsOn === 'chance') !== undefined;
 }
 
-export function canThrow(expression: Expression): boolean {
+/** Whether every value of one type is a value of the other, as when only NULL or a wider range is added. */
+function isWidening(outerFrom: DataType, outerTo: DataType): boolean {
+  const from = unwrapType(outerFrom);
+  const to = unwrapType(outerTo);
+  if (isNullable(outerFrom) && !isNullable(outerTo)) return false;
+  if (from.name === to.name) return true;
   return (
-    findNode(expression, (node) => node.kind === 'conversion' || (node.kind === 'call' && node.canThrow)) !== undefined
+    from.kind === 'Integer' &&
+    (to.kind === 'Float' || (to.kind === 'Integer' && findCommonType([from, to])?.name === to.name))
   );
+}
+
+export function canThrow(expression: Expression): boolean {
+  const throws = (node: Expression): boolean =>
+    node.kind === 'conversion' ? !isWidening(node.args[0].type, node.type) : node.kind === 'call' && node.canThrow;
+  return findNode(expression, throws) !== undefined;
 }
 
 /** The inputs that the expressions need from outside, each once. */
@@ -94,4 +107,11 @@ export function isConstantOnceBound(expression: Expression): boolean {
 
 export function findAggregate(expression: Expression): Expression | undefined {
   return findNode(expression, ({ kind }) => kind === 'aggregate');
+}
+
+const PLAIN_KINDS: readonly string[] = ['input', 'constant', 'call', 'conversion', 'membership'];
+
+/** Whether it can be evaluated as it stands, and gives the same for the same row each time. */
+export function isClosed(expression: Expression): boolean {
+  return !dependsOnChance(expression) && !findNode(expression, ({ kind }) => !PLAIN_KINDS.includes(kind));
 }

@@ -21,10 +21,10 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
     case 'scan':
       return lowerScan(plan, demand);
     case 'filter': {
-      const { conditions } = plan;
+      const { conditions, tentative = [] } = plan;
       return stepOver(
-        lower(plan.input, { oneLane, from, fields: fieldsBelow(fields, [], conditions) }),
-        { kind: 'filter', conditions },
+        lower(plan.input, { oneLane, from, fields: fieldsBelow(fields, [], [...conditions, ...tentative]) }),
+        { kind: 'filter', conditions, tentative },
         fields,
       );
     }

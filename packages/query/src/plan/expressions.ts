@@ -13,7 +13,12 @@ function withExpressions(plan: Plan, map: ExpressionMap): Plan {
     case 'scan':
       return { ...plan, hints: all(plan.hints) };
     case 'filter':
-      return { ...plan, conditions: all(plan.conditions), hints: plan.hints && all(plan.hints) };
+      return {
+        ...plan,
+        conditions: all(plan.conditions),
+        tentative: plan.tentative && all(plan.tentative),
+        hints: plan.hints && all(plan.hints),
+      };
     case 'compute':
       return { ...plan, outputs: named(plan.outputs) };
     case 'arrayJoin':

@@ -5,13 +5,12 @@ import { findCommonType, isNullable, nullableType, unwrapType, withoutLowCardina
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
 import type { Call, Expression } from '../expression/expression.js';
-import { canThrow, dependsOnChance, inputNames, isConstantOnceBound } from '../expression/walk.js';
-import type { JoinPlan, Nearest, Plan } from './plan.js';
-import { through } from './push-hints.js';
+import { dependsOnChance, inputNames, isConstantOnceBound } from '../expression/walk.js';
+import type { JoinPlan, Nearest } from './plan.js';
 
 type Side = 'left' | 'right' | 'both';
 
-function sideOf(expression: Expression, { rightFields }: Pick<JoinPlan, 'rightFields'>): Side {
+export function sideOf(expression: Expression, { rightFields }: Pick<JoinPlan, 'rightFields'>): Side {
   const names = inputNames([expression]);
   const rightCount = names.filter((name) => rightFields.some((field) => field.name === name)).length;
   if (dependsOnChance(expression) || (rightCount > 0 && rightCount < names.length)) return 'both';
@@ -32,7 +31,7 @@ function operandsOf({ args }: Call, join: JoinPlan, environment: Environment): [
 }
 
 /** The two sides of `left = right` as keys, if the condition has that form. */
-function asKeys(condition: Expression, join: JoinPlan, environment: Environment): Expression[] | undefined {
+export function asKeys(condition: Expression, join: JoinPlan, environment: Environment): Expression[] | undefined {
   if (condition.kind !== 'call') return undefined;
   if (condition.name === 'equals') return operandsOf(condition, join, environment);
   // Inside a tuple, NULL is a key like any other.
@@ -67,42 +66,4 @@ export function withJoinCondition(join: JoinPlan, condition: Expression, environ
   const keys = asKeys(condition, join, environment);
   if (!keys) return { ...join, conditions: [...join.conditions, condition] };
   return { ...join, leftKeys: [...join.leftKeys, keys[0]], rightKeys: [...join.rightKeys, keys[1]] };
-}
-
-function pushIntoJoin(join: JoinPlan, condition: Expression, environment: Environment): Plan | undefined {
-  const side = sideOf(condition, join);
-  // ANY picks one row of each side for a key, and must pick among the rows that are wanted.
-  if (isAnyInner(join) && side !== 'both')
-    return side === 'left'
-      ? { ...join, input: filtered(join.input, condition, environment) }
-      : { ...join, right: filtered(join.right, condition, environment) };
-  // Below the join it would meet rows that the join drops.
-  if (canThrow(condition)) return undefined;
-  const isPlainInner = join.type === 'inner' && join.strictness === 'all';
-  if (side === 'left' && (join.type === 'left' || isPlainInner))
-    return { ...join, input: filtered(join.input, condition, environment) };
-  if (!isPlainInner || join.nearest) return undefined;
-  if (side === 'right') return { ...join, right: filtered(join.right, condition, environment) };
-  return asKeys(condition, join, environment) && withJoinCondition(join, condition, environment);
-}
-
-const isAnyInner = (plan: Plan): boolean => plan.kind === 'join' && plan.type === 'inner' && plan.strictness === 'any';
-
-/** As under a subquery or a view. A column that is drawn by chance must be drawn once, and so stops the search. */
-function liesOverAnyJoin(plan: Plan): boolean {
-  if (plan.kind === 'compute')
-    return !plan.outputs.some(({ expression }) => dependsOnChance(expression)) && liesOverAnyJoin(plan.input);
-  return plan.kind === 'filter' ? liesOverAnyJoin(plan.input) : isAnyInner(plan);
-}
-
-/** The rows of a plan that meet a condition, which is applied before a join where that gives the same rows. */
-export function filtered(plan: Plan, condition: Expression, environment: Environment): Plan {
-  if (plan.kind === 'compute' && liesOverAnyJoin(plan))
-    return { ...plan, input: filtered(plan.input, through(plan.outputs, [condition])[0], environment) };
-  const join = plan.kind === 'filter' ? plan.input : plan;
-  if (plan.kind === 'filter' && join.kind === 'compute' && liesOverAnyJoin(join) && !canThrow(condition))
-    return { ...plan, input: filtered(join, condition, environment) };
-  const pushed = join.kind === 'join' ? pushIntoJoin(join, condition, environment) : undefined;
-  if (plan.kind !== 'filter') return pushed ?? { kind: 'filter', input: plan, conditions: [condition] };
-  return pushed ? { ...plan, input: pushed } : { ...plan, conditions: [...plan.conditions, condition] };
 }

@@ -1,9 +1,11 @@
 // A plan is a tree of operators over named columns. No node lists the columns that it passes on: each is computed when
 // an operator above asks for it, for the rows that are left by then.
+
 import { type DataType, type Field, types } from '@mt/columns';
 import type { AggregateCall, Expression, Named } from '../expression/expression.js';
 import type { Relation } from '../relation.js';
 import type { WindowFrame } from '../window/frames.js';
+import type { TableStatistics } from './estimate/table-statistics.js';
 
 export interface ScanPlan {
   readonly kind: 'scan';
@@ -11,12 +13,19 @@ export interface ScanPlan {
   readonly final: boolean;
   /** Conditions that operators above will apply, by which indexes may leave rows out. */
   readonly hints: readonly Expression[];
+  /** Gathered only where a choice depends on them. */
+  readonly statistics?: TableStatistics;
 }
 
 export interface FilterStep {
   readonly kind: 'filter';
   /** All must be true. */
   readonly conditions: readonly Expression[];
+  /**
+   * Copies of conditions above that may throw, and so cannot be moved down to rows that would never have reached them.
+   * A batch for which one throws is passed whole.
+   */
+  readonly tentative?: readonly Expression[];
   /** From `indexHint`: indexes may leave out rows that fail these, but no row is tested. */
   readonly hints?: readonly Expression[];
 }
@@ -222,3 +231,21 @@ export function computed(input: Plan, outputs: readonly Named[]): Plan {
   const changes = outputs.filter(({ name, expression }) => expression.kind !== 'input' || expression.name !== name);
   return changes.length > 0 ? { kind: 'compute', input, outputs: changes } : input;
 }
+
+export function containsNode(plan: Plan, test: (node: Plan) => boolean): boolean {
+  return test(plan) || inputsOfPlan(plan).some((each) => containsNode(each, test));
+}
+
+/** Rebuilds a plan from the bottom up. */
+export function rewritePlan(plan: Plan, rewrite: (node: Plan) => Plan): Plan {
+  return rewrite(mapInputs(plan, (each) => rewritePlan(each, rewrite)));
+}
+
+/** Whether it is a join that gives every pair of rows that meets its conditions, and no other row. */
+export function isPlainInnerJoin(plan: Plan): boolean {
+  return plan.kind === 'join' && plan.type === 'inner' && plan.strictness === 'all' && !plan.nearest;
+}
+
+/** The row of totals passes through joins by its own rules, so those stay as they were written. */
+export const hasTotals = (plan: Plan): boolean =>
+  containsNode(plan, (node) => node.kind === 'regroup' && node.withTotals);

@@ -36,7 +36,10 @@ export function pushHints(plan: Plan, hints: readonly Expression[] = []): Plan {
     case 'union':
       return { ...plan, inputs: plan.inputs.map((input) => pushHints(input, hints)) };
     case 'filter':
-      return { ...plan, input: pushHints(plan.input, [...plan.conditions, ...(plan.hints ?? []), ...hints]) };
+      return {
+        ...plan,
+        input: pushHints(plan.input, [...plan.conditions, ...(plan.tentative ?? []), ...(plan.hints ?? []), ...hints]),
+      };
     case 'compute':
       return { ...plan, input: pushHints(plan.input, through(plan.outputs, hints)) };
     case 'arrayJoin':

@@ -23,6 +23,10 @@ export function blocksRelation(
   }
   return {
     columns: fields,
+    statistics() {
+      const all = blocks();
+      return Array.isArray(all) ? { rowCount: all.reduce((total, { rowCount }) => total + rowCount, 0) } : undefined;
+    },
     async scan({ final }) {
       if (final) throw new MergeTreeError('ILLEGAL_FINAL', 'FINAL needs a table whose engine merges rows');
       return {

@@ -63,7 +63,7 @@ function parseUse(cursor: Cursor): Statement {
 
 function parseExplain(cursor: Cursor): Explain {
   cursor.expect('EXPLAIN');
-  const what = cursor.acceptOne('plan', 'ast', 'syntax', 'query tree', 'pipeline', 'estimate') ?? 'plan';
+  const what = cursor.acceptOne('plan', 'ast', 'syntax', 'query tree', 'pipeline', 'estimate', 'analyze') ?? 'plan';
   const options = cursor.peek(1).key === '=' ? parseSettings(cursor) : [];
   return { kind: 'explain', what, options, statement: cursor.nested(parseBody, 4) };
 }

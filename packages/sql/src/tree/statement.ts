@@ -199,7 +199,7 @@ export interface KillQuery extends Omit<KillMutation, 'kind'> {
 
 export interface Explain extends StatementNode {
   readonly kind: 'explain';
-  readonly what: 'plan' | 'ast' | 'syntax' | 'query tree' | 'pipeline' | 'estimate';
+  readonly what: 'plan' | 'ast' | 'syntax' | 'query tree' | 'pipeline' | 'estimate' | 'analyze';
   /** Such as `indexes = 1`. */
   readonly options: readonly Setting[];
   readonly statement: Statement;

@@ -88,6 +88,7 @@ export function relationOf(reading: TableReading, context: TableContext): Relati
     mergesRows: schema.engine !== undefined || design.engineFailure !== undefined,
     samplingKey: spec.samplingKey,
     seeksRows: true,
+    identity: design,
     sortedBy: firstDoubted < 0 ? sortedBy : sortedBy.slice(0, firstDoubted),
     subcolumnType: (path) => (path.includes('.') ? findColumn(schema.columns, path)?.type : undefined),
     preaggregations: mayPreaggregate ? () => preaggregationsOf(reading, context) : undefined,

@@ -1,9 +1,11 @@
+import { MergeTreeError } from '@mt/bytes';
 import { maskToRows, truthMask } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile } from '../../expression/compile.js';
 import type { Expression } from '../../expression/expression.js';
-import { canThrow, inputsOf } from '../../expression/walk.js';
+import { canThrow, inputNames, inputsOf } from '../../expression/walk.js';
+import type { FilterStep } from '../../plan/plan.js';
 import { rowBytes } from '../cost.js';
 import type { Frame, Operator } from '../frame.js';
 import type { LaneEnvironment } from '../lane-supervisor.js';
@@ -36,12 +38,33 @@ export function makeNarrowing(conditions: readonly Expression[], environment: En
   };
 }
 
+const STOPPING_ERRORS: readonly string[] = ['QUERY_WAS_CANCELLED', 'TIMEOUT_EXCEEDED'];
+
+function tentatively(condition: Expression, environment: Environment, lifetime: Arena): Narrowing {
+  const narrow = makeNarrowing([condition], environment, lifetime);
+  const names = inputNames([condition]);
+  return async (frame) => {
+    // A failure to read is not the condition's.
+    await frame.columns(names);
+    return narrow(frame).catch((error) =>
+      error instanceof MergeTreeError && !STOPPING_ERRORS.includes(error.name) ? frame : Promise.reject(error),
+    );
+  };
+}
+
 export function filterOperator(
-  conditions: readonly Expression[],
+  { conditions, tentative = [] }: FilterStep,
   environment: LaneEnvironment,
   lifetime: Arena,
 ): Operator {
-  const narrow = makeNarrowing(conditions, environment, lifetime);
+  const certain = makeNarrowing(conditions, environment, lifetime);
+  const others = tentative.map((condition) => tentatively(condition, environment, lifetime));
+  async function narrowFully(frame: Frame): Promise<Frame> {
+    let narrowed = await certain(frame);
+    for (const narrow of others) if (narrowed.rowCount > 0) narrowed = await narrow(narrowed);
+    return narrowed;
+  }
+  const narrow = others.length > 0 ? narrowFully : certain;
   const inSlices = environment.supervisor.slicer();
   return {
     push: (frame, next) => inSlices(frame, narrow, (_, narrowed) => narrowed.rowCount === 0 || next(narrowed)),

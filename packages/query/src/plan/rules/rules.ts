@@ -1,14 +1,60 @@
+import { MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
-import type { Plan } from '../plan.js';
+import type { QuerySettings } from '../../settings.js';
+import { withStatistics } from '../estimate/gather.js';
+import { containsNode, type Plan } from '../plan.js';
 import { pushHints } from '../push-hints.js';
+import { endsOfKey } from './ends-of-key.js';
+import { factorOr } from './factor-or.js';
+import { orderJoins } from './order-joins.js';
+import { pushFilters } from './push-filters.js';
 import type { Rule, RuleContext } from './rule.js';
 
-/** In the order in which they are applied. */
-export const RULES: readonly Rule[] = [
-  // Last, as it tells each scan of the filters where they have come to rest.
-  { name: 'push-hints', apply: (plan) => pushHints(plan) },
+const tellScans: Rule = { name: 'push-hints', apply: (plan) => pushHints(plan) };
+
+/** The rules that need no estimates, in the order in which they are applied. */
+const SIMPLIFYING: readonly Rule[] = [
+  // What it frees from an OR, the next rule can move.
+  factorOr,
+  // Among other things it makes keys of the equalities above a comma join, without which no order can be chosen.
+  pushFilters,
+  // It sees whether a filter has come to rest on the table.
+  endsOfKey,
 ];
 
+/** Those that go by estimates, and those that come after. */
+const CHOOSING: readonly Rule[] = [
+  orderJoins,
+  // Last, as it tells each scan of the filters where they finally are.
+  tellScans,
+];
+
+export const RULE_NAMES: readonly string[] = [...SIMPLIFYING, ...CHOOSING].map(({ name }) => name);
+
+function disabledRules({ disabled_plan_rules: text }: QuerySettings): string[] {
+  const names = text
+    .split(',')
+    .map((name) => name.trim())
+    .filter(Boolean);
+  const unknown = names.find((name) => !RULE_NAMES.includes(name));
+  if (unknown)
+    throw new MergeTreeError(
+      'BAD_ARGUMENTS',
+      `disabled_plan_rules names ${unknown}. The rules are ${RULE_NAMES.join(', ')}`,
+    );
+  return names;
+}
+
+/** `fields` are the columns that are asked of the plan. */
 export async function optimize(given: Plan, fields: readonly Field[], context: RuleContext): Promise<Plan> {
-  return RULES.reduce((plan, rule) => rule.apply(plan, context, fields), given);
+  const disabled = disabledRules(context.settings);
+  const applied = (rules: readonly Rule[], start: Plan): Plan =>
+    rules.reduce((plan, rule) => (disabled.includes(rule.name) ? plan : rule.apply(plan, context, fields)), start);
+  const simple = applied(SIMPLIFYING, given);
+  const hasChoices = containsNode(simple, ({ kind }) => kind === 'join');
+  // The indexes are asked how many rows they leave, so the scans must know their filters by then.
+  return applied(
+    CHOOSING,
+    hasChoices ? await withStatistics(applied([tellScans], simple), context.environment) : simple,
+  );
 }

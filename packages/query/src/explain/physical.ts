@@ -1,0 +1,112 @@
+import type { QueryContext } from '../context.js';
+import type { Profile } from '../execute/profile.js';
+import { inputsOfNode, type PhysicalPlan, type ScanNode, type StepNode } from '../physical/physical-plan.js';
+import { estimateScan } from './indexes.js';
+import { indented, listed, type Names, ordering, withAggregation, withOutputs } from './names.js';
+import {
+  type Description,
+  describeAggregation,
+  describeFilter,
+  describeJoin,
+  describeLimit,
+  describeLimitBy,
+  describeRead,
+  describeRegroup,
+  describeWindow,
+  namesOver,
+} from './operators.js';
+
+function describeStep({ step, isPartial }: StepNode, names: Names): string {
+  switch (step.kind) {
+    case 'filter':
+      return describeFilter(step, names);
+    case 'compute':
+      return 'Expression';
+    case 'arrayJoin':
+      return 'ArrayJoin';
+    case 'limitBy':
+      return `${isPartial ? 'Partial' : ''}${describeLimitBy(step, names)}`;
+    case 'skip':
+      return `Skip (${step.rowCount})`;
+  }
+}
+
+function describeNode(node: Exclude<PhysicalPlan, ScanNode>, names: Names): string {
+  switch (node.kind) {
+    case 'step':
+      return describeStep(node, names);
+    case 'gather':
+      return 'Exchange (gather)';
+    case 'join':
+      return `Hash${describeJoin(node.step, names)}`;
+    case 'aggregate':
+      return describeAggregation(node.aggregation, names);
+    case 'regroup':
+      return describeRegroup(node.groups);
+    case 'topRows':
+      return `TopRows (${node.limit}${node.lateOutputs ? ', other columns read late' : ''})`;
+    case 'sort':
+      return 'Sorting';
+    case 'limit':
+      return describeLimit(node);
+    case 'window':
+      return describeWindow(node);
+    case 'rowNumbers':
+      return 'RowNumbers';
+    case 'fill':
+      return `Filling (${listed(node.plan.keys, names)})`;
+    case 'union':
+      return 'Union';
+    case 'shared':
+      return `Shared (${node.id})`;
+    case 'constant':
+      return node.rowCount === 0 ? 'NoRows' : 'Defaults';
+  }
+}
+
+function describeTraits({ partitioning, order }: PhysicalPlan, names: Names): string {
+  const spread =
+    typeof partitioning === 'object'
+      ? `partitioned by ${listed(partitioning.keys, names)}`
+      : partitioning === 'single'
+        ? 'one lane'
+        : 'all lanes';
+  return order ? `${spread}, ordered by ${ordering(order, names)}` : spread;
+}
+
+function describeWork(node: PhysicalPlan, profile: Profile): string {
+  const laneCount = profile.laneCounts.get(node);
+  if (laneCount === undefined) return 'not run';
+  const { rowCount, elapsedMs } = profile.of(node);
+  return `rows: ${rowCount}, time: ${elapsedMs.toFixed(2)} ms, lanes: ${laneCount}`;
+}
+
+function namesAfter(node: PhysicalPlan, names: Names): Names {
+  if (node.kind === 'aggregate') return withAggregation(names, node.aggregation);
+  return node.kind === 'step' && node.step.kind === 'compute' ? withOutputs(names, node.step.outputs) : names;
+}
+
+/** With a profile, it tells what each node did. Otherwise, how its rows will lie. */
+export async function describePipeline(
+  node: PhysicalPlan,
+  context: QueryContext,
+  profile?: Profile,
+): Promise<Description> {
+  const inputs = await Promise.all(inputsOfNode(node).map((input) => describePipeline(input, context, profile)));
+  const given = namesOver(inputs, node.kind === 'join' ? node.step.rightFields : undefined);
+  const names = namesAfter(node, given);
+  const below = inputs.flatMap(({ lines }) => lines);
+  const isRenaming =
+    node.kind === 'step' &&
+    node.step.kind === 'compute' &&
+    node.step.outputs.every(({ expression }) => expression.kind === 'input');
+  if (isRenaming) return { lines: below, names };
+  const what =
+    node.kind === 'scan'
+      ? `${describeRead(await estimateScan(node, context))} of ${listed(node.fields, names) || 'no column'}`
+      : describeNode(node, given);
+  return {
+    lines: [`${what} [${profile ? describeWork(node, profile) : describeTraits(node, names)}]`, ...indented(below)],
+    names,
+  };
+}
