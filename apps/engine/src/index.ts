@@ -5,9 +5,12 @@ export type {
   CustomEngine,
   CustomTable,
   Database,
+  DataFile,
+  FileScheme,
   InsertOptions,
   InsertOutcome,
   OpenOptions,
+  OpenTable,
   OutsideTable,
   Plugin,
   Progress,
@@ -19,5 +22,20 @@ export type {
   Session,
   SessionOptions,
   Statistics,
+  TableContext,
+  TableEngine,
+  TableFunction,
+} from '@mt/database';
+// A plug-in that takes these from here loads no second copy of the database, on any thread.
+export {
+  argumentValues,
+  lazyEngine,
+  lazyTableFunction,
+  listingTable,
+  relationColumns,
+  simpleEngine,
+  splitsRelation,
+  storedFields,
+  textArgument,
 } from '@mt/database';
 export { open } from './open.js';

@@ -1,4 +1,4 @@
-export { builtInCodecs } from './built-in.js';
+export { builtInCodecs, checkCodecs } from './built-in.js';
 export type { Codec, CodecOptions, Encoder, ValueType } from './codec.js';
 export { type Lz4Library, lz4WasmCodec } from './codecs/lz4.js';
 export { type DeclarationOptions, normalizeCodec, parseCodec } from './declaration.js';

@@ -6,13 +6,12 @@
 // A chain has the method 0x91. Its payload is a u8 count, the codecs' methods in order, and the last codec's stage.
 // Each codec after the first encodes the whole stage of the one before.
 import { withArena } from '@mt/kernels';
-import { codecOfMethod } from './built-in.js';
+import { CHAIN_METHOD, codecOfMethod } from './built-in.js';
 import type { Codec, CodecOptions, Encoder } from './codec.js';
 
 export const STAGE_HEADER_BYTES = 9;
 /** ClickHouse's own limit on either size of a frame. */
 export const MAX_STAGE_BYTES = 2 ** 30;
-const CHAIN_METHOD = 0x91;
 
 function uint32At(bytes: Uint8Array, offset: number): number {
   return (bytes[offset] | (bytes[offset + 1] << 8) | (bytes[offset + 2] << 16) | (bytes[offset + 3] << 24)) >>> 0;

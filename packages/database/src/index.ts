@@ -73,6 +73,7 @@ export type {
   ZoneVerdict,
 } from './interfaces/table.js';
 export type {
+  EngineClause,
   EngineMethods,
   EngineTraits,
   SecretArguments,
@@ -100,6 +101,7 @@ export { listingTable, type SystemColumns, type SystemRelation } from './plugins
 export { checkPlugins } from './plugins/plugin-set.js';
 export { settingsTable } from './plugins/settings-table.js';
 export { type CustomEngine, type CustomTable, simpleEngine } from './plugins/simple-engine.js';
+export { type ReadSplit, type SplitPlan, splitsRelation } from './plugins/splits-relation.js';
 export { type Surroundings, surroundingsOf } from './plugins/surroundings.js';
 export type { Result, RowOptions, Statistics } from './result/result.js';
 export type { InsertOptions, InsertOutcome, QueryOptions, Session, SessionOptions } from './session.js';

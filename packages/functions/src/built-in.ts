@@ -119,7 +119,7 @@ const COMMON_FUNCTIONS: readonly ScalarFunction[] = [
   ...patternFunctions,
   ...searchFunctions,
   ...urlPartFunctions,
-  ...aggregationFunctions,
+  ...aggregationFunctions(),
   ...regexFunctions,
   ...sessionFunctions,
 ];

@@ -1,3 +1,4 @@
+export { aggregationFunctions } from './aggregates/on-values.js';
 export { builtInCatalog } from './built-in.js';
 export { FunctionCatalog } from './catalog.js';
 export type { Call } from './define/call.js';

@@ -25,7 +25,7 @@ export { PartReader } from './read/part-reader.js';
 export { type ReadBlocksOptions, readBlocks } from './read/read-blocks.js';
 export { filterBySkipIndex } from './read/skip-index.js';
 export { type Loss, type SalvageReport, type Survey, type SurveyOptions, surveyPart } from './salvage/survey.js';
-export { nestedGroupOf } from './streams/layout.js';
+export { type ColumnOptions, nestedGroupOf } from './streams/layout.js';
 export { findColumn } from './streams/subcolumns.js';
 export { linkPart } from './write/link.js';
 export type { PartBlock, PartColumn, PartWriterOptions } from './write/options.js';

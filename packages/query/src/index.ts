@@ -10,5 +10,5 @@ export { childrenOf, findNode, inputsOf, mapChildren, substitute } from './expre
 export type { QueryPlan } from './plan/plan.js';
 export type { Relation, RelationColumn, Scan, ScanRequest, SplitReader } from './relation.js';
 export { DEFAULT_QUERY_SETTINGS, type QuerySettings } from './settings.js';
-export { blocksRelation } from './sources/blocks.js';
+export { blockBatch, blocksRelation } from './sources/blocks.js';
 export { numbersRelation } from './sources/numbers.js';

@@ -12,4 +12,4 @@ export type { LookupKeys } from './expression/lookup-table.js';
 export { isGenerated } from './plan/plan.js';
 export { termName, termOf } from './prune/terms.js';
 export type { Preaggregation } from './relation.js';
-export { blockBatch, oneRow } from './sources/blocks.js';
+export { oneRow } from './sources/blocks.js';

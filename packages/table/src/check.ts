@@ -45,6 +45,7 @@ export function checkOptionsOf(
       : undefined,
     evaluate,
     codecs: schema.codecs,
+    aggregates: schema.aggregates,
     indexGranularity: granuleRowsOf(schema),
   };
 }

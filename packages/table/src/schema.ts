@@ -1,4 +1,4 @@
-import type { AggregateFunction } from '@mt/aggregates';
+import type { AggregateCatalog, AggregateFunction } from '@mt/aggregates';
 import type { Codec } from '@mt/codec';
 import type { Column, Field } from '@mt/columns';
 import type { Term } from '@mt/index';
@@ -100,6 +100,8 @@ export interface TableSchema {
   readonly timeZone?: string;
   /** Codecs to use in place of the built-in ones. */
   readonly codecs?: readonly Codec[];
+  /** The functions whose states the columns hold: the built-in ones by default. */
+  readonly aggregates?: AggregateCatalog;
 }
 
 /** The expression that is just these columns, as in `ORDER BY (site, day)`. */

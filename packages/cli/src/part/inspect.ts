@@ -19,6 +19,7 @@ async function markKeys(
     localFolder(path),
     part,
     fields.map(({ type }) => type),
+    schema,
   );
   const texts = Array.from({ length: index.entryCount }, (_, mark) =>
     keyText(
@@ -60,7 +61,8 @@ function streamTable({ columns }: PartSummary): string[] {
 export async function inspect(args: readonly string[], application: Application): Promise<undefined> {
   const flags = new Flags(args, COMMON_FLAGS);
   const path = await pathArgument(flags);
-  const summary = await inspectPart(localFolder(path));
+  const codecs = application.plugins?.flatMap((plugin) => plugin.codecs ?? []);
+  const summary = await inspectPart(localFolder(path), { codecs });
   const { part, granules, columns } = summary;
   const keys = await markKeys(path, summary, await schemaFinder(flags.text('schema'), application)(path));
   const { format, rowCount, sizeBytes, markExtension } = part;

@@ -1,6 +1,6 @@
 // Gives the rows of an INSERT the columns and values that they lack.
 
-import { aggregates, partialToStates } from '@mt/aggregates';
+import { type AggregateCatalog, partialToStates } from '@mt/aggregates';
 import { MergeTreeError } from '@mt/bytes';
 import {
   type Block,
@@ -31,7 +31,7 @@ function patched(given: Column, defaults: Column, mask: Uint8Array, arena: Arena
 }
 
 /** The state of no rows, which is the default of an aggregate column. */
-function emptyState({ type }: TableColumn, arena: Arena): Column | undefined {
+function emptyState({ type }: TableColumn, aggregates: AggregateCatalog, arena: Arena): Column | undefined {
   if (type.kind !== 'AggregateFunction') return undefined;
   const aggregate = aggregates.forState(type);
   return partialToStates(aggregate, aggregate.create(arena).partial(1, arena));
@@ -105,7 +105,7 @@ export class Completer {
 
   #defaults(column: TableColumn, block: InputBlock, known: Map<string, Column>, arena: Arena): Column {
     if (!column.definition.default?.expression) {
-      const state = emptyState(column, arena);
+      const state = emptyState(column, this.#context.services.library.aggregates, arena);
       return state
         ? constantColumn(state, block.rowCount)
         : (likeSibling(column, block, arena) ?? repeatValue(column.type, block.rowCount));

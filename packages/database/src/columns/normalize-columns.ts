@@ -1,16 +1,15 @@
 // Checks the columns of a new table, and writes them as ClickHouse stores them.
 
-import { aggregates } from '@mt/aggregates';
+import type { AggregateCatalog } from '@mt/aggregates';
 import { MergeTreeError, notSupported, withContext } from '@mt/bytes';
 import {
-  type ArrayType,
   arrayType,
   checkTimeZonesOf,
   childTypes,
   type DataType,
   isFixed,
+  isNested,
   type SimpleAggregate,
-  type TupleType,
   unwrapType,
   withoutLowCardinality,
 } from '@mt/columns';
@@ -19,7 +18,7 @@ import { evaluateConstant } from '@mt/query';
 import { type Call, type ColumnDefinition, formatExpression, parseExpression } from '@mt/sql';
 import type { TableColumn } from '../interfaces/column.js';
 import type { TableContext } from '../interfaces/context.js';
-import { codecText } from '../syntax/definition.js';
+import { codecText, hasWrittenType } from '../syntax/definition.js';
 import { findSyntax } from '../syntax/walk.js';
 import { analyzeColumns } from './columns.js';
 
@@ -35,7 +34,10 @@ const MAX_FIXED_STRING_BYTES = 256;
 const SIMPLE_AGGREGATES =
   /^(any(Last)?(_respect_nulls|RespectNulls)?|(min|max|sum)(Map|MappedArrays)?|sumWithOverflow|groupBit(And|Or|Xor)|groupArray(Last)?Array|groupUniqArrayArray(Map)?)$/i;
 
-function checkSimpleAggregate({ functionName, parameters, argumentType: stored }: SimpleAggregate): void {
+function checkSimpleAggregate(
+  { functionName, parameters, argumentType: stored }: SimpleAggregate,
+  aggregates: AggregateCatalog,
+): void {
   const { resultType } = aggregates.bind(functionName, [stored], parameters);
   if (!SIMPLE_AGGREGATES.test(functionName))
     throw new MergeTreeError('BAD_ARGUMENTS', `${functionName} has a state of its own, so it needs AggregateFunction`);
@@ -77,8 +79,9 @@ function checkType(type: DataType, context: TableContext): void {
       `${type.name} would only be slower. Set allow_suspicious_low_cardinality_types to have it`,
     );
   }
+  const { aggregates } = context.services.library;
   if (type.kind === 'AggregateFunction') aggregates.forState(type);
-  if (type.simpleAggregate) checkSimpleAggregate(type.simpleAggregate);
+  if (type.simpleAggregate) checkSimpleAggregate(type.simpleAggregate, aggregates);
   checkSuspicious(type, context);
   checkTimeZonesOf(type);
   for (const child of childTypes(type)) checkType(child, context);
@@ -86,8 +89,8 @@ function checkType(type: DataType, context: TableContext): void {
 
 /** `n Nested(x T, y U)` is stored as the arrays `n.x` and `n.y`. */
 function flattenNested(column: TableColumn, context: TableContext): TableColumn[] {
-  if (!column.type.name.startsWith('Nested(') || !context.settings.flatten_nested) return [column];
-  const { elements, names = [] } = (column.type as ArrayType).item as TupleType;
+  if (!isNested(column.type) || !context.settings.flatten_nested) return [column];
+  const { elements, names = [] } = column.type.item;
   return elements.map((element, index) => ({
     ...column,
     name: `${column.name}.${names[index]}`,
@@ -109,14 +112,15 @@ function normalizeColumn(
   // A constant that does not convert would fail every insert that needs it.
   if (expression?.kind === 'conversion' && expression.args[0].kind === 'constant')
     evaluateConstant(expression, context.environment);
-  const type = given.kind === 'AggregateFunction' ? aggregates.forState(given).stateType : given;
+  const { library } = context.services;
+  const type = given.kind === 'AggregateFunction' ? library.aggregates.forState(given).stateType : given;
   const allowSuspicious = context.settings.allow_suspicious_codecs;
   const codecs =
     definition.codecs &&
     parseCodecs(
       normalizeColumnCodec(codecText(definition.codecs), type, {
         allowSuspicious,
-        codecs: context.services.library.codecs,
+        codecs: library.codecs,
       }),
     );
   return { ...definition, name, type: type.name, nullable: undefined, codecs };
@@ -130,11 +134,10 @@ export async function normalizeColumns(
 ): Promise<ColumnDefinition[]> {
   if (definitions.length === 0) throw new MergeTreeError('INCORRECT_QUERY', 'A table needs columns');
   // The members of a Nested are made first, as other columns' defaults may name them.
-  const isNested = ({ type }: ColumnDefinition): boolean => type?.startsWith('Nested(') ?? false;
   const flat: ColumnDefinition[] = [];
   for (const definition of definitions) {
     const members =
-      isNested(definition) && !settled.includes(definition)
+      hasWrittenType(definition, isNested) && !settled.includes(definition)
         ? flattenNested((await analyzeColumns([{ ...definition, default: undefined }], context))[0], context)
         : undefined;
     flat.push(...(members?.map(({ name, type }) => ({ ...definition, name, type: type.name })) ?? [definition]));

@@ -2,7 +2,7 @@ import { refuseCycle, tableLookupsIn } from '../catalog/dependencies.js';
 import type { TableEntry } from '../catalog/entry.js';
 import { analyzeColumns } from '../columns/columns.js';
 import type { OpenTable } from '../interfaces/table.js';
-import { checkClauses, engineSettings } from '../plugins/engine-clause.js';
+import { checkClauses, engineClause } from '../plugins/engine-clause.js';
 import { engineNameOf } from '../syntax/definition.js';
 import type { Instance } from './instance.js';
 import { backgroundContext } from './statement-context.js';
@@ -22,8 +22,7 @@ export async function openTable(instance: Instance, entry: TableEntry): Promise<
     definition,
     // What follows a dictionary's columns is no default of a table's.
     columns: isDictionary ? [] : await analyzeColumns(definition.columns, context),
-    args: definition.storage.engine?.args ?? [],
-    settings: engineSettings(engine, definition),
+    ...engineClause(engine, definition),
     folder: log.root.at(dataPath),
     dataPath,
     zone: zoneRecord.of(dataPath),

@@ -8,6 +8,8 @@ import type { SkipIndexType } from '@mt/skip';
 export interface PluginLibrary extends Library {
   /** Those beside the built-in ones. */
   readonly codecs: readonly Codec[];
+  /** Whether `portable` lacks one of them. Any part may have its frames, whatever the table's definition says today. */
+  readonly hasLocalCodecs?: boolean;
   readonly skipIndexes: readonly SkipIndexType[];
   readonly mergeEngines: readonly MergeEngineType[];
   readonly portable?: Portable<PluginLibrary>;

@@ -21,15 +21,19 @@ export interface TableZone {
   record(fits: boolean): Promise<void>;
 }
 
-export interface TableToOpen {
-  /** A rename changes it in place. */
-  readonly name: QualifiedName;
-  readonly definition: Definition;
-  readonly columns: readonly TableColumn[];
+/** What a table's definition says to its engine. */
+export interface EngineClause {
   /** Those in the parentheses after the engine's name. `argumentValues` and `textOf` evaluate them. */
   readonly args: readonly Expression[];
   /** Each of the engine's `settings`, with the table's value or the default. */
   readonly settings: SettingValues;
+}
+
+export interface TableToOpen extends EngineClause {
+  /** A rename changes it in place. */
+  readonly name: QualifiedName;
+  readonly definition: Definition;
+  readonly columns: readonly TableColumn[];
   /** For the table's files, and removed with the table. It does not exist until it is made. */
   readonly folder: Folder;
   /** The same, as the path from the data root that a commit takes. */
@@ -64,9 +68,13 @@ export interface EngineTraits {
 
 export interface EngineMethods {
   /** The columns of a new table that lists none. */
-  inferColumns?(definition: CreateTable, context: TableContext): Promise<readonly Field[]>;
+  inferColumns?(
+    definition: CreateTable,
+    context: TableContext,
+    clause: EngineClause,
+  ): readonly Field[] | Promise<readonly Field[]>;
   /** Checks the definition of a new table, and gives it as it is to be stored. Its columns are normalised already. */
-  prepare?(definition: CreateTable, context: TableContext): Promise<CreateTable>;
+  prepare?(definition: CreateTable, context: TableContext, clause: EngineClause): CreateTable | Promise<CreateTable>;
   /** Is called when a table is made, which fails if this does, and when it is first used after that. */
   open(table: TableToOpen): OpenTable | Promise<OpenTable>;
 }

@@ -1,9 +1,10 @@
 // Holds the ENGINE clause of a table to what its engine declares.
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import type { EngineTraits } from '../interfaces/table-engine.js';
+import type { EngineClause, EngineTraits } from '../interfaces/table-engine.js';
 import { changeSettings, type SettingTable, type SettingValues, settingValues } from '../settings/settings.js';
 import { type Definition, engineCall } from '../syntax/definition.js';
+import { SECRET_NAME } from './secrets.js';
 
 function settingTable({ name, settings = {} }: EngineTraits): SettingTable<SettingValues> {
   return { noun: `setting of ${name}`, honoured: settings, known: '', isRefused: () => true };
@@ -14,10 +15,23 @@ export function isEngineSetting(engine: EngineTraits, name: string): boolean {
 }
 
 /** Each setting that the engine declares, with the table's value or its default. */
-export function engineSettings(engine: EngineTraits, { storage }: Definition): SettingValues {
+function engineSettings(engine: EngineTraits, { storage }: Definition): SettingValues {
   const table = settingTable(engine);
   const given = storage.settings.filter(({ name }) => Object.hasOwn(table.honoured, name));
-  return changeSettings(table, table.honoured, settingValues(given));
+  return given.reduce((values, setting) => {
+    try {
+      return changeSettings(table, values, settingValues([setting]));
+    } catch (error) {
+      const { name } = setting;
+      if (!(engine.secretSettings?.includes(name) ?? SECRET_NAME.test(name))) throw error;
+      // The usual message quotes the value.
+      throw new MergeTreeError('BAD_ARGUMENTS', `The setting ${name} takes a ${typeof table.honoured[name]}`);
+    }
+  }, table.honoured);
+}
+
+export function engineClause(engine: EngineTraits, definition: Definition): EngineClause {
+  return { args: definition.storage.engine?.args ?? [], settings: engineSettings(engine, definition) };
 }
 
 /** Refuses the clauses, arguments and settings that the engine has not declared. */

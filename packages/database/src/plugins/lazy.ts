@@ -16,8 +16,8 @@ export function lazyEngine(traits: EngineTraits, load: () => Promise<EngineMetho
   const methods = once(load);
   return {
     ...traits,
-    inferColumns: async (definition, context) => (await methods()).inferColumns?.(definition, context) ?? [],
-    prepare: async (definition, context) => (await methods()).prepare?.(definition, context) ?? definition,
+    inferColumns: async (...call) => (await methods()).inferColumns?.(...call) ?? [],
+    prepare: async (definition, ...rest) => (await methods()).prepare?.(definition, ...rest) ?? definition,
     open: async (table) => (await methods()).open(table),
   };
 }

@@ -2,7 +2,7 @@
 
 import { AggregateCatalog, aggregates } from '@mt/aggregates';
 import { type Portable, RecentlyUsed, revive } from '@mt/bytes';
-import { builtInCatalog } from '@mt/functions';
+import { aggregationFunctions, builtInCatalog } from '@mt/functions';
 import { builtInMergeEngines } from '@mt/merge';
 import { builtInSkipIndexes } from '@mt/skip';
 import type { PluginLibrary } from '../interfaces/library.js';
@@ -50,10 +50,14 @@ function mentions(work: unknown, names: readonly string[], seen: Set<object>): b
 function gather(given: readonly Plugin[], recipe: LibraryRecipe): PluginLibrary {
   const plugins = [STANDARD, ...given];
   const ownAggregates = plugins.flatMap((plugin) => plugin.aggregates ?? []);
+  const catalog =
+    ownAggregates.length > 0 ? new AggregateCatalog([...aggregates.definitions, ...ownAggregates]) : undefined;
   return {
-    functions: builtInCatalog(plugins.flatMap((plugin) => plugin.functions ?? [])),
-    aggregates:
-      ownAggregates.length > 0 ? new AggregateCatalog([...aggregates.definitions, ...ownAggregates]) : aggregates,
+    functions: builtInCatalog([
+      ...(catalog ? aggregationFunctions(catalog) : []),
+      ...plugins.flatMap((plugin) => plugin.functions ?? []),
+    ]),
+    aggregates: catalog ?? aggregates,
     // Of these the first wins.
     codecs: plugins.flatMap((plugin) => plugin.codecs ?? []).reverse(),
     skipIndexes: plugins.flatMap((plugin) => plugin.skipIndexes ?? []),
@@ -78,6 +82,12 @@ export function libraryOf(all: readonly Plugin[]): PluginLibrary {
     id: crypto.randomUUID(),
     plugins: plugins.flatMap(({ portable }) => portable ?? []),
   });
-  const localNames = plugins.filter(({ portable }) => !portable).flatMap(namesIn);
-  return localNames.length > 0 ? { ...library, isLocal: (work) => mentions(work, localNames, new Set()) } : library;
+  const local = plugins.filter(({ portable }) => !portable);
+  if (local.length === 0) return library;
+  const localNames = local.flatMap(namesIn);
+  return {
+    ...library,
+    isLocal: (work) => mentions(work, localNames, new Set()),
+    hasLocalCodecs: local.some(({ codecs = [] }) => codecs.length > 0),
+  };
 }

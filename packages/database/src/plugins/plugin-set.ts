@@ -1,4 +1,5 @@
 import { MergeTreeError, notSupported, spellingHint } from '@mt/bytes';
+import { checkCodecs } from '@mt/codec';
 import type { LookupFunctions, Plugin } from '../interfaces/plugin.js';
 import type { TableEngine } from '../interfaces/table-engine.js';
 import type { TableFunction } from '../interfaces/table-function.js';
@@ -34,10 +35,14 @@ const METHODS: Partial<Record<Kind, string>> = {
   fileSchemes: 'files',
   diskTypes: 'create',
   functions: 'bind',
+  aggregates: 'bind',
   codecs: 'decode',
   skipIndexes: 'create',
   mergeEngines: 'create',
 };
+
+/** One letter would be a drive of Windows. */
+const SCHEME_NAME = /^[a-z][a-z\d+.-]+$/;
 
 /** Plug-ins are often plain JavaScript, where a misspelt key would otherwise be passed over. */
 function checkPlugin(plugin: Plugin, place: number): void {
@@ -61,11 +66,17 @@ function checkPlugin(plugin: Plugin, place: number): void {
   }
   const misnamed = plugin.mergeEngines?.find(({ name }) => !name.endsWith('MergeTree'));
   if (misnamed) throw refusal(`the name of the merge engine ${misnamed.name} must end in MergeTree`);
+  const scheme = plugin.fileSchemes?.find(({ name }) => !SCHEME_NAME.test(name));
+  if (scheme)
+    throw refusal(`${scheme.name} cannot be a scheme: write two or more characters in lower case, without ://`);
+  if (plugin.portable !== undefined && !(plugin.portable?.module && plugin.portable.exportName))
+    throw refusal('portable must be a recipe, as portable(import.meta.url, namedExport, options) makes');
 }
 
 export function checkPlugins(plugins: readonly Plugin[]): void {
   if (!Array.isArray(plugins)) throw new MergeTreeError('BAD_ARGUMENTS', 'plugins must be an array');
   for (const [place, plugin] of plugins.entries()) checkPlugin(plugin, place);
+  checkCodecs(plugins.flatMap((plugin: Plugin) => plugin.codecs ?? []));
 }
 
 /** All that a database's plug-ins bring, by name. */
@@ -100,6 +111,10 @@ export class PluginSet implements SecretOwners {
       this.#engines.map((each) => each.name),
     );
     throw new MergeTreeError('UNKNOWN_STORAGE', `There is no table engine ${name}${hint}`);
+  }
+
+  hasSecretSetting(name: string): boolean {
+    return this.#engines.some(({ secretSettings }) => secretSettings?.includes(name));
   }
 
   hasParts(engineName: string): boolean {

@@ -1,14 +1,14 @@
 // Completes and checks the definition of a new table.
 
 import { MergeTreeError } from '@mt/bytes';
-import type { Field } from '@mt/columns';
+import { type Field, isNullable } from '@mt/columns';
 import { planQuery, type QueryPlan, resultFields } from '@mt/query';
 import { type ColumnDefinition, type CreateTable, call } from '@mt/sql';
 import { columnsOfFields, columnsOfQuery } from '../columns/columns.js';
 import { normalizeColumns } from '../columns/normalize-columns.js';
 import type { StatementContext } from '../context/statement-context.js';
-import { checkClauses } from '../plugins/engine-clause.js';
-import { engineNameOf } from '../syntax/definition.js';
+import { checkClauses, engineClause } from '../plugins/engine-clause.js';
+import { engineNameOf, hasWrittenType } from '../syntax/definition.js';
 import { selectAllFrom } from '../syntax/stored-query.js';
 
 /** `CREATE TABLE … AS other` takes the other's columns, and its engine and keys unless it gives its own. */
@@ -49,7 +49,7 @@ function withDefaultNullability(
 ): readonly ColumnDefinition[] {
   if (!settings.data_type_default_nullable) return columns;
   return columns.map((column) =>
-    column.nullable === undefined && !column.type?.startsWith('Nullable(') ? { ...column, nullable: true } : column,
+    column.nullable === undefined && !hasWrittenType(column, isNullable) ? { ...column, nullable: true } : column,
   );
 }
 
@@ -83,8 +83,10 @@ export async function prepareTable(
   context: StatementContext,
 ): Promise<CreateTable> {
   const { plugins } = context.instance;
-
-  if (statement.dictionary) return (await plugins.engine('Dictionary').prepare?.(statement, context)) ?? statement;
+  if (statement.dictionary) {
+    const engine = plugins.engine('Dictionary');
+    return (await engine.prepare?.(statement, context, engineClause(engine, statement))) ?? statement;
+  }
   const copied = await copiedFrom(
     { ...statement, columns: withDefaultNullability(statement.columns, context) },
     context,
@@ -93,10 +95,11 @@ export async function prepareTable(
   const definition = { ...copied, storage, as: storage.engine ? undefined : copied.as, empty: false, clone: undefined };
   const engine = plugins.engine(engineNameOf(definition));
   checkClauses(engine, definition);
+  const clause = engineClause(engine, definition);
   const inferred = async (): Promise<readonly Field[]> =>
-    query ? resultFields(query) : ((await engine.inferColumns?.(definition, context)) ?? []);
+    query ? resultFields(query) : ((await engine.inferColumns?.(definition, context, clause)) ?? []);
   const given = copied.columns.length > 0 ? copied.columns : columnsOfFields(await inferred());
   checkColumnKinds(given);
   const normalized = { ...definition, columns: await normalizeColumns(given, context) };
-  return (await engine.prepare?.(normalized, context)) ?? normalized;
+  return (await engine.prepare?.(normalized, context, clause)) ?? normalized;
 }

@@ -2,7 +2,8 @@
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { type AlterCommand, type CreateTable, formatAlterCommand, formatStatement } from '@mt/sql';
-import type { TableEntry } from '../catalog/entry.js';
+import { tableLookupsIn } from '../catalog/dependencies.js';
+import { TableEntry } from '../catalog/entry.js';
 import { normalizeColumns } from '../columns/normalize-columns.js';
 import type { StatementContext } from '../context/statement-context.js';
 import type { Alteration, OpenTable } from '../interfaces/table.js';
@@ -84,6 +85,15 @@ function alterationOf(
   };
 }
 
+/** A definition that its engine refuses must not be stored, as the table could then be neither read nor altered back. */
+async function checkOpens(entry: TableEntry, definition: Definition, { instance }: StatementContext): Promise<void> {
+  // Opening would look rows up, which is left to the table's first use.
+  if (tableLookupsIn(definition.columns, instance.plugins).length > 0) return;
+  const trial = new TableEntry(instance, entry.name, entry.file, textOf(definition));
+  await trial.open();
+  await trial.close();
+}
+
 /** For the engines that keep their rows as they are, whatever the definition becomes. */
 async function alterDefinitionOnly(
   entry: TableEntry,
@@ -103,6 +113,7 @@ async function alterDefinitionOnly(
   const { definition } = alterDefinition(entry.definition, commands);
   if (commands.every(isComment)) return store(entry, definition, context, table);
   const columns = await normalizeColumns(definition.columns, context, entry.definition.columns);
+  await checkOpens(entry, { ...definition, columns }, context);
   await table.flush?.();
   await store(entry, { ...definition, columns }, context);
   await table.close?.();

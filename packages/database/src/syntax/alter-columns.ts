@@ -2,7 +2,7 @@
 
 import { MergeTreeError, notSupported, spellingHint } from '@mt/bytes';
 import type { ColumnCommand, ColumnDefinition, ColumnProperty, Placement, Setting } from '@mt/sql';
-import type { Definition } from './definition.js';
+import { type Definition, hasWrittenType } from './definition.js';
 import { findSyntax, withColumnRenamed } from './walk.js';
 
 type Columns = readonly ColumnDefinition[];
@@ -84,7 +84,9 @@ function changed(
 function renamed<Table extends Definition>(definition: Table, from: string, to: string): Table {
   if (columnsNamed(definition.columns, to).length > 0)
     throw new MergeTreeError('DUPLICATE_COLUMN', `The table already has a column ${to}`);
-  const isArray = definition.columns.some(({ name, type }) => name === from && type?.startsWith('Array('));
+  const isArray = definition.columns.some(
+    (column) => column.name === from && hasWrittenType(column, (type) => type.kind === 'Array' && !type.alias),
+  );
   if (isArray && groupOf(from) !== groupOf(to))
     throw new MergeTreeError('BAD_ARGUMENTS', `${from} cannot become ${to}: a column cannot enter or leave a Nested`);
   if (findSyntax({ ...definition, projections: [] }, ({ alias }) => alias === to || alias === from).length > 0)

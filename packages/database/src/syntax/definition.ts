@@ -1,3 +1,5 @@
+import { MergeTreeError } from '@mt/bytes';
+import { type DataType, parseType } from '@mt/columns';
 import {
   type Call,
   type ColumnDefinition,
@@ -33,4 +35,14 @@ export function codecText(codecs: readonly Call[]): string {
 export function defaultText({ default: given, type = '' }: ColumnDefinition): string {
   if (!given) return '';
   return formatExpression(given.expression ?? call('defaultValueOfTypeName', literal(type)));
+}
+
+/** Whether a column states a type that passes the test. One that does not parse is left for its analysis to report. */
+export function hasWrittenType({ type }: ColumnDefinition, test: (type: DataType) => boolean): boolean {
+  try {
+    return type !== undefined && test(parseType(type));
+  } catch (error) {
+    if (error instanceof MergeTreeError) return false;
+    throw error;
+  }
 }

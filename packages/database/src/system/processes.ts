@@ -1,4 +1,5 @@
 import type { Monitor } from '../monitor/monitor.js';
+import { leadingTokens } from '../plugins/outline.js';
 import type { PluginSet } from '../plugins/plugin-set.js';
 import { hideSecrets } from '../plugins/secrets.js';
 import { type OwnTable, ownTable } from './own-table.js';
@@ -7,7 +8,7 @@ import { type OwnTable, ownTable } from './own-table.js';
 const MAX_SHOWN_CHARACTERS = 10_000;
 
 export const shownText = ({ text }: Monitor, plugins: PluginSet): string =>
-  hideSecrets(text, plugins).slice(0, MAX_SHOWN_CHARACTERS);
+  hideSecrets(leadingTokens(text, MAX_SHOWN_CHARACTERS), plugins).slice(0, MAX_SHOWN_CHARACTERS);
 
 export const processes: OwnTable = (context) =>
   ownTable<Monitor>(

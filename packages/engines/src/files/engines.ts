@@ -1,6 +1,6 @@
 // File, URL and S3: tables whose rows are in some format, in a place that others may read and write too.
 
-import { MergeTreeError } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
 import {
   type Definition,
   type EngineMethods,
@@ -13,6 +13,7 @@ import {
   withOwnColumns,
 } from '@mt/database';
 import type { Expression } from '@mt/sql';
+import { requireBuiltInStates } from '../shared/built-in-states.js';
 import { TableFolder } from '../shared/folder.js';
 import { formatContext, OwnFileTable } from './own-file.js';
 import { filePlace, type Place, s3Place, storedArguments, urlPlace } from './places.js';
@@ -34,10 +35,13 @@ function outsideEngine(placeOf: PlaceOf): Required<EngineMethods> {
     },
     async prepare(definition, context) {
       const { format = 'auto' } = await placeFor(definition, formatContext(definition, context));
-      if (format !== 'auto' && !isFormatName(format)) context.services.formats.forReading(format);
+      if (format !== 'auto' && !isFormatName(format, context.services.formats.formats))
+        context.services.formats.forReading(format);
       return withEngineArguments(definition, await storedArguments(engineCall(definition).args, context));
     },
-    open({ definition, columns }) {
+    open(table) {
+      const { definition, columns } = table;
+      requireBuiltInStates(table);
       const fields = storedFields(columns);
       const reach = (context: TableContext): Promise<Place> => placeFor(definition, formatContext(definition, context));
       return {
@@ -54,7 +58,10 @@ function outsideEngine(placeOf: PlaceOf): Required<EngineMethods> {
         write: async (blocks, context) => (await reach(context)).write({ fields, blocks }),
         async truncate(context) {
           const place = await reach(context);
-          if (!place.truncate) throw new MergeTreeError('NOT_IMPLEMENTED', `${place.pattern} cannot be truncated`);
+          if (!place.truncate)
+            throw notSupported(
+              `TRUNCATE of ${place.pattern}, in a table of the engine ${engineCall(definition).name},`,
+            );
           await place.truncate();
         },
       };
@@ -79,8 +86,8 @@ const hasPath = (definition: Definition): boolean => engineCall(definition).args
 /** `File(format [, path [, compression]])`. Without a path, the file is the table's own. */
 export const fileEngine: EngineMethods = {
   ...namedFileEngine,
-  async prepare(definition, context) {
-    if (hasPath(definition)) return namedFileEngine.prepare(definition, context);
+  async prepare(definition, context, clause) {
+    if (hasPath(definition)) return namedFileEngine.prepare(definition, context, clause);
     const { args } = engineCall(definition);
     formatContext(definition, context).services.formats.forWriting(await textOf(args[0], context));
     return withEngineArguments(definition, await storedArguments(args, context));
@@ -88,6 +95,7 @@ export const fileEngine: EngineMethods = {
   async open(table) {
     const { definition, columns, args, dataPath, context } = table;
     if (hasPath(definition)) return namedFileEngine.open(table);
+    requireBuiltInStates(table);
     const format = await textOf(args[0], context);
     return new OwnFileTable(definition, columns, format, new TableFolder(context.services.log, dataPath));
   },

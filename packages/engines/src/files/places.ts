@@ -116,14 +116,15 @@ export const urlPlace: PlaceMaker = async (args, context, hasStructure) => {
 /** `url [, NOSIGN | key_id, secret [, token]] [, format …]` */
 export const s3Place: PlaceMaker = async (args, context, hasStructure) => {
   const [text, ...rest] = await textsOf(args, context);
-  const [accessKeyId, secretAccessKey, sessionToken] = rest.splice(0, keyCountOf(rest));
+  const { formats } = context.services.formats;
+  const [accessKeyId, secretAccessKey, sessionToken] = rest.splice(0, keyCountOf(rest, formats));
   if (/^NOSIGN$/i.test(rest[0] ?? '')) rest.shift();
   const credentials: S3Credentials | undefined = accessKeyId
     ? { accessKeyId, secretAccessKey, sessionToken: sessionToken || undefined }
     : undefined;
   const packing = packingOf(rest, hasStructure);
   // The error for an unknown format would show it, and it may be a key in the wrong place.
-  if (packing.format !== undefined && packing.format !== 'auto' && !isFormatName(packing.format))
+  if (packing.format !== undefined && packing.format !== 'auto' && !isFormatName(packing.format, formats))
     throw new MergeTreeError('UNKNOWN_FORMAT', 'The argument after the URL and the keys must be a format');
   const objects = new S3Objects(text, credentials, context);
   return {

@@ -1,16 +1,16 @@
 import type { SecretArguments } from '@mt/database';
-import { builtInFormats } from '@mt/formats';
+import { builtInFormats, type Format } from '@mt/formats';
 
-const FORMAT_NAMES = new Set(
-  builtInFormats.flatMap(({ name, aliases = [] }) => [name, ...aliases]).map((name) => name.toLowerCase()),
-);
-
-export const isFormatName = (text: string): boolean => FORMAT_NAMES.has(text.toLowerCase());
+export function isFormatName(text: string, formats: readonly Format[]): boolean {
+  return formats.some(({ name, aliases = [] }) =>
+    [name, ...aliases].some((each) => each.toLowerCase() === text.toLowerCase()),
+  );
+}
 
 /** How many of the arguments after an S3 URL are keys. A format in the place of one shows that there are no more. */
-export function keyCountOf(texts: readonly string[]): number {
+export function keyCountOf(texts: readonly string[], formats: readonly Format[] = builtInFormats): number {
   const isKey = (text: string | undefined): boolean =>
-    text !== undefined && !/^(auto|nosign)$/i.test(text) && !isFormatName(text);
+    text !== undefined && !/^(auto|nosign)$/i.test(text) && !isFormatName(text, formats);
   return isKey(texts[0]) && texts.length > 1 ? 2 + Number(isKey(texts[2])) : 0;
 }
 

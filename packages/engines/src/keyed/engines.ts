@@ -11,6 +11,7 @@ import {
   type TableColumn,
 } from '@mt/database';
 import { formatExpression } from '@mt/sql';
+import { requireBuiltInStates } from '../shared/built-in-states.js';
 import { TableFolder } from '../shared/folder.js';
 import type { Keying } from '../shared/keyed-rows.js';
 import { BlockFiles } from './block-files.js';
@@ -55,7 +56,9 @@ function keyedEngine(keyingOf: typeof setKeying): EngineMethods {
       keyingOf(definition, await analyzeColumns(definition.columns, context));
       return definition;
     },
-    async open({ name, definition, columns, dataPath, context }) {
+    async open(table) {
+      const { name, definition, columns, dataPath, context } = table;
+      requireBuiltInStates(table);
       const { log } = context.services;
       const files = isOn(definition, 'persistent', true)
         ? new BlockFiles(new TableFolder(log, dataPath), columns, context)

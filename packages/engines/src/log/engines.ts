@@ -1,12 +1,16 @@
 // The Log family: tables whose inserts add to the ends of a few files.
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
+import { builtInCodecs, type Codec } from '@mt/codec';
 import { analyzeColumns, type EngineMethods, storedFields, type TableColumn, type TableContext } from '@mt/database';
 import { checkStreamNames } from '@mt/part/internal';
+import { requireBuiltInStates } from '../shared/built-in-states.js';
 import { TableFolder } from '../shared/folder.js';
 import { type LogFormat, LogTable } from './log-table.js';
 import { StreamsFormat } from './streams-format.js';
 import { StripeFormat } from './stripe-format.js';
+
+const isAmong = (codecs: readonly Codec[], name: string): boolean => codecs.some((codec) => codec.name === name);
 
 function logFamilyEngine(
   formatOf: (columns: readonly TableColumn[], context: TableContext) => LogFormat,
@@ -19,13 +23,18 @@ function logFamilyEngine(
       checkStreamNames(fields);
       // These files are read with the built-in codecs alone.
       for (const { codecs = [] } of definition.columns) {
-        const foreign = codecs.find(({ name }) => context.services.library.codecs.some((codec) => codec.name === name));
+        const foreign = codecs.find(
+          ({ name }) => isAmong(context.services.library.codecs, name) && !isAmong(builtInCodecs, name),
+        );
         if (foreign) throw notSupported(`The codec ${foreign.name}, from a plug-in, in a table of the Log family`);
       }
       return definition;
     },
-    open: ({ name, columns, dataPath, context }) =>
-      new LogTable(name, columns, new TableFolder(context.services.log, dataPath), formatOf(columns, context)),
+    open(table) {
+      const { name, columns, dataPath, context } = table;
+      requireBuiltInStates(table);
+      return new LogTable(name, columns, new TableFolder(context.services.log, dataPath), formatOf(columns, context));
+    },
   };
 }
 

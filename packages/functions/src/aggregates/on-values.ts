@@ -1,6 +1,6 @@
 // Aggregate functions used on values: on an array, on one row, or on a state.
 
-import type { BoundAggregate } from '@mt/aggregates';
+import type { AggregateCatalog, BoundAggregate } from '@mt/aggregates';
 import { aggregates, partialToStates, statesToPartial } from '@mt/aggregates';
 import {
   type AggregateFunctionType,
@@ -27,11 +27,11 @@ import type { Numeric, Operation } from '../vectors/numbers.js';
 import { sliceBounds } from '../vectors/slice-bounds.js';
 
 /** The aggregate function that the first argument names, such as `'quantile(0.9)'`. */
-function namedAggregate(call: Call, argumentTypes: readonly DataType[]): BoundAggregate {
+function namedAggregate(catalog: AggregateCatalog, call: Call, argumentTypes: readonly DataType[]): BoundAggregate {
   const [, name, list] = /^\s*(\w+)\s*(?:\((.*)\))?\s*$/s.exec(call.constantText(0)) ?? [];
   if (!name) throw call.error('BAD_ARGUMENTS', 'the first argument must name an aggregate function');
   const parameters = list?.match(/(?:'(?:\\.|[^'\\])*'|\[[^\]]*\]|[^,\s])+/g) ?? [];
-  return aggregates.bind(name, argumentTypes, parameters);
+  return catalog.bind(name, argumentTypes, parameters);
 }
 
 /** The result for each of some groups, given the group of each row. */
@@ -48,8 +48,9 @@ export function aggregated(
   return aggregate.finish(accumulator.partial(groupCount, arena), arena);
 }
 
-function bindReduction(call: Call): Implementation {
+function bindReduction(catalog: AggregateCatalog, call: Call): Implementation {
   const aggregate = namedAggregate(
+    catalog,
     call,
     call.types.slice(1).map((_, index) => itemTypeOf(call, index + 1)),
   );
@@ -70,11 +71,12 @@ function bindReduction(call: Call): Implementation {
   };
 }
 
-function bindReductionInRanges(call: Call): Implementation {
+function bindReductionInRanges(catalog: AggregateCatalog, call: Call): Implementation {
   const range = itemTypeOf(call, 1);
   if (range.kind !== 'Tuple' || range.elements.length !== 2 || !range.elements.every(isInteger))
     throw call.illegalTypes();
   const aggregate = namedAggregate(
+    catalog,
     call,
     call.types.slice(2).map((_, index) => itemTypeOf(call, index + 2)),
   );
@@ -110,8 +112,8 @@ function bindReductionInRanges(call: Call): Implementation {
   };
 }
 
-function bindInitialization(call: Call): Implementation {
-  const aggregate = namedAggregate(call, call.types.slice(1));
+function bindInitialization(catalog: AggregateCatalog, call: Call): Implementation {
+  const aggregate = namedAggregate(catalog, call, call.types.slice(1));
   return {
     type: aggregate.resultType,
     canThrow: true,
@@ -120,8 +122,8 @@ function bindInitialization(call: Call): Implementation {
   };
 }
 
-function stateArgument(call: Call, index: number): BoundAggregate {
-  return aggregates.forState(
+function stateArgument(catalog: AggregateCatalog, call: Call, index: number): BoundAggregate {
+  return catalog.forState(
     call.expect(
       index,
       (type: DataType): type is AggregateFunctionType => type.kind === 'AggregateFunction',
@@ -130,8 +132,8 @@ function stateArgument(call: Call, index: number): BoundAggregate {
   );
 }
 
-function bindFinalization(call: Call): Implementation {
-  const aggregate = stateArgument(call, 0);
+function bindFinalization(catalog: AggregateCatalog, call: Call): Implementation {
+  const aggregate = stateArgument(catalog, call, 0);
   return {
     type: aggregate.resultType,
     canThrow: true,
@@ -149,7 +151,7 @@ export function bindStateOperator(call: Call, operation: Operation): Implementat
   if (operation === 'add' && other.kind === type.kind && other.name !== type.name)
     throw call.error('CANNOT_ADD_DIFFERENT_AGGREGATE_STATES', `${type.name} and ${other.name} differ`);
   if (!isRepeated && (operation !== 'add' || other.name !== type.name)) throw call.illegalTypes();
-  const aggregate = stateArgument(call, index);
+  const aggregate = stateArgument(aggregates, call, index);
   const count = isRepeated ? BigInt(call.constant(1 - index) as Numeric) : 0n;
   const run: Run = (columns, rowCount, arena) => {
     const grouping = { rowCount, groups: sequence(rowCount, arena), groupCount: rowCount, scratch: arena };
@@ -172,32 +174,35 @@ export function bindStateOperator(call: Call, operation: Operation): Implementat
 
 const OWN_TYPES = { seesNulls: true, lowCardinality: 'dropped' } as const;
 
-const DEFINITIONS: readonly FunctionDefinition[] = [
+const definitionsOver = (catalog: AggregateCatalog): FunctionDefinition[] => [
   {
     name: 'arrayReduce',
     description: 'A named aggregate function of the items of arrays.',
     arity: [2, MANY],
-    bind: bindReduction,
+    bind: (call) => bindReduction(catalog, call),
   },
   {
     name: 'arrayReduceInRanges',
     description: 'arrayReduce for each of some (position, length) ranges.',
     arity: [3, MANY],
-    bind: bindReductionInRanges,
+    bind: (call) => bindReductionInRanges(catalog, call),
   },
   {
     ...OWN_TYPES,
     name: 'initializeAggregation',
     description: 'A named aggregate function of one row.',
     arity: [2, MANY],
-    bind: bindInitialization,
+    bind: (call) => bindInitialization(catalog, call),
   },
   {
     name: 'finalizeAggregation',
     description: 'The result that an aggregate state holds.',
     arity: 1,
-    bind: bindFinalization,
+    bind: (call) => bindFinalization(catalog, call),
   },
 ];
 
-export const aggregationFunctions: readonly ScalarFunction[] = DEFINITIONS.map(defineFunction);
+/** `arrayReduce`, `finalizeAggregation` and their kin, for the aggregate functions of a catalog. */
+export function aggregationFunctions(catalog: AggregateCatalog = aggregates): ScalarFunction[] {
+  return definitionsOver(catalog).map(defineFunction);
+}

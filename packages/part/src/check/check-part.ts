@@ -48,7 +48,13 @@ async function checkFiles(
     options.signal?.throwIfAborted();
     // A projection is a part of its own, with its own checksums.
     if (name.endsWith('.proj'))
-      findings.damage.push(...(await checkPart(folder.at(name), { codecs: options.codecs, signal: options.signal })));
+      findings.damage.push(
+        ...(await checkPart(folder.at(name), {
+          codecs: options.codecs,
+          aggregates: options.aggregates,
+          signal: options.signal,
+        })),
+      );
     else await findings.attempt(() => checkFile(folder, part, name));
   }
   if (findings.damage.length > 0) return;

@@ -1,5 +1,4 @@
 import { allEnded, CorruptDataError, decodeLatin1, decodeUtf8, type ReadableFolder, RecentlyUsed } from '@mt/bytes';
-import type { CodecOptions } from '@mt/codec';
 import type { Serialization } from '@mt/columns';
 import { CLASSIC_SERIALIZATION, streamsOf, unsupportedFeatureOf } from '@mt/columns/internal';
 import { hasRowCounts, MARK_EXTENSIONS, type MarkExtension } from '@mt/marks';
@@ -9,12 +8,13 @@ import { COLUMNS_FILE, parseColumns, parseSubstreams, SUBSTREAMS_FILE } from '..
 import { COUNT_FILE } from '../metadata/file-names.js';
 import { parseSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
+import type { ColumnOptions } from '../streams/layout.js';
 import { compactStreamsOf } from '../streams/layout.js';
 import { missingFile, readPartFile, readUnlistedFile } from './files.js';
 import { measureGranules } from './fixed-granules.js';
 import { storedLayout, storedStem } from './stored-layout.js';
 
-export interface OpenPartOptions extends CodecOptions {
+export interface OpenPartOptions extends ColumnOptions {
   /** The table's `index_granularity`, which `.mrk` marks depend on. Without it, a granule is decoded to find out. */
   readonly indexGranularity?: number;
 }

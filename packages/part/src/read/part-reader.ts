@@ -1,11 +1,11 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { allEnded, MergeTreeError, Mutex, notSupported, type ReadableFolder, withContext } from '@mt/bytes';
-import type { CodecOptions } from '@mt/codec';
 import { type Column, columnFromValues, copyColumn, type DataType } from '@mt/columns';
 import { unsupportedFeatureOf } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import type { Granules, MarkRange } from '@mt/marks';
 import type { Part } from '../part.js';
+import type { ColumnOptions } from '../streams/layout.js';
 import { type Resolved, resolveColumn } from '../streams/subcolumns.js';
 import { type ColumnReader, OpenFiles } from './column-reader.js';
 import { openCompactColumn } from './compact.js';
@@ -14,7 +14,10 @@ import { storedLayout } from './stored-layout.js';
 import { openWideColumn } from './wide.js';
 
 /** Each query opens a part's columns anew, and their layouts never change. */
-const resolvedByPart = new WeakMap<Part, Map<string, Resolved>>();
+const resolvedByPart = new WeakMap<
+  Part,
+  Pick<ColumnOptions, 'aggregates'> & { readonly columns: Map<string, Resolved> }
+>();
 
 /**
  * Reads columns of a part, a run of granules at a time. A column's files are opened when it is first read, and stay
@@ -34,12 +37,12 @@ export class PartReader {
     this.#files = files;
   }
 
-  static async open(folder: ReadableFolder, part: Part, options: CodecOptions = {}): Promise<PartReader> {
+  static async open(folder: ReadableFolder, part: Part, options: ColumnOptions = {}): Promise<PartReader> {
     return new PartReader(new OpenFiles(folder, part, options), await readGranules(folder, part, options));
   }
 
   /** @internal For a damaged part, whose granules come from whichever marks are left. */
-  static withGranules(folder: ReadableFolder, part: Part, granules: Granules, options: CodecOptions): PartReader {
+  static withGranules(folder: ReadableFolder, part: Part, granules: Granules, options: ColumnOptions): PartReader {
     return new PartReader(new OpenFiles(folder, part, options), granules);
   }
 
@@ -126,15 +129,20 @@ export class PartReader {
   }
 
   #resolve(name: string): Resolved {
-    const known = resolvedByPart.get(this.part) ?? new Map<string, Resolved>();
-    const resolved = known.get(name) ?? this.#findColumn(name);
-    resolvedByPart.set(this.part, known.set(name, resolved));
+    const { aggregates } = this.#files.options;
+    const kept = resolvedByPart.get(this.part);
+    const known = kept && kept.aggregates === aggregates ? kept : { aggregates, columns: new Map<string, Resolved>() };
+    const resolved = known.columns.get(name) ?? this.#findColumn(name);
+    known.columns.set(name, resolved);
+    resolvedByPart.set(this.part, known);
     return resolved;
   }
 
   #findColumn(name: string): Resolved {
     const { location } = this.#files.folder;
-    const resolved = resolveColumn(this.part.fields, name, (fieldIndex) => storedLayout(this.part, fieldIndex));
+    const resolved = resolveColumn(this.part.fields, name, (fieldIndex) =>
+      storedLayout(this.part, fieldIndex, this.#files.options.aggregates),
+    );
     if (!resolved) throw new MergeTreeError('NO_SUCH_COLUMN_IN_TABLE', `The part ${location} has no column ${name}`);
     const feature = unsupportedFeatureOf(resolved.layout);
     if (feature) throw withContext(notSupported(feature), `Column ${name} of ${location}`);

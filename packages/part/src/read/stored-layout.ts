@@ -1,4 +1,5 @@
 // Where a column's streams are in a part.
+import type { AggregateCatalog } from '@mt/aggregates';
 import { escapeFileName, type ReadableFolder } from '@mt/bytes';
 import type { Layout, Stream } from '@mt/columns/internal';
 import { CHECKSUMS_FILE } from '../metadata/checksums.js';
@@ -9,12 +10,12 @@ import { layoutOf, nestedGroupOf } from '../streams/layout.js';
 import { missingFile } from './files.js';
 
 /** The layout of a column. Whether it shares its lengths is a table setting, so the part's streams must tell. */
-export function storedLayout(part: Part, fieldIndex: number): Layout {
+export function storedLayout(part: Part, fieldIndex: number, aggregates?: AggregateCatalog): Layout {
   const field = part.fields[fieldIndex];
-  if (nestedGroupOf(field) === undefined) return layoutOf(field, part.serialization);
+  if (nestedGroupOf(field) === undefined) return layoutOf(field, part.serialization, true, aggregates);
   const ownLengths = `${escapeFileName(field.name)}.size0`;
   const hasOwn = part.substreams?.[fieldIndex].includes(ownLengths) ?? findStem(part.checksums, ownLengths, '.bin');
-  return layoutOf(field, part.serialization, !hasOwn);
+  return layoutOf(field, part.serialization, !hasOwn, aggregates);
 }
 
 /** The name, without its extension, of a stream's files in a Wide part. */

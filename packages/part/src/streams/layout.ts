@@ -1,7 +1,8 @@
 // The streams of a column in a part. The serialiser in @mt/columns reads and writes them.
-import { aggregates } from '@mt/aggregates';
-import { stateFormat } from '@mt/aggregates/internal';
+import { type AggregateCatalog, aggregates } from '@mt/aggregates';
+import { stateFormatOf } from '@mt/aggregates/internal';
 import { withContext } from '@mt/bytes';
+import type { CodecOptions } from '@mt/codec';
 import type { Field, Serialization } from '@mt/columns';
 import {
   dictionariesOf,
@@ -13,18 +14,29 @@ import {
 } from '@mt/columns/internal';
 import { parsing } from '../damage.js';
 
+/** All that reading and writing a column may need beside what is built in. */
+export interface ColumnOptions extends CodecOptions {
+  /** The functions whose states the columns hold: the built-in ones by default. */
+  readonly aggregates?: AggregateCatalog;
+}
+
 /** Tells a function that is unknown here from states that are damaged, and names the file in both cases. */
-const states: StateFormat = {
-  encode: stateFormat.encode,
-  decode(cursor, type, rowCount, arena) {
-    try {
-      aggregates.forState(type);
-    } catch (error) {
-      throw withContext(error, `States of ${type.name} in ${cursor.file}`);
-    }
-    return parsing(cursor.file, `states of ${type.name}`, () => stateFormat.decode(cursor, type, rowCount, arena));
-  },
-};
+function locatedStates(catalog: AggregateCatalog): StateFormat {
+  const { encode, decode } = stateFormatOf(catalog);
+  return {
+    encode,
+    decode(cursor, type, rowCount, arena) {
+      try {
+        catalog.forState(type);
+      } catch (error) {
+        throw withContext(error, `States of ${type.name} in ${cursor.file}`);
+      }
+      return parsing(cursor.file, `states of ${type.name}`, () => decode(cursor, type, rowCount, arena));
+    },
+  };
+}
+
+const builtInStates = locatedStates(aggregates);
 
 /** The Nested column that a column belongs to by its name: `n` for `n.x`. */
 export function nestedGroupOf({ name, type }: Field): string | undefined {
@@ -33,7 +45,13 @@ export function nestedGroupOf({ name, type }: Field): string | undefined {
   return hasLengths && dot > 0 && dot < name.length - 1 ? name.slice(0, dot) : undefined;
 }
 
-export function layoutOf(field: Field, serialization: Serialization, sharesLengths = true): Layout {
+export function layoutOf(
+  field: Field,
+  serialization: Serialization,
+  sharesLengths = true,
+  catalog: AggregateCatalog = aggregates,
+): Layout {
+  const states = catalog === aggregates ? builtInStates : locatedStates(catalog);
   return planLayout(field, { serialization, states }, sharesLengths ? nestedGroupOf(field) : undefined);
 }
 

@@ -1,7 +1,7 @@
-import type { CodecOptions } from '@mt/codec';
 import type { Column, DataType, Field, Value } from '@mt/columns';
 import type { Granules } from '@mt/marks';
 import type { Part, PartSkipIndex } from '../part.js';
+import type { ColumnOptions } from '../streams/layout.js';
 import type { PartSettings } from './settings.js';
 
 /** A column to write. The block sizes override the table's, in a Wide part. */
@@ -12,7 +12,7 @@ export interface PartColumn extends Field {
   readonly maxCompressBlockSize?: number;
 }
 
-export interface PartWriterOptions extends CodecOptions {
+export interface PartWriterOptions extends ColumnOptions {
   readonly columns: readonly PartColumn[];
   /** The expressions of the primary key. One that is just a column has that column's name. */
   readonly primaryKey?: readonly (Field & { readonly descending?: boolean })[];

@@ -5,7 +5,7 @@ import type { DataType, Serialization, Sparsity } from '@mt/columns';
 import { CLASSIC_SERIALIZATION, type Stream, streamsOf, unsupportedFeatureOf } from '@mt/columns/internal';
 import type { MarkExtension } from '@mt/marks';
 import type { Part } from '../part.js';
-import { compactStreamsOf, layoutOf, nestedGroupOf } from '../streams/layout.js';
+import { type ColumnOptions, compactStreamsOf, layoutOf, nestedGroupOf } from '../streams/layout.js';
 import type { ColumnPlan } from './data-writer.js';
 import type { PartColumn, PartWriterOptions, RewriteOptions } from './options.js';
 import type { PartSettings } from './settings.js';
@@ -92,10 +92,10 @@ function chooseEncoders(
 async function planColumn(
   column: PartColumn,
   part: Omit<PartPlan, 'columns'>,
-  options: CodecOptions,
+  options: ColumnOptions,
   settings: PartSettings,
 ): Promise<ColumnPlan> {
-  const layout = layoutOf(column, part.serialization, settings.shareNestedOffsets);
+  const layout = layoutOf(column, part.serialization, settings.shareNestedOffsets, options.aggregates);
   const feature = unsupportedFeatureOf(layout);
   if (feature) throw notSupported(feature);
   const own = part.format === 'Wide' ? column : undefined;

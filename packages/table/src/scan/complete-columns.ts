@@ -143,7 +143,7 @@ class ColumnFinder {
     const arena = this.#arena;
     const { rowCount } = this.#rows;
     if (type.kind !== 'AggregateFunction') return repeatValue(type, rowCount);
-    const aggregate = aggregates.forState(type);
+    const aggregate = (this.#schema.aggregates ?? aggregates).forState(type);
     return constantColumn(partialToStates(aggregate, aggregate.create(arena).partial(1, arena)), rowCount);
   }
 

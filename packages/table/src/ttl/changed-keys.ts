@@ -44,9 +44,9 @@ function withinPartition(
 
 function sortedAgain(unsorted: AsyncIterable<Block>, target: TtlTarget, folderName: string): SortedRows {
   const { folder, now } = target;
-  const { sortingKey, engine, codecs, timeZone } = target.schema;
+  const { sortingKey, engine, codecs, aggregates, timeZone } = target.schema;
   const fields = target.columns.map(({ name, type }) => ({ name, type }));
-  const schema = { columns: fields, sortingKey, codecs, timeZone };
+  const schema = { columns: fields, sortingKey, codecs, aggregates, timeZone };
   const layout = new KeyedLayout(
     schema,
     fields.map(({ name }) => name),

@@ -44,6 +44,7 @@ export function writerOptionsOf(schema: TableSchema, partition: readonly Value[]
       : undefined,
     settings: partSettingsOf(schema.settings),
     codecs: schema.codecs,
+    aggregates: schema.aggregates,
   };
 }
 
@@ -66,8 +67,11 @@ export function decodedBytes(parts: readonly Part[], suffix = ''): number {
 }
 
 /** The schema of some columns of a part, without its keys or anything derived from its rows. */
-export function bareSchema({ settings, timeZone, codecs }: TableSchema, columns: readonly TableColumn[]): TableSchema {
-  return { columns, settings, timeZone, codecs };
+export function bareSchema(
+  { settings, timeZone, codecs, aggregates }: TableSchema,
+  columns: readonly TableColumn[],
+): TableSchema {
+  return { columns, settings, timeZone, codecs, aggregates };
 }
 
 export function withSettings(schema: TableSchema, settings: Settings): TableSchema {

@@ -61,13 +61,12 @@ function onceEach<Item>(items: readonly Item[], nameOf: (item: Item) => string):
 async function stateOf(node: Call, scope: RowScope): Promise<NonNullable<ProjectionSpec['aggregates']>[number]> {
   const call = await scope.aggregate(node);
   const argumentTypes = call.args.map(({ type }) => type);
-  const { functionName, name: typeName } = scope.context.environment.library.aggregates.bind(
+  const { functionName, version } = scope.context.environment.library.aggregates.bind(
     call.name,
     argumentTypes,
     call.parameters,
   ).stateType;
   const name = storedName({ ...node, name: functionName, args: call.args.length > 0 ? node.args : [] }, scope);
-  const version = Number.parseInt(typeName.slice('AggregateFunction('.length), 10) || undefined;
   return { call, field: { name, type: aggregateFunctionType(functionName, call.parameters, argumentTypes, version) } };
 }
 

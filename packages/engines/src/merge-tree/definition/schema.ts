@@ -66,9 +66,16 @@ class SchemaBuilder extends ExpressionBuilder {
       ...(aggregates ?? []).map(({ field }) => field),
     ];
     const sortingKey = spec.sortingKey.length > 0 ? this.key(spec.sortingKey) : undefined;
-    const schema = { columns, sortingKey, settings, timeZone, codecs: this.#library.codecs };
+    const schema = {
+      columns,
+      sortingKey,
+      settings,
+      timeZone,
+      codecs: this.#library.codecs,
+      aggregates: this.#library.aggregates,
+    };
     if (!aggregates) return { name, schema, inputs: plain.inputs, project: plain.evaluate };
-    const engine = createMergeEngine('AggregatingMergeTree', [], { ...schema, aggregates: this.#library.aggregates });
+    const engine = createMergeEngine('AggregatingMergeTree', [], schema);
     return { name, schema: { ...schema, engine }, ...this.#aggregation(spec.columns, aggregates) };
   }
 
@@ -116,6 +123,7 @@ export function buildSchema(
   return {
     engine: mergeEngineOf(spec, library),
     codecs: library.codecs,
+    aggregates: library.aggregates,
     settings,
     timeZone,
     hasDatedPartNames: spec.isOldSyntax,
@@ -146,7 +154,7 @@ export function portableSchema(
   surroundings: () => Surroundings,
 ): TableOptions['portableSchema'] {
   const library = portableLibrary(whole, spec);
-  if (!library) return undefined;
+  if (!library || whole.hasLocalCodecs) return undefined;
   const recipe = () => taskRecipe('reviveSchema', reviveSchema, { spec, library, surroundings: surroundings() });
   // Another thread cannot ask a caller's own clock, so each piece of work takes the time along.
   return surroundings().heldTimeMs === undefined ? recipe() : recipe;

@@ -10,10 +10,10 @@ import {
   truthMask,
   types,
 } from '@mt/columns';
-import { ROW_EXISTS } from '@mt/database';
+import { type PluginLibrary, ROW_EXISTS } from '@mt/database';
 import { type Arena, withArena } from '@mt/kernels';
 import { type MarkRange, rowsInRange } from '@mt/marks';
-import { type Part, PartReader } from '@mt/part';
+import { type ColumnOptions, type Part, PartReader } from '@mt/part';
 import type { SplitReader } from '@mt/query';
 
 export const PLACE_COLUMNS: readonly Field[] = ['_part', '_path'].map((name) => ({ name, type: types.String }));
@@ -54,9 +54,12 @@ async function batchOf(reader: PartReader, path: string, range: MarkRange): Prom
 }
 
 /** Reads parts that belong to no open table, without the rows that a DELETE marked in them. */
-export function partsReader(folderOf: (path: string) => Folder | Promise<Folder>): SplitReader<PartSplit> {
+export function partsReader(
+  folderOf: (path: string) => Folder | Promise<Folder>,
+  options: ColumnOptions,
+): SplitReader<PartSplit> {
   async function* batches({ path, part, range }: PartSplit): AsyncGenerator<RowBatch> {
-    const reader = await PartReader.open(await folderOf(path), part);
+    const reader = await PartReader.open(await folderOf(path), part, options);
     try {
       for (let begin = range.begin; begin < range.end; begin += BATCH_GRANULES)
         yield await batchOf(reader, path, { begin, end: Math.min(begin + BATCH_GRANULES, range.end) });
@@ -67,6 +70,11 @@ export function partsReader(folderOf: (path: string) => Folder | Promise<Folder>
   return { batches, close() {} };
 }
 
-export function openPartsReader(folders: ReadonlyMap<string, Portable<Folder>>): SplitReader<PartSplit> {
-  return partsReader((path) => revive(folders.get(path) as Portable<Folder>));
+export interface PartsRecipe {
+  readonly folders: ReadonlyMap<string, Portable<Folder>>;
+  readonly library: Portable<PluginLibrary>;
+}
+
+export async function openPartsReader({ folders, library }: PartsRecipe): Promise<SplitReader<PartSplit>> {
+  return partsReader((path) => revive(folders.get(path) as Portable<Folder>), await revive(library));
 }

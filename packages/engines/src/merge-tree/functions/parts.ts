@@ -7,12 +7,13 @@ import {
   type FileAccess,
   type LocalFiles,
   localFilesOf,
+  type PluginLibrary,
   ROW_EXISTS,
   type TableFunctionCall,
   textArgument,
 } from '@mt/database';
 import { covers, openPart, type Part, parsePartName, readGranules } from '@mt/part';
-import type { Relation, TableSource } from '@mt/query';
+import { portableLibrary, type Relation, type TableSource } from '@mt/query';
 import { taskRecipe } from '../../task-recipe.js';
 import { findParts } from './find-parts.js';
 import { lastName, openPartsReader, type PartSplit, PLACE_COLUMNS, partsReader } from './parts-reader.js';
@@ -63,18 +64,19 @@ function columnsOf(parts: readonly { path: string; part: Part }[]): Field[] {
   return [...columns.values()];
 }
 
-async function partsRelation(paths: readonly string[], files: LocalFiles): Promise<Relation> {
+async function partsRelation(paths: readonly string[], files: LocalFiles, plugins: PluginLibrary): Promise<Relation> {
   const parts: { path: string; part: Part }[] = [];
   const splits: PartSplit[] = [];
   for (const path of paths) {
-    const part = await openPart(files.folder(path));
-    const { count } = await readGranules(files.folder(path), part);
+    const part = await openPart(files.folder(path), plugins);
+    const { count } = await readGranules(files.folder(path), part, plugins);
     parts.push({ path, part });
     for (let begin = 0; begin < count; begin += SPLIT_GRANULES)
       splits.push({ path, part, range: { begin, end: Math.min(begin + SPLIT_GRANULES, count) } });
   }
   const folders = paths.map((path) => [path, files.folder(path).portable]);
   const stored = columnsOf(parts);
+  const library = plugins.hasLocalCodecs ? undefined : portableLibrary(plugins, stored);
   const places = PLACE_COLUMNS.filter(({ name }) => !stored.some((field) => field.name === name));
   return {
     columns: [...stored, ...places.map((field) => ({ ...field, isHidden: true }))],
@@ -84,10 +86,14 @@ async function partsRelation(paths: readonly string[], files: LocalFiles): Promi
       return {
         splits,
         rowCount,
-        openReader: () => partsReader((path) => files.folder(path)),
-        portableReader: folders.every(([, recipe]) => recipe)
-          ? taskRecipe('openPartsReader', openPartsReader, new Map(folders as [string, Portable<Folder>][]))
-          : undefined,
+        openReader: () => partsReader((path) => files.folder(path), plugins),
+        portableReader:
+          library && folders.every(([, recipe]) => recipe)
+            ? taskRecipe('openPartsReader', openPartsReader, {
+                folders: new Map(folders as [string, Portable<Folder>][]),
+                library,
+              })
+            : undefined,
         release() {},
       };
     },
@@ -97,9 +103,8 @@ async function partsRelation(paths: readonly string[], files: LocalFiles): Promi
 export async function mergeTreeParts(tableCall: TableFunctionCall): Promise<TableSource> {
   checkArgumentCount(tableCall.call, 1, 1);
   const pattern = await textArgument(tableCall, 0);
-  const files = localFilesOf(tableCall.context, pattern);
-  return {
-    kind: 'relation',
-    relation: await partsRelation(await partPaths(pattern, files, tableCall.context.fileAccess), files),
-  };
+  const { context } = tableCall;
+  const files = localFilesOf(context, pattern);
+  const paths = await partPaths(pattern, files, context.fileAccess);
+  return { kind: 'relation', relation: await partsRelation(paths, files, context.services.library) };
 }
