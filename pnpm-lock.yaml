@@ -201,6 +201,12 @@ importers:
       '@mt/columns':
         specifier: workspace:*
         version: link:../packages/columns
+      '@mt/engine':
+        specifier: workspace:*
+        version: link:../apps/engine
+      '@mt/functions':
+        specifier: workspace:*
+        version: link:../packages/functions
       '@mt/index':
         specifier: workspace:*
         version: link:../packages/index

@@ -1,6 +1,6 @@
 // The programs in examples/, held against real ClickHouse.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { diskLaws, mergeEngineLaws, openClickHouse, skipIndexLaws, temporaryFolder } from '@mt/testing';
 import fc from 'fast-check';
@@ -53,6 +53,39 @@ test('read-over-http', async () => {
   const [visits, fetchedBytes, partBytes] = run('read-over-http.js').match(/\d+/g);
   expect(visits).toBe(await clickhouse.text('SELECT count() FROM visits WHERE site = 17'));
   expect(Number(fetchedBytes)).toBeLessThan(partBytes / 20);
+});
+
+describe('the plug-in', () => {
+  const threadsIn = (output) =>
+    Object.fromEntries(
+      [...output.matchAll(/The (\w+) ran on the threads (.*)/g)].map(([, part, ids]) => [
+        part,
+        ids.split(', ').map(Number),
+      ]),
+    );
+
+  test('runs its engine, its scheme and its function on workers, with the answers of one thread', () => {
+    const [alone, shared] = ['0', '2'].map((threads) => run('plugin/main.js', threads));
+    for (const output of [alone, shared]) {
+      expect(output).toContain("ENGINE = Station('roof', '[HIDDEN]')\nSETTINGS sensors = 3, seconds = 2000000");
+      expect(output).toContain('`t2` Float64');
+      expect(output).toContain('\n2000000\t67.1\t102.2\n1000000\t499999500000\n');
+    }
+    expect(threadsIn(alone)).toEqual({ engine: [0], scheme: [0], function: [0] });
+    const places = Object.values(threadsIn(shared)).map((ids) => [
+      ...new Set(ids.map((id) => (id > 0 ? 'worker' : 'main'))),
+    ]);
+    // The caller's thread reads a text too, to cut it between rows.
+    expect(places).toEqual([['worker'], ['main', 'worker'], ['worker']]);
+  });
+
+  test('imports only public names', () => {
+    const sources = readdirSync(join(folder, 'plugin')).map((name) =>
+      readFileSync(join(folder, 'plugin', name), 'utf8'),
+    );
+    const specifiers = sources.flatMap((text) => [...text.matchAll(/from '(.*)';/g)].map(([, specifier]) => specifier));
+    expect(specifiers.filter((each) => !/^(@mt\/\w+|node:\w+|\.\/\w+\.js)$/.test(each))).toEqual([]);
+  });
 });
 
 describe('the time-series store', () => {
