@@ -18,7 +18,20 @@ test.each(apis)('$name is as reported', ({ file, report }) => {
 });
 
 const standalone = apis.filter(({ name }) =>
-  [...FORMAT, 'bytes', 'formats', 'functions', 'query', 'sql', 'table', 'testing'].includes(name.split('/')[1]),
+  [
+    ...FORMAT,
+    'bytes',
+    'cli',
+    'database',
+    'engines',
+    'server',
+    'formats',
+    'functions',
+    'query',
+    'sql',
+    'table',
+    'testing',
+  ].includes(name.split('/')[1]),
 );
 
 test.each(standalone)('the README of $name names every function, class and constant', ({ folder, valueNames }) => {

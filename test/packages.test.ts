@@ -65,30 +65,41 @@ test('the declarations that are left out of a release are none that the compiler
   expect(manifests.flatMap(unreachedDeclarations).filter((path) => program.getSourceFile(path))).toEqual([]);
 });
 
-describe.each(FORMAT.map((name) => `@mt/${name}`))('%s', (name) => {
-  const project = temporaryFolder();
-  const imports = publicEntries(manifestOf(name)).map(
-    ({ specifier }, index) => `export * as entry${index} from '${specifier}';`,
-  );
-  beforeAll(() => {
-    writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
-    for (const file of ['main.js', 'consumer.ts']) writeFileSync(join(project, file), imports.join('\n'));
-    const files = withDependencies(name).map(tarballOf);
-    return run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...files);
-  });
+/** The command needs all of these, so one install tries the four. */
+const UP_TO_THE_COMMAND = ['database', 'engines', 'server', 'cli'];
 
-  test('installs and loads with only the layers below it', async () => {
-    const installed = readdirSync(join(project, 'node_modules/@mt')).map((folder) => `@mt/${folder}`);
-    expect(installed.filter((each) => ORDER.indexOf(each) >= ORDER.indexOf(name))).toEqual([name]);
-    expect(readdirSync(join(project, 'node_modules', name))).toEqual(expect.arrayContaining(['LICENSE', 'README.md']));
-    expect((await run(project, process.execPath, 'main.js')).stderr).toBe('');
-  });
+describe.each([...FORMAT.map((name) => [name]), UP_TO_THE_COMMAND].map((group) => ({ group })))(
+  '$group',
+  ({ group }) => {
+    const names = group.map((each) => `@mt/${each}`);
+    const name = names.at(-1);
+    const project = temporaryFolder();
+    const imports = names
+      .map(manifestOf)
+      .flatMap(publicEntries)
+      .map(({ specifier }, index) => `export * as entry${index} from '${specifier}';`);
+    beforeAll(() => {
+      writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
+      for (const file of ['main.js', 'consumer.ts']) writeFileSync(join(project, file), imports.join('\n'));
+      const files = withDependencies(name).map(tarballOf);
+      return run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...files);
+    });
 
-  test('type-checks for a strict consumer', () => {
-    const program = ts.createProgram([join(project, 'consumer.ts')], STRICT_CONSUMER, { ...host, getSourceFile });
-    expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host)).toBe('');
-  });
-});
+    test('installs and loads with only the layers below it', async () => {
+      const installed = readdirSync(join(project, 'node_modules/@mt')).map((folder) => `@mt/${folder}`);
+      expect(installed.filter((each) => ORDER.indexOf(each) >= ORDER.indexOf(name))).toEqual([name]);
+      expect(readdirSync(join(project, 'node_modules', name))).toEqual(
+        expect.arrayContaining(['LICENSE', 'README.md']),
+      );
+      expect((await run(project, process.execPath, 'main.js')).stderr).toBe('');
+    });
+
+    test('type-checks for a strict consumer', () => {
+      const program = ts.createProgram([join(project, 'consumer.ts')], STRICT_CONSUMER, { ...host, getSourceFile });
+      expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host)).toBe('');
+    });
+  },
+);
 
 test('a changeset gives every public package the same new version', async () => {
   const copy = temporaryFolder();
