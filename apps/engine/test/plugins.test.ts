@@ -350,6 +350,12 @@ describe('what is refused', () => {
   });
 });
 
+test('system.functions lists each function once, with those of plug-ins', async () => {
+  const db = await opened(undefined, { plugins: [samplePlugin(), samplePlugin()] });
+  const sql = "SELECT name FROM system.functions WHERE name IN ('triple', 'sumOfSquares', 'arrayReduce') ORDER BY name";
+  expect(await answer(db, sql)).toBe('arrayReduce\nsumOfSquares\ntriple');
+});
+
 test("s3() takes a plug-in's format for a format, and not for a session token", async () => {
   const s3 = await startMockS3();
   const db = await opened(undefined, { plugins: [samplePlugin()] });

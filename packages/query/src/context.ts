@@ -46,9 +46,9 @@ export interface QueryContext {
   /** The most that a query may hold, where no setting says. */
   readonly memoryLimitBytes?: number;
   /** Where GROUP BY and ORDER BY put what outgrows memory. */
-  readonly spillFolder?: Folder;
+  readonly spillFolder?: Folder | undefined;
   /** The statement's text, by which an error can say where it lies. */
-  readonly text?: string;
+  readonly text?: string | undefined;
   /** Throws once the query should stop. */
   checkCancelled(): void;
   /** The context under a SETTINGS clause. */

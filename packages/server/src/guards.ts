@@ -1,6 +1,5 @@
 // Who may use the server. A browser sends requests for any page that it shows, so being on this machine is not enough.
 import { createHash, timingSafeEqual } from 'node:crypto';
-import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import { MergeTreeError } from '@mt/bytes';
@@ -15,6 +14,12 @@ export interface AccessOptions {
   readonly allowedHosts?: readonly string[];
   /** The origins of other web pages that may use it. */
   readonly allowedOrigins?: readonly string[];
+}
+
+/** What the guards need of a request. Node's own type would make every user of these declarations need Node's types. */
+interface WithHeaders {
+  readonly headers: Partial<Record<'host' | 'origin' | 'referer' | 'authorization', string>> &
+    Record<string, string | string[] | undefined>;
 }
 
 export const DEFAULT_HOST = '127.0.0.1';
@@ -34,7 +39,7 @@ const denied = (message: string): MergeTreeError => new MergeTreeError('ACCESS_D
 
 /** A page can have its own name resolve to this machine, and is then of the same origin as the server. */
 export function checkHost(
-  { headers }: IncomingMessage,
+  { headers }: WithHeaders,
   { host = DEFAULT_HOST, allowedHosts = [] }: AccessOptions,
 ): void {
   if (headers.host === undefined) return;
@@ -47,7 +52,7 @@ export function checkHost(
 }
 
 /** Gives the origin of another page, if the request comes from one that is allowed. */
-export function checkOrigin({ headers }: IncomingMessage, { allowedOrigins = [] }: AccessOptions): string | undefined {
+export function checkOrigin({ headers }: WithHeaders, { allowedOrigins = [] }: AccessOptions): string | undefined {
   const { origin, referer, host = '' } = headers;
   if (origin !== undefined && allowedOrigins.includes(origin)) return origin;
   const isOwn = (url?: string): boolean =>
@@ -75,7 +80,7 @@ function isSameSecret(given: string, wanted: string): boolean {
 
 /** Credentials can come in three ways, and must be right in each way that they do come. */
 export function checkCredentials(
-  { headers }: IncomingMessage,
+  { headers }: WithHeaders,
   parameters: URLSearchParams,
   options: AccessOptions,
 ): void {

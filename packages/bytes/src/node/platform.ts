@@ -1,6 +1,9 @@
 // Node's versions of the functions in ../platform.ts, which describes them.
 
-export { isUtf8 } from 'node:buffer';
+import { isUtf8 as isValidUtf8 } from 'node:buffer';
+
+// A re-export would make these declarations need Node's types.
+export const isUtf8: (bytes: Uint8Array) => boolean = isValidUtf8;
 
 export function decodeLongLatin1(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');

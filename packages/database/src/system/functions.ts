@@ -28,6 +28,11 @@ function listNames(
   }));
 }
 
+/** A plug-in's function takes the place of a built-in one. */
+function lastOfEachName<Item extends Entry>(items: readonly Item[]): Item[] {
+  return [...new Map(items.map((item) => [item.name, item])).values()];
+}
+
 export const functions: OwnTable = ownTable<ListedFunction>(
   {
     name: ['String', ({ name }) => name],
@@ -37,8 +42,8 @@ export const functions: OwnTable = ownTable<ListedFunction>(
     description: ['String', ({ description }) => description],
   },
   ({ instance: { library } }) => [
-    ...library.functions.functions.flatMap((entry) => listNames(entry, entry.caseInsensitiveNames ?? [], false)),
-    ...library.aggregates.definitions.flatMap((entry) =>
+    ...lastOfEachName(library.functions.functions).flatMap((entry) => listNames(entry, entry.caseInsensitiveNames ?? [], false)),
+    ...lastOfEachName(library.aggregates.definitions).flatMap((entry) =>
       listNames(entry, [...(entry.anyCase ? [entry.name] : []), ...(entry.sqlAliases ?? [])], true),
     ),
   ],
