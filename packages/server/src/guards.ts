@@ -38,10 +38,7 @@ export function checkExposure({ host = DEFAULT_HOST, password }: AccessOptions):
 const denied = (message: string): MergeTreeError => new MergeTreeError('ACCESS_DENIED', message);
 
 /** A page can have its own name resolve to this machine, and is then of the same origin as the server. */
-export function checkHost(
-  { headers }: WithHeaders,
-  { host = DEFAULT_HOST, allowedHosts = [] }: AccessOptions,
-): void {
+export function checkHost({ headers }: WithHeaders, { host = DEFAULT_HOST, allowedHosts = [] }: AccessOptions): void {
   if (headers.host === undefined) return;
   const [, bracketed, plain] = /^(?:\[([\da-f:.]+)\]|([^:]+))(?::\d+)?$/.exec(headers.host.toLowerCase()) ?? [];
   const name = bracketed ?? plain ?? '';
@@ -79,11 +76,7 @@ function isSameSecret(given: string, wanted: string): boolean {
 }
 
 /** Credentials can come in three ways, and must be right in each way that they do come. */
-export function checkCredentials(
-  { headers }: WithHeaders,
-  parameters: URLSearchParams,
-  options: AccessOptions,
-): void {
+export function checkCredentials({ headers }: WithHeaders, parameters: URLSearchParams, options: AccessOptions): void {
   const { user = 'default', password = '' } = options;
   // Node gives a header as a character for each byte.
   const header = (name: string): string | undefined =>

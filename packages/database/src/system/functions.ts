@@ -42,7 +42,9 @@ export const functions: OwnTable = ownTable<ListedFunction>(
     description: ['String', ({ description }) => description],
   },
   ({ instance: { library } }) => [
-    ...lastOfEachName(library.functions.functions).flatMap((entry) => listNames(entry, entry.caseInsensitiveNames ?? [], false)),
+    ...lastOfEachName(library.functions.functions).flatMap((entry) =>
+      listNames(entry, entry.caseInsensitiveNames ?? [], false),
+    ),
     ...lastOfEachName(library.aggregates.definitions).flatMap((entry) =>
       listNames(entry, [...(entry.anyCase ? [entry.name] : []), ...(entry.sqlAliases ?? [])], true),
     ),

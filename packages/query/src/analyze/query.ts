@@ -71,7 +71,8 @@ export async function analyzeRowExpression(
 }
 
 /** The call in a query such as `SELECT sum(x)`, over the columns of its table. */
-export function firstAggregateOf({ plan }: QueryPlan): AggregateCall {
+export function firstAggregateOf(query: QueryPlan): AggregateCall {
+  let { plan } = query;
   while (plan.kind !== 'aggregate' && 'input' in plan) plan = plan.input;
   assert(plan.kind === 'aggregate', 'a query of an aggregate aggregates');
   return plan.aggregates[0].call;

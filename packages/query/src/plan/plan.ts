@@ -221,10 +221,10 @@ export function mapInputs(plan: Plan, map: (input: Plan) => Plan): Plan {
 }
 
 /** Whether all the rows that the query reads are made up. */
-export function isGenerated({ plan }: QueryPlan): boolean {
+export function isGenerated(query: QueryPlan): boolean {
   const holds = (node: Plan): boolean =>
     node.kind === 'scan' ? node.relation.isGenerated === true : inputsOfPlan(node).every(holds);
-  return holds(plan);
+  return holds(query.plan);
 }
 
 export function computed(input: Plan, outputs: readonly Named[]): Plan {
