@@ -11,7 +11,6 @@ describe.each([0, 2])('with %i threads', async (threads) => {
 
   test.each([
     ['a set of distinct values', 'SELECT uniqExact(number), max(number) FROM system.numbers'],
-    ['the right side of a join', 'SELECT count() FROM numbers(1) AS a JOIN system.numbers AS b USING number'],
     ['a set for IN', 'SELECT 1 IN (SELECT number FROM system.numbers)'],
     ['a window', 'SELECT sum(number) OVER () FROM system.numbers'],
     ['DISTINCT', 'SELECT count() FROM (SELECT DISTINCT number FROM system.numbers)'],

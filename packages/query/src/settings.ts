@@ -7,6 +7,11 @@ export interface QuerySettings {
   /** 0 for a share of the memory limit. */
   readonly max_bytes_before_external_group_by: number;
   readonly max_bytes_before_external_sort: number;
+  /** The most that a join's build side may take before it is partitioned. 0 for a share of the memory limit. */
+  readonly max_bytes_before_external_join: number;
+  /** Whether an outer, semi or anti join builds its left side: `auto`, `true` wherever it can, or `false`. */
+  readonly query_plan_join_swap_table: string;
+  readonly enable_join_runtime_filters: boolean;
   readonly join_use_nulls: boolean;
   readonly any_join_distinct_right_table_keys: boolean;
   readonly group_by_use_nulls: boolean;
@@ -42,6 +47,9 @@ export const DEFAULT_QUERY_SETTINGS: QuerySettings = {
   max_memory_usage: 0,
   max_bytes_before_external_group_by: 0,
   max_bytes_before_external_sort: 0,
+  max_bytes_before_external_join: 0,
+  query_plan_join_swap_table: 'auto',
+  enable_join_runtime_filters: true,
   join_use_nulls: false,
   any_join_distinct_right_table_keys: false,
   group_by_use_nulls: false,

@@ -125,6 +125,7 @@ export const QUERY_SETTINGS: SettingTable<QuerySettingValues> = {
   known: KNOWN_QUERY_SETTINGS,
   choices: {
     date_time_overflow_behavior: ['throw', 'ignore'],
+    query_plan_join_swap_table: ['auto', 'true', 'false', '1', '0'],
     deduplicate_insert: ['enable', 'disable', 'backward_compatible_choice'],
     deduplicate_insert_select: ['enable_when_possible', 'enable_even_for_bad_queries', 'force_enable', 'disable'],
   },

@@ -5,7 +5,7 @@ import { convert, makeCall } from '../expression/build.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
 import { conjunctsOf, findNode, inputNames } from '../expression/walk.js';
 import { withJoinCondition, withNearest } from '../plan/join-conditions.js';
-import { computed, type JoinPlan, type Plan } from '../plan/plan.js';
+import { computed, type JoinPlan, numbered, type Plan } from '../plan/plan.js';
 import { findColumn } from './columns.js';
 import { refuseAggregates, requireTruthValue } from './conditions.js';
 import type { ExpressionAnalyzer } from './expressions.js';
@@ -13,7 +13,7 @@ import { planTable } from './from.js';
 import { withSubqueriesOfSides } from './join-subqueries.js';
 import { literalConstant } from './literals.js';
 import type { Scope, ScopeTable } from './scope.js';
-import { numbered, Stage } from './stage.js';
+import { Stage } from './stage.js';
 
 /** What ANY meant before version 19.14: the right table keeps its first row for each key, and the left one all of its own. */
 function takesOneRightRow({ type, strictness }: Join, { context: { settings } }: Scope): boolean {

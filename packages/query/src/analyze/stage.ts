@@ -12,7 +12,7 @@ import {
   type SubqueryCall,
 } from '../expression/expression.js';
 import { canThrow, conjunctsOf, holdsCorrelated, inputsOf, isCorrelated, mapChildren } from '../expression/walk.js';
-import { computed, type Plan } from '../plan/plan.js';
+import { computed, numbered, type Plan } from '../plan/plan.js';
 import { SubqueryJoiner, subqueryTestIn } from '../plan/unnest/subquery-joiner.js';
 import { filtered } from './any-join-filter.js';
 import { isLambdaParameter } from './lambda-parameters.js';
@@ -27,13 +27,6 @@ export const ROW_NUMBER: Call = compound({
   dependsOn: 'chance',
   canThrow: false,
 });
-
-/** Adds a column that numbers the rows from 1. */
-export function numbered(plan: Plan, field: Field): Plan {
-  const frame = { unit: 'rows', start: { side: 'current' }, end: { side: 'current' } } as const;
-  const calls = [{ ...field, functionName: 'row_number', parameters: [], args: [], frame }];
-  return { kind: 'window', input: plan, partitionKeys: [], orderKeys: [], calls };
-}
 
 /** The plan of one SELECT as it grows, before its aggregation or after it. */
 export class Stage {

@@ -5,6 +5,7 @@ import type { PhysicalPlan } from '../physical/physical-plan.js';
 import type { RegroupPlan } from '../plan/plan.js';
 import type { SplitReader } from '../relation.js';
 import type { Assignment, Flow } from './flow.js';
+import type { JoinState } from './join/join-state.js';
 import type { LaneHandle } from './lane.js';
 import type { Resources } from './resources.js';
 
@@ -28,6 +29,9 @@ export interface Execution {
   /** Gives nothing if this query cannot leave the caller's thread. */
   workerLanes(count: number, reader?: Portable<SplitReader>): LaneHandle[] | undefined;
   onClose(release: () => void | Promise<void>): void;
+  /** Tells EXPLAIN ANALYZE of a choice that was made as the node ran. */
+  note(node: PhysicalPlan, choice: string): void;
+  readonly joins: JoinState;
   /** How many rows a scan has, or a sort was given. */
   readonly rowCounts: Map<PhysicalPlan, number>;
   /** Kept for the totals, which are made of the same states after the other rows. */

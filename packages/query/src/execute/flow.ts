@@ -54,8 +54,14 @@ export class Flow {
   }
 
   addStep(step: Step): this {
-    this.#needsFlush ||= step.kind === 'join';
-    this.#prepare((lane) => lane.call('addStep', step));
+    return this.addSteps(this.#lanes.map(() => step));
+  }
+
+  /** Gives each lane its own form of one step. */
+  addSteps(steps: readonly Step[]): this {
+    this.#needsFlush ||= steps[0].kind === 'join';
+    for (const [index, each] of this.#lanes.entries())
+      this.#setup.add([each], (lane) => lane.call('addStep', steps[index]));
     return this;
   }
 

@@ -19,8 +19,9 @@ import {
 import type { FunctionContext } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';
+import type { HashJoin } from '../physical/hash-join.js';
 import type { SkipStep } from '../physical/physical-plan.js';
-import type { Aggregation, ArrayJoinStep, ComputeStep, FilterStep, JoinStep, LimitByStep } from '../plan/plan.js';
+import type { Aggregation, ArrayJoinStep, ComputeStep, FilterStep, LimitByStep } from '../plan/plan.js';
 import type { SplitReader } from '../relation.js';
 import { blockBatch } from '../sources/blocks.js';
 import { type PackedRows, packedFrame, totalBytes } from './exchange/packed-rows.js';
@@ -30,12 +31,14 @@ import { Frame, type Operator, type Push, type UnitPlace } from './frame.js';
 import { Aggregator, type Exchange } from './grouping/aggregator.js';
 import type { GroupRows } from './grouping/group-table.js';
 import type { Chunk, PartitionRange } from './grouping/partitions.js';
+import { type BroadcastJoinStep, broadcastJoinOperator } from './join/broadcast-join.js';
+import { type JoinUnit, PartitionJoiner } from './join/partition-joiner.js';
+import { type RuntimeFilterStep, runtimeFilterOperator } from './join/runtime-filter.js';
 import { type Caller, type LaneEnvironment, LaneSupervisor, type Slicer } from './lane-supervisor.js';
 import type { Meter } from './meter.js';
 import { arrayJoinOperator } from './operators/array-join.js';
 import { computeOperator } from './operators/compute.js';
 import { filterOperator } from './operators/filter.js';
-import { JoinOperator } from './operators/join.js';
 import { limitByOperator } from './operators/limit-by.js';
 import { skipOperator } from './operators/skip.js';
 import { type Emit, type Portion, Portions } from './portions.js';
@@ -45,13 +48,7 @@ import { SpillFiles } from './spill.js';
 import { TopRows, type TopRowsSpec } from './top-rows.js';
 
 export type Step =
-  | FilterStep
-  | ComputeStep
-  | ArrayJoinStep
-  | LimitByStep
-  | SkipStep
-  | ProbeStep
-  | (JoinStep & { readonly rightRows: Block });
+  FilterStep | ComputeStep | ArrayJoinStep | LimitByStep | SkipStep | ProbeStep | BroadcastJoinStep | RuntimeFilterStep;
 
 /** Rows from an exchange, which make one frame. */
 export interface PackedUnit extends UnitPlace {
@@ -62,6 +59,7 @@ export interface PackedUnit extends UnitPlace {
 
 export type Unit =
   | PackedUnit
+  | JoinUnit
   /** With a `number`, its rows have the columns that tell their places. */
   | { readonly kind: 'split'; readonly split: unknown; readonly number?: number }
   | { readonly kind: 'rows'; readonly split: unknown; readonly rows: Uint32Array }
@@ -110,6 +108,7 @@ export class Lane implements Actor {
   #sink: Aggregator | TopRows | undefined;
   /** The last aggregation whose input has ended. */
   #groups: Aggregator | undefined;
+  #joiner: PartitionJoiner | undefined;
 
   constructor(environment: Environment, { meter, spillFolder, caller }: LaneResources, reader?: SplitReader) {
     this.#supervisor = new LaneSupervisor(meter, () => this.#lifetime.sizeBytes + this.#sourceBytes, caller);
@@ -213,6 +212,15 @@ export class Lane implements Actor {
     return this.#aggregator.sendPartitions(range);
   }
 
+  /** Readies the lane for the units of a partitioned join. */
+  startJoin(join: HashJoin, laneIndex: number): void {
+    this.#joiner = new PartitionJoiner(join, laneIndex, this.#environment, this.#lifetime);
+  }
+
+  pickBuildRows(build: readonly PackedRows[], probe?: readonly PackedRows[]): Promise<PackedRows[]> {
+    return (this.#joiner as PartitionJoiner).pickedRows(build, probe);
+  }
+
   async close(): Promise<void> {
     for (const portions of this.#unread.splice(0)) await portions.close();
     this.#reader?.close();
@@ -241,7 +249,9 @@ export class Lane implements Actor {
       case 'skip':
         return skipOperator(step);
       case 'join':
-        return new JoinOperator(step, step.rightRows, this.#environment, this.#lifetime);
+        return broadcastJoinOperator(step, this.#environment, this.#lifetime);
+      case 'runtimeFilter':
+        return runtimeFilterOperator(step, this.#environment, this.#lifetime);
     }
   }
 
@@ -284,6 +294,7 @@ export class Lane implements Actor {
         for (const operator of this.#operators) operator.startUnit?.(unit);
       }
       if (this.#sourceBytes > 0) await this.#supervisor.checkIn();
+      if (unit.kind === 'join') await (this.#joiner as PartitionJoiner).run(unit, pushes[0]);
       for await (const given of this.#frames(unit, arena)) {
         const frame = given && this.#sink instanceof TopRows ? await this.#sink.narrowEarly(given) : given;
         this.#hadLateRows ||= frame !== given;

@@ -63,6 +63,7 @@ export class Profile {
   readonly #making = new Set<number>();
   /** On how many lanes each node's rows were. */
   readonly laneCounts = new Map<PhysicalPlan, number>();
+  readonly notes = new Map<PhysicalPlan, string>();
 
   constructor(root: PhysicalPlan) {
     const visit = (plan: PhysicalPlan, parent: number): void => {

@@ -10,6 +10,7 @@ import { taskRecipe } from '../task-recipe.js';
 import { callerOf } from './delegate.js';
 import type { Execution } from './execution.js';
 import { type Assignment, Flow } from './flow.js';
+import { JoinState } from './join/join-state.js';
 import { Lane, type LaneHandle, openLane } from './lane.js';
 import { runNode } from './nodes/run-node.js';
 import type { Profile } from './profile.js';
@@ -21,6 +22,7 @@ const LANES_CLOSED_AT_ONCE = 256;
 export class Run implements Execution {
   readonly context: QueryContext;
   readonly resources: Resources;
+  readonly joins: JoinState = new JoinState();
   readonly rowCounts = new Map<PhysicalPlan, number>();
   readonly finestGroups = new Map<RegroupPlan, Block>();
   rowsBeforeLimit: number | undefined;
@@ -83,6 +85,10 @@ export class Run implements Execution {
       spillFolder: spillFolder?.portable,
     });
     return Array.from({ length: count }, () => this.resources.stoppable(executor.start(recipe)));
+  }
+
+  note(node: PhysicalPlan, choice: string): void {
+    this.#profile?.notes.set(node, choice);
   }
 
   onClose(release: () => void | Promise<void>): void {

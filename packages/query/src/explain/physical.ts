@@ -1,8 +1,14 @@
 import type { QueryContext } from '../context.js';
 import type { Profile } from '../execute/profile.js';
-import { inputsOfNode, type PhysicalPlan, type ScanNode, type StepNode } from '../physical/physical-plan.js';
+import {
+  inputsOfNode,
+  type JoinNode,
+  type PhysicalPlan,
+  type ScanNode,
+  type StepNode,
+} from '../physical/physical-plan.js';
 import { estimateScan } from './indexes.js';
-import { indented, listed, type Names, ordering, withAggregation, withOutputs } from './names.js';
+import { indented, listed, type Names, ordering, shown, withAggregation, withOutputs } from './names.js';
 import {
   type Description,
   describeAggregation,
@@ -31,6 +37,17 @@ function describeStep({ step, isPartial }: StepNode, names: Names): string {
   }
 }
 
+function describeHashJoin({ step, buildsLeft, probeFilters, buildFilters }: JoinNode, names: Names): string {
+  const filtered = (filters: JoinNode['probeFilters']): string =>
+    [...new Set(filters.map(({ expression }) => shown(expression, new Map())))].join(', ');
+  const details = [
+    buildsLeft && 'builds the left side',
+    buildFilters.length > 0 && `probe side read first to filter ${filtered(buildFilters)}`,
+    buildFilters.length === 0 && probeFilters.length > 0 && `runtime filter on ${filtered(probeFilters)}`,
+  ];
+  return [`Hash${describeJoin(step, names)}`, ...details.filter(Boolean)].join('; ');
+}
+
 function describeNode(node: Exclude<PhysicalPlan, ScanNode>, names: Names): string {
   switch (node.kind) {
     case 'step':
@@ -38,7 +55,7 @@ function describeNode(node: Exclude<PhysicalPlan, ScanNode>, names: Names): stri
     case 'gather':
       return 'Exchange (gather)';
     case 'join':
-      return `Hash${describeJoin(node.step, names)}`;
+      return describeHashJoin(node, names);
     case 'aggregate':
       return describeAggregation(node.aggregation, names);
     case 'regroup':
@@ -78,7 +95,8 @@ function describeWork(node: PhysicalPlan, profile: Profile): string {
   const laneCount = profile.laneCounts.get(node);
   if (laneCount === undefined) return 'not run';
   const { rowCount, elapsedMs } = profile.of(node);
-  return `rows: ${rowCount}, time: ${elapsedMs.toFixed(2)} ms, lanes: ${laneCount}`;
+  const note = profile.notes.get(node);
+  return `rows: ${rowCount}, time: ${elapsedMs.toFixed(2)} ms, lanes: ${laneCount}${note ? `, ${note}` : ''}`;
 }
 
 function namesAfter(node: PhysicalPlan, names: Names): Names {
@@ -93,7 +111,10 @@ export async function describePipeline(
   profile?: Profile,
 ): Promise<Description> {
   const inputs = await Promise.all(inputsOfNode(node).map((input) => describePipeline(input, context, profile)));
-  const given = namesOver(inputs, node.kind === 'join' ? node.step.rightFields : undefined);
+  const given =
+    node.kind === 'join'
+      ? namesOver(node.buildsLeft ? inputs.toReversed() : inputs, node.step.rightFields)
+      : namesOver(inputs);
   const names = namesAfter(node, given);
   const below = inputs.flatMap(({ lines }) => lines);
   const isRenaming =

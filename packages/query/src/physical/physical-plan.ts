@@ -18,6 +18,8 @@ import type {
   WindowPlan,
 } from '../plan/plan.js';
 import type { Demand } from './demand.js';
+import type { HashJoin } from './hash-join.js';
+import type { RuntimeFilter } from './runtime-filters.js';
 
 /**
  * How a node's rows are spread over lanes. `single` is one lane, and `any` is no particular way. With `keys`, rows that
@@ -81,12 +83,24 @@ export interface ExchangeNode extends OverInput {
     | { readonly kind: 'roundRobin' };
 }
 
-/** A hash join. `build` is put into a table, which the rows of `input` probe. */
+/**
+ * A hash join. `build` is put into a table, which the rows of `input` probe. Each lane gets a copy of a small build side.
+ * If that turns out large, both sides are exchanged by the hash of their keys.
+ */
 export interface JoinNode extends OverInput {
   readonly kind: 'join';
+  /** As the logical plan has it. */
   readonly step: JoinStep;
+  readonly buildsLeft: boolean;
+  readonly join: HashJoin;
   readonly build: PhysicalPlan;
-  readonly buildFields: readonly Field[];
+  /** The scans below `input` that the build side's keys filter. */
+  readonly probeFilters: readonly RuntimeFilter[];
+  /** The scans below `build` that the probe side's keys filter. If there are any, that side is read first. */
+  readonly buildFilters: readonly RuntimeFilter[];
+  /** The probe rows have an order, which is given up only for lack of memory. */
+  readonly keepsOrder: boolean;
+  readonly staysOnOneLane: boolean;
 }
 
 /** Each lane groups its own rows, and they then exchange the groups by the hash of their keys. */

@@ -232,6 +232,13 @@ export function computed(input: Plan, outputs: readonly Named[]): Plan {
   return changes.length > 0 ? { kind: 'compute', input, outputs: changes } : input;
 }
 
+/** Adds a column that numbers the rows from 1. */
+export function numbered(plan: Plan, field: Field): Plan {
+  const frame = { unit: 'rows', start: { side: 'current' }, end: { side: 'current' } } as const;
+  const calls = [{ ...field, functionName: 'row_number', parameters: [], args: [], frame }];
+  return { kind: 'window', input: plan, partitionKeys: [], orderKeys: [], calls };
+}
+
 export function containsNode(plan: Plan, test: (node: Plan) => boolean): boolean {
   return test(plan) || inputsOfPlan(plan).some((each) => containsNode(each, test));
 }

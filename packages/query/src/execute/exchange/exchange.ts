@@ -51,7 +51,7 @@ export function bufferLimits({ resources, context }: Execution, spillBytes = 0):
 }
 
 /** Puts pieces into a buffer in the order given, while the loose ones among them are routed on several threads. */
-class Filler {
+export class Filler {
   readonly buffer: PartitionBuffer;
   readonly #execution: Execution;
   readonly #queue: (Piece | Promise<Piece[]>)[] = [];

@@ -1,11 +1,149 @@
+// Reads a join's build side, and then goes by its real size: a copy for each lane, or partitions of both sides.
+import { allEnded, giveAway } from '@mt/bytes';
+import { type Block, type Field, heldBytes } from '@mt/columns';
 import type { JoinNode } from '../../physical/physical-plan.js';
+import type { RuntimeFilter } from '../../physical/runtime-filters.js';
+import { bufferLimits, exchange, Filler, openBuffer } from '../exchange/exchange.js';
+import { totalRows, unpackBlock } from '../exchange/packed-rows.js';
+import type { HashRouting, Piece } from '../exchange/routing.js';
+import { lanesFor } from '../exchange/spread.js';
+import { workingBytes } from '../exchange/units.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
+import { rowsPerKey, unitsByPairs } from '../join/fan-out.js';
+import { type KeySummary, summarizeKey } from '../join/key-filter.js';
+import { type Head, lookAhead, type Size } from '../join/look-ahead.js';
+import { copyOfPiece, PartitionUnits } from '../join/partition-units.js';
+import { sharedMarksFor } from '../join/shared-marks.js';
 
-export async function runJoin({ step, input, build, buildFields }: JoinNode, execution: Execution): Promise<Flow> {
-  const rightRows = await execution.resources.collectAsOne(
-    buildFields,
-    execution.blocks(build, undefined, buildFields),
+// Moving the probe side between threads costs more than each thread's building the whole table, up to about here.
+const MAX_BROADCAST_BYTES = 2 ** 27;
+// Partitions lose the order of the rows, so a join that should keep it goes as far as a thread's heap safely can.
+const MAX_ORDERED_BYTES = 2 ** 30;
+/** Of the memory limit: for the tables of all a query's joins, and for each side of one that is partitioned. */
+const TABLES_SHARE = 1 / 2;
+const BUFFER_SHARE = 1 / 8;
+const MAX_READ_FIRST_BYTES = 2 ** 26;
+// More keys take longer to gather on the caller's thread than a filter is likely to save.
+const MAX_FILTER_KEYS = 2 ** 21;
+const MIN_FAN_OUT = 8;
+const MIN_PARALLEL_PAIRS = 2 ** 18;
+const MIN_SENT_BUILD_ROWS = 2 ** 17;
+
+/** The most `workingBytes` that a build side may have, if each lane is to hold all of it. */
+function maxBroadcastBytes({ keepsOrder }: JoinNode, { context, resources, joins }: Execution): number {
+  // Half of what is left, as more joins may follow. The caller's thread has a copy too.
+  const room = (resources.meter.limitBytes * TABLES_SHARE - joins.tableBytes) / 2 / (resources.threadCount + 1);
+  const setting = context.settings.max_bytes_before_external_join;
+  return Math.min(setting || Infinity, room, keepsOrder ? MAX_ORDERED_BYTES : MAX_BROADCAST_BYTES);
+}
+
+function filterScans(
+  filters: readonly RuntimeFilter[],
+  keys: readonly Field[],
+  blocks: readonly Block[],
+  { joins }: Execution,
+): void {
+  const summaries: KeySummary[] = [];
+  for (const { keyIndex, scan, expression } of filters) {
+    summaries[keyIndex] ??= summarizeKey(blocks, keys[keyIndex]);
+    joins.scanFilters.set(scan, [...(joins.scanFilters.get(scan) ?? []), { ...summaries[keyIndex], expression }]);
+  }
+}
+
+const bytesOfBlock = (block: Block): number => Math.max(heldBytes(block), block.rowCount);
+
+async function readProbeFirst({ input, join, buildFilters }: JoinNode, execution: Execution): Promise<Head<Block>> {
+  const maxBytes = Math.min(execution.resources.meter.limitBytes * BUFFER_SHARE, MAX_READ_FIRST_BYTES);
+  const blocks = execution.blocks(input, undefined, join.probeFields);
+  const head = await lookAhead(blocks, bytesOfBlock, (size) => workingBytes(size) > maxBytes, execution);
+  if (head.isWhole) filterScans(buildFilters, join.probeKeys, head.items, execution);
+  return head;
+}
+
+/** The probe side, on as many lanes as its pairs are worth. */
+async function probeFlow(
+  node: JoinNode,
+  build: readonly Block[],
+  given: Head<Block> | undefined,
+  execution: Execution,
+): Promise<Flow> {
+  const { input, join, staysOnOneLane } = node;
+  const { threadCount } = execution.resources;
+  const flow = given ? undefined : await execution.flow(input);
+  if (flow && (staysOnOneLane || flow.laneCount >= threadCount)) return flow;
+  const listsPairs = join.pairs === 'all' || join.conditions.length > 0;
+  const pairsPerRow = listsPairs ? Math.max(rowsPerKey(build, join.buildKeys), 1) : 1;
+  if (flow && pairsPerRow < MIN_FAN_OUT) return flow;
+  const isMuchWork = ({ rowCount }: Size): boolean => rowCount * pairsPerRow >= MIN_PARALLEL_PAIRS;
+  const head = given ?? (await lookAhead((flow as Flow).blocks(join.probeFields), bytesOfBlock, isMuchWork, execution));
+  const laneCount = !staysOnOneLane && (isMuchWork(head) || !head.isWhole) ? threadCount : 1;
+  const lanes = lanesFor(laneCount > 1 || totalRows(build) >= MIN_SENT_BUILD_ROWS, execution, laneCount);
+  return execution.flowOver(lanes, unitsByPairs(head.all(), pairsPerRow));
+}
+
+async function broadcast(
+  node: JoinNode,
+  build: Head<Piece>,
+  probe: Head<Block> | undefined,
+  execution: Execution,
+): Promise<Flow> {
+  const { join, probeFilters } = node;
+  if (build.rowCount === 0 && !join.keepsUnmatchedProbe) return execution.localFlow(node, []);
+  const blocks = build.items.map((piece) => unpackBlock(join.buildFields, piece));
+  if (!probe && build.rowCount <= MAX_FILTER_KEYS) filterScans(probeFilters, join.buildKeys, blocks, execution);
+  execution.joins.tableBytes += workingBytes(build) * (execution.resources.threadCount + 1);
+  const flow = await probeFlow(node, blocks, probe, execution);
+  const { laneCount } = flow;
+  const shared = sharedMarksFor(join, build.rowCount, laneCount, laneCount);
+  const pieces = build.items.splice(0);
+  const copies = Array.from({ length: laneCount - 1 }, () => pieces.map(copyOfPiece));
+  for (const { bytes } of pieces) giveAway(bytes);
+  build.release();
+  return flow.addSteps(
+    [pieces, ...copies].map((own, laneIndex) => ({ kind: 'join', join, build: own, shared, laneIndex })),
   );
-  return (await execution.flow(input)).addStep({ ...step, rightRows });
+}
+
+async function partitioned(
+  { input, join, staysOnOneLane }: JoinNode,
+  pieces: AsyncIterable<Piece>,
+  routing: HashRouting,
+  given: Head<Block> | undefined,
+  execution: Execution,
+): Promise<Flow> {
+  const { context, resources } = execution;
+  const spillBytes = Math.min(
+    context.settings.max_bytes_before_external_join || Infinity,
+    resources.meter.limitBytes * BUFFER_SHARE,
+  );
+  const filler = new Filler(
+    openBuffer(join.buildFields, routing, bufferLimits(execution, spillBytes), execution),
+    execution,
+  );
+  for await (const piece of pieces) await filler.add(piece);
+  const build = await filler.finish();
+  const flow = given
+    ? execution.flowOver([execution.localLane()], unitsByPairs(given.all(), 1))
+    : await execution.flow(input);
+  const scheme = { kind: 'hash', keys: join.probeKeys } as const;
+  const probe = await exchange(flow, join.probeFields, scheme, execution, { partitionsFewRows: true, spillBytes });
+  const lanes = lanesFor(true, execution, staysOnOneLane ? 1 : resources.threadCount);
+  const joined = execution.flowOver(lanes, new PartitionUnits(join, lanes, execution).assignments(build, probe));
+  await allEnded(lanes.map((lane, laneIndex) => lane.call('startJoin', join, laneIndex)));
+  return joined;
+}
+
+export async function runJoin(node: JoinNode, execution: Execution): Promise<Flow> {
+  const { buildFields: fields, buildKeys } = node.join;
+  const probe = node.buildFilters.length > 0 ? await readProbeFirst(node, execution) : undefined;
+  let routing: HashRouting | undefined;
+  const pieces = (await execution.flow(node.build)).pieces(() => ({ fields, routing }));
+  const isTooLarge = (size: Size): boolean =>
+    size.rowCount > 0 && workingBytes(size) > maxBroadcastBytes(node, execution);
+  const build = await lookAhead(pieces, ({ sizeBytes }) => sizeBytes, isTooLarge, execution);
+  if (build.isWhole) return broadcast(node, build, probe, execution);
+  execution.note(node, 'partitioned');
+  routing = { kind: 'hash', keys: buildKeys, level: 0 };
+  return partitioned(node, build.all(), routing, probe, execution);
 }

@@ -1,11 +1,13 @@
 // Less work than this ends sooner on the caller's thread than a message reaches another.
 
+import type { Expression } from '../../expression/expression.js';
 import { distinctFields } from '../../physical/demand.js';
 import type { ScanNode } from '../../physical/physical-plan.js';
 import { conditionOf } from '../../prune/condition.js';
 import { batchRowsFor, rowBytes, splitsPerRound } from '../cost.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
+import { hintsOf, runtimeFilterStep } from '../join/runtime-filter.js';
 import { splitAssignments } from '../split-assignments.js';
 
 const MIN_PARALLEL_BYTES = 2 ** 22;
@@ -15,8 +17,8 @@ const MIN_LANE_ROWS = 2 ** 18;
 const SPLITS_PER_THREAD = 8;
 const FINAL_SPLITS_PER_THREAD = 4;
 
-export async function runScan(node: ScanNode, execution: Execution): Promise<Flow> {
-  const { relation, hints, final, fields, lateFields, oneLane, from, rowLimit = Infinity } = node;
+async function startScan(node: ScanNode, hints: readonly Expression[], execution: Execution): Promise<Flow> {
+  const { relation, final, fields, lateFields, oneLane, from, rowLimit = Infinity } = node;
   const {
     context,
     resources: { threadCount },
@@ -47,4 +49,11 @@ export async function runScan(node: ScanNode, execution: Execution): Promise<Flo
   const lanes = isLarge && scan.portableReader ? execution.workerLanes(laneCount, scan.portableReader) : undefined;
   if (!lanes) return execution.flowOver([execution.localLane(await scan.openReader())], assignments);
   return execution.flowOver(lanes, assignments, laneCount * splitsPerRound(fields, scan.rowCount / splitCount));
+}
+
+export async function runScan(node: ScanNode, execution: Execution): Promise<Flow> {
+  const filters = execution.joins.scanFilters.get(node) ?? [];
+  const learnt = filters.flatMap((filter) => hintsOf(filter, execution.context.environment));
+  const flow = await startScan(node, [...node.hints, ...learnt], execution);
+  return filters.length > 0 ? flow.addStep(runtimeFilterStep(filters)) : flow;
 }
