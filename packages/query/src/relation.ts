@@ -46,6 +46,8 @@ export interface Relation {
   statistics?(): RelationStatistics | undefined | Promise<RelationStatistics | undefined>;
   /** The same object for the same table in every statement, under which the planner keeps its sample. */
   readonly identity?: object;
+  /** Whether its rows never end, unless a filter or a LIMIT ends them. */
+  readonly isEndless?: boolean;
   /** Whether FINAL means anything to it. */
   readonly mergesRows?: boolean;
   /** For a table that holds the right side of one kind of join, and serves no other. The words are in lower case. */

@@ -4,6 +4,4 @@ export { builtInLibrary } from './environment.js';
 export { evaluateSent } from './execute/delegate.js';
 export { routePieces } from './execute/exchange/routing.js';
 export { openLane } from './execute/lane.js';
-export { sortRun } from './execute/sorter.js';
-export { addSentWindowColumns } from './execute/window.js';
 export { numbersReader } from './sources/numbers.js';

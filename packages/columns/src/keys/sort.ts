@@ -10,7 +10,7 @@ import {
   type StringColumn,
 } from '../column.js';
 import { numberBounds } from '../rows/extremes.js';
-import { sequence } from '../rows/row-numbers.js';
+import { sequence, sortByBucket } from '../rows/row-numbers.js';
 import { takeNumbers, takeRows } from '../rows/take.js';
 import { types } from '../types/constructors.js';
 import type { ArrayType, DataType, Element, FixedType, TupleType } from '../types/data-type.js';
@@ -266,4 +266,37 @@ export function rangesOfRows(
     kernels.rangesOfRows(address, fields.length / 4, rowCount, boundCount, ranges.byteOffset);
   });
   return ranges;
+}
+
+/** Which of a group's rows are wanted: the first `limit`, at least one, and perhaps those level with the last. */
+export interface GroupLimit {
+  readonly limit: number;
+  readonly keepsTies: boolean;
+}
+
+/** A mask of the rows that a stable sort would put first in their groups, which are numbered below `groupCount`. */
+export function bestOfGroups(
+  keys: readonly SortKey[],
+  groups: Uint32Array,
+  groupCount: number,
+  { limit, keepsTies }: GroupLimit,
+  arena: Arena,
+): Uint8Array {
+  const mask = arena.zeros(Uint8Array, groups.length);
+  withArena((scratch) => {
+    const levels = new Levels(groups.length, scratch);
+    for (const key of keys) levels.add(key);
+    const { rows, starts } = sortByBucket(groups, groupCount, scratch);
+    kernels.markBestOfGroups(
+      scratch.address(Uint32Array.from(levels.fields)),
+      levels.fields.length / 4,
+      rows.byteOffset,
+      starts.byteOffset,
+      groupCount,
+      Math.min(limit, groups.length),
+      Number(keepsTies),
+      mask.byteOffset,
+    );
+  });
+  return mask;
 }

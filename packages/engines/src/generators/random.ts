@@ -173,7 +173,7 @@ function randomSource(fields: readonly Field[], limits: Limits, context: TableCo
       yield { rowCount, fields, columns: fields.map(({ type }) => random.column(type, rowCount)) };
     }
   }
-  return { kind: 'relation', relation: { ...blocksRelation(fields, blocks), isGenerated: true } };
+  return { kind: 'relation', relation: { ...blocksRelation(fields, blocks), isGenerated: true, isEndless: true } };
 }
 
 /** `generateRandom(structure [, seed …])` */

@@ -7,7 +7,7 @@ const SINGLE_STEPS: usize = 6;
 
 /** Whether row `first` sorts before row `second`, or else `onTie` if their keys are equal. */
 @inline
-function precedes(levels: usize, levelsEnd: usize, first: usize, second: usize, onTie: bool): bool {
+export function precedes(levels: usize, levelsEnd: usize, first: usize, second: usize, onTie: bool): bool {
   for (let at = levels; at < levelsEnd; at += offsetof<Level>()) {
     const level = changetype<Level>(at);
     if (level.offsets == 0) {

@@ -1,11 +1,11 @@
-// Calls with OVER: their windows and frames, and the sorts and operators that compute them.
+// Calls with OVER: their windows and frames, and the operators that compute them.
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { type DataType, isNumber, unwrapType } from '@mt/columns';
 import type { Call, FrameBound, Expression as Syntax, Window } from '@mt/sql';
 import { convert } from '../expression/build.js';
 import { type Constant, compound, type Expression, input, type WindowCall } from '../expression/expression.js';
 import { childrenOf, mapChildren } from '../expression/walk.js';
-import type { SortKey } from '../plan/plan.js';
+import { type SortKey, sortKeysOfWindow } from '../plan/plan.js';
 import type { FrameEdge, WindowFrame } from '../window/frames.js';
 import { findWindowFunction } from '../window/functions.js';
 import type { Scope } from './scope.js';
@@ -48,7 +48,6 @@ function placeOf({ side, offset = Infinity }: FrameEdge): number {
 
 function frameOf({ frame }: Window, orderTypes: readonly DataType[], reader: WindowReader): WindowFrame | undefined {
   if (!frame) return undefined;
-  if (frame.unit === 'groups') throw notSupported('A GROUPS frame');
   const start = edgeOf(frame.start, reader);
   const end = edgeOf(frame.end, reader);
   if (placeOf(start) > placeOf(end) || placeOf(start) === Infinity || placeOf(end) === -Infinity)
@@ -145,26 +144,24 @@ export function planWindows(stage: Stage, expressions: readonly Expression[]): (
     const args = fields.splice(0, call.argumentCount);
     const partitionKeys = fields.splice(0, fields.length - call.directions.length);
     const orderKeys = fields.map((field, index) => ({ ...field, ...call.directions[index] }));
-    const keys = [...partitionKeys.map((field) => ({ ...field, descending: false, nullsFirst: false })), ...orderKeys];
+    const keys = sortKeysOfWindow({ partitionKeys, orderKeys });
+    const constants = call.args
+      .slice(0, call.argumentCount)
+      .map((each) => (each.kind === 'constant' ? each : undefined));
     const { name: functionName, parameters, frame, type } = call;
     return {
       partitionKeys,
       orderKeys,
       keys,
-      call: { name: nameOf(call), type, functionName, parameters, args, frame },
+      call: { name: nameOf(call), type, functionName, parameters, args, constants, frame },
     };
   });
   // An order comes just before those that are its prefixes, which then need no sort of their own.
   const rankOf = ({ keys, partitionKeys }: (typeof windows)[number]): string =>
     `${sortText(keys)}\uffff${partitionKeys.length}`;
-  let sortedBy = '';
   for (const rank of [...new Set(windows.map(rankOf))].sort()) {
     const alike = windows.filter((window) => rankOf(window) === rank);
-    const [{ keys, partitionKeys, orderKeys }] = alike;
-    if (!sortedBy.startsWith(sortText(keys))) {
-      stage.plan = { kind: 'sort', input: stage.plan, keys, limit: Infinity };
-      sortedBy = sortText(keys);
-    }
+    const [{ partitionKeys, orderKeys }] = alike;
     stage.plan = { kind: 'window', input: stage.plan, partitionKeys, orderKeys, calls: alike.map(({ call }) => call) };
   }
   const overWindows = (expression: Expression): Expression =>

@@ -4,6 +4,7 @@ import type { QueryContext } from '../context.js';
 import type { PhysicalPlan } from '../physical/physical-plan.js';
 import type { RegroupPlan } from '../plan/plan.js';
 import type { SplitReader } from '../relation.js';
+import type { PartitionBuffer } from './exchange/partition-buffer.js';
 import type { Assignment, Flow } from './flow.js';
 import type { JoinState } from './join/join-state.js';
 import type { LaneHandle } from './lane.js';
@@ -35,7 +36,7 @@ export interface Execution {
   /** How many rows a scan has, or a sort was given. */
   readonly rowCounts: Map<PhysicalPlan, number>;
   /** Kept for the totals, which are made of the same states after the other rows. */
-  readonly finestGroups: Map<RegroupPlan, Block>;
+  readonly finestGroups: Map<RegroupPlan, PartitionBuffer>;
   /** Of the LIMIT that ended last, which is the outermost. */
   rowsBeforeLimit: number | undefined;
 }

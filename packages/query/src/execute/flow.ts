@@ -15,6 +15,8 @@ import type { TopRowsSpec } from './top-rows.js';
 export interface Assignment {
   readonly unit: Unit;
   readonly lane?: LaneHandle;
+  /** Without a `lane`: those that it is free to go to, if not all. */
+  readonly among?: readonly LaneHandle[];
   /** Hears that some of the unit's rows sort after the top rows that are wanted. */
   onLateRows?(): void;
 }
@@ -33,6 +35,8 @@ export class Flow {
   readonly #checkCancelled: () => void;
   #roundSize: number | undefined;
   #needsFlush = false;
+  /** How many of the lanes are to work at once. */
+  #width: number;
   readonly #splitsByNumber: unknown[] = [];
 
   /** `roundSize` is for splits, which any lane may take: how many may be handed out at once. */
@@ -43,10 +47,29 @@ export class Flow {
     roundSize?: number,
   ) {
     this.#lanes = lanes;
+    this.#width = lanes.length;
     this.#setup = new Setup(lanes);
     this.#roundSize = roundSize;
     this.#assignments = assignments;
     this.#checkCancelled = checkCancelled;
+  }
+
+  /** The rows of each flow in turn, which stay on that flow's lanes. Later steps are added to all. */
+  static async union(flows: readonly Flow[]): Promise<Flow> {
+    await allEnded(flows.map((flow) => flow.#setup.settled()));
+    async function* assignments(): AsyncGenerator<Assignment> {
+      for (const flow of flows) for await (const each of flow.#assignments) yield { among: flow.#lanes, ...each };
+    }
+    // The first lane finishes an aggregation of few groups, and so should be a worker.
+    const widest = flows.toSorted((left, right) => right.#width - left.#width);
+    const union = new Flow(
+      widest.flatMap((flow) => flow.#lanes),
+      assignments(),
+      flows[0].#checkCancelled,
+    );
+    union.#width = widest[0].#width;
+    union.#needsFlush = flows.some((flow) => flow.#needsFlush);
+    return union;
   }
 
   get laneCount(): number {
@@ -59,7 +82,7 @@ export class Flow {
 
   /** Gives each lane its own form of one step. */
   addSteps(steps: readonly Step[]): this {
-    this.#needsFlush ||= steps[0].kind === 'join';
+    this.#needsFlush ||= steps.some((step) => step.kind === 'join' || (step.kind === 'window' && step.isStream));
     for (const [index, each] of this.#lanes.entries())
       this.#setup.add([each], (lane) => lane.call('addStep', steps[index]));
     return this;
@@ -87,7 +110,7 @@ export class Flow {
       owed.set(lane, [...(owed.get(lane) ?? []), quietly(portion)]);
     let room = rowLimit;
     // The first unit may be enough, so a limited read looks ahead only once it was not.
-    let window = rowLimit < Infinity ? 1 : this.#lanes.length * UNITS_PER_LANE;
+    let window = rowLimit < Infinity ? 1 : this.#width * UNITS_PER_LANE;
     let turn = 0;
     async function* drain(keep: number): AsyncGenerator<Rows> {
       while (pending.length > keep && room > 0) {
@@ -102,12 +125,12 @@ export class Flow {
         }
       }
     }
-    for await (const { unit, lane = this.#lanes[turn++ % this.#lanes.length] } of this.#work()) {
+    for await (const { unit, among = this.#lanes, lane = among[turn++ % among.length] } of this.#work()) {
       pending.push(lane);
       expect(lane, start(lane, unit, room));
       yield* drain(window - 1);
       if (room <= 0) return;
-      window = this.#lanes.length * UNITS_PER_LANE;
+      window = this.#width * UNITS_PER_LANE;
     }
     await ready;
     yield* drain(0);
@@ -152,6 +175,7 @@ export class Flow {
     }
     const received = sent.flat();
     this.#lanes = this.#lanes.slice(0, 1);
+    this.#width = 1;
     this.#assignments = [{ unit: { kind: 'groups', received } }];
   }
 
@@ -210,12 +234,13 @@ export class Flow {
   /** Gives each unit to the lane with the least work waiting. */
   async #consume(): Promise<void> {
     const running = new Map<Promise<unknown>, LaneHandle>();
-    const maxRunning = this.#lanes.length * UNITS_PER_LANE;
+    const maxRunning = this.#width * UNITS_PER_LANE;
     const ready = quietly(this.#setup.settled());
     const loadOf = (lane: LaneHandle): number => [...running.values()].filter((each) => each === lane).length;
     for await (const assignment of this.#work()) {
       const lane =
-        assignment.lane ?? this.#lanes.reduce((best, other) => (loadOf(other) < loadOf(best) ? other : best));
+        assignment.lane ??
+        (assignment.among ?? this.#lanes).reduce((best, other) => (loadOf(other) < loadOf(best) ? other : best));
       const call: Promise<unknown> = quietly(
         this.#setup
           .sentTo(lane)

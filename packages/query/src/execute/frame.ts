@@ -89,6 +89,8 @@ export type Push = (frame: Frame) => Promise<boolean>;
 export interface UnitPlace {
   /** A `continued` unit has keys that go on in the lane's next one. The rows of a `preview` will all come again. */
   readonly role?: 'continued' | 'preview';
+  /** Whether the rows were few, and this unit has them all. */
+  readonly isAll?: boolean;
   /** Of a range: how many rows sort before it. */
   readonly firstRow?: number;
 }

@@ -21,7 +21,8 @@ import { Arena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';
 import type { HashJoin } from '../physical/hash-join.js';
 import type { SkipStep } from '../physical/physical-plan.js';
-import type { Aggregation, ArrayJoinStep, ComputeStep, FilterStep, LimitByStep } from '../plan/plan.js';
+import type { PhysicalStep } from '../physical/steps.js';
+import type { Aggregation, ArrayJoinStep, ComputeStep, FilterStep } from '../plan/plan.js';
 import type { SplitReader } from '../relation.js';
 import { blockBatch } from '../sources/blocks.js';
 import { type PackedRows, packedFrame, totalBytes } from './exchange/packed-rows.js';
@@ -39,7 +40,7 @@ import type { Meter } from './meter.js';
 import { arrayJoinOperator } from './operators/array-join.js';
 import { computeOperator } from './operators/compute.js';
 import { filterOperator } from './operators/filter.js';
-import { limitByOperator } from './operators/limit-by.js';
+import { physicalOperator } from './operators/physical-steps.js';
 import { skipOperator } from './operators/skip.js';
 import { type Emit, type Portion, Portions } from './portions.js';
 import { type ProbeStep, probeOperator } from './profile.js';
@@ -48,7 +49,14 @@ import { SpillFiles } from './spill.js';
 import { TopRows, type TopRowsSpec } from './top-rows.js';
 
 export type Step =
-  FilterStep | ComputeStep | ArrayJoinStep | LimitByStep | SkipStep | ProbeStep | BroadcastJoinStep | RuntimeFilterStep;
+  | FilterStep
+  | ComputeStep
+  | ArrayJoinStep
+  | PhysicalStep
+  | SkipStep
+  | ProbeStep
+  | BroadcastJoinStep
+  | RuntimeFilterStep;
 
 /** Rows from an exchange, which make one frame. */
 export interface PackedUnit extends UnitPlace {
@@ -242,8 +250,6 @@ export class Lane implements Actor {
         return computeOperator(step.outputs, this.#environment, this.#lifetime);
       case 'arrayJoin':
         return arrayJoinOperator(step, this.#environment, this.#lifetime);
-      case 'limitBy':
-        return limitByOperator(step, this.#supervisor, this.#lifetime);
       case 'probe':
         return probeOperator(step);
       case 'skip':
@@ -252,6 +258,8 @@ export class Lane implements Actor {
         return broadcastJoinOperator(step, this.#environment, this.#lifetime);
       case 'runtimeFilter':
         return runtimeFilterOperator(step, this.#environment, this.#lifetime);
+      default:
+        return physicalOperator(step, this.#environment, this.#lifetime);
     }
   }
 

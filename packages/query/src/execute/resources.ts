@@ -1,10 +1,10 @@
 import type { ActorHandle } from '@mt/bytes';
 import { startPolling } from '@mt/bytes/internal';
-import { type Block, concatBlocks, type Field, heldBytes } from '@mt/columns';
+import { type Block, byteSize, concatBlocks, type Field, heldBytes } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { blockBytesFor, threadsFor } from './cost.js';
+import type { PartitionBuffer } from './exchange/partition-buffer.js';
 import { Account, type Meter, newMeter, stop, stoppedError, UNCOUNTED_COPY_BYTES } from './meter.js';
-import { blockBytes } from './sorter.js';
 
 // Compacting needs room for a second copy, and a thread's heap holds 4 GiB.
 const MAX_UNSPILLED_BYTES = 2 ** 30;
@@ -14,10 +14,11 @@ const UNSPILLED_SHARE = 1 / 4;
 export class Resources {
   readonly meter: Meter;
   /** The rows of each plan that the query and its subqueries share, by its id. */
-  readonly sharedRows = new Map<number, Promise<Block[]>>();
+  readonly sharedRows = new Map<number, Promise<PartitionBuffer>>();
   /** The result of each subquery that has run, by its id. */
   readonly subqueryRows = new Map<number, Block>();
   readonly #context: QueryContext;
+  readonly #releases: (() => Promise<void>)[] = [];
   readonly #waiting = new Set<() => void>();
   /** Whether it was stopped from outside, or by its time limit. */
   isCancelled = false;
@@ -47,6 +48,15 @@ export class Resources {
     for (const giveUp of this.#waiting) giveUp();
   }
 
+  /** For what the query's subqueries share. */
+  onClose(release: () => Promise<void>): void {
+    this.#releases.push(release);
+  }
+
+  async close(): Promise<void> {
+    for (const release of this.#releases.splice(0)) await release();
+  }
+
   /** Keeps all the blocks, and counts them against the limit until the query ends. */
   async collect(blocks: AsyncIterable<Block>): Promise<Block[]> {
     const account = new Account(this.meter);
@@ -55,7 +65,10 @@ export class Resources {
     for await (const block of blocks) {
       all.push(block);
       // Constants take nothing, but there may be no end of their blocks.
-      sizeBytes += Math.max(blockBytes(block), block.rowCount);
+      sizeBytes += Math.max(
+        block.columns.reduce((total, column) => total + byteSize(column), 0),
+        block.rowCount,
+      );
       account.hold(sizeBytes);
     }
     return all;

@@ -67,8 +67,21 @@ async function* runSubquery(query: QueryPlan, context: QueryContext, resources: 
 
 /** The rows of a query, in blocks that are the caller's to keep. Ending the iteration frees all that it holds. */
 export async function* runQuery(query: QueryPlan, context: QueryContext, summary?: Summary): AsyncGenerator<Block> {
-  const fields = resultFields(query);
   const resources = new Resources(context);
+  try {
+    yield* resultBlocks(query, context, resources, summary);
+  } finally {
+    await resources.close();
+  }
+}
+
+async function* resultBlocks(
+  query: QueryPlan,
+  context: QueryContext,
+  resources: Resources,
+  summary?: Summary,
+): AsyncGenerator<Block> {
+  const fields = resultFields(query);
   const { plan, fields: planFields } = await boundPlan(query, context, resources);
   const extremes = summary && context.settings.extremes ? new Extremes(fields) : undefined;
   const lower = (logical: Plan): PhysicalPlan => physicalPlan(logical, planFields, context, summary?.countsRows);

@@ -8,6 +8,7 @@ import type { RegroupPlan } from '../plan/plan.js';
 import type { SplitReader } from '../relation.js';
 import { taskRecipe } from '../task-recipe.js';
 import { callerOf } from './delegate.js';
+import type { PartitionBuffer } from './exchange/partition-buffer.js';
 import type { Execution } from './execution.js';
 import { type Assignment, Flow } from './flow.js';
 import { JoinState } from './join/join-state.js';
@@ -24,7 +25,7 @@ export class Run implements Execution {
   readonly resources: Resources;
   readonly joins: JoinState = new JoinState();
   readonly rowCounts = new Map<PhysicalPlan, number>();
-  readonly finestGroups = new Map<RegroupPlan, Block>();
+  readonly finestGroups = new Map<RegroupPlan, PartitionBuffer>();
   rowsBeforeLimit: number | undefined;
   readonly #profile: Profile | undefined;
   readonly #lanes: LaneHandle[] = [];

@@ -1,6 +1,7 @@
 import type { QueryContext } from '../context.js';
 import type { Profile } from '../execute/profile.js';
 import {
+  type ExchangeNode,
   inputsOfNode,
   type JoinNode,
   type PhysicalPlan,
@@ -31,9 +32,32 @@ function describeStep({ step, isPartial }: StepNode, names: Names): string {
     case 'arrayJoin':
       return 'ArrayJoin';
     case 'limitBy':
-      return `${isPartial ? 'Partial' : ''}${describeLimitBy(step, names)}`;
+      return `${isPartial || step.scope === 'partial' ? 'Partial' : ''}${describeLimitBy(step, names)}`;
     case 'skip':
       return `Skip (${step.rowCount})`;
+    case 'sort':
+      return `Sorting each unit${step.isOptional ? ', if the rows are few' : ''} (${ordering(step.keys, names)})`;
+    case 'window':
+      return `${step.isStream ? 'Streaming' : ''}${describeWindow(step)}`;
+    case 'partitionTotals':
+      return `Hash${describeWindow(step)}`;
+    case 'bestOfGroups':
+      return `TopRows (${step.limit}${step.keepsTies ? ' with ties' : ''} for each of ${listed(step.groupKeys, names) || 'the frames'})`;
+    case 'groupingSets':
+      return 'GroupingSets';
+  }
+}
+
+function describeScheme({ scheme }: ExchangeNode, names: Names): string {
+  switch (scheme.kind) {
+    case 'hash':
+      return scheme.keys.length > 0 ? `hash of ${listed(scheme.keys, names)}` : 'buffer';
+    case 'range':
+      return `ranges of ${ordering(scheme.keys, names)}`;
+    case 'roundRobin':
+      return 'round robin';
+    case 'single':
+      return 'gather';
   }
 }
 
@@ -54,6 +78,8 @@ function describeNode(node: Exclude<PhysicalPlan, ScanNode>, names: Names): stri
       return describeStep(node, names);
     case 'gather':
       return 'Exchange (gather)';
+    case 'exchange':
+      return `Exchange (${describeScheme(node, names)})`;
     case 'join':
       return describeHashJoin(node, names);
     case 'aggregate':
@@ -63,11 +89,9 @@ function describeNode(node: Exclude<PhysicalPlan, ScanNode>, names: Names): stri
     case 'topRows':
       return `TopRows (${node.limit}${node.lateOutputs ? ', other columns read late' : ''})`;
     case 'sort':
-      return 'Sorting';
+      return node.wanted ? `Sorting (rows ${node.wanted.start} to ${node.wanted.end})` : 'Sorting';
     case 'limit':
       return describeLimit(node);
-    case 'window':
-      return describeWindow(node);
     case 'rowNumbers':
       return 'RowNumbers';
     case 'fill':

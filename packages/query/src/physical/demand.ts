@@ -7,6 +7,8 @@ export interface Demand {
   readonly fields: readonly Field[];
   /** The rows must pass through one lane, in order: always, or only if their order is a promise. */
   readonly oneLane?: 'always' | 'ifOrdered';
+  /** Nothing above depends on the order of the rows. */
+  readonly anyOrder?: boolean;
   /** Only the rows at this end of each of a table's sorted runs are likely to be wanted. */
   readonly from?: 'start' | 'end';
   /** Of a scan alone: columns that a second pass will read for a few rows. The first then tells each row's place. */

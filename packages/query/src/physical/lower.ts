@@ -12,10 +12,12 @@ import { type Lowering, stepOver } from './lowering.js';
 import type { PhysicalPlan } from './physical-plan.js';
 import { lowerScan } from './scan.js';
 import { lowerFill, lowerSort } from './sort.js';
+import { isRenaming, lowerSpread } from './spread.js';
+import { lowerUnion } from './union.js';
 import { lowerWindow } from './window.js';
 
 function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan {
-  const { fields, oneLane, from, rowLimit } = demand;
+  const { fields, oneLane, anyOrder, from, rowLimit } = demand;
   const { lower } = lowering;
   switch (plan.kind) {
     case 'scan':
@@ -23,25 +25,32 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
     case 'filter': {
       const { conditions, tentative = [] } = plan;
       return stepOver(
-        lower(plan.input, { oneLane, from, fields: fieldsBelow(fields, [], [...conditions, ...tentative]) }),
+        lowerSpread(
+          plan.input,
+          { oneLane, anyOrder, from, fields: fieldsBelow(fields, [], [...conditions, ...tentative]) },
+          lowering,
+        ),
         { kind: 'filter', conditions, tentative },
         fields,
       );
     }
     case 'compute': {
       const outputs = plan.outputs.filter(({ name }) => fields.some((field) => field.name === name));
-      const below = lower(plan.input, {
+      const wanted = {
         oneLane,
+        anyOrder,
         from,
         rowLimit,
         fields: fieldsBelow(fields, outputs, expressionsFor(outputs, fields)),
-      });
+      };
+      const below = isRenaming({ outputs }) ? lower(plan.input, wanted) : lowerSpread(plan.input, wanted, lowering);
       return outputs.length > 0 ? stepOver(below, { kind: 'compute', outputs }, fields) : below;
     }
     case 'arrayJoin': {
       const { input, ...step } = plan;
       const arrays = step.arrays.map(({ expression }) => expression);
-      return stepOver(lower(input, { oneLane, fields: fieldsBelow(fields, step.arrays, arrays) }), step, fields);
+      const wanted = { oneLane, anyOrder, fields: fieldsBelow(fields, step.arrays, arrays) };
+      return stepOver(lowerSpread(input, wanted, lowering), step, fields);
     }
     case 'limitBy':
       return lowerLimitBy(plan, demand, lowering);
@@ -50,9 +59,9 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
     case 'aggregate':
       return lowerAggregate(plan, demand, lowering);
     case 'regroup':
-      return lowerRegroup(plan, false, fields, lowering);
+      return lowerRegroup(plan, false, demand, lowering);
     case 'totals':
-      return lowerRegroup(plan.groups, true, fields, lowering);
+      return lowerRegroup(plan.groups, true, demand, lowering);
     case 'defaults':
       return { kind: 'constant', rowCount: 1, fields, partitioning: 'single' };
     case 'window':
@@ -60,17 +69,11 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
     case 'fill':
       return lowerFill(plan, fields, lowering);
     case 'sort':
-      return lowerSort(plan, fields, lowering);
+      return lowerSort(plan, demand, lowering);
     case 'limit':
       return lowerLimit(plan, fields, lowering);
     case 'union':
-      return {
-        kind: 'union',
-        inputs: plan.inputs.map((input) => lower(input, { fields, rowLimit })),
-        rowLimit,
-        fields,
-        partitioning: 'single',
-      };
+      return lowerUnion(plan, demand, lowering);
     case 'shared':
       // Until a rule has found what all the uses need, each computes its own rows.
       if (!plan.fields) return lower(plan.input, demand);
@@ -79,10 +82,13 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
         id: plan.id,
         input: lower(plan.input, { fields: plan.fields }),
         fields,
-        partitioning: 'single',
+        partitioning: oneLane ? 'single' : 'any',
       };
   }
 }
+
+/** These read all of their input, however little is read of them. */
+const BLOCKING: readonly Plan['kind'][] = ['aggregate', 'regroup', 'sort'];
 
 export function physicalPlan(
   plan: Plan,
@@ -90,11 +96,17 @@ export function physicalPlan(
   { environment, settings }: RuleContext,
   countsRows = false,
 ): PhysicalPlan {
-  const lowering: Lowering = {
-    environment,
-    settings,
-    countsRows,
-    lower: (each, demand) => lowerNode(each, demand, lowering),
-  };
-  return lowering.lower(plan, { fields });
+  function loweringFor(isUnderLimit: boolean): Lowering {
+    const within = ({ kind }: Plan): Lowering =>
+      loweringFor(kind === 'limit' || (isUnderLimit && !BLOCKING.includes(kind)));
+    return {
+      environment,
+      settings,
+      countsRows,
+      isUnderLimit,
+      within,
+      lower: (each, demand) => lowerNode(each, demand, within(each)),
+    };
+  }
+  return loweringFor(false).lower(plan, { fields });
 }

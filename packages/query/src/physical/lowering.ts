@@ -8,7 +8,11 @@ import type { ExchangeNode, PhysicalPlan, StepNode } from './physical-plan.js';
 export interface Lowering extends RuleContext {
   /** Whether every row before an ORDER BY must be counted, which rules some shortcuts out. */
   readonly countsRows: boolean;
+  /** Whether a LIMIT above may stop reading the rows of the node's inputs before they end. */
+  readonly isUnderLimit: boolean;
   lower(plan: Plan, demand: Demand): PhysicalPlan;
+  /** The same, for the inputs of a node further down, which its caller lowers together with its own. */
+  within(plan: Plan): Lowering;
 }
 
 export function stepOver(
@@ -17,12 +21,14 @@ export function stepOver(
   fields: readonly Field[],
   isPartial = false,
 ): StepNode {
-  return { kind: 'step', step, isPartial, input, fields, partitioning: input.partitioning, order: input.order };
+  const order = step.kind === 'sort' ? undefined : input.order;
+  return { kind: 'step', step, isPartial, input, fields, partitioning: input.partitioning, order };
 }
 
 export function exchanged(input: PhysicalPlan, scheme: ExchangeNode['scheme'], fields: readonly Field[]): ExchangeNode {
-  const partitioning = scheme.kind === 'hash' ? { keys: scheme.keys } : 'any';
-  const order = scheme.kind === 'roundRobin' ? input.order : undefined;
+  const isSingle = scheme.kind === 'single' || (scheme.kind === 'hash' && scheme.keys.length === 0);
+  const partitioning = isSingle ? 'single' : scheme.kind === 'hash' ? { keys: scheme.keys } : 'any';
+  const order = isSingle || scheme.kind === 'roundRobin' ? input.order : undefined;
   return { kind: 'exchange', scheme, input, fields, partitioning, order };
 }
 

@@ -10,16 +10,15 @@ import type {
   FillPlan,
   FilterStep,
   JoinStep,
-  LimitByStep,
   LimitPlan,
   RegroupPlan,
   ScanPlan,
   SortKey,
-  WindowPlan,
 } from '../plan/plan.js';
 import type { Demand } from './demand.js';
 import type { HashJoin } from './hash-join.js';
 import type { RuntimeFilter } from './runtime-filters.js';
+import type { PhysicalStep } from './steps.js';
 
 /**
  * How a node's rows are spread over lanes. `single` is one lane, and `any` is no particular way. With `keys`, rows that
@@ -59,7 +58,7 @@ export interface SkipStep {
 /** An operator that each lane applies to its own rows. */
 export interface StepNode extends OverInput {
   readonly kind: 'step';
-  readonly step: FilterStep | ComputeStep | ArrayJoinStep | LimitByStep | SkipStep;
+  readonly step: FilterStep | ComputeStep | ArrayJoinStep | SkipStep | PhysicalStep;
   /** It only thins the rows out for an exchange, and so is left out where there is one lane. */
   readonly isPartial?: boolean;
 }
@@ -79,8 +78,11 @@ export interface ExchangeNode extends OverInput {
     | { readonly kind: 'hash'; readonly keys: readonly Field[]; readonly overflow: Overflow }
     /** The units come in the order of the keys. Those with none of the `wanted` rows are left out. */
     | { readonly kind: 'range'; readonly keys: readonly SortKey[]; readonly wanted?: RowSpan }
-    /** The rows keep their order. */
-    | { readonly kind: 'roundRobin' };
+    /** With these two the rows keep their order. */
+    | { readonly kind: 'roundRobin' }
+    | { readonly kind: 'single' };
+  /** For costly work above: more rows than this leave the caller's thread, though they are few. */
+  readonly maxLocalRows?: number;
 }
 
 /**
@@ -126,19 +128,18 @@ export interface TopRowsNode extends OverInput {
   readonly lateOutputs?: readonly Named[];
 }
 
+/** Sorts each unit of an exchange by range, and so all the rows. */
 export interface SortNode extends OverInput {
   readonly kind: 'sort';
   readonly keys: readonly SortKey[];
+  /** The only rows to give. */
+  readonly wanted?: RowSpan;
 }
 
 export interface LimitNode extends OverInput, Details<LimitPlan> {
   readonly kind: 'limit';
   /** How many rows it reads at most. */
   readonly rowLimit?: number;
-}
-
-export interface WindowNode extends OverInput, Details<WindowPlan> {
-  readonly kind: 'window';
 }
 
 /** `row_number() OVER ()`, which streams. */
@@ -153,6 +154,7 @@ export interface FillNode extends OverInput {
   readonly plan: FillPlan;
 }
 
+/** Unless it is on a single lane, the rows of each input stay on their own lanes. */
 export interface UnionNode extends NodeTraits {
   readonly kind: 'union';
   readonly inputs: readonly PhysicalPlan[];
@@ -182,7 +184,6 @@ export type PhysicalPlan =
   | TopRowsNode
   | SortNode
   | LimitNode
-  | WindowNode
   | RowNumbersNode
   | FillNode
   | UnionNode

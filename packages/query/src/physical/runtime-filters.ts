@@ -35,6 +35,9 @@ function belowStep({ step, input: below }: StepNode, key: Expression): Target[] 
   const passes =
     (step.kind === 'filter' && !step.conditions.some(dependsOnChance)) ||
     (step.kind === 'arrayJoin' && usesNone(key, step.arrays)) ||
+    step.kind === 'sort' ||
+    ((step.kind === 'window' || step.kind === 'partitionTotals') && usesOnly(key, step.partitionKeys)) ||
+    (step.kind === 'bestOfGroups' && usesOnly(key, step.groupKeys)) ||
     (step.kind === 'limitBy' && usesOnly(key, step.keys));
   return passes ? targetsOf(below, key) : [];
 }
@@ -62,8 +65,6 @@ function targetsOf(node: PhysicalPlan, key: Expression): Target[] {
       const { keys } = node.aggregation;
       return usesOnly(key, keys) && !anyByChance(keys) ? targetsOf(node.input, through(keys, [key])[0]) : [];
     }
-    case 'window':
-      return usesOnly(key, node.partitionKeys) ? targetsOf(node.input, key) : [];
     case 'union':
       return node.inputs.flatMap((each) => targetsOf(each, key));
     case 'gather':

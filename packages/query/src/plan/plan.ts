@@ -2,7 +2,8 @@
 // an operator above asks for it, for the rows that are left by then.
 
 import { type DataType, type Field, types } from '@mt/columns';
-import type { AggregateCall, Expression, Named } from '../expression/expression.js';
+import type { GroupLimit } from '@mt/columns/internal';
+import type { AggregateCall, Constant, Expression, Named } from '../expression/expression.js';
 import type { Relation } from '../relation.js';
 import type { WindowFrame } from '../window/frames.js';
 import type { TableStatistics } from './estimate/table-statistics.js';
@@ -82,6 +83,8 @@ export interface Aggregation {
   readonly alwaysHasRow: boolean;
   /** The aggregates' columns are partial states, for an operator above to merge. */
   readonly keepsStates?: boolean;
+  /** The input has such states, under the aggregates' names, in place of their arguments. */
+  readonly takesStates?: boolean;
 }
 
 export interface SortKey extends Field {
@@ -125,17 +128,30 @@ export interface RegroupPlan {
 /** One row: the totals of some groups, or the default of every column. */
 export type SingleRowPlan = { readonly kind: 'totals'; readonly groups: RegroupPlan } | { readonly kind: 'defaults' };
 
-/** Adds a column for each call. Its input is sorted by the partition keys and then the order keys. */
+export interface PlannedWindowCall extends Field {
+  readonly functionName: string;
+  readonly parameters: readonly string[];
+  readonly args: readonly Field[];
+  /** For each argument that is a constant, so that its column need not be moved and sorted with the rows. */
+  readonly constants?: readonly (Constant | undefined)[];
+  readonly frame: WindowFrame;
+}
+
+/** Adds a column for each call. Rows that are level in the order keys count in the order of its input. */
 export interface WindowPlan extends OverInput {
   readonly kind: 'window';
   readonly partitionKeys: readonly Field[];
   readonly orderKeys: readonly SortKey[];
-  readonly calls: readonly (Field & {
-    readonly functionName: string;
-    readonly parameters: readonly string[];
-    readonly args: readonly Field[];
-    readonly frame: WindowFrame;
-  })[];
+  readonly calls: readonly PlannedWindowCall[];
+  /** A filter above keeps no later rows of a partition than these, so those may be left out, or not. */
+  readonly rankLimit?: GroupLimit;
+}
+
+export function sortKeysOfWindow({
+  partitionKeys,
+  orderKeys,
+}: Pick<WindowPlan, 'partitionKeys' | 'orderKeys'>): SortKey[] {
+  return [...partitionKeys.map((field) => ({ ...field, descending: false, nullsFirst: false })), ...orderKeys];
 }
 
 /** An amount in the key's own units, or an expression that gives the next point from the key. */

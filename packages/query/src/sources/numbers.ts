@@ -52,6 +52,7 @@ export function numbersRelation(first: bigint, rowCount: number, step = 1n, colu
   return {
     columns: [{ name: column, type: types.UInt64 }],
     isGenerated: true,
+    isEndless: rowCount === Infinity,
     async scan({ condition }) {
       const bound = upperBound(condition, column);
       const isExact = step > 0n && Math.max(bound, Number(first)) < Number.MAX_SAFE_INTEGER;

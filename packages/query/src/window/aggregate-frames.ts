@@ -24,12 +24,12 @@ const MAX_DIRECT_ROWS_PER_ROW = 16;
 
 type Supervisor = Pick<LaneSupervisor, 'run' | 'checkIn'>;
 
-/** The frames without their repeats, and which of them each row has. */
-function distinctFrames({ starts, ends }: Spans, arena: Arena): Spans & { readonly ofRow: Uint32Array } {
+/** The frames without their repeats, and which of them each row has. Row `apart` shares none with those before it. */
+function distinctFrames({ starts, ends }: Spans, apart: number, arena: Arena): Spans & { readonly ofRow: Uint32Array } {
   const [ofRow, newStarts, newEnds] = [0, 1, 2].map(() => arena.array(Uint32Array, starts.length));
   let count = 0;
   for (let row = 0; row < starts.length; row++) {
-    if (row === 0 || starts[row] !== starts[row - 1] || ends[row] !== ends[row - 1]) {
+    if (row === 0 || row === apart || starts[row] !== starts[row - 1] || ends[row] !== ends[row - 1]) {
       newStarts[count] = starts[row];
       newEnds[count++] = Math.max(starts[row], ends[row]);
     }
@@ -123,24 +123,25 @@ async function mergeRuns(
   target: Accumulator,
   levels: readonly Column[],
   frames: Spans,
-  arena: Arena,
   supervisor: Supervisor,
 ): Promise<void> {
   const { starts: cursors, ends } = frames;
   const rising = [...levels.keys()];
   for (const [pass, level] of [...rising, ...rising.toReversed()].entries()) {
-    const pairs = new Pairs(cursors.length, arena, (rows, grouping) =>
-      supervisor.run(() => target.merge(takeRows(levels[level], rows, grouping.scratch), grouping)),
-    );
-    const length = 2 ** level;
-    const isFalling = pass >= levels.length;
-    for (let frame = 0; frame < cursors.length; frame++) {
-      const cursor = cursors[frame];
-      if (cursor + length > ends[frame] || !(isFalling || cursor & length)) continue;
-      pairs.add(cursor >>> level, frame);
-      cursors[frame] = cursor + length;
-    }
-    pairs.flush();
+    withArena((scratch) => {
+      const pairs = new Pairs(cursors.length, scratch, (rows, grouping) =>
+        supervisor.run(() => target.merge(takeRows(levels[level], rows, grouping.scratch), grouping)),
+      );
+      const length = 2 ** level;
+      const isFalling = pass >= levels.length;
+      for (let frame = 0; frame < cursors.length; frame++) {
+        const cursor = cursors[frame];
+        if (cursor + length > ends[frame] || !(isFalling || cursor & length)) continue;
+        pairs.add(cursor >>> level, frame);
+        cursors[frame] = cursor + length;
+      }
+      pairs.flush();
+    });
     await supervisor.checkIn();
   }
 }
@@ -173,19 +174,16 @@ function sumFrames(states: Column, frames: Spans, arena: Arena): Column {
   return sums;
 }
 
-export async function aggregateFrames(
+/** The state of each frame. */
+async function frameStates(
   aggregate: BoundAggregate,
   args: readonly Column[],
-  rowFrames: Spans,
+  rowCount: number,
+  frames: Spans,
   arena: Arena,
   supervisor: Supervisor,
 ): Promise<Column> {
-  const rowCount = rowFrames.starts.length;
-  const frames = distinctFrames(rowFrames, arena);
-  if (isAdditive(aggregate)) {
-    const [rowStates] = runStates(aggregate, args, rowCount, 1, arena);
-    return takeRows(aggregate.finish(sumFrames(rowStates, frames, arena), arena), frames.ofRow, arena);
-  }
+  if (isAdditive(aggregate)) return sumFrames(runStates(aggregate, args, rowCount, 1, arena)[0], frames, arena);
   let total = 0;
   let longest = 0;
   for (let frame = 0; frame < frames.starts.length; frame++) {
@@ -202,9 +200,44 @@ export async function aggregateFrames(
     await addDirectly(accumulator, args, frames, arena, supervisor);
   } else {
     const levels = supervisor.run(() => runStates(aggregate, args, rowCount, longest, arena));
-    await mergeRuns(accumulator, levels, frames, arena, supervisor);
+    await mergeRuns(accumulator, levels, frames, supervisor);
   }
-  return supervisor.run(() =>
-    takeRows(aggregate.finish(accumulator.partial(frames.starts.length, arena), arena), frames.ofRow, arena),
-  );
+  return supervisor.run(() => accumulator.partial(frames.starts.length, arena));
+}
+
+/** The state of earlier rows, with which the frames of the first `rowCount` rows begin. */
+export interface Carried {
+  readonly state: Column;
+  readonly rowCount: number;
+}
+
+/** The states, with `carried` merged in ahead of the first `count`. */
+function withCarried(aggregate: BoundAggregate, states: Column, carried: Column, count: number, arena: Arena): Column {
+  const accumulator = aggregate.create(arena);
+  const groupCount = states.length;
+  withArena((scratch) => {
+    const groups = sequence(groupCount, scratch);
+    const repeated = takeRows(carried, scratch.zeros(Uint32Array, count), scratch);
+    accumulator.merge(repeated, { rowCount: count, groups: groups.subarray(0, count), groupCount, scratch });
+    accumulator.merge(states, { rowCount: groupCount, groups, groupCount, scratch });
+  });
+  return accumulator.partial(groupCount, arena);
+}
+
+export async function aggregateFrames(
+  aggregate: BoundAggregate,
+  args: readonly Column[],
+  rowFrames: Spans,
+  carried: Carried | undefined,
+  arena: Arena,
+  supervisor: Supervisor,
+): Promise<Column> {
+  const frames = distinctFrames(rowFrames, carried?.rowCount ?? 0, arena);
+  const own = await frameStates(aggregate, args, rowFrames.starts.length, frames, arena, supervisor);
+  return supervisor.run(() => {
+    const states = carried
+      ? withCarried(aggregate, own, carried.state, frames.ofRow[carried.rowCount - 1] + 1, arena)
+      : own;
+    return takeRows(aggregate.finish(states, arena), frames.ofRow, arena);
+  });
 }

@@ -9,7 +9,7 @@ export interface FrameEdge {
 }
 
 export interface WindowFrame {
-  readonly unit: 'rows' | 'range';
+  readonly unit: 'rows' | 'range' | 'groups';
   readonly start: FrameEdge;
   readonly end: FrameEdge;
 }
@@ -25,16 +25,29 @@ export interface TypedColumn {
   readonly type: DataType;
 }
 
+/** The rows of the first partition that came before those at hand, and have been dropped. */
+export interface EarlierRows {
+  readonly rowCount: number;
+  /** How many of them are peers of the first row at hand, and how many groups of peers the others make. */
+  readonly peerRowCount: number;
+  readonly peerGroupCount: number;
+}
+
+export const NO_EARLIER_ROWS: EarlierRows = { rowCount: 0, peerRowCount: 0, peerGroupCount: 0 };
+
+type OrderColumn = TypedColumn & { readonly descending: boolean };
+
 export interface SortedRows {
+  readonly earlier: EarlierRows;
   readonly rowCount: number;
   readonly partitions: Spans;
   /** The rows of its partition that sort level with it. */
   readonly peers: Spans;
-  readonly firstOrderKey?: TypedColumn & { readonly descending: boolean };
+  readonly firstOrderKey?: OrderColumn;
 }
 
 /** The runs of rows with equal keys. */
-export function runsOf(keys: readonly TypedColumn[], rowCount: number, arena: Arena): Spans {
+function runsOf(keys: readonly TypedColumn[], rowCount: number, arena: Arena): Spans {
   const starts = arena.zeros(Uint32Array, rowCount);
   const ends = arena.array(Uint32Array, rowCount).fill(rowCount);
   if (keys.length === 0) return { starts, ends };
@@ -42,6 +55,45 @@ export function runsOf(keys: readonly TypedColumn[], rowCount: number, arena: Ar
   for (let row = 1; row < rowCount; row++) starts[row] = changes[row] ? row : starts[row - 1];
   for (let row = rowCount - 1; row > 0; row--) ends[row - 1] = starts[row] === row ? row : ends[row];
   return { starts, ends };
+}
+
+export function sortedRows(
+  partitionKeys: readonly TypedColumn[],
+  orderKeys: readonly OrderColumn[],
+  rowCount: number,
+  earlier: EarlierRows,
+  arena: Arena,
+): SortedRows {
+  const partitions = runsOf(partitionKeys, rowCount, arena);
+  let peers = orderKeys.length === 0 ? partitions : undefined;
+  return {
+    rowCount,
+    earlier,
+    partitions,
+    get peers() {
+      peers ??= runsOf([...partitionKeys, ...orderKeys], rowCount, arena);
+      return peers;
+    },
+    firstOrderKey: orderKeys[0],
+  };
+}
+
+/** The start of the group of peers that lies `shift` groups on from each row's. */
+function edgeByGroups(
+  { partitions, peers, rowCount }: SortedRows,
+  shift: number,
+  edges: Uint32Array,
+  arena: Arena,
+): void {
+  const groupStarts = arena.array(Uint32Array, rowCount + 1);
+  let groupCount = 0;
+  for (let row = 0; row < rowCount; row = peers.ends[row]) groupStarts[groupCount++] = row;
+  groupStarts[groupCount] = rowCount;
+  for (let group = 0; group < groupCount; group++) {
+    const row = groupStarts[group];
+    const edge = groupStarts[Math.min(Math.max(group + shift, 0), groupCount)];
+    edges.fill(Math.min(Math.max(edge, partitions.starts[row]), partitions.ends[row]), row, groupStarts[group + 1]);
+  }
 }
 
 function edgeByRows({ partitions }: SortedRows, shift: number, edges: Uint32Array): void {
@@ -77,10 +129,11 @@ function edgeByValue(rows: SortedRows, distance: number, isEnd: boolean, edges: 
 function edgesOf(rows: SortedRows, frame: WindowFrame, isEnd: boolean, arena: Arena): Uint32Array {
   const { side, offset } = isEnd ? frame.end : frame.start;
   if (side !== 'current' && offset === undefined) return isEnd ? rows.partitions.ends : rows.partitions.starts;
-  if (side === 'current' && frame.unit === 'range') return isEnd ? rows.peers.ends : rows.peers.starts;
+  if (side === 'current' && frame.unit !== 'rows') return isEnd ? rows.peers.ends : rows.peers.starts;
   const edges = arena.array(Uint32Array, rows.rowCount);
   const distance = (side === 'preceding' ? -1 : 1) * (offset ?? 0);
   if (frame.unit === 'rows') edgeByRows(rows, distance + Number(isEnd), edges);
+  else if (frame.unit === 'groups') edgeByGroups(rows, distance + Number(isEnd), edges, arena);
   else edgeByValue(rows, distance, isEnd, edges);
   return edges;
 }

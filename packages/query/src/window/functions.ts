@@ -14,6 +14,7 @@ import {
   withoutLowCardinality,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import type { Constant } from '../expression/expression.js';
 import type { SortedRows, Spans, TypedColumn } from './frames.js';
 
 export interface WindowInput {
@@ -21,6 +22,12 @@ export interface WindowInput {
   readonly args: readonly TypedColumn[];
   frames(): Spans;
   readonly arena: Arena;
+}
+
+/** How many rows on each side of a row its result depends on. */
+export interface Reach {
+  readonly before: number;
+  readonly after: number;
 }
 
 export interface WindowFunction {
@@ -33,6 +40,8 @@ export interface WindowFunction {
   readonly takesConstants?: boolean;
   /** The result's type, and what the arguments are converted to. */
   signature(argumentTypes: readonly DataType[]): { result: DataType; args: readonly DataType[] };
+  /** Given those of its arguments that are constants. Without a reach, it may depend on all of a row's frame. */
+  reach?(constants: readonly (Constant | undefined)[]): Reach | undefined;
   compute(input: WindowInput): Column;
 }
 
@@ -54,8 +63,12 @@ function counting(
     compute(input) {
       const numberOf = start(input);
       const results = input.arena.zeros(BigUint64Array, input.rows.rowCount);
-      const lowWords = new Uint32Array(results.buffer, results.byteOffset, input.rows.rowCount * 2);
-      for (let row = 0; row < input.rows.rowCount; row++) lowWords[row * 2] = numberOf(row);
+      const words = new Uint32Array(results.buffer, results.byteOffset, input.rows.rowCount * 2);
+      for (let row = 0; row < input.rows.rowCount; row++) {
+        const number = numberOf(row);
+        words[row * 2] = number;
+        if (number > 0xffffffff) words[row * 2 + 1] = number / 2 ** 32;
+      }
       return fixedColumn(results);
     },
   };
@@ -120,6 +133,11 @@ function shifting(name: string, direction: 1 | -1, spansPartition: boolean): Win
         throw badArguments(`The default of ${name}, of type ${fallback.name}, does not fit ${result.name}`);
       return { result, args: [result, count && requireCount(name, count), result].slice(0, given.length) };
     },
+    reach(constants) {
+      const distance = constants.length > 1 ? Number(constants[1]?.value) : 1;
+      if (!(distance >= 0)) return undefined;
+      return direction < 0 ? { before: distance, after: 0 } : { before: 0, after: distance };
+    },
     compute(input) {
       const distanceAt = input.args.length > 1 ? countReader(name, input.args[1], 0) : () => 1;
       return pickRows(input, input.args[2]?.column, (row) => row + direction * distanceAt(row));
@@ -140,10 +158,22 @@ const nthValue: WindowFunction = {
   },
 };
 
-function denseRanks({ rows: { partitions, peers } }: WindowInput): (row: number) => number {
-  let rank = 0;
+function rowNumbers({ rows: { partitions, earlier } }: WindowInput): (row: number) => number {
+  const { starts } = partitions;
+  return (row) => row + 1 - (starts[row] || -earlier.rowCount);
+}
+
+function ranks({ rows: { partitions, peers, earlier } }: WindowInput): (row: number) => number {
+  return (row) => (peers.starts[row] || -earlier.peerRowCount) + 1 - (partitions.starts[row] || -earlier.rowCount);
+}
+
+/** What ranks need of earlier rows is counted for them. */
+const ranking = { arity: [0, 0], reach: () => ({ before: 0, after: 0 }) } as const;
+
+function denseRanks({ rows: { partitions, peers, earlier } }: WindowInput): (row: number) => number {
+  let rank = earlier.peerGroupCount;
   return (row) => {
-    rank = partitions.starts[row] === row ? 1 : rank + Number(peers.starts[row] === row);
+    rank = partitions.starts[row] === row && row > 0 ? 1 : rank + Number(peers.starts[row] === row);
     return rank;
   };
 }
@@ -162,19 +192,9 @@ function buckets({ rows: { partitions }, args }: WindowInput): (row: number) => 
 }
 
 export const WINDOW_FUNCTIONS: readonly WindowFunction[] = [
-  counting(
-    { name: 'row_number', arity: [0, 0] },
-    ({ rows: { partitions } }) =>
-      (row) =>
-        row - partitions.starts[row] + 1,
-  ),
-  counting(
-    { name: 'rank', arity: [0, 0] },
-    ({ rows: { partitions, peers } }) =>
-      (row) =>
-        peers.starts[row] - partitions.starts[row] + 1,
-  ),
-  counting({ name: 'denseRank', aliases: ['dense_rank'], arity: [0, 0] }, denseRanks),
+  counting({ ...ranking, name: 'row_number' }, rowNumbers),
+  counting({ ...ranking, name: 'rank' }, ranks),
+  counting({ ...ranking, name: 'denseRank', aliases: ['dense_rank'] }, denseRanks),
   counting({ name: 'ntile', arity: [1, 1], spansPartition: true, takesConstants: true }, buckets),
   share(
     ['percentRank', 'percent_rank'],

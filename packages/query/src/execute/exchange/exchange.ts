@@ -11,6 +11,7 @@ import { rangeRouting } from './bounds.js';
 import { type PackedRows, totalBytes, totalRows } from './packed-rows.js';
 import { type BufferLimits, type Partition, PartitionBuffer, runsWithin } from './partition-buffer.js';
 import { type Piece, partitionCountOf, type Routing, routePieces } from './routing.js';
+import type { ScatterSpec } from './scatter.js';
 
 /** Work on no more than this ends sooner on the caller's thread than on others. */
 const SMALL = { rowCount: 2 ** 16, sizeBytes: 2 ** 22 };
@@ -28,6 +29,8 @@ export interface ExchangeOptions {
   readonly partitionsFewRows?: boolean;
   /** The operator's own setting for when to spill, if it has one. */
   readonly spillBytes?: number;
+  /** By range: only this many of the first rows are wanted, and ranges that lie past them may lose rows. */
+  readonly rowLimit?: number;
 }
 
 export function isSmall(all: readonly { readonly rowCount: number; readonly sizeBytes: number }[]): boolean {
@@ -111,6 +114,21 @@ export class Filler {
   }
 }
 
+/** The buffer's routing, without the ranges before which there are enough rows by now. */
+function withinLimit({ routing, partitions }: PartitionBuffer, rowLimit = Infinity): Routing | undefined {
+  if (routing?.kind !== 'range') return routing;
+  let keptCount = 0;
+  for (let rowCount = 0; keptCount < partitions.length && rowCount < rowLimit; keptCount++)
+    rowCount += partitions[keptCount].rowCount;
+  return { ...routing, keptCount };
+}
+
+/** Reads all of a flow into a buffer that has no routing. */
+export async function fillWhole(buffer: PartitionBuffer, flow: Flow): Promise<PartitionBuffer> {
+  for await (const piece of flow.pieces(() => ({ fields: buffer.fields }))) await buffer.add(0, piece);
+  return buffer;
+}
+
 /**
  * Reads all of a flow into partitions. Few rows stay whole, in a buffer without a routing. Ranges are chosen from the
  * first rows, so some may turn out large.
@@ -120,7 +138,7 @@ export async function exchange(
   fields: readonly Field[],
   scheme: Scheme,
   execution: Execution,
-  { partitionsFewRows = false, spillBytes }: ExchangeOptions = {},
+  { partitionsFewRows = false, spillBytes, rowLimit }: ExchangeOptions = {},
 ): Promise<PartitionBuffer> {
   const limits = bufferLimits(execution, spillBytes);
   const first: Piece[] = [];
@@ -134,7 +152,9 @@ export async function exchange(
   }
   if (partitionsFewRows && routing) filler = await startRouting();
   const seen = { rowCount: 0, sizeBytes: 0 };
-  for await (const piece of flow.pieces(() => ({ fields, routing, whole: filler ? undefined : SMALL }))) {
+  const spec = (): ScatterSpec =>
+    filler ? { fields, routing: withinLimit(filler.buffer, rowLimit) } : { fields, routing, whole: SMALL };
+  for await (const piece of flow.pieces(spec)) {
     if (filler) {
       await filler.add(piece);
       continue;

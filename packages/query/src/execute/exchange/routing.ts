@@ -31,6 +31,8 @@ export interface RangeRouting {
   readonly keys: readonly SortKey[];
   /** A column for each key. */
   readonly bounds: Block;
+  /** Rows past this many partitions are dropped. */
+  readonly keptCount?: number;
 }
 
 export type Routing = HashRouting | RangeRouting;
@@ -68,9 +70,10 @@ export function route({ fields, columns, rowCount }: Block, routing: Routing): P
       routing.kind === 'hash'
         ? sortByBucket(hashesAt(routing, keys, rowCount, arena), count, arena, 32 - HASH_BITS)
         : sortByBucket(rangesOf(routing, keys, rowCount, arena), count, arena);
-    const ordered = columns.map((column) => takeRows(column, rows, arena));
+    const keptCount = (routing.kind === 'range' ? routing.keptCount : undefined) ?? count;
+    const ordered = columns.map((column) => takeRows(column, rows.subarray(0, starts[keptCount]), arena));
     const pieces: Piece[] = [];
-    for (let partition = 0; partition < count; partition++) {
+    for (let partition = 0; partition < keptCount; partition++) {
       const start = starts[partition];
       const end = starts[partition + 1];
       if (start === end) continue;

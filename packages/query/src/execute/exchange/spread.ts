@@ -1,9 +1,11 @@
 // A round-robin exchange: blocks that pass through the caller's thread are dealt out to workers, if there are enough.
-import { type Block, heldBytes } from '@mt/columns';
+import { type Block, giveAwayColumn, heldBytes } from '@mt/columns';
 import type { Execution } from '../execution.js';
 import type { Assignment, Flow } from '../flow.js';
-import type { LaneHandle } from '../lane.js';
+import type { LaneHandle, Unit } from '../lane.js';
 import { isSmall } from './exchange.js';
+import type { PartitionBuffer } from './partition-buffer.js';
+import { unitsInOrder } from './units.js';
 
 // Rows that come slowly are not held back for longer, as their reader may want only the first.
 const MAX_HELD_MS = 50;
@@ -17,28 +19,45 @@ export function lanesFor(
   return (isLarge ? execution.workerLanes(count) : undefined) ?? [execution.localLane()];
 }
 
-/** The flow's units are the blocks, in their order. */
-export async function spread(blocks: AsyncGenerator<Block>, execution: Execution, laneCount?: number): Promise<Flow> {
-  execution.onClose(async () => void quietEnd(blocks));
+export async function* forAnyLane(units: AsyncIterable<Unit>): AsyncGenerator<Assignment> {
+  for await (const unit of units) yield { unit };
+}
+
+/** The flow's units are the blocks, in their order. They must be the caller's to give away. */
+export async function spread(
+  blocks: AsyncGenerator<Block>,
+  execution: Execution,
+  laneCount?: number,
+  maxLocalRows = Infinity,
+): Promise<Flow> {
   const first: Block[] = [];
   const seen = { rowCount: 0, sizeBytes: 0 };
+  const isFew = (): boolean => isSmall([seen]) && seen.rowCount <= maxLocalRows;
+  let hasEnded = false;
   let startMs: number | undefined;
-  while (isSmall([seen]) && (startMs === undefined || performance.now() - startMs < MAX_HELD_MS)) {
-    const { done, value } = await blocks.next();
+  while (isFew() && (startMs === undefined || performance.now() - startMs < MAX_HELD_MS)) {
+    const { done = false, value } = await blocks.next();
+    hasEnded = done;
     if (done) break;
     startMs ??= performance.now();
     first.push(value);
     seen.rowCount += value.rowCount;
     seen.sizeBytes += heldBytes(value);
   }
-  async function* assignments(): AsyncGenerator<Assignment> {
-    for (const block of first.splice(0)) yield { unit: { kind: 'block', block } };
-    for await (const block of blocks) yield { unit: { kind: 'block', block } };
+  async function* units(): AsyncGenerator<Unit> {
+    for (const source of [first.splice(0), blocks])
+      for await (const block of source)
+        yield { kind: 'block', block: { ...block, columns: block.columns.map(giveAwayColumn) } };
   }
-  return execution.flowOver(lanesFor(!isSmall([seen]), execution, laneCount), assignments());
+  return execution.flowOver(lanesFor(!hasEnded, execution, laneCount), forAnyLane(units()));
 }
 
-/** Lets a source clean up, though its reader never came back to it. */
-function quietEnd(blocks: AsyncGenerator<Block>): Promise<unknown> {
-  return blocks.return(undefined).catch(() => {});
+/** The rows of a buffer that has one partition, in their order. With `keeps`, they can be read again. */
+export function flowOverWhole(
+  buffer: PartitionBuffer,
+  execution: Execution,
+  { keeps, laneCount }: { readonly keeps: boolean; readonly laneCount?: number },
+): Flow {
+  const lanes = lanesFor(!isSmall(buffer.partitions), execution, laneCount);
+  return execution.flowOver(lanes, forAnyLane(unitsInOrder(buffer, buffer.partitions[0], execution, keeps)));
 }

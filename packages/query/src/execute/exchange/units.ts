@@ -42,7 +42,7 @@ function targetBytes(execution: Execution): number {
 
 async function unitOf(buffer: PartitionBuffer, partitions: readonly Partition[]): Promise<PackedUnit> {
   const pieces = await buffer.take(partitions.flatMap((partition) => partition.pieces));
-  return { kind: 'packed', fields: buffer.fields, pieces };
+  return { kind: 'packed', fields: buffer.fields, pieces, isAll: !buffer.routing };
 }
 
 /** A partition's rows in their order, as units of a moderate size. With `keeps`, they can be read again. */
@@ -146,10 +146,12 @@ export async function* hashUnits(
 ): AsyncGenerator<Assignment> {
   const { routing } = buffer;
   const filled = buffer.partitions.filter(({ rowCount }) => rowCount > 0);
+  // Without keys all the rows are one partition, which is best taken in units that fit the cache.
+  const maxBytes = routing?.keys.length === 0 ? targetBytes(execution) : maxUnitBytes(execution);
   let turn = 0;
   for (const run of runsWithin(filled, targetBytes(execution), workingBytes)) {
     const [partition] = run;
-    if (routing?.kind !== 'hash' || workingBytes(partition) <= maxUnitBytes(execution)) {
+    if (routing?.kind !== 'hash' || workingBytes(partition) <= maxBytes) {
       yield { unit: await unitOf(buffer, run) };
       continue;
     }

@@ -3,6 +3,7 @@
 import { type Column, concatColumns, copyColumn, copyForSending, flatBlockBytes, sliceColumn } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { compile, type Program } from '../../expression/compile.js';
+import { input } from '../../expression/expression.js';
 import type { Aggregation } from '../../plan/plan.js';
 import { Frame } from '../frame.js';
 import type { LaneEnvironment, LaneSupervisor, Slicer } from '../lane-supervisor.js';
@@ -77,14 +78,15 @@ export class Aggregator {
 
   constructor(spec: Aggregation, environment: LaneEnvironment, lifetime: Arena, spilling?: Spilling) {
     const keys = spec.keys.map(({ expression }) => expression);
-    const expressions = [...keys];
+    const functions = bindAggregates(spec, environment);
+    const states = spec.aggregates.map(({ name }, place) => input({ name, type: functions[place].partialType }));
+    const expressions = [...keys, ...(spec.takesStates ? states : [])];
     const argumentPlaces = spec.aggregates.map(({ call }) =>
-      call.args.map((argument) => {
+      (spec.takesStates ? [] : call.args).map((argument) => {
         const place = expressions.findIndex(({ key }) => key === argument.key);
         return place >= 0 ? place : expressions.push(argument) - 1;
       }),
     );
-    const functions = bindAggregates(spec, environment);
     this.#spec = spec;
     this.#spilling = spilling;
     this.#compactionBytes = Math.min(FIRST_COMPACTION_BYTES, spilling?.spillBytes ?? Infinity);
@@ -126,7 +128,10 @@ export class Aggregator {
         const sliced =
           end - start === rowCount ? columns : columns.map((column) => sliceColumn(column, start, end, scratch));
         this.#supervisor.run(() =>
-          this.#addRows({ isPartial: false, rowCount: end - start, columns: sliced }, scratch),
+          this.#addRows(
+            { isPartial: this.#spec.takesStates ?? false, rowCount: end - start, columns: sliced },
+            scratch,
+          ),
         );
       });
       if (end < rowCount) await this.#supervisor.checkIn();
@@ -249,7 +254,7 @@ export class Aggregator {
         scratch,
       ),
     );
-    this.#setAside({ isPartial: false, rowCount: rowCountOf(all), columns }, scratch);
+    this.#setAside({ isPartial: all[0].isPartial, rowCount: rowCountOf(all), columns }, scratch);
     this.#waitingArena.release();
   }
 

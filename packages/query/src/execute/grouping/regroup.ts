@@ -1,4 +1,5 @@
 // ROLLUP, CUBE, GROUPING SETS and WITH TOTALS. The rows are grouped once, by every key; coarser groups merge those states.
+import { yieldIfDue } from '@mt/bytes';
 import {
   type Block,
   type Column,
@@ -11,7 +12,7 @@ import {
   takeRows,
   truthMask,
 } from '@mt/columns';
-import { type Arena, withArena } from '@mt/kernels';
+import { Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile } from '../../expression/compile.js';
 import { type Expression, fieldOf } from '../../expression/expression.js';
@@ -45,12 +46,21 @@ export class Regrouping {
     }
   }
 
-  totals(finest: Block, fields: readonly Field[]): Block {
+  async totals(finest: AsyncIterable<Block>, fields: readonly Field[]): Promise<Block> {
     const { totalsCondition } = this.#plan;
-    return withArena((arena) => {
-      const counted = totalsCondition && finest.rowCount > 0 ? this.#meeting(totalsCondition, finest, arena) : finest;
-      return this.#finish(this.#merge(counted, [], arena), [], 0, fields, arena);
-    });
+    const arena = new Arena();
+    try {
+      const table = this.#tableFor([], arena);
+      for await (const block of finest) {
+        withArena((scratch) =>
+          this.#add(table, totalsCondition ? this.#meeting(totalsCondition, block, scratch) : block, [], scratch),
+        );
+        await yieldIfDue();
+      }
+      return this.#finish(table.partial(arena), [], 0, fields, arena);
+    } finally {
+      arena.release();
+    }
   }
 
   #meeting(condition: Expression, finest: Block, arena: Arena): Block {
@@ -72,12 +82,20 @@ export class Regrouping {
     return { ...finest, rowCount: rows.length, columns: finest.columns.map((column) => takeRows(column, rows, arena)) };
   }
 
-  #merge({ rowCount, fields, columns }: Block, set: readonly number[], arena: Arena): GroupRows {
-    const keyTypes = set.map((place) => fields[place].type);
-    const table = new GroupTable({ keyTypes, functions: this.#functions, argumentPlaces: [] }, arena);
+  #tableFor(set: readonly number[], arena: Arena): GroupTable {
+    const keyTypes = set.map((place) => this.#plan.input.keys[place].expression.type);
+    return new GroupTable({ keyTypes, functions: this.#functions, argumentPlaces: [] }, arena);
+  }
+
+  #add(table: GroupTable, { rowCount, columns }: Block, set: readonly number[], scratch: Arena): void {
     const used = [...set.map((place) => columns[place]), ...columns.slice(this.#everyKey.length)];
     if (rowCount > 0)
-      table.add({ isPartial: true, rowCount, columns: used.map((column) => moveToHeap(column, arena)) }, arena);
+      table.add({ isPartial: true, rowCount, columns: used.map((column) => moveToHeap(column, scratch)) }, scratch);
+  }
+
+  #merge(finest: Block, set: readonly number[], arena: Arena): GroupRows {
+    const table = this.#tableFor(set, arena);
+    this.#add(table, finest, set, arena);
     return table.partial(arena);
   }
 

@@ -1,12 +1,9 @@
-// The most that a set of numbers takes for each, while its repeats are removed.
-
-import type { Block } from '@mt/columns';
-import type { AggregateNode, PhysicalPlan, RegroupNode } from '../../physical/physical-plan.js';
+import type { AggregateNode, PhysicalPlan } from '../../physical/physical-plan.js';
 import { inTwoGroupings } from '../../plan/distinct-counts.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
-import { Regrouping } from '../grouping/regroup.js';
 
+// The most that a set of numbers takes for each, while its repeats are removed.
 const SET_BYTES_PER_ROW = 32;
 
 /** The most rows that a node can give, once it has started. */
@@ -24,19 +21,4 @@ export async function runAggregate({ input, aggregation }: AggregateNode, execut
   };
   for (const stage of inTwoGroupings(aggregation, size)) await flow.aggregate(stage, spillBytes);
   return flow;
-}
-
-export async function* regrouped(
-  { groups, givesTotals, input, fields }: RegroupNode,
-  execution: Execution,
-): AsyncGenerator<Block> {
-  const regrouping = new Regrouping(groups, execution.context.environment);
-  const finest =
-    execution.finestGroups.get(groups) ??
-    (await execution.resources.collectAsOne(
-      regrouping.stateFields,
-      execution.blocks(input, undefined, regrouping.stateFields),
-    ));
-  execution.finestGroups.set(groups, finest);
-  yield* givesTotals ? [regrouping.totals(finest, fields)] : regrouping.groups(finest, fields);
 }

@@ -1,25 +1,28 @@
 import type { ExchangeNode } from '../../physical/physical-plan.js';
 import { exchange, isSmall } from '../exchange/exchange.js';
 import { totalRows } from '../exchange/packed-rows.js';
-import { lanesFor, spread } from '../exchange/spread.js';
+import { forAnyLane, lanesFor, spread } from '../exchange/spread.js';
 import { hashUnits, maxRangeBytes, rangeUnits } from '../exchange/units.js';
 import type { Execution } from '../execution.js';
-import type { Assignment, Flow } from '../flow.js';
-import type { Unit } from '../lane.js';
-
-async function* forAnyLane(units: AsyncIterable<Unit>): AsyncGenerator<Assignment> {
-  for await (const unit of units) yield { unit };
-}
+import type { Flow } from '../flow.js';
 
 export async function runExchange(node: ExchangeNode, execution: Execution): Promise<Flow> {
-  const { scheme, input, fields } = node;
+  const { scheme, input, fields, maxLocalRows = Infinity } = node;
   const flow = await execution.flow(input);
-  if (scheme.kind === 'roundRobin') return flow.laneCount > 1 ? flow : spread(flow.blocks(fields), execution);
+  if (scheme.kind === 'roundRobin') return spread(flow.blocks(fields), execution);
+  if (scheme.kind === 'single') {
+    const staysPut = flow.laneCount === 1 && input.partitioning !== 'single' && maxLocalRows === Infinity;
+    return staysPut ? flow : spread(flow.blocks(fields), execution, 1, maxLocalRows);
+  }
   const sorts = scheme.kind === 'range' || scheme.overflow.kind === 'ranges';
-  const spillBytes = sorts ? execution.context.settings.max_bytes_before_external_sort : undefined;
-  const buffer = await exchange(flow, fields, scheme, execution, { spillBytes });
-  execution.rowCounts.set(node, totalRows(buffer.partitions));
-  const lanes = lanesFor(!isSmall(buffer.partitions), execution);
+  const buffer = await exchange(flow, fields, scheme, execution, {
+    spillBytes: sorts ? execution.context.settings.max_bytes_before_external_sort : undefined,
+    rowLimit: scheme.kind === 'range' ? scheme.wanted?.end : undefined,
+  });
+  const rowCount = totalRows(buffer.partitions);
+  execution.rowCounts.set(node, rowCount);
+  const laneCount = buffer.routing?.keys.length ? undefined : 1;
+  const lanes = lanesFor(!isSmall(buffer.partitions) || rowCount > maxLocalRows, execution, laneCount);
   return execution.flowOver(
     lanes,
     scheme.kind === 'hash'

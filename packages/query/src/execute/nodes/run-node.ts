@@ -1,30 +1,21 @@
 import { type Block, repeatValue } from '@mt/columns';
-import type { ConstantNode, PhysicalPlan, SharedNode, UnionNode } from '../../physical/physical-plan.js';
+import type { ConstantNode, PhysicalPlan } from '../../physical/physical-plan.js';
 import type { Execution } from '../execution.js';
 import { fillRows } from '../fill.js';
 import type { Flow } from '../flow.js';
-import { withRowNumbers } from '../window.js';
-import { regrouped, runAggregate } from './aggregate.js';
+import { runAggregate } from './aggregate.js';
 import { runExchange } from './exchange.js';
 import { runJoin } from './join.js';
 import { limited } from './limit.js';
+import { runRegroup } from './regroup.js';
+import { withRowNumbers } from './row-numbers.js';
 import { runScan } from './scan.js';
-import { sorted, topRows } from './sort.js';
-import { windowed } from './window.js';
-
-async function* chained({ inputs, rowLimit, fields }: UnionNode, execution: Execution): AsyncGenerator<Block> {
-  for (const input of inputs) yield* execution.blocks(input, rowLimit, fields);
-}
+import { runShared } from './shared.js';
+import { runSort, topRows } from './sort.js';
+import { runUnion } from './union.js';
 
 function constantRows({ rowCount, fields }: ConstantNode): Block[] {
   return rowCount === 0 ? [] : [{ rowCount, fields, columns: fields.map(({ type }) => repeatValue(type, rowCount)) }];
-}
-
-function sharedRows({ id, input }: SharedNode, execution: Execution): Promise<Block[]> {
-  const { resources } = execution;
-  const rows = resources.sharedRows.get(id) ?? resources.collect(execution.blocks(input));
-  resources.sharedRows.set(id, rows);
-  return rows;
 }
 
 /** Each node becomes steps on the flow of the one below it, or ends that flow and begins another. */
@@ -48,15 +39,13 @@ export async function runNode(node: PhysicalPlan, execution: Execution): Promise
     case 'aggregate':
       return runAggregate(node, execution);
     case 'regroup':
-      return local(regrouped(node, execution));
+      return runRegroup(node, execution);
     case 'topRows':
       return local(await topRows(node, execution));
     case 'sort':
-      return local(sorted(node, execution));
+      return runSort(node, execution);
     case 'limit':
       return local(limited(node, execution));
-    case 'window':
-      return local(await windowed(node, execution));
     case 'rowNumbers':
       return local(withRowNumbers(execution.blocks(node.input, node.rowLimit), node.added));
     case 'fill':
@@ -69,9 +58,9 @@ export async function runNode(node: PhysicalPlan, execution: Execution): Promise
         ),
       );
     case 'union':
-      return local(chained(node, execution));
+      return runUnion(node, execution);
     case 'shared':
-      return local(await sharedRows(node, execution));
+      return runShared(node, execution);
     case 'constant':
       return local(constantRows(node));
   }

@@ -6,6 +6,7 @@ import { containsNode, type Plan } from '../plan.js';
 import { pushHints } from '../push-hints.js';
 import { endsOfKey } from './ends-of-key.js';
 import { factorOr } from './factor-or.js';
+import { limitRanks } from './limit-ranks.js';
 import { orderJoins } from './order-joins.js';
 import { pushFilters } from './push-filters.js';
 import type { Rule, RuleContext } from './rule.js';
@@ -20,6 +21,8 @@ const SIMPLIFYING: readonly Rule[] = [
   pushFilters,
   // It sees whether a filter has come to rest on the table.
   endsOfKey,
+  // It sees the filters that have come to rest on a window.
+  limitRanks,
 ];
 
 /** Those that go by estimates, and those that come after. */

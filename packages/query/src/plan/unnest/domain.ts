@@ -60,12 +60,8 @@ export class Domain {
         return this.#sorted(this.forEach(plan.input), plan.keys);
       case 'limit':
         return this.#limit(plan);
-      case 'window': {
-        const rows = this.forEach(plan.input);
-        const isSorted = plan.partitionKeys.length + plan.orderKeys.length > 0 || rows.kind === 'sort';
-        const partitionKeys = [...this.#fields, ...plan.partitionKeys];
-        return { ...plan, input: isSorted ? rows : this.#sorted(rows, []), partitionKeys };
-      }
+      case 'window':
+        return { ...plan, input: this.forEach(plan.input), partitionKeys: [...this.#fields, ...plan.partitionKeys] };
       case 'aggregate':
         return this.#aggregate(plan);
       case 'union':
