@@ -1,5 +1,5 @@
 // The program that `isolated` starts.
-import { writeInputFiles } from './compare/orders.js';
+import { writeInputFiles } from './compare/shop-tables.js';
 import { runSuite } from './compare/suite.js';
 import * as growth from './growth/steps.js';
 

@@ -1,6 +1,7 @@
 // The way that most programs take: plain objects in, and plain objects out.
 import type { Answer, Row } from '../engines/engine.js';
-import { digestOf, ORDERS } from './orders.js';
+import { digestOf } from './orders.js';
+import { ORDERS } from './shop-tables.js';
 import type { Suite } from './work.js';
 
 export const objectCount = (rows: number): number => Math.round(rows / 25);

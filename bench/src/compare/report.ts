@@ -9,6 +9,7 @@ import { type SuiteName, writeRuns } from './suite.js';
 const PROCESSES: Record<SuiteName, string> = {
   load: 'Loading the orders',
   orders: 'Loading, merging and querying the orders',
+  snowflake: 'Loading and joining all the shop’s tables',
   flights: 'The flights',
   library: 'The objects',
 };

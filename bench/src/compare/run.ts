@@ -18,6 +18,8 @@ export interface Results {
   readonly turns: ReadonlyMap<SuiteName, ByEngine<Turn>>;
 }
 
+const READ_GENERATED_FILES: readonly SuiteName[] = ['load', 'orders', 'snowflake'];
+
 function checkedLine({ group, name }: Work, index: number, turns: ByEngine<Turn>): Line {
   const milliseconds = {} as ByEngine<number>;
   for (const engine of ENGINES) {
@@ -32,7 +34,8 @@ function checkedLine({ group, name }: Work, index: number, turns: ByEngine<Turn>
 export async function compareEngines(options: Options, folder: string): Promise<Results> {
   const suites = chosenSuites(options, folder);
   const names = (Object.keys(suites) as SuiteName[]).filter((name) => suites[name].work.length > 0);
-  if (names.includes('load') || names.includes('orders')) await isolated('writeInputFiles', folder, options.rows);
+  if (names.some((name) => READ_GENERATED_FILES.includes(name)))
+    await isolated('writeInputFiles', folder, options.rows);
   const lines: Line[] = [];
   const turns = new Map<SuiteName, ByEngine<Turn>>();
   for (const name of names) {

@@ -8,9 +8,10 @@ import type { Options } from '../options.js';
 import { flightsSuite } from './flights.js';
 import { librarySuite } from './library.js';
 import { loadSuite, ordersSuite } from './orders.js';
+import { snowflakeSuite } from './snowflake.js';
 import type { Suite, Work } from './work.js';
 
-export type SuiteName = 'load' | 'orders' | 'flights' | 'library';
+export type SuiteName = 'load' | 'orders' | 'snowflake' | 'flights' | 'library';
 
 interface Outcome {
   readonly milliseconds: number;
@@ -34,6 +35,7 @@ export function chosenSuites({ rows, groups }: Options, folder: string): Record<
   return {
     load: chosen(loadSuite(folder)),
     orders: chosen(ordersSuite(folder)),
+    snowflake: chosen(snowflakeSuite(folder)),
     flights: chosen(flightsSuite(rows)),
     library: chosen(librarySuite(rows)),
   };
