@@ -38,6 +38,15 @@ export interface UnionMember {
 /** Makes a call from the arguments that follow the name of its table. */
 export type LookupBuilder = (args: readonly Expression[], environment: Environment) => Expression;
 
+/** @internal What analysis is told when its plan is to be kept for other values of the parameters. */
+export interface Keeping {
+  parameter(name: string, type: DataType): Expression;
+  /** The value of such a node, for which alone the plan will then serve. */
+  pin(node: Expression): Constant;
+  /** Ends the attempt. */
+  refuse(): never;
+}
+
 /** What a query needs of the database around it. */
 export interface QueryContext {
   readonly environment: Environment;
@@ -49,6 +58,8 @@ export interface QueryContext {
   readonly spillFolder?: Folder | undefined;
   /** The statement's text, by which an error can say where it lies. */
   readonly text?: string | undefined;
+  /** @internal */
+  readonly keeping?: Keeping;
   /** Throws once the query should stop. */
   checkCancelled(): void;
   /** The context under a SETTINGS clause. */

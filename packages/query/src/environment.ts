@@ -1,6 +1,7 @@
 import { type AggregateCatalog, aggregates } from '@mt/aggregates';
 import type { Portable } from '@mt/bytes';
 import { builtInCatalog, type FunctionCatalog, type FunctionContext } from '@mt/functions';
+import type { Call, Expression } from './expression/expression.js';
 import type { Supervisor } from './expression/slices.js';
 import { taskRecipe } from './task-recipe.js';
 
@@ -28,6 +29,8 @@ export interface Environment {
   readonly context: FunctionContext;
   /** For an expression that is kept, such as a DEFAULT: `now()` stays a call, and is not replaced by its value. */
   readonly keepsTimeOpen?: boolean;
+  /** @internal For a plan that is kept: what stands for a call such as `now()`, in the place of its value. */
+  statementCall?(call: Call): Expression;
   /** @internal Within a running query: what keeps evaluation within its limits. */
   readonly supervisor?: Supervisor;
 }

@@ -9,6 +9,7 @@ export type { AggregateCall } from './expression/expression.js';
 export { withExtendedDates } from './expression/extended-dates.js';
 export { lookupCall } from './expression/lookup.js';
 export type { LookupKeys } from './expression/lookup-table.js';
+export { PlanKeeper } from './kept/plan-keeper.js';
 export { isGenerated } from './plan/plan.js';
 export { termName, termOf } from './prune/terms.js';
 export type { Preaggregation } from './relation.js';

@@ -2,8 +2,10 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import { planQuery, type QueryPlan, resultFields, runQuery, type Summary } from '@mt/query';
+import { PlanKeeper } from '@mt/query/internal';
 import type { Query } from '@mt/sql';
 import { StaleSnapshotError } from '../monitor/statement-snapshot.js';
+import type { Instance } from './instance.js';
 import type { StatementContext } from './statement-context.js';
 
 const MAX_ATTEMPTS = 20;
@@ -18,12 +20,22 @@ function mayPassIfRenewed(error: unknown, { instance, run }: StatementContext): 
   return error instanceof StaleSnapshotError || (instance.log.isReadonly && isMissingFile(error));
 }
 
+/** By the tree of a text, which is the same object for as long as the parser keeps it. */
+const keepers = new WeakMap<Instance, WeakMap<Query, PlanKeeper>>();
+
+export function keeperOf(query: Query, instance: Instance): PlanKeeper {
+  const byQuery = keepers.get(instance) ?? new WeakMap<Query, PlanKeeper>();
+  const keeper = byQuery.get(query) ?? new PlanKeeper();
+  keepers.set(instance, byQuery.set(query, keeper));
+  return keeper;
+}
+
 /** Plans the one query of a statement, which then reads nothing else. */
-export async function planInSnapshot(query: Query, context: StatementContext): Promise<QueryPlan> {
+export async function planInSnapshot(query: Query, context: StatementContext, keeper?: PlanKeeper): Promise<QueryPlan> {
   const { snapshot } = context.run;
   for (let attempt = 1; ; attempt++) {
     try {
-      const plan = await planQuery(query, context);
+      const plan = await (keeper ? keeper.plan(query, context) : planQuery(query, context));
       snapshot?.seal();
       return plan;
     } catch (error) {

@@ -2,7 +2,7 @@ import { MergeTreeError } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import { resultFields, type Summary } from '@mt/query';
 import { literal, type Query, type QueryStatement } from '@mt/sql';
-import { planInSnapshot, runRenewing } from '../context/plan-in-snapshot.js';
+import { keeperOf, planInSnapshot, runRenewing } from '../context/plan-in-snapshot.js';
 import type { StatementContext } from '../context/statement-context.js';
 import type { Output } from '../interfaces/output.js';
 
@@ -45,7 +45,7 @@ async function* atMost(maxRows: number, blocks: AsyncIterable<Block>): AsyncGene
 
 export async function select({ query, format = '' }: QueryStatement, context: StatementContext): Promise<Output> {
   const limited = withLimitSettings(query, context);
-  const plan = await planInSnapshot(limited, context);
+  const plan = await planInSnapshot(limited, context, keeperOf(query, context.instance));
   const summary: Summary = { countsRows: FORMATS_WITH_COUNT.has(format.toLowerCase()) };
   const blocks = runRenewing(limited, plan, context, summary);
   const maxRows = context.settings.max_result_rows;

@@ -141,6 +141,8 @@ export class ExpressionAnalyzer {
         return this.#call(node, bindings);
       case 'parameter': {
         const type = checkTimeZonesOf(parseType(node.type));
+        const { keeping } = this.#scope.context;
+        if (keeping) return keeping.parameter(node.name, type);
         const value = this.#scope.context.parameter?.(node.name, type);
         if (value !== undefined) return constant(value, type);
         throw this.#scope.error('UNKNOWN_QUERY_PARAMETER', `No value was given for the parameter ${node.name}`, node);

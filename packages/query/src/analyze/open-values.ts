@@ -1,10 +1,9 @@
 // Calls over what will be a constant, but is not known yet: a scalar subquery, or a parameter of a plan that is kept.
 import { assert, MergeTreeError } from '@mt/bytes';
-import { defaultValue, unwrapType, withoutLowCardinality } from '@mt/columns';
-import { runSubqueries } from '../execute/bind-subqueries.js';
+import { type Block, defaultValue, unwrapType, withoutLowCardinality } from '@mt/columns';
 import { collectRows } from '../execute/run-query.js';
 import { evaluateConstant } from '../expression/build.js';
-import { close } from '../expression/close.js';
+import { type Closing, close, resultOfSubquery } from '../expression/close.js';
 import { compound, constant, type Expression, type Subquery } from '../expression/expression.js';
 import { isOpenConstant } from '../expression/walk.js';
 import { subqueriesIn } from '../plan/expressions.js';
@@ -54,15 +53,20 @@ export function callOverOpen(args: readonly Expression[], build: Build): Express
 
 /** The subquery keeps its rows, so that it has one value wherever else it stands. */
 export async function runInAnalysis(subquery: Subquery, { context }: Scope): Promise<void> {
+  context.keeping?.refuse();
   subquery.rows ??= await collectRows(subquery.query, context);
 }
 
 export async function workOutValues(expressions: readonly Expression[], scope: Scope): Promise<void> {
   const { analysis, context } = scope;
   assert(!expressions.every(({ key }) => analysis.knownValues.has(key)), 'analysis uses the values that it knows');
-  const subqueries = subqueriesIn(expressions);
-  for (const subquery of subqueries) await runInAnalysis(subquery, scope);
-  const closing = await runSubqueries(subqueries, context, ({ query }) => collectRows(query, context));
+  for (const subquery of subqueriesIn(expressions)) await runInAnalysis(subquery, scope);
+  const { environment, keeping } = context;
+  const closing: Closing = {
+    environment,
+    valueOf: (node) =>
+      node.kind === 'subquery' ? resultOfSubquery(node, node.subquery.rows as Block, environment) : keeping?.pin(node),
+  };
   for (const expression of expressions)
-    analysis.knownValues.set(expression.key, evaluateConstant(close(expression, closing), context.environment));
+    analysis.knownValues.set(expression.key, evaluateConstant(close(expression, closing), environment));
 }

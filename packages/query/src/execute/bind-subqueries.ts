@@ -10,11 +10,7 @@ import type { Plan } from '../plan/plan.js';
 type RowsOf = (subquery: Subquery, context: QueryContext) => Promise<Block>;
 
 /** One after another, as each may take all the threads and most of the memory. */
-export async function runSubqueries(
-  subqueries: readonly Subquery[],
-  context: QueryContext,
-  rowsOf: RowsOf,
-): Promise<Closing> {
+async function runSubqueries(subqueries: readonly Subquery[], context: QueryContext, rowsOf: RowsOf): Promise<Closing> {
   const results = new Map<number, Block>();
   for (const subquery of subqueries) {
     if (subquery.outerFields.length > 0) throw notSupported(`A correlated subquery in this clause${subquery.place}`);

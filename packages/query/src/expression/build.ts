@@ -132,6 +132,7 @@ function bindAndFold(
   const { name } = functions.get(givenName);
   const node = compound({ kind: 'call', name, args, lambda, type, dependsOn, canThrow, isExtended });
   if (dependsOn === 'statement' && environment.keepsTimeOpen) return node;
+  if (dependsOn === 'statement' && environment.statementCall) return environment.statementCall(node);
   return bound.constant === undefined || needsOperator(node) ? fold(node, environment) : constant(bound.constant, type);
 }
 
