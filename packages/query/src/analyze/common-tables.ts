@@ -3,6 +3,7 @@ import type { CommonTable } from '@mt/sql';
 import type { QueryContext } from '../context.js';
 import { dependsOnChance } from '../expression/walk.js';
 import { expressionsOf, nodesOf, subqueriesIn } from '../plan/expressions.js';
+import { filteredTable } from '../plan/filtered-table.js';
 import type { QueryPlan } from '../plan/plan.js';
 import { totalsOf } from '../plan/totals.js';
 import type { Relation } from '../relation.js';
@@ -81,8 +82,13 @@ async function planDeclared(table: CommonTable, declaring: Scope, user: Scope): 
   const query = { plan, outputs, columnNames: table.columnNames };
   const isUsedTwice = declaring.root !== undefined && countTableUses(declaring.root, table.name) > 1;
   const dependsOnUse = expansion.hasHiddenNames || user.correlation?.row.isUsedIn(plan);
-  if (!isUsedTwice || dependsOnUse || totalsOf(plan) || !givesSameRows(query)) return query;
-  const sharing: CommonTablePlan = { ...query, plan: { kind: 'shared', id: analysis.nextNumber(), input: plan } };
+  // Sharing would gain it nothing, and would hide the table's projections from the uses.
+  const isTable = filteredTable(plan, ({ relation }) => relation.preaggregations !== undefined) !== undefined;
+  if (!isUsedTwice || dependsOnUse || isTable || totalsOf(plan) || !givesSameRows(query)) return query;
+  const sharing: CommonTablePlan = {
+    ...query,
+    plan: { kind: 'shared', id: analysis.nextNumber(), input: plan, isOptional: true },
+  };
   shared.set(table, { context, query: sharing, queryCount: analysis.queryCount - countBefore });
   return sharing;
 }

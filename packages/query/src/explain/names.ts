@@ -25,6 +25,8 @@ export function shown(expression: Expression, names: Names): string {
     if (expression.kind === 'conversion') return list(expression.args);
     if (expression.kind === 'membership')
       return `${list(expression.args)} ${expression.negated ? 'NOT IN' : 'IN'} (${expression.members.length} values)`;
+    if (expression.kind === 'subquery' && expression.subquery.use === 'in')
+      return `${list(expression.args)} ${expression.negated ? 'NOT IN' : 'IN'} subquery${expression.subquery.id}`;
     const isPlain =
       expression.kind === 'aggregate'
         ? expression.parameters.length === 0

@@ -90,6 +90,8 @@ export interface Subquery {
   readonly settings: readonly Setting[];
   /** Where it is written, as an error says that. */
   readonly place: string;
+  /** For IN: what the planner expects of its rows. */
+  readonly size?: { readonly rowCount: number; readonly distinctCount: number };
   /** Set if analysis had to run it. */
   rows?: Block;
 }
@@ -176,7 +178,7 @@ function keyOf(node: Unkeyed<Compound>): string {
     case 'subquery': {
       const { id, use } = node.subquery;
       if (use === 'in') return `(${args} ${inWords(node)} subquery${id})`;
-      return `${use === 'exists' ? 'EXISTS ' : ''}subquery${id}(${args})`;
+      return `${use === 'exists' ? 'EXISTS ' : ''}subquery${id}${args && `(${args})`}`;
     }
     case 'aggregate':
       return `${node.name}${node.parameters.length > 0 ? `(${node.parameters})` : ''}(${args})`;

@@ -75,12 +75,10 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
     case 'union':
       return lowerUnion(plan, demand, lowering);
     case 'shared':
-      // Until a rule has found what all the uses need, each computes its own rows.
-      if (!plan.fields) return lower(plan.input, demand);
       return {
         kind: 'shared',
         id: plan.id,
-        input: lower(plan.input, { fields: plan.fields }),
+        input: lower(plan.input, { fields: plan.fields ?? fields }),
         fields,
         partitioning: oneLane ? 'single' : 'any',
       };

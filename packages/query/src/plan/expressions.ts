@@ -1,6 +1,6 @@
 // The expressions that a plan's nodes hold.
 import type { AggregateCall, Expression, Named, Subquery } from '../expression/expression.js';
-import { childrenOf } from '../expression/walk.js';
+import { childrenOf, mapChildren } from '../expression/walk.js';
 import { inputsOfPlan, mapInputs, type Plan } from './plan.js';
 
 type ExpressionMap = (expression: Expression) => Expression;
@@ -103,4 +103,24 @@ export function subqueriesIn(expressions: readonly Expression[]): Subquery[] {
 /** The subqueries that must run before the plan can, in the order in which they will. */
 export function subqueriesOf(plan: Plan): Subquery[] {
   return subqueriesIn([...nodesOf(plan)].flatMap(expressionsOf));
+}
+
+/** The same expression, over other subqueries that give the same rows. */
+export function mapSubqueries(expression: Expression, map: (subquery: Subquery) => Subquery): Expression {
+  if (!expression.isOpen) return expression;
+  const node = mapChildren(expression, (child) => mapSubqueries(child, map));
+  return node.kind === 'subquery' ? { ...node, subquery: map(node.subquery) } : node;
+}
+
+/** `mapNodes`, for the plans of its subqueries too. */
+export function mapWithSubqueries(plan: Plan, map: (node: Plan) => Plan): Plan {
+  const done = new Map<Plan, Plan>();
+  const ofPlan = (each: Plan): Plan => mapNodes(each, (node) => map(mapExpressions(node, ofExpression)), done);
+  const ofExpression = (expression: Expression): Expression => mapSubqueries(expression, ofSubquery);
+  function ofSubquery(subquery: Subquery): Subquery {
+    const { plan: inner, outputs } = subquery.query;
+    const mapped = outputs.map(({ name, expression }) => ({ name, expression: ofExpression(expression) }));
+    return { ...subquery, query: { plan: ofPlan(inner), outputs: mapped } };
+  }
+  return ofPlan(plan);
 }

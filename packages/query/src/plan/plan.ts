@@ -189,10 +189,12 @@ export interface UnionPlan {
   readonly inputs: readonly Plan[];
 }
 
-/** One use of a plan that is computed once. All the uses with one `id` have the same input. */
+/** One use of a plan that is computed once. All the uses with one `id` have the same input, in which any others have lower ids. */
 export interface SharedPlan extends OverInput {
   readonly kind: 'shared';
   readonly id: number;
+  /** Whether the uses need not see the same rows, so that each may compute its own. */
+  readonly isOptional?: boolean;
   /** The columns that any use asks for. A rule finds them. */
   readonly fields?: readonly Field[];
 }

@@ -2,19 +2,24 @@ import { MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import type { QuerySettings } from '../../settings.js';
 import { withStatistics } from '../estimate/gather.js';
+import { withSetSizes } from '../estimate/set-sizes.js';
 import { containsNode, type Plan } from '../plan.js';
 import { pushHints } from '../push-hints.js';
 import { endsOfKey } from './ends-of-key.js';
 import { factorOr } from './factor-or.js';
+import { inAsJoin } from './in-as-join.js';
 import { limitRanks } from './limit-ranks.js';
 import { orderJoins } from './order-joins.js';
 import { pushFilters } from './push-filters.js';
 import type { Rule, RuleContext } from './rule.js';
+import { SHARE_TABLES, shareTables } from './share-tables.js';
 
 const tellScans: Rule = { name: 'push-hints', apply: (plan) => pushHints(plan) };
 
 /** The rules that need no estimates, in the order in which they are applied. */
 const SIMPLIFYING: readonly Rule[] = [
+  // First, so that the others see the subquery as a part of the plan, and before its test is copied across a join.
+  inAsJoin,
   // What it frees from an OR, the next rule can move.
   factorOr,
   // Among other things it makes keys of the equalities above a comma join, without which no order can be chosen.
@@ -32,7 +37,7 @@ const CHOOSING: readonly Rule[] = [
   tellScans,
 ];
 
-export const RULE_NAMES: readonly string[] = [...SIMPLIFYING, ...CHOOSING].map(({ name }) => name);
+export const RULE_NAMES: readonly string[] = [SHARE_TABLES, ...[...SIMPLIFYING, ...CHOOSING].map(({ name }) => name)];
 
 function disabledRules({ disabled_plan_rules: text }: QuerySettings): string[] {
   const names = text
@@ -53,7 +58,8 @@ export async function optimize(given: Plan, fields: readonly Field[], context: R
   const disabled = disabledRules(context.settings);
   const applied = (rules: readonly Rule[], start: Plan): Plan =>
     rules.reduce((plan, rule) => (disabled.includes(rule.name) ? plan : rule.apply(plan, context, fields)), start);
-  const simple = applied(SIMPLIFYING, given);
+  const settled = await shareTables(given, fields, context, !disabled.includes(SHARE_TABLES));
+  const simple = applied(SIMPLIFYING, await withSetSizes(settled, context.environment));
   const hasChoices = containsNode(simple, ({ kind }) => kind === 'join');
   // The indexes are asked how many rows they leave, so the scans must know their filters by then.
   return applied(

@@ -16,7 +16,7 @@ import { columnOf, crossJoin, newColumn, newMark, type Unnesting, withSameValues
  * several subqueries share one input.
  */
 function withSharedSource(plan: Plan, names: readonly string[], unnesting: Unnesting): { plan: Plan; source: Plan } {
-  if (plan.kind === 'shared') return { plan, source: plan };
+  if (plan.kind === 'shared' && !plan.isOptional) return { plan, source: plan };
   const addsColumns = plan.kind === 'join' && plan.type === 'left' && plan.strictness === 'any';
   if (addsColumns && !plan.rightFields.some(({ name }) => names.includes(name))) {
     const below = withSharedSource(plan.input, names, unnesting);
@@ -70,7 +70,7 @@ export class Domain {
         return this.#join(plan);
       case 'shared': {
         const known = this.#shared.get(plan.id);
-        const shared = known ?? { kind: 'shared', id: this.#unnesting.nextNumber(), input: this.forEach(plan.input) };
+        const shared = known ?? { ...plan, input: this.forEach(plan.input), id: this.#unnesting.nextNumber() };
         this.#shared.set(plan.id, shared);
         return shared;
       }
