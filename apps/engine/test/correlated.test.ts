@@ -1,5 +1,5 @@
 // A correlated subquery must give for each outer row what it gives with that row's values written into it.
-import { open } from '@mt/engine';
+import { type Database, open } from '@mt/engine';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 
@@ -12,7 +12,7 @@ const OUTER = [
   [5, 2, 3],
 ];
 
-let database;
+let database: Database;
 const lines = async (sql) => (await (await database.query(sql)).text()).split('\n').filter(Boolean);
 
 beforeAll(async () => {
@@ -50,12 +50,12 @@ const { rows } = fc.letrec((tie) => {
       template`SELECT DISTINCT p, q FROM ${from}`,
       template`SELECT p, q FROM ${from} ORDER BY q DESC, p LIMIT ${oneOf('1', '2', '2 OFFSET 1', '1 BY p')}`,
       template`SELECT p, max(t.q) AS q FROM ${from} GROUP BY p ${oneOf('', 'HAVING count() >= o.a')}`,
-      template`SELECT count() AS p, ${oneOf('maxOrNull(t.p)', 'sumOrNull(t.p * o.a)')} AS q FROM ${from}`,
+      template`SELECT toInt32(count()) AS p, ${oneOf('maxOrNull(t.p)', 'sumOrNull(t.p * o.a)')} AS q FROM ${from}`,
       template`SELECT p, sum(t.p) OVER (${oneOf('', 'ORDER BY p', 'PARTITION BY t.q')}) AS q FROM ${from}`,
       template`SELECT p, q FROM ${from} ${oneOf('UNION ALL', 'UNION DISTINCT', 'EXCEPT', 'INTERSECT')} SELECT p, q FROM ${other}`,
       template`SELECT t.p AS p, u.q AS q FROM ${from} ${oneOf('INNER', 'LEFT', 'RIGHT', 'FULL')} JOIN ${other} ON t.p = u.p ${oneOf('', 'AND u.q = o.b', 'AND t.p < o.a')}`,
       template`SELECT p, q FROM ${from} WHERE ${oneOf('', 'NOT')} EXISTS (SELECT 1 FROM ${other} WHERE u.p ${oneOf('=', '>')} t.q)`,
-      template`SELECT p, (SELECT count() FROM ${other} WHERE u.p ${oneOf('=', '<')} t.p) AS q FROM ${from}`,
+      template`SELECT p, (SELECT toInt32(count()) FROM ${other} WHERE u.p ${oneOf('=', '<')} t.p) AS q FROM ${from}`,
       template`SELECT p, q FROM (WITH c AS (${tie('rows')}) SELECT p, q FROM c AS t WHERE t.p IN (SELECT q FROM c))`,
       template`SELECT arrayJoin([t.p, o.a]) AS p, q FROM ${from}`,
     ),
@@ -84,6 +84,5 @@ test('as a value and as a filter, a correlated subquery gives what it would for 
       const ids = expected.flatMap((value, id) => (value === '0' || value === '\\N' ? [] : String(id)));
       expect(await lines(`SELECT id FROM o WHERE ${expression} ORDER BY id`)).toEqual(ids);
     }),
-    { numRuns: 80 },
   );
 });

@@ -33,9 +33,13 @@ async function openPausing(path, options) {
   return { database, hook };
 }
 
+const PAUSE_IN_RUN = '(SELECT count() FROM pause)';
+/** Its value decides a type, so it is read before the next table is named. */
+const PAUSE_IN_ANALYSIS = `toDecimal32(0, ${PAUSE_IN_RUN})`;
+
 /** The counts of two tables, with a pause between them. */
-const countsOf = (first, second) =>
-  `SELECT (SELECT count() FROM ${first}), (SELECT count() FROM pause), (SELECT count() FROM ${second})`;
+const countsOf = (first, second, pause = PAUSE_IN_ANALYSIS) =>
+  `SELECT (SELECT count() FROM ${first}), ${pause}, (SELECT count() FROM ${second})`;
 
 describe('a query reads all its tables as of one moment', () => {
   test.each(['MergeTree ORDER BY n', 'Memory', 'Log', 'Join(ALL, LEFT, n)'])(
@@ -53,6 +57,8 @@ describe('a query reads all its tables as of one moment', () => {
       };
       expect(await textOf(database, `${countsOf('t', 'copy')}, (SELECT sum(n) FROM t)`)).toBe('1\t0\t1\t1');
       expect(await textOf(database, countsOf('t', 'copy'))).toBe('2\t0\t2');
+      hook.interlude = () => database.query('INSERT INTO t VALUES (3)');
+      expect(await textOf(database, countsOf('t', 'copy', PAUSE_IN_RUN))).toBe('2\t0\t2');
       await database.close();
     },
   );
@@ -85,6 +91,8 @@ describe('a query reads all its tables as of one moment', () => {
     expect(await textOf(reader, countsOf('t', 'copy'))).toBe('1\t0\t1');
     hook.interlude = () => writer.query('INSERT INTO t VALUES (2)');
     expect(await textOf(reader, countsOf('t', 't'))).toBe('1\t0\t1');
+    hook.interlude = () => writer.query('INSERT INTO t VALUES (3)');
+    expect(await textOf(reader, countsOf('t', 'copy', PAUSE_IN_RUN))).toBe('2\t0\t2');
     await reader.close();
     await writer.close();
   });

@@ -1,9 +1,9 @@
-import { notSupported } from '@mt/bytes';
 import { commonType, type Field, types } from '@mt/columns';
 import type { SetOperation } from '@mt/sql';
 import { convert, makeCall } from '../expression/build.js';
 import { compound, input } from '../expression/expression.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
+import { SubqueryJoiner } from '../plan/unnest/subquery-joiner.js';
 import type { Scope } from './scope.js';
 
 function isDistinct(node: SetOperation, scope: Scope): boolean {
@@ -19,13 +19,14 @@ function isDistinct(node: SetOperation, scope: Scope): boolean {
 
 /** As in ClickHouse, INTERSECT and EXCEPT keep every left row that is, or is not, among the right ones. */
 function filterByRows(left: Plan, right: Plan, fields: readonly Field[], negated: boolean, scope: Scope): Plan {
-  if (scope.correlation?.row.isUsedIn(right))
-    throw notSupported('A column of an outer query on the right of INTERSECT or EXCEPT');
   const row = makeCall('tuple', fields.map(input), scope.context.environment);
   const query = { plan: right, outputs: [{ name: 'row', expression: row }] };
   const { analysis, settings } = scope;
   const subquery = { id: analysis.nextNumber(), use: 'in', query, outerFields: [], settings, place: '' } as const;
   const test = compound({ kind: 'subquery', subquery, args: [row], negated, matchesNull: true, type: types.UInt8 });
+  // A set is made once, so it cannot depend on the row of an outer query.
+  if (scope.correlation?.row.isUsedIn(right))
+    return new SubqueryJoiner(scope.context.environment, analysis.nextNumber).filtered(left, test, true);
   return { kind: 'filter', input: left, conditions: [test] };
 }
 

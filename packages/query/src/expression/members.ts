@@ -60,7 +60,8 @@ function convertMembers(members: readonly Typed[], type: DataType, { environment
     const convert = converters.get(member.type) ?? exactConverter(member.type, type, environment.context.timeZone);
     converters.set(member.type, convert);
     const value = convert(member.value);
-    if (value === undefined && from.kind === 'String' && !['Enum', 'FixedString'].includes(plain.kind)) {
+    const isText = member.value !== null && from.kind === 'String';
+    if (value === undefined && isText && !['Enum', 'FixedString'].includes(plain.kind)) {
       throw new MergeTreeError(
         'TYPE_MISMATCH',
         `Cannot convert ${quotedFormatter(from, 'UTC')(member.value)} to ${plain.name} for IN`,
