@@ -7,9 +7,13 @@ import { fillSequence32 } from './rows';
 
 const CHUNK_ROWS: usize = 256;
 const MAX_CACHED_SLOTS: usize = 1 << 19;
+/** Only finding gains from passes sooner, as they also settle the keys that are missing. */
+const MAX_CACHED_FINDING_SLOTS: usize = 1 << 16;
 /** After a first pass that settled less than a quarter of its rows, this many chunks go without. */
 const SKIPPED_CHUNKS = 7;
 const UNSETTLED = memory.data(256 * 4 + 16);
+const HASHES = memory.data(256 * 4);
+const FOUND_SLOTS = memory.data(256 * 4);
 
 @inline
 function sameWords(left: usize, right: usize, width: usize): bool {
@@ -38,6 +42,44 @@ function settle(table: Table, keys: usize, width: usize, row: usize, end: usize,
     set<u32>(groups, row, candidate - 1);
     store<u32>(next, <u32>row);
     next += <usize>!sameWords(beforeStored + candidate * width, key, width) * 4;
+  }
+  return next;
+}
+
+/**
+ * `settle` for a large table. There each load waits for memory, and a loop that does little else has many more of them
+ * under way at once. So the slots are fetched in a pass of their own, and then the keys. It looks at two slots for each
+ * key, and unless it `inserts`, an empty one settles the key as missing.
+ */
+@inline
+function settleInPasses(table: Table, keys: usize, width: usize, first: usize, end: usize, inserts: bool, groups: usize): usize {
+  const slots = table.slots;
+  const slotMask = <u32>table.slotMask;
+  const stored = table.keys;
+  const count = end - first;
+  keys += first * width;
+  groups += first * 4;
+  for (let row: usize = 0; row < count; row++) set<u32>(HASHES, row, hashOfWords(keys + row * width, width));
+  for (let row: usize = 0; row < count; row++) set<u32>(FOUND_SLOTS, row, get<u32>(slots, get<u32>(HASHES, row) & slotMask));
+  for (let row: usize = 0; row < count; row++) {
+    const hash = get<u32>(HASHES, row);
+    const own = get<u32>(FOUND_SLOTS, row);
+    const slot = select<u32>(get<u32>(slots, (hash + 1) & slotMask), own, <u32>((own ^ hash) > slotMask) & <u32>(own != 0));
+    set<u32>(FOUND_SLOTS, row, slot);
+    // A key with another hash is not worth fetching, so the first key stands in for it.
+    set<u32>(groups, row, max<u32>(select<u32>(0, slot & slotMask, (slot ^ hash) > slotMask), 1) - 1);
+  }
+  // The sum is stored only so that the loads are not optimised away.
+  let sum: u32 = 0;
+  for (let row: usize = 0; row < count; row++) sum += load<u32>(stored + get<u32>(groups, row) * width);
+  store<u32>(HASHES, sum);
+  let next = UNSETTLED;
+  for (let row: usize = 0; row < count; row++) {
+    const group = get<u32>(groups, row);
+    const isMissing = <u32>(get<u32>(FOUND_SLOTS, row) == 0) & <u32>!inserts;
+    set<u32>(groups, row, group | -isMissing);
+    store<u32>(next, <u32>(first + row));
+    next += <usize>((<u32>sameWords(stored + group * width, keys + row * width, width) | isMissing) ^ 1) * 4;
   }
   return next;
 }
@@ -80,6 +122,11 @@ function settleRows(table: Table, keys: usize, width: usize, row: usize, end: us
   return width == 16 ? settle(table, keys, 16, row, end, groups) : settle(table, keys, width, row, end, groups);
 }
 
+function settleLargeRows(table: Table, keys: usize, width: usize, row: usize, end: usize, inserts: bool, groups: usize): usize {
+  if (width == 8) return settleInPasses(table, keys, 8, row, end, inserts, groups);
+  return width == 16 ? settleInPasses(table, keys, 16, row, end, inserts, groups) : settleInPasses(table, keys, width, row, end, inserts, groups);
+}
+
 function probeRows(table: Table, keys: usize, width: usize, listEnd: usize, inserts: bool, groups: usize): usize {
   if (width == 8) return probe(table, keys, 8, listEnd, inserts, groups);
   return width == 16 ? probe(table, keys, 16, listEnd, inserts, groups) : probe(table, keys, width, listEnd, inserts, groups);
@@ -96,9 +143,11 @@ export function probeWordKeys(header: usize, keys: usize, width: usize, row: usi
     let listEnd = UNSETTLED + size * 4;
     if (toSkip-- > 0 || table.groupCount == 0) {
       fillSequence32(<u32>row, 1, size, UNSETTLED);
+    } else if (table.slotMask >= (inserts ? MAX_CACHED_SLOTS : MAX_CACHED_FINDING_SLOTS)) {
+      listEnd = settleLargeRows(table, keys, width, row, row + size, inserts, groups);
     } else {
       listEnd = settleRows(table, keys, width, row, row + size, groups);
-      toSkip = listEnd - UNSETTLED > size * 3 && table.slotMask < MAX_CACHED_SLOTS ? SKIPPED_CHUNKS : 0;
+      toSkip = listEnd - UNSETTLED > size * 3 ? SKIPPED_CHUNKS : 0;
     }
     const stop = probeRows(table, keys, width, listEnd, inserts, groups);
     if (stop != NOT_FOUND) return stop;

@@ -284,7 +284,10 @@ export class Lane implements Actor {
   }
 
   #run(unit: Unit, sink: Push): Promise<void> {
-    return this.#operators[0]?.around?.(() => this.#pushUnit(unit, sink)) ?? this.#pushUnit(unit, sink);
+    return (
+      this.#operators.find(({ around }) => around)?.around?.(() => this.#pushUnit(unit, sink)) ??
+      this.#pushUnit(unit, sink)
+    );
   }
 
   async #pushUnit(unit: Unit, sink: Push): Promise<void> {

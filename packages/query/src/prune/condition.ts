@@ -38,6 +38,8 @@ const TEXT_SEARCHES = ['like', 'match', 'startsWith', 'endsWith', 'hasToken', 'h
 const ITEM_SEARCHES = ['has', 'hasAny', 'hasAll', 'mapContains', 'mapContainsKey', 'mapContainsValue'];
 // Larger sets cost more to search with than they are likely to save.
 const MAX_SET_MEMBERS = 1_000_000;
+// NOT IN leaves out only granules of a single value, of which a table seldom has more than this many kinds.
+const MAX_NEGATED_MEMBERS = 8192;
 
 /** Two conditions for the same filter. Under `not` they stay two that both hold. */
 const eitherForm = (...operands: Condition[]): Condition => ({ kind: 'forms', operands });
@@ -89,6 +91,7 @@ class Translator {
   /** Under `transform_null_in` a NULL gives 0 or 1, so it needs a test of its own. */
   #membership(test: Membership): Condition {
     const [operand] = test.args;
+    if (test.negated && test.members.length > MAX_NEGATED_MEMBERS) return this.#atom(test, undefined, true);
     if (!isNullable(operand.type) || isNullable(test.type) || test.members.length > MAX_SET_MEMBERS)
       return this.#atom(test, this.#setAtom(test), test.negated);
     const term = this.#term(operand);

@@ -89,7 +89,9 @@ export class Prober {
   async #pushMatches(probe: Frame, groups: Uint32Array, next: Push): Promise<boolean> {
     const { pairs, conditions, nearest } = this.#join;
     if (!nearest && !this.#table.hasUniqueKeys) {
-      if (pairs === 'all') return this.#pushAllPairs(probe, groups, next);
+      const isInner = !this.marks && !this.#join.keepsUnmatchedProbe;
+      if (pairs === 'all')
+        return isInner ? this.#pushPairs(probe, groups, next) : this.#pushOuterPairs(probe, groups, next);
       if (this.marks && pairs === 'none' && conditions.length > 0) return this.#markPairs(probe, groups, this.marks);
     }
     return this.#pushPicks(probe, await this.#picks(probe, groups), next);
@@ -151,7 +153,18 @@ export class Prober {
     return rows.length === 0 || next(this.#beside(probe.select(rows), takeNumbers(picks, rows, arena), arena));
   }
 
-  async #pushAllPairs(probe: Frame, groups: Uint32Array, next: Push): Promise<boolean> {
+  /** Nothing here asks which pairs met the conditions, so they are listed only for a column that is read. */
+  async #pushPairs(probe: Frame, groups: Uint32Array, next: Push): Promise<boolean> {
+    const { supervisor, narrow } = this.#compiled;
+    for (const batch of pairBatches(this.#table.members, groups, sequence(probe.rowCount, probe.arena))) {
+      await supervisor.checkIn();
+      const met = await narrow(this.#beside(this.#repeated(probe, batch, batch.arena), batch.buildRows, batch.arena));
+      if (met.rowCount > 0 && !(await next(met))) return false;
+    }
+    return true;
+  }
+
+  async #pushOuterPairs(probe: Frame, groups: Uint32Array, next: Push): Promise<boolean> {
     const { members, none } = this.#table;
     const nextRow = probe.arena.zeros(Uint32Array, 1);
     for (const batch of pairBatches(members, groups, sequence(probe.rowCount, probe.arena))) {

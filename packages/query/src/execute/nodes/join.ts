@@ -16,10 +16,8 @@ import { type Head, lookAhead, type Size } from '../join/look-ahead.js';
 import { copyOfPiece, PartitionUnits } from '../join/partition-units.js';
 import { sharedMarksFor } from '../join/shared-marks.js';
 
-// Moving the probe side between threads costs more than each thread's building the whole table, up to about here.
-const MAX_BROADCAST_BYTES = 2 ** 27;
-// Partitions lose the order of the rows, so a join that should keep it goes as far as a thread's heap safely can.
-const MAX_ORDERED_BYTES = 2 ** 30;
+// For all the copies together. Up to here, moving the probe side between threads costs more than smaller tables save.
+const MAX_BROADCAST_BYTES = 2 ** 30;
 /** Of the memory limit: for the tables of all a query's joins, and for each side of one that is partitioned. */
 const TABLES_SHARE = 1 / 2;
 const BUFFER_SHARE = 1 / 8;
@@ -35,7 +33,8 @@ function maxBroadcastBytes({ keepsOrder }: JoinNode, { context, resources, joins
   // Half of what is left, as more joins may follow. The caller's thread has a copy too.
   const room = (resources.meter.limitBytes * TABLES_SHARE - joins.tableBytes) / 2 / (resources.threadCount + 1);
   const setting = context.settings.max_bytes_before_external_join;
-  return Math.min(setting || Infinity, room, keepsOrder ? MAX_ORDERED_BYTES : MAX_BROADCAST_BYTES);
+  // Partitions lose the order of the rows, so a join that should keep it goes as far as one heap safely can.
+  return Math.min(setting || Infinity, room, MAX_BROADCAST_BYTES / (keepsOrder ? 1 : resources.threadCount));
 }
 
 function filterScans(
