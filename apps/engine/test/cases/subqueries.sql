@@ -74,7 +74,7 @@ SELECT k, (SELECT count() FROM b WHERE b.k = a.k) AS n, (SELECT ifNull(sum(z), -
 --> 4 | 0 | -1
 SELECT k, (SELECT z FROM b WHERE b.k = a.k) FROM a;
 -- differs: ClickHouse takes any one of the rows
---! INCORRECT_RESULT_OF_SCALAR_SUBQUERY (125): more than one row
+--! INCORRECT_RESULT_OF_SCALAR_SUBQUERY (125): more than one row (at line
 SELECT k, CASE WHEN k > 1 THEN (SELECT z FROM b WHERE b.k = a.k) ELSE 0 END FROM a ORDER BY k;
 -- differs: only here is a second row an error, and only for a row that asks
 --> 1 | 0
@@ -162,12 +162,24 @@ SELECT k, (WITH own AS (SELECT z FROM b WHERE b.k = a.k) SELECT count() FROM own
 SELECT count(), uniqExact(found = picked) FROM (SELECT rand() % 3 + 1 AS picked, (SELECT min(b.k) FROM b WHERE b.k >= picked) AS found FROM numbers(1000));
 -- differs: the outer rows are drawn once
 --> 1000 | 1
+SELECT k, (SELECT count() FROM b WHERE toString(b.f) <= toString(a.f) AND a.s != '' AND notEmpty(a.list)) FROM (SELECT *, [x] AS list FROM a) AS a ORDER BY k;
+-- differs: the outer values are matched again as they are, NaN and NULL too
+--> 1 | 1
+--> 2 | 4
+--> 3 | 3
+--> 4 | 3
+WITH key -> (SELECT count() FROM b WHERE b.k = key) AS matches SELECT matches(k), matches(k + 1), matches(1) FROM a ORDER BY k;
+-- differs: counts are never NULL here
+--> 2 | 1 | 2
+--> 1 | 1 | 2
+--> 1 | 0 | 2
+--> 0 | 0 | 2
 SELECT k + 1 AS next, (SELECT count() FROM b WHERE b.k = next) FROM a;
 -- differs: ClickHouse reads the alias as b.k + 1
 --! AMBIGUOUS_IDENTIFIER (207): next
 SELECT arrayMap(k -> (SELECT count() FROM numbers(3) WHERE number = k), [1]) FROM a;
 -- differs: refused by name
---! NOT_IMPLEMENTED (48): the parameter of a function
+--! NOT_IMPLEMENTED (48): an array's items
 SELECT * FROM a, (SELECT z FROM b WHERE b.k = a.k) AS beside;
 -- differs: refused by name
 --! NOT_IMPLEMENTED (48): lateral

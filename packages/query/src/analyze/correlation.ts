@@ -1,8 +1,10 @@
 // How a subquery in an expression sees the names of the queries around it.
 import type { Identifier, Expression as Syntax } from '@mt/sql';
 import type { Expression } from '../expression/expression.js';
+import { inputsOf, isConstantOnceBound } from '../expression/walk.js';
 import { OuterRow } from '../plan/unnest/outer-row.js';
 import { findColumn, findNearestColumn } from './columns.js';
+import { isLambdaParameter } from './lambda-parameters.js';
 import { type Correlation, Scope } from './scope.js';
 
 function namesIn(node: Syntax): Identifier[] {
@@ -19,26 +21,29 @@ function outerAlias({ parts }: Identifier, outer: Scope, inner: Scope): Expressi
   throw inner.error('AMBIGUOUS_IDENTIFIER', message, twofold);
 }
 
-/** The parent for a subquery that stands in an expression of `outer`, inside lambdas with these parameters. */
-export function subqueryScope(outer: Scope, lambdaParameters: readonly string[]): Scope & { correlation: Correlation } {
+/** The parent for a subquery that stands in an expression of `outer`. `findArgument` knows the lambdas around it. */
+export function subqueryScope(
+  outer: Scope,
+  findArgument: (node: Identifier) => Expression | undefined,
+): Scope & { correlation: Correlation } {
   const { analysis, context } = outer;
   const row = new OuterRow(analysis.nextNumber());
   const scope = new Scope(context, analysis, outer, outer.depth);
   scope.findOuter = (node, inner) => {
-    const name = node.parts.join('.');
-    if (lambdaParameters.includes(node.parts[0]))
-      throw inner.error(
-        'NOT_IMPLEMENTED',
-        `A subquery cannot use ${name}, the parameter of a function around it`,
-        node,
-      );
     const value =
-      findNearestColumn(outer, node, inner) ?? outerAlias(node, outer, inner) ?? outer.findOuter?.(node, inner);
-    if (value && analysis.runsSubqueries && !outer.correlation) {
+      findArgument(node) ??
+      findNearestColumn(outer, node, inner) ??
+      outerAlias(node, outer, inner) ??
+      outer.findOuter?.(node, inner);
+    if (!value || isConstantOnceBound(value)) return value;
+    const name = node.parts.join('.');
+    if (inputsOf([value]).some(isLambdaParameter))
+      throw inner.error('NOT_IMPLEMENTED', `A subquery cannot use ${name}, which comes from an array's items`, node);
+    if (analysis.runsSubqueries && !outer.correlation) {
       const message = `A correlated subquery is not supported outside SELECT: ${name} is a column of the table`;
       throw inner.error('NOT_IMPLEMENTED', message, node);
     }
-    return value && row.pass(value);
+    return row.pass(value);
   };
   return Object.assign(scope, { correlation: { scope: outer, row } });
 }

@@ -12,19 +12,17 @@ import { aggregateName } from './aggregate-names.js';
 import { aliasedIn } from './aliases.js';
 import { findColumn, findNearestColumn, followPath, unknownColumn } from './columns.js';
 import { refuseAggregates, refuseWindows } from './conditions.js';
-import { lambdaParameter } from './lambda-parameters.js';
+import { type Bindings, lambdaParameter } from './lambda-parameters.js';
 import { literalConstant } from './literals.js';
 import { expandMatcher, isUntuple, type Match, untuple } from './matchers.js';
-import { callOverOpen, ValuesNeeded, workOutValues } from './open-values.js';
+import { callOverOpen, valuesNeeded } from './open-values.js';
+import { Postponed } from './postponed.js';
 import { quantifiedComparison } from './quantifiers.js';
 import type { Scope } from './scope.js';
 import { ROW_NUMBER } from './stage.js';
 import { isBareFunction, withoutEscapeClause } from './standard-forms.js';
 import { MEMBERSHIP_TESTS, Subqueries } from './subqueries.js';
 import { windowCall } from './windows.js';
-
-/** What the parameters of the enclosing lambdas stand for. */
-type Bindings = ReadonlyMap<string, Expression>;
 
 const NO_BINDINGS: Bindings = new Map();
 
@@ -47,13 +45,13 @@ export class ExpressionAnalyzer {
 
   async analyze(node: Syntax): Promise<Expression> {
     await this.#subqueries.plan(node);
-    return this.#withValues(() => this.analyzeNow(node));
+    return this.#untilDone(() => this.analyzeNow(node));
   }
 
   /** For a place that needs a constant now, at the price of running the subqueries in it. */
   async analyzeClosed(node: Syntax): Promise<Expression> {
     await this.#subqueries.plan(node);
-    return this.#withValues(() => this.#closed(this.analyzeNow(node)));
+    return this.#untilDone(() => this.#closed(this.analyzeNow(node)));
   }
 
   /** For an expression whose subqueries are planned. */
@@ -63,7 +61,7 @@ export class ExpressionAnalyzer {
 
   async analyzeMatch(match: Match): Promise<Expression> {
     if ('syntax' in match) await this.#subqueries.plan(match.syntax);
-    return this.#withValues(() => this.#match(match, NO_BINDINGS));
+    return this.#untilDone(() => this.#match(match, NO_BINDINGS));
   }
 
   async constant(node: Syntax, what: string): Promise<Constant> {
@@ -76,14 +74,13 @@ export class ExpressionAnalyzer {
     this.#subqueries.forgetCorrelated();
   }
 
-  /** Analysis itself cannot wait, so it starts again once the values that it missed are known. */
-  async #withValues(analyze: () => Expression): Promise<Expression> {
+  async #untilDone(analyze: () => Expression): Promise<Expression> {
     for (;;) {
       try {
         return analyze();
       } catch (error) {
-        if (!(error instanceof ValuesNeeded)) throw error;
-        await workOutValues(error.expressions, this.#scope);
+        if (!(error instanceof Postponed)) throw error;
+        await error.work();
         this.#resolvedAliases.clear();
       }
     }
@@ -94,7 +91,7 @@ export class ExpressionAnalyzer {
   }
 
   #closed(expression: Expression): Expression {
-    if (isOpenConstant(expression)) throw new ValuesNeeded([expression]);
+    if (isOpenConstant(expression)) throw valuesNeeded([expression], this.#scope);
     return expression;
   }
 
@@ -148,7 +145,7 @@ export class ExpressionAnalyzer {
         throw this.#scope.error('UNKNOWN_QUERY_PARAMETER', `No value was given for the parameter ${node.name}`, node);
       }
       case 'subquery': {
-        const value = this.#subqueries.value(node, 'scalar');
+        const value = this.#subqueries.value(node, 'scalar', bindings);
         if (value) return value;
         throw this.#scope.error('BAD_ARGUMENTS', 'A subquery cannot stand here', node);
       }
@@ -213,7 +210,7 @@ export class ExpressionAnalyzer {
     if (node.parameters)
       throw this.#scope.error('FUNCTION_CANNOT_HAVE_PARAMETERS', `The function ${name} takes no parameters`, node);
     if (MEMBERSHIP_TESTS.has(name) && node.args.length === 2) return this.#membership(node, bindings);
-    const tested = name === 'exists' ? this.#subqueries.value(node.args[0], 'exists') : undefined;
+    const tested = name === 'exists' ? this.#subqueries.value(node.args[0], 'exists', bindings) : undefined;
     if (tested) return tested;
     const lambda = this.#lambdaOf(node.args[0]);
     const args = this.#arguments(node.args.slice(lambda ? 1 : 0), bindings);
@@ -226,7 +223,7 @@ export class ExpressionAnalyzer {
   }
 
   #built(node: Call, args: readonly Expression[], build: (args: readonly Expression[]) => Expression): Expression {
-    return this.#located(node, () => callOverOpen(args, build));
+    return this.#located(node, () => callOverOpen(args, build, this.#scope));
   }
 
   /** Adds the place of the call to an error that has none. */
@@ -347,7 +344,7 @@ export class ExpressionAnalyzer {
     }
     const [left, right] = node.args;
     const operand = this.#expression(left, bindings);
-    const test = this.#located(node, () => this.#subqueries.membership(operand, right, negated));
+    const test = this.#located(node, () => this.#subqueries.membership(operand, right, negated, bindings));
     if (test) return test;
     const list = this.#expression(right, bindings);
     return this.#located(node, () => inList(operand, list, negated, rules));

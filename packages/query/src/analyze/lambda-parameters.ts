@@ -2,6 +2,9 @@
 import type { DataType } from '@mt/columns';
 import { type Expression, type Input, input } from '../expression/expression.js';
 
+/** What the parameters of the enclosing lambdas stand for. */
+export type Bindings = ReadonlyMap<string, Expression>;
+
 const PREFIX = '\0parameter';
 
 /** `depth` is the number of lambdas around its own. */

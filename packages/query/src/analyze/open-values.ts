@@ -7,19 +7,10 @@ import { type Closing, close, resultOfSubquery } from '../expression/close.js';
 import { compound, constant, type Expression, type Subquery } from '../expression/expression.js';
 import { isOpenConstant } from '../expression/walk.js';
 import { subqueriesIn } from '../plan/expressions.js';
+import { Postponed } from './postponed.js';
 import type { Scope } from './scope.js';
 
 type Build = (args: readonly Expression[]) => Expression;
-
-/** Not a failure: analysis is to work these out, and then try again. */
-export class ValuesNeeded extends Error {
-  readonly expressions: readonly Expression[];
-
-  constructor(expressions: readonly Expression[]) {
-    super('Analysis needs the value of a subquery or a parameter');
-    this.expressions = expressions;
-  }
-}
 
 function tryToBuild(args: readonly Expression[], build: Build): Expression | undefined {
   try {
@@ -34,11 +25,11 @@ function tryToBuild(args: readonly Expression[], build: Build): Expression | und
  * A function does not say which values decide its type. So it is asked twice, with the open arguments as columns and
  * as constants of some value. If it refuses columns, or the answers differ, the true values are needed.
  */
-export function callOverOpen(args: readonly Expression[], build: Build): Expression {
+export function callOverOpen(args: readonly Expression[], build: Build, scope: Scope): Expression {
   const open = args.filter(isOpenConstant);
   if (open.length === 0) return build(args);
   const call = tryToBuild(args, build);
-  if (!call) throw new ValuesNeeded(open);
+  if (!call) throw valuesNeeded(open, scope);
   const standIn = (node: Expression): Expression => constant(defaultValue(unwrapType(node.type)), node.type);
   const trial = tryToBuild(
     args.map((argument) => (open.includes(argument) ? standIn(argument) : argument)),
@@ -48,7 +39,7 @@ export function callOverOpen(args: readonly Expression[], build: Build): Express
   // Only beside constants does a LowCardinality argument make the result one.
   if (call.kind === 'call' && withoutLowCardinality(trial.type).name === call.type.name)
     return compound({ ...call, type: trial.type });
-  throw new ValuesNeeded(open);
+  throw valuesNeeded(open, scope);
 }
 
 /** The subquery keeps its rows, so that it has one value wherever else it stands. */
@@ -57,7 +48,7 @@ export async function runInAnalysis(subquery: Subquery, { context }: Scope): Pro
   subquery.rows ??= await collectRows(subquery.query, context);
 }
 
-export async function workOutValues(expressions: readonly Expression[], scope: Scope): Promise<void> {
+async function workOutValues(expressions: readonly Expression[], scope: Scope): Promise<void> {
   const { analysis, context } = scope;
   assert(!expressions.every(({ key }) => analysis.knownValues.has(key)), 'analysis uses the values that it knows');
   for (const subquery of subqueriesIn(expressions)) await runInAnalysis(subquery, scope);
@@ -69,4 +60,8 @@ export async function workOutValues(expressions: readonly Expression[], scope: S
   };
   for (const expression of expressions)
     analysis.knownValues.set(expression.key, evaluateConstant(close(expression, closing), environment));
+}
+
+export function valuesNeeded(expressions: readonly Expression[], scope: Scope): Postponed {
+  return new Postponed(() => workOutValues(expressions, scope));
 }

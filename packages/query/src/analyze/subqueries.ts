@@ -14,9 +14,11 @@ import { resultOfSubquery, scalarType } from '../expression/close.js';
 import { compound, constant, type Expression, fieldOf, type Subquery } from '../expression/expression.js';
 import { membershipType, requireColumnsFor } from '../expression/members.js';
 import type { QueryPlan } from '../plan/plan.js';
-import { findColumn } from './columns.js';
+import { findColumn, followPath } from './columns.js';
 import { subqueryScope } from './correlation.js';
+import type { Bindings } from './lambda-parameters.js';
 import { runInAnalysis } from './open-values.js';
+import { Postponed } from './postponed.js';
 import { summaryOf } from './quantifiers.js';
 import type { Scope } from './scope.js';
 import { resolveWindow } from './windows.js';
@@ -38,6 +40,16 @@ interface Place {
   readonly use: Use;
   readonly depth: number;
   readonly lambdaParameters: readonly string[];
+}
+
+/** Ends the planning of a subquery ahead of the call that it is in. */
+class ArgumentNeeded extends Error {
+  readonly subquery: Syntax;
+
+  constructor(subquery: Syntax) {
+    super('A subquery uses the parameter of a function around it');
+    this.subquery = subquery;
+  }
 }
 
 function selectAllFrom({ parts }: Identifier): Query {
@@ -62,6 +74,7 @@ function useOfArgument({ name }: Call, index: number): Use {
 export class Subqueries {
   readonly #scope: Scope;
   readonly #planned = new Map<string, Planned>();
+  readonly #needArguments = new Set<string>();
   readonly #texts = new Map<Syntax, string>();
   readonly #visited = { scalar: new Set<Syntax>(), exists: new Set<Syntax>(), in: new Set<Syntax>() };
   readonly #lookups = new Map<Syntax, LookupBuilder>();
@@ -78,8 +91,8 @@ export class Subqueries {
   }
 
   /** What a subquery, or an alias for one, stands for. */
-  value(node: Syntax, use: 'scalar' | 'exists'): Expression | undefined {
-    const planned = this.#find(node, use);
+  value(node: Syntax, use: 'scalar' | 'exists', bindings: Bindings): Expression | undefined {
+    const planned = this.#find(node, use, bindings);
     if (!planned) return undefined;
     const { subquery, outerValues } = planned;
     const type = use === 'exists' ? types.UInt8 : scalarType(subquery.query.outputs.map(fieldOf));
@@ -88,8 +101,8 @@ export class Subqueries {
   }
 
   /** IN, if its right side is a subquery, a table, or an alias for a subquery. */
-  membership(operand: Expression, node: Syntax, negated: boolean): Expression | undefined {
-    const planned = this.#find(node, 'in');
+  membership(operand: Expression, node: Syntax, negated: boolean, bindings: Bindings): Expression | undefined {
+    const planned = this.#find(node, 'in', bindings);
     if (!planned) return undefined;
     const { subquery, outerValues } = planned;
     const { environment, settings } = this.#scope.context;
@@ -167,20 +180,50 @@ export class Subqueries {
     this.#lookups.set(node, await load(decodeUtf8(given.value)));
   }
 
-  #find(node: Syntax, use: Use): Planned | undefined {
+  #find(given: Syntax, use: Use, bindings: Bindings): Planned | undefined {
     const aliased =
-      node.kind === 'identifier' && node.parts.length === 1 ? this.#scope.alias(node.parts[0]) : undefined;
-    const text = this.#texts.get(aliased?.kind === 'subquery' ? aliased : node);
-    return text === undefined ? undefined : this.#planned.get(`${use} ${text}`);
+      given.kind === 'identifier' && given.parts.length === 1 ? this.#scope.alias(given.parts[0]) : undefined;
+    const node = aliased?.kind === 'subquery' ? aliased : given;
+    const text = this.#texts.get(node);
+    if (text === undefined) return undefined;
+    const key = `${use} ${text}`;
+    if (node.kind !== 'subquery' || !this.#needArguments.has(key)) return this.#planned.get(key);
+    const boundKey = `${key} ${JSON.stringify([...bindings].map(([name, value]) => [name, value.key, value.type.name]))}`;
+    if (this.#planned.has(boundKey)) return this.#planned.get(boundKey);
+    const findArgument = ({ parts: [name, ...path] }: Identifier): Expression | undefined => {
+      const value = bindings.get(name);
+      return value && followPath(value, path, this.#scope.context.environment);
+    };
+    throw new Postponed(() => this.#planAs(boundKey, node, node.query, use, findArgument));
   }
 
+  /** One that uses a parameter of a function around it is planned later, for each call. */
   async #planQuery(node: Syntax, query: Query, { use, lambdaParameters }: Place): Promise<void> {
-    const outer = this.#scope;
     // Under a lambda, the same text may name a parameter where it otherwise names a column.
     const text = `${lambdaParameters} -> ${formatExpression({ kind: 'subquery', query })}`;
+    const key = `${use} ${text}`;
     this.#texts.set(node, text);
-    if (this.#planned.has(`${use} ${text}`)) return;
-    const scope = subqueryScope(outer, lambdaParameters);
+    if (this.#planned.has(key) || this.#needArguments.has(key)) return;
+    try {
+      await this.#planAs(key, node, query, use, ({ parts }) => {
+        if (lambdaParameters.includes(parts[0])) throw new ArgumentNeeded(node);
+        return undefined;
+      });
+    } catch (error) {
+      if (!(error instanceof ArgumentNeeded && error.subquery === node)) throw error;
+      this.#needArguments.add(key);
+    }
+  }
+
+  async #planAs(
+    key: string,
+    node: Syntax,
+    query: Query,
+    use: Use,
+    findArgument: (name: Identifier) => Expression | undefined,
+  ): Promise<void> {
+    const outer = this.#scope;
+    const scope = subqueryScope(outer, findArgument);
     const whole = await scope.planQuery(query, scope);
     const { id, fields, values } = scope.correlation.row;
     const subquery: Subquery = {
@@ -194,6 +237,6 @@ export class Subqueries {
     // Several columns make a tuple, which is Nullable only if there is no row.
     const decidesType = use === 'scalar' && whole.outputs.length > 1 && fields.length === 0;
     if (decidesType || (outer.analysis.runsSubqueries && !outer.correlation)) await runInAnalysis(subquery, outer);
-    this.#planned.set(`${use} ${text}`, { subquery, outerValues: values });
+    this.#planned.set(key, { subquery, outerValues: values });
   }
 }

@@ -5,6 +5,9 @@ import { mapExpressions, mapNodes, mapSubqueries, subqueriesOf } from '../expres
 import type { Plan } from '../plan.js';
 import { estimateAhead } from './size.js';
 
+/** The repeats among fewer rows decide nothing. */
+const MIN_COUNTED_ROWS = 10_000;
+
 async function withSize(subquery: Subquery, environment: Environment): Promise<Subquery> {
   // Those inside it become a part of the outer plan if it is joined.
   const plan = await withSetSizes(subquery.query.plan, environment);
@@ -13,11 +16,9 @@ async function withSize(subquery: Subquery, environment: Environment): Promise<S
   // Under an aggregation, the members' columns are sampled.
   const distinct: Plan = { kind: 'aggregate', input: plan, keys, aggregates: [], alwaysHasRow: false };
   const all = await estimateAhead(plan, environment);
-  const size = {
-    rowCount: all.isInformed ? all.rowCount : 0,
-    distinctCount: all.isInformed ? (await estimateAhead(distinct, environment)).rowCount : 0,
-  };
-  return { ...subquery, query: { plan, outputs }, size };
+  const rowCount = all.isInformed ? all.rowCount : 0;
+  const distinctCount = rowCount < MIN_COUNTED_ROWS ? rowCount : (await estimateAhead(distinct, environment)).rowCount;
+  return { ...subquery, query: { plan, outputs }, size: { rowCount, distinctCount } };
 }
 
 export async function withSetSizes(plan: Plan, environment: Environment): Promise<Plan> {

@@ -258,7 +258,8 @@ export class SubqueryJoiner implements Unnesting {
     const { plan, results } = this.#grouped(join, calls);
     const [rowCount, ...kept] = results;
     const columns = new Map(read.map(({ name, type }, place) => [name, convert(kept[place], type, this.environment)]));
-    const hasRow = singleRow(this.#call('greater', rowCount, FALSE), this.#call('greater', rowCount, TRUE));
+    const hasOver = (count: number): Expression => this.#call('greater', rowCount, constant(count, types.UInt8));
+    const hasRow = singleRow(hasOver(0), hasOver(1), call.subquery.place);
     const value = this.#scalar(expressions.map((expression) => substitute(expression, columns)));
     return { plan, value: this.#orNull(hasRow, value, call) };
   }
