@@ -4,8 +4,8 @@ import type { Block } from '@mt/columns';
 import type { QueryContext } from '../context.js';
 import { type Closing, close, resultOfSubquery } from '../expression/close.js';
 import type { Expression, Subquery } from '../expression/expression.js';
-import { mapExpressions, mapNodes, subqueriesOf } from '../plan/expressions.js';
-import type { Plan } from '../plan/plan.js';
+import { mapExpressions, subqueriesOf } from '../plan/expressions.js';
+import { type Plan, rewritePlan } from '../plan/plan.js';
 
 type RowsOf = (subquery: Subquery, context: QueryContext) => Promise<Block>;
 
@@ -35,5 +35,5 @@ export async function bindSubqueries(plan: Plan, context: QueryContext, rowsOf: 
   const subqueries = subqueriesOf(plan);
   if (subqueries.length === 0) return plan;
   const closing = await runSubqueries(subqueries, context, rowsOf);
-  return mapNodes(plan, (node) => mapExpressions(node, (expression) => close(expression, closing)));
+  return rewritePlan(plan, (node) => mapExpressions(node, (expression) => close(expression, closing)));
 }

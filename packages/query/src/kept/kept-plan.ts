@@ -5,8 +5,8 @@ import type { QueryContext } from '../context.js';
 import type { Environment } from '../environment.js';
 import { type Closing, close } from '../expression/close.js';
 import { type Constant, compound, type Expression, type Subquery } from '../expression/expression.js';
-import { mapExpressions, mapNodes } from '../plan/expressions.js';
-import type { Plan, QueryPlan } from '../plan/plan.js';
+import { mapExpressions } from '../plan/expressions.js';
+import { type Plan, type QueryPlan, rewritePlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 import { oneRow } from '../sources/blocks.js';
 import { type Circumstances, haveSameAnswers, type Questions } from './questions.js';
@@ -56,7 +56,7 @@ function rebound(
 
   function ofQuery({ plan, outputs }: QueryPlan): QueryPlan {
     return {
-      plan: mapNodes(plan, ofNode, done),
+      plan: rewritePlan(plan, ofNode, done),
       outputs: outputs.map(({ name, expression }) => ({ name, expression: ofExpression(expression) })),
     };
   }

@@ -75,10 +75,12 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
     case 'union':
       return lowerUnion(plan, demand, lowering);
     case 'shared':
+      if (!lowering.sharedInputs.has(plan.id))
+        lowering.sharedInputs.set(plan.id, lower(plan.input, { fields: plan.fields ?? fields }));
       return {
         kind: 'shared',
         id: plan.id,
-        input: lower(plan.input, { fields: plan.fields ?? fields }),
+        input: lowering.sharedInputs.get(plan.id) as PhysicalPlan,
         fields,
         partitioning: oneLane ? 'single' : 'any',
       };
@@ -86,7 +88,7 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
 }
 
 /** These read all of their input, however little is read of them. */
-const BLOCKING: readonly Plan['kind'][] = ['aggregate', 'regroup', 'sort'];
+const BLOCKING: readonly Plan['kind'][] = ['aggregate', 'regroup', 'sort', 'shared'];
 
 export function physicalPlan(
   plan: Plan,
@@ -94,6 +96,7 @@ export function physicalPlan(
   { environment, settings }: RuleContext,
   countsRows = false,
 ): PhysicalPlan {
+  const sharedInputs = new Map<number, PhysicalPlan>();
   function loweringFor(isUnderLimit: boolean): Lowering {
     const within = ({ kind }: Plan): Lowering =>
       loweringFor(kind === 'limit' || (isUnderLimit && !BLOCKING.includes(kind)));
@@ -103,6 +106,7 @@ export function physicalPlan(
       countsRows,
       isUnderLimit,
       within,
+      sharedInputs,
       lower: (each, demand) => lowerNode(each, demand, within(each)),
     };
   }

@@ -10,6 +10,8 @@ export interface Lowering extends RuleContext {
   readonly countsRows: boolean;
   /** Whether a LIMIT above may stop reading the rows of the node's inputs before they end. */
   readonly isUnderLimit: boolean;
+  /** By id, those that are lowered already. */
+  readonly sharedInputs: Map<number, PhysicalPlan>;
   lower(plan: Plan, demand: Demand): PhysicalPlan;
   /** The same, for the inputs of a node further down, which its caller lowers together with its own. */
   within(plan: Plan): Lowering;

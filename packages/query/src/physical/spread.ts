@@ -9,6 +9,8 @@ const FEW_ROWS = 2 ** 16;
 
 function isEndless(plan: Plan): boolean {
   if (plan.kind === 'scan') return plan.relation.isEndless === true;
+  // It is read to its end before any row is given.
+  if (plan.kind === 'shared') return false;
   return !(plan.kind === 'limit' && plan.limit < Infinity) && inputsOfPlan(plan).some(isEndless);
 }
 

@@ -1,7 +1,7 @@
 // The expressions that a plan's nodes hold.
 import type { AggregateCall, Expression, Named, Subquery } from '../expression/expression.js';
 import { childrenOf, mapChildren } from '../expression/walk.js';
-import { inputsOfPlan, mapInputs, type Plan } from './plan.js';
+import { inputsOfPlan, type Plan, rewritePlan } from './plan.js';
 
 type ExpressionMap = (expression: Expression) => Expression;
 
@@ -74,13 +74,6 @@ export function mapExpressions(plan: Plan, map: ExpressionMap): Plan {
   return hasChanged ? mapped : plan;
 }
 
-/** Rewrites every node, inputs first. A node that is in the plan twice is rewritten once. */
-export function mapNodes(plan: Plan, map: (node: Plan) => Plan, done = new Map<Plan, Plan>()): Plan {
-  const mapped = done.get(plan) ?? map(mapInputs(plan, (input) => mapNodes(input, map, done)));
-  done.set(plan, mapped);
-  return mapped;
-}
-
 /** Every node once, inputs first, but for those of subqueries. */
 export function nodesOf(plan: Plan, found = new Set<Plan>()): Set<Plan> {
   if (found.has(plan)) return found;
@@ -112,10 +105,10 @@ export function mapSubqueries(expression: Expression, map: (subquery: Subquery) 
   return node.kind === 'subquery' ? { ...node, subquery: map(node.subquery) } : node;
 }
 
-/** `mapNodes`, for the plans of its subqueries too. */
+/** `rewritePlan`, for the plans of its subqueries too. */
 export function mapWithSubqueries(plan: Plan, map: (node: Plan) => Plan): Plan {
   const done = new Map<Plan, Plan>();
-  const ofPlan = (each: Plan): Plan => mapNodes(each, (node) => map(mapExpressions(node, ofExpression)), done);
+  const ofPlan = (each: Plan): Plan => rewritePlan(each, (node) => map(mapExpressions(node, ofExpression)), done);
   const ofExpression = (expression: Expression): Expression => mapSubqueries(expression, ofSubquery);
   function ofSubquery(subquery: Subquery): Subquery {
     const { plan: inner, outputs } = subquery.query;

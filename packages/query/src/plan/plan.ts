@@ -240,9 +240,7 @@ export function mapInputs(plan: Plan, map: (input: Plan) => Plan): Plan {
 
 /** Whether all the rows that the query reads are made up. */
 export function isGenerated(query: QueryPlan): boolean {
-  const holds = (node: Plan): boolean =>
-    node.kind === 'scan' ? node.relation.isGenerated === true : inputsOfPlan(node).every(holds);
-  return holds(query.plan);
+  return !containsNode(query.plan, (node) => node.kind === 'scan' && node.relation.isGenerated !== true);
 }
 
 export function computed(input: Plan, outputs: readonly Named[]): Plan {
@@ -257,13 +255,27 @@ export function numbered(plan: Plan, field: Field): Plan {
   return { kind: 'window', input: plan, partitionKeys: [], orderKeys: [], calls };
 }
 
-export function containsNode(plan: Plan, test: (node: Plan) => boolean): boolean {
-  return test(plan) || inputsOfPlan(plan).some((each) => containsNode(each, test));
+export function containsNode(plan: Plan, test: (node: Plan) => boolean, seen = new Set<Plan>()): boolean {
+  if (seen.has(plan)) return false;
+  seen.add(plan);
+  return test(plan) || inputsOfPlan(plan).some((each) => containsNode(each, test, seen));
 }
 
-/** Rebuilds a plan from the bottom up. */
-export function rewritePlan(plan: Plan, rewrite: (node: Plan) => Plan): Plan {
-  return rewrite(mapInputs(plan, (each) => rewritePlan(each, rewrite)));
+/** Rebuilds a plan from the bottom up. A node that is in it twice is rebuilt once. */
+export function rewritePlan(plan: Plan, rewrite: (node: Plan) => Plan, done = new Map<Plan, Plan>()): Plan {
+  const rewritten = done.get(plan) ?? rewrite(mapInputs(plan, (each) => rewritePlan(each, rewrite, done)));
+  done.set(plan, rewritten);
+  return rewritten;
+}
+
+/**
+ * For a rule that goes from the top down: rewrites the input of a shared plan once for all its uses, or else shared
+ * plans that use each other twice would double the work at each step. `done` is the rule's own.
+ */
+export function rewriteShared(plan: SharedPlan, done: WeakMap<Plan, Plan>, rewrite: (input: Plan) => Plan): Plan {
+  const input = done.get(plan.input) ?? rewrite(plan.input);
+  done.set(plan.input, input);
+  return { ...plan, input };
 }
 
 /** Whether it is a join that gives every pair of rows that meets its conditions, and no other row. */

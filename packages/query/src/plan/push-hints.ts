@@ -1,7 +1,9 @@
 import { containsKind } from '@mt/columns';
 import type { Expression, Named } from '../expression/expression.js';
 import { dependsOnChance, inputNames, substitute } from '../expression/walk.js';
-import type { AggregatePlan, JoinPlan, Plan } from './plan.js';
+import { type AggregatePlan, type JoinPlan, type Plan, rewriteShared } from './plan.js';
+
+const sharedInputs = new WeakMap<Plan, Plan>();
 
 /** Expressions over some outputs, as expressions over what those are computed from. */
 export function through(outputs: readonly Named[], hints: readonly Expression[]): Expression[] {
@@ -67,6 +69,7 @@ export function pushHints(plan: Plan, hints: readonly Expression[] = []): Plan {
     case 'window':
       return { ...plan, input: pushHints(plan.input, onlyOn(hints, isAmong(plan.partitionKeys))) };
     case 'shared':
+      return rewriteShared(plan, sharedInputs, (input) => pushHints(input));
     case 'fill':
     case 'limit':
       return { ...plan, input: pushHints(plan.input) };

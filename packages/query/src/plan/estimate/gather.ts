@@ -108,7 +108,16 @@ async function statisticsOf(
 }
 
 /** Finds each scan, with those of its columns that are worth a sample. `fields` are those of `plan`. */
-function findScans(plan: Plan, fields: readonly Field[], found: Map<ScanPlan, Set<string>>): void {
+function findScans(
+  plan: Plan,
+  fields: readonly Field[],
+  found: Map<ScanPlan, Set<string>>,
+  sharedIds = new Set<number>(),
+): void {
+  if (plan.kind === 'shared') {
+    if (sharedIds.has(plan.id)) return;
+    sharedIds.add(plan.id);
+  }
   if (plan.kind === 'scan') {
     if (!plan.statistics) found.set(plan, new Set([...(found.get(plan) ?? []), ...fields.map(({ name }) => name)]));
     return;
@@ -118,7 +127,7 @@ function findScans(plan: Plan, fields: readonly Field[], found: Map<ScanPlan, Se
     plan.kind === 'aggregate'
       ? [inputsOf(plan.keys.map(({ expression }) => expression))]
       : requiredFields(plan, fields);
-  for (const [place, each] of inputsOfPlan(plan).entries()) findScans(each, required[place], found);
+  for (const [place, each] of inputsOfPlan(plan).entries()) findScans(each, required[place], found, sharedIds);
 }
 
 export async function withStatistics(plan: Plan, environment: Environment): Promise<Plan> {

@@ -1,8 +1,8 @@
 // Gives each IN subquery an estimate of its size, by which a rule chooses between a set and a join.
 import type { Environment } from '../../environment.js';
 import type { Subquery } from '../../expression/expression.js';
-import { mapExpressions, mapNodes, mapSubqueries, subqueriesOf } from '../expressions.js';
-import type { Plan } from '../plan.js';
+import { mapExpressions, mapSubqueries, subqueriesOf } from '../expressions.js';
+import { type Plan, rewritePlan } from '../plan.js';
 import { estimateAhead } from './size.js';
 
 /** The repeats among fewer rows decide nothing. */
@@ -29,5 +29,5 @@ export async function withSetSizes(plan: Plan, environment: Environment): Promis
   }
   if (sized.size === 0) return plan;
   const replaced = (subquery: Subquery): Subquery => sized.get(subquery.id) ?? subquery;
-  return mapNodes(plan, (node) => mapExpressions(node, (expression) => mapSubqueries(expression, replaced)));
+  return rewritePlan(plan, (node) => mapExpressions(node, (expression) => mapSubqueries(expression, replaced)));
 }

@@ -4,13 +4,15 @@ import { containsKind, type Field } from '@mt/columns';
 import type { Environment } from '../../environment.js';
 import { type Expression, fieldOf, type Named } from '../../expression/expression.js';
 import { dependsOnChance, inputNames } from '../../expression/walk.js';
-import { mapInputs, type Plan } from '../plan.js';
+import { mapInputs, type Plan, rewriteShared } from '../plan.js';
 import { through } from '../push-hints.js';
 import { allOf, mapPredicates, NO_PREDICATES, type Predicates, parted, withPredicates } from './predicates.js';
 import { throughJoin } from './through-join.js';
 
 /** Aliases that use each other could make a condition grow without bound. */
 const MAX_NODES = 2000;
+
+const sharedInputs = new WeakMap<Plan, Plan>();
 
 /** Columns are computed only for the rows that are left, so nothing is gained by passing those over a table. */
 const liesOnTable = (plan: Plan): boolean =>
@@ -78,6 +80,8 @@ export function pushDown(plan: Plan, predicates: Predicates, environment: Enviro
       const { join, above, left, right } = throughJoin(plan, predicates, environment);
       return withPredicates({ ...join, input: into(join.input, left), right: into(join.right, right) }, above);
     }
+    case 'shared':
+      return withPredicates(rewriteShared(plan, sharedInputs, into), predicates);
     default:
       return stop();
   }

@@ -5,8 +5,8 @@ import { rowBytes } from '../../execute/cost.js';
 import { type Expression, fieldOf, input, type Subquery, type SubqueryCall } from '../../expression/expression.js';
 import { canThrow, childrenOf, dependsOnChance, inputsOf, mapChildren } from '../../expression/walk.js';
 import { maxHeldBytes } from '../estimate/size.js';
-import { expressionsOf, mapExpressions, mapNodes, mapSubqueries, nodesOf } from '../expressions.js';
-import { hasTotals, type Plan } from '../plan.js';
+import { expressionsOf, mapExpressions, mapSubqueries, nodesOf } from '../expressions.js';
+import { hasTotals, type Plan, rewritePlan } from '../plan.js';
 import { SubqueryJoiner, subqueryTestIn } from '../unnest/subquery-joiner.js';
 import type { Rule, RuleContext } from './rule.js';
 
@@ -60,7 +60,7 @@ class SetsAsJoins {
     const uses = countUses(plan);
     if (uses.size === 0) return plan;
     const withoutRepeats = (subquery: Subquery): Subquery => this.#withoutRepeats(subquery);
-    return mapNodes(plan, (node) =>
+    return rewritePlan(plan, (node) =>
       mapExpressions(this.#node(node, uses), (expression) => mapSubqueries(expression, withoutRepeats)),
     );
   }

@@ -3,8 +3,7 @@
 import type { GroupLimit } from '@mt/columns/internal';
 import type { Expression } from '../../expression/expression.js';
 import { conjunctsOf, substitute } from '../../expression/walk.js';
-import { mapNodes } from '../expressions.js';
-import type { Plan, WindowPlan } from '../plan.js';
+import { type Plan, rewritePlan, type WindowPlan } from '../plan.js';
 import type { Rule } from './rule.js';
 
 /** For each comparison with a count: on which side the rank stands, and whether the count itself passes. */
@@ -64,7 +63,7 @@ function isOverWindow(plan: Plan): boolean {
 export const limitRanks: Rule = {
   name: 'limit-ranks',
   apply: (plan) =>
-    mapNodes(plan, (node) =>
+    rewritePlan(plan, (node) =>
       node.kind === 'filter' && isOverWindow(node.input)
         ? {
             ...node,

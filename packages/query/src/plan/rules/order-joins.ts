@@ -8,7 +8,15 @@ import { withPredicates } from '../filters/predicates.js';
 import { bitOf, CostModel, type JoinTree } from '../join-order/cost.js';
 import { cheapestTree } from '../join-order/enumerate.js';
 import { type JoinGraph, joinGraphOf, type KeyClass } from '../join-order/join-graph.js';
-import { computed, containsNode, hasTotals, inputsOfPlan, isPlainInnerJoin, type Plan } from '../plan.js';
+import {
+  computed,
+  containsNode,
+  hasTotals,
+  inputsOfPlan,
+  isPlainInnerJoin,
+  type Plan,
+  rewriteShared,
+} from '../plan.js';
 import { mapRequired } from '../required-fields.js';
 import type { Rule } from './rule.js';
 
@@ -16,6 +24,8 @@ import type { Rule } from './rule.js';
 const MIN_REORDERED_ROWS = 20_000;
 /** The greedy search takes cubic time. */
 const MAX_MEMBERS = 100;
+
+const sharedInputs = new WeakMap<Plan, Plan>();
 
 /** Whether the rows come in an order that a query might count on. */
 function isOrdered(plan: Plan): boolean {
@@ -77,6 +87,8 @@ function planOf(tree: JoinTree, graph: JoinGraph, plans: readonly Plan[]): Plan 
 }
 
 function ordered(plan: Plan, fields: readonly Field[]): Plan {
+  if (plan.kind === 'shared' && plan.fields)
+    return rewriteShared(plan, sharedInputs, (input) => ordered(input, plan.fields ?? fields));
   const graph =
     plan.kind === 'join' && isPlainInnerJoin(plan) && !hasTotals(plan) ? joinGraphOf(plan, fields) : undefined;
   if (!graph || !isWorthOrdering(graph)) return mapRequired(plan, fields, ordered);

@@ -9,7 +9,7 @@ import { estimateAhead, maxHeldBytes } from '../estimate/size.js';
 import { expressionsOf, mapWithSubqueries, nodesOf, subqueriesOf } from '../expressions.js';
 import { NO_PREDICATES } from '../filters/predicates.js';
 import { pushDown } from '../filters/push-down.js';
-import { inputsOfPlan, type Plan, type SharedPlan } from '../plan.js';
+import { containsNode, inputsOfPlan, type Plan, type SharedPlan } from '../plan.js';
 import { through } from '../push-hints.js';
 import { requiredFields } from '../required-fields.js';
 import type { RuleContext } from './rule.js';
@@ -40,6 +40,8 @@ function isRepeatable(plan: Plan): boolean {
 /** A column is computed only for the rows that a use's filter leaves. For all rows it may fail. */
 function mayFailForOtherRows(plan: Plan, fields: readonly Field[]): boolean {
   if (plan.kind === 'aggregate' || plan.kind === 'regroup') return false;
+  if (plan.kind === 'shared')
+    return containsNode(plan, (node) => node.kind === 'compute' && expressionsOf(node).some(canThrow));
   if (plan.kind === 'compute' && expressionsFor(plan.outputs, fields).some(canThrow)) return true;
   const required = requiredFields(plan, fields);
   return inputsOfPlan(plan).some((input, place) => mayFailForOtherRows(input, required[place]));
