@@ -160,7 +160,7 @@ describe("the hosts of a plug-in's scheme", () => {
 
   async function withShelf(config) {
     const asked = [];
-    const shelf = { get: () => Buffer.from('1\n'), set() {} };
+    const shelf = { has: (url) => url.endsWith('/a.csv'), get: () => Buffer.from('1\n'), set() {} };
     const db = await opened(undefined, {
       config,
       plugins: [{ name: 'shelf', fileSchemes: [shelfScheme(shelf, asked)] }],

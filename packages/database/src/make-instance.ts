@@ -19,6 +19,7 @@ import type { Services, TableContext } from './interfaces/context.js';
 import type { Host } from './interfaces/host.js';
 import type { Plugin } from './interfaces/plugin.js';
 import type { DatabaseOptions, OpenOptions } from './options.js';
+import { checkedFormat } from './plugins/checked.js';
 import { libraryOf } from './plugins/library.js';
 import { checkPlugins, PluginSet } from './plugins/plugin-set.js';
 import { simpleEngine } from './plugins/simple-engine.js';
@@ -34,7 +35,6 @@ const CORE: Plugin = {
   tableEngines: [viewEngine],
   tableFunctions: [viewFunction],
   lookupFunctions: [hasColumnInTable],
-  formats: builtInFormats,
 };
 
 const RESOLVER: Resolver = { table: tableSource, tableFunction: callTableFunction, stageInsert: stageBlocks };
@@ -74,7 +74,7 @@ export function makeInstance(
     clock,
     plugins,
     library: libraryOf(given),
-    formats: new FormatCatalog(plugins.all('formats')),
+    formats: new FormatCatalog([...builtInFormats, ...plugins.all('formats').map(checkedFormat)]),
     fileSchemes: plugins.all('fileSchemes'),
     executor: executorOf(options, host),
     spillFolder: host.temporaryFolder?.(options.temporaryPath),

@@ -12,6 +12,13 @@ import type { Host } from './interfaces/host.js';
 import { makeInstance, pluginsOf } from './make-instance.js';
 import type { DatabaseOptions } from './options.js';
 
+function checkSurroundings(host: Host, clock: DatabaseOptions['clock']): void {
+  if (typeof host?.timeZone !== 'function' || !(host.memoryLimitBytes > 0))
+    throw new MergeTreeError('BAD_ARGUMENTS', 'A host needs a function `timeZone`, and `memoryLimitBytes` above 0');
+  if (clock !== undefined && typeof clock?.now !== 'function')
+    throw new MergeTreeError('BAD_ARGUMENTS', 'A clock is an object with the functions `now`, `sleep` and `setAlarm`');
+}
+
 function diskAt(place: string | Disk | undefined, host: Host): Disk {
   if (typeof place !== 'string') return place ?? memoryDisk();
   if (place === '') throw new MergeTreeError('BAD_ARGUMENTS', 'The path is empty. For a database in memory, give none');
@@ -42,6 +49,7 @@ async function findDisk(name: string, root: Folder, storage: DiskCatalog): Promi
  */
 export async function openDatabase(place?: string | Disk, options: DatabaseOptions = {}): Promise<Database> {
   const { host = bareHost, readonly = false, sync = true } = options;
+  checkSurroundings(host, options.clock);
   const plugins = pluginsOf(options);
   const disk = diskAt(place, host);
   const { root, capabilities } = disk;

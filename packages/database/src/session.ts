@@ -1,4 +1,4 @@
-import { yieldIfDue } from '@mt/bytes';
+import { withProperties, yieldIfDue } from '@mt/bytes';
 import { parseExpression, type Statement, type TableName } from '@mt/sql';
 import type { Instance } from './context/instance.js';
 import { newSessionState, type SessionState } from './context/session-state.js';
@@ -16,6 +16,7 @@ import type { Activity } from './monitor/activity.js';
 import { Monitor, type MonitorOptions } from './monitor/monitor.js';
 import { ReadCounts } from './monitor/read-counts.js';
 import { StatementSnapshot } from './monitor/statement-snapshot.js';
+import { hideSecretsInError } from './plugins/secrets.js';
 import { BlockStream } from './result/block-stream.js';
 import { type Result, StatementResult } from './result/result.js';
 import { QUERY_SETTINGS } from './settings/query-settings.js';
@@ -130,6 +131,7 @@ export class Session {
         return outcome;
       } catch (error) {
         monitor.end();
+        hideSecretsInError(error, text, this.#instance.plugins);
         throw error;
       }
     });
@@ -194,7 +196,7 @@ async function runStatement(
   const { outfile, format } = statement;
   if (outfile) refuseIfReadonly('insert', context);
   const output = await dispatch(
-    statement.kind === 'query' ? { ...statement, format: format ?? defaultFormat } : statement,
+    statement.kind === 'query' ? withProperties(statement, { format: format ?? defaultFormat }) : statement,
     context,
   );
   if (!outfile || !output) return output;

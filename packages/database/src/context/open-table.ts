@@ -2,6 +2,7 @@ import { refuseCycle, tableLookupsIn } from '../catalog/dependencies.js';
 import type { TableEntry } from '../catalog/entry.js';
 import { analyzeColumns } from '../columns/columns.js';
 import type { OpenTable } from '../interfaces/table.js';
+import { checkedTable } from '../plugins/checked.js';
 import { checkClauses, engineClause } from '../plugins/engine-clause.js';
 import { engineNameOf } from '../syntax/definition.js';
 import type { Instance } from './instance.js';
@@ -17,7 +18,7 @@ export async function openTable(instance: Instance, entry: TableEntry): Promise<
   // A table that ClickHouse made may have a setting that matters, such as a disk on which its files lie.
   checkClauses(engine, definition);
   const context = backgroundContext(instance, name.database).withLookups('unkept');
-  return engine.open({
+  const table = await engine.open({
     name,
     definition,
     // What follows a dictionary's columns is no default of a table's.
@@ -28,4 +29,5 @@ export async function openTable(instance: Instance, entry: TableEntry): Promise<
     zone: zoneRecord.of(dataPath),
     context,
   });
+  return checkedTable(table, engine.name);
 }

@@ -32,6 +32,13 @@ export function localFilesOf({ services }: TableContext, path: string): LocalFil
   throw new MergeTreeError('DATABASE_ACCESS_DENIED', `No file can be reached from here, so not ${path}`);
 }
 
+/** A scheme may call a file by its whole URL, which `_path` and errors would then show. */
+function withoutSecrets(file: DataFile): DataFile {
+  const shown = (text: string): string => (SCHEME.test(text) ? shownUrlText(text) : text);
+  const { name, path, sizeBytes, modifiedAt } = file;
+  return { name: shown(name), path: shown(path), sizeBytes, modifiedAt, open: (monitor) => file.open(monitor) };
+}
+
 /** The files that a path or a URL stands for, which may have globs. */
 export async function filesAt(
   pattern: string,
@@ -40,7 +47,7 @@ export async function filesAt(
 ): Promise<readonly DataFile[]> {
   const scheme = schemeOf(pattern, context);
   return scheme
-    ? scheme.files(pattern, { context, headers, compression })
+    ? (await scheme.files(pattern, { context, headers, compression })).map(withoutSecrets)
     : localFilesOf(context, pattern).files(pattern, context);
 }
 

@@ -2,9 +2,10 @@ import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Format, FormatCatalog, FormatWriter } from '@mt/formats';
 import type { Compression } from '../interfaces/compression.js';
 import type { TableContext } from '../interfaces/context.js';
-import type { DataFile, HeaderList } from '../interfaces/files.js';
+import type { DataFile, FileScheme, HeaderList, SchemeRequest } from '../interfaces/files.js';
 import type { Output } from '../interfaces/output.js';
 import { encodeOutput } from '../output/encode.js';
+import { writeWhole } from '../plugins/checked.js';
 import { alignedWith } from './append-columns.js';
 import { compressionsOf } from './compression.js';
 import { hasGlobs } from './globs.js';
@@ -117,6 +118,15 @@ async function writeLocal(target: FileTarget, rows: Output, context: TableContex
   await files.write(path, compression?.compress(plain) ?? plain, { name, decide });
 }
 
+async function hasFile(scheme: FileScheme, url: string, request: SchemeRequest): Promise<boolean> {
+  try {
+    return (await scheme.files(url, request)).length > 0;
+  } catch (error) {
+    if (error instanceof MergeTreeError && error.name === 'FILE_DOESNT_EXIST') return false;
+    throw error;
+  }
+}
+
 /** Writes rows to a path or a URL, whole or not at all. */
 export async function writeFile(target: FileTarget, rows: Output, context: TableContext): Promise<void> {
   const { path, mode, headers = [], compression } = target;
@@ -127,6 +137,13 @@ export async function writeFile(target: FileTarget, rows: Output, context: Table
   if (!scheme) return writeLocal(target, rows, context);
   if (!scheme.write) throw notSupported(`Writing to a URL of the scheme ${scheme.name}`);
   if (mode === 'append') throw notSupported(`Appending to ${name}`);
+  const replaces = mode === 'truncate';
+  if (!replaces && !scheme.appends && (await hasFile(scheme, path, { context, headers, compression }))) {
+    const remedy = 'To replace it, use TRUNCATE, or set engine_file_truncate_on_insert = 1';
+    throw new MergeTreeError('CANNOT_APPEND_TO_FILE', `${name} exists, and rows cannot be added to it. ${remedy}`);
+  }
   const { chunks, contentType } = await encodeFile(name, target, rows, context);
-  await scheme.write(path, chunks, { context, headers, compression, contentType, replaces: mode === 'truncate' });
+  await writeWhole(chunks, `The scheme ${scheme.name}`, (bytes) =>
+    scheme.write?.(path, bytes, { context, headers, compression, contentType, replaces }),
+  );
 }

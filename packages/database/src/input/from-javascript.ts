@@ -4,6 +4,7 @@ import { MergeTreeError, withContext, yieldIfDue } from '@mt/bytes';
 import { type Block, castColumn, copyColumn, type Field, isNullable } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { withArena } from '@mt/kernels';
+import { checkedColumn } from '../columns/check-shape.js';
 import type { TableContext } from '../interfaces/context.js';
 import type { StatementMonitor } from '../monitor/monitor.js';
 import { untilCancelled } from '../monitor/stalled-input.js';
@@ -38,11 +39,7 @@ function convertBlock(
   const converted = matched.map(({ name, type }) => {
     const place = given.findIndex((field) => field.name === name);
     try {
-      if (columns[place].length !== rowCount)
-        throw new MergeTreeError(
-          'SIZES_OF_COLUMNS_DOESNT_MATCH',
-          `it has ${columns[place].length} rows, not ${rowCount}`,
-        );
+      checkedColumn(columns[place], given[place].type, rowCount, 'it');
       return withArena((arena) =>
         copyColumn(
           castColumn(columns[place], given[place].type, type, arena, {

@@ -6,6 +6,7 @@ import type { InputBlock } from '@mt/formats';
 import { analyzeConstant, type Constant } from '@mt/query';
 import type { Call } from '@mt/sql';
 import type { StatementContext } from '../context/statement-context.js';
+import { writeWhole } from '../plugins/checked.js';
 import { countWritten } from './stage.js';
 
 async function* withAllColumns(
@@ -39,6 +40,9 @@ export async function functionSink(call: Call, context: StatementContext): Promi
       const source = await context.tableFunction(call, constant);
       return source.kind === 'relation' ? source.relation.columns.filter(({ isHidden }) => !isHidden) : undefined;
     },
-    write: (fields, blocks) => target.write({ fields, blocks: withAllColumns(blocks, fields, context) }),
+    write: (fields, blocks) =>
+      writeWhole(withAllColumns(blocks, fields, context), `The table function ${call.name}`, (rows) =>
+        target.write({ fields, blocks: rows }),
+      ),
   };
 }

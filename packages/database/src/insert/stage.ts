@@ -1,6 +1,6 @@
 // Writes an insert's rows along a route, short of committing them.
 
-import { memoryLimitError } from '@mt/bytes';
+import { MergeTreeError, memoryLimitError } from '@mt/bytes';
 import { type Block, blocksWithin, byteSize, flatBlockBytes } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { blockBytesFor } from '@mt/query/internal';
@@ -8,6 +8,7 @@ import type { Change, InsertChange } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
 import { Completer } from '../columns/complete.js';
 import type { StatementContext } from '../context/statement-context.js';
+import { writeWhole } from '../plugins/checked.js';
 import { displayName } from '../syntax/names.js';
 import { Channel } from './channel.js';
 import { constraintChecker } from './constraints.js';
@@ -16,6 +17,7 @@ import { unlessRepeat } from './repeats.js';
 import { deduplicatesBelow, type Route } from './route.js';
 import type { InsertTarget } from './target.js';
 import { alsoInBatches, rowsOfView } from './views.js';
+import { WriteBarrier } from './write-barrier.js';
 
 /** How often a row is in memory on its way into a part. */
 const ROW_COPIES = 4;
@@ -62,18 +64,46 @@ export async function* counted(blocks: AsyncIterable<Block>, context: StatementC
   for await (const block of blocks) yield countWritten(block, context);
 }
 
+interface StageOptions {
+  readonly token?: () => string;
+  readonly viewBatchRows?: number;
+  /** One for the whole route. */
+  readonly barrier?: WriteBarrier;
+}
+
+const discardAll = (changes: readonly Change[]): Promise<unknown> =>
+  Promise.allSettled(changes.map((change) => change.discard()));
+
 async function stageOwnRows(
   { entry, table }: InsertTarget,
   blocks: AsyncIterable<Block>,
   context: StatementContext,
-  token?: () => string,
+  { token, barrier }: StageOptions,
+  onLastBlock?: () => void,
 ): Promise<Change[]> {
-  if (table.stageInsert) return [await table.stageInsert(blocks, context, token)].flat();
-  if (!table.write) throw entry.lacks('INSERT');
-  // A commit of nothing fails if the directory is read-only.
-  await entry.log.commit([]);
-  await table.write(blocks, context);
-  return [];
+  const writer = `The engine of ${displayName(entry.name)}`;
+  async function changesOf(rows: AsyncIterable<Block>): Promise<Change[]> {
+    const changes = [await table.stageInsert?.(rows, context, token)].flat();
+    if (changes.every((change) => change !== undefined)) return changes;
+    throw new MergeTreeError('BAD_ARGUMENTS', `${writer} gave no change from \`stageInsert\``);
+  }
+  try {
+    if (table.stageInsert) {
+      const changes = await writeWhole(blocks, writer, changesOf, discardAll);
+      barrier?.noteStaged();
+      return changes;
+    }
+    if (!table.write) throw entry.lacks('INSERT');
+    // A commit of nothing fails if the directory is read-only.
+    await entry.log.commit([]);
+    await writeWhole(barrier?.holdingEnd(blocks, onLastBlock) ?? blocks, writer, (rows) =>
+      table.write?.(rows, context),
+    );
+    return [];
+  } catch (error) {
+    barrier?.noteFailure(error);
+    throw error;
+  }
 }
 
 /**
@@ -84,10 +114,11 @@ export async function stage(
   { target, branches }: Route,
   blocks: AsyncIterable<Block>,
   context: StatementContext,
-  { token, viewBatchRows }: { readonly token?: () => string; readonly viewBatchRows?: number } = {},
+  options: StageOptions = {},
 ): Promise<Change[]> {
   const { table } = target;
-  if (branches.length === 0) return stageOwnRows(target, blocks, context, token);
+  if (branches.length === 0) return stageOwnRows(target, blocks, context, options);
+  const { token, viewBatchRows, barrier = new WriteBarrier({ target, branches }) } = options;
   const { insert_deduplication_token: givenToken } = context.settings;
   const fingerprint = !token && !givenToken && deduplicatesBelow({ target, branches }) ? new Fingerprint() : undefined;
   const tokenFor = (view: TableEntry) => () => `${token?.() ?? fingerprint ?? givenToken} ${displayName(view.name)}`;
@@ -95,7 +126,10 @@ export async function stage(
   const channels = branches.map(
     ({ view, route }) =>
       new Channel((rows: AsyncIterable<InputBlock>) =>
-        stage(route, counted(completed(route.target, rows, context), context), context, { token: tokenFor(view) }),
+        stage(route, counted(completed(route.target, rows, context), context), context, {
+          token: tokenFor(view),
+          barrier,
+        }),
       ),
   );
   async function feed(batch: readonly Block[]): Promise<void> {
@@ -105,14 +139,16 @@ export async function stage(
       for await (const block of rowsOfView(view, rows, route.target.table.columns, context))
         await channels[index].send(block);
   }
-  const own = stageOwnRows(target, alsoInBatches(blocks, context, feed, viewBatchRows), context, token).finally(() => {
+  function closeChannels(): void {
     for (const channel of channels) channel.close();
-  });
+  }
+  const fed = alsoInBatches(blocks, context, feed, viewBatchRows);
+  const own = stageOwnRows(target, fed, context, { token, barrier }, closeChannels).finally(closeChannels);
   const outcomes = await Promise.allSettled([own, ...channels.map(({ outcome }) => outcome)]);
   const [changes, ...below] = outcomes.map((outcome) => (outcome.status === 'fulfilled' ? outcome.value : []));
   const failure = outcomes.find((outcome) => outcome.status === 'rejected');
   if (failure) {
-    await Promise.allSettled([...changes, ...below.flat()].map((change) => change.discard()));
+    await discardAll([...changes, ...below.flat()]);
     throw failure.reason;
   }
   // A target that remembers its inserts tells repeats for itself.

@@ -41,10 +41,15 @@ export interface SchemeWrite extends SchemeRequest {
 export interface FileScheme {
   /** In lower case. */
   readonly name: string;
-  /** The files that a URL stands for. `expandBraces` and `pathMatcher` help with one that has globs. */
+  /**
+   * The files that a URL stands for. For one that is not there, it throws FILE_DOESNT_EXIST or gives none.
+   * `expandBraces` and `pathMatcher` help with a URL that has globs.
+   */
   files(url: string, request: SchemeRequest): readonly DataFile[] | Promise<readonly DataFile[]>;
   /** Writes a whole file, or nothing. */
   write?(url: string, chunks: AsyncIterable<Uint8Array>, request: SchemeWrite): Promise<void>;
+  /** Whether a write leaves what was at the URL, as a POST does. If not, a URL that has a file is written only to replace it. */
+  readonly appends?: boolean;
 }
 
 export interface LocalWrite {

@@ -85,7 +85,7 @@ export interface OpenTable {
   /** SYSTEM RELOAD DICTIONARY. With `ifUsed`, rows that nothing has asked for yet stay unloaded. */
   reload?(context: TableContext, ifUsed: boolean): Promise<void>;
 
-  totals?(): Promise<TableTotals>;
+  totals?(): TableTotals | Promise<TableTotals>;
   readonly parts?: TableParts;
   checkTimeZone?(): Promise<ZoneVerdict>;
 

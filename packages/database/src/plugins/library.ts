@@ -8,13 +8,13 @@ import { builtInSkipIndexes } from '@mt/skip';
 import type { PluginLibrary } from '../interfaces/library.js';
 import type { Plugin } from '../interfaces/plugin.js';
 import { taskRecipe } from '../task-recipe.js';
+import { checkedAggregate, checkedFunction } from './checked.js';
 import { statementFunctions } from './statement-functions.js';
 
 const KINDS = ['functions', 'aggregates', 'codecs', 'skipIndexes', 'mergeEngines'] as const;
 
 const STANDARD: Plugin = {
   name: 'standard library',
-  functions: statementFunctions,
   skipIndexes: builtInSkipIndexes,
   mergeEngines: builtInMergeEngines,
 };
@@ -49,13 +49,14 @@ function mentions(work: unknown, names: readonly string[], seen: Set<object>): b
 
 function gather(given: readonly Plugin[], recipe: LibraryRecipe): PluginLibrary {
   const plugins = [STANDARD, ...given];
-  const ownAggregates = plugins.flatMap((plugin) => plugin.aggregates ?? []);
+  const ownAggregates = given.flatMap((plugin) => plugin.aggregates ?? []).map(checkedAggregate);
   const catalog =
     ownAggregates.length > 0 ? new AggregateCatalog([...aggregates.definitions, ...ownAggregates]) : undefined;
   return {
     functions: builtInCatalog([
       ...(catalog ? aggregationFunctions(catalog) : []),
-      ...plugins.flatMap((plugin) => plugin.functions ?? []),
+      ...statementFunctions,
+      ...given.flatMap((plugin) => plugin.functions ?? []).map(checkedFunction),
     ]),
     aggregates: catalog ?? aggregates,
     // Of these the first wins.

@@ -61,6 +61,9 @@ function checkPlugin(plugin: Plugin, place: number): void {
     if (!Array.isArray(items)) throw refusal(`${kind} must be an array`);
     if (kind !== 'lookupFunctions' && items.some((item) => typeof item?.name !== 'string'))
       throw refusal(`each of its ${kind} needs a name`);
+    // A function has a `name` and a `bind` of its own.
+    if (items.some((item) => typeof item === 'function'))
+      throw refusal(`each of its ${kind} must be an object, not a bare function`);
     if (method && items.some((item) => typeof item?.[method] !== 'function'))
       throw refusal(`each of its ${kind} needs a function \`${method}\``);
   }

@@ -1,13 +1,17 @@
 // Takes keys and passwords out of SQL that is shown. It goes by the text, as a statement that is running may not parse.
-import { HIDDEN, hideNamedSecrets } from '../config/secrets.js';
+import { MergeTreeError } from '@mt/bytes';
+import { HIDDEN, hideNamedSecrets, STRING } from '../config/secrets.js';
 import type { SecretArguments, TableEngine } from '../interfaces/table-engine.js';
 import type { TableFunction } from '../interfaces/table-function.js';
-import { type Assignment, outlineOf, type Range, type WrittenCall } from './outline.js';
+import { type Assignment, leadingTokens, outlineOf, type Range, type WrittenCall } from './outline.js';
 
 /** ClickHouse's engines and functions for other databases have the password fifth. */
 const OTHER_DATABASES = new Set(['mysql', 'postgresql', 'mongodb', 'remote', 'remotesecure']);
 const PASSWORD_PLACE = 4;
 export const SECRET_NAME: RegExp = /password|secret|token|credential|(^|_)key$/i;
+const STRINGS = new RegExp(STRING, 'gs');
+/** What lies beyond is the rows of an INSERT. */
+const MAX_SEARCHED_CHARACTERS = 2 ** 16;
 const NAMED_ARGUMENT = /^[`"]?(\w+)[`"]?\s*=/;
 
 /** Who says which arguments are secret. */
@@ -25,8 +29,10 @@ function placesWhere(isSecret: (text: string) => boolean): SecretArguments {
   return (texts) => [...texts.keys()].filter((place) => isSecret(texts[place]));
 }
 
-/** What nobody has vouched for may be a key, as in the table of a plug-in that is not loaded. */
+/** What nobody has vouched for may be a key. */
 const everyString = placesWhere(hasString);
+/** An engine that is not loaded cannot say that it has a number or a bare name for a secret. */
+const everyArgument = placesWhere((text) => text !== '');
 /** An unknown name after FROM may also be a view's, whose parameters go by their names. */
 const unnamedStrings = placesWhere((text) => hasString(text) && (!NAMED_ARGUMENT.test(text) || isSecretByName(text)));
 
@@ -34,8 +40,17 @@ function ruleFor({ name, role }: Omit<WrittenCall, 'args'>, owners: SecretOwners
   const owner = role === 'engine' ? owners.findEngine(name) : owners.findTableFunction(name);
   if (owner) return owner.secretArguments ?? everyString;
   if (OTHER_DATABASES.has(name.toLowerCase())) return [PASSWORD_PLACE];
-  if (role === 'engine') return name === 'Distributed' ? undefined : everyString;
+  if (role === 'engine') return name === 'Distributed' ? undefined : everyArgument;
   return role === 'table' ? unnamedStrings : undefined;
+}
+
+/** A rule that fails has vouched for nothing, and must not keep the other tables from being listed. */
+function secretPlaces(rule: SecretArguments, texts: readonly string[]): readonly number[] {
+  try {
+    return [...(typeof rule === 'function' ? rule(texts) : rule)];
+  } catch {
+    return [...texts.keys()];
+  }
 }
 
 function secretArguments(call: WrittenCall, sql: string, owners: SecretOwners): Range[] {
@@ -46,16 +61,25 @@ function secretArguments(call: WrittenCall, sql: string, owners: SecretOwners): 
   if (name === 'disk') return args.filter((range) => isSecretByName(textOf(range))).map(valueIn);
   const rule = ruleFor(call, owners);
   if (!rule) return [];
-  const places = typeof rule === 'function' ? rule(args.map(textOf)) : rule;
+  const places = secretPlaces(rule, args.map(textOf));
   return args.filter((_, place) => places.includes(place));
 }
 
 /** A dictionary's QUERY is SQL inside a string. */
 function holdsSecretCall(text: string, owners: SecretOwners): boolean {
-  return [...text.matchAll(/\b(\w+)\s*\(/g)].some(([, name]) => {
+  const namesOwner = [...text.matchAll(/\b(\w+)\s*\(/g)].some(([, name]) => {
     const rule = ruleFor({ name }, owners) ?? [];
     return name.toLowerCase() === 'headers' || typeof rule === 'function' || rule.length > 0;
   });
+  if (namesOwner || !/SELECT/i.test(text)) return namesOwner;
+  // A function that is not loaded is known only by its place.
+  const query = text
+    .slice(1, -1)
+    .replace(/\\[nrt]/g, ' ')
+    .replace(/\\'|''/g, "'");
+  return outlineOf(query).calls.some(
+    (call) => call.role === 'table' && secretArguments(call, query, owners).length > 0,
+  );
 }
 
 /** An ALTER names no engine, so a setting there is secret if it is so to any. */
@@ -77,6 +101,28 @@ function hiddenRanges(sql: string, owners: SecretOwners): Range[] {
     ...strings.filter((range) => holdsSecretCall(sql.slice(...range), owners)),
     ...settings.filter((setting) => isSecretSetting(setting, engineName, owners)).map(({ value }) => value),
   ].sort(([left, leftEnd], [right, rightEnd]) => left - right || rightEnd - leftEnd);
+}
+
+/** A message may quote a piece of its statement, where nothing shows that a string is a secret any longer. */
+export function hideSecretsInError(error: unknown, statement: string, owners: SecretOwners): void {
+  if (!(error instanceof MergeTreeError)) return;
+  const sql = leadingTokens(statement, MAX_SEARCHED_CHARACTERS);
+  const secrets = new Set(hiddenRanges(sql, owners).flatMap((range) => sql.slice(...range).match(STRINGS) ?? []));
+  secrets.delete("''");
+  if (secrets.size === 0) return;
+  const hidden = (text: string): string =>
+    [...secrets].reduce((shown, secret) => shown.replaceAll(secret, HIDDEN), text);
+  for (let each: unknown = error; each instanceof MergeTreeError; each = each.cause) {
+    each.stack &&= hidden(each.stack);
+    each.message = hidden(each.message);
+  }
+}
+
+/** A column without an alias is named by its text, which DESCRIBE and the header of each result would show. */
+export function refuseSecretNames(columns: readonly { readonly name: string }[], owners: SecretOwners): void {
+  const place = columns.findIndex(({ name }) => /\(SELECT |\(WITH /.test(name) && hideSecrets(name, owners) !== name);
+  if (place < 0) return;
+  throw new MergeTreeError('ILLEGAL_COLUMN', `Column ${place + 1} needs an alias, as its name would show a secret`);
 }
 
 export function hideSecrets(sql: string, owners: SecretOwners): string {

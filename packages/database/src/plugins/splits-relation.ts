@@ -1,8 +1,9 @@
 // The short way to a table that several threads read at once.
 
 import { MergeTreeError, type Portable, revive } from '@mt/bytes';
-import type { Block, RowBatch } from '@mt/columns';
+import type { Block, Field, RowBatch } from '@mt/columns';
 import { blockBatch, type Relation, type RelationColumn, type ScanRequest, type SplitReader } from '@mt/query';
+import { checkBlock } from '../columns/check-shape.js';
 import { taskRecipe } from '../task-recipe.js';
 
 /** Gives the rows of one split, in blocks that have at least the named columns. */
@@ -20,13 +21,15 @@ export interface SplitPlan<Split> {
 
 interface ReaderRecipe {
   readonly reader: Portable<ReadSplit<never>>;
-  readonly columns: readonly string[];
+  readonly fields: readonly Field[];
 }
 
-export async function openSplitReader({ reader, columns }: ReaderRecipe): Promise<SplitReader> {
+export async function openSplitReader({ reader, fields }: ReaderRecipe): Promise<SplitReader> {
+  const columns = fields.map(({ name }) => name);
   const read = await revive(reader);
   async function* batches(split: unknown): AsyncGenerator<RowBatch> {
     for await (const block of read(split as never, columns)) {
+      checkBlock(block, fields, reader.exportName);
       const missing = columns.find((name) => !block.fields.some((field) => field.name === name));
       if (missing !== undefined)
         throw new MergeTreeError(
@@ -49,8 +52,10 @@ export function splitsRelation<Split>(
     async scan(request) {
       if (request.final) throw new MergeTreeError('ILLEGAL_FINAL', 'FINAL needs a table whose engine merges rows');
       const { splits, rowCount, reader } = await plan(request);
-      const names = request.columns ?? columns.filter(({ alias }) => !alias).map(({ name }) => name);
-      const portableReader = taskRecipe('openSplitReader', openSplitReader, { reader, columns: names });
+      const fields = columns
+        .filter(({ name, alias }) => request.columns?.includes(name) ?? !alias)
+        .map(({ name, type }) => ({ name, type }));
+      const portableReader = taskRecipe('openSplitReader', openSplitReader, { reader, fields });
       return { splits, rowCount, portableReader, openReader: () => revive(portableReader), release() {} };
     },
   };

@@ -1,6 +1,6 @@
 // What a name after FROM stands for.
 
-import { yieldIfDue } from '@mt/bytes';
+import { withProperties, yieldIfDue } from '@mt/bytes';
 import type { RelationColumn, TableSource } from '@mt/query';
 import type { TableName } from '@mt/sql';
 import { relationColumns } from '../columns/columns.js';
@@ -8,6 +8,8 @@ import { refreshDefaults } from '../columns/lookups.js';
 import type { StatementContext } from '../context/statement-context.js';
 import type { TableColumn } from '../interfaces/column.js';
 import { StaleSnapshotError } from '../monitor/statement-snapshot.js';
+import { checkedSource } from '../plugins/checked.js';
+import { displayName } from '../syntax/names.js';
 import { systemTable } from '../system/system-tables.js';
 import { throughView } from '../views/view.js';
 import { outsideTable } from './outside-table.js';
@@ -52,10 +54,10 @@ export async function tableSource(tableName: TableName, context: StatementContex
   // A process's first query runs cold code and reads the catalog, with no wait that would let other work in.
   await yieldIfDue();
   await refreshDefaults(table.columns, database, context, 'alias');
-  const stored = await table.source(context);
+  const stored = checkedSource(await table.source(context), displayName(holder.name));
   // Another process may have altered it since its definition was read.
   if (holder.log.isReadonly && (await context.instance.catalog.findTable(holder.name)) !== holder)
     throw new StaleSnapshotError(holder.name, 'was altered');
   const source = entry.target ? throughView(relationColumns(columns), entry.target, stored, context) : stored;
-  return { ...withAsteriskSettings(source, columns, context), database };
+  return withProperties(withAsteriskSettings(source, columns, context), { database });
 }

@@ -2,6 +2,7 @@ import { MergeTreeError, notSupported, spellingHint } from '@mt/bytes';
 import type { TableSource } from '@mt/query';
 import type { StatementContext } from '../context/statement-context.js';
 import type { TableFunctionCall } from '../interfaces/table-function.js';
+import { checkedSource } from '../plugins/checked.js';
 import { callView } from '../views/view-functions.js';
 
 /** ClickHouse's other table functions. */
@@ -11,7 +12,9 @@ const OTHER_FUNCTIONS =
 export async function callTableFunction(tableCall: TableFunctionCall, context: StatementContext): Promise<TableSource> {
   const { call } = tableCall;
   const { plugins } = context.instance;
-  const source = await (plugins.findTableFunction(call.name)?.source(tableCall) ?? callView(call, context));
+  const found = plugins.findTableFunction(call.name);
+  if (found) return checkedSource(await found.source(tableCall), `the table function ${found.name}`);
+  const source = await callView(call, context);
   if (source) return source;
   if (OTHER_FUNCTIONS.test(call.name)) throw notSupported(`The table function ${call.name}`);
   const hint = spellingHint(

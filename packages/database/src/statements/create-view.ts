@@ -11,6 +11,7 @@ import { innerTableName } from '../directory/layout.js';
 import { insertBlocks } from '../insert/insert.js';
 import { openTarget } from '../insert/target.js';
 import { blocksByName } from '../insert/views.js';
+import { refuseSecretNames } from '../plugins/secrets.js';
 import { displayName, type QualifiedName } from '../syntax/names.js';
 import { hasParameters, leftmostTable, qualifyTables } from '../syntax/stored-query.js';
 import { checkFeedable, checkTarget } from '../views/checks.js';
@@ -27,6 +28,7 @@ async function viewColumns(
   if (columns.length === 0) {
     const repeated = found.find(({ name }, place) => found.findIndex((other) => other.name === name) !== place);
     if (repeated) throw new MergeTreeError('ILLEGAL_COLUMN', `The query gives two columns named ${repeated.name}`);
+    refuseSecretNames(found, context.instance.plugins);
     return found;
   }
   return normalizeColumns(columns, context);

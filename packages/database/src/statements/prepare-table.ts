@@ -8,6 +8,7 @@ import { columnsOfFields, columnsOfQuery } from '../columns/columns.js';
 import { normalizeColumns } from '../columns/normalize-columns.js';
 import type { StatementContext } from '../context/statement-context.js';
 import { checkClauses, engineClause } from '../plugins/engine-clause.js';
+import { refuseSecretNames } from '../plugins/secrets.js';
 import { engineNameOf, hasWrittenType } from '../syntax/definition.js';
 import { selectAllFrom } from '../syntax/stored-query.js';
 
@@ -100,6 +101,7 @@ export async function prepareTable(
     query ? resultFields(query) : ((await engine.inferColumns?.(definition, context, clause)) ?? []);
   const given = copied.columns.length > 0 ? copied.columns : columnsOfFields(await inferred());
   checkColumnKinds(given);
+  refuseSecretNames(given, plugins);
   const normalized = { ...definition, columns: await normalizeColumns(given, context) };
   return (await engine.prepare?.(normalized, context, clause)) ?? normalized;
 }

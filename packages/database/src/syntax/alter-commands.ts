@@ -64,7 +64,10 @@ export function refuseUnfit(
   fits: (command: AlterCommand) => boolean,
 ): void {
   const unfit = commands.find((command) => !fits(command));
-  if (unfit) throw notSupported(`${formatAlterCommand(unfit)} on a table of the engine ${engineName}`);
+  if (!unfit) return;
+  // The value of a setting may be a secret.
+  const text = unfit.kind === 'modifySettings' ? 'MODIFY SETTING' : formatAlterCommand(unfit);
+  throw notSupported(`${text} on a table of the engine ${engineName}`);
 }
 
 /** The table that a command takes parts from, or gives them to. */

@@ -5,6 +5,7 @@ import { SECONDS_PER_DAY, timeZoneNamed } from '@mt/columns';
 import { type Alter, formatAlterCommand, parseStatement } from '@mt/sql';
 import type { DetachedFacts, MutationFacts, PartEvent, Rewrite } from '@mt/table';
 import { secondsOf } from '../output/cells.js';
+import { hideSecrets } from '../plugins/secrets.js';
 import { fromEachTable, type OfTable, TABLE_COLUMNS } from './each-table.js';
 import { type OwnTable, ownTable } from './own-table.js';
 
@@ -37,9 +38,12 @@ export const mutations: OwnTable = ownTable<OfTable<MutationFacts>>(
       ({ failure }) => (failure?.error instanceof MergeTreeError ? failure.error.name : ''),
     ],
   },
-  fromEachTable(async ({ storage }) =>
-    (await storage.mutations()).flatMap((facts) => commandsOf(facts.text).map((text) => ({ ...facts, text }))),
-  ),
+  (context) =>
+    fromEachTable(async ({ storage }) =>
+      (await storage.mutations()).flatMap((facts) =>
+        commandsOf(facts.text).map((text) => ({ ...facts, text: hideSecrets(text, context.instance.plugins) })),
+      ),
+    )(context),
 );
 
 export const merges: OwnTable = (context) =>

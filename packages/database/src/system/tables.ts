@@ -5,6 +5,7 @@ import type { PartContents } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
 import type { StatementContext } from '../context/statement-context.js';
 import type { DatabaseLayout } from '../directory/layout.js';
+import type { OpenTable, TableTotals } from '../interfaces/table.js';
 import { uuidValue } from '../output/cells.js';
 import { hideSecrets } from '../plugins/secrets.js';
 import { settingValues } from '../settings/settings.js';
@@ -88,6 +89,15 @@ function parametersOf(definition: Definition | undefined): string[][] {
 
 const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
 
+/** One table's failure must not hide the others. */
+async function totalsOf(table: OpenTable): Promise<TableTotals> {
+  try {
+    return (await table.totals?.()) ?? {};
+  } catch {
+    return {};
+  }
+}
+
 /** NULL for a table that cannot tell. */
 async function total(
   { entry }: ListedTable,
@@ -95,7 +105,7 @@ async function total(
   ofWhole?: 'rowCount' | 'sizeBytes',
 ): Promise<number | null> {
   const table = await entry.open().catch(() => undefined);
-  if (ofWhole && table?.totals) return (await table.totals().catch(() => undefined))?.[ofWhole] ?? null;
+  if (ofWhole && table?.totals) return (await totalsOf(table))[ofWhole] ?? null;
   if (!table?.parts) return null;
   const active = (await table.parts.parts()).filter((part) => part.active).map(({ contents }) => contents);
   return active.every((part) => part !== undefined) ? sum(active.map(ofPart)) : null;

@@ -4,6 +4,7 @@ import type { TableEntry } from '../catalog/entry.js';
 import { columnsOfQuery } from '../columns/columns.js';
 import { normalizeColumns } from '../columns/normalize-columns.js';
 import type { StatementContext } from '../context/statement-context.js';
+import { refuseSecretNames } from '../plugins/secrets.js';
 import { isComment, refuseUnfit } from '../syntax/alter-commands.js';
 import { alterDefinition } from '../syntax/alter-definition.js';
 import { engineNameOf } from '../syntax/definition.js';
@@ -16,6 +17,7 @@ async function withNewQuery(entry: TableEntry, view: CreateView, context: Statem
   const query = qualifyTables(view.query, context.database, tableNames);
   checkFeedable(query);
   const plan = await planQuery(query, context);
+  if (view.to) refuseSecretNames(plan.outputs, context.instance.plugins);
   if (view.to) return { ...view, query, columns: await normalizeColumns(columnsOfQuery(plan), context) };
   if (entry.target) await checkTarget(entry.target, plan, context);
   return { ...view, query };

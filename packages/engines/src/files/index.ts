@@ -4,6 +4,7 @@ import { s3Secrets } from './s3-keys.js';
 
 const webScheme = (name: string): FileScheme => ({
   name,
+  appends: true,
   files: async (url, request) => (await import('./http.js')).httpFiles(url, request),
   write: async (url, chunks, request) => (await import('./http.js')).post(url, chunks, request),
 });

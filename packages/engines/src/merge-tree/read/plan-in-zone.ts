@@ -1,4 +1,4 @@
-import { MergeTreeError } from '@mt/bytes';
+import { MergeTreeError, withProperties } from '@mt/bytes';
 import { displayName, type TableContext } from '@mt/database';
 import type { Condition } from '@mt/index';
 import { termName } from '@mt/query/internal';
@@ -18,10 +18,12 @@ export async function planInZone(
   const { keys, indexes, projections } = needsKeys ? await keyZone.doubtsOf(given, context) : keyZone.doubts(context);
   if (projections.some((projection) => projection.name === options.projection?.name))
     throw new MergeTreeError('ABORTED', `The table ${displayName(name)} was changed as the query began. Run it again`);
-  return snapshot.plan(condition, {
-    ...options,
-    ignoredKeys: keys.map(termName),
-    ignoredSkipIndexes: [...(options.ignoredSkipIndexes ?? []), ...indexes.map((index) => index.name)],
-    useProjections: projections.every(({ aggregates }) => aggregates) && options.useProjections,
-  });
+  return snapshot.plan(
+    condition,
+    withProperties(options, {
+      ignoredKeys: keys.map(termName),
+      ignoredSkipIndexes: [...(options.ignoredSkipIndexes ?? []), ...indexes.map((index) => index.name)],
+      useProjections: projections.every(({ aggregates }) => aggregates) && options.useProjections,
+    }),
+  );
 }
