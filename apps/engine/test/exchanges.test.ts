@@ -61,14 +61,30 @@ const ROW_FRAMES = [
   'BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING',
   'BETWEEN UNBOUNDED PRECEDING AND 9 FOLLOWING',
 ];
-const aggregate = oneOf('sum(value)', 'count()', 'max(value)', 'min(maybe)', 'sumIf(id, few = 1)', 'groupBitXor(id)');
+const aggregate = oneOf(
+  'sum(value)',
+  'count()',
+  'max(value)',
+  'min(maybe)',
+  'sumIf(id, few = 1)',
+  'groupBitXor(id)',
+  'avg(value / 4)',
+  'max(text)',
+);
 
 /** Calls whose results need only the rows near each row, and counts or states of those before. */
 const streamingCall = fc.oneof(
   fc.tuple(oneOf('rank()', 'dense_rank()'), ordering).map(([call, keys]) => [call, `ORDER BY ${keys}`]),
   fc
     .tuple(
-      oneOf('row_number()', 'lag(text)', 'lead(value, 3, id::Int32)', 'lagInFrame(maybe, 200)', 'first_value(id)'),
+      oneOf(
+        'row_number()',
+        'last_value(text)',
+        'lag(text)',
+        'lead(value, 3, id::Int32)',
+        'lagInFrame(maybe, 200)',
+        'first_value(id)',
+      ),
       ordering,
     )
     .map(([call, keys]) => [call, `ORDER BY ${keys}, id`]),
@@ -178,6 +194,8 @@ test.each([
   `SELECT number, number % 3 AS k FROM numbers(${ROWS}) ORDER BY k, number`,
   `SELECT DISTINCT intHash32(number) % 100000 FROM numbers(${ROWS * 2})`,
   `SELECT number FROM numbers(${ROWS * 2}) LIMIT 2 BY intHash32(number) % 50000`,
+  `SELECT number FROM numbers(${ROWS}) LIMIT 1, 1 BY intHash32(number) % 50000`,
+  'SELECT arrayJoin([1, 2, 1, 1, 2, 3, 1]) EXCEPT SELECT arrayJoin([1, 1, 2, 2, 2])',
   'SELECT DISTINCT text FROM (SELECT text FROM t ORDER BY value, id)',
   'SELECT id + 1 FROM (SELECT id FROM t ORDER BY text, id LIMIT 140000) WHERE id % 7 > 0',
   'SELECT cityHash64(groupArray(id)) FROM (SELECT id FROM t ORDER BY text, id)',
@@ -196,6 +214,8 @@ test.each([
   'SELECT many, count(), sum(s) FROM (SELECT many, value AS s FROM t UNION ALL SELECT id, 1 FROM t UNION ALL SELECT 1, 2) GROUP BY many',
   'SELECT number % 5 AS k, count() FROM (SELECT * FROM numbers(900000) UNION ALL SELECT sum(id) OVER (ORDER BY id) FROM t) GROUP BY k',
   'SELECT text, maybe FROM t INTERSECT DISTINCT SELECT text, maybe FROM t WHERE few = 1',
+  'SELECT many, maybe FROM t INTERSECT SELECT many, maybe FROM t WHERE few = 1',
+  'SELECT skewed FROM t EXCEPT SELECT skewed FROM t WHERE few = 1 EXCEPT SELECT 0',
   'SELECT text, maybe FROM t EXCEPT DISTINCT SELECT text, maybe FROM t WHERE few = 1',
   'SELECT text, maybe, grouping(text, maybe), count(), uniqExact(few), max(tag) FROM t GROUP BY CUBE(text, maybe)',
   'SELECT id, tag, sum(value) FROM t GROUP BY GROUPING SETS ((id), (tag), ()) SETTINGS group_by_use_nulls = 1',

@@ -1,5 +1,5 @@
 export { narrowed, narrowType, widened } from './cast/wide-decimals.js';
-export { bestOfGroups, type GroupLimit, rangesOfRows } from './keys/sort.js';
+export { bestOfGroups, type GroupLimit, narrowSpansToBest, rangesOfRows } from './keys/sort.js';
 export { type SparseForm, sparseColumn, sparseFormOf } from './rows/sparse.js';
 export { bulkLayout, encodeBulk } from './streams/bulk.js';
 export { StreamCursor } from './streams/cursor.js';

@@ -263,7 +263,8 @@ export function rangesOfRows(
     const { fields } = levels;
     if (fields.length === 0) return void ranges.fill(1);
     const address = scratch.address(Uint32Array.from(fields));
-    kernels.rangesOfRows(address, fields.length / 4, rowCount, boundCount, ranges.byteOffset);
+    const spare = scratch.allocate((rowCount + boundCount) * 8);
+    kernels.rangesOfRows(address, fields.length / 4, rowCount, boundCount, spare, ranges.byteOffset);
   });
   return ranges;
 }
@@ -274,7 +275,7 @@ export interface GroupLimit {
   readonly keepsTies: boolean;
 }
 
-/** A mask of the rows that a stable sort would put first in their groups, which are numbered below `groupCount`. */
+/** A mask of the rows that a stable sort would put first in their groups, which are numbered as they first appear. */
 export function bestOfGroups(
   keys: readonly SortKey[],
   groups: Uint32Array,
@@ -286,10 +287,23 @@ export function bestOfGroups(
   withArena((scratch) => {
     const levels = new Levels(groups.length, scratch);
     for (const key of keys) levels.add(key);
+    const address = scratch.address(Uint32Array.from(levels.fields));
+    const levelCount = levels.fields.length / 4;
+    if (limit === 1 && !keepsTies) {
+      const best = scratch.allocate(groupCount * 4);
+      return kernels.markFirstOfGroups(
+        address,
+        levelCount,
+        scratch.address(groups),
+        groups.length,
+        best,
+        mask.byteOffset,
+      );
+    }
     const { rows, starts } = sortByBucket(groups, groupCount, scratch);
     kernels.markBestOfGroups(
-      scratch.address(Uint32Array.from(levels.fields)),
-      levels.fields.length / 4,
+      address,
+      levelCount,
       rows.byteOffset,
       starts.byteOffset,
       groupCount,
@@ -299,4 +313,22 @@ export function bestOfGroups(
     );
   });
   return mask;
+}
+
+/** Narrows each span of rows that is not empty to its first row in the key's order. The spans lie in the heap, and never move back. */
+export function narrowSpansToBest(key: SortKey, starts: Uint32Array, ends: Uint32Array): void {
+  withArena((scratch) => {
+    const levels = new Levels(key.column.length, scratch);
+    levels.add(key);
+    const address = scratch.address(Uint32Array.from(levels.fields));
+    const queue = scratch.allocate(key.column.length * 4);
+    kernels.narrowSpansToBest(
+      address,
+      levels.fields.length / 4,
+      starts.byteOffset,
+      ends.byteOffset,
+      starts.length,
+      queue,
+    );
+  });
 }

@@ -59,3 +59,36 @@ export function markBestOfGroups(
     for (let place: usize = 0; place < min(count, limit); place++) store<u8>(mask + get<u32>(heap, place), 1);
   }
 }
+
+/** `markBestOfGroups` for one row of each. Groups are numbered as they first appear. `best` has a u32 for each. @kernel */
+export function markFirstOfGroups(levels: usize, levelCount: usize, groups: usize, count: u32, best: usize, mask: usize): void {
+  const levelsEnd = levels + levelCount * offsetof<Level>();
+  let groupCount: u32 = 0;
+  for (let row: u32 = 0; row < count; row++) {
+    const group = get<u32>(groups, row);
+    const isNew = group == groupCount;
+    groupCount += <u32>isNew;
+    if (isNew || precedes(levels, levelsEnd, row, get<u32>(best, group), false)) set<u32>(best, group, row);
+  }
+  for (let group: u32 = 0; group < groupCount; group++) store<u8>(mask + get<u32>(best, group), 1);
+}
+
+/**
+ * Narrows each span that is not empty to its first row in the order of the keys. Neither their starts nor their ends may
+ * fall. `queue` has a u32 for each row, and holds those that may yet be the first of a span. @kernel
+ */
+export function narrowSpansToBest(levels: usize, levelCount: usize, starts: usize, ends: usize, spanCount: usize, queue: usize): void {
+  const levelsEnd = levels + levelCount * offsetof<Level>();
+  for (let span: usize = 0, head: usize = 0, tail: usize = 0, next: u32 = 0; span < spanCount; span++) {
+    const start = get<u32>(starts, span);
+    const end = get<u32>(ends, span);
+    if (start == end) continue;
+    for (; next < end; next++) {
+      while (tail > head && precedes(levels, levelsEnd, next, get<u32>(queue, tail - 1), false)) tail--;
+      set<u32>(queue, tail++, next);
+    }
+    while (get<u32>(queue, head) < start) head++;
+    set<u32>(starts, span, get<u32>(queue, head));
+    set<u32>(ends, span, get<u32>(queue, head) + 1);
+  }
+}

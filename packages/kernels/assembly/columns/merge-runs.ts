@@ -103,36 +103,3 @@ export function firstDescent(levels: usize, levelCount: usize, start: usize, cou
   }
   return row;
 }
-
-/**
- * The rows from `count` on are `boundCount` ascending bounds. Writes for each row before them twice the number of
- * bounds that it follows, plus one if it equals the next. @kernel
- */
-export function rangesOfRows(levels: usize, levelCount: usize, count: usize, boundCount: usize, ranges: usize): void {
-  const levelsEnd = levels + levelCount * offsetof<Level>();
-  const first = changetype<Level>(levels);
-  const end = count + boundCount;
-  for (let row: usize = 0; row < count; row++) {
-    let bound = count;
-    if (first.offsets == 0) {
-      // The first word mostly decides, and a search by it alone has no branch to mispredict.
-      const words = first.data;
-      const word = get<u64>(words, row);
-      for (let size = boundCount; size > 1; size -= size >> 1)
-        bound += select<usize>(size >> 1, 0, get<u64>(words, bound + (size >> 1) - 1) < word);
-      bound += <usize>(get<u64>(words, bound) < word);
-      if (bound == end || get<u64>(words, bound) != word) {
-        store<u32>(ranges + row * 4, <u32>(bound - count) * 2);
-        continue;
-      }
-    }
-    for (let last = end; bound < last; ) {
-      const middle = (bound + last) >> 1;
-      const follows = precedes(levels, levelsEnd, middle, row, false);
-      bound = select<usize>(middle + 1, bound, follows);
-      last = select<usize>(last, middle, follows);
-    }
-    const isEqual = bound < end && precedes(levels, levelsEnd, bound, row, true);
-    store<u32>(ranges + row * 4, <u32>(bound - count) * 2 + <u32>isEqual);
-  }
-}

@@ -1,12 +1,11 @@
 import { commonType, type Field, types } from '@mt/columns';
-import type { SetOperation } from '@mt/sql';
-import { convert, makeCall } from '../expression/build.js';
-import { compound, input } from '../expression/expression.js';
-import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
-import { SubqueryJoiner } from '../plan/unnest/subquery-joiner.js';
+import type { SetOperation as SetOperationSyntax } from '@mt/sql';
+import { convert } from '../expression/build.js';
+import { constant, input } from '../expression/expression.js';
+import { computed, type Plan, type QueryPlan, type SetOperation } from '../plan/plan.js';
 import type { Scope } from './scope.js';
 
-function isDistinct(node: SetOperation, scope: Scope): boolean {
+function isDistinct(node: SetOperationSyntax, scope: Scope): boolean {
   const mode = node.mode ?? scope.context.settings[`${node.operator}_default_mode`].toLowerCase();
   if (mode === '')
     throw scope.error(
@@ -17,20 +16,17 @@ function isDistinct(node: SetOperation, scope: Scope): boolean {
   return mode === 'distinct';
 }
 
-/** As in ClickHouse, INTERSECT and EXCEPT keep every left row that is, or is not, among the right ones. */
-function filterByRows(left: Plan, right: Plan, fields: readonly Field[], negated: boolean, scope: Scope): Plan {
-  const row = makeCall('tuple', fields.map(input), scope.context.environment);
-  const query = { plan: right, outputs: [{ name: 'row', expression: row }] };
-  const { analysis, settings } = scope;
-  const subquery = { id: analysis.nextNumber(), use: 'in', query, outerFields: [], settings, place: '' } as const;
-  const test = compound({ kind: 'subquery', subquery, args: [row], negated, matchesNull: true, type: types.UInt8 });
-  // A set is made once, so it cannot depend on the row of an outer query.
-  if (scope.correlation?.row.isUsedIn(right))
-    return new SubqueryJoiner(scope.context.environment, analysis.nextNumber).filtered(left, test, true);
-  return { kind: 'filter', input: left, conditions: [test] };
+const IS_LEFT: Field = { name: '\0is left', type: types.UInt8 };
+
+function matched(left: Plan, right: Plan, keys: readonly Field[], operation: Omit<SetOperation, 'isLeft'>): Plan {
+  const inputs = [right, left].map((side, isLeft) =>
+    computed(side, [{ name: IS_LEFT.name, expression: constant(isLeft, IS_LEFT.type) }]),
+  );
+  const setOperation = { ...operation, isLeft: IS_LEFT };
+  return { kind: 'limitBy', input: { kind: 'union', inputs }, keys, offset: 0, limit: Infinity, setOperation };
 }
 
-export async function planSetOperation(node: SetOperation, scope: Scope): Promise<QueryPlan> {
+export async function planSetOperation(node: SetOperationSyntax, scope: Scope): Promise<QueryPlan> {
   // The WITH clause of the first query serves the others too.
   const [first] = node.queries;
   scope.isRecursive = first.kind === 'select' && first.recursive;
@@ -62,9 +58,11 @@ export async function planSetOperation(node: SetOperation, scope: Scope): Promis
       })),
     ),
   );
+  const dropsRepeats = isDistinct(node, scope);
+  const keepsMatched = node.operator === 'intersect';
   let plan: Plan = node.operator === 'union' ? { kind: 'union', inputs } : inputs[0];
   for (const right of node.operator === 'union' ? [] : inputs.slice(1))
-    plan = filterByRows(plan, right, fields, node.operator === 'except', scope);
-  if (isDistinct(node, scope)) plan = { kind: 'limitBy', input: plan, keys: fields, offset: 0, limit: 1 };
+    plan = matched(plan, right, fields, { keepsMatched, matchesOnce: keepsMatched || !dropsRepeats });
+  if (dropsRepeats) plan = { kind: 'limitBy', input: plan, keys: fields, offset: 0, limit: 1 };
   return { plan, outputs: outputs.map(({ name }, index) => ({ name, expression: input(fields[index]) })) };
 }

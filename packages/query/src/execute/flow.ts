@@ -35,6 +35,8 @@ export class Flow {
   readonly #checkCancelled: () => void;
   #roundSize: number | undefined;
   #needsFlush = false;
+  /** How many operators each lane has. */
+  readonly #stepCounts = new Map<LaneHandle, number>();
   /** How many of the lanes are to work at once. */
   #width: number;
   readonly #splitsByNumber: unknown[] = [];
@@ -58,7 +60,7 @@ export class Flow {
   static async union(flows: readonly Flow[]): Promise<Flow> {
     await allEnded(flows.map((flow) => flow.#setup.settled()));
     async function* assignments(): AsyncGenerator<Assignment> {
-      for (const flow of flows) for await (const each of flow.#assignments) yield { among: flow.#lanes, ...each };
+      for (const flow of flows) for await (const each of flow.#work()) yield { among: flow.#lanes, ...each };
     }
     // The first lane finishes an aggregation of few groups, and so should be a worker.
     const widest = flows.toSorted((left, right) => right.#width - left.#width);
@@ -68,7 +70,7 @@ export class Flow {
       flows[0].#checkCancelled,
     );
     union.#width = widest[0].#width;
-    union.#needsFlush = flows.some((flow) => flow.#needsFlush);
+    for (const flow of flows) for (const [lane, count] of flow.#stepCounts) union.#stepCounts.set(lane, count);
     return union;
   }
 
@@ -83,8 +85,10 @@ export class Flow {
   /** Gives each lane its own form of one step. */
   addSteps(steps: readonly Step[]): this {
     this.#needsFlush ||= steps.some((step) => step.kind === 'join' || (step.kind === 'window' && step.isStream));
-    for (const [index, each] of this.#lanes.entries())
+    for (const [index, each] of this.#lanes.entries()) {
       this.#setup.add([each], (lane) => lane.call('addStep', steps[index]));
+      this.#stepCounts.set(each, (this.#stepCounts.get(each) ?? 0) + 1);
+    }
     return this;
   }
 
@@ -161,6 +165,7 @@ export class Flow {
     this.#prepare((lane) => lane.call('startAggregation', spec, spillBytes / this.#lanes.length));
     await this.#handOut();
     this.#needsFlush = false;
+    this.#stepCounts.clear();
     const endings = this.#lanes.map((lane, place) =>
       quietly(this.#setup.sentTo(lane).call('endAggregation', place, this.#lanes.length)),
     );
@@ -217,7 +222,8 @@ export class Flow {
       if (unit.kind === 'split' && unit.number !== undefined) this.#splitsByNumber[unit.number] = unit.split;
       yield assignment;
     }
-    if (this.#needsFlush) for (const lane of this.#lanes) yield { lane, unit: { kind: 'flush' } };
+    if (this.#needsFlush)
+      for (const lane of this.#lanes) yield { lane, unit: { kind: 'flush', stepCount: this.#stepCounts.get(lane) } };
   }
 
   /** Hands out all the units. Some may still be running when it ends. */

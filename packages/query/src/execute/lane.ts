@@ -74,8 +74,8 @@ export type Unit =
   | { readonly kind: 'block'; readonly block: Block }
   | { readonly kind: 'groups'; readonly received: readonly GroupRows[] }
   | { readonly kind: 'partitions'; readonly range: PartitionRange; readonly received: readonly Chunk[] }
-  /** The rows that operators hold back until their input ends. */
-  | { readonly kind: 'flush' };
+  /** The rows that operators hold back until their input ends. With `stepCount`, only the first so many have seen it end. */
+  | { readonly kind: 'flush'; readonly stepCount?: number };
 
 /** Units that are offered to all the lanes at once. Each takes the next one whenever it is free. */
 export interface Round {
@@ -112,6 +112,7 @@ export class Lane implements Actor {
   #sourceBytes = 0;
   readonly #spill: SpillFiles | undefined;
   #operators: Operator[] = [];
+  readonly #flushed = new Set<Operator>();
   #hadLateRows = false;
   #sink: Aggregator | TopRows | undefined;
   /** The last aggregation whose input has ended. */
@@ -313,7 +314,9 @@ export class Lane implements Actor {
         arena.release();
         await this.#supervisor.checkIn();
       }
-      for (const [index, operator] of unit.kind === 'flush' ? this.#operators.entries() : []) {
+      for (const [index, operator] of unit.kind === 'flush' ? this.#operators.slice(0, unit.stepCount).entries() : []) {
+        if (this.#flushed.has(operator)) continue;
+        this.#flushed.add(operator);
         if (operator.flush && !(await operator.flush(arena, pushes[index + 1]))) return;
       }
     } finally {

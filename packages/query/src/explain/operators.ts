@@ -8,6 +8,7 @@ import type {
   LimitByStep,
   LimitPlan,
   RegroupPlan,
+  SetOperation,
   WindowPlan,
 } from '../plan/plan.js';
 import type { ScanReport } from '../relation.js';
@@ -17,7 +18,10 @@ export function describeFilter({ conditions, tentative = [] }: FilterStep, names
   return `Filter (${[...conditions.map((each) => shown(each, names)), ...tentative.map((each) => `tentatively ${shown(each, names)}`)].join(' AND ')})`;
 }
 
-export function describeLimitBy({ offset, limit, keys }: LimitByStep, names: Names): string {
+export const describeSetOperation = ({ keepsMatched }: SetOperation): string => (keepsMatched ? 'Intersect' : 'Except');
+
+export function describeLimitBy({ offset, limit, keys, setOperation }: LimitByStep, names: Names): string {
+  if (setOperation) return describeSetOperation(setOperation);
   return `${offset === 0 && limit === 1 ? 'Distinct' : 'LimitBy'} (${listed(keys, names)})`;
 }
 

@@ -19,6 +19,7 @@ import {
   describeLimitBy,
   describeRead,
   describeRegroup,
+  describeSetOperation,
   describeWindow,
   namesOver,
 } from './operators.js';
@@ -43,6 +44,8 @@ function describeStep({ step, isPartial }: StepNode, names: Names): string {
       return `Hash${describeWindow(step)}`;
     case 'bestOfGroups':
       return `TopRows (${step.limit}${step.keepsTies ? ' with ties' : ''} for each of ${listed(step.groupKeys, names) || 'the frames'})`;
+    case 'setOperation':
+      return describeSetOperation(step);
     case 'groupingSets':
       return 'GroupingSets';
   }
@@ -92,6 +95,8 @@ function describeNode(node: Exclude<PhysicalPlan, ScanNode>, names: Names): stri
       return node.wanted ? `Sorting (rows ${node.wanted.start} to ${node.wanted.end})` : 'Sorting';
     case 'limit':
       return describeLimit(node);
+    case 'orderedLimitBy':
+      return describeLimitBy(node.step, names);
     case 'rowNumbers':
       return 'RowNumbers';
     case 'fill':

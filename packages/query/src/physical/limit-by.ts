@@ -1,7 +1,7 @@
-// DISTINCT and LIMIT BY.
-import { type Field, types } from '@mt/columns';
+// DISTINCT, LIMIT BY, INTERSECT and EXCEPT.
+import type { Field } from '@mt/columns';
 import { input as inputOf } from '../expression/expression.js';
-import { inputsOfPlan, type LimitByStep, type Plan, type SortPlan } from '../plan/plan.js';
+import { inputsOfPlan, type LimitByStep, type Plan, type SetOperation, type SortPlan } from '../plan/plan.js';
 import { type Demand, distinctFields } from './demand.js';
 import { exchanged, gathered, type Lowering, stepOver } from './lowering.js';
 import type { PhysicalPlan, StepNode } from './physical-plan.js';
@@ -9,8 +9,6 @@ import { sortedByRange, thinnedToBest } from './sort.js';
 import { lowerSpread, mustStream, onLanesDemanded } from './spread.js';
 
 type LimitByPlan = LimitByStep & { readonly input: Plan };
-
-const POSITION = { name: '\0position', type: types.UInt64, descending: false, nullsFirst: false };
 
 /** Whether the rows come in an order that a user may count on. Those of a table with parts do not, nor do groups. */
 function hasOrder(plan: Plan): boolean {
@@ -63,17 +61,33 @@ function lowerByHash({ input, ...step }: LimitByPlan, demand: Demand, lowering: 
     );
   }
   const below = thinned(lowerSpread(input, { fields: wanted }, lowering), step, wanted);
-  const fields = keepsOrder ? [...wanted, POSITION] : wanted;
-  const numbered: PhysicalPlan = keepsOrder
-    ? { kind: 'rowNumbers', added: [POSITION], input: below, fields, partitioning: 'single' }
-    : below;
-  const parts = exchanged(numbered, { kind: 'hash', keys: step.keys, overflow: { kind: 'inOrder' } }, fields);
-  const kept = stepOver(parts, { ...step, scope: 'unit' }, fields);
-  return keepsOrder ? { ...sortedByRange(kept, [POSITION], [...demand.fields, POSITION]), order: below.order } : kept;
+  if (keepsOrder) {
+    const single = exchanged(below, { kind: 'single' }, wanted);
+    return { kind: 'orderedLimitBy', step, input: single, fields: wanted, partitioning: 'single', order: below.order };
+  }
+  const parts = exchanged(below, { kind: 'hash', keys: step.keys, overflow: { kind: 'inOrder' } }, wanted);
+  return stepOver(parts, { ...step, scope: 'unit' }, wanted);
+}
+
+function lowerSetOperation(
+  { input, keys }: LimitByPlan,
+  operation: SetOperation,
+  demand: Demand,
+  lowering: Lowering,
+): PhysicalPlan {
+  const fields = distinctFields([...demand.fields, ...keys, operation.isLeft]);
+  const below = lowering.lower(input, { fields });
+  const isPartitioned = !mustStream(input, lowering);
+  const rows = isPartitioned
+    ? exchanged(below, { kind: 'hash', keys, overflow: { kind: 'inOrder' } }, fields)
+    : gathered(below);
+  return stepOver(rows, { kind: 'setOperation', ...operation, keys, isPartitioned }, demand.fields);
 }
 
 export function lowerLimitBy(plan: LimitByPlan, demand: Demand, lowering: Lowering): PhysicalPlan {
   const { input, ...step } = plan;
+  if (step.setOperation)
+    return onLanesDemanded(lowerSetOperation(plan, step.setOperation, demand, lowering), demand, false);
   if (input.kind === 'sort' && input.limit === Infinity)
     return onLanesDemanded(lowerOverSort(step, input, demand, lowering.within(input)), demand, true);
   if (mustStream(input, lowering)) return lowerStreaming(plan, demand, lowering);

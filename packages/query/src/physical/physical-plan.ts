@@ -10,6 +10,7 @@ import type {
   FillPlan,
   FilterStep,
   JoinStep,
+  LimitByStep,
   LimitPlan,
   RegroupPlan,
   ScanPlan,
@@ -142,6 +143,12 @@ export interface LimitNode extends OverInput, Details<LimitPlan> {
   readonly rowLimit?: number;
 }
 
+/** DISTINCT or LIMIT BY over one lane, which keeps the order of the rows. It spills what its table has no room for. */
+export interface OrderedLimitByNode extends OverInput {
+  readonly kind: 'orderedLimitBy';
+  readonly step: LimitByStep;
+}
+
 /** `row_number() OVER ()`, which streams. */
 export interface RowNumbersNode extends OverInput {
   readonly kind: 'rowNumbers';
@@ -184,6 +191,7 @@ export type PhysicalPlan =
   | TopRowsNode
   | SortNode
   | LimitNode
+  | OrderedLimitByNode
   | RowNumbersNode
   | FillNode
   | UnionNode

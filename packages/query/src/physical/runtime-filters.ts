@@ -38,7 +38,7 @@ function belowStep({ step, input: below }: StepNode, key: Expression): Target[] 
     step.kind === 'sort' ||
     ((step.kind === 'window' || step.kind === 'partitionTotals') && usesOnly(key, step.partitionKeys)) ||
     (step.kind === 'bestOfGroups' && usesOnly(key, step.groupKeys)) ||
-    (step.kind === 'limitBy' && usesOnly(key, step.keys));
+    ((step.kind === 'limitBy' || step.kind === 'setOperation') && usesOnly(key, step.keys));
   return passes ? targetsOf(below, key) : [];
 }
 
@@ -65,6 +65,8 @@ function targetsOf(node: PhysicalPlan, key: Expression): Target[] {
       const { keys } = node.aggregation;
       return usesOnly(key, keys) && !anyByChance(keys) ? targetsOf(node.input, through(keys, [key])[0]) : [];
     }
+    case 'orderedLimitBy':
+      return usesOnly(key, node.step.keys) ? targetsOf(node.input, key) : [];
     case 'union':
       return node.inputs.flatMap((each) => targetsOf(each, key));
     case 'gather':

@@ -23,7 +23,7 @@ export function mustStream(plan: Plan, { isUnderLimit }: Lowering): boolean {
 function isBottleneck(node: PhysicalPlan): boolean {
   if (node.partitioning !== 'single') return false;
   if (node.kind === 'limit' || node.kind === 'topRows') return Math.abs(node.limit) > FEW_ROWS || node.limit % 1 > 0;
-  if (node.kind !== 'step') return ['union', 'fill', 'rowNumbers'].includes(node.kind);
+  if (node.kind !== 'step') return ['union', 'fill', 'rowNumbers', 'orderedLimitBy'].includes(node.kind);
   const { step } = node;
   if (step.kind === 'compute') return isRenaming(step) && isBottleneck(node.input);
   return step.kind === 'window' || step.kind === 'partitionTotals';

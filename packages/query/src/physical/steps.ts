@@ -2,7 +2,7 @@
 import type { DataType, Field } from '@mt/columns';
 import type { GroupLimit } from '@mt/columns/internal';
 import type { RowSpan } from '../execute/exchange/units.js';
-import type { LimitByStep, SortKey, WindowPlan } from '../plan/plan.js';
+import type { LimitByStep, SetOperation, SortKey, WindowPlan } from '../plan/plan.js';
 
 interface FrameStep {
   /** The columns of its input. */
@@ -51,6 +51,15 @@ export interface ScopedLimitByStep extends LimitByStep {
    * as they are limited again above. Either way it need not remember every key.
    */
   readonly scope?: 'unit' | 'partial';
+  /** Once its table is larger it takes in no more keys, and tells which rows it has left undecided. */
+  readonly maxBytes?: number;
+}
+
+export interface SetOperationStep extends SetOperation {
+  readonly kind: 'setOperation';
+  readonly keys: readonly Field[];
+  /** No row is in two units unless one continues the other. */
+  readonly isPartitioned: boolean;
 }
 
 /** Repeats the rows for each grouping set, with its number, and with defaults for the keys outside it. */
@@ -63,4 +72,10 @@ export interface GroupingSetsStep {
 }
 
 export type PhysicalStep =
-  SortStep | WindowStep | PartitionTotalsStep | BestOfGroupsStep | ScopedLimitByStep | GroupingSetsStep;
+  | SortStep
+  | WindowStep
+  | PartitionTotalsStep
+  | BestOfGroupsStep
+  | ScopedLimitByStep
+  | SetOperationStep
+  | GroupingSetsStep;

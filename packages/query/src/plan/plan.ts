@@ -45,12 +45,22 @@ export interface ArrayJoinStep {
   readonly keepsEmpty: boolean;
 }
 
+/** INTERSECT or EXCEPT, over the rows of the right side and then those of the left. Only left rows are kept. */
+export interface SetOperation {
+  readonly isLeft: Field;
+  readonly keepsMatched: boolean;
+  /** Each right row matches only the first left row that no other has. */
+  readonly matchesOnce: boolean;
+}
+
 /** Keeps some of the first rows with each value of the keys. DISTINCT keeps one. */
 export interface LimitByStep {
   readonly kind: 'limitBy';
   readonly keys: readonly Field[];
   readonly offset: number;
   readonly limit: number;
+  /** It chooses the rows of each value in place of the counts, which are 0 and Infinity. */
+  readonly setOperation?: SetOperation;
 }
 
 /** The inequality of an ASOF join, between values of one type. */

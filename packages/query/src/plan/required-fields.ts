@@ -27,6 +27,7 @@ export function requiredFields(plan: Plan, fields: readonly Field[]): (readonly 
     case 'arrayJoin':
       return [fieldsBelow(fields, plan.arrays, expressionsOf(plan.arrays))];
     case 'limitBy':
+      return [distinctFields([...fields, ...plan.keys, ...(plan.setOperation ? [plan.setOperation.isLeft] : [])])];
     case 'sort':
       return [distinctFields([...fields, ...plan.keys])];
     case 'limit':

@@ -16,8 +16,9 @@ export function totalsOf(plan: Plan): Plan | undefined {
       const input = totalsOf(plan.input);
       return input && { kind: 'limit', input: { ...plan, input, keepsEmpty: true }, offset: 0, limit: 1 };
     }
-    case 'filter':
     case 'limitBy':
+      return plan.setOperation ? undefined : totalsOf(plan.input);
+    case 'filter':
     case 'sort':
     case 'limit':
     case 'fill':

@@ -1,17 +1,22 @@
 // Any aggregate function over any frames. Each distinct frame is a group. Short frames take their rows one by one.
 // Long ones would make that quadratic, so they are put together from the states of aligned runs of 1, 2, 4, … rows.
-// Sums and counts of integers need neither: they are differences of running totals.
+// Sums and counts of integers need neither: they are differences of running totals. Floats are summed in
+// order by a kernel, and for min, max and the first or last value, each frame is narrowed to one row.
 import type { Accumulator, BoundAggregate, Grouping } from '@mt/aggregates';
 import {
   allocateLike,
   type Column,
   type DataType,
   type FixedColumn,
+  isContainer,
   isFixed,
+  isNullable,
   sequence,
   takeRows,
   tupleColumn,
+  unwrapType,
 } from '@mt/columns';
+import { narrowSpansToBest } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { LaneSupervisor } from '../execute/lane-supervisor.js';
@@ -21,20 +26,26 @@ const BATCH_ROWS = 65536;
 // Up to this much work, rows are taken in order, which also rounds floats as ClickHouse does.
 const MAX_DIRECT_ROWS = 2 ** 22;
 const MAX_DIRECT_ROWS_PER_ROW = 16;
+const MAX_SUMMED_ROWS_PER_ROW = 256;
+const INTEGER_SUMS = ['UInt64', 'Int64', 'Int128'];
 
 type Supervisor = Pick<LaneSupervisor, 'run' | 'checkIn'>;
 
 /** The frames without their repeats, and which of them each row has. Row `apart` shares none with those before it. */
 function distinctFrames({ starts, ends }: Spans, apart: number, arena: Arena): Spans & { readonly ofRow: Uint32Array } {
-  const [ofRow, newStarts, newEnds] = [0, 1, 2].map(() => arena.array(Uint32Array, starts.length));
-  let count = 0;
-  for (let row = 0; row < starts.length; row++) {
-    if (row === 0 || row === apart || starts[row] !== starts[row - 1] || ends[row] !== ends[row - 1]) {
-      newStarts[count] = starts[row];
-      newEnds[count++] = Math.max(starts[row], ends[row]);
-    }
-    ofRow[row] = count - 1;
-  }
+  const rowCount = starts.length;
+  const ofRow = arena.array(Uint32Array, rowCount);
+  const newStarts = arena.array(Uint32Array, rowCount);
+  const newEnds = arena.array(Uint32Array, rowCount);
+  const count = kernels.distinctSpans(
+    starts.byteOffset,
+    ends.byteOffset,
+    rowCount,
+    apart,
+    newStarts.byteOffset,
+    newEnds.byteOffset,
+    ofRow.byteOffset,
+  );
   return { ofRow, starts: newStarts.subarray(0, count), ends: newEnds.subarray(0, count) };
 }
 
@@ -146,13 +157,47 @@ async function mergeRuns(
   }
 }
 
-const isWordSum = (type: DataType): boolean =>
-  type.kind === 'Tuple' ? type.elements.every(isWordSum) : ['UInt64', 'Int64', 'Int128'].includes(type.name);
-
-/** Whether the state of some rows is the sum of their own states, in integers that may wrap or cannot overflow. */
-function isAdditive({ stateType, partialType }: BoundAggregate): boolean {
+/** Whether the state of some rows is the sum of their own states, in numbers of these types. Integers may wrap or cannot overflow. */
+function isSumOf({ stateType, partialType }: BoundAggregate, typeNames: readonly string[]): boolean {
+  const isListed = (type: DataType): boolean =>
+    type.kind === 'Tuple' ? type.elements.every(isListed) : typeNames.includes(type.name);
   const isNarrow = stateType.argumentTypes.every((type) => !isFixed(type) || type.width <= 8);
-  return isNarrow && /^(sum|count|avg)(If)?$/i.test(stateType.functionName) && isWordSum(partialType);
+  return isNarrow && /^(sum|count|avg)(If)?$/i.test(stateType.functionName) && isListed(partialType);
+}
+
+/** How many rows the frames hold in all, how many of those are not in a frame before that they extend, and the most in one. */
+function sizesOf({ starts, ends }: Spans): { total: number; added: number; longest: number } {
+  let total = 0;
+  let added = 0;
+  let longest = 0;
+  for (let frame = 0; frame < starts.length; frame++) {
+    const length = ends[frame] - starts[frame];
+    total += length;
+    added += frame > 0 && starts[frame] === starts[frame - 1] ? ends[frame] - ends[frame - 1] : length;
+    longest = Math.max(longest, length);
+  }
+  return { total, added, longest };
+}
+
+/** Where one row of each frame decides the result, makes that row the whole frame. */
+function narrowToDecidingRows({ stateType }: BoundAggregate, args: readonly Column[], { starts, ends }: Spans): void {
+  const name = stateType.functionName.toLowerCase();
+  const [type] = stateType.argumentTypes;
+  if (args.length !== 1) return;
+  // Which of several NaNs and numbers is the least depends on their order.
+  const isOrdered = !isContainer(unwrapType(type)) && !(unwrapType(type).kind === 'Float' && holdsNaN(args[0]));
+  if ((name === 'min' || name === 'max') && isOrdered)
+    narrowSpansToBest({ column: args[0], type, descending: name === 'max' }, starts, ends);
+  if (isNullable(type)) return;
+  if (name === 'any' || name === 'first_value')
+    for (let frame = 0; frame < starts.length; frame++) ends[frame] = Math.min(ends[frame], starts[frame] + 1);
+  if (name === 'anylast' || name === 'last_value')
+    for (let frame = 0; frame < starts.length; frame++) starts[frame] = Math.max(starts[frame], ends[frame] - 1);
+}
+
+function holdsNaN(column: Column): boolean {
+  if (column.kind === 'nullable') return holdsNaN(column.values);
+  return column.kind !== 'fixed' || (column.data as Float64Array).includes(Number.NaN);
 }
 
 /** The state of each frame, from the additive state of each row. */
@@ -161,6 +206,10 @@ function sumFrames(states: Column, frames: Spans, arena: Arena): Column {
   if (states.kind === 'tuple') return tupleColumn(states.elements.map((element) => sumFrames(element, frames, arena)));
   const { data, length, width } = states as FixedColumn;
   const sums = allocateLike(states as FixedColumn, starts.length, arena);
+  if (data instanceof Float64Array) {
+    kernels.sumFloatSpans(arena.address(data), starts.byteOffset, ends.byteOffset, starts.length, sums.data.byteOffset);
+    return sums;
+  }
   const totals = arena.allocate((length + 1) * width);
   (width === 8 ? kernels.sumSpans : kernels.sumSpans128)(
     arena.address(data),
@@ -183,14 +232,11 @@ async function frameStates(
   arena: Arena,
   supervisor: Supervisor,
 ): Promise<Column> {
-  if (isAdditive(aggregate)) return sumFrames(runStates(aggregate, args, rowCount, 1, arena)[0], frames, arena);
-  let total = 0;
-  let longest = 0;
-  for (let frame = 0; frame < frames.starts.length; frame++) {
-    const length = frames.ends[frame] - frames.starts[frame];
-    total += length;
-    longest = Math.max(longest, length);
-  }
+  const summed = (): Column => sumFrames(runStates(aggregate, args, rowCount, 1, arena)[0], frames, arena);
+  if (isSumOf(aggregate, INTEGER_SUMS)) return summed();
+  narrowToDecidingRows(aggregate, args, frames);
+  const { total, added, longest } = sizesOf(frames);
+  if (isSumOf(aggregate, ['Float64', ...INTEGER_SUMS]) && added <= rowCount * MAX_SUMMED_ROWS_PER_ROW) return summed();
   const accumulator = aggregate.create(arena);
   if (total <= Math.max(MAX_DIRECT_ROWS, rowCount * MAX_DIRECT_ROWS_PER_ROW)) {
     // Even with every frame empty, the accumulator must learn that it has many groups.

@@ -1,6 +1,15 @@
 // Finds the partitions, the peers and the frames of rows that are sorted for a window.
-import { type Column, changedRows, type DataType, unwrapType, type Value, valueReader } from '@mt/columns';
-import type { Arena } from '@mt/kernels';
+import {
+  type Column,
+  changedRows,
+  type DataType,
+  type FixedType,
+  unwrapType,
+  type Value,
+  valueReader,
+} from '@mt/columns';
+import { type Arena, withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 
 export interface FrameEdge {
   readonly side: 'preceding' | 'current' | 'following';
@@ -48,12 +57,11 @@ export interface SortedRows {
 
 /** The runs of rows with equal keys. */
 function runsOf(keys: readonly TypedColumn[], rowCount: number, arena: Arena): Spans {
-  const starts = arena.zeros(Uint32Array, rowCount);
-  const ends = arena.array(Uint32Array, rowCount).fill(rowCount);
-  if (keys.length === 0) return { starts, ends };
-  const changes = changedRows(keys, rowCount, arena);
-  for (let row = 1; row < rowCount; row++) starts[row] = changes[row] ? row : starts[row - 1];
-  for (let row = rowCount - 1; row > 0; row--) ends[row - 1] = starts[row] === row ? row : ends[row];
+  const starts = arena.array(Uint32Array, rowCount);
+  const ends = arena.array(Uint32Array, rowCount);
+  withArena((scratch) =>
+    kernels.spansOfRuns(changedRows(keys, rowCount, scratch).byteOffset, rowCount, starts.byteOffset, ends.byteOffset),
+  );
   return { starts, ends };
 }
 
@@ -96,16 +104,33 @@ function edgeByGroups(
   }
 }
 
-function edgeByRows({ partitions }: SortedRows, shift: number, edges: Uint32Array): void {
-  for (let row = 0; row < edges.length; row++)
-    edges[row] = Math.min(Math.max(row + shift, partitions.starts[row]), partitions.ends[row]);
+function edgeByRows({ partitions: { starts, ends }, rowCount }: SortedRows, shift: number, edges: Uint32Array): void {
+  kernels.shiftWithinSpans(starts.byteOffset, ends.byteOffset, rowCount, shift, edges.byteOffset);
+}
+
+/** Says whether it could, which it can for a key of narrow integers. */
+function edgeByInteger(rows: SortedRows, distance: number, isEnd: boolean, edges: Uint32Array, arena: Arena): boolean {
+  const { column, type, descending } = rows.firstOrderKey as OrderColumn;
+  const { element } = unwrapType(type) as FixedType;
+  if (column.kind !== 'fixed' || !(element && element in kernels.edgesByValue)) return false;
+  const { starts, ends } = rows.partitions;
+  kernels.edgesByValue[element as keyof typeof kernels.edgesByValue](
+    arena.address(column.data),
+    starts.byteOffset,
+    ends.byteOffset,
+    rows.rowCount,
+    distance + Number(isEnd),
+    Number(descending),
+    edges.byteOffset,
+  );
+  return true;
 }
 
 const isOrdinary = (value: Value): value is number | bigint => value !== null && !Number.isNaN(value);
 
 /** NULLs and NaNs are at no distance from other values, so their frame's edge is that of their peers. */
 function edgeByValue(rows: SortedRows, distance: number, isEnd: boolean, edges: Uint32Array): void {
-  const { column, type, descending } = rows.firstOrderKey as NonNullable<SortedRows['firstOrderKey']>;
+  const { column, type, descending } = rows.firstOrderKey as OrderColumn;
   const read = valueReader(column, type);
   const signed = descending ? -distance : distance;
   const shift = unwrapType(type).kind === 'Float' ? signed : Math.trunc(signed);
@@ -134,7 +159,7 @@ function edgesOf(rows: SortedRows, frame: WindowFrame, isEnd: boolean, arena: Ar
   const distance = (side === 'preceding' ? -1 : 1) * (offset ?? 0);
   if (frame.unit === 'rows') edgeByRows(rows, distance + Number(isEnd), edges);
   else if (frame.unit === 'groups') edgeByGroups(rows, distance + Number(isEnd), edges, arena);
-  else edgeByValue(rows, distance, isEnd, edges);
+  else if (!edgeByInteger(rows, distance, isEnd, edges, arena)) edgeByValue(rows, distance, isEnd, edges);
   return edges;
 }
 

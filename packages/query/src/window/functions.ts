@@ -14,6 +14,7 @@ import {
   withoutLowCardinality,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { Constant } from '../expression/expression.js';
 import type { SortedRows, Spans, TypedColumn } from './frames.js';
 
@@ -102,24 +103,42 @@ function countReader(name: string, { column, type }: TypedColumn, least: number)
   return () => count;
 }
 
+/** The first argument at the picked rows. A pick of the row count or more stands for `fallback`, or else the default. */
+function picked({ args: [{ column, type }], arena }: WindowInput, picks: Uint32Array, fallback?: Column): Column {
+  return takeRows(concatColumns([column, fallback ?? repeatValue(type, 1)], arena), picks, arena);
+}
+
 /** The first argument at another row of the frame, or else `fallback` at this one. */
 function pickRows(
   input: WindowInput,
   fallback: Column | undefined,
   sourceOf: (row: number, frameStart: number) => number,
 ): Column {
-  const {
-    args,
-    arena,
-    rows: { rowCount },
-  } = input;
+  const { rowCount } = input.rows;
   const frames = input.frames();
-  const picks = arena.array(Uint32Array, rowCount);
+  const picks = input.arena.array(Uint32Array, rowCount);
   for (let row = 0; row < rowCount; row++) {
     const source = sourceOf(row, frames.starts[row]);
     picks[row] = source >= frames.starts[row] && source < frames.ends[row] ? source : rowCount + (fallback ? row : 0);
   }
-  return takeRows(concatColumns([args[0].column, fallback ?? repeatValue(args[0].type, 1)], arena), picks, arena);
+  return picked(input, picks, fallback);
+}
+
+/** `pickRows`, where each row's source lies as far from it. */
+function pickShifted(input: WindowInput, fallback: Column | undefined, shift: number): Column {
+  const { rowCount } = input.rows;
+  const { starts, ends } = input.frames();
+  const picks = input.arena.array(Uint32Array, rowCount);
+  const bounded = Math.min(Math.max(shift, -rowCount), rowCount);
+  kernels.pickShifted(
+    starts.byteOffset,
+    ends.byteOffset,
+    rowCount,
+    bounded,
+    Number(fallback !== undefined),
+    picks.byteOffset,
+  );
+  return picked(input, picks, fallback);
 }
 
 function shifting(name: string, direction: 1 | -1, spansPartition: boolean): WindowFunction {
@@ -139,8 +158,11 @@ function shifting(name: string, direction: 1 | -1, spansPartition: boolean): Win
       return direction < 0 ? { before: distance, after: 0 } : { before: 0, after: distance };
     },
     compute(input) {
-      const distanceAt = input.args.length > 1 ? countReader(name, input.args[1], 0) : () => 1;
-      return pickRows(input, input.args[2]?.column, (row) => row + direction * distanceAt(row));
+      const [, distances, fallback] = input.args;
+      const distanceAt = distances ? countReader(name, distances, 0) : () => 1;
+      if (!distances || distances.column.kind === 'constant')
+        return pickShifted(input, fallback?.column, direction * distanceAt(0));
+      return pickRows(input, fallback?.column, (row) => row + direction * distanceAt(row));
     },
   };
 }

@@ -5,7 +5,17 @@
 //   ..  the arrays, each from a multiple of 8
 // It never outlives its query.
 import { asBytes, claimArray, giveAway } from '@mt/bytes';
-import { type Block, type Column, concatColumns, type Field, flatBytes, flatten, repeatValue } from '@mt/columns';
+import {
+  type Block,
+  type Column,
+  concatColumns,
+  dictionaryColumn,
+  type Field,
+  flatBytes,
+  flatten,
+  repeatValue,
+  sequence,
+} from '@mt/columns';
 import { type Arena, arrayClassOf, type TypedArray, withArena } from '@mt/kernels';
 import { Frame } from '../frame.js';
 
@@ -145,13 +155,21 @@ export function totalBytes(all: readonly { readonly sizeBytes: number }[]): numb
   return all.reduce((total, { sizeBytes }) => total + sizeBytes, 0);
 }
 
+/** Columns end to end. If most of the rows are in dictionaries, the rest are made one, so that those are not expanded. */
+export function joinColumns(columns: readonly Column[], arena: Arena): Column {
+  const lead = columns.reduce((total, { kind, length }) => total + (kind === 'dictionary' ? length : -length), 0);
+  const encoded = (column: Column): Column =>
+    column.kind === 'dictionary' ? column : dictionaryColumn(flatten(column, arena), sequence(column.length, arena));
+  return concatColumns(lead > 0 ? columns.map(encoded) : columns, arena);
+}
+
 /** The pieces end to end. A column is brought into the heap when it is first asked for. */
 export function packedFrame(fields: readonly Field[], pieces: readonly PackedRows[], arena: Arena): Frame {
   const unpacked = pieces.map(unpackRows);
   function joined(name: string): Column {
     const place = fields.findIndex((field) => field.name === name);
     if (pieces.length === 0) return repeatValue(fields[place].type, 0);
-    return concatColumns(
+    return joinColumns(
       unpacked.map((columns) => columns[place]),
       arena,
     );

@@ -1,19 +1,10 @@
 // Which partition each row belongs to.
-import {
-  type Block,
-  type Column,
-  concatColumns,
-  type Field,
-  hashRows,
-  sliceColumn,
-  sortByBucket,
-  takeRows,
-} from '@mt/columns';
+import { type Block, type Column, type Field, hashRows, sliceColumn, sortByBucket, takeRows } from '@mt/columns';
 import { rangesOfRows } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { SortKey } from '../../plan/plan.js';
 import { sortKeysOf } from '../sort.js';
-import { type PackedRows, packRows, totalRows, unpackRows } from './packed-rows.js';
+import { joinColumns, type PackedRows, packRows, totalRows, unpackRows } from './packed-rows.js';
 
 const HASH_BITS = 6;
 export const HASH_PARTITION_COUNT: number = 2 ** HASH_BITS;
@@ -56,7 +47,7 @@ function hashesAt({ keys, level }: HashRouting, columns: Column[], rowCount: num
 }
 
 function rangesOf({ keys, bounds }: RangeRouting, columns: Column[], rowCount: number, arena: Arena): Uint32Array {
-  const withBounds = columns.map((column, index) => concatColumns([column, bounds.columns[index]], arena));
+  const withBounds = columns.map((column, index) => joinColumns([column, bounds.columns[index]], arena));
   return rangesOfRows(sortKeysOf(keys, keys, withBounds, arena), rowCount, bounds.rowCount, arena);
 }
 
@@ -95,7 +86,7 @@ export function routePieces({ fields, pieces, routing }: RoutingTask): Piece[] {
   const unpacked = pieces.map(unpackRows);
   return withArena((arena) => {
     const columns = fields.map((_, place) =>
-      concatColumns(
+      joinColumns(
         unpacked.map((each) => each[place]),
         arena,
       ),

@@ -7,6 +7,7 @@ import { runAggregate } from './aggregate.js';
 import { runExchange } from './exchange.js';
 import { runJoin } from './join.js';
 import { limited } from './limit.js';
+import { runOrderedLimitBy } from './ordered-limit-by.js';
 import { runRegroup } from './regroup.js';
 import { withRowNumbers } from './row-numbers.js';
 import { runScan } from './scan.js';
@@ -46,6 +47,8 @@ export async function runNode(node: PhysicalPlan, execution: Execution): Promise
       return runSort(node, execution);
     case 'limit':
       return local(limited(node, execution));
+    case 'orderedLimitBy':
+      return runOrderedLimitBy(node, execution);
     case 'rowNumbers':
       return local(withRowNumbers(execution.blocks(node.input, node.rowLimit), node.added));
     case 'fill':

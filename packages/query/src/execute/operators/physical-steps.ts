@@ -6,6 +6,7 @@ import { bestOfGroupsOperator } from './best-of-groups.js';
 import { groupingSetsOperator } from './grouping-sets.js';
 import { limitByOperator } from './limit-by.js';
 import { PartitionTotalsOperator } from './partition-totals.js';
+import { setOperationOperator } from './set-operation.js';
 import { sortOperator } from './sort.js';
 import { WindowOperator } from './window.js';
 
@@ -21,6 +22,8 @@ export function physicalOperator(step: PhysicalStep, environment: LaneEnvironmen
       return bestOfGroupsOperator(step, environment.supervisor);
     case 'limitBy':
       return limitByOperator(step, environment.supervisor, lifetime);
+    case 'setOperation':
+      return setOperationOperator(step, environment.supervisor, lifetime);
     case 'groupingSets':
       return groupingSetsOperator(step, environment);
   }

@@ -5,7 +5,7 @@ import type { AggregatePlan, Plan } from '../plan.js';
 import { through } from '../push-hints.js';
 
 const keepsFirstRow = (plan: Plan): plan is Plan & { kind: 'limit' | 'limitBy' } =>
-  (plan.kind === 'limit' || plan.kind === 'limitBy') && plan.offset === 0 && plan.limit >= 1;
+  (plan.kind === 'limit' || (plan.kind === 'limitBy' && !plan.setOperation)) && plan.offset === 0 && plan.limit >= 1;
 
 /** A plan that has a row if this one has, without the nodes that only order its rows or leave some out. */
 export function forExistence(plan: Plan): Plan {
