@@ -13,7 +13,8 @@ const SLOW_BY_ROWS = [
   `SELECT count() FROM ${texts} AS a JOIN ${texts} AS b ON editDistance(a.s, b.s) < 2`,
   'SELECT sum(hasAll(range(5000 + number % 2), range(number % 3, 5000))) FROM numbers(100000)',
   'SELECT sleep(3)',
-  `WITH c0 AS (SELECT 1), ${doubling} SELECT count() FROM c24`,
+  // What is drawn by chance is not shared.
+  `WITH c0 AS (SELECT rand()), ${doubling} SELECT count() FROM c24`,
 ];
 const SLOW_ROWS = [
   "SELECT editDistance(repeat('ab', 30000), repeat('ba', 30000))",

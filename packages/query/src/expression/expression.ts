@@ -90,7 +90,7 @@ export interface Subquery {
   readonly settings: readonly Setting[];
   /** Where it is written, as an error says that. */
   readonly place: string;
-  /** For IN: what the planner expects of its rows. */
+  /** @internal For IN: what the planner expects of its rows. */
   readonly size?: { readonly rowCount: number; readonly distinctCount: number };
   /** Set if analysis had to run it. */
   rows?: Block;

@@ -15,6 +15,8 @@ import { requiredFields } from '../required-fields.js';
 import type { RuleContext } from './rule.js';
 
 export const SHARE_TABLES = 'share-tables';
+/** Tables that each use the one before twice would otherwise make a plan of any size. */
+const MAX_COPIES = 256;
 
 interface Uses {
   readonly node: SharedPlan;
@@ -125,7 +127,7 @@ export async function shareTables(
     const uses = pending.get(id) as Uses;
     const { node, count, fields } = uses;
     pending.delete(id);
-    const isNeeded = !node.isOptional && !isRepeatable(node.input);
+    const isNeeded = count > MAX_COPIES || (!node.isOptional && !isRepeatable(node.input));
     if (count > 1 && (isNeeded || (isEnabled && whole.has(id) && (await isWorthKeeping(uses, context)))))
       kept.set(id, fields);
     findUses(node.input, fields, kept.has(id) ? 1 : count);
