@@ -187,3 +187,7 @@ test('type names are normalised, and read back', () => {
   expect(() => name('Array(Strng)')).toThrow('Unknown data type Strng');
   fc.assert(fc.property(anyType, (type) => name(type.name) === type.name));
 });
+
+test('text is refused where the bytes of a String belong', () => {
+  expect(() => columnFromValues(columns.parseType('Array(String)'), [['a']])).toThrow('must be a Uint8Array');
+});

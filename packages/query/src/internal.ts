@@ -11,6 +11,7 @@ export { lookupCall } from './expression/lookup.js';
 export type { LookupKeys } from './expression/lookup-table.js';
 export { PlanKeeper } from './kept/plan-keeper.js';
 export { isGenerated } from './plan/plan.js';
+export { RULE_NAMES } from './plan/rules/rules.js';
 export { termName, termOf } from './prune/terms.js';
 export type { Preaggregation } from './relation.js';
 export { oneRow } from './sources/blocks.js';

@@ -159,4 +159,28 @@ SELECT untuple((number % 1, 'x')) AS both, count() FROM numbers(3) GROUP BY both
 --: both.1 UInt8 | both.2 String | count() UInt64
 --> 0 | x | 3
 
+SELECT char(65 + number % 3) AS a, ['', 'ab', 'c'][number % 3 + 1] AS b, nullIf(char(number % 2 * 255), '\0') = '' AS c, count() FROM numbers(3000) WHERE number % 7 > 0 GROUP BY a, b, c ORDER BY a, b, c;
+--: a String | b String | c Nullable(UInt8) | count() UInt64
+--> A | '' | 0 | 429
+--> A | '' | \N | 428
+--> B | ab | 0 | 428
+--> B | ab | \N | 429
+--> C | c | 0 | 429
+--> C | c | \N | 428
+SELECT char(65 + number % 3) AS a, nullIf(char(48 + number % 2), '0') AS b, count() FROM numbers(3000) WHERE number % 7 > 0 GROUP BY a, b ORDER BY a, b;
+--: a String | b Nullable(String) | count() UInt64
+--> A | 1 | 429
+--> A | \N | 428
+--> B | 1 | 428
+--> B | \N | 429
+--> C | 1 | 429
+--> C | \N | 428
+SELECT number % 2 AS a, sum(CAST(if(number % 5 < 2 + a, 1, -1) * 999999999999999999, 'Decimal(18, 0)')) AS b FROM numbers(1000) GROUP BY a ORDER BY a;
+--: a UInt8 | b Decimal(38, 0)
+--> 0 | -99999999999999999900
+--> 1 | 99999999999999999900
+SELECT sum(toDecimal64(if(number = 0, 3000000000, 1), 0) * toDecimal64(if(number = 2, -3000000000, 2), 0)) AS a FROM numbers(3);
+--: a Decimal(38, 0)
+--> 3000000002
+
 --= t: 20 rows, digest 28d2f320ab91b8ba

@@ -1,9 +1,11 @@
-// Where every key column of a block has few possible values (a dictionary, an Enum, a narrow range of integers),
+// Where every key column of a block has few possible values (a dictionary, an Enum, a letter, a narrow range of integers),
 // a row's keys make one small number. Only the first row of each number then needs hashing.
 import type { Arena, TypedArray } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import type { Column } from '../column.js';
+import { type Column, fixedColumn } from '../column.js';
 import { numberBounds } from '../rows/extremes.js';
+import { singleBytesOf } from '../rows/take.js';
+import { types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
 import { unwrapType } from '../types/predicates.js';
 
@@ -30,6 +32,10 @@ function digitOf(column: Column, type: DataType, arena: Arena): Digit | undefine
   if (column.kind === 'nullable') {
     const digit = digitOf(column.values, type, arena);
     return digit && { values: digit.values, nulls: column.nulls, least: digit.least, radix: digit.radix + 1 };
+  }
+  if (column.kind === 'string') {
+    const letters = singleBytesOf(column, arena);
+    return letters && digitOf(fixedColumn(letters), types.UInt8, arena);
   }
   const { element } = unwrapType(type) as FixedType;
   if (column.kind !== 'fixed' || !element || element[0] === 'f' || column.width > 4) return undefined;

@@ -15,6 +15,7 @@ import {
 } from '../column.js';
 import { unsignedOfWidth } from '../types/elements.js';
 import { allocateLike } from './allocate.js';
+import { sequence } from './row-numbers.js';
 
 /** The most that `gatherFewBytes` takes: typically a condition's outcome for each key of a dictionary. */
 const FEW_BYTES = 32;
@@ -30,7 +31,15 @@ function takeFixed<Taken extends FixedColumn>(column: Taken, rows: Uint32Array, 
   return taken as Taken;
 }
 
+/** The bytes of strings that have one each, as flags often do. */
+export function singleBytesOf({ bytes, offsets, length }: StringColumn, arena: Arena): Uint8Array | undefined {
+  return bytes.length === length && kernels.areAllSingle(arena.address(offsets), length) ? bytes : undefined;
+}
+
 function takeStrings(column: StringColumn, rows: Uint32Array, arena: Arena): StringColumn {
+  // Looking at every length is worth it only if many rows are taken.
+  const letters = rows.length * 4 > column.length && singleBytesOf(column, arena);
+  if (letters) return stringColumn(sequence(rows.length + 1, arena), takeFixed(fixedColumn(letters), rows, arena).data);
   const source = arena.address(column.offsets);
   const offsets = arena.array(Uint32Array, rows.length + 1);
   const bytes = arena.array(

@@ -1,4 +1,4 @@
-import { concatBytes, notSupported } from '@mt/bytes';
+import { concatBytes, MergeTreeError, notSupported } from '@mt/bytes';
 import {
   arrayColumn,
   type ConstantColumn,
@@ -7,6 +7,7 @@ import {
   type FlatColumn,
   fixedColumn,
   nullableColumn,
+  type StringColumn,
   stringColumn,
   tupleColumn,
 } from '../column.js';
@@ -19,6 +20,18 @@ function offsetsOf(values: readonly ArrayLike<unknown>[]): Uint32Array {
   const offsets = new Uint32Array(values.length + 1);
   for (let row = 0; row < values.length; row++) offsets[row + 1] = offsets[row] + values[row].length;
   return offsets;
+}
+
+function stringsFromValues(values: readonly Value[]): StringColumn {
+  // Text would be copied as zeros.
+  const row = values.findIndex((value) => typeof value === 'string');
+  if (row >= 0)
+    throw new MergeTreeError(
+      'TYPE_MISMATCH',
+      `A String value must be a Uint8Array, and that of row ${row + 1} is text. Encode it first`,
+    );
+  const strings = values as readonly Uint8Array[];
+  return stringColumn(offsetsOf(strings), concatBytes(strings));
 }
 
 function fixedFromValues(type: FixedType, values: readonly Value[]): FixedColumn {
@@ -56,7 +69,7 @@ export function columnFromValues(type: DataType, values: readonly Value[]): Flat
     }
     case 'String':
     case 'AggregateFunction':
-      return stringColumn(offsetsOf(lists), concatBytes(values as Uint8Array[]));
+      return stringsFromValues(values);
     case 'Array':
     case 'Map':
       return arrayColumn(offsetsOf(lists), columnFromValues(type.item, lists.flat()));

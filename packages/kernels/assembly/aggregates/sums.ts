@@ -111,7 +111,12 @@ export function sumInto128<T>(values: usize, groups: usize, count: usize, sums: 
   if (groups) {
     for (let row: usize = 0; row < count; row++) {
       const value = <i64>get<T>(values, row);
-      addTo128(sums + get<u32>(groups, row) * 16, value, isSigned<T>() ? value >> 63 : 0);
+      const sum = sums + get<u32>(groups, row) * 16;
+      const low = load<u64>(sum) + <u64>value;
+      store<u64>(sum, low);
+      // The high half changes only as the sum passes a multiple of 2^64, so a branch is cheaper than a carry.
+      const carry = <i32>(low < <u64>value) - <i32>(isSigned<T>() && value < 0);
+      if (carry) store<i64>(sum, load<i64>(sum, 8) + carry, 8);
     }
     return;
   }

@@ -71,3 +71,15 @@ export function gatherItemRows(offsets: usize, rows: usize, count: usize, target
     for (let item = load<u32>(entry); item < load<u32>(entry, 4); item++, target += 4) store<u32>(target, item);
   }
 }
+
+/** Whether each string, or array, has exactly one item. @kernel */
+export function areAllSingle(offsets: usize, count: usize): bool {
+  let differing = i32x4.splat(0);
+  let row: usize = 0;
+  for (; row + 4 <= count; row += 4) {
+    const lengths = i32x4.sub(v128.load(offsets + row * 4, 4), v128.load(offsets + row * 4));
+    differing = v128.or(differing, v128.xor(lengths, i32x4.splat(1)));
+  }
+  for (; row < count; row++) if (get<u32>(offsets, row + 1) - get<u32>(offsets, row) != 1) return false;
+  return !v128.any_true(differing);
+}

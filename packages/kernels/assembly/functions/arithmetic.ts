@@ -62,11 +62,35 @@ export function shiftBits<T>(isLeft: bool, source: usize, sourceStep: usize, dis
   }
 }
 
+/** No i64 value is further from zero than this, which is at most twice the furthest. */
+function boundOf(values: usize, step: usize, count: usize): f64 {
+  let bits = i64x2.splat(0);
+  let row: usize = 0;
+  if (step == 0) count = min<usize>(count, 1);
+  for (; row + 2 <= count; row += 2) bits = v128.or(bits, i64x2.abs(v128.load(values + row * 8)));
+  const last = row < count ? abs(load<i64>(values + row * 8)) : 0;
+  return <f64>(<u64>(i64x2.extract_lane(bits, 0) | i64x2.extract_lane(bits, 1) | last));
+}
+
+function addScaled(left: usize, leftStep: usize, leftFactor: i64, right: usize, rightStep: usize, rightFactor: i64, count: usize, target: usize): void {
+  for (const end = target + count * 8; target < end; target += 8, left += leftStep * 8, right += rightStep * 8) {
+    store<i64>(target, load<i64>(left) * leftFactor + load<i64>(right) * rightFactor);
+  }
+}
+
 /**
  * Adds, subtracts, multiplies or divides i64 values, each scaled by its side's factor first. Gives false if a divisor is
  * zero or a number may have passed `limit`, in which case the caller must work it out exactly. @kernel
  */
 export function combineDecimals(operation: i32, left: usize, leftStep: usize, leftFactor: i64, right: usize, rightStep: usize, rightFactor: i64, limit: f64, count: usize, target: usize): bool {
+  // Mostly all the numbers are far from the limit, and no row needs a check of its own.
+  const leftBound = boundOf(left, leftStep, count) * <f64>leftFactor;
+  const rightBound = boundOf(right, rightStep, count) * <f64>rightFactor;
+  if (operation != DIVIDE && leftBound + rightBound < limit && (operation != MULTIPLY || leftBound * rightBound < limit)) {
+    if (operation == MULTIPLY) multiplyWords(left, leftStep, right, rightStep, count, target);
+    else addScaled(left, leftStep, leftFactor, right, rightStep, operation == ADD ? rightFactor : -rightFactor, count, target);
+    return true;
+  }
   let isSafe = true;
   for (let row: usize = 0; row < count; row++) {
     const first = valueOf<i64>(left, leftStep, row);

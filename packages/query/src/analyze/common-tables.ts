@@ -1,10 +1,11 @@
 // The tables of WITH. One that is used twice is planned once, and its uses share its rows.
+
 import type { CommonTable } from '@mt/sql';
 import type { QueryContext } from '../context.js';
 import { dependsOnChance } from '../expression/walk.js';
 import { expressionsOf, nodesOf, subqueriesIn } from '../plan/expressions.js';
 import { filteredTable } from '../plan/filtered-table.js';
-import type { QueryPlan } from '../plan/plan.js';
+import { type QueryPlan, queryOf } from '../plan/plan.js';
 import { totalsOf } from '../plan/totals.js';
 import type { Relation } from '../relation.js';
 import { admitQueries } from './admit.js';
@@ -42,7 +43,7 @@ function givesSameRows({ plan, outputs }: QueryPlan): boolean {
   return (
     !nodes.some((node) => node.kind === 'scan' && node.relation.isGenerated) &&
     !expressions.some(dependsOnChance) &&
-    subqueriesIn(expressions).every(({ query }) => givesSameRows(query))
+    subqueriesIn(expressions).map(queryOf).every(givesSameRows)
   );
 }
 

@@ -1,4 +1,5 @@
 // Calls over what will be a constant, but is not known yet: a scalar subquery, or a parameter of a plan that is kept.
+
 import { assert, MergeTreeError } from '@mt/bytes';
 import { type Block, defaultValue, unwrapType, withoutLowCardinality } from '@mt/columns';
 import { collectRows } from '../execute/run-query.js';
@@ -7,6 +8,7 @@ import { type Closing, close, resultOfSubquery } from '../expression/close.js';
 import { compound, constant, type Expression, type Subquery } from '../expression/expression.js';
 import { isOpenConstant } from '../expression/walk.js';
 import { subqueriesIn } from '../plan/expressions.js';
+import { queryOf } from '../plan/plan.js';
 import { Postponed } from './postponed.js';
 import type { Scope } from './scope.js';
 
@@ -45,7 +47,7 @@ export function callOverOpen(args: readonly Expression[], build: Build, scope: S
 /** The subquery keeps its rows, so that it has one value wherever else it stands. */
 export async function runInAnalysis(subquery: Subquery, { context }: Scope): Promise<void> {
   context.keeping?.refuse();
-  subquery.rows ??= await collectRows(subquery.query, context);
+  subquery.rows ??= await collectRows(queryOf(subquery), context);
 }
 
 async function workOutValues(expressions: readonly Expression[], scope: Scope): Promise<void> {

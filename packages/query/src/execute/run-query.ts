@@ -4,7 +4,7 @@ import type { QueryContext } from '../context.js';
 import { fieldOf } from '../expression/expression.js';
 import { physicalPlan } from '../physical/lower.js';
 import type { PhysicalPlan } from '../physical/physical-plan.js';
-import type { Plan, QueryPlan } from '../plan/plan.js';
+import { type Plan, type QueryPlan, queryOf } from '../plan/plan.js';
 import { optimizedPlan } from '../plan/result-plan.js';
 import { totalsOf } from '../plan/totals.js';
 import { bindSubqueries } from './bind-subqueries.js';
@@ -41,7 +41,9 @@ function contextFor(plan: Plan, context: QueryContext): QueryContext {
 /** What to run for a query: its plan after the rules, with the results of its subqueries in their places. */
 async function boundPlan(query: QueryPlan, context: QueryContext, resources: Resources) {
   const { plan, fields } = await optimizedPlan(query, context);
-  const bound = await bindSubqueries(plan, context, async ({ id, query: inner }, innerContext) => {
+  const bound = await bindSubqueries(plan, context, async (subquery, innerContext) => {
+    const { id } = subquery;
+    const inner = queryOf(subquery);
     const rows =
       resources.subqueryRows.get(id) ??
       (await resources.collectAsOne(resultFields(inner), runSubquery(inner, innerContext, resources)));

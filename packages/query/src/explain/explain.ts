@@ -5,7 +5,7 @@ import { physicalPlan } from '../physical/lower.js';
 import type { PhysicalPlan } from '../physical/physical-plan.js';
 import { withStatistics } from '../plan/estimate/gather.js';
 import { subqueriesOf } from '../plan/expressions.js';
-import { inputsOfPlan, type Plan, type QueryPlan, type ScanPlan } from '../plan/plan.js';
+import { inputsOfPlan, type Plan, type QueryPlan, queryOf, type ScanPlan } from '../plan/plan.js';
 import { optimizedPlan } from '../plan/result-plan.js';
 import { estimateScan, type ScanEstimate } from './indexes.js';
 import { describePlan, type ExplainOptions } from './logical.js';
@@ -24,7 +24,9 @@ type Part = Awaited<ReturnType<typeof optimizedPlan>> & { readonly title?: strin
 async function partsOf(query: QueryPlan, outermost: QueryContext): Promise<Part[]> {
   const parts: Part[] = [{ ...(await optimizedPlan(query, outermost)), context: outermost }];
   for (const { plan } of parts) {
-    for (const { id, query: inner, settings, rows } of subqueriesOf(plan)) {
+    for (const subquery of subqueriesOf(plan)) {
+      const { id, settings, rows } = subquery;
+      const inner = queryOf(subquery);
       const title = `Subquery (subquery${id})`;
       const context = outermost.withSettings(settings);
       if (!rows && !parts.some((part) => part.title === title))

@@ -2,7 +2,7 @@ import type { QueryContext } from '../context.js';
 import { estimateOf } from '../plan/estimate/estimate.js';
 import { inputsOfPlan, type Plan, type ScanPlan } from '../plan/plan.js';
 import { describeIndexes, estimateScan } from './indexes.js';
-import { indented, listed, type Names, ordering, withAggregation, withOutputs } from './names.js';
+import { indented, listed, type Names, ordering, withAggregation, withOutputs, withWindowCalls } from './names.js';
 import {
   type Description,
   describeAggregation,
@@ -13,6 +13,7 @@ import {
   describeRead,
   describeRegroup,
   describeWindow,
+  isEmptyFilter,
   namesOver,
 } from './operators.js';
 
@@ -31,7 +32,7 @@ function describeNode(plan: Exclude<Plan, ScanPlan>, names: Names): string {
     case 'aggregate':
       return describeAggregation(plan, names);
     case 'sort':
-      return `Sorting (${ordering(plan.keys, names)})`;
+      return `Sorting (${ordering(plan.keys, names)})${plan.limit < Infinity ? `, first ${plan.limit}` : ''}`;
     case 'limit':
       return describeLimit(plan);
     case 'regroup':
@@ -71,6 +72,8 @@ export async function describePlan(plan: Plan, options: ExplainOptions, context:
   const below = inputs.flatMap(({ lines }) => lines);
   const lines = [describeNode(plan, names) + estimate, ...indented(below)];
   if (plan.kind === 'aggregate') return { lines, names: withAggregation(names, plan) };
+  if (plan.kind === 'window') return { lines, names: withWindowCalls(names, plan) };
+  if (plan.kind === 'filter' && isEmptyFilter(plan)) return { lines: below, names };
   if (plan.kind !== 'compute') return { lines, names };
   // One that only renames columns does no work.
   const isRenaming = plan.outputs.every(({ expression }) => expression.kind === 'input');

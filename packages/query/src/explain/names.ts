@@ -1,6 +1,6 @@
 // Plans name their columns for their own use. EXPLAIN shows each as what it stands for.
 import type { Expression, Named } from '../expression/expression.js';
-import type { Aggregation, SortKey } from '../plan/plan.js';
+import type { Aggregation, SortKey, WindowPlan } from '../plan/plan.js';
 
 /** How to show each column that is not a table's own. */
 export type Names = ReadonlyMap<string, string>;
@@ -44,6 +44,13 @@ export function withOutputs(names: Names, outputs: readonly Named[]): Names {
 
 export function withAggregation(names: Names, { keys, aggregates }: Aggregation): Names {
   return withOutputs(names, [...keys, ...aggregates.map(({ name, call }) => ({ name, expression: call }))]);
+}
+
+export function withWindowCalls(names: Names, { calls }: Pick<WindowPlan, 'calls'>): Names {
+  const shownCalls = calls.map(
+    ({ name, functionName, args }) => [name, `${functionName}(${listed(args, names)}) OVER (…)`] as const,
+  );
+  return new Map([...names, ...shownCalls]);
 }
 
 export const listed = (items: readonly { readonly name: string }[], names: Names): string =>

@@ -14,6 +14,10 @@ import type {
 import type { ScanReport } from '../relation.js';
 import { listed, type Names, shown, shownName, withAggregation } from './names.js';
 
+/** It is there only for the hints that it carries. */
+export const isEmptyFilter = ({ conditions, tentative = [] }: FilterStep): boolean =>
+  conditions.length + tentative.length === 0;
+
 export function describeFilter({ conditions, tentative = [] }: FilterStep, names: Names): string {
   return `Filter (${[...conditions.map((each) => shown(each, names)), ...tentative.map((each) => `tentatively ${shown(each, names)}`)].join(' AND ')})`;
 }

@@ -9,7 +9,16 @@ import {
   type StepNode,
 } from '../physical/physical-plan.js';
 import { estimateScan } from './indexes.js';
-import { indented, listed, type Names, ordering, shown, withAggregation, withOutputs } from './names.js';
+import {
+  indented,
+  listed,
+  type Names,
+  ordering,
+  shown,
+  withAggregation,
+  withOutputs,
+  withWindowCalls,
+} from './names.js';
 import {
   type Description,
   describeAggregation,
@@ -21,6 +30,7 @@ import {
   describeRegroup,
   describeSetOperation,
   describeWindow,
+  isEmptyFilter,
   namesOver,
 } from './operators.js';
 
@@ -128,9 +138,16 @@ function describeWork(node: PhysicalPlan, profile: Profile): string {
   return `rows: ${rowCount}, time: ${elapsedMs.toFixed(2)} ms, lanes: ${laneCount}${note ? `, ${note}` : ''}`;
 }
 
+function doesNoWork({ step }: StepNode): boolean {
+  if (step.kind === 'filter') return isEmptyFilter(step);
+  return step.kind === 'compute' && step.outputs.every(({ expression }) => expression.kind === 'input');
+}
+
 function namesAfter(node: PhysicalPlan, names: Names): Names {
   if (node.kind === 'aggregate') return withAggregation(names, node.aggregation);
-  return node.kind === 'step' && node.step.kind === 'compute' ? withOutputs(names, node.step.outputs) : names;
+  if (node.kind !== 'step') return names;
+  if ('calls' in node.step) return withWindowCalls(names, node.step);
+  return node.step.kind === 'compute' ? withOutputs(names, node.step.outputs) : names;
 }
 
 /** With a profile, it tells what each node did. Otherwise, how its rows will lie. */
@@ -146,11 +163,7 @@ export async function describePipeline(
       : namesOver(inputs);
   const names = namesAfter(node, given);
   const below = inputs.flatMap(({ lines }) => lines);
-  const isRenaming =
-    node.kind === 'step' &&
-    node.step.kind === 'compute' &&
-    node.step.outputs.every(({ expression }) => expression.kind === 'input');
-  if (isRenaming) return { lines: below, names };
+  if (node.kind === 'step' && doesNoWork(node)) return { lines: below, names };
   const what =
     node.kind === 'scan'
       ? `${describeRead(await estimateScan(node, context))} of ${listed(node.fields, names) || 'no column'}`

@@ -3,7 +3,7 @@
 import { MergeTreeError, withProperties } from '@mt/bytes';
 import { type Block, type Column, type DataType, type Field, quotedFormatter, type Value } from '@mt/columns';
 import { quoteName, type Setting } from '@mt/sql';
-import type { QueryPlan } from '../plan/plan.js';
+
 import type { WindowFrame } from '../window/frames.js';
 import type { Lookup } from './lookup-table.js';
 
@@ -83,7 +83,8 @@ export interface Subquery {
   /** Tells it from the statement's others. */
   readonly id: number;
   readonly use: 'scalar' | 'exists' | 'in';
-  readonly query: QueryPlan;
+  /** Plans are built of expressions, which know nothing of them in turn. `queryOf` gives this its full type. */
+  readonly query: { readonly plan: unknown; readonly outputs: readonly Named[] };
   /** The columns by which its plan reads the row of the query around it. With any, it is correlated. */
   readonly outerFields: readonly Field[];
   /** The SETTINGS clauses around it, the outermost first. */

@@ -6,7 +6,7 @@ import type { Environment } from '../environment.js';
 import { type Closing, close } from '../expression/close.js';
 import { type Constant, compound, type Expression, type Subquery } from '../expression/expression.js';
 import { mapExpressions } from '../plan/expressions.js';
-import { type Plan, type QueryPlan, rewritePlan } from '../plan/plan.js';
+import { type Plan, type QueryPlan, queryOf, rewritePlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 import { oneRow } from '../sources/blocks.js';
 import { type Circumstances, haveSameAnswers, type Questions } from './questions.js';
@@ -38,7 +38,8 @@ function rebound(
     },
     valueOf(node) {
       if (node.kind !== 'subquery') return values.get(node.key);
-      const { id, query: inner } = node.subquery;
+      const { id } = node.subquery;
+      const inner = queryOf(node.subquery);
       const subquery = subqueries.get(id) ?? { ...node.subquery, query: ofQuery(inner) };
       subqueries.set(id, subquery);
       return compound({ ...node, subquery });

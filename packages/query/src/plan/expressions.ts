@@ -1,7 +1,7 @@
 // The expressions that a plan's nodes hold.
 import type { AggregateCall, Expression, Named, Subquery } from '../expression/expression.js';
 import { childrenOf, mapChildren } from '../expression/walk.js';
-import { inputsOfPlan, type Plan, rewritePlan } from './plan.js';
+import { inputsOfPlan, type Plan, queryOf, rewritePlan } from './plan.js';
 
 type ExpressionMap = (expression: Expression) => Expression;
 
@@ -111,7 +111,7 @@ export function mapWithSubqueries(plan: Plan, map: (node: Plan) => Plan): Plan {
   const ofPlan = (each: Plan): Plan => rewritePlan(each, (node) => map(mapExpressions(node, ofExpression)), done);
   const ofExpression = (expression: Expression): Expression => mapSubqueries(expression, ofSubquery);
   function ofSubquery(subquery: Subquery): Subquery {
-    const { plan: inner, outputs } = subquery.query;
+    const { plan: inner, outputs } = queryOf(subquery);
     const mapped = outputs.map(({ name, expression }) => ({ name, expression: ofExpression(expression) }));
     return { ...subquery, query: { plan: ofPlan(inner), outputs: mapped } };
   }

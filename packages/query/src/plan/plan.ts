@@ -3,7 +3,7 @@
 
 import { type DataType, type Field, types } from '@mt/columns';
 import type { GroupLimit } from '@mt/columns/internal';
-import type { AggregateCall, Constant, Expression, Named } from '../expression/expression.js';
+import type { AggregateCall, Constant, Expression, Named, Subquery } from '../expression/expression.js';
 import type { Relation } from '../relation.js';
 import type { WindowFrame } from '../window/frames.js';
 import type { TableStatistics } from './estimate/table-statistics.js';
@@ -230,6 +230,8 @@ export interface QueryPlan {
   /** The result's columns: the names that the user sees, which may repeat, and how to get each from the plan's rows. */
   readonly outputs: readonly Named[];
 }
+
+export const queryOf = ({ query }: Subquery): QueryPlan => query as QueryPlan;
 
 export function inputsOfPlan(plan: Plan): readonly Plan[] {
   if (plan.kind === 'scan' || plan.kind === 'totals' || plan.kind === 'defaults') return [];

@@ -1,8 +1,9 @@
 // Gives each IN subquery an estimate of its size, by which a rule chooses between a set and a join.
+
 import type { Environment } from '../../environment.js';
 import type { Subquery } from '../../expression/expression.js';
 import { mapExpressions, mapSubqueries, subqueriesOf } from '../expressions.js';
-import { type Plan, rewritePlan } from '../plan.js';
+import { type Plan, queryOf, rewritePlan } from '../plan.js';
 import { estimateAhead } from './size.js';
 
 /** The repeats among fewer rows decide nothing. */
@@ -10,7 +11,7 @@ const MIN_COUNTED_ROWS = 10_000;
 
 async function withSize(subquery: Subquery, environment: Environment): Promise<Subquery> {
   // Those inside it become a part of the outer plan if it is joined.
-  const plan = await withSetSizes(subquery.query.plan, environment);
+  const plan = await withSetSizes(queryOf(subquery).plan, environment);
   const { outputs } = subquery.query;
   const keys = outputs.map(({ expression }, place) => ({ name: `\0member${place}`, expression }));
   // Under an aggregation, the members' columns are sampled.

@@ -6,7 +6,7 @@ import { type Expression, fieldOf, input, type Subquery, type SubqueryCall } fro
 import { canThrow, childrenOf, dependsOnChance, inputsOf, mapChildren } from '../../expression/walk.js';
 import { maxHeldBytes } from '../estimate/size.js';
 import { expressionsOf, mapExpressions, mapSubqueries, nodesOf } from '../expressions.js';
-import { hasTotals, type Plan, rewritePlan } from '../plan.js';
+import { hasTotals, type Plan, queryOf, rewritePlan } from '../plan.js';
 import { SubqueryJoiner, subqueryTestIn } from '../unnest/subquery-joiner.js';
 import type { Rule, RuleContext } from './rule.js';
 
@@ -71,7 +71,8 @@ class SetsAsJoins {
 
   /** For a set that is made of many rows, but may have few members. */
   #withoutRepeats(subquery: Subquery): Subquery {
-    const { size, query } = subquery;
+    const { size } = subquery;
+    const query = queryOf(subquery);
     if (!size || !this.#isLarge(subquery, size.rowCount) || size.distinctCount * 2 > size.rowCount) return subquery;
     const keys = query.outputs.map(({ expression }, place) => ({ name: `\0member${place}`, expression }));
     const plan: Plan = { kind: 'aggregate', input: query.plan, keys, aggregates: [], alwaysHasRow: false };
@@ -82,7 +83,8 @@ class SetsAsJoins {
   /** The call as it is to be joined, if it is to be. One that stands in two places must still run once. */
   #joinable(node: Expression, uses: ReadonlyMap<number, number>): SubqueryCall | undefined {
     if (node.kind !== 'subquery' || !this.#isLarge(node.subquery, node.subquery.size?.distinctCount)) return undefined;
-    const { id, query } = node.subquery;
+    const { id } = node.subquery;
+    const query = queryOf(node.subquery);
     const [operand] = node.args;
     const members = query.outputs.map(({ expression }) => expression);
     const areColumns = [operand, ...members].every((each) => inputsOf([each]).length > 0 && !dependsOnChance(each));

@@ -1,5 +1,6 @@
 // Settles each shared plan: it is computed once, with the columns that any use needs, or else anew for each use.
 // Unlike the other rules it sees a whole statement, since a subquery may share a table with the query around it.
+
 import type { Field } from '@mt/columns';
 import { rowBytes } from '../../execute/cost.js';
 import { type Expression, fieldOf } from '../../expression/expression.js';
@@ -9,7 +10,7 @@ import { estimateAhead, maxHeldBytes } from '../estimate/size.js';
 import { expressionsOf, mapWithSubqueries, nodesOf, subqueriesOf } from '../expressions.js';
 import { NO_PREDICATES } from '../filters/predicates.js';
 import { pushDown } from '../filters/push-down.js';
-import { containsNode, inputsOfPlan, type Plan, type SharedPlan } from '../plan.js';
+import { containsNode, inputsOfPlan, type Plan, queryOf, type SharedPlan } from '../plan.js';
 import { through } from '../push-hints.js';
 import { requiredFields } from '../required-fields.js';
 import type { RuleContext } from './rule.js';
@@ -88,10 +89,11 @@ async function isWorthKeeping({ node: { input }, fields }: Uses, context: RuleCo
 /** The plan and those of its subqueries, at any depth, each with the columns that are asked of it. */
 function withSubqueries(plan: Plan, fields: readonly Field[], found = new Map<Plan, readonly Field[]>()) {
   found.set(plan, fields);
-  for (const { query, rows } of subqueriesOf(plan)) {
+  for (const subquery of subqueriesOf(plan)) {
+    const query = queryOf(subquery);
     const outputs = query.outputs.map((output, place) => ({ ...output, name: `\0result${place}` }));
     const whole: Plan = { kind: 'compute', input: query.plan, outputs };
-    if (!rows) withSubqueries(whole, outputs.map(fieldOf), found);
+    if (!subquery.rows) withSubqueries(whole, outputs.map(fieldOf), found);
   }
   return found;
 }

@@ -3,6 +3,7 @@
 //   EXISTS and IN as a value     a left join that takes any one match, and marks the rows that have one
 //   one group, as of count()     the rows are grouped by the join's keys, and left-joined
 //   any other value              the same, counting the rows to refuse a second one
+
 import { notSupported } from '@mt/bytes';
 import { defaultValue, isNullable, types, unwrapType } from '@mt/columns';
 import type { Environment } from '../../environment.js';
@@ -19,7 +20,7 @@ import {
 import { singleRow } from '../../expression/single-row.js';
 import { inputNames, inputsOf, substitute } from '../../expression/walk.js';
 import { withJoinCondition } from '../join-conditions.js';
-import { computed, type JoinPlan, type Plan } from '../plan.js';
+import { computed, type JoinPlan, type Plan, queryOf } from '../plan.js';
 import { totalsOf } from '../totals.js';
 import { Domain } from './domain.js';
 import { OuterRow } from './outer-row.js';
@@ -59,7 +60,8 @@ function outputsOf({ subquery }: SubqueryCall): Expression[] {
 }
 
 function planOf(call: SubqueryCall): Plan {
-  const { use, query } = call.subquery;
+  const { use } = call.subquery;
+  const query = queryOf(call.subquery);
   if (use === 'scalar') return query.plan;
   return use === 'exists' ? forExistence(query.plan) : forMembership(query.plan, outputsOf(call));
 }
@@ -110,7 +112,7 @@ export class SubqueryJoiner implements Unnesting {
   }
 
   #refuseTotals(outer: Plan, { subquery }: SubqueryCall): void {
-    if (totalsOf(outer) || totalsOf(subquery.query.plan))
+    if (totalsOf(outer) || totalsOf(queryOf(subquery).plan))
       throw notSupported('WITH TOTALS beside a correlated subquery');
   }
 
