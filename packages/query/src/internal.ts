@@ -14,4 +14,4 @@ export { isGenerated } from './plan/plan.js';
 export { RULE_NAMES } from './plan/rules/rules.js';
 export { termName, termOf } from './prune/terms.js';
 export type { Preaggregation } from './relation.js';
-export { oneRow } from './sources/blocks.js';
+export { oneRow, sentBlocksRelation } from './sources/blocks.js';

@@ -1,6 +1,6 @@
 // How a query sees a table: as a source of rows that takes a condition.
 import type { Portable } from '@mt/bytes';
-import type { DataType, Field, RowBatch } from '@mt/columns';
+import type { Block, DataType, Field, RowBatch } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import type { AggregateCall, Expression, Named } from './expression/expression.js';
 
@@ -23,6 +23,8 @@ export interface ScanRequest {
   readonly splitCount?: number;
   /** Asks for the splits of each sorted run from this end on, small ones first. */
   readonly from?: 'start' | 'end';
+  /** Asks for splits that are ranges of the first term of `sortedBy`, in its order, each of up to this many rows. */
+  readonly maxKeyRangeRows?: number;
 }
 
 /** What a table can tell of itself without being read. It guides the planner, and need not be exact. */
@@ -108,6 +110,10 @@ export interface Scan<Split = unknown> {
   readonly isOrdered?: boolean;
   /** Where the request had `from`: the sorted run that a split is of, if any. */
   runOf?(split: Split): string | undefined;
+  /** Whether the splits are the ranges that the request asked for. */
+  readonly isInKeyRanges?: boolean;
+  /** @internal In place of a `portableReader`: the same rows, with the columns of the request, as blocks that can be sent to other threads. */
+  sentBlocks?(): AsyncGenerator<Block>;
   /** For a table with parts. */
   readonly report?: ScanReport;
   openReader(): SplitReader<Split> | Promise<SplitReader<Split>>;

@@ -12,7 +12,8 @@ import {
   type Value,
 } from '@mt/columns';
 import type { Inference, InputBlock } from '@mt/formats';
-import { blocksRelation, type Relation, type TableSource } from '@mt/query';
+import type { Relation, TableSource } from '@mt/query';
+import { sentBlocksRelation } from '@mt/query/internal';
 import type { TableContext } from '../interfaces/context.js';
 import type { DataFile } from '../interfaces/files.js';
 import { partitionFields } from './hive.js';
@@ -109,13 +110,7 @@ export async function filesRelation(table: FilesTable, context: TableContext): P
         yield completed(block, wanted, virtual, reader.file);
     }
   }
-  return {
-    columns,
-    scan: (request) =>
-      blocksRelation(columns, () => blocks(columns.filter(({ name }) => request.columns?.includes(name) ?? true))).scan(
-        request,
-      ),
-  };
+  return sentBlocksRelation(columns, blocks);
 }
 
 export async function filesSource(table: FilesTable, context: TableContext): Promise<TableSource> {

@@ -1,6 +1,6 @@
 // The engines that keep nothing on disk: Memory holds its rows until the database closes, and Null drops them.
 
-import { MergeTreeError } from '@mt/bytes';
+import { inlineExecutor, MergeTreeError } from '@mt/bytes';
 import type { Block, Field } from '@mt/columns';
 import {
   type Alteration,
@@ -19,12 +19,13 @@ import {
   type TableContext,
   type TableToOpen,
 } from '@mt/database';
-import { blocksRelation, type TableSource } from '@mt/query';
+import type { TableSource } from '@mt/query';
 import type { AlterCommand } from '@mt/sql';
 import type { Change, CommitLog } from '@mt/table';
 import { KeptBlocks, totalsOf } from '../shared/kept-blocks.js';
 import { rowChanger } from '../shared/row-changes.js';
 import { blockConverter } from './convert.js';
+import { copyForThreads, memoryRelation } from './relation.js';
 
 const altered = (): MergeTreeError =>
   new MergeTreeError('ABORTED', 'The table was altered during the statement. Run it again');
@@ -86,7 +87,7 @@ class MemoryTable implements OpenTable {
 
   source({ snapshot }: TableContext): TableSource {
     const { columns, blocks } = snapshot?.stateOf(this) ?? this.capture();
-    return { kind: 'relation', relation: blocksRelation(relationColumns(columns), () => blocks) };
+    return { kind: 'relation', relation: memoryRelation(relationColumns(columns), blocks) };
   }
 
   /** Gives a function that fails once the columns have changed. */
@@ -105,7 +106,7 @@ class MemoryTable implements OpenTable {
       const fits = (field: Field, position: number): boolean =>
         field.name === block.fields[position]?.name && field.type.name === block.fields[position].type.name;
       if (stored.length !== block.fields.length || !stored.every(fits)) throw altered();
-      if (this.#keepsRows) added.add(block);
+      if (this.#keepsRows) added.add(block, context.executor === inlineExecutor ? undefined : copyForThreads);
     }
     return {
       steps() {

@@ -1,5 +1,5 @@
 import { memoryLimitError } from '@mt/bytes';
-import { type Block, byteSize, copyColumn } from '@mt/columns';
+import { type Block, byteSize, type Column, copyColumn } from '@mt/columns';
 
 /** Copies of the blocks of an insert, for a table that keeps its rows in memory. */
 export class KeptBlocks {
@@ -11,11 +11,11 @@ export class KeptBlocks {
     this.#limitBytes = limitBytes;
   }
 
-  add(block: Block): void {
+  add(block: Block, copy: (column: Column) => Column = copyColumn): void {
     if (block.rowCount === 0) return;
     for (const column of block.columns) this.#sizeBytes += byteSize(column);
     if (this.#sizeBytes > this.#limitBytes) throw memoryLimitError('The insert', this.#sizeBytes, this.#limitBytes);
-    this.blocks.push({ ...block, columns: block.columns.map((column) => copyColumn(column)) });
+    this.blocks.push({ ...block, columns: block.columns.map((column) => copy(column)) });
   }
 }
 

@@ -27,6 +27,7 @@ export interface Execution {
     roundSize?: number,
   ): Flow;
   localLane(reader?: SplitReader): LaneHandle;
+  readonly hasWorkers: boolean;
   /** Gives nothing if this query cannot leave the caller's thread. */
   workerLanes(count: number, reader?: Portable<SplitReader>): LaneHandle[] | undefined;
   onClose(release: () => void | Promise<void>): void;
@@ -35,6 +36,8 @@ export interface Execution {
   readonly joins: JoinState;
   /** How many rows a scan has, or a sort was given. */
   readonly rowCounts: Map<PhysicalPlan, number>;
+  /** The scans that have started, and whose units are ranges of the key. */
+  readonly rangedScans: Set<PhysicalPlan | undefined>;
   /** Kept for the totals, which are made of the same states after the other rows. */
   readonly finestGroups: Map<RegroupPlan, PartitionBuffer>;
   /** Of the LIMIT that ended last, which is the outermost. */

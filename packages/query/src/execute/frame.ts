@@ -102,6 +102,8 @@ export interface Operator {
   around?(work: () => Promise<void>): Promise<void>;
   /** Hears of each unit that an exchange gives, ahead of its one frame. */
   startUnit?(place: UnitPlace): void;
+  /** Hands on any rows that it holds until a unit ends. */
+  endUnit?(arena: Arena, next: Push): Promise<boolean>;
   /** Hands on any rows that it could give only once it had seen all its input. */
   flush?(arena: Arena, next: Push): Promise<boolean>;
 }

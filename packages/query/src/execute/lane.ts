@@ -21,7 +21,7 @@ import { Arena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';
 import type { HashJoin } from '../physical/hash-join.js';
 import type { SkipStep } from '../physical/physical-plan.js';
-import type { PhysicalStep } from '../physical/steps.js';
+import type { KeyRangeStep, PhysicalStep } from '../physical/steps.js';
 import type { Aggregation, ArrayJoinStep, ComputeStep, FilterStep } from '../plan/plan.js';
 import type { SplitReader } from '../relation.js';
 import { blockBatch } from '../sources/blocks.js';
@@ -53,6 +53,7 @@ export type Step =
   | ComputeStep
   | ArrayJoinStep
   | PhysicalStep
+  | KeyRangeStep
   | SkipStep
   | ProbeStep
   | BroadcastJoinStep
@@ -260,7 +261,7 @@ export class Lane implements Actor {
       case 'runtimeFilter':
         return runtimeFilterOperator(step, this.#environment, this.#lifetime);
       default:
-        return physicalOperator(step, this.#environment, this.#lifetime);
+        return physicalOperator(step, this.#environment, this.#lifetime, this.#spill);
     }
   }
 
@@ -314,6 +315,8 @@ export class Lane implements Actor {
         arena.release();
         await this.#supervisor.checkIn();
       }
+      for (const [index, operator] of this.#operators.entries())
+        if (operator.endUnit && !(await operator.endUnit(arena, pushes[index + 1]))) return;
       for (const [index, operator] of unit.kind === 'flush' ? this.#operators.slice(0, unit.stepCount).entries() : []) {
         if (this.#flushed.has(operator)) continue;
         this.#flushed.add(operator);

@@ -25,6 +25,7 @@ export class Run implements Execution {
   readonly resources: Resources;
   readonly joins: JoinState = new JoinState();
   readonly rowCounts = new Map<PhysicalPlan, number>();
+  readonly rangedScans = new Set<PhysicalPlan | undefined>();
   readonly finestGroups = new Map<RegroupPlan, PartitionBuffer>();
   rowsBeforeLimit: number | undefined;
   readonly #profile: Profile | undefined;
@@ -69,6 +70,11 @@ export class Run implements Execution {
     const { environment, spillFolder } = this.context;
     const { meter } = this.resources;
     return localActor(new Lane(environment, { meter, spillFolder, caller: callerOf(this.context, meter) }, reader));
+  }
+
+  get hasWorkers(): boolean {
+    const { environment, executor } = this.context;
+    return environment.library.portable !== undefined && executor !== inlineExecutor;
   }
 
   workerLanes(count: number, reader?: Portable<SplitReader>): LaneHandle[] | undefined {

@@ -166,7 +166,7 @@ export async function describePipeline(
   if (node.kind === 'step' && doesNoWork(node)) return { lines: below, names };
   const what =
     node.kind === 'scan'
-      ? `${describeRead(await estimateScan(node, context))} of ${listed(node.fields, names) || 'no column'}`
+      ? `${describeRead(await estimateScan(node, context))} of ${listed(node.fields, names) || 'no column'}${node.inKeyRanges ? ', in ranges of its key if it is large' : ''}`
       : describeNode(node, given);
   return {
     lines: [`${what} [${profile ? describeWork(node, profile) : describeTraits(node, names)}]`, ...indented(below)],

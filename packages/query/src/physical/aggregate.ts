@@ -4,6 +4,7 @@ import { factorAggregation } from '../plan/factor-aggregation.js';
 import type { AggregatePlan, RegroupPlan } from '../plan/plan.js';
 import { readingLengths } from '../plan/read-lengths.js';
 import { type Demand, expressionsFor, fieldsBelow } from './demand.js';
+import { inKeyRanges } from './key-ranges.js';
 import { gathered, type Lowering, stepOver } from './lowering.js';
 import type { PhysicalPlan } from './physical-plan.js';
 import { lowerSpread, onLanesDemanded } from './spread.js';
@@ -27,7 +28,10 @@ export function lowerAggregate(plan: AggregatePlan, { fields, oneLane }: Demand,
   const grouped: PhysicalPlan = {
     kind: 'aggregate',
     aggregation: { keys, aggregates, alwaysHasRow, keepsStates },
-    input: below,
+    ...inKeyRanges(
+      below,
+      keys.map(({ expression }) => expression),
+    ),
     fields: fieldsBelow(fields, outputs, expressionsFor(outputs, fields)),
     partitioning: below.partitioning === 'single' || keys.length === 0 ? 'single' : 'any',
   };

@@ -21,7 +21,7 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
   const { lower } = lowering;
   switch (plan.kind) {
     case 'scan':
-      return lowerScan(plan, demand);
+      return { ...lowerScan(plan, demand), isReadWhole: !lowering.isUnderLimit };
     case 'filter': {
       const { conditions, tentative = [] } = plan;
       return stepOver(

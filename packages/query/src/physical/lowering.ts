@@ -2,6 +2,7 @@ import type { Field } from '@mt/columns';
 import type { Plan } from '../plan/plan.js';
 import type { RuleContext } from '../plan/rules/rule.js';
 import type { Demand } from './demand.js';
+import { exchangedInKeyRanges } from './key-ranges.js';
 import type { ExchangeNode, PhysicalPlan, StepNode } from './physical-plan.js';
 
 /** What the lowering of each kind of node is given. */
@@ -31,7 +32,7 @@ export function exchanged(input: PhysicalPlan, scheme: ExchangeNode['scheme'], f
   const isSingle = scheme.kind === 'single' || (scheme.kind === 'hash' && scheme.keys.length === 0);
   const partitioning = isSingle ? 'single' : scheme.kind === 'hash' ? { keys: scheme.keys } : 'any';
   const order = isSingle || scheme.kind === 'roundRobin' ? input.order : undefined;
-  return { kind: 'exchange', scheme, input, fields, partitioning, order };
+  return { kind: 'exchange', scheme, ...exchangedInKeyRanges(input, { scheme, fields }), fields, partitioning, order };
 }
 
 export function gathered(input: PhysicalPlan): PhysicalPlan {

@@ -49,6 +49,10 @@ export interface ScanNode
     Pick<Demand, 'oneLane' | 'from' | 'lateFields' | 'rowLimit'>,
     Pick<ScanPlan, 'relation' | 'hints' | 'final'> {
   readonly kind: 'scan';
+  /** Its units are to be ranges of the table's first sorting key, if the parts allow that. */
+  readonly inKeyRanges?: boolean;
+  /** Nothing above stops before its rows end, so they may be read ahead. */
+  readonly isReadWhole?: boolean;
 }
 
 export interface SkipStep {
@@ -84,6 +88,8 @@ export interface ExchangeNode extends OverInput {
     | { readonly kind: 'single' };
   /** For costly work above: more rows than this leave the caller's thread, though they are few. */
   readonly maxLocalRows?: number;
+  /** If this scan below is read in ranges of the key, those are the units, and no row moves. */
+  readonly rangedScan?: ScanNode;
 }
 
 /**
@@ -110,6 +116,8 @@ export interface JoinNode extends OverInput {
 export interface AggregateNode extends OverInput {
   readonly kind: 'aggregate';
   readonly aggregation: Aggregation;
+  /** If this scan below is read in ranges of a key, each is grouped alone, and no group moves. */
+  readonly rangedScan?: ScanNode;
 }
 
 export interface RegroupNode extends OverInput {

@@ -2,7 +2,7 @@
 import type { DataType, Field } from '@mt/columns';
 import type { GroupLimit } from '@mt/columns/internal';
 import type { RowSpan } from '../execute/exchange/units.js';
-import type { LimitByStep, SetOperation, SortKey, WindowPlan } from '../plan/plan.js';
+import type { Aggregation, LimitByStep, SetOperation, SortKey, WindowPlan } from '../plan/plan.js';
 
 interface FrameStep {
   /** The columns of its input. */
@@ -70,6 +70,22 @@ export interface GroupingSetsStep {
   readonly keyTypes: readonly DataType[];
   readonly sets: readonly (readonly number[])[];
 }
+
+/** Makes one frame of each unit. */
+export interface WholeUnitsStep {
+  readonly kind: 'wholeUnits';
+  readonly fields: readonly Field[];
+}
+
+/** Gives the groups of each unit when it ends. */
+export interface UnitAggregationStep {
+  readonly kind: 'unitAggregation';
+  readonly aggregation: Aggregation;
+  readonly spillBytes: number;
+}
+
+/** The executor puts these in place of an exchange, where a scan's units are ranges of the key. */
+export type KeyRangeStep = WholeUnitsStep | UnitAggregationStep;
 
 export type PhysicalStep =
   | SortStep

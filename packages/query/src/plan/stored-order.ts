@@ -12,7 +12,7 @@ export interface StoredOrder {
 }
 
 /** NULL and NaN sort last whichever way a query goes, but lie at one end of a run. */
-function isTotallyOrdered({ type }: Expression): boolean {
+export function isTotallyOrdered({ type }: Expression): boolean {
   const plain = withoutLowCardinality(type);
   return plain.kind === 'String' || (isFixed(plain) && plain.kind !== 'Float');
 }

@@ -46,3 +46,21 @@ const DUMMY = [{ name: 'dummy', type: types.UInt8 }];
 export const oneRow: Relation = blocksRelation(DUMMY, () => [
   { rowCount: 1, fields: DUMMY, columns: [columnFromValues(types.UInt8, [0])] },
 ]);
+
+/**
+ * Like `blocksRelation`, but many rows are dealt out to the workers. An array is moved there if it was given away, shared
+ * if it lies in shared memory, and otherwise copied. `blocks` gives just the columns that it is asked for.
+ */
+export function sentBlocksRelation(
+  columns: readonly Field[],
+  blocks: (wanted: readonly Field[]) => AsyncGenerator<Block>,
+): Relation {
+  return {
+    columns,
+    async scan(request) {
+      const wanted = columns.filter(({ name }) => request.columns?.includes(name) ?? true);
+      const sentBlocks = (): AsyncGenerator<Block> => blocks(wanted);
+      return { ...(await blocksRelation(columns, sentBlocks).scan(request)), sentBlocks };
+    },
+  };
+}

@@ -11,7 +11,7 @@ import type { Split } from './split-reader.js';
 
 type Key = readonly Value[];
 
-interface Granule {
+export interface Granule {
   readonly candidate: Candidate;
   readonly index: number;
   readonly low: Key;
@@ -36,7 +36,7 @@ function comparisonFor(schema: TableSchema): Comparison {
   return (left, right) => (left && right ? compareKeys(left, right, order) : Number(!left) - Number(!right));
 }
 
-async function granulesOf(candidate: Candidate, wanted: readonly MarkRange[]): Promise<Granule[]> {
+export async function granulesOf(candidate: Candidate, wanted: readonly MarkRange[]): Promise<Granule[]> {
   const index = await candidate.part.primaryIndex();
   const columns = index.types.map((_, column) => index.values(column));
   const keyAt = (mark: number): Key => columns.map((values) => values[mark]);
@@ -81,7 +81,7 @@ function findContested(sorted: readonly Granule[], compare: Comparison): Set<Gra
 }
 
 /** The granules as ranges of their parts, which come in the order of `candidates`. */
-function byPart(candidates: readonly Candidate[], granules: readonly Granule[]): Candidate[] {
+export function byPart(candidates: readonly Candidate[], granules: readonly Granule[]): Candidate[] {
   const rangesOf = new Map<Candidate, { begin: number; end: number }[]>();
   for (const { candidate, index } of granules) {
     const ranges = rangesOf.get(candidate) ?? [];

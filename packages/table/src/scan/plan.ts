@@ -6,6 +6,7 @@ import type { Expression, TableSchema } from '../schema.js';
 import { type Amount, amountOf, type Candidate, growingSplits, splitsOf } from './candidates.js';
 import { planFinal } from './final-plan.js';
 import { granuleBytesOf, MERGE_COPIES } from './granule-bytes.js';
+import { planKeyRanges } from './key-ranges.js';
 import { Narrowing, type PlanStep } from './narrowing.js';
 import { chooseProjections, type Reading, readAggregating } from './projection-plan.js';
 import { nameFilterFor, narrowByOffset, type Pruner, prunersFor } from './pruners.js';
@@ -27,6 +28,8 @@ export interface PlanOptions {
   readonly splitCount?: number;
   /** Lists the splits of each part from this end on, starting with one granule: for a reader that may stop early. */
   readonly from?: 'start' | 'end';
+  /** Asks for splits that are ranges of the primary key's first term, in its order, if each can have up to this many rows. */
+  readonly maxKeyRangeRows?: number;
   /** About how many rows a batch has: 32,768 by default. */
   readonly batchRows?: number;
   /** All the columns that will be read. With them, FINAL merges no others, and a sorted projection may stand in for a part. */
@@ -48,6 +51,8 @@ export interface ScanPlan {
   readonly selected: Amount;
   /** Whether some of the selected rows may be deleted ones, which no batch will have. */
   readonly hasDeletedRows: boolean;
+  /** Whether the splits are such ranges. */
+  readonly isInKeyRanges?: boolean;
   /** The projections that are read in place of parts. */
   readonly projections: readonly string[];
   /** Without FINAL, in table order: by partition, then from the oldest part to the newest, then by the sorting key. */
@@ -57,6 +62,10 @@ export interface ScanPlan {
   /** Makes a reader on this thread. */
   openReader(): SplitReader;
 }
+
+// The groups of a range should fit the cache, and few rows gain nothing from ranges.
+const KEY_RANGE_ROWS = 2 ** 17;
+const MIN_KEY_RANGED_ROWS = 2 ** 17;
 
 type Selection = Omit<ScanPlan, 'portableReader' | 'openReader'>;
 
@@ -156,7 +165,13 @@ async function selectPlain(
 
   const metadata = await Promise.all(readings.map(({ part }) => part.metadata()));
   const splitRows = splitRowsFor(readings, options);
+  const { maxKeyRangeRows = 0 } = options;
+  const keyRanges =
+    maxKeyRangeRows > 0 && amountOf(readings).rows >= MIN_KEY_RANGED_ROWS && readings.every((each) => !each.projection)
+      ? await planKeyRanges(schema, readings, Math.min(splitRows, KEY_RANGE_ROWS, maxKeyRangeRows / 4), maxKeyRangeRows)
+      : undefined;
   return {
+    isInKeyRanges: keyRanges !== undefined,
     steps: narrowing.steps,
     total: amountOf(all),
     selected: amountOf(readings),
@@ -164,11 +179,13 @@ async function selectPlain(
       readings.some(({ part }) => part.patchVersion > 0) ||
       metadata.some(({ fields }) => fields.some(({ name }) => name === ROW_EXISTS.name)),
     projections: [...new Set(readings.flatMap((each) => (each.projection?.isStored ? each.projection.name : [])))],
-    splits: readings.flatMap((each) =>
-      (options.from ? growingSplits(each, splitRows, options.from) : splitsOf(each, splitRows)).map((split) =>
-        withProperties(split, { projection: each.projection }),
+    splits:
+      keyRanges ??
+      readings.flatMap((each) =>
+        (options.from ? growingSplits(each, splitRows, options.from) : splitsOf(each, splitRows)).map((split) =>
+          withProperties(split, { projection: each.projection }),
+        ),
       ),
-    ),
   };
 }
 

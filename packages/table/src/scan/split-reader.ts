@@ -9,6 +9,7 @@ import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
 import { taskRecipe } from '../task-recipe.js';
 import { BATCH_BYTES, batchesOf, batchOfBlock, blocksOf } from './batches.js';
 import { type FinalMerge, finalRows } from './final-rows.js';
+import { batchesWithin, type KeyRange } from './key-ranges.js';
 import { OpenPart } from './open-part.js';
 import { fieldsFor } from './virtual-columns.js';
 
@@ -27,6 +28,10 @@ export interface Split {
   readonly heldBytes?: number;
   /** Under FINAL: the granules to merge, of this part and others. */
   readonly merge?: FinalMerge;
+  /** For a range of the key: what it has of each part, in place of `ranges`. */
+  readonly pieces?: readonly Split[];
+  /** Of such a piece: only its rows in this range count. */
+  readonly within?: KeyRange;
   /** The batches have this projection's columns. `part` is its copy if that is stored, or else the part to make it from. */
   readonly projection?: { readonly name: string; readonly isStored: boolean };
 }
@@ -70,8 +75,16 @@ export function splitReader(
     for await (const block of blocks) yield batchOfBlock(block);
   }
 
+  async function* batchesOfPieces({ pieces = [], batchRows, columns }: Split): AsyncGenerator<RowBatch> {
+    for (const piece of pieces) {
+      const batches = storedBatches(store, { ...piece, batchRows, columns });
+      yield* piece.within ? batchesWithin(store.schema, batches, piece.within) : batches;
+    }
+  }
+
   return {
     batches(split) {
+      if (split.pieces) return batchesOfPieces(split);
       if (split.merge) return asBatches(finalRows(store, split.merge));
       const projection = store.schema.projections?.find(({ name }) => name === split.projection?.name);
       if (!projection) return storedBatches(store, split);

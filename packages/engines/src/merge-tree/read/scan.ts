@@ -65,7 +65,7 @@ function enforcePartitionLimit({ splits }: ScanPlan, { spec }: Design, settings:
       ? settings.max_partitions_to_read
       : Number(spec.settings.max_partitions_to_read);
   if (!(most > 0)) return;
-  const { size } = new Set(splits.map(({ part }) => part.partitionId));
+  const { size } = new Set(splits.flatMap((split) => split.pieces ?? split).map(({ part }) => part.partitionId));
   if (size > most)
     throw new MergeTreeError(
       'TOO_MANY_PARTITIONS',
@@ -98,6 +98,7 @@ function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () =
   return {
     splits,
     rowCount: selected.rows,
+    isInKeyRanges: plan.isInKeyRanges,
     report: { database, table: name, steps: [...steps, ...projections], ...counts },
     portableReader,
     openReader,

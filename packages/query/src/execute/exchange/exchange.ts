@@ -7,7 +7,7 @@ import { taskRecipe } from '../../task-recipe.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
 import { quietly } from '../setup.js';
-import { rangeRouting } from './bounds.js';
+import { KeySample } from './bounds.js';
 import { type PackedRows, totalBytes, totalRows } from './packed-rows.js';
 import { type BufferLimits, type Partition, PartitionBuffer, runsWithin } from './partition-buffer.js';
 import { type Piece, partitionCountOf, type Routing, routePieces } from './routing.js';
@@ -18,7 +18,8 @@ const SMALL = { rowCount: 2 ** 16, sizeBytes: 2 ** 22 };
 const ROUTED_BATCH_BYTES = 2 ** 21;
 const MIN_SENT_BYTES = 2 ** 18;
 const RANGE_COUNT = 64;
-const SAMPLED_PIECES = 32;
+const MAX_RANGE_COUNT = 256;
+const SAMPLED_PIECES = 64;
 
 export type Scheme =
   | { readonly kind: 'hash'; readonly keys: readonly Field[] }
@@ -114,6 +115,12 @@ export class Filler {
   }
 }
 
+function rangesOfFirst(fields: readonly Field[], pieces: readonly PackedRows[], keys: readonly SortKey[]): Routing {
+  const sample = new KeySample(fields, keys, totalRows(pieces));
+  for (const piece of pieces) sample.add(piece);
+  return sample.routing(RANGE_COUNT);
+}
+
 /** The buffer's routing, without the ranges before which there are enough rows by now. */
 function withinLimit({ routing, partitions }: PartitionBuffer, rowLimit = Infinity): Routing | undefined {
   if (routing?.kind !== 'range') return routing;
@@ -145,7 +152,7 @@ export async function exchange(
   let routing: Routing | undefined = scheme.kind === 'hash' ? { ...scheme, level: 0 } : undefined;
   let filler: Filler | undefined;
   async function startRouting(): Promise<Filler> {
-    routing ??= rangeRouting(fields, first, scheme.keys as readonly SortKey[], RANGE_COUNT);
+    routing ??= rangesOfFirst(fields, first, scheme.keys as readonly SortKey[]);
     const started = new Filler(openBuffer(fields, routing, limits, execution), execution);
     for (const piece of first.splice(0)) await started.add(piece);
     return started;
@@ -196,17 +203,13 @@ export async function rangesWithinPartition(
   { pieces, rowCount }: Partition,
   keys: readonly SortKey[],
   targetRows: number,
-  maxSampleBytes: number,
 ): Promise<Routing> {
-  const count = Math.max(
-    Math.min(SAMPLED_PIECES, Math.floor((maxSampleBytes * pieces.length) / totalBytes(pieces))),
-    1,
-  );
-  const step = Math.max(pieces.length / count, 1);
-  const sampled = Array.from(
-    { length: Math.min(count, pieces.length) },
-    (_, index) => pieces[Math.floor((index + 0.5) * step)],
-  );
-  const rangeCount = Math.min(Math.ceil(rowCount / targetRows), RANGE_COUNT);
-  return rangeRouting(buffer.fields, await buffer.read(sampled), keys, rangeCount);
+  const step = Math.ceil(pieces.length / SAMPLED_PIECES);
+  const sampled = pieces.filter((_, index) => index % step === 0);
+  const sample = new KeySample(buffer.fields, keys, totalRows(sampled));
+  for (const piece of sampled) {
+    sample.add((await buffer.read([piece]))[0]);
+    await yieldIfDue();
+  }
+  return sample.routing(Math.min(Math.ceil(rowCount / targetRows), MAX_RANGE_COUNT));
 }

@@ -23,13 +23,20 @@ export async function* forAnyLane(units: AsyncIterable<Unit>): AsyncGenerator<As
   for await (const unit of units) yield { unit };
 }
 
-/** The flow's units are the blocks, in their order. They must be the caller's to give away. */
+/** For blocks that nothing else holds, which then move to a worker instead of being copied. */
+export async function* givenAway(blocks: AsyncIterable<Block>): AsyncGenerator<Block> {
+  for await (const block of blocks) yield { ...block, columns: block.columns.map(giveAwayColumn) };
+}
+
+/** The flow's units are the blocks, in their order. */
 export async function spread(
   blocks: AsyncGenerator<Block>,
   execution: Execution,
   laneCount?: number,
   maxLocalRows = Infinity,
 ): Promise<Flow> {
+  // The source may hold a file open, and the flow may never be read.
+  execution.onClose(async () => void (await blocks.return(undefined)));
   const first: Block[] = [];
   const seen = { rowCount: 0, sizeBytes: 0 };
   const isFew = (): boolean => isSmall([seen]) && seen.rowCount <= maxLocalRows;
@@ -45,9 +52,7 @@ export async function spread(
     seen.sizeBytes += heldBytes(value);
   }
   async function* units(): AsyncGenerator<Unit> {
-    for (const source of [first.splice(0), blocks])
-      for await (const block of source)
-        yield { kind: 'block', block: { ...block, columns: block.columns.map(giveAwayColumn) } };
+    for (const source of [first.splice(0), blocks]) for await (const block of source) yield { kind: 'block', block };
   }
   return execution.flowOver(lanesFor(!hasEnded, execution, laneCount), forAnyLane(units()));
 }

@@ -4,6 +4,7 @@ import type { Execution } from '../execution.js';
 import type { Assignment } from '../flow.js';
 import type { LaneHandle, PackedUnit } from '../lane.js';
 import { nextHashLevel, rangesWithinPartition, splitPartition } from './exchange.js';
+import { totalRows } from './packed-rows.js';
 import { type Partition, type PartitionBuffer, runsWithin } from './partition-buffer.js';
 
 /** What sorting or numbering takes for a row, beside its columns. */
@@ -104,7 +105,7 @@ async function* splitByRange(
   firstRow?: number,
 ): AsyncGenerator<PackedUnit> {
   const targetRows = (partition.rowCount * targetBytes(execution)) / workingBytes(partition) / 2;
-  const routing = await rangesWithinPartition(buffer, partition, keys, targetRows, maxUnitBytes(execution) * 2);
+  const routing = await rangesWithinPartition(buffer, partition, keys, targetRows);
   const ranges = await splitPartition(buffer, partition, routing, execution);
   yield* rangeUnits(ranges, keys, maxBytes, execution, wanted, firstRow);
 }
@@ -142,7 +143,7 @@ export async function* hashUnits(
   overflow: Overflow,
   lanes: readonly LaneHandle[],
   execution: Execution,
-  parentRows = Infinity,
+  parentRows: number = totalRows(buffer.partitions),
 ): AsyncGenerator<Assignment> {
   const { routing } = buffer;
   const filled = buffer.partitions.filter(({ rowCount }) => rowCount > 0);
@@ -155,7 +156,7 @@ export async function* hashUnits(
       yield { unit: await unitOf(buffer, run) };
       continue;
     }
-    // One that kept most of its rows when it was split is mostly of one key.
+    // One that got most of the rows that were split is mostly of one key.
     if (routing.keys.length > 0 && routing.level < MAX_HASH_LEVEL && partition.rowCount * 2 < parentRows) {
       const parts = await splitPartition(buffer, partition, nextHashLevel(buffer, routing.keys), execution);
       yield* hashUnits(parts, overflow, lanes, execution, partition.rowCount);

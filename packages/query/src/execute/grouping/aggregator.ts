@@ -111,7 +111,9 @@ export class Aggregator {
 
   async #evaluate(frame: Frame): Promise<Column[]> {
     const columns = await frame.evaluate(this.#program);
-    this.#supervisor.offerFewer(flatBlockBytes({ columns, rowCount: frame.rowCount }) / ENCODED_MULTIPLE);
+    const flatBytes = flatBlockBytes({ columns, rowCount: frame.rowCount });
+    const isEncoded = columns.some(({ kind }) => kind === 'constant' || kind === 'dictionary');
+    this.#supervisor.offerFewer(isEncoded ? flatBytes / ENCODED_MULTIPLE : flatBytes);
     return columns;
   }
 
@@ -158,7 +160,7 @@ export class Aggregator {
 
   /** Only groups that are set aside can spill. That gains nothing where they are few. */
   get #isTableTooLarge(): boolean {
-    const maxBytes = Math.max(this.#spilling?.spillBytes ?? Infinity, this.#supervisor.sliceBytes * 4);
+    const maxBytes = Math.max(this.#spilling?.spillBytes ?? Infinity, this.#supervisor.sliceBytes);
     return this.#table.size >= PARTITION_COUNT && this.#tableArena.sizeBytes > maxBytes;
   }
 
@@ -171,6 +173,19 @@ export class Aggregator {
     if (this.#chunks.length + this.#spills.length > 0) return 'inRounds';
     if (isAlone || !rest || this.#spec.keys.length === 0 || chunkBytes(rest) <= SHARED_BYTES) return undefined;
     return rest.rowCount <= MAX_LUMPY_GROUPS && chunkBytes(rest) <= MAX_LUMPY_BYTES ? 'atOnce' : 'inRounds';
+  }
+
+  /** Drops all the groups, to start on other rows that are likely to have as many. */
+  clear(): void {
+    const expectedGroups = Math.min(this.#rest?.rowCount ?? MAX_CACHED_GROUPS, MAX_CACHED_GROUPS);
+    this.#tableArena.release();
+    this.#chunkArena.release();
+    this.#table = new GroupTable(this.#layout, this.#tableArena, expectedGroups);
+    this.#rest = undefined;
+    this.#chunks = [];
+    this.#chunkBytes = 0;
+    this.#spills.length = 0;
+    this.#rowsToSkip = 0;
   }
 
   /** Sets aside the groups that are still in the table. */
@@ -242,7 +257,8 @@ export class Aggregator {
       return;
     }
     this.#waiting.push({ ...rows, columns: rows.columns.map((column) => copyColumn(column, this.#waitingArena)) });
-    if (rowCountOf(this.#waiting) >= MIN_CHUNK_ROWS) this.#setWaitingAside(scratch);
+    if (rowCountOf(this.#waiting) >= MIN_CHUNK_ROWS || this.#waitingArena.sizeBytes * 2 > this.#supervisor.blockBytes)
+      this.#setWaitingAside(scratch);
   }
 
   #setWaitingAside(scratch: Arena): void {

@@ -12,9 +12,16 @@ function maxRowsOf(node: PhysicalPlan, execution: Execution): number {
   return node.kind === 'scan' ? (execution.rowCounts.get(node) ?? Infinity) : Infinity;
 }
 
-export async function runAggregate({ input, aggregation }: AggregateNode, execution: Execution): Promise<Flow> {
+export async function runAggregate(node: AggregateNode, execution: Execution): Promise<Flow> {
+  const { input, aggregation, rangedScan } = node;
   const flow = await execution.flow(input);
   const spillBytes = execution.resources.spillBytes(execution.context.settings.max_bytes_before_external_group_by);
+  if (execution.rangedScans.has(rangedScan)) {
+    execution.note(node, 'by ranges of the sorting key');
+    for (const stage of inTwoGroupings(aggregation, { isOneLane: true, fitsMemory: true }))
+      flow.addStep({ kind: 'unitAggregation', aggregation: stage, spillBytes: spillBytes / flow.laneCount });
+    return flow;
+  }
   const size = {
     isOneLane: flow.laneCount === 1,
     fitsMemory: maxRowsOf(input, execution) * SET_BYTES_PER_ROW <= spillBytes,

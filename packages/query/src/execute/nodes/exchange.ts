@@ -1,7 +1,7 @@
 import type { ExchangeNode } from '../../physical/physical-plan.js';
 import { exchange, isSmall } from '../exchange/exchange.js';
 import { totalRows } from '../exchange/packed-rows.js';
-import { forAnyLane, lanesFor, spread } from '../exchange/spread.js';
+import { forAnyLane, givenAway, lanesFor, spread } from '../exchange/spread.js';
 import { hashUnits, maxRangeBytes, rangeUnits } from '../exchange/units.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
@@ -9,10 +9,14 @@ import type { Flow } from '../flow.js';
 export async function runExchange(node: ExchangeNode, execution: Execution): Promise<Flow> {
   const { scheme, input, fields, maxLocalRows = Infinity } = node;
   const flow = await execution.flow(input);
-  if (scheme.kind === 'roundRobin') return spread(flow.blocks(fields), execution);
+  if (scheme.kind === 'roundRobin') return spread(givenAway(flow.blocks(fields)), execution);
   if (scheme.kind === 'single') {
     const staysPut = flow.laneCount === 1 && input.partitioning !== 'single' && maxLocalRows === Infinity;
-    return staysPut ? flow : spread(flow.blocks(fields), execution, 1, maxLocalRows);
+    return staysPut ? flow : spread(givenAway(flow.blocks(fields)), execution, 1, maxLocalRows);
+  }
+  if (execution.rangedScans.has(node.rangedScan)) {
+    execution.note(node, 'not needed, by ranges of the sorting key');
+    return flow.addStep({ kind: 'wholeUnits', fields });
   }
   const sorts = scheme.kind === 'range' || scheme.overflow.kind === 'ranges';
   const buffer = await exchange(flow, fields, scheme, execution, {

@@ -1,21 +1,24 @@
-// Less work than this ends sooner on the caller's thread than a message reaches another.
-
 import type { Expression } from '../../expression/expression.js';
 import { distinctFields } from '../../physical/demand.js';
 import type { ScanNode } from '../../physical/physical-plan.js';
 import { conditionOf } from '../../prune/condition.js';
 import { batchRowsFor, rowBytes, splitsPerRound } from '../cost.js';
+import { spread } from '../exchange/spread.js';
+import { maxUnitBytes, workingBytes } from '../exchange/units.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
 import { hintsOf, runtimeFilterStep } from '../join/runtime-filter.js';
 import { splitAssignments } from '../split-assignments.js';
 
+// Less work than this ends sooner on the caller's thread than a message reaches another.
 const MIN_PARALLEL_BYTES = 2 ** 22;
 // With fewer each, lanes spend more on joining their results than they save.
 const MIN_LANE_ROWS = 2 ** 18;
 // Smaller splits let lanes end together. Those of FINAL cost more, as each opens every part.
 const SPLITS_PER_THREAD = 8;
 const FINAL_SPLITS_PER_THREAD = 4;
+// One lane takes all of a range, so a larger one would leave the others idle.
+const MAX_KEY_RANGE_ROWS = 2 ** 20;
 
 async function startScan(node: ScanNode, hints: readonly Expression[], execution: Execution): Promise<Flow> {
   const { relation, final, fields, lateFields, oneLane, from, rowLimit = Infinity } = node;
@@ -34,9 +37,16 @@ async function startScan(node: ScanNode, hints: readonly Expression[], execution
     from,
     batchRows,
     splitCount,
+    maxKeyRangeRows: node.inKeyRanges
+      ? Math.min(
+          maxUnitBytes(execution) / workingBytes({ rowCount: 1, sizeBytes: rowBytes(fields) }),
+          MAX_KEY_RANGE_ROWS,
+        )
+      : undefined,
   });
   execution.onClose(() => scan.release());
   execution.rowCounts.set(node, scan.rowCount);
+  if (scan.isInKeyRanges) execution.rangedScans.add(node);
   // Rows that are only counted are not read at all.
   const rowsToRead = fields.length === 0 && !final ? 0 : Math.min(scan.rowCount, rowLimit);
   context.onScan?.(scan, rowsToRead);
@@ -44,6 +54,8 @@ async function startScan(node: ScanNode, hints: readonly Expression[], execution
     context.onSplit?.(scan, split, rowBytes(fields)),
   );
   const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
+  if (scan.sentBlocks && node.isReadWhole && fields.length > 0 && execution.hasWorkers)
+    return spread(scan.sentBlocks(), execution, isSerial ? 1 : threadCount);
   const laneCount = isSerial ? 1 : Math.min(threadCount, Math.ceil(scan.rowCount / MIN_LANE_ROWS));
   const isLarge = rowsToRead * rowBytes(fields) >= MIN_PARALLEL_BYTES;
   const lanes = isLarge && scan.portableReader ? execution.workerLanes(laneCount, scan.portableReader) : undefined;

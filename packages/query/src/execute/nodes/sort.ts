@@ -9,7 +9,8 @@ import { sortBlocks } from '../sort.js';
 export async function runSort(node: SortNode, execution: Execution): Promise<Flow> {
   const { input, keys, fields, wanted } = node;
   const flow = await execution.flow(input);
-  execution.rowCounts.set(node, execution.rowCounts.get(input) as number);
+  const rowCount = execution.rowCounts.get(input);
+  if (rowCount !== undefined) execution.rowCounts.set(node, rowCount);
   return flow.addStep({ kind: 'sort', keys, fields, wanted, keepsUnits: false });
 }
 

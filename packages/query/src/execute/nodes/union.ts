@@ -1,6 +1,6 @@
 import type { Block } from '@mt/columns';
 import type { UnionNode } from '../../physical/physical-plan.js';
-import { spread } from '../exchange/spread.js';
+import { givenAway, spread } from '../exchange/spread.js';
 import type { Execution } from '../execution.js';
 import { Flow } from '../flow.js';
 
@@ -16,5 +16,5 @@ export async function runUnion(node: UnionNode, execution: Execution): Promise<F
   async function* blocks(): AsyncGenerator<Block> {
     for (const flow of flows) yield* flow.blocks(node.fields);
   }
-  return spread(blocks(), execution);
+  return spread(givenAway(blocks()), execution);
 }

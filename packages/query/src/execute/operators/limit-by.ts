@@ -67,7 +67,7 @@ export function limitByOperator(step: ScopedLimitByStep, supervisor: LaneSupervi
   const keysOf = (frame: Frame): Promise<Column[]> => frame.columns(step.keys.map(({ name }) => name));
   const payoff = scope === 'partial' ? new Payoff() : undefined;
   let counts: KeyCounts | undefined;
-  let endsKeys = false;
+  let endsKeys = scope === 'unit';
   function forget(): void {
     arena.release();
     counts = undefined;
