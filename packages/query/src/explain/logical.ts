@@ -75,7 +75,9 @@ export async function describePlan(plan: Plan, options: ExplainOptions, context:
   if (plan.kind === 'window') return { lines, names: withWindowCalls(names, plan) };
   if (plan.kind === 'filter' && isEmptyFilter(plan)) return { lines: below, names };
   if (plan.kind !== 'compute') return { lines, names };
-  // One that only renames columns does no work.
-  const isRenaming = plan.outputs.every(({ expression }) => expression.kind === 'input');
+  // One that only names columns and constants does no work.
+  const isRenaming = plan.outputs.every(
+    ({ expression }) => expression.kind === 'input' || expression.kind === 'constant',
+  );
   return { lines: isRenaming ? below : lines, names: withOutputs(names, plan.outputs) };
 }
