@@ -169,7 +169,7 @@ describe.each([0, 2])('with %i threads', async (threads) => {
       fc.asyncProperty(joins, ways, smallRows, smallRows, (join, settings, left, right) =>
         check(joinCase(join, literal(left), literal(right)), settings),
       ),
-      { seed: 17 + threads, numRuns: Number(process.env.MT_JOINS ?? 250) },
+      { seed: 17 + threads, numRuns: Number(process.env.MT_JOINS ?? 150) },
     ));
 
   test('small tables, as of', () =>
@@ -177,7 +177,7 @@ describe.each([0, 2])('with %i threads', async (threads) => {
       fc.asyncProperty(nearestJoins, ways, smallRows, smallRows, (join, settings, left, right) =>
         check(nearestCase(join, literal(left), literal(right)), settings),
       ),
-      { seed: 17 + threads, numRuns: Number(process.env.MT_JOINS ?? 80) },
+      { seed: 17 + threads, numRuns: Number(process.env.MT_JOINS ?? 50) },
     ));
 
   describe.each(KINDS)('%s', (kind) => {

@@ -10,6 +10,7 @@ describe.each([0, 2])('with %i threads', async (threads) => {
   const text = async (sql, options) => (await (await database.query(sql, options)).text()).trim();
 
   test.each([
+    ['a join of endless sides', 'SELECT count() FROM system.numbers AS a JOIN system.numbers AS b USING number'],
     ['a set of distinct values', 'SELECT uniqExact(number), max(number) FROM system.numbers'],
     ['a set for IN', 'SELECT 1 IN (SELECT number FROM system.numbers)'],
     ['a window', 'SELECT sum(number) OVER () FROM system.numbers'],

@@ -227,8 +227,12 @@ export class Lane implements Actor {
     this.#joiner = new PartitionJoiner(join, laneIndex, this.#environment, this.#lifetime);
   }
 
-  pickBuildRows(build: readonly PackedRows[], probe?: readonly PackedRows[]): Promise<PackedRows[]> {
-    return (this.#joiner as PartitionJoiner).pickedRows(build, probe);
+  probeRowsOf(unit: JoinUnit): Promise<PackedRows[]> {
+    return (this.#joiner as PartitionJoiner).probeRowsOf(unit);
+  }
+
+  oneOfEachKey(build: readonly PackedRows[]): Promise<PackedRows[]> {
+    return (this.#joiner as PartitionJoiner).oneOfEachKey(build);
   }
 
   async close(): Promise<void> {

@@ -8,6 +8,8 @@ export interface NearestMatch {
   readonly comparison: Nearest['comparison'];
   readonly probe: Field;
   readonly build: Field;
+  /** Every probe row counts as lying beyond all the build rows. */
+  readonly isUnbounded?: boolean;
 }
 
 /** Which rows a join gives. A row that goes out alone has defaults for the other side. */

@@ -56,11 +56,15 @@ function constantsOf(plan: Plan, columns: readonly Named[]): readonly Named[] | 
 }
 
 /** Whether the query has put the rows in an order, which a join must keep. `oneLane` asks for that of `numbers` too. */
-export function hasPromisedOrder(plan: Plan, oneLane?: Demand['oneLane']): boolean {
-  if (oneLane === 'always' || plan.kind === 'sort' || plan.kind === 'fill') return true;
+export function hasPromisedOrder(plan: Plan, demand: Demand): boolean {
+  const { oneLane, anyOrder } = demand;
+  if (oneLane === 'always') return true;
+  if (anyOrder || plan.kind === 'aggregate') return false;
+  if (plan.kind === 'sort' || plan.kind === 'fill') return true;
+  if (plan.kind === 'window' && plan.partitionKeys.length === 0 && plan.orderKeys.length > 0) return true;
   if (plan.kind === 'scan') return oneLane === 'ifOrdered' && !plan.relation.sortedBy;
-  if (plan.kind === 'union') return plan.inputs.some((each) => hasPromisedOrder(each, oneLane));
-  return plan.kind !== 'aggregate' && 'input' in plan && hasPromisedOrder(plan.input, oneLane);
+  if (plan.kind === 'union') return plan.inputs.some((each) => hasPromisedOrder(each, demand));
+  return 'input' in plan && hasPromisedOrder(plan.input, demand);
 }
 
 function isLeftSmaller({ input: left, right }: JoinPlan, ratio: number): boolean {
@@ -72,7 +76,7 @@ function isLeftSmaller({ input: left, right }: JoinPlan, ratio: number): boolean
 export function chooseSides(
   join: JoinPlan,
   rightFields: readonly Field[],
-  oneLane: Demand['oneLane'],
+  demand: Demand,
   { query_plan_join_swap_table: setting }: QuerySettings,
 ): Sides {
   const output = outputAsWritten(join);
@@ -82,7 +86,7 @@ export function chooseSides(
   // A row that takes one match would take another if the sides were swapped, unless all look alike.
   const columns = rightFields.map((field) => ({ name: field.name, expression: input(field) }));
   const matchedValues = output.pairs === 'first' ? constantsOf(join.right, columns) : [];
-  const canSwap = matchedValues && !join.nearest && !isPlainInnerJoin(join) && !hasPromisedOrder(join.input, oneLane);
+  const canSwap = matchedValues && !join.nearest && !isPlainInnerJoin(join) && !hasPromisedOrder(join.input, demand);
   if (canSwap && (isForced || isLeftSmaller(join, MIN_SWAPPED_RATIO)))
     return { ...asWritten, buildsLeft: true, output: mirrored(output), matchedValues };
   const readsProbeFirst = !output.keepsUnmatchedBuild && (isForced || isLeftSmaller(join, MIN_FILTERING_RATIO));

@@ -3,17 +3,16 @@ import { type Expression, fieldOf, input, type Named } from '../expression/expre
 import { estimateOf } from '../plan/estimate/estimate.js';
 import { computed, type JoinPlan, numbered, type Plan } from '../plan/plan.js';
 import { type Demand, distinctFields, fieldsBelow } from './demand.js';
-import type { HashJoin } from './hash-join.js';
-import { chooseSides, hasPromisedOrder } from './join-sides.js';
+import { type HashJoin, marksBuildRows } from './hash-join.js';
+import { chooseSides, hasPromisedOrder, type Sides } from './join-sides.js';
 import { type Lowering, stepOver } from './lowering.js';
 import type { PhysicalPlan } from './physical-plan.js';
 import { runtimeFiltersFor } from './runtime-filters.js';
+import { isEndless } from './spread.js';
 
-// Dropping repeated keys on each lane costs a table there, which pays if it leaves this share of many rows, or less.
-const MAX_DISTINCT_SHARE = 1 / 4;
+// Dropping repeated keys on each lane costs a table there, which pays only where there are many of them.
 const MIN_THINNED_ROWS = 2 ** 17;
-// A lane's table for that cannot spill.
-const MAX_THINNING_KEYS = 2 ** 18;
+const MAX_DISTINCT_SHARE = 1 / 4;
 
 /** One input of a join, with a column for each value that is compared. */
 interface Side {
@@ -55,70 +54,64 @@ function asSemiJoin(join: JoinPlan): Plan {
   ]);
 }
 
-function distinctKeyCount({ plan, keys }: Side): number {
-  const { rowCount, distinctCount } = estimateOf(plan);
-  return Math.min(
-    keys.reduce((count, key) => count * distinctCount(input(key)), 1),
-    rowCount,
-  );
+/** Where nothing is known of the keys, the lanes try, and soon give up if it gains nothing. */
+function mayRepeatKeys({ plan, keys }: Side): boolean {
+  const { rowCount, isInformed, distinctCount, domainOf } = estimateOf(plan);
+  const distinct = keys.map(input).reduce((count, key) => count * (domainOf(key) ? distinctCount(key) : 1), 1);
+  return !isInformed || (rowCount >= MIN_THINNED_ROWS && distinct <= rowCount * MAX_DISTINCT_SHARE);
 }
 
 /** Where only the first row of a key can be a match, the lanes need not send the others. */
-function lowerBuildSide(side: Side, join: HashJoin, { lower, settings }: Lowering): PhysicalPlan {
-  const { buildFields: fields, pairs, conditions, nearest, keepsMatchedBuild, keepsUnmatchedBuild } = join;
-  const all = lower(side.plan, { fields });
-  const { rowCount } = estimateOf(side.plan);
-  const wantsOne = pairs !== 'all' && conditions.length === 0 && !nearest && !keepsMatchedBuild && !keepsUnmatchedBuild;
-  if (
-    !wantsOne ||
-    rowCount < MIN_THINNED_ROWS ||
-    (settings.max_memory_usage > 0 && settings.max_memory_usage < 2 ** 30)
-  )
-    return all;
-  if (distinctKeyCount(side) > Math.min(rowCount * MAX_DISTINCT_SHARE, MAX_THINNING_KEYS)) return all;
-  return stepOver(all, { kind: 'limitBy', keys: side.keys, offset: 0, limit: 1 }, fields, true);
+function lowerBuildSide(side: Side, join: HashJoin, anyOrder: boolean | undefined, { lower }: Lowering): PhysicalPlan {
+  const { buildFields: fields, pairs, conditions, nearest } = join;
+  const all = lower(side.plan, { fields, anyOrder: anyOrder && pairs !== 'first' });
+  const wantsOne = pairs !== 'all' && conditions.length === 0 && !nearest && !marksBuildRows(join);
+  if (!wantsOne || !mayRepeatKeys(side)) return all;
+  return stepOver(all, { kind: 'limitBy', keys: side.keys, offset: 0, limit: 1, scope: 'partial' }, fields);
+}
+
+function hashJoinOf(
+  { conditions, nearest }: JoinPlan,
+  { output, matchedValues }: Sides,
+  [probe, build]: readonly Side[],
+  fields: readonly Field[],
+  isOfBuild: (field: Field) => boolean,
+): HashJoin {
+  const read = fieldsBelow(fields, [], conditions);
+  const carriedFields = read.filter(isOfBuild);
+  return {
+    ...output,
+    probeKeys: probe.keys,
+    buildKeys: build.keys,
+    conditions,
+    nearest: nearest && {
+      comparison: nearest.comparison,
+      probe: probe.nearest as Field,
+      build: build.nearest as Field,
+    },
+    probeFields: distinctFields([...read.filter((field) => !isOfBuild(field)), ...comparedFields(probe)]),
+    buildFields: distinctFields([...carriedFields, ...comparedFields(build)]),
+    carriedFields,
+    matchedValues,
+  };
 }
 
 export function lowerJoin(plan: JoinPlan, demand: Demand, lowering: Lowering): PhysicalPlan {
   const { input: leftPlan, right: rightPlan, ...step } = plan;
-  const { fields, oneLane } = demand;
+  const { fields, oneLane, anyOrder } = demand;
   const { lower, settings } = lowering;
   if (step.type === 'inner' && step.strictness === 'any') return lower(asSemiJoin(plan), demand);
   const isRight = ({ name }: Field): boolean => step.rightFields.some((field) => field.name === name);
-  const { buildsLeft, output, matchedValues, readsProbeFirst } = chooseSides(
-    plan,
-    fields.filter(isRight),
-    oneLane,
-    settings,
-  );
+  const choice = chooseSides(plan, fields.filter(isRight), demand, settings);
+  const { buildsLeft, readsProbeFirst } = choice;
   const left = sideOf(leftPlan, step.leftKeys, step.nearest?.left, 'left');
   const right = sideOf(rightPlan, step.rightKeys, step.nearest?.right, 'right');
   const [probeSide, buildSide] = buildsLeft ? [right, left] : [left, right];
-  const read = fieldsBelow(fields, [], step.conditions);
-  const carriedFields = read.filter((field) => isRight(field) !== buildsLeft);
-  const join: HashJoin = {
-    ...output,
-    probeKeys: probeSide.keys,
-    buildKeys: buildSide.keys,
-    conditions: step.conditions,
-    nearest: step.nearest && {
-      comparison: step.nearest.comparison,
-      probe: left.nearest as Field,
-      build: right.nearest as Field,
-    },
-    probeFields: distinctFields([
-      ...read.filter((field) => isRight(field) === buildsLeft),
-      ...comparedFields(probeSide),
-    ]),
-    buildFields: distinctFields([...carriedFields, ...comparedFields(buildSide)]),
-    carriedFields,
-    matchedValues,
-  };
-  const build = lowerBuildSide(buildSide, join, lowering);
-  const probe = lower(probeSide.plan, { fields: join.probeFields, oneLane });
+  const join = hashJoinOf(plan, choice, [probeSide, buildSide], fields, (field) => isRight(field) !== buildsLeft);
+  const build = lowerBuildSide(buildSide, join, anyOrder, lowering);
+  const probe = lower(probeSide.plan, { fields: join.probeFields, oneLane, anyOrder });
   const filters = settings.enable_join_runtime_filters;
-  const buildFilters = filters && readsProbeFirst ? runtimeFiltersFor(build, join.buildKeys) : [];
-  const keepsOrder = hasPromisedOrder(probeSide.plan, oneLane);
+  const keepsOrder = hasPromisedOrder(probeSide.plan, demand);
   const staysOnOneLane = oneLane !== undefined && keepsOrder;
   return {
     kind: 'join',
@@ -128,9 +121,10 @@ export function lowerJoin(plan: JoinPlan, demand: Demand, lowering: Lowering): P
     input: probe,
     build,
     probeFilters: filters && !join.keepsUnmatchedProbe ? runtimeFiltersFor(probe, join.probeKeys) : [],
-    buildFilters,
+    buildFilters: filters && readsProbeFirst ? runtimeFiltersFor(build, join.buildKeys) : [],
     keepsOrder,
     staysOnOneLane,
+    canPartition: !isEndless(plan),
     fields,
     partitioning: staysOnOneLane && probe.partitioning === 'single' ? 'single' : 'any',
   };

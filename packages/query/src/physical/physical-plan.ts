@@ -110,6 +110,8 @@ export interface JoinNode extends OverInput {
   /** The probe rows have an order, which is given up only for lack of memory. */
   readonly keepsOrder: boolean;
   readonly staysOnOneLane: boolean;
+  /** Not if a side has no end, which would fill the disk. */
+  readonly canPartition: boolean;
 }
 
 /** Each lane groups its own rows, and they then exchange the groups by the hash of their keys. */

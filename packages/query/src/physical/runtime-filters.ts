@@ -1,7 +1,7 @@
 // Follows a join's key down the other side, to the scans that may drop a row as soon as its key is known to have no match.
-import type { Field } from '@mt/columns';
+import { containsKind, type Field } from '@mt/columns';
 import { type Expression, input, type Named } from '../expression/expression.js';
-import { canThrow, dependsOnChance, inputNames, substitute } from '../expression/walk.js';
+import { canThrow, dependsOnChance, inputNames, inputsOf, substitute } from '../expression/walk.js';
 import { through } from '../plan/push-hints.js';
 import { marksBuildRows } from './hash-join.js';
 import type { JoinNode, PhysicalPlan, ScanNode, StepNode } from './physical-plan.js';
@@ -25,6 +25,10 @@ const usesOnly = (key: Expression, fields: readonly { readonly name: string }[])
 const usesNone = (key: Expression, fields: readonly { readonly name: string }[]): boolean =>
   !inputNames([key]).some((name) => isAmong(fields, name));
 
+/** Partitions are found by sorting, to which 0 and -0 are one value, where a join takes them for two. */
+const picksPartitions = (key: Expression, partitionKeys: readonly Field[]): boolean =>
+  usesOnly(key, partitionKeys) && !inputsOf([key]).some(({ type }) => containsKind(type, 'Float'));
+
 /** A function that looks at other rows would see fewer of them. */
 const anyByChance = (outputs: readonly Named[]): boolean =>
   outputs.some(({ expression }) => dependsOnChance(expression));
@@ -35,9 +39,9 @@ function belowStep({ step, input: below }: StepNode, key: Expression): Target[] 
   const passes =
     (step.kind === 'filter' && !step.conditions.some(dependsOnChance)) ||
     (step.kind === 'arrayJoin' && usesNone(key, step.arrays)) ||
-    step.kind === 'sort' ||
-    ((step.kind === 'window' || step.kind === 'partitionTotals') && usesOnly(key, step.partitionKeys)) ||
-    (step.kind === 'bestOfGroups' && usesOnly(key, step.groupKeys)) ||
+    (step.kind === 'sort' && !step.wanted) ||
+    ((step.kind === 'window' || step.kind === 'partitionTotals') && picksPartitions(key, step.partitionKeys)) ||
+    (step.kind === 'bestOfGroups' && picksPartitions(key, step.groupKeys)) ||
     ((step.kind === 'limitBy' || step.kind === 'setOperation') && usesOnly(key, step.keys));
   return passes ? targetsOf(below, key) : [];
 }

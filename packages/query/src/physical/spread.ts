@@ -7,7 +7,7 @@ import type { PhysicalPlan } from './physical-plan.js';
 // An exchange would keep no more rows than these on the caller's thread anyway.
 const FEW_ROWS = 2 ** 16;
 
-function isEndless(plan: Plan): boolean {
+export function isEndless(plan: Plan): boolean {
   if (plan.kind === 'scan') return plan.relation.isEndless === true;
   // It is read to its end before any row is given.
   if (plan.kind === 'shared') return false;

@@ -10,7 +10,7 @@ import { quietly } from '../setup.js';
 import { KeySample } from './bounds.js';
 import { type PackedRows, totalBytes, totalRows } from './packed-rows.js';
 import { type BufferLimits, type Partition, PartitionBuffer, runsWithin } from './partition-buffer.js';
-import { type Piece, partitionCountOf, type Routing, routePieces } from './routing.js';
+import { type Piece, partitionCountOf, type RangeRouting, type Routing, routePieces } from './routing.js';
 import type { ScatterSpec } from './scatter.js';
 
 /** Work on no more than this ends sooner on the caller's thread than on others. */
@@ -203,7 +203,7 @@ export async function rangesWithinPartition(
   { pieces, rowCount }: Partition,
   keys: readonly SortKey[],
   targetRows: number,
-): Promise<Routing> {
+): Promise<RangeRouting> {
   const step = Math.ceil(pieces.length / SAMPLED_PIECES);
   const sampled = pieces.filter((_, index) => index % step === 0);
   const sample = new KeySample(buffer.fields, keys, totalRows(sampled));

@@ -7,13 +7,14 @@ import { sortKeysOf } from '../sort.js';
 import { joinColumns, type PackedRows, packRows, totalRows, unpackRows } from './packed-rows.js';
 
 const HASH_BITS = 6;
-export const HASH_PARTITION_COUNT: number = 2 ** HASH_BITS;
 
 /** The same `level` parts keys of the same types alike, on any thread. Each level parts them anew. */
 export interface HashRouting {
   readonly kind: 'hash';
   readonly keys: readonly Field[];
   readonly level: number;
+  /** For fewer partitions than usual, and so larger pieces: the logarithm of their count, from 1 up. */
+  readonly bits?: number;
 }
 
 /** Partition `2n` lies between bounds `n - 1` and `n`, and the rows of partition `2n + 1` are all level with bound `n`. */
@@ -33,8 +34,10 @@ export interface Piece extends PackedRows {
   readonly partition?: number;
 }
 
+const bitsOf = ({ bits = HASH_BITS }: HashRouting): number => Math.min(bits, HASH_BITS);
+
 export function partitionCountOf(routing: Routing): number {
-  return routing.kind === 'hash' ? HASH_PARTITION_COUNT : routing.bounds.rowCount * 2 + 1;
+  return routing.kind === 'hash' ? 2 ** bitsOf(routing) : routing.bounds.rowCount * 2 + 1;
 }
 
 function hashesAt({ keys, level }: HashRouting, columns: Column[], rowCount: number, arena: Arena): Uint32Array {
@@ -59,7 +62,7 @@ export function route({ fields, columns, rowCount }: Block, routing: Routing): P
     const count = partitionCountOf(routing);
     const { rows, starts } =
       routing.kind === 'hash'
-        ? sortByBucket(hashesAt(routing, keys, rowCount, arena), count, arena, 32 - HASH_BITS)
+        ? sortByBucket(hashesAt(routing, keys, rowCount, arena), count, arena, 32 - bitsOf(routing))
         : sortByBucket(rangesOf(routing, keys, rowCount, arena), count, arena);
     const keptCount = (routing.kind === 'range' ? routing.keptCount : undefined) ?? count;
     const ordered = columns.map((column) => takeRows(column, rows.subarray(0, starts[keptCount]), arena));

@@ -2,16 +2,21 @@
 import { type Block, type Field, hashRows, sliceBlock, takeRows } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import { totalRows } from '../exchange/packed-rows.js';
+import { runsWithin } from '../exchange/partition-buffer.js';
 import type { Assignment } from '../flow.js';
 import { joinedColumn } from './join-table.js';
 
 const SAMPLE_ROWS = 2048;
+// The keys that it is drawn from are first put end to end, on the caller's thread.
+const MAX_SAMPLED_ROWS = 2 ** 21;
 const PAIRS_PER_UNIT = 2 ** 19;
 
 /** How many rows share a row's key, on average. It goes by how often two rows of a sample do. */
-export function rowsPerKey(blocks: readonly Block[], keys: readonly Field[]): number {
+export function rowsPerKey(all: readonly Block[], keys: readonly Field[]): number {
+  if (keys.length === 0) return totalRows(all);
+  const [blocks = []] = runsWithin(all, MAX_SAMPLED_ROWS, (block) => block.rowCount);
   const rowCount = totalRows(blocks);
-  if (keys.length === 0 || rowCount < 2) return rowCount;
+  if (rowCount < 2) return rowCount;
   const count = Math.min(rowCount * 2, SAMPLE_ROWS);
   // Even steps would never meet two neighbours. This is Lehmer's generator, so that a query always runs alike.
   let state = 1;

@@ -24,6 +24,7 @@ import { originalRows, type PresentKeys, presentKeys } from './present-keys.js';
 import { spreadNumbers } from './row-lists.js';
 
 const SIGN_BIT = 1n << 63n;
+const MAX_CODE = (1n << 64n) - 1n;
 
 type Coder = (values: Column, isProbe: boolean, arena: Arena) => BigUint64Array;
 
@@ -101,20 +102,31 @@ export class NearestRows {
 
   /** The build row for each probe row, or `none`. */
   pick(values: Column, groups: Uint32Array, arena: Arena): Uint32Array {
-    const { columns, rows, rowCount } = presentKeys([values], groups.length, arena);
-    const picks = arena.array(Uint32Array, rowCount);
+    const { columns, rows } = presentKeys([values], groups.length, arena);
+    const codes = this.#coder(columns[0], true, arena);
+    const picks = this.#search(rows ? takeNumbers(groups, rows, arena) : groups, codes, this.#isStrict, arena);
+    return spreadNumbers(picks, rows, groups.length, this.#none, arena);
+  }
+
+  /** The last row of each of the groups. */
+  pickLast(groups: Uint32Array, arena: Arena): Uint32Array {
+    return this.#search(groups, arena.array(BigUint64Array, groups.length).fill(MAX_CODE), false, arena);
+  }
+
+  #search(groups: Uint32Array, codes: BigUint64Array, isStrict: boolean, arena: Arena): Uint32Array {
+    const picks = arena.array(Uint32Array, groups.length);
     kernels.pickNearest(
-      (rows ? takeNumbers(groups, rows, arena) : groups).byteOffset,
-      arena.address(this.#coder(columns[0], true, arena)),
-      rowCount,
-      Number(this.#isStrict),
+      groups.byteOffset,
+      arena.address(codes),
+      groups.length,
+      Number(isStrict),
       this.#starts.byteOffset,
       this.#codes.byteOffset,
       this.#members.byteOffset,
       this.#none,
       picks.byteOffset,
     );
-    return spreadNumbers(picks, rows, groups.length, this.#none, arena);
+    return picks;
   }
 
   #sortGroups(members: Uint32Array, groups: Uint32Array, scratch: Arena): void {

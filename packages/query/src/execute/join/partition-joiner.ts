@@ -1,4 +1,5 @@
 // A lane's share of a partitioned hash join. Each unit brings rows of both sides, so any lane can take any unit.
+import type { Field } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { HashJoin, JoinOutput } from '../../physical/hash-join.js';
 import { type PackedRows, packedFrame, packRows, unpackBlock } from '../exchange/packed-rows.js';
@@ -18,22 +19,31 @@ export interface JoinUnit {
   readonly probe: readonly PackedRows[];
   /** Where a partition is joined in several passes: what this one gives. */
   readonly output?: JoinOutput;
+  /** Whether a pair need meet nothing but its keys. */
+  readonly isByKeysAlone?: boolean;
   /** Where other units have the same build rows. */
   readonly shared?: SharedMarks;
 }
 
-const PICKED_ROWS: JoinOutput = {
-  pairs: 'first',
+const NO_ROWS: JoinOutput = {
+  pairs: 'none',
   keepsUnmatchedProbe: false,
-  keepsMatchedBuild: true,
+  keepsMatchedBuild: false,
   keepsUnmatchedBuild: false,
 };
+export const MATCHED_PROBE_ROWS: JoinOutput = { ...NO_ROWS, pairs: 'first' };
+export const UNMATCHED_PROBE_ROWS: JoinOutput = { ...NO_ROWS, keepsUnmatchedProbe: true };
+
+function packingInto(pieces: PackedRows[], fields: readonly Field[]): Push {
+  const names = fields.map(({ name }) => name);
+  return async (frame) => pieces.push(packRows(await frame.columns(names), frame.rowCount)) > 0;
+}
 
 export class PartitionJoiner {
   readonly #compiled: CompiledJoin;
   readonly #laneIndex: number;
   readonly #lifetime: Arena;
-  /** A unit that waits for its reader keeps its table, while `pickedRows` may make another. */
+  /** A unit that waits for its reader keeps its table, while the caller may ask for another. */
   readonly #idleArenas: Arena[] = [];
 
   constructor(join: HashJoin, laneIndex: number, environment: LaneEnvironment, lifetime: Arena) {
@@ -42,32 +52,44 @@ export class PartitionJoiner {
     this.#lifetime = lifetime;
   }
 
-  async run({ build, probe, output, shared }: JoinUnit, next: Push): Promise<void> {
-    await this.#probing({ ...this.#compiled.join, ...output }, build, probe, next, async (prober) => {
+  async run({ build, probe, output, isByKeysAlone, shared }: JoinUnit, next: Push): Promise<void> {
+    const join = { ...this.#compiled.join, ...output, ...(isByKeysAlone && { conditions: [], nearest: undefined }) };
+    await this.#probing(join, build, probe, next, async (prober) => {
       if (mergeMarks(prober.marks, shared, this.#laneIndex)) await prober.pushBuildRows(next);
     });
   }
 
-  /**
-   * The build rows that are the first or the nearest match of some probe row, in their order. Without `probe` rows,
-   * the first of each key.
-   */
-  async pickedRows(build: readonly PackedRows[], probe?: readonly PackedRows[]): Promise<PackedRows[]> {
+  /** The probe side's columns of the rows that a unit gives. */
+  async probeRowsOf(unit: JoinUnit): Promise<PackedRows[]> {
+    const pieces: PackedRows[] = [];
+    await this.run(unit, packingInto(pieces, this.#compiled.join.probeFields));
+    return pieces;
+  }
+
+  /** The first row of each key, or for ASOF the last by value. The rows probe their own table, and mark those. */
+  async oneOfEachKey(build: readonly PackedRows[]): Promise<PackedRows[]> {
     const { join } = this.#compiled;
-    const { buildFields, buildKeys } = join;
-    const itself = probe ? {} : { probeFields: buildFields, probeKeys: buildKeys };
-    const picking = { ...join, ...PICKED_ROWS, ...itself, carriedFields: buildFields };
-    const names = buildFields.map(({ name }) => name);
-    const picked: PackedRows[] = [];
-    const keep: Push = async (frame) => picked.push(packRows(await frame.columns(names), frame.rowCount)) > 0;
+    const { buildFields, buildKeys, nearest } = join;
+    const withItself: HashJoin = {
+      ...join,
+      ...MATCHED_PROBE_ROWS,
+      keepsMatchedBuild: true,
+      probeKeys: buildKeys,
+      probeFields: buildFields,
+      carriedFields: buildFields,
+      conditions: [],
+      nearest: nearest && { ...nearest, isUnbounded: true },
+    };
+    const pieces: PackedRows[] = [];
+    const keep = packingInto(pieces, buildFields);
     await this.#probing(
-      picking,
+      withItself,
       build,
-      probe ?? build,
+      build,
       async () => true,
       (prober) => prober.pushBuildRows(keep),
     );
-    return picked;
+    return pieces;
   }
 
   /** Builds a table, probes it, and calls `finish` unless no more rows are wanted. */

@@ -102,8 +102,10 @@ export class Prober {
     const { conditions, nearest } = this.#join;
     const table = this.#table;
     const { arena, rowCount } = probe;
-    if (nearest && table.nearest)
+    if (nearest && table.nearest) {
+      if (nearest.isUnbounded) return table.nearest.pickLast(groups, arena);
       return table.nearest.pick((await probe.columns([nearest.probe.name]))[0], groups, arena);
+    }
     if (conditions.length === 0) return table.firstRowsOf(groups, arena);
     const rows = placesOfOthers(groups, table.noGroup, arena);
     const candidates = probe.select(rows);

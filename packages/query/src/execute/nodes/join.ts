@@ -1,20 +1,21 @@
 // Reads a join's build side, and then goes by its real size: a copy for each lane, or partitions of both sides.
-import { allEnded, giveAway } from '@mt/bytes';
+import { allEnded, giveAway, yieldIfDue } from '@mt/bytes';
 import { type Block, type Field, heldBytes } from '@mt/columns';
 import type { JoinNode } from '../../physical/physical-plan.js';
 import type { RuntimeFilter } from '../../physical/runtime-filters.js';
 import { bufferLimits, exchange, Filler, openBuffer } from '../exchange/exchange.js';
-import { totalRows, unpackBlock } from '../exchange/packed-rows.js';
+import { type PackedRows, totalBytes, totalRows, unpackBlock } from '../exchange/packed-rows.js';
 import type { HashRouting, Piece } from '../exchange/routing.js';
-import { lanesFor } from '../exchange/spread.js';
-import { workingBytes } from '../exchange/units.js';
+import { forAnyLane, lanesFor, spread } from '../exchange/spread.js';
+import { maxUnitBytes, workingBytes } from '../exchange/units.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
 import { rowsPerKey, unitsByPairs } from '../join/fan-out.js';
 import { type KeySummary, summarizeKey } from '../join/key-filter.js';
 import { type Head, lookAhead, type Size } from '../join/look-ahead.js';
-import { copyOfPiece, PartitionUnits } from '../join/partition-units.js';
+import { partitionUnits } from '../join/partition-units.js';
 import { sharedMarksFor } from '../join/shared-marks.js';
+import { copyOfPiece } from '../join/shares.js';
 
 // For all the copies together. Up to here, moving the probe side between threads costs more than smaller tables save.
 const MAX_BROADCAST_BYTES = 2 ** 30;
@@ -29,7 +30,8 @@ const MIN_PARALLEL_PAIRS = 2 ** 18;
 const MIN_SENT_BUILD_ROWS = 2 ** 17;
 
 /** The most `workingBytes` that a build side may have, if each lane is to hold all of it. */
-function maxBroadcastBytes({ keepsOrder }: JoinNode, { context, resources, joins }: Execution): number {
+function maxBroadcastBytes({ keepsOrder, canPartition }: JoinNode, { context, resources, joins }: Execution): number {
+  if (!canPartition) return Infinity;
   // Half of what is left, as more joins may follow. The caller's thread has a copy too.
   const room = (resources.meter.limitBytes * TABLES_SHARE - joins.tableBytes) / 2 / (resources.threadCount + 1);
   const setting = context.settings.max_bytes_before_external_join;
@@ -65,11 +67,14 @@ async function probeFlow(
   node: JoinNode,
   build: readonly Block[],
   given: Head<Block> | undefined,
+  maxLanes: number,
   execution: Execution,
 ): Promise<Flow> {
   const { input, join, staysOnOneLane } = node;
   const { threadCount } = execution.resources;
   const flow = given ? undefined : await execution.flow(input);
+  // A union has lanes for each of its inputs, and every one would get a table.
+  if (flow && flow.laneCount > Math.max(maxLanes, threadCount)) return spread(flow.blocks(join.probeFields), execution);
   if (flow && (staysOnOneLane || flow.laneCount >= threadCount)) return flow;
   const listsPairs = join.pairs === 'all' || join.conditions.length > 0;
   const pairsPerRow = listsPairs ? Math.max(rowsPerKey(build, join.buildKeys), 1) : 1;
@@ -79,6 +84,17 @@ async function probeFlow(
   const laneCount = !staysOnOneLane && (isMuchWork(head) || !head.isWhole) ? threadCount : 1;
   const lanes = lanesFor(laneCount > 1 || totalRows(build) >= MIN_SENT_BUILD_ROWS, execution, laneCount);
   return execution.flowOver(lanes, unitsByPairs(head.all(), pairsPerRow));
+}
+
+/** Each can be moved to another thread. The pieces themselves are one of them. */
+async function copiesOf(pieces: PackedRows[], count: number): Promise<PackedRows[][]> {
+  const copies = Array.from({ length: count - 1 }, (): PackedRows[] => []);
+  for (const piece of pieces) {
+    for (const copy of copies) copy.push(copyOfPiece(piece));
+    giveAway(piece.bytes);
+    await yieldIfDue();
+  }
+  return [pieces, ...copies];
 }
 
 async function broadcast(
@@ -91,17 +107,14 @@ async function broadcast(
   if (build.rowCount === 0 && !join.keepsUnmatchedProbe) return execution.localFlow(node, []);
   const blocks = build.items.map((piece) => unpackBlock(join.buildFields, piece));
   if (!probe && build.rowCount <= MAX_FILTER_KEYS) filterScans(probeFilters, join.buildKeys, blocks, execution);
-  execution.joins.tableBytes += workingBytes(build) * (execution.resources.threadCount + 1);
-  const flow = await probeFlow(node, blocks, probe, execution);
-  const { laneCount } = flow;
-  const shared = sharedMarksFor(join, build.rowCount, laneCount, laneCount);
-  const pieces = build.items.splice(0);
-  const copies = Array.from({ length: laneCount - 1 }, () => pieces.map(copyOfPiece));
-  for (const { bytes } of pieces) giveAway(bytes);
+  const { threadCount } = execution.resources;
+  const maxLanes = (maxBroadcastBytes(node, execution) * threadCount) / workingBytes(build);
+  execution.joins.tableBytes += workingBytes(build) * (threadCount + 1);
+  const flow = await probeFlow(node, blocks, probe, maxLanes, execution);
+  const shared = sharedMarksFor(join, build.rowCount, flow.laneCount, flow.laneCount);
+  const copies = await copiesOf(build.items.splice(0), flow.laneCount);
   build.release();
-  return flow.addSteps(
-    [pieces, ...copies].map((own, laneIndex) => ({ kind: 'join', join, build: own, shared, laneIndex })),
-  );
+  return flow.addSteps(copies.map((own, laneIndex) => ({ kind: 'join', join, build: own, shared, laneIndex })));
 }
 
 async function partitioned(
@@ -128,20 +141,28 @@ async function partitioned(
   const scheme = { kind: 'hash', keys: join.probeKeys } as const;
   const probe = await exchange(flow, join.probeFields, scheme, execution, { partitionsFewRows: true, spillBytes });
   const lanes = lanesFor(true, execution, staysOnOneLane ? 1 : resources.threadCount);
-  const joined = execution.flowOver(lanes, new PartitionUnits(join, lanes, execution).assignments(build, probe));
+  // The operators above will want the memory.
+  for (const buffer of [build, probe]) if (totalBytes(buffer.partitions) > spillBytes) await buffer.spill();
+  const units = partitionUnits({ join, lanes, execution, maxBytes: maxUnitBytes(execution) }, build, probe);
+  const joined = execution.flowOver(lanes, forAnyLane(units));
   await allEnded(lanes.map((lane, laneIndex) => lane.call('startJoin', join, laneIndex)));
   return joined;
 }
 
 export async function runJoin(node: JoinNode, execution: Execution): Promise<Flow> {
   const { buildFields: fields, buildKeys } = node.join;
+  const { tableBytes } = execution.joins;
   const probe = node.buildFilters.length > 0 ? await readProbeFirst(node, execution) : undefined;
   let routing: HashRouting | undefined;
   const pieces = (await execution.flow(node.build)).pieces(() => ({ fields, routing }));
   const isTooLarge = (size: Size): boolean =>
     size.rowCount > 0 && workingBytes(size) > maxBroadcastBytes(node, execution);
   const build = await lookAhead(pieces, ({ sizeBytes }) => sizeBytes, isTooLarge, execution);
-  if (build.isWhole) return broadcast(node, build, probe, execution);
+  if (build.isWhole) {
+    // The joins below the sides that have been read have ended, and freed their tables.
+    if (probe?.isWhole !== false) execution.joins.tableBytes = tableBytes;
+    return broadcast(node, build, probe, execution);
+  }
   execution.note(node, 'partitioned');
   routing = { kind: 'hash', keys: buildKeys, level: 0 };
   return partitioned(node, build.all(), routing, probe, execution);
