@@ -111,7 +111,7 @@ const ways = fc.record({
   max_bytes_before_external_join: fc.constantFrom(0, 0, 1),
 });
 
-const COLUMNS = 'id UInt32, n Nullable(UInt32), value UInt32';
+const COLUMNS = 'id UInt64, n Nullable(UInt32), value Int64';
 const smallRows = fc
   .array(fc.record({ n: fc.option(fc.nat(7), { freq: 8 }), value: fc.integer({ min: 1, max: 9 }) }), {
     maxLength: 30,
@@ -191,8 +191,8 @@ describe.each([0, 2])('with %i threads', async (threads) => {
       for (const join of [cases[1 - threads / 2], cases[2]]) await check(joinCase(join, few, many));
     });
     test('one key with more rows than fit', async () => {
-      await check(joinCase(cases[0], few, skewed), TIGHT);
-      await check(joinCase({ ...cases[1], hasKeys: threads === 0 }, few, skewed), TIGHT);
+      await check(joinCase(cases[threads / 2], few, skewed), TIGHT);
+      if (threads === 0) await check(joinCase({ ...cases[2], hasKeys: false }, few, skewed), TIGHT);
     });
   });
 

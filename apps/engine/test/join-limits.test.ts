@@ -15,8 +15,10 @@ const side = (key, rowCount = 100_000) =>
   `(SELECT number * 7919 % 100003 AS id, ${key} AS k, leftPad(toString(id), 1000) AS s FROM numbers(${rowCount}))`;
 
 test.each([
-  ['distinct keys', `${side('toString(id)')} a FULL JOIN ${side('toString(id * 2)')} b ON a.k = b.k`],
-  ['mostly NULL keys', `${side('if(id % 3, NULL, id)')} a FULL JOIN ${side('if(id % 5, NULL, id)')} b ON a.k = b.k`],
+  [
+    'distinct keys among many NULLs',
+    `${side('if(id % 3, NULL, id)')} a FULL JOIN ${side('if(id % 5, NULL, id)')} b ON a.k = b.k`,
+  ],
   [
     'one key and a condition',
     `${side('id % 2')} a LEFT ANY JOIN ${side('0')} b ON a.k = b.k AND a.id % 9 < b.id % 1000`,

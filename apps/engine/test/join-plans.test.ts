@@ -6,7 +6,9 @@ const database = await open(undefined, { threads: 2 });
 afterAll(() => database.close());
 const text = async (sql, settings) => (await (await database.query(sql, { settings })).text()).trim();
 
-await text('CREATE TABLE sales ORDER BY id AS SELECT number AS id, number % 1000 AS shop FROM numbers(600000)');
+await text(
+  'CREATE TABLE sales ORDER BY id AS SELECT number AS id, toUInt64(number % 1000) AS shop FROM numbers(600000)',
+);
 await text('CREATE TABLE picks ORDER BY id AS SELECT number * 100000 + 5 AS id, number AS shop FROM numbers(3)');
 
 async function analyzed(sql, pattern, settings) {

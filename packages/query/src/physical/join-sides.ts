@@ -3,7 +3,7 @@ import type { Field } from '@mt/columns';
 import { input, type Named } from '../expression/expression.js';
 import { canThrow, inputsOf, isClosed } from '../expression/walk.js';
 import { estimateOf } from '../plan/estimate/estimate.js';
-import { isPlainInnerJoin, type JoinPlan, type Plan } from '../plan/plan.js';
+import { containsNode, isPlainInnerJoin, type JoinPlan, type Plan } from '../plan/plan.js';
 import { through } from '../plan/push-hints.js';
 import type { QuerySettings } from '../settings.js';
 import type { Demand } from './demand.js';
@@ -69,7 +69,12 @@ export function hasPromisedOrder(plan: Plan, demand: Demand): boolean {
 
 function isLeftSmaller({ input: left, right }: JoinPlan, ratio: number): boolean {
   const [small, large] = [left, right].map(estimateOf);
-  return small.isInformed && large.rowCount >= Math.max(MIN_LARGE_ROWS, small.rowCount * ratio);
+  // A side with few rows is large too if it is made of many, since a filter may save reading those.
+  const isLarge = containsNode(
+    right,
+    (node) => estimateOf(node).isInformed && estimateOf(node).rowCount >= MIN_LARGE_ROWS,
+  );
+  return small.isInformed && isLarge && large.rowCount >= small.rowCount * ratio;
 }
 
 /** `rightFields` are the right side's columns that are read above the join. */
