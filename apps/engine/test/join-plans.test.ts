@@ -51,6 +51,14 @@ test('the order of a sorted left side is kept', async () => {
   expect(await text(`SELECT p.id FROM ${sorted} p LEFT JOIN sales s ON p.id = s.id`)).toBe('200005\n100005\n5');
 });
 
+test('and is restored after partitions', async () => {
+  const sorted = '(SELECT id FROM sales WHERE id < 90000 ORDER BY id DESC)';
+  const ids = `SELECT groupArray(a.id) AS ids FROM ${sorted} a LEFT JOIN sales b ON a.id = b.id + 1`;
+  const settings = { max_bytes_before_external_join: 1e5 };
+  expect(await analyzed(ids, 'HashJoin', settings)).toContain('partitioned');
+  expect(await text(`SELECT ids = reverse(range(90000)) FROM (${ids})`, settings)).toBe('1');
+});
+
 test('a row without a match stays in its place', async () => {
   const right = '(SELECT intDiv(number, 2) * 2 AS k, number + 1 AS v FROM numbers(4))';
   expect(await text(`SELECT number, v FROM numbers(4) l LEFT JOIN ${right} r ON number = k FORMAT Values`)).toBe(

@@ -107,7 +107,7 @@ export interface JoinNode extends OverInput {
   readonly probeFilters: readonly RuntimeFilter[];
   /** The scans below `build` that the probe side's keys filter. If there are any, that side is read first. */
   readonly buildFilters: readonly RuntimeFilter[];
-  /** The probe rows have an order, which is given up only for lack of memory. */
+  /** The probe rows have an order, which the joined rows must have too. */
   readonly keepsOrder: boolean;
   readonly staysOnOneLane: boolean;
   /** Not if a side has no end, which would fill the disk. */

@@ -51,7 +51,10 @@ export class KeySample {
       const order = orderOf(keys, keys, sample, rowCount, arena);
       const fittingCount = Math.floor((MAX_BOUNDS_BYTES * rowCount) / flatBlockBytes({ columns: sample, rowCount }));
       const count = Math.max(Math.min(rangeCount - 1, rowCount, fittingCount), 1);
-      const chosen = Uint32Array.from({ length: count }, (_, index) => order[Math.floor(((index + 1) * rowCount) / (count + 1))]);
+      const chosen = Uint32Array.from(
+        { length: count },
+        (_, index) => order[Math.floor(((index + 1) * rowCount) / (count + 1))],
+      );
       const columns = sample.map((column) => copyColumn(takeRows(column, chosen, arena)));
       return { kind: 'range', keys, bounds: { rowCount: count, fields: keys, columns } };
     });

@@ -1,27 +1,25 @@
 // Reads a join's build side, and then goes by its real size: a copy for each lane, or partitions of both sides.
-import { allEnded, giveAway, yieldIfDue } from '@mt/bytes';
+import { giveAway, yieldIfDue } from '@mt/bytes';
 import { type Block, type Field, heldBytes } from '@mt/columns';
 import type { JoinNode } from '../../physical/physical-plan.js';
 import type { RuntimeFilter } from '../../physical/runtime-filters.js';
-import { bufferLimits, exchange, Filler, openBuffer } from '../exchange/exchange.js';
-import { type PackedRows, totalBytes, totalRows, unpackBlock } from '../exchange/packed-rows.js';
+import { type PackedRows, totalRows, unpackBlock } from '../exchange/packed-rows.js';
 import type { HashRouting, Piece } from '../exchange/routing.js';
-import { forAnyLane, lanesFor, spread } from '../exchange/spread.js';
-import { maxUnitBytes, workingBytes } from '../exchange/units.js';
+import { givenAway, lanesFor, spread } from '../exchange/spread.js';
+import { workingBytes } from '../exchange/units.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
 import { rowsPerKey, unitsByPairs } from '../join/fan-out.js';
 import { type KeySummary, summarizeKey } from '../join/key-filter.js';
 import { type Head, lookAhead, type Size } from '../join/look-ahead.js';
-import { partitionUnits } from '../join/partition-units.js';
+import { buildPartitions, maxHeldBytes, runPartitioned } from '../join/partitioned-join.js';
 import { sharedMarksFor } from '../join/shared-marks.js';
 import { copyOfPiece } from '../join/shares.js';
 
 // For all the copies together. Up to here, moving the probe side between threads costs more than smaller tables save.
 const MAX_BROADCAST_BYTES = 2 ** 30;
-/** Of the memory limit: for the tables of all a query's joins, and for each side of one that is partitioned. */
+/** Of the memory limit, for the tables of all a query's joins. */
 const TABLES_SHARE = 1 / 2;
-const BUFFER_SHARE = 1 / 8;
 const MAX_READ_FIRST_BYTES = 2 ** 26;
 // More keys take longer to gather on the caller's thread than a filter is likely to save.
 const MAX_FILTER_KEYS = 2 ** 21;
@@ -35,7 +33,7 @@ function maxBroadcastBytes({ keepsOrder, canPartition }: JoinNode, { context, re
   // Half of what is left, as more joins may follow. The caller's thread has a copy too.
   const room = (resources.meter.limitBytes * TABLES_SHARE - joins.tableBytes) / 2 / (resources.threadCount + 1);
   const setting = context.settings.max_bytes_before_external_join;
-  // Partitions lose the order of the rows, so a join that should keep it goes as far as one heap safely can.
+  // After partitions, an order takes a sort to restore, so such a join goes as far as one heap safely can.
   return Math.min(setting || Infinity, room, MAX_BROADCAST_BYTES / (keepsOrder ? 1 : resources.threadCount));
 }
 
@@ -55,7 +53,7 @@ function filterScans(
 const bytesOfBlock = (block: Block): number => Math.max(heldBytes(block), block.rowCount);
 
 async function readProbeFirst({ input, join, buildFilters }: JoinNode, execution: Execution): Promise<Head<Block>> {
-  const maxBytes = Math.min(execution.resources.meter.limitBytes * BUFFER_SHARE, MAX_READ_FIRST_BYTES);
+  const maxBytes = Math.min(maxHeldBytes(execution), MAX_READ_FIRST_BYTES);
   const blocks = execution.blocks(input, undefined, join.probeFields);
   const head = await lookAhead(blocks, bytesOfBlock, (size) => workingBytes(size) > maxBytes, execution);
   if (head.isWhole) filterScans(buildFilters, join.probeKeys, head.items, execution);
@@ -74,7 +72,8 @@ async function probeFlow(
   const { threadCount } = execution.resources;
   const flow = given ? undefined : await execution.flow(input);
   // A union has lanes for each of its inputs, and every one would get a table.
-  if (flow && flow.laneCount > Math.max(maxLanes, threadCount)) return spread(flow.blocks(join.probeFields), execution);
+  if (flow && flow.laneCount > Math.max(maxLanes, threadCount))
+    return spread(givenAway(flow.blocks(join.probeFields)), execution);
   if (flow && (staysOnOneLane || flow.laneCount >= threadCount)) return flow;
   const listsPairs = join.pairs === 'all' || join.conditions.length > 0;
   const pairsPerRow = listsPairs ? Math.max(rowsPerKey(build, join.buildKeys), 1) : 1;
@@ -117,38 +116,6 @@ async function broadcast(
   return flow.addSteps(copies.map((own, laneIndex) => ({ kind: 'join', join, build: own, shared, laneIndex })));
 }
 
-async function partitioned(
-  { input, join, staysOnOneLane }: JoinNode,
-  pieces: AsyncIterable<Piece>,
-  routing: HashRouting,
-  given: Head<Block> | undefined,
-  execution: Execution,
-): Promise<Flow> {
-  const { context, resources } = execution;
-  const spillBytes = Math.min(
-    context.settings.max_bytes_before_external_join || Infinity,
-    resources.meter.limitBytes * BUFFER_SHARE,
-  );
-  const filler = new Filler(
-    openBuffer(join.buildFields, routing, bufferLimits(execution, spillBytes), execution),
-    execution,
-  );
-  for await (const piece of pieces) await filler.add(piece);
-  const build = await filler.finish();
-  const flow = given
-    ? execution.flowOver([execution.localLane()], unitsByPairs(given.all(), 1))
-    : await execution.flow(input);
-  const scheme = { kind: 'hash', keys: join.probeKeys } as const;
-  const probe = await exchange(flow, join.probeFields, scheme, execution, { partitionsFewRows: true, spillBytes });
-  const lanes = lanesFor(true, execution, staysOnOneLane ? 1 : resources.threadCount);
-  // The operators above will want the memory.
-  for (const buffer of [build, probe]) if (totalBytes(buffer.partitions) > spillBytes) await buffer.spill();
-  const units = partitionUnits({ join, lanes, execution, maxBytes: maxUnitBytes(execution) }, build, probe);
-  const joined = execution.flowOver(lanes, forAnyLane(units));
-  await allEnded(lanes.map((lane, laneIndex) => lane.call('startJoin', join, laneIndex)));
-  return joined;
-}
-
 export async function runJoin(node: JoinNode, execution: Execution): Promise<Flow> {
   const { buildFields: fields, buildKeys } = node.join;
   const { tableBytes } = execution.joins;
@@ -165,5 +132,5 @@ export async function runJoin(node: JoinNode, execution: Execution): Promise<Flo
   }
   execution.note(node, 'partitioned');
   routing = { kind: 'hash', keys: buildKeys, level: 0 };
-  return partitioned(node, build.all(), routing, probe, execution);
+  return runPartitioned(node, await buildPartitions(node, build.all(), routing, execution), probe?.all(), execution);
 }
