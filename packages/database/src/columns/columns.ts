@@ -6,6 +6,7 @@ import {
   type DataType,
   defaultValue,
   type Field,
+  isNullable,
   lowCardinalityType,
   nullableType,
   parseType,
@@ -98,9 +99,12 @@ export function defaultOf({ expression, failure, type }: TableColumn): Expressio
   return expression ?? constant(defaultValue(type), type);
 }
 
-function declaredType({ type, nullable }: ColumnDefinition): DataType | undefined {
+export function declaredType({ name, type, nullable }: ColumnDefinition): DataType | undefined {
   if (type === undefined) return undefined;
-  return nullable ? nullableType(parseType(type)) : parseType(type);
+  const written = parseType(type);
+  if (nullable === false && isNullable(written))
+    throw new MergeTreeError('ILLEGAL_SYNTAX_FOR_DATA_TYPE', `The column ${name} is both Nullable and NOT NULL`);
+  return nullable ? nullableType(written) : written;
 }
 
 async function analyzeColumn(

@@ -1,9 +1,11 @@
+import type { ColumnDefinition } from '../tree/definition.js';
 import type { Expression } from '../tree/expression.js';
 import type { Statement } from '../tree/statement.js';
 import type { ParseOptions } from './cursor.js';
 import { parseAliased } from './expression.js';
 import { cursorAt } from './query.js';
 import { endsInData, parseWholeStatement } from './statement.js';
+import { parseColumn } from './table-elements.js';
 
 /** Parses one statement, which a semicolon may end. For a script, see `splitStatements`. */
 export function parseStatement(text: string, options?: ParseOptions): Statement {
@@ -21,4 +23,13 @@ export function parseExpression(text: string, options?: ParseOptions): Expressio
   const expression = parseAliased(cursor);
   if (cursor.peek().kind !== 'end') throw cursor.error('an operator or the end of the expression');
   return expression;
+}
+
+/** Parses a list of columns as CREATE TABLE has them, without its parentheses. */
+export function parseColumns(text: string): ColumnDefinition[] {
+  const cursor = cursorAt(text, 0);
+  const columns = [parseColumn(cursor)];
+  while (cursor.accept(',') && cursor.peek().kind !== 'end') columns.push(parseColumn(cursor));
+  if (cursor.peek().kind !== 'end') throw cursor.error('a comma or the end of the columns');
+  return columns;
 }
