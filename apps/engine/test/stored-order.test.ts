@@ -47,6 +47,13 @@ test.each([
   expect(await textOf(`EXPLAIN ANALYZE ${sql}`)).toContain('by ranges of the sorting key');
 });
 
+test.each(Object.keys(KEYS))('%s as one part is grouped by its runs', async (table) => {
+  await db.query(`SYSTEM START MERGES ${table}`);
+  await db.query(`OPTIMIZE TABLE ${table} FINAL`);
+  await expectSameAsFlat(table, QUERIES[0]);
+  await expectSameAsFlat(table, 'SELECT $key, max(id) FROM $table WHERE few > 2 GROUP BY $key');
+});
+
 test('deleted rows stay out', async () => {
   for (const name of ['by_number', 'flat']) {
     await db.query(`SYSTEM START MERGES ${name}`);

@@ -31,3 +31,11 @@ export function markStringChanges(offsets: usize, bytes: usize, count: usize, st
     }
   }
 }
+
+/** Numbers the runs that those flags start, going on from `last`, and writes each row's. @kernel */
+export function numberRuns(starts: usize, count: usize, last: u32, numbers: usize): void {
+  for (let row: usize = 0; row < count; row++) {
+    last += load<u8>(starts + row);
+    store<u32>(numbers + row * 4, last);
+  }
+}

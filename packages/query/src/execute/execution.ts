@@ -36,8 +36,8 @@ export interface Execution {
   readonly joins: JoinState;
   /** How many rows a scan has, or a sort was given. */
   readonly rowCounts: Map<PhysicalPlan, number>;
-  /** The scans that have started, and whose units are ranges of the key. */
-  readonly rangedScans: Set<PhysicalPlan | undefined>;
+  /** The scans that have started, and whose units are ranges of the key. The rows of a single part are in its order too. */
+  readonly rangedScans: Map<PhysicalPlan | undefined, { readonly isSorted: boolean }>;
   /** Kept for the totals, which are made of the same states after the other rows. */
   readonly finestGroups: Map<RegroupPlan, PartitionBuffer>;
   /** Of the LIMIT that ended last, which is the outermost. */

@@ -173,8 +173,12 @@ export class Flow {
     const sent = await allEnded(endings);
     if (!sent.every(Array.isArray)) {
       this.#prepare((lane) => lane.call('partitionGroups'));
+      // The other lanes of a union only send their groups.
+      const senders = this.#lanes;
+      this.#lanes = senders.slice(0, this.#width);
       this.#assignments = this.#exchange(
-        sent.includes('inRounds') ? PARTITIONS_PER_UNIT : Math.ceil(PARTITION_COUNT / sent.length),
+        senders,
+        sent.includes('inRounds') ? PARTITIONS_PER_UNIT : Math.ceil(PARTITION_COUNT / this.#width),
       );
       return;
     }
@@ -185,25 +189,30 @@ export class Flow {
   }
 
   /** A round's rows are asked for before the previous round is handed out, so that no lane waits for another. */
-  async *#exchange(partitionsPerUnit: number): AsyncGenerator<Assignment> {
+  async *#exchange(senders: readonly LaneHandle[], partitionsPerUnit: number): AsyncGenerator<Assignment> {
     const step = partitionsPerUnit * this.#lanes.length;
-    let round = this.#exchangeRound(0, partitionsPerUnit);
+    let round = this.#exchangeRound(senders, 0, partitionsPerUnit);
     for (let next = step; next < PARTITION_COUNT; next += step) {
       const current = round;
-      round = this.#exchangeRound(next, partitionsPerUnit);
+      round = this.#exchangeRound(senders, next, partitionsPerUnit);
       yield* await current;
     }
     yield* await round;
   }
 
   /** Every lane takes some partitions, with the rows that the others hold for them. */
-  #exchangeRound(firstPartition: number, partitionsPerUnit: number): Promise<Assignment[]> {
-    const lanes = this.#lanes;
-    const assignments = lanes.map(async (lane, index): Promise<Assignment> => {
+  #exchangeRound(
+    senders: readonly LaneHandle[],
+    firstPartition: number,
+    partitionsPerUnit: number,
+  ): Promise<Assignment[]> {
+    const assignments = this.#lanes.map(async (lane, index): Promise<Assignment> => {
       const first = Math.min(firstPartition + index * partitionsPerUnit, PARTITION_COUNT);
       const range = { first, end: Math.min(first + partitionsPerUnit, PARTITION_COUNT) };
       const sent = await allEnded(
-        lanes.filter((other) => other !== lane).map((other) => this.#setup.sentTo(other).call('sendPartitions', range)),
+        senders
+          .filter((other) => other !== lane)
+          .map((other) => this.#setup.sentTo(other).call('sendPartitions', range)),
       );
       for (const chunk of sent.flat()) chunk.columns.forEach(giveAwayColumn);
       return { lane, unit: { kind: 'partitions', range, received: sent.flat() } };

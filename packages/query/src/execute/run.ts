@@ -25,7 +25,7 @@ export class Run implements Execution {
   readonly resources: Resources;
   readonly joins: JoinState = new JoinState();
   readonly rowCounts = new Map<PhysicalPlan, number>();
-  readonly rangedScans = new Set<PhysicalPlan | undefined>();
+  readonly rangedScans = new Map<PhysicalPlan | undefined, { readonly isSorted: boolean }>();
   readonly finestGroups = new Map<RegroupPlan, PartitionBuffer>();
   rowsBeforeLimit: number | undefined;
   readonly #profile: Profile | undefined;

@@ -95,6 +95,8 @@ export interface Aggregation {
   readonly keepsStates?: boolean;
   /** The input has such states, under the aggregates' names, in place of their arguments. */
   readonly takesStates?: boolean;
+  /** It has one key, and the rows with each value of that come together. */
+  readonly hasRuns?: boolean;
 }
 
 export interface SortKey extends Field {

@@ -98,7 +98,7 @@ export class Aggregator {
     this.#tableArena = lifetime.child();
     this.#chunkArena = lifetime.child();
     this.#waitingArena = lifetime.child();
-    this.#table = new GroupTable(this.#layout, this.#tableArena);
+    this.#table = this.#newTable(0);
   }
 
   add(frame: Frame): Promise<boolean> {
@@ -107,6 +107,10 @@ export class Aggregator {
       (slice) => this.#evaluate(slice),
       (slice, columns) => this.#add(slice.rowCount, columns),
     );
+  }
+
+  #newTable(expectedGroups: number): GroupTable {
+    return new GroupTable(this.#layout, this.#tableArena, expectedGroups, this.#spec.hasRuns);
   }
 
   async #evaluate(frame: Frame): Promise<Column[]> {
@@ -155,7 +159,7 @@ export class Aggregator {
     if (table.rowCount < table.size * WORTHWHILE_REDUCTION) this.#rowsToSkip = table.rowCount * SKIPPED_MULTIPLE;
     this.#setAside(table.partial(scratch), scratch);
     this.#tableArena.release();
-    this.#table = new GroupTable(this.#layout, this.#tableArena, MAX_CACHED_GROUPS);
+    this.#table = this.#newTable(MAX_CACHED_GROUPS);
   }
 
   /** Only groups that are set aside can spill. That gains nothing where they are few. */
@@ -180,7 +184,7 @@ export class Aggregator {
     const expectedGroups = Math.min(this.#rest?.rowCount ?? MAX_CACHED_GROUPS, MAX_CACHED_GROUPS);
     this.#tableArena.release();
     this.#chunkArena.release();
-    this.#table = new GroupTable(this.#layout, this.#tableArena, expectedGroups);
+    this.#table = this.#newTable(expectedGroups);
     this.#rest = undefined;
     this.#chunks = [];
     this.#chunkBytes = 0;
@@ -217,9 +221,11 @@ export class Aggregator {
     arena: Arena,
   ): AsyncGenerator<Frame> {
     const chunks = [...this.#chunks, ...received, ...(await this.#readSpilled({ first, end }))];
+    const rowBytes = chunks.reduce((total, chunk) => total + chunkBytes(chunk), 0) / rowCountOf(chunks);
+    const minRows = Math.min(MIN_FINISHED_ROWS, this.#supervisor.blockBytes / rowBytes);
     for (let from = first, to = first + 1; to <= end; to++) {
       const rowCount = chunks.reduce((total, { starts }) => total + starts[to] - starts[from], 0);
-      if (rowCount === 0 || (rowCount < MIN_FINISHED_ROWS && to < end)) continue;
+      if (rowCount === 0 || (rowCount < minRows && to < end)) continue;
       yield this.#finished(this.#combine(gatherPartitions(chunks, { first: from, end: to }, arena), arena), arena);
       from = to;
     }

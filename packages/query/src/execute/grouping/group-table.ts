@@ -3,6 +3,7 @@ import { type Column, type DataType, KeyTable } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import type { Aggregation } from '../../plan/plan.js';
+import { KeyRuns } from './key-runs.js';
 
 export function bindAggregates(
   { aggregates }: Pick<Aggregation, 'aggregates'>,
@@ -34,14 +35,15 @@ export interface GroupRows {
 /** Some groups, and the state of every aggregate function for each. */
 export class GroupTable {
   readonly #layout: GroupLayout;
-  readonly #keys: KeyTable | undefined;
+  readonly #keys: KeyTable | KeyRuns | undefined;
   readonly #accumulators: Accumulator[];
   /** How many rows it has taken in. */
   rowCount = 0;
 
-  constructor(layout: GroupLayout, arena: Arena, expectedGroups = 0) {
+  constructor(layout: GroupLayout, arena: Arena, expectedGroups = 0, hasRuns = false) {
     this.#layout = layout;
-    this.#keys = layout.keyTypes.length > 0 ? new KeyTable(layout.keyTypes, arena, expectedGroups) : undefined;
+    if (hasRuns) this.#keys = new KeyRuns(layout.keyTypes[0], arena);
+    else this.#keys = layout.keyTypes.length > 0 ? new KeyTable(layout.keyTypes, arena, expectedGroups) : undefined;
     this.#accumulators = layout.functions.map((each) => each.create(arena));
   }
 

@@ -16,10 +16,17 @@ export async function runAggregate(node: AggregateNode, execution: Execution): P
   const { input, aggregation, rangedScan } = node;
   const flow = await execution.flow(input);
   const spillBytes = execution.resources.spillBytes(execution.context.settings.max_bytes_before_external_group_by);
-  if (execution.rangedScans.has(rangedScan)) {
+  const ranges = execution.rangedScans.get(rangedScan);
+  if (ranges) {
     execution.note(node, 'by ranges of the sorting key');
-    for (const stage of inTwoGroupings(aggregation, { isOneLane: true, fitsMemory: true }))
-      flow.addStep({ kind: 'unitAggregation', aggregation: stage, spillBytes: spillBytes / flow.laneCount });
+    const hasRuns = ranges.isSorted && aggregation.keys.length === 1;
+    const stages = inTwoGroupings(aggregation, { isOneLane: true, fitsMemory: true });
+    for (const stage of stages)
+      flow.addStep({
+        kind: 'unitAggregation',
+        aggregation: { ...stage, hasRuns: hasRuns && stages.length === 1 },
+        spillBytes: spillBytes / flow.laneCount,
+      });
     return flow;
   }
   const size = {

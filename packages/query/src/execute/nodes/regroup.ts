@@ -38,7 +38,9 @@ export async function runRegroup(node: RegroupNode, execution: Execution): Promi
   const { environment, settings } = execution.context;
   const regrouping = new Regrouping(groups, environment);
   const { stateFields } = regrouping;
-  const limits = bufferLimits(execution, settings.max_bytes_before_external_group_by);
+  // Two aggregations and the buffer between them hold memory at once.
+  const spillBytes = execution.resources.spillBytes(settings.max_bytes_before_external_group_by) / 2;
+  const limits = bufferLimits(execution, spillBytes);
   const finest =
     execution.finestGroups.get(groups) ??
     (await fillWhole(openBuffer(stateFields, undefined, limits, execution), await execution.flow(node.input)));

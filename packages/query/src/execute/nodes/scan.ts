@@ -46,7 +46,7 @@ async function startScan(node: ScanNode, hints: readonly Expression[], execution
   });
   execution.onClose(() => scan.release());
   execution.rowCounts.set(node, scan.rowCount);
-  if (scan.isInKeyRanges) execution.rangedScans.add(node);
+  if (scan.isInKeyRanges) execution.rangedScans.set(node, { isSorted: scan.report?.partCount === 1 });
   // Rows that are only counted are not read at all.
   const rowsToRead = fields.length === 0 && !final ? 0 : Math.min(scan.rowCount, rowLimit);
   context.onScan?.(scan, rowsToRead);
