@@ -53,8 +53,8 @@ test('a window that needs all of a huge partition is refused, and the next query
 });
 
 test.each([
-  'SELECT number FROM system.numbers ORDER BY intHash32(number)',
-  'SELECT rank() OVER (PARTITION BY number % 9 ORDER BY number) FROM system.numbers',
+  'SELECT number FROM numbers(1e12) ORDER BY intHash32(number)',
+  'SELECT rank() OVER (PARTITION BY number % 9 ORDER BY number) FROM numbers(1e12)',
 ])('a time limit stops %s', async (sql) => {
   await expect(run(sql, { max_execution_time: 0.2 })).rejects.toMatchObject({ code: 159 });
 });

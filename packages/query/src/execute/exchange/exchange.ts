@@ -30,6 +30,7 @@ export interface ExchangeOptions {
   readonly partitionsFewRows?: boolean;
   /** The operator's own setting for when to spill, if it has one. */
   readonly spillBytes?: number;
+  readonly neverSpills?: boolean;
   /** By range: only this many of the first rows are wanted, and ranges that lie past them may lose rows. */
   readonly rowLimit?: number;
 }
@@ -145,9 +146,9 @@ export async function exchange(
   fields: readonly Field[],
   scheme: Scheme,
   execution: Execution,
-  { partitionsFewRows = false, spillBytes, rowLimit }: ExchangeOptions = {},
+  { partitionsFewRows = false, spillBytes, neverSpills, rowLimit }: ExchangeOptions = {},
 ): Promise<PartitionBuffer> {
-  const limits = bufferLimits(execution, spillBytes);
+  const limits = { ...bufferLimits(execution, spillBytes), ...(neverSpills && { spillFolder: undefined }) };
   const first: Piece[] = [];
   let routing: Routing | undefined = scheme.kind === 'hash' ? { ...scheme, level: 0 } : undefined;
   let filler: Filler | undefined;

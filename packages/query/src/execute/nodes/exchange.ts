@@ -1,10 +1,20 @@
-import type { ExchangeNode } from '../../physical/physical-plan.js';
+import { type ExchangeNode, inputsOfNode, type PhysicalPlan } from '../../physical/physical-plan.js';
 import { exchange, isSmall } from '../exchange/exchange.js';
 import { totalRows } from '../exchange/packed-rows.js';
 import { forAnyLane, givenAway, lanesFor, spread } from '../exchange/spread.js';
 import { hashUnits, maxRangeBytes, rangeUnits } from '../exchange/units.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
+
+/** Of a node that has started. A scan of `system.numbers` knows by then whether its filter ends it. */
+function isEndless(node: PhysicalPlan, execution: Execution): boolean {
+  // A scan that cannot count its rows says that it has none.
+  if (node.kind === 'scan')
+    return node.relation.isEndless === true && (execution.rowCounts.get(node) || Infinity) === Infinity;
+  return (
+    !(node.kind === 'limit' && node.limit < Infinity) && inputsOfNode(node).some((each) => isEndless(each, execution))
+  );
+}
 
 export async function runExchange(node: ExchangeNode, execution: Execution): Promise<Flow> {
   const { scheme, input, fields, maxLocalRows = Infinity } = node;
@@ -21,6 +31,8 @@ export async function runExchange(node: ExchangeNode, execution: Execution): Pro
   const sorts = scheme.kind === 'range' || scheme.overflow.kind === 'ranges';
   const buffer = await exchange(flow, fields, scheme, execution, {
     spillBytes: sorts ? execution.context.settings.max_bytes_before_external_sort : undefined,
+    // It would fill the disk.
+    neverSpills: isEndless(input, execution),
     rowLimit: scheme.kind === 'range' ? scheme.wanted?.end : undefined,
   });
   const rowCount = totalRows(buffer.partitions);
