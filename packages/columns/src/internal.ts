@@ -1,4 +1,4 @@
-export { narrowed, narrowType, widened } from './cast/wide-decimals.js';
+export { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './cast/wide-decimals.js';
 export { bestOfGroups, type GroupLimit, narrowSpansToBest, rangesOfRows } from './keys/sort.js';
 export { type SparseForm, sparseColumn, sparseFormOf } from './rows/sparse.js';
 export { bulkLayout, encodeBulk } from './streams/bulk.js';

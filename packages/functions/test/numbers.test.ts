@@ -20,6 +20,10 @@ compareWithClickHouse({
   decimals: [
     '«plus|minus|multiply|divide»(«d32|d64|d128|signed», «d32|d64|small|100|real»)',
     '«plus|minus|divide»(«d32|d128|signed», d128)',
+    '«equals|less|greaterOrEquals»(«d32|d64|d128|toDecimal128(d32, 3)|toDecimal256(signed, 1)», «d32|d64|signed|2|toDecimal128(small, 2)»)',
+    '«negate|abs|round|ceil|floor»(«toDecimal128(d32, 4)|toDecimal256(d32, 2)|toDecimal128(i64, 0)»)',
+    '«round|ceil|floor»(«toDecimal128(d32, 4)|toDecimal128(intDiv(i64, 2), 0)», «1|-18|-19»)',
+    '«least|greatest»(toDecimal128(d32, 4), «0|d32|toDecimal128(small, 4)»)',
     '«d32 * 10000000|d64 / u8|d64 * u64|d32 + i32»',
   ],
   'least and greatest': [

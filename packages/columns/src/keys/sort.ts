@@ -1,5 +1,6 @@
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
+import { narrowed, narrowType } from '../cast/wide-decimals.js';
 import {
   type ArrayColumn,
   type Column,
@@ -107,6 +108,11 @@ class Levels {
   }
 
   #addFixed(column: FixedColumn, type: FixedType, key: SortKey): void {
+    const narrow = narrowType(type) !== type && narrowed(column, type, this.#arena);
+    if (narrow) {
+      this.#addFixed(narrow, types.Int64, key);
+      return;
+    }
     const { element, width } = type;
     const data = this.#arena.inHeap(column.data);
     const descending = Number(key.descending ?? false);

@@ -1,20 +1,13 @@
 import { maxOf } from '@mt/bytes';
-import {
-  constantColumn,
-  type DataType,
-  type DecimalType,
-  decimalPrecisionOf,
-  decimalType,
-  type FixedColumn,
-  types,
-} from '@mt/columns';
-import { narrowed, narrowType, widened } from '@mt/columns/internal';
+import { type DataType, type DecimalType, decimalPrecisionOf, decimalType, types } from '@mt/columns';
+import { narrowType, widened } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation, Input } from '../define/definition.js';
 import { storedRange } from '../define/monotonicity.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
+import { narrowInput } from '../define/wide-decimals.js';
 import {
   fill,
   isNative,
@@ -53,10 +46,8 @@ function scaleFactors([left, right]: readonly DataType[], operation: Operation, 
 }
 
 function narrowOperand(column: Input, type: DataType, arena: Arena): Operand | undefined {
-  const narrow = narrowed((column.kind === 'constant' ? column.value : column) as FixedColumn, type, arena);
-  if (!narrow) return undefined;
-  const input = column.kind === 'constant' ? constantColumn(narrow, column.length) : narrow;
-  return numberOperand(input, narrowType(type), types.Int64, arena);
+  const input = narrowInput(column, type, arena);
+  return input && numberOperand(input, narrowType(type), types.Int64, arena);
 }
 
 /** A Decimal with a Decimal or an integer. A result that does not fit is an error. */

@@ -7,6 +7,7 @@ import { argumentTerms, asImplementation, callTerm } from '../define/compose.js'
 import { defineFunction } from '../define/define.js';
 import { type Implementation, type Input, MANY } from '../define/definition.js';
 import { rowByRow } from '../define/templates.js';
+import { withNarrowDecimals } from '../define/wide-decimals.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { fill, isNative, numberOperand } from '../vectors/numbers.js';
 
@@ -33,11 +34,28 @@ function bindToStrings(call: Call, wantsGreater: boolean): Implementation {
   );
 }
 
-function extreme(name: string, wantsGreater: boolean): ScalarFunction {
+function bindToOneType(call: Call, wantsGreater: boolean, result?: DataType): Implementation {
+  const [type] = call.types;
   const better = (best: Value, next: Value): Value => {
     if (best === null || next === null) return best ?? next;
     return compareValues(next, best) * (wantsGreater ? 1 : -1) > 0 ? next : best;
   };
+  if (type.kind === 'String' && call.args.length === 2) return bindToStrings(call, wantsGreater);
+  if (!isNative(type)) return rowByRow(call, result ?? type, (...values: Value[]) => values.reduce(better));
+  const kernel = kernels.extremeOfNumbers[type.element];
+  return {
+    type,
+    run: (columns, rowCount, arena) =>
+      columns.reduce((best, next): Input => {
+        const [left, right] = [best, next].map((column) => numberOperand(column, type, type, arena));
+        return fill(type, rowCount, arena, (address) =>
+          kernel(Number(wantsGreater), ...left, ...right, rowCount, address),
+        );
+      }),
+  };
+}
+
+function extreme(name: string, wantsGreater: boolean): ScalarFunction {
   return defineFunction({
     name,
     anyCase: true,
@@ -45,25 +63,11 @@ function extreme(name: string, wantsGreater: boolean): ScalarFunction {
     arity: [1, MANY],
     seesNulls: true,
     bind(call) {
-      const [target, result = target] = chooseTypes(call, wantsGreater);
+      const [target, result] = chooseTypes(call, wantsGreater);
       return afterCasts(
         call,
         call.types.map(() => target),
-        (cast) => {
-          if (target.kind === 'String' && cast.args.length === 2) return bindToStrings(cast, wantsGreater);
-          if (!isNative(target)) return rowByRow(cast, result, (...values: Value[]) => values.reduce(better));
-          const kernel = kernels.extremeOfNumbers[target.element];
-          return {
-            type: target,
-            run: (columns, rowCount, arena) =>
-              columns.reduce((best, next): Input => {
-                const [left, right] = [best, next].map((column) => numberOperand(column, target, target, arena));
-                return fill(target, rowCount, arena, (address) =>
-                  kernel(Number(wantsGreater), ...left, ...right, rowCount, address),
-                );
-              }),
-          };
-        },
+        (cast) => withNarrowDecimals(cast, (each) => bindToOneType(each, wantsGreater, result)),
       );
     },
   });

@@ -6,6 +6,7 @@ import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
 import { RISING, STRICTLY_RISING, unlessNaN, unlessWrapping } from '../define/monotonicity.js';
 import { rowByRow } from '../define/templates.js';
+import { withNarrowDecimals } from '../define/wide-decimals.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { combine, constantOperand, dataOf, fill, isNative, type Numeric, numberOperand } from '../vectors/numbers.js';
 import { bindOnElements } from './elementwise.js';
@@ -63,7 +64,7 @@ const negate: ScalarFunction = defineFunction({
   bind: (call) =>
     call.types[0].kind === 'Tuple'
       ? bindOnElements(call, negate)
-      : bindNegation(call, call.expect(0, isNegatable, 'a number')),
+      : withNarrowDecimals(call, (each) => bindNegation(each, each.expect(0, isNegatable, 'a number'))),
 });
 
 export const signFunctions: readonly ScalarFunction[] = [
@@ -73,7 +74,7 @@ export const signFunctions: readonly ScalarFunction[] = [
     anyCase: true,
     description: 'The number without its sign.',
     arity: 1,
-    bind: (call) => bindAbsolute(call, call.expect(0, isNumber, 'a number')),
+    bind: (call) => withNarrowDecimals(call, (each) => bindAbsolute(each, each.expect(0, isNumber, 'a number'))),
   }),
   defineFunction({
     name: 'sign',

@@ -1,5 +1,6 @@
 // Numbers compare by their exact values, whatever their types. Only a Decimal is rounded, to meet a float.
 import { type DataType, type FixedType, fixedColumn, integerType, isSigned, repeatValue, types } from '@mt/columns';
+import { MAX_INT64_DIGITS, narrowType } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { isFloat } from '../arithmetic/number-types.js';
@@ -8,6 +9,7 @@ import { afterCasts } from '../define/casts.js';
 import type { Implementation, Input } from '../define/definition.js';
 import { storedRange } from '../define/monotonicity.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
+import { narrowInput } from '../define/wide-decimals.js';
 import {
   columnOperand,
   constantOperand,
@@ -18,6 +20,7 @@ import {
   type NativeType,
   type Numeric,
   numberOperand,
+  OPERATIONS,
   powerOfTen,
   scaleOf,
 } from '../vectors/numbers.js';
@@ -94,11 +97,35 @@ function compareMixed(outcomes: number, left: Side, right: Side, arena: Arena): 
   );
 }
 
+/** Compares the difference, at the larger scale, with zero. Gives nothing unless all of that fits 64 bits. */
+function compareScaled(outcomes: number, left: Side, right: Side, arena: Arena): Input | undefined {
+  const scale = Math.max(scaleOf(left.type), scaleOf(right.type));
+  if (scale > MAX_INT64_DIGITS || [left, right].some(({ type }) => type.element === 'u64')) return undefined;
+  const [first, second] = [left, right].map(
+    ({ column, type }) =>
+      [...numberOperand(column, type, types.Int64, arena), powerOfTen(scale - scaleOf(type))] as const,
+  );
+  const { length } = left.column;
+  const differences = arena.array(BigInt64Array, length);
+  if (!kernels.combineDecimals(OPERATIONS.subtract, ...first, ...second, 2 ** 62, length, differences.byteOffset))
+    return undefined;
+  return fixedColumn(
+    compareOperands(
+      outcomes,
+      columnOperand(differences, arena),
+      constantOperand(0n, 'i64', arena),
+      'i64',
+      length,
+      arena,
+    ),
+  );
+}
+
 function compareSides(outcomes: number, left: Side, right: Side, arena: Arena): Input | undefined {
   if (left.column.kind === 'constant') return compareSides(mirrored(outcomes), right, left, arena);
   const narrowed = right.column.kind === 'constant' && compareWithConstant(outcomes, left, right, arena);
   if (narrowed) return narrowed;
-  if (scaleOf(left.type) !== scaleOf(right.type)) return undefined;
+  if (scaleOf(left.type) !== scaleOf(right.type)) return compareScaled(outcomes, left, right, arena);
   const type = exactCommonType(left.type, right.type);
   if (!type) return compareMixed(outcomes, left, right, arena);
   const [first, second] = [left, right].map((side) => numberOperand(side.column, side.type, type, arena));
@@ -117,8 +144,14 @@ export function bindNumberComparison(call: Call, outcomes: number): Implementati
       leftUnit === rightUnit ? outcomeOf(left, right) : outcomeOf(BigInt(left) * rightUnit, BigInt(right) * leftUnit);
     return Number((outcome & outcomes) !== 0);
   });
-  if (!isNative(leftType) || !isNative(rightType)) return general;
-  return withFastPath(general, ([left, right], _, arena) =>
-    compareSides(outcomes, { column: left, type: leftType }, { column: right, type: rightType }, arena),
-  );
+  const [leftNarrow, rightNarrow] = [leftType, rightType].map(narrowType);
+  if (!isNative(leftNarrow) || !isNative(rightNarrow)) return general;
+  return withFastPath(general, (columns, _, arena) => {
+    const [left, right] = columns.map((column, place) => narrowInput(column, call.types[place], arena));
+    return (
+      left &&
+      right &&
+      compareSides(outcomes, { column: left, type: leftNarrow }, { column: right, type: rightNarrow }, arena)
+    );
+  });
 }

@@ -5,6 +5,7 @@ import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { RISING, unlessWrapping } from '../define/monotonicity.js';
 import { rowByRow } from '../define/templates.js';
+import { withNarrowDecimals } from '../define/wide-decimals.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { dataOf, fill, isNative, type Numeric, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
 
@@ -64,7 +65,12 @@ function bindRounding(call: Call, rounding: Rounding): Implementation {
 }
 
 function rounder(rounding: Rounding, names: Omit<FunctionDefinition, 'arity' | 'bind'>): ScalarFunction {
-  return defineFunction({ anyCase: true, ...names, arity: [1, 2], bind: (call) => bindRounding(call, rounding) });
+  return defineFunction({
+    anyCase: true,
+    ...names,
+    arity: [1, 2],
+    bind: (call) => withNarrowDecimals(call, (each) => bindRounding(each, rounding)),
+  });
 }
 
 export const roundingFunctions: readonly ScalarFunction[] = [

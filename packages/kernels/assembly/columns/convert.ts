@@ -100,12 +100,13 @@ export function divideFloatsInPlace(values: usize, count: usize, divisor: f64): 
   }
 }
 
-/** Copies signed integers of `width` bytes as i64, or gives false if one is too large. @kernel */
+/** Copies signed integers of `width` bytes as i64, or gives false if one needs over 63 bits. The spare one lets them be negated or rounded. @kernel */
 export function narrowIntegers(source: usize, width: usize, count: usize, target: usize): bool {
   let strayBits: i64 = 0;
   for (let index: usize = 0; index < count; index++, source += width) {
     const low = load<i64>(source);
     for (let offset: usize = 8; offset < width; offset += 8) strayBits |= load<i64>(source + offset) ^ (low >> 63);
+    strayBits |= (low >> 62) ^ (low >> 63);
     set<i64>(target, index, low);
   }
   return strayBits == 0;

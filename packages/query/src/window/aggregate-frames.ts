@@ -16,7 +16,7 @@ import {
   tupleColumn,
   unwrapType,
 } from '@mt/columns';
-import { narrowSpansToBest } from '@mt/columns/internal';
+import { narrowed, narrowSpansToBest, narrowType } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { LaneSupervisor } from '../execute/lane-supervisor.js';
@@ -157,12 +157,28 @@ async function mergeRuns(
   }
 }
 
-/** Whether the state of some rows is the sum of their own states, in numbers of these types. Integers may wrap or cannot overflow. */
-function isSumOf({ stateType, partialType }: BoundAggregate, typeNames: readonly string[]): boolean {
-  const isListed = (type: DataType): boolean =>
-    type.kind === 'Tuple' ? type.elements.every(isListed) : typeNames.includes(type.name);
-  const isNarrow = stateType.argumentTypes.every((type) => !isFixed(type) || type.width <= 8);
-  return isNarrow && /^(sum|count|avg)(If)?$/i.test(stateType.functionName) && isListed(partialType);
+/** Whether every value fits 64 bits, as those of a wider Decimal mostly do. No sum of such overflows 128. */
+function isNarrow(column: Column, type: DataType, arena: Arena): boolean {
+  const plain = unwrapType(type);
+  if (!isFixed(plain) || plain.width <= 8) return true;
+  if (column.kind === 'nullable') return isNarrow(column.values, plain, arena);
+  return column.kind === 'fixed' && narrowType(plain) !== plain && narrowed(column, plain, arena) !== undefined;
+}
+
+/** What the states are, if the state of some rows is the sum of their own. Integers may wrap or cannot overflow. */
+function additiveKind(
+  { stateType, partialType }: BoundAggregate,
+  args: readonly Column[],
+  arena: Arena,
+): 'integers' | 'floats' | undefined {
+  const leavesOf = (type: DataType): DataType[] => (type.kind === 'Tuple' ? type.elements.flatMap(leavesOf) : [type]);
+  const isInteger = (type: DataType): boolean =>
+    INTEGER_SUMS.includes(type.name) || (type.kind === 'Decimal' && type.width === 16);
+  const leaves = leavesOf(partialType);
+  if (!/^(sum|count|avg)(If)?$/i.test(stateType.functionName)) return undefined;
+  if (!args.every((column, place) => isNarrow(column, stateType.argumentTypes[place], arena))) return undefined;
+  if (leaves.every(isInteger)) return 'integers';
+  return leaves.every((type) => isInteger(type) || type.name === 'Float64') ? 'floats' : undefined;
 }
 
 /** How many rows the frames hold in all, how many of those are not in a frame before that they extend, and the most in one. */
@@ -233,10 +249,11 @@ async function frameStates(
   supervisor: Supervisor,
 ): Promise<Column> {
   const summed = (): Column => sumFrames(runStates(aggregate, args, rowCount, 1, arena)[0], frames, arena);
-  if (isSumOf(aggregate, INTEGER_SUMS)) return summed();
+  const additive = additiveKind(aggregate, args, arena);
+  if (additive === 'integers') return summed();
   narrowToDecidingRows(aggregate, args, frames);
   const { total, added, longest } = sizesOf(frames);
-  if (isSumOf(aggregate, ['Float64', ...INTEGER_SUMS]) && added <= rowCount * MAX_SUMMED_ROWS_PER_ROW) return summed();
+  if (additive && added <= rowCount * MAX_SUMMED_ROWS_PER_ROW) return summed();
   const accumulator = aggregate.create(arena);
   if (total <= Math.max(MAX_DIRECT_ROWS, rowCount * MAX_DIRECT_ROWS_PER_ROW)) {
     // Even with every frame empty, the accumulator must learn that it has many groups.

@@ -28,9 +28,14 @@ for (const entry of BINARY_OPERATORS) {
   OPERATORS_BY_FIRST_WORD.set(first, [...(OPERATORS_BY_FIRST_WORD.get(first) ?? []), entry]);
 }
 
-export function parseAlias(cursor: Cursor): string | undefined {
+function parseAlias(cursor: Cursor): string | undefined {
   if (cursor.accept('AS')) return cursor.name('an alias');
   return cursor.atName() && !CLAUSE_WORDS.has(cursor.peek().key) ? cursor.name() : undefined;
+}
+
+/** A table has no order, so the long words for one may be its alias. */
+export function parseTableAlias(cursor: Cursor): string | undefined {
+  return cursor.at('ASCENDING') || cursor.at('DESCENDING') ? cursor.name() : parseAlias(cursor);
 }
 
 export function withAlias(cursor: Cursor, expression: Expression): Expression {

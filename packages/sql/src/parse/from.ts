@@ -2,7 +2,7 @@ import { call, EMPTY_SELECT } from '../tree/build.js';
 import type { ArrayJoin, Join, Ratio, Select, TableExpression, TableName, TableSource } from '../tree/query.js';
 import { parseNameWithArguments } from './call.js';
 import type { Cursor } from './cursor.js';
-import { parseAlias, parseAliased } from './expression.js';
+import { parseAliased, parseTableAlias } from './expression.js';
 import { parseSubquery } from './subquery.js';
 
 const STRICTNESSES = ['all', 'any', 'asof', 'semi', 'anti'] as const;
@@ -54,7 +54,7 @@ function parseTableExpression(cursor: Cursor): TableExpression {
   return {
     position: cursor.position,
     source: parseTableSource(cursor),
-    alias: parseAlias(cursor),
+    alias: parseTableAlias(cursor),
     columnNames: parseColumnNames(cursor),
     final: cursor.accept('FINAL'),
     sample: cursor.after('SAMPLE', () => ({ size: parseRatio(cursor), offset: cursor.after('OFFSET', parseRatio) })),
