@@ -33,6 +33,35 @@ test.each([
   expect(await text(sql)).toBe(await text(sql, { enable_join_runtime_filters: 0 }));
 });
 
+test.each([
+  'toInt8(n % 200 - 100)',
+  'toInt64(n) - 9000',
+  'toInt128(n) - 9000',
+  'toDate(n)',
+  "toDateTime64(n / 8, 3, 'Asia/Tokyo')",
+  'toDecimal64(n / 4, 2)',
+  "CAST(n % 2 - 1, 'Enum8(\\'b\\' = -1, \\'a\\' = 0)')",
+  'toIPv4(toUInt32(n * 200000))',
+  'reinterpretAsUUID(toUInt128(n))',
+  'toFixedString(toString(n), 8)',
+  'toLowCardinality(if(n % 7 = 0, NULL, toString(n)))',
+  'if(n % 7 = 0, NULL, n)',
+  'if(n % 7 = 0, nan, n / 2)',
+  '(n % 3, toString(n))',
+  '[n]',
+])('a filter on a sorting key of %s drops no match, from few keys or many', async (key) => {
+  const keys = (step) =>
+    `SELECT ${key} AS k FROM (SELECT number * ${step} AS n FROM numbers(${Math.floor(20_000 / step)}))`;
+  await text(
+    `CREATE OR REPLACE TABLE keyed ORDER BY k SETTINGS index_granularity = 64, allow_nullable_key = 1 AS ${keys(1)}`,
+  );
+  for (const few of [keys(999), `${keys(3)} LIMIT 2000 OFFSET 2000`]) {
+    const sql = `SELECT count() FROM keyed LEFT SEMI JOIN (${few}) few ON keyed.k = few.k`;
+    const count = await text(sql, { enable_join_runtime_filters: 0 });
+    expect([await text(sql), count === '0']).toEqual([count, false]);
+  }
+});
+
 test('a key that can fail is not computed ahead of the filter that guards it', async () => {
   const guarded = '(SELECT intDiv(1000, shop) AS share FROM sales WHERE shop > 0)';
   expect(await text(`SELECT count() FROM ${guarded} s JOIN picks p ON s.share = p.shop`)).toBe('399600');

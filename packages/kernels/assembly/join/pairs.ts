@@ -168,3 +168,15 @@ export function markRows(rows: usize, count: usize, marks: usize): void {
 export function addMarks(source: usize, count: usize, target: usize): void {
   for (let row: usize = 0; row < count; row += 16) v128.store(target + row, v128.or(v128.load(target + row), v128.load(source + row)));
 }
+
+/** Lists the places of the rows that have no mark yet, marks each as it goes, and gives their count. @kernel */
+export function placesOfNewRows(rows: usize, count: usize, marks: usize, places: usize): i32 {
+  let found: usize = 0;
+  for (let place: usize = 0; place < count; place++) {
+    const mark = marks + get<u32>(rows, place);
+    set<u32>(places, found, <u32>place);
+    found += load<u8>(mark) ^ 1;
+    store<u8>(mark, 1);
+  }
+  return <i32>found;
+}

@@ -34,6 +34,8 @@ export interface HashJoin extends JoinOutput {
   readonly buildFields: readonly Field[];
   /** Those of the build side that are read after a match is found. */
   readonly carriedFields: readonly Field[];
+  /** Only the first probe row for each build row is kept above, so a lane need not give those that it knows come later. */
+  readonly mayDropRepeats?: boolean;
   /** Constant columns of the probe side, which a matched build row has in place of the defaults. */
   readonly matchedValues: readonly Named[];
 }

@@ -34,9 +34,11 @@ function sideOf(plan: Plan, keys: readonly Expression[], nearest: Expression | u
 
 const comparedFields = ({ keys, nearest }: Side): Field[] => (nearest ? [...keys, nearest] : [...keys]);
 
+type LoweredJoin = JoinPlan & Pick<HashJoin, 'mayDropRepeats'>;
+
 /** An inner ANY join is a semi join that then keeps the first left row for each right one. */
 function asSemiJoin(join: JoinPlan): Plan {
-  const semi = { ...join, type: 'left', strictness: 'semi' } as const;
+  const semi: LoweredJoin = { ...join, type: 'left', strictness: 'semi', mayDropRepeats: true };
   const firstOfEach = (plan: Plan, keys: Field[]): Plan => ({
     kind: 'limitBy',
     input: plan,
@@ -71,7 +73,7 @@ function lowerBuildSide(side: Side, join: HashJoin, anyOrder: boolean | undefine
 }
 
 function hashJoinOf(
-  { conditions, nearest }: JoinPlan,
+  { conditions, nearest, mayDropRepeats }: LoweredJoin,
   { output, matchedValues }: Sides,
   [probe, build]: readonly Side[],
   fields: readonly Field[],
@@ -93,6 +95,7 @@ function hashJoinOf(
     buildFields: distinctFields([...carriedFields, ...comparedFields(build)]),
     carriedFields,
     matchedValues,
+    mayDropRepeats: mayDropRepeats && output.pairs === 'first',
   };
 }
 

@@ -47,7 +47,8 @@ export class PartitionJoiner {
   readonly #idleArenas: Arena[] = [];
 
   constructor(join: HashJoin, laneIndex: number, environment: LaneEnvironment, lifetime: Arena) {
-    this.#compiled = compileJoin(join, environment, lifetime);
+    // Some passes ask for every probe row that has a match.
+    this.#compiled = compileJoin({ ...join, mayDropRepeats: false }, environment, lifetime);
     this.#laneIndex = laneIndex;
     this.#lifetime = lifetime;
   }

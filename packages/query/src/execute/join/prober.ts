@@ -9,7 +9,7 @@ import type { LaneEnvironment, LaneSupervisor, Slicer } from '../lane-supervisor
 import { makeNarrowing, type Narrowing } from '../operators/filter.js';
 import type { JoinTable } from './join-table.js';
 import { type Pairs, pairBatches, unmarkedPairBatches, withUnmatched } from './pairs.js';
-import { placesOfOthers, spreadNumbers } from './row-lists.js';
+import { placesOfNewRows, placesOfOthers, spreadNumbers } from './row-lists.js';
 
 // A row that wants one match tries one candidate, and then this many times more in each round.
 const ROUND_GROWTH = 4;
@@ -46,6 +46,8 @@ export class Prober {
   readonly #join: HashJoin;
   readonly #table: JoinTable;
   readonly #lifetime: Arena;
+  /** A byte for each build row that has been given, where it need be only once. */
+  readonly #given: Uint8Array | undefined;
   /** Where each group's unmarked members end. */
   #ends: Uint32Array | undefined;
 
@@ -54,6 +56,9 @@ export class Prober {
     this.#join = compiled.join;
     this.#table = table;
     this.#lifetime = lifetime;
+    this.#given = compiled.join.mayDropRepeats
+      ? lifetime.zeros(Uint8Array, table.none + 1).fill(1, table.none)
+      : undefined;
     this.marks = marksBuildRows(compiled.join) ? lifetime.zeros(Uint8Array, table.none + 1) : undefined;
   }
 
@@ -149,9 +154,11 @@ export class Prober {
     const keepsMatched = pairs !== 'none';
     this.#mark(picks);
     if (!keepsMatched && !keepsUnmatchedProbe) return true;
-    const keepsAll = keepsMatched && (keepsUnmatchedProbe || (conditions.length === 0 && !nearest));
+    const keepsAll = keepsMatched && !this.#given && (keepsUnmatchedProbe || (conditions.length === 0 && !nearest));
     if (keepsAll) return next(this.#beside(probe, picks, arena));
-    const rows = placesOfOthers(picks, this.#table.none, arena, !keepsMatched);
+    const rows = this.#given
+      ? placesOfNewRows(picks, this.#given, arena)
+      : placesOfOthers(picks, this.#table.none, arena, !keepsMatched);
     return rows.length === 0 || next(this.#beside(probe.select(rows), takeNumbers(picks, rows, arena), arena));
   }
 

@@ -21,3 +21,9 @@ export function spreadNumbers(
   kernels.scatter.u32(numbers.byteOffset, rows.byteOffset, rows.length, spread.byteOffset);
   return spread;
 }
+
+/** The places at which a row first comes that has no mark. All the rows have one afterwards. */
+export function placesOfNewRows(rows: Uint32Array, marks: Uint8Array, arena: Arena): Uint32Array {
+  const places = arena.array(Uint32Array, rows.length);
+  return places.subarray(0, kernels.placesOfNewRows(rows.byteOffset, rows.length, marks.byteOffset, places.byteOffset));
+}
