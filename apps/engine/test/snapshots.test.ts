@@ -123,7 +123,10 @@ describe('a query reads all its tables as of one moment', () => {
     await using writer = await open(directory, { sync: false });
     await writer.query('CREATE TABLE t ORDER BY n AS SELECT number AS n FROM numbers(9)');
     await using reader = await open(directory, { readonly: true });
-    const result = await reader.query('SELECT number FROM numbers(3e6) UNION ALL SELECT n FROM t');
+    // Under a LIMIT the branches are read in turn.
+    const result = await reader.query(
+      'SELECT * FROM (SELECT number FROM numbers(3e6) UNION ALL SELECT n FROM t) LIMIT 4000000',
+    );
     await writer.query('OPTIMIZE TABLE t FINAL');
     await expect(result.text()).rejects.toThrow('default.t had its parts replaced by another process');
   });

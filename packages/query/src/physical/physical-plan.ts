@@ -1,7 +1,6 @@
 // A physical plan says how a query runs: which algorithm each operator uses, which columns it must give, how its rows
 // are spread over threads, and where they are exchanged between those.
 import type { Field } from '@mt/columns';
-import type { Overflow, RowSpan } from '../execute/exchange/units.js';
 import type { Expression, Named } from '../expression/expression.js';
 import type {
   Aggregation,
@@ -20,6 +19,7 @@ import type { Demand } from './demand.js';
 import type { HashJoin } from './hash-join.js';
 import type { RuntimeFilter } from './runtime-filters.js';
 import type { PhysicalStep } from './steps.js';
+import type { Overflow, RowSpan } from './units.js';
 
 /**
  * How a node's rows are spread over lanes. `single` is one lane, and `any` is no particular way. With `keys`, rows that

@@ -1,6 +1,5 @@
 import type { Field } from '@mt/columns';
 import type { GroupLimit } from '@mt/columns/internal';
-import type { RowSpan } from '../execute/exchange/units.js';
 import { fieldOf } from '../expression/expression.js';
 import { earlyKeyOf } from '../plan/early-key.js';
 import { lateReadsOf } from '../plan/late-reads.js';
@@ -11,6 +10,7 @@ import { exchanged, type Lowering, stepOver } from './lowering.js';
 import type { PhysicalPlan, SortNode, TopRowsNode } from './physical-plan.js';
 import { lowerScan } from './scan.js';
 import { lowerSpread, onLanesDemanded } from './spread.js';
+import type { RowSpan } from './units.js';
 
 // Beyond this, keeping a running top costs more than sorting by ranges, unless most of a table need not be read.
 const MAX_TOP_ROWS = 2 ** 16;

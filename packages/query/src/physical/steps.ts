@@ -1,8 +1,8 @@
 // The steps that only physical plans have. Most stand above an exchange, and take each of its units as one frame.
 import type { DataType, Field } from '@mt/columns';
 import type { GroupLimit } from '@mt/columns/internal';
-import type { RowSpan } from '../execute/exchange/units.js';
 import type { Aggregation, LimitByStep, SetOperation, SortKey, WindowPlan } from '../plan/plan.js';
+import type { RowSpan } from './units.js';
 
 interface FrameStep {
   /** The columns of its input. */

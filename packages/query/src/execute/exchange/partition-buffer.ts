@@ -144,3 +144,12 @@ export function* runsWithin<Item>(
   }
   if (run.length > 0) yield run;
 }
+
+/** What sorting or numbering takes for a row, beside its columns. */
+const WORKING_ROW_BYTES = 32;
+
+export type Size = Pick<Partition, 'rowCount' | 'sizeBytes'>;
+
+export function workingBytes({ rowCount, sizeBytes }: Size): number {
+  return sizeBytes + rowCount * WORKING_ROW_BYTES;
+}

@@ -1,14 +1,14 @@
 // The receiving end of an exchange: it turns a buffer's partitions into units of work of a size that a lane can hold.
+
+import type { Overflow, RowSpan } from '../../physical/units.js';
 import type { SortKey } from '../../plan/plan.js';
 import type { Execution } from '../execution.js';
 import type { Assignment } from '../flow.js';
 import type { LaneHandle, PackedUnit } from '../lane.js';
 import { nextHashLevel, rangesWithinPartition, splitPartition } from './exchange.js';
 import { totalRows } from './packed-rows.js';
-import { type Partition, type PartitionBuffer, runsWithin } from './partition-buffer.js';
+import { type Partition, type PartitionBuffer, runsWithin, workingBytes } from './partition-buffer.js';
 
-/** What sorting or numbering takes for a row, beside its columns. */
-const WORKING_ROW_BYTES = 32;
 // Small partitions go together up to this size, which fits the cache.
 const TARGET_UNIT_BYTES = 3 * 2 ** 20;
 const MAX_UNIT_BYTES = 2 ** 28;
@@ -16,21 +16,6 @@ const MAX_UNIT_BYTES = 2 ** 28;
 const UNIT_COPIES = 8;
 const MAX_HASH_LEVEL = 4;
 const RANGES_PER_LANE = 4;
-
-/** How the rows of one key are given, where they are too many for a unit. All their units go to one lane, in turn. */
-export type Overflow =
-  /** In the order of the input. */
-  | { readonly kind: 'inOrder' }
-  /** In ascending ranges of the keys, so that sorting each unit sorts them all. */
-  | { readonly kind: 'ranges'; readonly keys: readonly SortKey[] }
-  /** All as a preview, and then all again. */
-  | { readonly kind: 'twice' };
-
-type Size = Pick<Partition, 'rowCount' | 'sizeBytes'>;
-
-export function workingBytes({ rowCount, sizeBytes }: Size): number {
-  return sizeBytes + rowCount * WORKING_ROW_BYTES;
-}
 
 /** The most `workingBytes` that a unit should have. */
 export function maxUnitBytes({ resources: { meter, threadCount } }: Execution): number {
@@ -55,12 +40,6 @@ export async function* unitsInOrder(
 ): AsyncGenerator<PackedUnit> {
   for (const run of runsWithin(pieces, targetBytes(execution), workingBytes))
     yield { kind: 'packed', fields: buffer.fields, pieces: await (keeps ? buffer.copy(run) : buffer.take(run)) };
-}
-
-/** The rows from `start` up to `end`, by their places in the order. */
-export interface RowSpan {
-  readonly start: number;
-  readonly end: number;
 }
 
 const ALL_ROWS: RowSpan = { start: 0, end: Infinity };

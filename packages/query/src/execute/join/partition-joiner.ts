@@ -1,10 +1,10 @@
 // A lane's share of a partitioned hash join. Each unit brings rows of both sides, so any lane can take any unit.
+
 import type { Field } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { HashJoin, JoinOutput } from '../../physical/hash-join.js';
 import { type PackedRows, packedFrame, packRows, unpackBlock } from '../exchange/packed-rows.js';
-import { runsWithin } from '../exchange/partition-buffer.js';
-import { workingBytes } from '../exchange/units.js';
+import { runsWithin, workingBytes } from '../exchange/partition-buffer.js';
 import type { Push } from '../frame.js';
 import type { LaneEnvironment } from '../lane-supervisor.js';
 import { JoinTable } from './join-table.js';

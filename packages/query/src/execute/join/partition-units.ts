@@ -1,9 +1,9 @@
 // The caller's end of a partitioned (grace) hash join: it pairs the partitions of the two sides into units that fit a lane.
+
 import type { Field } from '@mt/columns';
 import { splitPartition } from '../exchange/exchange.js';
-import { type PartitionBuffer, runsWithin } from '../exchange/partition-buffer.js';
+import { type PartitionBuffer, runsWithin, workingBytes } from '../exchange/partition-buffer.js';
 import type { HashRouting } from '../exchange/routing.js';
-import { workingBytes } from '../exchange/units.js';
 import type { JoinUnit } from './partition-joiner.js';
 import { type PartitionedJoin, PROBE_MULTIPLE, type Share, shareOf, unitsInBlocks } from './shares.js';
 import { skewedUnits } from './skewed-units.js';

@@ -1,9 +1,15 @@
 // What the caller's end of a partitioned join works with: a partition's rows on each side, cut into units.
+
 import { giveAway } from '@mt/bytes';
 import type { HashJoin, JoinOutput } from '../../physical/hash-join.js';
 import { type PackedRows, totalBytes, totalRows } from '../exchange/packed-rows.js';
-import { type Partition, type PartitionBuffer, runsWithin, type StoredPiece } from '../exchange/partition-buffer.js';
-import { workingBytes } from '../exchange/units.js';
+import {
+  type Partition,
+  type PartitionBuffer,
+  runsWithin,
+  type StoredPiece,
+  workingBytes,
+} from '../exchange/partition-buffer.js';
 import type { Execution } from '../execution.js';
 import type { LaneHandle } from '../lane.js';
 import type { JoinUnit } from './partition-joiner.js';

@@ -1,9 +1,10 @@
 // Joins a partition whose build rows are too many for one table, and have too few keys for a hash to part them.
+
 import { type JoinOutput, marksBuildRows, type NearestMatch } from '../../physical/hash-join.js';
 import type { SortKey } from '../../plan/plan.js';
 import { openBuffer, rangesWithinPartition, splitPartition } from '../exchange/exchange.js';
 import type { PackedRows } from '../exchange/packed-rows.js';
-import { workingBytes } from '../exchange/units.js';
+import { workingBytes } from '../exchange/partition-buffer.js';
 import { type JoinUnit, MATCHED_PROBE_ROWS, UNMATCHED_PROBE_ROWS } from './partition-joiner.js';
 import { copyOfPiece, type PartitionedJoin, runsOf, type Share, shareOf, unitsInBlocks } from './shares.js';
 

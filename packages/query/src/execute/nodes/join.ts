@@ -1,12 +1,13 @@
 // Reads a join's build side, and then goes by its real size: a copy for each lane, or partitions of both sides.
+
 import { giveAway, yieldIfDue } from '@mt/bytes';
 import { type Block, type Field, heldBytes } from '@mt/columns';
 import type { JoinNode } from '../../physical/physical-plan.js';
 import type { RuntimeFilter } from '../../physical/runtime-filters.js';
 import { type PackedRows, totalRows, unpackBlock } from '../exchange/packed-rows.js';
+import { workingBytes } from '../exchange/partition-buffer.js';
 import type { HashRouting, Piece } from '../exchange/routing.js';
 import { givenAway, lanesFor, spread } from '../exchange/spread.js';
-import { workingBytes } from '../exchange/units.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
 import { rowsPerKey, unitsByPairs } from '../join/fan-out.js';
