@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { type Database, open } from '@mt/engine';
+import { temporaryFolder } from '@mt/testing';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 
 const JOIN = 'SELECT count() FROM shops, sales WHERE seller = shop AND town = 3';
@@ -51,4 +53,15 @@ test.each(['', 'PIPELINE', 'SYNTAX', 'ESTIMATE', 'indexes = 1', 'estimates = 1']
 
 test('an option that is not honoured is refused by name', async () => {
   await expect(textOf(`EXPLAIN json = 1 ${JOIN}`)).rejects.toThrow('EXPLAIN json = 1');
+});
+
+test('of two files, the smaller is built', async () => {
+  const [small, large] = ['small', 'large'].map(
+    (name) => `file('${join(temporaryFolder(), name)}.csv', CSV, '${name} UInt32')`,
+  );
+  await database.query(`INSERT INTO FUNCTION ${small} SELECT shop FROM shops`);
+  await database.query(`INSERT INTO FUNCTION ${large} SELECT sale FROM sales`);
+  const sql = `SELECT count() FROM ${small} AS a JOIN ${large} AS b ON small = large`;
+  expect(await textOf(`EXPLAIN ${sql}`)).toContain('on large = small');
+  expect(await textOf(sql)).toBe('100\n');
 });

@@ -39,6 +39,9 @@ const VIRTUAL_COLUMNS: readonly (Field & { of(file: DataFile): Value })[] = [
   },
 ];
 
+/** Between that of text and that of a compressed file of columns. */
+const USUAL_VALUE_BYTES = 5;
+
 type Columns = Pick<Inference, 'fields' | 'seenTypes'>;
 
 /** Of many files, none stays in memory until it is read. */
@@ -82,6 +85,12 @@ function completed(
   return { rowCount, fields, columns: fields.map(columnOf) };
 }
 
+/** Rough as it is, it tells a table of facts from a small one beside it. */
+function guessedSize(files: readonly DataFile[], columnCount: number): { rowCount: number } | undefined {
+  const totalBytes = files.reduce((total, { sizeBytes = Number.NaN }) => total + sizeBytes, 0);
+  return Number.isNaN(totalBytes) ? undefined : { rowCount: totalBytes / (columnCount * USUAL_VALUE_BYTES) };
+}
+
 export interface FilesTable extends Packing {
   readonly files: readonly DataFile[];
   /** What the user called them. */
@@ -110,7 +119,7 @@ export async function filesRelation(table: FilesTable, context: TableContext): P
         yield completed(block, wanted, virtual, reader.file);
     }
   }
-  return sentBlocksRelation(columns, blocks);
+  return { ...sentBlocksRelation(columns, blocks), statistics: () => guessedSize(files, own.length) };
 }
 
 export async function filesSource(table: FilesTable, context: TableContext): Promise<TableSource> {
