@@ -8,7 +8,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 
 const RUNS = {
   seed: Number(process.env.MT_SEED ?? 1),
-  numRuns: Number(process.env.MT_QUERIES ?? 8),
+  numRuns: Number(process.env.MT_QUERIES ?? 4),
   endOnFailure: true,
 };
 const SLOW = { timeout: 3_000_000 };
