@@ -121,7 +121,12 @@ const smallRows = fc
 
 function literal(rows) {
   const tuples = rows.map(({ id, n, value }) => `(${id}, ${n}, ${value})`);
-  return { rows, table: `(SELECT * FROM values('${COLUMNS}', ${[...tuples, '(0, 0, 0)']}) WHERE id > 0)` };
+  // A side gets runtime filters only if it reads many rows.
+  const padding = 'SELECT number, NULL, 0 FROM numbers(10000) WHERE ignore(number)';
+  return {
+    rows,
+    table: `(SELECT * FROM values('${COLUMNS}', ${[...tuples, '(0, 0, 0)']}) WHERE id > 0 UNION ALL ${padding})`,
+  };
 }
 
 describe.each([0, 2])('with %i threads', async (threads) => {

@@ -1,7 +1,7 @@
 import { type Field, types } from '@mt/columns';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
 import { estimateOf } from '../plan/estimate/estimate.js';
-import { computed, type JoinPlan, numbered, type Plan } from '../plan/plan.js';
+import { computed, containsNode, type JoinPlan, numbered, type Plan } from '../plan/plan.js';
 import { type Demand, distinctFields, fieldsBelow } from './demand.js';
 import { type HashJoin, marksBuildRows } from './hash-join.js';
 import { chooseSides, hasPromisedOrder, type Sides } from './join-sides.js';
@@ -13,6 +13,8 @@ import { isEndless } from './spread.js';
 // Dropping repeated keys on each lane costs a table there, which pays only where there are many of them.
 const MIN_THINNED_ROWS = 2 ** 17;
 const MAX_DISTINCT_SHARE = 1 / 4;
+// Fewer rows are read sooner than a filter is made.
+const MIN_FILTERED_ROWS = 8192;
 
 /** One input of a join, with a column for each value that is compared. */
 interface Side {
@@ -54,6 +56,10 @@ function asSemiJoin(join: JoinPlan): Plan {
   return firstOfEach({ ...semi, right: numbered(join.right, number), rightFields: [...join.rightFields, number] }, [
     number,
   ]);
+}
+
+function isWorthFiltering({ plan }: Side): boolean {
+  return containsNode(plan, (node) => node.kind === 'scan' && estimateOf(node).rowCount >= MIN_FILTERED_ROWS);
 }
 
 /** Where nothing is known of the keys, the lanes try, and soon give up if it gains nothing. */
@@ -123,7 +129,10 @@ export function lowerJoin(plan: JoinPlan, demand: Demand, lowering: Lowering): P
     join,
     input: probe,
     build,
-    probeFilters: filters && !join.keepsUnmatchedProbe ? runtimeFiltersFor(probe, join.probeKeys) : [],
+    probeFilters:
+      filters && !join.keepsUnmatchedProbe && isWorthFiltering(probeSide)
+        ? runtimeFiltersFor(probe, join.probeKeys)
+        : [],
     buildFilters: filters && readsProbeFirst ? runtimeFiltersFor(build, join.buildKeys) : [],
     keepsOrder,
     staysOnOneLane,
