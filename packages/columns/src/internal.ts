@@ -47,6 +47,7 @@ export { unquoteText } from './text/escapes.js';
 export { formatDecimal, formatFloat, parseDecimal, parseFloatText, parseInteger } from './text/numbers.js';
 export { quotedReader } from './text/parse.js';
 export { timeTextWriter } from './text/time-text.js';
+export { findComparedType } from './types/compared-type.js';
 export { MAX_DECIMAL_PRECISION, namedElementList } from './types/constructors.js';
 export { ARRAY_CLASSES, unsignedOfWidth } from './types/elements.js';
 export { storedRange, withinInt64 } from './types/stored-range.js';

@@ -5,7 +5,6 @@ import {
   compareValues,
   constantColumn,
   type DataType,
-  findCommonType,
   type IntervalUnit,
   isDateOrTime,
   isInteger,
@@ -19,6 +18,7 @@ import {
   types,
   type Value,
 } from '@mt/columns';
+import { findComparedType } from '@mt/columns/internal';
 import { isDay } from '../dates/clock.js';
 import { momentTypeFor } from '../dates/conversion.js';
 import { wrapsDates } from '../dates/overflow.js';
@@ -121,7 +121,7 @@ function bindComparison(call: Call, outcomes: number): Implementation {
     const type =
       call.types.some(isStringLike) && call.types.every(({ kind }) => kind !== 'Decimal')
         ? commonType(call.types)
-        : findCommonType(call.types);
+        : findComparedType(left, right);
     if (!type) throw call.illegalTypes();
     return inType(type, type);
   }

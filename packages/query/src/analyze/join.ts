@@ -1,9 +1,10 @@
 import { notSupported, pushAll } from '@mt/bytes';
 import { canBeNullable, commonType, type DataType, nullableType, types } from '@mt/columns';
+import { findComparedType } from '@mt/columns/internal';
 import { type Identifier, identifier, type Join } from '@mt/sql';
 import { convert, makeCall } from '../expression/build.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
-import { conjunctsOf, findNode, inputNames } from '../expression/walk.js';
+import { conjunctsOf, findNode, inputNames, isConstantOnceBound } from '../expression/walk.js';
 import { withJoinCondition, withNearest } from '../plan/join-conditions.js';
 import { computed, type JoinPlan, numbered, type Plan } from '../plan/plan.js';
 import { findColumn } from './columns.js';
@@ -125,8 +126,10 @@ async function usingConditions(
     const own = (item.kind === 'identifier' && findColumn(scope, item.parts)) || (await analyzer.analyze(item));
     const type = commonType([own.type, other.type]);
     const [first, second] = [own, other].map((side) => convert(side, type, environment));
+    const comparedType = findComparedType(own.type, other.type) ?? type;
+    const compared = [own, other].map((side) => convert(side, comparedType, environment));
     const isNearest = node.strictness === 'asof' && item === node.using?.at(-1);
-    conditions.push(makeCall(isNearest ? 'greaterOrEquals' : 'equals', [first, second], environment));
+    conditions.push(makeCall(isNearest ? 'greaterOrEquals' : 'equals', compared, environment));
     // A column that is Nullable only because its row may be missing does not make the other one so.
     const keptType = commonType([own, other].map((side) => declaredTypes.get(side.key) ?? side.type));
     const joined =
@@ -170,6 +173,20 @@ function checkPreparedJoin(
     );
 }
 
+/**
+ * An ASOF join tells its keys and its inequality from its filters by their having a column of each side. So a left
+ * column such as `1 AS one` must not be folded into them: it is read from `outputs`, until `restore` is called.
+ */
+function constantsAsColumns(scope: Scope, prefix: string): { outputs: Named[]; restore: () => void } {
+  const columns = scope.tables.flatMap((table) => table.columns).filter((each) => isConstantOnceBound(each.expression));
+  const outputs = columns.map(({ expression }, place) => ({ name: `${prefix}${place}`, expression }));
+  for (const [place, column] of columns.entries()) column.expression = input(fieldOf(outputs[place]));
+  function restore(): void {
+    for (const [place, column] of columns.entries()) column.expression = outputs[place].expression;
+  }
+  return { outputs, restore };
+}
+
 export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyzer: ExpressionAnalyzer): Promise<Plan> {
   const kind = joinKind(node, scope);
   const number = scope.tables.length;
@@ -192,6 +209,7 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
     declaredTypes,
   );
   analyzer.forgetAliases();
+  const constants = node.strictness === 'asof' ? constantsAsColumns(scope, `\0constant${number}.`) : undefined;
   const conditions = await usingConditions(
     node,
     right.table,
@@ -201,11 +219,12 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
   );
   scope.tables.push(right.table);
   if (node.on) pushAll(conditions, await onConditions(node.on, scope, analyzer));
+  constants?.restore();
   analyzer.forgetAliases();
   const join: JoinPlan = {
     kind: 'join',
     ...kind,
-    input: computed(leftPlan, leftOutputs),
+    input: computed(leftPlan, constants?.outputs ?? leftOutputs),
     right: computed(right.plan, rightOutputs),
     leftFields: leftOutputs.map(fieldOf),
     rightFields: rightOutputs.map(fieldOf),

@@ -1,7 +1,8 @@
-import { commonType, type Field, types } from '@mt/columns';
+import { commonType, type DataType, type Field, types } from '@mt/columns';
+import { findComparedType } from '@mt/columns/internal';
 import type { SetOperation as SetOperationSyntax } from '@mt/sql';
 import { convert } from '../expression/build.js';
-import { constant, input } from '../expression/expression.js';
+import { constant, type Expression, input } from '../expression/expression.js';
 import { computed, type Plan, type QueryPlan, type SetOperation } from '../plan/plan.js';
 import type { Scope } from './scope.js';
 
@@ -26,6 +27,12 @@ function matched(left: Plan, right: Plan, keys: readonly Field[], operation: Omi
   return { kind: 'limitBy', input: { kind: 'union', inputs }, keys, offset: 0, limit: Infinity, setOperation };
 }
 
+/** The type in which INTERSECT and EXCEPT match the values of a column. */
+function matchedType(given: readonly DataType[]): DataType {
+  const common = commonType(given);
+  return given.reduce((all, type) => (all.name === type.name ? all : (findComparedType(all, type) ?? common)));
+}
+
 export async function planSetOperation(node: SetOperationSyntax, scope: Scope): Promise<QueryPlan> {
   // The WITH clause of the first query serves the others too.
   const [first] = node.queries;
@@ -45,9 +52,10 @@ export async function planSetOperation(node: SetOperationSyntax, scope: Scope): 
       node,
     );
   }
-  const fields = outputs.map((_, index) => ({
+  const columnTypes = outputs.map((_, index) => queries.map((query) => query.outputs[index].expression.type));
+  const fields = columnTypes.map((given, index) => ({
     name: `\0column${index}`,
-    type: commonType(queries.map((query) => query.outputs[index].expression.type)),
+    type: node.operator === 'union' ? commonType(given) : matchedType(given),
   }));
   const inputs = queries.map((query) =>
     computed(
@@ -64,5 +72,7 @@ export async function planSetOperation(node: SetOperationSyntax, scope: Scope): 
   for (const right of node.operator === 'union' ? [] : inputs.slice(1))
     plan = matched(plan, right, fields, { keepsMatched, matchesOnce: keepsMatched || !dropsRepeats });
   if (dropsRepeats) plan = { kind: 'limitBy', input: plan, keys: fields, offset: 0, limit: 1 };
-  return { plan, outputs: outputs.map(({ name }, index) => ({ name, expression: input(fields[index]) })) };
+  const resultOf = (index: number): Expression =>
+    convert(input(fields[index]), commonType(columnTypes[index]), scope.context.environment);
+  return { plan, outputs: outputs.map(({ name }, index) => ({ name, expression: resultOf(index) })) };
 }

@@ -1,10 +1,11 @@
 // Sorts the conditions on a join into keys, filters on one side, and the rest.
 
 import { MergeTreeError } from '@mt/bytes';
-import { findCommonType, isNullable, nullableType, unwrapType, withoutLowCardinality } from '@mt/columns';
+import { types, withoutLowCardinality } from '@mt/columns';
+import { findComparedType } from '@mt/columns/internal';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
-import type { Call, Expression } from '../expression/expression.js';
+import { type Call, constant, type Expression } from '../expression/expression.js';
 import { dependsOnChance, inputNames, isConstantOnceBound } from '../expression/walk.js';
 import type { JoinPlan, Nearest } from './plan.js';
 
@@ -23,11 +24,9 @@ function operandsOf({ args }: Call, join: JoinPlan, environment: Environment): [
   const [left, right] = (['left', 'right'] as const).map((side) =>
     args.find((argument) => sideOf(argument, join) === side),
   );
-  const common =
-    left && right && findCommonType([left, right].map(({ type }) => withoutLowCardinality(unwrapType(type))));
-  if (!left || !right || !common) return undefined;
-  const type = isNullable(left.type) || isNullable(right.type) ? nullableType(common) : common;
-  return [convert(left, type, environment), convert(right, type, environment)];
+  if (!left || !right) return undefined;
+  const type = findComparedType(withoutLowCardinality(left.type), withoutLowCardinality(right.type));
+  return type && [convert(left, type, environment), convert(right, type, environment)];
 }
 
 /** The two sides of `left = right` as keys, if the condition has that form. */
@@ -46,12 +45,36 @@ const MIRRORED = {
   greaterOrEquals: 'lessOrEquals',
 } as const;
 
-/** Makes an ASOF join of one whose only condition beside its keys is an inequality. */
-export function withNearest(join: JoinPlan, environment: Environment): JoinPlan {
+const isInequality = (condition: Expression | undefined): condition is Call =>
+  condition?.kind === 'call' && Object.hasOwn(MIRRORED, condition.name);
+
+/** A condition on one side alone becomes a key: whether it holds, which must equal the other side's "yes". */
+function withFiltersAsKeys(join: JoinPlan, environment: Environment): JoinPlan {
+  const yes = constant(1, types.UInt8);
+  const no = constant(0, types.UInt8);
+  const isFilter = (condition: Expression): boolean =>
+    sideOf(condition, join) !== 'both' && !(isInequality(condition) && operandsOf(condition, join, environment));
+  const filters = join.conditions.filter(isFilter);
+  const keysOf = (side: Side): Expression[] =>
+    filters.map((filter) => {
+      const holds = sideOf(filter, join) === side ? makeCall('if', [filter, yes, no], environment) : yes;
+      return convert(holds, types.UInt8, environment);
+    });
+  return {
+    ...join,
+    conditions: join.conditions.filter((condition) => !filters.includes(condition)),
+    leftKeys: [...join.leftKeys, ...keysOf('left')],
+    rightKeys: [...join.rightKeys, ...keysOf('right')],
+  };
+}
+
+/** Makes an ASOF join of one whose only condition between its sides, beside its keys, is an inequality. */
+export function withNearest(given: JoinPlan, environment: Environment): JoinPlan {
+  const join = withFiltersAsKeys(given, environment);
   const [condition, ...others] = join.conditions;
-  const isInequality = condition?.kind === 'call' && Object.hasOwn(MIRRORED, condition.name) && others.length === 0;
-  const operands = isInequality ? operandsOf(condition, join, environment) : undefined;
-  if (!isInequality || !operands)
+  const isOnlyInequality = isInequality(condition) && others.length === 0;
+  const operands = isOnlyInequality ? operandsOf(condition, join, environment) : undefined;
+  if (!isOnlyInequality || !operands)
     throw new MergeTreeError(
       'INVALID_JOIN_ON_EXPRESSION',
       'An ASOF JOIN takes equalities and exactly one inequality between its sides',
