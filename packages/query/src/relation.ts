@@ -19,6 +19,8 @@ export interface ScanRequest {
   readonly columns?: readonly string[];
   /** How many rows a batch should have, so that the columns to be read fit the cache. */
   readonly batchRows?: number;
+  /** Only the least and the greatest value of each column matter, so any rows that have those will do. */
+  readonly onlyExtremes?: boolean;
   /** How many splits would keep the threads evenly busy. */
   readonly splitCount?: number;
   /** Asks for the splits of each sorted run from this end on, small ones first. */

@@ -5,7 +5,7 @@ import { blockBatch, builtInLibrary, collectRows, DEFAULT_QUERY_SETTINGS, input,
 import { explainPipeline, explainPlan } from '@mt/query/internal';
 import { parseStatement } from '@mt/sql';
 
-/** `rows` are sorted by the first column. Without `claimed`, the planner goes by a sample. */
+/** `rows` are sorted by the first two columns. Without `claimed`, the planner goes by a sample. */
 export function table(name, columns, rows, claimed?) {
   const fields = Object.entries(columns).map(([column, type]) => ({ name: column, type: parseType(type) }));
   const blockOf = (some) => ({
@@ -23,7 +23,7 @@ export function table(name, columns, rows, claimed?) {
     name,
     columns: fields,
     seeksRows: true,
-    sortedBy: [{ expression: input(fields[0]), descending: false }],
+    sortedBy: fields.slice(0, 2).map((field) => ({ expression: input(field), descending: false })),
     statistics: () => claimed,
     async scan({ splitCount = 2, from }) {
       const size = Math.ceil(rows.length / splitCount) || 1;

@@ -11,8 +11,15 @@ const template = (parts, ...holes) =>
 const small = fc.integer({ min: 0, max: 3 });
 const tableOf = (name) =>
   fc
-    .tuple(fc.array(fc.tuple(small, fc.option(small)), { maxLength: 6, size: 'max' }), oneOf(10, 30_000, 1e6, 1e8))
-    .map(([rows, rowCount]) => ({ name, rows: rows.sort(([one], [other]) => one - other), rowCount }));
+    .tuple(
+      fc.array(fc.tuple(small, small, fc.option(small)), { maxLength: 6, size: 'max' }),
+      oneOf(10, 30_000, 1e6, 1e8),
+    )
+    .map(([rows, rowCount]) => ({
+      name,
+      rows: rows.sort((one, other) => one[0] - other[0] || one[1] - other[1]),
+      rowCount,
+    }));
 
 const conditionOn = (...aliases) => {
   const column = template`${oneOf(...aliases)}.${oneOf('k', 'v')}`;
@@ -53,6 +60,7 @@ const { rows } = fc.letrec((tie) => {
       template`SELECT k, v FROM ${source} AS x WHERE ${oneOf('', 'NOT')} EXISTS (SELECT 1 FROM ${source} AS y WHERE ${keys(oneOf('x'), 'y')})`,
       template`SELECT k, toInt32(sum(x.v)) AS v FROM ${source} AS x ${where('x')} GROUP BY ${oneOf('k', 'ROLLUP(k)')}`,
       template`SELECT min(x.k) AS k, max(x.k) AS v FROM ${source} AS x ${where('x')}`,
+      template`SELECT w AS k, nullIf(w, 1) AS v FROM a AS x WHERE x.k = ${small} ORDER BY w ${oneOf('ASC', 'DESC')} LIMIT 2`,
       template`SELECT DISTINCT k, v FROM ${source} AS x ${where('x')}`,
       template`SELECT k, v FROM ${source} AS x ORDER BY k, v LIMIT ${oneOf('2', '1 BY k', '1, 2')}`,
       template`SELECT k, toInt32(${oneOf('rank', 'row_number')}() OVER (${oneOf('PARTITION BY k ORDER BY x.v', 'ORDER BY k, x.v')})) AS v FROM ${source} AS x`,
@@ -74,7 +82,7 @@ test('all the rules, or all but one, give the answer that none gives', async () 
     oneOf(false, true),
     async (given, sql, rule, join_use_nulls) => {
       const tables = given.map(({ name, rows, rowCount }) =>
-        table(name, { k: 'Int32', v: 'Nullable(Int32)' }, rows, { rowCount }),
+        table(name, { k: 'Int32', w: 'Int32', v: 'Nullable(Int32)' }, rows, { rowCount }),
       );
       const without = (rules) => catalog(tables, { join_use_nulls, disabled_plan_rules: rules.join() });
       const expected = await without(RULE_NAMES).rows(sql);

@@ -227,6 +227,12 @@ describe('ends-of-key', () => {
   });
 });
 
+describe('fixed-keys', () => {
+  test('a key that a filter fixes is put before the others', async () => {
+    expect(await plan('SELECT amount FROM sales WHERE day = 3 ORDER BY item DESC LIMIT 5')).toMatchInlineSnapshot();
+  });
+});
+
 describe('limit-ranks', () => {
   test('a window under a filter on its rank sorts only the first rows', async () => {
     expect(

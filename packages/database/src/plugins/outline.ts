@@ -151,10 +151,13 @@ export function outlineOf(sql: string): Outline {
   };
 }
 
-/** About the first `length` characters, with no string cut in two. */
+/** About the first `length` characters. A string that goes on past them is ended there, so that it is still one. */
 export function leadingTokens(sql: string, length: number): string {
   if (sql.length <= length) return sql;
-  for (const { 0: text, index } of sql.matchAll(TOKEN))
-    if (index + text.length >= length) return sql.slice(0, index + text.length);
-  return sql;
+  const head = sql.slice(0, length).replace(/[\\']$/, ' ');
+  for (const { 0: text, index } of head.matchAll(TOKEN)) {
+    if (text === "'") return `${head}'`;
+    if (text === '$' && /^\$\w*\$/.test(head.slice(index))) return head.slice(0, index);
+  }
+  return head;
 }

@@ -47,7 +47,7 @@ type Details<Logical> = Omit<Logical, 'input' | 'kind'>;
 export interface ScanNode
   extends NodeTraits,
     Pick<Demand, 'oneLane' | 'from' | 'lateFields' | 'rowLimit'>,
-    Pick<ScanPlan, 'relation' | 'hints' | 'final'> {
+    Pick<ScanPlan, 'relation' | 'hints' | 'final' | 'onlyExtremes'> {
   readonly kind: 'scan';
   /** Its units are to be ranges of the table's first sorting key, if the parts allow that. */
   readonly inKeyRanges?: boolean;

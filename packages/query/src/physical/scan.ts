@@ -3,9 +3,21 @@ import type { Demand } from './demand.js';
 import type { ScanNode } from './physical-plan.js';
 
 export function lowerScan(
-  { relation, hints, final }: ScanPlan,
+  { relation, hints, final, onlyExtremes }: ScanPlan,
   { fields, oneLane, from, lateFields, rowLimit }: Demand,
 ): ScanNode {
   const partitioning = oneLane === 'always' ? 'single' : 'any';
-  return { kind: 'scan', relation, hints, final, fields, oneLane, from, lateFields, rowLimit, partitioning };
+  return {
+    kind: 'scan',
+    relation,
+    hints,
+    final,
+    onlyExtremes,
+    fields,
+    oneLane,
+    from,
+    lateFields,
+    rowLimit,
+    partitioning,
+  };
 }

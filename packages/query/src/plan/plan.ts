@@ -14,6 +14,8 @@ export interface ScanPlan {
   readonly final: boolean;
   /** Conditions that operators above will apply, by which indexes may leave rows out. */
   readonly hints: readonly Expression[];
+  /** Nothing is asked of it but the least and the greatest value of each column. */
+  readonly onlyExtremes?: boolean;
   /** Gathered only where a choice depends on them. */
   readonly statistics?: TableStatistics;
 }

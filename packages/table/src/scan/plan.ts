@@ -1,9 +1,11 @@
 import { MergeTreeError, mapInBatches, type Portable, withProperties } from '@mt/bytes';
+import type { Block } from '@mt/columns';
 import { type Condition, where } from '@mt/index';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
 import type { Expression, TableSchema } from '../schema.js';
 import { type Amount, amountOf, type Candidate, growingSplits, splitsOf } from './candidates.js';
+import { recordedExtremes } from './extremes.js';
 import { planFinal } from './final-plan.js';
 import { granuleBytesOf, MERGE_COPIES } from './granule-bytes.js';
 import { planKeyRanges } from './key-ranges.js';
@@ -30,6 +32,8 @@ export interface PlanOptions {
   readonly from?: 'start' | 'end';
   /** Asks for splits that are ranges of the primary key's first term, in its order, if each can have up to this many rows. */
   readonly maxKeyRangeRows?: number;
+  /** Asks for `extremes`. */
+  readonly onlyExtremes?: boolean;
   /** About how many rows a batch has: 32,768 by default. */
   readonly batchRows?: number;
   /** All the columns that will be read. With them, FINAL merges no others, and a sorted projection may stand in for a part. */
@@ -51,6 +55,8 @@ export interface ScanPlan {
   readonly selected: Amount;
   /** Whether some of the selected rows may be deleted ones, which no batch will have. */
   readonly hasDeletedRows: boolean;
+  /** A few rows with the least and the greatest value of each of the `columns`, if the selected parts record them. */
+  readonly extremes?: Block;
   /** Whether the splits are such ranges. */
   readonly isInKeyRanges?: boolean;
   /** The projections that are read in place of parts. */
@@ -170,14 +176,25 @@ async function selectPlain(
     maxKeyRangeRows > 0 && amountOf(readings).rows >= MIN_KEY_RANGED_ROWS && readings.every((each) => !each.projection)
       ? await planKeyRanges(schema, readings, Math.min(splitRows, KEY_RANGE_ROWS, maxKeyRangeRows / 4), maxKeyRangeRows)
       : undefined;
+  const hasDeletedRows =
+    readings.some(({ part }) => part.patchVersion > 0) ||
+    metadata.some(({ fields }) => fields.some(({ name }) => name === ROW_EXISTS.name));
+  const mayUseExtremes =
+    options.onlyExtremes && !hasDeletedRows && !options.appliesMutations && readings.every((each) => !each.projection);
   return {
     isInKeyRanges: keyRanges !== undefined,
     steps: narrowing.steps,
     total: amountOf(all),
     selected: amountOf(readings),
-    hasDeletedRows:
-      readings.some(({ part }) => part.patchVersion > 0) ||
-      metadata.some(({ fields }) => fields.some(({ name }) => name === ROW_EXISTS.name)),
+    hasDeletedRows,
+    extremes:
+      columns && mayUseExtremes
+        ? await recordedExtremes(
+            schema,
+            candidates.map(({ part }) => part),
+            columns,
+          )
+        : undefined,
     projections: [...new Set(readings.flatMap((each) => (each.projection?.isStored ? each.projection.name : [])))],
     splits:
       keyRanges ??

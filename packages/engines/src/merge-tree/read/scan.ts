@@ -1,4 +1,5 @@
 import { MergeTreeError } from '@mt/bytes';
+import type { Block } from '@mt/columns';
 import {
   displayName,
   type QualifiedName,
@@ -6,7 +7,7 @@ import {
   StaleSnapshotError,
   type TableContext,
 } from '@mt/database';
-import type { Scan, ScanRequest } from '@mt/query';
+import { blockBatch, type Scan, type ScanRequest } from '@mt/query';
 import type { PlanOptions, ScanPlan, Snapshot, Split } from '@mt/table';
 import type { Design } from '../definition/design.js';
 import type { StoredTable } from '../stored/stored-table.js';
@@ -106,6 +107,13 @@ function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () =
   };
 }
 
+/** Stands in for a scan whose plan has found all that is wanted. */
+function blockScan({ report, release }: Scan, block: Block): Scan {
+  const { rowCount } = block;
+  const reader = { batches: () => [blockBatch(block)], close() {} };
+  return { splits: rowCount > 0 ? [{ rowCount }] : [], rowCount, report, openReader: () => reader, release };
+}
+
 /** Each thread reads ahead, so a scan that must stop early to stay within `max_rows_to_read` keeps to the caller's. */
 function inKeyOrder(scan: Scan, { max_rows_to_read: maxRows }: QuerySettingValues): Scan {
   const runOf = ({ part, projection }: Split): string | undefined => (projection ? undefined : part.id);
@@ -172,6 +180,7 @@ export async function scanTable(
     enforcePartitionLimit(plan, design, settings);
     enforceProjectionUse(plan, request, table, settings);
     const scan = scanOf(plan, name, release);
+    if (plan.extremes) return blockScan(scan, plan.extremes);
     const { columns, batchRows, projection } = request;
     if (columns?.length === 0 && batchRows && !plan.hasDeletedRows && !projection) return countedScan(scan, batchRows);
     return request.from && !final ? inKeyOrder(scan, settings) : scan;

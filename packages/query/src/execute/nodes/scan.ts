@@ -38,6 +38,7 @@ async function startScan(node: ScanNode, hints: readonly Expression[], execution
     from,
     batchRows,
     splitCount,
+    onlyExtremes: node.onlyExtremes,
     maxKeyRangeRows: node.inKeyRanges
       ? Math.min(
           maxUnitBytes(execution) / workingBytes({ rowCount: 1, sizeBytes: rowBytes(fields) }),

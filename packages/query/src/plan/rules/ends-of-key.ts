@@ -1,4 +1,5 @@
 // `min` and `max` of the first column of the sorting key lie at the ends of the table's parts, so only those are read.
+// Of other columns, a table may know them without reading.
 
 import { compound, input } from '../../expression/expression.js';
 import { filteredTable } from '../filtered-table.js';
@@ -36,7 +37,26 @@ function overEnds(plan: AggregatePlan): Plan {
   return { ...plan, aggregates, input: ends.length === 1 ? ends[0] : { kind: 'union', inputs: ends } };
 }
 
+function overExtremes(plan: AggregatePlan): Plan {
+  const table = filteredTable(plan.input, ({ final }) => !final);
+  const isExtreme = ({ call }: AggregatePlan['aggregates'][number]): boolean =>
+    ['min', 'max'].includes(call.name.toLowerCase()) && table?.inline(call.args[0]).kind === 'input';
+  if (
+    table?.conditions.length !== 0 ||
+    plan.keys.length > 0 ||
+    plan.aggregates.length === 0 ||
+    !plan.aggregates.every(isExtreme)
+  )
+    return plan;
+  return rewritePlan(plan, (node) => (node.kind === 'scan' ? { ...node, onlyExtremes: true } : node));
+}
+
+function shortened(plan: AggregatePlan): Plan {
+  const ends = overEnds(plan);
+  return ends === plan ? overExtremes(plan) : ends;
+}
+
 export const endsOfKey: Rule = {
   name: 'ends-of-key',
-  apply: (plan) => rewritePlan(plan, (node) => (node.kind === 'aggregate' ? overEnds(node) : node)),
+  apply: (plan) => rewritePlan(plan, (node) => (node.kind === 'aggregate' ? shortened(node) : node)),
 };

@@ -7,6 +7,7 @@ import { containsNode, type Plan } from '../plan.js';
 import { pushHints } from '../push-hints.js';
 import { endsOfKey } from './ends-of-key.js';
 import { factorOr } from './factor-or.js';
+import { fixedKeys } from './fixed-keys.js';
 import { inAsJoin } from './in-as-join.js';
 import { limitRanks } from './limit-ranks.js';
 import { orderJoins } from './order-joins.js';
@@ -24,8 +25,9 @@ const SIMPLIFYING: readonly Rule[] = [
   factorOr,
   // Among other things it makes keys of the equalities above a comma join, without which no order can be chosen.
   pushFilters,
-  // It sees whether a filter has come to rest on the table.
+  // These two see whether a filter has come to rest on the table.
   endsOfKey,
+  fixedKeys,
   // It sees the filters that have come to rest on a window.
   limitRanks,
 ];
