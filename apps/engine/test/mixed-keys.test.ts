@@ -69,3 +69,14 @@ test('EXCEPT gives the common type', async () => {
   const result = await db.query('SELECT true AS flag EXCEPT SELECT 2');
   expect(await result.rows()).toEqual([{ flag: true }]);
 });
+
+test.each([
+  ['[0., nan, 1]', '[-0., nan, 2]', 1],
+  ['[toFloat32(-0.), nan, NULL]', '[0., nan, NULL]', 1],
+  ['[[0.], [1.]]', '[[-0.], [1.], [2.]]', 2],
+  ["['a\\0', 'a', 'b']", "[toFixedString('a', 3)]", 2],
+])('an equality in WHERE holds as it does anywhere, for %s and %s', async (left, right, count) => {
+  const tables = `(SELECT arrayJoin(${left}) AS a) l, (SELECT arrayJoin(${right}) AS b) r`;
+  expect(await numberOf(`SELECT countIf(a = b) FROM ${tables}`)).toBe(count);
+  expect(await numberOf(`SELECT count() FROM ${tables} WHERE a = b`)).toBe(count);
+});

@@ -229,7 +229,14 @@ describe('ends-of-key', () => {
 
 describe('fixed-keys', () => {
   test('a key that a filter fixes is put before the others', async () => {
-    expect(await plan('SELECT amount FROM sales WHERE day = 3 ORDER BY item DESC LIMIT 5')).toMatchInlineSnapshot();
+    expect(await plan('SELECT amount FROM sales WHERE day = 3 ORDER BY item DESC LIMIT 5')).toMatchInlineSnapshot(`
+      "
+      Limit (5)
+        Sorting (day DESC, item DESC), first 5
+          Filter (equals(day, 3))
+            Read sales
+      "
+    `);
   });
 });
 

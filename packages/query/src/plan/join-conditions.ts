@@ -1,7 +1,7 @@
 // Sorts the conditions on a join into keys, filters on one side, and the rest.
 
 import { MergeTreeError } from '@mt/bytes';
-import { types, withoutLowCardinality } from '@mt/columns';
+import { containsKind, types, unwrapType, withoutLowCardinality } from '@mt/columns';
 import { findComparedType } from '@mt/columns/internal';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
@@ -89,4 +89,23 @@ export function withJoinCondition(join: JoinPlan, condition: Expression, environ
   const keys = asKeys(condition, join, environment);
   if (!keys) return { ...join, conditions: [...join.conditions, condition] };
   return { ...join, leftKeys: [...join.leftKeys, keys[0]], rightKeys: [...join.rightKeys, keys[1]] };
+}
+
+/** For a condition that was not written as a key, and so must hold as `=` does, where keys match by their bytes. */
+export function withComparison(join: JoinPlan, condition: Expression, environment: Environment): JoinPlan {
+  const keys = asKeys(condition, join, environment);
+  const given = condition.kind === 'call' ? condition.args.map(({ type }) => unwrapType(type)) : [];
+  const isPadded = given.some((type) => containsKind(type, 'FixedString')) && given[0].name !== given[1].name;
+  if (!keys || !(isPadded || containsKind(keys[0].type, 'Float')))
+    return withJoinCondition(join, condition, environment);
+  // The keys are made to match wherever `=` holds, and the condition stays to drop the rest, such as NaN.
+  const checked = { ...join, conditions: [...join.conditions, condition] };
+  const { kind } = unwrapType(keys[0].type);
+  if (kind !== 'Float' && kind !== 'String') return checked;
+  const [left, right] = keys.map((key) =>
+    kind === 'Float'
+      ? makeCall('plus', [key, constant(0, types.UInt8)], environment)
+      : makeCall('trimRight', [key, constant(Uint8Array.of(0), types.String)], environment),
+  );
+  return { ...checked, leftKeys: [...join.leftKeys, left], rightKeys: [...join.rightKeys, right] };
 }

@@ -3,7 +3,7 @@
 import type { Environment } from '../../environment.js';
 import type { Expression } from '../../expression/expression.js';
 import { canThrow, conjunctsOf, dependsOnChance } from '../../expression/walk.js';
-import { withJoinCondition } from '../join-conditions.js';
+import { withComparison } from '../join-conditions.js';
 import { disjunctsOf, joinedBy, withoutRepeats } from '../logic.js';
 import { type JoinPlan, rewritePlan } from '../plan.js';
 import type { Rule } from './rule.js';
@@ -39,7 +39,7 @@ export const factorOr: Rule = {
       if (node.kind === 'filter') return { ...node, conditions };
       // Keys would change which row an ANY join picks.
       if (node.strictness === 'any' && node.type === 'inner') return node;
-      return conditions.reduce((join, each) => withJoinCondition(join, each, environment), {
+      return conditions.reduce((join, each) => withComparison(join, each, environment), {
         ...node,
         conditions: [],
       } as JoinPlan);

@@ -5,7 +5,7 @@
 //   any other value              the same, counting the rows to refuse a second one
 
 import { notSupported } from '@mt/bytes';
-import { defaultValue, isNullable, types, unwrapType } from '@mt/columns';
+import { defaultValue, isNullable, types } from '@mt/columns';
 import type { Environment } from '../../environment.js';
 import { convert, makeCall } from '../../expression/build.js';
 import {
@@ -19,7 +19,7 @@ import {
 } from '../../expression/expression.js';
 import { singleRow } from '../../expression/single-row.js';
 import { inputNames, inputsOf, substitute } from '../../expression/walk.js';
-import { withJoinCondition } from '../join-conditions.js';
+import { withComparison, withJoinCondition } from '../join-conditions.js';
 import { computed, type JoinPlan, type Plan, queryOf } from '../plan.js';
 import { totalsOf } from '../totals.js';
 import { Domain } from './domain.js';
@@ -123,25 +123,10 @@ export class SubqueryJoiner implements Unnesting {
     const lifted = pullUp.lifted(pulled, expressions);
     const overOuter = (expression: Expression): Expression => substitute(expression, valuesOf(row));
     const join = lifted.conditions.reduce(
-      (result, condition) => this.#withComparison(result, overOuter(condition)),
+      (result, condition) => withComparison(result, overOuter(condition), this.environment),
       crossJoin(outer, lifted.plan, lifted.fields),
     );
     return { join, expressions: lifted.expressions.map(overOuter) };
-  }
-
-  /** Keys match by their bytes, but 0 = -0, and NaN equals nothing. */
-  #withComparison(join: JoinPlan, condition: Expression): JoinPlan {
-    const result = withJoinCondition(join, condition, this.environment);
-    const key = result.leftKeys[join.leftKeys.length];
-    if (!key || unwrapType(key.type).kind !== 'Float') return result;
-    const withoutSign = (keys: readonly Expression[]): Expression[] =>
-      keys.with(-1, this.#call('plus', keys[keys.length - 1], FALSE));
-    return {
-      ...result,
-      leftKeys: withoutSign(result.leftKeys),
-      rightKeys: withoutSign(result.rightKeys),
-      conditions: [...result.conditions, this.#call('equals', key, key)],
-    };
   }
 
   /** Its join has nothing but keys, and its expressions use the right side alone. */
