@@ -21,6 +21,8 @@ export interface ScanRequest {
   readonly batchRows?: number;
   /** Only the least and the greatest value of each column matter, so any rows that have those will do. */
   readonly onlyExtremes?: boolean;
+  /** A gap of so few granules between two that are wanted is read too, as that costs less than another batch. */
+  readonly maxGapGranules?: number;
   /** How many splits would keep the threads evenly busy. */
   readonly splitCount?: number;
   /** Asks for the splits of each sorted run from this end on, small ones first. */

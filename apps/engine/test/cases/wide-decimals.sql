@@ -21,4 +21,13 @@ SELECT descending.g, ascending.n FROM (SELECT g, sum(d) AS s FROM t GROUP BY g H
 --: g UInt8 | n UInt8
 --> 1 | 5
 
+
+SELECT g, avg(d), sum(d), count(), avg(d / 3), avg(d * 2) FROM t GROUP BY g ORDER BY g;
+--: g UInt8 | avg(d) Float64 | sum(d) Decimal(38, 2) | count() UInt64 | avg(divide(d, 3)) Float64 | avg(multiply(d, 2)) Float64
+--> 0 | -0.4166666666666667 | -1.25 | 3 | -0.1388888888888889 | -0.8333333333333334
+--> 1 | 1.1875 | 4.75 | 4 | 0.3958333333333333 | 2.375
+SELECT avg(d), count() FROM t WHERE n = 0;
+--: avg(d) Float64 | count() UInt64
+--> nan | 0
+
 --= t: 7 rows, digest cda1fb04e950f2f7

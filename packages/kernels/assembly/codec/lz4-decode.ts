@@ -16,12 +16,16 @@ function fillRepeats(): void {
   }
 }
 
+/** One of the first four vectors of a match, from its source's bytes: repeated if the distance is under 16. */
+@inline
+export function shuffled(source: v128, distance: usize, vector: usize): v128 {
+  return i8x16.swizzle(source, v128.load((min<usize>(distance, 16) << 6) + vector * 16, REPEATS));
+}
+
 /** One of the first four vectors of a match that begins at `output`. Those before it must have been written. */
 @inline
-export function matchBytes(output: usize, distance: usize, vector: usize): v128 {
-  const period = min<usize>(distance, 16);
-  const source = output - distance + (period & 16) * vector;
-  return i8x16.swizzle(v128.load(source), v128.load((period << 6) + vector * 16, REPEATS));
+function matchBytes(output: usize, distance: usize, vector: usize): v128 {
+  return shuffled(v128.load(output - distance + (min<usize>(distance, 16) & 16) * vector), distance, vector);
 }
 
 /** A block that is being decoded: the next byte to read and to write, and the bounds of both. */

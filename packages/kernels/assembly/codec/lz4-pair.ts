@@ -4,7 +4,7 @@
 // The quick loops copy every match as if it were 16, 32 or 64 bytes long, so that its length needs no branch. A pair
 // starts with the narrowest, and moves on to the next when too many of its sequences do not fit. In the same way it
 // starts with loops for matches that end before their copy begins, as those need no shuffle.
-import { begin, DAMAGED, DECODED, decodeOne, decodeRest, matchBytes, Progress, UNFINISHED } from './lz4-decode';
+import { begin, DAMAGED, DECODED, decodeOne, decodeRest, Progress, shuffled, UNFINISHED } from './lz4-decode';
 
 const MAX_MATCH_WIDTH: usize = 64;
 const FIRST_CREDIT: i32 = 384;
@@ -26,19 +26,32 @@ function matchLengthAt(input: usize, token: usize, width: usize): usize {
   return (token & 15) + 4 + extra;
 }
 
+/** Whether the match is one that `copyMatch` cannot make. With `overlaps` it may repeat up to a vector of bytes. */
 @inline
-function copyVector(output: usize, distance: usize, vector: usize, overlaps: bool): void {
-  v128.store(output + vector * 16, overlaps ? matchBytes(output, distance, vector) : v128.load(output - distance + vector * 16));
+function isTooNear(distance: usize, length: usize, overlaps: bool): bool {
+  return overlaps ? <bool>(<u32>(distance == 0) | (<u32>(distance > 16) & <u32>(distance < length))) : distance < length;
 }
 
 @inline
+function vectorOf(output: usize, distance: usize, vector: usize, overlaps: bool): v128 {
+  if (!overlaps) return v128.load(output - distance + vector * 16);
+  return shuffled(v128.load(output - distance + (<usize>(distance > 16) << 4) * vector), distance, vector);
+}
+
+/** All the loads come first: one that meets a store just made, and does not lie within it, waits for that to finish. */
+@inline
 function copyMatch(output: usize, distance: usize, width: usize, overlaps: bool): void {
-  copyVector(output, distance, 0, overlaps);
-  if (width >= 32) copyVector(output, distance, 1, overlaps);
-  if (width == 64) {
-    copyVector(output, distance, 2, overlaps);
-    copyVector(output, distance, 3, overlaps);
+  const first = vectorOf(output, distance, 0, overlaps);
+  if (width >= 32) {
+    const second = vectorOf(output, distance, 1, overlaps);
+    if (width == 64) {
+      const third = vectorOf(output, distance, 2, overlaps);
+      v128.store(output, vectorOf(output, distance, 3, overlaps), 48);
+      v128.store(output, third, 32);
+    }
+    v128.store(output, second, 16);
   }
+  v128.store(output, first);
 }
 
 /**
@@ -59,7 +72,7 @@ function decodeFitting(first: Progress, second: Progress, turns: i32, width: usi
     length = matchLengthAt(firstInput, token, width);
     if (length > width) break;
     distance = load<u16>(firstInput + (token >> 4), 1);
-    if (overlaps ? distance == 0 : distance < length) break;
+    if (isTooNear(distance, length, overlaps)) break;
     v128.store(firstOutput, v128.load(firstInput, 1));
     if (firstOutput + (token >> 4) - distance < first.target) break;
     copyMatch(firstOutput + (token >> 4), distance, width, overlaps);
@@ -72,7 +85,7 @@ function decodeFitting(first: Progress, second: Progress, turns: i32, width: usi
     length = matchLengthAt(secondInput, token, width);
     if (length > width) break;
     distance = load<u16>(secondInput + (token >> 4), 1);
-    if (overlaps ? distance == 0 : distance < length) break;
+    if (isTooNear(distance, length, overlaps)) break;
     v128.store(secondOutput, v128.load(secondInput, 1));
     if (secondOutput + (token >> 4) - distance < second.target) break;
     copyMatch(secondOutput + (token >> 4), distance, width, overlaps);

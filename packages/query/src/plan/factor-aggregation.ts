@@ -1,5 +1,5 @@
 // Moves work from each row to each group, where arithmetic allows.
-import { isNativeInteger } from '@mt/columns';
+import { isNativeInteger, types } from '@mt/columns';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
 import { type Call, compound, type Expression, input, type Named } from '../expression/expression.js';
@@ -46,6 +46,7 @@ function isLinear(term: Expression, hasKeys: boolean): term is Call {
 export function factorAggregation(plan: AggregatePlan, environment: Environment, settings: QuerySettings): Factored {
   if (plan.keepsStates) return { aggregation: plan, outputs: [] };
   const outputs = dependentKeys(plan.keys);
+
   const added = new Map<string, AggregatePlan['aggregates'][number]>();
   function aggregate(name: string, args: Expression[]): Expression {
     const { resultType } = environment.library.aggregates.bind(
@@ -54,6 +55,11 @@ export function factorAggregation(plan: AggregatePlan, environment: Environment,
       [],
     );
     const call = compound({ kind: 'aggregate', name, args, parameters: [], type: resultType });
+    const written = plan.aggregates.find(
+      (each) => each.call.key === call.key && each.call.type.name === call.type.name,
+    );
+    const staysAsWritten = name !== 'avg' && args.every(({ kind }) => kind === 'input');
+    if (written && staysAsWritten) return input({ name: written.name, type: call.type });
     added.set(call.key, { name: `\0${call.key}`, call });
     return input({ name: `\0${call.key}`, type: call.type });
   }
@@ -66,6 +72,13 @@ export function factorAggregation(plan: AggregatePlan, environment: Environment,
   }
   function factored(name: string, [term]: readonly Expression[]): Expression | undefined {
     if (name === 'sum' && isLinear(term, hasKeys)) return sumOf(term);
+    // Several averages then share one count, and each its sum with a `sum` of the same column.
+    if (name === 'avg' && term.kind === 'input' && term.type.kind === 'Decimal')
+      return makeCall(
+        'divide',
+        [convert(aggregate('sum', [term]), types.Float64, environment), aggregate('count', [])],
+        environment,
+      );
     if (!term || !settings.optimize_arithmetic_operations_in_aggregate_functions) return undefined;
     return withDivisionLast(name, term, (operand) => aggregate(name, [operand]), environment);
   }

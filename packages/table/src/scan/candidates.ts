@@ -30,6 +30,17 @@ export function amountOf(candidates: readonly Candidate[]): Amount {
   return { parts: candidates.length, granules: granuleCount, rows };
 }
 
+export function withoutGaps(candidate: Candidate, maxGapGranules = 0): Candidate {
+  if (maxGapGranules === 0) return candidate;
+  const ranges: MarkRange[] = [];
+  for (const { begin, end } of candidate.ranges) {
+    const last = ranges.at(-1);
+    if (last && begin - last.end <= maxGapGranules) ranges[ranges.length - 1] = { begin: last.begin, end };
+    else ranges.push({ begin, end });
+  }
+  return { ...candidate, ranges };
+}
+
 export function splitsOf({ address, granules, ranges }: Candidate, splitRows: number): Split[] {
   const splits: Split[] = [];
   let taken: MarkRange[] = [];

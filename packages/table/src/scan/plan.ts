@@ -4,7 +4,7 @@ import { type Condition, where } from '@mt/index';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
 import type { Expression, TableSchema } from '../schema.js';
-import { type Amount, amountOf, type Candidate, growingSplits, splitsOf } from './candidates.js';
+import { type Amount, amountOf, type Candidate, growingSplits, splitsOf, withoutGaps } from './candidates.js';
 import { recordedExtremes } from './extremes.js';
 import { planFinal } from './final-plan.js';
 import { granuleBytesOf, MERGE_COPIES } from './granule-bytes.js';
@@ -32,6 +32,8 @@ export interface PlanOptions {
   readonly from?: 'start' | 'end';
   /** Asks for splits that are ranges of the primary key's first term, in its order, if each can have up to this many rows. */
   readonly maxKeyRangeRows?: number;
+  /** Without FINAL, ranges that are no more than this many granules apart are read as one. */
+  readonly maxGapGranules?: number;
   /** Asks for `extremes`. */
   readonly onlyExtremes?: boolean;
   /** About how many rows a batch has: 32,768 by default. */
@@ -163,7 +165,9 @@ async function selectPlain(
   const narrowing = new Narrowing(withoutIgnoredKeys(schema, options), parts, condition);
   const all = await narrowing.start(nameFilterFor(schema, condition));
   const indexed = await narrowing.narrow(all, usablePruners(schema, condition, options));
-  const candidates = narrowByOffset(schema, condition, indexed);
+  const candidates = narrowByOffset(schema, condition, indexed).map((each) =>
+    withoutGaps(each, options.maxGapGranules),
+  );
   let readings: readonly Reading[] = candidates;
   if (projection) readings = await readAggregating(schema, candidates, projection.name, projection.condition);
   else if (columns && useProjections)

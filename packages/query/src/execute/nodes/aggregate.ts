@@ -1,4 +1,4 @@
-import type { AggregateNode, PhysicalPlan } from '../../physical/physical-plan.js';
+import { type AggregateNode, inputsOfNode, type PhysicalPlan } from '../../physical/physical-plan.js';
 import { inTwoGroupings } from '../../plan/distinct-counts.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
@@ -6,9 +6,14 @@ import type { Flow } from '../flow.js';
 // The most that a set of numbers takes for each, while its repeats are removed.
 const SET_BYTES_PER_ROW = 32;
 
-/** The most rows that a node can give, once it has started. */
+// Most joins on keys find one match for a row. This leaves room for many more.
+const MAX_USUAL_MATCHES = 16;
+
+/** The most rows that a node can be expected to give, once it has started. */
 function maxRowsOf(node: PhysicalPlan, execution: Execution): number {
   if (node.kind === 'step' && node.step.kind !== 'arrayJoin') return maxRowsOf(node.input, execution);
+  if (node.kind === 'join' && node.step.leftKeys.length > 0)
+    return Math.max(...inputsOfNode(node).map((side) => maxRowsOf(side, execution))) * MAX_USUAL_MATCHES;
   return node.kind === 'scan' ? (execution.rowCounts.get(node) ?? Infinity) : Infinity;
 }
 

@@ -21,7 +21,10 @@ const FINAL_SPLITS_PER_THREAD = 4;
 // One lane takes all of a range, so a larger one would leave the others idle.
 const MAX_KEY_RANGE_ROWS = 2 ** 20;
 
-async function startScan(node: ScanNode, hints: readonly Expression[], execution: Execution): Promise<Flow> {
+// A join's keys lie all over a table. For 100 of them, 160 granules in short ranges took longer than all 368 at once.
+const MAX_GAP_GRANULES = 6;
+
+async function startScan(node: ScanNode, learnt: readonly Expression[], execution: Execution): Promise<Flow> {
   const { relation, final, fields, lateFields, oneLane, from, rowLimit = Infinity } = node;
   const {
     context,
@@ -32,13 +35,14 @@ async function startScan(node: ScanNode, hints: readonly Expression[], execution
   const splitCount = threadCount * (final ? FINAL_SPLITS_PER_THREAD : SPLITS_PER_THREAD);
   const columns = distinctFields([...fields, ...(lateFields ?? [])]).map(({ name }) => name);
   const scan = await relation.scan({
-    condition: conditionOf(hints, context.environment),
+    condition: conditionOf([...node.hints, ...learnt], context.environment),
     final,
     columns,
     from,
     batchRows,
     splitCount,
     onlyExtremes: node.onlyExtremes,
+    maxGapGranules: learnt.length > 0 ? MAX_GAP_GRANULES : undefined,
     maxKeyRangeRows: node.inKeyRanges
       ? Math.min(
           maxUnitBytes(execution) / workingBytes({ rowCount: 1, sizeBytes: rowBytes(fields) }),
@@ -68,6 +72,6 @@ async function startScan(node: ScanNode, hints: readonly Expression[], execution
 export async function runScan(node: ScanNode, execution: Execution): Promise<Flow> {
   const filters = execution.joins.scanFilters.get(node) ?? [];
   const learnt = filters.flatMap((filter) => hintsOf(filter, execution.context.environment));
-  const flow = await startScan(node, [...node.hints, ...learnt], execution);
+  const flow = await startScan(node, learnt, execution);
   return filters.length > 0 ? flow.addStep(runtimeFilterStep(filters)) : flow;
 }
