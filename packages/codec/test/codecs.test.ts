@@ -104,6 +104,50 @@ test('a pair of LZ4 blocks is refused just when one of them alone is, and stays 
   );
 });
 
+/** 64-bit numbers under a bound, of which one in so many is any number at all. */
+const anyNumbers = fc
+  .tuple(
+    fc.constantFrom(40, 9000, 2 ** 18, 1e7, 2 ** 31),
+    fc.constantFrom(7, 100, 1e9),
+    fc.constantFrom(2048, 8192, 30_001),
+    fc.nat(),
+  )
+  .map(([bound, oddOne, length, seed]) => {
+    let state = BigInt(seed);
+    function next() {
+      state = BigInt.asUintN(64, state * 6364136223846793005n + 1442695040888963407n);
+      return state;
+    }
+    return asBytes(
+      BigUint64Array.from({ length }, (_, row) => (row % oddOne === 5 ? next() : (next() >> 20n) % BigInt(bound))),
+    );
+  });
+
+test('LZ4 blocks of 64-bit numbers are read alike by the kernels and lz4-wasm', () =>
+  fc.assert(
+    fc.asyncProperty(anyNumbers, fc.constantFrom(2 ** 16, 2 ** 20), async (bytes, maxFrameBytes) => {
+      const frames = await compress(bytes, 'LZ4', { maxFrameBytes });
+      for (const codecs of [builtInCodecs, [lz4WasmCodec(lz4Library)]])
+        expect(Buffer.compare(await decompress(frames, { codecs }), bytes)).toBe(0);
+    }),
+  ));
+
+test('a damaged block of 64-bit numbers is refused or read as lz4-wasm reads it, and stays near its target', () =>
+  fc.assert(
+    fc.asyncProperty(anyNumbers, fc.nat(), fc.constantFrom(0, 4, 7, 0x13, 0x22, 0xff), async (bytes, place, byte) => {
+      const payload = (await compress(bytes, 'LZ4')).slice(25);
+      payload[place % Math.min(payload.length, 3000)] = byte;
+      withArena((arena) => {
+        const target = arena.array(Uint8Array, bytes.length + 128).fill(7);
+        const isSound = kernels.lz4Decode(arena.address(payload), payload.length, target.byteOffset, bytes.length);
+        expect(target.subarray(bytes.length + 64)).toEqual(new Uint8Array(64).fill(7));
+        if (!isSound) return;
+        const expected = lz4Library.decompress(concatBytes([asBytes(Uint32Array.of(bytes.length)), payload]));
+        expect(Buffer.compare(target.subarray(0, bytes.length), expected)).toBe(0);
+      });
+    }),
+  ));
+
 test('LZ4 gives up matches that save less than a fifth, and LZ4HC does not', async () => {
   const noise = Uint8Array.from(fc.sample(fc.noBias(fc.nat(255)), { numRuns: 60_000, seed: 1 }));
   const shareKept = async (zeroCount, text) => {

@@ -5,7 +5,7 @@ import type { Codec, Encoder } from '../codec.js';
 import { integerArgument, requireAtMost } from './arguments.js';
 
 const METHOD = 0x82;
-const FAST_TABLE_BYTES = 16 * 1024;
+const FAST_TABLE_BYTES = 2 ** 15;
 const HIGH_TABLE_BYTES = 256 * 1024;
 const DEFAULT_HIGH_LEVEL = 9;
 const HIGHEST_LEVEL = 12;

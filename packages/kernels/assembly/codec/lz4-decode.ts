@@ -136,13 +136,3 @@ export function decodeOne(block: Progress): i32 {
 export function decodeRest(block: Progress): i32 {
   return decodeSequences(block, false);
 }
-
-const ONLY_BLOCK = memory.data(offsetof<Progress>());
-
-/**
- * Gives 1 if the block decodes to exactly `targetBytes`, otherwise 0. Whatever the block holds, it reads and writes
- * less than 64 bytes past the two ranges. @kernel
- */
-export function lz4Decode(source: usize, sourceBytes: usize, target: usize, targetBytes: usize): i32 {
-  return decodeRest(begin(ONLY_BLOCK, source, sourceBytes, target, targetBytes));
-}

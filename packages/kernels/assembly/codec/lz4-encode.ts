@@ -1,8 +1,8 @@
 // Two LZ4 encoders: a greedy one with one candidate for each hash, and LZ4HC, which searches chains of candidates.
 // The target must hold `n + n / 255 + 16` bytes for `n` bytes of source.
+import { MAX_DISTANCE, MIN_MATCH, writeLiterals, writeSequence } from './lz4-sequences';
+import { encodeWords, likelyLiteralCount, NO_COUNT } from './lz4-words';
 
-const MIN_MATCH: usize = 4;
-const MAX_DISTANCE: usize = 65535;
 // The format requires the last 5 bytes to be literals, and no match to start in the last 12.
 const LAST_LITERALS: usize = 5;
 const LAST_MATCH_MARGIN: usize = 12;
@@ -11,32 +11,8 @@ const LAST_MATCH_MARGIN: usize = 12;
 const MIN_PLAIN_BYTES: usize = 16384;
 
 const FAST_BITS: u64 = 12;
+const TABLE_BYTES: usize = 4 << <usize>FAST_BITS;
 const CHAIN_BITS: u32 = 15;
-
-@inline function writeExtraLength(output: usize, length: usize): usize {
-  for (length -= 15; length >= 255; length -= 255) store<u8>(output++, 255);
-  store<u8>(output, <u8>length);
-  return output + 1;
-}
-
-/** Writes a token and its literals. `matchCode` is the match length less 4. */
-@inline function writeLiterals(output: usize, literals: usize, count: usize, matchCode: usize): usize {
-  store<u8>(output++, <u8>((min<usize>(count, 15) << 4) | min<usize>(matchCode, 15)));
-  if (count < 15) {
-    v128.store(output, v128.load(literals));
-  } else {
-    output = writeExtraLength(output, count);
-    for (let done: usize = 0; done < count; done += 16) v128.store(output + done, v128.load(literals + done));
-  }
-  return output + count;
-}
-
-@inline function writeSequence(output: usize, literals: usize, input: usize, match: usize, length: usize): usize {
-  const matchCode = length - MIN_MATCH;
-  output = writeLiterals(output, literals, input - literals, matchCode);
-  store<u16>(output, <u16>(input - match));
-  return matchCode < 15 ? output + 2 : writeExtraLength(output + 2, matchCode);
-}
 
 @inline function differingBits(input: usize, match: usize): i32 {
   return i8x16.bitmask(i8x16.eq(v128.load(input), v128.load(match))) ^ 0xffff;
@@ -124,14 +100,13 @@ function encodePlainly(source: usize, sourceBytes: usize, target: usize): usize 
 }
 
 /**
- * Gives the size of the block. `table` is 16 KiB of scratch memory. Matches that save less than a fifth are given up:
- * they are short and irregular, and make the block some twenty times slower to decode than plain literals. The search
- * ends after a quarter of the block if that has not saved a seventh. @kernel
+ * Matches that save less than a fifth are given up: they are short and irregular, and make the block some twenty times
+ * slower to decode than plain literals. The search ends after a quarter of the block if that has not saved a seventh.
  */
-export function lz4Encode(source: usize, sourceBytes: usize, target: usize, table: usize): usize {
+function encodeGreedily(source: usize, sourceBytes: usize, target: usize, table: usize, triesWords: bool): usize {
   if (sourceBytes <= LAST_MATCH_MARGIN) return encodePlainly(source, sourceBytes, target);
   const first = i32x4.splat(<i32>source);
-  for (let slot: usize = 0; slot < <usize>4 << <usize>FAST_BITS; slot += 16) v128.store(table + slot, first);
+  for (let slot: usize = 0; slot < TABLE_BYTES; slot += 16) v128.store(table + slot, first);
   const end = source + sourceBytes;
   const block = changetype<Encoding>(ENCODING);
   block.input = source + 1;
@@ -141,10 +116,22 @@ export function lz4Encode(source: usize, sourceBytes: usize, target: usize, tabl
   if (mayGiveUp) {
     encodeUpTo(block, source + sourceBytes / 4, source, end, table);
     if (savesTooLittle(block, source, block.input, target, 7)) return encodePlainly(source, sourceBytes, target);
+    // Regular sequences are worth a fifth more bytes too.
+    const maxBytes = ((block.output - target + block.input - block.literals) / 5) * 24;
+    const literalCount = triesWords ? likelyLiteralCount(source, sourceBytes, maxBytes, table + TABLE_BYTES) : NO_COUNT;
+    if (literalCount != NO_COUNT) {
+      const size = encodeWords(source, sourceBytes, literalCount, target, table + TABLE_BYTES);
+      return size > 0 ? size : encodeGreedily(source, sourceBytes, target, table, false);
+    }
   }
   encodeUpTo(block, end - LAST_MATCH_MARGIN, source, end, table);
   if (mayGiveUp && savesTooLittle(block, source, end, target, 5)) return encodePlainly(source, sourceBytes, target);
   return writeLiterals(block.output, block.literals, end - block.literals, 0) - target;
+}
+
+/** Gives the size of the block. `table` is 32 KiB of scratch memory. @kernel */
+export function lz4Encode(source: usize, sourceBytes: usize, target: usize, table: usize): usize {
+  return encodeGreedily(source, sourceBytes, target, table, true);
 }
 
 // LZ4HC keeps the latest position for each hash (the heads), then for each of the last 65536 positions the distance

@@ -5,6 +5,7 @@
 // starts with the narrowest, and moves on to the next when too many of its sequences do not fit. In the same way it
 // starts with loops for matches that end before their copy begins, as those need no shuffle.
 import { begin, DAMAGED, DECODED, decodeOne, decodeRest, Progress, shuffled, UNFINISHED } from './lz4-decode';
+import { decodeWords, literalCountOf, NO_COUNT } from './lz4-words';
 
 const MAX_MATCH_WIDTH: usize = 64;
 const FIRST_CREDIT: i32 = 384;
@@ -137,8 +138,22 @@ function advanceFirst(block: Progress, onlyOne: bool): i32 {
   return outcome;
 }
 
+/**
+ * Gives 1 if the block decodes to exactly `targetBytes`, otherwise 0. Whatever the block holds, it reads and writes
+ * less than 64 bytes past the two ranges. @kernel
+ */
+export function lz4Decode(source: usize, sourceBytes: usize, target: usize, targetBytes: usize): i32 {
+  const block = begin(FIRST_BLOCK, source, sourceBytes, target, targetBytes);
+  const literalCount = literalCountOf(source, sourceBytes);
+  return literalCount == NO_COUNT ? decodeRest(block) : decodeWords(block, literalCount);
+}
+
 /** `lz4Decode` for two blocks, whose bytes go end to end from `target`. Gives 1 only if both are sound. @kernel */
 export function lz4DecodePair(firstSource: usize, firstSourceBytes: usize, secondSource: usize, secondSourceBytes: usize, target: usize, firstBytes: usize, secondBytes: usize): i32 {
+  if (literalCountOf(firstSource, firstSourceBytes) != NO_COUNT || literalCountOf(secondSource, secondSourceBytes) != NO_COUNT) {
+    if (lz4Decode(firstSource, firstSourceBytes, target, firstBytes) != DECODED) return DAMAGED;
+    return lz4Decode(secondSource, secondSourceBytes, target + firstBytes, secondBytes);
+  }
   const first = begin(FIRST_BLOCK, firstSource, firstSourceBytes, target, firstBytes);
   const second = begin(SECOND_BLOCK, secondSource, secondSourceBytes, target + firstBytes, secondBytes);
   let firstOutcome = UNFINISHED;
