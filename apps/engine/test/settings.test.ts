@@ -6,7 +6,12 @@ import { QUERY_SETTINGS } from '../../../packages/database/src/settings/query-se
 import { changeSettings, describeSettings } from '../../../packages/database/src/settings/settings.js';
 import { TABLE_SETTINGS } from '../../../packages/engines/src/merge-tree/definition/table-settings.js';
 
-const OURS = ['disabled_plan_rules', 'output_format_csv_escape_formulas', 'input_format_date_order', 'input_format_decimal_separator'];
+const OURS = [
+  'disabled_plan_rules',
+  'output_format_csv_escape_formulas',
+  'input_format_date_order',
+  'input_format_decimal_separator',
+];
 
 const change = (changes, table = QUERY_SETTINGS) => changeSettings(table, table.honoured, changes);
 

@@ -71,7 +71,18 @@ const withWords = fc
     fc.array(fc.nat(19), { maxLength: 600, size: 'max' }),
   )
   .map(([size, noise, words]) => concatBytes(words.map((word) => noise.subarray(word * size, (word + 1) * size))));
-const anyRepetitive = fc.oneof(withRuns, withWords);
+/** A sorted column of 64-bit keys that repeat. */
+const withKeyRuns = fc
+  .array(fc.tuple(fc.constantFrom(1, 1, 25, 70_000), fc.integer({ min: 1, max: 9 })), { maxLength: 600, size: 'max' })
+  .map((runs) => {
+    let key = 0;
+    const keys = runs.flatMap(([step, count]) => {
+      key += step;
+      return Array(count).fill(BigInt(key));
+    });
+    return asBytes(BigUint64Array.from(keys));
+  });
+const anyRepetitive = fc.oneof(withRuns, withWords, withKeyRuns);
 
 test('LZ4 frames that are decoded two at a time give their bytes', () =>
   fc.assert(

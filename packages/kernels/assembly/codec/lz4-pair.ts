@@ -5,6 +5,7 @@
 // starts with the narrowest, and moves on to the next when too many of its sequences do not fit. In the same way it
 // starts with loops for matches that end before their copy begins, as those need no shuffle.
 import { begin, DAMAGED, DECODED, decodeOne, decodeRest, Progress, shuffled, UNFINISHED } from './lz4-decode';
+import { decodeWhileRuns } from './lz4-runs';
 import { decodeWords, literalCountOf, NO_COUNT } from './lz4-words';
 
 const MAX_MATCH_WIDTH: usize = 64;
@@ -156,8 +157,8 @@ export function lz4DecodePair(firstSource: usize, firstSourceBytes: usize, secon
   }
   const first = begin(FIRST_BLOCK, firstSource, firstSourceBytes, target, firstBytes);
   const second = begin(SECOND_BLOCK, secondSource, secondSourceBytes, target + firstBytes, secondBytes);
-  let firstOutcome = UNFINISHED;
-  let secondOutcome = UNFINISHED;
+  let firstOutcome = decodeWhileRuns(first);
+  let secondOutcome = firstOutcome == UNFINISHED ? UNFINISHED : decodeWhileRuns(second);
   let widthCredit = FIRST_CREDIT;
   let apartCredit = FIRST_CREDIT;
   for (let width: usize = 16; width <= MAX_MATCH_WIDTH && firstOutcome == UNFINISHED && secondOutcome == UNFINISHED; ) {
