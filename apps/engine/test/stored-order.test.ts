@@ -40,11 +40,15 @@ test.each(Object.keys(KEYS).flatMap((table) => QUERIES.map((query) => [table, qu
 
 test.each([
   'SELECT k, count() FROM by_number GROUP BY k',
-  'SELECT text, count() FROM by_text GROUP BY text',
+  'SELECT rank() OVER (PARTITION BY text ORDER BY few) FROM by_text',
   'SELECT rank() OVER (PARTITION BY k ORDER BY few) FROM by_falling',
   'SELECT id FROM by_falling ORDER BY k DESC',
 ])('%s moves no row between lanes', async (sql) => {
   expect(await textOf(`EXPLAIN ANALYZE ${sql}`)).toContain('by ranges of the sorting key');
+});
+
+test('a key that may have few values is grouped without ranges', async () => {
+  expect(await textOf('EXPLAIN ANALYZE SELECT text, count() FROM by_text GROUP BY text')).not.toContain('by ranges');
 });
 
 test.each(Object.keys(KEYS))('%s as one part is grouped by its runs', async (table) => {

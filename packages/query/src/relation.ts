@@ -29,6 +29,8 @@ export interface ScanRequest {
   readonly from?: 'start' | 'end';
   /** Asks for splits that are ranges of the first term of `sortedBy`, in its order, each of up to this many rows. */
   readonly maxKeyRangeRows?: number;
+  /** Ranges are wanted only if the key has many values, as an id that counts up has. */
+  readonly needsDenseKeys?: boolean;
 }
 
 /** What a table can tell of itself without being read. It guides the planner, and need not be exact. */

@@ -31,6 +31,7 @@ export function lowerAggregate(plan: AggregatePlan, { fields, oneLane }: Demand,
     ...inKeyRanges(
       below,
       keys.map(({ expression }) => expression),
+      { isReduced: true },
     ),
     fields: fieldsBelow(fields, outputs, expressionsFor(outputs, fields)),
     partitioning: below.partitioning === 'single' || keys.length === 0 ? 'single' : 'any',

@@ -51,6 +51,7 @@ export interface ScanNode
   readonly kind: 'scan';
   /** Its units are to be ranges of the table's first sorting key, if the parts allow that. */
   readonly inKeyRanges?: boolean;
+  readonly needsDenseKeys?: boolean;
   /** Nothing above stops before its rows end, so they may be read ahead. */
   readonly isReadWhole?: boolean;
 }

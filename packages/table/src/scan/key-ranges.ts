@@ -12,6 +12,9 @@ import type { Split } from './split-reader.js';
 // The granules that straddle a cut are read on both sides of it, so they should be few beside the rest.
 const MIN_GRANULES_PER_PART = 4;
 
+const MAX_ROWS_PER_KEY = 16;
+const MAX_RISE_PER_ROW = 16;
+
 type Key = readonly Value[];
 
 /** The first value that is inside, and the first that is past it, each as a key of one term. An absent one sets no limit. */
@@ -54,6 +57,25 @@ function piecesOf(
       })),
     )
     .sort((left, right) => (places.get(left.part) as number) - (places.get(right.part) as number));
+}
+
+/**
+ * Whether the first term is an integer that rises by about as much as the rows do. The index does not tell how many
+ * values lie between two marks, and a key that rises faster may well have few.
+ */
+export async function hasDenseKeys(schema: TableSchema, candidates: readonly Candidate[]): Promise<boolean> {
+  if (primaryKeyOf(schema)[0]?.type.kind !== 'Integer') return false;
+  const { part, granules } = candidates.reduce((best, each) =>
+    each.granules.count > best.granules.count ? each : best,
+  );
+  const values = (await part.primaryIndex()).values(0);
+  let denseCount = 0;
+  for (let mark = 1; mark < values.length; mark++) {
+    const risePerRow =
+      Math.abs(Number(values[mark]) - Number(values[mark - 1])) / (granules.starts[mark] - granules.starts[mark - 1]);
+    if (risePerRow >= 1 / MAX_ROWS_PER_KEY && risePerRow <= MAX_RISE_PER_ROW) denseCount++;
+  }
+  return denseCount * 2 > values.length;
 }
 
 /** In the order of the key. Gives nothing if that term is no stored column, or if a split would have over `maxRows`. */

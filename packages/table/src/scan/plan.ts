@@ -8,7 +8,7 @@ import { type Amount, amountOf, type Candidate, growingSplits, splitsOf, without
 import { recordedExtremes } from './extremes.js';
 import { planFinal } from './final-plan.js';
 import { granuleBytesOf, MERGE_COPIES } from './granule-bytes.js';
-import { planKeyRanges } from './key-ranges.js';
+import { hasDenseKeys, planKeyRanges } from './key-ranges.js';
 import { Narrowing, type PlanStep } from './narrowing.js';
 import { chooseProjections, type Reading, readAggregating } from './projection-plan.js';
 import { nameFilterFor, narrowByOffset, type Pruner, prunersFor } from './pruners.js';
@@ -32,6 +32,8 @@ export interface PlanOptions {
   readonly from?: 'start' | 'end';
   /** Asks for splits that are ranges of the primary key's first term, in its order, if each can have up to this many rows. */
   readonly maxKeyRangeRows?: number;
+  /** Ranges are wanted only if the key has many values, as an id that counts up has. */
+  readonly needsDenseKeys?: boolean;
   /** Without FINAL, ranges that are no more than this many granules apart are read as one. */
   readonly maxGapGranules?: number;
   /** Asks for `extremes`. */
@@ -177,7 +179,10 @@ async function selectPlain(
   const splitRows = splitRowsFor(readings, options);
   const { maxKeyRangeRows = 0 } = options;
   const keyRanges =
-    maxKeyRangeRows > 0 && amountOf(readings).rows >= MIN_KEY_RANGED_ROWS && readings.every((each) => !each.projection)
+    maxKeyRangeRows > 0 &&
+    amountOf(readings).rows >= MIN_KEY_RANGED_ROWS &&
+    readings.every((each) => !each.projection) &&
+    (!options.needsDenseKeys || (await hasDenseKeys(schema, readings)))
       ? await planKeyRanges(schema, readings, Math.min(splitRows, KEY_RANGE_ROWS, maxKeyRangeRows / 4), maxKeyRangeRows)
       : undefined;
   const hasDeletedRows =

@@ -42,6 +42,7 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
     batchRows,
     splitCount,
     onlyExtremes: node.onlyExtremes,
+    needsDenseKeys: node.needsDenseKeys,
     maxGapGranules: learnt.length > 0 ? MAX_GAP_GRANULES : undefined,
     maxKeyRangeRows: node.inKeyRanges
       ? Math.min(
