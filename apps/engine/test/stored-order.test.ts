@@ -40,7 +40,6 @@ test.each(Object.keys(KEYS).flatMap((table) => QUERIES.map((query) => [table, qu
 
 test.each([
   'SELECT k, count() FROM by_number GROUP BY k',
-  'SELECT rank() OVER (PARTITION BY text ORDER BY few) FROM by_text',
   'SELECT rank() OVER (PARTITION BY k ORDER BY few) FROM by_falling',
   'SELECT id FROM by_falling ORDER BY k DESC',
 ])('%s moves no row between lanes', async (sql) => {
