@@ -108,7 +108,7 @@ test('a part goes where its TTL points: on insert, or else later, unless moves a
     [false, 'default'],
   ]) {
     const { database } = await openTiered({ perform_ttl_move_on_insert: onInsert });
-    await runAll(database, 'SYSTEM STOP MOVES', 'INSERT INTO t VALUES (1000)', 'INSERT INTO t VALUES (now() + 1)');
+    await runAll(database, 'SYSTEM STOP MOVES', 'INSERT INTO t VALUES (1000)', 'INSERT INTO t VALUES (now() + 2)');
     expect(await textOf(database, PLACES)).toBe(`all_1_1_0:${first} all_2_2_0:default`);
     await database.query('SYSTEM START MOVES');
     await placesBecome(database, 'all_1_1_0:c all_2_2_0:c');
