@@ -21,6 +21,7 @@ const flags = [
   '--use',
   'abort=',
   '--importMemory',
+  '--zeroFilledMemory',
   '--exportTable',
 ];
 // Warning 201 is about moving to 64-bit addresses.

@@ -3,6 +3,7 @@ import type { Arena } from '@mt/kernels';
 import { heapView, kernels } from '@mt/kernels/internal';
 import { type FixedColumn, type FlatColumn, fixedColumn, stringColumn } from '../column.js';
 import { allocateFixed } from '../rows/allocate.js';
+import { MAX_FLOAT_CHARACTERS } from '../text/numbers.js';
 import { types } from '../types/constructors.js';
 import type { DataType, Element, FixedType } from '../types/data-type.js';
 import { arrayClassFor, type UnsignedElement, unsignedOfWidth } from '../types/elements.js';
@@ -16,8 +17,6 @@ export type KernelCast = (column: FixedColumn, arena: Arena) => FlatColumn | und
 type Numbers = FixedType & { readonly element: Element };
 
 const MAX_NUMBER_CHARACTERS = 21;
-/** Smaller floats are written with an exponent. */
-const SHORT_FLOAT_SCALE = 6;
 
 function hasElement(type: DataType): type is Numbers {
   return isFixed(type) && type.element !== undefined;
@@ -57,20 +56,17 @@ function decimalsToText(words: FixedColumn, signed: boolean, scale: number, aren
   return stringColumn(offsets, bytes.subarray(0, offsets[count]));
 }
 
-/** For floats such as prices, which all have few digits. */
-function shortFloatsToText({ data, length }: FixedColumn, arena: Arena): FlatColumn | undefined {
-  const words = allocateFixed(types.Int64, length, arena);
-  const areShort = kernels.floatsToShortDecimals(
-    arena.address(data),
-    length,
-    10 ** SHORT_FLOAT_SCALE,
-    words.data.byteOffset,
-  );
-  return areShort ? decimalsToText(words, true, SHORT_FLOAT_SCALE, arena) : undefined;
+function floatsToText(element: 'f32' | 'f64'): KernelCast {
+  return ({ data, length }, arena) => {
+    const offsets = arena.array(Uint32Array, length + 1);
+    const bytes = arena.array(Uint8Array, length * MAX_FLOAT_CHARACTERS);
+    kernels.floatsToText[element](arena.address(data), length, offsets.byteOffset, bytes.byteOffset);
+    return stringColumn(offsets, bytes.subarray(0, offsets[length]));
+  };
 }
 
 function numbersToText(from: Numbers): KernelCast | undefined {
-  if (from.element === 'f64') return shortFloatsToText;
+  if (from.element === 'f32' || from.element === 'f64') return floatsToText(from.element);
   if (from.kind !== 'Integer' && from.kind !== 'Decimal') return undefined;
   return (column, arena) =>
     decimalsToText(convertNumbers(column, from, types.UInt64, arena), isSigned(from), scaleOf(from), arena);

@@ -1,23 +1,30 @@
 // Numbers as text. The parsers give `undefined` for text that is not a number of the type.
 
+import { decodeLatin1 } from '@mt/bytes';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import { decimalPrecisionOf } from '../types/constructors.js';
 import type { DecimalType, FixedType } from '../types/data-type.js';
 import { isSigned } from '../types/predicates.js';
 import { holdsBigInt } from '../values/value.js';
+
+export const MAX_FLOAT_CHARACTERS = 25;
 
 /** The shortest text that reads back as the same float of `width` bytes. */
 export function formatFloat(value: number, width: number): string {
   if (Number.isNaN(value)) return 'nan';
   if (!Number.isFinite(value)) return value > 0 ? 'inf' : '-inf';
   if (Object.is(value, -0)) return '-0';
-  return String(width === 4 ? shortestFloat32(value) : value).replace('e+', 'e');
+  return width === 4 ? formatFloat32(value) : String(value).replace('e+', 'e');
 }
 
-function shortestFloat32(value: number): number {
-  for (let digits = 1; ; digits++) {
-    const rounded = Number(value.toPrecision(digits));
-    if (Math.fround(rounded) === value) return rounded;
-  }
+function formatFloat32(value: number): string {
+  return withArena((arena) => {
+    const offsets = arena.array(Uint32Array, 2);
+    const bytes = arena.array(Uint8Array, MAX_FLOAT_CHARACTERS);
+    kernels.floatsToText.f32(arena.address(Float32Array.of(value)), 1, offsets.byteOffset, bytes.byteOffset);
+    return decodeLatin1(bytes.subarray(0, offsets[1]));
+  });
 }
 
 /** Without trailing zeros, as ClickHouse prints it. */

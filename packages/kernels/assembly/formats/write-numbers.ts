@@ -30,8 +30,9 @@ function writeChunk(chunk: u64, target: usize): usize {
   return target + 8;
 }
 
+/** Gives the end of the digits, and may write seven bytes past it. */
 @inline
-function writeUnsigned(value: u64, target: usize): usize {
+export function writeUnsigned(value: u64, target: usize): usize {
   if (value < CHUNK) return writeFirstChunk(value, target);
   const upper = value / CHUNK;
   if (upper < CHUNK) return writeChunk(value - upper * CHUNK, writeFirstChunk(upper, target));
@@ -65,20 +66,4 @@ export function decimalsToText(source: usize, count: usize, signed: bool, unit: 
     end = writeFraction(size - whole * unit, unit, writeUnsigned(whole, end + <usize>isNegative));
     set<u32>(offsets, index + 1, <u32>(end - bytes));
   }
-}
-
-/**
- * Gives each f64 times `unit` as an i64, or false unless all are the floats nearest to such decimals of at most 15
- * digits. No other text of 15 digits reads as the same float, so that decimal is then its shortest. @kernel
- */
-export function floatsToShortDecimals(source: usize, count: usize, unit: f64, target: usize): bool {
-  for (let index: usize = 0; index < count; index++) {
-    const value = get<f64>(source, index);
-    const scaled = nearest(value * unit);
-    if (!(abs(scaled) < 1e15)) return false;
-    // Comparing bits turns down -0, which has its own text.
-    if (reinterpret<u64>(<f64><i64>scaled / unit) != reinterpret<u64>(value)) return false;
-    set<i64>(target, index, <i64>scaled);
-  }
-  return true;
 }

@@ -1,0 +1,109 @@
+// Writes the shortest text that reads back as the same float, by Giulietti's Schubfach method.
+import { get, set } from '../memory';
+import { matches, MINUS, POINT, ZERO } from './characters';
+import { binaryExponentOf, bitsOfPower, highProduct } from './powers-of-ten';
+import { writeUnsigned } from './write-numbers';
+
+/** The last power of ten that 128 bits hold exactly. */
+const MAX_EXACT_POWER: u32 = 55;
+/** With more digits than this before the point, or more zeros after it, the text has an exponent. */
+const MAX_WHOLE_DIGITS = 21;
+const MAX_LEADING_ZEROS = 5;
+
+/** The power of ten by which to multiply the digits that `shortestDigits` last gave. */
+let digitsExponent = 0;
+
+/** The top 64 bits of a 192-bit product, made odd if a fraction was cut, so that comparisons stay exact. */
+@inline
+function scaleToOdd(high: u64, low: u64, factor: u64): u64 {
+  const carried = highProduct(low, factor);
+  const middle = high * factor + carried;
+  return (highProduct(high, factor) + <u64>(middle < carried)) | <u64>(middle > 1);
+}
+
+/** For `mantissa` times 2^`exponent`. Just above a power of two, the float below is nearer than the one above. */
+function shortestDigits(mantissa: u64, exponent: i32, isLowerNearer: bool): u64 {
+  const power = (exponent * 1262611 - (isLowerNearer ? 524031 : 0)) >> 22;
+  const shift = <u64>(exponent + binaryExponentOf(-power) + 1);
+  const bits = bitsOfPower(-power);
+  const low = load<u64>(bits) + <u64>(<u32>-power > MAX_EXACT_POWER);
+  const high = load<u64>(bits, 8);
+  // The float and the ends of the interval that rounds to it, in quarters of 10^power. An odd float lacks the ends.
+  const value = scaleToOdd(high, low, (mantissa * 4) << shift);
+  const least = scaleToOdd(high, low, (mantissa * 4 - 2 + <u64>isLowerNearer) << shift) + (mantissa & 1);
+  const most = scaleToOdd(high, low, (mantissa * 4 + 2) << shift) - (mantissa & 1);
+  digitsExponent = power;
+  const below = value >> 2;
+  const tenBelow = (below / 10) * 10;
+  const holdsTenAbove = tenBelow * 4 + 40 <= most;
+  if (below >= 10 && holdsTenAbove != least <= tenBelow * 4) return tenBelow + <u64>holdsTenAbove * 10;
+  const holdsAbove = below * 4 + 4 <= most;
+  const isAboveNearer = (value & 3) + (below & 1) > 2;
+  return below + <u64>select<bool>(holdsAbove, isAboveNearer, holdsAbove != least <= below * 4);
+}
+
+/** Moves the up to 17 digits at `from` to the right. */
+@inline
+function moveDigits(from: usize, distance: usize): void {
+  const last = load<u8>(from, 16);
+  v128.store(from + distance, v128.load(from));
+  store<u8>(from + distance, last, 16);
+}
+
+function writeDigits(digits: u64, exponent: i32, target: usize): usize {
+  const zeros = i8x16.splat(<i8>ZERO);
+  const fullEnd = writeUnsigned(digits, target);
+  const wholeCount = <i32>(fullEnd - target) + exponent;
+  const end = fullEnd - <usize>clz(~(i8x16.bitmask(matches(v128.load(fullEnd - 16), ZERO)) << 16));
+  if (wholeCount > 0 && wholeCount <= MAX_WHOLE_DIGITS) {
+    const point = target + <usize>wholeCount;
+    if (end <= point) {
+      v128.store(fullEnd, zeros);
+      return point;
+    }
+    moveDigits(point, 1);
+    store<u8>(point, POINT);
+    return end + 1;
+  }
+  if (wholeCount <= 0 && wholeCount >= -MAX_LEADING_ZEROS) {
+    const distance = <usize>(2 - wholeCount);
+    moveDigits(target, distance);
+    for (let index: usize = 0; index < distance; index++) store<u8>(target + index, index == 1 ? POINT : ZERO);
+    return end + distance;
+  }
+  moveDigits(target + 1, 1);
+  store<u8>(target + 1, POINT);
+  const letter = end + <usize>(end > target + 1);
+  store<u16>(letter, 0x2d65); // e-
+  return writeUnsigned(<u64>abs(wholeCount - 1), letter + 1 + <usize>(wholeCount < 1));
+}
+
+/** Gives the end of the text, which has at most 25 bytes. It may write 48. T is f32 or f64. */
+export function writeFloat<T>(value: T, target: usize): usize {
+  const fractionBits: u64 = sizeof<T>() == 4 ? 23 : 52;
+  const bias = sizeof<T>() == 4 ? 150 : 1075;
+  const size = abs<f64>(<f64>value);
+  store<u8>(target, MINUS);
+  if (!isNaN(size)) target += <usize>(reinterpret<u64>(<f64>value) >> 63);
+  if (!isFinite(size)) {
+    store<u32>(target, isNaN(size) ? 0x6e616e : 0x666e69); // nan, inf
+    return target + 3;
+  }
+  if (size < <f64>((<u64>1) << fractionBits) && trunc(size) == size) return writeUnsigned(<u64><i64>size, target);
+  const bits = sizeof<T>() == 4 ? <u64>reinterpret<u32>(<f32>size) : reinterpret<u64>(size);
+  const biased = <i32>(bits >> fractionBits);
+  const fraction = bits & (((<u64>1) << fractionBits) - 1);
+  const mantissa = fraction | (<u64>(biased > 0) << fractionBits);
+  const digits = shortestDigits(mantissa, max(biased, 1) - bias, fraction == 0 && biased > 1);
+  return writeDigits(digits, digitsExponent, target);
+}
+
+/** Writes the offsets and bytes of a string column, at most 25 bytes for each float. @kernel T=float */
+export function floatsToText<T>(source: usize, count: usize, offsets: usize, bytes: usize): void {
+  let end = bytes;
+  store<u32>(offsets, 0);
+  for (let index: usize = 0; index < count; index++) {
+    end = writeFloat<T>(get<T>(source, index), end);
+    set<u32>(offsets, index + 1, <u32>(end - bytes));
+  }
+}
