@@ -1,6 +1,9 @@
 export { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './cast/wide-decimals.js';
 export { bestOfGroups, type GroupLimit, narrowSpansToBest, rangesOfRows } from './keys/sort.js';
+export { replaceRows } from './rows/replace.js';
 export { type SparseForm, sparseColumn, sparseFormOf } from './rows/sparse.js';
+export { checkColumnBytes } from './scalars/result-buffer.js';
+export { runScalar, type ScalarResult } from './scalars/run-scalar.js';
 export { bulkLayout, encodeBulk } from './streams/bulk.js';
 export { StreamCursor } from './streams/cursor.js';
 export {

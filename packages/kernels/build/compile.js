@@ -1,13 +1,13 @@
-// Compiles assembly/ into src/generated/module.ts, which holds the WebAssembly bytes and their typed binding.
+// Compiles assembly/ into src/generated: the WebAssembly bytes with their typed binding, and the codes that they share.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
-import { assemblyEntry, binding } from './generate.js';
-import { findKernels } from './signatures.js';
+import { assemblyEntry, binding, sharedCodes } from './generate.js';
+import { findExports } from './signatures.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const kernels = findKernels(join(root, 'assembly'));
+const exported = findExports(join(root, 'assembly'));
 const generated = join(root, 'src/generated');
 mkdirSync(generated, { recursive: true });
 
@@ -32,13 +32,14 @@ if (process.env.MT_KERNEL_NAMES) flags.push('--debug');
 let wasm;
 const { error } = await asc.main(['entry.ts', '--baseDir', root, '--outFile', 'kernels.wasm', ...flags], {
   stderr: process.stderr,
-  readFile: (name, folder) => (name === 'entry.ts' ? assemblyEntry(kernels) : readIfPresent(resolve(folder, name))),
+  readFile: (name, folder) => (name === 'entry.ts' ? assemblyEntry(exported) : readIfPresent(resolve(folder, name))),
   writeFile(_, contents) {
     wasm = contents;
   },
 });
 if (error) throw error;
-writeFileSync(join(generated, 'module.ts'), binding(kernels, wasm));
+writeFileSync(join(generated, 'module.ts'), binding(exported, wasm));
+writeFileSync(join(generated, 'codes.ts'), sharedCodes(exported.shared));
 
 function readIfPresent(path) {
   return existsSync(path) ? readFileSync(path, 'utf8') : null;

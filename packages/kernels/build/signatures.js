@@ -1,9 +1,11 @@
-// Finds the kernels in the AssemblyScript source. A kernel is an exported function whose doc comment has `@kernel`:
+// Finds what the AssemblyScript source offers to TypeScript: exports whose doc comment ends in one of three tags.
 //
 //   /** Adds up a column. @kernel T=number */
 //   export function sum<T>(values: usize, count: i32): f64 {
 //
-// After the tag, each type parameter lists the types to build it for: names or the groups below, joined by commas.
+// `@kernel` marks a function that has its own loop, and `@scalar` one of a single row. After either, each type
+// parameter lists the types to build it for: names or the groups below, joined by commas.
+// `@shared` marks an enum, a constant, or a class whose fields are all of 32 bits.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -18,31 +20,68 @@ const GROUPS = {
   number: [...unsigned, ...signed, ...float],
 };
 
-const KERNEL = /\/\*\*((?:(?!\*\/).)*?)@kernel([^*]*)\*\/\s*export function (\w+)(?:<[^>]*>)?\(([^)]*)\): (\w+)/gs;
+const FUNCTION = /export function (\w+)(?:<[^>]*>)?\(([^)]*)\): (\w+)/;
+const SHARED =
+  /(?:@unmanaged\s*)?export (?:const enum (\w+) \{(.*?)\}|const (\w+)(?:: \w+)? = (\w+);|class (\w+) \{(.*?)\n\})/;
 
-function parseKernel([, comment, tag, name, parameterList, result], file) {
-  const words = (text, separator) =>
-    text
-      .split(separator)
-      .map((word) => word.trim())
-      .filter(Boolean);
-  const typeLists = words(tag, /\s/).map((list) =>
-    words(list.split('=')[1], ',').flatMap((type) => GROUPS[type] ?? type),
-  );
-  const parameters = words(parameterList, ',').map((parameter) => words(parameter, ':'));
-  return { file, name, comment, typeLists, parameters, result };
+function words(text, separator) {
+  return text
+    .split(separator)
+    .map((word) => word.trim())
+    .filter(Boolean);
 }
 
-export function findKernels(folder) {
+function withoutComments(source) {
+  return source.replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, '');
+}
+
+function parseFunction([, comment, tag, name, parameterList, result], file) {
+  const lists = words(tag, /\s/).map((list) => list.split('='));
+  const typeNames = lists.map(([typeName]) => typeName);
+  const typeLists = lists.map(([, list]) => words(list, ',').flatMap((type) => GROUPS[type] ?? type));
+  const parameters = words(parameterList, ',').map((parameter) => words(parameter, ':'));
+  return { file, name, comment, typeNames, typeLists, parameters, result };
+}
+
+function parseMembers(body) {
+  let next = 0;
+  return words(withoutComments(body), ',').map((member) => {
+    const [name, given] = words(member, '=');
+    const value = given === undefined ? next : Number(given);
+    if (!Number.isInteger(value)) throw new Error(`The member ${name} of a @shared enum must be a plain number`);
+    next = value + 1;
+    return [name, value];
+  });
+}
+
+function parseShared([, comment, , enumName, members, constantName, value, className, body], file) {
+  if (enumName) return { file, comment, name: enumName, members: parseMembers(members) };
+  if (constantName) return { file, comment, name: constantName, value };
+  const fields = [...withoutComments(body).matchAll(/^ {2}(\w+): \w+;/gm)].map(([, field]) => field);
+  return { file, comment, name: className, fields };
+}
+
+function findTagged(folder, tag, declaration, parse) {
+  const pattern = new RegExp(`/\\*\\*((?:(?!\\*/).)*?) ${tag}([^*]*)\\*/\\s*${declaration.source}`, 'gs');
   const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.ts'));
-  return files.sort().flatMap((file) => {
+  const all = files.sort().flatMap((file) => {
     const source = readFileSync(join(folder, file), 'utf8');
-    const found = [...source.matchAll(KERNEL)].map((match) => parseKernel(match, file));
-    if (found.length !== source.split('@kernel').length - 1) {
-      throw new Error(`${file}: a @kernel tag must end the doc comment of an exported function with a result type`);
-    }
+    const found = [...source.matchAll(pattern)].map((match) => parse(match, file));
+    if (found.length !== source.split(` ${tag}`).length - 1)
+      throw new Error(`${file}: a ${tag} tag must end the doc comment of an export with all its types stated`);
     return found;
   });
+  const twice = all.find(({ name }, index) => all.findIndex((other) => other.name === name) < index);
+  if (twice) throw new Error(`${twice.file}: another ${tag} is named ${twice.name}`);
+  return all;
+}
+
+export function findExports(folder) {
+  return {
+    kernels: findTagged(folder, '@kernel', FUNCTION, parseFunction),
+    scalars: findTagged(folder, '@scalar', FUNCTION, parseFunction),
+    shared: findTagged(folder, '@shared', SHARED, parseShared),
+  };
 }
 
 /** Every choice of one type from each list, the last list varying fastest. */
@@ -51,4 +90,8 @@ export function combinations(typeLists) {
     (partial, types) => partial.flatMap((chosen) => types.map((type) => [...chosen, type])),
     [[]],
   );
+}
+
+export function isNumberType(type) {
+  return GROUPS.number.includes(type);
 }

@@ -1,6 +1,7 @@
 import { base64ToBytes } from '@mt/bytes/internal';
 import { noAddressSpace } from './address-space.js';
 import { WASM_BASE64 } from './generated/module.js';
+import { scalarImports } from './scalar-imports.js';
 import { requireOneVersion, thread } from './thread.js';
 
 // Pages are 64 KiB. The most is just under 4 GiB, so that the end of any allocation is itself a 32-bit address.
@@ -38,7 +39,7 @@ function instantiate(): Instance {
   requireOneVersion();
   const memory = reserveMemory();
   thread.module ??= new WebAssembly.Module(base64ToBytes(WASM_BASE64));
-  const { exports } = new WebAssembly.Instance(thread.module, { env: { memory } });
+  const { exports } = new WebAssembly.Instance(thread.module, { env: { memory, ...scalarImports } });
   return { exports: exports as unknown as Exports, buffer: memory.buffer };
 }
 

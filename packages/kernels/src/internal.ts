@@ -1,4 +1,7 @@
 // For the other @mt packages. No promise to users covers these.
 export { loadWasmLibrary } from './address-space.js';
+export * from './generated/codes.js';
 export { heap, heapView, renewHeap } from './heap.js';
-export { kernels } from './kernels.js';
+export { kernels, scalars } from './kernels.js';
+export type { BytesArgument, GrowingResult, NumberArgument, ScalarCall, WideArgument } from './scalar-call.js';
+export { writingTo } from './scalar-imports.js';

@@ -4,6 +4,7 @@ import { oncePerThread } from '@mt/bytes/internal';
 import { WASM_BASE64 } from './generated/module.js';
 import type { Heap } from './heap.js';
 import type { Instance } from './instance.js';
+import type { GrowingResult } from './scalar-call.js';
 
 export type Kernel = (...args: unknown[]) => unknown;
 
@@ -15,10 +16,12 @@ interface ThreadState {
   heap: Heap | undefined;
   /** The kernels of the present instance that have been called, by number. */
   fetched: (Kernel | undefined)[];
+  /** Where the loop of a one-value function, while it runs, writes its text. */
+  results: readonly GrowingResult[];
 }
 
 function newState(): ThreadState {
-  return { code: WASM_BASE64, module: undefined, instance: undefined, heap: undefined, fetched: [] };
+  return { code: WASM_BASE64, module: undefined, instance: undefined, heap: undefined, fetched: [], results: [] };
 }
 
 const shared = oncePerThread('@mt/kernels', newState);

@@ -2,6 +2,7 @@
 
 import { encodeLatin1 } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
+import { CellKind } from '@mt/kernels/internal';
 import type { FixedColumn, FlatColumn, StringColumn } from '../column.js';
 import { fixedColumn, nullableColumn, stringColumn } from '../column.js';
 import { toDictionary } from '../keys/to-dictionary.js';
@@ -24,8 +25,6 @@ const TIME_PATTERNS: Readonly<Record<string, string>> = {
   DateTime: '%Y-%m-%d %H:%i:%S',
   DateTime64: '%Y-%m-%d %H:%i:%S',
 };
-/** The kind of a cell whose text is to be parsed. */
-const BARE_CELL = 2;
 
 const encoder = new TextEncoder();
 
@@ -80,7 +79,7 @@ export function castFromText(to: FixedType, sessionZone: string, general: PlainC
     for (let row = 0; row < length; row++) {
       cells[row * 3] = source + offsets[row];
       cells[row * 3 + 1] = offsets[row + 1] - offsets[row];
-      cells[row * 3 + 2] = BARE_CELL;
+      cells[row * 3 + 2] = CellKind.bare;
     }
     const parsed = allocateFixed(to, length, arena);
     const declined = arena.array(Uint32Array, length);

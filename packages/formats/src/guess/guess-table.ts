@@ -1,10 +1,10 @@
 // Finds how a delimited file is laid out: its delimiter, its quoting, and what stands above its rows.
 import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
 import { type Field, unescapeText } from '@mt/columns';
+import { SplitFlag } from '@mt/kernels/internal';
 import type { ByteSource } from '../format.js';
 import { counted, type Reading } from '../input/reading.js';
 import { peekSource } from '../input/source.js';
-import { SplitFlag } from '../text/cells.js';
 import { csvDialect, type Dialect, tabSeparatedDialect, withFlags } from '../text/dialect.js';
 import { spreadSlots } from '../text/read-header.js';
 import { type Backslashes, NO_BACKSLASHES, surveyBackslashes } from './backslashes.js';

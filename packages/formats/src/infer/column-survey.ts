@@ -1,7 +1,7 @@
 // Looks at the cells of one column, for its type and for how it writes numbers and dates.
 import { type DataType, daysInMonth, TextCursor } from '@mt/columns';
-import { heap } from '@mt/kernels/internal';
-import { CELL_WORDS, CellKind, type Cells, cellKind, cellText } from '../text/cells.js';
+import { CellKind, heap } from '@mt/kernels/internal';
+import { CELL_WORDS, type Cells, cellKind, cellText } from '../text/cells.js';
 import { type Dialect, isJson } from '../text/dialect.js';
 import { floatSurelyHolds, SAFE_DIGITS } from '../text/float-digits.js';
 import { NULL_WORD, takesDates, takesNumbers } from '../text/notation.js';

@@ -29,10 +29,10 @@ import {
 } from '@mt/columns';
 import { type CellKernel, cellKernelFor } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { CellKind, kernels } from '@mt/kernels/internal';
 import { BadRow, onItems } from '../input/bad-row.js';
 import { type ConvertOptions, nullNotAllowed } from '../input/convert.js';
-import { CELL_WORDS, CellKind, type Cells, cellCount, cellKind, cellsToStrings, cellText } from './cells.js';
+import { CELL_WORDS, type Cells, cellCount, cellKind, cellsToStrings, cellText } from './cells.js';
 import { bareJsonParser, jsonParser } from './json-values.js';
 import { unmistakableTime } from './written-dates.js';
 

@@ -1,5 +1,3 @@
-// The layouts and constants here are those of packages/kernels/assembly/formats/cells.ts.
-
 import { borrowMemory, decodeLatin1, encodeLatin1 } from '@mt/bytes';
 import { type StringColumn, stringColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
@@ -10,62 +8,6 @@ export type Cells = Uint32Array;
 
 export const LINE_FEED = 0x0a;
 export const CELL_WORDS = 3;
-export const CellKind = { missing: 0, null: 1, bare: 2, quoted: 3, nested: 4 } as const;
-
-export const SplitFlag = {
-  hasQuotes: 1,
-  hasEscapes: 2,
-  trimsBlanks: 4,
-  emptyIsMissing: 8,
-  skipsBlankLines: 16,
-  anyFieldCount: 32,
-  skipsUnknownKeys: 64,
-  skipsEmptyRows: 128,
-  ignoresKeyCase: 256,
-  rowsAreArrays: 512,
-  quotesNull: 1024,
-} as const;
-
-export const MAX_UNKNOWN_KEYS = 32;
-
-export const SPLIT_FIELDS = [
-  'position',
-  'end',
-  'cells',
-  'rowCapacity',
-  'slotCount',
-  'slots',
-  'rowStarts',
-  'scratch',
-  'flags',
-  'delimiter',
-  'nullText',
-  'nullTextSize',
-  'problem',
-  'problemPosition',
-  'problemSlot',
-  'unknownKeys',
-  'unknownKeyCount',
-  'emptyRowCount',
-] as const;
-
-export const PROBLEMS = [
-  undefined,
-  'fieldCount',
-  'openQuote',
-  'expectedDelimiter',
-  'badEscape',
-  'expectedObject',
-  'expectedKey',
-  'expectedColon',
-  'expectedValue',
-  'expectedComma',
-  'unknownKey',
-  'repeatedKey',
-  'noKeyMatches',
-  'expectedArray',
-  'expectedItemEnd',
-] as const;
 
 export function cellCount(cells: Cells): number {
   return cells.length / CELL_WORDS;

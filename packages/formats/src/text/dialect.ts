@@ -1,7 +1,7 @@
-import { kernels } from '@mt/kernels/internal';
+import { kernels, SplitFlag } from '@mt/kernels/internal';
 import { NULL_SIGN } from '../output/display.js';
 import { csvDelimiter, type Settings } from '../settings.js';
-import { LINE_FEED, SplitFlag } from './cells.js';
+import { LINE_FEED } from './cells.js';
 
 /** How a text format marks its rows and fields, as plain data. */
 export interface Dialect {

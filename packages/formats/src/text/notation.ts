@@ -2,9 +2,10 @@
 import { encodeLatin1 } from '@mt/bytes';
 import { type DataType, isDateOrTime, isNumber, parseFailure, unwrapType } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import { CellKind } from '@mt/kernels/internal';
 import { BadRow } from '../input/bad-row.js';
 import type { Settings } from '../settings.js';
-import { CELL_WORDS, CellKind, type Cells, cellCount, cellKind, cellText } from './cells.js';
+import { CELL_WORDS, type Cells, cellCount, cellKind, cellText } from './cells.js';
 import { type DateOrder, isoDate, ORDER_WORDS, writtenDate } from './written-dates.js';
 import { type DecimalSeparator, plainNumber, SEPARATOR_WORDS, trimSpaces } from './written-numbers.js';
 

@@ -2,14 +2,14 @@
 import { concatBytes, type Portable, type ReadableFile, revive, yieldIfDue } from '@mt/bytes';
 import { concatColumns, copyColumn, type Field } from '@mt/columns';
 import { Arena, withArena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, MAX_UNKNOWN_KEYS } from '@mt/kernels/internal';
 import type { InputBlock } from '../format.js';
 import { BadRow } from '../input/bad-row.js';
 import { BLOCK_ROWS, type InputColumn, inputBlock } from '../input/blocks.js';
 import type { ConvertOptions } from '../input/convert.js';
 import { withDictionaries } from '../input/dictionaries.js';
 import { type CellParser, cellParser, type ParsedCells } from './cell-parser.js';
-import { countLines, MAX_UNKNOWN_KEYS } from './cells.js';
+import { countLines } from './cells.js';
 import { type Dialect, isJson } from './dialect.js';
 import { refusingChanges } from './late-values.js';
 import { inNotation, statedNotation } from './notation.js';

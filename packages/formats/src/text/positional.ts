@@ -1,5 +1,6 @@
 // CSV, TabSeparated and JSONCompactEachRow by their exact syntax: rows whose fields go by position.
 import { type Field, parseType, unwrapType } from '@mt/columns';
+import { SplitFlag } from '@mt/kernels/internal';
 import type { ByteSource, Format, Inference, InputOptions } from '../format.js';
 import { guessedInference, readGuessing } from '../guess/read-guessing.js';
 import type { HeaderRowCount } from '../header.js';
@@ -9,7 +10,6 @@ import { Look } from '../infer/shape.js';
 import { Survey, surveying } from '../infer/survey.js';
 import { cannotInfer, type Reading, readingOf } from '../input/reading.js';
 import type { Settings } from '../settings.js';
-import { SplitFlag } from './cells.js';
 import type { Dialect } from './dialect.js';
 import {
   type HeaderRow,

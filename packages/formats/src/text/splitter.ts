@@ -1,20 +1,12 @@
 import { decodeUtf8, type ErrorName, encodeUtf8 } from '@mt/bytes';
 import { type DataType, type Field, isContainer, unwrapType } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
-import {
-  CELL_WORDS,
-  CellKind,
-  type Cells,
-  cellBytes,
-  countLines,
-  LINE_FEED,
-  MAX_UNKNOWN_KEYS,
-  PROBLEMS,
-  SPLIT_FIELDS,
-} from './cells.js';
+import { CellKind, kernels, MAX_UNKNOWN_KEYS, SPLIT_FIELDS, SplitProblem } from '@mt/kernels/internal';
+import { CELL_WORDS, type Cells, cellBytes, countLines, LINE_FEED } from './cells.js';
 import { type Dialect, isJson } from './dialect.js';
 import type { Notation } from './notation.js';
+
+const PROBLEMS = Object.keys(SplitProblem) as (keyof typeof SplitProblem)[];
 
 type SplitField = (typeof SPLIT_FIELDS)[number];
 
@@ -128,7 +120,7 @@ export class Splitter {
 
   /** The number of fields in the row that had too many or too few. */
   get wrongFieldCount(): number | undefined {
-    return PROBLEMS[this.#get('problem')] === 'fieldCount' ? this.#get('problemSlot') : undefined;
+    return this.#get('problem') === SplitProblem.fieldCount ? this.#get('problemSlot') : undefined;
   }
 
   get emptyRowCount(): number {
@@ -169,7 +161,7 @@ export class Splitter {
 
   failure(): TextFailure | undefined {
     const problem = PROBLEMS[this.#get('problem')];
-    if (!problem) return undefined;
+    if (problem === 'noProblem') return undefined;
     const position = this.#get('problemPosition');
     const slot = this.#get('problemSlot');
     const place = { line: this.#lineAt(position), column: this.#slots[slot]?.name };

@@ -1,11 +1,11 @@
 import { types } from '@mt/columns';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, UrlPart } from '@mt/kernels/internal';
 import { defineFunction } from '../define/define.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { expectString } from '../strings/text.js';
 import { piecesOf } from '../vectors/strings.js';
 
-const URL_PARTS = {
+const URL_PARTS: Record<keyof typeof UrlPart, string> = {
   domain: 'The host.',
   domainWithoutWWW: 'The host, without a leading www.',
   topLevelDomain: 'The last label of the host.',
@@ -17,7 +17,8 @@ const URL_PARTS = {
   queryStringAndFragment: 'What follows ?.',
 };
 
-function urlPart([name, description]: [string, string], part: number): ScalarFunction {
+function urlPart([name, description]: [string, string]): ScalarFunction {
+  const part = UrlPart[name as keyof typeof UrlPart];
   return defineFunction({
     name,
     description,

@@ -2,7 +2,7 @@ import { maxOf } from '@mt/bytes';
 import { type DataType, type DecimalType, decimalPrecisionOf, decimalType, types } from '@mt/columns';
 import { narrowType, widened } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, Operation as OperationCode } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation, Input } from '../define/definition.js';
 import { storedRange } from '../define/monotonicity.js';
@@ -14,7 +14,6 @@ import {
   type Numeric,
   numberOperand,
   numbersAs,
-  OPERATIONS,
   type Operand,
   type Operation,
   powerOfTen,
@@ -76,7 +75,7 @@ export function bindDecimalOperator(call: Call, operation: Operation): Implement
     let isSafe = 0;
     const result = fill(types.Int64, rowCount, arena, (target) => {
       isSafe = kernels.combineDecimals(
-        OPERATIONS[operation],
+        OperationCode[operation],
         ...left,
         leftFactor,
         ...right,

@@ -2,7 +2,7 @@
 import { type DataType, type FixedType, fixedColumn, integerType, isSigned, repeatValue, types } from '@mt/columns';
 import { MAX_INT64_DIGITS, narrowType } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, Operation as OperationCode } from '@mt/kernels/internal';
 import { isFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
@@ -20,7 +20,6 @@ import {
   type NativeType,
   type Numeric,
   numberOperand,
-  OPERATIONS,
   powerOfTen,
   scaleOf,
 } from '../vectors/numbers.js';
@@ -107,7 +106,7 @@ function compareScaled(outcomes: number, left: Side, right: Side, arena: Arena):
   );
   const { length } = left.column;
   const differences = arena.array(BigInt64Array, length);
-  if (!kernels.combineDecimals(OPERATIONS.subtract, ...first, ...second, 2 ** 62, length, differences.byteOffset))
+  if (!kernels.combineDecimals(OperationCode.subtract, ...first, ...second, 2 ** 62, length, differences.byteOffset))
     return undefined;
   return fixedColumn(
     compareOperands(

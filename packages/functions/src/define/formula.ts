@@ -116,16 +116,26 @@ export class BadValue extends Error {
   }
 }
 
-/** Checks the arguments, and runs `compute` for each row. The last parameter serves any further arguments too. */
+/** Checks the arguments, and gives the parameter of each. The last parameter serves any further arguments too. */
+export function checkParameters(call: Call, parameters: readonly Parameter<unknown>[]): Parameter<unknown>[] {
+  const given = call.types.map((_, index) => parameters[Math.min(index, parameters.length - 1)]);
+  for (const [index, { test, expected }] of given.entries()) call.expect(index, test, expected);
+  for (const [index, { isConstant }] of given.entries()) if (isConstant) call.constant(index);
+  return given;
+}
+
+export function arityOf(parameters: readonly Parameter<unknown>[]): FunctionDefinition['arity'] {
+  return [parameters.filter(({ isOptional }) => !isOptional).length, parameters.length];
+}
+
+/** Checks the arguments, and runs `compute` for each row. */
 export function bindFormula<const Parameters extends readonly Parameter<unknown>[]>(
   call: Call,
   parameters: Parameters,
   type: DataType | ((call: Call) => DataType),
   compute: (...values: Values<Parameters>) => Result,
 ): Implementation {
-  const given = call.types.map((_, index) => parameters[Math.min(index, parameters.length - 1)]);
-  for (const [index, { test, expected }] of given.entries()) call.expect(index, test, expected);
-  for (const [index, { isConstant }] of given.entries()) if (isConstant) call.constant(index);
+  const given = checkParameters(call, parameters);
   const resultType = typeof type === 'function' ? type(call) : type;
   return {
     type: resultType,
@@ -149,8 +159,12 @@ export function formula<const Parameters extends readonly Parameter<unknown>[]>(
   type: DataType | ((call: Call) => DataType),
   compute: (...values: Values<Parameters>) => Result,
 ): FunctionDefinition {
-  const arity = [parameters.filter(({ isOptional }) => !isOptional).length, parameters.length] as const;
-  return { name, description, arity, bind: (call) => bindFormula(call, parameters, type, compute) };
+  return {
+    name,
+    description,
+    arity: arityOf(parameters),
+    bind: (call) => bindFormula(call, parameters, type, compute),
+  };
 }
 
 /** Gives `fallback` where `compute` finds a bad value. */

@@ -7,6 +7,7 @@ import {
   childTypes,
   type DataType,
   type FixedColumn,
+  type FixedType,
   type FlatColumn,
   fixedColumn,
   flatten,
@@ -17,7 +18,7 @@ import {
   wrapInteger,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { HashAlgorithm, kernels } from '@mt/kernels/internal';
 import { defineFunction } from '../define/define.js';
 import { MANY } from '../define/definition.js';
 import { constantResult } from '../define/templates.js';
@@ -29,20 +30,22 @@ const { UInt32, UInt64 } = types;
 const HASH_OF_NULL = 0xc58ad2da03d9a871n;
 export const HASH_OF_NOTHING = 0xe28dbde7fe22e41cn;
 
-/** The kernels know these by their places. */
 const ALGORITHMS = [
-  ['cityHash64', UInt64, 'The 64-bit CityHash'],
-  ['sipHash64', UInt64, 'The 64-bit SipHash'],
-  ['xxHash64', UInt64, 'The 64-bit xxHash'],
-  ['murmurHash2_64', UInt64, 'The 64-bit MurmurHash2'],
-  ['murmurHash3_64', UInt64, 'The 64-bit MurmurHash3'],
-  ['gccMurmurHash', UInt64, "The 64-bit MurmurHash2, with GCC's seed,"],
-  ['xxHash32', UInt32, 'The 32-bit xxHash'],
-  ['murmurHash2_32', UInt32, 'The 32-bit MurmurHash2'],
-  ['murmurHash3_32', UInt32, 'The 32-bit MurmurHash3'],
-  ['kafkaMurmurHash', UInt32, "The 31-bit MurmurHash2, with Kafka's seed,"],
+  ['cityHash64', 'The 64-bit CityHash'],
+  ['sipHash64', 'The 64-bit SipHash'],
+  ['xxHash64', 'The 64-bit xxHash'],
+  ['murmurHash2_64', 'The 64-bit MurmurHash2'],
+  ['murmurHash3_64', 'The 64-bit MurmurHash3'],
+  ['gccMurmurHash', "The 64-bit MurmurHash2, with GCC's seed,"],
+  ['xxHash32', 'The 32-bit xxHash'],
+  ['murmurHash2_32', 'The 32-bit MurmurHash2'],
+  ['murmurHash3_32', 'The 32-bit MurmurHash3'],
+  ['kafkaMurmurHash', "The 31-bit MurmurHash2, with Kafka's seed,"],
 ] as const;
-const CITY = 0;
+
+function typeOfHash(algorithm: number): FixedType {
+  return algorithm >= HashAlgorithm.xxHash32 ? UInt32 : UInt64;
+}
 
 export function intHashes(words: FixedColumn, type: DataType, arena: Arena): FixedColumn {
   const kernel = type === UInt32 ? kernels.intHashes32 : kernels.intHashes64;
@@ -51,7 +54,7 @@ export function intHashes(words: FixedColumn, type: DataType, arena: Arena): Fix
 
 /** CityHash takes a plain number through `intHash64`, and everything else as bytes. */
 function hashValues(column: FlatColumn, type: DataType, algorithm: number, arena: Arena): FixedColumn {
-  if (column.kind === 'fixed' && algorithm === CITY && isNative(type) && !('scale' in type)) {
+  if (column.kind === 'fixed' && algorithm === HashAlgorithm.cityHash64 && isNative(type) && !('scale' in type)) {
     const bits = numbersAs(column, integerType(false, type.width), UInt64, arena);
     return intHashes(bits, UInt64, arena);
   }
@@ -84,12 +87,12 @@ function foldColumn(
   }
   if (column.kind === 'nullable') {
     const own = foldColumn(undefined, column.values, children[0], algorithm, arena);
-    const ofNull = wrapInteger(HASH_OF_NULL, ALGORITHMS[algorithm][1]);
+    const ofNull = wrapInteger(HASH_OF_NULL, typeOfHash(algorithm));
     for (let row = 0; row < column.length; row++) if (column.nulls[row]) own.data[row] = BigInt(ofNull);
     return fold(own);
   }
   if (column.kind !== 'array') return fold(hashValues(column, type, algorithm, arena));
-  const [, resultType] = ALGORITHMS[algorithm];
+  const resultType = typeOfHash(algorithm);
   const folded = fold(
     numbersAs(intHashes(lengthsOf(column.offsets, arena), resultType, arena), resultType, UInt64, arena),
   );
@@ -104,7 +107,9 @@ function foldColumn(
   return folded;
 }
 
-function hashFunction([name, type, what]: (typeof ALGORITHMS)[number], algorithm: number): ScalarFunction {
+function hashFunction([name, what]: (typeof ALGORITHMS)[number]): ScalarFunction {
+  const algorithm = HashAlgorithm[name];
+  const type = typeOfHash(algorithm);
   return defineFunction({
     name,
     description: `${what} of any values.`,

@@ -1,5 +1,5 @@
 import { type FixedType, isNumber, types, wrapInteger } from '@mt/columns';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, Rounding as RoundingCode } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
@@ -9,8 +9,7 @@ import { withNarrowDecimals } from '../define/wide-decimals.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { dataOf, fill, isNative, type Numeric, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
 
-const ROUNDINGS = ['nearest', 'nearestEven', 'down', 'up', 'towardZero'] as const;
-type Rounding = (typeof ROUNDINGS)[number];
+type Rounding = keyof typeof RoundingCode;
 
 const MAX_KERNEL_DIGITS = 18;
 /** Past this, no integer has digits left to keep. */
@@ -34,7 +33,7 @@ function bindFloat(type: FixedType, digits: number, rounding: Rounding): Impleme
     monotonicity: () => RISING,
     run: ([column], rowCount, arena) =>
       fill(type, rowCount, arena, (target) =>
-        kernel(ROUNDINGS.indexOf(rounding), arena.address(dataOf(column)), power, Number(digits > 0), rowCount, target),
+        kernel(RoundingCode[rounding], arena.address(dataOf(column)), power, Number(digits > 0), rowCount, target),
       ),
   };
 }
@@ -57,7 +56,7 @@ function bindRounding(call: Call, rounding: Rounding): Implementation {
     run([column], rowCount, arena) {
       const source = arena.address(numbersAs(column, type, types.Int64, arena).data);
       const rounded = fill(types.Int64, rowCount, arena, (target) =>
-        kernels.roundIntegers(ROUNDINGS.indexOf(rounding), source, unit, rowCount, target),
+        kernels.roundIntegers(RoundingCode[rounding], source, unit, rowCount, target),
       );
       return numbersAs(rounded, types.Int64, type, arena);
     },

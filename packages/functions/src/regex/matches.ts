@@ -1,4 +1,5 @@
 // What functions make of a block's matches. Results are cut from the block by ranges, with no string for a row.
+
 import { decodeLatin1 } from '@mt/bytes';
 import {
   type ArrayColumn,
@@ -16,6 +17,7 @@ import {
   takeRows,
   types,
 } from '@mt/columns';
+import { checkColumnBytes } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -23,7 +25,7 @@ import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { textReader } from '../define/formula.js';
 import { columnOfResults } from '../define/results.js';
-import { checkColumnBytes, fillStrings, stringsOf } from '../vectors/strings.js';
+import { fillStrings, stringsOf } from '../vectors/strings.js';
 import type { Matches, Regex } from './regex.js';
 
 /** Collects ranges of the heap's bytes, to be copied into a string column. */

@@ -1,10 +1,10 @@
 // Compiles a regular expression's tree for the kernel `findMatches`, whose file describes the layout.
 
 import { encodeUtf8 } from '@mt/bytes';
+import { RegexAssertion, RegexStep } from '@mt/kernels/internal';
 import type { Ranges, RegexNode } from './syntax.js';
-import { ASSERTIONS, LAST_CODE_POINT, UncommonSyntax } from './syntax.js';
+import { LAST_CODE_POINT, UncommonSyntax } from './syntax.js';
 
-const STEP = { one: 0, run: 1, fork: 2, jump: 3, save: 4, assert: 5, text: 6, match: 7, wholeRun: 8 } as const;
 const WORDS_PER_STEP = 4;
 const MAX_STEPS = 2000;
 const MAX_TEXT_BYTES = 8;
@@ -96,13 +96,13 @@ class Assembler {
 
   emit(node: RegexNode): void {
     if (characterOf(node)) this.#sequence([node]);
-    else if (node.kind === 'set') this.add(STEP.one, this.#setNumber(node.ranges));
-    else if (node.kind === 'assertion') this.add(STEP.assert, node.test);
+    else if (node.kind === 'set') this.add(RegexStep.one, this.#setNumber(node.ranges));
+    else if (node.kind === 'assertion') this.add(RegexStep.assert, node.test);
     else if (node.kind === 'repeat') this.#repeat(node);
     else if (node.kind === 'group') {
-      this.add(STEP.save, node.number * 2);
+      this.add(RegexStep.save, node.number * 2);
       this.emit(node.body);
-      this.add(STEP.save, node.number * 2 + 1);
+      this.add(RegexStep.save, node.number * 2 + 1);
     } else if (node.kind === 'choice') this.#choice(node.parts);
     else this.#sequence(node.parts);
   }
@@ -116,30 +116,30 @@ class Assembler {
     });
     const words = new Uint32Array(length);
     for (const [index, [kind, operand = 0, ...rest]] of this.#steps.entries()) {
-      const finalKind = kind === STEP.run && this.#endsRun(index) ? STEP.wholeRun : kind;
-      words.set([finalKind, kind <= STEP.run ? starts[operand] : operand, ...rest], index * WORDS_PER_STEP);
+      const finalKind = kind === RegexStep.run && this.#endsRun(index) ? RegexStep.wholeRun : kind;
+      words.set([finalKind, kind <= RegexStep.run ? starts[operand] : operand, ...rest], index * WORDS_PER_STEP);
     }
     for (const [index, ranges] of this.#sets.entries()) {
       words.set(new Uint32Array(tableOf(ranges).buffer), starts[index]);
       words.set([ranges.length, ...ranges.flat()], starts[index] + TABLE_WORDS);
     }
     const [first, second] = this.#testsFrom(0);
-    const [kind, set] = first[0] === STEP.one && first[1] === second[1] ? second : first;
-    return { words, forkCount: this.#forkCount, leadingSet: kind === STEP.run ? starts[set] : 0 };
+    const [kind, set] = first[0] === RegexStep.one && first[1] === second[1] ? second : first;
+    return { words, forkCount: this.#forkCount, leadingSet: kind === RegexStep.run ? starts[set] : 0 };
   }
 
   /** The steps from an index on, less those that only note where a group lies. */
   #testsFrom(index: number): number[][] {
-    return this.#steps.slice(index).filter(([kind]) => kind !== STEP.save);
+    return this.#steps.slice(index).filter(([kind]) => kind !== RegexStep.save);
   }
 
   /** Whether what follows the run at an index cannot begin with any of the run's own characters. */
   #endsRun(index: number): boolean {
     const [[, set], [kind, operand, text]] = this.#testsFrom(index);
     const table = tableOf(this.#sets[set]);
-    if (kind === STEP.text) return table[text & 0xff] === TABLE.out;
-    if (kind === STEP.one) return tableOf(this.#sets[operand]).every((entry, byte) => !(entry && table[byte]));
-    return kind === STEP.assert && operand === ASSERTIONS.textEnd;
+    if (kind === RegexStep.text) return table[text & 0xff] === TABLE.out;
+    if (kind === RegexStep.one) return tableOf(this.#sets[operand]).every((entry, byte) => !(entry && table[byte]));
+    return kind === RegexStep.assert && operand === RegexAssertion.textEnd;
   }
 
   get #next(): number {
@@ -154,7 +154,7 @@ class Assembler {
   /** Adds a choice between the next step and a later one, and gives a function that says "the later one is here". */
   #fork(prefersNext: boolean): () => void {
     const next = this.#next + WORDS_PER_STEP;
-    const step = this.add(STEP.fork, next, next, this.#forkCount++);
+    const step = this.add(RegexStep.fork, next, next, this.#forkCount++);
     return () => {
       step[prefersNext ? 2 : 1] = this.#next;
     };
@@ -170,7 +170,7 @@ class Assembler {
         const some = bytes.subarray(start, start + MAX_TEXT_BYTES);
         const words = new Uint32Array(2);
         new Uint8Array(words.buffer).set(some);
-        this.add(STEP.text, some.length, ...words);
+        this.add(RegexStep.text, some.length, ...words);
       }
       if (index < others.length) this.emit(others[index]);
     }
@@ -180,7 +180,7 @@ class Assembler {
     const jumps = parts.slice(0, -1).map((part) => {
       const land = this.#fork(true);
       this.emit(part);
-      const jump = this.add(STEP.jump, 0);
+      const jump = this.add(RegexStep.jump, 0);
       land();
       return jump;
     });
@@ -193,7 +193,7 @@ class Assembler {
     if (most > 1 && markFirstBytes(body, new Uint8Array(256))) throw new UncommonSyntax();
     for (let count = 0; count < least; count++) this.emit(body);
     if (most === Infinity && isGreedy && body.kind === 'set') {
-      this.add(STEP.run, this.#setNumber(body.ranges), soleStopOf(body.ranges), this.#forkCount++);
+      this.add(RegexStep.run, this.#setNumber(body.ranges), soleStopOf(body.ranges), this.#forkCount++);
       return;
     }
     const start = this.#next;
@@ -202,7 +202,7 @@ class Assembler {
       this.emit(body);
       return land;
     });
-    if (most === Infinity) this.add(STEP.jump, start);
+    if (most === Infinity) this.add(RegexStep.jump, start);
     for (const land of exits) land();
   }
 }
@@ -210,7 +210,7 @@ class Assembler {
 export function compileRegex(tree: RegexNode): Program {
   const assembler = new Assembler();
   assembler.emit(tree);
-  assembler.add(STEP.match);
+  assembler.add(RegexStep.match);
   const firstBytes = new Uint8Array(256);
   if (markFirstBytes(tree, firstBytes)) firstBytes.fill(1);
   const spine = spineOf(tree);
@@ -218,7 +218,7 @@ export function compileRegex(tree: RegexNode): Program {
   return {
     ...assembler.finish(),
     firstBytes,
-    isAnchored: spine[0]?.kind === 'assertion' && spine[0].test === ASSERTIONS.textStart,
+    isAnchored: spine[0]?.kind === 'assertion' && spine[0].test === RegexAssertion.textStart,
     literal: encodeUtf8(runs.reduce((longest, run) => (run.length > longest.length ? run : longest))),
     isLiteral: runs.length === 1,
   };

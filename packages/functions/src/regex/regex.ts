@@ -1,5 +1,6 @@
 import { borrowMemory, decodeLatin1, decodeUtf8, MergeTreeError, spend } from '@mt/bytes';
 import type { StringColumn, Value } from '@mt/columns';
+import { checkColumnBytes } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { RE2JS } from 're2js';
@@ -7,7 +8,7 @@ import { loadRe2 } from '#re2';
 import { findPositions } from '../strings/search.js';
 import { fromByteText } from '../strings/text.js';
 import { emptiness, nonZeroNumbers } from '../vectors/outcomes.js';
-import { addressesOf, checkColumnBytes } from '../vectors/strings.js';
+import { addressesOf } from '../vectors/strings.js';
 import type { Program } from './program.js';
 import { compileRegex } from './program.js';
 import { RegexParser, UncommonSyntax } from './syntax.js';

@@ -1,9 +1,8 @@
 // The common part of RE2's syntax, as a tree. A pattern with anything else, or with a mistake, is left to re2js.
+import { RegexAssertion } from '@mt/kernels/internal';
 
 /** Pairs of a first and a last code point. */
 export type Ranges = readonly (readonly [number, number])[];
-
-export const ASSERTIONS = { textStart: 0, textEnd: 1, lineStart: 2, lineEnd: 3, boundary: 4, noBoundary: 5 } as const;
 
 export type RegexNode =
   | { readonly kind: 'set'; readonly ranges: Ranges }
@@ -40,10 +39,10 @@ const CLASSES: Readonly<Record<string, Ranges>> = {
 };
 const CONTROLS: Readonly<Record<string, number>> = { a: 7, t: 9, n: 10, v: 11, f: 12, r: 13 };
 const ESCAPED_ASSERTIONS: Readonly<Record<string, number>> = {
-  A: ASSERTIONS.textStart,
-  z: ASSERTIONS.textEnd,
-  b: ASSERTIONS.boundary,
-  B: ASSERTIONS.noBoundary,
+  A: RegexAssertion.textStart,
+  z: RegexAssertion.textEnd,
+  b: RegexAssertion.boundary,
+  B: RegexAssertion.noBoundary,
 };
 
 function complement(ranges: Ranges): Ranges {
@@ -130,8 +129,10 @@ export class RegexParser {
     if (this.#take(/\(/y)) return this.#group();
     if (this.#take(/\[/y)) return { kind: 'set', ranges: this.#bracketed() };
     if (this.#take(/\./y)) return { kind: 'set', ranges: complement(this.#flags.includes('s') ? [] : [[10, 10]]) };
-    if (this.#take(/\^/y)) return { kind: 'assertion', test: byLines ? ASSERTIONS.lineStart : ASSERTIONS.textStart };
-    if (this.#take(/\$/y)) return { kind: 'assertion', test: byLines ? ASSERTIONS.lineEnd : ASSERTIONS.textEnd };
+    if (this.#take(/\^/y))
+      return { kind: 'assertion', test: byLines ? RegexAssertion.lineStart : RegexAssertion.textStart };
+    if (this.#take(/\$/y))
+      return { kind: 'assertion', test: byLines ? RegexAssertion.lineEnd : RegexAssertion.textEnd };
     if (this.#take(/[*+?]|\{\d/y)) throw new UncommonSyntax();
     const assertion = this.#take(/\\([AzbB])/y);
     if (assertion) return { kind: 'assertion', test: ESCAPED_ASSERTIONS[assertion[1]] };

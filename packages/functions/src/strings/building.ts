@@ -1,6 +1,7 @@
 // Cutting and joining strings.
 
 import { type Column, containsKind, flatten, isInteger, isNumber, isStringLike, types } from '@mt/columns';
+import { checkColumnBytes } from '@mt/columns/internal';
 
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -13,7 +14,7 @@ import { type FunctionDefinition, type Implementation, type Input, MANY } from '
 import type { ScalarFunction } from '../scalar-function.js';
 import type { Operand } from '../vectors/numbers.js';
 import { constantOperand, isNative, type Numeric, numberOperand, numbersAs } from '../vectors/numbers.js';
-import { checkColumnBytes, fillStrings, piecesOf, stringOperand, totalBytes } from '../vectors/strings.js';
+import { fillStrings, piecesOf, stringOperand, totalBytes } from '../vectors/strings.js';
 import { codePoints, expectString, textByText } from './text.js';
 
 const TO_THE_END = 2n ** 62n;

@@ -2,8 +2,10 @@
 
 import { encodeUtf8, replaceMatches } from '@mt/bytes';
 import { types } from '@mt/columns';
+import { scalars } from '@mt/kernels/internal';
 import type { FunctionDefinition } from '../define/definition.js';
 import { BadValue, BYTES, constant, formula, INTEGER, optional, STRING, TEXT } from '../define/formula.js';
+import { scalar } from '../define/scalar.js';
 import { LAST_CODE_POINT } from '../regex/syntax.js';
 import type { TextMode } from './text.js';
 import { BYTES_AND_UTF8, codePoints, fromByteText, toByteText } from './text.js';
@@ -199,16 +201,8 @@ export const stringEditors = (): FunctionDefinition[] => [
     ),
     aliases: ['isASCII'],
   },
-  formula(
-    'firstLine',
-    'What comes before the first line break.',
-    [STRING],
-    types.String,
-    (text) => text.split(/[\r\n]/, 1)[0],
-  ),
-  formula('basename', 'What follows the last slash or backslash.', [STRING], types.String, (text) =>
-    text.slice(Math.max(text.lastIndexOf('/'), text.lastIndexOf('\\')) + 1),
-  ),
+  scalar('firstLine', 'What comes before the first line break.', [STRING], types.String, scalars.firstLine),
+  scalar('basename', 'What follows the last slash or backslash.', [STRING], types.String, scalars.basename),
   formula(
     'appendTrailingCharIfAbsent',
     'Adds a last byte to a string that is not empty and lacks it.',
@@ -216,13 +210,7 @@ export const stringEditors = (): FunctionDefinition[] => [
     types.String,
     appendIfAbsent,
   ),
-  formula(
-    'toStringCutToZero',
-    'What comes before the first zero byte.',
-    [TEXT],
-    types.String,
-    (text) => text.split('\0', 1)[0],
-  ),
+  scalar('toStringCutToZero', 'What comes before the first zero byte.', [TEXT], types.String, scalars.beforeZero),
   formula(
     'reverseBySeparator',
     'The pieces between dots, or another separator, in reverse order.',

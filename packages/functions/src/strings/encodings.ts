@@ -1,13 +1,14 @@
 import { asBytes } from '@mt/bytes';
 import type { Column, StringColumn } from '@mt/columns';
 import { type DataType, fixedColumn, isFixed, isStringLike, stringColumn, types } from '@mt/columns';
+import { checkColumnBytes } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { checkColumnBytes, stringsOf } from '../vectors/strings.js';
+import { stringsOf } from '../vectors/strings.js';
 import { expectString, textByText } from './text.js';
 
 const INTEGER_KINDS = ['Integer', 'Bool', 'Date', 'Date32', 'DateTime', 'IPv4'];

@@ -3,6 +3,7 @@
 import { decodeLatin1 } from '@mt/bytes';
 import type { Value } from '@mt/columns';
 import { nullableType, types } from '@mt/columns';
+import { scalars } from '@mt/kernels/internal';
 import { isArray } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
@@ -19,6 +20,7 @@ import {
   TEXT,
 } from '../define/formula.js';
 import type { Result } from '../define/results.js';
+import { scalar } from '../define/scalar.js';
 import type { TextMode } from './text.js';
 import { codePoints, STRINGS, TEXT_MODES } from './text.js';
 
@@ -59,10 +61,17 @@ function tokenSetTest(name: string, description: string, quantifier: 'some' | 'e
   return { name: `${name}s`, aliases: [name], description, arity: 2, bind };
 }
 
-function splitter(name: string, description: string, piece: RegExp): FunctionDefinition {
-  return formula(name, description, [STRING, optional(constant(INTEGER))], STRINGS, (text, most = 0) =>
-    (text.match(piece) ?? []).slice(0, most > 0 ? most : undefined),
-  );
+/** 1 for each byte that a set of characters has. */
+function tableOf(set: RegExp): Uint8Array {
+  return Uint8Array.from({ length: 256 }, (_, byte) => Number(set.test(String.fromCharCode(byte))));
+}
+
+function splitter(name: string, description: string, set: RegExp): FunctionDefinition {
+  let marked: Uint8Array | undefined;
+  return scalar(name, description, [STRING, optional(constant(INTEGER))], STRINGS, (text, maxCount) => {
+    marked ??= tableOf(set);
+    return scalars.runsOfMarked(text, maxCount ?? 0, marked);
+  });
 }
 
 function nGrams(text: string, size: number): string[] {
@@ -88,9 +97,9 @@ export const tokenFunctions = (): FunctionDefinition[] => [
   ...TEXT_MODES.filter(({ isUtf8 }) => !isUtf8).map(lenientTokenTest),
   tokenSetTest('hasAnyToken', 'Whether any of some tokens occurs.', 'some'),
   tokenSetTest('hasAllToken', 'Whether all of some tokens occur.', 'every'),
-  { ...splitter('alphaTokens', 'The runs of ASCII letters.', /[A-Za-z]+/g), aliases: ['splitByAlpha'] },
-  splitter('splitByNonAlpha', 'The pieces between white space and punctuation.', /[^\t-\r -/:-@[-`{-~]+/g),
-  splitter('splitByWhitespace', 'The pieces between white space.', /[^\t-\r ]+/g),
+  { ...splitter('alphaTokens', 'The runs of ASCII letters.', /[A-Za-z]/), aliases: ['splitByAlpha'] },
+  splitter('splitByNonAlpha', 'The pieces between white space and punctuation.', /[^\t-\r -/:-@[-`{-~]/),
+  splitter('splitByWhitespace', 'The pieces between white space.', /[^\t-\r ]/),
   formula('ngrams', 'Every run of some code points.', [TEXT, constant(INTEGER)], STRINGS, nGrams),
   formula(
     'tokens',

@@ -13,7 +13,7 @@ import {
 } from '@mt/columns';
 import { ARRAY_CLASSES, unsignedOfWidth } from '@mt/columns/internal';
 import type { Arena, TypedArray } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { DivisionResult, kernels, Operation as OperationCode } from '@mt/kernels/internal';
 import type { Input } from '../define/definition.js';
 
 export type Numeric = number | bigint;
@@ -22,8 +22,7 @@ export type Operand = readonly [address: number, step: number];
 /** A type whose values lie in a typed array, so that kernels can work on them. */
 export type NativeType = FixedType & { readonly element: Element };
 
-export const OPERATIONS = { add: 0, subtract: 1, multiply: 2, divide: 3, and: 4, or: 5, xor: 6 } as const;
-export type Operation = keyof typeof OPERATIONS;
+export type Operation = keyof typeof OperationCode;
 
 /** The most rows that a kernel reads in one step. */
 const CONSTANT_COPIES = 32;
@@ -92,19 +91,16 @@ export function combine(
   const { element, width } = type as NativeType;
   const variant = element === 'f32' || element === 'f64' ? element : (unsignedOfWidth(width) as UnsignedElement);
   return fill(type, rowCount, arena, (target) =>
-    kernels.combineNumbers[variant](OPERATIONS[operation], ...left, ...right, rowCount, target),
+    kernels.combineNumbers[variant](OperationCode[operation], ...left, ...right, rowCount, target),
   );
 }
-
-/** `multiple` is the dividend less the remainder. */
-const DIVISION_RESULTS = { quotient: 0, remainder: 1, multiple: 2 };
 
 /** Divides a UInt32 or UInt64 column by a positive constant, without a division for each row. */
 export function divideByConstant(
   column: FixedColumn,
   type: DataType,
   divisor: Numeric,
-  wants: keyof typeof DIVISION_RESULTS,
+  wants: keyof typeof DivisionResult,
   arena: Arena,
 ): FixedColumn {
   const { length, data, width } = column;
@@ -122,7 +118,7 @@ export function divideByConstant(
   if (exact === 1n) return column;
   const bits = (exact - 1n).toString(2).length;
   const magic = (((1n << BigInt(bits)) - exact) << BigInt(width * 8)) / exact + 1n;
-  const head = [DIVISION_RESULTS[wants], arena.address(data)] as const;
+  const head = [DivisionResult[wants], arena.address(data)] as const;
   return fill(type, length, arena, (target) =>
     width === 4
       ? kernels.divideByConstant32(...head, Number(exact), Number(magic), bits - 1, length, target)

@@ -1,14 +1,10 @@
 // A comparison is the set of outcomes that make it true, one bit for each.
 import type { Element } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { EQUAL, GREATER, kernels, LESS, UNORDERED } from '@mt/kernels/internal';
 import { columnOperand, constantOperand, type Numeric, type Operand } from './numbers.js';
 
-export const LESS = 1;
-export const EQUAL = 2;
-export const GREATER = 4;
-/** One side is NaN. */
-export const UNORDERED = 8;
+export { EQUAL, GREATER, LESS, UNORDERED };
 export const NOT_EQUAL = LESS | GREATER | UNORDERED;
 
 /** The same comparison with its sides exchanged. */

@@ -1,14 +1,11 @@
-import { MergeTreeError } from '@mt/bytes';
-import { askForFewerRows } from '@mt/bytes/internal';
 import { type Column, type FixedColumn, flatten, type StringColumn, sequence, stringColumn, types } from '@mt/columns';
+import { checkColumnBytes } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Input } from '../define/definition.js';
 import { fill } from './numbers.js';
 
 export type StringOperand = readonly [offsets: number, bytes: number, step: number];
-
-const MAX_COLUMN_BYTES = 2 ** 31;
 
 /** A String or FixedString column as flat strings in the heap. A FixedString keeps its padding. */
 export function stringsOf(column: Column, arena: Arena): StringColumn {
@@ -31,15 +28,6 @@ export function stringOperand(column: Input, arena: Arena): StringOperand {
 export function totalBytes(column: Input): number {
   if (column.kind === 'constant') return totalBytes(column.value as Input) * column.length;
   return column.kind === 'string' ? column.bytes.length : (column as FixedColumn).data.length;
-}
-
-export function checkColumnBytes(byteCount: number): void {
-  if (byteCount < MAX_COLUMN_BYTES) return;
-  askForFewerRows(byteCount);
-  throw new MergeTreeError(
-    'TOO_LARGE_STRING_SIZE',
-    `A block of results would take ${byteCount} bytes, which is too many`,
-  );
 }
 
 /** A new column of at most `maxBytes`, whose offsets and bytes `write` fills. */

@@ -1,22 +1,25 @@
 // Text is read in two steps: a splitter finds the cells of some rows, and a parser then turns each column's cells
-// into values. The layouts and constants here are repeated in packages/formats/src/text/cells.ts.
+// into values.
 import { copyLoosely, set } from '../memory';
 
-export const MISSING: u32 = 0;
-export const NULL: u32 = 1;
-export const BARE: u32 = 2;
-export const QUOTED: u32 = 3;
-/** An array or an object, with its brackets. */
-export const NESTED: u32 = 4;
+/** @shared */
+export const enum CellKind {
+  missing,
+  null,
+  bare,
+  quoted,
+  /** An array or an object, with its brackets. */
+  nested,
+}
 
 /** The text of one value, free of its quotes and escapes. A missing or NULL one is empty. */
 @unmanaged
 export class Cell {
   start: usize;
   size: usize;
-  kind: u32;
+  kind: CellKind;
 
-  @inline put(start: usize, end: usize, kind: u32): void {
+  @inline put(start: usize, end: usize, kind: CellKind): void {
     this.start = start;
     this.size = end - start;
     this.kind = kind;
@@ -28,39 +31,46 @@ export function cellAt(cells: usize, index: usize): Cell {
   return changetype<Cell>(cells + index * 12);
 }
 
-export const NO_PROBLEM: u32 = 0;
-export const FIELD_COUNT: u32 = 1;
-export const OPEN_QUOTE: u32 = 2;
-export const EXPECTED_DELIMITER: u32 = 3;
-export const BAD_ESCAPE: u32 = 4;
-export const EXPECTED_OBJECT: u32 = 5;
-export const EXPECTED_KEY: u32 = 6;
-export const EXPECTED_COLON: u32 = 7;
-export const EXPECTED_VALUE: u32 = 8;
-export const EXPECTED_COMMA: u32 = 9;
-export const UNKNOWN_KEY: u32 = 10;
-export const REPEATED_KEY: u32 = 11;
-export const NO_KEY_MATCHES: u32 = 12;
-export const EXPECTED_ARRAY: u32 = 13;
-export const EXPECTED_ITEM_END: u32 = 14;
+/** @shared */
+export const enum SplitProblem {
+  noProblem,
+  fieldCount,
+  openQuote,
+  expectedDelimiter,
+  badEscape,
+  expectedObject,
+  expectedKey,
+  expectedColon,
+  expectedValue,
+  expectedComma,
+  unknownKey,
+  repeatedKey,
+  noKeyMatches,
+  expectedArray,
+  expectedItemEnd,
+}
 
-export const HAS_QUOTES: u32 = 1;
-export const HAS_ESCAPES: u32 = 2;
-export const TRIMS_BLANKS: u32 = 4;
-export const EMPTY_IS_MISSING: u32 = 8;
-export const SKIPS_BLANK_LINES: u32 = 16;
-export const ANY_FIELD_COUNT: u32 = 32;
-export const SKIPS_UNKNOWN_KEYS: u32 = 64;
-/** A row of nothing but delimiters counts as a blank line. */
-export const SKIPS_EMPTY_ROWS: u32 = 128;
-export const IGNORES_KEY_CASE: u32 = 256;
-export const ROWS_ARE_ARRAYS: u32 = 512;
-/** The text of NULL stands for it even in quotes. */
-export const QUOTES_NULL: u32 = 1024;
+/** @shared */
+export const enum SplitFlag {
+  hasQuotes = 1,
+  hasEscapes = 2,
+  trimsBlanks = 4,
+  emptyIsMissing = 8,
+  skipsBlankLines = 16,
+  anyFieldCount = 32,
+  skipsUnknownKeys = 64,
+  /** A row of nothing but delimiters counts as a blank line. */
+  skipsEmptyRows = 128,
+  ignoresKeyCase = 256,
+  rowsAreArrays = 512,
+  /** The text of NULL stands for it even in quotes. */
+  quotesNull = 1024,
+}
 
+/** @shared */
 export const MAX_UNKNOWN_KEYS: usize = 32;
 
-/** What a splitter is asked to do, and how far it came. */
+/** What a splitter is asked to do, and how far it came. @shared */
 @unmanaged
 export class Split {
   position: usize;
@@ -124,8 +134,8 @@ export function joinCells(cells: usize, count: usize, target: usize): void {
 export function maskAbsentCells(cells: usize, count: usize, emptyIsMissing: bool, absent: usize, missing: usize): void {
   for (let row: usize = 0; row < count; row++) {
     const cell = cellAt(cells, row);
-    if (emptyIsMissing && cell.size == 0 && cell.kind != NULL) cell.kind = MISSING;
-    store<u8>(absent + row, <u8>(cell.kind <= NULL));
-    store<u8>(missing + row, <u8>(cell.kind == MISSING));
+    if (emptyIsMissing && cell.size == 0 && cell.kind != CellKind.null) cell.kind = CellKind.missing;
+    store<u8>(absent + row, <u8>(cell.kind <= CellKind.null));
+    store<u8>(missing + row, <u8>(cell.kind == CellKind.missing));
   }
 }

@@ -1,7 +1,7 @@
 // Parsers of cells. Each takes the usual spellings, writes zero for an absent cell, lists the rows that it declines
 // in `declined`, and gives their count. Those go to the exact parsers of @mt/columns, which also word the errors.
 import { get, set } from '../memory';
-import { Cell, cellAt, NULL } from './cells';
+import { Cell, cellAt, CellKind } from './cells';
 import { byteAt, isAt, MINUS, PLUS, POINT, ZERO } from './characters';
 
 const MAX_EXACT_POWER = 22;
@@ -77,7 +77,7 @@ export function parseScaledCells(
     const isNumber = readScaled(cell.start + <usize>isNegative, end, scale);
     storeInteger(target, row, width, isNegative ? 0 - digits : digits);
     const fits = isNegative ? digits <= mostBelow && mostBelow > 0 : digits <= most;
-    if (!(isNumber && fits) && cell.kind > NULL) set<u32>(declined, declinedCount++, <u32>row);
+    if (!(isNumber && fits) && cell.kind > CellKind.null) set<u32>(declined, declinedCount++, <u32>row);
   }
   return declinedCount;
 }
@@ -149,7 +149,7 @@ export function parseFloatCells(cells: usize, count: usize, width: u32, target: 
   let declinedCount = 0;
   for (let row: usize = 0; row < count; row++) {
     const cell = cellAt(cells, row);
-    const value = cell.kind > NULL ? readFloat(cell) : 0;
+    const value = cell.kind > CellKind.null ? readFloat(cell) : 0;
     if (width == 8) set<f64>(target, row, value);
     else set<f32>(target, row, <f32>value);
     if (isNaN(value) || (width == 4 && !isFinite(<f32>value))) set<u32>(declined, declinedCount++, <u32>row);

@@ -1,6 +1,6 @@
 // Parsers of cells that hold `2024-01-31` and `2024-01-31 12:00:00.5`. They work as those of parse-numbers.ts do.
 import { get, set } from '../memory';
-import { Cell, cellAt, NULL } from './cells';
+import { Cell, cellAt, CellKind } from './cells';
 import { byteAt, COLON, MINUS, POINT, SPACE, ZERO } from './characters';
 import { storeInteger } from './parse-numbers';
 
@@ -38,7 +38,7 @@ export function parseDateCells(cells: usize, count: usize, least: i64, most: i64
     const cell = cellAt(cells, row);
     const days = cell.size == 10 ? readDays(cell.start) : DECLINED;
     storeInteger(target, row, width, days == DECLINED ? 0 : days);
-    if ((days < least || days > most) && cell.kind > NULL) set<u32>(declined, declinedCount++, <u32>row);
+    if ((days < least || days > most) && cell.kind > CellKind.null) set<u32>(declined, declinedCount++, <u32>row);
   }
   return declinedCount;
 }
@@ -113,7 +113,7 @@ export function parseTimeCells(
     let ticks = isTimestamp ? readTimestamp(cell.start) : readTicks(cell, scale, leastSeconds, maxSeconds, spans, spanCount);
     if (isTimestamp && ticks > maxSeconds) ticks = DECLINED;
     storeInteger(target, row, width, ticks == DECLINED ? 0 : ticks);
-    if (ticks == DECLINED && cell.kind > NULL) set<u32>(declined, declinedCount++, <u32>row);
+    if (ticks == DECLINED && cell.kind > CellKind.null) set<u32>(declined, declinedCount++, <u32>row);
   }
   return declinedCount;
 }

@@ -1,9 +1,6 @@
 // Splits CSV and TabSeparated. Each function that reads a field gives the address after it, or 0 for a problem.
 import { sameBytes, set } from '../memory';
-import {
-  ANY_FIELD_COUNT, BARE, Cell, cellAt, EMPTY_IS_MISSING, EXPECTED_DELIMITER, FIELD_COUNT, HAS_ESCAPES, HAS_QUOTES,
-  MISSING, NESTED, NULL, OPEN_QUOTE, QUOTED, SKIPS_BLANK_LINES, SKIPS_EMPTY_ROWS, Split, TRIMS_BLANKS,
-} from './cells';
+import { Cell, cellAt, CellKind, Split, SplitFlag, SplitProblem } from './cells';
 import {
   BACKSLASH, byteAt, CARRIAGE_RETURN, DOUBLE_QUOTE, findAny, isAt, LINE_FEED, matches, SPACE, TAB, unescapeSql,
 } from './characters';
@@ -34,7 +31,7 @@ function undoubleQuotes(split: Split, position: usize, end: usize, cell: Cell): 
   const start = split.scratch;
   let target = start;
   for (; position < end; position += byteAt(position) == DOUBLE_QUOTE ? 2 : 1) store<u8>(target++, byteAt(position));
-  cell.put(start, target, QUOTED);
+  cell.put(start, target, CellKind.quoted);
   split.scratch = target;
 }
 
@@ -42,16 +39,16 @@ function undoubleQuotes(split: Split, position: usize, end: usize, cell: Cell): 
 function readQuoted(split: Split, opening: usize, cell: Cell): usize {
   const end = split.end;
   let closing = findAny(opening + 1, end, DOUBLE_QUOTE, DOUBLE_QUOTE, DOUBLE_QUOTE);
-  cell.put(opening + 1, closing, QUOTED);
+  cell.put(opening + 1, closing, CellKind.quoted);
   if (isAt(closing + 1, end, DOUBLE_QUOTE)) {
     closing = findClosingQuote(closing, end);
     undoubleQuotes(split, opening + 1, closing, cell);
   }
-  if (closing == end) return split.fail(OPEN_QUOTE, opening);
+  if (closing == end) return split.fail(SplitProblem.openQuote, opening);
   let next = skipBlanks(closing + 1, end, split.delimiter);
   if (isAt(next, end, CARRIAGE_RETURN) && (next + 1 == end || byteAt(next + 1) == LINE_FEED)) next++;
   if (next == end || byteAt(next) == split.delimiter || byteAt(next) == LINE_FEED) return next;
-  return split.fail(EXPECTED_DELIMITER, next);
+  return split.fail(SplitProblem.expectedDelimiter, next);
 }
 
 @inline
@@ -59,20 +56,20 @@ function readBare(split: Split, start: usize, slot: usize, cell: Cell): usize {
   const end = split.end;
   const flags = split.flags;
   const delimiter = split.delimiter;
-  let next = findAny(start, end, delimiter, LINE_FEED, flags & HAS_ESCAPES ? BACKSLASH : LINE_FEED);
-  const isEscaped = (flags & HAS_ESCAPES) != 0 && isAt(next, end, BACKSLASH);
+  let next = findAny(start, end, delimiter, LINE_FEED, flags & SplitFlag.hasEscapes ? BACKSLASH : LINE_FEED);
+  const isEscaped = (flags & SplitFlag.hasEscapes) != 0 && isAt(next, end, BACKSLASH);
   while (isEscaped && isAt(next, end, BACKSLASH)) next = findAny(next + 2, end, delimiter, LINE_FEED, BACKSLASH);
   let last = next;
   if (last > start && byteAt(last - 1) == CARRIAGE_RETURN && !isAt(next, end, delimiter)) last--;
-  if (flags & TRIMS_BLANKS) while (last > start && isBlank(byteAt(last - 1), delimiter)) last--;
+  if (flags & SplitFlag.trimsBlanks) while (last > start && isBlank(byteAt(last - 1), delimiter)) last--;
   if (last - start == split.nullTextSize && sameBytes(start, split.nullText, last - start)) {
-    cell.put(start, start, NULL);
-  } else if (isEscaped && slot < split.slotCount && cellAt(split.slots, slot).kind != NESTED) {
+    cell.put(start, start, CellKind.null);
+  } else if (isEscaped && slot < split.slotCount && cellAt(split.slots, slot).kind != CellKind.nested) {
     const target = split.scratch;
     split.scratch = unescapeSql(start, last, target);
-    cell.put(target, split.scratch, BARE);
+    cell.put(target, split.scratch, CellKind.bare);
   } else {
-    cell.put(start, last, last == start && (flags & EMPTY_IS_MISSING) != 0 ? MISSING : BARE);
+    cell.put(start, last, last == start && (flags & SplitFlag.emptyIsMissing) != 0 ? CellKind.missing : CellKind.bare);
   }
   return next;
 }
@@ -86,8 +83,8 @@ function readRow(split: Split, position: usize, row: usize): usize {
   let slot: usize = 0;
   do {
     const cell = slot < slotCount ? split.cell(slot, row) : spare;
-    if (flags & TRIMS_BLANKS) position = skipBlanks(position, end, split.delimiter);
-    const isQuoted = (flags & HAS_QUOTES) != 0 && isAt(position, end, DOUBLE_QUOTE);
+    if (flags & SplitFlag.trimsBlanks) position = skipBlanks(position, end, split.delimiter);
+    const isQuoted = (flags & SplitFlag.hasQuotes) != 0 && isAt(position, end, DOUBLE_QUOTE);
     position = isQuoted ? readQuoted(split, position, cell) : readBare(split, position, slot, cell);
     if (position == 0) {
       split.problemSlot = slot;
@@ -96,12 +93,12 @@ function readRow(split: Split, position: usize, row: usize): usize {
     slot++;
   } while (isAt(position++, end, split.delimiter));
   // CSV allows a delimiter at the end of a row.
-  const isTrailing = slot == slotCount + 1 && slotCount > 0 && (flags & HAS_QUOTES) != 0 && spare.kind == MISSING;
-  if (slot != slotCount && !isTrailing && !(flags & ANY_FIELD_COUNT)) {
+  const isTrailing = slot == slotCount + 1 && slotCount > 0 && (flags & SplitFlag.hasQuotes) != 0 && spare.kind == CellKind.missing;
+  if (slot != slotCount && !isTrailing && !(flags & SplitFlag.anyFieldCount)) {
     split.problemSlot = slot;
-    return split.fail(FIELD_COUNT, split.position);
+    return split.fail(SplitProblem.fieldCount, split.position);
   }
-  for (; slot < slotCount; slot++) split.cell(slot, row).put(end, end, MISSING);
+  for (; slot < slotCount; slot++) split.cell(slot, row).put(end, end, CellKind.missing);
   return min(position, end);
 }
 
@@ -135,8 +132,8 @@ export function splitDelimitedRows(request: usize): i32 {
   const split = changetype<Split>(request);
   let row: usize = 0;
   for (; row < split.rowCapacity; row++) {
-    if (split.flags & SKIPS_EMPTY_ROWS) skipEmptyRows(split);
-    else if (split.flags & SKIPS_BLANK_LINES) split.position = skipBlankLines(split.position, split.end, split.delimiter);
+    if (split.flags & SplitFlag.skipsEmptyRows) skipEmptyRows(split);
+    else if (split.flags & SplitFlag.skipsBlankLines) split.position = skipBlankLines(split.position, split.end, split.delimiter);
     if (split.position == split.end) break;
     set<usize>(split.rowStarts, row, split.position);
     const next = readRow(split, split.position, row);

@@ -2,11 +2,7 @@
 // double quotes, or a SQL literal, whose strings have single ones.
 // Each function that reads something gives the address after it, or 0 for a problem.
 import { sameBytes, set } from '../memory';
-import {
-  ANY_FIELD_COUNT, BAD_ESCAPE, BARE, Cell, cellAt, EXPECTED_ARRAY, EXPECTED_COLON, EXPECTED_COMMA, EXPECTED_ITEM_END,
-  EXPECTED_KEY, EXPECTED_OBJECT, EXPECTED_VALUE, FIELD_COUNT, IGNORES_KEY_CASE, MISSING, MAX_UNKNOWN_KEYS, NESTED,
-  NO_KEY_MATCHES, NULL, OPEN_QUOTE, QUOTED, QUOTES_NULL, REPEATED_KEY, ROWS_ARE_ARRAYS, SKIPS_UNKNOWN_KEYS, Split, UNKNOWN_KEY,
-} from './cells';
+import { Cell, cellAt, CellKind, MAX_UNKNOWN_KEYS, Split, SplitFlag, SplitProblem } from './cells';
 import {
   BACKSLASH, byteAt, CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA, DOUBLE_QUOTE, findAny, isAt, LINE_FEED, matches, MINUS,
   OPEN_BRACE, OPEN_BRACKET, PLUS, POINT, SINGLE_QUOTE, skipWhiteSpace, SPACE, unescapeJson, unescapeSql, ZERO,
@@ -34,11 +30,11 @@ function findStringEnd(position: usize, end: usize, quote: u32): usize {
 
 function readEscapedString(split: Split, opening: usize, end: usize, quote: u32, cell: Cell): usize {
   const closing = findStringEnd(opening + 1, end, quote);
-  if (!isAt(closing, end, quote)) return split.fail(OPEN_QUOTE, opening);
+  if (!isAt(closing, end, quote)) return split.fail(SplitProblem.openQuote, opening);
   const target = split.scratch;
   const last = quote == DOUBLE_QUOTE ? unescapeJson(opening + 1, closing, target) : unescapeSql(opening + 1, closing, target);
-  if (last == 0) return split.fail(BAD_ESCAPE, opening);
-  cell.put(target, last, QUOTED);
+  if (last == 0) return split.fail(SplitProblem.badEscape, opening);
+  cell.put(target, last, CellKind.quoted);
   split.scratch = last;
   return closing + 1;
 }
@@ -47,7 +43,7 @@ function readEscapedString(split: Split, opening: usize, end: usize, quote: u32,
 function readString(split: Split, opening: usize, end: usize, quote: u32, cell: Cell): usize {
   const closing = findAny(opening + 1, end, quote, BACKSLASH, LINE_FEED);
   if (!isAt(closing, end, quote)) return readEscapedString(split, opening, end, quote, cell);
-  cell.put(opening + 1, closing, QUOTED);
+  cell.put(opening + 1, closing, CellKind.quoted);
   return closing + 1;
 }
 
@@ -81,19 +77,19 @@ function readWord(split: Split, start: usize, last: usize, cell: Cell): usize {
   const isNull = size == 4 && word == WORD_NULL;
   const isTruth = (size == 4 && word == WORD_TRUE) || (size == 5 && word == WORD_FALS && (byteAt(start + 4) | 0x20) == 0x65);
   const isFloat = (size == 3 && (word & 0xffffff) == WORD_NAN) || ((size == 3 || size == 8) && (word & 0xffffff) == WORD_INF);
-  cell.put(start, isNull ? start : last, isNull ? NULL : BARE);
-  return isNull || isTruth || isFloat ? last : split.fail(EXPECTED_VALUE, start);
+  cell.put(start, isNull ? start : last, isNull ? CellKind.null : CellKind.bare);
+  return isNull || isTruth || isFloat ? last : split.fail(SplitProblem.expectedValue, start);
 }
 
 @inline
 function readValue(split: Split, start: usize, end: usize, quote: u32, cell: Cell): usize {
-  if (start >= end) return split.fail(EXPECTED_VALUE, end);
+  if (start >= end) return split.fail(SplitProblem.expectedValue, end);
   const first = byteAt(start);
   if (first == quote) return readString(split, start, end, quote, cell);
   const isNested = first == OPEN_BRACKET || first == OPEN_BRACE;
   const last = isNested ? skipNested(start, end, quote) : findBareEnd(start, end);
-  if (last == 0) return split.fail(EXPECTED_VALUE, start);
-  cell.put(start, last, isNested ? NESTED : BARE);
+  if (last == 0) return split.fail(SplitProblem.expectedValue, start);
+  cell.put(start, last, isNested ? CellKind.nested : CellKind.bare);
   const isNumber = first - ZERO <= 9 || first == MINUS || first == PLUS || first == POINT;
   return isNested || isNumber ? last : readWord(split, start, last, cell);
 }
@@ -118,7 +114,7 @@ function lowerCase(character: u32): u32 {
 function findSlotInAnyCase(split: Split, key: Cell, row: usize): usize {
   for (let slot: usize = 0; slot < split.slotCount; slot++) {
     const name = cellAt(split.slots, slot);
-    if (name.size != key.size || split.cell(slot, row).kind != MISSING) continue;
+    if (name.size != key.size || split.cell(slot, row).kind != CellKind.missing) continue;
     let same: usize = 0;
     while (same < key.size && lowerCase(byteAt(name.start + same)) == lowerCase(byteAt(key.start + same))) same++;
     if (same == key.size) return slot;
@@ -132,14 +128,14 @@ function noteUnknownKey(split: Split, key: Cell): void {
     const known = cellAt(split.unknownKeys, index);
     if (known.size == key.size && sameBytes(known.start, key.start, key.size)) return;
   }
-  cellAt(split.unknownKeys, split.unknownKeyCount++).put(key.start, key.start + key.size, QUOTED);
+  cellAt(split.unknownKeys, split.unknownKeyCount++).put(key.start, key.start + key.size, CellKind.quoted);
 }
 
 @inline
 function readField(split: Split, start: usize, end: usize, cell: Cell): usize {
   const next = readValue(split, start, end, DOUBLE_QUOTE, cell);
-  if (split.flags & QUOTES_NULL && cell.size == split.nullTextSize && sameBytes(cell.start, split.nullText, cell.size))
-    cell.put(start, start, NULL);
+  if (split.flags & SplitFlag.quotesNull && cell.size == split.nullTextSize && sameBytes(cell.start, split.nullText, cell.size))
+    cell.put(start, start, CellKind.null);
   return next;
 }
 
@@ -148,8 +144,8 @@ function readObject(split: Split, start: usize, row: usize): usize {
   const slotCount = split.slotCount;
   const spare = changetype<Cell>(SPARE_CELL);
   split.problemSlot = slotCount;
-  if (byteAt(start) != OPEN_BRACE) return split.fail(EXPECTED_OBJECT, start);
-  for (let slot: usize = 0; slot < slotCount; slot++) split.cell(slot, row).put(start, start, MISSING);
+  if (byteAt(start) != OPEN_BRACE) return split.fail(SplitProblem.expectedObject, start);
+  for (let slot: usize = 0; slot < slotCount; slot++) split.cell(slot, row).put(start, start, CellKind.missing);
   let position = skipWhiteSpace(start + 1, end);
   if (isAt(position, end, CLOSE_BRACE)) return position + 1;
   let nextSlot: usize = 0;
@@ -157,11 +153,11 @@ function readObject(split: Split, start: usize, row: usize): usize {
   let looselyFilled: u64 = 0;
   while (true) {
     const keyStart = position;
-    if (!isAt(position, end, DOUBLE_QUOTE)) return split.fail(EXPECTED_KEY, position);
+    if (!isAt(position, end, DOUBLE_QUOTE)) return split.fail(SplitProblem.expectedKey, position);
     position = readString(split, position, end, DOUBLE_QUOTE, spare);
     if (position == 0) return 0;
     let slot = findSlot(split, spare, nextSlot);
-    if (slot == slotCount && split.flags & IGNORES_KEY_CASE) {
+    if (slot == slotCount && split.flags & SplitFlag.ignoresKeyCase) {
       slot = findSlotInAnyCase(split, spare, row);
       if (slot < slotCount) looselyFilled |= <u64>1 << <u64>slot;
     }
@@ -170,17 +166,17 @@ function readObject(split: Split, start: usize, row: usize): usize {
     if (slot < slotCount) {
       cell = split.cell(slot, row);
       nextSlot = slot + 1;
-      if (cell.kind != MISSING && !((looselyFilled >> <u64>slot) & 1)) return split.fail(REPEATED_KEY, keyStart);
-    } else if (split.flags & SKIPS_UNKNOWN_KEYS) noteUnknownKey(split, spare);
-    else return split.fail(UNKNOWN_KEY, keyStart);
+      if (cell.kind != CellKind.missing && !((looselyFilled >> <u64>slot) & 1)) return split.fail(SplitProblem.repeatedKey, keyStart);
+    } else if (split.flags & SplitFlag.skipsUnknownKeys) noteUnknownKey(split, spare);
+    else return split.fail(SplitProblem.unknownKey, keyStart);
     position = skipWhiteSpace(position, end);
-    if (!isAt(position, end, COLON)) return split.fail(EXPECTED_COLON, position);
+    if (!isAt(position, end, COLON)) return split.fail(SplitProblem.expectedColon, position);
     position = readField(split, skipWhiteSpace(position + 1, end), end, cell);
     if (position == 0) return 0;
     position = skipWhiteSpace(position, end);
     if (isAt(position, end, CLOSE_BRACE))
-      return nextSlot > 0 || split.flags & ANY_FIELD_COUNT ? position + 1 : split.fail(NO_KEY_MATCHES, start);
-    if (!isAt(position, end, COMMA)) return split.fail(EXPECTED_COMMA, position);
+      return nextSlot > 0 || split.flags & SplitFlag.anyFieldCount ? position + 1 : split.fail(SplitProblem.noKeyMatches, start);
+    if (!isAt(position, end, COMMA)) return split.fail(SplitProblem.expectedComma, position);
     position = skipWhiteSpace(position + 1, end);
     split.problemSlot = slotCount;
   }
@@ -190,7 +186,7 @@ function readArray(split: Split, start: usize, row: usize): usize {
   const end = split.end;
   const slotCount = split.slotCount;
   split.problemSlot = slotCount;
-  if (byteAt(start) != OPEN_BRACKET) return split.fail(EXPECTED_ARRAY, start);
+  if (byteAt(start) != OPEN_BRACKET) return split.fail(SplitProblem.expectedArray, start);
   let slot: usize = 0;
   let position = skipWhiteSpace(start + 1, end);
   for (; !isAt(position, end, CLOSE_BRACKET); slot++) {
@@ -199,11 +195,11 @@ function readArray(split: Split, start: usize, row: usize): usize {
     if (position == 0) return 0;
     position = skipWhiteSpace(position, end);
     if (isAt(position, end, COMMA)) position = skipWhiteSpace(position + 1, end);
-    else if (!isAt(position, end, CLOSE_BRACKET)) return split.fail(EXPECTED_ITEM_END, position);
+    else if (!isAt(position, end, CLOSE_BRACKET)) return split.fail(SplitProblem.expectedItemEnd, position);
   }
   split.problemSlot = slot;
-  if (slot != slotCount && !(split.flags & ANY_FIELD_COUNT)) return split.fail(FIELD_COUNT, start);
-  for (; slot < slotCount; slot++) split.cell(slot, row).put(start, start, MISSING);
+  if (slot != slotCount && !(split.flags & SplitFlag.anyFieldCount)) return split.fail(SplitProblem.fieldCount, start);
+  for (; slot < slotCount; slot++) split.cell(slot, row).put(start, start, CellKind.missing);
   return position + 1;
 }
 
@@ -221,7 +217,7 @@ export function splitJsonRows(request: usize): i32 {
     split.position = skipSeparators(split.position, split.end);
     if (split.position == split.end) break;
     set<usize>(split.rowStarts, row, split.position);
-    const next = split.flags & ROWS_ARE_ARRAYS ? readArray(split, split.position, row) : readObject(split, split.position, row);
+    const next = split.flags & SplitFlag.rowsAreArrays ? readArray(split, split.position, row) : readObject(split, split.position, row);
     if (next == 0) break;
     split.position = next;
   }
@@ -261,8 +257,8 @@ export function splitArrayCells(
   for (let row: usize = 0; row < count; row++) {
     set<usize>(offsets, row, itemCount);
     const cell = cellAt(cells, row);
-    if (cell.kind <= NULL) continue;
-    if (cell.size < 2 || (isJson && cell.kind != NESTED)) return -1;
+    if (cell.kind <= CellKind.null) continue;
+    if (cell.size < 2 || (isJson && cell.kind != CellKind.nested)) return -1;
     const end = cell.start + cell.size - 1;
     if (byteAt(cell.start) != OPEN_BRACKET || byteAt(end) != CLOSE_BRACKET) return -1;
     for (let position = skipWhiteSpace(cell.start + 1, end); position < end; position = skipWhiteSpace(position + 1, end)) {

@@ -1,23 +1,18 @@
 import { set } from '../memory';
 import { valueOf } from './lanes';
 
-// The same numbers as in OPERATIONS of @mt/functions.
-const ADD = 0;
-const SUBTRACT = 1;
-const MULTIPLY = 2;
-const DIVIDE = 3;
-const AND = 4;
-const OR = 5;
+/** @shared */
+export const enum Operation { add, subtract, multiply, divide, and, or, xor }
 
 @inline
 function apply<T>(operation: i32, left: v128, right: v128): v128 {
-  if (operation == ADD) return v128.add<T>(left, right);
-  if (operation == SUBTRACT) return v128.sub<T>(left, right);
+  if (operation == Operation.add) return v128.add<T>(left, right);
+  if (operation == Operation.subtract) return v128.sub<T>(left, right);
   if (sizeof<T>() > 1) {
-    if (operation == MULTIPLY) return v128.mul<T>(left, right);
+    if (operation == Operation.multiply) return v128.mul<T>(left, right);
   }
   if (isFloat<T>()) return v128.div<T>(left, right);
-  else return operation == AND ? v128.and(left, right) : operation == OR ? v128.or(left, right) : v128.xor(left, right);
+  else return operation == Operation.and ? v128.and(left, right) : operation == Operation.or ? v128.or(left, right) : v128.xor(left, right);
 }
 
 @inline
@@ -38,10 +33,10 @@ function multiplyWords(left: usize, leftStep: usize, right: usize, rightStep: us
 
 /** Integers wrap. Only floats divide, only integers combine their bits, and bytes do not multiply. @kernel T=unsigned,float */
 export function combineNumbers<T>(operation: i32, left: usize, leftStep: usize, right: usize, rightStep: usize, count: usize, target: usize): void {
-  if (operation == ADD) applyToAll<T>(ADD, left, leftStep, right, rightStep, count, target);
-  else if (operation == SUBTRACT) applyToAll<T>(SUBTRACT, left, leftStep, right, rightStep, count, target);
-  else if (operation == MULTIPLY && sizeof<T>() == 8 && isInteger<T>()) multiplyWords(left, leftStep, right, rightStep, count, target);
-  else if (operation == MULTIPLY) applyToAll<T>(MULTIPLY, left, leftStep, right, rightStep, count, target);
+  if (operation == Operation.add) applyToAll<T>(Operation.add, left, leftStep, right, rightStep, count, target);
+  else if (operation == Operation.subtract) applyToAll<T>(Operation.subtract, left, leftStep, right, rightStep, count, target);
+  else if (operation == Operation.multiply && sizeof<T>() == 8 && isInteger<T>()) multiplyWords(left, leftStep, right, rightStep, count, target);
+  else if (operation == Operation.multiply) applyToAll<T>(Operation.multiply, left, leftStep, right, rightStep, count, target);
   else applyToAll<T>(operation, left, leftStep, right, rightStep, count, target);
 }
 
@@ -86,9 +81,9 @@ export function combineDecimals(operation: i32, left: usize, leftStep: usize, le
   // Mostly all the numbers are far from the limit, and no row needs a check of its own.
   const leftBound = boundOf(left, leftStep, count) * <f64>leftFactor;
   const rightBound = boundOf(right, rightStep, count) * <f64>rightFactor;
-  if (operation != DIVIDE && leftBound + rightBound < limit && (operation != MULTIPLY || leftBound * rightBound < limit)) {
-    if (operation == MULTIPLY) multiplyWords(left, leftStep, right, rightStep, count, target);
-    else addScaled(left, leftStep, leftFactor, right, rightStep, operation == ADD ? rightFactor : -rightFactor, count, target);
+  if (operation != Operation.divide && leftBound + rightBound < limit && (operation != Operation.multiply || leftBound * rightBound < limit)) {
+    if (operation == Operation.multiply) multiplyWords(left, leftStep, right, rightStep, count, target);
+    else addScaled(left, leftStep, leftFactor, right, rightStep, operation == Operation.add ? rightFactor : -rightFactor, count, target);
     return true;
   }
   let isSafe = true;
@@ -98,14 +93,14 @@ export function combineDecimals(operation: i32, left: usize, leftStep: usize, le
     const firstSize = abs(<f64>first) * <f64>leftFactor;
     const secondSize = abs(<f64>second) * <f64>rightFactor;
     isSafe &= firstSize + secondSize < limit;
-    if (operation == MULTIPLY) {
+    if (operation == Operation.multiply) {
       isSafe &= firstSize * secondSize < limit;
       set<i64>(target, row, first * second);
-    } else if (operation == DIVIDE) {
+    } else if (operation == Operation.divide) {
       if (!isSafe || second == 0) return false;
       set<i64>(target, row, (first * leftFactor) / (second * rightFactor));
     } else {
-      set<i64>(target, row, first * leftFactor + second * (operation == ADD ? rightFactor : -rightFactor));
+      set<i64>(target, row, first * leftFactor + second * (operation == Operation.add ? rightFactor : -rightFactor));
     }
   }
   return isSafe;

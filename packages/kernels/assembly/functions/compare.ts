@@ -1,10 +1,7 @@
 // A comparison is given as the set of outcomes that make it true, one bit for each.
 import { orderOfBytes, sameBytes } from '../memory';
-import { EQUAL, LEFT, LESS, NEITHER, RIGHT, test16 } from './lane-tests';
+import { EQUAL, GREATER, LEFT, LESS, NEITHER, RIGHT, test16, UNORDERED } from './lane-tests';
 import { valueOf } from './lanes';
-
-const GREATER = 4;
-const UNORDERED = 8;
 
 @inline
 function testRows<T>(outcomes: i32, invert: bool, constant: i32, left: usize, leftStep: usize, right: usize, count: usize, target: usize): void {

@@ -18,9 +18,8 @@ export function divideIntegers<T>(wantsRemainder: bool, left: usize, leftStep: u
 // Division by a constant of 2 or more is a multiplication by its reciprocal, after Granlund and Montgomery:
 // with `high` the upper half of `n * magic`, the quotient is `(high + (n - high) / 2) >> shift`.
 
-// The same numbers as in DIVISION_RESULTS of @mt/functions.
-const QUOTIENT = 0;
-const REMAINDER = 1;
+/** `multiple` is the dividend less the remainder. @shared */
+export const enum DivisionResult { quotient, remainder, multiple }
 
 /** Gives the quotient, the remainder, or else the dividend less the remainder. @kernel */
 export function divideByConstant32(wanted: i32, source: usize, divisor: u32, magic: u32, shift: i32, count: usize, target: usize): void {
@@ -31,7 +30,7 @@ export function divideByConstant32(wanted: i32, source: usize, divisor: u32, mag
     const high = v128.shuffle<u32>(i64x2.extmul_low_i32x4_u(values, magics), i64x2.extmul_high_i32x4_u(values, magics), 1, 3, 5, 7);
     const quotients = i32x4.shr_u(i32x4.add(high, i32x4.shr_u(i32x4.sub(values, high), 1)), shift);
     const multiples = i32x4.mul(quotients, divisors);
-    v128.store(target + offset, wanted == QUOTIENT ? quotients : wanted == REMAINDER ? i32x4.sub(values, multiples) : multiples);
+    v128.store(target + offset, wanted == DivisionResult.quotient ? quotients : wanted == DivisionResult.remainder ? i32x4.sub(values, multiples) : multiples);
   }
 }
 
@@ -49,7 +48,7 @@ export function divideByConstant64(wanted: i32, source: usize, divisor: u64, mag
     const value = get<u64>(source, row);
     const high = multiplyHigh(value, magic);
     const quotient = (high + ((value - high) >> 1)) >> <u64>shift;
-    set<u64>(target, row, wanted == QUOTIENT ? quotient : wanted == REMAINDER ? value - quotient * divisor : quotient * divisor);
+    set<u64>(target, row, wanted == DivisionResult.quotient ? quotient : wanted == DivisionResult.remainder ? value - quotient * divisor : quotient * divisor);
   }
 }
 

@@ -5,7 +5,8 @@ import { xxHash32, xxHash64 } from '../hash/xx';
 import { sipHash64 } from '../hash/sip';
 import { get, set } from '../memory';
 
-enum Algorithm { City, Sip, Xx64, Murmur2Of64, Murmur3Of64, Gcc, Xx32, Murmur2Of32, Murmur3Of32, Kafka }
+/** Those that fold their hashes alike are together. @shared */
+export const enum HashAlgorithm { cityHash64, sipHash64, xxHash64, murmurHash2_64, murmurHash3_64, gccMurmurHash, xxHash32, murmurHash2_32, murmurHash3_32, kafkaMurmurHash }
 
 const PAIR = memory.data(32, 16);
 
@@ -43,16 +44,16 @@ export function intHashes32(source: usize, count: usize, target: usize): void {
 }
 
 @inline
-function hashBytes(algorithm: Algorithm, data: usize, size: usize): u64 {
-  if (algorithm == Algorithm.City) return cityHash64(data, size);
-  if (algorithm == Algorithm.Sip) return sipHash64(data, size);
-  if (algorithm == Algorithm.Xx64) return xxHash64(data, size);
-  if (algorithm == Algorithm.Murmur2Of64) return murmurHash2Of64(data, size, 0);
-  if (algorithm == Algorithm.Murmur3Of64) return murmurHash3Of64(data, size);
-  if (algorithm == Algorithm.Gcc) return murmurHash2Of64(data, size, 0xc70f6907);
-  if (algorithm == Algorithm.Xx32) return xxHash32(data, size);
-  if (algorithm == Algorithm.Murmur2Of32) return murmurHash2Of32(data, size, 0);
-  if (algorithm == Algorithm.Murmur3Of32) return murmurHash3Of32(data, size);
+function hashBytes(algorithm: HashAlgorithm, data: usize, size: usize): u64 {
+  if (algorithm == HashAlgorithm.cityHash64) return cityHash64(data, size);
+  if (algorithm == HashAlgorithm.sipHash64) return sipHash64(data, size);
+  if (algorithm == HashAlgorithm.xxHash64) return xxHash64(data, size);
+  if (algorithm == HashAlgorithm.murmurHash2_64) return murmurHash2Of64(data, size, 0);
+  if (algorithm == HashAlgorithm.murmurHash3_64) return murmurHash3Of64(data, size);
+  if (algorithm == HashAlgorithm.gccMurmurHash) return murmurHash2Of64(data, size, 0xc70f6907);
+  if (algorithm == HashAlgorithm.xxHash32) return xxHash32(data, size);
+  if (algorithm == HashAlgorithm.murmurHash2_32) return murmurHash2Of32(data, size, 0);
+  if (algorithm == HashAlgorithm.murmurHash3_32) return murmurHash3Of32(data, size);
   return murmurHash2Of32(data, size, 0x9747b28c) & 0x7fffffff;
 }
 
@@ -67,9 +68,9 @@ export function hashStrings(algorithm: i32, offsets: usize, bytes: usize, count:
 
 @inline
 function fold(algorithm: i32, first: u64, second: u64): u64 {
-  if (algorithm >= Algorithm.Xx32) return <u64>intHash32(first) ^ second;
-  if (algorithm >= Algorithm.Murmur2Of64) return intHash64(first) ^ second;
-  if (algorithm != Algorithm.Sip) return hash128to64(first, second);
+  if (algorithm >= HashAlgorithm.xxHash32) return <u64>intHash32(first) ^ second;
+  if (algorithm >= HashAlgorithm.murmurHash2_64) return intHash64(first) ^ second;
+  if (algorithm != HashAlgorithm.sipHash64) return hash128to64(first, second);
   store<u64>(PAIR, first);
   store<u64>(PAIR, second, 8);
   return sipHash64(PAIR, 16);

@@ -1,8 +1,14 @@
 // Compares numbers of any width, 16 rows at a time.
 import { lanesLess } from './lanes';
 
+/** A comparison is the set of outcomes that make it true, one bit for each. @shared */
 export const LESS = 1;
+/** @shared */
 export const EQUAL = 2;
+/** @shared */
+export const GREATER = 4;
+/** One side is NaN. @shared */
+export const UNORDERED = 8;
 
 // Which operand is a constant. That one is given as `value`, and so stays in a register.
 export const NEITHER = 0;

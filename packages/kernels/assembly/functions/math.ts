@@ -1,16 +1,13 @@
 import { get, set } from '../memory';
 import { valueOf } from './lanes';
 
-// The same order as in ROUNDINGS of @mt/functions.
-const NEAREST = 0;
-const NEAREST_EVEN = 1;
-const DOWN = 2;
-const UP = 3;
+/** @shared */
+export const enum Rounding { nearest, nearestEven, down, up, towardZero }
 
 @inline
 function roundLanes<T>(rounding: i32, lanes: v128): v128 {
-  if (rounding <= NEAREST_EVEN) return v128.nearest<T>(lanes);
-  return rounding == DOWN ? v128.floor<T>(lanes) : rounding == UP ? v128.ceil<T>(lanes) : v128.trunc<T>(lanes);
+  if (rounding <= Rounding.nearestEven) return v128.nearest<T>(lanes);
+  return rounding == Rounding.down ? v128.floor<T>(lanes) : rounding == Rounding.up ? v128.ceil<T>(lanes) : v128.trunc<T>(lanes);
 }
 
 /** Rounds to a multiple of `power`, or with `isFraction` of its reciprocal. Ties go to even. @kernel T=float */
@@ -29,8 +26,8 @@ export function roundIntegers(rounding: i32, source: usize, unit: i64, count: us
     const value = get<i64>(source, row);
     const quotient = value / unit;
     const twiceRest = abs(value - quotient * unit) * 2;
-    let goesAway = twiceRest != 0 && rounding == (value < 0 ? DOWN : UP);
-    if (rounding <= NEAREST_EVEN) goesAway = twiceRest > unit || (twiceRest == unit && (rounding == NEAREST || (quotient & 1) != 0));
+    let goesAway = twiceRest != 0 && rounding == (value < 0 ? Rounding.down : Rounding.up);
+    if (rounding <= Rounding.nearestEven) goesAway = twiceRest > unit || (twiceRest == unit && (rounding == Rounding.nearest || (quotient & 1) != 0));
     set<i64>(target, row, (quotient + (goesAway ? (value >> 63) | 1 : 0)) * unit);
   }
 }

@@ -14,14 +14,11 @@
 // ranges, and each one's first and last code point.
 import { get, set } from '../memory';
 
-const ONE = 0;
-const RUN = 1;
-const FORK = 2;
-const JUMP = 3;
-const SAVE = 4;
-const ASSERT = 5;
-const TEXT = 6;
-const WHOLE_RUN = 8;
+/** @shared */
+export const enum RegexStep { one, run, fork, jump, save, assert, text, match, wholeRun }
+/** @shared */
+export const enum RegexAssertion { textStart, textEnd, lineStart, lineEnd, boundary, noBoundary }
+
 const NO_STOP: u32 = 257;
 const STEP_BYTES = 16;
 const RETRY_BYTES = 12;
@@ -64,12 +61,12 @@ function isWordByte(byte: u32): bool {
 /** The tests, in order: the text's start and end, a line's start and end, a word's boundary and its absence. */
 @inline
 function holds(test: u32, at: usize, start: usize, end: usize): bool {
-  if (test == 0) return at == start;
-  if (test == 1) return at == end;
-  if (test == 2) return at == start || load<u8>(at - 1) == 10;
-  if (test == 3) return at == end || load<u8>(at) == 10;
+  if (test == RegexAssertion.textStart) return at == start;
+  if (test == RegexAssertion.textEnd) return at == end;
+  if (test == RegexAssertion.lineStart) return at == start || load<u8>(at - 1) == 10;
+  if (test == RegexAssertion.lineEnd) return at == end || load<u8>(at) == 10;
   const isBoundary = (at > start && isWordByte(load<u8>(at - 1))) != (at < end && isWordByte(load<u8>(at)));
-  return isBoundary == (test == 4);
+  return isBoundary == (test == RegexAssertion.boundary);
 }
 
 @inline
@@ -95,7 +92,7 @@ function runToStop(at: usize, end: usize, stop: u32, marks: usize): usize {
   return at;
 }
 
-/** The end of the run of characters of a set. With `stop`, as in a RUN step, it goes 16 bytes at a time. */
+/** The end of the run of characters of a set. With `stop`, as in a RegexStep.run step, it goes 16 bytes at a time. */
 @inline
 function endOfRun(table: usize, stop: u32, at: usize, end: usize): usize {
   if (stop == NO_STOP) return end;
@@ -123,22 +120,22 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
     const kind = load<u32>(step);
     const operand = <usize>load<u32>(step, 4);
     step += STEP_BYTES;
-    if (kind == TEXT) {
+    if (kind == RegexStep.text) {
       const differing = (load<u64>(at) ^ load<u64>(step - 8)) << (64 - <u64>operand * 8);
       at += operand;
       if (differing == 0) if (at <= end) continue;
-    } else if (kind == ONE) {
+    } else if (kind == RegexStep.one) {
       if (at < end && isInSet(program + operand * 4, at, end)) {
         at = afterCharacter(at, end);
         continue;
       }
-    } else if ((kind == RUN || kind == WHOLE_RUN) && !remembers) {
+    } else if ((kind == RegexStep.run || kind == RegexStep.wholeRun) && !remembers) {
       const first = at;
       at = endOfRun(program + operand * 4, load<u32>(step - 8), at, end);
       budget -= at - first;
-      if (kind == RUN && at > first) top = pushRetry(top, step, first, at - 1);
+      if (kind == RegexStep.run && at > first) top = pushRetry(top, step, first, at - 1);
       continue;
-    } else if (kind == RUN || kind == WHOLE_RUN) {
+    } else if (kind == RegexStep.run || kind == RegexStep.wholeRun) {
       const marks = tried + load<u32>(step - 4) * places - start;
       if (load<u8>(marks + at) == 0) {
         const table = program + operand * 4;
@@ -154,7 +151,7 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
         if (at > first) top = pushRetry(top, step, first, at - 1);
         continue;
       }
-    } else if (kind == FORK) {
+    } else if (kind == RegexStep.fork) {
       const mark = tried + load<u32>(step - 4) * places + at - start;
       if (!remembers || load<u8>(mark) == 0) {
         if (remembers) store<u8>(mark, 1);
@@ -162,14 +159,14 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
         step = program + operand * 4;
         continue;
       }
-    } else if (kind == JUMP) {
+    } else if (kind == RegexStep.jump) {
       step = program + operand * 4;
       continue;
-    } else if (kind == SAVE) {
+    } else if (kind == RegexStep.save) {
       top = pushRetry(top, RESTORE, slots + operand * 4, get<u32>(slots, operand));
       set<u32>(slots, operand, at);
       continue;
-    } else if (kind == ASSERT) {
+    } else if (kind == RegexStep.assert) {
       if (holds(operand, at, start, end)) continue;
     } else return at;
 
@@ -180,10 +177,10 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
     const first = load<usize>(top - 8);
     at = load<usize>(top - 4);
     // Places where the next step is sure to fail are passed over here, which is much the quicker.
-    if (load<u32>(step) == ONE) {
+    if (load<u32>(step) == RegexStep.one) {
       const table = program + load<u32>(step, 4) * 4;
       while (at > first && load<u8>(table + load<u8>(at)) == 0) at--;
-    } else if (load<u32>(step) == TEXT) {
+    } else if (load<u32>(step) == RegexStep.text) {
       while (at > first && load<u8>(at) != load<u8>(step, 8)) at--;
     }
     while (at > first && isContinuation(at)) at--;
@@ -195,7 +192,7 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
 
 /** The first place from `at` where a match may begin, or else `end`. */
 function nextStart(program: usize, firstBytes: usize, at: usize, end: usize): usize {
-  if (load<u32>(program) != TEXT) {
+  if (load<u32>(program) != RegexStep.text) {
     while (at < end && load<u8>(firstBytes + load<u8>(at)) == 0) at++;
     return at;
   }

@@ -1,15 +1,8 @@
 // Finds the parts of URLs by ClickHouse's rules, which are quick rather than strict. Places are addresses.
 import { get } from '../memory';
 
-// The same order as in URL_PARTS of @mt/functions.
-const DOMAIN = 0;
-const DOMAIN_WITHOUT_WWW = 1;
-const TOP_LEVEL_DOMAIN = 2;
-const PROTOCOL = 3;
-const PATH = 4;
-const PATH_FULL = 5;
-const QUERY_STRING = 6;
-const FRAGMENT = 7;
+/** @shared */
+export const enum UrlPart { domain, domainWithoutWWW, topLevelDomain, protocol, path, pathFull, queryString, fragment, queryStringAndFragment }
 
 const DOT = 0x2e;
 const SLASH = 0x2f;
@@ -122,7 +115,7 @@ function partOfHost(part: i32, found: u64): u64 {
   const start = <usize>found;
   const end = <usize>(found >> 32);
   if (found == 0) return 0;
-  if (part == DOMAIN_WITHOUT_WWW) return end - start > 4 && load<u32>(start) == WWW_DOT ? found + 4 : found;
+  if (part == UrlPart.domainWithoutWWW) return end - start > 4 && load<u32>(start) == WWW_DOT ? found + 4 : found;
   let label = end;
   while (label > start && load<u8>(label - 1) != DOT) label--;
   // The last number of an IPv4 address is no domain.
@@ -130,20 +123,20 @@ function partOfHost(part: i32, found: u64): u64 {
 }
 
 function locate(part: i32, start: usize, end: usize): u64 {
-  if (part == DOMAIN) return host(start, end);
-  if (part <= TOP_LEVEL_DOMAIN) return partOfHost(part, host(start, end));
-  if (part == PROTOCOL) {
+  if (part == UrlPart.domain) return host(start, end);
+  if (part <= UrlPart.topLevelDomain) return partOfHost(part, host(start, end));
+  if (part == UrlPart.protocol) {
     const colon = schemeEnd(start, end);
     return isLetter(load<u8>(start)) && colon + 4 <= end && load<u8>(colon) == COLON ? range(start, colon) : 0;
   }
-  if (part <= PATH_FULL) {
+  if (part <= UrlPart.pathFull) {
     let slash = find(start, end, SLASH, SLASH);
     if (slash + 1 < end && load<u16>(slash) == TWO_SLASHES) slash = find(slash + 2, end, SLASH, SLASH);
-    return range(slash, part == PATH ? find(slash, end, QUESTION_MARK, HASH) : end);
+    return range(slash, part == UrlPart.path ? find(slash, end, QUESTION_MARK, HASH) : end);
   }
-  const mark = part == FRAGMENT ? find(start, end, HASH, HASH) : find(start, end, QUESTION_MARK, QUESTION_MARK);
-  if (mark == end) return part <= FRAGMENT ? 0 : range(find(start, end, HASH, HASH), end);
-  return range(mark + 1, part == QUERY_STRING ? find(mark + 1, end, HASH, HASH) : end);
+  const mark = part == UrlPart.fragment ? find(start, end, HASH, HASH) : find(start, end, QUESTION_MARK, QUESTION_MARK);
+  if (mark == end) return part <= UrlPart.fragment ? 0 : range(find(start, end, HASH, HASH), end);
+  return range(mark + 1, part == UrlPart.queryString ? find(mark + 1, end, HASH, HASH) : end);
 }
 
 /** Writes ranges for `copyRanges`. @kernel */

@@ -1,0 +1,25 @@
+// What assembly/scalar.ts calls. An exception from here, such as a budget's, passes through the loop and ends it.
+import { spend } from '@mt/bytes';
+import type { GrowingResult } from './scalar-call.js';
+import { thread } from './thread.js';
+
+export const scalarImports: WebAssembly.ModuleImports = {
+  growResult(buffer: number, cursor: number, extraBytes: number): number {
+    const result = thread.results[buffer];
+    const before = result.address;
+    result.grow((cursor >>> 0) - before, extraBytes);
+    return result.address - before;
+  },
+  resultLimit: (buffer: number): number => thread.results[buffer].address + thread.results[buffer].capacity,
+  spendSteps: spend,
+};
+
+/** Runs a loop that writes to `results`, which are in the order of `Growing`. */
+export function writingTo<Result>(results: readonly GrowingResult[], loop: () => Result): Result {
+  thread.results = results;
+  try {
+    return loop();
+  } finally {
+    thread.results = [];
+  }
+}
