@@ -1,5 +1,6 @@
 // A correlated subquery must give for each outer row what it gives with that row's values written into it.
 import { type Database, open } from '@mt/engine';
+import { template } from '@mt/testing/internal';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 
@@ -24,8 +25,6 @@ beforeAll(async () => {
 });
 afterAll(() => database.close());
 
-const template = (parts, ...holes) =>
-  fc.tuple(...holes).map((values) => parts.reduce((text, part, place) => text + values[place - 1] + part));
 const oneOf = fc.constantFrom;
 
 const outer = oneOf('o.a', 'o.b', 'o.a + 1');

@@ -1,12 +1,11 @@
 // No rule changes an answer, whatever the tables hold and however large the planner takes them to be.
 import { RULE_NAMES } from '@mt/query/internal';
+import { template } from '@mt/testing/internal';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { catalog, table } from './catalog.js';
 
 const oneOf = fc.constantFrom;
-const template = (parts, ...holes) =>
-  fc.tuple(...holes).map((values) => parts.reduce((text, part, place) => text + values[place - 1] + part));
 
 const small = fc.integer({ min: 0, max: 3 });
 const tableOf = (name) =>

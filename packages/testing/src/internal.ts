@@ -3,3 +3,4 @@ export * from './index.js';
 export { type ClickHouse, openClickHouse, removeTemporaryFolders, temporaryFolder } from './workspace/clickhouse.js';
 export { type Minio, minioProgram, startMinio } from './workspace/minio.js';
 export { scaledRuns } from './workspace/runs.js';
+export { template } from './workspace/template.js';

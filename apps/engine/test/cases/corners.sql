@@ -135,6 +135,21 @@ SELECT * FROM nested_literals ORDER BY id;
 --> 1 | [0.1,100000000000000,-1234567.123456789012,NULL] | {'a':0.1,'b':100000000000000} | (-170141183460469231731687303715884105727,[0.1,16777216],'2024-02-29','x') | [1,44]
 --> 2 | [] | {} | (0,[],'1970-01-01','') | []
 --> 3 | [2] | {'k':2} | (1,[2],'2020-01-01','y') | [1]
+-- The common type of Bool and UInt8 is Bool, and the UInt8 keeps its number.
+SELECT sum(x), any(toTypeName(x)) FROM (SELECT true AS x UNION ALL SELECT 2);
+--: sum(x) UInt64 | any(toTypeName(x)) String
+--> 3 | Bool
+SELECT arraySum([materialize(true), 2]), if(materialize(0), true, 2) + 0, greatest(true, 0, 2) + 0, CAST(materialize(2), 'Bool') + 0;
+--: arraySum([materialize(true), 2]) UInt64 | plus(if(materialize(0), true, 2), 0) UInt16 | plus(greatest(true, 0, 2), 0) UInt16 | plus(CAST(materialize(2), \'Bool\'), 0) UInt16
+--> 3 | 2 | 2 | 1
+SELECT sum(k) FROM (SELECT true AS k) AS a FULL JOIN (SELECT 2 AS k) AS b USING (k);
+--: sum(k) UInt64
+--> 3
+-- A condition of one argument over both sides of a join.
+SELECT count() FROM (SELECT number AS k, toFixedString('a', 2) AS f FROM numbers(3)) AS a, (SELECT number AS j, toFixedString('', 2) AS g FROM numbers(3)) AS b WHERE k = j AND notEmpty(if(k > 0, f, g));
+--: count() UInt64
+--> 2
+
 
 --= nested_literals: 3 rows, digest 0e2627c9f431b8bf
 --= t: 3 rows, digest e439c8b86af55cfc

@@ -41,6 +41,8 @@ export interface CastOptions {
   readonly checksRange?: boolean;
   /** A float becomes the Decimal that it is written as: 19.99, where CAST would cut 19.989999… to 19.98. */
   readonly floatsAsWritten?: boolean;
+  /** A UInt8 keeps its number as a Bool. Their common type is Bool, as in ClickHouse, and a 2 must still add up as 2. */
+  readonly keepsNumberInBool?: boolean;
   /** Text that names a date outside the type's range, or 30 February, fails. */
   readonly checksDates?: boolean;
   /** Reads a time only in ClickHouse's own form, and not by best effort. */
@@ -156,6 +158,7 @@ function sameStorage(from: DataType, to: DataType): boolean {
 function plainCast(from: DataType, to: DataType, options: CastOptions): PlainCast {
   for (const type of [from, to]) if (type.kind === 'Unsupported') throw notSupported(`The type ${type.name}`);
   if (sameStorage(from, to)) return (column) => column;
+  if (options.keepsNumberInBool && from.name === 'UInt8' && to.kind === 'Bool') return (column) => column;
   if (from.kind === 'Nothing') return (column, _, arena) => flatten(repeatValue(to, column.length), arena);
   if (from.kind === 'Tuple' && to.kind === 'Tuple') return tupleCast(from, to, options);
   if (from.kind === 'Tuple' && to.kind === 'Map') return pairsCast(from, to, options);

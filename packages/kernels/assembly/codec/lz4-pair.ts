@@ -4,6 +4,8 @@
 // The quick loops copy every match as if it were 16, 32 or 64 bytes long, so that its length needs no branch. A pair
 // starts with the narrowest, and moves on to the next when too many of its sequences do not fit. In the same way it
 // starts with loops for matches that end before their copy begins, as those need no shuffle.
+//
+// The kernels for one block and for a pair are here. Both first try the decoders of regular sequences and of runs.
 import { begin, DAMAGED, DECODED, decodeOne, decodeRest, Progress, shuffled, UNFINISHED } from './lz4-decode';
 import { decodeWhileRuns } from './lz4-runs';
 import { decodeWords, literalCountOf, NO_COUNT } from './lz4-words';

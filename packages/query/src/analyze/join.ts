@@ -2,7 +2,7 @@ import { notSupported, pushAll } from '@mt/bytes';
 import { canBeNullable, commonType, type DataType, nullableType, types } from '@mt/columns';
 import { findComparedType } from '@mt/columns/internal';
 import { type Identifier, identifier, type Join } from '@mt/sql';
-import { convert, makeCall } from '../expression/build.js';
+import { convert, convertToCommon, makeCall } from '../expression/build.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
 import { conjunctsOf, findNode, inputNames, isConstantOnceBound } from '../expression/walk.js';
 import { withJoinCondition, withNearest } from '../plan/join-conditions.js';
@@ -125,7 +125,7 @@ async function usingConditions(
       throw scope.error('UNKNOWN_IDENTIFIER', 'USING must name a column of the right table', item);
     const own = (item.kind === 'identifier' && findColumn(scope, item.parts)) || (await analyzer.analyze(item));
     const type = commonType([own.type, other.type]);
-    const [first, second] = [own, other].map((side) => convert(side, type, environment));
+    const [first, second] = [own, other].map((side) => convertToCommon(side, type, environment));
     const comparedType = findComparedType(own.type, other.type) ?? type;
     const compared = [own, other].map((side) => convert(side, comparedType, environment));
     const isNearest = node.strictness === 'asof' && item === node.using?.at(-1);
@@ -134,8 +134,8 @@ async function usingConditions(
     const keptType = commonType([own, other].map((side) => declaredTypes.get(side.key) ?? side.type));
     const joined =
       node.type === 'full'
-        ? convert(makeCall('if', [hasLeftRow, first, second], environment), type, environment)
-        : convert(node.type === 'right' ? other : own, keptType, environment);
+        ? convertToCommon(makeCall('if', [hasLeftRow, first, second], environment), type, environment)
+        : convertToCommon(node.type === 'right' ? other : own, keptType, environment);
     scope.joinedColumns.set(name, joined);
     names.push(name);
   }

@@ -5,7 +5,7 @@ import { type Block, commonType, type Field } from '@mt/columns';
 import type { CommonTable, Query } from '@mt/sql';
 import { Resources } from '../execute/resources.js';
 import { runQuery } from '../execute/run-query.js';
-import { convert } from '../expression/build.js';
+import { convertToCommon } from '../expression/build.js';
 import type { QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 import { blocksRelation } from '../sources/blocks.js';
@@ -19,7 +19,7 @@ const MAX_WIDENINGS = 10;
 function giving(fields: readonly Field[], { plan, outputs }: QueryPlan, { context }: Scope): QueryPlan {
   const converted = fields.map(({ name, type }, index) => ({
     name,
-    expression: convert(outputs[index].expression, type, context.environment),
+    expression: convertToCommon(outputs[index].expression, type, context.environment),
   }));
   return { plan, outputs: converted };
 }

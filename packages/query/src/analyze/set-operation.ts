@@ -1,7 +1,7 @@
 import { commonType, type DataType, type Field, types } from '@mt/columns';
 import { findComparedType } from '@mt/columns/internal';
 import type { SetOperation as SetOperationSyntax } from '@mt/sql';
-import { convert } from '../expression/build.js';
+import { convertToCommon } from '../expression/build.js';
 import { constant, type Expression, input } from '../expression/expression.js';
 import { computed, type Plan, type QueryPlan, type SetOperation } from '../plan/plan.js';
 import type { Scope } from './scope.js';
@@ -62,7 +62,7 @@ export async function planSetOperation(node: SetOperationSyntax, scope: Scope): 
       query.plan,
       fields.map(({ name, type }, index) => ({
         name,
-        expression: convert(query.outputs[index].expression, type, scope.context.environment),
+        expression: convertToCommon(query.outputs[index].expression, type, scope.context.environment),
       })),
     ),
   );
@@ -73,6 +73,6 @@ export async function planSetOperation(node: SetOperationSyntax, scope: Scope): 
     plan = matched(plan, right, fields, { keepsMatched, matchesOnce: keepsMatched || !dropsRepeats });
   if (dropsRepeats) plan = { kind: 'limitBy', input: plan, keys: fields, offset: 0, limit: 1 };
   const resultOf = (index: number): Expression =>
-    convert(input(fields[index]), commonType(columnTypes[index]), scope.context.environment);
+    convertToCommon(input(fields[index]), commonType(columnTypes[index]), scope.context.environment);
   return { plan, outputs: outputs.map(({ name }, index) => ({ name, expression: resultOf(index) })) };
 }

@@ -1,6 +1,7 @@
 import type { QueryContext } from '../context.js';
 import { estimateOf } from '../plan/estimate/estimate.js';
 import { inputsOfPlan, type Plan, type ScanPlan } from '../plan/plan.js';
+import { isRenaming } from '../plan/renaming.js';
 import { describeIndexes, estimateScan } from './indexes.js';
 import { indented, listed, type Names, ordering, withAggregation, withOutputs, withWindowCalls } from './names.js';
 import {
@@ -75,9 +76,5 @@ export async function describePlan(plan: Plan, options: ExplainOptions, context:
   if (plan.kind === 'window') return { lines, names: withWindowCalls(names, plan) };
   if (plan.kind === 'filter' && isEmptyFilter(plan)) return { lines: below, names };
   if (plan.kind !== 'compute') return { lines, names };
-  // One that only names columns and constants does no work.
-  const isRenaming = plan.outputs.every(
-    ({ expression }) => expression.kind === 'input' || expression.kind === 'constant',
-  );
-  return { lines: isRenaming ? below : lines, names: withOutputs(names, plan.outputs) };
+  return { lines: isRenaming(plan) ? below : lines, names: withOutputs(names, plan.outputs) };
 }

@@ -8,6 +8,7 @@ import {
   type ScanNode,
   type StepNode,
 } from '../physical/physical-plan.js';
+import { isRenaming } from '../plan/renaming.js';
 import { estimateScan } from './indexes.js';
 import {
   indented,
@@ -140,7 +141,7 @@ function describeWork(node: PhysicalPlan, profile: Profile): string {
 
 function doesNoWork({ step }: StepNode): boolean {
   if (step.kind === 'filter') return isEmptyFilter(step);
-  return step.kind === 'compute' && step.outputs.every(({ expression }) => expression.kind === 'input');
+  return step.kind === 'compute' && isRenaming(step);
 }
 
 function namesAfter(node: PhysicalPlan, names: Names): Names {

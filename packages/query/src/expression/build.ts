@@ -1,7 +1,7 @@
 // Makes typed nodes: binds a call to find its type, and computes at once what does not depend on the rows.
 import { MergeTreeError } from '@mt/bytes';
 import { type Budget, withBudget } from '@mt/bytes/internal';
-import { copyValue, type DataType, makeCast, valueAt } from '@mt/columns';
+import { containsKind, copyValue, type DataType, makeCast, valueAt } from '@mt/columns';
 import type { Lambda } from '@mt/functions';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
@@ -142,6 +142,12 @@ export function convert(expression: Expression, type: DataType, environment: Env
   // Refuses now a pair of types that has no conversion.
   makeCast(expression.type, type, environment.context);
   return fold(compound({ kind: 'conversion', args: [expression], type }), environment);
+}
+
+/** `convert`, for a value that joins others in a column of their common type. */
+export function convertToCommon(expression: Expression, type: DataType, environment: Environment): Expression {
+  if (!containsKind(type, 'Bool') || expression.type.name === type.name) return convert(expression, type, environment);
+  return fold(compound({ kind: 'conversion', args: [expression], type, isToCommonType: true }), environment);
 }
 
 /** Any of their bits will do, and people rely on that: `DEFAULT rand()` for a UInt8. */

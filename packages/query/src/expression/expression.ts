@@ -51,6 +51,8 @@ export interface Conversion extends Node {
   readonly args: readonly Expression[];
   /** Whether a value outside the type's range fails, where CAST would wrap it. */
   readonly checksRange?: boolean;
+  /** Whether the type is the one that this value has in common with others, so that it must lose nothing. */
+  readonly isToCommonType?: boolean;
 }
 
 /** `args[0] IN members`. The members have the argument's type. */
@@ -171,7 +173,7 @@ function keyOf(node: Unkeyed<Compound>): string {
     case 'call':
       return `${node.name}${node.isExtended ? ' EXTENDED' : ''}(${node.lambda ? `(${node.lambda.parameters.map(({ key }) => key)}) -> ${node.lambda.body.key}, ` : ''}${args})`;
     case 'conversion':
-      return `(${args})::${node.checksRange ? 'CHECKED ' : ''}${node.type.name}`;
+      return `(${args})::${node.checksRange ? 'CHECKED ' : node.isToCommonType ? 'COMMON ' : ''}${node.type.name}`;
     case 'membership':
       return `(${args} ${node.negated ? 'NOT IN' : 'IN'} ${node.setKey})`;
     case 'openMembership':

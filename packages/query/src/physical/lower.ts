@@ -2,6 +2,7 @@
 
 import type { Field } from '@mt/columns';
 import type { Plan } from '../plan/plan.js';
+import { isRenaming } from '../plan/renaming.js';
 import type { RuleContext } from '../plan/rules/rule.js';
 import { lowerAggregate, lowerRegroup } from './aggregate.js';
 import { type Demand, expressionsFor, fieldsBelow } from './demand.js';
@@ -12,7 +13,7 @@ import { type Lowering, stepOver } from './lowering.js';
 import type { PhysicalPlan } from './physical-plan.js';
 import { lowerScan } from './scan.js';
 import { lowerFill, lowerSort } from './sort.js';
-import { isRenaming, lowerSpread } from './spread.js';
+import { lowerSpread } from './spread.js';
 import { lowerUnion } from './union.js';
 import { lowerWindow } from './window.js';
 

@@ -1,5 +1,7 @@
 // Where rows are brought to one lane, and where they are dealt out to all again.
+
 import { inputsOfPlan, type Plan } from '../plan/plan.js';
+import { isRenaming } from '../plan/renaming.js';
 import type { Demand } from './demand.js';
 import { exchanged, type Lowering } from './lowering.js';
 import type { PhysicalPlan } from './physical-plan.js';
@@ -27,10 +29,6 @@ function isBottleneck(node: PhysicalPlan): boolean {
   const { step } = node;
   if (step.kind === 'compute') return isRenaming(step) && isBottleneck(node.input);
   return step.kind === 'window' || step.kind === 'partitionTotals';
-}
-
-export function isRenaming({ outputs }: Pick<Extract<Plan, { kind: 'compute' }>, 'outputs'>): boolean {
-  return outputs.every(({ expression }) => expression.kind === 'input' || expression.kind === 'constant');
 }
 
 /** Lowers the input of an operator that is worth running on all threads. */

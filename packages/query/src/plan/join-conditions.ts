@@ -84,28 +84,35 @@ export function withNearest(given: JoinPlan, environment: Environment): JoinPlan
   return { ...join, conditions: [], nearest: { comparison, left: operands[0], right: operands[1] } };
 }
 
+function withKeys(join: JoinPlan, [left, right]: readonly Expression[]): JoinPlan {
+  return { ...join, leftKeys: [...join.leftKeys, left], rightKeys: [...join.rightKeys, right] };
+}
+
+function withResidual(join: JoinPlan, condition: Expression): JoinPlan {
+  return { ...join, conditions: [...join.conditions, condition] };
+}
+
 /** The join with one more condition on its pairs of rows. */
 export function withJoinCondition(join: JoinPlan, condition: Expression, environment: Environment): JoinPlan {
   const keys = asKeys(condition, join, environment);
-  if (!keys) return { ...join, conditions: [...join.conditions, condition] };
-  return { ...join, leftKeys: [...join.leftKeys, keys[0]], rightKeys: [...join.rightKeys, keys[1]] };
+  return keys ? withKeys(join, keys) : withResidual(join, condition);
 }
 
 /** For a condition that was not written as a key, and so must hold as `=` does, where keys match by their bytes. */
 export function withComparison(join: JoinPlan, condition: Expression, environment: Environment): JoinPlan {
   const keys = asKeys(condition, join, environment);
-  const given = condition.kind === 'call' ? condition.args.map(({ type }) => unwrapType(type)) : [];
+  if (!keys) return withResidual(join, condition);
+  const given = (condition as Call).args.map(({ type }) => unwrapType(type));
   const isPadded = given.some((type) => containsKind(type, 'FixedString')) && given[0].name !== given[1].name;
-  if (!keys || !(isPadded || containsKind(keys[0].type, 'Float')))
-    return withJoinCondition(join, condition, environment);
+  if (!isPadded && !containsKind(keys[0].type, 'Float')) return withKeys(join, keys);
   // The keys are made to match wherever `=` holds, and the condition stays to drop the rest, such as NaN.
-  const checked = { ...join, conditions: [...join.conditions, condition] };
+  const checked = withResidual(join, condition);
   const { kind } = unwrapType(keys[0].type);
   if (kind !== 'Float' && kind !== 'String') return checked;
-  const [left, right] = keys.map((key) =>
+  const normalized = keys.map((key) =>
     kind === 'Float'
       ? makeCall('plus', [key, constant(0, types.UInt8)], environment)
       : makeCall('trimRight', [key, constant(Uint8Array.of(0), types.String)], environment),
   );
-  return { ...checked, leftKeys: [...join.leftKeys, left], rightKeys: [...join.rightKeys, right] };
+  return withKeys(checked, normalized);
 }

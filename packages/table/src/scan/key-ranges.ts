@@ -12,6 +12,10 @@ import type { Split } from './split-reader.js';
 // The granules that straddle a cut are read on both sides of it, so they should be few beside the rest.
 const MIN_GRANULES_PER_PART = 4;
 
+// The groups of a range should fit the cache, and few rows gain nothing from ranges.
+const KEY_RANGE_ROWS = 2 ** 17;
+const MIN_KEY_RANGED_ROWS = 2 ** 17;
+
 const MAX_ROWS_PER_KEY = 16;
 const MAX_RISE_PER_ROW = 16;
 
@@ -63,7 +67,7 @@ function piecesOf(
  * Whether the first term is an integer that rises by about as much as the rows do. The index does not tell how many
  * values lie between two marks, and a key that rises faster may well have few.
  */
-export async function hasDenseKeys(schema: TableSchema, candidates: readonly Candidate[]): Promise<boolean> {
+async function hasDenseKeys(schema: TableSchema, candidates: readonly Candidate[]): Promise<boolean> {
   if (primaryKeyOf(schema)[0]?.type.kind !== 'Integer') return false;
   const { part, granules } = candidates.reduce((best, each) =>
     each.granules.count > best.granules.count ? each : best,
@@ -79,7 +83,7 @@ export async function hasDenseKeys(schema: TableSchema, candidates: readonly Can
 }
 
 /** In the order of the key. Gives nothing if that term is no stored column, or if a split would have over `maxRows`. */
-export async function planKeyRanges(
+async function planKeyRanges(
   schema: TableSchema,
   candidates: readonly Candidate[],
   splitRows: number,
@@ -138,4 +142,16 @@ export async function* batchesWithin(
       batch.read(names, arena, rows ? arena.copy(rows.map((row) => row + start)) : sequence(end - start, arena, start));
     if (end > start) yield { rowCount: end - start, read };
   }
+}
+
+/** Ranges of the key as splits, where they are asked for and would pay. */
+export async function keyRangesIfWanted(
+  schema: TableSchema,
+  candidates: readonly Candidate[],
+  splitRows: number,
+  { maxKeyRangeRows = 0, needsDenseKeys }: { readonly maxKeyRangeRows?: number; readonly needsDenseKeys?: boolean },
+): Promise<Split[] | undefined> {
+  if (maxKeyRangeRows <= 0 || amountOf(candidates).rows < MIN_KEY_RANGED_ROWS) return undefined;
+  if (needsDenseKeys && !(await hasDenseKeys(schema, candidates))) return undefined;
+  return planKeyRanges(schema, candidates, Math.min(splitRows, KEY_RANGE_ROWS, maxKeyRangeRows / 4), maxKeyRangeRows);
 }

@@ -8,7 +8,7 @@ import { type Amount, amountOf, type Candidate, growingSplits, splitsOf, without
 import { recordedExtremes } from './extremes.js';
 import { planFinal } from './final-plan.js';
 import { granuleBytesOf, MERGE_COPIES } from './granule-bytes.js';
-import { hasDenseKeys, planKeyRanges } from './key-ranges.js';
+import { keyRangesIfWanted } from './key-ranges.js';
 import { Narrowing, type PlanStep } from './narrowing.js';
 import { chooseProjections, type Reading, readAggregating } from './projection-plan.js';
 import { nameFilterFor, narrowByOffset, type Pruner, prunersFor } from './pruners.js';
@@ -61,7 +61,7 @@ export interface ScanPlan {
   readonly hasDeletedRows: boolean;
   /** A few rows with the least and the greatest value of each of the `columns`, if the selected parts record them. */
   readonly extremes?: Block;
-  /** Whether the splits are such ranges. */
+  /** Whether the splits are the ranges of the key that `maxKeyRangeRows` asks for. */
   readonly isInKeyRanges?: boolean;
   /** The projections that are read in place of parts. */
   readonly projections: readonly string[];
@@ -72,10 +72,6 @@ export interface ScanPlan {
   /** Makes a reader on this thread. */
   openReader(): SplitReader;
 }
-
-// The groups of a range should fit the cache, and few rows gain nothing from ranges.
-const KEY_RANGE_ROWS = 2 ** 17;
-const MIN_KEY_RANGED_ROWS = 2 ** 17;
 
 type Selection = Omit<ScanPlan, 'portableReader' | 'openReader'>;
 
@@ -177,33 +173,25 @@ async function selectPlain(
 
   const metadata = await Promise.all(readings.map(({ part }) => part.metadata()));
   const splitRows = splitRowsFor(readings, options);
-  const { maxKeyRangeRows = 0 } = options;
-  const keyRanges =
-    maxKeyRangeRows > 0 &&
-    amountOf(readings).rows >= MIN_KEY_RANGED_ROWS &&
-    readings.every((each) => !each.projection) &&
-    (!options.needsDenseKeys || (await hasDenseKeys(schema, readings)))
-      ? await planKeyRanges(schema, readings, Math.min(splitRows, KEY_RANGE_ROWS, maxKeyRangeRows / 4), maxKeyRangeRows)
-      : undefined;
+  const isOfTable = readings.every((each) => !each.projection);
+  const keyRanges = isOfTable ? await keyRangesIfWanted(schema, readings, splitRows, options) : undefined;
   const hasDeletedRows =
     readings.some(({ part }) => part.patchVersion > 0) ||
     metadata.some(({ fields }) => fields.some(({ name }) => name === ROW_EXISTS.name));
-  const mayUseExtremes =
-    options.onlyExtremes && !hasDeletedRows && !options.appliesMutations && readings.every((each) => !each.projection);
+  const mayUseExtremes = columns && options.onlyExtremes && isOfTable && !hasDeletedRows && !options.appliesMutations;
   return {
     isInKeyRanges: keyRanges !== undefined,
     steps: narrowing.steps,
     total: amountOf(all),
     selected: amountOf(readings),
     hasDeletedRows,
-    extremes:
-      columns && mayUseExtremes
-        ? await recordedExtremes(
-            schema,
-            candidates.map(({ part }) => part),
-            columns,
-          )
-        : undefined,
+    extremes: mayUseExtremes
+      ? await recordedExtremes(
+          schema,
+          candidates.map(({ part }) => part),
+          columns,
+        )
+      : undefined,
     projections: [...new Set(readings.flatMap((each) => (each.projection?.isStored ? each.projection.name : [])))],
     splits:
       keyRanges ??
