@@ -2,8 +2,8 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { type Actor, type ActorHandle, inlineExecutor, type Portable } from '@mt/bytes';
 import { linkRecipe } from '@mt/bytes/internal';
-import { heapUsage } from '@mt/kernels';
-import { shrinkNow, shrinkWhenIdle } from './node/threads/idle-heap.js';
+import { clearHeapCaches } from '@mt/kernels/internal';
+import { shrinkNow, shrinkWhenIdle, spareHeapBytes } from './node/threads/idle-heap.js';
 import { guardMemory, isCrowded } from './node/threads/memory-guard.js';
 import { packMessage, type Request, sendError } from './node/threads/messages.js';
 import { TASK_TABLE } from './task-table.js';
@@ -16,6 +16,7 @@ const actors = new Map<number, ActorHandle<AnyActor>>();
 
 async function perform(request: Request): Promise<unknown> {
   if (request.kind === 'shrink') return shrinkNow();
+  if (request.kind === 'clearCaches') return clearHeapCaches();
   if ('recipe' in request) linkRecipe(request.recipe, TASK_TABLE);
   if (request.kind === 'run') return inlineExecutor.run(request.recipe);
   if (request.kind === 'start')
@@ -30,9 +31,9 @@ async function perform(request: Request): Promise<unknown> {
 parentPort?.on('message', async ({ id, request }: { id: number; request: Request }) => {
   try {
     const value = await perform(request);
-    parentPort?.postMessage(...packMessage({ id, value, peakBytes: heapUsage().peakBytes }));
+    parentPort?.postMessage(...packMessage({ id, value, spareBytes: spareHeapBytes() }));
   } catch (error) {
-    parentPort?.postMessage({ id, error: sendError(error), peakBytes: heapUsage().peakBytes });
+    parentPort?.postMessage({ id, error: sendError(error), spareBytes: spareHeapBytes() });
   }
   if (actors.size === 0) shrinkWhenIdle();
 });

@@ -16,6 +16,7 @@ export class Arena {
   #ranges: Map<number, number> | undefined;
   readonly #chunks: number[] = [];
   readonly #children: Arena[] = [];
+  #releases: (() => void)[] | undefined;
   #next = 0;
   #chunkEnd = 0;
   #rangeBytes = 0;
@@ -97,8 +98,15 @@ export class Arena {
     return this.#children[this.#children.length - 1];
   }
 
+  /** For memory that is only borrowed: `giveBack` is called once, at the next `release`. */
+  onRelease(giveBack: () => void): void {
+    this.#releases ??= [];
+    this.#releases.push(giveBack);
+  }
+
   /** Frees everything. The arena can then be used again. */
   release(): void {
+    for (let giveBack = this.#releases?.pop(); giveBack; giveBack = this.#releases?.pop()) giveBack();
     for (let child = this.#children.pop(); child; child = this.#children.pop()) child.release();
     for (let chunk = this.#chunks.pop(); chunk; chunk = this.#chunks.pop()) heap().allocator.free(chunk, CHUNK_BYTES);
     if (this.#ranges) for (const [address, size] of this.#ranges) heap().allocator.free(address, size);

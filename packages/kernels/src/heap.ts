@@ -62,16 +62,35 @@ export function heapView<Elements extends TypedArray>(
   return new type(heap().buffer, address, length);
 }
 
-/** Bytes of this thread's heap in use now, and the most that it has ever spanned. */
-export function heapUsage(): { usedBytes: number; peakBytes: number } {
-  return { usedBytes: thread.heap?.allocator.usedBytes ?? 0, peakBytes: thread.heap?.allocator.peakBytes ?? 0 };
+/** Keeps things in the heap from one piece of work to the next, and can do without them. */
+export interface HeapCache {
+  readonly sizeBytes: number;
+  /** Frees all that is not in use. */
+  clear(): void;
+}
+
+export function addHeapCache(cache: HeapCache): void {
+  thread.caches.add(cache);
+}
+
+export function clearHeapCaches(): void {
+  for (const cache of thread.caches) cache.clear();
+}
+
+/** Bytes of this thread's heap that work holds now, those that caches hold, and the most that it has ever spanned. */
+export function heapUsage(): { usedBytes: number; cachedBytes: number; peakBytes: number } {
+  const { usedBytes = 0, peakBytes = 0 } = thread.heap?.allocator ?? {};
+  let cachedBytes = 0;
+  for (const cache of thread.caches) cachedBytes += cache.sizeBytes;
+  return { usedBytes: usedBytes - cachedBytes, cachedBytes, peakBytes };
 }
 
 /**
  * A WebAssembly memory never shrinks, so the only way to give its pages back is to leave it to the garbage collector
- * and take a new one. That is done only if nothing is allocated. Says whether it was.
+ * and take a new one. Caches are cleared, and it is then done if nothing is allocated. Says whether it was.
  */
 export function renewHeap(): boolean {
+  clearHeapCaches();
   if (!thread.heap || thread.heap.allocator.usedBytes > 0) return false;
   thread.instance = undefined;
   thread.fetched = [];

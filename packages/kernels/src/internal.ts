@@ -1,7 +1,7 @@
 // For the other @mt packages. No promise to users covers these.
 export { loadWasmLibrary } from './address-space.js';
 export * from './generated/codes.js';
-export { heap, heapView, renewHeap } from './heap.js';
+export { addHeapCache, clearHeapCaches, heap, heapView, paddedSize, renewHeap } from './heap.js';
 export { kernels, scalars } from './kernels.js';
 export type { BytesArgument, GrowingResult, NumberArgument, ScalarCall, WideArgument } from './scalar-call.js';
 export { writingTo } from './scalar-imports.js';

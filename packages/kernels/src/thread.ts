@@ -2,7 +2,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import { oncePerThread } from '@mt/bytes/internal';
 import { WASM_BASE64 } from './generated/module.js';
-import type { Heap } from './heap.js';
+import type { Heap, HeapCache } from './heap.js';
 import type { Instance } from './instance.js';
 import type { GrowingResult } from './scalar-call.js';
 
@@ -14,6 +14,7 @@ interface ThreadState {
   module: WebAssembly.Module | undefined;
   instance: Instance | undefined;
   heap: Heap | undefined;
+  readonly caches: Set<HeapCache>;
   /** The kernels of the present instance that have been called, by number. */
   fetched: (Kernel | undefined)[];
   /** Where the loop of a one-value function, while it runs, writes its text. */
@@ -21,7 +22,15 @@ interface ThreadState {
 }
 
 function newState(): ThreadState {
-  return { code: WASM_BASE64, module: undefined, instance: undefined, heap: undefined, fetched: [], results: [] };
+  return {
+    code: WASM_BASE64,
+    module: undefined,
+    instance: undefined,
+    heap: undefined,
+    caches: new Set(),
+    fetched: [],
+    results: [],
+  };
 }
 
 const shared = oncePerThread('@mt/kernels', newState);

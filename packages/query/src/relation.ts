@@ -83,6 +83,8 @@ export interface Preaggregation {
 /** Reads the splits of one scan, on one thread. */
 export interface SplitReader<Split = unknown> {
   batches(split: Split): AsyncIterable<RowBatch> | Iterable<RowBatch>;
+  /** Whether this thread has read the split before. One that caches its rows should get it again. */
+  hasSeen?(split: Split): boolean;
   close(): void;
 }
 

@@ -6,7 +6,7 @@ import type { VersionedPlan } from './mutations/mutation.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';
 import { pinFiles } from './scan/pin-files.js';
 import { type PlanOptions, type ScanPlan, selectGranules } from './scan/plan.js';
-import { splitReader, splitReaderRecipe } from './scan/split-reader.js';
+import { cachedStore, splitReader, splitReaderRecipe } from './scan/split-reader.js';
 import type { TableSchema } from './schema.js';
 import type { SchemaVersion } from './schema-version.js';
 import { interruptibleStore, type TableStore } from './store.js';
@@ -75,14 +75,19 @@ export function snapshotOf(state: SnapshotState, letGo: () => void): Snapshot {
       if (pinned) pins.push(pinned);
       // It may have been released while the plan was made.
       if (isReleased) release();
+      const { cacheBytes } = options;
       const folder = pinned?.folder ?? store.folder;
       const portableStore = recipe && pinned?.folder.portable ? { ...recipe, folder: pinned.folder.portable } : recipe;
       return withProperties(selection, {
         hasDeletedRows,
-        portableReader: portableStore && pending.length === 0 ? splitReaderRecipe(portableStore) : undefined,
+        portableReader:
+          portableStore && pending.length === 0 ? splitReaderRecipe({ store: portableStore, cacheBytes }) : undefined,
         openReader: () =>
           splitReader(
-            withProperties(interruptibleStore({ ...store, folder }, options.checkCancelled), { pending }),
+            cachedStore(
+              withProperties(interruptibleStore({ ...store, folder }, options.checkCancelled), { pending }),
+              cacheBytes,
+            ),
             metadataOf,
           ),
       });

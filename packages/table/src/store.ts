@@ -2,6 +2,7 @@
 import { type Folder, type Portable, RecentlyUsed, revive } from '@mt/bytes';
 import { interruptible } from '@mt/storage/internal';
 import type { VersionedPlan } from './mutations/mutation.js';
+import type { CachedScan } from './scan/block-cache.js';
 import type { TableSchema } from './schema.js';
 
 export interface TableStore {
@@ -9,6 +10,8 @@ export interface TableStore {
   readonly schema: TableSchema;
   /** Mutations that are not done, whose updates and deletes are to be applied to rows as they are read. */
   readonly pending?: readonly VersionedPlan[];
+  /** Only queries have one. Merges, mutations and checks always read the files. */
+  readonly cache?: CachedScan;
 }
 
 /** The same, but that requests to a remote disk are given up once `checkCancelled` throws. A local folder is portable. */

@@ -13,7 +13,7 @@ import { localFileSize, writeLocalFile } from './files/write.js';
 import { lockDirectory } from './lock/lock.js';
 import { defaultMemoryLimit, defaultThreadCount } from './machine.js';
 import { guardMemory, memoryBounds } from './threads/memory-guard.js';
-import { reserveMemory, workerPool } from './threads/pool.js';
+import { clearCaches, reserveMemory, workerPool } from './threads/pool.js';
 import { hostTimeZone } from './time-zone.js';
 
 const files: LocalFiles = {
@@ -48,6 +48,7 @@ export function nodeHost(): Host {
     },
     memoryLimitBytes: defaultMemoryLimit(),
     reserveMemory,
+    clearCaches,
     beforeExit,
   };
   return host;

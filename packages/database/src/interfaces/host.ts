@@ -32,6 +32,8 @@ export interface Host {
   readonly memoryLimitBytes: number;
   /** Hears that a statement starts, and what it may hold. Gives the function to call when it has ended. */
   reserveMemory?(limitBytes: number): (elapsedMs: number) => void;
+  /** Has the worker threads forget the blocks that they have cached. */
+  clearCaches?(): Promise<void>;
   /** Runs some work when the program would otherwise end. Gives the function that calls it off. */
   beforeExit?(work: () => unknown): () => void;
 }

@@ -20,6 +20,7 @@ const HONOURED = {
   force_data_skipping_indices: '',
   ignore_data_skipping_indices: '',
   use_skip_indexes: true,
+  use_uncompressed_cache: true,
   insert_null_as_default: true,
   input_format_null_as_default: true,
   max_block_size: 65_409,

@@ -1,4 +1,5 @@
 import { allEnded, MergeTreeError, notSupported } from '@mt/bytes';
+import { clearHeapCaches } from '@mt/kernels/internal';
 import type { System } from '@mt/sql';
 import type { StatementContext } from '../context/statement-context.js';
 import type { BackgroundTask, OpenTable } from '../interfaces/table.js';
@@ -48,6 +49,11 @@ async function reloadDictionaries({ table: name }: System, context: StatementCon
 export async function system(statement: System, context: StatementContext): Promise<undefined> {
   const { command } = statement;
   const [verb, ...words] = command.split(' ');
+  if (command === 'DROP UNCOMPRESSED CACHE' || command === 'CLEAR UNCOMPRESSED CACHE') {
+    clearHeapCaches();
+    await context.instance.host.clearCaches?.();
+    return;
+  }
   if (NOTHING_TO_DO.has(command) || (CACHE_VERBS.includes(verb) && words.at(-1) === 'CACHE')) return;
   if (command === 'RELOAD DICTIONARY' || command === 'RELOAD DICTIONARIES')
     return reloadDictionaries(statement, context);

@@ -81,8 +81,10 @@ export type Unit =
 /** Units that are offered to all the lanes at once. Each takes the next one whenever it is free. */
 export interface Round {
   readonly units: readonly Unit[];
-  /** In memory that the threads share: how many units have been taken. */
+  /** In memory that the threads share: 1 for each unit that has been taken. */
   readonly taken: Int32Array;
+  /** A lane that has all the units to itself takes them in order. */
+  readonly isShared: boolean;
 }
 
 interface Consumed {
@@ -174,9 +176,14 @@ export class Lane implements Actor {
     return { hadLateRows: this.#hadLateRows, newBound };
   }
 
-  async consumeRound({ units, taken }: Round): Promise<void> {
-    for (let next = Atomics.add(taken, 0, 1); next < units.length; next = Atomics.add(taken, 0, 1))
-      await this.consume(units[next]);
+  /** Takes first the splits that this thread may have in its cache. */
+  async consumeRound({ units, taken, isShared }: Round): Promise<void> {
+    const isOwn = (unit: Unit): boolean => isShared && unit.kind === 'split' && !!this.#reader?.hasSeen?.(unit.split);
+    const own = [...units.keys()].filter((place) => isOwn(units[place]));
+    // The other lanes work forward through their own, so those at the end are the last that they would miss.
+    const others = own.length > 0 ? [...units.keys()].reverse() : units.keys();
+    for (const place of [...own, ...others])
+      if (Atomics.exchange(taken, place, 1) === 0) await this.consume(units[place]);
   }
 
   startTopRows(spec: TopRowsSpec): void {

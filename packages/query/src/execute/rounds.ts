@@ -3,9 +3,13 @@
 import type { LaneHandle, Round, Unit } from './lane.js';
 import type { Setup } from './setup.js';
 
-function* roundsOf(assignments: Iterable<{ readonly unit: Unit }>, size: number): Generator<Round> {
+function* roundsOf(assignments: Iterable<{ readonly unit: Unit }>, size: number, isShared: boolean): Generator<Round> {
   const units: Unit[] = [];
-  const takeRound = (): Round => ({ units: units.splice(0), taken: new Int32Array(new SharedArrayBuffer(4)) });
+  const takeRound = (): Round => ({
+    taken: new Int32Array(new SharedArrayBuffer(units.length * 4)),
+    units: units.splice(0),
+    isShared,
+  });
   for (const { unit } of assignments) if (units.push(unit) === size) yield takeRound();
   if (units.length > 0) yield takeRound();
 }
@@ -19,7 +23,7 @@ export async function handOutRounds(
   checkCancelled: () => void,
 ): Promise<void> {
   const allTaken: Promise<unknown>[] = [];
-  for (const round of roundsOf(assignments, size)) {
+  for (const round of roundsOf(assignments, size, lanes.length > 1)) {
     checkCancelled();
     const calls = lanes.map((lane) => setup.sentTo(lane).call('consumeRound', round));
     for (const call of calls) setup.include(call);

@@ -9,6 +9,7 @@ import { type DisplacedField, displaceFields } from '../parts/mutations.js';
 import { openTablePart, type PartAddress } from '../parts/table-part.js';
 import type { TableSchema } from '../schema.js';
 import type { TableStore } from '../store.js';
+import type { CachedScan } from './block-cache.js';
 import { readTableColumns } from './complete-columns.js';
 import { applyPatch, blockKey, type ColumnPatch, readPatches } from './patches.js';
 import { isStoredAsIs, ownerOf, partOf, type StoredRows } from './table-columns.js';
@@ -25,11 +26,13 @@ export class OpenPart {
   readonly fields: readonly DisplacedField[];
   /** The updates and deletes to apply to its rows as they are read. */
   readonly pendingSteps: readonly MutationStep[];
+  readonly #cache: CachedScan | undefined;
   #patches: ReadonlyMap<string, ColumnPatch> = new Map();
   /** Whether each name that was asked for is a column that lies here as the table has it. */
   readonly #isPlain = new Map<string, boolean>();
 
-  private constructor({ schema, pending = [] }: TableStore, address: PartAddress, reader: PartReader) {
+  private constructor({ schema, pending = [], cache }: TableStore, address: PartAddress, reader: PartReader) {
+    this.#cache = cache;
     this.schema = schema;
     this.address = address;
     this.reader = reader;
@@ -77,11 +80,25 @@ export class OpenPart {
   /** Columns, subcolumns and virtual columns. Deleted rows are among those read. */
   read(names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {
     if (this.#patches.size > 0) return this.#readPatched(names, range, arena);
-    return this.#arePlain(names) ? this.reader.read(names, range, arena) : this.#readUnpatched(names, range, arena);
+    return this.#arePlain(names) ? this.#readStored(names, range, arena) : this.#readUnpatched(names, range, arena);
   }
 
   close(): Promise<void> {
     return this.reader.close();
+  }
+
+  #readStored(names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {
+    return this.#cache ? this.#readCached(this.#cache, names, range, arena) : this.reader.read(names, range, arena);
+  }
+
+  async #readCached(cache: CachedScan, names: readonly string[], range: MarkRange, arena: Arena): Promise<Column[]> {
+    const { reader, address } = this;
+    const found = names.map((name) => cache.find(address.id, name, reader.granules, range, arena));
+    const missing = names.filter((_, place) => !found[place]);
+    if (missing.length === 0) return found as Column[];
+    const read = await reader.read(missing, range, arena);
+    for (const [place, name] of missing.entries()) cache.offer(address.id, name, reader.granules, range, read[place]);
+    return names.map((name, place) => found[place] ?? read[missing.indexOf(name)]);
   }
 
   #arePlain(names: readonly string[]): boolean {
@@ -121,7 +138,7 @@ export class OpenPart {
       keepsEnumNumbers: true,
       liveRows: this.hasDeletedRows ? (target) => this.#liveRows(range, target) : undefined,
       read: (wanted, target) =>
-        reader.read(
+        this.#readStored(
           wanted.map((name) => this.#storedName(name)),
           range,
           target,

@@ -44,7 +44,7 @@ export async function pinFiles(
 ): Promise<PinnedFolder | undefined> {
   if (!store.folder.pin) return undefined;
   const paths = new Map<string, string[]>();
-  for (const { part, merge, projection } of splits) {
+  for (const { part, merge, projection } of splits.flatMap((split) => split.pieces ?? split)) {
     const readsOnlyColumns = !merge && !projection && !options.appliesMutations;
     for (const address of merge?.sources.map((source) => source.address) ?? [part]) {
       if (paths.has(address.folderName)) continue;

@@ -38,6 +38,8 @@ export interface PlanOptions {
   readonly maxGapGranules?: number;
   /** Asks for `extremes`. */
   readonly onlyExtremes?: boolean;
+  /** Lets each thread keep this much of what it decodes, for later scans. By default none is kept, or used. */
+  readonly cacheBytes?: number;
   /** About how many rows a batch has: 32,768 by default. */
   readonly batchRows?: number;
   /** All the columns that will be read. With them, FINAL merges no others, and a sorted projection may stand in for a part. */

@@ -1,4 +1,4 @@
-import type { Portable } from '@mt/bytes';
+import { type Portable, withProperties } from '@mt/bytes';
 import type { Block, RowBatch } from '@mt/columns';
 import type { MarkRange } from '@mt/marks';
 import type { Part } from '@mt/part';
@@ -8,6 +8,7 @@ import { projectBlock } from '../project-block.js';
 import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
 import { taskRecipe } from '../task-recipe.js';
 import { BATCH_BYTES, batchesOf, batchOfBlock, blocksOf } from './batches.js';
+import { CachedScan } from './block-cache.js';
 import { type FinalMerge, finalRows } from './final-rows.js';
 import { batchesWithin, type KeyRange } from './key-ranges.js';
 import { OpenPart } from './open-part.js';
@@ -39,6 +40,8 @@ export interface Split {
 export interface SplitReader {
   /** A batch must not be read once the next has been asked for. Several splits may be under way at once. */
   batches(split: Split): AsyncIterable<RowBatch>;
+  /** Whether this thread has read the split before, and so is the best one to read it again. */
+  hasSeen(split: Split): boolean;
   close(): void;
 }
 
@@ -92,6 +95,15 @@ export function splitReader(
       const rows = blocksOf(storedBatches(store, split), fieldsFor(store.schema, projection.inputs));
       return asBatches(mapBlocks(rows, (block, arena) => projectBlock(projection, block, arena)));
     },
+    hasSeen(split) {
+      const { part, ranges } = split.pieces?.[0] ?? split;
+      const { cache } = store;
+      return (
+        !!cache &&
+        ranges.length > 0 &&
+        (split.columns ?? []).some((name) => cache.hasSeen(part.id, name, ranges[0].begin))
+      );
+    },
     close() {
       isClosed = true;
       for (const part of open) closePart(part);
@@ -100,10 +112,20 @@ export function splitReader(
   };
 }
 
-export async function reviveSplitReader(recipe: StoreRecipe): Promise<SplitReader> {
-  return splitReader(await reviveStore(recipe));
+/** The store, read through this thread's cache of decoded blocks, which may grow to `cacheBytes`. */
+export function cachedStore(store: TableStore, cacheBytes = 0): TableStore {
+  return cacheBytes > 0 ? withProperties(store, { cache: new CachedScan(cacheBytes) }) : store;
 }
 
-export function splitReaderRecipe(recipe: StoreRecipe): Portable<SplitReader> {
+interface ReaderRecipe {
+  readonly store: StoreRecipe;
+  readonly cacheBytes?: number;
+}
+
+export async function reviveSplitReader({ store, cacheBytes }: ReaderRecipe): Promise<SplitReader> {
+  return splitReader(cachedStore(await reviveStore(store), cacheBytes));
+}
+
+export function splitReaderRecipe(recipe: ReaderRecipe): Portable<SplitReader> {
   return taskRecipe('reviveSplitReader', reviveSplitReader, recipe);
 }

@@ -7,6 +7,7 @@ export type Request =
   | { readonly kind: 'start'; readonly actor: number; readonly recipe: Portable<unknown> }
   | { readonly kind: 'call'; readonly actor: number; readonly method: string; readonly args: readonly unknown[] }
   | { readonly kind: 'shrink' }
+  | { readonly kind: 'clearCaches' }
   | { readonly kind: 'close'; readonly actor: number };
 
 /** Structured cloning keeps an error's message, but not its class or its fields. */
@@ -24,8 +25,8 @@ export interface Reply {
   readonly id: number;
   readonly value?: unknown;
   readonly error?: SentError;
-  /** The most heap that the worker has ever used. */
-  readonly peakBytes: number;
+  /** How much of the worker's heap is resident, and holds no cache. */
+  readonly spareBytes: number;
 }
 
 export function sendError(error: unknown): SentError {

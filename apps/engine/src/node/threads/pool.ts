@@ -59,3 +59,9 @@ export function reserveMemory(limitBytes: number): (elapsedMs: number) => void {
     for (const thread of threads) if (thread?.load === 0) thread.send({ kind: 'shrink' }).catch(() => {});
   };
 }
+
+export async function clearCaches(): Promise<void> {
+  shrinkWhenIdle();
+  // A thread that has ended has no cache.
+  await Promise.allSettled(threads.map((thread) => thread?.send({ kind: 'clearCaches' })));
+}

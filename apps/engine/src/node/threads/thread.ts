@@ -50,14 +50,14 @@ export class Thread {
     return new Promise((resolve, reject) => this.#waiters.set(id, { resolve, reject }));
   }
 
-  #receive({ id, value, error, peakBytes }: Reply): void {
+  #receive({ id, value, error, spareBytes }: Reply): void {
     const waiter = this.#waiters.get(id);
     this.#waiters.delete(id);
     if (error) waiter?.reject(receiveError(error));
     else waiter?.resolve(value);
     if (this.#waiters.size > 0) return;
     this.#worker.unref();
-    if (peakBytes > SWOLLEN_BYTES && this.#actorCount === 0)
+    if (spareBytes > SWOLLEN_BYTES && this.#actorCount === 0)
       this.#retirement = setTimeout(() => this.#retire(), IDLE_MILLISECONDS).unref();
   }
 

@@ -148,6 +148,19 @@ function finalMode(
   return settings.do_not_merge_across_partitions_select_final ? 'partitions' : 'table';
 }
 
+// A twelfth of what a statement may hold is a sixteenth of the machine, by default.
+const CACHE_SHARE = 1 / 12;
+const MAX_CACHE_BYTES = 2 ** 31;
+// A thread's heap holds 4 GiB in all.
+const MAX_THREAD_CACHE_BYTES = 2 ** 30;
+
+/** The workers and the caller's thread have equal shares. */
+function cacheBytesPerThread({ settings, memoryLimitBytes, executor }: TableContext): number {
+  if (!settings.use_uncompressed_cache) return 0;
+  const totalBytes = Math.min(memoryLimitBytes * CACHE_SHARE, MAX_CACHE_BYTES);
+  return Math.min(totalBytes / (executor.threadCount + 1), MAX_THREAD_CACHE_BYTES);
+}
+
 export type TableScanRequest = ScanRequest & Pick<PlanOptions, 'projection'>;
 
 export async function scanTable(
@@ -166,6 +179,7 @@ export async function scanTable(
       ...request,
       final,
       checkCancelled: () => context.checkCancelled(),
+      cacheBytes: cacheBytesPerThread(context),
       appliesMutations: settings.apply_mutations_on_fly,
       useProjections:
         settings.optimize_use_projections &&
