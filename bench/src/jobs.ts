@@ -2,8 +2,9 @@
 import { writeInputFiles } from './compare/shop-tables.js';
 import { runSuite } from './compare/suite.js';
 import * as growth from './growth/steps.js';
+import { timeCalls } from './sweep/time-calls.js';
 
-export const jobs = { writeInputFiles, runSuite, ...growth };
+export const jobs = { writeInputFiles, runSuite, timeCalls, ...growth };
 
 const { name, args } = JSON.parse(process.argv[2]) as { name: keyof typeof jobs; args: unknown[] };
 const value: unknown = await Reflect.apply(jobs[name], undefined, args);

@@ -1,4 +1,5 @@
 // `npm run bench`. The method is in docs/performance.md.
+
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,8 +7,10 @@ import { comparisonChart } from './compare/chart.js';
 import { comparisonText } from './compare/report.js';
 import { compareEngines } from './compare/run.js';
 import { measureGrowth } from './growth/run.js';
+import { isolated } from './isolate.js';
 import { type Options, parseOptions } from './options.js';
 import { describeMachine, writeChart, writeSection } from './page.js';
+import { sweepDetails, sweepSummary } from './sweep/report.js';
 
 async function comparison(options: Options, folder: string): Promise<void> {
   const results = await compareEngines(options, folder);
@@ -24,12 +27,20 @@ async function growth(options: Options, folder: string): Promise<void> {
   if (options.write) writeSection('growth', text);
 }
 
+async function sweep({ rows, runs, names, write }: Options, folder: string): Promise<void> {
+  const results = await isolated('timeCalls', folder, rows, runs, names);
+  const summary = `${describeMachine()} ${sweepSummary(results, rows)}`;
+  console.log(`\n${sweepDetails(results)}\n\n${summary}`);
+  if (write) writeSection('sweep', summary);
+  if (results.timings.some(({ problem }) => problem)) process.exitCode = 1;
+}
+
 const folder = mkdtempSync(join(tmpdir(), 'mt-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 process.on('SIGINT', () => process.exit(130));
 try {
   const options = parseOptions(process.argv.slice(2));
-  await (options.growth ? growth : comparison)(options, folder);
+  await { comparison, growth, sweep }[options.suite](options, folder);
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 1;

@@ -7,11 +7,15 @@ export interface Options {
   readonly rows: number;
   readonly runs: number;
   readonly groups: readonly Group[];
-  readonly growth: boolean;
+  /** `growth` and `sweep` each run alone. */
+  readonly suite: 'comparison' | 'growth' | 'sweep';
+  /** The functions to sweep, if not all. */
+  readonly names: string[] | undefined;
   readonly write: boolean;
 }
 
 const MIN_ROWS = 10_000;
+const DEFAULT_ROWS = { comparison: '5e6', growth: '1e8', sweep: '5e5' };
 
 function wholeNumber(flag: string, text: string, least: number): number {
   const value = Number(text);
@@ -21,21 +25,28 @@ function wholeNumber(flag: string, text: string, least: number): number {
 
 function groupNamed(name: string): Group {
   const group = GROUPS.find((known) => known === name);
-  if (!group) throw new Error(`--only takes growth alone, or any of ${GROUPS.join(',')}, not "${name}"`);
+  if (!group) throw new Error(`--only takes growth or sweep alone, or any of ${GROUPS.join(',')}, not "${name}"`);
   return group;
 }
 
 export function parseOptions(args: string[]): Options {
   const text = { type: 'string' } as const;
-  const { values } = parseArgs({ args, options: { rows: text, runs: text, only: text, write: { type: 'boolean' } } });
-  const growth = values.only === 'growth';
-  const some = growth ? undefined : values.only?.split(',').map(groupNamed);
+  const { values } = parseArgs({
+    args,
+    options: { rows: text, runs: text, only: text, names: text, write: { type: 'boolean' } },
+  });
+  const suite = values.only === 'growth' || values.only === 'sweep' ? values.only : 'comparison';
+  const some = suite === 'comparison' ? values.only?.split(',').map(groupNamed) : undefined;
+  const names = values.names?.split(',');
+  if (names && (suite !== 'sweep' || values.write))
+    throw new Error('--names goes with --only sweep, and without --write');
   if (some && values.write) throw new Error('--write replaces the figures of all groups, so leave out --only');
   return {
-    rows: wholeNumber('rows', values.rows ?? (growth ? '1e8' : '5e6'), MIN_ROWS),
+    rows: wholeNumber('rows', values.rows ?? DEFAULT_ROWS[suite], MIN_ROWS),
     runs: wholeNumber('runs', values.runs ?? '5', 1),
     groups: some ?? GROUPS,
-    growth,
+    suite,
+    names,
     write: values.write ?? false,
   };
 }
