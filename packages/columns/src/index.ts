@@ -1,7 +1,6 @@
 export { type Cast, type CastOptions, castColumn, makeCast } from './cast/cast.js';
 export { type ExactConverter, exactConverter } from './cast/convert-exactly.js';
 export { convertNumbers, nonZeroMask } from './cast/kernel-casts.js';
-export { columnOfTexts } from './cast/text-casts.js';
 export {
   type ArrayColumn,
   arrayColumn,
@@ -56,6 +55,7 @@ export { type Formatter, isQuotedType, quotedFormatter, textFormatter } from './
 export { wrapInteger } from './text/numbers.js';
 export { parseFailure, type QuotedReader, TextCursor, textParser } from './text/parse.js';
 export type { ParseOptions, Parser } from './text/parse-scalar.js';
+export { columnOfTexts } from './text/scalar-texts.js';
 export type { CivilDate } from './time/calendar.js';
 export {
   civilFromDays,

@@ -39,6 +39,15 @@ export { nonDefaultMask } from './streams/sparse.js';
 export { parseBestEffort, type WrittenTime } from './text/best-effort.js';
 export { type CellKernel, cellKernelFor } from './text/cell-kernels.js';
 export {
+  anyEncoding,
+  escaped,
+  plainWriter,
+  quotedWriter,
+  SQL_ESCAPING,
+  type TextWriter,
+  tupleWriter,
+} from './text/column-texts.js';
+export {
   formatDate,
   formatDateTime,
   formatDateTime64,
@@ -48,8 +57,12 @@ export {
   ticksOf,
 } from './text/dates.js';
 export { unquoteText } from './text/escapes.js';
+export { Escaping } from './text/escaping.js';
+export { type JsonOptions, jsonMarks, jsonStringWriter, jsonWriter, quoteJson } from './text/json-texts.js';
 export { formatDecimal, formatFloat, parseDecimal, parseFloatText, parseInteger } from './text/numbers.js';
 export { quotedReader } from './text/parse.js';
+export { joinLists, joinPieces, type Piece, pickedPiece } from './text/pieces.js';
+export type { FlatWriter, TextOptions } from './text/scalar-texts.js';
 export { timeTextWriter } from './text/time-text.js';
 export { findComparedType } from './types/compared-type.js';
 export { MAX_DECIMAL_PRECISION, namedElementList } from './types/constructors.js';

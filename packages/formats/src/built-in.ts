@@ -7,10 +7,9 @@ import { jsonFormats } from './json/formats.js';
 import { csvWriter, keyValueWriter, tabSeparatedWriter } from './output/delimited.js';
 import { markdownWriter, valuesWriter } from './output/lists.js';
 import { prettyFormats } from './output/pretty.js';
-import { withTimeStyles } from './output/time-styles.js';
+import { withThreads } from './output/threads.js';
 import { verticalWriter } from './output/vertical.js';
 import { inferParquet, readParquet } from './parquet/read-parquet.js';
-import { parquetWriter } from './parquet/write-parquet.js';
 import { csvDialect, tabSeparatedDialect } from './text/dialect.js';
 import { positionalReader } from './text/positional.js';
 import { inferValues, readValues } from './text/values.js';
@@ -54,11 +53,9 @@ const formats: readonly Format[] = [
     contentType: BINARY,
     read: readParquet,
     infer: inferParquet,
-    writer: parquetWriter,
+    writer: async (fields, options) => (await import('./parquet/write-parquet.js')).parquetWriter(fields, options),
   },
   ...arrowFormats,
 ];
 
-export const builtInFormats: readonly Format[] = formats.map((format) =>
-  format.contentType === BINARY ? format : withTimeStyles(format),
-);
+export const builtInFormats: readonly Format[] = formats.map(withThreads);

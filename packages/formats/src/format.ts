@@ -1,4 +1,4 @@
-import type { Actor, ActorHandle, Executor, Portable, ReadableFile } from '@mt/bytes';
+import type { Executor, Portable, ReadableFile } from '@mt/bytes';
 import type { Block, DataType, Field } from '@mt/columns';
 
 /** Settings under ClickHouse's names, such as `format_csv_delimiter`. */
@@ -10,6 +10,8 @@ export interface FormatOptions {
   readonly settings?: FormatSettings;
   /** About the most memory that the work may take. */
   readonly memoryLimitBytes?: number;
+  /** Large inputs are parsed, and large outputs encoded, on its threads. */
+  readonly executor?: Executor;
 }
 
 /** Bytes to read rows from. */
@@ -49,8 +51,6 @@ export interface ReadOptions extends InputOptions {
   readonly fields: readonly Field[];
   /** The names of those among them that will be looked at. A reader may leave out the others. */
   readonly only?: readonly string[];
-  /** Large inputs are parsed on its threads. */
-  readonly executor?: Executor;
   /** A reader that does not go through its file from start to end says what share of it is done. */
   readonly onProgress?: (share: number) => void;
 }
@@ -78,10 +78,19 @@ export interface ResultSummary {
   readonly statistics?: { readonly elapsedSeconds: number; readonly rowsRead: number; readonly bytesRead: number };
 }
 
+export interface WriteRows {
+  (block: Block): Uint8Array;
+  /**
+   * May be used in place of all the calls, and then encodes on the threads of the option `executor`.
+   * It belongs to the function, so a writer that wraps another's `write` is never passed by.
+   */
+  inParallel?(blocks: AsyncIterable<Block>): AsyncIterable<Uint8Array>;
+}
+
 /** The methods are called in the order listed. Each gives bytes that are the caller's to keep. */
 export interface FormatWriter {
   start(): Uint8Array;
-  write(block: Block): Uint8Array;
+  write: WriteRows;
   /** The one row of WITH TOTALS. Absent if the format has no place for it. */
   totals?(block: Block): Uint8Array;
   /** Two rows: the least values, and the greatest. */
@@ -89,11 +98,7 @@ export interface FormatWriter {
   finish(summary?: ResultSummary): Uint8Array;
   /** Ends the output in place of `finish`, with an error written in the format's own syntax. */
   fail?(message: string): Uint8Array;
-  /** Of a writer whose single calls take long: starts the same on another thread, as it is after `start`. */
-  delegate?(): ActorHandle<DelegatedWriter>;
 }
-
-export type DelegatedWriter = Actor & Pick<FormatWriter, 'write' | 'finish'>;
 
 export interface Format {
   readonly name: string;

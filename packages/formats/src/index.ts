@@ -2,7 +2,6 @@ export { builtInFormats } from './built-in.js';
 export { FormatCatalog } from './catalog.js';
 export type {
   ByteSource,
-  DelegatedWriter,
   Format,
   FormatOptions,
   FormatSettings,
@@ -12,6 +11,7 @@ export type {
   InputOptions,
   ReadOptions,
   ResultSummary,
+  WriteRows,
 } from './format.js';
 export { chunksOf, derivedSource, peekSource, sourceName, startingWith, takeAtLeast } from './input/source.js';
 export { FORMAT_SETTINGS } from './settings.js';

@@ -162,7 +162,7 @@ function plainCast(from: DataType, to: DataType, options: CastOptions): PlainCas
   if (from.kind === 'Nothing') return (column, _, arena) => flatten(repeatValue(to, column.length), arena);
   if (from.kind === 'Tuple' && to.kind === 'Tuple') return tupleCast(from, to, options);
   if (from.kind === 'Tuple' && to.kind === 'Map') return pairsCast(from, to, options);
-  if (to.kind === 'String' && !isStringLike(from) && from.kind !== 'Enum') return castToText(from, options.timeZone);
+  if (to.kind === 'String' && !isStringLike(from)) return castToText(from, options.timeZone);
   if (from.kind === 'String' && isFixed(to)) return castFromText(to, options.timeZone, valueCast(from, to, options));
   if (!('item' in from && 'item' in to)) return valueCast(from, to, options);
   const unnamed = (item: DataType): DataType =>

@@ -1,9 +1,8 @@
 // The casts that run on whole columns. The rest go value by value.
 import type { Arena } from '@mt/kernels';
 import { heapView, kernels } from '@mt/kernels/internal';
-import { type FixedColumn, type FlatColumn, fixedColumn, stringColumn } from '../column.js';
+import { type FixedColumn, type FlatColumn, fixedColumn } from '../column.js';
 import { allocateFixed } from '../rows/allocate.js';
-import { MAX_FLOAT_CHARACTERS } from '../text/numbers.js';
 import { types } from '../types/constructors.js';
 import type { DataType, Element, FixedType } from '../types/data-type.js';
 import { arrayClassFor, type UnsignedElement, unsignedOfWidth } from '../types/elements.js';
@@ -15,8 +14,6 @@ import { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './wide-decimals
 export type KernelCast = (column: FixedColumn, arena: Arena) => FlatColumn | undefined;
 
 type Numbers = FixedType & { readonly element: Element };
-
-const MAX_NUMBER_CHARACTERS = 21;
 
 function hasElement(type: DataType): type is Numbers {
   return isFixed(type) && type.element !== undefined;
@@ -44,32 +41,6 @@ export function nonZeroMask(column: FixedColumn, type: FixedType, arena: Arena):
   const mask = arena.array(Uint8Array, column.length);
   kernels.maskOfNonZero[unsignedOrFloat(type as Numbers)](arena.address(column.data), column.length, mask.byteOffset);
   return mask;
-}
-
-function decimalsToText(words: FixedColumn, signed: boolean, scale: number, arena: Arena): FlatColumn {
-  const source = arena.address(words.data);
-  const count = words.length;
-  const unit = 10n ** BigInt(scale);
-  const offsets = arena.array(Uint32Array, count + 1);
-  const bytes = arena.array(Uint8Array, count * MAX_NUMBER_CHARACTERS);
-  kernels.decimalsToText(source, count, Number(signed), unit, offsets.byteOffset, bytes.byteOffset);
-  return stringColumn(offsets, bytes.subarray(0, offsets[count]));
-}
-
-function floatsToText(element: 'f32' | 'f64'): KernelCast {
-  return ({ data, length }, arena) => {
-    const offsets = arena.array(Uint32Array, length + 1);
-    const bytes = arena.array(Uint8Array, length * MAX_FLOAT_CHARACTERS);
-    kernels.floatsToText[element](arena.address(data), length, offsets.byteOffset, bytes.byteOffset);
-    return stringColumn(offsets, bytes.subarray(0, offsets[length]));
-  };
-}
-
-function numbersToText(from: Numbers): KernelCast | undefined {
-  if (from.element === 'f32' || from.element === 'f64') return floatsToText(from.element);
-  if (from.kind !== 'Integer' && from.kind !== 'Decimal') return undefined;
-  return (column, arena) =>
-    decimalsToText(convertNumbers(column, from, types.UInt64, arena), isSigned(from), scaleOf(from), arena);
 }
 
 function floatsToIntegers(from: Numbers, to: Numbers): KernelCast {
@@ -153,9 +124,7 @@ function keepsNumber(from: Numbers, to: Numbers): boolean {
 }
 
 function nativeCast(from: DataType, to: DataType): KernelCast | undefined {
-  if (!hasElement(from)) return undefined;
-  if (to.kind === 'String') return numbersToText(from);
-  if (!hasElement(to)) return undefined;
+  if (!hasElement(from) || !hasElement(to)) return undefined;
   if (to.kind === 'Bool') return (column, arena) => fixedColumn(nonZeroMask(column, from, arena));
   if (from.kind === 'Float' && to.kind === 'Integer') return floatsToIntegers(from, to);
   if (from.name === 'Float64' && to.kind === 'Decimal') return floatsToDecimals(to);

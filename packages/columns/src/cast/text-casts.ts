@@ -1,59 +1,23 @@
 // Casts to and from text that work on whole columns.
 
-import { encodeLatin1 } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
 import { CellKind } from '@mt/kernels/internal';
 import type { FixedColumn, FlatColumn, StringColumn } from '../column.js';
-import { fixedColumn, nullableColumn, stringColumn } from '../column.js';
+import { fixedColumn, nullableColumn } from '../column.js';
 import { toDictionary } from '../keys/to-dictionary.js';
 import { allocateFixed } from '../rows/allocate.js';
 import { takeRows } from '../rows/take.js';
 import { cellKernelFor } from '../text/cell-kernels.js';
-import { textFormatter } from '../text/format.js';
-import { timeTextWriter } from '../text/time-text.js';
-import { timeZoneOf } from '../time/time-zone.js';
+import { anyEncoding, plainWriter } from '../text/column-texts.js';
+import { joinPieces } from '../text/pieces.js';
 import { nullableType, types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
-import { valueReader } from '../values/from-column.js';
 import type { PlainCast } from './cast.js';
-import { scaleOf } from './convert-scalar.js';
-import { kernelCast } from './kernel-casts.js';
 
-const TIME_PATTERNS: Readonly<Record<string, string>> = {
-  Date: '%Y-%m-%d',
-  Date32: '%Y-%m-%d',
-  DateTime: '%Y-%m-%d %H:%i:%S',
-  DateTime64: '%Y-%m-%d %H:%i:%S',
-};
-
-const encoder = new TextEncoder();
-
-/** `texts` have one character for each byte. */
-export function columnOfTexts(texts: readonly string[]): StringColumn {
-  const offsets = new Uint32Array(texts.length + 1);
-  for (let row = 0; row < texts.length; row++) offsets[row + 1] = offsets[row] + texts[row].length;
-  const joined = texts.join('');
-  const bytes = new Uint8Array(joined.length);
-  // The native encoder is much the faster, and is right if all the text is ASCII.
-  const isAscii = encoder.encodeInto(joined, bytes).read === joined.length;
-  return stringColumn(offsets, isAscii ? bytes : encodeLatin1(joined));
-}
-
-export function castToText(from: DataType, sessionZone: string): PlainCast {
-  const format = textFormatter(from, sessionZone);
-  const pattern = TIME_PATTERNS[from.kind];
-  const ofTimes =
-    pattern &&
-    timeTextWriter(from as FixedType, timeZoneOf(from, sessionZone), scaleOf(from) > 0 ? `${pattern}.%f` : pattern);
-  const byKernel = ofTimes || kernelCast(from, types.String);
-  return (column, nulls, arena) => {
-    const fast = byKernel?.(column as FixedColumn, arena);
-    if (fast) return fast;
-    const read = valueReader(column, from);
-    const texts: string[] = [];
-    for (let row = 0; row < column.length; row++) texts.push(nulls?.[row] ? '' : format(read(row)));
-    return columnOfTexts(texts);
-  };
+export function castToText(from: DataType, timeZone: string): PlainCast {
+  const write = anyEncoding(from, '', plainWriter(from, { timeZone }));
+  return (column, nulls, arena) =>
+    joinPieces(write(nulls ? nullableColumn(nulls, column) : column, arena), column.length, arena);
 }
 
 /** The texts that a kernel declines are mostly the same few, such as the empty one. */

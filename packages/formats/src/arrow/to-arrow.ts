@@ -17,8 +17,10 @@ import {
   unwrapType,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import * as arrow from '@uwdata/flechette';
 import { swapUuidHalves } from '../input/typed-column.js';
+import { packBits } from '../output/bits.js';
 import { type ArrowArray, UUID_EXTENSION } from './from-arrow.js';
 
 type Buffers = Pick<ConstructorParameters<typeof arrow.Batch>[0], 'values' | 'offsets' | 'children'>;
@@ -88,12 +90,6 @@ export function arrowField(name: string, type: DataType, timeZone: string): arro
   );
 }
 
-function packBits(bytes: Uint8Array, flip: number): Uint8Array {
-  const bits = new Uint8Array(Math.ceil(bytes.length / 8));
-  for (let row = 0; row < bytes.length; row++) bits[row >> 3] |= (Number(bytes[row] !== 0) ^ flip) << (row & 7);
-  return bits;
-}
-
 const signed = (offsets: Uint32Array): Int32Array => new Int32Array(offsets.buffer, offsets.byteOffset, offsets.length);
 
 function buffersOf(column: Column, type: DataType, target: arrow.DataType, arena: Arena): Buffers {
@@ -110,7 +106,7 @@ function buffersOf(column: Column, type: DataType, target: arrow.DataType, arena
   }
   if (column.kind === 'string') return { offsets: signed(column.offsets), values: column.bytes };
   const bytes = asBytes((column as FixedColumn).data);
-  if (type.kind === 'Bool' || type.kind === 'Nothing') return { values: packBits(bytes, 0) };
+  if (type.kind === 'Bool' || type.kind === 'Nothing') return { values: packBits(bytes, false, arena) };
   return { values: type.kind === 'UUID' ? swapUuidHalves(bytes) : bytes };
 }
 
@@ -126,9 +122,9 @@ export function toArrow(encoded: Column, outerType: DataType, target: arrow.Data
   const nulls = flat.kind === 'nullable' ? flat.nulls : new Uint8Array();
   return new arrow.Batch({
     length: flat.length,
-    nullCount: nulls.reduce((count, isNull) => count + isNull, 0),
+    nullCount: kernels.countNonZeroBytes(arena.address(nulls), nulls.length),
     type: target,
-    validity: packBits(nulls, 1),
+    validity: packBits(nulls, true, arena),
     ...buffersOf(flat.kind === 'nullable' ? flat.values : flat, type, target, arena),
   });
 }

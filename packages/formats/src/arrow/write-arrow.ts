@@ -3,6 +3,7 @@ import { type Block, blockFromRows, type Field } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import { Column, Table, tableToIPC } from '@uwdata/flechette';
 import type { FormatOptions, FormatWriter } from '../format.js';
+import { RowSink } from '../output/encoder.js';
 import { FILE_START, FooterList, type MessagePlace, relist, STREAM_END_BYTES, tailSize, viewOf } from './framing.js';
 import { arrowField, toArrow } from './to-arrow.js';
 
@@ -40,14 +41,17 @@ export function arrowWriter(
     relist(tail, FooterList.batches, places);
     return tail;
   }
+  const { write } = new RowSink({
+    encode: ({ blocks }) => ({ bytes: encode(blocks, 'stream').subarray(schemaBytes, -STREAM_END_BYTES) }),
+    place({ bytes }) {
+      places.push({ offsetBytes, headBytes: headSize(bytes), bodyBytes: bytes.length - headSize(bytes) });
+      offsetBytes += bytes.length;
+      return bytes;
+    },
+  });
   return {
     start: () => start,
-    write(block) {
-      const message = encode([block], 'stream').subarray(schemaBytes, -STREAM_END_BYTES);
-      places.push({ offsetBytes, headBytes: headSize(message), bodyBytes: message.length - headSize(message) });
-      offsetBytes += message.length;
-      return message;
-    },
+    write,
     finish: () => concatBytes([empty.subarray(schemaBytes), ...(format === 'file' ? [footer()] : [])]),
   };
 }

@@ -1,14 +1,15 @@
 // Formats of one column and no syntax: a value is the whole input, or a line of it.
 import { asBytes, concatBytes, MergeTreeError } from '@mt/bytes';
-import { type Column, columnFromValues, flatten, isFixed, textFormatter, types, unwrapType } from '@mt/columns';
+import { type Column, columnFromValues, flatten, isFixed, types, unwrapType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { ByteSource, Format, InputBlock, ReadOptions } from '../format.js';
 import { inputBlock } from '../input/blocks.js';
 import { convertToField } from '../input/convert.js';
 import { readingOf, statedInference } from '../input/reading.js';
 import { chunksOf, readWhole } from '../input/source.js';
-import { withNull } from '../output/delimited.js';
-import { rowWriter } from '../output/row-writer.js';
+import { rawWriter } from '../output/delimited.js';
+import { rowWriter, textOptions } from '../output/row-writer.js';
+import { settingsOf } from '../settings.js';
 import { LINE_FEED } from '../text/cells.js';
 import { BINARY, blockWriter } from './formats.js';
 
@@ -74,9 +75,9 @@ export const bareStringFormats: readonly Format[] = [
   {
     ...stringReader('LineAsString', 'line', linesOf),
     isAppendable: true,
-    writer: (fields, { timeZone }) =>
-      rowWriter(fields, {
-        formatters: fields.map(({ type }) => withNull(textFormatter(type, timeZone), '\\N')),
+    writer: (fields, options) =>
+      rowWriter({
+        writers: fields.map(({ type }) => rawWriter(type, textOptions(options, settingsOf(options)), '\\N')),
         row: (cells) => `${cells.join('\t')}\n`,
       }),
   },

@@ -2,6 +2,7 @@ import { type Block, encodeRows } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { Format, FormatWriter } from '../format.js';
 import { withHeaderForms } from '../header.js';
+import { RowSink } from '../output/encoder.js';
 import { inferNative, readNative } from './native-reader.js';
 import { encodeNativeBlock } from './native-writer.js';
 import { encodeRowBinaryHeader, inferRowBinary, readRowBinary } from './row-binary.js';
@@ -10,8 +11,8 @@ export const BINARY = 'application/octet-stream';
 
 const nothing = (): Uint8Array => new Uint8Array();
 
-export function blockWriter(encode: (block: Block) => Uint8Array, start = nothing): FormatWriter {
-  return { start, write: (block) => (block.rowCount > 0 ? encode(block) : nothing()), finish: nothing };
+export function blockWriter(encode: (block: Block) => Uint8Array): FormatWriter {
+  return { start: nothing, write: (block) => (block.rowCount > 0 ? encode(block) : nothing()), finish: nothing };
 }
 
 const native: Format = {
@@ -31,10 +32,12 @@ const rowBinary = withHeaderForms(
     infer: headerRowCount === 2 ? inferRowBinary : undefined,
     writer(fields) {
       const types = fields.map(({ type }) => type);
-      return blockWriter(
-        ({ columns, rowCount }) => withArena((arena) => encodeRows(columns, types, rowCount, arena).bytes.slice()),
-        () => encodeRowBinaryHeader(fields, headerRowCount),
-      );
+      const { write } = new RowSink({
+        encode: ({ blocks: [{ columns, rowCount }] }) => ({
+          bytes: withArena((arena) => encodeRows(columns, types, rowCount, arena).bytes.slice()),
+        }),
+      });
+      return { start: () => encodeRowBinaryHeader(fields, headerRowCount), write, finish: nothing };
     },
   }),
 );

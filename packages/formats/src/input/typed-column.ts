@@ -1,4 +1,6 @@
 import { type Column, type DataType, nullableColumn } from '@mt/columns';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 
 export interface TypedColumn {
   readonly column: Column;
@@ -15,5 +17,9 @@ export function withNulls({ column, type }: TypedColumn, nulls: Uint8Array): Typ
 
 /** A UUID is held as two little-endian halves, and exchanged as two big-endian ones. This turns either into the other. */
 export function swapUuidHalves(bytes: Uint8Array): Uint8Array {
-  return bytes.map((_, index) => bytes[index ^ 7]);
+  return withArena((arena) => {
+    const swapped = arena.array(Uint8Array, bytes.length);
+    kernels.reverseIntegers(arena.address(bytes), 0, 8, bytes.length / 8, 8, swapped.byteOffset);
+    return swapped.slice();
+  });
 }

@@ -1,29 +1,32 @@
 // TabSeparated and CSV out.
+import { columnOfTexts, type DataType, escapeText, type Field, isNumber, isQuotedType, unwrapType } from '@mt/columns';
 import {
-  type DataType,
-  escapeText,
-  type Field,
-  type Formatter,
-  isNumber,
-  isQuotedType,
-  textFormatter,
-  unwrapType,
-  type Value,
-} from '@mt/columns';
+  anyEncoding,
+  Escaping,
+  escaped,
+  type FlatWriter,
+  joinPieces,
+  pickedPiece,
+  plainWriter,
+  SQL_ESCAPING,
+  type TextOptions,
+  type TextWriter,
+  tupleWriter,
+} from '@mt/columns/internal';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import type { HeaderRowCount } from '../header.js';
 import { csvDelimiter, settingsOf } from '../settings.js';
 import { leavesOf } from '../text/tuple-leaves.js';
-import { byteText, headerRows, type RowCells, rowWriter } from './row-writer.js';
+import { byteText, headerRows, type RowCells, rowWriter, textOptions } from './row-writer.js';
 
-export function withNull(format: Formatter, nullText: string): Formatter {
-  return (value) => (value === null ? nullText : format(value));
+export function rawWriter(type: DataType, options: TextOptions, nullText: string): TextWriter {
+  return anyEncoding(type, nullText, plainWriter(type, options));
 }
 
 /** Strings inside an array, a tuple or a map are quoted and escaped already. */
-export function escapedFormatter(type: DataType, timeZone: string): Formatter {
-  const format = textFormatter(type, timeZone);
-  return isQuotedType(type) ? (value) => escapeText(format(value)) : format;
+export function escapedWriter(type: DataType, options: TextOptions, nullText: string): TextWriter {
+  const write = plainWriter(type, options);
+  return anyEncoding(type, nullText, isQuotedType(type) ? escaped(write, SQL_ESCAPING) : write);
 }
 
 /** Totals and extremes each follow an empty line. */
@@ -44,34 +47,46 @@ export function tabSeparatedWriter(
   const settings = settingsOf(options);
   const lineEnd = settings.output_format_tsv_crlf_end_of_line ? '\r\n' : '\n';
   const nullText = byteText(settings.format_tsv_null_representation);
-  const formatterOf = isRaw ? textFormatter : escapedFormatter;
+  const writerOf = isRaw ? rawWriter : escapedWriter;
   const row = (cells: readonly string[]): string => cells.join('\t') + lineEnd;
   const header = headerRows(fields, headerRowCount).map((cells) =>
     isRaw ? cells : cells.map((cell) => escapeText(cell)),
   );
-  return rowWriter(fields, {
-    formatters: fields.map(({ type }) => withNull(formatterOf(type, options.timeZone), nullText)),
+  return rowWriter({
+    writers: fields.map(({ type }) => writerOf(type, textOptions(options, settings), nullText)),
     start: header.map(row).join(''),
-    uniform: options,
     ...lineLayout(row, lineEnd),
   });
 }
 
 /** TSKV: each field is `name=value`. */
 export function keyValueWriter(fields: readonly Field[], options: FormatOptions): FormatWriter {
-  const nullText = byteText(settingsOf(options).format_tsv_null_representation);
+  const settings = settingsOf(options);
+  const nullText = byteText(settings.format_tsv_null_representation);
   const keys = fields.map(({ name }) => `${escapeText(byteText(name)).replaceAll('=', '\\=')}=`);
-  return rowWriter(fields, {
-    formatters: fields.map(({ type }) => withNull(escapedFormatter(type, options.timeZone), nullText)),
+  return rowWriter({
+    writers: fields.map(({ type }) => escapedWriter(type, textOptions(options, settings), nullText)),
     row: (cells) => `${cells.map((cell, index) => keys[index] + cell).join('\t')}\n`,
   });
 }
 
-const inQuotes = (text: string): string => `"${text.includes('"') ? text.replaceAll('"', '""') : text}"`;
+const CSV_ESCAPING = new Escaping((text) => text.replaceAll('"', '""'));
 
 /** A spreadsheet runs a cell that starts with one of these, even in quotes, unless an apostrophe comes first. */
-const FORMULA_START = /^(?=[=+\-@\t\r])/;
-const inQuotesAsText = (text: string): string => inQuotes(text.replace(FORMULA_START, "'"));
+const FORMULA_STARTS = '=+-@\t\r';
+
+const startsFormula = (text: string): boolean => text !== '' && FORMULA_STARTS.includes(text[0]);
+
+function guardingFormulas(write: FlatWriter): FlatWriter {
+  return (column, arena) => {
+    const texts = joinPieces(write(column, arena), column.length, arena);
+    const { offsets, bytes } = texts;
+    const guards = arena.array(Uint32Array, column.length);
+    for (let row = 0; row < guards.length; row++)
+      guards[row] = Number(offsets[row + 1] > offsets[row] && startsFormula(String.fromCharCode(bytes[offsets[row]])));
+    return [pickedPiece(columnOfTexts(['', "'"]), guards), texts];
+  };
+}
 
 export function csvWriter(
   fields: readonly Field[],
@@ -81,25 +96,23 @@ export function csvWriter(
   const settings = settingsOf(options);
   const delimiter = csvDelimiter(settings);
   const lineEnd = settings.output_format_csv_crlf_end_of_line ? '\r\n' : '\n';
-  const quoteCsv = settings.output_format_csv_escape_formulas ? inQuotesAsText : inQuotes;
-  function formatterOf(type: DataType): Formatter {
-    if (type.kind === 'Tuple' && type.elements.length > 0) {
-      const formatters = type.elements.map(formatterOf);
-      return (value) => (value as Value[]).map((item, index) => formatters[index](item)).join(delimiter);
-    }
-    const format = textFormatter(type, options.timeZone);
-    const isBare = isNumber(unwrapType(type)) || unwrapType(type).kind === 'Interval';
-    return withNull(
-      isBare ? format : (value) => quoteCsv(format(value)),
-      byteText(settings.format_csv_null_representation),
-    );
+  const nullText = byteText(settings.format_csv_null_representation);
+  const guardsFormulas = settings.output_format_csv_escape_formulas;
+  const quoteCsv = (text: string): string =>
+    `"${guardsFormulas && startsFormula(text) ? "'" : ''}${CSV_ESCAPING.ofText(text)}"`;
+  function flatWriterOf(type: DataType): FlatWriter {
+    if (type.kind === 'Tuple' && type.elements.length > 0)
+      return tupleWriter(type.elements.map(writerOf), { open: '', separator: delimiter, close: '' });
+    const write = plainWriter(type, textOptions(options, settings));
+    if (isNumber(unwrapType(type)) || unwrapType(type).kind === 'Interval') return write;
+    return escaped(guardsFormulas ? guardingFormulas(write) : write, CSV_ESCAPING, '"');
   }
+  const writerOf = (type: DataType): TextWriter => anyEncoding(type, nullText, flatWriterOf(type));
   const row = (cells: readonly string[]): string => cells.join(delimiter) + lineEnd;
   const header = headerRows(fields.flatMap(leavesOf), headerRowCount).map((cells) => row(cells.map(quoteCsv)));
-  return rowWriter(fields, {
-    formatters: fields.map(({ type }) => formatterOf(type)),
+  return rowWriter({
+    writers: fields.map(({ type }) => writerOf(type)),
     start: header.join(''),
-    uniform: settings.output_format_csv_escape_formulas ? undefined : options,
     ...lineLayout(row, lineEnd),
   });
 }

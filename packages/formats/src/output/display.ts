@@ -1,7 +1,7 @@
 // Text for people: ordinary JavaScript strings, and the room that they take in a terminal.
 
 import { decodeUtf8, encodeLatin1, replaceMatches } from '@mt/bytes';
-import { type DataType, type Formatter, isDateOrTime, isNumber, textFormatter, unwrapType } from '@mt/columns';
+import { type DataType, isDateOrTime, isNumber, unwrapType } from '@mt/columns';
 import type { Settings } from '../settings.js';
 
 export const NULL_SIGN = 'ᴺᵁᴸᴸ';
@@ -60,10 +60,8 @@ export function escapeControls(text: string): string {
   });
 }
 
-export function displayFormatter(type: DataType, timeZone: string): Formatter {
-  const format = textFormatter(type, timeZone);
-  return (value) => (value === null ? NULL_SIGN : escapeControls(decodeUtf8(encodeLatin1(format(value)))));
-}
+/** From a text with a character for each byte. */
+export const displayText = (text: string): string => escapeControls(decodeUtf8(encodeLatin1(text)));
 
 export function alignsRight(outerType: DataType): boolean {
   const type = unwrapType(outerType);

@@ -1,16 +1,23 @@
 // The JSON formats whose whole output is one value: with the columns in `meta` and the rows in `data`, or by column.
 import { decodeLatin1, decodeUtf8, encodeLatin1 } from '@mt/bytes';
-import type { Field } from '@mt/columns';
+import type { Block, Field } from '@mt/columns';
+import { joinPieces } from '@mt/columns/internal';
+import { withArena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
 import type { FormatOptions, FormatWriter, ResultSummary } from '../format.js';
-import { type JsonParts, type JsonStyle, jsonParts } from './json.js';
-import { enclose } from './json-values.js';
-import { byteText, type RowCells, type RowLayout, rowWriter } from './row-writer.js';
+import { enclose, type JsonParts, type JsonStyle, jsonParts } from './json.js';
+import { byteText, type RowCells, rowWriter, type Surroundings, surroundedWriter } from './row-writer.js';
 
 /** Replaces each run of bytes that are not UTF-8 with one U+FFFD. */
 function validUtf8(text: string): string {
   if (!/[\x80-\xff]/.test(text)) return text;
   const pieces = text.split(byteText('\ufffd'));
   return byteText(pieces.map((piece) => decodeUtf8(encodeLatin1(piece)).replace(/\ufffd+/g, '\ufffd')).join('\ufffd'));
+}
+
+function validBytes(bytes: Uint8Array): Uint8Array {
+  const isValid = kernels.hasOnlyAscii(bytes.byteOffset, bytes.length) || !decodeUtf8(bytes).includes('\ufffd');
+  return isValid ? bytes : encodeLatin1(validUtf8(decodeLatin1(bytes)));
 }
 
 const list = (cells: RowCells): string => `[${cells.join(', ')}]`;
@@ -32,16 +39,16 @@ function summarySections(rowCount: number, { rowsBeforeLimit, statistics }: Resu
 }
 
 /** All of a document but its data, which comes after `start`. */
-function documentFrame(fields: readonly Field[], parts: JsonParts, isCompact: boolean): Omit<RowLayout, 'row'> {
-  const { quote, keys, formatters, members } = parts;
+function documentFrame(fields: readonly Field[], parts: JsonParts, isCompact: boolean): Surroundings {
+  const { quote, keys, writers, members } = parts;
   const meta = fields.map(({ type }, index) =>
     enclose('{}', [`"name": ${keys[index]}`, `"type": ${quote(byteText(type.name))}`], '\t\t'),
   );
   const summaryRow = (cells: RowCells, indent: string): string =>
     isCompact ? ` ${list(cells)}` : objectBelow(members(cells), indent);
   return {
-    formatters,
-    summaryFormatters: formatters,
+    writers,
+    summaryWriters: writers,
     start: `{\n\t"meta":\n\t${enclose('[]', meta, '\t')},\n\n\t"data":\n\t`,
     totals: (cells) => section('totals', summaryRow(cells, '\t')),
     extremes(least, greatest) {
@@ -60,15 +67,15 @@ export function jsonDocumentWriter(
   style: JsonStyle,
 ): FormatWriter {
   const frame = documentFrame(fields, jsonParts(fields, options, style), isCompact);
-  const { formatters, members } = jsonParts(fields, options, { ...style, indent: isCompact ? undefined : '\t\t\t' });
+  const { writers, members } = jsonParts(fields, options, { ...style, indent: isCompact ? undefined : '\t\t\t' });
   const formatRow = isCompact ? list : (cells: RowCells) => enclose('{}', members(cells), '\t\t');
-  return rowWriter(fields, {
+  return rowWriter({
     ...frame,
-    formatters,
+    writers,
     start: `${frame.start}[\n`,
-    row: (cells, rowIndex) => `${rowIndex > 0 ? ',\n' : ''}\t\t${formatRow(cells)}`,
-    uniform: options,
-    mend: (bytes) => (decodeUtf8(bytes).includes('\ufffd') ? encodeLatin1(validUtf8(decodeLatin1(bytes))) : bytes),
+    row: (cells) => `\t\t${formatRow(cells)}`,
+    separator: ',\n',
+    mend: validBytes,
     afterRows: () => '\n\t]',
   });
 }
@@ -80,17 +87,25 @@ export function jsonColumnsWriter(
   form: 'named' | 'compact' | 'document',
 ): FormatWriter {
   const parts = jsonParts(fields, options);
-  const { formatters, members } = parts;
+  const { writers, members } = parts;
+  // For each column, the text of each block's values.
   const columns = fields.map((): string[] => []);
-  function row(cells: RowCells): string {
-    for (const [index, cell] of cells.entries()) columns[index].push(cell);
-    return '';
+  const rows = { rowCount: 0, write };
+  function write({ columns: given, rowCount }: Block): Uint8Array {
+    for (const [index, column] of rowCount > 0 ? given.entries() : []) {
+      withArena((arena) => {
+        const { bytes } = joinPieces([', ', ...writers[index](column, arena)], rowCount, arena);
+        columns[index].push(decodeLatin1(bytes.subarray(', '.length)));
+      });
+    }
+    rows.rowCount += rowCount;
+    return new Uint8Array();
   }
   if (form === 'document') {
     const afterRows = (): string => validUtf8(enclose('{}', members(columns.map(list)), '\t'));
-    return rowWriter(fields, { ...documentFrame(fields, parts, false), row, afterRows });
+    return surroundedWriter({ ...documentFrame(fields, parts, false), afterRows }, rows);
   }
   const whole = (lists: string[]): string =>
     form === 'named' ? enclose('{}', members(lists), '') : enclose('[]', lists, '');
-  return rowWriter(fields, { formatters, row, finish: () => `${whole(columns.map(list))}\n` });
+  return surroundedWriter({ writers, finish: () => `${whole(columns.map(list))}\n` }, rows);
 }

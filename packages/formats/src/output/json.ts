@@ -1,11 +1,23 @@
 // The JSON formats that give a row at a time.
-import { withProperties } from '@mt/bytes';
-import type { Field, Formatter } from '@mt/columns';
+import type { Field } from '@mt/columns';
+import {
+  type JsonOptions,
+  jsonMarks,
+  jsonStringWriter,
+  jsonWriter,
+  quoteJson,
+  type TextWriter,
+} from '@mt/columns/internal';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import type { HeaderRowCount } from '../header.js';
 import { type Settings, settingsOf } from '../settings.js';
-import { enclose, type JsonOptions, jsonFormatter, jsonStringFormatter, quoteJson } from './json-values.js';
+import { NULL_SIGN } from './display.js';
 import { byteText, headerRows, type RowCells, rowWriter } from './row-writer.js';
+
+export function enclose(brackets: string, members: readonly string[], indent?: string, step?: string): string {
+  const { open, separator, close, empty } = jsonMarks(brackets, indent, step);
+  return members.length === 0 ? empty : open + members.join(separator) + close;
+}
 
 export interface JsonStyle extends Pick<JsonOptions, 'indent' | 'step'> {
   /** Every value is written as a string. */
@@ -15,7 +27,7 @@ export interface JsonStyle extends Pick<JsonOptions, 'indent' | 'step'> {
 export interface JsonParts {
   readonly settings: Settings;
   readonly keys: readonly string[];
-  readonly formatters: readonly Formatter[];
+  readonly writers: readonly TextWriter[];
   quote(text: string): string;
   /** A row as an object on one line. */
   object(cells: RowCells): string;
@@ -25,14 +37,26 @@ export interface JsonParts {
 
 export function jsonParts(fields: readonly Field[], options: FormatOptions, style: JsonStyle = {}): JsonParts {
   const settings = settingsOf(options);
-  const quote = (text: string): string => quoteJson(text, settings);
+  const valueOptions: JsonOptions = {
+    timeZone: options.timeZone,
+    timeStyle: settings.date_time_output_format,
+    keepsSlashes: !settings.output_format_json_escape_forward_slashes,
+    quotesLongIntegers: settings.output_format_json_quote_64bit_integers,
+    quotesLongFloats: settings.output_format_json_quote_64bit_floats,
+    quotesDecimals: settings.output_format_json_quote_decimals,
+    quotesDenormals: settings.output_format_json_quote_denormals,
+    dropsNames: !settings.output_format_json_named_tuples_as_objects,
+    indent: style.indent,
+    step: style.step,
+  };
+  const quote = (text: string): string => quoteJson(text, valueOptions);
   const keys = fields.map(({ name }) => quote(byteText(name)));
-  const formatterOf = style.asStrings ? jsonStringFormatter : jsonFormatter;
-  const valueOptions = withProperties(style, { timeZone: options.timeZone, settings });
   return {
     settings,
     keys,
-    formatters: fields.map(({ type }) => formatterOf(type, valueOptions)),
+    writers: fields.map(({ type }) =>
+      style.asStrings ? jsonStringWriter(type, valueOptions, byteText(NULL_SIGN)) : jsonWriter(type, valueOptions),
+    ),
     quote,
     object: (cells) => `{${cells.map((cell, index) => `${keys[index]}:${cell}`).join(',')}}`,
     members: (cells) => cells.map((cell, index) => `${keys[index]}: ${cell}`),
@@ -40,21 +64,20 @@ export function jsonParts(fields: readonly Field[], options: FormatOptions, styl
 }
 
 export function jsonEachRowWriter(fields: readonly Field[], options: FormatOptions, style: JsonStyle): FormatWriter {
-  const { settings, formatters, quote, object, members } = jsonParts(fields, options, style);
+  const { settings, writers, quote, object, members } = jsonParts(fields, options, style);
   const row = style.step ? (cells: RowCells) => enclose('{}', members(cells), '', style.step) : object;
   const exception = (message: string): string => `{"exception": ${quote(message)}}`;
   if (!settings.output_format_json_array_of_rows)
-    return rowWriter(fields, {
-      formatters,
-      uniform: options,
+    return rowWriter({
+      writers,
       row: (cells) => `${row(cells)}\n`,
       fail: (text) => `${exception(text)}\n`,
     });
-  return rowWriter(fields, {
-    formatters,
-    uniform: options,
+  return rowWriter({
+    writers,
     start: '[\n',
-    row: (cells, rowIndex) => (rowIndex > 0 ? ',\n' : '') + row(cells),
+    row,
+    separator: ',\n',
     finish: () => '\n]\n',
     fail: (message, rowCount) => `${rowCount > 0 ? ',\n' : ''}${exception(message)}\n]\n`,
   });
@@ -66,12 +89,11 @@ export function jsonCompactEachRowWriter(
   headerRowCount: HeaderRowCount,
   style: JsonStyle,
 ): FormatWriter {
-  const { quote, formatters } = jsonParts(fields, options, style);
+  const { quote, writers } = jsonParts(fields, options, style);
   const row = (cells: RowCells): string => `[${cells.join(', ')}]\n`;
   const start = headerRows(fields, headerRowCount).map((cells) => row(cells.map(quote)));
-  return rowWriter(fields, {
-    formatters,
-    uniform: options,
+  return rowWriter({
+    writers,
     start: start.join(''),
     row,
     fail: (message) => row([quote(message)]),
@@ -80,25 +102,25 @@ export function jsonCompactEachRowWriter(
 
 /** One object, with a member for each row. */
 export function jsonObjectEachRowWriter(fields: readonly Field[], options: FormatOptions): FormatWriter {
-  const { quote, formatters, object } = jsonParts(fields, options);
-  const member = (key: string, value: string, index: number): string => `${index > 0 ? ',\n' : ''}\t"${key}": ${value}`;
-  return rowWriter(fields, {
-    formatters,
+  const { quote, writers, object } = jsonParts(fields, options);
+  const member = (key: string, value: string): string => `\t"${key}": ${value}`;
+  return rowWriter({
+    writers,
     start: '{\n',
-    row: (cells, rowIndex) => member(`row_${rowIndex + 1}`, object(cells), rowIndex),
+    row: (cells, rowNumber) => member(`row_${rowNumber}`, object(cells)),
+    separator: ',\n',
     finish: () => '\n}\n',
-    fail: (message, rowCount) => `${member('exception', quote(message), rowCount)}\n}\n`,
+    fail: (message, rowCount) => `${rowCount > 0 ? ',\n' : ''}${member('exception', quote(message))}\n}\n`,
   });
 }
 
 /** Each line is an object whose one key says what it holds. */
 export function jsonEventsWriter(fields: readonly Field[], options: FormatOptions, style: JsonStyle): FormatWriter {
-  const { quote, keys, formatters, object } = jsonParts(fields, options, style);
+  const { quote, keys, writers, object } = jsonParts(fields, options, style);
   const event = (kind: string, value: string | number): string => `{"${kind}":${value}}\n`;
   const meta = fields.map(({ type }, index) => `{"name":${keys[index]},"type":${quote(byteText(type.name))}}`);
-  return rowWriter(fields, {
-    formatters,
-    uniform: options,
+  return rowWriter({
+    writers,
     start: event('meta', enclose('[]', meta)),
     row: (cells) => event('row', object(cells)),
     totals: (cells) => event('totals', object(cells)),

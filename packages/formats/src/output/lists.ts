@@ -1,31 +1,38 @@
 // Values and Markdown.
-import { escapeText, type Field, quotedFormatter } from '@mt/columns';
+import { escapeText, type Field } from '@mt/columns';
+import { Escaping, quotedWriter } from '@mt/columns/internal';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { settingsOf } from '../settings.js';
-import { escapedFormatter, withNull } from './delimited.js';
+import { escapedWriter } from './delimited.js';
 import { alignsRight } from './display.js';
-import { byteText, type RowCells, rowWriter } from './row-writer.js';
+import { byteText, type RowCells, rowWriter, textOptions } from './row-writer.js';
 
-export function valuesWriter(fields: readonly Field[], { timeZone }: FormatOptions): FormatWriter {
-  return rowWriter(fields, {
-    formatters: fields.map(({ type }) => quotedFormatter(type, timeZone)),
-    row: (cells, rowIndex) => `${rowIndex > 0 ? ',' : ''}(${cells.join(',')})`,
+export function valuesWriter(fields: readonly Field[], options: FormatOptions): FormatWriter {
+  const valueOptions = textOptions(options, settingsOf(options));
+  return rowWriter({
+    writers: fields.map(({ type }) => quotedWriter(type, valueOptions)),
+    row: (cells) => `(${cells.join(',')})`,
+    separator: ',',
   });
 }
 
-const MARKDOWN_PUNCTUATION = /[!-/:-@[\]^_`{-~]/g;
+const PUNCTUATION_ESCAPING = new Escaping((text) => text.replace(/[!-&(-/:-@[\]^_`{-~]/g, '\\$&'));
+/** A bar would end the cell, so it is always escaped. */
+const BAR_ESCAPING = new Escaping((text) => text.replaceAll('|', '\\|'));
 
 export function markdownWriter(fields: readonly Field[], options: FormatOptions): FormatWriter {
   const settings = settingsOf(options);
   const nullText = byteText(settings.format_tsv_null_representation);
-  // A bar would end the cell, so it is always escaped.
-  const special = settings.output_format_markdown_escape_special_characters ? MARKDOWN_PUNCTUATION : /\|/g;
-  const escapeCell = (cell: string): string => cell.replace(special, (mark) => (mark === "'" ? mark : `\\${mark}`));
-  const row = (cells: RowCells): string => `| ${cells.map(escapeCell).join(' | ')} |\n`;
+  const escaping = settings.output_format_markdown_escape_special_characters ? PUNCTUATION_ESCAPING : BAR_ESCAPING;
+  const row = (cells: RowCells): string => `| ${cells.join(' | ')} |\n`;
+  const names = fields.map(({ name }) => escaping.ofText(escapeText(byteText(name))));
   const alignments = fields.map(({ type }) => (alignsRight(type) ? '-:' : ':-'));
-  return rowWriter(fields, {
-    formatters: fields.map(({ type }) => withNull(escapedFormatter(type, options.timeZone), nullText)),
-    start: `${row(fields.map(({ name }) => escapeText(byteText(name))))}|${alignments.join('|')}|\n`,
+  return rowWriter({
+    writers: fields.map(({ type }) => {
+      const write = escapedWriter(type, textOptions(options, settings), nullText);
+      return (column, arena) => escaping.ofPieces(write(column, arena), arena);
+    }),
+    start: `${row(names)}|${alignments.join('|')}|\n`,
     row,
   });
 }

@@ -4,10 +4,10 @@ import { encodeUtf8 } from '@mt/bytes';
 import { type Block, type Field, isNumber, unwrapType } from '@mt/columns';
 import type { Format, FormatOptions, FormatWriter } from '../format.js';
 import { type Settings, settingsOf } from '../settings.js';
-import { alignsRight, displayFormatter, displayWidth, escapeControls } from './display.js';
+import { alignsRight, displayText, displayWidth, escapeControls } from './display.js';
 import { drawTable, type TableRow, type TableStyle } from './pretty-table.js';
-import { blockCells, cellReaders } from './row-writer.js';
-import { rowLister } from './vertical.js';
+import { blockCells } from './row-writer.js';
+import { displayWriters, rowLister } from './vertical.js';
 
 const MAGNITUDES = ['', ' thousand', ' million', ' billion', ' trillion', ' quadrillion'];
 /** A larger number is more likely a hash. */
@@ -38,7 +38,12 @@ function isBetterListed(table: string, rows: readonly TableRow[], settings: Sett
 
 function prettyWriter(fields: readonly Field[], options: FormatOptions, style: TableStyle): FormatWriter {
   const settings = settingsOf(options);
-  const formatters = fields.map(({ type }) => displayFormatter(type, options.timeZone));
+  const writers = displayWriters(fields, options, settings);
+  const numberedRows = (block: Block, rowsBefore: number, start = 0, end = block.rowCount): TableRow[] =>
+    blockCells(block, writers, start, end).map((cells, index) => ({
+      number: rowsBefore + start + index + 1,
+      cells: cells.map(displayText),
+    }));
   const maxRows = Math.max(settings.output_format_pretty_max_rows, 1);
   const headCount = Math.ceil(maxRows / 2);
   const rows: TableRow[] = [];
@@ -58,18 +63,15 @@ function prettyWriter(fields: readonly Field[], options: FormatOptions, style: T
     return rowCount > shown.length ? `${table}Showed ${shown.length} out of ${rowCount} rows.\n` : table;
   }
   function titledTable(title: string, block: Block): string {
-    const numbered = blockCells(block, fields, formatters).map((cells, index) => ({ number: index + 1, cells }));
-    return `\n${title}:\n${drawTable(columns, numbered, style, settings)}`;
+    return `\n${title}:\n${drawTable(columns, numberedRows(block, 0), style, settings)}`;
   }
   return {
     start: () => new Uint8Array(),
     write(block) {
-      const readers = cellReaders(block, fields, formatters);
-      const tailStart = block.rowCount - (maxRows - headCount);
-      for (let row = 0; row < block.rowCount; row++) {
-        if (rows.length < headCount || row >= tailStart)
-          rows.push({ number: rowCount + row + 1, cells: readers.map((read) => read(row)) });
-      }
+      const headEnd = Math.min(Math.max(headCount - rows.length, 0), block.rowCount);
+      const tailStart = Math.max(block.rowCount - (maxRows - headCount), headEnd);
+      for (const row of [...numberedRows(block, rowCount, 0, headEnd), ...numberedRows(block, rowCount, tailStart)])
+        rows.push(row);
       rows.splice(headCount, rows.length - maxRows);
       rowCount += block.rowCount;
       return new Uint8Array();

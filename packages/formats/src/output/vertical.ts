@@ -1,9 +1,15 @@
-import { maxOf } from '@mt/bytes';
-import type { Field } from '@mt/columns';
+import { encodeLatin1, maxOf } from '@mt/bytes';
+import type { Block, Field } from '@mt/columns';
+import type { TextWriter } from '@mt/columns/internal';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { type Settings, settingsOf } from '../settings.js';
-import { displayFormatter, displayName, displayWidth, escapeControls } from './display.js';
-import { byteText, type RowCells, rowWriter } from './row-writer.js';
+import { rawWriter } from './delimited.js';
+import { displayName, displayText, displayWidth, escapeControls, NULL_SIGN } from './display.js';
+import { blockCells, byteText, type RowCells, surroundedWriter, textOptions } from './row-writer.js';
+
+export function displayWriters(fields: readonly Field[], options: FormatOptions, settings: Settings): TextWriter[] {
+  return fields.map(({ type }) => rawWriter(type, textOptions(options, settings), byteText(NULL_SIGN)));
+}
 
 /** Draws a row as a title, and under it a line for each column. */
 export function rowLister(fields: readonly Field[], settings: Settings): (title: string, cells: RowCells) => string {
@@ -18,16 +24,25 @@ export function verticalWriter(fields: readonly Field[], options: FormatOptions)
   const settings = settingsOf(options);
   const maxRows = settings.output_format_pretty_max_rows;
   const list = rowLister(fields, settings);
-  const titled = (title: string, cells: RowCells): string => byteText(list(title, cells));
-  let isCut = false;
-  return rowWriter(fields, {
-    formatters: fields.map(({ type }) => displayFormatter(type, options.timeZone)),
-    row(cells, rowIndex) {
-      isCut = rowIndex >= maxRows;
-      return rowIndex < maxRows ? (rowIndex > 0 ? '\n' : '') + titled(`Row ${rowIndex + 1}:`, cells) : '';
+  const titled = (title: string, cells: RowCells): string => byteText(list(title, cells.map(displayText)));
+  const writers = displayWriters(fields, options, settings);
+  const rows = { rowCount: 0, write };
+  function write(block: Block): Uint8Array {
+    const shown = blockCells(block, writers, 0, Math.min(block.rowCount, maxRows - rows.rowCount));
+    const texts = shown.map((cells, index) => {
+      const number = rows.rowCount + index + 1;
+      return (number > 1 ? '\n' : '') + titled(`Row ${number}:`, cells);
+    });
+    rows.rowCount += block.rowCount;
+    return encodeLatin1(texts.join(''));
+  }
+  return surroundedWriter(
+    {
+      writers,
+      afterRows: () => (rows.rowCount > maxRows ? `\nShowed first ${maxRows}.\n` : ''),
+      totals: (cells) => `\n\n${titled('Totals:', cells)}`,
+      extremes: (least, greatest) => `\n${titled('Min:', least)}\n${titled('Max:', greatest)}`,
     },
-    afterRows: () => (isCut ? `\nShowed first ${maxRows}.\n` : ''),
-    totals: (cells) => `\n\n${titled('Totals:', cells)}`,
-    extremes: (least, greatest) => `\n${titled('Min:', least)}\n${titled('Max:', greatest)}`,
-  });
+    rows,
+  );
 }

@@ -1,121 +1,185 @@
-import { type Executor, giveAway } from '@mt/bytes';
+// A Parquet file is `PAR1`, its row groups, an index of their pages, the footer and `PAR1` again.
+// Kernels encode the pages. hyparquet-writer writes what is in Thrift.
+import { concatBytes, encodeLatin1 } from '@mt/bytes';
 import { builtInCodecs } from '@mt/codec';
 import {
   type Block,
-  boxedBytes,
-  columnValues,
-  concatBlocks,
-  containsType,
-  type DataType,
+  concatColumns,
   type Field,
   flatBlockBytes,
-  sliceBlock,
+  rangesWithin,
+  sliceColumn,
+  viewOfRows,
 } from '@mt/columns';
-import { withArena } from '@mt/kernels';
-import type { DelegatedWriter, FormatOptions, FormatWriter } from '../format.js';
+import { HeapBuffer, withArena } from '@mt/kernels';
+import type { SchemaElement } from 'hyparquet-writer';
+import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
+import { writeIndexes } from 'hyparquet-writer/src/indexes.js';
+import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
+import type { FormatOptions, FormatWriter } from '../format.js';
 import { uniqueNames } from '../infer/inference.js';
+import { type Encoded, RowSink } from '../output/encoder.js';
 import { settingsOf } from '../settings.js';
-import { taskRecipe } from '../task-recipe.js';
-import { parquetField } from './write-schema.js';
+import { shred } from './shred.js';
+import { type Compressor, type RowGroup, type WrittenChunk, writeChunk } from './write-chunk.js';
+import { type ParquetField, parquetField } from './write-schema.js';
 
-const PAGE_BYTES = 1024 * 1024;
-/** A row group ends early once writing it would take this much, as values in JavaScript and as bytes. */
-const MAX_GROUP_BYTES = 2 ** 27;
-const MIN_GROUP_BYTES = 2 ** 23;
-const GROUP_SHARE_OF_MEMORY = 1 / 8;
-const CODEC_NAMES = { zstd: 'ZSTD', lz4: 'LZ4_RAW', snappy: 'SNAPPY', none: 'UNCOMPRESSED' } as const;
+const MAGIC = 'PAR1';
+const PAGE_BYTES = 2 ** 20;
+/** A row group ends early once its rows take this much. */
+const MAX_GROUP_BYTES = 2 ** 25;
+const MIN_GROUP_BYTES = 2 ** 21;
+const GROUP_SHARE_OF_MEMORY = 1 / 32;
 
-const hasFewValues = ({ kind }: DataType): boolean => kind === 'LowCardinality' || kind === 'Enum';
+interface EncodedGroup extends Encoded {
+  readonly rowCount: number;
+  readonly chunks: readonly WrittenChunk[];
+}
 
-const writingBytes = (block: Block): number =>
-  block.columns.reduce((total, column) => total + boxedBytes(column, 0, block.rowCount), flatBlockBytes(block) * 2);
-
-async function pageCompressor(name: 'ZSTD' | 'LZ4'): Promise<(page: Uint8Array) => Uint8Array> {
-  const [codec] = builtInCodecs.filter((each) => each.name === name);
+async function compressorOf(method: string): Promise<Compressor> {
+  if (method === 'none') return { codec: 'UNCOMPRESSED', compress: (page) => page };
+  if (method === 'snappy') {
+    const { snappyCompress } = await import('hyparquet-writer/src/snappy.js');
+    return { codec: 'SNAPPY', compress: (page) => snappyCompress(page) };
+  }
+  const [codec] = builtInCodecs.filter(({ name }) => name === method.toUpperCase());
   const encoder = codec.encoder([]);
   await encoder.load?.(PAGE_BYTES);
-  return (page) =>
-    withArena((arena) => {
+  return {
+    codec: method === 'lz4' ? 'LZ4_RAW' : 'ZSTD',
+    compress(page, arena) {
       const target = arena.array(Uint8Array, encoder.maxEncodedBytes(page.length));
-      return target.slice(0, encoder.encode(arena.copy(page), target));
-    });
+      return target.subarray(0, encoder.encode(page, target));
+    },
+  };
 }
 
-/** It holds one row group at a time. */
-export async function parquetWriter(
+/** Collects blocks into row groups, as `Encoder.gather` does. */
+function groupGatherer(maxRows: number, maxBytes: number): (block?: Block) => Block[][] {
+  let waiting: Block[] = [];
+  let rowCount = 0;
+  let sizeBytes = 0;
+  function take(): Block[] {
+    const group = waiting;
+    waiting = [];
+    rowCount = 0;
+    sizeBytes = 0;
+    return group;
+  }
+  return (block) => {
+    if (!block) return rowCount > 0 ? [take()] : [];
+    const groups: Block[][] = [];
+    for (let start = 0; start < block.rowCount; ) {
+      const end = Math.min(start + maxRows - rowCount, block.rowCount);
+      const piece = end - start === block.rowCount ? block : viewOfRows(block, start, end);
+      waiting.push(piece);
+      rowCount += piece.rowCount;
+      sizeBytes += flatBlockBytes(piece);
+      if (rowCount === maxRows || sizeBytes >= maxBytes) groups.push(take());
+      start = end;
+    }
+    return groups;
+  };
+}
+
+function encodeGroup(
+  blocks: readonly Block[],
   fields: readonly Field[],
-  options: FormatOptions & { readonly executor?: Executor },
-): Promise<FormatWriter> {
+  schema: readonly ParquetField[],
+  compressor: Compressor,
+): EncodedGroup {
+  return withArena((lasting) => {
+    const output = new HeapBuffer(lasting);
+    const rowCount = blocks.reduce((total, block) => total + block.rowCount, 0);
+    const chunks = fields.flatMap(({ type }, index) =>
+      withArena((arena) => {
+        const column = concatColumns(
+          blocks.map(({ columns }) => columns[index]),
+          arena,
+        );
+        const ranges = [...rangesWithin([column], PAGE_BYTES, 0, rowCount)];
+        const shreds = ranges.map(([start, end]) => shred(sliceColumn(column, start, end, arena), type, arena));
+        return schema[index].leaves.map((leaf, place) => {
+          const pages = ranges.map(([firstRow], page) => ({ ...shreds[page][place], firstRow }));
+          return writeChunk(pages, leaf, compressor, output, arena);
+        });
+      }),
+    );
+    return { bytes: output.view(Uint8Array).slice(), rowCount, chunks };
+  });
+}
+
+/** What is known of the row groups that have been put out. */
+class Footer {
+  readonly #groups: RowGroup[] = [];
+  readonly #indexes: Parameters<typeof writeIndexes>[1] = [];
+  #offsetBytes = MAGIC.length;
+
+  add({ bytes, rowCount, chunks }: EncodedGroup): void {
+    this.#groups.push({
+      columns: chunks.map((chunk) => this.#placed(chunk)),
+      total_byte_size: chunks.reduce((total, { metadata }) => total + metadata.total_uncompressed_size, 0n),
+      num_rows: BigInt(rowCount),
+      total_compressed_size: BigInt(bytes.length),
+    });
+    this.#offsetBytes += bytes.length;
+  }
+
+  encode(schema: SchemaElement[]): Uint8Array {
+    const writer = new ByteWriter();
+    writer.offset = this.#offsetBytes;
+    writeIndexes(writer, this.#indexes);
+    const rowCount = this.#groups.reduce((total, group) => total + group.num_rows, 0n);
+    const metadata = {
+      version: 2,
+      created_by: 'MergeTree for TypeScript',
+      schema,
+      num_rows: rowCount,
+      row_groups: this.#groups,
+    };
+    writeMetadata(writer, { ...metadata, metadata_length: 0 });
+    return concatBytes([writer.getBytes(), encodeLatin1(MAGIC)]);
+  }
+
+  #placed({ metadata, pages }: WrittenChunk): RowGroup['columns'][number] {
+    const base = BigInt(this.#offsetBytes);
+    const dataOffset = base + metadata.data_page_offset;
+    const dictionaryOffset =
+      metadata.dictionary_page_offset === undefined ? undefined : base + metadata.dictionary_page_offset;
+    const chunk = {
+      meta_data: { ...metadata, data_page_offset: dataOffset, dictionary_page_offset: dictionaryOffset },
+      file_offset: dictionaryOffset ?? dataOffset,
+    };
+    const locations = pages.map(({ offsetBytes, sizeBytes, firstRow }) => ({
+      offset: base + BigInt(offsetBytes),
+      compressed_page_size: sizeBytes,
+      first_row_index: BigInt(firstRow),
+    }));
+    this.#indexes.push({ chunk, offsetIndex: { page_locations: locations } });
+    return chunk;
+  }
+}
+
+export async function parquetWriter(fields: readonly Field[], options: FormatOptions): Promise<FormatWriter> {
   const settings = settingsOf(options);
-  const groupRows = Math.max(settings.output_format_parquet_row_group_size, 1);
-  const codec = CODEC_NAMES[settings.output_format_parquet_compression_method as keyof typeof CODEC_NAMES];
-  const compressors =
-    codec === 'ZSTD' || codec === 'LZ4_RAW' ? { [codec]: await pageCompressor(codec === 'ZSTD' ? codec : 'LZ4') } : {};
-  const { ByteWriter, ParquetWriter } = await import('hyparquet-writer/src/index.js');
   const names = uniqueNames(fields.map(({ name }) => name));
-  const columns = fields.map(({ type }, index) => parquetField(names[index], type));
-  const schema = [{ name: 'schema', num_children: fields.length }, ...columns.flatMap(({ elements }) => elements)];
-  const output = new ByteWriter();
-  const file = new ParquetWriter({ writer: output, schema, codec, compressors });
+  const schema = fields.map(({ type }, index) => parquetField(names[index], type));
+  const compressor = await compressorOf(settings.output_format_parquet_compression_method);
   const limitBytes = options.memoryLimitBytes ?? Infinity;
   const groupBytes = Math.min(Math.max(limitBytes * GROUP_SHARE_OF_MEMORY, MIN_GROUP_BYTES), MAX_GROUP_BYTES);
-  let waiting: Block[] = [];
-  let waitingBytes = 0;
-
-  function takeBytes(): Uint8Array {
-    const bytes = output.getBytes().slice();
-    output.index = 0;
-    return bytes;
-  }
-  function writeGroup(block: Block): void {
-    const columnData = columns.map(({ convert }, index) => {
-      const values = columnValues(block.columns[index], fields[index].type);
-      // Trying a dictionary costs more than all else, and compression gains most of what one would.
-      const encoding = containsType(fields[index].type, hasFewValues) ? undefined : ('PLAIN' as const);
-      return { name: names[index], data: convert ? values.map(convert) : values, encoding };
-    });
-    file.write({ columnData, rowGroupSize: block.rowCount, pageSize: PAGE_BYTES });
-    // The footer keeps each column's least and greatest value, and a view would keep all of the group with it.
-    for (const { meta_data: { statistics = {} } = {} } of file.row_groups.at(-1)?.columns ?? [])
-      for (const bound of ['min_value', 'max_value'] as const)
-        if (statistics[bound] instanceof Uint8Array) statistics[bound] = new Uint8Array(statistics[bound]);
-  }
-  function writeGroupsOf(leastRows: number): void {
-    if (waiting.reduce((total, { rowCount }) => total + rowCount, 0) < leastRows) return;
-    const all = concatBlocks(fields, waiting);
-    let start = 0;
-    for (; all.rowCount - start >= leastRows; start += groupRows)
-      writeGroup(all.rowCount <= groupRows ? all : sliceBlock(all, start, Math.min(start + groupRows, all.rowCount)));
-    waiting = start < all.rowCount ? [sliceBlock(all, start, all.rowCount)] : [];
-    waitingBytes = waiting.length > 0 ? writingBytes(waiting[0]) : 0;
-  }
-  const { executor, timeZone, memoryLimitBytes } = options;
-  const recipe = {
-    fields: fields.map(({ name, type }) => ({ name, type })),
-    options: { timeZone, memoryLimitBytes, settings: options.settings },
-  };
+  const footer = new Footer();
+  const rows = new RowSink<EncodedGroup>({
+    gather: groupGatherer(Math.max(Math.floor(settings.output_format_parquet_row_group_size), 1), groupBytes),
+    encode: ({ blocks }) => encodeGroup(blocks, fields, schema, compressor),
+    place(group) {
+      footer.add(group);
+      return group.bytes;
+    },
+  });
+  const root = { name: 'schema', num_children: fields.length };
   return {
-    delegate: executor && (() => executor.start(taskRecipe('delegatedParquetWriter', delegatedParquetWriter, recipe))),
-    start: takeBytes,
-    write(block) {
-      waiting.push(block);
-      waitingBytes += writingBytes(block);
-      writeGroupsOf(waitingBytes < groupBytes ? groupRows : 1);
-      return takeBytes();
-    },
-    finish() {
-      writeGroupsOf(1);
-      file.finish();
-      return takeBytes();
-    },
+    start: () => encodeLatin1(MAGIC),
+    write: rows.write,
+    finish: () => concatBytes([rows.flush(), footer.encode([root, ...schema.flatMap(({ elements }) => elements)])]),
   };
-}
-
-export async function delegatedParquetWriter(recipe: {
-  fields: readonly Field[];
-  options: FormatOptions;
-}): Promise<DelegatedWriter> {
-  const { start, write, finish } = await parquetWriter(recipe.fields, recipe.options);
-  start();
-  return { write: (block) => giveAway(write(block)), finish, close() {} };
 }

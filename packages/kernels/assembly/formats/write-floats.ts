@@ -107,3 +107,14 @@ export function floatsToText<T>(source: usize, count: usize, offsets: usize, byt
     set<u32>(offsets, index + 1, <u32>(end - bytes));
   }
 }
+
+/** Writes 1 for each infinity and NaN, and says whether there is one. @kernel T=float */
+export function markNotFinite<T>(source: usize, count: usize, mask: usize): bool {
+  let found: u8 = 0;
+  for (let index: usize = 0; index < count; index++) {
+    const mark = <u8>!isFinite<T>(get<T>(source, index));
+    store<u8>(mask + index, mark);
+    found |= mark;
+  }
+  return found != 0;
+}

@@ -1,5 +1,5 @@
 // Writes integers and decimals, eight digits at a time: the engine makes a real division of each `/ 10`.
-import { get, set } from '../memory';
+import { copyLoosely, get, set } from '../memory';
 
 const CHUNK: u64 = 100_000_000;
 const ZEROS: u64 = 0x3030303030303030;
@@ -64,6 +64,76 @@ export function decimalsToText(source: usize, count: usize, signed: bool, unit: 
     const whole = unit == 1 ? size : size / unit;
     store<u8>(end, 0x2d);
     end = writeFraction(size - whole * unit, unit, writeUnsigned(whole, end + <usize>isNegative));
+    set<u32>(offsets, index + 1, <u32>(end - bytes));
+  }
+}
+
+const LIMBS = memory.data(32, 8);
+/** Room for the 78 digits of a 256-bit number, in whole chunks. */
+const WIDE_DIGIT_COUNT: usize = 80;
+const WIDE_DIGITS = memory.data(<i32>WIDE_DIGIT_COUNT + 16, 8);
+
+/** Puts the size of a number in `LIMBS`, 32 bits each. */
+@inline
+function loadLimbs(source: usize, limbCount: usize, isNegative: bool): void {
+  let carry = <u64>isNegative;
+  for (let limb: usize = 0; limb < limbCount; limb++, carry >>= 32) {
+    carry += <u64>(get<u32>(source, limb) ^ (0 - <u32>isNegative));
+    set<u32>(LIMBS, limb, <u32>carry);
+  }
+}
+
+/** Turns `LIMBS` into at least `leastCount` digits that end `WIDE_DIGITS`, and gives their start. */
+@inline
+function limbsToDigits(limbCount: usize, leastCount: usize): usize {
+  const latestStart = WIDE_DIGITS + WIDE_DIGIT_COUNT - leastCount;
+  let start = WIDE_DIGITS + WIDE_DIGIT_COUNT;
+  while (limbCount > 0 || start > latestStart) {
+    let rest: u64 = 0;
+    for (let limb = limbCount; limb > 0; limb--) {
+      rest = (rest << 32) | <u64>get<u32>(LIMBS, limb - 1);
+      const quotient = rest / CHUNK;
+      set<u32>(LIMBS, limb - 1, <u32>quotient);
+      rest -= quotient * CHUNK;
+    }
+    while (limbCount > 0 && get<u32>(LIMBS, limbCount - 1) == 0) limbCount--;
+    start -= 8;
+    writeChunk(rest, start);
+  }
+  while (start < latestStart && load<u8>(start) == 0x30) start++;
+  return start;
+}
+
+/**
+ * The same for integers of any `width` from 4 to 32 bytes, with `scale` digits after the point. With `keepsZeros`,
+ * all of those are written. @kernel
+ */
+export function wideDecimalsToText(
+  source: usize,
+  width: usize,
+  count: usize,
+  signed: bool,
+  scale: usize,
+  keepsZeros: bool,
+  offsets: usize,
+  bytes: usize,
+): void {
+  const fraction = WIDE_DIGITS + WIDE_DIGIT_COUNT - scale;
+  let end = bytes;
+  store<u32>(offsets, 0);
+  for (let index: usize = 0; index < count; index++, source += width) {
+    const isNegative = signed && load<i8>(source + width - 1) < 0;
+    loadLimbs(source, width >> 2, isNegative);
+    const start = limbsToDigits(width >> 2, scale + 1);
+    store<u8>(end, 0x2d);
+    end += <usize>isNegative;
+    copyLoosely(end, start, fraction - start);
+    end += fraction - start;
+    let kept = scale;
+    while (!keepsZeros && kept > 0 && load<u8>(fraction + kept - 1) == 0x30) kept--;
+    store<u8>(end, 0x2e);
+    copyLoosely(end + 1, fraction, kept);
+    end += kept + <usize>(kept > 0);
     set<u32>(offsets, index + 1, <u32>(end - bytes));
   }
 }
