@@ -14,6 +14,10 @@ guardMemory(workerData);
 
 const actors = new Map<number, ActorHandle<AnyActor>>();
 
+/** Recipes deeper in a call's arguments are not looked for, as those may be large. */
+const linkedIfRecipe = (value: unknown): unknown =>
+  'taskPackage' in Object(value) ? linkRecipe(value as Portable<unknown>, TASK_TABLE) : value;
+
 async function perform(request: Request): Promise<unknown> {
   if (request.kind === 'shrink') return shrinkNow();
   if (request.kind === 'clearCaches') return clearHeapCaches();
@@ -22,7 +26,7 @@ async function perform(request: Request): Promise<unknown> {
   if (request.kind === 'start')
     return void actors.set(request.actor, inlineExecutor.start(request.recipe as Portable<AnyActor>));
   const actor = actors.get(request.actor);
-  if (request.kind === 'call') return actor?.call(request.method, ...request.args);
+  if (request.kind === 'call') return actor?.call(request.method, ...request.args.map(linkedIfRecipe));
   actors.delete(request.actor);
   await actor?.close();
   return isCrowded(workerData, process.memoryUsage.rss()) ? shrinkNow() : undefined;

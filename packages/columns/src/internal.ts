@@ -1,6 +1,8 @@
 export { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './cast/wide-decimals.js';
 export { bestOfGroups, type GroupLimit, narrowSpansToBest, rangesOfRows } from './keys/sort.js';
+export { type BlockEncoder, type EncodedBlock, isEncoded, type Outlet, outletOf, withOutlet } from './outlet.js';
 export { type HeapCopy, heapCopy } from './rows/heap-copy.js';
+export { keepColumn } from './rows/ownership.js';
 export { replaceRows } from './rows/replace.js';
 export { type SparseForm, sparseColumn, sparseFormOf } from './rows/sparse.js';
 export { checkColumnBytes } from './scalars/result-buffer.js';

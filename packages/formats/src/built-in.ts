@@ -7,12 +7,12 @@ import { jsonFormats } from './json/formats.js';
 import { csvWriter, keyValueWriter, tabSeparatedWriter } from './output/delimited.js';
 import { markdownWriter, valuesWriter } from './output/lists.js';
 import { prettyFormats } from './output/pretty.js';
-import { withThreads } from './output/threads.js';
 import { verticalWriter } from './output/vertical.js';
 import { inferParquet, readParquet } from './parquet/read-parquet.js';
 import { csvDialect, tabSeparatedDialect } from './text/dialect.js';
 import { positionalReader } from './text/positional.js';
 import { inferValues, readValues } from './text/values.js';
+import { withThreads } from './threaded-writers.js';
 
 function tabSeparated(headerRowCount: HeaderRowCount, isRaw: boolean): Partial<Format> {
   return {

@@ -1,5 +1,5 @@
 // What this package's recipes name, for other threads to load.
 
-export { encodeSentBatch } from './output/threads.js';
 export { readSentColumns } from './parquet/read-columns.js';
 export { parseSentChunk } from './text/parse-chunk.js';
+export { encodeSentBatch, openBlockEncoder } from './threaded-writers.js';

@@ -1,4 +1,5 @@
 import { claimArray, giveAway } from '@mt/bytes';
+import { claimGivenAway } from '@mt/bytes/internal';
 import { type Arena, arrayClassOf, type TypedArray, withArena } from '@mt/kernels';
 import type { Column } from '../column.js';
 import { flatten } from './flatten.js';
@@ -65,4 +66,12 @@ export function byteSize(column: Column): number {
 /** Lets an executor move a column that nothing else holds, such as one just received, on to another thread. */
 export function giveAwayColumn(column: Column): Column {
   return mapArrays(column, giveAway);
+}
+
+/** The reverse, for a column that was made to be sent and has stayed: all its views can then be sent, or sent and kept. */
+export function keepColumn(column: Column): Column {
+  return mapArrays(column, (array) => {
+    claimGivenAway(array.buffer);
+    return array;
+  });
 }

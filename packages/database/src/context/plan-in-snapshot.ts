@@ -1,6 +1,7 @@
 // Plans and runs a query at one moment of the database, and tries again if that moment can no longer be shown.
 import { MergeTreeError } from '@mt/bytes';
 import type { Block } from '@mt/columns';
+import type { Outlet } from '@mt/columns/internal';
 import { planQuery, type QueryPlan, resultFields, runQuery, type Summary } from '@mt/query';
 import { PlanKeeper } from '@mt/query/internal';
 import type { Query } from '@mt/sql';
@@ -51,6 +52,7 @@ export async function* runRenewing(
   first: QueryPlan,
   context: StatementContext,
   summary: Summary,
+  outlet?: Outlet,
 ): AsyncGenerator<Block> {
   const shapeOf = (plan: QueryPlan): string =>
     resultFields(plan)
@@ -60,7 +62,7 @@ export async function* runRenewing(
   let hasGivenRows = false;
   for (let attempt = 1; ; attempt++) {
     try {
-      for await (const block of runQuery(plan, context, summary)) {
+      for await (const block of runQuery(plan, context, summary, outlet)) {
         hasGivenRows = true;
         yield block;
       }

@@ -9,6 +9,7 @@ import {
   sliceBlock,
   unwrapType,
 } from '@mt/columns';
+import { isEncoded, type Outlet } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
 import { withArena } from '@mt/kernels';
 import { constant, convert, convertInRange, type Expression, makeCall, type QueryPlan, runQuery } from '@mt/query';
@@ -20,7 +21,7 @@ async function* inSmallBlocks(blocks: AsyncIterable<Block>, { settings }: TableC
   const { max_block_size: most, min_insert_block_size_rows: least } = settings;
   const step = most > 0 ? Math.max(1, Math.ceil(least / most)) * most : Infinity;
   for await (const block of blocks) {
-    if (block.rowCount <= step) yield block;
+    if (block.rowCount <= step || isEncoded(block)) yield block;
     else
       for (let start = 0; start < block.rowCount; start += step)
         yield sliceBlock(block, start, Math.min(start + step, block.rowCount));
@@ -35,6 +36,7 @@ export async function* blocksFromQuery(
   query: QueryPlan,
   fields: readonly Field[],
   context: TableContext,
+  outlet?: Outlet,
 ): AsyncGenerator<InputBlock> {
   const { outputs } = query;
   const { environment, settings } = context;
@@ -59,8 +61,18 @@ export async function* blocksFromQuery(
   const masks = fields.flatMap(({ name }, place) =>
     meansDefault(place) ? { name, expression: makeCall('isNull', [outputs[place].expression], environment) } : [],
   );
-  const blocks = runQuery({ ...query, outputs: [...values, ...masks] }, context);
-  for await (const { rowCount, columns } of inSmallBlocks(blocks, context)) {
+  const blocks = runQuery(
+    { ...query, outputs: [...values, ...masks] },
+    context,
+    undefined,
+    masks.length > 0 ? undefined : outlet,
+  );
+  for await (const block of inSmallBlocks(blocks, context)) {
+    if (isEncoded(block)) {
+      yield block;
+      continue;
+    }
+    const { rowCount, columns } = block;
     const maskAt = (index: number): Uint8Array =>
       withArena(
         (arena) => new Uint8Array((flatten(columns[fields.length + index], arena) as FixedColumn<Uint8Array>).data),

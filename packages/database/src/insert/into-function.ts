@@ -2,6 +2,7 @@
 
 import { notSupported } from '@mt/bytes';
 import { type Block, type Field, repeatValue } from '@mt/columns';
+import { isEncoded, outletOf, withOutlet } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
 import { analyzeConstant, type Constant } from '@mt/query';
 import type { Call } from '@mt/sql';
@@ -14,10 +15,11 @@ async function* withAllColumns(
   fields: readonly Field[],
   context: StatementContext,
 ): AsyncGenerator<Block> {
-  for await (const { rowCount, fields: given, columns } of blocks) {
+  for await (const block of blocks) {
+    const { rowCount, fields: given, columns } = block;
     const columnOf = ({ name, type }: Field) =>
       columns[given.findIndex((field) => field.name === name)] ?? repeatValue(type, rowCount);
-    yield countWritten({ rowCount, fields, columns: fields.map(columnOf) }, context);
+    yield countWritten(isEncoded(block) ? block : { rowCount, fields, columns: fields.map(columnOf) }, context);
   }
 }
 
@@ -42,7 +44,7 @@ export async function functionSink(call: Call, context: StatementContext): Promi
     },
     write: (fields, blocks) =>
       writeWhole(withAllColumns(blocks, fields, context), `The table function ${call.name}`, (rows) =>
-        target.write({ fields, blocks: rows }),
+        target.write({ fields, blocks: withOutlet(rows, outletOf(blocks)) }),
       ),
   };
 }

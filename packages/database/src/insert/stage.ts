@@ -2,6 +2,7 @@
 
 import { MergeTreeError, memoryLimitError } from '@mt/bytes';
 import { type Block, blocksWithin, byteSize, flatBlockBytes } from '@mt/columns';
+import { isEncoded } from '@mt/columns/internal';
 import type { InputBlock } from '@mt/formats';
 import { blockBytesFor } from '@mt/query/internal';
 import type { Change, InsertChange } from '@mt/table';
@@ -25,7 +26,7 @@ const ROW_COPIES = 4;
 export function countWritten(block: Block, { run }: StatementContext): Block {
   run.monitor?.addWritten(
     block.rowCount,
-    block.columns.reduce((total, column) => total + byteSize(column), 0),
+    isEncoded(block) ? block.columnBytes : block.columns.reduce((total, column) => total + byteSize(column), 0),
   );
   return block;
 }

@@ -1,5 +1,6 @@
 import { yieldIfDue } from '@mt/bytes';
 import { type Block, rangesWithin, viewOfRows } from '@mt/columns';
+import { isEncoded, keepColumn, outletOf, withOutlet } from '@mt/columns/internal';
 import type { FormatWriter } from '@mt/formats';
 import type { Output } from '../interfaces/output.js';
 import type { StatementMonitor } from '../monitor/monitor.js';
@@ -23,7 +24,9 @@ const unlessEmpty = (bytes?: Uint8Array): Uint8Array[] => (bytes?.length ? [byte
 
 async function* allSlices({ blocks }: Output): AsyncGenerator<Block> {
   for await (const block of blocks) {
-    for (const slice of slicesOf(block)) {
+    // A writer may give a column's own bytes, and what is given away is freed once it is in a file.
+    block.columns.forEach(keepColumn);
+    for (const slice of isEncoded(block) ? [block] : slicesOf(block)) {
       yield slice;
       await yieldIfDue();
     }
@@ -37,9 +40,9 @@ export async function* encodeOutput(
   monitor?: StatementMonitor,
 ): AsyncGenerator<Uint8Array> {
   yield* unlessEmpty(writer.start());
-  if (writer.write.inParallel)
-    for await (const bytes of writer.write.inParallel(allSlices(output))) yield* unlessEmpty(bytes);
-  else for await (const slice of allSlices(output)) yield* unlessEmpty(writer.write(slice));
+  const slices = withOutlet(allSlices(output), outletOf(output.blocks));
+  if (writer.write.inParallel) for await (const bytes of writer.write.inParallel(slices)) yield* unlessEmpty(bytes);
+  else for await (const slice of slices) yield* unlessEmpty(writer.write(slice));
   const { totals, extremes, rowsBeforeLimit } = output.trailer?.() ?? {};
   yield* unlessEmpty(totals && writer.totals?.(totals));
   yield* unlessEmpty(extremes && writer.extremes?.(extremes));

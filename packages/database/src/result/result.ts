@@ -1,5 +1,6 @@
 import { borrowMemory, claimArray, concatBytes, decodeUtf8, yieldIfDue } from '@mt/bytes';
 import { type Block, boxedBytes, type Field, flatBlockBytes } from '@mt/columns';
+import { outletOf, withOutlet } from '@mt/columns/internal';
 import type { Format, FormatWriter } from '@mt/formats';
 import type { StatementContext } from '../context/statement-context.js';
 import type { Output } from '../interfaces/output.js';
@@ -52,8 +53,8 @@ export interface Result extends AsyncDisposable {
 }
 
 export interface ResultParts {
-  /** Absent for a statement that has none. Its rows come through `blocks`. */
-  readonly output: Omit<Output, 'blocks'> | undefined;
+  /** Absent for a statement that has none. Its rows come through `blocks` below. */
+  readonly output: Output | undefined;
   readonly blocks: BlockStream;
   readonly format: Format & Required<Pick<Format, 'writer'>>;
   readonly context: StatementContext;
@@ -172,7 +173,11 @@ export class StatementResult implements Result {
     try {
       if (!output) return;
       this.#writer = await format.writer(output.fields, context);
-      yield* encodeOutput(this.#writer, { ...output, blocks: this.blocks() }, monitor);
+      yield* encodeOutput(
+        this.#writer,
+        { ...output, blocks: withOutlet(this.blocks(), outletOf(output.blocks)) },
+        monitor,
+      );
     } finally {
       await this.close();
     }

@@ -1,5 +1,6 @@
 import { encodeKeepingBytes, MergeTreeError, notSupported } from '@mt/bytes';
 import type { Field } from '@mt/columns';
+import { withOutlet } from '@mt/columns/internal';
 import type { ByteSource, InputBlock } from '@mt/formats';
 import { planQuery, resultFields } from '@mt/query';
 import {
@@ -69,7 +70,10 @@ async function insertIntoFunction(
         `There is no column ${formatExpression(node)} to insert into`,
       );
     }) ?? all;
-  await target.write(all, query ? blocksFromQuery(query, fields, context) : await blocksOf(source, fields, context));
+  // Rows that still lack some columns cannot be encoded where they are made.
+  const outlet = query && !columns ? {} : undefined;
+  const blocks = query ? blocksFromQuery(query, fields, context, outlet) : await blocksOf(source, fields, context);
+  await target.write(all, withOutlet(blocks, outlet));
   return undefined;
 }
 

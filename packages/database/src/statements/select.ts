@@ -1,5 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Block } from '@mt/columns';
+import { type Outlet, withOutlet } from '@mt/columns/internal';
 import { resultFields, type Summary } from '@mt/query';
 import { literal, type Query, type QueryStatement } from '@mt/sql';
 import { keeperOf, planInSnapshot, runRenewing } from '../context/plan-in-snapshot.js';
@@ -47,11 +48,12 @@ export async function select({ query, format = '' }: QueryStatement, context: St
   const limited = withLimitSettings(query, context);
   const plan = await planInSnapshot(limited, context, keeperOf(query, context.instance));
   const summary: Summary = { countsRows: FORMATS_WITH_COUNT.has(format.toLowerCase()) };
-  const blocks = runRenewing(limited, plan, context, summary);
+  const outlet: Outlet = {};
+  const blocks = runRenewing(limited, plan, context, summary, outlet);
   const maxRows = context.settings.max_result_rows;
   return {
     fields: resultFields(plan),
-    blocks: maxRows > 0 ? atMost(maxRows, blocks) : blocks,
+    blocks: withOutlet(maxRows > 0 ? atMost(maxRows, blocks) : blocks, outlet),
     trailer: () => summary,
   };
 }

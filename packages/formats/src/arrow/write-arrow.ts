@@ -42,6 +42,7 @@ export function arrowWriter(
     return tail;
   }
   const { write } = new RowSink({
+    isQuick: true,
     encode: ({ blocks }) => ({ bytes: encode(blocks, 'stream').subarray(schemaBytes, -STREAM_END_BYTES) }),
     place({ bytes }) {
       places.push({ offsetBytes, headBytes: headSize(bytes), bodyBytes: bytes.length - headSize(bytes) });

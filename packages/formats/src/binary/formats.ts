@@ -11,8 +11,10 @@ export const BINARY = 'application/octet-stream';
 
 const nothing = (): Uint8Array => new Uint8Array();
 
-export function blockWriter(encode: (block: Block) => Uint8Array): FormatWriter {
-  return { start: nothing, write: (block) => (block.rowCount > 0 ? encode(block) : nothing()), finish: nothing };
+/** `encode` takes about as long as a copy, and gives bytes that nothing else uses. */
+export function blockWriter(encode: (block: Block) => Uint8Array, start = nothing): FormatWriter {
+  const { write } = new RowSink({ isQuick: true, encode: ({ blocks: [block] }) => ({ bytes: encode(block) }) });
+  return { start, write, finish: nothing };
 }
 
 const native: Format = {
@@ -32,12 +34,10 @@ const rowBinary = withHeaderForms(
     infer: headerRowCount === 2 ? inferRowBinary : undefined,
     writer(fields) {
       const types = fields.map(({ type }) => type);
-      const { write } = new RowSink({
-        encode: ({ blocks: [{ columns, rowCount }] }) => ({
-          bytes: withArena((arena) => encodeRows(columns, types, rowCount, arena).bytes.slice()),
-        }),
-      });
-      return { start: () => encodeRowBinaryHeader(fields, headerRowCount), write, finish: nothing };
+      return blockWriter(
+        ({ columns, rowCount }) => withArena((arena) => encodeRows(columns, types, rowCount, arena).bytes.slice()),
+        () => encodeRowBinaryHeader(fields, headerRowCount),
+      );
     },
   }),
 );

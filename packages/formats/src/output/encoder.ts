@@ -1,6 +1,7 @@
 // Writing rows has two halves: encoding them, which any thread can do, and putting the result in its place.
 import { concatBytes, type Executor, giveAway, inlineExecutor, type Portable } from '@mt/bytes';
 import { type Block, flatBlockBytes } from '@mt/columns';
+import { type BlockEncoder, isEncoded, outletOf } from '@mt/columns/internal';
 import type { FormatWriter } from '../format.js';
 
 export interface Encoded {
@@ -17,10 +18,14 @@ export interface Batch {
 export interface Encoder<Result extends Encoded = Encoded> {
   /** For a format that holds rows back: the blocks of each batch that this one completes, or without one of the last. */
   gather?(block?: Block): Block[][];
+  /** Whether it needs `firstRow`, which the thread that makes a block does not know. */
+  readonly countsRows?: boolean;
+  /** Whether encoding takes no longer than sending the rows to another thread would. */
+  readonly isQuick?: boolean;
   /** It changes nothing, and gives plain data. */
   encode(batch: Batch): Result;
   /** Is given each result in order, and gives the bytes to put out. */
-  place?(result: Result): Uint8Array;
+  place?(result: Result, isFirst: boolean): Uint8Array;
 }
 
 /** Up to this size, a result is written sooner than a worker could load its format. */
@@ -32,12 +37,15 @@ const BATCHES_PER_THREAD = 2;
 const SENT_SHARE_OF_MEMORY = 1 / 8;
 
 const rowsIn = (blocks: readonly Block[]): number => blocks.reduce((total, { rowCount }) => total + rowCount, 0);
+const bytesIn = (blocks: readonly Block[]): number => blocks.reduce((total, block) => total + flatBlockBytes(block), 0);
 
 export interface Threads {
   readonly executor: Executor;
   readonly memoryLimitBytes: number;
-  /** How another thread encodes a batch. */
-  recipeOf(batch: Batch): Portable<Encoded>;
+  /** For the threads that make the rows. */
+  blockEncoder(): Portable<BlockEncoder>;
+  /** For rows that have come to this thread as columns. */
+  batchTask(batch: Batch): Portable<Encoded>;
 }
 
 /** The rows of one output. */
@@ -62,7 +70,7 @@ export class RowSink<Result extends Encoded = Encoded> {
     return this.#writeAll(this.#batchesOf(undefined));
   }
 
-  /** Does what `write` and `flush` do, with large batches encoded on other threads. */
+  /** Does what `write` and `flush` do, with much of a large output encoded on other threads. */
   async *writeInParallel(blocks: AsyncIterable<Block>, threads: Threads): AsyncGenerator<Uint8Array> {
     const { executor, memoryLimitBytes } = threads;
     const running: { result: Promise<Result> | Result; rowCount: number; sizeBytes: number }[] = [];
@@ -71,17 +79,25 @@ export class RowSink<Result extends Encoded = Encoded> {
     const takeFirst = async (): Promise<Uint8Array> => {
       const [{ result, rowCount, sizeBytes }] = running.splice(0, 1);
       runningBytes -= sizeBytes;
-      return this.#place(await result, rowCount);
+      return giveAway(this.#place(await result, rowCount));
     };
     const mustWait = (): boolean =>
       !(running[0].result instanceof Promise) ||
       running.length >= executor.threadCount * BATCHES_PER_THREAD ||
       runningBytes > memoryLimitBytes * SENT_SHARE_OF_MEMORY;
+    const outlet = this.encoder.gather || this.encoder.countsRows ? undefined : outletOf(blocks);
+    const maySend = executor !== inlineExecutor && !this.encoder.isQuick;
     for await (const batch of this.#allBatches(blocks)) {
-      const sizeBytes = batch.blocks.reduce((total, block) => total + flatBlockBytes(block), 0);
+      const [first] = batch.blocks;
+      const sizeBytes = isEncoded(first) ? first.encoded.length : bytesIn(batch.blocks);
       seenBytes += sizeBytes;
-      const isSent = executor !== inlineExecutor && seenBytes > MAX_LOCAL_BYTES && sizeBytes >= MIN_SENT_BYTES;
-      const result = isSent ? (executor.run(threads.recipeOf(batch)) as Promise<Result>) : this.encoder.encode(batch);
+      const isLarge = seenBytes > MAX_LOCAL_BYTES;
+      if (outlet && isLarge) outlet.encoder ??= threads.blockEncoder();
+      let result: Promise<Result> | Result;
+      if (isEncoded(first)) result = { bytes: first.encoded } as Result;
+      else if (maySend && isLarge && sizeBytes >= MIN_SENT_BYTES)
+        result = executor.run(threads.batchTask(batch)) as Promise<Result>;
+      else result = this.encoder.encode(batch);
       // A failure waits for its turn. An output that ends early does not wait at all, as a task holds only memory.
       if (result instanceof Promise) result.catch(() => {});
       running.push({ result, rowCount: rowsIn(batch.blocks), sizeBytes });
@@ -89,13 +105,6 @@ export class RowSink<Result extends Encoded = Encoded> {
       while (running.length > 0 && mustWait()) yield await takeFirst();
     }
     while (running.length > 0) yield await takeFirst();
-  }
-
-  /** What a worker does with a batch. */
-  encodeForSending(batch: Batch): Result {
-    const result = this.encoder.encode(batch);
-    giveAway(result.bytes);
-    return result;
   }
 
   async *#allBatches(blocks: AsyncIterable<Block>): AsyncGenerator<Batch> {
@@ -118,8 +127,9 @@ export class RowSink<Result extends Encoded = Encoded> {
   }
 
   #place(result: Result, rowCount: number): Uint8Array {
+    const bytes = this.encoder.place?.(result, this.rowCount === 0) ?? result.bytes;
     this.rowCount += rowCount;
-    return this.encoder.place?.(result) ?? result.bytes;
+    return bytes;
   }
 }
 

@@ -108,11 +108,13 @@ export function rowWriter(layout: RowLayout): FormatWriter {
       if (part === ROW_NUMBER) return rowNumbers(firstRow, rowCount, arena);
       return part === CELL ? writers[++index](columns[index], arena) : part;
     });
-    const bytes = joinPieces(pieces, rowCount, arena).bytes.subarray(firstRow === 0 ? separator.length : 0);
+    const { bytes } = joinPieces(pieces, rowCount, arena);
     return (mend?.(bytes) ?? bytes).slice();
   }
-  return surroundedWriter(
-    layout,
-    new RowSink({ encode: (batch) => ({ bytes: withArena((arena) => textOf(batch, arena)) }) }),
-  );
+  const rows = new RowSink({
+    countsRows: template.includes(ROW_NUMBER),
+    encode: (batch) => ({ bytes: withArena((arena) => textOf(batch, arena)) }),
+    place: ({ bytes }, isFirst) => (isFirst ? bytes.subarray(separator.length) : bytes),
+  });
+  return surroundedWriter(layout, rows);
 }

@@ -34,7 +34,7 @@ function shortestDigits(mantissa: u64, exponent: i32, isLowerNearer: bool): u64 
   const most = scaleToOdd(high, low, (mantissa * 4 + 2) << shift) - (mantissa & 1);
   digitsExponent = power;
   const below = value >> 2;
-  const tenBelow = (below / 10) * 10;
+  const tenBelow = (highProduct(below, 0xcccccccccccccccd) >> 3) * 10;
   const holdsTenAbove = tenBelow * 4 + 40 <= most;
   if (below >= 10 && holdsTenAbove != least <= tenBelow * 4) return tenBelow + <u64>holdsTenAbove * 10;
   const holdsAbove = below * 4 + 4 <= most;

@@ -1,5 +1,6 @@
 // Writes integers and decimals, eight digits at a time: the engine makes a real division of each `/ 10`.
 import { copyLoosely, get, set } from '../memory';
+import { highProduct } from './powers-of-ten';
 
 const CHUNK: u64 = 100_000_000;
 const ZEROS: u64 = 0x3030303030303030;
@@ -34,9 +35,9 @@ function writeChunk(chunk: u64, target: usize): usize {
 @inline
 export function writeUnsigned(value: u64, target: usize): usize {
   if (value < CHUNK) return writeFirstChunk(value, target);
-  const upper = value / CHUNK;
+  const upper = highProduct(value, 0xabcc77118461cefd) >> 26;
   if (upper < CHUNK) return writeChunk(value - upper * CHUNK, writeFirstChunk(upper, target));
-  const top = upper / CHUNK;
+  const top = ((upper >> 8) * 1441151881) >> 49;
   return writeChunk(value - upper * CHUNK, writeChunk(upper - top * CHUNK, writeFirstChunk(top, target)));
 }
 
@@ -61,7 +62,7 @@ export function decimalsToText(source: usize, count: usize, signed: bool, unit: 
     const value = get<u64>(source, index);
     const isNegative = signed && <i64>value < 0;
     const size = select<u64>(0 - value, value, isNegative);
-    const whole = unit == 1 ? size : size / unit;
+    const whole = unit == 1 || size == 0 ? size : size / unit;
     store<u8>(end, 0x2d);
     end = writeFraction(size - whole * unit, unit, writeUnsigned(whole, end + <usize>isNegative));
     set<u32>(offsets, index + 1, <u32>(end - bytes));

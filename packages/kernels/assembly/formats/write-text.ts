@@ -86,6 +86,18 @@ export function measurePicked(offsets: usize, indexes: usize, count: usize): f64
   return <f64>total;
 }
 
+/** Most texts need one move, and a loop costs more than that does. */
+@inline
+function copyText(target: usize, source: usize, size: usize): void {
+  v128.store(target, v128.load(source));
+  if (size > 16) {
+    v128.store(target, v128.load(source, 16), 16);
+    v128.store(target, v128.load(source, 32), 32);
+    v128.store(target, v128.load(source, 48), 48);
+    if (size > 64) copyLoosely(target + 64, source + 64, size - 64);
+  }
+}
+
 /** A text that is the same in every row, and then a string column. With `indexes`, its rows are picked by those. */
 @unmanaged
 class Step {
@@ -109,12 +121,12 @@ export function joinSteps(steps: usize, stepCount: usize, count: usize, offsets:
       const entry = step.offsets + (indexes ? <usize>get<u32>(indexes, row) : row) * 4;
       const start = <usize>load<u32>(entry);
       const size = <usize>load<u32>(entry, 4) - start;
-      copyLoosely(output, step.text, textSize);
+      copyText(output, step.text, textSize);
       output += textSize;
-      copyLoosely(output, step.bytes + start, size);
+      copyText(output, step.bytes + start, size);
       output += size;
     }
-    copyLoosely(output, last.text, last.textSize);
+    copyText(output, last.text, last.textSize);
     output += last.textSize;
     set<u32>(offsets, row + 1, <u32>(output - bytes));
   }

@@ -1,5 +1,6 @@
 import { allEnded } from '@mt/bytes';
 import { type Block, type Field, giveAwayColumn } from '@mt/columns';
+import type { Outlet } from '@mt/columns/internal';
 import type { Aggregation } from '../plan/plan.js';
 import type { Piece } from './exchange/routing.js';
 import type { ScatterSpec } from './exchange/scatter.js';
@@ -93,8 +94,11 @@ export class Flow {
   }
 
   /** The rows in the order of their units, up to `rowLimit` or a little past it. */
-  blocks(fields: readonly Field[], rowLimit = Infinity): AsyncGenerator<Block> {
-    return this.#pull((lane, unit, room) => lane.call('read', unit, fields, room), rowLimit) as AsyncGenerator<Block>;
+  blocks(fields: readonly Field[], rowLimit = Infinity, outlet?: Outlet): AsyncGenerator<Block> {
+    return this.#pull(
+      (lane, unit, room) => lane.call('read', unit, fields, room, outlet?.encoder),
+      rowLimit,
+    ) as AsyncGenerator<Block>;
   }
 
   /** All the rows, in the order of their units, as pieces for an exchange. `spec` is asked anew for each unit. */

@@ -2,9 +2,19 @@
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
 // A unit is what is elsewhere called a morsel.
 
-import { type Actor, type ActorHandle, assert, type Folder, type Portable, revive, withProperties } from '@mt/bytes';
+import {
+  type Actor,
+  type ActorHandle,
+  assert,
+  type Folder,
+  giveAway,
+  type Portable,
+  revive,
+  withProperties,
+} from '@mt/bytes';
 import {
   type Block,
+  byteSize,
   type Column,
   copyForSending,
   type Field,
@@ -16,6 +26,7 @@ import {
   sliceColumn,
   type Value,
 } from '@mt/columns';
+import type { BlockEncoder, EncodedBlock } from '@mt/columns/internal';
 import type { FunctionContext } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';
@@ -102,6 +113,16 @@ export interface LaneResources {
 
 // A lane works ahead of its reader by this many blocks' worth for each unit that it has been given.
 const PORTION_BLOCKS = 2;
+/** Rows are encoded so many bytes at a time, which keeps their text in the cache. */
+const MAX_ENCODED_BYTES = 2 ** 21;
+
+/** The rows in memory that can move to another thread, and their size. */
+function forSending(block: Block, encode: BlockEncoder | undefined): [Block | EncodedBlock, number] {
+  if (!encode) return [{ ...block, columns: block.columns.map(copyForSending) }, flatBlockBytes(block)];
+  const encoded = giveAway(encode(block));
+  const columnBytes = block.columns.reduce((total, column) => total + byteSize(column), 0);
+  return [{ rowCount: block.rowCount, fields: [], columns: [], encoded, columnBytes }, encoded.length];
+}
 
 export class Lane implements Actor {
   readonly #environment: LaneEnvironment;
@@ -121,6 +142,8 @@ export class Lane implements Actor {
   /** The last aggregation whose input has ended. */
   #groups: Aggregator | undefined;
   #joiner: PartitionJoiner | undefined;
+  readonly #isOnWorker: boolean;
+  #encode: BlockEncoder | undefined;
 
   constructor(environment: Environment, { meter, spillFolder, caller }: LaneResources, reader?: SplitReader) {
     this.#supervisor = new LaneSupervisor(meter, () => this.#lifetime.sizeBytes + this.#sourceBytes, caller);
@@ -128,14 +151,24 @@ export class Lane implements Actor {
     this.#spill = spillFolder && new SpillFiles(spillFolder);
     this.#environment = withProperties(environment, { supervisor: this.#supervisor });
     this.#reader = reader;
+    this.#isOnWorker = !caller;
   }
 
   addStep(step: Step): void {
     this.#operators.push(this.#supervisor.run(() => this.#operatorFor(step)));
   }
 
-  /** Queues a unit, of which up to `rowLimit` rows are wanted, and does what `readMore` does. */
-  read(unit: Unit, fields: readonly Field[], rowLimit: number): Promise<Portion<Block | Piece>> {
+  /**
+   * Queues a unit, of which up to `rowLimit` rows are wanted, and does what `readMore` does. A lane on a worker gives
+   * them encoded if there is an `encoder`.
+   */
+  async read(
+    unit: Unit,
+    fields: readonly Field[],
+    rowLimit: number,
+    encoder?: Portable<BlockEncoder>,
+  ): Promise<Portion<Block | Piece>> {
+    if (encoder && this.#isOnWorker) this.#encode ??= await revive(encoder);
     const portionBytes = this.#supervisor.blockBytes * PORTION_BLOCKS;
     this.#unread.push(
       new Portions<Block | Piece>((emit) => this.#run(unit, this.#emitter(fields, rowLimit, emit)), portionBytes),
@@ -280,12 +313,14 @@ export class Lane implements Actor {
   #emitter(fields: readonly Field[], rowLimit: number, emit: Emit): Push {
     const names = fields.map(({ name }) => name);
     let room = rowLimit;
+    const encode = this.#encode;
+    const maxBytes = encode ? MAX_ENCODED_BYTES : this.#supervisor.blockBytes;
     const send = async (frame: Frame, all: readonly Column[]): Promise<boolean> => {
-      for (const [start, end] of rangesWithin(all, this.#supervisor.blockBytes, 0, frame.rowCount)) {
-        const columns = all.map((column) => copyForSending(sliceColumn(column, start, end, frame.arena)));
-        const block = { rowCount: end - start, fields, columns };
+      for (const [start, end] of rangesWithin(all, maxBytes, 0, frame.rowCount)) {
+        const columns = all.map((column) => sliceColumn(column, start, end, frame.arena));
+        const [block, sizeBytes] = forSending({ rowCount: end - start, fields, columns }, encode);
         // Rows without columns take nothing, but a unit may make any number of blocks of them.
-        if (!(await emit(block, Math.max(flatBlockBytes(block), block.rowCount)))) return false;
+        if (!(await emit(block, Math.max(sizeBytes, block.rowCount)))) return false;
       }
       room -= frame.rowCount;
       return room > 0;

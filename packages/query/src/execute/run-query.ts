@@ -1,5 +1,6 @@
 import { inlineExecutor } from '@mt/bytes';
 import type { Block, Field } from '@mt/columns';
+import type { Outlet } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
 import { fieldOf } from '../expression/expression.js';
 import { physicalPlan } from '../physical/lower.js';
@@ -68,10 +69,15 @@ async function* runSubquery(query: QueryPlan, context: QueryContext, resources: 
 }
 
 /** The rows of a query, in blocks that are the caller's to keep. Ending the iteration frees all that it holds. */
-export async function* runQuery(query: QueryPlan, context: QueryContext, summary?: Summary): AsyncGenerator<Block> {
+export async function* runQuery(
+  query: QueryPlan,
+  context: QueryContext,
+  summary?: Summary,
+  outlet?: Outlet,
+): AsyncGenerator<Block> {
   const resources = new Resources(context);
   try {
-    yield* resultBlocks(query, context, resources, summary);
+    yield* resultBlocks(query, context, resources, summary, outlet);
   } finally {
     await resources.close();
   }
@@ -82,6 +88,7 @@ async function* resultBlocks(
   context: QueryContext,
   resources: Resources,
   summary?: Summary,
+  outlet?: Outlet,
 ): AsyncGenerator<Block> {
   const fields = resultFields(query);
   const { plan, fields: planFields } = await boundPlan(query, context, resources);
@@ -90,7 +97,9 @@ async function* resultBlocks(
   const physical = lower(plan);
   const run = new Run(contextFor(plan, context), resources, summary?.profileOf?.(physical));
   try {
-    for await (const block of resources.watched(run.blocks(physical, undefined, planFields))) {
+    for await (const block of resources.watched(
+      run.blocks(physical, undefined, planFields, extremes ? undefined : outlet),
+    )) {
       extremes?.add(block);
       yield { ...block, fields };
     }

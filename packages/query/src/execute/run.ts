@@ -2,6 +2,7 @@
 
 import { inlineExecutor, localActor, type Portable, yieldIfDue } from '@mt/bytes';
 import type { Block, Field } from '@mt/columns';
+import type { Outlet } from '@mt/columns/internal';
 import type { QueryContext } from '../context.js';
 import type { PhysicalPlan } from '../physical/physical-plan.js';
 import type { RegroupPlan } from '../plan/plan.js';
@@ -44,8 +45,13 @@ export class Run implements Execution {
     return this.#profile ? flow.addStep(this.#profile.probeFor(node)) : flow;
   }
 
-  blocks(node: PhysicalPlan, rowLimit?: number, fields: readonly Field[] = node.fields): AsyncGenerator<Block> {
-    const blocks = this.#blocks(node, rowLimit, fields);
+  blocks(
+    node: PhysicalPlan,
+    rowLimit?: number,
+    fields: readonly Field[] = node.fields,
+    outlet?: Outlet,
+  ): AsyncGenerator<Block> {
+    const blocks = this.#blocks(node, rowLimit, fields, outlet);
     return this.#profile?.awaited(node, blocks) ?? blocks;
   }
 
@@ -120,7 +126,12 @@ export class Run implements Execution {
     for (const release of this.#releases) await release();
   }
 
-  async *#blocks(node: PhysicalPlan, rowLimit: number | undefined, fields: readonly Field[]): AsyncGenerator<Block> {
-    yield* (await this.flow(node)).blocks(fields, rowLimit);
+  async *#blocks(
+    node: PhysicalPlan,
+    rowLimit: number | undefined,
+    fields: readonly Field[],
+    outlet?: Outlet,
+  ): AsyncGenerator<Block> {
+    yield* (await this.flow(node)).blocks(fields, rowLimit, outlet);
   }
 }

@@ -2,6 +2,8 @@
 import * as fs from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import { claimGivenAway } from '@mt/bytes/internal';
 import { createLocalFile, syncLocalFolder } from '@mt/bytes/internal/node';
 import { attempt, openLocalFile, realPath, systemError } from '@mt/bytes/node';
 import type { LocalWrite } from '@mt/database';
@@ -40,6 +42,18 @@ async function writeInPlace(path: string, chunks: AsyncIterable<Uint8Array>): Pr
   }
 }
 
+let closedPort: MessagePort | undefined;
+
+/** Sending a buffer nowhere frees it at once. Left to the garbage collector, an export's bytes cost a sixth of its time. */
+function freeIfGivenAway({ buffer }: Uint8Array): void {
+  if (!claimGivenAway(buffer)) return;
+  if (!closedPort) {
+    closedPort = new MessageChannel().port1;
+    closedPort.close();
+  }
+  closedPort.postMessage(null, [buffer as ArrayBuffer]);
+}
+
 async function writeBeside(
   path: string,
   chunks: AsyncIterable<Uint8Array>,
@@ -48,7 +62,10 @@ async function writeBeside(
   const temporary = join(dirname(path), `.${basename(path).slice(0, 60)}.${crypto.randomUUID()}.tmp`);
   const file = createLocalFile(temporary);
   try {
-    for await (const chunk of chunks) await file.write(chunk);
+    for await (const chunk of chunks) {
+      await file.write(chunk);
+      freeIfGivenAway(chunk);
+    }
     await file.finish({ sync: true });
     attempt('write', path, () => place(temporary));
     await syncLocalFolder(dirname(path));
