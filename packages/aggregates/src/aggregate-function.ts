@@ -82,4 +82,6 @@ export interface AggregateDefinition {
   /** The version that the state's type names. */
   readonly stateVersion?: number;
   bind(call: AggregateCall): AggregateFunction;
+  /** @internal Takes the place of `bind` where an argument was Nullable, which then adds nothing. */
+  bindNullable?(call: AggregateCall): AggregateFunction;
 }

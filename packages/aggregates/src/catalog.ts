@@ -12,20 +12,25 @@ import type { Combinator } from './combinators/combinator.js';
 import { overBareNull, overNullable } from './combinators/nullable.js';
 import { COMBINATORS } from './combinators/suffixes.js';
 import { bitFunctions } from './functions/bits.js';
+import { cardinalities } from './functions/cardinality.js';
 import { changeFunctions } from './functions/changes.js';
 import { chosenValues } from './functions/chosen.js';
 import { eventFunctions } from './functions/events.js';
-import { frequencies } from './functions/frequencies.js';
 import { histogram } from './functions/histogram.js';
 import { lists } from './functions/lists.js';
-import { quantiles } from './functions/quantiles.js';
 import { series } from './functions/series.js';
 import { keyedTotals } from './functions/sum-map.js';
-import { digestQuantiles } from './functions/t-digest.js';
+import { topValues } from './functions/top.js';
 import { totals } from './functions/totals.js';
 import { uniq } from './functions/uniq.js';
 import { uniqExact } from './functions/uniq-exact.js';
-import { weightedQuantiles } from './functions/weighted-quantiles.js';
+import { exactQuantiles } from './quantiles/exact.js';
+import { summaryQuantiles } from './quantiles/rank-summary.js';
+import { sampledQuantiles } from './quantiles/sampled.js';
+import { digestQuantiles } from './quantiles/t-digest.js';
+import { timingQuantiles } from './quantiles/timing.js';
+import { weightedQuantiles } from './quantiles/weighted.js';
+import { skipStateOf } from './states/columns.js';
 import { moments } from './statistics/moments.js';
 import { statisticalTests } from './statistics/tests.js';
 
@@ -35,13 +40,17 @@ export const builtInAggregates: readonly AggregateDefinition[] = [
   uniq,
   uniqExact,
   ...lists,
-  ...quantiles,
+  ...sampledQuantiles,
+  ...exactQuantiles,
+  ...timingQuantiles,
+  ...summaryQuantiles,
   ...weightedQuantiles,
   ...digestQuantiles,
   ...keyedTotals,
   ...moments,
   ...statisticalTests,
-  ...frequencies,
+  ...cardinalities,
+  ...topValues,
   ...series,
   ...eventFunctions,
   ...changeFunctions,
@@ -170,7 +179,10 @@ export class AggregateCatalog {
     const combinator = isSuffixed ? this.#combinator(name) : undefined;
     if (!combinator) {
       checkCall(root, call);
-      const bound = withoutNulls(call, root, root.nullableAdds, root.bind);
+      const bound =
+        root.bindNullable && argumentTypes.some(isNullable)
+          ? withoutNulls(call, root, 'nothing', root.bindNullable)
+          : withoutNulls(call, root, root.nullableAdds, root.bind);
       return withProperties(bound, {
         dependsOnOrder,
         stateType: bound.stateType ?? aggregateFunctionType(root.name, parameters, argumentTypes, root.stateVersion),
@@ -211,5 +223,5 @@ export const aggregates: AggregateCatalog = new AggregateCatalog();
 
 /** Moves a reader past one state of a built-in function. States have no length of their own. */
 export function skipState(reader: ByteReader, type: AggregateFunctionType): void {
-  aggregates.forState(type).readState(reader);
+  skipStateOf(aggregates.forState(type), reader);
 }

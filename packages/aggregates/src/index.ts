@@ -10,5 +10,6 @@ export type {
 export { numberArgument } from './arguments.js';
 export { AggregateCatalog, aggregates, builtInAggregates } from './catalog.js';
 export { groupsOf } from './grouping.js';
-export { type StateForm, valueForm } from './state-forms.js';
-export { partialToStates, statesToPartial } from './states.js';
+export { partialToStates, statesToPartial } from './states/columns.js';
+export { valueForm } from './states/forms.js';
+export type { StateForm } from './states/layout.js';

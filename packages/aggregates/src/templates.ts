@@ -9,11 +9,15 @@ import {
   type DataType,
   defaultValue,
   estimateBytes,
+  type FixedType,
+  fixedColumn,
   flatten,
   makeCast,
   rowsOfItems,
+  type TupleType,
   tupleColumn,
   tupleType,
+  types,
   type Value,
   valueReader,
 } from '@mt/columns';
@@ -23,7 +27,8 @@ import { byValue } from './accumulators/by-value.js';
 import { ValueList } from './accumulators/lists.js';
 import type { Accumulator, AggregateFunction, Grouping } from './aggregate-function.js';
 import { accumulatorWithAdd } from './combinators/wrapping.js';
-import type { StateForm } from './state-forms.js';
+import { resized, unscaledFloats } from './numbers.js';
+import { elementsOf, type StateForm } from './states/layout.js';
 
 const GROUP_STEPS = 256;
 
@@ -49,6 +54,26 @@ export function finishing<Partial>(
     return columnFromValues(resultType, Array.from({ length: partial.length }, resultOf));
   };
   return { partialType, create, writeState: form.writeState, readState: form.readState, resultType, finish };
+}
+
+/** For a partial state that is a tuple of numbers, and a result that is a float. `compute` must not keep its argument. */
+export function perGroup(
+  partialType: DataType,
+  resultType: FixedType,
+  compute: (fields: readonly number[]) => number,
+): Pick<AggregateFunction, 'resultType' | 'finish'> {
+  const fieldTypes = (partialType as TupleType).elements as FixedType[];
+  function finish(partial: Column, arena: Arena): Column {
+    const columns = elementsOf(partial).map((column, place) => unscaledFloats(column, fieldTypes[place], arena));
+    const fields = columns.map(() => Number.NaN);
+    const results = arena.array(Float64Array, partial.length);
+    for (let group = 0; group < results.length; group++) {
+      for (let place = 0; place < fields.length; place++) fields[place] = columns[place][group];
+      results[group] = compute(fields);
+    }
+    return resized(fixedColumn(results), types.Float64, resultType, arena);
+  }
+  return { resultType, finish };
 }
 
 export function asTuple(args: readonly Column[], arena: Arena): Column {

@@ -207,13 +207,13 @@ test('quantile keeps a bounded sample of a large group, and stays close', async 
   withArena((arena) => {
     const accumulator = bound.create(arena);
     accumulator.add([args[0].column], { rowCount: 1000000, groups: undefined, groupCount: 1, scratch: arena });
-    expect(accumulator.partial(1, arena).elements[1].items.length).toBeLessThan(70000);
+    expect(accumulator.partial(1, arena).elements[1].items.length).toBe(8192);
   });
   expect(Math.abs(Number(aggregate('quantile', ['0.9'], args, 1000000, 1).texts[1]) - 900000)).toBeLessThan(5000);
 });
 
 test('a state that would not be the same as in ClickHouse is refused by name', () => {
-  expect(() => aggregates.bind('uniqHLL12State', [types.UInt8])).toThrow('The stored state of uniqHLL12');
+  expect(() => aggregates.bind('theilsUState', [types.UInt8, types.UInt8])).toThrow('The stored state of theilsU');
 });
 
 test.each([1, 2])("uniq gives ClickHouse's estimate once it thins its sample, in %i groups", async (groupCount) => {

@@ -1,5 +1,6 @@
 import { base64ToBytes } from '@mt/bytes/internal';
 import { noAddressSpace } from './address-space.js';
+import { allocate } from './allocating.js';
 import { WASM_BASE64 } from './generated/module.js';
 import { scalarImports } from './scalar-imports.js';
 import { requireOneVersion, thread } from './thread.js';
@@ -39,7 +40,7 @@ function instantiate(): Instance {
   requireOneVersion();
   const memory = reserveMemory();
   thread.module ??= new WebAssembly.Module(base64ToBytes(WASM_BASE64));
-  const { exports } = new WebAssembly.Instance(thread.module, { env: { memory, ...scalarImports } });
+  const { exports } = new WebAssembly.Instance(thread.module, { env: { memory, allocate, ...scalarImports } });
   return { exports: exports as unknown as Exports, buffer: memory.buffer };
 }
 

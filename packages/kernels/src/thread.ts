@@ -19,6 +19,8 @@ interface ThreadState {
   fetched: (Kernel | undefined)[];
   /** Where the loop of a one-value function, while it runs, writes its text. */
   results: readonly GrowingResult[];
+  /** Where the running kernel takes memory from, if it takes any. */
+  arena?: { allocate(sizeBytes: number): number };
 }
 
 function newState(): ThreadState {

@@ -1,16 +1,17 @@
 // A GROUP BY inside an aggregate function, on the group and a key.
 
 import {
+  type ArrayColumn,
+  arrayColumn,
   arrayType,
   type Column,
   type DataType,
   type FixedColumn,
   fixedColumn,
   KeyTable,
-  sequence,
+  sortByBucket,
   sortRows,
   type TupleColumn,
-  takeNumbers,
   takeRows,
   tupleColumn,
   tupleType,
@@ -18,11 +19,18 @@ import {
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
+import { sortWithin } from '../arrays.js';
 import { groupsOf } from '../grouping.js';
 import type { Gathering } from '../templates.js';
 import { converting } from '../templates.js';
-import { addItems, arraysByGroup } from './lists.js';
+import { addItems } from './lists.js';
 import { countAccumulator, sumAccumulator } from './totals.js';
+
+/** Puts each group's entries in the order of their keys, as those of a stored state need not be. */
+export function inKeyOrder(entries: Column, keyType: DataType, arena: Arena): ArrayColumn {
+  const [keys] = ((entries as ArrayColumn).items as TupleColumn).elements;
+  return sortWithin(entries as ArrayColumn, [{ column: keys, type: keyType }], arena);
+}
 
 /**
  * Its arguments are a key and then those of `inner`. Its partial state is an array of each key and the state of `inner`
@@ -45,29 +53,33 @@ export function byKey(keyType: DataType, inner: Gathering, isSorted = true): Gat
       merge: (partial, grouping) => addItems({ add: mergeEntries }, [partial], grouping),
       partial(groupCount, target) {
         const [keys, groups] = table.keyColumns(target);
+        const owners = (groups as FixedColumn<Uint32Array>).data;
+        const entries = tupleColumn([keys, states.partial(table.size, target)]);
+        const { rows, starts } = sortByBucket(owners, groupCount, target);
         const order = isSorted
-          ? sortRows([{ column: keys, type: keyType }], table.size, target)
-          : sequence(table.size, target);
-        const entries = takeRows(tupleColumn([keys, states.partial(table.size, target)]), order, target);
-        return arraysByGroup(
-          entries,
-          takeNumbers((groups as FixedColumn<Uint32Array>).data, order, target),
-          groupCount,
-          target,
-        );
+          ? sortRows(
+              [
+                { column: groups, type: types.UInt32 },
+                { column: keys, type: keyType },
+              ],
+              table.size,
+              target,
+            )
+          : rows;
+        return arrayColumn(starts, takeRows(entries, order, target));
       },
     };
   }
   return { partialType: arrayType(tupleType([keyType, inner.partialType])), create };
 }
 
-/** How often each value occurs; or, given the type of a second argument, the sum of that. */
-export function weightsByKey(keyType: DataType, weightType?: DataType, isSorted = true): Gathering {
+/** How often each value occurs; or, given the type of a second argument, the sum of that. The values are in no order. */
+export function weightsByKey(keyType: DataType, weightType?: DataType): Gathering {
   const { UInt64 } = types;
   const sums = { partialType: UInt64, create: (arena: Arena) => sumAccumulator(UInt64, UInt64, arena) };
   return byKey(
     keyType,
     weightType ? converting(sums, [weightType], [UInt64]) : { partialType: UInt64, create: countAccumulator },
-    isSorted,
+    false,
   );
 }

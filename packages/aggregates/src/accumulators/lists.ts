@@ -70,12 +70,19 @@ export function addItems(accumulator: Pick<Accumulator, 'add'>, arrays: readonly
   if (itemGrouping.rowCount > 0) accumulator.add(items, itemGrouping);
 }
 
-/** Keeps every value, in order. They are held as runs: arrays that each belong to one group. */
+/** Values, with the group of each or, given offsets, of each run of them. */
+interface Batch {
+  readonly items: Column;
+  readonly offsets?: Uint32Array;
+  readonly groups: Uint32Array;
+}
+
+/** Keeps every value, in order. */
 export class ValueList implements Accumulator {
   readonly #type: DataType;
   readonly #arena: Arena;
-  readonly #runs: ArrayColumn[] = [];
-  readonly #runGroups: Column[] = [];
+  readonly #batches: Batch[] = [];
+  #runCount = 0;
   /** How many values all groups hold together. */
   size = 0;
 
@@ -86,39 +93,76 @@ export class ValueList implements Accumulator {
 
   add([column]: readonly Column[], grouping: Grouping): void {
     const { rowCount, groupCount, scratch } = grouping;
-    if (groupCount * LONG_RUN > rowCount) {
-      this.merge(arrayColumn(sequence(rowCount + 1, scratch), column), grouping);
-      return;
-    }
-    const runs = arraysByGroup(column, groupsOf(grouping), groupCount, scratch);
-    this.merge(runs, { ...grouping, rowCount: groupCount, groups: sequence(groupCount, scratch) });
+    if (groupCount * LONG_RUN > rowCount) this.#keep({ items: column, groups: groupsOf(grouping) }, scratch);
+    else
+      this.#keep(
+        { ...arraysByGroup(column, groupsOf(grouping), groupCount, scratch), groups: sequence(groupCount, scratch) },
+        scratch,
+      );
   }
 
   merge(partial: Column, grouping: Grouping): void {
-    const runs = copyColumn(flattenDeep(partial, grouping.scratch), this.#arena) as ArrayColumn;
-    this.#runs.push(runs);
-    this.size += runs.items.length;
-    this.#runGroups.push(copyColumn(fixedColumn(groupsOf(grouping)), this.#arena));
+    this.#keep(
+      { ...(flatten(partial, grouping.scratch) as ArrayColumn), groups: groupsOf(grouping) },
+      grouping.scratch,
+    );
   }
 
   partial(groupCount: number, arena: Arena): Column {
-    if (this.#runs.length === 0)
-      return arrayColumn(arena.zeros(Uint32Array, groupCount + 1), columnFromValues(this.#type, []));
-    const groups = (concatColumns(this.#runGroups, arena) as FixedColumn<Uint32Array>).data;
-    const { rows, starts } = sortByBucket(groups, groupCount, arena);
-    const { offsets, items } = this.#runsInOrder(rows, arena);
-    return arrayColumn(takeNumbers(offsets, starts, arena), items);
+    if (this.size === 0) return arrayColumn(arena.zeros(Uint32Array, groupCount + 1), columnFromValues(this.#type, []));
+    return this.#runCount * LONG_RUN < this.size
+      ? this.#runByRun(groupCount, arena)
+      : this.#itemByItem(groupCount, arena);
   }
 
-  #runsInOrder(order: Uint32Array, arena: Arena): ArrayColumn {
-    if (order.length * LONG_RUN >= this.size)
-      return takeRows(concatColumns(this.#runs, arena), order, arena) as ArrayColumn;
-    const ranges = this.#runs.flatMap((column) =>
-      Array.from({ length: column.length }, (_, start) => ({ column, start, end: start + 1 })),
+  #keep({ items, offsets, groups }: Batch, scratch: Arena): void {
+    const arena = this.#arena;
+    this.#batches.push({
+      items: copyColumn(flattenDeep(items, scratch), arena),
+      offsets: offsets && arena.copy(offsets),
+      groups: arena.copy(groups),
+    });
+    this.#runCount += groups.length;
+    this.size += items.length;
+  }
+
+  #itemByItem(groupCount: number, arena: Arena): Column {
+    const groups = this.#batches.map(({ offsets, groups: ofRuns }) =>
+      offsets ? takeNumbers(ofRuns, rowsOfItems(offsets, arena), arena) : ofRuns,
     );
-    return concatRanges(
-      Array.from(order, (run) => ranges[run]),
+    const items = concatColumns(
+      this.#batches.map((batch) => batch.items),
+      arena,
+    );
+    return arraysByGroup(items, joined(groups, arena), groupCount, arena);
+  }
+
+  #runByRun(groupCount: number, arena: Arena): Column {
+    const { rows, starts } = sortByBucket(
+      joined(
+        this.#batches.map(({ groups }) => groups),
+        arena,
+      ),
+      groupCount,
+      arena,
+    );
+    const ranges = this.#batches.flatMap(({ items, offsets, groups }) => {
+      const column = arrayColumn(offsets ?? sequence(groups.length + 1, arena), items);
+      return Array.from({ length: column.length }, (_, start) => ({ column, start, end: start + 1 }));
+    });
+    const { offsets, items } = concatRanges(
+      Array.from(rows, (run) => ranges[run]),
       arena,
     ) as ArrayColumn;
+    return arrayColumn(takeNumbers(offsets, starts, arena), items);
   }
+}
+
+function joined(lists: readonly Uint32Array[], arena: Arena): Uint32Array {
+  return (
+    concatColumns(
+      lists.map((list) => fixedColumn(list)),
+      arena,
+    ) as FixedColumn<Uint32Array>
+  ).data;
 }

@@ -1,9 +1,10 @@
-import { asBytes, compareBytes, type ErrorName, MergeTreeError } from '@mt/bytes';
+import { type ErrorName, MergeTreeError } from '@mt/bytes';
 import type { ArrayColumn, Column, DataType } from '@mt/columns';
 import { flatten } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { AggregateCall, BoundAggregate } from '../aggregate-function.js';
 import { illegalArgument } from '../arguments.js';
+import { areSameBytes } from '../numbers.js';
 
 /** `bindInner` binds the function without the suffix, for a call that differs as given. */
 export type Combine = (
@@ -43,8 +44,7 @@ export function alignedArrays(
   errorName: ErrorName = 'SIZES_OF_ARRAYS_DONT_MATCH',
 ): ArrayColumn[] {
   const arrays = args.map((column) => flatten(column, arena) as ArrayColumn);
-  const differs = ({ offsets }: ArrayColumn): boolean =>
-    compareBytes(asBytes(offsets), asBytes(arrays[0].offsets)) !== 0;
+  const differs = ({ offsets }: ArrayColumn): boolean => !areSameBytes(offsets, arrays[0].offsets, arena);
   if (arrays.slice(1).some(differs))
     throw new MergeTreeError(errorName, `The arrays given to ${name} differ in length`);
   return arrays;

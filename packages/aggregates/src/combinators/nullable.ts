@@ -3,6 +3,7 @@ import {
   type Column,
   canBeNullable,
   type FixedColumn,
+  fixedColumn,
   flatten,
   maskToRows,
   type NullableColumn,
@@ -11,16 +12,18 @@ import {
   nullableType,
   repeatValue,
   type TupleColumn,
-  tupleType,
+  tupleColumn,
   types,
-  type Value,
 } from '@mt/columns';
-import type { Arena } from '@mt/kernels';
+import type { Arena, TypedArrayClass } from '@mt/kernels';
 import { together } from '../accumulators/together.js';
 import { countAccumulator } from '../accumulators/totals.js';
 import type { AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import { addRows } from '../grouping.js';
-import { emptyPartial, withAdd } from './wrapping.js';
+import { emptyState } from '../states/columns.js';
+import { layoutOf, storedAs } from '../states/forms.js';
+import { adapted, elementsOf, fixed, optional } from '../states/layout.js';
+import { withAdd } from './wrapping.js';
 
 function unionOfNulls(columns: readonly NullableColumn[], arena: Arena): Uint8Array {
   if (columns.length === 1) return columns[0].nulls;
@@ -47,7 +50,7 @@ export function nullWhenEmpty(inner: AggregateFunction): AggregateFunction {
   return {
     stateType: inner.stateType,
     resultType: nullableType(inner.resultType),
-    partialType: tupleType([types.UInt64, inner.partialType]),
+    ...storedAs(optional(layoutOf(inner), () => emptyState(inner), 'present', types.UInt64)),
     create: (arena) => together([countAccumulator(arena), inner.create(arena)]),
     finish(partial: Column, arena) {
       const [counts, states] = (partial as TupleColumn).elements;
@@ -57,25 +60,18 @@ export function nullWhenEmpty(inner: AggregateFunction): AggregateFunction {
       if (results.kind !== 'nullable') return nullableColumn(nulls, results);
       return nullableColumn(unionOfNulls([nullableColumn(nulls, results), results], arena), results.values);
     },
-    writeState(writer, partial) {
-      const [count, state] = partial as Value[];
-      writer.uint8(Number(count !== 0n));
-      if (count !== 0n) inner.writeState(writer, state);
-    },
-    readState: (reader) => (reader.uint8() ? [1n, inner.readState(reader)] : [0n, emptyPartial(inner)]),
   };
 }
 
 /** The state gains a flag byte that is always set. */
 function flagged(inner: AggregateFunction): AggregateFunction {
-  return {
-    ...inner,
-    writeState(writer, partial) {
-      writer.uint8(1);
-      inner.writeState(writer, partial);
-    },
-    readState: (reader) => (reader.uint8() ? inner.readState(reader) : emptyPartial(inner)),
-  };
+  const layout = adapted(
+    optional(layoutOf(inner), () => emptyState(inner)),
+    inner.partialType,
+    (partial, arena) => tupleColumn([fixedColumn(arena.array(Uint8Array, partial.length).fill(1)), partial]),
+    (stored) => elementsOf(stored)[1],
+  );
+  return { ...inner, ...storedAs(layout) };
 }
 
 /** `inner` is bound to the types inside the Nullables. */
@@ -91,13 +87,13 @@ export function overNullable(
 
 /** A function of a bare NULL, which has no type to bind it to. A count gives 0, and anything else NULL. */
 export function overBareNull(isCount: boolean): AggregateFunction {
+  const zeros = (arrayClass: TypedArrayClass) => (column: Column, arena: Arena) =>
+    fixedColumn(arena.zeros(arrayClass, column.length));
   const resultType = isCount ? types.UInt64 : nullableType(types.Nothing);
   return {
     resultType,
-    partialType: types.UInt64,
     create: countAccumulator,
     finish: (partial) => repeatValue(resultType, partial.length),
-    writeState: (writer) => writer.uint8(0),
-    readState: (reader) => BigInt(reader.uint8()),
+    ...storedAs(adapted(fixed(types.UInt8), types.UInt64, zeros(Uint8Array), zeros(BigUint64Array))),
   };
 }

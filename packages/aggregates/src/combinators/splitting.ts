@@ -5,35 +5,39 @@ import {
   arrayColumn,
   arrayType,
   type Column,
-  copyColumn,
+  type FixedColumn,
   type FixedType,
   fixedColumn,
   flatten,
   isInteger,
   mapType,
+  maskToRows,
+  repeatValue,
   rowsOfItems,
   sequence,
   type TupleColumn,
   takeRows,
+  tupleColumn,
   tupleType,
   types,
-  type Value,
 } from '@mt/columns';
+import { bestOfGroups } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { byKey } from '../accumulators/by-key.js';
+import { byKey, inKeyOrder } from '../accumulators/by-key.js';
 import { addItems } from '../accumulators/lists.js';
 import { ValueSet } from '../accumulators/value-set.js';
 import type { Accumulator, AggregateFunction, Grouping } from '../aggregate-function.js';
 import { badParameter, illegalArgument, numberParameter } from '../arguments.js';
-import { readSingle, writeSingle } from '../functions/chosen.js';
-import { toFloats } from '../functions/totals.js';
-import { groupsOf } from '../grouping.js';
-import type { StateForm } from '../state-forms.js';
-import { adaptedForm, arrayForm, listForm, tupleForm, valueForm } from '../state-forms.js';
-import { asTuple, finishing, partialOfItems } from '../templates.js';
+import { endItems, filterItems } from '../arrays.js';
+import { addRows, groupsOf } from '../grouping.js';
+import { toFloats } from '../numbers.js';
+import { layoutOf, storedAs } from '../states/forms.js';
+import { listItem, single } from '../states/items.js';
+import { adapted, array, elementsOf, rowBinary, tuple } from '../states/layout.js';
+import { asTuple, partialOfItems } from '../templates.js';
 import type { Combine } from './combinator.js';
 import { alignedArrays, itemTypesOf, lastArgument } from './combinator.js';
-import { accumulatorWithAdd, emptyPartial, withAdd } from './wrapping.js';
+import { accumulatorWithAdd, withAdd } from './wrapping.js';
 
 const MAX_BUCKETS = 2 ** 20;
 
@@ -58,9 +62,10 @@ export const overMaps: Combine = (call, bindInner) => {
   const keyed = {
     ...inner,
     ...byKey(map.key, inner),
-    ...arrayForm(tupleForm([valueForm(map.key), inner])),
+    ...storedAs(array(tuple([rowBinary(map.key), layoutOf(inner)]))),
     resultType: mapType(map.key, inner.resultType),
-    finish: (partial: Column, arena: Arena) => finishItems(inner, partial, arena),
+    finish: (partial: Column, arena: Arena) =>
+      finishItems(inner, call.isStored ? inKeyOrder(partial, map.key, arena) : partial, arena),
   };
   return withAdd(keyed, (accumulator, args, grouping) =>
     addItems(
@@ -71,25 +76,36 @@ export const overMaps: Combine = (call, bindInner) => {
   );
 };
 
+/** The place of each item in its array. */
+function placesOf(offsets: Uint32Array, arena: Arena): Column {
+  const places = rowsOfItems(offsets, arena);
+  for (let item = 0; item < places.length; item++) places[item] = item - offsets[places[item]];
+  return fixedColumn(places);
+}
+
 export const forEachPlace: Combine = (call, bindInner) => {
   const inner = bindInner({ argumentTypes: itemTypesOf(call) });
-  const form = adaptedForm<Value[][], Value[]>(
-    arrayForm(inner, 'uint64'),
-    (entries) => entries.map(([, state]) => state),
-    (states) => states.map((state, place) => [place, state]),
+  const gathering = byKey(types.UInt32, inner);
+  const layout = adapted(
+    array(layoutOf(inner), 'uint64'),
+    gathering.partialType,
+    (partial) => arrayColumn((partial as ArrayColumn).offsets, elementsOf((partial as ArrayColumn).items)[1]),
+    (stored, arena) => {
+      const { offsets, items } = stored as ArrayColumn;
+      return arrayColumn(offsets, tupleColumn([placesOf(offsets, arena), items]));
+    },
   );
   const keyed = {
     ...inner,
-    ...byKey(types.UInt32, inner),
-    ...form,
+    ...gathering,
+    ...storedAs(layout),
     resultType: arrayType(inner.resultType),
     finish: resultsOnly(inner),
   };
   return withAdd(keyed, (accumulator, args, grouping) => {
     const arrays = alignedArrays(call, args, grouping.scratch);
     const [{ offsets }] = arrays;
-    const places = rowsOfItems(offsets, grouping.scratch).map((row, item) => item - offsets[row]);
-    addItems(accumulator, [arrayColumn(offsets, fixedColumn(places)), ...arrays], grouping);
+    addItems(accumulator, [arrayColumn(offsets, placesOf(offsets, grouping.scratch)), ...arrays], grouping);
   });
 };
 
@@ -109,35 +125,34 @@ export const resampled: Combine = (call, bindInner) => {
     argumentTypes: call.argumentTypes.slice(0, -1),
     parameters: call.parameters.slice(0, first),
   });
-  const spread = (
-    grouping: Grouping,
-    rows: Uint32Array,
-    bucketOf: (row: number, index: number) => number,
-  ): Grouping => {
+  /** The grouping of some rows, each in a bucket of its group. `buckets` is overwritten. */
+  const spread = (grouping: Grouping, rows: Uint32Array, buckets: Uint32Array): Grouping => {
     const groups = groupsOf(grouping);
-    const buckets = grouping.scratch.copy(rows.map((row, index) => groups[row] * size + bucketOf(row, index)));
+    for (let index = 0; index < rows.length; index++) buckets[index] += groups[rows[index]] * size;
     return { ...grouping, rowCount: rows.length, groups: buckets, groupCount: grouping.groupCount * size };
   };
   function create(arena: Arena): Accumulator {
     const states = inner.create(arena);
     return {
       add(args, grouping) {
-        const keys = toFloats(args[args.length - 1], keyType as FixedType, grouping.scratch);
-        const rows = sequence(keys.length, grouping.scratch).filter((row) => keys[row] >= start && keys[row] < end);
-        const kept = args.slice(0, -1).map((column) => takeRows(column, rows, grouping.scratch));
-        if (rows.length > 0)
-          states.add(
-            kept,
-            spread(grouping, rows, (row) => Math.floor((keys[row] - start) / step)),
-          );
+        const { scratch } = grouping;
+        const keys = toFloats(args[args.length - 1], keyType as FixedType, scratch);
+        const allRows = scratch.array(Uint32Array, keys.length);
+        const buckets = scratch.array(Uint32Array, keys.length);
+        let count = 0;
+        for (let row = 0; row < keys.length; row++) {
+          if (!(keys[row] >= start && keys[row] < end)) continue;
+          allRows[count] = row;
+          buckets[count++] = Math.floor((keys[row] - start) / step);
+        }
+        const rows = allRows.subarray(0, count);
+        const kept = args.slice(0, -1).map((column) => takeRows(column, rows, scratch));
+        if (count > 0) states.add(kept, spread(grouping, rows, buckets.subarray(0, count)));
       },
       merge(partial, grouping) {
         const { offsets, items } = partial as ArrayColumn;
-        if (size > 0)
-          states.merge(
-            items,
-            spread(grouping, rowsOfItems(offsets, grouping.scratch), (_, index) => index % size),
-          );
+        const buckets = (placesOf(offsets, grouping.scratch) as FixedColumn<Uint32Array>).data;
+        if (size > 0) states.merge(items, spread(grouping, rowsOfItems(offsets, grouping.scratch), buckets));
       },
       partial: (groupCount, target) =>
         arrayColumn(sequence(groupCount + 1, target, 0, size), states.partial(groupCount * size, target)),
@@ -145,8 +160,7 @@ export const resampled: Combine = (call, bindInner) => {
   }
   return {
     ...inner,
-    ...tupleForm(new Array(size).fill(inner)),
-    partialType: arrayType(inner.partialType),
+    ...storedAs(array(layoutOf(inner), 'constant', size)),
     resultType: arrayType(inner.resultType),
     create,
     finish: (partial, arena) =>
@@ -165,8 +179,7 @@ export const overDistinct: Combine = (call, bindInner) => {
   const type = isOne ? call.argumentTypes[0] : tupleType(call.argumentTypes);
   return {
     ...inner,
-    ...listForm(type, true),
-    partialType: arrayType(type),
+    ...storedAs(array(listItem(type, true))),
     create: (arena) =>
       accumulatorWithAdd(new ValueSet(type, arena), (set, args, grouping) =>
         set.add(isOne ? args : [asTuple(args, grouping.scratch)], grouping),
@@ -190,29 +203,39 @@ export function atExtreme(sign: 1 | -1): Combine {
     const keyType = lastArgument(call);
     const inner = bindInner({ argumentTypes: call.argumentTypes.slice(0, -1) });
     const keyed = byKey(keyType, inner);
-    const empty = emptyPartial(inner);
-    const best = (entries: Value[][]): Value[] | undefined => entries.at(sign > 0 ? -1 : 0);
-    const form: StateForm = {
-      writeState(writer, entries) {
-        const [key, state = empty] = best(entries as Value[][]) ?? [];
-        inner.writeState(writer, state);
-        writeSingle(writer, keyType, key);
-      },
-      readState(reader) {
-        const state = inner.readState(reader);
-        const key = readSingle(reader, keyType);
-        return key === undefined ? [] : [[key, state]];
-      },
-    };
-    const { finish } = finishing<Value[][]>(keyed, form, inner.partialType, (entries) => best(entries)?.[1] ?? empty);
+    /** Each group's best key and its state. */
+    function bestEntries(partial: Column, arena: Arena): readonly Column[] {
+      const fallback = asTuple([repeatValue(keyType, 1), inner.create(arena).partial(1, arena)], arena);
+      return elementsOf(endItems(partial as ArrayColumn, sign > 0 ? 'last' : 'first', fallback, arena));
+    }
+    function store(partial: Column, arena: Arena): Column {
+      const { offsets } = partial as ArrayColumn;
+      const [keys, states] = bestEntries(partial, arena);
+      const present = Uint8Array.from(offsets.subarray(1), (end, row) => Number(end > offsets[row]));
+      return tupleColumn([states, tupleColumn([fixedColumn(present), keys])]);
+    }
+    function restore(stored: Column, arena: Arena): Column {
+      const [states, keys] = elementsOf(stored);
+      const [present, values] = elementsOf(keys) as [FixedColumn<Uint8Array>, Column];
+      return filterItems(
+        arrayColumn(sequence(stored.length + 1, arena), tupleColumn([values, states])),
+        present.data,
+        arena,
+      );
+    }
     const combined = {
       ...inner,
       ...keyed,
-      ...form,
-      finish: (partial: Column, arena: Arena) => inner.finish(copyColumn(finish(partial, arena), arena), arena),
+      ...storedAs(adapted(tuple([layoutOf(inner), single(keyType)]), keyed.partialType, store, restore)),
+      finish: (partial: Column, arena: Arena) => inner.finish(bestEntries(partial, arena)[1], arena),
     };
-    return withAdd(combined, (accumulator, args, grouping) =>
-      accumulator.add([args[args.length - 1], ...args.slice(0, -1)], grouping),
-    );
+    return withAdd(combined, (accumulator, args, grouping) => {
+      const { groupCount, scratch } = grouping;
+      const keys = args[args.length - 1];
+      // The entries are in ascending order, in which NaN is last.
+      const order = { column: keys, type: keyType, descending: sign > 0, nullsFirst: sign > 0 };
+      const mask = bestOfGroups([order], groupsOf(grouping), groupCount, { limit: 1, keepsTies: true }, scratch);
+      addRows(accumulator, [keys, ...args.slice(0, -1)], grouping, maskToRows(mask, scratch));
+    });
   };
 }

@@ -17,10 +17,8 @@ import {
   takeNumbers,
   takeRows,
   truthMask,
-  tupleType,
   types,
   unwrapType,
-  type Value,
   withoutLowCardinality,
 } from '@mt/columns';
 import { sparseFormOf } from '@mt/columns/internal';
@@ -29,8 +27,9 @@ import { together } from '../accumulators/together.js';
 import { countAccumulator } from '../accumulators/totals.js';
 import { illegalArgument } from '../arguments.js';
 import { addMaskedRows, addRows } from '../grouping.js';
-import { adaptedForm, tupleForm, valueForm } from '../state-forms.js';
-import { partialToStates, statesToPartial } from '../states.js';
+import { partialToStates, statesToPartial } from '../states/columns.js';
+import { layoutOf, storedAs } from '../states/forms.js';
+import { FLAG, rearranged } from '../states/layout.js';
 import type { Combinator, Combine } from './combinator.js';
 import { alignedArrays, itemTypesOf, lastArgument } from './combinator.js';
 import { atExtreme, forEachPlace, overDistinct, overMaps, resampled } from './splitting.js';
@@ -75,7 +74,7 @@ const givingSimpleState: Combine = (call, bindInner) => {
 const givingState: Combine = (_, bindInner) => {
   const inner = bindInner({ isStored: true });
   if (inner.resultType.name === 'Nullable(Nothing)') return inner;
-  return { ...inner, resultType: inner.stateType, finish: (partial) => partialToStates(inner, partial) };
+  return { ...inner, resultType: inner.stateType, finish: (partial, arena) => partialToStates(inner, partial, arena) };
 };
 
 const takingStates: Combine = (call, bindInner) => {
@@ -89,7 +88,7 @@ const takingStates: Combine = (call, bindInner) => {
   if (family(inner.stateType.functionName) !== family(type.functionName))
     throw illegalArgument(call.name, type, `a state of ${inner.stateType.functionName}`);
   return withAdd(inner, (accumulator, [states], grouping) =>
-    accumulator.merge(statesToPartial(inner, states), grouping),
+    accumulator.merge(statesToPartial(inner, states, grouping.scratch), grouping),
   );
 };
 
@@ -99,16 +98,10 @@ function orFallback(isNull: boolean): Combine {
     const inner = bindInner({});
     const resultType = isNull && canBeNullable(inner.resultType) ? nullableType(inner.resultType) : inner.resultType;
     const cast = makeCast(inner.resultType, resultType, { timeZone: 'UTC' });
-    const form = tupleForm([inner, valueForm(types.UInt8)]);
     return {
       ...inner,
-      ...adaptedForm<Value[], Value[]>(
-        form,
-        ([count, state]) => [state, Number(count !== 0n)],
-        ([state, isSet]) => [BigInt(isSet as number), state],
-      ),
+      ...storedAs(rearranged([1, 0], [layoutOf(inner), FLAG])),
       resultType,
-      partialType: tupleType([types.UInt64, inner.partialType]),
       create: (arena) => together([countAccumulator(arena), inner.create(arena)]),
       finish(partial, arena) {
         const [counts, states] = (partial as TupleColumn).elements;

@@ -1,5 +1,4 @@
-import { type Column, copyValue, type Value, valueAt } from '@mt/columns';
-import { withArena } from '@mt/kernels';
+import type { Column } from '@mt/columns';
 import type { Accumulator, AggregateFunction, Grouping } from '../aggregate-function.js';
 
 /** The same function, but its rows first pass through `add`, which hands them on to the function's own accumulator. */
@@ -19,9 +18,4 @@ export function accumulatorWithAdd(
     merge: (partial, grouping) => accumulator.merge(partial, grouping),
     partial: (groupCount, arena) => accumulator.partial(groupCount, arena),
   };
-}
-
-/** The partial state of a group with no rows. */
-export function emptyPartial(aggregate: AggregateFunction): Value {
-  return withArena((arena) => copyValue(valueAt(aggregate.create(arena).partial(1, arena), aggregate.partialType, 0)));
 }

@@ -14,10 +14,13 @@ import {
   isInteger,
   tupleType,
   types,
+  type UnsignedElement,
   type Value,
   wrapInteger,
 } from '@mt/columns';
+import { unsignedOfWidth } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
+import { BitFold, kernels } from '@mt/kernels/internal';
 import { GroupValues } from '../accumulators/totals.js';
 import { ValueSet } from '../accumulators/value-set.js';
 import type {
@@ -28,11 +31,10 @@ import type {
   Grouping,
 } from '../aggregate-function.js';
 import { illegalArgument } from '../arguments.js';
-import { groupsOf } from '../grouping.js';
-import type { StateForm } from '../state-forms.js';
-import { adaptedForm, valueForm } from '../state-forms.js';
+import { arrayLengths } from '../arrays.js';
+import { adaptedForm, valueForm } from '../states/forms.js';
+import type { StateForm } from '../states/layout.js';
 import { finishing, folding } from '../templates.js';
-import { arrayLengths } from './uniq-exact.js';
 
 const MAX_LISTED = 32;
 const COOKIES = { plain: 12346, withRuns: 12347 };
@@ -46,15 +48,20 @@ export function bitwise(type: FixedType, logic: Logic): AggregateFunction {
   const { width } = type;
   function create(arena: Arena): Accumulator {
     const totals = new GroupValues(type, arena);
-    const fold = (column: Column, grouping: Grouping): void => {
-      const source = asBytes((flatten(column, grouping.scratch) as FixedColumn).data);
-      const groups = groupsOf(grouping);
-      const target = asBytes(totals.column(grouping.groupCount).data);
-      const flip = logic === 'And' ? 255 : 0;
-      const cancels = logic === 'Xor';
-      for (let row = 0, from = 0; row < groups.length; row++)
-        for (let to = groups[row] * width; from < (row + 1) * width; from++, to++)
-          target[to] = cancels ? target[to] ^ source[from] : target[to] | (source[from] ^ flip);
+    const limb = unsignedOfWidth(Math.min(width, 8)) as UnsignedElement;
+    const fold = (column: Column, { groups, rowCount, groupCount, scratch }: Grouping): void => {
+      const values = scratch.address((flatten(column, scratch) as FixedColumn).data);
+      for (let offset = 0; offset < width; offset += 8) {
+        const target = totals.address(groupCount) + offset;
+        kernels.foldBitsByGroup[limb](
+          values + offset,
+          width,
+          groups?.byteOffset ?? 0,
+          rowCount,
+          BitFold[logic],
+          target,
+        );
+      }
     };
     return {
       add: ([column], grouping) => fold(column, grouping),

@@ -1,12 +1,18 @@
-import type { ByteReader, ByteWriter } from '@mt/bytes';
 import {
+  type ArrayColumn,
   arrayType,
+  type Column,
   canBeNullable,
+  compareValues,
+  copyValue,
   type DataType,
   defaultValue,
+  flatten,
   isFixed,
+  nullableColumn,
   nullableType,
   readValue,
+  repeatValue,
   type TupleColumn,
   tupleColumn,
   tupleType,
@@ -18,28 +24,26 @@ import type { Arena } from '@mt/kernels';
 import { type Choice, ChosenRow, extremeNumber } from '../accumulators/chosen-row.js';
 import { ValueSet } from '../accumulators/value-set.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
-import { noForm } from '../state-forms.js';
-import { finishing } from '../templates.js';
+import { takeOrFallback } from '../arrays.js';
+import { noForm, storedAs } from '../states/forms.js';
+import { single } from '../states/items.js';
+import { adapted, elementsOf, fixed, type Layout, tuple } from '../states/layout.js';
+import { finishing, folding } from '../templates.js';
 
-// One value in a state is a flag and the value. A String is instead an i32 length, -1 for none, that counts a final NUL.
-
-export function writeSingle(writer: ByteWriter, type: DataType, value: Value | undefined): void {
-  if (type.kind === 'String') writer.uint32(value === undefined ? -1 : (value as Uint8Array).length + 1);
-  else writer.uint8(Number(value !== undefined));
-  if (value === undefined) return;
-  if (type.kind === 'String') {
-    writer.bytes(value as Uint8Array);
-    writer.uint8(0);
-  } else writeValue(writer, type, value);
-}
-
-export function readSingle(reader: ByteReader, type: DataType): Value | undefined {
-  if (type.kind !== 'String') return reader.uint8() ? readValue(reader, type) : undefined;
-  const length = reader.int32();
-  if (length < 0) return undefined;
-  const bytes = reader.bytes(length);
-  // Some releases of ClickHouse left the NUL out.
-  return bytes[length - 1] === 0 ? bytes.subarray(0, -1) : bytes;
+/** The partial state has one flag for all the values, and the stored one a flag for each. */
+function chosenLayout(valueTypes: readonly DataType[]): Layout {
+  return adapted(
+    tuple(valueTypes.map(single)),
+    tupleType([types.UInt8, ...valueTypes]),
+    (partial) => {
+      const [present, ...values] = elementsOf(partial);
+      return tupleColumn(values.map((column) => tupleColumn([present, column])));
+    },
+    (stored) => {
+      const singles = elementsOf(stored).map(elementsOf);
+      return tupleColumn([singles[0][0], ...singles.map(([, values]) => values)]);
+    },
+  );
 }
 
 export function bindChosen(valueTypes: readonly DataType[], choice: Choice): AggregateFunction {
@@ -49,24 +53,12 @@ export function bindChosen(valueTypes: readonly DataType[], choice: Choice): Agg
     valueTypes.length === 1 && (choice === 'least' || choice === 'greatest') && type.kind !== 'Enum';
   return {
     resultType: type,
-    partialType: tupleType([types.UInt8, ...valueTypes]),
+    ...storedAs(chosenLayout(valueTypes)),
     create: (arena) =>
       isExtremeNumber && isFixed(type) && type.element
         ? extremeNumber(type, type.element, choice === 'greatest', arena)
         : new ChosenRow(valueTypes, choice, arena),
     finish: (partial) => (partial as TupleColumn).elements[1],
-    writeState(writer, partial) {
-      const [present, ...values] = partial as Value[];
-      for (const [index, value] of values.entries())
-        writeSingle(writer, valueTypes[index], present ? value : undefined);
-    },
-    readState(reader) {
-      const values = valueTypes.map((valueType) => readSingle(reader, valueType));
-      return [
-        Number(values[0] !== undefined),
-        ...values.map((value, index) => value ?? defaultValue(valueTypes[index])),
-      ];
-    },
   };
 }
 
@@ -117,11 +109,44 @@ function withBothValues(name: string, choice: Choice): AggregateDefinition {
 
 function bindSingleValue(call: AggregateCall): AggregateFunction {
   const [type] = call.argumentTypes;
-  const gathering = { partialType: arrayType(type), create: (arena: Arena) => new ValueSet(type, arena) };
-  const resultType = canBeNullable(type) ? nullableType(type) : type;
-  return finishing<Value[]>(gathering, noForm(call), resultType, (values) =>
-    values.length === 1 ? values[0] : defaultValue(resultType),
+  function finish(partial: Column, arena: Arena): Column {
+    const { offsets, items, length } = partial as ArrayColumn;
+    const nulls = arena.array(Uint8Array, length);
+    const rows = arena.array(Uint32Array, length);
+    for (let row = 0; row < length; row++) {
+      nulls[row] = Number(offsets[row + 1] - offsets[row] !== 1);
+      rows[row] = nulls[row] ? items.length : offsets[row];
+    }
+    const values = flatten(takeOrFallback(items, rows, flatten(repeatValue(type, 1), arena), arena), arena);
+    return canBeNullable(type) ? nullableColumn(nulls, values) : values;
+  }
+  return {
+    ...noForm(call),
+    partialType: arrayType(type),
+    resultType: canBeNullable(type) ? nullableType(type) : type,
+    create: (arena) => new ValueSet(type, arena),
+    finish,
+  };
+}
+
+/** Boyer and Moore's vote, whose state is the candidate and its lead. */
+function bindHeavy({ argumentTypes: [type] }: AggregateCall): AggregateFunction {
+  type Vote = [candidate: [isSet: number, value: Value], lead: bigint];
+  const vote = (own: Vote, [[otherIsSet, other], votes]: Vote, isRow = false): Vote => {
+    const [[isSet, value], lead] = own;
+    if (!otherIsSet) return own;
+    if (isSet && compareValues(value, other) === 0) return [own[0], lead + votes];
+    if (isSet && lead >= votes) return [own[0], lead - votes];
+    return [[1, copyValue(other)], isRow ? 1n : votes - lead];
+  };
+  const state = storedAs(tuple([single(type), fixed(types.UInt64)]));
+  const gathering = folding<Vote>(
+    [type],
+    state.partialType,
+    (sofar, [value]) => vote(sofar, [[1, value], 1n], true),
+    vote,
   );
+  return finishing<Vote>(gathering, state, type, ([[, value]]) => value);
 }
 
 export const chosenValues: readonly AggregateDefinition[] = [
@@ -134,6 +159,12 @@ export const chosenValues: readonly AggregateDefinition[] = [
     description: 'The value, if all rows have the same, or else NULL',
     nullableAdds: 'nothing',
     bind: bindSingleValue,
+  },
+  {
+    name: 'anyHeavy',
+    description: 'The value that more than half the rows have, if there is one',
+    dependsOnOrder: true,
+    bind: bindHeavy,
   },
   chosen('least', { name: 'min', description: 'The least value', anyCase: true }),
   chosen('greatest', { name: 'max', description: 'The greatest value', anyCase: true }),

@@ -1,20 +1,23 @@
-// Functions of events in time: funnels, retention and sequences.
-
+// Functions of events in time: funnels, retention and sequences. A state of events is a byte that says whether they
+// are sorted, a u64 count, and each one's time with either a u8 step or a u64 that has a bit for each condition.
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import {
+  type ArrayColumn,
   arrayType,
   type Column,
-  type DataType,
+  type FixedColumn,
+  type FixedType,
   fixedColumn,
   isSigned,
   maskToRows,
   nonZeroMask,
+  takeRows,
   truthMask,
-  tupleType,
   types,
-  type Value,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import { FunnelMode, kernels, PATTERN_STEP_BYTES, PatternKind } from '@mt/kernels/internal';
+import { ValueList } from '../accumulators/lists.js';
 import type {
   Accumulator,
   AggregateCall,
@@ -30,196 +33,191 @@ import {
   textParameter,
   timeOrNumberArgument,
 } from '../arguments.js';
-import { accumulatorWithAdd } from '../combinators/wrapping.js';
-import { addRows } from '../grouping.js';
-import type { StateForm } from '../state-forms.js';
-import { adaptedForm, arrayForm, tupleForm, valueForm } from '../state-forms.js';
-import type { Gathering } from '../templates.js';
-import { allRows, finishing } from '../templates.js';
+import { evenArrays, sortWithin } from '../arrays.js';
+import { accumulatorWithAdd, withAdd } from '../combinators/wrapping.js';
+import { addRows, regroup } from '../grouping.js';
+import { resized } from '../numbers.js';
+import { storedAs } from '../states/forms.js';
+import { array, elementsOf, fixed, type Layout, prefixed, tuple } from '../states/layout.js';
+import { asTuple } from '../templates.js';
 import { bitwise } from './bits.js';
 
 const { UInt8, UInt32, UInt64 } = types;
 const MAX_CONDITIONS = 32;
-const FUNNEL_MODES = ['strict_deduplication', 'strict_order', 'strict_increase', 'strict_once'];
-const MAX_SEQUENCE_STEPS = 1_000_000;
+const MAX_PATTERN_STEPS = 1000;
+const MAX_TIME = 2n ** 64n - 1n;
 const PATTERN_STEP = /\(\?(\d+)\)|\(\?t(<=|<|>=|>|==)(\d+)\)|\.\*|\./gy;
 
-/** A time, and a bit for each condition that holds. */
-type Event = [time: number | bigint, bits: number];
+type AddEvents = (list: Accumulator, times: Column, bits: FixedColumn, grouping: Grouping) => void;
 
-function conditionBits(conditions: readonly Column[], arena: Arena): Uint32Array {
+/** A UInt32 with a bit for each condition that holds. */
+function conditionBits(conditions: readonly Column[], arena: Arena): FixedColumn {
   const bits = arena.zeros(Uint32Array, conditions[0].length);
-  for (const [index, condition] of conditions.entries()) {
-    const mask = truthMask(condition, UInt8, arena);
-    for (let row = 0; row < bits.length; row++) bits[row] |= Number(mask[row] !== 0) << index;
-  }
-  return bits;
+  for (const [bit, condition] of conditions.entries())
+    kernels.setConditionBit(arena.address(truthMask(condition, UInt8, arena)), bits.length, bit, bits.byteOffset);
+  return fixedColumn(bits);
 }
 
-/** Keeps the rows in which some condition holds, or with `keepsAll` every row. */
-function events(call: AggregateCall, keepsAll = false): Gathering {
+export function eventsLayout(event: Layout): Layout {
+  return prefixed(Uint8Array.of(0), array(event, 'uint64'), fixed(UInt8));
+}
+
+function timeArgument(call: AggregateCall): FixedType {
   const time = timeOrNumberArgument(call);
   if (isSigned(time) || time.width > 8)
     throw illegalArgument(call.name, time, 'an unsigned integer, a Date or a DateTime first');
   checkConditions(call, 1);
-  const rows = allRows([time, UInt32]);
-  const add = (accumulator: Accumulator, [times, ...conditions]: readonly Column[], grouping: Grouping): void => {
-    const bits = fixedColumn(conditionBits(conditions, grouping.scratch));
-    if (keepsAll) accumulator.add([times, bits], grouping);
-    else
-      addRows(
-        accumulator,
-        [times, bits],
-        grouping,
-        maskToRows(nonZeroMask(bits, UInt32, grouping.scratch), grouping.scratch),
-      );
+  return time;
+}
+
+function listingEvents(event: Layout, addEvents: AddEvents): Omit<AggregateFunction, 'resultType' | 'finish'> {
+  const add = (list: Accumulator, [times, ...conditions]: readonly Column[], grouping: Grouping): void =>
+    addEvents(list, times, conditionBits(conditions, grouping.scratch), grouping);
+  return {
+    ...storedAs(eventsLayout(event)),
+    create: (arena) => accumulatorWithAdd(new ValueList(event.type, arena), add),
   };
-  return { ...rows, create: (arena) => accumulatorWithAdd(rows.create(arena), add) };
 }
 
-/** A byte that says whether the entries are sorted, a u64 count, and the entries. */
-export function eventForm<Partial>(
-  fields: readonly DataType[],
-  store: (partial: Partial) => Value[][],
-  restore: (entries: Value[][]) => Partial,
-): StateForm {
-  const form = tupleForm([valueForm(UInt8), arrayForm(valueForm(tupleType(fields)), 'uint64')]);
-  return adaptedForm<Partial, [number, Value[][]]>(
-    form,
-    (partial) => [0, store(partial)],
-    ([, entries]) => restore(entries),
-  );
+/** The addresses of the offsets, of the times as u64 and of the other field, once the events are sorted by the fields of these types. */
+function sortedEvents(events: ArrayColumn, keyTypes: readonly FixedType[], arena: Arena): [number, number, number] {
+  const keys = keyTypes.map((type, place) => ({ column: elementsOf(events.items)[place], type }));
+  const [times, marks] = elementsOf(sortWithin(events, keys, arena).items) as FixedColumn[];
+  return [
+    arena.address(events.offsets),
+    arena.address(resized(times, keyTypes[0], UInt64, arena).data),
+    arena.address(marks.data),
+  ];
 }
 
-/** A time and a condition's number, from 1, for each condition that holds; 0 for a row in which none does. */
-function steps(rows: Event[]): Event[] {
-  const found: Event[] = [];
-  for (const [time, bits] of rows) {
-    if (bits === 0) found.push([time, 0]);
-    for (let rest = bits; rest !== 0; rest &= rest - 1) found.push([time, 32 - Math.clz32(rest & -rest)]);
+/** An event for each condition that holds; with `keepsAll`, also one with the step 0 for a row in which none does. */
+function addingSteps(keepsAll: boolean): AddEvents {
+  return (list, times, bits, grouping) => {
+    const { scratch, rowCount } = grouping;
+    const count = kernels.listSteps(bits.data.byteOffset, rowCount, Number(keepsAll), 0, 0);
+    const rows = scratch.array(Uint32Array, count);
+    const steps = scratch.array(Uint8Array, count);
+    kernels.listSteps(bits.data.byteOffset, rowCount, Number(keepsAll), rows.byteOffset, steps.byteOffset);
+    if (count > 0)
+      list.add([asTuple([takeRows(times, rows, scratch), fixedColumn(steps)], scratch)], regroup(grouping, rows));
+  };
+}
+
+function funnelModes(call: AggregateCall): number {
+  let modes = 0;
+  for (let index = 1; index < call.parameters.length; index++) {
+    const mode = textParameter(call, index);
+    if (mode === 'strict_once') throw notSupported(`The mode strict_once of ${call.name}`);
+    if (!Object.hasOwn(FunnelMode, mode)) throw badParameter(call, `'${mode}' is not a mode`);
+    modes |= FunnelMode[mode as keyof typeof FunnelMode];
   }
-  return found.sort((left, right) => Number(left[0]) - Number(right[0]) || left[1] - right[1]);
-}
-
-function funnelDepth(rows: Event[], depth: number, window: number, modes: readonly string[]): number {
-  /** For each level that was reached, when its chain began and when it got there. */
-  const chains: [start: number, last: number][] = [];
-  for (const [moment, step] of steps(rows)) {
-    const time = Number(moment);
-    const before = chains[step - 2];
-    if (step === 0 && chains.length > 0) break;
-    if (step === 1) chains[0] = [time, time];
-    else if (step > 1 && step <= chains.length && modes.includes('strict_deduplication')) break;
-    else if (step > 1 && !before && chains.length > 0 && modes.includes('strict_order')) break;
-    else if (before && time <= before[0] + window && (before[1] < time || !modes.includes('strict_increase')))
-      chains[step - 1] = [before[0], time];
-    if (chains.length === depth) break;
-  }
-  return chains.length;
+  if (modes & FunnelMode.allow_reentry && !(modes & FunnelMode.strict_order))
+    throw badParameter(call, "'allow_reentry' needs 'strict_order'");
+  return modes;
 }
 
 function bindFunnel(call: AggregateCall): AggregateFunction {
-  const window = numberParameter(call, 0);
-  const modes = call.parameters.slice(1).map((_, index) => textParameter(call, index + 1));
-  const unknown = modes.find((mode) => !FUNNEL_MODES.includes(mode));
-  if (unknown !== undefined) throw badParameter(call, `'${unknown}' is not a mode`);
-  if (modes.includes('strict_once')) throw notSupported(`The mode strict_once of ${call.name}`);
-  const form = eventForm<Event[]>([call.argumentTypes[0], UInt8], steps, (entries) =>
-    (entries as Event[]).map(([time, step]) => [time, step && 2 ** (step - 1)]),
-  );
-  return finishing<Event[]>(events(call, modes.includes('strict_order')), form, UInt8, (rows) =>
-    funnelDepth(rows, call.argumentTypes.length - 1, window, modes),
-  );
+  const span = numberParameter(call, 0);
+  if (span < 0) throw badParameter(call, 'the window cannot be negative');
+  const window = span < 2 ** 64 ? BigInt(Math.floor(span)) : MAX_TIME;
+  const modes = funnelModes(call);
+  const time = timeArgument(call);
+  const depth = call.argumentTypes.length - 1;
+  return {
+    ...listingEvents(tuple([fixed(time), fixed(UInt8)]), addingSteps((modes & FunnelMode.strict_order) !== 0)),
+    resultType: UInt8,
+    finish(partial, arena) {
+      const depths = arena.array(Uint8Array, partial.length);
+      const events = sortedEvents(partial as ArrayColumn, [time, UInt8], arena);
+      kernels.funnelDepths(
+        ...events,
+        partial.length,
+        depth,
+        window,
+        modes,
+        arena.allocate(depth * 16),
+        depths.byteOffset,
+      );
+      return fixedColumn(depths);
+    },
+  };
 }
 
 function bindRetention(call: AggregateCall): AggregateFunction {
   checkConditions(call, 0);
-  const inner = bitwise(UInt32, 'Or');
-  const create = (arena: Arena): Accumulator =>
-    accumulatorWithAdd(inner.create(arena), (accumulator, conditions, grouping) =>
-      accumulator.add([fixedColumn(conditionBits(conditions, grouping.scratch))], grouping),
-    );
-  return finishing<number>({ ...inner, create }, inner, arrayType(UInt8), (bits) =>
-    call.argumentTypes.map((_, index) => bits & (bits >>> index) & 1),
+  const count = call.argumentTypes.length;
+  function finish(partial: Column, arena: Arena): Column {
+    const bits = (partial as FixedColumn<Uint32Array>).data;
+    const kept = arena.array(Uint8Array, bits.length * count);
+    for (let row = 0, next = 0; row < bits.length; row++)
+      for (let bit = 0; bit < count; bit++) kept[next++] = bits[row] & (bits[row] >>> bit) & 1;
+    return evenArrays(fixedColumn(kept), count, bits.length, arena);
+  }
+  return withAdd(
+    { ...bitwise(UInt32, 'Or'), resultType: arrayType(UInt8), finish },
+    (accumulator, conditions, grouping) => accumulator.add([conditionBits(conditions, grouping.scratch)], grouping),
   );
 }
 
-type PatternStep = { readonly condition: number } | { readonly fits: (elapsed: number) => boolean } | 'one' | 'any';
+/** A kind, and then a condition's bit or the least and most time. */
+type PatternStep = readonly [kind: number, low?: bigint, high?: bigint];
+
+function elapsedStep(operator: string, limit: bigint): PatternStep {
+  const low = operator.includes('<') ? 0n : operator === '>' ? limit + 1n : limit;
+  const high = operator.includes('>') ? MAX_TIME : operator === '<' ? limit - 1n : limit;
+  if (low > high) return [PatternKind.elapsed, 1n, 0n];
+  return [PatternKind.elapsed, low, high < MAX_TIME ? high : MAX_TIME];
+}
 
 function parsePattern(call: AggregateCall): PatternStep[] {
   const pattern = textParameter(call, 0);
   const found = [...pattern.matchAll(PATTERN_STEP)];
   if (found.map(([text]) => text).join('') !== pattern)
     throw badParameter(call, `'${pattern}' is not a pattern`, 'SYNTAX_ERROR');
+  if (found.length > MAX_PATTERN_STEPS)
+    throw badParameter(call, `a pattern may have ${MAX_PATTERN_STEPS} steps at most`);
   return found.map(([text, condition, operator, limit], index) => {
-    if (text[0] === '.') return text === '.' ? 'one' : 'any';
+    if (text[0] === '.') return [text === '.' ? PatternKind.one : PatternKind.any];
     if (operator && found[index - 1]?.[2]) throw badParameter(call, 'a condition on time must follow an event');
-    if (operator)
-      return {
-        fits: (elapsed) => operator.includes(elapsed < Number(limit) ? '<' : elapsed > Number(limit) ? '>' : '='),
-      };
+    if (operator) return elapsedStep(operator, BigInt(limit));
     if (Number(condition) < 1 || Number(condition) >= call.argumentTypes.length)
       throw badParameter(call, `there is no condition ${condition}`);
-    return { condition: Number(condition) - 1 };
+    return [PatternKind.condition, 1n << (BigInt(condition) - 1n)];
   });
 }
 
-/** Where the earliest match ends that starts at `first` or later. */
-function matchSequence(pattern: readonly PatternStep[], rows: readonly Event[], first: number): number | undefined {
-  const failed = new Set<number>();
-  let budget = MAX_SEQUENCE_STEPS + rows.length * pattern.length * 4;
-  const follow = (index: number, at: number): number | undefined => {
-    const step = pattern[index];
-    if (step === undefined) return at;
-    if (--budget < 0) throw new MergeTreeError('TOO_SLOW', 'A pattern of events takes too many steps to match');
-    if (step === 'one' || (step !== 'any' && 'condition' in step)) {
-      return at < rows.length && (step === 'one' || (rows[at][1] >>> step.condition) & 1)
-        ? follow(index + 1, at + 1)
-        : undefined;
-    }
-    for (let next = at; next <= rows.length; next++, budget--) {
-      const place = index * (rows.length + 1) + next;
-      if (step === 'any' && failed.has(place)) break;
-      const elapsed = Number(rows[next]?.[0]) - Number(rows[Math.max(at - 1, 0)]?.[0]);
-      const isAllowed = step === 'any' || (next < rows.length ? step.fits(elapsed) : next === at && step.fits(0));
-      const rest = isAllowed ? follow(index + 1, next) : undefined;
-      if (rest !== undefined) return rest;
-      if (step === 'any') failed.add(place);
-    }
-    return undefined;
-  };
-  return follow(0, first);
-}
+const addMarkedRows: AddEvents = (list, times, bits, grouping) => {
+  const { scratch } = grouping;
+  addRows(list, [asTuple([times, bits], scratch)], grouping, maskToRows(nonZeroMask(bits, UInt32, scratch), scratch));
+};
 
-function ofSequence(
-  name: string,
-  description: string,
-  type: DataType,
-  summarize: (match: (first: number) => number | undefined, rowCount: number) => Value,
-): AggregateDefinition {
+function ofSequence(name: string, description: string, counts: boolean): AggregateDefinition {
+  const resultType = counts ? UInt64 : UInt8;
   const bind = (call: AggregateCall): AggregateFunction => {
-    const pattern: PatternStep[] = ['any', ...parsePattern(call)];
-    const form = eventForm<Event[]>(
-      [call.argumentTypes[0], UInt64],
-      (rows) => rows,
-      (entries) => (entries as Event[]).map(([time, bits]) => [time, Number(bits)]),
-    );
-    return finishing<Event[]>(events(call), form, type, (unsorted) => {
-      const rows = unsorted.toSorted((left, right) => Number(left[0]) - Number(right[0]));
-      return summarize((first) => matchSequence(pattern, rows, first), rows.length);
-    });
+    const steps: PatternStep[] = [[PatternKind.any], ...parsePattern(call)];
+    const time = timeArgument(call);
+    function finish(partial: Column, arena: Arena): Column {
+      const pattern = arena.array(BigUint64Array, (steps.length * PATTERN_STEP_BYTES) / 8);
+      for (const [index, [kind, low = 0n, high = 0n]] of steps.entries())
+        pattern.set([BigInt(kind), low, high], (index * PATTERN_STEP_BYTES) / 8);
+      const matches = arena.array(BigUint64Array, partial.length);
+      const events = sortedEvents(partial as ArrayColumn, [time], arena);
+      if (
+        !kernels.matchSequences(
+          ...events,
+          partial.length,
+          pattern.byteOffset,
+          steps.length,
+          Number(counts),
+          matches.byteOffset,
+        )
+      )
+        throw new MergeTreeError('TOO_SLOW', 'A pattern of events takes too many steps to match');
+      return resized(fixedColumn(matches), UInt64, resultType, arena);
+    }
+    return { ...listingEvents(tuple([fixed(time), fixed(UInt32, 8)]), addMarkedRows), resultType, finish };
   };
   return { name, description, arity: [2, MAX_CONDITIONS + 1], takesParameters: true, dependsOnOrder: true, bind };
-}
-
-function countMatches(match: (first: number) => number | undefined, rowCount: number): number {
-  let count = 0;
-  for (let at = 0; at < rowCount; count++) {
-    const end = match(at);
-    if (end === undefined) break;
-    at = Math.max(end, at + 1);
-  }
-  return count;
 }
 
 export const eventFunctions: readonly AggregateDefinition[] = [
@@ -237,8 +235,6 @@ export const eventFunctions: readonly AggregateDefinition[] = [
     arity: [2, MAX_CONDITIONS],
     bind: bindRetention,
   },
-  ofSequence('sequenceMatch', "Whether the events match a pattern such as '(?1).*(?2)'", UInt8, (match) =>
-    Number(match(0) !== undefined),
-  ),
-  ofSequence('sequenceCount', 'How often the events match a pattern, without overlaps', UInt64, countMatches),
+  ofSequence('sequenceMatch', "Whether the events match a pattern such as '(?1).*(?2)'", false),
+  ofSequence('sequenceCount', 'How often the events match a pattern, without overlaps', true),
 ];

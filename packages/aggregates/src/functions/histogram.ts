@@ -4,7 +4,7 @@ import type { ValueState } from '../accumulators/by-value.js';
 import { byValue } from '../accumulators/by-value.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import { badParameter, countParameter, numberArgument } from '../arguments.js';
-import { valueForm } from '../state-forms.js';
+import { valueForm } from '../states/forms.js';
 import { converting, finishing } from '../templates.js';
 
 const { Float64 } = types;

@@ -1,10 +1,9 @@
 // Rarer functions that gather values into an array or a string.
 
-import { concatBytes, encodeLatin1, MergeTreeError, notSupported } from '@mt/bytes';
+import { concatBytes, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import {
   aggregateFunctionType,
   arrayType,
-  compareValues,
   copyValue,
   type DataType,
   defaultValue,
@@ -15,13 +14,8 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import type { Arena } from '@mt/kernels';
-import type { ValueState } from '../accumulators/by-value.js';
-import { byValue } from '../accumulators/by-value.js';
 import { ValueList } from '../accumulators/lists.js';
-import { together } from '../accumulators/together.js';
-import { countAccumulator } from '../accumulators/totals.js';
-import type { Accumulator, AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
+import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import {
   badParameter,
   countParameter,
@@ -30,16 +24,9 @@ import {
   numberParameter,
   textParameter,
 } from '../arguments.js';
-import {
-  adaptedForm,
-  arrayForm,
-  isPlainItem,
-  listForm,
-  noForm,
-  tupleForm,
-  VARINT_FORM,
-  valueForm,
-} from '../state-forms.js';
+import { adaptedForm, noForm, storedAs, valueForm } from '../states/forms.js';
+import { isPlainItem } from '../states/items.js';
+import { converted, rowBinary, tuple, VARINT } from '../states/layout.js';
 import type { Gathering } from '../templates.js';
 import { allRows, converting, finishing, folding } from '../templates.js';
 import { sumTypeOf } from './totals.js';
@@ -47,74 +34,8 @@ import { sumTypeOf } from './totals.js';
 const { UInt8, UInt64 } = types;
 const MAX_POSITION = 0xffffff;
 
-/** Keeps the values that `trim` leaves of a list. It is applied now and then, to bound the memory. */
-function trimmedList(type: DataType, limit: number, trim: (values: Value[]) => Value[]): Gathering {
-  const add = (list: Value[], values: Value[]): void => {
-    for (const value of values) list.push(copyValue(value));
-    if (list.length <= limit * 2) return;
-    const kept = trim(list);
-    list.length = 0;
-    for (const value of kept) list.push(value);
-  };
-  const rules: ValueState<Value[]> = {
-    start: () => [],
-    add,
-    merge: (list, other) => add(list, other as Value[]),
-    partial: trim,
-  };
-  return { partialType: arrayType(type), create: (arena) => byValue([type], arrayType(type), rules, arena) };
-}
-
 function allValues(type: DataType): Gathering {
   return { partialType: arrayType(type), create: (arena) => new ValueList(type, arena) };
-}
-
-function bindSorted(call: AggregateCall): AggregateFunction {
-  const [type] = call.argumentTypes;
-  const limit = countParameter(call, 0);
-  const trim = (values: Value[]): Value[] => values.toSorted(compareValues).slice(0, limit);
-  // Each item that is not a plain number has a flag that says that it is there.
-  const flagged = adaptedForm<Value, Value[]>(
-    valueForm(tupleType([UInt8, type])),
-    (value) => [1, value],
-    ([, value]) => value,
-  );
-  return finishing(
-    trimmedList(type, limit, trim),
-    arrayForm(isPlainItem(type) ? valueForm(type) : flagged),
-    arrayType(type),
-    trim,
-  );
-}
-
-/** The state is a ring, and the number of values that have gone into it. As in ClickHouse, the result is that ring too. */
-function bindLast(call: AggregateCall): AggregateFunction {
-  const [type] = call.argumentTypes;
-  const limit = countParameter(call, 0);
-  type State = [values: Value[], total: bigint];
-  const list = trimmedList(type, limit, (values) => values.slice(-limit));
-  const turned = (values: Value[], places: bigint): Value[] => {
-    const cut = Number(places % BigInt(values.length || 1));
-    return [...values.slice(cut), ...values.slice(0, cut)];
-  };
-  const ringOf = ([values, total]: State): Value[] => turned(values, -total);
-  const form = adaptedForm<State, State>(
-    tupleForm([listForm(type), valueForm(UInt64)]),
-    (state) => [ringOf(state), state[1]],
-    ([ring, total]) => [turned(ring, total), total],
-  );
-  const create = (arena: Arena): Accumulator => together([list.create(arena), countAccumulator(arena)]);
-  return finishing({ partialType: tupleType([list.partialType, UInt64]), create }, form, arrayType(type), ringOf);
-}
-
-function bindSample(call: AggregateCall): AggregateFunction {
-  const [type] = call.argumentTypes;
-  const limit = countParameter(call, 0);
-  if (call.parameters.length > 1) throw notSupported(`A seed for ${call.name}`);
-  return finishing<Value[]>(allValues(type), noForm(call), arrayType(type), (values) => {
-    let wanted = limit;
-    return values.filter((_, index) => Math.random() * (values.length - index) < wanted && wanted--);
-  });
 }
 
 function moving(name: string, description: string, averages: boolean): AggregateDefinition {
@@ -189,7 +110,9 @@ function bindIntersection(call: AggregateCall): AggregateFunction {
     join,
   );
   const form =
-    isPlainItem(type.item) || type.item.kind === 'String' ? tupleForm([VARINT_FORM, valueForm(type)]) : noForm(call);
+    isPlainItem(type.item) || type.item.kind === 'String'
+      ? storedAs(tuple([converted(UInt8, VARINT), rowBinary(type)]))
+      : noForm(call);
   return finishing<State>(gathering, form, type, ([, items]) => items);
 }
 
@@ -216,27 +139,6 @@ function bindConcatenation(call: AggregateCall): AggregateFunction {
 const ORDERED = { takesParameters: true, dependsOnOrder: true } as const;
 
 export const series: readonly AggregateDefinition[] = [
-  {
-    name: 'groupArraySorted',
-    nullableAdds: 'nothing',
-    description: 'So many of the least values, in order',
-    takesParameters: true,
-    bind: bindSorted,
-  },
-  {
-    ...ORDERED,
-    name: 'groupArrayLast',
-    description: 'So many of the last values',
-    nullableAdds: 'nothing',
-    bind: bindLast,
-  },
-  {
-    ...ORDERED,
-    name: 'groupArraySample',
-    description: 'So many values, chosen at random',
-    nullableAdds: 'nothing',
-    bind: bindSample,
-  },
   moving('groupArrayMovingSum', 'The sums of a moving window of values', false),
   moving('groupArrayMovingAvg', 'The means of a moving window of values', true),
   {

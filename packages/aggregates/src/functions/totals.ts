@@ -11,13 +11,8 @@ import {
   integerType,
   isDateOrTime,
   isSigned,
-  readValue,
   type TupleColumn,
-  tupleType,
   types,
-  type Value,
-  wrapInteger,
-  writeValue,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -25,7 +20,9 @@ import { together } from '../accumulators/together.js';
 import { countAccumulator, sumAccumulator } from '../accumulators/totals.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import { numberArgument } from '../arguments.js';
-import { VARINT_FORM, valueForm } from '../state-forms.js';
+import { areSameBytes, resized, toFloats } from '../numbers.js';
+import { storedAs } from '../states/forms.js';
+import { adapted, converted, fixed, type Layout, tuple, VARINT } from '../states/layout.js';
 
 export function sumTypeOf(type: FixedType): FixedType {
   if (type.kind === 'Float') return types.Float64;
@@ -33,18 +30,11 @@ export function sumTypeOf(type: FixedType): FixedType {
   return integerType(isSigned(type), Math.max(type.width, 8));
 }
 
-export function toFloats(column: Column, type: FixedType, arena: Arena): Float64Array {
-  return (
-    castColumn(flatten(column, arena), type, types.Float64, arena, { timeZone: 'UTC' }) as FixedColumn<Float64Array>
-  ).data;
-}
-
 const count: AggregateFunction = {
   resultType: types.UInt64,
-  partialType: types.UInt64,
   create: countAccumulator,
   finish: (partial) => partial,
-  ...VARINT_FORM,
+  ...storedAs(VARINT),
 };
 
 /** Integers wrap, as they do under `+`, and sums of hashes rely on that. */
@@ -53,10 +43,9 @@ export function bindSum(call: AggregateCall, alwaysWraps = false): AggregateFunc
   const sumType = sumTypeOf(type);
   return {
     resultType: sumType,
-    partialType: sumType,
     create: (arena) => sumAccumulator(type, sumType, arena, alwaysWraps || type.kind !== 'Decimal'),
     finish: (partial) => partial,
-    ...valueForm(sumType),
+    ...storedAs(fixed(sumType)),
   };
 }
 
@@ -66,7 +55,21 @@ function bindSumWithOverflow(call: AggregateCall): AggregateFunction {
   const sum = bindSum(call, true);
   const finish: AggregateFunction['finish'] = (partial, arena) =>
     castColumn(partial, sum.resultType, type, arena, { timeZone: 'UTC' });
-  return { ...sum, resultType: type, finish, ...valueForm(type) };
+  return { ...sum, resultType: type, finish, ...storedAs(converted(sumTypeOf(type), fixed(type))) };
+}
+
+/** A sum that is stored in a narrower type, which it must fit. */
+function narrowedSum(sumType: FixedType, storedType: FixedType): Layout {
+  const restore = (column: Column, arena: Arena): FixedColumn => resized(column, storedType, sumType, arena);
+  function store(sums: Column, arena: Arena): Column {
+    const narrow = resized(sums, sumType, storedType, arena);
+    if (areSameBytes(restore(narrow, arena).data, (sums as FixedColumn).data, arena)) return narrow;
+    throw new MergeTreeError(
+      'DECIMAL_OVERFLOW',
+      `The state of avg holds its sum as ${storedType.name}, which it does not fit. Convert the argument to Float64 or Int128`,
+    );
+  }
+  return adapted(fixed(storedType), sumType, store, restore);
 }
 
 /** A sum and a count. The sum is kept as `sumType`, and stored as the type that ClickHouse keeps it in. */
@@ -77,19 +80,8 @@ function sumAndCount(
 ): Omit<AggregateFunction, 'resultType' | 'finish'> {
   const storedType = sumTypeOf(type);
   return {
-    partialType: tupleType([sumType, types.UInt64]),
+    ...storedAs(tuple([sumType.width > storedType.width ? narrowedSum(sumType, storedType) : fixed(sumType), VARINT])),
     create: (arena) => together([sumAccumulator(type, sumType, arena, wraps), countAccumulator(arena)]),
-    writeState(writer, partial) {
-      const [sum, total] = partial as Value[];
-      if (sumType.width > storedType.width && wrapInteger(sum as bigint, storedType) !== sum)
-        throw new MergeTreeError(
-          'DECIMAL_OVERFLOW',
-          `The state of avg holds its sum as ${storedType.name}, which ${sum} does not fit. Convert the argument to Float64 or Int128`,
-        );
-      writeValue(writer, storedType, sum);
-      count.writeState(writer, total);
-    },
-    readState: (reader) => [readValue(reader, storedType), count.readState(reader)],
   };
 }
 

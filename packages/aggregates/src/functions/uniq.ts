@@ -1,6 +1,5 @@
 // `uniq` estimates a count from a sample of 32-bit hashes. A group keeps those whose low `degree` bits are zero, with
 // the least degree that leaves at most 65,536. The result depends only on the set of values, and is ClickHouse's.
-import { asBytes } from '@mt/bytes';
 import {
   type ArrayColumn,
   arrayType,
@@ -8,15 +7,8 @@ import {
   convertNumbers,
   type DataType,
   type FixedColumn,
-  type FixedType,
   fixedColumn,
-  flatten,
-  flattenDeep,
-  integerType,
-  isFixed,
-  type StringColumn,
   sequence,
-  stringColumn,
   type TupleColumn,
   tupleColumn,
   tupleType,
@@ -28,87 +20,23 @@ import { addItems } from '../accumulators/lists.js';
 import { GroupValues } from '../accumulators/totals.js';
 import { ValueSet } from '../accumulators/value-set.js';
 import type { Accumulator, AggregateDefinition, Grouping } from '../aggregate-function.js';
-import { addRows, groupsOf } from '../grouping.js';
-import { isPlainItem, valueForm } from '../state-forms.js';
-import { bytesToHash, sipHashes } from './uniq-exact.js';
+import { addRows } from '../grouping.js';
+import { valueForm } from '../states/forms.js';
+import { isHashedText, mixWords, plainTypeOf, wordsOf } from './hashing.js';
+import { degreeFor, rowsAfterThinning } from './thinning.js';
 
 const MAX_HASHES = 65536;
-const MAX_DEGREE = 32;
 const PARTIAL_TYPE = tupleType([types.UInt8, arrayType(types.UInt32)]);
 
-/** A number stands for itself, and anything else for the CityHash64 of its bytes. */
-export function wordsOf(args: readonly Column[], argumentTypes: readonly DataType[], arena: Arena): FixedColumn {
-  const [type] = argumentTypes;
-  const first = flatten(args[0], arena);
-  if (args.length === 1 && first.kind === 'tuple' && type.kind === 'Tuple' && type.elements.length > 0)
-    return chainedHashes(first.elements, type.elements, arena);
-  if (args.length > 1 || first.kind !== 'fixed' || !(isPlainItem(type) || type.kind === 'UUID'))
-    return chainedHashes(args, argumentTypes, arena);
-  if (first.width >= 8) return first;
-  return convertNumbers(
-    first,
-    type.kind === 'Float' ? integerType(false, 4) : (type as FixedType),
-    types.UInt64,
-    arena,
-  );
-}
-
 /** The words of one number, string or address are mixed once more. Of other words, the low half is taken as it is. */
-function isMixed([type, ...others]: readonly DataType[]): boolean {
-  return others.length === 0 && (isPlainItem(type) || ['UUID', 'IPv6', 'String', 'FixedString'].includes(type.kind));
-}
-
-function mixWords({ data, width, length }: FixedColumn, arena: Arena): Column {
-  const hashes = arena.array(Uint32Array, length);
-  kernels.uniqHashes(arena.address(data), width, length, hashes.byteOffset);
+function hashesOf(args: readonly Column[], argumentTypes: readonly DataType[], arena: Arena): Column {
+  const words = wordsOf(args, argumentTypes, arena);
+  if (!plainTypeOf(argumentTypes) && !isHashedText(argumentTypes))
+    return convertNumbers(words, types.UInt64, types.UInt32, arena);
+  const { data } = words.width > 8 ? mixWords(words, arena) : words;
+  const hashes = arena.array(Uint32Array, words.length);
+  kernels.uniqHashes(arena.address(data), words.length, hashes.byteOffset);
   return fixedColumn(hashes);
-}
-
-function isOneRunOfBytes(type: DataType): boolean {
-  return type.kind === 'String' || isFixed(type.kind === 'Array' ? type.item : type);
-}
-
-function itemBytes({ offsets, items }: ArrayColumn): StringColumn {
-  const { data, width } = items as FixedColumn;
-  return stringColumn(
-    offsets.map((offset) => offset * width),
-    asBytes(data),
-  );
-}
-
-export function chainedHashes(columns: readonly Column[], columnTypes: readonly DataType[], arena: Arena): FixedColumn {
-  const hashes = arena.array(BigUint64Array, columns[0].length);
-  if (!columnTypes.every(isOneRunOfBytes)) {
-    const digests = sipHashes(
-      tupleColumn(columns.map((column) => flatten(column, arena))),
-      tupleType(columnTypes),
-      arena,
-    );
-    kernels.unpackField.u64(digests.data.byteOffset, digests.width, hashes.length, hashes.byteOffset);
-    return fixedColumn(hashes);
-  }
-  for (const [index, encoded] of columns.entries()) {
-    const column = flattenDeep(encoded, arena);
-    const { offsets, bytes } =
-      column.kind === 'array' ? itemBytes(column) : bytesToHash(column, columnTypes[index], arena);
-    kernels.cityHashRows(
-      arena.address(offsets),
-      arena.address(bytes),
-      hashes.length,
-      Number(index > 0),
-      hashes.byteOffset,
-    );
-  }
-  return fixedColumn(hashes);
-}
-
-/** The least degree, from `degree` up, that leaves few enough of the hashes. */
-function degreeFor(hashes: Uint32Array, degree: number): number {
-  const countByZeros = new Uint32Array(MAX_DEGREE + 1);
-  for (const hash of hashes) countByZeros[hash === 0 ? MAX_DEGREE : 31 - Math.clz32(hash & -hash)]++;
-  let least = degree;
-  while (countByZeros.subarray(least).reduce((total, count) => total + count, 0) > MAX_HASHES) least++;
-  return least;
 }
 
 class HashSample implements Accumulator {
@@ -133,13 +61,7 @@ class HashSample implements Accumulator {
 
   add(args: readonly Column[], grouping: Grouping): void {
     const { scratch } = grouping;
-    const words = wordsOf(args, this.#argumentTypes, scratch);
-    this.#addHashes(
-      isMixed(this.#argumentTypes)
-        ? mixWords(words, scratch)
-        : convertNumbers(words, types.UInt64, types.UInt32, scratch),
-      grouping,
-    );
+    this.#addHashes(hashesOf(args, this.#argumentTypes, scratch), grouping);
     if (this.#set.size > this.#nextThinning) this.#thin(grouping.groupCount, scratch);
   }
 
@@ -164,22 +86,9 @@ class HashSample implements Accumulator {
   }
 
   #addHashes(hashes: Column, grouping: Grouping): void {
-    const { scratch, rowCount, groupCount } = grouping;
     this.#isGrouped = grouping.groups !== undefined;
-    if (!this.#isThinned) {
-      this.#set.add([hashes], grouping);
-      return;
-    }
-    const rows = scratch.array(Uint32Array, rowCount);
-    const source = scratch.address((hashes as FixedColumn).data);
-    const count = kernels.rowsAfterThinning(
-      source,
-      groupsOf(grouping).byteOffset,
-      rowCount,
-      this.#degrees.address(groupCount),
-      rows.byteOffset,
-    );
-    addRows(this.#set, [hashes], grouping, rows.subarray(0, count));
+    if (this.#isThinned) addRows(this.#set, [hashes], grouping, rowsAfterThinning(hashes, this.#degrees, grouping));
+    else this.#set.add([hashes], grouping);
   }
 
   /** Rebuilds the set without the hashes that no longer count. If there are none such, it gives the sample instead. */
@@ -189,7 +98,11 @@ class HashSample implements Accumulator {
     const degrees = this.#degrees.column(groupCount).data as Uint8Array;
     for (let group = 0; group < groupCount; group++) {
       if (sample.offsets[group + 1] - sample.offsets[group] <= MAX_HASHES) continue;
-      degrees[group] = degreeFor(hashes.subarray(sample.offsets[group], sample.offsets[group + 1]), degrees[group]);
+      degrees[group] = degreeFor(
+        hashes.subarray(sample.offsets[group], sample.offsets[group + 1]),
+        degrees[group],
+        MAX_HASHES,
+      );
       [this.#isStale, this.#isThinned] = [true, true];
     }
     const wasStale = this.#isStale;

@@ -2,6 +2,7 @@
 // streams of a column are then brought into step by their counts.
 
 import { aggregates } from '@mt/aggregates';
+import { skipStateOf } from '@mt/aggregates/internal';
 import { ByteReader, CorruptDataError, concatBytes, MergeTreeError, notSupported, type ReadableFile } from '@mt/bytes';
 import {
   arrayColumn,
@@ -61,7 +62,7 @@ function countValues(layout: Layout, bytes: Uint8Array, arena: Arena): number {
       const aggregate = aggregates.forState(layout.type);
       const reader = new ByteReader(bytes);
       let count = 0;
-      while (reader.remaining > 0 && unlessShort(() => [aggregate.readState(reader)])) count++;
+      while (reader.remaining > 0 && unlessShort(() => [skipStateOf(aggregate, reader)])) count++;
       return count;
     }
     case 'dictionary': {

@@ -8,10 +8,10 @@ import {
   arrayType,
   type Column,
   columnValues,
-  copyColumn,
   type DataType,
   isInteger,
   isSigned,
+  moveToHeap,
   rowsOfItems,
   sequence,
   takeRows,
@@ -138,7 +138,7 @@ function bindFinalization(catalog: AggregateCatalog, call: Call): Implementation
     type: aggregate.resultType,
     canThrow: true,
     // Finishing may reorder the partial state, which must lie in the heap.
-    run: ([column], _, arena) => aggregate.finish(copyColumn(statesToPartial(aggregate, column), arena), arena),
+    run: ([column], _, arena) => aggregate.finish(moveToHeap(statesToPartial(aggregate, column, arena), arena), arena),
   };
 }
 

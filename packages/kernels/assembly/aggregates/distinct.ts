@@ -27,17 +27,18 @@ function mix(word: u64): u64 {
   return word ^ (word >> 33);
 }
 
-/** Writes the u32 hash that `uniq` keeps for each value. A value of several u64 limbs is first folded into one. @kernel */
-export function uniqHashes(words: usize, width: usize, count: usize, hashes: usize): void {
-  if (width == 8) {
-    for (let row: usize = 0; row < count; row++) set<u32>(hashes, row, <u32>mix(get<u64>(words, row)));
-    return;
+/** Writes the `mix` of each value, whose u64 limbs are first folded into one. @kernel */
+export function mixLimbs(words: usize, width: usize, count: usize, hashes: usize): void {
+  for (let row: usize = 0; row < count; row++, words += width) {
+    let word = load<u64>(words);
+    for (let limb: usize = 8; limb < width; limb += 8) word ^= load<u64>(words + limb);
+    set<u64>(hashes, row, mix(word));
   }
-  for (let row: usize = 0; row < count; row++) {
-    let word: u64 = 0;
-    for (let limb: usize = 0; limb < width; limb += 8) word ^= load<u64>(words + row * width + limb);
-    set<u32>(hashes, row, <u32>mix(mix(word)));
-  }
+}
+
+/** Writes the u32 hash that `uniq` keeps for each u64. @kernel */
+export function uniqHashes(words: usize, count: usize, hashes: usize): void {
+  for (let row: usize = 0; row < count; row++) set<u32>(hashes, row, <u32>mix(get<u64>(words, row)));
 }
 
 /**

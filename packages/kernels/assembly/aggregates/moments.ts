@@ -1,59 +1,70 @@
-// Sums of powers, from which variances and correlations come. `groups` is as in sums.ts.
-import { get, set } from '../memory';
+// Sums of powers, from which variances and correlations come. `groups` is as in sums.ts. A group's six sums lie side by
+// side: those of 1, x, x², x³ and x⁴ for one argument, and of 1, x, y, xy, x² and y² for two.
+import { get } from '../memory';
+
+/** @shared */
+export const MOMENT_COUNT: usize = 6;
 
 @inline
-function addIfWanted<T>(sums: usize, group: usize, amount: f64): void {
-  if (sums) set<T>(sums, group, <T>(<f64>get<T>(sums, group) + amount));
+function pairOf(first: f64, second: f64): v128 {
+  return f64x2.replace_lane(f64x2.splat(first), 1, second);
 }
 
 @inline
-function sumSoFar(sums: usize): f64 {
-  return sums ? load<f64>(sums) : 0;
+function addPair<T>(sums: usize, pair: v128): void {
+  if (sizeof<T>() == 8) v128.store(sums, f64x2.add(v128.load(sums), pair));
+  else v128.store64_lane(sums, f32x4.add(v128.load64_zero(sums), f32x4.demote_f64x2_zero(pair)), 0);
 }
 
-/** `sumPowers` for one group of f64 sums, which can then stay in registers. */
-function sumAllPowers(xs: usize, ys: usize, count: usize, ofOne: usize, ofX: usize, ofX2: usize, ofX3: usize, ofX4: usize, ofY: usize, ofY2: usize, ofXY: usize): void {
-  let sumX = sumSoFar(ofX), sumX2 = sumSoFar(ofX2), sumX3 = sumSoFar(ofX3), sumX4 = sumSoFar(ofX4);
-  let sumY = sumSoFar(ofY), sumY2 = sumSoFar(ofY2), sumXY = sumSoFar(ofXY);
-  for (let row: usize = 0; row < count; row++) {
-    const x = get<f64>(xs, row);
-    const y = get<f64>(ys ? ys : xs, row);
-    sumX += x;
-    sumX2 += x * x;
-    sumX3 += x * x * x;
-    sumX4 += x * x * x * x;
-    sumY += y;
-    sumY2 += y * y;
-    sumXY += x * y;
+@inline
+function middleTerms(x: f64, y: f64, isPair: bool): v128 {
+  return isPair ? pairOf(y, x * y) : pairOf(x * x, x * x * x);
+}
+
+@inline
+function lastTerms(x: f64, y: f64, isPair: bool): v128 {
+  return isPair ? f64x2.mul(pairOf(x, y), pairOf(x, y)) : f64x2.splat(x * x * x * x);
+}
+
+/** Each caller passes a constant for `isPair`, so that it gets loops of its own. */
+@inline
+function sumTerms<T>(xs: usize, ys: usize, groups: usize, count: usize, sums: usize, isPair: bool): void {
+  if (groups || sizeof<T>() == 4) {
+    for (let row: usize = 0; row < count; row++) {
+      const own = sums + (groups ? get<u32>(groups, row) : 0) * MOMENT_COUNT * sizeof<T>();
+      const x = get<f64>(xs, row);
+      const y = isPair ? get<f64>(ys, row) : 0;
+      addPair<T>(own, pairOf(1, x));
+      addPair<T>(own + 2 * sizeof<T>(), middleTerms(x, y, isPair));
+      addPair<T>(own + 4 * sizeof<T>(), lastTerms(x, y, isPair));
+    }
+    return;
   }
-  addIfWanted<f64>(ofOne, 0, <f64>count);
-  if (ofX) store<f64>(ofX, sumX);
-  if (ofX2) store<f64>(ofX2, sumX2);
-  if (ofX3) store<f64>(ofX3, sumX3);
-  if (ofX4) store<f64>(ofX4, sumX4);
-  if (ofY) store<f64>(ofY, sumY);
-  if (ofY2) store<f64>(ofY2, sumY2);
-  if (ofXY) store<f64>(ofXY, sumXY);
+  let first = v128.load(sums);
+  let middle = v128.load(sums, 16);
+  let last = v128.load(sums, 32);
+  for (let row: usize = 0; row < count; row++) {
+    const x = get<f64>(xs, row);
+    const y = isPair ? get<f64>(ys, row) : 0;
+    first = f64x2.add(first, pairOf(1, x));
+    middle = f64x2.add(middle, middleTerms(x, y, isPair));
+    last = f64x2.add(last, lastTerms(x, y, isPair));
+  }
+  v128.store(sums, first);
+  v128.store(sums, middle, 16);
+  v128.store(sums, last, 32);
 }
 
-/**
- * Adds each row's f64 x and y, and products of them, to the sums of its group. A sum that is not wanted has the address
- * 0. One pass does them all, since each alone would wait for its own last addition. @kernel T=float
- */
-export function sumPowers<T>(xs: usize, ys: usize, groups: usize, count: usize, ofOne: usize, ofX: usize, ofX2: usize, ofX3: usize, ofX4: usize, ofY: usize, ofY2: usize, ofXY: usize): void {
-  if (groups == 0 && sizeof<T>() == 8) return sumAllPowers(xs, ys, count, ofOne, ofX, ofX2, ofX3, ofX4, ofY, ofY2, ofXY);
+/** Adds the terms of each row's f64 x, and y if there are `ys`, to the sums of its group. @kernel T=float */
+export function sumPowers<T>(xs: usize, ys: usize, groups: usize, count: usize, sums: usize): void {
+  if (ys) sumTerms<T>(xs, ys, groups, count, sums, true);
+  else sumTerms<T>(xs, ys, groups, count, sums, false);
+}
+
+/** Adds each value to one of its group's sums. `sums` is the address of that one in the first group. @kernel T=float */
+export function sumOnePower<T>(values: usize, groups: usize, count: usize, sums: usize): void {
   for (let row: usize = 0; row < count; row++) {
-    const group = groups ? get<u32>(groups, row) : 0;
-    const x = get<f64>(xs, row);
-    addIfWanted<T>(ofOne, group, 1);
-    addIfWanted<T>(ofX, group, x);
-    addIfWanted<T>(ofX2, group, x * x);
-    addIfWanted<T>(ofX3, group, x * x * x);
-    addIfWanted<T>(ofX4, group, x * x * x * x);
-    if (ys == 0) continue;
-    const y = get<f64>(ys, row);
-    addIfWanted<T>(ofY, group, y);
-    addIfWanted<T>(ofY2, group, y * y);
-    addIfWanted<T>(ofXY, group, x * y);
+    const sum = sums + get<u32>(groups, row) * MOMENT_COUNT * sizeof<T>();
+    store<T>(sum, load<T>(sum) + get<T>(values, row));
   }
 }

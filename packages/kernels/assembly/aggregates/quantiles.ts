@@ -14,7 +14,7 @@ function partition<T>(values: usize, start: usize, end: usize, pivot: T, orEqual
 }
 
 /** Reorders values, none of them NaN, and gives the one that sorting would put at `rank`. */
-function selectRank<T>(values: usize, start: usize, end: usize, rank: usize): T {
+export function selectRank<T>(values: usize, start: usize, end: usize, rank: usize): T {
   // Pivots are drawn at random, so that no order of the input is slow.
   let random: u64 = 0x2545f4914f6cdd1d;
   while (end - start > 1) {
@@ -35,15 +35,45 @@ function selectRank<T>(values: usize, start: usize, end: usize, rank: usize): T 
   return get<T>(values, rank);
 }
 
+/** Puts the values of some u32 ranks, which never fall, where sorting would. */
+function selectAll<T>(values: usize, start: usize, end: usize, ranks: usize, rankCount: usize): void {
+  if (rankCount == 0) return;
+  const middle = rankCount / 2;
+  const rank = <usize>get<u32>(ranks, middle);
+  // A rank outside the range is a repeat, and is settled.
+  if (rank >= start && rank < end) selectRank<T>(values, start, end, rank);
+  selectAll<T>(values, start, min(max(rank, start), end), ranks, middle);
+  selectAll<T>(values, max(min(rank + 1, end), start), end, ranks + (middle + 1) * 4, rankCount - middle - 1);
+}
+
+/** Moves the least value from `start` up to `end` to the front. */
+@inline
+function bringLeastForward<T>(values: usize, start: usize, end: usize): void {
+  let place = start;
+  let least = get<T>(values, start);
+  for (let index = start + 1; index < end; index++) {
+    if (!(get<T>(values, index) < least)) continue;
+    least = get<T>(values, index);
+    place = index;
+  }
+  set<T>(values, place, get<T>(values, start));
+  set<T>(values, start, least);
+}
+
 /**
- * For each non-empty array, writes the item that sorting would put at that array's u32 rank.
- * It reorders the items. @kernel T=number
+ * Reorders each array so that the items at its ranks, and with `settlesNext` those just after, are as sorting would
+ * leave them. Each array has `rankCount` u32 ranks, which count from the first of all items and never fall. @kernel T=number
  */
-export function selectRanks<T>(offsets: usize, items: usize, ranks: usize, count: usize, target: usize): void {
-  for (let row: usize = 0; row < count; row++) {
-    const start = get<u32>(offsets, row);
-    const end = get<u32>(offsets, row + 1);
-    if (end > start) set<T>(target, row, selectRank<T>(items, start, end, start + get<u32>(ranks, row)));
+export function selectRanks<T>(offsets: usize, items: usize, count: usize, ranks: usize, rankCount: usize, settlesNext: bool): void {
+  for (let row: usize = 0; row < count; row++, ranks += rankCount * 4) {
+    const end = <usize>get<u32>(offsets, row + 1);
+    if (end - get<u32>(offsets, row) < 2) continue;
+    selectAll<T>(items, get<u32>(offsets, row), end, ranks, rankCount);
+    for (let index: usize = 0; settlesNext && index < rankCount; index++) {
+      const next = <usize>get<u32>(ranks, index) + 1;
+      const settled = index + 1 < rankCount ? <usize>get<u32>(ranks, index + 1) : end;
+      if (next + 1 < settled) bringLeastForward<T>(items, next, settled);
+    }
   }
 }
 

@@ -28,11 +28,6 @@ function intHash32(value: u64): u32 {
   return inline.always(wangHash(value ^ 0x75d9543de018bf45));
 }
 
-/** The finaliser of MurmurHash3, of u64 values. @kernel */
-export function mixedWords(source: usize, count: usize, target: usize): void {
-  for (let row: usize = 0; row < count; row++) set<u64>(target, row, mix(get<u64>(source, row)));
-}
-
 /** SQL's `intHash64` of u64 values. @kernel */
 export function intHashes64(source: usize, count: usize, target: usize): void {
   for (let row: usize = 0; row < count; row++) set<u64>(target, row, intHash64(get<u64>(source, row)));

@@ -61,7 +61,9 @@ export function declaredCombiner(type: DataType, catalog: AggregateCatalog): Com
   return (states, { count }, grouping) => {
     if (count === states.length) return states;
     const aggregate = catalog.forState(type);
-    return partialToStates(aggregate, mergePartials(aggregate, statesToPartial(aggregate, states), grouping));
+    const { scratch } = grouping;
+    const merged = mergePartials(aggregate, statesToPartial(aggregate, states, scratch), grouping);
+    return partialToStates(aggregate, merged, scratch);
   };
 }
 
