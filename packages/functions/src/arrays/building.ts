@@ -28,6 +28,7 @@ import { arraysOf, itemTypeOf, offsetsFromSizes, requireSameSizes } from './shap
 /** The items of arrays that hold, in each row, that row of each of the columns. */
 export function interleave(columns: readonly Column[], type: DataType, rowCount: number, arena: Arena): Column {
   if (columns.length === 0) return columnFromValues(type, []);
+  if (columns.length === 1) return flatten(columns[0], arena);
   const rows = arena.array(Uint32Array, rowCount * columns.length);
   for (let row = 0, item = 0; row < rowCount; row++) {
     for (let index = 0; index < columns.length; index++) rows[item++] = index * rowCount + row;
