@@ -25,6 +25,8 @@ export interface ScanRequest {
   readonly maxGapGranules?: number;
   /** How many splits would keep the threads evenly busy. */
   readonly splitCount?: number;
+  /** Fewer splits are better than ones smaller than this. */
+  readonly minSplitRows?: number;
   /** Asks for the splits of each sorted run from this end on, small ones first. */
   readonly from?: 'start' | 'end';
   /** Asks for splits that are ranges of the first term of `sortedBy`, in its order, each of up to this many rows. */

@@ -4,8 +4,12 @@ const VARIABLE_WIDTH_BYTES = 56;
 const DICTIONARY_INDEX_BYTES = 4;
 // Masks, row numbers and group numbers, which any query needs for each row.
 const WORKING_BYTES = 4;
-// More than the cache holds, but each thread compiles its JavaScript anew: batches of 1 MiB make scans a fifth slower.
-const BATCH_BYTES = 2 ** 22;
+// Far more than the cache holds. But a batch costs some tenths of a millisecond in JavaScript, which is seldom warm:
+// TPC-H takes an eighth less time with the largest size than with the least, and a fifth more with 1 MiB.
+const MIN_BATCH_BYTES = 2 ** 22;
+const MAX_BATCH_BYTES = 2 ** 24;
+/** Of a block's size, under a limit on memory. */
+const BATCH_SHARE = 1 / 2;
 const ROUND_BYTES = 2 ** 25;
 const MAX_ROUND_SPLITS = 16;
 // A source makes more splits than it is asked for, rather than much larger ones than this.
@@ -29,9 +33,10 @@ export function rowBytes(fields: readonly Field[]): number {
   return fields.reduce((total, { type }) => total + valueBytes(type), WORKING_BYTES);
 }
 
-/** Larger batches run less JavaScript, which each thread must compile anew; smaller ones stay in the cache. A power of two keeps frames whole. */
-export function batchRowsFor(fields: readonly Field[], rowLimit = Infinity): number {
-  const rows = 2 ** Math.round(Math.log2(Math.min(BATCH_BYTES / rowBytes(fields), rowLimit)));
+/** A power of two keeps frames whole. Without `blockBytes`, a batch is small enough for the caller's thread. */
+export function batchRowsFor(fields: readonly Field[], rowLimit = Infinity, blockBytes = 0): number {
+  const batchBytes = Math.min(Math.max(blockBytes * BATCH_SHARE, MIN_BATCH_BYTES), MAX_BATCH_BYTES);
+  const rows = 2 ** Math.round(Math.log2(Math.min(batchBytes / rowBytes(fields), rowLimit)));
   return Math.min(Math.max(rows, MIN_BATCH_ROWS), MAX_BATCH_ROWS);
 }
 

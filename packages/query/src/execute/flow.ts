@@ -26,7 +26,9 @@ type Rows = Block | Piece;
 
 // A lane always has its next unit waiting, so that it does not idle for a round trip.
 const UNITS_PER_LANE = 2;
-const PARTITIONS_PER_UNIT = 8;
+const MIN_PARTITIONS_PER_UNIT = 8;
+// A round costs each lane about a millisecond, whatever it holds.
+const PARTITIONS_UNIT_BYTES = 2 ** 22;
 
 /** Rows that are spread over some lanes. Nothing is read until an end asks: `blocks`, `aggregate` or `topRows`. */
 export class Flow {
@@ -87,7 +89,7 @@ export class Flow {
   addSteps(steps: readonly Step[]): this {
     this.#needsFlush ||= steps.some((step) => step.kind === 'join' || (step.kind === 'window' && step.isStream));
     for (const [index, each] of this.#lanes.entries()) {
-      this.#setup.add([each], (lane) => lane.call('addStep', steps[index]));
+      this.#setup.add([each], ['addStep', steps[index]]);
       this.#stepCounts.set(each, (this.#stepCounts.get(each) ?? 0) + 1);
     }
     return this;
@@ -146,7 +148,7 @@ export class Flow {
 
   /** Each lane's best rows, and how many rows they were chosen from. */
   async topRows(spec: TopRowsSpec): Promise<{ blocks: Block[]; seenRowCount: number }> {
-    this.#prepare((lane) => lane.call('startTopRows', spec));
+    this.#setup.add(this.#lanes, ['startTopRows', spec]);
     await this.#consume();
     const taken = await allEnded(this.#lanes.map((lane) => lane.call('takeTopRows')));
     return {
@@ -166,7 +168,7 @@ export class Flow {
 
   /** Reads all the rows. The flow then stands for their groups. */
   async aggregate(spec: Aggregation, spillBytes: number): Promise<void> {
-    this.#prepare((lane) => lane.call('startAggregation', spec, spillBytes / this.#lanes.length));
+    this.#setup.add(this.#lanes, ['startAggregation', spec, spillBytes / this.#lanes.length]);
     await this.#handOut();
     this.#needsFlush = false;
     this.#stepCounts.clear();
@@ -176,14 +178,16 @@ export class Flow {
     await this.#setup.settled();
     const sent = await allEnded(endings);
     if (!sent.every(Array.isArray)) {
-      this.#prepare((lane) => lane.call('partitionGroups'));
+      this.#setup.add(this.#lanes, ['partitionGroups']);
       // The other lanes of a union only send their groups.
       const senders = this.#lanes;
       this.#lanes = senders.slice(0, this.#width);
-      this.#assignments = this.#exchange(
-        senders,
-        sent.includes('inRounds') ? PARTITIONS_PER_UNIT : Math.ceil(PARTITION_COUNT / this.#width),
+      const sizeBytes = sent.reduce((total, each) => total + (Array.isArray(each) ? 0 : each.sizeBytes), 0);
+      const fitting = Math.max(
+        2 ** Math.floor(Math.log2((PARTITION_COUNT * PARTITIONS_UNIT_BYTES) / sizeBytes)),
+        MIN_PARTITIONS_PER_UNIT,
       );
+      this.#assignments = this.#exchange(senders, Math.min(fitting, Math.ceil(PARTITION_COUNT / this.#width)));
       return;
     }
     const received = sent.flat();
@@ -224,10 +228,6 @@ export class Flow {
     return quietly(allEnded(assignments));
   }
 
-  #prepare(call: (lane: LaneHandle) => Promise<unknown>): void {
-    this.#setup.add(this.#lanes, call);
-  }
-
   async *#work(): AsyncGenerator<Assignment> {
     for await (const assignment of this.#assignments) {
       this.#checkCancelled();
@@ -266,7 +266,11 @@ export class Flow {
           .call('consume', assignment.unit)
           .then(({ hadLateRows, newBound }) => {
             if (hadLateRows) assignment.onLateRows?.();
-            if (newBound) this.#prepare(async (each) => each === lane || each.call('tightenTopRows', newBound));
+            if (newBound)
+              this.#setup.add(
+                this.#lanes.filter((each) => each !== lane),
+                ['tightenTopRows', newBound],
+              );
             running.delete(call);
           }),
       );

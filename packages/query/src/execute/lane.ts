@@ -98,6 +98,11 @@ export interface Round {
   readonly isShared: boolean;
 }
 
+type SetupMethod = 'addStep' | 'startTopRows' | 'tightenTopRows' | 'startAggregation' | 'partitionGroups';
+
+/** The name of a method of a lane, and its arguments. */
+export type SetupCall = { [Name in SetupMethod]: readonly [Name, ...Parameters<Lane[Name]>] }[SetupMethod];
+
 interface Consumed {
   /** Whether the early threshold of the top rows left any out. */
   readonly hadLateRows: boolean;
@@ -152,6 +157,10 @@ export class Lane implements Actor {
     this.#environment = withProperties(environment, { supervisor: this.#supervisor });
     this.#reader = reader;
     this.#isOnWorker = !caller;
+  }
+
+  setUp(calls: readonly SetupCall[]): void {
+    for (const [name, ...args] of calls) Reflect.apply(this[name], this, args);
   }
 
   addStep(step: Step): void {

@@ -1,15 +1,13 @@
-import type { LaneHandle } from './lane.js';
-
-type Call = (lane: LaneHandle) => Promise<unknown>;
+import type { LaneHandle, SetupCall } from './lane.js';
 
 /**
  * The calls that set lanes up. A lane runs its calls in order, so units may follow before these have ended.
  *
- * They go out with a lane's next unit. Waking all the lanes for them first would leave this thread no core, and the
+ * They go out as one message, with a lane's next unit. Waking all the lanes for them first would leave this thread no core, and the
  * first lane to get work would keep it from giving any to the others.
  */
 export class Setup {
-  readonly #unsent: Map<LaneHandle, Call[]>;
+  readonly #unsent: Map<LaneHandle, SetupCall[]>;
   readonly #running = new Set<Promise<void>>();
   readonly #failures: unknown[] = [];
 
@@ -17,13 +15,14 @@ export class Setup {
     this.#unsent = new Map(lanes.map((lane) => [lane, []]));
   }
 
-  add(lanes: readonly LaneHandle[], call: Call): void {
+  add(lanes: readonly LaneHandle[], call: SetupCall): void {
     for (const lane of lanes) this.#unsent.get(lane)?.push(call);
   }
 
   /** Sends a lane what waits for it, and gives it back, ready for a call. */
   sentTo(lane: LaneHandle): LaneHandle {
-    for (const call of this.#unsent.get(lane)?.splice(0) ?? []) this.include(call(lane));
+    const calls = this.#unsent.get(lane)?.splice(0) ?? [];
+    if (calls.length > 0) this.include(lane.call('setUp', calls));
     return lane;
   }
 

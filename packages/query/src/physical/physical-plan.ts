@@ -49,6 +49,8 @@ export interface ScanNode
     Pick<Demand, 'oneLane' | 'from' | 'lateFields' | 'rowLimit'>,
     Pick<ScanPlan, 'relation' | 'hints' | 'final' | 'onlyExtremes'> {
   readonly kind: 'scan';
+  /** If the planner has looked. */
+  readonly tableRowCount?: number;
   /** Its units are to be ranges of the table's first sorting key, if the parts allow that. */
   readonly inKeyRanges?: boolean;
   readonly needsDenseKeys?: boolean;

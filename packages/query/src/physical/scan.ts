@@ -3,13 +3,14 @@ import type { Demand } from './demand.js';
 import type { ScanNode } from './physical-plan.js';
 
 export function lowerScan(
-  { relation, hints, final, onlyExtremes }: ScanPlan,
+  { relation, hints, final, onlyExtremes, statistics }: ScanPlan,
   { fields, oneLane, from, lateFields, rowLimit }: Demand,
 ): ScanNode {
   const partitioning = oneLane === 'always' ? 'single' : 'any';
   return {
     kind: 'scan',
     relation,
+    tableRowCount: statistics?.rowCount,
     hints,
     final,
     onlyExtremes,

@@ -26,8 +26,10 @@ export interface PlanOptions {
   readonly checkCancelled?: () => void;
   /** A split ends with the granule that brings it to this many rows: 1,048,576 by default. */
   readonly splitRows?: number;
-  /** Splits are made smaller than that, down to 32,768 rows, until there are about this many. */
+  /** Splits are made smaller than that, down to `minSplitRows`, until there are about this many. */
   readonly splitCount?: number;
+  /** At least 32,768, which is the default. */
+  readonly minSplitRows?: number;
   /** Lists the splits of each part from this end on, starting with one granule: for a reader that may stop early. */
   readonly from?: 'start' | 'end';
   /** Asks for splits that are ranges of the primary key's first term, in its order, if each can have up to this many rows. */
@@ -75,10 +77,14 @@ export interface ScanPlan {
   openReader(): SplitReader;
 }
 
+const MIN_SPLIT_ROWS = 32768;
+
 type Selection = Omit<ScanPlan, 'portableReader' | 'openReader'>;
 
-function splitRowsFor(candidates: readonly Candidate[], { splitRows = 2 ** 20, splitCount = 1 }: PlanOptions): number {
-  return Math.min(splitRows, 2 ** Math.floor(Math.log2(Math.max(32768, amountOf(candidates).rows / splitCount))));
+function splitRowsFor(candidates: readonly Candidate[], options: PlanOptions): number {
+  const { splitRows = 2 ** 20, splitCount = 1, minSplitRows = 0 } = options;
+  const wantedRows = Math.max(MIN_SPLIT_ROWS, minSplitRows, amountOf(candidates).rows / splitCount);
+  return Math.min(splitRows, 2 ** Math.floor(Math.log2(wantedRows)));
 }
 
 /** The same keys, but that a condition finds no ignored term, by its name or by what it is computed from. */

@@ -38,8 +38,11 @@ const MIN_FINISHED_ROWS = 16384;
 const ENCODED_MULTIPLE = 4;
 const FIRST_COMPACTION_BYTES = 384 * 2 ** 20;
 
-/** How the lanes trade partitions. Rounds keep memory low. */
-export type Exchange = 'inRounds' | 'atOnce';
+/** What a lane has to trade by partitions. They go in rounds, to keep memory low. */
+export interface Exchange {
+  /** Nothing if they should all go at once. */
+  readonly sizeBytes: number;
+}
 
 export interface Spilling {
   readonly files: SpillFiles;
@@ -174,9 +177,11 @@ export class Aggregator {
     const rest =
       this.#table.rowCount > 0 ? this.#supervisor.run(() => this.#table.partial(this.#tableArena)) : undefined;
     this.#rest = rest;
-    if (this.#chunks.length + this.#spills.length > 0) return 'inRounds';
-    if (isAlone || !rest || this.#spec.keys.length === 0 || chunkBytes(rest) <= SHARED_BYTES) return undefined;
-    return rest.rowCount <= MAX_LUMPY_GROUPS && chunkBytes(rest) <= MAX_LUMPY_BYTES ? 'atOnce' : 'inRounds';
+    if (this.#spills.length > 0) return { sizeBytes: Infinity };
+    const restBytes = rest ? chunkBytes(rest) : 0;
+    if (this.#chunks.length > 0) return { sizeBytes: this.#chunkBytes + restBytes };
+    if (isAlone || !rest || this.#spec.keys.length === 0 || restBytes <= SHARED_BYTES) return undefined;
+    return { sizeBytes: rest.rowCount <= MAX_LUMPY_GROUPS && restBytes <= MAX_LUMPY_BYTES ? 0 : restBytes };
   }
 
   /** Drops all the groups, to start on other rows that are likely to have as many. */

@@ -39,7 +39,7 @@ export type KeyFilter = KeyBitmap | KeyBloom;
 
 export interface KeySummary {
   readonly filter: KeyFilter;
-  /** For indexes: the keys if they are few, or else their range. */
+  /** For indexes: the keys if they are few, and their range. */
   readonly members?: Column;
   readonly range?: readonly [least: Value, greatest: Value];
 }
@@ -61,8 +61,10 @@ function keyBloomOf(keys: Column, type: DataType, arena: Arena): KeyBloom {
 function boundsForIndexes(keys: Column, type: DataType, arena: Arena): Omit<KeySummary, 'filter'> {
   // A join compares floats by their bits, and an index by their values.
   if (containsKind(type, 'Float') || !(isFixed(type) || type.kind === 'String')) return {};
-  if (keys.length <= MAX_LISTED_KEYS) return { members: copyColumn(flattenDeep(keys, arena)) };
-  return isFixed(type) && type.element ? { range: minMax(keys, type) } : {};
+  return {
+    members: keys.length <= MAX_LISTED_KEYS ? copyColumn(flattenDeep(keys, arena)) : undefined,
+    range: isFixed(type) && type.element && keys.length > 0 ? minMax(keys, type) : undefined,
+  };
 }
 
 export function summarizeKey(blocks: readonly Block[], key: Field): KeySummary {

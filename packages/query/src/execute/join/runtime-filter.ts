@@ -14,6 +14,9 @@ const MAX_KEPT_SHARE = 0.7;
 // Sorted rows may pass for a long stretch and then fail, so a filter that gains nothing only rests, longer each time.
 const REST_GROWTH = 4;
 const MAX_RESTING_FRAMES = 64;
+// With more keys than that, a search of the index takes longer than the few granules that their range would add.
+const ROWS_PER_LISTED_KEY = 16384;
+const ALWAYS_LISTED_KEYS = 64;
 
 /** The values of `expression`, over a scan's columns, must be among a join's keys. */
 export interface ScanFilter extends KeySummary {
@@ -30,9 +33,14 @@ export function runtimeFilterStep(filters: readonly ScanFilter[]): RuntimeFilter
 }
 
 /** Conditions that every row which passes the filter meets. */
-export function hintsOf({ expression, members, range }: ScanFilter, environment: Environment): Expression[] {
+export function hintsOf(
+  { expression, members, range }: ScanFilter,
+  tableRowCount: number | undefined,
+  environment: Environment,
+): Expression[] {
+  const maxListed = Math.max((tableRowCount ?? Infinity) / ROWS_PER_LISTED_KEY, ALWAYS_LISTED_KEYS);
   const plain = unwrapType(expression.type);
-  if (range)
+  if (range && !(members && members.length <= maxListed))
     return ['greaterOrEquals', 'lessOrEquals'].map((name, place) =>
       makeCall(name, [expression, constant(range[place], plain)], environment),
     );

@@ -15,6 +15,9 @@ import { splitAssignments } from '../split-assignments.js';
 const MIN_PARALLEL_BYTES = 2 ** 22;
 // With fewer each, lanes spend more on joining their results than they save.
 const MIN_LANE_ROWS = 2 ** 18;
+const MIN_LANE_BYTES = 2 ** 23;
+// Each split costs about as much as reading a few hundred KiB.
+const MIN_SPLIT_BYTES = 2 ** 21;
 // Smaller splits let lanes end together. Those of FINAL cost more, as each opens every part.
 const SPLITS_PER_THREAD = 8;
 const FINAL_SPLITS_PER_THREAD = 4;
@@ -28,10 +31,10 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
   const { relation, final, fields, lateFields, oneLane, from, rowLimit = Infinity } = node;
   const {
     context,
-    resources: { threadCount },
+    resources: { threadCount, maxBlockBytes },
   } = execution;
   context.checkCancelled();
-  const batchRows = batchRowsFor(fields, rowLimit);
+  const batchRows = batchRowsFor(fields, rowLimit, execution.hasWorkers && relation.seeksRows ? maxBlockBytes : 0);
   const splitCount = threadCount * (final ? FINAL_SPLITS_PER_THREAD : SPLITS_PER_THREAD);
   const columns = distinctFields([...fields, ...(lateFields ?? [])]).map(({ name }) => name);
   const scan = await relation.scan({
@@ -41,6 +44,7 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
     from,
     batchRows,
     splitCount,
+    minSplitRows: MIN_SPLIT_BYTES / rowBytes(fields),
     onlyExtremes: node.onlyExtremes,
     needsDenseKeys: node.needsDenseKeys,
     maxGapGranules: learnt.length > 0 ? MAX_GAP_GRANULES : undefined,
@@ -63,7 +67,8 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
   const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
   if (scan.sentBlocks && node.isReadWhole && fields.length > 0 && execution.hasWorkers)
     return spread(scan.sentBlocks(), execution, isSerial ? 1 : threadCount);
-  const laneCount = isSerial ? 1 : Math.min(threadCount, Math.ceil(scan.rowCount / MIN_LANE_ROWS));
+  const laneRows = Math.min(MIN_LANE_ROWS, MIN_LANE_BYTES / rowBytes(fields));
+  const laneCount = isSerial ? 1 : Math.min(threadCount, Math.ceil(scan.rowCount / laneRows));
   const isLarge = rowsToRead * rowBytes(fields) >= MIN_PARALLEL_BYTES;
   const lanes = isLarge && scan.portableReader ? execution.workerLanes(laneCount, scan.portableReader) : undefined;
   if (!lanes) return execution.flowOver([execution.localLane(await scan.openReader())], assignments);
@@ -72,7 +77,7 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
 
 export async function runScan(node: ScanNode, execution: Execution): Promise<Flow> {
   const filters = execution.joins.scanFilters.get(node) ?? [];
-  const learnt = filters.flatMap((filter) => hintsOf(filter, execution.context.environment));
+  const learnt = filters.flatMap((filter) => hintsOf(filter, node.tableRowCount, execution.context.environment));
   const flow = await startScan(node, learnt, execution);
   return filters.length > 0 ? flow.addStep(runtimeFilterStep(filters)) : flow;
 }

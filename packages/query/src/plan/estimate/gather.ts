@@ -13,6 +13,8 @@ import { distinctCountOf } from './distinct-count.js';
 import { type Sample, sampleOf } from './sample.js';
 import type { TableStatistics } from './table-statistics.js';
 
+const MAX_KEPT_KEY_LENGTH = 4096;
+
 /** Whatever keeps the planner from looking, such as a setting that demands an index, is for the query itself to meet. */
 function unlessRefused(error: unknown): undefined {
   if (error instanceof MergeTreeError) return undefined;
@@ -55,13 +57,20 @@ function isCheap(expression: Expression): boolean {
   return isClosed(expression) && !findNode(expression, isOpenEnded);
 }
 
-function shareMeeting(sample: Sample, conditions: readonly Expression[], environment: Environment): number | undefined {
+function countShare(sample: Sample, conditions: readonly Expression[], environment: Environment): number | undefined {
   return onSample(sample, conditions, environment, (columns, arena) => {
     const masks = columns.map((column, place) => truthMask(column, conditions[place].type, arena));
     const [first, ...others] = masks.map((mask) => maskToRows(mask, arena));
     const count = others.length === 0 ? first.length : first.filter((row) => masks.every((mask) => mask[row])).length;
     return count / sample.rowCount;
   });
+}
+
+/** Each rule that moves a filter asks again, and so does each run of a query. */
+function shareMeeting(sample: Sample, conditions: readonly Expression[], environment: Environment): number | undefined {
+  const key = conditions.map((condition) => condition.key).join(' AND ');
+  const share = sample.shares.get(key) ?? countShare(sample, conditions, environment);
+  return share === undefined || key.length > MAX_KEPT_KEY_LENGTH ? share : sample.shares.keep(key, share);
 }
 
 function distinctCount(sample: Sample, expression: Expression, environment: Environment): number | undefined {

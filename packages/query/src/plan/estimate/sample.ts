@@ -1,4 +1,5 @@
 // A few runs of rows from all over a table. Runs cost a granule each to read, where scattered rows would cost them all.
+import { RecentlyUsed } from '@mt/bytes';
 import { type Column, concatColumns, copyColumn, flatten, inArena, sequence } from '@mt/columns';
 import { where } from '@mt/index';
 import { Arena } from '@mt/kernels';
@@ -8,6 +9,7 @@ const RUN_COUNT = 8;
 const RUN_ROWS = 1024;
 /** A sample serves until the table has grown or shrunk by this share. */
 const MAX_DRIFT = 0.2;
+const MAX_KEPT_SHARES = 64;
 
 export interface Sample {
   /** Of the table. */
@@ -16,6 +18,8 @@ export interface Sample {
   readonly columns: ReadonlyMap<string, Column>;
   /** By the key of the expression. */
   readonly distinctCounts: Map<string, number>;
+  /** The share of the rows that meet some conditions, by their keys. */
+  readonly shares: RecentlyUsed<number>;
 }
 
 const samples = new WeakMap<object, Sample>();
@@ -69,6 +73,7 @@ async function readSample(scan: Scan, names: readonly string[]): Promise<Sample>
     rowCount: runs.reduce((total, { rowCount }) => total + rowCount, 0),
     columns: new Map(runs.length > 0 ? names.map((name, place) => [name, joined(place)]) : []),
     distinctCounts: new Map(),
+    shares: new RecentlyUsed(MAX_KEPT_SHARES),
   };
 }
 
