@@ -1,6 +1,6 @@
 // A correlated subquery must give for each outer row what it gives with that row's values written into it.
 import { type Database, open } from '@mt/engine';
-import { template } from '@mt/testing/internal';
+import { template } from '@mt/testing';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 

@@ -113,3 +113,20 @@ export async function mapInBatches<Item, Result>(
   }
   return results;
 }
+
+let closedPort: MessagePort | undefined;
+
+/**
+ * Frees buffers that nothing will use again, by moving them into a message that cannot be delivered. V8 would otherwise
+ * mark its whole heap for each 64 MiB of them, and new ones would take fresh pages meanwhile.
+ */
+export function freeBuffers(buffers: readonly ArrayBufferLike[]): void {
+  if (!closedPort) {
+    closedPort = new MessageChannel().port1;
+    closedPort.close();
+  }
+  closedPort.postMessage(
+    undefined,
+    [...new Set(buffers)].filter((buffer) => buffer instanceof ArrayBuffer),
+  );
+}

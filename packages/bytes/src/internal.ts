@@ -23,7 +23,7 @@ export {
   withBudget,
 } from './budget.js';
 export { oncePerThread, recognizeCopies } from './copies.js';
-export { claimGivenAway, nextTurn } from './executor.js';
+export { claimGivenAway, freeBuffers, nextTurn } from './executor.js';
 export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
 export { POLL_INTERVAL_MS, startPolling, unlessFailing } from './polling.js';
 export { linkRecipe, type TaskRecipeWriter, type TaskTable, taskRecipeWriter } from './portable.js';

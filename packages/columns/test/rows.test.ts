@@ -124,6 +124,27 @@ describe('row operations agree with plain arrays', () => {
     );
   });
 
+  test('many words are sorted stably, however they are spread', () => {
+    const shape = fc.record({
+      rowCount: fc.constantFrom(25, 300, 5000),
+      // The words fall in clusters, so that digits tie and are sorted further.
+      masks: fc.array(fc.bigInt(0n, 2n ** 64n - 1n), { minLength: 1, maxLength: 4 }),
+      shift: fc.bigInt(0n, 63n),
+      base: fc.bigInt(0n, 2n ** 64n - 1n),
+    });
+    const property = ({ rowCount, masks, shift, base }) => {
+      const mask = masks.reduce((all, each) => all & each) >> shift;
+      const wordAt = (row) => BigInt.asUintN(64, base + ((BigInt(row % 3001) * 0x9e3779b97f4a7c15n) & mask));
+      const words = Array.from({ length: rowCount }, (_, row) => wordAt(row));
+      const type = columns.types.UInt64;
+      const sorted = withArena((arena) => [
+        ...columns.sortRows([{ type, column: columnFromValues(type, words) }], rowCount, arena),
+      ]);
+      expect(sorted).toEqual([...words.keys()].sort((left, right) => compareValues(words[left], words[right])));
+    };
+    fc.assert(fc.property(shape, property));
+  });
+
   test('a key table numbers rows as they first appear', () => {
     fc.assert(
       fc.property(keyedRows, encodings, ({ types, values, rowCount }, encode) =>

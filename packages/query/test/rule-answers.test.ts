@@ -1,6 +1,6 @@
 // No rule changes an answer, whatever the tables hold and however large the planner takes them to be.
 import { RULE_NAMES } from '@mt/query/internal';
-import { template } from '@mt/testing/internal';
+import { template } from '@mt/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { catalog, table } from './catalog.js';

@@ -9,7 +9,7 @@ const QUARTER_PLACES = memory.data(16 * 16, 16);
 
 /** Gives the u32 at `address`, and adds one to it. */
 @inline
-function takeNext(address: usize): u32 {
+export function takeNext(address: usize): u32 {
   const place = load<u32>(address);
   store<u32>(address, place + 1);
   return place;

@@ -2,10 +2,15 @@
 // next word. A level of the key is an array of words, or a string column that yields seven bytes at a time.
 // The row number travels beside the word and not in it, so that a 64-bit key needs one pass.
 import { get, set } from '../memory';
+import { takeNext } from './buckets';
 import { Level } from './sort-level';
 
 const INSERTION_LIMIT: usize = 24;
 const MAX_RADIX_BITS: u32 = 11;
+/** More rows than this do not fit the cache, and are first divided by their highest digit. */
+const MAX_TWO_DIGIT_ROWS: usize = 1 << 17;
+/** Two digits have about this many bits more than it takes to number the rows. */
+const SPARE_BITS: u32 = 5;
 const STRING_STEP: u32 = 7;
 
 // A run of rows that tie on all that comes before `depth` bytes into `level`.
@@ -80,11 +85,73 @@ function distribute(words: usize, rows: usize, count: usize, shift: u64, mask: u
   memory.copy(rows, spareRows, count * 4);
 }
 
+@inline
+function digitOf(word: u64, least: u64, shift: u64, mask: usize): usize {
+  return <usize>((word - least) >> shift) & mask;
+}
+
+function moveByDigit(words: usize, rows: usize, count: usize, least: u64, shift: u64, mask: usize, places: usize, targetWords: usize, targetRows: usize): void {
+  for (let digit: usize = 0, total: u32 = 0; digit <= mask; digit++) {
+    const size = get<u32>(places, digit);
+    set<u32>(places, digit, total);
+    total += size;
+  }
+  for (let index: usize = 0; index < count; index++) {
+    const word = get<u64>(words, index);
+    const place = takeNext(places + digitOf(word, least, shift, mask) * 4);
+    set<u64>(targetWords, place, word);
+    set<u32>(targetRows, place, get<u32>(rows, index));
+  }
+}
+
+/** The first index from `start` on whose word is less than the one before, or `count`. */
+function nextDescent(words: usize, start: usize, count: usize): usize {
+  while (start < count && get<u64>(words, start) >= get<u64>(words, start - 1)) start++;
+  return start;
+}
+
+/**
+ * Sorts by the two highest digits of the words' range, the lower first, which has no branch to mispredict. They have
+ * many more values than there are rows, so few rows are left out of order, and only their runs are sorted further.
+ */
+function sortByTwoDigits(words: usize, rows: usize, count: usize, differing: u64, spare: usize, counters: usize): void {
+  let least = u64.MAX_VALUE;
+  let greatest: u64 = 0;
+  for (let index: usize = 0; index < count; index++) {
+    least = min(least, get<u64>(words, index));
+    greatest = max(greatest, get<u64>(words, index));
+  }
+  const topBits: u32 = 64 - <u32>clz(greatest - least);
+  const spanBits = topBits - <u32>ctz(differing);
+  const bits = min<u32>(min<u32>((32 - clz(<u32>count) + SPARE_BITS) >> 1, MAX_RADIX_BITS), (spanBits + 1) >> 1);
+  const shift = <u64>(max(topBits, bits * 2) - bits * 2);
+  const mask: usize = (1 << bits) - 1;
+  const highCounters = counters + (mask + 1) * 4;
+  memory.fill(counters, 0, (mask + 1) * 8);
+  for (let index: usize = 0; index < count; index++) {
+    const digits = digitOf(get<u64>(words, index), least, shift, usize.MAX_VALUE);
+    takeNext(counters + (digits & mask) * 4);
+    takeNext(highCounters + (digits >> bits) * 4);
+  }
+  moveByDigit(words, rows, count, least, shift, mask, counters, spare, spare + count * 8);
+  moveByDigit(spare, spare + count * 8, count, least, shift + bits, mask, highCounters, words, rows);
+  if (spanBits <= bits * 2) return;
+  for (let end = nextDescent(words, 1, count); end < count; end = nextDescent(words, end, count)) {
+    const digits = (get<u64>(words, end) - least) >> shift;
+    let start = end - 1;
+    while (start > 0 && (get<u64>(words, start - 1) - least) >> shift == digits) start--;
+    while (end < count && (get<u64>(words, end) - least) >> shift == digits) end++;
+    radixSort(words + start * 8, rows + start * 4, end - start, spare, counters);
+  }
+}
+
 function radixSort(words: usize, rows: usize, count: usize, spare: usize, ends: usize): void {
   if (count <= INSERTION_LIMIT) return insertionSort(words, rows, count);
   const differing = unsortedBits(words, count);
   if (differing == 0) return;
   const topBits: u32 = 64 - <u32>clz(differing);
+  const isOneDigit = topBits - <u32>ctz(differing) <= min<u32>(31 - clz(<u32>count), MAX_RADIX_BITS);
+  if (!isOneDigit && count <= MAX_TWO_DIGIT_ROWS) return sortByTwoDigits(words, rows, count, differing, spare, ends);
   const bits = min<u32>(min<u32>(31 - clz(<u32>count), MAX_RADIX_BITS), topBits);
   const mask: usize = (1 << bits) - 1;
   distribute(words, rows, count, topBits - bits, mask, spare, ends);

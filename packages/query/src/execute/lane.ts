@@ -12,6 +12,7 @@ import {
   revive,
   withProperties,
 } from '@mt/bytes';
+import { freeBuffers } from '@mt/bytes/internal';
 import {
   type Block,
   byteSize,
@@ -70,7 +71,7 @@ export type Step =
   | BroadcastJoinStep
   | RuntimeFilterStep;
 
-/** Rows from an exchange, which make one frame. */
+/** Rows from an exchange, which make one frame. The lane frees their buffers. */
 export interface PackedUnit extends UnitPlace {
   readonly kind: 'packed';
   readonly fields: readonly Field[];
@@ -379,6 +380,7 @@ export class Lane implements Actor {
       }
     } finally {
       arena.release();
+      if (unit.kind === 'packed') freeBuffers(unit.pieces.map(({ bytes }) => bytes.buffer));
       this.#sourceBytes = 0;
       this.#supervisor.recount();
     }

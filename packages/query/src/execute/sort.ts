@@ -40,7 +40,8 @@ export function orderOf(
   rowCount: number,
   arena: Arena,
 ): Uint32Array {
-  return sortRows(sortKeysOf(keys, fields, columns, arena), rowCount, arena);
+  const varying = keys.filter(({ isFixed }) => !isFixed);
+  return sortRows(sortKeysOf(varying, fields, columns, arena), rowCount, arena);
 }
 
 async function gather(

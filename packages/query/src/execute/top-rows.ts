@@ -22,6 +22,8 @@ import { orderOf } from './sort.js';
 import { Threshold } from './threshold.js';
 
 const MIN_SAMPLE_ROWS = 1024;
+// Fewer rows are sorted sooner than a threshold is compiled.
+const MIN_SAMPLED_FRAME_ROWS = 16384;
 
 export interface TopRowsSpec {
   readonly keys: readonly SortKey[];
@@ -69,7 +71,8 @@ export class TopRows {
     // A threshold from a few rows saves sorting all of the first frame. With this many, about as many again pass it.
     const { limit } = this.#spec;
     const sampleRows = limit * 2 + Math.max(Math.ceil(Math.sqrt(limit * frame.rowCount)), MIN_SAMPLE_ROWS);
-    if (this.#rowCount > 0 || this.threshold.isSet || frame.rowCount < sampleRows * 2) return this.#add(frame);
+    if (this.#rowCount > 0 || this.threshold.isSet || frame.rowCount < Math.max(sampleRows * 2, MIN_SAMPLED_FRAME_ROWS))
+      return this.#add(frame);
     await this.#add(frame.select(sequence(sampleRows, frame.arena)));
     await this.#add(frame.select(sequence(frame.rowCount - sampleRows, frame.arena, sampleRows)));
   }

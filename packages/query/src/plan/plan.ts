@@ -102,6 +102,8 @@ export interface Aggregation {
 }
 
 export interface SortKey extends Field {
+  /** All the rows have one value for it. It only stands among the keys so that they meet a table's order. */
+  readonly isFixed?: boolean;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
   /** A locale, by whose rules strings are ordered. */

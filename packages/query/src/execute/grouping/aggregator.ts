@@ -33,7 +33,8 @@ const SHARED_BYTES = 2 ** 20;
 const MAX_LUMPY_GROUPS = 64;
 const MAX_LUMPY_BYTES = 2 ** 26;
 const MIN_CHUNK_ROWS = 32768;
-const MIN_FINISHED_ROWS = 16384;
+const MIN_FINISHED_GROUPS = 16384;
+const MAX_FINISHED_ROWS = 2 ** 17;
 // Constants and dictionaries are seldom expanded, so their rows may stand for several blocks.
 const ENCODED_MULTIPLE = 4;
 const FIRST_COMPACTION_BYTES = 384 * 2 ** 20;
@@ -209,7 +210,11 @@ export class Aggregator {
   }
 
   async sendPartitions(range: PartitionRange): Promise<Chunk[]> {
-    return partitionsForSending([...this.#chunks, ...(await this.#readSpilled(range))], range, this.#spareBuffers);
+    return partitionsForSending(
+      [...this.#chunks, ...(await this.#readSpilled(range))],
+      range,
+      this.#spareBuffers.shift(),
+    );
   }
 
   /** The finished groups, where they were not partitioned. `received` are those of the other threads. */
@@ -227,14 +232,16 @@ export class Aggregator {
   ): AsyncGenerator<Frame> {
     const chunks = [...this.#chunks, ...received, ...(await this.#readSpilled({ first, end }))];
     const rowBytes = chunks.reduce((total, chunk) => total + chunkBytes(chunk), 0) / rowCountOf(chunks);
-    const minRows = Math.min(MIN_FINISHED_ROWS, this.#supervisor.blockBytes / rowBytes);
+    const maxRows = Math.min(MAX_FINISHED_ROWS, this.#supervisor.blockBytes / rowBytes);
     for (let from = first, to = first + 1; to <= end; to++) {
-      const rowCount = chunks.reduce((total, { starts }) => total + starts[to] - starts[from], 0);
-      if (rowCount === 0 || (rowCount < minRows && to < end)) continue;
+      let rowCount = 0;
+      for (const { starts } of chunks) rowCount += starts[to] - starts[from];
+      const isEnough = rowCount * this.#groupsPerRow >= MIN_FINISHED_GROUPS || rowCount >= maxRows;
+      if (rowCount === 0 || (!isEnough && to < end)) continue;
       yield this.#finished(this.#combine(gatherPartitions(chunks, { first: from, end: to }, arena), arena), arena);
       from = to;
     }
-    this.#spareBuffers.push(...received.flatMap(({ buffer }) => buffer ?? []));
+    this.#spareBuffers.push(...new Set(received.flatMap(({ buffer }) => buffer ?? [])));
   }
 
   #combine(all: readonly GroupRows[], arena: Arena): GroupRows {

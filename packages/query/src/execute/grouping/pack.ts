@@ -17,9 +17,10 @@ export function packForSending(
   }
   // A little extra lets the buffer serve again for a message of about the same size.
   const buffer = spare && spare.byteLength >= size ? spare : new ArrayBuffer(aligned(size * 1.25));
+  const bytes = new Uint8Array(buffer);
   let offset = 0;
   const place = <Elements extends TypedArray>(array: Elements): Elements => {
-    new Uint8Array(buffer).set(asBytes(array), offset);
+    bytes.set(asBytes(array), offset);
     offset += aligned(array.byteLength);
     return giveAway(new (arrayClassOf(array))(buffer, offset - aligned(array.byteLength), array.length));
   };

@@ -7,6 +7,7 @@ import {
   type DataType,
   flattenDeep,
   hashRows,
+  sliceColumn,
   sortByBucket,
   takeRows,
 } from '@mt/columns';
@@ -21,7 +22,7 @@ export const PARTITION_COUNT = 2 ** PARTITION_BITS;
 export interface Chunk extends GroupRows {
   /** Where each partition begins, and last where the final one ends. */
   readonly starts: Uint32Array;
-  /** For a chunk from another thread: the one buffer in which its columns lie. */
+  /** For a chunk from another thread: the buffer in which its columns lie, with those of the others that were sent with it. */
   readonly buffer?: ArrayBuffer;
 }
 
@@ -53,38 +54,39 @@ export function chunkOfPartition(rows: GroupRows, partition: number, arena: Aren
   return { ...rows, starts, columns: rows.columns.map((column) => copyColumn(column, arena)) };
 }
 
-/** The rows of some partitions as at most two chunks, one partial and one raw. */
-export function gatherPartitions(chunks: readonly Chunk[], { first, end }: PartitionRange, arena: Arena): Chunk[] {
+/** The rows of some partitions in at most two blocks, one partial and one raw. */
+export function gatherPartitions(chunks: readonly Chunk[], { first, end }: PartitionRange, arena: Arena): GroupRows[] {
   return [true, false].flatMap((isPartial) => {
-    const starts = new Uint32Array(PARTITION_COUNT + 1);
-    const pieces: { chunk: Chunk; start: number; end: number }[] = [];
-    let rowCount = 0;
-    for (let partition = first; partition < end; partition++) {
-      for (const chunk of chunks) {
-        const size = chunk.starts[partition + 1] - chunk.starts[partition];
-        if (chunk.isPartial !== isPartial || size === 0) continue;
-        pieces.push({ chunk, start: chunk.starts[partition], end: chunk.starts[partition + 1] });
-        rowCount += size;
-      }
-      starts.fill(rowCount, partition + 1);
-    }
-    if (pieces.length === 0) return [];
-    const columns = pieces[0].chunk.columns.map((_, index) =>
+    const sources = chunks.filter((chunk) => chunk.isPartial === isPartial && chunk.starts[first] < chunk.starts[end]);
+    if (sources.length === 0) return [];
+    const columns = sources[0].columns.map((_, place) =>
       concatRanges(
-        pieces.map((piece) => ({ column: piece.chunk.columns[index], start: piece.start, end: piece.end })),
+        sources.map(({ columns, starts }) => ({ column: columns[place], start: starts[first], end: starts[end] })),
         arena,
       ),
     );
-    return [{ isPartial, rowCount, columns, starts }];
+    return [{ isPartial, rowCount: columns[0].length, columns }];
   });
 }
 
-/** Each chunk takes one of the `spares` as its buffer, if there is one. */
-export function partitionsForSending(chunks: readonly Chunk[], range: PartitionRange, spares: ArrayBuffer[]): Chunk[] {
-  return withArena((arena) =>
-    gatherPartitions(chunks, range, arena).map((chunk) => ({
-      ...chunk,
-      ...packForSending(chunk.columns, spares.shift()),
-    })),
-  );
+function sliceChunk({ isPartial, columns, starts }: Chunk, { first, end }: PartitionRange, arena: Arena): Chunk {
+  const rowCount = starts[end] - starts[first];
+  const own = new Uint32Array(PARTITION_COUNT + 1).fill(rowCount, end);
+  for (let partition = first; partition < end; partition++) own[partition] = starts[partition] - starts[first];
+  const sliced = columns.map((column) => sliceColumn(column, starts[first], starts[end], arena));
+  return { isPartial, rowCount, columns: sliced, starts: own };
+}
+
+/** What each chunk has of some partitions, all in one buffer. `spare` serves as that if it is large enough. */
+export function partitionsForSending(chunks: readonly Chunk[], range: PartitionRange, spare?: ArrayBuffer): Chunk[] {
+  return withArena((arena) => {
+    const slices = chunks
+      .filter(({ starts }) => starts[range.first] < starts[range.end])
+      .map((chunk) => sliceChunk(chunk, range, arena));
+    const { columns, buffer } = packForSending(
+      slices.flatMap((slice) => slice.columns),
+      spare,
+    );
+    return slices.map((slice) => ({ ...slice, columns: columns.splice(0, slice.columns.length), buffer }));
+  });
 }

@@ -24,6 +24,9 @@ const TABLES_SHARE = 1 / 2;
 const MAX_READ_FIRST_BYTES = 2 ** 26;
 // More keys take longer to gather on the caller's thread than a filter is likely to save.
 const MAX_FILTER_KEYS = 2 ** 21;
+// So do many keys, where they are over this share of the rows that they would filter.
+const MAX_FILTER_SHARE = 1 / 2;
+const ALWAYS_FILTERING_KEYS = 2 ** 16;
 const MIN_FAN_OUT = 8;
 const MIN_PARALLEL_PAIRS = 2 ** 18;
 const MIN_SENT_BUILD_ROWS = 2 ** 17;
@@ -46,6 +49,8 @@ function filterScans(
 ): void {
   const summaries: KeySummary[] = [];
   for (const { keyIndex, scan, expression } of filters) {
+    if (totalRows(blocks) > Math.max((scan.tableRowCount ?? Infinity) * MAX_FILTER_SHARE, ALWAYS_FILTERING_KEYS))
+      continue;
     summaries[keyIndex] ??= summarizeKey(blocks, keys[keyIndex]);
     joins.scanFilters.set(scan, [...(joins.scanFilters.get(scan) ?? []), { ...summaries[keyIndex], expression }]);
   }

@@ -26,6 +26,7 @@ function withFixedKeys(plan: SortPlan): Plan {
     type,
     descending: sortedBy[place].descending !== isReversed,
     nullsFirst: false,
+    isFixed: true,
   }));
   const longer = { ...plan, input: computed(plan.input, fixed), keys: [...keys, ...plan.keys] };
   // This also fails if a computed column hides one of the table's.
