@@ -33,7 +33,9 @@ const EXCUSES: Readonly<Record<string, string>> = {
   'an estimate':
     'uniqCombined* uniqHLL12 topK* approx_top* anyHeavy histogram quantile*TDigest* quantile*GK quantile*Deterministic',
   'no set order':
-    'groupUniqArray groupArrayIntersect arrayUnion arrayIntersect arraySymmetricDifference *Partial*Sort multiMatch*Ind*',
+    'groupUniqArray groupArrayIntersect arrayUnion arrayIntersect arraySymmetricDifference *Partial*Sort multiMatch*Ind* subBitmap',
+  'the manual lists a difference': 'netloc',
+  'either answer on an edge': 'pointInPolygon',
 };
 
 function matches(pattern: string, name: string): boolean {

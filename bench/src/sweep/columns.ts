@@ -69,6 +69,7 @@ export const COLUMNS: Readonly<Record<string, string>> = {
   base64Text: `base64Encode(${url})`,
   base64UrlText: `base64URLEncode(${url})`,
   uuid,
+  timedUuid: `dateTimeToUUIDv7(${moment})`,
   uuidText: `toString(${uuid})`,
   ip4,
   ip4Text: `toString(${ip4})`,

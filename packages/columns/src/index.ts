@@ -1,6 +1,6 @@
 export { type Cast, type CastOptions, castColumn, makeCast } from './cast/cast.js';
 export { type ExactConverter, exactConverter } from './cast/convert-exactly.js';
-export { convertNumbers, nonZeroMask } from './cast/kernel-casts.js';
+export { convertNumbers, nonZeroMask } from './cast/convert-numbers.js';
 export {
   type ArrayColumn,
   arrayColumn,

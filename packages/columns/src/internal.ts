@@ -1,4 +1,5 @@
 export { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './cast/wide-decimals.js';
+export { combineWide, ifAllDone, rescaleWide, resizeIntegers } from './cast/wide-integers.js';
 export { bestOfGroups, type GroupLimit, narrowSpansToBest, rangesOfRows } from './keys/sort.js';
 export { type BlockEncoder, type EncodedBlock, isEncoded, type Outlet, outletOf, withOutlet } from './outlet.js';
 export { type HeapCopy, heapCopy } from './rows/heap-copy.js';

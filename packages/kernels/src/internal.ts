@@ -4,5 +4,12 @@ export { allocatingIn } from './allocating.js';
 export * from './generated/codes.js';
 export { addHeapCache, clearHeapCaches, heap, heapView, paddedSize, renewHeap } from './heap.js';
 export { kernels, scalars } from './kernels.js';
-export type { BytesArgument, GrowingResult, NumberArgument, ScalarCall, WideArgument } from './scalar-call.js';
+export type {
+  AddressSetting,
+  BytesArgument,
+  GrowingResult,
+  NumberArgument,
+  ScalarCall,
+  WideArgument,
+} from './scalar-call.js';
 export { writingTo } from './scalar-imports.js';

@@ -11,8 +11,8 @@ export type NumberArgument = AnyColumn | number | bigint;
 export type BytesArgument = AnyColumn | Uint8Array;
 /** A column of any fixed width, or the same bytes for all rows. */
 export type WideArgument = AnyColumn | Uint8Array;
-/** A size or an address, or a table to pass the address of. */
-export type AddressSetting = number | ArrayBufferView;
+/** A size or an address; a table to pass the address of; or the size of some memory to work in. */
+export type AddressSetting = number | ArrayBufferView | { readonly scratchBytes: number };
 
 export interface ScalarCall {
   /** build/scalars.js gives its parameters. */

@@ -1,5 +1,6 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
+import { scalars } from '@mt/kernels/internal';
 import {
   type ArrayColumn,
   arrayColumn,
@@ -13,15 +14,25 @@ import {
   tupleColumn,
 } from '../column.js';
 import { flatten } from '../rows/flatten.js';
-import { arrayType, withoutLowCardinality } from '../types/constructors.js';
-import type { AggregateFunctionType, DataType, MapType, TupleType } from '../types/data-type.js';
-import { childTypes, isFixed, isInteger, isNullable, isStringLike, unwrapType } from '../types/predicates.js';
+import { arrayType, types, withoutLowCardinality } from '../types/constructors.js';
+import type { AggregateFunctionType, DataType, FixedType, MapType, TupleType } from '../types/data-type.js';
+import {
+  childTypes,
+  isDateOrTime,
+  isFixed,
+  isInteger,
+  isNullable,
+  isNumber,
+  isStringLike,
+  unwrapType,
+} from '../types/predicates.js';
 import { valueReader } from '../values/from-column.js';
 import { columnFromValues, repeatValue } from '../values/to-column.js';
 import { defaultValue, type Value } from '../values/value.js';
 import { exactConverter } from './convert-exactly.js';
 import { cannotCast, type ScalarConversion, scalarConversion } from './convert-scalar.js';
-import { kernelCast, writtenFloatsToDecimals } from './kernel-casts.js';
+import { kernelCast, sharedRange, writtenFloatsToDecimals } from './kernel-casts.js';
+import { castByScalar, onceEach } from './partial-casts.js';
 import { requireInRange } from './range-check.js';
 import { castFromText, castToText } from './text-casts.js';
 
@@ -102,6 +113,20 @@ function valueCast(from: DataType, to: DataType, options: CastOptions): PlainCas
   };
 }
 
+function singleValueCast(from: DataType, to: DataType, options: CastOptions): PlainCast {
+  const general = valueCast(from, to, options);
+  if (to.kind === 'Enum' || (from.kind === 'Enum' && isStringLike(to))) return onceEach(from, general);
+  if (from.kind === 'FixedString' && (isNumber(to) || isDateOrTime(to))) {
+    const trim = valueCast(from, types.String, { timeZone: options.timeZone });
+    const parse = castFromText(to as FixedType, options, valueCast(types.String, to, options));
+    return (column, nulls, arena) => parse(trim(column, nulls, arena) as FlatColumn, nulls, arena);
+  }
+  const areIntegers = from.kind === 'Integer' && from.element && to.kind === 'Integer' && to.element;
+  if (!options.exact || options.checksRange || !areIntegers) return general;
+  const range = sharedRange(from, to);
+  return castByScalar((column) => scalars.integerWithin(column, ...range), to, options.lenient ? undefined : general);
+}
+
 /** Named tuples that share names are matched by name; others by position. */
 function tupleCast(from: TupleType, to: TupleType, options: CastOptions): PlainCast {
   const byName = to.names?.map((name) => from.names?.indexOf(name) ?? -1);
@@ -163,8 +188,8 @@ function plainCast(from: DataType, to: DataType, options: CastOptions): PlainCas
   if (from.kind === 'Tuple' && to.kind === 'Tuple') return tupleCast(from, to, options);
   if (from.kind === 'Tuple' && to.kind === 'Map') return pairsCast(from, to, options);
   if (to.kind === 'String' && !isStringLike(from)) return castToText(from, options.timeZone);
-  if (from.kind === 'String' && isFixed(to)) return castFromText(to, options.timeZone, valueCast(from, to, options));
-  if (!('item' in from && 'item' in to)) return valueCast(from, to, options);
+  if (from.kind === 'String' && isFixed(to)) return castFromText(to, options, valueCast(from, to, options));
+  if (!('item' in from && 'item' in to)) return singleValueCast(from, to, options);
   const unnamed = (item: DataType): DataType =>
     item.kind === 'Tuple' && (from.kind === 'Map' || to.kind === 'Map') ? { ...item, names: undefined } : item;
   const castItems = makeCast(unnamed(from.item), unnamed(to.item), options);

@@ -1,46 +1,24 @@
 // The casts that run on whole columns. The rest go value by value.
+
 import type { Arena } from '@mt/kernels';
-import { heapView, kernels } from '@mt/kernels/internal';
+import { kernels, type ScalarCall, scalars } from '@mt/kernels/internal';
 import { type FixedColumn, type FlatColumn, fixedColumn } from '../column.js';
 import { allocateFixed } from '../rows/allocate.js';
-import { types } from '../types/constructors.js';
-import type { DataType, Element, FixedType } from '../types/data-type.js';
-import { arrayClassFor, type UnsignedElement, unsignedOfWidth } from '../types/elements.js';
-import { isFixed, isInteger, isSigned } from '../types/predicates.js';
+import { runScalar } from '../scalars/run-scalar.js';
+import { TIME_LIMITS } from '../time/calendar.js';
+import { integerType, types } from '../types/constructors.js';
+import type { DataType, FixedType } from '../types/data-type.js';
+import { isFixed, isInteger, isSigned, isTime } from '../types/predicates.js';
+import { convertNumbers, type Numbers, nonZeroMask } from './convert-numbers.js';
 import { scaleOf } from './convert-scalar.js';
 import { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './wide-decimals.js';
+import { ifAllDone, rescaleWide, resizeIntegers } from './wide-integers.js';
 
 /** Gives `undefined` if some value needs the general path, which also words the error. */
 export type KernelCast = (column: FixedColumn, arena: Arena) => FlatColumn | undefined;
 
-type Numbers = FixedType & { readonly element: Element };
-
 function hasElement(type: DataType): type is Numbers {
   return isFixed(type) && type.element !== undefined;
-}
-
-/** The variant of a kernel that needs to tell only floats from integers. */
-function unsignedOrFloat({ element, width }: Numbers): UnsignedElement | 'f32' | 'f64' {
-  return element === 'f32' || element === 'f64' ? element : (unsignedOfWidth(width) as UnsignedElement);
-}
-
-/** Converts the stored numbers as C++ does, whatever they stand for. Both types have an `element`. */
-export function convertNumbers(column: FixedColumn, from: FixedType, to: FixedType, arena: Arena): FixedColumn {
-  if (from.element === to.element) return column;
-  const source = arena.address(column.data);
-  const target = unsignedOrFloat(to as Numbers);
-  if (unsignedOrFloat(from as Numbers) === target)
-    return fixedColumn(heapView(arrayClassFor(to), source, column.length));
-  const converted = allocateFixed(to, column.length, arena);
-  kernels.convertNumbers[from.element as Element][target](source, column.length, converted.data.byteOffset);
-  return converted;
-}
-
-/** 1 for each value that is not zero. The type has an `element`. */
-export function nonZeroMask(column: FixedColumn, type: FixedType, arena: Arena): Uint8Array {
-  const mask = arena.array(Uint8Array, column.length);
-  kernels.maskOfNonZero[unsignedOrFloat(type as Numbers)](arena.address(column.data), column.length, mask.byteOffset);
-  return mask;
 }
 
 function floatsToIntegers(from: Numbers, to: Numbers): KernelCast {
@@ -70,18 +48,36 @@ function rescaleIntegers(from: Numbers, to: Numbers): KernelCast {
   };
 }
 
-function floatsToDecimals(to: Numbers): KernelCast {
-  const factor = 10 ** scaleOf(to);
-  const limit = 2 ** (to.width * 8 - 1);
+/** For a Decimal, a DateTime64, or a wide integer whose values fit 64 bits. */
+function scaleFloats(from: Numbers, to: FixedType): KernelCast {
+  const limit = 2 ** (Math.min(to.width, 8) * 8 - 1);
   return (column, arena) => {
-    const floats = column.data as Float64Array;
-    const scaled = arena.array(Float64Array, column.length);
-    for (let row = 0; row < scaled.length; row++) {
-      scaled[row] = floats[row] * factor;
-      if (!(Math.abs(scaled[row]) < limit)) return undefined;
-    }
-    return convertNumbers(fixedColumn(scaled), types.Float64, to, arena);
+    const call = scalars.scaleFloat[from.element as 'f32' | 'f64'](column, 10 ** scaleOf(to), limit);
+    const scaled = ifAllDone(call, to.element ? to : types.Int64, column.length, arena);
+    return scaled && !to.element ? (resizeIntegers(scaled, types.Int64, to, false, arena) as FixedColumn) : scaled;
   };
+}
+
+/** The bounds of the i64 values that stand for values of both integer types. */
+export function sharedRange(from: FixedType, to: FixedType): [least: bigint, most: bigint] {
+  const bits = Math.min(...[from, to].map((type) => type.width * 8 - Number(isSigned(type))), 63);
+  const most = (1n << BigInt(bits)) - 1n;
+  return [isSigned(from) && isSigned(to) ? -most - 1n : 0n, most];
+}
+
+function decimalsToIntegers(from: Numbers, to: Numbers): KernelCast {
+  const wholeParts = rescaleIntegers(from, types.Int64 as Numbers);
+  return (column, arena) => {
+    const whole = wholeParts(column, arena);
+    return whole && ifAllDone(scalars.integerWithin(whole, ...sharedRange(types.Int64, to)), to, column.length, arena);
+  };
+}
+
+/** A number outside the type's range becomes its edge. */
+function secondsToTimes(from: Numbers, to: Numbers): KernelCast {
+  const { min, max } = TIME_LIMITS[to.kind as 'DateTime' | 'DateTime64'];
+  return (column, arena) =>
+    ifAllDone(scalars.clampInteger(column, isSigned(from), min, max, 10 ** scaleOf(to)), to, column.length, arena);
 }
 
 /** Below this, a float tells every Decimal of the same scale from its neighbours. */
@@ -127,10 +123,12 @@ function nativeCast(from: DataType, to: DataType): KernelCast | undefined {
   if (!hasElement(from) || !hasElement(to)) return undefined;
   if (to.kind === 'Bool') return (column, arena) => fixedColumn(nonZeroMask(column, from, arena));
   if (from.kind === 'Float' && to.kind === 'Integer') return floatsToIntegers(from, to);
-  if (from.name === 'Float64' && to.kind === 'Decimal') return floatsToDecimals(to);
+  if (from.kind === 'Float' && 'scale' in to) return scaleFloats(from, to);
   if (from.kind !== 'Float' || to.kind === 'Float') {
     if (keepsNumber(from, to)) return (column, arena) => convertNumbers(column, from, to, arena);
   }
+  if ('scale' in from && to.kind === 'Integer') return decimalsToIntegers(from, to);
+  if (isInteger(from) && isTime(to)) return secondsToTimes(from, to);
   if ('scale' in from && to.kind === 'Float') return decimalsToFloats(from, to);
   const isScaled =
     'scale' in from ||
@@ -141,12 +139,40 @@ function nativeCast(from: DataType, to: DataType): KernelCast | undefined {
     : undefined;
 }
 
+const isIntegral = (type: DataType): type is FixedType => type.kind === 'Decimal' || isInteger(type);
+
+/** One of the types is of over 64 bits. A number that does not fit wraps, unless either is a Decimal. */
+function wideCast(from: DataType, to: DataType): KernelCast | undefined {
+  if (from.kind === 'Float' && isIntegral(to) && !to.element) return scaleFloats(from as Numbers, to);
+  if (!isIntegral(from)) return undefined;
+  const isWide = !from.element;
+  if (isWide && to.kind === 'Float')
+    return (column, arena) =>
+      ifAllDone(scalars.wideToFloat(column, from.width, isSigned(from), 10 ** scaleOf(from)), to, column.length, arena);
+  if (!isIntegral(to) || to.kind === 'Bool' || (!isWide && to.element)) return undefined;
+  if (isInteger(from) && isInteger(to))
+    return (column, arena) => resizeIntegers(column, from, to, false, arena) as FixedColumn;
+  const work = integerType(true, Math.max(from.width, to.width));
+  return (column, arena) => {
+    const scaled = rescaleWide(column, from, work, scaleOf(to) - scaleOf(from), arena);
+    return scaled && (resizeIntegers(scaled, work, to, true, arena) as FixedColumn | undefined);
+  };
+}
+
+function changeOfLayout(from: DataType, to: DataType): ((column: FixedColumn) => ScalarCall) | undefined {
+  if (from.kind === 'IPv4' && to.kind === 'IPv6') return scalars.mapIPv4;
+  return from.kind === 'FixedString' && to.kind === 'String' ? scalars.withoutPadding : undefined;
+}
+
 export function kernelCast(from: DataType, to: DataType): KernelCast | undefined {
-  const cast = nativeCast(narrowType(from), narrowType(to));
-  if (!cast) return undefined;
+  const change = changeOfLayout(from, to);
+  if (change) return (column, arena) => runScalar(change(column), to, column.length, arena).column;
+  const narrow = nativeCast(narrowType(from), narrowType(to));
+  const wide = wideCast(from, to);
+  if (!narrow) return wide;
   return (column, arena) => {
     const source = narrowed(column, from, arena);
-    const result = source && cast(source, arena);
-    return result?.kind === 'fixed' ? widened(result, to, arena) : result;
+    const result = source && narrow(source, arena);
+    return result?.kind === 'fixed' ? widened(result, to, arena) : (result ?? wide?.(column, arena));
   };
 }

@@ -1,7 +1,7 @@
 // How the key columns of a row become one key that can be hashed and compared as bytes.
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import { convertNumbers } from '../cast/kernel-casts.js';
+import { convertNumbers } from '../cast/convert-numbers.js';
 import {
   type Column,
   type FixedColumn,

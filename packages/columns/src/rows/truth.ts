@@ -1,6 +1,6 @@
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import { nonZeroMask } from '../cast/kernel-casts.js';
+import { nonZeroMask } from '../cast/convert-numbers.js';
 import { type Column, type FixedColumn, fixedColumn } from '../column.js';
 import type { DataType, FixedType } from '../types/data-type.js';
 import { unwrapType } from '../types/predicates.js';

@@ -1,7 +1,7 @@
 // Turns the arguments of a one-value function into the words that its loop takes.
 import { asBytes, assert } from '@mt/bytes';
 import { type Arena, arrayClassOf, type TypedArray } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { type AddressSetting, kernels } from '@mt/kernels/internal';
 import type { Column, FixedColumn, StringColumn } from '../column.js';
 import { flatten } from '../rows/flatten.js';
 import { sequence } from '../rows/row-numbers.js';
@@ -71,9 +71,14 @@ function wideOperand(argument: unknown, arena: Arena): Operand {
   return { words: [arena.address(data), argument.kind === 'constant' ? 0 : width] };
 }
 
+function settingOf(setting: AddressSetting | boolean, arena: Arena): number {
+  if (typeof setting !== 'object') return Number(setting);
+  return ArrayBuffer.isView(setting) ? arena.address(setting as TypedArray) : arena.allocate(setting.scratchBytes);
+}
+
 export function operandOf(argument: unknown, type: string, arena: Arena): Operand {
   if (type === 'Bytes') return bytesOperand(argument, arena);
   if (type === 'Wide') return wideOperand(argument, arena);
   if (type in ARRAY_CLASSES) return numberOperand(argument, type as Element, arena);
-  return { words: [ArrayBuffer.isView(argument) ? arena.address(argument as TypedArray) : Number(argument)] };
+  return { words: [settingOf(argument as AddressSetting | boolean, arena)] };
 }

@@ -1,7 +1,7 @@
 // Columns to streams, one granule at a time.
 import { asBytes, notSupported } from '@mt/bytes';
 import type { Arena, TypedArray } from '@mt/kernels';
-import { convertNumbers } from '../cast/kernel-casts.js';
+import { convertNumbers } from '../cast/convert-numbers.js';
 import {
   type ArrayColumn,
   type Column,

@@ -2,8 +2,8 @@
 import { asBytes, encodeLatin1, notSupported } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
+import { convertNumbers } from '../cast/convert-numbers.js';
 import { scaleOf } from '../cast/convert-scalar.js';
-import { convertNumbers } from '../cast/kernel-casts.js';
 import { type Column, type FixedColumn, type FlatColumn, type StringColumn, stringColumn } from '../column.js';
 import { toDictionary } from '../keys/to-dictionary.js';
 import { sequence } from '../rows/row-numbers.js';

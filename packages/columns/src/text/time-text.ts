@@ -3,8 +3,8 @@
 import { encodeLatin1 } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
+import { convertNumbers } from '../cast/convert-numbers.js';
 import type { KernelCast } from '../cast/kernel-casts.js';
-import { convertNumbers } from '../cast/kernel-casts.js';
 import type { FixedColumn } from '../column.js';
 import { stringColumn } from '../column.js';
 import { allocateFixed } from '../rows/allocate.js';

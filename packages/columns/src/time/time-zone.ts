@@ -2,13 +2,15 @@
 // So each span of about a year is searched once for the moments at which the offset changes.
 
 import { MergeTreeError } from '@mt/bytes';
+import { ZONE_STEP_BITS } from '@mt/kernels/internal';
 import type { DataType } from '../types/data-type.js';
 import { SECONDS_PER_DAY, ZONED_SECONDS } from './calendar.js';
 import { isTimeZoneName, offsetOfFixedName } from './zone-names.js';
 
 const SPAN_SECONDS = 2 ** 25;
 // Six days. No zone has changed its offset and changed it back in less.
-const PROBE_SECONDS = 2 ** 19;
+const PROBE_SECONDS = 2 ** ZONE_STEP_BITS;
+const STEPS_PER_SPAN = SPAN_SECONDS / PROBE_SECONDS;
 const UTC_NAME = /^(Etc\/)?(UTC|UCT|GMT([-+]?0)?|Universal|Zulu|Greenwich|Factory)$/;
 // Its sign is POSIX's: Etc/GMT-9 is ahead of UTC.
 const WHOLE_HOURS_NAME = /^Etc\/GMT([-+]\d+)$/;
@@ -40,6 +42,7 @@ export class TimeZone {
   readonly fixedOffset: number | undefined;
   #format: Intl.DateTimeFormat | undefined;
   readonly #spans = new Map<number, Transition[]>();
+  readonly #steps = new Map<number, Int32Array>();
 
   constructor(name: string) {
     this.name = name;
@@ -85,6 +88,30 @@ export class TimeZone {
       );
     }
     return found;
+  }
+
+  /** The offsets between two moments, and some more, as the steps of a kernel's `ClockTable`. */
+  steps(from: number, to: number): { firstStep: number; pieces: Int32Array[] } {
+    if (this.fixedOffset !== undefined)
+      return { firstStep: 0, pieces: [Int32Array.of(this.fixedOffset, 0, this.fixedOffset)] };
+    const first = spanOf(from);
+    const pieces = Array.from({ length: spanOf(to) - first + 1 }, (_, index) => this.#stepsOf(first + index));
+    return { firstStep: first * STEPS_PER_SPAN, pieces };
+  }
+
+  #stepsOf(span: number): Int32Array {
+    const known = this.#steps.get(span);
+    if (known) return known;
+    const steps = new Int32Array(STEPS_PER_SPAN * 3);
+    for (let step = 0; step < STEPS_PER_SPAN; step++) {
+      const start = span * SPAN_SECONDS + step * PROBE_SECONDS;
+      const transitions = this.#span(span).filter(({ at }) => at < start + PROBE_SECONDS);
+      const last = transitions[transitions.length - 1];
+      const first = transitions.findLast(({ at }) => at <= start) ?? last;
+      steps.set([first.offset, Math.max(last.at - start, 0), last.offset], step * 3);
+    }
+    this.#steps.set(span, steps);
+    return steps;
   }
 
   #span(span: number): Transition[] {

@@ -1,35 +1,25 @@
 // UUIDs and Snowflake IDs.
 
-import { fromHex, toHex } from '@mt/bytes';
+import type { Column } from '@mt/columns';
 import {
   columnFromValues,
   type DataType,
   dateTime64Type,
   dateTimeType,
   fixedStringType,
-  formatUuid,
-  parseUuid,
   types,
   type Value,
 } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import { type NumberArgument, type ScalarCall, scalars, UuidLayout } from '@mt/kernels/internal';
 import { zoneArgument } from '../dates/clock.js';
 import { byChance } from '../define/by-chance.js';
 import type { Call } from '../define/call.js';
-import type { FunctionDefinition } from '../define/definition.js';
-import {
-  BadValue,
-  BIG_INTEGER,
-  bindFormula,
-  constant,
-  formula,
-  INTEGER,
-  ofType,
-  optional,
-  parameter,
-  STRING,
-  TEXT,
-} from '../define/formula.js';
-import type { Numeric } from '../vectors/numbers.js';
+import type { FunctionDefinition, Implementation, Input } from '../define/definition.js';
+import type { Parameter } from '../define/formula.js';
+import { constant, INTEGER, ofType, optional, parameter, STRING, TEXT } from '../define/formula.js';
+import { bindScalar, columnOf, scalar } from '../define/scalar.js';
+import { randomBits } from '../random/uniform.js';
 import { powerOfTen, scaleOf } from '../vectors/numbers.js';
 
 const UUID = ofType<bigint>('UUID');
@@ -39,32 +29,26 @@ const MILLISECONDS_PER_DAY = 86_400_000;
 const SNOWFLAKE_TIME_SHIFT = 22n;
 
 /** Variant 2, Microsoft's, has its first three fields little-endian. */
-function inVariant(bytes: Uint8Array, variant = 1): Uint8Array {
-  if (variant !== 1 && variant !== 2) throw new BadValue('the variant must be 1 or 2', 'ARGUMENT_OUT_OF_BOUND');
-  return variant === 1 ? bytes : bytes.map((byte, index) => bytes[[3, 2, 1, 0, 5, 4, 7, 6][index]] ?? byte);
+function uuidConverter(
+  name: string,
+  description: string,
+  given: Parameter<unknown>,
+  type: DataType,
+  kernel: (value: Input, layout: number) => ScalarCall,
+): FunctionDefinition {
+  const bind = (call: Call): Implementation => {
+    const variant = call.constantInteger(1, 1);
+    if (variant !== 1 && variant !== 2) throw call.error('ARGUMENT_OUT_OF_BOUND', 'the variant must be 1 or 2');
+    return bindScalar(call, [given, VARIANT], type, (value) =>
+      kernel(value as Input, variant === 1 ? UuidLayout.written : UuidLayout.microsoft),
+    );
+  };
+  return { name, description, arity: [1, 2], bind };
 }
 
-function bytesOfText(text: string, variant?: number): Uint8Array {
-  const bytes = new Uint8Array(16);
-  if (text.length === 36) bytes.set(fromHex(text.replaceAll('-', '').slice(0, 32)));
-  return inVariant(bytes, variant);
-}
-
-function uuidOf(bytes: Uint8Array): bigint {
-  return parseUuid(toHex(bytes)) as bigint;
-}
-
-function version7(milliseconds: number): bigint {
-  const bytes = crypto.getRandomValues(new Uint8Array(16));
-  for (let index = 0; index < 6; index++) bytes[index] = milliseconds / 2 ** (40 - 8 * index);
-  bytes[6] = (bytes[6] & 0x0f) | 0x70;
-  bytes[8] = (bytes[8] & 0x3f) | 0x80;
-  return uuidOf(bytes);
-}
-
-function timeOfVersion7(uuid: bigint): bigint {
-  const high = BigInt.asUintN(64, uuid);
-  return ((high >> 12n) & 15n) === 7n ? high >> 16n : 0n;
+function version7(time: NumberArgument, millisecondsPerUnit: number, rowCount: number, arena: Arena): Column {
+  const bits = randomBits(types.UUID, rowCount, arena);
+  return columnOf(scalars.uuidOfTime(time, millisecondsPerUnit, bits), types.UUID, rowCount, arena);
 }
 
 /** The last ID by the system's clock, and by callers' own clocks on each day, as those may be years apart. */
@@ -93,66 +77,67 @@ function generator(name: string, description: string, type: DataType, next: (cal
 }
 
 function snowflakeFunctions(name: 'DateTime' | 'DateTime64'): FunctionDefinition[] {
-  const EPOCH = optional(constant(BIG_INTEGER));
-  const time = parameter(
-    `a ${name}`,
-    ({ kind }) => kind === name,
-    (value, type) => (BigInt(value as Numeric) * 1000n) / powerOfTen(scaleOf(type)),
-  );
+  const EPOCH = optional(constant(INTEGER));
+  const time = parameter(`a ${name}`, ({ kind }) => kind === name);
   const typeIn = (call: Call): DataType =>
     name === 'DateTime' ? dateTimeType(zoneArgument(call, 2)) : dateTime64Type(3, zoneArgument(call, 2));
   return [
-    formula(
+    scalar(
       `snowflakeIDTo${name}`,
       `The ${name} in a Snowflake ID.`,
       [ofType<bigint>('UInt64'), EPOCH, ZONE],
       typeIn,
-      (id, epoch = 0n) => ((id >> SNOWFLAKE_TIME_SHIFT) + epoch) / (name === 'DateTime' ? 1000n : 1n),
+      (id, epoch) => scalars.timeOfSnowflake(id, epoch ?? 0, name === 'DateTime' ? 1000 : 1),
     ),
-    formula(
-      `d${name.slice(1)}ToSnowflakeID`,
-      `The first Snowflake ID of a ${name}.`,
-      [time, EPOCH],
-      types.UInt64,
-      (milliseconds, epoch = 0n) => (milliseconds - epoch) << SNOWFLAKE_TIME_SHIFT,
-    ),
+    {
+      name: `d${name.slice(1)}ToSnowflakeID`,
+      description: `The first Snowflake ID of a ${name}.`,
+      arity: [1, 2],
+      bind: (call) =>
+        bindScalar(call, [time, EPOCH], types.UInt64, (value, epoch) =>
+          scalars.snowflakeOfTime(value, epoch ?? 0, powerOfTen(scaleOf(call.types[0]))),
+        ),
+    },
   ];
 }
 
 export const identifierFunctions = (): FunctionDefinition[] => [
-  formula('UUIDStringToNum', "The 16 bytes of a UUID's text.", [TEXT, VARIANT], fixedStringType(16), bytesOfText),
-  formula('UUIDToNum', 'The 16 bytes of a UUID.', [UUID, VARIANT], fixedStringType(16), (uuid, variant) =>
-    bytesOfText(formatUuid(uuid), variant),
+  uuidConverter('UUIDStringToNum', "The 16 bytes of a UUID's text.", TEXT, fixedStringType(16), (text, layout) =>
+    scalars.textToUuid(text, layout, true),
   ),
-  formula(
+  uuidConverter('UUIDToNum', 'The 16 bytes of a UUID.', UUID, fixedStringType(16), (uuid, layout) =>
+    scalars.rearrangeUuid(uuid, UuidLayout.stored, layout),
+  ),
+  uuidConverter(
     'UUIDNumToString',
     "16 bytes as a UUID's text.",
-    [ofType<Uint8Array>('FixedString(16)'), VARIANT],
+    ofType('FixedString(16)'),
     types.String,
-    (bytes, variant) => formatUuid(uuidOf(inVariant(bytes, variant))),
+    scalars.uuidToText,
   ),
-  formula(
+  scalar(
     'UUIDv7ToDateTime',
     'The time in a UUID of version 7.',
     [UUID, ZONE],
     (call) => dateTime64Type(3, zoneArgument(call, 1)),
-    timeOfVersion7,
+    (uuid) => scalars.timeOfUuid(uuid),
   ),
-  generator('generateUUIDv7', 'A UUID made of the time and random bits.', types.UUID, (call) => version7(call.nowMs())),
+  byChance('generateUUIDv7', 'A UUID made of the time and random bits.', types.UUID, (rowCount, arena, call) =>
+    version7(call.nowMs(), 1, rowCount, arena),
+  ),
   generator('generateSnowflakeID', 'A Snowflake ID: the time, a machine and a counter.', types.UInt64, nextSnowflake),
   {
     name: 'dateTimeToUUIDv7',
     description: 'A random UUID of version 7 for a time.',
     arity: 1,
-    bind: (call) => ({
-      ...bindFormula(
-        call,
-        [parameter('a DateTime', ({ kind }) => kind === 'DateTime', Number)],
-        types.UUID,
-        (seconds) => version7(seconds * 1000),
-      ),
-      dependsOn: 'chance',
-    }),
+    bind(call) {
+      call.expect(0, ({ kind }) => kind === 'DateTime', 'a DateTime');
+      return {
+        type: types.UUID,
+        dependsOn: 'chance',
+        run: ([times], rowCount, arena) => version7(times, 1000, rowCount, arena),
+      };
+    },
   },
   ...snowflakeFunctions('DateTime'),
   ...snowflakeFunctions('DateTime64'),

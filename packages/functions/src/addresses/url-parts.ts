@@ -1,9 +1,10 @@
 import { types } from '@mt/columns';
-import { kernels, UrlPart } from '@mt/kernels/internal';
+import { scalars, UrlPart } from '@mt/kernels/internal';
 import { defineFunction } from '../define/define.js';
+import type { FunctionDefinition } from '../define/definition.js';
+import { TEXT } from '../define/formula.js';
+import { scalar } from '../define/scalar.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { expectString } from '../strings/text.js';
-import { piecesOf } from '../vectors/strings.js';
 
 const URL_PARTS: Record<keyof typeof UrlPart, string> = {
   domain: 'The host.',
@@ -17,23 +18,13 @@ const URL_PARTS: Record<keyof typeof UrlPart, string> = {
   queryStringAndFragment: 'What follows ?.',
 };
 
-function urlPart([name, description]: [string, string]): ScalarFunction {
-  const part = UrlPart[name as keyof typeof UrlPart];
-  return defineFunction({
-    name,
-    description,
-    arity: 1,
-    bind(call) {
-      expectString(call, 0);
-      return {
-        type: types.String,
-        run: ([column], rowCount, arena) =>
-          piecesOf(column, arena, (offsets, bytes, ranges) =>
-            kernels.locateUrlParts(part, offsets, bytes, rowCount, ranges),
-          ),
-      };
-    },
-  });
+export function urlPart(part: keyof typeof UrlPart, followsRfc: boolean): FunctionDefinition {
+  const description = followsRfc ? URL_PARTS[part].replace(/\.$/, ', by RFC 3986.') : URL_PARTS[part];
+  return scalar(part + (followsRfc ? 'RFC' : ''), description, [TEXT], types.String, (url) =>
+    scalars.urlPart(url, UrlPart[part], followsRfc),
+  );
 }
 
-export const urlPartFunctions: readonly ScalarFunction[] = Object.entries(URL_PARTS).map(urlPart);
+export const urlPartFunctions: readonly ScalarFunction[] = Object.keys(URL_PARTS).map((part) =>
+  defineFunction(urlPart(part as keyof typeof UrlPart, false)),
+);

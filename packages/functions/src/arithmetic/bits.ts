@@ -5,14 +5,17 @@ import {
   isSigned,
   isStringLike,
   numberBounds,
+  repeatValue,
   types,
   wrapInteger,
 } from '@mt/columns';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { argumentTerm, asImplementation, callTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
+import { ANY, BadValue, INTEGER } from '../define/formula.js';
+import { bindScalar } from '../define/scalar.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { dataOf, elementOf, fill, isNative, type Numeric, numberOperand, type Operation } from '../vectors/numbers.js';
@@ -44,6 +47,15 @@ function bitwise(operation: Operation): Binder {
   return (call, left, right) => bindInType(call, operation, widerInteger(left, right));
 }
 
+function bindNot(call: Call, from: FixedType): Implementation {
+  const type = integerType(isSigned(from), from.width);
+  const { run } = bindInType(call.with([call.args[0], { type: types.Int8 }]), 'xor', type);
+  return {
+    type,
+    run: ([column], rowCount, arena) => run([column, repeatValue(types.Int8, rowCount, -1)], rowCount, arena),
+  };
+}
+
 function shift(isLeft: boolean): Binder {
   return (call, left, right) => {
     const type = widerInteger(left, right);
@@ -71,6 +83,10 @@ function shift(isLeft: boolean): Binder {
 function rotate(direction: 1 | -1): Binder {
   return (call, left, right) => {
     const type = widerInteger(left, right);
+    if (isNative(type))
+      return bindScalar(call, [ANY, ANY], type, (value, distance) =>
+        scalars.rotateBits(value, distance, direction, type.width),
+      );
     const size = BigInt(type.width * 8);
     return rowByRow(call, type, (value: Numeric, distance: Numeric) => {
       const bits = BigInt.asUintN(type.width * 8, BigInt(value));
@@ -84,9 +100,18 @@ function greatestCommonDivisor(left: bigint, right: bigint): bigint {
   return right === 0n ? (left < 0n ? -left : left) : greatestCommonDivisor(right, left % right);
 }
 
-function ofDivisors(compute: (left: bigint, right: bigint) => bigint): Binder {
+function ofDivisors(wantsMultiple: boolean, compute: (left: bigint, right: bigint) => bigint): Binder {
   return (call, leftType, rightType) => {
-    const exact = rowByRow(call, sumType(leftType, rightType, false), (left: Numeric, right: Numeric) => {
+    const type = sumType(leftType, rightType, false);
+    if (isNative(type))
+      return bindScalar(
+        call,
+        [ANY, ANY],
+        type,
+        (left, right) => scalars.commonDivisor(left, isSigned(leftType), right, isSigned(rightType), wantsMultiple),
+        { failure: () => new BadValue('division by zero', 'ILLEGAL_DIVISION') },
+      );
+    const exact = rowByRow(call, type, (left: Numeric, right: Numeric) => {
       if (Number(left) === 0 || Number(right) === 0) throw call.error('ILLEGAL_DIVISION', 'division by zero');
       return compute(BigInt(left), BigInt(right));
     });
@@ -98,37 +123,25 @@ export const bitFunctions: readonly ScalarFunction[] = [
   onIntegers('bitAnd', 2, 'The bits set in both.', bitwise('and')),
   onIntegers('bitOr', 2, 'The bits set in either.', bitwise('or')),
   onIntegers('bitXor', 2, 'The bits set in only one.', bitwise('xor')),
-  onIntegers('bitNot', 1, 'Every bit flipped.', (call, type) =>
-    rowByRow(call, integerType(isSigned(type), type.width), (value: Numeric) => ~value),
-  ),
+  onIntegers('bitNot', 1, 'Every bit flipped.', bindNot),
   onIntegers('bitShiftLeft', 2, 'The bits moved toward the high end.', shift(true)),
   onIntegers('bitShiftRight', 2, 'The bits moved toward the low end.', shift(false)),
   onIntegers('bitRotateLeft', 2, 'The bits rotated toward the high end.', rotate(1)),
   onIntegers('bitRotateRight', 2, 'The bits rotated toward the low end.', rotate(-1)),
   onIntegers('bitCount', 1, 'The number of bits set.', (call, { width }) =>
-    rowByRow(
-      call,
-      width < 32 ? types.UInt8 : types.UInt16,
-      (value: Numeric) =>
-        BigInt.asUintN(width * 8, BigInt(value))
-          .toString(2)
-          .replaceAll('0', '').length,
-    ),
+    bindScalar(call, [ANY], width < 32 ? types.UInt8 : types.UInt16, (value) => scalars.countBitsOfValue(value, width)),
   ),
-  onIntegers('bitTest', 2, 'The bit at a position, counted from 0 at the low end.', (call, { width }) => {
-    const exact = rowByRow(call, types.UInt8, (value: Numeric, position: Numeric) => {
-      if (position < 0 || position >= width * 8)
-        throw call.error('PARAMETER_OUT_OF_BOUND', `there is no bit ${position}`);
-      return (BigInt(value) >> BigInt(position)) & 1n;
-    });
-    return { ...exact, canThrow: true };
-  }),
-  onIntegers('gcd', 2, 'The greatest common divisor.', ofDivisors(greatestCommonDivisor)),
+  onIntegers('bitTest', 2, 'The bit at a position, counted from 0 at the low end.', (call, { width }) =>
+    bindScalar(call, [ANY, INTEGER], types.UInt8, (value, position) => scalars.testBit(value, position, width), {
+      failure: (_, __, position) => new BadValue(`there is no bit ${position}`, 'PARAMETER_OUT_OF_BOUND'),
+    }),
+  ),
+  onIntegers('gcd', 2, 'The greatest common divisor.', ofDivisors(false, greatestCommonDivisor)),
   onIntegers(
     'lcm',
     2,
     'The least common multiple.',
-    ofDivisors((left, right) => {
+    ofDivisors(true, (left, right) => {
       const product = left * right;
       return (product < 0n ? -product : product) / greatestCommonDivisor(left, right);
     }),

@@ -1,10 +1,19 @@
 import { maxOf } from '@mt/bytes';
-import { type DataType, type DecimalType, decimalPrecisionOf, decimalType, types } from '@mt/columns';
-import { narrowType, widened } from '@mt/columns/internal';
+import {
+  type DataType,
+  type DecimalType,
+  decimalPrecisionOf,
+  decimalType,
+  type FixedType,
+  integerType,
+  types,
+} from '@mt/columns';
+import { combineWide, narrowType, rescaleWide, widened } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels, Operation as OperationCode } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
-import type { Implementation, Input } from '../define/definition.js';
+import { afterCasts } from '../define/casts.js';
+import type { Implementation, Input, Run } from '../define/definition.js';
 import { storedRange } from '../define/monotonicity.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import { narrowInput } from '../define/wide-decimals.js';
@@ -49,6 +58,19 @@ function narrowOperand(column: Input, type: DataType, arena: Arena): Operand | u
   return input && numberOperand(input, narrowType(type), types.Int64, arena);
 }
 
+function withWideKernels(call: Call, operation: Operation, exact: Implementation): Implementation {
+  const type = exact.type as DecimalType;
+  const work = integerType(true, type.width);
+  const digits = scaleFactors(call.types, operation, type).map((factor) => String(factor).length - 1);
+  if (isNative(type)) return exact;
+  return withFastPath(exact, (columns, rowCount, arena) => {
+    const [left, right] = columns.map((column, side) =>
+      rescaleWide(column, call.types[side] as FixedType, work, digits[side], arena),
+    );
+    return left && right && combineWide(operation, [left, right], work, true, rowCount, arena);
+  });
+}
+
 /** A Decimal with a Decimal or an integer. A result that does not fit is an error. */
 export function bindDecimalOperator(call: Call, operation: Operation): Implementation {
   const type = resultType(call, operation);
@@ -64,7 +86,7 @@ export function bindDecimalOperator(call: Call, operation: Operation): Implement
       EXACT_OPERATIONS[operation](checked(BigInt(left) * leftFactor), checked(BigInt(right) * rightFactor)),
     );
   });
-  const general = { ...exact, canThrow: true };
+  const general = withWideKernels(call, operation, { ...exact, canThrow: true });
   const [narrowResult, ...narrowTypes] = [type, ...call.types].map(narrowType);
   const [, greatestNarrow] = storedRange(narrowResult as DecimalType);
   if (![narrowResult, ...narrowTypes].every(isNative) || leftFactor > greatestNarrow) return general;
@@ -86,5 +108,17 @@ export function bindDecimalOperator(call: Call, operation: Operation): Implement
       );
     });
     return isSafe ? widened(numbersAs(result, types.Int64, narrowResult, arena), type, arena) : undefined;
+  });
+}
+
+/** Brings both sides to the type of their sum. `ofIntegers` then binds to the integers that this stores. */
+export function bindDecimalRemainder(call: Call, ofIntegers: (call: Call) => Implementation): Implementation {
+  const type = resultType(call, 'add');
+  const stored = integerType(true, type.width);
+  return afterCasts(call, [type, type], (cast) => {
+    const remainders = ofIntegers(cast.with([{ type: stored }, { type: stored }]));
+    const run: Run = (columns, rowCount, arena) =>
+      numbersAs(remainders.run(columns, rowCount, arena) as Input, remainders.type, stored, arena);
+    return { type, canThrow: true, run };
   });
 }

@@ -1,13 +1,17 @@
 // Integer division and remainders. Where signed and unsigned numbers meet, ClickHouse gives what C++ gives.
 
-import { notSupported } from '@mt/bytes';
-import { type DataType, type FixedType, fixedColumn, integerType, isSigned, types, wrapInteger } from '@mt/columns';
-import { kernels } from '@mt/kernels/internal';
+import { type DataType, type FixedType, integerType, isSigned, types, wrapInteger } from '@mt/columns';
+import { ifAllDone, resizeIntegers } from '@mt/columns/internal';
+import type { ScalarCall } from '@mt/kernels/internal';
+import { kernels, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { builtIns } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import type { FunctionDefinition, Implementation, Input } from '../define/definition.js';
+import { ANY, BadValue, NUMBER } from '../define/formula.js';
 import { closeRange, fitsIn, type MonotonicityRule, storedRange } from '../define/monotonicity.js';
+import { bindScalar } from '../define/scalar.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import {
@@ -21,7 +25,9 @@ import {
   powerOfTen,
   scaleOf,
 } from '../vectors/numbers.js';
+import { bindDecimalRemainder } from './decimals.js';
 import { bindOnElements, bindOnItems } from './elementwise.js';
+import { asWide } from './in-type.js';
 import { isFloat, numberTypes, widened } from './number-types.js';
 
 interface Division {
@@ -39,6 +45,25 @@ function failure(call: Call, orZero: boolean, problem: string): 0 {
   throw call.error('ILLEGAL_DIVISION', problem);
 }
 
+function withWideKernel(call: Call, general: Implementation, { wants, sides, work, type }: Division): Implementation {
+  // The kernel reads both sides in one type, which must keep their values.
+  const changesSign = (side: FixedType, index: number): boolean => {
+    const from = call.types[index] as FixedType;
+    return isSigned(from) !== isSigned(side) ? from.width === side.width : isSigned(side) && !isSigned(work);
+  };
+  if (sides.some(changesSign)) return general;
+  return withFastPath(general, (columns, rowCount, arena) => {
+    const [left, right] = asWide(call, columns, work, arena);
+    const results = ifAllDone(
+      scalars.divideWide(left, right, work.width, isSigned(work), wants === 'remainder'),
+      work,
+      rowCount,
+      arena,
+    );
+    return results && resizeIntegers(results, work, type, false, arena);
+  });
+}
+
 function bindIntegers(call: Call, { wants, orZero, sides, work, type }: Division): Implementation {
   const [lowest] = storedRange(sides[0]);
   const exact = rowByRow(call, type, (left: Numeric, right: Numeric) => {
@@ -52,7 +77,7 @@ function bindIntegers(call: Call, { wants, orZero, sides, work, type }: Division
   const divisor = call.args[1].constant as Numeric | undefined;
   const isSafeDivisor = divisor !== undefined && Number(wrapInteger(BigInt(divisor), sides[1])) > 0;
   const general = { ...exact, canThrow: !orZero && !isSafeDivisor };
-  if (!isNative(work)) return general;
+  if (!isNative(work)) return withWideKernel(call, general, { wants, orZero, sides, work, type });
   return withFastPath(general, (columns, rowCount, arena) => {
     const [left, right] = columns.map((column, side) => {
       const numbers = numbersAs(column, call.types[side], sides[side], arena);
@@ -125,37 +150,22 @@ function promoted(left: FixedType, right: FixedType): FixedType {
 function remainderTypes(call: Call): [FixedType, FixedType] {
   const asNumber = (type: DataType): DataType =>
     type.kind === 'Date' || type.kind === 'DateTime' ? integerType(false, type.width) : type;
-  const sides = numberTypes(call.with(call.types.map((type) => ({ type: asNumber(type) }))));
-  if (sides.some(({ kind }) => kind === 'Decimal')) throw notSupported(`${call.name} of a Decimal`);
-  return sides;
+  return numberTypes(call.with(call.types.map((type) => ({ type: asNumber(type) }))));
 }
 
-/** Not the exact remainder that `%` gives: ClickHouse rounds the quotient first. */
-function floatRemainder(dividend: Numeric, divisor: Numeric): number {
-  return Number(dividend) - Math.trunc(Number(dividend) / Number(divisor)) * Number(divisor);
+function bindFloatRemainder(call: Call, orZero: boolean, isPositive: boolean): Implementation {
+  const kernel = (left: Input, right: Input): ScalarCall => scalars.floatRemainder(left, right, orZero, isPositive);
+  return afterCasts(call, [types.Float64, types.Float64], (cast) =>
+    bindScalar(cast, [NUMBER, NUMBER], types.Float64, kernel),
+  );
 }
 
-function bindFloatRemainder(sides: readonly FixedType[], orZero: boolean): Implementation {
-  return {
-    type: types.Float64,
-    run(columns, rowCount, arena) {
-      const [dividends, divisors] = columns.map(
-        (column, side) => numbersAs(column, sides[side], types.Float64, arena).data as Float64Array,
-      );
-      const [dividendStep, divisorStep] = columns.map(({ kind }) => Number(kind !== 'constant'));
-      const remainders = arena.array(Float64Array, rowCount);
-      for (let row = 0; row < rowCount; row++) {
-        const divisor = divisors[row * divisorStep];
-        remainders[row] = orZero && divisor === 0 ? 0 : floatRemainder(dividends[row * dividendStep], divisor);
-      }
-      return fixedColumn(remainders);
-    },
-  };
-}
+const isDecimal = ({ kind }: DataType): boolean => kind === 'Decimal';
 
 function bindRemainder(call: Call, orZero: boolean, isLegacy = false): Implementation {
   const [left, right] = remainderTypes(call);
-  if (isFloat(left) || isFloat(right)) return bindFloatRemainder([left, right], orZero);
+  if (isFloat(left) || isFloat(right)) return bindFloatRemainder(call, orZero, false);
+  if (call.types.some(isDecimal)) return bindDecimalRemainder(call, (stored) => bindRemainder(stored, orZero));
   const type = isLegacy
     ? integerType(isSigned(left) || isSigned(right), right.width)
     : integerType(isSigned(left), isSigned(left) ? widened(right.width) : right.width);
@@ -164,12 +174,16 @@ function bindRemainder(call: Call, orZero: boolean, isLegacy = false): Implement
 
 function bindPositiveRemainder(call: Call): Implementation {
   const [left, right] = remainderTypes(call);
-  if (isFloat(left) || isFloat(right)) {
-    return rowByRow(call, types.Float64, (dividend: Numeric, divisor: Numeric) => {
-      const rest = floatRemainder(dividend, divisor);
-      return rest < 0 ? rest + Math.abs(Number(divisor)) : rest;
-    });
-  }
+  if (isFloat(left) || isFloat(right)) return bindFloatRemainder(call, false, true);
+  if (call.types.some(isDecimal)) return bindDecimalRemainder(call, bindPositiveRemainder);
+  if (isNative(left) && isNative(right))
+    return bindScalar(
+      call,
+      [ANY, ANY],
+      integerType(false, right.width),
+      (dividend, divisor) => scalars.positiveRemainder(dividend, isSigned(left), divisor, isSigned(right)),
+      { failure: () => new BadValue('division by zero', 'ILLEGAL_DIVISION') },
+    );
   const exact = rowByRow(call, integerType(false, right.width), (dividend: Numeric, divisor: Numeric) => {
     const size = divisor < 0 ? -BigInt(divisor) : BigInt(divisor);
     return size === 0n ? failure(call, false, 'division by zero') : ((BigInt(dividend) % size) + size) % size;

@@ -1,15 +1,29 @@
-import { compareValues, type DataType, isInteger, isSigned, types, type Value } from '@mt/columns';
+import {
+  compareValues,
+  type DataType,
+  isInteger,
+  isNumber,
+  isSigned,
+  type NullableType,
+  types,
+  type Value,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
-import { afterCasts } from '../define/casts.js';
+import { afterCasts, castTo } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
-import { argumentTerms, asImplementation, callTerm } from '../define/compose.js';
+import { argumentTerms, callTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
+import type { Run } from '../define/definition.js';
 import { type Implementation, type Input, MANY } from '../define/definition.js';
+import { nullsOf, valuesOf, withNulls } from '../define/nulls.js';
 import { rowByRow } from '../define/templates.js';
 import { withNarrowDecimals } from '../define/wide-decimals.js';
 import type { ScalarFunction } from '../scalar-function.js';
+import { bothMasks } from '../vectors/masks.js';
 import { fill, isNative, numberOperand } from '../vectors/numbers.js';
+import { selectRows } from '../vectors/select.js';
 
 function mixesSignedWithUInt64(given: readonly DataType[]): boolean {
   const integers = given.filter(isInteger).filter(({ width }) => width <= 8);
@@ -27,11 +41,37 @@ function chooseTypes({ args, types: given }: Call, wantsGreater: boolean): [comp
   return [isPair && decimal && given.some(isInteger) ? decimal : commonTypeOf(args)];
 }
 
-function bindToStrings(call: Call, wantsGreater: boolean): Implementation {
-  const [left, right] = argumentTerms(call);
-  return asImplementation(
-    callTerm(call, 'if', callTerm(call, wantsGreater ? 'less' : 'greater', left, right), right, left),
-  );
+function bindByComparing(call: Call, wantsGreater: boolean, type: DataType): Implementation {
+  const [from] = call.types;
+  const pair = call.with([{ type: from }, { type: from }]);
+  const [left, right] = argumentTerms(pair);
+  const better = callTerm(pair, 'if', callTerm(pair, wantsGreater ? 'less' : 'greater', left, right), right, left);
+  const cast = castTo(call, from, type);
+  const run: Run = (columns, rowCount, arena) =>
+    cast(
+      columns.reduce((best, next) => better.evaluate([best, next], rowCount, arena) as Input),
+      arena,
+    );
+  return { type, run };
+}
+
+/** A NULL takes the other side's value, and so changes nothing. */
+function bindSkippingNulls(call: Call, type: NullableType, wantsGreater: boolean): Implementation {
+  const pair = call.with([{ type: type.inner }, { type: type.inner }]);
+  const plain = bindToOneType(pair, wantsGreater);
+  const better = (left: Input, right: Input, arena: Arena): Input => {
+    const [leftNulls, rightNulls] = [left, right].map(
+      (side) => nullsOf(side, arena) ?? arena.zeros(Uint8Array, side.length),
+    );
+    const first = selectRows(leftNulls, valuesOf(right), valuesOf(left), arena);
+    const second = selectRows(rightNulls, first, valuesOf(right), arena);
+    return withNulls(
+      plain.run([first, second], left.length, arena),
+      bothMasks(leftNulls, rightNulls, arena),
+      arena,
+    ) as Input;
+  };
+  return { type, run: (columns, _, arena) => columns.reduce((best, next) => better(best, next, arena)) };
 }
 
 function bindToOneType(call: Call, wantsGreater: boolean, result?: DataType): Implementation {
@@ -40,7 +80,9 @@ function bindToOneType(call: Call, wantsGreater: boolean, result?: DataType): Im
     if (best === null || next === null) return best ?? next;
     return compareValues(next, best) * (wantsGreater ? 1 : -1) > 0 ? next : best;
   };
-  if (type.kind === 'String' && call.args.length === 2) return bindToStrings(call, wantsGreater);
+  if (type.kind === 'Nullable' && type.inner.kind !== 'Nothing') return bindSkippingNulls(call, type, wantsGreater);
+  if (!isNative(type) && (type.kind === 'String' || isNumber(type)))
+    return bindByComparing(call, wantsGreater, result ?? type);
   if (!isNative(type)) return rowByRow(call, result ?? type, (...values: Value[]) => values.reduce(better));
   const kernel = kernels.extremeOfNumbers[type.element];
   return {

@@ -1,18 +1,32 @@
-import type { DataType } from '@mt/columns';
+import type { Column, DataType, FixedType } from '@mt/columns';
+import { combineWide, resizeIntegers } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
-import type { Implementation } from '../define/definition.js';
-import { rowByRow } from '../define/templates.js';
-import { combine, isNative, type Numeric, numberOperand, type Operation } from '../vectors/numbers.js';
-import { EXACT_OPERATIONS } from './exact.js';
+import type { Implementation, Input, Run } from '../define/definition.js';
+import { combine, isNative, numberOperand, type Operation } from '../vectors/numbers.js';
+
+/** Integers in a type of over 64 bits, in which they wrap. */
+export function asWide({ types }: Call, columns: readonly Input[], type: FixedType, arena: Arena): Column[] {
+  return columns.map(
+    (column, index) => resizeIntegers(column, types[index] as FixedType, type, false, arena) as Column,
+  );
+}
 
 /** Converts both sides to `type`, and works in that. Integers wrap. */
 export function bindInType(call: Call, operation: Operation, type: DataType): Implementation {
   const [leftType, rightType] = call.types;
   if (!isNative(type)) {
-    return rowByRow(call, type, (left: Numeric, right: Numeric) =>
-      EXACT_OPERATIONS[operation](BigInt(left), BigInt(right)),
-    );
+    const run: Run = (columns, rowCount, arena) =>
+      combineWide(
+        operation,
+        asWide(call, columns, type as FixedType, arena),
+        type as FixedType,
+        false,
+        rowCount,
+        arena,
+      ) as Column;
+    return { type, run };
   }
   if (!call.types.every(isNative)) return afterCasts(call, [type, type], (cast) => bindInType(cast, operation, type));
   return {

@@ -1,11 +1,12 @@
 import { type DataType, type FixedType, integerType, isInteger, isNumber, isSigned, types } from '@mt/columns';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { argumentTerm, asImplementation, callTerm, castTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
+import { ANY } from '../define/formula.js';
 import { RISING, STRICTLY_RISING, unlessNaN, unlessWrapping } from '../define/monotonicity.js';
-import { rowByRow } from '../define/templates.js';
+import { bindScalar } from '../define/scalar.js';
 import { withNarrowDecimals } from '../define/wide-decimals.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { combine, constantOperand, dataOf, fill, isNative, type Numeric, numberOperand } from '../vectors/numbers.js';
@@ -18,7 +19,8 @@ function bindNegation(call: Call, from: FixedType): Implementation {
   const monotonicity = isFloat(from)
     ? unlessNaN(from, falling)
     : unlessWrapping(from, type, (value) => -value, falling);
-  if (!isNative(type)) return { ...rowByRow(call, type, (value: bigint) => -value), monotonicity };
+  if (!isNative(type))
+    return { ...bindScalar(call, [ANY], type, (value) => scalars.negateWide(value, type.width, false)), monotonicity };
   // For floats, only -0 minus a number turns 0 into -0.
   return {
     type,
@@ -45,7 +47,7 @@ function bindAbsolute(call: Call, from: FixedType): Implementation {
       : undefined;
   };
   if (!isNative(from))
-    return { ...rowByRow(call, type, (value: bigint) => (value < 0n ? -value : value)), monotonicity };
+    return { ...bindScalar(call, [ANY], type, (value) => scalars.negateWide(value, type.width, true)), monotonicity };
   const kernel = kernels.absoluteNumbers[from.element as keyof typeof kernels.absoluteNumbers];
   return {
     type,

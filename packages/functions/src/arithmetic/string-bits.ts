@@ -2,9 +2,11 @@
 
 import { fromHex, toHex } from '@mt/bytes';
 import { isFixed, types } from '@mt/columns';
+import { scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { BadValue, BYTES, bindFormula, INTEGER } from '../define/formula.js';
+import { bindScalar } from '../define/scalar.js';
 
 function numberOf(bytes: Uint8Array): bigint {
   return BigInt(`0x0${toHex(bytes)}`);
@@ -49,10 +51,5 @@ export const STRING_BIT_OPERATIONS: Readonly<Record<string, (call: Call) => Impl
   bitShiftLeft: shifting(1),
   bitShiftRight: shifting(-1),
   bitCount: (call) =>
-    bindFormula(
-      call,
-      [BYTES],
-      isFixed(call.types[0]) ? types.UInt16 : types.UInt64,
-      (bytes) => numberOf(bytes).toString(2).replaceAll('0', '').length,
-    ),
+    bindScalar(call, [BYTES], isFixed(call.types[0]) ? types.UInt16 : types.UInt64, scalars.countBitsOfBytes),
 };

@@ -1,13 +1,15 @@
 // Numbers compare by their exact values, whatever their types. Only a Decimal is rounded, to meet a float.
+
 import { type DataType, type FixedType, fixedColumn, integerType, isSigned, repeatValue, types } from '@mt/columns';
-import { MAX_INT64_DIGITS, narrowType } from '@mt/columns/internal';
+import { MAX_INT64_DIGITS, narrowType, rescaleWide } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { kernels, Operation as OperationCode } from '@mt/kernels/internal';
+import { kernels, Operation as OperationCode, scalars } from '@mt/kernels/internal';
 import { isFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import type { Implementation, Input } from '../define/definition.js';
 import { storedRange } from '../define/monotonicity.js';
+import { columnOf } from '../define/scalar.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import { narrowInput } from '../define/wide-decimals.js';
 import {
@@ -131,6 +133,22 @@ function compareSides(outcomes: number, left: Side, right: Side, arena: Arena): 
   return fixedColumn(compareOperands(outcomes, first, second, elementOf(type), left.column.length, arena));
 }
 
+function withWideKernel(call: Call, outcomes: number, exact: Implementation): Implementation {
+  const sides = call.types as FixedType[];
+  const scale = Math.max(...sides.map(scaleOf));
+  const work = integerType(sides.some(isSigned), Math.max(...sides.map(({ width }) => width)));
+  return withFastPath(exact, (columns, rowCount, arena) => {
+    const [left, right] = columns.map((column, side) =>
+      rescaleWide(column, sides[side], work, scale - scaleOf(sides[side]), arena),
+    );
+    return (
+      left &&
+      right &&
+      columnOf(scalars.compareWide(left, right, work.width, isSigned(work), outcomes), types.UInt8, rowCount, arena)
+    );
+  });
+}
+
 /** Takes any two types that store numbers, and compares those numbers. */
 export function bindNumberComparison(call: Call, outcomes: number): Implementation {
   const [leftType, rightType] = call.types;
@@ -138,11 +156,13 @@ export function bindNumberComparison(call: Call, outcomes: number): Implementati
     return afterCasts(call, [types.Float64, types.Float64], (cast) => bindNumberComparison(cast, outcomes));
   }
   const [leftUnit, rightUnit] = call.types.map((type) => powerOfTen(scaleOf(type)));
-  const general = rowByRow(call, types.UInt8, (left: Numeric, right: Numeric) => {
+  const exact = rowByRow(call, types.UInt8, (left: Numeric, right: Numeric) => {
     const outcome =
       leftUnit === rightUnit ? outcomeOf(left, right) : outcomeOf(BigInt(left) * rightUnit, BigInt(right) * leftUnit);
     return Number((outcome & outcomes) !== 0);
   });
+  const general =
+    call.types.every(isNative) || call.types.some(isFloat) ? exact : withWideKernel(call, outcomes, exact);
   const [leftNarrow, rightNarrow] = [leftType, rightType].map(narrowType);
   if (!isNative(leftNarrow) || !isNative(rightNarrow)) return general;
   return withFastPath(general, (columns, _, arena) => {

@@ -11,6 +11,7 @@ import {
   nullableType,
   numberBounds,
   TIME_LIMITS,
+  types,
   unwrapType,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
@@ -19,7 +20,7 @@ import { wrapsDates } from '../dates/overflow.js';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';
 import { asImplementation, callTerm, castTerm, constantTerm } from '../define/compose.js';
-import type { Implementation, Input } from '../define/definition.js';
+import type { Implementation, Input, Run } from '../define/definition.js';
 import { fitsIn, type MonotonicityRule, RISING, STRICTLY_RISING, unlessWrapping } from '../define/monotonicity.js';
 import { isNullType } from '../define/nulls.js';
 import { dataOf, isNative, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
@@ -65,6 +66,27 @@ function timesFromIntegers(column: Input, from: DataType, to: DataType, arena: A
     : undefined;
 }
 
+/** A number too large to count days counts seconds. Gives the cast of a block that has only those, within DateTime. */
+function datesFromSeconds(
+  call: Call,
+  from: DataType,
+  to: DataType,
+  timeZone: string,
+): (...args: Parameters<Run>) => Column | undefined {
+  if (!isInteger(from) || !isNative(from) || from.width < 4 || to.kind !== 'Date') return () => undefined;
+  const dates = bindTimeConversion(
+    call.with([{ type: types.DateTime }]),
+    types.DateTime,
+    to,
+    timeZone,
+  ) as Implementation;
+  return ([column], rowCount, arena) => {
+    const [least, most] = numberBounds(dataOf(column), from.element, arena);
+    if (least <= TIME_LIMITS.Date.max || most > TIME_LIMITS.DateTime.max) return undefined;
+    return dates.run([numbersAs(column, from, types.DateTime, arena)], rowCount, arena);
+  };
+}
+
 /** Converts the call's first argument. `timeZone` is for times whose types name none. */
 export function bindCast(
   call: Call,
@@ -83,6 +105,7 @@ export function bindCast(
     ...mode,
     timeZone,
   });
+  const fromSeconds = datesFromSeconds(call, from, to, timeZone);
   const losesNulls = isNullable(from) && !isNullable(to);
   const source = unwrapType(from);
   const target = unwrapType(to);
@@ -90,7 +113,9 @@ export function bindCast(
     type: to,
     canThrow: !mode.lenient && (mode.exact || losesNulls || !neverFails(source, target)),
     monotonicity: isPlain && !losesNulls ? castMonotonicity(source, target) : undefined,
-    run: ([column], _, arena) => (isPlain && timesFromIntegers(column, from, to, arena)) || cast(column, arena),
+    run: ([column], rowCount, arena) =>
+      (isPlain && (timesFromIntegers(column, from, to, arena) ?? fromSeconds([column], rowCount, arena))) ||
+      cast(column, arena),
   };
 }
 

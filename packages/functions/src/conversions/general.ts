@@ -2,7 +2,6 @@
 
 import { asBytes, encodeUtf8 } from '@mt/bytes';
 import {
-  allocateFixed,
   type Column,
   canBeNullable,
   checkTimeZonesOf,
@@ -21,11 +20,14 @@ import {
   type Value,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import { scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { argumentTerms } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
+import { ANY } from '../define/formula.js';
 import { STRICTLY_RISING } from '../define/monotonicity.js';
+import { bindScalar } from '../define/scalar.js';
 import { constantResult } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { stringsOf, trimBytes } from '../vectors/strings.js';
@@ -66,19 +68,7 @@ function bindReinterpretation(call: Call, type: DataType): Implementation {
     };
   }
   if (!isFixed(type)) throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', `bytes cannot be read as ${type.name}`);
-  return {
-    type,
-    run([column], rowCount, arena) {
-      const { offsets, bytes } = bytesOf(column, arena);
-      const result = allocateFixed(type, rowCount, arena);
-      const target = asBytes(result.data).fill(0);
-      for (let row = 0; row < rowCount; row++) {
-        const size = Math.min(offsets[row + 1] - offsets[row], type.width);
-        for (let index = 0; index < size; index++) target[row * type.width + index] = bytes[offsets[row] + index];
-      }
-      return result;
-    },
-  };
+  return bindScalar(call, [ANY], type, (value) => scalars.fitBytes(value, type.width, true));
 }
 
 const REINTERPRETED = Object.values(types).filter(({ kind }) =>

@@ -13,7 +13,7 @@ import {
   type Value,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { CLOCK_TABLE_FIELDS, kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Input } from '../define/definition.js';
 import {
@@ -32,6 +32,8 @@ import {
 const { UInt32, Int64 } = types;
 /** Leaves room in 32 bits for a zone's offset and for the part of the first day that is before the first row. */
 const MAX_SPAN_SECONDS = 2 ** 32 - 4 * SECONDS_PER_DAY;
+
+const ZONE_MARGIN_SECONDS = 3 * SECONDS_PER_DAY;
 
 /** A block's dates, as UInt32 numbers counted from its first day. */
 export interface LocalDays {
@@ -133,6 +135,31 @@ export class Clock {
     const moment = this.moment(value);
     const [, ...changes] = this.zone.transitions(moment - SECONDS_PER_DAY, moment + SECONDS_PER_DAY);
     return changes.some(({ at, offset }) => dayOfLocal(at + offset) < dayOfLocal(this.zone.toLocal(at - 1)));
+  }
+
+  /** For a one-value kernel: the address of a `ClockTable` with the zone's offsets around a column's times. */
+  tableFor(column: Input, arena: Arena): number {
+    if (this.zone.fixedOffset !== undefined) return this.tableBetween(0, 0, arena);
+    const secondsEach = isDay(this.type) ? SECONDS_PER_DAY : 10 ** -scaleOf(this.type);
+    const [first, last] = numberBounds(dataOf(column), elementOf(this.type), arena).map(
+      (time) => Number(time) * secondsEach,
+    );
+    return this.tableBetween(first, last, arena);
+  }
+
+  /** The same, for local times or moments between two bounds. */
+  tableBetween(first: number, last: number, arena: Arena): number {
+    const { firstStep, pieces } = this.zone.steps(first - ZONE_MARGIN_SECONDS, last + ZONE_MARGIN_SECONDS);
+    const size = pieces[0].length;
+    const header = {
+      unit: isDay(this.type) ? 0 : 10 ** scaleOf(this.type),
+      firstStep,
+      stepCount: (pieces.length * size) / 3,
+    };
+    const table = arena.array(Int32Array, CLOCK_TABLE_FIELDS.length + pieces.length * size);
+    table.set(CLOCK_TABLE_FIELDS.map((field) => header[field]));
+    for (const [index, piece] of pieces.entries()) table.set(piece, CLOCK_TABLE_FIELDS.length + index * size);
+    return table.byteOffset;
   }
 
   /** Gives `undefined` for a block whose times are too far apart to count in 32 bits. */

@@ -22,7 +22,8 @@ import {
   scaleOf,
 } from '../vectors/numbers.js';
 import { bindByDay } from './by-day.js';
-import { Clock, floorModulo, isTime } from './clock.js';
+import { bindTimePart } from './by-kernel.js';
+import { Clock, isTime } from './clock.js';
 import { UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
 import { FIRST_MONDAY } from './weeks.js';
 
@@ -86,11 +87,8 @@ function bindUnitNumber(call: Call, clock: Clock, unit: IntervalUnit): Implement
         ),
     };
   }
-  return rowByRow(call, Int64, (value: Value) => {
-    const moment = clock.moment(value);
-    // Hours start when the local clock says so, which in some zones is not when they do in UTC.
-    return Math.floor((moment + (seconds === 3600 ? floorModulo(clock.zone.offsetAt(moment), 3600) : 0)) / seconds);
-  });
+  // Hours start when the local clock says so, which in some zones is not when they do in UTC.
+  return bindTimePart(clock, Int64, seconds === 3600 ? 'hourNumber' : 'moment', seconds);
 }
 
 function bindDifference(call: Call, unit: IntervalUnit, first: number): Implementation {

@@ -1,133 +1,114 @@
 // Dates and times made from numbers, and changed a field at a time.
 
+import { encodeUtf8 } from '@mt/bytes';
 import {
-  civilFromDays,
   type DataType,
   dateTime64Type,
   dateTimeType,
   daysFromCivil,
   daysInMonth,
   isDateOrTime,
+  isNullable,
   nullableType,
-  SECONDS_PER_DAY,
+  numberBounds,
   TIME_LIMITS,
-  type TimeZone,
-  timeZoneOf,
   types,
 } from '@mt/columns';
-import { formatDate } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { type ScalarCall, scalars, TIME_OUT_OF_RANGE } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import type { Parameter } from '../define/formula.js';
-import { ANY, BadValue, bindFormula, formula, INTEGER, NUMBER, optional, orElse, TEXT } from '../define/formula.js';
-import { powerOfTen, scaleOf } from '../vectors/numbers.js';
+import { afterFloatCasts } from '../define/casts.js';
+import { asImplementation, callTerm, constantTerm, type Term } from '../define/compose.js';
+import type { FunctionDefinition, Implementation, Input } from '../define/definition.js';
+import { ANY, BadValue, formula, INTEGER, NUMBER, optional, orElse, TEXT } from '../define/formula.js';
+import { bindLastStep, bindScalar, scalar } from '../define/scalar.js';
+import { dataOf, elementOf, scaleOf } from '../vectors/numbers.js';
 import { bindRisingByDay } from './by-day.js';
-import { Clock, isDay, isTime, zoneArgument } from './clock.js';
-import { readTime } from './formatting.js';
+import { ticksOfWritten, writtenTimes } from './by-kernel.js';
+import { Clock, dayOfLocal, isDay, isTime, zoneArgument } from './clock.js';
 
 type DayKind = 'Date' | 'Date32';
 
 const DAYS_BEFORE_1970 = 719528;
 const JULIAN_DAY_OF_1970 = 40587;
 const FIELDS = ['Year', 'Month', 'Day', 'Hour', 'Minute', 'Second'] as const;
-const YEARS = { Date: [1970, 2149], Date32: [1900, 2299], DateTime: [1970, 2106], DateTime64: [0, 9999] } as const;
-
-function clampTo(kind: keyof typeof TIME_LIMITS, value: number): number {
-  return Math.min(Math.max(value, TIME_LIMITS[kind].min), TIME_LIMITS[kind].max);
-}
+const FIELD_RANGES = { Month: [1, 12], Day: [1, 31], Hour: [0, 23], Minute: [0, 59], Second: [0, 59] } as const;
+const YEARS = { Date: [1970, 2149], Date32: [1900, 2299] } as const;
 
 function isCalendarDay(month: number, day: number): boolean {
   return month >= 1 && month <= 12 && day >= 1 && day <= 31;
 }
 
-/** With no `day`, the second number is the day of the year. Anything out of range gives 1970-01-01. */
-function makeDate(kind: DayKind, year: number, month: number, day?: number): number {
-  const isValid = day === undefined ? month >= 1 && month <= 365 : isCalendarDay(month, day);
-  if (!isValid || !(year >= YEARS[kind][0] && year <= YEARS[kind][1])) return 0;
-  const days = daysFromCivil(Math.trunc(year), day === undefined ? 1 : Math.trunc(month), Math.trunc(day ?? month));
-  return days > TIME_LIMITS[kind].max ? 0 : days;
+const notFinite = (): BadValue => new BadValue('the argument must be finite');
+
+function timeFailure(type: DataType): (reason: number) => BadValue {
+  return (reason) =>
+    reason === TIME_OUT_OF_RANGE ? new BadValue(`the time does not fit ${type.name}`, 'DECIMAL_OVERFLOW') : notFinite();
 }
 
-function makeMoment(kind: 'DateTime' | 'DateTime64', zone: TimeZone, fields: readonly number[]): number {
-  const [year, month, day, ...clock] = fields.map(Math.trunc);
-  if (
-    !(year >= YEARS.DateTime64[0]) ||
-    !isCalendarDay(month, day) ||
-    !clock.every((field) => field >= 0 && field <= 99)
-  )
-    return TIME_LIMITS[kind].min;
-  if (year > YEARS.DateTime64[1]) return TIME_LIMITS[kind].max;
-  return clampTo(
-    kind,
-    zone.toUtc(daysFromCivil(year, month, day) * SECONDS_PER_DAY + clock[0] * 3600 + clock[1] * 60 + clock[2]),
-  );
-}
-
-/** The fields of a number such as 20240229, given how many there are. */
-function digitFields(number: number, count: number): number[] {
-  if (!Number.isFinite(number)) throw new BadValue('the argument must be finite');
-  return Array.from(
-    { length: count },
-    (_, index) => Math.trunc(number / 100 ** (count - 1 - index)) % (index === 0 ? Infinity : 100),
-  );
-}
-
-/** `fieldsOf` turns the first `count` arguments into the six fields and the ticks past the second. */
+/** `write` makes a `WrittenTime` of the first `count` arguments. `unit` is the ticks in a second. */
 function bindTimeMaker(
   call: Call,
   type: DataType,
   count: number,
-  fieldsOf: (numbers: number[]) => number[],
+  write: (numbers: readonly Input[], unit: number) => ScalarCall,
 ): Implementation {
-  const zone = timeZoneOf(type, call.context.timeZone);
-  const unit = powerOfTen(scaleOf(type));
-  const parameters = call.types.map((_, index): Parameter<unknown> => (index < count ? NUMBER : ANY));
-  return bindFormula(call, parameters, type, (...values) => {
-    const fields = fieldsOf(values.slice(0, count) as number[]);
-    const moment = makeMoment(type.kind as 'DateTime', zone, fields.slice(0, 6));
-    const ticks = BigInt(Math.min(Math.max(Math.trunc(fields[6] ?? 0) || 0, 0), Number(unit) - 1));
-    const total =
-      BigInt(moment) * unit +
-      (moment === TIME_LIMITS.DateTime64.max ? unit - 1n : moment === TIME_LIMITS.DateTime64.min ? 0n : ticks);
-    if (BigInt.asIntN(64, total) !== total)
-      throw new BadValue(`the time does not fit ${type.name}`, 'DECIMAL_OVERFLOW');
-    return total;
-  });
+  const clock = new Clock(type, call.context.timeZone);
+  return afterFloatCasts(call, count, (cast) =>
+    bindLastStep(
+      cast,
+      [ANY],
+      type,
+      (columns, rowCount, arena) =>
+        ticksOfWritten(
+          writtenTimes(write(columns.slice(0, count), 10 ** scaleOf(type)), rowCount, arena),
+          clock,
+          'clamped',
+          arena,
+        ),
+      { failure: timeFailure(type) },
+    ),
+  );
+}
+
+function fromFields([year, month, day, hour, minute, second, ticks]: readonly Input[], unit: number): ScalarCall {
+  return scalars.makeTime(year, month, day, hour, minute, second, ticks ?? 0, unit);
+}
+
+function onFloats(definition: FunctionDefinition): FunctionDefinition {
+  return { ...definition, bind: (call) => afterFloatCasts(call, call.args.length, definition.bind) };
 }
 
 function dateMakers(kind: DayKind): FunctionDefinition[] {
   const suffix = kind.slice(4);
+  const limits = [YEARS[kind][0], YEARS[kind][1], TIME_LIMITS[kind].max] as const;
+  const fromNumbers = scalar(
+    `make${kind}`,
+    `A ${kind} from a year, month and day, or a year and its day.`,
+    [NUMBER, NUMBER, optional(NUMBER)],
+    types[kind],
+    (year, month, day) => scalars.makeDay(year, month, day ?? 0, day !== undefined, ...limits),
+  );
+  const fromDigits = scalar(
+    `YYYYMMDDTo${kind}`,
+    `The ${kind} that a number such as 20240229 spells.`,
+    [NUMBER],
+    types[kind],
+    (number) => scalars.dayOfDigits(number, ...limits),
+    { failure: notFinite },
+  );
+  const fromDays = scalar(
+    `fromDaysSinceYearZero${suffix}`,
+    `The ${kind} some days after 0000-01-01.`,
+    [INTEGER],
+    types[kind],
+    (days) => scalars.daysAfter(days, -DAYS_BEFORE_1970),
+    { failure: () => new BadValue('the days cannot be negative', 'ARGUMENT_OUT_OF_BOUND') },
+  );
   return [
-    {
-      ...formula(
-        `make${kind}`,
-        `A ${kind} from a year, month and day, or a year and its day.`,
-        [NUMBER, NUMBER, optional(NUMBER)],
-        types[kind],
-        (...fields) => makeDate(kind, ...fields),
-      ),
-      anyCase: kind === 'Date',
-    },
-    formula(
-      `YYYYMMDDTo${kind}`,
-      `The ${kind} that a number such as 20240229 spells.`,
-      [NUMBER],
-      types[kind],
-      (number) => makeDate(kind, ...(digitFields(number, 3) as [number, number, number])),
-    ),
-    {
-      ...formula(
-        `fromDaysSinceYearZero${suffix}`,
-        `The ${kind} some days after 0000-01-01.`,
-        [INTEGER],
-        types[kind],
-        (days) => {
-          if (days < 0) throw new BadValue('the days cannot be negative', 'ARGUMENT_OUT_OF_BOUND');
-          return days - DAYS_BEFORE_1970;
-        },
-      ),
-      sqlAliases: suffix ? [] : ['FROM_DAYS'],
-    },
+    { ...onFloats(fromNumbers), anyCase: kind === 'Date' },
+    onFloats(fromDigits),
+    { ...fromDays, sqlAliases: suffix ? [] : ['FROM_DAYS'] },
   ];
 }
 
@@ -136,25 +117,22 @@ function changer(field: (typeof FIELDS)[number], index: number): FunctionDefinit
     const from = call.expect(0, isDateOrTime, 'a date or a time');
     const type = index < 3 || isTime(from) ? from : from.kind === 'Date' ? types.DateTime : dateTime64Type(3);
     const clock = new Clock(from, call.context.timeZone);
-    const unit = powerOfTen(scaleOf(type));
-    return bindFormula(call, [ANY, INTEGER], type, (value, given) => {
-      const { year, month, day, hour, secondOfDay, nanosecond } = readTime(clock, value);
-      const fields = [year, month, day, hour, Math.floor(secondOfDay / 60) % 60, secondOfDay % 60].with(index, given);
-      const [least, most] = [
-        [-Infinity, Infinity],
-        [1, 12],
-        [1, 31],
-        [0, 23],
-        [0, 59],
-        [0, 59],
-      ][index];
-      if (given < least || given > most) throw new BadValue(`${given} is no ${field.toLowerCase()}`, 'BAD_ARGUMENTS');
-      if (isDay(type)) return clampTo(type.kind as DayKind, daysFromCivil(fields[0], fields[1], fields[2]));
-      return (
-        BigInt(makeMoment(type.kind as 'DateTime', clock.zone, fields)) * unit +
-        (BigInt(nanosecond) * unit) / powerOfTen(9)
+    const kernel = ([times, values]: readonly Input[], rowCount: number, arena: Arena): ScalarCall => {
+      const [least, most] = field === 'Year' ? [-Infinity, Infinity] : FIELD_RANGES[field];
+      const stranger = numberBounds(dataOf(values), elementOf(call.types[1]), arena).find(
+        (value) => value < least || value > most,
       );
-    });
+      if (stranger !== undefined) throw call.error('BAD_ARGUMENTS', `${stranger} is no ${field.toLowerCase()}`);
+      const written = writtenTimes(
+        scalars.changeField(times, values, index, clock.tableFor(times, arena)),
+        rowCount,
+        arena,
+      );
+      if (!isDay(type)) return ticksOfWritten(written, new Clock(type, call.context.timeZone), 'clamped', arena);
+      const { min, max } = TIME_LIMITS[type.kind as DayKind];
+      return scalars.dayOfWritten(written, min, max);
+    };
+    return bindLastStep(call, [ANY, INTEGER], type, kernel, { failure: timeFailure(type) });
   };
   return {
     name: `change${field}`,
@@ -173,11 +151,35 @@ function toJulianDay(text: string): number {
   return daysFromCivil(year, month, day) + JULIAN_DAY_OF_1970;
 }
 
-function fromJulianDay(day: number): string {
-  const { year } = civilFromDays(day - JULIAN_DAY_OF_1970);
-  if (year < 0 || year > 9999)
-    throw new BadValue(`the day ${day} is outside the years 0 to 9999`, 'CANNOT_FORMAT_DATETIME');
-  return formatDate(day - JULIAN_DAY_OF_1970);
+function fromJulianDay(name: string, description: string, type: DataType): FunctionDefinition {
+  const failure = (_: number, day: number): BadValue =>
+    new BadValue(`the day ${day} is outside the years 0 to 9999`, 'CANNOT_FORMAT_DATETIME');
+  const bind = (call: Call): Implementation => {
+    const { min, max } = TIME_LIMITS.DateTime64;
+    const [least, most] = [min, max].map((seconds) => dayOfLocal(seconds) + JULIAN_DAY_OF_1970);
+    const numbers = isNullable(type) ? nullableType(types.Int32) : types.Int32;
+    const checked = bindScalar(
+      call,
+      [INTEGER],
+      numbers,
+      (day) => scalars.integerWithin(day, least, most),
+      isNullable(type) ? {} : { failure },
+    );
+    const day = callTerm(
+      call,
+      'minus',
+      { type: numbers, canThrow: true, evaluate: checked.run as Term['evaluate'] },
+      constantTerm(types.Int32, JULIAN_DAY_OF_1970),
+    );
+    const date = callTerm(
+      call,
+      'reinterpret',
+      callTerm(call, 'toInt32', day),
+      constantTerm(types.String, encodeUtf8('Date32')),
+    );
+    return asImplementation(callTerm(call, 'toString', date));
+  };
+  return { name, description, arity: 1, bind };
 }
 
 export const dateMakingFunctions = (): FunctionDefinition[] => [
@@ -187,21 +189,23 @@ export const dateMakingFunctions = (): FunctionDefinition[] => [
     name: 'makeDateTime',
     description: 'A DateTime from its six fields.',
     arity: [6, 7],
-    bind: (call) => bindTimeMaker(call, dateTimeType(zoneArgument(call, 6)), 6, (fields) => fields),
+    bind: (call) => bindTimeMaker(call, dateTimeType(zoneArgument(call, 6)), 6, fromFields),
   },
   {
     name: 'makeDateTime64',
     description: 'A DateTime64 from its six fields, a fraction and a scale.',
     arity: [6, 9],
     bind: (call) =>
-      bindTimeMaker(call, dateTime64Type(call.constantInteger(7, 3), zoneArgument(call, 8)), 7, (fields) => fields),
+      bindTimeMaker(call, dateTime64Type(call.constantInteger(7, 3), zoneArgument(call, 8)), 7, fromFields),
   },
   {
     name: 'YYYYMMDDhhmmssToDateTime',
     description: 'The DateTime that a number of 14 digits spells.',
     arity: [1, 2],
     bind: (call) =>
-      bindTimeMaker(call, dateTimeType(zoneArgument(call, 1)), 1, ([number]) => digitFields(Math.round(number), 6)),
+      bindTimeMaker(call, dateTimeType(zoneArgument(call, 1)), 1, ([number], unit) =>
+        scalars.timeOfDigits(number, false, unit),
+      ),
   },
   {
     name: 'YYYYMMDDhhmmssToDateTime64',
@@ -209,10 +213,7 @@ export const dateMakingFunctions = (): FunctionDefinition[] => [
     arity: [1, 3],
     bind(call) {
       const type = dateTime64Type(call.constantInteger(1, 3), zoneArgument(call, 2));
-      return bindTimeMaker(call, type, 1, ([number]) => [
-        ...digitFields(number, 6),
-        Math.round((number % 1) * 10 ** type.scale),
-      ]);
+      return bindTimeMaker(call, type, 1, ([number], unit) => scalars.timeOfDigits(number, true, unit));
     },
   },
   ...FIELDS.map(changer),
@@ -231,12 +232,10 @@ export const dateMakingFunctions = (): FunctionDefinition[] => [
     nullableType(types.Int32),
     orElse(toJulianDay, null),
   ),
-  formula('fromModifiedJulianDay', "The text of a Modified Julian Day's date.", [INTEGER], types.String, fromJulianDay),
-  formula(
+  fromJulianDay('fromModifiedJulianDay', "The text of a Modified Julian Day's date.", types.String),
+  fromJulianDay(
     'fromModifiedJulianDayOrNull',
     'fromModifiedJulianDay, but NULL where that fails.',
-    [INTEGER],
     nullableType(types.String),
-    orElse(fromJulianDay, null),
   ),
 ];

@@ -1,4 +1,5 @@
 // The present moment, Unix time and time zones.
+
 import { encodeUtf8 } from '@mt/bytes';
 import {
   type DataType,
@@ -17,9 +18,10 @@ import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { RISING, STRICTLY_RISING } from '../define/monotonicity.js';
-import { constantResult, rowByRow } from '../define/templates.js';
+import { constantResult } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { powerOfTen, scaleOf } from '../vectors/numbers.js';
+import { bindTimePart } from './by-kernel.js';
 import { Clock, dayOfLocal, isTime, zoneArgument } from './clock.js';
 import { bindFormatting } from './formatting.js';
 
@@ -122,10 +124,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     aliases: ['timeZoneOffset'],
     description: 'The seconds by which the local clock is ahead of UTC at a time.',
     arity: 1,
-    bind(call) {
-      const clock = Clock.of(call, 0, 1);
-      return rowByRow(call, types.Int32, (value: Value) => clock.zone.offsetAt(clock.moment(value)));
-    },
+    bind: (call) => bindTimePart(Clock.of(call, 0, 1), types.Int32, 'offset'),
   },
   {
     name: 'toTimezone',

@@ -1,4 +1,5 @@
 // Adding intervals to dates and times.
+
 import {
   civilFromDays,
   type DataType,
@@ -13,12 +14,13 @@ import {
   splitTicks,
   type Value,
 } from '@mt/columns';
+import { scalars } from '@mt/kernels/internal';
 import { isIntegerOrFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
-import type { Implementation, Input } from '../define/definition.js';
-import { rowByRow } from '../define/templates.js';
+import type { Implementation, Input, Run } from '../define/definition.js';
+import { columnOf } from '../define/scalar.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import {
   columnOperand,
@@ -32,6 +34,7 @@ import {
   scaleOf,
 } from '../vectors/numbers.js';
 import { bindByDay, bindRisingByDay, risingWhileItFits } from './by-day.js';
+import { ticksOfWritten, writtenTimes } from './by-kernel.js';
 import { Clock, dayOfLocal, floorModulo, isDay, zoneArgument } from './clock.js';
 import { type ExactShift, withinRange } from './shift-range.js';
 import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS } from './units.js';
@@ -92,17 +95,25 @@ function bindSteps(call: Call, type: DataType, step: bigint): Implementation {
   return withinRange(call, bindWrappingSteps(call, type, step), (time, amount) => whole(time) + whole(amount) * step);
 }
 
-type DayMove = (day: number, amount: number) => number;
+/** How far one unit moves a date. One of the two is zero. */
+interface DayMove {
+  readonly months: number;
+  readonly days: number;
+}
+
+function moveDay(day: number, amount: number, { months, days }: DayMove): number {
+  return months === 0 ? day + amount * days : addMonths(day, amount * months);
+}
 
 /** Moves the local date and keeps the time on the clock, so a day is not always 24 hours. */
 function calendarShift(clock: Clock, move: DayMove): ExactShift {
   const { type, zone } = clock;
   const scale = scaleOf(type);
   return (value, amount) => {
-    if (isDay(type)) return move(value as number, wholeAmount(amount));
+    if (isDay(type)) return moveDay(value as number, wholeAmount(amount), move);
     const local = clock.local(value);
     const moment = zone.toUtc(
-      move(dayOfLocal(local), wholeAmount(amount)) * SECONDS_PER_DAY + floorModulo(local, SECONDS_PER_DAY),
+      moveDay(dayOfLocal(local), wholeAmount(amount), move) * SECONDS_PER_DAY + floorModulo(local, SECONDS_PER_DAY),
     );
     return typeof value === 'bigint'
       ? BigInt(moment) * powerOfTen(scale) + BigInt(splitTicks(value, scale)[1])
@@ -114,17 +125,36 @@ function bindCalendar(call: Call, clock: Clock, move: DayMove): Implementation {
   return withinRange(call, bindWrappingCalendar(call, clock, move), calendarShift(clock, move));
 }
 
+function bindEachShift(clock: Clock, { months, days }: DayMove): Implementation {
+  const { type } = clock;
+  const run: Run = ([times, amounts], rowCount, arena) => {
+    if (isDay(type)) return columnOf(scalars.shiftDay(times, amounts, months, days), type, rowCount, arena);
+    const moved = writtenTimes(
+      scalars.shiftLocalDay(times, amounts, months, days, clock.tableFor(times, arena)),
+      rowCount,
+      arena,
+    );
+    return columnOf(ticksOfWritten(moved, clock, 'wrapped', arena), type, rowCount, arena);
+  };
+  return { type, run };
+}
+
 function bindWrappingCalendar(call: Call, clock: Clock, move: DayMove): Implementation {
   const { type, zone } = clock;
   const scale = scaleOf(type);
   const amount = call.args[1].constant;
-  const general = rowByRow(call, type, calendarShift(clock, move));
+  const general = bindEachShift(clock, move);
   if (amount === undefined) return general;
-  if (isDay(type)) return bindRisingByDay(call, clock, type, (day) => move(day, wholeAmount(amount)));
+  if (isDay(type)) return bindRisingByDay(call, clock, type, (day) => moveDay(day, wholeAmount(amount), move));
   if (zone.fixedOffset === undefined) return general;
   // Where the offset never changes, all the times of one day move by the same amount.
   const ticksPerDay = BigInt(SECONDS_PER_DAY) * powerOfTen(scale);
-  const distances = bindByDay(call, clock, type, (day) => BigInt(move(day, wholeAmount(amount)) - day) * ticksPerDay);
+  const distances = bindByDay(
+    call,
+    clock,
+    type,
+    (day) => BigInt(moveDay(day, wholeAmount(amount), move) - day) * ticksPerDay,
+  );
   return {
     type,
     run(columns, rowCount, arena) {
@@ -159,10 +189,9 @@ export function bindShift(call: Call, unit: IntervalUnit, sign: 1 | -1): Impleme
   const clock = new Clock(type, call.context.timeZone);
   const months = UNIT_MONTHS[unit];
   const days = UNIT_DAYS[unit];
-  if (months) return bindCalendar(call, clock, (day, amount) => addMonths(day, amount * months * sign));
+  if (months) return bindCalendar(call, clock, { months: months * sign, days: 0 });
   if (days && isDay(type)) return bindSteps(call, type, BigInt(days * sign));
-  if (days && clock.zone.fixedOffset === undefined)
-    return bindCalendar(call, clock, (day, amount) => day + amount * days * sign);
+  if (days && clock.zone.fixedOffset === undefined) return bindCalendar(call, clock, { months: 0, days: days * sign });
   const seconds = days ? days * SECONDS_PER_DAY : (UNIT_SECONDS[unit] ?? 1);
   return bindSteps(call, type, BigInt(seconds * sign) * powerOfTen(scaleOf(type) - (UNIT_SCALES[unit] ?? 0)));
 }

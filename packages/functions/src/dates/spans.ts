@@ -1,69 +1,56 @@
 // Functions of times, and of the spans between them.
 
-import { encodeLatin1, maxOf } from '@mt/bytes';
 import {
-  arrayType,
   type CivilDate,
   civilFromDays,
   type DataType,
-  type DateTimeType,
   dateTime64Type,
   dateTimeType,
-  daysFromCivil,
   daysInMonth,
   type IntervalUnit,
-  isInteger,
-  isSigned,
   isStringLike,
   repeatValue,
   SECONDS_PER_DAY,
-  TIME_LIMITS,
-  timeZoneNamed,
   types,
   type Value,
 } from '@mt/columns';
+import { AgeUnit, scalars } from '@mt/kernels/internal';
+import { bindCast } from '../conversions/cast.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { composed, elementTerms } from '../define/compose.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import type { Parameter } from '../define/formula.js';
-import { ANY, BadValue, bindFormula, optional, TEXT } from '../define/formula.js';
-import { constantResult, rowByRow } from '../define/templates.js';
-import type { Numeric } from '../vectors/numbers.js';
+import { ANY, BadValue, bindFormula, TEXT } from '../define/formula.js';
+import { bindLastStep } from '../define/scalar.js';
+import { constantResult } from '../define/templates.js';
 import { powerOfTen, scaleOf } from '../vectors/numbers.js';
 import { bindByDay } from './by-day.js';
+import { bindOnClock, bindTimePart } from './by-kernel.js';
 import { Clock, isDay, isTime, statedZoneName, zoneArgument } from './clock.js';
-import type { Reading } from './formatting.js';
-import { MONTHS, readTime, WEEKDAYS } from './formatting.js';
+import { bindSteps } from './formatting.js';
+import { type Field, step, WHOLE_NAME } from './patterns.js';
+import { bindSlots } from './slots.js';
 import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
-import { daysSinceMonday, ISO_MODE, weekOfYear } from './weeks.js';
 
-const NANOSECONDS = 10n ** 9n;
-const MAX_SLOTS = 10_000_000;
-
-const NAMED_PARTS: Readonly<Record<string, (time: Reading) => string | number>> = {
-  year: ({ year }) => year,
-  quarter: ({ month }) => Math.ceil(month / 3),
-  month: ({ month }) => MONTHS[month - 1],
-  week: ({ days }) => weekOfYear(days, ISO_MODE).week,
-  dayofyear: ({ days, year }) => days - daysFromCivil(year, 1, 0),
-  day: ({ day }) => day,
-  weekday: ({ days }) => WEEKDAYS[daysSinceMonday(days)],
-  hour: ({ hour }) => hour,
-  minute: ({ secondOfDay }) => Math.floor(secondOfDay / 60) % 60,
-  second: ({ secondOfDay }) => secondOfDay % 60,
+const NAMED_PARTS: Readonly<Record<string, Field>> = {
+  year: 'year',
+  quarter: 'quarter',
+  month: 'monthName',
+  week: 'week',
+  dayofyear: 'dayOfYear',
+  day: 'day',
+  weekday: 'weekdayName',
+  hour: 'hour',
+  minute: 'minute',
+  second: 'second',
 };
 
 function bindName(call: Call, part: string, index: number): Implementation {
   const clock = Clock.of(call, index, index + 1);
   if (!Object.hasOwn(NAMED_PARTS, part)) throw call.error('BAD_ARGUMENTS', `'${part}' is not a part of a time`);
-  const nameAt = (on: Clock, value: Value): string => String(NAMED_PARTS[part](readTime(on, value)));
-  if (!['hour', 'minute', 'second'].includes(part)) {
-    const calendar = new Clock(types.Date32, 'UTC');
-    return bindByDay(call, clock, types.String, (day) => encodeLatin1(nameAt(calendar, day)), index);
-  }
-  if (isDay(clock.type)) throw call.illegalTypes();
-  return rowByRow(call, types.String, (...values: Value[]) => nameAt(clock, values[index]));
+  if (isDay(clock.type) && ['hour', 'minute', 'second'].includes(part)) throw call.illegalTypes();
+  const field = NAMED_PARTS[part];
+  return bindSteps(clock, [step(field, field.endsWith('Name') ? WHOLE_NAME : 1)], index);
 }
 
 function ofDay(
@@ -80,94 +67,41 @@ function ofDay(
   };
 }
 
-function ofTime(
-  name: string,
-  description: string,
-  typeOf: (clock: Clock) => DataType,
-  compute: (time: Reading, clock: Clock) => Value,
-): FunctionDefinition {
-  const bind = (call: Call): Implementation => {
-    call.expect(0, isTime, 'a time');
-    const clock = Clock.of(call, 0, 1);
-    return rowByRow(call, typeOf(clock), (value: Value) => compute(readTime(clock, value), clock));
+function ofTime(name: string, description: string, bindTo: (clock: Clock) => Implementation): FunctionDefinition {
+  return {
+    name,
+    description,
+    arity: [1, 2],
+    bind: (call) => call.expect(0, isTime, 'a time') && bindTo(Clock.of(call, 0, 1)),
   };
-  return { name, description, arity: [1, 2], bind };
 }
 
-/** The whole units from one time to a later one. */
-function wholeUnits(unit: IntervalUnit, start: Reading, end: Reading): bigint {
-  const sinceMidnight = (time: Reading): bigint => BigInt(time.secondOfDay) * NANOSECONDS + BigInt(time.nanosecond);
+function ageUnitOf(unit: IntervalUnit): [unit: number, size: number] {
   const months = UNIT_MONTHS[unit];
   const days = UNIT_DAYS[unit];
-  const isShort = sinceMidnight(end) < sinceMidnight(start);
-  if (days) return BigInt(end.days - start.days - Number(isShort)) / BigInt(days);
-  if (months)
-    return (
-      BigInt(
-        (end.year - start.year) * 12 +
-          end.month -
-          start.month -
-          Number(end.day < start.day || (end.day === start.day && isShort)),
-      ) / BigInt(months)
-    );
-  return (
-    (instantOf(end) - instantOf(start)) /
-    ((BigInt(UNIT_SECONDS[unit] ?? 1) * NANOSECONDS) / powerOfTen(UNIT_SCALES[unit] ?? 0))
-  );
-}
-
-function instantOf({ days, secondOfDay, offset, nanosecond }: Reading): bigint {
-  return BigInt(days * SECONDS_PER_DAY + secondOfDay - offset) * NANOSECONDS + BigInt(nanosecond);
+  const scale = UNIT_SCALES[unit];
+  if (months) return [AgeUnit.months, months];
+  if (days) return [AgeUnit.days, days];
+  return scale ? [AgeUnit.nanoseconds, 10 ** (9 - scale)] : [AgeUnit.seconds, UNIT_SECONDS[unit] ?? 1];
 }
 
 function bindAge(call: Call): Implementation {
-  const unit = unitArgument(call);
-  const clocks = [Clock.of(call, 1, 3), Clock.of(call, 2, 3)];
-  return rowByRow(call, types.Int64, (...values: Value[]) => {
-    const [start, end] = clocks.map((clock, index) => readTime(clock, values[index + 1]));
-    return instantOf(start) <= instantOf(end) ? wholeUnits(unit, start, end) : -wholeUnits(unit, end, start);
-  });
-}
-
-function bindSlots(call: Call): Implementation {
-  const from = call.expect(0, isTime, 'a time');
-  call.expectAll(
-    (type) =>
-      from.kind === 'DateTime' ? isInteger(type) && !isSigned(type) : type.kind === 'Decimal' && type.width === 8,
-    from.kind === 'DateTime' ? 'an unsigned integer' : 'a Decimal64',
-    1,
+  const unit = ageUnitOf(unitArgument(call));
+  const startClock = Clock.of(call, 1, 3);
+  const endClock = Clock.of(call, 2, 3);
+  return bindLastStep(call, [ANY], types.Int64, ([, start, end], _, arena) =>
+    scalars.wholeUnits(start, end, ...unit, startClock.tableFor(start, arena), endClock.tableFor(end, arena)),
   );
-  const scale = maxOf(call.types.map(scaleOf));
-  const zone = (from as DateTimeType).timeZone;
-  const type = arrayType(from.kind === 'DateTime' ? dateTimeType(zone) : dateTime64Type(scale, zone));
-  return bindFormula<Parameter<Value>[]>(call, [ANY], type, (...values) => {
-    const [start, duration, size = 1800n * powerOfTen(scale)] = values.map(
-      (value, index) => BigInt(value as Numeric) * powerOfTen(scale - scaleOf(call.types[index])),
-    );
-    if (size <= 0n) throw new BadValue('the size of a slot must be positive', 'ILLEGAL_COLUMN');
-    const slotOf = (time: bigint): bigint => (time - (((time % size) + size) % size)) / size;
-    const first = slotOf(start);
-    const length = Number(slotOf(start + duration) - first) + 1;
-    if (length > MAX_SLOTS) throw new BadValue(`${length} slots are too many`, 'TOO_LARGE_ARRAY_SIZE');
-    if (from.kind === 'DateTime' && slotOf(start + duration) * size > TIME_LIMITS.DateTime.max)
-      throw new BadValue(
-        'a slot lies past the end of DateTime. Pass a DateTime64',
-        'VALUE_IS_OUT_OF_RANGE_OF_DATA_TYPE',
-      );
-    return Array.from({ length }, (_, slot) => (first + BigInt(slot)) * size);
-  });
 }
 
 function zoneShifter(name: string, sqlAlias: string, description: string, sign: 1 | -1): FunctionDefinition {
   const bind = (call: Call): Implementation => {
     const type = call.expect(0, isTime, 'a time');
-    const clock = new Clock(type, 'UTC');
-    const zone = timeZoneNamed(statedZoneName(call, call.constantText(1)));
-    return rowByRow(call, type, (value: Value) => {
-      const moved =
-        BigInt(value as Numeric) + BigInt(sign * zone.offsetAt(clock.moment(value))) * powerOfTen(scaleOf(type));
-      return type.kind === 'DateTime' && moved < 0n ? 0 : moved;
-    });
+    const clock = new Clock(type, 'UTC', statedZoneName(call, call.constantText(1)));
+    const least = type.kind === 'DateTime' ? 0n : -(2n ** 63n);
+    return bindOnClock(clock, type, (time, table) =>
+      scalars.addZoneOffset(time, sign * 10 ** scaleOf(type), least, table),
+    );
   };
   return { name, sqlAliases: [sqlAlias], description, arity: 2, bind };
 }
@@ -175,9 +109,10 @@ function zoneShifter(name: string, sqlAlias: string, description: string, sign: 
 function bindTimestamp(call: Call): Implementation {
   call.expectAll(isStringLike, 'a string');
   const type = dateTime64Type(6);
+  if (call.args.length === 1) return bindCast(call, type);
   const clock = /^([-+]?)(\d+):(\d\d):(\d\d)(?:\.(\d*))?$/;
   return afterCasts(call, [type], (cast) =>
-    bindFormula(cast, [ANY, optional(TEXT)], type, (ticks, time = '0:00:00') => {
+    bindFormula(cast, [ANY, TEXT], type, (ticks, time) => {
       const [, sign, hours, minutes, seconds, fraction = ''] = clock.exec(time.replace(/\0+$/, '')) ?? [];
       if (!hours) throw new BadValue(`'${time}' is not a time of day`, 'CANNOT_PARSE_DATETIME');
       return (
@@ -294,26 +229,17 @@ export const timeSpanFunctions = (): FunctionDefinition[] => [
   ofDay(
     'toMonthNumSinceEpoch',
     'The months since the start of 1970.',
-    types.UInt16,
+    types.UInt32,
     ({ year, month }) => (year - 1970) * 12 + month - 1,
   ),
-  ofTime(
-    'toMicrosecond',
-    'The microseconds past the second.',
-    () => types.UInt32,
-    ({ nanosecond }) => Math.floor(nanosecond / 1000),
+  ofTime('toMicrosecond', 'The microseconds past the second.', (clock) =>
+    bindTimePart(clock, types.UInt32, 'nanosecond', 1000),
   ),
-  ofTime(
-    'toNanosecond',
-    'The nanoseconds past the second.',
-    () => types.UInt32,
-    ({ nanosecond }) => nanosecond,
+  ofTime('toNanosecond', 'The nanoseconds past the second.', (clock) =>
+    bindTimePart(clock, types.UInt32, 'nanosecond'),
   ),
-  ofTime(
-    'toTimeWithFixedDate',
-    'The same time of day on 1970-01-02.',
-    ({ statedZone }) => dateTimeType(statedZone),
-    ({ secondOfDay }, { zone }) => zone.toUtc(SECONDS_PER_DAY + secondOfDay),
+  ofTime('toTimeWithFixedDate', 'The same time of day on 1970-01-02.', (clock) =>
+    bindTimePart(clock, dateTimeType(clock.statedZone), 'secondOfDay', 1, clock.zone.toUtc(SECONDS_PER_DAY)),
   ),
   {
     name: 'timeSlots',

@@ -1,13 +1,15 @@
 // Functions of the time of day, and of the moment.
-import { civilFromDays, type DataType, SECONDS_PER_DAY, splitTicks, types, type Value } from '@mt/columns';
+
+import { civilFromDays, type DataType, SECONDS_PER_DAY, types, type Value } from '@mt/columns';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { RISING } from '../define/monotonicity.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { divideByConstant, numbersAs, scaleOf } from '../vectors/numbers.js';
+import { divideByConstant, numbersAs } from '../vectors/numbers.js';
 import { endsOf, MIN_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
+import { bindTimePart } from './by-kernel.js';
 import { Clock, dayOfLocal, floorModulo, isTime } from './clock.js';
 
 const { UInt8, UInt16, UInt32, UInt64 } = types;
@@ -42,15 +44,17 @@ function ofMoment(
   name: string,
   description: string,
   type: DataType,
-  compute: (moment: number, clock: Clock) => number,
+  part: 'moment' | 'digits',
+  divisor = 1,
 ): FunctionDefinition {
   const bind = (call: Call): Implementation => {
     const clock = Clock.of(call, 0, 1);
-    const exact = (value: Value): number => compute(clock.moment(value), clock);
+    const exact = (value: Value): number =>
+      part === 'digits' ? digitsOfTime(clock.moment(value), clock) : Math.floor(clock.moment(value) / divisor);
     // A local clock goes back when summer time ends.
     const rises = type !== UInt64 || clock.zone.fixedOffset !== undefined;
     return {
-      ...rowByRow(call, type, exact),
+      ...bindTimePart(clock, type, part, divisor),
       monotonicity: rises ? risingWhileItFits(clock.type, type, exact) : undefined,
     };
   };
@@ -74,17 +78,12 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     sqlAliases: ['MILLISECOND'],
     description: 'The milliseconds past the second.',
     arity: [1, 2],
-    bind(call) {
-      const scale = scaleOf(call.expect(0, isTime, 'a time'));
-      return rowByRow(call, UInt16, (value: number | bigint) =>
-        Math.floor((splitTicks(BigInt(value), scale)[1] * 1000) / 10 ** scale),
-      );
-    },
+    bind: (call) => bindTimePart(new Clock(call.expect(0, isTime, 'a time'), 'UTC'), UInt16, 'nanosecond', 1e6),
   },
-  ofMoment('toYYYYMMDDhhmmss', 'The time as a number, such as 20240229134556.', UInt64, digitsOfTime),
-  ofMoment('toRelativeHourNum', 'Hours since 1970.', UInt32, (moment) => Math.floor(moment / 3600)),
-  ofMoment('toRelativeMinuteNum', 'Minutes since 1970.', UInt32, (moment) => Math.floor(moment / 60)),
-  ofMoment('toRelativeSecondNum', 'Seconds since 1970.', UInt32, (moment) => moment),
+  ofMoment('toYYYYMMDDhhmmss', 'The time as a number, such as 20240229134556.', UInt64, 'digits'),
+  ofMoment('toRelativeHourNum', 'Hours since 1970.', UInt32, 'moment', 3600),
+  ofMoment('toRelativeMinuteNum', 'Minutes since 1970.', UInt32, 'moment', 60),
+  ofMoment('toRelativeSecondNum', 'Seconds since 1970.', UInt32, 'moment'),
 ];
 
 export const timeParts: readonly ScalarFunction[] = DEFINITIONS.map(defineFunction);

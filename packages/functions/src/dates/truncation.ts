@@ -1,7 +1,7 @@
 // Rounding a time down to the start of an interval.
+
 import { encodeUtf8 } from '@mt/bytes';
 import {
-  type Column,
   civilFromDays,
   type DataType,
   dateTime64Type,
@@ -12,22 +12,20 @@ import {
   type IntervalType,
   type IntervalUnit,
   isDateOrTime,
+  numberBounds,
   SECONDS_PER_DAY,
   TIME_LIMITS,
-  takeRows,
   truthMask,
   types,
   type Value,
 } from '@mt/columns';
-import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { IntervalOrigin, kernels, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';
 import { argumentTerms, asImplementation, callTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { RISING } from '../define/monotonicity.js';
-import { columnOfResults } from '../define/results.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import {
@@ -37,11 +35,13 @@ import {
   divideByConstant,
   fill,
   numberOperand,
+  numbersAs,
   powerOfTen,
   scaleOf,
 } from '../vectors/numbers.js';
 import { bindDayBucket, checkBucket, givesWideBuckets, isWideTime, mayOverflow } from './buckets.js';
 import { MIN_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
+import { bindOnClock } from './by-kernel.js';
 import { Clock, floorModulo, isDay, type LocalTimes } from './clock.js';
 import { wrapsDates } from './overflow.js';
 import { dividesDay, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS, unitArgument } from './units.js';
@@ -89,20 +89,6 @@ function startOfHours({ zone }: Clock, local: number, step: number): number {
   return zone.toUtc(local - (floorModulo(local, SECONDS_PER_DAY) % step));
 }
 
-/** Works each hour of a block's days out once, if there are fewer of those than rows. */
-function byLocalHour(
-  { firstDay, lastDay, numbers }: LocalTimes,
-  type: DataType,
-  compute: (local: number) => number,
-  arena: Arena,
-): Column | undefined {
-  const hourCount = (lastDay - firstDay + 1) * 24;
-  if (hourCount > numbers.length) return undefined;
-  const starts = Array.from({ length: hourCount }, (_, hour) => compute(firstDay * SECONDS_PER_DAY + hour * 3600));
-  const results = columnOfResults(type, starts);
-  return takeRows(results, divideByConstant(numbers, types.UInt32, 3600, 'quotient', arena).data as Uint32Array, arena);
-}
-
 /** Whether a DateTime holds each bucket of the block, with a day to spare for the zone's offset. */
 function liesWithinDateTime({ firstDay, lastDay }: LocalTimes): boolean {
   return firstDay >= 1 && (lastDay + 2) * SECONDS_PER_DAY <= TIME_LIMITS.DateTime.max;
@@ -120,8 +106,20 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
     if (unit !== 'Hour') return floorTo(moment, step);
     return startOfHours(clock, local, step);
   };
-  const general = {
-    ...rowByRow(call, type, (...values: Value[]) => checkBucket(call, clock, type, startOf(values[index]))),
+  const origin = IntervalOrigin[staysInHour ? 'localHour' : unit === 'Hour' ? 'localDay' : 'epoch'];
+  const starts = bindOnClock(
+    clock,
+    types.Int64,
+    (time, table) => scalars.startOfInterval(time, step, origin, table),
+    index,
+  );
+  const general: Implementation = {
+    type,
+    run(columns, rowCount, arena) {
+      const moments = starts.run(columns, rowCount, arena) as FixedColumn;
+      for (const bound of numberBounds(moments.data, 'i64', arena)) checkBucket(call, clock, type, Number(bound));
+      return numbersAs(moments, types.Int64, type, arena);
+    },
     monotonicity: wrapsDates(call) ? risingWhileItFits(clock.type, type, startOf) : () => RISING,
     canThrow: mayOverflow(call, clock, type, startOf),
   };
@@ -129,14 +127,13 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
   const isMultiple = clock.isAlignedTo(step) && isLocalRemainder;
   const runsFrom1970 = !staysInHour && unit !== 'Hour' && clock.type.kind === 'DateTime' && step < 2 ** 31;
   const isPlainMultiple = (isMultiple || runsFrom1970) && !truncation.isWide;
-  if (!isLocalRemainder && !isPlainMultiple && unit !== 'Hour') return general;
+  if (!isLocalRemainder && !isPlainMultiple) return general;
   return withFastPath(general, (columns, rowCount, arena) => {
     const column = columns[index];
     if (rowCount < MIN_KERNEL_ROWS || column.kind !== 'fixed') return undefined;
     if (isPlainMultiple) return divideByConstant(column, types.UInt32, step, 'multiple', arena);
     const times = clock.localTimes(column, arena);
     if (!times || (general.canThrow && !truncation.isWide && !liesWithinDateTime(times))) return undefined;
-    if (!isLocalRemainder) return byLocalHour(times, type, (local) => startOfHours(clock, local, step), arena);
     const excess = divideByConstant(times.numbers, types.UInt32, step, 'remainder', arena);
     const starts = columnOperand((truncation.isWide ? times.seconds : times.moments).data, arena);
     return combine('subtract', starts, numberOperand(excess, types.UInt32, type, arena), type, rowCount, arena);
@@ -164,17 +161,20 @@ function bindToTicks(
     monotonicity: risingWhileItFits(clock.type, type, startOf),
   };
   const givenStep = (step * fromUnit) / toUnit;
-  if (toUnit > fromUnit || givenStep !== BigInt.asIntN(64, givenStep)) return general;
+  if ((step * fromUnit) % toUnit !== 0n && toUnit % (step * fromUnit) !== 0n) return general;
+  if (givenStep !== BigInt.asIntN(64, givenStep)) return general;
+  // A step that divides a tick of the argument changes nothing but the scale.
+  const factor = givenStep === 0n ? toUnit / fromUnit : step;
   return withFastPath(general, (columns, rowCount, arena) => {
     const column = columns[index];
     if (column.kind !== 'fixed') return undefined;
     const steps = fill(type, rowCount, arena, (target) =>
-      kernels.divideRoundingDown(arena.address(column.data), givenStep, rowCount, target),
+      kernels.divideRoundingDown(arena.address(column.data), givenStep || 1n, rowCount, target),
     );
     return combine(
       'multiply',
       columnOperand(steps.data, arena),
-      constantOperand(step, 'i64', arena),
+      constantOperand(factor, 'i64', arena),
       type,
       rowCount,
       arena,

@@ -1,4 +1,4 @@
-import { type DataType, isDateOrTime, makeCast } from '@mt/columns';
+import { type DataType, isDateOrTime, isNumber, makeCast, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { bindTimeConversion } from '../dates/conversion.js';
 import type { Call } from './call.js';
@@ -41,4 +41,12 @@ export function afterCasts(
         arena,
       ),
   };
+}
+
+/** Checks that the first `count` arguments are numbers, and binds to them as Float64. */
+export function afterFloatCasts(call: Call, count: number, bind: (call: Call) => Implementation): Implementation {
+  const floats = call.types
+    .slice(0, count)
+    .map((_, index) => call.expect(index, isNumber, 'a number') && types.Float64);
+  return afterCasts(call, floats, bind);
 }

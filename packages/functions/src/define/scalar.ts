@@ -8,6 +8,7 @@ import {
   nullableColumn,
   sliceColumn,
   takeRows,
+  types,
   unwrapType,
 } from '@mt/columns';
 import { replaceRows, runScalar } from '@mt/columns/internal';
@@ -15,6 +16,7 @@ import type { Arena } from '@mt/kernels';
 import { RowStatus, type ScalarCall } from '@mt/kernels/internal';
 import { invertMask } from '../vectors/masks.js';
 import type { Call } from './call.js';
+import { afterCasts } from './casts.js';
 import type { FunctionDefinition, Implementation, Input, Run } from './definition.js';
 import { arityOf, type BadValue, checkParameters, type Parameter, type Values } from './formula.js';
 
@@ -53,6 +55,23 @@ export function bindScalar<const Parameters extends readonly Parameter<unknown>[
   parameters: Parameters,
   type: DataType | ((call: Call) => DataType),
   kernel: (...columns: Columns<Parameters>) => ScalarCall,
+  options?: ScalarOptions<Parameters>,
+): Implementation {
+  return bindLastStep(
+    call,
+    parameters,
+    type,
+    (columns) => kernel(...(columns as unknown as Columns<Parameters>)),
+    options,
+  );
+}
+
+/** `bindScalar` for a call whose arguments take some work of their own. */
+export function bindLastStep<const Parameters extends readonly Parameter<unknown>[]>(
+  call: Call,
+  parameters: Parameters,
+  type: DataType | ((call: Call) => DataType),
+  kernel: (columns: readonly Input[], rowCount: number, arena: Arena) => ScalarCall,
   { failure, general, isCostly }: ScalarOptions<Parameters> = {},
 ): Implementation {
   const given = checkParameters(call, parameters);
@@ -67,8 +86,7 @@ export function bindScalar<const Parameters extends readonly Parameter<unknown>[
     throw call.error(errorName, message);
   };
   const run: Run = (columns, rowCount, arena) => {
-    const scalarCall = kernel(...(columns as unknown as Columns<Parameters>));
-    const { column, statuses } = runScalar(scalarCall, unwrapType(resultType), rowCount, arena);
+    const { column, statuses } = runScalar(kernel(columns, rowCount, arena), unwrapType(resultType), rowCount, arena);
     if (statuses) throwFirst(columns, statuses, arena);
     const result = isNullable(resultType) ? withRejectedAsNull(column, statuses, arena) : column;
     if (!general || !statuses?.includes(RowStatus.declined)) return result;
@@ -89,4 +107,14 @@ export function scalar<const Parameters extends readonly Parameter<unknown>[]>(
 ): FunctionDefinition {
   const bind = (call: Call): Implementation => bindScalar(call, parameters, type, kernel, options);
   return { name, description, arity: arityOf(parameters), bind };
+}
+
+/** For a step within a function, by a kernel that turns no row down. */
+export function columnOf(call: ScalarCall, type: DataType, rowCount: number, arena: Arena): FlatColumn {
+  return runScalar(call, type, rowCount, arena).column;
+}
+
+/** Binds to a first argument that is a FixedString as if it were a String, without the zeros that pad it. */
+export function withoutPadding(call: Call, bind: (call: Call) => Implementation): Implementation {
+  return call.types[0].kind === 'FixedString' ? afterCasts(call, [types.String], bind) : bind(call);
 }

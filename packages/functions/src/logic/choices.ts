@@ -1,37 +1,38 @@
 // Functions that give one of their arguments, chosen by value.
 
-import type { DataType, Value } from '@mt/columns';
-import { compareValues, defaultValue, isNullable, unwrapType } from '@mt/columns';
+import { defaultValue, isNullable, truthMask, unwrapType } from '@mt/columns';
 import type { Call } from '../define/call.js';
-import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { argumentTerms, asImplementation, callTerm, castTerm, constantTerm, type Term } from '../define/compose.js';
+import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
-import { rowByRow } from '../define/templates.js';
-
-function bindChoice(call: Call, choose: (values: Value[], type: DataType) => Value): Implementation {
-  const type = commonTypeOf(call.args);
-  return afterCasts(
-    call,
-    call.types.map(() => type),
-    (cast) => ({ ...rowByRow(cast, type, (...values: Value[]) => choose(values, type)), canThrow: true }),
-  );
-}
 
 function bindClamp(call: Call): Implementation {
-  return bindChoice(call, ([value, least, most]) => {
-    if (compareValues(least, most) > 0) throw call.error('BAD_ARGUMENTS', 'the least value is above the greatest');
-    return compareValues(value, least) < 0 ? least : compareValues(value, most) > 0 ? most : value;
-  });
+  const type = commonTypeOf(call.args);
+  const [value, least, most] = argumentTerms(call).map((term) => castTerm(call, term, type));
+  const apply = (name: string, ...terms: Term[]): Term => callTerm(call, name, ...terms);
+  const isReversed = apply('greater', least, most);
+  const clamped = apply('multiIf', apply('less', value, least), least, apply('greater', value, most), most, value);
+  const run: Run = (columns, rowCount, arena) => {
+    if (truthMask(isReversed.evaluate(columns, rowCount, arena), isReversed.type, arena).includes(1))
+      throw call.error('BAD_ARGUMENTS', 'the least value is above the greatest');
+    return clamped.evaluate(columns, rowCount, arena);
+  };
+  return { type, canThrow: true, run };
 }
 
 /** To an argument that may be NULL, zero is no default. */
 function bindFirstNonDefault(call: Call): Implementation {
-  return bindChoice(call, (values, type) => {
-    const isSet = (value: Value, index: number): boolean =>
-      value !== null && (isNullable(call.types[index]) || compareValues(value, defaultValue(unwrapType(type))) !== 0);
-    return values.find(isSet) ?? defaultValue(type);
+  const type = commonTypeOf(call.args);
+  const zero = constantTerm(unwrapType(type), defaultValue(unwrapType(type)));
+  const branches = argumentTerms(call).flatMap((term) => {
+    const value = castTerm(call, term, type);
+    return [
+      isNullable(term.type) ? callTerm(call, 'isNotNull', term) : callTerm(call, 'isDistinctFrom', value, zero),
+      value,
+    ];
   });
+  return asImplementation(callTerm(call, 'multiIf', ...branches, constantTerm(type, defaultValue(type))));
 }
 
 export const choiceFunctions = (): FunctionDefinition[] => [

@@ -1,28 +1,20 @@
 // Functions of the bits and bytes of a value.
 
-import { asBytes } from '@mt/bytes';
-import { allocateFixed, isFixed, isInteger, isStringLike, types } from '@mt/columns';
+import { isFixed, isInteger, isStringLike, types } from '@mt/columns';
+import { scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
-import { argumentTerms, asImplementation, callTerm, composed } from '../define/compose.js';
+import { argumentTerms, asImplementation, callTerm, castTerm, composed } from '../define/compose.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
-import { BYTES, bindFormula } from '../define/formula.js';
-import { dataOf } from '../vectors/numbers.js';
+import { BIG_INTEGER, BYTES, bindFormula, INTEGER } from '../define/formula.js';
+import { bindScalar } from '../define/scalar.js';
+import { setBitFunctions } from './set-bits.js';
 
 const { UInt64 } = types;
 
 function bindByteSwap(call: Call): Implementation {
   const type = call.expect(0, isInteger, 'an integer');
-  return {
-    type,
-    run([column], rowCount, arena) {
-      const swapped = allocateFixed(type, rowCount, arena);
-      const source = asBytes(dataOf(column));
-      const target = asBytes(swapped.data);
-      for (let at = 0; at < source.length; at++) target[at] = source[at ^ (type.width - 1)];
-      return swapped;
-    },
-  };
+  return bindScalar(call, [BIG_INTEGER], type, (value) => scalars.swapBytes(value, type.width));
 }
 
 function bitTests(quantifier: 'All' | 'Any'): FunctionDefinition {
@@ -38,8 +30,11 @@ function bitTests(quantifier: 'All' | 'Any'): FunctionDefinition {
 }
 
 function bindHamming(call: Call): Implementation {
-  if (!call.types.every(isStringLike))
-    return asImplementation(callTerm(call, 'bitCount', callTerm(call, 'bitXor', ...argumentTerms(call))));
+  if (!call.types.every(isStringLike)) {
+    // Narrower integers count as 64 bits, with their signs.
+    const terms = argumentTerms(call).map((term) => (INTEGER.test(term.type) ? castTerm(call, term, UInt64) : term));
+    return asImplementation(callTerm(call, 'bitCount', callTerm(call, 'bitXor', ...terms)));
+  }
   return bindFormula(call, [BYTES, BYTES], call.types.every(isFixed) ? types.UInt16 : UInt64, (left, right) =>
     left
       .subarray(0, right.length)
@@ -55,6 +50,7 @@ export const bitPatternFunctions = (): FunctionDefinition[] => [
     arity: 1,
     bind: bindByteSwap,
   },
+  ...setBitFunctions(),
   bitTests('All'),
   bitTests('Any'),
   {

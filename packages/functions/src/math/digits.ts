@@ -1,11 +1,14 @@
 import type { DecimalType } from '@mt/columns';
-import { decimalType, isInteger, types } from '@mt/columns';
+import { decimalType, isInteger, isSigned, types } from '@mt/columns';
 import { MAX_DECIMAL_PRECISION } from '@mt/columns/internal';
+import { scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
+import { composed, constantTerm } from '../define/compose.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import { BadValue, bindFormula, constant, formula, INTEGER, parameter } from '../define/formula.js';
+import { BadValue, bindFormula, INTEGER, parameter } from '../define/formula.js';
+import { bindScalar } from '../define/scalar.js';
 import type { Numeric } from '../vectors/numbers.js';
-import { powerOfTen, scaleOf } from '../vectors/numbers.js';
+import { isNative, powerOfTen, scaleOf } from '../vectors/numbers.js';
 
 const { UInt8 } = types;
 
@@ -43,6 +46,12 @@ function digitCount(value: bigint): number {
   return String(value < 0n ? -value : value).length;
 }
 
+function bindDigitCount(call: Call): Implementation {
+  const [type] = call.types;
+  if (!isNative(type)) return bindFormula(call, [WHOLE_OR_DECIMAL], UInt8, digitCount);
+  return bindScalar(call, [WHOLE_OR_DECIMAL], UInt8, (value) => scalars.countDigits(value, isSigned(type)));
+}
+
 export const digitFunctions = (): FunctionDefinition[] => [
   decimalOperator(
     'multiplyDecimal',
@@ -57,23 +66,23 @@ export const digitFunctions = (): FunctionDefinition[] => [
       return timesPowerOfTen(left, shift + rightScale) / right;
     },
   ),
-  formula(
-    'countDigits',
-    'The decimal digits of an integer, or of a Decimal without its point.',
-    [WHOLE_OR_DECIMAL],
-    UInt8,
-    digitCount,
-  ),
   {
-    name: 'isDecimalOverflow',
-    description: 'Whether a Decimal has more digits than its precision, or another.',
-    arity: [1, 2],
-    bind: (call) =>
-      bindFormula(
-        call,
-        [DECIMAL, constant(INTEGER)],
-        UInt8,
-        (value, precision = (call.types[0] as DecimalType).precision) => digitCount(value) > precision,
-      ),
+    name: 'countDigits',
+    description: 'The decimal digits of an integer, or of a Decimal without its point.',
+    arity: 1,
+    bind: bindDigitCount,
   },
+  composed(
+    'isDecimalOverflow',
+    'Whether a Decimal has more digits than its precision, or another.',
+    [1, 2],
+    (apply, [value], call) => {
+      const { precision } = call.expect(0, DECIMAL.test, 'a Decimal') as DecimalType;
+      return apply(
+        'greater',
+        apply('countDigits', value),
+        constantTerm(types.Int64, BigInt(call.constantInteger(1, precision))),
+      );
+    },
+  ),
 ];

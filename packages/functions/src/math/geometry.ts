@@ -1,16 +1,32 @@
 // Points on a plane and on the Earth, and curves that fill space.
 
 import type { FixedType } from '@mt/columns';
-import { isSigned, tupleType, types } from '@mt/columns';
+import {
+  type Column,
+  fixedColumn,
+  flatten,
+  isSigned,
+  repeatValue,
+  type TupleColumn,
+  type TupleType,
+  tupleColumn,
+  tupleType,
+  types,
+  withoutLowCardinality,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import { scalars } from '@mt/kernels/internal';
 import { isIntegerOrFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { castTo } from '../define/casts.js';
+import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
 import type { Parameter } from '../define/formula.js';
 import {
   ANY,
   arrayOf,
   bindFormula,
+  checkParameters,
   formula,
   INTEGER,
   NUMBER,
@@ -19,7 +35,10 @@ import {
   parameter,
   TEXT,
 } from '../define/formula.js';
+import { columnOf } from '../define/scalar.js';
+import { bothMasks, invertMask } from '../vectors/masks.js';
 import type { Numeric } from '../vectors/numbers.js';
+import { dataOf } from '../vectors/numbers.js';
 
 const GEOHASH = '0123456789bcdefghjkmnpqrstuvwxyz';
 const MAX_GEOHASH_LETTERS = 12;
@@ -49,10 +68,28 @@ function isInRing([x, y]: Point, ring: readonly Point[]): boolean {
   return isInside;
 }
 
+function bindConstantRings(call: Call): Implementation {
+  const { elements } = call.expect(0, POINT.test, POINT.expected) as TupleType;
+  const casts = elements.map((element) => castTo(call, withoutLowCardinality(element), types.Float64));
+  const rings = call.args.slice(1).map(({ constant }) => constant as Numeric[][]);
+  const corners = rings.map((ring) => Float64Array.from([...ring, ...ring.slice(0, 1)].flat(), Number));
+  const run: Run = ([points], rowCount, arena) => {
+    const [x, y] = (points as TupleColumn).elements.map((element, axis) => casts[axis](flatten(element, arena), arena));
+    const masks = corners.map(
+      (ring, index) =>
+        dataOf(columnOf(scalars.isInRing(x, y, ring, rings[index].length), types.UInt8, rowCount, arena)) as Uint8Array,
+    );
+    return fixedColumn(masks.reduce((inside, hole) => bothMasks(inside, invertMask(hole, arena), arena)));
+  };
+  return { type: types.UInt8, run };
+}
+
 /** The shape is a ring and its holes, as arguments or as an array; or polygons, likewise. */
 function bindPolygonTest(call: Call): Implementation {
   const inPolygon = (point: Point, [outer = [], ...holes]: Point[][]): boolean =>
     isInRing(point, outer) && !holes.some((hole) => isInRing(point, hole));
+  if (call.args.slice(1).every(({ type, constant }) => RING.test(type) && constant !== undefined))
+    return bindConstantRings(call);
   if (RING.test(call.types[1]))
     return bindFormula<Parameter<unknown>[]>(call, [POINT, RING], types.UInt8, (point, ...rings) =>
       inPolygon(point as Point, rings as Point[][]),
@@ -119,26 +156,28 @@ function bindMortonEncoding(call: Call): Implementation {
       'ARGUMENT_OUT_OF_BOUND',
       `there may be ${MAX_DIMENSIONS} numbers, each with a ratio from 1 to ${MAX_DIMENSIONS}`,
     );
-  return bindFormula<Parameter<unknown>[]>(call, ratios ? [ANY, UNSIGNED] : [UNSIGNED], types.UInt64, (...values) =>
-    (values.slice(-count) as bigint[]).reduce((code, number, axis) => {
-      const ratio = ratios?.[axis] ?? 1;
-      return code | (spread(spread(number, ratio, ratio - 1), count, 0) << BigInt(axis));
-    }, 0n),
-  );
+  checkParameters(call, ratios ? [ANY, UNSIGNED] : [UNSIGNED]);
+  const run: Run = (columns, rowCount, arena) =>
+    columns.slice(-count).reduce<Column>(
+      (code, numbers, axis) => {
+        const ratio = ratios?.[axis] ?? 1;
+        const expanded = moveBits(numbers, 0, ratio, ratio - 1, false, arena);
+        return moveBits(expanded, code, count, axis, false, arena);
+      },
+      repeatValue(types.UInt64, rowCount, 0n),
+    );
+  return { type: types.UInt64, run };
 }
 
-function spread(number: bigint, stride: number, first: number): bigint {
-  let spaced = 0n;
-  for (let bit = 0; bit < Math.floor(64 / stride); bit++)
-    spaced |= ((number >> BigInt(bit)) & 1n) << BigInt(bit * stride + first);
-  return spaced;
-}
-
-function gather(spaced: bigint, stride: number, first: number): bigint {
-  let number = 0n;
-  for (let bit = 0; bit < Math.floor(64 / stride); bit++)
-    number |= ((spaced >> BigInt(bit * stride + first)) & 1n) << BigInt(bit);
-  return number;
+function moveBits(
+  numbers: Column,
+  others: Column | 0,
+  stride: number,
+  first: number,
+  gathers: boolean,
+  arena: Arena,
+): Column {
+  return columnOf(scalars.spreadBits(numbers, others, stride, first, gathers), types.UInt64, numbers.length, arena);
 }
 
 function bindMortonDecoding(call: Call): Implementation {
@@ -148,9 +187,14 @@ function bindMortonDecoding(call: Call): Implementation {
     : new Array<number>(Math.max(0, Math.min(call.constantInteger(0), MAX_DIMENSIONS + 1))).fill(1);
   if ([ratios.length, ...ratios].some((size) => !(size >= 1 && size <= MAX_DIMENSIONS)))
     throw call.error('ARGUMENT_OUT_OF_BOUND', `sizes and ratios must be from 1 to ${MAX_DIMENSIONS}`);
-  return bindFormula(call, [ANY, UNSIGNED], tupleType(ratios.map(() => types.UInt64)), (_, code) =>
-    ratios.map((ratio, axis) => gather(gather(code, ratios.length, axis), ratio, ratio - 1)),
-  );
+  checkParameters(call, [ANY, UNSIGNED]);
+  const run: Run = ([, codes], _, arena) =>
+    tupleColumn(
+      ratios.map((ratio, axis) =>
+        moveBits(moveBits(codes, 0, ratios.length, axis, true, arena), 0, ratio, ratio - 1, true, arena),
+      ),
+    );
+  return { type: tupleType(ratios.map(() => types.UInt64)), run };
 }
 
 export const geometryFunctions = (): FunctionDefinition[] => [

@@ -1,12 +1,14 @@
-import { allocateFixed, type DataType, type FixedType, fixedColumn, flatten, isNumber, types } from '@mt/columns';
-import { kernels } from '@mt/kernels/internal';
+import { type DataType, fixedColumn, flatten, isNumber, types } from '@mt/columns';
+import { FloatFunction, FloatTest, kernels, MAX_TEN_EXPONENT, type ScalarCall, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
-import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
-import { constantResult, rowByRow } from '../define/templates.js';
+import type { FunctionDefinition, Implementation, Input, Run } from '../define/definition.js';
+import { once } from '../define/once.js';
+import { columnOf } from '../define/scalar.js';
+import { constantResult } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { dataOf, fill, type Numeric, numberOperand } from '../vectors/numbers.js';
+import { dataOf, fill, numberOperand } from '../vectors/numbers.js';
 
 const { Float64 } = types;
 const STANDARD_NAMES =
@@ -40,19 +42,37 @@ function byKernel(
   );
 }
 
-function unary(
+function byScalar(
   name: string,
   description: string,
-  compute: (value: number) => number,
-  type: FixedType = Float64,
+  arity: number,
+  kernel: (...values: Input[]) => ScalarCall,
+  type: DataType = Float64,
 ): FunctionDefinition {
-  const run: Run = ([column], rowCount, arena) => {
+  return onFloats(
+    name,
+    description,
+    arity,
+    (columns, rowCount, arena) => columnOf(kernel(...columns), type, rowCount, arena),
+    type,
+  );
+}
+
+export function floatFunction(name: keyof typeof FloatFunction, description: string): FunctionDefinition {
+  return byScalar(name, description, 1, (value) => scalars.floatFunction(value, FloatFunction[name]));
+}
+
+function floatTest(name: keyof typeof FloatTest, description: string): FunctionDefinition {
+  return byScalar(name, description, 1, (value) => scalars.testFloat(value, FloatTest[name]), types.UInt8);
+}
+
+export function unary(name: string, description: string, compute: (value: number) => number): FunctionDefinition {
+  return onFloats(name, description, 1, ([column], rowCount, arena) => {
     const values = dataOf(column) as Float64Array;
-    const { data } = allocateFixed(type, rowCount, arena);
-    for (let row = 0; row < rowCount; row++) data[row] = compute(values[row]);
-    return fixedColumn(data);
-  };
-  return onFloats(name, description, 1, run, type);
+    const results = arena.array(Float64Array, rowCount);
+    for (let row = 0; row < rowCount; row++) results[row] = compute(values[row]);
+    return fixedColumn(results);
+  });
 }
 
 function binary(
@@ -60,9 +80,11 @@ function binary(
   description: string,
   compute: (left: number, right: number) => number,
 ): FunctionDefinition {
-  return onFloats(name, description, 2, (columns, _, arena) => {
+  return onFloats(name, description, 2, (columns, rowCount, arena) => {
     const [left, right] = columns.map((column) => dataOf(flatten(column, arena)) as Float64Array);
-    return fixedColumn(left.map((value, row) => compute(value, right[row])));
+    const results = arena.array(Float64Array, rowCount);
+    for (let row = 0; row < rowCount; row++) results[row] = compute(left[row], right[row]);
+    return fixedColumn(results);
   });
 }
 
@@ -71,36 +93,17 @@ const power: Run = (columns, rowCount, arena) => {
   return fill(Float64, rowCount, arena, (target) => kernels.raiseToPower(...bases, ...exponents, rowCount, target));
 };
 
-/** `base` to a whole power as a UInt64: 0 for a negative power, and the greatest value for one too large. */
-function integerPower(base: bigint, largest: number): FunctionDefinition {
-  return {
-    name: `intExp${base}`,
-    description: `${base} to a whole power, as a UInt64.`,
-    arity: 1,
-    bind(call) {
-      call.expect(0, isNumber, 'a number');
-      return rowByRow(call, types.UInt64, (exponent: Numeric) => {
-        if (!(exponent >= 0)) return 0n;
-        return exponent > largest ? 2n ** 64n - 1n : base ** BigInt(Math.trunc(Number(exponent)));
-      });
-    },
-  };
+function integerPower(base: 2 | 10): FunctionDefinition {
+  const kernel = (exponent: Input): ScalarCall => scalars.integerPower(exponent, base === 10);
+  return byScalar(`intExp${base}`, `${base} to a whole power, as a UInt64.`, 1, kernel, types.UInt64);
 }
 
-const TRIGONOMETRY = [
-  'sin',
-  'cos',
-  'tan',
-  'asin',
-  'acos',
-  'atan',
-  'sinh',
-  'cosh',
-  'tanh',
-  'asinh',
-  'acosh',
-  'atanh',
-] as const;
+const exactPowers = once(() =>
+  Float64Array.from({ length: MAX_TEN_EXPONENT * 2 + 1 }, (_, index) => Number(`1e${index - MAX_TEN_EXPONENT}`)),
+);
+
+const TRIGONOMETRY = ['sin', 'cos', 'tan', 'asin', 'acos', 'atan'] as const;
+const HYPERBOLIC = ['sinh', 'cosh', 'tanh', 'asinh', 'acosh', 'atanh'] as const;
 
 const DEFINITIONS: readonly FunctionDefinition[] = [
   { name: 'e', description: "Euler's number.", arity: 0, bind: () => constantResult(Float64, Math.E) },
@@ -109,34 +112,29 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   byKernel('sqrt', 'The square root.', 'squareRoots'),
   byKernel('exp', 'e to a power.', 'exponentials'),
   { ...byKernel('log', 'The natural logarithm.', 'logarithms'), sqlAliases: ['ln'] },
-  unary('log2', 'The logarithm to base 2.', Math.log2),
-  unary('log10', 'The logarithm to base 10.', Math.log10),
+  floatFunction('log2', 'The logarithm to base 2.'),
+  floatFunction('log10', 'The logarithm to base 10.'),
   unary('log1p', 'log(1 + a), exact for small a too.', Math.log1p),
-  unary('exp2', '2 to a power.', (value) => 2 ** value),
-  unary('exp10', '10 to a power.', (value) => (Number.isSafeInteger(value) ? Number(`1e${value}`) : 10 ** value)),
+  floatFunction('exp2', '2 to a power.'),
+  byScalar('exp10', '10 to a power.', 1, (value) => scalars.powerOfTenAsFloat(value, exactPowers())),
   unary('cbrt', 'The cube root.', Math.cbrt),
-  unary('degrees', 'Radians as degrees.', (value) => value * (180 / Math.PI)),
-  unary('radians', 'Degrees as radians.', (value) => value * (Math.PI / 180)),
-  ...TRIGONOMETRY.map((name) => unary(name, `The function ${name}, with angles in radians.`, Math[name])),
+  floatFunction('degrees', 'Radians as degrees.'),
+  floatFunction('radians', 'Degrees as radians.'),
+  ...TRIGONOMETRY.map((name) => floatFunction(name, `The function ${name}, with angles in radians.`)),
+  ...HYPERBOLIC.map((name) => unary(name, `The function ${name}, with angles in radians.`, Math[name])),
   binary('atan2', 'The angle of the point (b, a).', Math.atan2),
   binary('hypot', 'The distance of the point (a, b) from the origin.', Math.hypot),
-  binary('min2', 'The lesser of two numbers, as a Float64.', Math.min),
-  binary('max2', 'The greater of two numbers, as a Float64.', Math.max),
-  unary('isNaN', 'Whether a float is NaN.', (value) => Number(Number.isNaN(value)), types.UInt8),
-  unary(
-    'isFinite',
-    'Whether a float is neither infinite nor NaN.',
-    (value) => Number(Number.isFinite(value)),
-    types.UInt8,
+  byScalar('min2', 'The lesser of two numbers, as a Float64.', 2, (left, right) =>
+    scalars.extremeOfTwo(left, right, false),
   ),
-  unary(
-    'isInfinite',
-    'Whether a float is infinite.',
-    (value) => Number(Math.abs(value) === Number.POSITIVE_INFINITY),
-    types.UInt8,
+  byScalar('max2', 'The greater of two numbers, as a Float64.', 2, (left, right) =>
+    scalars.extremeOfTwo(left, right, true),
   ),
-  integerPower(2n, 63),
-  integerPower(10n, 19),
+  floatTest('isNaN', 'Whether a float is NaN.'),
+  floatTest('isFinite', 'Whether a float is neither infinite nor NaN.'),
+  floatTest('isInfinite', 'Whether a float is infinite.'),
+  integerPower(2),
+  integerPower(10),
 ];
 
 export const mathFunctions: readonly ScalarFunction[] = DEFINITIONS.map(defineFunction);

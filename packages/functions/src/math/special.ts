@@ -11,19 +11,23 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
+import { scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
 import { composed, constantTerm } from '../define/compose.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
-import { BadValue, formula, INTEGER, NUMBER, parameter } from '../define/formula.js';
+import { ANY, BadValue, formula, INTEGER, parameter } from '../define/formula.js';
 import { storedRange } from '../define/monotonicity.js';
 import { NULL_TYPE } from '../define/nulls.js';
+import { bindScalar } from '../define/scalar.js';
 import { rowByRow } from '../define/templates.js';
 import type { Numeric } from '../vectors/numbers.js';
+import { isNative } from '../vectors/numbers.js';
+import { floatFunction, unary } from './math.js';
 
-const { Float64, UInt8, UInt64 } = types;
+const { UInt8, UInt64 } = types;
 const MAX_FACTORIAL = 20;
 /** These decide primality for every number below 2 to the 64. */
 const WITNESSES = [2n, 3n, 5n, 7n, 11n, 13n, 17n, 19n, 23n, 29n, 31n, 37n];
@@ -51,6 +55,8 @@ function bindMidpoint(call: Call): Implementation {
   const type = commonTypeOf(call.args);
   const plain = unwrapType(type);
   if (!isNumber(plain) && !isDateOrTime(plain) && plain.kind !== 'Nothing') throw call.illegalTypes();
+  if (call.args.length === 2 && isNative(type) && type.kind !== 'Float' && type.element !== 'u64')
+    return afterCasts(call, [type, type], (cast) => bindScalar(cast, [ANY, ANY], type, scalars.meanOfIntegers));
   return afterCasts(
     call,
     call.types.map(() => type),
@@ -89,11 +95,11 @@ function orNull(operator: string): FunctionDefinition {
 }
 
 export const specialFunctions = (): FunctionDefinition[] => [
-  formula('erf', 'The error function.', [NUMBER], Float64, erf),
-  formula('erfc', '1 less the error function, exact for large arguments too.', [NUMBER], Float64, erfc),
-  formula('tgamma', 'The gamma function.', [NUMBER], Float64, gamma),
-  formula('lgamma', 'The logarithm of the size of the gamma function.', [NUMBER], Float64, logGamma),
-  formula('sigmoid', '1 / (1 + exp(-a)).', [NUMBER], Float64, (value) => 1 / (1 + Math.exp(-value))),
+  unary('erf', 'The error function.', erf),
+  unary('erfc', '1 less the error function, exact for large arguments too.', erfc),
+  unary('tgamma', 'The gamma function.', gamma),
+  unary('lgamma', 'The logarithm of the size of the gamma function.', logGamma),
+  floatFunction('sigmoid', '1 / (1 + exp(-a)).'),
   {
     ...formula('factorial', 'The product of the integers up to one that is at most 20.', [INTEGER], UInt64, factorial),
     anyCase: true,

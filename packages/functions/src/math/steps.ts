@@ -1,40 +1,36 @@
 // Rounding down to one of some steps.
 
 import type { DataType, FixedType } from '@mt/columns';
-import { arrayType, commonType, compareValues, integerType, isInteger, isNumber, isSigned, types } from '@mt/columns';
+import {
+  arrayType,
+  columnFromValues,
+  commonType,
+  compareValues,
+  type FixedColumn,
+  holdsBigInt,
+  integerType,
+  isInteger,
+  isNumber,
+  isSigned,
+  takeRows,
+  types,
+  type Value,
+} from '@mt/columns';
+import { scalars } from '@mt/kernels/internal';
 import { isIntegerOrFloat, widened } from '../arithmetic/number-types.js';
 import { isArray, itemTypeOf } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
-import { afterCasts } from '../define/casts.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import { ANY, BadValue, bindFormula, formula, INTEGER, ITEMS, NUMBER, parameter } from '../define/formula.js';
+import { afterCasts, afterFloatCasts } from '../define/casts.js';
+import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
+import { ANY, BadValue, bindFormula, checkParameters, INTEGER, ITEMS, NUMBER, parameter } from '../define/formula.js';
+import { bindScalar, columnOf } from '../define/scalar.js';
 import type { Numeric } from '../vectors/numbers.js';
 
 const { UInt8 } = types;
-const AGES = [
-  [1, 0],
-  [18, 17],
-  [25, 18],
-  [35, 25],
-  [45, 35],
-  [55, 45],
-  [Infinity, 55],
-];
+const AGES = [18, 25, 35, 45, 55];
 const DURATIONS = [1, 10, 30, 60, 120, 180, 240, 300, 600, 1200, 1800, 3600, 7200, 18000, 36000];
 
 const PLAIN_NUMBER = parameter<Numeric>('a number', isIntegerOrFloat);
-
-function ownType({ types: [type] }: Call): DataType {
-  return type;
-}
-
-function widthBucket(value: number, low: number, high: number, count: number): number {
-  if (count < 1) throw new BadValue('there must be a bucket');
-  if ([value, low, high].some(Number.isNaN) || !Number.isFinite(low - high))
-    throw new BadValue('the bounds must be finite, and the value a number');
-  if (value < low || low >= high) return 0;
-  return value >= high ? count + 1 : Math.floor(count * ((value - low) / (high - low)) + 1);
-}
 
 function bindWidthBucket(call: Call): Implementation {
   const { width } = call.expect(
@@ -42,7 +38,11 @@ function bindWidthBucket(call: Call): Implementation {
     (type) => isInteger(type) && !isSigned(type) && type.width <= 8,
     'an unsigned integer',
   ) as FixedType;
-  return bindFormula(call, [NUMBER, NUMBER, NUMBER, INTEGER], integerType(false, widened(width)), widthBucket);
+  return afterFloatCasts(call, 3, (cast) =>
+    bindScalar(cast, [NUMBER, NUMBER, NUMBER, INTEGER], integerType(false, widened(width)), scalars.widthBucket, {
+      failure: () => new BadValue('there must be a bucket, the bounds must be finite, and the value a number'),
+    }),
+  );
 }
 
 function lowerPowerOfTwo(value: Numeric): Numeric {
@@ -50,10 +50,58 @@ function lowerPowerOfTwo(value: Numeric): Numeric {
   return typeof value === 'bigint' ? 1n << BigInt(value.toString(2).length - 1) : 2 ** Math.floor(Math.log2(value));
 }
 
+function bindPowerOfTwo(call: Call): Implementation {
+  const [type] = call.types;
+  if (!INTEGER.test(type)) return bindFormula(call, [PLAIN_NUMBER], type, lowerPowerOfTwo);
+  return bindScalar(call, [INTEGER], type, (value) => scalars.lowerPowerOfTwo(value, isSigned(type as FixedType)));
+}
+
+/** The first result is for what lies below all the bounds, and each of the others for one bound. */
+function bindSteps(call: Call, type: DataType, bounds: readonly number[], results: readonly Value[]): Implementation {
+  const table = Float64Array.from(bounds);
+  const choices = columnFromValues(type, results as Value[]);
+  const run: Run = ([column], rowCount, arena) => {
+    const steps = columnOf(
+      scalars.countBoundsReached(column, table, table.length),
+      types.UInt32,
+      rowCount,
+      arena,
+    ) as FixedColumn<Uint32Array>;
+    return takeRows(choices, steps.data, arena);
+  };
+  return afterFloatCasts(call, 1, () => ({ type, run }));
+}
+
+function stepper(
+  name: string,
+  description: string,
+  type: DataType,
+  bounds: readonly number[],
+  results = bounds,
+): FunctionDefinition {
+  const bind = (call: Call): Implementation =>
+    checkParameters(call, [PLAIN_NUMBER]) && bindSteps(call, type, bounds, [0, ...results]);
+  return { name, description, arity: 1, bind };
+}
+
 function bindRoundDown(call: Call): Implementation {
   call.expect(0, isNumber, 'a number');
   call.expect(1, (given) => isArray(given) && isNumber(given.item), 'an array of numbers');
   const type = commonType([call.types[0], itemTypeOf(call, 1)]);
+  const listed = (call.args[1].constant as Numeric[] | undefined)?.toSorted(compareValues) ?? [];
+  // A float tells every number from a bound that is small.
+  if (
+    isIntegerOrFloat(type) &&
+    itemTypeOf(call, 1).kind !== 'Decimal' &&
+    listed.length > 0 &&
+    listed.every((bound) => Math.abs(Number(bound)) < 2 ** 24)
+  )
+    return bindSteps(
+      call,
+      type,
+      listed.map(Number),
+      [listed[0], ...listed].map((bound) => (holdsBigInt(type) ? BigInt(bound) : Number(bound))),
+    );
   return afterCasts(call, [type, arrayType(type)], (cast) =>
     bindFormula(cast, [ANY, ITEMS], type, (value, given) => {
       if (given.length === 0) throw new BadValue('the array is empty', 'ILLEGAL_COLUMN');
@@ -71,20 +119,8 @@ export const stepFunctions = (): FunctionDefinition[] => [
     arity: 4,
     bind: bindWidthBucket,
   },
-  formula(
-    'roundAge',
-    'Rounds down to 0, 17, 18, 25, 35, 45 or 55.',
-    [PLAIN_NUMBER],
-    UInt8,
-    (age) => AGES.find(([limit]) => age < limit)?.[1] ?? 55,
-  ),
-  formula(
-    'roundDuration',
-    'Rounds seconds down to one of some common durations.',
-    [PLAIN_NUMBER],
-    types.UInt16,
-    (seconds) => DURATIONS.findLast((step) => !(seconds < step)) ?? 0,
-  ),
-  formula('roundToExp2', 'Rounds down to a power of two, or 0.', [PLAIN_NUMBER], ownType, lowerPowerOfTwo),
+  stepper('roundAge', 'Rounds down to 0, 17, 18, 25, 35, 45 or 55.', UInt8, [1, ...AGES], [17, ...AGES]),
+  stepper('roundDuration', 'Rounds seconds down to one of some common durations.', types.UInt16, DURATIONS),
+  { name: 'roundToExp2', description: 'Rounds down to a power of two, or 0.', arity: 1, bind: bindPowerOfTwo },
   { name: 'roundDown', description: 'Rounds down to an item of an array.', arity: 2, bind: bindRoundDown },
 ];

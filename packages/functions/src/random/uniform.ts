@@ -1,11 +1,11 @@
-import { type DataType, type FixedColumn, fixedColumn, types } from '@mt/columns';
+import { type DataType, type FixedColumn, types } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { byChance } from '../define/by-chance.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { fill } from '../vectors/numbers.js';
+import { combine, constantOperand, fill, numberOperand } from '../vectors/numbers.js';
 
 export function randomBits(type: DataType & { width: number }, rowCount: number, arena: Arena): FixedColumn {
   const [seed] = crypto.getRandomValues(new BigUint64Array(1));
@@ -15,9 +15,8 @@ export function randomBits(type: DataType & { width: number }, rowCount: number,
 }
 
 function randomFractions(rowCount: number, arena: Arena): FixedColumn {
-  return fixedColumn(
-    Float64Array.from(randomBits(types.UInt32, rowCount, arena).data as Uint32Array, (bits) => bits / 2 ** 32),
-  );
+  const bits = numberOperand(randomBits(types.UInt32, rowCount, arena), types.UInt32, types.Float64, arena);
+  return combine('multiply', bits, constantOperand(2 ** -32, 'f64', arena), types.Float64, rowCount, arena);
 }
 
 /** The version and variant bits of a random UUID lie in these bytes of the stored value. */

@@ -2,39 +2,112 @@
 
 import { decodeLatin1 } from '@mt/bytes';
 import type { DataType } from '@mt/columns';
-import { arrayType, fixedColumn, isStringLike, types } from '@mt/columns';
+import {
+  arrayColumn,
+  arrayType,
+  type Column,
+  fixedColumn,
+  isStringLike,
+  type StringColumn,
+  sequence,
+  types,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import { scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import { arrayOf, bindFormula, constant, formula, INTEGER, optional, STRING, TEXT } from '../define/formula.js';
+import { bindAs } from '../define/compose.js';
+import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
+import { arrayOf, bindFormula, checkParameters, constant, INTEGER, STRING, TEXT } from '../define/formula.js';
 import type { Result } from '../define/results.js';
-import { computeRows } from '../define/results.js';
+import { scalar } from '../define/scalar.js';
 import { withFastPath } from '../define/templates.js';
+import { replacementsOf } from '../strings/byte-tables.js';
 import { STRINGS } from '../strings/text.js';
+import { firstHit, indexesOfHits } from '../vectors/hits.js';
+import { eitherMask } from '../vectors/masks.js';
 import { numbersAs } from '../vectors/numbers.js';
 import { stringsOf } from '../vectors/strings.js';
-import { bindByPatterns, matchesIn } from './matches.js';
+import { betweenMatches, bindByPatterns, matchesIn, Pieces } from './matches.js';
+import type { Matches, Regex } from './regex.js';
 import { regexFor } from './regex.js';
 
 const PATTERN = constant(TEXT);
 const NESTED_STRINGS = arrayType(STRINGS);
 
-function groupFunction(
-  name: string,
-  description: string,
-  type: DataType,
-  arrange: (matches: string[][], groupCount: number) => Result,
-): FunctionDefinition {
+/** Cuts out the groups of a block's matches, in any order. */
+class Groups {
+  readonly pieces: Pieces;
+  readonly #address: number;
+  readonly #matches: Matches;
+
+  constructor(strings: StringColumn, matches: Matches, arena: Arena) {
+    this.pieces = new Pieces(matches.offsets[strings.length] * (matches.stride / 2 - 1), arena);
+    this.#address = strings.bytes.byteOffset;
+    this.#matches = matches;
+  }
+
+  add(match: number, group: number): void {
+    const { spans, stride } = this.#matches;
+    this.pieces.add(this.#address, spans[match * stride + group * 2], spans[match * stride + group * 2 + 1]);
+  }
+}
+
+type Arrangement = (strings: StringColumn, regex: Regex, arena: Arena) => Column;
+
+/** Where a row's matches end, less an empty one at the very end of its text. */
+function endOfMatches({ offsets, spans, stride }: Matches, strings: StringColumn, row: number): number {
+  const end = offsets[row + 1];
+  return end - Number(end > offsets[row] && spans[(end - 1) * stride] === strings.offsets[row + 1]);
+}
+
+const ofFirstMatch: Arrangement = (strings, regex, arena) => {
+  const matches = regex.find(strings, arena, 1);
+  const groups = new Groups(strings, matches, arena);
+  for (let match = 0; match < matches.offsets[strings.length]; match++)
+    for (let group = 1; group <= regex.groupCount; group++) groups.add(match, group);
+  return arrayColumn(
+    matches.offsets.map((count) => count * regex.groupCount),
+    groups.pieces.column(),
+  );
+};
+
+const byMatch: Arrangement = (strings, regex, arena) => {
+  const { groupCount } = regex;
+  const matches = regex.find(strings, arena);
+  const groups = new Groups(strings, matches, arena);
+  const ends = arena.zeros(Uint32Array, strings.length + 1);
+  for (let row = 0; row < strings.length; row++) {
+    for (let match = matches.offsets[row], end = endOfMatches(matches, strings, row); match < end; match++)
+      for (let group = 1; group <= groupCount; group++) groups.add(match, group);
+    ends[row + 1] = groups.pieces.count / groupCount;
+  }
+  return arrayColumn(
+    ends,
+    arrayColumn(sequence(ends[strings.length] + 1, arena, 0, groupCount), groups.pieces.column()),
+  );
+};
+
+const byGroup: Arrangement = (strings, regex, arena) => {
+  const { groupCount } = regex;
+  const matches = regex.find(strings, arena);
+  const groups = new Groups(strings, matches, arena);
+  const ends = arena.zeros(Uint32Array, strings.length * groupCount + 1);
+  for (let row = 0; row < strings.length; row++) {
+    const end = endOfMatches(matches, strings, row);
+    for (let group = 1; group <= groupCount; group++) {
+      for (let match = matches.offsets[row]; match < end; match++) groups.add(match, group);
+      ends[row * groupCount + group] = groups.pieces.count;
+    }
+  }
+  return arrayColumn(sequence(strings.length + 1, arena, 0, groupCount), arrayColumn(ends, groups.pieces.column()));
+};
+
+function groupFunction(name: string, description: string, type: DataType, arrange: Arrangement): FunctionDefinition {
   const bind = (call: Call): Implementation => {
     call.expectAll(isStringLike, 'a string');
     const regex = regexFor(decodeLatin1(call.constant(1) as Uint8Array));
     if (regex.groupCount === 0) throw call.error('BAD_ARGUMENTS', 'the pattern has no group');
-    return bindFormula(call, [TEXT, PATTERN], type, (text) => {
-      const matches = matchesIn(text, regex, type === STRINGS ? 1 : undefined);
-      return arrange(
-        matches.filter(({ start }) => type === STRINGS || start < text.length).map(({ groups }) => groups.slice(1)),
-        regex.groupCount,
-      );
-    });
+    return { type, run: ([column], _, arena) => arrange(stringsOf(column, arena), regex, arena) };
   };
   return { name, description, arity: 2, bind };
 }
@@ -60,12 +133,13 @@ function counter(suffix: string, flags: string): FunctionDefinition {
   };
 }
 
-/** `summarize` gets the positions, from 1, of the patterns that match. */
+/** `summarize` gets the positions, from 1, of the patterns that match a row. `ofBlock` is for constant patterns. */
 function ofPatterns(
   name: string,
   description: string,
   type: DataType,
   summarize: (positions: number[]) => Result,
+  ofBlock: (masks: Uint8Array[], rowCount: number, arena: Arena) => Column,
 ): FunctionDefinition {
   const positionsIn = (patterns: readonly unknown[], matches: (index: number) => unknown): number[] =>
     patterns.flatMap((_, index) => (matches(index) ? [index + 1] : []));
@@ -77,43 +151,34 @@ function ofPatterns(
     return withFastPath(general, ([column], rowCount, arena) => {
       const strings = stringsOf(column, arena);
       const masks = patterns?.map((pattern) => regexFor(decodeLatin1(pattern)).test(strings, arena));
-      return (
-        masks && computeRows(type, [], [(row) => positionsIn(masks, (index) => masks[index][row])], rowCount, summarize)
-      );
+      return masks && ofBlock(masks, rowCount, arena);
     });
   };
   return { name, description, arity: 2, bind };
 }
 
-function splitByRegex(pattern: string, text: string, most = 0): string[] {
-  if (pattern === '') return text.split('', most > 0 ? most : undefined);
-  const pieces: string[] = [];
-  let copied = 0;
-  for (const { start, groups } of matchesIn(text, regexFor(pattern))) {
-    if (groups[0] === '') break;
-    pieces.push(text.slice(copied, start));
-    copied = start + groups[0].length;
-  }
-  return [...pieces, text.slice(copied)].slice(0, most > 0 ? most : undefined);
+function bindSplit(call: Call): Implementation {
+  checkParameters(call, [PATTERN, STRING, constant(INTEGER)]);
+  const pattern = decodeLatin1(call.constant(0) as Uint8Array);
+  if (pattern === '') return bindAs(call, 'splitByString');
+  const regex = regexFor(pattern);
+  const maxCount = call.constantInteger(2, 0);
+  const run: Run = ([, column], _, arena) => {
+    const strings = stringsOf(column, arena);
+    return betweenMatches(strings, regex.find(strings, arena), maxCount > 0 ? maxCount : Infinity, arena);
+  };
+  return { type: STRINGS, run };
 }
 
+const metaEscapes = replacementsOf((byte) => (/[\0\\|()^$.[\]?*+{:-]/.test(byte) ? `\\${byte}` : byte));
+
 export const regexGroups = (): FunctionDefinition[] => [
-  groupFunction(
-    'extractGroups',
-    'The groups of the first match of a regular expression.',
-    STRINGS,
-    ([first = []]) => first,
-  ),
+  groupFunction('extractGroups', 'The groups of the first match of a regular expression.', STRINGS, ofFirstMatch),
   {
-    ...groupFunction('extractAllGroupsVertical', 'For each match, its groups.', NESTED_STRINGS, (matches) => matches),
+    ...groupFunction('extractAllGroupsVertical', 'For each match, its groups.', NESTED_STRINGS, byMatch),
     aliases: ['extractAllGroups'],
   },
-  groupFunction(
-    'extractAllGroupsHorizontal',
-    'For each group, its text in each match.',
-    NESTED_STRINGS,
-    (matches, groupCount) => Array.from({ length: groupCount }, (_, group) => matches.map((groups) => groups[group])),
-  ),
+  groupFunction('extractAllGroupsHorizontal', 'For each group, its text in each match.', NESTED_STRINGS, byGroup),
   counter('', ''),
   counter('CaseInsensitive', '(?i)'),
   ofPatterns(
@@ -121,27 +186,30 @@ export const regexGroups = (): FunctionDefinition[] => [
     'Whether any of some regular expressions matches.',
     types.UInt8,
     (found) => found.length > 0,
+    (masks, rowCount, arena) =>
+      fixedColumn(masks.reduce((left, right) => eitherMask(left, right, arena), arena.zeros(Uint8Array, rowCount))),
   ),
   ofPatterns(
     'multiMatchAnyIndex',
     'The position of a regular expression that matches, or 0.',
     types.UInt64,
     (found) => found[0] ?? 0,
+    (masks, rowCount, arena) => firstHit(masks, true, rowCount, arena),
   ),
   ofPatterns(
     'multiMatchAllIndices',
     'The positions of the regular expressions that match.',
     arrayType(types.UInt64),
     (found) => found,
+    indexesOfHits,
   ),
-  formula(
-    'splitByRegexp',
-    'The pieces of the second argument between matches of the first.',
-    [PATTERN, STRING, optional(constant(INTEGER))],
-    STRINGS,
-    splitByRegex,
-  ),
-  formula('regexpQuoteMeta', 'Escapes what has a meaning in a regular expression.', [STRING], types.String, (text) =>
-    text.replace(/[\0\\|()^$.[\]?*+{:-]/g, '\\$&'),
+  {
+    name: 'splitByRegexp',
+    description: 'The pieces of the second argument between matches of the first.',
+    arity: [2, 3],
+    bind: bindSplit,
+  },
+  scalar('regexpQuoteMeta', 'Escapes what has a meaning in a regular expression.', [STRING], types.String, (text) =>
+    scalars.replaceBytes(text, metaEscapes()),
   ),
 ];

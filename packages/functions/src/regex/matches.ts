@@ -96,22 +96,27 @@ export function allGroups(
   return arrayColumn(ends, pieces.column());
 }
 
-/** For each string, an array of what lies between its matches. */
-export function betweenMatches(strings: StringColumn, { offsets, spans, stride }: Matches, arena: Arena): ArrayColumn {
+/** For each string, an array of what lies between its matches, up to the first empty one. */
+export function betweenMatches(
+  strings: StringColumn,
+  { offsets, spans, stride }: Matches,
+  maxCount: number,
+  arena: Arena,
+): ArrayColumn {
   const pieces = new Pieces(strings.length + offsets[strings.length], arena);
+  const ends = arena.zeros(Uint32Array, strings.length + 1);
   const source = strings.bytes.byteOffset;
   for (let row = 0; row < strings.length; row++) {
     let start = strings.offsets[row];
-    for (let at = offsets[row] * stride; at < offsets[row + 1] * stride; at += stride) {
+    const end = Math.min(offsets[row + 1], offsets[row] + maxCount) * stride;
+    for (let at = offsets[row] * stride; at < end && spans[at] < spans[at + 1]; at += stride) {
       pieces.add(source, start, spans[at]);
       start = spans[at + 1];
     }
-    pieces.add(source, start, strings.offsets[row + 1]);
+    if (pieces.count - ends[row] < maxCount) pieces.add(source, start, strings.offsets[row + 1]);
+    ends[row + 1] = pieces.count;
   }
-  return arrayColumn(
-    offsets.map((matchCount, row) => matchCount + row),
-    pieces.column(),
-  );
+  return arrayColumn(ends, pieces.column());
 }
 
 /** `replacement` is made of bytes, and of numbers that stand for groups. */

@@ -1,5 +1,5 @@
-import { borrowMemory, decodeLatin1, decodeUtf8, MergeTreeError, spend } from '@mt/bytes';
-import type { StringColumn, Value } from '@mt/columns';
+import { borrowMemory, MergeTreeError, spend } from '@mt/bytes';
+import type { StringColumn } from '@mt/columns';
 import { checkColumnBytes } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -139,11 +139,4 @@ export function regexFor(pattern: string): Regex {
   if (compiled.size === MAX_KEPT_PATTERNS) compiled.clear();
   compiled.set(pattern, regex);
   return regex;
-}
-
-/** The pattern for a constant string, if that is text and not empty. */
-export function regexForLiteral(constant: Value | undefined): Regex | undefined {
-  if (!(constant instanceof Uint8Array) || constant.length === 0 || decodeUtf8(constant).includes('\ufffd'))
-    return undefined;
-  return regexFor(decodeLatin1(constant).replace(/[!-/:-@[-^`{-~]/g, '\\$&'));
 }

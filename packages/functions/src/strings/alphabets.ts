@@ -1,107 +1,101 @@
 // Bytes and numbers in other alphabets.
 
-import { decodeLatin1, encodeLatin1, replaceMatches } from '@mt/bytes';
-import { base64ToByteText, byteTextToBase64 } from '@mt/bytes/internal';
-import { arrayType, type DataType, type FixedType, isInteger, types, wrapInteger } from '@mt/columns';
-import type { Call } from '../define/call.js';
+import { encodeLatin1, replaceMatches } from '@mt/bytes';
+import { types } from '@mt/columns';
+import { MAX_BASE58_BYTES, type ScalarCall, scalars, TOO_LONG } from '@mt/kernels/internal';
 import { afterCasts } from '../define/casts.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import { BadValue, BIG_INTEGER, bindFormula, formula, INTEGER, optional, orElse, TEXT } from '../define/formula.js';
-import type { Result } from '../define/results.js';
-import type { Numeric } from '../vectors/numbers.js';
+import type { FunctionDefinition, Input } from '../define/definition.js';
+import { BadValue, bindFormula, formula, INTEGER, optional, TEXT } from '../define/formula.js';
+import { once } from '../define/once.js';
+import { scalar } from '../define/scalar.js';
 import { sliceBounds } from '../vectors/slice-bounds.js';
 import { fromByteText } from './text.js';
 
 const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';
 const BASE58 = '123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz';
-/** The work grows with the square of the size. */
-const MAX_BASE58_BYTES = 10_000;
+const LETTERS_AND_DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789';
+const NO_DIGIT = 255;
+const BASE58_SCRATCH = { scratchBytes: MAX_BASE58_BYTES * 2 };
 
-function undecodable(text: string): BadValue {
+interface Alphabet {
+  readonly base: string;
+  /** The digits in order. Decoding takes every spelling, and encoding gives the first. */
+  readonly spellings: readonly string[];
+  encode(text: Input, letters: Uint8Array): ScalarCall;
+  decode(text: Input, values: Uint8Array): ScalarCall;
+}
+
+const ALPHABETS: readonly Alphabet[] = [
+  {
+    base: '32',
+    spellings: [BASE32, BASE32.toLowerCase()],
+    encode: (text, letters) => scalars.encodeBits(text, letters, 5, 8),
+    decode: (text, values) => scalars.decodeBits(text, values, 5, 8, true),
+  },
+  {
+    base: '58',
+    spellings: [BASE58],
+    encode: (text, letters) => scalars.encodeBase58(text, letters, BASE58_SCRATCH),
+    decode: (text, values) => scalars.decodeBase58(text, values, BASE58_SCRATCH),
+  },
+  {
+    base: '64',
+    spellings: [`${LETTERS_AND_DIGITS}+/`],
+    encode: (text, letters) => scalars.encodeBits(text, letters, 6, 4),
+    decode: (text, values) => scalars.decodeBits(text, values, 6, 4, true),
+  },
+  {
+    base: '64URL',
+    spellings: [`${LETTERS_AND_DIGITS}-_`, `${LETTERS_AND_DIGITS}+/`],
+    encode: (text, letters) => scalars.encodeBits(text, letters, 6, 1),
+    decode: (text, values) => scalars.decodeBits(text, values, 6, 4, false),
+  },
+];
+
+function failure(reason: number, text: string): BadValue {
+  if (reason === TOO_LONG) return new BadValue(`the text is over ${MAX_BASE58_BYTES} bytes`, 'TOO_LARGE_STRING_SIZE');
   return new BadValue(`'${fromByteText(text.slice(0, 100))}' cannot be decoded`, 'INCORRECT_DATA');
 }
 
-function decodeBase64(text: string): string {
-  if (text.length % 4 !== 0 || !/^[A-Za-z\d+/]*={0,2}$/.test(text)) throw undecodable(text);
-  return base64ToByteText(text);
+function valuesOf(spellings: readonly string[]): Uint8Array {
+  const values = new Uint8Array(256).fill(NO_DIGIT);
+  for (const spelling of spellings)
+    for (const [value, letter] of encodeLatin1(spelling).entries()) values[letter] = value;
+  return values;
 }
 
-function decodeBase64Url(text: string): string {
-  return decodeBase64(
-    text
-      .replaceAll('-', '+')
-      .replaceAll('_', '/')
-      .padEnd(Math.ceil(text.length / 4) * 4, '='),
-  );
+function alphabet({ base, spellings, encode, decode }: Alphabet): FunctionDefinition[] {
+  const sqlName = (prefix: string): string[] => (base === '64' ? [`${prefix}_BASE64`] : []);
+  const values = once(() => valuesOf(spellings));
+  const encoded = (text: Input): ScalarCall => encode(text, encodeLatin1(spellings[0]));
+  const decoded = (text: Input): ScalarCall => decode(text, values());
+  return [
+    {
+      ...scalar(`base${base}Encode`, `The bytes in Base${base}.`, [TEXT], types.String, encoded, { failure }),
+      sqlAliases: sqlName('TO'),
+    },
+    {
+      ...scalar(`base${base}Decode`, `The bytes that Base${base} stands for.`, [TEXT], types.String, decoded, {
+        failure,
+      }),
+      sqlAliases: sqlName('FROM'),
+    },
+    scalar(
+      `tryBase${base}Decode`,
+      `base${base}Decode, but an empty string where that fails.`,
+      [TEXT],
+      types.String,
+      decoded,
+    ),
+  ];
 }
 
-export function bitsOf(text: string): string {
+function bitsOf(text: string): string {
   return replaceMatches(text, /./gs, (byte) => byte.charCodeAt(0).toString(2).padStart(8, '0'));
 }
 
 function bytesOfBits(bits: string): string {
   return replaceMatches(bits, /.{1,8}/g, (byte) => String.fromCharCode(Number.parseInt(byte.padEnd(8, '0'), 2)));
-}
-
-function encodeBase32(text: string): string {
-  const letters = replaceMatches(bitsOf(text), /.{1,5}/g, (bits) => BASE32[Number.parseInt(bits.padEnd(5, '0'), 2)]);
-  return letters.padEnd(Math.ceil(letters.length / 8) * 8, '=');
-}
-
-function decodeBase32(text: string): string {
-  if (text.length % 8 !== 0 || !/^[A-Z2-7]*(?:=|={3,4}|={6})?$/i.test(text)) throw undecodable(text);
-  const bits = text
-    .toUpperCase()
-    .replace(/./g, (letter) => (letter === '=' ? '' : BASE32.indexOf(letter).toString(2).padStart(5, '0')));
-  return bytesOfBits(bits.slice(0, bits.length - (bits.length % 8)));
-}
-
-/** Rewrites a number's digits in another base, keeping its leading zeros. */
-function rebase(digits: readonly number[], from: bigint, to: bigint): number[] {
-  if (digits.length > MAX_BASE58_BYTES)
-    throw new BadValue(`the text is over ${MAX_BASE58_BYTES} bytes`, 'TOO_LARGE_STRING_SIZE');
-  const result: number[] = [];
-  for (let rest = digits.reduce((total, digit) => total * from + BigInt(digit), 0n); rest > 0n; rest /= to)
-    result.push(Number(rest % to));
-  for (let index = 0; digits[index] === 0; index++) result.push(0);
-  return result.reverse();
-}
-
-function encodeBase58(text: string): string {
-  return rebase([...encodeLatin1(text)], 256n, 58n)
-    .map((digit) => BASE58[digit])
-    .join('');
-}
-
-function decodeBase58(text: string): string {
-  const digits = [...text].map((letter) => BASE58.indexOf(letter));
-  if (digits.includes(-1)) throw undecodable(text);
-  return decodeLatin1(Uint8Array.from(rebase(digits, 58n, 256n)));
-}
-
-function alphabet(
-  base: string,
-  encode: (text: string) => string,
-  decode: (text: string) => string,
-): FunctionDefinition[] {
-  const sqlName = (prefix: string): string[] => (base === '64' ? [`${prefix}_BASE64`] : []);
-  return [
-    {
-      ...formula(`base${base}Encode`, `The bytes in Base${base}.`, [TEXT], types.String, encode),
-      sqlAliases: sqlName('TO'),
-    },
-    {
-      ...formula(`base${base}Decode`, `The bytes that Base${base} stands for.`, [TEXT], types.String, decode),
-      sqlAliases: sqlName('FROM'),
-    },
-    formula(
-      `tryBase${base}Decode`,
-      `base${base}Decode, but an empty string where that fails.`,
-      [TEXT],
-      types.String,
-      orElse(decode, ''),
-    ),
-  ];
 }
 
 function convertBase(text: string, from: number, to: number): string {
@@ -118,40 +112,13 @@ function convertBase(text: string, from: number, to: number): string {
     .toUpperCase();
 }
 
-/** `summarize` gets the positions of the bits that are set. */
-function ofSetBits(
-  name: string,
-  description: string,
-  result: (type: DataType) => DataType,
-  summarize: (positions: number[], type: FixedType) => Result,
-): FunctionDefinition {
-  const bind = (call: Call): Implementation => {
-    const type = call.expect(0, isInteger, 'an integer');
-    return bindFormula(call, [BIG_INTEGER], result(type), (value) => {
-      const bits = [...BigInt.asUintN(type.width * 8, value).toString(2)].reverse();
-      return summarize(
-        bits.flatMap((bit, position) => (bit === '1' ? [position] : [])),
-        type,
-      );
-    });
-  };
-  return { name, description, arity: 1, bind };
-}
-
-function powersOfTwo(positions: number[], type: FixedType): Numeric[] {
-  return positions.map((position) => wrapInteger(1n << BigInt(position), type));
-}
-
 function sliceBits(text: string, position: number, length?: number): string {
   if (position === 0) throw new BadValue('positions count from 1', 'ZERO_ARRAY_OR_TUPLE_INDEX');
   return bytesOfBits(bitsOf(text).slice(...sliceBounds(text.length * 8, position, length)));
 }
 
 export const alphabets = (): FunctionDefinition[] => [
-  ...alphabet('32', encodeBase32, decodeBase32),
-  ...alphabet('58', encodeBase58, decodeBase58),
-  ...alphabet('64', (text) => byteTextToBase64(text, 'base64'), decodeBase64),
-  ...alphabet('64URL', (text) => byteTextToBase64(text, 'base64url'), decodeBase64Url),
+  ...ALPHABETS.flatMap(alphabet),
   {
     name: 'conv',
     anyCase: true,
@@ -162,19 +129,6 @@ export const alphabets = (): FunctionDefinition[] => [
         bindFormula(cast, [TEXT, INTEGER, INTEGER], types.String, convertBase),
       ),
   },
-  ofSetBits(
-    'bitPositionsToArray',
-    'The positions of the bits that are set.',
-    () => arrayType(types.UInt64),
-    (positions) => positions,
-  ),
-  ofSetBits('bitmaskToArray', 'The powers of two that add up to an integer.', arrayType, powersOfTwo),
-  ofSetBits(
-    'bitmaskToList',
-    'bitmaskToArray, as text with commas.',
-    () => types.String,
-    (positions, type) => powersOfTwo(positions, type).join(','),
-  ),
   formula(
     'bitSlice',
     'Some bits of a string from a position, which counts from 1.',

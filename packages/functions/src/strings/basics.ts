@@ -1,7 +1,6 @@
 // Lengths, case, trimming and other functions of one string. Those that also take arrays say so.
 
 import { withProperties } from '@mt/bytes';
-import { isUtf8 } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
   type Column,
@@ -12,19 +11,21 @@ import {
   type StringColumn,
   stringColumn,
   types,
-  type Value,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import { constantResult, rowByRow, withFastPath } from '../define/templates.js';
+import { TEXT } from '../define/formula.js';
+import { columnOf, scalar } from '../define/scalar.js';
+import { constantResult } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
+import { invertMask } from '../vectors/masks.js';
 import { fill } from '../vectors/numbers.js';
 import { emptiness } from '../vectors/outcomes.js';
 import { addressesOf, lengthsOf, stringsOf, trimBytes } from '../vectors/strings.js';
-import { codePoints, expectString, textByText } from './text.js';
+import { expectString } from './text.js';
 import { changeUnicodeCase } from './unicode-case.js';
 
 const SPACE = 32;
@@ -52,9 +53,13 @@ function bindEmptiness(call: Call, wantsEmpty: boolean): Implementation {
     };
   }
   call.expect(0, ({ kind }) => ['FixedString', 'UUID', 'IPv4', 'IPv6'].includes(kind), 'a string, an array or a map');
-  const isZero = (value: Value): boolean =>
-    value instanceof Uint8Array ? value.every((byte) => byte === 0) : Number(value) === 0;
-  return rowByRow(call, types.UInt8, (value: Value) => Number(isZero(value) === wantsEmpty));
+  return {
+    type: types.UInt8,
+    run([column], rowCount, arena) {
+      const { data } = columnOf(scalars.isAllZeros(column), types.UInt8, rowCount, arena) as FixedColumn<Uint8Array>;
+      return fixedColumn(wantsEmpty ? data : invertMask(data, arena));
+    },
+  };
 }
 
 /** Changes the case of ASCII letters only. */
@@ -108,19 +113,6 @@ function ofString(name: string, description: string, bind: (call: Call) => Imple
   return { name, description, arity: 1, bind: (call) => expectString(call, 0) && bind(call) };
 }
 
-function bindValidation(call: Call): Implementation {
-  return withFastPath(
-    rowByRow(call, types.UInt8, (bytes: Uint8Array) => isUtf8(bytes)),
-    ([column], rowCount, arena) => {
-      // If the block is valid as a whole, so is each row, unless one starts inside a character.
-      const { offsets, bytes } = stringsOf(column, arena);
-      const isValid =
-        isUtf8(bytes) && offsets.every((offset) => offset === bytes.length || (bytes[offset] & 0xc0) !== 0x80);
-      return isValid ? fixedColumn(arena.array(Uint8Array, rowCount).fill(1)) : undefined;
-    },
-  );
-}
-
 const DEFINITIONS: readonly FunctionDefinition[] = [
   {
     name: 'length',
@@ -157,16 +149,9 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   trimmer('trimLeft', 'ltrim', 'start'),
   trimmer('trimRight', 'rtrim', 'end'),
   trimmer('trimBoth', 'trim', 'both'),
-  ofString('reverseUTF8', 'The code points in reverse order.', (call) =>
-    textByText(call, (text: string) => codePoints(text).reverse().join('')),
-  ),
-  ofString('isValidUTF8', 'Whether the bytes are UTF-8.', bindValidation),
-  {
-    ...ofString('ascii', 'The first byte, or 0.', (call) =>
-      rowByRow(call, types.Int32, (bytes: Uint8Array) => bytes[0] ?? 0),
-    ),
-    anyCase: true,
-  },
+  scalar('reverseUTF8', 'The code points in reverse order.', [TEXT], types.String, scalars.reverseCharacters),
+  scalar('isValidUTF8', 'Whether the bytes are UTF-8.', [TEXT], types.UInt8, scalars.isWellFormed),
+  { ...scalar('ascii', 'The first byte, or 0.', [TEXT], types.Int32, scalars.firstByte), anyCase: true },
 ];
 
 export const stringBasics: readonly ScalarFunction[] = DEFINITIONS.map(defineFunction);

@@ -1,24 +1,24 @@
 // Cutting and joining strings.
 
 import { type Column, containsKind, flatten, isInteger, isNumber, isStringLike, types } from '@mt/columns';
-import { checkColumnBytes } from '@mt/columns/internal';
-
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, MAX_REPEATS, scalars } from '@mt/kernels/internal';
 import { bindArrayConcat } from '../arrays/reshaping.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
 import { bindAs } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, type Input, MANY } from '../define/definition.js';
+import { BadValue, INTEGER, optional, TEXT } from '../define/formula.js';
+import { scalar } from '../define/scalar.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import type { Operand } from '../vectors/numbers.js';
-import { constantOperand, isNative, type Numeric, numberOperand, numbersAs } from '../vectors/numbers.js';
+import { constantOperand, isNative, numberOperand, numbersAs } from '../vectors/numbers.js';
 import { fillStrings, piecesOf, stringOperand, totalBytes } from '../vectors/strings.js';
-import { codePoints, expectString, textByText } from './text.js';
+import { expectString } from './text.js';
 
 const TO_THE_END = 2n ** 62n;
-const MAX_REPEATS = 1_000_000;
+const NO_BYTES = new Uint8Array();
 
 function concatenate(columns: readonly Input[], rowCount: number, arena: Arena): Input {
   const operands = arena.copy(Uint32Array.from(columns.flatMap((column) => stringOperand(column, arena))));
@@ -29,12 +29,15 @@ function concatenate(columns: readonly Input[], rowCount: number, arena: Arena):
 }
 
 /** Arguments that are not strings are joined as their text. */
-function bindJoining(call: Call, arrange: (columns: readonly Input[]) => readonly Input[]): Implementation {
+export function bindJoining(
+  call: Call,
+  arrange: (columns: readonly Input[], rowCount: number) => readonly Input[],
+): Implementation {
   const asStrings = call.types.map((type) => (isStringLike(type) ? type : types.String));
   return afterCasts(call, asStrings, () => ({
     type: types.String,
     canThrow: call.types.some((type) => containsKind(type, 'Enum')),
-    run: (columns, rowCount, arena) => concatenate(arrange(columns), rowCount, arena),
+    run: (columns, rowCount, arena) => concatenate(arrange(columns, rowCount), rowCount, arena),
   }));
 }
 
@@ -70,62 +73,28 @@ function bindSubstring(call: Call, isUtf8 = false): Implementation {
   };
 }
 
-/** `left` and `right` by a constant count are substrings, which a kernel cuts. */
-function asSubstring(
-  forms: FunctionDefinition[],
-  slice: (count: bigint) => [position: bigint, length: bigint],
-): FunctionDefinition[] {
-  const bind = (form: FunctionDefinition, call: Call): Implementation => {
-    const general = form.bind(call);
-    const count = call.args[1].constant as Numeric | undefined;
-    if (count === undefined) return general;
-    return {
-      type: types.String,
-      run([column], _, arena) {
-        const [positions, lengths] = slice(BigInt(count)).map((number) => constantOperand(number, 'i64', arena));
-        return cutSlices(column, positions, lengths, form.name.endsWith('UTF8'), arena);
-      },
-    };
-  };
-  return forms.map((form) => ({ ...form, bind: (call) => bind(form, call) }));
+/** `left` or `right`, in a form that counts bytes and one that counts code points. */
+function ends(name: string, description: string, kernel: 'firstUnits' | 'lastUnits'): FunctionDefinition[] {
+  const form = (suffix: string, text: string): FunctionDefinition =>
+    scalar(name + suffix, text, [TEXT, INTEGER], types.String, (whole, count) =>
+      scalars[kernel](whole, count, suffix !== ''),
+    );
+  return [{ ...form('', description), anyCase: true }, form('UTF8', `${name}, counting code points.`)];
 }
 
-/** A function of a string and integers, in a form that counts bytes and one that counts code points. */
-function inBothUnits(
-  name: string,
-  description: string,
-  arity: FunctionDefinition['arity'],
-  cut: (units: string[], ...numbers: number[]) => string[],
-): FunctionDefinition[] {
-  const bindWith = (split: (text: string) => string[]) => (call: Call) => {
-    expectString(call, 0);
-    call.expectAll(isInteger, 'an integer', 1);
-    return textByText(call, (text: string, ...numbers: Numeric[]) => cut(split(text), ...numbers.map(Number)).join(''));
-  };
-  return [
-    { name, anyCase: true, description, arity, bind: bindWith((text) => text.split('')) },
-    { name: `${name}UTF8`, description: `${name}, counting code points.`, arity, bind: bindWith(codePoints) },
-  ];
+export function tooManyRepeats(count: number): BadValue {
+  return new BadValue(`${count} is more than ${MAX_REPEATS}`, 'TOO_LARGE_STRING_SIZE');
 }
 
-function checkRepeats(call: Call, count: Numeric, unitBytes: number): number {
-  if (count > MAX_REPEATS) throw call.error('TOO_LARGE_STRING_SIZE', `${count} is more than ${MAX_REPEATS}`);
-  checkColumnBytes(Number(count) * unitBytes * 4);
-  return Math.max(Number(count), 0);
-}
-
-function padder(name: string, alias: string, pad: 'padStart' | 'padEnd'): FunctionDefinition {
-  const bind = (call: Call): Implementation => {
-    expectString(call, 0);
-    call.expect(1, isInteger, 'an integer');
-    call.expectAll(isStringLike, 'a string', 2);
-    const padded = textByText(call, (text: string, length: Numeric, filler?: string) => {
-      const size = checkRepeats(call, length, 1);
-      return text.slice(0, size)[pad](size, filler || ' ');
-    });
-    return { ...padded, canThrow: true };
-  };
-  return { name, sqlAliases: [alias], description: 'Pads or cuts a string to some bytes.', arity: [2, 3], bind };
+export function padder(side: 'left' | 'right', isUtf8: boolean): FunctionDefinition {
+  return scalar(
+    `${side}Pad${isUtf8 ? 'UTF8' : ''}`,
+    isUtf8 ? `${side}Pad, counting code points.` : 'Pads or cuts a string to some bytes.',
+    [TEXT, INTEGER, optional(TEXT)],
+    types.String,
+    (text, length, filler) => scalars.padText(text, length, filler ?? NO_BYTES, side === 'left', isUtf8),
+    { failure: (_, __, length) => tooManyRepeats(length) },
+  );
 }
 
 const DEFINITIONS: readonly FunctionDefinition[] = [
@@ -160,33 +129,15 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     arity: [2, 3],
     bind: (call) => bindSubstring(call, true),
   },
-  ...asSubstring(
-    inBothUnits('left', 'The first bytes, or with a negative count all but the last.', 2, (units, count) =>
-      units.slice(0, count),
-    ),
-    (count) => [1n, count],
-  ),
-  ...asSubstring(
-    inBothUnits('right', 'The last bytes, or with a negative count all but the first.', 2, (units, count) =>
-      count === 0 ? [] : units.slice(-count),
-    ),
-    (count) => [count < 0n ? 1n - count : -count, TO_THE_END],
-  ),
-  padder('leftPad', 'lpad', 'padStart'),
-  padder('rightPad', 'rpad', 'padEnd'),
+  ...ends('left', 'The first bytes, or with a negative count all but the last.', 'firstUnits'),
+  ...ends('right', 'The last bytes, or with a negative count all but the first.', 'lastUnits'),
+  { ...padder('left', false), sqlAliases: ['lpad'] },
+  { ...padder('right', false), sqlAliases: ['rpad'] },
   {
-    name: 'repeat',
+    ...scalar('repeat', 'A string some times over.', [TEXT, INTEGER], types.String, scalars.repeatText, {
+      failure: (_, __, count) => tooManyRepeats(count),
+    }),
     anyCase: true,
-    description: 'A string some times over.',
-    arity: 2,
-    bind(call) {
-      expectString(call, 0);
-      call.expect(1, isInteger, 'an integer');
-      return {
-        ...textByText(call, (text: string, count: Numeric) => text.repeat(checkRepeats(call, count, text.length))),
-        canThrow: true,
-      };
-    },
   },
   {
     name: 'char',

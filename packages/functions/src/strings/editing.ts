@@ -1,81 +1,84 @@
 // Functions that make one string from another.
 
-import { encodeUtf8, replaceMatches } from '@mt/bytes';
-import { types } from '@mt/columns';
+import { decodeLatin1, encodeUtf8, replaceMatches } from '@mt/bytes';
+import { fixedColumn, type StringColumn, types } from '@mt/columns';
+import type { ScalarCall } from '@mt/kernels/internal';
 import { scalars } from '@mt/kernels/internal';
-import type { FunctionDefinition } from '../define/definition.js';
-import { BadValue, BYTES, constant, formula, INTEGER, optional, STRING, TEXT } from '../define/formula.js';
-import { scalar } from '../define/scalar.js';
+import type { Call } from '../define/call.js';
+import type { FunctionDefinition, Implementation, Input } from '../define/definition.js';
+import { BadValue, BYTES, bindFormula, constant, formula, INTEGER, optional, STRING, TEXT } from '../define/formula.js';
+import { bindScalar, scalar } from '../define/scalar.js';
 import { LAST_CODE_POINT } from '../regex/syntax.js';
+import { padder, tooManyRepeats } from './building.js';
+import { replacementsOf } from './byte-tables.js';
 import type { TextMode } from './text.js';
-import { BYTES_AND_UTF8, codePoints, fromByteText, toByteText } from './text.js';
+import { BYTES_AND_UTF8, expectString, fromByteText, toByteText } from './text.js';
 
-const MAX_SPACES = 1_000_000;
-const UTF8_SEQUENCE =
-  /[^\x80-\xff]|[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf])[\x80-\xbf]|(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]{2}/;
-const INVALID_RUN = new RegExp(`(${UTF8_SEQUENCE.source})|(?:(?!${UTF8_SEQUENCE.source})[^])+`, 'g');
+const MAX_CHARACTER_BYTES = 4;
 const XML_ENTITIES: Readonly<Record<string, string>> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
 
-function ofCharacters(name: string, description: string, edit: (text: string) => string): FunctionDefinition {
-  return formula(name, description, [STRING], types.String, (text) => toByteText(edit(fromByteText(text))));
+const SPACE = Uint8Array.of(32);
+
+const xmlEscapes = replacementsOf((sign) => {
+  const name = Object.keys(XML_ENTITIES).find((entity) => XML_ENTITIES[entity] === sign);
+  return name ? `&${name};` : sign;
+});
+
+/** `ofAscii` declines the rows that need `edit`. */
+function ofCharacters(
+  name: string,
+  description: string,
+  edit: (text: string) => string,
+  ofAscii: (text: Input) => ScalarCall = scalars.keepAscii,
+): FunctionDefinition {
+  const bind = (call: Call): Implementation => {
+    const general = bindFormula(call, [STRING], types.String, (text) => toByteText(edit(fromByteText(text))));
+    return bindScalar(call, [STRING], types.String, ofAscii, { general });
+  };
+  return { name, description, arity: 1, bind };
 }
 
-function substringIndex(mode: TextMode, text: string, delimiter: string, count: number): string {
-  if (mode.units(delimiter).length !== 1) throw new BadValue('the delimiter must be one character');
-  const pieces = text.split(delimiter);
-  return (count >= 0 ? pieces.slice(0, count) : pieces.slice(count)).join(delimiter);
+function constantByteText(call: Call, index: number): string {
+  expectString(call, index);
+  return decodeLatin1(call.constant(index) as Uint8Array);
 }
 
-function overlay(mode: TextMode, text: string, replacement: string, position: number, length = -1): string {
-  const units = [...mode.units(text)];
-  const start = Math.min(position > 0 ? position - 1 : Math.max(units.length + position, 0), units.length);
-  const removed = length < 0 ? mode.units(replacement).length : length;
-  return units.slice(0, start).join('') + replacement + units.slice(start + removed).join('');
+function bindSubstringIndex(call: Call, { units }: TextMode): Implementation {
+  if (units(constantByteText(call, 1)).length !== 1)
+    throw call.error('BAD_ARGUMENTS', 'the delimiter must be one character');
+  return bindScalar(call, [STRING, STRING, INTEGER], types.String, scalars.substringIndex);
 }
 
-function translate(mode: TextMode, text: string, from: string, to: string): string {
-  const sources = [...mode.units(from)];
-  const targets = mode.units(to);
-  if (targets.length > sources.length) throw new BadValue('the third argument is longer than the second');
-  if (!mode.isUtf8 && /[\x80-\xff]/.test(from + to)) throw new BadValue('the characters to change must be ASCII');
+function bindTranslate(call: Call, { units, isUtf8 }: TextMode): Implementation {
+  const from = constantByteText(call, 1);
+  const to = constantByteText(call, 2);
+  const sources = [...units(from)];
+  const targets = units(to);
+  if (targets.length > sources.length)
+    throw call.error('BAD_ARGUMENTS', 'the third argument is longer than the second');
+  if (!isUtf8 && /[\x80-\xff]/.test(from + to))
+    throw call.error('BAD_ARGUMENTS', 'the characters to change must be ASCII');
   const change = (unit: string): string => {
     const index = sources.lastIndexOf(unit);
     return index < 0 ? unit : (targets[index] ?? '');
   };
-  return Array.from(mode.units(text), change).join('');
+  if (/[\x80-\xff]/.test(from) || Array.from(targets).some(({ length }) => length > MAX_CHARACTER_BYTES))
+    return bindFormula(call, [TEXT], types.String, (text) => Array.from(units(text), change).join(''));
+  const table = replacementsOf(change);
+  return bindScalar(call, [TEXT], types.String, (text) => scalars.replaceBytes(text, table()));
 }
 
-function padder(side: 'left' | 'right'): FunctionDefinition {
-  const pad = (text: string, length: number, filler?: string): string => {
-    if (length > MAX_SPACES) throw new BadValue(`${length} is more than ${MAX_SPACES}`, 'TOO_LARGE_STRING_SIZE');
-    const kept = codePoints(text).slice(0, Math.max(length, 0));
-    const fill = codePoints(filler || ' ');
-    const padding = Array.from({ length: length - kept.length }, (_, index) => fill[index % fill.length]);
-    return (side === 'left' ? [...padding, ...kept] : [...kept, ...padding]).join('');
-  };
-  return formula(
-    `${side}PadUTF8`,
-    `${side}Pad, counting code points.`,
-    [TEXT, INTEGER, optional(constant(TEXT))],
-    types.String,
-    pad,
-  );
+function bindTrailingByte(call: Call): Implementation {
+  const last = constantByteText(call, 1);
+  if (last.length !== 1) throw call.error('BAD_ARGUMENTS', 'the second argument must be one byte');
+  return bindScalar(call, [STRING], types.String, (text) => scalars.endWithByte(text, last.charCodeAt(0)));
 }
 
-function spaces(count: number): string {
-  if (count > MAX_SPACES) throw new BadValue(`${count} is more than ${MAX_SPACES}`, 'TOO_LARGE_STRING_SIZE');
-  return ' '.repeat(Math.max(count, 0));
-}
-
-function appendIfAbsent(text: string, last: string): string {
-  if (last.length !== 1) throw new BadValue('the second argument must be one byte');
-  return text === '' || text.endsWith(last) ? text : text + last;
-}
-
-function compareSubstrings(left: string, right: string, leftStart: number, rightStart: number, length: number): number {
-  const first = left.slice(leftStart, leftStart + length);
-  const second = right.slice(rightStart, rightStart + length);
-  return Number(first > second) - Number(first < second);
+function bindInitials(call: Call): Implementation {
+  const type = expectString(call, 0);
+  const { run } = bindScalar(call, [TEXT], types.String, (text) => scalars.capitalizeWords(text, false));
+  if (type.kind !== 'FixedString') return { type, run };
+  return { type, run: (...args) => fixedColumn((run(...args) as StringColumn).bytes, type.width) };
 }
 
 function decodeEntities(text: string): string {
@@ -87,14 +90,6 @@ function decodeEntities(text: string): string {
       const point = decimal ? Number(decimal) : Number.parseInt(hexadecimal, 16);
       return point > LAST_CODE_POINT ? entity : toByteText(String.fromCodePoint(point));
     },
-  );
-}
-
-function encodeEntities(text: string): string {
-  return replaceMatches(
-    text,
-    /[<>&"']/g,
-    (sign) => `&${Object.keys(XML_ENTITIES).find((name) => XML_ENTITIES[name] === sign)};`,
   );
 }
 
@@ -133,48 +128,51 @@ function convertCharset(bytes: Uint8Array, from: string, to: string): Uint8Array
 export const stringEditors = (): FunctionDefinition[] => [
   ...BYTES_AND_UTF8.flatMap((mode): FunctionDefinition[] => [
     {
-      ...formula(
-        `substringIndex${mode.suffix}`,
-        `What lies before the nth delimiter, or after the nth from the end${mode.remark}`,
-        [STRING, constant(STRING), INTEGER],
-        types.String,
-        (...args) => substringIndex(mode, ...args),
-      ),
+      name: `substringIndex${mode.suffix}`,
       sqlAliases: mode.isUtf8 ? [] : ['SUBSTRING_INDEX'],
+      description: `What lies before the nth delimiter, or after the nth from the end${mode.remark}`,
+      arity: 3,
+      bind: (call) => bindSubstringIndex(call, mode),
     },
     {
-      ...formula(
+      ...scalar(
         `overlay${mode.suffix}`,
         `Writes a string over a part of another${mode.remark}`,
         [STRING, STRING, INTEGER, optional(INTEGER)],
         types.String,
-        (...args) => overlay(mode, ...args),
+        (text, replacement, position, length) =>
+          scalars.overlayText(text, replacement, position, length ?? -1, mode.isUtf8),
       ),
       anyCase: !mode.isUtf8,
     },
-    formula(
-      `translate${mode.suffix}`,
-      `Changes each of some characters to its partner${mode.remark}`,
-      [TEXT, constant(TEXT), constant(TEXT)],
-      types.String,
-      (...args) => translate(mode, ...args),
-    ),
+    {
+      name: `translate${mode.suffix}`,
+      description: `Changes each of some characters to its partner${mode.remark}`,
+      arity: 3,
+      bind: (call) => bindTranslate(call, mode),
+    },
   ]),
-  padder('left'),
-  padder('right'),
-  { ...formula('space', 'Some spaces.', [INTEGER], types.String, spaces), anyCase: true },
+  padder('left', true),
+  padder('right', true),
   {
-    ...formula(
-      'initcap',
-      'Each word with its first letter, and no other, in upper case.',
-      [TEXT],
-      ({ types: [type] }) => type,
-      (text) => replaceMatches(text, /[A-Za-z\d]+/g, (word) => word[0].toUpperCase() + word.slice(1).toLowerCase()),
-    ),
+    ...scalar('space', 'Some spaces.', [INTEGER], types.String, (count) => scalars.repeatText(SPACE, count), {
+      failure: (_, count) => tooManyRepeats(count),
+    }),
     anyCase: true,
   },
-  ofCharacters('initcapUTF8', 'initcap, for all letters.', (text) =>
-    replaceMatches(text, /([\p{L}\d])([\p{L}\d]*)/gu, (_, first, rest) => first.toUpperCase() + rest.toLowerCase()),
+  {
+    name: 'initcap',
+    anyCase: true,
+    description: 'Each word with its first letter, and no other, in upper case.',
+    arity: 1,
+    bind: bindInitials,
+  },
+  ofCharacters(
+    'initcapUTF8',
+    'initcap, for all letters.',
+    (text) =>
+      replaceMatches(text, /([\p{L}\d])([\p{L}\d]*)/gu, (_, first, rest) => first.toUpperCase() + rest.toLowerCase()),
+    (text) => scalars.capitalizeWords(text, true),
   ),
   ...['NFC', 'NFD', 'NFKC', 'NFKD'].map((form) =>
     ofCharacters(`normalizeUTF8${form}`, `The text in Unicode's form ${form}.`, (text) => text.normalize(form)),
@@ -188,28 +186,25 @@ export const stringEditors = (): FunctionDefinition[] => [
     ),
     aliases: ['removeAccentsUTF8'],
   },
-  formula('toValidUTF8', 'Replaces each run of bytes that is not UTF-8 with U+FFFD.', [STRING], types.String, (text) =>
-    replaceMatches(text, INVALID_RUN, (_, valid) => valid ?? '\xef\xbf\xbd'),
+  scalar(
+    'toValidUTF8',
+    'Replaces each run of bytes that is not UTF-8 with U+FFFD.',
+    [STRING],
+    types.String,
+    scalars.toWellFormed,
   ),
   {
-    ...formula(
-      'isValidASCII',
-      'Whether all bytes are below 128.',
-      [TEXT],
-      types.UInt8,
-      (text) => !/[\x80-\xff]/.test(text),
-    ),
+    ...scalar('isValidASCII', 'Whether all bytes are below 128.', [TEXT], types.UInt8, scalars.isAscii),
     aliases: ['isASCII'],
   },
   scalar('firstLine', 'What comes before the first line break.', [STRING], types.String, scalars.firstLine),
   scalar('basename', 'What follows the last slash or backslash.', [STRING], types.String, scalars.basename),
-  formula(
-    'appendTrailingCharIfAbsent',
-    'Adds a last byte to a string that is not empty and lacks it.',
-    [STRING, constant(STRING)],
-    types.String,
-    appendIfAbsent,
-  ),
+  {
+    name: 'appendTrailingCharIfAbsent',
+    description: 'Adds a last byte to a string that is not empty and lacks it.',
+    arity: 2,
+    bind: bindTrailingByte,
+  },
   scalar('toStringCutToZero', 'What comes before the first zero byte.', [TEXT], types.String, scalars.beforeZero),
   formula(
     'reverseBySeparator',
@@ -218,21 +213,25 @@ export const stringEditors = (): FunctionDefinition[] => [
     types.String,
     (text, separator = '.') => text.split(separator).reverse().join(separator),
   ),
-  formula(
+  scalar(
     'compareSubstrings',
     'Compares some bytes of two strings from two offsets: -1, 0 or 1.',
     [TEXT, TEXT, constant(INTEGER), constant(INTEGER), constant(INTEGER)],
     types.Int8,
-    compareSubstrings,
+    scalars.compareSlices,
   ),
-  formula('encodeXMLComponent', 'Escapes text for XML.', [STRING], types.String, encodeEntities),
-  formula(
-    'decodeXMLComponent',
-    "Replaces XML's entities and character references.",
-    [STRING],
-    types.String,
-    decodeEntities,
+  scalar('encodeXMLComponent', 'Escapes text for XML.', [STRING], types.String, (text) =>
+    scalars.replaceBytes(text, xmlEscapes()),
   ),
+  {
+    name: 'decodeXMLComponent',
+    description: "Replaces XML's entities and character references.",
+    arity: 1,
+    bind: (call) =>
+      bindScalar(call, [STRING], types.String, scalars.decodeNamedEntities, {
+        general: bindFormula(call, [STRING], types.String, decodeEntities),
+      }),
+  },
   formula(
     'convertCharset',
     'Converts text from one character set to another.',

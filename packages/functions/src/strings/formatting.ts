@@ -1,15 +1,15 @@
 // Text by a pattern, and numbers as people read them.
 
-import { decodeLatin1 } from '@mt/bytes';
+import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
 import type { Value } from '@mt/columns';
-import { isNumber, isStringLike, nullableType, types } from '@mt/columns';
+import { isNumber, isStringLike, nullableType, repeatValue, types } from '@mt/columns';
 import { formatFloat } from '@mt/columns/internal';
+import { scalars } from '@mt/kernels/internal';
 import { isIntegerOrFloat } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
-import { afterCasts } from '../define/casts.js';
+import { afterFloatCasts } from '../define/casts.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
-import type { Parameter } from '../define/formula.js';
 import {
   BadValue,
   bindFormula,
@@ -23,9 +23,11 @@ import {
   STRING,
   TEXT,
 } from '../define/formula.js';
+import { bindScalar } from '../define/scalar.js';
 import type { Numeric } from '../vectors/numbers.js';
 import { powerOfTen, scaleOf } from '../vectors/numbers.js';
-import { expectString, fromByteText, toByteText } from './text.js';
+import { bindJoining } from './building.js';
+import { expectString, fromByteText } from './text.js';
 
 const BINARY_UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB', 'ZiB', 'YiB'];
 const DECIMAL_UNITS = BINARY_UNITS.map((unit) => unit.replace('i', ''));
@@ -43,6 +45,7 @@ const QUANTITIES = [
   'nonillion',
   'decillion',
 ];
+const DEFAULT_BAR_WIDTH = 80;
 const MAX_BAR_WIDTH = 1000;
 const MAX_DIGITS = 60;
 const MAX_FIELD_WIDTH = 1_000_000;
@@ -60,26 +63,28 @@ const DURATIONS: readonly (readonly [string, number, string])[] = [
   ['nanosecond', 1e-9, 'nanosec ns'],
 ];
 
-function formatByPattern(pattern: string, ...texts: string[]): string {
+/** The pattern's plain text, and the numbers of the arguments that fill its fields. */
+function piecesOfPattern(call: Call, pattern: string): (string | number)[] {
   let next = 0;
   const styles = new Set<boolean>();
-  return pattern.replace(/\{\{|\}\}|\{(\d*)\}|[{}]/g, (field, number: string | undefined) => {
-    if (field === '{{' || field === '}}') return field[0];
-    if (number === undefined) throw new BadValue(`the pattern has a stray ${field}`);
-    if (styles.add(number === '').size > 1) throw new BadValue('the pattern numbers some fields and not others');
-    const text = texts[number === '' ? next++ : Number(number)];
-    if (text === undefined) throw new BadValue('the pattern has more fields than there are arguments');
-    return text;
+  return [...pattern.matchAll(/\{\{|\}\}|\{(\d*)\}|([{}])|[^{}]+/g)].map(([piece, number, stray]) => {
+    if (stray) throw call.error('BAD_ARGUMENTS', `the pattern has a stray ${stray}`);
+    if (number === undefined) return piece === '{{' || piece === '}}' ? piece[0] : piece;
+    if (styles.add(number === '').size > 1)
+      throw call.error('BAD_ARGUMENTS', 'the pattern numbers some fields and not others');
+    const index = (number === '' ? next++ : Number(number)) + 1;
+    if (index >= call.args.length)
+      throw call.error('BAD_ARGUMENTS', 'the pattern has more fields than there are arguments');
+    return index;
   });
 }
 
 function bindFormat(call: Call): Implementation {
   expectString(call, 0);
-  call.constant(0);
-  const asStrings = call.types.map((type) => (isStringLike(type) ? type : types.String));
-  return afterCasts(call, asStrings, (cast) =>
-    bindFormula<Parameter<string>[]>(cast, [TEXT], types.String, (pattern, ...texts) =>
-      formatByPattern(pattern, ...texts),
+  const pieces = piecesOfPattern(call, decodeLatin1(call.constant(0) as Uint8Array));
+  return bindJoining(call, (columns, rowCount) =>
+    pieces.map((piece) =>
+      typeof piece === 'number' ? columns[piece] : repeatValue(types.String, rowCount, encodeLatin1(piece)),
     ),
   );
 }
@@ -133,13 +138,31 @@ function printf(pattern: string, ...values: Value[]): string {
   return text;
 }
 
+/** For each unit, 16 bytes: the size of its text, and that text. */
+function unitTable(units: readonly string[]): Uint8Array {
+  const texts = units.map((unit) => unit && ` ${unit}`);
+  return encodeLatin1(texts.map((text) => (String.fromCharCode(text.length) + text).padEnd(16)).join(''));
+}
+
 function readable(name: string, description: string, base: number, units: readonly string[]): FunctionDefinition {
-  return formula(name, description, [NUMBER, optional(ofType<number>('UInt8'))], types.String, (amount, digits = 2) => {
-    let scaled = amount;
-    let unit = 0;
-    for (; unit + 1 < units.length && Math.abs(scaled) >= base; unit++) scaled /= base;
-    return `${fixedText(scaled, Math.min(digits, MAX_DIGITS))} ${units[unit]}`.trimEnd();
-  });
+  const parameters = [NUMBER, optional(ofType<number>('UInt8'))] as const;
+  const bind = (call: Call): Implementation => {
+    const general = bindFormula(call, parameters, types.String, (amount, digits = 2) => {
+      let scaled = amount;
+      let unit = 0;
+      for (; unit + 1 < units.length && Math.abs(scaled) >= base; unit++) scaled /= base;
+      return `${fixedText(scaled, Math.min(digits, MAX_DIGITS))} ${units[unit]}`.trimEnd();
+    });
+    const table = unitTable(units);
+    return bindScalar(
+      call,
+      parameters,
+      types.String,
+      (amount, digits) => scalars.amountInUnits(amount, digits ?? 2, base, table, units.length),
+      { general },
+    );
+  };
+  return { name, description, arity: [1, 2], bind: (call) => afterFloatCasts(call, 1, bind) };
 }
 
 function readableDuration(seconds: number, greatest?: string, least?: string): string {
@@ -203,19 +226,24 @@ function parseSize(text: string): bigint {
   return bytes === 2 ** 64 ? 2n ** 64n - 1n : BigInt(bytes);
 }
 
-function bar(value: number, least: number, most: number, width = 80): string {
-  if (Number.isNaN(width)) throw new BadValue('the width is NaN');
+function bindBar(call: Call): Implementation {
+  const width =
+    call.args.length > 3
+      ? Number(call.constant(3)) / 10 ** scaleOf(call.expect(3, isNumber, 'a number'))
+      : DEFAULT_BAR_WIDTH;
+  if (Number.isNaN(width)) throw call.error('BAD_ARGUMENTS', 'the width is NaN');
   if (width < 1 || width > MAX_BAR_WIDTH)
-    throw new BadValue(`the width must be from 1 to ${MAX_BAR_WIDTH}`, 'ARGUMENT_OUT_OF_BOUND');
-  const length =
-    value >= most && value > least ? width : value > least ? ((value - least) / (most - least)) * width : 0;
-  const eighths = Math.floor(length * 8) || 0;
-  return toByteText('█'.repeat(eighths >> 3) + ['', ...'▏▎▍▌▋▊▉'][eighths & 7]);
+    throw call.error('ARGUMENT_OUT_OF_BOUND', `the width must be from 1 to ${MAX_BAR_WIDTH}`);
+  return afterFloatCasts(call, 3, (cast) =>
+    bindScalar(cast, [NUMBER, NUMBER, NUMBER], types.String, (value, least, most) =>
+      scalars.barText(value, least, most, width),
+    ),
+  );
 }
 
 function bindDecimalString(call: Call): Implementation {
   const [from] = call.types;
-  return bindFormula(
+  const general = bindFormula(
     call,
     [parameter<Numeric>('a number', isNumber), ofType<number>('UInt8')],
     types.String,
@@ -232,6 +260,9 @@ function bindDecimalString(call: Call): Implementation {
       return `${value < 0 ? '-' : ''}${text.slice(0, text.length - digits)}${digits > 0 ? `.${text.slice(-digits)}` : ''}`;
     },
   );
+  return from.kind === 'Float'
+    ? bindScalar(call, [NUMBER, NUMBER], types.String, scalars.fixedText, { general })
+    : general;
 }
 
 const PRINTABLE = parameter('a string or a number', (type) => isStringLike(type) || isIntegerOrFloat(type));
@@ -272,13 +303,12 @@ export const textFormatters = (): FunctionDefinition[] => [
     types.UInt64,
     orElse(parseSize, 0),
   ),
-  formula(
-    'bar',
-    "A bar whose length shows a number's place between two others.",
-    [NUMBER, NUMBER, NUMBER, optional(constant(NUMBER))],
-    types.String,
-    bar,
-  ),
+  {
+    name: 'bar',
+    description: "A bar whose length shows a number's place between two others.",
+    arity: [3, 4],
+    bind: bindBar,
+  },
   {
     name: 'toDecimalString',
     anyCase: true,

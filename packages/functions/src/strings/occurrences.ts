@@ -1,64 +1,56 @@
 import { types } from '@mt/columns';
-import type { FunctionDefinition } from '../define/definition.js';
-import { formula, INTEGER, optional, TEXT } from '../define/formula.js';
-import type { TextMode } from './text.js';
-import { TEXT_MODES } from './text.js';
+import { scalars } from '@mt/kernels/internal';
+import type { Call } from '../define/call.js';
+import { argumentTerms, asImplementation, callTerm } from '../define/compose.js';
+import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { checkParameters, INTEGER, optional, TEXT } from '../define/formula.js';
+import { scalar } from '../define/scalar.js';
+import { bindAffix, inOneCase } from './search.js';
+import { TEXT_MODES, type TextMode } from './text.js';
 
-const { UInt8, UInt64 } = types;
-
-function subsequenceTest({ suffix, remark, fold, units }: TextMode): FunctionDefinition {
-  const holds = (text: string, needle: string): boolean => {
-    const sought = units(fold(needle));
-    let found = 0;
-    for (const unit of units(fold(text))) if (unit === sought[found]) found++;
-    return found === sought.length;
-  };
-  return {
-    ...formula(
-      `hasSubsequence${suffix}`,
-      `Whether a needle's characters occur in order${remark}`,
-      [TEXT, TEXT],
-      UInt8,
-      holds,
-    ),
-    anyCase: true,
-  };
+function inMode(mode: TextMode, definition: FunctionDefinition): FunctionDefinition {
+  return { ...definition, bind: (call) => inOneCase(definition.bind(call), mode) };
 }
 
-function substringCounter({ suffix, remark, fold, units }: TextMode): FunctionDefinition {
-  const count = (text: string, needle: string, start = 1): number => {
-    const rest = start > 1 ? [...units(text)].slice(start - 1).join('') : text;
-    return needle === '' ? 0 : fold(rest).split(fold(needle)).length - 1;
-  };
-  const description = `How often a needle occurs without overlaps, from a position${remark}`;
-  return {
-    ...formula(`countSubstrings${suffix}`, description, [TEXT, TEXT, optional(INTEGER)], UInt64, count),
-    anyCase: suffix === '',
-  };
+function subsequenceTest(mode: TextMode): FunctionDefinition {
+  const description = `Whether a needle's characters occur in order${mode.remark}`;
+  const definition = scalar(`hasSubsequence${mode.suffix}`, description, [TEXT, TEXT], types.UInt8, (text, needle) =>
+    scalars.hasSubsequence(text, needle, mode.isUtf8),
+  );
+  return { ...inMode(mode, definition), anyCase: true };
 }
 
-function affixTests({ suffix, remark, fold }: TextMode): FunctionDefinition[] {
-  return (['startsWith', 'endsWith'] as const).map((name) =>
-    formula(
-      name + suffix,
-      `Whether a string ${name.slice(0, -4)} with another${remark}`,
-      [TEXT, TEXT],
-      UInt8,
-      (text, affix) => fold(text)[name](fold(affix)),
-    ),
+function substringCounter(mode: TextMode): FunctionDefinition {
+  const definition = scalar(
+    `countSubstrings${mode.suffix}`,
+    `How often a needle occurs without overlaps, from a position${mode.remark}`,
+    [TEXT, TEXT, optional(INTEGER)],
+    types.UInt64,
+    (text, needle, start) => scalars.countOccurrences(text, needle, start ?? 1, mode.isUtf8),
+  );
+  return { ...inMode(mode, definition), anyCase: mode.suffix === '' };
+}
+
+function affixTests(mode: TextMode): FunctionDefinition[] {
+  return ['starts', 'ends'].map((verb) =>
+    inMode(mode, {
+      name: `${verb}With${mode.suffix}`,
+      description: `Whether a string ${verb} with another${mode.remark}`,
+      arity: 2,
+      bind: (call) => checkParameters(call, [TEXT]) && bindAffix(call, verb === 'ends'),
+    }),
   );
 }
 
-function locate(needle: string, text: string, start = 1): number {
-  return start > text.length + 1 ? 0 : text.indexOf(needle, start - 1) + 1;
+function bindLocate(call: Call): Implementation {
+  checkParameters(call, [TEXT, TEXT, INTEGER]);
+  const [needle, text, ...start] = argumentTerms(call);
+  return asImplementation(callTerm(call, 'position', text, needle, ...start));
 }
 
 export const occurrenceFunctions = (): FunctionDefinition[] => [
   ...TEXT_MODES.map(subsequenceTest),
   ...TEXT_MODES.filter(({ suffix }) => suffix !== 'UTF8').map(substringCounter),
   ...TEXT_MODES.slice(1).flatMap(affixTests),
-  {
-    ...formula('locate', 'position, with the needle first.', [TEXT, TEXT, optional(INTEGER)], UInt64, locate),
-    anyCase: true,
-  },
+  { name: 'locate', anyCase: true, description: 'position, with the needle first.', arity: [2, 3], bind: bindLocate },
 ];

@@ -1,31 +1,28 @@
 // Replacing and splitting at plain strings.
 
 import { decodeLatin1 } from '@mt/bytes';
-import { arrayColumn, type Column, isStringLike, stringColumn, valueAt } from '@mt/columns';
+import { arrayColumn, type Column, stringColumn, types, valueAt } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { INTEGER, optional, TEXT } from '../define/formula.js';
+import { bindScalar } from '../define/scalar.js';
 import { withFastPath } from '../define/templates.js';
-import { betweenMatches, replaceMatches } from '../regex/matches.js';
-import { regexForLiteral } from '../regex/regex.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { addressesOf, fillStrings, stringsOf } from '../vectors/strings.js';
-import { expectString, STRINGS, textByText } from './text.js';
+import { expectString, STRINGS } from './text.js';
 
-function onStrings(definition: FunctionDefinition): FunctionDefinition {
-  const bind = (call: Call): Implementation => {
-    call.expectAll(isStringLike, 'a string');
-    return definition.bind(call);
-  };
-  return { ...definition, bind };
+function bindReplacement(call: Call, wantsAll: boolean): Implementation {
+  return bindScalar(call, [TEXT, TEXT, TEXT], types.String, (text, needle, replacement) =>
+    scalars.replaceOccurrences(text, needle, replacement, wantsAll),
+  );
 }
 
+/** A constant needle is sought in the whole block at once, which is quicker where it is rare. */
 function bindReplaceAll(call: Call): Implementation {
-  const general = textByText(call, (text: string, needle: string, replacement: string) =>
-    needle ? text.replaceAll(needle, () => replacement) : text,
-  );
+  const general = bindReplacement(call, true);
   return withFastPath(general, ([column, ...others], rowCount, arena) => {
     if (others.some(({ kind }) => kind !== 'constant')) return undefined;
     const [needle, replacement] = others.map((other, index) => valueAt(other, call.types[index + 1], 0) as Uint8Array);
@@ -46,18 +43,6 @@ function bindReplaceAll(call: Call): Implementation {
     return fillStrings(rowCount, size, arena, (offsets, bytes) =>
       kernels.replaceSubstring(...operands, offsets, bytes),
     );
-  });
-}
-
-function bindReplaceOne(call: Call): Implementation {
-  const general = textByText(call, (text: string, needle: string, replacement: string) =>
-    needle ? text.replace(needle, () => replacement) : text,
-  );
-  const regex = regexForLiteral(call.args[1].constant);
-  const replacement = call.args[2].constant as Uint8Array | undefined;
-  return withFastPath(general, ([column], _, arena) => {
-    const strings = stringsOf(column, arena);
-    return regex && replacement && replaceMatches(strings, regex.find(strings, arena, 1), [replacement], arena);
   });
 }
 
@@ -88,32 +73,25 @@ function bindSplit(call: Call, needsOneByte: boolean): Implementation {
   const most = call.constantInteger(2, 0);
   if (separator.length === 1 && most <= 0)
     return { type: STRINGS, run: ([, column], _, arena) => splitAtByte(column, separator.charCodeAt(0), arena) };
-  const regex = most <= 0 && regexForLiteral(call.args[0].constant);
-  if (!regex)
-    return textByText(call, (_: string, text: string) => text.split(separator, most > 0 ? most : undefined), STRINGS);
-  return {
-    type: STRINGS,
-    run([, column], _, arena) {
-      const strings = stringsOf(column, arena);
-      return betweenMatches(strings, regex.find(strings, arena), arena);
-    },
-  };
+  return bindScalar(call, [TEXT, TEXT, optional(INTEGER)], STRINGS, (between, text) =>
+    scalars.splitAtString(text, between, most),
+  );
 }
 
 const DEFINITIONS: readonly FunctionDefinition[] = [
-  onStrings({
+  {
     name: 'replaceAll',
     sqlAliases: ['replace'],
     description: 'Replaces every occurrence of a string.',
     arity: 3,
     bind: bindReplaceAll,
-  }),
-  onStrings({
+  },
+  {
     name: 'replaceOne',
     description: 'Replaces the first occurrence of a string.',
     arity: 3,
-    bind: bindReplaceOne,
-  }),
+    bind: (call) => bindReplacement(call, false),
+  },
   {
     name: 'splitByChar',
     description: 'The pieces of the second argument between occurrences of one byte.',

@@ -1,21 +1,24 @@
 // Looking for one string in another.
 
 import { decodeLatin1, decodeUtf8, encodeUtf8, spend } from '@mt/bytes';
-import { type Column, fixedColumn, isInteger, isStringLike, type StringColumn, types, valueAt } from '@mt/columns';
+import { type Column, constantColumn, fixedColumn, isStringLike, type StringColumn, types, valueAt } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, scalars } from '@mt/kernels/internal';
 import { bindArrayAffix } from '../arrays/search.js';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import type { FunctionDefinition, Implementation, Input, Run } from '../define/definition.js';
+import { INTEGER, optional, TEXT } from '../define/formula.js';
+import { bindScalar } from '../define/scalar.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { eitherMask } from '../vectors/masks.js';
-import { fill, type Numeric, numbersAs } from '../vectors/numbers.js';
+import { fill, numbersAs } from '../vectors/numbers.js';
 import { nonZeroNumbers } from '../vectors/outcomes.js';
 import { addressesOf, stringOperand, stringsOf } from '../vectors/strings.js';
 import { changeCase } from './basics.js';
-import { codePoints, expectString } from './text.js';
+import type { TextMode } from './text.js';
+import { expectString } from './text.js';
 import { changeUnicodeCase } from './unicode-case.js';
 
 const TOKEN = /^[0-9A-Za-z\x80-\xff]+$/;
@@ -52,62 +55,85 @@ export function haystack(column: Column, ignoresCase: boolean, arena: Arena, isU
   return ignoresCase ? (isUtf8 ? changeUnicodeCase : changeCase)(column, 'lower', arena) : stringsOf(column, arena);
 }
 
-function bindPosition(call: Call, ignoresCase: boolean, isUtf8: boolean): Implementation {
-  for (const index of [0, 1]) expectString(call, index);
-  call.expectAll(isInteger, 'an integer', 2);
-  const fold = (bytes: Uint8Array): Uint8Array => (ignoresCase ? (isUtf8 ? lowerUnicode : lowerAscii)(bytes) : bytes);
-  const general = rowByRow(call, types.UInt64, (bytes: Uint8Array, needle: Uint8Array, start: Numeric = 1) => {
-    const text = decodeLatin1(fold(bytes));
-    const skipped = Math.max(Number(start) - 1, 0);
-    if (skipped > (isUtf8 ? codePoints(text) : text).length) return 0;
-    const found = text.indexOf(
-      decodeLatin1(fold(needle)),
-      isUtf8 ? codePoints(text).slice(0, skipped).join('').length : skipped,
+type Folding = Pick<TextMode, 'ignoresCase' | 'isUtf8'>;
+
+export function foldBytes(bytes: Uint8Array, { ignoresCase, isUtf8 }: Folding): Uint8Array {
+  return ignoresCase ? (isUtf8 ? lowerUnicode : lowerAscii)(bytes) : bytes;
+}
+
+/** Runs with the first two arguments in lower case, if case is ignored. */
+export function inOneCase(inner: Implementation, { ignoresCase, isUtf8 }: Folding): Implementation {
+  const fold = (column: Input, arena: Arena): Input =>
+    column.kind === 'constant'
+      ? constantColumn(haystack(column.value, true, arena, isUtf8), column.length)
+      : haystack(column, true, arena, isUtf8);
+  const run: Run = (columns, rowCount, arena) =>
+    inner.run(
+      columns.map((column, index) => (index < 2 ? fold(column, arena) : column)),
+      rowCount,
+      arena,
     );
-    return (isUtf8 && found > 0 ? codePoints(text.slice(0, found)).length : found) + 1;
-  });
-  if (call.args.length > 2) return general;
-  return withFastPath(general, ([column, needles], _, arena) => {
+  return ignoresCase ? { ...inner, run } : inner;
+}
+
+/** `findPositions`, in the units of a mode. The column is one that `haystack` gave for it. */
+export function positionsIn(strings: StringColumn, needle: Uint8Array, mode: Folding, arena: Arena): Uint32Array {
+  const positions = findPositions(strings, foldBytes(needle, mode), arena);
+  if (mode.isUtf8) kernels.countPositionsInCodePoints(...addressesOf(strings), strings.length, positions.byteOffset);
+  return positions;
+}
+
+export function bindPosition(call: Call, ignoresCase: boolean, isUtf8: boolean): Implementation {
+  const mode = { ignoresCase, isUtf8 };
+  const general = bindScalar(call, [TEXT, TEXT, optional(INTEGER)], types.UInt64, (text, needle, start) =>
+    scalars.positionFrom(text, needle, start ?? 1, isUtf8),
+  );
+  if (call.args.length > 2) return inOneCase(general, mode);
+  return withFastPath(inOneCase(general, mode), ([column, needles], _, arena) => {
     if (needles.kind !== 'constant') return undefined;
-    const strings = haystack(column, ignoresCase, arena, isUtf8);
-    const positions = findPositions(strings, fold(valueAt(needles, call.types[1], 0) as Uint8Array), arena);
-    if (isUtf8) kernels.countPositionsInCodePoints(...addressesOf(strings), strings.length, positions.byteOffset);
+    const needle = valueAt(needles, call.types[1], 0) as Uint8Array;
+    const positions = positionsIn(haystack(column, ignoresCase, arena, isUtf8), needle, mode, arena);
     return numbersAs(fixedColumn(positions), types.UInt32, types.UInt64, arena);
   });
+}
+
+/** Marks the strings, from `haystack`, that have a token. */
+export function findToken(strings: StringColumn, token: Uint8Array, arena: Arena): Uint8Array {
+  return isToken(token)
+    ? nonZeroNumbers(findPositions(strings, token, arena, true), arena)
+    : arena.zeros(Uint8Array, strings.length);
+}
+
+export function isToken(bytes: Uint8Array): boolean {
+  return TOKEN.test(decodeLatin1(bytes));
 }
 
 function bindToken(call: Call, ignoresCase: boolean): Implementation {
   call.expectAll(isStringLike, 'a string');
   const given = call.constant(1) as Uint8Array;
-  if (given.length > 0 && !TOKEN.test(decodeLatin1(given)))
-    throw call.error('BAD_ARGUMENTS', 'a token has only letters and digits');
+  if (given.length > 0 && !isToken(given)) throw call.error('BAD_ARGUMENTS', 'a token has only letters and digits');
   const token = ignoresCase ? lowerAscii(given) : given;
   return {
     type: types.UInt8,
-    run: ([column], rowCount, arena) =>
-      fixedColumn(
-        token.length === 0
-          ? arena.zeros(Uint8Array, rowCount)
-          : nonZeroNumbers(findPositions(haystack(column, ignoresCase, arena), token, arena, true), arena),
-      ),
+    run: ([column], _, arena) => fixedColumn(findToken(haystack(column, ignoresCase, arena), token, arena)),
   };
 }
 
-function bindAnyOf(call: Call, ignoresCase: boolean): Implementation {
+export function bindAnyOf(call: Call, ignoresCase: boolean, isUtf8 = false): Implementation {
   expectString(call, 0);
   call.expect(
     1,
     (type) => type.kind === 'Array' && (isStringLike(type.item) || type.item.kind === 'Nothing'),
     'an array of strings',
   );
-  const fold = ignoresCase ? lowerAscii : (bytes: Uint8Array) => bytes;
+  const fold = (bytes: Uint8Array): Uint8Array => foldBytes(bytes, { ignoresCase, isUtf8 });
   const general = rowByRow(call, types.UInt8, (bytes: Uint8Array, needles: Uint8Array[]) => {
     const text = decodeLatin1(fold(bytes));
     return Number(needles.some((needle) => text.includes(decodeLatin1(fold(needle)))));
   });
   return withFastPath(general, ([column, needles], rowCount, arena) => {
     if (needles.kind !== 'constant') return undefined;
-    const strings = haystack(column, ignoresCase, arena);
+    const strings = haystack(column, ignoresCase, arena, isUtf8);
     const masks = (valueAt(needles, call.types[1], 0) as Uint8Array[]).map((needle) =>
       nonZeroNumbers(findPositions(strings, fold(needle), arena), arena),
     );
@@ -117,7 +143,7 @@ function bindAnyOf(call: Call, ignoresCase: boolean): Implementation {
   });
 }
 
-function bindAffix(call: Call, atEnd: boolean): Implementation {
+export function bindAffix(call: Call, atEnd: boolean): Implementation {
   if (call.types.every(({ kind }) => kind === 'Array')) return bindArrayAffix(call, atEnd);
   call.expectAll(isStringLike, 'a string');
   return {

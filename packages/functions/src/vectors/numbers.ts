@@ -50,7 +50,7 @@ export function dataOf(column: Input): TypedArray {
 
 /** The stored numbers as `to` would hold them, converted as C++ does. */
 export function numbersAs(column: Input, from: DataType, to: DataType, arena: Arena): FixedColumn {
-  // No kernel takes integers of over 64 bits.
+  // convertNumbers takes no integers of over 64 bits.
   if (!(from as FixedType).element)
     return castColumn(column.kind === 'constant' ? column.value : column, from, to, arena, {
       timeZone: 'UTC',

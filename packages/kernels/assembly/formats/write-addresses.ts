@@ -1,7 +1,6 @@
 // Writes UUIDs and IP addresses as the offsets and bytes of a string column.
 import { get, set } from '../memory';
-import { COLON, MINUS, POINT } from './characters';
-import { writeUnsigned } from './write-numbers';
+import { COLON, MINUS } from './characters';
 
 const HEX_DIGITS = memory.data<u8>([48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 97, 98, 99, 100, 101, 102], 16);
 
@@ -13,29 +12,41 @@ function hexDigitsOf(bytes: u64): v128 {
   return i8x16.swizzle(v128.load(HEX_DIGITS), nibbles);
 }
 
+/** Takes its 16 bytes in the order in which they are written. */
+@inline
+export function writeUuid(front: u64, back: u64, target: usize): void {
+  const first = hexDigitsOf(front);
+  const second = hexDigitsOf(back);
+  v128.store(target, first);
+  store<u32>(target, i32x4.extract_lane(first, 2), 9);
+  store<u32>(target, i32x4.extract_lane(first, 3), 14);
+  v128.store(target, second, 20);
+  store<u32>(target, i32x4.extract_lane(second, 0), 19);
+  for (let dash: usize = 8; dash < 24; dash += 5) store<u8>(target + dash, MINUS);
+}
+
 /** Each takes 36 bytes. @kernel */
 export function uuidsToText(source: usize, count: usize, offsets: usize, bytes: usize): void {
   store<u32>(offsets, 0);
   for (let row: usize = 0; row < count; row++, bytes += 36) {
-    const first = hexDigitsOf(bswap(get<u64>(source, row * 2)));
-    const second = hexDigitsOf(bswap(get<u64>(source, row * 2 + 1)));
-    v128.store(bytes, first);
-    store<u32>(bytes, i32x4.extract_lane(first, 2), 9);
-    store<u32>(bytes, i32x4.extract_lane(first, 3), 14);
-    v128.store(bytes, second, 20);
-    store<u32>(bytes, i32x4.extract_lane(second, 0), 19);
-    for (let dash: usize = 8; dash < 24; dash += 5) store<u8>(bytes + dash, MINUS);
+    writeUuid(bswap(get<u64>(source, row * 2)), bswap(get<u64>(source, row * 2 + 1)), bytes);
     set<u32>(offsets, row + 1, <u32>(row + 1) * 36);
   }
 }
 
-/** Gives the end of the text, and may write eight bytes past it. */
+/** Writes the number and a dot. */
+@inline
+function writeOctet(octet: u32, target: usize): usize {
+  const tens = (octet * 205) >> 11;
+  const hundreds = (octet * 41) >> 12;
+  const zeros = <u32>(octet < 10) + <u32>(octet < 100);
+  store<u32>(target, (hundreds | ((tens - hundreds * 10) << 8) | ((octet - tens * 10) << 16) | 0x2e303030) >> (zeros * 8));
+  return target + 4 - zeros;
+}
+
+/** Gives the end of the text, and may write three bytes past it. */
 export function writeIPv4(address: u32, target: usize): usize {
-  for (let shift: i32 = 24; shift >= 0; shift -= 8) {
-    target = writeUnsigned(<u64>((address >> shift) & 255), target);
-    store<u8>(target++, POINT);
-  }
-  return target - 1;
+  return writeOctet(address & 255, writeOctet((address >> 8) & 255, writeOctet((address >> 16) & 255, writeOctet(address >> 24, target)))) - 1;
 }
 
 /** The first of the longest runs of two or more zero groups becomes `::`. */

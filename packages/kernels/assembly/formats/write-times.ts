@@ -1,5 +1,6 @@
 // Writes dates and times into copies of a template, such as `0000-00-00 00:00:00`.
 import { get } from '../memory';
+import { quotient } from '../time/calendar';
 
 const SECONDS_PER_DAY: u32 = 86400;
 const DAYS_PER_ERA: u32 = 146097;
@@ -7,15 +8,6 @@ const DAYS_PER_ERA: u32 = 146097;
 const ORIGIN_SECONDS: f64 = -(719468 + 146097) * 86400.0;
 const FIRST_SECOND: f64 = -719528 * 86400.0;
 const END_SECOND: f64 = 2932897 * 86400.0;
-
-/**
- * A division by a constant, as a multiplication, which the engine does not make of it. It is exact while the value times
- * the divisor is below 2^shift, and the quotient below 2^(64 - shift).
- */
-@inline
-function quotient(value: u32, divisor: u32, shift: u64 = 42): u32 {
-  return <u32>((<u64>value * (((<u64>1) << shift) / <u64>divisor + 1)) >> shift);
-}
 
 @inline
 function remainder(value: u32, divisor: u32, shift: u64 = 42): u32 {

@@ -35,7 +35,7 @@ export function divideByConstant32(wanted: i32, source: usize, divisor: u32, mag
 }
 
 @inline
-function multiplyHigh(left: u64, right: u64): u64 {
+export function multiplyHigh(left: u64, right: u64): u64 {
   const leftLow = left & 0xffffffff;
   const rightLow = right & 0xffffffff;
   const middle = (left >> 32) * rightLow + ((leftLow * rightLow) >> 32);

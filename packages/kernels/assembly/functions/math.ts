@@ -1,5 +1,9 @@
 import { get, set } from '../memory';
+import { reject, spend } from '../scalar';
 import { valueOf } from './lanes';
+
+/** @shared */
+export const MAX_TEN_EXPONENT: i32 = 324;
 
 /** @shared */
 export const enum Rounding { nearest, nearestEven, down, up, towardZero }
@@ -60,4 +64,67 @@ export function logarithms(source: usize, count: usize, target: usize): void {
 /** @kernel */
 export function squareRoots(source: usize, count: usize, target: usize): void {
   for (let offset: usize = 0; offset < count * 8; offset += 16) v128.store(target + offset, f64x2.sqrt(v128.load(source + offset)));
+}
+
+/** @shared */
+export const enum FloatFunction { log2, log10, exp2, sin, cos, tan, asin, acos, atan, sigmoid, degrees, radians }
+
+/** @scalar */
+export function floatFunction(value: f64, which: FloatFunction): f64 {
+  switch (which) {
+    case FloatFunction.log2: return Math.log2(value);
+    case FloatFunction.log10: return Math.log10(value);
+    case FloatFunction.exp2: return NativeMath.exp2(value);
+    case FloatFunction.sin: return Math.sin(value);
+    case FloatFunction.cos: return Math.cos(value);
+    case FloatFunction.tan: return Math.tan(value);
+    case FloatFunction.asin: return Math.asin(value);
+    case FloatFunction.acos: return Math.acos(value);
+    case FloatFunction.atan: return Math.atan(value);
+    case FloatFunction.sigmoid: return 1 / (1 + Math.exp(-value));
+    case FloatFunction.degrees: return value * (180 / Math.PI);
+    default: return value * (Math.PI / 180);
+  }
+}
+
+/** `exactPowers` are the floats nearest to the powers from -`MAX_TEN_EXPONENT` to that. @scalar */
+export function powerOfTenAsFloat(exponent: f64, exactPowers: usize): f64 {
+  const isListed = exponent == trunc(exponent) && abs(exponent) <= <f64>MAX_TEN_EXPONENT;
+  return isListed ? get<f64>(exactPowers, <i32>exponent + MAX_TEN_EXPONENT) : Math.pow(10, exponent);
+}
+
+/** @shared */
+export const enum FloatTest { isNaN, isFinite, isInfinite }
+
+/** @scalar */
+export function testFloat(value: f64, test: FloatTest): bool {
+  return test == FloatTest.isNaN ? value != value : test == FloatTest.isFinite ? abs(value) < Infinity : abs(value) == Infinity;
+}
+
+/** @scalar */
+export function extremeOfTwo(left: f64, right: f64, wantsGreater: bool): f64 {
+  return wantsGreater ? max(left, right) : min(left, right);
+}
+
+/** It rejects NaN, infinite bounds, and a count of zero. @scalar */
+export function widthBucket(value: f64, low: f64, high: f64, count: u64): u64 {
+  if (count == 0 || isNaN(value) || !isFinite(low - high)) return reject();
+  if (value < low || low >= high) return 0;
+  return value >= high ? count + 1 : <u64>(<f64>count * ((value - low) / (high - low)) + 1);
+}
+
+/**
+ * Whether a ray from a point crosses the edges of a ring an odd number of times. `corners` are pairs of f64, and the
+ * first is there again at the end. @scalar
+ */
+export function isInRing(x: f64, y: f64, corners: usize, edgeCount: usize): bool {
+  spend(edgeCount);
+  let isInside = 0;
+  for (const end = corners + edgeCount * 16; corners < end; corners += 16) {
+    const fromX = load<f64>(corners);
+    const fromY = load<f64>(corners, 8);
+    const toY = load<f64>(corners, 24);
+    isInside ^= <i32>((fromY > y) != (toY > y)) & <i32>(x < fromX + ((y - fromY) * (load<f64>(corners, 16) - fromX)) / (toY - fromY));
+  }
+  return isInside != 0;
 }

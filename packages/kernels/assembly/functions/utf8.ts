@@ -1,27 +1,7 @@
 // Kernels that count in code points, or that rewrite strings byte by byte.
+import { countUnits, skipUnits, startsCharacter } from '../strings/characters';
 import { get, set } from '../memory';
 import { valueOf } from './lanes';
-
-@inline
-function startsCharacter(at: usize): bool {
-  return (load<u8>(at) & 0xc0) != 0x80;
-}
-
-@inline
-function countCharacters(at: usize, end: usize): i64 {
-  let count: i64 = 0;
-  for (; at < end; at++) count += <i64>startsCharacter(at);
-  return count;
-}
-
-@inline
-function skipCharacters(at: usize, end: usize, count: i64): usize {
-  for (; count > 0 && at < end; count--) {
-    do at++;
-    while (at < end && !startsCharacter(at));
-  }
-  return at;
-}
 
 /** `locateSlices`, counting code points. A position before the start is the start. @kernel */
 export function locateCodePointSlices(offsets: usize, bytes: usize, positions: usize, positionStep: usize, lengths: usize, lengthStep: usize, count: usize, ranges: usize): void {
@@ -30,9 +10,9 @@ export function locateCodePointSlices(offsets: usize, bytes: usize, positions: u
     const last = bytes + get<u32>(offsets, row + 1);
     const position = valueOf<i64>(positions, positionStep, row);
     const length = valueOf<i64>(lengths, lengthStep, row);
-    const start = position == 0 ? last : skipCharacters(first, last, position > 0 ? position - 1 : countCharacters(first, last) + position);
+    const start = position == 0 ? last : skipUnits(first, last, max<i64>(position > 0 ? position - 1 : countUnits(first, last, true) + position, 0), true);
     store<u32>(ranges, start - bytes);
-    store<u32>(ranges, skipCharacters(start, last, length < 0 ? countCharacters(start, last) + length : length) - bytes, 4);
+    store<u32>(ranges, skipUnits(start, last, max<i64>(length < 0 ? countUnits(start, last, true) + length : length, 0), true) - bytes, 4);
   }
 }
 
@@ -41,7 +21,7 @@ export function countPositionsInCodePoints(offsets: usize, bytes: usize, count: 
   for (let row: usize = 0; row < count; row++) {
     const start = bytes + get<u32>(offsets, row);
     const position = get<u32>(positions, row);
-    if (position > 0) set<u32>(positions, row, <u32>countCharacters(start, start + position - 1) + 1);
+    if (position > 0) set<u32>(positions, row, <u32>countUnits(start, start + position - 1, true) + 1);
   }
 }
 
@@ -70,17 +50,6 @@ export function mapWideCharacters(bytes: usize, at: usize, size: usize, table: u
     store<u8>(bytes + ++at, 0x80 | (entry & 0x3f));
   }
   return size;
-}
-
-/** Writes each byte as digits of `bits` bits, which is 1 or 4. @kernel */
-export function bytesToDigits(source: usize, size: usize, bits: u32, target: usize): void {
-  for (let at: usize = 0; at < size; at++) {
-    const byte = <u32>load<u8>(source + at);
-    for (let shift = 8 - <i32>bits; shift >= 0; shift -= bits) {
-      const digit = (byte >> shift) & ((1 << bits) - 1);
-      store<u8>(target++, digit + select<u32>(48, 55, digit < 10));
-    }
-  }
 }
 
 /** @kernel */
