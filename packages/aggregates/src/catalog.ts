@@ -11,6 +11,7 @@ import type { AggregateCall, AggregateDefinition, AggregateFunction, BoundAggreg
 import type { Combinator } from './combinators/combinator.js';
 import { overBareNull, overNullable } from './combinators/nullable.js';
 import { COMBINATORS } from './combinators/suffixes.js';
+import { bitmapFunctions } from './functions/bitmaps.js';
 import { bitFunctions } from './functions/bits.js';
 import { cardinalities } from './functions/cardinality.js';
 import { changeFunctions } from './functions/changes.js';
@@ -18,6 +19,7 @@ import { chosenValues } from './functions/chosen.js';
 import { eventFunctions } from './functions/events.js';
 import { histogram } from './functions/histogram.js';
 import { lists } from './functions/lists.js';
+import { majority } from './functions/majority.js';
 import { series } from './functions/series.js';
 import { keyedTotals } from './functions/sum-map.js';
 import { topValues } from './functions/top.js';
@@ -31,7 +33,9 @@ import { digestQuantiles } from './quantiles/t-digest.js';
 import { timingQuantiles } from './quantiles/timing.js';
 import { weightedQuantiles } from './quantiles/weighted.js';
 import { skipStateOf } from './states/columns.js';
+import { associations } from './statistics/association.js';
 import { moments } from './statistics/moments.js';
+import { rankTests } from './statistics/ranks.js';
 import { statisticalTests } from './statistics/tests.js';
 
 export const builtInAggregates: readonly AggregateDefinition[] = [
@@ -49,12 +53,16 @@ export const builtInAggregates: readonly AggregateDefinition[] = [
   ...keyedTotals,
   ...moments,
   ...statisticalTests,
+  ...rankTests,
+  ...associations,
   ...cardinalities,
   ...topValues,
   ...series,
   ...eventFunctions,
   ...changeFunctions,
   ...bitFunctions,
+  ...bitmapFunctions,
+  majority,
   histogram,
 ];
 

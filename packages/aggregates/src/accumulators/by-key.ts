@@ -8,6 +8,7 @@ import {
   type DataType,
   type FixedColumn,
   fixedColumn,
+  flatten,
   KeyTable,
   sortByBucket,
   sortRows,
@@ -37,11 +38,14 @@ export function inKeyOrder(entries: Column, keyType: DataType, arena: Arena): Ar
  * for it: in the order of the keys, or unless `isSorted`, in the order in which they came.
  */
 export function byKey(keyType: DataType, inner: Gathering, isSorted = true): Gathering {
+  // The table packs plain columns into words, and would make a string of a tuple.
+  const isSpread = keyType.kind === 'Tuple' && keyType.elements.length > 0;
   function create(arena: Arena): Accumulator {
-    const table = new KeyTable([keyType, types.UInt32], arena);
+    const table = new KeyTable([types.UInt32, ...(isSpread ? keyType.elements : [keyType])], arena);
     const states = inner.create(arena);
     const keyed = (keys: Column, grouping: Grouping): Grouping => {
-      const groups = table.insert([keys, fixedColumn(groupsOf(grouping))], grouping.rowCount, grouping.scratch);
+      const columns = isSpread ? (flatten(keys, grouping.scratch) as TupleColumn).elements : [keys];
+      const groups = table.insert([fixedColumn(groupsOf(grouping)), ...columns], grouping.rowCount, grouping.scratch);
       return { ...grouping, groups, groupCount: table.size };
     };
     const mergeEntries: Accumulator['add'] = ([entries], grouping) => {
@@ -52,7 +56,8 @@ export function byKey(keyType: DataType, inner: Gathering, isSorted = true): Gat
       add: ([keys, ...args], grouping) => states.add(args, keyed(keys, grouping)),
       merge: (partial, grouping) => addItems({ add: mergeEntries }, [partial], grouping),
       partial(groupCount, target) {
-        const [keys, groups] = table.keyColumns(target);
+        const [groups, ...columns] = table.keyColumns(target);
+        const keys = isSpread ? tupleColumn(columns) : columns[0];
         const owners = (groups as FixedColumn<Uint32Array>).data;
         const entries = tupleColumn([keys, states.partial(table.size, target)]);
         const { rows, starts } = sortByBucket(owners, groupCount, target);

@@ -3,8 +3,6 @@ import {
   arrayType,
   type Column,
   canBeNullable,
-  compareValues,
-  copyValue,
   type DataType,
   defaultValue,
   flatten,
@@ -27,8 +25,7 @@ import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../a
 import { takeOrFallback } from '../arrays.js';
 import { noForm, storedAs } from '../states/forms.js';
 import { single } from '../states/items.js';
-import { adapted, elementsOf, fixed, type Layout, tuple } from '../states/layout.js';
-import { finishing, folding } from '../templates.js';
+import { adapted, elementsOf, type Layout, tuple } from '../states/layout.js';
 
 /** The partial state has one flag for all the values, and the stored one a flag for each. */
 function chosenLayout(valueTypes: readonly DataType[]): Layout {
@@ -129,26 +126,6 @@ function bindSingleValue(call: AggregateCall): AggregateFunction {
   };
 }
 
-/** Boyer and Moore's vote, whose state is the candidate and its lead. */
-function bindHeavy({ argumentTypes: [type] }: AggregateCall): AggregateFunction {
-  type Vote = [candidate: [isSet: number, value: Value], lead: bigint];
-  const vote = (own: Vote, [[otherIsSet, other], votes]: Vote, isRow = false): Vote => {
-    const [[isSet, value], lead] = own;
-    if (!otherIsSet) return own;
-    if (isSet && compareValues(value, other) === 0) return [own[0], lead + votes];
-    if (isSet && lead >= votes) return [own[0], lead - votes];
-    return [[1, copyValue(other)], isRow ? 1n : votes - lead];
-  };
-  const state = storedAs(tuple([single(type), fixed(types.UInt64)]));
-  const gathering = folding<Vote>(
-    [type],
-    state.partialType,
-    (sofar, [value]) => vote(sofar, [[1, value], 1n], true),
-    vote,
-  );
-  return finishing<Vote>(gathering, state, type, ([[, value]]) => value);
-}
-
 export const chosenValues: readonly AggregateDefinition[] = [
   respectingNulls('any', 'first', ['any', 'first']),
   respectingNulls('anyLast', 'last', ['last']),
@@ -159,12 +136,6 @@ export const chosenValues: readonly AggregateDefinition[] = [
     description: 'The value, if all rows have the same, or else NULL',
     nullableAdds: 'nothing',
     bind: bindSingleValue,
-  },
-  {
-    name: 'anyHeavy',
-    description: 'The value that more than half the rows have, if there is one',
-    dependsOnOrder: true,
-    bind: bindHeavy,
   },
   chosen('least', { name: 'min', description: 'The least value', anyCase: true }),
   chosen('greatest', { name: 'max', description: 'The greatest value', anyCase: true }),

@@ -1,19 +1,30 @@
 // Rarer functions that gather values into an array or a string.
 
-import { concatBytes, encodeLatin1, MergeTreeError } from '@mt/bytes';
+import { encodeLatin1, MergeTreeError } from '@mt/bytes';
 import {
+  type ArrayColumn,
   aggregateFunctionType,
   arrayType,
+  type Column,
+  columnFromValues,
+  concatColumns,
   copyValue,
   type DataType,
   defaultValue,
+  flatten,
   isInteger,
   isSigned,
+  type StringColumn,
+  stringColumn,
+  takeNumbers,
+  takeRows,
   textParser,
+  tupleColumn,
   tupleType,
   types,
   type Value,
 } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
 import { ValueList } from '../accumulators/lists.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import {
@@ -24,9 +35,10 @@ import {
   numberParameter,
   textParameter,
 } from '../arguments.js';
+import { cutArrays, evenArrays, filterItems } from '../arrays.js';
 import { adaptedForm, noForm, storedAs, valueForm } from '../states/forms.js';
 import { isPlainItem } from '../states/items.js';
-import { converted, rowBinary, tuple, VARINT } from '../states/layout.js';
+import { adapted, bytes, converted, elementsOf, rowBinary, tuple, VARINT } from '../states/layout.js';
 import type { Gathering } from '../templates.js';
 import { allRows, converting, finishing, folding } from '../templates.js';
 import { sumTypeOf } from './totals.js';
@@ -116,24 +128,43 @@ function bindIntersection(call: AggregateCall): AggregateFunction {
   return finishing<State>(gathering, form, type, ([, items]) => items);
 }
 
+/** Each group's texts as one. The items are tuples of a text and perhaps the separator that comes before it. */
+function joinTexts({ offsets, items, length }: ArrayColumn, separator: Uint8Array, arena: Arena): Column {
+  const [texts, ownSeparators] = elementsOf(items);
+  const pieces = concatColumns([texts, ownSeparators ?? columnFromValues(types.String, [separator])], arena);
+  const rows = arena.array(Uint32Array, items.length * 2);
+  const ends = arena.zeros(Uint32Array, length + 1);
+  for (let row = 0, next = 0; row < length; row++) {
+    for (let item = offsets[row]; item < offsets[row + 1]; item++) {
+      if (item > offsets[row]) rows[next++] = items.length + (ownSeparators ? item : 0);
+      rows[next++] = item;
+    }
+    ends[row + 1] = next;
+  }
+  const joined = flatten(takeRows(pieces, rows.subarray(0, ends[length]), arena), arena) as StringColumn;
+  return stringColumn(takeNumbers(joined.offsets, ends, arena), joined.bytes);
+}
+
 function bindConcatenation(call: AggregateCall): AggregateFunction {
-  const [type, second] = call.argumentTypes;
+  const [, second] = call.argumentTypes;
   if (second && second.kind !== 'String') throw illegalArgument(call.name, second, 'a String second');
   const separator = encodeLatin1(textParameter(call, 0, ''));
   const limit = countParameter(call, 1, Infinity);
-  const joined = (rows: Uint8Array[][]): Uint8Array =>
-    concatBytes(rows.slice(0, limit).flatMap(([text, own = separator], index) => (index > 0 ? [own, text] : [text])));
   const texts = call.argumentTypes.map(() => types.String);
-  const form =
-    limit < Infinity || second
-      ? noForm(call)
-      : adaptedForm(valueForm(types.String), joined, (text) => (text.length > 0 ? [[text]] : []));
-  return finishing(
-    converting(allRows(texts), [type, second].slice(0, texts.length), texts),
-    form,
-    types.String,
-    joined,
-  );
+  const gathering = converting(allRows(texts), call.argumentTypes, texts);
+  const finish = (partial: Column, arena: Arena): Column =>
+    joinTexts(cutArrays(partial as ArrayColumn, limit, 'first', arena), separator, arena);
+  const layout = adapted(bytes(), gathering.partialType, finish, (stored, arena) => {
+    const { offsets, length } = stored as StringColumn;
+    const areFilled = Uint8Array.from(offsets.subarray(1), (end, row) => Number(end > offsets[row]));
+    return filterItems(evenArrays(tupleColumn([stored]), 1, length, arena), areFilled, arena);
+  });
+  return {
+    ...gathering,
+    ...(limit < Infinity || second ? noForm(call) : storedAs(layout)),
+    resultType: types.String,
+    finish,
+  };
 }
 
 const ORDERED = { takesParameters: true, dependsOnOrder: true } as const;

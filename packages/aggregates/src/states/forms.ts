@@ -70,7 +70,8 @@ function writeOne(layout: Layout, writer: ByteWriter, value: Value): void {
   }
 }
 
-function remembering(layout: Layout, { writeState, readState }: StateForm): StateForm {
+/** A form that does just what the layout says. */
+export function remembering(layout: Layout, { writeState, readState }: StateForm): StateForm {
   return { writeState: Object.assign(writeState, { layout }), readState: Object.assign(readState, { layout }) };
 }
 

@@ -251,6 +251,24 @@ class FewKeys extends Vector {
   count: u32;
 }
 
+/** Looks at 16 bytes at a time, since where a search by keys would stop is hard to predict. */
+@inline
+function holdsKey(few: FewKeys, key: usize, width: u32): bool {
+  if (width > 8) {
+    for (let at = few.data, end = at + few.size; at < end; at += width) if (sameBytes(at, key, width)) return true;
+    return false;
+  }
+  const positions = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const repeated = i8x16.swizzle(v128.load(key), v128.and(positions, i8x16.splat(<i8>(width - 1))));
+  for (let offset: u32 = 0; offset < few.size; offset += 16) {
+    const differing = v128.xor(v128.load(few.data + offset), repeated);
+    const zero = i64x2.splat(0);
+    const equal = width == 8 ? i64x2.eq(differing, zero) : width == 4 ? i32x4.eq(differing, zero) : width == 2 ? i16x8.eq(differing, zero) : i8x16.eq(differing, zero);
+    if (<u32>ctz(i8x16.bitmask(equal)) < min<u32>(few.size - offset, 16)) return true;
+  }
+  return false;
+}
+
 /** Takes keys of `width` bytes. Without `keys`, it is the groups of the rows that have too many. @kernel */
 export function countFewKeys(pool: usize, keys: usize, width: u32, groups: usize, count: usize, limit: u32): void {
   const sketches = changetype<Sketches>(pool);
@@ -258,10 +276,7 @@ export function countFewKeys(pool: usize, keys: usize, width: u32, groups: usize
     const few = changetype<FewKeys>(sketches.states + get<u32>(groups, row) * 16);
     if (few.count > limit) continue;
     const key = keys + row * width;
-    let at = few.data;
-    const end = keys ? at + few.size : at;
-    while (at < end && !sameBytes(at, key, width)) at += width;
-    if (at < end) continue;
+    if (keys && holdsKey(few, key, width)) continue;
     few.count = keys ? few.count + 1 : limit + 1;
     if (few.count > limit) few.size = 0;
     else copyExactly(extend(sketches, few, width), key, width);

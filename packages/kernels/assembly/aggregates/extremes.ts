@@ -1,5 +1,6 @@
-// The least, greatest, first or last row of each group.
-import { get, orderOfBytes, set } from '../memory';
+// The least, greatest, first or last row of each group, or that of the majority.
+import { get, orderOfBytes, sameBytes, set } from '../memory';
+import { copyBytes, extend, Sketches, Vector } from './pool';
 
 const NO_ROW: u32 = 0xffffffff;
 
@@ -76,4 +77,29 @@ export function collectChosen(groups: usize, count: usize, chosen: usize, rows: 
     set<u32>(rows, found++, <u32>row);
   }
   return found;
+}
+
+// The bytes of a candidate, or none.
+@unmanaged
+class Candidate extends Vector {
+  lead: u64;
+}
+
+/** Boyer and Moore's vote among strings. Each row has a u64 of `votes`, or without them one. An empty string abstains. @kernel */
+export function voteByGroup(pool: usize, offsets: usize, bytes: usize, votes: usize, groups: usize, count: usize): void {
+  const sketches = changetype<Sketches>(pool);
+  for (let row: usize = 0; row < count; row++) {
+    const candidate = changetype<Candidate>(sketches.states + get<u32>(groups, row) * 24);
+    const value = bytes + get<u32>(offsets, row);
+    const size = get<u32>(offsets, row + 1) - get<u32>(offsets, row);
+    const weight = votes ? get<u64>(votes, row) : 1;
+    if (size == 0) continue;
+    if (size == candidate.size && sameBytes(candidate.data, value, size)) candidate.lead += weight;
+    else if (candidate.size > 0 && candidate.lead >= weight) candidate.lead -= weight;
+    else {
+      candidate.lead = weight - candidate.lead;
+      candidate.size = 0;
+      copyBytes(extend(sketches, candidate, size), value, size);
+    }
+  }
 }

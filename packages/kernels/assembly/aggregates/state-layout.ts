@@ -53,6 +53,11 @@ let shortfall: u64 = 0;
   return changetype<StateNode>(changetype<usize>(node) + node.sizeBytes);
 }
 
+/** Its last descendant, or itself. */
+@inline function lastOf(node: StateNode): StateNode {
+  return changetype<StateNode>(changetype<usize>(after(node)) - offsetof<StateNode>());
+}
+
 @inline function constantOf(node: StateNode): usize {
   return changetype<usize>(node) + node.constantDistance;
 }
@@ -154,8 +159,29 @@ function scanTimings(at: usize, end: usize): usize {
   return 0;
 }
 
+// Scanning, reading and writing each step through the nodes that most states are made of in one loop.
+// A tuple or a present value only leads on to the next node. The other kinds go by a call.
+
 /** Gives the address after the value, or 0 if the bytes are bad. */
 function scan(node: StateNode, at: usize, end: usize): usize {
+  for (const stop = after(node); node != stop; node = firstChild(node)) {
+    const kind = node.kind;
+    if (kind == StateKind.fixed && node.limit <= end - at) at += node.limit;
+    else if (kind == StateKind.tuple) continue;
+    else if (kind == StateKind.varint && at < end && load<u8>(at) < 0x80) at++;
+    else if (kind == StateKind.optional && end - at >= flagBytes(node, false) && isPresent(node, at)) at += flagBytes(node, true);
+    else if (kind == StateKind.bytes && node.style == StateLength.int32 && end - at >= 4 && load<u32>(at) <= end - at - 4) {
+      addToTotal(node, load<u32>(at));
+      at += 4 + load<u32>(at);
+    } else {
+      if (!(at = scanOther(node, at, end))) break;
+      node = lastOf(node);
+    }
+  }
+  return at;
+}
+
+function scanOther(node: StateNode, at: usize, end: usize): usize {
   let child = firstChild(node);
   switch (node.kind) {
     case StateKind.count:
@@ -164,23 +190,17 @@ function scan(node: StateNode, at: usize, end: usize): usize {
     case StateKind.fixed:
       return skip(at, end, node.limit);
     case StateKind.varint:
-      return at < end && load<u8>(at) < 0x80 ? at + 1 : skipVarints(at, end, 1);
+      return skipVarints(at, end, 1);
     case StateKind.bytes:
       if (!(at = scanLength(node, at, end))) return 0;
       addToTotal(node, length);
       return skip(at, end, length);
-    case StateKind.tuple:
-      for (; at && child != after(node); child = after(child)) {
-        at = child.kind == StateKind.fixed ? skip(at, end, child.limit) : scan(child, at, end);
-      }
-      return at;
     case StateKind.array:
       if (!(at = scanLength(node, at, end))) return 0;
       addToTotal(node, length);
       return scanItems(child, at, end, length);
     case StateKind.optional: {
       if (!skip(at, end, flagBytes(node, false))) return 0;
-      if (isPresent(node, at)) return scan(child, at + flagBytes(node, true), end);
       scan(child, constantOf(node), constantOf(node) + node.constantBytes);
       return at + flagBytes(node, false);
     }
@@ -207,10 +227,17 @@ function scan(node: StateNode, at: usize, end: usize): usize {
   return scanTimings(at, end);
 }
 
-function appendBytes(node: StateNode, row: usize, source: usize, size: usize): void {
+@inline function appendBytes(node: StateNode, row: usize, source: usize, size: usize): void {
   const start = get<u32>(node.offsets, row);
-  copy(node.values + start, source, size);
+  if (size <= 16) v128.store(node.values + start, v128.load(source));
+  else copy(node.values + start, source, size);
   set<u32>(node.offsets, row + 1, start + <u32>size);
+}
+
+/** Some releases of ClickHouse left the NUL out. */
+@inline function readString(node: StateNode, row: usize, at: usize, size: usize): usize {
+  appendBytes(node, row, at, size - <usize>(node.limit != 0 && size > 0 && load<u8>(at + size - 1) == 0));
+  return at + size;
 }
 
 @inline function readFixed(node: StateNode, at: usize, row: usize): usize {
@@ -220,29 +247,34 @@ function appendBytes(node: StateNode, row: usize, source: usize, size: usize): v
 
 /** Rows are read in order, so what is written past the end of one is overwritten by the next. */
 function read(node: StateNode, at: usize, row: usize): usize {
-  let child = firstChild(node);
+  for (const stop = after(node); node != stop; node = firstChild(node)) {
+    const kind = node.kind;
+    if (kind == StateKind.fixed) at = readFixed(node, at, row);
+    else if (kind == StateKind.tuple) continue;
+    else if (kind == StateKind.varint) {
+      at = readVarint(at);
+      set<u64>(node.values, row, varint);
+    } else if (kind == StateKind.optional && isPresent(node, at)) {
+      store<u64>(node.values + row * node.width, <u64>(node.style != StateFlag.absent));
+      at += flagBytes(node, true);
+    } else if (kind == StateKind.bytes && node.style == StateLength.int32) at = readString(node, row, at + 4, load<u32>(at));
+    else {
+      at = readOther(node, at, row);
+      node = lastOf(node);
+    }
+  }
+  return at;
+}
+
+function readOther(node: StateNode, at: usize, row: usize): usize {
+  const child = firstChild(node);
   switch (node.kind) {
     case StateKind.count:
       counted = loadWidth(at, node.width);
       return readFixed(node, at, row);
-    case StateKind.fixed:
-      return readFixed(node, at, row);
-    case StateKind.varint:
-      at = readVarint(at);
-      set<u64>(node.values, row, varint);
-      return at;
-    case StateKind.bytes: {
+    case StateKind.bytes:
       at = scanLength(node, at, NO_END);
-      const size = <usize>length;
-      // Some releases of ClickHouse left the NUL out.
-      appendBytes(node, row, at, size - <usize>(node.limit != 0 && size > 0 && load<u8>(at + size - 1) == 0));
-      return at + size;
-    }
-    case StateKind.tuple:
-      for (; child != after(node); child = after(child)) {
-        at = child.kind == StateKind.fixed ? readFixed(child, at, row) : read(child, at, row);
-      }
-      return at;
+      return readString(node, row, at, <usize>length);
     case StateKind.array: {
       at = scanLength(node, at, NO_END);
       const start = get<u32>(node.offsets, row);
@@ -255,14 +287,10 @@ function read(node: StateNode, at: usize, row: usize): usize {
       for (let item = start; item < start + count; item++) at = read(child, at, item);
       return at;
     }
-    case StateKind.optional: {
-      const present = isPresent(node, at);
-      store<u64>(node.values + row * node.width, <u64>(present != (node.style == StateFlag.absent)));
-      at += flagBytes(node, present);
-      if (present) return read(child, at, row);
+    case StateKind.optional:
+      store<u64>(node.values + row * node.width, <u64>(node.style == StateFlag.absent));
       read(child, constantOf(node), row);
-      return at;
-    }
+      return at + flagBytes(node, false);
     case StateKind.sized: {
       at = scanLength(node, at, NO_END);
       const end = at + <usize>length;
@@ -284,25 +312,28 @@ function read(node: StateNode, at: usize, row: usize): usize {
 }
 
 function write(node: StateNode, at: usize, row: usize): usize {
-  let child = firstChild(node);
-  switch (node.kind) {
-    case StateKind.count:
-    case StateKind.fixed:
-      return writeFixed(node, at, row);
-    case StateKind.varint:
-      return writeVarint(at, get<u64>(node.values, row));
-    case StateKind.tuple:
-      for (; child != after(node); child = after(child)) {
-        at = child.kind == StateKind.fixed ? writeFixed(child, at, row) : write(child, at, row);
-      }
-      return at;
-    case StateKind.optional: {
+  for (const stop = after(node); node != stop; node = firstChild(node)) {
+    const kind = node.kind;
+    if (kind == StateKind.fixed || kind == StateKind.count) at = writeFixed(node, at, row);
+    else if (kind == StateKind.tuple) continue;
+    else if (kind == StateKind.varint) at = writeVarint(at, get<u64>(node.values, row));
+    else if (kind == StateKind.optional) {
       const isSet = loadWidth(node.values + row * node.width, node.width) != 0;
       const present = isSet != (node.style == StateFlag.absent);
       store<i32>(at, node.style == StateFlag.length ? -1 : <i32>isSet);
       at += flagBytes(node, present);
-      return present ? write(child, at, row) : at;
+      if (!present) node = lastOf(node);
+    } else {
+      at = writeOther(node, at, row);
+      node = lastOf(node);
     }
+  }
+  return at;
+}
+
+function writeOther(node: StateNode, at: usize, row: usize): usize {
+  const child = firstChild(node);
+  switch (node.kind) {
     case StateKind.sized: {
       const size = write(child, at + 1, row) - at - 1;
       if (size >= 0x80) memory.copy(at + (38 - clz(<u32>size)) / 7, at + 1, size);

@@ -25,7 +25,7 @@ export const enum TopOutput { everything, stored, result }
 
 const COUNTER_BYTES: u32 = 32;
 const MIN_COUNTERS_TO_THIN: u32 = 64;
-const MAX_UNINDEXED_BYTES: u32 = 8 * COUNTER_BYTES;
+const MAX_UNINDEXED_BYTES: u32 = 2 * COUNTER_BYTES;
 const MAX_FILTERED: u64 = 0xffffffff;
 const MAX_INSERTION_SORTED: isize = 23;
 const MAX_UNSAMPLED: isize = 600;
@@ -76,12 +76,16 @@ let settings: Topping = changetype<Topping>(0);
   return tables + ((byte & 255) << 2);
 }
 
-@inline function checksum(tables: usize, sum: u32, word: u64): u32 {
-  const low = <u32>word ^ sum;
-  const high = <u32>(word >> 32);
-  const ofHigh = load<u32>(entryOf(tables, high), 3072) ^ load<u32>(entryOf(tables, high >> 8), 2048) ^ load<u32>(entryOf(tables, high >> 16), 1024) ^ load<u32>(entryOf(tables, high >> 24));
+/** What the low half of a word adds. */
+@inline function checksumOfLow(tables: usize, low: u32): u32 {
   const first = load<u32>(entryOf(tables, low), 7168) ^ load<u32>(entryOf(tables, low >> 8), 6144);
-  return ofHigh ^ first ^ (load<u32>(entryOf(tables, low >> 16), 5120) ^ load<u32>(entryOf(tables, low >> 24), 4096));
+  return first ^ (load<u32>(entryOf(tables, low >> 16), 5120) ^ load<u32>(entryOf(tables, low >> 24), 4096));
+}
+
+@inline function checksum(tables: usize, sum: u32, word: u64): u32 {
+  const high = <u32>(word >> 32);
+  const first = load<u32>(entryOf(tables, high), 3072) ^ load<u32>(entryOf(tables, high >> 8), 2048);
+  return first ^ load<u32>(entryOf(tables, high >> 16), 1024) ^ load<u32>(entryOf(tables, high >> 24)) ^ checksumOfLow(tables, <u32>word ^ sum);
 }
 
 @inline function hashOf(key: usize, size: u32): u32 {
@@ -176,7 +180,9 @@ function fillSlots(summary: Summary): void {
   for (let index: u32 = 0; index < sizeOf(summary); index++) enterSlot(summary, counterAt(summary.data, index).hash, index);
 }
 
-@inline function holds(summary: Summary, counter: Counter, key: usize, size: u32): bool {
+@inline function holds(summary: Summary, counter: Counter, key: usize, size: u32, hash: u32): bool {
+  // A CRC of 32 bits tells all numbers of up to 32 bits apart.
+  if (size <= 4 && settings.isNumeric) return counter.hash == hash;
   return counter.keyBytes == size && sameBytes(summary.keyData + counter.keyStart, key, size);
 }
 
@@ -184,7 +190,7 @@ function fillSlots(summary: Summary): void {
 @inline function find(summary: Summary, key: usize, size: u32, hash: u32): usize {
   if (!summary.slots) {
     for (let at = summary.data, end = at + summary.size; at < end; at += COUNTER_BYTES) {
-      if (changetype<Counter>(at).hash == hash && holds(summary, changetype<Counter>(at), key, size)) return at;
+      if (changetype<Counter>(at).hash == hash && holds(summary, changetype<Counter>(at), key, size, hash)) return at;
     }
     return 0;
   }
@@ -192,7 +198,7 @@ function fillSlots(summary: Summary): void {
   for (let slot = hash & mask, entry: u32; (entry = get<u32>(summary.slots, slot)); slot = (slot + 1) & mask) {
     if ((entry ^ hash) & ~mask) continue;
     const counter = counterAt(summary.data, (entry & mask) - 1);
-    if (holds(summary, counter, key, size)) return changetype<usize>(counter);
+    if (holds(summary, counter, key, size, hash)) return changetype<usize>(counter);
   }
   return 0;
 }
@@ -252,6 +258,13 @@ function thin(summary: Summary): void {
 /** @kernel */
 export function hashTopKeys(topping: usize, offsets: usize, bytes: usize, count: usize, hashes: usize): void {
   settings = changetype<Topping>(topping);
+  const tables = settings.checksumTables;
+  const width = settings.keyBytes;
+  if (settings.isNumeric && width <= 4) {
+    const mask = u32.MAX_VALUE >> (32 - width * 8);
+    for (let row: usize = 0; row < count; row++) set<u32>(hashes, row, checksumOfLow(tables, ~(load<u32>(bytes + row * width) & mask)));
+    return;
+  }
   for (let row: usize = 0; row < count; row++) {
     set<u32>(hashes, row, hashOf(bytes + get<u32>(offsets, row), get<u32>(offsets, row + 1) - get<u32>(offsets, row)));
   }
