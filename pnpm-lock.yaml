@@ -674,6 +674,9 @@ importers:
 
   packages/testing:
     dependencies:
+      '@mt/aggregates':
+        specifier: workspace:*
+        version: link:../aggregates
       '@mt/bytes':
         specifier: workspace:*
         version: link:../bytes

@@ -3,6 +3,7 @@ export { anyBlock, anyFields, anyRows } from './generators/blocks.js';
 export { anyFilter, type Filter } from './generators/filters.js';
 export { anyPart, type PartSample } from './generators/parts.js';
 export { anyType, anyValue, scalarType, typedValues } from './generators/values.js';
+export { type AggregateSubject, aggregateLaws } from './laws/aggregate.js';
 export { anyBytes, codecLaws } from './laws/codec.js';
 export { diskLaws } from './laws/disk.js';
 export { brokenLaws, type Law, type LawOptions } from './laws/law.js';

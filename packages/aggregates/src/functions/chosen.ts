@@ -29,6 +29,7 @@ import { adapted, elementsOf, type Layout, tuple } from '../states/layout.js';
 
 /** The partial state has one flag for all the values, and the stored one a flag for each. */
 function chosenLayout(valueTypes: readonly DataType[]): Layout {
+  if (valueTypes.length === 1) return single(valueTypes[0]);
   return adapted(
     tuple(valueTypes.map(single)),
     tupleType([types.UInt8, ...valueTypes]),

@@ -23,6 +23,7 @@ const NODE_WORDS = STATE_NODE_FIELDS.length;
 const MAX_LENGTH_BYTES = 9;
 const MAX_VARINT_BYTES = 10;
 const MAX_FLAG_BYTES = 4;
+const MAX_RECORD_FIELD_BYTES = 16;
 const FIRST_WINDOW_BYTES = 512;
 
 const programs = new WeakMap<Layout, Uint32Array>();
@@ -39,6 +40,13 @@ function childrenOf(layout: Layout): readonly Layout[] {
 
 export function hasBoxedPart(layout: Layout): boolean {
   return layout.kind === 'boxed' || childrenOf(layout).some(hasBoxedPart);
+}
+
+/** Whether assembly/aggregates/state-records.ts can read it. */
+function isRecord(layout: Layout): boolean {
+  if (layout.kind === 'fixed') return layout.type.width <= MAX_RECORD_FIELD_BYTES;
+  if (layout.kind === 'bytes') return layout.length === 'int32';
+  return ['varint', 'tuple', 'optional', 'adapted'].includes(layout.kind) && childrenOf(layout).every(isRecord);
 }
 
 function fieldsOf(layout: Layout): Partial<Record<Field, number>> {
@@ -105,6 +113,12 @@ class Node {
 
   get total(): number {
     return this.#get('totalLow') + this.#get('totalHigh') * 2 ** 32;
+  }
+
+  /** Stands in for a scan: no node holds more than this. */
+  boundTotals(total: number): void {
+    for (let at = 0; at < this.#get('sizeBytes') / 4; at += NODE_WORDS)
+      this.#words[at + STATE_NODE_FIELDS.indexOf('totalLow')] = total;
   }
 
   child(place = 0): Node {
@@ -235,10 +249,10 @@ function refuse(reader: ByteReader): never {
 export function skipOneState(layout: Layout, reader: ByteReader): void {
   withArena((arena) => {
     const root = Node.of(layout, arena);
-    const offsets = arena.array(Uint32Array, 2);
+    const offsets = arena.zeros(Uint32Array, 2);
     for (let size = isInHeap(reader.source) ? Infinity : FIRST_WINDOW_BYTES; ; ) {
       const window = arena.inHeap(reader.source.subarray(reader.offset, reader.offset + size));
-      if (kernels.splitStates(root.address, window.byteOffset, window.length, 1, offsets.byteOffset)) break;
+      if (kernels.splitStates(root.address, window.byteOffset, window.length, 0, 1, offsets.byteOffset)) break;
       const shortfall = kernels.stateShortfall();
       if (shortfall === 0 || window.length === reader.remaining) refuse(reader);
       size = (size + shortfall) * 2;
@@ -251,7 +265,11 @@ export function skipOneState(layout: Layout, reader: ByteReader): void {
 export function splitStates(layout: Layout, reader: ByteReader, count: number, arena: Arena): Uint32Array {
   const offsets = arena.array(Uint32Array, count + 1).fill(0, 0, 1);
   const start = reader.source.byteOffset + reader.offset;
-  const found = kernels.splitStates(Node.of(layout, arena).address, start, reader.remaining, count, offsets.byteOffset);
+  const { address } = Node.of(layout, arena);
+  const quick = isRecord(layout)
+    ? kernels.splitRecords(address, start, reader.remaining, count, offsets.byteOffset)
+    : 0;
+  const found = kernels.splitStates(address, start, reader.remaining, quick, count, offsets.byteOffset);
   reader.skip(offsets[found]);
   return found === count ? offsets : refuse(reader);
 }
@@ -260,8 +278,25 @@ export function surplusBytes(count: number): MergeTreeError {
   return new MergeTreeError('INCORRECT_DATA', `An aggregate state has ${count} bytes too many`);
 }
 
+function decodeRecords(layout: Layout, states: StringColumn, arena: Arena): Column | undefined {
+  const root = Node.of(layout, arena);
+  root.boundTotals(states.bytes.length);
+  const makeColumn = prepareToRead(layout, root, states.length, arena);
+  const cursors = arena.copy(states.offsets).byteOffset;
+  const isSound = kernels.readRecords(
+    root.address,
+    arena.address(states.offsets),
+    arena.address(states.bytes),
+    states.length,
+    cursors,
+  );
+  return isSound ? makeColumn() : undefined;
+}
+
 /** A state of no bytes is read from `empty` instead. */
 export function decodeStates(layout: Layout, states: StringColumn, empty: Uint8Array, arena: Arena): Column {
+  const records = isRecord(layout) && decodeRecords(layout, states, arena);
+  if (records) return records;
   const { length } = states;
   const root = Node.of(layout, arena);
   const offsets = arena.address(states.offsets);

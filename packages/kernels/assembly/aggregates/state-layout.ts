@@ -45,11 +45,11 @@ let length: u64 = 0;
 let counted: u64 = 0;
 let shortfall: u64 = 0;
 
-@inline function firstChild(node: StateNode): StateNode {
+@inline export function firstChild(node: StateNode): StateNode {
   return changetype<StateNode>(changetype<usize>(node) + offsetof<StateNode>());
 }
 
-@inline function after(node: StateNode): StateNode {
+@inline export function after(node: StateNode): StateNode {
   return changetype<StateNode>(changetype<usize>(node) + node.sizeBytes);
 }
 
@@ -235,7 +235,7 @@ function scanOther(node: StateNode, at: usize, end: usize): usize {
 }
 
 /** Some releases of ClickHouse left the NUL out. */
-@inline function readString(node: StateNode, row: usize, at: usize, size: usize): usize {
+@inline export function readString(node: StateNode, row: usize, at: usize, size: usize): usize {
   appendBytes(node, row, at, size - <usize>(node.limit != 0 && size > 0 && load<u8>(at + size - 1) == 0));
   return at + size;
 }
@@ -365,9 +365,9 @@ export function stateShortfall(): f64 {
   return <f64>shortfall;
 }
 
-/** Finds where each of some states ends, which lie end to end. Gives how many are whole. @kernel */
-export function splitStates(program: usize, start: usize, sizeBytes: usize, count: usize, offsets: usize): i32 {
-  for (let row: usize = 0, at = start; row < count; row++) {
+/** Finds where each state from `row` on ends. They lie end to end. Gives how many are whole. @kernel */
+export function splitStates(program: usize, start: usize, sizeBytes: usize, row: usize, count: usize, offsets: usize): i32 {
+  for (let at = start + get<u32>(offsets, row); row < count; row++) {
     if (!(at = scan(changetype<StateNode>(program), at, start + sizeBytes))) return <i32>row;
     set<u32>(offsets, row + 1, <u32>(at - start));
   }

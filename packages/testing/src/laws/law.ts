@@ -7,7 +7,7 @@ export interface LawOptions {
   readonly numRuns?: number;
 }
 
-/** Something that must hold of every codec, skip index, merge engine, table engine or disk. It needs no particular test runner. */
+/** Something that must hold of every codec, aggregate function, skip index, merge engine, table engine or disk. It needs no particular test runner. */
 export interface Law {
   readonly name: string;
   /** Rejects if the law is broken, with the smallest case that breaks it and the seed that finds it again. */
