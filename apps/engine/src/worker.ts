@@ -1,11 +1,11 @@
 // The program of a worker thread: it makes actors and runs tasks as the pool asks.
 import { parentPort, workerData } from 'node:worker_threads';
 import { type Actor, type ActorHandle, inlineExecutor, type Portable } from '@mt/bytes';
-import { linkRecipe } from '@mt/bytes/internal';
+import { linkRecipe, sendError } from '@mt/bytes/internal';
 import { clearHeapCaches } from '@mt/kernels/internal';
 import { shrinkNow, shrinkWhenIdle, spareHeapBytes } from './node/threads/idle-heap.js';
 import { guardMemory, isCrowded } from './node/threads/memory-guard.js';
-import { packMessage, type Request, sendError } from './node/threads/messages.js';
+import { packMessage, type Request } from './node/threads/messages.js';
 import { TASK_TABLE } from './task-table.js';
 
 type AnyActor = Actor & Record<string, (...args: unknown[]) => unknown>;

@@ -1,5 +1,6 @@
 import { allEnded, type Folder, type ReadableFile, writeWholeFile } from '@mt/bytes';
 import type { Disk } from './disk.js';
+import { servedFolder } from './served/server.js';
 import { forwardingTree, treeFolder } from './tree-folder.js';
 
 export interface CacheOptions {
@@ -108,7 +109,7 @@ export function cachedDisk(disk: Disk, options: CacheOptions): Disk {
   }
   return {
     name: options.name ?? disk.name,
-    root: treeFolder({ ...forwardingTree(disk.root), open }),
+    root: (disk.root.portable ? servedFolder : treeFolder)({ ...forwardingTree(disk.root), open }),
     capabilities: disk.capabilities,
     space: () => disk.space(),
   };

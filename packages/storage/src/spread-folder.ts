@@ -11,6 +11,7 @@ import {
   revive,
   unescapeFileName,
 } from '@mt/bytes';
+import { watchedRecipe } from './served/server.js';
 import { taskRecipe } from './task-recipe.js';
 
 const DISK_NAME = /(?:^|\/)@([^/]+)/;
@@ -33,6 +34,16 @@ interface SpreadRecipe {
 export async function reviveSpreadFolder({ base, others }: SpreadRecipe): Promise<Folder> {
   const revived = await Promise.all(others.map(async ([name, folder]) => [name, await revive(folder)] as const));
   return spreadFolder(await revive(base), new Map(revived));
+}
+
+/** `watchedRecipe`, for a folder that may be spread. It is the same object if no disk's requests could be given up. */
+export function interruptibleRecipe(recipe: Portable<Folder>, checkCancelled: () => void): Portable<Folder> {
+  if (recipe.exportName !== 'reviveSpreadFolder') return watchedRecipe(recipe, checkCancelled);
+  const given = recipe.options as SpreadRecipe;
+  const base = interruptibleRecipe(given.base, checkCancelled);
+  const others = given.others.map(([name, folder]) => [name, interruptibleRecipe(folder, checkCancelled)] as const);
+  const isSame = base === given.base && others.every(([, folder], place) => folder === given.others[place][1]);
+  return isSame ? recipe : { ...recipe, options: { base, others } };
 }
 
 function recipeOf(base: Folder, others: ReadonlyMap<string, Folder>): Portable<Folder> | undefined {

@@ -1,4 +1,4 @@
-import { type Folder, MergeTreeError } from '@mt/bytes';
+import { type Folder, MergeTreeError, type Portable } from '@mt/bytes';
 
 /** A folder's calls, on paths that all start at one root. `treeFolder` makes a `Folder` of it. */
 export type FileTree = Pick<
@@ -25,17 +25,22 @@ function joinPath(base: string, path: string): string {
   return [base, ...names.filter((name) => name !== '.')].filter(Boolean).join('/');
 }
 
-/** The root of a tree. It has no portable form, so work on it stays on the caller's thread. */
-export function treeFolder(tree: FileTree): Folder {
-  return folderAt(tree, '');
+type RecipeWriter = (path: string) => Portable<Folder>;
+
+/** The root of a tree. Without `recipeAt` it has no portable form, so work on it stays on the caller's thread. */
+export function treeFolder(tree: FileTree, recipeAt?: RecipeWriter): Folder {
+  return folderAt(tree, '', recipeAt);
 }
 
-function folderAt(tree: FileTree, base: string): Folder {
+function folderAt(tree: FileTree, base: string, recipeAt?: RecipeWriter): Folder {
   const full = (path = ''): string => joinPath(base, path);
   const { append, hardLink, symlink, readSymlink } = tree;
   return {
     location: base === '' ? tree.location : `${tree.location}/${base}`,
-    at: (path) => folderAt(tree, full(path)),
+    get portable() {
+      return recipeAt?.(base);
+    },
+    at: (path) => folderAt(tree, full(path), recipeAt),
     list: async (path) => tree.list(full(path)),
     status: async (path) => tree.status(full(path)),
     open: async (path) => tree.open(full(path)),

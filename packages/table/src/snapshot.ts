@@ -9,7 +9,7 @@ import { type PlanOptions, type ScanPlan, selectGranules } from './scan/plan.js'
 import { cachedStore, splitReader, splitReaderRecipe } from './scan/split-reader.js';
 import type { TableSchema } from './schema.js';
 import type { SchemaVersion } from './schema-version.js';
-import { interruptibleStore, type TableStore } from './store.js';
+import { interruptibleStore, interruptibleStoreRecipe, type TableStore } from './store.js';
 
 /** The table as it was at one moment. Its parts stay on disk until it is released, or the table is closed. */
 export interface Snapshot extends Disposable {
@@ -81,7 +81,9 @@ export function snapshotOf(state: SnapshotState, letGo: () => void): Snapshot {
       return withProperties(selection, {
         hasDeletedRows,
         portableReader:
-          portableStore && pending.length === 0 ? splitReaderRecipe({ store: portableStore, cacheBytes }) : undefined,
+          portableStore && pending.length === 0
+            ? splitReaderRecipe({ store: interruptibleStoreRecipe(portableStore, options.checkCancelled), cacheBytes })
+            : undefined,
         openReader: () =>
           splitReader(
             cachedStore(

@@ -1,6 +1,6 @@
 // A table's folder and schema, as any thread sees them.
 import { type Folder, type Portable, RecentlyUsed, revive } from '@mt/bytes';
-import { interruptible } from '@mt/storage/internal';
+import { interruptible, interruptibleRecipe } from '@mt/storage/internal';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { CachedScan } from './scan/block-cache.js';
 import type { TableSchema } from './schema.js';
@@ -14,11 +14,12 @@ export interface TableStore {
   readonly cache?: CachedScan;
 }
 
-/** The same, but that requests to a remote disk are given up once `checkCancelled` throws. A local folder is portable. */
+/** The same, but that requests to a remote disk are given up once `checkCancelled` throws. */
 export function interruptibleStore(store: TableStore, checkCancelled: (() => void) | undefined): TableStore {
-  return checkCancelled && !store.folder.portable
-    ? { ...store, folder: interruptible(store.folder, checkCancelled) }
-    : store;
+  if (!checkCancelled) return store;
+  const { portable } = store.folder;
+  const isLocal = portable && interruptibleRecipe(portable, checkCancelled) === portable;
+  return isLocal ? store : { ...store, folder: interruptible(store.folder, checkCancelled) };
 }
 
 export interface StoreRecipe {
@@ -26,6 +27,11 @@ export interface StoreRecipe {
   readonly id?: string;
   readonly folder: Portable<Folder>;
   readonly schema: Portable<TableSchema>;
+}
+
+/** `interruptibleStore` for another thread. It holds for as long as the caller keeps `checkCancelled`. */
+export function interruptibleStoreRecipe(recipe: StoreRecipe, checkCancelled: (() => void) | undefined): StoreRecipe {
+  return checkCancelled ? { ...recipe, folder: interruptibleRecipe(recipe.folder, checkCancelled) } : recipe;
 }
 
 const schemas = new RecentlyUsed<TableSchema>(64);

@@ -1,5 +1,5 @@
 import type { Disk } from '../disk.js';
-import { treeFolder } from '../tree-folder.js';
+import { servedFolder } from '../served/server.js';
 import { Bucket, type S3Endpoint } from './bucket.js';
 import { S3Tree } from './s3-tree.js';
 
@@ -13,7 +13,7 @@ export interface S3DiskOptions extends S3Endpoint {
 export function s3Disk(options: S3DiskOptions): Disk {
   return {
     name: options.name ?? 's3',
-    root: treeFolder(new S3Tree(new Bucket(options), options.followsWriter ?? false)),
+    root: servedFolder(new S3Tree(new Bucket(options), options.followsWriter ?? false)),
     capabilities: { atomicRename: true, hardLinks: false, durable: true, remote: true },
     space: async () => ({ totalBytes: Infinity, freeBytes: Infinity }),
   };

@@ -11,6 +11,7 @@ import {
 import type { FileTree } from '../tree-folder.js';
 import type { Bucket, StoredObject } from './bucket.js';
 import { FolderMap } from './folder-map.js';
+import { ReadAhead } from './read-ahead.js';
 
 type Files = Map<string, StoredObject>;
 
@@ -29,6 +30,7 @@ export class S3Tree implements FileTree {
   readonly #files = new Map<string, Promise<Files>>();
   #loading: Promise<void> | undefined;
   readonly #changing = new Mutex();
+  readonly #readAhead = new ReadAhead();
 
   constructor(bucket: Bucket, followsWriter: boolean) {
     this.location = bucket.location;
@@ -62,7 +64,7 @@ export class S3Tree implements FileTree {
   async open(path: string): Promise<ReadableFile> {
     const object = await this.#find(path);
     if (!object) throw this.#missing(path);
-    return this.#bucket.open(object, `${this.location}/${path}`);
+    return this.#readAhead.open(() => this.#bucket.open(object, `${this.location}/${path}`));
   }
 
   async create(path: string): Promise<WritableFile> {

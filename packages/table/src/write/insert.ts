@@ -7,7 +7,7 @@ import { datesOf } from '../parts/dated-names.js';
 import type { PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import { numberSetting } from '../schema.js';
-import { interruptibleStore } from '../store.js';
+import { interruptibleStore, interruptibleStoreRecipe } from '../store.js';
 import { type BatchOptions, BatchWriter, batchWriterRecipe, type StagedPart } from './batch-writer.js';
 import { type InsertMemory, identitiesOf } from './insert-memory.js';
 
@@ -96,7 +96,7 @@ class Batch {
     const isLarge = this.sizeBytes >= SMALL_WORK_BYTES;
     this.#writer ??=
       recipe && isLarge
-        ? executor.start(batchWriterRecipe(recipe))
+        ? executor.start(batchWriterRecipe(interruptibleStoreRecipe(recipe, this.#checkCancelled)))
         : localActor(new BatchWriter(interruptibleStore(store, this.#checkCancelled)));
     const writer = this.#writer;
     this.#added = Promise.all([this.#added, ...this.#waiting.splice(0).map((block) => writer.call('add', block))]);

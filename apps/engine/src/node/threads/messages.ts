@@ -1,6 +1,6 @@
 // What passes between the pool and its workers.
-import { asBytes, CorruptDataError, type Damage, type ErrorName, MergeTreeError, type Portable } from '@mt/bytes';
-import { claimGivenAway } from '@mt/bytes/internal';
+import { asBytes, type Portable } from '@mt/bytes';
+import { claimGivenAway, type SentError } from '@mt/bytes/internal';
 
 export type Request =
   | { readonly kind: 'run'; readonly recipe: Portable<unknown> }
@@ -10,39 +10,12 @@ export type Request =
   | { readonly kind: 'clearCaches' }
   | { readonly kind: 'close'; readonly actor: number };
 
-/** Structured cloning keeps an error's message, but not its class or its fields. */
-export type SentError =
-  | {
-      readonly isOurs: true;
-      readonly name: ErrorName;
-      readonly message: string;
-      readonly stack?: string;
-      readonly damage?: Damage;
-    }
-  | { readonly isOurs: false; readonly error: unknown };
-
 export interface Reply {
   readonly id: number;
   readonly value?: unknown;
   readonly error?: SentError;
   /** How much of the worker's heap is resident, and holds no cache. */
   readonly spareBytes: number;
-}
-
-export function sendError(error: unknown): SentError {
-  if (!(error instanceof MergeTreeError))
-    return { isOurs: false, error: error instanceof Error ? error : new Error(String(error)) };
-  const { name, message, stack } = error;
-  return { isOurs: true, name, message, stack, damage: error instanceof CorruptDataError ? error.damage : undefined };
-}
-
-export function receiveError(sent: SentError): unknown {
-  if (!sent.isOurs) return sent.error;
-  const { name, message, stack, damage } = sent;
-  return Object.assign(damage ? new CorruptDataError(damage, name) : new MergeTreeError(name, message), {
-    message,
-    stack,
-  });
 }
 
 /** Finds the buffers that may move, and trims views: cloning one copies all of its buffer, which may be the heap. */

@@ -1,7 +1,8 @@
 import { Worker } from 'node:worker_threads';
 import { MergeTreeError } from '@mt/bytes';
+import { receiveError } from '@mt/bytes/internal';
 import { memoryBounds } from './memory-guard.js';
-import { packMessage, type Reply, type Request, receiveError } from './messages.js';
+import { packMessage, type Reply, type Request } from './messages.js';
 
 // A heap never shrinks, so a worker that grew past this is ended once it has been idle for a while.
 const SWOLLEN_BYTES = 256 * 2 ** 20;
