@@ -1,5 +1,3 @@
-// Stored numbers of any width, whatever they stand for.
-import { asBytes } from '@mt/bytes';
 import {
   allocateFixed,
   type Column,
@@ -57,8 +55,7 @@ function hasNegative({ data, length }: FixedColumn): boolean {
 function widen(column: FixedColumn, from: FixedType, to: FixedType, arena: Arena): FixedColumn {
   const wide = allocateFixed(to, column.length, arena);
   const words = arena.address(convertNumbers(column, from, Int64, arena).data);
-  if (isSigned(from)) kernels.widenIntegers(words, column.length, to.width, wide.data.byteOffset);
-  else kernels.packField.u64(words, 0, column.length, asBytes(wide.data).fill(0).byteOffset, to.width);
+  kernels.widenIntegers(words, column.length, Number(isSigned(from)), to.width, wide.data.byteOffset);
   return wide;
 }
 

@@ -74,3 +74,10 @@ test.each([
   const { type, constant } = bindText(text);
   expect([type.name, constant]).toEqual([typeName, scaled]);
 });
+
+test('a product of wide Decimals that overflows is an error, however little it does', () => {
+  const product = (left: bigint, right: bigint) => bindText(`toDecimal128('${left}', 0) * toDecimal128('${right}', 0)`);
+  expect(product(2n ** 64n, 2n ** 63n - 1n).constant).toBe(2n ** 127n - 2n ** 64n);
+  expect(() => product(2n ** 64n, 2n ** 63n)).toThrow('does not fit');
+  expect(() => product(3n * 2n ** 63n, 3n * 2n ** 61n)).toThrow('does not fit');
+});

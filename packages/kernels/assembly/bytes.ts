@@ -26,12 +26,16 @@ export function lengthOf(bytes: Bytes): usize {
   return endOf(bytes) - startOf(bytes);
 }
 
-/** The place of the first of either byte, or else `end`. */
+@inline
+function marksOfEither(bytes: v128, first: u32, second: u32): i32 {
+  return i8x16.bitmask(v128.or(i8x16.eq(bytes, i8x16.splat(<i8>first)), i8x16.eq(bytes, i8x16.splat(<i8>second))));
+}
+
+/** The place of the first of either byte, or else `end`. Steps of 32 bytes make the number of steps easier to predict. */
 @inline
 export function findEither(start: usize, end: usize, first: u32, second: u32): usize {
-  for (let at = start; at < end; at += 16) {
-    const bytes = v128.load(at);
-    const hits = i8x16.bitmask(v128.or(i8x16.eq(bytes, i8x16.splat(<i8>first)), i8x16.eq(bytes, i8x16.splat(<i8>second))));
+  for (let at = start; at < end; at += 32) {
+    const hits = marksOfEither(v128.load(at), first, second) | (marksOfEither(v128.load(at, 16), first, second) << 16);
     if (hits != 0) return min(at + <usize>ctz(hits), end);
   }
   return end;
@@ -40,8 +44,9 @@ export function findEither(start: usize, end: usize, first: u32, second: u32): u
 /** The first place of a byte, or else `end`. */
 @inline
 export function findByte(start: usize, end: usize, byte: u32): usize {
-  for (let at = start; at < end; at += 16) {
-    const hits = i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(<i8>byte)));
+  const sought = i8x16.splat(<i8>byte);
+  for (let at = start; at < end; at += 32) {
+    const hits = i8x16.bitmask(i8x16.eq(v128.load(at), sought)) | (i8x16.bitmask(i8x16.eq(v128.load(at, 16), sought)) << 16);
     if (hits != 0) return min(at + <usize>ctz(hits), end);
   }
   return end;
@@ -51,8 +56,7 @@ export function findByte(start: usize, end: usize, byte: u32): usize {
 @inline
 export function afterLastOfEither(start: usize, end: usize, first: u32, second: u32): usize {
   for (let at = end; at > start; at -= 16) {
-    const bytes = v128.load(at - 16);
-    const hits = i8x16.bitmask(v128.or(i8x16.eq(bytes, i8x16.splat(<i8>first)), i8x16.eq(bytes, i8x16.splat(<i8>second))));
+    const hits = marksOfEither(v128.load(at - 16), first, second);
     if (hits != 0) return max(at + 16 - <usize>clz(hits), start);
   }
   return start;

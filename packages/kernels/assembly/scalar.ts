@@ -1,7 +1,6 @@
 // What a `@scalar` function may do besides returning its result: write text, turn its row down, and report slow work.
 // build/scalars.js makes the loop around it, and src/scalars.ts runs that.
 import { Bytes, lengthOf, startOf } from './bytes';
-import { copyLoosely } from './memory';
 
 /** An argument: the address of a value of any fixed width, such as a 128-bit integer. */
 export type Wide = usize;
@@ -66,12 +65,24 @@ export function commit(end: usize): void {
   cursor = end;
 }
 
+@inline
+function copyTwoAtATime(target: usize, source: usize, size: usize): void {
+  let offset: usize = 0;
+  do {
+    v128.store(target + offset, v128.load(source + offset));
+    v128.store(target + offset, v128.load(source + offset, 16), 16);
+  } while ((offset += 32) < size);
+}
+
 /** `bytes` must not be a part of the result. */
 @inline
 export function append(bytes: Bytes): void {
   const size = lengthOf(bytes);
   const target = reserve(size);
-  copyLoosely(target, startOf(bytes), size);
+  // Most pieces take no loop, whose end would be hard to predict.
+  v128.store(target, v128.load(startOf(bytes)));
+  v128.store(target, v128.load(startOf(bytes), 16), 16);
+  if (size > 32) copyTwoAtATime(target + 32, startOf(bytes) + 32, size - 32);
   cursor = target + size;
 }
 

@@ -65,7 +65,7 @@ export function scalarLoop(scalar, types, loopName) {
   const { kinds, result } = shapeOf(scalar, types);
   const operands = kinds.map(operandOf);
   const values = [...operands.map(({ value }) => value), ...(result === 'Result' ? ['target'] : [])];
-  const call = `${scalar.name}_scalar${types.length > 0 ? `<${types}>` : ''}(${values.join(', ')})`;
+  const call = `inline.always(${scalar.name}_scalar${types.length > 0 ? `<${types}>` : ''}(${values.join(', ')}))`;
   const { begin, compute, undo, finish } = resultSteps(result, call);
   const declared = operands.map((operand) => `, ${operand.declared}`).join('');
   const advances = ['row++', ...operands.flatMap(({ advance }) => advance ?? [])];

@@ -31,6 +31,6 @@ export function narrowed(column: FixedColumn, type: DataType, arena: Arena): Fix
 export function widened(column: FixedColumn, type: DataType, arena: Arena): FixedColumn {
   if (narrowType(type) === type) return column;
   const wide = allocateFixed(type as FixedType, column.length, arena);
-  kernels.widenIntegers(arena.address(column.data), column.length, wide.width, wide.data.byteOffset);
+  kernels.widenIntegers(arena.address(column.data), column.length, 1, wide.width, wide.data.byteOffset);
   return wide;
 }

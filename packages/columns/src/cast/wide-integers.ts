@@ -1,8 +1,10 @@
 // Integers and Decimals of 128 and 256 bits, by kernels. Each function gives `undefined` if some value is too near the
 // end of its type for them, or otherwise needs the general path.
+
 import type { Arena } from '@mt/kernels';
-import { Operation, type ScalarCall, scalars, type WideArgument } from '@mt/kernels/internal';
+import { kernels, Operation, type ScalarCall, scalars, type WideArgument } from '@mt/kernels/internal';
 import { type Column, constantColumn, type FixedColumn } from '../column.js';
+import { allocateFixed } from '../rows/allocate.js';
 import { runScalar } from '../scalars/run-scalar.js';
 import { integerType } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
@@ -45,6 +47,17 @@ export function resizeIntegers(
   const [source, target] = [from, to].map((type) => integerType(isSigned(type), Math.max(type.width, 8)));
   return onStored(column, (stored) => {
     const words = from.element ? convertNumbers(stored, from, source, arena) : stored;
+    if (from.element && !to.element && limit === 0) {
+      const wide = allocateFixed(to, stored.length, arena);
+      kernels.widenIntegers(
+        arena.address(words.data),
+        stored.length,
+        Number(isSigned(from)),
+        to.width,
+        wide.data.byteOffset,
+      );
+      return wide;
+    }
     const call = scalars.resizeInteger(words, source.width, isSigned(from), limit, isSigned(to), target.width);
     const resized = ifAllDone(call, target, stored.length, arena);
     return resized && to.element ? convertNumbers(resized, target, to, arena) : resized;

@@ -57,7 +57,7 @@ export function timeTextWriter(type: FixedType, zone: TimeZone, pattern: string)
     const count = column.length;
     const size = template.length;
     const [seconds, fractions] = splitColumn(column, type, scale, arena);
-    const times = localSeconds(seconds, type, zone, arena).byteOffset;
+    const times = localSeconds(seconds, type, zone).byteOffset;
     const bytes = arena.array(Uint8Array, count * size);
     const target = bytes.byteOffset;
     if (!kernels.writeTimes(times, count, arena.address(template), arena.address(picks), size, target))
@@ -69,23 +69,18 @@ export function timeTextWriter(type: FixedType, zone: TimeZone, pattern: string)
   };
 }
 
-function localSeconds(values: ArrayLike<number>, { kind }: FixedType, zone: TimeZone, arena: Arena): Float64Array {
-  const times = arena.array(Float64Array, values.length);
-  times.set(values);
+/** Changes them in place. */
+function localSeconds(times: Float64Array, { kind }: FixedType, zone: TimeZone): Float64Array {
   const isDay = kind === 'Date' || kind === 'Date32';
+  if (!isDay && zone.fixedOffset === 0) return times;
   for (let row = 0; row < times.length; row++)
     times[row] = isDay ? times[row] * SECONDS_PER_DAY : zone.toLocal(times[row]);
   return times;
 }
 
 /** The whole seconds, or days, and for a DateTime64 the ticks past them. */
-function splitColumn(
-  column: FixedColumn,
-  type: FixedType,
-  scale: number,
-  arena: Arena,
-): [ArrayLike<number>, Int32Array?] {
-  if (type.kind !== 'DateTime64') return [column.data as Uint32Array];
+function splitColumn(column: FixedColumn, type: FixedType, scale: number, arena: Arena): [Float64Array, Int32Array?] {
+  if (type.kind !== 'DateTime64') return [convertNumbers(column, type, types.Float64, arena).data as Float64Array];
   const whole = allocateFixed(types.Int64, column.length, arena);
   kernels.divideRoundingDown(arena.address(column.data), 10n ** BigInt(scale), column.length, whole.data.byteOffset);
   // A fraction fits 32 bits, so the low halves are enough to find it.

@@ -1,6 +1,6 @@
 // Times from text: by best effort, or by a pattern in MySQL's or Joda's syntax.
 
-import { decodeLatin1 } from '@mt/bytes';
+import { concatBytes, decodeLatin1 } from '@mt/bytes';
 import {
   type DataType,
   dateTime64Type,
@@ -25,6 +25,7 @@ import { wrapsDates } from './overflow.js';
 import {
   encodeSteps,
   jodaStep,
+  layoutOf,
   MYSQL_STEPS,
   mysqlSteps,
   type Step,
@@ -38,6 +39,7 @@ type Fallback = '' | 'OrNull' | 'OrZero';
 const MAX_FRACTION_DIGITS = 6;
 /** The dates that a kernel reads, ahead of best effort. A time of day may follow each. */
 const USUAL_DATES = ['%Y-%m-%d', '%Y/%m/%d', '%a, %d %b %Y', '%d %b %Y'];
+const USUAL_TIMES = ['%F %T', '%FT%T'];
 const DAY_FIRST_DATES = ['%d/%m/%Y', '%d.%m.%Y', '%d-%m-%Y'];
 const MONTH_FIRST_DATES = ['%m/%d/%Y', '%m-%d-%Y'];
 
@@ -83,9 +85,12 @@ function bindPatterns(
 ): Implementation {
   const clock = new Clock(type, call.context.timeZone);
   const steps = encodeSteps(...patterns);
+  const usual = general ? USUAL_TIMES.map((pattern) => readingSteps(call, pattern)) : patterns;
+  const layouts = usual.flatMap((pattern) => layoutOf(pattern) ?? []);
+  const joined = concatBytes(layouts);
   const kernel = ([texts]: readonly Input[], rowCount: number, arena: Arena): ScalarCall => {
     const written = writtenTimes(
-      scalars.parseTime(texts, steps, patterns.length, Boolean(general), timeNames()),
+      scalars.parseTime(texts, joined, layouts.length, steps, patterns.length, Boolean(general), timeNames()),
       rowCount,
       arena,
     );

@@ -1,6 +1,6 @@
 // Patterns for writing and reading times, as the steps that assembly/time/patterns.ts describes.
 import { asBytes, encodeLatin1 } from '@mt/bytes';
-import { TIME_STEP_FIELDS, TimeField } from '@mt/kernels/internal';
+import { TIME_LAYOUT_BYTES, TIME_STEP_FIELDS, TimeField } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { once } from '../define/once.js';
 
@@ -138,4 +138,43 @@ export function splitJodaPattern(call: Call, pattern: string): { letter?: string
     if (text === "'") throw call.error('BAD_ARGUMENTS', 'the pattern has a quote that is not closed');
     return { letter, text: letter ? text : (quoted ?? text).replaceAll("''", "'") };
   });
+}
+
+const LAYOUT_DIGITS: Partial<Record<Field, readonly number[]>> = {
+  year: [0, 1, 2, 3],
+  month: [4, 5],
+  day: [6, 7],
+  hour: [8, 9],
+  minute: [10, 11],
+  second: [12, 13],
+};
+const MAX_LAYOUT_SIZE = 32;
+const DEFAULT_DIGITS = [2, 0, 0, 0, 0, 1, 0, 1];
+
+/** What `readLayout` takes, for a pattern that has only text and the usual fields, each with all its digits. */
+export function layoutOf(steps: readonly Step[]): Uint8Array | undefined {
+  const places = steps.flatMap((piece): (string | number | undefined)[] => {
+    if (typeof piece === 'string') return [...piece];
+    const digits = LAYOUT_DIGITS[piece.field];
+    return digits?.length === piece.width ? [...digits] : [undefined];
+  });
+  const digits = places.filter((place) => typeof place === 'number');
+  if (places.includes(undefined) || places.length > MAX_LAYOUT_SIZE || new Set(digits).size < digits.length)
+    return undefined;
+  const layout = new Uint8Array(TIME_LAYOUT_BYTES);
+  const [least, slack, picks, defaults] = [0, 1, 2, 3].map((part) =>
+    layout.subarray(part * MAX_LAYOUT_SIZE, (part + 1) * MAX_LAYOUT_SIZE),
+  );
+  slack.fill(255);
+  picks.fill(255);
+  defaults.set(DEFAULT_DIGITS);
+  defaults[16] = places.length;
+  for (const [at, place] of places.entries()) {
+    least[at] = (typeof place === 'string' ? place : '0').charCodeAt(0);
+    slack[at] = typeof place === 'string' ? 0 : 9;
+    if (typeof place !== 'number') continue;
+    picks[(at & 16) + place] = at & 15;
+    defaults[place] = 0;
+  }
+  return layout;
 }

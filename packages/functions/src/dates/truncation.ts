@@ -123,8 +123,9 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
     monotonicity: wrapsDates(call) ? risingWhileItFits(clock.type, type, startOf) : () => RISING,
     canThrow: mayOverflow(call, clock, type, startOf),
   };
-  const isLocalRemainder = staysInHour || (dividesDay(step) && clock.zone.fixedOffset === 0);
-  const isMultiple = clock.isAlignedTo(step) && isLocalRemainder;
+  const staysInDay = unit === 'Hour' && step <= SECONDS_PER_DAY && clock.zone.fixedOffset !== undefined;
+  const isLocalRemainder = staysInHour || staysInDay || (dividesDay(step) && clock.zone.fixedOffset === 0);
+  const isMultiple = clock.isAlignedTo(step) && dividesDay(step) && isLocalRemainder;
   const runsFrom1970 = !staysInHour && unit !== 'Hour' && clock.type.kind === 'DateTime' && step < 2 ** 31;
   const isPlainMultiple = (isMultiple || runsFrom1970) && !truncation.isWide;
   if (!isLocalRemainder && !isPlainMultiple) return general;
@@ -134,7 +135,10 @@ function bindToSeconds(call: Call, truncation: Truncation, step: number): Implem
     if (isPlainMultiple) return divideByConstant(column, types.UInt32, step, 'multiple', arena);
     const times = clock.localTimes(column, arena);
     if (!times || (general.canThrow && !truncation.isWide && !liesWithinDateTime(times))) return undefined;
-    const excess = divideByConstant(times.numbers, types.UInt32, step, 'remainder', arena);
+    const elapsed = dividesDay(step)
+      ? times.numbers
+      : divideByConstant(times.numbers, types.UInt32, SECONDS_PER_DAY, 'remainder', arena);
+    const excess = divideByConstant(elapsed, types.UInt32, step, 'remainder', arena);
     const starts = columnOperand((truncation.isWide ? times.seconds : times.moments).data, arena);
     return combine('subtract', starts, numberOperand(excess, types.UInt32, type, arena), type, rowCount, arena);
   });

@@ -8,6 +8,7 @@ import { LAST_CODE_POINT, UncommonSyntax } from './syntax.js';
 const WORDS_PER_STEP = 4;
 const MAX_STEPS = 2000;
 const MAX_TEXT_BYTES = 8;
+export const ASCII_BITS_BYTES = 16;
 const TABLE_WORDS = 64;
 const TABLE = { out: 0, in: 1, sometimes: 2 } as const;
 
@@ -16,7 +17,7 @@ export interface Program {
   readonly words: Uint32Array;
   /** How many steps offer a choice. */
   readonly forkCount: number;
-  /** Marks the bytes with which a match can start. */
+  /** The bytes with which a match can start, laid out as a set is. */
   readonly firstBytes: Uint8Array;
   /**
    * For a pattern that begins like `[0-9]+`, the set's place in `words`, or else 0. If a match fails there, none begins
@@ -36,6 +37,13 @@ function tableOf(ranges: Ranges): Uint8Array {
   if (ranges.some(([first, last]) => first <= 128 && last === LAST_CODE_POINT)) table.fill(TABLE.in, 128);
   else if (ranges.some(([, last]) => last >= 128)) table.fill(TABLE.sometimes, 192);
   return table;
+}
+
+function withAsciiBits(table: Uint8Array): Uint8Array {
+  const both = new Uint8Array(ASCII_BITS_BYTES + table.length);
+  for (let byte = 0; byte < 128; byte++) if (table[byte] === TABLE.in) both[byte & 15] |= 1 << (byte >> 4);
+  both.set(table, ASCII_BITS_BYTES);
+  return both;
 }
 
 /** For a set such as `[^/]` or `.`: one more than the only byte that it lacks, or 257 if it lacks none. Otherwise 0. */
@@ -110,8 +118,8 @@ class Assembler {
   finish(): Pick<Program, 'words' | 'forkCount' | 'leadingSet'> {
     let length = this.#next;
     const starts = this.#sets.map((ranges) => {
-      const start = length;
-      length += TABLE_WORDS + 1 + ranges.length * 2;
+      const start = length + ASCII_BITS_BYTES / 4;
+      length = start + TABLE_WORDS + 1 + ranges.length * 2;
       return start;
     });
     const words = new Uint32Array(length);
@@ -120,7 +128,7 @@ class Assembler {
       words.set([finalKind, kind <= RegexStep.run ? starts[operand] : operand, ...rest], index * WORDS_PER_STEP);
     }
     for (const [index, ranges] of this.#sets.entries()) {
-      words.set(new Uint32Array(tableOf(ranges).buffer), starts[index]);
+      words.set(new Uint32Array(withAsciiBits(tableOf(ranges)).buffer), starts[index] - ASCII_BITS_BYTES / 4);
       words.set([ranges.length, ...ranges.flat()], starts[index] + TABLE_WORDS);
     }
     const [first, second] = this.#testsFrom(0);
@@ -217,7 +225,7 @@ export function compileRegex(tree: RegexNode): Program {
   const runs = literalRuns(spine);
   return {
     ...assembler.finish(),
-    firstBytes,
+    firstBytes: withAsciiBits(firstBytes),
     isAnchored: spine[0]?.kind === 'assertion' && spine[0].test === RegexAssertion.textStart,
     literal: encodeUtf8(runs.reduce((longest, run) => (run.length > longest.length ? run : longest))),
     isLiteral: runs.length === 1,

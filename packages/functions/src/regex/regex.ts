@@ -10,7 +10,7 @@ import { fromByteText } from '../strings/text.js';
 import { emptiness, nonZeroNumbers } from '../vectors/outcomes.js';
 import { addressesOf } from '../vectors/strings.js';
 import type { Program } from './program.js';
-import { compileRegex } from './program.js';
+import { ASCII_BITS_BYTES, compileRegex } from './program.js';
 import { RegexParser, UncommonSyntax } from './syntax.js';
 
 /** The matches in a block of strings. */
@@ -94,7 +94,7 @@ export class Regex {
     spend(strings.bytes.length * (forkCount + 1) * FORK_STEPS);
     // An anchored pattern fails on its first bytes, sooner than a search of the whole string would.
     const candidates = literal.length > 0 && !isAnchored ? findPositions(strings, literal, arena).byteOffset : 0;
-    const starts = [arena.address(firstBytes), leadingSet, Number(isAnchored)] as const;
+    const starts = [arena.address(firstBytes) + ASCII_BITS_BYTES, leadingSet, Number(isAnchored)] as const;
     const pattern = [arena.address(words), ...starts, forkCount, stride] as const;
     const work = [arena.allocate(places * forkCount + 16), arena.allocate(retryBytes)] as const;
     const offsets = arena.zeros(Uint32Array, strings.length + 1);

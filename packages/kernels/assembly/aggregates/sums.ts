@@ -137,8 +137,26 @@ export function sumInto128<T>(values: usize, groups: usize, count: usize, sums: 
   if (row < count) addTo128(sums, <i64>get<T>(values, row), isSigned<T>() ? <i64>get<T>(values, row) >> 63 : 0);
 }
 
+/** `sumWide` for one group, whose sum can stay in registers. */
+function sumAll128(values: usize, signed: bool, count: usize, sum: usize): bool {
+  let low = load<u64>(sum);
+  let high = load<u64>(sum, 8);
+  let overflows: u64 = 0;
+  for (const end = values + count * 16; values < end; values += 16) {
+    const addend = load<u64>(values, 8);
+    low += load<u64>(values);
+    const total = high + addend + <u64>(low < load<u64>(values));
+    overflows |= signed ? (high ^ total) & (addend ^ total) : (high & addend) | ((high | addend) & ~total);
+    high = total;
+  }
+  store<u64>(sum, low);
+  store<u64>(sum, high, 8);
+  return <i64>overflows < 0;
+}
+
 /** Adds each value of `width` bytes to its group's sum of the same width, wrapping. Gives whether any did. @kernel */
 export function sumWide(values: usize, width: usize, signed: bool, groups: usize, count: usize, sums: usize): bool {
+  if (width == 16 && groups == 0) return sumAll128(values, signed, count, sums);
   let overflows: u64 = 0;
   for (let row: usize = 0; row < count; row++) {
     const sum = sums + (groups ? get<u32>(groups, row) : 0) * width;

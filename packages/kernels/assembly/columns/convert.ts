@@ -105,18 +105,21 @@ export function narrowIntegers(source: usize, width: usize, count: usize, target
   let strayBits: i64 = 0;
   for (let index: usize = 0; index < count; index++, source += width) {
     const low = load<i64>(source);
-    for (let offset: usize = 8; offset < width; offset += 8) strayBits |= load<i64>(source + offset) ^ (low >> 63);
-    strayBits |= (low >> 62) ^ (low >> 63);
+    const sign = low >> 63;
+    strayBits |= (load<i64>(source, 8) ^ sign) | ((low >> 62) ^ sign);
+    if (width > 16) strayBits |= (load<i64>(source, 16) ^ sign) | (load<i64>(source, 24) ^ sign);
     set<i64>(target, index, low);
   }
   return strayBits == 0;
 }
 
-/** Copies i64 values as signed integers of `width` bytes. @kernel */
-export function widenIntegers(source: usize, count: usize, width: usize, target: usize): void {
-  for (let index: usize = 0; index < count; index++, target += width) {
-    const low = get<i64>(source, index);
-    store<i64>(target, low);
-    for (let offset: usize = 8; offset < width; offset += 8) store<i64>(target + offset, low >> 63);
+/** Copies 64-bit integers as integers of `width` bytes, which is 16 or 32. @kernel */
+export function widenIntegers(source: usize, count: usize, signed: bool, width: usize, target: usize): void {
+  const signs = signed ? <i64>-1 : 0;
+  for (const end = source + count * 8; source < end; source += 8, target += width) {
+    const high = (load<i64>(source) >> 63) & signs;
+    store<i64>(target, load<i64>(source));
+    store<i64>(target, high, 8);
+    if (width > 16) v128.store(target, i64x2.splat(high), 16);
   }
 }

@@ -1,5 +1,6 @@
 // Parsers of cells. Each takes the usual spellings, writes zero for an absent cell, lists the rows that it declines
 // in `declined`, and gives their count. Those go to the exact parsers of @mt/columns, which also word the errors.
+import { powerOfTen } from '../functions/integers';
 import { get, set } from '../memory';
 import { Cell, cellAt, CellKind } from './cells';
 import { byteAt, isAt, MINUS, PLUS, POINT, ZERO } from './characters';
@@ -13,18 +14,21 @@ const FLOAT_POWERS = memory.data<f64>([
 /** The number that the digits read so far spell. It wraps after 19 of them. */
 let digits: u64 = 0;
 
-/** Appends digits to `digits`, eight at a time where it can, and gives the address after them. */
+/** Appends digits to `digits`, up to eight at a time, and gives the address after them. */
 @inline
 function readDigits(position: usize, end: usize): usize {
   let value = digits;
-  for (; position + 8 <= end; position += 8) {
+  let count: usize;
+  do {
     let eight = load<u64>(position) ^ 0x3030303030303030;
-    if ((eight | (eight + 0x0606060606060606)) & 0xf0f0f0f0f0f0f0f0) break;
+    count = min<usize>(<usize>ctz((eight | (eight + 0x7676767676767676)) & 0x8080808080808080) >> 3, end - position);
+    // Shifting them to the top puts zeros before the digits. It is in two steps, as one of 64 would do nothing.
+    eight = (eight << (32 - <u64>count * 4)) << (32 - <u64>count * 4);
     eight = (eight * 10 + (eight >> 8)) & 0x00ff00ff00ff00ff;
     eight = (eight * 100 + (eight >> 16)) & 0x0000ffff0000ffff;
-    value = value * 100000000 + ((eight * 10000 + (eight >> 32)) & 0xffffffff);
-  }
-  for (; position < end && byteAt(position) - ZERO <= 9; position++) value = value * 10 + <u64>(byteAt(position) - ZERO);
+    value = value * powerOfTen(count) + ((eight * 10000 + (eight >> 32)) & 0xffffffff);
+    position += count;
+  } while (count == 8);
   digits = value;
   return position;
 }

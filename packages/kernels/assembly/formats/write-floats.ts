@@ -1,8 +1,9 @@
 // Writes the shortest text that reads back as the same float, by Giulietti's Schubfach method.
+import { countDigits, powerOfTen } from '../functions/integers';
 import { get, set } from '../memory';
-import { matches, MINUS, POINT, ZERO } from './characters';
+import { MINUS, POINT, ZERO } from './characters';
 import { binaryExponentOf, bitsOfPower, highProduct } from './powers-of-ten';
-import { writeUnsigned } from './write-numbers';
+import { CHUNK, digitsOf, writeUnsigned } from './write-numbers';
 
 /** The last power of ten that 128 bits hold exactly. */
 const MAX_EXACT_POWER: u32 = 55;
@@ -42,38 +43,38 @@ function shortestDigits(mantissa: u64, exponent: i32, isLowerNearer: bool): u64 
   return below + <u64>select<bool>(holdsAbove, isAboveNearer, holdsAbove != least <= below * 4);
 }
 
-/** Moves the up to 17 digits at `from` to the right. */
+/** The digits stay in registers until they are stored: reading back what was just written in pieces would stall. */
 @inline
-function moveDigits(from: usize, distance: usize): void {
-  const last = load<u8>(from, 16);
-  v128.store(from + distance, v128.load(from));
-  store<u8>(from + distance, last, 16);
-}
-
 function writeDigits(digits: u64, exponent: i32, target: usize): usize {
+  const digitCount = <i32>inline.always(countDigits(digits, false));
+  const wholeCount = digitCount + exponent;
+  // As 17 digits: the first, and a vector of the rest.
+  const padded = digits * powerOfTen(17 - digitCount);
+  const upper = highProduct(padded, 0xabcc77118461cefd) >> 26;
+  const first = ((upper >> 8) * 1441151881) >> 49;
+  const values = i64x2.replace_lane(i64x2.splat(digitsOf(upper - first * CHUNK)), 1, digitsOf(padded - upper * CHUNK));
+  const restCount = 32 - clz(i8x16.bitmask(i8x16.gt_s(values, i8x16.splat(0))));
   const zeros = i8x16.splat(<i8>ZERO);
-  const fullEnd = writeUnsigned(digits, target);
-  const wholeCount = <i32>(fullEnd - target) + exponent;
-  const end = fullEnd - <usize>clz(~(i8x16.bitmask(matches(v128.load(fullEnd - 16), ZERO)) << 16));
+  const rest = v128.or(values, zeros);
+  store<u8>(target, ZERO + <u32>first);
   if (wholeCount > 0 && wholeCount <= MAX_WHOLE_DIGITS) {
     const point = target + <usize>wholeCount;
-    if (end <= point) {
-      v128.store(fullEnd, zeros);
-      return point;
-    }
-    moveDigits(point, 1);
+    v128.store(target, rest, 1);
+    v128.store(target, zeros, 17);
     store<u8>(point, POINT);
-    return end + 1;
+    v128.store(point, i8x16.swizzle(rest, i8x16.add(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), i8x16.splat(<i8>(wholeCount - 1)))), 1);
+    return restCount < wholeCount ? point : target + 2 + <usize>restCount;
   }
   if (wholeCount <= 0 && wholeCount >= -MAX_LEADING_ZEROS) {
-    const distance = <usize>(2 - wholeCount);
-    moveDigits(target, distance);
-    for (let index: usize = 0; index < distance; index++) store<u8>(target + index, index == 1 ? POINT : ZERO);
-    return end + distance;
+    const start = target + <usize>(2 - wholeCount);
+    v128.store(target, i8x16.replace_lane(zeros, 1, <i8>POINT));
+    store<u8>(start, ZERO + <u32>first);
+    v128.store(start, rest, 1);
+    return start + 1 + <usize>restCount;
   }
-  moveDigits(target + 1, 1);
-  store<u8>(target + 1, POINT);
-  const letter = end + <usize>(end > target + 1);
+  store<u8>(target, POINT, 1);
+  v128.store(target, rest, 2);
+  const letter = target + 1 + <usize>restCount + <usize>(restCount > 0);
   store<u16>(letter, 0x2d65); // e-
   return writeUnsigned(<u64>abs(wholeCount - 1), letter + 1 + <usize>(wholeCount < 1));
 }

@@ -2,12 +2,12 @@
 import { copyLoosely, get, set } from '../memory';
 import { highProduct } from './powers-of-ten';
 
-const CHUNK: u64 = 100_000_000;
+export const CHUNK: u64 = 100_000_000;
 const ZEROS: u64 = 0x3030303030303030;
 
 /** The digits of a number below `CHUNK`, a byte each, the first lowest. It is halved three times, all parts at once. */
 @inline
-function digitsOf(chunk: u64): u64 {
+export function digitsOf(chunk: u64): u64 {
   const high = (chunk * 109951163) >> 40;
   const fours = high | ((chunk - high * 10000) << 32);
   const hundreds = ((fours * 10486) >> 20) & 0x0000007f0000007f;
@@ -41,6 +41,18 @@ export function writeUnsigned(value: u64, target: usize): usize {
   return writeChunk(value - upper * CHUNK, writeChunk(upper - top * CHUNK, writeFirstChunk(top, target)));
 }
 
+/** A number below 10,000 takes half the work. */
+@inline
+function writeSmall(value: u32, target: usize): usize {
+  const hundreds = (value * 5243) >> 19;
+  const pairs = hundreds | ((value - hundreds * 100) << 16);
+  const tens = ((pairs * 103) >> 10) & 0x000f000f;
+  const digits = tens | ((pairs - tens * 10) << 8);
+  const zeroBits = ctz(digits | (1 << 24)) & 24;
+  store<u32>(target, (digits | 0x30303030) >> zeroBits);
+  return target + 4 - <usize>(zeroBits >> 3);
+}
+
 /** Leaves out the zeros at the end. With `unit` added, a 1 holds the place of the point and keeps the zeros after it. */
 @inline
 function writeFraction(fraction: u64, unit: u64, target: usize): usize {
@@ -57,8 +69,14 @@ function writeFraction(fraction: u64, unit: u64, target: usize): usize {
  */
 export function decimalsToText(source: usize, count: usize, signed: bool, unit: u64, offsets: usize, bytes: usize): void {
   let end = bytes;
+  let index: usize = 0;
   store<u32>(offsets, 0);
-  for (let index: usize = 0; index < count; index++) {
+  // The short way ends at the first large number, as a choice for each row could not be predicted.
+  for (; unit == 1 && index < count && get<u64>(source, index) < 10000; index++) {
+    end = writeSmall(<u32>get<u64>(source, index), end);
+    set<u32>(offsets, index + 1, <u32>(end - bytes));
+  }
+  for (; index < count; index++) {
     const value = get<u64>(source, index);
     const isNegative = signed && <i64>value < 0;
     const size = select<u64>(0 - value, value, isNegative);

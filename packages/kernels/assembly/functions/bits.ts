@@ -44,7 +44,7 @@ export function swapBytes(value: Wide, width: usize, result: Result): void {
 
 /** @scalar */
 export function countBitsOfValue(value: Wide, width: usize): u16 {
-  return <u16>countBits(value, width);
+  return <u16>(width <= 8 ? popcnt(wordOf(value, width, 0)) : countBits(value, width));
 }
 
 /** @scalar */

@@ -1,5 +1,5 @@
 // SQL's hash functions over columns. Hashes are u64 values.
-import { cityHash64, hash128to64 } from '../hash/city';
+import { cityHash64, hash128to64, hashFrom4To16 } from '../hash/city';
 import { mix, murmurHash2Of32, murmurHash2Of64, murmurHash3Of32, murmurHash3Of64 } from '../hash/murmur';
 import { xxHash32, xxHash64 } from '../hash/xx';
 import { sipHash64 } from '../hash/sip';
@@ -40,7 +40,6 @@ export function intHashes32(source: usize, count: usize, target: usize): void {
 
 @inline
 function hashBytes(algorithm: HashAlgorithm, data: usize, size: usize): u64 {
-  if (algorithm == HashAlgorithm.cityHash64) return cityHash64(data, size);
   if (algorithm == HashAlgorithm.sipHash64) return sipHash64(data, size);
   if (algorithm == HashAlgorithm.xxHash64) return xxHash64(data, size);
   if (algorithm == HashAlgorithm.murmurHash2_64) return murmurHash2Of64(data, size, 0);
@@ -52,8 +51,17 @@ function hashBytes(algorithm: HashAlgorithm, data: usize, size: usize): u64 {
   return murmurHash2Of32(data, size, 0x9747b28c) & 0x7fffffff;
 }
 
+function cityHashStrings(offsets: usize, bytes: usize, count: usize, target: usize): void {
+  for (const end = target + count * 8; target < end; target += 8, offsets += 4) {
+    const data = bytes + load<u32>(offsets);
+    const size = load<u32>(offsets, 4) - load<u32>(offsets);
+    store<u64>(target, size - 4 <= 12 ? hashFrom4To16(data, size) : inline.always(cityHash64(data, size)));
+  }
+}
+
 /** @kernel */
 export function hashStrings(algorithm: i32, offsets: usize, bytes: usize, count: usize, target: usize): void {
+  if (algorithm == HashAlgorithm.cityHash64) return cityHashStrings(offsets, bytes, count, target);
   for (let row: usize = 0; row < count; row++) {
     const start = get<u32>(offsets, row);
     const size = get<u32>(offsets, row + 1) - start;
@@ -65,7 +73,7 @@ export function hashStrings(algorithm: i32, offsets: usize, bytes: usize, count:
 function fold(algorithm: i32, first: u64, second: u64): u64 {
   if (algorithm >= HashAlgorithm.xxHash32) return <u64>intHash32(first) ^ second;
   if (algorithm >= HashAlgorithm.murmurHash2_64) return intHash64(first) ^ second;
-  if (algorithm != HashAlgorithm.sipHash64) return hash128to64(first, second);
+  if (algorithm != HashAlgorithm.sipHash64) return inline.always(hash128to64(first, second));
   store<u64>(PAIR, first);
   store<u64>(PAIR, second, 8);
   return sipHash64(PAIR, 16);

@@ -11,7 +11,8 @@
 //   FORK first second fork
 //   JUMP step | SAVE slot | ASSERT test | MATCH
 // A set is a table of 256 bytes, by a character's first byte: 0 out, 1 in, 2 see the ranges. Then come the number of
-// ranges, and each one's first and last code point.
+// ranges, and each one's first and last code point. The 16 bytes before the table have the set's ASCII members, for
+// vectors: a byte for each low half of a member, with a bit for each high half.
 import { get, set } from '../memory';
 
 /** @shared */
@@ -92,13 +93,29 @@ function runToStop(at: usize, end: usize, stop: u32, marks: usize): usize {
   return at;
 }
 
-/** The end of the run of characters of a set. With `stop`, as in a RegexStep.run step, it goes 16 bytes at a time. */
+/** A bit for each of 16 bytes that is not an ASCII member of a set. */
+@inline
+function strangers(table: usize, at: usize): i32 {
+  const bytes = v128.load(at);
+  const halves = i8x16.splat(15);
+  const bits = i8x16.swizzle(i8x16(1, 2, 4, 8, 16, 32, 64, -128, 0, 0, 0, 0, 0, 0, 0, 0), v128.and(i16x8.shr_u(bytes, 4), halves));
+  return i8x16.bitmask(i8x16.eq(v128.and(i8x16.swizzle(v128.load(table - 16), v128.and(bytes, halves)), bits), i8x16.splat(0)));
+}
+
+/** The end of the run of characters of a set. With `stop`, as in a RUN step, it goes 16 bytes at a time. */
 @inline
 function endOfRun(table: usize, stop: u32, at: usize, end: usize): usize {
   if (stop == NO_STOP) return end;
   if (stop == 0) {
-    while (at < end && isInSet(table, at, end)) at = afterCharacter(at, end);
-    return at;
+    while (true) {
+      const count = <usize>ctz(strangers(table, at) | 0x10000);
+      at += count;
+      if (at >= end) return end;
+      if (count == 16) continue;
+      if (load<u8>(at) < 128 || !isInSet(table, at, end)) return at;
+      do at = afterCharacter(at, end);
+      while (at < end && load<u8>(at) >= 128 && isInSet(table, at, end));
+    }
   }
   for (const stops = i8x16.splat(<i8>(stop - 1)); at < end; at += 16) {
     const hits = i8x16.bitmask(i8x16.eq(v128.load(at), stops));
@@ -191,10 +208,17 @@ function matchFrom(program: usize, at: usize, start: usize, end: usize, tried: u
 }
 
 /** The first place from `at` where a match may begin, or else `end`. */
+@inline
 function nextStart(program: usize, firstBytes: usize, at: usize, end: usize): usize {
   if (load<u32>(program) != RegexStep.text) {
-    while (at < end && load<u8>(firstBytes + load<u8>(at)) == 0) at++;
-    return at;
+    while (at < end) {
+      const count = <usize>ctz(~strangers(firstBytes, at) | i8x16.bitmask(v128.load(at)));
+      at += count;
+      if (count == 16) continue;
+      if (at < end && load<u8>(firstBytes + load<u8>(at)) != 0) return at;
+      at++;
+    }
+    return end;
   }
   const last = <usize>load<u32>(program, 4) - 1;
   const firsts = v128.load8_splat(program, 8);

@@ -1,5 +1,5 @@
 // Kernels that make strings. A range is two u32 values: where a piece starts in the bytes, and where it ends.
-import { copyLoosely, get, set } from '../memory';
+import { bitsOfMarks, copyLoosely, get, set } from '../memory';
 import { valueOf } from './lanes';
 
 /** The u64 length of each string or array. @kernel */
@@ -99,21 +99,28 @@ export function concatStrings(operands: usize, operandCount: usize, count: usize
  * There can be a piece for each byte and for each row. @kernel
  */
 export function splitAtByte(sourceOffsets: usize, source: usize, count: usize, separator: u8, arrayOffsets: usize, offsets: usize, bytes: usize): void {
+  const separators = i8x16.splat(separator);
   let pieceCount: usize = 0;
   let total: u32 = 0;
   store<u32>(arrayOffsets, 0);
   store<u32>(offsets, 0);
   for (let row: usize = 0; row < count; row++) {
     const end = get<u32>(sourceOffsets, row + 1);
-    for (let at = get<u32>(sourceOffsets, row); at <= end; ) {
-      const chunk = v128.load(source + at);
-      const size = min<u32>(ctz(i8x16.bitmask(i8x16.eq(chunk, i8x16.splat(separator))) | 0x10000), end - at);
-      v128.store(bytes + total, chunk);
-      total += size;
-      at += size;
-      if (size == 16) continue;
-      set<u32>(offsets, ++pieceCount, total);
-      at++;
+    let start = get<u32>(sourceOffsets, row);
+    // The row's end counts as a separator.
+    for (let block = start; block <= end; block += 64) {
+      const at = source + block;
+      let marks = bitsOfMarks(i8x16.eq(v128.load(at), separators), i8x16.eq(v128.load(at, 16), separators), i8x16.eq(v128.load(at, 32), separators), i8x16.eq(v128.load(at, 48), separators));
+      const last = <u64>1 << <u64>(end - block);
+      if (end - block < 64) marks = (marks & (last - 1)) | last;
+      for (; marks != 0; marks &= marks - 1) {
+        const size = block + <u32>ctz(marks) - start;
+        v128.store(bytes + total, v128.load(source + start));
+        v128.store(bytes + total, v128.load(source + start, 16), 16);
+        if (size > 32) copyLoosely(bytes + total + 32, source + start + 32, size - 32);
+        set<u32>(offsets, ++pieceCount, (total += size));
+        start += size + 1;
+      }
     }
     set<u32>(arrayOffsets, row + 1, pieceCount);
   }

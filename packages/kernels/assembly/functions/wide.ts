@@ -17,8 +17,8 @@ function signOf(value: usize, width: usize, isSigned: bool): u64 {
 @inline
 function roughSize(value: usize, width: usize, sign: u64): f64 {
   let size: f64 = 0;
-  for (let at = value + width; at > value; at -= 8) size = size * TWO_TO_THE_64 + <f64><i64>((load<u64>(at - 8) ^ sign) >> 1);
-  return size * 2 + 2;
+  for (let at = value + width; at > value; at -= 8) size = size * TWO_TO_THE_64 + <f64>(load<u64>(at - 8) ^ sign);
+  return size + 1;
 }
 
 /** Copies a number, negated if `sign` is all ones. */

@@ -27,13 +27,20 @@ export function hash128to64(low: u64, high: u64): u64 {
   return spread((high ^ spread((low ^ high) * FOLD)) * FOLD) * FOLD;
 }
 
+/** From 4 to 16 bytes. Lengths vary from row to row, so it chooses between its two cases without a branch. */
+@inline
+export function hashFrom4To16(data: usize, length: usize): u64 {
+  const size = <u64>length;
+  const isLong = length > 8;
+  const last = word(data + length - 8);
+  const low = select<u64>(word(data), size + (<u64>load<u32>(data) << 3), isLong);
+  const high = select<u64>(rotr(last + size, size), last >> 32, isLong);
+  return inline.always(hash128to64(low, high)) ^ select<u64>(last, 0, isLong);
+}
+
 function hashUpTo16(data: usize, length: usize): u64 {
   const size = <u64>length;
-  if (length > 8) {
-    const last = word(data + length - 8);
-    return hash128to64(word(data), rotr(last + size, size)) ^ last;
-  }
-  if (length >= 4) return hash128to64(size + (<u64>load<u32>(data) << 3), <u64>load<u32>(data + length - 4));
+  if (length >= 4) return hashFrom4To16(data, length);
   if (length === 0) return K2;
   const front = <u64>load<u8>(data) + (<u64>load<u8>(data + (length >> 1)) << 8);
   const back = size + (<u64>load<u8>(data + length - 1) << 2);

@@ -8,7 +8,6 @@ import { byteAt, countUnits, findNonAscii, isDigit, isLetter, skipUnits, skipUni
 export const MAX_REPEATS: i64 = 1_000_000;
 /** Text that may grow several times over is taken in pieces, so that little more room is asked for than it needs. */
 const PIECE_BYTES: usize = 4096;
-const SPACE_BYTE = memory.data<u8>([32]);
 const REPLACEMENT_CHARACTER = memory.data<u8>([0xef, 0xbf, 0xbd]);
 
 function appendRepeated(text: Bytes, count: i64): void {
@@ -28,11 +27,20 @@ export function repeatText(text: Bytes, count: i64): Bytes {
   return EMPTY;
 }
 
-function appendPadding(given: Bytes, count: i64, isUtf8: bool): void {
-  if (lengthOf(given) <= 1) return appendRepeated(lengthOf(given) == 0 ? between(SPACE_BYTE, SPACE_BYTE + 1) : given, count);
+function appendPattern(given: Bytes, count: i64, isUtf8: bool): void {
   const unitCount = max<i64>(countUnits(startOf(given), endOf(given), isUtf8), 1);
   appendRepeated(given, count / unitCount);
   append(between(startOf(given), skipUnits(startOf(given), endOf(given), count % unitCount, isUtf8)));
+}
+
+@inline
+function appendPadding(filler: Bytes, count: i64, isUtf8: bool): void {
+  if (lengthOf(filler) > 1) return appendPattern(filler, count, isUtf8);
+  const bytes = i8x16.splat(lengthOf(filler) == 0 ? 32 : <i8>byteAt(startOf(filler)));
+  let target = reserve(count);
+  const end = target + <usize>count;
+  for (; target < end; target += 16) v128.store(target, bytes);
+  commit(end);
 }
 
 /** Pads or cuts to some units. An empty filler stands for a space. @scalar */

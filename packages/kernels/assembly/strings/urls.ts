@@ -57,6 +57,7 @@ export function urlPort(url: Bytes, fallback: u16, followsRfc: bool): u16 {
 }
 
 /** Where a parameter of that name starts, or else the URL's end. */
+@inline
 function findParameter(url: Bytes, name: Bytes): usize {
   const end = endOf(url);
   const size = lengthOf(name);

@@ -6,7 +6,7 @@ export const ZONE_STEP_BITS: i64 = 19;
 
 /**
  * After these fields come three i32 for each step: the offset at its start, how far into it that changes, and the offset
- * from then on. A moment outside the steps has the offset of the nearest. @shared
+ * from then on. A moment outside the steps has the offset of the nearest. Only a zone whose offset never changes has just one. @shared
  */
 @unmanaged
 export class ClockTable {
@@ -24,14 +24,19 @@ export function unitOf(clock: usize): i64 {
 @inline
 export function offsetAt(moment: i64, clock: usize): i64 {
   const table = changetype<ClockTable>(clock);
+  if (table.stepCount == 1) return load<i32>(clock + offsetof<ClockTable>());
   const step = min(max(moment >> ZONE_STEP_BITS, <i64>table.firstStep), <i64>(table.firstStep + table.stepCount - 1));
   const entry = clock + offsetof<ClockTable>() + <usize>(step - table.firstStep) * 12;
   return load<i32>(entry + (<usize>(moment - (step << ZONE_STEP_BITS) >= <i64>load<i32>(entry, 4)) << 3));
 }
 
 /** A local time that occurs twice, or never, gives the earlier of the two candidates. */
+@inline
 export function toUtc(local: i64, clock: usize): i64 {
-  if (changetype<ClockTable>(clock).stepCount == 1) return local - offsetAt(local, clock);
+  return changetype<ClockTable>(clock).stepCount == 1 ? local - offsetAt(local, clock) : toUtcInZone(local, clock);
+}
+
+function toUtcInZone(local: i64, clock: usize): i64 {
   const before = local - offsetAt(local - SECONDS_PER_DAY, clock);
   const after = local - offsetAt(local + SECONDS_PER_DAY, clock);
   if (before == after) return before;

@@ -8,6 +8,8 @@ import { daysFromCivil, daysInMonth, daysSinceMonday, SECONDS_PER_DAY } from './
 import { Written, writeTime } from './making';
 import { nameAt, TimeField, TimeStep } from './patterns';
 
+/** @shared */
+export const TIME_LAYOUT_BYTES: usize = 128;
 const DEFAULT_YEAR = 2000;
 const MAX_NUMBER: u32 = 100_000_000;
 const COLON: u32 = 0x3a;
@@ -127,8 +129,12 @@ function readUsualClock(at: usize, end: usize): usize {
     if ((at = readDigits(at + 1, end, 2, 2)) == 0 || !stateWithin(field, number, 0, field == TimeField.hour ? 23 : 59)) return 0;
     if (field == TimeField.second || at == end || byteAt(at) != COLON) break;
   }
-  if (!has(TimeField.minute)) return 0;
-  if (has(TimeField.second) && at < end && byteAt(at) == 0x2e && (at = readFraction(at + 1, end, u32.MAX_VALUE, 0)) == 0) return 0;
+  return has(TimeField.minute) ? readUsualEnd(at, end, has(TimeField.second)) : 0;
+}
+
+/** What may follow the minutes or seconds. */
+function readUsualEnd(at: usize, end: usize, hasSeconds: bool): usize {
+  if (hasSeconds && at < end && byteAt(at) == 0x2e && (at = readFraction(at + 1, end, u32.MAX_VALUE, 0)) == 0) return 0;
   if (at == end) return at;
   if (byteAt(at) == 32) at++;
   const word = load<u32>(at) & 0xffffff;
@@ -191,8 +197,49 @@ function writeFields(result: usize): bool {
   return days != i64.MIN_VALUE;
 }
 
-/** Tries some patterns, which lie one after another. With `needsYear`, the year 0 is no year. @scalar */
-export function parseTime(text: Bytes, steps: usize, patternCount: usize, needsYear: bool, names: usize, result: Result): void {
+/**
+ * Reads the digits of YYYYMMDDhhmmss, all at once, from text of a fixed layout, and gives the place after it or 0. A layout
+ * has 32 bytes of the least that each byte may be, 32 of how much more, two vectors of the places of the digits in each
+ * half of the text, the digits of the fields that it lacks, and its size.
+ */
+@inline
+function readLayout(start: usize, end: usize, layout: usize, result: usize): usize {
+  const front = i8x16.sub(v128.load(start), v128.load(layout));
+  const back = i8x16.sub(v128.load(start, 16), v128.load(layout, 16));
+  const digits = v128.or(v128.or(i8x16.swizzle(front, v128.load(layout, 64)), i8x16.swizzle(back, v128.load(layout, 80))), v128.load(layout, 96));
+  const fields = i16x8.add(i16x8.mul(v128.and(digits, i16x8.splat(255)), i16x8.splat(10)), i16x8.shr_u(digits, 8));
+  const excess = i16x8.sub_sat_u(i16x8.sub(fields, i16x8(1, 0, 1, 1, 0, 0, 0, 0)), i16x8(98, 99, 11, 30, 23, 59, 59, 0));
+  const size = load<u32>(layout, 112);
+  if (v128.any_true(v128.or(excess, v128.or(i8x16.sub_sat_u(front, v128.load(layout, 32)), i8x16.sub_sat_u(back, v128.load(layout, 48))))) || end - start < size) return 0;
+  const year = <i64>i16x8.extract_lane_u(fields, 0) * 100 + <i64>i16x8.extract_lane_u(fields, 1);
+  const month = <u32>i16x8.extract_lane_u(fields, 2);
+  const day = <u32>i16x8.extract_lane_u(fields, 3);
+  if (day > daysInMonth(year, month)) return 0;
+  const clock = i32x4.dot_i16x8_s(fields, i16x8(0, 0, 0, 0, 3600, 60, 1, 0));
+  writeTime(inline.always(daysFromCivil(year, month, day)) * SECONDS_PER_DAY + i32x4.extract_lane(clock, 2) + i32x4.extract_lane(clock, 3), 0, Written.local, result);
+  return start + size;
+}
+
+function addUsualEnd(at: usize, end: usize, result: usize): bool {
+  stated = 0;
+  if (readUsualEnd(at, end, true) != end) return false;
+  writeTime(load<i64>(result) - valueOf(TimeField.offset, 0), valueOf(TimeField.fraction, 0), has(TimeField.offset) ? Written.utc : Written.local, result);
+  return true;
+}
+
+/**
+ * Tries some layouts, and then some patterns, which each lie one after another. For best effort, a fraction and a zone may
+ * follow a layout, and the year 0 is no year. @scalar
+ */
+export function parseTime(text: Bytes, layouts: usize, layoutCount: usize, steps: usize, patternCount: usize, isBestEffort: bool, names: usize, result: Result): void {
+  for (; layoutCount > 0; layoutCount--, layouts += TIME_LAYOUT_BYTES) {
+    const at = readLayout(startOf(text), endOf(text), layouts, result);
+    if (at != 0 && (at == endOf(text) || (isBestEffort && addUsualEnd(at, endOf(text), result)))) return;
+  }
+  readByPatterns(text, steps, patternCount, isBestEffort, names, result);
+}
+
+function readByPatterns(text: Bytes, steps: usize, patternCount: usize, needsYear: bool, names: usize, result: usize): void {
   let end = endOf(text);
   while (end > startOf(text) && byteAt(end - 1) == 0) end--;
   for (; patternCount > 0; patternCount--, steps += 16) {
