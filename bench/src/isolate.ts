@@ -5,7 +5,7 @@ import type { jobs } from './jobs.js';
 type Jobs = typeof jobs;
 
 // Without the second, ClickHouse may ask a cloud metadata service for S3 keys.
-const ENVIRONMENT = { ...process.env, TZ: 'UTC', AWS_EC2_METADATA_DISABLED: 'true' };
+export const ENVIRONMENT: NodeJS.ProcessEnv = { ...process.env, TZ: 'UTC', AWS_EC2_METADATA_DISABLED: 'true' };
 
 export function isolated<Name extends keyof Jobs>(
   name: Name,

@@ -1,6 +1,17 @@
 import { parseArgs } from 'node:util';
 
-export const GROUPS = ['load', 'scan', 'index', 'group', 'top', 'join', 'snowflake', 'flights', 'library'] as const;
+export const GROUPS = [
+  'load',
+  'scan',
+  'index',
+  'group',
+  'top',
+  'join',
+  'snowflake',
+  'flights',
+  'library',
+  'start',
+] as const;
 export type Group = (typeof GROUPS)[number];
 
 export interface Options {

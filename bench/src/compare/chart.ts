@@ -3,7 +3,12 @@ import { ENGINES, type EngineName } from '../engines/engine.js';
 import { geometricMean } from '../measure.js';
 import type { Line } from './run.js';
 
-const COLOURS: Record<EngineName, string> = { MergeTree: '#1f6feb', ClickHouse: '#aeb6bf', DuckDB: '#e3a008' };
+const COLOURS: Record<EngineName, string> = {
+  MergeTree: '#1f6feb',
+  Cached: '#8db9f7',
+  ClickHouse: '#aeb6bf',
+  DuckDB: '#e3a008',
+};
 const WIDTH = 640;
 const LEFT = 80;
 const TOP = 64;

@@ -21,12 +21,14 @@ function load(folder: string, format: InputFile['format']): Work {
   };
 }
 
+export const ONE_KEY = 'SELECT count(*), sum(price) FROM orders WHERE shop = 417';
+
 const QUERIES: readonly Work[] = [
   query('scan', 'Sum of a column', 'SELECT sum(product) FROM orders'),
   query('scan', 'Filter and arithmetic', 'SELECT sum(price * quantity) FROM orders WHERE quantity > 2 AND price < 300'),
   query('scan', 'LIKE', "SELECT count(*) FROM orders WHERE email LIKE '%AB%@mail1%'"),
   query('scan', 'Mostly empty strings', "SELECT count(*), max(note) FROM orders WHERE note <> ''"),
-  query('index', 'One key', 'SELECT count(*), sum(price) FROM orders WHERE shop = 417'),
+  query('index', 'One key', ONE_KEY),
   query(
     'index',
     'A key and a week',

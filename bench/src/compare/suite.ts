@@ -13,7 +13,7 @@ import type { Suite, Work } from './work.js';
 
 export type SuiteName = 'load' | 'orders' | 'snowflake' | 'flights' | 'library';
 
-interface Outcome {
+export interface Outcome {
   readonly milliseconds: number;
   readonly answer: Answer;
 }

@@ -1,4 +1,5 @@
-export const ENGINES = ['MergeTree', 'ClickHouse', 'DuckDB'] as const;
+/** `MergeTree` reads its files each time, as ClickHouse does. `Cached` is the same with its block cache, as DuckDB has one. */
+export const ENGINES = ['MergeTree', 'Cached', 'ClickHouse', 'DuckDB'] as const;
 export type EngineName = (typeof ENGINES)[number];
 
 export type Answer = unknown[][];
