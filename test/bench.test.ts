@@ -33,7 +33,7 @@ test.each(['comparison', 'growth'])('writing the %s figures leaves the rest of t
 test.each([
   ['--rows many', '--rows takes a whole number'],
   ['--runs 0', '--runs takes a whole number'],
-  ['--only scan,growth', 'growth alone'],
+  ['--only scan,growth', 'growth or sweep alone'],
   ['--only scan --write', 'leave out --only'],
 ])('%s is refused', (args, message) => {
   expect(() => parseOptions(args.split(' '))).toThrow(message);

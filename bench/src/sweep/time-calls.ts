@@ -57,11 +57,12 @@ function resultsOf({ text, isAggregate }: Call, where = '1'): string {
 /** The type, and each value as text. Hexadecimal keeps bytes that are not UTF-8. */
 async function answerOf(engine: Engine, call: Call): Promise<string[]> {
   const source = `(${resultsOf(call, `id < ${CHECKED_ROWS}`)})`;
-  const [[type]] = await engine.query(`SELECT toTypeName(result) FROM ${source} LIMIT 1`);
-  const isBitmap = String(type).startsWith('AggregateFunction(groupBitmap');
-  const shown = isBitmap ? 'arraySort(bitmapToArray(result))' : 'result';
-  const rows = await engine.query(`SELECT hex(toString(tuple(${shown}))) FROM ${source} ORDER BY place`);
-  return [String(type), ...rows.map(([value]) => Buffer.from(String(value), 'hex').toString('latin1'))];
+  const givesBitmap = /^(bitmap(Build|And|Or|Xor|Andnot|Transform|Subset\w+)|subBitmap)$/.test(call.name);
+  const shown = givesBitmap ? 'arraySort(bitmapToArray(result))' : 'result';
+  const rows = await engine.query(
+    `SELECT toTypeName(result), hex(toString(tuple(${shown}))) FROM ${source} ORDER BY place`,
+  );
+  return [String(rows[0][0]), ...rows.map(([, value]) => Buffer.from(String(value), 'hex').toString('latin1'))];
 }
 
 function areClose(left: string, right: string): boolean {

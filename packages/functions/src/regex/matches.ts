@@ -8,6 +8,7 @@ import {
   concatColumns,
   copyColumn,
   type DataType,
+  fixedColumn,
   isStringLike,
   KeyTable,
   type StringColumn,
@@ -20,11 +21,12 @@ import {
 import { checkColumnBytes } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { withArena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Implementation } from '../define/definition.js';
 import { textReader } from '../define/formula.js';
 import { columnOfResults } from '../define/results.js';
+import { columnOf } from '../define/scalar.js';
 import { fillStrings, stringsOf } from '../vectors/strings.js';
 import type { Matches, Regex } from './regex.js';
 
@@ -68,14 +70,9 @@ export function firstGroups(
   group: number,
   arena: Arena,
 ): StringColumn {
-  const pieces = new Pieces(length, arena);
-  const address = bytes.byteOffset;
-  for (let row = 0; row < length; row++) {
-    const at = offsets[row] * stride + group * 2;
-    if (offsets[row] < offsets[row + 1]) pieces.add(address, spans[at], spans[at + 1]);
-    else pieces.add(address, 0, 0);
-  }
-  return pieces.column();
+  const [firsts, ends] = [offsets.subarray(0, length), offsets.subarray(1)].map((numbers) => fixedColumn(numbers));
+  const call = scalars.groupOfFirstMatch(firsts, ends, group, spans, stride, bytes.byteOffset);
+  return columnOf(call, types.String, length, arena) as StringColumn;
 }
 
 /** For each string, an array with one group of each match. An empty match ends the search. */

@@ -25,6 +25,8 @@ export interface Program {
    */
   readonly leadingSet: number;
   readonly isAnchored: boolean;
+  /** Whether no step ever has to be gone back on. */
+  readonly isStraight: boolean;
   /** Bytes that every match holds. */
   readonly literal: Uint8Array;
   /** Whether holding `literal` is all that it takes to match. */
@@ -115,7 +117,7 @@ class Assembler {
     else this.#sequence(node.parts);
   }
 
-  finish(): Pick<Program, 'words' | 'forkCount' | 'leadingSet'> {
+  finish(): Pick<Program, 'words' | 'forkCount' | 'leadingSet' | 'isStraight'> {
     let length = this.#next;
     const starts = this.#sets.map((ranges) => {
       const start = length + ASCII_BITS_BYTES / 4;
@@ -133,7 +135,9 @@ class Assembler {
     }
     const [first, second] = this.#testsFrom(0);
     const [kind, set] = first[0] === RegexStep.one && first[1] === second[1] ? second : first;
-    return { words, forkCount: this.#forkCount, leadingSet: kind === RegexStep.run ? starts[set] : 0 };
+    const choices: number[] = [RegexStep.run, RegexStep.fork, RegexStep.jump];
+    const isStraight = this.#steps.every((_, index) => !choices.includes(words[index * WORDS_PER_STEP]));
+    return { words, isStraight, forkCount: this.#forkCount, leadingSet: kind === RegexStep.run ? starts[set] : 0 };
   }
 
   /** The steps from an index on, less those that only note where a group lies. */
@@ -147,7 +151,7 @@ class Assembler {
     const table = tableOf(this.#sets[set]);
     if (kind === RegexStep.text) return table[text & 0xff] === TABLE.out;
     if (kind === RegexStep.one) return tableOf(this.#sets[operand]).every((entry, byte) => !(entry && table[byte]));
-    return kind === RegexStep.assert && operand === RegexAssertion.textEnd;
+    return kind === RegexStep.match || (kind === RegexStep.assert && operand === RegexAssertion.textEnd);
   }
 
   get #next(): number {

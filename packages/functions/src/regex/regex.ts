@@ -1,5 +1,6 @@
 import { borrowMemory, MergeTreeError, spend } from '@mt/bytes';
 import type { StringColumn } from '@mt/columns';
+import { sliceColumn } from '@mt/columns';
 import { checkColumnBytes } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -8,7 +9,7 @@ import { loadRe2 } from '#re2';
 import { findPositions } from '../strings/search.js';
 import { fromByteText } from '../strings/text.js';
 import { emptiness, nonZeroNumbers } from '../vectors/outcomes.js';
-import { addressesOf } from '../vectors/strings.js';
+import { addressesOf, stringsOf } from '../vectors/strings.js';
 import type { Program } from './program.js';
 import { ASCII_BITS_BYTES, compileRegex } from './program.js';
 import { RegexParser, UncommonSyntax } from './syntax.js';
@@ -32,6 +33,7 @@ const BYTES_PER_RETRY = 12;
 const FORK_STEPS = 4;
 const RE2_BYTE_STEPS = 64;
 const RE2_MATCH_STEPS = 1024;
+const SAMPLED_ROWS = 32;
 const MAX_KEPT_PATTERNS = 256;
 
 let library: typeof RE2JS | undefined;
@@ -93,8 +95,13 @@ export class Regex {
     if (retryBytes > MAX_WORK_BYTES) return undefined;
     spend(strings.bytes.length * (forkCount + 1) * FORK_STEPS);
     // An anchored pattern fails on its first bytes, sooner than a search of the whole string would.
-    const candidates = literal.length > 0 && !isAnchored ? findPositions(strings, literal, arena).byteOffset : 0;
-    const starts = [arena.address(firstBytes) + ASCII_BITS_BYTES, leadingSet, Number(isAnchored)] as const;
+    const candidates = literal.length > 0 && !isAnchored ? this.#candidates(strings, literal, arena) : 0;
+    const starts = [
+      arena.address(firstBytes) + ASCII_BITS_BYTES,
+      leadingSet,
+      Number(isAnchored),
+      Number(program.isStraight),
+    ] as const;
     const pattern = [arena.address(words), ...starts, forkCount, stride] as const;
     const work = [arena.allocate(places * forkCount + 16), arena.allocate(retryBytes)] as const;
     const offsets = arena.zeros(Uint32Array, strings.length + 1);
@@ -108,6 +115,15 @@ export class Regex {
       row = kernels.findMatches(...pattern, ...work, ...rows, limit, offsets.byteOffset, spans.byteOffset, capacity);
     }
     return { offsets, spans, stride };
+  }
+
+  /** The address of the literal's position in each row, or 0 if it is in so many that seeking it would save nothing. */
+  #candidates(strings: StringColumn, literal: Uint8Array, arena: Arena): number {
+    if (strings.length > SAMPLED_ROWS * 8) {
+      const sample = stringsOf(sliceColumn(strings, 0, SAMPLED_ROWS, arena), arena);
+      if (!findPositions(sample, literal, arena).includes(0)) return 0;
+    }
+    return findPositions(strings, literal, arena).byteOffset;
   }
 
   #findByRe2(strings: StringColumn, limit: number): Matches {

@@ -14,15 +14,31 @@ const MAX_LEADING_ZEROS = 5;
 /** The power of ten by which to multiply the digits that `shortestDigits` last gave. */
 let digitsExponent = 0;
 
-/** The top 64 bits of a 192-bit product, made odd if a fraction was cut, so that comparisons stay exact. */
+// A number of 192 bits is three words. Its top word is made odd if a fraction was cut, so that comparisons stay exact.
+
 @inline
-function scaleToOdd(high: u64, low: u64, factor: u64): u64 {
-  const carried = highProduct(low, factor);
-  const middle = high * factor + carried;
-  return (highProduct(high, factor) + <u64>(middle < carried)) | <u64>(middle > 1);
+function toOdd(top: u64, middle: u64): u64 {
+  return top | <u64>(middle > 1);
+}
+
+/** Adds a number of 128 bits, shifted left. */
+@inline
+function oddSum(top: u64, middle: u64, bottom: u64, high: u64, low: u64, shift: u64): u64 {
+  const addend = (high << shift) | (low >> (64 - shift));
+  const carry = <u64>(bottom + (low << shift) < bottom);
+  const sum = middle + addend + carry;
+  return toOdd(top + (high >> (64 - shift)) + (((middle & addend) | ((middle | addend) & ~sum)) >> 63), sum);
+}
+
+@inline
+function oddDifference(top: u64, middle: u64, bottom: u64, high: u64, low: u64, shift: u64): u64 {
+  const taken = (high << shift) | (low >> (64 - shift));
+  const rest = middle - taken - <u64>(bottom < low << shift);
+  return toOdd(top - (high >> (64 - shift)) - (((~middle & taken) | ((~middle | taken) & rest)) >> 63), rest);
 }
 
 /** For `mantissa` times 2^`exponent`. Just above a power of two, the float below is nearer than the one above. */
+@inline
 function shortestDigits(mantissa: u64, exponent: i32, isLowerNearer: bool): u64 {
   const power = (exponent * 1262611 - (isLowerNearer ? 524031 : 0)) >> 22;
   const shift = <u64>(exponent + binaryExponentOf(-power) + 1);
@@ -30,9 +46,14 @@ function shortestDigits(mantissa: u64, exponent: i32, isLowerNearer: bool): u64 
   const low = load<u64>(bits) + <u64>(<u32>-power > MAX_EXACT_POWER);
   const high = load<u64>(bits, 8);
   // The float and the ends of the interval that rounds to it, in quarters of 10^power. An odd float lacks the ends.
-  const value = scaleToOdd(high, low, (mantissa * 4) << shift);
-  const least = scaleToOdd(high, low, (mantissa * 4 - 2 + <u64>isLowerNearer) << shift) + (mantissa & 1);
-  const most = scaleToOdd(high, low, (mantissa * 4 + 2) << shift) - (mantissa & 1);
+  const factor = (mantissa * 4) << shift;
+  const carried = highProduct(low, factor);
+  const middle = high * factor + carried;
+  const top = highProduct(high, factor) + <u64>(middle < carried);
+  const bottom = low * factor;
+  const value = toOdd(top, middle);
+  const least = oddDifference(top, middle, bottom, high, low, shift + 1 - <u64>isLowerNearer) + (mantissa & 1);
+  const most = oddSum(top, middle, bottom, high, low, shift + 1) - (mantissa & 1);
   digitsExponent = power;
   const below = value >> 2;
   const tenBelow = (highProduct(below, 0xcccccccccccccccd) >> 3) * 10;

@@ -13,6 +13,7 @@
 // A set is a table of 256 bytes, by a character's first byte: 0 out, 1 in, 2 see the ranges. Then come the number of
 // ranges, and each one's first and last code point. The 16 bytes before the table have the set's ASCII members, for
 // vectors: a byte for each low half of a member, with a bit for each high half.
+import { between, Bytes, EMPTY } from '../bytes';
 import { get, set } from '../memory';
 
 /** @shared */
@@ -267,11 +268,65 @@ function searchString(program: usize, firstBytes: usize, leadingSet: usize, isAn
   return found;
 }
 
+/** `matchFrom` for a straight program: one with no choice to go back on. A match passes every SAVE, so none is undone. */
+@inline
+function matchStraight(program: usize, at: usize, start: usize, end: usize, bytes: usize, slots: usize): usize {
+  for (let step = program; ; step += STEP_BYTES) {
+    const kind = load<u32>(step);
+    const operand = <usize>load<u32>(step, 4);
+    if (kind == RegexStep.one || kind == RegexStep.wholeRun) {
+      const first = at;
+      if (kind == RegexStep.wholeRun) {
+        at = endOfRun(program + operand * 4, load<u32>(step, 8), at, end);
+      } else if (load<u64>(step, 16) == ((<u64>operand << 32) | <u64>RegexStep.wholeRun)) {
+        // One character and then a run of the same, as in [0-9]+.
+        step += STEP_BYTES;
+        at = endOfRun(program + operand * 4, load<u32>(step, 8), at, end);
+        if (at == first) return 0;
+      } else if (at < end && isInSet(program + operand * 4, at, end)) at = afterCharacter(at, end);
+      else return 0;
+      budget -= at - first;
+    } else if (kind == RegexStep.save) {
+      set<u32>(slots, operand, at - bytes);
+    } else if (kind == RegexStep.text) {
+      if ((load<u64>(at) ^ load<u64>(step, 8)) << (64 - <u64>operand * 8) != 0 || (at += operand) > end) return 0;
+    } else if (kind == RegexStep.match) return at;
+    else if (!holds(operand, at, start, end)) return 0;
+  }
+  return unreachable();
+}
+
+/** `searchString` for a straight program. */
+function searchStraight(program: usize, firstBytes: usize, leadingSet: usize, isAnchored: bool, stride: usize, bytes: usize, start: usize, end: usize, limit: u32, slots: usize, room: u32): i32 {
+  budget = <i64>(end - start) * 4 + 32;
+  let found: u32 = 0;
+  for (let at = start; at <= end; ) {
+    if (found == room) return OUT_OF_ROOM;
+    if (!isAnchored) at = nextStart(program, firstBytes, at, end);
+    let passed = matchStraight(program, at, start, end, bytes, slots);
+    if (budget < 0) return GAVE_UP;
+    if (passed != 0) {
+      set<u32>(slots, 0, at - bytes);
+      set<u32>(slots, 1, passed - bytes);
+      slots += stride * 4;
+      if (++found == limit) break;
+    } else if (leadingSet != 0) passed = endOfRun(program + leadingSet * 4, 0, at, end);
+    if (isAnchored) break;
+    at = passed > at ? passed : afterCharacter(at, end);
+  }
+  return found;
+}
+
+function searchBacktracking(program: usize, firstBytes: usize, leadingSet: usize, isAnchored: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, bytes: usize, start: usize, end: usize, limit: u32, slots: usize, room: u32, remembers: bool): i32 {
+  if (remembers) return searchString(program, firstBytes, leadingSet, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, room, true);
+  return searchString(program, firstBytes, leadingSet, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, room, false);
+}
+
 /**
  * Finds up to `limit` matches in each string from `row` on. With `candidates`, a u32 for each row, those with 0 have
  * none. A match takes `stride` u32 in `spans`. Gives the row at which `capacity` matches ran out, or `count`. @kernel
  */
-export function findMatches(program: usize, firstBytes: usize, leadingSet: usize, isAnchored: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, offsets: usize, bytes: usize, candidates: usize, row: usize, count: usize, limit: u32, matchOffsets: usize, spans: usize, capacity: u32): usize {
+export function findMatches(program: usize, firstBytes: usize, leadingSet: usize, isAnchored: bool, isStraight: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, offsets: usize, bytes: usize, candidates: usize, row: usize, count: usize, limit: u32, matchOffsets: usize, spans: usize, capacity: u32): usize {
   for (; row < count; row++) {
     const before = get<u32>(matchOffsets, row);
     let found = 0;
@@ -279,13 +334,21 @@ export function findMatches(program: usize, firstBytes: usize, leadingSet: usize
       const start = bytes + get<u32>(offsets, row);
       const end = bytes + get<u32>(offsets, row + 1);
       const slots = spans + before * stride * 4;
-      found = searchString(program, firstBytes, leadingSet, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, false);
+      found = isStraight
+        ? searchStraight(program, firstBytes, leadingSet, isAnchored, stride, bytes, start, end, limit, slots, capacity - before)
+        : searchBacktracking(program, firstBytes, leadingSet, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, false);
       if (found == GAVE_UP) {
-        found = searchString(program, firstBytes, leadingSet, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, true);
+        found = searchBacktracking(program, firstBytes, leadingSet, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, true);
       }
       if (found == OUT_OF_ROOM) return row;
     }
     set<u32>(matchOffsets, row + 1, before + found);
   }
   return count;
+}
+
+/** One group of a row's first match. Its matches are those from `first` up to `end`. @scalar */
+export function groupOfFirstMatch(first: u32, end: u32, group: usize, spans: usize, stride: usize, bytes: usize): Bytes {
+  const span = spans + (first * stride + group * 2) * 4;
+  return first == end ? EMPTY : between(bytes + load<u32>(span), bytes + load<u32>(span, 4));
 }
