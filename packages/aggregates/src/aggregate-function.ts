@@ -1,6 +1,7 @@
 // An aggregate function has three forms of state. While it works, an accumulator keeps flat arrays, one entry a group.
 // Between threads, the state is a *partial* column, an ordinary column with a row for each group. In a table, it is
-// ClickHouse's state bytes, which are written from, and read into, one partial value at a time.
+// ClickHouse's state bytes. Those convert to and from partial values one at a time, or by whole columns where they
+// have a layout: see states/layout.ts.
 import type { ByteReader, ByteWriter } from '@mt/bytes';
 import type { AggregateFunctionType, Column, DataType, Value } from '@mt/columns';
 import type { Arena } from '@mt/kernels';

@@ -24,6 +24,13 @@ export function arrayLengths(arrays: Column, arena: Arena): FixedColumn {
   return convertNumbers(fixedColumn(lengths), types.UInt32, types.UInt64, arena);
 }
 
+/** The place of each item in its array. */
+export function placesOf(offsets: Uint32Array, arena: Arena): FixedColumn<Uint32Array> {
+  const places = rowsOfItems(offsets, arena);
+  for (let item = 0; item < places.length; item++) places[item] = item - offsets[places[item]];
+  return fixedColumn(places);
+}
+
 /** Arrays of `size` items each. */
 export function evenArrays(items: Column, size: number, length: number, arena: Arena): ArrayColumn {
   return arrayColumn(sequence(length + 1, arena, 0, size), items);

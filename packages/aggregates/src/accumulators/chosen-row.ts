@@ -16,13 +16,12 @@ import {
   maskToRows,
   numberBounds,
   sequence,
-  sortRows,
   type TupleColumn,
   takeRows,
   tupleColumn,
   types,
 } from '@mt/columns';
-import { ARRAY_CLASSES } from '@mt/columns/internal';
+import { ARRAY_CLASSES, bestOfGroups } from '@mt/columns/internal';
 import { type Arena, HeapBuffer } from '@mt/kernels';
 import { heap, kernels } from '@mt/kernels/internal';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
@@ -134,7 +133,7 @@ export class ChosenRow implements Accumulator {
     const missingBytes = groupCount * 4 - this.#chosen.length;
     const added = this.#chosen.extend(missingBytes);
     heap().bytes.fill(0xff, added, added + missingBytes);
-    this.#choose(columns[columns.length - 1], groups, scratch);
+    this.#choose(columns[columns.length - 1], groups, groupCount, scratch);
     const rows = scratch.array(Uint32Array, Math.min(groupCount, groups.length));
     const best = rows.subarray(
       0,
@@ -146,7 +145,8 @@ export class ChosenRow implements Accumulator {
     this.#candidateCount += best.length;
   }
 
-  #choose(key: Column, { byteOffset: groups, length: rowCount }: Uint32Array, scratch: Arena): void {
+  #choose(key: Column, groupNumbers: Uint32Array, groupCount: number, scratch: Arena): void {
+    const { byteOffset: groups, length: rowCount } = groupNumbers;
     const chosen = this.#chosen.address;
     const choice = this.#choice;
     if (choice === 'first' || choice === 'last') {
@@ -161,7 +161,8 @@ export class ChosenRow implements Accumulator {
     }
     const type = this.#types[this.#types.length - 1];
     const { element } = type as FixedType;
-    const column = flatten(key, scratch);
+    // The ranks of a dictionary's few keys are sooner compared than the keys of all its rows.
+    const column = key.kind === 'dictionary' && key.keys.length * 2 < rowCount ? key : flatten(key, scratch);
     const descending = choice === 'greatest';
     if (column.kind === 'string') {
       kernels.chooseByString(
@@ -174,13 +175,16 @@ export class ChosenRow implements Accumulator {
       );
     } else if (column.kind === 'fixed' && element) {
       kernels.chooseByNumber[element](scratch.address(column.data), groups, rowCount, Number(descending), chosen);
-    } else
-      kernels.chooseByPlace(
-        sortRows([{ column, type, descending }], rowCount, scratch).byteOffset,
-        groups,
-        rowCount,
-        0,
-        chosen,
+    } else {
+      const mask = bestOfGroups(
+        [{ column, type, descending }],
+        groupNumbers,
+        groupCount,
+        { limit: 1, keepsTies: true },
+        scratch,
       );
+      const rows = maskToRows(mask, scratch);
+      kernels.chooseByPlace(rows.byteOffset, groups, rows.length, 0, chosen);
+    }
   }
 }

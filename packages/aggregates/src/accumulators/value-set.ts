@@ -2,8 +2,10 @@ import { type ArrayColumn, type Column, type DataType, flatten, isFixed, moveToH
 import { unsignedOfWidth } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Accumulator, Grouping } from '../aggregate-function.js';
+import { addRows } from '../grouping.js';
 import { EntrySet } from './entry-set.js';
 import { ValueList } from './lists.js';
+import { RecentValues } from './recent-values.js';
 import { withoutRepeats } from './repeats.js';
 
 /** Repeats are removed at the first size while that leaves few values, and otherwise not before the second. */
@@ -26,6 +28,7 @@ export class ValueSet implements Accumulator {
   readonly #type: DataType;
   readonly #arena: Arena;
   readonly #listArena: Arena;
+  readonly #recent: RecentValues | undefined;
   #values: ValueList | EntrySet;
   #nextCompaction = EARLY_COMPACTION;
 
@@ -33,6 +36,7 @@ export class ValueSet implements Accumulator {
     this.#type = type;
     this.#arena = arena;
     this.#listArena = arena.child();
+    this.#recent = isListedInSets(type) ? new RecentValues(arena) : undefined;
     this.#values = isListedInSets(type) ? new ValueList(type, this.#listArena) : new EntrySet(type, arena);
   }
 
@@ -42,7 +46,10 @@ export class ValueSet implements Accumulator {
   }
 
   add([column]: readonly Column[], grouping: Grouping): void {
-    this.#values.add([this.#values instanceof ValueList ? flatten(column, grouping.scratch) : column], grouping);
+    const values = this.#values instanceof ValueList ? flatten(column, grouping.scratch) : column;
+    const rows = this.#recent?.unseenRows(values, grouping);
+    if (rows) addRows(this.#values, [values], grouping, rows);
+    else this.#values.add([values], grouping);
     this.#compactIfDue(grouping);
   }
 

@@ -28,7 +28,7 @@ import { addItems } from '../accumulators/lists.js';
 import { ValueSet } from '../accumulators/value-set.js';
 import type { Accumulator, AggregateFunction, Grouping } from '../aggregate-function.js';
 import { badParameter, illegalArgument, numberParameter } from '../arguments.js';
-import { endItems, filterItems } from '../arrays.js';
+import { endItems, filterItems, placesOf } from '../arrays.js';
 import { addRows, groupsOf } from '../grouping.js';
 import { toFloats } from '../numbers.js';
 import { layoutOf, storedAs } from '../states/forms.js';
@@ -75,13 +75,6 @@ export const overMaps: Combine = (call, bindInner) => {
     ),
   );
 };
-
-/** The place of each item in its array. */
-function placesOf(offsets: Uint32Array, arena: Arena): Column {
-  const places = rowsOfItems(offsets, arena);
-  for (let item = 0; item < places.length; item++) places[item] = item - offsets[places[item]];
-  return fixedColumn(places);
-}
 
 export const forEachPlace: Combine = (call, bindInner) => {
   const inner = bindInner({ argumentTypes: itemTypesOf(call) });
@@ -151,7 +144,7 @@ export const resampled: Combine = (call, bindInner) => {
       },
       merge(partial, grouping) {
         const { offsets, items } = partial as ArrayColumn;
-        const buckets = (placesOf(offsets, grouping.scratch) as FixedColumn<Uint32Array>).data;
+        const buckets = placesOf(offsets, grouping.scratch).data;
         if (size > 0) states.merge(items, spread(grouping, rowsOfItems(offsets, grouping.scratch), buckets));
       },
       partial: (groupCount, target) =>

@@ -4,27 +4,34 @@ import { encodeLatin1, MergeTreeError } from '@mt/bytes';
 import {
   type ArrayColumn,
   aggregateFunctionType,
+  arrayColumn,
   arrayType,
   type Column,
   columnFromValues,
+  columnValues,
   concatColumns,
-  copyValue,
-  type DataType,
+  copyColumn,
   defaultValue,
+  type FixedColumn,
+  type FixedType,
+  fixedColumn,
   flatten,
   isInteger,
   isSigned,
+  repeatValue,
+  rowsOfItems,
   type StringColumn,
   stringColumn,
   takeNumbers,
   takeRows,
   textParser,
   tupleColumn,
-  tupleType,
   types,
-  type Value,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
+import { kernels } from '@mt/kernels/internal';
+import { byKey } from '../accumulators/by-key.js';
+import { Intersections } from '../accumulators/intersections.js';
 import { ValueList } from '../accumulators/lists.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import {
@@ -35,50 +42,139 @@ import {
   numberParameter,
   textParameter,
 } from '../arguments.js';
-import { cutArrays, evenArrays, filterItems } from '../arrays.js';
-import { adaptedForm, noForm, storedAs, valueForm } from '../states/forms.js';
+import { cutArrays, evenArrays, filterItems, placesOf, takeOrFallback } from '../arrays.js';
+import { withAdd } from '../combinators/wrapping.js';
+import { resized, toFloats } from '../numbers.js';
+import { noForm, storedAs } from '../states/forms.js';
 import { isPlainItem } from '../states/items.js';
-import { adapted, bytes, converted, elementsOf, rowBinary, tuple, VARINT } from '../states/layout.js';
-import type { Gathering } from '../templates.js';
-import { allRows, converting, finishing, folding } from '../templates.js';
+import {
+  adapted,
+  array,
+  bytes,
+  converted,
+  defaultBytes,
+  elementsOf,
+  fixed,
+  optional,
+  rowBinary,
+  tuple,
+  VARINT,
+} from '../states/layout.js';
+import { allRows, converting } from '../templates.js';
+import { bindChosen } from './chosen.js';
 import { sumTypeOf } from './totals.js';
 
 const { UInt8, UInt64 } = types;
 const MAX_POSITION = 0xffffff;
 
-function allValues(type: DataType): Gathering {
-  return { partialType: arrayType(type), create: (arena) => new ValueList(type, arena) };
+/** For each item, the one `distance` before it in its array, or else the number after the last item. */
+function itemsBefore({ offsets, items, length }: ArrayColumn, distance: number, arena: Arena): Uint32Array {
+  const rows = arena.array(Uint32Array, items.length);
+  for (let row = 0; row < length; row++) {
+    for (let item = offsets[row]; item < offsets[row + 1]; item++)
+      rows[item] = item - distance >= offsets[row] ? item - distance : items.length;
+  }
+  return rows;
 }
 
+/** Each item less the one `distance` before it. */
+function differences(arrays: ArrayColumn, type: FixedType, distance: number, arena: Arena): ArrayColumn {
+  const earlier = takeOrFallback(
+    arrays.items,
+    itemsBefore(arrays, distance, arena),
+    flatten(repeatValue(type, 1), arena),
+    arena,
+  ) as FixedColumn;
+  const { data, length } = copyColumn(arrays.items, arena) as FixedColumn;
+  kernels.subtractInPlace(
+    data.byteOffset,
+    arena.address(earlier.data),
+    type.width,
+    Number(type.kind === 'Float'),
+    length,
+  );
+  return arrayColumn(arrays.offsets, fixedColumn(data, type.width));
+}
+
+function runningSums(arrays: ArrayColumn, type: FixedType, arena: Arena): ArrayColumn {
+  const sums = copyColumn(arrays.items, arena) as FixedColumn;
+  kernels.sumAlongArrays(
+    arena.address(arrays.offsets),
+    sums.data.byteOffset,
+    type.width,
+    Number(type.kind === 'Float'),
+    arrays.length,
+  );
+  return arrayColumn(arrays.offsets, sums);
+}
+
+/** Without a window, a sum is divided by the length of its array. A Decimal's fraction is cut off. */
+function meansOf({ offsets, items, length }: ArrayColumn, type: FixedType, window: number, arena: Arena): Column {
+  const sizeAt = (row: number): number => (window === Infinity ? offsets[row + 1] - offsets[row] : window);
+  if (type.kind === 'Decimal') {
+    const rows = rowsOfItems(offsets, arena);
+    return columnFromValues(
+      type,
+      columnValues(items, type).map((sum, item) => (sum as bigint) / BigInt(sizeAt(rows[item]))),
+    );
+  }
+  const sums = (items as FixedColumn<Float64Array>).data;
+  for (let row = 0; row < length; row++) {
+    for (let item = offsets[row], size = sizeAt(row); item < offsets[row + 1]; item++) sums[item] /= size;
+  }
+  return items;
+}
+
+/** The partial state has the values, and the stored one their running sums. */
 function moving(name: string, description: string, averages: boolean): AggregateDefinition {
   const bind = (call: AggregateCall): AggregateFunction => {
     const type = numberArgument(call);
     const window = countParameter(call, 0, Infinity);
     const sumType = averages && type.kind !== 'Decimal' ? types.Float64 : sumTypeOf(type);
-    const running = (values: number[]): number[] => {
-      const sums = [...values];
-      for (let index = 1; index < sums.length; index++) sums[index] += sums[index - 1];
-      return sums;
+    const sums = array(fixed(sumType));
+    const store = (values: Column, arena: Arena): ArrayColumn => runningSums(values as ArrayColumn, sumType, arena);
+    const list = {
+      ...storedAs(
+        adapted(sums, sums.type, store, (stored, arena) => differences(stored as ArrayColumn, sumType, 1, arena)),
+      ),
+      create: (arena: Arena) => new ValueList(sumType, arena),
     };
-    const form = adaptedForm(valueForm(arrayType(sumType)), running, (sums) =>
-      sums.map((sum, index) => (index > 0 ? sum - sums[index - 1] : sum)),
-    );
-    const bound = finishing<number[]>(
-      converting(allValues(sumType), [type], [sumType]),
-      form,
-      arrayType(sumType),
-      (values) => {
-        const size = window === Infinity ? values.length : window;
-        const sums = running(values).map((sum, index, all) => (index >= size ? sum - all[index - size] : sum));
-        // The sums of integers and Decimals are bigints, on which these operators work alike.
-        return averages ? sums.map((sum) => sum / ((typeof sum === 'bigint' ? BigInt(size) : size) as number)) : sums;
-      },
-    );
-    return { ...bound, stateType: aggregateFunctionType(name, [], [type]) };
+    function finish(partial: Column, arena: Arena): Column {
+      const windows = differences(store(partial, arena), sumType, window, arena);
+      return averages ? arrayColumn(windows.offsets, meansOf(windows, sumType, window, arena)) : windows;
+    }
+    return {
+      ...converting(list, [type], [sumType]),
+      resultType: sums.type,
+      finish,
+      stateType: aggregateFunctionType(name, [], [type]),
+    };
   };
   return { name, description, takesParameters: true, dependsOnOrder: true, bind };
 }
 
+/** Each group's array, given its positions in order with a value for each. An item is a flag, which is 0 for a gap, and the value. */
+function placeItems(entries: ArrayColumn, size: number, filler: Column, name: string, arena: Arena): ArrayColumn {
+  const { offsets, items, length } = entries;
+  const [givenPositions, chosen] = elementsOf(items);
+  const positions = toFloats(givenPositions, UInt64, arena);
+  const ends = arena.zeros(Float64Array, length + 1);
+  for (let row = 0; row < length; row++) {
+    const count = size || (offsets[row + 1] > offsets[row] ? positions[offsets[row + 1] - 1] + 1 : 0);
+    if (count > MAX_POSITION)
+      throw new MergeTreeError('TOO_LARGE_ARRAY_SIZE', `${name} cannot make an array of ${count} items`);
+    ends[row + 1] = ends[row] + count;
+  }
+  const rows = arena.array(Uint32Array, ends[length]).fill(items.length);
+  for (let row = 0; row < length; row++) {
+    for (let item = offsets[row]; item < offsets[row + 1]; item++)
+      if (positions[item] < ends[row + 1] - ends[row]) rows[ends[row] + positions[item]] = item;
+  }
+  const gap = tupleColumn([fixedColumn(Uint8Array.of(0)), filler]);
+  return arrayColumn(new Uint32Array(ends), takeOrFallback(chosen, rows, gap, arena));
+}
+
+/** The state has a byte for each position, which is 1 for a gap and otherwise comes before the value. */
 function bindInsertion(call: AggregateCall): AggregateFunction {
   const [type, position] = call.argumentTypes;
   if (!isInteger(position) || isSigned(position))
@@ -87,45 +183,53 @@ function bindInsertion(call: AggregateCall): AggregateFunction {
   const filler = text === undefined ? defaultValue(type) : textParser(type, { timeZone: 'UTC' })(text);
   if (filler === undefined) throw badParameter(call, `${text} is not of the type ${type.name}`, 'CANNOT_CONVERT_TYPE');
   const size = numberParameter(call, 1, 0);
-  const placed = (rows: Value[][]): Value[] => {
-    const kept = rows.filter(([, at]) => size === 0 || Number(at) < size);
-    const length = kept.reduce((most, [, at]) => Math.max(most, Number(at) + 1), size);
-    if (length > MAX_POSITION)
-      throw new MergeTreeError('TOO_LARGE_ARRAY_SIZE', `${call.name} cannot make an array of ${length} items`);
-    const items = new Array<Value>(length).fill(null);
-    for (const [value, at] of kept) items[Number(at)] ??= value;
-    return items;
+  const gathering = byKey(UInt64, bindChosen([type], 'first'));
+  const placed = (partial: Column, arena: Arena): ArrayColumn =>
+    placeItems(partial as ArrayColumn, size, columnFromValues(type, [filler]), call.name, arena);
+  const flipped = (slots: Column): Column => {
+    const [flags, values] = elementsOf(slots) as [FixedColumn<Uint8Array>, Column];
+    return tupleColumn([fixedColumn(flags.data.map((flag) => flag ^ 1)), values]);
   };
-  const slots = valueForm({ ...arrayType(type), item: { kind: 'Nullable', name: type.name, inner: type } });
-  const form = adaptedForm(slots, placed, (items) => items.flatMap((item, at) => (item === null ? [] : [[item, at]])));
-  return finishing<Value[][]>(
-    converting(allRows([type, UInt64]), call.argumentTypes, [type, UInt64]),
-    form,
-    arrayType(type),
-    (rows) => placed(rows).map((item) => item ?? filler),
+  const slot = optional(rowBinary(type), () => defaultBytes(type), 'absent');
+  const layout = adapted(
+    array(adapted(slot, slot.type, flipped, flipped)),
+    gathering.partialType,
+    placed,
+    (stored, arena) => {
+      const { offsets, items } = stored as ArrayColumn;
+      const entries = arrayColumn(
+        offsets,
+        tupleColumn([resized(placesOf(offsets, arena), types.UInt32, UInt64, arena), items]),
+      );
+      return filterItems(entries, (elementsOf(items)[0] as FixedColumn<Uint8Array>).data, arena);
+    },
+  );
+  const bound = {
+    ...gathering,
+    ...storedAs(layout),
+    resultType: arrayType(type),
+    finish(partial: Column, arena: Arena) {
+      const { offsets, items } = placed(partial, arena);
+      return arrayColumn(offsets, elementsOf(items)[1]);
+    },
+  };
+  return withAdd(bound, (accumulator, [values, positions], grouping) =>
+    accumulator.add([resized(positions, position, UInt64, grouping.scratch), values], grouping),
   );
 }
 
+/** The state is a varint that is zero before the first array, and the items that are left. */
 function bindIntersection(call: AggregateCall): AggregateFunction {
   const [type] = call.argumentTypes;
   if (type.kind !== 'Array') throw illegalArgument(call.name, type, 'an array');
-  type State = [isSet: number, items: Value[]];
-  const join = ([isSet, items]: State, [otherIsSet, others]: State): State => {
-    if (!otherIsSet) return [isSet, items];
-    const present = new Map(others.map((item) => [String(item), item]));
-    return [1, isSet ? items.filter((item) => present.has(String(item))) : [...present.values()].map(copyValue)];
+  const state = storedAs(tuple([converted(UInt8, VARINT), rowBinary(type)]));
+  return {
+    ...state,
+    ...(isPlainItem(type.item) || type.item.kind === 'String' ? {} : noForm(call)),
+    resultType: type,
+    create: (arena) => new Intersections(type.item, arena),
+    finish: (partial) => elementsOf(partial)[1],
   };
-  const gathering = folding<State>(
-    [type],
-    tupleType([UInt8, type]),
-    (state, [items]) => join(state, [1, items as Value[]]),
-    join,
-  );
-  const form =
-    isPlainItem(type.item) || type.item.kind === 'String'
-      ? storedAs(tuple([converted(UInt8, VARINT), rowBinary(type)]))
-      : noForm(call);
-  return finishing<State>(gathering, form, type, ([, items]) => items);
 }
 
 /** Each group's texts as one. The items are tuples of a text and perhaps the separator that comes before it. */

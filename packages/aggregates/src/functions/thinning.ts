@@ -1,9 +1,8 @@
 // A sample that depends on no order: it keeps the rows whose 32-bit hash has `degree` low bits that are zero.
-import type { Column, FixedColumn } from '@mt/columns';
+import { type Column, type FixedColumn, maskToRows } from '@mt/columns';
 import { kernels } from '@mt/kernels/internal';
 import type { GroupValues } from '../accumulators/totals.js';
 import type { Grouping } from '../aggregate-function.js';
-import { groupsOf } from '../grouping.js';
 
 const MAX_DEGREE = 32;
 
@@ -22,12 +21,9 @@ export function degreeFor(hashes: Uint32Array, degree: number, limit: number): n
 
 /** The rows whose hash survives the UInt8 degree of its group. */
 export function rowsAfterThinning(hashes: Column, degrees: GroupValues, grouping: Grouping): Uint32Array {
-  const { scratch, rowCount, groupCount } = grouping;
-  const rows = scratch.array(Uint32Array, rowCount);
+  const { scratch, rowCount, groupCount, groups } = grouping;
+  const mask = scratch.array(Uint8Array, rowCount);
   const source = scratch.address((hashes as FixedColumn).data);
-  const groups = groupsOf(grouping).byteOffset;
-  return rows.subarray(
-    0,
-    kernels.rowsAfterThinning(source, groups, rowCount, degrees.address(groupCount), rows.byteOffset),
-  );
+  kernels.maskAfterThinning(source, groups?.byteOffset ?? 0, rowCount, degrees.address(groupCount), mask.byteOffset);
+  return maskToRows(mask, scratch);
 }

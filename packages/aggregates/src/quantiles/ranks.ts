@@ -6,6 +6,7 @@ import {
   type FixedType,
   fixedColumn,
   flatten,
+  repeatValue,
   types,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
@@ -61,6 +62,7 @@ export function itemsAtPlaces(
 /** For each array and level, the values on either side of its place, and how far that is from the first to the second. */
 export interface Neighbours {
   readonly lower: Column;
+  /** Zero past the last value. */
   readonly upper: Column;
   /** NaN for an empty array. */
   readonly fractions: Float64Array;
@@ -83,14 +85,14 @@ export function neighboursOfPlaces(
     for (const level of levels) {
       const place = placeOf(level, size);
       fractions[next] = size === 0 ? Number.NaN : place > 0 && place < size - 1 ? place - Math.floor(place) : 0;
-      nextRanks[next] = ranks[next] + Number(fractions[next] > 0);
+      nextRanks[next] = ranks[next] + 1 < offsets[row + 1] ? ranks[next] + 1 : items.length;
       next++;
     }
   }
-  const fallback = noQuantile(type, arena);
+  const zero = flatten(repeatValue(type, 1), arena);
   return {
-    lower: takeOrFallback(items, ranks, fallback, arena),
-    upper: takeOrFallback(items, nextRanks, fallback, arena),
+    lower: takeOrFallback(items, ranks, zero, arena),
+    upper: takeOrFallback(items, nextRanks, zero, arena),
     fractions,
   };
 }
@@ -113,7 +115,7 @@ export function sampleQuantiles(
   const highs = unscaledFloats(upper, type, arena);
   for (let index = 0; index < fractions.length; index++) {
     const fraction = fractions[index];
-    fractions[index] = fraction === 0 ? lows[index] : lows[index] * (1 - fraction) + highs[index] * fraction;
+    fractions[index] = lows[index] * (1 - fraction) + highs[index] * fraction;
   }
   return fromUnscaledFloats(fractions, betweenType(type), arena);
 }

@@ -108,15 +108,3 @@ export function noForm({ name, isStored }: AggregateCall): StateForm {
   };
   return isStored ? refuse() : { writeState: refuse, readState: refuse };
 }
-
-/** A form whose value differs from the partial one. */
-export function adaptedForm<Partial, Stored>(
-  form: StateForm,
-  store: (partial: Partial) => Stored,
-  restore: (stored: Stored) => Partial,
-): StateForm {
-  return {
-    writeState: (writer, partial) => form.writeState(writer, store(partial as Partial) as Value),
-    readState: (reader) => restore(form.readState(reader) as Stored) as Value,
-  };
-}

@@ -2,6 +2,7 @@
 // 2007). src/functions/cardinality.ts of @mt/aggregates has the bytes of a state.
 import { wangHash } from '../functions/hashes';
 import { copyExactly, get, sameBytes, set } from '../memory';
+import { defer, DEFERRED, DEFERRED_ROWS } from './deferred';
 import { allocate, bitsFor, enlarge, extend, freeBlock, Sketches, takeZeros, Vector } from './pool';
 import { readVarint, varint, writeVarint } from './varint';
 
@@ -38,12 +39,20 @@ function counterOf(sketches: Sketches, group: usize): Counter {
   return changetype<Counter>(sketches.states + group * 16);
 }
 
+@inline
+function registerOf(registers: usize, hash: u64, precision: u64): usize {
+  return registers + <usize>(hash & ((<u64>1 << precision) - 1));
+}
+
 /** `lastBit` stands for the hash's end, after the bits that choose the register. */
 @inline
-function raiseRank(registers: usize, hash: u64, precision: u64, lastBit: u64): void {
-  const register = registers + <usize>(hash & ((<u64>1 << precision) - 1));
-  const rank = <u32>ctz((hash >> precision) | lastBit) + 1;
-  // Whether it rises is hard to predict while the registers fill.
+function rankOf(hash: u64, precision: u64, lastBit: u64): u32 {
+  return <u32>ctz((hash >> precision) | lastBit) + 1;
+}
+
+/** Whether it rises is hard to predict while the registers fill, so it takes no branch. */
+@inline
+function raiseRank(register: usize, rank: u32): void {
   const gain = <i32>rank - <i32>load<u8>(register);
   store<u8>(register, rank - (gain & (gain >> 31)));
 }
@@ -54,7 +63,8 @@ function lastBitOf(settings: Counting): u64 {
 }
 
 function addToRegisters(settings: Counting, registers: usize, key: u64): void {
-  raiseRank(registers, settings.isHashed ? key : <u64>wangHash(key), settings.precision, lastBitOf(settings));
+  const hash = settings.isHashed ? key : <u64>wangHash(key);
+  raiseRank(registerOf(registers, hash, settings.precision), rankOf(hash, settings.precision, lastBitOf(settings)));
 }
 
 /** Says whether the key, which is not zero, was new. */
@@ -117,11 +127,17 @@ export function countKeys(pool: usize, counting: usize, keys: usize, groups: usi
   const isHashed = settings.isHashed;
   const precision = <u64>settings.precision;
   const lastBit = lastBitOf(settings);
-  for (let row: usize = 0; row < count; row++) {
-    const counter = changetype<Counter>(states + get<u32>(groups, row) * 16);
-    const key = get<u64>(keys, row) & mask;
-    if (counter.stage == Stage.registers) raiseRank(counter.data, isHashed ? key : <u64>inline.always(wangHash(key)), precision, lastBit);
-    else addKey(sketches, settings, counter, key);
+  for (let row: usize = 0; row < count; ) {
+    let notes = DEFERRED;
+    for (const end = min(row + DEFERRED_ROWS, count); row < end; row++) {
+      const counter = changetype<Counter>(states + get<u32>(groups, row) * 16);
+      const key = get<u64>(keys, row) & mask;
+      if (counter.stage == Stage.registers) {
+        const hash = isHashed ? key : <u64>inline.always(wangHash(key));
+        notes = defer(notes, registerOf(counter.data, hash, precision), rankOf(hash, precision, lastBit));
+      } else addKey(sketches, settings, counter, key);
+    }
+    for (let note = DEFERRED; note < notes; note += 8) raiseRank(load<u32>(note), load<u32>(note, 4));
   }
 }
 

@@ -1,8 +1,9 @@
 // For counts of distinct values: the hashes by which `uniq` and `uniqExact` know a value, and the removal of repeats.
-import { absorb, finish } from '../columns/hash-table';
+import { absorb, finish, FINISHER } from '../columns/hash-table';
 import { cityHash64, hash128to64 } from '../hash/city';
 import { sipHash128 } from '../hash/sip';
 import { get, set } from '../memory';
+import { defer, DEFERRED, DEFERRED_ROWS } from './deferred';
 
 /** Writes the CityHash64 of each string. With `chains`, each is folded into the hash already there. @kernel */
 export function cityHashRows(offsets: usize, bytes: usize, count: usize, chains: bool, hashes: usize): void {
@@ -41,17 +42,28 @@ export function uniqHashes(words: usize, count: usize, hashes: usize): void {
   for (let row: usize = 0; row < count; row++) set<u32>(hashes, row, <u32>mix(get<u64>(words, row)));
 }
 
+/** The low bits that must be zero in a hash of a row's group. */
+@inline
+function thinningMask(degrees: usize, groups: usize, row: usize): u32 {
+  return <u32>((<u64>1 << load<u8>(degrees + (groups ? get<u32>(groups, row) : 0))) - 1);
+}
+
 /**
- * Lists the rows whose hash survives its group's thinning, and gives their count. A hash survives if its low
- * `degrees[group]` bits are zero. @kernel
+ * Writes 1 for each hash that survives its group's thinning, and 0 for the rest. A hash survives if its low
+ * `degrees[group]` bits are zero. `groups` may be 0. @kernel
  */
-export function rowsAfterThinning(hashes: usize, groups: usize, count: usize, degrees: usize, rows: usize): i32 {
-  let kept = 0;
-  for (let row: usize = 0; row < count; row++) {
-    set<u32>(rows, kept, <u32>row);
-    kept += <i32>(ctz(get<u32>(hashes, row)) >= <u32>load<u8>(degrees + get<u32>(groups, row)));
+export function maskAfterThinning(hashes: usize, groups: usize, count: usize, degrees: usize, mask: usize): void {
+  if (groups) {
+    for (let row: usize = 0; row < count; row++) store<u8>(mask + row, <u8>!(get<u32>(hashes, row) & thinningMask(degrees, groups, row)));
+    return;
   }
-  return kept;
+  const low = i32x4.splat(thinningMask(degrees, 0, 0));
+  const zero = i32x4.splat(0);
+  for (let row: usize = 0; row < count; row += 8) {
+    const first = i32x4.eq(v128.and(v128.load(hashes + row * 4), low), zero);
+    const halves = i16x8.narrow_i32x4_s(first, i32x4.eq(v128.and(v128.load(hashes + row * 4, 16), low), zero));
+    v128.store(mask + row, i8x16.abs(i8x16.narrow_i16x8_s(halves, halves)));
+  }
 }
 
 /** @kernel */
@@ -114,4 +126,33 @@ export function removeRepeats<T>(offsets: usize, items: usize, count: usize, lon
     set<u32>(offsets, row, <u32>((next - items) / sizeof<T>()));
     start = end;
   }
+}
+
+/**
+ * Lists the rows whose value is not the last that their slot had, and gives their count. A slot's place is a hash of the
+ * value plus the group, so with fewer groups than slots it needs to hold only the value. `groups` may be 0. @kernel T=unsigned
+ */
+export function rowsNotRecent<T>(values: usize, groups: usize, count: usize, slots: usize, slotBits: u32, rows: usize): i32 {
+  const mask: u32 = (1 << slotBits) - 1;
+  let kept = 0;
+  for (let row: usize = 0; row < count; ) {
+    let notes = DEFERRED;
+    for (const end = min(row + DEFERRED_ROWS, count); row < end; row++) {
+      const hash = <u32>((<u64>get<T>(values, row) * FINISHER) >> (64 - <u64>slotBits));
+      notes = defer(notes, slots + ((hash + (groups ? get<u32>(groups, row) : 0)) & mask) * sizeof<T>(), <u32>row);
+    }
+    for (let note = DEFERRED; note < notes; note += 8) {
+      const slot = load<u32>(note);
+      const key = <T>(get<T>(values, load<u32>(note, 4)) ^ <T>FLIPPED);
+      const isNew = <i32>(load<T>(slot) != key) | <i32>(key == 0);
+      store<T>(slot, key);
+      store<u32>(note, isNew);
+    }
+    for (let note = DEFERRED; note < notes; note += 8) {
+      const isNew = load<u32>(note);
+      set<u32>(rows, kept, load<u32>(note, 4));
+      kept += isNew;
+    }
+  }
+  return kept;
 }

@@ -22,3 +22,30 @@ export function rowsWithinLimit(groups: usize, count: usize, limit: u32, fromEnd
 export function areSameBytes(left: usize, right: usize, size: usize): bool {
   return sameBytes(left, right, size);
 }
+
+/** Adds the second value to the first, or with a `sign` of -1 takes it away. They are f64, or integers of u64 limbs that wrap. */
+@inline
+function addValue(target: usize, value: usize, width: usize, isFloat: bool, sign: i32): void {
+  if (isFloat) return store<f64>(target, load<f64>(target) + <f64>sign * load<f64>(value));
+  const flip = <u64>(<i64>sign >> 1);
+  let carry = flip & 1;
+  for (let limb: usize = 0; limb < width; limb += 8) {
+    const addend = (load<u64>(value + limb) ^ flip) + carry;
+    const total = load<u64>(target + limb) + addend;
+    carry = <u64>(addend < carry || total < addend);
+    store<u64>(target + limb, total);
+  }
+}
+
+/** Replaces each item with the sum of its array up to it. @kernel */
+export function sumAlongArrays(offsets: usize, items: usize, width: usize, isFloat: bool, count: usize): void {
+  for (let row: usize = 0; row < count; row++) {
+    const end = items + get<u32>(offsets, row + 1) * width;
+    for (let at = items + (get<u32>(offsets, row) + 1) * width; at < end; at += width) addValue(at, at - width, width, isFloat, 1);
+  }
+}
+
+/** @kernel */
+export function subtractInPlace(values: usize, others: usize, width: usize, isFloat: bool, count: usize): void {
+  for (let offset: usize = 0; offset < count * width; offset += width) addValue(values + offset, others + offset, width, isFloat, -1);
+}

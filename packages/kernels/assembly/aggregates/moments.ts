@@ -26,12 +26,19 @@ function lastTerms(x: f64, y: f64, isPair: bool): v128 {
   return isPair ? f64x2.mul(pairOf(x, y), pairOf(x, y)) : f64x2.splat(x * x * x * x);
 }
 
+@inline
+function sumsOf<T>(sums: usize, groups: usize, row: usize): usize {
+  return sums + (groups ? get<u32>(groups, row) : 0) * MOMENT_COUNT * sizeof<T>();
+}
+
 /** Each caller passes a constant for `isPair`, so that it gets loops of its own. */
 @inline
 function sumTerms<T>(xs: usize, ys: usize, groups: usize, count: usize, sums: usize, isPair: bool): void {
   if (groups || sizeof<T>() == 4) {
-    for (let row: usize = 0; row < count; row++) {
-      const own = sums + (groups ? get<u32>(groups, row) : 0) * MOMENT_COUNT * sizeof<T>();
+    // Each address is found a row ahead, for the reason that deferred.ts gives.
+    for (let row: usize = 0, next = sumsOf<T>(sums, groups, 0); row < count; row++) {
+      const own = next;
+      next = sumsOf<T>(sums, groups, row + 1);
       const x = get<f64>(xs, row);
       const y = isPair ? get<f64>(ys, row) : 0;
       addPair<T>(own, pairOf(1, x));

@@ -1,6 +1,7 @@
 // A uniform sample of each group's values, by Vitter's Algorithm R. The generator is O'Neill's PCG in its
 // multiplicative form, seeded as ClickHouse seeds it, so the same rows in the same order give the same sample.
 import { copyExactly, get } from '../memory';
+import { defer, DEFERRED, DEFERRED_ROWS } from './deferred';
 import { copyBytes, extend, Sketches, Vector } from './pool';
 
 /** The most values in a sample. @shared */
@@ -38,26 +39,42 @@ function drawWide(reservoir: Reservoir): u64 {
   else copyExactly(target, source, width);
 }
 
-@inline function insert(sketches: Sketches, reservoir: Reservoir, value: usize, width: u32): void {
-  const seen = ++reservoir.seen;
-  if (seen <= SAMPLE_SIZE) return copyValue(extend(sketches, reservoir, width), value, width);
-  const place = seen <= u32.MAX_VALUE ? <u64>(draw(reservoir) % <u32>seen) : drawWide(reservoir) % seen;
-  // Whether the value stays is a matter of chance, so one that does not is copied too, to where it does no harm.
-  const stays = <usize>-<i32>(place < SAMPLE_SIZE);
-  copyValue(((reservoir.data + <usize>place * width) & stays) | (DROPPED & ~stays), value, width);
+/** The place of the value that was just counted, which it takes if that lies in the sample. */
+@inline function drawPlace(reservoir: Reservoir, seen: u64): u64 {
+  return seen <= u32.MAX_VALUE ? <u64>(draw(reservoir) % <u32>seen) : drawWide(reservoir) % seen;
+}
+
+/** Takes in values that all belong to one reservoir, or with `groups` each to that of its group. */
+function insertValues(sketches: Sketches, only: Reservoir, values: usize, width: u32, groups: usize, count: usize): void {
+  for (let row: usize = 0; row < count; ) {
+    let notes = DEFERRED;
+    for (const end = min(row + DEFERRED_ROWS, count); row < end; row++) {
+      const reservoir = groups ? reservoirOf(sketches, get<u32>(groups, row)) : only;
+      const seen = ++reservoir.seen;
+      if (seen <= SAMPLE_SIZE) {
+        copyValue(extend(sketches, reservoir, width), values + row * width, width);
+        continue;
+      }
+      // A full sample never moves, so its stores can wait. Whether a value stays is a matter of chance, so one that
+      // does not is copied too, to where it does no harm.
+      const place = drawPlace(reservoir, seen);
+      const stays = <usize>-<i32>(place < SAMPLE_SIZE);
+      notes = defer(notes, ((reservoir.data + <usize>place * width) & stays) | (DROPPED & ~stays), <u32>row);
+    }
+    for (let note = DEFERRED; note < notes; note += 8) copyValue(load<u32>(note), values + load<u32>(note, 4) * width, width);
+  }
 }
 
 /** @kernel */
 export function sampleValues(pool: usize, values: usize, width: u32, groups: usize, count: usize): void {
-  const sketches = changetype<Sketches>(pool);
-  for (let row: usize = 0; row < count; row++) insert(sketches, reservoirOf(sketches, get<u32>(groups, row)), values + row * width, width);
+  insertValues(changetype<Sketches>(pool), changetype<Reservoir>(0), values, width, groups, count);
 }
 
 function insertAll(sketches: Sketches, reservoir: Reservoir, values: usize, count: u32, width: u32): void {
   const fitting = reservoir.seen < SAMPLE_SIZE ? min(count, SAMPLE_SIZE - <u32>reservoir.seen) : 0;
   copyBytes(extend(sketches, reservoir, fitting * width), values, fitting * width);
   reservoir.seen += fitting;
-  for (let index = fitting; index < count; index++) insert(sketches, reservoir, values + index * width, width);
+  insertValues(sketches, reservoir, values + fitting * width, width, 0, count - fitting);
 }
 
 /**

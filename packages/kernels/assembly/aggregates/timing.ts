@@ -2,6 +2,7 @@
 // wide below 1,024 and 16 from there on. src/quantiles/timing.ts of @mt/aggregates has the bytes of a state.
 import { wangHash } from '../functions/hashes';
 import { get, set } from '../memory';
+import { defer, DEFERRED, DEFERRED_ROWS } from './deferred';
 import { allocate, copyBytes, discard, extend, Sketches, takeBlock, Vector } from './pool';
 import { selectRank } from './quantiles';
 import { MAX_TIMING, TIMING_SLOTS } from './state-layout';
@@ -33,11 +34,15 @@ class Timings extends Vector {
 }
 
 /** Values at the limit go to a spare slot past the last, which is never read. */
-@inline function addToHistogram(histogram: usize, time: u32, weight: u64): void {
-  addTo(histogram, weight);
+@inline function slotAddress(histogram: usize, time: u32): usize {
   // The lesser of the time and its wide slot, without a branch that could not be predicted.
   const saving = <i32>(EXACT_BELOW - EXACT_BELOW / SLOT_WIDTH + time / SLOT_WIDTH - time);
-  addTo(histogram + 8 + (time + (saving & (saving >> 31))) * 8, weight);
+  return histogram + 8 + (time + (saving & (saving >> 31))) * 8;
+}
+
+@inline function addToHistogram(histogram: usize, time: u32, weight: u64): void {
+  addTo(histogram, weight);
+  addTo(slotAddress(histogram, time), weight);
 }
 
 function addListToHistogram(histogram: usize, times: usize, count: usize): void {
@@ -65,19 +70,31 @@ export function timingsOfFloats(values: usize, count: usize, times: usize): void
   }
 }
 
+function addWeighted(sketches: Sketches, timings: Timings, time: u32, weight: u64): void {
+  if (timings.histogram || weight >= MAX_FEW_TIMINGS || timings.size / 2 + <u32>weight > MAX_FEW_TIMINGS) {
+    addToHistogram(histogramOf(sketches, timings), time, weight);
+  } else for (; weight > 0; weight--) store<u16>(extend(sketches, timings, 2), time);
+}
+
 /** Takes what `timingsOfFloats` writes, with u64 weights or none. @kernel */
 export function addTimings(pool: usize, times: usize, weights: usize, groups: usize, count: usize): void {
   const sketches = changetype<Sketches>(pool);
-  for (let row: usize = 0; row < count; row++) {
-    const time = get<u32>(times, row);
-    if (time == NO_TIMING) continue;
-    const timings = timingsOf(sketches, get<u32>(groups, row));
-    const weight = weights ? get<u64>(weights, row) : 1;
-    if (timings.histogram) addToHistogram(timings.histogram, time, weight);
-    else if (!weights && timings.size < MAX_LISTED_TIMINGS * 2) store<u16>(extend(sketches, timings, 2), time);
-    else if (weight < MAX_FEW_TIMINGS && timings.size / 2 + <u32>weight <= MAX_FEW_TIMINGS) {
-      for (let left = weight; left > 0; left--) store<u16>(extend(sketches, timings, 2), time);
-    } else addToHistogram(histogramOf(sketches, timings), time, weight);
+  for (let row: usize = 0; row < count; ) {
+    let notes = DEFERRED;
+    for (const end = min(row + DEFERRED_ROWS, count); row < end; row++) {
+      const time = get<u32>(times, row);
+      if (time == NO_TIMING) continue;
+      const timings = timingsOf(sketches, get<u32>(groups, row));
+      if (weights) addWeighted(sketches, timings, time, get<u64>(weights, row));
+      else if (timings.histogram) notes = defer(notes, slotAddress(timings.histogram, time), <u32>timings.histogram);
+      else if (timings.size < MAX_LISTED_TIMINGS * 2) store<u16>(extend(sketches, timings, 2), time);
+      else addToHistogram(histogramOf(sketches, timings), time, 1);
+    }
+    for (let note = DEFERRED; note < notes; note += 8) {
+      const slot = load<u32>(note);
+      addTo(load<u32>(note, 4), 1);
+      addTo(slot, 1);
+    }
   }
 }
 

@@ -23,6 +23,34 @@ function countFourBytes(counts: usize, half: u32): void {
   set<u32>(counts + 3072, half >> 24, get<u32>(counts + 3072, half >> 24) + 1);
 }
 
+@inline
+function takePlace(places: usize, word: u64, shift: u64): usize {
+  const entry = places + (<usize>(word >> shift) & 255) * 4;
+  const place = load<u32>(entry);
+  store<u32>(entry, place + 8);
+  return place;
+}
+
+/** Four words at a time, for the reason that deferred.ts gives. */
+function distribute(words: usize, count: usize, shift: u64, places: usize): void {
+  const end = words + count * 8;
+  for (; end - words >= 32; words += 32) {
+    const first = load<u64>(words);
+    const second = load<u64>(words, 8);
+    const third = load<u64>(words, 16);
+    const fourth = load<u64>(words, 24);
+    const firstPlace = takePlace(places, first, shift);
+    const secondPlace = takePlace(places, second, shift);
+    const thirdPlace = takePlace(places, third, shift);
+    const fourthPlace = takePlace(places, fourth, shift);
+    store<u64>(firstPlace, first);
+    store<u64>(secondPlace, second);
+    store<u64>(thirdPlace, third);
+    store<u64>(fourthPlace, fourth);
+  }
+  for (; words < end; words += 8) store<u64>(takePlace(places, load<u64>(words), shift), load<u64>(words));
+}
+
 /** `firstByte` is 0 or 4. Gives where the sorted words are: in place, or in `spare`. */
 export function sortWords(words: usize, count: usize, firstByte: usize, spare: usize): usize {
   if (count <= MAX_INSERTION_SORTED) {
@@ -44,12 +72,7 @@ export function sortWords(words: usize, count: usize, firstByte: usize, spare: u
       set<u32>(places, digit, <u32>next);
       next += size * 8;
     }
-    for (let at = words, end = words + count * 8; at < end; at += 8) {
-      const entry = places + <usize>load<u8>(at + byte) * 4;
-      const place = load<u32>(entry);
-      store<u32>(entry, place + 8);
-      store<u64>(place, load<u64>(at));
-    }
+    distribute(words, count, <u64>byte * 8, places);
     const sorted = target;
     target = words;
     words = sorted;
