@@ -107,6 +107,18 @@ test.each(['And', 'Or', 'Xor'])("groupBitmap%s gives ClickHouse's answer", async
   expect(await ours(sql)).toBe(await theirs(sql));
 });
 
+test('states of any size go both ways in RowBinary', async () => {
+  const calls = ['uniqCombined(hash)', 'topK(maybe)', 'quantileGK(50)(float)', 'groupBitmap(small)', 'avg(signed)'];
+  const states = `SELECT ${calls.map((call, place) => `${partsOf(call).state} AS s${place}`)} FROM ${rowsOf(1, 20000)} GROUP BY toUInt64(log10(number + 1)) AS key ORDER BY key`;
+  const read = (bytes) =>
+    `SELECT ${calls.map((_, place) => (place === 1 ? 'length(finalizeAggregation(s1))' : `finalizeAggregation(s${place})`))}
+      FROM format(RowBinaryWithNamesAndTypes, unhex('${Buffer.from(bytes).toString('hex')}'))`;
+  const theirBytes = await clickhouse.bytes(states, 'RowBinaryWithNamesAndTypes');
+  const ourBytes = await (await database.query(`${states} FORMAT RowBinaryWithNamesAndTypes`)).bytes();
+  const expected = await theirs(read(theirBytes));
+  expect([await ours(read(theirBytes)), await theirs(read(ourBytes))]).toEqual([expected, expected]);
+});
+
 test('reservoirs that are merged one by one each keep their share', async () => {
   const states =
     'SELECT quantileState(part) AS state FROM (SELECT intDiv(number, 9000) AS part FROM numbers(900000)) GROUP BY part ORDER BY part';

@@ -290,6 +290,7 @@ export function bestOfGroups(
   arena: Arena,
 ): Uint8Array {
   const mask = arena.zeros(Uint8Array, groups.length);
+  if (groups.length === 0) return mask;
   withArena((scratch) => {
     const levels = new Levels(groups.length, scratch);
     for (const key of keys) levels.add(key);

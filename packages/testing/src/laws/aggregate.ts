@@ -66,7 +66,7 @@ export function aggregateLaws(subject: AggregateSubject): Law[] {
   function partialOf(aggregate: BoundAggregate, batches: readonly Row[][], arena: Arena, isGrouped = true): Column {
     const accumulator = aggregate.create(arena);
     const groupCount = isGrouped ? GROUP_COUNT : 1;
-    for (const rows of batches.filter(({ length }) => length > 0)) {
+    for (const rows of batches) {
       withArena((scratch) => {
         const args = argumentTypes.map((type, place) =>
           copyColumn(
