@@ -61,12 +61,3 @@ export function bitsOfPower(power: i32): usize {
 export function binaryExponentOf(power: i32): i32 {
   return (power * 1741647) >> 19;
 }
-
-/** The upper half of a 128-bit product. */
-@inline
-export function highProduct(left: u64, right: u64): u64 {
-  const leftLow = left & 0xffffffff;
-  const rightLow = right & 0xffffffff;
-  const middle = (left >> 32) * rightLow + ((leftLow * rightLow) >> 32);
-  return (left >> 32) * (right >> 32) + (middle >> 32) + ((leftLow * (right >> 32) + (middle & 0xffffffff)) >> 32);
-}

@@ -1,8 +1,8 @@
 // Writes the shortest text that reads back as the same float, by Giulietti's Schubfach method.
-import { countDigits, powerOfTen } from '../functions/integers';
+import { countDigits, highProduct, powerOfTen } from '../functions/integers';
 import { get, set } from '../memory';
 import { MINUS, POINT, ZERO } from './characters';
-import { binaryExponentOf, bitsOfPower, highProduct } from './powers-of-ten';
+import { binaryExponentOf, bitsOfPower } from './powers-of-ten';
 import { CHUNK, digitsOf, writeUnsigned } from './write-numbers';
 
 /** The last power of ten that 128 bits hold exactly. */

@@ -1,6 +1,6 @@
 // Writes integers and decimals, eight digits at a time: the engine makes a real division of each `/ 10`.
+import { highProduct } from '../functions/integers';
 import { copyLoosely, get, set } from '../memory';
-import { highProduct } from './powers-of-ten';
 
 export const CHUNK: u64 = 100_000_000;
 const ZEROS: u64 = 0x3030303030303030;

@@ -1,3 +1,4 @@
+import { highProduct } from './integers';
 import { get, set } from '../memory';
 import { valueOf } from './lanes';
 
@@ -34,19 +35,11 @@ export function divideByConstant32(wanted: i32, source: usize, divisor: u32, mag
   }
 }
 
-@inline
-export function multiplyHigh(left: u64, right: u64): u64 {
-  const leftLow = left & 0xffffffff;
-  const rightLow = right & 0xffffffff;
-  const middle = (left >> 32) * rightLow + ((leftLow * rightLow) >> 32);
-  return (left >> 32) * (right >> 32) + (middle >> 32) + ((leftLow * (right >> 32) + (middle & 0xffffffff)) >> 32);
-}
-
 /** @kernel */
 export function divideByConstant64(wanted: i32, source: usize, divisor: u64, magic: u64, shift: i32, count: usize, target: usize): void {
   for (let row: usize = 0; row < count; row++) {
     const value = get<u64>(source, row);
-    const high = multiplyHigh(value, magic);
+    const high = highProduct(value, magic);
     const quotient = (high + ((value - high) >> 1)) >> <u64>shift;
     set<u64>(target, row, wanted == DivisionResult.quotient ? quotient : wanted == DivisionResult.remainder ? value - quotient * divisor : quotient * divisor);
   }

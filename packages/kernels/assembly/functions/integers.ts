@@ -120,3 +120,12 @@ export function spreadBits(value: u64, others: u64, stride: usize, first: usize,
 export function foundOrElse(found: u32, fallback: u32): u32 {
   return select<u32>(fallback, found, found == u32.MAX_VALUE);
 }
+
+/** The upper half of a 128-bit product. */
+@inline
+export function highProduct(left: u64, right: u64): u64 {
+  const leftLow = left & 0xffffffff;
+  const rightLow = right & 0xffffffff;
+  const middle = (left >> 32) * rightLow + ((leftLow * rightLow) >> 32);
+  return (left >> 32) * (right >> 32) + (middle >> 32) + ((leftLow * (right >> 32) + (middle & 0xffffffff)) >> 32);
+}

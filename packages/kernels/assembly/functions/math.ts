@@ -38,16 +38,63 @@ export function roundIntegers(rounding: i32, source: usize, unit: i64, count: us
 
 // AssemblyScript's pow, exp and log round correctly more often than JavaScript's, so they agree better with ClickHouse.
 
+/** Within these, no step of `raiseToHalves` overflows or loses bits. */
+const MAX_HALVES: f64 = 16;
+const MAX_PLAIN_BASE: f64 = 1e30;
+
+@inline
+function upperHalves(values: v128): v128 {
+  const spread = f64x2.mul(values, f64x2.splat(134217729));
+  return f64x2.sub(spread, f64x2.sub(spread, values));
+}
+
+/** What rounding took from `product`, by Dekker's method. */
+@inline
+function productError(left: v128, right: v128, product: v128): v128 {
+  const leftHigh = upperHalves(left);
+  const rightHigh = upperHalves(right);
+  const leftLow = f64x2.sub(left, leftHigh);
+  const rightLow = f64x2.sub(right, rightHigh);
+  const high = f64x2.add(f64x2.sub(f64x2.mul(leftHigh, rightHigh), product), f64x2.mul(leftHigh, rightLow));
+  return f64x2.add(f64x2.add(high, f64x2.mul(leftLow, rightHigh)), f64x2.mul(leftLow, rightLow));
+}
+
+/** Squares, cubes and roots by products that carry their errors along, which is both quicker and closer than `pow`. */
+function raiseToHalves(bases: usize, halves: u32, count: usize, target: usize): void {
+  for (let offset: usize = 0; offset < count * 8; offset += 16) {
+    const base = v128.load(bases + offset);
+    let power = halves & 1 ? f64x2.sqrt(base) : base;
+    let error = f64x2.splat(0);
+    if (halves & 1) {
+      const square = f64x2.mul(power, power);
+      error = f64x2.div(f64x2.sub(f64x2.sub(base, square), productError(power, power, square)), f64x2.add(power, power));
+    }
+    for (let left = (halves - 1) >> 1; left > 0; left--) {
+      const product = f64x2.mul(power, base);
+      error = f64x2.add(f64x2.mul(error, base), productError(power, base, product));
+      power = product;
+    }
+    v128.store(target + offset, halves == 1 ? power : f64x2.add(power, error));
+    const size = halves & 1 ? base : f64x2.abs(base);
+    const plain = i64x2.bitmask(v128.and(f64x2.gt(size, f64x2.splat(1 / MAX_PLAIN_BASE)), f64x2.lt(size, f64x2.splat(MAX_PLAIN_BASE))));
+    if (!(plain & 1)) store<f64>(target + offset, Math.pow(f64x2.extract_lane(base, 0), <f64>halves / 2));
+    if (!(plain & 2)) store<f64>(target + offset, Math.pow(f64x2.extract_lane(base, 1), <f64>halves / 2), 8);
+  }
+}
+
 /** @kernel */
 export function raiseToPower(bases: usize, baseStep: usize, exponents: usize, exponentStep: usize, count: usize, target: usize): void {
+  const halves = load<f64>(exponents) * 2;
+  if (baseStep != 0 && exponentStep == 0 && halves == trunc(halves) && halves >= 1 && halves <= MAX_HALVES) {
+    raiseToHalves(bases, <u32>halves, count, target);
+    return;
+  }
   for (let row: usize = 0; row < count; row++) {
     const base = valueOf<f64>(bases, baseStep, row);
     const exponent = valueOf<f64>(exponents, exponentStep, row);
     // Unlike JavaScript, C gives 1 for 1 to any power, and for -1 to an infinite one.
     const isOne = base == 1 || (base == -1 && abs(exponent) == Infinity);
-    // The square of a number of 24 bits is exact, so it is what any pow gives.
-    if (exponent == 2 && base == <f64><f32>base) set<f64>(target, row, base * base);
-    else set<f64>(target, row, isOne ? 1 : Math.pow(base, exponent));
+    set<f64>(target, row, isOne ? 1 : Math.pow(base, exponent));
   }
 }
 

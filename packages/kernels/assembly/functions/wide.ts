@@ -1,7 +1,7 @@
 // Integers of 128 and 256 bits. `width` is their size in bytes, and their 64-bit words lie lowest first.
+import { highProduct } from './integers';
 import { decline, Result, Wide } from '../scalar';
 import { Operation } from './arithmetic';
-import { multiplyHigh } from './division';
 import { EQUAL, GREATER, LESS } from './lane-tests';
 
 const TWO_TO_THE_64: f64 = 18446744073709551616.0;
@@ -46,7 +46,7 @@ function multiplyWords(left: usize, right: usize, width: usize, result: usize): 
       const other = load<u64>(right + second);
       const partial = factor * other + carry;
       const total = partial + load<u64>(result + first + second);
-      carry = multiplyHigh(factor, other) + <u64>(partial < carry) + <u64>(total < partial);
+      carry = highProduct(factor, other) + <u64>(partial < carry) + <u64>(total < partial);
       store<u64>(result + first + second, total);
     }
   }
@@ -64,7 +64,7 @@ export function combineWide(left: Wide, right: Wide, operation: Operation, width
     const first = load<u64>(left);
     const second = load<u64>(right);
     store<u64>(result, first * second);
-    store<u64>(result, multiplyHigh(first, second) + first * load<u64>(right, 8) + load<u64>(left, 8) * second, 8);
+    store<u64>(result, highProduct(first, second) + first * load<u64>(right, 8) + load<u64>(left, 8) * second, 8);
     return;
   }
   // Subtracting is adding the complement, and one.

@@ -1,7 +1,7 @@
 // Numbers as people read them.
+import { highProduct } from '../functions/integers';
 import { between, Bytes, EMPTY } from '../bytes';
 import { writeUnsigned } from '../formats/write-numbers';
-import { multiplyHigh } from '../functions/division';
 import { commit, decline, reserve } from '../scalar';
 
 const MAX_DIGITS: u32 = 15;
@@ -17,7 +17,7 @@ function appendFixed(value: f64, digits: u32): bool {
   const mantissa = (bits & 0xfffffffffffff) | 0x10000000000000;
   const shift = 1074 - (bits >> 52);
   const low = mantissa * unit;
-  const high = multiplyHigh(mantissa, unit);
+  const high = highProduct(mantissa, unit);
   const doubled = shift >= 128 ? 0 : shift >= 64 ? high >> (shift - 64) : (low >> shift) | ((high << 1) << (63 - shift));
   const scaled = (doubled + 1) >> 1;
   const whole = scaled / unit;
