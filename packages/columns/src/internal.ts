@@ -1,5 +1,6 @@
 export { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './cast/wide-decimals.js';
 export { combineWide, ifAllDone, rescaleWide, resizeIntegers } from './cast/wide-integers.js';
+export { type JsonEntries, JsonValues } from './json/json-values.js';
 export { bestOfGroups, type GroupLimit, narrowSpansToBest, rangesOfRows } from './keys/sort.js';
 export { type BlockEncoder, type EncodedBlock, isEncoded, type Outlet, outletOf, withOutlet } from './outlet.js';
 export { type HeapCopy, heapCopy } from './rows/heap-copy.js';
@@ -61,7 +62,14 @@ export {
 } from './text/dates.js';
 export { unquoteText } from './text/escapes.js';
 export { Escaping } from './text/escaping.js';
-export { type JsonOptions, jsonMarks, jsonStringWriter, jsonWriter, quoteJson } from './text/json-texts.js';
+export {
+  type JsonOptions,
+  jsonMarks,
+  jsonOptionsOf,
+  jsonStringWriter,
+  jsonWriter,
+  quoteJson,
+} from './text/json-texts.js';
 export { formatDecimal, formatFloat, parseDecimal, parseFloatText, parseInteger } from './text/numbers.js';
 export { quotedReader } from './text/parse.js';
 export { joinLists, joinPieces, type Piece, pickedPiece } from './text/pieces.js';

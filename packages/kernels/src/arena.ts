@@ -17,6 +17,7 @@ export class Arena {
   readonly #chunks: number[] = [];
   readonly #children: Arena[] = [];
   #releases: (() => void)[] | undefined;
+  #remembered: Map<object, unknown> | undefined;
   #next = 0;
   #chunkEnd = 0;
   #rangeBytes = 0;
@@ -92,6 +93,13 @@ export class Arena {
     return this.inHeap(view).byteOffset;
   }
 
+  /** What `make` gave when this arena was first asked for `key`. It may lie here, as it is forgotten on `release`. */
+  remember<Made>(key: object, make: () => Made): Made {
+    this.#remembered ??= new Map();
+    if (!this.#remembered.has(key)) this.#remembered.set(key, make());
+    return this.#remembered.get(key) as Made;
+  }
+
   /** An arena that is released with this one, and may be released sooner and used again. */
   child(): Arena {
     this.#children.push(new Arena());
@@ -111,6 +119,7 @@ export class Arena {
     for (let chunk = this.#chunks.pop(); chunk; chunk = this.#chunks.pop()) heap().allocator.free(chunk, CHUNK_BYTES);
     if (this.#ranges) for (const [address, size] of this.#ranges) heap().allocator.free(address, size);
     this.#ranges = undefined;
+    this.#remembered = undefined;
     this.#rangeBytes = 0;
     this.#outsideBytes = 0;
     this.#next = 0;

@@ -1,5 +1,6 @@
-// What assembly/scalar.ts calls. An exception from here, such as a budget's, passes through the loop and ends it.
-import { spend } from '@mt/bytes';
+// What the kernels call. An exception from here, such as a budget's, passes through the loop and ends it.
+import { decodeLatin1, spend } from '@mt/bytes';
+import type { Heap } from './heap.js';
 import type { GrowingResult } from './scalar-call.js';
 import { thread } from './thread.js';
 
@@ -12,6 +13,11 @@ export const scalarImports: WebAssembly.ModuleImports = {
   },
   resultLimit: (buffer: number): number => thread.results[buffer].address + thread.results[buffer].capacity,
   spendSteps: spend,
+  /** For the rare number whose digits are too many, or whose exponent is too large, for a kernel to round it. */
+  readNumber(start: number, end: number): number {
+    const text = decodeLatin1((thread.heap as Heap).bytes.subarray(start >>> 0, end >>> 0));
+    return /^[-+.\d][-+.\deE]*$/.test(text) ? Number(text) : Number.NaN;
+  },
 };
 
 /** Runs a loop that writes to `results`, which are in the order of `Growing`. */

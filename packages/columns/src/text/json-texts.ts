@@ -35,6 +35,21 @@ export interface JsonOptions extends TextOptions {
   readonly step?: string;
 }
 
+/** From settings under ClickHouse's names. One that is absent has its default. */
+export function jsonOptionsOf(settings: Readonly<Record<string, unknown>>, timeZone: string): JsonOptions {
+  const isOn = (name: string, usual = false): boolean => Boolean(settings[`output_format_json_${name}`] ?? usual);
+  return {
+    timeZone,
+    timeStyle: settings.date_time_output_format as string | undefined,
+    keepsSlashes: !isOn('escape_forward_slashes', true),
+    quotesLongIntegers: isOn('quote_64bit_integers'),
+    quotesLongFloats: isOn('quote_64bit_floats'),
+    quotesDecimals: isOn('quote_decimals'),
+    quotesDenormals: isOn('quote_denormals'),
+    dropsNames: !isOn('named_tuples_as_objects', true),
+  };
+}
+
 const ESCAPES: Readonly<Record<string, string>> = {
   '/': '\\/',
   '\xe2\x80\xa8': '\\u2028',

@@ -30,6 +30,13 @@ const MEANING_SETTINGS = [
   'count_distinct_implementation',
   'prefer_column_name_to_alias',
   'join_use_nulls',
+  'date_time_output_format',
+  'output_format_json_escape_forward_slashes',
+  'output_format_json_named_tuples_as_objects',
+  'output_format_json_quote_64bit_floats',
+  'output_format_json_quote_64bit_integers',
+  'output_format_json_quote_decimals',
+  'output_format_json_quote_denormals',
   'enable_extended_results_for_datetime_functions',
 ] as const satisfies readonly (keyof QuerySettingValues)[];
 

@@ -12,8 +12,8 @@ import {
   types,
 } from '@mt/columns';
 import type { Nullability } from '../settings.js';
+import { readList, readMembers, readString } from '../text/cursor-values.js';
 import { floatLosesDigits } from '../text/float-digits.js';
-import { readList, readMembers, readString } from '../text/json-values.js';
 
 /** A bit for each kind of value. */
 export const Look = {

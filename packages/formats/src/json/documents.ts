@@ -14,8 +14,8 @@ import {
   startingWith,
   takeAtLeast,
 } from '../input/source.js';
+import { readList, readMembers, readRaw } from '../text/cursor-values.js';
 import { jsonDialect } from '../text/dialect.js';
-import { readList, readMembers, readRaw } from '../text/json-values.js';
 import { positionalReader } from '../text/positional.js';
 import { readText } from '../text/read-text.js';
 import { inferObjects, readObjects } from './objects.js';

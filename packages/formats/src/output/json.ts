@@ -3,6 +3,7 @@ import type { Field } from '@mt/columns';
 import {
   type JsonOptions,
   jsonMarks,
+  jsonOptionsOf,
   jsonStringWriter,
   jsonWriter,
   quoteJson,
@@ -37,18 +38,7 @@ export interface JsonParts {
 
 export function jsonParts(fields: readonly Field[], options: FormatOptions, style: JsonStyle = {}): JsonParts {
   const settings = settingsOf(options);
-  const valueOptions: JsonOptions = {
-    timeZone: options.timeZone,
-    timeStyle: settings.date_time_output_format,
-    keepsSlashes: !settings.output_format_json_escape_forward_slashes,
-    quotesLongIntegers: settings.output_format_json_quote_64bit_integers,
-    quotesLongFloats: settings.output_format_json_quote_64bit_floats,
-    quotesDecimals: settings.output_format_json_quote_decimals,
-    quotesDenormals: settings.output_format_json_quote_denormals,
-    dropsNames: !settings.output_format_json_named_tuples_as_objects,
-    indent: style.indent,
-    step: style.step,
-  };
+  const valueOptions = { ...jsonOptionsOf(settings, options.timeZone), indent: style.indent, step: style.step };
   const quote = (text: string): string => quoteJson(text, valueOptions);
   const keys = fields.map(({ name }) => quote(byteText(name)));
   return {

@@ -12,6 +12,9 @@ import {
   type DataType,
   defaultValue,
   type FixedType,
+  holdsBigInt,
+  isContainer,
+  isDateOrTime,
   isFixed,
   isNullable,
   isNumber,
@@ -27,13 +30,13 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
-import { type CellKernel, cellKernelFor } from '@mt/columns/internal';
+import { type CellKernel, cellKernelFor, replaceRows, storedRange } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { CellKind, kernels } from '@mt/kernels/internal';
 import { BadRow, onItems } from '../input/bad-row.js';
 import { type ConvertOptions, nullNotAllowed } from '../input/convert.js';
+import { type ContainerType, nestedCellParser } from '../json/nested-cells.js';
 import { CELL_WORDS, type Cells, cellCount, cellKind, cellsToStrings, cellText } from './cells.js';
-import { bareJsonParser, jsonParser } from './json-values.js';
 import { unmistakableTime } from './written-dates.js';
 
 export interface CellOptions extends ConvertOptions {
@@ -78,9 +81,22 @@ function exactParser(type: DataType, { timeZone }: CellOptions): Parser {
   return parse;
 }
 
+/** Parses a value that has no quotes. `true` is 1 to a number, and an integer is a date's days or a time's ticks. */
+function bareJsonParser(type: DataType, parse: Parser): Parser {
+  if (isNumber(type))
+    return (text) => parse(text === 'true' || text === 'false' ? String(Number(text === 'true')) : text);
+  if (!isDateOrTime(type)) return parse;
+  const [least, most] = storedRange(type);
+  return (text) => {
+    if (!/^-?\d{1,19}$/.test(text)) return parse(text);
+    if (BigInt(text) < least || BigInt(text) > most) return undefined;
+    return holdsBigInt(type) ? BigInt(text) : Number(text);
+  };
+}
+
 function rowParser(type: DataType, options: CellOptions): RowParser {
   const parseText = exactParser(type, options);
-  const parseJson = isFixed(type) ? bareJsonParser(type, parseText) : jsonParser(type, options);
+  const parseJson = bareJsonParser(type, parseText);
   return (cells, row) => {
     const text = cellText(cells, row);
     const value = options.isJson && cellKind(cells, row) !== CellKind.quoted ? parseJson(text) : parseText(text);
@@ -134,6 +150,31 @@ function byRow(type: DataType, options: CellOptions): PlainParser {
     );
 }
 
+/** A string in JSON holds a container as SQL writes it. */
+function byJsonEntries(type: ContainerType, options: CellOptions): PlainParser {
+  function parserOf(entry: DataType): (cells: Cells, arena: Arena) => Column {
+    const parse = cellParser(entry, options, false);
+    return (cells, arena) => parse(cells, arena).column;
+  }
+  const parseNested = nestedCellParser(type, parserOf, !options.isSampled);
+  const parseRow = rowParser(type, options);
+  return (cells, absent, arena) => {
+    const column = parseNested(cells, arena);
+    const rows: number[] = [];
+    for (let row = 0; row < absent.length; row++) if (cellKind(cells, row) === CellKind.quoted) rows.push(row);
+    if (rows.length === 0) return column;
+    const quoted = columnFromValues(
+      type,
+      rows.map((row) => parseRow(cells, row)),
+    );
+    return replaceRows(column, Uint32Array.from(rows), quoted, arena);
+  };
+}
+
+function byContainer(type: ContainerType, options: CellOptions): PlainParser {
+  return (options.isJson ? byJsonEntries : byRow)(type, options);
+}
+
 /** A bit for each kind of cell that an item of the type may be. */
 function itemKindsOf(item: DataType, { isJson }: CellOptions): number {
   const kinds: number[] = [CellKind.null];
@@ -145,7 +186,8 @@ function itemKindsOf(item: DataType, { isJson }: CellOptions): number {
 
 function byItems(type: ArrayType, options: CellOptions): PlainParser {
   const parseItems = cellParser(type.item, options, false);
-  const parseRows = byRow(type, options);
+  // It is made on first use, as each level of a deep type would otherwise double the parsers below it.
+  let parseRows: PlainParser | undefined;
   const itemKinds = itemKindsOf(type.item, options);
   return (cells, absent, arena) => {
     const source = cells.byteOffset;
@@ -165,7 +207,10 @@ function byItems(type: ArrayType, options: CellOptions): PlainParser {
       items.byteOffset,
       scratch,
     );
-    if (itemCount < 0) return parseRows(cells, absent, arena);
+    if (itemCount < 0) {
+      parseRows ??= byContainer(type, options);
+      return parseRows(cells, absent, arena);
+    }
     const { column } = onItems(offsets, () => parseItems(items.subarray(0, itemCount * CELL_WORDS), arena));
     arena.free(items.byteOffset);
     arena.free(scratch);
@@ -182,6 +227,7 @@ function plainParser(type: DataType, options: CellOptions): PlainParser {
   if (type.kind === 'String') return (cells, _, arena) => cellsToStrings(cells, arena);
   if (type.kind === 'Array' && isArrayOfScalars(type)) return byItems(type, options);
   if (type.kind === 'AggregateFunction') return byDistinctText(type, options);
+  if (isContainer(type)) return byContainer(type, options);
   if (!isFixed(type)) return byRow(type, options);
   const kernel = cellKernelFor(type, options.timeZone);
   return kernel ? byKernel(type, kernel, options) : byDistinctText(type, options);

@@ -1,44 +1,55 @@
 // JSONExtract and its kin. Their arguments are the text, and then a path of keys and positions.
 
-import { encodeLatin1 } from '@mt/bytes';
-import type { DataType } from '@mt/columns';
 import {
+  arrayColumn,
   arrayType,
-  defaultValue,
+  type Column,
+  convertNumbers,
+  type DataType,
   enumType,
+  type FixedColumn,
+  fixedColumn,
   isStringLike,
+  maskToRows,
+  nonZeroMask,
+  nullableColumn,
   nullableType,
   parseType,
+  takeRows,
+  tupleColumn,
   tupleType,
   types,
 } from '@mt/columns';
+import type { JsonValues } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { JsonKind } from '@mt/kernels/internal';
+import { offsetsOfMarked } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import { MANY } from '../define/definition.js';
-import type { Parameter } from '../define/formula.js';
-import { BadValue, BYTES, bindFormula, constant, formula, INTEGER, TEXT } from '../define/formula.js';
-import type { Result } from '../define/results.js';
-import { rowByRow } from '../define/templates.js';
+import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
+import { BYTES, checkParameters, INTEGER } from '../define/formula.js';
 import { STRINGS } from '../strings/text.js';
-import { JsonDocument, NOWHERE, quoteJson, rawAt } from './document.js';
-import type { JsonReader } from './typed.js';
-import { jsonReader, jsonWriter } from './typed.js';
+import { bothMasks, invertMask } from '../vectors/masks.js';
+import { documentsOf } from './documents.js';
+import { simpleJsonFunctions } from './simple.js';
+import { type JsonReader, jsonReader } from './typed.js';
+import { jsonWritingFunctions } from './writing.js';
 
-const { UInt8, UInt64 } = types;
+const { UInt8, UInt32, UInt64 } = types;
 
-const JSON_TYPE = enumType(1, [
-  ['Null', 0],
-  ['String', 34],
-  ['Array', 91],
-  ['Bool', 98],
-  ['Double', 100],
-  ['Int64', 105],
-  ['UInt64', 117],
-  ['Object', 123],
-]);
+/** Each member of the Enum, with its number and the kinds that it stands for. */
+const KIND_NAMES: readonly (readonly [string, number, ...number[]])[] = [
+  ['Null', 0, JsonKind.absent, JsonKind.null],
+  ['String', 34, JsonKind.string],
+  ['Array', 91, JsonKind.array],
+  ['Bool', 98, JsonKind.bool],
+  ['Double', 100, JsonKind.float],
+  ['Int64', 105, JsonKind.int64],
+  ['UInt64', 117, JsonKind.uint64],
+  ['Object', 123, JsonKind.object],
+];
 
-/** `entry` is the place of the value's key, where it has one. */
-type Extractor = (document: JsonDocument, at: number, entry: number) => Result | undefined;
+/** `holders` are the values from which the path's last step was taken, if it has one. */
+type Extractor = (values: JsonValues, arena: Arena, holders?: JsonValues) => Column;
 
 function bindPath(
   call: Call,
@@ -47,19 +58,20 @@ function bindPath(
   type: DataType,
   extract: Extractor,
 ): Implementation {
-  const fallback = type.kind === 'String' ? '' : defaultValue(type);
-  const steps = call.types.slice(1).map((given): Parameter<string | number> => (isStringLike(given) ? TEXT : INTEGER));
-  const implementation = bindFormula(call, [BYTES, ...steps], type, (bytes, ...path) => {
-    const document = new JsonDocument(bytes);
-    let at = document.root;
-    let entry = NOWHERE;
-    for (let index = 0; index < stepCount && at !== NOWHERE; index++) {
-      entry = document.find(at, path[index], ignoresCase);
-      at = entry === NOWHERE ? NOWHERE : document.valueOf(at, entry);
-    }
-    return (at === NOWHERE ? undefined : extract(document, at, entry)) ?? fallback;
-  });
-  return { ...implementation, canThrow: false };
+  const areKeys = call.types.slice(1, stepCount + 1).map(isStringLike);
+  checkParameters(call, [BYTES, ...call.types.slice(1).map((given) => (isStringLike(given) ? BYTES : INTEGER))]);
+  return {
+    type,
+    run([texts, ...steps], _, arena) {
+      let values = documentsOf(texts, arena).withinLimits();
+      let holders: JsonValues | undefined;
+      for (const [index, isKey] of areKeys.entries()) {
+        holders = values;
+        values = isKey ? values.member(steps[index], ignoresCase) : values.entry(steps[index]);
+      }
+      return extract(values, arena, holders);
+    },
+  };
 }
 
 function ofPath(
@@ -77,14 +89,45 @@ function ofPath(
   };
 }
 
-function members(
-  document: JsonDocument,
-  at: number,
-  pair: (key: string, value: number) => Result[],
-): Result[] | undefined {
-  if (document.kindAt(at) !== 'Object') return undefined;
-  return document.entriesAt(at).flatMap((entry) => pair(document.stringAt(entry), document.valueOf(at, entry)));
+const presence: Extractor = ({ nodes }, arena) => fixedColumn(nonZeroMask(fixedColumn(nodes), UInt32, arena));
+
+const lengths: Extractor = (values, arena) => convertNumbers(fixedColumn(values.lengths()), UInt32, UInt64, arena);
+
+/** Of `true`, and of an integer that is not zero. */
+const truths: Extractor = (values, arena) => {
+  const numbers = nonZeroMask(values.numbers(types.Float64, true).column as FixedColumn, types.Float64, arena);
+  return fixedColumn(bothMasks(numbers, values.maskOf(JsonKind.bool, JsonKind.int64, JsonKind.uint64), arena));
+};
+
+const kindNumbers: Extractor = (values) => {
+  const table = new Int8Array(Object.keys(JsonKind).length);
+  for (const [, number, ...kinds] of KIND_NAMES) for (const kind of kinds) table[kind] = number;
+  return values.byKind(fixedColumn(table));
+};
+
+const rawItems: Extractor = (values) => {
+  const { offsets, values: items } = values.items();
+  return arrayColumn(offsets, items.raw().column);
+};
+
+const memberKeys: Extractor = (values) => {
+  const { offsets, keys } = values.members();
+  return arrayColumn(offsets, keys.texts().column);
+};
+
+/** A member whose value fails is left out. */
+function pairs(read: JsonReader): Extractor {
+  return (values, arena) => {
+    const { offsets, keys, values: members } = values.members();
+    const { column, statuses } = read(members, arena);
+    const all = tupleColumn([keys.texts().column, column]);
+    if (!statuses) return arrayColumn(offsets, all);
+    const kept = invertMask(statuses, arena);
+    return arrayColumn(offsetsOfMarked(offsets, kept, arena), takeRows(all, maskToRows(kept, arena), arena));
+  };
 }
+
+const pairsType = (value: DataType): DataType => arrayType(tupleType([types.String, value]));
 
 function extractors(suffix: '' | 'CaseInsensitive'): FunctionDefinition[] {
   const ignoresCase = suffix !== '';
@@ -106,142 +149,60 @@ function extractors(suffix: '' | 'CaseInsensitive'): FunctionDefinition[] {
     },
   });
   return [
-    fixed('Int', 'The Int64', types.Int64, jsonReader(types.Int64, 'UTC')),
-    fixed('UInt', 'The UInt64', UInt64, jsonReader(UInt64, 'UTC')),
-    fixed('Float', 'The Float64', types.Float64, jsonReader(types.Float64, 'UTC')),
-    fixed('Bool', 'The truth value', UInt8, jsonReader(types.Bool, 'UTC')),
-    fixed('String', 'The string', types.String, jsonReader(types.String, 'UTC')),
-    fixed('Raw', 'The JSON', types.String, rawAt),
-    fixed('ArrayRaw', 'The JSON of each item', STRINGS, (document, at) =>
-      document.kindAt(at) === 'Array' ? document.entriesAt(at).map((item) => rawAt(document, item)) : undefined,
-    ),
-    fixed('Keys', 'The keys', STRINGS, (document, at) => members(document, at, (key) => [key])),
+    fixed('Int', 'The Int64', types.Int64, (values) => values.numbers(types.Int64, false).column),
+    fixed('UInt', 'The UInt64', UInt64, (values) => values.numbers(UInt64, false).column),
+    fixed('Float', 'The Float64', types.Float64, (values) => values.numbers(types.Float64, false).column),
+    fixed('Bool', 'The truth value', UInt8, truths),
+    fixed('String', 'The string', types.String, (values) => values.texts().column),
+    fixed('Raw', 'The JSON', types.String, (values) => values.raw().column),
+    fixed('ArrayRaw', 'The JSON of each item', STRINGS, rawItems),
+    fixed('Keys', 'The keys', STRINGS, memberKeys),
     fixed(
       'KeysAndValuesRaw',
       'Each key and its JSON',
-      arrayType(tupleType([types.String, types.String])),
-      (document, at) => members(document, at, (key, value) => [[key, rawAt(document, value)]]),
+      pairsType(types.String),
+      pairs((values) => values.raw()),
     ),
-    typed('', 'The value', (type, read) => [type, read]),
-    typed('KeysAndValues', 'Each key and its value', (type, read) => [
-      arrayType(tupleType([types.String, type])),
-      (document, at) =>
-        members(document, at, (key, place) => {
-          const value = read(document, place);
-          return value === undefined ? [] : [[key, value]];
-        }),
-    ]),
+    typed('', 'The value', (type, read) => [type, (values, arena) => read(values, arena).column]),
+    typed('KeysAndValues', 'Each key and its value', (type, read) => [pairsType(type), pairs(read)]),
   ];
 }
 
-/** These look for `"name":` anywhere, and read what follows without checking the rest. */
-function simple(
-  name: string,
-  description: string,
-  type: DataType,
-  read: (rest: string) => Result | undefined,
-): FunctionDefinition {
-  const definition = formula(`simpleJSON${name}`, description, [TEXT, constant(TEXT)], type, (text, key) => {
-    const found = text.indexOf(`"${key}":`);
-    return (found < 0 ? undefined : read(text.slice(found + key.length + 3))) ?? (type.kind === 'String' ? '' : 0);
-  });
-  return { ...definition, aliases: [`visitParam${name}`] };
-}
-
-function simpleRaw(rest: string): string {
-  let depth = 0;
-  for (const { 0: piece, index } of rest.matchAll(/"(?:[^"\\]|\\.)*"?|[[\]{},]/gs)) {
-    if (depth === 0 && ',}'.includes(piece)) return rest.slice(0, index);
-    depth += Number('[{'.includes(piece)) - Number(']}'.includes(piece) && depth > 0);
-  }
-  return rest;
-}
-
-function simpleString(rest: string): string | undefined {
-  const [source] = /^\s*"(?:[^"\\]|\\.)*"/s.exec(rest) ?? [''];
-  const document = new JsonDocument(
-    encodeLatin1(source.trimStart().replace(/[^ -\xff]/g, (control) => quoteJson(control).slice(1, -1))),
-  );
-  return document.root === NOWHERE ? undefined : document.stringAt(document.root);
-}
-
-function mergePatch(...texts: Uint8Array[]): string {
-  type Patched = string | Map<string, Patched>;
-  const patch = (before: Patched | undefined, document: JsonDocument, at: number): Patched => {
-    if (document.kindAt(at) !== 'Object') return rawAt(document, at);
-    const merged = before instanceof Map ? before : new Map<string, Patched>();
-    for (const entry of document.entriesAt(at))
-      merged.set(
-        rawAt(document, entry),
-        patch(merged.get(rawAt(document, entry)), document, document.valueOf(at, entry)),
-      );
-    return merged;
-  };
-  const write = (value: Patched): string =>
-    value instanceof Map ? `{${[...value].map(([key, member]) => `${key}:${write(member)}`)}}` : value;
-  const merged = texts.reduce<Patched>((sofar, bytes) => {
-    const document = new JsonDocument(bytes);
-    if (document.kindAt(document.root) !== 'Object') throw new BadValue('each argument must be a JSON object');
-    return patch(sofar, document, document.root);
-  }, new Map());
-  return write(merged);
-}
-
-function arrayLength(bytes: Uint8Array): number | null {
-  const document = new JsonDocument(bytes);
-  return document.kindAt(document.root) === 'Array' ? document.entriesAt(document.root).length : null;
+/** JSON that is past a limit is not valid, so this can guard the functions that would fail on it. */
+function bindIsValid(call: Call): Implementation {
+  checkParameters(call, [BYTES]);
+  return { type: UInt8, run: ([texts], _, arena) => presence(documentsOf(texts, arena), arena) };
 }
 
 export const jsonFunctions = (): FunctionDefinition[] => [
   ...extractors(''),
   ...extractors('CaseInsensitive'),
-  { ...ofPath('isValidJSON', 'Whether text is JSON.', UInt8, () => true), arity: 1 },
-  ofPath('JSONHas', 'Whether there is a value at a path.', UInt8, () => true),
+  { name: 'isValidJSON', description: 'Whether text is JSON.', arity: 1, bind: bindIsValid },
+  ofPath('JSONHas', 'Whether there is a value at a path.', UInt8, presence),
+  ofPath('JSONLength', 'The entries of the array or object at a path.', UInt64, lengths),
   ofPath(
-    'JSONLength',
-    'The entries of the array or object at a path.',
-    UInt64,
-    (document, at) => document.entriesAt(at).length,
-  ),
-  ofPath('JSONKey', 'The key of the value at a path.', types.String, (document, at, entry) =>
-    entry === NOWHERE || entry === at ? '' : document.stringAt(entry),
+    'JSONKey',
+    'The key of the value at a path.',
+    types.String,
+    (values, arena, holders) =>
+      (holders?.keysOf(values) ?? values.at(arena.zeros(Uint32Array, values.length))).texts().column,
   ),
   ofPath(
     'JSONType',
     'The kind of the value at a path.',
-    JSON_TYPE,
-    (document, at) => JSON_TYPE.members.find(([name]) => name === document.kindAt(at))?.[1],
+    enumType(
+      1,
+      KIND_NAMES.map(([name, number]) => [name, number]),
+    ),
+    kindNumbers,
   ),
   {
-    ...formula('JSONArrayLength', 'The items of a JSON array, or NULL.', [BYTES], nullableType(UInt64), arrayLength),
+    ...ofPath('JSONArrayLength', 'The items of a JSON array, or NULL.', nullableType(UInt64), (values, arena) =>
+      nullableColumn(invertMask(values.maskOf(JsonKind.array), arena), lengths(values, arena)),
+    ),
+    arity: 1,
     sqlAliases: ['JSON_ARRAY_LENGTH'],
   },
-  {
-    ...formula('JSONMergePatch', 'Merges JSON objects.', [BYTES], types.String, mergePatch),
-    arity: [1, MANY],
-    anyCase: true,
-    aliases: ['jsonMergePatch'],
-  },
-  {
-    name: 'toJSONString',
-    description: 'A value as JSON.',
-    arity: 1,
-    bind: (call) => rowByRow(call, types.String, jsonWriter(call.types[0], call.context.timeZone)),
-  },
-  simple('Has', 'Whether a field of some name occurs.', UInt8, () => true),
-  simple('ExtractUInt', 'The UInt64 in the first field of a name.', UInt64, (rest) =>
-    BigInt(/^"?\+?(\d+)/.exec(rest)?.[1] ?? 0),
-  ),
-  simple('ExtractInt', 'The Int64 in the first field of a name.', types.Int64, (rest) =>
-    BigInt(/^"?([-+]?\d+)/.exec(rest)?.[1] ?? 0),
-  ),
-  simple(
-    'ExtractFloat',
-    'The Float64 in the first field of a name.',
-    types.Float64,
-    (rest) => Number.parseFloat(/^"?([-+\d.eE]*)/.exec(rest)?.[1] ?? '') || 0,
-  ),
-  simple('ExtractBool', 'Whether the first field of a name is true.', UInt8, (rest) => rest.startsWith('true')),
-  simple('ExtractRaw', 'The JSON in the first field of a name.', types.String, simpleRaw),
-  simple('ExtractString', 'The string in the first field of a name.', types.String, simpleString),
+  ...jsonWritingFunctions(),
+  ...simpleJsonFunctions(),
 ];

@@ -1,71 +1,112 @@
 // Standard SQL's JSON functions, which take a path such as `$.a[0]`.
-import type { DataType } from '@mt/columns';
-import { types } from '@mt/columns';
+import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
+import {
+  type Column,
+  type DataType,
+  fixedColumn,
+  maskToRows,
+  nonZeroMask,
+  type StringColumn,
+  sequence,
+  takeNumbers,
+  types,
+} from '@mt/columns';
+import { type JsonEntries, joinLists } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { JsonKind, JsonStyle } from '@mt/kernels/internal';
+import { offsetsOfMarked } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import { BadValue, BYTES, bindFormula, constant, TEXT } from '../define/formula.js';
-import type { Result } from '../define/results.js';
-import { JsonDocument, NOWHERE, rawAt } from './document.js';
+import { BYTES, checkParameters, constant } from '../define/formula.js';
+import { invertMask } from '../vectors/masks.js';
+import { documentsOf } from './documents.js';
 
-/** Gives the places to which a step leads from a value. */
-type PathStep = (document: JsonDocument, at: number) => number[];
+/** From the values to which the path has led in each row, gives those to which one more step leads. */
+type PathStep = (found: JsonEntries, arena: Arena) => JsonEntries;
+
+const MAX_PLACE = 2 ** 32 - 1;
 
 const STEP = /\s*(?:\.\s*(?:([\w\x80-\xff]+)|"([^"]*)"|`([^`]*)`)|\[\s*(?:"([^"]*)"|'([^']*)')\s*\]|\[([^\]]*)\])\s*/gy;
 
-function itemsStep(list: string): PathStep {
-  const ranges = list.split(',').map((range) => {
+function itemsStep(list: string, call: Call): PathStep {
+  const ranges = list.split(',').flatMap((range) => {
     const [, star, first, end = Number(first) + 1] = /^\s*(?:(\*)|(\d+)(?:\s+to\s+(\d+))?)\s*$/i.exec(range) ?? [];
-    if (!star && !(Number(first) < Number(end))) throw new BadValue(`[${list}] is not a step of a path`);
-    return star ? [0, Infinity] : [Number(first), Number(end)];
+    if (!star && !(Number(first) < Number(end))) throw call.error('BAD_ARGUMENTS', `[${list}] is not a step of a path`);
+    return star ? [0, MAX_PLACE] : [first, end].map((place) => Math.min(Number(place), MAX_PLACE));
   });
-  return (document, at) =>
-    document.kindAt(at) === 'Array' ? ranges.flatMap((range) => document.entriesAt(at).slice(...range)) : [];
+  return ({ offsets, values }, arena) => {
+    const items = values.items(ranges);
+    return { offsets: takeNumbers(items.offsets, offsets, arena), values: items.values };
+  };
 }
 
-function parsePath(path: string): PathStep[] {
+function parsePath(path: string, call: Call): PathStep[] {
   const rest = path.trim().slice(1);
   const steps = [...rest.matchAll(STEP)];
   if (path.trim()[0] !== '$' || steps.map(([text]) => text).join('') !== rest)
-    throw new BadValue(`'${path}' is not a path`);
+    throw call.error('BAD_ARGUMENTS', `'${path}' is not a path`);
   return steps.map((groups): PathStep => {
     const key = groups.slice(1, -1).find((name) => name !== undefined);
-    if (key === undefined) return itemsStep(groups[groups.length - 1]);
-    return (document, at) =>
-      [document.find(at, key)].flatMap((entry) => (entry === NOWHERE ? [] : document.valueOf(at, entry)));
+    if (key === undefined) return itemsStep(groups[groups.length - 1], call);
+    const bytes = encodeLatin1(key);
+    return ({ offsets, values }) => ({ offsets, values: values.member(bytes) });
   });
+}
+
+/** Leaves out the values of some kinds. */
+function without({ offsets, values }: JsonEntries, kinds: readonly number[], arena: Arena): JsonEntries {
+  const kept = invertMask(values.maskOf(...kinds), arena);
+  return { offsets: offsetsOfMarked(offsets, kept, arena), values: values.take(maskToRows(kept, arena)) };
 }
 
 function byPath(
   name: string,
   description: string,
   type: DataType,
-  summarize: (document: JsonDocument, places: number[]) => Result,
+  summarize: (found: JsonEntries, arena: Arena) => Column,
 ): FunctionDefinition {
   const bind = (call: Call): Implementation => {
-    let steps: PathStep[] | undefined;
-    return bindFormula(call, [BYTES, constant(TEXT)], type, (bytes, path) => {
-      steps ??= parsePath(path);
-      const document = new JsonDocument(bytes);
-      const start = document.root === NOWHERE ? [] : [document.root];
-      return summarize(
-        document,
-        steps.reduce((places, step) => places.flatMap((at) => step(document, at)), start),
-      );
-    });
+    checkParameters(call, [BYTES, constant(BYTES)]);
+    const steps = parsePath(decodeLatin1(call.constant(1) as Uint8Array), call);
+    return {
+      type,
+      run([texts], rowCount, arena) {
+        const start = { offsets: sequence(rowCount + 1, arena), values: documentsOf(texts, arena).withinLimits() };
+        return summarize(
+          steps.reduce((found, step) => step(found, arena), start),
+          arena,
+        );
+      },
+    };
   };
   return { name, description, arity: 2, bind };
 }
 
-function firstScalar(document: JsonDocument, places: number[]): string {
-  const at = places.find((place) => !['Array', 'Object'].includes(document.kindAt(place)));
-  if (at === undefined) return '';
-  return document.kindAt(at) === 'String' ? document.stringAt(at) : rawAt(document, at);
+/** Each row's first value, if it has one. */
+function firstNodes({ offsets, values: { nodes } }: JsonEntries, arena: Arena): Uint32Array {
+  const first = arena.array(Uint32Array, offsets.length - 1);
+  for (let row = 0; row < first.length; row++) first[row] = offsets[row] < offsets[row + 1] ? nodes[offsets[row]] : 0;
+  return first;
+}
+
+function hasAny(found: JsonEntries, arena: Arena): Column {
+  const first = firstNodes(without(found, [JsonKind.absent], arena), arena);
+  return fixedColumn(nonZeroMask(fixedColumn(first), types.UInt32, arena));
+}
+
+function firstScalar(found: JsonEntries, arena: Arena): Column {
+  const scalars = without(found, [JsonKind.absent, JsonKind.array, JsonKind.object], arena);
+  return found.values.at(firstNodes(scalars, arena)).texts(JsonStyle.queried, true).column;
+}
+
+function allAsArray(found: JsonEntries, arena: Arena): Column {
+  const { offsets, values } = without(found, [JsonKind.absent], arena);
+  const texts = values.raw(JsonStyle.queried).column as StringColumn;
+  return joinLists(offsets, [texts], { open: '[', separator: ', ', close: ']', empty: '' }, arena);
 }
 
 export const jsonPathFunctions = (): FunctionDefinition[] => [
-  byPath('JSON_EXISTS', 'Whether a path leads to a value.', types.UInt8, (_, places) => places.length > 0),
+  byPath('JSON_EXISTS', 'Whether a path leads to a value.', types.UInt8, hasAny),
   byPath('JSON_VALUE', 'The first scalar to which a path leads.', types.String, firstScalar),
-  byPath('JSON_QUERY', 'A JSON array of the values to which a path leads.', types.String, (document, places) =>
-    places.length === 0 ? '' : `[${places.map((at) => rawAt(document, at)).join(', ')}]`,
-  ),
+  byPath('JSON_QUERY', 'A JSON array of the values to which a path leads.', types.String, allAsArray),
 ];

@@ -62,7 +62,7 @@ export function countEqualBytes(bytes: usize, count: usize, value: u32): i32 {
 }
 
 /** The number that `count` hexadecimal digits spell, or -1. */
-function readHex(position: usize, end: usize, count: usize): i32 {
+export function readHex(position: usize, end: usize, count: usize): i32 {
   if (position + count > end) return -1;
   let value = 0;
   for (let index: usize = 0; index < count; index++) {
@@ -75,7 +75,7 @@ function readHex(position: usize, end: usize, count: usize): i32 {
 }
 
 /** What a backslash and this character stand for in both SQL and JSON, or -1. */
-function commonEscape(character: u32): i32 {
+export function commonEscape(character: u32): i32 {
   if (character == 0x62) return 0x08; // b
   if (character == 0x66) return 0x0c; // f
   if (character == 0x6e) return LINE_FEED; // n
@@ -115,7 +115,7 @@ export function unescapeSql(position: usize, end: usize, target: usize): usize {
   return target;
 }
 
-function writeUtf8(target: usize, code: u32): usize {
+export function writeUtf8(target: usize, code: u32): usize {
   const followers = <u32>(code >= 0x80) + <u32>(code >= 0x800) + <u32>(code >= 0x10000);
   store<u8>(target++, followers == 0 ? code : (0xff80 >> followers) | (code >> (followers * 6)));
   for (let left = followers; left > 0; left--) store<u8>(target++, 0x80 | ((code >> (left * 6 - 6)) & 0x3f));

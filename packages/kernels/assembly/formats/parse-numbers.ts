@@ -114,7 +114,7 @@ function divideLong(dividend: u64, divisor: f64): f64 {
 
 /** Gives NaN to decline. One operation on two exact floats rounds correctly. */
 @inline
-function readFloat(cell: Cell): f64 {
+export function readFloat(cell: Cell): f64 {
   const end = cell.start + cell.size;
   const isNegative = isAt(cell.start, end, MINUS);
   const start = cell.start + <usize>isNegative;

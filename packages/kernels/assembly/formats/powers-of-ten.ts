@@ -1,11 +1,11 @@
 // The first 128 bits of each power of ten that a float can need, rounded down. They are worked out on first use.
 import { get, set } from '../memory';
 
-export const MIN_POWER = -348;
-export const MAX_POWER = 347;
+const MIN_POWER = -292;
+const MAX_POWER = 324;
 const POWERS = memory.data((MAX_POWER - MIN_POWER + 1) * 16, 16);
 
-/** A long number in 32-bit limbs, the lowest first, with room for 2^128 times 5^348. */
+/** A long number in 32-bit limbs, the lowest first, with room for 2^128 times 5^324. */
 const LIMB_COUNT: usize = 32;
 const LIMBS = memory.data(<i32>LIMB_COUNT * 4, 8);
 
