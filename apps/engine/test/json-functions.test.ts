@@ -149,6 +149,17 @@ test('the paths of standard SQL', () => {
   );
 });
 
+test('merged objects', () => {
+  // ClickHouse reads floats roughly here.
+  const objects = value.filter((document) => /^\s*\{/.test(document) && !/\d(e|\.\d{9})/i.test(document));
+  const patch = `'{"b": {"a": 1.0, "new": [null]}, "\\\\u00e9": {}}'`;
+  return expectSameOn(objects, [
+    'JSONMergePatch(j)',
+    `JSONMergePatch(j, ${patch})`,
+    `JSONMergePatch(${patch}, j, '{}')`,
+  ]);
+});
+
 test('damaged documents', () => expectSameOn(damaged, ['isValidJSON(j)', 'JSONExtractRaw(j)', 'JSONArrayLength(j)']));
 
 test('the simple functions', () => {
@@ -156,8 +167,9 @@ test('the simple functions', () => {
   // ClickHouse's last digit of a float may be off here.
   const rounded = (call) => (call.includes('Float') ? `toFloat32(${call})` : call);
   const keys = ['a', '', 'a key that takes two steps'];
+  // It also takes the quote after an escaped backslash for an escaped one.
   return expectSameOn(
-    value,
+    value.filter((document) => !document.includes('\\\\"')),
     names.flatMap((name) => keys.map((each) => rounded(`simpleJSON${name}(j, '${each}')`))),
   );
 });

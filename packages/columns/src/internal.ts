@@ -1,7 +1,7 @@
 export { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './cast/wide-decimals.js';
 export { combineWide, ifAllDone, rescaleWide, resizeIntegers } from './cast/wide-integers.js';
 export { type JsonEntries, JsonValues } from './json/json-values.js';
-export { bestOfGroups, type GroupLimit, narrowSpansToBest, rangesOfRows } from './keys/sort.js';
+export { bestOfGroups, type GroupLimit, narrowSpansToBest, rangesOfRows, sortWithinArrays } from './keys/sort.js';
 export { type BlockEncoder, type EncodedBlock, isEncoded, type Outlet, outletOf, withOutlet } from './outlet.js';
 export { type HeapCopy, heapCopy } from './rows/heap-copy.js';
 export { keepColumn } from './rows/ownership.js';

@@ -93,11 +93,6 @@ export class JsonValues {
     return this.nodes.length;
   }
 
-  /** Of all the documents. */
-  get textBytes(): number {
-    return this.#tape.text.length;
-  }
-
   /** Fails if a document gave no value only for being too deep or too long. */
   withinLimits(): this {
     const { passedLimit } = this.#tape;
@@ -183,6 +178,12 @@ export class JsonValues {
   /** What a string stands for, and any other value as JSON. */
   texts(style: number = JsonStyle.extracted, writesNull = false): ScalarResult {
     return this.#run(scalars.jsonText(this.#tape.address, this.#column, style, writesNull), types.String);
+  }
+
+  /** As JSON: each object with the members of its row's `patches`, which are objects too, laid over its own. */
+  mergedWith(patches: JsonValues): Column {
+    const call = scalars.jsonMerged(this.#tape.address, this.#column, patches.#tape.address, patches.#column);
+    return this.#run(call, types.String).column;
   }
 
   /** Numbers, and strings that hold one, as a float or as an integer of up to 64 bits. */

@@ -11,7 +11,7 @@ import {
   type StringColumn,
 } from '../column.js';
 import { numberBounds } from '../rows/extremes.js';
-import { sequence, sortByBucket } from '../rows/row-numbers.js';
+import { rowsOfItems, sequence, sortByBucket } from '../rows/row-numbers.js';
 import { takeNumbers, takeRows } from '../rows/take.js';
 import { types } from '../types/constructors.js';
 import type { ArrayType, DataType, Element, FixedType, TupleType } from '../types/data-type.js';
@@ -33,6 +33,7 @@ const COUNTER_BYTES = 65536;
 // A merge passes over the rows again each time that the runs double, and a radix sort does not.
 const MAX_MERGED_RUNS = 16;
 const MAX_SPREAD_ITEMS = 4;
+const MAX_SHORT_ARRAY_ITEMS = 64;
 
 /** Builds the levels that `assembly/columns/sort.ts` sorts by, packing narrow keys into shared words. */
 class Levels {
@@ -221,6 +222,18 @@ export function sortRows(keys: readonly SortKey[], rowCount: number, arena: Aren
     const [words, spare, runs] = [8, 12, 8].map((bytesPerRow) => scratch.allocate(rowCount * bytesPerRow));
     kernels.sortRowsByLevels(levels, levelCount, rows, rowCount, words, spare, runs, scratch.allocate(COUNTER_BYTES));
   });
+}
+
+/** The numbers of the items of arrays, with each array's in key order. */
+export function sortWithinArrays(key: SortKey, offsets: Uint32Array, arena: Arena): Uint32Array {
+  const arrayCount = offsets.length - 1;
+  const itemCount = offsets[arrayCount];
+  const source = arena.address(offsets);
+  if (kernels.longestArray(source, arrayCount) > MAX_SHORT_ARRAY_ITEMS)
+    return sortRows([{ column: fixedColumn(rowsOfItems(offsets, arena)), type: types.UInt32 }, key], itemCount, arena);
+  return arrangedRows([key], itemCount, arena, (levels, levelCount, items) =>
+    kernels.sortShortArrays(levels, levelCount, source, arrayCount, items),
+  );
 }
 
 /** `sortRows` for rows that lie in sorted runs. `starts` has where each run begins, and last where the final one ends. */

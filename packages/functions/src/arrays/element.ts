@@ -2,7 +2,10 @@ import {
   type ArrayColumn,
   arrayColumn,
   type Column,
+  concatColumns,
   type DataType,
+  dictionaryColumn,
+  type FixedColumn,
   fixedColumn,
   flatten,
   isInteger,
@@ -40,7 +43,12 @@ function itemsAt(arrays: Input, positions: Operand, type: DataType, arena: Arena
   );
   if (missingCount === rowCount) return repeatValue(type, rowCount);
   const found = takeRows(items, rows, arena);
-  return missingCount === 0 ? found : selectRows(missing, repeatValue(type, rowCount), flatten(found, arena), arena);
+  if (missingCount === 0) return found;
+  if (found.kind !== 'dictionary' || found.keys.length > rowCount)
+    return selectRows(missing, repeatValue(type, rowCount), flatten(found, arena), arena);
+  const defaultKey = repeatValue(types.UInt32, rowCount, found.keys.length);
+  const { data } = selectRows(missing, defaultKey, fixedColumn(found.indexes), arena) as FixedColumn<Uint32Array>;
+  return dictionaryColumn(concatColumns([found.keys, repeatValue(type, 1)], arena), data);
 }
 
 /** The first or last marked item of each array, or the type's default. */

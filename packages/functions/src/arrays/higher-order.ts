@@ -9,13 +9,13 @@ import {
   fixedColumn,
   flatten,
   rowsOfItems,
-  sortRows,
   type TupleColumn,
   takeRows,
   truthMask,
   types,
   withoutLowCardinality,
 } from '@mt/columns';
+import { sortWithinArrays } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
@@ -23,12 +23,10 @@ import type { FunctionDefinition, Implementation } from '../define/definition.js
 import { MANY } from '../define/definition.js';
 import { isCondition } from '../logic/truth.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { invertMask } from '../vectors/masks.js';
 import { numbersAs } from '../vectors/numbers.js';
-import { emptiness } from '../vectors/outcomes.js';
 import { lengthsOf } from '../vectors/strings.js';
 import { markedItems } from './element.js';
-import { anyMarked } from './search.js';
+import { allMarked, anyMarked } from './search.js';
 import {
   arraysOf,
   asItems,
@@ -114,7 +112,7 @@ export function higherOrder(entry: HigherOrder): ScalarFunction {
 }
 
 /** For a lambda that gives a condition. */
-function ofMarks(
+export function ofMarks(
   resultOf: (item: DataType) => DataType,
   finish: (arrays: ArrayColumn, mask: Uint8Array, arena: Arena, item: DataType) => Column,
 ): HigherOrder['reduce'] {
@@ -131,13 +129,8 @@ function ofMarks(
 export function sorting(descending: boolean): HigherOrder['reduce'] {
   return (type, item) => ({
     type: arrayType(item),
-    finish({ offsets, items }, column, arena) {
-      const owners = { column: fixedColumn(rowsOfItems(offsets, arena)), type: types.UInt32 };
-      return arrayColumn(
-        offsets,
-        takeRows(items, sortRows([owners, { column, type, descending }], items.length, arena), arena),
-      );
-    },
+    finish: ({ offsets, items }, column, arena) =>
+      arrayColumn(offsets, takeRows(items, sortWithinArrays({ column, type, descending }, offsets, arena), arena)),
   });
 }
 
@@ -192,8 +185,7 @@ const DEFINITIONS: readonly HigherOrder[] = [
     description: 'Whether a lambda holds for every item.',
     reduce: ofMarks(
       () => types.UInt8,
-      ({ offsets }, mask, arena) =>
-        fixedColumn(emptiness(offsetsOfMarked(offsets, invertMask(mask, arena), arena), true, arena)),
+      ({ offsets }, mask, arena) => allMarked(offsets, mask, arena),
     ),
   },
   {

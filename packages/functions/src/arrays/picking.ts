@@ -6,38 +6,87 @@ import {
   type Column,
   concatColumns,
   type DataType,
-  KeyTable,
-  rowsOfItems,
-  type StringColumn,
+  dictionaryColumn,
+  type FixedColumn,
+  fixedColumn,
+  flatten,
+  isNullable,
+  type NullableColumn,
+  numberBounds,
   sequence,
   takeNumbers,
   takeRows,
+  types,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { Pieces } from '../regex/matches.js';
-import { stringsOf } from '../vectors/strings.js';
-import { arraysOf } from './shape.js';
+import { ArrayWindow, kernels } from '@mt/kernels/internal';
+import type { Call } from '../define/call.js';
+import type { Input } from '../define/definition.js';
+import { invertMask } from '../vectors/masks.js';
+import { constantOperand, numberOperand, numbersAs, type Operand } from '../vectors/numbers.js';
+import { arraysOf, checkItemCount, keepMarked, MAX_ITEMS_IN_ONE_ARRAY, tooLongArray } from './shape.js';
 
-/** For each array, `bounds` gives the first item and the end, counted from the array's start. */
-export function sliceArrays(
-  { offsets, items, length }: ArrayColumn,
-  arena: Arena,
-  bounds: (row: number, size: number) => readonly [start: number, end: number],
-): ArrayColumn {
-  const rows = arena.array(Uint32Array, items.length);
-  const ends = arena.zeros(Uint32Array, length + 1);
-  for (let row = 0, kept = 0; row < length; row++) {
-    const range = bounds(row, offsets[row + 1] - offsets[row]);
-    for (let item = range[0]; item < range[1]; item++) rows[kept++] = offsets[row] + item;
-    ends[row + 1] = kept;
-  }
-  return arrayColumn(ends, takeRows(items, rows.subarray(0, ends[length]), arena));
+export interface WindowOptions {
+  /** Int64 numbers, as many as the window takes. */
+  readonly operands?: readonly Operand[];
+  /** What each row has where the window shows no item. */
+  readonly filler?: Column;
 }
 
-export function reverseArrays({ offsets, items }: ArrayColumn, arena: Arena): ArrayColumn {
-  const rows = rowsOfItems(offsets, arena);
-  for (let item = 0; item < rows.length; item++) rows[item] = offsets[rows[item]] + offsets[rows[item] + 1] - 1 - item;
-  return arrayColumn(offsets, takeRows(items, rows, arena));
+/** The items, and after them the filler's value, or its rows. Items that are a dictionary stay one. */
+function withFiller(items: Column, filler: Column, arena: Arena): Column {
+  const values = filler.kind === 'constant' ? filler.value : filler;
+  const isPicked = items.kind === 'dictionary' && values.kind !== 'dictionary';
+  return concatColumns([items, isPicked ? dictionaryColumn(values, sequence(values.length, arena)) : values], arena);
+}
+
+/** `window` is an `ArrayWindow`. */
+export function windowsOn(
+  call: Call,
+  { offsets, items, length }: ArrayColumn,
+  window: number,
+  { operands = [], filler }: WindowOptions,
+  arena: Arena,
+): ArrayColumn {
+  const source = arena.address(offsets);
+  const [first = constantOperand(0, 'i64', arena), second = first] = operands;
+  const ends = arena.array(Uint32Array, length + 1);
+  const shifts = arena.allocate(length * 4);
+  const total = kernels.placeWindows(
+    window,
+    source,
+    length,
+    ...first,
+    ...second,
+    MAX_ITEMS_IN_ONE_ARRAY,
+    ends.byteOffset,
+    shifts,
+  );
+  if (total < 0) throw tooLongArray(call, -total);
+  checkItemCount(call, total);
+  const rows = arena.array(Uint32Array, total);
+  const wraps = Number(window === ArrayWindow.rotate);
+  kernels.listWindowItems(
+    source,
+    length,
+    ends.byteOffset,
+    shifts,
+    wraps,
+    Number(filler?.kind !== 'constant'),
+    rows.byteOffset,
+  );
+  return arrayColumn(ends, takeRows(filler ? withFiller(items, filler, arena) : items, rows, arena));
+}
+
+/** For each item, its position in its array from 1, or if it `mirrors` the item as far from the other end. */
+export function numberItems({ offsets, items, length }: ArrayColumn, mirrors: boolean, arena: Arena): Uint32Array {
+  const numbers = arena.array(Uint32Array, items.length);
+  kernels.numberItems(arena.address(offsets), length, Number(mirrors), numbers.byteOffset);
+  return numbers;
+}
+
+export function reverseArrays(arrays: ArrayColumn, arena: Arena): ArrayColumn {
+  return arrayColumn(arrays.offsets, takeRows(arrays.items, numberItems(arrays, true, arena), arena));
 }
 
 /** The arrays are of one type. */
@@ -53,39 +102,34 @@ export function concatArrays(columns: readonly Column[], rowCount: number, arena
   return arrayColumn(takeNumbers(offsets, sequence(rowCount + 1, arena, 0, columns.length), arena), items);
 }
 
-/** Marks each item that has no equal before it in its array. */
-export function markFirstItems({ offsets, items }: ArrayColumn, type: DataType, arena: Arena): Uint8Array {
-  const mask = arena.array(Uint8Array, items.length);
-  if (items.length === 0) return mask;
-  const table = new KeyTable([type], arena);
-  const keys = table.insert([items], items.length, arena);
-  const lastEnds = arena.zeros(Uint32Array, table.size);
-  for (let row = 1, item = 0; row < offsets.length; row++) {
-    for (; item < offsets[row]; item++) {
-      mask[item] = Number(lastEnds[keys[item]] !== offsets[row]);
-      lastEnds[keys[item]] = offsets[row];
-    }
-  }
+/** The items that are not NULL, as ones of the type inside Nullable. */
+export function withoutNulls(arrays: ArrayColumn, item: DataType, arena: Arena): ArrayColumn {
+  if (!isNullable(item)) return arrays;
+  const { nulls, values } = flatten(arrays.items, arena) as NullableColumn;
+  return keepMarked(arrayColumn(arrays.offsets, values), invertMask(nulls, arena), arena);
+}
+
+/** Also marks the first item of each array, in a mask that is the caller's to change. */
+export function markStarts({ offsets, length }: ArrayColumn, mask: Uint8Array): Uint8Array {
+  for (let row = 0; row < length; row++) if (offsets[row] < offsets[row + 1]) mask[offsets[row]] = 1;
   return mask;
 }
 
-/** The strings of each array, joined. */
-export function joinStrings(
-  { offsets, items, length }: ArrayColumn,
-  separator: Uint8Array,
-  arena: Arena,
-): StringColumn {
-  const strings = stringsOf(items, arena);
-  const pieces = new Pieces(strings.length * 2, arena);
-  const ends = arena.zeros(Uint32Array, length + 1);
-  const source = strings.bytes.byteOffset;
-  const between = arena.address(separator);
-  for (let row = 0; row < length; row++) {
-    for (let item = offsets[row]; item < offsets[row + 1]; item++) {
-      if (item > offsets[row]) pieces.add(between, 0, separator.length);
-      pieces.add(source, strings.offsets[item], strings.offsets[item + 1]);
-    }
-    ends[row + 1] = pieces.count;
-  }
-  return pieces.joined(ends);
+/** The offsets of the runs that start at each marked item. */
+export function runOffsets(starts: Uint8Array, arena: Arena): Uint32Array {
+  const offsets = arena.array(Uint32Array, starts.length + 1);
+  const count = kernels.maskToRows(arena.address(starts), starts.length, 0, offsets.byteOffset);
+  offsets[count] = starts.length;
+  return offsets.subarray(0, count + 1);
+}
+
+/** The first items of each array, as many as `counts` says. */
+export function firstItems(arrays: ArrayColumn, counts: Input, type: DataType, call: Call, arena: Arena): ArrayColumn {
+  const sizes = numbersAs(flatten(counts, arena), type, types.Float64, arena) as FixedColumn<Float64Array>;
+  const [least, most] = numberBounds(sizes.data, 'f64', arena);
+  if (least < 0) throw call.error('BAD_ARGUMENTS', 'the count cannot be negative');
+  const { length } = arrays.items;
+  const bounded = most > length ? fixedColumn(sizes.data.map((size) => Math.min(size, length))) : sizes;
+  const operands = [constantOperand(1, 'i64', arena), numberOperand(bounded, types.Float64, types.Int64, arena)];
+  return windowsOn(call, arrays, ArrayWindow.slice, { operands }, arena);
 }

@@ -1,45 +1,46 @@
 // Functions that make an array from the items of others.
 
+import { decodeLatin1 } from '@mt/bytes';
 import {
   type ArrayColumn,
   arrayColumn,
   arrayType,
   type Column,
-  compareValues,
+  changedRows,
   type DataType,
-  defaultValue,
   fixedColumn,
   flatten,
+  integerType,
   isFixed,
   isInteger,
   isStringLike,
-  makeCast,
+  nullableType,
+  repeatValue,
   stringColumn,
+  takeNumbers,
   types,
   unwrapType,
-  type Value,
-  valueReader,
 } from '@mt/columns';
+import { anyEncoding, joinLists, plainWriter } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { ArrayWindow, kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
-import { afterCasts } from '../define/casts.js';
+import { afterCasts, castTo } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
 import { argumentTerm, argumentTerms, asImplementation, callTerm, elementTerms } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
-import type { Run } from '../define/definition.js';
+import type { Input, Run } from '../define/definition.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
-import { isNullType } from '../define/nulls.js';
-import { rowByRow } from '../define/templates.js';
+import { isNullType, nullsOf, valuesOf } from '../define/nulls.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { invertMask } from '../vectors/masks.js';
-import { numbersAs } from '../vectors/numbers.js';
-import { sliceBounds } from '../vectors/slice-bounds.js';
+import { constantOperand, numberOperand, numbersAs, type Operand } from '../vectors/numbers.js';
+import { selectRows } from '../vectors/select.js';
 import { addressesOf, lengthsOf, stringsOf } from '../vectors/strings.js';
-import { concatArrays, joinStrings, markFirstItems, reverseArrays, sliceArrays } from './picking.js';
+import { markFirstItems } from './equal-items.js';
+import { concatArrays, markStarts, numberItems, reverseArrays, windowsOn, withoutNulls } from './picking.js';
 import { arraysOf, isArray, itemTypeOf, keepMarked, offsetsOfMarked } from './shape.js';
 
-const MAX_ITEMS_IN_ONE_ARRAY = 10_000_000;
+const MAX_INT64 = 2n ** 63n - 1n;
 
 export function bindArrayConcat(call: Call): Implementation {
   call.expectAll(isArray, 'an array');
@@ -54,64 +55,76 @@ export function bindArrayConcat(call: Call): Implementation {
 function ofArray(
   name: string,
   description: string,
-  compute: (items: Value[]) => Value,
-  resultType = (item: DataType): DataType => arrayType(item),
+  compute: (arrays: ArrayColumn, arena: Arena, call: Call) => Column,
+  resultItem?: DataType,
 ): FunctionDefinition {
-  return { name, description, arity: 1, bind: (call) => rowByRow(call, resultType(itemTypeOf(call, 0)), compute) };
+  function bind(call: Call): Implementation {
+    const item = itemTypeOf(call, 0);
+    return {
+      type: arrayType(resultItem ?? item),
+      run: ([column], _, arena) => compute(arraysOf(column, arena), arena, call),
+    };
+  }
+  return { name, description, arity: 1, bind };
 }
 
-function picking(
-  name: string,
-  description: string,
-  pick: (arrays: ArrayColumn, arena: Arena) => Column,
-): FunctionDefinition {
-  return {
-    name,
-    description,
-    arity: 1,
-    bind: (call) => ({
-      type: arrayType(itemTypeOf(call, 0)),
-      run: ([column], _, arena) => pick(arraysOf(column, arena), arena),
-    }),
+/** An integer argument as Int64, with `fallback` for NULL. */
+export function bindInteger(call: Call, index: number, fallback = 0n): (column: Input, arena: Arena) => Operand {
+  const cast = castTo(call, call.types[index], nullableType(types.Int64));
+  return (column, arena) => {
+    const given = cast(column, arena) as Input;
+    const nulls = nullsOf(given, arena);
+    const filler = repeatValue(types.Int64, column.length, fallback);
+    const numbers = nulls?.includes(1) ? selectRows(nulls, filler, valuesOf(given), arena) : valuesOf(given);
+    return numberOperand(numbers, types.Int64, types.Int64, arena);
   };
 }
 
-/** The argument at `index` is an item to add, so the array's type may have to widen. */
-function bindWithItem(
-  call: Call,
-  index: number,
-  compute: (items: Value[], ...others: Value[]) => Value,
-): Implementation {
-  const item = commonTypeOf([{ type: itemTypeOf(call, 0) }, ...call.args.slice(index)]);
-  const targets = call.types.map((type, position) =>
-    position === 0 ? arrayType(item) : position === index ? item : type,
+/** The argument at `fillerIndex`, if given, is an item, so the array's type may have to widen. Any before it is a size. */
+function bindFilling(call: Call, window: number, fillerIndex: number): Implementation {
+  const item = commonTypeOf([{ type: itemTypeOf(call, 0) }, ...call.args.slice(fillerIndex)]);
+  const targets = call.types.map((type, index) =>
+    index === 0 ? arrayType(item) : index === fillerIndex ? item : type,
   );
-  return afterCasts(call, targets, (cast) => rowByRow(cast, arrayType(item), compute));
+  const sizeOf = fillerIndex > 1 ? bindInteger(call, 1) : undefined;
+  return afterCasts(call, targets, () => ({
+    type: arrayType(item),
+    canThrow: sizeOf !== undefined,
+    run(columns, rowCount, arena) {
+      const filler = columns[fillerIndex] ?? repeatValue(item, rowCount);
+      const operands = sizeOf && [sizeOf(columns[1], arena)];
+      return windowsOn(call, arraysOf(columns[0], arena), window, { operands, filler }, arena);
+    },
+  }));
 }
 
 function bindResize(call: Call): Implementation {
   call.expect(1, isInteger, 'an integer');
-  const fallback = call.args.length > 2 ? null : defaultValue(itemTypeOf(call, 0));
-  const resized = bindWithItem(call, 2, (items, size, filler = fallback) => {
-    const length = Math.abs(Number(size));
-    if (length > MAX_ITEMS_IN_ONE_ARRAY) throw call.error('TOO_LARGE_ARRAY_SIZE', `${length} items are too many`);
-    const padding: Value[] = new Array(Math.max(length - items.length, 0)).fill(filler);
-    return Number(size) < 0 ? padding.concat(items.slice(-length)) : items.slice(0, length).concat(padding);
-  });
-  return { ...resized, canThrow: true };
+  return bindFilling(call, ArrayWindow.resize, 2);
 }
 
 function bindSlice(call: Call): Implementation {
   call.expectAll((type) => isInteger(unwrapType(type)) || isNullType(type), 'an integer', 1);
+  const positionsOf = bindInteger(call, 1, 1n);
+  const sizesOf = call.args.length > 2 ? bindInteger(call, 2, MAX_INT64) : undefined;
   return {
     type: arrayType(itemTypeOf(call, 0)),
-    run([column, ...numbers], _, arena) {
-      const [positionAt, lengthAt] = numbers.map((number, index) => valueReader(number, call.types[index + 1]));
-      return sliceArrays(arraysOf(column, arena), arena, (row, size) =>
-        sliceBounds(size, Number(positionAt(row) ?? 1), Number(lengthAt?.(row) ?? Infinity)),
-      );
+    run([column, positions, sizes], _, arena) {
+      const operands = [
+        positionsOf(positions, arena),
+        sizesOf?.(sizes, arena) ?? constantOperand(MAX_INT64, 'i64', arena),
+      ];
+      return windowsOn(call, arraysOf(column, arena), ArrayWindow.slice, { operands }, arena);
     },
   };
+}
+
+function compacted(arrays: ArrayColumn, arena: Arena, call: Call): Column {
+  const item = itemTypeOf(call, 0);
+  // Floats are the same if their bits are.
+  const type = item.kind === 'Float' ? integerType(false, item.width) : item;
+  const changes = changedRows([{ column: arrays.items, type }], arrays.items.length, arena);
+  return keepMarked(arrays, markStarts(arrays, changes), arena);
 }
 
 function bindDistinct(call: Call): Implementation {
@@ -119,17 +132,10 @@ function bindDistinct(call: Call): Implementation {
   return {
     type: arrayType(unwrapType(item)),
     run([column], _, arena) {
-      const arrays = withoutNulls(arraysOf(column, arena), arena);
+      const arrays = withoutNulls(arraysOf(column, arena), item, arena);
       return keepMarked(arrays, markFirstItems(arrays, unwrapType(item), arena), arena);
     },
   };
-}
-
-function withoutNulls(arrays: ArrayColumn, arena: Arena): ArrayColumn {
-  const items = flatten(arrays.items, arena);
-  return items.kind === 'nullable'
-    ? keepMarked(arrayColumn(arrays.offsets, items.values), invertMask(items.nulls, arena), arena)
-    : arrays;
 }
 
 function bindDistinctCount(call: Call): Implementation {
@@ -152,19 +158,27 @@ function bindFlatten(call: Call): Implementation {
   let item = itemTypeOf(call, 0);
   let depth = 0;
   for (; isArray(item); depth++) item = item.item;
-  return rowByRow(call, arrayType(item), (items: Value[]) => (items as unknown[]).flat(depth) as Value[]);
+  const run: Run = ([column], _, arena) => {
+    let arrays = arraysOf(column, arena);
+    for (let level = 0; level < depth; level++) {
+      const inner = flatten(arrays.items, arena) as ArrayColumn;
+      arrays = arrayColumn(takeNumbers(inner.offsets, arrays.offsets, arena), inner.items);
+    }
+    return arrays;
+  };
+  return { type: arrayType(item), run };
 }
 
 function bindJoin(call: Call): Implementation {
-  const item = unwrapType(itemTypeOf(call, 0));
-  const toText = makeCast(item, isStringLike(item) ? item : types.String, call.context);
+  const item = itemTypeOf(call, 0);
+  const write = anyEncoding(item, '', plainWriter(item, call.context));
   call.expectAll(isStringLike, 'a string', 1);
-  const separator = call.args.length > 1 ? (call.constant(1) as Uint8Array) : new Uint8Array();
+  const separator = call.args.length > 1 ? decodeLatin1(call.constant(1) as Uint8Array) : '';
   return {
     type: types.String,
     run([column], _, arena) {
-      const { offsets, items } = withoutNulls(arraysOf(column, arena), arena);
-      return joinStrings(arrayColumn(offsets, toText(items, arena)), separator, arena);
+      const { offsets, items } = withoutNulls(arraysOf(column, arena), item, arena);
+      return joinLists(offsets, write(items, arena), { open: '', separator, close: '' }, arena);
     },
   };
 }
@@ -204,25 +218,29 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     description: 'Adds an item at the end.',
     arity: 2,
     seesNulls: true,
-    bind: (call) => bindWithItem(call, 1, (items, item) => [...items, item]),
+    bind: (call) => bindFilling(call, ArrayWindow.pushBack, 1),
   },
   {
     name: 'arrayPushFront',
     description: 'Adds an item at the start.',
     arity: 2,
     seesNulls: true,
-    bind: (call) => bindWithItem(call, 1, (items, item) => [item, ...items]),
+    bind: (call) => bindFilling(call, ArrayWindow.pushFront, 1),
   },
-  picking('arrayPopBack', 'All items but the last.', (arrays, arena) =>
-    sliceArrays(arrays, arena, (_, size) => [0, size - 1]),
+  {
+    name: 'emptyArrayToSingle',
+    description: 'The array, with one default item if it has none.',
+    arity: 1,
+    bind: (call) => bindFilling(call, ArrayWindow.atLeastOne, 1),
+  },
+  ofArray('arrayPopBack', 'All items but the last.', (arrays, arena, call) =>
+    windowsOn(call, arrays, ArrayWindow.popBack, {}, arena),
   ),
-  picking('arrayPopFront', 'All items but the first.', (arrays, arena) =>
-    sliceArrays(arrays, arena, (_, size) => [1, size]),
+  ofArray('arrayPopFront', 'All items but the first.', (arrays, arena, call) =>
+    windowsOn(call, arrays, ArrayWindow.popFront, {}, arena),
   ),
-  picking('arrayReverse', 'The items in reverse order.', reverseArrays),
-  ofArray('arrayCompact', 'The items, with each run of equal ones as one.', (items) =>
-    items.filter((item, index) => index === 0 || compareValues(item, items[index - 1]) !== 0),
-  ),
+  ofArray('arrayReverse', 'The items in reverse order.', reverseArrays),
+  ofArray('arrayCompact', 'The items, with each run of equal ones as one.', compacted),
   { name: 'arrayDistinct', description: 'The different items that are not NULL.', arity: 1, bind: bindDistinct },
   {
     name: 'arrayUniq',
@@ -236,8 +254,8 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
   ofArray(
     'arrayEnumerate',
     'The positions of the items: [1, 2, …].',
-    (items) => items.map((_, index) => index + 1),
-    () => arrayType(types.UInt32),
+    (arrays, arena) => arrayColumn(arrays.offsets, fixedColumn(numberItems(arrays, false, arena))),
+    types.UInt32,
   ),
   {
     name: 'arrayFlatten',

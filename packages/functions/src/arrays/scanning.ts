@@ -1,135 +1,73 @@
 // Filling, splitting, partly sorting and folding arrays, with a lambda.
 
 import {
+  type ArrayColumn,
   arrayColumn,
   arrayType,
   type Column,
   concatColumns,
   copyColumn,
   type DataType,
-  decimalType,
-  type FixedType,
   flatten,
-  integerType,
-  isDateOrTime,
   isInteger,
-  isNumber,
   nullableType,
-  sequence,
   sliceColumn,
+  sortRows,
   takeRows,
   types,
   unwrapType,
-  type Value,
-  valueReader,
   withoutLowCardinality,
-  wrapInteger,
 } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
 import { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
-import type { Result } from '../define/results.js';
-import { computeRows } from '../define/results.js';
-import { isCondition } from '../logic/truth.js';
-import type { Numeric } from '../vectors/numbers.js';
-import { scaleOf } from '../vectors/numbers.js';
-import type { HigherOrder, Reduction } from './higher-order.js';
-import { bindHigherOrder, higherOrderDefinition, sorting } from './higher-order.js';
-import { arraysOf, itemTypeOf, requireSameSizes } from './shape.js';
-import { totalTypeOf } from './totals.js';
+import { withNulls } from '../define/nulls.js';
+import { emptiness } from '../vectors/outcomes.js';
+import { lengthsOf } from '../vectors/strings.js';
+import { markedItems } from './element.js';
+import { bindHigherOrder, type HigherOrder, higherOrderDefinition, ofMarks, sorting } from './higher-order.js';
+import { firstItems, markStarts, runOffsets, withoutNulls } from './picking.js';
+import { arraysOf, itemTypeOf, offsetsOfMarked, requireSameSizes } from './shape.js';
 
-/** For a function of one array's items and the lambda's results for them. */
-function listwise(
-  mappedType: DataType,
-  item: DataType,
-  type: DataType,
-  compute: (items: Value[], results: Value[]) => Result,
-): Reduction {
-  return {
-    type,
-    finish(arrays, mapped) {
-      const readers = [
-        valueReader(arrays, arrayType(item)),
-        valueReader(arrayColumn(arrays.offsets, mapped), arrayType(mappedType)),
-      ];
-      return computeRows(
-        type,
-        [arrays, arrayColumn(arrays.offsets, mapped)],
-        readers,
-        arrays.length,
-        compute as () => Result,
-      );
-    },
-  };
+function byCondition(name: string, description: string, ...reduction: Parameters<typeof ofMarks>): HigherOrder {
+  return { name, description, needsLambda: true, reduce: ofMarks(...reduction) };
 }
 
-function byCondition(
-  name: string,
-  description: string,
-  resultOf: (item: DataType) => DataType,
-  compute: (items: Value[], marks: Value[]) => Result,
-): HigherOrder {
-  const reduce: HigherOrder['reduce'] = (mappedType, item, call) => {
-    if (!isCondition(mappedType))
-      throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', `the condition is of the type ${mappedType.name}`);
-    return listwise(mappedType, item, resultOf(item), compute);
-  };
-  return { name, description, needsLambda: true, reduce };
+function filled(arrays: ArrayColumn, marks: Uint8Array, arena: Arena): Column {
+  const kept = markStarts(arrays, arena.copy(marks));
+  const rows = arena.array(Uint32Array, kept.length);
+  for (let item = 0, source = 0; item < rows.length; item++) {
+    if (kept[item]) source = item;
+    rows[item] = source;
+  }
+  return arrayColumn(arrays.offsets, takeRows(arrays.items, rows, arena));
 }
 
-function filled(items: Value[], marks: Value[]): Value[] {
-  let source = 0;
-  return items.map((_, index) => {
-    if (marks[index]) source = index;
-    return items[source];
-  });
+function filledBackwards({ offsets, items, length }: ArrayColumn, marks: Uint8Array, arena: Arena): Column {
+  const rows = arena.array(Uint32Array, marks.length);
+  for (let row = 0; row < length; row++) {
+    for (let item = offsets[row + 1] - 1, source = item; item >= offsets[row]; item--) {
+      if (marks[item]) source = item;
+      rows[item] = source;
+    }
+  }
+  return arrayColumn(offsets, takeRows(items, rows, arena));
 }
 
 /** Cuts before each marked item, or with `shift` 1 after it. */
-function split(items: Value[], marks: Value[], shift: 0 | 1): Value[][] {
-  const runs: Value[][] = [];
-  for (const [index, item] of items.entries()) {
-    if (index === 0 || marks[index - shift]) runs.push([]);
-    runs[runs.length - 1].push(item);
-  }
-  return runs;
+function split(arrays: ArrayColumn, marks: Uint8Array, shift: 0 | 1, arena: Arena): Column {
+  const starts = arena.array(Uint8Array, marks.length + shift);
+  starts.set(marks, shift);
+  const mask = markStarts(arrays, starts.subarray(0, marks.length));
+  return arrayColumn(offsetsOfMarked(arrays.offsets, mask, arena), arrayColumn(runOffsets(mask, arena), arrays.items));
 }
 
-function ofNumbers(
-  name: string,
-  description: string,
-  resultOf: (type: FixedType) => DataType,
-  compute: (numbers: Numeric[], type: FixedType) => Result,
-): HigherOrder {
-  const reduce: HigherOrder['reduce'] = (type, item, call) => {
-    const isAllowed = isNumber(type) || (name === 'arrayDifference' && isDateOrTime(type));
-    if (!isAllowed) throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', `items of the type ${type.name} cannot be used`);
-    return listwise(type, item, resultOf(type as FixedType), (_, numbers) =>
-      compute(numbers as Numeric[], type as FixedType),
-    );
-  };
-  return { name, description, reduce };
-}
-
-function differenceType(type: FixedType): DataType {
-  if (type.kind === 'Float') return types.Float64;
-  if (type.kind === 'DateTime64') return decimalType(18, type.scale);
-  return type.kind === 'Decimal' ? type : integerType(true, type.width >= 8 ? type.width : type.width * 2);
-}
-
-function differences(numbers: Numeric[], type: FixedType): Numeric[] {
-  const exact = type.kind === 'Float' ? numbers : numbers.map(BigInt);
-  const wrap = (value: Numeric): Numeric =>
-    type.kind === 'Float' ? value : wrapInteger(value as bigint, differenceType(type) as FixedType);
-  return exact.map((number, index) => (index === 0 ? 0 : wrap((number as number) - (exact[index - 1] as number))));
-}
-
-function sumsAboveZero(numbers: Numeric[], type: FixedType): Numeric[] {
-  let total: Numeric = 0;
-  return numbers.map((number) => {
-    total = type.kind === 'Float' ? Number(total) + Number(number) : BigInt(total) + BigInt(number);
-    if (total < 0) total = 0;
-    return total;
+function orNull(end: 'First' | 'Last'): HigherOrder {
+  const description = `The ${end.toLowerCase()} item for which a lambda holds, or NULL.`;
+  return byCondition(`array${end}OrNull`, description, nullableType, (arrays, marks, arena, item) => {
+    const hasNone = emptiness(offsetsOfMarked(arrays.offsets, marks, arena), true, arena);
+    return withNulls(markedItems(arrays, marks, end === 'Last', item, arena), hasNone, arena);
   });
 }
 
@@ -141,48 +79,19 @@ const DEFINITIONS: readonly HigherOrder[] = [
     'arrayReverseFill',
     'Replaces each item for which a lambda fails with the one after.',
     arrayType,
-    (items, marks) => filled(items.toReversed(), marks.toReversed()).reverse(),
+    filledBackwards,
   ),
-  byCondition('arraySplit', 'Cuts before each item for which a lambda holds.', nestedOnce, (items, marks) =>
-    split(items, marks, 0),
-  ),
-  byCondition('arrayReverseSplit', 'Cuts after each item for which a lambda holds.', nestedOnce, (items, marks) =>
-    split(items, marks, 1),
+  byCondition('arraySplit', 'Cuts before each item for which a lambda holds.', nestedOnce, (arrays, marks, arena) =>
+    split(arrays, marks, 0, arena),
   ),
   byCondition(
-    'arrayFirstOrNull',
-    'The first item for which a lambda holds, or NULL.',
-    nullableType,
-    (items, marks) => items[marks.findIndex(Boolean)] ?? null,
+    'arrayReverseSplit',
+    'Cuts after each item for which a lambda holds.',
+    nestedOnce,
+    (arrays, marks, arena) => split(arrays, marks, 1, arena),
   ),
-  byCondition(
-    'arrayLastOrNull',
-    'The last item for which a lambda holds, or NULL.',
-    nullableType,
-    (items, marks) => items[marks.findLastIndex(Boolean)] ?? null,
-  ),
-  ofNumbers(
-    'arrayDifference',
-    'Each item less the one before; 0 for the first.',
-    (type) => arrayType(differenceType(type)),
-    differences,
-  ),
-  ofNumbers(
-    'arrayCumSumNonNegative',
-    'Running sums that never go below zero.',
-    (type) => arrayType(totalTypeOf(type)),
-    sumsAboveZero,
-  ),
-  ofNumbers(
-    'arrayProduct',
-    'The product of the items.',
-    () => types.Float64,
-    (numbers, type) =>
-      numbers.length === 0
-        ? 0
-        : numbers.reduce<number>((product, number) => product * Number(number), 1) /
-          10 ** (scaleOf(type) * numbers.length),
-  ),
+  orNull('First'),
+  orNull('Last'),
 ];
 
 /** A function whose first argument is a count, and whose others are arrays to sort. */
@@ -193,22 +102,14 @@ function withCount(name: string, description: string, descending: boolean, cuts:
     const sorted = bindHigherOrder(arrays, { reduce: sorting(descending) });
     const run: Run = ([, ...columns], rowCount, arena) => sorted.run(columns, rowCount, arena);
     if (!cuts) return { ...sorted, run };
-    const type = arrayType(unwrapType(itemTypeOf(call, 1)));
-    const firstItems = (count: Numeric, items: Value[]): Value[] => {
-      if (count < 0) throw call.error('BAD_ARGUMENTS', 'the count cannot be negative');
-      return items.filter((item) => item !== null).slice(0, Number(count));
-    };
+    const item = itemTypeOf(call, 1);
     return {
-      type,
+      type: arrayType(unwrapType(item)),
       canThrow: true,
-      run: (columns, rowCount, arena) =>
-        computeRows(
-          type,
-          columns,
-          [valueReader(columns[0], call.types[0]), valueReader(run(columns, rowCount, arena), sorted.type)],
-          rowCount,
-          firstItems,
-        ),
+      run(columns, rowCount, arena) {
+        const present = withoutNulls(run(columns, rowCount, arena) as ArrayColumn, item, arena);
+        return firstItems(present, columns[0], call.types[0], call, arena);
+      },
     };
   };
   return { name, description, arity: [2, MANY], takesLambda: true, bind };
@@ -232,7 +133,11 @@ function bindFold(call: Call): Implementation {
     const [{ offsets }] = arrays;
     const sizeOf = (row: number): number => offsets[row + 1] - offsets[row];
     // With the longest arrays first, those that are still going are always a prefix.
-    const order = sequence(rowCount, arena).sort((left, right) => sizeOf(right) - sizeOf(left));
+    const order = sortRows(
+      [{ column: lengthsOf(offsets, arena), type: types.UInt64, descending: true }],
+      rowCount,
+      arena,
+    );
     const finished: Column[] = [];
     let totals = takeRows(columns[arrayCount], order, arena);
     const stepArenas = [arena.child(), arena.child()];
@@ -244,7 +149,8 @@ function bindFold(call: Call): Implementation {
         finished.unshift(copyColumn(flatten(sliceColumn(totals, going, totals.length, scratch), scratch), arena));
       if (going === 0) break;
       const rows = order.subarray(0, going);
-      const itemRows = rows.map((row) => offsets[row] + place);
+      const itemRows = scratch.array(Uint32Array, going);
+      for (let index = 0; index < going; index++) itemRows[index] = offsets[rows[index]] + place;
       const parameters = [
         sliceColumn(totals, 0, going, scratch),
         ...arrays.map(({ items }) => takeRows(items, itemRows, scratch)),

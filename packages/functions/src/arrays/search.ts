@@ -1,14 +1,16 @@
 // Looking for items in arrays.
 
-import { firstIndexWhere, spend } from '@mt/bytes';
+import { spend } from '@mt/bytes';
 import {
   type ArrayColumn,
+  type ArrayType,
+  allocateFixed,
   arrayColumn,
   type Column,
-  compareValues,
   constantColumn,
   containsType,
   type DataType,
+  type FixedType,
   fixedColumn,
   flatten,
   isNullable,
@@ -29,17 +31,17 @@ import { commonTypeOf } from '../define/common-type.js';
 import { argumentTerm, asImplementation, callTerm, constantTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation, Input } from '../define/definition.js';
-import { rowByRow } from '../define/templates.js';
 import { isNotDistinctFrom } from '../logic/null-functions.js';
 import type { ScalarFunction } from '../scalar-function.js';
+import { invertMask } from '../vectors/masks.js';
 import { numbersAs } from '../vectors/numbers.js';
 import { emptiness } from '../vectors/outcomes.js';
 import { lengthsOf } from '../vectors/strings.js';
+import { comparedByValue, markSharedItems, pairedValues } from './equal-items.js';
 import { arraysOf, isArray, itemTypeOf, offsetsOfMarked, positionsOfMarked } from './shape.js';
 
 /** So few constant items are sought one by one, each in all the arrays at once. */
-const MAX_SEARCHES = 32;
-const COMPARISON_STEPS = 16;
+const MAX_SEARCHES = 3;
 
 type Summary = (offsets: Uint32Array, mask: Uint8Array, arena: Arena) => Column;
 
@@ -66,6 +68,9 @@ export function bindMarking(
 export const anyMarked: Summary = (offsets, mask, arena) =>
   fixedColumn(emptiness(offsetsOfMarked(offsets, mask, arena), false, arena));
 
+export const allMarked: Summary = (offsets, mask, arena) =>
+  fixedColumn(emptiness(offsetsOfMarked(offsets, invertMask(mask, arena), arena), true, arena));
+
 /** A Map is searched for a key, or with `mapElement` 1 for a value. */
 export function bindSearch(call: Call, type: DataType, summarize: Summary, mapElement = 0): Implementation {
   const [container] = call.types;
@@ -80,19 +85,70 @@ export function bindSearch(call: Call, type: DataType, summarize: Summary, mapEl
   };
 }
 
-/** A test of two arrays, whose items are first brought to one type. */
-function bindArrayTest(call: Call, test: (left: Value[], right: Value[]) => boolean): Implementation {
+/** Brings arrays to one type, which is the result's too unless `type` is given. */
+export function bindOnArrays(
+  call: Call,
+  type: DataType | undefined,
+  compute: (columns: readonly Column[], item: DataType, arena: Arena) => Column,
+): Implementation {
   call.expectAll(isArray, 'an array');
-  const type = commonTypeOf(call.args);
-  return afterCasts(call, [type, type], (cast) =>
-    rowByRow(cast, types.UInt8, (left: Value[], right: Value[]) => Number(test(left, right))),
+  const common = commonTypeOf(call.args) as ArrayType;
+  return afterCasts(
+    call,
+    call.types.map(() => common),
+    () => ({ type: type ?? common, run: (columns, _, arena) => compute(columns, common.item, arena) }),
   );
 }
 
+/** Two columns of arrays, with numbers for their items that are equal where those are. */
+export class Sequences {
+  readonly leftOffsets: Uint32Array;
+  readonly rightOffsets: Uint32Array;
+  readonly leftValues: Uint32Array;
+  readonly rightValues: Uint32Array;
+  /** Scratch, with room for one more than any right array's items. */
+  readonly costs: Uint32Array;
+
+  constructor([first, second]: readonly Column[], item: DataType, arena: Arena) {
+    const left = arraysOf(comparedByValue(first, item, 0, arena), arena);
+    const right = arraysOf(comparedByValue(second, item, 1, arena), arena);
+    const { leftValues, rightValues } = pairedValues(left.items, right.items, item, arena);
+    this.leftOffsets = left.offsets;
+    this.rightOffsets = right.offsets;
+    this.leftValues = leftValues;
+    this.rightValues = rightValues;
+    this.costs = arena.array(Uint32Array, rightValues.length + 1);
+  }
+
+  /** Whether the row's right array equals the left items from `start` on. */
+  matchesAt(row: number, start: number): boolean {
+    const { leftValues, rightValues, rightOffsets } = this;
+    const length = rightOffsets[row + 1] - rightOffsets[row];
+    let same = 0;
+    while (same < length && leftValues[start + same] === rightValues[rightOffsets[row] + same]) same++;
+    if (same > 0) spend(same);
+    return same === length;
+  }
+}
+
+export function bindSequenceTest(
+  call: Call,
+  type: FixedType,
+  measure: (sequences: Sequences, row: number) => number | boolean,
+): Implementation {
+  return bindOnArrays(call, type, (columns, item, arena) => {
+    const sequences = new Sequences(columns, item, arena);
+    const results = allocateFixed(type, columns[0].length, arena);
+    for (let row = 0; row < results.length; row++) results.data[row] = Number(measure(sequences, row));
+    return results;
+  });
+}
+
 export function bindArrayAffix(call: Call, atEnd: boolean): Implementation {
-  return bindArrayTest(call, (items, affix) => {
-    const start = atEnd ? items.length - affix.length : 0;
-    return start >= 0 && compareValues(items.slice(start, start + affix.length), affix) === 0;
+  return bindSequenceTest(call, types.UInt8, (sequences, row) => {
+    const { leftOffsets, rightOffsets } = sequences;
+    const lastStart = leftOffsets[row + 1] - (rightOffsets[row + 1] - rightOffsets[row]);
+    return lastStart >= leftOffsets[row] && sequences.matchesAt(row, atEnd ? lastStart : leftOffsets[row]);
   });
 }
 
@@ -107,25 +163,20 @@ function search(name: string, description: string, type: DataType, summarize: Su
   });
 }
 
-/** Tells whether a value is among the items. Where both are many, the items are sorted first. */
-function finderIn(items: readonly Value[], searchCount: number): (value: Value) => boolean {
-  if (Math.min(items.length, searchCount) <= MAX_SEARCHES)
-    return (value) => items.some((item) => compareValues(item, value) === 0);
-  const compare = (left: Value, right: Value): number => {
-    spend(COMPARISON_STEPS);
-    return compareValues(left, right);
-  };
-  const sorted = items.toSorted(compare);
-  return (value) => {
-    const place = firstIndexWhere(0, sorted.length, (index) => compare(sorted[index], value) >= 0);
-    return place < sorted.length && compareValues(sorted[place], value) === 0;
-  };
-}
-
 function subsetTest(name: string, description: string, quantifier: 'some' | 'every'): ScalarFunction {
-  const holds = (items: Value[], sought: Value[]): boolean => sought[quantifier](finderIn(items, sought.length));
+  function test(columns: readonly Column[], item: DataType, arena: Arena): Column {
+    const both = columns.map((column, side) => comparedByValue(column, item, side as 0 | 1, arena));
+    // Sharing an item goes both ways, so a constant can be the side that is looked into.
+    const [within, sought] = quantifier === 'some' && both[1].kind === 'constant' ? both.toReversed() : both;
+    const arrays = arraysOf(sought, arena);
+    return (quantifier === 'some' ? anyMarked : allMarked)(
+      arrays.offsets,
+      markSharedItems(arrays, within, item, arena),
+      arena,
+    );
+  }
   const bind = (call: Call): Implementation => {
-    const general = bindArrayTest(call, holds);
+    const general = bindOnArrays(call, types.UInt8, test);
     const sought = call.args[1].constant as Value[] | undefined;
     if (!sought?.length || sought.length > MAX_SEARCHES) return general;
     const searches = sought.map((value) =>

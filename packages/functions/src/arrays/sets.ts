@@ -1,66 +1,39 @@
-// Arrays as sets, and the numbering of equal items.
+// Arrays as sets and as sequences, and the numbering of equal items.
 
-import { decodeLatin1, spend } from '@mt/bytes';
+import { spend } from '@mt/bytes';
 import {
+  type ArrayColumn,
+  arrayColumn,
   arrayType,
+  type Column,
+  columnFromValues,
+  columnValues,
   commonType,
-  compareValues,
+  containsKind,
   containsType,
   type DataType,
   findCommonType,
+  fixedColumn,
   integerType,
   isInteger,
   isNullable,
   nullableType,
+  tupleColumn,
   tupleType,
   types,
   unwrapType,
-  type Value,
 } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
-import { afterCasts } from '../define/casts.js';
-import { commonTypeOf } from '../define/common-type.js';
+import { afterCasts, castTo } from '../define/casts.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
-import type { Parameter } from '../define/formula.js';
-import { ANY, BadValue, bindFormula, ITEMS } from '../define/formula.js';
-import type { Result } from '../define/results.js';
-import { isArray } from './shape.js';
-
-const COMPARISON_STEPS = 16;
-const HASHING_STEPS = 128;
-
-/** Text that is the same for equal values of one type, to key a Map with. */
-export function keyOf(value: Value): unknown {
-  spend(HASHING_STEPS);
-  if (value instanceof Uint8Array) return decodeLatin1(value);
-  return Array.isArray(value)
-    ? JSON.stringify(value.map((item) => (item === null ? null : String(keyOf(item)))))
-    : value;
-}
-
-function distinct(items: readonly Value[]): Value[] {
-  return [...new Map(items.map((item) => [keyOf(item), item])).values()];
-}
-
-function keysOf(items: readonly Value[]): Set<unknown> {
-  return new Set(items.map(keyOf));
-}
-
-/** Brings arrays to one type. */
-function bindOnArrays(
-  call: Call,
-  resultOf: (common: DataType) => DataType,
-  compute: (...arrays: Value[][]) => Result,
-): Implementation {
-  call.expectAll(isArray, 'an array');
-  const common = commonTypeOf(call.args);
-  return afterCasts(
-    call,
-    call.types.map(() => common),
-    (cast) => bindFormula<Parameter<Value[]>[]>(cast, [ITEMS], resultOf(common), compute),
-  );
-}
+import { bothMasks, invertMask } from '../vectors/masks.js';
+import { markFirstItems, markSharedItems, numberEqualItems } from './equal-items.js';
+import { concatArrays } from './picking.js';
+import { bindRanked } from './ranked.js';
+import { bindOnArrays, bindSequenceTest, type Sequences } from './search.js';
+import { arraysOf, isArray, itemTypeOf, keepMarked, offsetsOfMarked, requireSameSizes } from './shape.js';
 
 /** The type that holds only what both can. */
 function narrowest(left: DataType, right: DataType): DataType {
@@ -78,6 +51,49 @@ function narrowest(left: DataType, right: DataType): DataType {
   return isInteger(right) && left.kind === 'Float' ? right : commonType([left, right]);
 }
 
+/** Marks the items that all the other arrays of their row have. */
+function markInAll(arrays: ArrayColumn, others: readonly Column[], item: DataType, arena: Arena): Uint8Array {
+  return others.reduce<Uint8Array>(
+    (mask, other) => bothMasks(mask, markSharedItems(arrays, other, item, arena), arena),
+    arena.array(Uint8Array, arrays.items.length).fill(1),
+  );
+}
+
+function distinctAmong(arrays: ArrayColumn, mask: Uint8Array, item: DataType, arena: Arena): ArrayColumn {
+  const kept = keepMarked(arrays, mask, arena);
+  return keepMarked(kept, markFirstItems(kept, item, arena), arena);
+}
+
+function intersection([first, ...others]: readonly Column[], item: DataType, arena: Arena): ArrayColumn {
+  const arrays = arraysOf(first, arena);
+  return distinctAmong(arrays, markInAll(arrays, others, item, arena), item, arena);
+}
+
+function union(columns: readonly Column[], item: DataType, arena: Arena): ArrayColumn {
+  const all = concatArrays(columns, columns[0].length, arena);
+  return keepMarked(all, markFirstItems(all, item, arena), arena);
+}
+
+function symmetricDifference(columns: readonly Column[], item: DataType, arena: Arena): ArrayColumn {
+  const all = union(columns, item, arena);
+  return keepMarked(all, invertMask(markInAll(all, columns, item, arena), arena), arena);
+}
+
+function except([first, unwanted]: readonly Column[], item: DataType, arena: Arena): ArrayColumn {
+  const arrays = arraysOf(first, arena);
+  return keepMarked(arrays, invertMask(markSharedItems(arrays, unwanted, item, arena), arena), arena);
+}
+
+/** What all the arrays have fits the narrowest of their types. */
+function intersecting(call: Call, type: DataType): Implementation {
+  const common = commonType(call.types);
+  // No cast leads to Nothing, and an array with that in its type has no such values.
+  const narrow = containsKind(type, 'Nothing')
+    ? (column: Column) => columnFromValues(type, columnValues(column, common))
+    : castTo(call, common, type);
+  return bindOnArrays(call, type, (columns, item, arena) => narrow(intersection(columns, item, arena), arena));
+}
+
 function bindIntersection(call: Call): Implementation {
   call.expectAll(isArray, 'an array');
   const type = call.types.reduce(narrowest);
@@ -90,120 +106,68 @@ function bindIntersection(call: Call): Implementation {
   return intersecting(call, type);
 }
 
-function intersecting(call: Call, type: DataType): Implementation {
-  return bindOnArrays(
-    call,
-    () => type,
-    (first, ...others) => {
-      const sets = others.map(keysOf);
-      return distinct(first).filter((item) => sets.every((set) => set.has(keyOf(item))));
-    },
-  );
+function bindJaccardIndex(call: Call): Implementation {
+  const implementation = bindOnArrays(call, types.Float64, ([first, second], item, arena) => {
+    const left = arraysOf(first, arena);
+    const right = arraysOf(second, arena).offsets;
+    const marks = bothMasks(markSharedItems(left, second, item, arena), markFirstItems(left, item, arena), arena);
+    const shared = offsetsOfMarked(left.offsets, marks, arena);
+    const indexes = arena.array(Float64Array, left.length);
+    for (let row = 0; row < indexes.length; row++) {
+      const total = left.offsets[row + 1] - left.offsets[row] + right[row + 1] - right[row];
+      if (total === 0) throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', 'both arrays are empty');
+      const sharedCount = shared[row + 1] - shared[row];
+      indexes[row] = sharedCount / (total - sharedCount);
+    }
+    return fixedColumn(indexes);
+  });
+  return { ...implementation, canThrow: true };
 }
 
-function symmetricDifference(...arrays: Value[][]): Value[] {
-  const sets = arrays.map(keysOf);
-  return distinct(arrays.flat()).filter((item) => !sets.every((set) => set.has(keyOf(item))));
-}
-
-function except(items: Value[], unwanted: Value[]): Value[] {
-  const keys = keysOf(unwanted);
-  return items.filter((item) => !keys.has(keyOf(item)));
-}
-
-function jaccardIndex(left: Value[], right: Value[]): number {
-  if (left.length + right.length === 0) throw new BadValue('both arrays are empty', 'ILLEGAL_TYPE_OF_ARGUMENT');
-  const shared = keysOf(left).size + keysOf(right).size - keysOf([...left, ...right]).size;
-  return shared / (left.length + right.length - shared);
-}
-
-function hasRun(items: Value[], run: Value[]): boolean {
-  const startsAt = (start: number): boolean =>
-    run.every((item, place) => {
-      spend(COMPARISON_STEPS);
-      return compareValues(items[start + place], item) === 0;
-    });
-  for (let start = 0; start + run.length <= items.length; start++) if (startsAt(start)) return true;
+function hasRun(sequences: Sequences, row: number): boolean {
+  const { leftOffsets, rightOffsets } = sequences;
+  const lastStart = leftOffsets[row + 1] - (rightOffsets[row + 1] - rightOffsets[row]);
+  for (let start = leftOffsets[row]; start <= lastStart; start++) if (sequences.matchesAt(row, start)) return true;
   return false;
 }
 
-function editDistance(left: Value[], right: Value[]): number {
-  let costs = Array.from({ length: right.length + 1 }, (_, place) => place);
-  for (const item of left) {
-    spend(right.length * COMPARISON_STEPS);
-    const next = [costs[0] + 1];
-    for (const [place, other] of right.entries())
-      next.push(
-        Math.min(next[place] + 1, costs[place + 1] + 1, costs[place] + Number(compareValues(item, other) !== 0)),
-      );
-    costs = next;
+function editDistance({ leftOffsets, leftValues, rightOffsets, rightValues, costs }: Sequences, row: number): number {
+  const start = rightOffsets[row];
+  const length = rightOffsets[row + 1] - start;
+  for (let place = 0; place <= length; place++) costs[place] = place;
+  for (let item = leftOffsets[row]; item < leftOffsets[row + 1]; item++) {
+    spend(length);
+    let diagonal = costs[0]++;
+    for (let place = 0; place < length; place++) {
+      const changed = diagonal + Number(leftValues[item] !== rightValues[start + place]);
+      diagonal = costs[place + 1];
+      costs[place + 1] = Math.min(costs[place] + 1, diagonal + 1, changed);
+    }
   }
-  return costs[right.length];
+  return costs[length];
 }
 
-/** Gives each key its number: how often it has been met, or with `isDense` its place among the different keys. */
-function numberer(isDense: boolean): (value: Value) => number {
-  const numbers = new Map<unknown, number>();
-  return (value) => {
-    const key = keyOf(value);
-    const number = isDense ? (numbers.get(key) ?? numbers.size + 1) : (numbers.get(key) ?? 0) + 1;
-    numbers.set(key, number);
-    return number;
+function bindEnumeration(call: Call, isDense: boolean): Implementation {
+  const itemTypes = call.types.map((_, index) => itemTypeOf(call, index));
+  const type = itemTypes.length > 1 ? tupleType(itemTypes) : itemTypes[0];
+  return {
+    type: arrayType(types.UInt32),
+    canThrow: itemTypes.length > 1,
+    run(columns, _, arena) {
+      const arrays = columns.map((column) => arraysOf(column, arena));
+      requireSameSizes(call, arrays);
+      const [{ offsets }] = arrays;
+      const zipped =
+        arrays.length > 1 ? arrayColumn(offsets, tupleColumn(arrays.map(({ items }) => items))) : arrays[0];
+      return arrayColumn(offsets, fixedColumn(numberEqualItems(zipped, type, isDense, arena)));
+    },
   };
-}
-
-export function zipped(arrays: readonly Value[][]): Value[][] {
-  if (arrays.some(({ length }) => length !== arrays[0].length))
-    throw new BadValue('the arrays have different sizes', 'SIZES_OF_ARRAYS_DONT_MATCH');
-  return arrays[0].map((_, index) => arrays.map((items) => items[index]));
-}
-
-function depthOf(type: DataType): number {
-  return isArray(type) ? 1 + depthOf(type.item) : 0;
-}
-
-/** The arguments are an optional depth at which numbering starts again, then arrays, each with an optional depth. */
-function bindRanked(call: Call, isDense: boolean): Implementation {
-  const depthAt = (index: number, fallback: number): number => {
-    if (index >= call.args.length || isArray(call.types[index])) return fallback;
-    const depth = isInteger(call.types[index]) ? Number(call.args[index].constant) : 0;
-    if (depth > 0 && (index === 0 || (isArray(call.types[index - 1]) && depth <= fallback))) return depth;
-    throw call.error('BAD_ARGUMENTS', `argument ${index + 1} must be an array, or a constant depth that its array has`);
-  };
-  for (const index of call.types.keys()) if (index === 0 || !isArray(call.types[index - 1])) depthAt(index, 1);
-  const sources = call.types.flatMap((type, index) =>
-    isArray(type) ? [{ index, depth: depthAt(index + 1, depthOf(type)) }] : [],
-  );
-  const restartDepth = depthAt(0, 1);
-  const deepest = Math.max(0, ...sources.map(({ depth }) => depth));
-  if (restartDepth > deepest) throw call.error('BAD_ARGUMENTS', `no array has the depth ${restartDepth}`);
-  const visit = (values: Value[], level: number, outer: (value: Value) => number): Result => {
-    if (level === deepest) return outer(values);
-    const number = level < restartDepth ? numberer(isDense) : outer;
-    const [{ length }] = values.filter((_, at) => sources[at].depth > level) as Value[][];
-    const lists = values.map((value, at) =>
-      sources[at].depth > level ? (value as Value[]) : new Array<Value>(length).fill(value),
-    );
-    return zipped(lists).map((items) => visit(items, level + 1, number));
-  };
-  const type = Array.from({ length: deepest }).reduce<DataType>((item) => arrayType(item), types.UInt32);
-  return bindFormula<Parameter<Value>[]>(call, [ANY], type, (...values) =>
-    visit(
-      sources.map(({ index }) => values[index]),
-      0,
-      numberer(isDense),
-    ),
-  );
 }
 
 function enumerators(kind: 'Uniq' | 'Dense', description: string): FunctionDefinition[] {
   const isDense = kind === 'Dense';
-  const bind = (call: Call): Implementation =>
-    bindFormula<Parameter<Value[]>[]>(call, [ITEMS], arrayType(types.UInt32), (...arrays) =>
-      zipped(arrays).map(numberer(isDense)),
-    );
   return [
-    { name: `arrayEnumerate${kind}`, description, arity: [1, MANY], bind },
+    { name: `arrayEnumerate${kind}`, description, arity: [1, MANY], bind: (call) => bindEnumeration(call, isDense) },
     {
       name: `arrayEnumerate${kind}Ranked`,
       description: `arrayEnumerate${kind}, to a depth of nested arrays.`,
@@ -213,14 +177,13 @@ function enumerators(kind: 'Uniq' | 'Dense', description: string): FunctionDefin
   ];
 }
 
-function ofArrays(
+function ofSets(
   name: string,
   description: string,
   arity: FunctionDefinition['arity'],
-  type: DataType | undefined,
-  compute: (...arrays: Value[][]) => Result,
+  compute: (columns: readonly Column[], item: DataType, arena: Arena) => Column,
 ): FunctionDefinition {
-  return { name, description, arity, bind: (call) => bindOnArrays(call, (common) => type ?? common, compute) };
+  return { name, description, arity, bind: (call) => bindOnArrays(call, undefined, compute) };
 }
 
 export const arraySets = (): FunctionDefinition[] => [
@@ -230,20 +193,32 @@ export const arraySets = (): FunctionDefinition[] => [
     arity: [1, MANY],
     bind: bindIntersection,
   },
-  ofArrays('arrayUnion', 'The different items that are in any of the arrays.', [1, MANY], undefined, (...arrays) =>
-    distinct(arrays.flat()),
-  ),
-  ofArrays(
+  ofSets('arrayUnion', 'The different items that are in any of the arrays.', [1, MANY], union),
+  ofSets(
     'arraySymmetricDifference',
     'The different items that are not in all the arrays.',
     [1, MANY],
-    undefined,
     symmetricDifference,
   ),
-  ofArrays('arrayExcept', 'The items of the first array that the second lacks.', 2, undefined, except),
-  ofArrays('arrayJaccardIndex', 'The share of items that are in both arrays.', 2, types.Float64, jaccardIndex),
-  ofArrays('hasSubstr', 'Whether the second array is a run of items in the first.', 2, types.UInt8, hasRun),
-  ofArrays('arrayLevenshteinDistance', 'The fewest edits between two arrays.', 2, types.UInt32, editDistance),
+  ofSets('arrayExcept', 'The items of the first array that the second lacks.', 2, except),
+  {
+    name: 'arrayJaccardIndex',
+    description: 'The share of items that are in both arrays.',
+    arity: 2,
+    bind: bindJaccardIndex,
+  },
+  {
+    name: 'hasSubstr',
+    description: 'Whether the second array is a run of items in the first.',
+    arity: 2,
+    bind: (call) => bindSequenceTest(call, types.UInt8, hasRun),
+  },
+  {
+    name: 'arrayLevenshteinDistance',
+    description: 'The fewest edits between two arrays.',
+    arity: 2,
+    bind: (call) => bindSequenceTest(call, types.UInt32, editDistance),
+  },
   ...enumerators('Uniq', 'For each item, how often it has occurred so far.'),
   ...enumerators('Dense', 'For each item, its place among the different items.'),
 ];

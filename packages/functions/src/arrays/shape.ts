@@ -1,4 +1,4 @@
-import { asBytes, compareBytes } from '@mt/bytes';
+import { asBytes, compareBytes, type MergeTreeError } from '@mt/bytes';
 import { askForFewerRows } from '@mt/bytes/internal';
 import {
   type ArrayColumn,
@@ -15,6 +15,7 @@ import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 
 const MAX_ITEMS = 2 ** 27;
+export const MAX_ITEMS_IN_ONE_ARRAY = 10_000_000;
 
 export function isArray(type: DataType): type is ArrayType {
   return type.kind === 'Array';
@@ -40,6 +41,17 @@ export function requireSameSizes(call: Call, [first, ...others]: readonly ArrayC
   if (others.some(differs)) throw call.error('SIZES_OF_ARRAYS_DONT_MATCH', 'the arrays have different sizes');
 }
 
+export function tooLongArray(call: Call, size: number): MergeTreeError {
+  return call.error('TOO_LARGE_ARRAY_SIZE', `an array cannot have ${size} items`);
+}
+
+/** `expected` is how many the whole block would have, where `count` is of only its first rows. */
+export function checkItemCount(call: Call, count: number, expected = count): void {
+  if (count <= MAX_ITEMS) return;
+  askForFewerRows(expected);
+  throw call.error('ARGUMENT_OUT_OF_BOUND', `a block of arrays would have more than ${MAX_ITEMS} items`);
+}
+
 /** The offsets of arrays whose sizes `sizeOf` gives. */
 export function offsetsFromSizes(
   call: Call,
@@ -50,10 +62,7 @@ export function offsetsFromSizes(
   const offsets = arena.zeros(Uint32Array, rowCount + 1);
   for (let row = 0, total = 0; row < rowCount; row++) {
     total += sizeOf(row);
-    if (total > MAX_ITEMS) {
-      askForFewerRows((total * rowCount) / (row + 1));
-      throw call.error('ARGUMENT_OUT_OF_BOUND', `a block of arrays would have more than ${MAX_ITEMS} items`);
-    }
+    if (total > MAX_ITEMS) checkItemCount(call, total, (total * rowCount) / (row + 1));
     offsets[row + 1] = total;
   }
   return offsets;

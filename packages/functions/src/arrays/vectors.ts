@@ -1,76 +1,98 @@
 // Arrays and tuples of numbers as vectors.
 
-import { childTypes, findCommonType, isNumber, types, wrapInteger } from '@mt/columns';
+import {
+  type ArrayColumn,
+  arrayColumn,
+  arrayType,
+  type Column,
+  childTypes,
+  type FixedColumn,
+  type FixedType,
+  findCommonType,
+  flatten,
+  isNumber,
+  types,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
+import { kernels, Metric } from '@mt/kernels/internal';
 import { isIntegerOrFloat, sumType } from '../arithmetic/number-types.js';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';
-import { argumentTerms, asImplementation, callTerm, composed, elementTerms } from '../define/compose.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import type { Parameter } from '../define/formula.js';
 import {
-  arrayOf,
-  BadValue,
-  bindFormula,
-  constant,
-  formula,
-  INTEGER,
-  ITEMS,
-  NUMBER,
-  optional,
-  parameter,
-} from '../define/formula.js';
-import type { Numeric } from '../vectors/numbers.js';
-import { scaleOf } from '../vectors/numbers.js';
-import { zipped } from './sets.js';
-import { isArray, itemTypeOf } from './shape.js';
+  argumentTerms,
+  asImplementation,
+  builtIns,
+  callTerm,
+  castTerm,
+  composed,
+  elementTerms,
+} from '../define/compose.js';
+import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import { fill } from '../vectors/numbers.js';
+import { curveFunctions } from './curves.js';
+import { arraysOf, isArray, itemTypeOf, requireSameSizes } from './shape.js';
 
-type Vector = readonly number[];
-
-const sum = (numbers: Vector): number => numbers.reduce((total, number) => total + number, 0);
-
-const NORMS: Readonly<Record<string, (vector: Vector, power: number) => number>> = {
-  L1: (vector) => sum(vector.map(Math.abs)),
-  L2: (vector) => Math.sqrt(dot(vector, vector)),
-  L2Squared: (vector) => dot(vector, vector),
-  Linf: (vector) => vector.reduce((most, number) => Math.max(most, Math.abs(number)), 0),
-  Lp: (vector, power) => sum(vector.map((number) => Math.abs(number) ** power)) ** (1 / power),
+const NORMS: Readonly<Record<string, number>> = {
+  L1: Metric.l1,
+  L2: Metric.l2,
+  L2Squared: Metric.l2Squared,
+  Linf: Metric.linf,
+  Lp: Metric.lp,
 };
 
-function checkSizes(left: Vector, right: Vector): void {
-  if (left.length !== right.length) throw new BadValue('the arrays have different sizes', 'SIZES_OF_ARRAYS_DONT_MATCH');
+function vectorOperand(column: Column, arena: Arena): [offsets: number, items: number, step: number] {
+  const { offsets, items } = (column.kind === 'constant' ? column.value : flatten(column, arena)) as ArrayColumn;
+  return [
+    arena.address(offsets),
+    arena.address((flatten(items, arena) as FixedColumn).data),
+    Number(column.kind !== 'constant'),
+  ];
 }
 
-function dot(left: Vector, right: Vector): number {
-  checkSizes(left, right);
-  let total = 0;
-  for (let index = 0; index < left.length; index++) total += left[index] * right[index];
-  return total;
+/** An array or a tuple of numbers, as an array of `type`. */
+function vectorTerm(call: Call, term: Term, type: FixedType): Term {
+  const elements = isArray(term.type) ? [term.type.item] : childTypes(term.type);
+  if (
+    !['Array', 'Tuple'].includes(term.type.kind) ||
+    !elements.every((each) => isNumber(each) || each.kind === 'Nothing')
+  )
+    throw call.illegalTypes();
+  const items = isArray(term.type)
+    ? undefined
+    : elementTerms(call, term).map((element) => castTerm(call, element, type));
+  return castTerm(call, items ? callTerm(call, 'array', ...items) : term, arrayType(type));
 }
 
-function difference(left: Vector, right: Vector): Vector {
-  checkSizes(left, right);
-  return left.map((number, index) => number - right[index]);
-}
-
-const ARRAY = arrayOf(NUMBER);
-const TUPLE = parameter(
-  'an array or a tuple of numbers',
-  (type) => type.kind === 'Tuple' && type.elements.every(isNumber),
-  (value, type) => (value as Numeric[]).map((number, index) => Number(number) / 10 ** scaleOf(childTypes(type)[index])),
-);
-
-/** The arguments are `count` vectors, and then perhaps a power. */
-function bindMeasure(call: Call, count: number, compute: (vectors: Vector[], power: number) => number): Implementation {
-  const vectors = call.types.slice(0, count);
+/** The arguments are `count` vectors, and then perhaps a power. One vector is measured from the origin. */
+function bindMetric(call: Call, count: number, metric: number, type: FixedType): Implementation {
   const power = call.args.length > count ? Number(call.constant(count)) : 2;
   if (!(power >= 1 && power < Infinity)) throw call.error('ARGUMENT_OUT_OF_BOUND', 'the power must be 1 or more');
+  const terms = argumentTerms(call)
+    .slice(0, count)
+    .map((term) => vectorTerm(call, term, type));
+  const kernel = kernels.measureVectors[type.width === 4 ? 'f32' : 'f64'];
+  return {
+    type,
+    canThrow: true,
+    run(columns, rowCount, arena) {
+      const vectors = terms.map((term) => term.evaluate(columns, rowCount, arena));
+      // Each metric goes both ways, and a constant on the right is measured only once.
+      if (vectors[0].kind === 'constant') vectors.reverse();
+      const [left, right = left] = vectors.map((vector) => vectorOperand(vector, arena));
+      return fill(type, rowCount, arena, (target) => {
+        if (!kernel(metric, ...left, ...right, rowCount, Number(count === 1), power, target))
+          throw call.error('SIZES_OF_ARRAYS_DONT_MATCH', 'the arrays have different sizes');
+      });
+    },
+  };
+}
+
+function bindMeasure(call: Call, count: number, metric: number): Implementation {
+  const vectors = call.types.slice(0, count);
   if (new Set(vectors.map((type) => (isArray(type) ? -1 : childTypes(type).length))).size > 1)
     throw call.illegalTypes();
   const isSingle = vectors.every(isArray) && findCommonType(vectors)?.name === 'Array(Float32)';
-  const parameters: Parameter<unknown>[] = [...vectors.map((type) => (isArray(type) ? ARRAY : TUPLE)), NUMBER];
-  return bindFormula(call, parameters, isSingle ? types.Float32 : types.Float64, (...values) =>
-    compute(values as Vector[], power),
-  );
+  return bindMetric(call, count, metric, isSingle ? types.Float32 : types.Float64);
 }
 
 /** On tuples, the norms that need no root keep the arithmetic of their elements' types. */
@@ -82,7 +104,7 @@ function exactNorm(call: Call, norm: string, elements: Term[]): Term | undefined
   return sizes.reduce((total, size) => callTerm(call, norm === 'Linf' ? 'max2' : 'plus', total, size));
 }
 
-function normFunctions([norm, measure]: [string, (typeof NORMS)[string]]): FunctionDefinition[] {
+function normFunctions([norm, metric]: [string, number]): FunctionDefinition[] {
   const extra = Number(norm === 'Lp');
   const bindNorm = (call: Call, count: 1 | 2): Implementation => {
     const [first, second] = argumentTerms(call);
@@ -91,9 +113,7 @@ function normFunctions([norm, measure]: [string, (typeof NORMS)[string]]): Funct
       isOfTuples &&
       exactNorm(call, norm, elementTerms(call, count === 1 ? first : callTerm(call, 'minus', first, second)));
     if (exact) return asImplementation(exact);
-    return bindMeasure(call, count, ([left, right], power) =>
-      measure(count === 1 ? left : difference(left, right), power),
-    );
+    return bindMeasure(call, count, metric);
   };
   const normalized = composed(`${norm}Normalize`, `A tuple divided by its ${norm} norm.`, 1 + extra, (apply, terms) =>
     apply('divide', terms[0], apply(`${norm}Norm`, ...terms)),
@@ -127,44 +147,22 @@ function bindDotProduct(call: Call): Implementation {
   const right = itemTypeOf(call, 1);
   if (!isIntegerOrFloat(left) || !isIntegerOrFloat(right)) throw call.illegalTypes();
   const type = left.name === 'Float32' && right.name === 'Float32' ? left : sumType(left, right, false);
-  if (type.kind === 'Float') return bindFormula(call, [ARRAY, ARRAY], type, dot);
-  return bindFormula(call, [ITEMS, ITEMS], type, (...arrays) =>
-    wrapInteger(
-      (zipped(arrays) as Numeric[][]).reduce((total, [first, second]) => total + BigInt(first) * BigInt(second), 0n),
-      type,
-    ),
-  );
+  if (type.kind === 'Float') return bindMetric(call, 2, Metric.dot, type);
+  const wordType = type.width > 8 ? type : types.Int64;
+  const factors = argumentTerms(call).map((term) => castTerm(call, term, arrayType(wordType)));
+  const multiply = builtIns().bind('multiply', [{ type: wordType }, { type: wordType }], call.context);
+  const products: Term = {
+    type: arrayType(multiply.type),
+    canThrow: true,
+    evaluate(columns, rowCount, arena) {
+      const arrays = factors.map((term) => arraysOf(term.evaluate(columns, rowCount, arena), arena));
+      requireSameSizes(call, arrays);
+      const items = arrays.map((array) => array.items);
+      return arrayColumn(arrays[0].offsets, flatten(multiply.execute(items, items[0].length, arena), arena));
+    },
+  };
+  return asImplementation(castTerm(call, callTerm(call, 'arraySum', products), type));
 }
-
-/** The counts of true and false positives after each different score, from the highest down. */
-function curveOf(scores: number[], labels: number[]): [truths: number, errors: number][] {
-  if (scores.length !== labels.length) throw new BadValue('the arrays have different sizes');
-  const order = [...scores.keys()].sort((left, right) => scores[right] - scores[left]);
-  let truths = 0;
-  return order.flatMap((index, rank): [number, number][] => {
-    truths += Number(labels[index] > 0);
-    return scores[index] === scores[order[rank + 1]] ? [] : [[truths, rank + 1 - truths]];
-  });
-}
-
-function areaUnderRoc(scores: number[], labels: number[], scales = 1): number {
-  const points = [[0, 0], ...curveOf(scores, labels)];
-  const area = sum(
-    points.slice(1).map(([truths, errors], index) => ((errors - points[index][1]) * (truths + points[index][0])) / 2),
-  );
-  const [truths, errors] = points[points.length - 1];
-  return scales ? area / truths / errors : area;
-}
-
-function areaUnderPrecision(scores: number[], labels: number[]): number {
-  const points = [[0, 0], ...curveOf(scores, labels)];
-  const area = sum(
-    points.slice(1).map(([truths, errors], index) => (truths / (truths + errors)) * (truths - points[index][0])),
-  );
-  return area / (points[points.length - 1][0] || 1);
-}
-
-const LABELS = arrayOf(parameter('a number', (type) => isNumber(type) || type.kind === 'Enum', Number));
 
 export const vectorFunctions = (): FunctionDefinition[] => [
   ...Object.entries(NORMS).flatMap(normFunctions),
@@ -181,27 +179,7 @@ export const vectorFunctions = (): FunctionDefinition[] => [
     sqlAliases: ['distanceCosine'],
     description: '1 less the cosine of the angle between two vectors.',
     arity: 2,
-    bind: (call) =>
-      bindMeasure(call, 2, ([left, right]) => 1 - dot(left, right) / Math.sqrt(dot(left, left) * dot(right, right))),
+    bind: (call) => bindMeasure(call, 2, Metric.cosine),
   },
-  {
-    ...formula(
-      'arrayROCAUC',
-      'The area under the ROC curve of scores and labels.',
-      [ARRAY, LABELS, optional(constant(INTEGER))],
-      types.Float64,
-      areaUnderRoc,
-    ),
-    aliases: ['arrayAUC'],
-  },
-  {
-    ...formula(
-      'arrayAUCPR',
-      'The area under the precision-recall curve of scores and labels.',
-      [ARRAY, LABELS],
-      types.Float64,
-      areaUnderPrecision,
-    ),
-    aliases: ['arrayPRAUC'],
-  },
+  ...curveFunctions(),
 ];

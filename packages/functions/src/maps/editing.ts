@@ -1,7 +1,11 @@
 // Functions that make one map from another, or search it.
 
 import {
+  type ArrayColumn,
+  arrayColumn,
   arrayType,
+  type Column,
+  changedRows,
   compareValues,
   type DataType,
   flatten,
@@ -9,26 +13,32 @@ import {
   isNumber,
   type MapType,
   mapType,
+  maskToRows,
   rowsOfItems,
   type TupleColumn,
   takeRows,
   truthMask,
+  tupleColumn,
   tupleType,
   types,
   type Value,
 } from '@mt/columns';
+import { sortWithinArrays } from '@mt/columns/internal';
+import type { Arena } from '@mt/kernels';
+import { markSharedItems } from '../arrays/equal-items.js';
+import { concatArrays, markStarts, runOffsets } from '../arrays/picking.js';
 import { anyMarked } from '../arrays/search.js';
-import { keyOf, zipped } from '../arrays/sets.js';
-import { arraysOf, isArray, keepMarked } from '../arrays/shape.js';
+import { arraysOf, isArray, keepMarked, offsetsOfMarked, requireSameSizes } from '../arrays/shape.js';
 import { totalTypeOf } from '../arrays/totals.js';
+import { zipped } from '../arrays/zipped.js';
 import type { Call } from '../define/call.js';
-import { afterCasts } from '../define/casts.js';
+import { afterCasts, castTo } from '../define/casts.js';
 import { commonTypeOf } from '../define/common-type.js';
 import { builtIns } from '../define/compose.js';
-import type { FunctionDefinition, Implementation } from '../define/definition.js';
+import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
-import type { Parameter } from '../define/formula.js';
 import { ANY, BadValue, bindFormula, ITEMS, parameter } from '../define/formula.js';
+import { invertMask } from '../vectors/masks.js';
 import type { Numeric } from '../vectors/numbers.js';
 
 const MAX_FILLED_KEYS = 10_000_000;
@@ -88,19 +98,31 @@ function likeFunctionsOf(side: 'Key' | 'Value', index: number): FunctionDefiniti
   ];
 }
 
-function bindOnMaps(call: Call, compute: (...maps: Entries[]) => Entries): Implementation {
+function bindOnMaps(
+  call: Call,
+  compute: (maps: readonly Column[], type: MapType, arena: Arena) => Column,
+): Implementation {
   call.expectAll(ENTRIES.test, 'a map');
-  const type = commonTypeOf(call.args);
+  const type = commonTypeOf(call.args) as MapType;
   return afterCasts(
     call,
     call.types.map(() => type),
-    (cast) => bindFormula<Parameter<Entries>[]>(cast, [ENTRIES], type, compute),
+    () => ({ type, run: (columns, _, arena) => compute(columns, type, arena) }),
   );
 }
 
-function updated(entries: Entries, changes: Entries): Entries {
-  const changed = new Set(changes.map(([key]) => keyOf(key)));
-  return [...entries.filter(([key]) => !changed.has(keyOf(key))), ...changes];
+/** The arrays of the keys and of the values, of maps or of tuples of those two. */
+function sideArrays(column: Column, arena: Arena): ArrayColumn[] {
+  const flat = flatten(column, arena);
+  if (flat.kind === 'tuple') return flat.elements.map((element) => arraysOf(element, arena));
+  const { offsets, items } = flat as ArrayColumn;
+  return (flatten(items, arena) as TupleColumn).elements.map((element) => arrayColumn(offsets, element));
+}
+
+function updated([given, changes]: readonly Column[], { key }: MapType, arena: Arena): Column {
+  const maps = arraysOf(given, arena);
+  const isChanged = markSharedItems(sideArrays(maps, arena)[0], sideArrays(changes, arena)[0], key, arena);
+  return concatArrays([keepMarked(maps, invertMask(isChanged, arena), arena), changes], maps.length, arena);
 }
 
 /** A map, or a tuple of an array of keys and one of values. */
@@ -125,23 +147,41 @@ function bindArithmetic(call: Call, sign: 1 | -1): Implementation {
   if (!value || !sides.every(fits) || call.types.some(({ kind }) => (kind === 'Map') !== isMap))
     throw call.illegalTypes();
   const type = isMap ? mapType(key, value) : tupleType([arrayType(key), arrayType(value)]);
-  return bindFormula<Parameter<Value>[]>(call, [ANY], type, (...maps) => {
-    const totals = new Map<unknown, Value[]>();
-    for (const [index, map] of (maps as Entries[]).entries()) {
-      for (const [name, amount] of isMap ? map : zipped(map)) {
-        const before = (totals.get(keyOf(name))?.[1] ?? 0) as Numeric;
-        const factor = index === 0 ? 1 : sign;
-        totals.set(keyOf(name), [
-          name,
-          value.kind === 'Float'
-            ? Number(before) + factor * Number(amount)
-            : BigInt(before) + BigInt(factor) * BigInt(amount as Numeric),
-        ]);
-      }
-    }
-    const entries = [...totals.values()].sort(compareValues);
-    return isMap ? entries : unzipped(entries);
-  });
+  const bindOn = (name: string, given: DataType) => builtIns().bind(name, [{ type: given }], call.context);
+  const casts = sides.map(([, given]) => castTo(call, given, value));
+  const negate = bindOn('negate', value);
+  const fromNegated = castTo(call, negate.type, value);
+  const sum = bindOn('arraySum', arrayType(value));
+  function entriesOf(column: Column, index: number, arena: Arena): Column {
+    const [keys, values] = sideArrays(column, arena);
+    requireSameSizes(call, [keys, values]);
+    const amounts = casts[index](flatten(values.items, arena), arena);
+    const signed =
+      index > 0 && sign < 0
+        ? fromNegated(flatten(negate.execute([amounts], amounts.length, arena), arena), arena)
+        : amounts;
+    return arrayColumn(keys.offsets, tupleColumn([keys.items, flatten(signed, arena)]));
+  }
+  const run: Run = (columns, rowCount, arena) => {
+    const all = concatArrays(
+      columns.map((column, index) => entriesOf(column, index, arena)),
+      rowCount,
+      arena,
+    );
+    const order = sortWithinArrays({ column: sideArrays(all, arena)[0].items, type: key }, all.offsets, arena);
+    const [keys, amounts] = (takeRows(all.items, order, arena) as TupleColumn).elements;
+    const starts = markStarts(all, changedRows([{ column: keys, type: key }], keys.length, arena));
+    const runs = arrayColumn(runOffsets(starts, arena), amounts);
+    const totals = [
+      takeRows(keys, maskToRows(starts, arena), arena),
+      flatten(sum.execute([runs], runs.length, arena), arena),
+    ];
+    const offsets = offsetsOfMarked(all.offsets, starts, arena);
+    return isMap
+      ? arrayColumn(offsets, tupleColumn(totals))
+      : tupleColumn(totals.map((side) => arrayColumn(offsets, side)));
+  };
+  return { type, canThrow: true, run };
 }
 
 function populated(entries: Entries, last?: Value): Entries {
@@ -188,7 +228,7 @@ export const mapEditors = (): FunctionDefinition[] => [
     name: 'mapConcat',
     description: 'The entries of all the maps.',
     arity: [1, MANY],
-    bind: (call) => bindOnMaps(call, (...maps) => maps.flat()),
+    bind: (call) => bindOnMaps(call, (maps, _, arena) => concatArrays(maps, maps[0].length, arena)),
   },
   {
     name: 'mapUpdate',

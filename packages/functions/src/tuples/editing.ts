@@ -1,24 +1,14 @@
 // Functions that rearrange tuples, or work on all their elements.
 
 import { encodeUtf8 } from '@mt/bytes';
-import {
-  arrayType,
-  childTypes,
-  type DataType,
-  isNullable,
-  type TupleType,
-  tupleType,
-  types,
-  type Value,
-} from '@mt/columns';
-import { zipped } from '../arrays/sets.js';
+import { childTypes, type DataType, isNullable, type TupleType, tupleType, types } from '@mt/columns';
 import { isArray } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';
 import { argumentTerm, asImplementation, callTerm, composed, constantTerm, elementTerms } from '../define/compose.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
-import { constantResult, rowByRow } from '../define/templates.js';
+import { constantResult } from '../define/templates.js';
 import { STRINGS } from '../strings/text.js';
 
 const OPERATORS = ['plus', 'minus', 'multiply', 'divide', 'modulo', 'intDiv', 'intDivOrZero', 'positiveModulo'];
@@ -57,9 +47,10 @@ function bindPairs(call: Call): Implementation {
   const elements = childTypes(call.types[0]);
   if (new Set(elements.map(({ name }) => name)).size !== 1)
     throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', 'the elements must be of one type');
-  return rowByRow(call, arrayType(tupleType([types.String, elements[0]])), (values: Value[]) =>
-    zipped([names, values]),
+  const pairs = elementTerms(call, argumentTerm(call, 0)).map((element, index) =>
+    callTerm(call, 'tuple', constantTerm(types.String, names[index]), element),
   );
+  return asImplementation(callTerm(call, 'array', ...pairs));
 }
 
 /** The elements that hold no named tuple, with their dotted paths. */

@@ -77,3 +77,30 @@ export function fillRanges(offsets: usize, count: usize, starts: usize, startSte
     }
   }
 }
+
+/** @shared */
+export const enum Running { sums, sumsAboveZero, differences }
+
+/** A number for each item, from it and those before it in its array. @kernel T=i64,f64 */
+export function runAlongArrays<T>(running: Running, offsets: usize, count: usize, items: usize, target: usize): void {
+  for (let row: usize = 0; row < count; row++) {
+    const start = get<u32>(offsets, row);
+    let sum = <T>0;
+    for (let item = start; item < get<u32>(offsets, row + 1); item++) {
+      if (running == Running.differences) sum = item == start ? <T>0 : get<T>(items, item) - get<T>(items, item - 1);
+      else sum += get<T>(items, item);
+      if (running == Running.sumsAboveZero) sum = select<T>(<T>0, sum, sum < <T>0);
+      set<T>(target, item, sum);
+    }
+  }
+}
+
+/** The product of each array of f64, or 0 for an empty one. @kernel */
+export function multiplyArrays(offsets: usize, count: usize, items: usize, target: usize): void {
+  for (let row: usize = 0; row < count; row++) {
+    const end = get<u32>(offsets, row + 1);
+    let product = <f64>(get<u32>(offsets, row) < end);
+    for (let item = get<u32>(offsets, row); item < end; item++) product *= get<f64>(items, item);
+    set<f64>(target, row, product);
+  }
+}

@@ -13,7 +13,7 @@ function foldCase(byte: u32, ignoresCase: bool): u32 {
 }
 
 /** `written` may have escapes. */
-function spells(written: Bytes, key: Bytes, ignoresCase: bool): bool {
+export function spells(written: Bytes, key: Bytes, ignoresCase: bool): bool {
   let expected = startOf(key);
   for (let at = startOf(written); at < endOf(written); ) {
     let piece = between(at, at + 1);

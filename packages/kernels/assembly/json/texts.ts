@@ -87,7 +87,7 @@ function appendFloat(text: Bytes, style: JsonStyle): void {
   commit(end + (needsPoint ? 2 : 0));
 }
 
-function appendValue(node: usize, style: JsonStyle): void {
+export function appendValue(node: usize, style: JsonStyle): void {
   const token = tokenOf(node);
   if (token == Token.string || token == Token.escapedString) appendString(node, style);
   else if (token == Token.float) appendFloat(textOf(node), style);
