@@ -5,7 +5,7 @@
 //
 // Other people's libraries stay outside, so the engine must list each among its own dependencies.
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
-import { basename, isAbsolute, join, resolve } from 'node:path';
+import { basename, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -22,23 +22,48 @@ function isExternal(id, importer) {
 }
 
 /**
- * Each takes all that it imports into one file, less what an earlier one has. A worker thread loads only the first.
- * The MergeTree engine is loaded on first use, as the others are, but nearly every program needs it.
+ * Each group takes all that its roots import into one file, less what an earlier one has. A worker thread starts with
+ * only the first, and a program that only queries needs only the first three.
  */
 const ROOTS = {
-  tasks: 'src/task-table.ts',
-  index: 'src/index.ts',
-  'merge-tree': '../../packages/engines/dist/merge-tree/engine.js',
+  // All but the first are shared by later groups, none of which should have to load another for them.
+  tasks: [
+    'engine/task-table',
+    'engines/merge-tree/change/steps',
+    'formats/built-in',
+    'formats/infer/shape',
+    'part/metadata/archive',
+    'part/write/link',
+    'part/write/plan',
+    'table/ttl/due',
+  ],
+  index: ['engine/index'],
+  'merge-tree': ['engines/merge-tree/engine'],
+  readers: ['formats/readers', 'formats/parquet/read-columns', 'formats/text/parse-chunk'],
+  'part-writers': ['table/write/batch-writer', 'table/merges/merge-work', 'table/mutations/mutation-work'],
+  statements: ['database/statements/others', 'database/statements/insert-given'],
+  changes: [
+    'engines/merge-tree/change/',
+    'engines/merge-tree/definition/validate',
+    'table/alter-schema',
+    'table/write/insert',
+    'table/partitions/commands',
+    'table/mutations/mutate-parts',
+  ],
 };
-const groups = Object.entries(ROOTS).map(([name, path]) => ({ name, test: (id) => id === resolve(path) }));
+
+/** As `table/write/insert`. A root that ends in a slash stands for all of that folder. */
+const moduleName = (id) => id.replaceAll('\\', '/').replace(/^.*\/([^/]+)\/(?:dist|src)\/(.*)\.[jt]s$/, '$1/$2');
+const isAmong = (roots, name) => roots.some((root) => (root.endsWith('/') ? name.startsWith(root) : name === root));
+const groups = Object.entries(ROOTS).map(([name, roots]) => ({ name, test: (id) => isAmong(roots, moduleName(id)) }));
 
 for (const path of readdirSync('dist', { recursive: true })) if (path.endsWith('.js')) rmSync(join('dist', path));
 
 await build({
   input: Object.fromEntries(names.map((name) => [name, `src/${name}.ts`])),
   external: isExternal,
-  // The groups already do what that optimisation would.
-  checks: { ineffectiveChunkOptimization: false },
+  // The groups decide what goes in which file.
+  checks: { ineffectiveChunkOptimization: false, ineffectiveDynamicImport: false },
   optimization: { inlineConst: false },
   platform: 'neutral',
   resolve: { conditionNames: ['node', 'import', 'default'] },
@@ -57,3 +82,9 @@ await build({
     minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
   },
 });
+
+// A worker that loaded the main file as well would take a fifth longer to start.
+for (const path of readdirSync('dist').filter((name) => /^(readers|part-writers)-.*\.js$/.test(name))) {
+  const [needed] = /^import .*"\.\/(index|merge-tree)-.*/m.exec(readFileSync(join('dist', path), 'utf8')) ?? [];
+  if (needed) throw new Error(`Workers load ${path}, so the first group must have what it takes here: ${needed}`);
+}

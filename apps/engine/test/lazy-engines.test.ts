@@ -38,8 +38,22 @@ const PROGRAM = `
   await db.close();
   console.log(JSON.stringify(steps));`;
 
+function loadedByEach(statements) {
+  const given = JSON.stringify({ entry: new URL('../dist/index.js', import.meta.url), engines: statements });
+  return JSON.parse(
+    execFileSync(process.execPath, ['--input-type=module', '-e', PROGRAM, given], { encoding: 'utf8' }),
+  );
+}
+
 test("no engine's code is loaded until a statement needs that engine", () => {
-  const given = JSON.stringify({ entry: new URL('../dist/index.js', import.meta.url), engines: ENGINES });
-  const output = execFileSync(process.execPath, ['--input-type=module', '-e', PROGRAM, given], { encoding: 'utf8' });
-  expect(JSON.parse(output)).toEqual([[], ...Object.keys(ENGINES).map((mark) => [mark])]);
+  expect(loadedByEach(ENGINES)).toEqual([[], ...Object.keys(ENGINES).map((mark) => [mark])]);
+});
+
+test('a query loads no reader of files, no writer of parts and no client of S3', () => {
+  expect(loadedByEach({ Splitter: 'SELECT 1', PartWriter: 'SELECT 2', S3Client: 'SELECT 3' }).flat()).toEqual([]);
+  const statements = {
+    Splitter: "SELECT * FROM format(CSV, '1')",
+    PartWriter: 'CREATE TABLE t ORDER BY k AS SELECT 1 AS k',
+  };
+  expect(loadedByEach(statements)).toEqual([[], ['Splitter'], ['PartWriter']]);
 });

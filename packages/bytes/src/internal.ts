@@ -25,6 +25,7 @@ export {
 export { oncePerThread, recognizeCopies } from './copies.js';
 export { claimGivenAway, freeBuffers, nextTurn } from './executor.js';
 export { type FlippedBit, findFlippedBit, type Persistence } from './flipped-bit.js';
+export { lazyModule } from './lazy-module.js';
 export { POLL_INTERVAL_MS, startPolling, unlessFailing } from './polling.js';
 export { linkRecipe, type TaskRecipeWriter, type TaskTable, taskRecipeWriter } from './portable.js';
 export { receiveError, type SentError, sendError } from './sent-error.js';

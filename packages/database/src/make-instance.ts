@@ -1,6 +1,7 @@
 // Puts the layers together.
 
 import { type Executor, inlineExecutor, MergeTreeError } from '@mt/bytes';
+import { lazyModule } from '@mt/bytes/internal';
 import { checkTimeZoneName } from '@mt/columns';
 import { builtInFormats, FormatCatalog } from '@mt/formats';
 import { DiskCatalog, memoryDisk } from '@mt/storage';
@@ -14,7 +15,6 @@ import { openTable } from './context/open-table.js';
 import { backgroundContext } from './context/statement-context.js';
 import type { StoredZone } from './directory/stored-zone.js';
 import { UserFunctions } from './directory/user-functions.js';
-import { stageBlocks } from './insert/insert.js';
 import type { Services, TableContext } from './interfaces/context.js';
 import type { Host } from './interfaces/host.js';
 import type { Plugin } from './interfaces/plugin.js';
@@ -28,6 +28,8 @@ import { tableSource } from './resolve/source.js';
 import { callTableFunction } from './resolve/table-functions.js';
 import { viewEngine } from './views/view.js';
 import { viewFunction } from './views/view-functions.js';
+
+const stageBlocks = lazyModule(() => import('./insert/insert.js'))('stageBlocks');
 
 /** What every database has. */
 const CORE: Plugin = {

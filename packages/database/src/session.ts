@@ -1,14 +1,11 @@
 import { withProperties, yieldIfDue } from '@mt/bytes';
+import { lazyModule } from '@mt/bytes/internal';
 import { parseExpression, type Statement, type TableName } from '@mt/sql';
 import type { Instance } from './context/instance.js';
 import { newSessionState, type SessionState } from './context/session-state.js';
 import { StatementContext } from './context/statement-context.js';
 import { type Bytes, inputSource, type OutsideTable, outsideTables } from './files/given-bytes.js';
-import { writeFile } from './files/write-file.js';
-import { blocksFromFormat } from './input/from-format.js';
-import { blocksFromJavaScript, type Rows } from './input/from-javascript.js';
-import { insertBlocks } from './insert/insert.js';
-import { insertedFields, openTarget } from './insert/target.js';
+import type { Rows } from './input/from-javascript.js';
 import type { FileAccess } from './interfaces/files.js';
 import type { Host } from './interfaces/host.js';
 import type { Output } from './interfaces/output.js';
@@ -24,6 +21,9 @@ import { changeSettings, type SettingValues } from './settings/settings.js';
 import { dispatch, refuseIfReadonly } from './statements/dispatch.js';
 import { contextOfQuery } from './statements/select.js';
 import { parseWithParameters } from './syntax/parsed.js';
+
+const writeFile = lazyModule(() => import('./files/write-file.js'))('writeFile');
+const insertGiven = lazyModule(() => import('./statements/insert-given.js'))('insertGiven');
 
 interface StatementOptions extends MonitorOptions {
   /** For this statement only, under ClickHouse's names. */
@@ -103,14 +103,7 @@ export class Session {
     return this.#monitored(`INSERT INTO ${table}`, options, async (monitor) => {
       const context = this.#context(undefined, options, monitor);
       reserveMemory(monitor, context);
-      const target = await openTarget(await context.entry(parseTableName(table)), context);
-      refuseIfReadonly('insert', context);
-      const fields = insertedFields(target.columns);
-      const { format } = options;
-      const blocks = format
-        ? blocksFromFormat(inputSource(rows as Bytes, monitor), format, fields, context)
-        : blocksFromJavaScript((typeof rows === 'object' && rows ? rows : [rows]) as Rows, fields, context);
-      await insertBlocks(target, blocks, context);
+      await insertGiven(parseTableName(table), rows, options.format, monitor, context);
       monitor.end();
       return { rowsWritten: monitor.progress.rowsWritten, notices: monitor.notices };
     });

@@ -4,19 +4,18 @@ import { BINARY, binaryFormats } from './binary/formats.js';
 import type { Format } from './format.js';
 import { type HeaderRowCount, withHeaderForms } from './header.js';
 import { jsonFormats } from './json/formats.js';
+import { lazyReader } from './lazy-reader.js';
 import { csvWriter, keyValueWriter, tabSeparatedWriter } from './output/delimited.js';
 import { markdownWriter, valuesWriter } from './output/lists.js';
 import { prettyFormats } from './output/pretty.js';
 import { verticalWriter } from './output/vertical.js';
-import { inferParquet, readParquet } from './parquet/read-parquet.js';
-import { csvDialect, tabSeparatedDialect } from './text/dialect.js';
-import { positionalReader } from './text/positional.js';
-import { inferValues, readValues } from './text/values.js';
 import { withThreads } from './threaded-writers.js';
 
 function tabSeparated(headerRowCount: HeaderRowCount, isRaw: boolean): Partial<Format> {
   return {
-    ...positionalReader((settings) => tabSeparatedDialect(settings, isRaw), headerRowCount, !isRaw),
+    ...lazyReader((all) =>
+      all.positionalReader((settings) => all.tabSeparatedDialect(settings, isRaw), headerRowCount, !isRaw),
+    ),
     writer: (fields, options) => tabSeparatedWriter(fields, options, headerRowCount, isRaw),
   };
 }
@@ -37,13 +36,13 @@ const formats: readonly Format[] = [
   ...withHeaderForms(
     { name: 'CSV', extensions: ['.csv'], contentType: 'text/csv; charset=UTF-8' },
     (headerRowCount) => ({
-      ...positionalReader(csvDialect, headerRowCount, true),
+      ...lazyReader((all) => all.positionalReader(all.csvDialect, headerRowCount, true)),
       writer: (fields, options) => csvWriter(fields, options, headerRowCount),
     }),
   ),
   ...jsonFormats,
   { name: 'TSKV', writer: keyValueWriter },
-  { name: 'Values', read: readValues, infer: inferValues, writer: valuesWriter },
+  { name: 'Values', ...lazyReader((all) => ({ read: all.readValues, infer: all.inferValues })), writer: valuesWriter },
   { name: 'Vertical', writer: verticalWriter },
   { name: 'Markdown', aliases: ['MD'], extensions: ['.md'], writer: markdownWriter },
   ...prettyFormats,
@@ -51,8 +50,7 @@ const formats: readonly Format[] = [
     name: 'Parquet',
     extensions: ['.parquet'],
     contentType: BINARY,
-    read: readParquet,
-    infer: inferParquet,
+    ...lazyReader((all) => ({ read: all.readParquet, infer: all.inferParquet })),
     writer: async (fields, options) => (await import('./parquet/write-parquet.js')).parquetWriter(fields, options),
   },
   ...arrowFormats,

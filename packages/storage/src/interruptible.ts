@@ -1,6 +1,5 @@
 import type { Folder, ReadableFile, WritableFile } from '@mt/bytes';
 import { startPolling } from '@mt/bytes/internal';
-import { Upload } from './s3/upload.js';
 import { forwardingTree, treeFolder } from './tree-folder.js';
 
 /** A step that is already done, as a local one is, costs nothing. */
@@ -32,10 +31,10 @@ export function interruptible(folder: Folder, checkCancelled: () => void): Folde
     const file = await folder.create(path);
     const abandon = (): void => file.abandon();
     // Only a remote file can be given up as it finishes: a local one is being synced.
-    if (!(file instanceof Upload)) return file;
+    if (!('isRemote' in file)) return file;
     return {
       write: (bytes) => watched(file.write(bytes), checkCancelled, abandon),
-      finish: async () => watched(file.finish(), checkCancelled, abandon),
+      finish: async (options) => watched(file.finish(options), checkCancelled, abandon),
       abandon,
     };
   }

@@ -1,8 +1,8 @@
 import { inlineExecutor, MergeTreeError, Mutex, mapInBatches, SharedLock } from '@mt/bytes';
+import { lazyModule } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import type { Destination } from '@mt/storage';
-import { alterSchema } from './alter-schema.js';
 import { checkTablePart, type PartCheck } from './check.js';
 import { systemClock } from './clock.js';
 import type { ReadView, Versioned } from './commit/read-view.js';
@@ -14,7 +14,7 @@ import { Merger, type OptimizeOptions } from './merges/merger.js';
 import type { Mutation, MutationFacts } from './mutations/mutation.js';
 import { Mutator } from './mutations/mutator.js';
 import type { AlterOptions, Cancellable, TableOptions } from './options.js';
-import { type PartitionCommand, type PartitionOwner, runPartitionCommands } from './partitions/commands.js';
+import type { PartitionCommand, PartitionOwner } from './partitions/commands.js';
 import { type DetachedFacts, detachedFacts } from './partitions/detached.js';
 import { isSelected, type PartSelection } from './partitions/draft.js';
 import { type Listing, listTable } from './parts/listing.js';
@@ -27,9 +27,13 @@ import { type ReadOptions, readSnapshot } from './scan/read.js';
 import type { TableSchema } from './schema.js';
 import { newId, type SchemaVersion, schemaVersionOf } from './schema-version.js';
 import { type Snapshot, type SnapshotState, snapshotOf } from './snapshot.js';
-import { type Blocks, type InsertChange, type InsertOptions, stageInsert } from './write/insert.js';
+import type { Blocks, InsertChange, InsertOptions } from './write/insert.js';
 import { InsertMemory } from './write/insert-memory.js';
 import { throttleInsert } from './write/throttle.js';
+
+const alterSchema = lazyModule(() => import('./alter-schema.js'))('alterSchema');
+const runPartitionCommands = lazyModule(() => import('./partitions/commands.js'))('runPartitionCommands');
+const stageInsert = lazyModule(() => import('./write/insert.js'))('stageInsert');
 
 const MAX_RELOADS = 20;
 

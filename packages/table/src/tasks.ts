@@ -1,5 +1,14 @@
 // What this package's recipes name, for other threads to load.
-export { reviveMerge } from './merges/merge-work.js';
-export { reviveMutation } from './mutations/mutation-work.js';
+import { lazyModule } from '@mt/bytes/internal';
+
 export { reviveSplitReader } from './scan/split-reader.js';
-export { reviveBatchWriter } from './write/batch-writer.js';
+
+export const reviveMerge: typeof import('./merges/merge-work.js').reviveMerge = lazyModule(
+  () => import('./merges/merge-work.js'),
+)('reviveMerge');
+export const reviveMutation: typeof import('./mutations/mutation-work.js').reviveMutation = lazyModule(
+  () => import('./mutations/mutation-work.js'),
+)('reviveMutation');
+export const reviveBatchWriter: typeof import('./write/batch-writer.js').reviveBatchWriter = lazyModule(
+  () => import('./write/batch-writer.js'),
+)('reviveBatchWriter');

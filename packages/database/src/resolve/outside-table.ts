@@ -1,8 +1,6 @@
 import type { TableSource } from '@mt/query';
 import type { TableName } from '@mt/sql';
 import type { StatementContext } from '../context/statement-context.js';
-import { filesSource } from '../files/files-relation.js';
-import { filesIfAny, shownUrlText } from '../files/schemes.js';
 
 /** The data that came with the statement under this name, or the file that it names, unless a table has the name. */
 export async function outsideTable(tableName: TableName, context: StatementContext): Promise<TableSource | undefined> {
@@ -10,6 +8,10 @@ export async function outsideTable(tableName: TableName, context: StatementConte
   const given = context.run.tables?.get(name);
   if (database !== undefined || !(given || /[./]/.test(name)) || (await context.tables.find(tableName)))
     return undefined;
+  const [{ filesSource }, { filesIfAny, shownUrlText }] = await Promise.all([
+    import('../files/files-relation.js'),
+    import('../files/schemes.js'),
+  ]);
   if (given) return filesSource(given, context);
   const isKnownKind = context.services.formats.nameForFile(name) !== undefined || /\/|\.(txt|gz|zst)$/i.test(name);
   try {

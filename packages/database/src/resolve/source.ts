@@ -10,7 +10,6 @@ import type { TableColumn } from '../interfaces/column.js';
 import { StaleSnapshotError } from '../monitor/statement-snapshot.js';
 import { checkedSource } from '../plugins/checked.js';
 import { displayName } from '../syntax/names.js';
-import { systemTable } from '../system/system-tables.js';
 import { throughView } from '../views/view.js';
 import { outsideTable } from './outside-table.js';
 
@@ -39,8 +38,10 @@ export async function tableSource(tableName: TableName, context: StatementContex
   const { inserted } = context.run;
   if (inserted?.table.database === database && inserted.table.name === name)
     return { kind: 'relation', relation: inserted.relation, database };
-  if (database === 'system' && !context.temporaryTable(tableName))
+  if (database === 'system' && !context.temporaryTable(tableName)) {
+    const { systemTable } = await import('../system/system-tables.js');
     return { kind: 'relation', relation: await systemTable(name, context), database };
+  }
   const outside = await outsideTable(tableName, context);
   if (outside) return outside;
   const { snapshot } = context.run;

@@ -1,55 +1,43 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
+import { lazyModule } from '@mt/bytes/internal';
 import type { Statement } from '@mt/sql';
 import type { StatementContext } from '../context/statement-context.js';
 import type { Output } from '../interfaces/output.js';
-import { alter, changeRows } from './alter.js';
-import { checkTable } from './check-table.js';
-import { createDatabase } from './create-database.js';
-import { createTable } from './create-table.js';
-import { createView } from './create-view.js';
-import { describe } from './describe.js';
-import { detach, drop, truncate } from './drop.js';
-import { explain } from './explain.js';
-import { insert } from './insert.js';
-import { killMutation } from './kill-mutation.js';
-import { killQuery } from './kill-query.js';
-import { optimize } from './optimize.js';
-import { rename } from './rename.js';
 import { select } from './select.js';
 import { set, use } from './session.js';
-import { exists, show, showCreate } from './show.js';
-import { system } from './system.js';
 import { createFunction, inlineUserFunctions, withStandardSpelling } from './user-functions.js';
 
 type Handler<Handled> = (statement: Handled, context: StatementContext) => Promise<Output | undefined>;
 
+const other = lazyModule(() => import('./others.js'));
+
 const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { readonly kind: Kind }> } = {
   query: select,
-  insert,
-  createTable,
-  createDatabase,
-  createView,
+  insert: other('insert'),
+  createTable: other('createTable'),
+  createDatabase: other('createDatabase'),
+  createView: other('createView'),
   createFunction,
-  rename,
-  exchange: rename,
-  detach,
-  drop,
-  truncate,
-  optimize,
-  alter,
-  delete: changeRows,
-  update: changeRows,
-  killMutation,
-  checkTable,
+  rename: other('rename'),
+  exchange: other('rename'),
+  detach: other('detach'),
+  drop: other('drop'),
+  truncate: other('truncate'),
+  optimize: other('optimize'),
+  alter: other('alter'),
+  delete: other('changeRows'),
+  update: other('changeRows'),
+  killMutation: other('killMutation'),
+  checkTable: other('checkTable'),
   set,
   use,
-  system,
-  explain,
-  show,
-  showCreate,
-  exists,
-  describe,
-  killQuery,
+  system: other('system'),
+  explain: other('explain'),
+  show: other('show'),
+  showCreate: other('showCreate'),
+  exists: other('exists'),
+  describe: other('describe'),
+  killQuery: other('killQuery'),
 };
 
 const READING_KINDS: readonly Statement['kind'][] = [

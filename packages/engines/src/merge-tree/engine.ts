@@ -1,13 +1,15 @@
 import { notSupported } from '@mt/bytes';
+import { lazyModule } from '@mt/bytes/internal';
 import { type EngineMethods, engineNameOf } from '@mt/database';
 import { type Alter, type CreateTable, call, literal, parseStatement } from '@mt/sql';
 import { Table } from '@mt/table';
-import { compileMutation } from './change/mutation-steps.js';
 import { placedDesignOf } from './definition/design.js';
 import { isOldSyntax } from './definition/engine-clause.js';
-import { validDesign } from './definition/validate.js';
 import { StoredTable } from './stored/stored-table.js';
 import { mergeTreeTable } from './table.js';
+
+const compileMutation = lazyModule(() => import('./change/mutation-steps.js'))('compileMutation');
+const validDesign = lazyModule(() => import('./definition/validate.js'))('validDesign');
 
 export const mergeTreeEngine: EngineMethods = {
   async prepare(definition, context) {

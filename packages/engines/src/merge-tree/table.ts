@@ -1,13 +1,16 @@
+import { lazyModule } from '@mt/bytes/internal';
 import type { BackgroundTask, OpenTable } from '@mt/database';
 import type { Table } from '@mt/table';
-import { alter } from './change/alter.js';
-import { stageInsert } from './change/insert.js';
-import { mutate, mutateLightly } from './change/mutate.js';
-import { optimize } from './change/optimize.js';
 import { checkDropSize, selectedParts } from './change/part-selection.js';
-import { changePartitions } from './change/partitions.js';
 import { relationOf } from './read/relation.js';
 import { type StoredTable, withStoredTable } from './stored/stored-table.js';
+
+const alter = lazyModule(() => import('./change/alter.js'))('alter');
+const stageInsert = lazyModule(() => import('./change/insert.js'))('stageInsert');
+const mutate = lazyModule(() => import('./change/mutate.js'))('mutate');
+const mutateLightly = lazyModule(() => import('./change/mutate.js'))('mutateLightly');
+const optimize = lazyModule(() => import('./change/optimize.js'))('optimize');
+const changePartitions = lazyModule(() => import('./change/partitions.js'))('changePartitions');
 
 const SWITCHES: Readonly<Record<BackgroundTask, (storage: Table, isOn: boolean) => void | Promise<void>>> = {
   merges: (storage, isOn) => (isOn ? storage.startMerges() : storage.stopMerges()),

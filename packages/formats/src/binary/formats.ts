@@ -2,8 +2,8 @@ import { type Block, encodeRows } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { Format, FormatWriter } from '../format.js';
 import { withHeaderForms } from '../header.js';
+import { lazyReader } from '../lazy-reader.js';
 import { RowSink } from '../output/encoder.js';
-import { inferNative, readNative } from './native-reader.js';
 import { encodeNativeBlock } from './native-writer.js';
 import { encodeRowBinaryHeader, inferRowBinary, readRowBinary } from './row-binary.js';
 
@@ -22,8 +22,7 @@ const native: Format = {
   extensions: ['.native'],
   contentType: BINARY,
   isAppendable: true,
-  read: readNative,
-  infer: inferNative,
+  ...lazyReader((all) => ({ read: all.readNative, infer: all.inferNative })),
   writer: (fields) => blockWriter((block) => encodeNativeBlock(block, fields)),
 };
 

@@ -1,5 +1,6 @@
 import type { Format } from '../format.js';
 import { withHeaderForms } from '../header.js';
+import { lazyReader } from '../lazy-reader.js';
 import {
   jsonCompactEachRowWriter,
   jsonEachRowWriter,
@@ -7,7 +8,6 @@ import {
   jsonObjectEachRowWriter,
 } from '../output/json.js';
 import { jsonColumnsWriter, jsonDocumentWriter } from '../output/json-document.js';
-import { arraysReader, columnsReader, documentReader, namedRowsReader, objectsReader } from './documents.js';
 
 const DOCUMENT = 'application/json; charset=UTF-8';
 const LINES = 'application/x-ndjson; charset=UTF-8';
@@ -23,11 +23,11 @@ function family(asStrings: boolean): Format[] {
       ...(!asStrings && { aliases: ['JSONLines', 'NDJSON', 'JSONL'], extensions: ['.jsonl', '.ndjson'] }),
       contentType: LINES,
       isAppendable: true,
-      ...objectsReader(asStrings),
+      ...lazyReader((all) => all.objectsReader(asStrings)),
       writer: (fields, options) => jsonEachRowWriter(fields, options, style),
     },
     ...withHeaderForms({ name: `JSONCompact${strings}EachRow` }, (headerRowCount) => ({
-      ...arraysReader(headerRowCount, asStrings),
+      ...lazyReader((all) => all.arraysReader(headerRowCount, asStrings)),
       writer: (fields, options) => jsonCompactEachRowWriter(fields, options, headerRowCount, style),
     })),
     {
@@ -38,13 +38,13 @@ function family(asStrings: boolean): Format[] {
     {
       name: `JSON${strings}`,
       extensions: asStrings ? [] : ['.json'],
-      ...documentReader(asStrings),
+      ...lazyReader((all) => all.documentReader(asStrings)),
       contentType: DOCUMENT,
       writer: (fields, options) => jsonDocumentWriter(fields, options, false, style),
     },
     {
       name: `JSONCompact${strings}`,
-      ...documentReader(asStrings),
+      ...lazyReader((all) => all.documentReader(asStrings)),
       contentType: DOCUMENT,
       writer: (fields, options) => jsonDocumentWriter(fields, options, true, style),
     },
@@ -63,16 +63,21 @@ export const jsonFormats: readonly Format[] = [
   {
     name: 'PrettyJSONEachRow',
     aliases: ['PrettyJSONLines', 'PrettyNDJSON'],
-    ...objectsReader(false),
+    ...lazyReader((all) => all.objectsReader(false)),
     contentType: LINES,
     writer: (fields, options) => jsonEachRowWriter(fields, options, { indent: FOUR_SPACES, step: FOUR_SPACES }),
   },
-  { name: 'JSONObjectEachRow', contentType: DOCUMENT, ...namedRowsReader, writer: jsonObjectEachRowWriter },
+  {
+    name: 'JSONObjectEachRow',
+    contentType: DOCUMENT,
+    ...lazyReader((all) => all.namedRowsReader),
+    writer: jsonObjectEachRowWriter,
+  },
   ...Object.entries(COLUMN_FORMS).map(
     ([name, form]): Format => ({
       name,
       contentType: DOCUMENT,
-      ...columnsReader(form),
+      ...lazyReader((all) => all.columnsReader(form)),
       writer: (fields, options) => jsonColumnsWriter(fields, options, form),
     }),
   ),

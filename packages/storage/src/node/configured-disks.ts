@@ -1,12 +1,10 @@
 import { resolve } from 'node:path';
 import { escapeFileName } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
-import { cachedDisk } from '../cached-disk.js';
 import type { DiskSurroundings, DiskType } from '../config/disk-type.js';
 import type { Section } from '../config/section.js';
 import type { Disk } from '../disk.js';
 import type { S3Credentials } from '../s3/requests.js';
-import { s3Disk } from '../s3/s3-disk.js';
 import { localDisk } from './local-disk.js';
 
 /** The keys in AWS's usual variables. No file or metadata service is ever asked. */
@@ -43,10 +41,12 @@ async function withCache(
   const folder = localFolder(
     resolve(basePath, 'caches', section.required('path'), `mergetree-cache-${escapeFileName(name)}`),
   );
+  const { cachedDisk } = await import('../cached-disk.js');
   return cachedDisk(disk, { name, folder, maxBytes: section.number('max_size') as number });
 }
 
-function remoteDisk(name: string, section: Section, surroundings: DiskSurroundings): Disk | Promise<Disk> {
+async function remoteDisk(name: string, section: Section, surroundings: DiskSurroundings): Promise<Disk> {
+  const { s3Disk } = await import('../s3/s3-disk.js');
   return s3Disk({
     name,
     endpoint: section.required('endpoint'),

@@ -1,5 +1,4 @@
 import { concatBytes, encodeUtf8, MergeTreeError, type WritableFile } from '@mt/bytes';
-import { recognizeCopies } from '@mt/bytes/internal';
 import type { Bucket, StoredObject } from './bucket.js';
 import { S3Error, type S3Response } from './requests.js';
 
@@ -29,9 +28,8 @@ function deadline(waitMs: number): () => void {
 
 /** Writes an object: a small one in one request, and a large one in parts. */
 export class Upload implements WritableFile {
-  static {
-    recognizeCopies(Upload, '@mt/storage Upload');
-  }
+  /** Tells `interruptible` that it can be given up as it finishes. */
+  readonly isRemote = true;
 
   readonly #bucket: Bucket;
   readonly #key: string;

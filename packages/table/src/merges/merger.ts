@@ -1,11 +1,15 @@
 // Runs a table's merges. It looks for work when the parts change, and when an alarm says that one has aged enough.
+
 import { allEnded, CorruptDataError, MergeTreeError, Mutex, throwIfCancelled, unlessCancelled } from '@mt/bytes';
+import { lazyModule } from '@mt/bytes/internal';
 import type { TableContext } from '../context.js';
 import type { Cancellable } from '../options.js';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
 import { Chooser } from './chooser.js';
-import { type MergeRequest, mergeParts } from './merge-parts.js';
+import type { MergeRequest } from './merge-parts.js';
+
+const mergeParts = lazyModule(() => import('./merge-parts.js'))('mergeParts');
 
 /** A process that closes leaves no partition with more parts than this, if merging can help it. */
 const CROWDED_PARTS = 50;

@@ -1,6 +1,8 @@
 // A table's queue of mutations. One that a caller waits for leaves no trace until it commits, with its file and all
 // its parts. Any other has its file written first, and is then run by this process or a later one, or by ClickHouse.
+
 import { MergeTreeError, type Mutex, notSupported, throwIfCancelled, unlessCancelled } from '@mt/bytes';
+import { lazyModule } from '@mt/bytes/internal';
 import type { Write } from '../commit/record.js';
 import type { TableContext } from '../context.js';
 import type { Merger } from '../merges/merger.js';
@@ -15,8 +17,9 @@ import {
 import type { TablePart } from '../parts/table-part.js';
 import { numberSetting } from '../schema.js';
 import type { SchemaVersion } from '../schema-version.js';
-import { mutateParts } from './mutate-parts.js';
 import type { Mutation, MutationCompiler, MutationFacts, MutationPlan, VersionedPlan } from './mutation.js';
+
+const mutateParts = lazyModule(() => import('./mutate-parts.js'))('mutateParts');
 
 /** A new schema, committed with the parts that a mutation rewrites for it. */
 export interface Transition {

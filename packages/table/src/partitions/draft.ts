@@ -2,13 +2,14 @@
 // themselves: readers may still be in the old place, and a record's source names must never come back.
 
 import { MergeTreeError, throwIfCancelled, withContext } from '@mt/bytes';
+import { lazyModule } from '@mt/bytes/internal';
 import { covers, formatPartName, linkPart, overlaps, type PartName } from '@mt/part';
 import { checkTablePart } from '../check.js';
 import type { Change } from '../commit/commit-log.js';
 import type { Rename } from '../commit/record.js';
 import type { TableContext } from '../context.js';
 import { prefixOf } from '../disks/placement.js';
-import { type MutationPass, mutatePart } from '../mutations/mutate-part.js';
+import type { MutationPass } from '../mutations/mutate-part.js';
 import { materializing } from '../mutations/mutation.js';
 import { unsettledColumns } from '../mutations/settle.js';
 import type { NewPart, PartEdit } from '../parts/part-set.js';
@@ -18,6 +19,8 @@ import type { TableSchema } from '../schema.js';
 import type { InsertMemory } from '../write/insert-memory.js';
 import { type Amendment, amendmentsFile, findAmendment, readAmendments } from './amendments.js';
 import { DETACHED, type DetachedPart, detachedPath, listDetached } from './detached.js';
+
+const mutatePart = lazyModule(() => import('../mutations/mutate-part.js'))('mutatePart');
 
 /** With neither field, every part. */
 export interface PartSelection {

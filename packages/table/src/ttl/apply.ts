@@ -21,6 +21,7 @@ import type { SortedRows } from '../scan/sorted-rows.js';
 import { evaluateOn, rowsOfBlock } from '../scan/table-columns.js';
 import type { TableSchema, TtlGrouping, TtlRule } from '../schema.js';
 import { type TtlTarget, withKeysRestored } from './changed-keys.js';
+import { rowRulesOf } from './due.js';
 import { expiredMask } from './times.js';
 
 const IS_EXPIRED = { name: '\0expired', type: types.UInt8 };
@@ -120,11 +121,6 @@ function applyRule({ blocks, order }: SortedRows, rule: TtlRule, ruleIndex: numb
     return clearColumn(schema, block, name, maskToRows(expired, arena), arena);
   });
   return { blocks: changed, order };
-}
-
-/** The rules that change rows, in the order in which they are applied. */
-export function rowRulesOf({ ttl = [] }: TableSchema): TtlRule[] {
-  return ['delete', 'groupBy', 'clearColumn'].flatMap((kind) => ttl.filter(({ action }) => action.kind === kind));
 }
 
 /** The blocks have every column that a rule reads or changes. */

@@ -1,7 +1,11 @@
 // What the parts' `ttl.txt` files call for. Times are seconds since 1970.
 import { numberSetting, type TableSchema, type TtlRule } from '../schema.js';
-import { rowRulesOf } from './apply.js';
 import { infoFor, type TtlInfos } from './infos.js';
+
+/** The rules that change rows, in the order in which they are applied. */
+export function rowRulesOf({ ttl = [] }: TableSchema): TtlRule[] {
+  return ['delete', 'groupBy', 'clearColumn'].flatMap((kind) => ttl.filter(({ action }) => action.kind === kind));
+}
 
 export function dropRuleOf({ ttl }: TableSchema): TtlRule | undefined {
   return ttl?.find(({ action, where }) => action.kind === 'delete' && !where);
