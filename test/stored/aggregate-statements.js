@@ -21,6 +21,7 @@ const SHARED = [
   ['quantileExactWeighted', '', 'millis, 2'],
   ['groupBitmap', '', 'hash'],
   ['windowFunnel', '(3)', "millis, word = '1', word = '2', word = '20'"],
+  ['windowFunnel', '(3)', 'millis, maybe = 1, maybe = 2, maybe = 20'],
   ['sumMap', '', '[word], [maybe]'],
 ];
 const SKETCHES = [

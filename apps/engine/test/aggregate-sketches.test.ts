@@ -43,6 +43,7 @@ const CALLS = [
     `sequenceCount('${pattern}')(time, weight = 0, small < 300)`,
     300,
   ]),
+  ['windowFunnel(5000)(time, maybe < 500, weight = 1, weight = 3)', 100],
   ['sumMap([weight, 9], [signed, 1], [float, 0])', 100],
   ['minMap([word], [maybe])', 100],
   ['sumMap(map(word, signed))', 100],

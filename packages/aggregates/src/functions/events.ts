@@ -3,6 +3,7 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import {
   type ArrayColumn,
+  type ArrayType,
   arrayType,
   type Column,
   type FixedColumn,
@@ -38,7 +39,7 @@ import { accumulatorWithAdd, withAdd } from '../combinators/wrapping.js';
 import { addRows, regroup } from '../grouping.js';
 import { resized } from '../numbers.js';
 import { storedAs } from '../states/forms.js';
-import { array, elementsOf, fixed, type Layout, prefixed, tuple } from '../states/layout.js';
+import { array, choice, elementsOf, fixed, type Layout, prefixed, tuple } from '../states/layout.js';
 import { asTuple } from '../templates.js';
 import { bitwise } from './bits.js';
 
@@ -62,6 +63,14 @@ export function eventsLayout(event: Layout): Layout {
   return prefixed(Uint8Array.of(0), array(event, 'uint64'), fixed(UInt8));
 }
 
+/**
+ * Of a Nullable argument, ClickHouse's state begins with a flag that is set. Tables also hold states without one, which
+ * begin with a zero for not being sorted.
+ */
+function flaggedEventsLayout(event: Layout): Layout {
+  return prefixed(Uint8Array.of(1, 0), array(event, 'uint64'), choice(0, [tuple([]), fixed(UInt8)]));
+}
+
 function timeArgument(call: AggregateCall): FixedType {
   const time = timeOrNumberArgument(call);
   if (isSigned(time) || time.width > 8)
@@ -70,12 +79,12 @@ function timeArgument(call: AggregateCall): FixedType {
   return time;
 }
 
-function listingEvents(event: Layout, addEvents: AddEvents): Omit<AggregateFunction, 'resultType' | 'finish'> {
+function listingEvents(layout: Layout, addEvents: AddEvents): Omit<AggregateFunction, 'resultType' | 'finish'> {
   const add = (list: Accumulator, [times, ...conditions]: readonly Column[], grouping: Grouping): void =>
     addEvents(list, times, conditionBits(conditions, grouping.scratch), grouping);
   return {
-    ...storedAs(eventsLayout(event)),
-    create: (arena) => accumulatorWithAdd(new ValueList(event.type, arena), add),
+    ...storedAs(layout),
+    create: (arena) => accumulatorWithAdd(new ValueList((layout.type as ArrayType).item, arena), add),
   };
 }
 
@@ -116,15 +125,16 @@ function funnelModes(call: AggregateCall): number {
   return modes;
 }
 
-function bindFunnel(call: AggregateCall): AggregateFunction {
+function bindFunnel(call: AggregateCall, layoutOf: (event: Layout) => Layout): AggregateFunction {
   const span = numberParameter(call, 0);
   if (span < 0) throw badParameter(call, 'the window cannot be negative');
   const window = span < 2 ** 64 ? BigInt(Math.floor(span)) : MAX_TIME;
   const modes = funnelModes(call);
   const time = timeArgument(call);
   const depth = call.argumentTypes.length - 1;
+  const event = tuple([fixed(time), fixed(UInt8)]);
   return {
-    ...listingEvents(tuple([fixed(time), fixed(UInt8)]), addingSteps((modes & FunnelMode.strict_order) !== 0)),
+    ...listingEvents(layoutOf(event), addingSteps((modes & FunnelMode.strict_order) !== 0)),
     resultType: UInt8,
     finish(partial, arena) {
       const depths = arena.array(Uint8Array, partial.length);
@@ -215,7 +225,11 @@ function ofSequence(name: string, description: string, counts: boolean): Aggrega
         throw new MergeTreeError('TOO_SLOW', 'A pattern of events takes too many steps to match');
       return resized(fixedColumn(matches), UInt64, resultType, arena);
     }
-    return { ...listingEvents(tuple([fixed(time), fixed(UInt32, 8)]), addMarkedRows), resultType, finish };
+    return {
+      ...listingEvents(eventsLayout(tuple([fixed(time), fixed(UInt32, 8)])), addMarkedRows),
+      resultType,
+      finish,
+    };
   };
   return { name, description, arity: [2, MAX_CONDITIONS + 1], takesParameters: true, dependsOnOrder: true, bind };
 }
@@ -227,7 +241,8 @@ export const eventFunctions: readonly AggregateDefinition[] = [
     arity: [2, MAX_CONDITIONS + 1],
     takesParameters: true,
     nullableAdds: 'nothing',
-    bind: bindFunnel,
+    bind: (call) => bindFunnel(call, eventsLayout),
+    bindNullable: (call) => bindFunnel(call, flaggedEventsLayout),
   },
   {
     name: 'retention',

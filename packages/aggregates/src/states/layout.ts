@@ -115,7 +115,7 @@ export function opaque(inner: Layout): Layout {
   return { kind: 'opaque', type: types.String, inner };
 }
 
-/** A byte that says which branch follows. It may only lie inside `opaque`. */
+/** A byte that says which branch follows. It may only lie inside `opaque`, or be an `anyPrefix`. */
 export function choice(firstTag: number, branches: readonly Layout[]): Layout {
   return { kind: 'choice', type: types.Nothing, firstTag, branches };
 }
