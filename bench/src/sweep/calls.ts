@@ -36,6 +36,7 @@ const EXCUSES: Readonly<Record<string, string>> = {
     'groupUniqArray groupArrayIntersect arrayUnion arrayIntersect arraySymmetricDifference *Partial*Sort multiMatch*Ind* subBitmap',
   'the manual lists a difference': 'netloc',
   'either answer on an edge': 'pointInPolygon',
+  'ClickHouse takes the rows of a group in no set order': 'any anyLast deltaSum',
 };
 
 function matches(pattern: string, name: string): boolean {

@@ -1,7 +1,6 @@
 export { isListedInSets } from './accumulators/value-set.js';
 export { skipState } from './catalog.js';
 export { COMBINATORS as combinators } from './combinators/suffixes.js';
-export { combineSets } from './functions/bitmaps.js';
 export { skipStateOf } from './states/columns.js';
 export { stateFormat, stateFormatOf } from './states/stream.js';
 export { erf, erfc, gamma, logGamma } from './statistics/distributions.js';

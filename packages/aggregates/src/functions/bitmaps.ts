@@ -98,7 +98,7 @@ function bitmapLayout(type: FixedType): Layout {
   );
 }
 
-/** Functions of bitmaps go row by row, and a short list is sooner read than a kernel is called. */
+/** Some functions of bitmaps go row by row, and a short list is sooner read than a kernel is called. */
 function bitmapForm(type: FixedType): StateForm {
   const layout = bitmapLayout(type);
   const general = storedAs(layout);
@@ -126,13 +126,6 @@ function bindBitmap(call: AggregateCall): AggregateFunction {
     create: (arena) => new ValueSet(type, arena),
     finish: (partial, arena) => resized(arrayLengths(partial, arena), UInt64, type, arena),
   };
-}
-
-export function combineSets(logic: Logic | 'Andnot', left: readonly Value[], right: readonly Value[]): Value[] {
-  const inLeft = new Set(left);
-  const inRight = new Set(right);
-  const kept = left.filter((value) => logic === 'Or' || inRight.has(value) === (logic === 'And'));
-  return logic === 'Or' || logic === 'Xor' ? [...kept, ...right.filter((value) => !inLeft.has(value))] : kept;
 }
 
 /** The members that are in all of their group's sets, or in an odd number of them. */

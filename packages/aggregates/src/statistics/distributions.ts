@@ -4,8 +4,15 @@ const MAX_TERMS = 10_000;
 const ROOT_PI = Math.sqrt(Math.PI);
 /** Of Stirling's series for the logarithm of the gamma function. */
 const STIRLING = [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360, 1 / 156];
+const ERF_TERMS = 19;
+/** 1 / (n! (2n + 1)). */
+const ERF_SERIES = Float64Array.from({ length: ERF_TERMS + 1 }, (_, term) => 1 / (factorial(term) * (2 * term + 1)));
 const STIRLING_START = 12;
 const MAX_GAMMA_ARGUMENT = 172;
+
+function factorial(count: number): number {
+  return count < 2 ? 1 : count * factorial(count - 1);
+}
 
 /** a1 / (b1 + a2 / (b2 + …)), by Lentz's method. `term` gives each a and b, counting from 1. */
 function continuedFraction(term: (index: number) => [number, number]): number {
@@ -25,7 +32,7 @@ function continuedFraction(term: (index: number) => [number, number]): number {
 export function erf(x: number): number {
   if (Math.abs(x) >= 1) return Math.sign(x) * (1 - erfc(Math.abs(x)));
   let total = 0;
-  for (let index = 24; index > 0; index--) total = ((-x * x) / index) * (1 / (2 * index + 1) + total);
+  for (let index = ERF_TERMS; index > 0; index--) total = -x * x * (ERF_SERIES[index] + total);
   return (2 / ROOT_PI) * (x + x * total);
 }
 
@@ -35,7 +42,7 @@ export function erfc(x: number): number {
   if (x === Infinity) return 0;
   // Summed from its far end, the fraction gathers no rounding error.
   let tail = 0;
-  for (let index = 250; index > 0; index--) tail = index / 2 / (x + tail);
+  for (let index = Math.ceil(230 / (x * x)) + 20; index > 0; index--) tail = index / 2 / (x + tail);
   return Math.exp(-x * x) / ROOT_PI / (x + tail);
 }
 

@@ -1,10 +1,12 @@
 // Pairs and queries inside text.
 import { decodeLatin1 } from '@mt/bytes';
-import { isStringLike, mapType, types } from '@mt/columns';
+import { type ArrayColumn, arrayColumn, arrayType, isStringLike, mapType, tupleColumn, types } from '@mt/columns';
+import { PairRole, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
-import type { Parameter } from '../define/formula.js';
-import { bindFormula, formula, STRING, TEXT } from '../define/formula.js';
+import { formula, STRING } from '../define/formula.js';
+import { columnOf } from '../define/scalar.js';
+import { expectString } from './text.js';
 
 const QUERY_TOKEN =
   /(\s+|--[^\n]*|\/\*.*?\*\/)|('(?:\\.|''|[^'\\])*'|\$\w*\$[^$]*\$\w*\$|\.?\d(?:[eE][-+]|[\w.])*)|(\w+|`[^`]*`|"[^"]*")|./gs;
@@ -25,10 +27,6 @@ function normalizeQuery(query: string, keepsNames: boolean): string {
     .replaceAll(LITERAL, '?');
 }
 
-function characterClass(characters: string): string {
-  return characters.replace(/./gs, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
-}
-
 function bindPairs(call: Call): Implementation {
   const [equals, separators, quote] = [':', ' ,;', '"'].map((standard, index) =>
     call.args.length > index + 1
@@ -39,18 +37,26 @@ function bindPairs(call: Call): Implementation {
     throw call.error('BAD_ARGUMENTS', 'the sign between a key and its value, and the quote, must be one byte each');
   if (equals === quote || separators.includes(equals) || separators.includes(quote))
     throw call.error('BAD_ARGUMENTS', 'a character cannot have two meanings');
-  const [sign, gaps, mark] = [equals, separators, quote].map(characterClass);
-  const quoted = `${mark}([^${mark}]*)${mark}`;
-  // A key with no sign after it is matched too, and dropped, so that the search never starts again inside it.
-  const pair = new RegExp(
-    `(?:${quoted}|([^${sign}${gaps}${mark}]+))(${sign}(?:${quoted}|([^${gaps}${mark}]*)(?=[${gaps}]|$)))?`,
-    'g',
-  );
-  return bindFormula<Parameter<string>[]>(call, [TEXT], mapType(types.String, types.String), (text) =>
-    [...text.matchAll(pair)].flatMap(([, quotedKey, key = quotedKey, rest, quotedValue, value = quotedValue]) =>
-      rest && key ? [[key, value]] : [],
-    ),
-  );
+  expectString(call, 0);
+  const roles = new Uint8Array(256);
+  for (const separator of separators) roles[separator.charCodeAt(0)] = PairRole.separator;
+  roles[equals.charCodeAt(0)] = PairRole.sign;
+  roles[quote.charCodeAt(0)] = PairRole.quote;
+  return {
+    type: mapType(types.String, types.String),
+    run([text], rowCount, arena) {
+      const [keys, values] = [false, true].map(
+        (wantsValues) =>
+          columnOf(
+            scalars.halvesOfPairs(text, roles, wantsValues),
+            arrayType(types.String),
+            rowCount,
+            arena,
+          ) as ArrayColumn,
+      );
+      return arrayColumn(keys.offsets, tupleColumn([keys.items, values.items]));
+    },
+  };
 }
 
 export const markupFunctions = (): FunctionDefinition[] => [

@@ -13,7 +13,7 @@ const RUNS_COOKIE: u32 = 12347;
 const MAX_IN_ARRAY_CONTAINER: u32 = 4096;
 const BITSET_BYTES: u32 = 8192;
 const MIN_CONTAINERS_WITH_OFFSETS: u32 = 4;
-const MAX_SIZE_BYTES: usize = 5;
+export const MAX_SIZE_BYTES: usize = 5;
 
 /** Where members go, or 0 while they are only counted. */
 let members: usize = 0;
@@ -76,6 +76,13 @@ function readHalves(at: usize, end: usize): usize {
   return at;
 }
 
+/** The number of members of one bitmap, or -1 if it is not sound. With a `target`, it lists them there. */
+export function listBitmap(at: usize, end: usize, width: usize, target: usize): i64 {
+  members = target;
+  memberCount = 0;
+  return (width == 8 ? readHalves(at, end) : readRoaring(at, end, 0)) ? <i64>memberCount : -1;
+}
+
 /**
  * Takes states whose lengths are sound, and gives the number of all their members, or -1 if a bitmap is not. With a
  * `target`, it lists them there. @kernel
@@ -114,7 +121,7 @@ function writeContainer(at: usize, start: usize, end: usize): usize {
   return at + BITSET_BYTES;
 }
 
-function writeRoaring(bitmap: usize, start: usize, end: usize): usize {
+export function writeRoaring(bitmap: usize, start: usize, end: usize): usize {
   let count: u32 = 0;
   for (let next = start; next < end; next = endOfPrefix(next, end, 16)) count++;
   store<u32>(bitmap, PLAIN_COOKIE);
@@ -131,7 +138,7 @@ function writeRoaring(bitmap: usize, start: usize, end: usize): usize {
   return at;
 }
 
-function writeHalves(bitmaps: usize, start: usize, end: usize): usize {
+export function writeHalves(bitmaps: usize, start: usize, end: usize): usize {
   let at = bitmaps + 8;
   store<u64>(bitmaps, 0);
   while (start < end) {

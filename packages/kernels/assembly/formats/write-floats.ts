@@ -58,10 +58,12 @@ function shortestDigits(mantissa: u64, exponent: i32, isLowerNearer: bool): u64 
   const below = value >> 2;
   const tenBelow = (highProduct(below, 0xcccccccccccccccd) >> 3) * 10;
   const holdsTenAbove = tenBelow * 4 + 40 <= most;
-  if (below >= 10 && holdsTenAbove != least <= tenBelow * 4) return tenBelow + <u64>holdsTenAbove * 10;
+  const isShorter = <i32>(below >= 10) & <i32>(holdsTenAbove != least <= tenBelow * 4);
   const holdsAbove = below * 4 + 4 <= most;
   const isAboveNearer = (value & 3) + (below & 1) > 2;
-  return below + <u64>select<bool>(holdsAbove, isAboveNearer, holdsAbove != least <= below * 4);
+  const nearest = below + <u64>select<bool>(holdsAbove, isAboveNearer, holdsAbove != least <= below * 4);
+  // Which it is cannot be predicted, so both are worked out.
+  return select<u64>(tenBelow + <u64>holdsTenAbove * 10, nearest, isShorter != 0);
 }
 
 /** The digits stay in registers until they are stored: reading back what was just written in pieces would stall. */

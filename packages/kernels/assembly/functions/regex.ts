@@ -296,13 +296,46 @@ function matchStraight(program: usize, at: usize, start: usize, end: usize, byte
   return unreachable();
 }
 
+@inline
+function afterSaves(step: usize): usize {
+  while (load<u32>(step) == RegexStep.save) step += STEP_BYTES;
+  return step;
+}
+
+/** For a straight program that begins as `\w+@` does, the step that must take the character after that run. Else 0. */
+function stepAfterLeadingRun(program: usize, leadingSet: usize): usize {
+  const first = afterSaves(program);
+  const operand = <u64>leadingSet << 32;
+  if (load<u64>(first) != (operand | <u64>RegexStep.one) || load<u64>(first, STEP_BYTES) != (operand | <u64>RegexStep.wholeRun)) return 0;
+  const next = afterSaves(first + STEP_BYTES * 2);
+  return load<u32>(next) == RegexStep.one || load<u32>(next) == RegexStep.text ? next : 0;
+}
+
+/** Passes over the runs of a set after which the step `follower` is sure to fail. Any byte past ASCII may match. */
+@inline
+function startOfFollowedRun(program: usize, table: usize, follower: usize, start: usize, end: usize): usize {
+  for (let at = start; at + 1 < end; at += 16) {
+    const breaks = strangers(table, at) & ~i8x16.bitmask(v128.load(at));
+    const next = v128.load(at, 1);
+    const follows = load<u32>(follower) == RegexStep.text
+      ? i8x16.bitmask(i8x16.eq(next, v128.load8_splat(follower, 8)))
+      : ~strangers(program + load<u32>(follower, 4) * 4, at + 1) | i8x16.bitmask(next);
+    const hits = follows & ~breaks & 0xffff;
+    const passed = breaks & ((hits & -hits) - 1);
+    start = select<usize>(at + 32 - <usize>clz(passed), start, passed != 0);
+    if (hits != 0) return min(start, end);
+  }
+  return end;
+}
+
 /** `searchString` for a straight program. */
-function searchStraight(program: usize, firstBytes: usize, leadingSet: usize, isAnchored: bool, stride: usize, bytes: usize, start: usize, end: usize, limit: u32, slots: usize, room: u32): i32 {
+function searchStraight(program: usize, firstBytes: usize, leadingSet: usize, follower: usize, isAnchored: bool, stride: usize, bytes: usize, start: usize, end: usize, limit: u32, slots: usize, room: u32): i32 {
   budget = <i64>(end - start) * 4 + 32;
   let found: u32 = 0;
   for (let at = start; at <= end; ) {
     if (found == room) return OUT_OF_ROOM;
-    if (!isAnchored) at = nextStart(program, firstBytes, at, end);
+    if (follower != 0) at = startOfFollowedRun(program, program + leadingSet * 4, follower, at, end);
+    else if (!isAnchored) at = nextStart(program, firstBytes, at, end);
     let passed = matchStraight(program, at, start, end, bytes, slots);
     if (budget < 0) return GAVE_UP;
     if (passed != 0) {
@@ -327,6 +360,7 @@ function searchBacktracking(program: usize, firstBytes: usize, leadingSet: usize
  * none. A match takes `stride` u32 in `spans`. Gives the row at which `capacity` matches ran out, or `count`. @kernel
  */
 export function findMatches(program: usize, firstBytes: usize, leadingSet: usize, isAnchored: bool, isStraight: bool, forkCount: usize, stride: usize, tried: usize, retries: usize, offsets: usize, bytes: usize, candidates: usize, row: usize, count: usize, limit: u32, matchOffsets: usize, spans: usize, capacity: u32): usize {
+  const follower = isStraight && !isAnchored ? stepAfterLeadingRun(program, leadingSet) : 0;
   for (; row < count; row++) {
     const before = get<u32>(matchOffsets, row);
     let found = 0;
@@ -335,7 +369,7 @@ export function findMatches(program: usize, firstBytes: usize, leadingSet: usize
       const end = bytes + get<u32>(offsets, row + 1);
       const slots = spans + before * stride * 4;
       found = isStraight
-        ? searchStraight(program, firstBytes, leadingSet, isAnchored, stride, bytes, start, end, limit, slots, capacity - before)
+        ? searchStraight(program, firstBytes, leadingSet, follower, isAnchored, stride, bytes, start, end, limit, slots, capacity - before)
         : searchBacktracking(program, firstBytes, leadingSet, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, false);
       if (found == GAVE_UP) {
         found = searchBacktracking(program, firstBytes, leadingSet, isAnchored, forkCount, stride, tried, retries, bytes, start, end, limit, slots, capacity - before, true);

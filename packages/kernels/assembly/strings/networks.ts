@@ -71,17 +71,25 @@ export function ipv4ToText(address: u32, hidesLast: bool): Bytes {
   return EMPTY;
 }
 
+/** The lengths of octets vary too much to predict, so nothing here branches on them. */
 function readIPv4(at: usize, end: usize): i64 {
+  if (end - at > 15) return NO_ADDRESS;
+  const text = v128.load(at);
+  const endBit = 1 << <i32>(end - at);
+  const dots = i8x16.bitmask(i8x16.eq(text, i8x16.splat(<i8>DOT))) & (endBit - 1);
+  const digits = i8x16.bitmask(i8x16.lt_u(i8x16.sub(text, i8x16.splat(48)), i8x16.splat(10))) & (endBit - 1);
+  if ((dots | digits) != endBit - 1 || popcnt(dots) != 3) return NO_ADDRESS;
   let address: u32 = 0;
-  for (let index = 0; index < 4; index++) {
-    if (index > 0 && (at == end || byteAt(at++) != DOT)) return NO_ADDRESS;
-    const first = at;
-    let octet: u32 = 0;
-    while (at < end && at - first < 3 && isDigit(byteAt(at))) octet = octet * 10 + byteAt(at++) - 48;
-    if (at == first || octet > 255) return NO_ADDRESS;
+  let faults: u32 = 0;
+  for (let ends = dots | endBit, first: u32 = 0; ends != 0; ends &= ends - 1) {
+    const size = <u32>ctz(ends) - first;
+    const three = (load<u32>(at + first) << (24 - size * 8)) & 0x0f0f0f;
+    const octet = (three & 15) * 100 + ((three >> 8) & 15) * 10 + (three >> 16);
+    faults |= <u32>(size - 1 > 2) | (octet >> 8);
     address = (address << 8) | octet;
+    first += size + 1;
   }
-  return at == end ? <i64>address : NO_ADDRESS;
+  return faults == 0 ? <i64>address : NO_ADDRESS;
 }
 
 /** @scalar */

@@ -62,11 +62,14 @@ export function ticksOfWritten(written: Wide, least: i64, most: i64, outOfRange:
 /** A day past the end of the new month becomes its last. @scalar */
 export function shiftDay(days: i64, amount: i32, monthsEach: i64, daysEach: i64): i64 {
   if (monthsEach == 0) return days + <i64>amount * daysEach;
-  const date = civilFromDays(days);
+  const date = inline.always(civilFromDays(days));
   const total = yearOf(date) * 12 + <i64>monthOf(date) - 1 + <i64>amount * monthsEach;
   const year = <u64>total < 1 << 20 ? <i64>quotient(<u32>total, 12) : floorDivide(total, 12);
   const month = <u32>(total - year * 12) + 1;
-  return daysFromCivil(year, month, dayOfMonth(date) <= 28 ? dayOfMonth(date) : min(dayOfMonth(date), daysInMonth(year, month)));
+  let day = dayOfMonth(date);
+  if (month == 2 && day > 28) day = min(day, daysInMonth(year, 2));
+  else day = min(day, 30 + ((month ^ (month >> 3)) & 1));
+  return inline.always(daysFromCivil(year, month, day));
 }
 
 /** Moves the local date, and keeps the time on the clock. @scalar */
