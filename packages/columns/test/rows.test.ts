@@ -145,6 +145,32 @@ describe('row operations agree with plain arrays', () => {
     fc.assert(fc.property(shape, property));
   });
 
+  test('a key table answers alike for integers whose range moves, grows and is too wide', () => {
+    const step = fc.record({
+      inserts: fc.boolean(),
+      start: fc.integer({ min: -6000, max: 6000 }),
+      span: fc.constantFrom(10, 5000, 9000, 20_000, 3e6),
+    });
+    const property = (name, steps) =>
+      withArena((arena) => {
+        const type = columns.types[name];
+        const table = new columns.KeyTable([type], arena);
+        const model = new Map();
+        for (const { inserts, start, span } of steps) {
+          const numbers = Array.from({ length: 10_000 }, (_, row) => start + ((row * 7919) % span));
+          const keys = numbers.map((number) =>
+            name === 'Int64' ? BigInt(number) : name === 'Int16' ? (number << 16) >> 16 : number,
+          );
+          for (const key of inserts ? keys : []) if (!model.has(key)) model.set(key, model.size);
+          const groups = table[inserts ? 'insert' : 'find']([columnFromValues(type, keys)], keys.length, arena);
+          expect(keys.findIndex((key, row) => groups[row] !== (model.get(key) ?? columns.NOT_FOUND))).toBe(-1);
+        }
+      });
+    fc.assert(fc.property(fc.constantFrom('Int16', 'Int32', 'Int64'), fc.array(step, { maxLength: 8 }), property), {
+      numRuns: 40,
+    });
+  });
+
   test('a key table numbers rows as they first appear', () => {
     fc.assert(
       fc.property(keyedRows, encodings, ({ types, values, rowCount }, encode) =>

@@ -7,6 +7,7 @@ import { copyColumn, moveToHeap } from '../rows/ownership.js';
 import { takeNumbers, takeRows } from '../rows/take.js';
 import type { DataType } from '../types/data-type.js';
 import { columnFromValues } from '../values/to-column.js';
+import { DenseGroups } from './dense-groups.js';
 import { hashPackedKeys, type KeyLayout, keyLayout, type PackedKeys } from './key-layout.js';
 import { smallDomainCodes } from './small-domain.js';
 
@@ -54,11 +55,14 @@ export class KeyTable {
   readonly #newKeys: Column[][] = [];
   /** The cache of `insertNarrowKeys`. */
   #recent: Uint32Array | undefined;
+  /** For a single key. */
+  readonly #dense: DenseGroups | undefined;
 
   constructor(types: readonly DataType[], arena: Arena, expectedGroups = 0) {
     this.#types = types;
     this.#layout = keyLayout(types);
     this.#arena = arena;
+    this.#dense = types.length === 1 ? new DenseGroups(types[0], arena) : undefined;
     this.#header = arena.zeros(Uint32Array, 6);
     this.#keys = new HeapBuffer(arena);
     this.#keyOffsets = new HeapBuffer(arena);
@@ -74,6 +78,7 @@ export class KeyTable {
   /** The group of each row, adding those that are new. */
   insert(columns: readonly Column[], rowCount: number, scratch: Arena): Uint32Array {
     const [first] = columns;
+    this.#dense?.forgetMisses();
     const isNarrow = columns.length === 1 && first.kind === 'fixed' && (first.width === 2 || first.width === 4);
     if (isNarrow && rowCount >= MIN_NARROW_ROWS && this.size > 0 && this.size <= MAX_NARROW_GROUPS)
       return this.#insertNarrow(first, rowCount, scratch);
@@ -111,6 +116,9 @@ export class KeyTable {
   }
 
   #groupsOf(columns: readonly Column[], rowCount: number, inserts: boolean, scratch: Arena): Uint32Array {
+    const probe = (keys: Column): Uint32Array => this.#probe([keys], keys.length, inserts, scratch);
+    const dense = this.#dense?.groupsOf(columns[0], inserts, probe, scratch);
+    if (dense) return dense;
     const small = smallDomainCodes(columns, this.#types, rowCount, scratch);
     if (!small) return this.#probe(columns, rowCount, inserts, scratch);
     const { codes, codeCount, firstRows } = small;

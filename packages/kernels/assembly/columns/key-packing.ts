@@ -45,7 +45,7 @@ export function appendDigit<T>(values: usize, nulls: usize, least: u32, radix: u
 }
 
 @inline
-function loadAsU32<T>(source: usize): v128 {
+export function loadAsU32<T>(source: usize): v128 {
   if (sizeof<T>() == 1) return i32x4.extend_low_i16x8_u(v128.load8x8_u(source));
   return sizeof<T>() == 2 ? v128.load16x4_u(source) : v128.load(source);
 }

@@ -8,8 +8,9 @@ for (let bits: usize = 0; bits < 256; bits++) {
   for (let bit: usize = 0; bit < 8; bit++) if (bits & (1 << bit)) store<u8>(next++, <u8>bit);
 }
 
+/** Lists the rows, of eight, whose bits are set. Gives the address after them. */
 @inline
-function appendRows(target: usize, firstRow: usize, bits: i32): usize {
+export function appendRows(target: usize, firstRow: usize, bits: i32): usize {
   const positions = v128.load8x8_u(BIT_POSITIONS + bits * 8);
   const base = i32x4.splat(<i32>firstRow);
   v128.store(target, i32x4.add(base, i32x4.extend_low_i16x8_u(positions)));

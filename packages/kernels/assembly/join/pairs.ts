@@ -1,5 +1,6 @@
 // Pairs of a probe row and a build row. Each probe row has a group, whose build rows are `members[starts[group]]` up to
 // the next start, in ascending order. All numbers are u32.
+import { appendRows } from '../columns/rows';
 import { get, set } from '../memory';
 
 /**
@@ -140,12 +141,15 @@ export function addUnmatchedPairs(
 
 /** Lists the places of the numbers that are not `value` (or, with `invert`, are), and gives their count. @kernel */
 export function placesOfOthers(numbers: usize, count: usize, value: u32, invert: bool, places: usize): i32 {
-  let found: usize = 0;
-  for (let place: usize = 0; place < count; place++) {
-    set<u32>(places, found, <u32>place);
-    found += <usize>(get<u32>(numbers, place) != value) ^ <usize>invert;
+  const values = i32x4.splat(value);
+  const flip = invert ? 0 : 0xff;
+  let next = places;
+  for (let place: usize = 0; place < count; place += 8) {
+    const at = numbers + place * 4;
+    const equal = i16x8.bitmask(i16x8.narrow_i32x4_s(i32x4.eq(v128.load(at), values), i32x4.eq(v128.load(at, 16), values)));
+    next = appendRows(next, place, (equal ^ flip) & ((1 << <i32>min<usize>(count - place, 8)) - 1));
   }
-  return <i32>found;
+  return <i32>((next - places) >> 2);
 }
 
 /** Whether the numbers are 0, 1, 2 and so on. @kernel */

@@ -4,12 +4,15 @@ import {
   type Buckets,
   type Column,
   concatColumns,
+  copyColumn,
+  type DataType,
   dictionaryColumn,
   type Field,
   repeatValue,
   sortByBucket,
   takeNumbers,
   takeRows,
+  toDictionary,
   unwrapType,
 } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
@@ -22,6 +25,8 @@ import { originalRows, presentKeys } from './present-keys.js';
 import { spreadNumbers } from './row-lists.js';
 
 const MIN_REPEATS = 8;
+const MIN_INTERNING_REPEATS = 4;
+const MIN_INTERNING_ROWS = 2 ** 14;
 
 /** One column of some blocks, end to end. With `addsDefault` it has one more row. */
 export function joinedColumn(
@@ -51,6 +56,8 @@ export class JoinTable {
   readonly #keyCount: number;
   readonly #lifetime: Arena;
   readonly #columns: Map<string, Column>;
+  /** The columns of strings that have yet to be interned, and how many of their rows were taken. */
+  readonly #texts = new Map<string, { readonly type: DataType; takenRows: number }>();
   readonly #index: KeyIndex;
   /** The group of each row. Absent where each row is the group of its own number. */
   readonly #groups: Uint32Array | undefined;
@@ -67,6 +74,8 @@ export class JoinTable {
     this.#columns = new Map(
       carriedFields.map((field) => [field.name, joinedColumn(blocks, field, lifetime, keepsUnmatchedProbe)]),
     );
+    for (const { name, type } of carriedFields)
+      if (unwrapType(type).kind === 'String') this.#texts.set(name, { type, takenRows: 0 });
     const compared = nearest ? [...buildKeys, nearest.build] : buildKeys;
     const present = presentKeys(
       compared.map(
@@ -139,8 +148,23 @@ export class JoinTable {
 
   /** The rows of a small table repeat, so as a dictionary they are neither copied nor worked on more than once. */
   take(name: string, rows: Uint32Array, arena: Arena): Column {
-    const column = this.#columns.get(name) as Column;
+    const column = this.#repeating(name, rows.length);
     const repeats = column.kind !== 'dictionary' && column.length * MIN_REPEATS < rows.length;
     return repeats ? dictionaryColumn(column, rows) : takeRows(column, rows, arena);
+  }
+
+  /** Once strings have repeated enough, equal ones share a key, so that grouping by them needs no hashing. */
+  #repeating(name: string, takenRows: number): Column {
+    const column = this.#columns.get(name) as Column;
+    const text = this.#texts.get(name);
+    if (!text) return column;
+    text.takenRows += takenRows;
+    if (text.takenRows < column.length * MIN_INTERNING_REPEATS + MIN_INTERNING_ROWS) return column;
+    this.#texts.delete(name);
+    withArena((scratch) => {
+      const interned = toDictionary(column, text.type, scratch);
+      if (interned.keys.length * 2 <= column.length) this.#columns.set(name, copyColumn(interned, this.#lifetime));
+    });
+    return this.#columns.get(name) as Column;
   }
 }

@@ -22,12 +22,31 @@ const oneGroup: KeyIndex = {
   find: (_, rowCount, arena) => ({ rows: sequence(rowCount, arena), groups: arena.zeros(Uint32Array, rowCount) }),
 };
 
+function foundAmong(groups: Uint32Array, missing: number, arena: Arena): Found {
+  const rows = placesOfOthers(groups, missing, arena);
+  return { rows, groups: rows.length === groups.length ? groups : takeNumbers(groups, rows, arena) };
+}
+
+/** For keys that leave no gap, as ids often do: a key's group is its distance from the least. */
+function rangeIndex({ element, least, bitCount }: KeyBitmap): KeyIndex {
+  return {
+    groupCount: bitCount,
+    find([column], rowCount, arena) {
+      const groups = arena.array(Uint32Array, rowCount);
+      kernels.bitsOfKeys[element](addressOfValues(column, arena), rowCount, least, bitCount, groups.byteOffset);
+      return foundAmong(groups, bitCount, arena);
+    },
+  };
+}
+
 /** A key's group is its rank: how many bits are set before its own. */
 function rankIndex(bitmap: KeyBitmap, lifetime: Arena): KeyIndex {
   const { element, least, words } = bitmap;
   const ranks = lifetime.array(Uint32Array, words.length).byteOffset;
+  const groupCount = kernels.rankWords(words.byteOffset, words.length, ranks);
+  if (groupCount === bitmap.bitCount) return rangeIndex(bitmap);
   return {
-    groupCount: kernels.rankWords(words.byteOffset, words.length, ranks),
+    groupCount,
     find([column], rowCount, arena) {
       const keys = addressOfValues(column, arena);
       const rows = rowsInBitmap(bitmap, keys, rowCount, arena);
@@ -41,11 +60,7 @@ function rankIndex(bitmap: KeyBitmap, lifetime: Arena): KeyIndex {
 function hashIndex(table: KeyTable): KeyIndex {
   return {
     groupCount: table.size,
-    find(keys, rowCount, arena) {
-      const groups = table.find(keys, rowCount, arena);
-      const rows = placesOfOthers(groups, NOT_FOUND, arena);
-      return { rows, groups: rows.length === rowCount ? groups : takeNumbers(groups, rows, arena) };
-    },
+    find: (keys, rowCount, arena) => foundAmong(table.find(keys, rowCount, arena), NOT_FOUND, arena),
   };
 }
 
