@@ -82,7 +82,7 @@ export interface WriteRows {
   (block: Block): Uint8Array;
   /**
    * May be used in place of all the calls, and then encodes on the threads of the option `executor`.
-   * It belongs to the function, so a writer that wraps another's `write` is never passed by.
+   * Nothing else uses the buffers that it gives. It belongs to the function, so a writer that wraps another's `write` is never passed by.
    */
   inParallel?(blocks: AsyncIterable<Block>): AsyncIterable<Uint8Array>;
 }

@@ -115,17 +115,19 @@ test('ClickHouse reads the same from our Parquet', async () => {
     const expected = await clickHouseReads(await write('RowBinary', fields, [block]), 'RowBinary', fields, 'TSV');
     expect(await clickHouseReads(parquet, 'Parquet', fields, 'TSV')).toBe(expected);
   }
-  await fc.assert(fc.asyncProperty(blocks, fc.constantFrom('zstd', 'none'), check), { numRuns: RUNS / 3 });
+  await fc.assert(fc.asyncProperty(blocks, fc.constantFrom('zstd', 'snappy', 'none'), check), { numRuns: RUNS / 3 });
 });
 
-test('Parquet of many pages has true bounds, and ClickHouse and hyparquet read it', async () => {
+test.each(['zstd', 'snappy'])('Parquet of many pages in %s has true bounds, and others read it', async (method) => {
   const fields = fieldsOf(`id Int32, word LowCardinality(String), text Nullable(String), part Float64,
     price Decimal(38, 2), lists Array(Array(Nullable(UInt16)))`);
   const sql = `SELECT toInt32(number - 5) AS id, toLowCardinality(toString(number % 300)) AS word,
     number % 9 ? repeat(toString(number), 30) : NULL AS text, number = 7 ? nan : number / 2 AS part,
     toDecimal128(id, 2) AS price, arrayMap(i -> [toUInt16(i), NULL], range(number % 3)) AS lists FROM numbers(20000)`;
   const rows = await readBlocks('Native', fileOf(await clickhouse.bytes(sql, 'Native')), fields);
-  const bytes = await write('Parquet', fields, rows);
+  const bytes = await write('Parquet', fields, rows, {
+    settings: { output_format_parquet_compression_method: method },
+  });
   expect((await clickHouseReads(bytes, 'Parquet', fields, 'TSV')) === latin1(await clickhouse.bytes(sql, 'TSV'))).toBe(
     true,
   );

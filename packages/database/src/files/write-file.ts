@@ -4,7 +4,7 @@ import type { Compression } from '../interfaces/compression.js';
 import type { TableContext } from '../interfaces/context.js';
 import type { DataFile, FileScheme, HeaderList, SchemeRequest } from '../interfaces/files.js';
 import type { Output } from '../interfaces/output.js';
-import { encodeOutput } from '../output/encode.js';
+import { encodeChunks, encodeOutput } from '../output/encode.js';
 import { writeWhole } from '../plugins/checked.js';
 import { alignedWith } from './append-columns.js';
 import { compressionsOf } from './compression.js';
@@ -102,10 +102,11 @@ async function writeLocal(target: FileTarget, rows: Output, context: TableContex
   }
   const output = old ? await alignedWith(old, target, format.name, rows, context) : rows;
   const writer = await format.writer(output.fields, context);
-  const plain = encodeOutput(
+  const plain = encodeChunks(
     old ? continuing(writer, format, !compression && !(await endsWithLineFeed(old))) : writer,
     output,
     monitor,
+    !compression,
   );
   // Another statement may make the file meanwhile, and a header must not land among its rows.
   const mayFollow =

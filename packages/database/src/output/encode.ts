@@ -1,4 +1,4 @@
-import { yieldIfDue } from '@mt/bytes';
+import { giveAway, yieldIfDue } from '@mt/bytes';
 import { type Block, rangesWithin, viewOfRows } from '@mt/columns';
 import { isEncoded, keepColumn, outletOf, withOutlet } from '@mt/columns/internal';
 import type { FormatWriter } from '@mt/formats';
@@ -34,14 +34,25 @@ async function* allSlices({ blocks }: Output): AsyncGenerator<Block> {
 }
 
 /** The rows as bytes, and after them the totals, extremes and statistics, as far as the format has a place for those. */
-export async function* encodeOutput(
+export function encodeOutput(
   writer: FormatWriter,
   output: Output,
   monitor?: StatementMonitor,
 ): AsyncGenerator<Uint8Array> {
+  return encodeChunks(writer, output, monitor, false);
+}
+
+/** For a reader that keeps no chunk, `givesAway` marks those that it may free. */
+export async function* encodeChunks(
+  writer: FormatWriter,
+  output: Output,
+  monitor: StatementMonitor | undefined,
+  givesAway: boolean,
+): AsyncGenerator<Uint8Array> {
   yield* unlessEmpty(writer.start());
   const slices = withOutlet(allSlices(output), outletOf(output.blocks));
-  if (writer.write.inParallel) for await (const bytes of writer.write.inParallel(slices)) yield* unlessEmpty(bytes);
+  if (writer.write.inParallel)
+    for await (const bytes of writer.write.inParallel(slices)) yield* unlessEmpty(givesAway ? giveAway(bytes) : bytes);
   else for await (const slice of slices) yield* unlessEmpty(writer.write(slice));
   const { totals, extremes, rowsBeforeLimit } = output.trailer?.() ?? {};
   yield* unlessEmpty(totals && writer.totals?.(totals));

@@ -1,5 +1,5 @@
 // Writing rows has two halves: encoding them, which any thread can do, and putting the result in its place.
-import { concatBytes, type Executor, giveAway, inlineExecutor, type Portable } from '@mt/bytes';
+import { concatBytes, type Executor, inlineExecutor, type Portable } from '@mt/bytes';
 import { type Block, flatBlockBytes } from '@mt/columns';
 import { type BlockEncoder, isEncoded, outletOf } from '@mt/columns/internal';
 import type { FormatWriter } from '../format.js';
@@ -79,7 +79,7 @@ export class RowSink<Result extends Encoded = Encoded> {
     const takeFirst = async (): Promise<Uint8Array> => {
       const [{ result, rowCount, sizeBytes }] = running.splice(0, 1);
       runningBytes -= sizeBytes;
-      return giveAway(this.#place(await result, rowCount));
+      return this.#place(await result, rowCount);
     };
     const mustWait = (): boolean =>
       !(running[0].result instanceof Promise) ||

@@ -11,7 +11,8 @@ import {
   sliceColumn,
   viewOfRows,
 } from '@mt/columns';
-import { HeapBuffer, withArena } from '@mt/kernels';
+import { type Arena, HeapBuffer, withArena } from '@mt/kernels';
+import { kernels, SNAPPY_HASH_BITS } from '@mt/kernels/internal';
 import type { SchemaElement } from 'hyparquet-writer';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writeIndexes } from 'hyparquet-writer/src/indexes.js';
@@ -36,12 +37,18 @@ interface EncodedGroup extends Encoded {
   readonly chunks: readonly WrittenChunk[];
 }
 
+function compressSnappy(page: Uint8Array, arena: Arena): Uint8Array {
+  const target = arena.array(Uint8Array, page.length + Math.ceil(page.length / 6) + 32);
+  const table = arena.zeros(Uint32Array, 2 ** SNAPPY_HASH_BITS);
+  return target.subarray(
+    0,
+    kernels.encodeSnappy(arena.address(page), page.length, target.byteOffset, table.byteOffset),
+  );
+}
+
 async function compressorOf(method: string): Promise<Compressor> {
   if (method === 'none') return { codec: 'UNCOMPRESSED', compress: (page) => page };
-  if (method === 'snappy') {
-    const { snappyCompress } = await import('hyparquet-writer/src/snappy.js');
-    return { codec: 'SNAPPY', compress: (page) => snappyCompress(page) };
-  }
+  if (method === 'snappy') return { codec: 'SNAPPY', compress: compressSnappy };
   const [codec] = builtInCodecs.filter(({ name }) => name === method.toUpperCase());
   const encoder = codec.encoder([]);
   await encoder.load?.(PAGE_BYTES);

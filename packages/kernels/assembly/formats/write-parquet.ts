@@ -2,6 +2,7 @@
 //
 // Levels are built from the outermost type inwards. The entries whose definition is `reached`, the greatest so far,
 // stand for the rows of the column at that depth, in order. The others have ended in a NULL or an empty list.
+import { writeVarint } from '../aggregates/varint';
 import { copyLoosely, get, orderOfBytes, set } from '../memory';
 
 /** @kernel */
@@ -64,19 +65,13 @@ function startsRun<T>(values: usize, start: usize, count: usize): bool {
   return !v128.any_true(differences);
 }
 
-function writeVarint(value: usize, target: usize): usize {
-  for (; value >= 0x80; value >>= 7) store<u8>(target++, value | 0x80);
-  store<u8>(target, value);
-  return target + 1;
-}
-
 /** The reverse of `decodeParquetRuns`. Gives the size, at most `bitWidth` + 1 bytes for eight values. @kernel T=u8,u32 */
 export function encodeParquetRuns<T>(values: usize, count: usize, bitWidth: u32, target: usize): i32 {
   let output = target;
   for (let start: usize = 0; start < count; ) {
     if (startsRun<T>(values, start, count)) {
       const length = runLength<T>(values, start, count);
-      output = writeVarint(length << 1, output);
+      output = writeVarint(output, length << 1);
       store<u32>(output, get<T>(values, start));
       output += <usize>((bitWidth + 7) >> 3);
       start += length;
@@ -84,7 +79,7 @@ export function encodeParquetRuns<T>(values: usize, count: usize, bitWidth: u32,
     }
     let end = start + 8;
     while (end < count && !startsRun<T>(values, end, count)) end += 8;
-    output = writeVarint(((end - start) >> 2) | 1, output);
+    output = writeVarint(output, ((end - start) >> 2) | 1);
     let bits: u64 = 0;
     let bitCount: u32 = 0;
     for (; start < end; start++) {
