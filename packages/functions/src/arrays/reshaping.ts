@@ -14,6 +14,7 @@ import {
   isFixed,
   isInteger,
   isStringLike,
+  makeCast,
   nullableType,
   repeatValue,
   stringColumn,
@@ -171,14 +172,16 @@ function bindFlatten(call: Call): Implementation {
 
 function bindJoin(call: Call): Implementation {
   const item = itemTypeOf(call, 0);
-  const write = anyEncoding(item, '', plainWriter(item, call.context));
+  // A FixedString loses its padding.
+  const toText = makeCast(unwrapType(item), types.String, call.context);
+  const write = anyEncoding(types.String, '', plainWriter(types.String, call.context));
   call.expectAll(isStringLike, 'a string', 1);
   const separator = call.args.length > 1 ? decodeLatin1(call.constant(1) as Uint8Array) : '';
   return {
     type: types.String,
     run([column], _, arena) {
       const { offsets, items } = withoutNulls(arraysOf(column, arena), item, arena);
-      return joinLists(offsets, write(items, arena), { open: '', separator, close: '' }, arena);
+      return joinLists(offsets, write(toText(items, arena), arena), { open: '', separator, close: '' }, arena);
     },
   };
 }
