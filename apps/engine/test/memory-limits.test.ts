@@ -59,8 +59,14 @@ test('what cannot fit in max_memory_usage fails with code 241, before it is resi
 });
 
 test('with no setting, the JavaScript heap is not exhausted', { timeout: 120_000 }, () => {
-  const { value } = inProcess(runAll([...TOO_LARGE, 'SELECT 1']), { flags: ['--max-old-space-size=128'], threads: 0 });
-  expect(value).toEqual([...TOO_LARGE.map(() => 241), '1']);
+  // These make a JavaScript value of each item.
+  const statements = [
+    'SELECT length(arrayEnumerateUniqRanked(range(30000000)))',
+    'SELECT length(arrayTranspose([range(30000000)]))',
+    'SELECT arrayROCAUC(range(30000000), range(30000000))',
+  ];
+  const { value } = inProcess(runAll([...statements, 'SELECT 1']), { flags: ['--max-old-space-size=128'], threads: 0 });
+  expect(value).toEqual([...statements.map(() => 241), '1']);
 });
 
 test('rows of 100 KB are made, stored, sorted, merged and exported within the limit', { timeout: 120_000 }, () => {
