@@ -11,6 +11,11 @@ const MAX_EXACT_POWER: u32 = 55;
 const MAX_WHOLE_DIGITS = 21;
 const MAX_LEADING_ZEROS = 5;
 
+/** With 60 bits after the point. */
+const TEN: u64 = <u64>10 << 60;
+/** More than a product loses by leaving out the lowest parts of its factors. */
+const DOUBT: u64 = <u64>1 << 35;
+
 /** The power of ten by which to multiply the digits that `shortestDigits` last gave. */
 let digitsExponent = 0;
 
@@ -38,8 +43,7 @@ function oddDifference(top: u64, middle: u64, bottom: u64, high: u64, low: u64, 
 }
 
 /** For `mantissa` times 2^`exponent`. Just above a power of two, the float below is nearer than the one above. */
-@inline
-function shortestDigits(mantissa: u64, exponent: i32, isLowerNearer: bool): u64 {
+function exactDigits(mantissa: u64, exponent: i32, isLowerNearer: bool): u64 {
   const power = (exponent * 1262611 - (isLowerNearer ? 524031 : 0)) >> 22;
   const shift = <u64>(exponent + binaryExponentOf(-power) + 1);
   const bits = bitsOfPower(-power);
@@ -58,12 +62,37 @@ function shortestDigits(mantissa: u64, exponent: i32, isLowerNearer: bool): u64 
   const below = value >> 2;
   const tenBelow = (highProduct(below, 0xcccccccccccccccd) >> 3) * 10;
   const holdsTenAbove = tenBelow * 4 + 40 <= most;
-  const isShorter = <i32>(below >= 10) & <i32>(holdsTenAbove != least <= tenBelow * 4);
+  if (below >= 10 && holdsTenAbove != least <= tenBelow * 4) return tenBelow + <u64>holdsTenAbove * 10;
   const holdsAbove = below * 4 + 4 <= most;
   const isAboveNearer = (value & 3) + (below & 1) > 2;
-  const nearest = below + <u64>select<bool>(holdsAbove, isAboveNearer, holdsAbove != least <= below * 4);
-  // Which it is cannot be predicted, so both are worked out.
-  return select<u64>(tenBelow + <u64>holdsTenAbove * 10, nearest, isShorter != 0);
+  return below + <u64>select<bool>(holdsAbove, isAboveNearer, holdsAbove != least <= below * 4);
+}
+
+@inline
+function isCloseCall(left: u64, right: u64): i32 {
+  return <i32>(left - right + DOUBT < DOUBT * 2);
+}
+
+/** `exactDigits`, which only close calls need: 60 bits after the point settle the rest, and with no branch. */
+@inline
+function shortestDigits(mantissa: u64, exponent: i32, isLowerNearer: bool): u64 {
+  const power = (exponent * 1262611) >> 22;
+  const shift = <u64>(exponent + binaryExponentOf(-power) + 1);
+  const bits = bitsOfPower(-power);
+  const high = load<u64>(bits, 8);
+  const factor = mantissa << shift;
+  const carried = (load<u64>(bits) >> 32) * (factor >> 32);
+  const fraction = high * factor + carried;
+  const whole = highProduct(high, factor) + <u64>(fraction < carried);
+  const tenBelow = (highProduct(whole, 0xcccccccccccccccd) >> 3) * 10;
+  const aboveTen = ((whole - tenBelow) << 60) | (fraction >> 4);
+  const reach = high >> (5 - shift);
+  const isClose = isCloseCall(aboveTen, reach) | isCloseCall(aboveTen + reach, TEN) | isCloseCall(fraction, <u64>1 << 63);
+  if (isClose != 0 || isLowerNearer || whole < 10) return exactDigits(mantissa, exponent, isLowerNearer);
+  digitsExponent = power;
+  const reachesNextTen = <u64>(aboveTen + reach > TEN);
+  const nearest = whole + (fraction >> 63);
+  return nearest + ((tenBelow + reachesNextTen * 10 - nearest) & (0 - (reachesNextTen | <u64>(aboveTen < reach))));
 }
 
 /** The digits stay in registers until they are stored: reading back what was just written in pieces would stall. */
