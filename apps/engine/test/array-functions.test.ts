@@ -104,6 +104,13 @@ test.each(['Int32', 'UInt64', 'Float32', 'Decimal(9, 2)', 'Int128'])('totals of 
   ),
 );
 
+test('searching arrays of up to 60 items', () =>
+  expectSameOver(
+    'Int32',
+    ['indexOf(a, x)', ...unary('arrayFirstIndex arrayLastIndex arrayLast', 'y -> y = x AND n > 0, a')],
+    60,
+  ));
+
 test('maps', () => {
   const maps = 'mapFromArrays(arrayDistinct(a), arrayEnumerate(arrayDistinct(a))), mapFromArrays(b, arrayEnumerate(b))';
   return expectSameOver('Int32', [

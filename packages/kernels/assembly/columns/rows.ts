@@ -98,7 +98,14 @@ export function shiftOffsets(source: usize, count: usize, shift: u32, target: us
 /** For each item of `count` arrays, writes the number of the array that holds it. @kernel */
 export function rowsOfItems(offsets: usize, count: usize, target: usize): void {
   for (let row: usize = 0; row < count; row++) {
-    for (let item = get<u32>(offsets, row); item < get<u32>(offsets, row + 1); item++) set<u32>(target, item, <u32>row);
+    // Eight at a time, so that a short array takes one step whatever its length. The next writes over the excess.
+    const rows = i32x4.splat(<i32>row);
+    const end = target + <usize>get<u32>(offsets, row + 1) * 4;
+    let at = target + <usize>get<u32>(offsets, row) * 4;
+    do {
+      v128.store(at, rows);
+      v128.store(at, rows, 16);
+    } while ((at += 32) < end);
   }
 }
 

@@ -33,9 +33,11 @@ export function positionsOfMarked(offsets: usize, count: usize, mask: usize, wan
     const start = get<u32>(offsets, row);
     const end = get<u32>(offsets, row + 1);
     let position: u32 = 0;
-    for (let item = start; item < end && (wantsLast || position == 0); item++) {
-      if (load<u8>(mask + item) != 0) position = item - start + 1;
-    }
+    let item = start;
+    do {
+      const marks = ~i8x16.bitmask(i8x16.eq(v128.load(mask + item), i8x16.splat(0))) & ((1 << <i32>min(end - item, 16)) - 1);
+      position = select<u32>(item - start + <u32>(wantsLast ? 32 - clz(marks) : ctz(marks) + 1), position, marks != 0);
+    } while ((item += 16) < end && (wantsLast || position == 0));
     set<u32>(target, row, position);
   }
 }
