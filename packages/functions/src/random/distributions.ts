@@ -11,6 +11,7 @@ import {
   types,
   valueReader,
 } from '@mt/columns';
+import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import type { Parameter } from '../define/formula.js';
@@ -23,6 +24,8 @@ import { randomBits } from './uniform.js';
 const MAX_RANDOM_BYTES = 2 ** 30;
 /** Draws that add up this many trials or more are refused, since each trial is drawn. */
 const MAX_TRIALS = 1e6;
+const FIRST_PRINTABLE = 32;
+const PRINTABLE_COUNT = 95;
 
 function normal(): number {
   return Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(2 * Math.PI * Math.random());
@@ -81,6 +84,27 @@ function drawn(
   return { ...definition, bind: (call) => ({ ...definition.bind(call), dependsOn: 'chance' }) };
 }
 
+/** `drawn`, for a float that takes a few steps and cannot fail. */
+function drawnQuickly(
+  name: string,
+  description: string,
+  draw: (first: number, second: number) => number,
+): FunctionDefinition {
+  const definition = drawn(name, description, types.Float64, draw);
+  const bind = (call: Call): Implementation => ({
+    ...definition.bind(call),
+    run(columns, rowCount, arena) {
+      const [first, second] = columns
+        .slice(0, draw.length)
+        .map((column, index) => NUMBER.reader(column, call.types[index])(0));
+      const values = arena.array(Float64Array, rowCount);
+      for (let row = 0; row < rowCount; row++) values[row] = draw(first, second);
+      return fixedColumn(values);
+    },
+  });
+  return { ...definition, bind };
+}
+
 function randomText(
   name: string,
   description: string,
@@ -102,7 +126,18 @@ function between(first: number, last: number): number {
   return first + Math.floor(Math.random() * (last - first + 1));
 }
 
-function bindRandomBytes(call: Call, isFixedString: boolean): Implementation {
+function anyBytes(count: number, arena: Arena): Uint8Array {
+  return asBytes(randomBits(types.UInt8, count, arena).data);
+}
+
+function printableBytes(count: number, arena: Arena): Uint8Array {
+  const shares = randomBits(types.UInt16, count, arena).data as Uint16Array;
+  const bytes = arena.array(Uint8Array, count);
+  for (let at = 0; at < count; at++) bytes[at] = FIRST_PRINTABLE + ((shares[at] * PRINTABLE_COUNT) >> 16);
+  return bytes;
+}
+
+function bindRandomBytes(call: Call, isFixedString: boolean, draw = anyBytes): Implementation {
   const lengthType = call.expect(0, isInteger, 'an integer');
   const type = isFixedString ? fixedStringType(call.constantInteger(0)) : types.String;
   const run: Run = ([lengths], rowCount, arena) => {
@@ -114,7 +149,7 @@ function bindRandomBytes(call: Call, isFixedString: boolean): Implementation {
         throw call.error('TOO_LARGE_STRING_SIZE', 'the strings would be too long');
       offsets[row + 1] = end;
     }
-    const bytes = asBytes(randomBits(types.UInt8, offsets[rowCount], arena).data);
+    const bytes = draw(offsets[rowCount], arena);
     return isFixed(type) ? fixedColumn(bytes, type.width) : stringColumn(offsets, bytes);
   };
   return { type, dependsOn: 'chance', canThrow: true, run };
@@ -123,25 +158,22 @@ function bindRandomBytes(call: Call, isFixedString: boolean): Implementation {
 const { Float64, UInt64 } = types;
 
 export const distributionFunctions = (): FunctionDefinition[] => [
-  drawn(
+  drawnQuickly(
     'randUniform',
     'A random number between two bounds.',
-    Float64,
     (least, most) => least + Math.random() * (most - least),
   ),
-  drawn(
+  drawnQuickly(
     'randNormal',
     'A normal variable, by its mean and deviation.',
-    Float64,
     (mean, deviation) => mean + deviation * normal(),
   ),
-  drawn('randLogNormal', 'e to the power of a normal variable.', Float64, (mean, deviation) =>
+  drawnQuickly('randLogNormal', 'e to the power of a normal variable.', (mean, deviation) =>
     Math.exp(mean + deviation * normal()),
   ),
-  drawn(
+  drawnQuickly(
     'randExponential',
     'An exponential variable, by its rate.',
-    Float64,
     (rate) => -Math.log(1 - Math.random()) / rate,
   ),
   drawn('randChiSquared', 'A chi-squared variable.', Float64, chiSquared),
@@ -182,12 +214,12 @@ export const distributionFunctions = (): FunctionDefinition[] => [
     arity: 1,
     bind: (call) => bindRandomBytes(call, true),
   },
-  randomText(
-    'randomPrintableASCII',
-    'Some random printable characters.',
-    () => types.String,
-    () => String.fromCharCode(between(32, 126)),
-  ),
+  {
+    name: 'randomPrintableASCII',
+    description: 'Some random printable characters.',
+    arity: [1, 2],
+    bind: (call) => bindRandomBytes(call, false, printableBytes),
+  },
   randomText(
     'randomStringUTF8',
     'Some random code points.',
