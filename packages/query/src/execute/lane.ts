@@ -2,22 +2,11 @@
 // work one at a time: it turns each into frames, and pushes those through the operators into a sink.
 // A unit is what is elsewhere called a morsel.
 
-import {
-  type Actor,
-  type ActorHandle,
-  assert,
-  type Folder,
-  giveAway,
-  type Portable,
-  revive,
-  withProperties,
-} from '@mt/bytes';
+import { type Actor, type ActorHandle, assert, type Folder, type Portable, revive, withProperties } from '@mt/bytes';
 import { freeBuffers } from '@mt/bytes/internal';
 import {
   type Block,
-  byteSize,
   type Column,
-  copyForSending,
   type Field,
   flatBlockBytes,
   moveToHeap,
@@ -27,7 +16,7 @@ import {
   sliceColumn,
   type Value,
 } from '@mt/columns';
-import type { BlockEncoder, EncodedBlock } from '@mt/columns/internal';
+import type { BlockEncoder } from '@mt/columns/internal';
 import type { FunctionContext } from '@mt/functions';
 import { Arena } from '@mt/kernels';
 import type { Environment, Library } from '../environment.js';
@@ -41,6 +30,7 @@ import { type PackedRows, packedFrame, totalBytes } from './exchange/packed-rows
 import type { Piece } from './exchange/routing.js';
 import { Scatter, type ScatterSpec } from './exchange/scatter.js';
 import { Frame, type Operator, type Push, type UnitPlace } from './frame.js';
+import { copyBlock, forSending, MAX_ENCODED_BYTES } from './given-rows.js';
 import { Aggregator, type Exchange } from './grouping/aggregator.js';
 import type { GroupRows } from './grouping/group-table.js';
 import type { Chunk, PartitionRange } from './grouping/partitions.js';
@@ -119,16 +109,6 @@ export interface LaneResources {
 
 // A lane works ahead of its reader by this many blocks' worth for each unit that it has been given.
 const PORTION_BLOCKS = 2;
-/** Rows are encoded so many bytes at a time, which keeps their text in the cache. */
-const MAX_ENCODED_BYTES = 2 ** 21;
-
-/** The rows in memory that can move to another thread, and their size. */
-function forSending(block: Block, encode: BlockEncoder | undefined): [Block | EncodedBlock, number] {
-  if (!encode) return [{ ...block, columns: block.columns.map(copyForSending) }, flatBlockBytes(block)];
-  const encoded = giveAway(encode(block));
-  const columnBytes = block.columns.reduce((total, column) => total + byteSize(column), 0);
-  return [{ rowCount: block.rowCount, fields: [], columns: [], encoded, columnBytes }, encoded.length];
-}
 
 export class Lane implements Actor {
   readonly #environment: LaneEnvironment;
@@ -328,7 +308,10 @@ export class Lane implements Actor {
     const send = async (frame: Frame, all: readonly Column[]): Promise<boolean> => {
       for (const [start, end] of rangesWithin(all, maxBytes, 0, frame.rowCount)) {
         const columns = all.map((column) => sliceColumn(column, start, end, frame.arena));
-        const [block, sizeBytes] = forSending({ rowCount: end - start, fields, columns }, encode);
+        const rows = { rowCount: end - start, fields, columns };
+        const [block, sizeBytes] = this.#isOnWorker
+          ? forSending(rows, encode)
+          : [copyBlock(rows), flatBlockBytes(rows)];
         // Rows without columns take nothing, but a unit may make any number of blocks of them.
         if (!(await emit(block, Math.max(sizeBytes, block.rowCount)))) return false;
       }
