@@ -18,8 +18,8 @@ export interface Assignment {
   readonly lane?: LaneHandle;
   /** Without a `lane`: those that it is free to go to, if not all. */
   readonly among?: readonly LaneHandle[];
-  /** Hears that some of the unit's rows sort after the top rows that are wanted. */
-  onLateRows?(): void;
+  /** Hears that the rest of the unit's sorted run comes after the top rows that are wanted. */
+  onRunEnded?(): void;
 }
 
 type Rows = Block | Piece;
@@ -149,7 +149,8 @@ export class Flow {
   /** Each lane's best rows, and how many rows they were chosen from. */
   async topRows(spec: TopRowsSpec): Promise<{ blocks: Block[]; seenRowCount: number }> {
     this.#setup.add(this.#lanes, ['startTopRows', spec]);
-    await this.#consume();
+    // A lone lane's unit may be all that it needs.
+    await this.#consume(this.#width === 1 ? 1 : UNITS_PER_LANE);
     const taken = await allEnded(this.#lanes.map((lane) => lane.call('takeTopRows')));
     return {
       blocks: taken.flatMap(({ blocks }) => blocks),
@@ -251,9 +252,9 @@ export class Flow {
   }
 
   /** Gives each unit to the lane with the least work waiting. */
-  async #consume(): Promise<void> {
+  async #consume(unitsPerLane = UNITS_PER_LANE): Promise<void> {
     const running = new Map<Promise<unknown>, LaneHandle>();
-    const maxRunning = this.#width * UNITS_PER_LANE;
+    const maxRunning = this.#width * unitsPerLane;
     const ready = quietly(this.#setup.settled());
     const loadOf = (lane: LaneHandle): number => [...running.values()].filter((each) => each === lane).length;
     for await (const assignment of this.#work()) {
@@ -264,8 +265,8 @@ export class Flow {
         this.#setup
           .sentTo(lane)
           .call('consume', assignment.unit)
-          .then(({ hadLateRows, newBound }) => {
-            if (hadLateRows) assignment.onLateRows?.();
+          .then(({ endsRun, newBound }) => {
+            if (endsRun) assignment.onRunEnded?.();
             if (newBound)
               this.#setup.add(
                 this.#lanes.filter((each) => each !== lane),

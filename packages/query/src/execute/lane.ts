@@ -95,8 +95,8 @@ type SetupMethod = 'addStep' | 'startTopRows' | 'tightenTopRows' | 'startAggrega
 export type SetupCall = { [Name in SetupMethod]: readonly [Name, ...Parameters<Lane[Name]>] }[SetupMethod];
 
 interface Consumed {
-  /** Whether the early threshold of the top rows left any out. */
-  readonly hadLateRows: boolean;
+  /** Whether the rows that follow the unit in a sorted run all come too late to be among the top rows. */
+  readonly endsRun: boolean;
   /** Keys that enough rows have now reached, which the other lanes may take as their threshold too. */
   readonly newBound?: readonly Value[];
 }
@@ -191,12 +191,14 @@ export class Lane implements Actor {
   /** Adds the unit's rows to the aggregation or the top rows that were started last. */
   async consume(unit: Unit): Promise<Consumed> {
     this.#hadLateRows = false;
+    let rowCount = 0;
     await this.#run(unit, async (frame) => {
+      rowCount += frame.rowCount;
       await this.#sink?.add(frame);
       return true;
     });
-    const newBound = this.#sink instanceof TopRows ? this.#sink.takeNewBound() : undefined;
-    return { hadLateRows: this.#hadLateRows, newBound };
+    const top = this.#sink instanceof TopRows ? this.#sink : undefined;
+    return { endsRun: this.#hadLateRows || !!top?.isSettledBy(rowCount), newBound: top?.takeNewBound() };
   }
 
   /** Takes first the splits that this thread may have in its cache. */

@@ -15,7 +15,7 @@ export function* splitAssignments(
     onSplit(split);
     yield {
       unit: { kind: 'split', split, number: isNumbered ? splitCount++ : undefined },
-      onLateRows: () => spentRuns.add(run),
+      onRunEnded: () => spentRuns.add(run),
     };
   }
 }

@@ -60,6 +60,12 @@ export class TopRows {
     return this.threshold.narrowBy(this.#spec.earlyKeys, frame);
   }
 
+  /** Whether so many rows of a sorted run leave no place for those after them. */
+  isSettledBy(rowCount: number): boolean {
+    const { keys, earlyKeys, limit } = this.#spec;
+    return rowCount >= limit && earlyKeys.length === keys.length;
+  }
+
   add(frame: Frame): Promise<boolean> {
     // Until there is a threshold, every key of every row is needed.
     const keysOf = (slice: Frame): Promise<Column[]> =>
