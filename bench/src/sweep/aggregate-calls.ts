@@ -11,9 +11,7 @@ export const AGGREGATE_CALLS: CallList = [
   ['word, time', 'argMin argMax argAndMin argAndMax'],
   ['f64, share', 'avgWeighted corr* covar* simpleLinearRegression boundingRatio rankCorr'],
   ['u16, time', 'deltaSumTimestamp'],
-  ['small, u8', 'contingency cramersV theilsU'],
-  // The correction divides by zero in a group whose values all differ.
-  ['small, flag', 'cramersVBiasCorrected'],
+  ['small, u8', 'contingency cramersV* theilsU'],
   ['f64, flag', 'studentTTest welchTTest mannWhitneyUTest analysisOfVariance'],
   ['1., 1., 0.95)(f64, flag', 'meanZTest'],
   ['10)(f64, id', 'exponentialMovingAverage'],

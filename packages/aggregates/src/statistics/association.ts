@@ -120,6 +120,8 @@ function cramersV({ firstSize, secondSize, phiSquared }: CrossTable): number {
 }
 
 function correctedV({ total, firstSize, secondSize, phiSquared }: CrossTable): number {
+  // Where one side's values all differ the formula is 0 / 0, which rounding must not turn into a number.
+  if (Math.max(firstSize, secondSize) === total) return Number.NaN;
   const unbiased = Math.max(phiSquared - ((firstSize - 1) * (secondSize - 1)) / (total - 1), 0);
   const corrected = (size: number): number => size - (size - 1) ** 2 / (total - 1);
   return Math.sqrt(unbiased / (Math.min(corrected(firstSize), corrected(secondSize)) - 1));
