@@ -6,6 +6,7 @@ import {
   type FixedColumn,
   type FixedType,
   fixedColumn,
+  isDateOrTime,
   maskToRows,
   tupleColumn,
   types,
@@ -148,6 +149,7 @@ function weighted(
 /** Keeps the first 16 bits of each value as a Float32. */
 function brainFloat(call: AggregateCall): QuantileMethod {
   const type = timeOrNumberArgument(call);
+  const resultType = isDateOrTime(type) ? type : Float64;
   const { partialType, create } = weightsByKey(UInt16, weightArgument(call));
   function add(accumulator: Accumulator, [column, ...weights]: readonly Column[], grouping: Grouping): void {
     const { rowCount, scratch } = grouping;
@@ -168,11 +170,12 @@ function brainFloat(call: AggregateCall): QuantileMethod {
     const singles = arena.zeros(Float32Array, keys.length);
     kernels.packField.u16(arena.address(keys.data), 0, keys.length, singles.byteOffset + 2, Float32.width);
     const entries = arrayColumn(offsets, tupleColumn([fixedColumn(singles), weights]));
-    return resized(firstToReach(distributionOf(entries, Float32, arena), levels, arena), Float32, Float64, arena);
+    const picked = firstToReach(distributionOf(entries, Float32, arena), levels, arena);
+    return fromUnscaledFloats(toFloats(picked, Float32, arena), resultType, arena);
   }
   return {
     ...storedAs(rowBinary(partialType)),
-    resultType: Float64,
+    resultType,
     create: (arena) => accumulatorWithAdd(create(arena), add),
     pick,
   };

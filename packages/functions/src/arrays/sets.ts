@@ -107,7 +107,7 @@ function bindIntersection(call: Call): Implementation {
 }
 
 function bindJaccardIndex(call: Call): Implementation {
-  const implementation = bindOnArrays(call, types.Float64, ([first, second], item, arena) => {
+  return bindOnArrays(call, types.Float64, ([first, second], item, arena) => {
     const left = arraysOf(first, arena);
     const right = arraysOf(second, arena).offsets;
     const marks = bothMasks(markSharedItems(left, second, item, arena), markFirstItems(left, item, arena), arena);
@@ -115,13 +115,11 @@ function bindJaccardIndex(call: Call): Implementation {
     const indexes = arena.array(Float64Array, left.length);
     for (let row = 0; row < indexes.length; row++) {
       const total = left.offsets[row + 1] - left.offsets[row] + right[row + 1] - right[row];
-      if (total === 0) throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', 'both arrays are empty');
       const sharedCount = shared[row + 1] - shared[row];
       indexes[row] = sharedCount / (total - sharedCount);
     }
     return fixedColumn(indexes);
   });
-  return { ...implementation, canThrow: true };
 }
 
 function hasRun(sequences: Sequences, row: number): boolean {

@@ -15,6 +15,7 @@ import {
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { eitherMask } from '../vectors/masks.js';
+import { selectRows } from '../vectors/select.js';
 import type { Call } from './call.js';
 import type { Implementation, Input, Run } from './definition.js';
 import { constantResult } from './templates.js';
@@ -36,6 +37,13 @@ export function nullsOf(column: Input, arena: Arena): Uint8Array | undefined {
   if (column.kind === 'nullable') return column.nulls;
   const isNull = column.kind === 'constant' && column.value.kind === 'nullable' && column.value.nulls[0] === 1;
   return isNull ? arena.array(Uint8Array, column.length).fill(1) : undefined;
+}
+
+function valuesOrDefaults(column: Input, type: DataType, arena: Arena): Input {
+  const nulls = nullsOf(column, arena);
+  if (!nulls) return valuesOf(column);
+  const defaults = repeatValue(unwrapType(type), column.length) as Input;
+  return column.kind === 'constant' ? defaults : selectRows(nulls, defaults, valuesOf(column), arena);
 }
 
 export function withNulls(column: Column, nulls: Uint8Array | undefined, arena: Arena): Column {
@@ -72,9 +80,16 @@ export function passingNulls(call: Call, bind: (call: Call) => Implementation): 
   const inner = bind(
     call.with(call.args.map(({ type, constant }) => ({ type: unwrapType(type), constant: constant ?? undefined }))),
   );
-  // An array cannot be NULL, so it is computed from whatever lies under the NULL, as in ClickHouse.
-  if (!canBeNullable(inner.type))
-    return { ...inner, run: (columns, rowCount, arena) => inner.run(columns.map(valuesOf), rowCount, arena) };
+  // An array cannot be NULL, so it is computed from the default in place of a NULL, as in ClickHouse.
+  if (!canBeNullable(inner.type)) {
+    const run: Run = (columns, rowCount, arena) =>
+      inner.run(
+        columns.map((column, index) => valuesOrDefaults(column, call.types[index], arena)),
+        rowCount,
+        arena,
+      );
+    return { ...inner, run };
+  }
   const type = nullableType(inner.type);
   if (call.args.some(({ constant }) => constant === null)) return constantResult(type, null);
   const run: Run = (columns, rowCount, arena) => {

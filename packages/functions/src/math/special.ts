@@ -128,8 +128,9 @@ export const specialFunctions = (): FunctionDefinition[] => [
   {
     name: 'avg2',
     anyCase: true,
-    description: 'The mean of two values, in their common type.',
+    description: 'midpoint of two arguments.',
     arity: 2,
+    seesNulls: true,
     bind: bindMidpoint,
   },
   ...['divide', 'intDiv'].map(orNull),

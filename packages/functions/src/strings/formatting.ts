@@ -248,6 +248,8 @@ function bindDecimalString(call: Call): Implementation {
     [parameter<Numeric>('a number', isNumber), ofType<number>('UInt8')],
     types.String,
     (value, digits) => {
+      if (from.kind === 'Float' && !Number.isFinite(value) && digits <= MAX_DIGITS)
+        return Number.isNaN(value) ? 'nan' : `${value < 0 ? '-' : ''}inf`;
       if (
         digits > (from.kind === 'Float' ? MAX_DIGITS : 77) ||
         (from.kind === 'Float' && !(Math.abs(Number(value)) < 1e60))

@@ -78,17 +78,17 @@ export function encodeBits(text: Bytes, letters: usize, bits: usize, groupSize: 
   return EMPTY;
 }
 
-/** The reverse of `encodeBits`. Unless `needsPadding`, equals signs may be missing. @scalar */
-export function decodeBits(text: Bytes, values: usize, bits: usize, groupSize: usize, needsPadding: bool): Bytes {
-  let end = endOf(text);
-  while (end > startOf(text) && byteAt(end - 1) == EQUALS_SIGN) end--;
-  const size = end - startOf(text);
+/** Gives the end of what it wrote, or 0 for bad text. `target` may be `start`. */
+@inline
+function decodeLetters(start: usize, length: usize, target: usize, values: usize, bits: usize, groupSize: usize, needsPadding: bool): usize {
+  let end = start + length;
+  while (end > start && byteAt(end - 1) == EQUALS_SIGN) end--;
+  const size = end - start;
   const spareBits = (size * bits) & 7;
   const paddedSize = (size + groupSize - 1) & (0 - groupSize);
-  if (spareBits >= bits || lengthOf(text) > paddedSize || (needsPadding && lengthOf(text) < paddedSize)) return reject();
-  let target = reserve(size);
+  if (spareBits >= bits || length > paddedSize || (needsPadding && length < paddedSize)) return 0;
   let seen: u32 = 0;
-  for (let at = startOf(text); at < end; ) {
+  for (let at = start; at < end; ) {
     const count = min<usize>(end - at, 8);
     let word: u64 = 0;
     for (const stop = at + count; at < stop; at++) {
@@ -99,8 +99,27 @@ export function decodeBits(text: Bytes, values: usize, bits: usize, groupSize: u
     store<u64>(target, bswap<u64>(word << <u64>(64 - count * bits)));
     target += (count * bits) >> 3;
   }
-  commit(target);
-  return seen == NO_DIGIT ? reject() : EMPTY;
+  return seen == NO_DIGIT ? 0 : target;
+}
+
+/** Gives the length of the copy. */
+function copyWithoutWhiteSpace(text: Bytes, target: usize): usize {
+  let length: usize = 0;
+  for (let at = startOf(text); at < endOf(text); at++) {
+    const byte = byteAt(at);
+    if (byte != 32 && byte != 9 && byte != 10 && byte != 12 && byte != 13) store<u8>(target + length++, byte);
+  }
+  return length;
+}
+
+/** The reverse of `encodeBits`. Unless `needsPadding`, equals signs may be missing. Base64 may be broken into lines. @scalar */
+export function decodeBits(text: Bytes, values: usize, bits: usize, groupSize: usize, needsPadding: bool): Bytes {
+  const target = reserve(lengthOf(text));
+  let end = decodeLetters(startOf(text), lengthOf(text), target, values, bits, groupSize, needsPadding);
+  if (end == 0 && bits == 6) end = decodeLetters(target, copyWithoutWhiteSpace(text, target), target, values, bits, groupSize, needsPadding);
+  if (end == 0) return reject();
+  commit(end);
+  return EMPTY;
 }
 
 /** Multiplies a number, in u32 places of `base` from the lowest, by `factor`, and adds `carry`. Gives its new end. */
