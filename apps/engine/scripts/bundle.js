@@ -35,6 +35,7 @@ const ROOTS = {
     'part/metadata/archive',
     'part/write/link',
     'part/write/plan',
+    'skip/rows/row-index',
     'table/ttl/due',
   ],
   index: ['engine/index'],

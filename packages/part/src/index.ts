@@ -5,7 +5,7 @@ export { type ColumnSummary, inspectPart, type PartSummary, type StreamSummary }
 export type { Checksums, Digest, FileChecksum } from './metadata/checksums.js';
 export { describeColumns, type StoredColumn, type StoredSizes } from './metadata/describe.js';
 export { projectionFolder } from './metadata/projections.js';
-export type { Part, PartSkipIndex } from './part.js';
+export type { IndexOverFields, Part, PartRowIndex, PartSkipIndex } from './part.js';
 export {
   comparePartNames,
   covers,
@@ -23,6 +23,7 @@ export { readGranules } from './read/marks.js';
 export { type OpenPartOptions, openPart } from './read/open-part.js';
 export { PartReader } from './read/part-reader.js';
 export { type ReadBlocksOptions, readBlocks } from './read/read-blocks.js';
+export { type PlacedEntry, RowIndexFiles, searchRowIndex } from './read/row-index.js';
 export { filterBySkipIndex } from './read/skip-index.js';
 export { type Loss, type SalvageReport, type Survey, type SurveyOptions, surveyPart } from './salvage/survey.js';
 export { type ColumnOptions, nestedGroupOf } from './streams/layout.js';

@@ -1,6 +1,6 @@
 import type { Field, Serialization } from '@mt/columns';
 import type { MarkExtension } from '@mt/marks';
-import type { SkipIndex } from '@mt/skip';
+import type { RowIndex, SkipIndex } from '@mt/skip';
 import type { Checksums } from './metadata/checksums.js';
 
 /** A part's small metadata. It is plain data: send it to a worker with the `portable` of the part's folder. */
@@ -27,4 +27,15 @@ export interface PartSkipIndex<Entry = unknown> {
   readonly index: SkipIndex<Entry>;
   /** How many granules one entry covers. */
   readonly granularity: number;
+}
+
+/** The same for an index that answers with rows. */
+export interface PartRowIndex extends Omit<PartSkipIndex, 'index'> {
+  readonly index: RowIndex;
+}
+
+/** An index of either kind, with its expressions. */
+export interface IndexOverFields extends Omit<PartSkipIndex, 'index'> {
+  readonly index: SkipIndex | RowIndex;
+  readonly fields: readonly Field[];
 }

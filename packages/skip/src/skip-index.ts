@@ -32,9 +32,9 @@ export interface SkipIndex<Entry = unknown> {
   bind(condition: Condition, terms: readonly Term[]): SkipCondition<Entry> | undefined;
 }
 
-/** A kind of index, such as `minmax`. */
-export interface SkipIndexType {
+/** A kind of index, such as `minmax`. `Index` is a `SkipIndex` or a `RowIndex`. */
+export interface SkipIndexType<Index = SkipIndex> {
   readonly name: string;
   /** `args` are those of `TYPE name(args)`. It refuses arguments or column types that do not suit it. */
-  create(args: readonly (number | bigint | string)[], columnTypes: readonly DataType[]): SkipIndex;
+  create(args: readonly (number | bigint | string)[], columnTypes: readonly DataType[]): Index;
 }

@@ -4,7 +4,7 @@ import type { Column, Field } from '@mt/columns';
 import type { Term } from '@mt/index';
 import type { Arena } from '@mt/kernels';
 import type { MergeEngine } from '@mt/merge';
-import type { SkipIndex } from '@mt/skip';
+import type { RowIndex, SkipIndex } from '@mt/skip';
 import type { Destination } from '@mt/storage';
 
 /** One or more compiled expressions over a table's columns. */
@@ -39,7 +39,7 @@ export interface SortingKey extends Expression {
 export interface TableSkipIndex {
   readonly name: string;
   readonly expression: Expression;
-  readonly index: SkipIndex;
+  readonly index: SkipIndex | RowIndex;
   /** How many granules one entry covers. */
   readonly granularity: number;
 }

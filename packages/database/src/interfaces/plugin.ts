@@ -6,7 +6,7 @@ import type { ScalarFunction } from '@mt/functions';
 import type { MergeEngineType } from '@mt/merge';
 import type { Relation } from '@mt/query';
 import type { LookupBuilder } from '@mt/query/internal';
-import type { SkipIndexType } from '@mt/skip';
+import type { RowIndex, SkipIndex, SkipIndexType } from '@mt/skip';
 import type { DiskType } from '@mt/storage';
 import type { TableContext } from './context.js';
 import type { FileScheme } from './files.js';
@@ -41,7 +41,7 @@ export interface Plugin {
   readonly functions?: readonly ScalarFunction[];
   readonly aggregates?: readonly AggregateDefinition[];
   readonly codecs?: readonly Codec[];
-  readonly skipIndexes?: readonly SkipIndexType[];
+  readonly skipIndexes?: readonly SkipIndexType<SkipIndex | RowIndex>[];
   readonly mergeEngines?: readonly MergeEngineType[];
   /**
    * How a worker thread gets the same plug-in, for its functions, aggregates, codecs, skip indexes and merge engines.

@@ -4,7 +4,7 @@ import { AggregateCatalog, aggregates } from '@mt/aggregates';
 import { type Portable, RecentlyUsed, revive } from '@mt/bytes';
 import { aggregationFunctions, builtInCatalog } from '@mt/functions';
 import { builtInMergeEngines } from '@mt/merge';
-import { builtInSkipIndexes } from '@mt/skip';
+import { builtInRowIndexes, builtInSkipIndexes } from '@mt/skip';
 import type { PluginLibrary } from '../interfaces/library.js';
 import type { Plugin } from '../interfaces/plugin.js';
 import { taskRecipe } from '../task-recipe.js';
@@ -15,7 +15,7 @@ const KINDS = ['functions', 'aggregates', 'codecs', 'skipIndexes', 'mergeEngines
 
 const STANDARD: Plugin = {
   name: 'standard library',
-  skipIndexes: builtInSkipIndexes,
+  skipIndexes: [...builtInSkipIndexes, ...builtInRowIndexes],
   mergeEngines: builtInMergeEngines,
 };
 

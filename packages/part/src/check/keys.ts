@@ -14,11 +14,13 @@ import {
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Granules } from '@mt/marks';
+import { type EntrySink, isRowIndex } from '@mt/skip';
 import { locate, unsortedPart } from '../damage.js';
 import { minMaxStem, PARTITION_FILE } from '../metadata/file-names.js';
-import type { Part } from '../part.js';
+import type { IndexOverFields, Part, PartRowIndex, PartSkipIndex } from '../part.js';
 import { partitionId } from '../partition-id.js';
 import { primaryIndexFileOf, readMinMax, readPartition, readPrimaryIndex } from '../read/keys.js';
+import { RowIndexFiles } from '../read/row-index.js';
 import { SkipIndexFile } from '../read/skip-index.js';
 import type { CheckOptions } from './options.js';
 
@@ -135,10 +137,37 @@ export async function boundsProof({ folder, part }: Subject, field: Field): Prom
   };
 }
 
-/** Builds each entry again, and compares the bytes. */
-export async function skipIndexProof(
+async function rowIndexProof(
   { folder, part, granules, options }: Subject,
-  skip: NonNullable<CheckOptions['skipIndexes']>[number],
+  skip: PartRowIndex & Pick<IndexOverFields, 'fields'>,
+): Promise<Proof> {
+  const files = await RowIndexFiles.open(folder, part, skip, options);
+  let verifier: EntrySink | undefined;
+  return {
+    async check({ index, rowCount, column }) {
+      if (!files) return;
+      verifier ??= await skip.index.createVerifier(files.entriesIn([{ begin: index, end: index + 1 }])[0]);
+      await verifier.add(skip.fields.map(column), rowCount);
+      if ((index + 1) % skip.granularity !== 0 && granules.starts[index + 1] < part.rowCount) return;
+      await verifier.finish();
+      verifier.release();
+      verifier = undefined;
+    },
+    close() {
+      verifier?.release();
+      files?.close();
+    },
+  };
+}
+
+export function skipIndexProof(subject: Subject, { index, ...skip }: IndexOverFields): Promise<Proof> {
+  return isRowIndex(index) ? rowIndexProof(subject, { ...skip, index }) : summaryProof(subject, { ...skip, index });
+}
+
+/** Builds each entry again, and compares the bytes. */
+async function summaryProof(
+  { folder, part, granules, options }: Subject,
+  skip: PartSkipIndex & Pick<IndexOverFields, 'fields'>,
 ): Promise<Proof> {
   const file = await SkipIndexFile.open(folder, part, skip, options);
   const builder = skip.index.createBuilder();

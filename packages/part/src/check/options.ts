@@ -1,6 +1,6 @@
 import type { Block, Column, Field } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import type { PartSkipIndex } from '../part.js';
+import type { IndexOverFields } from '../part.js';
 import type { OpenPartOptions } from '../read/open-part.js';
 
 /** What a table says of its parts. Each thing given is proved against the rows. Expressions are given as fields. */
@@ -8,7 +8,7 @@ export interface CheckOptions extends OpenPartOptions {
   readonly sortingKey?: readonly (Field & { readonly descending?: boolean })[];
   /** How many of the sorting key's expressions make the primary key. The default is all. */
   readonly primaryKeyLength?: number;
-  readonly skipIndexes?: readonly (PartSkipIndex & { readonly fields: readonly Field[] })[];
+  readonly skipIndexes?: readonly IndexOverFields[];
   readonly partition?: {
     readonly fields: readonly Field[];
     /** The columns that those expressions use. */

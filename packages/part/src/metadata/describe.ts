@@ -3,7 +3,7 @@ import { arrayType, canBeNullable, type Field, isNullable, nullableType, type Sp
 import { type Layout, streamsOf } from '@mt/columns/internal';
 import type { Part } from '../part.js';
 import { storedLayout } from '../read/stored-layout.js';
-import { findStem, skipIndexStem } from './file-names.js';
+import { findStem, indexFilesOf } from './file-names.js';
 
 export interface StoredSizes {
   readonly compressedBytes: number;
@@ -84,6 +84,7 @@ export function describeColumns(part: Part): StoredColumn[] {
 }
 
 export function skipIndexSizes(part: Part, name: string): StoredSizes {
-  const extension = findStem(part.checksums, skipIndexStem(name), '.idx2') ? '.idx2' : '.idx';
-  return sizesOf(part, [findStem(part.checksums, skipIndexStem(name), extension) ?? []].flat(), extension);
+  const files = indexFilesOf(part.checksums, name);
+  const stems = files.map(({ stem }) => stem);
+  return sizesOf(part, stems, files[0]?.extension ?? '.idx');
 }

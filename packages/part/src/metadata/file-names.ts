@@ -38,6 +38,33 @@ export function skipIndexStem(name: string): string {
   return `skp_idx_${escapeFileName(name)}`;
 }
 
+/** The name that a file of an index was written under. Before `escape_index_filenames`, the index's was used as it is. */
+export function findIndexStem(
+  files: { has(name: string): boolean },
+  name: string,
+  suffix: string,
+  extension: string,
+): string | undefined {
+  return (
+    findStem(files, skipIndexStem(name) + suffix, extension) ?? findStem(files, `skp_idx_${name}${suffix}`, extension)
+  );
+}
+
+/** The stems of all that an index has in a part, by the suffixes that ClickHouse's indexes use and any others given. */
+export function indexFilesOf(
+  files: { has(name: string): boolean },
+  name: string,
+  streams: readonly { readonly suffix: string }[] = [],
+): { stem: string; extension: string }[] {
+  const suffixes = new Set(['', '.dct', '.pst', '.pos', ...streams.map(({ suffix }) => suffix)]);
+  return [...suffixes].flatMap((suffix) =>
+    ['.idx', '.idx2'].flatMap((extension) => {
+      const stem = findStem(files, skipIndexStem(name) + suffix, extension);
+      return stem === undefined ? [] : [{ stem, extension }];
+    }),
+  );
+}
+
 /** A skip index's marks take the part's extension, but always hold one position each. */
 export function skipMarksFormat(extension: MarkExtension): MarkExtension {
   return extension.replace(/[34]$/, '2') as MarkExtension;

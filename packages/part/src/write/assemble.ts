@@ -2,16 +2,11 @@
 import { allEnded, assert, encodeUtf8, type Folder, writeWholeFile } from '@mt/bytes';
 import type { Field, Serialization, Sparsity } from '@mt/columns';
 import { type Layout, streamsOf } from '@mt/columns/internal';
+import { isRowIndex } from '@mt/skip';
 import { SKIP_ARCHIVE_FILE } from '../metadata/archive.js';
 import { CHECKSUMS_FILE, digestOf, encodeChecksums, type FileChecksum, totalSize } from '../metadata/checksums.js';
 import { COLUMNS_FILE, formatColumns, formatSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
-import {
-  DEFAULT_CODEC_FILE,
-  findStem,
-  METADATA_VERSION_FILE,
-  skipIndexStem,
-  stemToWrite,
-} from '../metadata/file-names.js';
+import { DEFAULT_CODEC_FILE, indexFilesOf, METADATA_VERSION_FILE, stemToWrite } from '../metadata/file-names.js';
 import { projectionFolder } from '../metadata/projections.js';
 import { formatSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
@@ -28,7 +23,7 @@ export interface PartPiece {
   /** For each new name, the column's name in this part. */
   readonly columns: ReadonlyMap<string, string>;
   /** Those that the part lacks are passed over. So are indexes in its `skp_idx.packed`. */
-  readonly skipIndexes?: readonly string[];
+  readonly skipIndexes?: readonly NamedIndex[];
   readonly projections?: readonly string[];
 }
 
@@ -43,16 +38,20 @@ export interface AssembleOptions {
 
 const KEY_FILE = /^(count\.txt|ttl\.txt|partition\.dat|primary\.c?idx|minmax_[^.]*\.idx)$/;
 
-function skipIndexFiles({ checksums, markExtension }: Part, name: string): string[] {
-  return ['.idx', '.idx2'].flatMap((extension) => {
-    const stem = findStem(checksums, skipIndexStem(name), extension);
-    return stem === undefined ? [] : [stem + extension, `${stem}.${markExtension}`];
-  });
+/** An index by its name. One whose files have suffixes of its own must come with those. */
+interface NamedIndex {
+  readonly name: string;
+  readonly index?: object;
+}
+
+function skipIndexFiles({ checksums, markExtension }: Part, { name, index }: NamedIndex): string[] {
+  const files = indexFilesOf(checksums, name, index && isRowIndex(index) ? index.streams : []);
+  return files.flatMap(({ stem, extension }) => [stem + extension, `${stem}.${markExtension}`]);
 }
 
 /** `packed` if only the part's archive of small indexes can tell. */
 export function mayHaveSkipIndex(part: Part, name: string): boolean | 'packed' {
-  return skipIndexFiles(part, name).length > 0 || (part.checksums.has(SKIP_ARCHIVE_FILE) && 'packed');
+  return skipIndexFiles(part, { name }).length > 0 || (part.checksums.has(SKIP_ARCHIVE_FILE) && 'packed');
 }
 
 class Assembly {
@@ -90,7 +89,7 @@ class Assembly {
 
   async takeDerived(piece: PartPiece): Promise<void> {
     const { part, skipIndexes = [], projections = [] } = piece;
-    const files = skipIndexes.flatMap((name) => skipIndexFiles(part, name));
+    const files = skipIndexes.flatMap((skip) => skipIndexFiles(part, skip));
     const folders = projections.map(projectionFolder).filter((name) => part.checksums.has(name));
     for (const name of [...files, ...folders]) await this.take(piece, name);
   }

@@ -4,6 +4,7 @@ import type { Column, Sparsity } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { hasRowCounts } from '@mt/marks';
 import { markRecords } from '@mt/marks/internal';
+import { isRowIndex } from '@mt/skip';
 import { CHECKSUMS_FILE, encodeChecksums, totalSize } from '../metadata/checksums.js';
 import { COLUMNS_FILE, formatColumns, formatSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
 import { COUNT_FILE, DEFAULT_CODEC_FILE, METADATA_VERSION_FILE } from '../metadata/file-names.js';
@@ -17,6 +18,7 @@ import type { PartWriterOptions, RewriteOptions } from './options.js';
 import type { Output } from './output.js';
 import type { Rows } from './pending-rows.js';
 import type { PartPlan } from './plan.js';
+import { RowIndexWriter } from './row-index.js';
 import type { PartSettings } from './settings.js';
 import { addCounts } from './sparsity.js';
 import { WideWriter } from './wide.js';
@@ -37,7 +39,7 @@ export class Contents {
   readonly #data: DataWriter;
   readonly #primaryIndex: PrimaryIndexWriter;
   readonly #partition: PartitionWriter;
-  readonly #skipIndexes: readonly SkipIndexWriter[];
+  readonly #skipIndexes: readonly (SkipIndexWriter | RowIndexWriter)[];
   readonly #sparsities: Map<string, Sparsity>;
   #rowCount = 0;
 
@@ -47,8 +49,11 @@ export class Contents {
     this.#context = context;
     this.#primaryIndex = new PrimaryIndexWriter(options.primaryKey?.map(({ type }) => type) ?? []);
     this.#partition = new PartitionWriter(options);
-    this.#skipIndexes =
-      options.skipIndexes?.map((skip) => new SkipIndexWriter(skip, output, defaultEncoder, settings)) ?? [];
+    this.#skipIndexes = (options.skipIndexes ?? []).map(({ index, ...skip }) =>
+      isRowIndex(index)
+        ? new RowIndexWriter({ ...skip, index }, output, defaultEncoder, settings)
+        : new SkipIndexWriter({ ...skip, index }, output, defaultEncoder, settings),
+    );
     this.#sparsities = new Map(plan.serialization.columns);
     this.#data =
       plan.format === 'Wide'
@@ -65,13 +70,13 @@ export class Contents {
     }
   }
 
-  writeGranule(rows: Rows, scratch: Arena): void {
+  async writeGranule(rows: Rows, scratch: Arena): Promise<void> {
     const { primaryKey, skipIndexes } = this.#context.inputs;
     const pick = (places: readonly number[]): Column[] => places.map((place) => rows.columns[place]);
     this.#data.writeGranule(rows, scratch);
     this.#primaryIndex.writeGranule(pick(primaryKey), rows.rowCount, scratch);
     for (const [index, writer] of this.#skipIndexes.entries())
-      writer.writeGranule(pick(skipIndexes[index]), rows.rowCount);
+      await writer.writeGranule(pick(skipIndexes[index]), rows.rowCount);
     this.#rowCount += rows.rowCount;
   }
 
@@ -96,6 +101,7 @@ export class Contents {
 
   release(): void {
     this.#data.release();
+    for (const writer of this.#skipIndexes) if (writer instanceof RowIndexWriter) writer.release();
   }
 
   /** Ends the data, the skip indexes, their marks and the primary index. */
@@ -105,10 +111,11 @@ export class Contents {
     const encoderIf = (compresses: boolean, codec: string): Encoder | undefined =>
       compresses ? parseCodec(codec, { codecs: options.codecs }) : undefined;
     const addsFinalMark = options.beside?.granules.hasFinalMark ?? (hasRowCounts(markExtension) && this.#rowCount > 0);
-    const marksFiles = [
-      ...this.#data.finish(addsFinalMark),
-      ...this.#skipIndexes.map((writer) => writer.finish(output, markExtension)),
-    ];
+    const marksFiles = [...this.#data.finish(addsFinalMark)];
+    for (const writer of this.#skipIndexes) {
+      if (writer instanceof RowIndexWriter) marksFiles.push(...(await writer.finish(markExtension)));
+      else marksFiles.push(writer.finish(output, markExtension));
+    }
     await output.drain(0);
     const marksEncoder = encoderIf(markExtension.startsWith('c'), settings.marksCompressionCodec);
     for (const { stem, marks, format = markExtension } of marksFiles) {

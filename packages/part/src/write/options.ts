@@ -1,6 +1,6 @@
 import type { Column, DataType, Field, Value } from '@mt/columns';
 import type { Granules } from '@mt/marks';
-import type { Part, PartSkipIndex } from '../part.js';
+import type { IndexOverFields, Part } from '../part.js';
 import type { ColumnOptions } from '../streams/layout.js';
 import type { PartSettings } from './settings.js';
 
@@ -17,7 +17,7 @@ export interface PartWriterOptions extends ColumnOptions {
   /** The expressions of the primary key. One that is just a column has that column's name. */
   readonly primaryKey?: readonly (Field & { readonly descending?: boolean })[];
   /** Each with its expressions, named as for the primary key. */
-  readonly skipIndexes?: readonly (PartSkipIndex & { readonly fields: readonly Field[] })[];
+  readonly skipIndexes?: readonly IndexOverFields[];
   readonly partition?: {
     /** The expressions of the partition key, and their values in every row of this part. */
     readonly types: readonly DataType[];

@@ -1,5 +1,5 @@
 // The files of a part being written. Encoding is synchronous and fills buffers; `drain` then empties them.
-import { allEnded, type Folder, toHex, type WritableFile } from '@mt/bytes';
+import { allEnded, type Folder, toHex, type WritableFile, yieldIfDue } from '@mt/bytes';
 import { compress, type Encoder, type FrameSizes, FrameWriter } from '@mt/codec';
 import { Arena, ChainedHasher, HeapBuffer } from '@mt/kernels';
 import { type Digest, digestOf, type FileChecksum } from '../metadata/checksums.js';
@@ -43,27 +43,67 @@ export class FramedFile {
   }
 }
 
+/** A file without frames that is written a little at a time. */
+export class PlainFile {
+  readonly name: string;
+  readonly buffer: HeapBuffer;
+  readonly #hasher: ChainedHasher;
+
+  constructor(name: string, arena: Arena) {
+    this.name = name;
+    this.buffer = new HeapBuffer(arena);
+    this.#hasher = new ChainedHasher(arena);
+  }
+
+  get sizeBytes(): number {
+    return this.#hasher.sizeBytes;
+  }
+
+  write(bytes: Uint8Array): void {
+    this.#hasher.add(bytes);
+    this.buffer.append(bytes);
+  }
+
+  endFrame(): void {}
+
+  finish(): FileChecksum {
+    return digestFrom(this.#hasher);
+  }
+}
+
 export class Output {
   readonly checksums = new Map<string, FileChecksum>();
-  readonly #folder: Folder;
+  readonly folder: Folder;
   readonly #arena = new Arena();
-  readonly #framed: FramedFile[] = [];
+  readonly #buffered: (FramedFile | PlainFile)[] = [];
   readonly #open = new Map<string, WritableFile>();
 
   constructor(folder: Folder) {
-    this.#folder = folder;
+    this.folder = folder;
   }
 
   /** Whoever asks for the file also puts its checksum in `checksums`. */
   framedFile(name: string, encoder: Encoder, sizes: FrameSizes): FramedFile {
     const file = new FramedFile(name, encoder, sizes, this.#arena);
-    this.#framed.push(file);
+    this.#buffered.push(file);
     return file;
+  }
+
+  /** The same for a file without frames. */
+  plainFile(name: string): PlainFile {
+    const file = new PlainFile(name, this.#arena);
+    this.#buffered.push(file);
+    return file;
+  }
+
+  async drainAndYield(): Promise<void> {
+    await this.drain();
+    await yieldIfDue();
   }
 
   /** Writes out each buffer that holds at least `leastBytes`. */
   async drain(leastBytes: number = this.#drainBytes()): Promise<void> {
-    for (const { name, buffer } of this.#framed) {
+    for (const { name, buffer } of this.#buffered) {
       if (buffer.length < leastBytes) continue;
       await this.append(name, buffer.view(Uint8Array));
       buffer.length = 0;
@@ -72,7 +112,7 @@ export class Output {
 
   /** Creates the file if need be. This alone does not list it in checksums.txt. */
   async append(name: string, bytes: Uint8Array): Promise<void> {
-    const file = this.#open.get(name) ?? (await this.#folder.create(name));
+    const file = this.#open.get(name) ?? (await this.folder.create(name));
     this.#open.set(name, file);
     await file.write(bytes);
   }
@@ -88,17 +128,17 @@ export class Output {
   async finish(sync: boolean): Promise<void> {
     const finishing = [...this.#open.values()].map(async (file) => file.finish({ sync }));
     await allEnded(finishing);
-    if (sync) await this.#folder.sync();
+    if (sync) await this.folder.sync();
   }
 
   release(): void {
     this.#arena.release();
-    this.#framed.length = 0;
+    this.#buffered.length = 0;
     for (const file of this.#open.values()) file.abandon();
     this.#open.clear();
   }
 
   #drainBytes(): number {
-    return Math.min(Math.max(ALL_BUFFER_BYTES / this.#framed.length, MIN_DRAIN_BYTES), MAX_DRAIN_BYTES);
+    return Math.min(Math.max(ALL_BUFFER_BYTES / this.#buffered.length, MIN_DRAIN_BYTES), MAX_DRAIN_BYTES);
   }
 }

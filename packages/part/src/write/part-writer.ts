@@ -1,4 +1,4 @@
-import { type Folder, MergeTreeError, yieldIfDue } from '@mt/bytes';
+import { type Folder, MergeTreeError } from '@mt/bytes';
 import { parseCodec } from '@mt/codec';
 import { OrderCheck, type Sparsity } from '@mt/columns';
 import { Arena } from '@mt/kernels';
@@ -177,11 +177,13 @@ export class PartWriter {
   }
 
   async #writeGranule(contents: Contents, rowCount: number, block?: Rows, blockStart = 0): Promise<void> {
-    contents.writeGranule(this.#pending.take(rowCount, block, blockStart, this.#granuleArena), this.#granuleArena);
+    await contents.writeGranule(
+      this.#pending.take(rowCount, block, blockStart, this.#granuleArena),
+      this.#granuleArena,
+    );
     this.#granuleArena.release();
     this.#granulesWritten++;
     this.#pending.freeTaken();
-    await this.#context.output.drain();
-    await yieldIfDue();
+    await this.#context.output.drainAndYield();
   }
 }

@@ -75,13 +75,19 @@ export function parseColumnBody(
   }
 }
 
+const WHOLE_PART = 100_000_000n;
+
 /** What follows the index's name. */
 export function parseIndexBody(cursor: Cursor, name: string): IndexDefinition {
   const { position } = cursor;
   const expression = parseExpression(cursor);
   cursor.expect('TYPE');
   const type = parseNameWithArguments(cursor);
-  const granularity = cursor.after('GRANULARITY', parseNumber)?.value ?? 1n;
+  const given = cursor.after('GRANULARITY', parseNumber)?.value;
+  const typeName = type.name.toLowerCase();
+  // A text index always covers its whole part, whatever is written.
+  const granularity =
+    typeName === 'text' ? WHOLE_PART : (given ?? (typeName === 'vector_similarity' ? WHOLE_PART : 1n));
   if (typeof granularity !== 'bigint' || granularity < 0n) throw cursor.error('a whole number after GRANULARITY');
   return { name, expression, type, granularity: Number(granularity), position };
 }

@@ -158,7 +158,7 @@ async function* mergeByColumns(
   const part = yield* buildPart(folder.at(leadingName), leading, options, origins);
 
   const derived = {
-    skipIndexes: written.skipIndexes?.map(({ name }) => name),
+    skipIndexes: written.skipIndexes,
     projections: written.projections?.map(({ name }) => name),
   };
   const pieces: PartPiece[] = [{ ...pieceOf(leadingName, part), ...derived }];

@@ -122,7 +122,7 @@ async function* rewriteColumns({ store, part, steps, outline, job }: PartMutatio
       path: job.address.folderName,
       part: job.part,
       columns: new Map(unchanged.map(({ name, storedName }) => [name, storedName])),
-      skipIndexes: namesOf(skipIndexes.kept),
+      skipIndexes: skipIndexes.kept,
       projections: namesOf(projections.kept),
     },
   ];
@@ -136,7 +136,7 @@ async function* rewriteColumns({ store, part, steps, outline, job }: PartMutatio
       path,
       part: yield* buildPart(store.folder.at(path), written, options, mutatedRows(part, steps, written, false)),
       columns: new Map(changed.map(({ name }) => [name, name])),
-      skipIndexes: namesOf(skipIndexes.built),
+      skipIndexes: skipIndexes.built,
       projections: namesOf(projections.built),
     });
   }

@@ -20,6 +20,7 @@ import { expressionsOf } from '../mutations/mutation.js';
 import { granuleRowsOf } from '../schema.js';
 import { dataBytesOf, granuleSizer } from './granule-bytes.js';
 import type { OpenPart } from './open-part.js';
+import { type PickedRows, rowSetOf } from './picked-rows.js';
 import { rowsOfBlock } from './table-columns.js';
 import { fieldsFor, ROW_EXISTS } from './virtual-columns.js';
 
@@ -150,6 +151,31 @@ async function batchOf(part: OpenPart, range: MarkRange, keepsDeleted: boolean, 
   };
 }
 
+/** Which rows they are is worked out only if a column is read. */
+async function pickedBatch(part: OpenPart, range: MarkRange, picked: PickedRows, batchArena: Arena): Promise<RowBatch> {
+  const { starts } = part.reader.granules;
+  const set = rowSetOf(picked);
+  const begin = starts[range.begin] - picked.firstRow;
+  const end = starts[range.end] - picked.firstRow;
+  const pickedCount = set.count(begin, end);
+  if (pickedCount === end - begin) return batchOf(part, range, false, batchArena);
+  const listPicked = (): Uint32Array => set.rows(begin, end, batchArena.array(Uint32Array, pickedCount));
+  let kept: Uint32Array | undefined;
+  if (part.hasDeletedRows && pickedCount > 0) {
+    const rows = listPicked();
+    const [exists] = await readRows(part, range, [ROW_EXISTS.name], rows, batchArena);
+    const live = maskToRows((flatten(exists, batchArena) as FixedColumn<Uint8Array>).data, batchArena);
+    kept = takeNumbers(rows, live, batchArena);
+  }
+  return {
+    rowCount: kept?.length ?? pickedCount,
+    read(names, arena, rows) {
+      kept ??= listPicked();
+      return readRows(part, range, names, rows ? takeNumbers(kept, rows, arena) : kept, arena);
+    },
+  };
+}
+
 /** How large a batch should be. It has at least one granule. */
 export interface BatchSize {
   readonly rowCount: number;
@@ -185,6 +211,7 @@ export async function* batchesOf(
   ranges: readonly MarkRange[],
   size: BatchSize,
   keepsDeleted = false,
+  picked?: PickedRows,
 ): AsyncGenerator<RowBatch> {
   const endOf = runEnder(part, size);
   const arena = new Arena();
@@ -192,7 +219,9 @@ export async function* batchesOf(
     for (const range of ranges) {
       for (let begin = range.begin, end = begin; begin < range.end; begin = end) {
         end = endOf(begin, range.end);
-        const batch = await batchOf(part, { begin, end }, keepsDeleted, arena);
+        const batch = await (picked
+          ? pickedBatch(part, { begin, end }, picked, arena)
+          : batchOf(part, { begin, end }, keepsDeleted, arena));
         if (batch.rowCount > 0) yield batch;
         arena.release();
         await yieldIfDue();

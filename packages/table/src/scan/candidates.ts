@@ -1,5 +1,7 @@
 import { firstIndexWhere } from '@mt/bytes';
+import type { Condition } from '@mt/index';
 import { type Granules, type MarkRange, rowsInRange } from '@mt/marks';
+import type { RowSet } from '@mt/skip';
 import type { PartAddress, TablePart } from '../parts/table-part.js';
 import type { Split } from './split-reader.js';
 
@@ -16,6 +18,10 @@ export interface Candidate {
   readonly address: PartAddress;
   readonly granules: Granules;
   readonly ranges: readonly MarkRange[];
+  /** If an index has picked rows: no others need be read. They count from the part's first. */
+  readonly rows?: RowSet;
+  /** The operands of the condition that are true of all of `rows`. */
+  readonly proven?: readonly Condition[];
 }
 
 export function amountOf(candidates: readonly Candidate[]): Amount {

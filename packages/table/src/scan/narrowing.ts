@@ -69,8 +69,8 @@ export class Narrowing {
     const kept: Candidate[] = [];
     for (const candidate of candidates) {
       const { part } = candidate;
-      const ranges = await prune(part, candidate.ranges).catch((error) => this.#excuse(part, error));
-      if (ranges?.length) kept.push({ ...candidate, ranges });
+      const left = await prune(part, candidate).catch((error) => this.#excuse(part, error));
+      if (left?.ranges.length) kept.push({ ...candidate, ...left });
       await yieldIfDue();
     }
     return kept;

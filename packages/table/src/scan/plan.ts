@@ -10,6 +10,7 @@ import { planFinal } from './final-plan.js';
 import { granuleBytesOf, MERGE_COPIES } from './granule-bytes.js';
 import { keyRangesIfWanted } from './key-ranges.js';
 import { Narrowing, type PlanStep } from './narrowing.js';
+import { countRows, pickedIn } from './picked-rows.js';
 import { chooseProjections, type Reading, readAggregating } from './projection-plan.js';
 import { nameFilterFor, narrowByOffset, type Pruner, prunersFor } from './pruners.js';
 import type { Split, SplitReader } from './split-reader.js';
@@ -63,6 +64,10 @@ export interface ScanPlan {
   readonly selected: Amount;
   /** Whether some of the selected rows may be deleted ones, which no batch will have. */
   readonly hasDeletedRows: boolean;
+  /** The rows that the batches have, unless some are deleted. An index that picks rows makes it less than `selected.rows`. */
+  readonly pickedRowCount: number;
+  /** The operands of the condition's `and` that are true of every row in the batches, and so need no test. */
+  readonly proven: readonly Condition[];
   /** A few rows with the least and the greatest value of each of the `columns`, if the selected parts record them. */
   readonly extremes?: Block;
   /** Whether the splits are the ranges of the key that `maxKeyRangeRows` asks for. */
@@ -154,11 +159,28 @@ async function selectFinal(
     total: amountOf(all),
     selected: amountOf(plans.flatMap(({ read }) => read)),
     hasDeletedRows: true,
+    pickedRowCount: amountOf(plans.flatMap(({ read }) => read)).rows,
+    proven: [],
     projections: [],
     splits: plans
       .flatMap(({ splits }) => splits)
       .map((split) => withProperties(split, { heldBytes: heldBytesOf(split) })),
   };
+}
+
+/** Gives each split, or each of its pieces, its share of the rows that were picked in its part. */
+function withPickedRows(splits: readonly Split[], readings: readonly Reading[]): readonly Split[] {
+  const byAddress = new Map(readings.flatMap((each) => (each.rows ? [[each.address, each] as const] : [])));
+  function share(split: Split): Split {
+    if (split.pieces) return withProperties(split, { pieces: split.pieces.map(share) });
+    const { rows, granules } = byAddress.get(split.part) ?? {};
+    return rows && granules ? withProperties(split, { picked: pickedIn(rows, granules, split.ranges) }) : split;
+  }
+  return byAddress.size > 0 ? splits.map(share) : splits;
+}
+
+function pickedRowCountOf(reading: Reading): number {
+  return reading.rows ? countRows(reading.rows, reading.granules, reading.ranges) : amountOf([reading]).rows;
 }
 
 async function selectPlain(
@@ -193,6 +215,8 @@ async function selectPlain(
     total: amountOf(all),
     selected: amountOf(readings),
     hasDeletedRows,
+    pickedRowCount: readings.reduce((total, each) => total + pickedRowCountOf(each), 0),
+    proven: readings[0]?.proven?.filter((operand) => readings.every(({ proven }) => proven?.includes(operand))) ?? [],
     extremes: mayUseExtremes
       ? await recordedExtremes(
           schema,
@@ -201,13 +225,15 @@ async function selectPlain(
         )
       : undefined,
     projections: [...new Set(readings.flatMap((each) => (each.projection?.isStored ? each.projection.name : [])))],
-    splits:
+    splits: withPickedRows(
       keyRanges ??
-      readings.flatMap((each) =>
-        (options.from ? growingSplits(each, splitRows, options.from) : splitsOf(each, splitRows)).map((split) =>
-          withProperties(split, { projection: each.projection }),
+        readings.flatMap((each) =>
+          (options.from ? growingSplits(each, splitRows, options.from) : splitsOf(each, splitRows)).map((split) =>
+            withProperties(split, { projection: each.projection }),
+          ),
         ),
-      ),
+      readings,
+    ),
   };
 }
 

@@ -32,7 +32,7 @@ async function storedReading(
   if (!projection.schema.columns.every((column) => isStoredAsIs(fields, column))) return undefined;
   let ranges: Reading['ranges'] = granules.count > 0 ? [{ begin: 0, end: granules.count }] : [];
   for (const { use, prune } of prunersFor(projection.schema, condition, []))
-    if (use.isUsed && ranges.length > 0) ranges = await prune(part, ranges);
+    if (use.isUsed && ranges.length > 0) ({ ranges } = await prune(part, { ranges }));
   return { part, address: part.address, granules, ranges, projection: { name: projection.name, isStored: true } };
 }
 

@@ -1,9 +1,12 @@
 // Each way of ruling out granules, in the order in which they are tried.
 import { type Condition, KeyCondition, searchMarks } from '@mt/index';
 import type { Granules, MarkRange } from '@mt/marks';
+import { type PartRowIndex, type PartSkipIndex, searchRowIndex } from '@mt/part';
+import { isRowIndex, type RowCondition, type SkipCondition } from '@mt/skip';
 import { minMaxFieldsOf, type TablePart } from '../parts/table-part.js';
 import { primaryKeyOf, type TableSchema, type TableSkipIndex } from '../schema.js';
 import type { Candidate } from './candidates.js';
+import { rangesWithRows } from './picked-rows.js';
 import { applySkipIndex } from './skip-entries.js';
 import { isStoredAsIs, ownerOf } from './table-columns.js';
 import { findVirtual, NAME_COLUMNS, PART_OFFSET } from './virtual-columns.js';
@@ -19,9 +22,12 @@ export interface IndexUse {
   readonly search?: 'binary search' | 'generic exclusion search';
 }
 
+/** What is left of a part. */
+export type Remainder = Pick<Candidate, 'ranges' | 'rows' | 'proven'>;
+
 export interface Pruner {
   readonly use: IndexUse;
-  prune(part: TablePart, ranges: readonly MarkRange[]): Promise<readonly MarkRange[]>;
+  prune(part: TablePart, before: Remainder): Promise<Remainder>;
 }
 
 function useOf(type: IndexUse['type'], { usesKey, usedColumns, key }: KeyCondition): IndexUse {
@@ -32,9 +38,9 @@ function minMaxPruner(schema: TableSchema, condition: Condition): Pruner {
   const bound = new KeyCondition(condition, minMaxFieldsOf(schema));
   return {
     use: useOf('MinMax', bound),
-    async prune(part, ranges) {
+    async prune(part, before) {
       const bounds = await part.bounds();
-      return !bounds || bound.mayMatchBounds(bounds) ? ranges : [];
+      return !bounds || bound.mayMatchBounds(bounds) ? before : { ranges: [] };
     },
   };
 }
@@ -42,9 +48,9 @@ function minMaxPruner(schema: TableSchema, condition: Condition): Pruner {
 function partitionPruner(bound: KeyCondition): Pruner {
   return {
     use: useOf('Partition', bound),
-    async prune(part, ranges) {
+    async prune(part, before) {
       const values = await part.partition();
-      return !values || bound.mayMatchValues(values) ? ranges : [];
+      return !values || bound.mayMatchValues(values) ? before : { ranges: [] };
     },
   };
 }
@@ -54,23 +60,66 @@ function primaryKeyPruner(schema: TableSchema, condition: Condition): Pruner {
   return {
     use: { ...useOf('PrimaryKey', bound), search: bound.isContinuous ? 'binary search' : 'generic exclusion search' },
     // The steps before this one keep a part whole or not at all.
-    prune: async (part, [{ end }]) =>
-      searchMarks(bound, await part.primaryIndex(), { granuleCount: end, descending: schema.sortingKey?.descending }),
+    prune: async (part, { ranges: [{ end }] }) => ({
+      ranges: searchMarks(bound, await part.primaryIndex(), {
+        granuleCount: end,
+        descending: schema.sortingKey?.descending,
+      }),
+    }),
   };
 }
 
-function skipPruner(schema: TableSchema, skipIndex: TableSkipIndex, condition: Condition): Pruner[] {
-  const { index, expression } = skipIndex;
-  const bound = index.bind(condition, expression.fields);
-  if (!bound) return [];
-  const inputs = expression.inputs.map((name) => ownerOf(schema.columns, name));
-  const prune: Pruner['prune'] = async (part, ranges) => {
-    // An index describes the columns as they were when it was built.
-    const { fields } = await part.metadata();
-    if (part.isAmended || !inputs.every((input) => isStoredAsIs(fields, input))) return ranges;
-    return applySkipIndex(part, skipIndex, bound, ranges, schema);
+/** An index describes the columns as they were when it was built. */
+export async function isIndexCurrent(
+  schema: TableSchema,
+  { expression }: TableSkipIndex,
+  part: TablePart,
+): Promise<boolean> {
+  const { fields } = await part.metadata();
+  return !part.isAmended && expression.inputs.every((name) => isStoredAsIs(fields, ownerOf(schema.columns, name)));
+}
+
+function granulePruning(schema: TableSchema, skip: PartSkipIndex, bound: SkipCondition): Pruner['prune'] {
+  return async (part, { ranges }) => ({ ranges: await applySkipIndex(part, skip, bound, ranges, schema) });
+}
+
+function rowPruning(
+  schema: TableSchema,
+  skip: PartRowIndex,
+  bound: RowCondition,
+  condition: Condition,
+): Pruner['prune'] {
+  const proven = (condition.kind === 'and' ? condition.operands : [condition]).filter((each) => bound.proves(each));
+  return async (part, before) => {
+    const rows = await searchRowIndex(part.folder, await part.metadata(), skip, bound, before.ranges, schema);
+    if (!rows) return before;
+    if (before.rows) rows.intersect(before.rows);
+    const ranges = rangesWithRows(rows, await part.granules(), before.ranges);
+    return { ranges, rows, proven: [...(before.proven ?? []), ...proven] };
   };
-  return [{ use: { type: 'Skip', isUsed: true, keys: expression.fields.map(({ name }) => name), skipIndex }, prune }];
+}
+
+function skipPruning(
+  schema: TableSchema,
+  skipIndex: TableSkipIndex,
+  condition: Condition,
+): Pruner['prune'] | undefined {
+  const { index, expression } = skipIndex;
+  if (isRowIndex(index)) {
+    const bound = index.bind(condition, expression.fields);
+    return bound && rowPruning(schema, skipIndex as PartRowIndex, bound, condition);
+  }
+  const bound = index.bind(condition, expression.fields);
+  return bound && granulePruning(schema, skipIndex as PartSkipIndex, bound);
+}
+
+function skipPruner(schema: TableSchema, skipIndex: TableSkipIndex, condition: Condition): Pruner[] {
+  const pruning = skipPruning(schema, skipIndex, condition);
+  if (!pruning) return [];
+  const keys = skipIndex.expression.fields.map(({ name }) => name);
+  const prune: Pruner['prune'] = async (part, before) =>
+    (await isIndexCurrent(schema, skipIndex, part)) ? pruning(part, before) : before;
+  return [{ use: { type: 'Skip', isUsed: true, keys, skipIndex }, prune }];
 }
 
 export function prunersFor(

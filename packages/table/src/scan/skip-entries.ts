@@ -2,15 +2,17 @@
 import { ByteReader } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import type { MarkRange } from '@mt/marks';
-import { filterBySkipIndex } from '@mt/part';
+import { filterBySkipIndex, type PartSkipIndex } from '@mt/part';
 import type { SkipCondition, SkipIndex } from '@mt/skip';
 import type { TablePart } from '../parts/table-part.js';
-import type { TableSkipIndex } from '../schema.js';
 
 /** The most bytes in all of a part's skip indexes together. */
 const MAX_KEPT_BYTES = 4 * 2 ** 20;
 
-const kept = new WeakMap<TablePart, Map<TableSkipIndex, WeakRef<unknown[]> | 'too large'>>();
+/** The large files of a text index, which are never kept. */
+const ROW_INDEX_FILE = /\.(dct|pst|pos)\.idx$/;
+
+const kept = new WeakMap<TablePart, Map<PartSkipIndex, WeakRef<unknown[]> | 'too large'>>();
 
 /** The same index, but its entries hold no view of the bytes that they were read from. */
 function owningEntries(index: SkipIndex): SkipIndex {
@@ -23,12 +25,8 @@ function owningEntries(index: SkipIndex): SkipIndex {
 }
 
 /** No entries at all means that the part lacks the index. */
-async function allEntries(
-  part: TablePart,
-  skip: TableSkipIndex,
-  options: CodecOptions,
-): Promise<unknown[] | undefined> {
-  const ofPart = kept.get(part) ?? new Map<TableSkipIndex, WeakRef<unknown[]> | 'too large'>();
+async function allEntries(part: TablePart, skip: PartSkipIndex, options: CodecOptions): Promise<unknown[] | undefined> {
+  const ofPart = kept.get(part) ?? new Map<PartSkipIndex, WeakRef<unknown[]> | 'too large'>();
   kept.set(part, ofPart);
   const known = ofPart.get(skip);
   if (known === 'too large') return undefined;
@@ -36,7 +34,7 @@ async function allEntries(
   if (remembered) return remembered;
 
   const metadata = await part.metadata();
-  const files = [...metadata.checksums].filter(([name]) => name.startsWith('skp_idx'));
+  const files = [...metadata.checksums].filter(([name]) => name.startsWith('skp_idx') && !ROW_INDEX_FILE.test(name));
   if (files.reduce((total, [, file]) => total + (file.decoded ?? file).sizeBytes, 0) > MAX_KEPT_BYTES) {
     ofPart.set(skip, 'too large');
     return undefined;
@@ -58,7 +56,7 @@ async function allEntries(
 
 export async function applySkipIndex(
   part: TablePart,
-  skip: TableSkipIndex,
+  skip: PartSkipIndex,
   condition: SkipCondition,
   ranges: readonly MarkRange[],
   options: CodecOptions,

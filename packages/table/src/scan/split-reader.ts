@@ -12,6 +12,7 @@ import { CachedScan } from './block-cache.js';
 import { type FinalMerge, finalRows } from './final-rows.js';
 import { batchesWithin, type KeyRange } from './key-ranges.js';
 import { OpenPart } from './open-part.js';
+import type { PickedRows } from './picked-rows.js';
 import { fieldsFor } from './virtual-columns.js';
 
 const BATCH_ROWS = 32768;
@@ -22,6 +23,8 @@ export interface Split {
   readonly ranges: readonly MarkRange[];
   /** The rows in the granules. If rows are deleted, merged or aggregated, the batches have fewer. */
   readonly rowCount: number;
+  /** If an index has picked rows, the batches have no others. */
+  readonly picked?: PickedRows;
   readonly batchRows?: number;
   /** The columns that will be read, by which batches are kept from growing too large. All, if absent. */
   readonly columns?: readonly string[];
@@ -60,14 +63,14 @@ export function splitReader(
 
   async function* storedBatches(
     owner: TableStore,
-    { part: address, ranges, batchRows = BATCH_ROWS, columns }: Split,
+    { part: address, ranges, batchRows = BATCH_ROWS, columns, picked }: Split,
   ): AsyncGenerator<RowBatch> {
     const reused = idle?.address.id === address.id ? idle : undefined;
     if (reused) idle = undefined;
     const part = reused ?? (await OpenPart.open(owner, address, metadataOf?.(address)));
     open.add(part);
     try {
-      yield* batchesOf(part, ranges, { rowCount: batchRows, sizeBytes: BATCH_BYTES, columns });
+      yield* batchesOf(part, ranges, { rowCount: batchRows, sizeBytes: BATCH_BYTES, columns }, false, picked);
     } finally {
       closePart(isClosed ? part : idle);
       idle = isClosed ? undefined : part;

@@ -25,6 +25,6 @@ export function countedScan(scan: Scan, batchRows: number): Scan<CountedSplit> {
   const [first] = scan.splits as Iterable<CountedSplit>;
   const splits: CountedSplit[] = [];
   for (let left = rowCount; left > 0; left -= splits[splits.length - 1].rowCount)
-    splits.push({ rowCount: Math.min(batchRows, splits.length === 0 ? first.rowCount : left) });
+    splits.push({ rowCount: Math.min(batchRows, left, splits.length === 0 ? first.rowCount : left) });
   return { splits, rowCount, report, openReader: () => reader, release };
 }

@@ -196,7 +196,8 @@ export async function scanTable(
     const scan = scanOf(plan, name, release);
     if (plan.extremes) return blockScan(scan, plan.extremes);
     const { columns, batchRows, projection } = request;
-    if (columns?.length === 0 && batchRows && !plan.hasDeletedRows && !projection) return countedScan(scan, batchRows);
+    if (columns?.length === 0 && batchRows && !plan.hasDeletedRows && !projection)
+      return countedScan({ ...scan, rowCount: plan.pickedRowCount }, batchRows);
     return request.from && !final ? inKeyOrder(scan, settings) : scan;
   } catch (error) {
     release();
