@@ -29,4 +29,11 @@ SELECT quantileBFloat16(toDate(id + 20000)) AS day, quantilesBFloat16Weighted(0.
 --: day Date | times Array(DateTime(\'UTC\')) | number Float64
 --> 2024-09-02 | ['2001-08-19 18:05:52'] | 2
 
+SELECT domain(url) AS host, domainRFC(url) AS strict, topLevelDomain(url) AS top, port(url) AS number FROM (SELECT arrayJoin(['https://a.%41b.com:81/x', 'https://us%40er@a.com/x', 'https://a.com/%41']) AS url);
+--: host String | strict String | top String | number UInt16
+--> '' | '' | '' | 0
+--> '' | a.com | '' | 0
+--> a.com | a.com | com | 0
+
+
 --= t: 3 rows, digest e81a8c350ac2f16d

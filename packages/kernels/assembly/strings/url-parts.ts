@@ -11,6 +11,7 @@ export const COLON: u32 = 0x3a;
 export const QUESTION_MARK: u32 = 0x3f;
 export const HASH: u32 = 0x23;
 export const AT_SIGN: u32 = 0x40;
+const PERCENT: u32 = 0x25;
 export const TWO_SLASHES: u32 = 0x2f2f;
 const HTTP_PREFIX: u64 = 0x2f2f3a70747468;
 const HTTPS_PREFIX: u64 = 0x2f2f3a7370747468;
@@ -79,7 +80,7 @@ function hostFrom(start: usize, end: usize): Bytes {
         return checkedHost(start, at, lastOf(dots & ((1 << ctz(marks)) - 1), block, lastDot));
       }
       if (byte == AT_SIGN) start = at + 1;
-      else if (isForbidden(byte)) return 0;
+      else if (isForbidden(byte) || byte == PERCENT) return 0;
     }
     lastDot = lastOf(dots, block, lastDot);
   }
