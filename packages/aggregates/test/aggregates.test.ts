@@ -267,5 +267,5 @@ test.each([1, 3])(
 
 test.each([100, 1000, 1003])('cramersVBiasCorrected is NaN when all %i values of one side differ', async (rowCount) => {
   const args = await fetchColumns(`SELECT number % 7, number FROM numbers(${rowCount})`);
-  expect(aggregate('cramersVBiasCorrected', [], args, rowCount, 1).texts).toEqual(['nan']);
+  expect(aggregate('cramersVBiasCorrected', [], args, rowCount, 1).texts).toEqual(['Float64', 'nan']);
 });
