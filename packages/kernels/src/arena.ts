@@ -1,5 +1,7 @@
 import { asBytes, assert } from '@mt/bytes';
+import { GUARD_BYTES, Guards } from './guards.js';
 import { heap, heapView, isInHeap, paddedSize, type TypedArray, type TypedArrayClass } from './heap.js';
+import { thread } from './thread.js';
 
 const CHUNK_BYTES = 65536;
 const MAX_SHARED_BYTES = CHUNK_BYTES / 8;
@@ -18,6 +20,7 @@ export class Arena {
   readonly #children: Arena[] = [];
   #releases: (() => void)[] | undefined;
   #remembered: Map<object, unknown> | undefined;
+  #guards: Guards | undefined;
   #next = 0;
   #chunkEnd = 0;
   #rangeBytes = 0;
@@ -33,7 +36,14 @@ export class Arena {
   /** Gives the address of `sizeBytes` new bytes. */
   allocate(sizeBytes: number): number {
     assert(sizeBytes >= 0, 'an allocation has a size');
-    const size = paddedSize(sizeBytes);
+    if (!thread.guardsAllocations) return this.#take(paddedSize(sizeBytes));
+    const address = this.#take(paddedSize(sizeBytes + GUARD_BYTES));
+    this.#guards ??= new Guards();
+    this.#guards.place(address, sizeBytes);
+    return address;
+  }
+
+  #take(size: number): number {
     if (size > MAX_SHARED_BYTES) {
       const address = heap().allocator.allocate(size);
       this.#ranges ??= new Map();
@@ -59,6 +69,7 @@ export class Arena {
   free(address: number): void {
     const size = this.#ranges?.get(address);
     if (size === undefined) return;
+    this.#guards?.remove(address);
     this.#ranges?.delete(address);
     this.#rangeBytes -= size;
     heap().allocator.free(address, size);
@@ -124,6 +135,9 @@ export class Arena {
     this.#outsideBytes = 0;
     this.#next = 0;
     this.#chunkEnd = 0;
+    const guards = this.#guards;
+    this.#guards = undefined;
+    guards?.requireIntact();
   }
 }
 

@@ -15,6 +15,7 @@ interface ThreadState {
   instance: Instance | undefined;
   heap: Heap | undefined;
   readonly caches: Set<HeapCache>;
+  guardsAllocations: boolean;
   /** The kernels of the present instance that have been called, by number. */
   fetched: (Kernel | undefined)[];
   /** Where the loop of a one-value function, while it runs, writes its text. */
@@ -30,6 +31,7 @@ function newState(): ThreadState {
     instance: undefined,
     heap: undefined,
     caches: new Set(),
+    guardsAllocations: false,
     fetched: [],
     results: [],
   };
