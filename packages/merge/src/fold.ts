@@ -19,6 +19,8 @@ export interface FoldOptions {
   readonly now?: number;
   /** A UInt64 column that numbers each row's source, and the sources that this engine has folded before. */
   readonly origins?: { readonly column: string; readonly folded: readonly number[] };
+  /** How many of a block's columns, from the first, the engine is given and gives back: all by default. The rest only serve the order. */
+  readonly columnCount?: number;
 }
 
 /**
@@ -67,7 +69,8 @@ export async function* foldSorted(
       starts[0] = Number(!lastKey || compareKeys(lastKey, keyAt(block, order, 0), order) !== 0);
       if (engine.needsKey && order.length === 0) starts.fill(1);
       lastKey = keyAt(block, order, block.rowCount - 1);
-      const folded = folding.fold(block, starts, arena);
+      const fields = block.fields.slice(0, options.columnCount);
+      const folded = folding.fold({ ...block, fields, columns: block.columns.slice(0, fields.length) }, starts, arena);
       if (folded.rowCount > 0) yield folded;
       arena.release();
     }

@@ -117,4 +117,9 @@ SELECT countIf(amount > 0), countIf(user > 300000), sum(toDecimal64(amount, 2) *
 --: countIf(greater(amount, 0)) UInt64 | countIf(greater(user, 300000)) UInt64 | sum(multiply(toDecimal64(amount, 2), 1000000000000)) Nullable(Decimal(38, 2)) | sum(toDecimal32(negate(user), 1)) Decimal(38, 1)
 --> 299647 | 0 | -199319000000000000 | -90023922969
 
+-- Among so many values, quantiles take their pivots from a sample.
+SELECT quantilesExact(0, 0.001, 0.5, 0.95, 1)(cityHash64(number)) AS spread, quantilesExact(0.02, 0.5, 0.99)(toUInt8(number % 3)) AS few, quantileExact(0.9)(7) AS same, quantilesExactInclusive(0.3, 0.7)(-number / 8) AS falling FROM numbers(200001);
+--: spread Array(UInt64) | few Array(UInt8) | same UInt8 | falling Array(Float64)
+--> [40968522402325,21677145666926627,9227213462393078351,17520107244807331607,18446669495712374744] | [0,1,2] | 7 | [-17500,-7500]
+
 --= t: 600001 rows, digest 0ee040c0b3f8412c

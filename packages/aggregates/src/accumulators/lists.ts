@@ -44,17 +44,18 @@ export function numbersByBucket(
   bucketCount: number,
   arena: Arena,
   shift = 0,
+  scratch = arena,
 ): ArrayColumn {
   const sorted = allocateLike(items, items.length, arena);
   const starts = arena.zeros(Uint32Array, bucketCount + 1);
   const sort = kernels.sortValuesByBucket[unsignedOfWidth(items.width) as UnsignedElement];
   sort(
-    arena.address(buckets),
+    scratch.address(buckets),
     items.length,
     shift,
     bucketCount,
     starts.byteOffset,
-    arena.address(items.data),
+    scratch.address(items.data),
     sorted.data.byteOffset,
   );
   return arrayColumn(starts, sorted);
@@ -94,7 +95,11 @@ export class ValueList implements Accumulator {
   add([column]: readonly Column[], grouping: Grouping): void {
     const { rowCount, groupCount, scratch } = grouping;
     if (groupCount * LONG_RUN > rowCount) this.#keep({ items: column, groups: groupsOf(grouping) }, scratch);
-    else
+    else if (groupCount > 1 && column.kind === 'fixed' && unsignedOfWidth(column.width)) {
+      const arena = this.#arena;
+      const arrays = numbersByBucket(column, groupsOf(grouping), groupCount, arena, 0, scratch);
+      this.#adopt({ ...arrays, groups: sequence(groupCount, arena) });
+    } else
       this.#keep(
         { ...arraysByGroup(column, groupsOf(grouping), groupCount, scratch), groups: sequence(groupCount, scratch) },
         scratch,
@@ -117,13 +122,18 @@ export class ValueList implements Accumulator {
 
   #keep({ items, offsets, groups }: Batch, scratch: Arena): void {
     const arena = this.#arena;
-    this.#batches.push({
+    this.#adopt({
       items: copyColumn(flattenDeep(items, scratch), arena),
       offsets: offsets && arena.copy(offsets),
       groups: arena.copy(groups),
     });
-    this.#runCount += groups.length;
-    this.size += items.length;
+  }
+
+  /** The batch already lies in this list's arena. */
+  #adopt(batch: Batch): void {
+    this.#batches.push(batch);
+    this.#runCount += batch.groups.length;
+    this.size += batch.items.length;
   }
 
   #itemByItem(groupCount: number, arena: Arena): Column {

@@ -1,5 +1,11 @@
 import { get, set } from '../memory';
 
+const MIN_SAMPLED_VALUES: usize = 65536;
+const SAMPLE_SIZE: usize = 2048;
+/** In places of the sample. It is over twice the greatest standard deviation of the rank's place there. */
+const SAMPLE_MARGIN: usize = 56;
+const SAMPLE = memory.data(2048 * 8, 16);
+
 /** Moves the values below `pivot` (or, with `orEqual`, not above it) to the front, without branching on them. */
 @inline
 function partition<T>(values: usize, start: usize, end: usize, pivot: T, orEqual: bool): usize {
@@ -13,17 +19,34 @@ function partition<T>(values: usize, start: usize, end: usize, pivot: T, orEqual
   return boundary;
 }
 
+@inline
+function nextRandom(random: u64): u64 {
+  return random * 6364136223846793005 + 1442695040888963407;
+}
+
+/** A value that is likely to lie just beside the rank, toward the middle, so that one pass cuts off the longer side. */
+function sampledPivot<T>(values: usize, start: usize, end: usize, rank: usize, random: u64): T {
+  const size = <u64>(end - start);
+  for (let index: usize = 0; index < SAMPLE_SIZE; index++) {
+    random = nextRandom(random);
+    set<T>(SAMPLE, index, get<T>(values, start + <usize>(((random >> 32) * size) >> 32)));
+  }
+  const place = <usize>((<u64>(rank - start) * SAMPLE_SIZE) / size);
+  return selectRank<T>(SAMPLE, 0, SAMPLE_SIZE, place < SAMPLE_SIZE / 2 ? place + SAMPLE_MARGIN : place - SAMPLE_MARGIN);
+}
+
 /** Reorders values, none of them NaN, and gives the one that sorting would put at `rank`. */
 export function selectRank<T>(values: usize, start: usize, end: usize, rank: usize): T {
   // Pivots are drawn at random, so that no order of the input is slow.
   let random: u64 = 0x2545f4914f6cdd1d;
   while (end - start > 1) {
-    random = random * 6364136223846793005 + 1442695040888963407;
+    random = nextRandom(random);
     const size = <u64>(end - start);
     const first = get<T>(values, start + <usize>(((random >> 32) * size) >> 32));
     const second = get<T>(values, start + <usize>((<u64>(<u32>(random >> 8)) * size) >> 32));
     // Of two candidates, the one further from the middle on the side of the rank cuts off more.
-    const pivot = (first < second) == (rank - start < end - rank) ? first : second;
+    let pivot = (first < second) == (rank - start < end - rank) ? first : second;
+    if (end - start >= MIN_SAMPLED_VALUES) pivot = sampledPivot<T>(values, start, end, rank, random);
     const below = partition<T>(values, start, end, pivot, false);
     if (rank < below) end = below;
     else if (below > start) start = below;

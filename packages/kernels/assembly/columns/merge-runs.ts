@@ -31,6 +31,22 @@ function orderOfStrings(level: Level, first: usize, second: usize): i32 {
   return orderOfBytes(level.data + firstStart, firstSize, level.data + secondStart, secondSize);
 }
 
+/** `precedes` with `onTie`, for two levels of words, which may be the same. Which level decides is hard to predict, so it has no branch. */
+@inline
+function precedesByWords(high: usize, low: usize, first: usize, second: usize): bool {
+  const firstHigh = get<u64>(high, first);
+  const secondHigh = get<u64>(high, second);
+  return <bool>(<u32>(firstHigh < secondHigh) | (<u32>(firstHigh == secondHigh) & <u32>(get<u64>(low, first) <= get<u64>(low, second))));
+}
+
+/** The words of the last level if there are one or two and both hold words, and otherwise 0. */
+@inline
+function lowWordsOf(levels: usize, levelsEnd: usize): usize {
+  const last = changetype<Level>(levelsEnd - offsetof<Level>());
+  const isFew = levelsEnd - levels <= 2 * offsetof<Level>();
+  return isFew && changetype<Level>(levels).offsets == 0 && last.offsets == 0 ? last.data : 0;
+}
+
 /** How many of `count` rows precede `rival`. */
 function countPreceding(levels: usize, levelsEnd: usize, rows: usize, count: usize, rival: usize, onTie: bool): usize {
   let known: usize = 0;
@@ -47,6 +63,8 @@ function countPreceding(levels: usize, levelsEnd: usize, rows: usize, count: usi
 
 /** Merges the rows from `left` up to `middle` with those from there up to `end`. All three are addresses. */
 function mergeTwo(levels: usize, levelsEnd: usize, left: usize, middle: usize, end: usize, target: usize): void {
+  const high = changetype<Level>(levels).data;
+  const low = lowWordsOf(levels, levelsEnd);
   let right = middle;
   while (left < middle && right < end) {
     const leftBefore = left;
@@ -54,7 +72,7 @@ function mergeTwo(levels: usize, levelsEnd: usize, left: usize, middle: usize, e
     for (let step: usize = 0; step < SINGLE_STEPS && left < middle && right < end; step++, target += 4) {
       const leftRow = load<u32>(left);
       const rightRow = load<u32>(right);
-      const takesLeft = precedes(levels, levelsEnd, leftRow, rightRow, true);
+      const takesLeft = low ? precedesByWords(high, low, leftRow, rightRow) : precedes(levels, levelsEnd, leftRow, rightRow, true);
       store<u32>(target, select<u32>(leftRow, rightRow, takesLeft));
       left += <usize>takesLeft * 4;
       right += <usize>!takesLeft * 4;
@@ -94,10 +112,14 @@ export function mergeRunsByLevels(levels: usize, levelCount: usize, rows: usize,
 export function firstDescent(levels: usize, levelCount: usize, start: usize, count: usize): usize {
   const levelsEnd = levels + levelCount * offsetof<Level>();
   const first = changetype<Level>(levels);
+  const low = lowWordsOf(levels, levelsEnd);
   let row = start;
   if (levelCount == 1 && first.offsets == 0) {
     const words = first.data;
     while (row < count && get<u64>(words, row - 1) <= get<u64>(words, row)) row++;
+  } else if (low) {
+    const high = first.data;
+    while (row < count && precedesByWords(high, low, row - 1, row)) row++;
   } else {
     while (row < count && precedes(levels, levelsEnd, row - 1, row, true)) row++;
   }

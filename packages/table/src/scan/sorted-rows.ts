@@ -108,7 +108,10 @@ export function mergedRows(
   });
 }
 
-/** Some columns of the merged rows, as the table's engine leaves them. Each source's address has its own `index`. */
+/**
+ * Some columns of the merged rows, as the table's engine leaves them. Each source's address has its own `index`.
+ * For FINAL, the blocks may lack the key that `order` refers to.
+ */
 export function foldedRows(
   store: TableStore,
   sources: readonly Source[],
@@ -120,13 +123,12 @@ export function foldedRows(
   const { engine } = schema;
   const folded = sources.flatMap(({ address: { level, index = 0 } }) => (level > 0 ? index : []));
   const hasOrigins = engine?.readsOrigins && folded.length > 0 && findVirtual(schema, PART_INDEX.name);
-  const layout = new KeyedLayout(schema, [
-    ...names,
-    ...(engine?.inputs ?? []),
-    ...(hasOrigins ? [PART_INDEX.name] : []),
-  ]);
+  const used = [...names, ...(engine?.inputs ?? []), ...(hasOrigins ? [PART_INDEX.name] : [])];
+  const layout = new KeyedLayout(schema, used);
+  // A query has no use for the key once its runs are known, and picking its rows would be most of the fold.
+  const columnCount = options.purpose === 'final' && engine?.picksRows ? fieldsFor(schema, used).length : undefined;
   const { order } = layout;
   const merged = mergedRows(store, sources, layout, trim && ((block, arena) => trim(block, order, arena)));
   const origins = hasOrigins ? { column: PART_INDEX.name, folded } : undefined;
-  return { blocks: engine ? foldSorted(merged, order, engine, { ...options, origins }) : merged, order };
+  return { blocks: engine ? foldSorted(merged, order, engine, { ...options, origins, columnCount }) : merged, order };
 }

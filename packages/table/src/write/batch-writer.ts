@@ -1,5 +1,6 @@
 import { MergeTreeError, type Portable } from '@mt/bytes';
-import type { Block } from '@mt/columns';
+import { freeBuffers } from '@mt/bytes/internal';
+import { type Block, mapArrays } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { type Part, partitionId } from '@mt/part';
 import { readTableColumns } from '../scan/complete-columns.js';
@@ -29,6 +30,23 @@ export interface StagedPart {
   readonly part: Part;
 }
 
+const IS_ORIGINAL: unique symbol = Symbol.for('@mt/table/isOriginal');
+
+/** Goes with a block, and shows whether an executor has copied the two: cloning drops a symbol's property. */
+export const SEAL: { readonly [IS_ORIGINAL]?: true } = { [IS_ORIGINAL]: true };
+
+/** Left to the garbage collector, the blocks of two batches would wait on each thread. */
+function freeBlock({ columns }: Block): void {
+  const buffers: ArrayBufferLike[] = [];
+  for (const column of columns) {
+    mapArrays(column, (array) => {
+      buffers.push(array.buffer);
+      return array;
+    });
+  }
+  freeBuffers(buffers);
+}
+
 /** Collects one batch of an insert, on any thread, and writes a part for each of its partitions. */
 export class BatchWriter {
   readonly #store: TableStore;
@@ -39,7 +57,7 @@ export class BatchWriter {
     this.#rows = new HeldRows(store.schema.columns);
   }
 
-  async add(block: Block): Promise<void> {
+  async add(block: Block, seal = SEAL): Promise<void> {
     const { schema } = this.#store;
     for (const [position, { name }] of block.fields.entries()) {
       if (!schema.columns.some((column) => column.name === name)) {
@@ -60,6 +78,7 @@ export class BatchWriter {
     } finally {
       arena.release();
     }
+    if (!seal[IS_ORIGINAL]) freeBlock(block);
   }
 
   /** After a failure, the caller removes the folders that have the prefix. */

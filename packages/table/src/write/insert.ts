@@ -8,7 +8,7 @@ import type { PartEdit } from '../parts/part-set.js';
 import { Staging } from '../parts/staging.js';
 import { numberSetting } from '../schema.js';
 import { interruptibleStore, interruptibleStoreRecipe } from '../store.js';
-import { type BatchOptions, BatchWriter, batchWriterRecipe, type StagedPart } from './batch-writer.js';
+import { type BatchOptions, BatchWriter, batchWriterRecipe, SEAL, type StagedPart } from './batch-writer.js';
 import { type InsertMemory, identitiesOf } from './insert-memory.js';
 
 /** With the size of a batch, this bounds an insert's memory. */
@@ -99,7 +99,10 @@ class Batch {
         ? executor.start(batchWriterRecipe(interruptibleStoreRecipe(recipe, this.#checkCancelled)))
         : localActor(new BatchWriter(interruptibleStore(store, this.#checkCancelled)));
     const writer = this.#writer;
-    this.#added = Promise.all([this.#added, ...this.#waiting.splice(0).map((block) => writer.call('add', block))]);
+    this.#added = Promise.all([
+      this.#added,
+      ...this.#waiting.splice(0).map((block) => writer.call('add', block, SEAL)),
+    ]);
     this.#added.catch(this.#fail);
     return writer;
   }

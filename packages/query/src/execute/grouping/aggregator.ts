@@ -1,5 +1,6 @@
 // One thread's share of a GROUP BY. It starts with a table that fits the cache. When that fills, its groups are set
 // aside in partitions and it starts again; and while that gains little, rows skip the table and are set aside as they are.
+import { freeBuffers } from '@mt/bytes/internal';
 import { type Column, concatColumns, copyColumn, copyForSending, flatBlockBytes, sliceColumn } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import { compile, type Program } from '../../expression/compile.js';
@@ -103,6 +104,7 @@ export class Aggregator {
     this.#chunkArena = lifetime.child();
     this.#waitingArena = lifetime.child();
     this.#table = this.#newTable(0);
+    lifetime.onRelease(() => this.#spareBuffers.length > 0 && freeBuffers(this.#spareBuffers.splice(0)));
   }
 
   add(frame: Frame): Promise<boolean> {
