@@ -68,7 +68,7 @@ export {
 export type { Transition } from './time/time-zone.js';
 export { TimeZone, timeZoneNamed, timeZoneOf } from './time/time-zone.js';
 export { checkTimeZoneName, checkTimeZonesOf, isTimeZoneName, timeZoneNames } from './time/zone-names.js';
-export { commonType, findCommonType } from './types/common-type.js';
+export { commonType, commonTypeOrVariant, findCommonType } from './types/common-type.js';
 export {
   aggregateFunctionType,
   arrayType,
@@ -95,21 +95,25 @@ export type {
   DateTime64Type,
   DateTimeType,
   DecimalType,
+  DynamicType,
   Element,
   EnumType,
   FixedType,
   IntegerType,
   IntervalType,
   IntervalUnit,
+  JsonType,
   LowCardinalityType,
   MapType,
   NullableType,
   PlainType,
   SimpleAggregate,
   StringType,
+  TaggedType,
   TupleType,
   UnsupportedType,
   UnwrappedType,
+  VariantType,
 } from './types/data-type.js';
 export { INTERVAL_UNITS } from './types/data-type.js';
 export type { UnsignedElement } from './types/elements.js';
@@ -120,6 +124,7 @@ export {
   childTypes,
   containsKind,
   containsType,
+  hasDynamicStructure,
   isContainer,
   isDateOrTime,
   isDay,
@@ -129,12 +134,15 @@ export {
   isNested,
   isNullable,
   isNumber,
+  isSemiStructured,
   isSigned,
   isStringLike,
+  isTagged,
   isTime,
   isUnsignedInteger,
   unwrapType,
 } from './types/predicates.js';
+export { dynamicType, jsonType, variantType } from './types/semi-structured.js';
 export { readValue, type StateSkipper, writeValue } from './values/binary.js';
 export { boxedBytes, estimateBytes } from './values/boxed-size.js';
 export { columnValues, copyValue, type ValueReader, valueAt, valueReader } from './values/from-column.js';
@@ -142,3 +150,4 @@ export { type JavaScriptOptions, javaScriptExporter, javaScriptImporter } from '
 export { blockFromObjects, blockToObjects } from './values/objects.js';
 export { columnFromValues, repeatValue } from './values/to-column.js';
 export { compareValues, defaultValue, holdsBigInt, type Value } from './values/value.js';
+export { findSubcolumn, type Subcolumn } from './variants/subcolumns.js';

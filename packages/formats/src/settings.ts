@@ -3,6 +3,9 @@ import type { FormatOptions } from './format.js';
 
 const defaults = {
   input_format_skip_unknown_fields: true,
+  type_json_skip_duplicated_paths: false,
+  type_json_skip_invalid_typed_paths: false,
+  type_json_use_partial_match_to_skip_paths_by_regexp: true,
   input_format_null_as_default: true,
   input_format_with_names_use_header: true,
   input_format_with_types_use_header: true,

@@ -40,6 +40,7 @@ import { digestFunctions } from './hashes/digests.js';
 import { hashFunctions } from './hashes/hashes.js';
 import { jsonFunctions } from './json/extraction.js';
 import { jsonPathFunctions } from './json/paths.js';
+import { structureFunctions } from './json/structure.js';
 import { checkFunctions } from './logic/checks.js';
 import { choiceFunctions } from './logic/choices.js';
 import { conditionalFunctions } from './logic/conditionals.js';
@@ -153,6 +154,7 @@ const DEFERRED_FAMILIES: readonly (() => FunctionDefinition[])[] = [
   timeSpanFunctions,
   jsonFunctions,
   jsonPathFunctions,
+  structureFunctions,
   digestFunctions,
   bitmapFunctions,
   geometryFunctions,

@@ -29,7 +29,8 @@ export function specialValues(type: DataType): Value[] {
 
 /** Whether filters and indexes agree on the type's order. Inside an array or a tuple, NULL and NaN spoil that. */
 export function isOrdered(type: DataType): boolean {
-  const unordered = (inner: DataType): boolean => ['Map', 'AggregateFunction', 'Unsupported'].includes(inner.kind);
+  const unordered = (inner: DataType): boolean =>
+    ['Map', 'AggregateFunction', 'Variant', 'Dynamic', 'JSON', 'Unsupported'].includes(inner.kind);
   const special = (inner: DataType): boolean => inner.kind === 'Float' || inner.kind === 'Nullable';
   const nestsSpecial = childTypes(unwrapType(type)).some((child) => containsType(child, special));
   return !nestsSpecial && !containsType(type, unordered);

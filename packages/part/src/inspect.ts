@@ -1,14 +1,14 @@
 import type { ReadableFolder } from '@mt/bytes';
 import { type CodecOptions, readFrameHeader } from '@mt/codec';
 import type { DataType } from '@mt/columns';
-import { flattenLayout, streamsOf } from '@mt/columns/internal';
+import { flattenLayout } from '@mt/columns/internal';
 import { type Granules, positionAt } from '@mt/marks';
 import { COMPACT_STEM } from './metadata/file-names.js';
 import type { Part } from './part.js';
 import { checksumOf, openListedFile } from './read/files.js';
 import { loadMarks, readGranules } from './read/marks.js';
 import { type OpenPartOptions, openPart } from './read/open-part.js';
-import { compactStreamStarts, storedLayout, storedStem } from './read/stored-layout.js';
+import { compactStreamStarts, storedLayout, storedStem, storedStreamNames } from './read/stored-layout.js';
 
 export interface StreamSummary {
   readonly name: string;
@@ -70,16 +70,9 @@ async function* wideStreams(
   fieldIndex: number,
   options: CodecOptions,
 ): AsyncGenerator<StreamSummary> {
-  for (const stream of streamsOf(storedLayout(part, fieldIndex))) {
-    const file = `${storedStem(folder, part, stream)}.bin`;
-    yield summarize(
-      folder,
-      part,
-      stream.name,
-      file,
-      [[0, checksumOf(folder, part.checksums, file).sizeBytes]],
-      options,
-    );
+  for (const name of storedStreamNames(part, fieldIndex)) {
+    const file = `${storedStem(folder, part, { name })}.bin`;
+    yield summarize(folder, part, name, file, [[0, checksumOf(folder, part.checksums, file).sizeBytes]], options);
   }
 }
 

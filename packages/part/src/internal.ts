@@ -18,6 +18,7 @@ export { keysFitRows } from './check/keys-fit.js';
 export { unsortedPart } from './damage.js';
 export { skipIndexSizes } from './metadata/describe.js';
 export { projectionChecksum } from './metadata/projections.js';
+export { readCensus } from './read/prefixes.js';
 export { Cursor } from './streams/cursor.js';
 export { layoutOf } from './streams/layout.js';
 export { assemblePart, mayHaveSkipIndex, type PartPiece } from './write/assemble.js';

@@ -17,7 +17,8 @@ export interface Part {
   readonly markExtension: MarkExtension;
   /** For `.mrk` and `.cmrk` marks, which do not say: the rows in each granule but the last. */
   readonly fixedGranuleRows?: number;
-  /** For `.mrk4` and `.cmrk4` marks: the names of each column's streams, in the order of their positions. */
+  /** For `.mrk4` and `.cmrk4` marks: the names of each column's streams, in the order of their positions.
+   * Also for a Wide part with a Variant, a Dynamic or a JSON, whose streams its types do not tell. */
   readonly substreams?: readonly (readonly string[])[];
 }
 

@@ -30,6 +30,11 @@ export interface QuerySettings {
   readonly aggregate_functions_null_for_empty: boolean;
   readonly count_distinct_implementation: string;
   readonly transform_null_in: boolean;
+  /** Whether values with no common type, as in the branches of a UNION or of `if`, make a Variant. */
+  readonly use_variant_as_common_type: boolean;
+  /** Whether a Variant or a Dynamic may be a key. */
+  readonly allow_suspicious_types_in_group_by: boolean;
+  readonly allow_suspicious_types_in_order_by: boolean;
   /** Whether `sum(price / 3)` of a Decimal is `sum(price) / 3`, which has more exact digits. */
   readonly optimize_arithmetic_operations_in_aggregate_functions: boolean;
   readonly enable_positional_arguments: boolean;
@@ -66,6 +71,9 @@ export const DEFAULT_QUERY_SETTINGS: QuerySettings = {
   aggregate_functions_null_for_empty: false,
   count_distinct_implementation: 'uniqExact',
   transform_null_in: false,
+  use_variant_as_common_type: true,
+  allow_suspicious_types_in_group_by: false,
+  allow_suspicious_types_in_order_by: false,
   optimize_arithmetic_operations_in_aggregate_functions: true,
   enable_positional_arguments: true,
   prefer_column_name_to_alias: false,

@@ -164,7 +164,7 @@ export class ChosenRow implements Accumulator {
     // The ranks of a dictionary's few keys are sooner compared than the keys of all its rows.
     const column = key.kind === 'dictionary' && key.keys.length * 2 < rowCount ? key : flatten(key, scratch);
     const descending = choice === 'greatest';
-    if (column.kind === 'string') {
+    if (column.kind === 'string' && type.kind !== 'JSON') {
       kernels.chooseByString(
         scratch.address(column.offsets),
         scratch.address(column.bytes),

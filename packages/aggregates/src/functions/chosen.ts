@@ -1,12 +1,15 @@
+import { MergeTreeError } from '@mt/bytes';
 import {
   type ArrayColumn,
   arrayType,
   type Column,
   canBeNullable,
+  containsType,
   type DataType,
   defaultValue,
   flatten,
   isFixed,
+  isTagged,
   nullableColumn,
   nullableType,
   readValue,
@@ -46,6 +49,12 @@ function chosenLayout(valueTypes: readonly DataType[]): Layout {
 
 export function bindChosen(valueTypes: readonly DataType[], choice: Choice): AggregateFunction {
   const [type] = valueTypes;
+  const key = valueTypes[valueTypes.length - 1];
+  if ((choice === 'least' || choice === 'greatest') && containsType(key, isTagged))
+    throw new MergeTreeError(
+      'ILLEGAL_TYPE_OF_ARGUMENT',
+      `Values of ${key.name} go by the names of their types, so there is no ${choice}. Cast them to one type`,
+    );
   // An empty group's value would be zero, which need not be a member of an Enum.
   const isExtremeNumber =
     valueTypes.length === 1 && (choice === 'least' || choice === 'greatest') && type.kind !== 'Enum';

@@ -24,6 +24,7 @@ import {
   isNullable,
   isNumber,
   isStringLike,
+  isTagged,
   unwrapType,
 } from '../types/predicates.js';
 import { valueReader } from '../values/from-column.js';
@@ -31,9 +32,11 @@ import { columnFromValues, repeatValue } from '../values/to-column.js';
 import { defaultValue, type Value } from '../values/value.js';
 import { exactConverter } from './convert-exactly.js';
 import { cannotCast, type ScalarConversion, scalarConversion } from './convert-scalar.js';
+import { castToJson, withTextForJson } from './json-casts.js';
 import { kernelCast, sharedRange, writtenFloatsToDecimals } from './kernel-casts.js';
 import { castByScalar, onceEach } from './partial-casts.js';
 import { requireInRange } from './range-check.js';
+import { taggedCast } from './tagged-casts.js';
 import { castFromText, castToText } from './text-casts.js';
 
 export interface CastOptions {
@@ -52,8 +55,13 @@ export interface CastOptions {
   readonly checksRange?: boolean;
   /** A float becomes the Decimal that it is written as: 19.99, where CAST would cut 19.989999… to 19.98. */
   readonly floatsAsWritten?: boolean;
-  /** A UInt8 keeps its number as a Bool. Their common type is Bool, as in ClickHouse, and a 2 must still add up as 2. */
-  readonly keepsNumberInBool?: boolean;
+  /**
+   * For a value that joins others in a column of their common type, and must stay what it is: a UInt8 keeps its number
+   * as a Bool, so that a 2 still adds up as 2, and a string is not parsed for a Variant.
+   */
+  readonly isToCommonType?: boolean;
+  /** Settings by their ClickHouse names, for reading JSON and inferring types. One that is absent has its default. */
+  readonly settings?: Readonly<Record<string, unknown>>;
   /** Text that names a date outside the type's range, or 30 February, fails. */
   readonly checksDates?: boolean;
   /** Reads a time only in ClickHouse's own form, and not by best effort. */
@@ -183,8 +191,14 @@ function sameStorage(from: DataType, to: DataType): boolean {
 function plainCast(from: DataType, to: DataType, options: CastOptions): PlainCast {
   for (const type of [from, to]) if (type.kind === 'Unsupported') throw notSupported(`The type ${type.name}`);
   if (sameStorage(from, to)) return (column) => column;
-  if (options.keepsNumberInBool && from.name === 'UInt8' && to.kind === 'Bool') return (column) => column;
+  if (options.isToCommonType && from.name === 'UInt8' && to.kind === 'Bool') return (column) => column;
   if (from.kind === 'Nothing') return (column, _, arena) => flatten(repeatValue(to, column.length), arena);
+  if (to.kind === 'JSON') return castToJson(from, to, options);
+  if (isStringLike(from) && withTextForJson(to) !== to) {
+    const parse = plainCast(from, withTextForJson(to), options);
+    const finish = makeCast(withTextForJson(to), to, options);
+    return (column, nulls, arena) => finish(parse(column, nulls, arena), arena);
+  }
   if (from.kind === 'Tuple' && to.kind === 'Tuple') return tupleCast(from, to, options);
   if (from.kind === 'Tuple' && to.kind === 'Map') return pairsCast(from, to, options);
   if (to.kind === 'String' && !isStringLike(from)) return castToText(from, options.timeZone);
@@ -198,6 +212,7 @@ function plainCast(from: DataType, to: DataType, options: CastOptions): PlainCas
 }
 
 function flatCast(from: DataType, to: DataType, options: CastOptions): (column: FlatColumn, arena: Arena) => Column {
+  if (isTagged(from) || isTagged(to)) return taggedCast(from, to, options);
   const source = unwrapType(from);
   const target = unwrapType(to);
   const parsesToNull = isNullable(to) && isStringLike(source) && !isStringLike(target) && target.kind !== 'Enum';

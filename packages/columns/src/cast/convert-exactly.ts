@@ -2,9 +2,9 @@ import { textFormatter } from '../text/format.js';
 import { textParser } from '../text/parse.js';
 import type { ParseOptions } from '../text/parse-scalar.js';
 import type { DataType } from '../types/data-type.js';
-import { isNullable, isNumber, isStringLike, unwrapType } from '../types/predicates.js';
+import { isNullable, isNumber, isStringLike, scaleOf, unwrapType } from '../types/predicates.js';
 import { compareValues, type Value } from '../values/value.js';
-import { cannotCast, scalarConversion, scaleOf } from './convert-scalar.js';
+import { cannotCast, scalarConversion } from './convert-scalar.js';
 
 export type ExactConverter = (value: Value) => Value | undefined;
 

@@ -8,7 +8,7 @@ import type { ParseOptions } from '../text/parse-scalar.js';
 import { SECONDS_PER_DAY, splitTicks, TIME_LIMITS } from '../time/calendar.js';
 import { timeZoneOf } from '../time/time-zone.js';
 import type { DataType, EnumType, FixedType } from '../types/data-type.js';
-import { isDateOrTime, isFixed, isStringLike } from '../types/predicates.js';
+import { isDateOrTime, isFixed, isStringLike, scaleOf } from '../types/predicates.js';
 import type { Value } from '../values/value.js';
 
 export interface ScalarConversion {
@@ -19,10 +19,6 @@ export interface ScalarConversion {
 
 type Numeric = number | bigint;
 type NumericConverter = (value: Numeric) => Numeric | undefined;
-
-export function scaleOf(type: DataType): number {
-  return 'scale' in type ? type.scale : 0;
-}
 
 function isNumeric(type: DataType): type is FixedType {
   return isFixed(type) && !['FixedString', 'IPv6', 'UUID', 'Nothing'].includes(type.kind);

@@ -8,9 +8,8 @@ import { runScalar } from '../scalars/run-scalar.js';
 import { TIME_LIMITS } from '../time/calendar.js';
 import { integerType, types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
-import { isFixed, isInteger, isSigned, isTime } from '../types/predicates.js';
+import { isFixed, isInteger, isSigned, isTime, scaleOf } from '../types/predicates.js';
 import { convertNumbers, type Numbers, nonZeroMask } from './convert-numbers.js';
-import { scaleOf } from './convert-scalar.js';
 import { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './wide-decimals.js';
 import { ifAllDone, rescaleWide, resizeIntegers } from './wide-integers.js';
 

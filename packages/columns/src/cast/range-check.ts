@@ -8,9 +8,8 @@ import { takeRows } from '../rows/take.js';
 import { quotedFormatter } from '../text/format.js';
 import { SECONDS_PER_DAY, TIME_LIMITS } from '../time/calendar.js';
 import type { DataType, FixedType } from '../types/data-type.js';
-import { isDateOrTime, isDay, isFixed, isNumber, isSigned } from '../types/predicates.js';
+import { isDateOrTime, isDay, isFixed, isNumber, isSigned, scaleOf } from '../types/predicates.js';
 import type { Value } from '../values/value.js';
-import { scaleOf } from './convert-scalar.js';
 
 const MAX_FLOAT32 = 3.4028235677973366e38;
 /** A number such as 20240101 more likely spells a date than counts the seconds up to one in 1970. */

@@ -12,13 +12,14 @@ import {
   MAX_JSON_BYTES,
   MAX_JSON_DEPTH,
   type NumberArgument,
+  PATH_WALK_FIELDS,
   type ScalarCall,
   scalars,
 } from '@mt/kernels/internal';
-import { type Column, type FixedColumn, fixedColumn, type StringColumn } from '../column.js';
+import { type ArrayColumn, type Column, type FixedColumn, fixedColumn, type StringColumn } from '../column.js';
 import { takeNumbers, takeRows } from '../rows/take.js';
 import { runScalar, type ScalarResult } from '../scalars/run-scalar.js';
-import { types } from '../types/constructors.js';
+import { arrayType, types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
 import { isSigned } from '../types/predicates.js';
 
@@ -26,6 +27,7 @@ const NODE_BYTES = 8;
 /** Most JSON has a node for this many bytes or more. */
 const EXPECTED_BYTES_PER_NODE = 8;
 const EXPECTED_ENTRIES = 8;
+const EXPECTED_PATH_BYTES = 12;
 const CELL_WORDS = 3;
 const BACKSLASH = 0x5c;
 const ALL_PLACES = [0, 2 ** 32 - 1];
@@ -144,6 +146,37 @@ export class JsonValues {
     const keys = this.#tape.arena.array(Uint32Array, values.length);
     kernels.shiftOffsets(values.nodes.byteOffset, values.length, -1, keys.byteOffset);
     return { offsets, values, keys: this.at(keys) };
+  }
+
+  /** All in objects that is no object itself, with its dotted path. At the sorted paths of `stops`, an object counts too. */
+  leaves(stops: StringColumn): JsonEntries & { readonly paths: StringColumn } {
+    const { address, text, arena } = this.#tape;
+    const nodes = arena.array(Uint32Array, kernels.maxLeafCount(address, arena.address(this.nodes), this.length));
+    const fields = {
+      tape: address,
+      path: arena.allocate(text.length),
+      stopOffsets: arena.address(stops.offsets),
+      stopBytes: arena.address(stops.bytes),
+      stopCount: stops.length,
+      nodes: nodes.byteOffset,
+      nodeCount: 0,
+    };
+    const walk = Uint32Array.from(PATH_WALK_FIELDS, (name) => fields[name]);
+    const call = scalars.jsonLeafPaths(walk, this.#column);
+    const { offsets, items } = runScalar(
+      call,
+      arrayType(types.String),
+      this.length,
+      arena,
+      nodes.length * EXPECTED_PATH_BYTES,
+    ).column as ArrayColumn;
+    arena.free(fields.path);
+    return { offsets, paths: items as StringColumn, values: this.at(nodes.subarray(0, items.length)) };
+  }
+
+  /** What type each value would take in a Dynamic, as `assembly/json/shapes.ts` describes it. */
+  shapes(findsTimes: boolean): Column {
+    return this.#run(scalars.jsonShape(this.#tape.address, this.#column, findsTimes), types.UInt32).column;
   }
 
   /** A `JsonKind` for each row. */

@@ -15,8 +15,9 @@ import { rowsOfItems, sequence, sortByBucket } from '../rows/row-numbers.js';
 import { takeNumbers, takeRows } from '../rows/take.js';
 import { types } from '../types/constructors.js';
 import type { ArrayType, DataType, Element, FixedType, TupleType } from '../types/data-type.js';
-import { isSigned, unwrapType } from '../types/predicates.js';
+import { containsType, isSemiStructured, isSigned, unwrapType } from '../types/predicates.js';
 import { columnValues } from '../values/from-column.js';
+import { orderKeys, orderKeyType } from '../values/order-key.js';
 import { compareValues, holdsBigInt, type Value } from '../values/value.js';
 import { toDictionary } from './to-dictionary.js';
 
@@ -52,7 +53,10 @@ class Levels {
   add(key: SortKey): void {
     const { column } = key;
     const type = unwrapType(key.type);
-    if (column.kind === 'fixed') this.#addFixed(column, type as FixedType, key);
+    if (column.kind !== 'constant' && containsType(type, isSemiStructured)) {
+      const keys = orderKeys(column, key.type, Boolean(key.descending) === Boolean(key.nullsFirst));
+      this.add({ ...key, column: keys, type: orderKeyType(key.type) });
+    } else if (column.kind === 'fixed') this.#addFixed(column, type as FixedType, key);
     else if (column.kind === 'string') this.#addStrings(column, key);
     else if (column.kind === 'nullable') this.#addNullable(column, key);
     else if (column.kind === 'dictionary') this.#addRanks(dictionaryRanks(column, key, this.#arena));

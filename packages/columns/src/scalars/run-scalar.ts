@@ -57,8 +57,14 @@ function textBytesOf(operands: readonly Operand[], constantCopies: number): numb
   );
 }
 
-/** `type` is the result's, and is not Nullable. Nor are the arguments. */
-export function runScalar(call: ScalarCall, type: DataType, rowCount: number, arena: Arena): ScalarResult {
+/** `type` is the result's, and is not Nullable. Nor are the arguments. `moreBytes` is text that it is known to add to theirs. */
+export function runScalar(
+  call: ScalarCall,
+  type: DataType,
+  rowCount: number,
+  arena: Arena,
+  moreBytes = 0,
+): ScalarResult {
   const operands = call.parameters.map((parameter, index) => operandOf(call.args[index], parameter, arena));
   spend(rowCount * ROW_STEPS + textBytesOf(operands, rowCount));
   const statuses = arena.zeros(Uint8Array, rowCount);
@@ -74,7 +80,7 @@ export function runScalar(call: ScalarCall, type: DataType, rowCount: number, ar
   } else if (call.result in ARRAY_CLASSES) {
     column = numberResult(loop, call.result as Element, type as FixedType, rowCount, arena);
   } else {
-    const expectedBytes = textBytesOf(operands, 1) + rowCount * EXTRA_ROW_BYTES;
+    const expectedBytes = textBytesOf(operands, 1) + rowCount * EXTRA_ROW_BYTES + moreBytes;
     column = textResult(loop, call.result === 'Strings', expectedBytes, rowCount, arena);
   }
   return { column, statuses: turnedDown > 0 ? statuses : undefined };

@@ -6,6 +6,8 @@
 //   Array, Map      a u64 for each row, where its items end; then the items
 //   Tuple           each element in turn; a Tuple() has a filler byte for each row
 //   LowCardinality  runs that carry their own keys: see dictionary-format.ts
+//   Variant, Dynamic, JSON  as in a part, less the statistics: see variant.ts, dynamic.ts and object.ts
+
 import type { ByteWriter } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
 import type { Column } from '../column.js';
@@ -15,20 +17,22 @@ import { writeInlineRun } from './encode-dictionary.js';
 import type { Layout, StateFormat } from './layout.js';
 import { planLayout } from './plan-layout.js';
 import { encodePrefix } from './prefix.js';
+import { planWriting } from './sample.js';
 import { CLASSIC_SERIALIZATION } from './serialization.js';
 
-export function bulkLayout(type: DataType, states: StateFormat): Layout {
-  return planLayout({ name: '', type }, { serialization: CLASSIC_SERIALIZATION, states, isBulk: true });
+export function bulkLayout(type: DataType, states: StateFormat, timeZone?: string): Layout {
+  return planLayout({ name: '', type }, { serialization: CLASSIC_SERIALIZATION, states, isBulk: true, timeZone });
 }
 
 /** A column of no rows has neither prefix nor data. */
-export function encodeBulk(writer: ByteWriter, layout: Layout, column: Column, arena: Arena): void {
+export function encodeBulk(writer: ByteWriter, given: Layout, column: Column, arena: Arena): void {
   if (column.length === 0) return;
+  const layout = planWriting(given, { column, weight: 1, budget: { pathCount: Infinity }, arena });
   const write = (bytes: Uint8Array): void => writer.bytes(bytes);
   const sink: StreamSink = {
     write: (_, bytes) => write(bytes),
     writeDictionary: (dictionary, values) => writeInlineRun(dictionary, values, write, arena),
   };
-  encodePrefix(layout, sink.write);
+  encodePrefix(layout, (_, bytes) => write(bytes));
   encodeColumn(layout, column, sink, arena);
 }

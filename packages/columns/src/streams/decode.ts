@@ -9,9 +9,7 @@ import {
   type Column,
   type FixedColumn,
   fixedColumn,
-  type NullableColumn,
   nullableColumn,
-  type StringColumn,
   stringColumn,
   tupleColumn,
 } from '../column.js';
@@ -19,7 +17,6 @@ import { arrayClassFor } from '../types/elements.js';
 import type { StreamCursor } from './cursor.js';
 import { decodeDictionary } from './decode-dictionary.js';
 import { childrenOf, type DictionaryLayout, type Layout, type Stream } from './layout.js';
-import { lengthsOf } from './lengths.js';
 import { decodeSparseIndex, spreadSparse } from './sparse.js';
 
 /** The bytes of some granules. */
@@ -27,6 +24,8 @@ export interface StreamSource {
   /** Asked once for each stream, in the order in which they were written. */
   cursor(stream: Stream): StreamCursor;
   dictionaries(layout: DictionaryLayout): DictionaryPicker;
+  /** Whether the streams lie end to end, so that none can be passed over. */
+  readonly isJoined?: boolean;
 }
 
 /** Gives the shared dictionary of each run in turn: the one before, or the next. */
@@ -38,7 +37,7 @@ export function pickerOf(dictionaries: readonly Column[]): DictionaryPicker {
   return (startsNew) => dictionaries[startsNew || index < 0 ? ++index : index];
 }
 
-function decodeOffsets(cursor: StreamCursor, rowCount: number, arena: Arena): Uint32Array {
+export function decodeOffsets(cursor: StreamCursor, rowCount: number, arena: Arena): Uint32Array {
   const lengths = cursor.bytes(rowCount * 8);
   const offsets = arena.array(Uint32Array, rowCount + 1);
   if (kernels.streamLengthsToOffsets(lengths.byteOffset, rowCount, offsets.byteOffset) < 0) {
@@ -55,7 +54,7 @@ function decodeEnds(cursor: StreamCursor, rowCount: number, itemsBefore: number,
   return offsets;
 }
 
-function decodePrefixedStrings(cursor: StreamCursor, rowCount: number, arena: Arena): Column {
+export function decodePrefixedStrings(cursor: StreamCursor, rowCount: number, arena: Arena): Column {
   cursor.require(rowCount);
   const offsets = arena.array(Uint32Array, rowCount + 1);
   // Find the size first: many small dictionaries may share one long stream.
@@ -115,10 +114,12 @@ export function decodeLevel(
       return decodeDictionary(layout, rowCount, source, arena);
     case 'sparse':
       return fixedColumn(decodeSparseIndex(source.cursor(layout.index), rowCount, arena));
+    case 'composite':
+      return layout.decodeLevel?.(rowCount, source, arena) ?? tupleColumn([], rowCount);
     case 'tuple':
-    case 'lengthsOf':
-    case 'nullsOf':
       return tupleColumn([], rowCount);
+    case 'pending':
+      throw notSupported(`The type ${layout.type.name} in this kind of file`);
     case 'unsupported':
       throw notSupported(layout.feature);
   }
@@ -126,8 +127,9 @@ export function decodeLevel(
 
 const numbersIn = (level: Column): Uint32Array => (level as FixedColumn<Uint32Array>).data;
 
-/** How many rows each child has, by what `decodeLevel` gave. */
-export function childRowCount(layout: Layout, level: Column): number {
+/** How many rows a child has, by what `decodeLevel` gave. */
+export function childRowCount(layout: Layout, level: Column, index = 0): number {
+  if (layout.kind === 'composite' && layout.childRowCount) return layout.childRowCount(level, index);
   return layout.kind === 'array' ? numbersIn(level)[level.length - 1] : level.length;
 }
 
@@ -148,10 +150,9 @@ export function assembleLevel(
       return tupleColumn(children, rowCount);
     case 'sparse':
       return spreadSparse(layout, rowCount, numbersIn(level), children[0], arena);
-    case 'lengthsOf':
-      return fixedColumn(lengthsOf((children[0] as StringColumn).offsets, arena));
-    case 'nullsOf':
-      return fixedColumn((children[0] as NullableColumn).nulls);
+    case 'composite':
+      return layout.assemble?.(level, children, rowCount, arena) ?? level;
+    case 'pending':
     case 'fixed':
     case 'string':
     case 'states':
@@ -165,12 +166,14 @@ export function assembleLevel(
 export function decodeColumn(layout: Layout, rowCount: number, source: StreamSource, arena: Arena): Column {
   const level = decodeLevel(layout, rowCount, source, arena);
   const children = childrenOf(layout);
-  if (children.length === 0) return level;
-  const columns = children.map((child) => decodeColumn(child, childRowCount(layout, level), source, arena));
+  if (children.length === 0 && layout.kind !== 'composite') return level;
+  const columns = children.map((child, index) =>
+    decodeColumn(child, childRowCount(layout, level, index), source, arena),
+  );
   return assembleLevel(layout, rowCount, level, columns, arena);
 }
 
 /** A source that takes every stream from one cursor, and has no shared dictionaries. */
 export function joinedStreams(cursor: StreamCursor): StreamSource {
-  return { cursor: () => cursor, dictionaries: () => pickerOf([]) };
+  return { cursor: () => cursor, dictionaries: () => pickerOf([]), isJoined: true };
 }

@@ -78,8 +78,11 @@ export function encodeColumn(layout: Layout, encoded: Column, sink: StreamSink, 
       encodeColumn(layout.values, takeRows(column, rows, arena), sink, arena);
       break;
     }
-    case 'lengthsOf':
-    case 'nullsOf':
+    case 'composite':
+      if (!layout.encode) throw notSupported(`Writing ${layout.type.name}`);
+      layout.encode(column as StringColumn, sink, arena);
+      break;
+    case 'pending':
     case 'unsupported':
       throw notSupported(`Writing ${layout.type.name}`);
     default:

@@ -3,9 +3,12 @@
 // One serialiser serves parts, Log tables, the Native format and set indexes: prefix.ts, then decode.ts or encode.ts.
 // Defined by ClickHouse in src/DataTypes/Serializations/ISerialization.cpp.
 import type { Arena } from '@mt/kernels';
-import type { StringColumn } from '../column.js';
+import type { Column, StringColumn } from '../column.js';
 import type { AggregateFunctionType, DataType, FixedType, TupleType } from '../types/data-type.js';
 import type { StreamCursor } from './cursor.js';
+import type { StreamSource } from './decode.js';
+import type { StreamSink } from './encode.js';
+import type { Sample } from './sample.js';
 
 /** Only aggregate functions know their states, and they lie a layer above, so the caller brings this. */
 export interface StateFormat {
@@ -39,7 +42,51 @@ export interface SparseLayout {
   readonly values: Layout;
 }
 
+/** What a layout writes before the column's first row. */
+export interface Prefix {
+  readonly stream: Stream;
+  /** The stream at whose start a Wide part keeps it. */
+  readonly file: Stream;
+  /** A Compact part repeats a prefix in each granule, but has its statistics only in the first. */
+  bytes?(isFirst: boolean): Uint8Array;
+  /** Its statistics: how many values each path of a JSON, or each type of a Dynamic, has. */
+  readonly counts?: ReadonlyMap<string, number>;
+}
+
+/** A layout whose streams are not known until its prefix has been read, or its rows have been seen. */
+export interface PendingLayout {
+  readonly kind: 'pending';
+  readonly type: DataType;
+  readonly prefix: Prefix;
+  /** What this gives may be pending in turn, or have such children. */
+  resolve(cursor: StreamCursor): Layout;
+  forWriting?(sample: Sample): Layout;
+}
+
+/** A Variant, a Dynamic, a JSON or a part of one, which brings its own steps. */
+export interface CompositeLayout {
+  readonly kind: 'composite';
+  readonly type: DataType;
+  /** Those that were read, or are to be written, ahead of the children's. */
+  readonly prefixes?: readonly Prefix[];
+  readonly streams?: readonly Stream[];
+  /** Streams that belong to the column, but that reading does without. */
+  readonly spareStreams?: readonly Stream[];
+  readonly children: readonly Layout[];
+  /** Decodes its own streams. */
+  decodeLevel?(rowCount: number, source: StreamSource, arena: Arena): Column;
+  /** By default a child has as many rows as its parent. */
+  childRowCount?(level: Column, index: number): number;
+  /** By default the column is what `decodeLevel` gave. */
+  assemble?(level: Column, children: readonly Column[], rowCount: number, arena: Arena): Column;
+  encode?(column: StringColumn, sink: StreamSink, arena: Arena): void;
+  /** The layout of a subcolumn of the given type, if it needs fewer streams than the whole. */
+  prune?(path: string, type: DataType, depth: number): Layout | undefined;
+}
+
 export type Layout =
+  | PendingLayout
+  | CompositeLayout
   | { readonly kind: 'fixed'; readonly type: FixedType; readonly data: Stream; readonly isFiller?: boolean }
   | { readonly kind: 'string'; readonly type: DataType; readonly lengths?: Stream; readonly data: Stream }
   | {
@@ -63,8 +110,6 @@ export type Layout =
   | { readonly kind: 'empty'; readonly type: DataType; readonly data: Stream }
   | DictionaryLayout
   | SparseLayout
-  /** A subcolumn that has no stream of its own, and is computed from `source`. */
-  | { readonly kind: 'lengthsOf' | 'nullsOf'; readonly type: DataType; readonly source: Layout }
   | { readonly kind: 'unsupported'; readonly type: DataType; readonly feature: string };
 
 const NO_CHILDREN: readonly Layout[] = [];
@@ -79,9 +124,9 @@ export function childrenOf(layout: Layout): readonly Layout[] {
       return [layout.items];
     case 'tuple':
       return layout.elements;
-    case 'lengthsOf':
-    case 'nullsOf':
-      return [layout.source];
+    case 'composite':
+      return layout.children;
+    case 'pending':
     case 'fixed':
     case 'string':
     case 'states':
@@ -90,6 +135,19 @@ export function childrenOf(layout: Layout): readonly Layout[] {
     case 'unsupported':
       return NO_CHILDREN;
   }
+}
+
+/** The same layout, around other children. */
+export function withChildren(layout: Layout, children: readonly Layout[]): Layout {
+  if (childrenOf(layout).every((child, index) => child === children[index])) return layout;
+  if (layout.kind === 'composite') return { ...layout, children };
+  if (layout.kind === 'tuple') return { ...layout, elements: children };
+  if (layout.kind === 'array') return { ...layout, items: children[0] };
+  return layout.kind === 'nullable' || layout.kind === 'sparse' ? { ...layout, values: children[0] } : layout;
+}
+
+export function isPending(layout: Layout): boolean {
+  return layout.kind === 'pending' || childrenOf(layout).some(isPending);
 }
 
 /** The layout and all that are inside it, outermost first. */
@@ -113,9 +171,10 @@ function ownStreams(layout: Layout): readonly Stream[] {
       return [layout.shared, layout.runs];
     case 'sparse':
       return [layout.index];
+    case 'composite':
+      return layout.streams ?? [];
     case 'tuple':
-    case 'lengthsOf':
-    case 'nullsOf':
+    case 'pending':
     case 'unsupported':
       return [];
   }

@@ -1,17 +1,31 @@
 // From a type to its layout.
+
 import { escapeFileName } from '@mt/bytes';
+import { castColumn } from '../cast/cast.js';
 import type { Field } from '../column.js';
 import { types } from '../types/constructors.js';
-import type { ArrayType, DataType, MapType, TupleType } from '../types/data-type.js';
+import type { ArrayType, DataType, JsonType, MapType, TupleType } from '../types/data-type.js';
 import { isFixed, unwrapType } from '../types/predicates.js';
+import { dynamicLayout } from './dynamic.js';
+import { objectToWrite } from './encode-object.js';
 import type { Layout, StateFormat } from './layout.js';
+import { readObjectStructure } from './object.js';
+import type { NestedPlace } from './place.js';
 import { CLASSIC_SERIALIZATION, type Serialization, type Sparsity } from './serialization.js';
+import { variantLayout } from './variant.js';
 
 export interface LayoutOptions {
   readonly serialization: Serialization;
   readonly states: StateFormat;
   /** For the bulk form: see bulk.ts. */
   readonly isBulk?: boolean;
+  readonly isCompact?: boolean;
+  /** Older parts have the names of a Variant's types in those of its streams as they are. */
+  readonly hasRawTypeNames?: boolean;
+  /** For the columns that lie within the shared data of a JSON. */
+  readonly lacksStatistics?: boolean;
+  /** For the times in objects that the Native format gives as text. */
+  readonly timeZone?: string;
 }
 
 /** Where in a column a type is. */
@@ -24,6 +38,7 @@ interface Place {
   readonly group?: string;
   /** Whether it is inside an Array, a Map or a Nullable. */
   readonly isNested?: boolean;
+  readonly isInVariant?: boolean;
 }
 
 export function canBeSparse(type: DataType): boolean {
@@ -53,7 +68,11 @@ function arrayLayout(type: ArrayType | MapType, place: Place, options: LayoutOpt
       feature: "A Map stored in buckets (map_serialization_version = 'with_buckets')",
     };
   }
-  const items = layoutAt(type.item, { name, depth: depth + 1, isNested: true }, options);
+  const items = layoutAt(
+    type.item,
+    { name, depth: depth + 1, isNested: true, isInVariant: place.isInVariant },
+    options,
+  );
   const lengths = { name: `${place.group ?? name}.size${depth}` };
   return { kind: 'array', type, depth, lengths, isBulk: options.isBulk ?? false, items };
 }
@@ -63,7 +82,11 @@ function tupleLayout(type: TupleType, place: Place, options: LayoutOptions): Lay
   const elements = type.elements.map((element, index) => {
     const name = place.name + escapeFileName(`.${type.names?.[index] ?? index + 1}`);
     const sparsity = place.sparsity?.elements?.[index];
-    return layoutAt(element, { name, depth: place.depth, isNested: place.isNested, sparsity }, options);
+    return layoutAt(
+      element,
+      { name, depth: place.depth, isNested: place.isNested, isInVariant: place.isInVariant, sparsity },
+      options,
+    );
   });
   return { kind: 'tuple', type, elements };
 }
@@ -81,6 +104,42 @@ function dictionaryLayout(type: DataType, { name }: Place, options: LayoutOption
   return { kind: 'dictionary', type, keys, prefix: { name: `${name}.dict_prefix` }, shared, runs: { name }, isBulk };
 }
 
+function nestedPlace(
+  { name, depth, isInVariant = false }: Place,
+  options: LayoutOptions,
+  isVariant: boolean,
+): NestedPlace {
+  const { isBulk = false, isCompact = false } = options;
+  const forms = {
+    plainStrings: { ...options, serialization: CLASSIC_SERIALIZATION },
+    withoutStatistics: { ...options, isCompact: true, lacksStatistics: true },
+  };
+  const inner = { depth, isNested: true, isInVariant: isInVariant || isVariant };
+  return {
+    name,
+    isBulk,
+    isCompact,
+    isInVariant,
+    hasStatistics: !isBulk && !options.lacksStatistics,
+    layoutOf: (type, suffix, form) => layoutAt(type, { ...inner, name: name + suffix }, form ? forms[form] : options),
+    at: (suffix) => nestedPlace({ name: name + suffix, depth, isInVariant }, options, true),
+    variantSuffix: (typeName) => `.${options.hasRawTypeNames ? typeName : escapeFileName(typeName)}`,
+  };
+}
+
+function jsonLayout(type: JsonType, place: NestedPlace, { timeZone = 'UTC' }: LayoutOptions): Layout {
+  const stream = { name: `${place.name}.object_structure` };
+  const target = { type, place, prefix: { stream, file: stream } };
+  return {
+    kind: 'pending',
+    type,
+    prefix: target.prefix,
+    resolve: (cursor) =>
+      readObjectStructure(cursor, target, (texts, arena) => castColumn(texts, types.String, type, arena, { timeZone })),
+    forWriting: (sample) => objectToWrite(target, sample),
+  };
+}
+
 function denseLayout(type: DataType, place: Place, options: LayoutOptions): Layout {
   const { name, depth } = place;
   if (isFixed(type)) {
@@ -93,7 +152,7 @@ function denseLayout(type: DataType, place: Place, options: LayoutOptions): Layo
     case 'AggregateFunction':
       return { kind: 'states', type, data: { name, valueType: type }, format: options.states };
     case 'Nullable': {
-      const values = layoutAt(type.inner, { name, depth, isNested: true }, options);
+      const values = layoutAt(type.inner, { name, depth, isNested: true, isInVariant: place.isInVariant }, options);
       return { kind: 'nullable', type, nulls: { name: `${name}.null` }, values };
     }
     case 'Array':
@@ -103,6 +162,12 @@ function denseLayout(type: DataType, place: Place, options: LayoutOptions): Layo
       return tupleLayout(type, place, options);
     case 'LowCardinality':
       return dictionaryLayout(type, place, options);
+    case 'Variant':
+      return variantLayout(type, nestedPlace(place, options, true));
+    case 'Dynamic':
+      return dynamicLayout(type, nestedPlace(place, options, true));
+    case 'JSON':
+      return jsonLayout(type, nestedPlace(place, options, false), options);
     case 'Unsupported':
       return { kind: 'unsupported', type, feature: `The type ${type.name}` };
   }

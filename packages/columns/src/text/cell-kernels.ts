@@ -2,11 +2,11 @@
 
 import { withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import { scaleOf } from '../cast/convert-scalar.js';
 import { SECONDS_PER_DAY, TIME_LIMITS } from '../time/calendar.js';
 import type { TimeZone } from '../time/time-zone.js';
 import { timeZoneOf } from '../time/time-zone.js';
 import type { DataType, DateTime64Type, DateTimeType } from '../types/data-type.js';
+import { scaleOf } from '../types/predicates.js';
 import { storedRange } from '../types/stored-range.js';
 import type { Value } from '../values/value.js';
 
@@ -112,6 +112,9 @@ export function cellKernelFor(type: DataType, sessionZone: string): CellKernel |
     case 'Tuple':
     case 'Nullable':
     case 'LowCardinality':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
     case 'Unsupported':
       return undefined;
   }

@@ -1,16 +1,22 @@
 // A whole column as text, in the syntax of SQL and TabSeparated. `format.ts` has the same for one value.
+
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { ArrayColumn, Column, FlatColumn, NullableColumn, StringColumn, TupleColumn } from '../column.js';
 import { concatColumns } from '../rows/concat.js';
 import { flatten } from '../rows/flatten.js';
+import { fillRows } from '../rows/masks.js';
 import { maskToRows } from '../rows/row-numbers.js';
+import { spreadRows } from '../rows/spread.js';
 import { takeNumbers, takeRows } from '../rows/take.js';
-import type { DataType } from '../types/data-type.js';
-import { containsKind, unwrapType } from '../types/predicates.js';
+import { types } from '../types/constructors.js';
+import type { DataType, TaggedType } from '../types/data-type.js';
+import { containsKind, isTagged, unwrapType } from '../types/predicates.js';
+import { splitTagged } from '../variants/tagged.js';
 import { escapeText } from './escapes.js';
 import { Escaping } from './escaping.js';
 import { isQuotedType } from './format.js';
+import { objectWriter } from './object-texts.js';
 import { joinLists, joinMembers, joinPieces, type ListMarks, type Piece, pickedPiece } from './pieces.js';
 import { columnOfTexts, type FlatWriter, scalarWriter, type TextOptions } from './scalar-texts.js';
 
@@ -58,6 +64,24 @@ export function anyEncoding(type: DataType, nullText: string, write: FlatWriter)
   };
 }
 
+/** Writes each value of a Variant or a Dynamic as `writerOf` its type does. */
+export function taggedWriter(
+  type: TaggedType,
+  nullText: string,
+  writerOf: (inner: DataType) => TextWriter,
+): FlatWriter {
+  return (column, arena) => {
+    const nulls = arena.array(Uint8Array, column.length).fill(1);
+    const texts = splitTagged(column, type, arena).map(({ rows, column: values, type: inner }) => {
+      fillRows(nulls, rows, 0, arena);
+      return { rows, column: joinPieces(writerOf(inner)(values, arena), rows.length, arena) };
+    });
+    const rows = maskToRows(nulls, arena);
+    const ofNulls = { rows, column: joinPieces([nullText], rows.length, arena) };
+    return [spreadRows([...texts, ofNulls], column.length, types.String, arena) as StringColumn];
+  };
+}
+
 export function escaped(write: FlatWriter, escaping: Escaping, quote = ''): FlatWriter {
   return (column, arena) => [quote, ...escaping.ofPieces(write(column, arena), arena), quote].filter(Boolean);
 }
@@ -81,6 +105,8 @@ export function tupleWriter(writers: readonly TextWriter[], marks: ListMarks): F
 export function plainWriter(outerType: DataType, options: TextOptions): FlatWriter {
   const type = unwrapType(outerType);
   const quotedAll = (types: readonly DataType[]): TextWriter[] => types.map((each) => quotedWriter(each, options));
+  if (type.kind === 'JSON') return objectWriter(type, options);
+  if (isTagged(type)) return taggedWriter(type, '', (inner) => anyEncoding(inner, '', plainWriter(inner, options)));
   if (type.kind === 'Array')
     return listWriter(quotedWriter(type.item, options), { open: '[', separator: ',', close: ']' });
   if (type.kind === 'Tuple') return tupleWriter(quotedAll(type.elements), { open: '(', separator: ',', close: ')' });
@@ -91,6 +117,12 @@ export function plainWriter(outerType: DataType, options: TextOptions): FlatWrit
 
 /** The text that a value has inside an array or a VALUES row: `NULL`, `1`, `'it\'s'`. */
 export function quotedWriter(type: DataType, options: TextOptions): TextWriter {
+  if (isTagged(type))
+    return anyEncoding(
+      type,
+      '',
+      taggedWriter(type, 'NULL', (inner) => quotedWriter(inner, options)),
+    );
   const write = plainWriter(type, options);
   return anyEncoding(type, 'NULL', isQuotedType(type) ? escaped(write, SQL_ESCAPING, "'") : write);
 }

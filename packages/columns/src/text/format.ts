@@ -1,13 +1,19 @@
 // One value as text. The text has one character for each byte (see `decodeLatin1`), so no string is changed on the way.
+
 import { decodeLatin1, encodeUtf8, MergeTreeError, notSupported } from '@mt/bytes';
+import { withArena } from '@mt/kernels';
 import { timeZoneOf } from '../time/time-zone.js';
-import type { DataType, EnumType } from '../types/data-type.js';
-import { isContainer, isNumber, unwrapType } from '../types/predicates.js';
+import type { DataType, EnumType, TaggedType } from '../types/data-type.js';
+import { isContainer, isNumber, isTagged, unwrapType } from '../types/predicates.js';
+import { untagValue } from '../values/semi-structured.js';
+import { columnFromValues } from '../values/to-column.js';
 import type { Value } from '../values/value.js';
 import { formatIPv4, formatIPv6, formatUuid } from './addresses.js';
 import { formatDate, formatDateTime, formatDateTime64 } from './dates.js';
 import { quoteText } from './escapes.js';
 import { formatDecimal, formatFloat } from './numbers.js';
+import { objectWriter } from './object-texts.js';
+import { joinPieces } from './pieces.js';
 
 export type Formatter = (value: Value) => string;
 
@@ -26,6 +32,13 @@ function enumFormatter(type: EnumType): Formatter {
 
 function listFormatter(open: string, close: string, formatItem: (item: Value, index: number) => string): Formatter {
   return (value) => `${open}${(value as Value[]).map(formatItem).join(',')}${close}`;
+}
+
+function taggedFormatter(type: TaggedType, nullText: string, formatterOf: (inner: DataType) => Formatter): Formatter {
+  return (value) => {
+    const inner = untagValue(type, value);
+    return inner ? formatterOf(inner.type)(inner.value) : nullText;
+  };
 }
 
 /** The text that `toString` gives: a string as it is, with no quotes or escapes. NULL is the caller's to write. */
@@ -71,6 +84,14 @@ export function textFormatter(outerType: DataType, sessionZone: string): Formatt
         (pair) => `${formatKey((pair as Value[])[0])}:${formatValue((pair as Value[])[1])}`,
       );
     }
+    case 'Variant':
+    case 'Dynamic':
+      return taggedFormatter(type, '', (inner) => textFormatter(inner, sessionZone));
+    case 'JSON': {
+      const write = objectWriter(type, { timeZone: sessionZone });
+      return (value) =>
+        withArena((arena) => decodeLatin1(joinPieces(write(columnFromValues(type, [value]), arena), 1, arena).bytes));
+    }
     case 'Nothing':
       return () => '';
     case 'Unsupported':
@@ -85,11 +106,12 @@ export function textFormatter(outerType: DataType, sessionZone: string): Formatt
 /** Whether the type's values stand in quotes inside an array or a VALUES row. */
 export function isQuotedType(outerType: DataType): boolean {
   const type = unwrapType(outerType);
-  return !isNumber(type) && type.kind !== 'Interval' && !isContainer(type);
+  return !isNumber(type) && type.kind !== 'Interval' && !isContainer(type) && !isTagged(type);
 }
 
 /** The text that a value has inside an array or a VALUES row: `NULL`, `1`, `'it\'s'`. */
 export function quotedFormatter(type: DataType, sessionZone: string): Formatter {
+  if (isTagged(type)) return taggedFormatter(type, 'NULL', (inner) => quotedFormatter(inner, sessionZone));
   const format = textFormatter(type, sessionZone);
   const isQuoted = isQuotedType(type);
   return (value) => {

@@ -1,22 +1,25 @@
 // A whole column as JSON.
+
 import { decodeLatin1, encodeUtf8, replaceMatches } from '@mt/bytes';
 import { kernels } from '@mt/kernels/internal';
 import type { FixedColumn, FlatColumn } from '../column.js';
 import { maskToRows } from '../rows/row-numbers.js';
 import { takeRows } from '../rows/take.js';
 import type { DataType, FixedType, TupleType } from '../types/data-type.js';
-import { isContainer, unwrapType } from '../types/predicates.js';
+import { isContainer, isTagged, unwrapType } from '../types/predicates.js';
 import {
   anyEncoding,
   escaped,
   listWriter,
   plainWriter,
   type TextWriter,
+  taggedWriter,
   tupleWriter,
   withSubstitute,
 } from './column-texts.js';
 import { Escaping } from './escaping.js';
 import { isQuotedType } from './format.js';
+import { objectWriter } from './object-texts.js';
 import { joinPieces, type ListMarks, pickedPiece } from './pieces.js';
 import { columnOfTexts, type FlatWriter, scalarWriter, type TextOptions } from './scalar-texts.js';
 
@@ -69,7 +72,8 @@ function escapingOf(pattern: RegExp): Escaping {
 const KEEPING_SLASHES = escapingOf(/[^ -\xff]|["\\]|\xe2\x80[\xa8\xa9]/g);
 const ESCAPING_SLASHES = escapingOf(/[^ -\xff]|["\\/]|\xe2\x80[\xa8\xa9]/g);
 
-const jsonEscaping = ({ keepsSlashes }: JsonOptions): Escaping => (keepsSlashes ? KEEPING_SLASHES : ESCAPING_SLASHES);
+export const jsonEscaping = ({ keepsSlashes }: JsonOptions): Escaping =>
+  keepsSlashes ? KEEPING_SLASHES : ESCAPING_SLASHES;
 
 /** The text has a character for each byte. */
 export const quoteJson = (text: string, options: JsonOptions): string => `"${jsonEscaping(options).ofText(text)}"`;
@@ -118,6 +122,8 @@ function membersWriter({ elements, names }: TupleType, options: JsonOptions, inn
 
 function flatWriter(type: DataType, options: JsonOptions): FlatWriter {
   const { indent, step = '\t' } = options;
+  if (type.kind === 'JSON') return objectWriter(type, options);
+  if (isTagged(type)) return taggedWriter(type, 'null', (inner) => jsonWriter(inner, options));
   if (!isContainer(type)) {
     const plain = scalarWriter(type, options);
     const write =
@@ -127,7 +133,10 @@ function flatWriter(type: DataType, options: JsonOptions): FlatWriter {
   const inner = indent === undefined ? options : { ...options, indent: indent + step };
   if (type.kind === 'Tuple') return membersWriter(type, options, inner);
   if (type.kind === 'Array')
-    return listWriter(jsonWriter(type.item, inner), jsonMarks('[]', isContainer(type.item) ? indent : undefined, step));
+    return listWriter(
+      jsonWriter(type.item, inner),
+      jsonMarks('[]', isContainer(type.item) || type.item.kind === 'JSON' ? indent : undefined, step),
+    );
   const members = [jsonStringWriter(type.key, options, ''), jsonWriter(type.value, inner)];
   const writePairs = tupleWriter(members, { open: '', separator: indent === undefined ? ':' : ': ', close: '' });
   return listWriter(anyEncoding(type.item, '', writePairs), jsonMarks('{}', indent, step));
@@ -139,5 +148,11 @@ export function jsonWriter(type: DataType, options: JsonOptions): TextWriter {
 
 /** Each value's plain text, as a JSON string. */
 export function jsonStringWriter(type: DataType, options: JsonOptions, nullText: string): TextWriter {
+  if (isTagged(type))
+    return anyEncoding(
+      type,
+      '',
+      taggedWriter(type, `"${nullText}"`, (inner) => jsonStringWriter(inner, options, nullText)),
+    );
   return anyEncoding(type, `"${nullText}"`, escaped(plainWriter(type, options), jsonEscaping(options), '"'));
 }

@@ -77,6 +77,9 @@ export function scalarParser(type: DataType, options: ParseOptions): Parser {
     case 'Tuple':
     case 'Nullable':
     case 'LowCardinality':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
     case 'Unsupported':
       throw notSupported(`The type ${type.name}`);
   }

@@ -1,12 +1,14 @@
 // One value from text, the inverse of format.ts.
+
 import { decodeUtf8, type ErrorName, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import type { DataType } from '../types/data-type.js';
-import { isNullable, unwrapType } from '../types/predicates.js';
+import { isNullable, isTagged, unwrapType } from '../types/predicates.js';
 import { defaultValue, type Value } from '../values/value.js';
 import { quoteText, unquoteText } from './escapes.js';
 import { isQuotedType } from './format.js';
 import { isDecimalText } from './numbers.js';
 import { type ParseOptions, type Parser, scalarParser } from './parse-scalar.js';
+import { taggedParser, taggedReader } from './parse-tagged.js';
 
 /** A place in text with one character for each byte. */
 export class TextCursor {
@@ -42,9 +44,9 @@ export class TextCursor {
 
 export type QuotedReader = (cursor: TextCursor) => Value | undefined;
 
-const QUOTED = /'[^'\\]*(?:(?:\\.|'')[^'\\]*)*'/sy;
-const BARE = /[\w.+-]+/y;
-const NULL = /NULL\b/iy;
+export const QUOTED = /'[^'\\]*(?:(?:\\.|'')[^'\\]*)*'/sy;
+export const BARE = /[\w.+-]+/y;
+export const NULL = /NULL\b/iy;
 
 function listReader(
   open: string,
@@ -92,6 +94,7 @@ function scalarReader(type: DataType, options: ParseOptions): QuotedReader {
 
 function valueReaderFor(type: DataType, options: ParseOptions): QuotedReader {
   const readerOf = (inner: DataType): QuotedReader => quotedReader(inner, options);
+  if (isTagged(type)) return taggedReader(type, options);
   if (type.kind === 'Array') return listReader('[', ']', readerOf(type.item));
   if (type.kind === 'Tuple') return tupleReader(type.elements.map(readerOf));
   return type.kind === 'Map' ? mapReader(type.item.elements.map(readerOf)) : scalarReader(type, options);
@@ -106,6 +109,7 @@ export function quotedReader(type: DataType, options: ParseOptions): QuotedReade
 /** Parses the whole of a text that `textFormatter` could have written. NULL is the caller's to recognise. */
 export function textParser(outerType: DataType, options: ParseOptions): Parser {
   const type = unwrapType(outerType);
+  if (isTagged(type)) return taggedParser(type, options);
   if (type.kind !== 'Array' && type.kind !== 'Tuple' && type.kind !== 'Map') return scalarParser(type, options);
   const read = valueReaderFor(type, options);
   return (text) => {
@@ -126,6 +130,7 @@ const FAILURE_NAMES: Partial<Record<DataType['kind'], ErrorName>> = {
   IPv4: 'CANNOT_PARSE_IPV4',
   IPv6: 'CANNOT_PARSE_IPV6',
   FixedString: 'TOO_LARGE_STRING_SIZE',
+  Variant: 'INCORRECT_DATA',
   Array: 'CANNOT_READ_ARRAY_FROM_TEXT',
   Tuple: 'CANNOT_PARSE_INPUT_ASSERTION_FAILED',
 };

@@ -3,14 +3,13 @@ import { asBytes, encodeLatin1, notSupported } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { convertNumbers } from '../cast/convert-numbers.js';
-import { scaleOf } from '../cast/convert-scalar.js';
 import { type Column, type FixedColumn, type FlatColumn, type StringColumn, stringColumn } from '../column.js';
 import { toDictionary } from '../keys/to-dictionary.js';
 import { sequence } from '../rows/row-numbers.js';
 import { timeZoneNamed, timeZoneOf } from '../time/time-zone.js';
 import { types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
-import { isSigned, isTime } from '../types/predicates.js';
+import { isSigned, isTime, scaleOf } from '../types/predicates.js';
 import { columnValues } from '../values/from-column.js';
 import { type Formatter, textFormatter } from './format.js';
 import { MAX_FLOAT_CHARACTERS } from './numbers.js';
@@ -138,6 +137,9 @@ export function scalarWriter(type: DataType, options: TextOptions): FlatWriter {
     case 'Tuple':
     case 'Nullable':
     case 'LowCardinality':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
     case 'Unsupported':
       throw notSupported(`The type ${type.name}`);
   }

@@ -21,8 +21,10 @@ import {
   isNumber,
   isSigned,
   isStringLike,
+  isTagged,
   unwrapType,
 } from './predicates.js';
+import { dynamicType, variantOfAll } from './semi-structured.js';
 
 const INTEGER_DIGITS: Readonly<Record<number, number>> = { 1: 3, 2: 5, 4: 10, 8: 20 };
 
@@ -99,10 +101,19 @@ function enumAsInteger(type: DataType): FixedType {
   return type.kind === 'Enum' ? integerType(true, type.width) : (type as FixedType);
 }
 
+/** A Dynamic holds anything, and a Variant holds NULL and its own types. */
+function commonTagged(list: readonly DataType[]): DataType | undefined {
+  const limits = list.flatMap((type) => (type.kind === 'Dynamic' ? type.maxTypes : []));
+  if (limits.length > 0) return dynamicType(maxOf(limits));
+  const { name } = variantOfAll(list);
+  return list.find((type) => type.name === name);
+}
+
 /** The least type that holds every value of all the given ones, if there is one. */
 export function findCommonType(given: readonly DataType[]): DataType | undefined {
   const list = given.filter((type) => type.kind !== 'Nothing');
   if (list.every((type) => type.name === list[0].name)) return list[0] ?? types.Nothing;
+  if (list.some(isTagged)) return commonTagged(list);
   if (list.every((type) => type.kind === 'LowCardinality')) {
     const inner = findCommonType(list.map((type) => type.inner));
     return inner && lowCardinalityType(inner);
@@ -121,4 +132,9 @@ export function commonType(given: readonly DataType[]): DataType {
     'NO_COMMON_TYPE',
     `No type holds all of ${[...new Set(given.map((type) => type.name))].join(', ')}`,
   );
+}
+
+/** `commonType`, but where there is none, the Variant of them all. */
+export function commonTypeOrVariant(given: readonly DataType[]): DataType {
+  return findCommonType(given) ?? variantOfAll(given);
 }

@@ -1,7 +1,7 @@
 // The common type follows ClickHouse, where it may lose values: DateTime ends before Date does, Bool has no 2, and a
 // Decimal that gains digits after the point loses some before it. Values that are to be compared must lose nothing.
 
-import { findCommonType } from './common-type.js';
+import { commonType, findCommonType } from './common-type.js';
 import {
   arrayType,
   dateTime64Type,
@@ -12,7 +12,7 @@ import {
   types,
 } from './constructors.js';
 import type { DataType, DecimalType } from './data-type.js';
-import { isNullable, unwrapType } from './predicates.js';
+import { isNullable, isTagged, unwrapType } from './predicates.js';
 
 function withAllDigits(common: DecimalType, sides: readonly DataType[]): DataType {
   const wholeDigits = sides.map((type) => (type.kind === 'Decimal' ? type.precision - type.scale : 0));
@@ -20,9 +20,13 @@ function withAllDigits(common: DecimalType, sides: readonly DataType[]): DataTyp
   return precision > common.precision ? decimalType(precision, common.scale) : common;
 }
 
+const comparesByParts = (type: DataType): boolean =>
+  isTagged(type) || (type.kind === 'Tuple' && type.elements.some(comparesByParts));
+
 function widened(common: DataType, left: DataType, right: DataType): DataType {
   if (left.name === right.name) return common;
-  const inner = (first: DataType, second: DataType): DataType => findComparedType(first, second) as DataType;
+  const inner = (first: DataType, second: DataType): DataType =>
+    findComparedType(first, second) ?? commonType([first, second]);
   if (left.kind === 'Array' && right.kind === 'Array') return arrayType(inner(left.item, right.item));
   if (left.kind === 'Tuple' && right.kind === 'Tuple' && common.kind === 'Tuple') {
     const elements = left.elements.map((element, place) => inner(element, right.elements[place]));
@@ -37,9 +41,11 @@ function widened(common: DataType, left: DataType, right: DataType): DataType {
   return common;
 }
 
-/** The type in which values of the two are equal, or in order, just when they are as they stand. Never LowCardinality. */
+/** The type in which values of the two are equal, or in order, just when they are as they stand. Never LowCardinality.
+ * There is none for a Variant or a Dynamic, in which 1 and 1.0 differ, and NULL is a value like any other. */
 export function findComparedType(left: DataType, right: DataType): DataType | undefined {
   const sides = [unwrapType(left), unwrapType(right)] as const;
+  if (sides.some(comparesByParts)) return undefined;
   const common = findCommonType(sides);
   if (!common) return undefined;
   const type = widened(common, ...sides);

@@ -64,7 +64,7 @@ export const types = {
   String: { kind: 'String', name: 'String' } as StringType,
 } as const;
 
-function requireRange(what: string, value: number, least: number, most: number): void {
+export function requireRange(what: string, value: number, least: number, most: number): void {
   if (Number.isInteger(value) && value >= least && value <= most) return;
   throw new MergeTreeError('ARGUMENT_OUT_OF_BOUND', `${what} must be from ${least} to ${most}, found ${value}`);
 }
@@ -146,11 +146,14 @@ export function arrayType(item: DataType): ArrayType {
 // ClickHouse quotes these words wherever they are names.
 const RESERVED_NAME = /^(null|distinct|all|table|select|from|values|true|false)$/i;
 
+/** A name as it stands inside a type. */
+export function quotedIfNeeded(name: string): string {
+  return /^[A-Za-z_]\w*$/.test(name) && !RESERVED_NAME.test(name) ? name : quoteText(name, '`');
+}
+
 /** The `name Type, …` list of a named Tuple or a Nested. */
 export function namedElementList(elements: readonly DataType[], names: readonly string[]): string {
-  const quoted = (name: string): string =>
-    /^[A-Za-z_]\w*$/.test(name) && !RESERVED_NAME.test(name) ? name : quoteText(name, '`');
-  return elements.map((element, index) => `${quoted(names[index])} ${element.name}`).join(', ');
+  return elements.map((element, index) => `${quotedIfNeeded(names[index])} ${element.name}`).join(', ');
 }
 
 export function tupleType(elements: readonly DataType[], names?: readonly string[]): TupleType {

@@ -144,7 +144,36 @@ export interface AggregateFunctionType extends Named {
   readonly version?: number;
 }
 
-/** A ClickHouse type that has no columns here, such as JSON. Whatever touches one refuses it by name. */
+/** Held as a string column: the number of the value's type, or 255 for NULL, and then the value in RowBinary. */
+export interface VariantType extends Named {
+  readonly kind: 'Variant';
+  /** Sorted by name. */
+  readonly variants: readonly DataType[];
+}
+
+/** Held as a string column: the binary code of the value's type, or 0 for NULL, and then the value in RowBinary. */
+export interface DynamicType extends Named {
+  readonly kind: 'Dynamic';
+  /** How many types a part stores in streams of their own. */
+  readonly maxTypes: number;
+}
+
+/** Held as a string column of RowBinary: see `variants/members.ts`. */
+export interface JsonType extends Named {
+  readonly kind: 'JSON';
+  /** How many paths a part stores in streams of their own, and how many types for each of those. */
+  readonly maxPaths: number;
+  readonly maxTypes: number;
+  /** Sorted by their bytes. */
+  readonly typedPaths: readonly { readonly name: string; readonly type: DataType }[];
+  readonly skippedPaths: readonly string[];
+  readonly skippedPatterns: readonly string[];
+}
+
+/** A type whose values each say which type they have. */
+export type TaggedType = VariantType | DynamicType;
+
+/** A ClickHouse type that has no columns here, such as QBit. Whatever touches one refuses it by name. */
 export interface UnsupportedType extends Named {
   readonly kind: 'Unsupported';
 }
@@ -158,6 +187,9 @@ export type DataType =
   | TupleType
   | MapType
   | AggregateFunctionType
+  | VariantType
+  | DynamicType
+  | JsonType
   | UnsupportedType;
 
 /** A type that is not Nullable or LowCardinality at its outermost. */

@@ -17,9 +17,10 @@ import {
   types,
 } from './constructors.js';
 import { type DataType, INTERVAL_UNITS, type TupleType } from './data-type.js';
+import { dynamicType, jsonType, variantType } from './semi-structured.js';
 import { parseTypeSyntax, type TypeArgument, type TypeSyntax } from './type-syntax.js';
 
-const UNSUPPORTED_FAMILY = /^(JSON|Object|Variant|Dynamic|BFloat16|Time|Time64|QBit|Geometry)$/;
+const UNSUPPORTED_FAMILY = /^(Object|BFloat16|Time|Time64|QBit|Geometry)$/;
 const MAX_CACHED_TYPES = 4096;
 
 function argumentsOf(syntax: TypeSyntax, least: number, most: number = least): readonly TypeArgument[] {
@@ -124,6 +125,40 @@ function buildNullable(syntax: TypeSyntax): DataType {
   return nullableType(inner);
 }
 
+/** The values of the `name = number` arguments, in the order of `names`. */
+function optionsOf({ args = [], text }: TypeSyntax, names: readonly string[]): (number | undefined)[] {
+  const options = args.flatMap((argument) => (argument.kind === 'option' ? [argument] : []));
+  const unknown = options.find(({ name }) => !names.includes(name));
+  if (unknown)
+    throw new MergeTreeError(
+      'UNEXPECTED_AST_STRUCTURE',
+      `In ${text}: expected ${names.join(' or ')}, found ${unknown.name}`,
+    );
+  return names
+    .map((name) => options.findLast((option) => option.name === name))
+    .map((found) => found && Number(found.text));
+}
+
+function buildDynamic(syntax: TypeSyntax): DataType {
+  const [argument] = argumentsOf(syntax, 0, 1);
+  if (argument && argument.kind !== 'option') throw wrongArgument(argument, 'max_types = number');
+  return dynamicType(optionsOf(syntax, ['max_types'])[0]);
+}
+
+function buildJson(syntax: TypeSyntax): DataType {
+  const args = syntax.args ?? [];
+  const [maxPaths, maxTypes] = optionsOf(syntax, ['max_dynamic_paths', 'max_dynamic_types']);
+  return jsonType({
+    maxPaths,
+    maxTypes,
+    typedPaths: args.flatMap((each) =>
+      each.kind === 'type' ? { name: each.label as string, type: buildType(each) } : [],
+    ),
+    skippedPaths: args.flatMap((each) => (each.kind === 'skippedPath' ? each.name : [])),
+    skippedPatterns: args.flatMap((each) => (each.kind === 'skippedPattern' ? each.name : [])),
+  });
+}
+
 const sizedDecimal = (precision: number) => (syntax: TypeSyntax) =>
   decimalType(precision, asNumber(argumentsOf(syntax, 1)[0]));
 
@@ -158,6 +193,9 @@ const FAMILIES = new Map<string, (syntax: TypeSyntax) => DataType>(
     Map: (syntax: TypeSyntax) => mapType(asType(argumentsOf(syntax, 2)[0]), asType(argumentsOf(syntax, 2)[1])),
     Tuple: buildTuple,
     Nested: buildNested,
+    Variant: (syntax: TypeSyntax) => variantType((syntax.args ?? []).map(asType)),
+    Dynamic: buildDynamic,
+    JSON: buildJson,
     AggregateFunction: buildAggregateFunction,
     SimpleAggregateFunction: buildSimpleAggregateFunction,
   }),

@@ -4,7 +4,9 @@ import type {
   Element,
   FixedType,
   IntegerType,
+  JsonType,
   MapType,
+  TaggedType,
   TupleType,
   UnwrappedType,
 } from './data-type.js';
@@ -58,6 +60,9 @@ export function isContainer(type: DataType): type is ArrayType | MapType | Tuple
     case 'AggregateFunction':
     case 'Nullable':
     case 'LowCardinality':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
     case 'Unsupported':
       return false;
   }
@@ -89,7 +94,10 @@ export function canBeNullable(type: DataType): boolean {
     case 'Array':
     case 'Map':
     case 'AggregateFunction':
+    case 'Variant':
+    case 'Dynamic':
       return false;
+    case 'JSON':
     case 'String':
     case 'Tuple':
     case 'Nullable':
@@ -116,6 +124,11 @@ export function childTypes(type: DataType): readonly DataType[] {
       return [type.item];
     case 'Tuple':
       return type.elements;
+    case 'Variant':
+      return type.variants;
+    case 'JSON':
+      return type.typedPaths.map((path) => path.type);
+    case 'Dynamic':
     case 'String':
     case 'AggregateFunction':
     case 'Unsupported':
@@ -134,4 +147,24 @@ export function containsKind(type: DataType, kind: DataType['kind']): boolean {
 
 export function isDay({ kind }: DataType): boolean {
   return kind === 'Date' || kind === 'Date32';
+}
+
+/** A Variant or a Dynamic. Each has a NULL of its own, and is never inside Nullable. */
+export function isTagged(type: DataType): type is TaggedType {
+  return type.kind === 'Variant' || type.kind === 'Dynamic';
+}
+
+/** A Variant, a Dynamic or a JSON. */
+export function isSemiStructured(type: DataType): type is TaggedType | JsonType {
+  return isTagged(type) || type.kind === 'JSON';
+}
+
+/** Whether the streams that store the type depend on its values. */
+export function hasDynamicStructure(type: DataType): boolean {
+  return containsType(type, ({ kind }) => kind === 'Dynamic' || kind === 'JSON');
+}
+
+/** The digits after the point, of a Decimal or a time. */
+export function scaleOf(type: DataType): number {
+  return 'scale' in type ? type.scale : 0;
 }

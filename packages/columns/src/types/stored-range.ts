@@ -1,5 +1,5 @@
-import { scaleOf } from '../cast/convert-scalar.js';
 import { TIME_LIMITS } from '../time/calendar.js';
+import { scaleOf } from '../types/predicates.js';
 import type { FixedType } from './data-type.js';
 import { isSigned } from './predicates.js';
 

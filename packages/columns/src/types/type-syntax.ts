@@ -1,5 +1,5 @@
 // The syntax of a type's name, before its meaning: `Family(argument, …)`, where an argument is a type, a named type,
-// a number, a string, or `'string' = number`.
+// a number, a string, or `'string' = number`. JSON and Dynamic also take `name = number`, and JSON takes SKIP.
 import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
 import { unquoteText } from '../text/escapes.js';
 
@@ -16,21 +16,21 @@ export interface TypeSyntax {
 
 export type TypeArgument =
   | TypeSyntax
+  | { readonly kind: 'option' | 'skippedPath' | 'skippedPattern'; readonly name: string; readonly text: string }
   | { readonly kind: 'literal'; readonly text: string }
   | { readonly kind: 'string'; readonly value: string; readonly number?: number; readonly text: string };
 
 const MAX_DEPTH = 100;
 const LABELLED_FAMILY = /^(Tuple|Nested)$/;
-// These have argument syntaxes of their own, which nothing here needs to understand.
-const OPAQUE_FAMILY = /^(JSON|Dynamic|Object)$/i;
+const FAMILY_WITH_OPTIONS = /^(JSON|Dynamic)$/i;
 
 const WORD = /[A-Za-z_]\w*(?:\s+[A-Za-z_]\w*)*/y;
 const LABEL = /(?:[A-Za-z_][\w$]*(?=\s+[A-Za-z_])|`(?:[^`\\]|\\.|``)*`|"(?:[^"\\]|\\.|"")*")/sy;
 const STRING = /'(?:[^'\\]|\\.|'')*'/sy;
 const NUMBER = /[-+]?\s*\.?\d[\d.]*(?:e[-+]?\d+)?|\[[^\]]*\]/iy;
-const OPAQUE_PIECE = /'(?:[^'\\]|\\.)*'|`(?:[^`\\]|\\.)*`|[^()'`]+/sy;
+const PATH_STEP = /[\w$]+|`(?:[^`\\]|\\.|``)*`|"(?:[^"\\]|\\.|"")*"/sy;
 
-function unquote(quoted: string): string {
+export function unquoteName(quoted: string): string {
   return decodeUtf8(encodeLatin1(unquoteText(decodeLatin1(encodeUtf8(quoted)))));
 }
 
@@ -69,10 +69,11 @@ class TypeParser {
   }
 
   #arguments(family: string, depth: number): TypeArgument[] {
-    if (OPAQUE_FAMILY.test(family)) return this.#skipArguments();
     const args: TypeArgument[] = [];
     while (!this.#accept(')')) {
-      args.push(this.#argument(LABELLED_FAMILY.test(family), depth));
+      args.push(
+        FAMILY_WITH_OPTIONS.test(family) ? this.#option(depth) : this.#argument(LABELLED_FAMILY.test(family), depth),
+      );
       if (!this.#accept(',') && this.#text[this.#position] !== ')')
         throw this.#error('a comma or a closing parenthesis');
     }
@@ -83,21 +84,35 @@ class TypeParser {
     const string = this.#match(STRING);
     if (string) {
       const number = this.#accept('=') ? Number(this.#match(NUMBER)?.replace(/\s/g, '')) : undefined;
-      return { kind: 'string', value: unquote(string), number, text: string };
+      return { kind: 'string', value: unquoteName(string), number, text: string };
     }
     const literal = this.#match(NUMBER);
     if (literal) return { kind: 'literal', text: literal };
     const label = mayHaveLabel ? this.#match(LABEL) : undefined;
-    return this.#type(depth + 1, label && /^[`"]/.test(label) ? unquote(label) : label);
+    return this.#type(depth + 1, label && /^[`"]/.test(label) ? unquoteName(label) : label);
   }
 
-  #skipArguments(): TypeArgument[] {
-    for (let open = 1; open > 0; ) {
-      if (this.#accept('(')) open++;
-      else if (this.#accept(')')) open--;
-      else if (!this.#match(OPAQUE_PIECE)) throw this.#error('a closing parenthesis');
-    }
-    return [];
+  /** The `text` of an option is its value. */
+  #option(depth: number): TypeArgument {
+    const pattern = this.#match(/SKIP\s+REGEXP\s*(?=')/iy) && this.#match(STRING);
+    if (pattern) return { kind: 'skippedPattern', name: unquoteName(pattern), text: pattern };
+    const isSkipped = this.#match(/SKIP\s/iy);
+    const name = this.#path();
+    if (isSkipped) return { kind: 'skippedPath', name, text: name };
+    if (!this.#accept('=')) return this.#type(depth + 1, name);
+    const text = this.#match(NUMBER);
+    if (text === undefined) throw this.#error('a number');
+    return { kind: 'option', name, text };
+  }
+
+  #path(): string {
+    const steps: string[] = [];
+    do {
+      const step = this.#match(PATH_STEP);
+      if (step === undefined) throw this.#error('a path');
+      steps.push(/^[`"]/.test(step) ? unquoteName(step) : step);
+    } while (this.#accept('.'));
+    return steps.join('.');
   }
 
   #skipSpace(): void {

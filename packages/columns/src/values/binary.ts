@@ -1,7 +1,9 @@
 // One value as bytes: RowBinary, which is also the form of `primary.idx`, `partition.dat` and the minmax files.
+
 import { type ByteReader, type ByteWriter, MergeTreeError, notSupported } from '@mt/bytes';
 import type { AggregateFunctionType, DataType, Element, FixedType } from '../types/data-type.js';
 import { isSigned } from '../types/predicates.js';
+import { jsonValue, readMembers, readTaggedValue } from './semi-structured.js';
 import { holdsBigInt, type Value } from './value.js';
 import { readWide, writeWide } from './wide.js';
 
@@ -58,6 +60,11 @@ export function readValue(reader: ByteReader, type: DataType, skipState?: StateS
       skipState(reader, type);
       return reader.source.subarray(start, reader.offset);
     }
+    case 'Variant':
+    case 'Dynamic':
+      return readTaggedValue(reader, type, skipState);
+    case 'JSON':
+      return jsonValue(type, readMembers(reader, type));
     case 'Unsupported':
       throw notSupported(`The type ${type.name}`);
     default:
@@ -103,6 +110,9 @@ export function writeValue(writer: ByteWriter, type: DataType, value: Value): vo
       for (const [index, element] of type.elements.entries()) writeValue(writer, element, list[index]);
       break;
     case 'AggregateFunction':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
       writer.bytes(value as Uint8Array);
       break;
     case 'Unsupported':

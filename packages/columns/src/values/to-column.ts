@@ -69,6 +69,9 @@ export function columnFromValues(type: DataType, values: readonly Value[]): Flat
     }
     case 'String':
     case 'AggregateFunction':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
       return stringsFromValues(values);
     case 'Array':
     case 'Map':

@@ -1,5 +1,6 @@
 import { compareBytes, notSupported } from '@mt/bytes';
 import type { DataType } from '../types/data-type.js';
+import { jsonValue, tagValue } from './semi-structured.js';
 
 /**
  * One value as it is stored, for keys, constants and other work that is not done for every row.
@@ -8,7 +9,7 @@ import type { DataType } from '../types/data-type.js';
  * |---|---|
  * | Integers to 32 bits, floats, Bool, Enum, IPv4, Date and Date32 (days), DateTime (seconds) | `number` |
  * | Wider integers, Interval; Decimal and DateTime64, scaled; UUID, as its stored UInt128 | `bigint` |
- * | String, FixedString, IPv6, AggregateFunction | `Uint8Array` |
+ * | String, FixedString, IPv6, AggregateFunction; Variant, Dynamic and JSON, in RowBinary | `Uint8Array` |
  * | Array, Tuple; Map, as `[key, value]` pairs | array |
  */
 export type Value = null | number | bigint | Uint8Array | readonly Value[];
@@ -37,6 +38,11 @@ export function defaultValue(type: DataType): Value {
       return [];
     case 'Tuple':
       return type.elements.map(defaultValue);
+    case 'Variant':
+    case 'Dynamic':
+      return tagValue(type, undefined);
+    case 'JSON':
+      return jsonValue(type, []);
     case 'Enum':
       return type.members[0][1];
     case 'Unsupported':

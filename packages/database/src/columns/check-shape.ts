@@ -2,7 +2,8 @@
 // The cost does not grow with the rows.
 
 import { MergeTreeError } from '@mt/bytes';
-import { arrayClassFor, type Block, type Column, type DataType, type Field, type FixedType } from '@mt/columns';
+import { arrayClassFor, type Block, type Column, type DataType, type Field, type FixedType, types } from '@mt/columns';
+import { areWholeValues } from '@mt/columns/internal';
 
 const classOf = (array: unknown): string => (array as Uint8Array | undefined)?.[Symbol.toStringTag] ?? 'no typed array';
 
@@ -58,6 +59,13 @@ function problemOf(column: Column, type: DataType, rowCount: number): string | u
     case 'Tuple':
       if (column.kind !== 'tuple' || column.elements.length !== type.elements.length) return wrongKind;
       return type.elements.map((each, place) => problemOf(column.elements[place], each, rowCount)).find(Boolean);
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
+      return (
+        problemOf(column, types.String, rowCount) ??
+        (areWholeValues(column, type) ? undefined : `it has bytes that are no ${type.name}`)
+      );
     case 'Unsupported':
       return wrongKind;
     default:

@@ -7,12 +7,11 @@ import {
   checkTimeZonesOf,
   childTypes,
   type DataType,
-  isFixed,
   isNested,
   type SimpleAggregate,
-  unwrapType,
   withoutLowCardinality,
 } from '@mt/columns';
+import { checkSuspiciousType } from '@mt/columns/internal';
 import { normalizeColumnCodec } from '@mt/part';
 import { evaluateConstant } from '@mt/query';
 import { type Call, type ColumnDefinition, formatExpression, parseExpression } from '@mt/sql';
@@ -29,7 +28,6 @@ function parseCodecs(text: string): Call[] {
   );
 }
 
-const MAX_FIXED_STRING_BYTES = 256;
 /** The functions whose state is their result. */
 const SIMPLE_AGGREGATES =
   /^(any(Last)?(_respect_nulls|RespectNulls)?|(min|max|sum)(Map|MappedArrays)?|sumWithOverflow|groupBit(And|Or|Xor)|groupArray(Last)?Array|groupUniqArrayArray(Map)?)$/i;
@@ -54,35 +52,14 @@ function withoutNames(outer: DataType): string {
   return type.kind === 'Bool' ? 'UInt8' : type.name;
 }
 
-function checkSuspicious(type: DataType, { settings }: TableContext): void {
-  const refusal = (setting: string): MergeTreeError =>
-    new MergeTreeError('ILLEGAL_COLUMN', `${type.name} needs the setting ${setting}`);
-  if (
-    type.kind === 'FixedString' &&
-    type.width > MAX_FIXED_STRING_BYTES &&
-    !settings.allow_suspicious_fixed_string_types
-  )
-    throw refusal('allow_suspicious_fixed_string_types');
-  if (type.kind === 'Nullable' && type.inner.kind === 'Tuple' && !settings.allow_experimental_nullable_tuple_type)
-    throw refusal('enable_nullable_tuple_type');
-}
-
 function checkType(type: DataType, context: TableContext): void {
   if (type.kind === 'Unsupported') throw notSupported(`The type ${type.name}`);
   if (type.kind === 'Nothing' || type.kind === 'Interval')
     throw new MergeTreeError('DATA_TYPE_CANNOT_BE_USED_IN_TABLES', `A table cannot hold ${type.name}`);
-  const inner = unwrapType(type);
-  const isNarrow = isFixed(inner) && inner.kind !== 'FixedString' && inner.kind !== 'UUID' && inner.kind !== 'IPv6';
-  if (type.kind === 'LowCardinality' && isNarrow && !context.settings.allow_suspicious_low_cardinality_types) {
-    throw new MergeTreeError(
-      'SUSPICIOUS_TYPE_FOR_LOW_CARDINALITY',
-      `${type.name} would only be slower. Set allow_suspicious_low_cardinality_types to have it`,
-    );
-  }
   const { aggregates } = context.services.library;
   if (type.kind === 'AggregateFunction') aggregates.forState(type);
   if (type.simpleAggregate) checkSimpleAggregate(type.simpleAggregate, aggregates);
-  checkSuspicious(type, context);
+  checkSuspiciousType(type, context.settings);
   checkTimeZonesOf(type);
   for (const child of childTypes(type)) checkType(child, context);
 }

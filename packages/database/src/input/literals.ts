@@ -1,18 +1,22 @@
 // Reads a literal of VALUES as its column's type. As an expression, `[0.1]` would be floats first, and lose digits.
 
-import { decodeLatin1, MergeTreeError } from '@mt/bytes';
+import { decodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
 import {
+  containsKind,
   type DataType,
   isDateOrTime,
   isDay,
   isNullable,
   isNumber,
+  isTagged,
   parseFailure,
+  TextCursor,
   textParser,
   unwrapType,
   type Value,
 } from '@mt/columns';
-import type { Expression as Syntax } from '@mt/sql';
+import { quotedReader } from '@mt/columns/internal';
+import { formatExpression, type Expression as Syntax } from '@mt/sql';
 
 /** Gives `undefined` for what must be evaluated. */
 export type LiteralReader = (node: Syntax) => Value | undefined;
@@ -34,7 +38,25 @@ export function stringReader(type: DataType, timeZone: string): (text: string) =
   };
 }
 
+/** How a literal is written decides its type: `1` is an Int64 in a Dynamic, where as an expression it is a UInt8. */
+function taggedReader(type: DataType, timeZone: string): LiteralReader {
+  const read = quotedReader(type, { timeZone });
+  const hasObjects = containsKind(type, 'JSON');
+  return (node) => {
+    const isObject =
+      node.kind === 'literal' &&
+      node.value instanceof Uint8Array &&
+      decodeLatin1(node.value).trimStart().startsWith('{');
+    if (hasObjects && isObject) return undefined;
+    const cursor = new TextCursor(decodeLatin1(encodeUtf8(formatExpression(node))));
+    const value = read(cursor);
+    return cursor.peek() === '' ? value : undefined;
+  };
+}
+
 function scalarReader(type: DataType, timeZone: string): LiteralReader {
+  if (isTagged(type)) return taggedReader(type, timeZone);
+  if (containsKind(type, 'JSON')) return () => undefined;
   const plain = unwrapType(type);
   const parse = textParser(type, { timeZone, exact: true, cutsDigits: true });
   const readString = stringReader(type, timeZone);

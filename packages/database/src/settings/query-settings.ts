@@ -34,6 +34,11 @@ const HONOURED = {
   allow_suspicious_low_cardinality_types: false,
   allow_suspicious_fixed_string_types: false,
   allow_suspicious_primary_key: false,
+  allow_suspicious_variant_types: false,
+  cast_string_to_variant_use_inference: true,
+  cast_string_to_dynamic_use_inference: false,
+  variant_throw_on_type_mismatch: true,
+  dynamic_throw_on_type_mismatch: true,
   allow_experimental_nullable_tuple_type: false,
   flatten_nested: true,
   mutations_sync: 1,
@@ -104,7 +109,8 @@ const REFUSED = namePatterns(`
   formatdatetime_* parsedatetime_* function_locate_* function_date_trunc_* function_visible_width_behavior
   function_json_value_* least_greatest_legacy_null_behavior legacy_column_name_of_tuple_literal use_legacy_to_time
   count_matches_stop_at_empty_match splitby_max_substrings_includes_remaining_string geo_distance_returns_*
-  validate_enum_literals_in_operators
+  validate_enum_literals_in_operators json_type_escape_dots_in_keys use_variant_default_implementation_for_comparisons
+  type_json_allow_duplicated_key_with_literal_and_nested_object allow_special_bool_values_inside_variant
 
   input_format_* output_format_* format_* bool_*_representation interval_output_format schema_inference_hints
   schema_inference_mode engine_file_allow_create_multiple_files s3_create_new_file_on_insert column_names_for_schema_inference

@@ -91,6 +91,9 @@ class RandomColumns {
         return this.#values(type, count, () => this.#digits(type.precision, type.width));
       case 'Nothing':
       case 'AggregateFunction':
+      case 'Variant':
+      case 'Dynamic':
+      case 'JSON':
       case 'Unsupported':
         throw notSupported(`Generating values of ${type.name}`);
       default:

@@ -2,6 +2,7 @@
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { builtInCodecs, type Codec } from '@mt/codec';
+import { containsType, isSemiStructured } from '@mt/columns';
 import { analyzeColumns, type EngineMethods, storedFields, type TableColumn, type TableContext } from '@mt/database';
 import { checkStreamNames } from '@mt/part/internal';
 import { requireBuiltInStates } from '../shared/built-in-states.js';
@@ -21,6 +22,8 @@ function logFamilyEngine(
       if (fields.length === 0)
         throw new MergeTreeError('EMPTY_LIST_OF_COLUMNS_PASSED', 'A table needs a column that is stored');
       checkStreamNames(fields);
+      const unfit = fields.find(({ type }) => containsType(type, isSemiStructured));
+      if (unfit) throw new MergeTreeError('ILLEGAL_COLUMN', `A table of the Log family cannot hold ${unfit.type.name}`);
       // These files are read with the built-in codecs alone.
       for (const { codecs = [] } of definition.columns) {
         const foreign = codecs.find(

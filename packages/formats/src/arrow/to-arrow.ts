@@ -75,6 +75,9 @@ function arrowType(given: DataType, timeZone: string): arrow.DataType {
     case 'Enum':
     case 'Nullable':
     case 'LowCardinality':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
     case 'Unsupported':
       throw notSupported(`Writing ${type.name} as Arrow`);
   }

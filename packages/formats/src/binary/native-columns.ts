@@ -8,9 +8,9 @@ import {
   childrenOf,
   decodeLevel,
   decodePrefix,
-  hasPrefix,
   joinedStreams,
   type Layout,
+  prefixesOf,
   StreamCursor,
 } from '@mt/columns/internal';
 import { type Arena, isInHeap, type TypedArray, type TypedArrayClass, withArena } from '@mt/kernels';
@@ -91,7 +91,7 @@ function readDictionary(input: InputWindow, layout: Layout, sizes: readonly numb
 /** What a row takes at least in a layout's own streams. Waiting for that much spares most attempts that would fail. */
 function minRowBytes(layout: Layout): number {
   if (layout.kind === 'fixed') return layout.type.width;
-  return layout.kind === 'array' ? 8 : Number(layout.kind !== 'tuple');
+  return layout.kind === 'array' ? 8 : Number(layout.kind !== 'tuple' && layout.kind !== 'composite');
 }
 
 async function readPieces(input: InputWindow, layout: Layout, sizes: readonly number[]): Promise<Column[]> {
@@ -105,20 +105,23 @@ async function readPieces(input: InputWindow, layout: Layout, sizes: readonly nu
       outOfHeap(decodeLevel(layout, size, joinedStreams(cursor), arena, itemsBefore)),
     );
     levels.push(level);
-    itemsBefore += childRowCount(layout, level);
+    if (layout.kind === 'array') itemsBefore += childRowCount(layout, level);
     await yieldIfDue();
   }
-  if (childrenOf(layout).length === 0) return levels;
-  const childSizes = levels.map((level) => childRowCount(layout, level));
+  if (childrenOf(layout).length === 0 && layout.kind !== 'composite') return levels;
   const children: Column[][] = [];
-  for (const child of childrenOf(layout)) children.push(await readPieces(input, child, childSizes));
-  // Only sparse layouts and subcolumns take memory to be put together, and the bulk form has neither.
-  return withArena((arena) =>
-    levels.map((level, piece) => {
-      const inner = children.map((pieces) => pieces[piece]);
-      return assembleLevel(layout, sizes[piece], level, inner, arena);
-    }),
-  );
+  for (const [index, child] of childrenOf(layout).entries())
+    children.push(
+      await readPieces(
+        input,
+        child,
+        levels.map((level) => childRowCount(layout, level, index)),
+      ),
+    );
+  return levels.map((level, piece) => {
+    const inner = children.map((pieces) => pieces[piece]);
+    return withArena((arena) => outOfHeap(assembleLevel(layout, sizes[piece], level, inner, arena)));
+  });
 }
 
 /** Reads a column's prefix and data, and gives a piece of each size. */
@@ -128,7 +131,7 @@ export async function readNativeColumn(
   sizes: readonly number[],
 ): Promise<Column[]> {
   const resolved =
-    sizes[0] > 0 && hasPrefix(layout)
+    sizes[0] > 0 && prefixesOf(layout).length > 0
       ? await decodeNext(input, (cursor) => decodePrefix(layout, () => cursor))
       : layout;
   return readPieces(input, resolved, sizes);

@@ -84,6 +84,9 @@ function leafOf(type: DataType): Storage {
     case 'Tuple':
     case 'Nullable':
     case 'LowCardinality':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
     case 'Unsupported':
       throw notSupported(`Writing ${type.name} as Parquet`);
   }

@@ -8,6 +8,7 @@ import {
   types,
   type Value,
 } from '@mt/columns';
+import { bothMasks } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
@@ -17,13 +18,12 @@ import { argumentTerms, callTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { Run } from '../define/definition.js';
 import { type Implementation, type Input, MANY } from '../define/definition.js';
-import { nullsOf, valuesOf, withNulls } from '../define/nulls.js';
+import { nullsOf, withNulls } from '../define/nulls.js';
 import { rowByRow } from '../define/templates.js';
 import { withNarrowDecimals } from '../define/wide-decimals.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { bothMasks } from '../vectors/masks.js';
 import { fill, isNative, numberOperand } from '../vectors/numbers.js';
-import { selectRows } from '../vectors/select.js';
+import { selectRows, valuesOf } from '../vectors/select.js';
 
 function mixesSignedWithUInt64(given: readonly DataType[]): boolean {
   const integers = given.filter(isInteger).filter(({ width }) => width <= 8);

@@ -17,7 +17,7 @@ import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import { castTo } from '../define/casts.js';
-import { commonTypeOf } from '../define/common-type.js';
+import { commonTypeOf, gatheredTypeOf } from '../define/common-type.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
 import { constantResult } from '../define/templates.js';
@@ -44,7 +44,7 @@ export function interleave(columns: readonly Column[], type: DataType, rowCount:
 }
 
 function bindArray(call: Call): Implementation {
-  const item = commonTypeOf(call.args);
+  const item = gatheredTypeOf(call, call.args);
   const casts = call.types.map((type) => castTo(call, type, item));
   return {
     type: arrayType(item),

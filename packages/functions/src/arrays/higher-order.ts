@@ -15,7 +15,7 @@ import {
   types,
   withoutLowCardinality,
 } from '@mt/columns';
-import { sortWithinArrays } from '@mt/columns/internal';
+import { offsetsOfMarked, sortWithinArrays } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
@@ -27,15 +27,7 @@ import { numbersAs } from '../vectors/numbers.js';
 import { lengthsOf } from '../vectors/strings.js';
 import { markedItems } from './element.js';
 import { allMarked, anyMarked } from './search.js';
-import {
-  arraysOf,
-  asItems,
-  itemTypeOf,
-  keepMarked,
-  offsetsOfMarked,
-  positionsOfMarked,
-  requireSameSizes,
-} from './shape.js';
+import { arraysOf, asItems, itemTypeOf, keepMarked, positionsOfMarked, requireSameSizes } from './shape.js';
 
 export interface Reduction {
   readonly type: DataType;

@@ -18,11 +18,11 @@ import {
   takeRows,
   types,
 } from '@mt/columns';
+import { invertMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { ArrayWindow, kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
 import type { Input } from '../define/definition.js';
-import { invertMask } from '../vectors/masks.js';
 import { constantOperand, numberOperand, numbersAs, type Operand } from '../vectors/numbers.js';
 import { arraysOf, checkItemCount, keepMarked, MAX_ITEMS_IN_ONE_ARRAY, tooLongArray } from './shape.js';
 

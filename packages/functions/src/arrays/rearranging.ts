@@ -23,6 +23,7 @@ import {
   tupleType,
   types,
 } from '@mt/columns';
+import { invertMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { ArrayWindow } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
@@ -44,7 +45,6 @@ import {
   TEXT,
 } from '../define/formula.js';
 import { constantResult } from '../define/templates.js';
-import { invertMask } from '../vectors/masks.js';
 import { numberOperand, numbersAs } from '../vectors/numbers.js';
 import { firstItems, reverseArrays, windowsOn } from './picking.js';
 import { bindInteger } from './reshaping.js';

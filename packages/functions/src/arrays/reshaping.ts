@@ -22,7 +22,7 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
-import { anyEncoding, joinLists, plainWriter } from '@mt/columns/internal';
+import { anyEncoding, joinLists, offsetsOfMarked, plainWriter } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { ArrayWindow, kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
@@ -32,14 +32,14 @@ import { argumentTerm, argumentTerms, asImplementation, callTerm, elementTerms }
 import { defineFunction } from '../define/define.js';
 import type { Input, Run } from '../define/definition.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
-import { isNullType, nullsOf, valuesOf } from '../define/nulls.js';
+import { isNullType, nullsOf } from '../define/nulls.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { constantOperand, numberOperand, numbersAs, type Operand } from '../vectors/numbers.js';
-import { selectRows } from '../vectors/select.js';
+import { selectRows, valuesOf } from '../vectors/select.js';
 import { addressesOf, lengthsOf, stringsOf } from '../vectors/strings.js';
 import { markFirstItems } from './equal-items.js';
 import { concatArrays, markStarts, numberItems, reverseArrays, windowsOn, withoutNulls } from './picking.js';
-import { arraysOf, isArray, itemTypeOf, keepMarked, offsetsOfMarked } from './shape.js';
+import { arraysOf, isArray, itemTypeOf, keepMarked } from './shape.js';
 
 const MAX_INT64 = 2n ** 63n - 1n;
 

@@ -18,6 +18,7 @@ import {
   unwrapType,
   withoutLowCardinality,
 } from '@mt/columns';
+import { offsetsOfMarked } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
@@ -28,7 +29,7 @@ import { lengthsOf } from '../vectors/strings.js';
 import { markedItems } from './element.js';
 import { bindHigherOrder, type HigherOrder, higherOrderDefinition, ofMarks, sorting } from './higher-order.js';
 import { firstItems, markStarts, runOffsets, withoutNulls } from './picking.js';
-import { arraysOf, itemTypeOf, offsetsOfMarked, requireSameSizes } from './shape.js';
+import { arraysOf, itemTypeOf, requireSameSizes } from './shape.js';
 
 function byCondition(name: string, description: string, ...reduction: Parameters<typeof ofMarks>): HigherOrder {
   return { name, description, needsLambda: true, reduce: ofMarks(...reduction) };

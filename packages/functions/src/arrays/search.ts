@@ -15,6 +15,7 @@ import {
   flatten,
   isNullable,
   isNumber,
+  isTagged,
   rowsOfItems,
   type TupleColumn,
   takeRows,
@@ -23,6 +24,7 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
+import { invertMask, offsetsOfMarked } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';
@@ -33,12 +35,11 @@ import { defineFunction } from '../define/define.js';
 import type { Implementation, Input } from '../define/definition.js';
 import { isNotDistinctFrom } from '../logic/null-functions.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { invertMask } from '../vectors/masks.js';
 import { numbersAs } from '../vectors/numbers.js';
 import { emptiness } from '../vectors/outcomes.js';
 import { lengthsOf } from '../vectors/strings.js';
 import { comparedByValue, markSharedItems, pairedValues } from './equal-items.js';
-import { arraysOf, isArray, itemTypeOf, offsetsOfMarked, positionsOfMarked } from './shape.js';
+import { arraysOf, isArray, itemTypeOf, positionsOfMarked } from './shape.js';
 
 /** So few constant items are sought one by one, each in all the arrays at once. */
 const MAX_SEARCHES = 3;
@@ -52,10 +53,24 @@ export function bindMarking(
 ): (arrays: ArrayColumn, sought: Input, arena: Arena) => Uint8Array {
   const args = [{ type: itemType }, call.args[1]];
   if (itemType.kind === 'Nothing') return (_, __, arena) => arena.array(Uint8Array, 0);
-  if (!args.every(({ type }) => isNumber(unwrapType(type))) && unwrapType(itemType).kind !== 'Enum') commonTypeOf(args);
+  if (
+    !args.every(({ type }) => isNumber(unwrapType(type))) &&
+    unwrapType(itemType).kind !== 'Enum' &&
+    !isTagged(itemType)
+  )
+    commonTypeOf(args);
+  // An item of another type is simply not the one that is sought.
+  const settings = {
+    ...call.context.settings,
+    dynamic_throw_on_type_mismatch: false,
+    variant_throw_on_type_mismatch: false,
+  };
+  const lenient = { ...call.context, settings };
   const { type, execute } = (
-    args.every((argument) => containsType(argument.type, isNullable)) ? isNotDistinctFrom : equals
-  ).bind(args, call.context);
+    args.every((argument) => containsType(argument.type, (inner) => isNullable(inner) || isTagged(inner)))
+      ? isNotDistinctFrom
+      : equals
+  ).bind(args, lenient);
   return ({ offsets, items }, sought, arena) => {
     const repeated =
       sought.kind === 'constant'

@@ -23,17 +23,17 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
+import { bothMasks, invertMask, offsetsOfMarked } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Call } from '../define/call.js';
 import { afterCasts, castTo } from '../define/casts.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
-import { bothMasks, invertMask } from '../vectors/masks.js';
 import { markFirstItems, markSharedItems, numberEqualItems } from './equal-items.js';
 import { concatArrays } from './picking.js';
 import { bindRanked } from './ranked.js';
 import { bindOnArrays, bindSequenceTest, type Sequences } from './search.js';
-import { arraysOf, isArray, itemTypeOf, keepMarked, offsetsOfMarked, requireSameSizes } from './shape.js';
+import { arraysOf, isArray, itemTypeOf, keepMarked, requireSameSizes } from './shape.js';
 
 /** The type that holds only what both can. */
 function narrowest(left: DataType, right: DataType): DataType {

@@ -10,6 +10,7 @@ import {
   maskToRows,
   takeRows,
 } from '@mt/columns';
+import { offsetsOfMarked } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
@@ -66,19 +67,6 @@ export function offsetsFromSizes(
     offsets[row + 1] = total;
   }
   return offsets;
-}
-
-/** The offsets that the arrays have once only their marked items are kept. */
-export function offsetsOfMarked(offsets: Uint32Array, mask: Uint8Array, arena: Arena): Uint32Array {
-  const kept = arena.array(Uint32Array, offsets.length);
-  kernels.offsetsOfMarked(
-    arena.address(offsets),
-    offsets.length - 1,
-    arena.address(mask),
-    arena.allocate(mask.length * 4 + 4),
-    kept.byteOffset,
-  );
-  return kept;
 }
 
 export function keepMarked({ offsets, items }: ArrayColumn, mask: Uint8Array, arena: Arena): ArrayColumn {

@@ -4,11 +4,14 @@ import {
   commonType,
   compareValues,
   constantColumn,
+  containsKind,
+  containsType,
   type DataType,
   type IntervalUnit,
   isDateOrTime,
   isInteger,
   isNumber,
+  isSemiStructured,
   isStringLike,
   isTime,
   parseFailure,
@@ -18,7 +21,7 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import { findComparedType } from '@mt/columns/internal';
+import { findComparedType, orderKeys } from '@mt/columns/internal';
 import { isDay } from '../dates/clock.js';
 import { momentTypeFor } from '../dates/conversion.js';
 import { wrapsDates } from '../dates/overflow.js';
@@ -40,6 +43,7 @@ function bindParsed(call: Call, outcomes: number, textSide: number): Implementat
   const text = decodeLatin1(call.args[textSide].constant as Uint8Array);
   const { timeZone } = call.context;
   const isWholeNumber = other.kind === 'Integer' && /^[-+]?\d+$/.test(text);
+  if (containsKind(other, 'JSON')) return afterCasts(call, [other, other], (cast) => bindComparison(cast, outcomes));
   const value = textParser(other, { timeZone, exact: isWholeNumber })(text);
   const hasTimeOfDay = (other.kind === 'Date' || other.kind === 'Date32') && text.includes(':');
   if (value === undefined && ((other.kind === 'Enum' && outcomes !== NOT_EQUAL) || isWholeNumber)) {
@@ -101,6 +105,22 @@ function bindIntervals(call: Call, outcomes: number, units: IntervalUnit[]): Imp
   );
 }
 
+/** Equal values have equal bytes, but only their keys are in order. */
+function bindByOrderKeys(call: Call, outcomes: number): Implementation {
+  const [type] = call.types;
+  const inner = bindStringComparison(call.with([{ type: types.String }, { type: types.String }]), outcomes);
+  if (type.kind === 'JSON' && (outcomes === EQUAL || outcomes === NOT_EQUAL)) return inner;
+  return {
+    type: inner.type,
+    run: (columns, rowCount, arena) =>
+      inner.run(
+        columns.map((column) => orderKeys(column, type)),
+        rowCount,
+        arena,
+      ),
+  };
+}
+
 function bindComparison(call: Call, outcomes: number): Implementation {
   const [left, right] = call.types;
   const inType = (...targets: DataType[]): Implementation =>
@@ -126,6 +146,7 @@ function bindComparison(call: Call, outcomes: number): Implementation {
     return inType(type, type);
   }
   if (left.kind === 'AggregateFunction') throw call.illegalTypes();
+  if (containsType(left, isSemiStructured)) return bindByOrderKeys(call, outcomes);
   return rowByRow(call, types.UInt8, (first: Value, second: Value) =>
     Number((outcomeOf(compareValues(first, second), 0) & outcomes) !== 0),
   );

@@ -102,6 +102,7 @@ export function bindCast(
     basicTimes: call.context.settings?.cast_string_to_date_time_mode === 'basic',
     checksDates: !wrapsDates(call),
     heldTimeMs: call.context.heldTimeMs,
+    settings: call.context.settings,
     ...mode,
     timeZone,
   });

@@ -5,13 +5,16 @@ import {
   type Column,
   canBeNullable,
   checkTimeZonesOf,
+  childTypes,
   type DataType,
   defaultValue,
   fixedStringType,
   flatten,
   isFixed,
   isNullable,
+  isSemiStructured,
   isStringLike,
+  isTagged,
   lowCardinalityType,
   nullableType,
   parseType,
@@ -19,6 +22,7 @@ import {
   types,
   type Value,
 } from '@mt/columns';
+import { checkSuspiciousType } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
@@ -36,9 +40,17 @@ import { prettyTypeName } from './type-name.js';
 
 const AS_GIVEN = { seesNulls: true, lowCardinality: 'seen' } as const;
 
+function checkSemiStructured(type: DataType, call: Call, isInside: boolean): void {
+  const isChecked = isInside || isSemiStructured(type);
+  if (isChecked) checkSuspiciousType(type, call.context.settings ?? {});
+  for (const child of childTypes(type)) checkSemiStructured(child, call, isChecked);
+}
+
 function targetType(call: Call): DataType {
   const type = parseType(call.constantText(1));
-  return call.context.takesAnyZoneName ? type : checkTimeZonesOf(type);
+  if (call.context.takesAnyZoneName) return type;
+  if (type.name !== call.types[0].name) checkSemiStructured(type, call, false);
+  return checkTimeZonesOf(type);
 }
 
 function sameValues(type: DataType): Implementation {
@@ -101,7 +113,10 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     name: 'accurateCastOrNull',
     description: 'CAST, but NULL for a value that the type cannot hold.',
     arity: 2,
-    bind: (call) => bindCast(call, nullableType(targetType(call)), { exact: true, lenient: true }),
+    bind(call) {
+      const type = targetType(call);
+      return bindCast(call, isTagged(type) ? type : nullableType(type), { exact: true, lenient: true });
+    },
   },
   {
     ...AS_GIVEN,

@@ -7,7 +7,7 @@ import type { Implementation, Input } from './definition.js';
 /** A cast keeps a flat column flat, and a constant one constant. */
 export function castTo(call: Call, from: DataType, to: DataType): (column: Input, arena: Arena) => Input {
   const { timeZone } = call.context;
-  const cast = makeCast(from, to, { timeZone, keepsNumberInBool: true });
+  const cast = makeCast(from, to, { timeZone, isToCommonType: true });
   const ofTimes =
     isDateOrTime(from) && isDateOrTime(to) && bindTimeConversion(call.with([{ type: from }]), from, to, timeZone);
   if (ofTimes)

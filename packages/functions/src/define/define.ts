@@ -3,14 +3,17 @@ import {
   canBeLowCardinality,
   columnFromValues,
   constantColumn,
+  containsType,
   type DataType,
   flatten,
+  isTagged,
   lowCardinalityType,
   repeatValue,
   withoutLowCardinality,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Argument, BoundFunction, ScalarFunction } from '../scalar-function.js';
+import { bindByType } from './by-type.js';
 import { Call } from './call.js';
 import { type FunctionDefinition, type Implementation, type Input, MANY } from './definition.js';
 import { runOnShortForm } from './encodings.js';
@@ -72,6 +75,11 @@ function asDeclared(columns: readonly Column[], args: readonly Argument[]): Colu
   });
 }
 
+/** An argument that is to be an item of a container goes in as it is. */
+function splitsByType({ seesTagged }: FunctionDefinition, { types }: Call): boolean {
+  return !seesTagged && types.some(isTagged) && !types.some((type) => 'item' in type && containsType(type, isTagged));
+}
+
 function bindDefinition(definition: FunctionDefinition, outer: Call): BoundFunction {
   const { lowCardinality, seesNulls, bind } = definition;
   // As in ClickHouse, a bare NULL gives NULL whatever else is passed to a function of a varying number of arguments.
@@ -81,7 +89,13 @@ function bindDefinition(definition: FunctionDefinition, outer: Call): BoundFunct
       ? outer.args
       : outer.args.map((argument) => ({ ...argument, type: withoutLowCardinality(argument.type) }));
   const call = new Call(outer.name, args, outer.context, outer.lambda);
-  const implementation = seesNulls || call.lambda ? bind(call) : passingNulls(call, bind);
+  const again = (others: readonly Argument[]): BoundFunction => bindDefinition(definition, outer.with(others));
+  const implementation =
+    seesNulls || call.lambda
+      ? bind(call)
+      : splitsByType(definition, call)
+        ? bindByType(call, again)
+        : passingNulls(call, bind);
   const { type, constant, dependsOn = 'arguments', canThrow = false, monotonicity } = implementation;
   const hasOneVariable = args.filter((argument) => argument.constant === undefined).length === 1;
   return {

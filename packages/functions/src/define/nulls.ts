@@ -1,7 +1,6 @@
 import {
   type Column,
   canBeNullable,
-  constantColumn,
   type DataType,
   flatten,
   isNullable,
@@ -13,9 +12,10 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
+import { eitherMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
-import { eitherMask } from '../vectors/masks.js';
-import { selectRows } from '../vectors/select.js';
+import { selectRows, valuesOf } from '../vectors/select.js';
+
 import type { Call } from './call.js';
 import type { Implementation, Input, Run } from './definition.js';
 import { constantResult } from './templates.js';
@@ -25,12 +25,6 @@ export const NULL_TYPE = nullableType(types.Nothing);
 
 export function isNullType(type: DataType): boolean {
   return type.name === NULL_TYPE.name;
-}
-
-/** The column without its mask. Under a NULL it holds anything. */
-export function valuesOf(column: Input): Input {
-  if (column.kind === 'constant') return constantColumn(valuesOf(column.value as Input), column.length);
-  return column.kind === 'nullable' ? (column.values as Input) : column;
 }
 
 export function nullsOf(column: Input, arena: Arena): Uint8Array | undefined {

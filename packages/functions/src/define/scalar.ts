@@ -11,10 +11,9 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
-import { replaceRows, runScalar } from '@mt/columns/internal';
+import { invertMask, replaceRows, runScalar } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { RowStatus, type ScalarCall } from '@mt/kernels/internal';
-import { invertMask } from '../vectors/masks.js';
 import type { Call } from './call.js';
 import { afterCasts } from './casts.js';
 import type { FunctionDefinition, Implementation, Input, Run } from './definition.js';

@@ -20,18 +20,24 @@ import {
   tupleType,
   types,
 } from '@mt/columns';
-import type { JsonValues } from '@mt/columns/internal';
+import {
+  bothMasks,
+  invertMask,
+  type JsonReader,
+  type JsonValues,
+  jsonReader,
+  jsonReadingOf,
+  offsetsOfMarked,
+} from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { JsonKind } from '@mt/kernels/internal';
-import { offsetsOfMarked } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
+import { afterCasts } from '../define/casts.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
 import { BYTES, checkParameters, INTEGER } from '../define/formula.js';
 import { STRINGS } from '../strings/text.js';
-import { bothMasks, invertMask } from '../vectors/masks.js';
 import { documentsOf } from './documents.js';
 import { simpleJsonFunctions } from './simple.js';
-import { type JsonReader, jsonReader } from './typed.js';
 import { jsonWritingFunctions } from './writing.js';
 
 const { UInt8, UInt32, UInt64 } = types;
@@ -58,6 +64,8 @@ function bindPath(
   type: DataType,
   extract: Extractor,
 ): Implementation {
+  if (call.types[0].kind === 'JSON')
+    return afterCasts(call, [types.String], (cast) => bindPath(cast, stepCount, ignoresCase, type, extract));
   const areKeys = call.types.slice(1, stepCount + 1).map(isStringLike);
   checkParameters(call, [BYTES, ...call.types.slice(1).map((given) => (isStringLike(given) ? BYTES : INTEGER))]);
   return {
@@ -145,7 +153,12 @@ function extractors(suffix: '' | 'CaseInsensitive'): FunctionDefinition[] {
     lowCardinality: 'dropped',
     bind(call) {
       const type = parseType(call.constantText(call.args.length - 1));
-      return bindPath(call, call.args.length - 2, ignoresCase, ...adapt(type, jsonReader(type, call.context.timeZone)));
+      return bindPath(
+        call,
+        call.args.length - 2,
+        ignoresCase,
+        ...adapt(type, jsonReader(type, jsonReadingOf(call.context))),
+      );
     },
   });
   return [

@@ -11,14 +11,12 @@ import {
   takeNumbers,
   types,
 } from '@mt/columns';
-import { type JsonEntries, joinLists } from '@mt/columns/internal';
+import { invertMask, type JsonEntries, joinLists, offsetsOfMarked } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { JsonKind, JsonStyle } from '@mt/kernels/internal';
-import { offsetsOfMarked } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { BYTES, checkParameters, constant } from '../define/formula.js';
-import { invertMask } from '../vectors/masks.js';
 import { documentsOf } from './documents.js';
 
 /** From the values to which the path has led in each row, gives those to which one more step leads. */

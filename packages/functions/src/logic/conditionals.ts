@@ -23,7 +23,7 @@ import { scalars } from '@mt/kernels/internal';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';
 import { castTo } from '../define/casts.js';
-import { commonTypeOf } from '../define/common-type.js';
+import { commonTypeOf, gatheredTypeOf } from '../define/common-type.js';
 import { defineFunction } from '../define/define.js';
 import type { Run } from '../define/definition.js';
 import { type Implementation, type Input, MANY } from '../define/definition.js';
@@ -44,9 +44,15 @@ export interface Branch {
 }
 
 /** Each row takes the first branch whose mask is set, or else the last one, which needs no mask. */
-export function bindChoice(call: Call, branches: readonly Branch[], otherwise: Omit<Branch, 'mask'>): Implementation {
+export function bindChoice(
+  call: Call,
+  branches: readonly Branch[],
+  otherwise: Omit<Branch, 'mask'>,
+  mayMix = true,
+): Implementation {
   const all = [...branches, otherwise];
-  const type = commonTypeOf(all.map(({ result }) => result));
+  const results = all.map(({ result }) => result);
+  const type = mayMix ? gatheredTypeOf(call, results) : commonTypeOf(results);
   const casts = all.map(({ result }) => castTo(call, result.type, type));
   const areConstantTexts = type.kind === 'String' && all.every(({ result }) => result.constant !== undefined);
   return {
@@ -104,7 +110,7 @@ function bindCase(call: Call): Implementation {
       mask: (columns, _, arena) => matches(columns[0], columns[index], arena),
     };
   });
-  return bindChoice(call, branches, argumentBranch(call, last));
+  return bindChoice(call, branches, argumentBranch(call, last), false);
 }
 
 type Item = Argument & { readonly constant: Value };
@@ -178,7 +184,7 @@ function bindTransform(call: Call): Implementation {
     };
   });
   const otherwise = call.args.length === 4 ? 3 : 0;
-  const general = bindChoice(call, branches, argumentBranch(call, otherwise));
+  const general = bindChoice(call, branches, argumentBranch(call, otherwise), false);
   const [subject] = call.types;
   const isExact =
     (subject.kind === 'Integer' || subject.kind === 'String') && keys.every(({ type }) => type.kind === subject.kind);

@@ -9,11 +9,11 @@ import {
   types,
   unwrapType,
 } from '@mt/columns';
+import { bothMasks, eitherMask, invertMask } from '@mt/columns/internal';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import { MANY } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { bothMasks, eitherMask, invertMask } from '../vectors/masks.js';
 import { columnOperand, combine, dataOf } from '../vectors/numbers.js';
 import { isCondition } from './truth.js';
 

@@ -1,7 +1,9 @@
 import {
+  type DataType,
   fixedColumn,
   flatten,
   isNullable,
+  isTagged,
   nullableType,
   type TupleColumn,
   type TupleType,
@@ -10,32 +12,34 @@ import {
   unwrapType,
   withoutLowCardinality,
 } from '@mt/columns';
+import { bothMasks, eitherMask, invertMask, taggedNulls } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { equals } from '../comparison/comparisons.js';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import { type Implementation, type Input, MANY } from '../define/definition.js';
 import { STRICTLY_RISING } from '../define/monotonicity.js';
-import { isNullType, NULL_TYPE, nullsOf, valuesOf, withNulls } from '../define/nulls.js';
+import { isNullType, NULL_TYPE, nullsOf, withNulls } from '../define/nulls.js';
 import { constantResult } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { bothMasks, eitherMask, invertMask } from '../vectors/masks.js';
+import { valuesOf } from '../vectors/select.js';
 import { argumentBranch, type Branch, bindChoice } from './conditionals.js';
 
-function nullMask(column: Input, arena: Arena): Uint8Array {
+function nullMask(column: Input, type: DataType, arena: Arena): Uint8Array {
+  if (isTagged(type)) return taggedNulls(column, type, arena);
   return nullsOf(column, arena) ?? arena.zeros(Uint8Array, column.length);
 }
 
 function bindFirstPresent(call: Call): Implementation {
   const candidates = [...call.types.keys()].filter((index) => !isNullType(call.types[index]));
   if (candidates.length === 0) return constantResult(NULL_TYPE, null);
-  const firstCertain = candidates.findIndex((index) => !isNullable(call.types[index]));
+  const firstCertain = candidates.findIndex((index) => !isNullable(call.types[index]) && !isTagged(call.types[index]));
   const last = firstCertain < 0 ? candidates.length - 1 : firstCertain;
   const branches = candidates.slice(0, last).map(
     (index): Branch => ({
       result: { type: unwrapType(call.types[index]) },
       column: (columns) => valuesOf(columns[index]),
-      mask: (columns, _, arena) => invertMask(nullMask(columns[index], arena), arena),
+      mask: (columns, _, arena) => invertMask(nullMask(columns[index], call.types[index], arena), arena),
     }),
   );
   return bindChoice(call, branches, argumentBranch(call, candidates[last]));
@@ -64,6 +68,7 @@ function test(
       const holds = bind(call);
       return {
         type: types.UInt8,
+        canThrow: arity > 1 && call.types.some(isTagged),
         run: (columns, _, arena) =>
           fixedColumn(negated ? invertMask(holds(columns, arena), arena) : holds(columns, arena)),
       };
@@ -71,7 +76,10 @@ function test(
   });
 }
 
-const bindIsNull: typeof bindEquality = () => (columns, arena) => nullMask(columns[0], arena);
+const bindIsNull: typeof bindEquality =
+  ({ types: [type] }) =>
+  (columns, arena) =>
+    nullMask(columns[0], type, arena);
 
 /** Inside tuples too, NULL equals NULL. */
 function bindElementSameness(call: Call, [left, right]: readonly TupleType[]): ReturnType<typeof bindEquality> {
@@ -99,7 +107,7 @@ const bindSameness: typeof bindEquality = (call) => {
   return (columns, arena) =>
     eitherMask(
       areEqual(columns, arena),
-      bothMasks(nullMask(columns[0], arena), nullMask(columns[1], arena), arena),
+      bothMasks(nullMask(columns[0], call.types[0], arena), nullMask(columns[1], call.types[1], arena), arena),
       arena,
     );
 };

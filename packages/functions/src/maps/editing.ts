@@ -23,12 +23,12 @@ import {
   types,
   type Value,
 } from '@mt/columns';
-import { sortWithinArrays } from '@mt/columns/internal';
+import { invertMask, offsetsOfMarked, sortWithinArrays } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { markSharedItems } from '../arrays/equal-items.js';
 import { concatArrays, markStarts, runOffsets } from '../arrays/picking.js';
 import { anyMarked } from '../arrays/search.js';
-import { arraysOf, isArray, keepMarked, offsetsOfMarked, requireSameSizes } from '../arrays/shape.js';
+import { arraysOf, isArray, keepMarked, requireSameSizes } from '../arrays/shape.js';
 import { totalTypeOf } from '../arrays/totals.js';
 import { zipped } from '../arrays/zipped.js';
 import type { Call } from '../define/call.js';
@@ -38,7 +38,6 @@ import { builtIns } from '../define/compose.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { MANY } from '../define/definition.js';
 import { ANY, BadValue, bindFormula, ITEMS, parameter } from '../define/formula.js';
-import { invertMask } from '../vectors/masks.js';
 import type { Numeric } from '../vectors/numbers.js';
 
 const MAX_FILLED_KEYS = 10_000_000;

@@ -18,7 +18,7 @@ import { anyMarked, bindSearch } from '../arrays/search.js';
 import { arraysOf, itemTypeOf, requireSameSizes } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import { castTo } from '../define/casts.js';
-import { commonTypeOf } from '../define/common-type.js';
+import { gatheredTypeOf } from '../define/common-type.js';
 import { defineFunction } from '../define/define.js';
 import { type FunctionDefinition, type Implementation, MANY } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
@@ -31,7 +31,7 @@ function bindMap(call: Call): Implementation {
   if (call.args.length % 2 !== 0)
     throw call.error('NUMBER_OF_ARGUMENTS_DOESNT_MATCH', 'the number of arguments must be even');
   const side = <Item>(list: readonly Item[], parity: number): Item[] => list.filter((_, index) => index % 2 === parity);
-  const elements = [0, 1].map((parity) => commonTypeOf(side(call.args, parity)));
+  const elements = [0, 1].map((parity) => gatheredTypeOf(call, side(call.args, parity)));
   const casts = call.types.map((type, index) => castTo(call, type, elements[index % 2]));
   return {
     type: mapType(elements[0], elements[1]),

@@ -14,6 +14,7 @@ import {
   types,
   withoutLowCardinality,
 } from '@mt/columns';
+import { bothMasks, invertMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { scalars } from '@mt/kernels/internal';
 import { isIntegerOrFloat } from '../arithmetic/number-types.js';
@@ -36,7 +37,6 @@ import {
   TEXT,
 } from '../define/formula.js';
 import { columnOf } from '../define/scalar.js';
-import { bothMasks, invertMask } from '../vectors/masks.js';
 import type { Numeric } from '../vectors/numbers.js';
 import { dataOf } from '../vectors/numbers.js';
 

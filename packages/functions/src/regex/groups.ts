@@ -12,6 +12,7 @@ import {
   sequence,
   types,
 } from '@mt/columns';
+import { eitherMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
@@ -24,7 +25,6 @@ import { withFastPath } from '../define/templates.js';
 import { replacementsOf } from '../strings/byte-tables.js';
 import { STRINGS } from '../strings/text.js';
 import { firstHit, indexesOfHits } from '../vectors/hits.js';
-import { eitherMask } from '../vectors/masks.js';
 import { numbersAs } from '../vectors/numbers.js';
 import { stringsOf } from '../vectors/strings.js';
 import { betweenMatches, bindByPatterns, matchesIn, Pieces } from './matches.js';

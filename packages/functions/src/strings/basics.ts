@@ -12,16 +12,17 @@ import {
   stringColumn,
   types,
 } from '@mt/columns';
+import { invertMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
+import { argumentTerm, asImplementation, callTerm } from '../define/compose.js';
 import { defineFunction } from '../define/define.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { TEXT } from '../define/formula.js';
 import { columnOf, scalar } from '../define/scalar.js';
 import { constantResult } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { invertMask } from '../vectors/masks.js';
 import { fill } from '../vectors/numbers.js';
 import { emptiness } from '../vectors/outcomes.js';
 import { addressesOf, lengthsOf, stringsOf, trimBytes } from '../vectors/strings.js';
@@ -46,6 +47,8 @@ function bindLength(call: Call): Implementation {
 
 function bindEmptiness(call: Call, wantsEmpty: boolean): Implementation {
   const [type] = call.types;
+  if (type.kind === 'JSON')
+    return asImplementation(callTerm(call, call.name, callTerm(call, 'JSONAllPaths', argumentTerm(call, 0))));
   if (hasOffsets(type)) {
     return {
       type: types.UInt8,

@@ -1,5 +1,6 @@
 import { spend } from '@mt/bytes';
 import { type Column, fixedColumn, isStringLike, sliceColumn, types, valueReader } from '@mt/columns';
+import { invertMask } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
@@ -7,7 +8,6 @@ import { afterCasts } from '../define/casts.js';
 import { defineFunction } from '../define/define.js';
 import type { Implementation } from '../define/definition.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { invertMask } from '../vectors/masks.js';
 import { nonZeroNumbers } from '../vectors/outcomes.js';
 import { addressesOf } from '../vectors/strings.js';
 import { findPositions, haystack, lowerAscii, lowerUnicode } from './search.js';

@@ -2,6 +2,7 @@
 
 import { decodeLatin1, decodeUtf8, encodeUtf8, spend } from '@mt/bytes';
 import { type Column, constantColumn, fixedColumn, isStringLike, type StringColumn, types, valueAt } from '@mt/columns';
+import { eitherMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels, scalars } from '@mt/kernels/internal';
 import { bindArrayAffix } from '../arrays/search.js';
@@ -12,7 +13,6 @@ import { INTEGER, optional, TEXT } from '../define/formula.js';
 import { bindScalar } from '../define/scalar.js';
 import { rowByRow, withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
-import { eitherMask } from '../vectors/masks.js';
 import { fill, numbersAs } from '../vectors/numbers.js';
 import { nonZeroNumbers } from '../vectors/outcomes.js';
 import { addressesOf, stringOperand, stringsOf } from '../vectors/strings.js';

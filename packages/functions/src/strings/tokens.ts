@@ -3,6 +3,7 @@
 import { decodeLatin1, encodeLatin1 } from '@mt/bytes';
 import type { Value } from '@mt/columns';
 import { fixedColumn, nullableType, types } from '@mt/columns';
+import { bothMasks, eitherMask } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { scalars } from '@mt/kernels/internal';
 import { isArray } from '../arrays/shape.js';
@@ -24,7 +25,6 @@ import {
 } from '../define/formula.js';
 import { bindScalar, scalar } from '../define/scalar.js';
 import { constantResult } from '../define/templates.js';
-import { bothMasks, eitherMask } from '../vectors/masks.js';
 import { stringsOf } from '../vectors/strings.js';
 import { marksOf } from './byte-tables.js';
 import { findToken, isToken } from './search.js';

@@ -1,7 +1,7 @@
 // Functions that rearrange tuples, or work on all their elements.
 
 import { encodeUtf8 } from '@mt/bytes';
-import { childTypes, type DataType, isNullable, type TupleType, tupleType, types } from '@mt/columns';
+import { childTypes, type DataType, type TupleType, tupleType, types } from '@mt/columns';
 import { isArray } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';
@@ -80,25 +80,6 @@ function bindFlattening(call: Call): Implementation {
   };
 }
 
-/** One step of a subcolumn's dotted name. */
-function subcolumnOf(call: Call, term: Term, path: string): Term {
-  const { type } = term;
-  const names = type.kind === 'Tuple' ? (type.names ?? type.elements.map((_, index) => String(index + 1))) : [];
-  const index = names.findIndex((name) => `${path}.`.startsWith(`${name}.`));
-  if (index >= 0) {
-    const element = elementTerms(call, term)[index];
-    return path === names[index] ? element : subcolumnOf(call, element, path.slice(names[index].length + 1));
-  }
-  if (path === 'size0' && 'item' in type) return callTerm(call, 'length', term);
-  if (path === 'size' && type.kind === 'String') return callTerm(call, 'length', term);
-  if (path === 'null' && isNullable(type)) return callTerm(call, 'isNull', term);
-  if (type.kind === 'Map' && (path === 'keys' || path === 'values'))
-    return callTerm(call, path === 'keys' ? 'mapKeys' : 'mapValues', term);
-  if (isArray(type) && type.item.kind === 'Tuple' && type.item.names?.includes(path))
-    return callTerm(call, 'tupleElement', term, constantTerm(types.String, encodeUtf8(path)));
-  throw call.error('ILLEGAL_COLUMN', `${type.name} has no subcolumn ${path}`);
-}
-
 export const tupleEditors = (): FunctionDefinition[] => [
   ...OPERATORS.flatMap(tupleOperators),
   composed('tupleNegate', 'Each element negated.', 1, (apply, [tuple], call) =>
@@ -133,11 +114,5 @@ export const tupleEditors = (): FunctionDefinition[] => [
     description: 'A named tuple with the elements of those inside it.',
     arity: 1,
     bind: bindFlattening,
-  },
-  {
-    ...composed('getSubcolumn', 'A part of a value, by its name as a subcolumn.', 2, (_, [term], call) =>
-      subcolumnOf(call, term, call.constantText(1)),
-    ),
-    seesNulls: true,
   },
 ];

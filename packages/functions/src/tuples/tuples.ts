@@ -3,6 +3,7 @@ import {
   arrayType,
   canBeNullable,
   type DataType,
+  findSubcolumn,
   flatten,
   isInteger,
   isNullable,
@@ -19,8 +20,9 @@ import { arraysOf, asItems } from '../arrays/shape.js';
 import type { Call } from '../define/call.js';
 import { defineFunction } from '../define/define.js';
 import { type Implementation, type Input, MANY } from '../define/definition.js';
-import { nullsOf, valuesOf, withNulls } from '../define/nulls.js';
+import { nullsOf, withNulls } from '../define/nulls.js';
 import type { ScalarFunction } from '../scalar-function.js';
+import { valuesOf } from '../vectors/select.js';
 
 /** Gives -1 if the tuple has no such element. */
 function elementIndex(call: Call, { elements, names }: TupleType): number {
@@ -28,6 +30,12 @@ function elementIndex(call: Call, { elements, names }: TupleType): number {
   const position = Number(call.constant(1));
   const index = position < 0 ? elements.length + position : position - 1;
   return index >= 0 && index < elements.length ? index : -1;
+}
+
+export function bindSubcolumn(call: Call, from: DataType, path: string): Implementation {
+  const subcolumn = findSubcolumn(from, path);
+  if (!subcolumn) throw call.error('ILLEGAL_COLUMN', `${from.name} has no subcolumn ${path}`);
+  return { type: subcolumn.type, run: ([column], _, arena) => subcolumn.take(column, arena) };
 }
 
 /** An array of tuples gives an array of their elements. */
@@ -47,6 +55,7 @@ function bindElement(call: Call, from: DataType): Implementation {
     };
   }
   const tuple = unwrapType(from);
+  if (tuple.kind === 'JSON') return bindSubcolumn(call, from, call.constantText(1));
   if (tuple.kind !== 'Tuple') throw call.error('ILLEGAL_TYPE_OF_ARGUMENT', `${from.name} is not a tuple`);
   const index = elementIndex(call, tuple);
   if (index < 0 && call.args.length === 3) return { type: call.types[2], run: (columns) => columns[2] };
@@ -90,5 +99,18 @@ export const tupleFunctions: readonly ScalarFunction[] = [
     description: 't.1 or t.name. A third argument stands in for an element that is not there.',
     arity: [2, 3],
     bind: (call) => bindElement(call, call.types[0]),
+  }),
+  defineFunction({
+    seesNulls: true,
+    lowCardinality: 'seen',
+    name: 'getSubcolumn',
+    description: 'A part of a value, by its name as a subcolumn.',
+    arity: 2,
+    bind: (call) =>
+      bindSubcolumn(
+        call,
+        call.types[0].kind === 'LowCardinality' ? call.types[0].inner : call.types[0],
+        call.constantText(1),
+      ),
   }),
 ];

@@ -14,7 +14,6 @@ import { unsignedOfWidth } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Input } from '../define/definition.js';
-import { valuesOf } from '../define/nulls.js';
 import { columnOperand, dataOf, type Operand } from './numbers.js';
 import { fillStrings, stringOperand, totalBytes } from './strings.js';
 
@@ -64,4 +63,10 @@ export function selectRows(mask: Uint8Array, left: Input, right: Input, arena: A
   const operands = [...rawOperand(left, arena), ...rawOperand(right, arena)] as const;
   kernels.selectNumbers[variant](arena.address(mask), ...operands, rowCount, selected.data.byteOffset);
   return selected;
+}
+
+/** The column without its mask. Under a NULL it holds anything. */
+export function valuesOf(column: Input): Input {
+  if (column.kind === 'constant') return constantColumn(valuesOf(column.value as Input), column.length);
+  return column.kind === 'nullable' ? (column.values as Input) : column;
 }

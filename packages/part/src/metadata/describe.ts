@@ -1,8 +1,9 @@
 // What a part's metadata says of each of its columns and skip indexes.
 import { arrayType, canBeNullable, type Field, isNullable, nullableType, type Sparsity, types } from '@mt/columns';
-import { type Layout, streamsOf } from '@mt/columns/internal';
+import type { Layout } from '@mt/columns/internal';
 import type { Part } from '../part.js';
-import { storedLayout } from '../read/stored-layout.js';
+
+import { storedLayout, storedStreamNames } from '../read/stored-layout.js';
 import { findStem, indexFilesOf } from './file-names.js';
 
 export interface StoredSizes {
@@ -68,7 +69,7 @@ function subcolumnsOf(layout: Layout, isSparse = false): StoredColumn['subcolumn
 export function describeColumns(part: Part): StoredColumn[] {
   return part.fields.map(({ name, type }, index) => {
     const layout = storedLayout(part, index);
-    const streams = streamsOf(layout).map((stream) => stream.name);
+    const streams = storedStreamNames(part, index);
     const fileNames =
       part.format === 'Wide' ? streams.flatMap((stream) => findStem(part.checksums, stream, '.bin') ?? []) : [];
     return {

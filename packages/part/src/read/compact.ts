@@ -1,10 +1,13 @@
 // In a Compact part, data.bin runs granule by granule, then column by column, then stream by stream.
 // So each granule of a column is decoded alone, and the results are joined.
-import { type Column, concatColumns } from '@mt/columns';
+
+import { type Column, concatColumns, findSubcolumn } from '@mt/columns';
 import {
   decodeColumn,
   decodePrefix,
+  isPending,
   joinedStreams,
+  type Layout,
   pickerOf,
   type Stream,
   type StreamSource,
@@ -16,6 +19,7 @@ import { COMPACT_STEM } from '../metadata/file-names.js';
 import { Cursor } from '../streams/cursor.js';
 import type { Resolved } from '../streams/subcolumns.js';
 import type { ColumnReader, OpenFiles } from './column-reader.js';
+import { resolveLayout } from './prefixes.js';
 import { compactStreamStarts } from './stored-layout.js';
 import type { Span } from './stream-reader.js';
 
@@ -26,7 +30,8 @@ interface Plan {
 }
 
 /** Reads a whole column. A subcolumn is then decoded from where its streams turned out to start. */
-function wholeColumnPlan({ whole, layout }: Resolved, span: Span): Plan {
+function wholeColumnPlan({ whole, layout, path }: Resolved, span: Span): Plan {
+  const subcolumn = path !== undefined && isPending(whole) ? findSubcolumn(whole.type, path) : undefined;
   return {
     spans: [span],
     decode([cursor], rowCount, arena) {
@@ -39,6 +44,7 @@ function wholeColumnPlan({ whole, layout }: Resolved, span: Span): Plan {
       const column = decodeColumn(resolved, rowCount, { ...joinedStreams(cursor), cursor: noteStart }, arena);
       cursor.requireEnd();
       if (layout === whole) return column;
+      if (subcolumn) return subcolumn.take(column, arena);
       const fromStart = (stream: Stream): Cursor =>
         new Cursor(cursor.source.subarray(starts.get(stream)), cursor.file, cursor.frameOffset);
       return decodeColumn(layout, rowCount, { ...joinedStreams(cursor), cursor: fromStart }, arena);
@@ -47,9 +53,10 @@ function wholeColumnPlan({ whole, layout }: Resolved, span: Span): Plan {
 }
 
 /** Reads only a subcolumn's streams, where the marks have a position for each. */
-function subcolumnPlan({ layout }: Resolved, names: readonly string[], firstIndex: number): Plan | undefined {
+function subcolumnPlan(layout: Layout, names: readonly string[], firstIndex: number): Plan | undefined {
   const streams = streamsOf(layout);
-  const indexes = streams.map(({ name }) => names.indexOf(name));
+  const places = new Map(names.map((name, index) => [name, index]));
+  const indexes = streams.map(({ name }) => places.get(name) ?? -1);
   if (indexes.includes(-1)) return undefined;
   return {
     spans: indexes.map((index) => [firstIndex + index, firstIndex + index + 1]),
@@ -73,7 +80,8 @@ export async function openCompactColumn(
   const reader = await files.openStream(COMPACT_STEM, granules);
   const [first, next] = compactStreamStarts(files.part).slice(resolved.fieldIndex);
   const names = resolved.layout === resolved.whole ? undefined : files.part.substreams?.[resolved.fieldIndex];
-  const plan = (names && subcolumnPlan(resolved, names, first)) ?? wholeColumnPlan(resolved, [first, next]);
+  const layout = names && (await resolveLayout(files, resolved.fieldIndex, resolved.layout));
+  const plan = (names && layout && subcolumnPlan(layout, names, first)) ?? wholeColumnPlan(resolved, [first, next]);
   const { streamCount } = reader.marks;
 
   return async ({ begin, end }, arena) => {

@@ -1,17 +1,33 @@
-import { allEnded, CorruptDataError, decodeLatin1, decodeUtf8, type ReadableFolder, RecentlyUsed } from '@mt/bytes';
-import type { Serialization } from '@mt/columns';
-import { CLASSIC_SERIALIZATION, streamsOf, unsupportedFeatureOf } from '@mt/columns/internal';
+import {
+  allEnded,
+  CorruptDataError,
+  decodeLatin1,
+  decodeUtf8,
+  MergeTreeError,
+  type ReadableFolder,
+  RecentlyUsed,
+  readAndClose,
+} from '@mt/bytes';
+import { containsType, isSemiStructured, type Serialization } from '@mt/columns';
+import {
+  CLASSIC_SERIALIZATION,
+  isPending,
+  type Layout,
+  prefixesOf,
+  streamsOf,
+  unsupportedFeatureOf,
+} from '@mt/columns/internal';
 import { hasRowCounts, MARK_EXTENSIONS, type MarkExtension } from '@mt/marks';
 import { excerpt, locate } from '../damage.js';
 import { CHECKSUMS_FILE, type Checksums, decodeChecksums, totalSize } from '../metadata/checksums.js';
 import { COLUMNS_FILE, parseColumns, parseSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
-import { COUNT_FILE } from '../metadata/file-names.js';
+import { COUNT_FILE, findStem } from '../metadata/file-names.js';
 import { parseSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
-import type { ColumnOptions } from '../streams/layout.js';
-import { compactStreamsOf } from '../streams/layout.js';
+import { type ColumnOptions, compactStreamsOf, wideStreamsOf } from '../streams/layout.js';
 import { missingFile, readPartFile, readUnlistedFile } from './files.js';
 import { measureGranules } from './fixed-granules.js';
+import { resolveColumns } from './prefixes.js';
 import { storedLayout, storedStem } from './stored-layout.js';
 
 export interface OpenPartOptions extends ColumnOptions {
@@ -69,13 +85,46 @@ async function readRowCount(folder: ReadableFolder, checksums: Checksums): Promi
   });
 }
 
+/** Of a column whose other streams depend on that. */
+function verifyFirstPrefix(folder: ReadableFolder, part: Part, fieldIndex: number, layout: Layout): void {
+  const [{ stream, file }] = prefixesOf(layout);
+  if (part.format === 'Wide') storedStem(folder, part, file);
+  const found = part.substreams?.[fieldIndex][0];
+  if (part.format === 'Wide' || found === undefined || found === stream.name) return;
+  const what = `streams of ${part.fields[fieldIndex].name}`;
+  throw new CorruptDataError({ file: locate(folder, SUBSTREAMS_FILE), what, expected: stream.name, found });
+}
+
+/**
+ * The streams of a Wide part whose types do not tell them. Their list has no checksum, and older parts have none, so
+ * unless it names just the part's files, the prefixes are asked.
+ */
+async function listStreams(folder: ReadableFolder, part: Part, options: OpenPartOptions): Promise<Part['substreams']> {
+  const bytes = await folder
+    .open(SUBSTREAMS_FILE)
+    .then(readAndClose)
+    .catch((error) => {
+      if (error instanceof MergeTreeError && error.name === 'FILE_DOESNT_EXIST') return undefined;
+      throw error;
+    });
+  const listed = bytes && parseSubstreams(bytes, locate(folder, SUBSTREAMS_FILE), part.fields);
+  const stems = new Set(listed?.flat().map((name) => findStem(part.checksums, name, '.bin')));
+  const dataFiles = [...part.checksums.keys()].filter((name) => name.endsWith('.bin'));
+  if (!stems.has(undefined) && stems.size === dataFiles.length) return listed;
+  return (await resolveColumns(folder, part, options)).map((layout) => wideStreamsOf(layout).map(({ name }) => name));
+}
+
 /** columns.txt has no checksum. If a damaged name passed, that column would be read as defaults. */
 function verifyColumns(folder: ReadableFolder, part: Part): void {
   for (const [index, { name }] of part.fields.entries()) {
     const layout = storedLayout(part, index);
     if (unsupportedFeatureOf(layout)) continue;
+    if (isPending(layout)) {
+      verifyFirstPrefix(folder, part, index, layout);
+      continue;
+    }
     if (part.format === 'Wide') for (const stream of streamsOf(layout)) storedStem(folder, part, stream);
-    const found = part.substreams?.[index].join(', ');
+    const found = part.format === 'Compact' ? part.substreams?.[index].join(', ') : undefined;
     const expected =
       found === undefined
         ? found
@@ -122,7 +171,7 @@ export async function openPart(folder: ReadableFolder, options: OpenPartOptions 
   const markExtension = markExtensionOf(folder, checksums);
   const rowCount = await readRowCount(folder, checksums);
   const { fields, substreams } = await columnsOf(folder, columnsBytes, markExtension.endsWith('4'));
-  const part: Part = {
+  const plain: Part = {
     format: /[34]$/.test(markExtension) ? 'Compact' : 'Wide',
     rowCount: rowCount ?? 0,
     fields,
@@ -132,7 +181,9 @@ export async function openPart(folder: ReadableFolder, options: OpenPartOptions 
     markExtension,
     substreams,
   };
-  if (rowCount !== 0) verifyColumns(folder, part);
+  if (rowCount !== 0) verifyColumns(folder, plain);
+  const needsList = plain.format === 'Wide' && fields.some(({ type }) => containsType(type, isSemiStructured));
+  const part = needsList ? { ...plain, substreams: await listStreams(folder, plain, options) } : plain;
   if (markExtension.endsWith('3')) verifyListedNames(folder, part);
   if (!hasRowCounts(markExtension)) return withFixedGranules(folder, part, rowCount !== undefined, options);
   if (rowCount === undefined) throw missingFile(folder, COUNT_FILE, `an entry in ${CHECKSUMS_FILE}`);

@@ -1,4 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+
 import { allEnded, MergeTreeError, Mutex, notSupported, type ReadableFolder, withContext } from '@mt/bytes';
 import { type Column, columnFromValues, copyColumn, type DataType } from '@mt/columns';
 import { unsupportedFeatureOf } from '@mt/columns/internal';
@@ -10,6 +11,7 @@ import { type Resolved, resolveColumn } from '../streams/subcolumns.js';
 import { type ColumnReader, OpenFiles } from './column-reader.js';
 import { openCompactColumn } from './compact.js';
 import { readGranules } from './marks.js';
+import { resolveLayout } from './prefixes.js';
 import { storedLayout } from './stored-layout.js';
 import { openWideColumn } from './wide.js';
 
@@ -119,7 +121,11 @@ export class PartReader {
     if (this.granules.count === 0) return;
     const opening =
       this.part.format === 'Wide'
-        ? openWideColumn(this.#files, this.granules, resolved.layout)
+        ? openWideColumn(
+            this.#files,
+            this.granules,
+            await resolveLayout(this.#files, resolved.fieldIndex, resolved.layout),
+          )
         : openCompactColumn(this.#files, this.granules, resolved);
     this.#columns.set(name, await opening);
   }

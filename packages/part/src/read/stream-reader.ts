@@ -35,6 +35,15 @@ export class StreamReader {
     }
   }
 
+  /** The decoded bytes from the file's start, which lies before its first mark, up to a position. */
+  async readStart(endIndex: number, arena: Arena): Promise<Cursor> {
+    const range = {
+      ...frameRangeOf(this.marks, 0, endIndex, this.#file.sizeBytes),
+      begin: { frameOffset: 0, innerOffset: 0 },
+    };
+    return (await this.#decodeWhenFetched([this.#frames.fetch(range, this.#scratch)], arena))[0];
+  }
+
   close(): void {
     this.#frames.close();
   }

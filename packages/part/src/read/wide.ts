@@ -31,8 +31,10 @@ export async function openWideColumn(files: OpenFiles, granules: Granules, layou
     files.own(new SharedDictionaries(inner, readers[streams.length + index])),
   );
 
+  const places = new Map(streams.map((stream, index) => [stream, index]));
+
   const decode = (reads: readonly Read[], range: MarkRange, arena: Arena): Column => {
-    const cursor = (stream: Stream): Cursor => reads[streams.indexOf(stream)][0] as Cursor;
+    const cursor = (stream: Stream): Cursor => reads[places.get(stream) as number][0] as Cursor;
     const source: StreamSource = {
       cursor,
       dictionaries: (inner) => pickerOf(reads[streams.length + dictionaryLayouts.indexOf(inner)] as Column[]),

@@ -68,8 +68,8 @@ export function rowCounterOf(layout: Layout): RowCounter | undefined {
       return { stream: layout.runs, next: (cursor) => rowsOfRun(layout, cursor) };
     case 'sparse':
       return { stream: layout.index, next: rowsOfGap };
-    case 'lengthsOf':
-    case 'nullsOf':
+    case 'pending':
+    case 'composite':
     case 'unsupported':
       return undefined;
   }

@@ -5,9 +5,11 @@ import { withContext } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import type { Field, Serialization } from '@mt/columns';
 import {
-  dictionariesOf,
+  flattenLayout,
   type Layout,
+  type LayoutOptions,
   planLayout,
+  prefixesOf,
   type StateFormat,
   type Stream,
   streamsOf,
@@ -50,12 +52,19 @@ export function layoutOf(
   serialization: Serialization,
   sharesLengths = true,
   catalog: AggregateCatalog = aggregates,
+  form: Pick<LayoutOptions, 'isCompact' | 'hasRawTypeNames'> = {},
 ): Layout {
   const states = catalog === aggregates ? builtInStates : locatedStates(catalog);
-  return planLayout(field, { serialization, states }, sharesLengths ? nestedGroupOf(field) : undefined);
+  return planLayout(field, { serialization, states, ...form }, sharesLengths ? nestedGroupOf(field) : undefined);
 }
 
-/** The streams of a column in a Compact part, where every dictionary's prefix comes first. */
+/** The streams of a column in a Compact part, where every prefix comes first. */
 export function compactStreamsOf(layout: Layout): Stream[] {
-  return [...dictionariesOf(layout).map(({ prefix }) => prefix), ...streamsOf(layout)];
+  return [...prefixesOf(layout).map(({ stream }) => stream), ...streamsOf(layout)];
+}
+
+/** Those that have a file in a Wide part. ClickHouse lists them as it first writes to them, and prefixes come before any rows. */
+export function wideStreamsOf(layout: Layout): Stream[] {
+  const spare = flattenLayout(layout).flatMap((inner) => (inner.kind === 'composite' && inner.spareStreams) || []);
+  return [...new Set([...prefixesOf(layout).map(({ file }) => file), ...streamsOf(layout), ...spare])];
 }

@@ -1,8 +1,10 @@
 // Makes a Wide part from the files of others that have the same granules. Only its small metadata is written anew.
-import { allEnded, assert, encodeUtf8, type Folder, writeWholeFile } from '@mt/bytes';
-import type { Field, Serialization, Sparsity } from '@mt/columns';
-import { type Layout, streamsOf } from '@mt/columns/internal';
+
+import { allEnded, assert, encodeUtf8, escapeFileName, type Folder, writeWholeFile } from '@mt/bytes';
+import { containsType, type Field, isSemiStructured, type Serialization, type Sparsity } from '@mt/columns';
+import { isPending, type Layout, streamsOf } from '@mt/columns/internal';
 import { isRowIndex } from '@mt/skip';
+
 import { SKIP_ARCHIVE_FILE } from '../metadata/archive.js';
 import { CHECKSUMS_FILE, digestOf, encodeChecksums, type FileChecksum, totalSize } from '../metadata/checksums.js';
 import { COLUMNS_FILE, formatColumns, formatSubstreams, SUBSTREAMS_FILE } from '../metadata/columns.js';
@@ -11,7 +13,7 @@ import { projectionFolder } from '../metadata/projections.js';
 import { formatSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
 import { checksumOf } from '../read/files.js';
-import { storedLayout, storedStem } from '../read/stored-layout.js';
+import { storedStem, storedStreamNames } from '../read/stored-layout.js';
 import { layoutOf } from '../streams/layout.js';
 import { linkFile, linkPart } from './link.js';
 import { wideSubstreams } from './wide.js';
@@ -76,15 +78,21 @@ class Assembly {
     else await linkFile(this.#root, from, to, this.#sync);
   }
 
-  async takeColumn(piece: PartPiece, fieldIndex: number, layout: Layout): Promise<void> {
+  /** Gives the names that the column's streams now have. */
+  async takeColumn(piece: PartPiece, fieldIndex: number, field: Field, layout: Layout): Promise<readonly string[]> {
     const { part, path } = piece;
-    const newStreams = streamsOf(layout);
-    for (const [index, stream] of streamsOf(storedLayout(part, fieldIndex)).entries()) {
-      const stem = storedStem(this.#root.at(path), part, stream);
-      const newStem = stemToWrite(newStreams[index].name);
+    const names = storedStreamNames(part, fieldIndex);
+    const [oldStart, newStart] = [part.fields[fieldIndex], field].map(({ name }) => escapeFileName(name));
+    const newNames = isPending(layout)
+      ? names.map((name) => (name.startsWith(oldStart) ? newStart + name.slice(oldStart.length) : name))
+      : streamsOf(layout).map(({ name }) => name);
+    for (const [index, name] of names.entries()) {
+      const stem = storedStem(this.#root.at(path), part, { name });
+      const newStem = stemToWrite(newNames[index]);
       for (const ending of ['bin', part.markExtension])
         await this.take(piece, `${stem}.${ending}`, `${newStem}.${ending}`);
     }
+    return isPending(layout) ? newNames : wideSubstreams(layout);
   }
 
   async takeDerived(piece: PartPiece): Promise<void> {
@@ -97,7 +105,7 @@ class Assembly {
   async finish(
     first: PartPiece,
     fields: readonly Field[],
-    layouts: readonly Layout[],
+    substreams: readonly (readonly string[])[],
     serialization: Serialization,
   ): Promise<void> {
     const root = this.#root;
@@ -108,7 +116,7 @@ class Assembly {
     }
     const files = new Map([
       [COLUMNS_FILE, encodeUtf8(formatColumns(fields))],
-      [SUBSTREAMS_FILE, encodeUtf8(formatSubstreams(fields, layouts.map(wideSubstreams)))],
+      [SUBSTREAMS_FILE, encodeUtf8(formatSubstreams(fields, substreams))],
     ]);
     const text = formatSerialization(serialization);
     if (text) {
@@ -133,7 +141,7 @@ export async function assemblePart(root: Folder, path: string, options: Assemble
   const sparsities = new Map<string, Sparsity>();
   const serialization = { ...first.part.serialization, columns: sparsities };
   const fields: Field[] = [];
-  const layouts: Layout[] = [];
+  const substreams: (readonly string[])[] = [];
   for (const name of columns) {
     const piece = pieces.find((each) => each.columns.has(name));
     const fieldIndex = piece?.part.fields.findIndex((field) => field.name === piece.columns.get(name)) ?? -1;
@@ -143,12 +151,14 @@ export async function assemblePart(root: Folder, path: string, options: Assemble
     if (sparsity) sparsities.set(name, sparsity);
     const field = { name, type: old.type };
     fields.push(field);
-    layouts.push(layoutOf(field, serialization, shareNestedOffsets));
-    await assembly.takeColumn(piece, fieldIndex, layouts[layouts.length - 1]);
+    substreams.push(
+      await assembly.takeColumn(piece, fieldIndex, field, layoutOf(field, serialization, shareNestedOffsets)),
+    );
   }
   for (const piece of pieces) await assembly.takeDerived(piece);
   for (const name of first.part.checksums.keys()) if (KEY_FILE.test(name)) await assembly.take(first, name);
-  await assembly.finish(first, fields, layouts, serialization);
+  await assembly.finish(first, fields, substreams, serialization);
   const { checksums } = assembly;
-  return { ...first.part, fields, checksums, serialization, sizeBytes: totalSize(checksums) };
+  const listed = fields.some(({ type }) => containsType(type, isSemiStructured)) ? substreams : undefined;
+  return { ...first.part, fields, checksums, serialization, substreams: listed, sizeBytes: totalSize(checksums) };
 }

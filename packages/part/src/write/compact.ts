@@ -69,7 +69,7 @@ export class CompactWriter implements DataWriter {
         writeInlineRun(dictionary, values, (bytes) => frames.write(bytes), arena);
       },
     };
-    encodePrefix(layout, sink.write);
+    encodePrefix(layout, ({ stream }, bytes) => sink.write(stream, bytes), this.#marks.length === 0);
     encodeColumn(layout, column, sink, scratch);
     frames.endFrame();
     return [...starts.values()];

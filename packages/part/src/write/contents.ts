@@ -1,6 +1,6 @@
 import { encodeUtf8, withProperties } from '@mt/bytes';
 import { type Encoder, parseCodec } from '@mt/codec';
-import type { Column, Sparsity } from '@mt/columns';
+import { type Column, containsType, isSemiStructured, type Sparsity } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { hasRowCounts } from '@mt/marks';
 import { markRecords } from '@mt/marks/internal';
@@ -85,6 +85,8 @@ export class Contents {
     const { format, markExtension } = this.plan;
     await this.#finishIndexedFiles();
     await this.#partition.finish(output);
+    const hasVariants = options.columns.some(({ type }) => containsType(type, isSemiStructured));
+    const listsStreams = format === 'Wide' ? hasVariants : markExtension.endsWith('4');
     const part: Omit<Part, 'sizeBytes'> = {
       format,
       rowCount: this.#rowCount,
@@ -92,7 +94,7 @@ export class Contents {
       checksums: output.checksums,
       serialization: { ...this.plan.serialization, columns: this.#sparsities },
       markExtension,
-      substreams: markExtension.endsWith('4') ? this.#data.substreams : undefined,
+      substreams: listsStreams ? this.#data.substreams : undefined,
       ...(!hasRowCounts(markExtension) && { fixedGranuleRows: settings.indexGranularity }),
     };
     await this.#writeMetadata(part);

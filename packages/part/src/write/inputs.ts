@@ -47,6 +47,9 @@ function canonical(column: Column, type: DataType, arena: Arena): Column {
       );
     case 'String':
     case 'AggregateFunction':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
     case 'Unsupported':
       return flat;
   }
@@ -55,6 +58,9 @@ function canonical(column: Column, type: DataType, arena: Arena): Column {
 const COLUMN_KINDS: Partial<Record<DataType['kind'], Column['kind']>> = {
   String: 'string',
   AggregateFunction: 'string',
+  Variant: 'string',
+  Dynamic: 'string',
+  JSON: 'string',
   Nullable: 'nullable',
   Array: 'array',
   Map: 'array',

@@ -1,4 +1,5 @@
 import type { Column, DataType, Field, Value } from '@mt/columns';
+import type { Census } from '@mt/columns/internal';
 import type { Granules } from '@mt/marks';
 import type { IndexOverFields, Part } from '../part.js';
 import type { ColumnOptions } from '../streams/layout.js';
@@ -40,6 +41,8 @@ export interface RewriteOptions {
    * its versions of streams, and must have as many rows.
    */
   readonly beside?: { readonly part: Part; readonly granules: Granules };
+  /** What the sources say of their paths and types: see `readCensus`. Otherwise the first block decides which get streams. */
+  readonly census?: Census;
   /** In a Compact part, a block that fills a granule also ends its last one, as in ClickHouse. */
   readonly endsGranulesWithBlocks?: boolean;
 }

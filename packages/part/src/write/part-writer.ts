@@ -119,10 +119,10 @@ export class PartWriter {
     );
   }
 
-  async #start(firstBlock: Estimate): Promise<Contents> {
+  async #start(firstBlock: Estimate, firstRows?: Rows): Promise<Contents> {
     const { options, settings, defaultEncoder } = this.#context;
     const estimate = options.sources ? estimateFromSources(options.sources, options.columns, firstBlock) : firstBlock;
-    const plan = await planPart(options, settings, estimate);
+    const plan = await planPart(options, settings, estimate, firstRows?.columns);
     await defaultEncoder.load?.(settings.maxCompressBlockSize);
     this.#contents = new Contents(this.#context, plan);
     await this.#folder.makeFolder('');
@@ -143,7 +143,7 @@ export class PartWriter {
     const { indexGranularity: maxRows, indexGranularityBytes: maxBytes } = this.#context.settings;
     const sizeBytes = block.columns.reduce((total, column) => total + clickHouseBytes(column), 0);
     const counts = this.#countDefaults(block);
-    const contents = this.#contents ?? (await this.#start({ rowCount: block.rowCount, sizeBytes, counts }));
+    const contents = this.#contents ?? (await this.#start({ rowCount: block.rowCount, sizeBytes, counts }, block));
     contents.noteBlock(block.columns, counts);
 
     const blockGranuleRows = granuleRowsFor(block.rowCount, sizeBytes, { maxRows, maxBytes });

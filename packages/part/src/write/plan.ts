@@ -1,13 +1,22 @@
 // The choices that are made once for a part: its format, which columns are sparse, and each stream's codec.
+
 import { allEnded, MergeTreeError, notSupported, withContext, withProperties } from '@mt/bytes';
 import { type CodecOptions, type Encoder, normalizeCodec, parseCodec } from '@mt/codec';
-import type { DataType, Serialization, Sparsity } from '@mt/columns';
+import {
+  type Column,
+  containsType,
+  type DataType,
+  isSemiStructured,
+  type Serialization,
+  type Sparsity,
+} from '@mt/columns';
 import { CLASSIC_SERIALIZATION, type Stream, streamsOf, unsupportedFeatureOf } from '@mt/columns/internal';
 import type { MarkExtension } from '@mt/marks';
 import type { Part } from '../part.js';
 import { type ColumnOptions, compactStreamsOf, layoutOf, nestedGroupOf } from '../streams/layout.js';
 import type { ColumnPlan } from './data-writer.js';
 import type { PartColumn, PartWriterOptions, RewriteOptions } from './options.js';
+import { layoutToWrite } from './sampling.js';
 import type { PartSettings } from './settings.js';
 import { addCounts, chooseKinds, hasSparsity } from './sparsity.js';
 
@@ -80,22 +89,26 @@ function chooseEncoders(
   streams: readonly Stream[],
   options: CodecOptions,
   defaultCodec: string,
-): Map<Stream, Encoder> {
+): { general: Encoder; byStream: Map<Stream, Encoder> } {
   const general = parseCodec(codec, { codecs: options.codecs, defaultCodec, generalOnly: true });
   const forValues = (type: DataType): Encoder => {
     const encoder = parseCodec(codec, { codecs: options.codecs, defaultCodec, type });
     return encoder.description === general.description ? general : encoder;
   };
-  return new Map(streams.map((stream) => [stream, stream.valueType ? forValues(stream.valueType) : general]));
+  const byStream = new Map(streams.map((stream) => [stream, stream.valueType ? forValues(stream.valueType) : general]));
+  return { general, byStream };
 }
 
 async function planColumn(
   column: PartColumn,
   part: Omit<PartPlan, 'columns'>,
-  options: ColumnOptions,
+  options: ColumnOptions & RewriteOptions,
   settings: PartSettings,
+  firstRows: Column | undefined,
 ): Promise<ColumnPlan> {
-  const layout = layoutOf(column, part.serialization, settings.shareNestedOffsets, options.aggregates);
+  const form = { isCompact: part.format === 'Compact' };
+  const pending = layoutOf(column, part.serialization, settings.shareNestedOffsets, options.aggregates, form);
+  const layout = layoutToWrite(pending, column, firstRows, options.census);
   const feature = unsupportedFeatureOf(layout);
   if (feature) throw notSupported(feature);
   const own = part.format === 'Wide' ? column : undefined;
@@ -103,14 +116,19 @@ async function planColumn(
     minFrameBytes: own?.minCompressBlockSize || settings.minCompressBlockSize,
     maxFrameBytes: own?.maxCompressBlockSize || settings.maxCompressBlockSize,
   };
-  const encoders = chooseEncoders(
+  const { general, byStream } = chooseEncoders(
     column.codec ?? 'Default',
-    compactStreamsOf(layout),
+    // No one special codec suits all the types that a column may turn out to hold.
+    containsType(column.type, isSemiStructured) ? [] : compactStreamsOf(layout),
     options,
     settings.defaultCompressionCodec,
   );
-  await Promise.all([...new Set(encoders.values())].map((encoder) => encoder.load?.(frameSizes.maxFrameBytes)));
-  return { layout, frameSizes, encoderFor: (stream) => encoders.get(stream) as Encoder };
+  await Promise.all(
+    [...new Set(byStream.size > 0 ? byStream.values() : [general])].map((encoder) =>
+      encoder.load?.(frameSizes.maxFrameBytes),
+    ),
+  );
+  return { layout, frameSizes, encoderFor: (stream) => byStream.get(stream) ?? general };
 }
 
 /** A Tuple `t` with an element `a`, and a column named `t.a`, would write to one file. */
@@ -145,6 +163,7 @@ export async function planPart(
   options: PartWriterOptions & RewriteOptions,
   settings: PartSettings,
   estimate: Estimate,
+  firstRows: readonly Column[] | undefined,
 ): Promise<PartPlan> {
   const isSmall = estimate.sizeBytes < settings.minBytesForWidePart || estimate.rowCount < settings.minRowsForWidePart;
   const format = isSmall && settings.indexGranularityBytes > 0 ? 'Compact' : 'Wide';
@@ -157,8 +176,8 @@ export async function planPart(
         serialization: { ...model.serialization, columns: serialization.columns },
       }
     : { format, markExtension: chooseMarkExtension(format, settings), serialization };
-  const planning = options.columns.map((column) =>
-    planColumn(column, part, options, settings).catch((error) =>
+  const planning = options.columns.map((column, index) =>
+    planColumn(column, part, options, settings, firstRows?.[index]).catch((error) =>
       Promise.reject(withContext(error, `Column ${column.name}`)),
     ),
   );

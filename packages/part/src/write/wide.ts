@@ -7,11 +7,11 @@ import {
   SharedDictionary,
   type Stream,
   type StreamSink,
-  streamsOf,
 } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import type { Mark } from '@mt/marks';
 import { stemToWrite } from '../metadata/file-names.js';
+import { wideStreamsOf } from '../streams/layout.js';
 import type { ColumnPlan, DataWriter, MarksFile } from './data-writer.js';
 import type { FramedFile, Output } from './output.js';
 import type { Rows } from './pending-rows.js';
@@ -22,10 +22,8 @@ interface StreamFile {
   readonly marks: Mark[];
 }
 
-/** ClickHouse lists streams as it first writes to them, and a dictionary's version comes before any rows. */
 export function wideSubstreams(layout: Layout): string[] {
-  const streams = new Set([...dictionariesOf(layout).map(({ shared }) => shared), ...streamsOf(layout)]);
-  return [...streams].map(({ name }) => name);
+  return wideStreamsOf(layout).map(({ name }) => name);
 }
 
 /** Writes a data file and a marks file for each stream. */
@@ -46,7 +44,7 @@ export class WideWriter implements DataWriter {
     this.#output = output;
     const names = new Set<string>();
     for (const { layout, encoderFor, frameSizes } of plans) {
-      for (const stream of streamsOf(layout)) {
+      for (const stream of wideStreamsOf(layout)) {
         if (names.has(stream.name)) continue;
         names.add(stream.name);
         const stem = stemToWrite(stream.name);
@@ -56,6 +54,7 @@ export class WideWriter implements DataWriter {
           marks: [],
         });
       }
+      encodePrefix(layout, ({ file }, bytes) => this.#sink.write(file, bytes));
       for (const dictionary of dictionariesOf(layout)) this.#startDictionary(dictionary);
     }
     this.substreams = plans.map(({ layout }) => wideSubstreams(layout));
@@ -85,7 +84,6 @@ export class WideWriter implements DataWriter {
 
   #startDictionary(layout: DictionaryLayout): void {
     const writeShared = (bytes: Uint8Array): void => this.#sink.write(layout.shared, bytes);
-    encodePrefix(layout, (_, bytes) => writeShared(bytes));
     this.#dictionaries.set(
       layout,
       new SharedDictionary(layout, writeShared, (bytes) => this.#sink.write(layout.runs, bytes)),

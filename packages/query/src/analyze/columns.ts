@@ -1,6 +1,6 @@
 // Finds the column, or the part of one, that a dotted name means.
 import { MergeTreeError } from '@mt/bytes';
-import { type DataType, isNullable, unwrapType } from '@mt/columns';
+import { containsType, type DataType, findSubcolumn, isNullable, isSemiStructured, unwrapType } from '@mt/columns';
 import type { Identifier } from '@mt/sql';
 import type { Environment } from '../environment.js';
 import { makeCall } from '../expression/build.js';
@@ -32,10 +32,15 @@ export function followPath(
   path: readonly string[],
   environment: Environment,
 ): Expression | undefined {
-  return path.reduce<Expression | undefined>(
-    (container, name) => container && memberOf(container, name, environment),
-    start,
-  );
+  if (path.length === 0) return start;
+  // The path of a JSON is one name, however many dots it has.
+  if (containsType(start.type, isSemiStructured))
+    return (
+      findSubcolumn(start.type, path.join('.')) &&
+      makeCall('getSubcolumn', [start, literalConstant(path.join('.'))], environment)
+    );
+  const member = memberOf(start, path[0], environment);
+  return member && followPath(member, path.slice(1), environment);
 }
 
 /** The longest leading run of parts that `find` knows as one name, and then the rest as a path. */

@@ -1,6 +1,7 @@
 // Turns the syntax of an expression into a typed one.
+
 import { decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
-import { checkTimeZonesOf, parseType, quotedFormatter, types } from '@mt/columns';
+import { checkTimeZonesOf, containsKind, parseType, quotedFormatter, types } from '@mt/columns';
 import { type Call, type Identifier, identifier, type Lambda, type Expression as Syntax } from '@mt/sql';
 import type { Environment } from '../environment.js';
 import { evaluateConstant, makeCall, type OpenLambda } from '../expression/build.js';
@@ -19,6 +20,7 @@ import { callOverOpen, valuesNeeded } from './open-values.js';
 import { Postponed } from './postponed.js';
 import { quantifiedComparison } from './quantifiers.js';
 import type { Scope } from './scope.js';
+import { semiStructuredForm } from './semi-structured.js';
 import { ROW_NUMBER } from './stage.js';
 import { isBareFunction, withoutEscapeClause } from './standard-forms.js';
 import { MEMBERSHIP_TESTS, Subqueries } from './subqueries.js';
@@ -199,6 +201,8 @@ export class ExpressionAnalyzer {
     if (findWindowFunction(name)) throw this.#scope.error('BAD_ARGUMENTS', `${name} needs an OVER clause`, node);
     if (name.toLowerCase() === 'grouping') return this.#grouping(node, bindings);
     if (name === ROW_NUMBER.name && node.args.length === 0) return ROW_NUMBER;
+    const form = semiStructuredForm(node);
+    if (form) return this.#expression(form, bindings);
     if (name === 'indexHint') return constant(1, types.UInt8);
     const lookup = this.#subqueries.lookup(node);
     if (lookup)
@@ -344,6 +348,8 @@ export class ExpressionAnalyzer {
     }
     const [left, right] = node.args;
     const operand = this.#expression(left, bindings);
+    if (containsKind(operand.type, 'Dynamic'))
+      throw this.#scope.error('ILLEGAL_TYPE_OF_ARGUMENT', 'IN cannot take a Dynamic: cast it to one type', node);
     const test = this.#located(node, () => this.#subqueries.membership(operand, right, negated, bindings));
     if (test) return test;
     const list = this.#expression(right, bindings);

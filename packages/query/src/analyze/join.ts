@@ -1,5 +1,5 @@
 import { notSupported, pushAll } from '@mt/bytes';
-import { canBeNullable, commonType, type DataType, nullableType, types } from '@mt/columns';
+import { canBeNullable, commonType, type DataType, isTagged, nullableType, types } from '@mt/columns';
 import { findComparedType } from '@mt/columns/internal';
 import { type Identifier, identifier, type Join } from '@mt/sql';
 import { convert, convertToCommon, makeCall } from '../expression/build.js';
@@ -127,7 +127,7 @@ async function usingConditions(
     const type = commonType([own.type, other.type]);
     const [first, second] = [own, other].map((side) => convertToCommon(side, type, environment));
     const comparedType = findComparedType(own.type, other.type) ?? type;
-    const compared = [own, other].map((side) => convert(side, comparedType, environment));
+    const compared = [own, other].map((side) => (isTagged(type) ? side : convert(side, comparedType, environment)));
     const isNearest = node.strictness === 'asof' && item === node.using?.at(-1);
     conditions.push(makeCall(isNearest ? 'greaterOrEquals' : 'equals', compared, environment));
     // A column that is Nullable only because its row may be missing does not make the other one so.

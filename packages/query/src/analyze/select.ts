@@ -13,6 +13,7 @@ import { planFinish, type SelectAnalysis } from './finish.js';
 import { planRelation, planTable } from './from.js';
 import { planJoin } from './join.js';
 import type { Scope } from './scope.js';
+import { checkKeyTypes } from './semi-structured.js';
 import { Stage } from './stage.js';
 import { planWindows } from './windows.js';
 
@@ -77,6 +78,13 @@ export async function planSelect(select: Select, scope: Scope): Promise<QueryPla
   const having = await clauses.condition(select.having, 'HAVING');
   const qualify = await clauses.condition(select.qualify, 'QUALIFY');
   const orderings = await clauses.orderings(select.orderBy, outputs);
+  checkKeyTypes(grouping?.keys ?? [], 'GROUP BY', select, scope);
+  checkKeyTypes(
+    orderings.map(({ expression }) => expression),
+    'ORDER BY',
+    select,
+    scope,
+  );
   const limitByKeys = await clauses.limitByKeys(select.limitBy?.keys ?? [], outputs);
 
   const last = [...outputs, ...orderings].map(({ expression }) => expression).concat(limitByKeys, qualify ?? []);

@@ -1,4 +1,4 @@
-import { commonType, type DataType, type Field, types } from '@mt/columns';
+import { commonType, commonTypeOrVariant, type DataType, type Field, types } from '@mt/columns';
 import { findComparedType } from '@mt/columns/internal';
 import type { SetOperation as SetOperationSyntax } from '@mt/sql';
 import { convertToCommon } from '../expression/build.js';
@@ -28,8 +28,7 @@ function matched(left: Plan, right: Plan, keys: readonly Field[], operation: Omi
 }
 
 /** The type in which INTERSECT and EXCEPT match the values of a column. */
-function matchedType(given: readonly DataType[]): DataType {
-  const common = commonType(given);
+function matchedType(given: readonly DataType[], common: DataType): DataType {
   return given.reduce((all, type) => (all.name === type.name ? all : (findComparedType(all, type) ?? common)));
 }
 
@@ -53,9 +52,12 @@ export async function planSetOperation(node: SetOperationSyntax, scope: Scope): 
     );
   }
   const columnTypes = outputs.map((_, index) => queries.map((query) => query.outputs[index].expression.type));
+  const resultTypes = columnTypes.map(
+    scope.context.settings.use_variant_as_common_type ? commonTypeOrVariant : commonType,
+  );
   const fields = columnTypes.map((given, index) => ({
     name: `\0column${index}`,
-    type: node.operator === 'union' ? commonType(given) : matchedType(given),
+    type: node.operator === 'union' ? resultTypes[index] : matchedType(given, resultTypes[index]),
   }));
   const inputs = queries.map((query) =>
     computed(
@@ -73,6 +75,6 @@ export async function planSetOperation(node: SetOperationSyntax, scope: Scope): 
     plan = matched(plan, right, fields, { keepsMatched, matchesOnce: keepsMatched || !dropsRepeats });
   if (dropsRepeats) plan = { kind: 'limitBy', input: plan, keys: fields, offset: 0, limit: 1 };
   const resultOf = (index: number): Expression =>
-    convertToCommon(input(fields[index]), commonType(columnTypes[index]), scope.context.environment);
+    convertToCommon(input(fields[index]), resultTypes[index], scope.context.environment);
   return { plan, outputs: outputs.map(({ name }, index) => ({ name, expression: resultOf(index) })) };
 }

@@ -23,7 +23,11 @@ const boundName = (place: number): string => `\0bound ${place}`;
 /** Whether SQL's comparisons with this value tell which rows sort before it. They are never true of NULL and NaN. */
 function comparesAsItSorts({ type, nullsFirst }: SortKey, value: Value): boolean {
   const { kind } = unwrapType(type);
-  if (value === null || Number.isNaN(value) || ['Array', 'Map', 'Tuple', 'AggregateFunction', 'Nothing'].includes(kind))
+  if (
+    value === null ||
+    Number.isNaN(value) ||
+    ['Array', 'Map', 'Tuple', 'AggregateFunction', 'Nothing', 'Variant', 'Dynamic', 'JSON'].includes(kind)
+  )
     return false;
   return !nullsFirst || (!isNullable(type) && kind !== 'Float');
 }

@@ -1,7 +1,7 @@
 // Makes typed nodes: binds a call to find its type, and computes at once what does not depend on the rows.
 import { MergeTreeError } from '@mt/bytes';
 import { type Budget, withBudget } from '@mt/bytes/internal';
-import { containsKind, copyValue, type DataType, makeCast, valueAt } from '@mt/columns';
+import { containsKind, containsType, copyValue, type DataType, isTagged, makeCast, valueAt } from '@mt/columns';
 import type { Lambda } from '@mt/functions';
 import { type Arena, withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
@@ -146,7 +146,8 @@ export function convert(expression: Expression, type: DataType, environment: Env
 
 /** `convert`, for a value that joins others in a column of their common type. */
 export function convertToCommon(expression: Expression, type: DataType, environment: Environment): Expression {
-  if (!containsKind(type, 'Bool') || expression.type.name === type.name) return convert(expression, type, environment);
+  const mayChange = containsKind(type, 'Bool') || containsType(type, isTagged);
+  if (!mayChange || expression.type.name === type.name) return convert(expression, type, environment);
   return fold(compound({ kind: 'conversion', args: [expression], type, isToCommonType: true }), environment);
 }
 

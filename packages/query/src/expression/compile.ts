@@ -132,7 +132,7 @@ class Compiler {
         ? makeCast(argument.type, expression.type, {
             ...this.#environment.context,
             checksRange: expression.checksRange,
-            keepsNumberInBool: expression.isToCommonType,
+            isToCommonType: expression.isToCommonType,
             floatsAsWritten: true,
           })
         : membershipTest(expression, this.#lifetime);

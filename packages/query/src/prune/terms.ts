@@ -43,12 +43,18 @@ export function termName(expression: Expression): string {
 
 /** A query reads an element of a stored tuple as the column `point.x`, where a key computes it. */
 function subcolumnName(expression: Expression): string | undefined {
-  if (expression.kind !== 'call' || expression.name !== 'tupleElement' || expression.args.length !== 2)
+  if (
+    expression.kind !== 'call' ||
+    !['tupleElement', 'getSubcolumn'].includes(expression.name) ||
+    expression.args.length !== 2
+  )
     return undefined;
   const [tuple, element] = expression.args;
   const owner = tuple.kind === 'input' ? tuple.name : subcolumnName(tuple);
-  if (owner === undefined || tuple.type.kind !== 'Tuple' || element.kind !== 'constant') return undefined;
+  if (owner === undefined || element.kind !== 'constant') return undefined;
   const { value } = element;
+  if (expression.name === 'getSubcolumn') return `${owner}.${decodeUtf8(value as Uint8Array)}`;
+  if (tuple.type.kind !== 'Tuple') return undefined;
   return `${owner}.${value instanceof Uint8Array ? decodeUtf8(value) : (tuple.type.names?.[Number(value) - 1] ?? value)}`;
 }
 

@@ -42,12 +42,21 @@ function isOpenOperator({ name, args, isOperator }: Call): boolean {
   return SPELLINGS.has(name) && (args.length === 2 || (args.length > 2 && (name === 'and' || name === 'or')));
 }
 
+const JSON_STEP = /^[:^@]`(?:[^`\\]|\\.)*`$/s;
+
+function writeJsonStep(step: string): string {
+  const name = step.slice(2, -1);
+  return /^\w+$/.test(name) ? step[0] + quoteName(name) : step;
+}
+
 function writeBare(expression: Expression, layout: Layout): string {
   switch (expression.kind) {
     case 'literal':
       return formatLiteral(expression.value);
     case 'identifier':
-      return expression.parts.map(quoteName).join('.');
+      return expression.parts
+        .map((part, index) => (index > 0 && JSON_STEP.test(part) ? writeJsonStep(part) : quoteName(part)))
+        .join('.');
     case 'parameter':
       return `{${quoteName(expression.name)}:${expression.type}}`;
     case 'subquery':

@@ -1,4 +1,4 @@
-import { quoteName, quoteString } from '../format/quote.js';
+import { backquote, quoteName, quoteString } from '../format/quote.js';
 import type { Cursor } from './cursor.js';
 
 /** Words that carry on a standard SQL type's name, as in DOUBLE PRECISION. */
@@ -37,11 +37,28 @@ function parseArgument(outer: Cursor): string {
   }, 2);
 }
 
+function parsePath(cursor: Cursor): string {
+  const steps = [cursor.name()];
+  while (cursor.accept('.')) steps.push(cursor.name());
+  const path = steps.join('.');
+  return /^(skip|regexp)$/i.test(path) ? backquote(path) : quoteName(path);
+}
+
+/** An argument of JSON or Dynamic: `limit = number`, `path Type`, `SKIP path` or `SKIP REGEXP 'pattern'`. */
+function parseOption(outer: Cursor): string {
+  return outer.nested((cursor) => {
+    if (cursor.peek(2).kind === 'string' && cursor.accept('SKIP REGEXP')) return `SKIP REGEXP ${parseConstant(cursor)}`;
+    if (cursor.accept('SKIP')) return `SKIP ${parsePath(cursor)}`;
+    const path = parsePath(cursor);
+    return cursor.accept('=') ? `${path} = ${parseConstant(cursor)}` : `${path} ${parseDataType(cursor)}`;
+  }, 2);
+}
+
 /** Reads a data type, and gives its text with normal spacing and quoting. What the names mean is not known here. */
 export function parseDataType(cursor: Cursor): string {
   const name = parseTypeName(cursor);
   if (!cursor.accept('(')) return name;
-  const args = cursor.listUntil(')', parseArgument);
+  const args = cursor.listUntil(')', /^(JSON|Dynamic)$/i.test(name) ? parseOption : parseArgument);
   // The number in INT(11) UNSIGNED is a display width, which means nothing here.
   const signedness = cursor.acceptOne('UNSIGNED', 'SIGNED');
   return signedness ? `${name.toUpperCase()} ${signedness}` : `${name}(${args.join(', ')})`;

@@ -1,6 +1,7 @@
 // Literals, names, brackets and lambdas, and the suffixes `[i]`, `.name` and `::Type`.
 
 import { withProperties } from '@mt/bytes';
+import { backquote } from '../format/quote.js';
 import { call, literal, operator } from '../tree/build.js';
 import type { Expression, Lambda, Literal } from '../tree/expression.js';
 import { parseCall } from './call.js';
@@ -45,7 +46,6 @@ function isCastFromText(expression: Expression, isItem = false): boolean {
 
 function parseSuffix(cursor: Cursor, operand: Expression): Expression | undefined {
   if (cursor.accept('::')) return call('CAST', operand, literal(parseDataType(cursor)));
-  if (cursor.at('[ ]') || cursor.at('. ^') || cursor.at('. :')) throw cursor.unsupported('A path into a JSON column');
   if (cursor.accept('[')) {
     const index = parseAliased(cursor);
     cursor.expect(']');
@@ -80,6 +80,15 @@ function parsePrimary(cursor: Cursor): Expression {
   throw cursor.error('an expression');
 }
 
+/** `.:Type`, `.^name` or `.@name`, as a mark and a quoted name. `[]` is short for ``.:`Array(JSON)` ``. */
+function parseJsonStep(cursor: Cursor): string | undefined {
+  const mark = [':', '^', '@'].find((each) => cursor.accept(`. ${each}`));
+  if (mark) return mark + backquote(cursor.name());
+  let type = 'JSON';
+  while (cursor.accept('[ ]')) type = `Array(${type})`;
+  return type === 'JSON' ? undefined : `:${backquote(type)}`;
+}
+
 function parseNamed(cursor: Cursor): Expression {
   // Without this, `SELECT a + FROM t` would be a sum whose alias is `t`.
   if (cursor.at('SELECT') || (cursor.at('FROM') && cursor.atName(1) && !['AS', 'FROM'].includes(cursor.peek(1).key))) {
@@ -87,10 +96,14 @@ function parseNamed(cursor: Cursor): Expression {
   }
   if (cursor.peek(1).key === '(') return parseCall(cursor);
   const parts = [cursor.name()];
-  while (cursor.at('.') && (cursor.atName(1) || cursor.peek(1).key === '*')) {
-    cursor.next();
-    if (atMatcher(cursor)) return parseMatcher(cursor, parts);
-    parts.push(cursor.name());
+  for (;;) {
+    const step = parseJsonStep(cursor);
+    if (step) parts.push(step);
+    else if (cursor.at('.') && (cursor.atName(1) || cursor.peek(1).key === '*')) {
+      cursor.next();
+      if (atMatcher(cursor)) return parseMatcher(cursor, parts);
+      parts.push(cursor.name());
+    } else break;
   }
   return { kind: 'identifier', parts };
 }

@@ -14,7 +14,7 @@ import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
 import { taskRecipe } from '../task-recipe.js';
 import { applyTtl } from '../ttl/apply.js';
 import { rowRulesOf } from '../ttl/due.js';
-import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
+import { buildPart, derivationInputs, type StoredSource, type Work } from '../write/part-builder.js';
 import { atLevel, bareSchema, decodedBytes, partSettingsOf, withSettings } from '../write/part-options.js';
 import { inClickHouseBlocks } from './compact-blocks.js';
 import { gatherRows, notingOrigins, ORIGIN_COLUMNS } from './gather.js';
@@ -132,6 +132,9 @@ const pieceOf = (path: string, part: Part): PartPiece => ({
   columns: new Map(part.fields.map(({ name }) => [name, name])),
 });
 
+const storedSources = ({ folder }: TableStore, { sources }: MergeJob): StoredSource[] =>
+  sources.map(({ address, part }) => ({ folder: folder.at(address.folderName), part }));
+
 /** Merges the leading columns and notes where each row came from. The rest follow a few at a time, so memory stays flat. */
 async function* mergeByColumns(
   store: TableStore,
@@ -142,6 +145,7 @@ async function* mergeByColumns(
   const { folder } = store;
   const { folderName, partition, sync } = job;
   const sources = job.sources.map(({ part }) => part);
+  const stored = storedSources(store, job);
   const originsName = `${folderName}-0`;
   const leadingName = `${folderName}-1`;
   const leading = {
@@ -154,7 +158,7 @@ async function* mergeByColumns(
     [...leading.columns, ...ORIGIN_COLUMNS].map(({ name }) => name),
   );
   const origins = notingOrigins(rows, folder.at(originsName));
-  const options = { partition, sources, sync, ttlAppliedAt: job.appliesTtl ? job.now : undefined };
+  const options = { partition, sources, stored, sync, ttlAppliedAt: job.appliesTtl ? job.now : undefined };
   const part = yield* buildPart(folder.at(leadingName), leading, options, origins);
 
   const derived = {
@@ -169,7 +173,7 @@ async function* mergeByColumns(
     pieces.push(
       pieceOf(
         path,
-        yield* buildPart(folder.at(path), bareSchema(leading, columns), { sources, beside, sync }, gathered),
+        yield* buildPart(folder.at(path), bareSchema(leading, columns), { sources, stored, beside, sync }, gathered),
       ),
     );
   }
@@ -200,6 +204,7 @@ export function mergeWork(store: TableStore, job: MergeJob): Work<Part> {
   const options = {
     partition,
     sources,
+    stored: storedSources(store, job),
     sync,
     endsGranulesWithBlocks,
     ttlAppliedAt: job.appliesTtl ? job.now : undefined,

@@ -18,7 +18,7 @@ import type { TableSchema } from '../schema.js';
 import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
 import { taskRecipe } from '../task-recipe.js';
 import { applyTtl } from '../ttl/apply.js';
-import { buildPart, derivationInputs, type Work } from '../write/part-builder.js';
+import { buildPart, derivationInputs, type StoredSource, type Work } from '../write/part-builder.js';
 import { atLevel, bareSchema, withSettings } from '../write/part-options.js';
 import { applySteps } from './apply-steps.js';
 import { expressionsOf, type MutationPlan, type MutationStep, materializing } from './mutation.js';
@@ -108,8 +108,18 @@ function rewriteWhole({ store, part, steps, outline, job }: PartMutation): Work<
     rows = foldSorted(blocks, order, schema.engine, { now });
   }
   if (appliesTtl) rows = applyTtl(withKeys(rows, schema, columns), { schema, folder, columns, partition, now });
-  const options = { partition, sources: [job.part], sync, ttlAppliedAt: appliesTtl ? now : undefined };
+  const options = {
+    partition,
+    sources: [job.part],
+    stored: storedSource(store, job),
+    sync,
+    ttlAppliedAt: appliesTtl ? now : undefined,
+  };
   return buildPart(folder, written, options, rows);
+}
+
+function storedSource({ folder }: PartMutation['store'], { address, part }: PartMutation['job']): StoredSource[] {
+  return [{ folder: folder.at(address.folderName), part }];
 }
 
 async function* rewriteColumns({ store, part, steps, outline, job }: PartMutation): Work<Part> {
@@ -131,7 +141,11 @@ async function* rewriteColumns({ store, part, steps, outline, job }: PartMutatio
     // A part cannot be written without a column, even where only its indexes are wanted.
     const bare = bareSchema(store.schema, changed.length > 0 ? changed : [ROW_EXISTS]);
     const written = { ...bare, skipIndexes: skipIndexes.built, projections: projections.built };
-    const options = { beside: { part: job.part, granules: part.reader.granules }, sync };
+    const options = {
+      beside: { part: job.part, granules: part.reader.granules },
+      stored: storedSource(store, job),
+      sync,
+    };
     pieces.push({
       path,
       part: yield* buildPart(store.folder.at(path), written, options, mutatedRows(part, steps, written, false)),

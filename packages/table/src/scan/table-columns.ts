@@ -1,9 +1,8 @@
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import type { Block, Column, Field } from '@mt/columns';
+import { type Block, type Column, type Field, findSubcolumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { findColumn } from '@mt/part';
 import type { Expression } from '../schema.js';
-import { subcolumnOf } from './subcolumn.js';
 
 /** Some rows, with whatever columns they have. */
 export interface StoredRows {
@@ -35,7 +34,8 @@ export function ownerOf<Owner extends Field>(columns: readonly Owner[], name: st
 }
 
 export function partOf(whole: Column, owner: Field, name: string, arena: Arena): Column {
-  const column = name === owner.name ? whole : subcolumnOf(whole, owner.type, name.slice(owner.name.length + 1), arena);
+  const column =
+    name === owner.name ? whole : findSubcolumn(owner.type, name.slice(owner.name.length + 1))?.take(whole, arena);
   if (!column) throw notSupported(`The subcolumn ${name} of a computed column`);
   return column;
 }

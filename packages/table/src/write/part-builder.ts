@@ -1,8 +1,8 @@
-import type { Folder } from '@mt/bytes';
+import type { Folder, ReadableFolder } from '@mt/bytes';
 import { type Block, maskToRows, truthMask, type Value } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { type Part, PartWriter, type PartWriterOptions, projectionFolder } from '@mt/part';
-import type { RewriteOptions } from '@mt/part/internal';
+import { type RewriteOptions, readCensus } from '@mt/part/internal';
 import { columnNamed, keepRows, withColumns } from '../blocks.js';
 import { projectBlock } from '../project-block.js';
 import { findVirtual, PART_OFFSET, ROW_EXISTS, rowOffsets } from '../scan/virtual-columns.js';
@@ -17,6 +17,12 @@ export interface BuildOptions extends Pick<PartWriterOptions, 'sources'>, Rewrit
   /** Seconds since 1970, if the TTL rules were applied to the rows. */
   readonly ttlAppliedAt?: number;
   readonly sync: boolean;
+}
+
+/** A part that rows come from, whose statistics tell which of their paths and types should get streams. */
+export interface StoredSource {
+  readonly folder: ReadableFolder;
+  readonly part: Part;
 }
 
 /** The columns from which a schema's keys, indexes, TTL and projections are computed. */
@@ -97,10 +103,10 @@ export type Work<Result> = AsyncGenerator<number, Result>;
 export async function* buildPart(
   folder: Folder,
   schema: TableSchema,
-  options: BuildOptions,
+  { stored = [], ...options }: BuildOptions & { readonly stored?: readonly StoredSource[] },
   blocks: AsyncIterable<Block>,
 ): Work<Part> {
-  const builder = new PartBuilder(folder, schema, options);
+  const builder = new PartBuilder(folder, schema, { ...options, census: await readCensus(stored, schema) });
   try {
     for await (const block of blocks) {
       await builder.write(block);

@@ -1,10 +1,12 @@
 // Writes a part from rows in any order, by a sort that spills to disk: each run is a small part, and the runs are
 // merged at the end.
+
 import type { Folder } from '@mt/bytes';
 import { type Block, byteSize, copyColumn } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import { foldSorted } from '@mt/merge';
 import { type Part, PartWriter, writePart } from '@mt/part';
+import { readCensus } from '@mt/part/internal';
 import type { PartAddress } from '../parts/table-part.js';
 import { KeyedLayout, mergedRows, type Source } from '../scan/sorted-rows.js';
 import type { TableSchema } from '../schema.js';
@@ -85,7 +87,11 @@ export class SortingWriter {
       schema.columns.map(({ name }) => name),
     );
     const merged = mergedRows({ folder: this.#parent, schema }, runs, layout);
-    const options = { ...writerOptionsOf(schema, []), sources: runs.map(({ part }) => part) };
+    const census = await readCensus(
+      runs.map(({ address, part }) => ({ folder: this.#parent.at(address.folderName), part })),
+      schema,
+    );
+    const options = { ...writerOptionsOf(schema, []), sources: runs.map(({ part }) => part), census };
     const writer = new PartWriter(this.#parent.at(folderName), options);
     try {
       for await (const block of schema.engine ? foldSorted(merged, layout.order, schema.engine) : merged) {

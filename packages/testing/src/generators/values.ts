@@ -94,6 +94,9 @@ export function anyValue(type: DataType): fc.Arbitrary<Value> {
     case 'DateTime64':
       return fc.bigInt({ min: -2208988800n * 10n ** BigInt(type.scale), max: 9000000000n * 10n ** BigInt(type.scale) });
     case 'AggregateFunction':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
     case 'Unsupported':
       throw new Error(`There is no generator for ${type.name}`);
     default:

@@ -2,7 +2,7 @@
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { parseCodec } from '@mt/codec';
-import { containsType, withoutLowCardinality } from '@mt/columns';
+import { containsType, isSemiStructured, withoutLowCardinality } from '@mt/columns';
 import { findSyntax, type PluginLibrary, type TableColumn, type TableContext } from '@mt/database';
 import { checkStreamNames } from '@mt/part/internal';
 import { type Expression, findNode, inputsOf } from '@mt/query';
@@ -42,7 +42,7 @@ function checkDefinition({ columns, indexes, storage }: CreateTable, previous: D
 function checkKey(key: readonly Expression[], what: string, allowsNull: boolean): void {
   for (const expression of key) {
     checkDeterministic(expression, what);
-    if (containsType(expression.type, ({ kind }) => kind === 'AggregateFunction')) {
+    if (containsType(expression.type, (type) => type.kind === 'AggregateFunction' || isSemiStructured(type))) {
       throw new MergeTreeError('DATA_TYPE_CANNOT_BE_USED_IN_KEY', `${what} cannot hold ${expression.type.name}`);
     }
     if (!allowsNull && containsType(expression.type, ({ kind }) => kind === 'Nullable')) {
@@ -77,6 +77,12 @@ function checkIndexes({ indexes }: MergeTreeSpec, { skipIndexes }: PluginLibrary
     if (indexes.findIndex((other) => other.name === name) !== place)
       throw new MergeTreeError('ILLEGAL_COLUMN', `The index ${name} is declared twice`);
     for (const expression of expressions) checkDeterministic(expression, `The index ${name}`);
+    const unfit = expressions.find(({ type }) => containsType(type, isSemiStructured));
+    if (unfit)
+      throw new MergeTreeError(
+        'BAD_ARGUMENTS',
+        `The index ${name} cannot hold ${unfit.type.name}. Name one type, as in json.path.:String`,
+      );
     if (
       !createSkipIndex(
         typeName,
