@@ -11,6 +11,7 @@ import { isolated } from './isolate.js';
 import { type Options, parseOptions } from './options.js';
 import { describeMachine, writeChart, writeSection } from './page.js';
 import { sweepDetails, sweepSummary } from './sweep/report.js';
+import { measureVectors } from './vectors/run.js';
 
 async function comparison(options: Options, folder: string): Promise<void> {
   const results = await compareEngines(options, folder);
@@ -35,12 +36,18 @@ async function sweep({ rows, runs, names, write }: Options, folder: string): Pro
   if (results.timings.some(({ problem }) => problem)) process.exitCode = 1;
 }
 
+async function vectors(options: Options, folder: string): Promise<void> {
+  const text = `${describeMachine()} ${await measureVectors(options, folder)}`;
+  console.log(`\n${text}`);
+  if (options.write) writeSection('vectors', text);
+}
+
 const folder = mkdtempSync(join(tmpdir(), 'mt-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 process.on('SIGINT', () => process.exit(130));
 try {
   const options = parseOptions(process.argv.slice(2));
-  await { comparison, growth, sweep }[options.suite](options, folder);
+  await { comparison, growth, sweep, vectors }[options.suite](options, folder);
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 1;

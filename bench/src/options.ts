@@ -18,15 +18,15 @@ export interface Options {
   readonly rows: number;
   readonly runs: number;
   readonly groups: readonly Group[];
-  /** `growth` and `sweep` each run alone. */
-  readonly suite: 'comparison' | 'growth' | 'sweep';
+  /** All but `comparison` run alone. */
+  readonly suite: 'comparison' | 'growth' | 'sweep' | 'vectors';
   /** The functions to sweep, if not all. */
   readonly names: string[] | undefined;
   readonly write: boolean;
 }
 
 const MIN_ROWS = 10_000;
-const DEFAULT_ROWS = { comparison: '5e6', growth: '1e8', sweep: '5e5' };
+const DEFAULT_ROWS = { comparison: '5e6', growth: '1e8', sweep: '5e5', vectors: '1e5' };
 
 function wholeNumber(flag: string, text: string, least: number): number {
   const value = Number(text);
@@ -36,7 +36,8 @@ function wholeNumber(flag: string, text: string, least: number): number {
 
 function groupNamed(name: string): Group {
   const group = GROUPS.find((known) => known === name);
-  if (!group) throw new Error(`--only takes growth or sweep alone, or any of ${GROUPS.join(',')}, not "${name}"`);
+  if (!group)
+    throw new Error(`--only takes vectors, growth or sweep alone, or any of ${GROUPS.join(',')}, not "${name}"`);
   return group;
 }
 
@@ -46,7 +47,7 @@ export function parseOptions(args: string[]): Options {
     args,
     options: { rows: text, runs: text, only: text, names: text, write: { type: 'boolean' } },
   });
-  const suite = values.only === 'growth' || values.only === 'sweep' ? values.only : 'comparison';
+  const suite = (['growth', 'sweep', 'vectors'] as const).find((name) => name === values.only) ?? 'comparison';
   const some = suite === 'comparison' ? values.only?.split(',').map(groupNamed) : undefined;
   const names = values.names?.split(',');
   if (names && (suite !== 'sweep' || values.write))

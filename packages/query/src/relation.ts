@@ -2,6 +2,7 @@
 import type { Portable } from '@mt/bytes';
 import type { Block, DataType, Field, RowBatch } from '@mt/columns';
 import type { Condition } from '@mt/index';
+import type { Arena } from '@mt/kernels';
 import type { AggregateCall, Expression, Named } from './expression/expression.js';
 
 export interface RelationColumn extends Field {
@@ -9,6 +10,24 @@ export interface RelationColumn extends Field {
   readonly isHidden?: boolean;
   /** For a column that is not stored: how to compute it from those that are. */
   readonly alias?: Expression;
+}
+
+/** `ORDER BY distance(term, reference) LIMIT count`, which for `dotProduct` descends. */
+export interface NearestRowsRequest {
+  /** One of the relation's `nearestTerms`. */
+  readonly term: Expression;
+  /** `L2Distance`, `cosineDistance` or `dotProduct`. */
+  readonly distance: string;
+  readonly reference: ArrayLike<number>;
+  readonly count: number;
+  /** Only the rows that pass it count. */
+  readonly filter?: {
+    readonly columns: readonly string[];
+    /** Gives the rows of the batch that pass, in order. */
+    test(batch: RowBatch, arena: Arena): Promise<Uint32Array>;
+  };
+  /** The scan may give each row's distance, as its index has it, in a Float64 column of this name. */
+  readonly distanceColumn?: string;
 }
 
 export interface ScanRequest {
@@ -19,6 +38,8 @@ export interface ScanRequest {
   readonly columns?: readonly string[];
   /** How many rows a batch should have, so that the columns to be read fit the cache. */
   readonly batchRows?: number;
+  /** Rows that are not among these may be left out, and an index that approximates may miss some that are. */
+  readonly nearest?: NearestRowsRequest;
   /** Only the least and the greatest value of each column matter, so any rows that have those will do. */
   readonly onlyExtremes?: boolean;
   /** A gap of so few granules between two that are wanted is read too, as that costs less than another batch. */
@@ -50,6 +71,8 @@ export interface Relation {
   readonly sortedBy?: readonly { readonly expression: Expression; readonly descending: boolean }[];
   /** Whether a split gives the same rows each time, and a few of them cost much less to read than all. */
   readonly seeksRows?: boolean;
+  /** The arrays for which its scans may serve `nearest`. */
+  readonly nearestTerms?: readonly Expression[];
   /** Whether its rows are made up, as those of `numbers` are, and so nobody's data. */
   readonly isGenerated?: boolean;
   /** For a table whose scan does not tell its size, or that has stored statistics. */
@@ -122,6 +145,8 @@ export interface Scan<Split = unknown> {
   runOf?(split: Split): string | undefined;
   /** Whether the splits are the ranges that the request asked for. */
   readonly isInKeyRanges?: boolean;
+  /** Whether its batches have the `distanceColumn` that the request offered. */
+  readonly hasDistances?: boolean;
   /** @internal In place of a `portableReader`: the same rows, with the columns of the request, as blocks that can be sent to other threads. */
   sentBlocks?(): AsyncGenerator<Block>;
   /** For a table with parts. */

@@ -42,7 +42,7 @@ export interface QuerySettings {
   readonly empty_result_for_aggregation_by_empty_set: boolean;
   /** `ALL`, `DISTINCT`, or empty if a bare UNION is an error. */
   readonly union_default_mode: string;
-  /** Ours alone: the names of the planner's rules to leave out, separated by commas. None changes an answer. */
+  /** Ours alone: the names of the planner's rules to leave out, separated by commas. */
   readonly disabled_plan_rules: string;
 }
 

@@ -5,6 +5,7 @@ import type { RowIndex } from './rows/row-index.js';
 import { setIndex } from './set.js';
 import type { SkipIndex, SkipIndexType } from './skip-index.js';
 import { ngramFilterIndex, tokenFilterIndex } from './text-filter.js';
+import { vectorSimilarityIndex } from './vector/vector-index.js';
 
 export const builtInSkipIndexes: readonly SkipIndexType[] = [
   minmaxIndex,
@@ -14,7 +15,7 @@ export const builtInSkipIndexes: readonly SkipIndexType[] = [
   ngramFilterIndex,
 ];
 
-export const builtInRowIndexes: readonly SkipIndexType<RowIndex>[] = [];
+export const builtInRowIndexes: readonly SkipIndexType<RowIndex>[] = [vectorSimilarityIndex];
 
 /** The index declared by `TYPE typeName(args)` over columns of these types, or `undefined` if no type has that name. */
 export function createSkipIndex<Index = SkipIndex>(

@@ -9,6 +9,7 @@ export {
   type IndexStreamWriter,
   isRowIndex,
   type NearestRequest,
+  type NearestRows,
   type NearestSearch,
   type RowCondition,
   type RowIndex,

@@ -67,7 +67,10 @@ export function snapshotOf(state: SnapshotState, letGo: () => void): Snapshot {
       const pending = options.appliesMutations ? await pendingPlans() : [];
       // Skip indexes and projections tell of the rows as they are stored.
       const allowed = pending.length > 0 ? { ...options, useSkipIndexes: false, useProjections: false } : options;
-      const selection = await selectGranules(store.schema, parts, condition, allowed, now / 1000);
+      const searched = options.nearest
+        ? cachedStore(interruptibleStore(store, options.checkCancelled), options.cacheBytes)
+        : store;
+      const selection = await selectGranules(searched, parts, condition, allowed, now / 1000);
       const hasDeletedRows = selection.hasDeletedRows || pending.length > 0;
       const readsFiles = hasDeletedRows || options.projection !== undefined || options.columns?.length !== 0;
       const pinned =

@@ -12,6 +12,8 @@ export interface TableStore {
   readonly pending?: readonly VersionedPlan[];
   /** Only queries have one. Merges, mutations and checks always read the files. */
   readonly cache?: CachedScan;
+  /** Only for writing parts: see `Stepper`. */
+  readonly pause?: () => Promise<void> | undefined;
 }
 
 /** The same, but that requests to a remote disk are given up once `checkCancelled` throws. */

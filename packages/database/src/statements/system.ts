@@ -49,7 +49,7 @@ async function reloadDictionaries({ table: name }: System, context: StatementCon
 export async function system(statement: System, context: StatementContext): Promise<undefined> {
   const { command } = statement;
   const [verb, ...words] = command.split(' ');
-  if (command === 'DROP UNCOMPRESSED CACHE' || command === 'CLEAR UNCOMPRESSED CACHE') {
+  if (/^(DROP|CLEAR) (UNCOMPRESSED|VECTOR SIMILARITY INDEX) CACHE$/.test(command)) {
     clearHeapCaches();
     await context.instance.host.clearCaches?.();
     return;

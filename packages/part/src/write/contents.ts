@@ -51,7 +51,7 @@ export class Contents {
     this.#partition = new PartitionWriter(options);
     this.#skipIndexes = (options.skipIndexes ?? []).map(({ index, ...skip }) =>
       isRowIndex(index)
-        ? new RowIndexWriter({ ...skip, index }, output, defaultEncoder, settings)
+        ? new RowIndexWriter({ ...skip, index }, output, defaultEncoder, settings, options.pause)
         : new SkipIndexWriter({ ...skip, index }, output, defaultEncoder, settings),
     );
     this.#sparsities = new Map(plan.serialization.columns);

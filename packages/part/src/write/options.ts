@@ -45,6 +45,8 @@ export interface RewriteOptions {
   readonly census?: Census;
   /** In a Compact part, a block that fills a granule also ends its last one, as in ClickHouse. */
   readonly endsGranulesWithBlocks?: boolean;
+  /** It is awaited often while an index does slow work, and may throw to stop that. */
+  pause?(): Promise<void> | undefined;
 }
 
 /** Rows in key order. Each list runs in parallel with its namesake in the options. */

@@ -6,6 +6,7 @@ import type { EntrySink, IndexOutput, IndexStreamWriter, RowIndex } from '@mt/sk
 import { skipIndexStem, skipMarksFormat, stemToWrite } from '../metadata/file-names.js';
 import type { PartRowIndex } from '../part.js';
 import type { MarksFile } from './data-writer.js';
+import type { RewriteOptions } from './options.js';
 import { FramedFile, type Output, type PlainFile } from './output.js';
 import { type PartSettings, requirePositive } from './settings.js';
 
@@ -37,7 +38,13 @@ export class RowIndexWriter {
   #builder: EntrySink | undefined;
   #granuleCount = 0;
 
-  constructor({ name, index, granularity }: PartRowIndex, output: Output, encoder: Encoder, settings: PartSettings) {
+  constructor(
+    { name, index, granularity }: PartRowIndex,
+    output: Output,
+    encoder: Encoder,
+    settings: PartSettings,
+    pause?: RewriteOptions['pause'],
+  ) {
     requirePositive(`The granularity of the index ${name}`, granularity);
     const sizes = { minFrameBytes: settings.minCompressBlockSize, maxFrameBytes: settings.maxCompressBlockSize };
     this.#index = index;
@@ -50,7 +57,7 @@ export class RowIndexWriter {
     });
     this.#indexOutput = {
       streams: this.#files.map(({ file }) => streamWriterOf(file)),
-      drain: () => output.drainAndYield(),
+      drain: () => output.drainAndYield().then(pause),
       temporaryFolder: output.folder.at(`${this.#files[0].stem}.tmp`),
     };
   }

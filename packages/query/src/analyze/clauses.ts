@@ -18,8 +18,8 @@ export interface Ordering {
   readonly nullsFirst: boolean;
   readonly collation?: string;
   readonly fill?: Fill;
-  /** The name of a column that would be written as this key is. */
-  readonly written: string;
+  /** The name of a column that would be written as this key is. Only WITH FILL needs it. */
+  readonly written?: string;
 }
 
 export class Clauses {
@@ -108,6 +108,7 @@ export class Clauses {
 
   async orderings(items: readonly OrderItem[], outputs: readonly Named[]): Promise<Ordering[]> {
     const orderings: Ordering[] = [];
+    const isFilled = items.some(({ fill }) => fill);
     for (const { expression: node, descending, nulls, collation, fill } of items) {
       const keys = this.#meansAll(node)
         ? outputs.map(({ expression }) => expression)
@@ -120,7 +121,7 @@ export class Clauses {
           nullsFirst: nulls === 'first',
           collation: locale,
           fill,
-          written: columnName(node),
+          written: isFilled ? columnName(node) : undefined,
         });
       }
     }

@@ -1,4 +1,5 @@
 import type { QueryContext } from '../context.js';
+import { nearestRequest } from '../execute/nearest-rows.js';
 import type { ScanPlan } from '../plan/plan.js';
 import { conditionOf } from '../prune/condition.js';
 import type { ScanReport } from '../relation.js';
@@ -7,10 +8,16 @@ import { indented, tidy } from './names.js';
 export type ScanEstimate = ScanReport & { readonly rowCount: number };
 
 export async function estimateScan(
-  { relation, hints, final }: Pick<ScanPlan, 'relation' | 'hints' | 'final'>,
-  context: QueryContext,
+  { relation, hints, final, nearest }: Pick<ScanPlan, 'relation' | 'hints' | 'final' | 'nearest'>,
+  { environment }: QueryContext,
 ): Promise<ScanEstimate | undefined> {
-  const scan = await relation.scan({ condition: conditionOf(hints, context.environment), final });
+  // Explaining runs no subquery and no filter.
+  const isKnown = nearest && !nearest.reference.isOpen;
+  const scan = await relation.scan({
+    condition: conditionOf(hints, environment),
+    final,
+    nearest: isKnown ? nearestRequest({ ...nearest, conditions: [] }, [], environment) : undefined,
+  });
   scan.release();
   return scan.report && { ...scan.report, rowCount: scan.rowCount };
 }

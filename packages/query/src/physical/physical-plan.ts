@@ -47,7 +47,7 @@ type Details<Logical> = Omit<Logical, 'input' | 'kind'>;
 export interface ScanNode
   extends NodeTraits,
     Pick<Demand, 'oneLane' | 'from' | 'lateFields' | 'rowLimit'>,
-    Pick<ScanPlan, 'relation' | 'hints' | 'final' | 'onlyExtremes'> {
+    Pick<ScanPlan, 'relation' | 'hints' | 'final' | 'onlyExtremes' | 'nearest'> {
   readonly kind: 'scan';
   /** If the planner has looked. */
   readonly tableRowCount?: number;

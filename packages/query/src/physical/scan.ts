@@ -3,7 +3,7 @@ import type { Demand } from './demand.js';
 import type { ScanNode } from './physical-plan.js';
 
 export function lowerScan(
-  { relation, hints, final, onlyExtremes, statistics }: ScanPlan,
+  { relation, hints, final, onlyExtremes, nearest, statistics }: ScanPlan,
   { fields, oneLane, from, lateFields, rowLimit }: Demand,
 ): ScanNode {
   const partitioning = oneLane === 'always' ? 'single' : 'any';
@@ -14,6 +14,7 @@ export function lowerScan(
     hints,
     final,
     onlyExtremes,
+    nearest,
     fields,
     oneLane,
     from,

@@ -6,7 +6,7 @@ import type { SortPlan } from './plan.js';
 
 /** The first sort key in terms of the scan below, if only filters lie between and it is no dearer to read than theirs. */
 export function earlyKeyOf({ keys, input: below }: SortPlan): Expression | undefined {
-  const table = filteredTable(below, () => true);
+  const table = filteredTable(below, ({ nearest }) => !nearest);
   if (!table?.conditions.length) return undefined;
   const key = table.inline(input(keys[0]));
   const keyBytes = rowBytes(inputsOf([key]));

@@ -10,8 +10,12 @@ function withExpressions(plan: Plan, map: ExpressionMap): Plan {
   const named = (list: readonly Named[]): Named[] =>
     list.map(({ name, expression }) => ({ name, expression: map(expression) }));
   switch (plan.kind) {
-    case 'scan':
-      return { ...plan, hints: all(plan.hints) };
+    case 'scan': {
+      const { hints, nearest } = plan;
+      if (!nearest) return { ...plan, hints: all(hints) };
+      const [distance, reference, ...conditions] = all([nearest.distance, nearest.reference, ...nearest.conditions]);
+      return { ...plan, hints: all(hints), nearest: { ...nearest, distance, reference, conditions } };
+    }
     case 'filter':
       return {
         ...plan,

@@ -23,7 +23,7 @@ export interface LateReads {
 export function lateReadsOf({ input: below, keys, limit }: SortPlan, fields: readonly Field[]): LateReads | undefined {
   const table =
     limit <= MAX_LATE_ROWS
-      ? filteredTable(below, ({ relation, final }) => !final && relation.seeksRows === true)
+      ? filteredTable(below, ({ relation, final, nearest }) => !final && !nearest && relation.seeksRows === true)
       : undefined;
   if (!table) return undefined;
   const inlined = (field: Field): Named => ({ name: field.name, expression: table.inline(input(field)) });

@@ -8,6 +8,19 @@ import type { Relation } from '../relation.js';
 import type { WindowFrame } from '../window/frames.js';
 import type { TableStatistics } from './estimate/table-statistics.js';
 
+/** Only the `count` rows with the best distance are wanted, of those that meet the conditions. */
+export interface NearestRowsPlan {
+  /** A call on `term` and `reference`. The scan gives its value as the column `DISTANCE_NAME`. */
+  readonly distance: Expression;
+  readonly functionName: string;
+  readonly term: Expression;
+  readonly reference: Expression;
+  readonly conditions: readonly Expression[];
+  readonly count: number;
+}
+
+export const DISTANCE_NAME = '\0distance';
+
 export interface ScanPlan {
   readonly kind: 'scan';
   readonly relation: Relation;
@@ -16,6 +29,7 @@ export interface ScanPlan {
   readonly hints: readonly Expression[];
   /** Nothing is asked of it but the least and the greatest value of each column. */
   readonly onlyExtremes?: boolean;
+  readonly nearest?: NearestRowsPlan;
   /** Gathered only where a choice depends on them. */
   readonly statistics?: TableStatistics;
 }

@@ -65,25 +65,38 @@ export interface RowCondition {
   proves(operand: Condition): boolean;
 }
 
-/** `ORDER BY distance(term, reference) LIMIT count`. */
+/** `ORDER BY distance(term, reference)`, or for `dotProduct` the reverse. */
 export interface NearestRequest {
   /** ClickHouse's name for the function, such as `cosineDistance`. */
   readonly distance: string;
   readonly reference: ArrayLike<number>;
-  readonly count: number;
   /** How many rows to look at, where the index trades time for recall. */
   readonly candidateCount?: number;
+  /** How much this thread may keep of entries that have an `identity`. One search loads no more than this in all. */
+  readonly cacheBytes?: number;
+}
+
+/** Rows of an entry, with the nearest first. */
+export interface NearestRows {
+  readonly rows: Uint32Array;
+  /** What the function gives for each row's vector as the index holds it. Absent if that is too rough to be shown. */
+  readonly distances?: Float64Array;
 }
 
 export interface NearestSearch {
-  /** The nearest rows of the entry, or of those `within` it, as far as the index can tell. It may give more than were asked for. */
-  search(entry: StoredEntry, within?: RowSet): Promise<RowSet>;
+  /**
+   * The `count` nearest rows of the entry, or of those `within` it, as far as the index can tell. It gives fewer only
+   * if there are no more, and `undefined` if it cannot tell, so that every row must be measured.
+   */
+  search(entry: StoredEntry, count: number, within?: RowSet): Promise<NearestRows | undefined>;
 }
 
 export interface RowIndex {
   /** As in `INDEX … TYPE name`. */
   readonly typeName: string;
   readonly streams: readonly IndexStream[];
+  /** For a builder that holds a whole entry in memory: about how much it takes for each row. */
+  readonly buildBytesPerRow?: number;
   /** Starts an entry. It may wait, so that an index's code can load on first use. */
   createBuilder(output: IndexOutput): Promise<EntrySink>;
   /** Its `add` or `finish` raises a CorruptDataError unless the stored entry is a true one for the rows. */

@@ -64,6 +64,13 @@ export function parseNumber(cursor: Cursor): Literal {
   return numberLiteral(cursor.next().text, negative, position);
 }
 
+/** A vector has hundreds of bare numbers, after each of which no operator need be looked for. */
+function parseItem(cursor: Cursor): Expression {
+  const signCount = Number(cursor.at('-'));
+  const isBare = cursor.peek(signCount).kind === 'number' && cursor.peek(signCount + 1).key === ',';
+  return isBare ? parseNumber(cursor) : parseAliased(cursor);
+}
+
 function parsePrimary(cursor: Cursor): Expression {
   const { kind, key, start: position } = cursor.peek();
   if (kind === 'string') return { kind: 'literal', value: cursor.stringBytes(), position };
@@ -73,7 +80,7 @@ function parsePrimary(cursor: Cursor): Expression {
   if (atLambda(cursor)) return parseLambda(cursor);
   if (key === '(') return parseParenthesized(cursor);
   if (cursor.accept('['))
-    return { kind: 'call', name: 'array', args: cursor.listUntil(']', parseAliased), isOperator: true };
+    return { kind: 'call', name: 'array', args: cursor.listUntil(']', parseItem), isOperator: true };
   if (atMatcher(cursor)) return parseMatcher(cursor, []);
   if (cursor.atName()) return parseKeywordForm(cursor) ?? parseNamed(cursor);
   if (key === '{') return parseBraced(cursor);

@@ -1,5 +1,5 @@
 // Chooses the next background merge: for TTL first, then by age if the settings ask, then by size.
-import { maxOf, minOf } from '@mt/bytes';
+import { maxOf, memoryLimitError, minOf } from '@mt/bytes';
 import { type MergeCandidate, selectMerge } from '@mt/merge';
 import type { TableContext } from '../context.js';
 import { readDefaultCodec } from '../parts/part-facts.js';
@@ -8,6 +8,7 @@ import { granuleBytesOf } from '../scan/granule-bytes.js';
 import { numberSetting } from '../schema.js';
 import { codecDue, dropTime, recompressions, rewriteTime } from '../ttl/due.js';
 import type { TtlInfos } from '../ttl/infos.js';
+import { indexBuildBytes, maxIndexedRows } from '../write/index-memory.js';
 
 const MAX_PARTS_AT_ONCE = 100;
 // A merge holds a granule of each of its parts, so it takes fewer parts where granules are large.
@@ -15,6 +16,8 @@ const MAX_GRANULE_BYTES_AT_ONCE = 2 ** 26;
 const MIN_PARTS_AT_ONCE = 6;
 /** A thread's heap holds 4 GiB. */
 const MAX_MERGE_BYTES = 2 ** 31;
+/** Background merges leave parts as they are, rather than build a larger vector index. */
+const MAX_INDEX_BUILD_BYTES = 2 ** 30;
 /** On their way from the sources to the new part. */
 const GRANULE_COPIES = 6;
 
@@ -29,6 +32,7 @@ function partsAtOnce(
 
 interface Measure {
   readonly sizeBytes: number;
+  readonly rowCount: number;
   readonly granuleBytes: number;
   /** Seconds since 1970, like every time here. */
   readonly bornAt: number;
@@ -69,6 +73,14 @@ export class Chooser {
     return Math.min(maxBytes ? partsAtOnce(sizes, maxBytes, 2) : partsAtOnce(sizes), MAX_PARTS_AT_ONCE);
   }
 
+  /** Refuses to make one part of some measured parts, if its indexes could not be built within the limit. */
+  requireRoomForIndexes(parts: readonly TablePart[], memoryLimitBytes = Infinity): void {
+    const rowCount = parts.reduce((total, part) => total + (this.#measures.get(part)?.rowCount ?? 0), 0);
+    const sizeBytes = indexBuildBytes(this.#context.schemaVersion.store.schema, rowCount);
+    if (sizeBytes > memoryLimitBytes)
+      throw memoryLimitError("Building the merged part's indexes", sizeBytes, memoryLimitBytes);
+  }
+
   exclude(part: TablePart): void {
     this.#measures.set(part, undefined);
   }
@@ -107,6 +119,7 @@ export class Chooser {
     const metadata = await part.metadata();
     return {
       sizeBytes: metadata.sizeBytes,
+      rowCount: metadata.rowCount,
       granuleBytes: granuleBytesOf(this.#context.schemaVersion.store.schema, metadata),
       // A file's time is the system's, which may be far ahead of the table's clock.
       bornAt: (part.publishedAt ?? Math.min(await part.modifiedAt(), this.#context.clock.now())) / 1000,
@@ -117,8 +130,12 @@ export class Chooser {
 
   #limits(candidates: readonly Candidate[]): { maxBytes: number; maxParts: number } {
     const { schema } = this.#context.schemaVersion.store;
+    const rowBytes = minOf(candidates.map(({ sizeBytes, rowCount }) => (sizeBytes || 1) / rowCount));
     return {
-      maxBytes: numberSetting(schema, 'max_bytes_to_merge_at_max_space_in_pool'),
+      maxBytes: Math.min(
+        numberSetting(schema, 'max_bytes_to_merge_at_max_space_in_pool'),
+        maxIndexedRows(schema, MAX_INDEX_BUILD_BYTES) * rowBytes,
+      ),
       maxParts: Math.min(
         numberSetting(schema, 'max_parts_to_merge_at_once') || MAX_PARTS_AT_ONCE,
         partsAtOnce(candidates.map(({ granuleBytes }) => granuleBytes)),

@@ -9,7 +9,7 @@ import { numberSetting, type TableSchema } from '../schema.js';
 import { codecDue, mayHaveExpired, rowRulesOf } from '../ttl/due.js';
 import { hasExpiredWhole } from '../ttl/whole-parts.js';
 import { type MergeJob, mergeWork, portableMerge } from './merge-work.js';
-import { requirePartition, rewrite } from './rewriting.js';
+import { type Rewriting, requirePartition, rewrite } from './rewriting.js';
 
 export interface MergeRequest extends Pick<MergeJob, 'cleansUp' | 'deduplicateBy'> {
   readonly sources: readonly TablePart[];
@@ -94,7 +94,8 @@ async function writeMerged(
     codec: infos && codecDue(store.schema, infos, now),
   };
   const portable = recipe && portableMerge(recipe, job);
-  const writing = rewrite(context, { name, sources, start: () => mergeWork(store, job), portable, stopIfUnwanted });
+  const start: Rewriting['start'] = (pause) => mergeWork({ ...store, pause }, job);
+  const writing = rewrite(context, { name, sources, start, portable, stopIfUnwanted });
   return { folderName, part: await writing.finally(room.release) };
 }
 

@@ -158,7 +158,14 @@ async function* mergeByColumns(
     [...leading.columns, ...ORIGIN_COLUMNS].map(({ name }) => name),
   );
   const origins = notingOrigins(rows, folder.at(originsName));
-  const options = { partition, sources, stored, sync, ttlAppliedAt: job.appliesTtl ? job.now : undefined };
+  const options = {
+    partition,
+    sources,
+    stored,
+    sync,
+    pause: store.pause,
+    ttlAppliedAt: job.appliesTtl ? job.now : undefined,
+  };
   const part = yield* buildPart(folder.at(leadingName), leading, options, origins);
 
   const derived = {
@@ -206,6 +213,7 @@ export function mergeWork(store: TableStore, job: MergeJob): Work<Part> {
     sources,
     stored: storedSources(store, job),
     sync,
+    pause: store.pause,
     endsGranulesWithBlocks,
     ttlAppliedAt: job.appliesTtl ? job.now : undefined,
   };
@@ -215,7 +223,8 @@ export function mergeWork(store: TableStore, job: MergeJob): Work<Part> {
 }
 
 export async function reviveMerge({ recipe, job }: { recipe: StoreRecipe; job: MergeJob }): Promise<Rewriter> {
-  return new Rewriter(mergeWork(await reviveStore(recipe), job));
+  const store = await reviveStore(recipe);
+  return new Rewriter((pause) => mergeWork({ ...store, pause }, job));
 }
 
 export function portableMerge(recipe: StoreRecipe, job: MergeJob): Portable<Rewriter> {

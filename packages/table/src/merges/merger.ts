@@ -234,8 +234,11 @@ export class Merger {
       hasCommitted ||= isCommitting;
     };
     const drain = async (): Promise<void> => {
-      for (let parts = queue.shift(); parts; parts = queue.shift())
+      for (let parts = queue.shift(); parts; parts = queue.shift()) {
+        await this.#chooser.measure(parts);
+        this.#chooser.requireRoomForIndexes(parts, options.memoryLimitBytes);
         await this.#mergeWhole(parts, { ...options, memoryLimitBytes }, stopIfUnwanted);
+      }
     };
     await allEnded(Array.from({ length: this.capacity }, drain));
     return hasWork;

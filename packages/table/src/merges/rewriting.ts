@@ -6,29 +6,33 @@ import { SMALL_WORK_BYTES, type TableContext } from '../context.js';
 import type { TablePart } from '../parts/table-part.js';
 import type { Work } from '../write/part-builder.js';
 import { decodedBytes } from '../write/part-options.js';
+import { type Pause, Stepper } from '../write/stepper.js';
 
 const ROWS_PER_STEP = 131072;
 
 /** An actor that does the work a step at a time, so that it can be given up. */
 export class Rewriter {
+  readonly #stepper = new Stepper<IteratorResult<number, Part>>();
   readonly #work: Work<Part>;
 
-  constructor(work: Work<Part>) {
-    this.#work = work;
+  constructor(start: (pause: Pause) => Work<Part>) {
+    this.#work = start(this.#stepper.pause);
   }
 
   /** Gives the count of rows written in this step, or at the end the part. */
   async step(): Promise<number | Part> {
     let rowCount = 0;
     while (rowCount < ROWS_PER_STEP) {
-      const { done, value } = await this.#work.next();
-      if (done) return value;
-      rowCount += value;
+      const next = await this.#stepper.step(() => this.#work.next());
+      if (!next) break;
+      if (next.done) return next.value;
+      rowCount += next.value;
     }
     return rowCount;
   }
 
   async close(): Promise<void> {
+    await this.#stepper.stop();
     await this.#work.return(undefined as never);
   }
 }
@@ -37,7 +41,7 @@ export interface Rewriting {
   readonly name: PartName;
   readonly sources: readonly TablePart[];
   /** The same work, for this thread and for another. */
-  start(): Work<Part>;
+  start(pause: Pause): Work<Part>;
   readonly portable: Portable<Rewriter> | undefined;
   stopIfUnwanted(): void;
 }
@@ -56,7 +60,7 @@ export async function rewrite({ executor, events, clock }: TableContext, rewriti
     progress: 0,
   };
   const actor =
-    portable && decodedBytes(parts) >= SMALL_WORK_BYTES ? executor.start(portable) : localActor(new Rewriter(start()));
+    portable && decodedBytes(parts) >= SMALL_WORK_BYTES ? executor.start(portable) : localActor(new Rewriter(start));
   events.rewrites.add(status);
   try {
     for (;;) {

@@ -1,7 +1,7 @@
 import type { PartName } from '@mt/part';
 import type { TableContext } from '../context.js';
 import { prefixOf } from '../disks/placement.js';
-import { requirePartition, rewrite } from '../merges/rewriting.js';
+import { type Rewriting, requirePartition, rewrite } from '../merges/rewriting.js';
 import type { Displacement } from '../parts/mutations.js';
 import { readDefaultCodec } from '../parts/part-facts.js';
 import type { NewPart } from '../parts/part-set.js';
@@ -48,7 +48,7 @@ export async function mutatePart(context: TableContext, mutation: PartMutation):
     const address = { ...input.address, displacements: [...(input.address.displacements ?? []), ...displacements] };
     const job = { ...input, address, folderName: staging.newFolder(prefixOf(source.address.folderName)) };
     const steps = plans.flatMap((plan) => plan.steps);
-    const start = () => mutationWork(store, steps, job);
+    const start: Rewriting['start'] = (pause) => mutationWork({ ...store, pause }, steps, job);
     const portable = portableMutation(recipe, plans, job);
     const part = await rewrite(context, { name, sources: [source], start, portable, stopIfUnwanted });
     if (index > 0) await store.folder.remove(address.folderName);

@@ -113,6 +113,7 @@ function rewriteWhole({ store, part, steps, outline, job }: PartMutation): Work<
     sources: [job.part],
     stored: storedSource(store, job),
     sync,
+    pause: store.pause,
     ttlAppliedAt: appliesTtl ? now : undefined,
   };
   return buildPart(folder, written, options, rows);
@@ -145,6 +146,7 @@ async function* rewriteColumns({ store, part, steps, outline, job }: PartMutatio
       beside: { part: job.part, granules: part.reader.granules },
       stored: storedSource(store, job),
       sync,
+      pause: store.pause,
     };
     pieces.push({
       path,
@@ -237,7 +239,8 @@ interface MutationRecipe {
 
 export async function reviveMutation({ recipe, plans, job }: MutationRecipe): Promise<Rewriter> {
   const steps = await Promise.all(plans.map((plan) => ('length' in plan ? plan : revive(plan))));
-  return new Rewriter(mutationWork(await reviveStore(recipe), steps.flat(), job));
+  const store = await reviveStore(recipe);
+  return new Rewriter((pause) => mutationWork({ ...store, pause }, steps.flat(), job));
 }
 
 export function portableMutation(

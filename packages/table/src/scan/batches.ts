@@ -54,7 +54,7 @@ function countBelow(rows: Uint32Array, limit: number): number {
 }
 
 /** Reads only the granules that hold `rows`, or lie close between them. */
-async function readRows(
+export async function readRows(
   part: OpenPart,
   range: MarkRange,
   names: readonly string[],

@@ -20,6 +20,8 @@ export interface Candidate {
   readonly ranges: readonly MarkRange[];
   /** If an index has picked rows: no others need be read. They count from the part's first. */
   readonly rows?: RowSet;
+  /** For each of `rows`, if an index of distances has picked them and those are wanted. */
+  readonly distances?: ReadonlyMap<number, number>;
   /** The operands of the condition that are true of all of `rows`. */
   readonly proven?: readonly Condition[];
 }

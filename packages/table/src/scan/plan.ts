@@ -1,15 +1,19 @@
 import { MergeTreeError, mapInBatches, type Portable, withProperties } from '@mt/bytes';
+import { lazyModule } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import { type Condition, where } from '@mt/index';
 import { byPartition } from '../parts/by-partition.js';
 import type { TablePart } from '../parts/table-part.js';
-import type { Expression, TableSchema } from '../schema.js';
+import type { Expression, TableSchema, TableSkipIndex } from '../schema.js';
+import type { TableStore } from '../store.js';
 import { type Amount, amountOf, type Candidate, growingSplits, splitsOf, withoutGaps } from './candidates.js';
+import { distancesIn } from './distances.js';
 import { recordedExtremes } from './extremes.js';
 import { planFinal } from './final-plan.js';
 import { granuleBytesOf, MERGE_COPIES } from './granule-bytes.js';
 import { keyRangesIfWanted } from './key-ranges.js';
 import { Narrowing, type PlanStep } from './narrowing.js';
+import type { NearestOptions } from './nearest-rows.js';
 import { countRows, pickedIn } from './picked-rows.js';
 import { chooseProjections, type Reading, readAggregating } from './projection-plan.js';
 import { nameFilterFor, narrowByOffset, type Pruner, prunersFor } from './pruners.js';
@@ -39,6 +43,8 @@ export interface PlanOptions {
   readonly needsDenseKeys?: boolean;
   /** Without FINAL, ranges that are no more than this many granules apart are read as one. */
   readonly maxGapGranules?: number;
+  /** Lets an index leave out all but the nearest rows, though it may miss some. Not under FINAL. */
+  readonly nearest?: NearestOptions;
   /** Asks for `extremes`. */
   readonly onlyExtremes?: boolean;
   /** Lets each thread keep this much of what it decodes, for later scans. By default none is kept, or used. */
@@ -68,6 +74,8 @@ export interface ScanPlan {
   readonly pickedRowCount: number;
   /** The operands of the condition's `and` that are true of every row in the batches, and so need no test. */
   readonly proven: readonly Condition[];
+  /** Whether the batches have the `distanceColumn` that `nearest` asks for. */
+  readonly hasDistances?: boolean;
   /** A few rows with the least and the greatest value of each of the `columns`, if the selected parts record them. */
   readonly extremes?: Block;
   /** Whether the splits are the ranges of the key that `maxKeyRangeRows` asks for. */
@@ -81,6 +89,8 @@ export interface ScanPlan {
   /** Makes a reader on this thread. */
   openReader(): SplitReader;
 }
+
+const selectNearest = lazyModule(() => import('./nearest-rows.js'))('selectNearest');
 
 const MIN_SPLIT_ROWS = 32768;
 
@@ -103,12 +113,13 @@ function withoutIgnoredKeys(schema: TableSchema, { ignoredKeys = [] }: PlanOptio
   return { ...schema, partitionKey: hide(schema.partitionKey), sortingKey: hide(schema.sortingKey) };
 }
 
-function usablePruners(schema: TableSchema, condition: Condition, options: PlanOptions): Pruner[] {
+function usableIndexes({ skipIndexes = [] }: TableSchema, options: PlanOptions): TableSkipIndex[] {
   const { useSkipIndexes = true, ignoredSkipIndexes = [] } = options;
-  const skipIndexes = (schema.skipIndexes ?? []).filter(
-    ({ name }) => useSkipIndexes && !ignoredSkipIndexes.includes(name),
-  );
-  return prunersFor(withoutIgnoredKeys(schema, options), condition, skipIndexes);
+  return skipIndexes.filter(({ name }) => useSkipIndexes && !ignoredSkipIndexes.includes(name));
+}
+
+function usablePruners(schema: TableSchema, condition: Condition, options: PlanOptions): Pruner[] {
+  return prunersFor(withoutIgnoredKeys(schema, options), condition, usableIndexes(schema, options));
 }
 
 async function selectFinal(
@@ -169,12 +180,16 @@ async function selectFinal(
 }
 
 /** Gives each split, or each of its pieces, its share of the rows that were picked in its part. */
-function withPickedRows(splits: readonly Split[], readings: readonly Reading[]): readonly Split[] {
+function withPickedRows(splits: readonly Split[], readings: readonly Reading[], distanceColumn = ''): readonly Split[] {
   const byAddress = new Map(readings.flatMap((each) => (each.rows ? [[each.address, each] as const] : [])));
   function share(split: Split): Split {
     if (split.pieces) return withProperties(split, { pieces: split.pieces.map(share) });
-    const { rows, granules } = byAddress.get(split.part) ?? {};
-    return rows && granules ? withProperties(split, { picked: pickedIn(rows, granules, split.ranges) }) : split;
+    const reading = byAddress.get(split.part);
+    if (!reading?.rows) return split;
+    return withProperties(split, {
+      picked: pickedIn(reading.rows, reading.granules, split.ranges),
+      distances: reading.distances && { name: distanceColumn, values: distancesIn(reading, split.ranges) },
+    });
   }
   return byAddress.size > 0 ? splits.map(share) : splits;
 }
@@ -183,12 +198,27 @@ function pickedRowCountOf(reading: Reading): number {
   return reading.rows ? countRows(reading.rows, reading.granules, reading.ranges) : amountOf([reading]).rows;
 }
 
+/** Narrows the candidates to the nearest rows, if that is asked for and an index can. */
+async function narrowToNearest(
+  store: TableStore,
+  candidates: readonly Candidate[],
+  steps: PlanStep[],
+  options: PlanOptions,
+): Promise<readonly Candidate[] | undefined> {
+  const { nearest, checkCancelled } = options;
+  const found =
+    nearest && (await selectNearest(store, usableIndexes(store.schema, options), candidates, nearest, checkCancelled));
+  if (found) steps.push({ ...found.use, before: amountOf(candidates), after: amountOf(found.candidates) });
+  return found?.candidates;
+}
+
 async function selectPlain(
-  schema: TableSchema,
+  store: TableStore,
   parts: readonly TablePart[],
   condition: Condition,
   options: PlanOptions,
 ): Promise<Selection> {
+  const { schema } = store;
   const { columns, useProjections = true, projection } = options;
   const narrowing = new Narrowing(withoutIgnoredKeys(schema, options), parts, condition);
   const all = await narrowing.start(nameFilterFor(schema, condition));
@@ -196,9 +226,10 @@ async function selectPlain(
   const candidates = narrowByOffset(schema, condition, indexed).map((each) =>
     withoutGaps(each, options.maxGapGranules),
   );
-  let readings: readonly Reading[] = candidates;
+  const nearest = await narrowToNearest(store, candidates, narrowing.steps, options);
+  let readings: readonly Reading[] = nearest ?? candidates;
   if (projection) readings = await readAggregating(schema, candidates, projection.name, projection.condition);
-  else if (columns && useProjections)
+  else if (columns && useProjections && !nearest)
     readings = await chooseProjections(schema, candidates, columns, condition, useProjections === 'always');
 
   const metadata = await Promise.all(readings.map(({ part }) => part.metadata()));
@@ -215,6 +246,7 @@ async function selectPlain(
     total: amountOf(all),
     selected: amountOf(readings),
     hasDeletedRows,
+    hasDistances: nearest?.some(({ distances }) => distances !== undefined),
     pickedRowCount: readings.reduce((total, each) => total + pickedRowCountOf(each), 0),
     proven: readings[0]?.proven?.filter((operand) => readings.every(({ proven }) => proven?.includes(operand))) ?? [],
     extremes: mayUseExtremes
@@ -233,21 +265,22 @@ async function selectPlain(
           ),
         ),
       readings,
+      options.nearest?.distanceColumn,
     ),
   };
 }
 
 /** `now` is in seconds. */
 export async function selectGranules(
-  schema: TableSchema,
+  store: TableStore,
   parts: readonly TablePart[],
   condition: Condition,
   options: PlanOptions,
   now: number,
 ): Promise<Selection> {
   const selection = await (options.final
-    ? selectFinal(schema, parts, condition, options, now)
-    : selectPlain(schema, parts, condition, options));
+    ? selectFinal(store.schema, parts, condition, options, now)
+    : selectPlain(store, parts, condition, options));
   return {
     ...selection,
     splits: selection.splits.map((split) =>

@@ -9,6 +9,7 @@ import { reviveStore, type StoreRecipe, type TableStore } from '../store.js';
 import { taskRecipe } from '../task-recipe.js';
 import { BATCH_BYTES, batchesOf, batchOfBlock, blocksOf } from './batches.js';
 import { CachedScan } from './block-cache.js';
+import { type SplitDistances, withDistances } from './distances.js';
 import { type FinalMerge, finalRows } from './final-rows.js';
 import { batchesWithin, type KeyRange } from './key-ranges.js';
 import { OpenPart } from './open-part.js';
@@ -25,6 +26,7 @@ export interface Split {
   readonly rowCount: number;
   /** If an index has picked rows, the batches have no others. */
   readonly picked?: PickedRows;
+  readonly distances?: SplitDistances;
   readonly batchRows?: number;
   /** The columns that will be read, by which batches are kept from growing too large. All, if absent. */
   readonly columns?: readonly string[];
@@ -91,6 +93,7 @@ export function splitReader(
   return {
     batches(split) {
       if (split.pieces) return batchesOfPieces(split);
+      if (split.distances) return withDistances(storedBatches(store, split), split.distances);
       if (split.merge) return asBatches(finalRows(store, split.merge));
       const projection = store.schema.projections?.find(({ name }) => name === split.projection?.name);
       if (!projection) return storedBatches(store, split);

@@ -12,6 +12,7 @@ import { foldBlock } from './fold-block.js';
 import { HeldRows } from './held-rows.js';
 import { PartBuilder } from './part-builder.js';
 import { atLevel } from './part-options.js';
+import { Stepper } from './stepper.js';
 
 export interface BatchOptions {
   /** Each part's folder is named with this and a number. */
@@ -51,6 +52,7 @@ function freeBlock({ columns }: Block): void {
 export class BatchWriter {
   readonly #store: TableStore;
   readonly #rows: HeldRows;
+  readonly #stepper = new Stepper<StagedPart[]>();
 
   constructor(store: TableStore) {
     this.#store = store;
@@ -81,8 +83,12 @@ export class BatchWriter {
     if (!seal[IS_ORIGINAL]) freeBlock(block);
   }
 
-  /** After a failure, the caller removes the folders that have the prefix. */
-  async write({ folderPrefix, maxPartitions, folds, now, sync }: BatchOptions): Promise<StagedPart[]> {
+  /** Call it again for as long as it gives `undefined`. After a failure, the caller removes the folders that have the prefix. */
+  write(options: BatchOptions): Promise<StagedPart[] | undefined> {
+    return this.#stepper.step(() => this.#write(options));
+  }
+
+  async #write({ folderPrefix, maxPartitions, folds, now, sync }: BatchOptions): Promise<StagedPart[]> {
     const { schema, folder } = this.#store;
     const keyTypes = schema.partitionKey?.fields.map(({ type }) => type) ?? [];
     const staged: StagedPart[] = [];
@@ -98,6 +104,7 @@ export class BatchWriter {
           const builder = new PartBuilder(folder.at(folderName), atLevel(schema, Number(folds)), {
             partition: values,
             sync,
+            pause: this.#stepper.pause,
           });
           const part = await builder
             .write(rows)
@@ -114,7 +121,8 @@ export class BatchWriter {
     }
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    await this.#stepper.stop();
     this.#rows.release();
   }
 }

@@ -9,6 +9,7 @@ import { Staging } from '../parts/staging.js';
 import { numberSetting } from '../schema.js';
 import { interruptibleStore, interruptibleStoreRecipe } from '../store.js';
 import { type BatchOptions, BatchWriter, batchWriterRecipe, SEAL, type StagedPart } from './batch-writer.js';
+import { indexBuildBytes } from './index-memory.js';
 import { type InsertMemory, identitiesOf } from './insert-memory.js';
 
 /** With the size of a batch, this bounds an insert's memory. */
@@ -64,6 +65,7 @@ class Batch {
   add(block: Block): void {
     this.rowCount += block.rowCount;
     this.sizeBytes += Math.max(heldBytes(block), flatBlockBytes(block) / BATCH_COPIES);
+    this.sizeBytes += indexBuildBytes(this.#context.schemaVersion.store.schema, block.rowCount) / BATCH_COPIES;
     // A field may be a column of a schema, whose functions cannot cross threads.
     this.#waiting.push({ ...block, fields: block.fields.map(({ name, type }) => ({ name, type })) });
     if (this.sizeBytes >= SMALL_WORK_BYTES) this.#send();
@@ -74,9 +76,8 @@ class Batch {
     try {
       await this.#added;
       const room = await this.#context.schemaVersion.placement.requireRoom(this.sizeBytes);
-      return await writer
-        .call('write', { ...options, folderPrefix: `${staging.newFolder(room.prefix)}-` })
-        .finally(room.release);
+      const folderPrefix = `${staging.newFolder(room.prefix)}-`;
+      return await this.#writeToEnd(writer, { ...options, folderPrefix }).finally(room.release);
     } finally {
       await this.close();
     }
@@ -86,6 +87,14 @@ class Batch {
     const writer = this.#writer;
     this.#writer = undefined;
     await writer?.close();
+  }
+
+  async #writeToEnd(writer: ActorHandle<BatchWriter>, options: BatchOptions): Promise<StagedPart[]> {
+    for (;;) {
+      const staged = await writer.call('write', options);
+      if (staged) return staged;
+      this.#checkCancelled();
+    }
   }
 
   #send(): ActorHandle<BatchWriter> {

@@ -70,9 +70,9 @@ function checkPrimaryKey({ primaryKey, orderBy, partitionBy }: Storage): void {
     throw new MergeTreeError('BAD_ARGUMENTS', 'The PRIMARY KEY must be a prefix of the ORDER BY key');
 }
 
-const OTHER_INDEX_TYPES = ['hypothesis', 'text', 'vector_similarity', 'sparse_grams'];
+const OTHER_INDEX_TYPES = ['hypothesis', 'text', 'sparse_grams'];
 
-function checkIndexes({ indexes }: MergeTreeSpec, { skipIndexes }: PluginLibrary): void {
+function checkIndexes({ indexes, settings }: MergeTreeSpec, { skipIndexes }: PluginLibrary): void {
   for (const [place, { name, expressions, typeName, args }] of indexes.entries()) {
     if (indexes.findIndex((other) => other.name === name) !== place)
       throw new MergeTreeError('ILLEGAL_COLUMN', `The index ${name} is declared twice`);
@@ -94,6 +94,11 @@ function checkIndexes({ indexes }: MergeTreeSpec, { skipIndexes }: PluginLibrary
       throw OTHER_INDEX_TYPES.includes(typeName.toLowerCase())
         ? notSupported(`The index type ${typeName}`)
         : new MergeTreeError('INCORRECT_QUERY', `The index ${name} has the unknown type ${typeName}`);
+    if (typeName.toLowerCase() === 'vector_similarity' && settings.index_granularity_bytes === 0)
+      throw new MergeTreeError(
+        'INVALID_SETTING_VALUE',
+        `The index ${name} needs index_granularity_bytes to be above 0`,
+      );
   }
 }
 

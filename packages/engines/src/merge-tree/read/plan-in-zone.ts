@@ -14,7 +14,7 @@ export async function planInZone(
   context: TableContext,
 ): Promise<ScanPlan> {
   const snapshot = options.final ? await keyZone.snapshotForFinal(given, context) : given;
-  const needsKeys = condition.kind !== 'constant' || options.projection !== undefined;
+  const needsKeys = condition.kind !== 'constant' || options.projection !== undefined || options.nearest !== undefined;
   const { keys, indexes, projections } = needsKeys ? await keyZone.doubtsOf(given, context) : keyZone.doubts(context);
   if (projections.some((projection) => projection.name === options.projection?.name))
     throw new MergeTreeError('ABORTED', `The table ${displayName(name)} was changed as the query began. Run it again`);

@@ -67,6 +67,12 @@ function columnsOf(design: Design, name: QualifiedName, context: TableContext): 
   return columns;
 }
 
+function nearestTermsOf({ spec, schema }: Design): Expression[] | undefined {
+  const names = (schema.skipIndexes ?? []).flatMap(({ name, index }) => ('bindNearest' in index ? name : []));
+  if (names.length === 0) return undefined;
+  return spec.indexes.flatMap(({ name, expressions }) => (names.includes(name) ? expressions[0] : []));
+}
+
 export function relationOf(reading: TableReading, context: TableContext): Relation {
   const { design } = reading;
   const { name } = reading.table;
@@ -88,6 +94,7 @@ export function relationOf(reading: TableReading, context: TableContext): Relati
     mergesRows: schema.engine !== undefined || design.engineFailure !== undefined,
     samplingKey: spec.samplingKey,
     seeksRows: true,
+    nearestTerms: nearestTermsOf(design),
     identity: design,
     sortedBy: firstDoubted < 0 ? sortedBy : sortedBy.slice(0, firstDoubted),
     subcolumnType: (path) => (path.includes('.') ? findColumn(schema.columns, path)?.type : undefined),

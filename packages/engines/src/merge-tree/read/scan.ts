@@ -12,6 +12,7 @@ import type { PlanOptions, ScanPlan, Snapshot, Split } from '@mt/table';
 import type { Design } from '../definition/design.js';
 import type { StoredTable } from '../stored/stored-table.js';
 import { countedScan } from './counted-scan.js';
+import { nearestOptions } from './nearest.js';
 import { planInZone } from './plan-in-zone.js';
 
 /** The names in a setting such as `force_data_skipping_indices`. */
@@ -100,6 +101,7 @@ function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () =
     splits,
     rowCount: selected.rows,
     isInKeyRanges: plan.isInKeyRanges,
+    hasDistances: plan.hasDistances,
     report: { database, table: name, steps: [...steps, ...projections], ...counts },
     portableReader,
     openReader,
@@ -178,6 +180,7 @@ export async function scanTable(
     const options: PlanOptions = {
       ...request,
       final,
+      nearest: request.nearest && nearestOptions(request.nearest, context),
       checkCancelled: () => context.checkCancelled(),
       cacheBytes: cacheBytesPerThread(context),
       appliesMutations: settings.apply_mutations_on_fly,

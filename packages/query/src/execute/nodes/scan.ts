@@ -9,6 +9,7 @@ import { maxUnitBytes } from '../exchange/units.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
 import { hintsOf, runtimeFilterStep } from '../join/runtime-filter.js';
+import { distanceStep, nearestRequest, storedFields } from '../nearest-rows.js';
 import { splitAssignments } from '../split-assignments.js';
 
 // Less work than this ends sooner on the caller's thread than a message reaches another.
@@ -28,15 +29,17 @@ const MAX_KEY_RANGE_ROWS = 2 ** 20;
 const MAX_GAP_GRANULES = 6;
 
 async function startScan(node: ScanNode, learnt: readonly Expression[], execution: Execution): Promise<Flow> {
-  const { relation, final, fields, lateFields, oneLane, from, rowLimit = Infinity } = node;
+  const { relation, final, nearest, lateFields, oneLane, from, rowLimit = Infinity } = node;
   const {
     context,
     resources: { threadCount, maxBlockBytes },
   } = execution;
   context.checkCancelled();
+  const wanted = distinctFields([...node.fields, ...(lateFields ?? [])]);
+  let fields = nearest ? storedFields(nearest, node.fields) : node.fields;
   const batchRows = batchRowsFor(fields, rowLimit, execution.hasWorkers && relation.seeksRows ? maxBlockBytes : 0);
   const splitCount = threadCount * (final ? FINAL_SPLITS_PER_THREAD : SPLITS_PER_THREAD);
-  const columns = distinctFields([...fields, ...(lateFields ?? [])]).map(({ name }) => name);
+  const columns = (nearest ? storedFields(nearest, wanted) : wanted).map(({ name }) => name);
   const scan = await relation.scan({
     condition: conditionOf([...node.hints, ...learnt], context.environment),
     final,
@@ -46,6 +49,7 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
     splitCount,
     minSplitRows: MIN_SPLIT_BYTES / rowBytes(fields),
     onlyExtremes: node.onlyExtremes,
+    nearest: nearest && nearestRequest(nearest, wanted, context.environment),
     needsDenseKeys: node.needsDenseKeys,
     maxGapGranules: learnt.length > 0 ? MAX_GAP_GRANULES : undefined,
     maxKeyRangeRows: node.inKeyRanges
@@ -56,6 +60,9 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
       : undefined,
   });
   execution.onClose(() => scan.release());
+  if (scan.hasDistances) fields = node.fields;
+  const completed = (flow: Flow): Flow =>
+    nearest ? flow.addStep(distanceStep(nearest, scan.hasDistances === true)) : flow;
   execution.rowCounts.set(node, scan.rowCount);
   if (scan.isInKeyRanges) execution.rangedScans.set(node, { isSorted: scan.report?.partCount === 1 });
   // Rows that are only counted are not read at all.
@@ -66,13 +73,15 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
   );
   const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
   if (scan.sentBlocks && node.isReadWhole && fields.length > 0 && execution.hasWorkers)
-    return spread(scan.sentBlocks(), execution, isSerial ? 1 : threadCount);
+    return completed(await spread(scan.sentBlocks(), execution, isSerial ? 1 : threadCount));
   const laneRows = Math.min(MIN_LANE_ROWS, MIN_LANE_BYTES / rowBytes(fields));
   const laneCount = isSerial ? 1 : Math.min(threadCount, Math.ceil(scan.rowCount / laneRows));
   const isLarge = rowsToRead * rowBytes(fields) >= MIN_PARALLEL_BYTES;
   const lanes = isLarge && scan.portableReader ? execution.workerLanes(laneCount, scan.portableReader) : undefined;
-  if (!lanes) return execution.flowOver([execution.localLane(await scan.openReader())], assignments);
-  return execution.flowOver(lanes, assignments, laneCount * splitsPerRound(fields, scan.rowCount / splitCount));
+  if (!lanes) return completed(execution.flowOver([execution.localLane(await scan.openReader())], assignments));
+  return completed(
+    execution.flowOver(lanes, assignments, laneCount * splitsPerRound(fields, scan.rowCount / splitCount)),
+  );
 }
 
 export async function runScan(node: ScanNode, execution: Execution): Promise<Flow> {

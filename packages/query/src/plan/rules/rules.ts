@@ -10,6 +10,7 @@ import { factorOr } from './factor-or.js';
 import { fixedKeys } from './fixed-keys.js';
 import { inAsJoin } from './in-as-join.js';
 import { limitRanks } from './limit-ranks.js';
+import { nearestRows } from './nearest-rows.js';
 import { orderJoins } from './order-joins.js';
 import { pushFilters } from './push-filters.js';
 import type { Rule, RuleContext } from './rule.js';
@@ -35,6 +36,8 @@ const SIMPLIFYING: readonly Rule[] = [
 /** Those that go by estimates, and those that come after. */
 const CHOOSING: readonly Rule[] = [
   orderJoins,
+  // After the estimates, which go by a table's own columns.
+  nearestRows,
   // Last, as it tells each scan of the filters where they finally are.
   tellScans,
 ];
