@@ -456,6 +456,9 @@ importers:
       '@mt/kernels':
         specifier: workspace:*
         version: link:../kernels
+      '@mt/skip':
+        specifier: workspace:*
+        version: link:../skip
       re2js:
         specifier: ^2.10.0
         version: 2.10.0

@@ -61,8 +61,10 @@ export interface IsNullAtom extends AtomOptions {
  *
  * | Function | Constant |
  * |---|---|
- * | `like`, `match`, `startsWith`, `endsWith`, `hasToken`, `hasTokenOrNull` | Bytes |
+ * | `like`, `ilike`, `match`, `startsWith`, `endsWith`, `hasToken`, `hasTokenOrNull` | Bytes |
  * | `multiSearchAny` | An array of bytes |
+ * | `hasAnyTokens`, `hasAllTokens`, `hasPhrase` | Bytes to cut into tokens or, for the first two, an array of tokens |
+ * | `mapContainsKeyLike`, `mapContainsValueLike` | Bytes |
  * | `has`, `mapContains`, `mapContainsKey`, `mapContainsValue` | A value of the item, key or value type |
  * | `hasAny`, `hasAll` | An array of values of the item type |
  * | `empty`, `notEmpty` | None |
@@ -72,6 +74,8 @@ export interface CallAtom extends AtomOptions {
   readonly name: string;
   readonly term: Term;
   readonly constant?: Value;
+  /** For the functions of tokens: their third argument, if they have one. */
+  readonly tokenizer?: string;
 }
 
 /** A filter of which nothing is known. */

@@ -9,6 +9,7 @@ export type { AggregateCall } from './expression/expression.js';
 export { withExtendedDates } from './expression/extended-dates.js';
 export { lookupCall } from './expression/lookup.js';
 export type { LookupKeys } from './expression/lookup-table.js';
+export { indexedText, PROCESSED_TEXT, type TextSearch } from './expression/text-search.js';
 export { PlanKeeper } from './kept/plan-keeper.js';
 export { isGenerated } from './plan/plan.js';
 export { RULE_NAMES } from './plan/rules/rules.js';

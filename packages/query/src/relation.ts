@@ -4,6 +4,7 @@ import type { Block, DataType, Field, RowBatch } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import type { Arena } from '@mt/kernels';
 import type { AggregateCall, Expression, Named } from './expression/expression.js';
+import type { TextSearch } from './expression/text-search.js';
 
 export interface RelationColumn extends Field {
   /** Left out of `*`, as MATERIALIZED, ALIAS and virtual columns are. */
@@ -92,6 +93,8 @@ export interface Relation {
   };
   /** The unsigned integer that SAMPLE goes by. */
   readonly samplingKey?: Expression;
+  /** The expressions that have a text index, which says what a token of each is. */
+  readonly textSearches?: readonly TextSearch[];
   /** Aggregations of the table that are cheaper to read than it is. */
   preaggregations?(): Promise<readonly Preaggregation[]>;
   scan(request: ScanRequest): Promise<Scan>;
@@ -139,6 +142,8 @@ export interface Scan<Split = unknown> {
   readonly splits: Iterable<Split>;
   /** `Infinity` for a source without end. */
   readonly rowCount: number;
+  /** The operands of the request's condition that are true of every row in the batches, and so need no test. */
+  readonly proven?: readonly Condition[];
   /** Whether the order of the rows is a promise, as for `numbers()`. */
   readonly isOrdered?: boolean;
   /** Where the request had `from`: the sorted run that a split is of, if any. */

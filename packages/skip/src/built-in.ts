@@ -4,6 +4,7 @@ import { minmaxIndex } from './minmax.js';
 import type { RowIndex } from './rows/row-index.js';
 import { setIndex } from './set.js';
 import type { SkipIndex, SkipIndexType } from './skip-index.js';
+import { textIndex } from './text/text-index.js';
 import { ngramFilterIndex, tokenFilterIndex } from './text-filter.js';
 import { vectorSimilarityIndex } from './vector/vector-index.js';
 
@@ -15,7 +16,7 @@ export const builtInSkipIndexes: readonly SkipIndexType[] = [
   ngramFilterIndex,
 ];
 
-export const builtInRowIndexes: readonly SkipIndexType<RowIndex>[] = [vectorSimilarityIndex];
+export const builtInRowIndexes: readonly SkipIndexType<RowIndex>[] = [textIndex, vectorSimilarityIndex];
 
 /** The index declared by `TYPE typeName(args)` over columns of these types, or `undefined` if no type has that name. */
 export function createSkipIndex<Index = SkipIndex>(

@@ -17,3 +17,13 @@ export {
 } from './rows/row-index.js';
 export { RowSet } from './rows/row-set.js';
 export type { SkipCondition, SkipIndex, SkipIndexBuilder, SkipIndexType } from './skip-index.js';
+export type { ProcessedTerm } from './text/bind.js';
+export {
+  createTokenizer,
+  needlesOf,
+  parseTokenizer,
+  type TokenColumn,
+  type Tokenizer,
+  tokenize,
+  tokensOf,
+} from './text/tokenizer.js';

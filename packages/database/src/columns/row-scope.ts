@@ -10,7 +10,7 @@ import {
   type QueryPlan,
   substitute,
 } from '@mt/query';
-import { type AggregateCall, firstAggregateOf } from '@mt/query/internal';
+import { type AggregateCall, firstAggregateOf, type TextSearch } from '@mt/query/internal';
 import { type Call, EMPTY_SELECT, type Select, type Expression as Syntax } from '@mt/sql';
 import type { TableColumn } from '../interfaces/column.js';
 import { findSyntax } from '../syntax/walk.js';
@@ -21,20 +21,28 @@ export class RowScope {
   readonly context: QueryContext;
   readonly #columns: readonly TableColumn[];
   readonly #extra: readonly Field[];
+  readonly #textSearches: readonly TextSearch[];
 
   /** `extra` may be named too, where no column hides them. */
-  constructor(columns: readonly TableColumn[], context: QueryContext, extra: readonly Field[] = []) {
+  constructor(
+    columns: readonly TableColumn[],
+    context: QueryContext,
+    extra: readonly Field[] = [],
+    textSearches: readonly TextSearch[] = [],
+  ) {
+    this.#textSearches = textSearches;
     this.context = context;
     this.#columns = columns.filter(({ kind }) => kind !== 'ephemeral');
     this.#extra = extra.filter(({ name }) => !this.#columns.some((column) => column.name === name));
   }
 
   with(extra: readonly Field[]): RowScope {
-    return new RowScope(this.#columns, this.context, [...this.#extra, ...extra]);
+    return new RowScope(this.#columns, this.context, [...this.#extra, ...extra], this.#textSearches);
   }
 
   expression(node: Syntax, clause: string): Promise<Expression> {
-    return analyzeRowExpression(node, [...knownColumns(this.#columns), ...this.#extra], clause, this.context);
+    const columns = [...knownColumns(this.#columns), ...this.#extra];
+    return analyzeRowExpression(node, columns, clause, this.context, this.#textSearches);
   }
 
   async condition(node: Syntax, clause: string): Promise<Expression> {

@@ -20,6 +20,7 @@ const HONOURED = {
   force_data_skipping_indices: '',
   ignore_data_skipping_indices: '',
   use_skip_indexes: true,
+  enable_full_text_index: true,
   use_uncompressed_cache: true,
   query_plan_try_use_vector_search: true,
   max_limit_for_vector_search_queries: 1000,

@@ -7,6 +7,7 @@ import type { Environment } from '../environment.js';
 import { evaluateConstant, makeCall, type OpenLambda } from '../expression/build.js';
 import { type Constant, compound, constant, type Expression } from '../expression/expression.js';
 import { inList } from '../expression/members.js';
+import { isTextSearch, textSearchCall } from '../expression/text-search.js';
 import { findNode, inputsOf, isOpenConstant, needsOperator } from '../expression/walk.js';
 import { findWindowFunction } from '../window/functions.js';
 import { aggregateName } from './aggregate-names.js';
@@ -24,6 +25,7 @@ import { semiStructuredForm } from './semi-structured.js';
 import { ROW_NUMBER } from './stage.js';
 import { isBareFunction, withoutEscapeClause } from './standard-forms.js';
 import { MEMBERSHIP_TESTS, Subqueries } from './subqueries.js';
+import { findTextSearch } from './text-search.js';
 import { windowCall } from './windows.js';
 
 const NO_BINDINGS: Bindings = new Map();
@@ -219,6 +221,8 @@ export class ExpressionAnalyzer {
     const lambda = this.#lambdaOf(node.args[0]);
     const args = this.#arguments(node.args.slice(lambda ? 1 : 0), bindings);
     if (name === 'arrayJoin' || name === 'unnest') return this.#arrayJoin(args, node);
+    const search = !lambda && args.length === 2 && isTextSearch(name) && findTextSearch(args[0], this.#scope);
+    if (search) return this.#built(node, args, (given) => textSearchCall(name, given, search, this.#environment));
     const open = lambda && this.#openLambda(lambda, bindings);
     const call = this.#built(node, args, (given) =>
       makeCall(name, withoutEscapeClause(name, given), this.#environment, open),

@@ -6,6 +6,7 @@ import type { TableExpression } from '@mt/sql';
 import type { TableSource } from '../context.js';
 import { convertInRange } from '../expression/build.js';
 import { constant, type Expression, input } from '../expression/expression.js';
+import type { TextSearch } from '../expression/text-search.js';
 import { isConstantOnceBound, substitute } from '../expression/walk.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
@@ -14,6 +15,7 @@ import { planCommonTable } from './common-tables.js';
 import type { ExpressionAnalyzer } from './expressions.js';
 import { withSample } from './sample.js';
 import { Scope, type ScopeTable } from './scope.js';
+import { textSearchIn } from './text-search.js';
 
 export interface PlannedTable {
   readonly plan: Plan;
@@ -143,5 +145,6 @@ export async function planTable(
   const qualifiers = [[node.alias], [name], [database, name]].filter(
     (parts): parts is string[] => !parts.includes(undefined),
   );
-  return { plan, table: withProperties(table, { qualifiers, hasAlias: node.alias !== undefined }) };
+  const textSearchOf = (text: Expression): TextSearch | undefined => textSearchIn(plan, text);
+  return { plan, table: withProperties(table, { qualifiers, hasAlias: node.alias !== undefined, textSearchOf }) };
 }

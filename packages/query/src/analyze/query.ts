@@ -3,6 +3,7 @@ import type { Field } from '@mt/columns';
 import type { Query, Expression as Syntax } from '@mt/sql';
 import type { QueryContext } from '../context.js';
 import { type AggregateCall, type Constant, type Expression, input } from '../expression/expression.js';
+import type { TextSearch } from '../expression/text-search.js';
 import { findNode } from '../expression/walk.js';
 import type { QueryPlan } from '../plan/plan.js';
 import { admitQueries } from './admit.js';
@@ -11,6 +12,7 @@ import { ExpressionAnalyzer } from './expressions.js';
 import { Scope } from './scope.js';
 import { planSelect } from './select.js';
 import { planSetOperation } from './set-operation.js';
+import { textSearchAmong } from './text-search.js';
 
 const MAX_DEPTH = 100;
 
@@ -58,10 +60,12 @@ export async function analyzeRowExpression(
   columns: readonly KnownColumn[],
   clause: string,
   context: QueryContext,
+  textSearches: readonly TextSearch[] = [],
 ): Promise<Expression> {
   const scope = outermostScope(context, true);
   scope.tables.push({
     qualifiers: [],
+    textSearchOf: (text) => textSearchAmong(textSearches, text),
     columns: columns.map((column) => ({ name: column.name, expression: column.alias ?? input(column) })),
   });
   const expression = refuseAggregates(await new ExpressionAnalyzer(scope).analyze(node), clause, node, scope);

@@ -4,6 +4,7 @@ import type { CommonTable, Identifier, Lambda, Query, Setting, Expression as Syn
 import { locate } from '@mt/sql/internal';
 import type { QueryContext } from '../context.js';
 import type { Constant, Expression } from '../expression/expression.js';
+import type { TextSearch } from '../expression/text-search.js';
 import type { QueryPlan } from '../plan/plan.js';
 import type { OuterRow } from '../plan/unnest/outer-row.js';
 import type { Relation } from '../relation.js';
@@ -25,6 +26,8 @@ export interface ScopeTable {
   readonly hasAlias?: boolean;
   readonly columns: readonly ScopeColumn[];
   readonly preparedJoin?: Relation['preparedJoin'];
+  /** Finds the text index of an expression over its columns, by their own names. */
+  readonly textSearchOf?: (text: Expression) => TextSearch | undefined;
   /** Set while the table's batches can still be asked for a subcolumn by name. */
   subcolumnType?: (name: string) => DataType | undefined;
 }

@@ -36,6 +36,8 @@ export interface Execution {
   readonly joins: JoinState;
   /** How many rows a scan has, or a sort was given. */
   readonly rowCounts: Map<PhysicalPlan, number>;
+  /** For a scan that has started: the keys of the conditions that an index has shown to be true of all its rows. */
+  readonly provenFilters: Map<PhysicalPlan, ReadonlySet<string>>;
   /** The scans that have started, and whose units are ranges of the key. The rows of a single part are in its order too. */
   readonly rangedScans: Map<PhysicalPlan | undefined, { readonly isSorted: boolean }>;
   /** Kept for the totals, which are made of the same states after the other rows. */

@@ -26,6 +26,7 @@ export class Run implements Execution {
   readonly resources: Resources;
   readonly joins: JoinState = new JoinState();
   readonly rowCounts = new Map<PhysicalPlan, number>();
+  readonly provenFilters = new Map<PhysicalPlan, ReadonlySet<string>>();
   readonly rangedScans = new Map<PhysicalPlan | undefined, { readonly isSorted: boolean }>();
   readonly finestGroups = new Map<RegroupPlan, PartitionBuffer>();
   rowsBeforeLimit: number | undefined;

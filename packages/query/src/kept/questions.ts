@@ -8,7 +8,10 @@ import type { Expression } from '../expression/expression.js';
 import type { Relation, RelationColumn } from '../relation.js';
 
 /** All that analysis looks at in a relation. */
-export type RelationFacts = Pick<Relation, 'columns' | 'isGenerated' | 'mergesRows' | 'samplingKey'> & {
+export type RelationFacts = Pick<
+  Relation,
+  'columns' | 'isGenerated' | 'mergesRows' | 'samplingKey' | 'textSearches'
+> & {
   readonly subcolumnTypes: Map<string, DataType | undefined>;
   readonly hasPreaggregations: boolean;
 };
@@ -69,6 +72,7 @@ function stillHold(facts: RelationFacts, relation: Relation): boolean {
     facts.isGenerated === relation.isGenerated &&
     facts.mergesRows === relation.mergesRows &&
     facts.samplingKey === relation.samplingKey &&
+    facts.textSearches === relation.textSearches &&
     facts.hasPreaggregations === (relation.preaggregations !== undefined) &&
     relation.preparedJoin === undefined &&
     [...facts.subcolumnTypes].every(([name, type]) => relation.subcolumnType?.(name)?.name === type?.name)

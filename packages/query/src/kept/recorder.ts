@@ -124,8 +124,8 @@ export class Recorder implements Keeping {
     }
     const { relation } = source;
     if (relation.preparedJoin) refuse();
-    const { columns, isGenerated, mergesRows, samplingKey } = relation;
-    const plain = { columns, isGenerated, mergesRows, samplingKey };
+    const { columns, isGenerated, mergesRows, samplingKey, textSearches } = relation;
+    const plain = { columns, isGenerated, mergesRows, samplingKey, textSearches };
     const hasPreaggregations = relation.preaggregations !== undefined;
     const facts: RelationFacts = { ...plain, hasPreaggregations, subcolumnTypes: new Map() };
     const watched: Relation = {

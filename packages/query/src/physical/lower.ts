@@ -25,15 +25,10 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
       return { ...lowerScan(plan, demand), isReadWhole: !lowering.isUnderLimit };
     case 'filter': {
       const { conditions, tentative = [] } = plan;
-      return stepOver(
-        lowerSpread(
-          plan.input,
-          { oneLane, anyOrder, from, fields: fieldsBelow(fields, [], [...conditions, ...tentative]) },
-          lowering,
-        ),
-        { kind: 'filter', conditions, tentative },
-        fields,
-      );
+      const wanted = { oneLane, anyOrder, from, fields: fieldsBelow(fields, [], [...conditions, ...tentative]) };
+      const below = lowerSpread(plan.input, wanted, lowering);
+      const input = below.kind === 'scan' ? { ...below, fieldsPastFilter: fields } : below;
+      return stepOver(input, { kind: 'filter', conditions, tentative }, fields);
     }
     case 'compute': {
       const outputs = plan.outputs.filter(({ name }) => fields.some((field) => field.name === name));

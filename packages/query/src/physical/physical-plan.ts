@@ -54,6 +54,8 @@ export interface ScanNode
   /** Its units are to be ranges of the table's first sorting key, if the parts allow that. */
   readonly inKeyRanges?: boolean;
   readonly needsDenseKeys?: boolean;
+  /** Under a filter: the columns that are wanted above that. The others are not read if an index proves the filter. */
+  readonly fieldsPastFilter?: readonly Field[];
   /** Nothing above stops before its rows end, so they may be read ahead. */
   readonly isReadWhole?: boolean;
 }

@@ -1,4 +1,5 @@
 // Says what is known of a filter in the terms of `@mt/index`. What is not understood is `unknown`, which prunes nothing.
+import { decodeKeepingBytes } from '@mt/bytes';
 import {
   columnValues,
   containsType,
@@ -34,7 +35,18 @@ const MIRRORED: Readonly<Record<string, string>> = {
   greaterOrEquals: 'lessOrEquals',
 };
 const OPPOSITES: Readonly<Record<string, string>> = { notEquals: 'equals', notLike: 'like', isNotNull: 'isNull' };
-const TEXT_SEARCHES = ['like', 'match', 'startsWith', 'endsWith', 'hasToken', 'hasTokenOrNull', 'multiSearchAny'];
+const TEXT_SEARCHES = [
+  'like',
+  'ilike',
+  'match',
+  'startsWith',
+  'endsWith',
+  'hasToken',
+  'hasTokenOrNull',
+  'multiSearchAny',
+];
+const TOKEN_SEARCHES = ['hasAnyTokens', 'hasAllTokens', 'hasPhrase'];
+const MAP_SEARCHES = ['mapContainsKeyLike', 'mapContainsValueLike'];
 const ITEM_SEARCHES = ['has', 'hasAny', 'hasAll', 'mapContains', 'mapContainsKey', 'mapContainsValue'];
 // Larger sets cost more to search with than they are likely to save.
 const MAX_SET_MEMBERS = 1_000_000;
@@ -167,16 +179,25 @@ class Translator {
     const [first, second] = args;
     if (args.length === 1 && name === 'isNull') return where.isNull(this.#term(first));
     if (args.length === 1 && (name === 'empty' || name === 'notEmpty')) return where.call(name, this.#term(first));
+    if (TOKEN_SEARCHES.includes(name)) return this.#tokenSearch(name, args);
     if (args.length !== 2 || (first.kind === 'constant') === (second.kind === 'constant')) return undefined;
     if (first.kind === 'constant')
       return name === 'has' ? this.#amongConstants(first, second) : this.#comparison(MIRRORED[name], second, first);
     const constant = second as Constant;
     if (constant.value === null) return undefined;
+    if (MAP_SEARCHES.includes(name)) return where.call(name, this.#term(first), constant.value);
     if (TEXT_SEARCHES.includes(name))
       return isStringLike(unwrapType(first.type)) ? where.call(name, this.#term(first), constant.value) : undefined;
     return ITEM_SEARCHES.includes(name)
       ? this.#itemSearch(name, first, constant)
       : this.#comparison(name, first, constant);
+  }
+
+  #tokenSearch(name: string, [text, ...others]: readonly Expression[]): Atom | undefined {
+    const values = others.map((each) => (each.kind === 'constant' ? each.value : null));
+    if (values.includes(null)) return undefined;
+    const [needles, tokenizer] = values as [Value, Uint8Array?];
+    return { ...where.call(name, this.#term(text), needles), tokenizer: tokenizer && decodeKeepingBytes(tokenizer) };
   }
 
   #comparison(name: string | undefined, operand: Expression, constant: Constant): Atom | undefined {

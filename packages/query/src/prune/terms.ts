@@ -4,7 +4,8 @@ import type { Term, TermFunction } from '@mt/index';
 import { withArena } from '@mt/kernels';
 import type { Environment } from '../environment.js';
 import { bindCall } from '../expression/compile.js';
-import type { Call, Expression } from '../expression/expression.js';
+import { type Call, type Expression, input } from '../expression/expression.js';
+import { mapChildren } from '../expression/walk.js';
 
 function termFunction(call: Call, environment: Environment): TermFunction {
   const bound = bindCall(call, environment);
@@ -38,7 +39,16 @@ function mapElementOf({ name, args: [map, key] }: Call, environment: Environment
 
 /** The name by which conditions and indexes know an expression. */
 export function termName(expression: Expression): string {
-  return expression.kind === 'input' ? expression.name : (subcolumnName(expression) ?? expression.key);
+  return expression.kind === 'input'
+    ? expression.name
+    : (subcolumnName(expression) ?? bySubcolumnNames(expression).key);
+}
+
+/** The same expression, with each subcolumn in it as the input that a query reads. */
+export function bySubcolumnNames(node: Expression): Expression {
+  if (!/(tupleElement|getSubcolumn)\(/.test(node.key)) return node;
+  const name = subcolumnName(node);
+  return name === undefined ? mapChildren(node, bySubcolumnNames) : input({ name, type: node.type });
 }
 
 /** A query reads an element of a stored tuple as the column `point.x`, where a key computes it. */

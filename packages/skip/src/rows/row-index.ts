@@ -63,6 +63,8 @@ export interface RowCondition {
   search(entry: StoredEntry): Promise<RowSet>;
   /** Whether the condition, or an operand of the `and` that it is, is true of every row that `search` gives. */
   proves(operand: Condition): boolean;
+  /** If the search reads much of the index: what to do instead where few of a part's rows are still in question. */
+  readonly forFewRows?: RowCondition | 'none';
 }
 
 /** `ORDER BY distance(term, reference)`, or for `dotProduct` the reverse. */

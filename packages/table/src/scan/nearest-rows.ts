@@ -8,7 +8,8 @@ import type { TableStore } from '../store.js';
 import type { Candidate } from './candidates.js';
 import { OpenPart } from './open-part.js';
 import { rangesWithRows } from './picked-rows.js';
-import { type IndexUse, isIndexCurrent } from './pruners.js';
+import type { IndexUse } from './pruners.js';
+import { isIndexCurrent } from './row-pruning.js';
 import { type RowFilter, RowTest } from './row-test.js';
 import { ROW_EXISTS } from './virtual-columns.js';
 

@@ -136,10 +136,10 @@ async function selectFinal(
     inputs.every((name) => sortingKey?.fields.some((term) => term.name === name));
   const isByPartition = options.final === 'partitions' || isOfKey(partitionKey?.inputs ?? []);
   // An index that rules out all the rows of a key, or none, can be trusted before merging.
-  const keepsKeysWhole = ({ use: { type, skipIndex } }: Pruner): boolean =>
+  const keepsKeysWhole = ({ use: { type, skipIndex, otherSkipIndexes } }: Pruner): boolean =>
     type === 'PrimaryKey' ||
     (type === 'Partition' && isByPartition) ||
-    isOfKey((skipIndex?.expression ?? partitionKey)?.inputs ?? []);
+    (!otherSkipIndexes?.length && isOfKey((skipIndex?.expression ?? partitionKey)?.inputs ?? []));
   const pruners = usablePruners(schema, condition, options);
   const narrowing = new Narrowing(withoutIgnoredKeys(schema, options), parts, isByPartition ? condition : where.always);
   const all = await narrowing.start();

@@ -1,14 +1,13 @@
 // Each way of ruling out granules, in the order in which they are tried.
 import { type Condition, KeyCondition, searchMarks } from '@mt/index';
 import type { Granules, MarkRange } from '@mt/marks';
-import { type PartRowIndex, type PartSkipIndex, searchRowIndex } from '@mt/part';
-import { isRowIndex, type RowCondition, type SkipCondition } from '@mt/skip';
+import type { PartSkipIndex } from '@mt/part';
+import { isRowIndex } from '@mt/skip';
 import { minMaxFieldsOf, type TablePart } from '../parts/table-part.js';
 import { primaryKeyOf, type TableSchema, type TableSkipIndex } from '../schema.js';
 import type { Candidate } from './candidates.js';
-import { rangesWithRows } from './picked-rows.js';
+import { isIndexCurrent, type Remainder, type RowPruning, rowPruning, unionPrunings } from './row-pruning.js';
 import { applySkipIndex } from './skip-entries.js';
-import { isStoredAsIs, ownerOf } from './table-columns.js';
 import { findVirtual, NAME_COLUMNS, PART_OFFSET } from './virtual-columns.js';
 
 export interface IndexUse {
@@ -19,11 +18,10 @@ export interface IndexUse {
   /** The indexed terms that the condition tests. */
   readonly keys: readonly string[];
   readonly skipIndex?: TableSkipIndex;
+  /** Those that serve the other branches of an `or`. */
+  readonly otherSkipIndexes?: readonly TableSkipIndex[];
   readonly search?: 'binary search' | 'generic exclusion search';
 }
-
-/** What is left of a part. */
-export type Remainder = Pick<Candidate, 'ranges' | 'rows' | 'proven'>;
 
 export interface Pruner {
   readonly use: IndexUse;
@@ -69,57 +67,28 @@ function primaryKeyPruner(schema: TableSchema, condition: Condition): Pruner {
   };
 }
 
-/** An index describes the columns as they were when it was built. */
-export async function isIndexCurrent(
-  schema: TableSchema,
-  { expression }: TableSkipIndex,
-  part: TablePart,
-): Promise<boolean> {
-  const { fields } = await part.metadata();
-  return !part.isAmended && expression.inputs.every((name) => isStoredAsIs(fields, ownerOf(schema.columns, name)));
+function skipUse(indexes: readonly TableSkipIndex[]): IndexUse {
+  const keys = indexes.flatMap(({ expression }) => expression.fields.map(({ name }) => name));
+  return { type: 'Skip', isUsed: true, keys, skipIndex: indexes[0], otherSkipIndexes: indexes.slice(1) };
 }
 
-function granulePruning(schema: TableSchema, skip: PartSkipIndex, bound: SkipCondition): Pruner['prune'] {
-  return async (part, { ranges }) => ({ ranges: await applySkipIndex(part, skip, bound, ranges, schema) });
-}
-
-function rowPruning(
-  schema: TableSchema,
-  skip: PartRowIndex,
-  bound: RowCondition,
-  condition: Condition,
-): Pruner['prune'] {
-  const proven = (condition.kind === 'and' ? condition.operands : [condition]).filter((each) => bound.proves(each));
-  return async (part, before) => {
-    const rows = await searchRowIndex(part.folder, await part.metadata(), skip, bound, before.ranges, schema);
-    if (!rows) return before;
-    if (before.rows) rows.intersect(before.rows);
-    const ranges = rangesWithRows(rows, await part.granules(), before.ranges);
-    return { ranges, rows, proven: [...(before.proven ?? []), ...proven] };
-  };
-}
-
-function skipPruning(
-  schema: TableSchema,
-  skipIndex: TableSkipIndex,
-  condition: Condition,
-): Pruner['prune'] | undefined {
-  const { index, expression } = skipIndex;
-  if (isRowIndex(index)) {
-    const bound = index.bind(condition, expression.fields);
-    return bound && rowPruning(schema, skipIndex as PartRowIndex, bound, condition);
-  }
-  const bound = index.bind(condition, expression.fields);
-  return bound && granulePruning(schema, skipIndex as PartSkipIndex, bound);
+function rowPruner({ indexes, prune }: RowPruning): Pruner {
+  return { use: skipUse(indexes), prune };
 }
 
 function skipPruner(schema: TableSchema, skipIndex: TableSkipIndex, condition: Condition): Pruner[] {
-  const pruning = skipPruning(schema, skipIndex, condition);
-  if (!pruning) return [];
-  const keys = skipIndex.expression.fields.map(({ name }) => name);
+  const { index, expression } = skipIndex;
+  if (isRowIndex(index)) {
+    const pruning = rowPruning(schema, skipIndex, condition);
+    return pruning ? [rowPruner(pruning)] : [];
+  }
+  const bound = index.bind(condition, expression.fields);
+  if (!bound) return [];
   const prune: Pruner['prune'] = async (part, before) =>
-    (await isIndexCurrent(schema, skipIndex, part)) ? pruning(part, before) : before;
-  return [{ use: { type: 'Skip', isUsed: true, keys, skipIndex }, prune }];
+    (await isIndexCurrent(schema, skipIndex, part))
+      ? { ranges: await applySkipIndex(part, skipIndex as PartSkipIndex, bound, before.ranges, schema) }
+      : before;
+  return [{ use: skipUse([skipIndex]), prune }];
 }
 
 export function prunersFor(
@@ -134,6 +103,7 @@ export function prunersFor(
       : []),
     ...(primaryKeyOf(schema).length > 0 ? [primaryKeyPruner(schema, condition)] : []),
     ...skipIndexes.flatMap((skipIndex) => skipPruner(schema, skipIndex, condition)),
+    ...unionPrunings(schema, skipIndexes, condition).map(rowPruner),
   ];
 }
 

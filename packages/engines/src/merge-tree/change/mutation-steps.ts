@@ -152,7 +152,8 @@ async function compileSteps(
 ): Promise<MutationPlan> {
   if (commands.some(({ kind }) => kind === 'update' || kind === 'clear' || kind === 'materialize'))
     await refreshDefaults(design.columns, name.database, context);
-  const scope = new RowScope(design.columns, context, [...VIRTUAL_COLUMNS, ...computedVirtuals(design, name, context)]);
+  const virtuals = [...VIRTUAL_COLUMNS, ...computedVirtuals(design, name, context)];
+  const scope = new RowScope(design.columns, context, virtuals, design.textSearches);
   const specs: StepSpec[] = [];
   for (const command of withoutQualifiers(commands, name, design.columns)) {
     const { partitionId } = await selectedParts(

@@ -1,5 +1,6 @@
 import { notSupported } from '@mt/bytes';
 import { analyzeColumns, policyOf, surroundingsOf, type TableColumn, type TableContext } from '@mt/database';
+import type { TextSearch } from '@mt/query/internal';
 import type { CreateTable } from '@mt/sql';
 import type { StoragePolicy } from '@mt/storage';
 import type { TableOptions, TableSchema } from '@mt/table';
@@ -12,6 +13,8 @@ export interface Design extends AnalyzedTable {
   readonly columns: readonly TableColumn[];
   readonly schema: TableSchema;
   readonly portableSchema: TableOptions['portableSchema'];
+  /** What its text indexes make of the functions that search for tokens. Absent if it has none. */
+  readonly textSearches?: readonly TextSearch[];
   /** Absent if the table lies in the data directory alone. */
   readonly policy?: StoragePolicy;
 }
@@ -31,11 +34,17 @@ export async function designOf(
   const schema = buildSchema(analyzed.spec, library, surroundings);
   // A table that ClickHouse made may have an index that our writes would not keep up.
   const lacking = definition.indexes.find(({ name }) => !schema.skipIndexes?.some((index) => index.name === name));
+  const texts = analyzed.spec.indexes.flatMap(({ text }) => text ?? []);
   const failure =
-    analyzed.failure ?? (lacking && notSupported(`Writing to a table with an index of the type ${lacking.type.name}`));
+    analyzed.failure ??
+    (lacking && notSupported(`Writing to a table with an index of the type ${lacking.type.name}`)) ??
+    (texts.some(({ hasPositions }) => hasPositions)
+      ? notSupported('Writing to a table whose text index has support_phrase_search')
+      : undefined);
   return {
     ...analyzed,
     failure,
+    textSearches: texts.length > 0 ? texts.map(({ search }) => search) : undefined,
     definition,
     columns,
     schema: { ...schema, isIncomplete: failure !== undefined },

@@ -13,6 +13,7 @@ import { ExpressionBuilder } from '../../shared/expression-builder.js';
 import { taskRecipe } from '../../task-recipe.js';
 import type { ProjectionSpec } from './projection-spec.js';
 import { type ColumnSpec, type IndexSpec, type MergeTreeSpec, mergeEngineOf } from './spec.js';
+import { withSource } from './text-index.js';
 import type { TtlSpec } from './ttl-spec.js';
 
 class SchemaBuilder extends ExpressionBuilder {
@@ -32,14 +33,16 @@ class SchemaBuilder extends ExpressionBuilder {
   }
 
   /** An index of a type that we lack is passed over. */
-  skipIndex({ name, expressions, typeName, args, granularity }: IndexSpec): TableSkipIndex[] {
+  skipIndex({ name, expressions, typeName, args, granularity, text }: IndexSpec): TableSkipIndex[] {
     const index = createSkipIndex(
       typeName,
       args,
       expressions.map(({ type }) => type),
       this.#library.skipIndexes,
     );
-    return index ? [{ name, index, granularity, expression: this.key(expressions) }] : [];
+    if (!index) return [];
+    const expression = this.key(expressions);
+    return [{ name, index, granularity, expression: text ? withSource(expression, text, this) : expression }];
   }
 
   ttlRule({ name, time, where, action }: TtlSpec): TtlRule {

@@ -29,6 +29,7 @@ import type { Settings } from '@mt/table';
 import { engineArguments, isOldSyntax, withModernSyntax } from './engine-clause.js';
 import { graphiteRulesIn } from './graphite.js';
 import { analyzeProjection, type ProjectionSpec } from './projection-spec.js';
+import { analyzeTextIndex, type TextIndexSpec } from './text-index.js';
 import { analyzeTtl, type TtlSpec } from './ttl-spec.js';
 
 export interface ColumnSpec {
@@ -47,6 +48,7 @@ export interface IndexSpec {
   readonly typeName: string;
   readonly args: readonly (number | bigint | string)[];
   readonly granularity: number;
+  readonly text?: TextIndexSpec;
 }
 
 export interface MergeTreeSpec {
@@ -166,9 +168,11 @@ function analyzeKey(key: Syntax | undefined, clause: string, scope: RowScope): P
   return Promise.all((key ? keyExpressions(key) : []).map((node) => scope.expression(node, clause)));
 }
 
-async function analyzeIndex(index: IndexDefinition, scope: RowScope): Promise<IndexSpec[]> {
+async function analyzeIndex(index: IndexDefinition, settings: Settings, scope: RowScope): Promise<IndexSpec[]> {
   const { name, granularity } = index;
   const expressions = await analyzeKey(index.expression, `the index ${name}`, scope);
+  if (index.type.name.toLowerCase() === 'text')
+    return [{ name, typeName: 'text', granularity, ...(await analyzeTextIndex(index, expressions, settings, scope)) }];
   return expressions.length > 0
     ? [{ name, expressions, typeName: index.type.name, args: indexArguments(index), granularity }]
     : [];
@@ -229,7 +233,8 @@ export async function analyzeTable(
   const ttl = await attempts.make(() => analyzeTtl(definition, stored, sortingKey.slice(0, primaryKeyLength), scope));
   const indexes: IndexSpec[] = [];
   const projections: ProjectionSpec[] = [];
-  for (const index of definition.indexes) indexes.push(...(await attempts.make(() => analyzeIndex(index, scope))));
+  for (const index of definition.indexes)
+    indexes.push(...(await attempts.make(() => analyzeIndex(index, plain.settings, scope))));
   for (const projection of definition.projections)
     projections.push(...(await attempts.make(async () => [await analyzeProjection(projection, stored, scope)])));
   return { spec: { ...keyed, samplingKey, ttl, indexes, projections }, failure: attempts.failure, engineFailure };

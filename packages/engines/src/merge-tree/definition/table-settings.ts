@@ -38,6 +38,7 @@ const CHOICES: Readonly<Record<string, readonly string[]>> = {
   object_shared_data_serialization_version: SHARED_DATA_VERSIONS,
   object_shared_data_serialization_version_for_zero_level_parts: SHARED_DATA_VERSIONS,
   search_orphaned_parts_disks: ['any', 'local', 'none'],
+  text_index_posting_list_codec: ['none', 'bitpacking'],
   clean_deleted_rows: ['Never', 'Always'],
   auto_statistics_types: ['', 'basic, uniq_v2'],
 };
@@ -70,6 +71,10 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
     allow_floating_point_partition_key: false,
     allow_suspicious_indices: false,
     alter_column_secondary_index_mode: 'rebuild',
+    text_index_dictionary_block_size: 512,
+    text_index_dictionary_block_frontcoding_compression: 1,
+    text_index_posting_list_block_size: 1048576,
+    text_index_posting_list_codec: 'none',
     default_compression_codec: '',
     storage_policy: 'default',
     disk: '',

@@ -11,7 +11,7 @@ import { type CreateTable, formatExpression, keyExpressions, type Storage } from
 import { checkInlineDisk, checkStorage } from './check-storage.js';
 import { type Design, placedDesignOf } from './design.js';
 import { withModernSyntax } from './engine-clause.js';
-import type { MergeTreeSpec } from './spec.js';
+import type { IndexSpec, MergeTreeSpec } from './spec.js';
 import { checkTableSettings } from './table-settings.js';
 
 function checkDeterministic(expression: Expression, what: string): void {
@@ -70,7 +70,7 @@ function checkPrimaryKey({ primaryKey, orderBy, partitionBy }: Storage): void {
     throw new MergeTreeError('BAD_ARGUMENTS', 'The PRIMARY KEY must be a prefix of the ORDER BY key');
 }
 
-const OTHER_INDEX_TYPES = ['hypothesis', 'text', 'sparse_grams'];
+const OTHER_INDEX_TYPES = ['hypothesis', 'sparse_grams'];
 
 function checkIndexes({ indexes, settings }: MergeTreeSpec, { skipIndexes }: PluginLibrary): void {
   for (const [place, { name, expressions, typeName, args }] of indexes.entries()) {
@@ -100,6 +100,16 @@ function checkIndexes({ indexes, settings }: MergeTreeSpec, { skipIndexes }: Plu
         `The index ${name} needs index_granularity_bytes to be above 0`,
       );
   }
+}
+
+function checkTextIndexes({ spec }: Design, previous: Design | undefined, { settings }: TableContext): void {
+  const indexes = spec.indexes.filter(({ text }) => text);
+  const isNew = ({ name }: IndexSpec): boolean => !previous?.spec.indexes.some((old) => old.name === name);
+  if (!settings.enable_full_text_index && indexes.some(isNew))
+    throw new MergeTreeError('SUPPORT_IS_DISABLED', 'A text index needs the setting enable_full_text_index');
+  const keys = indexes.map(({ text }) => text?.search.expression.key);
+  const repeated = keys.find((key, place) => keys.indexOf(key) !== place);
+  if (repeated) throw new MergeTreeError('BAD_ARGUMENTS', `${repeated} can have only one text index`);
 }
 
 /** These work, but are nearly always mistakes. */
@@ -255,6 +265,7 @@ export async function validDesign(
   const { library } = context.services;
   checkIndexes(spec, library);
   if (failure) throw failure;
+  checkTextIndexes(design, previous, context);
   if (spec.isOldSyntax && !previous) checkOldSyntax(design, context);
   checkSuspicious(design, previous, context);
   checkKey(spec.sortingKey, 'The sorting key', allowsNull === true);

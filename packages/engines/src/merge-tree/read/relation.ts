@@ -93,6 +93,7 @@ export function relationOf(reading: TableReading, context: TableContext): Relati
     columns: columnsOf(design, name, context),
     mergesRows: schema.engine !== undefined || design.engineFailure !== undefined,
     samplingKey: spec.samplingKey,
+    textSearches: design.textSearches,
     seeksRows: true,
     nearestTerms: nearestTermsOf(design),
     identity: design,

@@ -23,6 +23,13 @@ function listedNames(text: string): string[] {
     .filter(Boolean);
 }
 
+function indexNamesOf({
+  skipIndex,
+  otherSkipIndexes = [],
+}: Pick<ScanPlan['steps'][number], 'skipIndex' | 'otherSkipIndexes'>): string[] {
+  return skipIndex ? [skipIndex, ...otherSkipIndexes].map(({ name }) => name) : [];
+}
+
 function enforceIndexUse({ steps }: ScanPlan, settings: QuerySettingValues, name: QualifiedName): void {
   const isUsed = (...kinds: string[]): boolean => steps.some((step) => kinds.includes(step.type) && step.isUsed);
   const refusal = (what: string, setting: string): MergeTreeError =>
@@ -35,7 +42,7 @@ function enforceIndexUse({ steps }: ScanPlan, settings: QuerySettingValues, name
   if (settings.force_index_by_date && isPartitioned && !isUsed('MinMax', 'Partition'))
     throw refusal('the partition key', 'force_index_by_date');
   for (const index of settings.use_skip_indexes ? listedNames(settings.force_data_skipping_indices) : []) {
-    if (!steps.some(({ skipIndex }) => skipIndex?.name === index))
+    if (!steps.some((step) => indexNamesOf(step).includes(index)))
       throw refusal(`the index ${index}`, 'force_data_skipping_indices');
   }
 }
@@ -77,9 +84,9 @@ function enforcePartitionLimit({ splits }: ScanPlan, { spec }: Design, settings:
 
 function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () => void): Scan {
   const { splits, selected, total, portableReader, openReader } = plan;
-  const steps = plan.steps.map(({ type, skipIndex, keys, after }) => ({
+  const steps = plan.steps.map(({ type, keys, after, ...step }) => ({
     kind: type,
-    name: skipIndex?.name,
+    name: step.skipIndex && indexNamesOf(step).join(' OR '),
     keys,
     partCount: after.parts,
     granuleCount: after.granules,
@@ -100,6 +107,7 @@ function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () =
   return {
     splits,
     rowCount: selected.rows,
+    proven: plan.proven,
     isInKeyRanges: plan.isInKeyRanges,
     hasDistances: plan.hasDistances,
     report: { database, table: name, steps: [...steps, ...projections], ...counts },

@@ -1,5 +1,6 @@
 import { type Block, repeatValue } from '@mt/columns';
 import type { ConstantNode, PhysicalPlan } from '../../physical/physical-plan.js';
+import type { FilterStep } from '../../plan/plan.js';
 import type { Execution } from '../execution.js';
 import { fillRows } from '../fill.js';
 import type { Flow } from '../flow.js';
@@ -19,6 +20,11 @@ function constantRows({ rowCount, fields }: ConstantNode): Block[] {
   return rowCount === 0 ? [] : [{ rowCount, fields, columns: fields.map(({ type }) => repeatValue(type, rowCount)) }];
 }
 
+/** `proven` are the keys of the conditions that an index has shown to be true of all the rows. */
+function addFilter(flow: Flow, step: FilterStep, proven: ReadonlySet<string> | undefined): Flow {
+  return flow.addStep(proven ? { ...step, conditions: step.conditions.filter(({ key }) => !proven.has(key)) } : step);
+}
+
 /** Each node becomes steps on the flow of the one below it, or ends that flow and begins another. */
 export async function runNode(node: PhysicalPlan, execution: Execution): Promise<Flow> {
   const local = (blocks: AsyncIterable<Block> | Iterable<Block>): Flow => execution.localFlow(node, blocks);
@@ -27,6 +33,7 @@ export async function runNode(node: PhysicalPlan, execution: Execution): Promise
       return runScan(node, execution);
     case 'step': {
       const flow = await execution.flow(node.input);
+      if (node.step.kind === 'filter') return addFilter(flow, node.step, execution.provenFilters.get(node.input));
       return node.isPartial && flow.laneCount === 1 ? flow : flow.addStep(node.step);
     }
     case 'gather': {

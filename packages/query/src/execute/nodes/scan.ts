@@ -1,7 +1,11 @@
+import type { Field } from '@mt/columns';
+import type { Condition } from '@mt/index';
 import type { Expression } from '../../expression/expression.js';
+import { inputsOf } from '../../expression/walk.js';
 import { distinctFields } from '../../physical/demand.js';
 import type { ScanNode } from '../../physical/physical-plan.js';
 import { conditionOf } from '../../prune/condition.js';
+import type { Scan } from '../../relation.js';
 import { batchRowsFor, rowBytes, splitsPerRound } from '../cost.js';
 import { workingBytes } from '../exchange/partition-buffer.js';
 import { spread } from '../exchange/spread.js';
@@ -28,6 +32,20 @@ const MAX_KEY_RANGE_ROWS = 2 ** 20;
 // A join's keys lie all over a table. For 100 of them, 160 granules in short ranges took longer than all 368 at once.
 const MAX_GAP_GRANULES = 6;
 
+/** If some of the hints need no test, it notes those, and gives the columns that are then still to be read. */
+function withoutProven(
+  node: ScanNode,
+  condition: Condition,
+  { proven }: Scan,
+  execution: Execution,
+): Field[] | undefined {
+  const { hints, fieldsPastFilter } = node;
+  if (!proven?.length || !fieldsPastFilter || condition.kind !== 'and') return undefined;
+  const keys = new Set(hints.filter((_, place) => proven.includes(condition.operands[place])).map(({ key }) => key));
+  execution.provenFilters.set(node, keys);
+  return distinctFields([...fieldsPastFilter, ...inputsOf(hints.filter(({ key }) => !keys.has(key)))]);
+}
+
 async function startScan(node: ScanNode, learnt: readonly Expression[], execution: Execution): Promise<Flow> {
   const { relation, final, nearest, lateFields, oneLane, from, rowLimit = Infinity } = node;
   const {
@@ -40,8 +58,9 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
   const batchRows = batchRowsFor(fields, rowLimit, execution.hasWorkers && relation.seeksRows ? maxBlockBytes : 0);
   const splitCount = threadCount * (final ? FINAL_SPLITS_PER_THREAD : SPLITS_PER_THREAD);
   const columns = (nearest ? storedFields(nearest, wanted) : wanted).map(({ name }) => name);
+  const condition = conditionOf([...node.hints, ...learnt], context.environment);
   const scan = await relation.scan({
-    condition: conditionOf([...node.hints, ...learnt], context.environment),
+    condition,
     final,
     columns,
     from,
@@ -61,6 +80,7 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
   });
   execution.onClose(() => scan.release());
   if (scan.hasDistances) fields = node.fields;
+  fields = withoutProven(node, condition, scan, execution) ?? fields;
   const completed = (flow: Flow): Flow =>
     nearest ? flow.addStep(distanceStep(nearest, scan.hasDistances === true)) : flow;
   execution.rowCounts.set(node, scan.rowCount);
