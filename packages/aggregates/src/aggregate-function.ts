@@ -80,6 +80,8 @@ export interface AggregateDefinition {
   readonly seesNulls?: boolean;
   /** Whether the result can change with the order of the rows. */
   readonly dependsOnOrder?: boolean;
+  /** Whether its stored state is ClickHouse's for a Variant, a Dynamic or a JSON too. */
+  readonly storesAnyType?: boolean;
   /** The version that the state's type names. */
   readonly stateVersion?: number;
   bind(call: AggregateCall): AggregateFunction;

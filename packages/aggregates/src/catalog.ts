@@ -33,6 +33,7 @@ import { digestQuantiles } from './quantiles/t-digest.js';
 import { timingQuantiles } from './quantiles/timing.js';
 import { weightedQuantiles } from './quantiles/weighted.js';
 import { skipStateOf } from './states/columns.js';
+import { refuseStoredSemiStructured } from './states/forms.js';
 import { associations } from './statistics/association.js';
 import { moments } from './statistics/moments.js';
 import { rankTests } from './statistics/ranks.js';
@@ -187,6 +188,7 @@ export class AggregateCatalog {
     const combinator = isSuffixed ? this.#combinator(name) : undefined;
     if (!combinator) {
       checkCall(root, call);
+      if (!root.storesAnyType) refuseStoredSemiStructured(call);
       const bound =
         root.bindNullable && argumentTypes.some(isNullable)
           ? withoutNulls(call, root, 'nothing', root.bindNullable)

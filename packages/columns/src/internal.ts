@@ -93,6 +93,7 @@ export { elementType, variantOfAll, withoutNullable } from './types/semi-structu
 export { storedRange, withinInt64 } from './types/stored-range.js';
 export { checkSuspiciousType } from './types/suspicious.js';
 export { readCount } from './values/binary.js';
+export { hashedForms } from './values/hashed-form.js';
 export { orderKeys, orderKeyType } from './values/order-key.js';
 export { jsonValue, membersOfValue, tagValue, untagValue } from './values/semi-structured.js';
 export { readWide, writeWide } from './values/wide.js';

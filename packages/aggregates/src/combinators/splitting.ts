@@ -31,7 +31,7 @@ import { badParameter, illegalArgument, numberParameter } from '../arguments.js'
 import { endItems, filterItems, placesOf } from '../arrays.js';
 import { addRows, groupsOf } from '../grouping.js';
 import { toFloats } from '../numbers.js';
-import { layoutOf, storedAs } from '../states/forms.js';
+import { layoutOf, refuseStoredSemiStructured, storedAs } from '../states/forms.js';
 import { listItem, single } from '../states/items.js';
 import { adapted, array, elementsOf, rowBinary, tuple } from '../states/layout.js';
 import { asTuple, partialOfItems } from '../templates.js';
@@ -167,6 +167,7 @@ export const resampled: Combine = (call, bindInner) => {
 /** Keeps the different rows, and runs the inner function on them at the end. */
 export const overDistinct: Combine = (call, bindInner) => {
   lastArgument(call);
+  refuseStoredSemiStructured(call);
   const inner = bindInner({ isStored: false });
   const isOne = call.argumentTypes.length === 1;
   const type = isOne ? call.argumentTypes[0] : tupleType(call.argumentTypes);

@@ -71,7 +71,12 @@ export function bindChosen(valueTypes: readonly DataType[], choice: Choice): Agg
 
 function chosen(choice: Choice, entry: Omit<AggregateDefinition, 'bind'>): AggregateDefinition {
   const dependsOnOrder = entry.name !== 'min' && entry.name !== 'max';
-  return { ...entry, dependsOnOrder, bind: ({ argumentTypes }) => bindChosen(argumentTypes, choice) };
+  return {
+    ...entry,
+    dependsOnOrder,
+    storesAnyType: true,
+    bind: ({ argumentTypes }) => bindChosen(argumentTypes, choice),
+  };
 }
 
 /** The state's first byte is 1 for no row, 2 for a NULL, and 3 before any other value. */

@@ -60,6 +60,7 @@ export const majority: AggregateDefinition = {
   name: 'anyHeavy',
   description: 'The value that more than half the rows have, if there is one',
   dependsOnOrder: true,
+  storesAnyType: true,
   bind: ({ argumentTypes: [type] }) => ({
     ...storedAs(tuple([single(type), fixed(UInt64)])),
     resultType: type,

@@ -130,6 +130,7 @@ export const totals: readonly AggregateDefinition[] = [
     counts: true,
     anyCase: true,
     arity: [0, 1],
+    storesAnyType: true,
     nullableAdds: 'nothing',
     bind: () => count,
   },

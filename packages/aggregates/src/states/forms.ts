@@ -3,8 +3,10 @@
 import { ByteReader, type ByteWriter, notSupported } from '@mt/bytes';
 import {
   columnFromValues,
+  containsType,
   copyValue,
   type DataType,
+  isSemiStructured,
   readValue,
   stringColumn,
   type Value,
@@ -107,4 +109,10 @@ export function noForm({ name, isStored }: AggregateCall): StateForm {
     throw notSupported(`The stored state of ${name}`);
   };
   return isStored ? refuse() : { writeState: refuse, readState: refuse };
+}
+
+/** ClickHouse's lists and hashes of such values depend on how it holds them in memory. */
+export function refuseStoredSemiStructured({ name, argumentTypes, isStored }: AggregateCall): void {
+  const type = isStored && argumentTypes.find((each) => containsType(each, isSemiStructured));
+  if (type) throw notSupported(`The stored state of ${name} for ${type.name}`);
 }

@@ -1,22 +1,28 @@
 // How a state holds values of any type. In a list, numbers and dates are plain, and anything else is a length-prefixed
 // string. Inside that string a value has the form that ClickHouse gives to keys in memory: lengths are u64, and a String
 // ends in a NUL that its length counts.
-import { asBytes } from '@mt/bytes';
+import { asBytes, ByteWriter } from '@mt/bytes';
 import {
   type ArrayColumn,
   type Column,
+  containsType,
   type DataType,
+  defaultValue,
   type FixedColumn,
   flatten,
   isFixed,
+  isSemiStructured,
+  readValue,
   repeatValue,
   type StringColumn,
   sequence,
   stringColumn,
+  writeValue,
 } from '@mt/columns';
 import { type Arena, withArena } from '@mt/kernels';
 import {
   array,
+  boxed,
   bytes,
   defaultBytes,
   fixed,
@@ -24,6 +30,7 @@ import {
   nullable,
   optional,
   rowBinary,
+  type StateForm,
   sized,
   tuple,
   typed,
@@ -38,7 +45,7 @@ export function isPlainItem(type: DataType): boolean {
 }
 
 function inMemory(type: DataType): Layout {
-  if (isFixed(type)) return fixed(type);
+  if (isFixed(type) || isSemiStructured(type)) return rowBinary(type);
   switch (type.kind) {
     case 'String':
       return typed(bytes('uint64', true), type);
@@ -62,7 +69,7 @@ function inMemory(type: DataType): Layout {
 
 /** With `bareArrays`, an array of fixed-width values has no length of its own. */
 export function listItem(type: DataType, bareArrays: boolean): Layout {
-  if (isPlainItem(type) || type.kind === 'String') return rowBinary(type);
+  if (isPlainItem(type) || type.kind === 'String' || isSemiStructured(type)) return rowBinary(type);
   if (bareArrays && type.kind === 'Array' && isFixed(type.item)) return typed(array(fixed(type.item), 'inBytes'), type);
   return sized(inMemory(type));
 }
@@ -70,7 +77,16 @@ export function listItem(type: DataType, bareArrays: boolean): Layout {
 /** A flag and the value. A String is instead an i32 length, -1 for none, that counts a final NUL. */
 export function single(type: DataType): Layout {
   if (type.kind === 'String') return optional(typed(bytes('int32', true), type), () => EMPTY_SINGLE_STRING, 'length');
-  return optional(rowBinary(type), () => defaultBytes(type));
+  if (!containsType(type, isSemiStructured)) return optional(rowBinary(type), () => defaultBytes(type));
+  const form: StateForm = {
+    writeState: (writer, value) => writeValue(writer, type, value),
+    readState: (reader) => readValue(reader, type),
+  };
+  return optional(boxed(form, type), () => {
+    const writer = new ByteWriter();
+    form.writeState(writer, defaultValue(type));
+    return writer.written();
+  });
 }
 
 export function isOneRunOfBytes(type: DataType): boolean {

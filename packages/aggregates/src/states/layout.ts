@@ -10,6 +10,7 @@ import {
   type FixedType,
   fixedColumn,
   isFixed,
+  isSemiStructured,
   type NullableColumn,
   nullableColumn,
   type TupleColumn,
@@ -177,10 +178,15 @@ export function nullable(inner: Layout, type: DataType, empty: () => Uint8Array)
   );
 }
 
-/** The RowBinary of a type's default value. */
+function writeDefault(writer: ByteWriter, type: DataType): void {
+  if (type.kind === 'Tuple') for (const element of type.elements) writeDefault(writer, element);
+  else writeValue(writer, isSemiStructured(type) ? types.String : type, defaultValue(type));
+}
+
+/** A type's default value, in the layout of `rowBinary`. */
 export function defaultBytes(type: DataType): Uint8Array {
   const writer = new ByteWriter();
-  writeValue(writer, type, defaultValue(type));
+  writeDefault(writer, type);
   return writer.written();
 }
 
@@ -189,10 +195,14 @@ export function unreadable(type: DataType): Layout {
   return typed(opaque(choice(0, [])), type);
 }
 
+/** A Variant, a Dynamic or a JSON has a length before it, unlike ClickHouse's, so a state with one must not be stored. */
 export function rowBinary(type: DataType): Layout {
   if (isFixed(type)) return fixed(type);
   switch (type.kind) {
     case 'String':
+    case 'Variant':
+    case 'Dynamic':
+    case 'JSON':
       return typed(bytes(), type);
     case 'LowCardinality':
       return rowBinary(type.inner);

@@ -20,7 +20,7 @@ export interface LayoutOptions {
   /** For the bulk form: see bulk.ts. */
   readonly isBulk?: boolean;
   readonly isCompact?: boolean;
-  /** Older parts have the names of a Variant's types in those of its streams as they are. */
+  /** Older parts have the names of a Variant's types in those of its streams as they are, but for what would make a path. */
   readonly hasRawTypeNames?: boolean;
   /** For the columns that lie within the shared data of a JSON. */
   readonly lacksStatistics?: boolean;
@@ -123,7 +123,8 @@ function nestedPlace(
     hasStatistics: !isBulk && !options.lacksStatistics,
     layoutOf: (type, suffix, form) => layoutAt(type, { ...inner, name: name + suffix }, form ? forms[form] : options),
     at: (suffix) => nestedPlace({ name: name + suffix, depth, isInVariant }, options, true),
-    variantSuffix: (typeName) => `.${options.hasRawTypeNames ? typeName : escapeFileName(typeName)}`,
+    variantSuffix: (typeName) =>
+      `.${options.hasRawTypeNames ? typeName.replace(/[/\\\0]/g, escapeFileName) : escapeFileName(typeName)}`,
   };
 }
 

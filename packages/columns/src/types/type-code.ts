@@ -111,6 +111,15 @@ function writeType(writer: ByteWriter, type: DataType): void {
   }
 }
 
+/** The code, without what a Dynamic or a JSON was declared with. */
+export function writeHashedTypeCode(writer: ByteWriter, type: DataType): void {
+  if (type.kind === 'Dynamic' || type.kind === 'JSON') writer.uint8(TypeTag[type.kind]);
+  else if (type.kind === 'Array' || type.kind === 'Nullable') {
+    writer.uint8(TypeTag[type.kind]);
+    writeHashedTypeCode(writer, childTypes(type)[0]);
+  } else writeType(writer, type);
+}
+
 const codes = new RecentlyUsed<Uint8Array>(1024);
 
 export function typeCode(type: DataType): Uint8Array {

@@ -77,7 +77,8 @@ function asDeclared(columns: readonly Column[], args: readonly Argument[]): Colu
 
 /** An argument that is to be an item of a container goes in as it is. */
 function splitsByType({ seesTagged }: FunctionDefinition, { types }: Call): boolean {
-  return !seesTagged && types.some(isTagged) && !types.some((type) => 'item' in type && containsType(type, isTagged));
+  const splits = (type: DataType): boolean => isTagged(type) && seesTagged !== true && seesTagged !== type.kind;
+  return types.some(splits) && !types.some((type) => 'item' in type && containsType(type, isTagged));
 }
 
 function bindDefinition(definition: FunctionDefinition, outer: Call): BoundFunction {

@@ -30,7 +30,7 @@ export interface FunctionDefinition {
   /** Without this, `bind` sees no Nullable argument, and a NULL in any argument gives NULL. */
   readonly seesNulls?: boolean;
   /** Without this or `seesNulls`, `bind` sees no Variant or Dynamic, but in turn each type that its rows hold. */
-  readonly seesTagged?: boolean;
+  readonly seesTagged?: boolean | 'Variant';
   /**
    * By default `bind` sees no LowCardinality, and the result is LowCardinality if the one argument that varies is.
    * With `dropped` the result never is, and with `seen` the types are left to `bind`.

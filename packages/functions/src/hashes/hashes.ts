@@ -12,11 +12,13 @@ import {
   fixedColumn,
   flatten,
   integerType,
+  isSemiStructured,
   tupleColumn,
   tupleType,
   types,
   wrapInteger,
 } from '@mt/columns';
+import { hashedForms } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { HashAlgorithm, kernels } from '@mt/kernels/internal';
 import { defineFunction } from '../define/define.js';
@@ -91,6 +93,7 @@ function foldColumn(
     for (let row = 0; row < column.length; row++) if (column.nulls[row]) own.data[row] = BigInt(ofNull);
     return fold(own);
   }
+  if (isSemiStructured(type)) return fold(hashValues(hashedForms(column, type), type, algorithm, arena));
   if (column.kind !== 'array') return fold(hashValues(column, type, algorithm, arena));
   const resultType = typeOfHash(algorithm);
   const folded = fold(
@@ -114,6 +117,7 @@ function hashFunction([name, what]: (typeof ALGORITHMS)[number]): ScalarFunction
     name,
     description: `${what} of any values.`,
     arity: [0, MANY],
+    seesTagged: 'Variant',
     bind(call) {
       if (call.args.length === 0) return constantResult(type, wrapInteger(HASH_OF_NOTHING, type));
       const all = tupleType(call.types);

@@ -106,9 +106,18 @@ async function planColumn(
   settings: PartSettings,
   firstRows: Column | undefined,
 ): Promise<ColumnPlan> {
-  const form = { isCompact: part.format === 'Compact' };
+  const form = { isCompact: part.format === 'Compact', hasRawTypeNames: !settings.escapeVariantSubcolumnFilenames };
   const pending = layoutOf(column, part.serialization, settings.shareNestedOffsets, options.aggregates, form);
-  const layout = layoutToWrite(pending, column, firstRows, options.census);
+  const maxPaths = options.census?.size
+    ? Number(settings[`mergeMaxDynamicSubcolumnsIn${part.format}Part`])
+    : Number.NaN;
+  const layout = layoutToWrite(
+    pending,
+    column,
+    firstRows,
+    options.census,
+    Number.isNaN(maxPaths) ? Infinity : maxPaths,
+  );
   const feature = unsupportedFeatureOf(layout);
   if (feature) throw notSupported(feature);
   const own = part.format === 'Wide' ? column : undefined;

@@ -19,12 +19,15 @@ export function layoutToWrite(
   { type }: Field,
   given: Column | undefined,
   census: Census | undefined,
+  maxPaths: number,
 ): Layout {
   if (!isPending(layout)) return layout;
   const block = given ?? columnFromValues(type, []);
   return withArena((arena) => {
     const column = block.length > SAMPLE_ROWS ? takeRows(block, sampledRows(block.length), arena) : block;
-    const budget = { pathCount: Math.max(type.kind === 'JSON' ? type.maxPaths : 0, NESTED_PATHS) + NESTED_PATHS };
+    const budget = {
+      pathCount: Math.min(maxPaths, Math.max(type.kind === 'JSON' ? type.maxPaths : 0, NESTED_PATHS) + NESTED_PATHS),
+    };
     return planWriting(layout, { column, weight: block.length / (column.length || 1), census, budget, arena });
   });
 }

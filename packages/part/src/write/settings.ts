@@ -23,6 +23,11 @@ export interface PartSettings {
   readonly ratioOfDefaultsForSparseSerialization: number;
   /** Whether array columns named `n.x` and `n.y` must have equal lengths, and store them once. */
   readonly shareNestedOffsets: boolean;
+  /** Whether the names of a Variant's types are escaped in those of its files. */
+  readonly escapeVariantSubcolumnFilenames: boolean;
+  /** In a merge, the most paths of a JSON that get streams of their own, if that is less than the type allows. */
+  readonly mergeMaxDynamicSubcolumnsInWidePart: string;
+  readonly mergeMaxDynamicSubcolumnsInCompactPart: string;
 }
 
 /** Those of ClickHouse 26.7. */
@@ -44,6 +49,9 @@ export const DEFAULT_PART_SETTINGS: PartSettings = {
   propagateTypesSerializationVersionsToNestedTypes: true,
   ratioOfDefaultsForSparseSerialization: 0.9375,
   shareNestedOffsets: true,
+  escapeVariantSubcolumnFilenames: true,
+  mergeMaxDynamicSubcolumnsInWidePart: 'auto',
+  mergeMaxDynamicSubcolumnsInCompactPart: 'auto',
 };
 
 export function requirePositive(what: string, value: number): void {

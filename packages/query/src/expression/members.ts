@@ -1,4 +1,5 @@
 // The right side of IN becomes a column of members, of the left side's type.
+
 import { MergeTreeError, maxOf } from '@mt/bytes';
 import {
   type Block,
@@ -12,6 +13,7 @@ import {
   flatten,
   inArena,
   isNullable,
+  isTagged,
   lowCardinalityType,
   nullableType,
   quotedFormatter,
@@ -22,6 +24,7 @@ import {
   type Value,
   withoutLowCardinality,
 } from '@mt/columns';
+import { untagValue } from '@mt/columns/internal';
 import type { Environment } from '../environment.js';
 import { fold, foldAtAnyCost, makeCall } from './build.js';
 import { type Constant, compound, type Expression, type Membership } from './expression.js';
@@ -39,6 +42,7 @@ interface Typed {
 }
 
 function holdsNull(value: Value, type: DataType): boolean {
+  if (isTagged(type)) return value === null || untagValue(type, value) === undefined;
   return value === null || (type.kind === 'Tuple' && (value as Value[]).includes(null));
 }
 
@@ -170,7 +174,8 @@ export function inRows(
       : rows.columns[0];
   if (
     withoutLowCardinality(type).name === withoutLowCardinality(operand.type).name &&
-    !containsKind(type, 'Nullable')
+    !containsKind(type, 'Nullable') &&
+    type.kind !== 'Variant'
   ) {
     return membership(operand, column, setKey, negated, rules);
   }

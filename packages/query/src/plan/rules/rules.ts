@@ -13,6 +13,7 @@ import { limitRanks } from './limit-ranks.js';
 import { nearestRows } from './nearest-rows.js';
 import { orderJoins } from './order-joins.js';
 import { pushFilters } from './push-filters.js';
+import { pushSubcolumns } from './push-subcolumns.js';
 import type { Rule, RuleContext } from './rule.js';
 import { SHARE_TABLES, shareTables } from './share-tables.js';
 
@@ -22,6 +23,8 @@ const tellScans: Rule = { name: 'push-hints', apply: (plan) => pushHints(plan) }
 const SIMPLIFYING: readonly Rule[] = [
   // First, so that the others see the subquery as a part of the plan, and before its test is copied across a join.
   inAsJoin,
+  // Before the filters move, so that one on a path comes to rest on the table, where indexes see it.
+  pushSubcolumns,
   // What it frees from an OR, the next rule can move.
   factorOr,
   // Among other things it makes keys of the equalities above a comma join, without which no order can be chosen.
