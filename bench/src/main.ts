@@ -8,6 +8,7 @@ import { comparisonText } from './compare/report.js';
 import { compareEngines } from './compare/run.js';
 import { measureGrowth } from './growth/run.js';
 import { isolated } from './isolate.js';
+import { measureJson } from './json/run.js';
 import { type Options, parseOptions } from './options.js';
 import { describeMachine, writeChart, writeSection } from './page.js';
 import { sweepDetails, sweepSummary } from './sweep/report.js';
@@ -36,6 +37,12 @@ async function sweep({ rows, runs, names, write }: Options, folder: string): Pro
   if (results.timings.some(({ problem }) => problem)) process.exitCode = 1;
 }
 
+async function json(options: Options, folder: string): Promise<void> {
+  const text = `${describeMachine()} ${await measureJson(options, folder)}`;
+  console.log(`\n${text}`);
+  if (options.write) writeSection('json', text);
+}
+
 async function vectors(options: Options, folder: string): Promise<void> {
   const text = `${describeMachine()} ${await measureVectors(options, folder)}`;
   console.log(`\n${text}`);
@@ -47,7 +54,7 @@ process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 process.on('SIGINT', () => process.exit(130));
 try {
   const options = parseOptions(process.argv.slice(2));
-  await { comparison, growth, sweep, vectors }[options.suite](options, folder);
+  await { comparison, growth, sweep, json, vectors }[options.suite](options, folder);
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 1;

@@ -1,6 +1,7 @@
 // How the key columns of a row become one key that can be hashed and compared as bytes.
+
 import type { Arena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
+import { kernels, scalars } from '@mt/kernels/internal';
 import { convertNumbers } from '../cast/convert-numbers.js';
 import {
   type Column,
@@ -13,6 +14,7 @@ import {
 import { allocateFixed } from '../rows/allocate.js';
 import { encodeRows } from '../rows/encode-rows.js';
 import { flatten } from '../rows/flatten.js';
+import { runScalar } from '../scalars/run-scalar.js';
 import { integerType, types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
 import { unsignedOfWidth } from '../types/elements.js';
@@ -107,11 +109,31 @@ const singleString: KeyLayout = {
   unpack: (keys) => [keys],
 };
 
+/** See assembly/columns/nullable-keys.ts. */
+const singleNullableString: KeyLayout = {
+  pack([column], rowCount, arena) {
+    const { nulls, values } = flatten(column, arena) as NullableColumn;
+    const strings = flatten(values, arena) as StringColumn;
+    if (
+      kernels.areOwnKeys(arena.address(nulls), arena.address(strings.offsets), arena.address(strings.bytes), rowCount)
+    )
+      return strings;
+    return runScalar(scalars.nullableKey(fixedColumn(nulls), strings), types.String, rowCount, arena)
+      .column as StringColumn;
+  },
+  unpack(keys, arena) {
+    const nulls = runScalar(scalars.isNullKey(keys), types.UInt8, keys.length, arena).column as FixedColumn<Uint8Array>;
+    return [
+      nullableColumn(nulls.data, runScalar(scalars.textOfNullableKey(keys), types.String, keys.length, arena).column),
+    ];
+  },
+};
+
 /** The layout depends on the types alone, so every thread packs a key the same way. */
 export function keyLayout(keyTypes: readonly DataType[]): KeyLayout {
   if (keyTypes.every((type) => isFixed(unwrapType(type)))) return new WordLayout(keyTypes);
-  if (keyTypes.length === 1 && !isNullable(keyTypes[0]) && unwrapType(keyTypes[0]).kind === 'String')
-    return singleString;
+  if (keyTypes.length === 1 && unwrapType(keyTypes[0]).kind === 'String')
+    return isNullable(keyTypes[0]) ? singleNullableString : singleString;
   return { pack: (columns, rowCount, arena) => encodeRows(columns, keyTypes, rowCount, arena) };
 }
 

@@ -29,6 +29,7 @@ function piecesOf(encoded: Column, type: DataType, arena: Arena): Piece[] {
     case 'nullable': {
       const { nulls, values } = column;
       if (values.kind === 'fixed') return [{ nulls, width: values.width, bytes: asBytes(values.data) }];
+      if (values.kind === 'string') return [{ ...piecesOf(values, plain, arena)[0], nulls }];
       const { offsets, bytes } = encodeRows([values], [plain], column.length, arena);
       return [{ nulls, offsets, bytes }];
     }

@@ -89,7 +89,10 @@ function partialLayout(
     assemble(level, columns, rowCount, arena) {
       const sets = columns.map((column, child) => ({
         column,
-        rows: column.length > 0 ? rowsWithByte(bytesOf(level), indexes[child], arena) : new Uint32Array(),
+        rows:
+          column.length === 0 || column.length === rowCount
+            ? sequence(column.length, arena)
+            : rowsWithByte(bytesOf(level), indexes[child], arena),
       }));
       return finish(sets, rowCount, arena);
     },

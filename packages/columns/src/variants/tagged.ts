@@ -1,20 +1,22 @@
 // A column of a Variant or a Dynamic is held as strings, so that it is sliced, moved, hashed and spilled as those are.
 // Work on its values splits it into a plain column for each type that occurs, and joins the results again.
-import { ByteReader, decodeLatin1, MergeTreeError } from '@mt/bytes';
+
+import { asBytes, ByteReader, decodeLatin1, MergeTreeError } from '@mt/bytes';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels, scalars } from '@mt/kernels/internal';
-import type { Column, FixedColumn, FlatColumn, StringColumn } from '../column.js';
+import { type Column, type FixedColumn, type FlatColumn, type StringColumn, stringColumn } from '../column.js';
 import { decodeRows } from '../rows/decode-rows.js';
 import { encodeRows } from '../rows/encode-rows.js';
 import { flatten } from '../rows/flatten.js';
 import { replaceRows } from '../rows/replace.js';
-import { maskToRows, sortByBucket } from '../rows/row-numbers.js';
+import { maskToRows, sequence, sortByBucket } from '../rows/row-numbers.js';
 import { type SomeRows, spreadRows } from '../rows/spread.js';
 import { takeNumbers, takeRows } from '../rows/take.js';
 import { runScalar } from '../scalars/run-scalar.js';
 import { joinPieces } from '../text/pieces.js';
 import { types } from '../types/constructors.js';
 import type { DataType, TaggedType } from '../types/data-type.js';
+import { unwrapType } from '../types/predicates.js';
 import { dynamicType, elementType } from '../types/semi-structured.js';
 import { readTypeCode, typeCode } from '../types/type-code.js';
 import { columnValues } from '../values/from-column.js';
@@ -62,6 +64,7 @@ export class Tags {
 
   /** The rows of each of `types`. */
   groups(): Uint32Array[] {
+    if (this.types.length === 1) return [sequence(this.numbers.length, this.#arena)];
     const { rows, starts } = sortByBucket(this.numbers, this.types.length, this.#arena);
     return this.types.map((_, index) => rows.subarray(starts[index], starts[index + 1]));
   }
@@ -85,10 +88,35 @@ export function splitTagged(column: Column, type: TaggedType, arena: Arena): Alt
   });
 }
 
+function tagPlain(column: StringColumn | FixedColumn, inner: DataType, tag: number, arena: Arena): StringColumn {
+  const { length } = column;
+  const offsets = arena.array(Uint32Array, length + 1);
+  const isFixed = column.kind === 'fixed';
+  const source = isFixed ? asBytes(column.data) : column.bytes;
+  // A length of two bytes or more comes with at least 128 bytes of text.
+  const target = arena.array(Uint8Array, source.length + 2 * length + Math.ceil(source.length / 128));
+  const [from, to] = [arena.address(source), target.byteOffset];
+  if (isFixed) kernels.tagFixedValues(tag, from, column.width, length, offsets.byteOffset, to);
+  else
+    kernels.tagStrings(
+      tag,
+      arena.address(column.offsets),
+      from,
+      Number(unwrapType(inner).kind === 'String'),
+      length,
+      offsets.byteOffset,
+      to,
+    );
+  return stringColumn(offsets, target.subarray(0, offsets[length]));
+}
+
 /** Values of `inner`, which is not Nullable, as values of `type`. */
 export function tagColumn(column: Column, inner: DataType, type: TaggedType, arena: Arena): StringColumn {
-  const values = encodeRows([column], [inner], column.length, arena);
-  return joinPieces([decodeLatin1(tagOf(type, inner)), values], column.length, arena);
+  const tag = tagOf(type, inner);
+  const { length } = column;
+  if (tag.length === 1 && (column.kind === 'string' || column.kind === 'fixed'))
+    return tagPlain(column, inner, tag[0], arena);
+  return joinPieces([decodeLatin1(tag), encodeRows([column], [inner], length, arena)], length, arena);
 }
 
 /** The inverse of `splitTagged`. */
@@ -112,8 +140,10 @@ export function elementOf(column: Column, type: TaggedType, inner: DataType, are
 
 /** 1 for each row that is NULL. */
 export function taggedNulls(column: Column, type: TaggedType, arena: Arena): Uint8Array {
-  const isNull = scalars.hasPrefix(column, Uint8Array.of(nullTagOf(type)), true);
-  return (runScalar(isNull, types.UInt8, column.length, arena).column as FixedColumn<Uint8Array>).data;
+  const { offsets, bytes, length } = flatten(column, arena) as StringColumn;
+  const nulls = arena.array(Uint8Array, length);
+  kernels.markTag(arena.address(offsets), arena.address(bytes), length, nullTagOf(type), nulls.byteOffset);
+  return nulls;
 }
 
 const DYNAMIC = dynamicType();

@@ -132,6 +132,11 @@ function beginsWith(offsets: usize, bytes: usize, row: u32, start: usize, end: u
   return sameBytes(bytes + get<u32>(offsets, row), start, end - start);
 }
 
+/** Writes 1 for each string that begins with the tag. None is empty. @kernel */
+export function markTag(offsets: usize, bytes: usize, count: usize, tag: u32, mask: usize): void {
+  for (let row: usize = 0; row < count; row++) store<u8>(mask + row, <u8>(load<u8>(bytes + get<u32>(offsets, row)) == tag));
+}
+
 /** Writes the rows that have the byte, and gives how many do. @kernel */
 export function rowsWithByte(bytes: usize, count: usize, byte: u32, target: usize): u32 {
   let found: u32 = 0;

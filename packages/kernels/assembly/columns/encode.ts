@@ -58,17 +58,20 @@ export function sizesToEnds(sizes: usize, count: usize): f64 {
 }
 
 @inline
+function writeLength(length: u32, target: usize): usize {
+  for (; length >= 0x80; length >>= 7) store<u8>(target++, <u8>(length | 0x80));
+  store<u8>(target, <u8>length);
+  return target + 1;
+}
+
+@inline
 function writePiece(piece: Piece, row: usize, target: usize): usize {
   if (piece.nulls) {
     const isNull = load<u8>(piece.nulls + row) != 0;
     store<u8>(target++, <u8>isNull);
     if (isNull) return target;
   }
-  if (piece.counts) {
-    let rest = lengthAt(piece.counts, row);
-    for (; rest >= 0x80; rest >>= 7) store<u8>(target++, <u8>(rest | 0x80));
-    store<u8>(target++, <u8>rest);
-  }
+  if (piece.counts) target = writeLength(lengthAt(piece.counts, row), target);
   const size = piece.offsets ? lengthAt(piece.offsets, row) : piece.width;
   copyLoosely(target, piece.bytes + (piece.offsets ? get<u32>(piece.offsets, row) : <u32>row * size), size);
   return target + size;
@@ -79,5 +82,30 @@ export function writeRows(pieces: usize, pieceCount: usize, count: usize, target
   const end = pieces + pieceCount * offsetof<Piece>();
   for (let row: usize = 0; row < count; row++) {
     for (let piece = pieces; piece < end; piece += offsetof<Piece>()) target = writePiece(changetype<Piece>(piece), row, target);
+  }
+}
+
+/** Writes each value after a byte, as a Variant or a Dynamic has it. @kernel */
+export function tagFixedValues(tag: u32, source: usize, width: usize, count: usize, offsets: usize, target: usize): void {
+  for (let row: usize = 0; row < count; row++) {
+    const at = row * (width + 1);
+    store<u8>(target + at, tag);
+    copyLoosely(target + at + 1, source + row * width, width);
+    set<u32>(offsets, row, at);
+  }
+  set<u32>(offsets, count, count * (width + 1));
+}
+
+/** The same for strings. @kernel */
+export function tagStrings(tag: u32, starts: usize, bytes: usize, haveLengths: bool, count: usize, offsets: usize, target: usize): void {
+  let at = target;
+  store<u32>(offsets, 0);
+  for (let row: usize = 0; row < count; row++) {
+    const size = lengthAt(starts, row);
+    store<u8>(at++, tag);
+    if (haveLengths) at = writeLength(size, at);
+    copyLoosely(at, bytes + get<u32>(starts, row), size);
+    at += size;
+    set<u32>(offsets, row + 1, at - target);
   }
 }

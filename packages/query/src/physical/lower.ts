@@ -1,7 +1,7 @@
 // Turns a logical plan into a physical one, from the top down: each node is told which columns and rows are wanted of it.
 
 import type { Field } from '@mt/columns';
-import type { Plan } from '../plan/plan.js';
+import { neededArrays, type Plan } from '../plan/plan.js';
 import { isRenaming } from '../plan/renaming.js';
 import type { RuleContext } from '../plan/rules/rule.js';
 import { lowerAggregate, lowerRegroup } from './aggregate.js';
@@ -43,7 +43,7 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
       return outputs.length > 0 ? stepOver(below, { kind: 'compute', outputs }, fields) : below;
     }
     case 'arrayJoin': {
-      const { input, ...step } = plan;
+      const { input, ...step } = { ...plan, arrays: neededArrays(plan, fields) };
       const arrays = step.arrays.map(({ expression }) => expression);
       const wanted = { oneLane, anyOrder, fields: fieldsBelow(fields, step.arrays, arrays) };
       return stepOver(lowerSpread(input, wanted, lowering), step, fields);

@@ -59,6 +59,15 @@ export interface ArrayJoinStep {
   readonly arrays: readonly Named[];
   /** A row with empty arrays stays, with default items. */
   readonly keepsEmpty: boolean;
+  /** The arrays are known to be of one length, so those that nothing uses need not be read. */
+  readonly areAligned?: boolean;
+}
+
+/** The arrays that must be unfolded to give `fields`. */
+export function neededArrays({ arrays, areAligned }: ArrayJoinStep, fields: readonly Field[]): readonly Named[] {
+  if (!areAligned) return arrays;
+  const used = arrays.filter((array) => fields.some(({ name }) => name === array.name));
+  return used.length > 0 ? used : arrays.slice(-1);
 }
 
 /** INTERSECT or EXCEPT, over the rows of the right side and then those of the left. Only left rows are kept. */

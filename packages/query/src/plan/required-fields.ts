@@ -2,7 +2,7 @@ import type { Field } from '@mt/columns';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
 import { inputsOf } from '../expression/walk.js';
 import { distinctFields, expressionsFor, fieldsBelow } from '../physical/demand.js';
-import { type JoinPlan, mapInputs, type Plan } from './plan.js';
+import { type JoinPlan, mapInputs, neededArrays, type Plan } from './plan.js';
 
 const expressionsOf = (named: readonly Named[]): Expression[] => named.map(({ expression }) => expression);
 
@@ -25,7 +25,7 @@ export function requiredFields(plan: Plan, fields: readonly Field[]): (readonly 
     case 'compute':
       return [fieldsBelow(fields, plan.outputs, expressionsFor(plan.outputs, fields))];
     case 'arrayJoin':
-      return [fieldsBelow(fields, plan.arrays, expressionsOf(plan.arrays))];
+      return [fieldsBelow(fields, plan.arrays, expressionsOf(neededArrays(plan, fields)))];
     case 'limitBy':
       return [distinctFields([...fields, ...plan.keys, ...(plan.setOperation ? [plan.setOperation.isLeft] : [])])];
     case 'sort':

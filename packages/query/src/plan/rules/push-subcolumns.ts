@@ -1,11 +1,30 @@
 // A path of a JSON column is taken as early as it can be: by the scan, which then reads only that path's streams, and
 // not after a view, a join or a sort has carried every object whole.
-import { decodeUtf8 } from '@mt/bytes';
-import { containsType, type Field, isSemiStructured } from '@mt/columns';
-import { compound, type Expression, fieldOf, type Input, input, type Named } from '../../expression/expression.js';
+
+import { decodeUtf8, encodeUtf8 } from '@mt/bytes';
+import { arrayType, containsType, type Field, findSubcolumn, isSemiStructured, types } from '@mt/columns';
+import type { Environment } from '../../environment.js';
+import { makeCall } from '../../expression/build.js';
+import {
+  compound,
+  constant,
+  type Expression,
+  fieldOf,
+  type Input,
+  input,
+  type Named,
+} from '../../expression/expression.js';
 import { mapChildren } from '../../expression/walk.js';
 import { mapExpressions } from '../expressions.js';
-import { computed, type JoinPlan, mapInputs, type Plan, rewriteShared, type ScanPlan } from '../plan.js';
+import {
+  type ArrayJoinStep,
+  computed,
+  type JoinPlan,
+  mapInputs,
+  type Plan,
+  rewriteShared,
+  type ScanPlan,
+} from '../plan.js';
 import type { Rule } from './rule.js';
 
 type Call = Expression & { readonly kind: 'call' };
@@ -16,6 +35,9 @@ interface Wanted extends Field {
   readonly path: string;
   readonly call: Call;
 }
+
+/** What means another thing, or has another default, one array deeper. */
+const COUNTED_BY_DEPTH = /(^|\.)(size\d+|null)$/;
 
 function wantedBy(node: Expression): Wanted | undefined {
   if (node.kind !== 'call' || node.name !== 'getSubcolumn') return undefined;
@@ -44,6 +66,11 @@ function overScan(scan: ScanPlan, wanted: readonly Wanted[]): Plan {
 
 class Pusher {
   readonly #shared = new WeakMap<Plan, Plan>();
+  readonly #environment: Environment;
+
+  constructor(environment: Environment) {
+    this.#environment = environment;
+  }
 
   /** The plan, with a column for each of `wanted`. */
   provide(given: Plan, wanted: readonly Wanted[]): Plan {
@@ -58,6 +85,11 @@ class Pusher {
         mapInputs(given, (inner) => this.provide(inner, [])),
         takenHere(wanted),
       );
+    const unfolded = given.kind === 'arrayJoin' ? wanted.flatMap((each) => this.#ofItems(given, each) ?? []) : [];
+    if (given.kind === 'arrayJoin' && unfolded.length > 0) {
+      const rest = wanted.filter((each) => !unfolded.some(({ name }) => name === each.name));
+      return this.provide({ ...given, arrays: [...given.arrays, ...unfolded], areAligned: true }, rest);
+    }
     const below: Wanted[] = [];
     let plan = mapExpressions(given, (expression) => this.#replaced(expression, below));
     const above: Wanted[] = [];
@@ -73,6 +105,22 @@ class Pusher {
         ? this.#join(plan, distinct(below))
         : mapInputs(plan, (inner) => this.provide(inner, distinct(below)));
     return computed(whole, takenHere(above));
+  }
+
+  /** The path of each object of an array is the same path of the array, which has streams of its own. */
+  #ofItems({ arrays }: ArrayJoinStep, { name, owner, path, type }: Wanted): Named | undefined {
+    const [{ name: itemName, expression }] = arrays;
+    if (arrays.length > 1 || itemName !== owner.name || owner.type.kind !== 'JSON' || COUNTED_BY_DEPTH.test(path))
+      return undefined;
+    const outer = wantedBy(expression);
+    const start = outer?.owner ?? expression;
+    const whole = outer ? `${outer.path}.${path}` : path;
+    if (start.kind !== 'input' || findSubcolumn(start.type, whole)?.type.name !== arrayType(type).name)
+      return undefined;
+    return {
+      name,
+      expression: makeCall('getSubcolumn', [start, constant(encodeUtf8(whole), types.String)], this.#environment),
+    };
   }
 
   /** The body of a lambda stays, since what it names may be a parameter. */
@@ -118,4 +166,7 @@ function passes(plan: Plan, { owner, path }: Wanted): boolean {
   }
 }
 
-export const pushSubcolumns: Rule = { name: 'push-subcolumns', apply: (plan) => new Pusher().provide(plan, []) };
+export const pushSubcolumns: Rule = {
+  name: 'push-subcolumns',
+  apply: (plan, { environment }) => new Pusher(environment).provide(plan, []),
+};
