@@ -1,4 +1,12 @@
-export { badJson, documentCast, jsonReadingOf, withTextForJson } from './cast/json-casts.js';
+export {
+  badJson,
+  documentCast,
+  jsonReadingOf,
+  objectParserFor,
+  parseObject,
+  withTextForJson,
+} from './cast/json-casts.js';
+export { parsingCast } from './cast/tagged-casts.js';
 export { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './cast/wide-decimals.js';
 export { combineWide, ifAllDone, rescaleWide, resizeIntegers } from './cast/wide-integers.js';
 export { type JsonEntries, JsonValues } from './json/json-values.js';
@@ -53,6 +61,7 @@ export { parseBestEffort, type WrittenTime } from './text/best-effort.js';
 export { type CellKernel, cellKernelFor } from './text/cell-kernels.js';
 export {
   anyEncoding,
+  eachAsItsType,
   escaped,
   plainWriter,
   quotedWriter,
@@ -82,13 +91,14 @@ export {
 } from './text/json-texts.js';
 export { formatDecimal, formatFloat, parseDecimal, parseFloatText, parseInteger } from './text/numbers.js';
 export { quotedReader } from './text/parse.js';
-export { typeOfText } from './text/parse-tagged.js';
+export { type TypeFilter, taggedParser, typeOfText } from './text/parse-tagged.js';
 export { joinLists, joinPieces, type Piece, pickedPiece } from './text/pieces.js';
 export type { FlatWriter, TextOptions } from './text/scalar-texts.js';
 export { timeTextWriter } from './text/time-text.js';
 export { findComparedType } from './types/compared-type.js';
 export { MAX_DECIMAL_PRECISION, namedElementList } from './types/constructors.js';
 export { ARRAY_CLASSES, unsignedOfWidth } from './types/elements.js';
+export { inParsingOrder } from './types/parsing-order.js';
 export { elementType, variantOfAll, withoutNullable } from './types/semi-structured.js';
 export { storedRange, withinInt64 } from './types/stored-range.js';
 export { checkSuspiciousType } from './types/suspicious.js';
@@ -99,4 +109,12 @@ export { jsonValue, membersOfValue, tagValue, untagValue } from './values/semi-s
 export { readWide, writeWide } from './values/wide.js';
 export { type Members, splitObjects, withTypedPaths } from './variants/members.js';
 export { OWN_PART, SHARED_PART } from './variants/placement.js';
-export { type Alternative, areWholeValues, joinTagged, splitTagged, Tags, taggedNulls } from './variants/tagged.js';
+export {
+  type Alternative,
+  areWholeValues,
+  joinTagged,
+  splitTagged,
+  Tags,
+  tagColumn,
+  taggedNulls,
+} from './variants/tagged.js';

@@ -1,6 +1,7 @@
 // Casts to the JSON type: from text, from what has JSON as its text, and from another JSON type.
-import { decodeUtf8, MergeTreeError } from '@mt/bytes';
-import type { Arena } from '@mt/kernels';
+
+import { decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
+import { type Arena, withArena } from '@mt/kernels';
 import { JsonKind } from '@mt/kernels/internal';
 import { type FixedColumn, type FlatColumn, fixedColumn, type StringColumn } from '../column.js';
 import { JsonValues } from '../json/json-values.js';
@@ -10,12 +11,15 @@ import { toDictionary } from '../keys/to-dictionary.js';
 import { bothMasks, eitherMask, invertMask } from '../rows/masks.js';
 import { takeRows } from '../rows/take.js';
 import { jsonWriter } from '../text/json-texts.js';
+import type { Parser } from '../text/parse-scalar.js';
 import { joinPieces } from '../text/pieces.js';
 import { arrayType, mapType, nullableType, tupleType, types } from '../types/constructors.js';
 import type { DataType, JsonType } from '../types/data-type.js';
 import { childTypes, isStringLike } from '../types/predicates.js';
 import { dynamicType, isWithinPath, jsonType, nestedJsonType, skipTest } from '../types/semi-structured.js';
-import { columnValues, valueAt } from '../values/from-column.js';
+import { columnValues, copyValue, valueAt } from '../values/from-column.js';
+import { columnFromValues } from '../values/to-column.js';
+import type { Value } from '../values/value.js';
 import { gatherMembers, joinObjects, keepMembers, loosened, type Members, splitObjects } from '../variants/members.js';
 import { joinTagged, splitTagged, Tags } from '../variants/tagged.js';
 import { type CastOptions, makeCast, type PlainCast } from './cast.js';
@@ -43,9 +47,19 @@ export function badJson(text: Uint8Array, type: DataType, problem: string | unde
   );
 }
 
-/** Reads each string as a document of JSON. */
-export function documentCast(to: DataType, options: CastOptions): PlainCast {
-  const read = jsonReader(to, jsonReadingOf(options, true));
+/** The scanner says only that a text is broken. JavaScript's parser says where. */
+function syntaxProblem(bytes: Uint8Array): string {
+  try {
+    JSON.parse(new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes));
+  } catch (error) {
+    return error instanceof SyntaxError ? `it is not valid JSON (${error.message})` : 'it is not UTF-8';
+  }
+  return 'it has a number that no float holds, or half of a surrogate pair';
+}
+
+/** Reads each string as a document of JSON. `isField` is as in `JsonReading`. */
+export function documentCast(to: DataType, options: CastOptions, isField = false): PlainCast {
+  const read = jsonReader(to, { ...jsonReadingOf(options, true), isField });
   return (column, nulls, arena) => {
     const values = JsonValues.scan(column as StringColumn, arena);
     const isBroken = values.maskOf(JsonKind.absent);
@@ -59,11 +73,32 @@ export function documentCast(to: DataType, options: CastOptions): PlainCast {
       return result;
     }
     if (isBroken[row]) values.withinLimits();
-    throw badJson(
-      valueAt(column, types.String, row) as Uint8Array,
-      to,
-      isBroken[row] ? 'it is not valid JSON' : problem,
-    );
+    const text = valueAt(column, types.String, row) as Uint8Array;
+    throw badJson(text, to, isBroken[row] ? syntaxProblem(text) : problem);
+  };
+}
+
+/** One document. It pays a column's set-up, so it is only for where there are few, or they lie among other values. */
+export function parseObject(
+  text: Uint8Array,
+  type: JsonType,
+  { timeZone, settings }: Pick<CastOptions, 'timeZone' | 'settings'>,
+): Value {
+  const read = documentCast(type, { timeZone, settings });
+  return withArena((arena) =>
+    copyValue(valueAt(read(columnFromValues(types.String, [text]), undefined, arena), type, 0)),
+  );
+}
+
+/** `parseObject` for `ParseOptions`. */
+export function objectParserFor(options: Pick<CastOptions, 'timeZone' | 'settings'>): (type: JsonType) => Parser {
+  return (type) => (text) => {
+    try {
+      return text.trimStart().startsWith('{') ? parseObject(encodeLatin1(text), type, options) : undefined;
+    } catch (error) {
+      if (error instanceof MergeTreeError && error.name === 'INCORRECT_DATA') return undefined;
+      throw error;
+    }
   };
 }
 

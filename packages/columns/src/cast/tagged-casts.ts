@@ -1,4 +1,5 @@
 // Casts to and from a Variant or a Dynamic, a type at a time.
+
 import { decodeLatin1, MergeTreeError } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
 import type { Column, FlatColumn, NullableColumn } from '../column.js';
@@ -9,6 +10,7 @@ import { maskToRows } from '../rows/row-numbers.js';
 import { spreadRows } from '../rows/spread.js';
 import { takeRows } from '../rows/take.js';
 import { parseFailure, textParser } from '../text/parse.js';
+import type { Parser } from '../text/parse-scalar.js';
 import { nullableType, types, withoutLowCardinality } from '../types/constructors.js';
 import type { DataType, TaggedType } from '../types/data-type.js';
 import { isStringLike, isTagged, unwrapType } from '../types/predicates.js';
@@ -18,6 +20,7 @@ import { columnFromValues } from '../values/to-column.js';
 import { defaultValue } from '../values/value.js';
 import { joinTagged, splitTagged, tagColumn } from '../variants/tagged.js';
 import { type Cast, type CastOptions, makeCast } from './cast.js';
+import { objectParserFor } from './json-casts.js';
 import { onceEach } from './partial-casts.js';
 
 type FlatCast = (column: FlatColumn, arena: Arena) => Column;
@@ -36,9 +39,18 @@ function notAmong(from: DataType, to: DataType): MergeTreeError {
   return new MergeTreeError('CANNOT_CONVERT_TYPE', `Cannot convert ${from.name} to ${to.name}, which has no such type`);
 }
 
-/** A text is first tried as an object, if the Variant has those. */
-function parsingCast(to: TaggedType, options: CastOptions): FlatCast {
-  const parse = textParser(to, options);
+function castParser(to: TaggedType, options: CastOptions): Parser {
+  const parse = textParser(to, { ...options, objectParser: objectParserFor(options) });
+  return (text) => (to.kind === 'Variant' && /^null$/i.test(text) ? defaultValue(to) : parse(text));
+}
+
+/** Parses strings, each distinct one once. A text is first tried as an object, if the Variant has those. */
+export function parsingCast(
+  to: TaggedType,
+  options: CastOptions,
+  parse: Parser = castParser(to, options),
+  triesObjectsFirst = true,
+): FlatCast {
   const byValue = onceEach(types.String, (column) => {
     const values = columnValues(column, types.String).map((bytes) => {
       const text = decodeLatin1(bytes as Uint8Array);
@@ -49,11 +61,12 @@ function parsingCast(to: TaggedType, options: CastOptions): FlatCast {
     return columnFromValues(to, values);
   });
   const json = to.kind === 'Variant' ? to.variants.find(({ kind }) => kind === 'JSON') : undefined;
-  if (!json) return (column, arena) => byValue(column, undefined, arena);
+  if (!json || !triesObjectsFirst) return (column, arena) => byValue(column, undefined, arena);
   const toJson = makeCast(types.String, nullableType(json), { ...options, lenient: true, checksRange: false });
   return (column, arena) => {
     const { nulls, values } = flatten(toJson(column, arena), arena) as NullableColumn;
     const rows = maskToRows(nulls, arena);
+    if (rows.length === column.length) return byValue(column, undefined, arena);
     const others = byValue(takeRows(column, rows, arena) as FlatColumn, undefined, arena);
     return replaceRows(tagColumn(values, json, to, arena), rows, others, arena);
   };

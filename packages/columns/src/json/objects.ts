@@ -73,7 +73,13 @@ class ObjectReader {
 
   constructor(type: JsonType, reading: JsonReading) {
     this.#type = type;
-    this.#reading = { ...reading, isStrict: true, objectType: nestedJsonType(type) };
+    this.#reading = {
+      ...reading,
+      isStrict: true,
+      isField: false,
+      kindsOf: undefined,
+      objectType: nestedJsonType(type),
+    };
     this.#typedPaths = columnFromValues(
       types.String,
       type.typedPaths.map(({ name }) => encodeUtf8(name)),

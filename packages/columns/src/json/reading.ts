@@ -1,7 +1,9 @@
 // What the readers of JSON values share.
+
 import type { Arena } from '@mt/kernels';
 import { nonZeroMask } from '../cast/convert-numbers.js';
 import { type Column, fixedColumn } from '../column.js';
+import { offsetsOfMarked } from '../rows/masks.js';
 import { maskToRows } from '../rows/row-numbers.js';
 import { spreadRows } from '../rows/spread.js';
 import { takeRows } from '../rows/take.js';
@@ -31,10 +33,19 @@ export interface JsonReading {
   readonly objectType?: JsonType;
   /** How many arrays lie around the values, in a Dynamic. */
   readonly depth?: number;
+  /** For a Dynamic that is a field of a file, where an object is a Tuple and only what holds a NULL is Nullable. */
+  readonly isField?: boolean;
+  /** The `JsonKind`s that each type may take, at any depth. A value of another fails. */
+  readonly kindsOf?: (type: DataType) => readonly number[];
 }
 
 export function isSet({ settings }: Pick<JsonReading, 'settings'>, name: string, usual = false): boolean {
   return Boolean(settings?.[name] ?? usual);
+}
+
+/** Whether an array of several types is an Array(Dynamic), and not a Tuple. */
+export function allowsMixedArrays(reading: JsonReading): boolean {
+  return isSet(reading, 'input_format_json_infer_array_of_dynamic_from_array_of_different_types', true);
 }
 
 export function failedMask(statuses: Uint8Array | undefined, rowCount: number, arena: Arena): Uint8Array {
@@ -48,4 +59,15 @@ export function withDefaults(column: Column, failed: Uint8Array, type: DataType,
     column: spreadRows([{ rows, column: takeRows(column, rows, arena) }], failed.length, type, arena),
     statuses: failed,
   };
+}
+
+/** Marks in `failed` the arrays in which an item failed. */
+export function failOnAnyItem(
+  failed: Uint8Array,
+  offsets: Uint32Array,
+  statuses: Uint8Array | undefined,
+  arena: Arena,
+): void {
+  const bad = statuses && offsetsOfMarked(offsets, statuses, arena);
+  for (let row = 0; bad && row < failed.length; row++) if (bad[row + 1] > bad[row]) failed[row] = 1;
 }

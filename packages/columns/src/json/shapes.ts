@@ -42,10 +42,15 @@ function leafType(leaves: number, reading: JsonReading): DataType | undefined {
 }
 
 /** Gives `undefined` for NULL. As in ClickHouse, an array with nothing in it is taken to be of strings. */
-export function typeOfShape({ depth, leaf, hasNulls }: Shape & { readonly leaf: DataType }): DataType | undefined {
+export function typeOfShape(
+  { depth, leaf, hasNulls }: Shape & { readonly leaf: DataType },
+  reading: JsonReading,
+): DataType | undefined {
   if (depth === 0) return leaf.kind === 'Nothing' ? undefined : leaf;
-  const isBare = leaf.kind === 'Dynamic' || (leaf.kind === 'JSON' && !hasNulls);
-  let type = isBare ? leaf : nullableType(leaf.kind === 'Nothing' ? types.String : leaf);
+  const item = leaf.kind === 'Nothing' ? types.String : leaf;
+  const isOptional =
+    item.kind === 'JSON' ? isSet(reading, 'schema_inference_make_json_columns_nullable') : !reading.isField;
+  let type = item.kind !== 'Dynamic' && (hasNulls || isOptional) ? nullableType(item) : item;
   for (let level = 0; level < depth; level++) type = arrayType(type);
   return type;
 }
@@ -99,7 +104,7 @@ export function shapesOf(
     leaf: leafType(shape % 2 ** SHAPE_DEPTH_SHIFT, reading),
     hasNulls: (shape & JsonLeaf.null) !== 0,
   }));
-  if (shapes.some((shape) => shapes.some((wider) => fitsIn(shape, wider))))
+  if (!reading.isField && shapes.some((shape) => shapes.some((wider) => fitsIn(shape, wider))))
     followEarlier(indexes, shapes, pathsOf?.() ?? arena.zeros(Uint32Array, indexes.length));
   return { shapes, numbers: indexes };
 }

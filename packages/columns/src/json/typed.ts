@@ -29,7 +29,7 @@ import type { Value } from '../values/value.js';
 import { dynamicReader, variantReader } from './dynamic.js';
 import type { JsonValues } from './json-values.js';
 import { objectReader } from './objects.js';
-import { failedMask, type JsonReader, type JsonReading, withDefaults } from './reading.js';
+import { failedMask, failOnAnyItem, type JsonReader, type JsonReading, withDefaults } from './reading.js';
 
 const { bool, int64, uint64, float, string, array, object } = JsonKind;
 const MAX_DATE_TIME = 2n ** 32n - 1n;
@@ -116,12 +116,6 @@ function fixedReader(type: FixedType, reading: JsonReading): JsonReader {
   return byKinds(type, [[string], parse], [[int64, uint64], readTicks(type, reading)], ...seconds);
 }
 
-/** Marks in `failed` the arrays in which an item failed. */
-function failOnAnyItem(failed: Uint8Array, offsets: Uint32Array, statuses: Uint8Array | undefined, arena: Arena): void {
-  const bad = statuses && offsetsOfMarked(offsets, statuses, arena);
-  for (let row = 0; bad && row < failed.length; row++) if (bad[row + 1] > bad[row]) failed[row] = 1;
-}
-
 /** Items that fail are defaults, unless all fail or the reading is strict. */
 function arrayReader(type: ArrayType, reading: JsonReading): JsonReader {
   const readItems = jsonReader(type.item, reading);
@@ -138,16 +132,24 @@ function arrayReader(type: ArrayType, reading: JsonReading): JsonReader {
   };
 }
 
+function longerThanFound(containers: JsonValues, found: readonly JsonValues[]): Uint8Array {
+  const left = containers.lengths();
+  for (const { nodes } of found) for (let row = 0; row < left.length; row++) left[row] -= Number(nodes[row] > 0);
+  return Uint8Array.from(left, Math.sign);
+}
+
 /** The same goes for a tuple's elements. */
 function tupleReader({ elements, names }: TupleType, reading: JsonReading): JsonReader {
   const readers = elements.map((element) => jsonReader(element, reading));
   const keys = names?.map((name) => encodeUtf8(name));
   return (values, arena) => {
-    const parts = readers.map((read, index) => read(values.element(keys?.[index], index + 1), arena));
+    const found = readers.map((_, index) => values.element(keys?.[index], index + 1));
+    const parts = readers.map((read, index) => read(found[index], arena));
     const masks = parts.map(({ statuses }) => failedMask(statuses, values.length, arena));
-    const isScalar = reading.isStrict ? [invertMask(values.maskOf(array, object), arena)] : [];
     const combine = reading.isStrict ? eitherMask : bothMasks;
-    masks.push(...isScalar);
+    if (reading.isStrict) masks.push(invertMask(values.maskOf(array, object), arena));
+    // Among a Variant's types, a Tuple does not take what it would cut.
+    if (reading.kindsOf) masks.push(longerThanFound(values, found));
     return {
       column: tupleColumn(
         parts.map(({ column }) => column),
@@ -159,15 +161,17 @@ function tupleReader({ elements, names }: TupleType, reading: JsonReading): Json
 }
 
 function mapReader(type: MapType, reading: JsonReading): JsonReader {
-  if (unwrapType(type.key).kind !== 'String')
+  if (unwrapType(type.key).kind !== 'String' && !reading.isStrict)
     throw new MergeTreeError('ILLEGAL_TYPE_OF_ARGUMENT', `The keys of JSON are strings, not ${type.key.name}`);
+  const readKeys = jsonReader(type.key, { ...reading, kindsOf: undefined });
   const read = jsonReader(type.value, reading);
   return (values, arena) => {
     const { offsets, keys, values: members } = values.members();
     const { column, statuses, problem } = read(members, arena);
     const failed = invertMask(values.maskOf(object), arena);
-    if (reading.isStrict) failOnAnyItem(failed, offsets, statuses, arena);
-    return { column: arrayColumn(offsets, tupleColumn([keys.texts().column, column])), statuses: failed, problem };
+    const named = readKeys(keys, arena);
+    if (reading.isStrict) for (const bad of [named.statuses, statuses]) failOnAnyItem(failed, offsets, bad, arena);
+    return { column: arrayColumn(offsets, tupleColumn([named.column, column])), statuses: failed, problem };
   };
 }
 
@@ -199,10 +203,8 @@ function readerOf(type: DataType, reading: JsonReading): JsonReader {
   throw new MergeTreeError('ILLEGAL_TYPE_OF_ARGUMENT', `JSON cannot be read as ${type.name}`);
 }
 
-export function jsonReader(type: DataType, reading: JsonReading): JsonReader {
-  const read = readerOf(type, reading);
-  if (!reading.isStrict) return read;
-  // Where there is no value, the default is what was meant.
+/** Where there is no value, the default is what was meant. */
+function allowingNulls(read: JsonReader): JsonReader {
   return (values, arena) => {
     const result = read(values, arena);
     if (!result.statuses?.some(Boolean)) return { column: result.column, statuses: undefined };
@@ -212,5 +214,17 @@ export function jsonReader(type: DataType, reading: JsonReading): JsonReader {
       arena,
     );
     return statuses.includes(1) ? { ...result, statuses } : { column: result.column, statuses: undefined };
+  };
+}
+
+export function jsonReader(type: DataType, reading: JsonReading): JsonReader {
+  const read = reading.isStrict ? allowingNulls(readerOf(type, reading)) : readerOf(type, reading);
+  const kinds = reading.kindsOf?.(type);
+  if (!kinds) return read;
+  return (values, arena) => {
+    const result = read(values, arena);
+    const isForeign = invertMask(values.maskOf(JsonKind.absent, ...kinds), arena);
+    const statuses = eitherMask(isForeign, failedMask(result.statuses, values.length, arena), arena);
+    return statuses.includes(1) ? { ...result, statuses } : result;
   };
 }

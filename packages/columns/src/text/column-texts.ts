@@ -82,6 +82,15 @@ export function taggedWriter(
   };
 }
 
+/** `taggedWriter` for a column in any encoding. */
+export function eachAsItsType(
+  type: TaggedType,
+  nullText: string,
+  writerOf: (inner: DataType) => TextWriter,
+): TextWriter {
+  return anyEncoding(type, nullText, taggedWriter(type, nullText, writerOf));
+}
+
 export function escaped(write: FlatWriter, escaping: Escaping, quote = ''): FlatWriter {
   return (column, arena) => [quote, ...escaping.ofPieces(write(column, arena), arena), quote].filter(Boolean);
 }
@@ -117,12 +126,7 @@ export function plainWriter(outerType: DataType, options: TextOptions): FlatWrit
 
 /** The text that a value has inside an array or a VALUES row: `NULL`, `1`, `'it\'s'`. */
 export function quotedWriter(type: DataType, options: TextOptions): TextWriter {
-  if (isTagged(type))
-    return anyEncoding(
-      type,
-      '',
-      taggedWriter(type, 'NULL', (inner) => quotedWriter(inner, options)),
-    );
+  if (isTagged(type)) return eachAsItsType(type, 'NULL', (inner) => quotedWriter(inner, options));
   const write = plainWriter(type, options);
   return anyEncoding(type, 'NULL', isQuotedType(type) ? escaped(write, SQL_ESCAPING, "'") : write);
 }

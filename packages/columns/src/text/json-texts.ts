@@ -9,6 +9,7 @@ import type { DataType, FixedType, TupleType } from '../types/data-type.js';
 import { isContainer, isTagged, unwrapType } from '../types/predicates.js';
 import {
   anyEncoding,
+  eachAsItsType,
   escaped,
   listWriter,
   plainWriter,
@@ -149,10 +150,10 @@ export function jsonWriter(type: DataType, options: JsonOptions): TextWriter {
 /** Each value's plain text, as a JSON string. */
 export function jsonStringWriter(type: DataType, options: JsonOptions, nullText: string): TextWriter {
   if (isTagged(type))
-    return anyEncoding(
-      type,
-      '',
-      taggedWriter(type, `"${nullText}"`, (inner) => jsonStringWriter(inner, options, nullText)),
-    );
-  return anyEncoding(type, `"${nullText}"`, escaped(plainWriter(type, options), jsonEscaping(options), '"'));
+    return eachAsItsType(type, `"${nullText}"`, (inner) => jsonStringWriter(inner, options, nullText));
+  return anyEncoding(
+    type,
+    `"${nullText}"`,
+    escaped(plainWriter(type, { ...options, indent: undefined } as JsonOptions), jsonEscaping(options), '"'),
+  );
 }

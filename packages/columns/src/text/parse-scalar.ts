@@ -1,6 +1,6 @@
 import { decodeLatin1, encodeLatin1, encodeUtf8, notSupported } from '@mt/bytes';
 import { timeZoneOf } from '../time/time-zone.js';
-import type { DataType, EnumType } from '../types/data-type.js';
+import type { DataType, EnumType, JsonType } from '../types/data-type.js';
 import type { Value } from '../values/value.js';
 import { parseIPv4, parseIPv6, parseUuid } from './addresses.js';
 import { parseDate, parseTicks } from './dates.js';
@@ -19,6 +19,10 @@ export interface ParseOptions {
   readonly basicTimes?: boolean;
   /** Stands in for the system's time, by which a date without a year gets one. */
   readonly heldTimeMs?: number;
+  /** Settings by their ClickHouse names, for the type that a text takes in a Dynamic. */
+  readonly settings?: Readonly<Record<string, unknown>>;
+  /** Without this, the JSON type is refused, and is passed over among a Variant's types. */
+  readonly objectParser?: (type: JsonType) => Parser;
 }
 
 /** Takes text with one character for each byte. Gives `undefined` if it is not a value: `parseFailure` says why. */
@@ -70,6 +74,9 @@ export function scalarParser(type: DataType, options: ParseOptions): Parser {
     case 'String':
     case 'AggregateFunction':
       return encodeLatin1;
+    case 'JSON':
+      if (!options.objectParser) throw notSupported(`Parsing one value of ${type.name}`);
+      return options.objectParser(type);
     case 'Nothing':
       return () => undefined;
     case 'Array':
@@ -79,7 +86,6 @@ export function scalarParser(type: DataType, options: ParseOptions): Parser {
     case 'LowCardinality':
     case 'Variant':
     case 'Dynamic':
-    case 'JSON':
     case 'Unsupported':
       throw notSupported(`The type ${type.name}`);
   }

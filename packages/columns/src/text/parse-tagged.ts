@@ -1,9 +1,19 @@
 // One value of a Variant or a Dynamic from text. A Variant tries its types in turn, and a Dynamic infers one.
+import { encodeLatin1, RecentlyUsed } from '@mt/bytes';
 import { findCommonType } from '../types/common-type.js';
 import { arrayType, dateTime64Type, mapType, nullableType, tupleType, types } from '../types/constructors.js';
 import type { DataType, TaggedType, VariantType } from '../types/data-type.js';
 import { inParsingOrder } from '../types/parsing-order.js';
-import { childTypes, containsKind, isDateOrTime, isInteger, isNumber, unwrapType } from '../types/predicates.js';
+import {
+  childTypes,
+  containsKind,
+  isContainer,
+  isDateOrTime,
+  isInteger,
+  isNumber,
+  unwrapType,
+} from '../types/predicates.js';
+import { dynamicType } from '../types/semi-structured.js';
 import { MAX_DYNAMIC_DEPTH, tagValue, tooDeep } from '../values/semi-structured.js';
 import type { Value } from '../values/value.js';
 import { unquoteText } from './escapes.js';
@@ -12,23 +22,39 @@ import { BARE, NULL, QUOTED, type QuotedReader, quotedReader, TextCursor, textPa
 import type { ParseOptions, Parser } from './parse-scalar.js';
 
 const NULL_TYPE = nullableType(types.Nothing);
+const DYNAMIC = dynamicType();
+const FINE_TIME = dateTime64Type(9);
+const INTEGER_TYPES = [types.Int64, types.UInt64, types.Int128, types.UInt128, types.Int256, types.UInt256];
+const MAX_KEPT_READERS = 64;
+const FLOAT = /^-?((0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?|inf|nan)$/;
+/** What a field of a file must look like to be a number or a Bool. `1e5` and `nan` may as well be codes. */
+const PLAIN_SCALAR = /^(true|false|-?(0|[1-9]\d{0,19})|-?(0|[1-9]\d*)\.\d+([eE][-+]?\d+)?)$/;
 const ISO_TIME = /^(\d{4})-\d\d-\d\d(?:([ T]\d\d:\d\d:\d\d)(\.\d{1,9})?(?:Z|[-+]\d\d:?\d\d)?)?$/;
 
 function bareType(text: string): DataType | undefined {
   if (text === 'true' || text === 'false') return types.Bool;
-  if (!/^-?(0|[1-9]\d*)$/.test(text))
-    return /^-?(0|[1-9]\d*)\.\d+([eE][-+]?\d+)?$/.test(text) ? types.Float64 : undefined;
+  if (!/^(0|-?[1-9]\d{0,77})$/.test(text)) return FLOAT.test(text) ? types.Float64 : undefined;
   const integer = BigInt(text);
-  if (integer === BigInt.asIntN(64, integer)) return types.Int64;
-  return integer === BigInt.asUintN(64, integer) ? types.UInt64 : undefined;
+  return INTEGER_TYPES.find(
+    ({ signed, width }) => integer === BigInt[signed ? 'asIntN' : 'asUintN'](width * 8, integer),
+  );
 }
 
 /** Only dates and times as ISO 8601 writes them count, since no other spelling has just one meaning. */
-export function typeOfText(text: string, timeZone: string): DataType {
+export function typeOfText(text: string, { timeZone, settings = {} }: ParseOptions): DataType {
   const [, year, time, fraction] = ISO_TIME.exec(text) ?? [];
-  const candidates = [...(time ? [] : [types.Date]), ...(fraction ? [] : [types.DateTime]), dateTime64Type(9)];
-  const fits = (type: DataType): boolean => textParser(type, { timeZone, exact: true })(text) !== undefined;
-  return (Number(year) >= 1900 && candidates.find(fits)) || types.String;
+  if (!(Number(year) >= 1900)) return types.String;
+  const {
+    input_format_try_infer_dates: findsDays = true,
+    input_format_try_infer_datetimes: findsTimes = true,
+    input_format_try_infer_datetimes_only_datetime64: isFine = false,
+  } = settings;
+  const candidates = [
+    ...(findsDays && !time ? [types.Date] : []),
+    ...(findsTimes && !fraction && !isFine ? [types.DateTime] : []),
+    ...(findsTimes ? [FINE_TIME] : []),
+  ];
+  return candidates.find((type) => textParser(type, { timeZone, exact: true })(text) !== undefined) ?? types.String;
 }
 
 /** The type of the items of one array. */
@@ -67,7 +93,7 @@ function literalType(cursor: TextCursor, options: ParseOptions, depth: number): 
   if (depth > MAX_DYNAMIC_DEPTH) throw tooDeep();
   if (cursor.match(NULL)) return NULL_TYPE;
   const quoted = cursor.match(QUOTED);
-  if (quoted !== undefined) return typeOfText(unquoteText(quoted), options.timeZone);
+  if (quoted !== undefined) return typeOfText(unquoteText(quoted), options);
   const brackets = ['[]', '()', '{}'].find(([open]) => cursor.accept(open));
   if (!brackets) return bareType(cursor.match(BARE) ?? '');
   const list = listTypes(cursor, brackets[1], options, depth);
@@ -76,13 +102,14 @@ function literalType(cursor: TextCursor, options: ParseOptions, depth: number): 
     brackets === '[]'
       ? [itemType(list)]
       : [0, 1].map((side) => itemType(list.filter((_, index) => index % 2 === side)));
-  if (brackets === '[]') return first && arrayType(first);
-  return first && second && first.kind !== 'Nullable' ? mapType(first, second) : undefined;
+  if (brackets === '[]') return arrayType(first ?? DYNAMIC);
+  return first && first.kind !== 'Nullable' ? mapType(first, second ?? DYNAMIC) : undefined;
 }
 
-/** An object's text is read a column at a time, so here it cannot be one of the types. */
-function parsedVariants({ variants }: VariantType): DataType[] {
-  return inParsingOrder(variants).filter((type) => !containsKind(type, 'JSON') && type.kind !== 'AggregateFunction');
+function parsedVariants({ variants }: VariantType, { objectParser }: ParseOptions): DataType[] {
+  return inParsingOrder(variants).filter(
+    (type) => type.kind !== 'AggregateFunction' && (objectParser || !containsKind(type, 'JSON')),
+  );
 }
 
 /** A Bool takes words such as `on` and `1` too, which are more likely to be meant as another type. */
@@ -97,25 +124,60 @@ const exactly = (options: ParseOptions): ParseOptions => ({
   basicTimes: true,
 });
 
-export function taggedReader(type: TaggedType, options: ParseOptions): QuotedReader {
-  const fixed = type.kind === 'Variant' ? parsedVariants(type) : undefined;
+function variantReader(type: VariantType, options: ParseOptions): QuotedReader {
+  const readers = parsedVariants(type, options).map((inner) => ({
+    inner,
+    read: quotedReader(inner, exactly(options)),
+  }));
   return (cursor) => {
     const isQuoted = cursor.peek() === "'";
     const start = cursor.position;
-    const inferred = fixed ? undefined : literalType(cursor, options, 0);
-    for (const inner of fixed ?? (inferred && !containsKind(inferred, 'Nothing') ? [inferred] : [])) {
+    for (const { inner, read } of readers) {
       cursor.position = start;
-      if (isQuoted && !isQuotedType(inner)) continue;
-      const value = quotedReader(inner, fixed ? exactly(options) : options)(cursor);
-      if (value !== undefined && takesText(inner, cursor.text.slice(start, cursor.position)))
-        return tagValue(type, { type: inner, value });
+      if (isQuoted && !isQuotedType(inner) && inner.kind !== 'Bool') continue;
+      const value = read(cursor);
+      const text = cursor.text.slice(start + Number(isQuoted), cursor.position - Number(isQuoted));
+      if (value !== undefined && takesText(inner, text)) return tagValue(type, { type: inner, value });
     }
     return undefined;
   };
 }
 
-function variantParser(type: VariantType, options: ParseOptions): Parser {
-  const parsers = parsedVariants(type).map((inner) => ({ inner, parse: textParser(inner, exactly(options)) }));
+/** Reads a value of a type that was inferred. */
+function inferredReader(options: ParseOptions): (cursor: TextCursor, inner: DataType) => Value | undefined {
+  const readers = new RecentlyUsed<QuotedReader>(MAX_KEPT_READERS);
+  return (cursor, inner) => {
+    const value = (readers.get(inner.name) ?? readers.keep(inner.name, quotedReader(inner, options)))(cursor);
+    return value === undefined ? undefined : tagValue(DYNAMIC, { type: inner, value });
+  };
+}
+
+const asString = (text: string): Value => tagValue(DYNAMIC, { type: types.String, value: encodeLatin1(text) });
+
+/** As in ClickHouse, a literal such as `[]`, which does not tell all of its type, is kept as its text. */
+function dynamicReader(options: ParseOptions): QuotedReader {
+  const read = inferredReader(options);
+  return (cursor) => {
+    cursor.peek();
+    const start = cursor.position;
+    const inner = literalType(cursor, options, 0);
+    if (inner && containsKind(inner, 'Nothing')) return asString(cursor.text.slice(start, cursor.position));
+    cursor.position = start;
+    return inner && read(cursor, inner);
+  };
+}
+
+export function taggedReader(type: TaggedType, options: ParseOptions): QuotedReader {
+  return type.kind === 'Variant' ? variantReader(type, options) : dynamicReader(options);
+}
+
+/** Which of the types a text may be, by how its format wrote it. */
+export type TypeFilter = (type: DataType) => boolean;
+
+function variantParser(type: VariantType, options: ParseOptions, isLikely: TypeFilter): Parser {
+  const parsers = parsedVariants(type, options)
+    .toSorted((left, right) => Number(isLikely(right)) - Number(isLikely(left)))
+    .map((inner) => ({ inner, parse: textParser(inner, exactly(options)) }));
   return (text) => {
     for (const { inner, parse } of parsers) {
       const value = takesText(inner, text) ? parse(text) : undefined;
@@ -125,16 +187,27 @@ function variantParser(type: VariantType, options: ParseOptions): Parser {
   };
 }
 
-export function taggedParser(type: TaggedType, options: ParseOptions): Parser {
-  const parseVariant = type.kind === 'Variant' ? variantParser(type, options) : undefined;
-  const read = taggedReader(type, options);
-  return (text): Value | undefined => {
-    if (/^null$/i.test(text)) return tagValue(type, undefined);
-    if (parseVariant) return parseVariant(text);
+/** Whether a type that a whole text seems to have is so sure that the text is no String. */
+function isCertain(type: DataType): boolean {
+  if (!isContainer(type)) return type.kind !== 'Integer' || type.width === 8;
+  return !containsKind(type, 'Nothing') && !containsKind(type, 'Dynamic');
+}
+
+function dynamicParser(options: ParseOptions, isLikely: TypeFilter): Parser {
+  const read = inferredReader(options);
+  return (text) => {
     const cursor = new TextCursor(text);
-    const literal = /^[^\s'].*(?<!\s)$/s.test(text) ? read(cursor) : undefined;
-    if (literal !== undefined && cursor.peek() === '') return literal;
-    const inner = typeOfText(text, options.timeZone);
-    return tagValue(type, { type: inner, value: textParser(inner, options)(text) as Value });
+    const isLiteral = PLAIN_SCALAR.test(text) || /^[[({]/.test(text);
+    const literal = isLiteral ? literalType(cursor, options, 0) : undefined;
+    const isWhole = literal && cursor.position === text.length && isCertain(literal) && isLikely(literal);
+    const value = isWhole ? read(new TextCursor(text), literal) : undefined;
+    if (value !== undefined) return value;
+    const inner = typeOfText(text, options);
+    return inner.kind === 'String' ? asString(text) : read(new TextCursor(`'${text}'`), inner);
   };
+}
+
+/** A Variant tries the likely types first, and a Dynamic takes no other, but for a String or a time. */
+export function taggedParser(type: TaggedType, options: ParseOptions, isLikely: TypeFilter = () => true): Parser {
+  return type.kind === 'Variant' ? variantParser(type, options, isLikely) : dynamicParser(options, isLikely);
 }

@@ -1,7 +1,8 @@
 // What an expression in VALUES gives, as a value of its column. It is CAST, except where that would change the value.
 
-import { decodeLatin1 } from '@mt/bytes';
+import { decodeLatin1, MergeTreeError } from '@mt/bytes';
 import {
+  childTypes,
   containsType,
   type DataType,
   isDateOrTime,
@@ -11,7 +12,9 @@ import {
   textParser,
   unwrapType,
   type Value,
+  type VariantType,
 } from '@mt/columns';
+import { inParsingOrder, tagValue } from '@mt/columns/internal';
 import { constant, convertInRange, evaluateConstant } from '@mt/query';
 import type { TableContext } from '../interfaces/context.js';
 import { stringReader } from './literals.js';
@@ -39,10 +42,36 @@ function decimalOfFloat(value: number, from: DataType, to: DataType, timeZone: s
   return decimal;
 }
 
+/** Whether two types differ only in their ranges, and in having a NULL or a fraction. */
+function isAlike(outerFrom: DataType, outerTo: DataType): boolean {
+  const from = unwrapType(outerFrom);
+  const to = unwrapType(outerTo);
+  if (from.kind === 'Nothing' || (from.kind === 'Integer' && isNumber(to) && to.kind !== 'Bool')) return true;
+  const [own, other] = [from, to].map(childTypes);
+  return (
+    from.kind === to.kind && own.length === other.length && own.every((each, place) => isAlike(each, other[place]))
+  );
+}
+
+/** The type of an expression is the narrowest that holds it, which a Variant seldom lists. */
+function inAlikeVariant(value: Value, from: DataType, to: VariantType, context: TableContext): Value | undefined {
+  if (value === null || to.variants.some(({ name }) => name === unwrapType(from).name)) return undefined;
+  for (const type of inParsingOrder(to.variants).filter((each) => isAlike(from, each))) {
+    try {
+      return tagValue(to, { type, value: computedValue(value, from, type, context) });
+    } catch (error) {
+      if (!(error instanceof MergeTreeError)) throw error;
+    }
+  }
+  return undefined;
+}
+
 export function computedValue(value: Value, outerFrom: DataType, outerTo: DataType, context: TableContext): Value {
   const { environment, timeZone } = context;
   const from = unwrapType(outerFrom);
   const to = unwrapType(outerTo);
+  const tagged = to.kind === 'Variant' ? inAlikeVariant(value, outerFrom, to, context) : undefined;
+  if (tagged) return tagged;
   if (value !== null && from.kind === 'String' && (isNumber(to) || isDateOrTime(to)))
     return stringReader(outerTo, timeZone)(decodeLatin1(value as Uint8Array));
   if (value !== null && has(from, 'Float') && has(to, 'Decimal')) {

@@ -6,6 +6,7 @@ import {
   type FixedColumn,
   flatten,
   isNullable,
+  isTagged,
   sliceBlock,
   unwrapType,
 } from '@mt/columns';
@@ -48,7 +49,10 @@ export async function* blocksFromQuery(
     );
   }
   const meansDefault = (place: number): boolean =>
-    settings.insert_null_as_default && isNullable(outputs[place].expression.type) && !isNullable(fields[place].type);
+    settings.insert_null_as_default &&
+    isNullable(outputs[place].expression.type) &&
+    !isNullable(fields[place].type) &&
+    !isTagged(fields[place].type);
   const values = fields.map(({ name, type }, place) => {
     const { expression } = outputs[place];
     return {

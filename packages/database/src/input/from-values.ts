@@ -1,14 +1,24 @@
 // The rows of `INSERT … VALUES`. Finer digits are cut, and unlike in ClickHouse a value out of range is an error.
 
 import { MergeTreeError, withContext, yieldIfDue } from '@mt/bytes';
-import { containsType, type DataType, defaultValue, type Field, isNullable, unwrapType, type Value } from '@mt/columns';
+import {
+  containsType,
+  type DataType,
+  defaultValue,
+  type Field,
+  isNullable,
+  isSemiStructured,
+  unwrapType,
+  type Value,
+} from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
 import { analyzeConstant } from '@mt/query';
 import { call, parseValues, type Expression as Syntax } from '@mt/sql';
 import type { TableContext } from '../interfaces/context.js';
 import { computedValue } from './computed-values.js';
 import { inPairs, literalReader, typedItems } from './literals.js';
-import { RowGatherer } from './row-blocks.js';
+import { ObjectLiterals } from './object-literals.js';
+import { BLOCK_ROWS, RowGatherer } from './row-blocks.js';
 
 function isDefaultKeyword(node: Syntax): boolean {
   return node.kind === 'identifier' && node.parts.join('.').toUpperCase() === 'DEFAULT';
@@ -30,12 +40,15 @@ function withSingleTuples(node: Syntax, declared: DataType): Syntax {
 
 /** Item by item, since `[0.1, 1 + 1]` as one expression is an array of floats, which have lost digits of the literal. */
 async function evaluateItems(node: Syntax, type: DataType, context: TableContext): Promise<Value | undefined> {
-  const holdsNumbers = containsType(type, ({ kind }) => ['Decimal', 'Integer', 'DateTime64'].includes(kind));
-  const items = holdsNumbers ? typedItems(node, type) : undefined;
+  const goesByItem = containsType(
+    type,
+    (inner) => isSemiStructured(inner) || ['Decimal', 'Integer', 'DateTime64'].includes(inner.kind),
+  );
+  const items = goesByItem ? typedItems(node, type) : undefined;
   if (!items) return undefined;
   const values: Value[] = [];
   for (const [item, itemType] of items) {
-    const literal = literalReader(itemType, context.timeZone)(item);
+    const literal = literalReader(itemType, context)(item);
     const value = literal === undefined ? await evaluate(item, itemType, context) : literal;
     values.push(value === undefined ? defaultValue(itemType) : value);
   }
@@ -59,9 +72,19 @@ export async function* blocksFromValues(
   statement: TableContext,
 ): AsyncGenerator<InputBlock> {
   const context = statement.forStoredQuery(statement.database, text);
-  const readers = fields.map(({ type }) => literalReader(type, context.timeZone));
+  const readers = fields.map(({ type }) => literalReader(type, context));
   const gatherer = new RowGatherer(fields);
+  const objects = new Map(fields.map((field) => [field, ObjectLiterals.of(field, context)]));
+  const fillers = fields.map(({ type }) => defaultValue(type));
   let rowNumber = 0;
+  function takeBlocks(): InputBlock[] {
+    return gatherer.take().map((block) => ({
+      ...block,
+      columns: block.columns.map(
+        (column, place) => objects.get(block.fields[place])?.fill(column, rowNumber - block.rowCount) ?? column,
+      ),
+    }));
+  }
   for (const nodes of parseValues(text)) {
     rowNumber++;
     if (nodes.length !== fields.length)
@@ -72,14 +95,15 @@ export async function* blocksFromValues(
     const row: (Value | undefined)[] = [];
     try {
       for (const [place, node] of nodes.entries()) {
-        const literal = readers[place](node);
+        const isDeferred = objects.get(fields[place])?.take(node, (rowNumber - 1) % BLOCK_ROWS);
+        const literal = isDeferred ? fillers[place] : readers[place](node);
         row.push(literal === undefined ? await evaluate(node, fields[place].type, context) : literal);
       }
     } catch (error) {
       throw withContext(error, `Row ${rowNumber} of VALUES, column ${fields[row.length].name}`);
     }
-    if (gatherer.add(row)) yield* gatherer.take();
+    if (gatherer.add(row)) yield* takeBlocks();
     if (rowNumber % 1024 === 0) await yieldIfDue();
   }
-  yield* gatherer.take();
+  yield* takeBlocks();
 }

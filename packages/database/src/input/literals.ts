@@ -9,17 +9,20 @@ import {
   isNullable,
   isNumber,
   isTagged,
+  type ParseOptions,
   parseFailure,
   TextCursor,
   textParser,
   unwrapType,
   type Value,
 } from '@mt/columns';
-import { quotedReader } from '@mt/columns/internal';
+import { objectParserFor, quotedReader } from '@mt/columns/internal';
 import { formatExpression, type Expression as Syntax } from '@mt/sql';
 
 /** Gives `undefined` for what must be evaluated. */
 export type LiteralReader = (node: Syntax) => Value | undefined;
+
+type LiteralOptions = Pick<ParseOptions, 'timeZone' | 'settings'>;
 
 const TIME_OF_DAY = /(?<=^\d{4}\D\d\d?\D\d\d?)[ T]\d\d:\d\d:\d\d(\.\d*)?$/;
 
@@ -39,24 +42,20 @@ export function stringReader(type: DataType, timeZone: string): (text: string) =
 }
 
 /** How a literal is written decides its type: `1` is an Int64 in a Dynamic, where as an expression it is a UInt8. */
-function taggedReader(type: DataType, timeZone: string): LiteralReader {
-  const read = quotedReader(type, { timeZone });
-  const hasObjects = containsKind(type, 'JSON');
+function taggedReader(type: DataType, options: LiteralOptions): LiteralReader {
+  const { timeZone, settings } = options;
+  const read = quotedReader(type, { timeZone, settings, objectParser: objectParserFor(options) });
   return (node) => {
-    const isObject =
-      node.kind === 'literal' &&
-      node.value instanceof Uint8Array &&
-      decodeLatin1(node.value).trimStart().startsWith('{');
-    if (hasObjects && isObject) return undefined;
     const cursor = new TextCursor(decodeLatin1(encodeUtf8(formatExpression(node))));
     const value = read(cursor);
     return cursor.peek() === '' ? value : undefined;
   };
 }
 
-function scalarReader(type: DataType, timeZone: string): LiteralReader {
-  if (isTagged(type)) return taggedReader(type, timeZone);
+function scalarReader(type: DataType, options: LiteralOptions): LiteralReader {
+  if (isTagged(type)) return taggedReader(type, options);
   if (containsKind(type, 'JSON')) return () => undefined;
+  const { timeZone } = options;
   const plain = unwrapType(type);
   const parse = textParser(type, { timeZone, exact: true, cutsDigits: true });
   const readString = stringReader(type, timeZone);
@@ -92,9 +91,9 @@ export function inPairs(items: readonly Value[]): Value[] {
   return Array.from({ length: items.length / 2 }, (_, pair) => items.slice(pair * 2, pair * 2 + 2));
 }
 
-function nestedReader(type: DataType, timeZone: string): LiteralReader | undefined {
+function nestedReader(type: DataType, options: LiteralOptions): LiteralReader | undefined {
   const readersOf = (inner: readonly DataType[]): LiteralReader[] =>
-    inner.map((each) => nestedReader(each, timeZone) ?? scalarReader(each, timeZone));
+    inner.map((each) => nestedReader(each, options) ?? scalarReader(each, options));
   if (type.kind === 'Array') {
     const readers = readersOf([type.item]);
     return (node) => readItems(node, 'array', readers);
@@ -114,8 +113,10 @@ function nestedReader(type: DataType, timeZone: string): LiteralReader | undefin
   };
 }
 
-export function literalReader(type: DataType, timeZone: string): LiteralReader {
-  const nested = nestedReader(type, timeZone);
-  const scalar = scalarReader(type, timeZone);
+export function literalReader(type: DataType, options: LiteralOptions): LiteralReader {
+  const nested = nestedReader(type, options);
+  const scalar = scalarReader(type, options);
+  // NULL may stand for the column's default.
+  if (isTagged(type)) return (node) => (node.kind === 'literal' && node.value === null ? undefined : scalar(node));
   return nested ? (node) => nested(node) ?? scalar(node) : scalar;
 }

@@ -11,7 +11,7 @@ import {
   tupleType,
   types,
 } from '@mt/columns';
-import type { Nullability } from '../settings.js';
+import { FORMAT_SETTINGS, type Nullability, type Settings } from '../settings.js';
 import { readList, readMembers, readString } from '../text/cursor-values.js';
 import { floatLosesDigits } from '../text/float-digits.js';
 
@@ -86,6 +86,8 @@ export interface TypingRules {
   readonly nullability: Nullability;
   /** Whether a day before 1970 makes a Date32, and not as in ClickHouse a DateTime64. */
   readonly usesDate32: boolean;
+  /** For what they say of dates and times. */
+  readonly settings?: Settings;
   /** For what has no value at all. It is String by default. */
   readonly emptyType?: DataType;
 }
@@ -97,10 +99,14 @@ function numberType(looks: number): DataType | undefined {
   return looks & Look.negative ? undefined : types.UInt64;
 }
 
-function timeType(looks: number, { usesDate32 }: TypingRules): DataType {
-  if (looks === Look.date) return types.Date;
-  if (usesDate32 && !(looks & Look.clock)) return types.Date32;
-  return parseType(looks & (Look.fraction | Look.distant) ? 'DateTime64(9)' : 'DateTime');
+function timeType(looks: number, { usesDate32, settings = FORMAT_SETTINGS }: TypingRules): DataType {
+  if (settings.input_format_try_infer_dates) {
+    if (looks === Look.date) return types.Date;
+    if (usesDate32 && !(looks & Look.clock)) return types.Date32;
+  }
+  if (!settings.input_format_try_infer_datetimes) return types.String;
+  const isFine = looks & (Look.fraction | Look.distant) || settings.input_format_try_infer_datetimes_only_datetime64;
+  return parseType(isFine ? 'DateTime64(9)' : 'DateTime');
 }
 
 const allOf = (found: readonly (DataType | undefined)[]): DataType[] | undefined =>

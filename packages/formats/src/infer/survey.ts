@@ -1,6 +1,6 @@
 // A first pass over a text, which splits its rows and looks at their cells, but makes no columns.
 import { yieldIfDue } from '@mt/bytes';
-import { arrayType, type DataType, isDateOrTime, isFixed, types, unwrapType } from '@mt/columns';
+import { arrayType, containsKind, type DataType, isDateOrTime, isFixed, types, unwrapType } from '@mt/columns';
 import { Arena } from '@mt/kernels';
 import type { ByteSource } from '../format.js';
 import { cannotInfer, type Reading } from '../input/reading.js';
@@ -69,10 +69,16 @@ export class Survey {
     if (guesses && !this.isComplete) notify(`The types are inferred from the first ${this.rowCount} rows`);
     const automatic = guesses && this.isComplete && this.rowCount > 0 ? 'asSeen' : 'always';
     const chosen = chosenNullability(settings);
-    const rules = { isJson: isJson(this.#dialect), nullability: chosen ?? automatic, usesDate32: guesses };
+    const rules = { isJson: isJson(this.#dialect), nullability: chosen ?? automatic, usesDate32: guesses, settings };
     return this.decisions().map((decision, index) => {
       const column = this.columns[index];
       const seenType = typeOf(column, decision, { ...rules, emptyType: types.Nothing });
+      const isIncomplete = rules.isJson && containsKind(seenType, 'Nothing');
+      if (isIncomplete && !settings.input_format_json_infer_incomplete_types_as_strings)
+        throw cannotInfer(
+          place,
+          `no value tells all of the type of ${column.name}, and input_format_json_infer_incomplete_types_as_strings is off`,
+        );
       return { name: column.name, type: typeOf(column, decision, rules), seenType, notation: decision.notation };
     });
   }

@@ -1,5 +1,6 @@
 // Brings a column of a typed input, such as Native or Parquet, to the type of its target. Only digits finer than
 // the target keeps are lost.
+
 import { decodeLatin1, decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import {
   arrayColumn,
@@ -18,7 +19,10 @@ import {
   flatten,
   isFixed,
   isNullable,
+  isSemiStructured,
   isStringLike,
+  isTagged,
+  maskToRows,
   type NullableColumn,
   nullableColumn,
   parseFailure,
@@ -40,6 +44,7 @@ import type { Settings } from '../settings.js';
 import { BadRow, onItems } from './bad-row.js';
 import type { InputColumn } from './blocks.js';
 import { convertWholeColumn } from './convert-numbers.js';
+import { convertRows, semiStructuredConverter, withoutNullContainers } from './convert-semi-structured.js';
 import { withDictionaries } from './dictionaries.js';
 
 export interface ConvertOptions {
@@ -97,6 +102,7 @@ class Converter {
         if (!(error instanceof BadRow)) throw error;
       }
     }
+    if (isTagged(from)) return semiStructuredConverter(from, to, this.#options)(column, this.#arena);
     const flat = flatten(column, this.#arena);
     const nulls = flat.kind === 'nullable' ? flat.nulls : undefined;
     const plain = flat.kind === 'nullable' ? flat.values : flat;
@@ -106,7 +112,8 @@ class Converter {
   }
 
   #withDefaults({ nulls, values, length }: NullableColumn, type: DataType): Column {
-    if (!this.#options.settings.input_format_null_as_default) throw nullNotAllowed(nulls.indexOf(1), type);
+    if (!this.#options.settings.input_format_null_as_default && !isTagged(type))
+      throw nullNotAllowed(nulls.indexOf(1), type);
     const arena = this.#arena;
     const rows = arena.array(Uint32Array, length);
     kernels.rowsWithSubstitute(arena.address(nulls), length, length, rows.byteOffset);
@@ -117,6 +124,7 @@ class Converter {
     if (from.name === to.name || (from.kind === 'String' && to.kind === 'String')) return column;
     if (this.#options.reinterprets && from.kind === 'FixedString' && isFixed(to) && holdsRawBytes(to, from.width))
       return column;
+    if (isSemiStructured(from) || isSemiStructured(to)) return this.#convertSemiStructured(column, from, to, nulls);
     if (column.kind === 'array' && 'item' in from && 'item' in to) {
       const convertItems = (): Column => this.convert(column.items, from.item, to.item);
       return arrayColumn(column.offsets, onItems(column.offsets, convertItems));
@@ -125,6 +133,16 @@ class Converter {
       return this.#convertTuple(column, from, to);
     const whole = column.kind === 'fixed' && convertWholeColumn(column, from, to, nulls, this.#arena);
     return whole || this.#convertValues(column, from, to, nulls);
+  }
+
+  #convertSemiStructured(column: Column, from: DataType, to: DataType, nulls: Uint8Array | undefined): Column {
+    const arena = this.#arena;
+    const own = isTagged(to) ? withoutNullContainers(from) : from;
+    const values = this.convert(column, from, own);
+    const convert = semiStructuredConverter(own, to, this.#options);
+    return nulls?.includes(1)
+      ? convertRows(values, maskToRows(nulls, arena, true), to, convert, arena)
+      : convert(values, arena);
   }
 
   /** Named tuples that share names are matched by name, and others by position. */
@@ -162,11 +180,22 @@ function doesNotFit(value: Value, from: DataType, to: DataType, timeZone: string
   return new MergeTreeError('CANNOT_CONVERT_TYPE', `The ${from.name} value ${text} does not fit ${to.name}`);
 }
 
+/** The result may lie in the arena. */
+export function convertColumn(
+  column: Column,
+  from: DataType,
+  to: DataType,
+  options: ConvertOptions,
+  arena: Arena,
+): Column {
+  return new Converter(options, arena).convert(column, from, to);
+}
+
 /** A copy in ordinary memory, as the field's type. A NULL that the field cannot hold counts as omitted. */
 export function convertToField(column: Column, from: DataType, field: Field, options: ConvertOptions): InputColumn {
   return withArena((arena) => {
-    const converted = new Converter(options, arena).convert(column, from, field.type);
-    const nulls = isNullable(field.type) ? undefined : nullsOf(column, arena);
+    const converted = convertColumn(column, from, field.type, options, arena);
+    const nulls = isNullable(field.type) || isTagged(field.type) ? undefined : nullsOf(column, arena);
     return {
       field,
       column: copyColumn(withDictionaries(converted, field.type, arena)),

@@ -73,6 +73,9 @@ export const jsonFormats: readonly Format[] = [
     ...lazyReader((all) => all.namedRowsReader),
     writer: jsonObjectEachRowWriter,
   },
+  ...(['JSONAsObject', 'JSONAsString'] as const).map(
+    (name): Format => ({ name, ...lazyReader((all) => all.wholeObjectsReader(name)) }),
+  ),
   ...Object.entries(COLUMN_FORMS).map(
     ([name, form]): Format => ({
       name,

@@ -1,8 +1,18 @@
 // TabSeparated and CSV out.
-import { columnOfTexts, type DataType, escapeText, type Field, isNumber, isQuotedType, unwrapType } from '@mt/columns';
+import {
+  columnOfTexts,
+  type DataType,
+  escapeText,
+  type Field,
+  isNumber,
+  isQuotedType,
+  isTagged,
+  unwrapType,
+} from '@mt/columns';
 import {
   anyEncoding,
   Escaping,
+  eachAsItsType,
   escaped,
   type FlatWriter,
   joinPieces,
@@ -20,11 +30,13 @@ import { leavesOf } from '../text/tuple-leaves.js';
 import { byteText, headerRows, type RowCells, rowWriter, textOptions } from './row-writer.js';
 
 export function rawWriter(type: DataType, options: TextOptions, nullText: string): TextWriter {
+  if (isTagged(type)) return eachAsItsType(type, nullText, (inner) => rawWriter(inner, options, nullText));
   return anyEncoding(type, nullText, plainWriter(type, options));
 }
 
 /** Strings inside an array, a tuple or a map are quoted and escaped already. */
 export function escapedWriter(type: DataType, options: TextOptions, nullText: string): TextWriter {
+  if (isTagged(type)) return eachAsItsType(type, nullText, (inner) => escapedWriter(inner, options, nullText));
   const write = plainWriter(type, options);
   return anyEncoding(type, nullText, isQuotedType(type) ? escaped(write, SQL_ESCAPING) : write);
 }
@@ -107,7 +119,8 @@ export function csvWriter(
     if (isNumber(unwrapType(type)) || unwrapType(type).kind === 'Interval') return write;
     return escaped(guardsFormulas ? guardingFormulas(write) : write, CSV_ESCAPING, '"');
   }
-  const writerOf = (type: DataType): TextWriter => anyEncoding(type, nullText, flatWriterOf(type));
+  const writerOf = (type: DataType): TextWriter =>
+    isTagged(type) ? eachAsItsType(type, nullText, writerOf) : anyEncoding(type, nullText, flatWriterOf(type));
   const row = (cells: readonly string[]): string => cells.join(delimiter) + lineEnd;
   const header = headerRows(fields.flatMap(leavesOf), headerRowCount).map((cells) => row(cells.map(quoteCsv)));
   return rowWriter({

@@ -1,7 +1,14 @@
 // Text is built with one character for each byte, as the writers of @mt/columns take it, so no string is changed.
 import { decodeLatin1, encodeLatin1, encodeUtf8 } from '@mt/bytes';
 import { type Block, type Field, fixedColumn, sliceColumn, types } from '@mt/columns';
-import { joinPieces, type Piece, plainWriter, type TextOptions, type TextWriter } from '@mt/columns/internal';
+import {
+  joinPieces,
+  jsonOptionsOf,
+  type Piece,
+  plainWriter,
+  type TextOptions,
+  type TextWriter,
+} from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { FormatOptions, FormatWriter, ResultSummary } from '../format.js';
@@ -14,8 +21,9 @@ export function byteText(text: string): string {
   return decodeLatin1(encodeUtf8(text));
 }
 
+/** The settings for JSON hold for an object in any text. */
 export function textOptions({ timeZone }: FormatOptions, settings: Settings): TextOptions {
-  return { timeZone, timeStyle: settings.date_time_output_format };
+  return jsonOptionsOf(settings, timeZone);
 }
 
 /** The names, and then the types, as far as the header has them. */

@@ -1,6 +1,6 @@
 import { encodeLatin1, maxOf } from '@mt/bytes';
-import type { Block, Field } from '@mt/columns';
-import type { TextWriter } from '@mt/columns/internal';
+import { type Block, type Field, unwrapType } from '@mt/columns';
+import { jsonWriter, type TextWriter } from '@mt/columns/internal';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { type Settings, settingsOf } from '../settings.js';
 import { rawWriter } from './delimited.js';
@@ -25,7 +25,10 @@ export function verticalWriter(fields: readonly Field[], options: FormatOptions)
   const maxRows = settings.output_format_pretty_max_rows;
   const list = rowLister(fields, settings);
   const titled = (title: string, cells: RowCells): string => byteText(list(title, cells.map(displayText)));
-  const writers = displayWriters(fields, options, settings);
+  const indented = { ...textOptions(options, settings), indent: '', step: '    ' };
+  const writers = displayWriters(fields, options, settings).map((plain, index) =>
+    unwrapType(fields[index].type).kind === 'JSON' ? jsonWriter(fields[index].type, indented) : plain,
+  );
   const rows = { rowCount: 0, write };
   function write(block: Block): Uint8Array {
     const shown = blockCells(block, writers, 0, Math.min(block.rowCount, maxRows - rows.rowCount));

@@ -1,4 +1,5 @@
 // Turns a column's cells into its values: by a kernel where there is one, and otherwise by the exact parsers.
+
 import { skipState } from '@mt/aggregates/internal';
 import { ByteReader, decodeLatin1, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import {
@@ -19,6 +20,7 @@ import {
   isNullable,
   isNumber,
   isQuotedType,
+  isTagged,
   nullableColumn,
   nullableType,
   type Parser,
@@ -30,19 +32,22 @@ import {
   unwrapType,
   type Value,
 } from '@mt/columns';
-import { type CellKernel, cellKernelFor, replaceRows, storedRange } from '@mt/columns/internal';
+import {
+  type CellKernel,
+  cellKernelFor,
+  objectParserFor,
+  replaceRows,
+  storedRange,
+  withTextForJson,
+} from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { CellKind, kernels } from '@mt/kernels/internal';
 import { BadRow, onItems } from '../input/bad-row.js';
-import { type ConvertOptions, nullNotAllowed } from '../input/convert.js';
+import { convertColumn, nullNotAllowed } from '../input/convert.js';
 import { type ContainerType, nestedCellParser } from '../json/nested-cells.js';
-import { CELL_WORDS, type Cells, cellCount, cellKind, cellsToStrings, cellText } from './cells.js';
+import { CELL_WORDS, type CellOptions, type Cells, cellCount, cellKind, cellsToStrings, cellText } from './cells.js';
+import { objectCellParser, taggedCellParser } from './semi-structured-cells.js';
 import { unmistakableTime } from './written-dates.js';
-
-export interface CellOptions extends ConvertOptions {
-  readonly isJson: boolean;
-  readonly fillsEmptyValues?: boolean;
-}
 
 export interface ParsedCells {
   /** Flat, and in the arena or in ordinary memory. */
@@ -71,8 +76,9 @@ function isWholeState(text: string, type: AggregateFunctionType): boolean {
   return reader.remaining === 0;
 }
 
-function exactParser(type: DataType, { timeZone }: CellOptions): Parser {
-  const parse = textParser(type, { timeZone, exact: true, cutsDigits: true });
+function exactParser(type: DataType, { timeZone, settings }: CellOptions): Parser {
+  const objectParser = objectParserFor({ timeZone, settings });
+  const parse = textParser(type, { timeZone, settings, objectParser, exact: true, cutsDigits: true });
   if (type.kind === 'AggregateFunction') return (text) => (isWholeState(text, type) ? parse(text) : undefined);
   if (type.kind === 'DateTime' || type.kind === 'DateTime64')
     return (text) => parse(text) ?? parse(unmistakableTime(text));
@@ -99,9 +105,13 @@ function rowParser(type: DataType, options: CellOptions): RowParser {
   const parseJson = bareJsonParser(type, parseText);
   return (cells, row) => {
     const text = cellText(cells, row);
-    const value = options.isJson && cellKind(cells, row) !== CellKind.quoted ? parseJson(text) : parseText(text);
-    if (value === undefined) throw new BadRow(row, parseFailure(type, text));
-    return value;
+    try {
+      const value = options.isJson && cellKind(cells, row) !== CellKind.quoted ? parseJson(text) : parseText(text);
+      if (value !== undefined) return value;
+    } catch (error) {
+      throw error instanceof MergeTreeError && error.name === 'TOO_DEEP_RECURSION' ? new BadRow(row, error) : error;
+    }
+    throw new BadRow(row, parseFailure(type, text));
   };
 }
 
@@ -171,8 +181,16 @@ function byJsonEntries(type: ContainerType, options: CellOptions): PlainParser {
   };
 }
 
+/** In SQL's syntax an object is a string, so those are read first, and then all parsed together. */
+function byObjectTexts(type: DataType, options: CellOptions): PlainParser {
+  const textType = withTextForJson(type);
+  const parse = plainParser(textType, options);
+  return (cells, absent, arena) => convertColumn(parse(cells, absent, arena), textType, type, options, arena);
+}
+
 function byContainer(type: ContainerType, options: CellOptions): PlainParser {
-  return (options.isJson ? byJsonEntries : byRow)(type, options);
+  if (options.isJson) return byJsonEntries(type, options);
+  return withTextForJson(type) === type ? byRow(type, options) : byObjectTexts(type, options);
 }
 
 /** A bit for each kind of cell that an item of the type may be. */
@@ -227,21 +245,26 @@ function plainParser(type: DataType, options: CellOptions): PlainParser {
   if (type.kind === 'String') return (cells, _, arena) => cellsToStrings(cells, arena);
   if (type.kind === 'Array' && isArrayOfScalars(type)) return byItems(type, options);
   if (type.kind === 'AggregateFunction') return byDistinctText(type, options);
+  if (type.kind === 'JSON') return objectCellParser(type, options);
+  if (isTagged(type)) return taggedCellParser(type, options);
   if (isContainer(type)) return byContainer(type, options);
   if (!isFixed(type)) return byRow(type, options);
   const kernel = cellKernelFor(type, options.timeZone);
   return kernel ? byKernel(type, kernel, options) : byDistinctText(type, options);
 }
 
-/** An empty field counts as omitted for a number, and for a Nullable type that has no empty value. */
+/** An empty field counts as omitted for a number or an object, and for a Nullable type that has no empty value. */
 export function cellParser(type: DataType, options: CellOptions, isField = true): CellParser {
   const plain = unwrapType(type);
   const parse = plainParser(plain, options);
   const hasEmptyValue = exactParser(plain, options)('') !== undefined;
   const emptyIsMissing = Number(
-    isField && !hasEmptyValue && (isNumber(plain) || isNullable(type) || options.fillsEmptyValues === true),
+    isField &&
+      !hasEmptyValue &&
+      (isNumber(plain) || plain.kind === 'JSON' || isNullable(type) || options.fillsEmptyValues === true),
   );
-  const refusesNull = !isNullable(type) && !options.settings.input_format_null_as_default;
+  const keepsNull = !options.settings.input_format_null_as_default;
+  const refusesNull = keepsNull && !isNullable(type) && !isTagged(type);
   return (cells, arena) => {
     const count = cellCount(cells);
     const absent = arena.array(Uint8Array, count);
@@ -252,6 +275,6 @@ export function cellParser(type: DataType, options: CellOptions, isField = true)
     const values = parse(cells, absent, arena);
     return isNullable(type)
       ? { column: nullableColumn(absent, values), omitted: missing }
-      : { column: values, omitted: absent };
+      : { column: values, omitted: keepsNull ? missing : absent };
   };
 }

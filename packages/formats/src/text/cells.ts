@@ -2,9 +2,19 @@ import { borrowMemory, decodeLatin1, encodeLatin1 } from '@mt/bytes';
 import { type StringColumn, stringColumn } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { heap, kernels } from '@mt/kernels/internal';
+import type { ConvertOptions } from '../input/convert.js';
 
 /** Three numbers for each value: the address and size of its text, free of quotes and escapes, and its kind. */
 export type Cells = Uint32Array;
+
+export interface CellOptions extends ConvertOptions {
+  readonly isJson: boolean;
+  /** Whether every value is written as a string, so that quotes say nothing of its type. */
+  readonly quotesAll?: boolean;
+  /** Whether the splitter leaves escapes in the cells of a type that `keepsEscapes`. */
+  readonly hasEscapes?: boolean;
+  readonly fillsEmptyValues?: boolean;
+}
 
 export const LINE_FEED = 0x0a;
 export const CELL_WORDS = 3;

@@ -2,7 +2,7 @@
 import { concatBytes, type Portable, type ReadableFile, revive, yieldIfDue } from '@mt/bytes';
 import { concatColumns, copyColumn, type Field } from '@mt/columns';
 import { Arena, withArena } from '@mt/kernels';
-import { kernels, MAX_UNKNOWN_KEYS } from '@mt/kernels/internal';
+import { kernels, MAX_UNKNOWN_KEYS, SplitFlag } from '@mt/kernels/internal';
 import type { InputBlock } from '../format.js';
 import { BadRow } from '../input/bad-row.js';
 import { BLOCK_ROWS, type InputColumn, inputBlock } from '../input/blocks.js';
@@ -59,7 +59,14 @@ class BlockBuilder {
   constructor(plan: TextPlan, arena: Arena) {
     this.#plan = plan;
     this.#arena = arena;
-    const options = { ...plan, isJson: isJson(plan.dialect), fillsEmptyValues: plan.dialect.fillsEmptyValues };
+    const { flags, fillsEmptyValues } = plan.dialect;
+    const options = {
+      ...plan,
+      isJson: isJson(plan.dialect),
+      quotesAll: isJson(plan.dialect) && (flags & SplitFlag.quotesNull) !== 0,
+      hasEscapes: (flags & SplitFlag.hasEscapes) !== 0,
+      fillsEmptyValues,
+    };
     const wanted = new Set([...plan.fields, ...plan.fields.flatMap(leavesOf)].map(({ name }) => name));
     const stated = statedNotation(plan.settings);
     // JSON has one way to write a number.

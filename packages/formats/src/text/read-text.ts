@@ -33,7 +33,9 @@ function withBlankRows(dialect: Dialect, slots: readonly Slot[]): Dialect {
   if (!type) return dialect;
   const plain = unwrapType(type);
   const hasEmptyMember = plain.kind === 'Enum' && plain.members.some(([name]) => name === '');
-  const canBeEmpty = isNullable(type) || isStringLike(plain) || hasEmptyMember;
+  const holdsText =
+    plain.kind === 'Dynamic' || (plain.kind === 'Variant' ? plain.variants : [plain]).some(isStringLike);
+  const canBeEmpty = isNullable(type) || holdsText || hasEmptyMember;
   return canBeEmpty ? withFlags(dialect, { skipsBlankLines: false }) : dialect;
 }
 

@@ -1,7 +1,7 @@
 import { decodeUtf8, type ErrorName, encodeUtf8 } from '@mt/bytes';
-import { type DataType, type Field, isContainer, unwrapType } from '@mt/columns';
+import { type DataType, type Field, isContainer, isTagged, unwrapType } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { CellKind, kernels, MAX_UNKNOWN_KEYS, SPLIT_FIELDS, SplitProblem } from '@mt/kernels/internal';
+import { CellKind, kernels, MAX_UNKNOWN_KEYS, SPLIT_FIELDS, SplitFlag, SplitProblem } from '@mt/kernels/internal';
 import { CELL_WORDS, type Cells, cellBytes, countLines, LINE_FEED } from './cells.js';
 import { type Dialect, isJson } from './dialect.js';
 import type { Notation } from './notation.js';
@@ -57,8 +57,9 @@ const ERROR_NAMES: Partial<Record<keyof typeof EXPECTATIONS, ErrorName>> = {
   noKeyMatches: 'INCORRECT_DATA',
 };
 
-export function isComposite({ type }: Field): boolean {
-  return isContainer(unwrapType(type));
+/** The strings in a container have escapes of their own, and a Variant or a Dynamic may hold a container. */
+function keepsEscapes({ type }: Field): boolean {
+  return isContainer(unwrapType(type)) || isTagged(type);
 }
 
 function slotTable(slots: readonly Slot[], arena: Arena): Cells {
@@ -67,7 +68,7 @@ function slotTable(slots: readonly Slot[], arena: Arena): Cells {
     if (!slot) continue;
     const name = encodeUtf8(slot.key ?? slot.name);
     table.set(
-      [arena.address(name), name.length, isComposite(slot) ? CellKind.nested : CellKind.bare],
+      [arena.address(name), name.length, keepsEscapes(slot) ? CellKind.nested : CellKind.bare],
       index * CELL_WORDS,
     );
   }
@@ -170,8 +171,11 @@ export class Splitter {
       const name = slot < this.#slots.length ? 'CANNOT_PARSE_INPUT_ASSERTION_FAILED' : 'INCORRECT_DATA';
       return { ...place, name, message: `Expected ${this.#slots.length} fields, found ${slot} in ${found}` };
     }
-    const name = ERROR_NAMES[problem] ?? 'CANNOT_PARSE_INPUT_ASSERTION_FAILED';
-    return { ...place, name, message: `${EXPECTATIONS[problem]}: found ${found}` };
+    const isWhole = this.#get('flags') & SplitFlag.takesWholeObjects;
+    const name = isWhole ? 'INCORRECT_DATA' : (ERROR_NAMES[problem] ?? 'CANNOT_PARSE_INPUT_ASSERTION_FAILED');
+    const takesObjects = problem === 'noKeyMatches' && this.#slots.some((each) => each?.type.kind === 'JSON');
+    const hint = takesObjects ? '. To load each object whole into a JSON column, name the format JSONAsObject' : '';
+    return { ...place, name, message: `${EXPECTATIONS[problem]}: found ${found}${hint}` };
   }
 
   #get(name: SplitField): number {

@@ -1,7 +1,7 @@
 // Values, as far as its rows hold only literals. Expressions need SQL, which the engine brings.
 import { decodeLatin1, MergeTreeError } from '@mt/bytes';
 import { blockFromRows, TextCursor, tupleType, type Value } from '@mt/columns';
-import { quotedReader } from '@mt/columns/internal';
+import { objectParserFor, quotedReader } from '@mt/columns/internal';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { Shape } from '../infer/shape.js';
 import { BLOCK_ROWS } from '../input/blocks.js';
@@ -14,9 +14,13 @@ function* rowStarts(text: string): Generator<TextCursor> {
   for (const cursor = new TextCursor(text); cursor.peek() !== ''; cursor.match(/[,;]/y)) yield cursor;
 }
 
-export async function* readValues(source: ByteSource, { fields, timeZone }: ReadOptions): AsyncGenerator<InputBlock> {
+export async function* readValues(
+  source: ByteSource,
+  { fields, timeZone, settings }: ReadOptions,
+): AsyncGenerator<InputBlock> {
+  const objectParser = objectParserFor({ timeZone, settings });
   const type = tupleType(fields.map((field) => field.type));
-  const readRow = quotedReader(type, { timeZone, exact: true, cutsDigits: true });
+  const readRow = quotedReader(type, { timeZone, settings, objectParser, exact: true, cutsDigits: true });
   const rows: Value[][] = [];
   let rowNumber = 0;
   for (const cursor of rowStarts(decodeLatin1(await readWhole(source)))) {
@@ -39,7 +43,7 @@ export async function inferValues(source: ByteSource, options: InputOptions): Pr
     if (!shape.addLiteral(cursor, false))
       throw cannotInfer(place, 'its rows are not all literals, or differ in length');
   const nullability = chosenNullability(settings) ?? 'always';
-  const type = shape.type({ isJson: false, nullability, usesDate32: false });
+  const type = shape.type({ isJson: false, nullability, usesDate32: false, settings });
   if (type?.kind !== 'Tuple') throw cannotInfer(place, 'no one type holds all the values of some column');
   const fields = type.elements.map((element, index) => ({ name: `c${index + 1}`, type: element }));
   return statedInference(source, fields, readValues);

@@ -65,6 +65,8 @@ export const enum SplitFlag {
   rowsAreArrays = 512,
   /** The text of NULL stands for it even in quotes. */
   quotesNull = 1024,
+  /** Each object is the one cell of its row. */
+  takesWholeObjects = 2048,
 }
 
 /** @shared */

@@ -49,13 +49,28 @@ function readString(split: Split, opening: usize, end: usize, quote: u32, cell: 
 
 /** Matches brackets and braces by depth alone. What lies between is checked when it is parsed. */
 function skipNested(position: usize, end: usize, quote: u32): usize {
-  for (let depth = 0; position < end; position++) {
-    const character = byteAt(position);
-    if (character == quote) {
-      position = findStringEnd(position + 1, end, quote);
-      if (!isAt(position, end, quote)) return 0;
-    } else if (character == OPEN_BRACKET || character == OPEN_BRACE) depth++;
-    else if ((character == CLOSE_BRACKET || character == CLOSE_BRACE) && --depth == 0) return position + 1;
+  let depth = 0;
+  let isInString = false;
+  // The byte after a backslash means nothing, and may lie in the next sixteen.
+  let escaped: usize = 0;
+  for (; position < end; position += 16) {
+    const bytes = v128.load(position);
+    // With this bit set, a bracket is a brace.
+    const folded = v128.or(bytes, i8x16.splat(0x20));
+    const brackets = v128.or(matches(folded, OPEN_BRACE), matches(folded, CLOSE_BRACE));
+    const ofStrings = v128.or(matches(bytes, quote), v128.or(matches(bytes, BACKSLASH), matches(bytes, LINE_FEED)));
+    for (let found = i8x16.bitmask(v128.or(brackets, ofStrings)); found; found &= found - 1) {
+      const at = position + <usize>ctz(found);
+      if (at >= end) return 0;
+      const character = byteAt(at);
+      if (at == escaped) continue;
+      if (character == quote) isInString = !isInString;
+      else if (isInString) {
+        if (character == LINE_FEED) return 0;
+        if (character == BACKSLASH) escaped = at + 1;
+      } else if ((character | 0x20) == OPEN_BRACE) depth++;
+      else if ((character | 0x20) == CLOSE_BRACE && --depth == 0) return at + 1;
+    }
   }
   return 0;
 }
@@ -145,6 +160,7 @@ function readObject(split: Split, start: usize, row: usize): usize {
   const spare = changetype<Cell>(SPARE_CELL);
   split.problemSlot = slotCount;
   if (byteAt(start) != OPEN_BRACE) return split.fail(SplitProblem.expectedObject, start);
+  if (split.flags & SplitFlag.takesWholeObjects) return readValue(split, start, end, DOUBLE_QUOTE, split.cell(0, row));
   for (let slot: usize = 0; slot < slotCount; slot++) split.cell(slot, row).put(start, start, CellKind.missing);
   let position = skipWhiteSpace(start + 1, end);
   if (isAt(position, end, CLOSE_BRACE)) return position + 1;

@@ -170,7 +170,8 @@ export function nestMembers(
     previous = path;
   }
   for (; depth > 1; appendByte(CLOSE_BRACE)) breakLine(indent, step, --depth);
-  if (last > first) breakLine(indent, step, 0);
+  if (last == first && lengthOf(step) > 0) appendByte(LINE_FEED);
+  breakLine(indent, step, 0);
   appendByte(CLOSE_BRACE);
   return EMPTY;
 }

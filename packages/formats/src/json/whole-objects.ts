@@ -1,0 +1,25 @@
+// JSONAsObject and JSONAsString: each object, alone or in one array, is the value of a row's only column.
+import { MergeTreeError } from '@mt/bytes';
+import { jsonType, types, unwrapType } from '@mt/columns';
+import type { ByteSource, Format, InputBlock, ReadOptions } from '../format.js';
+import { statedInference } from '../input/reading.js';
+import { settingsOf } from '../settings.js';
+import { jsonDialect, withFlags } from '../text/dialect.js';
+import { readText } from '../text/read-text.js';
+
+export function wholeObjectsReader(format: 'JSONAsObject' | 'JSONAsString'): Required<Pick<Format, 'read' | 'infer'>> {
+  const type = format === 'JSONAsObject' ? jsonType() : types.String;
+  function read(source: ByteSource, options: ReadOptions): AsyncIterable<InputBlock> {
+    const { fields } = options;
+    if (fields.length !== 1 || unwrapType(fields[0].type).kind !== type.kind) {
+      const found = fields.map((field) => `${field.name} ${field.type.name}`).join(', ');
+      throw new MergeTreeError(
+        'BAD_ARGUMENTS',
+        `${format} reads one column, of the type ${type.name}, and not ${found}`,
+      );
+    }
+    const dialect = withFlags(jsonDialect(settingsOf(options), false), { takesWholeObjects: true });
+    return readText({ source, dialect, readSlots: () => fields }, options);
+  }
+  return { read, infer: async (source) => statedInference(source, [{ name: 'json', type }], read) };
+}
