@@ -6,6 +6,7 @@ import { runSuite } from './compare/suite.js';
 import * as growth from './growth/steps.js';
 import { measureJsonColumn } from './json/steps.js';
 import { timeCalls } from './sweep/time-calls.js';
+import { measureTextIndex } from './text/steps.js';
 import { measureVectorIndex } from './vectors/steps.js';
 
 export const jobs = {
@@ -14,6 +15,7 @@ export const jobs = {
   prepareStart,
   timeCalls,
   measureJsonColumn,
+  measureTextIndex,
   measureVectorIndex,
   ...growth,
 };

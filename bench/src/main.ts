@@ -12,6 +12,7 @@ import { measureJson } from './json/run.js';
 import { type Options, parseOptions } from './options.js';
 import { describeMachine, writeChart, writeSection } from './page.js';
 import { sweepDetails, sweepSummary } from './sweep/report.js';
+import { measureText } from './text/run.js';
 import { measureVectors } from './vectors/run.js';
 
 async function comparison(options: Options, folder: string): Promise<void> {
@@ -41,6 +42,12 @@ async function json(options: Options, folder: string): Promise<void> {
   const text = `${describeMachine()} ${await measureJson(options, folder)}`;
   console.log(`\n${text}`);
   if (options.write) writeSection('json', text);
+}
+
+async function textSearch(options: Options, folder: string): Promise<void> {
+  const text = `${describeMachine()} ${await measureText(options, folder)}`;
+  console.log(`\n${text}`);
+  if (options.write) writeSection('text', text);
 }
 
 async function vectors(options: Options, folder: string): Promise<void> {

@@ -19,14 +19,14 @@ export interface Options {
   readonly runs: number;
   readonly groups: readonly Group[];
   /** All but `comparison` run alone. */
-  readonly suite: 'comparison' | 'growth' | 'sweep' | 'json' | 'vectors';
+  readonly suite: 'comparison' | 'growth' | 'sweep' | 'json' | 'text' | 'vectors';
   /** The functions to sweep, if not all. */
   readonly names: string[] | undefined;
   readonly write: boolean;
 }
 
 const MIN_ROWS = 10_000;
-const DEFAULT_ROWS = { comparison: '5e6', growth: '1e8', sweep: '5e5', json: '1e6', vectors: '1e5' };
+const DEFAULT_ROWS = { comparison: '5e6', growth: '1e8', sweep: '5e5', json: '1e6', text: '5e6', vectors: '1e5' };
 
 function wholeNumber(flag: string, text: string, least: number): number {
   const value = Number(text);
@@ -37,7 +37,9 @@ function wholeNumber(flag: string, text: string, least: number): number {
 function groupNamed(name: string): Group {
   const group = GROUPS.find((known) => known === name);
   if (!group)
-    throw new Error(`--only takes json, vectors, growth or sweep alone, or any of ${GROUPS.join(',')}, not "${name}"`);
+    throw new Error(
+      `--only takes text, json, vectors, growth or sweep alone, or any of ${GROUPS.join(',')}, not "${name}"`,
+    );
   return group;
 }
 
@@ -47,7 +49,8 @@ export function parseOptions(args: string[]): Options {
     args,
     options: { rows: text, runs: text, only: text, names: text, write: { type: 'boolean' } },
   });
-  const suite = (['growth', 'sweep', 'json', 'vectors'] as const).find((name) => name === values.only) ?? 'comparison';
+  const suite =
+    (['growth', 'sweep', 'json', 'text', 'vectors'] as const).find((name) => name === values.only) ?? 'comparison';
   const some = suite === 'comparison' ? values.only?.split(',').map(groupNamed) : undefined;
   const names = values.names?.split(',');
   if (names && (suite !== 'sweep' || values.write))

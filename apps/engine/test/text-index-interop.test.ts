@@ -36,6 +36,8 @@ const anyText = fc
 /** `meaning` is the same search with the tokenizer and the processors written out. */
 function anySearch({ type, tokenizer, lowers, dropsWords }) {
   const isArray = type.startsWith('Array');
+  // ClickHouse's hasToken takes no FixedString.
+  const hasToken = type.startsWith('Fixed') ? 'hasAnyTokens' : 'hasToken';
   const prepared = (text) => (lowers ? `lower(${text})` : text);
   const kept = (tokens) => (dropsWords ? `arrayFilter(t -> t NOT IN ('the', 'a'), ${tokens})` : tokens);
   const tokensOf = (text) => `tokens(${prepared(`ifNull(${text}, '')`)}, ${quoted(tokenizer)})`;
@@ -55,8 +57,8 @@ function anySearch({ type, tokenizer, lowers, dropsWords }) {
     plain(anyText, (text) => `NOT hasAny(s, [${quoted(text)}, 'a'])`),
   ];
   const ofStrings = [
-    plain(fc.constantFrom('error', 'the', 'é', 'n1'), (word) => `hasToken(s, '${word}') OR id = 3`),
-    plain(fc.constantFrom('error', 'the', 'é', 'n1'), (word) => `hasToken(s, '${word}') AND id > 3`),
+    plain(fc.constantFrom('error', 'the', 'é', 'n1'), (word) => `${hasToken}(s, '${word}') OR id = 3`),
+    plain(fc.constantFrom('error', 'the', 'é', 'n1'), (word) => `${hasToken}(s, '${word}') AND id > 3`),
     plain(anyText, (text) => `s IN (${quoted(text)}, 'error')`),
     plain(anyText, (text) => `s != ${quoted(text)}`),
     ...['LIKE', 'NOT LIKE', 'ILIKE'].map((name) => plain(anyText, (text) => `s ${name} ${quoted(`%${text}%`)}`)),

@@ -14,7 +14,7 @@ export interface ProcessedTerm extends Term {
   readonly source: {
     readonly term: Term;
     /** What the indexed term has for one of the source's strings. Gives `undefined` where that fails. */
-    process(text: Uint8Array): readonly Uint8Array[] | undefined;
+    apply(text: Uint8Array): readonly Uint8Array[] | undefined;
     /** Present if it only changes the case of letters, so that it does to a piece of ASCII what it does to the whole. */
     readonly changesOnlyCase?: boolean;
   };
@@ -182,11 +182,11 @@ class Binder {
 
   #throughSource(atom: Atom, { source }: ProcessedTerm): TextQuery | undefined {
     const tokensOf = (value: Uint8Array): Uint8Array[] =>
-      (source.process(value) ?? []).flatMap((text) => needlesOf(this.#tokenizer, text));
+      (source.apply(value) ?? []).flatMap((text) => needlesOf(this.#tokenizer, text));
     const byValues = this.#values(atom, source.term, tokensOf);
     if (byValues || !source.changesOnlyCase) return byValues?.query;
     return this.#substrings(atom, source.term, (fragment) => {
-      const [bytes] = (fragment.bytes.every((byte) => byte < 0x80) && source.process(fragment.bytes)) || [];
+      const [bytes] = (fragment.bytes.every((byte) => byte < 0x80) && source.apply(fragment.bytes)) || [];
       return bytes && { ...fragment, bytes };
     }).query;
   }

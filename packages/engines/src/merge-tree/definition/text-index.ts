@@ -142,7 +142,7 @@ export function withSource(
 ): CompiledExpression {
   if (!ofOneString) return indexed;
   const program = builder.key([ofOneString]);
-  function process(text: Uint8Array): Uint8Array[] | undefined {
+  function apply(text: Uint8Array): Uint8Array[] | undefined {
     try {
       const columns = [columnFromValues(stringTypeOf(search.expression), [text])];
       const value = withArena((arena) =>
@@ -160,6 +160,6 @@ export function withSource(
     ofOneString.args[0].kind === 'input' &&
     ofOneString.args[0].type.kind === 'String';
   const [term] = builder.key([search.expression]).fields;
-  const processed: ProcessedTerm = { ...indexed.fields[0], source: { term, process, changesOnlyCase } };
+  const processed: ProcessedTerm = { ...indexed.fields[0], source: { term, apply, changesOnlyCase } };
   return { ...indexed, fields: [processed] };
 }
