@@ -61,7 +61,7 @@ process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 process.on('SIGINT', () => process.exit(130));
 try {
   const options = parseOptions(process.argv.slice(2));
-  await { comparison, growth, sweep, json, vectors }[options.suite](options, folder);
+  await { comparison, growth, sweep, json, text: textSearch, vectors }[options.suite](options, folder);
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 1;

@@ -144,6 +144,8 @@ export interface Scan<Split = unknown> {
   readonly rowCount: number;
   /** The operands of the request's condition that are true of every row in the batches, and so need no test. */
   readonly proven?: readonly Condition[];
+  /** The same rows at less cost, for a reader that will ask for only these columns after all. */
+  narrowedTo?(columns: readonly string[], batchRows: number): Scan;
   /** Whether the order of the rows is a promise, as for `numbers()`. */
   readonly isOrdered?: boolean;
   /** Where the request had `from`: the sorted run that a split is of, if any. */

@@ -1,5 +1,7 @@
 // Tests of tokens: those of a row against a query's, and those of a dictionary against a pattern.
+import { between, Bytes, lengthOf } from '../bytes';
 import { get, sameBytes } from '../memory';
+import { findBytes } from '../strings/search';
 import { claimedBytes } from './tokenizers';
 
 /**
@@ -36,21 +38,29 @@ export function markRowsWithPhrase(
   }
 }
 
+/** One search goes through all the tokens, and a hit that straddles two is passed over. */
+function markTokensHoldingAnywhere(offsets: usize, bytes: usize, count: u32, needle: Bytes, mask: usize): void {
+  memory.fill(mask, 0, count);
+  const end = bytes + get<u32>(offsets, count);
+  let token: u32 = 0;
+  for (let at = findBytes(bytes, end, needle); at < end; ) {
+    while (bytes + get<u32>(offsets, token + 1) <= at) token++;
+    const tokenEnd = bytes + get<u32>(offsets, token + 1);
+    if (at + lengthOf(needle) <= tokenEnd) store<u8>(mask + token, 1);
+    at = findBytes(tokenEnd, end, needle);
+  }
+}
+
 /** Marks the tokens that hold a needle, which is not empty, anywhere or at the ends that are asked for. @kernel */
 export function markTokensHolding(
   offsets: usize, bytes: usize, count: u32, needle: usize, size: u32, atStart: bool, atEnd: bool, mask: usize
 ): void {
-  const first = load<u8>(needle);
+  if (!atStart && !atEnd) return markTokensHoldingAnywhere(offsets, bytes, count, between(needle, needle + size), mask);
   for (let token: u32 = 0; token < count; token++) {
     const start = bytes + get<u32>(offsets, token);
     const end = bytes + get<u32>(offsets, token + 1);
-    let isFound = false;
-    if (end - start >= size) {
-      const last = atStart ? start : end - size;
-      for (let at = atEnd ? end - size : start; at <= last && !isFound; at++)
-        isFound = load<u8>(at) == first && sameBytes(at, needle, size);
-    }
-    store<u8>(mask + token, isFound);
+    const fits = atStart && atEnd ? end - start == size : end - start >= size;
+    store<u8>(mask + token, fits && sameBytes(atStart ? start : end - size, needle, size));
   }
 }
 

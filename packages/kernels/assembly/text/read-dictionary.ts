@@ -1,9 +1,60 @@
 // Decodes a dictionary block, after its format and count, into two columns of strings: tokens, and infos on their lists.
 import { copyLoosely, get, orderOfBytes, set } from '../memory';
-import { beginInput, cursor, demand, isSound, nextBytes, nextVarint } from './checked-input';
+import { beginInput, cursor, demand, isSound, nextVarint } from './checked-input';
 import { ListFlag } from './collect';
 
 const KNOWN_FLAGS: u64 = 63;
+
+/** Writes the offsets of the tokens. Gives the address after them, or 0 if they are malformed. @kernel */
+export function measureTokens(at: usize, end: usize, count: u32, isFrontCoded: bool, offsets: usize): usize {
+  let total: u64 = 0;
+  let size: u64 = 0;
+  set<u32>(offsets, 0, 0);
+  for (let token: u32 = 0; token < count; token++) {
+    let shared: u64 = load<u8>(at);
+    let rest: u64 = load<u8>(at, 1);
+    // Nearly always both lengths are there, and take a byte each.
+    if (isFrontCoded && token > 0 && (shared | rest) < 0x80) at += 2;
+    else {
+      beginInput(at, end);
+      shared = isFrontCoded && token > 0 ? nextVarint() : 0;
+      rest = nextVarint();
+      if (!isSound) return 0;
+      at = cursor;
+    }
+    if (shared > size || <u64>at + rest > <u64>end) return 0;
+    at += <usize>rest;
+    size = shared + rest;
+    total += size;
+    set<u32>(offsets, token + 1, <u32>total);
+  }
+  return total <= <u64>i32.MAX_VALUE ? at : 0;
+}
+
+/** Writes the tokens that have been measured, and gives whether they ascend. @kernel */
+export function expandTokens(at: usize, end: usize, count: u32, isFrontCoded: bool, offsets: usize, tokens: usize): bool {
+  let previous = tokens;
+  for (let token: u32 = 0; token < count; token++) {
+    const target = tokens + get<u32>(offsets, token);
+    let shared = <usize>load<u8>(at);
+    let size = <usize>load<u8>(at, 1);
+    if (isFrontCoded && token > 0 && (shared | size) < 0x80) at += 2;
+    else {
+      beginInput(at, end);
+      shared = isFrontCoded && token > 0 ? <usize>nextVarint() : 0;
+      size = <usize>nextVarint();
+      at = cursor;
+    }
+    const left = target - previous - shared;
+    const risesAtOnce = size > 0 && (left == 0 || load<u8>(previous + shared) < load<u8>(at));
+    if (token > 0 && !risesAtOnce && orderOfBytes(previous + shared, left, at, size) >= 0) return false;
+    copyLoosely(target, previous, shared);
+    copyLoosely(target + shared, at, size);
+    at += size;
+    previous = target;
+  }
+  return true;
+}
 
 function skipInfo(): void {
   const flags = nextVarint();
@@ -18,45 +69,13 @@ function skipInfo(): void {
   for (; count > 0 && isSound; count--) nextVarint();
 }
 
-/** Writes the offsets of both columns. Gives the address of the infos, or 0 if the block is malformed. @kernel */
-export function measureDictionaryBlock(
-  start: usize, end: usize, count: u32, isFrontCoded: bool, tokenOffsets: usize, infoOffsets: usize
-): usize {
+/** Writes the offsets of the infos, and gives whether they fill the bytes. @kernel */
+export function measureInfos(start: usize, end: usize, count: u32, offsets: usize): bool {
   beginInput(start, end);
-  let total: u64 = 0;
-  let size: u64 = 0;
-  set<u32>(tokenOffsets, 0, 0);
-  for (let token: u32 = 0; token < count && isSound; token++) {
-    const shared = isFrontCoded && token > 0 ? nextVarint() : 0;
-    demand(shared <= size);
-    size = shared + nextVarint();
-    nextBytes(size - shared);
-    total += size;
-    demand(total <= <u64>i32.MAX_VALUE);
-    set<u32>(tokenOffsets, token + 1, <u32>total);
-  }
-  const infos = cursor;
-  set<u32>(infoOffsets, 0, 0);
+  set<u32>(offsets, 0, 0);
   for (let token: u32 = 0; token < count && isSound; token++) {
     skipInfo();
-    set<u32>(infoOffsets, token + 1, <u32>(cursor - infos));
+    set<u32>(offsets, token + 1, <u32>(cursor - start));
   }
-  return demand(cursor == end) ? infos : 0;
-}
-
-/** Writes the tokens of a block that has been measured, and gives whether they ascend. @kernel */
-export function expandTokens(start: usize, end: usize, count: u32, isFrontCoded: bool, offsets: usize, tokens: usize): bool {
-  beginInput(start, end);
-  let previous = tokens;
-  for (let token: u32 = 0; token < count; token++) {
-    const target = tokens + get<u32>(offsets, token);
-    const shared = isFrontCoded && token > 0 ? <usize>nextVarint() : 0;
-    const size = <usize>nextVarint();
-    const rest = nextBytes(size);
-    if (token > 0 && orderOfBytes(previous + shared, target - previous - shared, rest, size) >= 0) return false;
-    copyLoosely(target, previous, shared);
-    copyLoosely(target + shared, rest, size);
-    previous = target;
-  }
-  return true;
+  return demand(cursor == end);
 }

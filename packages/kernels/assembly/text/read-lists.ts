@@ -79,7 +79,7 @@ function readArray(base: u32, count: u32): void {
   }
 }
 
-/** Takes the rows whose bits are set in a word that is not 0. `base` is a multiple of 64. */
+/** Takes the rows whose bits are set in a word. `base` is a multiple of 64. */
 @inline
 function takeWord(base: u32, word: u64): void {
   if (reader.bitmap) return set<u64>(reader.bitmap, base >> 6, get<u64>(reader.bitmap, base >> 6) | word);
@@ -91,19 +91,20 @@ function takeWord(base: u32, word: u64): void {
 function readBitset(base: u32): void {
   const words = nextBytes(BITSET_BYTES);
   if (!demand(base < reader.rowCount)) return;
-  let count: u32 = 0;
-  let first: u64 = u64.MAX_VALUE;
-  let last: u64 = 0;
-  for (let index: u32 = 0; index < BITSET_BYTES / 8; index++) {
+  let first: u32 = 0;
+  let last = BITSET_BYTES / 8 - 1;
+  while (first < last && get<u64>(words, first) == 0) first++;
+  while (first < last && get<u64>(words, last) == 0) last--;
+  let count: u64 = 0;
+  const bitmap = reader.bitmap;
+  for (let index = first, target = bitmap + (base >> 3); index <= last; index++) {
     const word = get<u64>(words, index);
-    if (word == 0) continue;
-    const row = base + index * 64;
-    if (count == 0) first = <u64>row + ctz(word);
-    last = <u64>row + 63 - clz(word);
-    count += <u32>popcnt(word);
-    takeWord(row, word);
+    count += popcnt(word);
+    if (bitmap) set<u64>(target, index, get<u64>(target, index) | word);
+    else takeWord(base + index * 64, word);
   }
-  admit(first, last, count);
+  const firstSet = <u64>base + first * 64 + ctz(get<u64>(words, first));
+  admit(firstSet, <u64>base + last * 64 + 63 - clz(get<u64>(words, last)), <u32>count);
 }
 
 function readRuns(base: u32): void {

@@ -1,6 +1,7 @@
 // Turns a logical plan into a physical one, from the top down: each node is told which columns and rows are wanted of it.
 
 import type { Field } from '@mt/columns';
+import { dependsOnChance } from '../expression/walk.js';
 import { neededArrays, type Plan } from '../plan/plan.js';
 import { isRenaming } from '../plan/renaming.js';
 import type { RuleContext } from '../plan/rules/rule.js';
@@ -27,7 +28,9 @@ function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan
       const { conditions, tentative = [] } = plan;
       const wanted = { oneLane, anyOrder, from, fields: fieldsBelow(fields, [], [...conditions, ...tentative]) };
       const below = lowerSpread(plan.input, wanted, lowering);
-      const input = below.kind === 'scan' ? { ...below, fieldsPastFilter: fields } : below;
+      // No scan hears of a condition that depends on chance.
+      const fieldsPastFilter = fieldsBelow(fields, [], [...conditions, ...tentative].filter(dependsOnChance));
+      const input = below.kind === 'scan' ? { ...below, fieldsPastFilter } : below;
       return stepOver(input, { kind: 'filter', conditions, tentative }, fields);
     }
     case 'compute': {

@@ -23,10 +23,10 @@ interface SparseIndex {
   readonly offsets: Float64Array;
 }
 
-/** An info says how many rows its token has, and lists those or says where they are. */
 export interface DictionaryBlock {
   readonly tokens: StringColumn;
-  readonly infos: StringColumn;
+  /** An info says how many rows its token has, and lists those or says where they are. A scan needs few blocks' infos. */
+  infos(): StringColumn;
 }
 
 /** A bitmap with room for a multiple of 65,536 rows, or a sum of hashes of each token and row. Both lie in the heap. */
@@ -71,21 +71,26 @@ function parseSparseIndex(bytes: Uint8Array, file: string): SparseIndex {
   return { firstTokens: stringColumn(tokenOffsets, tokens.slice(0, tokenOffsets[count])), offsets };
 }
 
-function decodeBlock(bytes: Uint8Array, arena: Arena): DictionaryBlock | undefined {
+function decodeBlock(bytes: Uint8Array, damage: () => Error, arena: Arena): DictionaryBlock {
   const reader = new ByteReader(bytes);
   const format = reader.varint();
   const count = reader.varint();
-  if (format > 1 || count === 0 || count > reader.remaining) return undefined;
+  if (format > 1 || count === 0 || count > reader.remaining) throw damage();
   const start = bytes.byteOffset + reader.offset;
   const end = bytes.byteOffset + bytes.length;
   const tokenOffsets = arena.array(Uint32Array, count + 1);
-  const infoOffsets = arena.array(Uint32Array, count + 1);
-  const infos =
-    kernels.measureDictionaryBlock(start, end, count, format, tokenOffsets.byteOffset, infoOffsets.byteOffset) >>> 0;
-  if (infos === 0) return undefined;
+  const infosStart = kernels.measureTokens(start, end, count, format, tokenOffsets.byteOffset) >>> 0;
+  if (infosStart === 0) throw damage();
   const tokens = stringColumn(tokenOffsets, arena.array(Uint8Array, tokenOffsets[count]));
-  if (!kernels.expandTokens(start, end, count, format, ...addressesOf(tokens))) return undefined;
-  return { tokens, infos: stringColumn(infoOffsets, heapView(Uint8Array, infos, end - infos)) };
+  if (!kernels.expandTokens(start, end, count, format, ...addressesOf(tokens))) throw damage();
+  let infos: StringColumn | undefined;
+  function decodeInfos(): StringColumn {
+    const offsets = arena.array(Uint32Array, count + 1);
+    if (!kernels.measureInfos(infosStart, end, count, offsets.byteOffset)) throw damage();
+    infos = stringColumn(offsets, heapView(Uint8Array, infosStart, end - infosStart));
+    return infos;
+  }
+  return { tokens, infos: () => infos ?? decodeInfos() };
 }
 
 export class TextIndexReader {
@@ -137,16 +142,19 @@ export class TextIndexReader {
       arena,
     );
     const file = this.#dictionary.location;
-    const decoded = parsing(file, 'a dictionary block', () => decodeBlock(bytes, arena));
-    if (decoded && this.#isInPlace(decoded.tokens, block)) return decoded;
-    const expected = 'tokens in order, each with its posting list';
-    throw new CorruptDataError({
-      file,
-      offsetBytes: begin.frameOffset,
-      what: `block ${block}`,
-      expected,
-      found: 'something else',
-    });
+    const damage = (): Error => {
+      const expected = 'tokens in order, each with its posting list';
+      return new CorruptDataError({
+        file,
+        offsetBytes: begin.frameOffset,
+        what: `block ${block}`,
+        expected,
+        found: 'something else',
+      });
+    };
+    const decoded = parsing(file, 'a dictionary block', () => decodeBlock(bytes, damage, arena));
+    if (!this.#isInPlace(decoded.tokens, block)) throw damage();
+    return decoded;
   }
 
   /** Adds the rows of some tokens to the target. Their infos lie in the heap. */

@@ -141,7 +141,7 @@ class Search {
       const { tokens, infos } = await reader.readBlock(block, scratch);
       const chosen = maskToRows(markTokens(tokens, pattern, scratch), scratch);
       if (chosen.length > 0)
-        await reader.readLists(takeRows(infos, chosen, scratch) as StringColumn, { bitmap: rows.words });
+        await reader.readLists(takeRows(infos(), chosen, scratch) as StringColumn, { bitmap: rows.words });
       scratch.release();
       await yieldIfDue();
     }
@@ -171,7 +171,7 @@ class Search {
 function infoIn({ tokens, infos }: DictionaryBlock, token: Uint8Array): Uint8Array | undefined {
   const place = firstIndexWhere(0, tokens.length, (each) => compareBytes(tokenAt(tokens, each), token) >= 0);
   const isFound = place < tokens.length && compareBytes(tokenAt(tokens, place), token) === 0;
-  return isFound ? tokenAt(infos, place).slice() : undefined;
+  return isFound ? tokenAt(infos(), place).slice() : undefined;
 }
 
 export async function searchText(entry: StoredEntry, query: TextQuery): Promise<RowSet> {

@@ -26,7 +26,7 @@ async function sumOfEntry(entry: StoredEntry): Promise<bigint> {
     const scratch = arena.child();
     for (let block = 0; block < reader.blockCount; block++) {
       const { tokens, infos } = await reader.readBlock(block, scratch);
-      await reader.readLists(infos, { sum, tokens });
+      await reader.readLists(infos(), { sum, tokens });
       scratch.release();
       await yieldIfDue();
     }

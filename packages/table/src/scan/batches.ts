@@ -20,7 +20,7 @@ import { expressionsOf } from '../mutations/mutation.js';
 import { granuleRowsOf } from '../schema.js';
 import { dataBytesOf, granuleSizer } from './granule-bytes.js';
 import type { OpenPart } from './open-part.js';
-import { type PickedRows, rowSetOf } from './picked-rows.js';
+import { listPicked, type PickedRows, rowSetOf } from './picked-rows.js';
 import { rowsOfBlock } from './table-columns.js';
 import { fieldsFor, ROW_EXISTS } from './virtual-columns.js';
 
@@ -159,10 +159,10 @@ async function pickedBatch(part: OpenPart, range: MarkRange, picked: PickedRows,
   const end = starts[range.end] - picked.firstRow;
   const pickedCount = set.count(begin, end);
   if (pickedCount === end - begin) return batchOf(part, range, false, batchArena);
-  const listPicked = (): Uint32Array => set.rows(begin, end, batchArena.array(Uint32Array, pickedCount));
+  const list = (): Uint32Array => listPicked(picked, starts[range.begin], starts[range.end], pickedCount, batchArena);
   let kept: Uint32Array | undefined;
   if (part.hasDeletedRows && pickedCount > 0) {
-    const rows = listPicked();
+    const rows = list();
     const [exists] = await readRows(part, range, [ROW_EXISTS.name], rows, batchArena);
     const live = maskToRows((flatten(exists, batchArena) as FixedColumn<Uint8Array>).data, batchArena);
     kept = takeNumbers(rows, live, batchArena);
@@ -170,7 +170,7 @@ async function pickedBatch(part: OpenPart, range: MarkRange, picked: PickedRows,
   return {
     rowCount: kept?.length ?? pickedCount,
     read(names, arena, rows) {
-      kept ??= listPicked();
+      kept ??= list();
       return readRows(part, range, names, rows ? takeNumbers(kept, rows, arena) : kept, arena);
     },
   };

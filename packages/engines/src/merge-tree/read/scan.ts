@@ -1,4 +1,4 @@
-import { MergeTreeError } from '@mt/bytes';
+import { MergeTreeError, withProperties } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import {
   displayName,
@@ -117,6 +117,12 @@ function scanOf(plan: ScanPlan, { database, name }: QualifiedName, release: () =
   };
 }
 
+function narrowedScan(scan: Scan, plan: ScanPlan, columns: readonly string[], batchRows: number): Scan {
+  if (columns.length === 0 && !plan.hasDeletedRows)
+    return countedScan({ ...scan, rowCount: plan.pickedRowCount }, batchRows);
+  return { ...scan, splits: plan.splits.map((split) => withProperties(split, { columns, batchRows })) };
+}
+
 /** Stands in for a scan whose plan has found all that is wanted. */
 function blockScan({ report, release }: Scan, block: Block): Scan {
   const { rowCount } = block;
@@ -208,8 +214,10 @@ export async function scanTable(
     if (plan.extremes) return blockScan(scan, plan.extremes);
     const { columns, batchRows, projection } = request;
     if (columns?.length === 0 && batchRows && !plan.hasDeletedRows && !projection)
-      return countedScan({ ...scan, rowCount: plan.pickedRowCount }, batchRows);
-    return request.from && !final ? inKeyOrder(scan, settings) : scan;
+      return narrowedScan(scan, plan, columns, batchRows);
+    if (request.from && !final) return inKeyOrder(scan, settings);
+    const narrowedTo: Scan['narrowedTo'] = (...given) => narrowedScan(scan, plan, ...given);
+    return plan.proven.length > 0 && !projection ? withProperties(scan, { narrowedTo }) : scan;
   } catch (error) {
     release();
     throw error;

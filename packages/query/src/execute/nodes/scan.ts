@@ -55,16 +55,17 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
   context.checkCancelled();
   const wanted = distinctFields([...node.fields, ...(lateFields ?? [])]);
   let fields = nearest ? storedFields(nearest, node.fields) : node.fields;
-  const batchRows = batchRowsFor(fields, rowLimit, execution.hasWorkers && relation.seeksRows ? maxBlockBytes : 0);
+  const batchRowsOf = (read: readonly Field[]): number =>
+    batchRowsFor(read, rowLimit, execution.hasWorkers && relation.seeksRows ? maxBlockBytes : 0);
   const splitCount = threadCount * (final ? FINAL_SPLITS_PER_THREAD : SPLITS_PER_THREAD);
   const columns = (nearest ? storedFields(nearest, wanted) : wanted).map(({ name }) => name);
   const condition = conditionOf([...node.hints, ...learnt], context.environment);
-  const scan = await relation.scan({
+  const planned = await relation.scan({
     condition,
     final,
     columns,
     from,
-    batchRows,
+    batchRows: batchRowsOf(fields),
     splitCount,
     minSplitRows: MIN_SPLIT_BYTES / rowBytes(fields),
     onlyExtremes: node.onlyExtremes,
@@ -78,9 +79,18 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
         )
       : undefined,
   });
-  execution.onClose(() => scan.release());
-  if (scan.hasDistances) fields = node.fields;
-  fields = withoutProven(node, condition, scan, execution) ?? fields;
+  execution.onClose(() => planned.release());
+  if (planned.hasDistances) fields = node.fields;
+  const unproven = withoutProven(node, condition, planned, execution);
+  fields = unproven ?? fields;
+  const mayNarrow = unproven && !lateFields && !nearest && !from;
+  const scan =
+    (mayNarrow &&
+      planned.narrowedTo?.(
+        fields.map(({ name }) => name),
+        batchRowsOf(fields),
+      )) ||
+    planned;
   const completed = (flow: Flow): Flow =>
     nearest ? flow.addStep(distanceStep(nearest, scan.hasDistances === true)) : flow;
   execution.rowCounts.set(node, scan.rowCount);
