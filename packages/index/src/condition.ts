@@ -62,7 +62,7 @@ export interface IsNullAtom extends AtomOptions {
  * | Function | Constant |
  * |---|---|
  * | `like`, `ilike`, `match`, `startsWith`, `endsWith`, `hasToken`, `hasTokenOrNull` | Bytes |
- * | `multiSearchAny` | An array of bytes |
+ * | `multiSearchAny`, `multiSearchAnyUTF8`, `multiMatchAny` | An array of bytes |
  * | `hasAnyTokens`, `hasAllTokens`, `hasPhrase` | Bytes to cut into tokens or, for the first two, an array of tokens |
  * | `mapContainsKeyLike`, `mapContainsValueLike` | Bytes |
  * | `has`, `mapContains`, `mapContainsKey`, `mapContainsValue` | A value of the item, key or value type |

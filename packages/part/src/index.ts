@@ -3,7 +3,13 @@ export { checkPart } from './check/check-part.js';
 export type { CheckOptions } from './check/options.js';
 export { type ColumnSummary, inspectPart, type PartSummary, type StreamSummary } from './inspect.js';
 export type { Checksums, Digest, FileChecksum } from './metadata/checksums.js';
-export { describeColumns, type StoredColumn, type StoredSizes } from './metadata/describe.js';
+export {
+  describeColumns,
+  describeSkipIndexes,
+  type StoredColumn,
+  type StoredSizes,
+  type StoredSkipIndex,
+} from './metadata/describe.js';
 export { projectionFolder } from './metadata/projections.js';
 export type { IndexOverFields, Part, PartRowIndex, PartSkipIndex } from './part.js';
 export {

@@ -21,10 +21,10 @@ const DEMANDS_BY_FUNCTION = new Map<string, (constant: Uint8Array) => Demand<Fra
 
 function demandOfCall({ name, constant }: Pick<CallAtom, 'name' | 'constant'>): Demand<Fragment> | undefined {
   if (constant instanceof Uint8Array) return DEMANDS_BY_FUNCTION.get(name)?.(constant);
-  if (name !== 'multiSearchAny' || !Array.isArray(constant)) return undefined;
-  return constant.every((needle) => needle instanceof Uint8Array)
-    ? constant.map((needle) => [inside(needle)])
-    : undefined;
+  if (!Array.isArray(constant) || !constant.every((needle) => needle instanceof Uint8Array)) return undefined;
+  if (name === 'multiMatchAny') return constant.flatMap((pattern) => regexpFragments(pattern));
+  const isSearch = name === 'multiSearchAny' || name === 'multiSearchAnyUTF8';
+  return isSearch ? constant.map((needle) => [inside(needle)]) : undefined;
 }
 
 function fragmentsDemanded(atom: Atom, term: Term): Demand<Fragment> | undefined {

@@ -9,6 +9,7 @@ export { diskLaws } from './laws/disk.js';
 export { brokenLaws, type Law, type LawOptions } from './laws/law.js';
 export { type MergeEngineSubject, mergeEngineLaws } from './laws/merge-engine.js';
 export { type NearestSubject, nearestIndexLaws } from './laws/nearest-index.js';
+export { type RowIndexSubject, rowIndexLaws } from './laws/row-index.js';
 export { skipIndexLaws } from './laws/skip-index.js';
 export { tableEngineLaws } from './laws/table-engine/laws.js';
 export type { LawDatabase, LawRow, TableEngineSubject, TableMethod } from './laws/table-engine/subject.js';

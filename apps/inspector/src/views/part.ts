@@ -4,12 +4,12 @@ import { element, filler, heading } from './dom.js';
 import { type KeyedIndex, keyRangeView } from './key-range.js';
 import { pictureOf } from './picture.js';
 import type { Selection } from './selection.js';
-import { columnsView, summaryView } from './summary.js';
+import { columnsView, skipIndexesView, summaryView } from './summary.js';
 import { indexTable, rowsTable } from './tables.js';
 
 /** All the sections for one part, kept in step with what the user selects. */
 export function partView(inspection: Inspection, guess: readonly KeyColumn[]): HTMLElement[] {
-  const overview = [summaryView(inspection, choose), columnsView(inspection)];
+  const overview = [summaryView(inspection, choose), columnsView(inspection), ...skipIndexesView(inspection)];
   if (inspection.granules.count === 0) return overview;
 
   const picture = element('div');

@@ -1,4 +1,5 @@
 import type { Field } from '@mt/columns';
+import { describeSkipIndexes } from '@mt/part';
 import type { Frame } from '../model/frames.js';
 import type { Inspection } from '../model/inspection.js';
 import { framesHolding } from '../model/streams.js';
@@ -54,4 +55,14 @@ export function columnsView(inspection: Inspection): HTMLElement {
   });
   const titles = ['Column', 'Type', '', 'Stored', 'Decoded', 'Ratio', 'Codecs'];
   return element('section', { id: 'columns', className: 'wide' }, [heading('Columns by size'), table(titles, rows)]);
+}
+
+/** Nothing, for a part without skip indexes. */
+export function skipIndexesView({ part }: Inspection): HTMLElement[] {
+  const rows = describeSkipIndexes(part).flatMap(({ name, files }) =>
+    files.map((file) => tableRow([name, file.role, size(file.storedBytes), size(file.decodedBytes)])),
+  );
+  if (rows.length === 0) return [];
+  const content = [heading('Skip indexes'), table(['Index', 'Holds', 'Stored', 'Decoded'], rows)];
+  return [element('section', { id: 'skip-indexes', className: 'wide' }, content)];
 }

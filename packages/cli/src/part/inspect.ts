@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { localFolder } from '@mt/bytes/node';
-import { inspectPart, type PartSummary, readPrimaryIndex } from '@mt/part';
+import { describeSkipIndexes, inspectPart, type PartSummary, readPrimaryIndex } from '@mt/part';
 import type { TableSchema } from '@mt/table';
 import type { Application } from '../application.js';
 import { Flags } from '../flags.js';
@@ -58,6 +58,13 @@ function streamTable({ columns }: PartSummary): string[] {
   return aligned([['column', 'type', 'streams', 'stored', 'decoded', 'frames', 'codec'], ...rows]);
 }
 
+function indexTable({ part }: PartSummary): string[] {
+  const rows = describeSkipIndexes(part).flatMap(({ name, files }) =>
+    files.map((file, place) => [place === 0 ? name : '', file.role, file.storedBytes, file.decodedBytes]),
+  );
+  return rows.length > 0 ? ['', ...aligned([['index', 'holds', 'stored', 'decoded'], ...rows])] : [];
+}
+
 export async function inspect(args: readonly string[], application: Application): Promise<undefined> {
   const flags = new Flags(args, COMMON_FLAGS);
   const path = await pathArgument(flags);
@@ -71,6 +78,7 @@ export async function inspect(args: readonly string[], application: Application)
     printJson({
       ...{ name: basename(path), format, rowCount, sizeBytes, markExtension, primaryKey: keys?.names },
       columns: columns.map((column) => ({ ...column, type: column.type.name })),
+      skipIndexes: describeSkipIndexes(part),
       granules: Array.from({ length: count }, (_, index) => ({
         firstRow: starts[index],
         rowCount: starts[index + 1] - starts[index],
@@ -93,5 +101,6 @@ export async function inspect(args: readonly string[], application: Application)
     ...range,
     '',
     ...streamTable(summary),
+    ...indexTable(summary),
   ]);
 }

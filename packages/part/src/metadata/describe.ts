@@ -1,4 +1,5 @@
 // What a part's metadata says of each of its columns and skip indexes.
+import { unescapeFileName } from '@mt/bytes';
 import { arrayType, canBeNullable, type Field, isNullable, nullableType, type Sparsity, types } from '@mt/columns';
 import type { Layout } from '@mt/columns/internal';
 import type { Part } from '../part.js';
@@ -88,4 +89,33 @@ export function skipIndexSizes(part: Part, name: string): StoredSizes {
   const files = indexFilesOf(part.checksums, name);
   const stems = files.map(({ stem }) => stem);
   return sizesOf(part, stems, files[0]?.extension ?? '.idx');
+}
+
+/** A skip index, as far as the names of a part's files tell. */
+export interface StoredSkipIndex {
+  readonly name: string;
+  readonly files: readonly {
+    readonly name: string;
+    /** What it holds, such as `posting lists`. */
+    readonly role: string;
+    readonly storedBytes: number;
+    readonly decodedBytes: number;
+  }[];
+}
+
+const INDEX_FILE = /^skp_idx_(.*?)(?:\.(dct|pst|pos))?\.idx2?$/;
+const TEXT_ROLES: Readonly<Record<string, string>> = { dct: 'dictionary', pst: 'posting lists', pos: 'positions' };
+
+/** It cannot list an index that is packed, or whose name is so long that it was hashed. */
+export function describeSkipIndexes({ checksums }: Part): StoredSkipIndex[] {
+  const byName = new Map<string, StoredSkipIndex['files']>();
+  for (const [name, { sizeBytes, decoded }] of checksums) {
+    const [, stem, suffix] = INDEX_FILE.exec(name) ?? [];
+    if (stem === undefined) continue;
+    const role =
+      TEXT_ROLES[suffix] ?? (checksums.has(`skp_idx_${stem}.dct.idx`) ? 'first tokens of blocks' : 'entries');
+    const file = { name, role, storedBytes: sizeBytes, decodedBytes: decoded?.sizeBytes ?? sizeBytes };
+    byName.set(stem, [...(byName.get(stem) ?? []), file]);
+  }
+  return [...byName].map(([stem, files]) => ({ name: unescapeFileName(stem), files }));
 }

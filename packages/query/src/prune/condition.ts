@@ -43,7 +43,10 @@ const TEXT_SEARCHES = [
   'endsWith',
   'hasToken',
   'hasTokenOrNull',
+  'hasTokenCaseInsensitive',
   'multiSearchAny',
+  'multiSearchAnyUTF8',
+  'multiMatchAny',
 ];
 const TOKEN_SEARCHES = ['hasAnyTokens', 'hasAllTokens', 'hasPhrase'];
 const MAP_SEARCHES = ['mapContainsKeyLike', 'mapContainsValueLike'];

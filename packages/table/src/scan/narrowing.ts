@@ -21,7 +21,9 @@ async function partitionMayMatch(part: TablePart, parts: readonly TablePart[], b
 
 function withWayOut(error: unknown, { address }: TablePart): unknown {
   if (!(error instanceof CorruptDataError)) return error;
-  const advice = `The part ${address.name} is broken: restore it from a backup, or detach it with ALTER TABLE … DETACH PART to do without its rows`;
+  const advice = /\/skp_idx[^/]*$/.test(error.damage.file)
+    ? `A skip index of the part ${address.name} is broken: build it again with ALTER TABLE … CLEAR INDEX and then MATERIALIZE INDEX`
+    : `The part ${address.name} is broken: restore it from a backup, or detach it with ALTER TABLE … DETACH PART to do without its rows`;
   return Object.assign(error, { message: `${error.message}. ${advice}` });
 }
 
