@@ -33,6 +33,7 @@ const ROOTS = {
     'formats/built-in',
     'formats/infer/shape',
     'part/metadata/archive',
+    'part/statistics/values',
     'part/write/link',
     'part/write/plan',
     'skip/rows/row-index',

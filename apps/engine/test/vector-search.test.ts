@@ -1,13 +1,8 @@
 import { open } from '@mt/engine';
-import { openClickHouse, scaledRuns, temporaryFolder } from '@mt/testing';
+import { scaledRuns, temporaryFolder } from '@mt/testing';
 import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
-
-const textOf = async (db, sql, options) => (await (await db.query(sql, options)).text()).replace(/\n$/, '');
-
-async function runAll(db, script) {
-  for (const sql of script.split(';')) await db.query(sql);
-}
+import { runAll, textOf, withEngine } from './either-engine.js';
 
 /** Numbers from -1 to 1 in steps of `1 / steps`, of which the first is never 0. */
 const vectorOf = (seed, dimensions, steps = 1000) =>
@@ -50,15 +45,6 @@ function scriptOf(given, name) {
     indexed: search(`force_data_skipping_indices = 'near', vector_search_with_rescoring = 1,
       vector_search_index_fetch_multiplier = 2, hnsw_candidate_list_size_for_search = 16`),
   };
-}
-
-async function withEngine(name, directory, use) {
-  const engine = name === 'ours' ? await open(directory, { threads: 0 }) : openClickHouse(directory);
-  try {
-    await use((sql) => (name === 'ours' ? textOf(engine, sql) : engine.text(sql)));
-  } finally {
-    await engine.close();
-  }
 }
 
 test.each([

@@ -205,6 +205,7 @@ export const ERROR_CODES = {
   CANNOT_DETECT_FORMAT: 715,
   DEDUPLICATION_IS_NOT_POSSIBLE: 764,
   STD_EXCEPTION: 1001,
+  ILLEGAL_STATISTICS: 708,
 } as const;
 
 export type ErrorName = keyof typeof ERROR_CODES;

@@ -17,7 +17,7 @@ export {
 } from './columns/columns.js';
 export { Completer } from './columns/complete.js';
 export { refreshDefaults } from './columns/lookups.js';
-export { normalizeColumns } from './columns/normalize-columns.js';
+export { normalizeColumns, requireStatisticsAllowed } from './columns/normalize-columns.js';
 export { RowScope } from './columns/row-scope.js';
 export { parseStructure } from './columns/structure.js';
 export { type ConfigElement, childNamed } from './config/config.js';
@@ -121,5 +121,6 @@ export { changesRowsOnly, refuseUnfit, suitsAnyEngine } from './syntax/alter-com
 export { alterDefinition, fateOf } from './syntax/alter-definition.js';
 export { codecText, type Definition, engineCall, engineNameOf, withEngineArguments } from './syntax/definition.js';
 export { displayName, isSameName, type QualifiedName, splitName } from './syntax/names.js';
+export { AUTOMATIC_STATISTICS, listedStatistics, statisticsOfColumn } from './syntax/statistics.js';
 export { qualifyTables, selectAllFrom } from './syntax/stored-query.js';
 export { findSyntax, isCall, mapSyntax, namesIn, writtenText } from './syntax/walk.js';

@@ -19,6 +19,15 @@ export { unsortedPart } from './damage.js';
 export { skipIndexSizes } from './metadata/describe.js';
 export { projectionChecksum } from './metadata/projections.js';
 export { readCensus } from './read/prefixes.js';
+export { ColumnEstimates, type Share } from './statistics/estimates.js';
+export { unpackStatistics } from './statistics/file.js';
+export {
+  requireSuitable,
+  STATISTIC_KINDS,
+  STATISTICS_FILE,
+  statisticKindOf,
+  suitsStatistic,
+} from './statistics/kinds.js';
 export { Cursor } from './streams/cursor.js';
 export { layoutOf } from './streams/layout.js';
 export { assemblePart, mayHaveSkipIndex, type PartPiece } from './write/assemble.js';

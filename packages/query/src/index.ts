@@ -8,7 +8,15 @@ export type { Constant, Expression } from './expression/expression.js';
 export { constant, input, type Named } from './expression/expression.js';
 export { childrenOf, findNode, inputsOf, mapChildren, substitute } from './expression/walk.js';
 export type { QueryPlan } from './plan/plan.js';
-export type { NearestRowsRequest, Relation, RelationColumn, Scan, ScanRequest, SplitReader } from './relation.js';
+export type {
+  NearestRowsRequest,
+  Relation,
+  RelationColumn,
+  RelationStatistics,
+  Scan,
+  ScanRequest,
+  SplitReader,
+} from './relation.js';
 export { DEFAULT_QUERY_SETTINGS, type QuerySettings } from './settings.js';
 export { blockBatch, blocksRelation } from './sources/blocks.js';
 export { numbersRelation } from './sources/numbers.js';

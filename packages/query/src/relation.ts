@@ -62,6 +62,8 @@ export interface RelationStatistics {
   readonly rowCount: number;
   /** How many different values a column has, where that is stored. Otherwise the planner goes by a sample. */
   distinctCount?(column: string): number | undefined;
+  /** The share of the rows that meet a condition. One that `isRough` counts for less than a sample does. */
+  shareMeeting?(condition: Condition): { readonly share: number; readonly isRough: boolean } | undefined;
 }
 
 export interface Relation {
@@ -76,8 +78,8 @@ export interface Relation {
   readonly nearestTerms?: readonly Expression[];
   /** Whether its rows are made up, as those of `numbers` are, and so nobody's data. */
   readonly isGenerated?: boolean;
-  /** For a table whose scan does not tell its size, or that has stored statistics. */
-  statistics?(): RelationStatistics | undefined | Promise<RelationStatistics | undefined>;
+  /** For a table whose scan does not tell its size, or that has stored statistics. It will be asked only of `columns`. */
+  statistics?(columns: readonly string[]): RelationStatistics | undefined | Promise<RelationStatistics | undefined>;
   /** The same object for the same table in every statement, under which the planner keeps its sample. */
   readonly identity?: object;
   /** Whether its rows never end, unless a filter or a LIMIT ends them. */

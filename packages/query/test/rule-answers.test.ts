@@ -72,8 +72,8 @@ const { rows } = fc.letrec((tie) => {
 const query = template`WITH shared AS (SELECT k, max(c.v) AS v FROM c GROUP BY k) SELECT k, v FROM (${rows}) AS x ${maybe(template`WHERE ${conditionOn('x')}`)}`;
 
 test('all the rules, or all but one, give the answer that none gives', async () => {
-  // Hints do not show in a plan.
-  const changed = new Set(['push-hints']);
+  // Hints do not show in a plan. The other two need stored indexes and statistics, and are tested with the engine.
+  const changed = new Set(['push-hints', 'nearest-rows', 'order-filters']);
   const property = fc.asyncProperty(
     fc.tuple(tableOf('a'), tableOf('b'), tableOf('c')),
     query,

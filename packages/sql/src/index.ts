@@ -15,6 +15,7 @@ export type {
   PartitionCommand,
   PartitionSelector,
   Placement,
+  StatisticsCommand,
   TableCommand,
 } from './tree/alter.js';
 export { call, EMPTY_SELECT, identifier, keyExpressions, literal, operator } from './tree/build.js';

@@ -4,6 +4,7 @@ import type { Column, Field } from '@mt/columns';
 import type { Term } from '@mt/index';
 import type { Arena } from '@mt/kernels';
 import type { MergeEngine } from '@mt/merge';
+import type { StatisticsRequest } from '@mt/part';
 import type { RowIndex, SkipIndex } from '@mt/skip';
 import type { Destination } from '@mt/storage';
 
@@ -87,6 +88,10 @@ export interface TableSchema {
   readonly partitionKey?: Expression;
   readonly sortingKey?: SortingKey;
   readonly skipIndexes?: readonly TableSkipIndex[];
+  /** The columns that can have statistics. A part gets them from a mutation, an insert or a merge that is told to. */
+  readonly statistics?: readonly StatisticsRequest[];
+  /** Whether merges are, and mutations that drop rows. */
+  readonly mergesStatistics?: boolean;
   readonly settings?: Settings;
   /** What becomes of rows with equal keys. Without one they all stay. */
   readonly engine?: MergeEngine;

@@ -1,7 +1,9 @@
 import { assert, mapInBatches, type PinnedFolder, withProperties } from '@mt/bytes';
+import { lazyModule } from '@mt/bytes/internal';
 import { type Condition, type PrimaryIndex, where } from '@mt/index';
 import type { Granules } from '@mt/marks';
 import { formatPartName, type Part, projectionFolder } from '@mt/part';
+import { STATISTICS_FILE } from '@mt/part/internal';
 import type { VersionedPlan } from './mutations/mutation.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';
 import { pinFiles } from './scan/pin-files.js';
@@ -9,7 +11,10 @@ import { type PlanOptions, type ScanPlan, selectGranules } from './scan/plan.js'
 import { cachedStore, splitReader, splitReaderRecipe } from './scan/split-reader.js';
 import type { TableSchema } from './schema.js';
 import type { SchemaVersion } from './schema-version.js';
+import type { MeasuredPart, TableEstimates } from './statistics/table-estimates.js';
 import { interruptibleStore, interruptibleStoreRecipe, type TableStore } from './store.js';
+
+const estimatesOf = lazyModule(() => import('./statistics/table-estimates.js'))('estimatesOf');
 
 /** The table as it was at one moment. Its parts stay on disk until it is released, or the table is closed. */
 export interface Snapshot extends Disposable {
@@ -20,6 +25,8 @@ export interface Snapshot extends Disposable {
   plan(condition?: Condition, options?: PlanOptions): Promise<ScanPlan>;
   /** The name of each part, with its patches. Two snapshots of a table with the same names have the same rows. */
   partNames(): string[];
+  /** What the parts' statistics say of these columns, if enough of the parts have any. */
+  estimates(columns: readonly string[]): Promise<TableEstimates | undefined>;
   /** Whether any part stores this projection. */
   hasProjection(name: string): Promise<boolean>;
   /** The granules of each part, and its primary key at each mark. */
@@ -98,6 +105,17 @@ export function snapshotOf(state: SnapshotState, letGo: () => void): Snapshot {
       });
     },
     partNames: () => parts.map(({ address }) => [address.name, ...(address.patches ?? [])].join(' ')),
+    async estimates(columns) {
+      const measured: MeasuredPart[] = [];
+      let rowCount = 0;
+      for (const part of parts) {
+        // It is for the scan to report a part that cannot be read.
+        const metadata = await part.metadata().catch(() => undefined);
+        rowCount += metadata?.rowCount ?? 0;
+        if (metadata?.checksums.has(STATISTICS_FILE) && !part.isAmended) measured.push({ part, metadata });
+      }
+      return measured.length > 0 ? estimatesOf(store.schema, measured, rowCount, columns) : undefined;
+    },
     async hasProjection(name) {
       const stores = (part: TablePart): Promise<boolean> =>
         part.metadata().then(

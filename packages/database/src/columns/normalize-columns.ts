@@ -13,11 +13,13 @@ import {
 } from '@mt/columns';
 import { checkSuspiciousType } from '@mt/columns/internal';
 import { normalizeColumnCodec } from '@mt/part';
+import { requireSuitable, statisticKindOf } from '@mt/part/internal';
 import { evaluateConstant } from '@mt/query';
 import { type Call, type ColumnDefinition, formatExpression, parseExpression } from '@mt/sql';
 import type { TableColumn } from '../interfaces/column.js';
 import type { TableContext } from '../interfaces/context.js';
 import { codecText, hasWrittenType } from '../syntax/definition.js';
+import { inStoredOrder } from '../syntax/statistics.js';
 import { findSyntax } from '../syntax/walk.js';
 import { analyzeColumns } from './columns.js';
 
@@ -75,6 +77,11 @@ function flattenNested(column: TableColumn, context: TableContext): TableColumn[
   }));
 }
 
+export function requireStatisticsAllowed({ settings }: TableContext): void {
+  if (!settings.allow_statistics)
+    throw new MergeTreeError('INCORRECT_QUERY', 'Statistics need the setting allow_statistics');
+}
+
 function normalizeColumn(
   { name, type: given, definition, failure, expression }: TableColumn,
   context: TableContext,
@@ -82,7 +89,6 @@ function normalizeColumn(
   if (findSyntax(definition.default, ({ kind }) => kind === 'subquery').length > 0)
     throw new MergeTreeError('THERE_IS_NO_DEFAULT_VALUE', 'A default cannot hold a subquery');
   if (failure) throw failure;
-  if (definition.statistics) throw notSupported('STATISTICS');
   checkType(given, context);
   if (definition.codecs && definition.default?.kind === 'alias')
     throw new MergeTreeError('BAD_ARGUMENTS', 'An ALIAS is not stored, so it cannot have a codec');
@@ -100,7 +106,10 @@ function normalizeColumn(
         codecs: library.codecs,
       }),
     );
-  return { ...definition, name, type: type.name, nullable: undefined, codecs };
+  const statistics = definition.statistics && inStoredOrder(definition.statistics);
+  if (statistics) requireStatisticsAllowed(context);
+  for (const each of statistics ?? []) requireSuitable(statisticKindOf(each.name), 'it', type);
+  return { ...definition, name, type: type.name, nullable: undefined, codecs, statistics };
 }
 
 /** Those among `settled` were in the table already, and stay as they are. */

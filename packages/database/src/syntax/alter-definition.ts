@@ -4,6 +4,7 @@ import { type ErrorName, MergeTreeError, notSupported } from '@mt/bytes';
 import type { AlterCommand, ElementCommand, Storage, TableCommand, TableElements } from '@mt/sql';
 import { alterColumn, columnsNamed, noSuchColumn, placed, withSettingsChanged } from './alter-columns.js';
 import type { Definition } from './definition.js';
+import { alterStatistics } from './statistics.js';
 import { namesIn } from './walk.js';
 
 const LISTS = {
@@ -129,6 +130,12 @@ function alterOnce<Table extends Definition>(definition: Table, command: AlterCo
     case 'clear':
     case 'materialize':
       return onElement(definition, command);
+    case 'addStatistics':
+    case 'modifyStatistics':
+    case 'dropStatistics':
+    case 'clearStatistics':
+    case 'materializeStatistics':
+      return alterStatistics(definition, command);
     case 'modifyComment':
       return { ...definition, comment: command.comment || undefined };
     case 'modifyQuery':

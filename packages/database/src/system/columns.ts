@@ -18,6 +18,7 @@ import { codecText, defaultText } from '../syntax/definition.js';
 import { namesIn } from '../syntax/walk.js';
 import { fromEachTable, partsOf, TABLE_COLUMNS } from './each-table.js';
 import { type OwnTable, ownTable } from './own-table.js';
+import { declaredStatisticsText } from './statistics.js';
 import { type ListedTable, listTables, type TableLister } from './tables.js';
 
 interface ListedColumn extends ListedTable {
@@ -97,6 +98,10 @@ export const columnsOf = (list: TableLister): OwnTable =>
       compression_codec: ['String', ({ column }) => (column.codecs ? `CODEC(${codecText(column.codecs)})` : '')],
       ...TYPE_FACTS,
       serialization_hint: ['Nullable(String)', serializationHint],
+      statistics: [
+        'String',
+        ({ column, definition }) => (definition ? declaredStatisticsText(column, definition) : ''),
+      ],
       column: ['String', ({ column }) => column.name, 'hidden'],
     },
     async (context) =>

@@ -10,6 +10,7 @@ import type { SystemColumns } from '../plugins/listing-table.js';
 import { defaultText, engineNameOf } from '../syntax/definition.js';
 import { fromEachTable, type OfTable, TABLE_COLUMNS } from './each-table.js';
 import { type OwnTable, ownTable } from './own-table.js';
+import { storedStatisticsColumns } from './statistics.js';
 
 type ListedPart = OfTable<PartFacts>;
 
@@ -186,8 +187,13 @@ const COLUMN_COLUMNS: SystemColumns<ListedColumn> = {
   filenames: ['Array(String)', ({ column }) => column.fileNames],
 };
 
-export const partsColumns: OwnTable = ownTable<ListedColumn>({ ...PART_COLUMNS, ...COLUMN_COLUMNS }, async (context) =>
-  withColumns(await listParts(context)),
+const STATISTICS_COLUMNS = storedStatisticsColumns<ListedColumn>(async ({ contents, column }) =>
+  (await contents?.statistics())?.find(({ name }) => name === column.name),
+);
+
+export const partsColumns: OwnTable = ownTable<ListedColumn>(
+  { ...PART_COLUMNS, ...COLUMN_COLUMNS, ...STATISTICS_COLUMNS },
+  async (context) => withColumns(await listParts(context)),
 );
 
 export const projectionPartsColumns: OwnTable = ownTable<ListedProjection & ListedColumn>(

@@ -69,8 +69,13 @@ function scrambleHigh(word: u64): u64 {
 
 /** The form for 64-bit machines. Writes 16 bytes to `target`. @kernel */
 export function murmurHash3Of128(data: usize, length: usize, target: usize): void {
-  let low: u64 = 0;
-  let high: u64 = 0;
+  seededMurmurHash3(data, length, 0, target);
+}
+
+@inline
+export function seededMurmurHash3(data: usize, length: usize, seed: u64, target: usize): void {
+  let low = seed;
+  let high = seed;
   let left = length;
   for (; left >= 16; left -= 16, data += 16) {
     low = (rotl<u64>(low ^ scrambleLow(load<u64>(data)), 27) + high) * 5 + 0x52dce729;

@@ -18,6 +18,7 @@ import {
   sortOrderProof,
 } from './keys.js';
 import type { CheckOptions } from './options.js';
+import { statisticsProof } from './statistics.js';
 
 /** These say that a column cannot be read here, not that it is damaged. Its files are still hashed. */
 const UNREADABLE = ['NOT_IMPLEMENTED', 'UNKNOWN_AGGREGATE_FUNCTION'];
@@ -72,6 +73,7 @@ async function startProofs(subject: Subject, proofs: Set<Proof>, findings: Findi
     ...(partition ? [partitionProof] : []),
     ...partitionColumns.map((field) => () => boundsProof(subject, field)),
     ...skipIndexes.map((skip) => () => skipIndexProof(subject, skip)),
+    statisticsProof,
   ];
   for (const start of starts) {
     const proof = await findings.attempt<Proof>(() => start(subject));

@@ -14,6 +14,8 @@ import { formatSerialization, SERIALIZATION_FILE } from '../metadata/serializati
 import type { Part } from '../part.js';
 import { checksumOf } from '../read/files.js';
 import { storedStem, storedStreamNames } from '../read/stored-layout.js';
+import { packStatistics, unpackStatistics } from '../statistics/file.js';
+import { STATISTICS_FILE } from '../statistics/kinds.js';
 import { layoutOf } from '../streams/layout.js';
 import { linkFile, linkPart } from './link.js';
 import { wideSubstreams } from './wide.js';
@@ -27,6 +29,8 @@ export interface PartPiece {
   /** Those that the part lacks are passed over. So are indexes in its `skp_idx.packed`. */
   readonly skipIndexes?: readonly NamedIndex[];
   readonly projections?: readonly string[];
+  /** The columns whose statistics to take, if it has them. They are named as in `columns`. */
+  readonly statistics?: ReadonlyMap<string, string>;
 }
 
 export interface AssembleOptions {
@@ -58,6 +62,7 @@ export function mayHaveSkipIndex(part: Part, name: string): boolean | 'packed' {
 
 class Assembly {
   readonly checksums = new Map<string, FileChecksum>();
+  readonly #statistics = new Map<string, Uint8Array>();
   readonly #root: Folder;
   readonly #path: string;
   readonly #sync: boolean;
@@ -100,6 +105,11 @@ class Assembly {
     const files = skipIndexes.flatMap((skip) => skipIndexFiles(part, skip));
     const folders = projections.map(projectionFolder).filter((name) => part.checksums.has(name));
     for (const name of [...files, ...folders]) await this.take(piece, name);
+    const members = piece.statistics?.size ? await unpackStatistics(this.#root.at(piece.path), part) : undefined;
+    for (const [name, storedName] of piece.statistics ?? []) {
+      const frames = members?.get(storedName);
+      if (frames) this.#statistics.set(name, frames);
+    }
   }
 
   async finish(
@@ -122,6 +132,11 @@ class Assembly {
     if (text) {
       files.set(SERIALIZATION_FILE, encodeUtf8(text));
       this.checksums.set(SERIALIZATION_FILE, digestOf(encodeUtf8(text)));
+    }
+    if (this.#statistics.size > 0) {
+      const packed = packStatistics(this.#statistics);
+      files.set(STATISTICS_FILE, packed);
+      this.checksums.set(STATISTICS_FILE, digestOf(packed));
     }
     files.set(CHECKSUMS_FILE, await encodeChecksums(this.checksums));
     await allEnded([...files].map(([name, bytes]) => writeWholeFile(root, `${this.#path}/${name}`, bytes, { sync })));

@@ -14,6 +14,8 @@ interface Node {
   readonly nodeCount?: number;
   /** Whether it holds a subquery or a parameter. It cannot be computed, or cross threads, until those are bound. */
   readonly isOpen?: boolean;
+  /** Of a condition: the share of its table's rows that are expected to meet it. */
+  readonly share?: number;
 }
 
 /** A column of the rows at hand, or a parameter of a lambda. */

@@ -8,7 +8,7 @@ import {
   writeSortingKey,
   writeTtlRules,
 } from './definition.js';
-import { writeClause, writeSettings } from './expression.js';
+import { writeClause, writeNameWithArguments, writeSettings } from './expression.js';
 import { type Layout, words } from './layout.js';
 import { writeQuery, writeTableName } from './query.js';
 import { backquote, quoteName, quoteString } from './quote.js';
@@ -91,6 +91,19 @@ export function writeAlterCommand(command: AlterCommand, layout: Layout): string
         `${command.kind} ${command.element}`.toUpperCase(),
         condition,
         quoteName(command.name),
+        writeInPartition(command.partition, layout),
+      );
+    case 'addStatistics':
+    case 'modifyStatistics': {
+      const types = command.types.map((type) => writeNameWithArguments(type, layout));
+      return words(head, command.columns.map(quoteName).join(', '), 'TYPE', types.join(', '));
+    }
+    case 'dropStatistics':
+    case 'clearStatistics':
+    case 'materializeStatistics':
+      return words(
+        head,
+        command.columns?.map(quoteName).join(', ') ?? 'ALL',
         writeInPartition(command.partition, layout),
       );
     case 'modifyOrderBy':

@@ -1,5 +1,13 @@
-import type { AlterCommand, ColumnCommand, MutationCommand, Placement, TableCommand } from '../tree/alter.js';
+import type {
+  AlterCommand,
+  ColumnCommand,
+  MutationCommand,
+  Placement,
+  StatisticsCommand,
+  TableCommand,
+} from '../tree/alter.js';
 import type { Alter } from '../tree/statement.js';
+import { parseNameWithArguments } from './call.js';
 import { refuseCluster } from './create.js';
 import type { Cursor } from './cursor.js';
 import { parseExpression } from './expression.js';
@@ -36,11 +44,12 @@ export function parseAlter(cursor: Cursor): Alter {
 }
 
 function parseCommand(cursor: Cursor): AlterCommand {
-  if (/^(?:STATISTICS|REFRESH|DEFINER|SQL)$/.test(cursor.peek(1).key) && !cursor.at('UPDATE')) {
+  if (/^(?:REFRESH|DEFINER|SQL)$/.test(cursor.peek(1).key) && !cursor.at('UPDATE')) {
     throw cursor.unsupported(`ALTER … ${cursor.peek().key} ${cursor.peek(1).key}`);
   }
   const command =
     acceptMutation(cursor) ??
+    acceptStatisticsCommand(cursor) ??
     acceptPartitionCommand(cursor) ??
     acceptTableCommand(cursor) ??
     acceptColumnCommand(cursor) ??
@@ -65,6 +74,43 @@ function parseSettingNames(cursor: Cursor): string[] {
     cursor.at(',') && cursor.atName(1) && (!cursor.atName(2) || cursor.peek(2).key === 'SETTINGS');
   while (atAnother() && cursor.accept(',')) names.push(cursor.name());
   return names;
+}
+
+/** A comma may also come before the next command, which starts with two words. */
+function parseListInCommand<Item>(cursor: Cursor, parseItem: (cursor: Cursor) => Item): Item[] {
+  const items = [parseItem(cursor)];
+  const atAnother = (): boolean =>
+    cursor.at(',') &&
+    cursor.atName(1) &&
+    (!cursor.atName(2) || ['TYPE', 'IN', 'SETTINGS', 'FORMAT'].includes(cursor.peek(2).key));
+  while (atAnother() && cursor.accept(',')) items.push(parseItem(cursor));
+  return items;
+}
+
+function acceptStatisticsCommand(cursor: Cursor): StatisticsCommand | undefined {
+  const verb = cursor.peek(1).key === 'STATISTICS' && cursor.acceptOne('add', 'modify', 'drop', 'clear', 'materialize');
+  if (!verb) return undefined;
+  cursor.next();
+  const parseColumns = (): string[] => parseListInCommand(cursor, () => cursor.dottedName());
+  if (verb === 'add' || verb === 'modify') {
+    const ifNotExists = verb === 'add' && cursor.accept('IF NOT EXISTS');
+    const columns = parseColumns();
+    cursor.expect('TYPE');
+    return {
+      kind: `${verb}Statistics`,
+      ifNotExists,
+      columns,
+      types: parseListInCommand(cursor, parseNameWithArguments),
+    };
+  }
+  const ifExists = cursor.accept('IF EXISTS');
+  const columns = verb !== 'drop' && cursor.accept('ALL') ? undefined : parseColumns();
+  return {
+    kind: `${verb}Statistics`,
+    ifExists,
+    columns,
+    partition: verb === 'drop' ? undefined : acceptInPartition(cursor),
+  };
 }
 
 function acceptTableCommand(cursor: Cursor): TableCommand | undefined {

@@ -7,7 +7,7 @@ import type {
   SortingKey,
   TtlRule,
 } from './definition.js';
-import type { Expression, Setting } from './expression.js';
+import type { Call, Expression, Setting } from './expression.js';
 import type { Query, TableName } from './query.js';
 
 /** `PARTITION 202401`, `PARTITION ID '202401'`, `PARTITION ALL` or `PART 'all_1_1_0'`. */
@@ -58,6 +58,21 @@ export type ElementCommand =
       readonly partition?: PartitionSelector;
     };
 
+export type StatisticsCommand =
+  | {
+      readonly kind: 'addStatistics' | 'modifyStatistics';
+      readonly columns: readonly string[];
+      readonly types: readonly Call[];
+      readonly ifNotExists: boolean;
+    }
+  | {
+      readonly kind: 'dropStatistics' | 'clearStatistics' | 'materializeStatistics';
+      /** Absent for ALL. */
+      readonly columns?: readonly string[];
+      readonly ifExists: boolean;
+      readonly partition?: PartitionSelector;
+    };
+
 export type TableCommand =
   | { readonly kind: 'modifyOrderBy'; readonly orderBy: SortingKey }
   | { readonly kind: 'modifySampleBy'; readonly sampleBy: Expression }
@@ -85,4 +100,5 @@ export type PartitionCommand =
   | { readonly kind: 'movePartition'; readonly partition: PartitionSelector; readonly to: MoveDestination }
   | { readonly kind: 'freeze' | 'unfreeze'; readonly partition?: PartitionSelector; readonly backupName?: string };
 
-export type AlterCommand = ColumnCommand | ElementCommand | TableCommand | MutationCommand | PartitionCommand;
+export type AlterCommand =
+  ColumnCommand | ElementCommand | StatisticsCommand | TableCommand | MutationCommand | PartitionCommand;

@@ -126,11 +126,20 @@ function withGranulesForAll(schema: TableSchema, parts: readonly Part[]): TableS
   return withSettings(schema, { index_granularity: granuleRows, min_bytes_for_wide_part: 0 });
 }
 
-const pieceOf = (path: string, part: Part): PartPiece => ({
-  path,
-  part,
-  columns: new Map(part.fields.map(({ name }) => [name, name])),
-});
+function pieceOf(path: string, part: Part): PartPiece {
+  const columns = new Map(part.fields.map(({ name }) => [name, name]));
+  return { path, part, columns, statistics: columns };
+}
+
+/** They are gathered afresh, as a merge may drop or change rows. */
+function statisticsFor(
+  { statistics, mergesStatistics }: TableSchema,
+  columns: readonly TableColumn[],
+): TableSchema['statistics'] {
+  return mergesStatistics
+    ? statistics?.filter(({ name }) => columns.some((column) => column.name === name))
+    : undefined;
+}
 
 const storedSources = ({ folder }: TableStore, { sources }: MergeJob): StoredSource[] =>
   sources.map(({ address, part }) => ({ folder: folder.at(address.folderName), part }));
@@ -166,7 +175,12 @@ async function* mergeByColumns(
     pause: store.pause,
     ttlAppliedAt: job.appliesTtl ? job.now : undefined,
   };
-  const part = yield* buildPart(folder.at(leadingName), leading, options, origins);
+  const part = yield* buildPart(
+    folder.at(leadingName),
+    leading,
+    { ...options, statistics: statisticsFor(written, leading.columns) },
+    origins,
+  );
 
   const derived = {
     skipIndexes: written.skipIndexes,
@@ -180,7 +194,12 @@ async function* mergeByColumns(
     pieces.push(
       pieceOf(
         path,
-        yield* buildPart(folder.at(path), bareSchema(leading, columns), { sources, stored, beside, sync }, gathered),
+        yield* buildPart(
+          folder.at(path),
+          bareSchema(leading, columns),
+          { sources, stored, beside, sync, statistics: statisticsFor(written, columns) },
+          gathered,
+        ),
       ),
     );
   }
@@ -214,6 +233,7 @@ export function mergeWork(store: TableStore, job: MergeJob): Work<Part> {
     stored: storedSources(store, job),
     sync,
     pause: store.pause,
+    statistics: statisticsFor(written, written.columns),
     endsGranulesWithBlocks,
     ttlAppliedAt: job.appliesTtl ? job.now : undefined,
   };

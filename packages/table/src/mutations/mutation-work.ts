@@ -1,11 +1,11 @@
 // Applies a mutation to one part, on any thread.
 
-import { type Portable, revive } from '@mt/bytes';
+import { CorruptDataError, type Portable, revive } from '@mt/bytes';
 import type { Block, Field, Value } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import { foldSorted } from '@mt/merge';
 import { linkPart, type Part } from '@mt/part';
-import { assemblePart, type PartPiece } from '@mt/part/internal';
+import { assemblePart, type PartPiece, unpackStatistics } from '@mt/part/internal';
 import { columnNamed, mapBlocks, rowsWhere } from '../blocks.js';
 import { Rewriter } from '../merges/rewriting.js';
 import { displaceFields } from '../parts/mutations.js';
@@ -92,7 +92,7 @@ interface PartMutation {
 }
 
 function rewriteWhole({ store, part, steps, outline, job }: PartMutation): Work<Part> {
-  const { columns, skipIndexes, projections, appliesTtl, dropsDeleted } = outline;
+  const { columns, skipIndexes, projections, statistics, appliesTtl, dropsDeleted } = outline;
   const { folderName, partition, sync, now } = job;
   const written = {
     ...atLevel(store.schema, job.level),
@@ -114,6 +114,10 @@ function rewriteWhole({ store, part, steps, outline, job }: PartMutation): Work<
     stored: storedSource(store, job),
     sync,
     pause: store.pause,
+    statistics: [
+      ...(schema.statistics ?? []).filter(({ name }) => statistics.kept.includes(name)),
+      ...statistics.built,
+    ],
     ttlAppliedAt: appliesTtl ? now : undefined,
   };
   return buildPart(folder, written, options, rows);
@@ -124,7 +128,7 @@ function storedSource({ folder }: PartMutation['store'], { address, part }: Part
 }
 
 async function* rewriteColumns({ store, part, steps, outline, job }: PartMutation): Work<Part> {
-  const { columns, changed, skipIndexes, projections } = outline;
+  const { columns, changed, skipIndexes, projections, statistics } = outline;
   const { folderName, sync } = job;
   const namesOf = (list: readonly { readonly name: string }[]): string[] => list.map(({ name }) => name);
   const unchanged = part.fields.filter(({ name }) => !namesOf(changed).includes(name));
@@ -135,10 +139,13 @@ async function* rewriteColumns({ store, part, steps, outline, job }: PartMutatio
       columns: new Map(unchanged.map(({ name, storedName }) => [name, storedName])),
       skipIndexes: skipIndexes.kept,
       projections: namesOf(projections.kept),
+      statistics: new Map(
+        unchanged.flatMap(({ name, storedName }) => (statistics.kept.includes(name) ? [[name, storedName]] : [])),
+      ),
     },
   ];
   const path = `${folderName}-0`;
-  if (changed.length + skipIndexes.built.length + projections.built.length > 0) {
+  if (changed.length + skipIndexes.built.length + projections.built.length + statistics.built.length > 0) {
     // A part cannot be written without a column, even where only its indexes are wanted.
     const bare = bareSchema(store.schema, changed.length > 0 ? changed : [ROW_EXISTS]);
     const written = { ...bare, skipIndexes: skipIndexes.built, projections: projections.built };
@@ -147,18 +154,40 @@ async function* rewriteColumns({ store, part, steps, outline, job }: PartMutatio
       stored: storedSource(store, job),
       sync,
       pause: store.pause,
+      statistics: statistics.built,
     };
     pieces.push({
       path,
-      part: yield* buildPart(store.folder.at(path), written, options, mutatedRows(part, steps, written, false)),
+      part: yield* buildPart(
+        store.folder.at(path),
+        written,
+        options,
+        mutatedRows(part, steps, { ...written, columns: [...written.columns, ...statistics.built] }, false),
+      ),
       columns: new Map(changed.map(({ name }) => [name, name])),
       skipIndexes: skipIndexes.built,
       projections: namesOf(projections.built),
+      statistics: new Map(statistics.built.map(({ name }) => [name, name])),
     });
   }
   const whole = await assemblePart(store.folder, folderName, { pieces, columns: namesOf(columns), sync });
   await store.folder.remove(path);
   return whole;
+}
+
+/** The columns that have statistics. CLEAR and MATERIALIZE STATISTICS do without damaged ones, and so mend a part. */
+async function measuredColumns(
+  store: TableStore,
+  { address, part }: MutationJob,
+  steps: readonly MutationStep[],
+): Promise<string[] | undefined> {
+  try {
+    return [...(await unpackStatistics(store.folder.at(address.folderName), part)).keys()];
+  } catch (error) {
+    const isAboutThem = steps.some((step) => 'element' in step && step.element === 'statistics');
+    if (error instanceof CorruptDataError && isAboutThem) return undefined;
+    throw error;
+  }
 }
 
 /** The steps clear columns, if at all, before they do anything else. */
@@ -171,7 +200,7 @@ async function* mutateOnce(store: TableStore, all: readonly MutationStep[], job:
   const part = await OpenPart.open(store, { ...address, displacements }, job.part);
   try {
     const steps = (yield* matchesAnyRow(part, all)) ? all : all.filter((step) => expressionsOf(step).length === 0);
-    const outline = outlineMutation(part, steps);
+    const outline = outlineMutation(part, steps, await measuredColumns(store, job, steps));
     if (outline.extent !== 'twin')
       return yield* (outline.extent === 'whole' ? rewriteWhole : rewriteColumns)({ store, part, steps, outline, job });
     await linkPart(store.folder, address.folderName, folderName, { sync });

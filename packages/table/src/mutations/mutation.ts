@@ -9,7 +9,7 @@ export type MutationAction =
   /** A cleared column reads as its default. Materializing one stores the default where a part lacks the column. */
   | {
       readonly kind: 'clear' | 'materialize';
-      readonly element: 'column' | 'index' | 'projection';
+      readonly element: 'column' | 'index' | 'projection' | 'statistics';
       readonly name: string;
     }
   /** `fold` passes each part through the table's engine again, as is needed once the sorting key is shorter. */

@@ -1,5 +1,5 @@
 // Works out which files of one part a mutation must write anew.
-import { nestedGroupOf, projectionFolder } from '@mt/part';
+import { nestedGroupOf, projectionFolder, type StatisticsRequest } from '@mt/part';
 import { mayHaveSkipIndex } from '@mt/part/internal';
 import { defaultInputs } from '../scan/complete-columns.js';
 import type { OpenPart } from '../scan/open-part.js';
@@ -28,12 +28,21 @@ interface Derived<Element> {
   readonly built: readonly Element[];
 }
 
+export interface StatisticsOutline {
+  /** The columns, by their new names, whose stored statistics are still true. */
+  readonly kept: readonly string[];
+  readonly built: readonly StatisticsRequest[];
+  /** Whether any stored ones are not kept. */
+  readonly dropsSome: boolean;
+}
+
 export interface Outline {
   /** The new part's columns, and those among them whose values are not simply the old part's. */
   readonly columns: readonly TableColumn[];
   readonly changed: readonly TableColumn[];
   readonly skipIndexes: Derived<TableSkipIndex>;
   readonly projections: Derived<TableProjection>;
+  readonly statistics: StatisticsOutline;
   readonly appliesTtl: boolean;
   /** Whether rows that a lightweight delete marked are left out. */
   readonly dropsDeleted: boolean;
@@ -174,28 +183,66 @@ function outlineColumns(effects: Effects, indexed: readonly string[]): Pick<Outl
   return { columns, changed };
 }
 
+/** `stored` are the columns that have statistics, by their names in the part. Only stored values are described. */
+function outlineStatistics(
+  effects: Effects,
+  outline: Pick<Outline, 'columns' | 'changed'>,
+  stored: readonly string[] | undefined,
+): StatisticsOutline {
+  const { part, steps, dropsDeleted } = effects;
+  const { statistics = [], mergesStatistics } = part.schema;
+  const isAmong = (columns: readonly TableColumn[], name: string): boolean =>
+    columns.some((each) => each.name === name);
+  const cleared = namedIn(steps, 'clear', 'statistics');
+  const asked = namedIn(steps, 'materialize', 'statistics');
+  const present = part.fields.flatMap(({ name, storedName }) =>
+    stored?.includes(storedName) && !cleared.includes(name) ? name : [],
+  );
+  const kept = present.filter(
+    (name) => isAmong(outline.columns, name) && !isAmong(outline.changed, name) && !asked.includes(name),
+  );
+  const isWanted = (name: string): boolean =>
+    present.includes(name) ||
+    asked.includes(name) ||
+    (dropsDeleted && mergesStatistics === true && !cleared.includes(name));
+  const built = statistics.filter(
+    ({ name }) => isAmong(outline.columns, name) && isWanted(name) && !kept.includes(name),
+  );
+  return { kept, built, dropsSome: kept.length !== stored?.length };
+}
+
 function extentOf(effects: Effects, outline: Omit<Outline, 'extent'>): Outline['extent'] {
   const { part, steps, dropsDeleted, redoesTtl, isPatched } = effects;
   if (dropsDeleted || redoesTtl || isPatched) return 'whole';
-  const { columns, changed, skipIndexes, projections } = outline;
+  const { columns, changed, skipIndexes, projections, statistics } = outline;
   const stored = part.reader.part;
   const clearsDerived =
+    statistics.dropsSome ||
     namedIn(steps, 'clear', 'index').some((name) => mayHaveSkipIndex(stored, name)) ||
     namedIn(steps, 'clear', 'projection').some((name) => stored.checksums.has(projectionFolder(name)));
   const hasSameColumns =
     columns.length === stored.fields.length && part.fields.every(({ name, storedName }) => name === storedName);
-  const writesNothing = changed.length + skipIndexes.built.length + projections.built.length === 0;
+  const writesNothing =
+    changed.length + skipIndexes.built.length + projections.built.length + statistics.built.length === 0;
   if (hasSameColumns && writesNothing && !clearsDerived) return 'twin';
   return stored.format === 'Compact' ? 'whole' : 'columns';
 }
 
-/** `part` is seen without the columns that the steps clear. */
-export function outlineMutation(part: OpenPart, steps: readonly MutationStep[]): Outline {
+/**
+ * `part` is seen without the columns that the steps clear. `measured` are those of its columns that have statistics, or
+ * `undefined` if it has some that are of no use.
+ */
+export function outlineMutation(
+  part: OpenPart,
+  steps: readonly MutationStep[],
+  measured: readonly string[] | undefined,
+): Outline {
   const effects = effectsOf(part, steps);
   const { appliesTtl, dropsDeleted } = effects;
   const { skipIndexes, projections } = outlineDerived(effects);
   const indexed = derivationInputs({ columns: [], skipIndexes: skipIndexes.built, projections: projections.built });
   const { columns, changed } = outlineColumns(effects, ownersOf(part, indexed));
-  const outline = { columns, changed, skipIndexes, projections, appliesTtl, dropsDeleted };
+  const statistics = outlineStatistics(effects, { columns, changed }, measured);
+  const outline = { columns, changed, skipIndexes, projections, statistics, appliesTtl, dropsDeleted };
   return { ...outline, extent: extentOf(effects, outline) };
 }

@@ -1,6 +1,7 @@
 import { decodeUtf8, readWholeFile } from '@mt/bytes';
 import type { Field, Value } from '@mt/columns';
-import type { Part, PartName } from '@mt/part';
+import { type ColumnStatistics, type Part, type PartName, readStatistics } from '@mt/part';
+import { lazily } from '../lazily.js';
 import { isMissing } from '../missing.js';
 import { ROW_EXISTS } from '../scan/virtual-columns.js';
 import type { TableSchema } from '../schema.js';
@@ -27,6 +28,7 @@ export interface PartContents {
   readonly projections: ReadonlyMap<string, PartContents>;
   /** Such as `ZSTD(1)`. */
   defaultCodec(): Promise<string | undefined>;
+  statistics(): Promise<readonly ColumnStatistics[]>;
   readonly partition?: readonly Value[];
   /** For each input of the partition key. */
   readonly bounds?: readonly Bounds[];
@@ -76,6 +78,7 @@ async function contentsOf(schema: TableSchema, part: TablePart): Promise<PartCon
     ttlInfos: await part.ttlInfos(),
     projections,
     defaultCodec: () => readDefaultCodec(part),
+    statistics: lazily(() => readStatistics(part.folder, metadata, { codecs: schema.codecs })),
     partition: await part.partition(),
     bounds: await part.bounds(),
   };

@@ -21,6 +21,7 @@ export interface BatchOptions {
   /** Whether the table's engine folds the rows, and the time by which it goes, in seconds. */
   readonly folds: boolean;
   readonly now: number;
+  readonly buildsStatistics?: boolean;
   readonly sync: boolean;
 }
 
@@ -88,7 +89,14 @@ export class BatchWriter {
     return this.#stepper.step(() => this.#write(options));
   }
 
-  async #write({ folderPrefix, maxPartitions, folds, now, sync }: BatchOptions): Promise<StagedPart[]> {
+  async #write({
+    folderPrefix,
+    maxPartitions,
+    folds,
+    now,
+    buildsStatistics,
+    sync,
+  }: BatchOptions): Promise<StagedPart[]> {
     const { schema, folder } = this.#store;
     const keyTypes = schema.partitionKey?.fields.map(({ type }) => type) ?? [];
     const staged: StagedPart[] = [];
@@ -104,6 +112,7 @@ export class BatchWriter {
           const builder = new PartBuilder(folder.at(folderName), atLevel(schema, Number(folds)), {
             partition: values,
             sync,
+            statistics: buildsStatistics ? schema.statistics : undefined,
             pause: this.#stepper.pause,
           });
           const part = await builder

@@ -31,6 +31,8 @@ export interface InsertOptions {
   readonly maxPartitions?: number;
   /** `false` writes the rows as they are, whatever the table's engine: `optimize_on_insert = 0`. */
   readonly folds?: boolean;
+  /** Gives the new parts their statistics, without waiting for a merge: `materialize_statistics_on_insert`. */
+  readonly buildsStatistics?: boolean;
   /** `false` inserts even what the table remembers: `insert_deduplicate = 0`. */
   readonly deduplicates?: boolean;
   /** Stands for the rows in deciding whether they were inserted before: `insert_deduplication_token`. A function is asked once the rows have ended. */
@@ -138,8 +140,8 @@ async function stageParts(
   staging: Staging,
   options: InsertOptions & { readonly folds: boolean },
 ): Promise<StagedPart[][]> {
-  const { batchRows = 1_048_449, maxPartitions = 100, folds, signal } = options;
-  const common = { maxPartitions, folds, now: context.clock.now() / 1000, sync: context.log.syncs };
+  const { batchRows = 1_048_449, maxPartitions = 100, folds, buildsStatistics, signal } = options;
+  const common = { maxPartitions, folds, buildsStatistics, now: context.clock.now() / 1000, sync: context.log.syncs };
   const { batchesAtOnce, batchBytes } = batchLimits(context, options);
   const failures: unknown[] = [];
   const fail = (error: unknown): void => void failures.push(error);

@@ -1,7 +1,14 @@
 import type { Folder, ReadableFolder } from '@mt/bytes';
 import { type Block, maskToRows, truthMask, type Value } from '@mt/columns';
 import { Arena } from '@mt/kernels';
-import { type Part, PartWriter, type PartWriterOptions, projectionFolder } from '@mt/part';
+import {
+  type Part,
+  PartWriter,
+  type PartWriterOptions,
+  projectionFolder,
+  StatisticsBuilder,
+  type StatisticsRequest,
+} from '@mt/part';
 import { type RewriteOptions, readCensus } from '@mt/part/internal';
 import { columnNamed, keepRows, withColumns } from '../blocks.js';
 import { projectBlock } from '../project-block.js';
@@ -14,6 +21,8 @@ import { SortingWriter } from './sorting-writer.js';
 
 export interface BuildOptions extends Pick<PartWriterOptions, 'sources'>, RewriteOptions {
   readonly partition?: readonly Value[];
+  /** Of columns that the blocks have. */
+  readonly statistics?: readonly StatisticsRequest[];
   /** Seconds since 1970, if the TTL rules were applied to the rows. */
   readonly ttlAppliedAt?: number;
   readonly sync: boolean;
@@ -43,15 +52,23 @@ export class PartBuilder {
   readonly #sync: boolean;
   readonly #writer: PartWriter;
   readonly #survey: TtlSurvey;
+  readonly #measured: readonly StatisticsRequest[];
+  readonly #statistics: StatisticsBuilder;
   readonly #projections: readonly { readonly projection: TableProjection; readonly writer: SortingWriter }[];
   readonly #arena = new Arena();
   #rowCount = 0;
 
-  constructor(folder: Folder, schema: TableSchema, { partition = [], ttlAppliedAt, sync, ...layout }: BuildOptions) {
+  constructor(
+    folder: Folder,
+    schema: TableSchema,
+    { partition = [], ttlAppliedAt, statistics = [], sync, ...layout }: BuildOptions,
+  ) {
     this.#schema = schema;
     this.#sync = sync;
     this.#writer = new PartWriter(folder, { ...writerOptionsOf(schema, partition), ...layout });
     this.#survey = new TtlSurvey(schema.ttl ?? [], ttlAppliedAt);
+    this.#measured = statistics;
+    this.#statistics = new StatisticsBuilder(statistics);
     this.#projections = (schema.projections ?? []).map((projection) => ({
       projection,
       writer: new SortingWriter(folder, projectionFolder(projection.name), projection.schema),
@@ -63,6 +80,7 @@ export class PartBuilder {
     const arena = this.#arena;
     await this.#writer.write(partBlockOf(this.#schema, block, arena));
     this.#survey.add(block, arena);
+    if (block.rowCount > 0) this.#statistics.add(this.#measured.map(({ name }) => columnNamed(block, name)));
     const existing = this.#projections.length > 0 && this.#existingRows(block);
     if (existing && existing.rowCount > 0)
       for (const { projection, writer } of this.#projections)
@@ -78,13 +96,17 @@ export class PartBuilder {
       if (part) projections.set(projection.name, part);
     }
     const infos = this.#survey.infos();
-    const files = infos.length > 0 ? { [TTL_FILE]: formatTtlInfos(infos) } : undefined;
+    const files = {
+      ...(infos.length > 0 && { [TTL_FILE]: formatTtlInfos(infos) }),
+      ...(await this.#statistics.finish()),
+    };
     return this.#writer.finish({ sync: this.#sync, files, projections });
   }
 
   /** Frees what it holds, finished or not. */
   release(): void {
     this.#writer.abandon();
+    this.#statistics.release();
     this.#arena.release();
   }
 

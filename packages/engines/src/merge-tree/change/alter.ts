@@ -7,6 +7,7 @@ import {
   isStored,
   normalizeColumns,
   RowScope,
+  requireStatisticsAllowed,
   type TableContext,
 } from '@mt/database';
 import type { AlterCommand } from '@mt/sql';
@@ -53,7 +54,7 @@ function partCommands(
     if (command.kind === 'renameColumn') return isOnDisk(command.name);
     if (command.kind === 'drop')
       return command.element === 'column' ? isOnDisk(command.name) : command.element !== 'constraint';
-    return changesRowsOnly(command);
+    return command.kind === 'dropStatistics' || changesRowsOnly(command);
   });
   for (const name of indexesToDrop(next, converted))
     found.push({ kind: 'clear', element: 'index', name, ifExists: false });
@@ -78,6 +79,7 @@ export async function alter(
   const old = table.design;
   if (old.spec.isOldSyntax && given.some(({ kind }) => NEEDS_NEW_SYNTAX.includes(kind)))
     throw new MergeTreeError('BAD_ARGUMENTS', 'A table of the old engine syntax can have only its columns altered');
+  if (given.some(({ kind }) => kind.endsWith('Statistics'))) requireStatisticsAllowed(context);
   checkSettingChanges(given, old.definition.storage.settings);
   const { definition: altered, commands } = alterDefinition(old.definition, given);
   if (commands.length === 0) return;

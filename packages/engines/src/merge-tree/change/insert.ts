@@ -18,6 +18,7 @@ export function stageInsert(
       memoryLimitBytes,
       maxPartitions: settings.throw_on_max_partitions_per_insert_block ? settings.max_partitions_per_insert_block : 0,
       folds: settings.optimize_on_insert,
+      buildsStatistics: settings.materialize_statistics_on_insert,
       deduplicates: settings.insert_deduplicate,
       deduplicationToken: token ?? settings.insert_deduplication_token,
       commitGroup,

@@ -1,9 +1,18 @@
 import { MergeTreeError } from '@mt/bytes';
-import { alterDefinition, displayName, ROW_EXISTS, type TableContext } from '@mt/database';
+import { alterDefinition, displayName, ROW_EXISTS, requireStatisticsAllowed, type TableContext } from '@mt/database';
 import { type AlterCommand, literal } from '@mt/sql';
+import type { Design } from '../definition/design.js';
 import type { StoredTable } from '../stored/stored-table.js';
 import { mutationOf } from './mutation.js';
 import { compileMutation } from './mutation-steps.js';
+
+function checkStatisticsCommand(command: AlterCommand, { schema }: Design, context: TableContext): void {
+  if (command.kind !== 'clearStatistics' && command.kind !== 'materializeStatistics') return;
+  requireStatisticsAllowed(context);
+  const without = command.columns?.find((name) => !schema.statistics?.some((column) => column.name === name));
+  if (without !== undefined && !command.ifExists)
+    throw new MergeTreeError('ILLEGAL_STATISTICS', `The column ${without} has no statistics`);
+}
 
 /** Runs commands that leave the definition alone. */
 async function runMutation(
@@ -15,6 +24,7 @@ async function runMutation(
   const { design, name, writableStorage } = table;
   const { commands } = alterDefinition(design.definition, given);
   if (commands.length === 0) return;
+  for (const command of commands) checkStatisticsCommand(command, design, context);
   const mutation = await mutationOf(commands, design, name, context);
   // Whoever takes up a scheduled mutation has only its text, and would read that under the default settings.
   const waits = context.hasDefaultMeaning ? wait : true;

@@ -127,6 +127,18 @@ function elementActions(
 /** A change of columns needs no action, as every mutation brings the parts into line with the table. So do patches. */
 async function actionsOf(command: AlterCommand, design: Design, scope: RowScope): Promise<ActionSpec[]> {
   if (command.kind === 'update' || command.kind === 'delete') return rowActions(command, design, scope);
+  if (
+    command.kind === 'dropStatistics' ||
+    command.kind === 'clearStatistics' ||
+    command.kind === 'materializeStatistics'
+  ) {
+    const kind = command.kind === 'materializeStatistics' ? 'materialize' : 'clear';
+    return (command.columns ?? design.spec.columns.map(({ name }) => name)).map((name) => ({
+      kind,
+      element: 'statistics',
+      name,
+    }));
+  }
   if (command.kind === 'modifyOrderBy') return [{ kind: 'fold' }];
   if (command.kind === 'materializeTtl' && design.spec.ttl.length === 0)
     throw new MergeTreeError('INCORRECT_QUERY', 'The table has no TTL to materialize');

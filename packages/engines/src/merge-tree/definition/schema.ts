@@ -3,7 +3,7 @@
 import { partialToStates } from '@mt/aggregates';
 import { MergeTreeError, type Portable, revive } from '@mt/bytes';
 import { type AggregateFunctionType, type Column, flattenDeep, KeyTable, moveToHeap } from '@mt/columns';
-import type { PluginLibrary, Surroundings } from '@mt/database';
+import { AUTOMATIC_STATISTICS, type PluginLibrary, type Surroundings, statisticsOfColumn } from '@mt/database';
 import type { Arena } from '@mt/kernels';
 import { createMergeEngine } from '@mt/merge';
 import { type Named, portableLibrary } from '@mt/query';
@@ -24,7 +24,7 @@ class SchemaBuilder extends ExpressionBuilder {
     this.#library = library;
   }
 
-  column({ default: expression, defaultFailure, ...column }: ColumnSpec): TableColumn {
+  column({ default: expression, defaultFailure, statistics: _, ...column }: ColumnSpec): TableColumn {
     if (defaultFailure === undefined) return { ...column, default: expression && this.expression([expression]) };
     const evaluate = (): never => {
       throw new MergeTreeError('NOT_IMPLEMENTED', `Cannot compute the default of ${column.name}: ${defaultFailure}`);
@@ -116,6 +116,16 @@ class SchemaBuilder extends ExpressionBuilder {
   }
 }
 
+/** ClickHouse's merges gather the automatic statistics for every table. Ours do only for one that asks for some. */
+function statisticsOf({ columns, settings }: MergeTreeSpec): Pick<TableSchema, 'statistics' | 'mergesStatistics'> {
+  const automatic = String(settings.auto_statistics_types ?? AUTOMATIC_STATISTICS);
+  const statistics = columns
+    .map(({ name, type, statistics = [] }) => ({ name, type, kinds: statisticsOfColumn(statistics, type, automatic) }))
+    .filter(({ kinds }) => kinds.length > 0);
+  const asks = settings.auto_statistics_types !== undefined || columns.some((column) => column.statistics);
+  return { statistics, mergesStatistics: asks && settings.materialize_statistics_on_merge !== 0 };
+}
+
 export function buildSchema(
   spec: MergeTreeSpec,
   library: PluginLibrary,
@@ -134,6 +144,7 @@ export function buildSchema(
     partitionKey: partitionKey.length > 0 ? builder.key(partitionKey) : undefined,
     sortingKey: sortingKey.length > 0 ? { ...builder.key(sortingKey), descending, primaryKeyLength } : undefined,
     skipIndexes: spec.indexes.flatMap((index) => builder.skipIndex(index)),
+    ...statisticsOf(spec),
     ttl: spec.ttl.map((rule) => builder.ttlRule(rule)),
     projections: spec.projections.map((projection) => builder.projection(projection, spec)),
   };

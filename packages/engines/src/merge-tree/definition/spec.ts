@@ -38,6 +38,8 @@ export interface ColumnSpec {
   readonly codec?: string;
   readonly settings?: Settings;
   readonly default?: Expression;
+  /** The names of the statistics that it declares. */
+  readonly statistics?: readonly string[];
   /** Why the default cannot be computed. */
   readonly defaultFailure?: string;
 }
@@ -114,6 +116,7 @@ function columnSpec(
     codec,
     settings: definedSettings(definition.settings),
     default: expression && overStoredColumns(expression, columns),
+    statistics: definition.statistics?.map((each) => each.name),
     defaultFailure: failure?.message,
   };
 }

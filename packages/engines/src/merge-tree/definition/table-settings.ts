@@ -1,8 +1,10 @@
 import { MergeTreeError } from '@mt/bytes';
 import { type CodecOptions, parseCodec } from '@mt/codec';
 import {
+  AUTOMATIC_STATISTICS,
   changeSettings,
   hasSetting,
+  listedStatistics,
   namePatterns,
   type SettingTable,
   type SettingValues,
@@ -40,7 +42,6 @@ const CHOICES: Readonly<Record<string, readonly string[]>> = {
   search_orphaned_parts_disks: ['any', 'local', 'none'],
   text_index_posting_list_codec: ['none', 'bitpacking'],
   clean_deleted_rows: ['Never', 'Always'],
-  auto_statistics_types: ['', 'basic, uniq_v2'],
 };
 
 /** ClickHouse opens a table whatever text these have. */
@@ -64,6 +65,8 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
     string_serialization_version: 'with_size_stream',
     propagate_types_serialization_versions_to_nested_types: true,
     ratio_of_defaults_for_sparse_serialization: 0.9375,
+    auto_statistics_types: AUTOMATIC_STATISTICS,
+    materialize_statistics_on_merge: true,
     max_partitions_to_read: -1,
     allow_nullable_key: false,
     allow_dimensions_outside_sorting_key: false,
@@ -121,6 +124,8 @@ export function checkTableSettings(
     ([name, value]) => old[name] !== value || Object.hasOwn(TABLE_SETTINGS.honoured, name),
   );
   const settings = changeSettings(TABLE_SETTINGS, TABLE_SETTINGS.honoured, Object.fromEntries(checked));
+  if (given.auto_statistics_types !== old.auto_statistics_types)
+    listedStatistics(String(settings.auto_statistics_types));
   checkRanges({ ...(given as SettingValues), ...settings });
   for (const [name, value] of Object.entries(settings))
     if (name.endsWith('_compression_codec') && value) parseCodec(String(value), codecs);

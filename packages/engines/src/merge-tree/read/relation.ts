@@ -5,7 +5,14 @@ import { defaultValue, lowCardinalityType, types } from '@mt/columns';
 import { type QualifiedName, relationColumns, type TableContext } from '@mt/database';
 import type { Condition } from '@mt/index';
 import { findColumn } from '@mt/part';
-import { constant, type Expression, makeCall, type Relation, type RelationColumn } from '@mt/query';
+import {
+  constant,
+  type Expression,
+  makeCall,
+  type Relation,
+  type RelationColumn,
+  type RelationStatistics,
+} from '@mt/query';
 import type { Preaggregation } from '@mt/query/internal';
 import { VIRTUAL_COLUMNS } from '@mt/table/internal';
 import type { Design } from '../definition/design.js';
@@ -67,6 +74,11 @@ function columnsOf(design: Design, name: QualifiedName, context: TableContext): 
   return columns;
 }
 
+async function estimatesOf(reading: TableReading, columns: readonly string[]): Promise<RelationStatistics | undefined> {
+  using snapshot = await snapshotFor(reading);
+  return await snapshot.estimates(columns);
+}
+
 function nearestTermsOf({ spec, schema }: Design): Expression[] | undefined {
   const names = (schema.skipIndexes ?? []).flatMap(({ name, index }) => ('bindNearest' in index ? name : []));
   if (names.length === 0) return undefined;
@@ -97,6 +109,10 @@ export function relationOf(reading: TableReading, context: TableContext): Relati
     seeksRows: true,
     nearestTerms: nearestTermsOf(design),
     identity: design,
+    statistics:
+      settings.use_statistics && settings.allow_statistics_optimize
+        ? (names) => estimatesOf(reading, names)
+        : undefined,
     sortedBy: firstDoubted < 0 ? sortedBy : sortedBy.slice(0, firstDoubted),
     subcolumnType: (path) => (path.includes('.') ? findColumn(schema.columns, path)?.type : undefined),
     preaggregations: mayPreaggregate ? () => preaggregationsOf(reading, context) : undefined,

@@ -4,18 +4,11 @@ import type { Arena } from '@mt/kernels';
 import type { Environment } from '../../environment.js';
 import { compile } from '../../expression/compile.js';
 import type { Expression } from '../../expression/expression.js';
-import { canThrow, inputNames, inputsOf } from '../../expression/walk.js';
+import { inputNames } from '../../expression/walk.js';
+import { inOrderOfCost } from '../../plan/condition-order.js';
 import type { FilterStep } from '../../plan/plan.js';
-import { rowBytes } from '../cost.js';
 import type { Frame, Operator } from '../frame.js';
 import type { LaneEnvironment } from '../lane-supervisor.js';
-
-/** Cheap columns first. A condition that can fail keeps its place after all that were written before it. */
-function inOrderOfCost(conditions: readonly Expression[]): Expression[] {
-  const cost = (condition: Expression): number => rowBytes(inputsOf([condition]));
-  const safe = conditions.filter((condition) => !canThrow(condition)).sort((left, right) => cost(left) - cost(right));
-  return [...safe, ...conditions.filter(canThrow)];
-}
 
 /** Gives the rows of a frame that meet the conditions. `onNarrowed` hears which rows each condition kept of those left. */
 export type Narrowing = (frame: Frame, onNarrowed?: (rows: Uint32Array) => void) => Promise<Frame>;

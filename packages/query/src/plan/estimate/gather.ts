@@ -99,7 +99,7 @@ async function statisticsOf(
   environment: Environment,
 ): Promise<TableStatistics | undefined> {
   const { relation, hints } = scan;
-  const stored = await relation.statistics?.();
+  const stored = await relation.statistics?.(names);
   const sample = relation.seeksRows ? await sampleOf(relation, names).catch(unlessRefused) : undefined;
   // Other scans may use up their input.
   const mayAsk = (relation.seeksRows && (hints.length > 0 || !sample)) || (relation.isGenerated && !stored);
@@ -109,7 +109,12 @@ async function statisticsOf(
   return {
     rowCount,
     selectedRowCount: selected ?? rowCount,
-    shareMeeting: (conditions) => sample && shareMeeting(sample, conditions, environment),
+    shareMeeting(conditions) {
+      const known = stored?.shareMeeting?.(conditionOf(conditions, environment));
+      const sampled = known?.isRough !== false && sample ? shareMeeting(sample, conditions, environment) : undefined;
+      // A sample cannot show how rare the rows are that it has none of.
+      return sampled === 0 && sample ? Math.min(known?.share ?? 0, 1 / sample.rowCount) : (sampled ?? known?.share);
+    },
     distinctCount: (expression) =>
       (expression.kind === 'input' ? stored?.distinctCount?.(expression.name) : undefined) ??
       (sample && distinctCount(sample, expression, environment)),

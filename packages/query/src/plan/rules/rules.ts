@@ -11,6 +11,7 @@ import { fixedKeys } from './fixed-keys.js';
 import { inAsJoin } from './in-as-join.js';
 import { limitRanks } from './limit-ranks.js';
 import { nearestRows } from './nearest-rows.js';
+import { ORDER_FILTERS, orderFilters } from './order-filters.js';
 import { orderJoins } from './order-joins.js';
 import { pushFilters } from './push-filters.js';
 import { pushSubcolumns } from './push-subcolumns.js';
@@ -45,7 +46,11 @@ const CHOOSING: readonly Rule[] = [
   tellScans,
 ];
 
-export const RULE_NAMES: readonly string[] = [SHARE_TABLES, ...[...SIMPLIFYING, ...CHOOSING].map(({ name }) => name)];
+export const RULE_NAMES: readonly string[] = [
+  SHARE_TABLES,
+  ...[...SIMPLIFYING, ...CHOOSING].map(({ name }) => name),
+  ORDER_FILTERS,
+];
 
 function disabledRules({ disabled_plan_rules: text }: QuerySettings): string[] {
   const names = text
@@ -70,8 +75,9 @@ export async function optimize(given: Plan, fields: readonly Field[], context: R
   const simple = applied(SIMPLIFYING, await withSetSizes(settled, context.environment));
   const hasChoices = containsNode(simple, ({ kind }) => kind === 'join');
   // The indexes are asked how many rows they leave, so the scans must know their filters by then.
-  return applied(
+  const chosen = applied(
     CHOOSING,
     hasChoices ? await withStatistics(applied([tellScans], simple), context.environment) : simple,
   );
+  return disabled.includes(ORDER_FILTERS) ? chosen : orderFilters(chosen, context.environment);
 }
