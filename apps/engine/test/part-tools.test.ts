@@ -145,3 +145,30 @@ test('unlock frees the lock of a writer elsewhere, but not that of a live one he
   expect(mergetree('unlock', '--path', directory).status).toBe(0);
   expect(existsSync(join(directory, 'status'))).toBe(false);
 });
+
+test('a part with a vector index and statistics is inspected, dumped, and salvaged after damage to both', async () => {
+  const directory = temporaryFolder();
+  const table = await withClickHouse(directory, async (clickhouse) => {
+    await clickhouse.text('CREATE DATABASE d');
+    await clickhouse.text(`CREATE TABLE d.t (id UInt32 STATISTICS(tdigest), v Array(Float32),
+      INDEX near v TYPE vector_similarity('hnsw', 'L2Distance', 2)) ORDER BY id`);
+    await clickhouse.text(
+      'INSERT INTO d.t SELECT number, [number, 1] FROM numbers(50) SETTINGS materialize_statistics_on_insert = 1',
+    );
+    await clickhouse.text("ALTER TABLE d.t DETACH PART 'all_1_1_0'");
+    return clickhouse.text("SELECT data_paths[1] FROM system.tables WHERE name = 't'");
+  });
+  const [part, salvaged] = ['all_1_1_0', 'all_2_2_0'].map((name) => join(table, 'detached', name));
+  expect(mergetree('part', 'inspect', part).stdout).toMatch(/near +entries .*id +tdigest, basic, uniq_v2 +0 +49 +50/s);
+  for (const name of ['skp_idx_near.idx', 'statistics.packed'])
+    writeFileSync(join(part, name), readFileSync(join(part, name)).fill(255, 70, 79));
+  expect(mergetree('part', 'dump', part, '--format', 'CSV').stdout).toContain('49,"[49,1]"');
+  expect(mergetree('part', 'check', part).stdout).toMatch(/skp_idx_near.idx.*statistics.packed/s);
+  expect(mergetree('part', 'salvage', part, '--to', salvaged)).toMatchObject({ status: 0 });
+  const found = await withClickHouse(directory, async (clickhouse) => {
+    await clickhouse.text("ALTER TABLE d.t ATTACH PART 'all_2_2_0'");
+    return clickhouse.text('SELECT id, L2Distance(v, [7.1, 1]) AS d FROM d.t ORDER BY d LIMIT 1');
+  });
+  // Only the index rounds 7.1 so.
+  expect(found).toBe('7\t0.09375');
+});

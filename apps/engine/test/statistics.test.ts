@@ -28,10 +28,10 @@ const TYPES = [
   ...['String', 'FixedString(5)'].map((type) => [type, (x) => `toString(${x})`, OF_STRINGS]),
 ];
 
-const anyColumn = fc.constantFrom(...TYPES).chain(([type, valueOf, kinds = OF_NUMBERS]) =>
+const anyColumn = fc.constantFrom(...TYPES).chain(([type, sqlOf, kinds = OF_NUMBERS]) =>
   fc.record({
     type: fc.constant(type),
-    valueOf: fc.constant(valueOf),
+    sqlOf: fc.constant(sqlOf),
     kinds: fc.subarray(kinds, { minLength: 1 }),
     nullEvery: fc.constantFrom(0, 0, 1, 3),
     distinct: fc.constantFrom(2, 30, 5000),
@@ -52,7 +52,7 @@ function scriptOf({ columns, settings, rowCount }, name) {
   const typeOf = ({ type, nullEvery }) => (nullEvery ? `Nullable(${type})` : type);
   const definitions = columns.map((column, place) => `c${place} ${typeOf(column)} STATISTICS(${column.kinds})`);
   const values = columns.map((column) => {
-    const value = `CAST(${column.valueOf(`(cityHash64(number) % ${column.distinct} + 1)`)} AS ${typeOf(column)})`;
+    const value = `CAST(${column.sqlOf(`(cityHash64(number) % ${column.distinct} + 1)`)} AS ${typeOf(column)})`;
     return column.nullEvery ? `if(number % ${column.nullEvery} = 0, NULL, ${value})` : value;
   });
   const insert = (first) =>

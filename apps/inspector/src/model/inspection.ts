@@ -1,7 +1,15 @@
 import { MergeTreeError, type ReadableFolder } from '@mt/bytes';
 import { columnValues, type Field, type Value } from '@mt/columns';
 import { type Granules, granulesOf } from '@mt/marks';
-import { checkPart, openPart, type Part, PartReader, readGranules } from '@mt/part';
+import {
+  type ColumnStatistics,
+  checkPart,
+  openPart,
+  type Part,
+  PartReader,
+  readGranules,
+  readStatistics,
+} from '@mt/part';
 import { piecesOf, type Stream, streamsOf } from './streams.js';
 
 /** All that the page knows of a part. */
@@ -10,6 +18,7 @@ export interface Inspection {
   readonly part: Part;
   readonly granules: Granules;
   readonly streams: readonly Stream[];
+  readonly statistics: readonly ColumnStatistics[];
   /** What is wrong, or what kept the part from being checked. */
   readonly problems: readonly MergeTreeError[];
   /** For each granule that has any, the streams in which it is damaged. */
@@ -48,7 +57,18 @@ export async function inspect(folder: ReadableFolder): Promise<Inspection> {
   // Every stream's marks have the same rows, so any that are sound will do.
   const granules =
     read instanceof Error ? granulesOf(streams.find(({ file }) => file.marks)?.file.marks?.rowCounts ?? []) : read;
-  return { folder, part, granules, streams, problems: [checked].flat(), damaged: damagedGranules(streams, granules) };
+  // Damage to them is among the problems.
+  const stored = await orRefusal(() => readStatistics(folder, part));
+  const statistics = stored instanceof Error ? [] : stored;
+  return {
+    folder,
+    part,
+    granules,
+    streams,
+    statistics,
+    problems: [checked].flat(),
+    damaged: damagedGranules(streams, granules),
+  };
 }
 
 export function readValues(

@@ -4,12 +4,18 @@ import { element, filler, heading } from './dom.js';
 import { type KeyedIndex, keyRangeView } from './key-range.js';
 import { pictureOf } from './picture.js';
 import type { Selection } from './selection.js';
+import { statisticsView } from './statistics.js';
 import { columnsView, skipIndexesView, summaryView } from './summary.js';
 import { indexTable, rowsTable } from './tables.js';
 
 /** All the sections for one part, kept in step with what the user selects. */
 export function partView(inspection: Inspection, guess: readonly KeyColumn[]): HTMLElement[] {
-  const overview = [summaryView(inspection, choose), columnsView(inspection), ...skipIndexesView(inspection)];
+  const overview = [
+    summaryView(inspection, choose),
+    columnsView(inspection),
+    ...skipIndexesView(inspection),
+    ...statisticsView(inspection),
+  ];
   if (inspection.granules.count === 0) return overview;
 
   const picture = element('div');

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import { decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
-import { type Field, quotedFormatter, type Value } from '@mt/columns';
+import { type DataType, type Field, quotedFormatter, type Value } from '@mt/columns';
 import { compileSchema } from '@mt/engines/merge-tree';
 import { type CheckOptions, type Loss, parsePartName } from '@mt/part';
 import type { TableSchema } from '@mt/table';
@@ -47,10 +47,11 @@ export function keysOf(schema: TableSchema | undefined, partPath: string, fields
 }
 
 export function keyText(values: readonly Value[], fields: readonly Field[], timeZone: string): string {
-  const texts = values.map((value, index) =>
-    decodeUtf8(encodeLatin1(quotedFormatter(fields[index].type, timeZone)(value))),
-  );
-  return `(${texts.join(', ')})`;
+  return `(${values.map((value, index) => valueText(value, fields[index].type, timeZone)).join(', ')})`;
+}
+
+export function valueText(value: Value, type: DataType, timeZone: string): string {
+  return decodeUtf8(encodeLatin1(quotedFormatter(type, timeZone)(value)));
 }
 
 export interface LossReport {

@@ -1,10 +1,19 @@
 import { basename } from 'node:path';
 import { localFolder } from '@mt/bytes/node';
-import { describeSkipIndexes, inspectPart, type PartSummary, readPrimaryIndex } from '@mt/part';
+import { describeSkipIndexes, inspectPart, type PartSummary, readPrimaryIndex, readStatistics } from '@mt/part';
 import type { TableSchema } from '@mt/table';
 import type { Application } from '../application.js';
 import { Flags } from '../flags.js';
-import { COMMON_FLAGS, keysOf, keyText, pathArgument, printJson, printLines, schemaFinder } from './common.js';
+import {
+  COMMON_FLAGS,
+  keysOf,
+  keyText,
+  pathArgument,
+  printJson,
+  printLines,
+  schemaFinder,
+  valueText,
+} from './common.js';
 
 /** The primary key's expressions, and its value at each mark. */
 async function markKeys(
@@ -35,7 +44,7 @@ async function markKeys(
 function aligned(rows: readonly (readonly (string | number)[])[]): string[] {
   const texts = rows.map((row) => row.map((cell) => cell.toLocaleString('en-US')));
   const widths = texts[0].map((_, column) => Math.max(...texts.map((row) => row[column].length)));
-  const isNumeric = (column: number): boolean => typeof rows.at(-1)?.[column] === 'number';
+  const isNumeric = (column: number): boolean => rows.some((row) => typeof row[column] === 'number');
   return texts.map((row) =>
     row
       .map((text, column) => (isNumeric(column) ? text.padStart(widths[column]) : text.padEnd(widths[column])))
@@ -65,13 +74,31 @@ function indexTable({ part }: PartSummary): string[] {
   return rows.length > 0 ? ['', ...aligned([['index', 'holds', 'stored', 'decoded'], ...rows])] : [];
 }
 
+async function statisticsOf(path: string, { part }: PartSummary, schema: TableSchema | undefined) {
+  const stored = await readStatistics(localFolder(path), part, { codecs: schema?.codecs });
+  return stored.map(({ name, type, kinds, bounds, distinctCount, nullCount }) => {
+    const [min, max] = bounds?.map((bound) => valueText(bound, type, schema?.timeZone ?? 'UTC')) ?? [];
+    return { column: name, kinds, min, max, distinctCount, nullCount };
+  });
+}
+
+function statisticsTable(statistics: Awaited<ReturnType<typeof statisticsOf>>): string[] {
+  const rows = statistics.map(({ column, kinds, min, max, distinctCount, nullCount }) =>
+    [column, kinds.join(', '), min, max, distinctCount, nullCount].map((cell) => cell ?? ''),
+  );
+  const head = ['column', 'statistics', 'min', 'max', 'distinct', 'nulls'];
+  return rows.length > 0 ? ['', ...aligned([head, ...rows])] : [];
+}
+
 export async function inspect(args: readonly string[], application: Application): Promise<undefined> {
   const flags = new Flags(args, COMMON_FLAGS);
   const path = await pathArgument(flags);
   const codecs = application.plugins?.flatMap((plugin) => plugin.codecs ?? []);
   const summary = await inspectPart(localFolder(path), { codecs });
   const { part, granules, columns } = summary;
-  const keys = await markKeys(path, summary, await schemaFinder(flags.text('schema'), application)(path));
+  const schema = await schemaFinder(flags.text('schema'), application)(path);
+  const keys = await markKeys(path, summary, schema);
+  const statistics = await statisticsOf(path, summary, schema);
   const { format, rowCount, sizeBytes, markExtension } = part;
   if (flags.isOn('json')) {
     const { starts, count } = granules;
@@ -79,6 +106,7 @@ export async function inspect(args: readonly string[], application: Application)
       ...{ name: basename(path), format, rowCount, sizeBytes, markExtension, primaryKey: keys?.names },
       columns: columns.map((column) => ({ ...column, type: column.type.name })),
       skipIndexes: describeSkipIndexes(part),
+      statistics,
       granules: Array.from({ length: count }, (_, index) => ({
         firstRow: starts[index],
         rowCount: starts[index + 1] - starts[index],
@@ -102,5 +130,6 @@ export async function inspect(args: readonly string[], application: Application)
     '',
     ...streamTable(summary),
     ...indexTable(summary),
+    ...statisticsTable(statistics),
   ]);
 }
