@@ -50,8 +50,16 @@ const { rows } = fc.letrec((tie) => {
   );
   const where = (...aliases) => maybe(template`WHERE ${conditionOn(...aliases)}`);
   const firstJoin = template`${kind} JOIN ${source} AS y ON ${keys(oneOf('x'), 'y')} ${maybe(template`AND ${conditionOn('x', 'y')}`)}`;
+  const objects = template`(SELECT k, concat('{"a":[{"v":', ifNull(toString(v), 'null'), '}]}')::JSON AS j, v::Dynamic AS d FROM ${source} AS x)`;
+  const moreObjects = fc.oneof(
+    objects,
+    template`(${objects} UNION ALL ${objects})`,
+    template`(SELECT DISTINCT * FROM ${objects})`,
+  );
   return {
     rows: fc.oneof(
+      template`SELECT x.k AS k, y.d.Int32 AS v FROM ${source} AS x ${kind} JOIN ${moreObjects} AS y ON x.k = y.k`,
+      template`SELECT k, toInt32(item.v.:Int64) AS v FROM ${moreObjects} AS x ${oneOf('', 'LEFT')} ARRAY JOIN j.a[] AS item`,
       template`SELECT x.k AS k, y.v AS v FROM ${source} AS x ${firstJoin} ${where('x', 'y')}`,
       template`SELECT y.k AS k, z.v AS v FROM ${source} AS x ${firstJoin} ${kind} JOIN ${source} AS z ON ${keys(oneOf('x', 'y'), 'z')} ${where('x', 'y', 'z')}`,
       template`SELECT z.k AS k, x.v AS v FROM ${source} AS x, ${source} AS y, ${source} AS z WHERE ${keys(oneOf('x'), 'z')} AND ${keys(oneOf('x', 'z'), 'y')} AND ${conditionOn('x', 'y', 'z')}`,

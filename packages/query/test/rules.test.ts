@@ -1,4 +1,5 @@
 // What each rule makes of a plan. `rule-answers.test.ts` holds them to the same answers.
+import { findSubcolumn, parseType } from '@mt/columns';
 import { describe, expect, test } from 'vitest';
 import { catalog, table } from './catalog.js';
 
@@ -33,6 +34,34 @@ const TABLES = [
 ];
 
 const { plan, pipeline } = catalog(TABLES);
+
+describe('push-subcolumns', () => {
+  const events = {
+    ...table('events', { id: 'UInt32', day: 'UInt16', j: 'JSON' }, []),
+    statistics: () => claim(1000, {}),
+  };
+  const stored = (name) => (name.startsWith('j.') ? findSubcolumn(parseType('JSON'), name.slice(2))?.type : undefined);
+  const read = [];
+  const scan = (request) => {
+    read.push(...request.columns);
+    return events.scan(request);
+  };
+  const { rows } = catalog([{ ...events, subcolumnType: stored, scan }]);
+  const columnsRead = async (sql) => {
+    read.length = 0;
+    await rows(sql);
+    return [...new Set(read)].sort();
+  };
+
+  test.each([
+    ['SELECT j.a FROM (SELECT * FROM events ORDER BY id LIMIT 5)', ['id', 'j.a']],
+    ['SELECT j.a FROM (SELECT j FROM events UNION ALL SELECT j FROM events)', ['j.a']],
+    ['SELECT x.j.a, y.j.b FROM events AS x LEFT JOIN events AS y ON x.id = y.id', ['id', 'j.a', 'j.b']],
+    ['SELECT item.a FROM events ARRAY JOIN j.list[] AS item', ['j.list.:`Array(JSON)`.a']],
+  ])('%s', async (sql, expected) => {
+    expect(await columnsRead(sql)).toEqual(expected);
+  });
+});
 
 describe('factor-or', () => {
   test('an equality in every branch becomes the key', async () => {

@@ -60,7 +60,7 @@ function readContainers(
 
 /** Why values of a shape have no type, if so. */
 function problemOf(leaf: DataType | undefined, depth: number, reading: JsonReading): string | undefined {
-  if (!leaf) return 'an integer does not fit in 64 bits';
+  if (!leaf) return 'a number does not fit in 64 bits';
   const isIncomplete = leaf.kind === 'Nothing' && depth > 0;
   return isIncomplete && !isSet(reading, 'input_format_json_infer_incomplete_types_as_strings', true)
     ? 'an array has no item that tells its type, and input_format_json_infer_incomplete_types_as_strings is off'

@@ -21,6 +21,8 @@ import { bucketOf, mapOfMembers, SHARED_LAYOUTS, sharedData } from './shared-dat
 import { writeStatistics } from './statistics.js';
 
 const MAX_SHARED_STATISTICS = 10_000;
+const MANY_PATHS = 256;
+const ROWS_PER_RARE_VALUE = 200;
 /** ClickHouse's `object_shared_data_buckets_for_compact_part` and `…_wide_part`. */
 const BUCKETS = { compact: 8, wide: 32 };
 
@@ -67,6 +69,13 @@ function routesOf({ paths }: Members, own: StringColumn, bucketCount: number, ar
   return takeNumbers(routes, numbers, arena);
 }
 
+/** Streams cost a byte a row and some buffers. Where not all paths can have them anyway, the rare ones do without. */
+function withoutLongTail(chosen: string[], counts: ReadonlyMap<string, number>, membersPerRow: number): string[] {
+  const rowCount = [...counts.values()].reduce((total, count) => total + count, 0) / membersPerRow;
+  if (counts.size === chosen.length || chosen.length < MANY_PATHS || !Number.isFinite(rowCount)) return chosen;
+  return chosen.filter((path) => (counts.get(path) ?? 0) * ROWS_PER_RARE_VALUE >= rowCount);
+}
+
 export function objectToWrite(target: Target, sample: Sample): CompositeLayout {
   const { type, place, prefix } = target;
   const { typed, members } = splitObjects(sample.column, type, sample.arena);
@@ -74,7 +83,8 @@ export function objectToWrite(target: Target, sample: Sample): CompositeLayout {
   const sizes = Array.from(found, ([path, places]) => [path, places.length] as const);
   const census = new Map([[prefix.stream.name, withoutTyped(sample.census?.get(prefix.stream.name), target)]]);
   const limit = Math.min(type.maxPaths, sample.budget.pathCount);
-  const { chosen: paths, counts } = chooseNames(prefix.stream.name, sizes, { ...sample, census }, limit);
+  const { chosen, counts } = chooseNames(prefix.stream.name, sizes, { ...sample, census }, limit);
+  const paths = withoutLongTail(chosen, counts, members.paths.length / sample.column.length);
   sample.budget.pathCount -= paths.length;
   const valueType = dynamicType(type.maxTypes);
   const typedChildren = typedLayouts(type, place).map((layout, index) =>

@@ -1,12 +1,12 @@
 // Tells the type that a JSON value takes in a Dynamic. Its shape is the kinds of its leaves, a bit for each, and above
 // them how many arrays lie around those.
-import { Bytes, endOf, lengthOf, startOf } from '../bytes';
+import { Bytes, endOf, findEither, lengthOf, startOf } from '../bytes';
 import { byteAt, COLON, MINUS, PLUS, POINT, SPACE, ZERO } from '../formats/characters';
 import { daysInMonth } from '../time/calendar';
-import { JsonKind, jsonKind } from './numbers';
+import { floatOf, JsonKind, jsonKind } from './numbers';
 import { indexOfNode, NODE_BYTES, nodeAfter, nodeAt, textOf, Token, tokenOf } from './tape';
 
-/** `long` is an integer that a float may not hold, and `huge` one beyond 64 bits. `mixed` items are Dynamic. @shared */
+/** `long` is an integer that a float may not hold, and `huge` a number beyond 64 bits. `mixed` items are Dynamic. @shared */
 export const enum JsonLeaf {
   null = 1, bool = 2, integer = 4, negative = 8, long = 16, unsigned = 32, float = 64, string = 128, date = 256,
   time = 512, fineTime = 1024, object = 2048, mixed = 4096, huge = 8192,
@@ -20,6 +20,7 @@ const ONE_LEVEL: u32 = 1 << SHAPE_DEPTH_SHIFT;
 const NUMBERS: u32 = JsonLeaf.integer | JsonLeaf.unsigned | JsonLeaf.float | JsonLeaf.huge;
 const TEXTS: u32 = JsonLeaf.string | JsonLeaf.date | JsonLeaf.time | JsonLeaf.fineTime;
 const MAX_EXACT_DIGITS: usize = 15;
+const MAX_FLOAT_DIGITS: usize = 308;
 const NOT_DIGITS: u32 = 9999;
 
 function twoDigits(at: usize): u32 {
@@ -63,6 +64,11 @@ function leafOfInteger(tape: usize, node: usize): u32 {
   return JsonLeaf.long | (kind == JsonKind.uint64 ? JsonLeaf.unsigned : JsonLeaf.integer | sign);
 }
 
+function leafOfFloat(text: Bytes): u32 {
+  const mayOverflow = lengthOf(text) > MAX_FLOAT_DIGITS || findEither(startOf(text), endOf(text), 0x65, 0x45) < endOf(text); // e, E
+  return mayOverflow && !isFinite(floatOf(text)) ? JsonLeaf.huge : JsonLeaf.float;
+}
+
 /** Whether no one type holds all these leaves as they are. */
 function areMixed(leaves: u32): bool {
   const families = <u32>((leaves & NUMBERS) != 0) + <u32>((leaves & TEXTS) != 0) + popcnt(leaves & (JsonLeaf.bool | JsonLeaf.object));
@@ -99,7 +105,7 @@ function shapeOf(tape: usize, node: usize, findsTimes: bool): u32 {
     case Token.integer:
       return leafOfInteger(tape, node);
     case Token.float:
-      return JsonLeaf.float;
+      return leafOfFloat(textOf(node));
     case Token.string:
       return findsTimes ? leafOfText(textOf(node)) : JsonLeaf.string;
     case Token.escapedString:
