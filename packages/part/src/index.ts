@@ -24,6 +24,7 @@ export {
 export { partitionId } from './partition-id.js';
 export { readPartFile } from './read/files.js';
 export { findMarkRanges, type KeyColumn } from './read/find-marks.js';
+export type { IndexReadOptions } from './read/index-stream.js';
 export { readMinMax, readPartition, readPrimaryIndex } from './read/keys.js';
 export { readGranules } from './read/marks.js';
 export { type OpenPartOptions, openPart } from './read/open-part.js';

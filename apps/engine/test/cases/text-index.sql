@@ -92,6 +92,7 @@ SELECT count() FROM u WHERE s IN ('1', '4', '7');
 --> 40
 
 
+
 --= t: 0 rows, digest d914c1eff8c99d21
 --= u: 100 rows, digest f91962dcc95123c9
 
@@ -185,7 +186,6 @@ SELECT groupArray(id) FROM t WHERE hasToken(s, 'Valve') OR id = 4;
 SELECT count() FROM t WHERE hasToken(s, 'pump') AND NOT has(tags, 'green');
 --: count() UInt64
 --> 1
-
 
 -- case: a preprocessor gives the search its meaning
 CREATE TABLE t (id UInt8, s String, lines Array(String), m Map(String, String), shown ALIAS s,
@@ -285,6 +285,7 @@ SELECT groupArray(id) FROM t WHERE s = 'the';
 --> [3]
 
 
+
 --= t: 3 rows, digest 398f1831af5cf337
 
 -- case: through changes
@@ -363,7 +364,35 @@ SELECT sum(secondary_indices_compressed_bytes) FROM system.parts WHERE database 
 --> 0
 
 
+
 --= t: 1415 rows, digest 3855e6592910630f
+
+-- case: a merge may leave an index out
+CREATE TABLE t (s String, INDEX words s TYPE text(tokenizer = splitByNonAlpha), INDEX grams lower(s) TYPE text(tokenizer = ngrams))
+ENGINE = MergeTree ORDER BY s SETTINGS exclude_materialize_skip_indexes_on_merge = 'grams';
+
+INSERT INTO t VALUES ('Pumps'), ('valve');
+
+OPTIMIZE TABLE t FINAL;
+
+SELECT name, data_compressed_bytes > 0 FROM system.data_skipping_indices WHERE database = 'test' ORDER BY name;
+--: name String | greater(data_compressed_bytes, 0) UInt8
+--> grams | 0
+--> words | 1
+
+ALTER TABLE t MODIFY SETTING materialize_skip_indexes_on_merge = 0;
+
+OPTIMIZE TABLE t FINAL;
+
+SELECT sum(data_compressed_bytes) FROM system.data_skipping_indices WHERE database = 'test';
+--: sum(data_compressed_bytes) UInt64
+--> 0
+
+SELECT s FROM t WHERE hasAllTokens(lower(s), 'pump');
+--: s String
+--> Pumps
+
+--= t: 2 rows, digest e25ccf5c5595efe8
 
 -- case: FINAL brings no old version back
 CREATE TABLE t (id UInt8, s String, INDEX words s TYPE text(tokenizer = splitByNonAlpha)) ENGINE = ReplacingMergeTree ORDER BY id SETTINGS index_granularity = 1;
@@ -381,6 +410,7 @@ SELECT id FROM t FINAL WHERE hasToken(s, 'old');
 SELECT count() FROM t WHERE hasToken(s, 'old');
 --: count() UInt64
 --> 2
+
 
 
 --= t: 4 rows, digest 7d7f1c7446213f10

@@ -18,6 +18,26 @@ export interface IndexFiles {
   readonly identity: string;
 }
 
+export interface IndexReadOptions extends CodecOptions {
+  /** It is called before each read of an index's files, and ends a long search by throwing. */
+  readonly checkCancelled?: () => void;
+}
+
+function cancellable(file: ReadableFile, { checkCancelled }: IndexReadOptions): ReadableFile {
+  if (!checkCancelled) return file;
+  const read: ReadableFile['read'] = (target, offsetBytes) => {
+    checkCancelled();
+    return file.read(target, offsetBytes);
+  };
+  return {
+    location: file.location,
+    sizeBytes: file.sizeBytes,
+    identity: file.identity,
+    read,
+    close: () => file.close(),
+  };
+}
+
 interface WantedStream extends IndexStream {
   readonly name: string;
   readonly extension: string;
@@ -28,7 +48,7 @@ async function openPacked(
   folder: ReadableFolder,
   part: Part,
   { name, suffix, extension }: WantedStream,
-  options: CodecOptions,
+  options: IndexReadOptions,
 ): Promise<IndexFiles | undefined> {
   const archive = locate(folder, SKIP_ARCHIVE_FILE);
   const members = parseArchive(await readPartFile(folder, part, SKIP_ARCHIVE_FILE), archive);
@@ -53,7 +73,7 @@ async function openFiles(
   folder: ReadableFolder,
   part: Part,
   wanted: WantedStream,
-  options: CodecOptions,
+  options: IndexReadOptions,
 ): Promise<IndexFiles | undefined> {
   const { name, suffix, extension, isCompressed } = wanted;
   const stem = findIndexStem(part.checksums, name, suffix, extension);
@@ -61,7 +81,7 @@ async function openFiles(
     return part.checksums.has(SKIP_ARCHIVE_FILE) ? openPacked(folder, part, wanted, options) : undefined;
   const marks = await loadMarks(folder, part, stem, options, skipMarksFormat(part.markExtension));
   const { hash } = checksumOf(folder, part.checksums, stem + extension);
-  const file = await openListedFile(folder, part.checksums, stem + extension);
+  const file = cancellable(await openListedFile(folder, part.checksums, stem + extension), options);
   return { marks, file: isCompressed ? file : checkedFile(file, hash), identity: hash };
 }
 
@@ -70,7 +90,7 @@ export async function openIndexStream(
   folder: ReadableFolder,
   part: Part,
   wanted: WantedStream,
-  options: CodecOptions,
+  options: IndexReadOptions,
 ): Promise<IndexFiles | undefined> {
   const entryCount = Math.ceil((await readGranules(folder, part, options)).count / wanted.granularity);
   const files = await openFiles(folder, part, wanted, options);

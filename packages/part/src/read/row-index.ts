@@ -1,11 +1,10 @@
 import type { ReadableFolder } from '@mt/bytes';
-import type { CodecOptions } from '@mt/codec';
 import { frameRangeOf, type Granules, type MarkRange } from '@mt/marks';
 import { RowSet, type StoredEntry } from '@mt/skip';
 import { skipIndexStem } from '../metadata/file-names.js';
 import type { Part, PartRowIndex } from '../part.js';
 import { missingFile } from './files.js';
-import { type IndexFiles, openIndexStream } from './index-stream.js';
+import { type IndexFiles, type IndexReadOptions, openIndexStream } from './index-stream.js';
 import { readGranules } from './marks.js';
 
 /** An entry, and the row of the part at which it begins. */
@@ -18,9 +17,9 @@ export class RowIndexFiles {
   readonly #files: IndexFiles[] = [];
   readonly #granules: Granules;
   readonly #granularity: number;
-  readonly #options: CodecOptions;
+  readonly #options: IndexReadOptions;
 
-  private constructor(granules: Granules, granularity: number, options: CodecOptions) {
+  private constructor(granules: Granules, granularity: number, options: IndexReadOptions) {
     this.#granules = granules;
     this.#granularity = granularity;
     this.#options = options;
@@ -31,7 +30,7 @@ export class RowIndexFiles {
     folder: ReadableFolder,
     part: Part,
     { name, index, granularity }: PartRowIndex,
-    options: CodecOptions = {},
+    options: IndexReadOptions = {},
   ): Promise<RowIndexFiles | undefined> {
     const opened = new RowIndexFiles(await readGranules(folder, part, options), granularity, options);
     try {
@@ -90,7 +89,7 @@ export async function searchRowIndex(
   skip: PartRowIndex,
   search: { search(entry: PlacedEntry): Promise<RowSet> },
   ranges: readonly MarkRange[],
-  options: CodecOptions = {},
+  options: IndexReadOptions = {},
 ): Promise<RowSet | undefined> {
   const files = await RowIndexFiles.open(folder, part, skip, options);
   if (!files) return undefined;

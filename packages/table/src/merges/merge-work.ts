@@ -56,12 +56,21 @@ function resultRows(store: TableStore, job: MergeJob, names: readonly string[]):
   return applyTtl({ blocks: distinct, order }, { schema, folder, columns, partition: job.partition, now });
 }
 
+/** An index that costs too much to build at each merge may be left to MATERIALIZE INDEX. */
+function indexesToBuild({ skipIndexes, settings }: TableSchema): TableSchema['skipIndexes'] {
+  if (Number(settings?.materialize_skip_indexes_on_merge ?? 1) === 0) return [];
+  const listed = `${settings?.exclude_materialize_skip_indexes_on_merge ?? ''}`.split(',');
+  const excluded = listed.map((name) => name.trim().replace(/^([`'"])(.*)\1$/, '$2'));
+  return skipIndexes?.filter(({ name }) => !excluded.includes(name));
+}
+
 function writtenSchema(schema: TableSchema, { level, codec, deduplicateBy }: MergeJob): TableSchema {
   const dropsProjections =
     (schema.engine || deduplicateBy) && schema.settings?.deduplicate_merge_projection_mode === 'drop';
   return {
     ...withSettings(atLevel(schema, level), codec ? { default_compression_codec: codec } : {}),
     columns: [...schema.columns, ...persistedVirtuals(schema)],
+    skipIndexes: indexesToBuild(schema),
     projections: dropsProjections ? [] : schema.projections,
   };
 }

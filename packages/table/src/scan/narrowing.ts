@@ -33,8 +33,10 @@ export class Narrowing {
   readonly #schema: TableSchema;
   readonly #parts: readonly TablePart[];
   readonly #condition: Condition;
+  readonly #checkCancelled: (() => void) | undefined;
 
-  constructor(schema: TableSchema, parts: readonly TablePart[], condition: Condition) {
+  constructor(schema: TableSchema, parts: readonly TablePart[], condition: Condition, checkCancelled?: () => void) {
+    this.#checkCancelled = checkCancelled;
     this.#schema = schema;
     this.#parts = parts;
     this.#condition = condition;
@@ -71,7 +73,7 @@ export class Narrowing {
     const kept: Candidate[] = [];
     for (const candidate of candidates) {
       const { part } = candidate;
-      const left = await prune(part, candidate).catch((error) => this.#excuse(part, error));
+      const left = await prune(part, candidate, this.#checkCancelled).catch((error) => this.#excuse(part, error));
       if (left?.ranges.length) kept.push({ ...candidate, ...left });
       await yieldIfDue();
     }

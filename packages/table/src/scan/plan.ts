@@ -27,7 +27,7 @@ export interface PlanOptions {
   readonly ignoredSkipIndexes?: readonly string[];
   /** Terms of the keys that rule nothing out, since the condition means something else by their names. */
   readonly ignoredKeys?: readonly string[];
-  /** Once it throws, a reader gives up its requests to a remote disk. */
+  /** Once it throws, a reader gives up its requests to a remote disk, and the search of an index ends. */
   readonly checkCancelled?: () => void;
   /** A split ends with the granule that brings it to this many rows: 1,048,576 by default. */
   readonly splitRows?: number;
@@ -141,7 +141,12 @@ async function selectFinal(
     (type === 'Partition' && isByPartition) ||
     (!otherSkipIndexes?.length && isOfKey((skipIndex?.expression ?? partitionKey)?.inputs ?? []));
   const pruners = usablePruners(schema, condition, options);
-  const narrowing = new Narrowing(withoutIgnoredKeys(schema, options), parts, isByPartition ? condition : where.always);
+  const narrowing = new Narrowing(
+    withoutIgnoredKeys(schema, options),
+    parts,
+    isByPartition ? condition : where.always,
+    options.checkCancelled,
+  );
   const all = await narrowing.start();
   const candidates = await narrowing.narrow(all, pruners.filter(keepsKeysWhole));
   // Any other says nothing of a value that the engine computes.
@@ -220,7 +225,7 @@ async function selectPlain(
 ): Promise<Selection> {
   const { schema } = store;
   const { columns, useProjections = true, projection } = options;
-  const narrowing = new Narrowing(withoutIgnoredKeys(schema, options), parts, condition);
+  const narrowing = new Narrowing(withoutIgnoredKeys(schema, options), parts, condition, options.checkCancelled);
   const all = await narrowing.start(nameFilterFor(schema, condition));
   const indexed = await narrowing.narrow(all, usablePruners(schema, condition, options));
   const candidates = narrowByOffset(schema, condition, indexed).map((each) =>

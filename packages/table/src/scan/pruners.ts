@@ -25,7 +25,7 @@ export interface IndexUse {
 
 export interface Pruner {
   readonly use: IndexUse;
-  prune(part: TablePart, before: Remainder): Promise<Remainder>;
+  prune(part: TablePart, before: Remainder, checkCancelled?: () => void): Promise<Remainder>;
 }
 
 function useOf(type: IndexUse['type'], { usesKey, usedColumns, key }: KeyCondition): IndexUse {

@@ -14,7 +14,7 @@ export type Remainder = Pick<Candidate, 'ranges' | 'rows' | 'proven'>;
 
 export interface RowPruning {
   readonly indexes: readonly TableSkipIndex[];
-  prune(part: TablePart, before: Remainder): Promise<Remainder>;
+  prune(part: TablePart, before: Remainder, checkCancelled?: () => void): Promise<Remainder>;
 }
 
 interface BoundIndex {
@@ -52,6 +52,7 @@ async function search(
   { skip, bound }: BoundIndex,
   part: TablePart,
   { ranges }: Remainder,
+  checkCancelled: (() => void) | undefined,
 ): Promise<{ rows: RowSet; used: RowCondition } | undefined> {
   if (!(await isIndexCurrent(schema, skip, part))) return undefined;
   const metadata = await part.metadata();
@@ -59,7 +60,10 @@ async function search(
   const rowCount = ranges.reduce((total, range) => total + rowsInRange(granules, range), 0);
   const used = (rowCount < metadata.rowCount * FEW_ROWS_SHARE && bound.forFewRows) || bound;
   if (used === 'none') return undefined;
-  const rows = await searchRowIndex(part.folder, metadata, skip as PartRowIndex, used, ranges, schema);
+  const rows = await searchRowIndex(part.folder, metadata, skip as PartRowIndex, used, ranges, {
+    codecs: schema.codecs,
+    checkCancelled,
+  });
   return rows && { rows, used };
 }
 
@@ -79,8 +83,8 @@ export function rowPruning(schema: TableSchema, skip: TableSkipIndex, condition:
   if (!index) return undefined;
   return {
     indexes: [skip],
-    async prune(part, before) {
-      const found = await search(schema, index, part, before);
+    async prune(part, before, checkCancelled) {
+      const found = await search(schema, index, part, before, checkCancelled);
       if (!found) return before;
       return narrowed(
         part,
@@ -105,11 +109,11 @@ function unionPruning(schema: TableSchema, skips: readonly TableSkipIndex[], ope
     const condition = where.or(...branches);
     return { condition, index: bindIndex(skip, condition) };
   });
-  async function prune(part: TablePart, before: Remainder): Promise<Remainder> {
+  async function prune(part: TablePart, before: Remainder, checkCancelled?: () => void): Promise<Remainder> {
     let rows: RowSet | undefined;
     let isProven = true;
     for (const { condition, index } of shares) {
-      const found = index && (await search(schema, index, part, before));
+      const found = index && (await search(schema, index, part, before, checkCancelled));
       if (!found) return before;
       rows = rows?.addAll(found.rows) ?? found.rows;
       isProven &&= found.used.proves(condition);

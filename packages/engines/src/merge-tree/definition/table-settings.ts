@@ -74,6 +74,8 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
     allow_floating_point_partition_key: false,
     allow_suspicious_indices: false,
     alter_column_secondary_index_mode: 'rebuild',
+    materialize_skip_indexes_on_merge: true,
+    exclude_materialize_skip_indexes_on_merge: '',
     text_index_dictionary_block_size: 512,
     text_index_dictionary_block_frontcoding_compression: 1,
     text_index_posting_list_block_size: 1048576,
