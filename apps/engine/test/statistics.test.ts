@@ -113,6 +113,27 @@ test('each engine reads, checks, merges and mutates the statistics that the othe
   expect(histories[0][1][0]).toBe('1');
 });
 
+test('a value of any type that each engine has counted is one value when ClickHouse merges the counts', async () => {
+  const columns = TYPES.flatMap(([type, sqlOf]) => ['uniq', 'uniq_v2'].map((kind) => ({ type, sqlOf, kind })));
+  const definitions = columns.map(({ type, kind }, place) => `c${place} ${type} STATISTICS(${kind})`);
+  const insert = `INSERT INTO stored.t SELECT ${columns.map(({ type, sqlOf }) => `CAST(${sqlOf(1)} AS ${type})`)}
+    SETTINGS materialize_statistics_on_insert = 1`;
+  const directory = temporaryFolder();
+  await withEngine('ours', directory, async (run) => {
+    await run('CREATE DATABASE stored ENGINE = Atomic');
+    await run(
+      `CREATE TABLE stored.t (${definitions}) ENGINE = MergeTree ORDER BY () SETTINGS auto_statistics_types = ''`,
+    );
+    await run(insert);
+  });
+  const counts = await withEngine('ClickHouse', directory, async (run) => {
+    await run(insert);
+    await run('OPTIMIZE TABLE stored.t FINAL');
+    return run("SELECT DISTINCT estimates.cardinality FROM system.parts_columns WHERE table = 't' AND active");
+  });
+  expect(counts).toBe('1');
+});
+
 describe('statistics', async () => {
   const db = await open(temporaryFolder(), { threads: 0 });
   afterAll(() => db.close());
