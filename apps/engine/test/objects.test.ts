@@ -9,7 +9,7 @@ import { appendRows } from '../../../packages/database/src/output/rows.js';
 const options = { timeZone: 'UTC' };
 
 function built(type, values) {
-  const builder = columnBuilder(type, 'UTC');
+  const builder = columnBuilder(type, options);
   for (const value of values) builder.add(value);
   return builder.finish();
 }

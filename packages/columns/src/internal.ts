@@ -104,8 +104,16 @@ export { storedRange, withinInt64 } from './types/stored-range.js';
 export { checkSuspiciousType } from './types/suspicious.js';
 export { readCount } from './values/binary.js';
 export { hashedForms } from './values/hashed-form.js';
+export { javaScriptReader, javaScriptWriter } from './values/javascript.js';
 export { orderKeys, orderKeyType } from './values/order-key.js';
-export { jsonValue, membersOfValue, tagValue, untagValue } from './values/semi-structured.js';
+export {
+  jsonValue,
+  MAX_DYNAMIC_DEPTH,
+  membersOfValue,
+  tagValue,
+  tooDeep,
+  untagValue,
+} from './values/semi-structured.js';
 export { readWide, writeWide } from './values/wide.js';
 export { type Members, splitObjects, withTypedPaths } from './variants/members.js';
 export { OWN_PART, SHARED_PART } from './variants/placement.js';

@@ -1,5 +1,5 @@
 // For the other @mt packages. No promise to users covers these.
 export { typeOfTexts } from './infer/shape.js';
-export { BadRow } from './input/bad-row.js';
+export { BadRow, onItems } from './input/bad-row.js';
 export { convertToField } from './input/convert.js';
 export { escapeControls } from './output/display.js';

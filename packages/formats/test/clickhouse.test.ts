@@ -36,12 +36,15 @@ test.each(writtenAlike)('writes %s as ClickHouse does', async (format) => {
   expect(written.toString('latin1')).toBe(expected.toString('latin1'));
 });
 
-test.each(namesOf(({ name, read }) => read && !/Raw|AsString/.test(name)))('reads ClickHouse’s %s', async (format) => {
-  const bytes = await clickhouse.bytes(ROWS, format);
-  const expected = await textOf(ROWS, 'TSV');
-  for (const source of [fileOf(bytes), streamOf(bytes, 7)])
-    expect(String(await write('TSV', fields, await readBlocks(format, source, fields)))).toBe(expected);
-});
+test.each(namesOf(({ name, read }) => read && !/Raw|AsString|AsObject/.test(name)))(
+  'reads ClickHouse’s %s',
+  async (format) => {
+    const bytes = await clickhouse.bytes(ROWS, format);
+    const expected = await textOf(ROWS, 'TSV');
+    for (const source of [fileOf(bytes), streamOf(bytes, 7)])
+      expect(String(await write('TSV', fields, await readBlocks(format, source, fields)))).toBe(expected);
+  },
+);
 
 const SMALL = fieldsOf('k String, day Date, n Nullable(UInt64)');
 const SUMMED = `SELECT ['日本', 'a b'][number % 2 + 1] AS k, toDate(k = 'a b' ? 5 : 6) AS day, toNullable(sum(number)) AS n

@@ -37,7 +37,7 @@ test.each([
   ['a huge offset', 'Array(UInt64)', [1, 2 ** 40], 'INCORRECT_DATA'],
   ['more items than bytes', 'Array(String)', [1, 2 ** 30], 'CANNOT_READ_ALL_DATA'],
   ['more states than bytes', 'AggregateFunction(sum, UInt8)', [1], 'CANNOT_READ_ALL_DATA'],
-  ['a type that has no columns here', 'Dynamic', [1], 'NOT_IMPLEMENTED'],
+  ['a type that has no columns here', 'QBit(Float32, 8)', [1], 'NOT_IMPLEMENTED'],
 ])('a column of two rows with %s is refused', async (_, type, words, name) => {
   const writer = new ByteWriter();
   writer.varint(1);

@@ -15,13 +15,13 @@ import type { DataType } from '../types/data-type.js';
 import { encodeColumn, type StreamSink } from './encode.js';
 import { writeInlineRun } from './encode-dictionary.js';
 import type { Layout, StateFormat } from './layout.js';
-import { planLayout } from './plan-layout.js';
+import { type BulkOptions, planLayout } from './plan-layout.js';
 import { encodePrefix } from './prefix.js';
 import { planWriting } from './sample.js';
 import { CLASSIC_SERIALIZATION } from './serialization.js';
 
-export function bulkLayout(type: DataType, states: StateFormat, timeZone?: string): Layout {
-  return planLayout({ name: '', type }, { serialization: CLASSIC_SERIALIZATION, states, isBulk: true, timeZone });
+export function bulkLayout(type: DataType, states: StateFormat, options?: BulkOptions): Layout {
+  return planLayout({ name: '', type }, { ...options, serialization: CLASSIC_SERIALIZATION, states, isBulk: true });
 }
 
 /** A column of no rows has neither prefix nor data. */

@@ -7,11 +7,13 @@
 // The flattened version, of the Native format, has no SharedVariant, and for each row the narrowest number that tells
 // its type's place in the list, or the list's length for NULL.
 // Defined by ClickHouse in src/DataTypes/Serializations/SerializationDynamic.cpp.
-import { ByteWriter, decodeUtf8 } from '@mt/bytes';
+
+import { asBytes, ByteWriter, decodeUtf8 } from '@mt/bytes';
 import { type Arena, withArena } from '@mt/kernels';
 import { convertNumbers } from '../cast/convert-numbers.js';
 import { type Column, type FixedColumn, fixedColumn } from '../column.js';
 import { sortByBucket } from '../rows/row-numbers.js';
+import { takeNumbers } from '../rows/take.js';
 import { integerType, types } from '../types/constructors.js';
 import type { DataType, DynamicType } from '../types/data-type.js';
 import { arrayClassFor } from '../types/elements.js';
@@ -19,11 +21,12 @@ import { parseType } from '../types/parse-type.js';
 import { isNullable, isTagged } from '../types/predicates.js';
 import { compareNames } from '../types/semi-structured.js';
 import { readTypeCode, typeCode } from '../types/type-code.js';
-import { Tags, tagColumn } from '../variants/tagged.js';
+import { splitTagged, Tags, tagColumn } from '../variants/tagged.js';
 import type { StreamCursor } from './cursor.js';
+import { encodeColumn } from './encode.js';
 import type { CompositeLayout, Layout, Prefix } from './layout.js';
 import type { NestedPlace } from './place.js';
-import { chooseNames, type Sample } from './sample.js';
+import { chooseNames, planWriting, type Sample } from './sample.js';
 import { readList, readStatistics, writeStatistics } from './statistics.js';
 import { everyRow, type Variants, type VariantsWriter, variantsToRead, variantsToWrite } from './variant.js';
 
@@ -167,6 +170,35 @@ export function dynamicToWrite(
   return variantsToWrite(variantsOf(type, own, place, { ...prefix, bytes }, everyRow(type)), tags, sample);
 }
 
+/** The sample must have all the values that will be written, in their order. */
+export function flattenedToWrite(type: DynamicType, place: NestedPlace, sample: Sample): CompositeLayout {
+  const own = splitTagged(sample.column, type, sample.arena).sort((left, right) =>
+    compareNames(left.type.name, right.type.name),
+  );
+  const names = own.map((each) => each.type.name);
+  const children = own.map(({ type: inner, column }) =>
+    planWriting(place.layoutOf(inner, place.variantSuffix(inner.name)), { ...sample, column }),
+  );
+  const structure = new ByteWriter();
+  structure.uint64(VERSIONS.flattened);
+  structure.varint(names.length);
+  for (const name of names) structure.string(name);
+  return {
+    kind: 'composite',
+    type,
+    prefixes: [{ ...structurePrefix(place), bytes: () => structure.written() }],
+    children,
+    encode(column, sink, arena) {
+      const tags = new Tags(column, type, arena);
+      const byNumber = Uint32Array.from(tags.types, (inner) => (inner ? names.indexOf(inner.name) : names.length));
+      const indexes = fixedColumn(takeNumbers(byNumber, tags.numbers, arena));
+      const narrow = convertNumbers(indexes, types.UInt32, integerType(false, indexWidthFor(names.length + 1)), arena);
+      sink.write({ name: `${place.name}.indexes` }, asBytes(narrow.data));
+      for (const [index, layout] of children.entries()) encodeColumn(layout, own[index].column, sink, arena);
+    },
+  };
+}
+
 export function dynamicLayout(
   type: DynamicType,
   place: NestedPlace,
@@ -178,6 +210,7 @@ export function dynamicLayout(
     type,
     prefix,
     resolve: (cursor) => readStructure(cursor, type, place, prefix, finish),
-    forWriting: (sample) => dynamicToWrite(type, place, sample).layout,
+    forWriting: (sample) =>
+      place.writesFlattened ? flattenedToWrite(type, place, sample) : dynamicToWrite(type, place, sample).layout,
   };
 }

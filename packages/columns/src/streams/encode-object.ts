@@ -26,7 +26,7 @@ const ROWS_PER_RARE_VALUE = 200;
 /** ClickHouse's `object_shared_data_buckets_for_compact_part` and `…_wide_part`. */
 const BUCKETS = { compact: 8, wide: 32 };
 
-type Target = Pick<ObjectStructure, 'type' | 'place' | 'prefix'>;
+export type Target = Pick<ObjectStructure, 'type' | 'place' | 'prefix'>;
 
 function structureBytes(
   { place }: Target,
@@ -47,7 +47,7 @@ function structureBytes(
 }
 
 /** For each path that a sample has, the places of its members. */
-function membersByPath({ paths }: Members, arena: Arena): Map<string, Uint32Array> {
+export function membersByPath({ paths }: Members, arena: Arena): Map<string, Uint32Array> {
   const { keys, indexes } = toDictionary(paths, types.String, arena);
   const { rows, starts } = sortByBucket(indexes, keys.length, arena);
   const names = columnValues(keys, types.String).map((key) => decodeUtf8(key as Uint8Array));

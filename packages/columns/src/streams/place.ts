@@ -9,6 +9,8 @@ export interface NestedPlace {
   /** In a Compact part, which names some streams in its own way. */
   readonly isCompact: boolean;
   readonly isInVariant: boolean;
+  /** Whether the Native format is to have the flattened versions. */
+  readonly writesFlattened?: boolean;
   /** Whether prefixes have statistics, as those of a part's own streams do. */
   readonly hasStatistics: boolean;
   /** The layout of a type whose streams have `suffix` after this place's name. */

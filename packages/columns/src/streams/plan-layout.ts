@@ -3,10 +3,13 @@
 import { escapeFileName } from '@mt/bytes';
 import { castColumn } from '../cast/cast.js';
 import type { Field } from '../column.js';
+import { jsonOptionsOf } from '../text/json-texts.js';
 import { types } from '../types/constructors.js';
 import type { ArrayType, DataType, JsonType, MapType, TupleType } from '../types/data-type.js';
 import { isFixed, unwrapType } from '../types/predicates.js';
+import { MAX_DYNAMIC_DEPTH, tooDeep } from '../values/semi-structured.js';
 import { dynamicLayout } from './dynamic.js';
+import { flattenedObjectToWrite, objectTextsToWrite } from './encode-native-object.js';
 import { objectToWrite } from './encode-object.js';
 import type { Layout, StateFormat } from './layout.js';
 import { readObjectStructure } from './object.js';
@@ -14,7 +17,16 @@ import type { NestedPlace } from './place.js';
 import { CLASSIC_SERIALIZATION, type Serialization, type Sparsity } from './serialization.js';
 import { variantLayout } from './variant.js';
 
-export interface LayoutOptions {
+/** For the Native format. */
+export interface BulkOptions {
+  /** These two are for the objects that go as text. */
+  readonly timeZone?: string;
+  readonly settings?: Readonly<Record<string, unknown>>;
+  readonly writesObjectsAsText?: boolean;
+  readonly writesFlattened?: boolean;
+}
+
+export interface LayoutOptions extends BulkOptions {
   readonly serialization: Serialization;
   readonly states: StateFormat;
   /** For the bulk form: see bulk.ts. */
@@ -24,8 +36,8 @@ export interface LayoutOptions {
   readonly hasRawTypeNames?: boolean;
   /** For the columns that lie within the shared data of a JSON. */
   readonly lacksStatistics?: boolean;
-  /** For the times in objects that the Native format gives as text. */
-  readonly timeZone?: string;
+  /** How many Variants, Dynamics and JSONs lie around the place. */
+  readonly nesting?: number;
 }
 
 /** Where in a column a type is. */
@@ -40,6 +52,9 @@ interface Place {
   readonly isNested?: boolean;
   readonly isInVariant?: boolean;
 }
+
+/** An object in an array takes two levels: its own, and that of the Dynamic at its path. */
+const MAX_NESTING = 2 * (MAX_DYNAMIC_DEPTH + 2);
 
 export function canBeSparse(type: DataType): boolean {
   return isFixed(type) || type.kind === 'String';
@@ -106,9 +121,12 @@ function dictionaryLayout(type: DataType, { name }: Place, options: LayoutOption
 
 function nestedPlace(
   { name, depth, isInVariant = false }: Place,
-  options: LayoutOptions,
+  outer: LayoutOptions,
   isVariant: boolean,
 ): NestedPlace {
+  // A prefix names the types within it, so damaged bytes could go on for ever.
+  const options = { ...outer, nesting: (outer.nesting ?? 0) + 1 };
+  if (options.nesting > MAX_NESTING) throw tooDeep();
   const { isBulk = false, isCompact = false } = options;
   const forms = {
     plainStrings: { ...options, serialization: CLASSIC_SERIALIZATION },
@@ -120,6 +138,7 @@ function nestedPlace(
     isBulk,
     isCompact,
     isInVariant,
+    writesFlattened: options.writesFlattened,
     hasStatistics: !isBulk && !options.lacksStatistics,
     layoutOf: (type, suffix, form) => layoutAt(type, { ...inner, name: name + suffix }, form ? forms[form] : options),
     at: (suffix) => nestedPlace({ name: name + suffix, depth, isInVariant }, options, true),
@@ -128,7 +147,8 @@ function nestedPlace(
   };
 }
 
-function jsonLayout(type: JsonType, place: NestedPlace, { timeZone = 'UTC' }: LayoutOptions): Layout {
+function jsonLayout(type: JsonType, place: NestedPlace, options: LayoutOptions): Layout {
+  const { timeZone = 'UTC', settings = {} } = options;
   const stream = { name: `${place.name}.object_structure` };
   const target = { type, place, prefix: { stream, file: stream } };
   return {
@@ -136,8 +156,13 @@ function jsonLayout(type: JsonType, place: NestedPlace, { timeZone = 'UTC' }: La
     type,
     prefix: target.prefix,
     resolve: (cursor) =>
-      readObjectStructure(cursor, target, (texts, arena) => castColumn(texts, types.String, type, arena, { timeZone })),
-    forWriting: (sample) => objectToWrite(target, sample),
+      readObjectStructure(cursor, target, (texts, arena) =>
+        castColumn(texts, types.String, type, arena, { timeZone, settings }),
+      ),
+    forWriting(sample) {
+      if (options.writesObjectsAsText) return objectTextsToWrite(target, jsonOptionsOf(settings, timeZone));
+      return (place.writesFlattened ? flattenedObjectToWrite : objectToWrite)(target, sample);
+    },
   };
 }
 

@@ -1,7 +1,7 @@
 // One value as bytes: RowBinary, which is also the form of `primary.idx`, `partition.dat` and the minmax files.
 
 import { type ByteReader, type ByteWriter, MergeTreeError, notSupported } from '@mt/bytes';
-import type { AggregateFunctionType, DataType, Element, FixedType } from '../types/data-type.js';
+import type { AggregateFunctionType, DataType, Element, FixedType, JsonType } from '../types/data-type.js';
 import { isSigned } from '../types/predicates.js';
 import { jsonValue, readMembers, readTaggedValue } from './semi-structured.js';
 import { holdsBigInt, type Value } from './value.js';
@@ -9,6 +9,9 @@ import { readWide, writeWide } from './wide.js';
 
 /** Moves a reader past one aggregate state. States have no length of their own, so only their function can. */
 export type StateSkipper = (reader: ByteReader, type: AggregateFunctionType) => void;
+
+/** For bytes in which each object is a String of its text. */
+export type ObjectParser = (text: Uint8Array, type: JsonType) => Value;
 
 const ELEMENT_READERS: Readonly<Record<Element, (reader: ByteReader) => number | bigint>> = {
   u8: (reader) => reader.uint8(),
@@ -41,19 +44,24 @@ export function readCount(reader: ByteReader): number {
 }
 
 /** Strings are views of the reader's source. */
-export function readValue(reader: ByteReader, type: DataType, skipState?: StateSkipper): Value {
+export function readValue(
+  reader: ByteReader,
+  type: DataType,
+  skipState?: StateSkipper,
+  parseObject?: ObjectParser,
+): Value {
   switch (type.kind) {
     case 'String':
       return reader.string();
     case 'LowCardinality':
-      return readValue(reader, type.inner, skipState);
+      return readValue(reader, type.inner, skipState, parseObject);
     case 'Nullable':
-      return reader.uint8() ? null : readValue(reader, type.inner, skipState);
+      return reader.uint8() ? null : readValue(reader, type.inner, skipState, parseObject);
     case 'Array':
     case 'Map':
-      return Array.from({ length: readCount(reader) }, () => readValue(reader, type.item, skipState));
+      return Array.from({ length: readCount(reader) }, () => readValue(reader, type.item, skipState, parseObject));
     case 'Tuple':
-      return type.elements.map((element) => readValue(reader, element, skipState));
+      return type.elements.map((element) => readValue(reader, element, skipState, parseObject));
     case 'AggregateFunction': {
       if (!skipState) throw notSupported(`Reading a single ${type.name}`);
       const start = reader.offset;
@@ -62,9 +70,9 @@ export function readValue(reader: ByteReader, type: DataType, skipState?: StateS
     }
     case 'Variant':
     case 'Dynamic':
-      return readTaggedValue(reader, type, skipState);
+      return readTaggedValue(reader, type, skipState, parseObject);
     case 'JSON':
-      return jsonValue(type, readMembers(reader, type));
+      return parseObject ? parseObject(reader.string(), type) : jsonValue(type, readMembers(reader, type));
     case 'Unsupported':
       throw notSupported(`The type ${type.name}`);
     default:

@@ -1,11 +1,14 @@
 // Values to and from JavaScript. Only digits finer than a type keeps are lost: what does not fit is an error.
-import { decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
+
+import { ByteReader, ByteWriter, decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
+import { type BytesReader, bytesReader } from '../javascript/read-semi-structured.js';
+import { type JavaScriptWriter, semiStructuredWriter } from '../javascript/write-semi-structured.js';
 import { textFormatter } from '../text/format.js';
 import { roundedText } from '../text/numbers.js';
 import { parseFailure, textParser } from '../text/parse.js';
 import { SECONDS_PER_DAY } from '../time/calendar.js';
-import type { DataType, MapType, TupleType } from '../types/data-type.js';
-import { isDateOrTime, isNullable, isStringLike, unwrapType } from '../types/predicates.js';
+import type { DataType, JsonType, MapType, TaggedType, TupleType } from '../types/data-type.js';
+import { isDateOrTime, isNullable, isSemiStructured, isStringLike, unwrapType } from '../types/predicates.js';
 import { defaultValue, type Value } from './value.js';
 
 export interface JavaScriptOptions {
@@ -13,6 +16,8 @@ export interface JavaScriptOptions {
   readonly timeZone: string;
   /** Give every String as a Uint8Array. Otherwise only those that are not UTF-8 are. */
   readonly stringsAsBytes?: boolean;
+  /** Settings by their ClickHouse names, for objects that go into the JSON type. */
+  readonly settings?: Readonly<Record<string, unknown>>;
 }
 
 type Exporter = (value: Value) => unknown;
@@ -43,7 +48,16 @@ function mapExporter({ item }: MapType, options: JavaScriptOptions): Exporter {
   };
 }
 
+/** Reads values of a Variant, a Dynamic or a JSON from a column's bytes. */
+export function javaScriptReader(type: TaggedType | JsonType, options: JavaScriptOptions): BytesReader {
+  return bytesReader(type, { ...options, exporterOf: (inner) => javaScriptExporter(inner, options) });
+}
+
 function plainExporter(type: DataType, options: JavaScriptOptions): Exporter {
+  if (isSemiStructured(type)) {
+    const read = javaScriptReader(type, options);
+    return (value) => read(new ByteReader(value as Uint8Array));
+  }
   if (type.kind === 'Integer' || type.kind === 'Float' || type.kind === 'Interval') return (value) => value;
   if (type.kind === 'Bool') return (value) => value !== 0;
   if (type.kind === 'DateTime') return (value) => new Date((value as number) * 1000);
@@ -146,7 +160,21 @@ function tupleImporter(type: TupleType, options: JavaScriptOptions): Importer {
   };
 }
 
+/** Writes values as the bytes that a column of a Variant, a Dynamic or a JSON holds. */
+export function javaScriptWriter(type: TaggedType | JsonType, options: JavaScriptOptions): JavaScriptWriter {
+  return semiStructuredWriter(type, { ...options, importerOf: (inner) => javaScriptImporter(inner, options) });
+}
+
 function plainImporter(type: DataType, options: JavaScriptOptions): Importer {
+  if (isSemiStructured(type)) {
+    const write = javaScriptWriter(type, options);
+    const writer = new ByteWriter();
+    return (value) => {
+      writer.length = 0;
+      write(writer, value);
+      return writer.written().slice();
+    };
+  }
   if (type.kind === 'Tuple') return tupleImporter(type, options);
   if (type.kind !== 'Array' && type.kind !== 'Map') return withShortcut(type, scalarImporter(type, options));
   const importItem = javaScriptImporter(type.item, options);

@@ -4,7 +4,7 @@ import { NULL_VARIANT, TypeTag } from '@mt/kernels/internal';
 import type { DataType, JsonType, TaggedType } from '../types/data-type.js';
 import { dynamicType } from '../types/semi-structured.js';
 import { readTypeCode, typeCode } from '../types/type-code.js';
-import { readValue, type StateSkipper, writeValue } from './binary.js';
+import { type ObjectParser, readValue, type StateSkipper, writeValue } from './binary.js';
 import { defaultValue, type Value } from './value.js';
 
 /** Of arrays and objects in arrays, in a value whose type does not bound that. */
@@ -71,12 +71,17 @@ export function untagValue(type: TaggedType, value: Value): TypedValue | undefin
 let depth = 0;
 
 /** Reads RowBinary from anywhere, and gives the one form in which columns hold that value. */
-export function readTaggedValue(reader: ByteReader, type: TaggedType, skipState?: StateSkipper): Uint8Array {
+export function readTaggedValue(
+  reader: ByteReader,
+  type: TaggedType,
+  skipState?: StateSkipper,
+  parseObject?: ObjectParser,
+): Uint8Array {
   try {
     // An array of objects in an array takes two of these for each level.
     if (++depth > 2 * MAX_DYNAMIC_DEPTH) throw tooDeep();
     const inner = readTag(reader, type);
-    return tagValue(type, inner && { type: inner, value: readValue(reader, inner, skipState) });
+    return tagValue(type, inner && { type: inner, value: readValue(reader, inner, skipState, parseObject) });
   } finally {
     depth--;
   }

@@ -1,36 +1,46 @@
 // Columns from JavaScript values. Each builder takes the usual values of its type quickly, and hands every other one to
 // the importer of @mt/columns, which alone decides what fits and words the errors.
 
-import { encodeUtf8 } from '@mt/bytes';
+import { ByteWriter, encodeUtf8 } from '@mt/bytes';
 import {
   arrayColumn,
   type Column,
   columnFromValues,
   copyColumn,
   type DataType,
+  defaultValue,
   dictionaryColumn,
   type Element,
   fixedColumn,
   flatten,
   isNullable,
+  isSemiStructured,
+  type JsonType,
   javaScriptImporter,
   nullableColumn,
   stringColumn,
+  type TaggedType,
   TIME_LIMITS,
   toDictionary,
   types,
   unwrapType,
   type Value,
 } from '@mt/columns';
-import { ARRAY_CLASSES } from '@mt/columns/internal';
+import { ARRAY_CLASSES, javaScriptWriter, replaceRows } from '@mt/columns/internal';
+import { BadRow, convertToField, onItems } from '@mt/formats/internal';
 import { type TypedArray, withArena } from '@mt/kernels';
+import type { TableContext } from '../interfaces/context.js';
 
 export interface ColumnBuilder {
   /** `null` and `undefined` give NULL, or else the type's default. */
   add(value: unknown): void;
-  /** It is called once. */
+  /** How much it holds, where the values that are added do not show that. */
+  heldBytes?(): number;
+  /** It is called once. It raises a `BadRow` for a value that was put off until then. */
   finish(): Column;
 }
+
+type BuilderOptions = Pick<TableContext, 'timeZone' | 'settings'>;
 
 type Importer = (value: unknown) => Value;
 /** Gives the stored value, or `undefined` to decline. */
@@ -192,6 +202,7 @@ function nullableBuilder(inner: ColumnBuilder): ColumnBuilder {
       inner.add(value);
       nulls.push(value === null || value === undefined ? 1 : 0);
     },
+    heldBytes: inner.heldBytes,
     finish: () => nullableColumn(nulls.finish('u8'), inner.finish()),
   };
 }
@@ -212,20 +223,64 @@ function arrayBuilder(items: ColumnBuilder, general: Importer): ColumnBuilder {
       itemCount += list.length;
       offsets.push(itemCount);
     },
-    finish: () => arrayColumn(offsets.finish('u32'), items.finish()),
+    heldBytes: items.heldBytes,
+    finish() {
+      const ends = offsets.finish<Uint32Array>('u32');
+      return arrayColumn(ends, onItems(ends, items.finish));
+    },
   };
 }
 
-export function columnBuilder(type: DataType, timeZone: string): ColumnBuilder {
-  const general = javaScriptImporter(type, { timeZone });
+/** All the values go into one buffer. The texts of objects are put off, to be parsed together. */
+function semiStructuredBuilder(type: TaggedType | JsonType, options: BuilderOptions): ColumnBuilder {
+  const write = javaScriptWriter(type, options);
+  const missing = defaultValue(type) as Uint8Array;
+  const writer = new ByteWriter();
+  const offsets = new NumberList();
+  const texts = columnBuilder(types.String, options);
+  const textRows: number[] = [];
+  let rowCount = 0;
+  offsets.push(0);
+  function parsedTexts(): Column {
+    try {
+      return convertToField(texts.finish(), types.String, { name: '', type }, options).column;
+    } catch (error) {
+      if (error instanceof BadRow) error.row = textRows[error.row];
+      throw error;
+    }
+  }
+  return {
+    add(value) {
+      const isText = typeof value === 'string' && type.kind === 'JSON';
+      if (isText) {
+        texts.add(value);
+        textRows.push(rowCount);
+      }
+      if (isText || value === null || value === undefined) writer.bytes(missing);
+      else write(writer, value);
+      offsets.push(writer.length);
+      rowCount++;
+    },
+    heldBytes: () => writer.length,
+    finish() {
+      const column = stringColumn(offsets.finish('u32'), writer.written());
+      if (textRows.length === 0) return column;
+      return withArena((arena) => copyColumn(replaceRows(column, Uint32Array.from(textRows), parsedTexts(), arena)));
+    },
+  };
+}
+
+export function columnBuilder(type: DataType, options: BuilderOptions): ColumnBuilder {
+  if (isSemiStructured(type)) return semiStructuredBuilder(type, options);
+  const general = javaScriptImporter(type, options);
   const plain = unwrapType(type);
   const repeats =
     ['Enum', 'Bool', 'Date', 'Date32'].includes(plain.kind) ||
     (type.kind === 'LowCardinality' && plain.kind === 'String');
   if (repeats) return repeatingBuilder(type, general);
-  if (isNullable(type) && plain.kind !== 'Nothing') return nullableBuilder(columnBuilder(plain, timeZone));
+  if (isNullable(type) && plain.kind !== 'Nothing') return nullableBuilder(columnBuilder(plain, options));
   if (plain.kind === 'String') return stringBuilder(general);
-  if (plain.kind === 'Array') return arrayBuilder(columnBuilder(plain.item, timeZone), general);
+  if (plain.kind === 'Array') return arrayBuilder(columnBuilder(plain.item, options), general);
   const element = 'element' in plain ? plain.element : undefined;
   if (element === 'u64' || element === 'i64') return bigIntBuilder(element, shortcutFor(plain), general);
   if (element) return numberBuilder(element, shortcutFor(plain), general);

@@ -1,8 +1,9 @@
 // The rows of `db.insert`: objects, or blocks. Names pick the columns, and a value that does not fit is an error.
 
 import { MergeTreeError, withContext, yieldIfDue } from '@mt/bytes';
-import { type Block, castColumn, copyColumn, type Field, isNullable } from '@mt/columns';
+import { type Block, type Column, castColumn, copyColumn, type Field, isNullable, isTagged } from '@mt/columns';
 import type { InputBlock } from '@mt/formats';
+import { BadRow } from '@mt/formats/internal';
 import { withArena } from '@mt/kernels';
 import { checkedColumn } from '../columns/check-shape.js';
 import type { TableContext } from '../interfaces/context.js';
@@ -62,6 +63,8 @@ class ObjectGatherer {
   rowCount = 0;
   /** About how much text they hold. */
   #characterCount = 0;
+  #lastRowNumber = 0;
+  readonly #gauges: readonly (() => number)[];
   readonly #fields: readonly Field[];
   readonly #columns: {
     name: string;
@@ -71,20 +74,23 @@ class ObjectGatherer {
     omittedRows: number[];
   }[];
 
-  constructor(fields: readonly Field[], timeZone: string) {
+  constructor(fields: readonly Field[], options: Pick<TableContext, 'timeZone' | 'settings'>) {
     this.#fields = fields;
     this.#columns = fields.map(({ name, type }) => ({
       name,
-      builder: columnBuilder(type, timeZone),
-      admitsNull: isNullable(type),
+      builder: columnBuilder(type, options),
+      admitsNull: isNullable(type) || isTagged(type),
       // Every object inherits names such as `constructor`.
       isInherited: name in Object.prototype,
       omittedRows: [],
     }));
+    this.#gauges = this.#columns.flatMap(({ builder }) => builder.heldBytes ?? []);
   }
 
   get isFull(): boolean {
-    return this.rowCount >= BLOCK_ROWS || this.#characterCount >= BLOCK_CHARACTERS;
+    let size = this.#characterCount;
+    for (const heldBytes of this.#gauges) size += heldBytes();
+    return this.rowCount >= BLOCK_ROWS || size >= BLOCK_CHARACTERS;
   }
 
   add(row: Row, rowNumber: number): void {
@@ -106,6 +112,16 @@ class ObjectGatherer {
     if (matchCount === 0 && Object.keys(row).some((key) => row[key] !== undefined))
       throw noMatch(`Row ${rowNumber}`, this.#fields);
     this.rowCount++;
+    this.#lastRowNumber = rowNumber;
+  }
+
+  #finishColumn(name: string, builder: ColumnBuilder): Column {
+    try {
+      return builder.finish();
+    } catch (error) {
+      if (!(error instanceof BadRow)) throw error;
+      throw withContext(error, `Row ${this.#lastRowNumber - this.rowCount + error.row + 1}, column ${name}`);
+    }
   }
 
   /** A column for which no row had a value is left out. */
@@ -122,7 +138,7 @@ class ObjectGatherer {
     return {
       rowCount,
       fields: this.#fields.filter(isGiven),
-      columns: given.map(({ builder }) => builder.finish()),
+      columns: given.map(({ name, builder }) => this.#finishColumn(name, builder)),
       omitted,
     };
   }
@@ -137,7 +153,7 @@ function reportUnknown(item: Row | Block, fields: readonly Field[], monitor?: St
 async function* gatheredBlocks(
   rows: Rows,
   fields: readonly Field[],
-  { timeZone, monitor, signal }: TableContext,
+  { timeZone, settings, monitor, signal }: TableContext,
 ): AsyncGenerator<InputBlock> {
   let gatherer: ObjectGatherer | undefined;
   let rowNumber = 0;
@@ -159,7 +175,7 @@ async function* gatheredBlocks(
       flush();
       ready.push(convertBlock(item, fields, timeZone));
     } else {
-      gatherer ??= new ObjectGatherer(fields, timeZone);
+      gatherer ??= new ObjectGatherer(fields, { timeZone, settings });
       gatherer.add(item, rowNumber);
       if (gatherer.isFull) flush();
     }

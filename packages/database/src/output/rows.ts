@@ -1,6 +1,6 @@
 // Blocks as JavaScript objects. Values are made a column at a time, which lets the commonest types skip most of the work.
 
-import { decodeUtf8 } from '@mt/bytes';
+import { ByteReader, decodeUtf8 } from '@mt/bytes';
 import {
   type Block,
   type Column,
@@ -11,6 +11,7 @@ import {
   unwrapType,
   valueReader,
 } from '@mt/columns';
+import { javaScriptReader } from '@mt/columns/internal';
 
 /** Decoding costs mostly by the call, but a string that is cut from a longer one keeps all of that alive. */
 const DECODED_BYTES = 4096;
@@ -62,6 +63,14 @@ function rowReader(column: Column, outerType: DataType, options: JavaScriptOptio
       const items: unknown[] = [];
       for (let item = column.offsets[row]; item < column.offsets[row + 1]; item++) items.push(readItem(item));
       return items;
+    };
+  }
+  if (column.kind === 'string' && type.kind === 'JSON') {
+    const readNext = javaScriptReader(type, options);
+    const whole = new ByteReader(column.bytes);
+    return (row) => {
+      whole.offset = column.offsets[row];
+      return readNext(whole);
     };
   }
   const read = valueReader(column, outerType);

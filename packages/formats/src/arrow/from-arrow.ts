@@ -1,4 +1,5 @@
 // Arrow's arrays as columns. Every offset and index is checked, since kernels will follow them.
+
 import { asBytes, encodeUtf8, notSupported } from '@mt/bytes';
 import {
   allocateFixed,
@@ -26,15 +27,22 @@ import {
   tupleType,
   types,
   unwrapType,
+  variantType,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { type Field as ArrowField, type Batch, Type } from '@uwdata/flechette';
+import type { ConvertOptions } from '../input/convert.js';
+import { JSON_TEXT } from '../input/convert-semi-structured.js';
 import { swapUuidHalves, type TypedColumn, withNulls } from '../input/typed-column.js';
 import { badArrow } from './framing.js';
+import { memberType, unionValues } from './unions.js';
 
 export type ArrowArray = Batch<unknown>;
 
 export const UUID_EXTENSION = ['ARROW:extension:name', 'arrow.uuid'] as const;
+export const JSON_EXTENSION = ['ARROW:extension:name', 'arrow.json'] as const;
+
+const isJsonField = ({ metadata }: ArrowField): boolean => metadata?.get(JSON_EXTENSION[0]) === JSON_EXTENSION[1];
 
 function timestampType(unit: number, zone: string | null): DataType {
   try {
@@ -86,6 +94,13 @@ function plainType(field: ArrowField, childType: (child: ArrowField, index: numb
       return tupleType(
         type.children.map(childType),
         type.children.map(({ name }) => name),
+      );
+    case Type.Union:
+      return variantType(
+        type.children.flatMap((child, index) => {
+          const given = childType(child, index);
+          return child.type.typeId === Type.Null ? [] : memberType(isJsonField(child) ? JSON_TEXT : given);
+        }),
       );
     case Type.Dictionary:
       return plainType({ ...field, type: type.dictionary }, childType);
@@ -193,8 +208,16 @@ function strings(array: ArrowArray, nulls?: Uint8Array): Column {
   );
 }
 
-function fromDictionary(field: ArrowField, array: ArrowArray, arena: Arena, nulls?: Uint8Array): TypedColumn {
-  const pieces = dictionaryOf(array).map((piece) => fromArrow({ ...field, type: piece.type }, piece, arena, true));
+function fromDictionary(
+  field: ArrowField,
+  array: ArrowArray,
+  options: ConvertOptions,
+  arena: Arena,
+  nulls?: Uint8Array,
+): TypedColumn {
+  const pieces = dictionaryOf(array).map((piece) =>
+    fromArrow({ ...field, type: piece.type }, piece, options, arena, true),
+  );
   const { type } = pieces[0];
   const filler = columnFromValues(type, [null]);
   const keys = concatColumns([...pieces.map(({ column }) => flatten(column, arena)), filler], arena);
@@ -207,13 +230,20 @@ function fromDictionary(field: ArrowField, array: ArrowArray, arena: Arena, null
   return { type, column: dictionaryColumn(keys, indexes) };
 }
 
-function present(field: ArrowField, array: ArrowArray, arena: Arena, nulls?: Uint8Array): TypedColumn {
+function present(
+  field: ArrowField,
+  array: ArrowArray,
+  options: ConvertOptions,
+  arena: Arena,
+  nulls?: Uint8Array,
+): TypedColumn {
   const children: TypedColumn[] = [];
   const type = plainType(field, (child, index) => {
-    children[index] = fromArrow(child, array.children[index], arena);
+    children[index] = fromArrow(child, array.children[index], options, arena);
     return children[index].type;
   });
-  if (type.kind === 'String') return { type, column: strings(array, nulls) };
+  if (type.kind === 'Variant') return { type, column: unionValues(array, type, children, options, arena) };
+  if (type.kind === 'String') return { type: isJsonField(field) ? JSON_TEXT : type, column: strings(array, nulls) };
   if (type.kind === 'Array') {
     const [offsets, start, end] = checkedOffsets(array, children[0].column.length);
     return { type, column: arrayColumn(offsets, sliceColumn(children[0].column, start, end, arena)) };
@@ -230,12 +260,18 @@ function present(field: ArrowField, array: ArrowArray, arena: Arena, nulls?: Uin
 }
 
 /** The type is Nullable only if some value is NULL, or if `isNullable` asks for that. */
-export function fromArrow(field: ArrowField, array: ArrowArray, arena: Arena, isNullable = false): TypedColumn {
+export function fromArrow(
+  field: ArrowField,
+  array: ArrowArray,
+  options: ConvertOptions,
+  arena: Arena,
+  isNullable = false,
+): TypedColumn {
   const { length, nullCount, type } = array;
   let nulls: Uint8Array | undefined = isNullable ? new Uint8Array(length) : undefined;
   if (type.typeId === Type.Null) nulls = new Uint8Array(length).fill(1);
-  else if (nullCount > 0) nulls = unpackBits(array.validity, length, 1);
-  if (type.typeId === Type.Dictionary) return fromDictionary(field, array, arena, nulls);
-  const content = present(field, array, arena, nulls);
+  else if (nullCount > 0 && type.typeId !== Type.Union) nulls = unpackBits(array.validity, length, 1);
+  if (type.typeId === Type.Dictionary) return fromDictionary(field, array, options, arena, nulls);
+  const content = present(field, array, options, arena, nulls);
   return nulls ? withNulls(content, nulls) : content;
 }

@@ -138,7 +138,7 @@ function piecesOf(
     return withArena((arena) => {
       const [array] = table.children[index].data;
       if (array.length !== table.numRows) throw badArrow('the columns of a batch differ in length');
-      const whole = decoding('a column', () => fromArrow(table.schema.fields[index], array, arena));
+      const whole = decoding('a column', () => fromArrow(table.schema.fields[index], array, reading, arena));
       const { column, type } = memberAt(whole, path, arena);
       return blockSizes(table.numRows).map((size) => {
         const piece = convertToField(sliceColumn(column, start, start + size, arena), type, field, {

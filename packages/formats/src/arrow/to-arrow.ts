@@ -1,9 +1,11 @@
 // Columns as Arrow's arrays. Most buffers are the column's own.
+
 import { asBytes, notSupported } from '@mt/bytes';
 import {
   type ArrayColumn,
   type Column,
   castColumn,
+  columnFromValues,
   type DataType,
   dateTime64Type,
   decimalType,
@@ -15,15 +17,19 @@ import {
   timeZoneOf,
   types,
   unwrapType,
+  type VariantType,
 } from '@mt/columns';
+import { type JsonOptions, joinPieces, jsonWriter, splitTagged } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import * as arrow from '@uwdata/flechette';
 import { swapUuidHalves } from '../input/typed-column.js';
 import { packBits } from '../output/bits.js';
-import { type ArrowArray, UUID_EXTENSION } from './from-arrow.js';
+import { type ArrowArray, JSON_EXTENSION, UUID_EXTENSION } from './from-arrow.js';
 
 type Buffers = Pick<ConstructorParameters<typeof arrow.Batch>[0], 'values' | 'offsets' | 'children'>;
+
+const MAX_UNION_MEMBERS = 128;
 
 /** The type in which values are exchanged, where that is not their own. */
 function exchangedType(type: DataType, timeZone: string): DataType {
@@ -55,7 +61,15 @@ function arrowType(given: DataType, timeZone: string): arrow.DataType {
     case 'DateTime64':
       return arrow.timestamp((type.scale / 3) as 0, type.timeZone);
     case 'String':
+    case 'JSON':
+    case 'Dynamic':
       return arrow.utf8();
+    case 'Variant': {
+      const members = type.variants.map((inner) => arrowField(inner.name.replace(/\(.*/s, ''), inner, timeZone));
+      if (members.length >= MAX_UNION_MEMBERS)
+        throw notSupported(`Writing a Variant of ${members.length} types as Arrow`);
+      return arrow.union(arrow.UnionMode.Dense, [...members, arrow.field('NULL', arrow.nullType(), false)]);
+    }
     case 'AggregateFunction':
       return arrow.binary();
     case 'FixedString':
@@ -75,37 +89,69 @@ function arrowType(given: DataType, timeZone: string): arrow.DataType {
     case 'Enum':
     case 'Nullable':
     case 'LowCardinality':
-    case 'Variant':
-    case 'Dynamic':
-    case 'JSON':
     case 'Unsupported':
       throw notSupported(`Writing ${type.name} as Arrow`);
   }
 }
 
+const isWrittenAsJson = ({ kind }: DataType): boolean => kind === 'JSON' || kind === 'Dynamic';
+
 export function arrowField(name: string, type: DataType, timeZone: string): arrow.Field {
   const plain = unwrapType(type);
-  return arrow.field(
-    name,
-    arrowType(plain, timeZone),
-    isNullable(type),
-    plain.kind === 'UUID' ? new Map([UUID_EXTENSION]) : undefined,
-  );
+  const extension = plain.kind === 'UUID' ? UUID_EXTENSION : isWrittenAsJson(plain) && JSON_EXTENSION;
+  return arrow.field(name, arrowType(plain, timeZone), isNullable(type), extension ? new Map([extension]) : undefined);
 }
 
 const signed = (offsets: Uint32Array): Int32Array => new Int32Array(offsets.buffer, offsets.byteOffset, offsets.length);
 
-function buffersOf(column: Column, type: DataType, target: arrow.DataType, arena: Arena): Buffers {
+/** A dense union, whose last member is that of the NULLs. */
+function unionArray(
+  column: Column,
+  type: VariantType,
+  target: arrow.UnionType,
+  options: JsonOptions,
+  arena: Arena,
+): ArrowArray {
+  const found = splitTagged(column, type, arena);
+  const typeIds = new Int8Array(column.length).fill(type.variants.length);
+  const children = type.variants.map((inner, index) => {
+    const { rows = [], column: values = columnFromValues(inner, []) } =
+      found.find((each) => each.type.name === inner.name) ?? {};
+    for (const row of rows) typeIds[row] = index;
+    return toArrow(values, inner, target.children[index].type, options, arena);
+  });
+  const counts = new Int32Array(children.length + 1);
+  const offsets = Int32Array.from(typeIds, (id) => counts[id]++);
+  const nullCount = counts[children.length];
+  children.push(new arrow.Batch({ length: nullCount, nullCount, type: arrow.nullType() }));
+  return Object.assign(new arrow.Batch({ length: column.length, nullCount: 0, type: target, offsets, children }), {
+    typeIds,
+  });
+}
+
+function buffersOf(
+  column: Column,
+  type: DataType,
+  target: arrow.DataType,
+  options: JsonOptions,
+  arena: Arena,
+): Buffers {
   const childTypes = 'children' in target ? target.children.map((child) => child.type) : [];
+  if (isWrittenAsJson(type)) {
+    const { offsets, bytes } = joinPieces(jsonWriter(type, options)(column, arena), column.length, arena);
+    return { offsets: signed(offsets), values: bytes };
+  }
   if (type.kind === 'Tuple') {
     const { elements } = column as TupleColumn;
     return {
-      children: elements.map((element, index) => toArrow(element, type.elements[index], childTypes[index], arena)),
+      children: elements.map((element, index) =>
+        toArrow(element, type.elements[index], childTypes[index], options, arena),
+      ),
     };
   }
   if (type.kind === 'Array' || type.kind === 'Map') {
     const { offsets, items } = column as ArrayColumn;
-    return { offsets: signed(offsets), children: [toArrow(items, type.item, childTypes[0], arena)] };
+    return { offsets: signed(offsets), children: [toArrow(items, type.item, childTypes[0], options, arena)] };
   }
   if (column.kind === 'string') return { offsets: signed(column.offsets), values: column.bytes };
   const bytes = asBytes((column as FixedColumn).data);
@@ -113,8 +159,15 @@ function buffersOf(column: Column, type: DataType, target: arrow.DataType, arena
   return { values: type.kind === 'UUID' ? swapUuidHalves(bytes) : bytes };
 }
 
-export function toArrow(encoded: Column, outerType: DataType, target: arrow.DataType, arena: Arena): ArrowArray {
+export function toArrow(
+  encoded: Column,
+  outerType: DataType,
+  target: arrow.DataType,
+  options: JsonOptions,
+  arena: Arena,
+): ArrowArray {
   const own = unwrapType(outerType);
+  if (own.kind === 'Variant') return unionArray(encoded, own, target as arrow.UnionType, options, arena);
   const type = exchangedType(own, 'UTC');
   const withNull = isNullable(outerType) ? nullableType : (same: DataType) => same;
   const cast =
@@ -128,6 +181,6 @@ export function toArrow(encoded: Column, outerType: DataType, target: arrow.Data
     nullCount: kernels.countNonZeroBytes(arena.address(nulls), nulls.length),
     type: target,
     validity: packBits(nulls, true, arena),
-    ...buffersOf(flat.kind === 'nullable' ? flat.values : flat, type, target, arena),
+    ...buffersOf(flat.kind === 'nullable' ? flat.values : flat, type, target, options, arena),
   });
 }

@@ -1,9 +1,11 @@
 import { concatBytes } from '@mt/bytes';
 import { type Block, blockFromRows, type Field } from '@mt/columns';
+import { jsonOptionsOf } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
 import { Column, Table, tableToIPC } from '@uwdata/flechette';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { RowSink } from '../output/encoder.js';
+import { settingsOf } from '../settings.js';
 import { FILE_START, FooterList, type MessagePlace, relist, STREAM_END_BYTES, tailSize, viewOf } from './framing.js';
 import { arrowField, toArrow } from './to-arrow.js';
 
@@ -11,18 +13,16 @@ import { arrowField, toArrow } from './to-arrow.js';
 const headSize = (message: Uint8Array): number => 8 + viewOf(message).getUint32(4, true);
 
 /** Each block becomes a record batch, with no compression. */
-export function arrowWriter(
-  fields: readonly Field[],
-  { timeZone }: FormatOptions,
-  format: 'file' | 'stream',
-): FormatWriter {
+export function arrowWriter(fields: readonly Field[], options: FormatOptions, format: 'file' | 'stream'): FormatWriter {
+  const { timeZone } = options;
+  const jsonOptions = jsonOptionsOf(settingsOf(options), timeZone);
   const schema = { fields: fields.map(({ name, type }) => arrowField(name, type, timeZone)) };
   function encode(blocks: readonly Block[], as: typeof format): Uint8Array {
     return withArena((arena) => {
       const columns = schema.fields.map(
         ({ type }, index) =>
           new Column(
-            blocks.map((block) => toArrow(block.columns[index], fields[index].type, type, arena)),
+            blocks.map((block) => toArrow(block.columns[index], fields[index].type, type, jsonOptions, arena)),
             type,
           ),
       );

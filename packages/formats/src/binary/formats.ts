@@ -1,9 +1,13 @@
-import { type Block, encodeRows } from '@mt/columns';
+import { type Block, encodeRows, type Field, types } from '@mt/columns';
+import { jsonOptionsOf } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
-import type { Format, FormatWriter } from '../format.js';
-import { withHeaderForms } from '../header.js';
+import type { Format, FormatOptions, FormatWriter } from '../format.js';
+import { type HeaderRowCount, withHeaderForms } from '../header.js';
 import { lazyReader } from '../lazy-reader.js';
 import { RowSink } from '../output/encoder.js';
+import { type TextRules, withObjectTexts } from '../output/object-texts.js';
+import { settingsOf } from '../settings.js';
+import { nativeLayouts } from './native-layout.js';
 import { encodeNativeBlock } from './native-writer.js';
 import { encodeRowBinaryHeader, inferRowBinary, readRowBinary } from './row-binary.js';
 
@@ -23,21 +27,39 @@ const native: Format = {
   contentType: BINARY,
   isAppendable: true,
   ...lazyReader((all) => ({ read: all.readNative, infer: all.inferNative })),
-  writer: (fields) => blockWriter((block) => encodeNativeBlock(block, fields)),
+  writer(fields, options) {
+    const layoutOf = nativeLayouts(options.timeZone, settingsOf(options));
+    return blockWriter((block) => encodeNativeBlock(block, fields, layoutOf));
+  },
 };
+
+function rowBinaryWriter(
+  fields: readonly Field[],
+  options: FormatOptions,
+  headerRowCount: HeaderRowCount,
+): FormatWriter {
+  const settings = settingsOf(options);
+  const all = fields.map(({ type }) => type);
+  const asStrings: TextRules = {
+    options: jsonOptionsOf(settings, options.timeZone),
+    finish: (texts, arena) => encodeRows([texts], [types.String], texts.length, arena),
+  };
+  const encode = ({ columns, rowCount }: Block): Uint8Array =>
+    withArena((arena) => {
+      const written = settings.output_format_binary_write_json_as_string
+        ? columns.map((column, index) => withObjectTexts(column, all[index], asStrings, arena))
+        : columns;
+      return encodeRows(written, all, rowCount, arena).bytes.slice();
+    });
+  return blockWriter(encode, () => encodeRowBinaryHeader(fields, headerRowCount));
+}
 
 const rowBinary = withHeaderForms(
   { name: 'RowBinary', extensions: ['.bin', '.rowbinary'], contentType: BINARY },
   (headerRowCount) => ({
     read: (source, options) => readRowBinary(source, options, headerRowCount),
     infer: headerRowCount === 2 ? inferRowBinary : undefined,
-    writer(fields) {
-      const types = fields.map(({ type }) => type);
-      return blockWriter(
-        ({ columns, rowCount }) => withArena((arena) => encodeRows(columns, types, rowCount, arena).bytes.slice()),
-        () => encodeRowBinaryHeader(fields, headerRowCount),
-      );
-    },
+    writer: (fields, options) => rowBinaryWriter(fields, options, headerRowCount),
   }),
 );
 

@@ -1,7 +1,7 @@
 import { decodeUtf8, MergeTreeError, withContext, yieldIfDue } from '@mt/bytes';
 import { type Column, type Field, parseType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
-import type { ByteSource, Inference, InputBlock, ReadOptions } from '../format.js';
+import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { atColumn } from '../input/bad-row.js';
 import { blockSizes, type InputColumn, inputBlock } from '../input/blocks.js';
 import { type ConvertOptions, convertToField } from '../input/convert.js';
@@ -10,8 +10,9 @@ import { checkMembers } from '../input/members.js';
 import { readingOf, statedInference } from '../input/reading.js';
 import { sourceName } from '../input/source.js';
 import { type InputWindow, usingWindow, withWindow } from '../input/window.js';
+import { settingsOf } from '../settings.js';
 import { readNativeColumn } from './native-columns.js';
-import { nativeLayout } from './native-layout.js';
+import { type NativeLayouts, nativeLayouts } from './native-layout.js';
 
 const MAX_BLOCK_ROWS = 2 ** 31;
 
@@ -19,23 +20,30 @@ interface StoredColumn extends Field {
   readonly pieces: readonly Column[];
 }
 
-async function readStoredColumn(input: InputWindow, sizes: readonly number[]): Promise<StoredColumn> {
+async function readStoredColumn(
+  input: InputWindow,
+  sizes: readonly number[],
+  layoutOf: NativeLayouts,
+): Promise<StoredColumn> {
   const [name, typeName] = await input.parse((reader) => [decodeUtf8(reader.string()), decodeUtf8(reader.string())]);
   try {
     const type = parseType(typeName);
-    return { name, type, pieces: await readNativeColumn(input, nativeLayout(type), sizes) };
+    return { name, type, pieces: await readNativeColumn(input, layoutOf(type), sizes) };
   } catch (error) {
     throw withContext(error, `column ${name}`);
   }
 }
 
-async function readStoredBlock(input: InputWindow): Promise<{ sizes: number[]; stored: StoredColumn[] }> {
+async function readStoredBlock(
+  input: InputWindow,
+  layoutOf: NativeLayouts,
+): Promise<{ sizes: number[]; stored: StoredColumn[] }> {
   const [columnCount, rowCount] = await input.parse((reader) => [reader.varint(), reader.varint()]);
   if (rowCount > (columnCount === 0 ? 0 : MAX_BLOCK_ROWS))
     throw new MergeTreeError('INCORRECT_DATA', `A block of ${columnCount} columns claims ${rowCount} rows`);
   const sizes = blockSizes(rowCount);
   const stored: StoredColumn[] = [];
-  while (stored.length < columnCount) stored.push(await readStoredColumn(input, sizes));
+  while (stored.length < columnCount) stored.push(await readStoredColumn(input, sizes, layoutOf));
   return { sizes: rowCount > 0 ? sizes : [], stored };
 }
 
@@ -49,9 +57,10 @@ export function acceptColumn(column: Column, stored: Field, target: Field, optio
 export function readNative(source: ByteSource, options: ReadOptions): AsyncIterable<InputBlock> {
   const reading = readingOf(source, options);
   const { place } = reading;
+  const layoutOf = nativeLayouts(reading.timeZone, reading.settings);
   async function readMatchedBlock(input: InputWindow) {
     try {
-      const { sizes, stored } = await readStoredBlock(input);
+      const { sizes, stored } = await readStoredBlock(input, layoutOf);
       const names = stored.map(({ name }) => name);
       return { sizes, stored, targets: sizes.length > 0 ? matchNames(names, options.fields, reading) : [] };
     } catch (error) {
@@ -79,9 +88,10 @@ export function readNative(source: ByteSource, options: ReadOptions): AsyncItera
   });
 }
 
-export async function inferNative(source: ByteSource): Promise<Inference> {
+export async function inferNative(source: ByteSource, options: InputOptions): Promise<Inference> {
+  const layoutOf = nativeLayouts(options.timeZone, settingsOf(options));
   const stored = await usingWindow(source, async (input) =>
-    (await input.isAtEnd()) ? [] : (await readStoredBlock(input)).stored,
+    (await input.isAtEnd()) ? [] : (await readStoredBlock(input, layoutOf)).stored,
   ).catch((error) => Promise.reject(withContext(error, sourceName(source))));
   return statedInference(
     source,

@@ -2,9 +2,13 @@ import { ByteWriter } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import { encodeBulk } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
-import { nativeLayout } from './native-layout.js';
+import type { NativeLayouts } from './native-layout.js';
 
-export function encodeNativeBlock({ rowCount, columns }: Block, fields: Block['fields']): Uint8Array {
+export function encodeNativeBlock(
+  { rowCount, columns }: Block,
+  fields: Block['fields'],
+  layoutOf: NativeLayouts,
+): Uint8Array {
   const writer = new ByteWriter();
   writer.varint(fields.length);
   writer.varint(rowCount);
@@ -12,7 +16,7 @@ export function encodeNativeBlock({ rowCount, columns }: Block, fields: Block['f
     writer.string(name);
     // ClickHouse leaves out the zone of a DateTime, which its oldest clients cannot parse.
     writer.string(type.kind === 'DateTime' && !type.simpleAggregate ? 'DateTime' : type.name);
-    withArena((arena) => encodeBulk(writer, nativeLayout(type), columns[index], arena));
+    withArena((arena) => encodeBulk(writer, layoutOf(type), columns[index], arena));
   }
   return writer.written();
 }

@@ -1,8 +1,8 @@
 // RowBinary is each row's values in turn. Its header, if any, is a varint count, the names, and then the types.
 import { skipState } from '@mt/aggregates/internal';
 import { ByteReader, ByteWriter, decodeUtf8, MergeTreeError, withContext, yieldIfDue } from '@mt/bytes';
-import { columnFromValues, type Field, parseType, readValue, type Value } from '@mt/columns';
-import { readCount } from '@mt/columns/internal';
+import { columnFromValues, type Field, type JsonType, parseType, readValue, type Value } from '@mt/columns';
+import { parseObject, readCount, withTextForJson } from '@mt/columns/internal';
 import type { ByteSource, Inference, InputBlock, ReadOptions } from '../format.js';
 import type { HeaderRowCount } from '../header.js';
 import { atColumn, BadRow } from '../input/bad-row.js';
@@ -45,7 +45,11 @@ function readHeader(reader: ByteReader, rowCount: number, fields: readonly Field
 }
 
 /** Takes whole rows from the window, as a list of values for each field. */
-function takeRows(input: InputWindow, stored: readonly Field[], place: string, rowsBefore: number): Value[][] {
+function takeRows(input: InputWindow, stored: readonly Field[], reading: Reading, rowsBefore: number): Value[][] {
+  const { place, settings } = reading;
+  const parse = settings.input_format_binary_read_json_as_string
+    ? (text: Uint8Array, type: JsonType) => parseObject(text, type, reading)
+    : undefined;
   const lists = stored.map((): Value[] => []);
   const reader = new ByteReader(input.bytes);
   let rowCount = 0;
@@ -54,7 +58,7 @@ function takeRows(input: InputWindow, stored: readonly Field[], place: string, r
   try {
     for (; reader.remaining > 0 && rowCount < BLOCK_ROWS; rowCount++, sizeBytes = reader.offset) {
       for (index = 0; index < stored.length; index++)
-        lists[index].push(readValue(reader, stored[index].type, skipState));
+        lists[index].push(readValue(reader, stored[index].type, skipState, parse));
       if (reader.offset === sizeBytes) throw new MergeTreeError('INCORRECT_DATA', 'Rows of these types take no bytes');
     }
   } catch (error) {
@@ -77,12 +81,16 @@ export function readRowBinary(
   const { place } = reading;
   return withWindow(source, async function* (input) {
     if (await input.isAtEnd()) return;
-    const stored = await input
+    const named = await input
       .parse((reader) => readHeader(reader, headerRowCount, options.fields, reading))
       .catch((error) => Promise.reject(withContext(error, `${place}, header`)));
+    // Objects are parsed a column at a time, but for those in a Variant or a Dynamic.
+    const stored = reading.settings.input_format_binary_read_json_as_string
+      ? named.map((field) => ({ ...field, type: withTextForJson(field.type) }))
+      : named;
     for (let rowsBefore = 0; !(await input.isAtEnd()); await yieldIfDue()) {
       await input.fill(BLOCK_BYTES);
-      const lists = takeRows(input, stored, place, rowsBefore);
+      const lists = takeRows(input, stored, reading, rowsBefore);
       const rowCount = lists[0].length;
       if (rowCount === 0) {
         await input.widen();

@@ -1,4 +1,5 @@
 // Gives the raw values of a leaf the type that the schema says they stand for.
+
 import { asBytes } from '@mt/bytes';
 import {
   allocateFixed,
@@ -20,6 +21,7 @@ import {
 import type { Arena } from '@mt/kernels';
 import { heapView, kernels } from '@mt/kernels/internal';
 import type { SchemaElement } from 'hyparquet';
+import { JSON_TEXT } from '../input/convert-semi-structured.js';
 import { swapUuidHalves, type TypedColumn } from '../input/typed-column.js';
 import { badParquet, checkedCount } from './damage.js';
 
@@ -95,13 +97,16 @@ function fromHalfFloats({ data, length }: FixedColumn): FixedColumn {
   return fixedColumn(floats);
 }
 
+export const holdsJson = ({ type, logical_type: logical, converted_type: converted }: SchemaElement): boolean =>
+  type === 'BYTE_ARRAY' && (logical?.type ?? converted) === 'JSON';
+
 function fromBytes(column: FixedColumn | StringColumn, element: SchemaElement, arena: Arena): TypedColumn {
   const decimal = decimalOf(element);
   if (decimal) {
     const type = decimalType(decimal.precision, decimal.scale);
     return { type, column: fromBigEndian(column, type, arena) };
   }
-  if (column.kind === 'string') return { type: types.String, column };
+  if (column.kind === 'string') return { type: holdsJson(element) ? JSON_TEXT : types.String, column };
   if (isHalfFloat(element)) return { type: types.Float32, column: fromHalfFloats(column) };
   if (element.logical_type?.type === 'UUID' && column.width === 16)
     return { type: types.UUID, column: fixedColumn(swapUuidHalves(asBytes(column.data)), 16) };

@@ -4,6 +4,7 @@ import {
   canBeNullable,
   type DataType,
   type Field,
+  jsonType,
   mapType,
   nullableType,
   tupleType,
@@ -11,7 +12,7 @@ import {
 } from '@mt/columns';
 import { type Reading, statedNullability } from '../input/reading.js';
 import type { Footer, SchemaNode } from './footer.js';
-import { leafType } from './logical-types.js';
+import { holdsJson, leafType } from './logical-types.js';
 
 const annotationOf = ({ element }: SchemaNode): string => element.logical_type?.type ?? element.converted_type ?? '';
 
@@ -32,7 +33,10 @@ export function inferredFields({ columns, rowGroups }: Footer, reading: Reading)
   const isNullable = statedNullability(reading);
   /** `outer` is the definition level of the nearest list around the node. */
   function contentType(node: SchemaNode, outer: number): DataType {
-    if (node.children.length === 0) return leafType(node.element);
+    if (node.children.length === 0)
+      return holdsJson(node.element) && reading.settings.input_format_parquet_enable_json_parsing
+        ? jsonType()
+        : leafType(node.element);
     const list = listParts(node);
     if (!list)
       return tupleType(

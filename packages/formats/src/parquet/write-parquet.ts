@@ -1,5 +1,6 @@
 // A Parquet file is `PAR1`, its row groups, an index of their pages, the footer and `PAR1` again.
 // Kernels encode the pages. hyparquet-writer writes what is in Thrift.
+
 import { concatBytes, encodeLatin1 } from '@mt/bytes';
 import { builtInCodecs } from '@mt/codec';
 import {
@@ -11,6 +12,7 @@ import {
   sliceColumn,
   viewOfRows,
 } from '@mt/columns';
+import { jsonOptionsOf } from '@mt/columns/internal';
 import { type Arena, HeapBuffer, withArena } from '@mt/kernels';
 import { kernels, SNAPPY_HASH_BITS } from '@mt/kernels/internal';
 import type { SchemaElement } from 'hyparquet-writer';
@@ -20,6 +22,7 @@ import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { uniqueNames } from '../infer/inference.js';
 import { type Encoded, RowSink } from '../output/encoder.js';
+import { type TextRules, withObjectTexts } from '../output/object-texts.js';
 import { settingsOf } from '../settings.js';
 import { shred } from './shred.js';
 import { type Compressor, type RowGroup, type WrittenChunk, writeChunk } from './write-chunk.js';
@@ -94,6 +97,7 @@ function encodeGroup(
   fields: readonly Field[],
   schema: readonly ParquetField[],
   compressor: Compressor,
+  texts: TextRules,
 ): EncodedGroup {
   return withArena((lasting) => {
     const output = new HeapBuffer(lasting);
@@ -101,7 +105,7 @@ function encodeGroup(
     const chunks = fields.flatMap(({ type }, index) =>
       withArena((arena) => {
         const column = concatColumns(
-          blocks.map(({ columns }) => columns[index]),
+          blocks.map(({ columns }) => withObjectTexts(columns[index], type, texts, arena)),
           arena,
         );
         const ranges = [...rangesWithin([column], PAGE_BYTES, 0, rowCount)];
@@ -177,7 +181,8 @@ export async function parquetWriter(fields: readonly Field[], options: FormatOpt
   const footer = new Footer();
   const rows = new RowSink<EncodedGroup>({
     gather: groupGatherer(Math.max(Math.floor(settings.output_format_parquet_row_group_size), 1), groupBytes),
-    encode: ({ blocks }) => encodeGroup(blocks, fields, schema, compressor),
+    encode: ({ blocks }) =>
+      encodeGroup(blocks, fields, schema, compressor, { options: jsonOptionsOf(settings, options.timeZone) }),
     place(group) {
       footer.add(group);
       return group.bytes;

@@ -1,5 +1,5 @@
 // Each type as Parquet has it: its nodes in the schema, and how the values of its leaves are stored.
-import { notSupported } from '@mt/bytes';
+import { MergeTreeError, notSupported } from '@mt/bytes';
 import { type DataType, dateTime64Type, integerType, isNullable, type TupleType, types, unwrapType } from '@mt/columns';
 import type { SchemaElement } from 'hyparquet-writer';
 
@@ -79,14 +79,19 @@ function leafOf(type: DataType): Storage {
       return bytesLeaf(type.width);
     case 'AggregateFunction':
       return { type: 'BYTE_ARRAY' };
+    case 'JSON':
+      return { type: 'BYTE_ARRAY', converted_type: 'JSON', logical_type: { type: 'JSON' } };
+    case 'Variant':
+    case 'Dynamic':
+      throw new MergeTreeError(
+        'UNKNOWN_TYPE',
+        `Parquet has no type for ${type.name}. Cast it to one type, such as String`,
+      );
     case 'Array':
     case 'Map':
     case 'Tuple':
     case 'Nullable':
     case 'LowCardinality':
-    case 'Variant':
-    case 'Dynamic':
-    case 'JSON':
     case 'Unsupported':
       throw notSupported(`Writing ${type.name} as Parquet`);
   }
