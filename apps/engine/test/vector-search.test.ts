@@ -230,13 +230,18 @@ test('building is given up when its statement is, and refused if it cannot fit',
     `CREATE TABLE indexed (v Array(Float32), INDEX ${slow}) ORDER BY ();
     CREATE TABLE later (v Array(Float32)) ORDER BY (); INSERT INTO later ${rows}; ALTER TABLE later ADD INDEX ${slow}`,
   );
-  for (const sql of [`INSERT INTO indexed ${rows}`, 'OPTIMIZE TABLE later FINAL'])
+  for (const sql of [
+    `INSERT INTO indexed ${rows}`,
+    'OPTIMIZE TABLE later FINAL',
+    'ALTER TABLE later MATERIALIZE INDEX near',
+  ])
     await expect(db.query(sql, { signal: AbortSignal.timeout(300) })).rejects.toMatchObject({
       name: 'QUERY_WAS_CANCELLED',
     });
-  await expect(db.query('OPTIMIZE TABLE later FINAL SETTINGS max_memory_usage = 50000000')).rejects.toMatchObject({
-    name: 'MEMORY_LIMIT_EXCEEDED',
-  });
+  for (const sql of ['OPTIMIZE TABLE later FINAL', 'ALTER TABLE later MATERIALIZE INDEX near'])
+    await expect(db.query(`${sql} SETTINGS max_memory_usage = 50000000`)).rejects.toMatchObject({
+      name: 'MEMORY_LIMIT_EXCEEDED',
+    });
   expect(await textOf(db, 'SELECT table, name FROM system.parts')).toBe('later\tall_1_1_0');
   await db.close();
 });

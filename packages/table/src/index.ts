@@ -5,7 +5,7 @@ export type { ReadView, Versioned } from './commit/read-view.js';
 export type { Rename, Steps, Write } from './commit/record.js';
 export type { OptimizeOptions } from './merges/merger.js';
 export type { Mutation, MutationAction, MutationFacts, MutationPlan, MutationStep } from './mutations/mutation.js';
-export type { AlterOptions, Cancellable, TableOptions } from './options.js';
+export type { AlterOptions, Cancellable, MutateOptions, TableOptions } from './options.js';
 export type { PartitionCommand } from './partitions/commands.js';
 export type { DetachedFacts } from './partitions/detached.js';
 export type { PartSelection } from './partitions/draft.js';

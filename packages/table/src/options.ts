@@ -44,3 +44,9 @@ export interface AlterOptions extends SchemaOptions, Cancellable {
   /** Runs at the moment when the table takes the new schema. */
   applied?(): void;
 }
+
+export interface MutateOptions extends Cancellable {
+  readonly wait?: boolean;
+  /** Materializing an index is refused if building it for one part would take more. */
+  readonly memoryLimitBytes?: number;
+}

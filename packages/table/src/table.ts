@@ -13,7 +13,7 @@ import { lazily } from './lazily.js';
 import { Merger, type OptimizeOptions } from './merges/merger.js';
 import type { Mutation, MutationFacts } from './mutations/mutation.js';
 import { Mutator } from './mutations/mutator.js';
-import type { AlterOptions, Cancellable, TableOptions } from './options.js';
+import type { AlterOptions, Cancellable, MutateOptions, TableOptions } from './options.js';
 import type { PartitionCommand, PartitionOwner } from './partitions/commands.js';
 import { type DetachedFacts, detachedFacts } from './partitions/detached.js';
 import { isSelected, type PartSelection } from './partitions/draft.js';
@@ -32,6 +32,7 @@ import { InsertMemory } from './write/insert-memory.js';
 import { throttleInsert } from './write/throttle.js';
 
 const alterSchema = lazyModule(() => import('./alter-schema.js'))('alterSchema');
+const requireRoomToMaterialize = lazyModule(() => import('./mutations/index-room.js'))('requireRoomToMaterialize');
 const runPartitionCommands = lazyModule(() => import('./partitions/commands.js'))('runPartitionCommands');
 const stageInsert = lazyModule(() => import('./write/insert.js'))('stageInsert');
 
@@ -168,9 +169,15 @@ export class Table {
    */
   mutate(
     mutation: Mutation,
-    { wait = !this.#merger.isStopped, signal }: Cancellable & { readonly wait?: boolean } = {},
+    { wait = !this.#merger.isStopped, signal, memoryLimitBytes }: MutateOptions = {},
   ): Promise<void> {
-    return this.#change(() => (wait ? this.#mutator.run(mutation, signal) : this.#mutator.schedule(mutation)));
+    const { steps } = mutation.plan;
+    return this.#change(async () => {
+      const { schemaVersion, parts } = this.#context;
+      if (memoryLimitBytes !== undefined && steps.some(({ kind }) => kind === 'materialize'))
+        await requireRoomToMaterialize(schemaVersion.store.schema, steps, parts.active, memoryLimitBytes);
+      return wait ? this.#mutator.run(mutation, signal) : this.#mutator.schedule(mutation);
+    });
   }
 
   killMutation(version: number): Promise<void> {

@@ -30,7 +30,8 @@ async function runMutation(
   const waits = context.hasDefaultMeaning ? wait : true;
   // It may be called after the statement has ended, so it does not go by the statement's limits.
   const recompile = () => compileMutation(commands, table.design, name, context.pastCancelling());
-  await writableStorage.mutate({ ...mutation, recompile }, { wait: waits, signal: context.signal });
+  const { signal, memoryLimitBytes } = context;
+  await writableStorage.mutate({ ...mutation, recompile }, { wait: waits, signal, memoryLimitBytes });
 }
 
 export function mutate(table: StoredTable, commands: readonly AlterCommand[], context: TableContext): Promise<void> {
