@@ -57,6 +57,8 @@ export class FrameReader {
       throw this.#misplaced(end, 'a position after the start, within the file');
     if (order === 0) return { range, kept: undefined, frames: [] } as Fetched;
 
+    // Decoding this range may displace a later frame, so those that are fetched with it must not count on that.
+    if (this.#keptFrame && begin.frameOffset < this.#keptFrame.offsetBytes) this.#keptFrame = undefined;
     const kept = this.#keptFrame?.offsetBytes === begin.frameOffset ? this.#keptFrame : undefined;
     const startBytes = kept?.endBytes ?? begin.frameOffset;
     const bytes = scratch.array(Uint8Array, Math.max(0, limitBytes - startBytes));

@@ -69,6 +69,20 @@ test('any range between marks reads back, and consecutive ranges decode each fra
   );
 });
 
+test('ranges that are fetched at once can be read a second time', async () => {
+  const { file, granules, marks } = writeGranules([20, 20, 20, 20], { minFrameBytes: 30 });
+  const reader = new FrameReader(bytesFile(file, 'x.bin'));
+  const arena = new Arena();
+  for (let pass = 0; pass < 2; pass++) {
+    const fetch = (index) =>
+      reader.fetch({ begin: marks[index], end: marks[index + 1], limitBytes: file.length }, arena);
+    const fetched = await Promise.all([0, 2].map(fetch));
+    expect(fetched.map((each) => toHex(reader.decode(each, arena)))).toEqual([granules[0], granules[2]].map(toHex));
+  }
+  reader.close();
+  arena.release();
+});
+
 test('any flipped bit is reported with the file and the offset of its frame', async () => {
   const { file, marks } = writeGranules([40, 40], { minFrameBytes: 1 });
   for (let bit = 0; bit < file.length * 8; bit++) {
