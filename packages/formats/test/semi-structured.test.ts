@@ -208,6 +208,50 @@ test.each([
   });
 });
 
+test.each(['Parquet', 'Arrow'])('the structs and maps of %s go into a JSON as objects', async (format) => {
+  const fields = fieldsOf('j Tuple(a Nullable(UInt8), m Map(String, UInt8)), k Map(String, UInt8), d Nullable(Int32)');
+  const bytes = await write(format, fields, [
+    blockFromObjects(fields, [{ j: { a: 1, m: { b: 2 } }, k: { c: 3 }, d: 4 }, {}]),
+  ]);
+  expect(await readValues(format, bytes, 'j JSON, k JSON, d Dynamic')).toBe(
+    `('{"a":1,"m":{"b":2}}','{"c":3}',4),('{}','{}',NULL)`,
+  );
+});
+
+test.each(['CSVWithNamesAndTypes', 'TSVWithNamesAndTypes'])('a file in %s needs no format named', async (format) => {
+  const fields = fieldsOf(`n Nullable(JSON), ${VARIANT}`);
+  const bytes = await write(format, fields, await blocksOf(`n Nullable(JSON), ${VARIANT}`));
+  const inferred = await formats
+    .forReading(format.slice(0, 3))
+    .infer(fileOf(bytes), { timeZone: 'UTC', guesses: true });
+  expect(inferred.fields.map(({ type }) => type.name)).toEqual(fields.map(({ type }) => type.name));
+});
+
+test.each([
+  ['CSV', 'v Variant(UInt8, Date)', '1\n"x"\n2\ny\n3', '(1),(2),(3)'],
+  ['JSONCompactEachRow', 'v Tuple(UInt8, UInt8)', '[[1,1]]\n[[1,"x"]]\n[[2,2]]\n[["y",1]]', '((1,1)),((2,2))'],
+])(
+  '%s for %s finds bad rows in their order, and keeps the good ones between',
+  async (format, structure, data, kept) => {
+    await expect(readValues(format, data, structure)).rejects.toThrow('line 2,');
+    expect(await readValues(format, data, structure, { settings: { input_format_allow_errors_num: 2 } })).toBe(kept);
+  },
+);
+
+test('objects with too many paths are not flattened', async () => {
+  const fields = fieldsOf('j JSON');
+  const block = blockFromObjects(
+    fields,
+    Array.from({ length: 16_385 }, (_, key) => ({ j: { [key]: 1 } })),
+  );
+  await expect(write('Native', fields, [block], { settings: FLATTENED })).rejects.toThrow('too large to flatten');
+});
+
+test('whole objects are read from a file in UTF-16', async () => {
+  const text = Buffer.from('\ufeff[{"a": "é"},\r\n{}]', 'utf16le');
+  expect(await readValues('JSONAsObject', text, 'j JSON')).toBe(`('{"a":"é"}'),('{}')`);
+});
+
 test('an Enum in a Variant must be a member', async () => {
   const read = readValues('RowBinary', Uint8Array.of(0, 1, 0, 2), "v Variant(Enum8('a' = 1))");
   await expect(read).rejects.toThrow(/row 2, column v: 2 is not a value of Enum8/);

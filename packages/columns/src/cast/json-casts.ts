@@ -43,7 +43,8 @@ export function badJson(text: Uint8Array, type: DataType, problem: string | unde
   const shown = decodeUtf8(text.subarray(0, MAX_SHOWN_CHARACTERS)) + (text.length > MAX_SHOWN_CHARACTERS ? '…' : '');
   return new MergeTreeError(
     'INCORRECT_DATA',
-    `Cannot read ${shown || 'empty text'} as ${type.name}${problem ? `: ${problem}` : ''}`,
+    // An indented document would spread the message over many lines.
+    `Cannot read ${shown || 'empty text'} as ${type.name}${problem ? `: ${problem}` : ''}`.replace(/\p{Cc}\s*/gu, ' '),
   );
 }
 

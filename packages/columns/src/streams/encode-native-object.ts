@@ -1,5 +1,5 @@
 // The two versions of a JSON that only the Native format has, for clients that would rather not know of shared data.
-import { ByteWriter } from '@mt/bytes';
+import { ByteWriter, MergeTreeError } from '@mt/bytes';
 import { rowsOfItems } from '../rows/row-numbers.js';
 import { spreadRows } from '../rows/spread.js';
 import { takeNumbers, takeRows } from '../rows/take.js';
@@ -15,6 +15,9 @@ import { membersByPath, type Target } from './encode-object.js';
 import type { CompositeLayout } from './layout.js';
 import { OBJECT_VERSIONS, pathSuffix, typedLayouts } from './object.js';
 import { planWriting, type Sample } from './sample.js';
+
+/** Flattened, every path takes a byte in every row. */
+const MAX_FLATTENED_CELLS = 2 ** 28;
 
 export function objectTextsToWrite({ type, place, prefix }: Target, options: JsonOptions): CompositeLayout {
   const strings = place.layoutOf(types.String, '', 'plainStrings');
@@ -33,6 +36,11 @@ export function objectTextsToWrite({ type, place, prefix }: Target, options: Jso
 export function flattenedObjectToWrite({ type, place, prefix }: Target, sample: Sample): CompositeLayout {
   const { typed, members } = splitObjects(sample.column, type, sample.arena);
   const found = [...membersByPath(members, sample.arena)].sort(([left], [right]) => compareNames(left, right));
+  if (found.length * sample.column.length > MAX_FLATTENED_CELLS)
+    throw new MergeTreeError(
+      'LIMIT_EXCEEDED',
+      `A block of ${sample.column.length} objects with ${found.length} paths is too large to flatten. Set output_format_native_write_json_as_string = 1`,
+    );
   const valueType = dynamicType(type.maxTypes);
   const owners = rowsOfItems(members.offsets, sample.arena);
   const typedChildren = typedLayouts(type, place).map((layout, index) =>

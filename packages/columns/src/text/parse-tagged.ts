@@ -24,7 +24,9 @@ import type { ParseOptions, Parser } from './parse-scalar.js';
 const NULL_TYPE = nullableType(types.Nothing);
 const DYNAMIC = dynamicType();
 const FINE_TIME = dateTime64Type(9);
-const INTEGER_TYPES = [types.Int64, types.UInt64, types.Int128, types.UInt128, types.Int256, types.UInt256];
+const INTEGER_TYPES = [types.UInt64, types.Int128, types.UInt128, types.Int256, types.UInt256];
+/** Marks the integers that a float would round. */
+const LONG: DataType = { ...types.Int64 };
 const MAX_KEPT_READERS = 64;
 const FLOAT = /^-?((0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?|inf|nan)$/;
 /** What a field of a file must look like to be a number or a Bool. `1e5` and `nan` may as well be codes. */
@@ -34,7 +36,9 @@ const ISO_TIME = /^(\d{4})-\d\d-\d\d(?:([ T]\d\d:\d\d:\d\d)(\.\d{1,9})?(?:Z|[-+]
 function bareType(text: string): DataType | undefined {
   if (text === 'true' || text === 'false') return types.Bool;
   if (!/^(0|-?[1-9]\d{0,77})$/.test(text)) return FLOAT.test(text) ? types.Float64 : undefined;
+  if (Number.isSafeInteger(Number(text))) return types.Int64;
   const integer = BigInt(text);
+  if (integer === BigInt.asIntN(64, integer)) return LONG;
   return INTEGER_TYPES.find(
     ({ signed, width }) => integer === BigInt[signed ? 'asIntN' : 'asUintN'](width * 8, integer),
   );
@@ -63,7 +67,8 @@ function itemType(list: readonly DataType[]): DataType | undefined {
   const hasNulls = list.some(({ kind }) => kind === 'Nullable');
   const orNull = (type: DataType): DataType => (hasNulls ? nullableType(type) : type);
   if (plain.some(({ kind }) => kind === 'Float') && plain.every((type) => isNumber(type) && type.kind !== 'Bool'))
-    return orNull(types.Float64);
+    return plain.every((type) => type.kind === 'Float' || type === types.Int64) ? orNull(types.Float64) : undefined;
+  if (plain.some((type) => type === LONG) && plain.every(({ name }) => name === LONG.name)) return orNull(LONG);
   if (
     plain.some(({ kind }) => kind === 'String') &&
     plain.every((type) => type.kind === 'String' || isDateOrTime(type))

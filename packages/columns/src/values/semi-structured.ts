@@ -1,7 +1,9 @@
 // One value of a Variant, a Dynamic or a JSON. As a `Value` each is bytes, which these take apart and put together.
+
 import { ByteReader, ByteWriter, compareBytes, decodeUtf8, encodeUtf8, MergeTreeError } from '@mt/bytes';
 import { NULL_VARIANT, TypeTag } from '@mt/kernels/internal';
 import type { DataType, JsonType, TaggedType } from '../types/data-type.js';
+import { isFixed } from '../types/predicates.js';
 import { dynamicType } from '../types/semi-structured.js';
 import { readTypeCode, typeCode } from '../types/type-code.js';
 import { type ObjectParser, readValue, type StateSkipper, writeValue } from './binary.js';
@@ -48,13 +50,23 @@ export function readTag(reader: ByteReader, type: TaggedType): DataType | undefi
   throw new MergeTreeError('INCORRECT_DATA', `${type.name} has no type number ${discriminator}`);
 }
 
+const MAX_KEPT_BYTES = 2 ** 16;
+let keptWriter = new ByteWriter();
+
+/** Making a writer costs more than writing most values. Nothing that is called while it is in use asks for it again. */
+function emptyWriter(): ByteWriter {
+  if (keptWriter.buffer.length > MAX_KEPT_BYTES) keptWriter = new ByteWriter();
+  keptWriter.length = 0;
+  return keptWriter;
+}
+
 /** Without `inner`, NULL. */
 export function tagValue(type: TaggedType, inner: TypedValue | undefined): Uint8Array {
   if (!inner) return Uint8Array.of(nullTagOf(type));
-  const writer = new ByteWriter(32);
+  const writer = emptyWriter();
   writer.bytes(tagOf(type, inner.type));
   writeValue(writer, inner.type, inner.value);
-  return writer.written();
+  return writer.buffer.slice(0, writer.length);
 }
 
 /** Gives `undefined` for NULL. */
@@ -66,6 +78,12 @@ export function untagValue(type: TaggedType, value: Value): TypedValue | undefin
     type: inner,
     value: inner.kind === 'AggregateFunction' ? reader.bytes(reader.remaining) : readValue(reader, inner),
   };
+}
+
+/** The size of the next value, if it has a fixed width or is a String whose length takes one byte. */
+function plainSize({ source, offset }: ByteReader, type: DataType): number | undefined {
+  if (type.kind === 'String') return source[offset] < 0x80 ? source[offset] + 1 : undefined;
+  return isFixed(type) ? type.width : undefined;
 }
 
 let depth = 0;
@@ -80,7 +98,11 @@ export function readTaggedValue(
   try {
     // An array of objects in an array takes two of these for each level.
     if (++depth > 2 * MAX_DYNAMIC_DEPTH) throw tooDeep();
+    const start = reader.offset;
     const inner = readTag(reader, type);
+    // Most values can be written in just one way, and so need not be written again.
+    const sizeBytes = inner && reader.offset === start + 1 ? plainSize(reader, inner) : undefined;
+    if (sizeBytes !== undefined) return reader.source.subarray(start, reader.skip(sizeBytes) + sizeBytes);
     return tagValue(type, inner && { type: inner, value: readValue(reader, inner, skipState, parseObject) });
   } finally {
     depth--;
@@ -115,13 +137,13 @@ export function jsonValue({ typedPaths }: JsonType, members: readonly JsonMember
     return index < 0 ? { path, type, value: defaultValue(type) } : rest.splice(index, 1)[0];
   });
   const all = [...typed, ...rest.filter(({ value }) => (value as Uint8Array)[0] !== TypeTag.Nothing)];
-  const writer = new ByteWriter(64);
+  const writer = emptyWriter();
   writer.varint(all.length);
   for (const { path, type, value } of all) {
     writer.string(path);
     writeValue(writer, type, value);
   }
-  return writer.written();
+  return writer.buffer.slice(0, writer.length);
 }
 
 /** All the members, in the order of their paths. */

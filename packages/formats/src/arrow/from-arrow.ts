@@ -33,7 +33,7 @@ import type { Arena } from '@mt/kernels';
 import { type Field as ArrowField, type Batch, Type } from '@uwdata/flechette';
 import type { ConvertOptions } from '../input/convert.js';
 import { JSON_TEXT } from '../input/convert-semi-structured.js';
-import { swapUuidHalves, type TypedColumn, withNulls } from '../input/typed-column.js';
+import { asMap, swapUuidHalves, type TypedColumn, withNulls } from '../input/typed-column.js';
 import { badArrow } from './framing.js';
 import { memberType, unionValues } from './unions.js';
 
@@ -246,7 +246,8 @@ function present(
   if (type.kind === 'String') return { type: isJsonField(field) ? JSON_TEXT : type, column: strings(array, nulls) };
   if (type.kind === 'Array') {
     const [offsets, start, end] = checkedOffsets(array, children[0].column.length);
-    return { type, column: arrayColumn(offsets, sliceColumn(children[0].column, start, end, arena)) };
+    const list = { type, column: arrayColumn(offsets, sliceColumn(children[0].column, start, end, arena)) };
+    return array.type.typeId === Type.Map ? asMap(list) : list;
   }
   if (type.kind !== 'Tuple') return { type, column: fixedValues(array, type as FixedType, arena, nulls) };
   if (children.some(({ column }) => column.length < array.length)) throw badArrow('a member of a struct is too short');

@@ -1,5 +1,5 @@
 // Tells a text that ClickHouse could have written, in which little is left to guess, from one that a person saved.
-import { unescapeText } from '@mt/columns';
+import { isTagged, parseType, unescapeText } from '@mt/columns';
 import { typeNameOf } from '../text/read-header.js';
 import { isValue, type SampleRow } from './sample-rows.js';
 
@@ -26,7 +26,9 @@ export function isExportedCsv(rows: readonly SampleRow[]): boolean {
   if (!isEven(rows) || !cells.some((cell) => QUOTED.test(cell))) return false;
   if (!cells.every((cell) => QUOTED.test(cell) || BARE_VALUE.test(cell) || NULL.test(cell))) return false;
   const data = hasBareValue(rows[0]) ? rows : rows.slice(isRowOfTypes(rows[1]) ? 2 : 1);
+  const declared = isRowOfTypes(rows[1]) ? typeTexts(rows[1]) : [];
   return rows[0].cells.every((_, place) => {
+    if (declared[place] && isTagged(parseType(declared[place]))) return true;
     // Python writes a missing number as an empty string.
     const column = data.flatMap(({ written, cells: texts }) => (texts[place] === '' ? [] : written[place]));
     return !column.some((cell) => BARE_VALUE.test(cell)) || !column.some((cell) => QUOTED.test(cell));

@@ -1,6 +1,17 @@
 // A second row of names of types may be that of `WithNamesAndTypes`, or data. Only the rows below it can tell.
+
 import { decodeLatin1, encodeUtf8 } from '@mt/bytes';
-import { type DataType, isDateOrTime, isNumber, parseType, textParser, unescapeText, unwrapType } from '@mt/columns';
+import {
+  type DataType,
+  isDateOrTime,
+  isNumber,
+  isTagged,
+  parseType,
+  textParser,
+  unescapeText,
+  unwrapType,
+} from '@mt/columns';
+import { objectParserFor } from '@mt/columns/internal';
 import { holdsText } from '../text/read-header.js';
 import { hasBareValue, isRowOfTypes, typeTexts } from './exported.js';
 import { isValue, type SampleRow } from './sample-rows.js';
@@ -11,8 +22,13 @@ export type SecondRow = 'types' | 'data' | 'doubtful';
 function testimony(type: DataType, cells: readonly string[], isQuoted: boolean): SecondRow | undefined {
   const plain = unwrapType(type);
   const given = cells.filter((cell) => cell !== '\\N');
-  if (holdsText(plain) || plain.kind === 'AggregateFunction' || given.length === 0) return undefined;
-  const parse = textParser(plain, { timeZone: 'UTC', exact: true, cutsDigits: true });
+  if (holdsText(plain) || plain.kind === 'AggregateFunction' || isTagged(plain) || given.length === 0) return undefined;
+  const parse = textParser(plain, {
+    timeZone: 'UTC',
+    objectParser: objectParserFor({ timeZone: 'UTC' }),
+    exact: true,
+    cutsDigits: true,
+  });
   const misfits = given.filter((cell) => {
     const text = decodeLatin1(encodeUtf8(cell));
     return parse(text) === undefined && parse(unescapeText(text)) === undefined;

@@ -15,6 +15,14 @@ export function withNulls({ column, type }: TypedColumn, nulls: Uint8Array): Typ
   };
 }
 
+/** A list of pairs that its file calls a map, which so becomes an object in a JSON. */
+export function asMap(list: TypedColumn): TypedColumn {
+  const item = list.type.kind === 'Array' ? list.type.item : undefined;
+  if (item?.kind !== 'Tuple' || item.elements.length !== 2) return list;
+  const [key, value] = item.elements;
+  return { ...list, type: { kind: 'Map', name: `Map(${key.name}, ${value.name})`, key, value, item } };
+}
+
 /** A UUID is held as two little-endian halves, and exchanged as two big-endian ones. This turns either into the other. */
 export function swapUuidHalves(bytes: Uint8Array): Uint8Array {
   return withArena((arena) => {

@@ -14,12 +14,12 @@ import {
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import { type TypedColumn, withNulls } from '../input/typed-column.js';
+import { asMap, type TypedColumn, withNulls } from '../input/typed-column.js';
 import { badParquet } from './damage.js';
 import type { SchemaNode } from './footer.js';
 import { withLogicalType } from './logical-types.js';
 import type { Leaf } from './pages.js';
-import { listParts } from './schema.js';
+import { annotationOf, listParts } from './schema.js';
 
 /** The levels of the nearest list around a node, or zeros if only the row is around it. */
 type Outer = Pick<SchemaNode, 'repetition' | 'definition'>;
@@ -56,7 +56,8 @@ class Assembler {
     const list = listParts(node);
     if (!list) return this.#tuple(node, outer);
     const { repeated, item } = list;
-    return this.#list(repeated, outer, item ? this.field(item, repeated) : this.#content(repeated, repeated));
+    const items = this.#list(repeated, outer, item ? this.field(item, repeated) : this.#content(repeated, repeated));
+    return annotationOf(node) === 'LIST' ? items : asMap(items);
   }
 
   #tuple(node: SchemaNode, outer: Outer): TypedColumn {

@@ -14,7 +14,8 @@ import { type Reading, statedNullability } from '../input/reading.js';
 import type { Footer, SchemaNode } from './footer.js';
 import { holdsJson, leafType } from './logical-types.js';
 
-const annotationOf = ({ element }: SchemaNode): string => element.logical_type?.type ?? element.converted_type ?? '';
+export const annotationOf = ({ element }: SchemaNode): string =>
+  element.logical_type?.type ?? element.converted_type ?? '';
 
 /** For a list or a map: its repeated node, and the item inside that, unless the repeated node is itself the item. */
 export function listParts(node: SchemaNode): { repeated: SchemaNode; item?: SchemaNode } | undefined {

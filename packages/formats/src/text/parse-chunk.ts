@@ -83,10 +83,13 @@ class BlockBuilder {
   add(splitter: Splitter, startRow: number, endRow: number): { row: number; failure: TextFailure } | undefined {
     let bad: { row: number; failure: TextFailure } | undefined;
     const parsed: ParsedCells[] = [];
-    for (const { slot, field, parse } of this.#columns) {
+    for (let index = 0; index < this.#columns.length && bad?.row !== startRow; ) {
+      const { slot, field, parse } = this.#columns[index];
       try {
         parsed.push(parse(splitter.cells(slot, bad?.row ?? endRow, startRow), this.#arena));
+        index++;
       } catch (error) {
+        // The column is tried again up to this row. Its parser may go by parts, and so have passed an earlier bad one.
         if (!(error instanceof BadRow)) throw error;
         const row = startRow + error.row;
         const { name, message } = error;

@@ -28,7 +28,7 @@ import { type Arena, withArena } from '@mt/kernels';
 import { CellKind, heap } from '@mt/kernels/internal';
 import { blamingRow } from '../input/bad-row.js';
 import { type ColumnConverter, convertSome, documentsConverter } from '../input/convert-semi-structured.js';
-import { CELL_WORDS, type CellOptions, type Cells, cellCount, cellsToStrings } from './cells.js';
+import { CELL_WORDS, type CellOptions, type Cells, cellCount, cellsToStrings, cellText } from './cells.js';
 
 type CellsParser = (cells: Cells, absent: Uint8Array, arena: Arena) => Column;
 
@@ -47,7 +47,12 @@ function withScratch(parse: CellsParser): CellsParser {
 
 export function objectCellParser(type: JsonType, options: CellOptions): CellsParser {
   const read = documentsConverter(type, options);
-  return withScratch((cells, _, arena) => read(cellsToStrings(cells, arena), arena));
+  return withScratch((cells, absent, arena) => {
+    // The document `null` is no object, but NULL.
+    for (let row = 0; row < absent.length; row++)
+      if (cells[row * CELL_WORDS + 1] === 'null'.length && cellText(cells, row) === 'null') absent[row] = 1;
+    return read(cellsToStrings(cells, arena), arena);
+  });
 }
 
 /** TabSeparated escapes a string, but not a container, whose own strings are escaped already. */
