@@ -341,7 +341,7 @@ test('an engine that we lack is refused by name, and its table disturbs no other
   writeFileSync(file, readFileSync(file, 'utf8').replace('Log', "Distributed('all', 'a', 't', rand())"));
   await using database = await open(directory);
   const ask = asker(database);
-  await expect(ask('SELECT * FROM a.far')).rejects.toThrow('The table engine Distributed is not supported');
+  await expect(ask('SELECT * FROM a.far')).rejects.toThrow('The engine Distributed is not supported');
   expect(await ask("SELECT name, total_rows FROM system.tables WHERE database = 'a'")).toBe('far\t\\N\nt\t1');
   for (const engine of ['Kafka', 'MySQL', 'JDBC', 'ODBC', 'HDFS', 'ReplicatedMergeTree', 'AzureBlobStorage'])
     await expect(ask(`CREATE TABLE t (k UInt8) ENGINE = ${engine}`)).rejects.toThrow(`${engine} is not supported`);

@@ -20,6 +20,7 @@ on a terminal, and otherwise reads its SQL from standard input.
 
   --path DIR            The data directory. It is made if need be.
   --readonly            Take no lock and write nothing, so as to read beside a live writer.
+  --single_node         Run a cluster's SQL on this machine alone, with no replica.
   -C, --config-file F   ClickHouse's XML configuration, for disks and storage policies.
   -q, --query SQL       Statements, separated by semicolons. It may be given more than once.
   --queries-file FILE   The same, from a file.
@@ -53,6 +54,7 @@ Examples:
 const FLAGS = {
   path: {},
   readonly: { isSwitch: true },
+  single_node: { isSwitch: true },
   config_file: { short: 'C' },
   query: { short: 'q' },
   queries_file: {},
@@ -175,7 +177,11 @@ export async function run(args: readonly string[], { open }: Application): Promi
   const given = givenScripts(flags);
   const isTerminal = isatty(0);
   const scripts = given.length > 0 || isTerminal ? given : [scriptText(await readAll(process.stdin))];
-  await using database = await open(path, { readonly, config: flags.text('config_file') });
+  await using database = await open(path, {
+    readonly,
+    singleNode: flags.isOn('single_node'),
+    config: flags.text('config_file'),
+  });
   const session = database.session({ settings: flags.settings });
   if (databaseName !== undefined) await session.query('USE {name:Identifier}', { params: { name: databaseName } });
   const runner = new Runner(

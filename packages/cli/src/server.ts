@@ -12,6 +12,7 @@ Serves a ClickHouse data directory over the HTTP interface of ClickHouse, until 
 
   --path DIR                  The data directory. Without it, the data is in memory.
   --readonly                  Take no lock and write nothing, so as to read beside a live writer.
+  --single_node               Run a cluster's SQL on this machine alone, with no replica.
   -C, --config-file FILE      ClickHouse's XML configuration, for disks, storage policies and remote_url_allow_hosts.
   --http_port PORT            8123 by default. With 0, any free one.
   --listen_host ADDRESS       127.0.0.1 by default. Any but a loopback address needs a password.
@@ -45,6 +46,7 @@ const LIMIT_FLAGS = {
 const FLAGS = {
   path: {},
   readonly: { isSwitch: true },
+  single_node: { isSwitch: true },
   config_file: { short: 'C' },
   http_port: {},
   listen_host: {},
@@ -93,7 +95,12 @@ export async function run(args: readonly string[], { open }: Application): Promi
   const stopped = Promise.race(['SIGINT', 'SIGTERM'].map((signal) => once(process, signal)));
   const readonly = flags.isOn('readonly');
   const config = flags.text('config_file');
-  await using database = await open(path, { readonly, config, onBackgroundError: options.onError });
+  await using database = await open(path, {
+    readonly,
+    singleNode: flags.isOn('single_node'),
+    config,
+    onBackgroundError: options.onError,
+  });
   await using server = await serve(database, options);
   if (!readonly) await database.startBackgroundWork();
   process.stdout.write(`Listening on ${server.url}, with a query page at ${server.url}/play\n`);

@@ -116,6 +116,7 @@ export {
   settingNumber,
   settingValues,
 } from './settings/settings.js';
+export { needsSingleNode } from './statements/single-node.js';
 export { columnsNamed } from './syntax/alter-columns.js';
 export { changesRowsOnly, refuseUnfit, suitsAnyEngine } from './syntax/alter-commands.js';
 export { alterDefinition, fateOf } from './syntax/alter-definition.js';

@@ -74,6 +74,7 @@ export function makeInstance(
     storage,
     host,
     clock,
+    singleNode: options.singleNode ?? false,
     plugins,
     library: libraryOf(given),
     formats: new FormatCatalog([...builtInFormats, ...plugins.all('formats').map(checkedFormat)]),

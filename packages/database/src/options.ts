@@ -16,6 +16,8 @@ export interface OpenOptions {
    * A directory keeps the zone of its first write for its keys, so another one here is only that of queries.
    */
   readonly timeZone?: string;
+  /** Lets a cluster's SQL run here: ON CLUSTER means this machine, a Replicated engine is its plain one, and a Distributed table is its local table. */
+  readonly singleNode?: boolean;
   /** ClickHouse's XML configuration, the path of a file that has it, or the same as an object. */
   readonly config?: string | Config;
   /** Disks of your own, which tables and the configuration's policies can name. */

@@ -8,6 +8,7 @@ import { logPlugin } from './log/index.js';
 import { memoryPlugin } from './memory/index.js';
 import { mergePlugin } from './merge/index.js';
 import { mergeTreePlugin } from './merge-tree/index.js';
+import { singleNodePlugin } from './single-node/index.js';
 
 /** All the built-in engines. Each is also an entry point of its own, and loads its code on first use. */
 export const builtInEngines: readonly Plugin[] = [
@@ -20,4 +21,5 @@ export const builtInEngines: readonly Plugin[] = [
   dictionaryPlugin,
   generatorsPlugin,
   filesPlugin,
+  singleNodePlugin,
 ];

@@ -148,7 +148,6 @@ describe('errors', () => {
     ['SELEC 1', 62, 'expected a statement'],
     ['CREATE TABLE t (a) ENGINE = Log', 62, 'a type for the column a'],
     ['GRANT ALL ON t TO u', 48, 'GRANT is not supported'],
-    ['DROP TABLE t ON CLUSTER c', 48, 'ON CLUSTER is not supported'],
   ])('%s', (text, code, message) => {
     expect(() => parseStatement(text)).toThrow(
       expect.objectContaining({ code, message: expect.stringContaining(message) }),

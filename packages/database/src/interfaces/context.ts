@@ -30,6 +30,8 @@ export interface Services {
   readonly clock: Clock;
   /** The directory's zone: that of tables' keys, defaults and materialized views. */
   readonly timeZone: string;
+  /** Whether this machine stands in for every cluster. */
+  readonly singleNode: boolean;
   /** Takes the failures that have no caller to go to. */
   onBackgroundError(error: unknown): void;
 }

@@ -7,7 +7,7 @@ import type { SecretOwners } from './secrets.js';
 
 /** ClickHouse's other engines. */
 const OTHER_ENGINES =
-  /^(Distributed|Kafka|RabbitMQ|NATS|MySQL|(Materialized)?PostgreSQL|MongoDB|Redis|SQLite|JDBC|ODBC|HDFS|Hive|Azure\w+|S3Queue|COSN|OSS|GCS|Iceberg\w*|DeltaLake\w*|Hudi|Paimon\w*|(Live|Window)View|EmbeddedRocksDB|KeeperMap|Executable(Pool)?|FileLog|TimeSeries|Alias|Loop|Fuzz\w+|ArrowFlight|YTsaurus)$/;
+  /^(Kafka|RabbitMQ|NATS|MySQL|(Materialized)?PostgreSQL|MongoDB|Redis|SQLite|JDBC|ODBC|HDFS|Hive|Azure\w+|S3Queue|COSN|OSS|GCS|Iceberg\w*|DeltaLake\w*|Hudi|Paimon\w*|(Live|Window)View|EmbeddedRocksDB|KeeperMap|Executable(Pool)?|FileLog|TimeSeries|Alias|Loop|Fuzz\w+|ArrowFlight|YTsaurus)$/;
 
 const KINDS = [
   'tableEngines',

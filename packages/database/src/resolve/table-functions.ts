@@ -7,7 +7,7 @@ import { callView } from '../views/view-functions.js';
 
 /** ClickHouse's other table functions. */
 const OTHER_FUNCTIONS =
-  /^(remote(Secure)?|cluster(AllReplicas)?|mysql|postgresql|mongodb|redis|sqlite|jdbc|odbc|hdfs|azureBlobStorage|iceberg|deltaLake|hudi|executable|\w+Cluster)$/;
+  /^(remote(Secure)?|mysql|postgresql|mongodb|redis|sqlite|jdbc|odbc|hdfs|azureBlobStorage|iceberg|deltaLake|hudi|executable|\w+Cluster)$/;
 
 export async function callTableFunction(tableCall: TableFunctionCall, context: StatementContext): Promise<TableSource> {
   const { call } = tableCall;

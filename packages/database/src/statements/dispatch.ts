@@ -5,6 +5,7 @@ import type { StatementContext } from '../context/statement-context.js';
 import type { Output } from '../interfaces/output.js';
 import { select } from './select.js';
 import { set, use } from './session.js';
+import { onThisMachine } from './single-node.js';
 import { createFunction, inlineUserFunctions, withStandardSpelling } from './user-functions.js';
 
 type Handler<Handled> = (statement: Handled, context: StatementContext) => Promise<Output | undefined>;
@@ -61,7 +62,8 @@ export function refuseIfReadonly(kind: Statement['kind'], { settings, run }: Sta
 }
 
 /** Gives the statement's rows, if it is of a kind that has any. A write is durable by the time this resolves. */
-export function dispatch(statement: Statement, context: StatementContext): Promise<Output | undefined> {
+export function dispatch(given: Statement, context: StatementContext): Promise<Output | undefined> {
+  const statement = onThisMachine(given, context.instance);
   const handler = HANDLERS[statement.kind] as Handler<Statement> | undefined;
   if (!handler) throw notSupported(statement.kind.replace(/[A-Z]/g, ' $&').toUpperCase());
   refuseIfReadonly(statement.kind, context);

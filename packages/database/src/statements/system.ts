@@ -4,6 +4,7 @@ import type { System } from '@mt/sql';
 import type { StatementContext } from '../context/statement-context.js';
 import type { BackgroundTask, OpenTable } from '../interfaces/table.js';
 import { displayName, splitName } from '../syntax/names.js';
+import { needsSingleNode } from './single-node.js';
 
 /** No answer depends on a cache, parts load when they are needed, and there are no buffered logs, queued inserts or replicas. */
 const NOTHING_TO_DO = new Set([
@@ -15,6 +16,9 @@ const NOTHING_TO_DO = new Set([
   'FLUSH ASYNC INSERT QUEUE',
   ...['FETCHES', 'REPLICATED SENDS', 'REPLICATION QUEUES'].flatMap((task) => [`STOP ${task}`, `START ${task}`]),
 ]);
+/** What a migration says to wait for other machines. */
+const OF_A_CLUSTER =
+  /^((SYNC|RESTART|RESTORE) (DATABASE )?REPLICAS?|FLUSH DISTRIBUTED|(STOP|START) DISTRIBUTED SENDS)$/;
 const CACHE_VERBS = ['DROP', 'CLEAR', 'PREWARM', 'SYNC'];
 
 const TASKS = new Map<string, BackgroundTask>([
@@ -55,6 +59,11 @@ export async function system(statement: System, context: StatementContext): Prom
     return;
   }
   if (NOTHING_TO_DO.has(command) || (CACHE_VERBS.includes(verb) && words.at(-1) === 'CACHE')) return;
+  if (OF_A_CLUSTER.test(command)) {
+    if (!context.instance.singleNode) throw needsSingleNode(`SYSTEM ${command}`);
+    if (statement.table && !command.includes('DATABASE')) await context.entry(statement.table);
+    return;
+  }
   if (command === 'RELOAD DICTIONARY' || command === 'RELOAD DICTIONARIES')
     return reloadDictionaries(statement, context);
   const task = verb === 'STOP' || verb === 'START' ? TASKS.get(words.join(' ')) : undefined;

@@ -1,7 +1,7 @@
 // The Buffer engine holds inserts in memory, and passes them on to another table when they are many or old.
 
 import { MergeTreeError, Mutex } from '@mt/bytes';
-import { type Block, byteSize, copyColumn, inArena, makeCast } from '@mt/columns';
+import { type Block, byteSize, copyColumn } from '@mt/columns';
 import {
   displayName,
   type EngineMethods,
@@ -18,6 +18,7 @@ import {
 import { blocksRelation, type TableSource } from '@mt/query';
 import { literal, type Optimize } from '@mt/sql';
 import type { Change } from '@mt/table';
+import { converterTo } from '../shared/onward.js';
 import { requirePlainOptimize } from '../shared/plain-optimize.js';
 import { type BufferOptions, optionsOf } from './options.js';
 
@@ -204,18 +205,11 @@ class BufferTable implements OpenTable {
     const target = await context.tables.open(destination);
     const own = this.columns.filter(isStored);
     const ownNames = await this.#ownNames(context);
-    const placeOf = (name: string): number => own.findIndex((column) => column.name === (ownNames.get(name) ?? name));
-    const fields = target.columns.filter((column) => isStored(column) && placeOf(column.name) >= 0);
-    const casts = fields.map(({ name, type }) => {
-      const place = placeOf(name);
-      const cast = makeCast(own[place].type, type, { timeZone: context.timeZone, checksRange: true });
-      return ({ columns }: Block) => inArena(undefined, (arena) => cast(columns[place], arena));
-    });
-    const converted = (block: Block): Block => ({
-      rowCount: block.rowCount,
-      fields,
-      columns: casts.map((cast) => cast(block)),
-    });
+    const ownName = (name: string): string => ownNames.get(name) ?? name;
+    const fields = target.columns.filter(
+      (column) => isStored(column) && own.some(({ name }) => name === ownName(column.name)),
+    );
+    const converted = converterTo(fields, own, ownName, context);
     async function* blocks(): AsyncGenerator<Block> {
       for (const block of first) yield converted(block);
       if (rest) for await (const block of { [Symbol.asyncIterator]: () => rest }) yield converted(block);

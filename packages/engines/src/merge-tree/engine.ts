@@ -1,6 +1,5 @@
-import { notSupported } from '@mt/bytes';
 import { lazyModule } from '@mt/bytes/internal';
-import { type EngineMethods, engineNameOf } from '@mt/database';
+import { type EngineMethods, engineNameOf, needsSingleNode } from '@mt/database';
 import { type Alter, type CreateTable, call, literal, parseStatement } from '@mt/sql';
 import { Table } from '@mt/table';
 import { placedDesignOf } from './definition/design.js';
@@ -14,8 +13,7 @@ const validDesign = lazyModule(() => import('./definition/validate.js'))('validD
 export const mergeTreeEngine: EngineMethods = {
   async prepare(definition, context) {
     const name = engineNameOf(definition);
-    if (['Replicated', 'Shared'].some((prefix) => name.startsWith(prefix)))
-      throw notSupported(`Making a table of the engine ${name}`);
+    if (['Replicated', 'Shared'].some((prefix) => name.startsWith(prefix))) throw needsSingleNode(`The engine ${name}`);
     const { spec } = await validDesign(definition, context);
     if (isOldSyntax(definition.storage)) return definition;
     const {

@@ -1,4 +1,4 @@
-import type { CreateDatabase, CreateTable, CreateView } from '../tree/statement.js';
+import type { CreateDatabase, CreateTable, CreateView, StatementNode } from '../tree/statement.js';
 import { writeComment, writeDictionaryClauses, writeElements, writeStorage } from './definition.js';
 import { writeNameWithArguments } from './expression.js';
 import { type Layout, words } from './layout.js';
@@ -6,6 +6,10 @@ import { writeQuery, writeTableName, writeTableSource } from './query.js';
 import { quoteName, quoteString } from './quote.js';
 
 const REPLACING_VERBS = { any: 'CREATE OR REPLACE', existing: 'REPLACE' };
+
+export function writeCluster({ cluster }: StatementNode): string {
+  return cluster === undefined ? '' : `ON CLUSTER ${quoteName(cluster)}`;
+}
 
 function writeHead(statement: CreateTable | CreateView | CreateDatabase, object: string, name: string): string {
   const replace = statement.kind !== 'createDatabase' && statement.replace;
@@ -15,6 +19,7 @@ function writeHead(statement: CreateTable | CreateView | CreateDatabase, object:
     statement.ifNotExists && 'IF NOT EXISTS',
     name,
     statement.uuid && `UUID ${quoteString(statement.uuid)}`,
+    writeCluster(statement),
   );
 }
 

@@ -15,7 +15,7 @@ import type {
   Update,
 } from '../tree/statement.js';
 import { writeAlterCommand, writePartition, writeRowFilter } from './alter.js';
-import { writeCreateDatabase, writeCreateTable, writeCreateView } from './create.js';
+import { writeCluster, writeCreateDatabase, writeCreateTable, writeCreateView } from './create.js';
 import { writeAssignments } from './definition.js';
 import { writeClause, writeExpressions, writeSettings, writeSettingsClause } from './expression.js';
 import { type Layout, words } from './layout.js';
@@ -61,23 +61,31 @@ function writeDrop(drop: Drop): string {
     drop.ifExists && 'IF EXISTS',
     drop.ifEmpty && 'IF EMPTY',
     drop.names.map(writeTableName).join(', '),
+    writeCluster(drop),
     drop.permanently && 'PERMANENTLY',
     drop.sync && 'SYNC',
   );
 }
 
-function writeRename({ kind, object, pairs }: Rename): string {
+function writeRename(statement: Rename): string {
+  const { kind, object, pairs } = statement;
   const link = kind === 'rename' ? 'TO' : 'AND';
   const items = pairs.map(({ from, to, ifExists }) =>
     words(ifExists && 'IF EXISTS', writeTableName(from), link, writeTableName(to)),
   );
   const exchanged = object === 'table' ? 'TABLES' : 'DICTIONARIES';
-  return words(kind.toUpperCase(), kind === 'rename' ? object.toUpperCase() : exchanged, items.join(', '));
+  return words(
+    kind.toUpperCase(),
+    kind === 'rename' ? object.toUpperCase() : exchanged,
+    items.join(', '),
+    writeCluster(statement),
+  );
 }
 
 function writeOptimize(optimize: Optimize, layout: Layout): string {
   return words(
     `OPTIMIZE TABLE ${writeTableName(optimize.table)}`,
+    writeCluster(optimize),
     writePartition(optimize.partition, layout),
     optimize.final && 'FINAL',
     optimize.deduplicate && 'DEDUPLICATE',
@@ -102,6 +110,7 @@ function writeCreateFunction(statement: CreateFunction, layout: Layout): string 
     statement.orReplace ? 'CREATE OR REPLACE FUNCTION' : 'CREATE FUNCTION',
     statement.ifNotExists && 'IF NOT EXISTS',
     quoteName(statement.name),
+    writeCluster(statement),
     writeClause('AS', statement.definition, layout),
   );
 }
@@ -109,13 +118,14 @@ function writeCreateFunction(statement: CreateFunction, layout: Layout): string 
 function writeAlter(statement: Alter, layout: Layout): string {
   const { inner } = layout;
   const commands = statement.commands.map((command) => `${inner.break}(${writeAlterCommand(command, inner)})`);
-  return `ALTER TABLE ${writeTableName(statement.table)}${commands.join(',')}`;
+  return words('ALTER TABLE', writeTableName(statement.table), writeCluster(statement)) + commands.join(',');
 }
 
 function writeUpdate(statement: Update, layout: Layout): string {
   return words(
     'UPDATE',
     writeTableName(statement.table),
+    writeCluster(statement),
     'SET',
     writeAssignments(statement.assignments, layout),
     writeRowFilter(statement, layout),
@@ -171,7 +181,12 @@ function writeBody(statement: Statement, layout: Layout): string {
     case 'alter':
       return writeAlter(statement, layout);
     case 'delete':
-      return `DELETE FROM ${writeTableName(statement.table)} ${writeRowFilter(statement, layout)}`;
+      return words(
+        'DELETE FROM',
+        writeTableName(statement.table),
+        writeCluster(statement),
+        writeRowFilter(statement, layout),
+      );
     case 'update':
       return writeUpdate(statement, layout);
     case 'optimize':
@@ -183,11 +198,20 @@ function writeBody(statement: Statement, layout: Layout): string {
     case 'use':
       return `USE ${quoteName(statement.database)}`;
     case 'system':
-      return words('SYSTEM', statement.command, statement.table && writeTableName(statement.table));
+      return words(
+        'SYSTEM',
+        statement.command,
+        writeCluster(statement),
+        statement.table && writeTableName(statement.table),
+      );
     case 'killMutation':
-      return words(writeClause('KILL MUTATION WHERE', statement.where, layout), statement.mode?.toUpperCase());
     case 'killQuery':
-      return words(writeClause('KILL QUERY WHERE', statement.where, layout), statement.mode?.toUpperCase());
+      return words(
+        statement.kind === 'killQuery' ? 'KILL QUERY' : 'KILL MUTATION',
+        writeCluster(statement),
+        writeClause('WHERE', statement.where, layout),
+        statement.mode?.toUpperCase(),
+      );
     case 'explain':
       return writeExplain(statement, layout);
     case 'show':

@@ -8,7 +8,7 @@ import type {
 } from '../tree/alter.js';
 import type { Alter } from '../tree/statement.js';
 import { parseNameWithArguments } from './call.js';
-import { refuseCluster } from './create.js';
+import { acceptCluster } from './cluster.js';
 import type { Cursor } from './cursor.js';
 import { parseExpression } from './expression.js';
 import { parseTableName } from './from.js';
@@ -38,7 +38,7 @@ export function parseAlter(cursor: Cursor): Alter {
       : cursor.error('TABLE');
   }
   const table = parseTableName(cursor);
-  refuseCluster(cursor);
+  acceptCluster(cursor);
   const commands = cursor.list(() => (cursor.at('(') ? cursor.inParentheses(parseCommand) : parseCommand(cursor)));
   return { kind: 'alter', table, commands };
 }

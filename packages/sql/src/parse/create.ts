@@ -1,6 +1,7 @@
 import type { TableSource } from '../tree/query.js';
 import type { Alter, CreateDatabase, CreateFunction, CreateTable, CreateView, Statement } from '../tree/statement.js';
 import { parseNameWithArguments } from './call.js';
+import { acceptCluster } from './cluster.js';
 import type { Cursor } from './cursor.js';
 import { parseAttributes, parseDictionaryClauses } from './dictionary.js';
 import { parseExpression } from './expression.js';
@@ -12,10 +13,6 @@ import { NO_ELEMENTS, parseIndexBody, parseTableElements } from './table-element
 
 type Opening = Pick<CreateTable, 'attach' | 'replace'>;
 type Security = Pick<CreateView, 'definer' | 'security'>;
-
-export function refuseCluster(cursor: Cursor): void {
-  if (cursor.at('ON CLUSTER')) throw cursor.unsupported('ON CLUSTER');
-}
 
 /** CREATE, ATTACH and REPLACE. */
 export function parseCreate(cursor: Cursor): Statement {
@@ -40,7 +37,7 @@ export function parseCreate(cursor: Cursor): Statement {
 
 function parseUuid(cursor: Cursor): string | undefined {
   const uuid = cursor.after('UUID', () => cursor.string());
-  refuseCluster(cursor);
+  acceptCluster(cursor);
   return uuid;
 }
 
@@ -163,7 +160,7 @@ function parseDatabase(cursor: Cursor, attach: boolean): CreateDatabase {
 function parseFunction(cursor: Cursor, orReplace: boolean): CreateFunction {
   const ifNotExists = cursor.accept('IF NOT EXISTS');
   const name = cursor.name('a function name');
-  refuseCluster(cursor);
+  acceptCluster(cursor);
   cursor.expect('AS');
   return { kind: 'createFunction', name, orReplace, ifNotExists, definition: parseExpression(cursor) };
 }
@@ -173,5 +170,6 @@ function parseCreateIndex(cursor: Cursor): Alter {
   const name = cursor.name('an index name');
   cursor.expect('ON');
   const table = parseTableName(cursor);
+  acceptCluster(cursor);
   return { kind: 'alter', table, commands: [{ kind: 'addIndex', ifNotExists, index: parseIndexBody(cursor, name) }] };
 }

@@ -20,6 +20,8 @@ export class Cursor {
   readonly text: string;
   /** Queries are built on expressions, whose rules therefore reach a subquery through this and not by an import. */
   readonly queryRule: (cursor: Cursor) => Query;
+  /** What ON CLUSTER named, in the statement in hand. */
+  cluster: string | undefined;
   readonly #options: ParseOptions;
   readonly #start: number;
   readonly #tokens: Token[] = [];

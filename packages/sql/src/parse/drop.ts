@@ -1,7 +1,7 @@
 // DROP, DETACH, TRUNCATE, RENAME and EXCHANGE.
 
 import type { Alter, Drop, ObjectKind, Rename } from '../tree/statement.js';
-import { refuseCluster } from './create.js';
+import { acceptCluster } from './cluster.js';
 import type { Cursor } from './cursor.js';
 import { parseTableName } from './from.js';
 
@@ -21,7 +21,7 @@ export function parseDrop(cursor: Cursor): Drop | Alter {
   const names = ['database', 'function', 'tables'].includes(object)
     ? [{ name: cursor.name() }]
     : cursor.list(parseTableName);
-  refuseCluster(cursor);
+  acceptCluster(cursor);
   const permanently = kind === 'detach' && cursor.accept('PERMANENTLY');
   const sync = cursor.acceptOne('sync', 'no delay') !== undefined;
   return { kind, object, names, ifExists, ifEmpty, temporary, permanently, sync };
@@ -35,9 +35,11 @@ function parseDropIndex(cursor: Cursor): Alter {
   const ifExists = cursor.accept('IF EXISTS');
   const name = cursor.name('an index name');
   cursor.expect('ON');
+  const table = parseTableName(cursor);
+  acceptCluster(cursor);
   return {
     kind: 'alter',
-    table: parseTableName(cursor),
+    table,
     commands: [{ kind: 'drop', element: 'index', name, ifExists }],
   };
 }
@@ -52,6 +54,6 @@ export function parseRename(cursor: Cursor): Rename {
     cursor.expect(kind === 'rename' ? 'TO' : 'AND');
     return { from, to: parseTableName(cursor), ifExists };
   });
-  refuseCluster(cursor);
+  acceptCluster(cursor);
   return { kind, object, pairs };
 }

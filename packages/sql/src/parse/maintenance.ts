@@ -2,7 +2,7 @@
 
 import type { TableName } from '../tree/query.js';
 import type { CheckTable, Delete, KillMutation, KillQuery, Optimize, System, Update } from '../tree/statement.js';
-import { refuseCluster } from './create.js';
+import { acceptCluster } from './cluster.js';
 import type { Cursor } from './cursor.js';
 import { parseExpression } from './expression.js';
 import { parseTableName } from './from.js';
@@ -16,7 +16,7 @@ const COMMAND_ENDINGS =
 function parseTarget(cursor: Cursor, opening: string): TableName {
   for (const word of opening.split(' ')) cursor.expect(word);
   const table = parseTableName(cursor);
-  refuseCluster(cursor);
+  acceptCluster(cursor);
   return table;
 }
 
@@ -50,7 +50,7 @@ export function parseKill(cursor: Cursor): KillMutation | KillQuery {
   const kind = cursor.accept('KILL QUERY') ? 'killQuery' : 'killMutation';
   if (kind === 'killMutation' && !cursor.accept('KILL MUTATION'))
     throw cursor.unsupported(`KILL ${cursor.peek(1).key}`);
-  refuseCluster(cursor);
+  acceptCluster(cursor);
   cursor.expect('WHERE');
   return { kind, where: parseExpression(cursor), mode: cursor.acceptOne('sync', 'async', 'test') };
 }
@@ -58,10 +58,11 @@ export function parseKill(cursor: Cursor): KillMutation | KillQuery {
 export function parseSystem(cursor: Cursor): System {
   cursor.expect('SYSTEM');
   const words: string[] = [];
-  while (cursor.peek().kind === 'word' && !COMMAND_ENDINGS.test(words.at(-1) ?? '')) words.push(cursor.next().key);
+  const isWhole = (): boolean => COMMAND_ENDINGS.test(words.at(-1) ?? '') || words.join(' ') === 'FLUSH DISTRIBUTED';
+  while (cursor.peek().kind === 'word' && !isWhole()) words.push(cursor.next().key);
   if (words.length === 0) throw cursor.error('a command such as STOP MERGES');
   const command = words.join(' ');
-  refuseCluster(cursor);
+  acceptCluster(cursor);
   if (command === 'RELOAD DICTIONARY' && cursor.peek().kind === 'string') {
     const [name, database] = cursor
       .string()
@@ -70,6 +71,8 @@ export function parseSystem(cursor: Cursor): System {
     return { kind: 'system', command, table: { database, name } };
   }
   const table = cursor.atName() && !cursor.at('ON VOLUME') ? parseTableName(cursor) : undefined;
+  acceptCluster(cursor);
+  if (command === 'SYNC REPLICA') cursor.acceptOne('strict', 'lightweight', 'pull');
   if (cursor.peek().kind !== 'end' && !cursor.at(';')) throw cursor.unsupported(`This form of SYSTEM ${command}`);
   return { kind: 'system', command, table };
 }

@@ -72,7 +72,10 @@ function parseBody(cursor: Cursor): Statement {
   const { key, start: position } = cursor.peek();
   if (REFUSED.test(key)) throw cursor.unsupported(`The statement ${key}`);
   if (!Object.hasOwn(RULES, key)) throw cursor.error('a statement such as SELECT, INSERT or CREATE');
-  return withProperties(RULES[key](cursor), { position });
+  const statement = RULES[key](cursor);
+  const { cluster } = cursor;
+  cursor.cluster = undefined;
+  return withProperties(statement, { position, ...(cluster !== undefined && { cluster }) });
 }
 
 function parseOutfile(cursor: Cursor): Outfile {

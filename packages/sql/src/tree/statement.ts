@@ -3,8 +3,10 @@ import type { Assignment, DictionaryClauses, Storage, TableElements } from './de
 import type { Call, Expression, Node, Setting } from './expression.js';
 import type { Query, TableName, TableSource } from './query.js';
 
-/** The clauses that may end any statement. */
+/** The clauses that many kinds of statement may have. */
 export interface StatementNode extends Node {
+  /** From ON CLUSTER. */
+  readonly cluster?: string;
   readonly outfile?: Outfile;
   /** The format of the result. That of an INSERT's data is in its `source`. */
   readonly format?: string;
