@@ -1,6 +1,6 @@
 import type { Executor, Folder } from '@mt/bytes';
 import type { DataType, Field, Value } from '@mt/columns';
-import type { Call, Lambda, Query, Setting, TableName } from '@mt/sql';
+import type { Call, Lambda, Query, Setting, Expression as Syntax, TableName } from '@mt/sql';
 import type { Environment } from './environment.js';
 import type { Constant, Expression } from './expression/expression.js';
 import type { Relation, RelationColumn, Scan } from './relation.js';
@@ -23,7 +23,19 @@ export type TableSource =
       readonly columns: readonly RelationColumn[];
       readonly members: readonly UnionMember[];
       readonly database?: string;
-    };
+    }
+  | RestrictedSource;
+
+/** Some of a table's rows and columns. It is a kind of its own, so that no code takes it for the whole table. */
+export interface RestrictedSource {
+  readonly kind: 'restricted';
+  readonly source: TableSource;
+  /** Only the rows that pass are seen. It may use any column, and its names are looked up in `context`. */
+  readonly filter?: { readonly condition: Syntax; readonly context: QueryContext };
+  /** For a column that may not be used, the error. */
+  denial?(column: string): Error | undefined;
+  readonly database?: string;
+}
 
 export interface UnionMember {
   readonly source: TableSource;

@@ -19,7 +19,7 @@ export function checkedTable(table: OpenTable, engineName: string): OpenTable {
 }
 
 export function checkedSource(source: TableSource, owner: string): TableSource {
-  if (source?.kind === 'view' || source?.kind === 'union') return source;
+  if (['view', 'union', 'restricted'].includes(source?.kind)) return source;
   if (source?.kind === 'relation' && Array.isArray(source.relation?.columns)) return source;
   throw new MergeTreeError(
     'BAD_ARGUMENTS',

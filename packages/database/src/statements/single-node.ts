@@ -19,24 +19,24 @@ function plainEngine(engine: Call, name: string): Call {
   return { ...engine, name, args: engine.args.slice((textCount < 0 ? engine.args.length : textCount) >= 2 ? 2 : 0) };
 }
 
-function plainStorage(storage: Storage, require: (feature: string) => void): Storage {
+function plainStorage(storage: Storage, allow: (feature: string) => void): Storage {
   const { engine } = storage;
   const [, plainName] = REPLICATED_ENGINE.exec(engine?.name ?? '') ?? [];
   if (!engine || !plainName) return storage;
-  require(`The engine ${engine.name}`);
+  allow(`The engine ${engine.name}`);
   return { ...storage, engine: plainEngine(engine, plainName) };
 }
 
 export function onThisMachine(given: Statement, { singleNode }: Services): Statement {
-  const require = (feature: string): void => {
+  const allow = (feature: string): void => {
     if (!singleNode) throw needsSingleNode(feature);
   };
-  if (given.cluster !== undefined) require('ON CLUSTER');
+  if (given.cluster !== undefined) allow('ON CLUSTER');
   const statement = given.cluster === undefined ? given : { ...given, cluster: undefined };
   if (statement.kind === 'createTable' || statement.kind === 'createView')
-    return { ...statement, storage: plainStorage(statement.storage, require) };
+    return { ...statement, storage: plainStorage(statement.storage, allow) };
   if (statement.kind !== 'createDatabase' || !/^(Replicated|Shared)$/.test(statement.engine?.name ?? ''))
     return statement;
-  require(`The database engine ${statement.engine?.name}`);
+  allow(`The database engine ${statement.engine?.name}`);
   return { ...statement, engine: undefined };
 }

@@ -21,7 +21,7 @@ export function throughView(
   if (source.kind === 'view') return { ...source, fields };
   const query = selectAllFrom({ kind: 'table', table: target });
   const byQuery = { kind: 'view', query, context: context.forStoredQuery(target.database), fields } as const;
-  if (source.kind === 'union') return byQuery;
+  if (source.kind !== 'relation') return byQuery;
   const { relation } = source;
   const shown = fields.flatMap(({ name, type }) =>
     relation.columns.filter((column) => column.name === name && column.type.name === type.name),

@@ -6,7 +6,7 @@ import type { Environment } from '../environment.js';
 import { makeCall } from '../expression/build.js';
 import { type Expression, input } from '../expression/expression.js';
 import { literalConstant } from './literals.js';
-import type { Scope, ScopeTable } from './scope.js';
+import { expressionOf, type Scope, type ScopeTable } from './scope.js';
 
 function memberOf(container: Expression, name: string, environment: Environment): Expression | undefined {
   const call = (functionName: string, ...more: Expression[]): Expression =>
@@ -61,7 +61,7 @@ function columnOfTable(table: ScopeTable, parts: readonly string[], environment:
   const find = (name: string): Expression | undefined => {
     const column = table.columns.find((each) => each.name === name);
     const type = column ? undefined : table.subcolumnType?.(name);
-    return type ? input({ name, type }) : column?.expression;
+    return type ? input({ name, type }) : column && expressionOf(column);
   };
   return byPrefix(parts, find, environment);
 }
@@ -82,7 +82,7 @@ function wholeNested(scope: Scope, parts: readonly string[]): Expression | undef
       members.map(({ name }) => literalConstant(name.slice(prefix.length))),
       environment,
     );
-    return makeCall('nested', [names, ...members.map(({ expression }) => expression)], environment);
+    return makeCall('nested', [names, ...members.map(expressionOf)], environment);
   }
   return undefined;
 }
@@ -138,7 +138,9 @@ export function unknownColumn(node: Identifier, scope: Scope): Error {
     const message = `A lateral subquery is not supported: ${name} is a column of a table beside it in FROM`;
     return scope.error('NOT_IMPLEMENTED', message, node);
   }
-  const known = scope.tables.flatMap(({ columns }) => columns.flatMap((each) => (each.isHidden ? [] : each.name)));
+  const known = scope.tables.flatMap(({ columns }) =>
+    columns.flatMap((each) => (each.isHidden || each.denial ? [] : each.name)),
+  );
   const shown = known.length > MAX_LISTED_COLUMNS ? [...known.slice(0, MAX_LISTED_COLUMNS), '…'] : known;
   const listed = known.length > 0 ? `; the columns are ${shown.join(', ')}` : '';
   return new MergeTreeError('UNKNOWN_IDENTIFIER', `Unknown column ${name}${scope.placeOf(node)}${listed}`);

@@ -3,18 +3,20 @@
 import { notSupported, withProperties } from '@mt/bytes';
 import { defaultValue } from '@mt/columns';
 import type { TableExpression } from '@mt/sql';
-import type { TableSource } from '../context.js';
+import type { RestrictedSource, TableSource } from '../context.js';
 import { convertInRange } from '../expression/build.js';
 import { constant, type Expression, input } from '../expression/expression.js';
 import type { TextSearch } from '../expression/text-search.js';
-import { isConstantOnceBound, substitute } from '../expression/walk.js';
+import { inputNames, isConstantOnceBound, substitute } from '../expression/walk.js';
 import { computed, type Plan, type QueryPlan } from '../plan/plan.js';
 import type { Relation } from '../relation.js';
 import { blocksRelation } from '../sources/blocks.js';
+import { Clauses } from './clauses.js';
 import { planCommonTable } from './common-tables.js';
-import type { ExpressionAnalyzer } from './expressions.js';
+import { ExpressionAnalyzer } from './expressions.js';
 import { withSample } from './sample.js';
-import { Scope, type ScopeTable } from './scope.js';
+import { Scope, type ScopeColumn, type ScopeTable } from './scope.js';
+import { Stage } from './stage.js';
 import { textSearchIn } from './text-search.js';
 
 export interface PlannedTable {
@@ -57,6 +59,11 @@ function planSubquery({ plan, outputs }: QueryPlan, names: readonly string[] | u
   return { plan: computed(plan, unique), columns };
 }
 
+function mayMergeRows(source: TableSource): boolean {
+  if (source.kind === 'restricted') return mayMergeRows(source.source);
+  return source.kind !== 'relation' || source.relation.mergesRows === true;
+}
+
 async function planUnion(
   { columns, members }: TableSource & { kind: 'union' },
   node: TableExpression,
@@ -64,11 +71,18 @@ async function planUnion(
 ): Promise<Planned> {
   const { environment } = scope.context;
   const inputs: Plan[] = [];
+  const denials = new Map<string, Error>();
   for (const { source, constants = {}, names, isWhole } of members) {
-    const final = node.final && (source.kind !== 'relation' || source.relation.mergesRows === true);
+    const final = node.final && mayMergeRows(source);
     const member = await planSource(source, { ...node, final, sample: isWhole ? undefined : node.sample }, scope);
-    const found = (name: string): Expression | undefined =>
-      member.columns.find((column) => column.name === (names?.get(name) ?? name))?.expression;
+    const columnOf = (name: string): ScopeColumn | undefined =>
+      member.columns.find((column) => column.name === (names?.get(name) ?? name));
+    const found = (name: string): Expression | undefined => columnOf(name)?.expression;
+    for (const { name, alias } of columns) {
+      const used = alias && !found(name) ? inputNames([alias]) : [name];
+      const denial = used.map((each) => columnOf(each)?.denial).find(Boolean);
+      if (denial) denials.set(name, denial);
+    }
     const stored = new Map(
       columns.map(({ name, type }) => {
         const value =
@@ -89,8 +103,38 @@ async function planUnion(
     );
   return {
     plan: inputs.length === 1 ? inputs[0] : { kind: 'union', inputs },
-    columns: columns.map(({ name, type, isHidden }) => ({ name, isHidden, expression: input({ name, type }) })),
+    columns: columns.map(({ name, type, isHidden }) => ({
+      name,
+      isHidden,
+      expression: input({ name, type }),
+      denial: denials.get(name),
+    })),
   };
+}
+
+async function planRestricted(
+  { source, filter, denial }: RestrictedSource,
+  node: TableExpression,
+  scope: Scope,
+): Promise<Planned> {
+  const whole = await planSource(source, node, scope);
+  let { plan } = whole;
+  if (filter) {
+    const own = new Scope(filter.context, scope.analysis, undefined, scope.depth);
+    own.tables.push({ ...whole, qualifiers: node.source.kind === 'table' ? [[node.source.table.name]] : [] });
+    const stage = new Stage(plan, own);
+    stage.filter(
+      (await new Clauses(own, new ExpressionAnalyzer(own)).condition(filter.condition, 'WHERE')) as Expression,
+    );
+    plan = stage.plan;
+  }
+  if (!denial) return { ...whole, plan };
+  const columns = whole.columns.map((column) => {
+    const error = denial(column.name);
+    const { type } = column.expression;
+    return error ? { ...column, denial: error, expression: constant(defaultValue(type), type) } : column;
+  });
+  return { plan, columns, preparedJoin: whole.preparedJoin };
 }
 
 async function planSource(source: TableSource, node: TableExpression, scope: Scope): Promise<Planned> {
@@ -99,6 +143,7 @@ async function planSource(source: TableSource, node: TableExpression, scope: Sco
     return withSample(planned, source.relation, node.sample, scope);
   }
   if (source.kind === 'union') return planUnion(source, node, scope);
+  if (source.kind === 'restricted') return planRestricted(source, node, scope);
   if (node.sample) throw notSupported('SAMPLE on a view');
   const outside = new Scope(source.context, scope.analysis, undefined, scope.depth);
   outside.settings = scope.settings;

@@ -13,7 +13,7 @@ import type { ExpressionAnalyzer } from './expressions.js';
 import { planTable } from './from.js';
 import { withSubqueriesOfSides } from './join-subqueries.js';
 import { literalConstant } from './literals.js';
-import type { Scope, ScopeTable } from './scope.js';
+import { expressionOf, type Scope, type ScopeTable } from './scope.js';
 import { Stage } from './stage.js';
 
 /** What ANY meant before version 19.14: the right table keeps its first row for each key, and the left one all of its own. */
@@ -120,7 +120,7 @@ async function usingConditions(
   const names: string[] = [];
   for (const item of node.natural ? sharedColumns(right, scope) : (node.using ?? [])) {
     const name = item.alias ?? (item.kind === 'identifier' ? item.parts.join('.') : undefined);
-    const other = right.columns.find((column) => column.name === name)?.expression;
+    const [other] = right.columns.filter((column) => column.name === name).map(expressionOf);
     if (name === undefined || !other)
       throw scope.error('UNKNOWN_IDENTIFIER', 'USING must name a column of the right table', item);
     const own = (item.kind === 'identifier' && findColumn(scope, item.parts)) || (await analyzer.analyze(item));

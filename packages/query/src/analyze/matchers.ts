@@ -21,6 +21,7 @@ export type Match = {
   readonly name: string;
   /** The functions of APPLY, in turn. */
   readonly applied?: readonly Lambda[];
+  readonly denial?: Error;
 } & ({ readonly expression: Expression } | { readonly syntax: Syntax });
 
 function matchesPattern(name: string, pattern: string, scope: Scope): boolean {
@@ -43,7 +44,7 @@ function everyColumn(scope: Scope): Match[] {
   const others = scope.tables.flatMap((table) =>
     table.columns
       .filter(({ name, isHidden }) => !isHidden && !isShared(name))
-      .map(({ name, expression }) => ({ name: visibleName(scope, table, name), expression })),
+      .map(({ name, expression, denial }) => ({ name: visibleName(scope, table, name), expression, denial })),
   );
   return [...shared, ...others];
 }
@@ -56,7 +57,7 @@ function qualifiedColumns(matcher: Matcher, scope: Scope): Match[] {
   if (table)
     return table.columns
       .filter(({ isHidden }) => !isHidden)
-      .map(({ name, expression }) => ({ name: visibleName(scope, table, name), expression }));
+      .map(({ name, expression, denial }) => ({ name: visibleName(scope, table, name), expression, denial }));
   const tuple = findColumn(scope, qualifier) ?? scope.analyzeAlias?.(qualifier.join('.'));
   const type = tuple && unwrapType(tuple.type);
   if (type?.kind !== 'Tuple')
@@ -127,5 +128,7 @@ export function expandMatcher(matcher: Matcher, scope: Scope): Match[] {
   let matches: Match[] | undefined = columns?.map((syntax) => ({ name: formatExpression(syntax), syntax }));
   matches ??= qualifier.length > 0 ? qualifiedColumns(matcher, scope) : everyColumn(scope);
   if (pattern !== undefined) matches = matches.filter(({ name }) => matchesPattern(name, pattern, scope));
-  return transformers.reduce((result, transformer) => transform(result, transformer, scope), matches);
+  const transformed = transformers.reduce((result, transformer) => transform(result, transformer, scope), matches);
+  for (const { denial } of transformed) if (denial) throw denial;
+  return transformed;
 }

@@ -16,6 +16,13 @@ export interface ScopeColumn {
   /** A join or an ARRAY JOIN may change what the name stands for. */
   expression: Expression;
   readonly isHidden?: boolean;
+  /** To use the column is this error. Its expression is then a constant, so that it gives nothing away. */
+  readonly denial?: Error;
+}
+
+export function expressionOf({ expression, denial }: ScopeColumn): Expression {
+  if (denial) throw denial;
+  return expression;
 }
 
 /** One of the tables after FROM. */

@@ -116,7 +116,7 @@ export class Recorder implements Keeping {
 
   #source(name: TableName, source: TableSource, { tables }: Questions): TableSource {
     const { database } = source;
-    if (source.kind === 'union') refuse();
+    if (source.kind === 'union' || source.kind === 'restricted') refuse();
     if (source.kind === 'view') {
       const questions = newQuestions(source.context);
       tables.push({ kind: 'view', name, database, query: source.query, fields: source.fields, questions });
