@@ -8,6 +8,7 @@ import {
   withoutLowCardinality,
 } from '@mt/columns';
 import type { AggregateCall, AggregateDefinition, AggregateFunction, BoundAggregate } from './aggregate-function.js';
+import { wideningBFloat16 } from './combinators/brain-floats.js';
 import type { Combinator } from './combinators/combinator.js';
 import { overBareNull, overNullable } from './combinators/nullable.js';
 import { COMBINATORS } from './combinators/suffixes.js';
@@ -192,7 +193,7 @@ export class AggregateCatalog {
       const bound =
         root.bindNullable && argumentTypes.some(isNullable)
           ? withoutNulls(call, root, 'nothing', root.bindNullable)
-          : withoutNulls(call, root, root.nullableAdds, root.bind);
+          : withoutNulls(call, root, root.nullableAdds, (plain) => wideningBFloat16(root, plain));
       return withProperties(bound, {
         dependsOnOrder,
         stateType: bound.stateType ?? aggregateFunctionType(root.name, parameters, argumentTypes, root.stateVersion),

@@ -59,7 +59,8 @@ function suspicionOf(chain: readonly Codec[], types: readonly ValueType[]): stri
   if (chain.every(({ role }) => role === 'transform')) return 'it only transforms values, so add LZ4 or ZSTD after it';
   if (chain.slice(0, -1).some(({ role }) => role === 'general')) return 'a codec follows one that compresses any bytes';
   if (floatIndex < 0) return undefined;
-  if (types.length > 0 && !types.some(({ kind }) => kind === 'Float')) return `${chain[floatIndex].name} is for floats`;
+  if (types.length > 0 && !types.some(({ kind }) => kind === 'Float' || kind === 'BFloat16'))
+    return `${chain[floatIndex].name} is for floats`;
   const followsDelta = chain.slice(0, floatIndex).some(({ name }) => name === 'Delta' || name === 'DoubleDelta');
   return followsDelta ? `${chain[floatIndex].name} already takes differences` : undefined;
 }

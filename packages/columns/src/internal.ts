@@ -1,3 +1,4 @@
+export { widenBFloat16 } from './cast/convert-numbers.js';
 export {
   badJson,
   documentCast,
@@ -22,6 +23,7 @@ export { type SparseForm, sparseColumn, sparseFormOf } from './rows/sparse.js';
 export { type SomeRows, spreadRows } from './rows/spread.js';
 export { checkColumnBytes } from './scalars/result-buffer.js';
 export { runScalar, type ScalarResult } from './scalars/run-scalar.js';
+export { bucketsInfo } from './streams/bucketed-map.js';
 export { bulkLayout, encodeBulk } from './streams/bulk.js';
 export { StreamCursor } from './streams/cursor.js';
 export {

@@ -36,6 +36,7 @@ import { truncationFunctions } from './dates/truncation.js';
 import { provideBuiltIns } from './define/compose.js';
 import { defineFunction } from './define/define.js';
 import type { FunctionDefinition } from './define/definition.js';
+import { geoFunctions } from './geo/functions.js';
 import { digestFunctions } from './hashes/digests.js';
 import { hashFunctions } from './hashes/hashes.js';
 import { jsonFunctions } from './json/extraction.js';
@@ -158,6 +159,7 @@ const DEFERRED_FAMILIES: readonly (() => FunctionDefinition[])[] = [
   digestFunctions,
   bitmapFunctions,
   geometryFunctions,
+  geoFunctions,
   markupFunctions,
   tokenFunctions,
   multiSearchFunctions,

@@ -1,20 +1,23 @@
 // What a type's values look like as ranges: which are ordinary, and which lie between two constants.
 import {
   childTypes,
+  columnFromValues,
   containsType,
   type DataType,
   type FixedType,
   holdsBigInt,
   isFixed,
+  isFloatingPoint,
   isNullable,
   isSigned,
   unwrapType,
   type Value,
+  valueAt,
 } from '@mt/columns';
 import { intersect, isEmpty, type Range, range } from './range.js';
 
 export function isFloat(type: DataType): boolean {
-  return unwrapType(type).kind === 'Float';
+  return isFloatingPoint(unwrapType(type));
 }
 
 /** NULL and NaN, which no comparison is true of. */
@@ -31,14 +34,14 @@ export function specialValues(type: DataType): Value[] {
 export function isOrdered(type: DataType): boolean {
   const unordered = (inner: DataType): boolean =>
     ['Map', 'AggregateFunction', 'Variant', 'Dynamic', 'JSON', 'Unsupported'].includes(inner.kind);
-  const special = (inner: DataType): boolean => inner.kind === 'Float' || inner.kind === 'Nullable';
+  const special = (inner: DataType): boolean => isFloatingPoint(inner) || inner.kind === 'Nullable';
   const nestsSpecial = childTypes(unwrapType(type)).some((child) => containsType(child, special));
   return !nestsSpecial && !containsType(type, unordered);
 }
 
 /** A type whose stored values are whole numbers. */
 function isWhole(type: FixedType): boolean {
-  return !['Float', 'FixedString', 'IPv6'].includes(type.kind);
+  return !['Float', 'BFloat16', 'FixedString', 'IPv6'].includes(type.kind);
 }
 
 /** The first whole number at `end` or past it, going up (1) or down (-1). Infinities stay as they are. */
@@ -94,6 +97,8 @@ export function belowSpecials(ordinary: Range, type: DataType): Range {
 export function isStorable(value: Value, type: DataType): boolean {
   const inner = unwrapType(type);
   if (inner.kind === 'FixedString') return (value as Uint8Array).length === inner.width;
+  if (inner.kind === 'BFloat16')
+    return typeof value === 'number' && valueAt(columnFromValues(inner, [value]), inner, 0) === value;
   if (inner.kind !== 'Float') return true;
   return typeof value === 'number' && (inner.width === 8 || Math.fround(value) === value);
 }

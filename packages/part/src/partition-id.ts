@@ -2,7 +2,16 @@
 // SipHash128 of each value's tag and body, in hex.
 // Defined by ClickHouse in src/Storages/MergeTree/MergeTreePartition.cpp.
 import { ByteWriter, MergeTreeError, notSupported, toHex } from '@mt/bytes';
-import { type DataType, type FixedType, isFixed, isSigned, unwrapType, type Value, writeValue } from '@mt/columns';
+import {
+  type DataType,
+  type FixedType,
+  isFixed,
+  isFloatingPoint,
+  isSigned,
+  unwrapType,
+  type Value,
+  writeValue,
+} from '@mt/columns';
 import { sipHash128 } from '@mt/kernels';
 
 const TAGS = {
@@ -21,7 +30,7 @@ const DECIMAL_TAGS: Readonly<Record<number, number>> = { 4: 0x13, 8: 0x14, 16: 0
 const WIDE_UNSIGNED_TAGS: Readonly<Record<number, number>> = { 16: 0x04, 32: 0x18 };
 const WIDE_SIGNED_TAGS: Readonly<Record<number, number>> = { 16: 0x05, 32: 0x19 };
 
-const INTEGER_KINDS = ['Integer', 'Bool', 'Enum', 'Date', 'Date32', 'DateTime', 'IPv4', 'Interval'];
+const INTEGER_KINDS = ['Integer', 'Bool', 'Enum', 'Date', 'Date32', 'DateTime', 'Time', 'IPv4', 'Interval'];
 const DAY_MILLISECONDS = 86_400_000;
 
 function isNarrowInteger(type: DataType): boolean {
@@ -31,7 +40,7 @@ function isNarrowInteger(type: DataType): boolean {
 /** The tag of a number that is hashed as it is stored. The others are first widened to 64 bits. */
 function storedFormTag(type: FixedType): number | undefined {
   if (type.kind === 'IPv4') return IPV4_TAG;
-  if (type.kind === 'Decimal' || type.kind === 'DateTime64') return DECIMAL_TAGS[type.width];
+  if ('scale' in type) return DECIMAL_TAGS[type.width];
   return (isSigned(type) ? WIDE_SIGNED_TAGS : WIDE_UNSIGNED_TAGS)[type.width];
 }
 
@@ -40,7 +49,7 @@ function writeNumber(writer: ByteWriter, type: FixedType, value: number | bigint
   if (tag !== undefined) {
     writer.uint8(tag);
     writeValue(writer, type, value);
-  } else if (type.kind === 'Float') {
+  } else if (isFloatingPoint(type)) {
     writer.uint8(TAGS.float);
     writer.float64(Number(value));
   } else {

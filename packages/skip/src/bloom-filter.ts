@@ -109,7 +109,10 @@ function bindDemand(demand: Demand<Value>, column: number, type: DataType, shape
 
 function checkItemType(type: DataType): DataType {
   const item = itemTypeOf(type);
-  if (isStringLike(item) || (isFixed(item) && !['Decimal', 'Date32', 'Interval', 'Nothing'].includes(item.kind)))
+  if (
+    isStringLike(item) ||
+    (isFixed(item) && !['Decimal', 'Date32', 'BFloat16', 'Time', 'Time64', 'Interval', 'Nothing'].includes(item.kind))
+  )
     return item;
   const name = item.kind === 'Array' ? 'BAD_ARGUMENTS' : 'ILLEGAL_COLUMN';
   throw new MergeTreeError(name, `A bloom_filter index cannot hold ${type.name}`);

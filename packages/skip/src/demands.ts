@@ -1,5 +1,5 @@
 // What an atom demands of the items of an indexed column: its values, or if it is an array, their elements.
-import { type DataType, defaultValue, unwrapType, type Value } from '@mt/columns';
+import { type DataType, defaultValue, isFloatingPoint, unwrapType, type Value } from '@mt/columns';
 import { type Atom, KeyCondition, type Term, where } from '@mt/index';
 import { isPoint, isSpecial, isStorable, ordinaryPart, point, rangesOfTerm } from '@mt/index/internal';
 
@@ -54,8 +54,8 @@ function demandOfArray(atom: Atom, negated: boolean, term: Term): Demand<Value> 
 /** The one way that a column stores a constant, or `undefined` if there is none or may be several. */
 function storedForm(constant: Value, type: DataType): Value | undefined {
   if (isSpecial(constant)) return undefined;
-  const value = type.kind === 'Float' ? Number(constant) : ordinaryPart(point(constant), type)?.low;
-  return value !== undefined && isStorable(value, type) && !(type.kind === 'Float' && value === 0) ? value : undefined;
+  const value = isFloatingPoint(type) ? Number(constant) : ordinaryPart(point(constant), type)?.low;
+  return value !== undefined && isStorable(value, type) && !(isFloatingPoint(type) && value === 0) ? value : undefined;
 }
 
 /** The items that a granule must hold for the atom to be true in it, each exactly as stored. */

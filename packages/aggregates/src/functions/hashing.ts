@@ -77,6 +77,7 @@ export function wordsOf(args: readonly Column[], argumentTypes: readonly DataTyp
   const plain = plainTypeOf(argumentTypes);
   if (!plain) return chainedHashes(args, argumentTypes, arena);
   const column = flatten(args[0], arena) as FixedColumn;
+  if (plain.kind === 'BFloat16') return resized(column, types.UInt16, UInt64, arena);
   return plain.width >= 8 ? column : resized(column, plain.kind === 'Float' ? UInt32 : plain, UInt64, arena);
 }
 

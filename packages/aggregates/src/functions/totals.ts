@@ -9,6 +9,7 @@ import {
   fixedColumn,
   flatten,
   integerType,
+  isClockTime,
   isDateOrTime,
   isSigned,
   type TupleColumn,
@@ -20,6 +21,7 @@ import { together } from '../accumulators/together.js';
 import { countAccumulator, sumAccumulator } from '../accumulators/totals.js';
 import type { AggregateCall, AggregateDefinition, AggregateFunction } from '../aggregate-function.js';
 import { numberArgument } from '../arguments.js';
+import { wideningBFloat16 } from '../combinators/brain-floats.js';
 import { areSameBytes, resized, toFloats } from '../numbers.js';
 import { storedAs } from '../states/forms.js';
 import { adapted, converted, fixed, type Layout, tuple, VARINT } from '../states/layout.js';
@@ -49,8 +51,17 @@ export function bindSum(call: AggregateCall, alwaysWraps = false): AggregateFunc
   };
 }
 
+/** The sum is kept as a Float64, and cut once at the end. */
+function bindBFloat16Sum(call: AggregateCall): AggregateFunction {
+  const sum = wideningBFloat16({ name: call.name, bind: bindSum }, call);
+  const finish: AggregateFunction['finish'] = (partial, arena) =>
+    castColumn(partial, sum.resultType, types.BFloat16, arena, { timeZone: 'UTC' });
+  return { ...sum, resultType: types.BFloat16, finish };
+}
+
 /** Adds up in the wide type, whose low bits are the same, and narrows at the end. */
 function bindSumWithOverflow(call: AggregateCall): AggregateFunction {
+  if (call.argumentTypes[0].kind === 'BFloat16') return bindBFloat16Sum(call);
   const type = numberArgument(call);
   const sum = bindSum(call, true);
   const finish: AggregateFunction['finish'] = (partial, arena) =>
@@ -94,19 +105,20 @@ function sumsAsFloats(sums: Column, type: FixedType, arena: Arena): Float64Array
 
 function bindAverage(call: AggregateCall): AggregateFunction {
   const [argument] = call.argumentTypes;
-  const type = isDateOrTime(argument) ? argument : numberArgument(call);
+  const isTime = isDateOrTime(argument) || isClockTime(argument);
+  const type = isTime ? argument : numberArgument(call);
   // A few timestamps in nanoseconds would overflow 64 bits.
   const sumType = type.kind === 'Integer' && type.width === 8 ? types.Int128 : sumTypeOf(type);
   return {
     ...sumAndCount(type, sumType, false),
-    resultType: isDateOrTime(type) ? type : types.Float64,
+    resultType: isTime ? type : types.Float64,
     finish(partial, arena) {
       const [sums, counts] = (partial as TupleColumn).elements;
       const divisors = toFloats(counts, types.UInt64, arena);
       const means = sumsAsFloats(sums, sumType, arena);
       for (let group = 0; group < means.length; group++) means[group] /= divisors[group];
-      if (!isDateOrTime(type)) return fixedColumn(means);
-      const ticksPerUnit = type.kind === 'DateTime64' ? 10 ** type.scale : 1;
+      if (!isTime) return fixedColumn(means);
+      const ticksPerUnit = 'scale' in type ? 10 ** type.scale : 1;
       return convertNumbers(
         fixedColumn(means.map((mean) => Math.round(mean * ticksPerUnit))),
         types.Float64,

@@ -41,7 +41,7 @@ import { encodeStates } from './program.js';
 const EMPTY_SINGLE_STRING = Uint8Array.of(1, 0, 0, 0, 0);
 
 export function isPlainItem(type: DataType): boolean {
-  return ['Integer', 'Bool', 'Float', 'Enum', 'Date', 'Date32', 'DateTime', 'IPv4'].includes(type.kind);
+  return ['Integer', 'Bool', 'Float', 'BFloat16', 'Enum', 'Date', 'Date32', 'DateTime', 'IPv4'].includes(type.kind);
 }
 
 function inMemory(type: DataType): Layout {

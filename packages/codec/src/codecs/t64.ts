@@ -32,6 +32,8 @@ const STORED_TYPES: readonly StoredType[] = [
   [20, 'Decimal', 8, true],
   [21, 'IPv4', 4, false],
   [22, 'Date32', 4, true],
+  [23, 'Time', 4, true],
+  [24, 'Time64', 8, true],
 ];
 
 function storedTypeOf(type: ValueType | undefined): StoredType {

@@ -18,6 +18,7 @@ import { arrayType, types, withoutLowCardinality } from '../types/constructors.j
 import type { AggregateFunctionType, DataType, FixedType, MapType, TupleType } from '../types/data-type.js';
 import {
   childTypes,
+  isClockTime,
   isDateOrTime,
   isFixed,
   isInteger,
@@ -31,6 +32,7 @@ import { valueReader } from '../values/from-column.js';
 import { columnFromValues, repeatValue } from '../values/to-column.js';
 import { defaultValue, type Value } from '../values/value.js';
 import { exactConverter } from './convert-exactly.js';
+import { narrowToBFloat16, widenBFloat16 } from './convert-numbers.js';
 import { cannotCast, type ScalarConversion, scalarConversion } from './convert-scalar.js';
 import { castToJson, withTextForJson } from './json-casts.js';
 import { kernelCast, sharedRange, writtenFloatsToDecimals } from './kernel-casts.js';
@@ -124,7 +126,7 @@ function valueCast(from: DataType, to: DataType, options: CastOptions): PlainCas
 function singleValueCast(from: DataType, to: DataType, options: CastOptions): PlainCast {
   const general = valueCast(from, to, options);
   if (to.kind === 'Enum' || (from.kind === 'Enum' && isStringLike(to))) return onceEach(from, general);
-  if (from.kind === 'FixedString' && (isNumber(to) || isDateOrTime(to))) {
+  if (from.kind === 'FixedString' && (isNumber(to) || isDateOrTime(to) || isClockTime(to))) {
     const trim = valueCast(from, types.String, { timeZone: options.timeZone });
     const parse = castFromText(to as FixedType, options, valueCast(types.String, to, options));
     return (column, nulls, arena) => parse(trim(column, nulls, arena) as FlatColumn, nulls, arena);
@@ -188,12 +190,29 @@ function sameStorage(from: DataType, to: DataType): boolean {
   return from.kind === to.kind && ['UUID', 'IPv6'].includes(to.kind);
 }
 
+/** A BFloat16 goes by way of Float32. */
+function bFloat16Cast(from: DataType, to: DataType, options: CastOptions): PlainCast {
+  if (from.kind === 'BFloat16') {
+    const fromSingles = plainCast(types.Float32, to, options);
+    return (column, nulls, arena) => fromSingles(widenBFloat16(column as FixedColumn, arena), nulls, arena);
+  }
+  if (options.exact && !options.cutsDigits) return valueCast(from, to, options);
+  const toSingles = plainCast(from, types.Float32, {
+    ...options,
+    exact: false,
+    checksRange: options.exact || options.checksRange,
+  });
+  return (column, nulls, arena) =>
+    narrowToBFloat16(flatten(toSingles(column, nulls, arena), arena) as FixedColumn, arena);
+}
+
 function plainCast(from: DataType, to: DataType, options: CastOptions): PlainCast {
   for (const type of [from, to]) if (type.kind === 'Unsupported') throw notSupported(`The type ${type.name}`);
   if (sameStorage(from, to)) return (column) => column;
   if (options.isToCommonType && from.name === 'UInt8' && to.kind === 'Bool') return (column) => column;
   if (from.kind === 'Nothing') return (column, _, arena) => flatten(repeatValue(to, column.length), arena);
   if (to.kind === 'JSON') return castToJson(from, to, options);
+  if (from.kind === 'BFloat16' || to.kind === 'BFloat16') return bFloat16Cast(from, to, options);
   if (isStringLike(from) && withTextForJson(to) !== to) {
     const parse = plainCast(from, withTextForJson(to), options);
     const finish = makeCast(withTextForJson(to), to, options);

@@ -2,7 +2,7 @@ import { textFormatter } from '../text/format.js';
 import { textParser } from '../text/parse.js';
 import type { ParseOptions } from '../text/parse-scalar.js';
 import type { DataType } from '../types/data-type.js';
-import { isNullable, isNumber, isStringLike, scaleOf, unwrapType } from '../types/predicates.js';
+import { isClockTime, isNullable, isNumber, isStringLike, scaleOf, unwrapType } from '../types/predicates.js';
 import { compareValues, type Value } from '../values/value.js';
 import { cannotCast, scalarConversion } from './convert-scalar.js';
 
@@ -47,7 +47,12 @@ function cuttingConverter(from: DataType, to: DataType, timeZone: string): Exact
   const options = { timeZone, exact: true, cutsDigits: true };
   if (isStringLike(from)) return scalarConversion(from, to, options).convert;
   if (to.kind === 'Decimal' && (from.kind === 'Float' || from.kind === 'Decimal')) return byText(from, to, options);
+  if (to.kind === 'BFloat16' && isNumber(from)) return byText(from, to, options);
   const convert = scalarConverter(from, to, timeZone);
+  if (isClockTime(from) && isClockTime(to) && scaleOf(from) > scaleOf(to)) {
+    const step = 10n ** BigInt(scaleOf(from) - scaleOf(to));
+    return (value) => convert((value as bigint) - ((value as bigint) % step));
+  }
   if (!isMoment(from) || !isMoment(to) || scaleOf(from) <= scaleOf(to)) return convert;
   const step = 10n ** BigInt(scaleOf(from) - scaleOf(to));
   return (value) => convert((value as bigint) - ((((value as bigint) % step) + step) % step));

@@ -30,3 +30,17 @@ export function nonZeroMask(column: FixedColumn, type: FixedType, arena: Arena):
   kernels.maskOfNonZero[unsignedOrFloat(type as Numbers)](arena.address(column.data), column.length, mask.byteOffset);
   return mask;
 }
+
+/** Gives the Float32 that each is. */
+export function widenBFloat16({ data, length }: FixedColumn, arena: Arena): FixedColumn<Float32Array> {
+  const singles = arena.array(Float32Array, length);
+  kernels.widenBFloat16(arena.address(data), length, singles.byteOffset);
+  return fixedColumn(singles);
+}
+
+/** Takes Float32 values, and cuts off their lower halves. */
+export function narrowToBFloat16({ data, length }: FixedColumn, arena: Arena): FixedColumn {
+  const bytes = arena.array(Uint8Array, length * 2);
+  kernels.narrowToBFloat16(arena.address(data), length, bytes.byteOffset);
+  return fixedColumn(bytes, 2);
+}

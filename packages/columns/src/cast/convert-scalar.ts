@@ -1,4 +1,5 @@
 // Converts one value between two types that have no others inside them, by ClickHouse's rules for CAST.
+
 import { decodeLatin1, MergeTreeError } from '@mt/bytes';
 import { mapIPv4 } from '../text/addresses.js';
 import { textFormatter, unknownEnumNumber } from '../text/format.js';
@@ -7,8 +8,10 @@ import { parseFailure, textParser } from '../text/parse.js';
 import type { ParseOptions } from '../text/parse-scalar.js';
 import { SECONDS_PER_DAY, splitTicks, TIME_LIMITS } from '../time/calendar.js';
 import { timeZoneOf } from '../time/time-zone.js';
+import { types } from '../types/constructors.js';
 import type { DataType, EnumType, FixedType } from '../types/data-type.js';
-import { isDateOrTime, isFixed, isStringLike, scaleOf } from '../types/predicates.js';
+import { isClockTime, isDateOrTime, isDay, isFixed, isStringLike, isTime, scaleOf } from '../types/predicates.js';
+import { cutToBFloat16 } from '../values/brain-float.js';
 import type { Value } from '../values/value.js';
 
 export interface ScalarConversion {
@@ -77,11 +80,38 @@ function toTime(from: FixedType, to: FixedType, sessionZone: string): NumericCon
   const unit = 10n ** BigInt(scaleOf(to));
   const fromMoment = (moment: number): Numeric => wrapInteger(BigInt(moment) * unit, to);
   if (from.kind === 'Date' || from.kind === 'Date32') return (value) => fromMoment(zone.startOfDay(value as number));
+  if (to.kind === 'DateTime' && isClockTime(from))
+    return (value) => (value < 0 ? undefined : fromMoment(splitTicks(BigInt(value), scaleOf(from))[0]));
   if (to.kind === 'DateTime' && from.kind === 'DateTime64')
     return (value) => fromMoment(splitTicks(value as bigint, from.scale)[0]);
-  if (to.kind === 'DateTime64' && (from.kind === 'Float' || 'scale' in from)) return toNumber(from, to);
+  if (to.kind === 'DateTime64' && (from.kind === 'Float' || 'scale' in from || from.kind === 'Time'))
+    return toNumber(from, to);
   const limits = TIME_LIMITS[to.kind as 'DateTime' | 'DateTime64'];
   return (value) => fromMoment(clamp(Math.trunc(Number(value) / 10 ** scaleOf(from)) || 0, limits));
+}
+
+/** A moment gives what its zone's clock shows, and a number counts seconds, up to the type's limits. */
+function toClockTime(from: FixedType, to: FixedType, sessionZone: string): NumericConverter {
+  const unit = 10n ** BigInt(scaleOf(to));
+  const stored = (ticks: bigint): Numeric => (to.kind === 'Time' ? Number(ticks) : ticks);
+  if (isDay(from)) return () => stored(0n);
+  const rescale = scaledInteger(from, scaleOf(to));
+  if (isTime(from)) {
+    const zone = timeZoneOf(from, sessionZone);
+    return (value) => {
+      const [moment, fraction] = splitTicks(BigInt(value), scaleOf(from));
+      const local = zone.toLocal(moment);
+      const seconds = local - Math.floor(local / SECONDS_PER_DAY) * SECONDS_PER_DAY;
+      return stored(BigInt(seconds) * unit + (rescale(fraction) as bigint));
+    };
+  }
+  const most = BigInt(TIME_LIMITS.Time.max) * unit;
+  return (value) => {
+    const ticks = rescale(from.kind === 'Float' ? clamp(value as number, TIME_LIMITS.Time) : value);
+    if (ticks === undefined) return undefined;
+    const isBeyond = (ticks < 0n ? -ticks : ticks) >= most + unit;
+    return stored(isBeyond ? (ticks < 0n ? -most : most) : ticks);
+  };
 }
 
 /** Between two Enums a member keeps its name, if the target has it, and otherwise its number. */
@@ -99,6 +129,7 @@ function numericConversion(from: FixedType, to: FixedType, sessionZone: string):
   let convert = toNumber(from, to);
   if (to.kind === 'Date' || to.kind === 'Date32') convert = toDate(from, to, sessionZone);
   if (to.kind === 'DateTime' || to.kind === 'DateTime64') convert = toTime(from, to, sessionZone);
+  if (isClockTime(to)) convert = toClockTime(from, to, sessionZone);
   if (to.kind === 'Enum') convert = toEnum(from, to);
   const name = 'scale' in from || 'scale' in to ? 'DECIMAL_OVERFLOW' : 'CANNOT_CONVERT_TYPE';
   const failure = (value: Value): MergeTreeError =>
@@ -158,6 +189,10 @@ export function cannotCast(from: DataType, to: DataType): MergeTreeError {
   return new MergeTreeError(name, `Cannot convert ${from.name} to ${to.name}`);
 }
 
+function cutConversion({ convert, failure }: ScalarConversion): ScalarConversion {
+  return { convert: (value) => cutToBFloat16(convert(value) as number), failure };
+}
+
 /** Also converts any type to and from a string. Throws if no value of `from` could be converted. */
 export function scalarConversion(from: DataType, to: DataType, options: ParseOptions): ScalarConversion {
   const convert = addressConverter(from, to);
@@ -168,6 +203,9 @@ export function scalarConversion(from: DataType, to: DataType, options: ParseOpt
     );
   if (convert) return { convert, failure };
   if (isStringLike(from) || isStringLike(to)) return textConversion(from, to, options);
+  if (from.kind === 'BFloat16') return scalarConversion(types.Float32, to, options);
+  if (to.kind === 'BFloat16') return cutConversion(scalarConversion(from, types.Float32, options));
+  if (isClockTime(from) && (isDay(to) || to.kind === 'IPv4' || to.kind === 'Enum')) throw cannotCast(from, to);
   const isDateToDecimal = to.kind === 'Decimal' && isDateOrTime(from) && from.kind !== 'DateTime64';
   if (isNumeric(from) && isNumeric(to) && !isDateToDecimal) return numericConversion(from, to, options.timeZone);
   throw cannotCast(from, to);

@@ -8,7 +8,7 @@ import { runScalar } from '../scalars/run-scalar.js';
 import { TIME_LIMITS } from '../time/calendar.js';
 import { integerType, types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
-import { isFixed, isInteger, isSigned, isTime, scaleOf } from '../types/predicates.js';
+import { isClockTime, isFixed, isInteger, isSigned, isTime, scaleOf } from '../types/predicates.js';
 import { convertNumbers, type Numbers, nonZeroMask } from './convert-numbers.js';
 import { MAX_INT64_DIGITS, narrowed, narrowType, widened } from './wide-decimals.js';
 import { ifAllDone, rescaleWide, resizeIntegers } from './wide-integers.js';
@@ -118,8 +118,14 @@ function keepsNumber(from: Numbers, to: Numbers): boolean {
   return to.kind === 'IPv4' && isInteger(from);
 }
 
+function clockTimeCast(from: Numbers, to: Numbers): KernelCast | undefined {
+  if (isInteger(from)) return secondsToTimes(from, to);
+  return isClockTime(from) ? rescaleIntegers(from, to) : undefined;
+}
+
 function nativeCast(from: DataType, to: DataType): KernelCast | undefined {
   if (!hasElement(from) || !hasElement(to)) return undefined;
+  if (isClockTime(to)) return clockTimeCast(from, to);
   if (to.kind === 'Bool') return (column, arena) => fixedColumn(nonZeroMask(column, from, arena));
   if (from.kind === 'Float' && to.kind === 'Integer') return floatsToIntegers(from, to);
   if (from.kind === 'Float' && 'scale' in to) return scaleFloats(from, to);

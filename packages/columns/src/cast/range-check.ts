@@ -8,7 +8,7 @@ import { takeRows } from '../rows/take.js';
 import { quotedFormatter } from '../text/format.js';
 import { SECONDS_PER_DAY, TIME_LIMITS } from '../time/calendar.js';
 import type { DataType, FixedType } from '../types/data-type.js';
-import { isDateOrTime, isDay, isFixed, isNumber, isSigned, scaleOf } from '../types/predicates.js';
+import { isClockTime, isDateOrTime, isDay, isFixed, isNumber, isSigned, scaleOf } from '../types/predicates.js';
 import type { Value } from '../values/value.js';
 
 const MAX_FLOAT32 = 3.4028235677973366e38;
@@ -22,7 +22,7 @@ function wholeRange(type: FixedType): [min: bigint, end: bigint] {
     const end = 10n ** BigInt(type.precision - type.scale);
     return [1n - end, end];
   }
-  if (isDateOrTime(type)) {
+  if (isDateOrTime(type) || isClockTime(type)) {
     const { min, max } = TIME_LIMITS[type.kind as keyof typeof TIME_LIMITS];
     return [BigInt(min), BigInt(max + 1)];
   }
@@ -33,6 +33,7 @@ function wholeRange(type: FixedType): [min: bigint, end: bigint] {
 function fits(value: Value, from: FixedType, to: FixedType): boolean {
   if (to.kind === 'Float')
     return to.width === 8 || !Number.isFinite(Number(value)) || Math.abs(Number(value)) < MAX_FLOAT32;
+  if (isClockTime(to) && isDateOrTime(from)) return true;
   if (from.kind === 'Float' && !Number.isFinite(value)) return false;
   const whole =
     BigInt(typeof value === 'number' ? Math.trunc(value) : (value as bigint)) / 10n ** BigInt(scaleOf(from));
@@ -46,7 +47,8 @@ function fits(value: Value, from: FixedType, to: FixedType): boolean {
 }
 
 const hasRange = (type: DataType): type is FixedType =>
-  isFixed(type) && (isNumber(type) || isDateOrTime(type) || ['Bool', 'Enum', 'IPv4'].includes(type.kind));
+  isFixed(type) &&
+  (isNumber(type) || isDateOrTime(type) || isClockTime(type) || ['Bool', 'Enum', 'IPv4'].includes(type.kind));
 
 /** Fails unless every value that lies under no NULL is within the range of the other type. */
 export function requireInRange(

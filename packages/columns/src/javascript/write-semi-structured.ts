@@ -1,11 +1,13 @@
 // JavaScript values as a Variant, a Dynamic or a JSON.
+
 import { type ByteWriter, encodeUtf8, MergeTreeError } from '@mt/bytes';
 import { parseObject } from '../cast/json-casts.js';
 import type { DataType, JsonType, TaggedType, TupleType, VariantType } from '../types/data-type.js';
 import { inParsingOrder } from '../types/parsing-order.js';
-import { isDateOrTime, isNullable, isStringLike, isTagged, unwrapType } from '../types/predicates.js';
+import { isClockTime, isDateOrTime, isNullable, isStringLike, isTagged, unwrapType } from '../types/predicates.js';
 import { jsonType } from '../types/semi-structured.js';
 import { writeValue } from '../values/binary.js';
+import { cutToBFloat16 } from '../values/brain-float.js';
 import { findCycle, isPlainObject, plainValue, unfit } from './plain-values.js';
 import { dynamicWriter, type ObjectRules, objectWriterFor } from './write-object.js';
 
@@ -33,6 +35,8 @@ function isNatural(outer: DataType, value: unknown): boolean {
     }
     case 'Float':
       return typeof value === 'number' && (type.width === 8 || Object.is(Math.fround(value), value));
+    case 'BFloat16':
+      return typeof value === 'number' && Object.is(cutToBFloat16(value), value);
     case 'Bool':
       return typeof value === 'boolean';
     case 'String':
@@ -62,7 +66,10 @@ function mayConvert(outer: DataType, value: unknown): boolean {
   if (type.kind === 'Tuple' && isPlainObject(value))
     return Object.keys(value).every((key) => type.names?.includes(key));
   const isNumeric = typeof value === 'number' || typeof value === 'bigint';
-  return !(isNumeric && (isDateOrTime(type) || isStringLike(type) || type.kind === 'Enum' || type.kind === 'Bool'));
+  return !(
+    isNumeric &&
+    (isDateOrTime(type) || isClockTime(type) || isStringLike(type) || type.kind === 'Enum' || type.kind === 'Bool')
+  );
 }
 
 /** A value takes the first type that holds it as what it is, or else the first that it converts to. */

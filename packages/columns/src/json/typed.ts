@@ -22,7 +22,7 @@ import { takeRows } from '../rows/take.js';
 import { parseFloatText, parseInteger } from '../text/numbers.js';
 import { decimalType, nullableType, types } from '../types/constructors.js';
 import type { ArrayType, DataType, EnumType, FixedType, MapType, TupleType } from '../types/data-type.js';
-import { isFixed, unwrapType } from '../types/predicates.js';
+import { isClockTime, isFixed, isTime, unwrapType } from '../types/predicates.js';
 import { columnValues } from '../values/from-column.js';
 import { columnFromValues } from '../values/to-column.js';
 import type { Value } from '../values/value.js';
@@ -108,11 +108,11 @@ function fixedReader(type: FixedType, reading: JsonReading): JsonReader {
     return type.element ? (values) => values.numbers(type, true) : wideIntegerReader(type);
   if (type.kind === 'Enum') return enumReader(type);
   const parse = parsing(type, reading);
-  if (type.kind === 'Decimal') return byKinds(type, [[int64, uint64, float, string], parse]);
+  if (type.kind === 'Decimal' || type.kind === 'BFloat16')
+    return byKinds(type, [[int64, uint64, float, string], parse]);
   if (type.kind === 'FixedString') return byKinds(type, [[bool, int64, uint64, float, string, array, object], parse]);
-  if (type.kind !== 'DateTime' && type.kind !== 'DateTime64') return byKinds(type, [[string], parse]);
-  const seconds: KindsReader[] =
-    type.kind === 'DateTime' ? [] : [[[float], parsing(decimalType(18, type.scale), reading)]];
+  if (!isTime(type) && !isClockTime(type)) return byKinds(type, [[string], parse]);
+  const seconds: KindsReader[] = !('scale' in type) ? [] : [[[float], parsing(decimalType(18, type.scale), reading)]];
   return byKinds(type, [[string], parse], [[int64, uint64], readTicks(type, reading)], ...seconds);
 }
 

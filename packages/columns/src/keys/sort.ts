@@ -1,5 +1,6 @@
 import { type Arena, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
+import { widenBFloat16 } from '../cast/convert-numbers.js';
 import { narrowed, narrowType } from '../cast/wide-decimals.js';
 import {
   type ArrayColumn,
@@ -15,7 +16,7 @@ import { rowsOfItems, sequence, sortByBucket } from '../rows/row-numbers.js';
 import { takeNumbers, takeRows } from '../rows/take.js';
 import { types } from '../types/constructors.js';
 import type { ArrayType, DataType, Element, FixedType, TupleType } from '../types/data-type.js';
-import { containsType, isSemiStructured, isSigned, unwrapType } from '../types/predicates.js';
+import { containsType, isFloatingPoint, isSemiStructured, isSigned, unwrapType } from '../types/predicates.js';
 import { columnValues } from '../values/from-column.js';
 import { orderKeys, orderKeyType } from '../values/order-key.js';
 import { compareValues, holdsBigInt, type Value } from '../values/value.js';
@@ -76,7 +77,7 @@ class Levels {
     const { item } = unwrapType(key.type) as ArrayType;
     let longest = 0;
     for (let row = 0; row < this.#rowCount; row++) longest = Math.max(longest, offsets[row + 1] - offsets[row]);
-    if (longest > MAX_SPREAD_ITEMS || unwrapType(item).kind === 'Float' || items.kind !== 'fixed') {
+    if (longest > MAX_SPREAD_ITEMS || isFloatingPoint(unwrapType(item)) || items.kind !== 'fixed') {
       this.#addRanks(valueRanks(key));
       return;
     }
@@ -113,6 +114,10 @@ class Levels {
   }
 
   #addFixed(column: FixedColumn, type: FixedType, key: SortKey): void {
+    if (type.kind === 'BFloat16') {
+      this.#addFixed(widenBFloat16(column, this.#arena), types.Float32, key);
+      return;
+    }
     const narrow = narrowType(type) !== type && narrowed(column, type, this.#arena);
     if (narrow) {
       this.#addFixed(narrow, types.Int64, key);

@@ -1,5 +1,6 @@
 import { type Arena, type TypedArray, withArena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
+import { widenBFloat16 } from '../cast/convert-numbers.js';
 import type { Column } from '../column.js';
 import type { DataType, Element } from '../types/data-type.js';
 import { ARRAY_CLASSES } from '../types/elements.js';
@@ -39,6 +40,8 @@ function boundsOf(encoded: Column, type: DataType, arena: Arena): [Value, Value]
     if (rows.length === column.length) return boundsOf(column.values, type, arena);
     return [rows.length === 0 ? null : boundsOf(takeRows(column.values, rows, arena), type, arena)[0], null];
   }
+  if (column.kind === 'fixed' && type.kind === 'BFloat16')
+    return numberBounds(widenBFloat16(column, arena).data, 'f32', arena);
   if (column.kind !== 'fixed' || !isFixed(type) || !type.element) return boundsByValue(column, type);
   const [least, most] = numberBounds(column.data, type.element, arena);
   return holdsBigInt(type) ? [BigInt(least), BigInt(most)] : [least, most];

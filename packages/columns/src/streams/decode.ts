@@ -128,8 +128,8 @@ export function decodeLevel(
 const numbersIn = (level: Column): Uint32Array => (level as FixedColumn<Uint32Array>).data;
 
 /** How many rows a child has, by what `decodeLevel` gave. */
-export function childRowCount(layout: Layout, level: Column, index = 0): number {
-  if (layout.kind === 'composite' && layout.childRowCount) return layout.childRowCount(level, index);
+export function childRowCount(layout: Layout, level: Column, index = 0, earlier: readonly Column[] = []): number {
+  if (layout.kind === 'composite' && layout.childRowCount) return layout.childRowCount(level, index, earlier);
   return layout.kind === 'array' ? numbersIn(level)[level.length - 1] : level.length;
 }
 
@@ -167,9 +167,9 @@ export function decodeColumn(layout: Layout, rowCount: number, source: StreamSou
   const level = decodeLevel(layout, rowCount, source, arena);
   const children = childrenOf(layout);
   if (children.length === 0 && layout.kind !== 'composite') return level;
-  const columns = children.map((child, index) =>
-    decodeColumn(child, childRowCount(layout, level, index), source, arena),
-  );
+  const columns: Column[] = [];
+  for (const child of children)
+    columns.push(decodeColumn(child, childRowCount(layout, level, columns.length, columns), source, arena));
   return assembleLevel(layout, rowCount, level, columns, arena);
 }
 

@@ -63,7 +63,7 @@ export interface PendingLayout {
   forWriting?(sample: Sample): Layout;
 }
 
-/** A Variant, a Dynamic, a JSON or a part of one, which brings its own steps. */
+/** A Variant, a Dynamic, a JSON, a Map in buckets or a part of one, which brings its own steps. */
 export interface CompositeLayout {
   readonly kind: 'composite';
   readonly type: DataType;
@@ -75,8 +75,8 @@ export interface CompositeLayout {
   readonly children: readonly Layout[];
   /** Decodes its own streams. */
   decodeLevel?(rowCount: number, source: StreamSource, arena: Arena): Column;
-  /** By default a child has as many rows as its parent. */
-  childRowCount?(level: Column, index: number): number;
+  /** By default a child has as many rows as its parent. `earlier` are the columns of the children before it. */
+  childRowCount?(level: Column, index: number, earlier: readonly Column[]): number;
   /** By default the column is what `decodeLevel` gave. */
   assemble?(level: Column, children: readonly Column[], rowCount: number, arena: Arena): Column;
   encode?(column: StringColumn, sink: StreamSink, arena: Arena): void;

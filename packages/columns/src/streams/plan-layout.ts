@@ -8,6 +8,7 @@ import { types } from '../types/constructors.js';
 import type { ArrayType, DataType, JsonType, MapType, TupleType } from '../types/data-type.js';
 import { isFixed, unwrapType } from '../types/predicates.js';
 import { MAX_DYNAMIC_DEPTH, tooDeep } from '../values/semi-structured.js';
+import { bucketedMapLayout } from './bucketed-map.js';
 import { dynamicLayout } from './dynamic.js';
 import { flattenedObjectToWrite, objectTextsToWrite } from './encode-native-object.js';
 import { objectToWrite } from './encode-object.js';
@@ -34,6 +35,8 @@ export interface LayoutOptions extends BulkOptions {
   readonly isCompact?: boolean;
   /** Older parts have the names of a Variant's types in those of its streams as they are, but for what would make a path. */
   readonly hasRawTypeNames?: boolean;
+  /** Whether the part has this stream of a Map in buckets, which early parts lack. By default it has. */
+  hasBucketIndexes?(stream: string): boolean;
   /** For the columns that lie within the shared data of a JSON. */
   readonly lacksStatistics?: boolean;
   /** How many Variants, Dynamics and JSONs lie around the place. */
@@ -76,13 +79,6 @@ function stringLayout(type: DataType, name: string, version: number): Layout {
 
 function arrayLayout(type: ArrayType | MapType, place: Place, options: LayoutOptions): Layout {
   const { name, depth } = place;
-  if (type.kind === 'Map' && versionAt(place, options.serialization, options.serialization.mapVersion) !== 0) {
-    return {
-      kind: 'unsupported',
-      type,
-      feature: "A Map stored in buckets (map_serialization_version = 'with_buckets')",
-    };
-  }
   const items = layoutAt(
     type.item,
     { name, depth: depth + 1, isNested: true, isInVariant: place.isInVariant },
@@ -90,6 +86,19 @@ function arrayLayout(type: ArrayType | MapType, place: Place, options: LayoutOpt
   );
   const lengths = { name: `${place.group ?? name}.size${depth}` };
   return { kind: 'array', type, depth, lengths, isBulk: options.isBulk ?? false, items };
+}
+
+function mapLayout(type: MapType, place: Place, options: LayoutOptions): Layout {
+  const version = versionAt(place, options.serialization, options.serialization.mapVersion);
+  if (version === 0) return arrayLayout(type, place, options);
+  if (version > 1) return { kind: 'unsupported', type, feature: `Version ${version} of Map streams` };
+  return bucketedMapLayout({
+    type,
+    name: place.name,
+    hasStatistics: !options.lacksStatistics,
+    hasStream: options.hasBucketIndexes ?? (() => true),
+    bucketLayout: (index) => arrayLayout(type, { ...place, name: `${place.name}.${index}`, group: undefined }, options),
+  });
 }
 
 function tupleLayout(type: TupleType, place: Place, options: LayoutOptions): Layout {
@@ -182,8 +191,9 @@ function denseLayout(type: DataType, place: Place, options: LayoutOptions): Layo
       return { kind: 'nullable', type, nulls: { name: `${name}.null` }, values };
     }
     case 'Array':
-    case 'Map':
       return arrayLayout(type, place, options);
+    case 'Map':
+      return mapLayout(type, place, options);
     case 'Tuple':
       return tupleLayout(type, place, options);
     case 'LowCardinality':

@@ -113,7 +113,14 @@ function advancedLayout(bucketCount: number, place: NestedPlace): CompositeLayou
     const first = source.cursor(structures[0]);
     const cursorOf = (stream: Stream): StreamCursor => source.cursor(stream);
     if (source.isJoined) granules.push(decodeGranule(cursorOf, true, arena));
-    else while (first.remaining > 0) granules.push(decodeGranule(cursorOf, false, arena));
+    // A granule of no rows begins with a zero. Salvage has bytes beyond these rows.
+    for (
+      let filled = 0;
+      !source.isJoined && first.remaining > 0 && (filled < rowCount || first.source[first.offset] === 0);
+    ) {
+      granules.push(decodeGranule(cursorOf, false, arena));
+      filled += granules[granules.length - 1].length;
+    }
     const column = concatColumns(granules, arena);
     if (column.length !== rowCount) throw first.damage('rows of the shared data', `${rowCount}`, column.length);
     return column;

@@ -97,6 +97,13 @@ export function cellKernelFor(type: DataType, sessionZone: string): CellKernel |
     case 'DateTime':
     case 'DateTime64':
       return timeKernel(type, sessionZone);
+    case 'Time':
+    case 'Time64':
+      return {
+        parse: (cells, count, target, declined) =>
+          kernels.parseClockCells(cells, count, scaleOf(type), type.width, target, declined),
+      };
+    case 'BFloat16':
     case 'Bool':
     case 'Enum':
     case 'Interval':

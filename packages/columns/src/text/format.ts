@@ -4,11 +4,12 @@ import { decodeLatin1, encodeUtf8, MergeTreeError, notSupported } from '@mt/byte
 import { withArena } from '@mt/kernels';
 import { timeZoneOf } from '../time/time-zone.js';
 import type { DataType, EnumType, TaggedType } from '../types/data-type.js';
-import { isContainer, isNumber, isTagged, unwrapType } from '../types/predicates.js';
+import { isContainer, isNumber, isTagged, scaleOf, unwrapType } from '../types/predicates.js';
 import { untagValue } from '../values/semi-structured.js';
 import { columnFromValues } from '../values/to-column.js';
 import type { Value } from '../values/value.js';
 import { formatIPv4, formatIPv6, formatUuid } from './addresses.js';
+import { formatClockTime } from './clock-times.js';
 import { formatDate, formatDateTime, formatDateTime64 } from './dates.js';
 import { quoteText } from './escapes.js';
 import { formatDecimal, formatFloat } from './numbers.js';
@@ -51,6 +52,11 @@ export function textFormatter(outerType: DataType, sessionZone: string): Formatt
       return String;
     case 'Float':
       return (value) => formatFloat(value as number, type.width);
+    case 'BFloat16':
+      return (value) => formatFloat(value as number, 4);
+    case 'Time':
+    case 'Time64':
+      return (value) => formatClockTime(BigInt(value as bigint), scaleOf(type));
     case 'Decimal':
       return (value) => formatDecimal(value as bigint, type.scale);
     case 'Bool':
@@ -106,7 +112,9 @@ export function textFormatter(outerType: DataType, sessionZone: string): Formatt
 /** Whether the type's values stand in quotes inside an array or a VALUES row. */
 export function isQuotedType(outerType: DataType): boolean {
   const type = unwrapType(outerType);
-  return !isNumber(type) && type.kind !== 'Interval' && !isContainer(type) && !isTagged(type);
+  return (
+    !isNumber(type) && type.kind !== 'BFloat16' && type.kind !== 'Interval' && !isContainer(type) && !isTagged(type)
+  );
 }
 
 /** The text that a value has inside an array or a VALUES row: `NULL`, `1`, `'it\'s'`. */

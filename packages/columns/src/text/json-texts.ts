@@ -2,9 +2,11 @@
 
 import { decodeLatin1, encodeUtf8, replaceMatches } from '@mt/bytes';
 import { kernels } from '@mt/kernels/internal';
+import { widenBFloat16 } from '../cast/convert-numbers.js';
 import type { FixedColumn, FlatColumn } from '../column.js';
 import { maskToRows } from '../rows/row-numbers.js';
 import { takeRows } from '../rows/take.js';
+import { types } from '../types/constructors.js';
 import type { DataType, FixedType, TupleType } from '../types/data-type.js';
 import { isContainer, isTagged, unwrapType } from '../types/predicates.js';
 import {
@@ -125,6 +127,10 @@ function flatWriter(type: DataType, options: JsonOptions): FlatWriter {
   const { indent, step = '\t' } = options;
   if (type.kind === 'JSON') return objectWriter(type, options);
   if (isTagged(type)) return taggedWriter(type, 'null', (inner) => jsonWriter(inner, options));
+  if (type.kind === 'BFloat16') {
+    const write = flatWriter(types.Float32, options);
+    return (column, arena) => write(widenBFloat16(column as FixedColumn, arena), arena);
+  }
   if (!isContainer(type)) {
     const plain = scalarWriter(type, options);
     const write =

@@ -1,8 +1,10 @@
 import { decodeLatin1, encodeLatin1, encodeUtf8, notSupported } from '@mt/bytes';
 import { timeZoneOf } from '../time/time-zone.js';
 import type { DataType, EnumType, JsonType } from '../types/data-type.js';
+import { cutToBFloat16 } from '../values/brain-float.js';
 import type { Value } from '../values/value.js';
 import { parseIPv4, parseIPv6, parseUuid } from './addresses.js';
+import { parseClockTime } from './clock-times.js';
 import { parseDate, parseTicks } from './dates.js';
 import { parseDecimal, parseFloatText, parseInteger } from './numbers.js';
 
@@ -47,6 +49,18 @@ export function scalarParser(type: DataType, options: ParseOptions): Parser {
       return (text) => parseInteger(text, type, !exact);
     case 'Float':
       return (text) => parseFloatText(text, type.width);
+    case 'BFloat16':
+      return (text) => {
+        const single = parseFloatText(text, 4);
+        return single === undefined ? undefined : cutToBFloat16(single);
+      };
+    case 'Time':
+      return (text) => {
+        const seconds = parseClockTime(text, undefined, options);
+        return seconds === undefined ? undefined : Number(seconds);
+      };
+    case 'Time64':
+      return (text) => parseClockTime(text, type.scale, options);
     case 'Decimal':
       return (text) => parseDecimal(text, type, exact, cutsDigits);
     case 'Bool':

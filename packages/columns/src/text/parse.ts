@@ -2,7 +2,7 @@
 
 import { decodeUtf8, type ErrorName, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import type { DataType } from '../types/data-type.js';
-import { isNullable, isTagged, unwrapType } from '../types/predicates.js';
+import { isClockTime, isNullable, isTagged, isTime, unwrapType } from '../types/predicates.js';
 import { defaultValue, type Value } from '../values/value.js';
 import { quoteText, unquoteText } from './escapes.js';
 import { isQuotedType } from './format.js';
@@ -83,7 +83,7 @@ function mapReader([readKey, readValue]: readonly QuotedReader[]): QuotedReader 
 
 function scalarReader(type: DataType, options: ParseOptions): QuotedReader {
   const parse = scalarParser(type, options);
-  const mayBeBare = !isQuotedType(type) || type.kind === 'DateTime' || type.kind === 'DateTime64';
+  const mayBeBare = !isQuotedType(type) || isTime(type) || isClockTime(type);
   return (cursor) => {
     const quoted = cursor.match(QUOTED);
     if (quoted !== undefined) return parse(unquoteText(quoted));
@@ -138,7 +138,8 @@ const FAILURE_NAMES: Partial<Record<DataType['kind'], ErrorName>> = {
 function failureName({ kind }: DataType, text: string): ErrorName {
   if (kind === 'Integer' && text === '') return 'ATTEMPT_TO_READ_AFTER_EOF';
   if (kind === 'Integer' && /^[-+]?\d+$/.test(text)) return 'CANNOT_PARSE_NUMBER';
-  if (kind === 'Float' && !/^[-+.\d]/.test(text)) return 'CANNOT_PARSE_NUMBER';
+  if ((kind === 'Time' || kind === 'Time64') && !/^-?\d/.test(text)) return 'CANNOT_PARSE_DATETIME';
+  if ((kind === 'Float' || kind === 'BFloat16') && !/^[-+.\d]/.test(text)) return 'CANNOT_PARSE_NUMBER';
   if (kind === 'Decimal' && isDecimalText(text)) return 'ARGUMENT_OUT_OF_BOUND';
   return FAILURE_NAMES[kind] ?? 'CANNOT_PARSE_TEXT';
 }

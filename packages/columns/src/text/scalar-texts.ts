@@ -1,8 +1,9 @@
 // The plain text of a whole column whose type is no container.
+
 import { asBytes, encodeLatin1, notSupported } from '@mt/bytes';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
-import { convertNumbers } from '../cast/convert-numbers.js';
+import { convertNumbers, widenBFloat16 } from '../cast/convert-numbers.js';
 import { type Column, type FixedColumn, type FlatColumn, type StringColumn, stringColumn } from '../column.js';
 import { toDictionary } from '../keys/to-dictionary.js';
 import { sequence } from '../rows/row-numbers.js';
@@ -11,6 +12,7 @@ import { types } from '../types/constructors.js';
 import type { DataType, FixedType } from '../types/data-type.js';
 import { isSigned, isTime, scaleOf } from '../types/predicates.js';
 import { columnValues } from '../values/from-column.js';
+import { MAX_CLOCK_CHARACTERS } from './clock-times.js';
 import { type Formatter, textFormatter } from './format.js';
 import { MAX_FLOAT_CHARACTERS } from './numbers.js';
 import { type Piece, pickedPiece } from './pieces.js';
@@ -100,6 +102,13 @@ function timeWriter(type: FixedType, { timeZone, timeStyle }: TextOptions): Flat
   };
 }
 
+function clockTimeWriter(type: FixedType): FlatWriter {
+  const write = byKernel(MAX_CLOCK_CHARACTERS, (source, count, offsets, bytes) =>
+    kernels.clockTimesToText(source, count, scaleOf(type), offsets, bytes),
+  );
+  return (column, arena) => write(convertNumbers(column as FixedColumn, type, types.Int64, arena), arena);
+}
+
 export function scalarWriter(type: DataType, options: TextOptions): FlatWriter {
   switch (type.kind) {
     case 'Integer':
@@ -108,6 +117,13 @@ export function scalarWriter(type: DataType, options: TextOptions): FlatWriter {
       return numberWriter(type);
     case 'Float':
       return byKernel(MAX_FLOAT_CHARACTERS, kernels.floatsToText[type.width === 4 ? 'f32' : 'f64']);
+    case 'BFloat16': {
+      const write = scalarWriter(types.Float32, options);
+      return (column, arena) => write(widenBFloat16(column as FixedColumn, arena), arena);
+    }
+    case 'Time':
+    case 'Time64':
+      return clockTimeWriter(type);
     case 'Date':
     case 'Date32':
     case 'DateTime':

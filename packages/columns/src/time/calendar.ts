@@ -5,6 +5,9 @@ export const SECONDS_PER_DAY = 86400;
 const DAYS_PER_ERA = 146097;
 const DAYS_FROM_YEAR_0 = 719468;
 
+/** 999:59:59. */
+const MAX_CLOCK_SECONDS = 3_599_999;
+
 /** The days that each date type can hold, and the seconds that each time type can. */
 export const TIME_LIMITS = {
   Date: { min: 0, max: 65535 },
@@ -12,6 +15,8 @@ export const TIME_LIMITS = {
   DateTime: { min: 0, max: 2 ** 32 - 1 },
   // The years 0 to 9999.
   DateTime64: { min: -719528 * SECONDS_PER_DAY, max: 2932897 * SECONDS_PER_DAY - 1 },
+  Time: { min: -MAX_CLOCK_SECONDS, max: MAX_CLOCK_SECONDS },
+  Time64: { min: -MAX_CLOCK_SECONDS, max: MAX_CLOCK_SECONDS },
 } as const;
 
 export interface CivilDate {

@@ -20,6 +20,9 @@ const ALIASES: Readonly<Record<string, string>> = {
   Date32: 'DATE32',
   DateTime: 'DATETIME, DATETIME32, TIMESTAMP',
   DateTime64: 'DATETIME64',
+  Time: 'TIME',
+  Time64: 'TIME64',
+  Geometry: 'GEOMETRY',
   Enum: 'ENUM',
   FixedString: 'BINARY',
   IPv4: 'INET4',
@@ -49,4 +52,5 @@ export const GEOMETRY_TYPES: Readonly<Record<string, string>> = {
   MultiLineString: 'Array(LineString)',
   Polygon: 'Array(Ring)',
   MultiPolygon: 'Array(Polygon)',
+  Geometry: 'Variant(LineString, MultiLineString, MultiPolygon, Point, Polygon, Ring)',
 };

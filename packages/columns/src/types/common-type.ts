@@ -9,12 +9,14 @@ import {
   MAX_DECIMAL_PRECISION,
   mapType,
   nullableType,
+  time64Type,
   tupleType,
   types,
 } from './constructors.js';
 import type { ArrayType, DataType, FixedType, MapType, TupleType } from './data-type.js';
 import {
   canBeNullable,
+  isClockTime,
   isDateOrTime,
   isInteger,
   isNullable,
@@ -22,6 +24,7 @@ import {
   isSigned,
   isStringLike,
   isTagged,
+  isTime,
   unwrapType,
 } from './predicates.js';
 import { dynamicType, variantOfAll } from './semi-structured.js';
@@ -72,6 +75,20 @@ function commonTime(list: readonly DataType[]): DataType {
   return list.find((type) => type.kind === 'DateTime64' && type.scale === scale) ?? dateTime64Type(scale);
 }
 
+/** Beside a moment, a time of day counts from the start of 1970. */
+function commonClockTime(list: readonly DataType[]): DataType | undefined {
+  if (list.every(isClockTime)) return time64Type(finestScale(list));
+  const moment = list.find(isTime);
+  if (!moment || !list.every((type) => isClockTime(type) || isTime(type))) return undefined;
+  return dateTime64Type(finestScale(list), moment.timeZone);
+}
+
+/** A BFloat16 holds every integer of one byte. */
+function commonBFloat16(list: readonly DataType[]): DataType | undefined {
+  if (list.every((type) => type.kind === 'BFloat16' || (isInteger(type) && type.width === 1))) return types.BFloat16;
+  return commonPlainType(list.map((type) => (type.kind === 'BFloat16' ? types.Float32 : type)));
+}
+
 function commonTuple(list: readonly TupleType[]): DataType | undefined {
   const [first] = list;
   if (list.some((tuple) => tuple.elements.length !== first.elements.length)) return undefined;
@@ -90,6 +107,8 @@ function commonPlainType(list: readonly DataType[]): DataType | undefined {
   }
   if (list.some(isStringLike))
     return list.every((type) => isStringLike(type) || type.kind === 'Enum') ? types.String : undefined;
+  if (list.some(isClockTime)) return commonClockTime(list);
+  if (list.some(({ kind }) => kind === 'BFloat16')) return commonBFloat16(list);
   if (list.every(isDateOrTime)) return commonTime(list);
   if (list.every((type) => type.kind === 'IPv4' || type.kind === 'IPv6')) return types.IPv6;
   return list.every((type) => isNumber(type) || type.kind === 'Enum')

@@ -15,6 +15,7 @@ import type {
   MapType,
   PlainType,
   StringType,
+  Time64Type,
   TupleType,
 } from './data-type.js';
 import { canBeNullable, containsKind, isFixed, unwrapType } from './predicates.js';
@@ -53,10 +54,13 @@ export const types = {
   Int256: integerType(true, 32),
   Float32: plainType('Float', 4, 'f32', 'Float32'),
   Float64: plainType('Float', 8, 'f64', 'Float64'),
+  /** The upper half of a Float32. It has no `element`, so that no kernel takes its bits for an integer. */
+  BFloat16: plainType('BFloat16', 2),
   Bool: plainType('Bool', 1, 'u8'),
   Date: plainType('Date', 2, 'u16'),
   Date32: plainType('Date32', 4, 'i32'),
   DateTime: dateTimeType(),
+  Time: plainType('Time', 4, 'i32'),
   UUID: plainType('UUID', 16),
   IPv4: plainType('IPv4', 4, 'u32'),
   IPv6: plainType('IPv6', 16),
@@ -93,6 +97,12 @@ export function dateTime64Type(scale: number, timeZone?: string): DateTime64Type
   return { kind: 'DateTime64', name, width: 8, element: 'i64', scale, timeZone: timeZone || undefined };
 }
 
+export function time64Type(scale: number): Time64Type {
+  if (!(Number.isInteger(scale) && scale >= 0 && scale <= 9))
+    throw new MergeTreeError('BAD_ARGUMENTS', `The scale of a Time64 must be from 0 to 9, found ${scale}`);
+  return { kind: 'Time64', name: `Time64(${scale})`, width: 8, element: 'i64', scale };
+}
+
 export function fixedStringType(width: number): PlainType<'FixedString'> {
   requireRange('The length of a FixedString', width, 1, MAX_FIXED_STRING_BYTES);
   return plainType('FixedString', width, undefined, `FixedString(${width})`);
@@ -127,7 +137,7 @@ export function nullableType(inner: DataType): DataType {
 
 export function canBeLowCardinality(type: DataType): boolean {
   const { kind } = unwrapType(type);
-  const excluded = ['Decimal', 'DateTime64', 'Enum', 'Nothing'].includes(kind);
+  const excluded = ['Decimal', 'DateTime64', 'Time64', 'Enum', 'Nothing'].includes(kind);
   return kind === 'String' || kind === 'Unsupported' || (isFixed(unwrapType(type)) && !excluded);
 }
 
@@ -197,4 +207,15 @@ export function withoutLowCardinality(type: DataType): DataType {
   if (type.kind === 'Array') return arrayType(withoutLowCardinality(type.item));
   if (type.kind === 'Map') return mapType(withoutLowCardinality(type.key), withoutLowCardinality(type.value));
   return type.kind === 'Tuple' ? tupleType(type.elements.map(withoutLowCardinality), type.names) : type;
+}
+
+/** The type with `replacement` for each BFloat16, in Nullable, arrays and tuples too. */
+export function withoutBFloat16(type: DataType, replacement: DataType = types.Float32): DataType {
+  const inner = (child: DataType): DataType => withoutBFloat16(child, replacement);
+  if (!containsKind(type, 'BFloat16')) return type;
+  if (type.kind === 'BFloat16') return replacement;
+  if (type.kind === 'Nullable') return nullableType(inner(type.inner));
+  if (type.kind === 'LowCardinality') return lowCardinalityType(inner(type.inner));
+  if (type.kind === 'Array') return arrayType(inner(type.item));
+  return type.kind === 'Tuple' ? tupleType(type.elements.map(inner), type.names) : type;
 }

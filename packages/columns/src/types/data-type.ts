@@ -50,6 +50,12 @@ export interface DateTime64Type extends Fixed {
   readonly timeZone?: string;
 }
 
+/** Seconds, or ticks, since a midnight or of a duration. It has no zone. */
+export interface Time64Type extends Fixed {
+  readonly kind: 'Time64';
+  readonly scale: number;
+}
+
 export interface EnumType extends Fixed {
   readonly kind: 'Enum';
   /** Sorted by number. */
@@ -87,9 +93,12 @@ export type FixedType =
   | DecimalType
   | DateTimeType
   | DateTime64Type
+  | Time64Type
   | EnumType
   | IntervalType
   | PlainType<'Float'>
+  | PlainType<'BFloat16'>
+  | PlainType<'Time'>
   | PlainType<'Bool'>
   | PlainType<'Date'>
   | PlainType<'Date32'>

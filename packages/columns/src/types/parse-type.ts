@@ -13,6 +13,7 @@ import {
   mapType,
   namedElementList,
   nullableType,
+  time64Type,
   tupleType,
   types,
 } from './constructors.js';
@@ -20,7 +21,7 @@ import { type DataType, INTERVAL_UNITS, type TupleType } from './data-type.js';
 import { dynamicType, jsonType, variantType } from './semi-structured.js';
 import { parseTypeSyntax, type TypeArgument, type TypeSyntax } from './type-syntax.js';
 
-const UNSUPPORTED_FAMILY = /^(Object|BFloat16|Time|Time64|QBit|Geometry)$/;
+const UNSUPPORTED_FAMILY = /^(Object|QBit)$/;
 const MAX_CACHED_TYPES = 4096;
 
 function argumentsOf(syntax: TypeSyntax, least: number, most: number = least): readonly TypeArgument[] {
@@ -117,6 +118,14 @@ function buildDateTime(syntax: TypeSyntax): DataType {
   return asNumber(args[0]) === 0 ? dateTimeType(asString(args[1])) : buildDateTime64(syntax);
 }
 
+/** `Time(3)` is another spelling of `Time64(3)`. */
+function buildClockTime(syntax: TypeSyntax, is64: boolean): DataType {
+  if (syntax.args?.some(({ kind }) => kind === 'string'))
+    throw new MergeTreeError('ILLEGAL_TYPE_OF_ARGUMENT', `In ${syntax.text}: a time of day has no time zone`);
+  const scale = asNumber(argumentsOf(syntax, 0, 1)[0], is64 ? 3 : 0);
+  return is64 || scale !== 0 ? time64Type(scale) : types.Time;
+}
+
 function buildNullable(syntax: TypeSyntax): DataType {
   const inner = asType(argumentsOf(syntax, 1)[0]);
   if (inner.kind === 'Nullable' || inner.kind === 'LowCardinality') {
@@ -183,6 +192,8 @@ const FAMILIES = new Map<string, (syntax: TypeSyntax) => DataType>(
     Decimal256: sizedDecimal(76),
     DateTime: buildDateTime,
     DateTime64: buildDateTime64,
+    Time: (syntax: TypeSyntax) => buildClockTime(syntax, false),
+    Time64: (syntax: TypeSyntax) => buildClockTime(syntax, true),
     FixedString: (syntax: TypeSyntax) => fixedStringType(asNumber(argumentsOf(syntax, 1)[0])),
     Enum: buildEnum,
     Enum8: (syntax: TypeSyntax) => buildEnum(syntax, 1),

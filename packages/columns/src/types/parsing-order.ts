@@ -22,6 +22,10 @@ const KINDS: readonly DataType['kind'][] = [
   'Interval',
   'FixedString',
   'String',
+  // As in ClickHouse, these are tried only where there is no String.
+  'BFloat16',
+  'Time',
+  'Time64',
 ];
 
 function depthOf(type: DataType): number {

@@ -48,6 +48,16 @@ export function isTime(type: DataType): type is Extract<FixedType, { kind: 'Date
   return type.kind === 'DateTime' || type.kind === 'DateTime64';
 }
 
+/** A Time or a Time64: what a clock shows, with no date. `isDateOrTime` and `isTime` leave these out. */
+export function isClockTime(type: DataType): type is Extract<FixedType, { kind: 'Time' | 'Time64' }> {
+  return type.kind === 'Time' || type.kind === 'Time64';
+}
+
+/** A type that has NaN and two zeros. BFloat16 is one, though `isNumber` leaves it out: it is widened before arithmetic. */
+export function isFloatingPoint({ kind }: DataType): boolean {
+  return kind === 'Float' || kind === 'BFloat16';
+}
+
 /** Whether a value is a list of other values. */
 export function isContainer(type: DataType): type is ArrayType | MapType | TupleType {
   if (isFixed(type)) return false;

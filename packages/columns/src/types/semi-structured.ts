@@ -97,6 +97,8 @@ export function jsonType(options: Partial<Omit<JsonType, 'kind' | 'name'>> = {})
   for (const [index, path] of typedPaths.entries()) {
     if (path.name === typedPaths[index - 1]?.name) throw badType(`The JSON path ${path.name} has two types`);
     if (isSkipped(path.name)) throw badType(`The JSON path ${path.name} has a type, and is skipped too`);
+    if (containsKind(path.type, 'BFloat16'))
+      throw new MergeTreeError('ILLEGAL_TYPE_OF_ARGUMENT', `A JSON path cannot have the type ${path.type.name}`);
     if (containsKind(path.type, 'AggregateFunction')) throw notSupported(`A JSON path of the type ${path.type.name}`);
   }
   return type;

@@ -1,7 +1,7 @@
 import { TIME_LIMITS } from '../time/calendar.js';
 import { scaleOf } from '../types/predicates.js';
 import type { FixedType } from './data-type.js';
-import { isSigned } from './predicates.js';
+import { isClockTime, isSigned } from './predicates.js';
 
 const MAX_INT64 = 2n ** 63n - 1n;
 
@@ -17,9 +17,10 @@ export function storedRange(type: FixedType): [least: bigint, most: bigint] {
   if (type.kind === 'Bool') return [0n, 1n];
   if (type.kind === 'Float') return symmetric(type.width === 4 ? 2n ** 24n : 2n ** 53n);
   if (type.kind === 'Decimal') return symmetric(10n ** BigInt(type.precision) - 1n);
-  if (type.kind === 'Date32' || type.kind === 'DateTime64') {
+  if (type.kind === 'Date32' || type.kind === 'DateTime64' || isClockTime(type)) {
     const unit = 10n ** BigInt(scaleOf(type));
     const { min, max } = TIME_LIMITS[type.kind];
+    if (isClockTime(type)) return symmetric(BigInt(max + 1) * unit - 1n);
     return range(BigInt(min) * unit, BigInt(max + 1) * unit - 1n);
   }
   const size = 1n << BigInt(type.width * 8);

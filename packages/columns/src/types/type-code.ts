@@ -16,6 +16,7 @@ import {
   mapType,
   namedElementList,
   nullableType,
+  time64Type,
   tupleType,
   types,
 } from './constructors.js';
@@ -160,6 +161,8 @@ class CodeReader {
         return dateTime64Type(reader.uint8());
       case TypeTag.ZonedDateTime64:
         return dateTime64Type(reader.uint8(), this.#text());
+      case TypeTag.Time64:
+        return time64Type(reader.uint8());
       case TypeTag.FixedString:
         return fixedStringType(reader.varint());
       case TypeTag.Enum8:

@@ -3,6 +3,7 @@
 import { type ByteReader, type ByteWriter, MergeTreeError, notSupported } from '@mt/bytes';
 import type { AggregateFunctionType, DataType, Element, FixedType, JsonType } from '../types/data-type.js';
 import { isSigned } from '../types/predicates.js';
+import { bFloat16OfBits, bitsOfBFloat16 } from './brain-float.js';
 import { jsonValue, readMembers, readTaggedValue } from './semi-structured.js';
 import { holdsBigInt, type Value } from './value.js';
 import { readWide, writeWide } from './wide.js';
@@ -31,6 +32,7 @@ function readFixed(reader: ByteReader, type: FixedType): Value {
     const value = ELEMENT_READERS[type.element](reader);
     return type.kind === 'Decimal' ? BigInt(value) : value;
   }
+  if (type.kind === 'BFloat16') return bFloat16OfBits(reader.uint16());
   if (!holdsBigInt(type)) return reader.bytes(type.width);
   return readWide(reader.source, reader.skip(type.width), type.width, isSigned(type));
 }
@@ -80,8 +82,9 @@ export function readValue(
   }
 }
 
-function writeFixed(writer: ByteWriter, { element, width }: FixedType, value: Value): void {
-  if (element === 'f32') writer.float32(value as number);
+function writeFixed(writer: ByteWriter, { kind, element, width }: FixedType, value: Value): void {
+  if (kind === 'BFloat16') writer.uint16(bitsOfBFloat16(value as number));
+  else if (element === 'f32') writer.float32(value as number);
   else if (element === 'f64') writer.float64(value as number);
   else if (value instanceof Uint8Array) {
     const offset = writer.extend(width);

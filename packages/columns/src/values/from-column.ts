@@ -3,6 +3,7 @@ import type { Column, FixedColumn } from '../column.js';
 import type { ArrayType, DataType, FixedType, TupleType } from '../types/data-type.js';
 import { isSigned, unwrapType } from '../types/predicates.js';
 import { boxedBytes } from './boxed-size.js';
+import { bFloat16OfBits } from './brain-float.js';
 import { holdsBigInt, type Value } from './value.js';
 import { readWide } from './wide.js';
 
@@ -14,6 +15,7 @@ export type ValueReader = (row: number) => Value;
 function fixedReader({ data, width }: FixedColumn, type: FixedType): ValueReader {
   if (type.element) return holdsBigInt(type) && width < 8 ? (row) => BigInt(data[row]) : (row) => data[row];
   const bytes = data as Uint8Array;
+  if (type.kind === 'BFloat16') return (row) => bFloat16OfBits(bytes[row * 2] | (bytes[row * 2 + 1] << 8));
   if (!holdsBigInt(type)) return (row) => bytes.subarray(row * width, (row + 1) * width);
   const signed = isSigned(type);
   return (row) => readWide(bytes, row * width, width, signed);

@@ -3,12 +3,23 @@
 import { ByteReader, ByteWriter, decodeLatin1, decodeUtf8, encodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
 import { type BytesReader, bytesReader } from '../javascript/read-semi-structured.js';
 import { type JavaScriptWriter, semiStructuredWriter } from '../javascript/write-semi-structured.js';
+import { clockTextOfSeconds } from '../text/clock-times.js';
 import { textFormatter } from '../text/format.js';
 import { roundedText } from '../text/numbers.js';
 import { parseFailure, textParser } from '../text/parse.js';
 import { SECONDS_PER_DAY } from '../time/calendar.js';
 import type { DataType, JsonType, MapType, TaggedType, TupleType } from '../types/data-type.js';
-import { isDateOrTime, isNullable, isSemiStructured, isStringLike, unwrapType } from '../types/predicates.js';
+import {
+  isClockTime,
+  isDateOrTime,
+  isFloatingPoint,
+  isNullable,
+  isSemiStructured,
+  isStringLike,
+  scaleOf,
+  unwrapType,
+} from '../types/predicates.js';
+import { cutToBFloat16 } from './brain-float.js';
 import { defaultValue, type Value } from './value.js';
 
 export interface JavaScriptOptions {
@@ -58,7 +69,7 @@ function plainExporter(type: DataType, options: JavaScriptOptions): Exporter {
     const read = javaScriptReader(type, options);
     return (value) => read(new ByteReader(value as Uint8Array));
   }
-  if (type.kind === 'Integer' || type.kind === 'Float' || type.kind === 'Interval') return (value) => value;
+  if (type.kind === 'Integer' || isFloatingPoint(type) || type.kind === 'Interval') return (value) => value;
   if (type.kind === 'Bool') return (value) => value !== 0;
   if (type.kind === 'DateTime') return (value) => new Date((value as number) * 1000);
   if (type.kind === 'DateTime64' && type.scale <= 3) return (value) => new Date(Number(value) * 10 ** (3 - type.scale));
@@ -106,6 +117,7 @@ function asText(value: unknown, type: DataType): string | undefined {
   if (type.kind === 'Date' || type.kind === 'Date32')
     return asText(new Date(Number(value) * SECONDS_PER_DAY * 1000), type);
   if (isDateOrTime(type)) return asText(new Date(Math.round(Number(value) * 1000)), type);
+  if (isClockTime(type)) return clockTextOfSeconds(Number(value), scaleOf(type));
   if (type.kind === 'Decimal' && typeof value === 'number') return roundedText(value, type);
   return isStringLike(type) ? undefined : String(value);
 }
@@ -138,6 +150,7 @@ function scalarImporter(type: DataType, { timeZone }: JavaScriptOptions): Import
 /** The commonest pairs of value and type skip the trip through text. */
 function withShortcut(type: DataType, general: Importer): Importer {
   if (type.kind === 'Float') return (value) => (typeof value === 'number' ? value : general(value));
+  if (type.kind === 'BFloat16') return (value) => (typeof value === 'number' ? cutToBFloat16(value) : general(value));
   if (type.kind === 'String')
     return (value) => (typeof value === 'string' && value.isWellFormed() ? encodeUtf8(value) : general(value));
   if (type.kind !== 'Integer') return general;

@@ -13,6 +13,7 @@ import {
 } from '../column.js';
 import type { DataType, FixedType } from '../types/data-type.js';
 import { arrayClassFor } from '../types/elements.js';
+import { bitsOfBFloat16 } from './brain-float.js';
 import { defaultValue, holdsBigInt, type Value } from './value.js';
 import { writeWide } from './wide.js';
 
@@ -42,6 +43,8 @@ function fixedFromValues(type: FixedType, values: readonly Value[]): FixedColumn
     for (let row = 0; row < values.length; row++) data[row] = convert(values[row] as number);
     return fixedColumn(data);
   }
+  if (type.kind === 'BFloat16')
+    return fixedColumn(new Uint8Array(Uint16Array.from(values as number[], bitsOfBFloat16).buffer), width);
   const bytes = new Uint8Array(values.length * width);
   for (const [row, value] of values.entries()) {
     if (holdsBigInt(type)) writeWide(bytes, row * width, width, BigInt(value as bigint));

@@ -7,8 +7,8 @@ import { jsonValue, tagValue } from './semi-structured.js';
  *
  * | Type | Value |
  * |---|---|
- * | Integers to 32 bits, floats, Bool, Enum, IPv4, Date and Date32 (days), DateTime (seconds) | `number` |
- * | Wider integers, Interval; Decimal and DateTime64, scaled; UUID, as its stored UInt128 | `bigint` |
+ * | Integers to 32 bits, floats, BFloat16, Bool, Enum, IPv4, Date and Date32 (days), DateTime and Time (seconds) | `number` |
+ * | Wider integers, Interval; Decimal, DateTime64 and Time64, scaled; UUID, as its stored UInt128 | `bigint` |
  * | String, FixedString, IPv6, AggregateFunction; Variant, Dynamic and JSON, in RowBinary | `Uint8Array` |
  * | Array, Tuple; Map, as `[key, value]` pairs | array |
  */
@@ -17,7 +17,7 @@ export type Value = null | number | bigint | Uint8Array | readonly Value[];
 /** Whether the values of a fixed-width type are `bigint`s. */
 export function holdsBigInt(type: DataType): boolean {
   if (type.kind === 'Integer') return type.width >= 8;
-  return type.kind === 'Decimal' || type.kind === 'DateTime64' || type.kind === 'Interval' || type.kind === 'UUID';
+  return 'scale' in type || type.kind === 'Interval' || type.kind === 'UUID';
 }
 
 /** What a column holds where no value was given: zero, empty, NULL, or an Enum's lowest member. */
@@ -55,6 +55,9 @@ export function defaultValue(type: DataType): Value {
     case 'Date32':
     case 'DateTime':
     case 'DateTime64':
+    case 'Time':
+    case 'Time64':
+    case 'BFloat16':
     case 'Interval':
     case 'UUID':
     case 'IPv4':

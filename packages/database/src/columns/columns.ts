@@ -48,7 +48,10 @@ export function definitionContext(context: TableContext): QueryContext {
   const environment = {
     library,
     context: {
-      ...withExtendedDates(functionContext, false),
+      ...withExtendedDates(
+        { ...functionContext, settings: { ...functionContext.settings, use_legacy_to_time: false } },
+        false,
+      ),
       timeZone: context.services.timeZone,
       // Only a definition that is read from its file belongs to no statement.
       takesAnyZoneName: context.monitor === undefined,

@@ -38,6 +38,7 @@ const MEANING_SETTINGS = [
   'output_format_json_quote_decimals',
   'output_format_json_quote_denormals',
   'enable_extended_results_for_datetime_functions',
+  'use_legacy_to_time',
 ] as const satisfies readonly (keyof QuerySettingValues)[];
 
 /** A statement's view of the database, under the settings in force at one place in it. */

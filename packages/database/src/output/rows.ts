@@ -5,6 +5,7 @@ import {
   type Block,
   type Column,
   type DataType,
+  isFloatingPoint,
   type JavaScriptOptions,
   javaScriptExporter,
   type StringColumn,
@@ -80,7 +81,7 @@ function rowReader(column: Column, outerType: DataType, options: JavaScriptOptio
   if (column.kind === 'constant') return remembering(general, () => 0);
   if (column.kind === 'string' && type.kind === 'String' && !options.stringsAsBytes)
     return stringReader(column, general);
-  if (type.kind === 'Integer' || type.kind === 'Float') return read;
+  if (type.kind === 'Integer' || isFloatingPoint(type)) return read;
   return ['Enum', 'Date', 'Date32'].includes(type.kind) ? remembering(general, read) : general;
 }
 

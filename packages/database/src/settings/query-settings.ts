@@ -12,6 +12,7 @@ const HONOURED = {
   max_result_rows: 0,
   session_timezone: '',
   enable_extended_results_for_datetime_functions: false,
+  use_legacy_to_time: false,
   date_time_overflow_behavior: 'throw',
   cast_keep_nullable: false,
   cast_string_to_date_time_mode: 'best_effort',
@@ -118,7 +119,7 @@ const REFUSED = namePatterns(`
   cast_ipv4_ipv6_* check_conversion_from_numbers_to_enum
   decimal_check_overflow date_time_* enable_named_columns_in_function_tuple
   formatdatetime_* parsedatetime_* function_locate_* function_date_trunc_* function_visible_width_behavior
-  function_json_value_* least_greatest_legacy_null_behavior legacy_column_name_of_tuple_literal use_legacy_to_time
+  function_json_value_* least_greatest_legacy_null_behavior legacy_column_name_of_tuple_literal
   count_matches_stop_at_empty_match splitby_max_substrings_includes_remaining_string geo_distance_returns_*
   validate_enum_literals_in_operators json_type_escape_dots_in_keys use_variant_default_implementation_for_comparisons
   type_json_allow_duplicated_key_with_literal_and_nested_object allow_special_bool_values_inside_variant

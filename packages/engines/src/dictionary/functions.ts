@@ -5,6 +5,7 @@ import {
   type DataType,
   defaultValue,
   type Field,
+  isFloatingPoint,
   isNullable,
   parseType,
   tupleType,
@@ -165,7 +166,7 @@ class DictionaryCall {
     return withKeys([value], table.keyTypes, this.#environment, (keys) => {
       const found = table.get(field, field.type, [], keys, this.#environment);
       // NULL and NaN equal nothing, though a hash table finds them.
-      const mayDiffer = isNullable(attribute.type) || unwrapType(attribute.type).kind === 'Float';
+      const mayDiffer = isNullable(attribute.type) || isFloatingPoint(unwrapType(attribute.type));
       return mayDiffer
         ? this.#call('if', this.#call('equals', keys[0], keys[0]), found, constant([], field.type))
         : found;

@@ -12,6 +12,7 @@ import {
   type FixedType,
   fixedColumn,
   nullableColumn,
+  SECONDS_PER_DAY,
   stringColumn,
   tupleColumn,
 } from '@mt/columns';
@@ -86,6 +87,12 @@ class RandomColumns {
           type,
           count,
           () => BigInt(this.#next()) * 10n ** BigInt(type.scale) + BigInt(this.#next() % 10 ** type.scale),
+        );
+      case 'Time':
+        return this.#values(type, count, () => this.#next() % SECONDS_PER_DAY);
+      case 'Time64':
+        return this.#values(type, count, () =>
+          BigInt((this.#next() % SECONDS_PER_DAY) * 10 ** type.scale + (this.#next() % 10 ** type.scale)),
         );
       case 'Decimal':
         return this.#values(type, count, () => this.#digits(type.precision, type.width));

@@ -22,6 +22,7 @@ import {
   nullableType,
   sliceColumn,
   stringColumn,
+  time64Type,
   timeZoneNamed,
   tupleColumn,
   tupleType,
@@ -62,7 +63,7 @@ function plainType(field: ArrowField, childType: (child: ArrowField, index: numb
     case Type.Int:
       return integerType(type.signed, type.bitWidth / 8);
     case Type.Time:
-      return timestampType(type.unit, null);
+      return time64Type(type.unit * 3);
     case Type.Duration:
       return types.Int64;
     case Type.Float:

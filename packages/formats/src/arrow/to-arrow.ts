@@ -14,6 +14,7 @@ import {
   isNullable,
   nullableType,
   type TupleColumn,
+  time64Type,
   timeZoneOf,
   types,
   unwrapType,
@@ -34,6 +35,8 @@ const MAX_UNION_MEMBERS = 128;
 /** The type in which values are exchanged, where that is not their own. */
 function exchangedType(type: DataType, timeZone: string): DataType {
   if (type.kind === 'Date') return types.Date32;
+  if (type.kind === 'BFloat16') return types.Float32;
+  if (type.kind === 'Time64') return type.scale === 0 ? types.Time : time64Type(Math.ceil(type.scale / 3) * 3);
   if (type.kind === 'Enum') return types.String;
   if (type.kind === 'Decimal' && type.width < 16) return decimalType(38, type.scale);
   if (type.kind !== 'DateTime' && type.kind !== 'DateTime64') return type;
@@ -60,6 +63,10 @@ function arrowType(given: DataType, timeZone: string): arrow.DataType {
       return arrow.dateDay();
     case 'DateTime64':
       return arrow.timestamp((type.scale / 3) as 0, type.timeZone);
+    case 'Time':
+      return arrow.timeSecond();
+    case 'Time64':
+      return arrow.time((type.scale / 3) as 1);
     case 'String':
     case 'JSON':
     case 'Dynamic':
@@ -84,6 +91,7 @@ function arrowType(given: DataType, timeZone: string): arrow.DataType {
       return arrow.struct(
         type.elements.map((element, index) => arrowField(type.names?.[index] ?? `${index + 1}`, element, timeZone)),
       );
+    case 'BFloat16':
     case 'Date':
     case 'DateTime':
     case 'Enum':
@@ -154,6 +162,11 @@ function buffersOf(
     return { offsets: signed(offsets), children: [toArrow(items, type.item, childTypes[0], options, arena)] };
   }
   if (column.kind === 'string') return { offsets: signed(column.offsets), values: column.bytes };
+  // Milliseconds take 32 bits, which hold up to 596 hours.
+  if (type.kind === 'Time64' && type.scale === 3) {
+    const narrow = castColumn(column, types.Int64, types.Int32, arena, { timeZone: 'UTC', checksRange: true });
+    return { values: asBytes((narrow as FixedColumn).data) };
+  }
   const bytes = asBytes((column as FixedColumn).data);
   if (type.kind === 'Bool' || type.kind === 'Nothing') return { values: packBits(bytes, false, arena) };
   return { values: type.kind === 'UUID' ? swapUuidHalves(bytes) : bytes };

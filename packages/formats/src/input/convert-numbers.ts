@@ -1,10 +1,12 @@
 // The exact conversions that run on whole columns.
 import {
   allocateFixed,
+  castColumn,
   convertNumbers,
   type DataType,
   type FixedColumn,
   type FixedType,
+  isClockTime,
   isDay,
   isFixed,
   isInteger,
@@ -28,6 +30,7 @@ const isMoment = ({ kind }: DataType): boolean => kind === 'DateTime' || kind ==
 function differsByScale(from: FixedType, to: FixedType): boolean {
   if (isInteger(from)) return true;
   if (from.kind === 'Decimal') return to.kind === 'Decimal' || to.kind === 'Integer';
+  if (isClockTime(from)) return isClockTime(to) && scaleOf(to) >= scaleOf(from);
   return (isDay(from) && isDay(to)) || (isMoment(from) && isMoment(to));
 }
 
@@ -47,6 +50,10 @@ export function convertWholeColumn(
   nulls: Uint8Array | undefined,
   arena: Arena,
 ): FixedColumn | undefined {
+  if (from.kind === 'Float' && to.kind === 'BFloat16') {
+    const singles = convertFloats(column, from, types.Float32, arena);
+    return singles && (castColumn(singles, types.Float32, to, arena, { timeZone: 'UTC' }) as FixedColumn);
+  }
   if (!isFixed(from) || !isFixed(to) || !from.element || !to.element) return undefined;
   if (from.kind === 'Float' && to.kind === 'Float') return convertFloats(column, from, to, arena);
   const digits = scaleOf(to) - scaleOf(from);

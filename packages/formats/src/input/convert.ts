@@ -1,7 +1,7 @@
 // Brings a column of a typed input, such as Native or Parquet, to the type of its target. Only digits finer than
 // the target keeps are lost.
 
-import { decodeLatin1, decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
+import { decodeLatin1, decodeUtf8, encodeLatin1, MergeTreeError, notSupported } from '@mt/bytes';
 import {
   arrayColumn,
   type Column,
@@ -18,6 +18,7 @@ import {
   fixedColumn,
   flatten,
   isFixed,
+  isFloatingPoint,
   isNullable,
   isSemiStructured,
   isStringLike,
@@ -62,7 +63,7 @@ export function nullNotAllowed(row: number, type: DataType): BadRow {
 }
 
 function valueConverter(from: DataType, to: DataType, timeZone: string): ExactConverter {
-  if (from.kind === 'Float' && to.kind === 'Float')
+  if (from.kind === 'Float' && isFloatingPoint(to))
     return (value) => (Number.isFinite(Math.fround(value as number)) === Number.isFinite(value) ? value : undefined);
   if (from.kind !== 'Decimal' || to.kind !== 'Float') return exactConverter(from, to, timeZone, true);
   // No float is exactly 19.99, but its text reads as the nearest one.
@@ -124,6 +125,9 @@ class Converter {
     if (from.name === to.name || (from.kind === 'String' && to.kind === 'String')) return column;
     if (this.#options.reinterprets && from.kind === 'FixedString' && isFixed(to) && holdsRawBytes(to, from.width))
       return column;
+    // ClickHouse writes its two bytes as a string, and those could as well spell a number.
+    if (this.#options.reinterprets && from.kind === 'String' && to.kind === 'BFloat16')
+      throw notSupported('Reading a BFloat16 from the strings of a binary file');
     if (isSemiStructured(from) || isSemiStructured(to)) return this.#convertSemiStructured(column, from, to, nulls);
     if (column.kind === 'array' && 'item' in from && 'item' in to) {
       const convertItems = (): Column => this.convert(column.items, from.item, to.item);

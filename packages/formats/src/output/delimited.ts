@@ -116,7 +116,7 @@ export function csvWriter(
     if (type.kind === 'Tuple' && type.elements.length > 0)
       return tupleWriter(type.elements.map(writerOf), { open: '', separator: delimiter, close: '' });
     const write = plainWriter(type, textOptions(options, settings));
-    if (isNumber(unwrapType(type)) || unwrapType(type).kind === 'Interval') return write;
+    if (isNumber(unwrapType(type)) || ['BFloat16', 'Interval'].includes(unwrapType(type).kind)) return write;
     return escaped(guardsFormulas ? guardingFormulas(write) : write, CSV_ESCAPING, '"');
   }
   const writerOf = (type: DataType): TextWriter =>

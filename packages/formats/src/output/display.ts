@@ -65,5 +65,9 @@ export const displayText = (text: string): string => escapeControls(decodeUtf8(e
 
 export function alignsRight(outerType: DataType): boolean {
   const type = unwrapType(outerType);
-  return (isNumber(type) && type.kind !== 'Bool') || isDateOrTime(type) || type.kind === 'Interval';
+  return (
+    (isNumber(type) && type.kind !== 'Bool') ||
+    isDateOrTime(type) ||
+    ['BFloat16', 'Time', 'Time64', 'Interval'].includes(type.kind)
+  );
 }

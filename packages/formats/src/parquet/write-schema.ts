@@ -1,6 +1,15 @@
 // Each type as Parquet has it: its nodes in the schema, and how the values of its leaves are stored.
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { type DataType, dateTime64Type, integerType, isNullable, type TupleType, types, unwrapType } from '@mt/columns';
+import {
+  type DataType,
+  dateTime64Type,
+  integerType,
+  isNullable,
+  type TupleType,
+  time64Type,
+  types,
+  unwrapType,
+} from '@mt/columns';
 import type { SchemaElement } from 'hyparquet-writer';
 
 /** What one column chunk holds. */
@@ -40,6 +49,13 @@ function timestampLeaf(scale: number): Storage {
   return { type: 'INT64', logical_type: logical, storedType: dateTime64Type(step * 3, 'UTC') };
 }
 
+/** Milliseconds would take 32 bits, so the coarsest unit here is the microsecond. */
+function clockTimeLeaf(scale: number): Storage {
+  const step = scale > 6 ? 3 : 2;
+  const logical = { type: 'TIME', isAdjustedToUTC: false, unit: TIME_UNITS[step - 1] } as const;
+  return { type: 'INT64', logical_type: logical, storedType: time64Type(step * 3) };
+}
+
 /** As in ClickHouse, what Parquet has no type for goes as its bytes. */
 const bytesLeaf = (width: number): Storage => ({ type: 'FIXED_LEN_BYTE_ARRAY', type_length: width });
 
@@ -53,6 +69,11 @@ function leafOf(type: DataType): Storage {
       return integerLeaf(false, 32);
     case 'Float':
       return { type: type.width === 4 ? 'FLOAT' : 'DOUBLE' };
+    case 'BFloat16':
+      return { type: 'FLOAT', storedType: types.Float32 };
+    case 'Time':
+    case 'Time64':
+      return clockTimeLeaf(type.kind === 'Time' ? 0 : type.scale);
     case 'Bool':
     case 'Nothing':
       return { type: 'BOOLEAN' };

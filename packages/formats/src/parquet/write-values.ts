@@ -1,5 +1,5 @@
 // The values of one leaf as Parquet stores them, and their bounds.
-import { asBytes } from '@mt/bytes';
+import { asBytes, MergeTreeError } from '@mt/bytes';
 import {
   type Column,
   castColumn,
@@ -9,11 +9,15 @@ import {
   fixedColumn,
   flatten,
   isFixed,
+  minMax,
   numberBounds,
+  SECONDS_PER_DAY,
   type StringColumn,
   sequence,
   stringColumn,
+  type Time64Type,
   takeRows,
+  textFormatter,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
@@ -27,8 +31,20 @@ type Bound = number | bigint | boolean | Uint8Array;
 const LENGTH_BYTES = 4;
 const UUID_HALF_BYTES = 8;
 
+/** Other readers would fail on such a time, or take it round the clock. */
+function requireWithinDay(times: Column, type: Time64Type): void {
+  const end = BigInt(SECONDS_PER_DAY * 10 ** type.scale);
+  const stranger = (minMax(times, type) as bigint[]).find((ticks) => ticks < 0n || ticks >= end);
+  if (stranger === undefined) return;
+  throw new MergeTreeError(
+    'VALUE_IS_OUT_OF_RANGE_OF_DATA_TYPE',
+    `A time in Parquet lies within one day, but ${textFormatter(type, 'UTC')(stranger)} does not. Cast it to a number or a String`,
+  );
+}
+
 export function storedValues(values: Column, { type, storedType }: Leaf, arena: Arena): StoredValues {
   const stored = flatten(castColumn(values, type, storedType, arena, { timeZone: 'UTC' }), arena) as StoredValues;
+  if (storedType.kind === 'Time64' && stored.length > 0) requireWithinDay(stored, storedType);
   const isBigEndian = type.kind === 'UUID' || (type.kind === 'Decimal' && type.width > 8);
   if (stored.kind === 'string' || !isBigEndian) return stored;
   const { byteLength } = stored.data;

@@ -14,9 +14,11 @@ import {
   defaultValue,
   type FixedType,
   holdsBigInt,
+  isClockTime,
   isContainer,
   isDateOrTime,
   isFixed,
+  isFloatingPoint,
   isNullable,
   isNumber,
   isQuotedType,
@@ -82,16 +84,16 @@ function exactParser(type: DataType, { timeZone, settings }: CellOptions): Parse
   if (type.kind === 'AggregateFunction') return (text) => (isWholeState(text, type) ? parse(text) : undefined);
   if (type.kind === 'DateTime' || type.kind === 'DateTime64')
     return (text) => parse(text) ?? parse(unmistakableTime(text));
-  if (type.kind === 'Float')
+  if (isFloatingPoint(type))
     return (text) => (Math.abs(parse(text) as number) === Infinity && !/inf/i.test(text) ? undefined : parse(text));
   return parse;
 }
 
 /** Parses a value that has no quotes. `true` is 1 to a number, and an integer is a date's days or a time's ticks. */
 function bareJsonParser(type: DataType, parse: Parser): Parser {
-  if (isNumber(type))
+  if (isNumber(type) || type.kind === 'BFloat16')
     return (text) => parse(text === 'true' || text === 'false' ? String(Number(text === 'true')) : text);
-  if (!isDateOrTime(type)) return parse;
+  if (!isDateOrTime(type) && !isClockTime(type)) return parse;
   const [least, most] = storedRange(type);
   return (text) => {
     if (!/^-?\d{1,19}$/.test(text)) return parse(text);
@@ -261,7 +263,11 @@ export function cellParser(type: DataType, options: CellOptions, isField = true)
   const emptyIsMissing = Number(
     isField &&
       !hasEmptyValue &&
-      (isNumber(plain) || plain.kind === 'JSON' || isNullable(type) || options.fillsEmptyValues === true),
+      (isNumber(plain) ||
+        plain.kind === 'BFloat16' ||
+        plain.kind === 'JSON' ||
+        isNullable(type) ||
+        options.fillsEmptyValues === true),
   );
   const keepsNull = !options.settings.input_format_null_as_default;
   const refusesNull = keepsNull && !isNullable(type) && !isTagged(type);

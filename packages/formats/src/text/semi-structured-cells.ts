@@ -64,7 +64,8 @@ function unescaping(type: TaggedType, parse: Parser): Parser {
   };
 }
 
-const isQuotedInCsv = (type: DataType): boolean => !isNumber(unwrapType(type)) && type.kind !== 'Tuple';
+const isQuotedInCsv = (type: DataType): boolean =>
+  !isNumber(unwrapType(type)) && type.kind !== 'Tuple' && type.kind !== 'BFloat16';
 const isQuotedInJson = (type: DataType): boolean => isQuotedType(type) && type.kind !== 'JSON';
 
 function routesOf(cells: Cells, type: TaggedType, { isJson, hasEscapes }: CellOptions, arena: Arena): Uint32Array {

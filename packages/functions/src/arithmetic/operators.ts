@@ -1,7 +1,17 @@
 // plus, minus, multiply and divide.
 
-import { type DataType, type FixedType, isDateOrTime, types } from '@mt/columns';
+import {
+  type DataType,
+  type FixedType,
+  isClockTime,
+  isDateOrTime,
+  isFixed,
+  isInteger,
+  types,
+  withoutBFloat16,
+} from '@mt/columns';
 import { bindStateOperator } from '../aggregates/on-values.js';
+import { bindClockOperator } from '../dates/clock-times.js';
 import { bindDateOperator } from '../dates/operators.js';
 import type { Call } from '../define/call.js';
 import { afterCasts } from '../define/casts.js';
@@ -41,6 +51,21 @@ function bindNumbers(call: Call, operation: Operation, [left, right]: FixedType[
   return { ...bindInType(call, operation, type), monotonicity: operatorMonotonicity(call, operation, type) };
 }
 
+/** A result has twice the bits of its wider side. */
+function bindBFloat16(call: Call, operation: Operation): Implementation {
+  const isNarrow = call.types.every(
+    (type) => (isInteger(type) || type.kind === 'BFloat16') && (type as FixedType).width <= 2,
+  );
+  return afterCasts(
+    call,
+    call.types.map((type) => withoutBFloat16(type)),
+    (cast) =>
+      isNarrow && operation !== 'divide'
+        ? bindInType(cast, operation, types.Float32)
+        : bindNumbers(cast, operation, numberTypes(cast)),
+  );
+}
+
 function operator(name: string, operation: Operation, description: string): ScalarFunction {
   const entry: ScalarFunction = defineFunction({
     name,
@@ -48,8 +73,12 @@ function operator(name: string, operation: Operation, description: string): Scal
     arity: 2,
     bind(call) {
       if (call.types.some(({ kind }) => kind === 'AggregateFunction')) return bindStateOperator(call, operation);
+      const isSum = operation === 'add' || operation === 'subtract';
+      if (isSum && call.types.some(isClockTime)) return bindClockOperator(call, operation);
+      if (call.types.some(({ kind }) => kind === 'BFloat16') && call.types.every((type) => isFixed(type)))
+        return bindBFloat16(call, operation);
       const hasTime = call.types.some((type) => isDateOrTime(type) || type.kind === 'Interval');
-      if (hasTime && (operation === 'add' || operation === 'subtract')) return bindDateOperator(call, operation, entry);
+      if (hasTime && isSum) return bindDateOperator(call, operation, entry);
       if (call.types.some(({ kind }) => kind === 'Tuple' || kind === 'Array'))
         return bindElementwise(call, entry, operation);
       return bindNumbers(call, operation, numberTypes(call));

@@ -1,4 +1,5 @@
 // Which items of arrays are equal. A key table numbers their values, and kernels then work on those numbers.
+
 import {
   type ArrayColumn,
   arrayColumn,
@@ -7,11 +8,13 @@ import {
   type FixedColumn,
   fixedColumn,
   flatten,
+  isFloatingPoint,
   KeyTable,
   nullableColumn,
   rowsOfItems,
   unwrapType,
 } from '@mt/columns';
+import { widenBFloat16 } from '@mt/columns/internal';
 import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import { arraysOf } from './shape.js';
@@ -96,19 +99,22 @@ export function markSharedItems(
  * this `side` has.
  */
 export function comparedByValue(column: Column, type: DataType, side: 0 | 1, arena: Arena): Column {
-  if (unwrapType(type).kind !== 'Float') return column;
+  if (!isFloatingPoint(unwrapType(type))) return column;
   if (column.kind === 'constant') return { ...column, value: comparedByValue(column.value, type, side, arena) };
   const { offsets, items } = arraysOf(column, arena);
   const flat = flatten(items, arena);
-  const data = arena.copy(((flat.kind === 'nullable' ? flat.values : flat) as FixedColumn<Float64Array>).data);
+  const given = (flat.kind === 'nullable' ? flat.values : flat) as FixedColumn;
+  const { width } = given;
+  const floats = (width === 2 ? widenBFloat16(given, arena) : given).data;
+  const data = arena.copy(given.data);
   const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  const width = data.BYTES_PER_ELEMENT;
-  for (let item = 0; item < data.length; item++) {
-    if (data[item] === 0) data[item] = 0;
-    else if (Number.isNaN(data[item])) bytes.fill(0xff, item * width, (item + 1) * width)[item * width] = side;
+  for (let item = 0; item < floats.length; item++) {
+    // The sign is in the last byte.
+    if (floats[item] === 0) bytes[(item + 1) * width - 1] = 0;
+    else if (Number.isNaN(floats[item])) bytes.fill(0xff, item * width, (item + 1) * width)[item * width] = side;
   }
   return arrayColumn(
     offsets,
-    flat.kind === 'nullable' ? nullableColumn(flat.nulls, fixedColumn(data)) : fixedColumn(data),
+    flat.kind === 'nullable' ? nullableColumn(flat.nulls, fixedColumn(data, width)) : fixedColumn(data, width),
   );
 }

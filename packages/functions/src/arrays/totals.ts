@@ -15,6 +15,7 @@ import {
   fixedColumn,
   flatten,
   integerType,
+  isClockTime,
   isDateOrTime,
   isNumber,
   isSigned,
@@ -184,7 +185,7 @@ const DEFINITIONS: readonly HigherOrder[] = [
     name: 'arrayDifference',
     description: 'Each item less the one before; 0 for the first.',
     reduce(type, _, call) {
-      if (!isDateOrTime(type)) totalType(type, call);
+      if (!isDateOrTime(type) && !isClockTime(type)) totalType(type, call);
       return runningAlong(Running.differences, type as FixedType, differenceType(type as FixedType));
     },
   },

@@ -12,6 +12,7 @@ import {
   flatten,
   isNumber,
   types,
+  withoutBFloat16,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { kernels, Metric } from '@mt/kernels/internal';
@@ -54,7 +55,7 @@ function vectorTerm(call: Call, term: Term, type: FixedType): Term {
   const elements = isArray(term.type) ? [term.type.item] : childTypes(term.type);
   if (
     !['Array', 'Tuple'].includes(term.type.kind) ||
-    !elements.every((each) => isNumber(each) || each.kind === 'Nothing')
+    !elements.every((each) => isNumber(each) || each.kind === 'BFloat16' || each.kind === 'Nothing')
   )
     throw call.illegalTypes();
   const items = isArray(term.type)
@@ -91,7 +92,8 @@ function bindMeasure(call: Call, count: number, metric: number): Implementation 
   const vectors = call.types.slice(0, count);
   if (new Set(vectors.map((type) => (isArray(type) ? -1 : childTypes(type).length))).size > 1)
     throw call.illegalTypes();
-  const isSingle = vectors.every(isArray) && findCommonType(vectors)?.name === 'Array(Float32)';
+  const common = vectors.every(isArray) ? findCommonType(vectors) : undefined;
+  const isSingle = common && withoutBFloat16(common).name === 'Array(Float32)';
   return bindMetric(call, count, metric, isSingle ? types.Float32 : types.Float64);
 }
 
@@ -143,8 +145,8 @@ function bindDotProduct(call: Call): Implementation {
     if (products.length === 0) throw call.illegalTypes();
     return asImplementation(products.reduce((total, product) => callTerm(call, 'plus', total, product)));
   }
-  const left = itemTypeOf(call, 0);
-  const right = itemTypeOf(call, 1);
+  const left = withoutBFloat16(itemTypeOf(call, 0));
+  const right = withoutBFloat16(itemTypeOf(call, 1));
   if (!isIntegerOrFloat(left) || !isIntegerOrFloat(right)) throw call.illegalTypes();
   const type = left.name === 'Float32' && right.name === 'Float32' ? left : sumType(left, right, false);
   if (type.kind === 'Float') return bindMetric(call, 2, Metric.dot, type);

@@ -8,6 +8,7 @@ import {
   containsType,
   type DataType,
   type IntervalUnit,
+  isClockTime,
   isDateOrTime,
   isInteger,
   isNumber,
@@ -20,6 +21,7 @@ import {
   textParser,
   types,
   type Value,
+  withoutBFloat16,
 } from '@mt/columns';
 import { findComparedType, orderKeys } from '@mt/columns/internal';
 import { isDay } from '../dates/clock.js';
@@ -50,7 +52,7 @@ function bindParsed(call: Call, outcomes: number, textSide: number): Implementat
     return constantResult(types.UInt8, Number((outcomes & UNORDERED) !== 0));
   }
   if (value === undefined || hasTimeOfDay) {
-    if (other.kind !== 'Integer' && other.kind !== 'Decimal' && !hasTimeOfDay) throw parseFailure(other, text);
+    if (!['Integer', 'Decimal', 'BFloat16'].includes(other.kind) && !hasTimeOfDay) throw parseFailure(other, text);
     throw call.error('TYPE_MISMATCH', `'${call.constantText(textSide)}' is not a value of the type ${other.name}`);
   }
   if (
@@ -81,6 +83,8 @@ function bindParsed(call: Call, outcomes: number, textSide: number): Implementat
 /** Whether the stored numbers of the two types can be compared. */
 function storeLikeNumbers(left: DataType, right: DataType): boolean {
   if (isDateOrTime(left) && isDateOrTime(right)) return isDay(left) === isDay(right);
+  if (isClockTime(left) || isClockTime(right))
+    return [left, right].every((type) => isClockTime(type) || isTime(type) || isNumber(type));
   if (left.name === right.name) return isNumber(left) || ['Enum', 'IPv4', 'Interval'].includes(left.kind);
   const meetsNumber = (type: DataType, number: DataType): boolean =>
     isNumber(number) &&
@@ -129,6 +133,7 @@ function bindComparison(call: Call, outcomes: number): Implementation {
   if (storeLikeNumbers(left, right)) return bindNumberComparison(call, outcomes);
   const textSide = call.args.findIndex(({ type, constant }) => isStringLike(type) && constant !== undefined);
   if (textSide >= 0) return bindParsed(call, outcomes, textSide);
+  if (call.types.some(({ kind }) => kind === 'BFloat16')) return inType(withoutBFloat16(left), withoutBFloat16(right));
   if (left.kind === 'Interval' && right.kind === 'Interval')
     return bindIntervals(call, outcomes, [left.unit, right.unit]);
   if (left.kind === 'Tuple' && right.kind === 'Tuple') return bindTupleComparison(call, outcomes, comparisonFor);

@@ -3,6 +3,7 @@ import {
   type Column,
   type DataType,
   defaultValue,
+  isClockTime,
   isDateOrTime,
   isInteger,
   isNullable,
@@ -28,12 +29,13 @@ import { dataOf, isNative, numbersAs, powerOfTen, scaleOf } from '../vectors/num
 export type CastMode = Omit<CastOptions, 'timeZone'>;
 
 function storesPlainInteger(type: DataType): boolean {
-  return isInteger(type) || ['Date', 'Date32', 'DateTime', 'Enum', 'IPv4'].includes(type.kind);
+  return isInteger(type) || ['Date', 'Date32', 'DateTime', 'Time', 'Enum', 'IPv4'].includes(type.kind);
 }
 
 function castMonotonicity(from: DataType, to: DataType): MonotonicityRule | undefined {
   if (from.name === to.name) return () => STRICTLY_RISING;
   if (from.kind === 'DateTime' && to.kind === 'DateTime64') return () => STRICTLY_RISING;
+  if (isClockTime(from) && isClockTime(to)) return () => RISING;
   if (to.kind === 'Float' && (storesPlainInteger(from) || from.kind === 'Float' || from.kind === 'Decimal'))
     return () => RISING;
   if (from.kind === 'Float' && to.kind === 'Integer') {
@@ -54,6 +56,7 @@ function castMonotonicity(from: DataType, to: DataType): MonotonicityRule | unde
 function neverFails(from: DataType, to: DataType): boolean {
   if (from.name === to.name) return true;
   if (from.kind === 'Float') return to.kind === 'Float' || to.kind === 'String';
+  if (from.kind === 'Time' && to.kind === 'DateTime') return false;
   const isPlainTarget = isInteger(to) || isDateOrTime(to) || to.kind === 'Float' || to.kind === 'String';
   return isPlainTarget && storesPlainInteger(from) && !(from.kind === 'Enum' && to.kind === 'String');
 }

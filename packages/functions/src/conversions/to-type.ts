@@ -16,6 +16,7 @@ import {
   isStringLike,
   nullableType,
   textFormatter,
+  time64Type,
   types,
   unwrapType,
 } from '@mt/columns';
@@ -122,8 +123,17 @@ function timeType(call: Call, defaultScale?: number): DataType {
     : dateTime64Type(scale, zone);
 }
 
+/** Until `use_legacy_to_time` went off, `toTime` of a moment gave a DateTime, and a part does not say which its key holds. */
+function clockTimeType(call: Call): DataType {
+  if (!call.context.wrapsDates || !isDateOrTime(unwrapType(call.types[0]))) return types.Time;
+  throw call.error(
+    'NOT_IMPLEMENTED',
+    'in a key, its meaning depends on the version of ClickHouse. Use CAST(x AS Time) or toTimeWithFixedDate(x)',
+  );
+}
+
 const PLAIN_TYPES = Object.values(types).filter(
-  (type) => !isDateOrTime(type) && !['Nothing', 'String'].includes(type.kind),
+  (type) => !isDateOrTime(type) && !['Nothing', 'String', 'Time'].includes(type.kind),
 );
 
 const PARSED_TARGETS: readonly Target[] = [
@@ -136,6 +146,8 @@ const PARSED_TARGETS: readonly Target[] = [
     }),
   ),
   { name: 'toDate', sqlAliases: ['DATE'], arity: [1, 2], zoneIndex: 1, type: () => types.Date },
+  { name: 'toTime', arity: 1, type: clockTimeType },
+  { name: 'toTime64', arity: [1, 2], type: (call) => time64Type(call.constantInteger(1, DEFAULT_TIME_SCALE)) },
   { name: 'toDate32', arity: [1, 2], zoneIndex: 1, type: () => types.Date32 },
   { name: 'toDateTime', arity: [1, 3], type: (call) => timeType(call) },
   { name: 'toDateTime32', arity: [1, 2], type: (call) => dateTimeType(zoneArgument(call, 1) ?? ownZone(call)) },
@@ -151,5 +163,5 @@ const OTHER_TARGETS: readonly Target[] = [
 export const typeConversions: readonly ScalarFunction[] = [
   ...[...PARSED_TARGETS, ...OTHER_TARGETS].map(conversion),
   ...PARSED_TARGETS.flatMap((target) => [lenientConversion(target, 'Null'), lenientConversion(target, 'Zero')]),
-  ...PARSED_TARGETS.map(defaultingConversion),
+  ...PARSED_TARGETS.filter(({ name }) => !/^to(Time|BFloat)/.test(name)).map(defaultingConversion),
 ];

@@ -5,6 +5,7 @@ import {
   type DataType,
   dateTime64Type,
   dateTimeType,
+  isClockTime,
   isDateOrTime,
   isInteger,
   isStringLike,
@@ -152,6 +153,7 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     description: 'The time some seconds after the start of 1970, or with a pattern its text.',
     arity: [1, 3],
     bind(call) {
+      if (isClockTime(call.types[0])) throw call.illegalTypes();
       if (call.args.length === 1) return bindCast(call, types.DateTime);
       return isInteger(call.types[0]) ? afterCasts(call, [dateTime64Type(0)], bindFormatting) : bindFormatting(call);
     },

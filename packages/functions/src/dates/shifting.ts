@@ -9,6 +9,7 @@ import {
   daysInMonth,
   INTERVAL_UNITS,
   type IntervalUnit,
+  isClockTime,
   isStringLike,
   SECONDS_PER_DAY,
   splitTicks,
@@ -36,6 +37,7 @@ import {
 import { bindByDay, bindRisingByDay, risingWhileItFits } from './by-day.js';
 import { ticksOfWritten, writtenTimes } from './by-kernel.js';
 import { Clock, dayOfLocal, floorModulo, isDay, zoneArgument } from './clock.js';
+import { bindClockShift } from './clock-times.js';
 import { type ExactShift, withinRange } from './shift-range.js';
 import { UNIT_DAYS, UNIT_MONTHS, UNIT_SCALES, UNIT_SECONDS } from './units.js';
 
@@ -181,6 +183,7 @@ function resultType(call: Call, from: DataType, unit: IntervalUnit): DataType {
 
 /** The first argument is the time, and the second the number of units to add, or with a `sign` of -1 to take away. */
 export function bindShift(call: Call, unit: IntervalUnit, sign: 1 | -1): Implementation {
+  if (isClockTime(call.types[0])) return bindClockShift(call, unit, sign);
   const from = call.expect(0, (type) => isStringLike(type) || isDay(type) || 'timeZone' in type, 'a date or a time');
   call.expect(1, (type) => (isIntegerOrFloat(type) && isNative(type)) || type.kind === 'Interval', 'a number');
   const type = resultType(call, from, unit);

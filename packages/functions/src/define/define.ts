@@ -13,6 +13,7 @@ import {
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import type { Argument, BoundFunction, ScalarFunction } from '../scalar-function.js';
+import { wideningBFloat16 } from './brain-floats.js';
 import { bindByType } from './by-type.js';
 import { Call } from './call.js';
 import { type FunctionDefinition, type Implementation, type Input, MANY } from './definition.js';
@@ -96,7 +97,7 @@ function bindDefinition(definition: FunctionDefinition, outer: Call): BoundFunct
       ? bind(call)
       : splitsByType(definition, call)
         ? bindByType(call, again)
-        : passingNulls(call, bind);
+        : passingNulls(call, (plain) => wideningBFloat16(plain, bind));
   const { type, constant, dependsOn = 'arguments', canThrow = false, monotonicity } = implementation;
   const hasOneVariable = args.filter((argument) => argument.constant === undefined).length === 1;
   return {

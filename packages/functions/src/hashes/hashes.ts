@@ -56,7 +56,13 @@ export function intHashes(words: FixedColumn, type: DataType, arena: Arena): Fix
 
 /** CityHash takes a plain number through `intHash64`, and everything else as bytes. */
 function hashValues(column: FlatColumn, type: DataType, algorithm: number, arena: Arena): FixedColumn {
-  if (column.kind === 'fixed' && algorithm === HashAlgorithm.cityHash64 && isNative(type) && !('scale' in type)) {
+  if (
+    column.kind === 'fixed' &&
+    algorithm === HashAlgorithm.cityHash64 &&
+    isNative(type) &&
+    !('scale' in type) &&
+    type.kind !== 'Time'
+  ) {
     const bits = numbersAs(column, integerType(false, type.width), UInt64, arena);
     return intHashes(bits, UInt64, arena);
   }
@@ -131,7 +137,8 @@ function hashFunction([name, what]: (typeof ALGORITHMS)[number]): ScalarFunction
 }
 
 function integerHash(type: DataType, bits: number): ScalarFunction {
-  const isWhole = (given: DataType): boolean => isNative(given) && given.kind !== 'Float' && !('scale' in given);
+  const isWhole = (given: DataType): boolean =>
+    isNative(given) && given.kind !== 'Float' && given.kind !== 'Time' && !('scale' in given);
   return defineFunction({
     name: `intHash${bits}`,
     description: `A quick ${bits}-bit hash of an integer.`,

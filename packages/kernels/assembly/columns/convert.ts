@@ -53,6 +53,22 @@ export function convertNumbers<From, To>(source: usize, count: usize, target: us
   }
 }
 
+/** A BFloat16 is the upper half of an f32. @kernel */
+export function widenBFloat16(source: usize, count: usize, target: usize): void {
+  for (const end = source + count * 2; source < end; source += 16, target += 32) {
+    const halves = v128.load(source);
+    v128.store(target, i32x4.shl(i32x4.extend_low_i16x8_u(halves), 16));
+    v128.store(target, i32x4.shl(i32x4.extend_high_i16x8_u(halves), 16), 16);
+  }
+}
+
+/** @kernel */
+export function narrowToBFloat16(source: usize, count: usize, target: usize): void {
+  for (const end = target + count * 2; target < end; source += 32, target += 16) {
+    v128.store(target, i16x8.shuffle(v128.load(source), v128.load(source, 16), 1, 3, 5, 7, 9, 11, 13, 15));
+  }
+}
+
 /** Writes 1 for each value that is not zero, and 0 for the rest. @kernel T=unsigned,float */
 export function maskOfNonZero<T>(source: usize, count: usize, target: usize): void {
   const zeros = i8x16.splat(0);

@@ -168,11 +168,23 @@ function geometryEnd(levels: u32, at: usize, end: usize): usize {
   return at;
 }
 
+/** By the discriminator of a Geometry, the levels of arrays around its points. */
+const GEOMETRY_LEVELS = memory.data<u8>([1, 2, 3, 0, 2, 1]);
+const GEOMETRY_COUNT: u32 = 6;
+
+function anyGeometryEnd(at: usize, end: usize): usize {
+  if (at >= end) return end + 1;
+  const discriminator = <u32>load<u8>(at);
+  if (discriminator == NULL_VARIANT) return at + 1;
+  return discriminator < GEOMETRY_COUNT ? geometryEnd(load<u8>(GEOMETRY_LEVELS + discriminator), at + 1, end) : end + 1;
+}
+
 /** The geometry types are the only ones that go by name, and their names all differ in length. */
 function customEnd(nameLength: u32, at: usize, end: usize): usize {
   if (nameLength == 5) return geometryEnd(0, at, end); // Point
   if (nameLength == 4 || nameLength == 10) return geometryEnd(1, at, end); // Ring, LineString
   if (nameLength == 7 || nameLength == 15) return geometryEnd(2, at, end); // Polygon, MultiLineString
+  if (nameLength == 8) return anyGeometryEnd(at, end); // Geometry
   return nameLength == 12 ? geometryEnd(3, at, end) : end + 1; // MultiPolygon
 }
 

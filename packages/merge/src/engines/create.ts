@@ -1,6 +1,14 @@
 import { type AggregateCatalog, aggregates } from '@mt/aggregates';
 import { MergeTreeError } from '@mt/bytes';
-import { type DataType, type Field, isDateOrTime, isInteger, timeZoneNamed, unwrapType } from '@mt/columns';
+import {
+  type DataType,
+  type Field,
+  isClockTime,
+  isDateOrTime,
+  isInteger,
+  timeZoneNamed,
+  unwrapType,
+} from '@mt/columns';
 import type { MergeEngine } from '../fold.js';
 import { aggregatingEngine, coalescingEngine } from './aggregating.js';
 import { collapsingEngine, versionedCollapsingEngine } from './collapsing.js';
@@ -31,7 +39,7 @@ interface Role {
 const VERSION: Role = {
   what: 'version',
   expected: 'an integer, a date or a time',
-  accepts: (type) => isInteger(type) || isDateOrTime(type),
+  accepts: (type) => isInteger(type) || isDateOrTime(type) || isClockTime(type),
 };
 const SIGN: Role = { what: 'sign', expected: 'Int8', accepts: ({ name }) => name === 'Int8' };
 const IS_DELETED: Role = {

@@ -12,6 +12,7 @@ import {
   fixedColumn,
   flatten,
   isFixed,
+  isFloatingPoint,
   maskToRows,
   rowsOfItems,
   takeNumbers,
@@ -34,7 +35,7 @@ export interface NestedMap {
 }
 
 function canBeKey({ type }: Field): boolean {
-  return type.kind === 'String' || (isFixed(type) && type.kind !== 'Float' && type.kind !== 'Decimal');
+  return type.kind === 'String' || (isFixed(type) && !isFloatingPoint(type) && type.kind !== 'Decimal');
 }
 
 export function findNestedMaps(

@@ -15,7 +15,7 @@ import { kernels } from '@mt/kernels/internal';
 import { type Combiner, functionCombiner } from './combine.js';
 
 export function isSummable(type: DataType): boolean {
-  return isNumber(unwrapType(type));
+  return isNumber(unwrapType(type)) || unwrapType(type).kind === 'BFloat16';
 }
 
 /** Sums in the column's own type, wrapping round. */

@@ -69,7 +69,6 @@ function subcolumnsOf(layout: Layout, isSparse = false): StoredColumn['subcolumn
 
 export function describeColumns(part: Part): StoredColumn[] {
   return part.fields.map(({ name, type }, index) => {
-    const layout = storedLayout(part, index);
     const streams = storedStreamNames(part, index);
     const fileNames =
       part.format === 'Wide' ? streams.flatMap((stream) => findStem(part.checksums, stream, '.bin') ?? []) : [];
@@ -77,7 +76,9 @@ export function describeColumns(part: Part): StoredColumn[] {
       name,
       type,
       sparsity: part.serialization.columns.get(name),
-      subcolumns: subcolumnsOf(layout),
+      subcolumns: subcolumnsOf(
+        storedLayout({ ...part, serialization: { ...part.serialization, mapVersion: 0 } }, index),
+      ),
       streams,
       fileNames,
       ...sizesOf(part, fileNames, '.bin'),

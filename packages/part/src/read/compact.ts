@@ -20,7 +20,7 @@ import { Cursor } from '../streams/cursor.js';
 import type { Resolved } from '../streams/subcolumns.js';
 import type { ColumnReader, OpenFiles } from './column-reader.js';
 import { resolveLayout } from './prefixes.js';
-import { compactStreamStarts } from './stored-layout.js';
+import { compactStreamStarts, soundStreamNames } from './stored-layout.js';
 import type { Span } from './stream-reader.js';
 
 /** What to read of each granule, as positions within its mark, and how to decode that. */
@@ -79,7 +79,7 @@ export async function openCompactColumn(
 ): Promise<ColumnReader> {
   const reader = await files.openStream(COMPACT_STEM, granules);
   const [first, next] = compactStreamStarts(files.part).slice(resolved.fieldIndex);
-  const names = resolved.layout === resolved.whole ? undefined : files.part.substreams?.[resolved.fieldIndex];
+  const names = resolved.layout === resolved.whole ? undefined : soundStreamNames(files.part, resolved.fieldIndex);
   const layout = names && (await resolveLayout(files, resolved.fieldIndex, resolved.layout));
   const plan = (names && layout && subcolumnPlan(layout, names, first)) ?? wholeColumnPlan(resolved, [first, next]);
   const { streamCount } = reader.marks;

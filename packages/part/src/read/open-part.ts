@@ -8,7 +8,7 @@ import {
   RecentlyUsed,
   readAndClose,
 } from '@mt/bytes';
-import { containsType, isSemiStructured, type Serialization } from '@mt/columns';
+import type { Serialization } from '@mt/columns';
 import {
   CLASSIC_SERIALIZATION,
   isPending,
@@ -28,7 +28,7 @@ import { type ColumnOptions, compactStreamsOf, wideStreamsOf } from '../streams/
 import { missingFile, readPartFile, readUnlistedFile } from './files.js';
 import { measureGranules } from './fixed-granules.js';
 import { resolveColumns } from './prefixes.js';
-import { storedLayout, storedStem } from './stored-layout.js';
+import { hasPrefixedStreams, storedLayout, storedStem } from './stored-layout.js';
 
 export interface OpenPartOptions extends ColumnOptions {
   /** The table's `index_granularity`, which `.mrk` marks depend on. Without it, a granule is decoded to find out. */
@@ -182,7 +182,7 @@ export async function openPart(folder: ReadableFolder, options: OpenPartOptions 
     substreams,
   };
   if (rowCount !== 0) verifyColumns(folder, plain);
-  const needsList = plain.format === 'Wide' && fields.some(({ type }) => containsType(type, isSemiStructured));
+  const needsList = plain.format === 'Wide' && fields.some(({ type }) => hasPrefixedStreams(type, plain.serialization));
   const part = needsList ? { ...plain, substreams: await listStreams(folder, plain, options) } : plain;
   if (markExtension.endsWith('3')) verifyListedNames(folder, part);
   if (!hasRowCounts(markExtension)) return withFixedGranules(folder, part, rowCount !== undefined, options);

@@ -2,7 +2,7 @@
 
 import { allEnded, MergeTreeError, Mutex, notSupported, type ReadableFolder, withContext } from '@mt/bytes';
 import { type Column, columnFromValues, copyColumn, type DataType } from '@mt/columns';
-import { unsupportedFeatureOf } from '@mt/columns/internal';
+import { type Layout, unsupportedFeatureOf } from '@mt/columns/internal';
 import { Arena } from '@mt/kernels';
 import type { Granules, MarkRange } from '@mt/marks';
 import type { Part } from '../part.js';
@@ -31,9 +31,11 @@ export class PartReader {
   readonly #files: OpenFiles;
   readonly #columns = new Map<string, ColumnReader>();
   readonly #mutex = new Mutex();
+  readonly #layouts: ReadonlyMap<string, Layout> | undefined;
   #isClosed = false;
 
-  private constructor(files: OpenFiles, granules: Granules) {
+  private constructor(files: OpenFiles, granules: Granules, layouts?: ReadonlyMap<string, Layout>) {
+    this.#layouts = layouts;
     this.part = files.part;
     this.granules = granules;
     this.#files = files;
@@ -43,9 +45,15 @@ export class PartReader {
     return new PartReader(new OpenFiles(folder, part, options), await readGranules(folder, part, options));
   }
 
-  /** @internal For a damaged part, whose granules come from whichever marks are left. */
-  static withGranules(folder: ReadableFolder, part: Part, granules: Granules, options: ColumnOptions): PartReader {
-    return new PartReader(new OpenFiles(folder, part, options), granules);
+  /** @internal For a damaged part, whose granules come from whichever marks are left, and whose prefixes were read apart. */
+  static withGranules(
+    folder: ReadableFolder,
+    part: Part,
+    granules: Granules,
+    layouts: ReadonlyMap<string, Layout>,
+    options: ColumnOptions,
+  ): PartReader {
+    return new PartReader(new OpenFiles(folder, part, options), granules, layouts);
   }
 
   /** Opens these columns' files now, so that they can still be read if the part is removed. */
@@ -124,7 +132,7 @@ export class PartReader {
         ? openWideColumn(
             this.#files,
             this.granules,
-            await resolveLayout(this.#files, resolved.fieldIndex, resolved.layout),
+            this.#layouts?.get(name) ?? (await resolveLayout(this.#files, resolved.fieldIndex, resolved.layout)),
           )
         : openCompactColumn(this.#files, this.granules, resolved);
     this.#columns.set(name, await opening);

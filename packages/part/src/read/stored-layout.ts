@@ -2,7 +2,7 @@
 
 import type { AggregateCatalog } from '@mt/aggregates';
 import { escapeFileName, type ReadableFolder } from '@mt/bytes';
-import { containsType, isSemiStructured } from '@mt/columns';
+import { containsType, type DataType, isSemiStructured, type Serialization } from '@mt/columns';
 import { isPending, type Layout, type Stream, streamsOf } from '@mt/columns/internal';
 import { CHECKSUMS_FILE } from '../metadata/checksums.js';
 import { COLUMNS_FILE } from '../metadata/columns.js';
@@ -16,6 +16,26 @@ function hasRawTypeNames({ substreams, checksums }: Part, fieldIndex: number): b
   return (substreams?.[fieldIndex] ?? [...checksums.keys()]).some((name) => name.includes('('));
 }
 
+/** Whether a prefix may decide the streams of a column of this type. */
+export function hasPrefixedStreams(type: DataType, { mapVersion }: Serialization): boolean {
+  return containsType(type, (inner) => isSemiStructured(inner) || (inner.kind === 'Map' && mapVersion !== 0));
+}
+
+function listsBucketIndexes({ substreams }: Part, fieldIndex: number): boolean {
+  return substreams?.[fieldIndex].some((name) => name.endsWith('.bucket_indexes')) ?? true;
+}
+
+/**
+ * The names of a column's streams in a Compact part, if single streams may be read by them. Their list has no checksum,
+ * so where a damaged name could pass for another's, or for the lack of a stream, the whole column is read.
+ */
+export function soundStreamNames(part: Part, fieldIndex: number): readonly string[] | undefined {
+  const names = part.substreams?.[fieldIndex];
+  if (!names || new Set(names).size < names.length) return undefined;
+  const hasBuckets = names.some((name) => name.endsWith('.buckets_info'));
+  return hasBuckets && !listsBucketIndexes(part, fieldIndex) ? undefined : names;
+}
+
 /** The names of a column's streams in a Wide part. */
 export function storedStreamNames(part: Part, fieldIndex: number): readonly string[] {
   const layout = storedLayout(part, fieldIndex);
@@ -25,8 +45,15 @@ export function storedStreamNames(part: Part, fieldIndex: number): readonly stri
 /** The layout of a column. Whether it shares its lengths is a table setting, so the part's streams must tell. */
 export function storedLayout(part: Part, fieldIndex: number, aggregates?: AggregateCatalog): Layout {
   const field = part.fields[fieldIndex];
-  const form = containsType(field.type, isSemiStructured)
-    ? { isCompact: part.format === 'Compact', hasRawTypeNames: hasRawTypeNames(part, fieldIndex) }
+  const form = hasPrefixedStreams(field.type, part.serialization)
+    ? {
+        isCompact: part.format === 'Compact',
+        hasRawTypeNames: hasRawTypeNames(part, fieldIndex),
+        hasBucketIndexes: (stream: string) =>
+          part.format === 'Wide'
+            ? findStem(part.checksums, stream, '.bin') !== undefined
+            : listsBucketIndexes(part, fieldIndex),
+      }
     : undefined;
   if (nestedGroupOf(field) === undefined) return layoutOf(field, part.serialization, true, aggregates, form);
   const ownLengths = `${escapeFileName(field.name)}.size0`;

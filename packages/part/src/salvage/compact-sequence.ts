@@ -2,7 +2,7 @@
 // when it is full or where a stream has another codec. Only the true length of a granule fits that.
 import type { CodecOptions } from '@mt/codec';
 import { type Column, copyColumn } from '@mt/columns';
-import { decodeColumn, decodePrefix, joinedStreams, type Layout } from '@mt/columns/internal';
+import { decodeColumn, decodePrefix, flattenLayout, joinedStreams, type Layout } from '@mt/columns/internal';
 import { type Arena, withArena } from '@mt/kernels';
 import { COMPACT_STEM } from '../metadata/file-names.js';
 import type { Part } from '../part.js';
@@ -57,7 +57,10 @@ export class CompactSequence implements Sequence {
     };
     const resolved = decodePrefix(layout, startStream);
     const column = decodeColumn(resolved, rowCount, { ...joinedStreams(cursor), cursor: startStream }, arena);
-    if (!this.#fitsFrames(streamStarts, this.#data.position + cursor.offset))
+    const end = this.#data.position + cursor.offset;
+    // Shared data with spare streams ends frames at those too, but states its rows itself.
+    const statesRows = flattenLayout(resolved).some((inner) => inner.kind === 'composite' && inner.spareStreams);
+    if (!(statesRows ? this.#data.frameEnds.has(end) : this.#fitsFrames(streamStarts, end)))
       throw cursor.damage('frames of a granule', `those of ${rowCount} rows`, 'others');
     return column;
   }

@@ -1,8 +1,9 @@
 // Works out what a damaged part holds. A file is believed only if a checksum proves it, or if the other files bear it out.
-import { CorruptDataError, decodeUtf8 } from '@mt/bytes';
+
+import { CorruptDataError, decodeUtf8, escapeFileName } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import type { Field, Serialization } from '@mt/columns';
-import { CLASSIC_SERIALIZATION, streamsOf } from '@mt/columns/internal';
+import { CLASSIC_SERIALIZATION, isPending } from '@mt/columns/internal';
 import { MARK_EXTENSIONS, type MarkExtension } from '@mt/marks';
 import {
   CHECKSUMS_FILE,
@@ -17,9 +18,12 @@ import { COMPACT_STEM, COUNT_FILE, findStem } from '../metadata/file-names.js';
 import { parseSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
 import { storedLayout } from '../read/stored-layout.js';
-import { compactStreamsOf } from '../streams/layout.js';
+import { compactStreamsOf, wideStreamsOf } from '../streams/layout.js';
 import { inferSerialization } from './infer-serialization.js';
 import { type MendedFolder, unlessDamaged } from './mended-folder.js';
+import { resolveFromStart } from './prefixes.js';
+
+const HASHED_FILE = /^[0-9a-f]{32}\.bin$/;
 
 export interface Remains {
   /** Its checksums list only the marks and indexes that can be believed, and the data files at their present sizes. */
@@ -78,16 +82,24 @@ function markExtensionAmong(names: ReadonlySet<string>, isCompact: boolean): Mar
 class Examination {
   readonly #folder: MendedFolder;
   readonly #stated: Checksums | undefined;
+  readonly #options: CodecOptions;
   /** The files that are there, or that checksums.txt says should be. */
   readonly #names: ReadonlySet<string>;
   readonly #base: Omit<Part, 'fields' | 'serialization'>;
 
-  constructor(folder: MendedFolder, stated: Checksums | undefined, names: ReadonlySet<string>, checksums: Checksums) {
+  constructor(
+    folder: MendedFolder,
+    stated: Checksums | undefined,
+    names: ReadonlySet<string>,
+    checksums: Checksums,
+    options: CodecOptions,
+  ) {
     const dataFiles = [...names].filter((name) => name.endsWith('.bin'));
     const hasWideMarks = [...names].some((name) => /^data\.c?mrk2?$/.test(name));
     const isCompact = !hasWideMarks && dataFiles.every((name) => name === `${COMPACT_STEM}.bin`);
     this.#folder = folder;
     this.#stated = stated;
+    this.#options = options;
     this.#names = names;
     this.#base = {
       format: isCompact ? 'Compact' : 'Wide',
@@ -117,27 +129,44 @@ class Examination {
     const has = (stream: string): boolean =>
       listed ? listed.streams.has(stream) : findStem(this.#names, stream, '.bin') !== undefined;
     const knowsStreams = this.#base.format === 'Wide' || listed !== undefined;
-    const serialization = (await this.#serialization()) ?? (knowsStreams ? inferSerialization(given, has) : undefined);
+    const names = [...(listed?.streams ?? this.#names)].map((name) => name.replace(/\.bin$/, ''));
+    const serialization =
+      (await this.#serialization()) ?? (knowsStreams ? inferSerialization(given, has, names) : undefined);
     if (!serialization) throw beyondRepair(this.#folder, SERIALIZATION_FILE, 'which columns are sparse');
     const whole: Part = { ...this.#base, fields: given, serialization };
     const streamsAt = (part: Part, index: number): string[] =>
-      (part.format === 'Wide' ? streamsOf : compactStreamsOf)(storedLayout(part, index)).map(({ name }) => name);
+      (part.format === 'Wide' ? wideStreamsOf : compactStreamsOf)(storedLayout(part, index)).map(({ name }) => name);
     const isPresent = (_: Field, index: number): boolean => streamsAt(whole, index).some(has);
     const fields = areCandidates && knowsStreams ? given.filter(isPresent) : given;
     const part = { ...whole, fields };
     if ([...serialization.columns.keys()].some((name) => !fields.some((field) => field.name === name)))
       return undefined;
-    const streams = fields.map((_, index) => streamsAt(part, index));
-    if (part.format === 'Wide') {
-      const used = new Set(streams.flat().map((stream) => `${findStem(this.#names, stream, '.bin')}.bin`));
-      return [...this.#names].every((name) => !name.endsWith('.bin') || used.has(name)) ? part : undefined;
-    }
+    if (part.format === 'Wide') return (await this.#usesAllFiles(part)) ? part : undefined;
     if (!part.markExtension.endsWith('4')) return part;
     const stored = listed && (await unlessDamaged(() => parseSubstreams(listed.bytes, SUBSTREAMS_FILE, fields)));
     // With nothing to confirm the table's columns, their order in data.bin would be a guess.
-    return areCandidates && !stored
-      ? undefined
-      : { ...part, substreams: stored?.join() === streams.join() ? stored : streams };
+    if (areCandidates && !stored) return undefined;
+    const substreams = fields.map((_, index) =>
+      isPending(storedLayout(part, index)) ? stored?.[index] : streamsAt(part, index),
+    );
+    if (substreams.every((each) => each !== undefined)) return { ...part, substreams };
+    // The marks have a position for each stream, so they mean nothing unless the streams can be counted.
+    const checksums = new Map([...part.checksums].filter(([name]) => name !== `${COMPACT_STEM}.${part.markExtension}`));
+    return { ...part, checksums };
+  }
+
+  /** A column whose prefix is lost may own any file that begins with its name, or whose name is a hash. */
+  async #usesAllFiles(part: Part): Promise<boolean> {
+    const unused = new Set([...this.#names].filter((name) => name.endsWith('.bin')));
+    for (const [index, field] of part.fields.entries()) {
+      const resolution = await resolveFromStart(this.#folder, part, index, this.#options);
+      const isLost = resolution instanceof CorruptDataError;
+      const layout = isLost ? storedLayout(part, index) : resolution.layout;
+      for (const { name } of wideStreamsOf(layout)) unused.delete(`${findStem(this.#names, name, '.bin')}.bin`);
+      const mayOwn = (name: string): boolean => name.startsWith(escapeFileName(field.name)) || HASHED_FILE.test(name);
+      for (const name of isLost ? [...unused].filter(mayOwn) : []) unused.delete(name);
+    }
+    return unused.size === 0;
   }
 
   async #listedStreams(): Promise<{ bytes: Uint8Array; streams: Set<string> } | undefined> {
@@ -166,7 +195,7 @@ export async function examineRemains(
   const present = (await folder.list()).map(({ name }) => name);
   const names = new Set(stated ? [...stated.keys(), ...present.filter((name) => name === SUBSTREAMS_FILE)] : present);
   const checksums = await believedFiles(folder, names, stated);
-  const part = await new Examination(folder, stated, names, checksums).part(tableColumns);
+  const part = await new Examination(folder, stated, names, checksums, options).part(tableColumns);
   const count = checksums.has(COUNT_FILE) ? await folder.read(COUNT_FILE) : undefined;
   return { part: { ...part, rowCount: count ? Number(decodeUtf8(count)) : 0 }, isCounted: count !== undefined };
 }

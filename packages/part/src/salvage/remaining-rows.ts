@@ -1,4 +1,5 @@
 // Reads what is left of a part, a granule at a time: by its marks where they are sound, and otherwise in sequence.
+
 import { CorruptDataError } from '@mt/bytes';
 import type { CodecOptions } from '@mt/codec';
 import type { Column } from '@mt/columns';
@@ -8,17 +9,19 @@ import { COMPACT_STEM, COUNT_FILE, findStem } from '../metadata/file-names.js';
 import type { Part } from '../part.js';
 import { granulesIn, loadMarks } from '../read/marks.js';
 import { PartReader } from '../read/part-reader.js';
-import { storedLayout } from '../read/stored-layout.js';
 import type { PartSettings } from '../write/settings.js';
 import { CompactSequence } from './compact-sequence.js';
 import { type MendedFolder, unlessDamaged } from './mended-folder.js';
 import { beyondRepair, type Remains } from './metadata.js';
+import { type Resolution, resolveFromStart } from './prefixes.js';
 import { Recut } from './runs.js';
 import { countRows, WideSequence } from './wide-sequence.js';
 
-function stemsOf(part: Part, fieldIndex: number): string[] {
+/** `resolutions` are those of a Wide part's columns. */
+function stemsOf(part: Part, resolutions: readonly Resolution[]): string[] {
   if (part.format === 'Compact') return [COMPACT_STEM];
-  return streamsOf(storedLayout(part, fieldIndex)).map(({ name }) => findStem(part.checksums, name, '.bin') ?? name);
+  const streams = resolutions.flatMap((each) => (each instanceof CorruptDataError ? [] : streamsOf(each.layout)));
+  return streams.map(({ name }) => findStem(part.checksums, name, '.bin') ?? name);
 }
 
 async function countCompactRows(sequence: CompactSequence, likelyRows: number): Promise<number | undefined> {
@@ -32,10 +35,11 @@ async function countCompactRows(sequence: CompactSequence, likelyRows: number): 
 async function findRowCount(
   folder: MendedFolder,
   part: Part,
+  stems: readonly string[],
   settings: PartSettings,
   options: CodecOptions,
 ): Promise<number> {
-  for (const stem of hasRowCounts(part.markExtension) ? part.fields.flatMap((_, index) => stemsOf(part, index)) : []) {
+  for (const stem of hasRowCounts(part.markExtension) ? stems : []) {
     const marks = await unlessDamaged(() => loadMarks(folder, part, stem, options));
     // Marks that were cut short lack the final one, of no rows.
     if (marks?.rowCounts?.at(-1) === 0) return granulesOf(marks.rowCounts).starts.at(-1) as number;
@@ -69,6 +73,7 @@ export class RemainingRows {
     folder: MendedFolder,
     part: Part,
     granules: Granules | undefined,
+    resolutions: readonly Resolution[],
     settings: PartSettings,
     options: CodecOptions,
   ) {
@@ -76,7 +81,10 @@ export class RemainingRows {
     this.granules = granules ?? fixedGranules(part.rowCount, settings.indexGranularity);
     this.hasOwnGranules = granules !== undefined;
     this.#folder = folder;
-    this.#reader = PartReader.withGranules(folder, part, this.granules, options);
+    const layouts = resolutions.flatMap((each, index) =>
+      each instanceof CorruptDataError ? [] : [[part.fields[index].name, each.layout] as const],
+    );
+    this.#reader = PartReader.withGranules(folder, part, this.granules, new Map(layouts), options);
   }
 
   static async open(
@@ -86,29 +94,37 @@ export class RemainingRows {
     settings: PartSettings,
     options: CodecOptions,
   ): Promise<RemainingRows> {
+    const resolutions: Resolution[] = [];
+    for (const index of remains.part.format === 'Wide' ? remains.part.fields.keys() : [])
+      resolutions.push(await resolveFromStart(folder, remains.part, index, options));
+    const stems = stemsOf(remains.part, resolutions);
     const rowCount = remains.isCounted
       ? remains.part.rowCount
-      : await findRowCount(folder, remains.part, settings, options);
+      : await findRowCount(folder, remains.part, stems, settings, options);
     const part = { ...remains.part, rowCount, fixedGranuleRows: settings.indexGranularity };
     const marked = new Map<string, Granules | undefined>();
-    for (const stem of new Set(part.fields.flatMap((_, index) => stemsOf(part, index))))
+    for (const stem of new Set(stems))
       marked.set(
         stem,
         await unlessDamaged(async () => granulesIn(await loadMarks(folder, part, stem, options), part, stem)),
       );
-    const rows = new RemainingRows(folder, part, [...marked.values()].find(Boolean), settings, options);
-    const isMarked = (index: number): boolean => stemsOf(part, index).every((stem) => marked.get(stem));
+    const rows = new RemainingRows(folder, part, [...marked.values()].find(Boolean), resolutions, settings, options);
+    const isMarked = (index: number): boolean =>
+      stemsOf(part, resolutions.slice(index, index + 1)).every((stem) => marked.get(stem));
     const all = part.fields.map(({ name }) => name);
     if (part.format === 'Compact' && !isMarked(0))
       rows.#addSequence(all, new Recut(new CompactSequence(folder, part, settings, options)));
     else {
       for (const name of names) {
         const index = all.indexOf(name);
-        if (isMarked(index)) rows.#addMarked(name);
+        const resolution = resolutions[index];
+        if (resolution instanceof CorruptDataError)
+          rows.#sources.push({ names: [name], read: () => Promise.reject(resolution) });
+        else if (isMarked(index)) rows.#addMarked(name);
         else
           rows.#addSequence(
             [name],
-            new Recut(new WideSequence(folder, part, index, settings.indexGranularity, options)),
+            new Recut(new WideSequence(folder, part, resolution, settings.indexGranularity, options)),
           );
       }
     }

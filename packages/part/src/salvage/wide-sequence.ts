@@ -19,6 +19,7 @@ import { rowCounterOf } from '../streams/count-rows.js';
 import type { Cursor } from '../streams/cursor.js';
 import { DecodedStream } from './decoded-stream.js';
 import { type MendedFolder, unlessDamaged } from './mended-folder.js';
+import type { Resolution } from './prefixes.js';
 import { areAtEnd, findRun, type Sequence } from './runs.js';
 
 // Enough for any one value that is counted, but for a very long string.
@@ -33,11 +34,19 @@ export class WideSequence implements Sequence {
   readonly #layout: Layout;
   readonly #streams: Map<Stream, DecodedStream>;
   readonly #maxRunRows: number;
+  readonly #prefixBytes: ReadonlyMap<string, number>;
   #dictionaries = new Map<DictionaryLayout, Column>();
   #lastRunRows = 0;
 
-  constructor(folder: MendedFolder, part: Part, fieldIndex: number, maxRunRows: number, options: CodecOptions) {
-    this.#layout = storedLayout(part, fieldIndex);
+  constructor(
+    folder: MendedFolder,
+    part: Part,
+    column: Exclude<Resolution, Error>,
+    maxRunRows: number,
+    options: CodecOptions,
+  ) {
+    this.#layout = column.layout;
+    this.#prefixBytes = column.prefixBytes;
     this.#streams = new Map(
       streamsOf(this.#layout).map((stream) => [stream, openStream(folder, part, stream, options)]),
     );
@@ -62,6 +71,8 @@ export class WideSequence implements Sequence {
 
   #decode(rowCount: number): Column {
     const cursors = new Map([...this.#streams].map(([stream, decoded]) => [stream, decoded.cursor()]));
+    for (const [stream, cursor] of cursors)
+      if (this.#streams.get(stream)?.position === 0) cursor.skip(this.#prefixBytes.get(stream.name) ?? 0);
     const dictionaries = new Map(this.#dictionaries);
     const column = withArena((arena) => {
       const source: StreamSource = {

@@ -52,7 +52,7 @@ export function layoutOf(
   serialization: Serialization,
   sharesLengths = true,
   catalog: AggregateCatalog = aggregates,
-  form: Pick<LayoutOptions, 'isCompact' | 'hasRawTypeNames'> = {},
+  form: Pick<LayoutOptions, 'isCompact' | 'hasRawTypeNames' | 'hasBucketIndexes'> = {},
 ): Layout {
   const states = catalog === aggregates ? builtInStates : locatedStates(catalog);
   return planLayout(field, { serialization, states, ...form }, sharesLengths ? nestedGroupOf(field) : undefined);

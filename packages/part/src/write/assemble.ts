@@ -1,7 +1,7 @@
 // Makes a Wide part from the files of others that have the same granules. Only its small metadata is written anew.
 
 import { allEnded, assert, encodeUtf8, escapeFileName, type Folder, writeWholeFile } from '@mt/bytes';
-import { containsType, type Field, isSemiStructured, type Serialization, type Sparsity } from '@mt/columns';
+import type { Field, Serialization, Sparsity } from '@mt/columns';
 import { isPending, type Layout, streamsOf } from '@mt/columns/internal';
 import { isRowIndex } from '@mt/skip';
 
@@ -13,7 +13,7 @@ import { projectionFolder } from '../metadata/projections.js';
 import { formatSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
 import { checksumOf } from '../read/files.js';
-import { storedStem, storedStreamNames } from '../read/stored-layout.js';
+import { hasPrefixedStreams, storedStem, storedStreamNames } from '../read/stored-layout.js';
 import { packStatistics, unpackStatistics } from '../statistics/file.js';
 import { STATISTICS_FILE } from '../statistics/kinds.js';
 import { layoutOf } from '../streams/layout.js';
@@ -174,6 +174,6 @@ export async function assemblePart(root: Folder, path: string, options: Assemble
   for (const name of first.part.checksums.keys()) if (KEY_FILE.test(name)) await assembly.take(first, name);
   await assembly.finish(first, fields, substreams, serialization);
   const { checksums } = assembly;
-  const listed = fields.some(({ type }) => containsType(type, isSemiStructured)) ? substreams : undefined;
+  const listed = fields.some(({ type }) => hasPrefixedStreams(type, serialization)) ? substreams : undefined;
   return { ...first.part, fields, checksums, serialization, substreams: listed, sizeBytes: totalSize(checksums) };
 }

@@ -1,6 +1,6 @@
 import { encodeUtf8, withProperties } from '@mt/bytes';
 import { type Encoder, parseCodec } from '@mt/codec';
-import { type Column, containsType, isSemiStructured, type Sparsity } from '@mt/columns';
+import type { Column, Sparsity } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { hasRowCounts } from '@mt/marks';
 import { markRecords } from '@mt/marks/internal';
@@ -10,6 +10,7 @@ import { COLUMNS_FILE, formatColumns, formatSubstreams, SUBSTREAMS_FILE } from '
 import { COUNT_FILE, DEFAULT_CODEC_FILE, METADATA_VERSION_FILE } from '../metadata/file-names.js';
 import { formatSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
+import { hasPrefixedStreams } from '../read/stored-layout.js';
 import { CompactWriter } from './compact.js';
 import type { DataWriter } from './data-writer.js';
 import type { Inputs } from './inputs.js';
@@ -85,8 +86,8 @@ export class Contents {
     const { format, markExtension } = this.plan;
     await this.#finishIndexedFiles();
     await this.#partition.finish(output);
-    const hasVariants = options.columns.some(({ type }) => containsType(type, isSemiStructured));
-    const listsStreams = format === 'Wide' ? hasVariants : markExtension.endsWith('4');
+    const hasPrefixes = options.columns.some(({ type }) => hasPrefixedStreams(type, this.plan.serialization));
+    const listsStreams = format === 'Wide' ? hasPrefixes : markExtension.endsWith('4');
     const part: Omit<Part, 'sizeBytes'> = {
       format,
       rowCount: this.#rowCount,

@@ -29,7 +29,7 @@ function comparesAsItSorts({ type, nullsFirst }: SortKey, value: Value): boolean
     ['Array', 'Map', 'Tuple', 'AggregateFunction', 'Nothing', 'Variant', 'Dynamic', 'JSON'].includes(kind)
   )
     return false;
-  return !nullsFirst || (!isNullable(type) && kind !== 'Float');
+  return !nullsFirst || (!isNullable(type) && kind !== 'Float' && kind !== 'BFloat16');
 }
 
 export class Threshold {

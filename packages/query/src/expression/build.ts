@@ -113,6 +113,8 @@ function bindAndFold(
   environment: Environment,
   open?: OpenLambda,
 ): Expression {
+  if (givenName === 'toTime' && environment.context.settings?.use_legacy_to_time)
+    return bindAndFold('toTimeWithFixedDate', args, environment, open);
   const { functions } = environment.library;
   let lambda: LambdaBody | undefined;
   const bindable: Lambda | undefined = open && {

@@ -1,5 +1,5 @@
 // Follows a join's key down the other side, to the scans that may drop a row as soon as its key is known to have no match.
-import { containsKind, type Field } from '@mt/columns';
+import { containsType, type Field, isFloatingPoint } from '@mt/columns';
 import { type Expression, input, type Named } from '../expression/expression.js';
 import { canThrow, dependsOnChance, inputNames, inputsOf, substitute } from '../expression/walk.js';
 import { through } from '../plan/push-hints.js';
@@ -27,7 +27,7 @@ const usesNone = (key: Expression, fields: readonly { readonly name: string }[])
 
 /** Partitions are found by sorting, to which 0 and -0 are one value, where a join takes them for two. */
 const picksPartitions = (key: Expression, partitionKeys: readonly Field[]): boolean =>
-  usesOnly(key, partitionKeys) && !inputsOf([key]).some(({ type }) => containsKind(type, 'Float'));
+  usesOnly(key, partitionKeys) && !inputsOf([key]).some(({ type }) => containsType(type, isFloatingPoint));
 
 /** A function that looks at other rows would see fewer of them. */
 const anyByChance = (outputs: readonly Named[]): boolean =>

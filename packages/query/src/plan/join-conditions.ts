@@ -1,7 +1,7 @@
 // Sorts the conditions on a join into keys, filters on one side, and the rest.
 
 import { MergeTreeError } from '@mt/bytes';
-import { containsKind, types, unwrapType, withoutLowCardinality } from '@mt/columns';
+import { containsKind, containsType, isFloatingPoint, types, unwrapType, withoutLowCardinality } from '@mt/columns';
 import { findComparedType } from '@mt/columns/internal';
 import type { Environment } from '../environment.js';
 import { convert, makeCall } from '../expression/build.js';
@@ -104,13 +104,13 @@ export function withComparison(join: JoinPlan, condition: Expression, environmen
   if (!keys) return withResidual(join, condition);
   const given = (condition as Call).args.map(({ type }) => unwrapType(type));
   const isPadded = given.some((type) => containsKind(type, 'FixedString')) && given[0].name !== given[1].name;
-  if (!isPadded && !containsKind(keys[0].type, 'Float')) return withKeys(join, keys);
+  if (!isPadded && !containsType(keys[0].type, isFloatingPoint)) return withKeys(join, keys);
   // The keys are made to match wherever `=` holds, and the condition stays to drop the rest, such as NaN.
   const checked = withResidual(join, condition);
   const { kind } = unwrapType(keys[0].type);
-  if (kind !== 'Float' && kind !== 'String') return checked;
+  if (kind !== 'Float' && kind !== 'BFloat16' && kind !== 'String') return checked;
   const normalized = keys.map((key) =>
-    kind === 'Float'
+    kind !== 'String'
       ? makeCall('plus', [key, constant(0, types.UInt8)], environment)
       : makeCall('trimRight', [key, constant(Uint8Array.of(0), types.String)], environment),
   );

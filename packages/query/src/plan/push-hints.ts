@@ -1,4 +1,4 @@
-import { containsKind } from '@mt/columns';
+import { containsType, isFloatingPoint } from '@mt/columns';
 import type { Expression, Named } from '../expression/expression.js';
 import { dependsOnChance, inputNames, substitute } from '../expression/walk.js';
 import { type AggregatePlan, type JoinPlan, type Plan, rewriteShared } from './plan.js';
@@ -25,7 +25,9 @@ function filtersOn(plan: Plan): readonly Expression[] {
 function acrossKeys({ leftKeys, rightKeys }: JoinPlan, conditions: readonly Expression[]): Expression[] {
   // Equal floats may still differ, as 0 and -0 do.
   const pairs = leftKeys.flatMap((key, index) =>
-    key.kind === 'input' && !containsKind(key.type, 'Float') ? [{ name: key.name, expression: rightKeys[index] }] : [],
+    key.kind === 'input' && !containsType(key.type, isFloatingPoint)
+      ? [{ name: key.name, expression: rightKeys[index] }]
+      : [],
   );
   return through(pairs, onlyOn(conditions, isAmong(pairs)));
 }

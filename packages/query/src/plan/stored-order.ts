@@ -1,4 +1,4 @@
-import { isFixed, withoutLowCardinality } from '@mt/columns';
+import { isFixed, isFloatingPoint, withoutLowCardinality } from '@mt/columns';
 import { type Expression, input } from '../expression/expression.js';
 import { filteredTable } from './filtered-table.js';
 import type { SortPlan } from './plan.js';
@@ -14,7 +14,7 @@ export interface StoredOrder {
 /** NULL and NaN sort last whichever way a query goes, but lie at one end of a run. */
 export function isTotallyOrdered({ type }: Expression): boolean {
   const plain = withoutLowCardinality(type);
-  return plain.kind === 'String' || (isFixed(plain) && plain.kind !== 'Float');
+  return plain.kind === 'String' || (isFixed(plain) && !isFloatingPoint(plain));
 }
 
 export function storedOrderOf({ keys, input: below }: SortPlan): StoredOrder | undefined {

@@ -2,7 +2,9 @@ import { MergeTreeError } from '@mt/bytes';
 import {
   type DataType,
   exactConverter,
+  isClockTime,
   isDateOrTime,
+  isFloatingPoint,
   isInteger,
   isStringLike,
   unwrapType,
@@ -15,7 +17,7 @@ import { type Constant, constant } from '../expression/expression.js';
 // Up to this many digits, different Decimals are different floats.
 const FLOAT_DIGITS = 15;
 
-const isPlainNumber = (type: DataType): boolean => isInteger(type) || type.kind === 'Float';
+const isPlainNumber = (type: DataType): boolean => isInteger(type) || isFloatingPoint(type);
 
 function holdsNullOrNaN(value: Value): boolean {
   return value === null || Number.isNaN(value) || (Array.isArray(value) && value.some(holdsNullOrNaN));
@@ -34,9 +36,11 @@ export function comparableValue(
   // A String equals a FixedString whatever zeros either ends in.
   if (isStringLike(to))
     return from.kind === 'String' || (from.kind === 'FixedString' && to.kind === 'FixedString') ? value : undefined;
-  if (from.kind === 'Float' && 'scale' in to && (to.kind !== 'Decimal' || to.precision > FLOAT_DIGITS))
+  if (isFloatingPoint(from) && 'scale' in to && (to.kind !== 'Decimal' || to.precision > FLOAT_DIGITS))
     return undefined;
-  if (to.kind === 'Float' && from.kind !== 'String') return undefined;
+  if (isFloatingPoint(to) && from.kind !== 'String') return undefined;
+  // A cast takes a moment's time of day, but a comparison takes its seconds since 1970.
+  if (isClockTime(to) && isDateOrTime(from)) return undefined;
   try {
     return exactConverter(from, to, timeZone)(value);
   } catch (error) {

@@ -201,7 +201,10 @@ function narrowToDecidingRows({ stateType }: BoundAggregate, args: readonly Colu
   const [type] = stateType.argumentTypes;
   if (args.length !== 1) return;
   // Which of several NaNs and numbers is the least depends on their order.
-  const isOrdered = !isContainer(unwrapType(type)) && !(unwrapType(type).kind === 'Float' && holdsNaN(args[0]));
+  const isOrdered =
+    !isContainer(unwrapType(type)) &&
+    !(unwrapType(type).kind === 'Float' && holdsNaN(args[0])) &&
+    unwrapType(type).kind !== 'BFloat16';
   if ((name === 'min' || name === 'max') && isOrdered)
     narrowSpansToBest({ column: args[0], type, descending: name === 'max' }, starts, ends);
   if (isNullable(type)) return;

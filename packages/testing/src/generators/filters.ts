@@ -4,6 +4,7 @@ import {
   type DataType,
   type Field,
   isContainer,
+  isFloatingPoint,
   unwrapType,
   type Value,
 } from '@mt/columns';
@@ -38,7 +39,7 @@ const COMPARISON_NAMES = ['equals', ...Object.keys(COMPARISONS)] as (keyof typeo
 
 const isScalar = (type: DataType): boolean => !isContainer(unwrapType(type));
 /** Sets of floats go by their bits, which tell 0 from -0 where comparisons do not. */
-const fitsSets = (type: DataType): boolean => isScalar(type) && !containsType(type, ({ kind }) => kind === 'Float');
+const fitsSets = (type: DataType): boolean => isScalar(type) && !containsType(type, isFloatingPoint);
 const includes = (values: readonly Value[], value: Value): boolean =>
   values.some((each) => compareValues(each, value) === 0);
 

@@ -1,6 +1,7 @@
 import { encodeUtf8 } from '@mt/bytes';
 import {
   arrayType,
+  columnFromValues,
   type DataType,
   type FixedType,
   holdsBigInt,
@@ -9,8 +10,11 @@ import {
   mapType,
   nullableType,
   parseType,
+  TIME_LIMITS,
   tupleType,
+  types,
   type Value,
+  valueAt,
 } from '@mt/columns';
 import fc from 'fast-check';
 
@@ -26,7 +30,7 @@ const SCALAR_NAMES = [
     "Enum8('a' = -3, 'b c' = 0, 'd' = 9)",
     "Enum16('x' = 1, 'y' = 999)",
   ],
-  ...['Date', 'Date32', 'DateTime', "DateTime64(3, 'UTC')"],
+  ...['Date', 'Date32', 'DateTime', "DateTime64(3, 'UTC')", 'Time', 'Time64(4)', 'BFloat16'],
 ];
 
 /** Any type without another inside it. */
@@ -84,6 +88,14 @@ export function anyValue(type: DataType): fc.Arbitrary<Value> {
       return fc.uint8Array({ minLength: type.width, maxLength: type.width });
     case 'Float':
       return fc.oneof(type.width === 4 ? fc.float() : fc.double(), fc.constantFrom(0, 1, Number.NaN));
+    case 'BFloat16':
+      return anyValue(types.Float32).map((single) => valueAt(columnFromValues(type, [single]), type, 0));
+    case 'Time':
+      return fc.oneof(fc.nat(3), fc.integer(TIME_LIMITS.Time));
+    case 'Time64': {
+      const max = BigInt(TIME_LIMITS.Time64.max * 10 ** type.scale);
+      return fc.bigInt({ min: -max, max });
+    }
     case 'Bool':
       return fc.constantFrom(0, 1);
     case 'Enum':

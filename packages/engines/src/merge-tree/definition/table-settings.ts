@@ -29,6 +29,7 @@ const CHOICES: Readonly<Record<string, readonly string[]>> = {
   serialization_info_version: ['basic', 'with_types'],
   string_serialization_version: ['single_stream', 'with_size_stream'],
   nullable_serialization_version: ['basic', 'allow_sparse'],
+  map_buckets_strategy: ['constant', 'sqrt', 'linear'],
   map_serialization_version: MAP_VERSIONS,
   map_serialization_version_for_zero_level_parts: MAP_VERSIONS,
   deduplicate_merge_projection_mode: ['ignore', 'throw', 'drop', 'rebuild'],
@@ -95,10 +96,11 @@ export const TABLE_SETTINGS: SettingTable<SettingValues> = {
 };
 
 /** ClickHouse will not open a table that has one of these below its least value. */
-const MIN_VALUES = { index_granularity: 1, merge_max_block_size: 1 };
+const MIN_VALUES = { index_granularity: 1, merge_max_block_size: 1, max_buckets_in_map: 1 };
 /** Nor one that asks for more of its pool of threads than the pool has by default. */
 const POOL_SETTINGS = /^number_of_free_entries_in_pool_to_/;
 const POOL_ENTRIES = 32;
+const MAX_MAP_BUCKETS = 256;
 
 function checkRanges(settings: SettingValues): void {
   const numberOf = (name: string, standard: number): number => settingNumber(settings[name] ?? standard);
@@ -108,6 +110,8 @@ function checkRanges(settings: SettingValues): void {
     if (numberOf(name, least) < least) throw refusal(name, `at least ${least}`);
   for (const name of Object.keys(settings))
     if (POOL_SETTINGS.test(name) && numberOf(name, 0) > POOL_ENTRIES) throw refusal(name, `at most ${POOL_ENTRIES}`);
+  if (numberOf('max_buckets_in_map', 1) > MAX_MAP_BUCKETS)
+    throw refusal('max_buckets_in_map', `at most ${MAX_MAP_BUCKETS}`);
   const granuleBytes = numberOf('index_granularity_bytes', 0);
   const leastBytes = numberOf('min_index_granularity_bytes', 1024);
   if (granuleBytes > 0 && granuleBytes < leastBytes)

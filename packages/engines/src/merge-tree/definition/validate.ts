@@ -2,7 +2,7 @@
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { parseCodec } from '@mt/codec';
-import { containsType, isSemiStructured, withoutLowCardinality } from '@mt/columns';
+import { containsType, isFloatingPoint, isSemiStructured, withoutLowCardinality } from '@mt/columns';
 import { findSyntax, type PluginLibrary, type TableColumn, type TableContext } from '@mt/database';
 import { checkStreamNames } from '@mt/part/internal';
 import { type Expression, findNode, inputsOf } from '@mt/query';
@@ -117,7 +117,7 @@ function checkSuspicious({ spec }: Design, previous: Design | undefined, { setti
   if (
     !previous &&
     !spec.settings.allow_floating_point_partition_key &&
-    spec.partitionKey.some(({ type }) => type.kind === 'Float')
+    spec.partitionKey.some(({ type }) => isFloatingPoint(type))
   )
     throw new MergeTreeError(
       'BAD_ARGUMENTS',

@@ -1,7 +1,7 @@
 // Proves that stored parts were made in some time zone, from those of their keys that would differ in another.
 
 import { CorruptDataError, MergeTreeError } from '@mt/bytes';
-import { unwrapType } from '@mt/columns';
+import { isFloatingPoint, unwrapType } from '@mt/columns';
 import type { PluginLibrary } from '@mt/database';
 import { type Expression, input, makeCall } from '@mt/query';
 import type { Snapshot } from '@mt/table';
@@ -16,7 +16,7 @@ import { dependsOnZone, zoneDependentsOf } from './dependence.js';
 function additiveOf({ aggregates = [] }: ProjectionSpec): NonNullable<ProjectionSpec['aggregates']> {
   return aggregates.filter(
     ({ call: { name, args } }) =>
-      /^count(If)?$/.test(name) || (/^sum(If)?$/.test(name) && unwrapType(args[0].type).kind !== 'Float'),
+      /^count(If)?$/.test(name) || (/^sum(If)?$/.test(name) && !isFloatingPoint(unwrapType(args[0].type))),
   );
 }
 

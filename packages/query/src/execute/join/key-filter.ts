@@ -2,13 +2,14 @@
 import {
   type Block,
   type Column,
-  containsKind,
+  containsType,
   copyColumn,
   type DataType,
   type Field,
   flattenDeep,
   hashRows,
   isFixed,
+  isFloatingPoint,
   minMax,
   takeNumbers,
   unwrapType,
@@ -60,7 +61,7 @@ function keyBloomOf(keys: Column, type: DataType, arena: Arena): KeyBloom {
 
 function boundsForIndexes(keys: Column, type: DataType, arena: Arena): Omit<KeySummary, 'filter'> {
   // A join compares floats by their bits, and an index by their values.
-  if (containsKind(type, 'Float') || !(isFixed(type) || type.kind === 'String')) return {};
+  if (containsType(type, isFloatingPoint) || !(isFixed(type) || type.kind === 'String')) return {};
   return {
     members: keys.length <= MAX_LISTED_KEYS ? copyColumn(flattenDeep(keys, arena)) : undefined,
     range: isFixed(type) && type.element && keys.length > 0 ? minMax(keys, type) : undefined,

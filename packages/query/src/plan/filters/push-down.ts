@@ -1,6 +1,6 @@
 // Moves conditions down a plan, as far as they give the same rows.
 
-import { containsKind, type Field } from '@mt/columns';
+import { containsType, type Field, isFloatingPoint } from '@mt/columns';
 import type { Environment } from '../../environment.js';
 import { type Expression, fieldOf, type Named } from '../../expression/expression.js';
 import { dependsOnChance, inputNames } from '../../expression/walk.js';
@@ -20,7 +20,7 @@ const liesOnTable = (plan: Plan): boolean =>
 
 /** Equal floats may still differ, as 0 and -0 do, so a condition on one may split a group. */
 function usesOnly(keys: readonly Field[]): (condition: Expression) => boolean {
-  const names = keys.filter(({ type }) => !containsKind(type, 'Float')).map(({ name }) => name);
+  const names = keys.filter(({ type }) => !containsType(type, isFloatingPoint)).map(({ name }) => name);
   return (condition) => keys.length > 0 && inputNames([condition]).every((name) => names.includes(name));
 }
 

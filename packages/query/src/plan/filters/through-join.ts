@@ -1,6 +1,6 @@
 // Shares the conditions above a join, and its own, among its sides.
 
-import { containsKind } from '@mt/columns';
+import { containsType, isFloatingPoint } from '@mt/columns';
 import type { Environment } from '../../environment.js';
 import type { Expression } from '../../expression/expression.js';
 import { canThrow, conjunctsOf, dependsOnChance, inputNames, substitute } from '../../expression/walk.js';
@@ -40,7 +40,7 @@ function acrossKeys(from: readonly Expression[], to: readonly Expression[], { co
   // Equal floats may still differ, as 0 and -0 do.
   const twins = new Map(
     from.flatMap((key, place) =>
-      key.kind === 'input' && !containsKind(key.type, 'Float') && key.type.name === to[place].type.name
+      key.kind === 'input' && !containsType(key.type, isFloatingPoint) && key.type.name === to[place].type.name
         ? [[key.name, to[place]] as const]
         : [],
     ),

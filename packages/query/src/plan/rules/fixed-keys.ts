@@ -10,7 +10,7 @@ import type { Rule } from './rule.js';
 function fixes(condition: Expression, { key }: Expression): boolean {
   if (condition.kind !== 'call' || condition.name !== 'equals') return false;
   const isExact = (side: Expression): boolean =>
-    side.kind === 'constant' && !['Float', 'FixedString'].includes(unwrapType(side.type).kind);
+    side.kind === 'constant' && !['Float', 'BFloat16', 'FixedString'].includes(unwrapType(side.type).kind);
   return condition.args.some((side) => side.key === key) && condition.args.some(isExact);
 }
 
