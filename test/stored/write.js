@@ -1,6 +1,7 @@
 // Adds a directory to those that test/stored.test.ts opens: node test/stored/write.js VERSION, after `npm run build`.
 // The engine writes VERSION.tar.gz. The answers in VERSION.jsonl are ClickHouse's, after the same history.
 // In place of a version, it takes the name of a directory of one of the other files of statements.
+
 import { execFileSync } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,12 +11,17 @@ import { ROOT } from '../../scripts/packages.js';
 import { AGGREGATE_DIRECTORIES } from './aggregate-statements.js';
 import * as general from './statements.js';
 import { TEXT_DIRECTORIES } from './text-statements.js';
+import { TYPE_DIRECTORIES } from './type-statements.js';
 import { VECTOR_DIRECTORIES } from './vector-statements.js';
 
 const [version] = process.argv.slice(2);
 if (!version) throw new Error('Name the version that the coming release will have, such as 0.2.0');
 const { HISTORY, HISTORY_FOR_CLICKHOUSE, QUESTIONS } =
-  AGGREGATE_DIRECTORIES[version] ?? TEXT_DIRECTORIES[version] ?? VECTOR_DIRECTORIES[version] ?? general;
+  AGGREGATE_DIRECTORIES[version] ??
+  TEXT_DIRECTORIES[version] ??
+  VECTOR_DIRECTORIES[version] ??
+  TYPE_DIRECTORIES[version] ??
+  general;
 const [archive, answers, config] = [`${version}.tar.gz`, `${version}.jsonl`, 'config.xml'].map((name) =>
   join(ROOT, 'test/stored', name),
 );

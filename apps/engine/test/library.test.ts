@@ -147,3 +147,34 @@ test('a branch fails only for the rows that reach it', async () => {
     name: 'ILLEGAL_DIVISION',
   });
 });
+
+test('times of day, BFloat16 and shapes go in and out, and through Parquet and Arrow', async () => {
+  const db = await open();
+  try {
+    await db.query(
+      `CREATE TABLE t (time Time, fine Time64(2), half BFloat16, vector Array(BFloat16), point Point) ORDER BY time`,
+    );
+    await db.insert('t', [
+      { time: '9:30:00', fine: 3723.25, half: 1.7, vector: new Float32Array([1, 0.1]), point: [1, 2] },
+      { time: 86399, fine: '0:00:01.999', half: -3, vector: [], point: [0, 0] },
+    ]);
+    const rows = [
+      { time: '09:30:00', fine: '01:02:03.25', half: 1.6953125, vector: [1, 0.099609375], point: [1, 2] },
+      { time: '23:59:59', fine: '00:00:01.99', half: -3, vector: [], point: [0, 0] },
+    ];
+    expect(await (await db.query('SELECT * FROM t')).rows()).toEqual(rows);
+    await expect(db.insert('t', [{ time: 3_600_000 }])).rejects.toThrow(/Time/);
+    await expect(db.insert('t', [{ time: '1:60:00' }])).rejects.toThrow(/Time/);
+    for (const format of ['Parquet', 'Arrow']) {
+      const data = await (await db.query('SELECT * FROM t', { format })).bytes();
+      await db.query('TRUNCATE TABLE t');
+      await db.insert('t', data, { format });
+      expect(await (await db.query('SELECT * FROM t')).rows()).toEqual(rows);
+    }
+    const write = async (sql, format) => (await db.query(sql, { format })).bytes();
+    await expect(write("SELECT toTime('24:00:00')", 'Parquet')).rejects.toThrow(/within one day/);
+    await expect(write("SELECT toTime64('600:00:00', 3)", 'Arrow')).rejects.toThrow(/does not fit/);
+  } finally {
+    await db.close();
+  }
+});

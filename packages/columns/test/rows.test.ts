@@ -229,7 +229,7 @@ test('type names are normalised, and read back', () => {
   ]);
   expect(name("Enum('b', 'it''s' = -1)")).toBe("Enum8('it\\'s' = -1, 'b' = 1)");
   expect(name('Tuple(a  Int8,`b c` Map(String,JSON(a.b UInt8)))')).toBe(
-    'Tuple(a Int8, `b c` Map(String, JSON(a.b UInt8)))',
+    'Tuple(a Int8, `b c` Map(String, JSON(`a.b` UInt8)))',
   );
   expect(() => name('Array(Strng)')).toThrow('Unknown data type Strng');
   fc.assert(fc.property(anyType, (type) => name(type.name) === type.name));

@@ -1,5 +1,5 @@
 import { bytesFile, concatBytes } from '@mt/bytes';
-import { blockFromRows, columnValues, parseType, repeatValue } from '@mt/columns';
+import { blockFromRows, columnValues, containsType, isClockTime, parseType, repeatValue } from '@mt/columns';
 import { builtInFormats, FormatCatalog } from '@mt/formats';
 
 export const formats = new FormatCatalog(builtInFormats);
@@ -53,3 +53,6 @@ export function withAllColumns({ rowCount, fields: given, columns }, fields) {
     columns[given.findIndex((field) => field.name === name)] ?? repeatValue(type, rowCount);
   return { rowCount, fields, columns: fields.map(columnOf) };
 }
+
+/** Parquet's times lie within one day, and the generated ones do not. */
+export const fitsParquet = (type) => !containsType(type, isClockTime);

@@ -1,7 +1,7 @@
 import { typedValues } from '@mt/testing';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { blockOf, readBlocks, streamOf, valuesOf, write } from './helpers.js';
+import { blockOf, fitsParquet, readBlocks, streamOf, valuesOf, write } from './helpers.js';
 
 const settings = { output_format_json_quote_denormals: true };
 
@@ -21,6 +21,7 @@ test.each([
 ])('%s keeps every value of every type, however its bytes arrive', (format) =>
   fc.assert(
     fc.asyncProperty(typedValues(undefined, 8), fc.integer({ min: 1, max: 300 }), async ({ type, values }, size) => {
+      fc.pre(format !== 'Parquet' || fitsParquet(type));
       const fields = [{ name: 'the value', type }];
       const block = blockOf(fields, [values]);
       const bytes = await write(format, fields, [block], { settings });
@@ -32,6 +33,7 @@ test.each([
 test('Parquet reads the same by pages, as it is read where memory is short', () =>
   fc.assert(
     fc.asyncProperty(typedValues(undefined, 8), fc.integer({ min: 1, max: 90 }), async ({ type, values }, times) => {
+      fc.pre(fitsParquet(type));
       const fields = [{ name: 'the value', type }];
       const block = blockOf(fields, [Array(times).fill(values).flat()]);
       const source = { ...streamOf(await write('Parquet', fields, [block]), 4096), memoryLimitBytes: 1 };

@@ -7,7 +7,7 @@ import fc from 'fast-check';
 import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { afterAll, expect, test } from 'vitest';
-import { blockOf, fieldsOf, fileOf, readBlocks, write } from './helpers.js';
+import { blockOf, fieldsOf, fileOf, fitsParquet, readBlocks, write } from './helpers.js';
 
 const clickhouse = openClickHouse();
 afterAll(() => clickhouse.close());
@@ -109,6 +109,7 @@ test.each([
 
 test('ClickHouse reads the same from our Parquet', async () => {
   async function check(block, method) {
+    fc.pre(fitsParquet(block.fields[0].type));
     const { fields } = block;
     const settings = { output_format_parquet_compression_method: method, output_format_parquet_row_group_size: 33 };
     const parquet = await write('Parquet', fields, [block], { settings });

@@ -136,14 +136,11 @@ describe.each([
 
   test('fail only the reads of a column that cannot be decoded', async () => {
     const { folder, part } = await theirPart(
-      `(j JSON, m Map(String, UInt8), v Array(Variant(String, UInt8)), k UInt8) ENGINE = MergeTree ORDER BY k
-       SETTINGS ${formatSql}, map_serialization_version_for_zero_level_parts = 'with_buckets'`,
-      `VALUES ('{"a":1}', {'a':1}, ['x'], 7)`,
+      `(q QBit(Float32, 2), v Array(Variant(String, UInt8)), k UInt8) ENGINE = MergeTree ORDER BY k SETTINGS ${formatSql}`,
+      "VALUES ([1, 2], ['x'], 7)",
     );
     await expectToRead(folder, part, ['k', 'v.size0']);
-    await expect(readColumns(folder, part, ['j'])).rejects.toThrow(/Column j of .*The type JSON is not supported/);
-    await expect(readColumns(folder, part, ['j.a'])).rejects.toThrow(/The type JSON is not supported/);
-    await expect(readColumns(folder, part, ['m'])).rejects.toThrow(/with_buckets/);
+    await expect(readColumns(folder, part, ['q'])).rejects.toThrow(/Column q of .*The type QBit.* is not supported/);
     expect(await checkPart(folder)).toEqual([]);
   });
 });

@@ -53,11 +53,19 @@ function aligned(rows: readonly (readonly (string | number)[])[]): string[] {
   );
 }
 
+const MAX_LISTED_STREAMS = 4;
+
+/** In a Compact part one entry has all of a column's streams, of which a JSON has hundreds. */
+function shortened(list: string): string {
+  const names = list.split(', ');
+  return names.length > MAX_LISTED_STREAMS ? `${names[0]}, and ${names.length - 1} more` : list;
+}
+
 function streamTable({ columns }: PartSummary): string[] {
   const rows = columns.flatMap(({ name, type, isSparse, streams }) =>
     streams.map((stream, index) => [
       ...(index === 0 ? [name, `${type.name}${isSparse ? ', sparse' : ''}`] : ['', '']),
-      stream.name,
+      shortened(stream.name),
       stream.storedBytes,
       stream.decodedBytes,
       stream.frameCount,

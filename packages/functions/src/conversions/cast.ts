@@ -8,6 +8,7 @@ import {
   isInteger,
   isNullable,
   isStringLike,
+  isTime,
   makeCast,
   nullableType,
   numberBounds,
@@ -16,7 +17,7 @@ import {
   unwrapType,
 } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
-import { bindTimeConversion } from '../dates/conversion.js';
+import { bindTimeConversion, withTimesOfDay } from '../dates/conversion.js';
 import { wrapsDates } from '../dates/overflow.js';
 import type { Call } from '../define/call.js';
 import type { Term } from '../define/compose.js';
@@ -63,7 +64,8 @@ function neverFails(from: DataType, to: DataType): boolean {
 
 /** Integers that a Date or a DateTime can store are its days or seconds as they stand. */
 function timesFromIntegers(column: Input, from: DataType, to: DataType, arena: Arena): Column | undefined {
-  if (!isInteger(from) || !isNative(from) || (to.kind !== 'Date' && to.kind !== 'DateTime')) return undefined;
+  const isWhole = isInteger(from) || (from.kind === 'Time' && to.kind === 'DateTime');
+  if (!isWhole || !isNative(from) || (to.kind !== 'Date' && to.kind !== 'DateTime')) return undefined;
   return fitsIn(to, ...numberBounds(dataOf(column), from.element, arena).map(BigInt))
     ? numbersAs(column, from, to, arena)
     : undefined;
@@ -113,7 +115,7 @@ export function bindCast(
   const losesNulls = isNullable(from) && !isNullable(to);
   const source = unwrapType(from);
   const target = unwrapType(to);
-  return {
+  const general: Implementation = {
     type: to,
     canThrow: !mode.lenient && (mode.exact || losesNulls || !neverFails(source, target)),
     monotonicity: isPlain && !losesNulls ? castMonotonicity(source, target) : undefined,
@@ -121,6 +123,8 @@ export function bindCast(
       (isPlain && (timesFromIntegers(column, from, to, arena) ?? fromSeconds([column], rowCount, arena))) ||
       cast(column, arena),
   };
+  const takesTimeOfDay = isPlain && isTime(from) && isClockTime(to);
+  return takesTimeOfDay ? withTimesOfDay(general, from, timeZone) : general;
 }
 
 /** Converts the first argument exactly, and gives `fallback`, or else the type's least or default value, where that fails. */

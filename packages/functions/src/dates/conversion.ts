@@ -1,11 +1,35 @@
 // Conversions among the four date and time types.
-import { type DataType, dateTime64Type, numberBounds, SECONDS_PER_DAY, timeZoneOf, types } from '@mt/columns';
+import {
+  type Column,
+  castColumn,
+  type DataType,
+  dateTime64Type,
+  numberBounds,
+  SECONDS_PER_DAY,
+  time64Type,
+  timeZoneOf,
+  types,
+} from '@mt/columns';
+import type { Arena } from '@mt/kernels';
 import { kernels } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
-import type { Implementation } from '../define/definition.js';
+import type { Implementation, Input } from '../define/definition.js';
 import { RISING, STRICTLY_RISING } from '../define/monotonicity.js';
 import { withFastPath } from '../define/templates.js';
-import { dataOf, divideByConstant, fill, numbersAs, powerOfTen, scaleOf } from '../vectors/numbers.js';
+import {
+  columnOperand,
+  combine,
+  constantOperand,
+  dataOf,
+  divideByConstant,
+  fill,
+  numberOperand,
+  numbersAs,
+  type Operand,
+  type Operation,
+  powerOfTen,
+  scaleOf,
+} from '../vectors/numbers.js';
 import { bindDayBucket, checkBucket, isWideTime } from './buckets.js';
 import { bindRisingByDay, MIN_KERNEL_ROWS, risingWhileItFits } from './by-day.js';
 import { Clock, isDay } from './clock.js';
@@ -71,4 +95,37 @@ export function bindTimeConversion(
     );
   const unit = powerOfTen(scaleOf(to));
   return bindRisingByDay(call, clock, to, (day) => BigInt(zone.startOfDay(day)) * unit);
+}
+
+/** The ticks of `seconds`, each with the fraction of its moment. */
+function withFractions(seconds: Input, moments: Input, from: DataType, arena: Arena): Column {
+  const { Int64 } = types;
+  const { length } = seconds;
+  const unit = powerOfTen(scaleOf(from));
+  const ticks = numberOperand(moments, from, Int64, arena);
+  const step = (operation: Operation, left: Operand, right: Operand): Operand =>
+    columnOperand(combine(operation, left, right, Int64, length, arena).data, arena);
+  const whole = fill(Int64, length, arena, (target) => kernels.divideRoundingDown(ticks[0], unit, length, target));
+  const shifts = step('subtract', numberOperand(seconds, types.UInt32, Int64, arena), columnOperand(whole.data, arena));
+  return combine('add', ticks, step('multiply', shifts, constantOperand(unit, 'i64', arena)), Int64, length, arena);
+}
+
+/** What a moment's clock shows. `general` is the cast that goes value by value. */
+export function withTimesOfDay(general: Implementation, from: DataType, sessionZone: string): Implementation {
+  const clock = new Clock(from, sessionZone);
+  return withFastPath(general, ([column], rowCount, arena) => {
+    const times = rowCount >= MIN_KERNEL_ROWS && clock.localTimes(column, arena);
+    if (!times) return undefined;
+    const seconds = divideByConstant(times.numbers, types.UInt32, SECONDS_PER_DAY, 'remainder', arena);
+    const options = { timeZone: sessionZone };
+    if (scaleOf(from) === 0 || scaleOf(general.type) === 0)
+      return castColumn(seconds, types.UInt32, general.type, arena, options);
+    return castColumn(
+      withFractions(seconds, column, from, arena),
+      time64Type(scaleOf(from)),
+      general.type,
+      arena,
+      options,
+    );
+  });
 }

@@ -6,14 +6,30 @@ import type { Arena } from '@mt/kernels';
 /** Of the points from `start` up to `end`. */
 export type RingMeasure = (x: Float64Array, y: Float64Array, start: number, end: number) => number;
 
+type EdgeMeasure = (fromX: number, fromY: number, toX: number, toY: number) => number;
+
 const RADIANS = Math.PI / 180;
 /** A triangle, and its first point again. */
 const MIN_RING_POINTS = 4;
 
-function overEdges(measure: (fromX: number, fromY: number, toX: number, toY: number) => number): RingMeasure {
+function overEdges(measure: EdgeMeasure): RingMeasure {
   return (x, y, start, end) => {
     let total = 0;
     for (let to = start + 1; to < end; to++) total += measure(x[to - 1], y[to - 1], x[to], y[to]);
+    return total;
+  };
+}
+
+/** ClickHouse adds lengths in extended precision. Kahan's summation comes to the same digits. */
+function overLengths(measure: EdgeMeasure): RingMeasure {
+  return (x, y, start, end) => {
+    let total = 0;
+    let lost = 0;
+    for (let to = start + 1; to < end; to++) {
+      const length = measure(x[to - 1], y[to - 1], x[to], y[to]) - lost;
+      lost = Number.isFinite(total + length) ? total + length - total - length : 0;
+      total += length;
+    }
     return total;
   };
 }
@@ -48,8 +64,8 @@ function area(measure: RingMeasure): RingMeasure {
 export const RING_MEASURES = {
   AreaCartesian: area((...ring) => trapezoids(...ring) / 2),
   AreaSpherical: area(sphericalArea),
-  PerimeterCartesian: overEdges((fromX, fromY, toX, toY) => Math.sqrt((toX - fromX) ** 2 + (toY - fromY) ** 2)),
-  PerimeterSpherical: overEdges((fromX, fromY, toX, toY) => {
+  PerimeterCartesian: overLengths((fromX, fromY, toX, toY) => Math.sqrt((toX - fromX) ** 2 + (toY - fromY) ** 2)),
+  PerimeterSpherical: overLengths((fromX, fromY, toX, toY) => {
     const across = Math.cos(fromY * RADIANS) * Math.cos(toY * RADIANS) * haversine(toX - fromX);
     return 2 * Math.asin(Math.sqrt(haversine(toY - fromY) + across));
   }),

@@ -4,6 +4,7 @@ import { erf, erfc, gamma, logGamma } from '@mt/aggregates/internal';
 import {
   type FixedType,
   holdsBigInt,
+  isClockTime,
   isDateOrTime,
   isInteger,
   isNumber,
@@ -54,7 +55,8 @@ function isPrime(number: bigint): boolean {
 function bindMidpoint(call: Call): Implementation {
   const type = commonTypeOf(call.args);
   const plain = unwrapType(type);
-  if (!isNumber(plain) && !isDateOrTime(plain) && plain.kind !== 'Nothing') throw call.illegalTypes();
+  if (!isNumber(plain) && !isDateOrTime(plain) && !isClockTime(plain) && plain.kind !== 'Nothing')
+    throw call.illegalTypes();
   if (call.args.length === 2 && isNative(type) && type.kind !== 'Float' && type.element !== 'u64')
     return afterCasts(call, [type, type], (cast) => bindScalar(cast, [ANY, ANY], type, scalars.meanOfIntegers));
   return afterCasts(
