@@ -584,9 +584,18 @@ importers:
 
   packages/server:
     dependencies:
+      '@mt/aggregates':
+        specifier: workspace:*
+        version: link:../aggregates
       '@mt/bytes':
         specifier: workspace:*
         version: link:../bytes
+      '@mt/codec':
+        specifier: workspace:*
+        version: link:../codec
+      '@mt/columns':
+        specifier: workspace:*
+        version: link:../columns
       '@mt/database':
         specifier: workspace:*
         version: link:../database
@@ -596,6 +605,9 @@ importers:
       '@mt/functions':
         specifier: workspace:*
         version: link:../functions
+      '@mt/kernels':
+        specifier: workspace:*
+        version: link:../kernels
       '@mt/sql':
         specifier: workspace:*
         version: link:../sql

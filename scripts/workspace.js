@@ -4,6 +4,7 @@ import { cpSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromiumProgram } from './chromium.js';
+import { missingClients } from './clients.js';
 import { trimDeclarations } from './declarations.js';
 import { publicPackages, ROOT } from './packages.js';
 import { propertySearch } from './properties.js';
@@ -53,6 +54,8 @@ const commands = {
     pnpm(['exec', 'vitest', 'run', ...args]);
     if (spawnSync('minio', ['--version']).error) console.log('The S3 tests were skipped: they need minio on the PATH.');
     if (!chromiumProgram) console.log('The inspector test was skipped: it needs chromium on the PATH.');
+    for (const name of missingClients())
+      console.log(`The server's tests with ${name} were skipped: it is not installed.`);
   },
 
   properties(args) {

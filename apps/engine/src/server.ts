@@ -1,1 +1,1 @@
-export { type Server, type ServerOptions, serve } from '@mt/server';
+export { type Server, type ServerOptions, serve, type TlsOptions } from '@mt/server';

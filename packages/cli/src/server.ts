@@ -3,18 +3,24 @@ import { join } from 'node:path';
 import { checkExposure, DEFAULT_LIMITS, type Limits, serve } from '@mt/server';
 import type { Application } from './application.js';
 import { Flags } from './flags.js';
+import { portOptions } from './server-config.js';
 import { printAside } from './terminal/print.js';
 import { UsageError } from './usage-error.js';
 
-export const HELP = `Usage: mergetree server [--path DIR] [--http_port PORT] [OPTIONS]
+export const HELP = `Usage: mergetree server [--path DIR] [--http_port PORT] [--tcp_port PORT] [OPTIONS]
 
-Serves a ClickHouse data directory over the HTTP interface of ClickHouse, until SIGTERM or Ctrl-C.
+Serves a ClickHouse data directory over ClickHouse's HTTP interface and native protocol, until SIGTERM or Ctrl-C.
 
   --path DIR                  The data directory. Without it, the data is in memory.
   --readonly                  Take no lock and write nothing, so as to read beside a live writer.
   --single_node               Run a cluster's SQL on this machine alone, with no replica.
-  -C, --config-file FILE      ClickHouse's XML configuration, for disks, storage policies and remote_url_allow_hosts.
-  --http_port PORT            8123 by default. With 0, any free one.
+  -C, --config-file FILE      ClickHouse's XML configuration, for ports, TLS, disks and remote_url_allow_hosts.
+  --http_port PORT            8123 by default, unless a port with TLS is given. A port of 0 is any free one.
+  --tcp_port PORT             For the native protocol, whose clients expect 9000. None by default.
+  --https_port PORT           For HTTP with TLS.
+  --tcp_port_secure PORT      For the native protocol with TLS.
+  --certificate_file FILE     The certificate for TLS, in PEM.
+  --private_key_file FILE     Its key.
   --listen_host ADDRESS       127.0.0.1 by default. Any but a loopback address needs a password.
   --user NAME                 "default" by default.
   --password TEXT             Better given as CLICKHOUSE_PASSWORD, which other users cannot see.
@@ -49,6 +55,11 @@ const FLAGS = {
   single_node: { isSwitch: true },
   config_file: { short: 'C' },
   http_port: {},
+  tcp_port: {},
+  https_port: {},
+  tcp_port_secure: {},
+  certificate_file: {},
+  private_key_file: {},
   listen_host: {},
   user: {},
   password: {},
@@ -81,7 +92,7 @@ export async function run(args: readonly string[], { open }: Application): Promi
   const path = flags.text('path');
   const options = {
     host: flags.text('listen_host'),
-    port: flags.number('http_port'),
+    ...(await portOptions(flags)),
     user: flags.text('user'),
     password: flags.text('password') ?? process.env.CLICKHOUSE_PASSWORD,
     userFiles: flags.text('user_files_path') ?? (path && join(path, 'user_files')),
@@ -103,7 +114,8 @@ export async function run(args: readonly string[], { open }: Application): Promi
   });
   await using server = await serve(database, options);
   if (!readonly) await database.startBackgroundWork();
-  process.stdout.write(`Listening on ${server.url}, with a query page at ${server.url}/play\n`);
+  const page = server.url.startsWith('http') ? `, with a query page at ${server.url}/play` : '';
+  process.stdout.write(`Listening on ${server.urls.join(', ')}${page}\n`);
   await stopped;
   // A second signal does not wait. Exiting still releases the directory's lock.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));

@@ -58,7 +58,7 @@ export { decodePrefix, encodePrefix, fetchPrefix, prefixesOf, readDictionaryVers
 export { pruneLayout } from './streams/prune.js';
 export { type Census, censusOf, planWriting } from './streams/sample.js';
 export { CLASSIC_SERIALIZATION } from './streams/serialization.js';
-export { nonDefaultMask } from './streams/sparse.js';
+export { nonDefaultMask, spreadSparse } from './streams/sparse.js';
 export { parseBestEffort, type WrittenTime } from './text/best-effort.js';
 export { type CellKernel, cellKernelFor } from './text/cell-kernels.js';
 export {

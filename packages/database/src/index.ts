@@ -20,7 +20,7 @@ export { refreshDefaults } from './columns/lookups.js';
 export { normalizeColumns, requireStatisticsAllowed } from './columns/normalize-columns.js';
 export { RowScope } from './columns/row-scope.js';
 export { parseStructure } from './columns/structure.js';
-export { type ConfigElement, childNamed } from './config/config.js';
+export { type ConfigElement, childNamed, loadConfig } from './config/config.js';
 export type { Database } from './database.js';
 export { storedDefinitions } from './directory/definitions.js';
 export { inlineDiskOf, policyOf } from './directory/disks.js';
@@ -46,6 +46,7 @@ export { countingReads } from './input/from-format.js';
 export type { Row, Rows } from './input/from-javascript.js';
 export { blocksFromQuery } from './input/from-query.js';
 export { textParameters } from './input/parameters.js';
+export type { BlockClient, RowsRequest } from './interfaces/client.js';
 export type { TableColumn } from './interfaces/column.js';
 export type { Compression } from './interfaces/compression.js';
 export type { KnownTable, OtherTables, Services, TableContext } from './interfaces/context.js';
@@ -61,7 +62,7 @@ export type {
 } from './interfaces/files.js';
 export type { DirectoryLock, Host } from './interfaces/host.js';
 export type { PluginLibrary } from './interfaces/library.js';
-export type { Output } from './interfaces/output.js';
+export type { Output, Trailer } from './interfaces/output.js';
 export type { LookupFunctions, Plugin, SystemTable } from './interfaces/plugin.js';
 export type {
   Alteration,

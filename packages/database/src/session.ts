@@ -6,6 +6,7 @@ import { newSessionState, type SessionState } from './context/session-state.js';
 import { StatementContext } from './context/statement-context.js';
 import { type Bytes, inputSource, type OutsideTable, outsideTables } from './files/given-bytes.js';
 import type { Rows } from './input/from-javascript.js';
+import type { BlockClient } from './interfaces/client.js';
 import type { FileAccess } from './interfaces/files.js';
 import type { Host } from './interfaces/host.js';
 import type { Output } from './interfaces/output.js';
@@ -50,6 +51,8 @@ export interface QueryOptions extends StatementOptions {
   readonly format?: string;
   /** The rows of an `INSERT … FORMAT name` that has none in its text. */
   readonly input?: Bytes;
+  /** For a server: the peer that gives such rows as blocks. */
+  readonly client?: BlockClient;
   /** By the names under which the statement reads them. */
   readonly tables?: Readonly<Record<string, OutsideTable>>;
   /** The current database, for this statement only. */
@@ -91,6 +94,11 @@ export class Session {
     this.#state.settings = changeSettings(QUERY_SETTINGS, this.#state.settings, settings);
     this.#instance = instance;
     this.#activity = activity;
+  }
+
+  /** That of the times whose type names none. */
+  get timeZone(): string {
+    return this.#state.settings.session_timezone || this.#instance.sessionTimeZone;
   }
 
   /** Runs one statement. It resolves once a write is durable; a query that fails may also reject while it is read. */
@@ -145,6 +153,7 @@ export class Session {
       readonlyLevel: values.readonly,
       parameters: { ...this.#state.parameters, ...params },
       input: input === undefined ? undefined : inputSource(input, monitor),
+      client: options.client,
       tables: tables && outsideTables(tables),
       startTimeMs: instance.clock.now(),
       counts: new ReadCounts(),
@@ -166,7 +175,8 @@ export class Session {
     const context = statement.kind === 'query' ? contextOfQuery(statement.query, outer) : outer;
     monitor.limitTime(context.settings.max_execution_time);
     reserveMemory(monitor, context);
-    const format = this.#instance.formats.forWriting(statement.format ?? options.format ?? 'TabSeparated');
+    const formatName = options.client ? 'Native' : (statement.format ?? options.format ?? 'TabSeparated');
+    const format = this.#instance.formats.forWriting(formatName);
     const output = await runStatement(statement, format.name, context);
     const blocks: BlockStream = new BlockStream(output?.blocks ?? [], () => {
       letGo();
@@ -186,7 +196,8 @@ async function runStatement(
   defaultFormat: string,
   context: StatementContext,
 ): Promise<Output | undefined> {
-  const { outfile, format } = statement;
+  const { format } = statement;
+  const outfile = context.run.client ? undefined : statement.outfile;
   if (outfile) refuseIfReadonly('insert', context);
   const output = await dispatch(
     statement.kind === 'query' ? withProperties(statement, { format: format ?? defaultFormat }) : statement,

@@ -1,22 +1,67 @@
-// Errors in the forms that ClickHouse's clients recognise.
-import type { ServerResponse } from 'node:http';
-import { encodeUtf8, MergeTreeError } from '@mt/bytes';
-import { COMPATIBLE_VERSION } from '@mt/functions';
-import { TooLargeError } from './request.js';
+// Clients and applications match on the words of some of ClickHouse's errors. Those go first, and ours follow.
+import { type ErrorName, MergeTreeError } from '@mt/bytes';
+import { formatStatement } from '@mt/sql';
+import { statementIn } from './statements.js';
 
-const STATUSES: readonly (readonly [RegExp, number])[] = [
-  [/^(AUTHENTICATION_FAILED|(DATABASE_)?ACCESS_DENIED|READONLY)$/, 403],
-  [/^UNKNOWN_(TABLE|DATABASE|FUNCTION|AGGREGATE_FUNCTION|IDENTIFIER|TYPE|STORAGE|FORMAT|SETTING)$/, 404],
-  [/^TIMEOUT_EXCEEDED$/, 408],
-  [/^NOT_IMPLEMENTED$/, 501],
-  [/^(TOO_MANY_SIMULTANEOUS_QUERIES|LIMIT_EXCEEDED|ABORTED)$/, 503],
-  [
-    /^(CANNOT_PARSE_|ILLEGAL_|BAD_(ARG|QUERY)|INCORRECT_(DATA|QUERY)|SYNTAX_|TYPE_MISMATCH|UNKNOWN_QUERY_PARAMETER|TOO_DEEP_)/,
-    400,
+/** It is given what the pattern captured of our message, and gives the whole text. */
+type Wording = (captured: readonly string[], message: string, sql: string) => string;
+
+const MAX_SCOPE_CHARACTERS = 300;
+
+/** A statement with a string in it may hold a secret, and is not repeated. */
+function scopeOf(sql: string): string {
+  const statement = sql.length <= MAX_SCOPE_CHARACTERS ? statementIn(sql) : undefined;
+  const text = statement && formatStatement(statement, { oneLine: true });
+  return text && !text.includes("'") ? text : 'of the query';
+}
+
+/** In bytes, from 1. */
+function positionOf(sql: string, line: number, column: number): number {
+  const lines = sql.split('\n', line);
+  return Buffer.byteLength([...lines.slice(0, -1), lines[lines.length - 1].slice(0, column - 1)].join('\n')) + 1;
+}
+
+function unknownTable([database, table, hint]: readonly string[], _: string, sql: string): string {
+  const missing = `Table ${database}.${table} does not exist${hint}`;
+  if (statementIn(sql)?.kind !== 'query') return missing;
+  const written = sql.includes(database) ? `${database}.${table}` : table;
+  return `Unknown table expression identifier '${written}' in scope ${scopeOf(sql)}. ${missing}`;
+}
+
+const before =
+  (words: (captured: readonly string[], sql: string) => string): Wording =>
+  (captured, message, sql) =>
+    `${words(captured, sql)}. ${message}`;
+
+const capitalized: Wording = ([rest]) => rest[0].toUpperCase() + rest.slice(1);
+
+const WORDINGS: { readonly [Name in ErrorName]?: readonly [RegExp, Wording] } = {
+  SYNTAX_ERROR: [
+    /^Syntax error at line (\d+), column (\d+): (.*)/s,
+    ([line, column, problem], _, sql) =>
+      `Syntax error: failed at position ${positionOf(sql, Number(line), Number(column))} (line ${line}, col ${column}): ${problem}`,
   ],
-];
-/** With its frame, it stays within the 16 KiB in which clients look for it. */
-const MAX_LATE_CHARACTERS = 4000;
+  UNKNOWN_TABLE: [/^The table ([^.]+)\.(.+?) does not exist(.*)/s, unknownTable],
+  UNKNOWN_DATABASE: [/^The (database .*)/s, capitalized],
+  TABLE_ALREADY_EXISTS: [/^The (table .*)/s, capitalized],
+  DATABASE_ALREADY_EXISTS: [/^The (database .*)/s, capitalized],
+  UNKNOWN_IDENTIFIER: [
+    /^Unknown column (.+?)(?: \(at |[;.] |$)/,
+    before(([name], sql) => `Unknown expression identifier \`${name}\` in scope ${scopeOf(sql)}`),
+  ],
+  NO_SUCH_COLUMN_IN_TABLE: [/ no column (.+) to insert into/, before(([name]) => `No such column ${name} in table`)],
+  UNKNOWN_FUNCTION: [/^Unknown function (\w+)/, before(([name]) => `Function with name \`${name}\` does not exist`)],
+  UNKNOWN_SETTING: [/^Unknown setting (\w+)(.*)/s, ([name, hint]) => `Unknown setting '${name}'${hint}`],
+  UNKNOWN_TYPE: [/^Unknown data type (.*)/s, ([rest]) => `Unknown data type family: ${rest}`],
+  UNKNOWN_QUERY_PARAMETER: [/ the parameter (\w+)/, before(([name]) => `Substitution \`${name}\` is not set`)],
+  READONLY: [/^Only reading/, before(() => 'Cannot execute query in readonly mode')],
+  TIMEOUT_EXCEEDED: [/max_execution_time/, before(() => 'Timeout exceeded')],
+  QUERY_WAS_CANCELLED: [/^/, before(() => 'Query was cancelled')],
+  QUERY_WITH_SAME_ID_IS_ALREADY_RUNNING: [
+    / the ID (.*) is running/s,
+    ([id]) => `Query with id = ${id} is already running`,
+  ],
+};
 
 /** Any other error is a fault of ours, which the server's operator hears of. */
 export function asKnownError(error: unknown, onError?: (error: unknown) => void): MergeTreeError {
@@ -25,22 +70,9 @@ export function asKnownError(error: unknown, onError?: (error: unknown) => void)
   return new MergeTreeError('STD_EXCEPTION', error instanceof Error ? error.message : String(error));
 }
 
-export function errorText({ code, message, name }: MergeTreeError): string {
-  return `Code: ${code}. DB::Exception: ${message.replace(/[^.?]$/, '$&.')} (${name}) (version ${COMPATIBLE_VERSION})`;
-}
-
-export function sendError(response: ServerResponse, error: MergeTreeError): void {
-  const status =
-    error instanceof TooLargeError ? 413 : (STATUSES.find(([names]) => names.test(error.name))?.[1] ?? 500);
-  response.writeHead(status, {
-    'Content-Type': 'text/plain; charset=UTF-8',
-    'X-ClickHouse-Exception-Code': error.code,
-  });
-  response.end(`${errorText(error)}\n`);
-}
-
-/** An error after the status has gone out. `tag` went with that in a header, so no row can pass for this. */
-export function lateError(error: MergeTreeError, tag: string): Uint8Array {
-  const text = `${errorText({ ...error, name: error.name, message: error.message.slice(0, MAX_LATE_CHARACTERS) })}\n`;
-  return encodeUtf8(`\r\n__exception__\r\n${tag}\r\n${text}${Buffer.byteLength(text)} ${tag}\r\n__exception__\r\n`);
+/** What a client is told of an error of the statement `sql`. */
+export function messageFor({ name, message }: MergeTreeError, sql = ''): string {
+  const [pattern, wording] = WORDINGS[name] ?? [];
+  const found = pattern?.exec(message);
+  return found && wording ? wording(found.slice(1), message, sql) : message;
 }

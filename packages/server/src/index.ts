@@ -1,4 +1,5 @@
 export type { AccessOptions } from './guards.js';
 export { checkExposure } from './guards.js';
 export { DEFAULT_LIMITS, type Limits } from './limits.js';
-export { type Server, type ServerOptions, serve } from './server.js';
+export type { ServerOptions, TlsOptions } from './options.js';
+export { type Server, serve } from './server.js';

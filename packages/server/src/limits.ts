@@ -1,3 +1,5 @@
+import { MergeTreeError } from '@mt/bytes';
+
 export interface Limits {
   readonly concurrentQueries: number;
   readonly sessions: number;
@@ -16,3 +18,12 @@ export const DEFAULT_LIMITS: Limits = {
   requestBytes: 2 ** 34,
   clientSeconds: 60,
 };
+
+/** Of the tables that come with a query, which are held whole. */
+export const MAX_TABLES_BYTES: number = 2 ** 26;
+
+export class TooLargeError extends MergeTreeError {
+  constructor(what: string, maxBytes: number) {
+    super('LIMIT_EXCEEDED', `${what} is larger than ${maxBytes} bytes`);
+  }
+}

@@ -1,97 +1,88 @@
-// ClickHouse's HTTP interface.
+// Opens the ports, and closes them.
 import { once } from 'node:events';
-import { createServer, type Server as HttpServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { hostname } from 'node:os';
+import type { AddressInfo, Server as NetServer, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createSecureContext, type TlsOptions as NodeTlsOptions } from 'node:tls';
 import { MergeTreeError } from '@mt/bytes';
-import type { Database, SettingValues } from '@mt/database';
-import { asKnownError, sendError } from './errors.js';
-import { type AccessOptions, checkCredentials, checkExposure, checkHost, checkOrigin, DEFAULT_HOST } from './guards.js';
-import { DEFAULT_LIMITS, type Limits } from './limits.js';
-import { PLAY_HEADERS, PLAY_PAGE } from './play.js';
-import { readStatement } from './request.js';
-import { sendResult } from './response.js';
-import { NamedSessions } from './sessions.js';
-
-export interface ServerOptions extends AccessOptions {
-  /** 8123 by default. With 0, any free one. */
-  readonly port?: number;
-  /** The only folder whose files SQL can name. Without it, SQL reaches no file. */
-  readonly userFiles?: string;
-  /** Those with which each session starts. */
-  readonly settings?: SettingValues;
-  readonly limits?: Partial<Limits>;
-  /** Hears of faults that are not the client's. */
-  readonly onError?: (error: unknown) => void;
-}
+import { Admission } from './admission.js';
+import { checkExposure, DEFAULT_HOST } from './guards.js';
+import { HttpInterface } from './http/interface.js';
+import { DEFAULT_LIMITS } from './limits.js';
+import { loginTo, type ServedDatabase } from './login.js';
+import { NativeInterface } from './native/interface.js';
+import type { ServerOptions } from './options.js';
+import type { Services } from './services.js';
 
 export interface Server extends AsyncDisposable {
-  /** Such as `http://127.0.0.1:8123`. */
+  /** The first of `urls`, such as `http://127.0.0.1:8123`. */
   readonly url: string;
+  /** One for each open port. Those of the native protocol start with `clickhouse://`, or with TLS `clickhouses://`. */
+  readonly urls: readonly string[];
+  /** The numbers of the open ports, under the names of their options. */
+  readonly ports: Pick<ServerOptions, PortName>;
   /** Takes no more requests, gives those under way five seconds, and cancels the rest. The database stays open. */
   close(): Promise<void>;
 }
 
+const PORTS = [
+  { name: 'port', scheme: 'http', isNative: false, isSecure: false },
+  { name: 'httpsPort', scheme: 'https', isNative: false, isSecure: true },
+  { name: 'tcpPort', scheme: 'clickhouse', isNative: true, isSecure: false },
+  { name: 'secureTcpPort', scheme: 'clickhouses', isNative: true, isSecure: true },
+] as const;
+
+type PortName = (typeof PORTS)[number]['name'];
+
 const DEFAULT_PORT = 8123;
 const CLOSING_MS = 5000;
-const KEEP_ALIVE_MS = 30_000;
 const MAX_CONNECTIONS = 4096;
-const MAX_HEADER_BYTES = 2 ** 20;
-const TEXT = { 'Content-Type': 'text/plain; charset=UTF-8' };
-const COMMON_HEADERS = new Map([
-  // A browser must never run a result as a page or a script.
-  ['X-Content-Type-Options', 'nosniff'],
-  ['Content-Security-Policy', "default-src 'none'; frame-ancestors 'none'"],
-  ['Cache-Control', 'no-store'],
-  ['X-ClickHouse-Server-Display-Name', encodeURIComponent(hostname())],
-]);
 
-const headerText = (text: string): string => text.toWellFormed().replace(/[^ -~]+/g, encodeURIComponent);
+function nodeTlsOptions({ options: { tls }, limits }: Services): NodeTlsOptions {
+  if (!tls?.certificate || !tls.key)
+    throw new MergeTreeError('BAD_ARGUMENTS', 'A port with TLS needs a certificate and its key');
+  const { certificate: cert, key, passphrase, clientAuthorities: ca, minVersion = 'TLSv1.2', ciphers } = tls;
+  const context = { cert, key, passphrase, ca, minVersion, ciphers };
+  try {
+    createSecureContext(context);
+  } catch (cause) {
+    const problem = `The certificate and key for TLS cannot be used: ${(cause as Error).message}`;
+    throw new MergeTreeError('BAD_ARGUMENTS', problem, { cause });
+  }
+  return { ...context, requestCert: ca !== undefined, handshakeTimeout: limits.clientSeconds * 1000 };
+}
 
-class HttpInterface implements Server {
-  readonly #http: HttpServer;
-  readonly #options: ServerOptions;
-  readonly #limits: Limits;
-  readonly #sessions: NamedSessions;
-  /** The requests under way, and how each is cancelled. */
-  readonly #running = new Map<Promise<void>, AbortController>();
+class Ports implements Server {
+  readonly urls: string[] = [];
+  readonly ports: { [Name in PortName]?: number } = {};
+  readonly #services: Services;
+  readonly #http: HttpInterface;
+  readonly #native: NativeInterface;
+  readonly #listeners: NetServer[] = [];
+  readonly #sockets = new Set<Socket>();
   #closing: Promise<void> | undefined;
-  url = '';
 
-  constructor(database: Pick<Database, 'session'>, options: ServerOptions) {
-    const { userFiles = null, settings, limits } = options;
-    const openSession = () => database.session({ userFiles, settings });
-    // A bad setting is reported now, and not to every client.
-    openSession();
-    this.#options = options;
-    this.#limits = { ...DEFAULT_LIMITS, ...limits };
-    this.#sessions = new NamedSessions(openSession, this.#limits.sessions);
-    const timeouts = {
-      requestTimeout: 0,
-      headersTimeout: this.#limits.clientSeconds * 1000,
-      keepAliveTimeout: KEEP_ALIVE_MS,
-    };
-    this.#http = createServer(
-      { ...timeouts, maxHeaderSize: MAX_HEADER_BYTES },
-      (request, response) => void this.#answer(request, response),
-    );
-    this.#http.maxConnections = MAX_CONNECTIONS;
+  constructor(services: Services) {
+    this.#services = services;
+    this.#http = new HttpInterface(services);
+    this.#native = new NativeInterface(services);
   }
 
-  async listen(): Promise<void> {
-    const { host = DEFAULT_HOST, port = DEFAULT_PORT } = this.#options;
-    try {
-      await once(this.#http.listen(port, host), 'listening');
-    } catch (cause) {
-      throw new MergeTreeError(
-        'NETWORK_ERROR',
-        `Cannot listen on port ${port} of ${host}: ${(cause as Error).message}`,
-        { cause },
-      );
+  get url(): string {
+    return this.urls[0];
+  }
+
+  async open(): Promise<void> {
+    const { options } = this.#services;
+    const { host = DEFAULT_HOST } = options;
+    const hasTls = PORTS.some(({ name, isSecure }) => isSecure && options[name] !== undefined);
+    const tls = hasTls ? nodeTlsOptions(this.#services) : undefined;
+    for (const { name, scheme, isNative, isSecure } of PORTS) {
+      const wanted = options[name] ?? (name === 'port' && !hasTls ? DEFAULT_PORT : undefined);
+      if (wanted === undefined) continue;
+      const listener = (isNative ? this.#native : this.#http).listener(isSecure ? tls : undefined);
+      this.ports[name] = await this.#listen(listener, wanted, host);
+      this.urls.push(`${scheme}://${host.includes(':') ? `[${host}]` : host}:${this.ports[name]}`);
     }
-    this.#http.on('error', (error) => this.#options.onError?.(error));
-    this.url = `http://${host.includes(':') ? `[${host}]` : host}:${(this.#http.address() as AddressInfo).port}`;
   }
 
   close(): Promise<void> {
@@ -103,98 +94,48 @@ class HttpInterface implements Server {
     return this.close();
   }
 
+  async #listen(listener: NetServer, port: number, host: string): Promise<number> {
+    listener.maxConnections = MAX_CONNECTIONS;
+    listener.on('connection', (socket) => {
+      this.#sockets.add(socket.on('close', () => this.#sockets.delete(socket)));
+    });
+    try {
+      await once(listener.listen(port, host), 'listening');
+    } catch (cause) {
+      const problem = `Cannot listen on port ${port} of ${host}: ${(cause as Error).message}`;
+      throw new MergeTreeError('NETWORK_ERROR', problem, { cause });
+    }
+    this.#listeners.push(listener.on('error', (error) => this.#services.options.onError?.(error)));
+    return (listener.address() as AddressInfo).port;
+  }
+
   async #close(): Promise<void> {
-    const closed = new Promise((resolve) => this.#http.close(resolve));
-    const allEnded = (): Promise<unknown> => Promise.allSettled(this.#running.keys());
-    const sweep = setInterval(() => this.#http.closeIdleConnections(), 20);
+    const { admission } = this.#services;
+    admission.isClosing = true;
+    const closed = Promise.all(this.#listeners.map((listener) => new Promise((resolve) => listener.close(resolve))));
+    const sweep = setInterval(() => {
+      this.#http.closeIdleConnections();
+      this.#native.closeIdleConnections();
+    }, 20);
     await Promise.race([closed, sleep(CLOSING_MS, undefined, { ref: false })]);
     clearInterval(sweep);
-    for (const controller of this.#running.values()) controller.abort();
+    admission.cancelAll();
     // That lets most clients hear why. One that takes nothing is not waited for.
-    await Promise.race([allEnded(), sleep(CLOSING_MS / 5, undefined, { ref: false })]);
-    this.#http.closeAllConnections();
-    await Promise.all([closed, allEnded()]);
-    this.#sessions.close();
-  }
-
-  async #answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    try {
-      response.setHeaders(COMMON_HEADERS);
-      await this.#route(request, response);
-    } catch (error) {
-      if (response.headersSent) response.destroy();
-      else sendError(response, asKnownError(error, this.#options.onError));
-    }
-    if (request.complete) return;
-    // A client that is still sending would see a broken pipe in place of the answer, so the rest is read, for a while.
-    const timer = setTimeout(() => request.destroy(), this.#limits.clientSeconds * 1000).unref();
-    request
-      .on('close', () => clearTimeout(timer))
-      .on('data', () => {})
-      .resume();
-  }
-
-  async #route(request: IncomingMessage, response: ServerResponse): Promise<unknown> {
-    const { method = '', url = '', headers } = request;
-    const [, path, search] = /^([^?]*)(.*)$/s.exec(url) as RegExpExecArray;
-    checkHost(request, this.#options);
-    if (path === '/play') return response.writeHead(200, PLAY_HEADERS).end(PLAY_PAGE);
-    const origin = checkOrigin(request, this.#options);
-    if (origin)
-      response.setHeader('Access-Control-Allow-Origin', origin).setHeader('Access-Control-Expose-Headers', '*');
-    if (method === 'OPTIONS' && origin)
-      return response
-        .writeHead(204, { 'Access-Control-Allow-Headers': headers['access-control-request-headers'] ?? '' })
-        .end();
-    if (!['GET', 'HEAD', 'POST'].includes(method))
-      return response.writeHead(405, { ...TEXT, Allow: 'GET, HEAD, POST' }).end('Use GET or POST.\n');
-    if (['/ping', '/replicas_status'].includes(path) || (url === '/' && method !== 'POST'))
-      return response.writeHead(200, TEXT).end('Ok.\n');
-    if (path !== '/' && path !== '/query')
-      return response.writeHead(404, TEXT).end('There is nothing here. Use /, /ping or /play.\n');
-    const parameters = new URLSearchParams(search);
-    checkCredentials(request, parameters, this.#options);
-    return this.#admit(response, (signal) => this.#query(request, response, parameters, signal));
-  }
-
-  async #admit(response: ServerResponse, work: (signal: AbortSignal) => Promise<void>): Promise<void> {
-    const most = this.#limits.concurrentQueries;
-    if (this.#closing) throw new MergeTreeError('ABORTED', 'The server is closing');
-    if (this.#running.size >= most)
-      throw new MergeTreeError('TOO_MANY_SIMULTANEOUS_QUERIES', `Too many simultaneous queries. Maximum: ${most}`);
-    const controller = new AbortController();
-    response.on('close', () => response.writableFinished || controller.abort());
-    const running = work(controller.signal);
-    this.#running.set(running, controller);
-    await running.finally(() => this.#running.delete(running));
-  }
-
-  async #query(
-    request: IncomingMessage,
-    response: ServerResponse,
-    parameters: URLSearchParams,
-    signal: AbortSignal,
-  ): Promise<void> {
-    const { sql, options } = await readStatement(request, parameters, this.#limits);
-    response.setHeader('X-ClickHouse-Query-Id', headerText(options.queryId ?? ''));
-    const { session, release } = this.#sessions.lease(parameters);
-    try {
-      await using result = await session.query(sql, { ...options, signal });
-      await sendResult(result, response, {
-        parameters,
-        clientSeconds: this.#limits.clientSeconds,
-        onError: this.#options.onError,
-      });
-    } finally {
-      release();
-    }
+    await Promise.race([admission.allEnded(), sleep(CLOSING_MS / 5, undefined, { ref: false })]);
+    for (const socket of this.#sockets) socket.destroy();
+    await Promise.all([closed, admission.allEnded()]);
+    this.#http.endSessions();
   }
 }
 
-/** Serves a database over ClickHouse's HTTP interface. It resolves once it listens. */
-export async function serve(database: Pick<Database, 'session'>, options: ServerOptions = {}): Promise<Server> {
+/** Serves a database over ClickHouse's HTTP interface and its native protocol. It resolves once it listens. */
+export async function serve(database: ServedDatabase, options: ServerOptions = {}): Promise<Server> {
   checkExposure(options);
-  const server = new HttpInterface(database, options);
-  await server.listen();
+  // A bad setting is reported now, and not to every client.
+  database.session({ settings: options.settings });
+  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const services = { options, limits, admission: new Admission(limits), login: loginTo(database, options) };
+  const server = new Ports(services);
+  await server.open().catch((error) => server.close().then(() => Promise.reject(error)));
   return server;
 }

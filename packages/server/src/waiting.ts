@@ -1,8 +1,12 @@
 import type { EventEmitter } from 'node:events';
 import { MergeTreeError } from '@mt/bytes';
 
-/** Waits for the first of some events of a client's connection, but not for ever. */
-export function clientEvent(emitter: EventEmitter, events: readonly string[], seconds: number): Promise<void> {
+export function silenceError(seconds: number): MergeTreeError {
+  return new MergeTreeError('TIMEOUT_EXCEEDED', `The client did nothing for ${seconds} s`);
+}
+
+/** Waits for the first of some events of a client's connection, and with `seconds` not for ever. */
+export function clientEvent(emitter: EventEmitter, events: readonly string[], seconds?: number): Promise<void> {
   return new Promise((resolve, reject) => {
     function settle(error?: Error): void {
       clearTimeout(timer);
@@ -11,9 +15,8 @@ export function clientEvent(emitter: EventEmitter, events: readonly string[], se
       else resolve();
     }
     const onEvent = (): void => settle();
-    const onTimeout = (): void =>
-      settle(new MergeTreeError('TIMEOUT_EXCEEDED', `The client did nothing for ${seconds} s`));
-    const timer = setTimeout(onTimeout, seconds * 1000).unref();
+    const timer =
+      seconds === undefined ? undefined : setTimeout(() => settle(silenceError(seconds)), seconds * 1000).unref();
     for (const event of events) emitter.on(event, onEvent);
   });
 }

@@ -2,6 +2,7 @@ import type { DataType, Value } from '@mt/columns';
 import type { ByteSource } from '@mt/formats';
 import type { Relation } from '@mt/query';
 import type { FilesTable } from '../files/files-relation.js';
+import type { BlockClient } from '../interfaces/client.js';
 import type { LookupMode } from '../interfaces/context.js';
 import type { Monitor } from '../monitor/monitor.js';
 import type { ReadCounts } from '../monitor/read-counts.js';
@@ -18,6 +19,7 @@ export interface StatementRun {
   readonly parameters?: Readonly<Record<string, unknown>>;
   /** For an INSERT whose rows are not in its text. */
   readonly input?: ByteSource;
+  readonly client?: BlockClient;
   /** Data that came with the statement, by the names under which it reads them. */
   readonly tables?: ReadonlyMap<string, FilesTable>;
   readonly monitor?: Monitor;

@@ -3,10 +3,11 @@ import { type Block, boxedBytes, type Field, flatBlockBytes } from '@mt/columns'
 import { outletOf, withOutlet } from '@mt/columns/internal';
 import type { Format, FormatWriter } from '@mt/formats';
 import type { StatementContext } from '../context/statement-context.js';
-import type { Output } from '../interfaces/output.js';
+import type { Output, Trailer } from '../interfaces/output.js';
 import type { Monitor, Progress } from '../monitor/monitor.js';
 import { encodeOutput, slicesOf } from '../output/encode.js';
 import { appendRows } from '../output/rows.js';
+import type { SettingValues } from '../settings/settings.js';
 import type { BlockStream } from './block-stream.js';
 
 export interface Statistics extends Progress {
@@ -32,6 +33,8 @@ export interface Result extends AsyncDisposable {
   readonly format: Pick<Format, 'name' | 'contentType'>;
   /** That of the times whose type names none. */
   readonly timeZone: string;
+  /** Those under which the statement runs. */
+  readonly settings: SettingValues;
   /** How many rows have been read so far. */
   readonly rowCount: number;
   /** An object for each row. */
@@ -41,6 +44,8 @@ export interface Result extends AsyncDisposable {
   extremes<Row = Record<string, unknown>>(options?: RowOptions): { min: Row; max: Row } | undefined;
   /** Typed columns, a block at a time. They are yours to keep. */
   blocks(): AsyncIterable<Block>;
+  /** Once they are read: the totals and the extremes as blocks, and how many rows came before a LIMIT. */
+  trailer(): Trailer;
   /** The rows in the statement's format, which is TabSeparated unless one was named. */
   bytes(): Promise<Uint8Array>;
   text(): Promise<string>;
@@ -94,6 +99,10 @@ export class StatementResult implements Result {
     return this.#parts.context.timeZone;
   }
 
+  get settings(): SettingValues {
+    return this.#parts.context.settings;
+  }
+
   get isRunning(): boolean {
     return this.#parts.blocks.isRunning;
   }
@@ -119,6 +128,10 @@ export class StatementResult implements Result {
   extremes<Row>(options?: RowOptions): { min: Row; max: Row } | undefined {
     const [min, max] = this.#summaryRows<Row>('extremes', options);
     return min ? { min, max } : undefined;
+  }
+
+  trailer(): Trailer {
+    return this.#parts.output?.trailer?.() ?? {};
   }
 
   async *blocks(): AsyncGenerator<Block> {
@@ -188,7 +201,7 @@ export class StatementResult implements Result {
   }
 
   #summaryRows<Row>(kind: 'totals' | 'extremes', options?: RowOptions): Row[] {
-    const block = this.#parts.output?.trailer?.()[kind];
+    const block = this.trailer()[kind];
     const rows: Record<string, unknown>[] = [];
     if (block) appendRows(rows, { ...block, fields: this.fields }, { ...options, timeZone: this.timeZone });
     return rows as Row[];

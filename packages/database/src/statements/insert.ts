@@ -15,12 +15,14 @@ import {
 import { planInSnapshot } from '../context/plan-in-snapshot.js';
 import type { StatementContext } from '../context/statement-context.js';
 import { blocksFromFiles } from '../files/from-files.js';
+import { blocksFromClient } from '../input/from-client.js';
 import { blocksFromFormat } from '../input/from-format.js';
 import { blocksFromQuery } from '../input/from-query.js';
 import { blocksFromValues } from '../input/from-values.js';
 import { insertBlocks } from '../insert/insert.js';
 import { functionSink } from '../insert/into-function.js';
 import { insertedFields, openTarget } from '../insert/target.js';
+import type { TableColumn } from '../interfaces/column.js';
 import { selectAllFrom } from '../syntax/stored-query.js';
 import { contextOfQuery, withLimitSettings } from './select.js';
 
@@ -37,9 +39,13 @@ async function blocksOf(
   source: InsertSource,
   fields: readonly Field[],
   context: StatementContext,
+  columns: readonly TableColumn[] = [],
 ): Promise<AsyncIterable<InputBlock>> {
   if (source.kind === 'query')
     return blocksFromQuery(await planInSnapshot(withLimitSettings(source.query, context), context), fields, context);
+  const { client } = context.run;
+  if (client && (source.kind === 'file' || source.data.trim() === ''))
+    return blocksFromClient(client, fields, columns, context);
   if (source.kind === 'file') return blocksFromFiles(source, fields, context);
   const isValues = source.format.toLowerCase() === 'values';
   const isInline = source.data.trim() !== '';
@@ -112,6 +118,6 @@ export async function insert(statement: Insert, outer: StatementContext): Promis
   const table = await openTarget(await context.entry(target.table), context);
   const names = columns && (await Promise.all(columns.map((node) => listedNames(node, target.table, context)))).flat();
   const fields = insertedFields(table.columns, names, context.settings.insert_allow_materialized_columns);
-  await insertBlocks(table, await blocksOf(source, fields, context), context);
+  await insertBlocks(table, await blocksOf(source, fields, context, table.columns), context);
   return undefined;
 }

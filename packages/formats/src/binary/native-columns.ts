@@ -66,7 +66,7 @@ async function decodeNext<Result>(
       if (input.isLast) throw input.endsEarly(shortage.expected);
       // Most shortages say what would mend them. For the rest, doubling keeps the time of all the attempts linear.
       const isExact = isFirst && shortage.neededBytes > 0;
-      await input.fill(Math.max(shortage.neededBytes, isExact ? 0 : input.length * 2 + 1));
+      await (isExact ? input.fill(shortage.neededBytes) : input.widen(shortage.neededBytes));
     }
   }
 }
@@ -94,7 +94,8 @@ function minRowBytes(layout: Layout): number {
   return layout.kind === 'array' ? 8 : Number(layout.kind !== 'tuple' && layout.kind !== 'composite');
 }
 
-async function readPieces(input: InputWindow, layout: Layout, sizes: readonly number[]): Promise<Column[]> {
+/** The data of a column whose prefix has been read. */
+export async function readPieces(input: InputWindow, layout: Layout, sizes: readonly number[]): Promise<Column[]> {
   if (layout.kind === 'dictionary') return readDictionary(input, layout, sizes);
   const levels: Column[] = [];
   let itemsBefore = 0;
@@ -124,15 +125,16 @@ async function readPieces(input: InputWindow, layout: Layout, sizes: readonly nu
   });
 }
 
+/** Gives the layout of the data that follows. */
+export async function readPrefix(input: InputWindow, layout: Layout): Promise<Layout> {
+  return prefixesOf(layout).length > 0 ? decodeNext(input, (cursor) => decodePrefix(layout, () => cursor)) : layout;
+}
+
 /** Reads a column's prefix and data, and gives a piece of each size. */
 export async function readNativeColumn(
   input: InputWindow,
   layout: Layout,
   sizes: readonly number[],
 ): Promise<Column[]> {
-  const resolved =
-    sizes[0] > 0 && prefixesOf(layout).length > 0
-      ? await decodeNext(input, (cursor) => decodePrefix(layout, () => cursor))
-      : layout;
-  return readPieces(input, resolved, sizes);
+  return readPieces(input, sizes[0] > 0 ? await readPrefix(input, layout) : layout, sizes);
 }

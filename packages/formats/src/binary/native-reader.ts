@@ -1,5 +1,5 @@
 import { decodeUtf8, MergeTreeError, withContext, yieldIfDue } from '@mt/bytes';
-import { type Column, type Field, parseType } from '@mt/columns';
+import { type Block, type Column, type Field, parseType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
 import type { ByteSource, Inference, InputBlock, InputOptions, ReadOptions } from '../format.js';
 import { atColumn } from '../input/bad-row.js';
@@ -52,6 +52,29 @@ export function acceptColumn(column: Column, stored: Field, target: Field, optio
   withArena((arena) => checkMembers(column, stored.type, arena));
   if (stored.type.name === target.type.name) return { field: target, column };
   return convertToField(column, stored.type, target, options);
+}
+
+/** The same for whole blocks that a peer has sent. It was told the columns, so an unknown one is its mistake. */
+export async function* acceptBlocks(blocks: AsyncIterable<Block>, options: ReadOptions): AsyncGenerator<InputBlock> {
+  const settings = { ...options.settings, input_format_skip_unknown_fields: false };
+  const reading = readingOf({ kind: 'stream', name: 'the input', chunks: [] }, { ...options, settings });
+  let rowsBefore = 0;
+  for await (const { fields, columns, rowCount } of blocks) {
+    const targets = matchNames(
+      fields.map(({ name }) => name),
+      options.fields,
+      reading,
+    );
+    const accepted = fields.map((field, index) => {
+      try {
+        return acceptColumn(columns[index], field, targets[index] as Field, reading);
+      } catch (error) {
+        throw atColumn(error, reading.place, field.name, rowsBefore);
+      }
+    });
+    yield inputBlock(rowCount, accepted, options.fields);
+    rowsBefore += rowCount;
+  }
 }
 
 export function readNative(source: ByteSource, options: ReadOptions): AsyncIterable<InputBlock> {

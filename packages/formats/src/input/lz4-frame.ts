@@ -14,7 +14,7 @@ const SHORT_COPY = 32;
 const damaged = (): Error => damageIn('LZ4').bad('a frame is not valid');
 
 /** Gives the new end of the output. */
-function decodeBlock(block: Uint8Array, target: Uint8Array, start: number): number {
+export function decodeLz4Block(block: Uint8Array, target: Uint8Array, start: number): number {
   let input = 0;
   let output = start;
   function extended(length: number): number {
@@ -51,7 +51,7 @@ export function decodeLz4Frame(frame: Uint8Array, sizeBytes: number): Uint8Array
   for (let size = reader.uint32(); size > 0; size = reader.uint32()) {
     const block = reader.bytes(size % IS_RAW);
     if (size >= IS_RAW) target.set(block, output);
-    output = size >= IS_RAW ? output + block.length : decodeBlock(block, target, output);
+    output = size >= IS_RAW ? output + block.length : decodeLz4Block(block, target, output);
     if (flags & HAS_BLOCK_CHECKSUMS) reader.uint32();
   }
   if (output !== sizeBytes) throw damaged();

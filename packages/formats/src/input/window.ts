@@ -1,4 +1,4 @@
-import { ByteReader, MergeTreeError } from '@mt/bytes';
+import { ByteReader, concatBytes, MergeTreeError } from '@mt/bytes';
 import { Arena, HeapBuffer } from '@mt/kernels';
 import { heap, heapView } from '@mt/kernels/internal';
 import type { ByteSource } from '../format.js';
@@ -18,14 +18,17 @@ export class InputWindow {
   /** Whether the source has nothing beyond the window. */
   isLast = false;
   readonly #source: ByteSource;
+  readonly #mayPause: boolean;
   readonly #arena = new Arena();
   readonly #buffer = new HeapBuffer(this.#arena);
   #start = 0;
   #chunks: AsyncIterator<Uint8Array> | Iterator<Uint8Array> | undefined;
   #restOfChunk: Uint8Array = new Uint8Array();
 
-  constructor(source: ByteSource) {
+  /** With `mayPause`, the source is a peer that may send no more until it has an answer, so nothing is read on a guess. */
+  constructor(source: ByteSource, { mayPause = false } = {}) {
     this.#source = source;
+    this.#mayPause = mayPause;
   }
 
   get length(): number {
@@ -59,8 +62,13 @@ export class InputWindow {
   }
 
   /** Doubles the window, for something that did not end within it. */
-  widen(): Promise<void> {
-    return this.fill(this.length * 2 + 1);
+  widen(minBytes = 0): Promise<void> {
+    return this.fill(Math.max(minBytes, this.length * (this.#mayPause ? 1 : 2) + 1));
+  }
+
+  /** A copy of what has been taken from a stream and not moved past. */
+  unread(): Uint8Array {
+    return concatBytes([this.bytes.slice(), this.#restOfChunk]);
   }
 
   async isAtEnd(): Promise<boolean> {

@@ -10,14 +10,16 @@ import {
   encodeLatin1,
   encodeUtf8,
   MergeTreeError,
-  notSupported,
 } from '@mt/bytes';
 import { type OutsideTable, type QueryOptions, textParameters } from '@mt/database';
 import { startingWith, takeAtLeast } from '@mt/formats';
-import { parseStatement } from '@mt/sql';
+import { type Limits, MAX_TABLES_BYTES, TooLargeError } from '../limits.js';
+import { readFrames } from '../protocol/frames.js';
+import { Input } from '../protocol/input.js';
+import { inlineRows } from '../statements.js';
+import { clientEvent } from '../waiting.js';
 import { compressions } from './compressions.js';
-import type { Limits } from './limits.js';
-import { clientEvent } from './waiting.js';
+import { isOn } from './parameters.js';
 
 type Chunks = AsyncGenerator<Uint8Array>;
 
@@ -28,8 +30,6 @@ const RESERVED = new Set(
 );
 const PARAMETER_PREFIX = 'param_';
 const TABLE_PARAMETER = /_(structure|format)$/;
-/** A form is held whole. */
-const MAX_FORM_BYTES = 2 ** 26;
 
 export interface Statement {
   readonly sql: string;
@@ -56,13 +56,11 @@ async function* bodyChunks(request: IncomingMessage, seconds: number): Chunks {
   }
 }
 
-export class TooLargeError extends MergeTreeError {
-  constructor(what: string, maxBytes: number) {
-    super('LIMIT_EXCEEDED', `${what} is larger than ${maxBytes} bytes`);
-  }
-}
-
-async function* limitedBody(request: IncomingMessage, { requestBytes, clientSeconds }: Limits): Chunks {
+async function* limitedBody(
+  request: IncomingMessage,
+  hasFrames: boolean,
+  { requestBytes, clientSeconds }: Limits,
+): Chunks {
   const tooLarge = (): Error => new TooLargeError('By max_request_size, the request', requestBytes);
   if (Number(request.headers['content-length']) > requestBytes) throw tooLarge();
   const compression = compressions.named(request.headers['content-encoding'] ?? 'none');
@@ -70,23 +68,12 @@ async function* limitedBody(request: IncomingMessage, { requestBytes, clientSeco
   const first = await sent.next();
   if (first.done) return;
   const all = startingWith(first.value, sent);
+  const decoded = compression?.decompress(all, 'The request') ?? all;
   let sizeBytes = 0;
-  for await (const chunk of compression?.decompress(all, 'The request') ?? all) {
+  for await (const chunk of hasFrames ? readFrames(new Input(decoded)) : decoded) {
     sizeBytes += chunk.length;
     if (sizeBytes > requestBytes) throw tooLarge();
     yield chunk;
-  }
-}
-
-/** The rows at the end of an INSERT's text, or `undefined` if the text does not start such a statement. */
-function inlineRows(text: string): string | undefined {
-  if (!/\binsert\b/i.test(text)) return undefined;
-  try {
-    const statement = parseStatement(text, { identifierParameter: (name) => name });
-    return statement.kind === 'insert' && statement.source.kind === 'data' ? statement.source.data : undefined;
-  } catch {
-    // It is parsed again when it runs, and the fault is then reported.
-    return undefined;
   }
 }
 
@@ -114,8 +101,8 @@ async function readForm(
   parameters: URLSearchParams,
   exact: Map<string, string>,
 ): Promise<Record<string, OutsideTable>> {
-  const bytes = await takeAtLeast(body, MAX_FORM_BYTES + 1);
-  if (bytes.length > MAX_FORM_BYTES) throw new TooLargeError('The form', MAX_FORM_BYTES);
+  const bytes = await takeAtLeast(body, MAX_TABLES_BYTES + 1);
+  if (bytes.length > MAX_TABLES_BYTES) throw new TooLargeError('The form', MAX_TABLES_BYTES);
   // The parser would replace the bytes of a field that are not UTF-8, so it is given a character for each byte.
   const isWidened = !isUtf8(bytes);
   const sent = (isWidened ? encodeUtf8(decodeLatin1(bytes)) : bytes) as Uint8Array<ArrayBuffer>;
@@ -147,9 +134,7 @@ export async function readStatement(
   limits: Limits,
 ): Promise<Statement> {
   const { headers, method } = request;
-  const framed = ['compress', 'decompress'].find((name) => parameters.get(name) === '1');
-  if (framed) throw notSupported(`${framed}=1 (use Content-Encoding and Accept-Encoding)`);
-  const body = limitedBody(request, limits);
+  const body = limitedBody(request, isOn(parameters, 'decompress'), limits);
   const { 'content-type': contentType = '' } = headers;
   const exact = exactParameters(request);
   const tables = contentType.startsWith('multipart/form-data')

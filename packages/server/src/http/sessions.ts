@@ -1,5 +1,6 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Session } from '@mt/database';
+import type { Admission } from '../admission.js';
 
 const DEFAULT_SECONDS = 60;
 const MAX_SECONDS = 3600;
@@ -9,42 +10,45 @@ export interface Lease {
   release(): void;
 }
 
+interface Named {
+  readonly session: Session;
+  readonly onEnd: () => void;
+  /** Absent while it serves a request. */
+  readonly expiry?: NodeJS.Timeout;
+}
+
 /** The sessions that clients have named. Each serves one request at a time, and ends when it has been idle for long. */
 export class NamedSessions {
-  readonly #sessions = new Map<string, { session: Session; expiry?: NodeJS.Timeout }>();
-  readonly #open: () => Session;
-  readonly #maxCount: number;
+  readonly #sessions = new Map<string, Named>();
+  readonly #admission: Admission;
 
-  constructor(open: () => Session, maxCount: number) {
-    this.#open = open;
-    this.#maxCount = maxCount;
+  constructor(admission: Admission) {
+    this.#admission = admission;
   }
 
-  /** A request that names no session gets one of its own. */
-  lease(parameters: URLSearchParams): Lease {
+  /** `fresh` is the session of this request's login. Each user has names of their own. */
+  lease(parameters: URLSearchParams, user: string, fresh: Session): Lease {
     const id = parameters.get('session_id');
-    if (!id) return { session: this.#open(), release() {} };
+    if (!id) return { session: fresh, release() {} };
+    const key = JSON.stringify([user, id]);
     const seconds = Number(parameters.get('session_timeout') ?? DEFAULT_SECONDS);
     if (!(seconds >= 0 && seconds <= MAX_SECONDS))
       throw new MergeTreeError('INVALID_SESSION_TIMEOUT', `session_timeout must be from 0 to ${MAX_SECONDS} seconds`);
-    const known = this.#sessions.get(id);
+    const known = this.#sessions.get(key);
     if (known && !known.expiry)
       throw new MergeTreeError('SESSION_IS_LOCKED', `Session ${id} is locked by a concurrent client`);
     if (!known && parameters.get('session_check') === '1')
       throw new MergeTreeError('SESSION_NOT_FOUND', `Session ${id} not found`);
-    if (!known && this.#sessions.size >= this.#maxCount)
-      throw new MergeTreeError(
-        'LIMIT_EXCEEDED',
-        `There are ${this.#maxCount} sessions, which is all that max_sessions allows`,
-      );
     clearTimeout(known?.expiry);
-    const session = known?.session ?? this.#open();
-    this.#sessions.set(id, { session });
-    const end = (): boolean => this.#sessions.delete(id);
+    const { session, onEnd } = known ?? { session: fresh, onEnd: this.#admission.claimSession() };
+    this.#sessions.set(key, { session, onEnd });
+    const end = (): void => {
+      if (this.#sessions.delete(key)) onEnd();
+    };
     const release = (): unknown =>
       parameters.get('close_session') === '1'
         ? end()
-        : this.#sessions.set(id, { session, expiry: setTimeout(end, seconds * 1000).unref() });
+        : this.#sessions.set(key, { session, onEnd, expiry: setTimeout(end, seconds * 1000).unref() });
     return { session, release };
   }
 
