@@ -1,7 +1,7 @@
 // Damage to parts whose streams depend on their prefixes: Variant, Dynamic, JSON and Maps in buckets.
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { MergeTreeError } from '@mt/bytes';
+import { CorruptDataError, MergeTreeError } from '@mt/bytes';
 import { localFolder } from '@mt/bytes/node';
 import { columnValues, textFormatter, types } from '@mt/columns';
 import { scaledRuns, temporaryFolder } from '@mt/testing';
@@ -110,6 +110,15 @@ describe.each([
       expect(await salvage(damaged(rmSync, pattern))).toBe(0);
     },
   );
+
+  test('does not take a damaged name of a typed path for true', async () => {
+    const path = damaged(
+      edit((bytes) => String(bytes).replace('t Time', 'u Time')),
+      'columns.txt',
+    );
+    await expect(textsOf(path, 'j')).rejects.toThrow(CorruptDataError);
+    expect(await salvage(path)).toBe(0);
+  });
 
   test('loses only the granule of a damaged frame', async () => {
     const pattern = isWide ? /^(v\.variant_discr|j\.b\.Int64)\.bin$/ : 'data.bin';

@@ -73,6 +73,10 @@ SELECT time = 3723 AS a, time = '1:02:03' AS b, time < fine AS c, fine > 5.4 AS 
 SELECT min(time), max(fine), avg(time), uniq(fine), hex(uniqState(time = 3723 ? time : toTime(3723))) AS state FROM t;
 --: min(time) Time | max(fine) Time64(2) | avg(time) Time | uniq(fine) UInt64 | state String
 --> 01:02:03 | 00:00:05.50 | 13:01:02 | 2 | 000196EE8C3A
+SELECT count() OVER (ORDER BY time RANGE 86277 PRECEDING) AS near FROM t ORDER BY time;
+--: near UInt64
+--> 1
+--> 2
 SELECT sum(time) FROM t;
 --! ILLEGAL_TYPE_OF_ARGUMENT (43)
 SELECT time * 2 FROM t;
@@ -114,6 +118,7 @@ SELECT DISTINCT _partition_id, partitionID(toTime64(5, 1)) AS hashed FROM t ORDE
 --> 1 | 1d6277cf57b3eea2c2fe16a47dcf2c6d
 CREATE TABLE other (time Time, INDEX i time TYPE bloom_filter) ORDER BY ();
 --! ILLEGAL_COLUMN (44)
+
 
 
 

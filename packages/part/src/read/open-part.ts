@@ -28,7 +28,7 @@ import { type ColumnOptions, compactStreamsOf, wideStreamsOf } from '../streams/
 import { missingFile, readPartFile, readUnlistedFile } from './files.js';
 import { measureGranules } from './fixed-granules.js';
 import { resolveColumns } from './prefixes.js';
-import { hasPrefixedStreams, storedLayout, storedStem } from './stored-layout.js';
+import { hasPrefixedStreams, storedLayout, storedStem, unlistedPathOf } from './stored-layout.js';
 
 export interface OpenPartOptions extends ColumnOptions {
   /** The table's `index_granularity`, which `.mrk` marks depend on. Without it, a granule is decoded to find out. */
@@ -89,10 +89,14 @@ async function readRowCount(folder: ReadableFolder, checksums: Checksums): Promi
 function verifyFirstPrefix(folder: ReadableFolder, part: Part, fieldIndex: number, layout: Layout): void {
   const [{ stream, file }] = prefixesOf(layout);
   if (part.format === 'Wide') storedStem(folder, part, file);
-  const found = part.substreams?.[fieldIndex][0];
-  if (part.format === 'Wide' || found === undefined || found === stream.name) return;
-  const what = `streams of ${part.fields[fieldIndex].name}`;
-  throw new CorruptDataError({ file: locate(folder, SUBSTREAMS_FILE), what, expected: stream.name, found });
+  const names = part.substreams?.[fieldIndex];
+  if (part.format === 'Wide' || !names) return;
+  const { name, type } = part.fields[fieldIndex];
+  const place = { file: locate(folder, SUBSTREAMS_FILE), what: `streams of ${name}` };
+  if (names[0] !== stream.name) throw new CorruptDataError({ ...place, expected: stream.name, found: names[0] });
+  const path = unlistedPathOf(type, names);
+  if (path !== undefined)
+    throw new CorruptDataError({ ...place, expected: `the path ${path}, as in ${COLUMNS_FILE}`, found: 'none' });
 }
 
 /**

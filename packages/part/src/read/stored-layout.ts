@@ -2,7 +2,7 @@
 
 import type { AggregateCatalog } from '@mt/aggregates';
 import { escapeFileName, type ReadableFolder } from '@mt/bytes';
-import { containsType, type DataType, isSemiStructured, type Serialization } from '@mt/columns';
+import { childTypes, containsType, type DataType, isSemiStructured, type Serialization } from '@mt/columns';
 import { isPending, type Layout, type Stream, streamsOf } from '@mt/columns/internal';
 import { CHECKSUMS_FILE } from '../metadata/checksums.js';
 import { COLUMNS_FILE } from '../metadata/columns.js';
@@ -34,6 +34,19 @@ export function soundStreamNames(part: Part, fieldIndex: number): readonly strin
   if (!names || new Set(names).size < names.length) return undefined;
   const hasBuckets = names.some((name) => name.endsWith('.buckets_info'));
   return hasBuckets && !listsBucketIndexes(part, fieldIndex) ? undefined : names;
+}
+
+/** A typed path of a JSON in the type that has no stream among `names`. In a Compact part, only those bear its name out. */
+export function unlistedPathOf(type: DataType, names: readonly string[]): string | undefined {
+  const isListed = (path: string): boolean =>
+    names.some((name) => ['.', '%2E'].some((end) => `${name}.`.includes(`.${escapeFileName(path)}${end}`)));
+  const own = type.kind === 'JSON' ? type.typedPaths.find(({ name }) => !isListed(name))?.name : undefined;
+  return (
+    own ??
+    childTypes(type)
+      .map((child) => unlistedPathOf(child, names))
+      .find((path) => path !== undefined)
+  );
 }
 
 /** The names of a column's streams in a Wide part. */

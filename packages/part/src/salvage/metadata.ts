@@ -17,7 +17,7 @@ import { COLUMNS_FILE, parseColumns, parseSubstreams, SUBSTREAMS_FILE } from '..
 import { COMPACT_STEM, COUNT_FILE, findStem } from '../metadata/file-names.js';
 import { parseSerialization, SERIALIZATION_FILE } from '../metadata/serialization.js';
 import type { Part } from '../part.js';
-import { storedLayout } from '../read/stored-layout.js';
+import { storedLayout, unlistedPathOf } from '../read/stored-layout.js';
 import { compactStreamsOf, wideStreamsOf } from '../streams/layout.js';
 import { inferSerialization } from './infer-serialization.js';
 import { type MendedFolder, unlessDamaged } from './mended-folder.js';
@@ -116,7 +116,12 @@ class Examination {
     const bytes = await folder.read(COLUMNS_FILE);
     const own = bytes && (await unlessDamaged(() => parseColumns(bytes, COLUMNS_FILE)));
     const part = own && (await this.#withFields(own, false));
-    if (part) return part;
+    // Where the two lists disagree on a path, the table says which is damaged.
+    const isDoubtful = ({ name, type }: Field, index: number): boolean =>
+      part?.substreams !== undefined &&
+      unlistedPathOf(type, part.substreams[index]) !== undefined &&
+      !tableColumns?.some((column) => column.name === name && column.type.name === type.name);
+    if (part && !part.fields.some(isDoubtful)) return part;
     const assumed = tableColumns && (await this.#withFields(tableColumns, true));
     if (!assumed) throw beyondRepair(folder, COLUMNS_FILE, "the columns of the part's data files");
     folder.notes.push(`Took the columns and their types from the table's definition, as ${COLUMNS_FILE} is damaged`);

@@ -56,7 +56,7 @@ function frameOf({ frame }: Window, orderTypes: readonly DataType[], reader: Win
     if (orderTypes.length !== 1)
       throw new MergeTreeError('BAD_ARGUMENTS', 'A RANGE frame with an offset needs exactly one ORDER BY key');
     const type = unwrapType(orderTypes[0]);
-    if (type.kind === 'Decimal' || !(isNumber(type) || ['Date', 'Date32', 'DateTime'].includes(type.kind)))
+    if (type.kind === 'Decimal' || !(isNumber(type) || ['Date', 'Date32', 'DateTime', 'Time'].includes(type.kind)))
       throw notSupported(`A RANGE frame with an offset over ${type.name}`);
   }
   return { unit: frame.unit, start, end };
