@@ -2,6 +2,7 @@ export { CorruptDataError, MergeTreeError, portable } from '@mt/bytes';
 export type { Block, Column, DataType, Field } from '@mt/columns';
 export type {
   Bytes,
+  Credentials,
   CustomEngine,
   CustomTable,
   Database,

@@ -102,7 +102,8 @@ export async function run(args: readonly string[], { open }: Application): Promi
     limits: limitsOf(flags),
     onError: (error: unknown) => printAside(describe(error)),
   };
-  checkExposure(options);
+  // Before the directory is made. A configuration may bring users, in place of the password.
+  if (flags.text('config_file') === undefined) checkExposure(options);
   const stopped = Promise.race(['SIGINT', 'SIGTERM'].map((signal) => once(process, signal)));
   const readonly = flags.isOn('readonly');
   const config = flags.text('config_file');

@@ -100,6 +100,7 @@ export { timeTextWriter } from './text/time-text.js';
 export { findComparedType } from './types/compared-type.js';
 export { MAX_DECIMAL_PRECISION, namedElementList } from './types/constructors.js';
 export { ARRAY_CLASSES, unsignedOfWidth } from './types/elements.js';
+export { type TypeFamily, typeFamilies } from './types/families.js';
 export { inParsingOrder } from './types/parsing-order.js';
 export { elementType, variantOfAll, withoutNullable } from './types/semi-structured.js';
 export { storedRange, withinInt64 } from './types/stored-range.js';

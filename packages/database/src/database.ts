@@ -1,6 +1,10 @@
+import { lazyModule } from '@mt/bytes/internal';
 import type { Instance } from './context/instance.js';
+import type { Credentials, KnownUser } from './interfaces/rights.js';
 import { Activity } from './monitor/activity.js';
 import { Session, type SessionOptions } from './session.js';
+
+const accounts = lazyModule(() => import('./access/accounts.js'));
 
 const MAX_SILENCE_MS = 5000;
 
@@ -22,6 +26,21 @@ export class Database extends Session implements AsyncDisposable {
   /** Another handle on the same data, with its own SET, USE and temporary tables. */
   session(options: SessionOptions = {}): Session {
     return new Session(this.#instance, this.#activity, options);
+  }
+
+  /** A session of a user's, which may do only what was granted. It fails with AUTHENTICATION_FAILED. */
+  async login(credentials: Credentials, options: SessionOptions = {}): Promise<Session> {
+    return new Session(
+      this.#instance,
+      this.#activity,
+      options,
+      await accounts('authenticate')(this.#instance, credentials),
+    );
+  }
+
+  /** Those who can log in. */
+  users(): Promise<KnownUser[]> {
+    return accounts('knownUsers')(this.#instance);
   }
 
   /** Starts the merges, TTL and cleaning of every table, which otherwise wait until that table is written to. */

@@ -64,6 +64,7 @@ export type { DirectoryLock, Host } from './interfaces/host.js';
 export type { PluginLibrary } from './interfaces/library.js';
 export type { Output, Trailer } from './interfaces/output.js';
 export type { LookupFunctions, Plugin, SystemTable } from './interfaces/plugin.js';
+export type { Credentials, KnownUser } from './interfaces/rights.js';
 export type {
   Alteration,
   BackgroundTask,

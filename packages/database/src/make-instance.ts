@@ -18,6 +18,7 @@ import { UserFunctions } from './directory/user-functions.js';
 import type { Services, TableContext } from './interfaces/context.js';
 import type { Host } from './interfaces/host.js';
 import type { Plugin } from './interfaces/plugin.js';
+import { QueryLog } from './monitor/query-log.js';
 import type { DatabaseOptions, OpenOptions } from './options.js';
 import { checkedFormat } from './plugins/checked.js';
 import { libraryOf } from './plugins/library.js';
@@ -87,6 +88,8 @@ export function makeInstance(
     zoneRecord: new ZoneRecord(() => instance, zone),
     userFunctions: new UserFunctions(log),
     processes: new Set(),
+    queryLog: new QueryLog(),
+    configPath: typeof options.config === 'string' && !options.config.includes('<') ? options.config : undefined,
     resolver: RESOLVER,
     // A temporary table has a copy of the instance, with a log of its own.
     openTable(entry) {

@@ -2,7 +2,7 @@ import { type Folder, MergeTreeError } from '@mt/bytes';
 import { type Disk, DiskCatalog, memoryDisk } from '@mt/storage';
 import { CommitLog } from '@mt/table';
 import { bareHost } from './bare-host.js';
-import { type ConfigSurroundings, childNamed, EMPTY_CONFIG, loadConfig, plainConfig } from './config/config.js';
+import { childNamed, EMPTY_CONFIG, loadConfig, plainConfig, surroundingsOfConfig } from './config/config.js';
 import { Database } from './database.js';
 import { defineInlineDisks } from './directory/disks.js';
 import { LIMBO, purgeAll } from './directory/limbo.js';
@@ -30,13 +30,6 @@ function diskAt(place: string | Disk | undefined, host: Host): Disk {
   return host.disk(place);
 }
 
-function configSurroundings({ environment = () => undefined, files }: Host): ConfigSurroundings {
-  return {
-    environment,
-    readText: (path) => files?.readText(path) ?? Promise.reject(new Error('there is no file system here')),
-  };
-}
-
 /** A commit that was interrupted may name a disk that only some table's definition describes. */
 async function findDisk(name: string, root: Folder, storage: DiskCatalog): Promise<Disk> {
   if (!storage.diskNames.includes(name)) await defineInlineDisks(root, storage, [LIMBO]);
@@ -56,7 +49,7 @@ export async function openDatabase(place?: string | Disk, options: DatabaseOptio
   if (readonly && !(await root.status('')))
     throw new MergeTreeError('FILE_DOESNT_EXIST', `There is no directory ${root.location}`);
   const config =
-    options.config === undefined ? EMPTY_CONFIG : await loadConfig(options.config, configSurroundings(host));
+    options.config === undefined ? EMPTY_CONFIG : await loadConfig(options.config, surroundingsOfConfig(host));
   const section = childNamed(config, 'storage_configuration');
   const basePath = typeof place === 'string' ? place : undefined;
   const storage = new DiskCatalog(

@@ -1,26 +1,31 @@
-import { withProperties, yieldIfDue } from '@mt/bytes';
+import { MergeTreeError, withProperties, yieldIfDue } from '@mt/bytes';
 import { lazyModule } from '@mt/bytes/internal';
 import { parseExpression, type Statement, type TableName } from '@mt/sql';
 import type { Instance } from './context/instance.js';
 import { newSessionState, type SessionState } from './context/session-state.js';
 import { StatementContext } from './context/statement-context.js';
+import type { StatementRun } from './context/statement-run.js';
 import { type Bytes, inputSource, type OutsideTable, outsideTables } from './files/given-bytes.js';
 import type { Rows } from './input/from-javascript.js';
 import type { BlockClient } from './interfaces/client.js';
 import type { FileAccess } from './interfaces/files.js';
 import type { Host } from './interfaces/host.js';
 import type { Output } from './interfaces/output.js';
+import type { Account } from './interfaces/rights.js';
 import type { Activity } from './monitor/activity.js';
 import { Monitor, type MonitorOptions } from './monitor/monitor.js';
 import { ReadCounts } from './monitor/read-counts.js';
 import { StatementSnapshot } from './monitor/statement-snapshot.js';
 import { hideSecretsInError } from './plugins/secrets.js';
+import { guardPath } from './resolve/guard.js';
 import { BlockStream } from './result/block-stream.js';
 import { type Result, StatementResult } from './result/result.js';
-import { QUERY_SETTINGS } from './settings/query-settings.js';
+import { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
 import { changeSettings, type SettingValues } from './settings/settings.js';
 import { dispatch, refuseIfReadonly } from './statements/dispatch.js';
 import { contextOfQuery } from './statements/select.js';
+import { withProfileExpanded } from './statements/session.js';
+import { isBuiltInDatabase } from './syntax/names.js';
 import { parseWithParameters } from './syntax/parsed.js';
 
 const writeFile = lazyModule(() => import('./files/write-file.js'))('writeFile');
@@ -29,12 +34,14 @@ const insertGiven = lazyModule(() => import('./statements/insert-given.js'))('in
 interface StatementOptions extends MonitorOptions {
   /** For this statement only, under ClickHouse's names. */
   readonly settings?: SettingValues;
+  /** In a user's session: the roles in force, for this statement only. */
+  readonly roles?: readonly string[];
 }
 
 export interface SessionOptions {
   /** Confines every path in SQL to this folder, from which relative ones then start. With `null`, no file is reached. */
   readonly userFiles?: string | null;
-  /** As if they had been SET. */
+  /** As if they had been SET. A user's profiles come on top of them, and do not bound them. */
   readonly settings?: SettingValues;
 }
 
@@ -87,11 +94,22 @@ export class Session {
   readonly #activity: Activity;
   readonly #state: SessionState;
 
+  /** The settings with which it began, and those with the user's profiles as they were last seen. */
+  readonly #firstSettings: QuerySettingValues;
+  #givenSettings: QuerySettingValues;
+
   /** @internal */
-  constructor(instance: Instance, activity: Activity, { userFiles, settings = {} }: SessionOptions = {}) {
-    const files = fileAccessFor(userFiles, instance.host);
-    this.#state = newSessionState('default', files);
+  constructor(
+    instance: Instance,
+    activity: Activity,
+    { userFiles, settings = {} }: SessionOptions = {},
+    user: { account?: Account; database?: string } = {},
+  ) {
+    const { account, database = 'default' } = user;
+    this.#state = { ...newSessionState(database, fileAccessFor(userFiles, instance.host)), account };
     this.#state.settings = changeSettings(QUERY_SETTINGS, this.#state.settings, settings);
+    this.#firstSettings = this.#state.settings;
+    this.#givenSettings = this.#state.settings;
     this.#instance = instance;
     this.#activity = activity;
   }
@@ -109,7 +127,8 @@ export class Session {
   /** Adds all the rows, durably, or none. They are objects or blocks, or with a `format` text or bytes. */
   insert(table: string, rows: Rows | Bytes, options: InsertOptions = {}): Promise<InsertOutcome> {
     return this.#monitored(`INSERT INTO ${table}`, options, async (monitor) => {
-      const context = this.#context(undefined, options, monitor);
+      const context = await this.#context(undefined, options, monitor);
+      Object.assign(monitor, { kind: 'insert', settings: context.settings });
       reserveMemory(monitor, context);
       await insertGiven(parseTableName(table), rows, options.format, monitor, context);
       monitor.end();
@@ -125,23 +144,48 @@ export class Session {
   ): Promise<Outcome> {
     return this.#activity.track(async () => {
       const monitor = new Monitor(this.#instance.processes, text, options.database ?? this.#state.database, options);
+      monitor.onEnd(() => this.#instance.queryLog.add(monitor, this.#instance.clock.now()));
       try {
         const outcome = await work(monitor);
         // A statement may need no I/O at all. A caller's loop of those must not starve the writes that it waits for.
         await yieldIfDue();
         return outcome;
       } catch (error) {
-        monitor.end();
-        hideSecretsInError(error, text, this.#instance.plugins);
+        this.#end(monitor, error);
         throw error;
       }
     });
   }
 
-  #context(text: string | undefined, options: QueryOptions, monitor: Monitor): StatementContext {
+  #end(monitor: Monitor, error: unknown): void {
+    hideSecretsInError(error, monitor.text, this.#instance.plugins);
+    monitor.failure ??= error as Error | undefined;
+    monitor.end();
+  }
+
+  /** A change to the user's grants or profiles holds from the next statement on. */
+  async #login(account: Account, names: readonly string[] | undefined): Promise<StatementRun['login']> {
+    const state = this.#state;
+    const rights = await (names?.length ? account.rights({ isAll: false, names }, true) : account.rights(state.roles));
+    const settings = changeSettings(QUERY_SETTINGS, this.#firstSettings, rights.settings);
+    const changed = Object.entries(settings).filter(
+      ([name, value]) => value !== (this.#givenSettings as SettingValues)[name],
+    );
+    if (changed.length > 0) state.settings = { ...state.settings, ...Object.fromEntries(changed) };
+    this.#givenSettings = settings;
+    return { rights, settings };
+  }
+
+  async #context(text: string | undefined, options: QueryOptions, monitor: Monitor): Promise<StatementContext> {
     const { settings = {}, params, input, tables, database } = options;
     const instance = this.#instance;
-    const values = changeSettings(QUERY_SETTINGS, this.#state.settings, settings);
+    const { account } = this.#state;
+    if (!account && options.roles?.length)
+      throw new MergeTreeError('SET_NON_GRANTED_ROLE', 'The owner of the database has no roles');
+    const login = account && (await this.#login(account, options.roles));
+    monitor.user = login?.rights.user ?? monitor.user;
+    const values = changeSettings(QUERY_SETTINGS, this.#state.settings, await withProfileExpanded(settings, instance));
+    login?.rights.checkSettings(login.settings, values, false);
     const snapshot = new StatementSnapshot(instance);
     monitor.onEnd(() => snapshot.release());
     const run = {
@@ -150,6 +194,8 @@ export class Session {
       session: this.#state,
       text,
       monitor,
+      login,
+      rights: login?.rights,
       readonlyLevel: values.readonly,
       parameters: { ...this.#state.parameters, ...params },
       input: input === undefined ? undefined : inputSource(input, monitor),
@@ -167,20 +213,22 @@ export class Session {
   async #query(sql: string, options: QueryOptions, monitor: Monitor): Promise<Result> {
     const parameters = { ...this.#state.parameters, ...options.params };
     const statement = parseWithParameters(sql, parameters);
-    const first = this.#context(sql, options, monitor);
+    const first = await this.#context(sql, options, monitor);
     if (this.#instance.log.isReadonly) await this.#instance.userFunctions.load();
     const { database } = options;
-    if (database !== undefined && database !== 'system') await this.#instance.catalog.database(database);
+    if (database !== undefined && !isBuiltInDatabase(database)) await this.#instance.catalog.database(database);
     const outer = first.withSettings(statement.settings);
     const context = statement.kind === 'query' ? contextOfQuery(statement.query, outer) : outer;
+    Object.assign(monitor, { kind: statement.kind, settings: context.settings });
     monitor.limitTime(context.settings.max_execution_time);
     reserveMemory(monitor, context);
     const formatName = options.client ? 'Native' : (statement.format ?? options.format ?? 'TabSeparated');
     const format = this.#instance.formats.forWriting(formatName);
     const output = await runStatement(statement, format.name, context);
-    const blocks: BlockStream = new BlockStream(output?.blocks ?? [], () => {
+    const blocks: BlockStream = new BlockStream(output?.blocks ?? [], (rowCount, error) => {
       letGo();
-      monitor.end();
+      monitor.resultRows = rowCount;
+      this.#end(monitor, error);
     });
     const letGo = this.#activity.hold(blocks);
     await blocks.readAhead();
@@ -199,6 +247,7 @@ async function runStatement(
   const { format } = statement;
   const outfile = context.run.client ? undefined : statement.outfile;
   if (outfile) refuseIfReadonly('insert', context);
+  if (outfile) guardPath(outfile.path, 'WRITE', context);
   const output = await dispatch(
     statement.kind === 'query' ? withProperties(statement, { format: format ?? defaultFormat }) : statement,
     context,

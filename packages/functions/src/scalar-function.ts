@@ -35,6 +35,7 @@ export interface FunctionContext {
   /** What `currentDatabase()` gives; `default` if absent. */
   readonly database?: string;
   readonly user?: string;
+  readonly roles?: Readonly<Record<'current' | 'enabled' | 'default', readonly string[]>>;
   /** The time zone of a session that sets none. */
   readonly serverTimeZone?: string;
   /** For a table's key, whose bytes must be ClickHouse's: a date bucket that its type cannot hold wraps or saturates. */

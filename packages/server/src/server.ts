@@ -8,7 +8,7 @@ import { Admission } from './admission.js';
 import { checkExposure, DEFAULT_HOST } from './guards.js';
 import { HttpInterface } from './http/interface.js';
 import { DEFAULT_LIMITS } from './limits.js';
-import { loginTo, type ServedDatabase } from './login.js';
+import { hasOwnUser, loginTo, type ServedDatabase } from './login.js';
 import { NativeInterface } from './native/interface.js';
 import type { ServerOptions } from './options.js';
 import type { Services } from './services.js';
@@ -130,11 +130,17 @@ class Ports implements Server {
 
 /** Serves a database over ClickHouse's HTTP interface and its native protocol. It resolves once it listens. */
 export async function serve(database: ServedDatabase, options: ServerOptions = {}): Promise<Server> {
-  checkExposure(options);
+  const isOwnUserOn = await hasOwnUser(database, options);
+  if (isOwnUserOn) checkExposure(options);
   // A bad setting is reported now, and not to every client.
   database.session({ settings: options.settings });
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
-  const services = { options, limits, admission: new Admission(limits), login: loginTo(database, options) };
+  const services = {
+    options,
+    limits,
+    admission: new Admission(limits),
+    login: loginTo(database, options, isOwnUserOn),
+  };
   const server = new Ports(services);
   await server.open().catch((error) => server.close().then(() => Promise.reject(error)));
   return server;

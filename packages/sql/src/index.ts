@@ -5,6 +5,23 @@ export type { ParseOptions } from './parse/cursor.js';
 export { parseExpression, parseStatement } from './parse/parse.js';
 export { splitStatements } from './parse/script.js';
 export { parseValues } from './parse/values.js';
+export {
+  type AccessClauses,
+  type AccessEntity,
+  type AccessName,
+  type AccessStatement,
+  type Authentication,
+  CURRENT_USER,
+  type DefineAccess,
+  type Grant,
+  type GrantTarget,
+  type HostRule,
+  type NameSet,
+  type PrivilegeOn,
+  type ProfileElement,
+  type SetRole,
+  type ShowAccess,
+} from './tree/access.js';
 export type {
   AlterCommand,
   ColumnCommand,

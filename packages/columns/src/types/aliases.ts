@@ -34,7 +34,7 @@ const ALIASES: Readonly<Record<string, string>> = {
     NCHAR LARGE OBJECT, BINARY LARGE OBJECT, NATIONAL CHARACTER LARGE OBJECT`,
 };
 
-const FAMILY_BY_ALIAS = new Map(
+export const FAMILY_BY_ALIAS: ReadonlyMap<string, string> = new Map(
   Object.entries(ALIASES).flatMap(([family, aliases]) =>
     aliases.split(/,\s+/).map((alias) => [alias, family] as const),
   ),

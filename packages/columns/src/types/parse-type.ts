@@ -171,7 +171,10 @@ function buildJson(syntax: TypeSyntax): DataType {
 const sizedDecimal = (precision: number) => (syntax: TypeSyntax) =>
   decimalType(precision, asNumber(argumentsOf(syntax, 1)[0]));
 
-const FAMILIES = new Map<string, (syntax: TypeSyntax) => DataType>(
+export const FAMILIES: ReadonlyMap<string, (syntax: TypeSyntax) => DataType> = new Map<
+  string,
+  (syntax: TypeSyntax) => DataType
+>(
   Object.entries({
     // Other dialects give these a display width, as in VARCHAR(255) and INT(11), which means nothing here.
     ...Object.fromEntries(Object.entries(types).map(([name, type]) => [name, () => type])),

@@ -2,15 +2,8 @@ import { allEnded, MergeTreeError, Mutex, notSupported, writeWholeFile } from '@
 import type { CreateView } from '@mt/sql';
 import { type Edit, finishEdits, recordEdits, recordedEdits } from '../directory/edits.js';
 import { parentOf, readText, requireWritable } from '../directory/files.js';
-import {
-  BUILT_IN_DATABASES,
-  type DatabaseLayout,
-  databaseNames,
-  namesInFolder,
-  readDatabase,
-  tableFile,
-} from '../directory/layout.js';
-import { displayName, type QualifiedName } from '../syntax/names.js';
+import { type DatabaseLayout, databaseNames, namesInFolder, readDatabase, tableFile } from '../directory/layout.js';
+import { BUILT_IN_DATABASES, displayName, type QualifiedName } from '../syntax/names.js';
 import { TableEntry } from './entry.js';
 import { FollowedRenames } from './followed-renames.js';
 import { NameLocks } from './name-locks.js';

@@ -25,7 +25,8 @@ export class TableEntry {
   #opening: Promise<OpenTable> | undefined;
   #isClosed = false;
 
-  constructor(owner: CatalogOwner, name: QualifiedName, file: string, text: string) {
+  constructor(owner: CatalogOwner, name: QualifiedName, file: string, text: string, definition?: Definition) {
+    this.#definition = definition;
     this.#owner = owner;
     this.name = { ...name };
     this.file = file;

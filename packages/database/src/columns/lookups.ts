@@ -28,7 +28,7 @@ export async function refreshDefaults(
   if (!usesLookups.has(columns)) usesLookups.set(columns, looksUp(definitions));
   if (!usesLookups.get(columns)) return;
   if (kind && !looksUp(definitions.filter((each) => each.default?.kind === kind))) return;
-  const fresh = await analyzeColumns(definitions, context.forStoredQuery(database || context.database));
+  const fresh = await analyzeColumns(definitions, context.withAllRights().forStoredQuery(database || context.database));
   for (const [place, { expression, failure }] of fresh.entries())
     Object.assign(columns[place], { expression, failure });
 }

@@ -7,6 +7,8 @@ export interface ConfigElement {
   readonly name: string;
   readonly text: string;
   readonly children: readonly ConfigElement[];
+  /** The attribute by which a file that is merged into another says what to do with that one's element. */
+  readonly edit?: 'remove' | 'replace';
 }
 
 export const EMPTY_CONFIG: ConfigElement = { name: 'clickhouse', text: '', children: [] };
@@ -21,6 +23,19 @@ export interface ConfigSurroundings {
   readText(path: string): Promise<string>;
 }
 
+export function surroundingsOfConfig({
+  environment = () => undefined,
+  files,
+}: {
+  environment?: ConfigSurroundings['environment'];
+  files?: Pick<ConfigSurroundings, 'readText'>;
+}): ConfigSurroundings {
+  return {
+    environment,
+    readText: (path) => files?.readText(path) ?? Promise.reject(new Error('there is no file system here')),
+  };
+}
+
 type ParsedNode = Readonly<Record<string, unknown>>;
 
 /** `from_env="NAME"` takes an element's text from the environment, as is usual for keys. */
@@ -30,11 +45,18 @@ function textOf(node: ParsedNode, inner: readonly ParsedNode[], { environment }:
   return variable === undefined ? written : (environment(String(variable)) ?? written);
 }
 
+function editOf(node: ParsedNode): Pick<ConfigElement, 'edit'> {
+  const edit = (['remove', 'replace'] as const).find(
+    (name) => `@_${name}` in ((node[':@'] as ParsedNode | undefined) ?? {}),
+  );
+  return edit ? { edit } : {};
+}
+
 function elementsOf(nodes: readonly ParsedNode[], surroundings: ConfigSurroundings): ConfigElement[] {
   return nodes.flatMap((node) =>
     Object.entries(node).flatMap(([name, inner]) =>
       Array.isArray(inner)
-        ? { name, text: textOf(node, inner, surroundings), children: elementsOf(inner, surroundings) }
+        ? { name, text: textOf(node, inner, surroundings), children: elementsOf(inner, surroundings), ...editOf(node) }
         : [],
     ),
   );

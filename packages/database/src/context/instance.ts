@@ -8,6 +8,7 @@ import type { CatalogOwner } from '../catalog/owner.js';
 import type { UserFunctions } from '../directory/user-functions.js';
 import type { TableFunctionCall } from '../interfaces/table-function.js';
 import type { Processes } from '../monitor/monitor.js';
+import type { QueryLog } from '../monitor/query-log.js';
 import type { StatementContext } from './statement-context.js';
 
 /** The steps of a statement that lead on to further statements' work. They are handed in, as they lie above the context. */
@@ -21,7 +22,10 @@ export interface Resolver {
 export interface Instance extends CatalogOwner {
   readonly userFunctions: UserFunctions;
   readonly processes: Processes;
+  readonly queryLog: QueryLog;
   readonly resolver: Resolver;
+  /** Where the configuration was read from, if that was a file. */
+  readonly configPath: string | undefined;
   readonly spillFolder: Folder | undefined;
   /** That of sessions that set no other. It differs from `timeZone` only where the caller of `open` asked for that. */
   readonly sessionTimeZone: string;

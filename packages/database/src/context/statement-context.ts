@@ -13,7 +13,7 @@ import { ReadCounts } from '../monitor/read-counts.js';
 import { StatementSnapshot } from '../monitor/statement-snapshot.js';
 import { surroundingsOf } from '../plugins/surroundings.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from '../settings/query-settings.js';
-import { changeSettings, settingValues } from '../settings/settings.js';
+import { changeSettings, type SettingValues, settingValues } from '../settings/settings.js';
 import { displayName, type QualifiedName } from '../syntax/names.js';
 import type { Instance } from './instance.js';
 import { otherTables } from './other-tables.js';
@@ -67,6 +67,8 @@ export class StatementContext implements TableContext {
         serverTimeZone: instance.timeZone,
         startTimeMs,
         database,
+        user: run.login?.rights.user,
+        roles: run.login?.rights.roles,
         settings,
         ...surroundingsOf(instance),
       },
@@ -83,6 +85,10 @@ export class StatementContext implements TableContext {
 
   get tables(): OtherTables {
     return otherTables(this);
+  }
+
+  get user(): string {
+    return this.run.login?.rights.user ?? 'default';
   }
 
   get monitor(): Monitor | undefined {
@@ -143,11 +149,22 @@ export class StatementContext implements TableContext {
 
   withSettings(clause: readonly Setting[] = []): StatementContext {
     if (clause.length === 0) return this;
-    return new StatementContext(
-      this.run,
-      changeSettings(QUERY_SETTINGS, this.settings, settingValues(clause)),
-      this.database,
+    const settings = changeSettings(QUERY_SETTINGS, this.settings, settingValues(clause));
+    const { login, text } = this.run;
+    // What the engine has changed for its own ends, such as the time zone of a view, is not the user's doing.
+    const changed = Object.entries(settings).filter(
+      ([name, value]) => value !== (this.settings as SettingValues)[name],
     );
+    login?.rights.checkSettings(
+      login.settings,
+      { ...login.settings, ...Object.fromEntries(changed) },
+      text === undefined,
+    );
+    return new StatementContext(this.run, settings, this.database);
+  }
+
+  withAllRights(): StatementContext {
+    return this.run.rights ? this.with({ rights: undefined }) : this;
   }
 
   /** The same statement, with some of its circumstances changed. */

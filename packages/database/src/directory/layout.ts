@@ -8,13 +8,12 @@
 import { escapeFileName, type Folder, unescapeFileName } from '@mt/bytes';
 import type { CreateDatabase } from '@mt/sql';
 import type { Definition } from '../syntax/definition.js';
-import type { QualifiedName } from '../syntax/names.js';
+import { BUILT_IN_DATABASES, type QualifiedName } from '../syntax/names.js';
 import { listOrEmpty, parentOf, parseStored, readText } from './files.js';
 
 export const NIL_UUID = '00000000-0000-0000-0000-000000000000';
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 // ClickHouse makes these for itself.
-export const BUILT_IN_DATABASES: readonly string[] = ['system', 'INFORMATION_SCHEMA', 'information_schema'];
 
 export interface DatabaseLayout {
   readonly name: string;

@@ -42,6 +42,18 @@ export class UserFunctions {
     return !this.isEmpty && this.#texts.has(pathOf(name));
   }
 
+  /** Those whose files can be read. */
+  all(): CreateFunction[] {
+    return [...this.#texts].flatMap(([path, text]) => {
+      try {
+        const statement = parseStored(text, path);
+        return statement.kind === 'createFunction' ? statement : [];
+      } catch {
+        return [];
+      }
+    });
+  }
+
   find(name: string): Lambda | undefined {
     if (!this.has(name)) return undefined;
     const text = this.#texts.get(pathOf(name)) as string;

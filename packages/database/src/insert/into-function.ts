@@ -8,6 +8,7 @@ import { analyzeConstant, type Constant } from '@mt/query';
 import type { Call } from '@mt/sql';
 import type { StatementContext } from '../context/statement-context.js';
 import { writeWhole } from '../plugins/checked.js';
+import { guardFunction } from '../resolve/guard.js';
 import { countWritten } from './stage.js';
 
 async function* withAllColumns(
@@ -34,6 +35,7 @@ export interface FunctionSink {
 
 export async function functionSink(call: Call, context: StatementContext): Promise<FunctionSink> {
   const constant = (index: number): Promise<Constant> => analyzeConstant(call.args[index], context);
+  guardFunction(call.name, 'WRITE', context);
   const target = await context.instance.plugins.findTableFunction(call.name)?.target?.({ call, constant, context });
   if (!target) throw notSupported(`INSERT INTO FUNCTION ${call.name}`);
   return {

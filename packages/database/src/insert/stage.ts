@@ -41,8 +41,8 @@ export async function* completed(
   context: StatementContext,
 ): AsyncGenerator<Block> {
   const { columns } = table;
-  const completer = new Completer(columns, context);
-  const check = await constraintChecker(entry.name, entry.definition.constraints, columns, context);
+  const completer = new Completer(columns, context.withAllRights());
+  const check = await constraintChecker(entry.name, entry.definition.constraints, columns, context.withAllRights());
   for await (const given of blocks) {
     context.checkCancelled();
     const block = completer.complete(given);

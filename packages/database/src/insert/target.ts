@@ -1,11 +1,13 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Field } from '@mt/columns';
+import type { TableName } from '@mt/sql';
 import type { TableEntry } from '../catalog/entry.js';
 import { plainField } from '../columns/columns.js';
 import { refreshDefaults } from '../columns/lookups.js';
 import type { StatementContext } from '../context/statement-context.js';
 import type { TableColumn } from '../interfaces/column.js';
 import type { OpenTable } from '../interfaces/table.js';
+import { contextOfView } from '../views/definer.js';
 
 /** Where an insert's rows go. */
 export interface InsertTarget {
@@ -32,6 +34,25 @@ export async function openTarget(named: TableEntry, context: StatementContext): 
     columns,
     feedsViews: !entry.isTemporary,
   };
+}
+
+/** The target of a statement, and the columns that it gives, once the user is found to be allowed them. */
+export async function openGivenTarget(
+  table: TableName,
+  listNames: () => Promise<readonly string[] | undefined>,
+  context: StatementContext,
+): Promise<{ target: InsertTarget; fields: Field[] }> {
+  const rights = context.temporaryTable(table) ? undefined : context.run.rights;
+  const { database, name } = context.qualify(table);
+  if (rights && !rights.allowsSome('INSERT', [database, name])) rights.demand('INSERT', [database, name]);
+  const entry = await context.entry(table);
+  context.monitor?.noteTable({ database, name });
+  const target = await openTarget(entry, context);
+  const fields = insertedFields(target.columns, await listNames(), context.settings.insert_allow_materialized_columns);
+  for (const field of rights ? fields : []) rights?.demand('INSERT', [database, name, field.name]);
+  if (entry.definition.kind === 'createView' && entry.definition.to && entry.target)
+    (await contextOfView(entry, context)).run.rights?.demand('INSERT', [entry.target.database, entry.target.name]);
+  return { target, fields };
 }
 
 /** The columns that an INSERT gives: those that it lists, or else all that `*` would. */

@@ -13,6 +13,7 @@ import { blocksFromQuery } from '../input/from-query.js';
 import type { TableColumn } from '../interfaces/column.js';
 import { StatementSnapshot } from '../monitor/statement-snapshot.js';
 import { displayName, type QualifiedName } from '../syntax/names.js';
+import { contextOfView } from '../views/definer.js';
 
 /** A query's columns go to those of the target that have the same names, or that `givenNames` has them for. */
 export function blocksByName(
@@ -51,10 +52,12 @@ export async function* rowsOfView(
   };
   // The other tables that it reads are as of these rows, however long ago the insert began.
   const snapshot = new StatementSnapshot(outer.instance);
-  const context = outer
+  const context = (await contextOfView(view, outer))
     .forStoredQuery(view.name.database)
     .with({ snapshot, inserted: { table: view.source as QualifiedName, relation } });
   try {
+    if ((view.definition as CreateView).to && view.target)
+      context.run.rights?.demand('INSERT', [view.target.database, view.target.name]);
     const plan = await planInSnapshot((view.definition as CreateView).query, context);
     const givenNames = await outer.instance.catalog.renames.givenNames(view, plan.outputs, target);
     yield* blocksByName(plan, target, context, givenNames);

@@ -48,12 +48,13 @@ export interface KnownTable {
 
 /** How a table or a function reaches other tables. To read one, use `table` of the context. */
 export interface OtherTables {
+  /** Fails unless the user may read all of it, or for a dictionary look it up. */
   find(name: TableName): Promise<KnownTable | undefined>;
-  /** Those of one database, which must exist, or of all. */
+  /** Those that the user may see, of one database, which must exist, or of all. */
   list(database?: string): Promise<readonly KnownTable[]>;
-  /** For a materialized view, the table that holds its rows. */
+  /** For a materialized view, the table that holds its rows. Fails unless the user may read all of that. */
   open(name: TableName): Promise<OpenTable>;
-  /** Stages rows for a table and for the views that it feeds. Columns that the rows lack get their defaults. */
+  /** Stages rows for a table and for the views that it feeds. Columns that the rows lack get their defaults. No right is checked: the `destination` of an engine is, when its table is made. */
   stageInsert(name: TableName, blocks: AsyncIterable<InputBlock>): Promise<Change[]>;
   /** For a table that passes rows on: its own name for each of the destination's columns that RENAME COLUMN has parted from it. */
   renamedColumns(
@@ -103,6 +104,8 @@ export interface TableContext extends QueryContext {
   withSettings(clause?: readonly Setting[]): TableContext;
   /** For what is stored as text, and so must mean the same when the table is next opened. */
   withDefaultMeaning(): TableContext;
+  /** For what a table's definition says, which was checked against its author's rights when it was stored. */
+  withAllRights(): TableContext;
   withLookups(mode: LookupMode): TableContext;
   /** For SQL that is not the statement's own text. Errors point into `text`, if that is given. */
   forStoredQuery(database: string, text?: string): TableContext;

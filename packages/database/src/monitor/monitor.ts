@@ -1,5 +1,7 @@
 import { MergeTreeError } from '@mt/bytes';
 import type { Scan } from '@mt/query';
+import type { SettingValues } from '../settings/settings.js';
+import { isSameName, type QualifiedName } from '../syntax/names.js';
 
 /** How far a statement has come. */
 export interface Progress {
@@ -56,6 +58,13 @@ export interface StatementMonitor {
 export class Monitor implements StatementMonitor {
   readonly text: string;
   readonly database: string;
+  /** These are filled in as they become known, for the system tables. */
+  user = 'default';
+  kind = '';
+  settings: SettingValues | undefined;
+  resultRows = 0;
+  failure: Error | undefined;
+  readonly tables: QualifiedName[] = [];
   readonly notices: string[] = [];
   readonly #processes: Processes;
   readonly #options: MonitorOptions;
@@ -117,6 +126,10 @@ export class Monitor implements StatementMonitor {
 
   notify(notice: string): void {
     if (this.notices.length < MAX_NOTICES && !this.notices.includes(notice)) this.notices.push(notice);
+  }
+
+  noteTable(table: QualifiedName): void {
+    if (!this.tables.some((each) => isSameName(each, table))) this.tables.push(table);
   }
 
   addScan({ rowCount }: Scan): void {

@@ -1,6 +1,6 @@
 // Takes keys and passwords out of SQL that is shown. It goes by the text, as a statement that is running may not parse.
 import { MergeTreeError } from '@mt/bytes';
-import { HIDDEN, hideNamedSecrets, STRING } from '../config/secrets.js';
+import { HIDDEN, hideNamedSecrets, passwordRanges, STRING } from '../config/secrets.js';
 import type { SecretArguments, TableEngine } from '../interfaces/table-engine.js';
 import type { TableFunction } from '../interfaces/table-function.js';
 import { type Assignment, leadingTokens, outlineOf, type Range, type WrittenCall } from './outline.js';
@@ -98,6 +98,7 @@ function hiddenRanges(sql: string, owners: SecretOwners): Range[] {
   const { calls, strings, settings, engineName } = outlineOf(sql);
   return [
     ...calls.flatMap((call) => secretArguments(call, sql, owners)),
+    ...passwordRanges(sql),
     ...strings.filter((range) => holdsSecretCall(sql.slice(...range), owners)),
     ...settings.filter((setting) => isSecretSetting(setting, engineName, owners)).map(({ value }) => value),
   ].sort(([left, leftEnd], [right, rightEnd]) => left - right || rightEnd - leftEnd);
@@ -109,9 +110,12 @@ export function hideSecretsInError(error: unknown, statement: string, owners: Se
   const sql = leadingTokens(statement, MAX_SEARCHED_CHARACTERS);
   const secrets = new Set(hiddenRanges(sql, owners).flatMap((range) => sql.slice(...range).match(STRINGS) ?? []));
   secrets.delete("''");
+  // A syntax error may cut a password short, or quote one that has no quotes.
+  const excerpt = passwordRanges(sql).length > 0 ? /«.*»/.exec(error.message)?.[0] : undefined;
+  if (excerpt) secrets.add(excerpt);
   if (secrets.size === 0) return;
   const hidden = (text: string): string =>
-    [...secrets].reduce((shown, secret) => shown.replaceAll(secret, HIDDEN), text);
+    [...secrets].reduceRight((shown, secret) => shown.replaceAll(secret, HIDDEN), text);
   for (let each: unknown = error; each instanceof MergeTreeError; each = each.cause) {
     each.stack &&= hidden(each.stack);
     each.message = hidden(each.message);

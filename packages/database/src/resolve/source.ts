@@ -9,8 +9,10 @@ import type { StatementContext } from '../context/statement-context.js';
 import type { TableColumn } from '../interfaces/column.js';
 import { StaleSnapshotError } from '../monitor/statement-snapshot.js';
 import { checkedSource } from '../plugins/checked.js';
-import { displayName } from '../syntax/names.js';
+import { displayName, isBuiltInDatabase } from '../syntax/names.js';
+import { contextOfView } from '../views/definer.js';
 import { throughView } from '../views/view.js';
+import { guarded, guardedTarget, guardName } from './guard.js';
 import { outsideTable } from './outside-table.js';
 
 /** Two settings widen what `*` stands for. */
@@ -33,17 +35,7 @@ function withAsteriskSettings(
   return { ...source, relation: { ...source.relation, columns } };
 }
 
-export async function tableSource(tableName: TableName, context: StatementContext): Promise<TableSource> {
-  const { database, name } = context.qualify(tableName);
-  const { inserted } = context.run;
-  if (inserted?.table.database === database && inserted.table.name === name)
-    return { kind: 'relation', relation: inserted.relation, database };
-  if (database === 'system' && !context.temporaryTable(tableName)) {
-    const { systemTable } = await import('../system/system-tables.js');
-    return { kind: 'relation', relation: await systemTable(name, context), database };
-  }
-  const outside = await outsideTable(tableName, context);
-  if (outside) return outside;
+async function storedSource(tableName: TableName, context: StatementContext): Promise<TableSource> {
   const { snapshot } = context.run;
   snapshot?.begin();
   const entry = await context.entry(tableName);
@@ -54,11 +46,35 @@ export async function tableSource(tableName: TableName, context: StatementContex
   const { columns } = await entry.open();
   // A process's first query runs cold code and reads the catalog, with no wait that would let other work in.
   await yieldIfDue();
-  await refreshDefaults(table.columns, database, context, 'alias');
-  const stored = checkedSource(await table.source(context), displayName(holder.name));
+  await refreshDefaults(table.columns, context.qualify(tableName).database, context, 'alias');
+  const readers: StatementContext[] = [];
+  for (const each of path) readers.push(await contextOfView(each, readers.at(-1) ?? context));
+  const stored = checkedSource(await table.source(readers.pop() as StatementContext), displayName(holder.name));
   // Another process may have altered it since its definition was read.
   if (holder.log.isReadonly && (await context.instance.catalog.findTable(holder.name)) !== holder)
     throw new StaleSnapshotError(holder.name, 'was altered');
-  const source = entry.target ? throughView(relationColumns(columns), entry.target, stored, context) : stored;
-  return withProperties(withAsteriskSettings(source, columns, context), { database });
+  const shown = entry.target
+    ? throughView(relationColumns(columns), guardedTarget(stored, path, readers, context))
+    : stored;
+  return withAsteriskSettings(shown, columns, context);
+}
+
+async function unguardedSource(tableName: TableName, context: StatementContext): Promise<TableSource> {
+  const { database, name } = context.qualify(tableName);
+  const { inserted } = context.run;
+  if (inserted?.table.database === database && inserted.table.name === name)
+    return { kind: 'relation', relation: inserted.relation };
+  if (!isBuiltInDatabase(database) || context.temporaryTable(tableName)) return storedSource(tableName, context);
+  return (await import('../system/system-tables.js')).builtInSource({ database, name }, context);
+}
+
+export async function tableSource(tableName: TableName, context: StatementContext): Promise<TableSource> {
+  const table = context.qualify(tableName);
+  const outside = isBuiltInDatabase(table.database) ? undefined : await outsideTable(tableName, context);
+  if (outside) return outside;
+  const isOwn = context.temporaryTable(tableName) !== undefined;
+  if (!isOwn) guardName(table, context);
+  context.monitor?.noteTable(table);
+  const source = withProperties(await unguardedSource(tableName, context), { database: table.database });
+  return isOwn ? source : guarded(source, table, context);
 }

@@ -4,6 +4,7 @@ import type { StatementContext } from '../context/statement-context.js';
 import type { TableFunctionCall } from '../interfaces/table-function.js';
 import { checkedSource } from '../plugins/checked.js';
 import { callView } from '../views/view-functions.js';
+import { guardFunction } from './guard.js';
 
 /** ClickHouse's other table functions. */
 const OTHER_FUNCTIONS =
@@ -13,6 +14,7 @@ export async function callTableFunction(tableCall: TableFunctionCall, context: S
   const { call } = tableCall;
   const { plugins } = context.instance;
   const found = plugins.findTableFunction(call.name);
+  if (found) guardFunction(found.name, 'READ', context);
   if (found) return checkedSource(await found.source(tableCall), `the table function ${found.name}`);
   const source = await callView(call, context);
   if (source) return source;

@@ -7,7 +7,8 @@ const BUFFERED_BYTES = 4 * 2 ** 20;
 /** The blocks of one result: those read ahead, then the rest of the running query. */
 export class BlockStream {
   readonly #buffered: Block[] = [];
-  readonly #onEnd: () => void;
+  readonly #onEnd: (rowCount: number, error: unknown) => void;
+  #rowCount = 0;
   /** Absent once the query has ended. */
   #rest: AsyncIterator<Block> | Iterator<Block> | undefined;
   #isSpent = false;
@@ -15,7 +16,7 @@ export class BlockStream {
   /** Why it was closed before its end. */
   #reason: Error | undefined;
 
-  constructor(blocks: AsyncIterable<Block> | Iterable<Block>, onEnd: () => void) {
+  constructor(blocks: AsyncIterable<Block> | Iterable<Block>, onEnd: (rowCount: number, error: unknown) => void) {
     this.#rest = Symbol.asyncIterator in blocks ? blocks[Symbol.asyncIterator]() : blocks[Symbol.iterator]();
     this.#onEnd = onEnd;
   }
@@ -68,20 +69,25 @@ export class BlockStream {
     try {
       await rest.return?.();
     } finally {
-      this.#onEnd();
+      this.#onEnd(this.#rowCount, reason);
     }
   }
 
   async #next(): Promise<Block | undefined> {
     const rest = this.#rest;
     let block: Block | undefined;
+    let failure: unknown;
     try {
       block = (await rest?.next())?.value;
+      this.#rowCount += block?.rowCount ?? 0;
       return block;
+    } catch (error) {
+      failure = error;
+      throw error;
     } finally {
       if (!block && this.#rest) {
         this.#rest = undefined;
-        this.#onEnd();
+        this.#onEnd(this.#rowCount, failure);
       }
     }
   }

@@ -81,6 +81,8 @@ const HONOURED = {
   asterisk_include_materialized_columns: false,
   asterisk_include_alias_columns: false,
   readonly: 0,
+  log_queries: true,
+  log_comment: '',
   engine_file_truncate_on_insert: false,
   engine_file_empty_if_not_exists: false,
   use_hive_partitioning: true,

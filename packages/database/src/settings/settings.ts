@@ -26,6 +26,13 @@ export interface SettingFacts {
   readonly support: 'honoured' | 'accepted' | 'refused';
 }
 
+/** What a user's profiles allow of a setting. */
+export interface SettingBounds {
+  readonly min?: SettingValue;
+  readonly max?: SettingValue;
+  readonly isLocked?: boolean;
+}
+
 const SIZE_PREFIXES = 'kmgt';
 const NUMBER_WORDS = new Map(Object.entries({ true: 1, false: 0, auto: 0, '': Number.NaN }));
 
@@ -54,6 +61,9 @@ const namesOf = ({ known, honoured }: SettingTable<SettingValues>): string[] => 
 
 export const hasSetting = (table: SettingTable<SettingValues>, name: string): boolean =>
   findSetting(table, name) !== undefined;
+
+export const mainName = (table: SettingTable<SettingValues>, name: string): string =>
+  findSetting(table, name)?.aliasFor ?? name;
 
 export function describeSettings(table: SettingTable<SettingValues>): SettingFacts[] {
   return namesOf(table).flatMap((name) => findSetting(table, name) ?? []);

@@ -110,11 +110,21 @@ async function tablesFor(statement: CreateView, context: StatementContext): Prom
   return [{ name, definition: view }];
 }
 
-export async function createView(statement: CreateView, context: StatementContext): Promise<undefined> {
+/** A materialized view runs as its author, whoever inserts. One of the owner's needs no definer to say so. */
+function withDefiner(view: CreateView, { user, run }: StatementContext): CreateView {
+  const { materialized, definer, security = definer || (materialized && run.rights) ? 'definer' : undefined } = view;
+  if (materialized && security === 'invoker')
+    throw new MergeTreeError('QUERY_IS_PROHIBITED', 'A materialized view cannot have SQL SECURITY INVOKER');
+  return { ...view, security, definer: security === 'definer' ? (definer ?? user) : undefined };
+}
+
+export async function createView(given: CreateView, context: StatementContext): Promise<undefined> {
+  const statement = withDefiner(given, context);
   if (statement.attach) throw notSupported('ATTACH with a definition');
   if (statement.to && (statement.populate || statement.storage.engine))
     throw new MergeTreeError('SYNTAX_ERROR', 'A materialized view with TO takes neither ENGINE nor POPULATE');
-  if (statement.definer || statement.security === 'definer') throw notSupported('DEFINER');
+  if (statement.definer)
+    await (await import('../access/accounts.js')).requireDefiner(context.instance, statement.definer);
   const { instance } = context;
   // An ALTER of the source checks the views that it feeds, and so must not miss this one.
   const source = statement.materialized ? leftmostTable(statement.query) : undefined;

@@ -11,6 +11,8 @@ import { createFunction, inlineUserFunctions, withStandardSpelling } from './use
 type Handler<Handled> = (statement: Handled, context: StatementContext) => Promise<Output | undefined>;
 
 const other = lazyModule(() => import('./others.js'));
+const access = lazyModule(() => import('../access/index.js'));
+const authorize = access('authorize');
 
 const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { readonly kind: Kind }> } = {
   query: select,
@@ -39,6 +41,14 @@ const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { r
   exists: other('exists'),
   describe: other('describe'),
   killQuery: other('killQuery'),
+  createAccess: access('defineAccess'),
+  alterAccess: access('defineAccess'),
+  dropAccess: access('defineAccess'),
+  grant: access('grant'),
+  revoke: access('grant'),
+  checkGrant: access('checkGrant'),
+  setRole: access('setRole'),
+  showAccess: access('showAccess'),
 };
 
 const READING_KINDS: readonly Statement['kind'][] = [
@@ -50,6 +60,8 @@ const READING_KINDS: readonly Statement['kind'][] = [
   'exists',
   'checkTable',
   'use',
+  'checkGrant',
+  'showAccess',
 ];
 
 const STORED_KINDS: readonly Statement['kind'][] = ['createTable', 'createView', 'alter'];
@@ -62,11 +74,12 @@ export function refuseIfReadonly(kind: Statement['kind'], { settings, run }: Sta
 }
 
 /** Gives the statement's rows, if it is of a kind that has any. A write is durable by the time this resolves. */
-export function dispatch(given: Statement, context: StatementContext): Promise<Output | undefined> {
+export async function dispatch(given: Statement, context: StatementContext): Promise<Output | undefined> {
   const statement = onThisMachine(given, context.instance);
   const handler = HANDLERS[statement.kind] as Handler<Statement> | undefined;
   if (!handler) throw notSupported(statement.kind.replace(/[A-Z]/g, ' $&').toUpperCase());
-  refuseIfReadonly(statement.kind, context);
+  refuseIfReadonly(statement.kind === 'setRole' && !statement.users ? 'use' : statement.kind, context);
+  if (context.run.rights) await authorize(statement, context.run.rights, context);
   if (!STORED_KINDS.includes(statement.kind)) return handler(statement, context);
   const { instance } = context;
   return handler(withStandardSpelling(inlineUserFunctions(statement, instance), instance), context);

@@ -4,7 +4,7 @@ import { type Bytes, inputSource } from '../files/given-bytes.js';
 import { blocksFromFormat } from '../input/from-format.js';
 import { blocksFromJavaScript, type Rows } from '../input/from-javascript.js';
 import { insertBlocks } from '../insert/insert.js';
-import { insertedFields, openTarget } from '../insert/target.js';
+import { openGivenTarget } from '../insert/target.js';
 import type { Monitor } from '../monitor/monitor.js';
 import { refuseIfReadonly } from './dispatch.js';
 
@@ -16,9 +16,8 @@ export async function insertGiven(
   monitor: Monitor,
   context: StatementContext,
 ): Promise<void> {
-  const target = await openTarget(await context.entry(table), context);
+  const { target, fields } = await openGivenTarget(table, async () => undefined, context);
   refuseIfReadonly('insert', context);
-  const fields = insertedFields(target.columns);
   const blocks = format
     ? blocksFromFormat(inputSource(rows as Bytes, monitor), format, fields, context)
     : blocksFromJavaScript((typeof rows === 'object' && rows ? rows : [rows]) as Rows, fields, context);

@@ -21,8 +21,11 @@ import { blocksFromQuery } from '../input/from-query.js';
 import { blocksFromValues } from '../input/from-values.js';
 import { insertBlocks } from '../insert/insert.js';
 import { functionSink } from '../insert/into-function.js';
-import { insertedFields, openTarget } from '../insert/target.js';
+
+import { openGivenTarget } from '../insert/target.js';
 import type { TableColumn } from '../interfaces/column.js';
+import { guardPath } from '../resolve/guard.js';
+
 import { selectAllFrom } from '../syntax/stored-query.js';
 import { contextOfQuery, withLimitSettings } from './select.js';
 
@@ -46,6 +49,7 @@ async function blocksOf(
   const { client } = context.run;
   if (client && (source.kind === 'file' || source.data.trim() === ''))
     return blocksFromClient(client, fields, columns, context);
+  if (source.kind === 'file') guardPath(source.path, 'READ', context);
   if (source.kind === 'file') return blocksFromFiles(source, fields, context);
   const isValues = source.format.toLowerCase() === 'values';
   const isInline = source.data.trim() !== '';
@@ -115,9 +119,10 @@ export async function insert(statement: Insert, outer: StatementContext): Promis
   const context = contextOfInsert(statement, outer);
   context.run.monitor?.limitTime(context.settings.max_execution_time);
   if (target.kind === 'function') return insertIntoFunction(target.call, statement, context);
-  const table = await openTarget(await context.entry(target.table), context);
-  const names = columns && (await Promise.all(columns.map((node) => listedNames(node, target.table, context)))).flat();
-  const fields = insertedFields(table.columns, names, context.settings.insert_allow_materialized_columns);
+  const listNames = async (): Promise<string[] | undefined> =>
+    columns &&
+    (await Promise.all(columns.map((node) => listedNames(node, target.table, context.withAllRights())))).flat();
+  const { target: table, fields } = await openGivenTarget(target.table, listNames, context);
   await insertBlocks(table, await blocksOf(source, fields, context, table.columns), context);
   return undefined;
 }

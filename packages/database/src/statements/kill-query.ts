@@ -24,6 +24,7 @@ export async function killQuery({ where, mode = 'async' }: KillQuery, context: S
     );
     chosen.push(...found.flatMap((monitor) => (monitor && monitor !== run.monitor ? monitor : [])));
   }
+  if (chosen.some(({ user }) => user !== context.user)) run.rights?.demand('KILL QUERY', []);
   if (mode !== 'test') for (const monitor of chosen) monitor.cancel('The statement was stopped by KILL QUERY');
   if (mode === 'sync') {
     const ended = Promise.all(chosen.map((monitor) => monitor.ended()));
@@ -31,6 +32,6 @@ export async function killQuery({ where, mode = 'async' }: KillQuery, context: S
   }
   return outputOf(
     { kill_status: 'String', query_id: 'String', user: 'String', query: 'String' },
-    chosen.map((monitor) => [STATUSES[mode], monitor.queryId, 'default', shownText(monitor, instance.plugins)]),
+    chosen.map((monitor) => [STATUSES[mode], monitor.queryId, monitor.user, shownText(monitor, instance.plugins)]),
   );
 }

@@ -10,13 +10,14 @@ import type { StatementContext } from '../context/statement-context.js';
 import { checkClauses, engineClause } from '../plugins/engine-clause.js';
 import { refuseSecretNames } from '../plugins/secrets.js';
 import { engineNameOf, hasWrittenType } from '../syntax/definition.js';
+import { isBuiltInDatabase } from '../syntax/names.js';
 import { selectAllFrom } from '../syntax/stored-query.js';
 
 /** `CREATE TABLE … AS other` takes the other's columns, and its engine and keys unless it gives its own. */
 async function copiedFrom(statement: CreateTable, context: StatementContext): Promise<CreateTable> {
   if (statement.as?.kind !== 'table') return statement;
   const { table } = statement.as;
-  if (context.qualify(table).database === 'system')
+  if (isBuiltInDatabase(context.qualify(table).database))
     return { ...statement, columns: columnsOfQuery(await planQuery(selectAllFrom(statement.as), context)) };
   const entry = await context.entry(table);
   if (entry.isDictionary) return { ...statement, columns: columnsOfFields((await entry.open()).columns) };
@@ -77,8 +78,7 @@ function checkColumnKinds(columns: readonly ColumnDefinition[]): void {
     throw new MergeTreeError('EMPTY_LIST_OF_COLUMNS_PASSED', 'A table needs a column to store, and one to insert into');
 }
 
-/** Checks a new table, and gives its definition as ClickHouse would store it. */
-export async function prepareTable(
+async function storedForm(
   statement: CreateTable,
   query: QueryPlan | undefined,
   context: StatementContext,
@@ -97,6 +97,8 @@ export async function prepareTable(
   const engine = plugins.engine(engineNameOf(definition));
   checkClauses(engine, definition);
   const clause = engineClause(engine, definition);
+  // Inferring its columns may read what its engine names.
+  await authorizeTable(definition, context);
   const inferred = async (): Promise<readonly Field[]> =>
     query ? resultFields(query) : ((await engine.inferColumns?.(definition, context, clause)) ?? []);
   const given = copied.columns.length > 0 ? copied.columns : columnsOfFields(await inferred());
@@ -104,4 +106,21 @@ export async function prepareTable(
   refuseSecretNames(given, plugins);
   const normalized = { ...definition, columns: await normalizeColumns(given, context) };
   return (await engine.prepare?.(normalized, context, clause)) ?? normalized;
+}
+
+async function authorizeTable(definition: CreateTable, context: StatementContext): Promise<void> {
+  if (context.run.rights)
+    await (await import('../access/stored-sql.js')).authorizeDefinition(definition, context.run.rights, context);
+}
+
+/** Checks a new table, and gives its definition as ClickHouse would store it. */
+export async function prepareTable(
+  statement: CreateTable,
+  query: QueryPlan | undefined,
+  context: StatementContext,
+): Promise<CreateTable> {
+  if (statement.dictionary) await authorizeTable(statement, context);
+  const definition = await storedForm(statement, query, context);
+  await authorizeTable(definition, context);
+  return definition;
 }

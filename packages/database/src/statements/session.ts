@@ -1,9 +1,11 @@
 import { decodeUtf8, MergeTreeError } from '@mt/bytes';
 import { checkTimeZoneName } from '@mt/columns';
 import { formatExpression, type SetStatement, type Setting, type Use } from '@mt/sql';
+import type { Instance } from '../context/instance.js';
 import type { StatementContext } from '../context/statement-context.js';
 import { QUERY_SETTINGS } from '../settings/query-settings.js';
-import { changeSettings, settingValues } from '../settings/settings.js';
+import { changeSettings, type SettingValue, settingValues } from '../settings/settings.js';
+import { isBuiltInDatabase } from '../syntax/names.js';
 
 const PARAMETER_PREFIX = 'param_';
 
@@ -17,13 +19,28 @@ function parameterEntry({ name, value }: Setting): [string, string | undefined] 
   return [name.slice(PARAMETER_PREFIX.length), text];
 }
 
-export async function set({ changes }: SetStatement, { run: { session } }: StatementContext): Promise<undefined> {
+/** The setting `profile` stands for all that the profile of that name has. */
+export async function withProfileExpanded<Values extends Readonly<Record<string, SettingValue | undefined>>>(
+  values: Values,
+  instance: Instance,
+): Promise<Values> {
+  const { profile, ...others } = values;
+  if (profile === undefined) return values;
+  return {
+    ...(await (await import('../access/accounts.js')).profileValues(instance, String(profile))),
+    ...others,
+  } as Values;
+}
+
+export async function set({ changes }: SetStatement, { instance, run }: StatementContext): Promise<undefined> {
+  const { session, login } = run;
   const isParameter = ({ name }: Setting): boolean => name.startsWith(PARAMETER_PREFIX);
   const settings = changeSettings(
     QUERY_SETTINGS,
     session.settings,
-    settingValues(changes.filter((change) => !isParameter(change))),
+    await withProfileExpanded(settingValues(changes.filter((change) => !isParameter(change))), instance),
   );
+  login?.rights.checkSettings(login.settings, settings, false);
   // A zone that does not exist would fail every later statement, this one's undoing among them.
   if (settings.session_timezone) checkTimeZoneName(settings.session_timezone);
   if (session.settings.readonly > 0 && settings.readonly !== session.settings.readonly)
@@ -37,7 +54,7 @@ export async function set({ changes }: SetStatement, { run: { session } }: State
 }
 
 export async function use({ database }: Use, { instance, run: { session } }: StatementContext): Promise<undefined> {
-  if (database !== 'system') await instance.catalog.database(database);
+  if (!isBuiltInDatabase(database)) await instance.catalog.database(database);
   session.database = database;
   return undefined;
 }

@@ -19,8 +19,8 @@ import type { StatementContext } from '../context/statement-context.js';
 import type { Output } from '../interfaces/output.js';
 import { outputOf } from '../output/cells.js';
 import { hideSecrets } from '../plugins/secrets.js';
-import { displayName } from '../syntax/names.js';
-import { isSystemTable } from '../system/system-tables.js';
+import { displayName, isBuiltInDatabase } from '../syntax/names.js';
+import { isBuiltInTable } from '../system/system-tables.js';
 import { creationOf } from '../system/tables.js';
 import { select } from './select.js';
 
@@ -64,13 +64,16 @@ async function ownerConditions(
   context: StatementContext,
 ): Promise<Expression[]> {
   if (table !== undefined) {
-    const { name } = await context.entry({ database: given, name: table });
+    const written = context.qualify({ database: given, name: table });
+    const name = isBuiltInTable(written, context)
+      ? written
+      : (await context.entry({ database: given, name: table })).name;
     return [isNamed('database', name.database), isNamed('table', name.name)];
   }
   if (what !== 'tables' && what !== 'dictionaries') return [];
   if (temporary) return [identifier('is_temporary')];
   const database = given ?? context.database;
-  if (database !== 'system') await context.instance.catalog.database(database);
+  if (!isBuiltInDatabase(database)) await context.instance.catalog.database(database);
   return [isNamed('database', database)];
 }
 
@@ -135,8 +138,7 @@ export async function showCreate(statement: ShowCreate, context: StatementContex
 
 export async function exists(statement: Exists, context: StatementContext): Promise<Output> {
   const { object, name } = statement;
-  const isSystem =
-    object === 'table' && context.qualify(name).database === 'system' && isSystemTable(name.name, context);
+  const isSystem = object === 'table' && isBuiltInTable(context.qualify(name), context);
   const isFound =
     object === 'database'
       ? await context.instance.catalog.hasDatabase(name.name)

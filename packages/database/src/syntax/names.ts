@@ -19,3 +19,11 @@ export function splitName(text: string): TableName {
 export function isSameName(left: QualifiedName, right: QualifiedName): boolean {
   return left.database === right.database && left.name === right.name;
 }
+
+export const isInformationSchema = (name: string): boolean =>
+  name === 'information_schema' || name === 'INFORMATION_SCHEMA';
+
+/** Those that every directory has, and that hold no files. */
+export const BUILT_IN_DATABASES: readonly string[] = ['system', 'INFORMATION_SCHEMA', 'information_schema'];
+
+export const isBuiltInDatabase = (name: string): boolean => BUILT_IN_DATABASES.includes(name);

@@ -15,6 +15,7 @@ import {
 } from '@mt/sql';
 import type { SystemColumns } from '../plugins/listing-table.js';
 import { codecText, defaultText } from '../syntax/definition.js';
+import { isBuiltInDatabase } from '../syntax/names.js';
 import { namesIn } from '../syntax/walk.js';
 import { fromEachTable, partsOf, TABLE_COLUMNS } from './each-table.js';
 import { type OwnTable, ownTable } from './own-table.js';
@@ -77,6 +78,14 @@ const TYPE_FACTS: SystemColumns<ListedColumn> = {
   ),
 };
 
+function isVisible({ entry: { name, isTemporary }, column, context }: ListedColumn): boolean {
+  return (
+    isTemporary ||
+    isBuiltInDatabase(name.database) ||
+    (context.run.rights?.sees([name.database, name.name, column.name]) ?? true)
+  );
+}
+
 export const columnsOf = (list: TableLister): OwnTable =>
   ownTable<ListedColumn>(
     {
@@ -105,9 +114,12 @@ export const columnsOf = (list: TableLister): OwnTable =>
       column: ['String', ({ column }) => column.name, 'hidden'],
     },
     async (context) =>
-      (await list(context)).flatMap(
-        (table) => table.definition?.columns.map((column, place) => ({ ...table, column, position: place + 1 })) ?? [],
-      ),
+      (await list(context))
+        .flatMap(
+          (table) =>
+            table.definition?.columns.map((column, place) => ({ ...table, column, position: place + 1 })) ?? [],
+        )
+        .filter(isVisible),
   );
 
 type ListedIndex = ListedTable & { readonly index: IndexDefinition };

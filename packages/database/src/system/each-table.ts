@@ -1,4 +1,5 @@
 import type { TableEntry } from '../catalog/entry.js';
+import { visibleTables } from '../context/other-tables.js';
 import type { StatementContext } from '../context/statement-context.js';
 import type { TableParts } from '../interfaces/table.js';
 import type { SystemColumns } from '../plugins/listing-table.js';
@@ -22,9 +23,9 @@ export async function partsOf(entry: TableEntry): Promise<TableParts | undefined
 export function fromEachTable<Item>(
   list: (table: TableWithParts) => Promise<readonly Item[]> | readonly Item[],
 ): (context: StatementContext) => Promise<OfTable<Item>[]> {
-  return async ({ instance }) => {
+  return async (context) => {
     const items: OfTable<Item>[] = [];
-    for (const entry of await instance.catalog.tables()) {
+    for (const entry of await visibleTables(context)) {
       const storage = await partsOf(entry);
       if (!storage) continue;
       const table = { name: entry.name, definition: entry.definition, storage };

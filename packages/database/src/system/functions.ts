@@ -1,3 +1,5 @@
+import { formatStatement } from '@mt/sql';
+import { hideSecrets } from '../plugins/secrets.js';
 import { type OwnTable, ownTable } from './own-table.js';
 
 interface Entry {
@@ -12,6 +14,8 @@ interface ListedFunction {
   readonly ignoresCase: boolean;
   readonly aliasTo: string;
   readonly description: string;
+  /** For one that CREATE FUNCTION made. */
+  readonly creation?: string;
 }
 
 function listNames(
@@ -39,14 +43,23 @@ export const functions: OwnTable = ownTable<ListedFunction>(
     is_aggregate: ['UInt8', ({ isAggregate }) => isAggregate],
     case_insensitive: ['UInt8', ({ ignoresCase }) => ignoresCase],
     alias_to: ['String', ({ aliasTo }) => aliasTo],
+    create_query: ['String', ({ creation = '' }) => creation],
+    origin: [
+      "Enum8('System' = 0, 'SQLUserDefined' = 1, 'ExecutableUserDefined' = 2)",
+      ({ creation }) => creation !== undefined,
+    ],
     description: ['String', ({ description }) => description],
   },
-  ({ instance: { library } }) => [
+  ({ instance: { library, userFunctions, plugins } }) => [
     ...lastOfEachName(library.functions.functions).flatMap((entry) =>
       listNames(entry, entry.caseInsensitiveNames ?? [], false),
     ),
     ...lastOfEachName(library.aggregates.definitions).flatMap((entry) =>
       listNames(entry, [...(entry.anyCase ? [entry.name] : []), ...(entry.sqlAliases ?? [])], true),
     ),
+    ...userFunctions.all().map((statement) => ({
+      ...listNames({ name: statement.name, description: '' }, [], false)[0],
+      creation: hideSecrets(formatStatement(statement, { oneLine: true }), plugins),
+    })),
   ],
 );

@@ -1,22 +1,21 @@
 import type { Monitor } from '../monitor/monitor.js';
+import { MAX_SHOWN_CHARACTERS } from '../monitor/query-log.js';
 import { leadingTokens } from '../plugins/outline.js';
 import type { PluginSet } from '../plugins/plugin-set.js';
 import { hideSecrets } from '../plugins/secrets.js';
 import { type OwnTable, ownTable } from './own-table.js';
 
-/** The rows of an INSERT are part of its text, and may be many. */
-const MAX_SHOWN_CHARACTERS = 10_000;
-
-export const shownText = ({ text }: Monitor, plugins: PluginSet): string =>
+export const shownText = ({ text }: Pick<Monitor, 'text'>, plugins: PluginSet): string =>
   hideSecrets(leadingTokens(text, MAX_SHOWN_CHARACTERS), plugins).slice(0, MAX_SHOWN_CHARACTERS);
 
 export const processes: OwnTable = (context) =>
   ownTable<Monitor>(
     {
       is_initial_query: ['UInt8', () => 1],
-      user: ['String', () => 'default'],
+      user: ['String', ({ user }) => user],
       query_id: ['String', ({ queryId }) => queryId],
       initial_query_id: ['String', ({ queryId }) => queryId],
+      initial_user: ['String', ({ user }) => user],
       elapsed: ['Float64', ({ progress }) => progress.elapsedMs / 1000],
       is_cancelled: ['UInt8', ({ cancellation }) => cancellation !== undefined],
       read_rows: ['UInt64', ({ progress }) => BigInt(progress.rowsRead)],
@@ -27,5 +26,8 @@ export const processes: OwnTable = (context) =>
       query: ['String', (monitor) => shownText(monitor, context.instance.plugins)],
       current_database: ['String', ({ database }) => database],
     },
-    ({ instance }) => [...instance.processes],
+    ({ instance, run: { rights } }) =>
+      [...instance.processes].filter(
+        ({ user }) => !rights || user === rights.user || rights.allows('SELECT', ['system', 'processes']),
+      ),
   )(context);

@@ -1,5 +1,6 @@
 import { MergeTreeError, spellingHint } from '@mt/bytes';
-import type { Relation } from '@mt/query';
+import { parseType } from '@mt/columns';
+import type { Relation, TableSource } from '@mt/query';
 import { oneRow } from '@mt/query/internal';
 import { quoteName } from '@mt/sql';
 import { TableEntry } from '../catalog/entry.js';
@@ -9,13 +10,19 @@ import type { PluginSet } from '../plugins/plugin-set.js';
 import { settingsTable } from '../plugins/settings-table.js';
 import { QUERY_SETTINGS } from '../settings/query-settings.js';
 import type { Definition } from '../syntax/definition.js';
+import { isInformationSchema, type QualifiedName } from '../syntax/names.js';
+import { ACCESS_TABLES } from './access.js';
 import { detachedParts, merges, mutations, partLog } from './activity.js';
+import { CAPABILITY_TABLES } from './capabilities.js';
 import { columnsOf, projections, skippingIndexes } from './columns.js';
 import { disks, storagePolicies } from './disks.js';
 import { functions } from './functions.js';
+import { INFORMATION_VIEWS, informationView } from './information-schema.js';
+import { MACHINE_TABLES } from './machine.js';
 import type { OwnTable } from './own-table.js';
 import { parts, partsColumns, projectionParts, projectionPartsColumns } from './parts.js';
 import { processes } from './processes.js';
+import { queryLog } from './query-log.js';
 import { databases, detachedTables, type ListedTable, listTables, tablesOf } from './tables.js';
 
 type AnyTable = OwnTable | SystemTable;
@@ -42,11 +49,23 @@ async function listedAs(name: string, table: AnyTable, context: StatementContext
   return { entry, context, definition };
 }
 
+function listedView(name: QualifiedName, context: StatementContext): ListedTable {
+  const definition = informationView(name.name);
+  return {
+    entry: new TableEntry(context.instance, name, `metadata/${name.database}/${name.name}.sql`, '', definition),
+    context,
+    definition,
+  };
+}
+
 async function listAllTables(context: StatementContext): Promise<ListedTable[]> {
   const tables = [...systemTablesOf(context)].sort(([left], [right]) => (left < right ? -1 : 1));
   return [
     ...(await listTables(context)),
     ...(await Promise.all(tables.map(([name, table]) => listedAs(name, table, context)))),
+    ...['INFORMATION_SCHEMA', 'information_schema'].flatMap((database) =>
+      INFORMATION_VIEWS.map((name) => listedView({ database, name }, context)),
+    ),
   ];
 }
 
@@ -58,7 +77,11 @@ const OWN_TABLES: ReadonlyMap<string, OwnTable> = new Map<string, OwnTable>(
     tables: tablesOf(listAllTables),
     columns: columnsOf(listAllTables),
     data_skipping_indices: skippingIndexes,
-    settings: settingsTable(QUERY_SETTINGS, (context) => context.settings),
+    settings: settingsTable<StatementContext>(
+      QUERY_SETTINGS,
+      (context) => context.settings,
+      ({ run }, name) => run.login?.rights.boundsOf(name) ?? {},
+    ),
     functions,
     parts,
     parts_columns: partsColumns,
@@ -74,6 +97,10 @@ const OWN_TABLES: ReadonlyMap<string, OwnTable> = new Map<string, OwnTable>(
 
     disks,
     storage_policies: storagePolicies,
+    query_log: queryLog,
+    ...CAPABILITY_TABLES,
+    ...MACHINE_TABLES,
+    ...ACCESS_TABLES,
   }),
 );
 
@@ -90,9 +117,23 @@ function systemTablesOf({ instance: { plugins } }: StatementContext): ReadonlyMa
   return tables;
 }
 
-export const isSystemTable = (name: string, context: StatementContext): boolean => systemTablesOf(context).has(name);
+export function isBuiltInTable({ database, name }: QualifiedName, context: StatementContext): boolean {
+  return database === 'system'
+    ? systemTablesOf(context).has(name)
+    : isInformationSchema(database) && INFORMATION_VIEWS.includes(name);
+}
 
-export function systemTable(name: string, context: StatementContext): Relation | Promise<Relation> {
+export async function builtInSource(
+  { database, name }: QualifiedName,
+  context: StatementContext,
+): Promise<TableSource> {
+  if (database === 'system') return { kind: 'relation', relation: await systemTable(name, context) };
+  const { query, columns } = informationView(name);
+  const fields = columns.map((column) => ({ name: column.name, type: parseType(column.type as string) }));
+  return { kind: 'view', query, fields, context: context.forStoredQuery(database) };
+}
+
+function systemTable(name: string, context: StatementContext): Relation | Promise<Relation> {
   const tables = systemTablesOf(context);
   const table = tables.get(name);
   if (table) return relationOf(table, context);

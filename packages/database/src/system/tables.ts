@@ -3,13 +3,15 @@
 import { type Expression, formatExpression, formatStatement, keyExpressions } from '@mt/sql';
 import type { PartContents } from '@mt/table';
 import type { TableEntry } from '../catalog/entry.js';
+import { visibleTables } from '../context/other-tables.js';
 import type { StatementContext } from '../context/statement-context.js';
 import type { DatabaseLayout } from '../directory/layout.js';
 import type { OpenTable, TableTotals } from '../interfaces/table.js';
-import { uuidValue } from '../output/cells.js';
+import { secondsOf, uuidValue } from '../output/cells.js';
 import { hideSecrets } from '../plugins/secrets.js';
 import { settingValues } from '../settings/settings.js';
 import { type Definition, engineNameOf } from '../syntax/definition.js';
+import { BUILT_IN_DATABASES } from '../syntax/names.js';
 import { findSyntax } from '../syntax/walk.js';
 import { partsOf } from './each-table.js';
 import { type OwnTable, ownTable } from './own-table.js';
@@ -24,11 +26,11 @@ export const databases: OwnTable = ownTable<DatabaseLayout>(
     comment: ['String', ({ comment = '' }) => comment],
     database: ['String', ({ name }) => name, 'hidden'],
   },
-  async ({ instance: { catalog } }) => {
+  async ({ instance: { catalog }, run: { rights } }) => {
     const stored = await Promise.all((await catalog.databaseNames()).map((name) => catalog.findDatabase(name)));
     const all = [
-      ...stored.filter((database) => database !== undefined),
-      { name: 'system', engine: 'Memory', folders: [] },
+      ...stored.filter((database) => database !== undefined).filter(({ name }) => rights?.sees([name]) ?? true),
+      ...BUILT_IN_DATABASES.map((name) => ({ name, engine: 'Memory', folders: [] })),
     ];
     return all.sort((left, right) => (left.name < right.name ? -1 : 1));
   },
@@ -42,7 +44,7 @@ export interface ListedTable {
 }
 
 export async function listTables(context: StatementContext): Promise<ListedTable[]> {
-  const entries = [...(await context.instance.catalog.tables()), ...context.run.session.temporaryTables.values()];
+  const entries = [...(await visibleTables(context)), ...context.run.session.temporaryTables.values()];
   return entries.map((entry) => {
     try {
       return { entry, context, definition: entry.definition };
@@ -116,8 +118,13 @@ async function partCount({ entry }: ListedTable): Promise<number | null> {
 }
 
 async function dependents({ entry, context }: ListedTable, part: 'database' | 'name'): Promise<string[]> {
-  return (await context.instance.catalog.viewsFedBy(entry.name)).map(({ name }) => name[part]);
+  const views = await context.instance.catalog.viewsFedBy(entry.name);
+  return views
+    .filter(({ name }) => context.run.rights?.sees([name.database, name.name]) ?? true)
+    .map(({ name }) => name[part]);
 }
+
+const OWN_DATA = /^((Tiny|Stripe)?Log|Set|Join)$/;
 
 const hasParts = ({ definition, context }: ListedTable): boolean =>
   definition !== undefined && context.instance.plugins.hasParts(engineNameOf(definition));
@@ -184,7 +191,15 @@ export const tablesOf = (list: TableLister): OwnTable =>
       active_parts: ['Nullable(UInt64)', (table) => total(table, () => 1)],
       total_marks: ['Nullable(UInt64)', (table) => total(table, (part) => part.markCount)],
       comment: ['String', ({ definition }) => definition?.comment ?? ''],
-      has_own_data: ['UInt8', hasParts],
+      has_own_data: [
+        'UInt8',
+        (table) => hasParts(table) || OWN_DATA.test(table.definition?.storage.engine?.name ?? ''),
+      ],
+      metadata_modification_time: [
+        'DateTime',
+        async ({ entry }) => secondsOf((await entry.log.root.status(entry.file))?.modifiedAt ?? 0),
+      ],
+      definer: ['String', ({ definition }) => (definition?.kind === 'createView' && definition.definer) || ''],
       target_database: ['String', ({ entry, definition }) => (definition && entry.target?.database) ?? ''],
       target_table: ['String', ({ entry, definition }) => (definition && entry.target?.name) ?? ''],
       table: ['String', ({ entry }) => entry.name.name, 'hidden'],
@@ -200,5 +215,8 @@ export const detachedTables: OwnTable = ownTable<{ entry: TableEntry; isPermanen
     metadata_path: ['String', ({ entry }) => entry.file],
     is_permanently: ['UInt8', ({ isPermanent }) => isPermanent],
   },
-  ({ instance }) => instance.catalog.detachedTables(),
+  async ({ instance, run: { rights } }) =>
+    (await instance.catalog.detachedTables()).filter(
+      ({ entry: { name } }) => rights?.sees([name.database, name.name]) ?? true,
+    ),
 );

@@ -4,6 +4,8 @@ import { analyzeConstant, type Constant, convert, type TableSource } from '@mt/q
 import type { Call } from '@mt/sql';
 import type { StatementContext } from '../context/statement-context.js';
 import type { TableFunction } from '../interfaces/table-function.js';
+import { guarded, guardName } from '../resolve/guard.js';
+import { contextOfView } from './definer.js';
 
 /** `view(SELECT …)` */
 export const viewFunction: TableFunction = {
@@ -22,8 +24,10 @@ export async function callView({ name, args }: Call, context: StatementContext):
   const entry = await context.findEntry(
     dot < 0 ? { name } : { database: name.slice(0, dot), name: name.slice(dot + 1) },
   );
-  if (!entry?.isView) return undefined;
-  const source = await (await entry.open()).source(context);
+  if (!entry?.isView || entry.isMaterializedView) return undefined;
+  guardName(entry.name, context);
+  const inner = await contextOfView(entry, context);
+  const source = await (await entry.open()).source(inner);
   const given = new Map<string, Constant>();
   for (const argument of args) {
     const [parameter, value] = argument.kind === 'call' && argument.name === 'equals' ? argument.args : [];
@@ -35,7 +39,9 @@ export async function callView({ name, args }: Call, context: StatementContext):
     const value = given.get(parameter);
     return value && (convert(value, type, context.environment) as Constant).value;
   }
-  return source.kind === 'view'
-    ? { ...source, context: context.forStoredQuery(entry.name.database).with({ viewParameter }) }
-    : source;
+  const called =
+    source.kind === 'view'
+      ? { ...source, context: inner.forStoredQuery(entry.name.database).with({ viewParameter }) }
+      : source;
+  return guarded(called, entry.name, context);
 }

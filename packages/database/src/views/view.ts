@@ -5,28 +5,20 @@ import type { Field } from '@mt/columns';
 import type { TableSource } from '@mt/query';
 import type { Query } from '@mt/sql';
 import { relationColumns } from '../columns/columns.js';
-import type { TableContext } from '../interfaces/context.js';
 import type { TableEngine } from '../interfaces/table-engine.js';
 import type { Definition } from '../syntax/definition.js';
-import type { QualifiedName } from '../syntax/names.js';
 import { selectAllFrom } from '../syntax/stored-query.js';
 
 /** Reads a materialized view: the rows of its target, under the view's own columns. */
-export function throughView(
-  fields: readonly Field[],
-  target: QualifiedName,
-  source: TableSource,
-  context: TableContext,
-): TableSource {
+export function throughView(fields: readonly Field[], source: TableSource): TableSource {
   if (source.kind === 'view') return { ...source, fields };
-  const query = selectAllFrom({ kind: 'table', table: target });
-  const byQuery = { kind: 'view', query, context: context.forStoredQuery(target.database), fields } as const;
-  if (source.kind !== 'relation') return byQuery;
+  const byName = { kind: 'union', columns: fields, members: [{ source }] } as const;
+  if (source.kind !== 'relation') return byName;
   const { relation } = source;
   const shown = fields.flatMap(({ name, type }) =>
     relation.columns.filter((column) => column.name === name && column.type.name === type.name),
   );
-  if (shown.length < fields.length) return byQuery;
+  if (shown.length < fields.length) return byName;
   const others = relation.columns.filter((column) => !shown.includes(column));
   const columns = [...shown, ...others.map((column) => ({ ...column, isHidden: true }))];
   return { kind: 'relation', relation: { ...relation, columns } };

@@ -202,7 +202,7 @@ class BufferTable implements OpenTable {
       while (rest && !(await rest.next()).done);
       return [];
     }
-    const target = await context.tables.open(destination);
+    const target = await context.withAllRights().tables.open(destination);
     const own = this.columns.filter(isStored);
     const ownNames = await this.#ownNames(context);
     const ownName = (name: string): string => ownNames.get(name) ?? name;

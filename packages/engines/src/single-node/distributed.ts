@@ -64,7 +64,7 @@ async function stageInLocal(
   context: TableContext,
 ): Promise<Change[]> {
   const own = columns.filter(isStored);
-  const target = (await context.tables.open(local)).columns.filter(isStored);
+  const target = (await context.withAllRights().tables.open(local)).columns.filter(isStored);
   const sent = own.filter(({ kind }) => kind !== 'materialized').map(({ name }) => name);
   const missing = sent.find((name) => !target.some((column) => column.name === name));
   if (missing)

@@ -126,8 +126,10 @@ const DEFINITIONS: readonly FunctionDefinition[] = [
     ),
     sqlAliases: ['initial_query_start_time'],
   },
-  ...['current', 'enabled', 'default'].map((which) =>
-    fact(`${which}Roles`, 'Always empty: there are no roles.', STRINGS, () => []),
+  ...(['current', 'enabled', 'default'] as const).map((which) =>
+    fact(`${which}Roles`, `The user's ${which} roles.`, STRINGS, ({ roles }) =>
+      (roles?.[which] ?? []).toSorted().map((name) => encodeUtf8(name)),
+    ),
   ),
   {
     ...fact('currentSchemas', "The session's database, in an array.", STRINGS, ({ database }) => [

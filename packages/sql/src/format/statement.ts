@@ -14,6 +14,7 @@ import type {
   Statement,
   Update,
 } from '../tree/statement.js';
+import { writeDefineAccess, writeGrant, writeSetRole, writeShowAccess } from './access.js';
 import { writeAlterCommand, writePartition, writeRowFilter } from './alter.js';
 import { writeCluster, writeCreateDatabase, writeCreateTable, writeCreateView } from './create.js';
 import { writeAssignments } from './definition.js';
@@ -219,6 +220,18 @@ function writeBody(statement: Statement, layout: Layout): string {
     case 'showCreate':
     case 'exists':
       return writeShowCreateOrExists(statement);
+    case 'createAccess':
+    case 'alterAccess':
+    case 'dropAccess':
+      return writeDefineAccess(statement, layout);
+    case 'grant':
+    case 'revoke':
+    case 'checkGrant':
+      return writeGrant(statement);
+    case 'setRole':
+      return writeSetRole(statement);
+    case 'showAccess':
+      return writeShowAccess(statement);
     case 'describe':
       return writeDescribe(statement, layout);
   }

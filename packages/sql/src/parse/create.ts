@@ -1,3 +1,4 @@
+import { CURRENT_USER } from '../tree/access.js';
 import type { TableSource } from '../tree/query.js';
 import type { Alter, CreateDatabase, CreateFunction, CreateTable, CreateView, Statement } from '../tree/statement.js';
 import { parseNameWithArguments } from './call.js';
@@ -6,6 +7,7 @@ import type { Cursor } from './cursor.js';
 import { parseAttributes, parseDictionaryClauses } from './dictionary.js';
 import { parseExpression } from './expression.js';
 import { parseTableName, parseTableSource } from './from.js';
+import { parseAccessName } from './grants.js';
 import { parseQuery } from './query.js';
 import { parseStorage } from './storage.js';
 import { atQuery } from './subquery.js';
@@ -29,7 +31,7 @@ export function parseCreate(cursor: Cursor): Statement {
   if (!replace && cursor.accept('DATABASE')) return parseDatabase(cursor, opening.attach);
   if (cursor.accept('FUNCTION')) return parseFunction(cursor, replace !== undefined);
   if (verb === 'create' && cursor.accept('INDEX')) return parseCreateIndex(cursor);
-  if (/^(?:USER|ROLE|ROW|QUOTA|SETTINGS|NAMED|LIVE|WINDOW|UNIQUE|WORKLOAD|RESOURCE)$/.test(cursor.peek().key)) {
+  if (/^(?:QUOTA|MASKING|NAMED|LIVE|WINDOW|UNIQUE|WORKLOAD|RESOURCE)$/.test(cursor.peek().key)) {
     throw cursor.unsupported(`${verb.toUpperCase()} ${cursor.peek().key}`);
   }
   throw cursor.error('TABLE, VIEW, MATERIALIZED VIEW, DATABASE, FUNCTION or INDEX');
@@ -102,11 +104,12 @@ function parseDictionary(cursor: Cursor, opening: Opening): CreateTable {
 }
 
 function parseSecurity(cursor: Cursor): Security {
-  const parseDefiner = (): string | undefined =>
-    cursor.acceptOne('definer =', 'definer') && (cursor.atName() ? cursor.name() : cursor.string());
+  const parseDefiner = (): string | undefined => cursor.acceptOne('definer =', 'definer') && parseAccessName(cursor);
   const leadingDefiner = parseDefiner();
   const security = cursor.after('SQL SECURITY', () => cursor.expectOne('definer', 'invoker', 'none'));
   const definer = leadingDefiner ?? parseDefiner();
+  // CURRENT_USER is what SQL SECURITY DEFINER means by itself.
+  if (definer === CURRENT_USER) return { security: security ?? 'definer' };
   return { ...(definer && { definer }), ...(security && { security }) };
 }
 

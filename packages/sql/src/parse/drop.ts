@@ -11,7 +11,7 @@ export function parseDrop(cursor: Cursor): Drop | Alter {
   if (cursor.accept('DROP INDEX')) return parseDropIndex(cursor);
   const kind = cursor.expectOne('drop', 'detach', 'truncate');
   const isOfAllTables = kind === 'truncate' && cursor.acceptOne('all tables from', 'tables from') !== undefined;
-  if (!isOfAllTables && /^(?:USER|ROLE|ROW|QUOTA|NAMED)$/.test(cursor.peek().key) && cursor.atName(1)) {
+  if (!isOfAllTables && /^(?:QUOTA|MASKING|NAMED)$/.test(cursor.peek().key) && cursor.atName(1)) {
     throw cursor.unsupported(`${kind.toUpperCase()} ${cursor.peek().key}`);
   }
   const temporary = cursor.accept('TEMPORARY');

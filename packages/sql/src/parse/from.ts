@@ -34,6 +34,13 @@ export function parseTableSource(cursor: Cursor): TableSource {
   if (cursor.at('( VALUES (')) return { kind: 'subquery', query: cursor.inParentheses(parseRowList) };
   if (cursor.at('(')) return { kind: 'subquery', query: parseSubquery(cursor) };
   if (cursor.atName() && cursor.peek(1).key === '(') return { kind: 'function', call: parseNameWithArguments(cursor) };
+  if (cursor.atName() && cursor.peek(1).key === '.' && cursor.peek(3).key === '(') {
+    // A view with parameters, in another database.
+    const database = cursor.name();
+    cursor.expect('.');
+    const call = parseNameWithArguments(cursor);
+    return { kind: 'function', call: { ...call, name: `${database}.${call.name}` } };
+  }
   if (cursor.peek().kind === 'string')
     return { kind: 'table', table: { position: cursor.position, name: cursor.string() } };
   return { kind: 'table', table: parseTableName(cursor) };

@@ -42,7 +42,7 @@ export function parseOptimize(cursor: Cursor): Optimize {
 }
 
 export function parseCheck(cursor: Cursor): CheckTable {
-  if (cursor.at('CHECK ALL') || cursor.at('CHECK GRANT')) throw cursor.unsupported(`CHECK ${cursor.peek(1).key}`);
+  if (cursor.at('CHECK ALL')) throw cursor.unsupported('CHECK ALL');
   return { kind: 'checkTable', table: parseTarget(cursor, 'CHECK TABLE'), partition: acceptPartition(cursor) };
 }
 

@@ -3,10 +3,12 @@
 import { withProperties } from '@mt/bytes';
 import { literal } from '../tree/build.js';
 import type { Explain, Outfile, QueryStatement, Statement } from '../tree/statement.js';
+import { acceptDefineAccess, acceptShowAccess } from './access.js';
 import { parseAlter } from './alter.js';
 import { parseCreate } from './create.js';
 import type { Cursor } from './cursor.js';
 import { parseDrop, parseRename } from './drop.js';
+import { acceptSetRole, parseCheckGrant, parseGrant } from './grants.js';
 import { atInsertAfterWith, parseInsert, parseInsertAfterWith } from './insert.js';
 import { parseCheck, parseDelete, parseKill, parseOptimize, parseSystem, parseUpdate } from './maintenance.js';
 import { parseQuery } from './query.js';
@@ -19,30 +21,32 @@ const RULES: Readonly<Record<string, (cursor: Cursor) => Statement>> = {
   FROM: parseQueryStatement,
   '(': parseQueryStatement,
   INSERT: parseInsert,
-  CREATE: parseCreate,
+  CREATE: (cursor) => acceptDefineAccess(cursor) ?? parseCreate(cursor),
   ATTACH: parseCreate,
   REPLACE: parseCreate,
-  DROP: parseDrop,
+  DROP: (cursor) => acceptDefineAccess(cursor) ?? parseDrop(cursor),
   DETACH: parseDrop,
   TRUNCATE: parseDrop,
   RENAME: parseRename,
   EXCHANGE: parseRename,
-  ALTER: parseAlter,
+  ALTER: (cursor) => acceptDefineAccess(cursor) ?? parseAlter(cursor),
+  GRANT: parseGrant,
+  REVOKE: parseGrant,
   DELETE: parseDelete,
   UPDATE: parseUpdate,
   OPTIMIZE: parseOptimize,
-  CHECK: parseCheck,
+  CHECK: (cursor) => (cursor.at('CHECK GRANT') ? parseCheckGrant(cursor) : parseCheck(cursor)),
   KILL: parseKill,
   SYSTEM: parseSystem,
-  SHOW: parseShow,
+  SHOW: (cursor) => acceptShowAccess(cursor) ?? parseShow(cursor),
   DESCRIBE: parseDescribe,
   DESC: parseDescribe,
   EXISTS: parseExists,
   EXPLAIN: parseExplain,
-  SET: parseSet,
+  SET: (cursor) => acceptSetRole(cursor) ?? parseSet(cursor),
   USE: parseUse,
 };
-const REFUSED = /^(?:GRANT|REVOKE|BACKUP|RESTORE|BEGIN|START|COMMIT|ROLLBACK|WATCH|UNDROP|MOVE|EXECUTE)$/;
+const REFUSED = /^(?:BACKUP|RESTORE|BEGIN|START|COMMIT|ROLLBACK|WATCH|UNDROP|MOVE|EXECUTE)$/;
 
 function parseQueryStatement(cursor: Cursor): QueryStatement {
   return { kind: 'query', query: parseQuery(cursor) };

@@ -1,3 +1,4 @@
+import type { AccessStatement } from './access.js';
 import type { AlterCommand, PartitionSelector, RowFilter } from './alter.js';
 import type { Assignment, DictionaryClauses, Storage, TableElements } from './definition.js';
 import type { Call, Expression, Node, Setting } from './expression.js';
@@ -43,7 +44,8 @@ export type Statement =
   | ShowList
   | ShowCreate
   | Describe
-  | Exists;
+  | Exists
+  | (AccessStatement & StatementNode);
 
 export interface QueryStatement extends StatementNode {
   readonly kind: 'query';
