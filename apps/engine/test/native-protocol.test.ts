@@ -248,6 +248,18 @@ describe('the guards of HTTP', () => {
     expect([response.status, await response.text()]).toEqual([400, expect.stringContaining('native protocol')]);
   });
 
+  test('hold for users, their grants and their profiles', async () => {
+    await database.query("CREATE USER ann IDENTIFIED BY 'a'");
+    await database.query('CREATE SETTINGS PROFILE short SETTINGS limit = 1');
+    expect((await connect({ user: 'ann', password: 'b' })).answer).toMatchObject({ code: 516 });
+    const client = await connect({ user: 'ann', password: 'a', database: 'default' });
+    const settings = [setting('profile', 'short', false)];
+    expect(rowsIn(await client.query('SELECT 1 FROM numbers(3)', { settings }))).toEqual([[1]]);
+    expect(await client.startInsert()).toMatchObject([{ code: 497 }]);
+    client.send({ kind: 'tablesStatus', tables: [{ database: 'default', name: 't' }] });
+    expect((await client.codec.read()).code).toBe(497);
+  });
+
   test('count the queries and the sessions of both ports together', async () => {
     await restart({ limits: { concurrentQueries: 1, sessions: 2 } });
     const http = async (search) => (await fetch(`${server.url}/?query=SELECT+1&${search}`)).text();

@@ -204,7 +204,10 @@ describe('HTTP', () => {
       query: 'SELECT id, name, count() FROM t GROUP BY ALL ORDER BY id',
       default_format: 'CSV',
     });
-    expect([text, headers['content-type']]).toEqual(['2,"é",1\n3,"é",300000\n10,"a",1\n', 'text/csv; charset=UTF-8']);
+    expect([text, headers['content-type']]).toEqual([
+      '2,"é",1\n3,"é",300000\n10,"a",1\n',
+      'text/csv; charset=UTF-8; header=absent',
+    ]);
   });
 
   test('reports skipped fields in a header', async () => {

@@ -119,6 +119,12 @@ export class Session {
     return this.#state.settings.session_timezone || this.#instance.sessionTimeZone;
   }
 
+  /** Makes a database the current one, as a client does when it connects. Unlike USE, it needs no grant. */
+  async use(database: string): Promise<void> {
+    if (!isBuiltInDatabase(database)) await this.#activity.track(() => this.#instance.catalog.database(database));
+    this.#state.database = database;
+  }
+
   /** Runs one statement. It resolves once a write is durable; a query that fails may also reject while it is read. */
   query(sql: string, options: QueryOptions = {}): Promise<Result> {
     return this.#monitored(sql, options, (monitor) => this.#query(sql, options, monitor));

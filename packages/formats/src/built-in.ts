@@ -9,6 +9,7 @@ import { csvWriter, keyValueWriter, tabSeparatedWriter } from './output/delimite
 import { markdownWriter, valuesWriter } from './output/lists.js';
 import { prettyFormats } from './output/pretty.js';
 import { verticalWriter } from './output/vertical.js';
+import { customSeparated } from './text/custom-separated.js';
 import { withThreads } from './threaded-writers.js';
 
 function tabSeparated(headerRowCount: HeaderRowCount, isRaw: boolean): Partial<Format> {
@@ -33,13 +34,12 @@ const formats: readonly Format[] = [
     (count) => tabSeparated(count, false),
   ),
   ...withHeaderForms({ name: 'TabSeparatedRaw', aliases: ['TSVRaw', 'Raw'] }, (count) => tabSeparated(count, true)),
-  ...withHeaderForms(
-    { name: 'CSV', extensions: ['.csv'], contentType: 'text/csv; charset=UTF-8' },
-    (headerRowCount) => ({
-      ...lazyReader((all) => all.positionalReader(all.csvDialect, headerRowCount, true)),
-      writer: (fields, options) => csvWriter(fields, options, headerRowCount),
-    }),
-  ),
+  ...withHeaderForms({ name: 'CSV', extensions: ['.csv'] }, (headerRowCount) => ({
+    contentType: `text/csv; charset=UTF-8; header=${headerRowCount > 0 ? 'present' : 'absent'}`,
+    ...lazyReader((all) => all.positionalReader(all.csvDialect, headerRowCount, true)),
+    writer: (fields, options) => csvWriter(fields, options, headerRowCount),
+  })),
+  ...withHeaderForms({ name: 'CustomSeparated' }, customSeparated),
   ...jsonFormats,
   { name: 'TSKV', writer: keyValueWriter },
   { name: 'Values', ...lazyReader((all) => ({ read: all.readValues, infer: all.inferValues })), writer: valuesWriter },

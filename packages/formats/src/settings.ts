@@ -29,6 +29,7 @@ const defaults = {
   schema_inference_make_columns_nullable: '3',
   date_time_output_format: 'simple',
   input_format_json_compact_allow_variable_number_of_columns: false,
+  input_format_import_nested_json: false,
   format_csv_delimiter: ',',
   format_csv_null_representation: '\\N',
   input_format_csv_detect_header: true,
@@ -38,6 +39,8 @@ const defaults = {
   input_format_csv_allow_variable_number_of_columns: false,
   output_format_csv_crlf_end_of_line: false,
   output_format_csv_escape_formulas: false,
+  format_custom_escaping_rule: 'Escaped',
+  format_custom_field_delimiter: '\t',
   format_tsv_null_representation: '\\N',
   input_format_tsv_detect_header: true,
   input_format_tsv_empty_as_default: false,
@@ -79,6 +82,7 @@ export const FORMAT_SETTINGS: Settings = Object.freeze(defaults);
 type SettingValue = Settings[keyof Settings];
 
 const CHOICES: Readonly<Record<string, readonly string[]>> = {
+  format_custom_escaping_rule: ['Escaped', 'CSV', 'Raw'],
   input_format_date_order: ['auto', 'DMY', 'MDY', 'YMD'],
   schema_inference_make_columns_nullable: ['0', '1', '2', 'auto', '3'],
   date_time_output_format: ['simple', 'iso', 'unix_timestamp'],

@@ -19,6 +19,8 @@ export interface QuerySettings {
   /** `after_having_exclusive` or `before_having`; with no limit on groups, the other modes equal the first. */
   readonly totals_mode: string;
   readonly extremes: boolean;
+  /** The text of a map, from a table's name or alias to a condition on its rows. */
+  readonly additional_table_filters: string;
   /** These two count only where a SELECT's own clause names them. 0 for no limit. */
   readonly limit: number;
   readonly offset: number;
@@ -61,6 +63,7 @@ export const DEFAULT_QUERY_SETTINGS: QuerySettings = {
   force_grouping_standard_compatibility: true,
   totals_mode: 'after_having_exclusive',
   extremes: false,
+  additional_table_filters: '{}',
   limit: 0,
   offset: 0,
   max_recursive_cte_evaluation_depth: 1000,

@@ -35,6 +35,8 @@ const before =
 
 const capitalized: Wording = ([rest]) => rest[0].toUpperCase() + rest.slice(1);
 
+const BAD_INPUT = [/^[^:]*, line \d+/, before(() => 'Cannot parse input')] as const;
+
 const WORDINGS: { readonly [Name in ErrorName]?: readonly [RegExp, Wording] } = {
   SYNTAX_ERROR: [
     /^Syntax error at line (\d+), column (\d+): (.*)/s,
@@ -54,6 +56,18 @@ const WORDINGS: { readonly [Name in ErrorName]?: readonly [RegExp, Wording] } = 
   UNKNOWN_SETTING: [/^Unknown setting (\w+)(.*)/s, ([name, hint]) => `Unknown setting '${name}'${hint}`],
   UNKNOWN_TYPE: [/^Unknown data type (.*)/s, ([rest]) => `Unknown data type family: ${rest}`],
   UNKNOWN_QUERY_PARAMETER: [/ the parameter (\w+)/, before(([name]) => `Substitution \`${name}\` is not set`)],
+  CANNOT_PARSE_TEXT: BAD_INPUT,
+  CANNOT_PARSE_INPUT_ASSERTION_FAILED: BAD_INPUT,
+  TOO_LARGE_STRING_SIZE: [/ as (FixedString\(\d+\))$/, before(([type]) => `Too large value for ${type}`)],
+  INCORRECT_DATA: [
+    /: The type of (.+?) must be (.+?), found '(.+)';/,
+    before(([name, wanted, found]) => `Type of '${name}' must be ${wanted}, not ${found}`),
+  ],
+  FUNCTION_THROW_IF_VALUE_IS_NON_ZERO: [
+    /^In the function throwIf: (.*)/s,
+    ([text]) =>
+      `${text === 'the condition holds' ? "Value passed to 'throwIf' function is non-zero" : text}: while executing 'FUNCTION throwIf'`,
+  ],
   READONLY: [/^Only reading/, before(() => 'Cannot execute query in readonly mode')],
   TIMEOUT_EXCEEDED: [/max_execution_time/, before(() => 'Timeout exceeded')],
   QUERY_WAS_CANCELLED: [/^/, before(() => 'Query was cancelled')],

@@ -70,7 +70,7 @@ const QUERIES = [
   'SELECT name, twice + 1 FROM $ WHERE id IN (1, 2, 250) OR id > 290 ORDER BY id * 2 DESC LIMIT 3 OFFSET 2',
   'SELECT count(), sum(id + 1), avg(score), min(at), uniqExact(name), max(`odd name`), sum(pair.b) FROM $',
   'SELECT count(), sum(id), max(score) FROM $ WHERE id > 1000',
-  "SELECT name, id % 2 AS odd, countIf(score > 1.5 AND note != 'a''b'), uniq(id), quantileExact(0.5)(id) FROM $ GROUP BY name, odd WITH TOTALS ORDER BY ALL",
+  "SELECT name, id % 2 AS odd, sumIf(id, score > 1.5 AND note != 'a''b'), countIf(id > 7), uniq(id), quantileExact(0.5)(id) FROM $ GROUP BY name, odd WITH TOTALS ORDER BY ALL",
   'SELECT toStartOfDay(at) AS day, argMax(name, id), sumMap([1, 2], [id, rare]) FROM $ GROUP BY day HAVING count() > 3 ORDER BY sum(id) DESC LIMIT 2',
   'SELECT name, next % 2 AS odd, count() FROM $ GROUP BY name, odd WITH ROLLUP ORDER BY ALL',
   'SELECT tag, count() FROM $ ARRAY JOIN tags AS tag GROUP BY tag ORDER BY tag',
@@ -107,6 +107,7 @@ test.each([
   ['SELECT countIf(id IN (1, 2)) FROM $', /stage WithMergeableState: The expression .* is not supported/],
   ['SELECT count() FROM $ GROUP BY GROUPING SETS ((id), (name))', /stage WithMergeableState: GROUPING SETS is not/],
   ['SELECT row_number() OVER (ORDER BY id) FROM $', /stage WithMergeableState: A window function is not/],
+  ['SELECT countIf(score > 1) FROM $', /The state AggregateFunction\(countIf, Nullable\(UInt8\)\) is not/],
   ['SELECT throwIf(id = 5) FROM $', /Code: 395/],
 ])('fails: %s', async (sql, message) => {
   await expect(clickHouse.text(sql.replace('$', remote('t', 2)))).rejects.toThrow(message);

@@ -10,6 +10,7 @@ const HONOURED = {
   max_rows_to_read: 0,
   max_partitions_to_read: -1,
   max_result_rows: 0,
+  result_overflow_mode: 'throw',
   session_timezone: '',
   enable_extended_results_for_datetime_functions: false,
   use_legacy_to_time: false,
@@ -106,7 +107,7 @@ const HONOURED = {
 
 /** These would change results. */
 const REFUSED = namePatterns(`
-  dialect compatibility additional_table_filters additional_result_filter allow_ddl
+  dialect compatibility additional_result_filter allow_ddl
   *_overflow_mode *_overflow_mode_leaf
   aggregate_function_input_format empty_result_for_aggregation_by_constant_keys_on_empty_set
   join_any_take_last_row
@@ -146,6 +147,7 @@ export const QUERY_SETTINGS: SettingTable<QuerySettingValues> = {
   known: KNOWN_QUERY_SETTINGS,
   choices: {
     date_time_overflow_behavior: ['throw', 'ignore'],
+    result_overflow_mode: ['throw', 'break'],
     query_plan_join_swap_table: ['auto', 'true', 'false', '1', '0'],
     vector_search_filter_strategy: ['auto', 'prefilter', 'postfilter'],
     deduplicate_insert: ['enable', 'disable', 'backward_compatible_choice'],

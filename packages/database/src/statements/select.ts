@@ -34,10 +34,12 @@ export function withLimitSettings(query: Query, context: StatementContext): Quer
   return { ...query, settings: [...counts, ...query.settings] };
 }
 
-async function* atMost(maxRows: number, blocks: AsyncIterable<Block>): AsyncGenerator<Block> {
+/** With `breaks`, the result ends with the block that reaches the limit, as in ClickHouse. */
+async function* atMost(maxRows: number, breaks: boolean, blocks: AsyncIterable<Block>): AsyncGenerator<Block> {
   let rowCount = 0;
   for await (const block of blocks) {
     rowCount += block.rowCount;
+    if (breaks && rowCount >= maxRows) return yield block;
     if (rowCount > maxRows)
       throw new MergeTreeError('TOO_MANY_ROWS_OR_BYTES', `The result has more rows than max_result_rows, ${maxRows}`);
     yield block;
@@ -50,10 +52,10 @@ export async function select({ query, format = '' }: QueryStatement, context: St
   const summary: Summary = { countsRows: FORMATS_WITH_COUNT.has(format.toLowerCase()) };
   const outlet: Outlet = {};
   const blocks = runRenewing(limited, plan, context, summary, outlet);
-  const maxRows = context.settings.max_result_rows;
+  const { max_result_rows: maxRows, result_overflow_mode: mode } = context.settings;
   return {
     fields: resultFields(plan),
-    blocks: withOutlet(maxRows > 0 ? atMost(maxRows, blocks) : blocks, outlet),
+    blocks: withOutlet(maxRows > 0 ? atMost(maxRows, mode === 'break', blocks) : blocks, outlet),
     trailer: () => summary,
   };
 }

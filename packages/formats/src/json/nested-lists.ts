@@ -1,4 +1,5 @@
 // A list of objects, such as `"items": [{"sku": 1}]`, fills the arrays that a table keeps for a Nested column.
+// Under `input_format_import_nested_json`, an object of lists does instead, such as `"items": {"sku": [1]}`.
 import { MergeTreeError } from '@mt/bytes';
 import { type ArrayType, arrayType, type Field, tupleType } from '@mt/columns';
 import { withArena } from '@mt/kernels';
@@ -13,7 +14,7 @@ interface NestedList extends Field {
   readonly members: readonly Field[];
 }
 
-function nestedLists(fields: readonly Field[]): NestedList[] {
+function nestedLists(fields: readonly Field[], isObjectOfLists: boolean): NestedList[] {
   const arrays = fields.filter(({ name, type }) => type.kind === 'Array' && /^[^.]+\.\w+$/.test(name));
   const names = new Set(arrays.map(({ name }) => name.split('.')[0]));
   for (const { name } of fields) names.delete(name);
@@ -21,7 +22,13 @@ function nestedLists(fields: readonly Field[]): NestedList[] {
     const members = arrays.filter((member) => member.name.startsWith(`${name}.`));
     const items = members.map(({ type }) => (type as ArrayType).item);
     const memberNames = members.map((member) => member.name.slice(name.length + 1));
-    return { name, type: arrayType(tupleType(items, memberNames)), members };
+    const type = isObjectOfLists
+      ? tupleType(
+          items.map((item) => arrayType(item)),
+          memberNames,
+        )
+      : arrayType(tupleType(items, memberNames));
+    return { name, type, members };
   });
 }
 
@@ -57,7 +64,7 @@ export async function* withNestedLists(
   read: (options: ReadOptions) => AsyncIterable<InputBlock>,
 ): AsyncGenerator<InputBlock> {
   const { fields, only } = options;
-  const lists = nestedLists(fields);
+  const lists = nestedLists(fields, reading.settings.input_format_import_nested_json);
   if (lists.length === 0) return yield* read(options);
   const added = lists.map(({ name, type }) => ({ name, type }));
   const widened = {

@@ -17,6 +17,7 @@ import { ExpressionAnalyzer } from './expressions.js';
 import { withSample } from './sample.js';
 import { Scope, type ScopeColumn, type ScopeTable } from './scope.js';
 import { Stage } from './stage.js';
+import { withTableFilter } from './table-filters.js';
 import { textSearchIn } from './text-search.js';
 
 export interface PlannedTable {
@@ -171,13 +172,19 @@ async function planUnnamed(
     const argument = (index: number) =>
       analyzer.constant(source.call.args[index], `An argument of ${source.call.name}`);
     if (!scope.context.tableFunction) throw scope.error('UNKNOWN_FUNCTION', 'There are no table functions here', node);
-    return planSource(await scope.context.tableFunction(source.call, argument), node, scope);
+    return planSource(
+      withTableFilter(await scope.context.tableFunction(source.call, argument), node, scope),
+      node,
+      scope,
+    );
   }
   const common = source.table.database === undefined ? await planCommonTable(source.table.name, scope) : undefined;
   if (common && node.sample) throw notSupported('SAMPLE on a subquery');
   if (common) return 'scan' in common ? planRelation(common, false) : planSubquery(common, common.columnNames, scope);
   const stored = await scope.context.table(source.table);
-  return withProperties(await planSource(stored, node, scope), { database: stored.database });
+  return withProperties(await planSource(withTableFilter(stored, node, scope), node, scope), {
+    database: stored.database,
+  });
 }
 
 export async function planTable(

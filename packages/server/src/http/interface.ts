@@ -70,7 +70,7 @@ export class HttpInterface {
       await this.#route(request, response);
     } catch (error) {
       if (response.headersSent) response.destroy();
-      else sendError(response, asKnownError(error, this.#services.options.onError));
+      else await sendError(response, asKnownError(error, this.#services.options.onError));
     }
     if (request.complete) return;
     // A client that is still sending would see a broken pipe in place of the answer, so the rest is read, for a while.
@@ -118,6 +118,7 @@ export class HttpInterface {
     } = this.#services;
     const encoder = isOn(parameters, 'compress') ? await frameEncoder() : undefined;
     const progress = progressHeaders(response, parameters);
+    const delivery = { parameters, clientSeconds: limits.clientSeconds, encoder, progress, onError };
     let sql: string | undefined;
     try {
       const statement = await readStatement(response.req, parameters, limits);
@@ -130,19 +131,13 @@ export class HttpInterface {
           signal: caller.signal,
           onProgress: progress?.report,
         });
-        await sendResult(result, response, {
-          parameters,
-          clientSeconds: limits.clientSeconds,
-          encoder,
-          progress,
-          onError,
-        });
+        await sendResult(result, response, delivery);
       } finally {
         release();
       }
     } catch (error) {
       if (response.headersSent) throw error;
-      sendError(response, asKnownError(error, onError), { sql, encoder, progress });
+      await sendError(response, asKnownError(error, onError), delivery, sql);
     }
   }
 }

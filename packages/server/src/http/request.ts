@@ -25,7 +25,7 @@ type Chunks = AsyncGenerator<Uint8Array>;
 
 /** Any other parameter of the URL is a setting, or starts with `param_`. */
 const RESERVED = new Set(
-  `query database default_format query_id user password quota_key session_id session_timeout session_check close_session
+  `query database default_format query_id user password role quota_key session_id session_timeout session_check close_session
   wait_end_of_query buffer_size stacktrace client_protocol_version compress decompress`.split(/\s+/),
 );
 const PARAMETER_PREFIX = 'param_';
@@ -153,6 +153,7 @@ export async function readStatement(
   const options = {
     input,
     tables,
+    roles: parameters.getAll('role'),
     params: textParameters(Object.fromEntries(params)),
     settings: method === 'POST' ? settings : { ...settings, readonly: 2 },
     database: given('database', 'x-clickhouse-database'),

@@ -1,6 +1,7 @@
 // Sends a result: whole if it is small, and otherwise as fast as the client takes it.
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
 import { ByteWriter, encodeUtf8, type MergeTreeError, yieldIfDue } from '@mt/bytes';
 import type { Encoder } from '@mt/codec';
 import { blocksWithin } from '@mt/columns';
@@ -95,17 +96,24 @@ function chunksOf(result: Result, parameters: URLSearchParams): AsyncGenerator<U
   return revision > 0 && result.format.name === 'Native' ? blocksOfRevision(result, revision) : result.chunks();
 }
 
-export function sendError(
+/** Without `delivery`, as for a request that was not let in, nothing is compressed. */
+export async function sendError(
   response: ServerResponse,
   error: MergeTreeError,
-  { sql, encoder, progress }: Pick<Delivery, 'encoder' | 'progress'> & { readonly sql?: string } = {},
-): void {
-  progress?.end();
+  delivery?: Delivery,
+  sql?: string,
+): Promise<void> {
+  const text = framed(encodeUtf8(`${errorText(error, sql)}\n`), delivery?.encoder);
+  const isAsked = delivery && isOn(delivery.parameters, 'enable_http_compression');
+  const compression = isAsked ? compressionFor(response.req, delivery.parameters) : undefined;
+  const body = compression ? await takeAtLeast(compression.compress(Readable.from([text])), Infinity) : text;
+  delivery?.progress?.end();
   response.writeHead(statusOf(error), {
     'Content-Type': 'text/plain; charset=UTF-8',
     'X-ClickHouse-Exception-Code': error.code,
+    ...(compression && { 'Content-Encoding': compression.name }),
   });
-  response.end(framed(encodeUtf8(`${errorText(error, sql)}\n`), encoder));
+  response.end(body);
 }
 
 /** It throws only if nothing has been sent, or the client has stopped reading. */

@@ -14,7 +14,7 @@ let settingDefaults: Map<string, string> | undefined;
 
 function settingDefault(name: string): string | undefined {
   settingDefaults ??= new Map(describeSettings(QUERY_SETTINGS).map((facts) => [facts.name, facts.standard]));
-  return settingDefaults.get(name);
+  return name === 'profile' ? '' : settingDefaults.get(name);
 }
 
 export const unexpected = ({ kind }: ClientPacket, expected: string): MergeTreeError =>

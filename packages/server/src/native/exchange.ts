@@ -16,6 +16,7 @@ import type { Services } from '../services.js';
 import { statementIn } from '../statements.js';
 import { type Channel, unexpected } from './channel.js';
 import { type Attachments, settingsIn, statementOf } from './request.js';
+import { checkMergeable } from './shard-query.js';
 import { describeColumns } from './table-columns.js';
 
 const MAX_BLOCK_BYTES = 2 ** 24;
@@ -119,6 +120,7 @@ export class Exchange {
       onProgress: (progress) => this.#takesRows || this.#report(progress),
     });
     const fields = result.fields.map((field, index) => ({ ...field, name: names?.[index] ?? field.name }));
+    if (names) checkMergeable(fields);
     if (fields.length > 0) await this.#sendResult(result, fields);
     if (!this.#takesRows || this.#channel.codec.revision >= SINCE.progressAfterInsert) this.#report(result.statistics);
     if (fields.length > 0) this.#sendBlock('data', []);

@@ -2,7 +2,6 @@ import { hostname } from 'node:os';
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import type { Session } from '@mt/database';
 import { COMPATIBLE_VERSION } from '@mt/functions';
-import { quoteName } from '@mt/sql';
 import { DEFAULT_USER, type Login } from '../login.js';
 import { ADDENDUM } from '../protocol/client-packets.js';
 import { REVISION, SINCE } from '../protocol/revisions.js';
@@ -23,7 +22,7 @@ export async function receiveHello(channel: Channel, login: Login, address: stri
   const otherLogin = OTHER_LOGINS.exec(hello.user);
   if (otherLogin) throw notSupported(`Logging in by ${otherLogin[1]}`);
   const session = await login({ user: hello.user || DEFAULT_USER, password: hello.password, address });
-  if (hello.database) await session.query(`USE ${quoteName(hello.database)}`);
+  if (hello.database) await session.use(hello.database);
   return session;
 }
 

@@ -42,7 +42,9 @@ function outsideTable({ fields, pieces }: WireBlock): OutsideTable {
 
 /** A newer client marks the settings that a server may pass over if it does not know them. */
 export function settingsIn({ settings }: Query): Record<string, string> {
-  const kept = settings.filter(({ name, isImportant }) => isImportant || hasSetting(QUERY_SETTINGS, name));
+  const kept = settings.filter(
+    ({ name, isImportant }) => isImportant || name === 'profile' || hasSetting(QUERY_SETTINGS, name),
+  );
   return Object.fromEntries(kept.map(({ name, value }) => [name, value]));
 }
 

@@ -2,6 +2,7 @@
 // that is Complete. With several, it wants a partial result to merge, and the query is rewritten to give just that.
 import { aggregates } from '@mt/aggregates';
 import { notSupported, withContext } from '@mt/bytes';
+import { type Field, isNullable } from '@mt/columns';
 import { findSyntax, isCall, mapSyntax, selectAllFrom, settingNumber, writtenText } from '@mt/database';
 import { type Call, call, type Expression, formatStatement, literal, parseStatement, type Select } from '@mt/sql';
 import type { WireBlock } from '../protocol/block.js';
@@ -149,4 +150,18 @@ export function shardQuery({ sql, stage }: Query, scalars: Scalars, settings: Re
   } catch (error) {
     throw withContext(error, place);
   }
+}
+
+/** With a Nullable argument, the states of these differ from ClickHouse's by a flag byte, so it would misread them. */
+const OTHER_STATES =
+  /^(groupArrayMoving.*|(count|uniq\w*|deltaSum\w*|argAnd\w+|simpleLinearRegression|\w+Test|topKWeighted|approx_top_\w+|groupArrayInsertAt)If)$/;
+
+export function checkMergeable(fields: readonly Field[]): void {
+  for (const { type } of fields)
+    if (
+      type.kind === 'AggregateFunction' &&
+      OTHER_STATES.test(type.functionName) &&
+      type.argumentTypes.some(isNullable)
+    )
+      throw notSupported(`The processing stage WithMergeableState: The state ${type.name}`);
 }
