@@ -3,13 +3,17 @@
 // Loading some 750 modules one by one takes five times as long, and @mt/table alone, unbundled, takes about 0.4 s.
 //   node scripts/bundle.js [NAME…]   Each NAME is a file in src that is loaded by its path, beside the exports.
 //
-// Other people's libraries stay outside, so the engine must list each among its own dependencies.
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+// Other people's libraries stay outside, so the engine must list each among its own dependencies. The exceptions are the
+// optional ones of @mt/functions, which install in 9 MB, of which under 1 MB is used.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const names = [...Object.values(manifest.exports).map((path) => basename(path, '.js')), ...process.argv.slice(2)];
+
+const FUNCTIONS = '../../packages/functions';
+const INLINED = Object.keys(JSON.parse(readFileSync(`${FUNCTIONS}/package.json`, 'utf8')).peerDependencies);
 
 /** `@oxc-project` has the compiler's own helpers, as for `await using`. */
 const isOurs = (id) => /^(\.|#|src\/|@mt\/|@oxc-project\/)/.test(id) || isAbsolute(id);
@@ -17,6 +21,7 @@ const isOurs = (id) => /^(\.|#|src\/|@mt\/|@oxc-project\/)/.test(id) || isAbsolu
 function isExternal(id, importer) {
   if (isOurs(id)) return false;
   const [library] = /^(@[^/]+\/)?[^/]+/.exec(id);
+  if (INLINED.includes(library)) return false;
   if (id.startsWith('node:') || library in manifest.dependencies) return true;
   throw new Error(`${importer} imports ${library}: add it to the dependencies of ${manifest.name}`);
 }
@@ -68,7 +73,11 @@ await build({
   checks: { ineffectiveChunkOptimization: false, ineffectiveDynamicImport: false },
   optimization: { inlineConst: false },
   platform: 'neutral',
-  resolve: { conditionNames: ['node', 'import', 'default'] },
+  resolve: {
+    conditionNames: ['node', 'import', 'default'],
+    mainFields: ['module', 'main'],
+    aliasFields: [['browser']],
+  },
   preserveEntrySignatures: 'strict',
   transform: { target: 'es2023' },
   // The bundler would only warn of an import that it cannot find, and leave it in.
@@ -84,6 +93,13 @@ await build({
     minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
   },
 });
+
+const licences = INLINED.flatMap((library) => {
+  const folder = `${FUNCTIONS}/node_modules/${library}`;
+  const names = readdirSync(folder).filter((name) => /^(LICENSE|NOTICE)/i.test(name));
+  return names.map((name) => `${library}\n\n${readFileSync(join(folder, name), 'utf8')}`);
+});
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licences.join('\n\n'));
 
 // A worker that loaded the main file as well would take a fifth longer to start.
 for (const path of readdirSync('dist').filter((name) => /^(readers|part-writers)-.*\.js$/.test(name))) {

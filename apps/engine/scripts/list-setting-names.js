@@ -36,5 +36,7 @@ writeNames('database/src/settings', 'KNOWN_QUERY_SETTINGS', 'SELECT name, defaul
 writeNames(
   'engines/src/merge-tree/definition',
   'KNOWN_TABLE_SETTINGS',
-  'SELECT name, default FROM system.merge_tree_settings',
+  // That table does not list aliases.
+  `SELECT * FROM (SELECT name, default, '' FROM system.merge_tree_settings
+   UNION ALL SELECT 'allow_experimental_block_number_column', '', 'enable_block_number_column')`,
 );

@@ -3,4 +3,4 @@ export { skipState } from './catalog.js';
 export { COMBINATORS as combinators } from './combinators/suffixes.js';
 export { skipStateOf } from './states/columns.js';
 export { stateFormat, stateFormatOf } from './states/stream.js';
-export { erf, erfc, gamma, logGamma } from './statistics/distributions.js';
+export { erf, erfc, gamma, inverseOf, logGamma, normalTail } from './statistics/distributions.js';

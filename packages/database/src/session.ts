@@ -226,7 +226,9 @@ export class Session {
     const outer = first.withSettings(statement.settings);
     const context = statement.kind === 'query' ? contextOfQuery(statement.query, outer) : outer;
     Object.assign(monitor, { kind: statement.kind, settings: context.settings });
-    monitor.limitTime(context.settings.max_execution_time);
+    // A result that may end early must not be cancelled as a whole.
+    const endsEarly = statement.kind === 'query' && context.settings.timeout_overflow_mode === 'break';
+    monitor.limitTime(endsEarly ? 0 : context.settings.max_execution_time);
     reserveMemory(monitor, context);
     const formatName = options.client ? 'Native' : (statement.format ?? options.format ?? 'TabSeparated');
     const format = this.#instance.formats.forWriting(formatName);

@@ -19,7 +19,7 @@ import { arraySearches } from './arrays/search.js';
 import { arraySets } from './arrays/sets.js';
 import { arrayTotals } from './arrays/totals.js';
 import { vectorFunctions } from './arrays/vectors.js';
-import { FunctionCatalog } from './catalog.js';
+import { FunctionCatalog, type FunctionFamily } from './catalog.js';
 import { comparisonFunctions } from './comparison/comparisons.js';
 import { generalConversions } from './conversions/general.js';
 import { typeConversions } from './conversions/to-type.js';
@@ -166,6 +166,24 @@ const DEFERRED_FAMILIES: readonly (() => FunctionDefinition[])[] = [
   choiceFunctions,
 ];
 
+function family(
+  name: string,
+  pattern: RegExp,
+  load: () => Promise<{ definitions(): FunctionDefinition[] }>,
+): FunctionFamily {
+  return { name, pattern, load: async () => (await load()).definitions().map(defineFunction) };
+}
+
+/** Each that needs a library stands alone, as the library is large and may not be installed. */
+const LOADED_FAMILIES: readonly FunctionFamily[] = [
+  family('h3', /^h3|ToH3$/, () => import('./geo/h3.js')),
+  family('ciphers', /^(try|aes_)?(en|de)crypt/i, () => import('./cryptography/ciphers.js')),
+  family('digests', /^(hmac|keccak256|blake3)$/i, () => import('./cryptography/digests.js')),
+  family('sqids', /^sqid/, () => import('./strings/sqids.js')),
+  family('entities', /^decodeHTMLComponent$/, () => import('./strings/entities.js')),
+  family('rare', /^/, () => import('./rare.js')),
+];
+
 let deferred: readonly ScalarFunction[] | undefined;
 let plain: FunctionCatalog | undefined;
 
@@ -180,7 +198,10 @@ function plainCatalog(): FunctionCatalog {
 }
 
 /** All the built-in functions, and the caller's `own`, which take the place of any with their names. */
-export function builtInCatalog(own: readonly ScalarFunction[] = []): FunctionCatalog {
+export function builtInCatalog(
+  own: readonly ScalarFunction[] = [],
+  ownFamilies: readonly FunctionFamily[] = [],
+): FunctionCatalog {
   provideBuiltIns(plainCatalog);
-  return new FunctionCatalog([...COMMON_FUNCTIONS, ...own], defineDeferred);
+  return new FunctionCatalog([...COMMON_FUNCTIONS, ...own], defineDeferred, [...ownFamilies, ...LOADED_FAMILIES]);
 }

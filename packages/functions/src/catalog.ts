@@ -19,14 +19,30 @@ class NameIndex {
   }
 }
 
+/** Functions whose code is fetched when one of them is first wanted. */
+export interface FunctionFamily {
+  readonly name: string;
+  /** The first family that a name matches is the one to have it, if any does. */
+  readonly pattern: RegExp;
+  load(): Promise<readonly ScalarFunction[]>;
+}
+
 /** Finds functions by name. Of two with the same name, the later one in the list is found. */
 export class FunctionCatalog {
   readonly #listed: NameIndex;
   readonly #loadOthers: () => readonly ScalarFunction[];
+  readonly #families: readonly FunctionFamily[];
+  readonly #fetched = new Map<string, NameIndex>();
+  readonly #loadedFamilies: string[] = [];
   #loaded: NameIndex | undefined;
 
   /** `loadOthers` is called once, when a name is first sought that `functions` lacks. */
-  constructor(functions: readonly ScalarFunction[], loadOthers: () => readonly ScalarFunction[] = () => []) {
+  constructor(
+    functions: readonly ScalarFunction[],
+    loadOthers: () => readonly ScalarFunction[] = () => [],
+    families: readonly FunctionFamily[] = [],
+  ) {
+    this.#families = families;
     this.#listed = new NameIndex(functions);
     this.#loadOthers = loadOthers;
   }
@@ -36,8 +52,37 @@ export class FunctionCatalog {
     return this.#loaded;
   }
 
+  /** Of the families, only those that are loaded. */
   get functions(): readonly ScalarFunction[] {
-    return [...this.#others.functions, ...this.#listed.functions];
+    return [...this.#fetched.values(), this.#others, this.#listed].flatMap(({ functions }) => functions);
+  }
+
+  /** Always the same array, which grows. Another thread's catalog takes it in `loadFamilies`. */
+  get loadedFamilies(): readonly string[] {
+    return this.#loadedFamilies;
+  }
+
+  /** By default, all of them. */
+  async loadFamilies(names?: readonly string[]): Promise<void> {
+    for (const { name, load } of this.#families) {
+      if (this.#fetched.has(name) || names?.includes(name) === false) continue;
+      this.#fetched.set(name, new NameIndex(await load()));
+      if (!this.#loadedFamilies.includes(name)) this.#loadedFamilies.push(name);
+    }
+  }
+
+  #familyOf(name: string): string {
+    return this.#families.find(({ pattern }) => pattern.test(name))?.name ?? '';
+  }
+
+  /** Whether a name that is not found might be, after `load`. */
+  mayLoad(name: string): boolean {
+    return !this.find(name) && this.#familyOf(name) !== '' && !this.#fetched.has(this.#familyOf(name));
+  }
+
+  /** Fetches the code of a function, if that is needed before it can be found. */
+  async load(name: string): Promise<void> {
+    if (this.mayLoad(name)) await this.loadFamilies([this.#familyOf(name)]);
   }
 
   /** Like `find`, but loads nothing. */
@@ -46,14 +91,17 @@ export class FunctionCatalog {
   }
 
   find(name: string): ScalarFunction | undefined {
-    return this.#listed.find(name) ?? this.#others.find(name);
+    return this.#listed.find(name) ?? this.#others.find(name) ?? this.#fetched.get(this.#familyOf(name))?.find(name);
   }
 
   /** Like `find`, but fails with the nearest name, which may be one of `otherNames`, such as those of aggregates. */
   get(name: string, otherNames: Iterable<string> = []): ScalarFunction {
     const found = this.find(name);
     if (found) return found;
-    const hint = spellingHint(name, [...this.#listed.byName.keys(), ...this.#others.byName.keys(), ...otherNames]);
+    const known = [this.#listed, this.#others, ...this.#fetched.values()].flatMap(({ byName }) => [...byName.keys()]);
+    const hint = this.mayLoad(name)
+      ? '. If it is a rare one, await load(name) first'
+      : spellingHint(name, [...known, ...otherNames]);
     throw new MergeTreeError('UNKNOWN_FUNCTION', `Unknown function ${name}${hint}`);
   }
 

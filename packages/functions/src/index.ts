@@ -1,6 +1,6 @@
 export { aggregationFunctions } from './aggregates/on-values.js';
 export { builtInCatalog } from './built-in.js';
-export { FunctionCatalog } from './catalog.js';
+export { FunctionCatalog, type FunctionFamily } from './catalog.js';
 export type { Call } from './define/call.js';
 export { defineFunction } from './define/define.js';
 export type { FunctionDefinition, Implementation, Input } from './define/definition.js';

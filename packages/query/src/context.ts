@@ -86,7 +86,7 @@ export interface QueryContext {
   /** The value of `{name:Type}`. Without this, parameters are refused. */
   parameter?(name: string, type: DataType): Value;
   /** Hears of each scan before it is read, and of how many of its rows will be: none if they are only counted. */
-  onScan?(scan: Scan, rowsToRead: number): void;
-  /** Hears of each split as it is handed out, and of about how many bytes are read of each of its rows. */
-  onSplit?(scan: Scan, split: unknown, rowBytes: number): void;
+  onScan?(scan: Scan, rowsToRead: number, width: { readonly columnCount: number; readonly rowBytes: number }): void;
+  /** Hears of each split as it is handed out, and of about how many bytes are read of each of its rows. `false` ends the scan before it. */
+  onSplit?(scan: Scan, split: unknown, rowBytes: number): unknown;
 }

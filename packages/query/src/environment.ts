@@ -38,10 +38,14 @@ export interface Environment {
 let builtIn: Library | undefined;
 
 export function builtInLibrary(): Library {
-  builtIn ??= {
-    functions: builtInCatalog(),
-    aggregates,
-    portable: taskRecipe('builtInLibrary', builtInLibrary, undefined),
-  };
+  if (builtIn) return builtIn;
+  const functions = builtInCatalog();
+  const portable = taskRecipe('reviveBuiltInLibrary', reviveBuiltInLibrary, functions.loadedFamilies);
+  builtIn = { functions, aggregates, portable };
   return builtIn;
+}
+
+export async function reviveBuiltInLibrary(families: readonly string[]): Promise<Library> {
+  await builtInLibrary().functions.loadFamilies(families);
+  return builtInLibrary();
 }

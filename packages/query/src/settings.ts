@@ -1,5 +1,7 @@
+import { SIZE_LIMIT_SETTINGS, type SizeLimitSettings } from './size-limits.js';
+
 /** The settings that analysis and execution honour, under ClickHouse's names. */
-export interface QuerySettings {
+export interface QuerySettings extends SizeLimitSettings {
   /** 0 for all of the executor's. */
   readonly max_threads: number;
   /** 0 for the context's own limit. */
@@ -50,6 +52,7 @@ export interface QuerySettings {
 
 /** ClickHouse's defaults. Spread them under your own, as a later release may add settings. */
 export const DEFAULT_QUERY_SETTINGS: QuerySettings = {
+  ...SIZE_LIMIT_SETTINGS,
   max_threads: 0,
   max_memory_usage: 0,
   max_bytes_before_external_group_by: 0,

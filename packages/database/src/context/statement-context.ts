@@ -9,7 +9,7 @@ import type { BackgroundOptions, LookupMode, OtherTables, Services, TableContext
 import type { FileAccess } from '../interfaces/files.js';
 import type { OpenTable } from '../interfaces/table.js';
 import { type Monitor, timeExceeded } from '../monitor/monitor.js';
-import { ReadCounts } from '../monitor/read-counts.js';
+import { ReadCounts, rowsOfSplit } from '../monitor/read-counts.js';
 import { StatementSnapshot } from '../monitor/statement-snapshot.js';
 import { surroundingsOf } from '../plugins/surroundings.js';
 import { QUERY_SETTINGS, type QuerySettingValues } from '../settings/query-settings.js';
@@ -24,6 +24,10 @@ import type { StatementRun } from './statement-run.js';
 const MEANING_SETTINGS = [
   'transform_null_in',
   'cast_keep_nullable',
+  'splitby_max_substrings_includes_remaining_string',
+  'function_json_value_return_type_allow_nullable',
+  'function_json_value_return_type_allow_complex',
+  'geo_distance_returns_float64_on_float64_arguments',
   'date_time_overflow_behavior',
   'cast_string_to_date_time_mode',
   'aggregate_functions_null_for_empty',
@@ -143,6 +147,7 @@ export class StatementContext implements TableContext {
   checkCancelled(): void {
     const { monitor } = this.run;
     if (monitor?.cancellation) throw monitor.cancellation;
+    if (monitor) this.run.counts.checkProgress(monitor, this.settings);
     const seconds = this.settings.max_execution_time;
     if (seconds > 0 && monitor && monitor.elapsedMs > seconds * 1000) throw timeExceeded(seconds);
   }
@@ -296,14 +301,22 @@ export class StatementContext implements TableContext {
     }
   }
 
-  onScan(scan: Scan, rowsToRead: number): void {
+  onScan(scan: Scan, rowsToRead: number, { columnCount, rowBytes }: { columnCount: number; rowBytes: number }): void {
+    const maxColumns = this.settings.max_columns_to_read;
+    if (maxColumns > 0 && columnCount > maxColumns)
+      throw new MergeTreeError(
+        'TOO_MANY_COLUMNS',
+        `The query would read ${columnCount} columns of a table, and max_columns_to_read is ${maxColumns}`,
+      );
     this.run.monitor?.addScan(scan);
-    this.run.counts.addScan(scan, rowsToRead, this.settings.max_rows_to_read);
+    this.run.counts.addScan(scan, rowsToRead, rowBytes, this.settings);
   }
 
-  onSplit(scan: Scan, split: unknown, rowBytes: number): void {
-    this.run.counts.addSplit(scan, split, this.settings.max_rows_to_read);
-    this.run.monitor?.addSplit(scan, split, rowBytes);
+  onSplit(scan: Scan, split: unknown, rowBytes: number): boolean {
+    const rowCount = rowsOfSplit(scan, split);
+    if (!this.run.counts.addSplit(scan, rowCount, rowBytes, this.settings)) return false;
+    this.run.monitor?.addRead(rowCount, rowCount * rowBytes);
+    return true;
   }
 }
 

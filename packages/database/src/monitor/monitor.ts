@@ -136,13 +136,6 @@ export class Monitor implements StatementMonitor {
     if (Number.isFinite(rowCount)) this.#counts.rowsToRead += rowCount;
   }
 
-  /** A split that does not say how many rows it has is taken to have its share of the scan's. */
-  addSplit({ splits, rowCount }: Scan, split: unknown, rowBytes: number): void {
-    const stated = (split as { rowCount?: number } | undefined)?.rowCount;
-    const rows = stated ?? (Array.isArray(splits) ? Math.round(rowCount / splits.length) : 0);
-    this.addRead(rows, rows * rowBytes);
-  }
-
   addRead(rowCount: number, sizeBytes: number): void {
     this.#counts.rowsRead += rowCount;
     this.#counts.bytesRead += Math.round(sizeBytes);

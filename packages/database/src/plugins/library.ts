@@ -23,6 +23,8 @@ interface LibraryRecipe {
   /** The same for the same plug-ins, so that a thread gathers them once. */
   readonly id: string;
   readonly plugins: readonly Portable<Plugin>[];
+  /** The families of functions that analysis has loaded by the time that the recipe is sent. */
+  readonly families?: readonly string[];
 }
 
 interface Named {
@@ -52,28 +54,30 @@ function gather(given: readonly Plugin[], recipe: LibraryRecipe): PluginLibrary 
   const ownAggregates = given.flatMap((plugin) => plugin.aggregates ?? []).map(checkedAggregate);
   const catalog =
     ownAggregates.length > 0 ? new AggregateCatalog([...aggregates.definitions, ...ownAggregates]) : undefined;
+  const functions = builtInCatalog([
+    ...(catalog ? aggregationFunctions(catalog) : []),
+    ...statementFunctions,
+    ...given.flatMap((plugin) => plugin.functions ?? []).map(checkedFunction),
+  ]);
   return {
-    functions: builtInCatalog([
-      ...(catalog ? aggregationFunctions(catalog) : []),
-      ...statementFunctions,
-      ...given.flatMap((plugin) => plugin.functions ?? []).map(checkedFunction),
-    ]),
+    functions,
     aggregates: catalog ?? aggregates,
     // Of these the first wins.
     codecs: plugins.flatMap((plugin) => plugin.codecs ?? []).reverse(),
     skipIndexes: plugins.flatMap((plugin) => plugin.skipIndexes ?? []),
     mergeEngines: plugins.flatMap((plugin) => plugin.mergeEngines ?? []),
-    portable: taskRecipe('reviveLibrary', reviveLibrary, recipe),
+    portable: taskRecipe('reviveLibrary', reviveLibrary, { ...recipe, families: functions.loadedFamilies }),
   };
 }
 
 const libraries = new RecentlyUsed<PluginLibrary>(16);
 
 export async function reviveLibrary(recipe: LibraryRecipe): Promise<PluginLibrary> {
-  return (
+  const library =
     libraries.get(recipe.id) ??
-    libraries.keep(recipe.id, gather(await Promise.all(recipe.plugins.map((each) => revive(each))), recipe))
-  );
+    libraries.keep(recipe.id, gather(await Promise.all(recipe.plugins.map((each) => revive(each))), recipe));
+  await library.functions.loadFamilies(recipe.families ?? []);
+  return library;
 }
 
 export function libraryOf(all: readonly Plugin[]): PluginLibrary {

@@ -7,10 +7,24 @@ const HONOURED = {
   ...FORMAT_SETTINGS,
   ...DEFAULT_QUERY_SETTINGS,
   max_execution_time: 0,
+  timeout_overflow_mode: 'throw',
   max_rows_to_read: 0,
+  max_bytes_to_read: 0,
+  read_overflow_mode: 'throw',
+  max_rows_to_read_leaf: 0,
+  max_bytes_to_read_leaf: 0,
+  read_overflow_mode_leaf: 'throw',
+  max_columns_to_read: 0,
   max_partitions_to_read: -1,
   max_result_rows: 0,
+  max_result_bytes: 0,
   result_overflow_mode: 'throw',
+  additional_result_filter: '',
+  allow_ddl: true,
+  splitby_max_substrings_includes_remaining_string: false,
+  function_json_value_return_type_allow_nullable: false,
+  function_json_value_return_type_allow_complex: false,
+  geo_distance_returns_float64_on_float64_arguments: true,
   session_timezone: '',
   enable_extended_results_for_datetime_functions: false,
   use_legacy_to_time: false,
@@ -107,8 +121,7 @@ const HONOURED = {
 
 /** These would change results. */
 const REFUSED = namePatterns(`
-  dialect compatibility additional_result_filter allow_ddl
-  *_overflow_mode *_overflow_mode_leaf
+  dialect compatibility
   aggregate_function_input_format empty_result_for_aggregation_by_constant_keys_on_empty_set
   join_any_take_last_row
   single_join_prefer_left_table analyzer_compatibility_*
@@ -122,8 +135,8 @@ const REFUSED = namePatterns(`
   cast_ipv4_ipv6_* check_conversion_from_numbers_to_enum
   decimal_check_overflow date_time_* enable_named_columns_in_function_tuple
   formatdatetime_* parsedatetime_* function_locate_* function_date_trunc_* function_visible_width_behavior
-  function_json_value_* least_greatest_legacy_null_behavior legacy_column_name_of_tuple_literal
-  count_matches_stop_at_empty_match splitby_max_substrings_includes_remaining_string geo_distance_returns_*
+  least_greatest_legacy_null_behavior legacy_column_name_of_tuple_literal
+  count_matches_stop_at_empty_match
   validate_enum_literals_in_operators json_type_escape_dots_in_keys use_variant_default_implementation_for_comparisons
   type_json_allow_duplicated_key_with_literal_and_nested_object allow_special_bool_values_inside_variant
 
@@ -131,12 +144,29 @@ const REFUSED = namePatterns(`
   schema_inference_mode engine_file_allow_create_multiple_files s3_create_new_file_on_insert column_names_for_schema_inference
 `);
 
-/** Among those, the ones that only tune how a format is read or written. */
+/** Limits that are not enforced, and so must not be taken as set. Those on other servers' work limit nothing here. */
+const UNENFORCED_LIMITS = namePatterns(`
+  max_temporary_* m(in|ax)_execution_speed* max_estimated_execution_time max_memory_usage_for_user
+  max_concurrent_queries_* max_sessions_for_user max_hyperscan_* max_network_bytes min_free_disk_*
+  max_network_bandwidth* max_(local|remote)_*_bandwidth max_backup_bandwidth
+`);
+
+/** The engine has limits of its own on these. A client may raise them, as many do, but not lower them. */
+const CEILINGS = namePatterns(`
+  max_query_size max_ast_depth max_ast_elements max_expanded_ast_elements max_parser_depth max_parser_backtracks
+  max_subquery_depth max_analyze_depth format_binary_max_* input_format_json_max_depth
+`);
+
+/** Among the refused, the ones that only tune how a format is read or written, or that ClickHouse has made obsolete. */
 const HARMLESS = namePatterns(`
   *_parallel_* *_push_down *_block_size* *_block_bytes *_block_wait_ms *_watermark *_seek *_seeks *_prefetch
-  *_use_native_* *_preserve_order *_use_offset_index *_squash_* format_binary_max_*
+  *_use_native_* *_preserve_order *_use_offset_index *_squash_*
   output_format_compression_* input_format_values_deduce_templates_of_expressions
-  input_format_values_interpret_expressions
+  input_format_values_interpret_expressions input_format_json_ignore_unnecessary_fields input_format_connection_handling
+  input_format_(arrow|orc|parquet)_(import_nested|case_insensitive_column_matching) output_format_enable_streaming
+  output_format_parquet_(batch_size|data_page_size|max_dictionary_size|row_group_size_bytes|bloom_filter_*|write_*)
+  output_format_parquet_(use_custom_encoder|version|compliant_nested_types|unsupported_types_as_binary)
+  output_format_arrow_compression_method output_format_avro_sync_interval
 `);
 
 export type QuerySettingValues = Readonly<typeof HONOURED>;
@@ -146,12 +176,17 @@ export const QUERY_SETTINGS: SettingTable<QuerySettingValues> = {
   honoured: HONOURED,
   known: KNOWN_QUERY_SETTINGS,
   choices: {
+    ...Object.fromEntries(
+      Object.keys(HONOURED).flatMap((name) => (name.includes('_overflow_mode') ? [[name, ['throw', 'break']]] : [])),
+    ),
+    group_by_overflow_mode: ['throw', 'break', 'any'],
     date_time_overflow_behavior: ['throw', 'ignore'],
-    result_overflow_mode: ['throw', 'break'],
     query_plan_join_swap_table: ['auto', 'true', 'false', '1', '0'],
     vector_search_filter_strategy: ['auto', 'prefilter', 'postfilter'],
     deduplicate_insert: ['enable', 'disable', 'backward_compatible_choice'],
     deduplicate_insert_select: ['enable_when_possible', 'enable_even_for_bad_queries', 'force_enable', 'disable'],
   },
-  isRefused: (name) => REFUSED.test(name) && !HARMLESS.test(name),
+  isCeiling: (name) => CEILINGS.test(name),
+  isRefused: (name) =>
+    UNENFORCED_LIMITS.test(name) || CEILINGS.test(name) || (REFUSED.test(name) && !HARMLESS.test(name)),
 };

@@ -14,6 +14,8 @@ export interface SettingTable<Honoured extends SettingValues> {
   readonly known: string;
   /** The words that some settings take. */
   readonly choices?: Readonly<Record<string, readonly string[]>>;
+  /** Whether a limit that is not honoured may still be raised or lifted, which asks for nothing. */
+  isCeiling?(name: string): boolean;
   /** Whether a setting that is not honoured must keep its default. If not, it is accepted with no effect. */
   isRefused(name: string, standard: string): boolean;
 }
@@ -120,8 +122,16 @@ export function changeSettings<Honoured extends SettingValues>(
     const choices = table.choices?.[name];
     if (choices && value !== undefined && !choices.includes(String(value)))
       throw badValue(name, `one of ${choices.join(', ')}`, value);
+    if (name === 'allow_ddl' && !current.allow_ddl && settingNumber(value ?? 1) !== 0)
+      throw new MergeTreeError('QUERY_IS_PROHIBITED', 'The setting allow_ddl cannot be turned on again');
     if (facts.support === 'honoured') changed[name] = coerce(name, value ?? table.honoured[name], table.honoured[name]);
     else if (value === undefined) delete changed[name];
+    else if (
+      table.isCeiling?.(name) &&
+      (settingNumber(value) || Infinity) >= Number(facts.standard) &&
+      !Number.isNaN(settingNumber(value))
+    )
+      changed[name] = value;
     else changed[name] = checkUnhonoured(facts, value);
   }
   return changed as Honoured;

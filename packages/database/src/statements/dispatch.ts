@@ -73,12 +73,21 @@ export function refuseIfReadonly(kind: Statement['kind'], { settings, run }: Sta
     throw new MergeTreeError('READONLY', `Only reading is allowed, as the setting readonly is ${level}`);
 }
 
+const DEFINING_KINDS = /^(create|drop|detach|attach|undrop|alter|rename|exchange|truncate|optimize)/;
+
+/** A statement's own SETTINGS cannot lift what its session forbids. */
+function refuseIfDefining(kind: Statement['kind'], { settings, run }: StatementContext): void {
+  if (!(settings.allow_ddl && run.session.settings.allow_ddl) && DEFINING_KINDS.test(kind))
+    throw new MergeTreeError('QUERY_IS_PROHIBITED', 'Definitions cannot be changed, as the setting allow_ddl is 0');
+}
+
 /** Gives the statement's rows, if it is of a kind that has any. A write is durable by the time this resolves. */
 export async function dispatch(given: Statement, context: StatementContext): Promise<Output | undefined> {
   const statement = onThisMachine(given, context.instance);
   const handler = HANDLERS[statement.kind] as Handler<Statement> | undefined;
   if (!handler) throw notSupported(statement.kind.replace(/[A-Z]/g, ' $&').toUpperCase());
   refuseIfReadonly(statement.kind === 'setRole' && !statement.users ? 'use' : statement.kind, context);
+  refuseIfDefining(statement.kind, context);
   if (context.run.rights) await authorize(statement, context.run.rights, context);
   if (!STORED_KINDS.includes(statement.kind)) return handler(statement, context);
   const { instance } = context;

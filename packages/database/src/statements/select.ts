@@ -1,11 +1,11 @@
-import { MergeTreeError } from '@mt/bytes';
-import type { Block } from '@mt/columns';
 import { type Outlet, withOutlet } from '@mt/columns/internal';
 import { resultFields, type Summary } from '@mt/query';
-import { literal, type Query, type QueryStatement } from '@mt/sql';
+import { literal, parseExpression, type Query, type QueryStatement } from '@mt/sql';
 import { keeperOf, planInSnapshot, runRenewing } from '../context/plan-in-snapshot.js';
 import type { StatementContext } from '../context/statement-context.js';
 import type { Output } from '../interfaces/output.js';
+import { hasResultLimits, withinResultLimits } from '../result/result-limits.js';
+import { selectAllFrom } from '../syntax/stored-query.js';
 
 /** These show `rows_before_limit_at_least`, which clients page by. */
 const FORMATS_WITH_COUNT = new Set([
@@ -34,28 +34,22 @@ export function withLimitSettings(query: Query, context: StatementContext): Quer
   return { ...query, settings: [...counts, ...query.settings] };
 }
 
-/** With `breaks`, the result ends with the block that reaches the limit, as in ClickHouse. */
-async function* atMost(maxRows: number, breaks: boolean, blocks: AsyncIterable<Block>): AsyncGenerator<Block> {
-  let rowCount = 0;
-  for await (const block of blocks) {
-    rowCount += block.rowCount;
-    if (breaks && rowCount >= maxRows) return yield block;
-    if (rowCount > maxRows)
-      throw new MergeTreeError('TOO_MANY_ROWS_OR_BYTES', `The result has more rows than max_result_rows, ${maxRows}`);
-    yield block;
-  }
+function withResultFilter(query: Query, condition: string): Query {
+  if (condition === '') return query;
+  return { ...selectAllFrom({ kind: 'subquery', query }), where: parseExpression(condition) };
 }
 
 export async function select({ query, format = '' }: QueryStatement, context: StatementContext): Promise<Output> {
-  const limited = withLimitSettings(query, context);
-  const plan = await planInSnapshot(limited, context, keeperOf(query, context.instance));
+  const { settings, instance, run } = context;
+  run.counts.mayBreak = true;
+  const limited = withResultFilter(withLimitSettings(query, context), settings.additional_result_filter);
+  const plan = await planInSnapshot(limited, context, keeperOf(query, instance));
   const summary: Summary = { countsRows: FORMATS_WITH_COUNT.has(format.toLowerCase()) };
   const outlet: Outlet = {};
-  const blocks = runRenewing(limited, plan, context, summary, outlet);
-  const { max_result_rows: maxRows, result_overflow_mode: mode } = context.settings;
+  const blocks = runRenewing(limited, plan, context, summary, settings.max_result_bytes > 0 ? undefined : outlet);
   return {
     fields: resultFields(plan),
-    blocks: withOutlet(maxRows > 0 ? atMost(maxRows, mode === 'break', blocks) : blocks, outlet),
+    blocks: withOutlet(hasResultLimits(context) ? withinResultLimits(blocks, context) : blocks, outlet),
     trailer: () => summary,
   };
 }

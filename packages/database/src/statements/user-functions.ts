@@ -72,6 +72,7 @@ function checkDefinition({ name, definition }: CreateFunction): void {
 export async function createFunction(statement: CreateFunction, context: StatementContext): Promise<undefined> {
   const { instance } = context;
   const { name, orReplace, ifNotExists } = statement;
+  await instance.library.functions.load(name);
   if (isBuiltIn(name, instance)) throw new MergeTreeError('FUNCTION_ALREADY_EXISTS', `${name} is a built-in function`);
   checkDefinition(statement);
   await changeCatalog([], context, async () => {
@@ -85,7 +86,9 @@ export async function dropFunction(
   context: StatementContext,
 ): Promise<undefined> {
   const { instance } = context;
-  if (isBuiltIn(name, instance)) throw new MergeTreeError('CANNOT_DROP_FUNCTION', `${name} is a built-in function`);
+  await instance.library.functions.load(name);
+  if (!instance.userFunctions.has(name) && isBuiltIn(name, instance))
+    throw new MergeTreeError('CANNOT_DROP_FUNCTION', `${name} is a built-in function`);
   await changeCatalog([], context, async () => {
     if (instance.userFunctions.has(name)) await instance.userFunctions.remove(name);
     else if (!ifExists) throw new MergeTreeError('UNKNOWN_FUNCTION', `The function ${name} does not exist`);

@@ -50,7 +50,9 @@ export const functions: OwnTable = ownTable<ListedFunction>(
     ],
     description: ['String', ({ description }) => description],
   },
-  ({ instance: { library, userFunctions, plugins } }) => [
+  async ({ instance: { library, userFunctions, plugins } }) => {
+ await library.functions.loadFamilies();
+ return [
     ...lastOfEachName(library.functions.functions).flatMap((entry) =>
       listNames(entry, entry.caseInsensitiveNames ?? [], false),
     ),
@@ -61,5 +63,6 @@ export const functions: OwnTable = ownTable<ListedFunction>(
       ...listNames({ name: statement.name, description: '' }, [], false)[0],
       creation: hideSecrets(formatStatement(statement, { oneLine: true }), plugins),
     })),
-  ],
+  ];
+},
 );

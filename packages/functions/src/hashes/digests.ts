@@ -2,11 +2,11 @@
 
 import { spend } from '@mt/bytes';
 import type { Column, FixedColumn, FixedType } from '@mt/columns';
-import { fixedStringType, isInteger, isSigned, isStringLike, types } from '@mt/columns';
+import { fixedStringType, flatten, isInteger, isSigned, isStringLike, types, unwrapType } from '@mt/columns';
 import type { Arena } from '@mt/kernels';
 import { Digest, kernels, type ScalarCall, scalars } from '@mt/kernels/internal';
 import type { Call } from '../define/call.js';
-import { bindAs } from '../define/compose.js';
+import { bindAs, composed, constantTerm, type Term } from '../define/compose.js';
 import type { FunctionDefinition, Implementation, Run } from '../define/definition.js';
 import { BadValue, BYTES, checkParameters, constant, INTEGER, parameter } from '../define/formula.js';
 import { bindScalar, columnOf, scalar } from '../define/scalar.js';
@@ -90,6 +90,35 @@ function sipHasher(width: number): Hasher {
   return byKernel(width, (data, key) => scalars.keyedSipHash(data, key[0] ?? 0, key[1] ?? 0, width));
 }
 
+const referenceSipHasher = byKernel(16, (data, key) => scalars.referenceSipHash(data, key[0] ?? 0, key[1] ?? 0));
+
+const SPARK_SEED = 42n;
+
+const sparkHash: FunctionDefinition = {
+  ...composed(
+    'xxHash64Spark',
+    "xxHash64 of a String, with Spark's seed, which is also the hash of NULL.",
+    1,
+    (apply, [text], call) => {
+      call.expect(0, (type) => ['String', 'Nothing'].includes(unwrapType(type).kind), 'a String');
+      const plain = apply('ifNull', text, constantTerm(types.String, new Uint8Array()));
+      const hash: Term = {
+        type: types.Int64,
+        canThrow: false,
+        evaluate: (columns, rowCount, arena) =>
+          columnOf(
+            scalars.seededXxHash(flatten(plain.evaluate(columns, rowCount, arena), arena), SPARK_SEED),
+            types.Int64,
+            rowCount,
+            arena,
+          ),
+      };
+      return apply('if', apply('isNull', text), constantTerm(types.Int64, SPARK_SEED), hash);
+    },
+  ),
+  seesNulls: true,
+};
+
 function bindJavaHash(call: Call): Implementation {
   const [type] = call.types;
   if (isStringLike(type)) return bindScalar(call, [BYTES], types.Int32, (text) => scalars.javaHashOfBytes(text, -1));
@@ -113,6 +142,15 @@ export const digestFunctions = (): FunctionDefinition[] => [
     16,
     byKernel(16, (data) => scalars.wideMurmurHash(data)),
   ),
+  valueHash(
+    'sipHash128Reference',
+    'The 128-bit SipHash of any values, as its authors define it.',
+    16,
+    referenceSipHasher,
+  ),
+  valueHash('sipHash128ReferenceKeyed', 'sipHash128Reference with a key.', 16, referenceSipHasher, true),
+  scalar('MD4', 'The MD4 digest.', [HASHED_BYTES], fixedStringType(16), (data) => scalars.md4(data)),
+  sparkHash,
   { name: 'javaHash', description: "Java's hashCode.", arity: 1, bind: bindJavaHash },
   scalar('hiveHash', 'javaHash without its sign.', [BYTES], types.Int32, (text) =>
     scalars.javaHashOfBytes(text, 0x7fffffff),

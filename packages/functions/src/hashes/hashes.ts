@@ -35,6 +35,11 @@ export const HASH_OF_NOTHING = 0xe28dbde7fe22e41cn;
 const ALGORITHMS = [
   ['cityHash64', 'The 64-bit CityHash'],
   ['sipHash64', 'The 64-bit SipHash'],
+  ['farmHash64', 'The 64-bit FarmHash'],
+  ['farmFingerprint64', "FarmHash's 64-bit fingerprint"],
+  ['metroHash64', 'The 64-bit MetroHash'],
+  ['wyHash64', 'The 64-bit wyhash'],
+  ['xxh3', 'The 64-bit XXH3'],
   ['xxHash64', 'The 64-bit xxHash'],
   ['murmurHash2_64', 'The 64-bit MurmurHash2'],
   ['murmurHash3_64', 'The 64-bit MurmurHash3'],
@@ -54,11 +59,11 @@ export function intHashes(words: FixedColumn, type: DataType, arena: Arena): Fix
   return fill(type, words.length, arena, (target) => kernel(arena.address(words.data), words.length, target));
 }
 
-/** CityHash takes a plain number through `intHash64`, and everything else as bytes. */
+/** CityHash, FarmHash and MetroHash take a plain number through `intHash64`, and everything else as bytes. */
 function hashValues(column: FlatColumn, type: DataType, algorithm: number, arena: Arena): FixedColumn {
   if (
     column.kind === 'fixed' &&
-    algorithm === HashAlgorithm.cityHash64 &&
+    algorithm <= HashAlgorithm.farmFingerprint64 &&
     isNative(type) &&
     !('scale' in type) &&
     type.kind !== 'Time'

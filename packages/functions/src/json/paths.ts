@@ -6,6 +6,8 @@ import {
   fixedColumn,
   maskToRows,
   nonZeroMask,
+  nullableColumn,
+  nullableType,
   type StringColumn,
   sequence,
   takeNumbers,
@@ -92,9 +94,16 @@ function hasAny(found: JsonEntries, arena: Arena): Column {
   return fixedColumn(nonZeroMask(fixedColumn(first), types.UInt32, arena));
 }
 
-function firstScalar(found: JsonEntries, arena: Arena): Column {
-  const scalars = without(found, [JsonKind.absent, JsonKind.array, JsonKind.object], arena);
-  return found.values.at(firstNodes(scalars, arena)).texts(JsonStyle.queried, true).column;
+function bindFirstValue(call: Call): Implementation {
+  const { settings = {} } = call.context;
+  const isNullable = settings.function_json_value_return_type_allow_nullable;
+  const skipped = settings.function_json_value_return_type_allow_complex ? [] : [JsonKind.array, JsonKind.object];
+  function firstValue(found: JsonEntries, arena: Arena): Column {
+    const values = found.values.at(firstNodes(without(found, [JsonKind.absent, ...skipped], arena), arena));
+    const { column } = values.texts(JsonStyle.queried, true);
+    return isNullable ? nullableColumn(values.maskOf(JsonKind.absent), column) : column;
+  }
+  return byPath(call.name, '', isNullable ? nullableType(types.String) : types.String, firstValue).bind(call);
 }
 
 function allAsArray(found: JsonEntries, arena: Arena): Column {
@@ -105,6 +114,6 @@ function allAsArray(found: JsonEntries, arena: Arena): Column {
 
 export const jsonPathFunctions = (): FunctionDefinition[] => [
   byPath('JSON_EXISTS', 'Whether a path leads to a value.', types.UInt8, hasAny),
-  byPath('JSON_VALUE', 'The first scalar to which a path leads.', types.String, firstScalar),
+  { name: 'JSON_VALUE', description: 'The first scalar to which a path leads.', arity: 2, bind: bindFirstValue },
   byPath('JSON_QUERY', 'A JSON array of the values to which a path leads.', types.String, allAsArray),
 ];

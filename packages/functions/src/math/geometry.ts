@@ -126,7 +126,7 @@ function bisect(bitCount: number, choose: (middle: number, axis: number, index: 
   return centre;
 }
 
-function encodeGeohash(longitude: number, latitude: number, precision = 0): string {
+export function encodeGeohash(longitude: number, latitude: number, precision = 0): string {
   let bits = '';
   bisect((precision > 0 && precision < MAX_GEOHASH_LETTERS ? precision : MAX_GEOHASH_LETTERS) * 5, (middle, axis) => {
     bits += Number((axis === 0 ? longitude : latitude) >= middle);

@@ -23,7 +23,7 @@ import type { Result } from '../define/results.js';
 import { scalar } from '../define/scalar.js';
 import { withFastPath } from '../define/templates.js';
 import { replacementsOf } from '../strings/byte-tables.js';
-import { STRINGS } from '../strings/text.js';
+import { keepsRest, STRINGS } from '../strings/text.js';
 import { firstHit, indexesOfHits } from '../vectors/hits.js';
 import { numbersAs } from '../vectors/numbers.js';
 import { stringsOf } from '../vectors/strings.js';
@@ -165,7 +165,15 @@ function bindSplit(call: Call): Implementation {
   const maxCount = call.constantInteger(2, 0);
   const run: Run = ([, column], _, arena) => {
     const strings = stringsOf(column, arena);
-    return betweenMatches(strings, regex.find(strings, arena), maxCount > 0 ? maxCount : Infinity, arena);
+    const maxPieces = maxCount > 0 ? maxCount : Infinity;
+    // What follows the last match that is found is the last piece.
+    const matches = regex.find(
+      strings,
+      arena,
+      maxCount > 1 && keepsRest(call) ? Math.min(maxCount, 2 ** 31) - 1 : undefined,
+    );
+    if (maxCount === 1 && keepsRest(call)) matches.offsets.fill(0);
+    return betweenMatches(strings, matches, maxPieces, arena);
   };
   return { type: STRINGS, run };
 }

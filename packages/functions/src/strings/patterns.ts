@@ -12,7 +12,7 @@ import { bindScalar } from '../define/scalar.js';
 import { withFastPath } from '../define/templates.js';
 import type { ScalarFunction } from '../scalar-function.js';
 import { addressesOf, fillStrings, stringsOf } from '../vectors/strings.js';
-import { expectString, STRINGS } from './text.js';
+import { expectString, keepsRest, STRINGS } from './text.js';
 
 function bindReplacement(call: Call, wantsAll: boolean): Implementation {
   return bindScalar(call, [TEXT, TEXT, TEXT], types.String, (text, needle, replacement) =>
@@ -74,7 +74,7 @@ function bindSplit(call: Call, needsOneByte: boolean): Implementation {
   if (separator.length === 1 && most <= 0)
     return { type: STRINGS, run: ([, column], _, arena) => splitAtByte(column, separator.charCodeAt(0), arena) };
   return bindScalar(call, [TEXT, TEXT, optional(INTEGER)], STRINGS, (between, text) =>
-    scalars.splitAtString(text, between, most),
+    scalars.splitAtString(text, between, most, keepsRest(call)),
   );
 }
 

@@ -71,3 +71,7 @@ function textMode(ignoresCase: boolean, isUtf8: boolean): TextMode {
 
 export const BYTES_AND_UTF8: readonly TextMode[] = [textMode(false, false), textMode(false, true)];
 export const TEXT_MODES: readonly TextMode[] = [...BYTES_AND_UTF8, textMode(true, false), textMode(true, true)];
+
+/** Whether the last of a limited number of pieces has the rest of the text too. */
+export const keepsRest = ({ context }: Call): boolean =>
+  Boolean(context.settings?.splitby_max_substrings_includes_remaining_string);

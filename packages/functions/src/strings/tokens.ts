@@ -6,12 +6,12 @@ import type { Call } from '../define/call.js';
 import { argumentTerms, asImplementation, callTerm } from '../define/compose.js';
 import type { FunctionDefinition, Implementation } from '../define/definition.js';
 import { ANY, checkParameters, constant, INTEGER, optional, STRING, TEXT } from '../define/formula.js';
-import { bindScalar, scalar } from '../define/scalar.js';
+import { bindScalar } from '../define/scalar.js';
 import { constantResult } from '../define/templates.js';
 import { marksOf } from './byte-tables.js';
 import { isToken } from './search.js';
 import type { TextMode } from './text.js';
-import { STRINGS, TEXT_MODES } from './text.js';
+import { keepsRest, STRINGS, TEXT_MODES } from './text.js';
 import { tokenSearchFunctions } from './token-search.js';
 
 const { UInt8 } = types;
@@ -34,9 +34,11 @@ function lenientTokenTest({ suffix, remark }: TextMode): FunctionDefinition {
 
 function splitter(name: string, description: string, set: RegExp): FunctionDefinition {
   const marked = marksOf(set);
-  return scalar(name, description, [STRING, optional(constant(INTEGER))], STRINGS, (text, maxCount) =>
-    scalars.runsOfMarked(text, maxCount ?? 0, marked()),
-  );
+  const bind = (call: Call): Implementation =>
+    bindScalar(call, [STRING, optional(constant(INTEGER))], STRINGS, (text, maxCount) =>
+      scalars.runsOfMarked(text, maxCount ?? 0, marked(), keepsRest(call)),
+    );
+  return { name, description, arity: [1, 2], bind };
 }
 
 function bindNGrams(call: Call, size: number): Implementation {

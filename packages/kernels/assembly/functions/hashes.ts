@@ -2,11 +2,15 @@
 import { cityHash64, hash128to64, hashFrom4To16 } from '../hash/city';
 import { mix, murmurHash2Of32, murmurHash2Of64, murmurHash3Of32, murmurHash3Of64 } from '../hash/murmur';
 import { xxHash32, xxHash64 } from '../hash/xx';
+import { farmFingerprint64, farmHash64, foldFingerprints } from '../hash/farm';
+import { metroHash64 } from '../hash/metro';
+import { wyHash64 } from '../hash/wy';
+import { xxh3 } from '../hash/xxh3';
 import { sipHash64 } from '../hash/sip';
 import { get, set } from '../memory';
 
 /** Those that fold their hashes alike are together. @shared */
-export const enum HashAlgorithm { cityHash64, sipHash64, xxHash64, murmurHash2_64, murmurHash3_64, gccMurmurHash, xxHash32, murmurHash2_32, murmurHash3_32, kafkaMurmurHash }
+export const enum HashAlgorithm { cityHash64, farmHash64, metroHash64, farmFingerprint64, xxh3, xxHash64, sipHash64, wyHash64, murmurHash2_64, murmurHash3_64, gccMurmurHash, xxHash32, murmurHash2_32, murmurHash3_32, kafkaMurmurHash }
 
 const PAIR = memory.data(32, 16);
 
@@ -42,6 +46,11 @@ export function intHashes32(source: usize, count: usize, target: usize): void {
 function hashBytes(algorithm: HashAlgorithm, data: usize, size: usize): u64 {
   if (algorithm == HashAlgorithm.sipHash64) return sipHash64(data, size);
   if (algorithm == HashAlgorithm.xxHash64) return xxHash64(data, size);
+  if (algorithm == HashAlgorithm.xxh3) return xxh3(data, size);
+  if (algorithm == HashAlgorithm.farmHash64) return farmHash64(data, size);
+  if (algorithm == HashAlgorithm.farmFingerprint64) return farmFingerprint64(data, size);
+  if (algorithm == HashAlgorithm.metroHash64) return metroHash64(data, size);
+  if (algorithm == HashAlgorithm.wyHash64) return wyHash64(data, size);
   if (algorithm == HashAlgorithm.murmurHash2_64) return murmurHash2Of64(data, size, 0);
   if (algorithm == HashAlgorithm.murmurHash3_64) return murmurHash3Of64(data, size);
   if (algorithm == HashAlgorithm.gccMurmurHash) return murmurHash2Of64(data, size, 0xc70f6907);
@@ -73,10 +82,11 @@ export function hashStrings(algorithm: i32, offsets: usize, bytes: usize, count:
 function fold(algorithm: i32, first: u64, second: u64): u64 {
   if (algorithm >= HashAlgorithm.xxHash32) return <u64>intHash32(first) ^ second;
   if (algorithm >= HashAlgorithm.murmurHash2_64) return intHash64(first) ^ second;
-  if (algorithm != HashAlgorithm.sipHash64) return inline.always(hash128to64(first, second));
+  if (algorithm == HashAlgorithm.farmFingerprint64) return foldFingerprints(first, second);
+  if (algorithm < HashAlgorithm.sipHash64) return inline.always(hash128to64(first, second));
   store<u64>(PAIR, first);
   store<u64>(PAIR, second, 8);
-  return sipHash64(PAIR, 16);
+  return algorithm == HashAlgorithm.sipHash64 ? sipHash64(PAIR, 16) : wyHash64(PAIR, 16);
 }
 
 /** Folds the next argument's hashes into `hashes`. @kernel */

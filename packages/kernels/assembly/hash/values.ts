@@ -2,7 +2,8 @@
 import { Bytes, endOf, lengthOf, startOf } from '../bytes';
 import { reject, Result, Wide } from '../scalar';
 import { murmurHash3Of128 } from './murmur';
-import { sipHash128Keyed } from './sip';
+import { referenceSipHash128, sipHash128Keyed } from './sip';
+import { xxHash64 } from './xx';
 
 const JUMP_MULTIPLIER: u64 = 2862933555777941757;
 
@@ -10,6 +11,16 @@ const JUMP_MULTIPLIER: u64 = 2862933555777941757;
 export function keyedSipHash(data: Bytes, keyLow: u64, keyHigh: u64, width: usize, result: Result): void {
   sipHash128Keyed(startOf(data), lengthOf(data), keyLow, keyHigh, result);
   if (width == 8) store<u64>(result, load<u64>(result) ^ load<u64>(result, 8));
+}
+
+/** @scalar */
+export function referenceSipHash(data: Bytes, keyLow: u64, keyHigh: u64, result: Result): void {
+  referenceSipHash128(startOf(data), lengthOf(data), keyLow, keyHigh, result);
+}
+
+/** @scalar */
+export function seededXxHash(data: Bytes, seed: u64): i64 {
+  return <i64>xxHash64(startOf(data), lengthOf(data), seed);
 }
 
 /** @scalar */

@@ -1,15 +1,15 @@
-// Yann Collet's xxHash, with a seed of zero.
+// Yann Collet's xxHash.
 
-const A32: u32 = 2654435761;
-const B32: u32 = 2246822519;
-const C32: u32 = 3266489917;
+export const A32: u32 = 2654435761;
+export const B32: u32 = 2246822519;
+export const C32: u32 = 3266489917;
 const D32: u32 = 668265263;
 const E32: u32 = 374761393;
-const A64: u64 = 0x9e3779b185ebca87;
-const B64: u64 = 0xc2b2ae3d27d4eb4f;
-const C64: u64 = 0x165667b19e3779f9;
-const D64: u64 = 0x85ebca77c2b2ae63;
-const E64: u64 = 0x27d4eb2f165667c5;
+export const A64: u64 = 0x9e3779b185ebca87;
+export const B64: u64 = 0xc2b2ae3d27d4eb4f;
+export const C64: u64 = 0x165667b19e3779f9;
+export const D64: u64 = 0x85ebca77c2b2ae63;
+export const E64: u64 = 0x27d4eb2f165667c5;
 
 @inline
 function round32(lane: u32, word: u32): u32 {
@@ -50,14 +50,14 @@ function joinLane(hash: u64, lane: u64): u64 {
   return (hash ^ round64(0, lane)) * A64 + D64;
 }
 
-export function xxHash64(data: usize, length: usize): u64 {
+export function xxHash64(data: usize, length: usize, seed: u64 = 0): u64 {
   const end = data + length;
-  let hash = E64;
+  let hash = seed + E64;
   if (length >= 32) {
-    let first = A64 + B64;
-    let second = B64;
-    let third: u64 = 0;
-    let fourth = <u64>0 - A64;
+    let first = seed + A64 + B64;
+    let second = seed + B64;
+    let third = seed;
+    let fourth = seed - A64;
     for (; data + 32 <= end; data += 32) {
       first = round64(first, load<u64>(data));
       second = round64(second, load<u64>(data, 8));
@@ -71,6 +71,11 @@ export function xxHash64(data: usize, length: usize): u64 {
   for (; data + 8 <= end; data += 8) hash = rotl<u64>(hash ^ round64(0, load<u64>(data)), 27) * A64 + D64;
   for (; data + 4 <= end; data += 4) hash = rotl<u64>(hash ^ (<u64>load<u32>(data) * A64), 23) * B64 + C64;
   for (; data < end; data++) hash = rotl<u64>(hash ^ (<u64>load<u8>(data) * E64), 11) * A64;
+  return avalanche64(hash);
+}
+
+@inline
+export function avalanche64(hash: u64): u64 {
   hash = (hash ^ (hash >> 33)) * B64;
   hash = (hash ^ (hash >> 29)) * C64;
   return hash ^ (hash >> 32);

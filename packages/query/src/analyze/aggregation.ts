@@ -5,6 +5,7 @@ import { convert, makeCall } from '../expression/build.js';
 import { type AggregateCall, compound, constant, type Expression, input } from '../expression/expression.js';
 import { childrenOf, findNode, isConstantOnceBound } from '../expression/walk.js';
 import { type AggregatePlan, GROUPING_SET, type Plan } from '../plan/plan.js';
+import { sizeLimitOf } from '../size-limits.js';
 import type { Grouping } from './grouping-sets.js';
 import { isLambdaParameter } from './lambda-parameters.js';
 import { replaceNodes } from './retype.js';
@@ -123,6 +124,7 @@ export function planAggregation(
     keys: namedKeys,
     aggregates,
     alwaysHasRow: hasRowForNone && keys.length === 0,
+    sizeLimit: keys.length > 0 ? sizeLimitOf('group_by', settings) : undefined,
   };
   if (!grouping.sets && !withTotals) return { plan: finest, overGroups };
   if (withTotals && grouping.sets && (having || groupBy?.kind === 'sets'))

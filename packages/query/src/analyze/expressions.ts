@@ -37,6 +37,8 @@ export class ExpressionAnalyzer {
   readonly #resolvedAliases = new Map<string, Expression>();
   /** Inside its own definition, an alias's name means the column. */
   readonly #openAliases = new Set<string>();
+  /** By the key of a constant array: the functions that have made it for arrayJoin. */
+  readonly #arrayMakers = new Map<string, string[]>();
   #lambdaDepth = 0;
   #depth = 0;
 
@@ -221,6 +223,7 @@ export class ExpressionAnalyzer {
     const lambda = this.#lambdaOf(node.args[0]);
     const args = this.#arguments(node.args.slice(lambda ? 1 : 0), bindings);
     if (name === 'arrayJoin' || name === 'unnest') return this.#arrayJoin(args, node);
+    if (functions.mayLoad(name)) throw new Postponed(() => functions.load(name));
     const search = !lambda && args.length === 2 && isTextSearch(name) && findTextSearch(args[0], this.#scope);
     if (search) return this.#built(node, args, (given) => textSearchCall(name, given, search, this.#environment));
     const open = lambda && this.#openLambda(lambda, bindings);
@@ -364,6 +367,18 @@ export class ExpressionAnalyzer {
     const type = args[0]?.type;
     if (args.length !== 1 || !('item' in type))
       throw this.#scope.error('TYPE_MISMATCH', 'arrayJoin takes one array or Map', node);
-    return compound({ kind: 'arrayJoin', args, type: type.item });
+    return compound({ kind: 'arrayJoin', args: [this.#keptApart(args[0], node.args[0])], type: type.item });
+  }
+
+  /** Equal calls of arrayJoin are one. Those of constants that only came out equal must stay two. */
+  #keptApart(array: Expression, node: Syntax): Expression {
+    if (array.kind !== 'constant') return array;
+    const written = (node.kind === 'identifier' && this.#scope.alias(node.parts.join('.'))) || node;
+    const maker = written.kind === 'call' ? written.name : 'array';
+    const makers = [...new Set([...(this.#arrayMakers.get(array.key) ?? []), maker])];
+    this.#arrayMakers.set(array.key, makers);
+    return makers
+      .slice(0, makers.indexOf(maker))
+      .reduce<Expression>((inner) => makeCall('materialize', [inner], this.#environment), array);
   }
 }

@@ -6,6 +6,7 @@ import { type Expression, fieldOf, input, type Named } from '../expression/expre
 import { isConstantOnceBound } from '../expression/walk.js';
 import { needsRowCount } from '../physical/limit.js';
 import { computed, type FillKey, type SortKey } from '../plan/plan.js';
+import { sizeLimitOf } from '../size-limits.js';
 import type { Clauses, Ordering } from './clauses.js';
 import type { ExpressionAnalyzer } from './expressions.js';
 import { fillKey, interpolationsOf } from './fill.js';
@@ -91,7 +92,10 @@ export async function planFinish(stage: Stage, finish: Finish, analysis: SelectA
   }));
   const counts = await clauses.counts(select);
   const isFilled = finish.orderings.some(({ fill }) => fill);
-  if (select.distinct) stage.plan = { kind: 'limitBy', input: stage.plan, keys: resultFields, offset: 0, limit: 1 };
+  if (select.distinct) {
+    const sizeLimit = sizeLimitOf('distinct', analysis.scope.context.settings);
+    stage.plan = { kind: 'limitBy', input: stage.plan, keys: resultFields, offset: 0, limit: 1, sizeLimit };
+  }
   if (sortKeys.length > 0) {
     const needsAll = select.limitBy || select.withTies || needsRowCount(counts);
     stage.plan = {

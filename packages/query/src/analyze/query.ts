@@ -1,6 +1,6 @@
 import { assert } from '@mt/bytes';
 import type { Field } from '@mt/columns';
-import type { Query, Expression as Syntax } from '@mt/sql';
+import { literal, type Query, type Expression as Syntax } from '@mt/sql';
 import type { QueryContext } from '../context.js';
 import { type AggregateCall, type Constant, type Expression, input } from '../expression/expression.js';
 import type { TextSearch } from '../expression/text-search.js';
@@ -15,6 +15,12 @@ import { planSetOperation } from './set-operation.js';
 import { textSearchAmong } from './text-search.js';
 
 const MAX_DEPTH = 100;
+const QUERY_WIDE_LIMITS = ['max_rows_to_sort', 'max_bytes_to_sort', 'max_rows_in_join', 'max_bytes_in_join'] as const;
+
+function noteLimits({ analysis: { limits }, context: { settings } }: Scope): void {
+  for (const name of QUERY_WIDE_LIMITS)
+    if (settings[name] > 0) limits.set(name, Math.min(settings[name], limits.get(name) ?? Infinity));
+}
 
 async function planNested(query: Query, parent: Scope): Promise<QueryPlan> {
   const { analysis, context, depth } = parent;
@@ -23,6 +29,7 @@ async function planNested(query: Query, parent: Scope): Promise<QueryPlan> {
   if (depth > 0) await admitQueries(1, parent);
   const scope = new Scope(query.kind === 'select' ? context.withSettings(query.settings) : context, analysis, parent);
   scope.root ??= query;
+  noteLimits(scope);
   if (query.kind === 'setOperation') return planSetOperation(query, scope);
   scope.settings = [...scope.settings, ...query.settings];
   return planSelect(query, scope);
@@ -36,12 +43,19 @@ function outermostScope(context: QueryContext, runsSubqueries: boolean): Scope {
     runsSubqueries,
     knownValues: new Map(),
     queryCount: 0,
+    limits: new Map(),
   });
 }
 
 /** Resolves a query's names and types. It runs a subquery only if the value decides a type, or must be a constant. */
-export function planQuery(query: Query, context: QueryContext): Promise<QueryPlan> {
-  return planNested(query, outermostScope(context, context.environment.keepsTimeOpen === true));
+export async function planQuery(query: Query, context: QueryContext): Promise<QueryPlan> {
+  const scope = outermostScope(context, context.environment.keepsTimeOpen === true);
+  const plan = await planNested(query, scope);
+  const innerLimits = [...scope.analysis.limits]
+    .filter(([name, least]) => least !== context.settings[name])
+    .map(([name, least]) => ({ name, value: literal(BigInt(Math.ceil(least))) }));
+  if (innerLimits.length > 0) context.keeping?.refuse();
+  return innerLimits.length > 0 ? { ...plan, innerLimits } : plan;
 }
 
 /** The value of an expression that uses no column. */

@@ -8,6 +8,7 @@ import type { TextSearch } from '../expression/text-search.js';
 import type { QueryPlan } from '../plan/plan.js';
 import type { OuterRow } from '../plan/unnest/outer-row.js';
 import type { Relation } from '../relation.js';
+import type { QuerySettings } from '../settings.js';
 
 const MAX_EXPRESSION_DEPTH = 1000;
 
@@ -51,6 +52,8 @@ export interface Analysis {
   readonly knownValues: Map<string, Constant>;
   /** How many queries the statement stands for so far. */
   queryCount: number;
+  /** The least value that any of them gives to each limit on sorts and joins. */
+  readonly limits: Map<keyof QuerySettings, number>;
 }
 
 /** Where a subquery in an expression begins. */

@@ -3,7 +3,7 @@ import { decodeLatin1, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import { types } from '@mt/columns';
 import { constant, type Expression } from '../expression/expression.js';
 
-const BARE_FUNCTIONS = /^(current_(date|timestamp|user|database)|session_user)$/i;
+const BARE_FUNCTIONS = /^(current_(date|timestamp|user|database)|session_user|now|today|curdate)$/i;
 
 /** Whether a name that is no column's calls a function without parentheses. */
 export const isBareFunction = (name: string): boolean => BARE_FUNCTIONS.test(name);

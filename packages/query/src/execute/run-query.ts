@@ -77,7 +77,13 @@ export async function* runQuery(
 ): AsyncGenerator<Block> {
   const resources = new Resources(context);
   try {
-    yield* resultBlocks(query, context, resources, summary, outlet);
+    yield* resultBlocks(
+      query,
+      query.innerLimits ? context.withSettings(query.innerLimits) : context,
+      resources,
+      summary,
+      outlet,
+    );
   } finally {
     await resources.close();
   }

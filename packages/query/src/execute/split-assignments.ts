@@ -5,14 +5,14 @@ import type { Assignment } from './flow.js';
 export function* splitAssignments(
   scan: Scan,
   isNumbered: boolean,
-  onSplit: (split: unknown) => void,
+  admits: (split: unknown) => boolean,
 ): Generator<Assignment> {
   const spentRuns = new Set<unknown>();
   let splitCount = 0;
   for (const split of scan.splits) {
     const run = scan.runOf?.(split);
     if (run !== undefined && spentRuns.has(run)) continue;
-    onSplit(split);
+    if (!admits(split)) return;
     yield {
       unit: { kind: 'split', split, number: isNumbered ? splitCount++ : undefined },
       onRunEnded: () => spentRuns.add(run),

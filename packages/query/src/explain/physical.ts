@@ -45,6 +45,8 @@ function describeStep({ step, isPartial }: StepNode, names: Names): string {
       return 'ArrayJoin';
     case 'limitBy':
       return `${isPartial || step.scope === 'partial' ? 'Partial' : ''}${describeLimitBy(step, names)}`;
+    case 'sizeCheck':
+      return `SizeCheck (${step.limit.holder})`;
     case 'skip':
       return `Skip (${step.rowCount})`;
     case 'sort':

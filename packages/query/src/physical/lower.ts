@@ -13,6 +13,7 @@ import { lowerLimitBy } from './limit-by.js';
 import { type Lowering, stepOver } from './lowering.js';
 import type { PhysicalPlan } from './physical-plan.js';
 import { lowerScan } from './scan.js';
+import { lowerWithinLimit } from './size-limit.js';
 import { lowerFill, lowerSort } from './sort.js';
 import { lowerSpread } from './spread.js';
 import { lowerUnion } from './union.js';
@@ -21,6 +22,7 @@ import { lowerWindow } from './window.js';
 function lowerNode(plan: Plan, demand: Demand, lowering: Lowering): PhysicalPlan {
   const { fields, oneLane, anyOrder, from, rowLimit } = demand;
   const { lower } = lowering;
+  if ('sizeLimit' in plan && plan.sizeLimit) return lowerWithinLimit(plan, plan.sizeLimit, demand, lowering);
   switch (plan.kind) {
     case 'scan':
       return { ...lowerScan(plan, demand), isReadWhole: !lowering.isUnderLimit };

@@ -1,7 +1,9 @@
 // The steps that only physical plans have. Most stand above an exchange, and take each of its units as one frame.
+
 import type { DataType, Field } from '@mt/columns';
 import type { GroupLimit } from '@mt/columns/internal';
 import type { Aggregation, LimitByStep, SetOperation, SortKey, WindowPlan } from '../plan/plan.js';
+import type { SizeLimit } from '../size-limits.js';
 import type { RowSpan } from './units.js';
 
 interface FrameStep {
@@ -71,6 +73,15 @@ export interface GroupingSetsStep {
   readonly sets: readonly (readonly number[])[];
 }
 
+/** Fails once more rows have passed, on all lanes together, than a setting allows. */
+export interface SizeCheckStep {
+  readonly kind: 'sizeCheck';
+  readonly limit: SizeLimit;
+  readonly rowBytes: number;
+  /** In memory that the threads share. */
+  readonly counter: BigInt64Array;
+}
+
 /** Makes one frame of each unit. */
 export interface WholeUnitsStep {
   readonly kind: 'wholeUnits';
@@ -94,4 +105,5 @@ export type PhysicalStep =
   | BestOfGroupsStep
   | ScopedLimitByStep
   | SetOperationStep
+  | SizeCheckStep
   | GroupingSetsStep;

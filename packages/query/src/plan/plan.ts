@@ -3,8 +3,10 @@
 
 import { type DataType, type Field, types } from '@mt/columns';
 import type { GroupLimit } from '@mt/columns/internal';
+import type { Setting } from '@mt/sql';
 import type { AggregateCall, Constant, Expression, Named, Subquery } from '../expression/expression.js';
 import type { Relation } from '../relation.js';
+import type { SizeLimit } from '../size-limits.js';
 import type { WindowFrame } from '../window/frames.js';
 import type { TableStatistics } from './estimate/table-statistics.js';
 
@@ -86,6 +88,8 @@ export interface LimitByStep {
   readonly limit: number;
   /** It chooses the rows of each value in place of the counts, which are 0 and Infinity. */
   readonly setOperation?: SetOperation;
+  /** On the rows that it keeps. */
+  readonly sizeLimit?: SizeLimit;
 }
 
 /** The inequality of an ASOF join, between values of one type. */
@@ -122,6 +126,8 @@ export interface Aggregation {
   readonly takesStates?: boolean;
   /** It has one key, and the rows with each value of that come together. */
   readonly hasRuns?: boolean;
+  /** On its groups. */
+  readonly sizeLimit?: SizeLimit;
 }
 
 export interface SortKey extends Field {
@@ -258,6 +264,8 @@ export interface QueryPlan {
   readonly plan: Plan;
   /** The result's columns: the names that the user sees, which may repeat, and how to get each from the plan's rows. */
   readonly outputs: readonly Named[];
+  /** @internal Limits on sorts and joins that a query within it sets. The rules move those operators, so they hold for all. */
+  readonly innerLimits?: readonly Setting[];
 }
 
 export const queryOf = ({ query }: Subquery): QueryPlan => query as QueryPlan;

@@ -1,4 +1,5 @@
 import { type ExchangeNode, inputsOfNode, type PhysicalPlan } from '../../physical/physical-plan.js';
+import { checkSize, sizeLimitOf } from '../../size-limits.js';
 import { exchange, isSmall } from '../exchange/exchange.js';
 import { totalRows } from '../exchange/packed-rows.js';
 import { forAnyLane, givenAway, lanesFor, spread } from '../exchange/spread.js';
@@ -37,6 +38,10 @@ export async function runExchange(node: ExchangeNode, execution: Execution): Pro
   });
   const rowCount = totalRows(buffer.partitions);
   execution.rowCounts.set(node, rowCount);
+  if (sorts) {
+    const sizeBytes = buffer.partitions.reduce((total, partition) => total + partition.sizeBytes, 0);
+    checkSize(sizeLimitOf('sort', execution.context.settings), rowCount, sizeBytes);
+  }
   const laneCount = buffer.routing?.keys.length ? undefined : 1;
   const lanes = lanesFor(!isSmall(buffer.partitions) || rowCount > maxLocalRows, execution, laneCount);
   return execution.flowOver(

@@ -4,6 +4,7 @@ import { giveAway, yieldIfDue } from '@mt/bytes';
 import { type Block, type Field, heldBytes } from '@mt/columns';
 import type { JoinNode } from '../../physical/physical-plan.js';
 import type { RuntimeFilter } from '../../physical/runtime-filters.js';
+import { sizeLimitOf, withinLimit } from '../../size-limits.js';
 import { type PackedRows, totalRows, unpackBlock } from '../exchange/packed-rows.js';
 import { workingBytes } from '../exchange/partition-buffer.js';
 import type { HashRouting, Piece } from '../exchange/routing.js';
@@ -127,7 +128,11 @@ export async function runJoin(node: JoinNode, execution: Execution): Promise<Flo
   const { tableBytes } = execution.joins;
   const probe = node.buildFilters.length > 0 ? await readProbeFirst(node, execution) : undefined;
   let routing: HashRouting | undefined;
-  const pieces = (await execution.flow(node.build)).pieces(() => ({ fields, routing }));
+  const pieces = withinLimit(
+    (await execution.flow(node.build)).pieces(() => ({ fields, routing })),
+    sizeLimitOf('join', execution.context.settings),
+    ({ sizeBytes }) => sizeBytes,
+  );
   const isTooLarge = (size: Size): boolean =>
     size.rowCount > 0 && workingBytes(size) > maxBroadcastBytes(node, execution);
   const build = await lookAhead(pieces, ({ sizeBytes }) => sizeBytes, isTooLarge, execution);

@@ -97,9 +97,11 @@ async function startScan(node: ScanNode, learnt: readonly Expression[], executio
   if (scan.isInKeyRanges) execution.rangedScans.set(node, { isSorted: scan.report?.partCount === 1 });
   // Rows that are only counted are not read at all.
   const rowsToRead = fields.length === 0 && !final ? 0 : Math.min(scan.rowCount, rowLimit);
-  context.onScan?.(scan, rowsToRead);
-  const assignments = splitAssignments(scan, lateFields !== undefined, (split) =>
-    context.onSplit?.(scan, split, rowBytes(fields)),
+  context.onScan?.(scan, rowsToRead, { columnCount: wanted.length, rowBytes: rowBytes(fields) });
+  const assignments = splitAssignments(
+    scan,
+    lateFields !== undefined,
+    (split) => context.onSplit?.(scan, split, rowBytes(fields)) !== false,
   );
   const isSerial = oneLane === 'always' || (oneLane === 'ifOrdered' && scan.isOrdered);
   if (scan.sentBlocks && node.isReadWhole && fields.length > 0 && execution.hasWorkers)

@@ -1,6 +1,8 @@
 import type { Block, Field } from '@mt/columns';
 import { distinctFields } from '../../physical/demand.js';
 import type { SortNode, TopRowsNode } from '../../physical/physical-plan.js';
+import { checkSize, sizeLimitOf } from '../../size-limits.js';
+import { rowBytes } from '../cost.js';
 import type { Execution } from '../execution.js';
 import type { Flow } from '../flow.js';
 import { PLACE_FIELDS } from '../row-places.js';
@@ -25,6 +27,8 @@ export async function topRows(node: TopRowsNode, execution: Execution): Promise<
   const kept = lateOutputs ? distinctFields([...keys, ...PLACE_FIELDS]) : fields;
   const { blocks, seenRowCount } = await flow.topRows({ keys, limit, fields: kept, earlyKeys });
   execution.rowCounts.set(node, seenRowCount);
+  const heldRows = Math.min(seenRowCount, limit);
+  checkSize(sizeLimitOf('sort', execution.context.settings), heldRows, heldRows * rowBytes(kept));
   const first = await firstOf(blocks, kept);
   if (!lateOutputs) return first;
   return firstOf(

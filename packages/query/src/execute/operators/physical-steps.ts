@@ -8,6 +8,7 @@ import { groupingSetsOperator } from './grouping-sets.js';
 import { limitByOperator } from './limit-by.js';
 import { PartitionTotalsOperator } from './partition-totals.js';
 import { setOperationOperator } from './set-operation.js';
+import { sizeCheckOperator } from './size-check.js';
 import { sortOperator } from './sort.js';
 import { unitAggregationOperator, wholeUnitsOperator } from './whole-units.js';
 import { WindowOperator } from './window.js';
@@ -31,6 +32,8 @@ export function physicalOperator(
       return limitByOperator(step, environment.supervisor, lifetime);
     case 'setOperation':
       return setOperationOperator(step, environment.supervisor, lifetime);
+    case 'sizeCheck':
+      return sizeCheckOperator(step);
     case 'wholeUnits':
       return wholeUnitsOperator(step, environment.supervisor, lifetime);
     case 'unitAggregation':

@@ -1,9 +1,11 @@
 // `x IN (subquery)` becomes a join where its set would be large. A set is held whole, and copied to every thread. A
 // join is partitioned among them, may build on the other side, and spills. A small set stays, as indexes can use it.
+
 import { containsKind, type DataType, type Field, findCommonType, unwrapType } from '@mt/columns';
 import { rowBytes } from '../../execute/cost.js';
 import { type Expression, fieldOf, input, type Subquery, type SubqueryCall } from '../../expression/expression.js';
 import { canThrow, childrenOf, dependsOnChance, inputsOf, mapChildren } from '../../expression/walk.js';
+import { sizeLimitOf } from '../../size-limits.js';
 import { maxHeldBytes } from '../estimate/size.js';
 import { expressionsOf, mapExpressions, mapSubqueries, nodesOf } from '../expressions.js';
 import { hasTotals, type Plan, queryOf, rewritePlan } from '../plan.js';
@@ -58,7 +60,9 @@ class SetsAsJoins {
 
   of(plan: Plan): Plan {
     const uses = countUses(plan);
-    if (uses.size === 0) return plan;
+    // The limits on a set are not those on a join.
+    const { settings } = this.#context;
+    if (uses.size === 0 || sizeLimitOf('set', settings) || sizeLimitOf('join', settings)) return plan;
     const withoutRepeats = (subquery: Subquery): Subquery => this.#withoutRepeats(subquery);
     return rewritePlan(plan, (node) =>
       mapExpressions(this.#node(node, uses), (expression) => mapSubqueries(expression, withoutRepeats)),
