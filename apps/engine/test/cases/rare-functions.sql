@@ -7,7 +7,7 @@ SELECT ngramSimHash('a', 26);
 SELECT ngramDistance(s, 'things of Größe'), ngramDistanceCaseInsensitive(s, 'things of Größe'), ngramSearchUTF8(s, 'привет of'), ngramSearchCaseInsensitiveUTF8(s, 'ПРИВЕТ OF'), ngramSearch(s, '') FROM texts WHERE length(s) IN (0, 3, 20, 70);
 
 -- case: encryption
-SELECT hex(encrypt('aes-128-ecb', s, k)), hex(encrypt('aes-128-cbc', s, k, k)), hex(encrypt('aes-128-ctr', s, k, k)), hex(encrypt('aes-128-cfb8', s, k)), hex(encrypt('aes-128-cfb128', s, k)), hex(encrypt('aes-128-ofb', s, k)), hex(encrypt('aes-128-gcm', s, k, 'iv', 'more') AS e), decrypt('aes-128-gcm', e, k, 'iv', 'more'), tryDecrypt('aes-128-gcm', e, k, 'iv'), hex(encrypt('aes-128-gcm', s, k, '123456789012')), hex(aes_encrypt_mysql('aes-128-cbc', s, k || 'x', k || 'y')) FROM (SELECT arrayJoin(['', 'a', 'more than one block', NULL]) AS s, '0123456789abcdef' AS k);
+SELECT hex(encrypt('aes-128-ecb', s, k)), hex(encrypt('aes-128-cbc', s, k, k)), hex(encrypt('aes-128-ctr', s, k, k)), hex(encrypt('aes-128-cfb8', s, k)), hex(encrypt('aes-128-cfb', s, k)), hex(encrypt('aes-128-ofb', s, k)), hex(encrypt('aes-128-gcm', s, k, 'iv', 'more') AS e), decrypt('aes-128-gcm', e, k, 'iv', 'more'), tryDecrypt('aes-128-gcm', e, k, 'iv'), hex(encrypt('aes-128-gcm', s, k, '123456789012')), hex(aes_encrypt_mysql('aes-128-cbc', s, k || 'x', k || 'y')) FROM (SELECT arrayJoin(['', 'a', 'more than one block', NULL]) AS s, '0123456789abcdef' AS k);
 SELECT encrypt('aes-128-cbc', 'a', 'short');
 SELECT decrypt('aes-128-cbc', 'not sixteen', '0123456789abcdef');
 SELECT hex(HMAC('sha3-256', '', 'k')), hex(hmac('SHA512', 'a', '')), HMAC('md5', NULL, 'k'), hex(keccak256(''));
@@ -26,5 +26,5 @@ SELECT splitByChar(',', 'a,b,c', 2), splitByString('', 'abc', 2), splitByRegexp(
 SELECT JSON_VALUE('{"a":[1]}', '$.a'), JSON_VALUE('{}', '$.a') SETTINGS function_json_value_return_type_allow_complex = 1, function_json_value_return_type_allow_nullable = 1;
 SELECT extractTextFromHTML(arrayJoin(['a<!-- x -->b <p>c', 'a <![CDATA[ <b> ]]> c', '<style>x</style >a<script', '', 'a < b']));
 SELECT highlight('aAab b', ['aa', 'B', '']), decodeHTMLComponent('&euro;&#8364;&#x41;&no;&amp'), caseFoldUTF8('ΣΑΣ ẞ İ ﬃ'), prettyPrintJSON('{"a":[ ],"b":[1,{"c":"\\u0041,"}]}', 1), sqidDecode(sqidEncode(0, 7)), naiveBayesNgrams('', 2, 'byte');
-SELECT digits(-12345, -7, 4), digits(12345, 2, -9), digits(0, 1), isProbablePrime(toUInt128(561)), isProbablePrime(toUInt256(97)), arrayAutocorrelation([]::Array(UInt8)), arraySimilarity([1], [1, 300], [1], [1, 2]), financialInternalRateOfReturn([1, 2]), round(financialInternalRateOfReturn([-100, 1, 1]), 6);
+SELECT digits(-12345, -7, 4), digits(12345, 2, -9), digits(0, 1), isProbablePrime(toUInt128(561)), isProbablePrime(toUInt256(97)), arrayAutocorrelation([]::Array(UInt8)), arraySimilarity([1], [1, 300], [1], [1, 2]), financialInternalRateOfReturn([1., 2.]), round(financialInternalRateOfReturn([-100, 1, 1]), 6);
 SELECT arrayJoin(d), arrayJoin(arrayConcat(d, [])) FROM (SELECT [1, 2] AS d) ORDER BY ALL;

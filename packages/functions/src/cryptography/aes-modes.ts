@@ -81,7 +81,6 @@ export const MODES: Readonly<Record<string, Mode>> = {
   cbc: (key, iv) => cbc(key, iv),
   ctr: (key, iv) => ctr(key, iv),
   cfb: (key, iv) => cfb(key, iv),
-  cfb128: (key, iv) => cfb(key, iv),
   cfb8: byteFeedback,
   ofb: outputFeedback,
   gcm: galoisCounter,

@@ -13,9 +13,9 @@ function textOfHtml(html: string): string {
   let text = '';
   let followsWord = false;
   let isParted = false;
-  for (const [piece, literal, , word] of html.matchAll(PIECE)) {
+  for (const [, literal, , word] of html.matchAll(PIECE)) {
     if (word === undefined && literal === undefined) {
-      isParted ||= !piece.startsWith('<!--');
+      isParted = true;
       continue;
     }
     text += literal ?? (followsWord && isParted ? ` ${word}` : word);
