@@ -20,9 +20,9 @@ export async function* withinResultLimits(
       totals.rows += block.rowCount;
       if (settings.max_result_bytes > 0) totals.bytes += flatBlockBytes(block);
       const isFull = settings.result_overflow_mode === 'break' && totals.rows === settings.max_result_rows;
-      const unit = isFull ? 'rows' : (['rows', 'bytes'] as const).find(
-        (each) => totals[each] > (settings[`max_result_${each}`] || Infinity),
-      );
+      const unit = isFull
+        ? 'rows'
+        : (['rows', 'bytes'] as const).find((each) => totals[each] > (settings[`max_result_${each}`] || Infinity));
       if (unit && settings.result_overflow_mode === 'throw') {
         const message = `The result has more ${unit} than max_result_${unit}, ${settings[`max_result_${unit}`]}`;
         throw new MergeTreeError('TOO_MANY_ROWS_OR_BYTES', message);

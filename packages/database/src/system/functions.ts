@@ -51,18 +51,18 @@ export const functions: OwnTable = ownTable<ListedFunction>(
     description: ['String', ({ description }) => description],
   },
   async ({ instance: { library, userFunctions, plugins } }) => {
- await library.functions.loadFamilies();
- return [
-    ...lastOfEachName(library.functions.functions).flatMap((entry) =>
-      listNames(entry, entry.caseInsensitiveNames ?? [], false),
-    ),
-    ...lastOfEachName(library.aggregates.definitions).flatMap((entry) =>
-      listNames(entry, [...(entry.anyCase ? [entry.name] : []), ...(entry.sqlAliases ?? [])], true),
-    ),
-    ...userFunctions.all().map((statement) => ({
-      ...listNames({ name: statement.name, description: '' }, [], false)[0],
-      creation: hideSecrets(formatStatement(statement, { oneLine: true }), plugins),
-    })),
-  ];
-},
+    await library.functions.loadFamilies();
+    return [
+      ...lastOfEachName(library.functions.functions).flatMap((entry) =>
+        listNames(entry, entry.caseInsensitiveNames ?? [], false),
+      ),
+      ...lastOfEachName(library.aggregates.definitions).flatMap((entry) =>
+        listNames(entry, [...(entry.anyCase ? [entry.name] : []), ...(entry.sqlAliases ?? [])], true),
+      ),
+      ...userFunctions.all().map((statement) => ({
+        ...listNames({ name: statement.name, description: '' }, [], false)[0],
+        creation: hideSecrets(formatStatement(statement, { oneLine: true }), plugins),
+      })),
+    ];
+  },
 );
