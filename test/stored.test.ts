@@ -46,3 +46,19 @@ test.each(versions.filter((version) => version !== '0.1.0'))(
     }
   },
 );
+
+test.each([
+  ['ann', 'open sesame', 'first\n'],
+  ['bob', 'bob', 'second\n'],
+])('the stored user %s keeps a password, grants, a row policy and a profile', async (user, password, visible) => {
+  const db = await open(unpack('access'), { config });
+  try {
+    await expect(db.login({ user, password: 'wrong' })).rejects.toThrow(/Authentication failed/);
+    const session = await db.login({ user, password });
+    expect(await (await session.query('SELECT body FROM notes')).text()).toBe(visible);
+    await expect(session.query('SELECT secret FROM notes')).rejects.toThrow(/privileges/);
+    await expect(session.query('SET max_result_rows = 5000')).rejects.toThrow(/max_result_rows/);
+  } finally {
+    await db.close();
+  }
+});

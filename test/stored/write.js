@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { open } from '../../apps/engine/dist/index.js';
 import { openClickHouse, removeTemporaryFolders, temporaryFolder } from '../../packages/testing/dist/internal.js';
 import { ROOT } from '../../scripts/packages.js';
+import { ACCESS_DIRECTORIES } from './access-statements.js';
 import { AGGREGATE_DIRECTORIES } from './aggregate-statements.js';
 import * as general from './statements.js';
 import { TEXT_DIRECTORIES } from './text-statements.js';
@@ -17,6 +18,7 @@ import { VECTOR_DIRECTORIES } from './vector-statements.js';
 const [version] = process.argv.slice(2);
 if (!version) throw new Error('Name the version that the coming release will have, such as 0.2.0');
 const { HISTORY, HISTORY_FOR_CLICKHOUSE, QUESTIONS } =
+  ACCESS_DIRECTORIES[version] ??
   AGGREGATE_DIRECTORIES[version] ??
   TEXT_DIRECTORIES[version] ??
   VECTOR_DIRECTORIES[version] ??

@@ -390,3 +390,16 @@ test.each([
 ])('%s is written as it was read', (sql) => {
   expect(formatStatement(parseStatement(sql), { oneLine: true })).toBe(sql);
 });
+
+test('small inserts that wait together each keep their own user', async () => {
+  const db = await open();
+  await run(
+    db,
+    `CREATE TABLE t (n UInt8, author String DEFAULT currentUser()) ORDER BY n;
+    CREATE USER ann; CREATE USER bob; GRANT INSERT ON t TO ann, bob`,
+  );
+  const sessions = await Promise.all(['ann', 'bob'].map((user) => db.login({ user })));
+  await Promise.all(sessions.map((session, n) => session.query(`INSERT INTO t (n) VALUES (${n})`)));
+  expect(await asker(db)('SELECT author FROM t ORDER BY n')).toBe('ann\nbob');
+  await db.close();
+});

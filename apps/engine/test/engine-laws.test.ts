@@ -79,6 +79,13 @@ const SUBJECTS = {
     methods: ['insert', 'truncate', 'alter', 'optimize'],
     except: /TRUNCATE/,
   },
+  Distributed: {
+    open: opener({ singleNode: true }),
+    engine: 'Distributed(main, default, base)',
+    setUp,
+    methods: ['insert', 'truncate', 'alter'],
+    except: /TRUNCATE/,
+  },
   // As in ClickHouse, its TRUNCATE does nothing: it has no rows of its own.
   Merge: { ...overBase, engine: "Merge(default, '^base$')", methods: ['alter', 'truncate'], except: /TRUNCATE/ },
   View: { ...overBase, engine: 'View', createStatement: (table) => `CREATE VIEW ${table} AS SELECT * FROM base` },

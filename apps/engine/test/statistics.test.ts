@@ -16,11 +16,10 @@ const TYPES = [
     type,
     (x) => signed(`${x} % 100`),
   ]),
-  ...['Float32', 'Float64', 'Decimal(9, 2)', 'Decimal(18, 2)', 'Decimal(30, 2)', 'Decimal(50, 2)'].map((type) => [
-    type,
-    (x) => `(${signed(x)}) / 4`,
-  ]),
-  ...["DateTime('UTC')", "DateTime64(3, 'UTC')"].map((type) => [type, (x) => x]),
+  ...['BFloat16', 'Float32', 'Float64', 'Decimal(9, 2)', 'Decimal(18, 2)', 'Decimal(30, 2)', 'Decimal(50, 2)'].map(
+    (type) => [type, (x) => `(${signed(x)}) / 4`],
+  ),
+  ...["DateTime('UTC')", "DateTime64(3, 'UTC')", 'Time', 'Time64(3)'].map((type) => [type, (x) => x]),
   ['UInt64', (x) => `cityHash64(${x})`],
   ['Bool', (x) => `${x} % 2`],
   ["Enum8('a' = -3, 'b' = 5)", (x) => `['a', 'b'][${x} % 2 + 1]`],

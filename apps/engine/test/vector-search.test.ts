@@ -11,7 +11,7 @@ const vectorOf = (seed, dimensions, steps = 1000) =>
 const anyTable = fc.record({
   distance: fc.constantFrom('L2Distance', 'cosineDistance', 'dotProduct'),
   quantization: fc.constantFrom('bf16', 'f16', 'f32', 'f64', 'i8', 'b1'),
-  numberType: fc.constantFrom('Float32', 'Float64'),
+  numberType: fc.constantFrom('BFloat16', 'Float32', 'Float64'),
   dimensions: fc.constantFrom(8, 3, 13, 40),
   // A power of two gives numbers that lie halfway between two 16-bit floats.
   steps: fc.constantFrom(1000, 2 ** 9, 2 ** 13),

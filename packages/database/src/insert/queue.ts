@@ -14,7 +14,7 @@ export interface SmallInsert {
   readonly ticket: number;
   readonly blocks: readonly InputBlock[];
   readonly context: StatementContext;
-  /** Stages the rows of some inserts that have the same settings, this one first. Gives nothing if they must be kept apart. */
+  /** Stages the rows of some inserts that have the same user and settings, this one first. Gives nothing if they must be kept apart. */
   stage(inserts: readonly SmallInsert[]): Promise<Change[] | undefined>;
 }
 
@@ -43,7 +43,9 @@ export async function* resumed(read: InputBlock[], source: AsyncIterator<InputBl
   for (let next = await source.next(); !next.done; next = await source.next()) yield next.value;
 }
 
-function haveSameSettings({ context: { settings } }: SmallInsert, other: SmallInsert): boolean {
+/** A default such as `currentUser()` is computed once for a whole group. */
+function canShareGroup({ context: { settings, user } }: SmallInsert, other: SmallInsert): boolean {
+  if (user !== other.context.user) return false;
   const theirs: Readonly<Record<string, unknown>> = other.context.settings;
   return settings === theirs || Object.entries(settings).every(([name, value]) => theirs[name] === value);
 }
@@ -72,7 +74,7 @@ export class InsertQueue {
     for (await nextTurn(); this.#waiting.length > 0; await nextTurn()) {
       const [first] = this.#waiting.sort((left, right) => left.ticket - right.ticket);
       const end = this.#waiting.findIndex(
-        (other, place) => place === MAX_GROUP_INSERTS || !haveSameSettings(first, other),
+        (other, place) => place === MAX_GROUP_INSERTS || !canShareGroup(first, other),
       );
       await this.#write(this.#waiting.splice(0, end < 0 ? Infinity : end));
     }
