@@ -358,7 +358,8 @@ test('users.xml and its users.d define users whom SQL cannot change', async () =
   );
   await admin('CREATE TABLE t ORDER BY n AS SELECT number AS n FROM numbers(3)');
   expect(await ann('SELECT * FROM t')).toBe('2');
-  await expect(ann('DROP TABLE t')).rejects.toMatchObject({ code: 164 });
+  await expect(ann('DROP TABLE t')).rejects.toMatchObject({ code: 497 });
+  await expect(ann('SET max_threads = 1')).rejects.toMatchObject({ code: 164 });
   await expect(admin('CREATE USER eve')).rejects.toMatchObject({ code: 497 });
   await expect(db.query('GRANT INSERT ON t TO ann')).rejects.toMatchObject({ code: 495 });
   await using limited = await open(undefined, {

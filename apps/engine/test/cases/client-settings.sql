@@ -37,6 +37,7 @@ SELECT count() FROM t;
 --> 3
 
 
+
 --= t: 3 rows, digest 0fbadebe3ac863ba
 
 -- case: result_overflow_mode
@@ -57,6 +58,7 @@ SELECT * FROM t ORDER BY id;
 --> 2 | [] | []
 
 
+
 --= t: 2 rows, digest dcca48633073283c
 
 -- case: CustomSeparated
@@ -64,3 +66,10 @@ SET format_custom_escaping_rule = 'CSV', format_custom_field_delimiter = '^';
 SELECT * FROM format(CustomSeparated, 'id UInt32, name String, tags Array(UInt8)', '1^"a^b"^"[1,2]"\n');
 --: id UInt32 | name String | tags Array(UInt8)
 --> 1 | a^b | [1,2]
+
+-- case: an array in CSV may lack its brackets
+SELECT * FROM format(CSV, 'a Array(UInt8), b Array(Array(UInt8))', '"1,2","[[1],[2]]"\n3,"[[4]]"\n"[5]",\n');
+--: a Array(UInt8) | b Array(Array(UInt8))
+--> [1,2] | [[1],[2]]
+--> [3] | [[4]]
+--> [5] | []

@@ -86,9 +86,9 @@ export async function dispatch(given: Statement, context: StatementContext): Pro
   const statement = onThisMachine(given, context.instance);
   const handler = HANDLERS[statement.kind] as Handler<Statement> | undefined;
   if (!handler) throw notSupported(statement.kind.replace(/[A-Z]/g, ' $&').toUpperCase());
+  if (context.run.rights) await authorize(statement, context.run.rights, context);
   refuseIfReadonly(statement.kind === 'setRole' && !statement.users ? 'use' : statement.kind, context);
   refuseIfDefining(statement.kind, context);
-  if (context.run.rights) await authorize(statement, context.run.rights, context);
   if (!STORED_KINDS.includes(statement.kind)) return handler(statement, context);
   const { instance } = context;
   return handler(withStandardSpelling(inlineUserFunctions(statement, instance), instance), context);

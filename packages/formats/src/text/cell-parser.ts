@@ -103,7 +103,10 @@ function bareJsonParser(type: DataType, parse: Parser): Parser {
 }
 
 function rowParser(type: DataType, options: CellOptions): RowParser {
-  const parseText = exactParser(type, options);
+  const parse = exactParser(type, options);
+  const isBare = (text: string): boolean =>
+    type.kind === 'Array' && options.hasBareLists === true && /^\s*[^[\s]/.test(text);
+  const parseText: Parser = (text) => parse(isBare(text) ? `[${text}]` : text);
   const parseJson = bareJsonParser(type, parseText);
   return (cells, row) => {
     const text = cellText(cells, row);

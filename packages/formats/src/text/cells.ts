@@ -14,6 +14,8 @@ export interface CellOptions extends ConvertOptions {
   /** Whether the splitter leaves escapes in the cells of a type that `keepsEscapes`. */
   readonly hasEscapes?: boolean;
   readonly fillsEmptyValues?: boolean;
+  /** Whether an array may lack its brackets, as in ClickHouse's CSV. */
+  readonly hasBareLists?: boolean;
 }
 
 export const LINE_FEED = 0x0a;

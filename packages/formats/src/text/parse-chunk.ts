@@ -63,6 +63,7 @@ class BlockBuilder {
     const options = {
       ...plan,
       isJson: isJson(plan.dialect),
+      hasBareLists: plan.dialect.family === 'CSV' && !plan.isSampled,
       quotesAll: isJson(plan.dialect) && (flags & SplitFlag.quotesNull) !== 0,
       hasEscapes: (flags & SplitFlag.hasEscapes) !== 0,
       fillsEmptyValues,

@@ -83,7 +83,7 @@ async function splitBody(
   body: Chunks,
   { queryBytes }: Limits,
 ): Promise<{ sql: string; input?: Chunks }> {
-  if (inlineRows(query) === '' && query.length <= queryBytes) return { sql: query, input: body };
+  if (inlineRows(query) === '' && query.length <= queryBytes) return { sql: `${query}\n`, input: body };
   const start = await takeAtLeast(body, queryBytes + 1);
   const head = concatBytes([encodeKeepingBytes(query && start.length > 0 ? `${query}\n` : query), start]);
   const text = decodeKeepingBytes(head.subarray(0, queryBytes));

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
-import { MergeTreeError } from '@mt/bytes';
+import { setImmediate } from 'node:timers/promises';
+import { MergeTreeError, yieldIfDue } from '@mt/bytes';
 import { describeSettings, QUERY_SETTINGS } from '@mt/database';
 import { CLIENT_PACKETS, type ClientPacket } from '../protocol/client-packets.js';
 import { PacketCodec } from '../protocol/codec.js';
@@ -8,7 +9,7 @@ import { SERVER_PACKETS, type ServerPacket } from '../protocol/server-packets.js
 import { clientEvent, silenceError } from '../waiting.js';
 
 /** Beyond this, a client that takes nothing is sent nothing that it can do without. */
-const MAX_UNSENT_BYTES = 2 ** 20;
+const MAX_UNSENT_BYTES = 2 ** 22;
 
 let settingDefaults: Map<string, string> | undefined;
 
@@ -79,6 +80,8 @@ export class Channel {
   }
 
   async take(seconds?: number): Promise<ClientPacket> {
+    // Many small packets that came together must not keep other clients waiting.
+    await yieldIfDue();
     const packet = await this.expect(seconds);
     this.advance();
     return packet;
@@ -113,7 +116,8 @@ export class Channel {
         this.#onChunk?.();
         yield chunk;
       } else if (socket.readableEnded) return;
-      else await clientEvent(socket, ['readable', 'end', 'close']);
+      // A column of strings is measured again after each chunk, so a turn of the event loop first gathers a large one.
+      else await clientEvent(socket, ['readable', 'end', 'close']).then(() => setImmediate());
     }
   }
 }

@@ -69,7 +69,7 @@ export class Connection {
   }
 
   closeIfIdle(): void {
-    if (!this.#controller) this.#socket.destroySoon();
+    if (!this.#controller && this.#socket.writable) this.#socket.destroySoon();
   }
 
   async #nextRequest(): Promise<ClientPacket> {

@@ -111,7 +111,7 @@ export class Exchange {
   }
 
   async #answer(session: Session, attachments: Attachments): Promise<void> {
-    const { sql, names, options } = statementOf(this.#query, attachments, this.#services.limits);
+    const { sql, names, options } = statementOf(this.#query, attachments, this.#services.limits, session.timeZone);
     await using result = await session.query(sql, {
       ...options,
       signal: this.#controller.signal,

@@ -6,6 +6,7 @@ import { Connection } from './connection.js';
 
 /** The system finds a peer that has vanished without a word, by probing a connection that is silent this long. */
 const KEEP_ALIVE_MS = 60_000;
+const BUFFER_BYTES = 2 ** 20;
 
 export class NativeInterface {
   readonly #services: Services;
@@ -16,7 +17,12 @@ export class NativeInterface {
   }
 
   listener(tls?: TlsOptions): Server {
-    const options = { noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS };
+    const options = {
+      noDelay: true,
+      keepAlive: true,
+      keepAliveInitialDelay: KEEP_ALIVE_MS,
+      highWaterMark: BUFFER_BYTES,
+    };
     const accept = (socket: Socket): void => {
       const connection = new Connection(socket, this.#services);
       this.#connections.add(connection);

@@ -48,11 +48,16 @@ export function settingsIn({ settings }: Query): Record<string, string> {
   return Object.fromEntries(kept.map(({ name, value }) => [name, value]));
 }
 
-export function statementOf(query: Query, { tables, scalars }: Attachments, limits: Limits): Statement {
+export function statementOf(
+  query: Query,
+  { tables, scalars }: Attachments,
+  limits: Limits,
+  timeZone: string,
+): Statement {
   checkSize(query.sql, limits);
   if (query.origin?.replicas?.sharesReading) throw notSupported('Reading as one of parallel replicas');
   const settings = settingsIn(query);
-  const shard = shardQuery(query, scalars, settings);
+  const shard = shardQuery(query, scalars, { settings, timeZone: settings.session_timezone || timeZone });
   const parameters = (query.parameters ?? []).map((parameter) => [parameter.name, parameterText(parameter)]);
   const options = {
     // A server sends one ID to all its shards, several of which may be here.

@@ -16,6 +16,11 @@ export interface ShardQuery {
   readonly settings?: Readonly<Record<string, number>>;
 }
 
+interface Circumstances {
+  readonly settings: Readonly<Record<string, string>>;
+  readonly timeZone: string;
+}
+
 type Scalars = ReadonlyMap<string, WireBlock>;
 
 /** A query, and the name of each of its columns. */
@@ -65,14 +70,15 @@ function withColumns(select: Select, named: readonly (readonly [string, Expressi
   return { select: { ...select, columns: aliased }, names: [...columns.keys()] };
 }
 
-const named = (node: Expression): [string, Expression] => [partialName(node), node];
+const named = (nodes: readonly Expression[], timeZone: string): [string, Expression][] =>
+  nodes.map((node) => [partialName(node, timeZone), node]);
 
 /** The keys, and the state of each aggregate function. All that comes after GROUP BY is left to the merging server. */
-function partialGroups(select: Select): PartialQuery {
+function partialGroups(select: Select, timeZone: string): PartialQuery {
   const { groupBy } = select;
   if (groupBy && groupBy.kind !== 'keys') throw notSupported('GROUPING SETS');
   const states = aggregatesIn(select).map((node): [string, Expression] => [
-    partialName(node),
+    partialName(node, timeZone),
     { ...node, name: `${node.name}State` },
   ]);
   const grouped: Select = {
@@ -88,7 +94,7 @@ function partialGroups(select: Select): PartialQuery {
     interpolate: undefined,
     limitBy: undefined,
   };
-  return withColumns(grouped, [...(groupBy?.keys ?? []).map(named), ...states]);
+  return withColumns(grouped, [...named(groupBy?.keys ?? [], timeZone), ...states]);
 }
 
 function countOf(node: Expression): bigint | undefined {
@@ -106,7 +112,7 @@ function widenedLimit({ limit, offset = literal(0n), withTies, orderBy }: Select
 }
 
 /** The rows in order, with their sorting keys. Before `isFinal`, the merging server also does DISTINCT and LIMIT BY. */
-function partialRows(select: Select, isFinal: boolean): PartialQuery {
+function partialRows(select: Select, isFinal: boolean, timeZone: string): PartialQuery {
   const { columns, orderBy, limitBy, distinct } = select;
   if (select.qualify || callsIn(select, ({ over }) => over !== undefined).length > 0)
     throw notSupported('A window function');
@@ -119,21 +125,21 @@ function partialRows(select: Select, isFinal: boolean): PartialQuery {
     limit: isFinal || !(distinct || limitBy) ? widenedLimit(select) : undefined,
   };
   const keys = [...orderBy.map(({ expression }) => expression), ...(isFinal ? [] : (limitBy?.keys ?? []))];
-  const partial = withColumns(sorted, [...columns, ...keys].map(named));
-  if (isFinal && distinct && partial.names.length > new Set(columns.map(partialName)).size)
+  const partial = withColumns(sorted, named([...columns, ...keys], timeZone));
+  if (isFinal && distinct && partial.names.length > new Map(named(columns, timeZone)).size)
     throw notSupported('DISTINCT with an ORDER BY of other columns');
   return partial;
 }
 
-function partialOf(select: Select, stage: number, settings: Record<string, string>): PartialQuery {
+function partialOf(select: Select, stage: number, { settings, timeZone }: Circumstances): PartialQuery {
   if (!/^__table\d+$/.test(select.from?.alias ?? '')) throw notSupported('A query of a server without enable_analyzer');
-  if (stage !== STAGES.WithMergeableState) return partialRows(select, true);
-  if (!select.groupBy && aggregatesIn(select).length === 0) return partialRows(select, false);
+  if (stage !== STAGES.WithMergeableState) return partialRows(select, true, timeZone);
+  if (!select.groupBy && aggregatesIn(select).length === 0) return partialRows(select, false, timeZone);
   if (settingNumber(settings.force_aggregation_in_order ?? 0)) throw notSupported('optimize_aggregation_in_order');
-  return partialGroups(select);
+  return partialGroups(select, timeZone);
 }
 
-export function shardQuery({ sql, stage }: Query, scalars: Scalars, settings: Record<string, string>): ShardQuery {
+export function shardQuery({ sql, stage }: Query, scalars: Scalars, circumstances: Circumstances): ShardQuery {
   if (stage === STAGES.Complete && !(scalars.size > 0 && SERVERS_FUNCTIONS.test(sql))) return { sql };
   const statement = parseStatement(sql);
   if (stage === STAGES.Complete) return { sql: formatStatement(withScalars(statement, scalars)) };
@@ -141,7 +147,7 @@ export function shardQuery({ sql, stage }: Query, scalars: Scalars, settings: Re
   const isPartial = stage >= STAGES.WithMergeableState && stage <= STAGES.WithMergeableStateAfterAggregationAndLimit;
   if (!isPartial || statement.kind !== 'query' || statement.query.kind !== 'select') throw notSupported(place);
   try {
-    const { select, names } = partialOf(statement.query, stage, settings);
+    const { select, names } = partialOf(statement.query, stage, circumstances);
     return {
       sql: formatStatement({ ...statement, query: withScalars(select, scalars) }),
       names,
