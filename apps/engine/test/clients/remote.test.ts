@@ -75,7 +75,7 @@ const QUERIES = [
   'SELECT name, next % 2 AS odd, count() FROM $ GROUP BY name, odd WITH ROLLUP ORDER BY ALL',
   'SELECT tag, count() FROM $ ARRAY JOIN tags AS tag GROUP BY tag ORDER BY tag',
   'SELECT name, sum(sum(id)) OVER (ORDER BY name) FROM $ GROUP BY name ORDER BY name',
-  "SELECT toStartOfInterval(at, INTERVAL 5 DAY) AS days, countIf(at > toDateTime(1700100000, 'UTC') OR at = toDateTime64(5.25, 3)), max(toDate('2020-01-01') + id), countIf(has([toDate(1)], toDate(at)) = false) FROM $ GROUP BY days ORDER BY days",
+  "SELECT toStartOfInterval(at, INTERVAL 5 DAY) AS days, countIf(at > toDateTime(1700100000, 'UTC') OR at = toDateTime64(5.25, 3)), max(toDate('2020-01-01') + id), countIf((indexOf([toDate(1)], toDate(at)) > 0) = false) FROM $ GROUP BY days ORDER BY days",
   'SELECT DISTINCT name FROM $ ORDER BY name LIMIT 2',
   'SELECT id FROM $ ORDER BY id DESC LIMIT 1 BY name LIMIT 2',
   'SELECT count() FROM (SELECT id FROM $ LIMIT 7)',

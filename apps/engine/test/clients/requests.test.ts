@@ -69,7 +69,9 @@ test("Grafana's plug-in gets gzip, and the blocks of its revision", async () => 
   expect(await ask('SELECT displayName(), version(), revision(), timezone()')).toMatch('26.7');
   expect(await ask('DESC TABLE "default"."t"')).toMatch('Nullable(String)');
   expect(
-    await ask('SELECT name, is_aggregate, case_insensitive, alias_to, origin, description FROM system.functions'),
+    await ask(
+      'SELECT name, is_aggregate, case_insensitive, alias_to, origin, description, syntax, arguments, returned_value, examples, categories FROM system.functions',
+    ),
   ).toMatch('toStartOfInterval');
   expect(await ask('SELECT * FROM missing')).toMatch('Code: 60');
 });

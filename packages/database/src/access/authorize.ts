@@ -60,10 +60,11 @@ class Authorizer {
   async statement(statement: Statement): Promise<void> {
     const rights = this.#rights;
     switch (statement.kind) {
+      case 'insert':
+        return statement.target.kind === 'table' ? this.#insert(statement.target.table) : undefined;
       // These read through tables that are checked, or check for themselves.
       case 'query':
       case 'explain':
-      case 'insert':
       case 'set':
       case 'killQuery':
       case 'createAccess':
@@ -139,6 +140,11 @@ class Authorizer {
     if (this.#context.temporaryTable(table) || isBuiltInDatabase(path[0])) return;
     if (!['SELECT', 'INSERT'].some((each) => this.#rights.allows(each, path)))
       this.#rights.demand('SHOW COLUMNS', path);
+  }
+
+  /** Its columns are checked once they are known. This much comes before `readonly` has its say, as in ClickHouse. */
+  #insert(table: TableName): void {
+    if (!this.#rights.allowsSome('INSERT', this.#path(table))) this.#on('INSERT', table);
   }
 
   #on(privilege: string, table: TableName, column?: string): void {

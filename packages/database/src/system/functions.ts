@@ -49,6 +49,12 @@ export const functions: OwnTable = ownTable<ListedFunction>(
       ({ creation }) => creation !== undefined,
     ],
     description: ['String', ({ description }) => description],
+    // Editors ask for the rest of ClickHouse's documentation, which leaves these empty for what it does not cover.
+    syntax: ['String', () => ''],
+    arguments: ['String', () => ''],
+    returned_value: ['String', () => ''],
+    examples: ['String', () => ''],
+    categories: ['String', () => ''],
   },
   async ({ instance: { library, userFunctions, plugins } }) => {
     await library.functions.loadFamilies();
