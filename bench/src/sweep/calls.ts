@@ -24,7 +24,7 @@ const UNTIMED: Readonly<Record<string, string>> = {
     'FQDN hostName getOSKernelVersion getSetting* initialQueryStartTime revision version uptime shard*',
   'it tells of a block or a part': 'blockSize rowNumberInBlock mergeTreePartInfo isMergeTreePartCoveredBy',
   'it is the parser, and not for rows': 'formatQuery*',
-  'ClickHouse lacks it': 'toBoolOr* toDateTime32Or*',
+  'ClickHouse lacks it': 'BLAKE3 toBoolOr* toDateTime32Or*',
   'it waits': 'sleep*',
 };
 

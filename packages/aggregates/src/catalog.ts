@@ -23,10 +23,12 @@ import { lists } from './functions/lists.js';
 import { majority } from './functions/majority.js';
 import { series } from './functions/series.js';
 import { keyedTotals } from './functions/sum-map.js';
+import { timeGrids } from './functions/time-grids.js';
 import { topValues } from './functions/top.js';
 import { totals } from './functions/totals.js';
 import { uniq } from './functions/uniq.js';
 import { uniqExact } from './functions/uniq-exact.js';
+import { sketchQuantiles } from './quantiles/dd-sketch.js';
 import { exactQuantiles } from './quantiles/exact.js';
 import { summaryQuantiles } from './quantiles/rank-summary.js';
 import { sampledQuantiles } from './quantiles/sampled.js';
@@ -36,6 +38,7 @@ import { weightedQuantiles } from './quantiles/weighted.js';
 import { skipStateOf } from './states/columns.js';
 import { refuseStoredSemiStructured } from './states/forms.js';
 import { associations } from './statistics/association.js';
+import { matrices } from './statistics/matrices.js';
 import { moments } from './statistics/moments.js';
 import { rankTests } from './statistics/ranks.js';
 import { statisticalTests } from './statistics/tests.js';
@@ -64,6 +67,9 @@ export const builtInAggregates: readonly AggregateDefinition[] = [
   ...changeFunctions,
   ...bitFunctions,
   ...bitmapFunctions,
+  ...sketchQuantiles,
+  ...matrices,
+  ...timeGrids,
   majority,
   histogram,
 ];

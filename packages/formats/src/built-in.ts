@@ -5,6 +5,7 @@ import type { Format } from './format.js';
 import { type HeaderRowCount, withHeaderForms } from './header.js';
 import { jsonFormats } from './json/formats.js';
 import { lazyReader } from './lazy-reader.js';
+import { customWriter } from './output/custom.js';
 import { csvWriter, keyValueWriter, tabSeparatedWriter } from './output/delimited.js';
 import { markdownWriter, valuesWriter } from './output/lists.js';
 import { prettyFormats } from './output/pretty.js';
@@ -21,7 +22,8 @@ function tabSeparated(headerRowCount: HeaderRowCount, isRaw: boolean): Partial<F
   };
 }
 
-const formats: readonly Format[] = [
+/** As they are on one thread. A writer that needs no library is then given at once. */
+export const plainFormats: readonly Format[] = [
   ...binaryFormats,
   ...bareStringFormats,
   ...withHeaderForms(
@@ -40,6 +42,11 @@ const formats: readonly Format[] = [
     writer: (fields, options) => csvWriter(fields, options, headerRowCount),
   })),
   ...withHeaderForms({ name: 'CustomSeparated' }, customSeparated),
+  ...withHeaderForms({ name: 'CustomSeparated' }, (headerRowCount) => ({
+    ...lazyReader((all) => all.customReader(headerRowCount)),
+    isAppendable: false,
+    writer: (fields, options) => customWriter(fields, options, headerRowCount),
+  })),
   ...jsonFormats,
   { name: 'TSKV', writer: keyValueWriter },
   { name: 'Values', ...lazyReader((all) => ({ read: all.readValues, infer: all.inferValues })), writer: valuesWriter },
@@ -54,6 +61,16 @@ const formats: readonly Format[] = [
     writer: async (fields, options) => (await import('./parquet/write-parquet.js')).parquetWriter(fields, options),
   },
   ...arrowFormats,
+  {
+    name: 'Avro',
+    extensions: ['.avro'],
+    contentType: BINARY,
+    async *read(source, options) {
+      yield* (await import('./avro/read-avro.js')).readAvro(source, options);
+    },
+    infer: async (source) => (await import('./avro/read-avro.js')).inferAvro(source),
+    writer: async (fields, options) => (await import('./avro/write-avro.js')).avroWriter(fields, options),
+  },
 ];
 
-export const builtInFormats: readonly Format[] = formats.map(withThreads);
+export const builtInFormats: readonly Format[] = plainFormats.map(withThreads);

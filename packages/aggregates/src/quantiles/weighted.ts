@@ -35,7 +35,7 @@ import {
 const { Float32, Float64, UInt16, UInt64 } = types;
 
 /** Each group's values that count, in order. */
-interface Distribution {
+export interface Distribution {
   readonly type: FixedType;
   readonly offsets: Uint32Array;
   readonly values: Column;
@@ -45,7 +45,7 @@ interface Distribution {
 
 type Picking = (distribution: Distribution, levels: readonly number[], arena: Arena) => Column;
 
-function distributionOf(entries: ArrayColumn, type: FixedType, arena: Arena): Distribution {
+export function distributionOf(entries: ArrayColumn, type: FixedType, arena: Arena): Distribution {
   const [givenValues, givenWeights] = elementsOf(entries.items);
   const mask = nonZeros(givenWeights, UInt64, arena);
   const areNaN = maskOfNaN(givenValues, type, arena);
@@ -60,7 +60,7 @@ function distributionOf(entries: ArrayColumn, type: FixedType, arena: Arena): Di
 }
 
 /** The entry at a rank from 0, as if each were there as often as its weight says. */
-function entryAtRank(reached: Float64Array, start: number, end: number, rank: number): number {
+export function entryAtRank(reached: Float64Array, start: number, end: number, rank: number): number {
   let low = start;
   for (let high = end - 1; low < high; ) {
     const middle = (low + high) >>> 1;
@@ -71,7 +71,7 @@ function entryAtRank(reached: Float64Array, start: number, end: number, rank: nu
 }
 
 /** Fills `results` for each group and level. `find` is given the entries of a group that has some. */
-function forEachLevel<Results extends Uint32Array | Float64Array>(
+export function forEachLevel<Results extends Uint32Array | Float64Array>(
   { offsets }: Distribution,
   levels: readonly number[],
   results: Results,

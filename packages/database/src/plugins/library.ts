@@ -54,11 +54,14 @@ function gather(given: readonly Plugin[], recipe: LibraryRecipe): PluginLibrary 
   const ownAggregates = given.flatMap((plugin) => plugin.aggregates ?? []).map(checkedAggregate);
   const catalog =
     ownAggregates.length > 0 ? new AggregateCatalog([...aggregates.definitions, ...ownAggregates]) : undefined;
-  const functions = builtInCatalog([
-    ...(catalog ? aggregationFunctions(catalog) : []),
-    ...statementFunctions,
-    ...given.flatMap((plugin) => plugin.functions ?? []).map(checkedFunction),
-  ]);
+  const functions = builtInCatalog(
+    [
+      ...(catalog ? aggregationFunctions(catalog) : []),
+      ...statementFunctions,
+      ...given.flatMap((plugin) => plugin.functions ?? []).map(checkedFunction),
+    ],
+    [{ name: 'formatRow', pattern: /^formatRow/, load: async () => (await import('./format-row.js')).rowFormatters }],
+  );
   return {
     functions,
     aggregates: catalog ?? aggregates,

@@ -100,14 +100,12 @@ function guardingFormulas(write: FlatWriter): FlatWriter {
   };
 }
 
-export function csvWriter(
-  fields: readonly Field[],
+/** `delimiter` parts the elements of a tuple. */
+export function csvCells(
   options: FormatOptions,
-  headerRowCount: HeaderRowCount,
-): FormatWriter {
+  delimiter: string,
+): { writerOf(type: DataType): TextWriter; quoteCsv(text: string): string } {
   const settings = settingsOf(options);
-  const delimiter = csvDelimiter(settings);
-  const lineEnd = settings.output_format_csv_crlf_end_of_line ? '\r\n' : '\n';
   const nullText = byteText(settings.format_csv_null_representation);
   const guardsFormulas = settings.output_format_csv_escape_formulas;
   const quoteCsv = (text: string): string =>
@@ -121,6 +119,18 @@ export function csvWriter(
   }
   const writerOf = (type: DataType): TextWriter =>
     isTagged(type) ? eachAsItsType(type, nullText, writerOf) : anyEncoding(type, nullText, flatWriterOf(type));
+  return { writerOf, quoteCsv };
+}
+
+export function csvWriter(
+  fields: readonly Field[],
+  options: FormatOptions,
+  headerRowCount: HeaderRowCount,
+): FormatWriter {
+  const settings = settingsOf(options);
+  const delimiter = csvDelimiter(settings);
+  const lineEnd = settings.output_format_csv_crlf_end_of_line ? '\r\n' : '\n';
+  const { writerOf, quoteCsv } = csvCells(options, delimiter);
   const row = (cells: readonly string[]): string => cells.join(delimiter) + lineEnd;
   const header = headerRows(fields.flatMap(leavesOf), headerRowCount).map((cells) => row(cells.map(quoteCsv)));
   return rowWriter({

@@ -1,4 +1,5 @@
 // The JSON formats whose whole output is one value: with the columns in `meta` and the rows in `data`, or by column.
+
 import { decodeLatin1, decodeUtf8, encodeLatin1 } from '@mt/bytes';
 import type { Block, Field } from '@mt/columns';
 import { joinPieces } from '@mt/columns/internal';
@@ -7,18 +8,7 @@ import { kernels } from '@mt/kernels/internal';
 import type { FormatOptions, FormatWriter, ResultSummary } from '../format.js';
 import { enclose, type JsonParts, type JsonStyle, jsonParts } from './json.js';
 import { byteText, type RowCells, rowWriter, type Surroundings, surroundedWriter } from './row-writer.js';
-
-/** Replaces each run of bytes that are not UTF-8 with one U+FFFD. */
-function validUtf8(text: string): string {
-  if (!/[\x80-\xff]/.test(text)) return text;
-  const pieces = text.split(byteText('\ufffd'));
-  return byteText(pieces.map((piece) => decodeUtf8(encodeLatin1(piece)).replace(/\ufffd+/g, '\ufffd')).join('\ufffd'));
-}
-
-function validBytes(bytes: Uint8Array): Uint8Array {
-  const isValid = kernels.hasOnlyAscii(bytes.byteOffset, bytes.length) || !decodeUtf8(bytes).includes('\ufffd');
-  return isValid ? bytes : encodeLatin1(validUtf8(decodeLatin1(bytes)));
-}
+import { validBytes, validUtf8 } from './valid-utf8.js';
 
 const list = (cells: RowCells): string => `[${cells.join(', ')}]`;
 /** A member of the document after the first. */

@@ -1,4 +1,5 @@
 // The JSON formats that give a row at a time.
+
 import type { Field } from '@mt/columns';
 import {
   type JsonOptions,
@@ -14,6 +15,10 @@ import type { HeaderRowCount } from '../header.js';
 import { type Settings, settingsOf } from '../settings.js';
 import { NULL_SIGN } from './display.js';
 import { byteText, headerRows, type RowCells, rowWriter } from './row-writer.js';
+import { validBytes } from './valid-utf8.js';
+
+const mendingOf = (options: FormatOptions): typeof validBytes | undefined =>
+  settingsOf(options).output_format_json_validate_utf8 ? validBytes : undefined;
 
 export function enclose(brackets: string, members: readonly string[], indent?: string, step?: string): string {
   const { open, separator, close, empty } = jsonMarks(brackets, indent, step);
@@ -59,11 +64,13 @@ export function jsonEachRowWriter(fields: readonly Field[], options: FormatOptio
   const exception = (message: string): string => `{"exception": ${quote(message)}}`;
   if (!settings.output_format_json_array_of_rows)
     return rowWriter({
+      mend: mendingOf(options),
       writers,
       row: (cells) => `${row(cells)}\n`,
       fail: (text) => `${exception(text)}\n`,
     });
   return rowWriter({
+    mend: mendingOf(options),
     writers,
     start: '[\n',
     row,
@@ -83,6 +90,7 @@ export function jsonCompactEachRowWriter(
   const row = (cells: RowCells): string => `[${cells.join(', ')}]\n`;
   const start = headerRows(fields, headerRowCount).map((cells) => row(cells.map(quote)));
   return rowWriter({
+    mend: mendingOf(options),
     writers,
     start: start.join(''),
     row,
@@ -95,6 +103,7 @@ export function jsonObjectEachRowWriter(fields: readonly Field[], options: Forma
   const { quote, writers, object } = jsonParts(fields, options);
   const member = (key: string, value: string): string => `\t"${key}": ${value}`;
   return rowWriter({
+    mend: mendingOf(options),
     writers,
     start: '{\n',
     row: (cells, rowNumber) => member(`row_${rowNumber}`, object(cells)),
@@ -110,6 +119,7 @@ export function jsonEventsWriter(fields: readonly Field[], options: FormatOption
   const event = (kind: string, value: string | number): string => `{"${kind}":${value}}\n`;
   const meta = fields.map(({ type }, index) => `{"name":${keys[index]},"type":${quote(byteText(type.name))}}`);
   return rowWriter({
+    mend: mendingOf(options),
     writers,
     start: event('meta', enclose('[]', meta)),
     row: (cells) => event('row', object(cells)),

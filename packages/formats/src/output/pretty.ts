@@ -7,20 +7,12 @@ import { type Settings, settingsOf } from '../settings.js';
 import { alignsRight, displayText, displayWidth, escapeControls } from './display.js';
 import { drawTable, type TableRow, type TableStyle } from './pretty-table.js';
 import { blockCells } from './row-writer.js';
-import { displayWriters, rowLister } from './vertical.js';
-
-const MAGNITUDES = ['', ' thousand', ' million', ' billion', ' trillion', ' quadrillion'];
-/** A larger number is more likely a hash. */
-const MAX_QUANTITY = 1e17;
+import { displayWriters, inWords, rowLister } from './vertical.js';
 
 /** A result that is one large number also gets it in words. */
 function largeNumberNote(fields: readonly Field[], rows: readonly TableRow[], settings: Settings): string {
   if (fields.length !== 1 || rows.length !== 1 || !isNumber(unwrapType(fields[0].type))) return '';
-  const number = Number(rows[0].cells[0]);
-  const least = settings.output_format_pretty_single_large_number_tip_threshold;
-  if (least === 0 || !(Math.abs(number) > least && Math.abs(number) <= MAX_QUANTITY)) return '';
-  const magnitude = MAGNITUDES.findLastIndex((_, index) => Math.abs(number) >= 1000 ** index);
-  return ` -- ${(number / 1000 ** magnitude).toFixed(2)}${MAGNITUDES[magnitude]}`;
+  return inWords(rows[0].cells[0], settings);
 }
 
 /** A few rows that are wider than any terminal. */

@@ -1,11 +1,24 @@
 import { encodeLatin1, maxOf } from '@mt/bytes';
-import { type Block, type Field, unwrapType } from '@mt/columns';
+import { type Block, type Field, isNumber, unwrapType } from '@mt/columns';
 import { jsonWriter, type TextWriter } from '@mt/columns/internal';
 import type { FormatOptions, FormatWriter } from '../format.js';
 import { type Settings, settingsOf } from '../settings.js';
 import { rawWriter } from './delimited.js';
 import { displayName, displayText, displayWidth, escapeControls, NULL_SIGN } from './display.js';
 import { blockCells, byteText, type RowCells, surroundedWriter, textOptions } from './row-writer.js';
+
+const MAGNITUDES = ['', ' thousand', ' million', ' billion', ' trillion', ' quadrillion'];
+/** A larger number is more likely a hash. */
+const MAX_QUANTITY = 1e17;
+
+/** The note that follows a large number. */
+export function inWords(text: string, settings: Settings): string {
+  const number = Number(text);
+  const least = settings.output_format_pretty_single_large_number_tip_threshold;
+  if (least === 0 || !(Math.abs(number) > least && Math.abs(number) <= MAX_QUANTITY)) return '';
+  const magnitude = MAGNITUDES.findLastIndex((_, index) => Math.abs(number) >= 1000 ** index);
+  return ` -- ${(number / 1000 ** magnitude).toFixed(2)}${MAGNITUDES[magnitude]}`;
+}
 
 export function displayWriters(fields: readonly Field[], options: FormatOptions, settings: Settings): TextWriter[] {
   return fields.map(({ type }) => rawWriter(type, textOptions(options, settings), byteText(NULL_SIGN)));
@@ -24,7 +37,9 @@ export function verticalWriter(fields: readonly Field[], options: FormatOptions)
   const settings = settingsOf(options);
   const maxRows = settings.output_format_pretty_max_rows;
   const list = rowLister(fields, settings);
-  const titled = (title: string, cells: RowCells): string => byteText(list(title, cells.map(displayText)));
+  const noted = (cell: string, index: number): string =>
+    displayText(cell) + (isNumber(unwrapType(fields[index].type)) ? inWords(cell, settings) : '');
+  const titled = (title: string, cells: RowCells): string => byteText(list(title, cells.map(noted)));
   const indented = { ...textOptions(options, settings), indent: '', step: '    ' };
   const writers = displayWriters(fields, options, settings).map((plain, index) =>
     unwrapType(fields[index].type).kind === 'JSON' ? jsonWriter(fields[index].type, indented) : plain,

@@ -49,7 +49,7 @@ function compressSnappy(page: Uint8Array, arena: Arena): Uint8Array {
   );
 }
 
-async function compressorOf(method: string): Promise<Compressor> {
+export async function compressorOf(method: string): Promise<Compressor> {
   if (method === 'none') return { codec: 'UNCOMPRESSED', compress: (page) => page };
   if (method === 'snappy') return { codec: 'SNAPPY', compress: compressSnappy };
   const [codec] = builtInCodecs.filter(({ name }) => name === method.toUpperCase());
@@ -174,7 +174,7 @@ class Footer {
 export async function parquetWriter(fields: readonly Field[], options: FormatOptions): Promise<FormatWriter> {
   const settings = settingsOf(options);
   const names = uniqueNames(fields.map(({ name }) => name));
-  const schema = fields.map(({ type }, index) => parquetField(names[index], type));
+  const schema = fields.map(({ type }, index) => parquetField(names[index], type, settings));
   const compressor = await compressorOf(settings.output_format_parquet_compression_method);
   const limitBytes = options.memoryLimitBytes ?? Infinity;
   const groupBytes = Math.min(Math.max(limitBytes * GROUP_SHARE_OF_MEMORY, MIN_GROUP_BYTES), MAX_GROUP_BYTES);

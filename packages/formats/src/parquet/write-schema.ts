@@ -1,4 +1,5 @@
 // Each type as Parquet has it: its nodes in the schema, and how the values of its leaves are stored.
+
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import {
   type DataType,
@@ -11,6 +12,7 @@ import {
   unwrapType,
 } from '@mt/columns';
 import type { SchemaElement } from 'hyparquet-writer';
+import type { Settings } from '../settings.js';
 
 /** What one column chunk holds. */
 export interface Leaf {
@@ -59,7 +61,9 @@ function clockTimeLeaf(scale: number): Storage {
 /** As in ClickHouse, what Parquet has no type for goes as its bytes. */
 const bytesLeaf = (width: number): Storage => ({ type: 'FIXED_LEN_BYTE_ARRAY', type_length: width });
 
-function leafOf(type: DataType): Storage {
+function leafOf(type: DataType, settings: Settings): Storage {
+  if (type.kind === 'Date' && settings.output_format_parquet_date_as_uint16) return integerLeaf(false, 16);
+  if (type.kind === 'DateTime' && settings.output_format_parquet_datetime_as_uint32) return integerLeaf(false, 32);
   switch (type.kind) {
     case 'Integer':
       return type.width > 8 ? bytesLeaf(type.width) : integerLeaf(type.signed, type.width * 8);
@@ -90,7 +94,7 @@ function leafOf(type: DataType): Storage {
     case 'DateTime64':
       return timestampLeaf(type.kind === 'DateTime' ? 0 : type.scale);
     case 'String':
-      return TEXT;
+      return settings.output_format_parquet_string_as_string ? TEXT : { type: 'BYTE_ARRAY' };
     case 'Enum':
       return { ...TEXT, storedType: types.String };
     case 'UUID':
@@ -125,25 +129,27 @@ function groupOf(head: Omit<SchemaElement, 'num_children'>, members: readonly Pa
   };
 }
 
-function membersOf({ elements, names }: TupleType): ParquetField[] {
+function membersOf({ elements, names }: TupleType, settings: Settings): ParquetField[] {
   if (elements.length === 0) throw notSupported('Writing an empty Tuple as Parquet');
-  return elements.map((element, index) => parquetField(names?.[index] ?? String(index + 1), element));
+  return elements.map((element, index) => parquetField(names?.[index] ?? String(index + 1), element, settings));
 }
 
-export function parquetField(name: string, outerType: DataType): ParquetField {
+export function parquetField(name: string, outerType: DataType, settings: Settings): ParquetField {
   const type = unwrapType(outerType);
   const head: SchemaElement = { name, repetition_type: isNullable(outerType) ? 'OPTIONAL' : 'REQUIRED' };
-  if (type.kind === 'Tuple') return groupOf(head, membersOf(type));
+  if (type.kind === 'Tuple') return groupOf(head, membersOf(type, settings));
   if (type.kind === 'Map') {
-    const members = membersOf({ ...type.item, names: ['key', 'value'] });
+    const members = membersOf({ ...type.item, names: ['key', 'value'] }, settings);
     const pairs = groupOf({ name: 'key_value', repetition_type: 'REPEATED' }, members);
     return groupOf({ ...head, converted_type: 'MAP', logical_type: { type: 'MAP' } }, [pairs]);
   }
   if (type.kind === 'Array') {
-    const items = groupOf({ name: 'list', repetition_type: 'REPEATED' }, [parquetField('element', type.item)]);
+    const items = groupOf({ name: 'list', repetition_type: 'REPEATED' }, [
+      parquetField('element', type.item, settings),
+    ]);
     return groupOf({ ...head, converted_type: 'LIST', logical_type: { type: 'LIST' } }, [items]);
   }
-  const { storedType = type, ...storage } = leafOf(type);
+  const { storedType = type, ...storage } = leafOf(type, settings);
   const element = { ...head, ...storage };
   return { elements: [element], leaves: [{ element, path: [name], type, storedType }] };
 }

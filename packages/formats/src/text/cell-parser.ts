@@ -47,6 +47,7 @@ import { CellKind, kernels } from '@mt/kernels/internal';
 import { BadRow, onItems } from '../input/bad-row.js';
 import { convertColumn, nullNotAllowed } from '../input/convert.js';
 import { type ContainerType, nestedCellParser } from '../json/nested-cells.js';
+import { jsonCellCheck } from '../json/strictness.js';
 import { CELL_WORDS, type CellOptions, type Cells, cellCount, cellKind, cellsToStrings, cellText } from './cells.js';
 import { objectCellParser, taggedCellParser } from './semi-structured-cells.js';
 import { unmistakableTime } from './written-dates.js';
@@ -82,7 +83,7 @@ function exactParser(type: DataType, { timeZone, settings }: CellOptions): Parse
   const objectParser = objectParserFor({ timeZone, settings });
   const parse = textParser(type, { timeZone, settings, objectParser, exact: true, cutsDigits: true });
   if (type.kind === 'AggregateFunction') return (text) => (isWholeState(text, type) ? parse(text) : undefined);
-  if (type.kind === 'DateTime' || type.kind === 'DateTime64')
+  if ((type.kind === 'DateTime' || type.kind === 'DateTime64') && settings.date_time_input_format !== 'basic')
     return (text) => parse(text) ?? parse(unmistakableTime(text));
   if (isFloatingPoint(type))
     return (text) => (Math.abs(parse(text) as number) === Infinity && !/inf/i.test(text) ? undefined : parse(text));
@@ -171,7 +172,11 @@ function byJsonEntries(type: ContainerType, options: CellOptions): PlainParser {
     const parse = cellParser(entry, options, false);
     return (cells, arena) => parse(cells, arena).column;
   }
-  const parseNested = nestedCellParser(type, parserOf, !options.isSampled);
+  const parseNested = nestedCellParser(
+    type,
+    parserOf,
+    !options.isSampled && options.settings.input_format_json_ignore_unknown_keys_in_named_tuple,
+  );
   const parseRow = rowParser(type, options);
   return (cells, absent, arena) => {
     const column = parseNested(cells, arena);
@@ -274,7 +279,9 @@ export function cellParser(type: DataType, options: CellOptions, isField = true)
   );
   const keepsNull = !options.settings.input_format_null_as_default;
   const refusesNull = keepsNull && !isNullable(type) && !isTagged(type);
+  const check = options.isJson ? jsonCellCheck(plain, options.settings) : undefined;
   return (cells, arena) => {
+    check?.(cells);
     const count = cellCount(cells);
     const absent = arena.array(Uint8Array, count);
     const missing = arena.array(Uint8Array, count);

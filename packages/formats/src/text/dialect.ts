@@ -36,7 +36,7 @@ export function csvDialect(settings: Settings): Dialect {
   return {
     family: 'CSV',
     flags: flagsOf({
-      hasQuotes: true,
+      hasQuotes: settings.format_csv_allow_double_quotes,
       skipsBlankLines: !settings.input_format_csv_allow_variable_number_of_columns,
       trimsBlanks: settings.input_format_csv_trim_whitespaces,
       emptyIsMissing: settings.input_format_csv_empty_as_default,
@@ -113,7 +113,8 @@ function measureWholeObjects(text: Uint8Array): number {
 export function measureWholeRows(text: Uint8Array, { family, flags, delimiter }: Dialect): number {
   if (family === 'JSON') return measureWholeObjects(text);
   if (family === 'JSONCompact') return kernels.measureWholeJsonRows(text.byteOffset, text.length, OPEN_BRACKET);
-  if (family === 'TSV') return measureWholeLines(text, (flags & SplitFlag.hasEscapes) !== 0);
+  if (family === 'TSV' || !(flags & SplitFlag.hasQuotes))
+    return measureWholeLines(text, (flags & SplitFlag.hasEscapes) !== 0);
   const trims = Number((flags & SplitFlag.trimsBlanks) !== 0);
   return kernels.measureWholeCsvRows(text.byteOffset, text.length, delimiter.charCodeAt(0), trims);
 }

@@ -27,7 +27,8 @@ export const takesDates = (type: DataType): boolean => isDateOrTime(unwrapType(t
 
 /** What the two settings say of every column. */
 export function statedNotation(settings: Settings): Notation {
-  const { input_format_decimal_separator: decimal, input_format_date_order: dateOrder } = settings;
+  const { input_format_decimal_separator: decimal, input_format_date_order: given } = settings;
+  const dateOrder = given === 'auto' && settings.date_time_input_format === 'best_effort_us' ? 'MDY' : given;
   return {
     ...(decimal !== 'auto' && { decimal: decimal as DecimalSeparator }),
     ...(dateOrder !== 'auto' && { dateOrder: dateOrder as DateOrder }),

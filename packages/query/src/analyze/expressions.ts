@@ -2,7 +2,7 @@
 
 import { decodeUtf8, encodeLatin1, MergeTreeError } from '@mt/bytes';
 import { checkTimeZonesOf, containsKind, parseType, quotedFormatter, types } from '@mt/columns';
-import { type Call, type Identifier, identifier, type Lambda, type Expression as Syntax } from '@mt/sql';
+import { type Call, columnName, type Identifier, identifier, type Lambda, type Expression as Syntax } from '@mt/sql';
 import type { Environment } from '../environment.js';
 import { evaluateConstant, makeCall, type OpenLambda } from '../expression/build.js';
 import { type Constant, compound, constant, type Expression } from '../expression/expression.js';
@@ -224,6 +224,7 @@ export class ExpressionAnalyzer {
     const args = this.#arguments(node.args.slice(lambda ? 1 : 0), bindings);
     if (name === 'arrayJoin' || name === 'unnest') return this.#arrayJoin(args, node);
     if (functions.mayLoad(name)) throw new Postponed(() => functions.load(name));
+    if (/^formatRow(NoNewline)?$/.test(name)) args.push(this.#namesOf(node.args.slice(1)));
     const search = !lambda && args.length === 2 && isTextSearch(name) && findTextSearch(args[0], this.#scope);
     if (search) return this.#built(node, args, (given) => textSearchCall(name, given, search, this.#environment));
     const open = lambda && this.#openLambda(lambda, bindings);
@@ -231,6 +232,18 @@ export class ExpressionAnalyzer {
       makeCall(name, withoutEscapeClause(name, given), this.#environment, open),
     );
     return quantifiedComparison(node, call, args, this.#environment);
+  }
+
+  /** The names that the nodes would have as columns of a result. */
+  #namesOf(nodes: readonly Syntax[]): Expression {
+    const names = nodes.flatMap((node) =>
+      node.kind === 'matcher' ? expandMatcher(node, this.#scope).map(({ name }) => name) : columnName(node),
+    );
+    return makeCall(
+      'array',
+      names.map((name) => literalConstant(name)),
+      this.#environment,
+    );
   }
 
   #built(node: Call, args: readonly Expression[], build: (args: readonly Expression[]) => Expression): Expression {
