@@ -49,4 +49,8 @@ function directoryOf(calls) {
 export const AGGREGATE_DIRECTORIES = {
   'exact-states': directoryOf(SHARED),
   sketches: directoryOf([...SHARED, ...SKETCHES]),
+  'dd-sketches': directoryOf([
+    ['quantileDD', '(0.01, 0.9)', 'millis'],
+    ['quantilesDD', '(0.2, 0, 0.5)', 'millis - 500'],
+  ]),
 };

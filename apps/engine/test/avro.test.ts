@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { openClickHouse, temporaryFolder } from '@mt/testing/internal';
+import { openClickHouse, temporaryFolder } from '@mt/testing';
 import { afterAll, expect, test } from 'vitest';
 import { open } from '../dist/index.js';
 

@@ -10,7 +10,6 @@ import { csvWriter, keyValueWriter, tabSeparatedWriter } from './output/delimite
 import { markdownWriter, valuesWriter } from './output/lists.js';
 import { prettyFormats } from './output/pretty.js';
 import { verticalWriter } from './output/vertical.js';
-import { customSeparated } from './text/custom-separated.js';
 import { withThreads } from './threaded-writers.js';
 
 function tabSeparated(headerRowCount: HeaderRowCount, isRaw: boolean): Partial<Format> {
@@ -41,7 +40,6 @@ export const plainFormats: readonly Format[] = [
     ...lazyReader((all) => all.positionalReader(all.csvDialect, headerRowCount, true)),
     writer: (fields, options) => csvWriter(fields, options, headerRowCount),
   })),
-  ...withHeaderForms({ name: 'CustomSeparated' }, customSeparated),
   ...withHeaderForms({ name: 'CustomSeparated' }, (headerRowCount) => ({
     ...lazyReader((all) => all.customReader(headerRowCount)),
     isAppendable: false,

@@ -5,7 +5,7 @@ import { peekSource, sourceName } from './input/source.js';
 const SNIFFED_BYTES = 4096;
 const SIGNATURES: readonly (readonly [RegExp, string | undefined])[] = [
   [/^PAR1/, 'Parquet'],
-  [/^Obj[^\x02-\xff]/, 'Avro'],
+  [/^Obj[^\t-\xff]/, 'Avro'],
   [/^ARROW1/, 'Arrow'],
   [/^\xff{4}/, 'ArrowStream'],
   [/^(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*["}]/, 'JSON'],

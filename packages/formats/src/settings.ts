@@ -102,7 +102,7 @@ export const FORMAT_SETTINGS: Settings = Object.freeze(defaults);
 type SettingValue = Settings[keyof Settings];
 
 const CHOICES: Readonly<Record<string, readonly string[]>> = {
-  format_custom_escaping_rule: ['Escaped', 'CSV', 'Raw'],
+  format_custom_escaping_rule: ['Escaped', 'Quoted', 'CSV', 'JSON', 'Raw'],
   date_time_input_format: ['basic', 'best_effort', 'best_effort_us'],
   output_format_avro_codec: ['', 'null', 'snappy', 'zstd'],
   input_format_date_order: ['auto', 'DMY', 'MDY', 'YMD'],

@@ -27,7 +27,7 @@ const textOf = async (sql, format) => String(Buffer.from(await clickhouse.bytes(
 const namesOf = (test) => formats.formats.filter(test).map(({ name }) => name);
 const writtenAlike = namesOf(
   ({ name, writer }) =>
-    writer && !/^(Pretty(Compact|Space)?$|Vertical|RawBLOB|Native|Parquet|Arrow|Line)|Progress/.test(name),
+    writer && !/^(Pretty(Compact|Space)?$|Vertical|RawBLOB|Native|Parquet|Arrow|Avro|Line)|Progress/.test(name),
 );
 
 test.each(writtenAlike)('writes %s as ClickHouse does', async (format) => {
@@ -36,7 +36,7 @@ test.each(writtenAlike)('writes %s as ClickHouse does', async (format) => {
   expect(written.toString('latin1')).toBe(expected.toString('latin1'));
 });
 
-test.each(namesOf(({ name, read }) => read && !/Raw|AsString|AsObject/.test(name)))(
+test.each(namesOf(({ name, read }) => read && !/Raw|AsString|AsObject|Avro/.test(name)))(
   'reads ClickHouse’s %s',
   async (format) => {
     const bytes = await clickhouse.bytes(ROWS, format);

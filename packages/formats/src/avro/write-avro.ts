@@ -1,5 +1,5 @@
-// Writes an Avro container file, with a block for each block of rows. Types are stored as ClickHouse stores them, but for an Enum, which is a string.
-import { ByteWriter, encodeLatin1, encodeUtf8, fromHex, notSupported } from '@mt/bytes';
+// Writes an Avro container file, with a block for each block of rows. Types are stored as ClickHouse stores them.
+import { ByteWriter, encodeLatin1, encodeUtf8, fromHex, MergeTreeError, notSupported } from '@mt/bytes';
 import {
   type Block,
   type DataType,
@@ -22,6 +22,8 @@ import { MAGIC, SYNC_BYTES, writeBytes, writeInteger, writeLong } from './number
 
 type Write = (writer: ByteWriter, value: Value) => void;
 type Encoder = readonly [schema: Schema, write: Write];
+
+const NAME = /^[A-Za-z_]\w*$/;
 
 const asInt: Write = (writer, value) => writeInteger(writer, Number(value) | 0);
 const asLong: Write = (writer, value) => writeLong(writer, value as bigint);
@@ -54,6 +56,12 @@ function asItems(write: Write): Write {
 }
 
 function record(name: string, fields: readonly Field[]): Encoder {
+  const misnamed = fields.find((field) => !NAME.test(field.name));
+  if (misnamed)
+    throw new MergeTreeError(
+      'BAD_ARGUMENTS',
+      `Avro allows only letters, digits and _ in a name, so ${misnamed.name} needs an alias`,
+    );
   const members = fields.map(({ type }, place) => encoderOf(type, `${name}_${place + 1}`));
   const write: Write = (writer, values) => {
     for (const [place, [, writeMember]] of members.entries()) writeMember(writer, (values as Value[])[place]);
@@ -88,8 +96,16 @@ function plainEncoder(type: DataType, name: string): Encoder {
       return [{ type: 'long', logicalType: `timestamp-${type.scale === 3 ? 'millis' : 'micros'}` }, asLong];
     case 'Decimal':
       return decimal(type.precision, type.scale, type.width);
+    case 'Enum': {
+      const symbols = type.members.map(([symbol]) => symbol);
+      if (!symbols.every((symbol) => NAME.test(symbol))) return ['string', asText(type)];
+      const places = new Map(type.members.map(([, number], place) => [number, place]));
+      return [
+        { type: 'enum', name, symbols },
+        (writer, value) => writeInteger(writer, places.get(value as number) as number),
+      ];
+    }
     case 'String':
-    case 'Enum':
       return ['string', asText(type)];
     case 'UUID':
       return [{ type: 'string', logicalType: 'uuid' }, asText(type)];

@@ -1,10 +1,9 @@
 // The JSON formats whose whole output is one value: with the columns in `meta` and the rows in `data`, or by column.
 
-import { decodeLatin1, decodeUtf8, encodeLatin1 } from '@mt/bytes';
+import { decodeLatin1 } from '@mt/bytes';
 import type { Block, Field } from '@mt/columns';
 import { joinPieces } from '@mt/columns/internal';
 import { withArena } from '@mt/kernels';
-import { kernels } from '@mt/kernels/internal';
 import type { FormatOptions, FormatWriter, ResultSummary } from '../format.js';
 import { enclose, type JsonParts, type JsonStyle, jsonParts } from './json.js';
 import { byteText, type RowCells, rowWriter, type Surroundings, surroundedWriter } from './row-writer.js';
