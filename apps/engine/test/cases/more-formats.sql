@@ -14,8 +14,8 @@ SELECT covarPopMatrix(number, number * 2) FROM numbers(8) GROUP BY number % 2;
 --> [[5,10],[10,20]]
 
 -- case: formats
-SELECT formatRow('JSONEachRow', *, 1 + 1 AS b, NULL), formatRowNoNewline('CSV', 'a"', [number]) FROM numbers(2);
---: formatRow(\'JSONEachRow\', number, b, NULL) String | formatRowNoNewline(\'CSV\', \'a"\', [number]) String
+SELECT formatRow('JSONEachRow', *, 1 + 1 AS b, NULL) AS r, formatRowNoNewline('CSV', 'a"', [number]) FROM numbers(2);
+--: r String | formatRowNoNewline(\'CSV\', \'a"\', [number]) String
 --> {"number":0,"b":2,"NULL":null}\n | "a""","[0]"
 --> {"number":1,"b":2,"NULL":null}\n | "a""","[1]"
 SELECT formatRow('CustomSeparatedWithNames', 1 AS a, 'x"y' AS b, NULL AS n) SETTINGS format_custom_escaping_rule = 'Quoted', format_custom_field_delimiter = '||', format_custom_row_between_delimiter = '~';
