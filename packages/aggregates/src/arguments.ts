@@ -1,12 +1,13 @@
 import type { ErrorName } from '@mt/bytes';
 import { decodeLatin1, encodeUtf8, MergeTreeError } from '@mt/bytes';
-import { type DataType, type FixedType, isDateOrTime, isNumber, unescapeText } from '@mt/columns';
+import { type DataType, type FixedType, isDateOrTime, isNumber, isTagged, unescapeText } from '@mt/columns';
 import type { AggregateCall } from './aggregate-function.js';
 
 export function illegalArgument(name: string, type: DataType, expected: string): MergeTreeError {
+  const advice = isTagged(type) ? '. Cast it to one type, as in json.path::Float64' : '';
   return new MergeTreeError(
     'ILLEGAL_TYPE_OF_ARGUMENT',
-    `The aggregate function ${name} takes ${expected}, not ${type.name}`,
+    `The aggregate function ${name} takes ${expected}, not ${type.name}${advice}`,
   );
 }
 

@@ -39,6 +39,7 @@ export interface QuerySettings extends SizeLimitSettings {
   /** Whether a Variant or a Dynamic may be a key. */
   readonly allow_suspicious_types_in_group_by: boolean;
   readonly allow_suspicious_types_in_order_by: boolean;
+  readonly allow_dynamic_type_in_join_keys: boolean;
   /** Whether `sum(price / 3)` of a Decimal is `sum(price) / 3`, which has more exact digits. */
   readonly optimize_arithmetic_operations_in_aggregate_functions: boolean;
   readonly enable_positional_arguments: boolean;
@@ -78,6 +79,7 @@ export const DEFAULT_QUERY_SETTINGS: QuerySettings = {
   count_distinct_implementation: 'uniqExact',
   transform_null_in: false,
   use_variant_as_common_type: true,
+  allow_dynamic_type_in_join_keys: false,
   allow_suspicious_types_in_group_by: false,
   allow_suspicious_types_in_order_by: false,
   optimize_arithmetic_operations_in_aggregate_functions: true,

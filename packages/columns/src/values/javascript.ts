@@ -95,13 +95,14 @@ export function javaScriptExporter(type: DataType, options: JavaScriptOptions): 
   return isNullable(type) ? (value) => (value === null ? null : convert(value)) : convert;
 }
 
+function described(value: unknown): string {
+  if (Array.isArray(value)) return `array of length ${value.length}`;
+  if (typeof value !== 'object' || value instanceof Date) return `${typeof value} ${String(value).slice(0, 160)}`;
+  return Object.prototype.toString.call(value).slice('[object '.length, -1);
+}
+
 function mismatch(value: unknown, type: DataType, reason = 'is not a value of'): MergeTreeError {
-  const shown =
-    typeof value === 'object' && !(value instanceof Date) ? Object.prototype.toString.call(value) : String(value);
-  return new MergeTreeError(
-    'TYPE_MISMATCH',
-    `The JavaScript ${typeof value} ${shown.slice(0, 160)} ${reason} ${type.name}`,
-  );
+  return new MergeTreeError('TYPE_MISMATCH', `The JavaScript ${described(value)} ${reason} ${type.name}`);
 }
 
 /** The text that says the same as a JavaScript value, so that one parser checks what fits, for files and for objects. */

@@ -8,6 +8,7 @@ import {
   childTypes,
   type DataType,
   isNested,
+  isTagged,
   type SimpleAggregate,
   withoutLowCardinality,
 } from '@mt/columns';
@@ -18,7 +19,7 @@ import { evaluateConstant } from '@mt/query';
 import { type Call, type ColumnDefinition, formatExpression, parseExpression } from '@mt/sql';
 import type { TableColumn } from '../interfaces/column.js';
 import type { TableContext } from '../interfaces/context.js';
-import { codecText, hasWrittenType } from '../syntax/definition.js';
+import { codecText, hasDefaultNull, hasWrittenType } from '../syntax/definition.js';
 import { inStoredOrder } from '../syntax/statistics.js';
 import { findSyntax } from '../syntax/walk.js';
 import { analyzeColumns } from './columns.js';
@@ -109,7 +110,9 @@ function normalizeColumn(
   const statistics = definition.statistics && inStoredOrder(definition.statistics);
   if (statistics) requireStatisticsAllowed(context);
   for (const each of statistics ?? []) requireSuitable(statisticKindOf(each.name), 'it', type);
-  return { ...definition, name, type: type.name, nullable: undefined, codecs, statistics };
+  // ClickHouse cannot open a directory in which a Variant or a Dynamic has DEFAULT NULL, which is its default anyway.
+  const declared = isTagged(type) && hasDefaultNull(definition) ? undefined : definition.default;
+  return { ...definition, name, type: type.name, nullable: undefined, default: declared, codecs, statistics };
 }
 
 /** Those among `settled` were in the table already, and stay as they are. */

@@ -1,7 +1,7 @@
 // Completes and checks the definition of a new table.
 
 import { MergeTreeError } from '@mt/bytes';
-import { type Field, isNullable } from '@mt/columns';
+import { canBeNullable, type Field, isNullable, lowCardinalityType, nullableType, parseType } from '@mt/columns';
 import { planQuery, type QueryPlan, resultFields } from '@mt/query';
 import { type ColumnDefinition, type CreateTable, call } from '@mt/sql';
 import { columnsOfFields, columnsOfQuery } from '../columns/columns.js';
@@ -9,7 +9,7 @@ import { normalizeColumns } from '../columns/normalize-columns.js';
 import type { StatementContext } from '../context/statement-context.js';
 import { checkClauses, engineClause } from '../plugins/engine-clause.js';
 import { refuseSecretNames } from '../plugins/secrets.js';
-import { engineNameOf, hasWrittenType } from '../syntax/definition.js';
+import { engineNameOf, hasDefaultNull, hasWrittenType } from '../syntax/definition.js';
 import { isBuiltInDatabase } from '../syntax/names.js';
 import { selectAllFrom } from '../syntax/stored-query.js';
 
@@ -43,6 +43,15 @@ async function copiedFrom(statement: CreateTable, context: StatementContext): Pr
     comment,
     storage: { ...storage, ...Object.fromEntries(given) },
   };
+}
+
+/** As in MySQL, `T DEFAULT NULL` declares a column that can be NULL. */
+function withImpliedNullability(column: ColumnDefinition): ColumnDefinition {
+  if (column.nullable !== undefined || !hasDefaultNull(column)) return column;
+  if (!hasWrittenType(column, (type) => canBeNullable(type) && !isNullable(type))) return column;
+  const type = parseType(column.type as string);
+  const nullable = type.kind === 'LowCardinality' ? lowCardinalityType(nullableType(type.inner)) : nullableType(type);
+  return { ...column, type: nullable.name };
 }
 
 function withDefaultNullability(
@@ -89,7 +98,7 @@ async function storedForm(
     return (await engine.prepare?.(statement, context, engineClause(engine, statement))) ?? statement;
   }
   const copied = await copiedFrom(
-    { ...statement, columns: withDefaultNullability(statement.columns, context) },
+    { ...statement, columns: withDefaultNullability(statement.columns.map(withImpliedNullability), context) },
     context,
   );
   const storage = withDefaultStorage(copied, context);

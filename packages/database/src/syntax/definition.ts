@@ -46,3 +46,7 @@ export function hasWrittenType({ type }: ColumnDefinition, test: (type: DataType
     throw error;
   }
 }
+
+export function hasDefaultNull({ default: given }: ColumnDefinition): boolean {
+  return given?.kind === 'default' && given.expression?.kind === 'literal' && given.expression.value === null;
+}

@@ -1,7 +1,7 @@
 // UPDATE and DELETE, from their syntax to steps that change blocks of rows.
 
 import { MergeTreeError } from '@mt/bytes';
-import { type Block, isNullable } from '@mt/columns';
+import { type Block, isNullable, isTagged } from '@mt/columns';
 import {
   defaultOf,
   isStored,
@@ -62,7 +62,7 @@ export async function analyzeUpdate(
       throw new MergeTreeError('MULTIPLE_ASSIGNMENTS_TO_COLUMN', `The column ${name} is assigned twice`);
     const { environment } = scope.context;
     const given = await scope.expression(expression, 'UPDATE');
-    if (given.kind === 'constant' && given.value === null && !isNullable(column.type))
+    if (given.kind === 'constant' && given.value === null && !isNullable(column.type) && !isTagged(column.type))
       throw new MergeTreeError('CANNOT_CONVERT_TYPE', `The column ${name} cannot hold NULL`);
     const converted = convertInRange(given, column.type, environment);
     // A constant that does not convert fails now, before any part is read.

@@ -5,7 +5,7 @@ import { type Identifier, identifier, type Join } from '@mt/sql';
 import { convert, convertToCommon, makeCall } from '../expression/build.js';
 import { type Expression, fieldOf, input, type Named } from '../expression/expression.js';
 import { conjunctsOf, findNode, inputNames, isConstantOnceBound } from '../expression/walk.js';
-import { withJoinCondition, withNearest } from '../plan/join-conditions.js';
+import { taggedSides, withNearest, withWrittenCondition } from '../plan/join-conditions.js';
 import { computed, type JoinPlan, numbered, type Plan } from '../plan/plan.js';
 import { findColumn } from './columns.js';
 import { refuseAggregates, requireTruthValue } from './conditions.js';
@@ -149,6 +149,19 @@ async function onConditions(on: Required<Join>['on'], scope: Scope, analyzer: Ex
   return conjunctsOf(refuseAggregates(condition, 'ON', on, scope));
 }
 
+/** An equality that looks like a key but is none would have every pair of rows compared, which for large tables never ends. */
+function checkTaggedKeys(join: JoinPlan, node: Join, scope: Scope): void {
+  if (join.leftKeys.length > 0 || scope.context.settings.allow_dynamic_type_in_join_keys) return;
+  const sides = join.conditions.map((condition) => taggedSides(condition, join)).find(Boolean);
+  if (!sides) return;
+  const advice = 'Cast both to one type, as in json.path::String, or set allow_dynamic_type_in_join_keys = 1';
+  throw scope.error(
+    'ILLEGAL_COLUMN',
+    `A JOIN on ${sides[0].type.name} = ${sides[1].type.name} would compare every pair of rows. ${advice}`,
+    node,
+  );
+}
+
 /** A table that kept one row for each key would give wrong rows to a join of another kind, or by other keys. */
 function checkPreparedJoin(
   join: JoinPlan,
@@ -236,7 +249,8 @@ export async function planJoin(leftPlan: Plan, node: Join, scope: Scope, analyze
   const { environment } = scope.context;
   const { widened, within, after } = withSubqueriesOfSides(join, conditions, node, scope);
   const oriented = kind.type === 'right' && kind.strictness !== 'all' ? withSidesSwapped(widened) : widened;
-  const joined = within.reduce((result, condition) => withJoinCondition(result, condition, environment), oriented);
+  const joined = within.reduce((result, condition) => withWrittenCondition(result, condition, environment), oriented);
+  checkTaggedKeys(joined, node, scope);
   checkPreparedJoin(joined, kind, right.table, node, scope);
   if (takesOneRightRow(node, scope)) return withDistinctRightKeys(joined);
   if (node.strictness === 'asof') return withNearest(joined, environment);

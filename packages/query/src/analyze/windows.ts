@@ -1,9 +1,16 @@
 // Calls with OVER: their windows and frames, and the operators that compute them.
 import { MergeTreeError, notSupported } from '@mt/bytes';
-import { type DataType, isNumber, unwrapType } from '@mt/columns';
+import { type DataType, isFloatingPoint, isNumber, types, unwrapType } from '@mt/columns';
 import type { Call, FrameBound, Expression as Syntax, Window } from '@mt/sql';
-import { convert } from '../expression/build.js';
-import { type Constant, compound, type Expression, input, type WindowCall } from '../expression/expression.js';
+import { convert, makeCall } from '../expression/build.js';
+import {
+  type Constant,
+  compound,
+  constant,
+  type Expression,
+  input,
+  type WindowCall,
+} from '../expression/expression.js';
 import { childrenOf, mapChildren } from '../expression/walk.js';
 import { type SortKey, sortKeysOfWindow } from '../plan/plan.js';
 import type { FrameEdge, WindowFrame } from '../window/frames.js';
@@ -91,6 +98,14 @@ export function rebindWindowCall(call: WindowCall, args: readonly Expression[], 
   return compound({ ...call, type: bound.type, args: [...bound.args, ...args.slice(call.argumentCount)] });
 }
 
+/** Partitions are found both by sorting and by hashing, which must agree: so -0 becomes 0, and every NaN the same one. */
+function partitionKeyOf(key: Expression, { context: { environment } }: Scope): Expression {
+  if (!isFloatingPoint(unwrapType(key.type))) return key;
+  const call = (name: string, ...args: Expression[]): Expression => makeCall(name, args, environment);
+  const number = call('plus', key, constant(0, types.Float64));
+  return call('if', call('isNaN', number), constant(Number.NaN, types.Float64), number);
+}
+
 export function windowCall(
   { name, over }: Pick<Call, 'name' | 'over'>,
   given: readonly Expression[],
@@ -99,7 +114,7 @@ export function windowCall(
   reader: WindowReader,
 ): WindowCall {
   const window = resolveWindow(over as string | Window, scope);
-  const partitionKeys = window.partitionBy.flatMap(reader.expressions);
+  const partitionKeys = window.partitionBy.flatMap(reader.expressions).map((key) => partitionKeyOf(key, scope));
   const orderings = window.orderBy.flatMap(({ expression, descending, nulls, collation, fill }) => {
     if (collation !== undefined || fill) throw notSupported(`${fill ? 'WITH FILL' : 'COLLATE'} in a window`);
     return reader.expressions(expression).map((key) => ({ key, descending, nullsFirst: nulls === 'first' }));

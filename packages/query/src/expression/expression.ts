@@ -1,7 +1,16 @@
 // A typed expression is plain data, so it crosses threads. Functions are named, and bound again where they run.
 // Each node has a `key`, its canonical text: two nodes with the same key give the same values.
 import { MergeTreeError, withProperties } from '@mt/bytes';
-import { type Block, type Column, type DataType, type Field, quotedFormatter, type Value } from '@mt/columns';
+import {
+  type Block,
+  type Column,
+  containsType,
+  type DataType,
+  type Field,
+  isSemiStructured,
+  quotedFormatter,
+  type Value,
+} from '@mt/columns';
 import { quoteName, type Setting } from '@mt/sql';
 
 import type { WindowFrame } from '../window/frames.js';
@@ -158,7 +167,9 @@ export function input({ name, type }: Field): Input {
 }
 
 export function constant(value: Value, type: DataType): Constant {
-  return { kind: 'constant', value, type, key: `${quotedFormatter(type, 'UTC')(value)}::${type.name}` };
+  // The text of a Variant, a Dynamic or a JSON does not tell the types within it, but its bytes do.
+  const bytes = containsType(type, isSemiStructured) ? `<${value}>` : '';
+  return { kind: 'constant', value, type, key: `${quotedFormatter(type, 'UTC')(value)}::${type.name}${bytes}` };
 }
 
 export function parameter({ name, type }: Field): Parameter {

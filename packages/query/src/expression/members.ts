@@ -13,6 +13,7 @@ import {
   flatten,
   inArena,
   isNullable,
+  isNumber,
   isTagged,
   lowCardinalityType,
   nullableType,
@@ -22,9 +23,10 @@ import {
   types,
   unwrapType,
   type Value,
+  type VariantType,
   withoutLowCardinality,
 } from '@mt/columns';
-import { untagValue } from '@mt/columns/internal';
+import { tagValue, untagValue } from '@mt/columns/internal';
 import type { Environment } from '../environment.js';
 import { fold, foldAtAnyCost, makeCall } from './build.js';
 import { type Constant, compound, type Expression, type Membership } from './expression.js';
@@ -46,9 +48,30 @@ function holdsNull(value: Value, type: DataType): boolean {
   return value === null || (type.kind === 'Tuple' && (value as Value[]).includes(null));
 }
 
+function needsOneType({ name }: DataType): MergeTreeError {
+  return new MergeTreeError(
+    'ILLEGAL_TYPE_OF_ARGUMENT',
+    `IN cannot compare values of ${name} with others: cast them to one type`,
+  );
+}
+
+/** A number is a member under each numeric type of the Variant that holds it, and another value under its own type. */
+function variantMembers(from: DataType, type: VariantType, timeZone: string): ((value: Value) => Value[]) | undefined {
+  const converters = type.variants
+    .filter((variant) => variant.name === from.name || (isNumber(variant) && isNumber(from)))
+    .map((variant) => ({ variant, convert: exactConverter(from, variant, timeZone) }));
+  if (converters.length === 0) return undefined;
+  return (given) =>
+    converters.flatMap(({ variant, convert }) => {
+      const value = convert(given);
+      return value === undefined ? [] : [tagValue(type, { type: variant, value })];
+    });
+}
+
 /** A member with no equal in the type can match nothing, and is dropped. */
 function convertMembers(members: readonly Typed[], type: DataType, { environment, matchesNull }: SetRules): Value[] {
   const converters = new Map<DataType, ReturnType<typeof exactConverter>>();
+  const taggers = new Map<DataType, ReturnType<typeof variantMembers>>();
   const plain = unwrapType(type);
   return members.flatMap((member) => {
     const from = unwrapType(member.type);
@@ -60,6 +83,12 @@ function convertMembers(members: readonly Typed[], type: DataType, { environment
       (from.kind !== 'Tuple' || from.elements.length !== plain.elements.length)
     ) {
       throw new MergeTreeError('INCORRECT_ELEMENT_OF_SET', `A member of type ${from.name} cannot match ${plain.name}`);
+    }
+    if (isTagged(from) && !isTagged(plain)) throw needsOneType(from);
+    if (plain.kind === 'Variant' && member.value !== null) {
+      if (!taggers.has(from)) taggers.set(from, variantMembers(from, plain, environment.context.timeZone));
+      const tag = taggers.get(from);
+      if (tag) return tag(member.value);
     }
     const convert = converters.get(member.type) ?? exactConverter(member.type, type, environment.context.timeZone);
     converters.set(member.type, convert);
@@ -179,6 +208,8 @@ export function inRows(
   ) {
     return membership(operand, column, setKey, negated, rules);
   }
+  // Here ClickHouse converts the Variant, so that '5' is among numbers, while in a list it is not.
+  if (operand.type.kind === 'Variant' && isNumber(unwrapType(type))) throw needsOneType(operand.type);
   const values = convertMembers(
     columnValues(column, type).map((value) => ({ value, type })),
     operand.type,

@@ -3,7 +3,7 @@ import { alterDefinition, displayName, ROW_EXISTS, requireStatisticsAllowed, typ
 import { type AlterCommand, literal } from '@mt/sql';
 import type { Design } from '../definition/design.js';
 import type { StoredTable } from '../stored/stored-table.js';
-import { mutationOf } from './mutation.js';
+import { losesTypesAsText, mutationOf } from './mutation.js';
 import { compileMutation } from './mutation-steps.js';
 
 function checkStatisticsCommand(command: AlterCommand, { schema }: Design, context: TableContext): void {
@@ -27,7 +27,7 @@ async function runMutation(
   for (const command of commands) checkStatisticsCommand(command, design, context);
   const mutation = await mutationOf(commands, design, name, context);
   // Whoever takes up a scheduled mutation has only its text, and would read that under the default settings.
-  const waits = context.hasDefaultMeaning ? wait : true;
+  const waits = context.hasDefaultMeaning && !losesTypesAsText(commands) ? wait : true;
   // It may be called after the statement has ended, so it does not go by the statement's limits.
   const recompile = () => compileMutation(commands, table.design, name, context.pastCancelling());
   const { signal, memoryLimitBytes } = context;

@@ -1,5 +1,5 @@
 import { encodeLatin1 } from '@mt/bytes';
-import { isStringLike, parseType, textFormatter, unwrapType } from '@mt/columns';
+import { containsType, isSemiStructured, isStringLike, parseType, textFormatter, unwrapType } from '@mt/columns';
 import { findSyntax, mapSyntax, type QualifiedName, qualifyTables, type TableContext } from '@mt/database';
 import { type AlterCommand, call, type Expression, formatAlterCommand, literal } from '@mt/sql';
 import type { Mutation } from '@mt/table';
@@ -13,6 +13,15 @@ function parameterAsCast(name: string, typeName: string, context: TableContext):
   const isText = value instanceof Uint8Array && isStringLike(unwrapType(type));
   const text = value === null || isText ? value : encodeLatin1(textFormatter(type, context.timeZone)(value));
   return call('CAST', literal(text as Uint8Array | null), literal(typeName));
+}
+
+/** The text of a Variant, a Dynamic or a JSON does not tell the types within it: 5 and '5' read the same. */
+export function losesTypesAsText(commands: readonly AlterCommand[]): boolean {
+  const parameters = findSyntax(
+    commands,
+    (node) => node.kind === 'parameter' && containsType(parseType(node.type), isSemiStructured),
+  );
+  return parameters.length > 0;
 }
 
 /** The command as it will mean the same in any session: with its parameters' values, its tables' databases and its partition's ID. */

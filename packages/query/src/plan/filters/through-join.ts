@@ -4,7 +4,7 @@ import { containsType, isFloatingPoint } from '@mt/columns';
 import type { Environment } from '../../environment.js';
 import type { Expression } from '../../expression/expression.js';
 import { canThrow, conjunctsOf, dependsOnChance, inputNames, substitute } from '../../expression/walk.js';
-import { asKeys, sideOf, withComparison } from '../join-conditions.js';
+import { givesKeys, sideOf, withComparison } from '../join-conditions.js';
 import { disjunctsOf, joinedBy, withoutRepeats } from '../logic.js';
 import { isPlainInnerJoin, type JoinPlan } from '../plan.js';
 import { withoutRejectedRows } from './outer-joins.js';
@@ -63,8 +63,9 @@ function absorb(
     if (canThrow(each) || dependsOnChance(each)) staying.push(each);
     else join = withComparison(join, each, environment);
   }
-  const keyed = join.leftKeys.length === 0 ? staying.filter((each) => asKeys(each, join, environment)) : [];
-  const tentativeKeys = join.leftKeys.length === 0 ? tentative.filter((each) => asKeys(each, join, environment)) : [];
+  const keyed = join.leftKeys.length === 0 ? staying.filter((each) => givesKeys(each, join, environment)) : [];
+  const tentativeKeys =
+    join.leftKeys.length === 0 ? tentative.filter((each) => givesKeys(each, join, environment)) : [];
   for (const each of [...keyed, ...tentativeKeys]) join = withComparison(join, each, environment);
   return {
     join,
