@@ -26,6 +26,7 @@ export type {
   TableContext,
   TableEngine,
   TableFunction,
+  WatchOptions,
 } from '@mt/database';
 // A plug-in that takes these from here loads no second copy of the database, on any thread.
 export {

@@ -114,7 +114,7 @@ export async function run(args: readonly string[], { open }: Application): Promi
     onBackgroundError: options.onError,
   });
   await using server = await serve(database, options);
-  if (!readonly) await database.startBackgroundWork();
+  if (!readonly) await database.startBackgroundWork({ userFiles: options.userFiles });
   const page = server.url.startsWith('http') ? `, with a query page at ${server.url}/play` : '';
   process.stdout.write(`Listening on ${server.urls.join(', ')}${page}\n`);
   await stopped;

@@ -2,7 +2,8 @@ import { lazyModule } from '@mt/bytes/internal';
 import type { Instance } from './context/instance.js';
 import type { Credentials, KnownUser } from './interfaces/rights.js';
 import { Activity } from './monitor/activity.js';
-import { Session, type SessionOptions } from './session.js';
+import { startIfRefreshable } from './refresh/lazy.js';
+import { fileAccessFor, Session, type SessionOptions } from './session.js';
 
 const accounts = lazyModule(() => import('./access/accounts.js'));
 
@@ -43,13 +44,17 @@ export class Database extends Session implements AsyncDisposable {
     return accounts('knownUsers')(this.#instance);
   }
 
-  /** Starts the merges, TTL and cleaning of every table, which otherwise wait until that table is written to. */
-  startBackgroundWork(): Promise<void> {
-    const { catalog, onBackgroundError } = this.#instance;
+  /**
+   * Starts the merges, TTL and cleaning of every table, which otherwise wait until that table is written to, and the
+   * schedule of every refreshable view. Those views reach the files that a session with these options would.
+   */
+  startBackgroundWork({ userFiles = null }: Pick<SessionOptions, 'userFiles'> = {}): Promise<void> {
+    const { catalog, host, onBackgroundError } = this.#instance;
+    const files = fileAccessFor(userFiles, host);
     return this.#activity.track(async () => {
       for (const entry of await catalog.tables()) {
         const started = entry.open().then((table) => table.startBackgroundWork?.());
-        await started.catch(onBackgroundError);
+        await started.then(() => startIfRefreshable(this.#instance, entry, files)).catch(onBackgroundError);
       }
     });
   }
@@ -60,6 +65,7 @@ export class Database extends Session implements AsyncDisposable {
       monitor.limitSilence(MAX_SILENCE_MS, "The database was closed, and the statement's input had stalled");
     this.#closing ??= this.#activity
       .close()
+      .then(() => this.#instance.refreshers?.close())
       .then(() => this.#instance.catalog.close())
       .finally(this.#unlock);
     return this.#closing;

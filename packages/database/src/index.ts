@@ -106,7 +106,7 @@ export { type CustomEngine, type CustomTable, simpleEngine } from './plugins/sim
 export { type ReadSplit, type SplitPlan, splitsRelation } from './plugins/splits-relation.js';
 export { type Surroundings, surroundingsOf } from './plugins/surroundings.js';
 export type { Result, RowOptions, Statistics } from './result/result.js';
-export type { InsertOptions, InsertOutcome, QueryOptions, Session, SessionOptions } from './session.js';
+export type { InsertOptions, InsertOutcome, QueryOptions, Session, SessionOptions, WatchOptions } from './session.js';
 export { QUERY_SETTINGS, type QuerySettingValues } from './settings/query-settings.js';
 export {
   changeSettings,

@@ -1,6 +1,7 @@
 import { MergeTreeError, withProperties, yieldIfDue } from '@mt/bytes';
 import { lazyModule } from '@mt/bytes/internal';
 import { parseExpression, type Statement, type TableName } from '@mt/sql';
+import type { Versioned } from '@mt/table';
 import type { Instance } from './context/instance.js';
 import { newSessionState, type SessionState } from './context/session-state.js';
 import { StatementContext } from './context/statement-context.js';
@@ -27,9 +28,14 @@ import { contextOfQuery } from './statements/select.js';
 import { withProfileExpanded } from './statements/session.js';
 import { isBuiltInDatabase } from './syntax/names.js';
 import { parseWithParameters } from './syntax/parsed.js';
+import { stoppable } from './watch/stoppable.js';
+import type { Watcher } from './watch/watcher.js';
 
 const writeFile = lazyModule(() => import('./files/write-file.js'))('writeFile');
 const insertGiven = lazyModule(() => import('./statements/insert-given.js'))('insertGiven');
+const watchView = lazyModule(() => import('./watch/watch-view.js'))('watchView');
+
+type OnRead = (source: Versioned<unknown>) => void;
 
 interface StatementOptions extends MonitorOptions {
   /** For this statement only, under ClickHouse's names. */
@@ -66,6 +72,11 @@ export interface QueryOptions extends StatementOptions {
   readonly database?: string;
 }
 
+export interface WatchOptions extends Omit<QueryOptions, 'input' | 'client' | 'tables'> {
+  /** Also runs the query after so long without a commit: for files, `now()`, or what another process writes. */
+  readonly pollMs?: number;
+}
+
 export interface InsertOptions extends StatementOptions {
   /** Says that the rows are text or bytes in this format. */
   readonly format?: string;
@@ -78,9 +89,13 @@ function parseTableName(text: string): TableName {
   return node.parts.length > 1 ? { database: node.parts[0], name: node.parts[1] } : { name: node.parts[0] };
 }
 
-function fileAccessFor(userFiles: SessionOptions['userFiles'], { files }: Host): FileAccess {
+export function fileAccessFor(userFiles: SessionOptions['userFiles'], { files }: Host): FileAccess {
   if (userFiles === undefined) return 'anywhere';
   return userFiles === null || !files ? 'nowhere' : { within: files.resolve(userFiles || '.', 'anywhere') };
+}
+
+function changedSettings(before: SettingValues, after: SettingValues): SettingValues {
+  return Object.fromEntries(Object.entries(after).filter(([name, value]) => value !== before[name]));
 }
 
 function reserveMemory(monitor: Monitor, { instance, memoryLimitBytes }: StatementContext): void {
@@ -130,6 +145,31 @@ export class Session {
     return this.#monitored(sql, options, (monitor) => this.#query(sql, options, monitor));
   }
 
+  /** A query's result now, and again after each commit that changes it. It ends when the database is closed. */
+  watch(sql: string, options: WatchOptions = {}): AsyncIterableIterator<Result> {
+    const instance = this.#instance;
+    const activity = this.#activity;
+    const run = (onRead: OnRead): Promise<StatementResult> =>
+      this.#monitored(sql, options, (monitor) => this.#query(sql, options, monitor, onRead));
+    let watcher: Watcher | undefined;
+    let isStopped = false;
+    const stop = (): void => {
+      isStopped = true;
+      watcher?.stop();
+    };
+    async function* results(): AsyncGenerator<Result, void> {
+      const { Watcher } = await activity.track(() => import('./watch/watcher.js'));
+      watcher = new Watcher({ ...options, instance, run });
+      const letGo = activity.onClosing(stop);
+      try {
+        if (!isStopped) yield* watcher.results();
+      } finally {
+        letGo();
+      }
+    }
+    return stoppable(results(), stop);
+  }
+
   /** Adds all the rows, durably, or none. They are objects or blocks, or with a `format` text or bytes. */
   insert(table: string, rows: Rows | Bytes, options: InsertOptions = {}): Promise<InsertOutcome> {
     return this.#monitored(`INSERT INTO ${table}`, options, async (monitor) => {
@@ -174,15 +214,18 @@ export class Session {
     const state = this.#state;
     const rights = await (names?.length ? account.rights({ isAll: false, names }, true) : account.rights(state.roles));
     const settings = changeSettings(QUERY_SETTINGS, this.#firstSettings, rights.settings);
-    const changed = Object.entries(settings).filter(
-      ([name, value]) => value !== (this.#givenSettings as SettingValues)[name],
-    );
-    if (changed.length > 0) state.settings = { ...state.settings, ...Object.fromEntries(changed) };
+    const changed = changedSettings(this.#givenSettings, settings);
+    if (Object.keys(changed).length > 0) state.settings = { ...state.settings, ...changed };
     this.#givenSettings = settings;
     return { rights, settings };
   }
 
-  async #context(text: string | undefined, options: QueryOptions, monitor: Monitor): Promise<StatementContext> {
+  async #context(
+    text: string | undefined,
+    options: QueryOptions,
+    monitor: Monitor,
+    onRead?: OnRead,
+  ): Promise<StatementContext> {
     const { settings = {}, params, input, tables, database } = options;
     const instance = this.#instance;
     const { account } = this.#state;
@@ -192,7 +235,7 @@ export class Session {
     monitor.user = login?.rights.user ?? monitor.user;
     const values = changeSettings(QUERY_SETTINGS, this.#state.settings, await withProfileExpanded(settings, instance));
     login?.rights.checkSettings(login.settings, values, false);
-    const snapshot = new StatementSnapshot(instance);
+    const snapshot = new StatementSnapshot(instance, onRead);
     monitor.onEnd(() => snapshot.release());
     const run = {
       snapshot,
@@ -216,10 +259,13 @@ export class Session {
     return context;
   }
 
-  async #query(sql: string, options: QueryOptions, monitor: Monitor): Promise<Result> {
+  /** With `onRead`, it is being watched. */
+  async #query(sql: string, options: QueryOptions, monitor: Monitor, onRead?: OnRead): Promise<StatementResult> {
     const parameters = { ...this.#state.parameters, ...options.params };
     const statement = parseWithParameters(sql, parameters);
-    const first = await this.#context(sql, options, monitor);
+    if (onRead && (statement.kind !== 'query' || statement.outfile))
+      throw new MergeTreeError('BAD_ARGUMENTS', 'Only a SELECT that gives its rows can be watched');
+    const first = await this.#context(sql, options, monitor, onRead);
     if (this.#instance.log.isReadonly) await this.#instance.userFunctions.load();
     const { database } = options;
     if (database !== undefined && !isBuiltInDatabase(database)) await this.#instance.catalog.database(database);
@@ -232,14 +278,24 @@ export class Session {
     reserveMemory(monitor, context);
     const formatName = options.client ? 'Native' : (statement.format ?? options.format ?? 'TabSeparated');
     const format = this.#instance.formats.forWriting(formatName);
-    const output = await runStatement(statement, format.name, context);
+    const watch = (query: string): AsyncIterableIterator<Result> =>
+      this.watch(query, {
+        database: context.database,
+        roles: options.roles,
+        settings: changedSettings(this.#state.settings, context.settings),
+        signal: monitor.signal,
+      });
+    const output =
+      statement.kind === 'watch'
+        ? await watchView(statement, watch)
+        : await runStatement(statement, format.name, context);
     const blocks: BlockStream = new BlockStream(output?.blocks ?? [], (rowCount, error) => {
       letGo();
       monitor.resultRows = rowCount;
       this.#end(monitor, error);
     });
     const letGo = this.#activity.hold(blocks);
-    await blocks.readAhead();
+    if (!output?.isLive) await blocks.readAhead();
     // A result that waits for its reader checks nothing, so it must be told.
     monitor.onCancel((reason) => void blocks.close(reason).catch(() => {}));
     return new StatementResult({ output, blocks, format, context, monitor });

@@ -85,6 +85,8 @@ export interface WriteRows {
    * Nothing else uses the buffers that it gives. It belongs to the function, so a writer that wraps another's `write` is never passed by.
    */
   inParallel?(blocks: AsyncIterable<Block>): AsyncIterable<Uint8Array>;
+  /** Gives the rows that it has held back to be written with later ones. */
+  flush?(): Uint8Array;
 }
 
 /** The methods are called in the order listed. Each gives bytes that are the caller's to keep. */

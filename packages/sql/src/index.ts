@@ -87,6 +87,7 @@ export type {
   TableSource,
   WithItem,
 } from './tree/query.js';
+export type { Period, Refresh } from './tree/refresh.js';
 export type {
   Alter,
   CheckTable,
@@ -115,4 +116,5 @@ export type {
   System,
   Update,
   Use,
+  Watch,
 } from './tree/statement.js';

@@ -35,6 +35,7 @@ const FOR_COMMAND: Partial<Record<AlterCommand['kind'], string>> = {
   resetSettings: 'ALTER SETTINGS',
   modifyComment: 'ALTER MODIFY COMMENT',
   modifyQuery: 'ALTER VIEW MODIFY QUERY',
+  modifyRefresh: 'ALTER VIEW MODIFY REFRESH',
   update: 'ALTER UPDATE',
   delete: 'ALTER DELETE',
   applyDeletedMask: 'ALTER DELETE',
@@ -276,7 +277,7 @@ class Authorizer {
   }
 
   #system({ command, table }: System): void {
-    const privilege = findPrivilege(`SYSTEM ${command}`)?.name ?? 'SYSTEM';
+    const privilege = findPrivilege(/ VIEWS?$/.test(command) ? 'SYSTEM VIEWS' : `SYSTEM ${command}`)?.name ?? 'SYSTEM';
     const path = table ? this.#path(table) : [];
     this.#rights.demand(privilege, leavesOn(privilege, path).length > 0 ? path : []);
   }

@@ -32,6 +32,7 @@ export class Catalog {
   readonly renames = new FollowedRenames(() => this.#owner());
   /** Goes up when a statement gives a table a name. */
   version = 0;
+  readonly #listeners = new Set<() => void>();
   readonly #mutex = new Mutex();
   #releaseMutex = (): void => {};
 
@@ -218,6 +219,11 @@ export class Catalog {
     for (const view of this.#materializedViews) if (!entries.has(view)) this.forget(view);
   }
 
+  /** Whether a table that was met has been neither dropped, replaced nor detached. */
+  holds(entry: TableEntry): boolean {
+    return this.#entries.get(keyOf(entry.name)) === entry;
+  }
+
   /** For a table that a statement has just given its name. */
   remember(entry: TableEntry): void {
     entry.namedAt = ++this.version;
@@ -291,7 +297,14 @@ export class Catalog {
       return outcome;
     } finally {
       this.#releaseMutex();
+      for (const listener of this.#listeners) listener();
     }
+  }
+
+  /** The listener is called after each `change`. Gives the function that stops that. */
+  onChange(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
   }
 
   /** Inside `change`: lets other changes run during a long wait, such as for a table's first rows. The names stay locked. */

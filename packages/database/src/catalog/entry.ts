@@ -1,5 +1,5 @@
 import { MergeTreeError, notSupported, withContext } from '@mt/bytes';
-import type { TableName } from '@mt/sql';
+import type { CreateView, Refresh, TableName } from '@mt/sql';
 import { parseStored } from '../directory/files.js';
 import { dataPathOf, innerTableName } from '../directory/layout.js';
 import type { OpenTable } from '../interfaces/table.js';
@@ -68,6 +68,10 @@ export class TableEntry {
     return DICTIONARY.test(this.text);
   }
 
+  get refresh(): Refresh | undefined {
+    return this.isMaterializedView ? (this.definition as CreateView).refresh : undefined;
+  }
+
   /** For a materialized view: the table that holds its rows. */
   get target(): QualifiedName | undefined {
     const { definition } = this;
@@ -78,7 +82,11 @@ export class TableEntry {
   /** For a materialized view: the table whose inserts feed it. */
   get source(): QualifiedName | undefined {
     const { definition } = this;
-    const table = definition.kind === 'createView' && definition.materialized && leftmostTable(definition.query);
+    const table =
+      definition.kind === 'createView' &&
+      definition.materialized &&
+      !definition.refresh &&
+      leftmostTable(definition.query);
     return table ? this.#beside(table) : undefined;
   }
 

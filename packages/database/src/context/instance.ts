@@ -24,6 +24,8 @@ export interface Instance extends CatalogOwner {
   readonly processes: Processes;
   readonly queryLog: QueryLog;
   readonly resolver: Resolver;
+  /** It is made, and its code loaded, when the first refreshable view is met. */
+  refreshers?: { close(): Promise<void> };
   /** Where the configuration was read from, if that was a file. */
   readonly configPath: string | undefined;
   readonly spillFolder: Folder | undefined;

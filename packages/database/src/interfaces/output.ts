@@ -4,6 +4,8 @@ import type { Block, Field } from '@mt/columns';
 export interface Output {
   readonly fields: readonly Field[];
   readonly blocks: AsyncIterable<Block> | Iterable<Block>;
+  /** Its blocks come as things happen, so none may be held back until there are more. */
+  readonly isLive?: boolean;
   /** Is asked once `blocks` has ended. */
   readonly trailer?: () => Trailer;
 }

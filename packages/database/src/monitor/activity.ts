@@ -4,6 +4,7 @@ import { MergeTreeError } from '@mt/bytes';
 export class Activity {
   readonly #statements = new Set<Promise<unknown>>();
   readonly #results = new Set<{ close(): Promise<void> }>();
+  readonly #onClosing = new Set<() => void>();
   #isClosed = false;
 
   async track<Result>(work: () => Promise<Result>): Promise<Result> {
@@ -23,9 +24,17 @@ export class Activity {
     return () => this.#results.delete(result);
   }
 
+  /** For work that would otherwise go on starting statements. Gives the function to call when it has ended. */
+  onClosing(stop: () => void): () => void {
+    if (this.#isClosed) stop();
+    this.#onClosing.add(stop);
+    return () => this.#onClosing.delete(stop);
+  }
+
   /** Lets the statements finish, and stops the results that are not read yet. */
   async close(): Promise<void> {
     this.#isClosed = true;
+    for (const stop of this.#onClosing) stop();
     await Promise.allSettled(this.#statements);
     await Promise.allSettled([...this.#results].map((result) => result.close()));
   }

@@ -44,17 +44,19 @@ export interface ReadSnapshot {
 export class StatementSnapshot implements ReadSnapshot {
   readonly #owner: Owner;
   readonly #tables = new Map<SnapshotSource, Promise<Listing>>();
+  readonly #onRead: ((source: Versioned<unknown>) => void) | undefined;
   #view: ReadView | undefined;
   #catalogVersion = Infinity;
 
-  constructor(owner: Owner) {
+  constructor(owner: Owner, onRead?: (source: Versioned<unknown>) => void) {
+    this.#onRead = onRead;
     this.#owner = owner;
   }
 
   begin(): ReadView {
     if (this.#view) return this.#view;
     this.#catalogVersion = this.#owner.catalog.version;
-    this.#view = this.#owner.log.openView();
+    this.#view = this.#owner.log.openView(this.#onRead);
     return this.#view;
   }
 

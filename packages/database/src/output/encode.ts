@@ -51,9 +51,13 @@ export async function* encodeChunks(
 ): AsyncGenerator<Uint8Array> {
   yield* unlessEmpty(writer.start());
   const slices = withOutlet(allSlices(output), outletOf(output.blocks));
-  if (writer.write.inParallel)
+  if (writer.write.inParallel && !output.isLive)
     for await (const bytes of writer.write.inParallel(slices)) yield* unlessEmpty(givesAway ? giveAway(bytes) : bytes);
-  else for await (const slice of slices) yield* unlessEmpty(writer.write(slice));
+  else
+    for await (const slice of slices) {
+      yield* unlessEmpty(writer.write(slice));
+      if (output.isLive) yield* unlessEmpty(writer.write.flush?.());
+    }
   const { totals, extremes, rowsBeforeLimit } = output.trailer?.() ?? {};
   yield* unlessEmpty(totals && writer.totals?.(totals));
   yield* unlessEmpty(extremes && writer.extremes?.(extremes));

@@ -9,6 +9,7 @@ import type { StatementContext } from '../context/statement-context.js';
 import type { TableColumn } from '../interfaces/column.js';
 import { StaleSnapshotError } from '../monitor/statement-snapshot.js';
 import { checkedSource } from '../plugins/checked.js';
+import { startIfRefreshable } from '../refresh/lazy.js';
 import { displayName, isBuiltInDatabase } from '../syntax/names.js';
 import { contextOfView } from '../views/definer.js';
 import { throughView } from '../views/view.js';
@@ -41,6 +42,7 @@ async function storedSource(tableName: TableName, context: StatementContext): Pr
   const entry = await context.entry(tableName);
   const path = await context.instance.catalog.pathToRows(entry);
   for (const each of path) snapshot?.requireNamedBefore(each);
+  if (path.length > 1) await startIfRefreshable(context.instance, entry, context.fileAccess);
   const holder = path[path.length - 1];
   const table = await holder.open();
   const { columns } = await entry.open();

@@ -37,6 +37,8 @@ export interface Result extends AsyncDisposable {
   readonly settings: SettingValues;
   /** How many rows have been read so far. */
   readonly rowCount: number;
+  /** Whether its rows come as things happen, as those of WATCH do, so that each should be passed on at once. */
+  readonly isLive: boolean;
   /** An object for each row. */
   rows<Row = Record<string, unknown>>(options?: RowOptions): Promise<Row[]>;
   /** Once the rows are read: the row of WITH TOTALS, and the two of the setting `extremes`. */
@@ -101,6 +103,10 @@ export class StatementResult implements Result {
 
   get settings(): SettingValues {
     return this.#parts.context.settings;
+  }
+
+  get isLive(): boolean {
+    return this.#parts.output?.isLive ?? false;
   }
 
   get isRunning(): boolean {

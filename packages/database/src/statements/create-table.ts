@@ -11,6 +11,7 @@ import { blocksFromQuery } from '../input/from-query.js';
 import { insertBlocks } from '../insert/insert.js';
 import { insertedFields, openTarget } from '../insert/target.js';
 import { isEngineSetting } from '../plugins/engine-clause.js';
+import { startIfRefreshable } from '../refresh/lazy.js';
 import { QUERY_SETTINGS } from '../settings/query-settings.js';
 import { hasSetting } from '../settings/settings.js';
 import type { Definition } from '../syntax/definition.js';
@@ -95,7 +96,9 @@ async function attach(statement: CreateTable, context: StatementContext): Promis
         'INCORRECT_QUERY',
         `Use ATTACH ${statement.dictionary ? 'TABLE' : 'DICTIONARY'} for ${displayName(name)}`,
       );
-    return catalog.attach(name);
+    await catalog.attach(name);
+    const entry = await catalog.table(name);
+    return startIfRefreshable(context.instance, entry, context.fileAccess);
   }
   if (statement.as) throw notSupported('ATTACH … AS');
   await attachTable(context.instance, {

@@ -12,9 +12,11 @@ import { insertBlocks } from '../insert/insert.js';
 import { openTarget } from '../insert/target.js';
 import { blocksByName } from '../insert/views.js';
 import { refuseSecretNames } from '../plugins/secrets.js';
+import { checkReplaceable, demandOnTarget } from '../refresh/refresh-once.js';
+import { refreshersOf } from '../refresh/refreshers.js';
 import { displayName, type QualifiedName } from '../syntax/names.js';
 import { hasParameters, leftmostTable, qualifyTables } from '../syntax/stored-query.js';
-import { checkFeedable, checkTarget } from '../views/checks.js';
+import { checkQuery, checkTarget, storedRefresh } from '../views/checks.js';
 import { changeCatalog } from './catalog-change.js';
 import { findReplaced } from './create-table.js';
 import { prepareTable } from './prepare-table.js';
@@ -82,12 +84,24 @@ async function withInnerTable(
   );
   const { uuid: databaseUuid, engine } = await context.instance.catalog.database(name.database);
   const [uuid, innerUuid] = databaseUuid || engine === 'Atomic' ? [crypto.randomUUID(), crypto.randomUUID()] : [];
+  const isReplaced = view.refresh?.append === false;
   async function fill(entry: TableEntry): Promise<void> {
+    if (isReplaced) await checkReplaceable(entry);
     const target = { ...(await openTarget(entry, context)), feedsViews: false };
     if (view.populate) await insertBlocks(target, blocksByName(plan, target.columns, context), context);
   }
   return [
-    { name, uuid, definition: { ...view, columns: inner.columns, storage: inner.storage, innerUuid, populate: false } },
+    {
+      name,
+      uuid,
+      definition: {
+        ...view,
+        columns: inner.columns,
+        storage: inner.storage,
+        innerUuid: isReplaced ? undefined : innerUuid,
+        populate: false,
+      },
+    },
     { name: innerTableName(name, uuid), uuid: innerUuid, definition: inner, fill },
   ];
 }
@@ -96,16 +110,26 @@ async function tablesFor(statement: CreateView, context: StatementContext): Prom
   const name = context.qualify(statement.table);
   const tableNames = (await context.instance.catalog.tables(context.database)).map((entry) => entry.name.name);
   const query = qualifyTables(statement.query, context.database, tableNames);
-  if (statement.materialized) checkFeedable(query);
+  if (statement.materialized) checkQuery({ ...statement, query });
   const planning = statement.populate ? context : context.withLookups('types');
   const plan = hasParameters(query) ? undefined : await planInSnapshot(query, planning);
   const to = statement.to && context.qualify(statement.to);
-  const view = { ...statement, query, to, columns: await viewColumns(statement, plan, context) };
+  const refresh = statement.refresh && storedRefresh(statement.refresh, context);
+  const view = {
+    ...statement,
+    query,
+    to,
+    refresh,
+    empty: undefined,
+    columns: await viewColumns(statement, plan, context),
+  };
   if (plan && statement.materialized && !to) return withInnerTable(view, name, plan, context);
   if (plan && to) {
     if (displayName(to) === displayName(name))
       throw new MergeTreeError('BAD_ARGUMENTS', `The materialized view ${displayName(name)} cannot be its own target`);
     await checkTarget(to, plan, context);
+    if (refresh) demandOnTarget(to, refresh.append, context);
+    if (refresh && !refresh.append) await checkReplaceable(await context.entry(to));
   }
   return [{ name, definition: view }];
 }
@@ -127,7 +151,7 @@ export async function createView(given: CreateView, context: StatementContext): 
     await (await import('../access/accounts.js')).requireDefiner(context.instance, statement.definer);
   const { instance } = context;
   // An ALTER of the source checks the views that it feeds, and so must not miss this one.
-  const source = statement.materialized ? leftmostTable(statement.query) : undefined;
+  const source = statement.materialized && !statement.refresh ? leftmostTable(statement.query) : undefined;
   const names = [statement.table, ...(source ? [source] : [])].map((name) => context.qualify(name));
   await changeCatalog(names, context, async () => {
     const replaced = await findReplaced(statement, context);
@@ -136,6 +160,9 @@ export async function createView(given: CreateView, context: StatementContext): 
       tablesFor(withoutNameList(statement), statement.populate ? context.inStoredZone() : context),
     );
     await createTables(instance, tables, replaced);
+    if (!statement.refresh) return;
+    const view = await instance.catalog.table(tables[0].name);
+    await refreshersOf(instance).startNew(view, Boolean(statement.empty), context.fileAccess);
   });
   return undefined;
 }

@@ -127,7 +127,7 @@ export async function redefine(
 ): Promise<void> {
   const table = await entry.open();
   if (entry.definition.kind === 'createView') return store(entry, await alteredView(entry, commands, context), context);
-  const unfit = commands.find(({ kind }) => kind === 'modifyQuery');
+  const unfit = commands.find(({ kind }) => kind === 'modifyQuery' || kind === 'modifyRefresh');
   if (unfit) throw notSupported(`${formatAlterCommand(unfit)} on a table that is not a materialized view`);
   await inCatalog(entry, context, () => refuseColumnsOfViews(entry, commands, context));
   if (!table.alter) return alterDefinitionOnly(entry, table, commands, context);

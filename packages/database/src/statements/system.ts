@@ -3,6 +3,7 @@ import { clearHeapCaches } from '@mt/kernels/internal';
 import type { System } from '@mt/sql';
 import type { StatementContext } from '../context/statement-context.js';
 import type { BackgroundTask, OpenTable } from '../interfaces/table.js';
+import { commandViews } from '../refresh/commands.js';
 import { displayName, splitName } from '../syntax/names.js';
 import { needsSingleNode } from './single-node.js';
 
@@ -64,6 +65,7 @@ export async function system(statement: System, context: StatementContext): Prom
     if (statement.table && !command.includes('DATABASE')) await context.entry(statement.table);
     return;
   }
+  if (/ VIEWS?$/.test(command)) return commandViews(statement, context);
   if (command === 'RELOAD DICTIONARY' || command === 'RELOAD DICTIONARIES')
     return reloadDictionaries(statement, context);
   const task = verb === 'STOP' || verb === 'START' ? TASKS.get(words.join(' ')) : undefined;

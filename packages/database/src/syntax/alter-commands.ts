@@ -27,6 +27,7 @@ const CATEGORIES: Readonly<Record<AlterCommand['kind'], Category>> = {
   resetSettings: 'table',
   modifyComment: 'table',
   modifyQuery: 'table',
+  modifyRefresh: 'table',
   update: 'rows',
   delete: 'rows',
   clear: 'rows',

@@ -89,7 +89,7 @@ function alterSettings(
 
 function alterStorage(
   storage: Storage,
-  command: Exclude<TableCommand, { kind: 'modifyComment' | 'modifyQuery' }>,
+  command: Exclude<TableCommand, { kind: 'modifyComment' | 'modifyQuery' | 'modifyRefresh' }>,
 ): Storage {
   switch (command.kind) {
     case 'modifyOrderBy':
@@ -138,6 +138,8 @@ function alterOnce<Table extends Definition>(definition: Table, command: AlterCo
       return alterStatistics(definition, command);
     case 'modifyComment':
       return { ...definition, comment: command.comment || undefined };
+    case 'modifyRefresh':
+      return { ...definition, refresh: command.refresh };
     case 'modifyQuery':
       return { ...definition, query: command.query };
     case 'modifyOrderBy':

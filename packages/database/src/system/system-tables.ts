@@ -24,6 +24,7 @@ import { parts, partsColumns, projectionParts, projectionPartsColumns } from './
 import { processes } from './processes.js';
 import { queryLog } from './query-log.js';
 import { databases, detachedTables, type ListedTable, listTables, tablesOf } from './tables.js';
+import { viewRefreshes } from './view-refreshes.js';
 
 type AnyTable = OwnTable | SystemTable;
 
@@ -94,6 +95,7 @@ const OWN_TABLES: ReadonlyMap<string, OwnTable> = new Map<string, OwnTable>(
     merges,
     part_log: partLog,
     processes,
+    view_refreshes: viewRefreshes,
 
     disks,
     storage_policies: storagePolicies,

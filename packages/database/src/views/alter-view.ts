@@ -1,3 +1,4 @@
+import { notSupported } from '@mt/bytes';
 import { planQuery } from '@mt/query';
 import type { AlterCommand, CreateView } from '@mt/sql';
 import type { TableEntry } from '../catalog/entry.js';
@@ -9,13 +10,13 @@ import { isComment, refuseUnfit } from '../syntax/alter-commands.js';
 import { alterDefinition } from '../syntax/alter-definition.js';
 import { engineNameOf } from '../syntax/definition.js';
 import { qualifyTables } from '../syntax/stored-query.js';
-import { checkFeedable, checkTarget } from './checks.js';
+import { checkQuery, checkTarget, storedRefresh } from './checks.js';
 
 /** A view with TO has its query's columns. One with a table of its own keeps that table's. */
 async function withNewQuery(entry: TableEntry, view: CreateView, context: StatementContext): Promise<CreateView> {
   const tableNames = (await context.instance.catalog.tables(context.database)).map(({ name }) => name.name);
   const query = qualifyTables(view.query, context.database, tableNames);
-  checkFeedable(query);
+  checkQuery({ ...view, query });
   const plan = await planQuery(query, context);
   if (view.to) refuseSecretNames(plan.outputs, context.instance.plugins);
   if (view.to) return { ...view, query, columns: await normalizeColumns(columnsOfQuery(plan), context) };
@@ -33,8 +34,13 @@ export async function alteredView(
   refuseUnfit(
     engineNameOf(entry.definition),
     commands,
-    (command) => isComment(command) || (setsQuery(command) && entry.isMaterializedView),
+    (command) =>
+      isComment(command) ||
+      (setsQuery(command) && entry.isMaterializedView) ||
+      (command.kind === 'modifyRefresh' && entry.refresh !== undefined),
   );
-  const { definition } = alterDefinition(entry.definition as CreateView, commands);
+  const altered = alterDefinition(entry.definition as CreateView, commands).definition;
+  if (altered.refresh?.append !== entry.refresh?.append) throw notSupported('Adding or removing APPEND');
+  const definition = { ...altered, refresh: altered.refresh && storedRefresh(altered.refresh, context) };
   return commands.some(setsQuery) ? withNewQuery(entry, definition, context) : definition;
 }

@@ -2,8 +2,9 @@
 
 import { MergeTreeError, notSupported } from '@mt/bytes';
 import { convert, type QueryPlan } from '@mt/query';
-import type { Query } from '@mt/sql';
+import type { CreateView, Query, Refresh } from '@mt/sql';
 import type { StatementContext } from '../context/statement-context.js';
+import { refreshSettings } from '../refresh/schedule.js';
 import { displayName, type QualifiedName } from '../syntax/names.js';
 import { hasParameters } from '../syntax/stored-query.js';
 
@@ -26,8 +27,17 @@ export async function checkTarget(target: QualifiedName, plan: QueryPlan, contex
   }
 }
 
-export function checkFeedable(query: Query): void {
+export function storedRefresh(refresh: Refresh, context: StatementContext): Refresh {
+  refreshSettings(refresh);
+  return { ...refresh, dependencies: refresh.dependencies.map((name) => context.qualify(name)) };
+}
+
+export function checkQuery({ query, refresh }: CreateView): void {
   if (hasParameters(query)) throw notSupported('A parameter in a materialized view');
+  if (!refresh) checkFeedable(query);
+}
+
+function checkFeedable(query: Query): void {
   const refusal = (what: string): MergeTreeError =>
     new MergeTreeError(
       'QUERY_IS_NOT_SUPPORTED_IN_MATERIALIZED_VIEW',

@@ -51,6 +51,8 @@ export class OwnFileTable implements OpenTable {
   }
 
   async source(context: TableContext): Promise<TableSource> {
+    // A query that is watched then hears of the inserts.
+    context.snapshot?.stateOf(this.#files);
     const path = `${this.#files.folder.files.location}/${this.#name}`;
     const file: DataFile = {
       name: path,

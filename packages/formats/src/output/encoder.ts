@@ -62,7 +62,7 @@ export class RowSink<Result extends Encoded = Encoded> {
   /** A writer's `write`. */
   readonly write: FormatWriter['write'] & { readonly sink: RowSink<Result> } = Object.assign(
     (block: Block) => this.#writeAll(this.#batchesOf(block)),
-    { sink: this },
+    { sink: this, flush: () => this.flush() },
   );
 
   /** The rows that were held back. */

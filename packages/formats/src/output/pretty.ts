@@ -57,17 +57,23 @@ function prettyWriter(fields: readonly Field[], options: FormatOptions, style: T
   function titledTable(title: string, block: Block): string {
     return `\n${title}:\n${drawTable(columns, numberedRows(block, 0), style, settings)}`;
   }
+  function write(block: Block): Uint8Array {
+    const headEnd = Math.min(Math.max(headCount - rows.length, 0), block.rowCount);
+    const tailStart = Math.max(block.rowCount - (maxRows - headCount), headEnd);
+    for (const row of [...numberedRows(block, rowCount, 0, headEnd), ...numberedRows(block, rowCount, tailStart)])
+      rows.push(row);
+    rows.splice(headCount, rows.length - maxRows);
+    rowCount += block.rowCount;
+    return new Uint8Array();
+  }
+  function flush(): Uint8Array {
+    const table = takeRowsTable();
+    rowCount = 0;
+    return encodeUtf8(table);
+  }
   return {
     start: () => new Uint8Array(),
-    write(block) {
-      const headEnd = Math.min(Math.max(headCount - rows.length, 0), block.rowCount);
-      const tailStart = Math.max(block.rowCount - (maxRows - headCount), headEnd);
-      for (const row of [...numberedRows(block, rowCount, 0, headEnd), ...numberedRows(block, rowCount, tailStart)])
-        rows.push(row);
-      rows.splice(headCount, rows.length - maxRows);
-      rowCount += block.rowCount;
-      return new Uint8Array();
-    },
+    write: Object.assign(write, { flush }),
     totals: (block) => encodeUtf8(takeRowsTable() + titledTable('Totals', block)),
     extremes: (block) => encodeUtf8(takeRowsTable() + titledTable('Extremes', block)),
     finish: () => encodeUtf8(takeRowsTable()),

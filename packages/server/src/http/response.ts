@@ -121,9 +121,10 @@ export async function sendResult(result: Result, response: ServerResponse, deliv
   const { parameters, encoder } = delivery;
   const rest = chunksOf(result, parameters);
   const waits = isOn(parameters, 'wait_end_of_query') || isOn(parameters, 'http_wait_end_of_query');
-  const wantedBytes = waits ? MAX_BUFFERED_BYTES : BUFFERED_BYTES;
+  const wantedBytes = waits ? MAX_BUFFERED_BYTES : result.isLive ? 1 : BUFFERED_BYTES;
   const head = await takeAtLeast(rest, wantedBytes);
-  const compression = head.length > 0 ? compressionFor(response.req, parameters) : undefined;
+  // A compressor would hold a live result's rows back.
+  const compression = head.length > 0 && !result.isLive ? compressionFor(response.req, parameters) : undefined;
   const headers = headersOf(result, head.length);
   const whole = head.length < wantedBytes && !compression ? framed(head, encoder) : undefined;
   delivery.progress?.end();

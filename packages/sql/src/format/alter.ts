@@ -12,6 +12,7 @@ import { writeClause, writeNameWithArguments, writeSettings } from './expression
 import { type Layout, words } from './layout.js';
 import { writeQuery, writeTableName } from './query.js';
 import { backquote, quoteName, quoteString } from './quote.js';
+import { writeRefresh } from './refresh.js';
 
 const SELECTOR_KEYWORDS = { value: 'PARTITION', id: 'PARTITION ID', part: 'PART' };
 
@@ -121,6 +122,8 @@ export function writeAlterCommand(command: AlterCommand, layout: Layout): string
       return `RESET SETTING ${command.names.map(quoteName).join(', ')}`;
     case 'modifyComment':
       return words(head, quoteString(command.comment));
+    case 'modifyRefresh':
+      return layout.lines('MODIFY', writeRefresh(command.refresh, layout));
     case 'modifyQuery':
       return layout.lines(head, writeQuery(command.query, layout));
     case 'update':

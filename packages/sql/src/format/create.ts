@@ -4,6 +4,7 @@ import { writeNameWithArguments } from './expression.js';
 import { type Layout, words } from './layout.js';
 import { writeQuery, writeTableName, writeTableSource } from './query.js';
 import { quoteName, quoteString } from './quote.js';
+import { writeRefresh } from './refresh.js';
 
 const REPLACING_VERBS = { any: 'CREATE OR REPLACE', existing: 'REPLACE' };
 
@@ -37,15 +38,18 @@ export function writeCreateTable(statement: CreateTable, layout: Layout): string
 }
 
 export function writeCreateView(statement: CreateView, layout: Layout): string {
-  const { materialized, table, innerUuid, to, definer, security } = statement;
+  const { materialized, table, innerUuid, to, definer, security, refresh } = statement;
   return layout.lines(
     words(
-      writeHead(statement, materialized ? 'MATERIALIZED VIEW' : 'VIEW', writeTableName(table)),
+      layout.lines(
+        writeHead(statement, materialized ? 'MATERIALIZED VIEW' : 'VIEW', writeTableName(table)),
+        refresh && writeRefresh(refresh, layout),
+      ),
       innerUuid && `TO INNER UUID ${quoteString(innerUuid)}`,
       to && `TO ${writeTableName(to)}`,
     ),
     writeElements(statement, layout),
-    words(writeStorage(statement.storage, layout), statement.populate && 'POPULATE'),
+    words(writeStorage(statement.storage, layout), statement.populate && 'POPULATE', statement.empty && 'EMPTY'),
     words(definer && `DEFINER = ${quoteName(definer)}`, security && `SQL SECURITY ${security.toUpperCase()}`),
     writeComment(statement.comment),
     `AS ${writeQuery(statement.query, layout)}`,

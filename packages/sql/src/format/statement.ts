@@ -232,6 +232,13 @@ function writeBody(statement: Statement, layout: Layout): string {
       return writeSetRole(statement);
     case 'showAccess':
       return writeShowAccess(statement);
+    case 'watch':
+      return words(
+        'WATCH',
+        writeTableName(statement.table),
+        statement.events && 'EVENTS',
+        statement.limit !== undefined && `LIMIT ${statement.limit}`,
+      );
     case 'describe':
       return writeDescribe(statement, layout);
   }

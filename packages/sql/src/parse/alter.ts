@@ -14,6 +14,7 @@ import { parseExpression } from './expression.js';
 import { parseTableName } from './from.js';
 import { acceptInPartition, acceptPartitionCommand, parseRowFilter } from './partition.js';
 import { parseQuery } from './query.js';
+import { parseRefresh } from './refresh.js';
 import { parseSettings } from './settings.js';
 import { parseAssignments, parseSortingKey, parseTtlRules } from './storage.js';
 import { parseColumn, parseColumnBody, parseConstraint, parseIndex, parseProjection } from './table-elements.js';
@@ -44,7 +45,7 @@ export function parseAlter(cursor: Cursor): Alter {
 }
 
 function parseCommand(cursor: Cursor): AlterCommand {
-  if (/^(?:REFRESH|DEFINER|SQL)$/.test(cursor.peek(1).key) && !cursor.at('UPDATE')) {
+  if (/^(?:DEFINER|SQL)$/.test(cursor.peek(1).key) && !cursor.at('UPDATE')) {
     throw cursor.unsupported(`ALTER … ${cursor.peek().key} ${cursor.peek(1).key}`);
   }
   const command =
@@ -122,6 +123,7 @@ function acceptTableCommand(cursor: Cursor): TableCommand | undefined {
   if (cursor.accept('MODIFY SETTING')) return { kind: 'modifySettings', settings: parseSettings(cursor) };
   if (cursor.accept('RESET SETTING')) return { kind: 'resetSettings', names: parseSettingNames(cursor) };
   if (cursor.accept('MODIFY COMMENT')) return { kind: 'modifyComment', comment: cursor.string() };
+  if (cursor.accept('MODIFY REFRESH')) return { kind: 'modifyRefresh', refresh: parseRefresh(cursor) };
   if (cursor.accept('MODIFY QUERY')) return { kind: 'modifyQuery', query: parseQuery(cursor) };
   return undefined;
 }

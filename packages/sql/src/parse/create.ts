@@ -9,6 +9,7 @@ import { parseExpression } from './expression.js';
 import { parseTableName, parseTableSource } from './from.js';
 import { parseAccessName } from './grants.js';
 import { parseQuery } from './query.js';
+import { parseRefresh } from './refresh.js';
 import { parseStorage } from './storage.js';
 import { atQuery } from './subquery.js';
 import { NO_ELEMENTS, parseIndexBody, parseTableElements } from './table-elements.js';
@@ -26,12 +27,13 @@ export function parseCreate(cursor: Cursor): Statement {
   if (temporary) throw cursor.at('VIEW') ? cursor.unsupported('A temporary view') : cursor.error('TABLE');
   if (cursor.accept('DICTIONARY')) return parseDictionary(cursor, opening);
   const security = parseSecurity(cursor);
-  const view = cursor.acceptOne('view', 'materialized view');
+  // Any view can be watched, so a live one is a plain one.
+  const view = cursor.acceptOne('view', 'live view', 'materialized view');
   if (view) return parseView(cursor, opening, view === 'materialized view', security);
   if (!replace && cursor.accept('DATABASE')) return parseDatabase(cursor, opening.attach);
   if (cursor.accept('FUNCTION')) return parseFunction(cursor, replace !== undefined);
   if (verb === 'create' && cursor.accept('INDEX')) return parseCreateIndex(cursor);
-  if (/^(?:QUOTA|MASKING|NAMED|LIVE|WINDOW|UNIQUE|WORKLOAD|RESOURCE)$/.test(cursor.peek().key)) {
+  if (/^(?:QUOTA|MASKING|NAMED|WINDOW|UNIQUE|WORKLOAD|RESOURCE)$/.test(cursor.peek().key)) {
     throw cursor.unsupported(`${verb.toUpperCase()} ${cursor.peek().key}`);
   }
   throw cursor.error('TABLE, VIEW, MATERIALIZED VIEW, DATABASE, FUNCTION or INDEX');
@@ -117,18 +119,30 @@ function parseView(cursor: Cursor, opening: Opening, materialized: boolean, lead
   const ifNotExists = cursor.accept('IF NOT EXISTS');
   const table = parseTableName(cursor);
   const uuid = parseUuid(cursor);
-  if (cursor.at('REFRESH')) throw cursor.unsupported('A refreshable view');
+  if (cursor.at('WITH')) throw cursor.unsupported('WITH REFRESH or WITH TIMEOUT');
+  const refresh = materialized ? cursor.after('REFRESH', parseRefresh) : undefined;
   const innerUuid = materialized ? cursor.after('TO INNER UUID', () => cursor.string()) : undefined;
   const to = materialized ? cursor.after('TO', parseTableName) : undefined;
   const hasElements = cursor.at('(');
   const { primaryKey, ...elements } = hasElements ? parseTableElements(cursor) : NO_ELEMENTS;
   const storage = materialized ? parseStorage(cursor, primaryKey) : { ttl: [], settings: [] };
   const populate = materialized && cursor.accept('POPULATE');
-  // A materialized view starts empty unless it says POPULATE.
-  if (materialized && !populate) cursor.accept('EMPTY');
+  if (populate && refresh) throw cursor.invalid('A view with REFRESH fills itself, and takes no POPULATE');
+  // One that inserts feed starts empty unless it says POPULATE.
+  const empty = materialized && !populate && cursor.accept('EMPTY') && refresh !== undefined;
   const security = { ...leadingSecurity, ...parseSecurity(cursor) };
   const leadingComment = parseComment(cursor);
-  const head = { ...opening, materialized, ifNotExists, table, uuid, innerUuid, to };
+  const head = {
+    ...opening,
+    materialized,
+    ifNotExists,
+    table,
+    uuid,
+    innerUuid,
+    to,
+    ...(refresh && { refresh }),
+    ...(empty && { empty }),
+  };
   if (opening.attach && !hasElements && !cursor.at('AS')) {
     // With only a name, this brings back whatever was detached, as ATTACH TABLE does.
     return {

@@ -8,10 +8,12 @@ import { parseAlter } from './alter.js';
 import { parseCreate } from './create.js';
 import type { Cursor } from './cursor.js';
 import { parseDrop, parseRename } from './drop.js';
+import { parseTableName } from './from.js';
 import { acceptSetRole, parseCheckGrant, parseGrant } from './grants.js';
 import { atInsertAfterWith, parseInsert, parseInsertAfterWith } from './insert.js';
 import { parseCheck, parseDelete, parseKill, parseOptimize, parseSystem, parseUpdate } from './maintenance.js';
 import { parseQuery } from './query.js';
+import { parseCount } from './refresh.js';
 import { parseSettings } from './settings.js';
 import { parseDescribe, parseExists, parseShow } from './show.js';
 
@@ -45,8 +47,9 @@ const RULES: Readonly<Record<string, (cursor: Cursor) => Statement>> = {
   EXPLAIN: parseExplain,
   SET: (cursor) => acceptSetRole(cursor) ?? parseSet(cursor),
   USE: parseUse,
+  WATCH: parseWatch,
 };
-const REFUSED = /^(?:BACKUP|RESTORE|BEGIN|START|COMMIT|ROLLBACK|WATCH|UNDROP|MOVE|EXECUTE)$/;
+const REFUSED = /^(?:BACKUP|RESTORE|BEGIN|START|COMMIT|ROLLBACK|UNDROP|MOVE|EXECUTE)$/;
 
 function parseQueryStatement(cursor: Cursor): QueryStatement {
   return { kind: 'query', query: parseQuery(cursor) };
@@ -63,6 +66,12 @@ function parseUse(cursor: Cursor): Statement {
   cursor.expect('USE');
   if (cursor.atName(1)) cursor.accept('DATABASE');
   return { kind: 'use', database: cursor.name('a database name') };
+}
+
+function parseWatch(cursor: Cursor): Statement {
+  cursor.expect('WATCH');
+  const table = parseTableName(cursor);
+  return { kind: 'watch', table, events: cursor.accept('EVENTS'), limit: cursor.after('LIMIT', parseCount) };
 }
 
 function parseExplain(cursor: Cursor): Explain {

@@ -9,6 +9,7 @@ import type {
 } from './definition.js';
 import type { Call, Expression, Setting } from './expression.js';
 import type { Query, TableName } from './query.js';
+import type { Refresh } from './refresh.js';
 
 /** `PARTITION 202401`, `PARTITION ID '202401'`, `PARTITION ALL` or `PART 'all_1_1_0'`. */
 export type PartitionSelector =
@@ -81,6 +82,7 @@ export type TableCommand =
   | { readonly kind: 'modifySettings'; readonly settings: readonly Setting[] }
   | { readonly kind: 'resetSettings'; readonly names: readonly string[] }
   | { readonly kind: 'modifyComment'; readonly comment: string }
+  | { readonly kind: 'modifyRefresh'; readonly refresh: Refresh }
   | { readonly kind: 'modifyQuery'; readonly query: Query };
 
 export interface RowFilter {

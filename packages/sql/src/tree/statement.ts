@@ -3,6 +3,7 @@ import type { AlterCommand, PartitionSelector, RowFilter } from './alter.js';
 import type { Assignment, DictionaryClauses, Storage, TableElements } from './definition.js';
 import type { Call, Expression, Node, Setting } from './expression.js';
 import type { Query, TableName, TableSource } from './query.js';
+import type { Refresh } from './refresh.js';
 
 /** The clauses that many kinds of statement may have. */
 export interface StatementNode extends Node {
@@ -45,6 +46,7 @@ export type Statement =
   | ShowCreate
   | Describe
   | Exists
+  | Watch
   | (AccessStatement & StatementNode);
 
 export interface QueryStatement extends StatementNode {
@@ -96,6 +98,10 @@ export interface CreateView extends Creation, TableElements {
   readonly table: TableName;
   readonly replace?: 'any' | 'existing';
   readonly materialized: boolean;
+  /** Makes it one that runs its query by a schedule, and that no insert feeds. */
+  readonly refresh?: Refresh;
+  /** With `refresh`: it does not run until its first time is due. */
+  readonly empty?: boolean;
   readonly to?: TableName;
   readonly innerUuid?: string;
   readonly storage: Storage;
@@ -239,4 +245,13 @@ export interface Exists extends StatementNode {
   readonly object: ObjectKind;
   readonly temporary: boolean;
   readonly name: TableName;
+}
+
+export interface Watch extends StatementNode {
+  readonly kind: 'watch';
+  readonly table: TableName;
+  /** Gives only the number of each version. */
+  readonly events: boolean;
+  /** How many versions to give after the first. */
+  readonly limit?: number;
 }

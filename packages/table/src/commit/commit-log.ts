@@ -59,6 +59,7 @@ export class CommitLog {
   readonly #random: () => number;
   readonly #failedCleanUps = new Set<() => Promise<unknown>>();
   readonly #openViews = new Set<ReadView>();
+  readonly #listeners = new Set<(source: Versioned<unknown>) => void>();
   #namesMade = 0;
   #queue: Promise<unknown> = Promise.resolve();
   /** Takes back a failed commit, or makes the writes of one that succeeded. While it fails too, nothing else may commit. */
@@ -99,14 +100,21 @@ export class CommitLog {
     return this.#inTurn(() => this.#commit(changes));
   }
 
-  /** A view of this moment, for reading several tables as one. Release it when done. */
-  openView(): ReadView {
-    return new ReadView(this.#openViews);
+  /** A view of this moment, for reading several tables as one. Release it when done. `onRead` hears what is read through it. */
+  openView(onRead?: (source: Versioned<unknown>) => void): ReadView {
+    return new ReadView(this.#openViews, onRead);
   }
 
   /** Call it just before a change is shown to readers, so that the open views keep what they saw. */
   preserve(source: Versioned<unknown>): void {
     for (const view of this.#openViews) view.preserve(source);
+    for (const listener of this.#listeners) listener(source);
+  }
+
+  /** The listener is called just before each change is shown. Gives the function that stops that. */
+  onChange(listener: (source: Versioned<unknown>) => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
   }
 
   /** Removes something that is no longer needed. If that fails, it throws, and `retryCleanUps` runs it again. */

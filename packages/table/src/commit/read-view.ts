@@ -13,9 +13,11 @@ export class ReadView {
   readonly #openViews: Set<ReadView>;
   readonly #states = new Map<Versioned<unknown>, unknown>();
   readonly #wanted = new Set<Versioned<unknown>>();
+  readonly #onRead: ((source: Versioned<unknown>) => void) | undefined;
 
   /** @internal */
-  constructor(openViews: Set<ReadView>) {
+  constructor(openViews: Set<ReadView>, onRead?: (source: Versioned<unknown>) => void) {
+    this.#onRead = onRead;
     this.#openViews = openViews.add(this);
   }
 
@@ -23,6 +25,7 @@ export class ReadView {
   stateOf<State>(source: Versioned<State>): State {
     this.preserve(source);
     this.#wanted.add(source);
+    this.#onRead?.(source);
     return this.#states.get(source) as State;
   }
 
