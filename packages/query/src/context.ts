@@ -45,6 +45,8 @@ export interface UnionMember {
   readonly names?: ReadonlyMap<string, string>;
   /** SAMPLE does not apply to it. */
   readonly isWhole?: boolean;
+  /** Using a column that the table lacks is an error, where it would give defaults. */
+  readonly needsColumns?: boolean;
 }
 
 /** Makes a call from the arguments that follow the name of its table. */

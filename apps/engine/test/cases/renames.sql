@@ -17,6 +17,9 @@ SELECT k, x FROM tg ORDER BY k;
 SELECT v FROM mv;
 -- differs: ClickHouse fails with NOT_FOUND_COLUMN_IN_BLOCK
 --! THERE_IS_NO_COLUMN (8): v
+SELECT * FROM mv;
+-- differs: the same
+--! THERE_IS_NO_COLUMN (8): v
 
 -- case: A column that takes the old name takes the view's values, and a dropped one takes none.
 CREATE TABLE s (k UInt8, v UInt8) ORDER BY k;

@@ -12,7 +12,7 @@ import { selectAllFrom } from '../syntax/stored-query.js';
 /** Reads a materialized view: the rows of its target, under the view's own columns. */
 export function throughView(fields: readonly Field[], source: TableSource): TableSource {
   if (source.kind === 'view') return { ...source, fields };
-  const byName = { kind: 'union', columns: fields, members: [{ source }] } as const;
+  const byName = { kind: 'union', columns: fields, members: [{ source, needsColumns: true }] } as const;
   if (source.kind !== 'relation') return byName;
   const { relation } = source;
   const shown = fields.flatMap(({ name, type }) =>

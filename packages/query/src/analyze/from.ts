@@ -1,6 +1,6 @@
 // Plans one table, table function or subquery after FROM or JOIN.
 
-import { notSupported, withProperties } from '@mt/bytes';
+import { MergeTreeError, notSupported, withProperties } from '@mt/bytes';
 import { defaultValue } from '@mt/columns';
 import type { TableExpression } from '@mt/sql';
 import type { RestrictedSource, TableSource } from '../context.js';
@@ -73,7 +73,7 @@ async function planUnion(
   const { environment } = scope.context;
   const inputs: Plan[] = [];
   const denials = new Map<string, Error>();
-  for (const { source, constants = {}, names, isWhole } of members) {
+  for (const { source, constants = {}, names, isWhole, needsColumns } of members) {
     const final = node.final && mayMergeRows(source);
     const member = await planSource(source, { ...node, final, sample: isWhole ? undefined : node.sample }, scope);
     const columnOf = (name: string): ScopeColumn | undefined =>
@@ -83,6 +83,8 @@ async function planUnion(
       const used = alias && !found(name) ? inputNames([alias]) : [name];
       const denial = used.map((each) => columnOf(each)?.denial).find(Boolean);
       if (denial) denials.set(name, denial);
+      else if (needsColumns && !used.every(found))
+        denials.set(name, new MergeTreeError('THERE_IS_NO_COLUMN', `The view's table has no column ${name}`));
     }
     const stored = new Map(
       columns.map(({ name, type }) => {
