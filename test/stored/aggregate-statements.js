@@ -34,10 +34,10 @@ const SKETCHES = [
   ['quantileTimingWeighted', '', 'millis, 2'],
 ];
 
-function directoryOf(calls) {
+function directoryOf(calls, shown = (call) => call) {
   const states = calls.map(([name, parameters, args], place) => `${name}State${parameters}(${args}) AS s${place}`);
   const select = (first) => `SELECT g, ${states} FROM ${rows(first, 1200)} GROUP BY g`;
-  const merged = `SELECT ${calls.map(([name, parameters], place) => `${name}Merge${parameters}(s${place})`)} FROM states GROUP BY g ORDER BY g`;
+  const merged = `SELECT ${calls.map(([name, parameters], place) => shown(`${name}Merge${parameters}(s${place})`))} FROM states GROUP BY g ORDER BY g`;
   const history = [`CREATE TABLE states ENGINE = AggregatingMergeTree ORDER BY g AS ${select(0)}`];
   return {
     HISTORY: history,
@@ -49,8 +49,12 @@ function directoryOf(calls) {
 export const AGGREGATE_DIRECTORIES = {
   'exact-states': directoryOf(SHARED),
   sketches: directoryOf([...SHARED, ...SKETCHES]),
-  'dd-sketches': directoryOf([
-    ['quantileDD', '(0.01, 0.9)', 'millis'],
-    ['quantilesDD', '(0.2, 0, 0.5)', 'millis - 500'],
-  ]),
+  'dd-sketches': directoryOf(
+    [
+      ['quantileDD', '(0.01, 0.9)', 'millis'],
+      ['quantilesDD', '(0.2, 0, 0.5)', 'millis - 500'],
+    ],
+    // The last digit depends on the platform's `exp`.
+    (call) => `arrayMap(x -> round(x, 6), arrayFlatten([${call}]))`,
+  ),
 };

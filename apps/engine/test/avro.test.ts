@@ -18,7 +18,7 @@ afterAll(async () => {
   await database.close();
 });
 
-const ours = async (sql) => (await database.query(sql)).text();
+const ours = async (sql) => (await (await database.query(sql)).text()).trimEnd();
 const fileOf = (name) => `file('${join(folder, name)}', Avro, $$${STRUCTURE}$$)`;
 const write = (name, codec) =>
   `INSERT INTO FUNCTION ${fileOf(name)} SETTINGS output_format_avro_codec = '${codec}' ${ROWS}`;
@@ -26,7 +26,7 @@ const write = (name, codec) =>
 test.each(['null', 'snappy', 'zstd', 'deflate'])('reads what ClickHouse wrote with the codec %s', async (codec) => {
   await clickhouse.text(write(codec, codec));
   expect(await ours(`SELECT * FROM ${fileOf(codec)}`)).toBe(await clickhouse.text(`SELECT * FROM ${fileOf(codec)}`));
-  expect(await ours(`SELECT count(c), max(d) FROM file('${join(folder, codec)}')`)).toBe('2999\t1978-03-19\n');
+  expect(await ours(`SELECT count(c), max(d) FROM file('${join(folder, codec)}')`)).toBe('2999\t1978-03-19');
 });
 
 test.each(['null', 'snappy', 'zstd'])('ClickHouse reads what was written with the codec %s', async (codec) => {

@@ -99,9 +99,7 @@ export class FunctionCatalog {
     const found = this.find(name);
     if (found) return found;
     const known = [this.#listed, this.#others, ...this.#fetched.values()].flatMap(({ byName }) => [...byName.keys()]);
-    const hint = this.mayLoad(name)
-      ? '. If it is a rare one, await load(name) first'
-      : spellingHint(name, [...known, ...otherNames]);
+    const hint = spellingHint(name, [...known, ...otherNames]);
     throw new MergeTreeError('UNKNOWN_FUNCTION', `Unknown function ${name}${hint}`);
   }
 

@@ -42,3 +42,6 @@ SELECT * FROM format(JSONEachRow, 'a Date, b Nullable(UInt8)', '{"a":"","b":""}'
 SELECT * FROM format(TSV, 'a DateTime', '03/04/2024 10:00:00') SETTINGS date_time_input_format = 'best_effort_us';
 --: a DateTime
 --> 2024-03-04 10:00:00
+SELECT * FROM format(CustomSeparatedWithNames, 'a UInt8, b UInt8', 'a\tb\r1\t2\r');
+-- differs: ClickHouse takes it all for a header
+--! CANNOT_PARSE_INPUT_ASSERTION_FAILED (27)

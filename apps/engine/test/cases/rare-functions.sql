@@ -84,3 +84,17 @@ SELECT arrayJoin(d), arrayJoin(arrayConcat(d, [])) FROM (SELECT [1, 2] AS d) ORD
 --> 1 | 2
 --> 2 | 1
 --> 2 | 2
+
+-- case: workers load what a key or a query needs
+CREATE TABLE t (k UInt32, s String) ENGINE = MergeTree ORDER BY hilbertEncode(k, 3);
+INSERT INTO t SELECT number, toString(number) FROM numbers(400000) SETTINGS min_insert_block_size_rows = 200000;
+SELECT sum(ngramSimHash(s)) FROM t;
+--: sum(ngramSimHash(s)) UInt64
+--> 608867183259236
+DROP TABLE t;
+
+-- case: a key is not shown
+CREATE TABLE t (s String, e String DEFAULT encrypt('aes-128-ecb', s, '0123456789abcdef')) ENGINE = Memory;
+SELECT create_table_query LIKE '%0123456789abcdef%' AS shown FROM system.tables WHERE name = 't';
+--: shown UInt8
+--> 0

@@ -8,6 +8,8 @@ import { type Assignment, leadingTokens, outlineOf, type Range, type WrittenCall
 /** ClickHouse's engines and functions for other databases have the password fifth. */
 const OTHER_DATABASES = new Set(['mysql', 'postgresql', 'mongodb', 'remote', 'remotesecure']);
 const PASSWORD_PLACE = 4;
+/** These take a key third. */
+const KEYED_FUNCTIONS = /^(hmac|(try|aes_)?(en|de)crypt(_mysql)?)$/i;
 export const SECRET_NAME: RegExp = /password|secret|token|credential|(^|_)key$/i;
 const STRINGS = new RegExp(STRING, 'gs');
 /** What lies beyond is the rows of an INSERT. */
@@ -40,6 +42,7 @@ function ruleFor({ name, role }: Omit<WrittenCall, 'args'>, owners: SecretOwners
   const owner = role === 'engine' ? owners.findEngine(name) : owners.findTableFunction(name);
   if (owner) return owner.secretArguments ?? everyString;
   if (OTHER_DATABASES.has(name.toLowerCase())) return [PASSWORD_PLACE];
+  if (KEYED_FUNCTIONS.test(name)) return [2];
   if (role === 'engine') return name === 'Distributed' ? undefined : everyArgument;
   return role === 'table' ? unnamedStrings : undefined;
 }

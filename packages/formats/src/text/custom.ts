@@ -114,6 +114,8 @@ async function* rewritten(
       const { fields, end } = splitRow(text, expect(opening + before, at), between, after || gap, rule);
       if (!isLast && (end ?? Infinity) >= limit) break;
       if (end === undefined && after.trim() !== '') expect(after, text.length);
+      // Lines that end in a carriage return alone would all be taken for a header.
+      if (end === undefined && rowCount === 0 && after === '\n' && /\r./.test(text)) expect(after, text.length);
       lines.push(`${rule.line(fields)}\n`);
       at = end ?? text.length;
       rowCount++;
