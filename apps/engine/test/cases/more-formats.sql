@@ -45,3 +45,19 @@ SELECT * FROM format(TSV, 'a DateTime', '03/04/2024 10:00:00') SETTINGS date_tim
 SELECT * FROM format(CustomSeparatedWithNames, 'a UInt8, b UInt8', 'a\tb\r1\t2\r');
 -- differs: ClickHouse takes it all for a header
 --! CANNOT_PARSE_INPUT_ASSERTION_FAILED (27)
+
+-- case: grids of times
+SET allow_experimental_time_series_aggregate_functions = 1;
+CREATE VIEW samples AS SELECT toDateTime(p.1) AS t, toFloat64(p.2) AS v FROM (SELECT arrayJoin([(110, 1), (120, 1), (130, 3), (130, 2), (140, 4), (190, 5), (200, 2), (210, 8), (220, 12), (230, 13)]) AS p);
+SELECT arrayMap(a -> arrayMap(x -> round(x, 9), a), [timeSeriesRateToGrid(90, 240, 15, 45)(t, v), timeSeriesIncreaseToGrid(90, 240, 15, 45)(t, v), timeSeriesDeltaToGrid(90, 240, 15, 45)(t, v), timeSeriesInstantRateToGrid(90, 240, 15, 45)(t, v), timeSeriesInstantDeltaToGrid(90, 240, 15, 45)(t, v), timeSeriesDerivToGrid(90, 240, 15, 45)(t, v), timeSeriesPredictLinearToGrid(90, 240, 15, 45, 60)(t, v)]) AS r FROM samples;
+--: r Array(Array(Nullable(Float64)))
+--> [[NULL,NULL,0,0.066666667,0.1,0.055555556,NULL,NULL,0.222222222,0.4,0.366666667],[NULL,NULL,0,3,4.5,2.5,NULL,NULL,10,18,16.5],[NULL,NULL,0,3,4.5,2.5,NULL,NULL,3.75,10.5,16.5],[NULL,NULL,0,0.2,0.1,0.1,NULL,NULL,0.6,0.4,0.1],[NULL,NULL,0,2,1,1,NULL,NULL,6,4,1],[NULL,NULL,0,0.1,0.11,0.1,NULL,NULL,0.15,0.27,0.37],[NULL,NULL,1,9.166666667,11.6,12.5,NULL,NULL,15.5,28.35,40.2]]
+SELECT timeSeriesChangesToGrid(90, 240, 15, 45)(t, v), timeSeriesResetsToGrid(90, 240, 15, 45)(t, v), timeSeriesResampleToGridWithStaleness(90, 240, 15, 30)(t, v), timeSeriesGroupArray(t, v) FROM samples;
+--: timeSeriesChangesToGrid(90, 240, 15, 45)(t, v) Array(Nullable(Float64)) | timeSeriesResetsToGrid(90, 240, 15, 45)(t, v) Array(Nullable(Float64)) | timeSeriesResampleToGridWithStaleness(90, 240, 15, 30)(t, v) Array(Nullable(Float64)) | timeSeriesGroupArray(t, v) Array(Tuple(DateTime, Float64))
+--> [NULL,NULL,0,1,2,1,0,0,2,3,3] | [NULL,NULL,0,0,0,0,0,0,1,1,0] | [NULL,NULL,1,3,4,4,NULL,5,8,12,13] | [('1970-01-01 00:01:50',1),('1970-01-01 00:02:00',1),('1970-01-01 00:02:10',3),('1970-01-01 00:02:20',4),('1970-01-01 00:03:10',5),('1970-01-01 00:03:20',2),('1970-01-01 00:03:30',8),('1970-01-01 00:03:40',12),('1970-01-01 00:03:50',13)]
+SELECT timeSeriesRateToGrid(90, 120, 15, 45)(t, v) FROM samples WHERE 0;
+--: timeSeriesRateToGrid(90, 120, 15, 45)(t, v) Array(Nullable(Float64))
+--> [NULL,NULL,NULL]
+SELECT [110, 2024]::Array(DateTime) AS times;
+--: times Array(DateTime)
+--> ['1970-01-01 00:01:50','1970-01-01 00:33:44']

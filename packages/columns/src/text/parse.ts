@@ -88,6 +88,8 @@ function scalarReader(type: DataType, options: ParseOptions): QuotedReader {
     const quoted = cursor.match(QUOTED);
     if (quoted !== undefined) return parse(unquoteText(quoted));
     const bare = mayBeBare ? cursor.match(BARE) : undefined;
+    // Without quotes, a few digits can only be seconds.
+    if (type.kind === 'DateTime' && /^\d{1,4}$/.test(bare ?? '')) return Number(bare);
     return bare === undefined ? undefined : parse(bare);
   };
 }
