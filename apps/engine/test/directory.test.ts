@@ -136,20 +136,18 @@ test('a bad checksum names the part, the file and the offset, from a worker too'
 
 test('what we lack fails only the queries that touch it', async () => {
   const clickhouse = openClickHouse();
-  await clickhouse.text(`CREATE TABLE docs (id UInt8, doc JSON) ENGINE = MergeTree ORDER BY id`);
-  await clickhouse.text(`INSERT INTO docs VALUES (1, '{"a": 1}')`);
-  await clickhouse.text(
-    'CREATE TABLE keyed (id UInt8) ENGINE = MergeTree ORDER BY farmHash64(toString(id)) AS SELECT 7',
-  );
+  await clickhouse.text(`CREATE TABLE docs (id UInt8, doc QBit(Float32, 1)) ENGINE = MergeTree ORDER BY id`);
+  await clickhouse.text(`INSERT INTO docs VALUES (1, [1])`);
+  await clickhouse.text('CREATE TABLE keyed (id UInt8) ENGINE = MergeTree ORDER BY xxh3_128(toString(id)) AS SELECT 7');
   await clickhouse.text('CREATE TABLE random (id UInt8) ENGINE = EmbeddedRocksDB PRIMARY KEY id');
   clickhouse.close();
   const db = await open(clickhouse.directory);
   expect(
     await textOf(db, 'SELECT id, (SELECT id FROM keyed WHERE id = 7), (SELECT count() FROM system.parts) FROM docs'),
   ).toBe('1\t7\t2');
-  await expect(textOf(db, 'SELECT * FROM docs')).rejects.toThrow('JSON');
-  await expect(db.query('INSERT INTO docs (id) VALUES (2)')).rejects.toThrow('JSON');
-  await expect(db.query('INSERT INTO keyed VALUES (2)')).rejects.toThrow('farmHash64');
+  await expect(textOf(db, 'SELECT * FROM docs')).rejects.toThrow('QBit');
+  await expect(db.query('INSERT INTO docs (id) VALUES (2)')).rejects.toThrow('QBit');
+  await expect(db.query('INSERT INTO keyed VALUES (2)')).rejects.toThrow('xxh3_128');
   await expect(db.query('SELECT * FROM random')).rejects.toThrow('EmbeddedRocksDB');
   await db.close();
 });

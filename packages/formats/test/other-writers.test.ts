@@ -28,13 +28,13 @@ const parquet = (elements, data, options = {}) =>
 
 const leaf = (type, more) => ({ name: 'x', type, repetition_type: 'REQUIRED', ...more });
 
-test('a time of day is on the first day of 1970', async () => {
+test('a time of day is on the first day of 1970 from Parquet, and a Time64 from Arrow', async () => {
   const millis = parquet([leaf('INT32', { converted_type: 'TIME_MILLIS' })], [37_800_000]);
   const micros = parquet([leaf('INT64', { converted_type: 'TIME_MICROS' })], [37_800_000_000n]);
   const arrow = tableToIPC(tableFromArrays({ x: [37_800_000] }, { types: { x: timeMillisecond() } }), {});
   expect(await inferred('Parquet', millis)).toBe("('1970-01-01 10:30:00.000')");
   expect(await readValues('Parquet', micros, 'x DateTime')).toBe("('1970-01-01 10:30:00')");
-  expect(await inferred('ArrowStream', arrow)).toBe("('1970-01-01 10:30:00.000')");
+  expect(await inferred('ArrowStream', arrow)).toBe("('10:30:00.000')");
 });
 
 test('FLOAT16 is a Float32', async () => {

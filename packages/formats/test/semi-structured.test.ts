@@ -31,7 +31,8 @@ const namesOf = (test) => formats.formats.filter(test).map(({ name }) => name);
 
 const TEXT_FORMATS = namesOf(
   ({ name, writer }) =>
-    writer && !/^(Pretty(Compact|Space)?$|Vertical|RawBLOB|RowBinary|Native|Parquet|Arrow|Line)|Progress/.test(name),
+    writer &&
+    !/^(Pretty(Compact|Space)?$|Vertical|RawBLOB|RowBinary|Native|Parquet|Arrow|Avro|Line)|Progress/.test(name),
 );
 const AS_STRING = { output_format_binary_write_json_as_string: 1, input_format_binary_read_json_as_string: 1 };
 const FLATTENED = { output_format_native_use_flattened_dynamic_and_json_serialization: 1 };

@@ -14,7 +14,11 @@ import { type Expression, type LiteralValue, parseExpression } from '../../sql/s
 import { type Argument, type BoundFunction, builtInCatalog, type Lambda } from '../src/index.js';
 
 export const catalog = builtInCatalog();
-export const context = { timeZone: 'UTC', startTimeMs: Date.UTC(2024, 1, 29, 13, 45, 56, 789) };
+export const context = {
+  timeZone: 'UTC',
+  startTimeMs: Date.UTC(2024, 1, 29, 13, 45, 56, 789),
+  settings: { use_variant_as_common_type: false },
+};
 
 export interface Bound extends Argument {
   readonly root?: BoundFunction;

@@ -147,7 +147,7 @@ describe('errors', () => {
     ['SELECT 1; SELECT 2', 62, 'only one statement'],
     ['SELEC 1', 62, 'expected a statement'],
     ['CREATE TABLE t (a) ENGINE = Log', 62, 'a type for the column a'],
-    ['GRANT ALL ON t TO u', 48, 'GRANT is not supported'],
+    ['UNDROP TABLE t', 48, 'UNDROP is not supported'],
   ])('%s', (text, code, message) => {
     expect(() => parseStatement(text)).toThrow(
       expect.objectContaining({ code, message: expect.stringContaining(message) }),

@@ -30,7 +30,8 @@ export function openOn(disk, options) {
 
 const rowsOf = async (database, sql) => (await database.query(sql)).rows();
 const textOf = async (database, sql) => (await database.query(sql)).text();
-const OWN_TABLES = "FROM system.tables WHERE database != 'system' AND name NOT LIKE '.inner%'";
+const ALL_TABLES = "FROM system.tables WHERE database NOT IN ('system', 'information_schema', 'INFORMATION_SCHEMA')";
+const OWN_TABLES = `${ALL_TABLES} AND name NOT LIKE '.inner%'`;
 
 /** All that a user can see, as text. */
 export async function stateOf(database) {
@@ -66,10 +67,7 @@ export async function stateOn(disk, options) {
 
 /** Writes to every table, closes, and lists what should not be on the disk then: litter, and torn files. */
 export async function litterAfterWrite(database, disk) {
-  const tables = await rowsOf(
-    database,
-    "SELECT database, name, toString(uuid) AS uuid, engine FROM system.tables WHERE database != 'system'",
-  );
+  const tables = await rowsOf(database, `SELECT database, name, toString(uuid) AS uuid, engine ${ALL_TABLES}`);
   const owners = [...tables, ...(await rowsOf(database, 'SELECT toString(uuid) AS uuid FROM system.databases'))].map(
     ({ uuid }) => uuid,
   );

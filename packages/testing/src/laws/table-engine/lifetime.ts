@@ -13,7 +13,9 @@ async function checkDrop(trial: Trial): Promise<void> {
   await trial.start(SOME_ROWS);
   await trial.assertModel();
   await trial.rows(`DROP TABLE ${trial.table}`);
-  const others = await trial.rows("SELECT name, toString(uuid) FROM system.tables WHERE database != 'system'");
+  const others = await trial.rows(
+    "SELECT name, toString(uuid) FROM system.tables WHERE database NOT IN ('system', 'information_schema', 'INFORMATION_SCHEMA')",
+  );
   const marks = others.flatMap((row) => Object.values(row).map(String));
   await trial.database.close();
   // The files at the top, and a database's own, are made by the first write of any table.
