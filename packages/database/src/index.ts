@@ -1,3 +1,4 @@
+export { backupFolder } from './backup/lazy.js';
 export { bareHost } from './bare-host.js';
 export {
   analyzeColumns,

@@ -35,6 +35,7 @@ export type {
   StatisticsCommand,
   TableCommand,
 } from './tree/alter.js';
+export type { Backup, BackupElement } from './tree/backup.js';
 export { call, EMPTY_SELECT, identifier, keyExpressions, literal, operator } from './tree/build.js';
 export type {
   Assignment,

@@ -9,6 +9,7 @@ export type { AlterOptions, Cancellable, MutateOptions, TableOptions } from './o
 export type { PartitionCommand } from './partitions/commands.js';
 export type { DetachedFacts } from './partitions/detached.js';
 export type { PartSelection } from './partitions/draft.js';
+export type { TableFile } from './partitions/part-files.js';
 export type { Displacement } from './parts/mutations.js';
 export type { PartContents, PartFacts } from './parts/part-facts.js';
 export type { PartEvent, Rewrite } from './parts/part-log.js';

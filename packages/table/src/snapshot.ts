@@ -5,6 +5,8 @@ import type { Granules } from '@mt/marks';
 import { formatPartName, type Part, projectionFolder } from '@mt/part';
 import { STATISTICS_FILE } from '@mt/part/internal';
 import type { VersionedPlan } from './mutations/mutation.js';
+import type { PartSelection } from './partitions/draft.js';
+import type { TableFile } from './partitions/part-files.js';
 import type { PartAddress, TablePart } from './parts/table-part.js';
 import { pinFiles } from './scan/pin-files.js';
 import { type PlanOptions, type ScanPlan, selectGranules } from './scan/plan.js';
@@ -15,6 +17,7 @@ import type { MeasuredPart, TableEstimates } from './statistics/table-estimates.
 import { interruptibleStore, interruptibleStoreRecipe, type TableStore } from './store.js';
 
 const estimatesOf = lazyModule(() => import('./statistics/table-estimates.js'))('estimatesOf');
+const partFiles = lazyModule(() => import('./partitions/part-files.js'))('partFiles');
 
 /** The table as it was at one moment. Its parts stay on disk until it is released, or the table is closed. */
 export interface Snapshot extends Disposable {
@@ -31,6 +34,8 @@ export interface Snapshot extends Disposable {
   hasProjection(name: string): Promise<boolean>;
   /** The granules of each part, and its primary key at each mark. */
   indexes(): Promise<{ name: string; granules: Granules; index: PrimaryIndex }[]>;
+  /** All the files of the parts that any of the selections has. It fails if those alone would not be the same rows. */
+  files(selections?: readonly PartSelection[]): Promise<TableFile[]>;
   release(): void;
 }
 
@@ -130,6 +135,7 @@ export function snapshotOf(state: SnapshotState, letGo: () => void): Snapshot {
         granules: await part.granules(),
         index: await part.primaryIndex(),
       })),
+    files: async (selections = [{}]) => partFiles(parts, (await pendingPlans()).length > 0, selections),
     release,
     [Symbol.dispose]: release,
   };

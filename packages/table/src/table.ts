@@ -1,10 +1,11 @@
-import { inlineExecutor, MergeTreeError, Mutex, mapInBatches, SharedLock } from '@mt/bytes';
+import { inlineExecutor, MergeTreeError, Mutex, mapInBatches, type ReadableFolder, SharedLock } from '@mt/bytes';
 import { lazyModule } from '@mt/bytes/internal';
 import type { Block } from '@mt/columns';
 import type { Condition } from '@mt/index';
 import type { Destination } from '@mt/storage';
 import { checkTablePart, type PartCheck } from './check.js';
 import { systemClock } from './clock.js';
+import type { Change } from './commit/commit-log.js';
 import type { ReadView, Versioned } from './commit/read-view.js';
 import type { TableContext } from './context.js';
 import { Mover } from './disks/mover.js';
@@ -16,7 +17,7 @@ import { Mutator } from './mutations/mutator.js';
 import type { AlterOptions, Cancellable, MutateOptions, TableOptions } from './options.js';
 import type { PartitionCommand, PartitionOwner } from './partitions/commands.js';
 import { type DetachedFacts, detachedFacts } from './partitions/detached.js';
-import { isSelected, type PartSelection } from './partitions/draft.js';
+import { isSelected, PartitionDraft, type PartSelection } from './partitions/draft.js';
 import { type Listing, listTable } from './parts/listing.js';
 import { factsOf, type PartFacts } from './parts/part-facts.js';
 import { type PartEvent, PartLog, type Rewrite } from './parts/part-log.js';
@@ -215,6 +216,27 @@ export class Table {
         for (const leave of exits) leave();
         for (const table of receivers) table.#merger.wake();
       }
+    });
+  }
+
+  /** Copies and checks the parts in a folder, as of a backup. Pass the change to the log's `commit`, or discard it. */
+  stageParts(
+    origin: ReadableFolder,
+    selections: readonly PartSelection[] = [{}],
+    { signal, commitGroup }: Pick<InsertOptions, 'signal' | 'commitGroup'> = {},
+  ): Promise<Change> {
+    return this.#write(async () => {
+      const leave = await this.#schemaLock.share(commitGroup, signal);
+      const draft = new PartitionDraft(this.#context, this.#memory, signal);
+      const discard = (): Promise<void> => draft.discard().finally(leave);
+      await draft.copyIn(origin, selections).catch((error) => discard().then(() => Promise.reject(error)));
+      const change = draft.change();
+      const apply: Change['apply'] = (remove) => {
+        change.apply(remove);
+        leave();
+        this.#merger.wake();
+      };
+      return { steps: () => change.steps(), apply, discard };
     });
   }
 

@@ -1,7 +1,17 @@
+import type { ReadableFolder } from '@mt/bytes';
 import type { Block } from '@mt/columns';
 import type { TableSource } from '@mt/query';
 import type { AlterCommand, CreateTable, Optimize, PartitionCommand, PartitionSelector } from '@mt/sql';
-import type { Change, DetachedFacts, MutationFacts, PartEvent, PartFacts, Rewrite, TableSchema } from '@mt/table';
+import type {
+  Change,
+  DetachedFacts,
+  MutationFacts,
+  PartEvent,
+  PartFacts,
+  Rewrite,
+  TableFile,
+  TableSchema,
+} from '@mt/table';
 import type { TableColumn } from './column.js';
 import type { TableContext } from './context.js';
 
@@ -80,6 +90,17 @@ export interface OpenTable {
   /** The tables that the commands name are not altered or dropped meanwhile. */
   changePartitions?(commands: readonly PartitionCommand[], context: TableContext): Promise<void>;
   check?(partition: PartitionSelector | undefined, context: TableContext): Promise<readonly CheckOutcome[]>;
+  /**
+   * The files that ClickHouse keeps of it in a backup, as of the statement's snapshot. They must stay readable until the
+   * statement ends. Without this and `stageRestore`, a backup holds the rows of a table that has `stageInsert`.
+   */
+  backUp?(partitions: readonly PartitionSelector[] | undefined, context: TableContext): Promise<TableFile[]>;
+  /** Gives the change that adds the rows of such files. */
+  stageRestore?(
+    files: ReadableFolder,
+    partitions: readonly PartitionSelector[] | undefined,
+    context: TableContext,
+  ): Promise<Change>;
   /** May refuse a DROP or a TRUNCATE, by throwing. */
   beforeDrop?(context: TableContext): Promise<void>;
   /** SYSTEM RELOAD DICTIONARY. With `ifUsed`, rows that nothing has asked for yet stay unloaded. */

@@ -12,6 +12,7 @@ type Handler<Handled> = (statement: Handled, context: StatementContext) => Promi
 
 const other = lazyModule(() => import('./others.js'));
 const access = lazyModule(() => import('../access/index.js'));
+const backup = lazyModule(() => import('../backup/index.js'));
 const authorize = access('authorize');
 
 const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { readonly kind: Kind }> } = {
@@ -49,6 +50,8 @@ const HANDLERS: { readonly [Kind in Statement['kind']]?: Handler<Statement & { r
   checkGrant: access('checkGrant'),
   setRole: access('setRole'),
   showAccess: access('showAccess'),
+  backup: backup('backUp'),
+  restore: backup('restore'),
 };
 
 const READING_KINDS: readonly Statement['kind'][] = [
@@ -73,7 +76,7 @@ export function refuseIfReadonly(kind: Statement['kind'], { settings, run }: Sta
     throw new MergeTreeError('READONLY', `Only reading is allowed, as the setting readonly is ${level}`);
 }
 
-const DEFINING_KINDS = /^(create|drop|detach|attach|undrop|alter|rename|exchange|truncate|optimize)/;
+const DEFINING_KINDS = /^(create|drop|detach|attach|undrop|alter|rename|exchange|truncate|optimize|restore)/;
 
 /** A statement's own SETTINGS cannot lift what its session forbids. */
 function refuseIfDefining(kind: Statement['kind'], { settings, run }: StatementContext): void {

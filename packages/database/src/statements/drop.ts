@@ -14,7 +14,7 @@ import { selectAllFrom } from '../syntax/stored-query.js';
 import { changeCatalog } from './catalog-change.js';
 import { dropFunction } from './user-functions.js';
 
-async function hasRows(table: TableName, context: StatementContext): Promise<boolean> {
+export async function hasRows(table: TableName, context: StatementContext): Promise<boolean> {
   const query = { ...selectAllFrom({ kind: 'table', table }), columns: [literal(1n)], limit: literal(1n) };
   for await (const { rowCount } of runQuery(await planQuery(query, context), context)) if (rowCount > 0) return true;
   return false;

@@ -1,4 +1,4 @@
-import { MergeTreeError, notSupported, type ReadableFile } from '@mt/bytes';
+import { MergeTreeError, notSupported, type ReadableFile, type ReadableFolder } from '@mt/bytes';
 import type { Block, Field } from '@mt/columns';
 import {
   type CheckOutcome,
@@ -15,12 +15,13 @@ import {
 } from '@mt/database';
 import { blocksRelation, type Relation, type TableSource } from '@mt/query';
 import type { PartitionSelector } from '@mt/sql';
-import type { Change } from '@mt/table';
+import type { Change, TableFile } from '@mt/table';
 import { AppendedFiles, type Committed, type Finisher } from '../shared/appended-files.js';
+import { columnsFile, textFile } from '../shared/backup-files.js';
 import type { TableFolder } from '../shared/folder.js';
 import { decodedChunks } from '../shared/frames.js';
 import type { Spool } from '../shared/spool.js';
-import { sizesLedger } from './sizes.js';
+import { formatSizes, sizesLedger } from './sizes.js';
 
 export const MARKS_FILE = '__marks.mrk';
 
@@ -83,6 +84,37 @@ export class LogTable implements OpenTable {
       for await (const block of blocks) if (block.rowCount > 0) yield block;
     }
     return this.#files.stage((spool) => this.#format.write(filled(), spool, this.#files));
+  }
+
+  async backUp(_: unknown, { snapshot, monitor }: TableContext): Promise<TableFile[]> {
+    await this.#files.load();
+    const committed = this.#files.folder.log.isReadonly ? await snapshot?.of(this) : snapshot?.stateOf(this.#files);
+    // They are opened now, as a TRUNCATE leaves an open file as it is.
+    const files = [...(await this.#open(this.#format.fileNames, committed))];
+    for (const [, file] of files) monitor?.onEnd(() => file.close());
+    if (files.every(([, { sizeBytes }]) => sizeBytes === 0)) return [];
+    const borrowed = (file: ReadableFile): ReadableFile => ({
+      location: file.location,
+      sizeBytes: file.sizeBytes,
+      read: (target, offsetBytes) => file.read(target, offsetBytes),
+      close() {},
+    });
+    return [
+      ...files.map(([path, file]) => ({ path, open: async () => borrowed(file) })),
+      textFile('sizes.json', formatSizes(new Map(files.map(([name, { sizeBytes }]) => [name, sizeBytes])))),
+      columnsFile(storedFields(this.columns)),
+    ];
+  }
+
+  async stageRestore(origin: ReadableFolder): Promise<Change> {
+    const fields = storedFields(this.columns);
+    const files = new Map<string, ReadableFile>();
+    try {
+      for (const name of this.#format.filesFor(fields)) files.set(name, await origin.open(name));
+      return await this.stageInsert(this.#format.read(files, fields));
+    } finally {
+      for (const file of files.values()) file.close();
+    }
   }
 
   truncate(): Promise<void> {

@@ -7,7 +7,7 @@ import type { TableFolder } from '../shared/folder.js';
 
 const NAME = 'sizes.json';
 
-function format(sizes: Sizes): string {
+export function formatSizes(sizes: Sizes): string {
   const entries = [...sizes.keys()].sort().map((name) => `"${escapeFileName(name)}":{"size":"${sizes.get(name)}"}`);
   return `{"clickhouse":{${entries.join(',')}}}`;
 }
@@ -42,5 +42,5 @@ export function sizesLedger({ files }: TableFolder, names: readonly string[]): L
     }
     return sizes;
   }
-  return { name: NAME, parse, duringAppend: format, afterCommit: format };
+  return { name: NAME, parse, duringAppend: formatSizes, afterCommit: formatSizes };
 }

@@ -15,6 +15,8 @@ import type { LogFormat, OpenFiles } from './log-table.js';
 const DATA_FILE = 'data.bin';
 const INDEX_FILE = 'index.mrk';
 
+type Output = Pick<Spool, 'sizes' | 'write' | 'relieve'>;
+
 interface IndexedBlock {
   readonly counts: Uint8Array;
   /** `start` counts from the start of the insert. */
@@ -60,7 +62,7 @@ export class StripeFormat implements LogFormat {
     return totalRows;
   }
 
-  async write(blocks: AsyncIterable<Block>, spool: Spool): Promise<Finisher> {
+  async write(blocks: AsyncIterable<Block> | Iterable<Block>, spool: Output): Promise<Finisher> {
     const written: IndexedBlock[] = [];
     for await (const block of blocks) {
       written.push(await this.#writeBlock(block, spool));
@@ -80,7 +82,7 @@ export class StripeFormat implements LogFormat {
     };
   }
 
-  async #writeBlock({ rowCount, fields, columns }: Block, spool: Spool): Promise<IndexedBlock> {
+  async #writeBlock({ rowCount, fields, columns }: Block, spool: Output): Promise<IndexedBlock> {
     const counts = new ByteWriter();
     counts.varint(fields.length);
     counts.varint(rowCount);

@@ -1,6 +1,6 @@
 // The engines that keep nothing on disk: Memory holds its rows until the database closes, and Null drops them.
 
-import { inlineExecutor, MergeTreeError } from '@mt/bytes';
+import { inlineExecutor, MergeTreeError, type ReadableFolder } from '@mt/bytes';
 import type { Block, Field } from '@mt/columns';
 import {
   type Alteration,
@@ -21,9 +21,11 @@ import {
 } from '@mt/database';
 import type { TableSource } from '@mt/query';
 import type { AlterCommand } from '@mt/sql';
-import type { Change, CommitLog } from '@mt/table';
+import type { Change, CommitLog, TableFile } from '@mt/table';
+import { nativeBlocks } from '../shared/frames.js';
 import { KeptBlocks, totalsOf } from '../shared/kept-blocks.js';
 import { rowChanger } from '../shared/row-changes.js';
+import { memoryFiles } from './backup.js';
 import { blockConverter } from './convert.js';
 import { copyForThreads, memoryRelation } from './relation.js';
 
@@ -119,6 +121,15 @@ class MemoryTable implements OpenTable {
       },
       async discard() {},
     };
+  }
+
+  backUp(_: unknown, context: TableContext): Promise<TableFile[]> {
+    return memoryFiles(context.snapshot?.stateOf(this) ?? this.capture(), context);
+  }
+
+  async stageRestore(origin: ReadableFolder, _: unknown, context: TableContext): Promise<Change> {
+    const file = await origin.open('data.bin');
+    return this.stageInsert(nativeBlocks(file, this.columns, context), context).finally(() => file.close());
   }
 
   async truncate(): Promise<void> {

@@ -1,6 +1,8 @@
+import { assert } from '@mt/bytes';
 import { lazyModule } from '@mt/bytes/internal';
-import type { BackgroundTask, OpenTable } from '@mt/database';
-import type { Table } from '@mt/table';
+import type { BackgroundTask, OpenTable, TableContext } from '@mt/database';
+import type { PartitionSelector } from '@mt/sql';
+import type { PartSelection, Snapshot, Table } from '@mt/table';
 import { checkDropSize, selectedParts } from './change/part-selection.js';
 import { relationOf } from './read/relation.js';
 import { type StoredTable, withStoredTable } from './stored/stored-table.js';
@@ -18,9 +20,19 @@ const SWITCHES: Readonly<Record<BackgroundTask, (storage: Table, isOn: boolean) 
   moves: (storage, isOn) => (isOn ? storage.startMoves() : storage.stopMoves()),
 };
 
+function snapshotOf(table: StoredTable, { snapshot }: TableContext): Promise<Snapshot> {
+  assert(snapshot !== undefined, 'a backup is made by a statement');
+  return snapshot.of(table);
+}
+
 /** The table as statements see it. */
 export function mergeTreeTable(table: StoredTable): OpenTable {
   const { storage } = table;
+  const selections = (
+    partitions: readonly PartitionSelector[] | undefined,
+    context: TableContext,
+  ): Promise<PartSelection[]> =>
+    Promise.all((partitions ?? [undefined]).map((partition) => selectedParts(partition, storage.schema, context)));
   return withStoredTable(table, {
     get columns() {
       return table.design.columns;
@@ -44,6 +56,10 @@ export function mergeTreeTable(table: StoredTable): OpenTable {
     changePartitions: (commands, context) => changePartitions(table, commands, context),
     check: async (partition, context) =>
       storage.check({ ...(await selectedParts(partition, storage.schema, context)), signal: context.signal }),
+    backUp: async (partitions, context) =>
+      (await snapshotOf(table, context)).files(await selections(partitions, context)),
+    stageRestore: async (files, partitions, context) =>
+      table.writableStorage.stageParts(files, await selections(partitions, context), context),
     beforeDrop: (context) => checkDropSize(table, context),
     checkTimeZone: () => table.keyZone.verdict(),
     startBackgroundWork: () => storage.startBackgroundWork(),

@@ -16,6 +16,7 @@ import type {
 } from '../tree/statement.js';
 import { writeDefineAccess, writeGrant, writeSetRole, writeShowAccess } from './access.js';
 import { writeAlterCommand, writePartition, writeRowFilter } from './alter.js';
+import { writeBackup } from './backup.js';
 import { writeCluster, writeCreateDatabase, writeCreateTable, writeCreateView } from './create.js';
 import { writeAssignments } from './definition.js';
 import { writeClause, writeExpressions, writeSettings, writeSettingsClause } from './expression.js';
@@ -232,6 +233,9 @@ function writeBody(statement: Statement, layout: Layout): string {
       return writeSetRole(statement);
     case 'showAccess':
       return writeShowAccess(statement);
+    case 'backup':
+    case 'restore':
+      return writeBackup(statement, layout);
     case 'watch':
       return words(
         'WATCH',

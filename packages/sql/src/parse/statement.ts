@@ -5,6 +5,7 @@ import { literal } from '../tree/build.js';
 import type { Explain, Outfile, QueryStatement, Statement } from '../tree/statement.js';
 import { acceptDefineAccess, acceptShowAccess } from './access.js';
 import { parseAlter } from './alter.js';
+import { parseBackup } from './backup.js';
 import { parseCreate } from './create.js';
 import type { Cursor } from './cursor.js';
 import { parseDrop, parseRename } from './drop.js';
@@ -48,8 +49,10 @@ const RULES: Readonly<Record<string, (cursor: Cursor) => Statement>> = {
   SET: (cursor) => acceptSetRole(cursor) ?? parseSet(cursor),
   USE: parseUse,
   WATCH: parseWatch,
+  BACKUP: parseBackup,
+  RESTORE: parseBackup,
 };
-const REFUSED = /^(?:BACKUP|RESTORE|BEGIN|START|COMMIT|ROLLBACK|UNDROP|MOVE|EXECUTE)$/;
+const REFUSED = /^(?:BEGIN|START|COMMIT|ROLLBACK|UNDROP|MOVE|EXECUTE)$/;
 
 function parseQueryStatement(cursor: Cursor): QueryStatement {
   return { kind: 'query', query: parseQuery(cursor) };

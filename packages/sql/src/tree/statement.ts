@@ -1,5 +1,6 @@
 import type { AccessStatement } from './access.js';
 import type { AlterCommand, PartitionSelector, RowFilter } from './alter.js';
+import type { Backup } from './backup.js';
 import type { Assignment, DictionaryClauses, Storage, TableElements } from './definition.js';
 import type { Call, Expression, Node, Setting } from './expression.js';
 import type { Query, TableName, TableSource } from './query.js';
@@ -47,6 +48,7 @@ export type Statement =
   | Describe
   | Exists
   | Watch
+  | (Backup & StatementNode)
   | (AccessStatement & StatementNode);
 
 export interface QueryStatement extends StatementNode {

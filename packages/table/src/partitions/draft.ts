@@ -1,9 +1,9 @@
 // Partition commands, gathered into one commit. Parts travel as hard links into staged folders, never by renaming
 // themselves: readers may still be in the old place, and a record's source names must never come back.
 
-import { MergeTreeError, throwIfCancelled, withContext } from '@mt/bytes';
+import { copyFile, type Folder, MergeTreeError, type ReadableFolder, throwIfCancelled, withContext } from '@mt/bytes';
 import { lazyModule } from '@mt/bytes/internal';
-import { covers, formatPartName, linkPart, overlaps, type PartName } from '@mt/part';
+import { covers, formatPartName, linkPart, openPart, overlaps, type PartName, parsePartName } from '@mt/part';
 import { checkTablePart } from '../check.js';
 import type { Change } from '../commit/commit-log.js';
 import type { Rename } from '../commit/record.js';
@@ -37,7 +37,7 @@ export function isSelected(
 }
 
 /** Its folder alone would not be the same rows. */
-function refuseAmended(part: TablePart, action: string): void {
+export function refuseAmended(part: TablePart, action: string): void {
   if (!part.isAmended) return;
   const message = `The part ${part.address.name} cannot be ${action} until its patches and its pending changes of columns are applied. Run ALTER TABLE … APPLY PATCHES first`;
   throw new MergeTreeError('SUPPORT_IS_DISABLED', message);
@@ -50,6 +50,15 @@ async function namesToSettle(part: TablePart, schemas: readonly TableSchema[]): 
   const { fields } = await part.metadata();
   const defaulted = schemas.flatMap(({ columns }) => columns.filter((column) => column.default));
   return columnNames(schemas[0]).filter((name) => [...fields, ...defaulted].some((column) => column.name === name));
+}
+
+async function copyFolder(from: ReadableFolder, root: Folder, to: string, sync: boolean): Promise<void> {
+  await root.makeFolder(to);
+  for (const { name, kind } of await from.list()) {
+    if (kind === 'folder') await copyFolder(from.at(name), root, `${to}/${name}`, sync);
+    else await copyFile(from, name, root, `${to}/${name}`, { sync });
+  }
+  if (sync) await root.sync(to);
 }
 
 export class PartitionDraft {
@@ -145,6 +154,35 @@ export class PartitionDraft {
     this.#arrivals.push({ ...(made ?? (await this.#linked(this.#context, part))), name: { ...part.name, level: 0 } });
     this.#removals.push(parts.pathOf(path));
     if (amendment) this.#spentAmendments.push(amendment);
+  }
+
+  /** Copies the parts that lie in a folder, checking every byte, and leaves their origin as it is. */
+  async copyIn(origin: ReadableFolder, selections: readonly PartSelection[]): Promise<void> {
+    const { schema } = this.#context.schemaVersion.store;
+    const found = (await origin.list()).flatMap(({ name: text }) => {
+      // The parts of a backup have no use for the record of the mutations that made them.
+      if (text === 'mutations') return [];
+      const name = parsePartName(text, schema.hasDatedPartNames ? 0 : 1);
+      if (!name || text.startsWith('patch-'))
+        throw new MergeTreeError('BAD_DATA_PART_NAME', `${origin.location}/${text} is not a plain part of this table`);
+      return selections.some((selection) => isSelected(selection, name)) ? { text, name } : [];
+    });
+    for (const { text, name } of found.sort((left, right) => left.name.minBlock - right.name.minBlock))
+      await this.#copyInOne(origin.at(text), name).catch((error) => {
+        throw withContext(error, `The part ${text}`);
+      });
+  }
+
+  async #copyInOne(origin: ReadableFolder, name: PartName): Promise<void> {
+    const { log, schemaVersion } = this.#context;
+    const { store, placement } = schemaVersion;
+    const room = await placement.requireRoom((await openPart(origin, { codecs: store.schema.codecs })).sizeBytes);
+    const folderName = this.#staging.newFolder(room.prefix);
+    await copyFolder(origin, store.folder, folderName, log.syncs).finally(room.release);
+    const part = new TablePart(store, { name, folderName }, log.uniqueName());
+    const [problem] = (await checkTablePart(store.schema, part, this.#signal)).problems;
+    if (problem) throw problem;
+    this.#arrivals.push({ part: await part.metadata(), folderName, name: { ...name, level: 0 } });
   }
 
   async dropDetached(selection: PartSelection): Promise<void> {

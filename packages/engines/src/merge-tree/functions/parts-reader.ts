@@ -1,4 +1,4 @@
-import { encodeUtf8, type Folder, MergeTreeError, type Portable, revive } from '@mt/bytes';
+import { encodeUtf8, MergeTreeError, type Portable, type ReadableFolder, revive } from '@mt/bytes';
 import {
   type Column,
   type Field,
@@ -55,7 +55,7 @@ async function batchOf(reader: PartReader, path: string, range: MarkRange): Prom
 
 /** Reads parts that belong to no open table, without the rows that a DELETE marked in them. */
 export function partsReader(
-  folderOf: (path: string) => Folder | Promise<Folder>,
+  folderOf: (path: string) => ReadableFolder | Promise<ReadableFolder>,
   options: ColumnOptions,
 ): SplitReader<PartSplit> {
   async function* batches({ path, part, range }: PartSplit): AsyncGenerator<RowBatch> {
@@ -71,10 +71,10 @@ export function partsReader(
 }
 
 export interface PartsRecipe {
-  readonly folders: ReadonlyMap<string, Portable<Folder>>;
+  readonly folders: ReadonlyMap<string, Portable<ReadableFolder>>;
   readonly library: Portable<PluginLibrary>;
 }
 
 export async function openPartsReader({ folders, library }: PartsRecipe): Promise<SplitReader<PartSplit>> {
-  return partsReader((path) => revive(folders.get(path) as Portable<Folder>), await revive(library));
+  return partsReader((path) => revive(folders.get(path) as Portable<ReadableFolder>), await revive(library));
 }

@@ -1,6 +1,6 @@
 // mergeTreeParts('path or glob') reads parts that belong to no open table: detached, frozen or out of a backup.
 
-import { type Folder, MergeTreeError, type Portable } from '@mt/bytes';
+import { MergeTreeError, type Portable, type ReadableFolder } from '@mt/bytes';
 import type { Field } from '@mt/columns';
 import {
   checkArgumentCount,
@@ -16,6 +16,7 @@ import { covers, openPart, type Part, parsePartName, readGranules } from '@mt/pa
 import { portableLibrary, type Relation, type TableSource } from '@mt/query';
 import { taskRecipe } from '../../task-recipe.js';
 import { findParts } from './find-parts.js';
+import { partsInBackup } from './parts-in-backup.js';
 import { lastName, openPartsReader, type PartSplit, PLACE_COLUMNS, partsReader } from './parts-reader.js';
 
 const SPLIT_GRANULES = 64;
@@ -64,17 +65,21 @@ function columnsOf(parts: readonly { path: string; part: Part }[]): Field[] {
   return [...columns.values()];
 }
 
-async function partsRelation(paths: readonly string[], files: LocalFiles, plugins: PluginLibrary): Promise<Relation> {
+async function partsRelation(
+  paths: readonly string[],
+  folderOf: (path: string) => ReadableFolder,
+  plugins: PluginLibrary,
+): Promise<Relation> {
   const parts: { path: string; part: Part }[] = [];
   const splits: PartSplit[] = [];
   for (const path of paths) {
-    const part = await openPart(files.folder(path), plugins);
-    const { count } = await readGranules(files.folder(path), part, plugins);
+    const part = await openPart(folderOf(path), plugins);
+    const { count } = await readGranules(folderOf(path), part, plugins);
     parts.push({ path, part });
     for (let begin = 0; begin < count; begin += SPLIT_GRANULES)
       splits.push({ path, part, range: { begin, end: Math.min(begin + SPLIT_GRANULES, count) } });
   }
-  const folders = paths.map((path) => [path, files.folder(path).portable]);
+  const folders = paths.map((path) => [path, folderOf(path).portable]);
   const stored = columnsOf(parts);
   const library = plugins.hasLocalCodecs ? undefined : portableLibrary(plugins, stored);
   const places = PLACE_COLUMNS.filter(({ name }) => !stored.some((field) => field.name === name));
@@ -86,11 +91,11 @@ async function partsRelation(paths: readonly string[], files: LocalFiles, plugin
       return {
         splits,
         rowCount,
-        openReader: () => partsReader((path) => files.folder(path), plugins),
+        openReader: () => partsReader(folderOf, plugins),
         portableReader:
           library && folders.every(([, recipe]) => recipe)
             ? taskRecipe('openPartsReader', openPartsReader, {
-                folders: new Map(folders as [string, Portable<Folder>][]),
+                folders: new Map(folders as [string, Portable<ReadableFolder>][]),
                 library,
               })
             : undefined,
@@ -105,6 +110,9 @@ export async function mergeTreeParts(tableCall: TableFunctionCall): Promise<Tabl
   const pattern = await textArgument(tableCall, 0);
   const { context } = tableCall;
   const files = localFilesOf(context, pattern);
-  const paths = await partPaths(pattern, files, context.fileAccess);
-  return { kind: 'relation', relation: await partsRelation(paths, files, context.services.library) };
+  const { paths, folderOf } = (await partsInBackup(pattern, files, context)) ?? {
+    paths: await partPaths(pattern, files, context.fileAccess),
+    folderOf: (path: string) => files.folder(path),
+  };
+  return { kind: 'relation', relation: await partsRelation(paths, folderOf, context.services.library) };
 }
