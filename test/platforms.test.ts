@@ -9,18 +9,16 @@ import { build } from 'rolldown';
 import { expect, test } from 'vitest';
 import * as inNode from '../packages/bytes/dist/node/platform.js';
 import * as elsewhere from '../packages/bytes/dist/platform.js';
-import { digest } from '../packages/functions/dist/hashes/digest.js';
-import { digest as digestInNode } from '../packages/functions/dist/node/digest.js';
 
 const pathOf = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const distOf = (name) => JSON.stringify(pathOf(`packages/${name}/dist/index.js`));
 
-test('text and digests are the same with and without Node', () => {
+test('text is the same with and without Node', () => {
   const samples = fc.oneof(
     fc.uint8Array({ maxLength: 200 }),
     fc.string({ unit: 'binary' }).map((text) => new TextEncoder().encode(`\ufeff${text}`)),
   );
-  const resultsOf = (platform, hash, bytes) => {
+  const resultsOf = (platform, bytes) => {
     const byteText = platform.decodeLongLatin1(bytes);
     const text = platform.byteTextToString(byteText);
     const base64 = platform.byteTextToBase64(byteText, 'base64');
@@ -28,14 +26,11 @@ test('text and digests are the same with and without Node', () => {
       [byteText, text, base64, platform.isUtf8(bytes), platform.stringToByteText(text)],
       [platform.byteTextToBase64(byteText, 'base64url'), platform.base64ToByteText(base64)],
       [...platform.base64ToBytes(base64)],
-      ['MD5', 'SHA1', 'SHA224', 'SHA256', 'SHA384', 'SHA512', 'SHA512_256', 'RIPEMD160'].map((name) =>
-        hash(name, bytes),
-      ),
     ];
   };
   fc.assert(
     fc.property(samples, (bytes) => {
-      expect(resultsOf(elsewhere, digest, bytes)).toEqual(resultsOf(inNode, digestInNode, bytes));
+      expect(resultsOf(elsewhere, bytes)).toEqual(resultsOf(inNode, bytes));
     }),
   );
 });

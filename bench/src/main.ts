@@ -38,30 +38,25 @@ async function sweep({ rows, runs, names, write }: Options, folder: string): Pro
   if (results.timings.some(({ problem }) => problem)) process.exitCode = 1;
 }
 
-async function json(options: Options, folder: string): Promise<void> {
-  const text = `${describeMachine()} ${await measureJson(options, folder)}`;
-  console.log(`\n${text}`);
-  if (options.write) writeSection('json', text);
+/** A suite that gives one section of the page. */
+function section(name: 'json' | 'text' | 'vectors', measure: (options: Options, folder: string) => Promise<string>) {
+  return async (options: Options, folder: string): Promise<void> => {
+    const text = `${describeMachine()} ${await measure(options, folder)}`;
+    console.log(`\n${text}`);
+    if (options.write) writeSection(name, text);
+  };
 }
 
-async function textSearch(options: Options, folder: string): Promise<void> {
-  const text = `${describeMachine()} ${await measureText(options, folder)}`;
-  console.log(`\n${text}`);
-  if (options.write) writeSection('text', text);
-}
-
-async function vectors(options: Options, folder: string): Promise<void> {
-  const text = `${describeMachine()} ${await measureVectors(options, folder)}`;
-  console.log(`\n${text}`);
-  if (options.write) writeSection('vectors', text);
-}
+const json = section('json', measureJson);
+const text = section('text', measureText);
+const vectors = section('vectors', measureVectors);
 
 const folder = mkdtempSync(join(tmpdir(), 'mt-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 process.on('SIGINT', () => process.exit(130));
 try {
   const options = parseOptions(process.argv.slice(2));
-  await { comparison, growth, sweep, json, text: textSearch, vectors }[options.suite](options, folder);
+  await { comparison, growth, sweep, json, text, vectors }[options.suite](options, folder);
 } catch (error) {
   console.error((error as Error).message);
   process.exitCode = 1;

@@ -120,7 +120,7 @@ test.runIf(hasScript)('on a terminal, it is a shell', async () => {
     await type('', /:\) /);
     await type('SELECT char(27) AS mark, count()\r', /:-\] /);
     await type('FROM system.numb\t', /numbers/);
-    await type('(7);\r', /Code: 62.*:\) /s);
+    await type('(7);\r', /Code: 46.*:\) /s);
     await type('SELECT char(27) FROM numbers(2) FORMAT TSV;\r', /\\x1B.*2 rows in .* Read 2 rows.*:\) /s);
     await type('SELECT sum(number) FROM numbers(100000000000000);\r', /0% Read/);
     await type('\x03', /Cancelled.*:\) /s);

@@ -76,14 +76,14 @@ test("Grafana's plug-in gets gzip, and the blocks of its revision", async () => 
   expect(await ask('SELECT * FROM missing')).toMatch('Code: 60');
 });
 
-test('CustomSeparated is written as ClickHouse writes it, or refused', async () => {
+test('CustomSeparated is written as ClickHouse writes it', async () => {
   const sql = `SELECT 1 AS a, 'x\\t"' AS b, [1] AS c, NULL AS d FORMAT CustomSeparatedWithNames`;
   const delimiter = { format_custom_field_delimiter: '^' };
   expect((await post(sql)).text).toBe('a\tb\tc\td\n1\tx\\t"\t[1]\t\\N\n');
   expect((await post(sql, { ...delimiter, format_custom_escaping_rule: 'CSV' })).text).toBe(
     '"a"^"b"^"c"^"d"\n1^"x\t"""^"[1]"^\\N\n',
   );
-  expect((await post(sql, delimiter)).text).toMatch('NOT_IMPLEMENTED');
+  expect((await post(sql, delimiter)).text).toBe('a^b^c^d\n1^x\\t"^[1]^\\N\n');
 });
 
 test('a request names its roles and its profile, and each user has sessions of their own', async () => {
