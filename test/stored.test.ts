@@ -62,3 +62,9 @@ test.each([
     await db.close();
   }
 });
+
+test('a stored backup keeps the rows of a Join table, which ClickHouse would not', async () => {
+  await using db = await open(unpack('backups-and-views'), { config });
+  await db.query("RESTORE TABLE d.joined AS d.again FROM Disk('default', 'backups/later')");
+  expect(await (await db.query('SELECT * FROM d.again')).text()).toBe('4\tfour\n');
+});

@@ -6,4 +6,7 @@
       <retention><age>0</age><precision>60</precision></retention>
     </default>
   </rollup>
+  <backups>
+    <allowed_disk>default</allowed_disk>
+  </backups>
 </clickhouse>

@@ -10,6 +10,7 @@ import { openClickHouse, removeTemporaryFolders, temporaryFolder } from '../../p
 import { ROOT } from '../../scripts/packages.js';
 import { ACCESS_DIRECTORIES } from './access-statements.js';
 import { AGGREGATE_DIRECTORIES } from './aggregate-statements.js';
+import { BACKUP_DIRECTORIES } from './backup-statements.js';
 import * as general from './statements.js';
 import { TEXT_DIRECTORIES } from './text-statements.js';
 import { TYPE_DIRECTORIES } from './type-statements.js';
@@ -20,6 +21,7 @@ if (!version) throw new Error('Name the version that the coming release will hav
 const { HISTORY, HISTORY_FOR_CLICKHOUSE, QUESTIONS } =
   ACCESS_DIRECTORIES[version] ??
   AGGREGATE_DIRECTORIES[version] ??
+  BACKUP_DIRECTORIES[version] ??
   TEXT_DIRECTORIES[version] ??
   VECTOR_DIRECTORIES[version] ??
   TYPE_DIRECTORIES[version] ??

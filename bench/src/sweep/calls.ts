@@ -34,7 +34,7 @@ const EXCUSES: Readonly<Record<string, string>> = {
     'uniqCombined* uniqHLL12 topK* approx_top* anyHeavy histogram quantile*TDigest* quantile*GK quantile*Deterministic',
   'no set order':
     'groupUniqArray groupArrayIntersect arrayUnion arrayIntersect arraySymmetricDifference *Partial*Sort multiMatch*Ind* subBitmap',
-  'the manual lists a difference': 'netloc',
+  'the manual lists a difference': 'netloc arrayNormalizedGini financialInternalRateOfReturn',
   'either answer on an edge': 'pointInPolygon',
   'ClickHouse takes the rows of a group in no set order': 'any anyLast deltaSum',
 };

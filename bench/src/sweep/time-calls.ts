@@ -47,6 +47,7 @@ async function load([ours, theirs]: Engine[], calls: readonly Call[], rows: numb
     await engine.query('OPTIMIZE TABLE sample FINAL');
     await engine.query('SET max_threads = 1, use_uncompressed_cache = 0');
   }
+  await theirs.query('SET allow_experimental_time_series_aggregate_functions = 1');
 }
 
 function resultsOf({ text, isAggregate }: Call, where = '1'): string {
