@@ -34,9 +34,9 @@ async function viewsFor({ command, table }: System, context: StatementContext): 
 
 async function waitFor(refresher: Refresher, { monitor }: StatementContext): Promise<void> {
   await (monitor?.unlessCancelled(refresher.ended()) ?? refresher.ended());
-  const { failure: cause, view } = refresher;
+  const { failure: cause } = refresher;
   if (cause)
-    throw new MergeTreeError('REFRESH_FAILED', `Refresh failed, of ${displayName(view.name)}: ${cause.message}`, {
+    throw new MergeTreeError('REFRESH_FAILED', `Refresh failed: ${cause.message}`, {
       cause,
     });
 }

@@ -129,14 +129,13 @@ export class Refresher {
       this.lastSuccess = { startedAt, durationMs: monitor.elapsedMs };
       this.failure = undefined;
     } catch (error) {
-      this.failure = error as Error;
+      this.failure = withContext(error, `The view ${displayName(name)}`) as Error;
     }
     monitor.end();
     this.#running = undefined;
     this.#planAfterRun(isScheduled, monitor.cancellation !== undefined);
     this.#company.review();
-    if (this.failure && !monitor.cancellation)
-      instance.onBackgroundError(withContext(this.failure, `The refresh of ${displayName(name)}`));
+    if (this.failure && !monitor.cancellation) instance.onBackgroundError(this.failure);
   }
 
   #planAfterRun(isScheduled: boolean, wasCancelled: boolean): void {
